@@ -1,0 +1,1 @@
+"""rilib: a lab's own gas-chromatography retention index library."""

@@ -1,0 +1,1 @@
+"""Names, structures, derivatives and stationary phases. Pure: values in, values out."""

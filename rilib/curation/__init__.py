@@ -1,0 +1,1 @@
+"""Consensus values, tolerances, flags and curators' decisions."""

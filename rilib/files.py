@@ -1,0 +1,50 @@
+"""Where rilib's own files are, and how it writes others: whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rilib.errors import StoreError
+
+PathLike = str | os.PathLike[str]
+
+
+def shipped(name: str) -> Path:
+    """`schema`, `imports` or `datasette-metadata.json`: inside the installed wheel, or at the top of a checkout."""
+    package = Path(__file__).parent
+    in_wheel = package / "_shipped"
+    return (in_wheel if in_wheel.is_dir() else package.parent) / name
+
+
+@contextmanager
+def whole(target: PathLike) -> Iterator[Path]:
+    """Yield a scratch path to make a file or folder at; it takes the target's place only once it is complete."""
+    target = Path(target).absolute()
+    scratch = target.with_name(f".{target.stem[:40]}-{secrets.token_hex(4)}.partial{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        for file in scratch.rglob("*") if scratch.is_dir() else [scratch]:
+            if file.is_file():
+                _flush(file)
+        scratch.replace(target)
+    except OSError as error:
+        raise StoreError(
+            f"Cannot write it: {error.strerror or error}. Close any program that has it open, "
+            "and check that the folder is writable and has space.",
+            code="cannot_write",
+            file=str(target),
+        ) from error
+    finally:
+        if scratch.is_dir():
+            shutil.rmtree(scratch, ignore_errors=True)
+        elif scratch.exists():
+            scratch.unlink()
+
+
+def _flush(file: Path) -> None:
+    with file.open("rb+") as stream:
+        os.fsync(stream.fileno())

@@ -1,0 +1,1 @@
+"""From files to retention indices, and from there into a library."""

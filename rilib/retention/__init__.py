@@ -1,0 +1,1 @@
+"""Ladders and retention index arithmetic. Pure: values in, values out."""

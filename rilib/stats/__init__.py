@@ -1,0 +1,1 @@
+"""Consensus, tolerance and precision statistics. Pure: values in, values out."""

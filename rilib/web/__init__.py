@@ -1,0 +1,1 @@
+"""The read-only site, as a Datasette plugin."""
