@@ -1,0 +1,114 @@
+"""An open transaction, and the same few ways to use it on SQLite and PostgreSQL.
+
+This goes straight to the driver: importing SQLAlchemy alone would double the time of a search, and bulk rows are
+several times faster without it. Parameters are written `:name`; `IN :name` and `NOT IN :name` take any number of values.
+"""
+
+import json
+import re
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from rilib.report import Row
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CHUNK = 50_000
+_LIST = re.compile(r"(NOT )?IN :(\w+)")
+_PARAMETER = re.compile(r"'[^']*'|:(\w+)")
+
+
+class Db:
+    def __init__(self, connection: Any, user: str | None = None) -> None:
+        self.connection = connection
+        self.user = user  # who is recorded as importing and deciding
+        self.is_sqlite = isinstance(connection, sqlite3.Connection)
+
+    def execute(self, sql: str, /, **parameters: Any) -> Any:
+        """Run one statement and return its cursor."""
+        lists = {name: [_plain(item) for item in parameters[name]] for _, name in _LIST.findall(sql)}
+        parameters = {name: _plain(value) for name, value in parameters.items() if name not in lists}
+        if self.is_sqlite:
+            sql = _LIST.sub(r"\1IN (SELECT value FROM json_each(:\2))", sql)
+            return self.connection.execute(sql, parameters | {name: json.dumps(items) for name, items in lists.items()})
+        sql = _LIST.sub(lambda found: f"{'<> ALL' if found[1] else '= ANY'}(:{found[2]})", sql.replace("%", "%%"))
+        sql = _PARAMETER.sub(lambda found: f"%({found[1]})s" if found[1] else found[0], sql)
+        return self.connection.execute(sql, parameters | lists)
+
+    def rows(self, sql: str, /, **parameters: Any) -> list[Row]:
+        cursor = self.execute(sql, **parameters)
+        names = [column[0] for column in cursor.description]
+        return [dict(zip(names, row, strict=True)) for row in cursor]
+
+    def row(self, sql: str, /, **parameters: Any) -> Row | None:
+        return next(iter(self.rows(sql, **parameters)), None)
+
+    def column(self, sql: str, /, **parameters: Any) -> list[Any]:
+        return [row[0] for row in self.execute(sql, **parameters)]
+
+    def value(self, sql: str, /, **parameters: Any) -> Any:
+        return next(iter(self.column(sql, **parameters)), None)
+
+    def frames(self, sql: str, /, **parameters: Any) -> Iterator["pd.DataFrame"]:
+        """The result in pieces, at least one. A column that is all NULL, or empty, has dtype object."""
+        import pandas as pd
+
+        cursor = self.execute(sql, **parameters)
+        names = [column[0] for column in cursor.description]
+        yield pd.DataFrame.from_records(cursor.fetchmany(_CHUNK), columns=names)
+        while chunk := cursor.fetchmany(_CHUNK):
+            yield pd.DataFrame.from_records(chunk, columns=names)
+
+    def frame(self, sql: str, /, **parameters: Any) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.concat(self.frames(sql, **parameters), ignore_index=True).infer_objects()
+
+    def next_id(self, table: str) -> int:
+        return int(self.value(f"SELECT COALESCE(MAX(id), 0) + 1 FROM {table}"))
+
+    def insert(self, table: str, /, **values: Any) -> int:
+        """Add one row, under the next free id, and return that."""
+        values = {"id": self.next_id(table), **values}
+        self.insert_rows(table, list(values), [[_plain(value) for value in values.values()]])
+        return int(values["id"])
+
+    def insert_rows(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        names = ", ".join(columns)
+        if self.is_sqlite:
+            self.connection.executemany(f"INSERT INTO {table} ({names}) VALUES ({', '.join('?' * len(columns))})", rows)
+            return
+        with self.connection.cursor().copy(f"COPY {table} ({names}) FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+
+    def insert_frame(self, table: str, frame: "pd.DataFrame") -> None:
+        """Add a frame's rows; NaN becomes NULL. Give integer columns an integer dtype (Int64 if some are missing)."""
+        known = frame.dropna(axis="columns", how="all")
+        if len(frame):
+            self.insert_rows(table, list(known.columns), _tuples(known))
+
+    def update_frame(self, table: str, frame: "pd.DataFrame") -> None:
+        """Set the frame's columns on the rows that its column `id` names."""
+        columns = [name for name in frame.columns if name != "id"]
+        mark = "?" if self.is_sqlite else "%s"
+        sql = f"UPDATE {table} SET {', '.join(f'{name} = {mark}' for name in columns)} WHERE id = {mark}"
+        self.connection.cursor().executemany(sql, _tuples(frame[[*columns, "id"]]))
+
+
+def _plain(value: Any) -> Any:
+    """NumPy scalars as Python's own (SQLite would store their bytes), and NaN as None."""
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and value != value else value
+
+
+def _tuples(frame: "pd.DataFrame") -> Iterator[tuple[Any, ...]]:
+    for start in range(0, len(frame), _CHUNK):
+        piece = frame.iloc[start : start + _CHUNK]
+        columns = (
+            (column.astype(object).where(column.notna(), None) if column.hasnans else column).tolist()
+            for _, column in piece.items()
+        )
+        yield from zip(*columns, strict=True)

@@ -1,0 +1,103 @@
+"""Opening a library for one transaction, after checking that it is one."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from rilib.errors import StoreError
+from rilib.files import shipped
+from rilib.store.db import Db
+from rilib.store.location import Location
+
+
+def known_revisions() -> list[str]:
+    """The schema's revisions, oldest first, from their file names: loading Alembic takes too long for a search."""
+    return sorted(file.name.split("_")[0] for file in (shipped("schema") / "versions").glob("[0-9]*.py"))
+
+
+def revision_of(location: Location) -> str | None:
+    """The library's schema revision; None where there is nothing yet. Refuses what this rilib must not touch."""
+    if location.path and not location.path.exists():
+        return None
+    with _begun(location, write=False) as db:
+        return _revision(db, location)
+
+
+@contextmanager
+def transaction(location: Location, *, write: bool = False, keep: bool = True, user: str | None = None) -> Iterator[Db]:
+    """One transaction on an existing library. It is committed if the block ends well, unless `keep` is false."""
+    if location.path and not location.path.exists():
+        raise no_library(location)
+    with _begun(location, write=write, user=user) as db:
+        revision = _revision(db, location)
+        if revision is None:
+            raise no_library(location)
+        if revision != known_revisions()[-1]:
+            message = "This library was made by an older rilib. Run `rilib upgrade`, which backs it up first."
+            raise StoreError(message, code="needs_upgrade", file=str(location))
+        yield db
+        if write and keep:
+            db.execute("COMMIT")
+
+
+@contextmanager
+def creating(location: Location, *, keep: bool = True, user: str | None = None) -> Iterator[Db]:
+    """A writing transaction that first makes the library if there is none, and leaves none behind if it is refused."""
+    if revision_of(location):
+        with transaction(location, write=True, keep=keep, user=user) as db:
+            yield db
+        return
+    from rilib.store.migrate import migrate
+
+    with TemporaryDirectory() as scratch:
+        target = location if keep else Location(Path(scratch, "dry-run.db"))
+        migrate(target)
+        try:
+            with transaction(target, write=True, user=user) as db:
+                yield db
+        except BaseException:
+            _remove_if_unused(target)
+            raise
+
+
+def no_library(location: Location) -> StoreError:
+    message = "There is no library here. Name yours with --db, or make one with `rilib import` or `rilib demo`."
+    return StoreError(message, code="no_library", file=str(location))
+
+
+@contextmanager
+def _begun(location: Location, *, write: bool, user: str | None = None) -> Iterator[Db]:
+    with location.connect() as connection:
+        db = Db(connection, user)
+        for statement in location.begin(write=write):
+            db.execute(statement)
+        yield db
+
+
+def _revision(db: Db, location: Location) -> str | None:
+    tables = db.column(
+        "SELECT name FROM sqlite_master WHERE type = 'table'"
+        if db.is_sqlite
+        else "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
+    )
+    if not tables:
+        return None
+    ours = {"alembic_version", "measurement", "setting"} <= set(tables)
+    revision = db.value("SELECT version_num FROM alembic_version") if ours else None
+    if revision is None:
+        raise StoreError("This database is not a rilib library. Check --db.", code="not_a_library", file=str(location))
+    if revision not in known_revisions():
+        message = f"This library was made by a newer rilib (format {revision}), and was left as it is. Update rilib."
+        raise StoreError(message, code="newer_library", file=str(location))
+    return str(revision)
+
+
+def _remove_if_unused(location: Location) -> None:
+    """Another import may have landed in it meanwhile; then it stays."""
+    if location.path:
+        with suppress(StoreError, OSError):
+            with transaction(location, write=True) as db:
+                used = db.value("SELECT 1 FROM import UNION ALL SELECT 1 FROM source UNION ALL SELECT 1 FROM phase")
+            if not used:
+                location.path.unlink()

@@ -1,0 +1,54 @@
+"""The library's settings, and whether its consensus is current."""
+
+import json
+from typing import Any
+
+from rilib.errors import Finding
+from rilib.store.db import Db
+
+_NOT_CURRENT = {
+    "stale": Finding(
+        "warning", "stale_consensus", "The consensus is stale: the library has changed since. Run `rilib curate`."
+    ),
+    "partial": Finding(
+        "info",
+        "partial_consensus",
+        "The latest changes were fitted with the source effects of the last full fit. `rilib curate` refits those too.",
+    ),
+}
+
+
+def get(db: Db, key: str, default: Any = None) -> Any:
+    stored = db.value("SELECT value FROM setting WHERE key = :key", key=key)
+    return default if stored is None else json.loads(stored)
+
+
+def put(db: Db, key: str, value: Any) -> None:
+    db.execute(
+        "INSERT INTO setting (key, value) VALUES (:key, :value) ON CONFLICT (key) DO UPDATE SET value = excluded.value",
+        key=key,
+        value=json.dumps(value),
+    )
+
+
+def consensus_state(db: Db) -> str:
+    """current, partial or stale."""
+    return str(get(db, "consensus", "current"))
+
+
+def mark_stale(db: Db) -> None:
+    put(db, "consensus", "stale")
+
+
+def mark_partial(db: Db) -> None:
+    put(db, "consensus", "partial")
+
+
+def mark_fresh(db: Db) -> None:
+    put(db, "consensus", "current")
+
+
+def staleness(db: Db) -> list[Finding]:
+    """What any answer that rests on the consensus must say along with it."""
+    finding = _NOT_CURRENT.get(consensus_state(db))
+    return [finding] if finding else []

@@ -1,0 +1,113 @@
+"""What `rilib curate` works out from the measurements. All of it can be recomputed."""
+
+from sqlalchemy import Index
+
+from rilib.store.tables.base import Table, col, one_of, positive, ref, serial
+
+
+class Consensus(Table, table=True):
+    """The statistics of an analyte on a phase family, scale and regime."""
+
+    __table_args__ = positive("tolerance")
+
+    analyte_id: int = ref("analyte", "The analyte", cascade=True, primary_key=True)
+    phase_family: str = col("Phase family", primary_key=True)
+    scale: str = col("Index scale", primary_key=True)
+    regime: str = col("Oven: programmed or isothermal", primary_key=True)
+    ri: float = col("Consensus retention index")
+    tolerance: float = col("Half-width that holds 95% of correct values from a new source")
+    n: int = col("Number of values")
+    n_sources: int = col("Number of independent sources")
+    median: float = col("Median of the sources' values")
+    mad: float | None = col("Their median absolute deviation")
+    mean: float = col("Their mean")
+    sd: float | None = col("Their standard deviation")
+    minimum: float = col("Lowest value")
+    maximum: float = col("Highest value")
+    uncertainty: float = col("Standard uncertainty of the consensus")
+    sd_within: float | None = col("Standard deviation of replicates within a source")
+    sd_between: float | None = col("Standard deviation between sources")
+    grade: str = col("Evidence grade")
+
+
+class Candidate(Table, table=True):
+    """The flat table that searches read: a row per consensus."""
+
+    __table_args__ = (
+        Index("ix_candidate_window", "phase_family", "scale", "regime", "ri"),
+        Index("ix_candidate_widest", "phase_family", "scale", "regime", "tolerance"),
+        *positive("tolerance"),
+    )
+
+    analyte_id: int = ref("analyte", "The analyte", cascade=True, primary_key=True)
+    phase_family: str = col("Phase family", primary_key=True)
+    scale: str = col("Index scale", primary_key=True)
+    regime: str = col("Oven: programmed or isothermal", primary_key=True)
+    name: str = col("Name of the analyte")
+    ri: float = col("Consensus retention index")
+    tolerance: float = col("Half-width that holds 95% of correct values from a new source")
+    n: int = col("Number of values")
+    n_sources: int = col("Number of independent sources")
+    grade: str = col("Evidence grade")
+    compound_id: int = col("Number of the compound")
+    derivative: str | None = col("Derivative, such as 2 TMS")
+    formula: str | None = col("Molecular formula of the compound, without its derivative")
+    exact_mass: float | None = col("Monoisotopic mass of the compound, without its derivative, Da")
+    cas: str | None = col("CAS number of the compound")
+    inchikey: str | None = col("InChIKey of the compound")
+
+
+class SourceValue(Table, table=True):
+    """What one source says about an analyte, its replicates taken together."""
+
+    __tablename__ = "source_value"
+
+    analyte_id: int = ref("analyte", "The analyte", cascade=True, primary_key=True)
+    phase_family: str = col("Phase family", primary_key=True)
+    scale: str = col("Index scale", primary_key=True)
+    regime: str = col("Oven: programmed or isothermal", primary_key=True)
+    source_id: int = ref("source", "The source", cascade=True, primary_key=True)
+    ri: float = col("The source's own value")
+    n: int = col("Number of replicates")
+    expected_ri: float = col("Where the source's next run is expected")
+    tolerance: float = col("Half-width that holds 95% of the source's next runs")
+
+
+class SourceEffect(Table, table=True):
+    """How a source differs from the consensus, learnt from all its compounds."""
+
+    __tablename__ = "source_effect"
+
+    source_id: int = ref("source", "The source", cascade=True, primary_key=True)
+    phase_family: str = col("Phase family", primary_key=True)
+    scale: str = col("Index scale", primary_key=True)
+    regime: str = col("Oven: programmed or isothermal", primary_key=True)
+    bias: float = col("Its offset: how far its values lie above the consensus")
+    sd: float = col("Its scatter around that offset")
+    n_analytes: int = col("Number of analytes that it has values for")
+
+
+class Flag(Table, table=True):
+    """Something that a curator should look at. A flag never removes a value."""
+
+    __table_args__ = (one_of("status", "open", "accepted"),)
+
+    id: int = serial()
+    key: str = col("The rule and its subject; keeps the flag's number from one fit to the next", unique=True)
+    rule: str = col("The rule that raised it")
+    score: float = col("How bad it is; the worst come first")
+    message: str = col("What was found, in words")
+    evidence: str = col("The numbers behind it, as JSON")
+    status: str = col("open, or accepted by a curator")
+    measurement_id: int | None = ref("measurement", "The value that it is about, or its first", optional=True)
+    source_id: int | None = ref("source", "The source that it is about", optional=True)
+    run_id: int | None = ref("run", "The run that it is about", optional=True)
+
+
+class FlagMember(Table, table=True):
+    """The measurements that a flag covers."""
+
+    __tablename__ = "flag_member"
+
+    flag_id: int = ref("flag", "The flag", cascade=True, primary_key=True)
+    measurement_id: int = ref("measurement", "The measurement", cascade=True, primary_key=True, index=True)
