@@ -1,0 +1,99 @@
+"""A calibration: all that it takes to turn one run's retention times into indices."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rilib.errors import InputError
+from rilib.options import Formula, require_choice
+from rilib.retention import formulas
+from rilib.retention.formulas import Floats
+from rilib.retention.ladder import Ladder
+
+SAME_TIME = 1e-9  # minutes: a time converted from seconds still falls on its marker
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`weight` places the run between `ladder` (0) and `after` (1).
+
+    For `kovats`, a dead time that is None, or marked as estimated, is estimated from the markers; so a calibration
+    made again with a corrected ladder has the dead time that goes with it.
+    """
+
+    ladder: Ladder
+    after: Ladder | None = None
+    weight: float = 0.0
+    formula: Formula = "linear"
+    dead_time: float | None = None
+    extrapolate: bool = False
+    dead_time_estimated: bool = False
+
+    def __post_init__(self) -> None:
+        require_choice("formula", self.formula, Formula)
+        if self.formula != "kovats":
+            return
+        if self.dead_time is None or self.dead_time_estimated:
+            object.__setattr__(self, "dead_time", _estimate_dead_time(self.at_run))
+            object.__setattr__(self, "dead_time_estimated", True)
+        elif not 0 <= self.dead_time < self.at_run.times[0]:
+            raise InputError(
+                f"The dead time, {self.dead_time:g} min, must lie between 0 and the first marker "
+                f"({self.at_run.times[0]:.6g} min). Give --dead-time in minutes.",
+                code="bad_dead_time",
+                file=self.ladder.name or None,
+            )
+
+    @cached_property
+    def at_run(self) -> Ladder:
+        """The ladder as it would have eluted in this run."""
+        return between(self.ladder, self.after, self.weight) if self.after else self.ladder
+
+    def indices(self, rt_min: ArrayLike) -> tuple[Floats, NDArray[np.bool_]]:
+        """The RI of each time (NaN where it has none), and whether the time lies outside the ladder."""
+        t = np.asarray(rt_min, dtype=float)
+        t = np.where((t > 0) & np.isfinite(t), t, np.nan)
+        times, indices = self.at_run.times, self.at_run.indices
+        if self.formula == "kovats" and self.dead_time is not None:
+            ri = formulas.kovats(t, times, indices, self.dead_time)
+        elif self.formula == "spline":
+            ri = formulas.spline(t, times, indices)
+        else:
+            ri = formulas.linear(t, times, indices)
+        outside = (t < times[0] - SAME_TIME) | (t > times[-1] + SAME_TIME)
+        return np.where((ri > 0) & (self.extrapolate | ~outside), ri, np.nan), outside
+
+
+def between(before: Ladder, after: Ladder, weight: float) -> Ladder:
+    """Each marker at t = t_before + weight (t_after - t_before). One that a ladder lacks drifts as its neighbours."""
+    _, in_before, in_after = np.intersect1d(before.indices, after.indices, return_indices=True)
+    if before.scale != after.scale or not len(in_before):
+        raise InputError(
+            f"{before.name} and {after.name} have no marker in common, so the drift between them is unknown.",
+            code="unlike_ladders",
+        )
+    drift = after.times[in_after] - before.times[in_before]
+    markers = {}
+    for ladder, shared, share in ((after, in_after, weight - 1), (before, in_before, weight)):
+        times = ladder.times + share * np.interp(ladder.times, ladder.times[shared], drift)
+        markers |= {m.index: replace(m, rt_min=float(t)) for m, t in zip(ladder.markers, times, strict=True)}
+    return Ladder(before.scale, tuple(markers.values()), f"{before.name} and {after.name}")
+
+
+def _estimate_dead_time(ladder: Ladder) -> float:
+    dead_time = formulas.isothermal_dead_time(ladder.times, ladder.indices)
+    if dead_time is None:
+        why = (
+            "it takes three markers to estimate it"
+            if len(ladder.markers) < 3
+            else "these markers are not spaced as in an isothermal oven, so it cannot be estimated"
+        )
+        raise InputError(
+            f"The Kovats formula needs the dead time, and {why}. "
+            "Give --dead-time in minutes or, for a programmed oven, use --formula linear.",
+            code="no_dead_time",
+            file=ladder.name or None,
+        )
+    return dead_time
