@@ -1,0 +1,3 @@
+from rilib.cli import main
+
+main()

@@ -1,0 +1,123 @@
+"""Turns a function that returns a Report into a command.
+
+    @command("search", ANALYSTS, examples=["rilib search 1030 --phase DB-5"], columns=["name", "ri"])
+    def search(library: Library, ri: float, phase: Phase) -> Report: ...
+
+A parameter of type Library, ReadOptions or IndexOptions becomes its group of options (see options.py). `--json` and `-o`
+are added. A function that has a parameter `output` is given the value of `-o`; if it writes the file itself, it says so
+in `summary["output"]`. The exit code is 1 after a RilibError, or when the report has a finding of severity error.
+"""
+
+import inspect
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from rilib.cli import display
+from rilib.cli.options import GROUPS, reporting
+from rilib.errors import InputError, RilibError
+from rilib.formats.output import table_suffix, write_table
+from rilib.report import Report
+
+START = "Getting started"
+ANALYSTS = "Analysts: from peaks to compounds"
+IMPORTING = "Curators: build the library"
+REVIEWING = "Curators: review and decide"
+PUBLISHERS = "Publishers: share the library"
+KEEPERS = "Looking after a library"
+PANELS = (START, ANALYSTS, IMPORTING, REVIEWING, PUBLISHERS, KEEPERS)
+
+Job = Callable[..., Report]
+
+app = typer.Typer(
+    name="rilib",
+    epilog="New here? Run: rilib demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def command(
+    name: str, panel: str | None, *, examples: Sequence[str], columns: Sequence[str] = (), under: typer.Typer = app
+) -> Callable[[Job], Job]:
+    """Register a command. `columns` are those that the table for people shows; files and JSON have them all."""
+
+    def register(job: Job) -> Job:
+        own = _parameters(job)
+        groups = {each.name: GROUPS[each.annotation] for each in own if each.annotation in GROUPS}
+        plain = [each for each in own if each.name not in groups and each.name != "output"]
+        writes_itself = any(each.name == "output" for each in own)
+
+        def run(as_json: bool, output: Path | None, **given: Any) -> None:
+            def work() -> Report:
+                if output:
+                    _check_output(output, given, any_format=writes_itself)
+                arguments = {each.name: given[each.name] for each in plain}
+                for parameter, build in groups.items():
+                    arguments[parameter] = build(**{each.name: given[each.name] for each in _parameters(build)})
+                report = job(**arguments, output=output) if writes_itself else job(**arguments)
+                if output and "output" not in report.summary:
+                    write_table(output, report.rows, report.summary)
+                    report.summary["output"] = str(output)
+                return report
+
+            _finish(work, as_json, columns)
+
+        shared = [each for build in (*groups.values(), reporting) for each in _parameters(build)]
+        signature = [each.replace(kind=each.KEYWORD_ONLY) for each in (*plain, *shared)]
+        run.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in signature}
+        epilog = "\n\n".join(["Examples:", *examples])
+        under.command(name, help=inspect.getdoc(job), epilog=epilog, rich_help_panel=panel)(run)
+        return job
+
+    return register
+
+
+def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    return list(inspect.signature(function).parameters.values())
+
+
+def _finish(work: Callable[[], Report], as_json: bool, columns: Sequence[str]) -> None:
+    try:
+        with display.progress():
+            report = work()
+    except RilibError as refusal:
+        report = Report(findings=refusal.findings)
+    except KeyboardInterrupt:
+        display.say("Stopped. Nothing was left half-written.")
+        raise typer.Exit(130) from None
+    display.show_findings(report.findings)
+    if as_json:
+        print(report.to_json())
+    else:
+        display.show(report, columns)
+    if any(finding.severity == "error" for finding in report.findings):
+        raise typer.Exit(1)
+
+
+def _check_output(output: Path, given: dict[str, Any], *, any_format: bool) -> None:
+    """Before any work is done: the file can be written, and is none of the inputs."""
+    if not any_format:
+        table_suffix(output)
+    if not output.exists():
+        return
+    if any(path.exists() and path.samefile(output) for path in _paths(list(given.values()))):
+        raise InputError("This is one of the input files. Give -o another name.", file=str(output))
+    try:
+        output.open("ab").close()
+    except OSError as error:
+        message = f"Cannot write it: {error.strerror}. Close any program that has it open, or give -o another name."
+        raise InputError(message, code="cannot_write", file=str(output)) from error
+
+
+def _paths(value: Any) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _paths(item)

@@ -1,0 +1,130 @@
+"""Options that mean the same in every command."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from rilib.library import Library
+from rilib.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, Unit
+
+_READING = "Reading files"
+_INDEXING = "Ladders and indices"
+_REPORTING = "Library and output"
+_SCALE = "Index scale: alkane (the default), fame, fiehn, lee, or your own series' name."
+
+Phase = Annotated[str, Option("--phase", help="The column's trade name, such as DB-5ms, or a phase family.")]
+MaybePhase = Annotated[
+    str | None, Option("--phase", help="The column's trade name, such as DB-5ms, or a phase family.")
+]
+Source = Annotated[str | None, Option("--source", help="The lab or publication.")]
+Method = Annotated[str | None, Option("--method", help="The method's name.")]
+Scale = Annotated[str | None, Option("--scale", help=_SCALE)]
+OvenRegime = Annotated[Regime | None, Option("--regime", help="The oven; programmed by default.")]
+Window = Annotated[
+    float | None, Option("--window", min=0, help="A fixed half-width, instead of each candidate's own tolerance.")
+]
+Ladders = Annotated[
+    list[Path] | None, Option("--ladder", metavar="FILE", help="The ladder. Repeat the option for several.")
+]
+Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw the chart, as .png, .svg or .pdf.")]
+Reason = Annotated[str, Option("--reason", help="Why. It is kept in the log.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Show what would happen, and change nothing.")]
+Db = Annotated[
+    str | None,
+    Option(
+        "--db", metavar="PATH|URL", help="The library. Default: $RILIB_DB, then rilib.db.", rich_help_panel=_REPORTING
+    ),
+]
+
+
+def reporting(
+    output: Annotated[
+        Path | None,
+        Option(
+            "-o", "--output", metavar="FILE", help="Write the table as .csv, .tsv or .xlsx.", rich_help_panel=_REPORTING
+        ),
+    ] = None,
+    as_json: Annotated[
+        bool, Option("--json", help="Print one JSON object, for scripts.", rich_help_panel=_REPORTING)
+    ] = False,
+) -> None:
+    """Only the signature is used: every command has these."""
+
+
+def _library(db: Db = None) -> Library:
+    return Library(db)
+
+
+def _read_options(
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="FIELD=HEADER",
+            help="Which column holds a field, such as rt=Apex. Repeatable.",
+            rich_help_panel=_READING,
+        ),
+    ] = None,
+    unit: Annotated[Unit | None, Option(help="Unit of the file's times.", rich_help_panel=_READING)] = None,
+    sheet: Annotated[str | None, Option(help="Which sheet of a workbook.", rich_help_panel=_READING)] = None,
+    encoding: Annotated[str | None, Option(help="Text encoding, such as cp1252.", rich_help_panel=_READING)] = None,
+    decimal: Annotated[Decimal | None, Option(help="The decimal mark.", rich_help_panel=_READING)] = None,
+    date_order: Annotated[
+        DateOrder | None, Option(help="Whether 01/02/2024 has the day or the month first.", rich_help_panel=_READING)
+    ] = None,
+) -> ReadOptions:
+    pairs = [text.partition("=") for text in column or []]
+    if not all(field and header for field, _, header in pairs):
+        raise typer.BadParameter("write it as FIELD=HEADER, such as rt=Apex", param_hint="--column")
+    return ReadOptions(
+        {field.strip(): header for field, _, header in pairs}, unit, sheet, encoding, decimal, date_order
+    )
+
+
+def _index_options(
+    scale: Annotated[str | None, Option(help=_SCALE, rich_help_panel=_INDEXING)] = None,
+    formula: Annotated[
+        Formula | None,
+        Option(
+            help="linear for a programmed oven (the default), kovats for an isothermal one.", rich_help_panel=_INDEXING
+        ),
+    ] = None,
+    dead_time: Annotated[
+        float | None,
+        Option(
+            help="Dead time in minutes, for kovats. Otherwise the method's, or estimated.", rich_help_panel=_INDEXING
+        ),
+    ] = None,
+    extrapolate: Annotated[
+        bool, Option("--extrapolate", help="Index peaks outside the ladder too, flagged.", rich_help_panel=_INDEXING)
+    ] = False,
+    ladder_unit: Annotated[Unit | None, Option(help="Unit of the ladder's times.", rich_help_panel=_INDEXING)] = None,
+    first_carbon: Annotated[
+        list[int] | None,
+        Option(
+            metavar="N",
+            help="Carbon number of an unnamed ladder's first marker; once for each such file.",
+            rich_help_panel=_INDEXING,
+        ),
+    ] = None,
+    known_marker: Annotated[
+        list[str] | None,
+        Option(
+            metavar="MARKER=TIME",
+            help="Or any one marker of an unnamed ladder, such as C19=24.5.",
+            rich_help_panel=_INDEXING,
+        ),
+    ] = None,
+    drop_marker: Annotated[
+        list[str] | None,
+        Option(metavar="MARKER", help="Leave a marker out, such as C9. Repeatable.", rich_help_panel=_INDEXING),
+    ] = None,
+) -> IndexOptions:
+    return IndexOptions(
+        scale, formula, dead_time, extrapolate, ladder_unit, first_carbon or (), known_marker or (), drop_marker or ()
+    )
+
+
+GROUPS: dict[Any, Callable[..., Any]] = {Library: _library, ReadOptions: _read_options, IndexOptions: _index_options}

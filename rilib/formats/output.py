@@ -1,0 +1,102 @@
+"""Writing rows as CSV, TSV or a formatted workbook, in which text stays text."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from rilib.errors import InputError
+from rilib.files import PathLike, whole
+from rilib.report import Row
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+_SHEET_ROWS = 1_048_575
+_CELL_CHARACTERS = 32_767
+_FORMULA_START = frozenset("=+-@\t\r")
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|-")
+
+
+def write_table(
+    path: PathLike, rows: Sequence[Row], about: Mapping[str, Any] | None = None, *, columns: Sequence[str] = ()
+) -> None:
+    """Write rows in the format that the file's suffix names. A workbook gets `about` on a second sheet."""
+    suffix = table_suffix(path)
+    columns = columns or list(dict.fromkeys(name for names in dict.fromkeys(map(tuple, rows)) for name in names))
+    with whole(path) as scratch:
+        if suffix == ".xlsx":
+            write_workbook(scratch, columns, rows, about or {})
+        else:
+            write_delimited(scratch, columns, rows, "," if suffix == ".csv" else "\t")
+
+
+def table_suffix(path: PathLike) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError("A table is written as .csv, .tsv or .xlsx. End the name with one of these.", file=str(path))
+    return suffix
+
+
+def write_delimited(path: Path, columns: Sequence[str], rows: Sequence[Row], delimiter: str) -> None:
+    """UTF-8, with the byte-order mark that Excel needs if, and only if, there is more than ASCII."""
+    content = delimited(columns, rows, delimiter)
+    path.write_text(content, encoding="ascii" if content.isascii() else "utf-8-sig", newline="")
+
+
+def delimited(columns: Sequence[str], rows: Iterable[Row], delimiter: str = ",") -> str:
+    """The table as text. A cell that a spreadsheet would run as a formula gets an apostrophe in front."""
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter)
+    writer.writerow(map(_guarded, columns))
+    writer.writerows(map(_guarded, map(row.get, columns)) for row in rows)
+    return text.getvalue()
+
+
+def write_workbook(path: Path, columns: Sequence[str], rows: Sequence[Row], about: Mapping[str, Any]) -> None:
+    import xlsxwriter
+
+    if len(rows) > _SHEET_ROWS:
+        raise InputError(f"{len(rows):,} rows do not fit on a worksheet. Write a .csv file instead.")
+    plain = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "constant_memory": True}
+    with path.open("wb") as file, xlsxwriter.Workbook(file, plain) as book:
+        heading = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1})
+        sheet = book.add_worksheet("rilib")
+        for place, name in enumerate(columns):
+            longest = max((len(str(row.get(name) or "")) for row in rows[:1000]), default=0)
+            sheet.set_column(place, place, min(max(longest, len(name) + 2) + 2, 50))
+        _write_row(sheet, 0, columns, heading)
+        for number, row in enumerate(rows, 1):
+            _write_row(sheet, number, map(row.get, columns))
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(rows), max(len(columns) - 1, 0))
+        if about:
+            notes = book.add_worksheet("about")
+            notes.set_column(0, 0, 24, book.add_format({"bold": True}))
+            notes.set_column(1, 1, 80, book.add_format({"align": "left"}))
+            for number, pair in enumerate(about.items()):
+                _write_row(notes, number, pair)
+
+
+def _write_row(sheet: Any, number: int, values: Iterable[Any], style: Any = None) -> None:
+    for place, value in enumerate(map(_flat, values)):
+        if isinstance(value, str):  # write() would still take "{=...}" for a formula
+            sheet.write_string(number, place, value[:_CELL_CHARACTERS], style)
+        elif value is not None:
+            sheet.write(number, place, value)
+
+
+def _flat(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return "; ".join(map(str, value))
+    if isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False)
+    return None if value != value else value
+
+
+def _guarded(value: Any) -> Any:
+    text = value if isinstance(value, str) else _flat(value)
+    if isinstance(text, str) and text[:1] in _FORMULA_START and not _NUMBER.fullmatch(text):
+        return f"'{text}"
+    return text
