@@ -3,13 +3,14 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from rilib.errors import StoreError
 
 PathLike = str | os.PathLike[str]
+Files = PathLike | Sequence[PathLike]
 
 
 def shipped(name: str) -> Path:
@@ -48,3 +49,8 @@ def whole(target: PathLike) -> Iterator[Path]:
 def _flush(file: Path) -> None:
     with file.open("rb+") as stream:
         os.fsync(stream.fileno())
+
+
+def paths(files: Files) -> list[Path]:
+    """One path or several, as a list."""
+    return [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files]
