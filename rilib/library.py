@@ -5,17 +5,13 @@ Jobs are imported when they are called, so that a search does not wait for panda
 
 import getpass
 import os
-from collections.abc import Sequence
 from contextlib import AbstractContextManager
 
 from rilib.files import PathLike
-from rilib.options import DETECT, USUAL, IndexOptions, ReadOptions, Regime
 from rilib.report import Report
 from rilib.store import session
 from rilib.store.db import Db
 from rilib.store.location import Location
-
-Files = PathLike | Sequence[PathLike]
 
 
 class Library:
@@ -40,8 +36,6 @@ class Library:
         if create:
             return session.creating(self._location, keep=not dry_run, user=user)
         return session.transaction(self._location, write=True, keep=not dry_run, user=user)
-
-    # Scoring
 
     def curate(self) -> Report:
         """Refit the consensus, tolerances and flags."""
