@@ -77,6 +77,7 @@ class Reading:
     unit_assumed: bool = False
     cells: pd.DataFrame | None = None  # a table's own columns as text, row for row beside `rows`
     findings: tuple[Finding, ...] = ()
+    sheet: str | None = None  # of a workbook
 
     def column(self, name: str) -> pd.Series:
         """One field of every row; all missing if the file does not have it."""

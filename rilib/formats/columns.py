@@ -1,0 +1,149 @@
+"""Decide which of a table's columns gives which field, and refuse where two could."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from rilib.errors import Finding, InputError
+from rilib.formats import headers, numbers, words
+from rilib.formats.document import Document
+from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
+from rilib.options import ReadOptions
+
+CARBON = re.compile(r"(?:n-?)?C?[ _-]?(\d{1,3})(?:[.,]0+|:0)?", re.IGNORECASE)
+_FIELDS = [field for field in (*TEXT_FIELDS, *NUMBER_FIELDS) if field != "problem"]
+_SHORT_NAMES = {"rt_min": "rt", "rt2_s": "rt2", "acquired_at": "date"}
+_SAMPLE = 200
+
+Rivals = dict[str, headers.Meaning]  # by header
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The header of each field. `phases` has the RI columns whose headers name a phase."""
+
+    headers: dict[str, str]
+    phases: dict[str, str]  # header -> phase
+    findings: tuple[Finding, ...]
+
+
+def choose(document: Document, cells: pd.DataFrame, options: ReadOptions, fixed: Mapping[str, str]) -> Columns:
+    """The user's choice comes first, then the format's (`fixed`, where "" means no column), then the aliases."""
+    named = {field_named(field): _header_named(document, cells, header) for field, header in options.columns.items()}
+    known = {field: header for field, header in fixed.items() if header in cells and header not in named.values()}
+    chosen = known | named
+    findings: list[Finding] = []
+    phases: dict[str, str] = {}
+    for field, rivals in _candidates(cells).items():
+        rivals = {header: meaning for header, meaning in rivals.items() if header not in chosen.values()}
+        if field in chosen or field in fixed or not rivals:
+            continue
+        if field == "ri" and (phases := _phase_columns(rivals)):
+            chosen[field] = next(iter(phases))
+        else:
+            chosen[field] = _best(document, field, rivals, findings)
+    if "ri" in named:
+        phases = _phase_columns({named["ri"]: _ri_meaning(named["ri"])})
+    elif not {"ri", "rt_min"} & chosen.keys():
+        spare = [header for header in cells if header not in chosen.values() and _suits("ri", cells[header])]
+        phases = {str(header): str(header) for header in spare if _is_phase(str(header))}
+        chosen |= {"ri": header for header in list(phases)[:1]}
+    return Columns(chosen, {} if "phase" in chosen and len(phases) == 1 else phases, tuple(findings))
+
+
+def field_named(name: str) -> str:
+    """The field that `--column FIELD=...` means: its own name, or any sure spelling of it."""
+    if name in _FIELDS:
+        return name
+    if found := [each.field for each in headers.meanings(name) if each.rank < headers.QUALIFIED]:
+        return found[0]
+    known = ", ".join(_SHORT_NAMES.get(field, field) for field in _FIELDS)
+    raise InputError(f"--column {name}=... names no field. The fields are: {known}.", code="unknown_field")
+
+
+def listed(names: object) -> str:
+    """Headers for a message."""
+    quoted = [repr(str(name)[:40]) for name in names]  # type: ignore[attr-defined]
+    return ", ".join(quoted[:25]) + (" ..." if len(quoted) > 25 else "")
+
+
+def _header_named(document: Document, cells: pd.DataFrame, wanted: str) -> str:
+    if wanted in cells:
+        return wanted
+    alike = [str(header) for header in cells if headers.key(str(header)) == headers.key(wanted)]
+    if len(alike) != 1:
+        raise document.refusal("no_column", f"It has no column {wanted!r}. Give --column one of: {listed(cells)}.")
+    return alike[0]
+
+
+def _candidates(cells: pd.DataFrame) -> dict[str, Rivals]:
+    candidates: dict[str, Rivals] = defaultdict(dict)
+    for header in map(str, cells):
+        for meaning in headers.meanings(re.sub(r" \(\d\)$", "", header)):
+            if meaning.rank == 1 or _suits(meaning.field, cells[header]):
+                candidates[meaning.field][header] = meaning
+    for field in ("ri", "rt_min"):  # an empty column is no rival
+        filled = {header: each for header, each in candidates[field].items() if _sample(cells[header])}
+        candidates[field] = filled or candidates[field]
+    return candidates
+
+
+def _sample(column: pd.Series) -> list[str]:
+    first = list(filter(None, map(words.plain, column.iloc[:_SAMPLE])))
+    return first or list(filter(None, map(words.plain, column.unique())))[:_SAMPLE]
+
+
+def _suits(field: str, column: pd.Series) -> bool:
+    """Whether most cells are of the kind that the field holds."""
+    sample = _sample(column)
+    if field == "ri":
+        suited = list(numbers.parse(pd.Series(sample, dtype="str"), ".").values >= 100)
+    elif field == "carbon":
+        suited = [bool(CARBON.fullmatch(cell)) for cell in sample]
+    elif field == "name":
+        suited = [not numbers.is_number(cell) for cell in sample]
+    elif field == "acquired_at":
+        suited = [bool(re.search(r"\d{4}|\d\W\w+\W\d\d", cell)) for cell in sample]
+    elif field in NUMBER_FIELDS or field == "scan":
+        suited = [numbers.is_number(cell) for cell in sample]
+    else:
+        return True
+    return 2 * sum(suited) >= len(suited) > 0
+
+
+def _is_phase(text: str) -> bool:
+    from rilib.chemistry.phases import find_phase
+
+    return find_phase(text) is not None
+
+
+def _ri_meaning(header: str) -> headers.Meaning:
+    found = [each for each in headers.meanings(header) if each.field == "ri"]
+    return found[0] if found else headers.Meaning("ri", headers.QUALIFIED, header)
+
+
+def _phase_columns(rivals: Rivals) -> dict[str, str]:
+    """If each RI column says something more, and one names a phase, all do: an unknown phase is refused later."""
+    phases = {header: each.qualifier for header, each in rivals.items() if each.rank != 2}
+    return phases if all(phases.values()) and any(map(_is_phase, phases.values())) else {}
+
+
+def _best(document: Document, field: str, rivals: Rivals, findings: list[Finding]) -> str:
+    rank = min(each.rank for each in rivals.values())
+    best = [header for header, each in rivals.items() if each.rank == rank]
+    if field not in ("rt_min", "ri"):
+        return best[0]
+    option, what = _SHORT_NAMES.get(field, field), "retention time" if field == "rt_min" else "retention index"
+    in_two_units = len(best) == 2 and {headers.unit_of(header) for header in best} == {"min", "s"}
+    if len(best) > 1 and not in_two_units:
+        message = f'Several columns could be the {what}: {listed(best)}. Choose one: --column "{option}={best[0]}".'
+        raise document.refusal("ambiguous_column", message)
+    others = [header for header, each in rivals.items() if each.rank == headers.QUALIFIED and header != best[0]]
+    if others or rank == headers.QUALIFIED:
+        rather = f", not from {listed(others)}" if others else ""
+        message = f"The {what} was read from {best[0]!r}{rather}. To use another column, give --column {option}=HEADER."
+        findings.append(document.finding("warning", "column_assumed", message))
+    return best[0]

@@ -1,0 +1,90 @@
+"""Dates as instruments and spreadsheets write them, to ISO 8601."""
+
+import re
+from datetime import datetime, timedelta
+
+import pandas as pd
+
+from rilib.errors import Finding
+from rilib.formats import words
+from rilib.formats.headers import folded
+from rilib.options import DateOrder
+
+_MONTHS = (  # how each month's name begins in English, German, French, Spanish and Portuguese
+    "jan|ene", "feb|fev", "mar|mrz|maer", "apr|avr|abr", "may|mai", "jun|juin",
+    "jul|juil", "aug|aou|ago", "sep|set", "oct|okt|out", "nov", "dec|dez|dic",
+)  # fmt: skip
+_TIME = re.compile(
+    r"t?(?<!\d)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?(?: ?([ap])\.? ?m\b\.?)?"
+    r"(?: ?(?:z|utc|gmt|\(?(?:utc|gmt)?[+-]\d\d:?\d\d\)?)$)?"
+)
+_EXCEL_EPOCH = datetime(1899, 12, 30)
+
+
+def iso_dates(column: pd.Series, order: DateOrder | None, file: str) -> tuple[pd.Series, list[Finding]]:
+    """Read a column of dates. One that is unreadable, or could be either of two days, is left missing and reported."""
+    typed = [cell for cell in column.dropna().unique() if words.plain(cell)]
+    dotted = all(re.match(r"\s*\d\d?\.\d\d?\.\d", cell) for cell in typed)  # nobody writes month.day.year
+    orders: list[DateOrder] = [order] if order else ["dmy"] if dotted else ["dmy", "mdy"]
+    readings = [{cell: _iso(cell, each) for cell in typed} for each in orders]
+    counts = [sum(map(bool, reading.values())) for reading in readings]
+    best = [reading for reading, count in zip(readings, counts, strict=True) if count == max(counts)]
+    unsure = [cell for cell in typed if best[0][cell] != best[-1][cell]]
+    unread = [cell for cell in typed if not best[0][cell] and not best[-1][cell]]
+    findings = []
+    if unsure:
+        message = (
+            f"The date {unsure[0]!r} may have its day or its month first, so such dates were left out. "
+            "Say which with --date-order dmy or --date-order mdy."
+        )
+        findings.append(Finding("warning", "ambiguous_date", message, file))
+    if unread:
+        message = f"{unread[0]!r} is not a date, so it was left out. Write dates as 2024-03-31."
+        findings.append(Finding("warning", "bad_date", message, file))
+    sure = {cell: date for cell, date in best[0].items() if date == best[-1][cell]}
+    return words.per_distinct(column, sure.get), findings
+
+
+def date_in_name(file: str) -> str | None:
+    """The yyyy-MM-dd or yyyyMMdd in a file's name."""
+    found = re.search(r"(?<!\d)((?:19|20)\d\d)(-?)(\d\d)\2(\d\d)(?!\d)", file)
+    return _iso(f"{found[1]}-{found[3]}-{found[4]}", "dmy") if found else None
+
+
+def _iso(cell: str, order: DateOrder) -> str | None:
+    text = folded(cell).strip()[:80]
+    if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's day number
+        moment = _EXCEL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+        return moment.isoformat() if len(text) > 5 else moment.date().isoformat()
+    clock = _TIME.search(text)
+    try:
+        day = datetime(*_year_month_day(_TIME.sub(" ", text).strip(), order))
+        if not clock:
+            return day.date().isoformat()
+        hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+        return day.replace(hour=hour, minute=int(clock[2]), second=int(clock[3] or 0)).isoformat()
+    except (ValueError, OverflowError):
+        return None
+
+
+def _year_month_day(text: str, order: DateOrder) -> tuple[int, int, int]:
+    parts = (
+        list(compact.groups()) if (compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text)) else re.findall(r"\d+", text)
+    )
+    named = [
+        at for word in re.findall("[a-z]{3,}", text) for at, start in enumerate(_MONTHS, 1) if re.match(start, word)
+    ]
+    if named:
+        day, year = reversed(parts) if parts and len(parts[0]) == 4 else parts
+        month = str(named[-1])
+    elif parts and len(parts[0]) == 4:
+        year, month, day = parts
+    elif order == "dmy":
+        day, month, year = parts
+    else:
+        month, day, year = parts
+    if len(year) == 2:
+        year = ("19" if int(year) > 68 else "20") + year
+    if not 1950 <= int(year) <= 2200:
+        raise ValueError(year)
+    return int(year), int(month), int(day)

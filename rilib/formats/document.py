@@ -1,0 +1,44 @@
+"""What a reader is given: a file's text, or one sheet of a workbook as tab-separated text."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from rilib.errors import Finding, InputError, Severity
+
+_HEAD_CHARACTERS = 300_000
+_HEAD_LINES = 200
+
+
+@dataclass(frozen=True)
+class Document:
+    """Text whose lines end in a line feed, and where it came from."""
+
+    file: str
+    sha256: str
+    text: str
+    encoding: str | None = None
+    sheet: str | None = None
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines, which are enough to tell the format."""
+        return self.text[:_HEAD_CHARACTERS].split("\n", _HEAD_LINES)[:_HEAD_LINES]
+
+    def opens_with(self, pattern: str) -> bool:
+        """Whether one of the first lines begins with the pattern, in any case."""
+        start = re.compile(pattern, re.IGNORECASE)
+        return any(start.match(line) for line in self.head)
+
+    def finding(self, severity: Severity, code: str, message: str, line: int | None = None) -> Finding:
+        return Finding(severity, code, message, self.file, line)
+
+    def refusal(self, code: str, message: str, line: int | None = None) -> InputError:
+        return InputError(message, code=code, file=self.file, line=line)
+
+
+def with_line_feeds(text: str) -> str:
+    """Text with one kind of line end, and without the padding that old programs put after the last."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.rstrip("\0\x1a")

@@ -1,0 +1,184 @@
+"""The last step of every reader: from fields as typed to a Reading."""
+
+import re
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from rilib.errors import Finding
+from rilib.formats import dates, headers, quantities, spectra, words
+from rilib.formats.columns import CARBON
+from rilib.formats.document import Document
+from rilib.formats.numbers import Mask, Numbers
+from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading
+from rilib.options import ReadOptions, Unit
+
+_SCALES = {"kovats": "alkane", "alkanes": "alkane", "nalkane": "alkane", "nalkanes": "alkane", "fames": "fame"}
+_KNOWN_SCALES = ("alkane", "fame", "fiehn", "lee")
+_REGIMES = {"iso": "isothermal", "prog": "programmed", "ramp": "programmed", "temperatureprog": "programmed"}
+_ORIGINS = {"estimated": "estimated", "predicted": "estimated", "converted": "converted", "transferred": "transferred"}
+_TWO_TIMES = re.compile(r"^\s*(\d+(?:[.,]\d+)?)(?: ?, | ,|\s*;\s*|,(?=\d+\.))\s*(\d+(?:[.,]\d+)?)\s*$")
+_MARKER = re.compile(r"(?i)(n-?)?C ?\d+\b|.*\(C\d+\)$|(n-)?[a-z]+(an|ane|ano)$")
+
+
+def _scale(cell: str) -> str | None:
+    spelling = headers.key(cell)
+    return _SCALES.get(spelling) or (spelling if spelling in _KNOWN_SCALES else words.plain(cell))
+
+
+def _regime(cell: str) -> str | None:
+    return next(
+        (regime for start, regime in _REGIMES.items() if headers.key(cell).startswith(start)), words.plain(cell)
+    )
+
+
+_CLEANERS: dict[str, Callable[[str], str | None]] = {
+    "name": words.name,
+    "synonyms": words.synonyms,
+    "cas": words.cas,
+    "inchi": words.identifier,
+    "inchikey": words.identifier,
+    "scale": _scale,
+    "regime": _regime,
+    "origin": lambda cell: _ORIGINS.get(headers.key(cell)),
+    "spectrum": spectra.from_cell,
+}
+
+
+def interpret(
+    document: Document,
+    typed: pd.DataFrame,
+    options: ReadOptions,
+    *,
+    format: str,
+    kind: Kind | None = None,
+    unit: Unit | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Reading:
+    """`typed` has a text column for each field, indexed by line. `unit` is what the file or its format states."""
+    findings: list[Finding] = []
+    rows = pd.DataFrame({"line": typed.index.to_numpy(dtype=int)})
+    typed = _with_plain_numbers(typed.reset_index(drop=True))
+    for field in typed.columns.intersection(list(TEXT_FIELDS)):
+        if field == "acquired_at":
+            rows[field], unread = dates.iso_dates(typed[field], options.date_order, document.file)
+            findings += unread
+        else:
+            rows[field] = words.per_distinct(typed[field], _CLEANERS.get(field, words.plain))
+    if "regime" in rows:
+        odd = rows["regime"].notna() & ~rows["regime"].isin(_REGIMES.values())
+        _report(rows, typed["regime"], {"The regime {} is unknown. Write programmed or isothermal.": odd.to_numpy()})
+
+    numeric = {field: typed[field] for field in NUMBER_FIELDS if field in typed}
+    parsed = quantities.read_numbers(document, numeric, options, findings)
+    _add_numbers(rows, typed, parsed)
+    kind = kind or _kind(rows, timed="rt_min" in parsed)
+    assumed = False
+    if "rt_min" in parsed:
+        unit, assumed = _time_unit(document, parsed["rt_min"], unit, options, findings)
+        times = quantities.minutes(parsed["rt_min"], unit, optional=kind == "values")
+        rows["rt_min"] = times.values
+        _report(rows, typed["rt_min"], times.faults)
+    return Reading(
+        document.file,
+        document.sha256,
+        format,
+        kind,
+        rows,
+        encoding=document.encoding,
+        columns=columns or {},
+        unit=unit if "rt_min" in parsed else None,
+        unit_assumed=assumed,
+        findings=tuple(findings),
+        sheet=document.sheet,
+    )
+
+
+def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
+    """Take apart the cells that hold more than a number: two GCxGC times, "C12", "962 ± 3(413)"."""
+    if "rt_min" in typed and typed["rt_min"].iloc[:50].str.match(_TWO_TIMES).any():
+        both = typed["rt_min"].str.extract(_TWO_TIMES)
+        typed = typed.assign(rt_min=both[0].fillna(typed["rt_min"]), rt2_s=both[1])
+    if "carbon" in typed:
+        typed["carbon"] = words.per_distinct(
+            typed["carbon"], lambda cell: found[1] if (found := CARBON.fullmatch(cell.strip())) else cell
+        )
+    if "library_ri" in typed:
+        typed["library_ri"] = words.per_distinct(typed["library_ri"], lambda cell: re.split("[±:(/]", cell)[0])
+    return typed
+
+
+def _add_numbers(rows: pd.DataFrame, typed: pd.DataFrame, parsed: Mapping[str, Numbers]) -> None:
+    """A wrong index or carbon number spoils its row. A wrong area or score is only missing."""
+    for field, found in parsed.items():
+        if field == "ri":
+            scale = rows.get("scale")
+            own = False if scale is None else (scale.notna() & ~scale.isin(_KNOWN_SCALES)).to_numpy()
+            indices = quantities.indices(found, own_series=own)
+            rows[field] = indices.values
+            _report(rows, typed[field], indices.faults)
+            _mark_fiehn(rows, typed[field], (indices.values >= quantities.LEAST_FIEHN) & ~np.array(own))
+        elif field == "carbon":
+            wrong = found.unreadable | (found.values < 1) | (found.values > 150) | (found.values % 1 > 0)
+            rows[field] = np.where(wrong, np.nan, found.values)
+            _report(rows, typed[field], {"{} is not a carbon number. Write a whole number, such as 12.": wrong})
+        elif field == "match":
+            rows[field] = quantities.match_factors(found.values)
+        elif field in ("area", "height", "position", "rt2_s"):
+            rows[field] = np.where(found.values >= 0, found.values, np.nan)
+        elif field != "rt_min":
+            rows[field] = np.where(found.values > 0, found.values, np.nan)
+
+
+def _mark_fiehn(rows: pd.DataFrame, cells: pd.Series, fiehn: Mask) -> None:
+    """Size proves the Fiehn scale, unless the row says otherwise or stands alone among ordinary indices."""
+    if not fiehn.any():
+        return
+    stated = rows.get("scale", pd.Series(index=rows.index, dtype="str"))
+    unstated = (stated.isna() & rows["ri"].notna()).to_numpy()
+    stray = unstated & (5 * (fiehn & unstated).sum() < unstated.sum())
+    wrong = fiehn & (stray | (stated.notna() & stated.ne("fiehn")).to_numpy())
+    rows["scale"] = stated.mask(fiehn & ~wrong, "fiehn")
+    rows["ri"] = rows["ri"].mask(wrong)
+    message = "The RI {} has the size of a Fiehn index, unlike its scale. Correct it, or give the row the scale fiehn."
+    _report(rows, cells, {message: wrong})
+
+
+def _report(rows: pd.DataFrame, cells: pd.Series, faults: Mapping[str, Mask]) -> None:
+    """Give each faulty row its first problem."""
+    for message, faulty in faults.items():
+        if faulty.any():
+            said = cells[faulty].map(lambda cell, message=message: message.format(repr(cell.strip()[:60])))
+            problems = said.reindex(rows.index).astype("str")
+            rows["problem"] = rows["problem"].fillna(problems) if "problem" in rows else problems
+
+
+def _kind(rows: pd.DataFrame, *, timed: bool) -> Kind:
+    indices = rows["ri"].dropna() if "ri" in rows else pd.Series()
+    if not timed or (len(indices) and {"source", "phase"} & set(rows)):
+        return "values"
+    names = rows["name"].iloc[:200].dropna() if "name" in rows else pd.Series()
+    round_indices = len(indices) > 1 and (indices % 100 == 0).all()
+    marker_names = len(names) > 1 and names.map(_MARKER.match).notna().mean() > 0.8
+    return "ladder" if "carbon" in rows or round_indices or marker_names else "peaks"
+
+
+def _time_unit(
+    document: Document, times: Numbers, stated: Unit | None, options: ReadOptions, findings: list[Finding]
+) -> tuple[Unit, bool]:
+    """The unit of the times that carry none, and whether it is only a judgement."""
+    if options.unit and stated and options.unit != stated:
+        message = f"The file gives its times in {stated}, but they were read in {options.unit}, as you asked."
+        findings.append(document.finding("warning", "unit_overridden", message))
+    if unit := options.unit or stated:
+        return unit, False
+    bare = times.values[(times.units == "") & (times.values > 0)]
+    own = next(filter(None, map(headers.unit_of_word, pd.unique(times.units))), None)
+    if own and not len(bare):
+        return own, False
+    unit = quantities.likely_unit(bare)
+    if own:
+        message = f"Only some times have a unit. The others were read in {unit}; --unit changes that."
+        findings.append(document.finding("warning", "unit_assumed", message))
+    return unit, own is None and len(bare) > 0

@@ -1,0 +1,198 @@
+"""Find the table in separated text: its separator, its header among title rows, and its cells with their lines."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate, zip_longest
+
+import numpy as np
+import pandas as pd
+
+from rilib.errors import Finding
+from rilib.formats import headers, limits, numbers
+from rilib.formats.document import Document
+from rilib.options import ReadOptions
+
+SEPARATORS = ("\t", ";", ",", "|")
+_ESSENTIAL = {"rt_min", "ri", "library_ri"}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Text cells under their own headers. The frame's index is each row's line in the file."""
+
+    cells: pd.DataFrame
+    problems: dict[int, str] = field(default_factory=dict)  # by line
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True)
+class Header:
+    """A table's header, which takes up the lines from `line` to `last_line`."""
+
+    names: list[str]
+    separator: str
+    line: int
+    last_line: int
+
+
+def split(line: str, separator: str) -> list[str]:
+    """One line's cells."""
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def table_of(names: Sequence[str], rows: dict[int, list[str]]) -> Table:
+    """A table from rows, by line, that a reader has split itself."""
+    padded = [[*row, *[""] * (len(names) - len(row))][: len(names)] for row in rows.values()]
+    return Table(pd.DataFrame(padded, index=pd.Index(list(rows), dtype=int), columns=_unique(names), dtype="str"))
+
+
+def find_header(document: Document, options: ReadOptions) -> Header | None:
+    """The line, among the first, that names most fields; failing that, the first with several cells of text."""
+    wanted = {headers.key(header) for header in options.columns.values()}
+    best, best_score = None, (False, False, 0, 0)
+    for separator in ("\t",) if document.sheet else SEPARATORS:
+        rows = [split(line, separator)[: limits.COLUMNS] for line in document.head]
+        for at, row in enumerate(rows):
+            if not _may_be_header(row):
+                continue
+            for names, depth in _spellings(row, rows[at + 1 : at + 3]):
+                below = next((each for each in rows[at + depth :] if any(each)), [])
+                score = _score(names, wanted, below)
+                if score > best_score:
+                    best, best_score = Header(names, separator, at + 1, at + depth), score
+    return best
+
+
+def read_table(document: Document, header: Header) -> Table:
+    """The rows under a header. Empty rows, and the header said again, are passed over."""
+    body = "".join(document.text.split("\n", header.last_line)[header.last_line :]).rstrip("\n")
+    line_count = body.count("\n") + 1
+    limits.require_within(line_count, limits.ROWS, "rows", document.file)
+    width = len(header.names)
+    cells = _cells(document, body, header, line_count)
+    spans = np.ones(len(cells), dtype=int)
+    if len(cells) < line_count:
+        spans += sum(column.str.count("\n").to_numpy() for _, column in cells.items())
+    cells.index = header.last_line + 1 + np.cumsum(spans) - spans
+    problems = _misaligned(cells, width, header.separator, spans > 1)
+    own_row = split(document.head[header.line - 1], header.separator)
+    passed_over = _rows_equal(cells, [""] * cells.shape[1]) | _rows_equal(cells, own_row)
+    cells = cells.iloc[:, :width].set_axis(_unique(header.names), axis=1)
+    return Table(cells[~passed_over] if passed_over.any() else cells, problems)
+
+
+def _may_be_header(row: list[str]) -> bool:
+    """Numbers may be headers only as the carbon numbers of a wide ladder."""
+    numeric = [cell for cell in row[:60] if cell[:1].isdigit() and numbers.is_number(cell)]
+    return any(row) and (not numeric or (len(numeric) > 2 and all(re.fullmatch(r"\d\d?", each) for each in numeric)))
+
+
+def _spellings(row: list[str], below: list[list[str]]) -> Iterable[tuple[list[str], int]]:
+    """A header alone, and joined with the next row, which may hold units, phases or the rest of each name."""
+    yield row, 1
+    if not below or not any(below[0]) or not _may_be_header(below[0]) or (sum(map(bool, row)) < 2 and row[0]):
+        return
+    merged = accumulate(row + [""] * (len(below[0]) - len(row)), lambda left, cell: cell or left)
+    joined = []
+    for top, spanning, under in zip_longest(row, merged, below[0], fillvalue=""):
+        both = f"{spanning} {under}".strip() if under else top
+        understood = [each for each in (both, top, under) if headers.meanings(each)]
+        joined.append(understood[0] if understood else both)
+    adds = [name for name, top in zip_longest(joined, row) if name != top and headers.meanings(name)]
+    if any(_adds_sense(name) for name in adds):
+        channels = [cell for row in below[1:] for cell in row if cell]
+        is_channel_row = bool(channels) and len(set(channels)) == 1 and _may_be_header(below[1])
+        yield joined, 3 if is_channel_row and (len(channels) > 1 or not any(below[1][:1])) else 2
+
+
+def _adds_sense(name: str) -> bool:
+    from rilib.chemistry.phases import find_phase
+
+    return any(each.rank < headers.QUALIFIED or find_phase(each.qualifier) for each in headers.meanings(name))
+
+
+def _score(names: list[str], wanted: set[str], below: list[str]) -> tuple[bool, bool, int, int]:
+    """Best is a header that the user named, then one with a time or index, then many fields, then a fit to its rows."""
+    meant = [(name, found[0]) for name in names[:200] if name and (found := headers.meanings(name))]
+    telling = [(name, each) for name, each in meant if each.rank < headers.QUALIFIED or len(names) > 1]
+    named = sum(headers.key(name) in wanted for name in names if name) if wanted else 0
+    essential = any(each.field in _ESSENTIAL for _, each in telling)
+    points = sum(4 - each.rank + bool(each.field == "rt_min" and headers.unit_of(name)) for name, each in telling)
+    several = sum(map(bool, names)) > 1
+    if not several and len(below) > len(names) and not numbers.is_number(",".join(below)):
+        return False, False, 0, 0
+    fit = several * (1 + (len(below) == len(names) and not _may_be_header(below)))
+    return named > 0, essential, points + 4 * named, fit
+
+
+def _cells(document: Document, body: str, header: Header, line_count: int) -> pd.DataFrame:
+    """Parse at the header's width, and again at the widest line's if some line is wider."""
+
+    def parse(width: int) -> pd.DataFrame:
+        limits.require_within(width, limits.COLUMNS, "columns", document.file)
+        limits.require_within(width * line_count, limits.CELLS, "cells", document.file)
+        ruler = header.separator.join("x" * width)  # a first line of full width keeps pandas from guessing an index
+        return pd.read_csv(
+            io.BytesIO(f"{ruler}\n{body}\n".encode(errors="replace")),
+            sep=header.separator,
+            header=None,
+            dtype="str",
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+        ).iloc[1:]
+
+    try:
+        try:
+            return parse(len(header.names))
+        except pd.errors.ParserError:
+            widest = max(line.count(header.separator) for line in body.split("\n")) + 1
+            return parse(max(widest, len(header.names)))
+    except pd.errors.ParserError:
+        odd = (at for at, line in enumerate(body.split("\n"), header.last_line + 1) if line.count('"') % 2)
+        message = 'A quotation mark (") opens a cell and is never closed. Remove it, or add its partner.'
+        raise document.refusal("bad_table", message, next(odd, None)) from None
+
+
+def _misaligned(cells: pd.DataFrame, width: int, separator: str, multiline: numbers.Mask) -> dict[int, str]:
+    spilt = cells.iloc[:, width:].apply(lambda column: column.str.strip().ne("")).any(axis=1)
+    problems = dict.fromkeys(
+        cells.index[spilt.to_numpy(dtype=bool)],
+        f"This row has more cells than the header. Put quotation marks around any name or number with {separator!r} in it.",
+    )
+    for line, *row in cells[multiline].itertuples():
+        if width > 1 and any("\n" in cell and cell.count(separator) >= width - 1 for cell in row):
+            problems[line] = 'A quotation mark (") makes several lines into one cell. Remove it, or add its partner.'
+    return problems
+
+
+def _rows_equal(cells: pd.DataFrame, row: list[str]) -> numbers.Mask:
+    """Narrow the candidates column by column: most tables need only their first looked at."""
+    at = np.arange(len(cells))
+    for (_, column), expected in zip(cells.items(), row, strict=False):
+        at = at[np.asarray(column.array, dtype=object)[at] == expected]
+    equal = np.zeros(len(cells), dtype=bool)
+    equal[at] = True
+    return equal
+
+
+def _unique(names: Sequence[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    unique = []
+    for at, name in enumerate(names, 1):
+        candidate = first = name or f"column {at}"
+        while seen[candidate]:
+            seen[first] += 1
+            candidate = f"{first} ({seen[first]})"
+        seen[candidate] += 1
+        unique.append(candidate)
+    return unique

@@ -1,0 +1,115 @@
+"""What a column's header means.
+
+headers.csv lists the spellings. Case, accents, spaces and punctuation do not count. Rank 1 is sure; rank 2 is used when
+there is nothing better and the cells suit it. Fields that begin with `+` are words that may stand beside RT or RI.
+"""
+
+import csv
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+
+from rilib.options import Unit
+
+QUALIFIED = 3  # the rank of RT or RI beside words that rilib does not know, such as "RI (polar)"
+_LONGEST = 120
+_UNITS: tuple[Unit, ...] = ("min", "s")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """A field that a header may stand for. `qualifier` is what else it says, perhaps a phase."""
+
+    field: str
+    rank: int
+    qualifier: str = ""
+
+
+def folded(text: str) -> str:
+    """Lower case without accents; µ, μ and u are one letter."""
+    letters = unicodedata.normalize("NFKD", text).casefold().replace("μ", "u")
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def key(header: str) -> str:
+    """What all spellings of one header share."""
+    return "".join(_words(header))
+
+
+def unit_of_word(word: str) -> Unit | None:
+    return next((unit for unit in _UNITS if word in _beside(unit)), None)
+
+
+def unit_of(header: str) -> Unit | None:
+    """The time unit in a header such as "RT [min]" or "rt_s"."""
+    found = _words(header)
+    glued = re.fullmatch("(?:rt|retentiontime|rettime)(?:in)?([a-z]+)", "".join(found))
+    return next(filter(None, map(unit_of_word, [*found[-1:], *found[1:], *(glued.groups() if glued else ())])), None)
+
+
+@lru_cache(maxsize=4096)
+def meanings(header: str) -> tuple[Meaning, ...]:
+    """The fields that a header may stand for."""
+    if len(header) > _LONGEST:
+        return ()
+    if exact := _aliases().get(key(header)):
+        return exact
+    if qualified := _qualified(header):
+        return (qualified,)
+    unbracketed = _aliases().get(key(re.sub(r"[(\[].*|\s[^\s%]*[*·/][^\s%]*$", "", header)), ())
+    if "%" in header:
+        return tuple(each for each in unbracketed if each.field == "purity")
+    return tuple(Meaning(each.field, 2) for each in unbracketed if each.field not in ("rt_min", "ri", "rt2_s"))
+
+
+def _qualified(header: str) -> Meaning | None:
+    """RT or RI with more words: a unit, "calc.", "lit.", a phase."""
+    tokens = re.findall(r"[^\W_]+|%", re.sub(r"\b(L?RI|KI|RT)(?=[a-z]+\b)|^(Δ)", r"\1\2 ", header))
+    found = [key(token) for token in tokens]
+    for length in range(min(len(found), 5), 0, -1):
+        for start in range(len(found) - length + 1):
+            for core in _aliases().get("".join(found[start : start + length]), ()):
+                if core.field in ("rt_min", "rt2_s", "ri", "library_ri"):
+                    rest = [*tokens[:start], *tokens[start + length :]]
+                    return _with_words(core, rest)
+    return None
+
+
+def _with_words(core: Meaning, rest: list[str]) -> Meaning | None:
+    said = {key(word) for word in rest}
+    if said & _beside("other") or (core.field == "ri" and "min" in said):
+        return None
+    if said & _beside("library") or core.field == "library_ri":
+        return Meaning("library_ri", 2) if core.field.endswith("ri") and core.rank == 1 else None
+    neutral = _beside("measured") | (_beside("min") | _beside("s") if core.field != "ri" else frozenset())
+    unknown = " ".join(word for word in rest if key(word) not in neutral)
+    if not unknown:
+        return core
+    return Meaning(core.field, QUALIFIED, unknown) if core.rank == 1 else None
+
+
+def _words(header: str) -> list[str]:
+    return re.findall(r"[^\W_]+|%", folded(header))
+
+
+@cache
+def _listed() -> list[dict[str, str]]:
+    with Path(__file__).with_name("headers.csv").open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+@cache
+def _aliases() -> dict[str, tuple[Meaning, ...]]:
+    aliases: dict[str, tuple[Meaning, ...]] = {}
+    for row in _listed():
+        if not row["field"].startswith("+"):
+            spelling = key(row["header"])
+            aliases[spelling] = (*aliases.get(spelling, ()), Meaning(row["field"], int(row["rank"])))
+    return aliases
+
+
+@cache
+def _beside(kind: str) -> frozenset[str]:
+    return frozenset(key(row["header"]) for row in _listed() if row["field"] == f"+{kind}")

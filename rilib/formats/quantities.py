@@ -1,0 +1,111 @@
+"""From text to times and indices: the decimal mark, the unit, and values that cannot be right."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rilib.errors import Finding
+from rilib.formats import headers, numbers
+from rilib.formats.document import Document
+from rilib.formats.numbers import Floats, Mask, Numbers
+from rilib.options import ReadOptions, Unit
+
+LONGEST_RUN_MIN = 400
+LEAST_RI, MOST_RI = 50, 15_000
+LEAST_FIEHN, MOST_FIEHN = 100_000, 1_500_000
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Usable values, NaN elsewhere; and the rows with each fault, by a message with `{}` for the cell."""
+
+    values: Floats
+    faults: dict[str, Mask]
+
+
+def read_numbers(
+    document: Document, columns: Mapping[str, pd.Series], options: ReadOptions, findings: list[Finding]
+) -> dict[str, Numbers]:
+    """Parse each field with the decimal mark that its own cells show, else the other fields', else the likelier."""
+    if options.decimal:
+        return {field: numbers.parse(column, options.decimal, strict=True) for field, column in columns.items()}
+    distinct = {field: pd.unique(np.asarray(column.array, dtype=object)) for field, column in columns.items()}
+    shown = {field: numbers.shown_mark(cells) for field, cells in distinct.items()}
+    elsewhere = None if document.sheet else next(filter(None, shown.values()), None)
+    parsed = {}
+    for field, column in columns.items():
+        mark = shown[field] or elsewhere
+        if not mark and (doubtful := numbers.doubtful(distinct[field])):
+            mark = _likelier_mark(document, field, distinct[field], doubtful, findings)
+        parsed[field] = numbers.parse(column, mark or ".")
+    return parsed
+
+
+def _likelier_mark(document: Document, field: str, cells: object, doubtful: list[str], findings: list[Finding]) -> str:
+    """No index is 1.234, and no run has both 950 and 1.234 as times."""
+    example = doubtful[0]
+    written = example[-4]
+    whole = numbers.parse(pd.Series(cells, dtype="str"), numbers.other_mark(written)).values
+    small = all(len(each) == 5 for each in doubtful)
+    if field == "ri":
+        thousands = any(len(each) == 5 for each in doubtful)
+    else:
+        thousands = small and bool(((whole >= 100) & (whole < 1000)).any())
+    mark = numbers.other_mark(written) if thousands else written
+    if field in ("ri", "rt_min") and (thousands or written == ","):
+        value = example.replace(written, "" if thousands else ".")
+        message = (
+            f"{example} could have a decimal mark or a thousands mark, and was read as {value}. "
+            f'If that is wrong, give --decimal "{numbers.other_mark(mark)}".'
+        )
+        findings.append(document.finding("warning", "decimal_assumed", message))
+    return mark
+
+
+def likely_unit(times: Floats) -> Unit:
+    """Runs seldom last 150 minutes, and seldom end within 150 seconds."""
+    known = np.sort(times[times > 0])
+    middle = known[(len(known) - 1) // 2] if len(known) else 0
+    return "s" if middle > 150 or (middle > 75 and known[-1] > 200) else "min"
+
+
+def minutes(times: Numbers, unit: Unit, *, optional: bool) -> Quantity:
+    """Times in minutes; a cell's own unit comes first. Where times are `optional`, 0 also means none."""
+    divisor = np.full(len(times.values), 60.0 if unit == "s" else 1.0)
+    for word in set(times.units) - {""}:
+        divisor[times.units == word] = {"min": 1, "s": 60, None: np.nan}[headers.unit_of_word(word)]
+    values = times.values / divisor
+    values[(times.values == -1) | (optional & (times.values == 0))] = np.nan
+    faults = {
+        "The retention time {} is not a number. Correct it, or empty the cell.": times.unreadable | np.isnan(divisor),
+        "The retention time is {}, and must be above zero. Correct it, or empty the cell.": values <= 0,
+        "The retention time {} is longer than any run: it looks like an RI. Correct it, or if the file's times are "
+        "seconds, give --unit s.": values > LONGEST_RUN_MIN,
+    }
+    return _without_faults(values, faults)
+
+
+def indices(typed: Numbers, *, own_series: Mask | bool) -> Quantity:
+    """Retention indices; 0 and -1 mean none. A scale of the user's own may have any size."""
+    values = np.where((typed.values == 0) | (typed.values == -1) | (typed.values == -999), np.nan, typed.values)
+    possible = ((values >= LEAST_RI) & (values <= MOST_RI)) | ((values >= LEAST_FIEHN) & (values <= MOST_FIEHN))
+    faults = {
+        "The RI {} is not a number. Correct it, or empty the cell.": typed.unreadable | (typed.units != ""),
+        "The RI {} is impossible on any scale. Correct it; if its mark sets off thousands, give --decimal.": (
+            (values < 0) | ((values > 0) & ~(possible | own_series))
+        ),
+    }
+    return _without_faults(values, faults)
+
+
+def match_factors(scores: Floats) -> Floats:
+    """Scores of 0-1, 0-100 or 0-1000, all as 0-1000."""
+    scores = np.where(scores > 0, scores, np.nan)
+    top = np.nanmax(scores, initial=0)
+    return np.round(scores * (1000 if top <= 1 else 10 if top <= 100 else 1), 6)
+
+
+def _without_faults(values: Floats, faults: dict[str, Mask]) -> Quantity:
+    return Quantity(np.where(np.logical_or.reduce(list(faults.values())), np.nan, values), faults)

@@ -1,0 +1,31 @@
+"""Mass spectra in every notation, as 'mz:intensity mz:intensity'."""
+
+import re
+
+_SEPARATORS = str.maketrans(dict.fromkeys(",;:()[]{}", " "))
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
+_ONE_NUMBER = re.compile(_NUMBER)
+_DIGITS = b"0123456789"
+
+
+def from_cell(text: str) -> str | None:
+    """Pairs separated by spaces, tabs, commas, semicolons, colons or brackets. None if they are not all pairs."""
+    if "," in text and "." not in text and re.search(r"\d,\d+[ \t:]+\d|\d[ \t:]\d+,\d+(?:\s|;|$)", text):
+        if not re.fullmatch(r"(?:\s*\d+,\d+;?)+\s*", text):
+            text = text.replace(",", ".")
+    found = text.translate(_SEPARATORS).split()
+    if not found or len(found) % 2:
+        return None
+    spectrum = " ".join(map(":".join, zip(found[::2], found[1::2], strict=True)))
+    return spectrum if _plainly_numbers(spectrum) or all(map(_ONE_NUMBER.fullmatch, found)) else None
+
+
+def size(spectrum: str | None) -> int:
+    return spectrum.count(":") if spectrum else 0
+
+
+def _plainly_numbers(spectrum: str) -> bool:
+    """A quick test for the usual case: digits, with at most one point inside each number."""
+    marks = spectrum.encode(errors="replace").translate(None, _DIGITS)
+    lone_point = ".:" in spectrum or ". " in spectrum or spectrum.endswith(".")
+    return not marks.translate(None, b".: ") and b".." not in marks and not lone_point

@@ -1,0 +1,98 @@
+"""Any table with a header: ladders, peak lists and RI values as people save them. Vendors' tables end up here too."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rilib.formats import columns, fields, grid, headers
+from rilib.formats.document import Document
+from rilib.formats.reading import Kind, Reading
+from rilib.options import ReadOptions, Unit
+
+_TOTAL = re.compile(r"\s*(totals?|sum|summe|gesamt|somme|suma|soma)\s*:?\s*", re.IGNORECASE)
+_SCALE_IN_HEADER = re.compile(r"(?<![a-z])(lee|fiehn|fame)(?![a-z])")
+
+
+def read(document: Document, options: ReadOptions) -> Reading:
+    return read_cells(document, find(document, options), options, format="table")
+
+
+def find(document: Document, options: ReadOptions) -> grid.Table:
+    """The table under the likeliest header."""
+    if not (header := grid.find_header(document, options)):
+        message = "No table or known format was found. A table needs a header, such as: compound, rt (or ri)."
+        raise document.refusal("unknown_format", message)
+    return grid.read_table(document, header)
+
+
+def read_cells(
+    document: Document,
+    table: grid.Table,
+    options: ReadOptions,
+    *,
+    format: str,
+    kind: Kind | None = None,
+    unit: Unit | None = None,
+    fixed: Mapping[str, str] | None = None,
+    given: pd.DataFrame | None = None,
+) -> Reading:
+    """Read a table by its headers.
+
+    `fixed` has the headers whose meaning the format settles, `unit` its usual time unit, and `given` the fields that it
+    states outside the table, row for row.
+    """
+    cells = table.cells
+    chosen = columns.choose(document, cells, options, fixed or {})
+    _require_numbers(document, cells, chosen.headers)
+    typed = pd.DataFrame({field: cells[header] for field, header in chosen.headers.items()})
+    if given is not None:
+        typed = typed.assign(**{str(field): column.array for field, column in given.items() if field not in typed})
+    if table.problems:
+        typed["problem"] = pd.Series(table.problems, dtype="str").reindex(typed.index)
+        typed.loc[typed["problem"].notna(), typed.columns.intersection(["rt_min", "ri"])] = ""
+    if "scale" not in typed and (scale := _SCALE_IN_HEADER.search(chosen.headers.get("ri", "").lower())):
+        typed["scale"] = scale[1]
+    if "rt_min" in typed and len(typed) and _is_total(cells.iloc[-1], typed["rt_min"].iloc[-1]):
+        cells, typed = cells.iloc[:-1], typed.iloc[:-1]
+    used = dict(chosen.headers)
+    if chosen.phases:
+        cells, typed = _row_per_phase(cells, typed, chosen.phases)
+        used["ri"] = ", ".join(chosen.phases)
+    unit = headers.unit_of(used.get("rt_min", "")) or unit
+    reading = fields.interpret(document, typed, options, format=format, kind=kind, unit=unit, columns=used)
+    findings = (*table.findings, *chosen.findings, *reading.findings)
+    return replace(reading, cells=cells.reset_index(drop=True), findings=findings)
+
+
+def _require_numbers(document: Document, cells: pd.DataFrame, chosen: Mapping[str, str]) -> None:
+    if {"rt_min", "ri"} & chosen.keys():
+        return
+    if library := chosen.get("library_ri"):
+        message = f'{library!r} holds a library\'s RI, not a measured one. To read it anyway: --column "ri={library}".'
+    else:
+        message = (
+            f"No retention time or index was found among {columns.listed(cells)}. "
+            "Name its column with --column rt=HEADER or --column ri=HEADER."
+        )
+    raise document.refusal("no_column", message)
+
+
+def _is_total(last_row: pd.Series, time: str) -> bool:
+    return any(map(_TOTAL.fullmatch, last_row)) and not re.search(r"\d", time)
+
+
+def _row_per_phase(
+    cells: pd.DataFrame, typed: pd.DataFrame, phases: Mapping[str, str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """One RI column per phase gives a row per cell."""
+    repeated = np.repeat(np.arange(len(cells)), len(phases))
+    indices = (
+        cells[list(phases)].mask(typed["problem"].notna(), "", axis=0) if "problem" in typed else cells[list(phases)]
+    )
+    typed = typed.iloc[repeated].assign(ri=indices.to_numpy().ravel(), phase=np.tile(list(phases.values()), len(cells)))
+    if len(phases) > 1:
+        typed = typed.drop(columns="rt_min", errors="ignore")  # one time cannot belong to every phase
+    return cells.iloc[repeated], typed

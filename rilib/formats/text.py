@@ -1,0 +1,114 @@
+"""From a file to text, in whichever encoding it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from rilib.errors import Finding, InputError
+from rilib.files import PathLike
+from rilib.formats import limits
+
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
+_SYMBOLS = "±µ°®™²³×–—‘’\xa0"
+_WESTERN = frozenset(_SYMBOLS + "äöüÄÖÜßàáâãçèéêíîñóôõúûÉÍÁåøæ")
+_ASCII = bytes(range(128))
+_SAMPLE = 1_000_000
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> tuple[str, str]:
+    """A file's text, with its own line ends, and the encoding that writes it back."""
+    path = Path(path)
+    return decode(read_bytes(path), path.name, encoding)
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's content, within the size limit."""
+    try:
+        with path.open("rb") as stream:
+            limits.require_within(size := path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
+            content = stream.read() if size else stream.read(limits.FILE_BYTES + 1)  # a pipe states no size
+    except FileNotFoundError:
+        raise InputError("There is no such file. Check its name and folder.", code="no_file", file=str(path)) from None
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot read it: {getattr(error, 'strerror', error)}. Name a file that no other program has locked.",
+            code="cannot_read",
+            file=str(path),
+        ) from error
+    limits.require_within(len(content), limits.FILE_BYTES, "bytes", path.name)
+    return content
+
+
+def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str, str]:
+    """Decode by the byte-order mark, else as the user says, else as the bytes suggest."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    encoding = marked or encoding or _likely_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise InputError(f"--encoding {encoding} is unknown. Usual ones are utf-8, utf-16 and cp1252.") from None
+    except ValueError as error:
+        raise InputError(
+            f"This is not {encoding} text. Save the file again as UTF-8, or name its encoding with --encoding.",
+            code="encoding",
+            file=file,
+            line=content.count(b"\n", 0, getattr(error, "start", 0)) + 1,
+        ) from None
+    if "\0" in text.rstrip("\0") or text.startswith("%PDF"):
+        raise InputError(
+            "This is not a text file or a workbook. Export the peak table or library as text, CSV or xlsx.",
+            code="unknown_format",
+            file=file,
+        )
+    limits.require_short_lines(text, file)
+    return text, encoding
+
+
+def code_page_findings(text: str, encoding: str, file: str) -> tuple[Finding, ...]:
+    """Say which code page was assumed, showing a word that depends on it."""
+    if encoding.startswith("utf"):
+        return ()
+    letter = re.search(f"[^\0-\x7f{_SYMBOLS}]", text)
+    first = letter or re.search("[^\0-\x7f]", text)
+    at = first.start() if first else 0
+    around = text[max(0, at - 12) : at].rpartition("\n")[2] + text[at : at + 12].partition("\n")[0]
+    message = (
+        f"The file does not state its encoding. Read as {encoding}, it has {around.strip()!r} here. "
+        "If that is misspelt, name the right one with --encoding (Greek is cp1253, Central European cp1250)."
+    )
+    return (Finding("warning" if letter else "info", "encoding_assumed", message, file, text.count("\n", 0, at) + 1),)
+
+
+def _likely_encoding(content: bytes) -> str:
+    head = content[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return _code_page(content[:_SAMPLE])
+    return "utf-8"
+
+
+def _code_page(sample: bytes) -> str:
+    """Western text has single accents among plain letters, too few for statistics; other scripts have whole words."""
+    if re.search(rb"[\x80-\xff]{4}", sample) and b"\0" not in sample:
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(sample).best():
+            return best.encoding
+    special = sample.translate(None, _ASCII)
+
+    def sense(page: str) -> int:
+        letters = special.decode(page, "replace")
+        return -1 if "\ufffd" in letters else sum(letter in _WESTERN for letter in letters)
+
+    return max(_WESTERN_PAGES, key=sense)

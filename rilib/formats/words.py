@@ -1,0 +1,56 @@
+"""Text cells: the spellings of "no value", and the decoration that programs add to names and identifiers."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+NO_VALUE = frozenset(
+    {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "n.a", "nan", "none", "null", "nd", "n.d.", "n.d", "n/d"}
+    | {"not identified", "not found", "not detected", "not available", "no peak is detected.", "n.b.", "n.f.", "n/f"}
+    | {"#n/a", "#nv", "#n/d", "#num!", "#zahl!", "#nombre!", "#¡num!", "#núm!", "<na>", "\\n"}
+)
+_PADDING = " \t\n\xa0\u202f\u3000\u200b\ufeff"
+_NAME_DECORATION = re.compile(r"^\?{1,3} +|^>(?=\S)|; *(?:GC-)?[EC]I-[A-Z-]+; *MS.*|__\d+\.\d+$| *\$\$.*", re.DOTALL)
+_PSEUDO_CAS = re.compile(r"[0\s-]+|-1|.*-N\d{4,}|RT ?[\d.]+|EPA-\d+|1000\d{3}-\d\d-\d", re.DOTALL)
+
+
+def per_distinct(column: pd.Series, clean: Callable[[str], str | None]) -> pd.Series:
+    """Apply a function to a text column, once for each distinct cell."""
+    codes, distinct = pd.factorize(np.asarray(column.array, dtype=object))
+    cleaned = pd.array([*map(clean, distinct), None], dtype="str")
+    return pd.Series(cleaned.take(codes), index=column.index, copy=False)
+
+
+def plain(cell: str) -> str | None:
+    """A cell without padding or a spreadsheet's guards; None if it says that there is no value."""
+    cell = cell.strip(_PADDING)
+    if cell.startswith(("'=", "'+", "'-", "'@")):
+        return cell[1:]
+    if cell.startswith('="') and cell.endswith('"'):
+        cell = cell[2:-1]
+    return None if len(cell) < 20 and cell.lower() in NO_VALUE else cell
+
+
+def name(cell: str) -> str | None:
+    """A name without a doubtful hit's `? `, synonyms after `$$`, `; EI-B; MS` or an appended mass."""
+    return plain(_NAME_DECORATION.sub("", cell.strip()) if any(map(cell.__contains__, "?>;_$")) else cell)
+
+
+def synonyms(cell: str) -> str | None:
+    """Names joined by ` ; `, `$$` or line ends, one a line."""
+    return "\n".join(filter(None, map(plain, re.split(r" ; |\$\$|\n", cell)))) or None
+
+
+def cas(cell: str) -> str | None:
+    """A CAS number as typed; None for the ids and zeros that programs write where they have none."""
+    if tagged := re.search(r"\[CAS\]([^\[]*)", cell):
+        cell = tagged[1]
+    text = plain(cell)
+    return None if text is None or _PSEUDO_CAS.fullmatch(text) else text
+
+
+def identifier(cell: str) -> str | None:
+    """An InChI or InChIKey without a link around it."""
+    return plain(re.sub(r"</?a\b[^<>]*>|^InChIKey=", "", cell).strip('" '))

@@ -1,0 +1,71 @@
+"""Excel and OpenDocument workbooks. A sheet becomes tab-separated text, so every format can also arrive as a sheet."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import timedelta
+
+from rilib.errors import InputError, RilibError
+from rilib.formats import limits
+
+_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
+
+
+def recognises(content: bytes) -> bool:
+    return content.startswith(_SIGNATURES)
+
+
+def sheets(content: bytes, file: str) -> dict[str, str]:
+    """Each visible or hidden sheet's text by name, a line per row. A formula gives the value that was saved with it."""
+    from python_calamine import CalamineWorkbook
+
+    try:
+        if content.startswith(b"PK"):
+            _require_modest(content, file)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        return {name: _text(book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in book.sheet_names}
+    except (RilibError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # on some damage the Rust reader panics, and a panic is no Exception
+        raise InputError(
+            f"Cannot open it as a workbook ({error}). If it is one, remove any password and save it again as xlsx.",
+            code="bad_workbook",
+            file=file,
+        ) from error
+
+
+def _require_modest(content: bytes, file: str) -> None:
+    """A small archive can unpack to gigabytes, and one far-off cell makes a sheet of billions."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = archive.infolist()
+        limits.require_within(sum(part.file_size for part in parts), limits.UNPACKED_BYTES, "bytes unpacked", file)
+        for part in parts:
+            if "worksheets/" in part.filename:
+                limits.require_within(_extent(archive.read(part)), limits.CELLS, "cells in one sheet", file)
+
+
+def _extent(sheet_xml: bytes) -> int:
+    letters, rows = set(), 0
+    for cell in _FILLED_CELL.finditer(sheet_xml):
+        letters.add(cell[1])
+        rows = max(rows, int(cell[2]))
+    numbers: Iterator[int] = (sum((ch - 64) * 26**at for at, ch in enumerate(reversed(each))) for each in letters)
+    return rows * max(numbers, default=0)
+
+
+def _text(rows: list[list[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows([_cell(value) for value in row] for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        text = f"{value:.15g}"
+        return f"{text}0" if text[-4:-3] == "." else text  # a fourth decimal, so that 1.234 is not taken for 1234
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds():g} s"
+    return re.sub(r"[\r\n\0]+", " ", str(value))
