@@ -61,8 +61,8 @@ _REFERENCE = re.compile(r"\[[\d.,\s]+\]|\((?:is|istd|std|ri|marker|standard)\)")
 _ALKANE_LABEL = re.compile(r"(?<![a-z\d])n[-_ ]?c[-_ ]?(\d{1,3})(?![a-z\d])")
 _FAME_LABEL = re.compile(r"(?<![a-z\d])c?[-_ ]?(\d{1,2}):0+(?![a-z\d])")
 _CARBON_LABEL = re.compile(r"(?<![a-z\d])c[-_ ]?(\d{1,3})(?:h(\d{1,3}))?(?![a-z\d:])")
-_NUMBERED = re.compile(r"(fames?|al[ck]an[eo]?s?|alk|kw|hc|paraffin|ri|ki|)(\d{1,4})")
-_FILLER = {"n", "normal", "std", "standard", "marker", "ri", "is", "istd", "de", "peak", "acid", "acido", "acide"}
+_NUMBERED = re.compile(r"(fames?|al[ck]an[eo]?s?|alk|kw|hc|paraffin|ri|ki)(\d{1,4})")
+_FILLER = {"n", "normal", "std", "standard", "marker", "is", "istd", "de", "acid", "acido", "acide"}
 _ALKANE = re.compile(r"([a-z]+)an[eo]?")
 _ESTER = re.compile(r"metil([a-z]+)at[eo]?|([a-z]+)at[eo]?metil[aeo]?|([a-z]+?)(?:ic|(?:in)?sa?e?ure)metilester")
 _OTHER_COMPOUND = re.compile(
@@ -80,17 +80,16 @@ def read_name(name: str) -> Naming:
     words = "".join(word for word in re.findall(r"[a-z\d]+", rest) if word not in _FILLER)
     if member := _spelled_out(_sound(words)):
         return Naming(*member, label)
-    if label is None and (numbered := _NUMBERED.fullmatch(words)) and (numbered[1] or "peak" not in rest):
-        number = int(numbered[2])
-        label = number // 100 if number % 100 == 0 else number if numbered[1] else None
-        words = numbered[1]
+    if label is None and (numbered := _NUMBERED.fullmatch(words)):
+        words, number = numbered[1], int(numbered[2])
+        label = number // 100 if number % 100 == 0 else number
     if label is None or not 0 < label <= MOST_CARBONS:
         return Naming(other_compound=bool(_OTHER_COMPOUND.search(rest)))
     if re.fullmatch(r"fames?|me|methyl(ester)?|fattymethylester", words):
         return Naming("fame", label, label)
     if re.fullmatch(r"n?al[ck]an[eo]?s?|alk|kw|hc|paraffin|hydrocarbon", words):
         return Naming("alkane", label, label)
-    if words in ("", "ki"):
+    if not words:
         return Naming(series, label, label)
     return Naming(label=label, other_compound=bool(_OTHER_COMPOUND.search(rest)))
 
@@ -120,7 +119,8 @@ def _take_label(text: str) -> tuple[Series | None, int | None, str]:
             carbons, hydrogens = int(found[1]), found.groups()[1:]
             if any(hydrogens) and int(hydrogens[0]) != 2 * carbons + 2:
                 continue
-            return series, carbons, f"{text[: found.start()]} {text[found.end() :]}"
+            isomers = "formula" if any(hydrogens) and text.strip() == found[0] else ""  # C10H22 may be branched
+            return series, carbons, f"{text[: found.start()]} {isomers} {text[found.end() :]}"
     return None, None, text
 
 

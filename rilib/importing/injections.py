@@ -1,0 +1,54 @@
+"""Split a reading into its injections."""
+
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+
+from rilib.formats.reading import Reading
+
+_APART = ("batch", "run", "acquired_at", "position")
+
+
+@dataclass(frozen=True)
+class Injection:
+    """One run's rows of a reading. `label` is the run's name in the file, if it has one."""
+
+    reading: Reading
+    rows: pd.DataFrame
+    label: str | None = None
+    batch: str | None = None
+    acquired_at: str | None = None
+    position: float | None = None
+    operator: str | None = None
+
+    @property
+    def name(self) -> str:
+        """Its name in the file, or else the file's own, without the ending."""
+        return self.label or PurePath(self.reading.file).stem
+
+    @property
+    def place(self) -> str:
+        """Where to find it, for messages."""
+        return f"{self.reading.file} ({self.label})" if self.label else self.reading.file
+
+
+def injections(reading: Reading) -> list[Injection]:
+    """In the file's order. Rows belong together when they agree on batch, run, date and position."""
+    rows = reading.rows
+    apart = [field for field in _APART if field in rows and rows[field].nunique() > 1]
+    if not apart:
+        return [_injection(reading, rows, apart)]
+    return [_injection(reading, part, apart) for _, part in rows.groupby(apart, sort=False, dropna=False)]
+
+
+def _injection(reading: Reading, rows: pd.DataFrame, apart: list[str]) -> Injection:
+    def first(field: str) -> Any:
+        return next((each for each in rows[field].array if not pd.isna(each)), None) if field in rows else None
+
+    batch, run, acquired_at, position = (first(field) for field in _APART)
+    position = None if position is None else float(position)
+    others = {"batch": batch, "acquired_at": acquired_at, "position": position and f"position {position:g}"}
+    label = run or ", ".join(text for field, text in others.items() if text and field in apart) or None
+    return Injection(reading, rows, label, batch, acquired_at, position, first("operator"))

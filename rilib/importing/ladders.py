@@ -1,0 +1,150 @@
+"""From files to checked ladders."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rilib.errors import Finding, InputError
+from rilib.files import PathLike
+from rilib.formats import registry
+from rilib.formats.reading import Reading
+from rilib.importing.injections import Injection, injections
+from rilib.importing.ladder_checks import check_ladders
+from rilib.importing.markers import Markers, ladder_markers
+from rilib.importing.unnamed import nearest_peak, picked_markers, timed_marker
+from rilib.options import IndexOptions, ReadOptions
+from rilib.retention.ladder import Ladder, Marker, matching
+
+
+@dataclass(frozen=True)
+class FoundLadder:
+    """A ladder, and the injection (or two) that it was found in; none for one of the library's."""
+
+    ladder: Ladder
+    injections: tuple[Injection, ...] = ()
+
+    @property
+    def batch(self) -> str | None:
+        return self.injections[0].batch if self.injections else None
+
+
+def read_ladder_files(paths: Iterable[PathLike], read: ReadOptions, index: IndexOptions) -> list[Reading]:
+    """Read ladders that go with a peak table. Its unit, sheet and headers are not theirs, unless they need them."""
+    own = replace(read, unit=index.ladder_unit, sheet=None, columns={})
+    return [_read_ladder(path, own, replace(own, columns=read.columns)) for path in paths]
+
+
+def _read_ladder(path: PathLike, own: ReadOptions, with_headers: ReadOptions) -> Reading:
+    if with_headers.columns:
+        try:
+            return registry.read(path, with_headers)
+        except InputError:  # the headers were meant for the peak table
+            pass
+    return registry.read(path, own)
+
+
+def ladders_of(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[Ladder], list[Finding]]:
+    """Every ladder in these files, and what there is to say about them."""
+    found, findings = find_ladders(readings, index)
+    ladders = [each.ladder for each in found]
+    return ladders, findings + check_ladders(ladders, ladders).findings + unused_drops(ladders, index)
+
+
+def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[FoundLadder], list[Finding]]:
+    """The ladders as the files give them, not yet checked. In a file of many, an unusable one is passed over."""
+    found: list[FoundLadder] = []
+    findings = [finding for reading in readings for finding in reading.findings]
+    first_carbons = list(index.first_carbon)
+    one_each = len(first_carbons) == len(readings)
+    for reading in readings:
+        parts = [(each, ladder_markers(each, index.scale)) for each in injections(reading)]
+        numbered = reading.kind == "ladder" and any(held.markers for _, held in parts)
+        told_to_pick = (one_each or bool(index.known_markers)) and not numbered
+        pick = told_to_pick or not (numbered or any(len(held.markers) >= 2 for _, held in parts))
+        pick = pick and any(len(each.rows) >= 2 for each, _ in parts) and _can_pick(parts, told_to_pick)
+        first = first_carbons.pop(0) if first_carbons and (pick or one_each) else None
+        if first is not None and not pick:
+            message = "It numbers its own markers, so --first-carbon was not used."
+            findings.append(Finding("warning", "unused_option", message, reading.file))
+        refusals = []
+        for injection, held in parts:
+            try:
+                if pick:
+                    before = found[-1].ladder.markers if found else ()
+                    held = picked_markers(injection, index.scale or "alkane", first, index.known_markers, before)
+                found.append(FoundLadder(make_ladder(injection, held, index), (injection,)))
+                findings += held.findings
+            except InputError as refusal:
+                refusal.findings[:0] = held.findings
+                refusals.append(refusal)
+        if len(refusals) == len(parts):
+            raise refusals[0]
+        for refusal in refusals:
+            reason = refusal.findings[-1]
+            findings.append(replace(reason, severity="warning", message=f"{reason.message} This run was not used."))
+    if first_carbons:
+        raise InputError("--first-carbon was given more often than there are ladder files without names.")
+    if len(scales := {each.ladder.scale for each in found}) > 1:
+        raise InputError(
+            f"The ladders are on different scales ({', '.join(sorted(scales))}). Give --scale, or one kind."
+        )
+    return _join_halves(found, findings), findings
+
+
+def _can_pick(parts: list[tuple[Injection, Markers]], told_to: bool) -> bool:
+    """Not from a list whose rows claim to be markers of some other series."""
+    return told_to or not any(finding.code == "not_a_marker" for _, held in parts for finding in held.findings)
+
+
+def make_ladder(injection: Injection, held: Markers, index: IndexOptions) -> Ladder:
+    """An injection's ladder, less the markers that --drop-marker names. A row given twice counts once."""
+    markers = list({(marker.index, marker.rt_min): marker for marker in reversed(held.markers)}.values())[::-1]
+    dropped = [marker for typed in index.drop_markers for marker in _to_drop(typed, markers, held.scale)]
+    kept = tuple(marker for marker in markers if marker not in dropped)
+    return Ladder(held.scale, kept, injection.place, injection.acquired_at, injection.position, tuple(dropped))
+
+
+def unused_drops(ladders: Sequence[Ladder], index: IndexOptions) -> list[Finding]:
+    """A warning for each --drop-marker that dropped nothing."""
+    return [
+        Finding("warning", "unused_option", f"--drop-marker {typed} names no marker of the ladder: none was dropped.")
+        for typed in index.drop_markers
+        if not any(_to_drop(typed, ladder.dropped, ladder.scale) for ladder in ladders)
+    ]
+
+
+def _to_drop(typed: str, markers: Sequence[Marker], scale: str) -> list[Marker]:
+    """`C9` is every marker of that name; `C9=8.6` is the one near that time."""
+    if "=" not in typed:
+        return matching(typed, markers, scale)
+    name, minutes = timed_marker(typed, "--drop-marker")
+    named = matching(name, markers, scale)
+    nearest = nearest_peak(np.array([marker.rt_min for marker in named]), minutes)
+    return [] if nearest is None else [named[nearest]]
+
+
+def _join_halves(found: list[FoundLadder], findings: list[Finding]) -> list[FoundLadder]:
+    """Neighbouring injections that cover different ranges, such as C8-C20 and C21-C40, make up one ladder."""
+    joined: list[FoundLadder] = []
+    for each in found:
+        if not joined or not _are_halves(joined[-1], each):
+            joined.append(each)
+            continue
+        first = joined.pop()
+        low, high = sorted((first.ladder, each.ladder), key=lambda ladder: ladder.markers[0].index)
+        markers = low.markers + tuple(marker for marker in high.markers if marker.index > low.markers[-1].index)
+        name, dropped = f"{low.name} + {high.name}", low.dropped + high.dropped
+        ladder = replace(first.ladder, markers=markers, name=name, dropped=dropped)
+        joined.append(FoundLadder(ladder, first.injections + each.injections))
+        findings.append(Finding("info", "joined", f"{low.span} and {high.span} make up one ladder.", name))
+    return joined
+
+
+def _are_halves(first: FoundLadder, second: FoundLadder) -> bool:
+    low, high = sorted((first.ladder.indices, second.ladder.indices), key=lambda indices: indices[0])
+    shared = int((high <= low[-1]).sum())
+    days = {(each.ladder.acquired_at or "")[:10] for each in (first, second)} - {""}
+    in_one_file = first.injections[0].reading is second.injections[0].reading
+    together = first.batch == second.batch and not (in_one_file and len(days) > 1)
+    return together and shared <= 2 and 2 * shared < min(len(low), len(high))

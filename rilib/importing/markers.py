@@ -1,0 +1,159 @@
+"""Which rows of an injection are markers, by their names, carbon numbers or stated indices; and on which scale."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import pandas as pd
+
+from rilib.errors import Finding, InputError
+from rilib.importing.injections import Injection
+from rilib.retention.ladder import Marker
+from rilib.retention.scales import FIEHN, SERIES, index_of
+from rilib.retention.series import MOST_CARBONS, Naming, read_name
+
+PLURAL = {"alkane": "n-alkanes", "fame": "FAMEs", "pah": "Lee's aromatic markers"}
+_USUAL_SCALE = {"alkane": "alkane", "fame": "fame", "pah": "lee"}
+
+
+@dataclass(frozen=True)
+class Markers:
+    """What an injection holds, before it is known to make a usable ladder."""
+
+    scale: str
+    markers: list[Marker]
+    findings: list[Finding]
+
+
+@dataclass(frozen=True)
+class _Row:
+    name: str
+    naming: Naming
+    rt_min: float
+    line: int
+    carbon: float | None
+    ri: float | None
+
+
+def ladder_markers(injection: Injection, scale: str | None) -> Markers:
+    """The markers of a file that was given as a ladder."""
+    file, rows = injection.reading.file, _rows(injection.rows)
+    if injection.reading.kind != "ladder" and sum(bool(row.naming.series) for row in rows) >= 2:
+        rows = [_Row(row.name, row.naming, row.rt_min, row.line, row.carbon, None) for row in rows]  # a vendor's RI
+    elif injection.reading.kind == "peaks" and not all(row.ri and row.ri % 100 == 0 for row in rows):
+        rows = [row for row in rows if not row.ri or (scale and scale not in SERIES) or row.naming.number] or rows
+    stated = injection.rows["scale"].dropna() if "scale" in injection.rows else ()
+    scale, findings = _scale(rows, scale or next(iter(stated), None), file)
+    named = sum(row.naming.series == SERIES.get(scale, "") for row in rows) >= 2
+    markers, passed_over = [], []
+    for row in rows:
+        index = _index(row, scale, named)
+        if index is not None:
+            markers.append(Marker(row.name or _default_name(row, index), index, row.rt_min, row.line))
+            findings += _contradiction(row, index, scale, file)
+        elif row.carbon or row.naming.label or (row.name and injection.reading.kind == "ladder"):
+            what = row.name or f"Carbon number {row.carbon:g}"
+            message = f"{what} is not one of the {scale} scale's markers, and was left out of the ladder."
+            findings.append(Finding("warning", "not_a_marker", message, file, row.line))
+        else:
+            passed_over.append(row.name or f"{row.rt_min:.6g} min")
+    if markers and passed_over:
+        some = "; ".join(passed_over[:4]) + ("; ..." if len(passed_over) > 4 else "")
+        message = f"{len(passed_over)} of its peaks are not markers, and were left out of the ladder: {some}."
+        findings.append(Finding("info", "other_peaks", message, injection.place))
+    return Markers(scale, markers, findings + _without_time(injection))
+
+
+def markers_among_peaks(injection: Injection, scale: str | None) -> Markers:
+    """The markers that were injected with a sample. Only their names can tell them from its other peaks."""
+    rows = [_Row(r.name, r.naming, r.rt_min, r.line, None, None) for r in _rows(injection.rows) if r.naming.number]
+    scale, findings = _scale(rows, scale, injection.reading.file)
+    indexed = [(row, _index(row, scale, named=True)) for row in rows]
+    return Markers(scale, [Marker(row.name, index, row.rt_min, row.line) for row, index in indexed if index], findings)
+
+
+def _rows(rows: pd.DataFrame) -> list[_Row]:
+    """The rows that have a time; of rival hits for one peak, the best."""
+    if "rt_min" not in rows:
+        return []
+    rows = rows[rows["rt_min"] > 0]
+    if "scan" in rows and "match" in rows:
+        ranked = rows.sort_values("match", ascending=False, kind="stable")
+        rows = ranked[ranked["scan"].isna() | ~ranked.duplicated(["scan", "rt_min"])].sort_index()
+    table = rows.reindex(columns=["name", "rt_min", "line", "carbon", "ri"]).astype(object)
+    return [
+        _Row(name or "", read_name(name or ""), rt_min, line, carbon, ri)
+        for name, rt_min, line, carbon, ri in table.where(table.notna(), None).itertuples(index=False)
+    ]
+
+
+def _scale(rows: list[_Row], stated: str | None, file: str) -> tuple[str, list[Finding]]:
+    """The stated scale, if the markers' names allow it; else the one that they show."""
+    counts = Counter(series for series, _ in {(row.naming.series, row.naming.number) for row in rows} if series)
+    shown = max(PLURAL, key=lambda series: counts[series]) if counts else None
+    own_indices = any(row.ri and row.ri % 100 and row.ri not in FIEHN.values() for row in rows)
+    if stated:
+        if shown and counts[shown] >= 2 and stated in SERIES and counts[SERIES[stated]] < 2 and not own_indices:
+            raise InputError(
+                f"Its markers are {PLURAL[shown]}, which do not define the {stated} scale. "
+                f"Use --scale {_USUAL_SCALE[shown]}, or give each marker's index in a column named ri.",
+                code="wrong_series",
+                file=file,
+            )
+        return stated, []
+    if any(row.ri in FIEHN.values() for row in rows):
+        return "fiehn", [Finding("info", "scale", "Its indices are those of the fiehn scale.", file)]
+    if shown is None or own_indices:
+        return "alkane", []
+    if shown == "alkane" or counts["alkane"] >= 3:
+        others = [f"{PLURAL[series]} (--scale {_USUAL_SCALE[series]})" for series in counts if counts[series] >= 3]
+        note = Finding("info", "scale", f"It holds {' and '.join(others)}. The n-alkanes were used.", file)
+        return "alkane", [note] if len(others) > 1 else []
+    message = f"Its markers are {PLURAL[shown]}, so RIs are on the {_USUAL_SCALE[shown]} scale, not the alkane scale."
+    return _USUAL_SCALE[shown], [Finding("info", "scale", message, file)]
+
+
+def _index(row: _Row, scale: str, named: bool) -> float | None:
+    """A row's index, or None if it is no marker. `named`: other rows are named as members of the scale's series."""
+    naming, series = row.naming, SERIES.get(scale)
+    stranger = series is not None and (naming.other_compound or naming.series not in (None, series))
+    if row.ri:
+        return None if stranger and named and row.ri % 100 == 0 else float(row.ri)
+    if stranger or (scale == "lee" and not naming.series):
+        return None
+    number = (None if scale == "lee" else row.carbon) or naming.number or naming.label
+    if number is None or number != int(number):
+        return None
+    if number > MOST_CARBONS:  # indices, under the heading of carbon numbers
+        return float(number) if number % 100 == 0 or number in FIEHN.values() else None
+    return index_of(scale, int(number))
+
+
+def _default_name(row: _Row, index: float) -> str:
+    return f"C{row.carbon:g}" if row.carbon and row.carbon <= MOST_CARBONS else f"RI {index:.10g}"
+
+
+def _contradiction(row: _Row, index: float, scale: str, file: str) -> list[Finding]:
+    """A warning if the row's name, carbon number and index do not all say the same."""
+    if scale not in SERIES or row.naming.series not in (None, SERIES[scale]) or row.naming.other_compound:
+        return []
+    numbers = [row.naming.number] if scale == "lee" else [row.naming.number, row.naming.label, row.carbon]
+    said = {index_of(scale, int(number)) for number in numbers if number and number <= MOST_CARBONS} - {index}
+    other = next((each for each in said if each), None)
+    if other is None:
+        return []
+    message = (
+        f"{row.name or 'This row'} is given both the index {index:.10g}, which was used, and {other:.10g}. If "
+        f"that is the wrong one, RIs near it are off by {abs(index - other):.10g}. Correct its name or its number."
+    )
+    return [Finding("warning", "suspect_marker", message, file, row.line)]
+
+
+def _without_time(injection: Injection) -> list[Finding]:
+    """A marker whose time could not be read is worth a warning; an empty cell only means that it was not measured."""
+    if "problem" not in injection.rows:
+        return []
+    bad = injection.rows[injection.rows["problem"].notna()]
+    return [
+        Finding("warning", "bad_row", str(problem), injection.reading.file, int(line))
+        for problem, line in zip(bad["problem"], bad["line"], strict=True)
+    ]

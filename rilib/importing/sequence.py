@@ -1,0 +1,116 @@
+"""Which ladder, or which two, each run is indexed with: by name, batch, position in the sequence, or date."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from rilib.errors import Finding, InputError
+from rilib.importing.injections import Injection
+from rilib.importing.ladders import FoundLadder
+
+OLD_DAYS = 7  # a ladder further than this from its run is old
+BRACKET_DAYS = 14  # among many ladders, two no further apart than this bracket the runs between them
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The ladder; or the ladders before and after, and how far along between them the run lies."""
+
+    before: FoundLadder
+    after: FoundLadder | None = None
+    weight: float = 0.0
+    by: str = ""  # what decided, if there was anything to decide: "date", "position", "order given", ...
+
+
+def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLadder]) -> Choice:
+    """`runs` are all the runs that are being indexed, in the order given."""
+    if len(ladders) > 1 and run.label:
+        namesakes = [each for each in ladders if each.injections and each.injections[0].label == run.label]
+        if len(namesakes) == 1 and namesakes[0].batch in (None, run.batch):
+            return Choice(namesakes[0], by="name")
+    if run.batch and any(each.batch for each in ladders):
+        ladders = [each for each in ladders if each.batch == run.batch]
+        runs = [each for each in runs if each.batch == run.batch]
+        if not ladders:
+            raise InputError(f"No ladder belongs to its batch, {run.batch}.", code="no_ladder", file=run.place)
+        if len(ladders) == 1:
+            return Choice(ladders[0], by="batch")
+    if len(ladders) == 1:
+        return Choice(ladders[0])
+    if len(batches := {each.batch for each in ladders}) > 1 and None not in batches:
+        raise _undecided(run, ladders, "Give the peak table a batch column too")
+    days = [_days(each.ladder.acquired_at) for each in ladders]
+    positions = [each.ladder.position for each in ladders]
+    by_position = run.position is not None and None not in positions and len(set(positions)) == len(positions)
+    timed = None not in days and len(set(days)) == len(days) and len(run.acquired_at or "") > len("2000-01-01")
+    if by_position and not timed:
+        return _around(run.position or 0.0, [each or 0.0 for each in positions], ladders, "position", lambda _: True)
+    if (day := _days(run.acquired_at)) is not None and None not in days and (len(set(days)) > 1 or len(days) > 2):
+        known = [each or 0.0 for each in days]
+        return _around(day, known, ladders, "date", lambda gap: gap <= BRACKET_DAYS or len(ladders) == 2)
+    if len(ladders) > 2:
+        raise _undecided(run, ladders, "Give runs and ladders a date, position or batch column")
+    order = days if None not in days else positions if None not in positions else [0.0, 1.0]
+    before, after = ladders if (order[0] or 0) <= (order[1] or 0) else ladders[::-1]
+    return Choice(before, after, _share_of_sequence(run, runs), "order given")
+
+
+def age(run: Injection, choice: Choice) -> list[Finding]:
+    """A warning if the nearest ladder used is old."""
+    day = _days(run.acquired_at)
+    used = [each.ladder for each in (choice.before, choice.after) if each]
+    apart = [(day - then, ladder) for ladder in used if day and (then := _days(ladder.acquired_at))]
+    days, ladder = min(apart, key=lambda each: abs(each[0]), default=(0.0, used[0]))
+    if abs(days) <= OLD_DAYS:
+        return []
+    message = (
+        f"Its ladder, {ladder.name}, was run {abs(days):.0f} days {'before' if days > 0 else 'after'} it. "
+        "Retention times drift as a column ages or is trimmed: use a ladder from the same sequence if there is one."
+    )
+    return [Finding("warning", "old_ladder", message, run.place)]
+
+
+def nearest_in_time(acquired_at: str | None, others: Sequence[str | None]) -> list[int]:
+    """The places of the other dates, nearest to this one first; without dates, the last first."""
+    day = _days(acquired_at) or _days("9999-01-01") or 0.0
+    return sorted(range(len(others))[::-1], key=lambda place: abs(day - (_days(others[place]) or 0.0)))
+
+
+def _days(acquired_at: str | None) -> float | None:
+    if not acquired_at:
+        return None
+    return (datetime.fromisoformat(acquired_at).replace(tzinfo=None) - datetime.min).total_seconds() / 86400
+
+
+def _around(
+    at: float, places: list[float], ladders: Sequence[FoundLadder], by: str, brackets: Callable[[float], bool]
+) -> Choice:
+    """Between the ladders on either side; failing that the last one before, unless it is old and the next is nearer."""
+    in_order = sorted(zip(places, ladders, strict=True), key=lambda each: each[0])
+    earlier, later = [each for each in in_order if each[0] <= at], [each for each in in_order if each[0] > at]
+    if not earlier or not later:
+        return Choice(earlier[-1][1] if earlier else later[0][1], by=by)
+    (start, before), (end, after) = earlier[-1], later[0]
+    if at > start and brackets(end - start):
+        return Choice(before, after, (at - start) / (end - start), by)
+    return Choice(after if at - start > max(OLD_DAYS, end - at) else before, by=by)
+
+
+def _share_of_sequence(run: Injection, runs: Sequence[Injection]) -> float:
+    """How far along the run lies, if one ladder came just before all the runs and one just after."""
+    positions = [each.position for each in runs if each.position is not None]
+    if run.position is not None and len(positions) == len(runs):
+        return (run.position - min(positions) + 1) / (max(positions) - min(positions) + 2)
+    if all(each.acquired_at for each in runs):
+        runs = sorted(runs, key=lambda each: each.acquired_at or "")
+    return next(number for number, each in enumerate(runs, 1) if each is run) / (len(runs) + 1)
+
+
+def _undecided(run: Injection, ladders: Sequence[FoundLadder], remedy: str) -> InputError:
+    names = "; ".join(each.ladder.name for each in ladders[:3]) + ("; ..." if len(ladders) > 3 else "")
+    return InputError(
+        f"There are {len(ladders)} ladders ({names}), and nothing says which goes with this run. "
+        f"{remedy}, or give only the ladder that belongs to it.",
+        code="which_ladder",
+        file=run.place,
+    )
