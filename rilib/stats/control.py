@@ -1,0 +1,199 @@
+"""Control charts: whether a series is stable or holds a trend, a step or a cycle.
+
+Each explanation, alone and in the usual combinations, is fitted by least squares and scored by its F-test against a
+constant. Every term is charged for the places or periods that were tried for it, and for the false alarms allowed. The
+best score wins, and "stable" scores zero.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rilib.stats.robust import MAD_TO_SD, Floats, generalized_esd
+
+Kind = Literal["trend", "step", "cycle"]
+_Shape = Kind | Literal["curve"]  # a trend that speeds up or levels off
+
+FEWEST_POINTS = 6
+FALSE_ALARMS = 0.002  # for each kind of pattern, and for outliers
+
+_EXPLANATIONS: tuple[tuple[_Shape, ...], ...] = (
+    ("trend",),
+    ("curve",),
+    ("step",),
+    ("cycle",),
+    ("trend", "step"),
+    ("trend", "cycle"),
+    ("step", "step"),
+    ("step", "cycle"),
+    ("cycle", "step"),
+    ("trend", "step", "step"),
+    ("step", "step", "step"),
+)
+_FEWEST_CYCLES = 1.5
+_MOST_CYCLES = 400
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """`size` is a trend's whole change, a step's height, or a cycle's swing from trough to peak."""
+
+    kind: Kind
+    size: float
+    at: int | None = None  # a step's first point
+    period: float | None = None  # a cycle's, in the unit of time
+
+
+@dataclass(frozen=True)
+class ControlChart:
+    """A series explained. `centre` is its starting level and `sd` its scatter about `fitted`."""
+
+    patterns: tuple[Pattern, ...]  # the largest first; none when it is stable, or too short to tell
+    fitted: Floats
+    centre: float
+    sd: float
+    slope: float  # per unit of time, apart from any step or cycle
+    outliers: tuple[int, ...]  # single points far from `fitted`
+
+
+@dataclass(frozen=True)
+class _Term:
+    pattern: Pattern
+    columns: Floats  # a row per point
+    tries: float
+
+
+def control_chart(
+    time: ArrayLike, values: ArrayLike, *, floor: float, least: float = 0.0, alpha: float = FALSE_ALARMS
+) -> ControlChart:
+    """Explain values that are in order of time.
+
+    Scatter is never taken as less than `floor`, which must be above zero. A pattern or an outlier smaller than `least`
+    does not matter, however sure it is.
+    """
+    time, values = np.asarray(time, float), np.asarray(values, float)
+    time = (time - time[0]) if np.ptp(time) > 0 else np.arange(float(len(time)))
+    level = float(np.median(values))
+    values = values - level
+    enough = len(values) >= FEWEST_POINTS
+    used = ~_spikes(values, floor) if enough else np.ones(len(values), bool)
+    terms = _best_explanation(time, values, used, floor, least, alpha) if enough else []
+    weights, fitted = _fit(terms, values, used)
+    sd = np.sqrt(np.sum((values - fitted)[used] ** 2) / max(used.sum() - len(weights), 1))
+    far = generalized_esd(values - fitted, len(values) // 5, alpha, floor).outliers if enough else ()
+    others = [term for term in terms if term.pattern.kind != "trend"]
+    return ControlChart(
+        patterns=tuple(sorted(_sized(terms, weights), key=lambda pattern: -abs(pattern.size))),
+        fitted=level + fitted,
+        centre=level + float(weights[0]),
+        sd=max(float(sd), floor),
+        slope=float(_fit([_trend(time), *others], values, used)[0][1] / time[-1]) if len(values) > 1 else np.nan,
+        outliers=tuple(sorted(at for at in far if abs(values[at] - fitted[at]) >= least)),
+    )
+
+
+def _spikes(values: Floats, floor: float) -> NDArray[np.bool_]:
+    """Points far beyond both of their neighbours. They would hide a pattern, or pass for one."""
+    rises = np.diff(values)
+    usual = max(MAD_TO_SD * float(np.median(np.abs(rises))), floor)
+    above_last, above_next = np.r_[-rises[0], rises], np.r_[-rises, rises[-1]]
+    return np.asarray((above_last * above_next > 0) & (np.minimum(abs(above_last), abs(above_next)) > 5 * usual))
+
+
+def _best_explanation(
+    time: Floats, values: Floats, used: NDArray[np.bool_], floor: float, least: float, alpha: float
+) -> list[_Term]:
+    from scipy.special import betainc
+
+    n = int(used.sum())
+    total = float(np.var(values[used]) * n)
+    if total <= n * floor**2:
+        return []
+    fits: dict[tuple[_Shape, ...], list[_Term]] = {(): []}
+    best, best_score = fits[()], 0.0
+    for kinds in _EXPLANATIONS:
+        if n < FEWEST_POINTS * len(kinds) - 1 or (kinds[-1] == "cycle" and n < 10) or kinds[:-1] not in fits:
+            continue
+        terms = [*fits[kinds[:-1]], _next_term(kinds[-1], fits[kinds[:-1]], time, values, used)]
+        if len(terms) > 1:  # the terms placed first were placed without the last
+            for _ in terms:
+                terms = [*terms[1:], _next_term(terms[0].pattern.kind, terms[1:], time, values, used)]
+        fits[kinds] = terms
+        weights, fitted = _fit(terms, values, used)
+        spent, left = len(weights) - 1, n - len(weights)
+        unexplained = min(max(float(np.sum((values - fitted)[used] ** 2)), left * floor**2) / total, 1.0)
+        chance = betainc(left / 2, spent / 2, unexplained)
+        log_chance = np.log(chance) if chance > 1e-300 else left / 2 * np.log(unexplained)
+        score = log_chance + sum(np.log(term.tries / alpha) for term in terms)
+        sizes = [abs(pattern.size) for pattern in _sized(terms, weights)]
+        turns_back = kinds == ("curve",) and np.ptp(fitted) > 1.2 * sizes[0]
+        if score < best_score and min(sizes) >= least and not turns_back:
+            best, best_score = terms, score
+    return best
+
+
+def _design(terms: list[_Term], points: int) -> Floats:
+    return np.column_stack([np.ones(points), *(term.columns for term in terms)])
+
+
+def _fit(terms: list[_Term], values: Floats, used: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    design = _design(terms, len(values))
+    weights = np.linalg.lstsq(design[used], values[used])[0]
+    return weights, design @ weights
+
+
+def _sized(terms: list[_Term], weights: Floats) -> list[Pattern]:
+    patterns, start = [], 1
+    for term in terms:
+        own = weights[start : start + term.columns.shape[1]]
+        size = np.ptp(term.columns @ own) if term.pattern.kind == "cycle" else own[0]
+        patterns.append(replace(term.pattern, size=float(size)))
+        start += len(own)
+    return patterns
+
+
+def _next_term(kind: _Shape, terms: list[_Term], time: Floats, values: Floats, used: NDArray[np.bool_]) -> _Term:
+    """The term of this kind that best explains what the others leave."""
+    if kind == "trend":
+        return _trend(time)
+    if kind == "curve":
+        share = time / time[-1]
+        return _Term(Pattern("trend", 0.0), np.column_stack([share, share * (1 - share)]), tries=10)
+    basis = np.linalg.qr(_design(terms, len(values))[used])[0]
+    residuals = values[used] - basis @ (basis.T @ values[used])
+    return _step(basis, residuals, used) if kind == "step" else _cycle(basis, residuals, time, used)
+
+
+def _trend(time: Floats) -> _Term:
+    return _Term(Pattern("trend", 0.0), (time / time[-1])[:, None], tries=1)
+
+
+def _step(basis: Floats, residuals: Floats, used: NDArray[np.bool_]) -> _Term:
+    """Try a step before every point that leaves two on each side."""
+    n = len(residuals)
+    tails = np.cumsum(np.column_stack([residuals, basis])[::-1], axis=0)[::-1]
+    length = n - np.arange(n) - np.sum(tails[:, 1:] ** 2, axis=1)
+    gain = tails[:, 0] ** 2 / np.where(length > 1e-6, length, np.inf)
+    at = int(np.flatnonzero(used)[2 + gain[2:-1].argmax()])
+    return _Term(Pattern("step", 0.0, at=at), (np.arange(len(used)) >= at)[:, None] * 1.0, tries=(n - 3) / 2)
+
+
+def _cycle(basis: Floats, residuals: Floats, time: Floats, used: NDArray[np.bool_]) -> _Term:
+    """Try every period from two thirds of the series down to two points, then look closer around the best."""
+    gaps = np.diff(time)
+    most = float(np.clip(time[-1] / (2 * np.median(gaps[gaps > 0])), _FEWEST_CYCLES + 1, _MOST_CYCLES))
+    turn = 2 * np.pi * time / time[-1]
+
+    def best(counts: Floats) -> float:
+        angles = np.outer(turn[used], counts)
+        cos, sin = (wave - basis @ (basis.T @ wave) for wave in (np.cos(angles), np.sin(angles)))
+        cc, ss, cs = (cos**2).sum(0) + 1e-6, (sin**2).sum(0) + 1e-6, (cos * sin).sum(0)
+        c, s = residuals @ cos, residuals @ sin
+        return float(counts[np.argmax((c**2 * ss - 2 * c * s * cs + s**2 * cc) / (cc * ss - cs**2))])
+
+    count = best(np.arange(_FEWEST_CYCLES, most, 0.25))
+    count = best(np.clip(count + np.linspace(-0.25, 0.25, 41), _FEWEST_CYCLES, most))
+    waves = np.column_stack([np.cos(count * turn), np.sin(count * turn)])
+    return _Term(Pattern("cycle", 0.0, period=float(time[-1] / count)), waves, tries=3 * most)
