@@ -1,0 +1,93 @@
+"""Windows that hold 95% of new values, and limits beyond which a value is an outlier. All in alkane units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rilib.stats.curves import KNOTS, knot_shares
+from rilib.stats.groups import Floats
+
+COVERAGE = 0.95
+GROSS = 50.0  # a value farther off than this is a misidentification, which no window is meant to hold
+NARROWEST = 1.0  # indices are often whole numbers
+
+_POWERS = (0.5, 0.5, 0.5)  # assumed, of an analyte's own scatter, of 1 + 1/n, and of its doubt
+_POWERS_WORTH, _REGION_WORTH, _OWN_WORTH, _DEFAULT_WORTH = 50, 50, 2, 20  # each as a number of values
+_MOST_CASES = 20_000
+
+
+@dataclass(frozen=True)
+class Window:
+    """How an analyte's tolerance follows from the evidence on it: a product of powers, and a factor for its region.
+
+    Evidence is a frame with a row per analyte: `ri`; `n`, the sources (or batches) behind it; `scatter`, the sum of
+    their distances from `ri`; and `doubt`, how unsure these sources (or batches) leave it, in index units.
+    """
+
+    usual: float  # the mean error of a new value
+    log_factors: list[float]  # the base half-width, the three powers, and a factor at each knot
+
+    def tolerance(self, evidence: pd.DataFrame) -> Floats:
+        terms, (base, *factors) = _terms(evidence, self.usual), self.log_factors
+        region = np.interp(evidence["ri"], KNOTS, factors[len(_POWERS) :])
+        return np.clip(np.exp(base + terms @ factors[: len(_POWERS)] + region), NARROWEST, GROSS)
+
+
+def default_window(sd: float) -> Window:
+    """For normal errors of this SD: 1.96 SD, and 41% more where there is one value to go by."""
+    return Window(0.8 * sd, [float(np.log(1.96 * sd)), *_POWERS, *[0.0] * len(KNOTS)])
+
+
+def calibrate(cases: pd.DataFrame, n_groups: int, default: Window) -> Window:
+    """The window that holds 95% of the cases: evidence without some source (or batch), and the `error` of its value.
+
+    Few cases leave it near the default. Few sources can agree by luck, so they leave it wider than their cases suggest.
+    """
+    cases = cases[cases["error"].abs() <= GROSS]
+    if cases.empty:
+        return default
+    count = len(cases)
+    if count > _MOST_CASES:
+        cases = cases.iloc[np.lexsort((cases["ri"].round(6), cases["error"].round(6)))[:: count // _MOST_CASES + 1]]
+    error = np.maximum(cases["error"].abs().to_numpy(), NARROWEST / 10)
+    usual = float(error.mean())
+    design = np.c_[np.ones(len(cases)), _terms(cases, usual), knot_shares(cases["ri"].to_numpy())]
+    factors = _fit_scale(design, error)
+    factors[0] += np.log(np.quantile(error / np.exp(design @ factors), COVERAGE, method="weibull"))
+
+    trust = count / (count + _DEFAULT_WORTH)
+    if np.mean(design @ factors) < np.log(default.tolerance(cases)).mean():
+        trust *= (n_groups - 1) / (n_groups - 0.5)
+    blended = trust * factors + (1 - trust) * np.array(default.log_factors)
+    return Window(usual**trust * default.usual ** (1 - trust), blended.tolist())
+
+
+def outlier_limit(deviations: Floats, default: float, least: float) -> float:
+    """Twice the distance that holds 95% of the ordinary deviations: 3.9 SD if they are normal, more for long tails."""
+    size = abs(deviations)
+    if not size.size:
+        return default
+    ordinary = size[size <= 5 * 1.483 * np.median(size)]
+    trust = len(size) / (len(size) + _DEFAULT_WORTH)
+    return float(max(2 * np.quantile(ordinary, COVERAGE), least) ** trust * default ** (1 - trust))
+
+
+def _terms(evidence: pd.DataFrame, usual: float) -> Floats:
+    n = evidence["n"].to_numpy(float).clip(1)
+    own = (_OWN_WORTH + evidence["scatter"].to_numpy() * np.sqrt(1 - 1 / n) / usual) / (_OWN_WORTH + n - 1)
+    doubt = np.minimum(evidence["doubt"].to_numpy() / usual, 3)
+    return np.log(np.c_[own, 1 + 1 / n, 1 + doubt**2])
+
+
+def _fit_scale(design: Floats, error: Floats) -> Floats:
+    """Regress the mean error on the design, in logarithms, by Fisher scoring with the assumed factors as a ridge."""
+    assumed = np.r_[0, _POWERS, np.zeros(len(KNOTS))]
+    assumed[0] = np.log(np.mean(error / np.exp(design @ assumed)))
+    worth = np.r_[0, np.full(len(_POWERS), _POWERS_WORTH), np.full(len(KNOTS), _REGION_WORTH)]
+    inverse = np.linalg.inv(design.T @ design + np.diag(worth))
+    factors = assumed.copy()
+    for _ in range(15):
+        score = np.minimum(error / np.exp(design @ factors), 8) - 1
+        factors += inverse @ (design.T @ score - worth * (factors - assumed))
+    return np.asarray(factors)
