@@ -7,7 +7,7 @@ from typing import Any
 
 from rilib.errors import InputError
 from rilib.report import Report
-from rilib.store import settings
+from rilib.store import decisions, settings
 from rilib.store.db import Db
 
 
@@ -36,9 +36,10 @@ def limits_of(db: Db) -> Limits:
     return Limits(**settings.get(db, "limits", {}))
 
 
-def limits(db: Db, changes: Mapping[str, float | None]) -> Report:
+def limits(db: Db, changes: Mapping[str, float | None], reason: str | None = None) -> Report:
     """List the limits, after making any changes. None restores a limit's default."""
     own: dict[str, float] = settings.get(db, "limits", {})
+    before = Limits(**own)
     names = [each.name for each in fields(Limits)]
     for typed, value in changes.items():
         name = typed.strip().lower().replace("-", "_")
@@ -53,10 +54,14 @@ def limits(db: Db, changes: Mapping[str, float | None]) -> Report:
     now = Limits(**own)
     if now.asymmetry_min >= now.asymmetry_max or now.tailing_min >= now.tailing_max:
         raise InputError("A lowest limit must lie below its highest. Change both in one command.")
-    if changes:
+    if moved := {name: getattr(now, name) for name in names if getattr(now, name) != getattr(before, name)}:
+        said = ", ".join(f"{name} from {getattr(before, name):g} to {value:g}" for name, value in moved.items())
+        decisions.record(db, "set", "setting", None, {"limits": moved}, f"Set the limit {said}", reason or "not stated")
         settings.put(db, "limits", own)
+        if any(name.endswith(("_min", "_max")) for name in moved):  # the flags on peak shape rest on these
+            settings.mark_stale(db)
     rows = [
         {"limit": each.name, "value": getattr(now, each.name), "default": each.default, **each.metadata}
         for each in fields(Limits)
     ]
-    return Report({"set_by_lab": len(own)}, rows)
+    return Report({"changed": len(moved)}, rows, settings.staleness(db) if moved else [])

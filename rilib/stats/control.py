@@ -17,7 +17,7 @@ Kind = Literal["trend", "step", "cycle"]
 _Shape = Kind | Literal["curve"]  # a trend that speeds up or levels off
 
 FEWEST_POINTS = 6
-FALSE_ALARMS = 0.002  # for each kind of pattern, and for outliers
+FALSE_ALARMS = 0.001  # for each kind of pattern, and for outliers
 
 _EXPLANATIONS: tuple[tuple[_Shape, ...], ...] = (
     ("trend",),

@@ -1,4 +1,4 @@
-"""Inter-laboratory statistics: precision and screening (ISO 5725-2), and proficiency scores (ISO 13528).
+"""Inter-laboratory statistics: precision and screening (ISO 5725-2).
 
 A level is one thing that the labs measured, such as an analyte on a phase; a cell is one lab's results for one level.
 Every level is computed at once. What too few results cannot give is NaN.
@@ -18,7 +18,7 @@ LIMIT_FACTOR = 2.8  # from an SD to the 95% limit for the difference of two resu
 
 @dataclass(frozen=True)
 class Study:
-    """`cells` has a row per level and lab: level, lab, n, mean, sd, h, k, and the verdicts (ok, straggler or outlier)
+    """`cells`, a row per level and lab: level, lab, n, mean, sd, step, h, k, and the verdicts (ok, straggler or outlier)
     h_verdict, k_verdict, grubbs_verdict and cochran_verdict. The last two fall only on the most extreme cells.
 
     `levels` is indexed by level: p (labs), n, mean, ms_between, ms_within, s_r, s_L, s_R, r, R, sd_of_means, cochran,
@@ -28,6 +28,15 @@ class Study:
 
     cells: pd.DataFrame
     levels: pd.DataFrame
+
+
+def rounding_step(values: pd.Series, groups: ArrayLike) -> pd.Series:
+    """What each group's values look rounded to: 1, 0.1, 0.01, 0.001, or 0 if finer."""
+    step = pd.Series(0.0, index=values.index)
+    for decimals in (3, 2, 1, 0):
+        rounded = (values - values.round(decimals)).abs() < 1e-9
+        step = step.mask(rounded.groupby(np.asarray(groups)).transform("all"), 10.0**-decimals)
+    return step
 
 
 def precision_study(level: ArrayLike, lab: ArrayLike, value: ArrayLike, step: ArrayLike = 0.0) -> Study:
@@ -47,7 +56,7 @@ def precision_study(level: ArrayLike, lab: ArrayLike, value: ArrayLike, step: Ar
     cells, levels = _screen(cells, levels)
     cells["mean"] += cells["level"].map(centre)
     levels["mean"] += centre
-    return Study(cells.drop(columns="step"), levels)
+    return Study(cells, levels)
 
 
 def _variances(cells: pd.DataFrame) -> pd.DataFrame:
@@ -134,16 +143,3 @@ def cochran_limit(labs: ArrayLike, replicates: ArrayLike, alpha: float) -> Float
     """The limit for the largest variance's share of the sum of all labs' variances."""
     p = np.maximum(labs, 1)
     return np.asarray(mandel_k_limit(p, replicates, alpha / p) ** 2 / p)
-
-
-def z_score(deviation: ArrayLike, sigma: ArrayLike, u: ArrayLike = 0.0) -> Floats:
-    """z = deviation / sigma; with the assigned value's standard uncertainty u, z'."""
-    spread = np.hypot(sigma, u)
-    return np.asarray(np.asarray(deviation, float) / np.where(spread > 0, spread, np.nan))
-
-
-def signal(score: pd.Series) -> pd.Series:
-    """What a score calls for: ok up to 2, a warning above that, action from 3."""
-    size = score.abs().round(9)
-    words = np.select([size >= 3, size > 2], ["action", "warning"], "ok")
-    return pd.Series(words, index=score.index).where(score.notna())

@@ -1,0 +1,182 @@
+"""Commands that study the library's values: between labs, over time, and from one system to another."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+from rilib.cli.command import ANALYSTS, REVIEWING, command
+from rilib.cli.options import MaybePhase, Method, Plot, Source
+from rilib.errors import InputError
+from rilib.formats.output import table_suffix
+from rilib.library import Library
+from rilib.options import ReadOptions, Regime
+from rilib.report import Report
+
+_PAGES = (".html", ".htm")
+
+Page = Annotated[
+    Path | None, Option("--report", metavar="FILE", help="Write the report as one .html file; so does -o FILE.html.")
+]
+AnyScale = Annotated[
+    str | None, Option("--scale", help="Only this index scale: alkane, fame, fiehn, lee, or your own.")
+]
+
+
+def _page(report: Path | None, output: Path | None) -> Path | None:
+    """Where the HTML report goes."""
+    if output and output.suffix.lower() in _PAGES:
+        if report:
+            raise typer.BadParameter("name the report once, with --report or with -o", param_hint="-o")
+        return output
+    if output:
+        table_suffix(output)
+    if report and report.suffix.lower() not in _PAGES:
+        raise InputError("A report's file name must end in .html.", file=str(report))
+    return report
+
+
+def _noting(result: Report, page: Path | None, output: Path | None) -> Report:
+    if page:
+        result.summary["output" if page == output else "report"] = str(page)
+    return result
+
+
+@command(
+    "interlab",
+    REVIEWING,
+    examples=["rilib interlab --phase DB-5 --report study.html", "rilib interlab --by source"],
+    columns="source name phase_family n_sources n_analytes n mean assigned s_r s_R bias z z_prime signal warnings "
+    "actions outliers pass_rate".split(),
+)
+def interlab(
+    library: Library,
+    phase: MaybePhase = None,
+    scale: AnyScale = None,
+    regime: Annotated[Regime | None, Option(help="Only this kind of oven.")] = None,
+    by: Annotated[
+        Literal["analyte", "source", "result"],
+        Option(help="A row for each analyte, each source, or each source's result for an analyte."),
+    ] = "analyte",
+    sigma: Annotated[
+        float | None, Option(help="The SD for z-scores, in alkane units. By default, the sources' own robust SD.")
+    ] = None,
+    min_sources: Annotated[int, Option(min=1, help="Only analytes with at least this many sources.")] = 2,
+    anonymous: Annotated[bool, Option("--anonymous", help="Code the sources' names; the key is printed.")] = False,
+    title: Annotated[str | None, Option(help="The report's title.")] = None,
+    plot: Plot = None,
+    report: Page = None,
+    output: Path | None = None,
+) -> Report:
+    """Compare the sources: precision by ISO 5725-2, and z-scores by ISO 13528."""
+    page = _page(report, output)
+    result = library.interlab(
+        phase=phase,
+        scale=scale,
+        regime=regime,
+        by=by,
+        sigma=sigma,
+        min_sources=min_sources,
+        anonymous=anonymous,
+        title=title,
+        plot=plot,
+        report=page,
+    )
+    return _noting(result, page, output)
+
+
+@command(
+    "qc",
+    ANALYSTS,
+    examples=[
+        "rilib qc --report qc.html",
+        'rilib qc --method "GC-2 wax" --control linalool --since 2025-01-01 --strict',
+    ],
+    columns=["method", "name", "n", "mean", "sd", "drift", "drift_unit", "pattern", "verdict", "failed"],
+)
+def qc(
+    library: Library,
+    method: Method = None,
+    source: Source = None,
+    control: Annotated[
+        list[str] | None,
+        Option(metavar="COMPOUND", help="A control compound. Repeatable. By default, those in most runs."),
+    ] = None,
+    since: Annotated[str | None, Option(metavar="DATE", help="The first day, such as 2025-03-31.")] = None,
+    until: Annotated[str | None, Option(metavar="DATE", help="The last day.")] = None,
+    strict: Annotated[bool, Option("--strict", help="Exit with 1 if a limit is not met.")] = False,
+    plot: Plot = None,
+    report: Page = None,
+    output: Path | None = None,
+) -> Report:
+    """Watch each method over time: control charts, drift, and the lab's limits."""
+    page = _page(report, output)
+    result = library.qc(
+        method=method,
+        source=source,
+        controls=control or (),
+        since=since,
+        until=until,
+        strict=strict,
+        plot=plot,
+        report=page,
+    )
+    return _noting(result, page, output)
+
+
+@command("limits", ANALYSTS, examples=["rilib limits", "rilib limits marker_rsd=0.1 control=default"])
+def limits(
+    library: Library,
+    changes: Annotated[
+        list[str] | None, Argument(metavar="[LIMIT=VALUE]...", help="New values. LIMIT=default restores one.")
+    ] = None,
+    reason: Annotated[str | None, Option(help="Why. It is kept in the log.")] = None,
+) -> Report:
+    """Show or set the quality limits that `qc` applies."""
+    values = {}
+    for change in changes or []:
+        name, _, typed = change.partition("=")
+        try:
+            values[name] = None if typed.strip() == "default" else float(typed.replace(",", "."))
+        except ValueError:
+            raise typer.BadParameter(f"write {change!r} as LIMIT=NUMBER, such as marker_rsd=0.1") from None
+    return library.limits(values, reason=reason)
+
+
+@command(
+    "transfer",
+    ANALYSTS,
+    examples=[
+        'rilib transfer --from "GC-1 DB-5" --to "GC-2 HP-5MS" -o for_gc2.csv --plot fit.png',
+        "rilib transfer --both fames_and_alkanes.csv --phase DB-5 -o on_alkane_scale.csv",
+    ],
+    columns=["name", "before", "ri", "tolerance", "miss", "note"],
+)
+def transfer(
+    library: Library,
+    read: ReadOptions,
+    to: Annotated[str | None, Option("--to", metavar="NAME", help="The new system: a method or a source.")] = None,
+    start: Annotated[
+        str | None,
+        Option("--from", metavar="NAME", help="The old method or source. By default, the rest of the library."),
+    ] = None,
+    both: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="Or a run with FAMEs and n-alkanes: puts FAME and Fiehn values on the alkane scale."
+        ),
+    ] = None,
+    phase: MaybePhase = None,
+    scale: AnyScale = None,
+    degree: Annotated[
+        int | None, Option(min=0, max=3, help="0: an offset; 1: a line; 2 or 3: a curve. By default, the best.")
+    ] = None,
+    plot: Plot = None,
+) -> Report:
+    """Carry the library over to another method, or to the alkane scale."""
+    if both and phase and not (to or start or degree is not None):
+        return library.convert(both, phase=phase, scale=scale, read=read, plot=plot)
+    if to and not both:
+        return library.transfer(to, start=start, phase=phase, scale=scale, degree=degree, plot=plot)
+    raise typer.BadParameter("give either --to NAME (with --from, if you wish), or --both FILE with --phase")

@@ -1,0 +1,78 @@
+"""Markers and control compounds against the lab's limits."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from rilib.curation.limits import Limits
+from rilib.identify.tracks import Track
+
+
+@dataclass(frozen=True)
+class Check:
+    """One limit on one marker or compound. `value` is what is held against the limit; `where` names its worst run."""
+
+    name: str  # of the limit
+    title: str
+    track: Track
+    value: float
+    limit: float
+    unit: str = ""
+    where: str = ""
+    applies: bool = True
+
+    @property
+    def excess(self) -> float:
+        """Above zero, the limit is not met."""
+        beyond = self.limit - self.value if self.name.endswith("_min") else abs(self.value) - self.limit
+        return round(beyond, 9) if self.applies else -math.inf
+
+    @property
+    def failed(self) -> bool:
+        return self.excess > 0
+
+
+def marker_checks(track: Track, limits: Limits) -> list[Check]:
+    times = track.rows["value"]
+    rsd = 100 * times.std() / times.mean()
+    return _known([Check("marker_rsd", "RSD of marker times", track, rsd, limits.marker_rsd, "%")])
+
+
+def control_checks(track: Track, limits: Limits, unit: float) -> list[Check]:
+    """`unit` is an alkane unit on the track's scale."""
+    rows = track.rows
+    days = rows.groupby("day")["value"]
+    within = (rows["value"] - days.transform("mean"))[days.transform("size") > 1]
+    across = days.mean() - days.mean().mean() if days.ngroups > 1 else within[:0]
+    drift = track.drift if track.monthly else math.nan
+    delta = rows["value"] - rows["library_ri"]
+
+    def worst(name: str, title: str, values: pd.Series, limit: float, unit: str = "") -> Check:
+        if values.isna().all():
+            return Check(name, title, track, math.nan, limit)
+        at = values.idxmin() if name.endswith("_min") else values.abs().idxmax()
+        return Check(name, title, track, float(values[at]), limit, unit, rows["run"][at])
+
+    checks = [
+        Check("within_day", "Replicates within a day", track, _holding_95(within), limits.within_day * unit, "RI"),
+        Check("across_days", "Means across days", track, _holding_95(across), limits.across_days * unit, "RI"),
+        worst("control", "Distance from the library", delta, limits.control * unit, "RI"),
+        Check("drift", "Steady drift", track, drift, limits.drift * unit, "RI/month", applies="trend" in track.kinds),
+        worst("asymmetry_min", "Lowest asymmetry", rows["asymmetry"], limits.asymmetry_min),
+        worst("asymmetry_max", "Highest asymmetry", rows["asymmetry"], limits.asymmetry_max),
+        worst("tailing_min", "Lowest tailing factor", rows["tailing"], limits.tailing_min),
+        worst("tailing_max", "Highest tailing factor", rows["tailing"], limits.tailing_max),
+        worst("resolution_min", "Lowest resolution", rows["resolution"], limits.resolution_min),
+        worst("purity_min", "Lowest spectral purity", rows["purity"], limits.purity_min, "%"),
+    ]
+    return _known(checks)
+
+
+def _holding_95(deviations: pd.Series) -> float:
+    """The half-width that holds 95% of them; of twenty or fewer, the largest."""
+    return float(deviations.abs().quantile(0.95, interpolation="higher"))
+
+
+def _known(checks: list[Check]) -> list[Check]:
+    return [check for check in checks if not math.isnan(check.value)]

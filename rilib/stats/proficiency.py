@@ -1,0 +1,56 @@
+"""Proficiency scores (ISO 13528): each lab's mean against the value that all the labs assign."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rilib.stats.precision import Study
+from rilib.stats.robust import Floats, algorithm_a_by
+
+FEWEST_SCORED = 3  # labs: of two, either could be the one that is off
+FEWEST_ROBUST = 5  # labs for Algorithm A, and levels for a pooled SD
+
+
+def scored(study: Study, system: pd.Series, sigma: pd.Series) -> Study:
+    """The study with scores. `system` and `sigma` (NaN where none is prescribed) are indexed by level.
+
+    Its levels gain robust_mean and robust_sd (Algorithm A), assigned, u and sigma; its cells gain delta, z, z_prime, and
+    the score that counts (z' where u exceeds 0.3 sigma) with its signal. Below five labs Algorithm A is not robust:
+    the median is assigned, and the SD is the typical one among the levels of the same system.
+    """
+    from scipy.special import chdtri
+
+    cells, levels = study.cells, study.levels
+    level, p = cells["level"], levels["p"]
+    floor = cells["step"].groupby(level).max() / 2
+    robust = algorithm_a_by(cells["mean"], level, floor)
+    many = p >= FEWEST_ROBUST
+    median_unbiased = levels["sd_of_means"] / np.sqrt(chdtri(p - 1, 0.5) / (p - 1))
+    alike = robust["sd"].where(many, median_unbiased).groupby(system)
+    pooled = alike.transform("median").where(alike.transform("count") >= FEWEST_ROBUST).clip(lower=floor)
+    sd = robust["sd"].where(many, pooled.fillna(sigma)).where(p >= FEWEST_SCORED)
+    levels = levels.assign(
+        robust_mean=robust["mean"],
+        robust_sd=robust["sd"],
+        assigned=robust["mean"].where(many, cells["mean"].groupby(level).median()),
+        u=1.25 * sd / np.sqrt(p),
+        sigma=sigma.fillna(sd).where(p >= FEWEST_SCORED),
+    )
+    assigned, u, spread = (level.map(levels[name]) for name in ("assigned", "u", "sigma"))
+    cells = cells.assign(delta=cells["mean"] - assigned)
+    cells = cells.assign(z=z_score(cells["delta"], spread), z_prime=z_score(cells["delta"], spread, u))
+    score = cells["z_prime"].where(u > 0.3 * spread, cells["z"])
+    return Study(cells.assign(score=score, signal=signal(score)), levels)
+
+
+def z_score(deviation: ArrayLike, sigma: ArrayLike, u: ArrayLike = 0.0) -> Floats:
+    """z = deviation / sigma; with the assigned value's standard uncertainty u, z'."""
+    spread = np.hypot(sigma, u)
+    return np.asarray(np.asarray(deviation, float) / np.where(spread > 0, spread, np.nan))
+
+
+def signal(score: pd.Series) -> pd.Series:
+    """What a score calls for: ok up to 2, a warning above that, action from 3."""
+    size = score.abs().round(9)
+    words = np.select([size >= 3, size > 2], ["action", "warning"], "ok")
+    return pd.Series(words, index=score.index).where(score.notna())
