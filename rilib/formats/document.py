@@ -8,6 +8,7 @@ from rilib.errors import Finding, InputError, Severity
 
 _HEAD_CHARACTERS = 300_000
 _HEAD_LINES = 200
+_LINE_START = 2000
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,10 @@ class Document:
         """The first lines, which are enough to tell the format."""
         return self.text[:_HEAD_CHARACTERS].split("\n", _HEAD_LINES)[:_HEAD_LINES]
 
-    def opens_with(self, pattern: str) -> bool:
-        """Whether one of the first lines begins with the pattern, in any case."""
-        start = re.compile(pattern, re.IGNORECASE)
-        return any(start.match(line) for line in self.head)
+    def line_with(self, pattern: str) -> int:
+        """The number of the first line in the head that has the pattern near its start, in any case; 0 if none."""
+        sign = re.compile(pattern, re.IGNORECASE)
+        return next((at for at, line in enumerate(self.head, 1) if sign.search(line, 0, _LINE_START)), 0)
 
     def finding(self, severity: Severity, code: str, message: str, line: int | None = None) -> Finding:
         return Finding(severity, code, message, self.file, line)
@@ -40,5 +41,5 @@ class Document:
 def with_line_feeds(text: str) -> str:
     """Text with one kind of line end, and without the padding that old programs put after the last."""
     if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.rstrip("\0\x1a")

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from rilib.errors import Finding
-from rilib.formats import dates, headers, quantities, spectra, words
-from rilib.formats.columns import CARBON
+from rilib.formats.cells import dates, headers, quantities, words
+from rilib.formats.cells.numbers import Mask, Numbers
 from rilib.formats.document import Document
-from rilib.formats.numbers import Mask, Numbers
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading
 from rilib.options import ReadOptions, Unit
 
@@ -19,7 +18,7 @@ _KNOWN_SCALES = ("alkane", "fame", "fiehn", "lee")
 _REGIMES = {"iso": "isothermal", "prog": "programmed", "ramp": "programmed", "temperatureprog": "programmed"}
 _ORIGINS = {"estimated": "estimated", "predicted": "estimated", "converted": "converted", "transferred": "transferred"}
 _TWO_TIMES = re.compile(r"^\s*(\d+(?:[.,]\d+)?)(?: ?, | ,|\s*;\s*|,(?=\d+\.))\s*(\d+(?:[.,]\d+)?)\s*$")
-_MARKER = re.compile(r"(?i)(n-?)?C ?\d+\b|.*\(C\d+\)$|(n-)?[a-z]+(an|ane|ano)$")
+_MARKER = re.compile(r"(?i)^\[?(n-?)?C ?\d+(\]|$)|\(C\d+\)$|^(n-)?[a-z]+(an|ane|ano)$")
 
 
 def _scale(cell: str) -> str | None:
@@ -42,7 +41,6 @@ _CLEANERS: dict[str, Callable[[str], str | None]] = {
     "scale": _scale,
     "regime": _regime,
     "origin": lambda cell: _ORIGINS.get(headers.key(cell)),
-    "spectrum": spectra.from_cell,
 }
 
 
@@ -56,7 +54,9 @@ def interpret(
     unit: Unit | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Reading:
-    """`typed` has a text column for each field, indexed by line. `unit` is what the file or its format states."""
+    """`typed` has a text column for each field, indexed by line. `unit` is what the file or its format states, and
+    `kind` what the format holds when it is not a ladder.
+    """
     findings: list[Finding] = []
     rows = pd.DataFrame({"line": typed.index.to_numpy(dtype=int)})
     typed = _with_plain_numbers(typed.reset_index(drop=True))
@@ -73,13 +73,17 @@ def interpret(
     numeric = {field: typed[field] for field in NUMBER_FIELDS if field in typed}
     parsed = quantities.read_numbers(document, numeric, options, findings)
     _add_numbers(rows, typed, parsed)
-    kind = kind or _kind(rows, timed="rt_min" in parsed)
+    kind = _kind(rows, kind, timed="rt_min" in parsed)
+    if "ri" in rows:
+        _mark_fiehn(document, rows, typed["ri"], findings)
     assumed = False
     if "rt_min" in parsed:
         unit, assumed = _time_unit(document, parsed["rt_min"], unit, options, findings)
         times = quantities.minutes(parsed["rt_min"], unit, optional=kind == "values")
         rows["rt_min"] = times.values
         _report(rows, typed["rt_min"], times.faults)
+    if "scan" in rows and not _scans_are_peaks(rows):
+        del rows["scan"]
     return Reading(
         document.file,
         document.sha256,
@@ -102,7 +106,7 @@ def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
         typed = typed.assign(rt_min=both[0].fillna(typed["rt_min"]), rt2_s=both[1])
     if "carbon" in typed:
         typed["carbon"] = words.per_distinct(
-            typed["carbon"], lambda cell: found[1] if (found := CARBON.fullmatch(cell.strip())) else cell
+            typed["carbon"], lambda cell: found[1] if (found := words.CARBON.fullmatch(cell.strip())) else cell
         )
     if "library_ri" in typed:
         typed["library_ri"] = words.per_distinct(typed["library_ri"], lambda cell: re.split("[±:(/]", cell)[0])
@@ -118,7 +122,6 @@ def _add_numbers(rows: pd.DataFrame, typed: pd.DataFrame, parsed: Mapping[str, N
             indices = quantities.indices(found, own_series=own)
             rows[field] = indices.values
             _report(rows, typed[field], indices.faults)
-            _mark_fiehn(rows, typed[field], (indices.values >= quantities.LEAST_FIEHN) & ~np.array(own))
         elif field == "carbon":
             wrong = found.unreadable | (found.values < 1) | (found.values > 150) | (found.values % 1 > 0)
             rows[field] = np.where(wrong, np.nan, found.values)
@@ -131,18 +134,28 @@ def _add_numbers(rows: pd.DataFrame, typed: pd.DataFrame, parsed: Mapping[str, N
             rows[field] = np.where(found.values > 0, found.values, np.nan)
 
 
-def _mark_fiehn(rows: pd.DataFrame, cells: pd.Series, fiehn: Mask) -> None:
-    """Size proves the Fiehn scale, unless the row says otherwise or stands alone among ordinary indices."""
-    if not fiehn.any():
+def _mark_fiehn(document: Document, rows: pd.DataFrame, cells: pd.Series, findings: list[Finding]) -> None:
+    """Only the Fiehn scale reaches six figures."""
+    large = rows["ri"] >= quantities.LEAST_FIEHN
+    if not large.any():
         return
     stated = rows.get("scale", pd.Series(index=rows.index, dtype="str"))
-    unstated = (stated.isna() & rows["ri"].notna()).to_numpy()
-    stray = unstated & (5 * (fiehn & unstated).sum() < unstated.sum())
-    wrong = fiehn & (stray | (stated.notna() & stated.ne("fiehn")).to_numpy())
-    rows["scale"] = stated.mask(fiehn & ~wrong, "fiehn")
+    wrong = large & stated.isin(["alkane", "fame", "lee"])
+    rows["scale"] = stated.mask(large & stated.isna(), "fiehn")
     rows["ri"] = rows["ri"].mask(wrong)
-    message = "The RI {} has the size of a Fiehn index, unlike its scale. Correct it, or give the row the scale fiehn."
-    _report(rows, cells, {message: wrong})
+    message = "The RI {} has the size of a Fiehn index, unlike its scale. Correct one or the other."
+    _report(rows, cells, {message: wrong.to_numpy()})
+    if len(lines := rows["line"][large & stated.isna()]) and (rows["scale"].isna() & rows["ri"].notna()).any():
+        message = f"{len(lines)} of the indices have six figures or more, and were put on the Fiehn scale. Check them."
+        findings.append(document.finding("warning", "mixed_scales", message, int(lines.iloc[0])))
+
+
+def _scans_are_peaks(rows: pd.DataFrame) -> bool:
+    """Rows that share a number are hits for one peak only if they share its time too."""
+    peak = [field for field in ("run", "scan") if field in rows]
+    place = "rt_min" if "rt_min" in rows else "ri"
+    repeats = rows[rows.duplicated(peak, keep=False)].dropna(subset=["scan", place])
+    return bool((repeats.duplicated(peak) == repeats.duplicated([*peak, place])).all())
 
 
 def _report(rows: pd.DataFrame, cells: pd.Series, faults: Mapping[str, Mask]) -> None:
@@ -154,14 +167,16 @@ def _report(rows: pd.DataFrame, cells: pd.Series, faults: Mapping[str, Mask]) ->
             rows["problem"] = rows["problem"].fillna(problems) if "problem" in rows else problems
 
 
-def _kind(rows: pd.DataFrame, *, timed: bool) -> Kind:
-    indices = rows["ri"].dropna() if "ri" in rows else pd.Series()
-    if not timed or (len(indices) and {"source", "phase"} & set(rows)):
+def _kind(rows: pd.DataFrame, usual: Kind | None, *, timed: bool) -> Kind:
+    if not timed:
         return "values"
+    indices = rows["ri"].dropna() if "ri" in rows else pd.Series()
     names = rows["name"].iloc[:200].dropna() if "name" in rows else pd.Series()
     round_indices = len(indices) > 1 and (indices % 100 == 0).all()
-    marker_names = len(names) > 1 and names.map(_MARKER.match).notna().mean() > 0.8
-    return "ladder" if "carbon" in rows or round_indices or marker_names else "peaks"
+    marker_names = len(names) > 1 and names.map(_MARKER.search).notna().mean() > 0.8
+    if len(indices) and not round_indices and (usual == "values" or {"source", "phase"} & set(rows)):
+        return "values"
+    return "ladder" if usual == "ladder" or "carbon" in rows or round_indices or marker_names else "peaks"
 
 
 def _time_unit(
@@ -180,5 +195,5 @@ def _time_unit(
     unit = quantities.likely_unit(bare)
     if own:
         message = f"Only some times have a unit. The others were read in {unit}; --unit changes that."
-        findings.append(document.finding("warning", "unit_assumed", message))
+        findings.append(document.finding("info", "unit_assumed", message))
     return unit, own is None and len(bare) > 0

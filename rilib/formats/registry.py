@@ -1,26 +1,78 @@
 """Read any file that rilib knows, telling its format by its content."""
 
 import hashlib
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Protocol
 
 from rilib import progress
 from rilib.errors import InputError
 from rilib.files import PathLike
-from rilib.formats import columns, limits, table, text, workbook
+from rilib.formats import limits, text, workbook
 from rilib.formats.document import Document, with_line_feeds
+from rilib.formats.ladders import amdis_cal, targetsearch, wide
+from rilib.formats.ladders import msdial as msdial_dictionary
+from rilib.formats.ladders import mzmine as mzmine_ladder
+from rilib.formats.libraries import folder, jcamp, massbank, msp, sdf
+from rilib.formats.peaks import (
+    amdis_elu,
+    amdis_report,
+    chemstation_report,
+    chemstation_results,
+    chromatof,
+    chromeleon,
+    gnps,
+    masshunter,
+    msdial,
+    mzmine,
+    shimadzu,
+)
 from rilib.formats.reading import Reading
+from rilib.formats.tables import columns, headless, table
 from rilib.options import DETECT, ReadOptions
 
-# Each has recognises(document) and read(document, options). The first to recognise a file reads it.
-FORMATS: tuple = ()
+
+class Format(Protocol):
+    """A module that reads one format."""
+
+    def recognises(self, document: Document) -> bool: ...
+
+    def read(self, document: Document, options: ReadOptions) -> Reading: ...
+
+
+FORMATS: tuple[Format, ...] = (  # the first to recognise a file reads it
+    sdf,
+    jcamp,
+    massbank,
+    amdis_elu,
+    msp,
+    shimadzu,
+    chemstation_results,
+    chemstation_report,
+    masshunter,
+    chromatof,
+    amdis_report,
+    msdial,
+    mzmine,
+    gnps,
+    chromeleon,
+    targetsearch,
+    mzmine_ladder,
+    amdis_cal,
+    msdial_dictionary,
+    wide,
+    headless,
+    table,
+)
+_NO_TABLE = ("empty", "unknown_format", "no_column")
 
 
 def read(path: PathLike, options: ReadOptions = DETECT) -> Reading:
     """Read a ladder, peak table, values table or library: a text file, a workbook, or a folder of records."""
     path = Path(path)
     progress.step(f"Reading {path.name}")
+    if path.is_dir():
+        return folder.read(path, options)
     content = text.read_bytes(path)
     sha256 = hashlib.sha256(content).hexdigest()
     if workbook.recognises(content):
@@ -46,9 +98,7 @@ def read_pasted(text: str, name: str, options: ReadOptions = DETECT) -> Reading:
 def _read_document(document: Document, options: ReadOptions) -> Reading:
     if not document.text or document.text.isspace():
         raise document.refusal("empty", "It is empty. Check that it is the right file, and that it was saved.")
-    reader: Callable[[Document, ReadOptions], Reading]
-    reader = next((each.read for each in FORMATS if each.recognises(document)), table.read)
-    reading = reader(document, options)
+    reading = next(each for each in FORMATS if each.recognises(document)).read(document, options)
     if reading.rows.empty:
         raise document.refusal("empty", "It has a header but no rows. Check that it is the right file.")
     return reading
@@ -63,9 +113,7 @@ def _read_workbook(sheets: dict[str, str], file: str, sha256: str, options: Read
             readings[name] = _read_document(Document(file, sha256, sheets[name], sheet=name), options)
         except InputError as refusal:
             refusals[name] = refusal
-    unsettled = [
-        name for name, refusal in refusals.items() if refusal.code not in ("empty", "unknown_format", "no_column")
-    ]
+    unsettled = [name for name, refusal in refusals.items() if refusal.code not in _NO_TABLE]
     with_tables = [name for name in names if name in readings or name in unsettled]
     if len(with_tables) > 1:
         message = f'Several sheets hold a table: {columns.listed(with_tables)}. Choose one: --sheet "{with_tables[0]}".'

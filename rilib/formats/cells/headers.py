@@ -38,6 +38,12 @@ def key(header: str) -> str:
     return "".join(_words(header))
 
 
+def scale_of(header: str) -> str | None:
+    """The scale that an RI's header names, unless it is the usual one."""
+    found = re.search(r"(?<![a-z])(lee|fiehn|fame)(?![a-qs-z])", folded(header))
+    return found[1] if found else None
+
+
 def unit_of_word(word: str) -> Unit | None:
     return next((unit for unit in _UNITS if word in _beside(unit)), None)
 
@@ -58,7 +64,7 @@ def meanings(header: str) -> tuple[Meaning, ...]:
         return exact
     if qualified := _qualified(header):
         return (qualified,)
-    unbracketed = _aliases().get(key(re.sub(r"[(\[].*|\s[^\s%]*[*·/][^\s%]*$", "", header)), ())
+    unbracketed = _aliases().get(key(re.sub(r"(?i)(?<=.)[(\[].*|(?<=area) \S+\*\S+$", "", header)), ())
     if "%" in header:
         return tuple(each for each in unbracketed if each.field == "purity")
     return tuple(Meaning(each.field, 2) for each in unbracketed if each.field not in ("rt_min", "ri", "rt2_s"))
@@ -66,28 +72,32 @@ def meanings(header: str) -> tuple[Meaning, ...]:
 
 def _qualified(header: str) -> Meaning | None:
     """RT or RI with more words: a unit, "calc.", "lit.", a phase."""
-    tokens = re.findall(r"[^\W_]+|%", re.sub(r"\b(L?RI|KI|RT)(?=[a-z]+\b)|^(Δ)", r"\1\2 ", header))
-    found = [key(token) for token in tokens]
+    header = re.sub(r"\b(L?RI|KI|RT)(?=[a-z]+\b)|^(Δ)", r"\1\2 ", unicodedata.normalize("NFKC", header))
+    tokens = list(re.finditer(r"[^\W_]+|%", header))
+    found = [key(token[0]) for token in tokens]
     for length in range(min(len(found), 5), 0, -1):
         for start in range(len(found) - length + 1):
             for core in _aliases().get("".join(found[start : start + length]), ()):
                 if core.field in ("rt_min", "rt2_s", "ri", "library_ri"):
-                    rest = [*tokens[:start], *tokens[start + length :]]
-                    return _with_words(core, rest)
+                    return _with_words(core, [*tokens[:start], *tokens[start + length :]])
     return None
 
 
-def _with_words(core: Meaning, rest: list[str]) -> Meaning | None:
-    said = {key(word) for word in rest}
-    if said & _beside("other") or (core.field == "ri" and "min" in said):
+def _with_words(core: Meaning, rest: list[re.Match[str]]) -> Meaning | None:
+    said = {key(word[0]) for word in rest}
+    if said & _beside("other") or (core.field == "ri" and "min" in said) or (said == {"%"}):
         return None
     if said & _beside("library") or core.field == "library_ri":
+        if "ri" in said:  # a difference, such as RI-RI(lib)
+            return None
         return Meaning("library_ri", 2) if core.field.endswith("ri") and core.rank == 1 else None
     neutral = _beside("measured") | (_beside("min") | _beside("s") if core.field != "ri" else frozenset())
-    unknown = " ".join(word for word in rest if key(word) not in neutral)
+    unknown = [word for word in rest if key(word[0]) not in neutral]
     if not unknown:
         return core
-    return Meaning(core.field, QUALIFIED, unknown) if core.rank == 1 else None
+    as_typed = unknown[0].string[unknown[0].start() : unknown[-1].end()].replace("_", " ")
+    as_typed += ")" * (as_typed.count("(") - as_typed.count(")"))
+    return Meaning(core.field, QUALIFIED, as_typed) if core.rank == 1 else None
 
 
 def _words(header: str) -> list[str]:

@@ -11,9 +11,15 @@ NO_VALUE = frozenset(
     | {"not identified", "not found", "not detected", "not available", "no peak is detected.", "n.b.", "n.f.", "n/f"}
     | {"#n/a", "#nv", "#n/d", "#num!", "#zahl!", "#nombre!", "#¡num!", "#núm!", "<na>", "\\n"}
 )
+CARBON = re.compile(r"(?:n-?)?C?[ _-]?([0-9]{1,3})(?:[.,]0+|:0)?", re.IGNORECASE)
 _PADDING = " \t\n\xa0\u202f\u3000\u200b\ufeff"
-_NAME_DECORATION = re.compile(r"^\?{1,3} +|^>(?=\S)|; *(?:GC-)?[EC]I-[A-Z-]+; *MS.*|__\d+\.\d+$| *\$\$.*", re.DOTALL)
-_PSEUDO_CAS = re.compile(r"[0\s-]+|-1|.*-N\d{4,}|RT ?[\d.]+|EPA-\d+|1000\d{3}-\d\d-\d", re.DOTALL)
+_NAME_DECORATION = re.compile(
+    r"^\?{1,3} +|^>(?=\S)"  # AMDIS
+    r"|^(?:w/o MS2|no MS2|low score): ?|__\d+\.\d+$"  # MS-DIAL
+    r"|; ?(?:GC-)?[EC]I-[A-Z-]+; ?MS.*|\$\$.*",  # MassBank's titles; Shimadzu's synonyms
+    re.DOTALL,
+)
+_PSEUDO_CAS = re.compile(r"[0\s-]+|-1|.*-N\d{4,}|RT ?[\d.]+|EPA-\d+", re.DOTALL)
 
 
 def per_distinct(column: pd.Series, clean: Callable[[str], str | None]) -> pd.Series:
@@ -35,12 +41,12 @@ def plain(cell: str) -> str | None:
 
 def name(cell: str) -> str | None:
     """A name without a doubtful hit's `? `, synonyms after `$$`, `; EI-B; MS` or an appended mass."""
-    return plain(_NAME_DECORATION.sub("", cell.strip()) if any(map(cell.__contains__, "?>;_$")) else cell)
+    return plain(_NAME_DECORATION.sub("", cell.strip()) if any(map(cell.__contains__, "?>;_$:")) else cell)
 
 
 def synonyms(cell: str) -> str | None:
     """Names joined by ` ; `, `$$` or line ends, one a line."""
-    return "\n".join(filter(None, map(plain, re.split(r" ; |\$\$|\n", cell)))) or None
+    return "\n".join(filter(None, map(plain, re.split(r" ; | __ |\$\$|\n", cell)))) or None
 
 
 def cas(cell: str) -> str | None:
@@ -49,6 +55,16 @@ def cas(cell: str) -> str | None:
         cell = tagged[1]
     text = plain(cell)
     return None if text is None or _PSEUDO_CAS.fullmatch(text) else text
+
+
+def without_library_ids(cas_numbers: pd.Series) -> pd.Series:
+    """Agilent's libraries number the compounds that have no CAS from 1000000-00-0."""
+    return cas_numbers.mask(cas_numbers.str.fullmatch(r"[12]000\d{3}-\d\d-\d"))
+
+
+def file_name(path: str) -> str:
+    """The last part of a path written on any system."""
+    return re.split(r"[\\/]", path.strip().rstrip("\\/"))[-1]
 
 
 def identifier(cell: str) -> str | None:

@@ -5,19 +5,29 @@ import re
 _SEPARATORS = str.maketrans(dict.fromkeys(",;:()[]{}", " "))
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
 _ONE_NUMBER = re.compile(_NUMBER)
+_DECIMAL_COMMA = re.compile(r"\d,\d+(?::|[ \t]+\d+(?![\d,]))|(?<![\d,])\d+[ \t:]+\d+,\d|\d,\d+\t\d")
+_PAIR = re.compile(r"\s*[\d.]+[,:][\d.]+(?:\s+\D|\s*$)")
 _DIGITS = b"0123456789"
 
 
-def from_cell(text: str) -> str | None:
+def from_text(text: str) -> str | None:
     """Pairs separated by spaces, tabs, commas, semicolons, colons or brackets. None if they are not all pairs."""
-    if "," in text and "." not in text and re.search(r"\d,\d+[ \t:]+\d|\d[ \t:]\d+,\d+(?:\s|;|$)", text):
-        if not re.fullmatch(r"(?:\s*\d+,\d+;?)+\s*", text):
-            text = text.replace(",", ".")
+    if "," in text and "." not in text and _DECIMAL_COMMA.search(text):
+        text = text.replace(",", ".")
     found = text.translate(_SEPARATORS).split()
     if not found or len(found) % 2:
         return None
     spectrum = " ".join(map(":".join, zip(found[::2], found[1::2], strict=True)))
     return spectrum if _plainly_numbers(spectrum) or all(map(_ONE_NUMBER.fullmatch, found)) else None
+
+
+def from_annotated(text: str) -> str | None:
+    """Pairs that may each be followed by a remark or a third number."""
+    unquoted = re.sub(r'"[^"\n]*"', "", text)
+    entries = (
+        re.findall(r"\(([^()]*)\)", unquoted) if unquoted.lstrip().startswith("(") else re.split("[;\n]", unquoted)
+    )
+    return from_text("\n".join(" ".join(entry.split()[: 1 if _PAIR.match(entry) else 2]) for entry in entries))
 
 
 def size(spectrum: str | None) -> int:

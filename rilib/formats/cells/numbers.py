@@ -9,12 +9,12 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from rilib.formats import words
+from rilib.formats.cells import words
 
 Floats = npt.NDArray[np.float64]
 Mask = npt.NDArray[np.bool_]
 
-_NUMBER = re.compile(r"(?P<digits>[+-]?[0-9.,]*[0-9][.,]?)(?P<power>e[+-]?[0-9]{1,3})? ?(?P<unit>[a-z%]*)\.?")
+_NUMBER = re.compile(r"(?P<digits>[+-]?[0-9.,]*[0-9][.,]?)(?P<power>e[+-]?[0-9]{1,3})? *(?P<unit>[a-z%]*)\.?")
 _CLOCK = re.compile(r"(?:([0-9]{1,2}):)?([0-9]{1,3}):([0-5][0-9](?:[.,][0-9]+)?)")
 _SPACED_THOUSANDS = re.compile(r"^([0-9]{1,3})((?:[ '’][0-9]{3})+)(?![0-9])")
 _GROUPED = {
@@ -60,9 +60,9 @@ def shown_mark(cells: Iterable[object]) -> str | None:
     return None
 
 
-def doubtful(cells: Iterable[object]) -> list[str]:
-    """The numbers, such as 1,234, whose one mark may set off decimals or thousands."""
-    return [digits for digits in map(_digits, cells) if _EITHER.fullmatch(digits)]
+def doubtful(cells: Iterable[object]) -> str | None:
+    """The first number, such as 1,234, whose one mark may set off decimals or thousands."""
+    return next(filter(_EITHER.fullmatch, map(_digits, cells)), None)
 
 
 def other_mark(mark: str) -> str:

@@ -1,19 +1,24 @@
 """Any table with a header: ladders, peak lists and RI values as people save them. Vendors' tables end up here too."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from rilib.formats import columns, fields, grid, headers
+from rilib.formats import fields
+from rilib.formats.cells import headers, spectra, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Kind, Reading
+from rilib.formats.tables import columns, grid
 from rilib.options import ReadOptions, Unit
 
 _TOTAL = re.compile(r"\s*(totals?|sum|summe|gesamt|somme|suma|soma)\s*:?\s*", re.IGNORECASE)
-_SCALE_IN_HEADER = re.compile(r"(?<![a-z])(lee|fiehn|fame)(?![a-z])")
+
+
+def recognises(document: Document) -> bool:
+    return True
 
 
 def read(document: Document, options: ReadOptions) -> Reading:
@@ -37,24 +42,27 @@ def read_cells(
     kind: Kind | None = None,
     unit: Unit | None = None,
     fixed: Mapping[str, str] | None = None,
-    given: pd.DataFrame | None = None,
+    given: Mapping[str, str | Sequence[str]] | None = None,
 ) -> Reading:
     """Read a table by its headers.
 
     `fixed` has the headers whose meaning the format settles, `unit` its usual time unit, and `given` the fields that it
-    states outside the table, row for row.
+    states outside the table, for all rows or row for row.
     """
     cells = table.cells
     chosen = columns.choose(document, cells, options, fixed or {})
     _require_numbers(document, cells, chosen.headers)
     typed = pd.DataFrame({field: cells[header] for field, header in chosen.headers.items()})
-    if given is not None:
-        typed = typed.assign(**{str(field): column.array for field, column in given.items() if field not in typed})
+    for field, stated in (given or {}).items():
+        if field not in typed and any(stated):
+            typed[field] = pd.Series(stated, index=typed.index, dtype="str")
     if table.problems:
         typed["problem"] = pd.Series(table.problems, dtype="str").reindex(typed.index)
         typed.loc[typed["problem"].notna(), typed.columns.intersection(["rt_min", "ri"])] = ""
-    if "scale" not in typed and (scale := _SCALE_IN_HEADER.search(chosen.headers.get("ri", "").lower())):
-        typed["scale"] = scale[1]
+    if "scale" not in typed and (scale := headers.scale_of(chosen.headers.get("ri", ""))):
+        typed["scale"] = scale
+    if "spectrum" in typed:
+        typed["spectrum"] = words.per_distinct(typed["spectrum"], spectra.from_text)
     if "rt_min" in typed and len(typed) and _is_total(cells.iloc[-1], typed["rt_min"].iloc[-1]):
         cells, typed = cells.iloc[:-1], typed.iloc[:-1]
     used = dict(chosen.headers)

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 import pandas as pd
 
 from rilib.errors import Finding
-from rilib.formats import words
-from rilib.formats.headers import folded
+from rilib.formats.cells import words
+from rilib.formats.cells.headers import folded
 from rilib.options import DateOrder
 
 _MONTHS = (  # how each month's name begins in English, German, French, Spanish and Portuguese
@@ -43,6 +43,12 @@ def iso_dates(column: pd.Series, order: DateOrder | None, file: str) -> tuple[pd
         findings.append(Finding("warning", "bad_date", message, file))
     sure = {cell: date for cell, date in best[0].items() if date == best[-1][cell]}
     return words.per_distinct(column, sure.get), findings
+
+
+def shown_order(cell: str) -> DateOrder | None:
+    """The order of day and month, if a date such as 12/30/2019 can be read in only one."""
+    day_first, month_first = _iso(cell, "dmy"), _iso(cell, "mdy")
+    return None if bool(day_first) == bool(month_first) else "dmy" if day_first else "mdy"
 
 
 def date_in_name(file: str) -> str | None:

@@ -2,18 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
+from rilib.chemistry.phases import find_phase
 from rilib.errors import Finding, InputError
-from rilib.formats import headers, numbers, words
+from rilib.formats.cells import headers, numbers, words
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
 from rilib.options import ReadOptions
 
-CARBON = re.compile(r"(?:n-?)?C?[ _-]?(\d{1,3})(?:[.,]0+|:0)?", re.IGNORECASE)
 _FIELDS = [field for field in (*TEXT_FIELDS, *NUMBER_FIELDS) if field != "problem"]
 _SHORT_NAMES = {"rt_min": "rt", "rt2_s": "rt2", "acquired_at": "date"}
 _SAMPLE = 200
@@ -43,14 +43,17 @@ def choose(document: Document, cells: pd.DataFrame, options: ReadOptions, fixed:
             continue
         if field == "ri" and (phases := _phase_columns(rivals)):
             chosen[field] = next(iter(phases))
+        elif field == "run":  # a sample may be injected twice, and then only the file's name tells the runs apart
+            chosen[field] = max(rivals, key=lambda header: (-rivals[header].rank, cells[header].nunique()))
         else:
             chosen[field] = _best(document, field, rivals, findings)
     if "ri" in named:
         phases = _phase_columns({named["ri"]: _ri_meaning(named["ri"])})
     elif not {"ri", "rt_min"} & chosen.keys():
         spare = [header for header in cells if header not in chosen.values() and _suits("ri", cells[header])]
-        phases = {str(header): str(header) for header in spare if _is_phase(str(header))}
-        chosen |= {"ri": header for header in list(phases)[:1]}
+        phases = {str(header): str(header) for header in spare if find_phase(str(header))}
+        if phases:
+            chosen["ri"] = next(iter(phases))
     return Columns(chosen, {} if "phase" in chosen and len(phases) == 1 else phases, tuple(findings))
 
 
@@ -64,9 +67,9 @@ def field_named(name: str) -> str:
     raise InputError(f"--column {name}=... names no field. The fields are: {known}.", code="unknown_field")
 
 
-def listed(names: object) -> str:
+def listed(names: Iterable[object]) -> str:
     """Headers for a message."""
-    quoted = [repr(str(name)[:40]) for name in names]  # type: ignore[attr-defined]
+    quoted = [repr(str(name)[:40]) for name in names]
     return ", ".join(quoted[:25]) + (" ..." if len(quoted) > 25 else "")
 
 
@@ -74,6 +77,8 @@ def _header_named(document: Document, cells: pd.DataFrame, wanted: str) -> str:
     if wanted in cells:
         return wanted
     alike = [str(header) for header in cells if headers.key(str(header)) == headers.key(wanted)]
+    if not alike and wanted.isdecimal() and 0 < int(wanted) <= cells.shape[1]:
+        return str(cells.columns[int(wanted) - 1])
     if len(alike) != 1:
         raise document.refusal("no_column", f"It has no column {wanted!r}. Give --column one of: {listed(cells)}.")
     return alike[0]
@@ -102,7 +107,7 @@ def _suits(field: str, column: pd.Series) -> bool:
     if field == "ri":
         suited = list(numbers.parse(pd.Series(sample, dtype="str"), ".").values >= 100)
     elif field == "carbon":
-        suited = [bool(CARBON.fullmatch(cell)) for cell in sample]
+        suited = [bool(words.CARBON.fullmatch(cell)) for cell in sample]
     elif field == "name":
         suited = [not numbers.is_number(cell) for cell in sample]
     elif field == "acquired_at":
@@ -114,12 +119,6 @@ def _suits(field: str, column: pd.Series) -> bool:
     return 2 * sum(suited) >= len(suited) > 0
 
 
-def _is_phase(text: str) -> bool:
-    from rilib.chemistry.phases import find_phase
-
-    return find_phase(text) is not None
-
-
 def _ri_meaning(header: str) -> headers.Meaning:
     found = [each for each in headers.meanings(header) if each.field == "ri"]
     return found[0] if found else headers.Meaning("ri", headers.QUALIFIED, header)
@@ -128,7 +127,7 @@ def _ri_meaning(header: str) -> headers.Meaning:
 def _phase_columns(rivals: Rivals) -> dict[str, str]:
     """If each RI column says something more, and one names a phase, all do: an unknown phase is refused later."""
     phases = {header: each.qualifier for header, each in rivals.items() if each.rank != 2}
-    return phases if all(phases.values()) and any(map(_is_phase, phases.values())) else {}
+    return phases if all(phases.values()) and any(map(find_phase, phases.values())) else {}
 
 
 def _best(document: Document, field: str, rivals: Rivals, findings: list[Finding]) -> str:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -11,8 +10,10 @@ from itertools import accumulate, zip_longest
 import numpy as np
 import pandas as pd
 
+from rilib.chemistry.phases import find_phase
 from rilib.errors import Finding
-from rilib.formats import headers, limits, numbers
+from rilib.formats import limits
+from rilib.formats.cells import headers, numbers
 from rilib.formats.document import Document
 from rilib.options import ReadOptions
 
@@ -37,6 +38,7 @@ class Header:
     separator: str
     line: int
     last_line: int
+    understood: bool = True  # it names a time or an index
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -48,10 +50,21 @@ def split(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def header_at(document: Document, line: int) -> Header:
+    """The header on a line that a format's own mark has pointed out."""
+    text = document.head[line - 1]
+    separator = separator_of(text)
+    return Header(split(text, separator), separator, line, line)
+
+
+def separator_of(line: str) -> str:
+    return max(SEPARATORS, key=line.count)
+
+
 def table_of(names: Sequence[str], rows: dict[int, list[str]]) -> Table:
     """A table from rows, by line, that a reader has split itself."""
     padded = [[*row, *[""] * (len(names) - len(row))][: len(names)] for row in rows.values()]
-    return Table(pd.DataFrame(padded, index=pd.Index(list(rows), dtype=int), columns=_unique(names), dtype="str"))
+    return Table(pd.DataFrame(padded, index=pd.Index(list(rows), dtype=int), columns=unique(names), dtype="str"))
 
 
 def find_header(document: Document, options: ReadOptions) -> Header | None:
@@ -67,7 +80,7 @@ def find_header(document: Document, options: ReadOptions) -> Header | None:
                 below = next((each for each in rows[at + depth :] if any(each)), [])
                 score = _score(names, wanted, below)
                 if score > best_score:
-                    best, best_score = Header(names, separator, at + 1, at + depth), score
+                    best, best_score = Header(names, separator, at + 1, at + depth, score[0] or score[1]), score
     return best
 
 
@@ -85,52 +98,53 @@ def read_table(document: Document, header: Header) -> Table:
     problems = _misaligned(cells, width, header.separator, spans > 1)
     own_row = split(document.head[header.line - 1], header.separator)
     passed_over = _rows_equal(cells, [""] * cells.shape[1]) | _rows_equal(cells, own_row)
-    cells = cells.iloc[:, :width].set_axis(_unique(header.names), axis=1)
+    cells = cells.iloc[:, :width].set_axis(unique(header.names), axis=1)
     return Table(cells[~passed_over] if passed_over.any() else cells, problems)
 
 
 def _may_be_header(row: list[str]) -> bool:
-    """Numbers may be headers only as the carbon numbers of a wide ladder."""
+    """A row with numbers in it is a header only if it also names a field for sure."""
     numeric = [cell for cell in row[:60] if cell[:1].isdigit() and numbers.is_number(cell)]
-    return any(row) and (not numeric or (len(numeric) > 2 and all(re.fullmatch(r"\d\d?", each) for each in numeric)))
+    return any(row) and (not numeric or any(_weight(cell) > 2 for cell in row[:60]))
 
 
 def _spellings(row: list[str], below: list[list[str]]) -> Iterable[tuple[list[str], int]]:
     """A header alone, and joined with the next row, which may hold units, phases or the rest of each name."""
     yield row, 1
-    if not below or not any(below[0]) or not _may_be_header(below[0]) or (sum(map(bool, row)) < 2 and row[0]):
+    if not below or not _may_be_header(below[0]) or (sum(map(bool, row)) < 2 and row[0]):
         return
     merged = accumulate(row + [""] * (len(below[0]) - len(row)), lambda left, cell: cell or left)
-    joined = []
+    joined, completes = [], False
     for top, spanning, under in zip_longest(row, merged, below[0], fillvalue=""):
         both = f"{spanning} {under}".strip() if under else top
-        understood = [each for each in (both, top, under) if headers.meanings(each)]
-        joined.append(understood[0] if understood else both)
-    adds = [name for name, top in zip_longest(joined, row) if name != top and headers.meanings(name)]
-    if any(_adds_sense(name) for name in adds):
+        completes |= bool(spanning and under and _weight(both) > 1)
+        joined.append(next((each for each in (both, under, top) if _weight(each) > 1), both))
+    if completes:
         channels = [cell for row in below[1:] for cell in row if cell]
-        is_channel_row = bool(channels) and len(set(channels)) == 1 and _may_be_header(below[1])
-        yield joined, 3 if is_channel_row and (len(channels) > 1 or not any(below[1][:1])) else 2
+        names_detector = len(set(channels)) == 1 and _may_be_header(below[1]) and (channels[1:] or not below[1][0])
+        yield joined, 3 if names_detector else 2
 
 
-def _adds_sense(name: str) -> bool:
-    from rilib.chemistry.phases import find_phase
-
-    return any(each.rank < headers.QUALIFIED or find_phase(each.qualifier) for each in headers.meanings(name))
+def _weight(name: str) -> int:
+    """How surely a header names a field, from 0 to 4."""
+    if not (found := headers.meanings(name)):
+        return 0
+    if found[0].qualifier:
+        return 3 if find_phase(found[0].qualifier) else 1
+    return 4 - found[0].rank + bool(found[0].field == "rt_min" and headers.unit_of(name))
 
 
 def _score(names: list[str], wanted: set[str], below: list[str]) -> tuple[bool, bool, int, int]:
     """Best is a header that the user named, then one with a time or index, then many fields, then a fit to its rows."""
-    meant = [(name, found[0]) for name in names[:200] if name and (found := headers.meanings(name))]
-    telling = [(name, each) for name, each in meant if each.rank < headers.QUALIFIED or len(names) > 1]
-    named = sum(headers.key(name) in wanted for name in names if name) if wanted else 0
-    essential = any(each.field in _ESSENTIAL for _, each in telling)
-    points = sum(4 - each.rank + bool(each.field == "rt_min" and headers.unit_of(name)) for name, each in telling)
     several = sum(map(bool, names)) > 1
-    if not several and len(below) > len(names) and not numbers.is_number(",".join(below)):
+    weights = {name: weight for name in names[:200] if (weight := _weight(name)) > (not several)}
+    named = sum(headers.key(name) in wanted for name in names if name) if wanted else 0
+    essential = any(each.field in _ESSENTIAL for name in weights for each in headers.meanings(name))
+    has_numbers = any(not _may_be_header([cell]) for cell in below[:60] if cell)
+    if not several and not (named or any(map(numbers.is_number, below[: len(names)])) or len(below) == len(names)):
         return False, False, 0, 0
-    fit = several * (1 + (len(below) == len(names) and not _may_be_header(below)))
-    return named > 0, essential, points + 4 * named, fit
+    fit = several * (1 + has_numbers + (len(below) == len(names)))
+    return named > 0, essential, sum(weights.values()) + 4 * named, fit
 
 
 def _cells(document: Document, body: str, header: Header, line_count: int) -> pd.DataFrame:
@@ -185,14 +199,15 @@ def _rows_equal(cells: pd.DataFrame, row: list[str]) -> numbers.Mask:
     return equal
 
 
-def _unique(names: Sequence[str]) -> list[str]:
+def unique(names: Sequence[str]) -> list[str]:
+    """Names made distinct: "RT", "RT (2)", and "column 3" for one that is empty."""
     seen: Counter[str] = Counter()
-    unique = []
+    distinct = []
     for at, name in enumerate(names, 1):
         candidate = first = name or f"column {at}"
         while seen[candidate]:
             seen[first] += 1
             candidate = f"{first} ({seen[first]})"
         seen[candidate] += 1
-        unique.append(candidate)
-    return unique
+        distinct.append(candidate)
+    return distinct

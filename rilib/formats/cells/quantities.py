@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from rilib.errors import Finding
-from rilib.formats import headers, numbers
+from rilib.formats.cells import headers, numbers
+from rilib.formats.cells.numbers import Floats, Mask, Numbers
 from rilib.formats.document import Document
-from rilib.formats.numbers import Floats, Mask, Numbers
 from rilib.options import ReadOptions, Unit
 
 LONGEST_RUN_MIN = 400
@@ -37,24 +37,26 @@ def read_numbers(
     parsed = {}
     for field, column in columns.items():
         mark = shown[field] or elsewhere
-        if not mark and (doubtful := numbers.doubtful(distinct[field])):
-            mark = _likelier_mark(document, field, distinct[field], doubtful, findings)
+        if not mark and (example := numbers.doubtful(distinct[field])):
+            mark = _likelier_mark(document, field, column, example, findings)
         parsed[field] = numbers.parse(column, mark or ".")
     return parsed
 
 
-def _likelier_mark(document: Document, field: str, cells: object, doubtful: list[str], findings: list[Finding]) -> str:
+def _likelier_mark(document: Document, field: str, column: pd.Series, example: str, findings: list[Finding]) -> str:
     """No index is 1.234, and no run has both 950 and 1.234 as times."""
-    example = doubtful[0]
     written = example[-4]
-    whole = numbers.parse(pd.Series(cells, dtype="str"), numbers.other_mark(written)).values
-    small = all(len(each) == 5 for each in doubtful)
+    as_decimals = numbers.parse(column, written).values
+    as_thousands = numbers.parse(column, numbers.other_mark(written)).values
+    marked = as_decimals < as_thousands
+    unmarked = as_decimals[~marked & (as_decimals > 0)]
     if field == "ri":
-        thousands = any(len(each) == 5 for each in doubtful)
+        thousands = as_decimals[marked].min() < LEAST_RI
     else:
-        thousands = small and bool(((whole >= 100) & (whole < 1000)).any())
+        thousands = as_decimals[marked].max() < 10 and len(unmarked) > 0 and unmarked.min() >= 100
     mark = numbers.other_mark(written) if thousands else written
-    if field in ("ri", "rt_min") and (thousands or written == ","):
+    usual = written == "." or (";" in document.text[:10_000] and field != "ri")
+    if field in ("ri", "rt_min") and (thousands or not usual):
         value = example.replace(written, "" if thousands else ".")
         message = (
             f"{example} could have a decimal mark or a thousands mark, and was read as {value}. "

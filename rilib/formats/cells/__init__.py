@@ -1,0 +1,1 @@
+"""What one cell or header means: text, numbers, dates, spectra."""

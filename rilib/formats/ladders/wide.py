@@ -1,0 +1,62 @@
+"""Ladders side by side: a row per run, and a column per marker, headed 8, C8 or Octane."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rilib.formats import fields
+from rilib.formats.cells import headers, words
+from rilib.formats.document import Document
+from rilib.formats.reading import Reading
+from rilib.formats.tables import columns, grid
+from rilib.options import ReadOptions
+
+_MARKER = re.compile(r"(?:RT[ _]?)?(?:n-?)?[CX]?([0-9]{1,2})(?:[ _]?[(\[]?(min|s)[)\]]?)?|(?:n-)?[a-z]{2,}ane", re.I)
+_ABOUT_A_RUN = ("run", "batch", "acquired_at", "operator", "position", "method", "phase", "source", "scale")
+_FEWEST_MARKERS = 3
+
+
+def recognises(document: Document) -> bool:
+    return _header(document) is not None
+
+
+def read(document: Document, options: ReadOptions) -> Reading:
+    header = _header(document)
+    assert header
+    runs = grid.read_table(document, header)
+    markers = {str(name): found for name in runs.cells if (found := _MARKER.fullmatch(str(name)))}
+    about = columns.choose(document, runs.cells.drop(columns=list(markers)), options, {"ri": "", "rt_min": ""}).headers
+    about = {field: name for field, name in about.items() if field in _ABOUT_A_RUN}
+    typed = pd.DataFrame({field: runs.cells[name] for field, name in about.items()}, index=runs.cells.index)
+    labels = typed.get("run", typed.get("acquired_at", pd.Series("", index=typed.index)))
+    typed["run"] = grid.unique([words.plain(label) or f"line {line}" for line, label in labels.items()])
+    typed["problem"] = pd.Series(runs.problems, dtype="str").reindex(typed.index)
+    times = runs.cells[list(markers)].mask(typed["problem"].notna(), "", axis=0)
+    typed = typed.iloc[np.repeat(np.arange(len(typed)), len(markers))].assign(
+        name=["" if found[1] else name for name, found in markers.items()] * len(typed),
+        carbon=[found[1] or "" for found in markers.values()] * len(typed),
+        rt_min=times.to_numpy().ravel(),
+    )
+    unit = headers.unit_of_word((next(iter(markers.values()))[2] or "").lower())
+    reading = fields.interpret(document, typed, options, format="wide ladder", kind="ladder", unit=unit, columns=about)
+    return replace(reading, rows=reading.rows.dropna(axis=1, how="all").assign(rt_min=reading.rows["rt_min"]))
+
+
+def _header(document: Document) -> grid.Header | None:
+    """The first row of several cells, if its markers rise by small steps and nothing else in it is a time or index."""
+    for at in range(1, min(len(document.head), 30) + 1):
+        header = grid.header_at(document, at)
+        markers = [found for name in header.names if (found := _MARKER.fullmatch(name))]
+        if any(
+            each.field in ("rt_min", "ri") and each.rank == 1
+            for name in header.names
+            for each in headers.meanings(name)
+        ):
+            return None
+        if len(markers) >= _FEWEST_MARKERS:
+            carbons = [int(found[1]) for found in markers if found[1]]
+            rising = all(carbon > 3 for carbon in carbons) and np.isin(np.diff(carbons), (1, 2, 3, 4)).all()
+            return header if rising and any(document.head[at:]) else None
+    return None

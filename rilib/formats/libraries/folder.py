@@ -1,0 +1,50 @@
+"""A folder of MassBank records, read as one library."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from rilib.errors import InputError
+from rilib.formats import limits, text
+from rilib.formats.document import Document, with_line_feeds
+from rilib.formats.libraries import massbank, records
+from rilib.formats.libraries.records import Record
+from rilib.formats.reading import Reading
+from rilib.formats.tables import columns
+from rilib.options import ReadOptions
+
+
+def read(folder: Path, options: ReadOptions) -> Reading:
+    """Every record in the folder and below it, in the order of the files' names."""
+    whole = Document(folder.resolve().name, "", "")
+    names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    names = [name for name in names if "/." not in f"/{name}"]
+    candidates = [name for name in names if name.lower().endswith(".txt")]
+    size = sum((folder / name).stat().st_size for name in candidates)
+    limits.require_within(size, limits.FILE_BYTES, "bytes", whole.file)
+    digest, read_files = hashlib.sha256(), set()
+
+    def all_records() -> Iterator[Record]:
+        for name in candidates:
+            content = text.read_bytes(folder / name)
+            try:
+                decoded, _ = text.decode(content, name, options.encoding)
+            except InputError:
+                continue
+            document = Document(name, "", with_line_feeds(decoded))
+            if massbank.recognises(document):
+                digest.update(hashlib.sha256(content).digest())
+                read_files.add(name)
+                for record in massbank.split(document.text):
+                    record.known["file"] = name
+                    yield record
+
+    reading = records.read(whole, all_records(), options, format=massbank.FORMAT)
+    if not read_files:
+        raise whole.refusal("unknown_format", "This folder holds no MassBank records. Name the files in it instead.")
+    findings = reading.findings
+    if others := [name for name in names if name not in read_files]:
+        message = f"These are not MassBank records, and were not read: {columns.listed(others)}."
+        findings += (whole.finding("warning", "files_left", message),)
+    return replace(reading, sha256=digest.hexdigest(), findings=findings)

@@ -1,0 +1,120 @@
+"""MSP in its many dialects, and AMDIS MSL and CSL: `Key: value` lines, `Num Peaks`, and then the spectrum."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+from rilib.errors import Finding
+from rilib.formats.cells import headers, spectra
+from rilib.formats.document import Document
+from rilib.formats.libraries import records
+from rilib.formats.libraries.records import Field, Record
+from rilib.formats.reading import Reading
+from rilib.options import ReadOptions
+
+_PIECE = re.compile(
+    r"[ \t]*(?:(?P<key>[A-Za-z][\w #$./%+'-]{0,60}(?:[(\[][^:()\n]{0,30}[)\]] ?)?):(?P<value>.*)"
+    r"|(?P<numbers>[(\[{]? *\d.*(?:\n[ \t(\[{]*\d.*)*+)|(?P<other>.*))\n?"
+)
+_AMDIS = r"^(CASNO|FORM|RW|RF|RSN|CALIB) ?:"
+
+
+def recognises(document: Document) -> bool:
+    name = document.line_with(r"^\s*(compound_?)?name *:")
+    keyed = sum(bool(re.match(r"[A-Za-z][^:,;\t]*:|\s*$", line)) for line in document.head)
+    return bool(document.line_with(r"^\s*Num[ _.]*Peaks *:") or (name and keyed > 0.8 * len(document.head)))
+
+
+def read(document: Document, options: ReadOptions) -> Reading:
+    amdis = document.line_with(r"^\(\s*\d+ +\d+\)") or (document.line_with(_AMDIS) and document.line_with("^RT:"))
+    empty: list[Finding] = []
+
+    def noting_empty() -> Iterator[Record]:
+        for record in split(document.text):
+            if record.fields and is_peak_count(record.fields[-1].key) and record.fields[-1].value == "0":
+                message = "This record has no spectrum; the rest of it was read."
+                empty.append(document.finding("info", "no_spectrum", message, record.fields[-1].line))
+            yield record
+
+    format, unit = ("AMDIS MSL", "min") if amdis else ("MSP", None)
+    reading = records.read(document, noting_empty(), options, format=format, unit=unit)
+    findings = (*reading.findings, *empty)
+    if reading.kind == "values" and "scale" not in reading.rows and "FiehnRI=" in document.text:
+        message = (
+            "Libraries with FiehnRI= in their comments count RI from FAMEs (100 x the acid's carbons), not from "
+            "alkanes, and lie about 320 lower. If this one does, give --scale fame."
+        )
+        findings += (document.finding("warning", "likely_fame_scale", message),)
+    return replace(reading, findings=findings)
+
+
+def split(text: str) -> Iterator[Record]:
+    """The records of text whose lines end in a line feed, each with its span and the line of every field.
+
+    A record ends at an empty line, at a second name, or after its peaks; nothing carries over into the next.
+    """
+    record: Record | None = None
+    peaks: list[str] = []
+    line = 1
+    named = counted = paused = False
+    for key, value, numbers, other in (piece.groups() for piece in _PIECE.finditer(text)):
+        is_name = bool(key) and _is_name(key)
+        if key and record and (paused or peaks or counted or (is_name and named)):
+            yield _finished(record, peaks)
+            record, peaks, named, counted = None, [], False, False
+        if key:
+            record = record or Record(line, line)
+            record.fields.append(Field(key.rstrip(), value.strip(), line))
+            named, counted, paused = named or is_name, is_peak_count(key), False
+        elif numbers and record and (counted or peaks or spectra.from_text(numbers)):
+            peaks.append(numbers)
+        elif (stray := numbers or other.strip("\t ,;")) and not stray.startswith(("#", "//")):
+            record = record or Record(line, line)
+            _take_stray(record, stray, line, continues=not (paused or peaks))
+        elif not stray:
+            paused = True
+        line += 1 + (numbers.count("\n") if numbers else 0)
+        if record and (key or numbers or not paused):
+            record.last_line = line - 1
+    if record:
+        yield _finished(record, peaks)
+
+
+@lru_cache(maxsize=1024)
+def is_peak_count(key: str) -> bool:
+    return headers.key(key) in ("numpeaks", "numpeak", "numberofpeaks", "npeaks")
+
+
+@lru_cache(maxsize=1024)
+def _is_name(key: str) -> bool:
+    return headers.key(key) in ("name", "compoundname")
+
+
+def _take_stray(record: Record, text: str, line: int, *, continues: bool) -> None:
+    """A comment may run over several lines. Anything else that does would be read short."""
+    if continues and record.fields and record.fields[-1].key.lower().startswith("comment"):
+        record.fields[-1] = record.fields[-1]._replace(value=f"{record.fields[-1].value} {text}")
+    else:
+        message = f"Line {line} ({text[:40]!r}) is not 'Key: value'. If it continues the line above, join the two."
+        record.known.setdefault("problem", message)
+
+
+def _finished(record: Record, peaks: list[str]) -> Record:
+    count = record.fields[-1] if record.fields and is_peak_count(record.fields[-1].key) else None
+    stated = int(count.value) if count and re.fullmatch("[0-9]{1,9}", count.value) else None
+    text = "\n".join(peaks)
+    spectrum = spectra.from_text(text)
+    if text and (spectrum is None or stated not in (None, spectra.size(spectrum))):
+        annotated = spectra.from_annotated(text)
+        spectrum = annotated if spectrum is None or spectra.size(annotated) == stated else spectrum
+    if text and spectrum is None:
+        record.known.setdefault("problem", "Its spectrum is not pairs of m/z and intensity. Correct the peak lines.")
+    elif count and stated != spectra.size(spectrum):
+        message = (
+            f"Line {count.line} says {count.value!r} peaks, and {spectra.size(spectrum)} follow. Correct Num Peaks."
+        )
+        record.known.setdefault("problem", message)
+    elif spectrum:
+        record.known["spectrum"] = spectrum
+    return record

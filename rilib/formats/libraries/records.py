@@ -1,0 +1,157 @@
+"""What all libraries share: records of `key: value` fields, and the many places where one may keep its RI."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import pandas as pd
+
+from rilib.chemistry.phases import find_phase
+from rilib.formats import fields, limits
+from rilib.formats.cells import headers, words
+from rilib.formats.document import Document
+from rilib.formats.libraries import dialects
+from rilib.formats.reading import Reading
+from rilib.formats.tables import columns
+from rilib.options import ReadOptions, Unit
+
+_TEXT = frozenset(
+    {"name", "synonyms", "cas", "inchi", "inchikey", "smiles", "formula", "derivative", "peak_label", "citation"}
+    | {"doi", "licence", "phase", "scale", "regime", "origin"}
+)
+_PREDICTED = re.compile(r"(?i)pred|estim")
+_LEADING_NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?: *(?:min|sec|s)\b)?")
+
+Row = dict[str, str]
+
+
+class Field(NamedTuple):
+    key: str
+    value: str
+    line: int
+
+
+@dataclass
+class Record:
+    """One entry of a library, on the lines from `line` to `last_line`. `known` has fields that its format settles."""
+
+    line: int
+    last_line: int
+    fields: list[Field] = field(default_factory=list)
+    known: Row = field(default_factory=dict)
+
+
+class _Index(NamedTuple):
+    """One RI that a record states. The lowest rank wins."""
+
+    rank: int
+    about: Row
+
+
+def read(
+    document: Document, records: Iterable[Record], options: ReadOptions, *, format: str, unit: Unit | None = None
+) -> Reading:
+    """A row for each record, or for each of its phases."""
+    chosen = {headers.key(key): columns.field_named(name) for name, key in options.columns.items()}
+    used: dict[str, str] = {}
+    lines, rows = [], []
+    for record in records:
+        for row in _rows(record, chosen, used):
+            lines.append(record.line)
+            rows.append(row)
+        limits.require_within(len(rows), limits.ROWS, "records", document.file)
+    for name, key in options.columns.items():
+        if columns.field_named(name) not in used:
+            raise document.refusal("no_column", f"No record has the key {key!r} that --column names.")
+    typed = pd.DataFrame(rows, index=pd.Index(lines, dtype=int), dtype="str")
+    files = typed.pop("file") if "file" in typed else None
+    reading = fields.interpret(document, typed, options, format=format, kind="values", unit=unit, columns=used)
+    return reading if files is None else replace(reading, rows=reading.rows.assign(file=files.array))
+
+
+def _rows(record: Record, chosen: Row, used: Row) -> Iterator[Row]:
+    row = dict(record.known)
+    indices: list[_Index] = []
+    synonyms: list[str] = []
+    for key, value, aside in dialects.pairs((each.key, each.value) for each in record.fields):
+        name, rank, about = _meaning(key)
+        if chosen:
+            name, rank = (
+                (mine, -1)
+                if (mine := chosen.get(headers.key(key)))
+                else (None if name in chosen.values() else name, rank)
+            )
+        if name is None or not words.plain(value):
+            continue
+        used.setdefault(name, key)
+        if name == "ri":
+            indices += _indices(value, rank + 2 * aside, dict(about), aside=aside)
+        elif name == "synonyms" or (name == "name" and "name" in row and not aside):
+            synonyms.append(value)
+        elif name == "rt_min":
+            time = _LEADING_NUMBER.match(value) if aside else None
+            if time or not aside:
+                row.setdefault(name, " ".join([time[0] if time else value, *dict(about).values()]))
+        elif name != "name" or not aside:
+            row.setdefault(name, value)
+    if synonyms:
+        row["synonyms"] = "\n".join(each for each in dict.fromkeys(synonyms) if each != row.get("name"))
+    yield from _row_per_index(row, indices)
+
+
+@lru_cache(maxsize=4096)
+def _meaning(key: str) -> tuple[str | None, int, tuple[tuple[str, str], ...]]:
+    """The field that a key gives, its rank, and what else the key says: a unit, a phase, a scale."""
+    for each in headers.meanings(key):
+        if each.field in _TEXT and (each.rank == 1 or each.field != "name"):
+            return each.field, each.rank, ()
+        if each.field == "rt_min" and each.rank == 1:
+            return each.field, 1, (("unit", headers.unit_of(key) or ""),)
+        if each.field == "library_ri":
+            return ("ri", 9, (("origin", "estimated"),)) if _PREDICTED.search(key) else ("library_ri", 1, ())
+        if each.field == "ri" and each.rank == 1:
+            return ("ri", 2, (("scale", scale),)) if (scale := headers.scale_of(key)) else ("ri", 1, ())
+        if each.field == "ri" and each.qualifier:
+            phase = dialects.CLASSES.get(each.qualifier.lower()) or (find_phase(each.qualifier) and each.qualifier)
+            return ("ri", 1, (("phase", phase),)) if phase else (None, 0, ())
+    return None, 0, ()
+
+
+def _indices(value: str, rank: int, about: Row, *, aside: bool) -> list[_Index]:
+    if by_class := dialects.indices_by_class(value):
+        return [_Index(rank, about | {"ri": ri} | ({"class": phase} if phase else {})) for phase, ri in by_class]
+    number = _LEADING_NUMBER.match(value)
+    if (aside and not number) or re.fullmatch(r"(?:-1|0)(?:[.,]0*)?", value):
+        return []
+    return [_Index(rank, about | {"ri": number[0] if aside and number else value})]
+
+
+def _row_per_index(row: Row, indices: list[_Index]) -> Iterator[Row]:
+    """The best-placed RI for each phase. A record's own column is narrower than the class of its one value."""
+    if not indices:
+        yield row
+        return
+    rank = min(each.rank for each in indices)
+    best = [each.about for each in indices if each.rank == rank]
+    by_class = [each.about for each in indices if "class" in each.about]
+    if len(best) == 1 and any(_same(each["ri"], best[0]["ri"]) for each in by_class):
+        best = by_class  # the plain RI repeats one of them
+    by_phase: dict[str, Row] = {}
+    for about in best:
+        first = by_phase.setdefault(about.get("phase") or about.get("class", ""), about)
+        if not _same(first["ri"], about["ri"]):
+            first["problem"] = f"This record has two RIs, {first['ri']} and {about['ri']}. Remove one."
+    for phase, about in by_phase.items():
+        own = {name: value for name, value in about.items() if name != "class"}
+        if phase and (len(by_phase) > 1 or "phase" not in row):
+            own["phase"] = phase
+        yield row | own
+
+
+def _same(first: str, second: str) -> bool:
+    try:
+        return abs(float(first.replace(",", ".")) - float(second.replace(",", "."))) <= 0.5
+    except ValueError:
+        return first == second

@@ -1,0 +1,1 @@
+"""Peak tables from instruments and data-processing programs."""

@@ -1,0 +1,104 @@
+"""ChemStation's printed reports: Report.TXT from a GC, and rteres.txt from an MSD."""
+
+import re
+from collections.abc import Callable
+from itertools import pairwise
+
+import pandas as pd
+
+from rilib.formats.cells import words
+from rilib.formats.document import Document
+from rilib.formats.reading import Reading
+from rilib.formats.tables import grid, table
+from rilib.options import ReadOptions
+
+_RULER = r"^-+(\|-+){2,}\|?\s*$"
+_MSD_HEADER = r"^\s*peak\s+R\.T\.\s"
+_MSD_ROW = re.compile(r"\s*(\d+)\s+(\S+)\s.*?\s(\d+)\s+(\d+)\s+[\d.,]+%\s*[\d.,]+%\s*|\s*(\d+)\s+(\S+)\s.*")
+_END = re.compile(r"\s*(Totals|Sum of|={5}|\*\*\*)")
+_VALUE = r" *: *(\S+(?: {1,2}\S+)*)?"
+_ABOUT = {
+    "run": re.compile(r"^\s*Data File *:? *(.*)"),
+    "signal": re.compile(r"^\s*Signal *\d* *: *([^,]*)"),
+    "title": re.compile(r"^\s+(\w[\w %]* Report)\s*$"),
+    "acquired_at": re.compile(rf"(?:Injection Date|Acq On){_VALUE}"),
+    "operator": re.compile(r"Operator *: {0,2}(\S+(?: \S+)*)"),
+    "position": re.compile(r"Seq\. Line *: *(\d+)"),
+}
+
+Row = dict[str, str]
+
+
+def recognises(document: Document) -> bool:
+    has_ruler = document.line_with(r"^\s*Data File") and re.search(_RULER, document.text, re.MULTILINE)
+    return bool(
+        has_ruler or document.line_with(_MSD_HEADER) or (document.line_with(_RULER) and document.line_with("RetTime"))
+    )
+
+
+def read(document: Document, options: ReadOptions) -> Reading:
+    rows, about = _peaks(document.text.split("\n"))
+    if not rows:
+        raise document.refusal("empty", "This ChemStation report has no peaks. Integrate the run, and print it again.")
+    cells = pd.DataFrame.from_dict(rows, orient="index").fillna("").astype("str")
+    runs = pd.DataFrame(about).reindex(columns=list(_ABOUT)).fillna("").astype("str").set_axis(cells.index)
+    runs["signal"] = cells.get("Sig", runs["signal"])
+    names = runs["run"].map(words.file_name).replace("", document.file)
+    for part in ("signal", "title"):  # one run may be printed twice: as areas, and as amounts
+        several = runs.groupby(["run", *(["signal"] if part == "title" else [])])[part].transform("nunique") > 1
+        names = names.mask(several, names + " " + runs[part])
+    given = {field: list(runs[field]) for field in ("acquired_at", "operator", "position")} | {"run": list(names)}
+    return table.read_cells(document, grid.Table(cells), options, format="ChemStation report", unit="min", given=given)
+
+
+def _peaks(lines: list[str]) -> tuple[dict[int, Row], list[Row]]:
+    """Each peak's cells by line, and what had been said of its run by then. A table may go on over page breaks."""
+    rows: dict[int, Row] = {}
+    about: list[Row] = []
+    said: Row = {}
+    cells_of: Callable[[str], Row | None] | None = None
+    for at, line in enumerate(lines):
+        if re.match(_RULER, line):
+            cells_of = _ruled(line, lines[max(0, at - 2) : at])
+        elif re.match(_MSD_HEADER, line, re.IGNORECASE):
+            cells_of = _msd_row
+        elif _END.match(line):
+            cells_of = None
+        elif cells_of and (row := cells_of(line)):
+            rows[at + 1] = row
+            about.append(said)
+        else:
+            said = said | {
+                name: (found[1] or "").strip() for name, label in _ABOUT.items() if (found := label.search(line))
+            }
+    return rows, about
+
+
+def _msd_row(line: str) -> Row | None:
+    found = _MSD_ROW.fullmatch(line)
+    if not found:
+        return None
+    return {
+        "Peak": found[1] or found[5],
+        "R.T.": found[2] or found[6],
+        "Height": found[3] or "",
+        "Area": found[4] or "",
+    }
+
+
+def _ruled(ruler: str, above: list[str]) -> Callable[[str], Row | None] | None:
+    """A reader of the rows under a ruler, whose bars give the columns' widths."""
+    bars = [found.start() for found in re.finditer(r"\|(?=-)", ruler)]
+    spans = list(pairwise([0, *bars, None]))
+    names = grid.unique([" ".join(" ".join(line[start:end] for line in above).split()) for start, end in spans])
+    names = [re.sub(r"^(Area|Height|Amount) \[.*", r"\1", name) for name in names]
+    time = next((name for name in names if name.startswith("RetTime")), None)
+
+    def cells_of(line: str) -> Row | None:
+        row = {name: line[start:end].strip() for name, (start, end) in zip(names, spans, strict=True)}
+        if not re.fullmatch(r"\d[\d.,]*", row[names[0]]):
+            return None
+        missing = re.fullmatch(r"-|0([.,]0*)?", row.get("Area", row.get("Height", "")))
+        return row | {str(time): ""} if missing else row  # a calibrated compound that was not found has its usual time
+
+    return cells_of if time else None

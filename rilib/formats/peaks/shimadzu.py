@@ -1,0 +1,157 @@
+"""Shimadzu GCMSsolution and LabSolutions text exports: `[Section]` blocks, and a `[Header]` for each run."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from rilib.errors import Finding
+from rilib.formats.cells import dates, headers, words
+from rilib.formats.document import Document
+from rilib.formats.reading import Reading
+from rilib.formats.tables import columns, grid, table
+from rilib.options import ReadOptions
+
+_TITLE = re.compile(r'"?\[([^\[\]]+)\]"?[\t;, ]*')
+_PEAKS = re.compile(r"Peak Table")
+_TARGETS = re.compile(r"Quantitative Results|Compound Results")
+_HEADER_ROW = re.compile(r'"?(Peak|ID|Spectrum)#')
+_HITS = "MS Similarity Search Results for Spectrum Process Table"
+_FIXED = {"rt_min": "Ret.Time", "ri": "Ret. Index", "scan": "Peak#", "mz": "", "library_ri": "Library RI"}
+
+Lines = dict[int, str]
+
+
+@dataclass
+class _Run:
+    sections: dict[str, Lines] = field(default_factory=dict)
+
+    def stated(self, *labels: str) -> str:
+        """The value beside a label in the blocks that describe the run."""
+        pattern = re.compile(rf'"?(?:{"|".join(labels)})"?[\t;,]"?(.*?)["\t;, ]*')
+        lines = [*self.sections.get("Header", {}).values(), *self.sections.get("Sample Information", {}).values()]
+        return next((found[1] for line in lines if (found := pattern.fullmatch(line))), "")
+
+
+def recognises(document: Document) -> bool:
+    return bool(document.line_with(r'^"?\[(Header|MC Peak Table|Peak Table ?\(.*\)|MS Quantitative Results)\]'))
+
+
+def read(document: Document, options: ReadOptions) -> Reading:
+    runs = _runs(document)
+    findings: list[Finding] = []
+    problems: dict[int, str] = {}
+    found = [each for run in runs for each in _peak_tables(document, run, options, findings, problems)]
+    if not found:
+        message = "This Shimadzu export has no peaks. Export it again with the peak table or the quantitative results."
+        raise document.refusal("empty", message)
+    cells = pd.concat([peaks for _, _, peaks in found]).fillna("").astype("str")
+    labels = grid.unique([label for _, label, _ in found])
+    per_table = {
+        "run": labels,
+        "acquired_at": [run.stated("Acquired", "Analyzed") for run, _, _ in found],
+        "operator": [run.stated("Operator Name", "Analyzed by", "Acquired by") for run, _, _ in found],
+    }
+    sizes = [len(peaks) for _, _, peaks in found]
+    given = {name: list(pd.Series(values).repeat(sizes)) for name, values in per_table.items()}
+    options = replace(options, date_order=options.date_order or dates.shown_order(runs[0].stated("Output Date")))
+    peaks = grid.Table(cells, problems, tuple(dict.fromkeys(findings)))
+    fixed = _FIXED | {
+        "scan": "ID#" if "ID#" in cells and "Proc.From" not in cells and "I.Time" not in cells else "Peak#"
+    }
+    return table.read_cells(document, peaks, options, format="Shimadzu", unit="min", fixed=fixed, given=given)
+
+
+def _runs(document: Document) -> list[_Run]:
+    runs = [_Run()]
+    lines: Lines = {}
+    for at, line in enumerate(document.text.split("\n"), 1):
+        if title := _TITLE.fullmatch(line):
+            if title[1] in runs[-1].sections and (title[1] == "Header" or _PEAKS.search(title[1])):
+                runs.append(_Run())
+            lines = runs[-1].sections.setdefault(title[1], {})
+        elif line.strip("\t;, "):
+            lines[at] = line
+    return runs
+
+
+def _peak_tables(
+    document: Document, run: _Run, options: ReadOptions, findings: list[Finding], problems: dict[int, str]
+) -> list[tuple[_Run, str, pd.DataFrame]]:
+    """The peak table of each detector; failing that, the list of targets. --sheet names another section."""
+    tables = {
+        title: cells
+        for title, lines in run.sections.items()
+        if (_PEAKS.search(title) or _TARGETS.search(title))
+        and len(cells := _cells(document, lines, findings, problems))
+    }
+    wanted = None if document.sheet else options.sheet
+    if wanted:
+        titles = [title for title in tables if headers.key(title) == headers.key(wanted)]
+        if tables and not titles:
+            raise document.refusal("no_sheet", f"It has no {wanted!r}. Give --sheet one of: {columns.listed(tables)}.")
+    else:
+        titles = list(filter(_PEAKS.search, tables)) or list(tables)
+        for title in tables.keys() - titles:
+            message = f'The peak table was read, and [{title}] was not. To read that instead: --sheet "{title}".'
+            findings.append(document.finding("info", "section_left", message))
+    if "MC Peak Table" in titles and _HITS in run.sections:
+        hits = _cells(document, run.sections[_HITS], findings, {})
+        tables["MC Peak Table"] = _with_hits(tables["MC Peak Table"], hits, _count(run.sections[_HITS]))
+    name = words.file_name(run.stated("Data File Name")) or run.stated("Sample Name") or document.file
+    return [(run, f"{name} {title}" if len(titles) > 1 else name, tables[title]) for title in titles]
+
+
+def _count(lines: Lines) -> int | None:
+    stated = re.match(r'"?# of \w+"?[\t;,](\d{1,9})', next(iter(lines.values()), ""))
+    return int(stated[1]) if stated else None
+
+
+def _cells(document: Document, lines: Lines, findings: list[Finding], problems: dict[int, str]) -> pd.DataFrame:
+    start = next((at for at, line in lines.items() if _HEADER_ROW.match(line)), None)
+    if start is None:
+        return pd.DataFrame()
+    separator = grid.separator_of(lines[start])
+    names = [{"R.Time": "Ret.Time"}.get(name, name) for name in grid.split(lines[start], separator)]
+    rows = {
+        at: grid.split(line, separator) for at, line in lines.items() if at > start and not line.startswith("Total")
+    }
+    if separator == "," and "Name" in names:
+        rows = _with_whole_names(names, {at: lines[at] for at in rows})
+    cells = grid.table_of(names, rows).cells
+    if "Ret.Time" not in cells:
+        return cells
+    if separator == "," and not cells["Ret.Time"].str.contains("[.,]").any():
+        message = "Commas are both separators and decimal marks here. Export the table again, separated by tabs."
+        problems |= dict.fromkeys(cells.index[cells["Ret.Time"].str.isdigit()], message)
+    if names[0] == "ID#":  # a target that was not found has the time 0
+        cells["Ret.Time"] = cells["Ret.Time"].replace(r"^0([.,]0*)?$", "", regex=True)
+    if (count := _count(lines)) not in (None, len(cells)):
+        message = f"This table should have {count} rows, and has {len(cells)}. Check that the file is whole."
+        findings.append(document.finding("warning", "row_count", message, start))
+    return cells
+
+
+def _with_whole_names(names: list[str], lines: Lines) -> dict[int, list[str]]:
+    """Commas in a name are not quoted, so the other cells are counted from both ends of the line."""
+    rows = {at: grid.split(line, ",") if '"' in line else line.split(",") for at, line in lines.items()}
+    closing_comma = all(len(row) > len(names) and not row[-1] for row in rows.values()) and names[0] == "ID#"
+    first = names.index("Name")
+    for row in rows.values():
+        last = first + max(0, len(row) - closing_comma - len(names))
+        row[first : last + 1] = [",".join(row[first : last + 1])]
+    return {at: [cell.strip() for cell in row] for at, row in rows.items()}
+
+
+def _with_hits(peaks: pd.DataFrame, hits: pd.DataFrame, spectra: int | None) -> pd.DataFrame:
+    """Add each peak's library hit. Spectra are not always numbered as the peaks are, so the names must agree."""
+    if not {"Spectrum#", "Name"} <= set(hits) or "Peak#" not in peaks:
+        return peaks
+    hits = hits.rename(columns={"Retention Index": "Library RI"}).assign(Name=hits["Name"].map(words.name).fillna(""))
+    names = peaks.get("Name", pd.Series("", index=peaks.index)).map(words.name).fillna("")
+    if names.eq("").all() and spectra == len(peaks):
+        names = peaks["Peak#"].map(hits.groupby("Spectrum#")["Name"].first()).fillna("")
+    keyed = hits.drop_duplicates(["Spectrum#", "Name"]).set_index(["Spectrum#", "Name"])
+    matched = keyed.reindex(pd.MultiIndex.from_arrays([peaks["Peak#"], names])).set_axis(peaks.index)
+    more = [name for name in ("SI", "CAS #", "Mol.Form", "Library RI") if name in matched and name not in peaks]
+    return peaks.assign(Name=names).join(matched[more])

@@ -1,0 +1,106 @@
+"""Numbers without a header, as they are pasted: times alone, or after a name, carbon number or index."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rilib.formats import limits
+from rilib.formats.cells import numbers
+from rilib.formats.document import Document
+from rilib.formats.reading import Reading
+from rilib.formats.tables import columns, grid, table
+from rilib.options import DETECT, ReadOptions
+
+_UNIT = r"(?: ?(?:min|s|sec)\b)?"
+_LAST_NUMBER = {
+    ".": re.compile(rf"(?:^|[\s,=]|: )(-?\d[\d.:]*{_UNIT})$"),
+    ",": re.compile(rf"(?:^|[\s=]|: )(-?\d[\d,:]*{_UNIT})$"),
+}
+_WORDS = {"name": "name", "carbon": "carbon number", "ri": "index", "rt_min": "retention time", "scan": "peak number"}
+
+
+def recognises(document: Document) -> bool:
+    lines = [line for line in document.head if line.strip(" \t,;") and not line.startswith("#")]
+    with_numbers = [any(map(numbers.is_number, re.split(r"[\s;,]+", line[:200]))) for line in lines]
+    if not lines or not with_numbers[0] or sum(with_numbers) < 0.6 * len(lines):
+        return False
+    header = grid.find_header(document, DETECT)
+    return header is None or not header.understood
+
+
+def read(document: Document, options: ReadOptions) -> Reading:
+    limits.require_within(document.text.count("\n"), limits.ROWS, "rows", document.file)
+    numbered = enumerate(document.text.split("\n"), 1)
+    lines = {at: line for at, line in numbered if line.strip(" \t,;") and not line.startswith("#")}
+    rows = _split(document, lines, options)
+    width = max(map(len, rows.values()))
+    limits.require_within(width * len(rows), limits.CELLS, "cells", document.file)
+    cells = grid.table_of([""] * width, rows).cells
+    if len(cells) == 1 and width > 1 and all(map(numbers.is_number, cells.iloc[0])):  # times in a row
+        cells = pd.DataFrame({"column 1": cells.iloc[0].array}, index=cells.index.repeat(width))
+    fixed = _fields(cells)
+    if "rt_min" not in fixed and not {"rt_min", "ri"} & set(map(columns.field_named, options.columns)):
+        message = "It has no header. Add one (compound, rt), or give the time's column by number, as in --column rt=2."
+        raise document.refusal("no_column", message)
+    reading = table.read_cells(document, grid.Table(cells), options, format="table without a header", fixed=fixed)
+    taken = ", ".join(f"{header} as the {_WORDS.get(field, field)}" for field, header in reading.columns.items())
+    message = f"There is no header, so rilib read {taken}. A header, or an option such as --column ri=2, changes that."
+    return replace(reading, findings=(document.finding("info", "column_assumed", message), *reading.findings))
+
+
+def _split(document: Document, lines: dict[int, str], options: ReadOptions) -> dict[int, list[str]]:
+    for separator in "\t;":
+        if any(separator in line.strip() for line in lines.values()):
+            return {at: grid.split(line, separator) for at, line in lines.items()}
+    with_comma = next((at for at, line in lines.items() if "," in line), None)
+    if with_comma and not options.decimal and all(re.fullmatch(r"\s*\d+(,\d+)?\s*", each) for each in lines.values()):
+        message = (
+            f"{lines[with_comma].strip()!r} may be one number or two. "
+            'Add a header, or give --decimal "," for one, or --decimal "." for two.'
+        )
+        raise document.refusal("ambiguous_decimal", message, with_comma)
+    commas = "." not in document.text and all(re.search(r"\s\d+(,\d+)?\s*$", line) for line in lines.values())
+    mark = options.decimal or ("," if commas else ".")
+    if mark == "." and all(re.match(r"\s*[\d.]+ ?,[^,]*,", line) for line in lines.values()):
+        return {at: grid.split(line, ",") for at, line in lines.items()}
+    rows = {at: _label_and_numbers(line.strip(), mark) for at, line in lines.items()}
+    width = max(map(len, rows.values()))
+    return {at: [""] * (width - len(row)) + row for at, row in rows.items()}
+
+
+def _label_and_numbers(line: str, mark: str) -> list[str]:
+    """Take numbers off the line's end; a name may hold spaces and commas, and may end in a number."""
+    found: list[str] = []
+    while last := _LAST_NUMBER[mark].search(line[-80:]):
+        rest = line[: -len(last[1])].rstrip(" ,=:")
+        if found and re.search(r"[^\W\d_]", re.sub(_UNIT, "", rest)):
+            break
+        found.insert(0, last[1])
+        line = rest
+    return [line.strip('"'), *found] if line else found
+
+
+def _fields(cells: pd.DataFrame) -> dict[str, str]:
+    """A counter, carbon numbers and round indices are told by their pattern; the one other number is the time."""
+    fields: dict[str, str] = {}
+    others: list[str] = []
+    for header in map(str, cells):
+        parsed = numbers.parse(cells[header], ".")
+        values = parsed.values[~np.isnan(parsed.values)]
+        if len(values) > parsed.unreadable.sum():
+            others.append(header)
+        elif parsed.unreadable.any() and not others:
+            fields.setdefault("name", header)
+    for header in others[:2] if len(others) > 1 else []:
+        values = numbers.parse(cells[header], ".").values
+        first = header == others[0]
+        if first and np.array_equal(values, np.arange(1, len(values) + 1)):
+            return fields | {"scan": header, "rt_min": others[1]}
+        if len(others) == 2 and len(values) > 1 and len(set(values)) == len(values):
+            if first and np.isin(values, range(4, 121)).all():
+                return fields | {"carbon": header, "rt_min": others[1]}
+            if (values % 100 == 0).all():
+                return fields | {"ri": header, "rt_min": others[first]}
+    return fields | {"rt_min": others[0]} if len(others) == 1 else fields
