@@ -10,8 +10,16 @@ from rilib.errors import Finding, InputError
 from rilib.formats.reading import Reading
 from rilib.importing import peak_flags, sequence, units
 from rilib.importing.injections import Injection, injections
-from rilib.importing.ladder_checks import check_ladders
-from rilib.importing.ladders import FoundLadder, find_ladders, ladders_of, make_ladder, read_ladder_files, unused_drops
+from rilib.importing.ladder_checks import check_ladders, drift_findings
+from rilib.importing.ladders import (
+    FoundLadder,
+    calibrate,
+    find_ladders,
+    ladders_of,
+    make_ladder,
+    read_ladder_files,
+    unused_drops,
+)
 from rilib.importing.markers import markers_among_peaks
 from rilib.importing.sequence import Choice
 from rilib.options import IndexOptions
@@ -74,7 +82,12 @@ def index_runs(
     calibrations: dict[tuple[int, int, float], Calibration] = {}
     for run, choice in zip(runs, choices, strict=True):
         key = (id(choice.before), id(choice.after), choice.weight)
-        calibration = calibrations[key] = calibrations.get(key) or _calibrate(choice, index)
+        if key not in calibrations:
+            after = choice.after.ladder if choice.after else None
+            calibrations[key] = calibrate(choice.before.ladder, index, after, choice.weight)
+            findings += peak_flags.formula_findings(calibrations[key], index)
+            findings += drift_findings(choice.before.ladder, after) if after else []
+        calibration = calibrations[key]
         sources = [each for ladder in (choice.before, choice.after) if ladder for each in ladder.injections]
         rows = peak_flags.indexed_rows(run, calibration, checked.suspects, _marker_lines(run, choice))
         readings = tuple({id(each.reading): each.reading for each in sources}.values())
@@ -83,7 +96,6 @@ def index_runs(
         )
         findings += _which_ladder(run, choice, len(peaks) == len(ladder_files) == 2) + sequence.age(run, choice)
         findings += peak_flags.run_findings(run, rows, calibration)
-    findings += [note for each in calibrations.values() for note in peak_flags.formula_findings(each, index)]
     return Indexed(indexed, list(dict.fromkeys(findings)))
 
 
@@ -139,13 +151,6 @@ def _without_ladder_files(
 
 def _decided(choice: Choice, by: str) -> Choice:
     return Choice(choice.before, choice.after, choice.weight, choice.by or by)
-
-
-def _calibrate(choice: Choice, index: IndexOptions) -> Calibration:
-    formula = index.formula or "linear"
-    dead_time = index.dead_time if formula == "kovats" else None
-    after = choice.after.ladder if choice.after else None
-    return Calibration(choice.before.ladder, after, choice.weight, formula, dead_time, index.extrapolate)
 
 
 def _marker_lines(run: Injection, choice: Choice) -> set[tuple[int | None, float]]:

@@ -1,6 +1,7 @@
 """Split a reading into its injections."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import PurePath
 from typing import Any
 
@@ -32,6 +33,13 @@ class Injection:
     def place(self) -> str:
         """Where to find it, for messages."""
         return f"{self.reading.file} ({self.label})" if self.label else self.reading.file
+
+
+def day_of(acquired_at: str | None) -> float | None:
+    """A date and time as a count of days, by the lab's own clock."""
+    if not acquired_at:
+        return None
+    return (datetime.fromisoformat(acquired_at).replace(tzinfo=None) - datetime.min).total_seconds() / 86400
 
 
 def injections(reading: Reading) -> list[Injection]:

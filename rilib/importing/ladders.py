@@ -14,6 +14,7 @@ from rilib.importing.ladder_checks import check_ladders
 from rilib.importing.markers import Markers, ladder_markers
 from rilib.importing.unnamed import nearest_peak, picked_markers, timed_marker
 from rilib.options import IndexOptions, ReadOptions
+from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder, Marker, matching
 
 
@@ -103,6 +104,13 @@ def make_ladder(injection: Injection, held: Markers, index: IndexOptions) -> Lad
     dropped = [marker for typed in index.drop_markers for marker in _to_drop(typed, markers, held.scale)]
     kept = tuple(marker for marker in markers if marker not in dropped)
     return Ladder(held.scale, kept, injection.place, injection.acquired_at, injection.position, tuple(dropped))
+
+
+def calibrate(ladder: Ladder, index: IndexOptions, after: Ladder | None = None, weight: float = 0.0) -> Calibration:
+    """The calibration that the options ask for."""
+    formula = index.formula or "linear"
+    dead_time = index.dead_time if formula == "kovats" else None
+    return Calibration(ladder, after, weight, formula, dead_time, index.extrapolate)
 
 
 def unused_drops(ladders: Sequence[Ladder], index: IndexOptions) -> list[Finding]:

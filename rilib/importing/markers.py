@@ -1,17 +1,18 @@
 """Which rows of an injection are markers, by their names, carbon numbers or stated indices; and on which scale."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from rilib.errors import Finding, InputError
 from rilib.importing.injections import Injection
 from rilib.retention.ladder import Marker
-from rilib.retention.scales import FIEHN, SERIES, index_of
+from rilib.retention.scales import FIEHN, SERIES, carbons_of, index_of
 from rilib.retention.series import MOST_CARBONS, Naming, read_name
 
 PLURAL = {"alkane": "n-alkanes", "fame": "FAMEs", "pah": "Lee's aromatic markers"}
+MOST_INDEX = 100 * MOST_CARBONS  # on any scale but fiehn
 _USUAL_SCALE = {"alkane": "alkane", "fame": "fame", "pah": "lee"}
 
 
@@ -37,20 +38,18 @@ class _Row:
 def ladder_markers(injection: Injection, scale: str | None) -> Markers:
     """The markers of a file that was given as a ladder."""
     file, rows = injection.reading.file, _rows(injection.rows)
-    if injection.reading.kind != "ladder" and sum(bool(row.naming.series) for row in rows) >= 2:
-        rows = [_Row(row.name, row.naming, row.rt_min, row.line, row.carbon, None) for row in rows]  # a vendor's RI
-    elif injection.reading.kind == "peaks" and not all(row.ri and row.ri % 100 == 0 for row in rows):
-        rows = [row for row in rows if not row.ri or (scale and scale not in SERIES) or row.naming.number] or rows
     stated = injection.rows["scale"].dropna() if "scale" in injection.rows else ()
     scale, findings = _scale(rows, scale or next(iter(stated), None), file)
     named = sum(row.naming.series == SERIES.get(scale, "") for row in rows) >= 2
+    if not named and scale in SERIES and any((row.ri or 0) > MOST_INDEX for row in rows) != (scale == "fiehn"):
+        rows = [_on_other_scale(row, scale, file) for row in rows]
     markers, passed_over = [], []
     for row in rows:
         index = _index(row, scale, named)
         if index is not None:
             markers.append(Marker(row.name or _default_name(row, index), index, row.rt_min, row.line))
             findings += _contradiction(row, index, scale, file)
-        elif row.carbon or row.naming.label or (row.name and injection.reading.kind == "ladder"):
+        elif _claims_to_be_one(row, scale, injection.reading.kind == "ladder"):
             what = row.name or f"Carbon number {row.carbon:g}"
             message = f"{what} is not one of the {scale} scale's markers, and was left out of the ladder."
             findings.append(Finding("warning", "not_a_marker", message, file, row.line))
@@ -65,7 +64,7 @@ def ladder_markers(injection: Injection, scale: str | None) -> Markers:
 
 def markers_among_peaks(injection: Injection, scale: str | None) -> Markers:
     """The markers that were injected with a sample. Only their names can tell them from its other peaks."""
-    rows = [_Row(r.name, r.naming, r.rt_min, r.line, None, None) for r in _rows(injection.rows) if r.naming.number]
+    rows = [replace(row, carbon=None, ri=None) for row in _rows(injection.rows) if row.naming.number]
     scale, findings = _scale(rows, scale, injection.reading.file)
     indexed = [(row, _index(row, scale, named=True)) for row in rows]
     return Markers(scale, [Marker(row.name, index, row.rt_min, row.line) for row, index in indexed if index], findings)
@@ -90,7 +89,7 @@ def _scale(rows: list[_Row], stated: str | None, file: str) -> tuple[str, list[F
     """The stated scale, if the markers' names allow it; else the one that they show."""
     counts = Counter(series for series, _ in {(row.naming.series, row.naming.number) for row in rows} if series)
     shown = max(PLURAL, key=lambda series: counts[series]) if counts else None
-    own_indices = any(row.ri and row.ri % 100 and row.ri not in FIEHN.values() for row in rows)
+    own_indices = any(_has_own_index(row) for row in rows if row.naming.series == shown)
     if stated:
         if shown and counts[shown] >= 2 and stated in SERIES and counts[SERIES[stated]] < 2 and not own_indices:
             raise InputError(
@@ -102,7 +101,10 @@ def _scale(rows: list[_Row], stated: str | None, file: str) -> tuple[str, list[F
         return stated, []
     if any(row.ri in FIEHN.values() for row in rows):
         return "fiehn", [Finding("info", "scale", "Its indices are those of the fiehn scale.", file)]
-    if shown is None or own_indices:
+    if own_indices and shown != "alkane":
+        message = "The indices that it gives its markers were taken to be on the alkane scale. --scale names another."
+        return "alkane", [Finding("info", "scale", message, file)]
+    if shown is None:
         return "alkane", []
     if shown == "alkane" or counts["alkane"] >= 3:
         others = [f"{PLURAL[series]} (--scale {_USUAL_SCALE[series]})" for series in counts if counts[series] >= 3]
@@ -112,12 +114,31 @@ def _scale(rows: list[_Row], stated: str | None, file: str) -> tuple[str, list[F
     return _USUAL_SCALE[shown], [Finding("info", "scale", message, file)]
 
 
+def _on_other_scale(row: _Row, scale: str, file: str) -> _Row:
+    """A FAME's index on the one FAME scale stands for its carbon number, and so serves for the other."""
+    if not row.ri:
+        return row
+    carbons = carbons_of("fame" if scale == "fiehn" else "fiehn", row.ri)
+    if carbons is None or SERIES[scale] != "fame":
+        message = f"The index {row.ri:.10g} cannot be on the {scale} scale. Check --scale."
+        raise InputError(message, code="wrong_series", file=file, line=row.line)
+    return replace(row, carbon=carbons, ri=None)
+
+
+def _has_own_index(row: _Row) -> bool:
+    """Whether its index is a measured one, such as 1926 for methyl palmitate, and not what a scale defines for it."""
+    if not row.ri or row.ri in FIEHN.values():
+        return False
+    return abs(row.ri - 100 * row.naming.number) > 100 if row.naming.number else row.ri % 100 != 0
+
+
 def _index(row: _Row, scale: str, named: bool) -> float | None:
     """A row's index, or None if it is no marker. `named`: other rows are named as members of the scale's series."""
     naming, series = row.naming, SERIES.get(scale)
     stranger = series is not None and (naming.other_compound or naming.series not in (None, series))
-    if row.ri:
-        return None if stranger and named and row.ri % 100 == 0 else float(row.ri)
+    defined = row.ri is not None and carbons_of(scale, row.ri) is not None
+    if row.ri and (not named or (defined and not stranger)):  # beside named markers, other RIs are measured ones
+        return float(row.ri)
     if stranger or (scale == "lee" and not naming.series):
         return None
     number = (None if scale == "lee" else row.carbon) or naming.number or naming.label
@@ -126,6 +147,13 @@ def _index(row: _Row, scale: str, named: bool) -> float | None:
     if number > MOST_CARBONS:  # indices, under the heading of carbon numbers
         return float(number) if number % 100 == 0 or number in FIEHN.values() else None
     return index_of(scale, int(number))
+
+
+def _claims_to_be_one(row: _Row, scale: str, in_ladder: bool) -> bool:
+    """A row with a carbon number, or an unknown name in a list of markers; not a member of a second series."""
+    if row.naming.series not in (None, SERIES.get(scale)):
+        return bool(row.carbon)
+    return bool(row.carbon or row.naming.label or row.naming.series or (row.name and in_ladder))
 
 
 def _default_name(row: _Row, index: float) -> str:

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 
 from rilib.errors import Finding, InputError
-from rilib.importing.injections import Injection
+from rilib.importing.injections import Injection, day_of
 from rilib.importing.ladders import FoundLadder
 
 OLD_DAYS = 7  # a ladder further than this from its run is old
@@ -39,13 +38,13 @@ def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLad
         return Choice(ladders[0])
     if len(batches := {each.batch for each in ladders}) > 1 and None not in batches:
         raise _undecided(run, ladders, "Give the peak table a batch column too")
-    days = [_days(each.ladder.acquired_at) for each in ladders]
+    days = [day_of(each.ladder.acquired_at) for each in ladders]
     positions = [each.ladder.position for each in ladders]
     by_position = run.position is not None and None not in positions and len(set(positions)) == len(positions)
     timed = None not in days and len(set(days)) == len(days) and len(run.acquired_at or "") > len("2000-01-01")
     if by_position and not timed:
         return _around(run.position or 0.0, [each or 0.0 for each in positions], ladders, "position", lambda _: True)
-    if (day := _days(run.acquired_at)) is not None and None not in days and (len(set(days)) > 1 or len(days) > 2):
+    if (day := day_of(run.acquired_at)) is not None and None not in days and (len(set(days)) > 1 or len(days) > 2):
         known = [each or 0.0 for each in days]
         return _around(day, known, ladders, "date", lambda gap: gap <= BRACKET_DAYS or len(ladders) == 2)
     if len(ladders) > 2:
@@ -57,9 +56,9 @@ def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLad
 
 def age(run: Injection, choice: Choice) -> list[Finding]:
     """A warning if the nearest ladder used is old."""
-    day = _days(run.acquired_at)
+    day = day_of(run.acquired_at)
     used = [each.ladder for each in (choice.before, choice.after) if each]
-    apart = [(day - then, ladder) for ladder in used if day and (then := _days(ladder.acquired_at))]
+    apart = [(day - then, ladder) for ladder in used if day and (then := day_of(ladder.acquired_at))]
     days, ladder = min(apart, key=lambda each: abs(each[0]), default=(0.0, used[0]))
     if abs(days) <= OLD_DAYS:
         return []
@@ -68,18 +67,6 @@ def age(run: Injection, choice: Choice) -> list[Finding]:
         "Retention times drift as a column ages or is trimmed: use a ladder from the same sequence if there is one."
     )
     return [Finding("warning", "old_ladder", message, run.place)]
-
-
-def nearest_in_time(acquired_at: str | None, others: Sequence[str | None]) -> list[int]:
-    """The places of the other dates, nearest to this one first; without dates, the last first."""
-    day = _days(acquired_at) or _days("9999-01-01") or 0.0
-    return sorted(range(len(others))[::-1], key=lambda place: abs(day - (_days(others[place]) or 0.0)))
-
-
-def _days(acquired_at: str | None) -> float | None:
-    if not acquired_at:
-        return None
-    return (datetime.fromisoformat(acquired_at).replace(tzinfo=None) - datetime.min).total_seconds() / 86400
 
 
 def _around(

@@ -2,9 +2,11 @@
 
 The time per carbon changes smoothly along a sound ladder, even through holds and changes of ramp, because each
 compound's time depends on the whole programme before it. A wrong peak puts a zigzag into it, and a wrong number a
-spike. A marker is suspect when one repair (leave it out, or renumber from it on) takes nearly all the local bend away.
+spike. A marker is suspect when one repair (leave it out, renumber from it on, or both) takes away far more bend than it
+leaves.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,25 +18,118 @@ from rilib.retention.scales import carbons_of
 
 @dataclass(frozen=True)
 class Suspect:
-    """Either a wrong peak, which belongs near `expected_rt`, or the first of markers whose numbers are all off."""
+    """A wrong peak, a marker from which on all numbers are off, or a stray peak that was counted, which is both."""
 
     marker: Marker
-    expected_rt: float | None = None
-    renumber: int = 0  # carbons to add to this marker and to those after it
+    expected_rt: float | None = None  # for a wrong peak: when the right one should elute
+    renumber: int = 0  # carbons to add to the numbers from here on
+
+
+@dataclass(frozen=True)
+class _Bar:
+    """What a repair must achieve."""
+
+    gain: float  # the bend that it takes away
+    per_left: float  # and this much more for each unit of bend left around it
+    zigzag: float = 0.0  # beforehand, the bends that it touches alternate in sign, and each is this large
+    enough: float = np.inf  # a gain that no oven explains, however much is left
+
+
+# Set on simulated oven programmes (tests/retention/ovens.py), by how many markers lie beyond the one in question. Near
+# either end there is less evidence, and an oven can do more of what a fault does.
+_WRONG_PEAK = {"first": _Bar(0.3, 4.0), "outer": _Bar(0.5, 2.5, 0.1, 2.2), "inner": _Bar(0.45, 0.7, 0.04, 1.8)}
+_WRONG_NUMBER = {"first": _Bar(0.35, 2.0), "outer": _Bar(0.7, 0.8, 0.2), "inner": _Bar(0.7, 0.5, 0.1, 1.7)}
+_LAST_PEAK, _LAST_NUMBER = _Bar(0.7, 3.0), _Bar(0.42, 1.0)
+_FALSE_GAP = _Bar(0.15, 0.4)  # the numbers skip a carbon and the times do not: a likely slip, and an unlikely oven
+_STRAY_PEAK = _Bar(1.0, 1.0, 0.0, 2.5)
+
+
+@dataclass(frozen=True)
+class _Repair:
+    place: int
+    drop: bool
+    renumber: int
+    bar: _Bar
+
+    @property
+    def head_start(self) -> float:
+        """For close calls. That a whole carbon fits is evidence in itself; dropping the first marker always fits."""
+        return 0.1 if not self.drop else -0.1 if self.place == 0 else 0.0
+
+    def apply(self, c: Floats, t: Floats) -> tuple[Floats, Floats]:
+        c = c + self.renumber * (np.arange(len(c)) >= self.place)
+        return (np.delete(c, self.place), np.delete(t, self.place)) if self.drop else (c, t)
 
 
 def suspects(ladder: Ladder) -> list[Suspect]:
-    """The markers that the spacing speaks against, worst first."""
+    """The markers that the spacing speaks against. It takes five markers of a homologous series to tell."""
     numbers = [carbons_of(ladder.scale, marker.index) for marker in ladder.markers]
-    if None in numbers or len(numbers) < 5:
+    if None in numbers:
         return []
-    c, t = np.array(numbers, float), ladder.times
-    gains = [_bend(c, t) - _bend(np.delete(c, i), np.delete(t, i)) for i in range(1, len(c) - 1)]
-    i = int(np.argmax(gains)) + 1
-    expected = float(np.interp(c[i], np.delete(c, i), np.delete(t, i)))
-    return [Suspect(ladder.markers[i], expected)] if max(gains) > 1.5 else []
+    markers, c, t = list(ladder.markers), np.array(numbers, float), ladder.times
+    step, rounding = int(np.median(np.diff(c))), _rounding(t)
+    found: list[Suspect] = []
+    while len(c) >= 5 and len(found) < len(numbers) / 3:
+        bends = _bends(c, t, step)
+        gains = {repair: _gain(repair, c, t, bends, step, rounding) for repair in _repairs(c, step)}
+        if not any(gains.values()):
+            break
+        best = max(filter(gains.get, gains), key=lambda repair: gains[repair] + repair.head_start)
+        marker = markers.pop(best.place) if best.drop else markers[best.place]
+        found.append(Suspect(marker, _expected_time(c, t, best) if best.drop else None, best.renumber))
+        c, t = best.apply(c, t)
+    return sorted(found, key=lambda suspect: suspect.marker.index)
 
 
-def _bend(c: Floats, t: Floats) -> float:
-    slope = np.diff(np.log(np.diff(t) / np.diff(c))) / ((c[2:] - c[:-2]) / 2)
-    return float(np.abs(np.diff(slope)).sum())
+def _expected_time(c: Floats, t: Floats, repair: _Repair) -> float:
+    """When the marker of this number should elute, going by its neighbours once they are repaired."""
+    number = c[repair.place]
+    c, t = repair.apply(c, t)
+    near = np.argsort(np.abs(c - number), kind="stable")[:3]
+    return float(np.polyfit(c[near] - number, t[near], 2)[-1])
+
+
+def _repairs(c: Floats, step: int) -> Iterator[_Repair]:
+    last = len(c) - 1
+    yield _Repair(0, True, 0, _WRONG_PEAK["first"])
+    yield _Repair(last, True, 0, _LAST_PEAK)
+    for place in range(1, last):
+        yield _Repair(place, True, 0, _WRONG_PEAK["outer" if place in (1, last - 1) else "inner"])
+        if c[place + 1] - c[place] == step:
+            yield _Repair(place, True, -step, _STRAY_PEAK)
+    for place in range(1, last + 1):
+        gap = int(c[place] - c[place - 1])
+        usual = _WRONG_NUMBER["first" if place == 1 else "outer" if place in (2, last - 1) else "inner"]
+        for renumber in sorted({step, 2 * step, min(gap, step), -step}):
+            if gap + renumber > 0:
+                bar = _FALSE_GAP if gap + renumber == step < gap else _LAST_NUMBER if place == last else usual
+                yield _Repair(place, False, renumber, bar)
+
+
+def _gain(repair: _Repair, c: Floats, t: Floats, bends: Floats, step: int, rounding: float) -> float:
+    """The bend that a repair takes away, or 0 if it does not clear its bar."""
+    bar, place = repair.bar, repair.place
+    touched = bends[max(place - 3, 0) : place + repair.drop]
+    if bar.zigzag and (np.abs(touched).min() < bar.zigzag or (touched[1:] * touched[:-1] > 0).any()):
+        return 0.0
+    c, t = repair.apply(c, t)
+    left = np.abs(_bends(c, t, step))
+    gain = float(np.abs(bends).sum() - left.sum())
+    if gain < bar.gain:
+        return 0.0
+    near = np.argsort(np.abs(np.arange(len(left)) + 2 - place), kind="stable")[:4]
+    blur = 2 * rounding / np.diff(t)[near + 1].min()
+    return gain if gain > min(bar.gain + bar.per_left * 4 * left[near].mean(), bar.enough) + blur else 0.0
+
+
+def _bends(c: Floats, t: Floats, step: int) -> Floats:
+    """How the growth of the time per carbon changes from each inner marker to the next: about 0 in a ramp or a hold."""
+    growth = np.diff(np.log(np.diff(t) / np.diff(c))) / ((c[2:] - c[:-2]) / (2 * step))
+    return np.diff(growth)
+
+
+def _rounding(t: Floats) -> float:
+    """The step that the times were rounded to, in minutes: a modulation period, a second, a hundredth."""
+    gaps = np.diff(t)
+    steps = (*(seconds / 60 for seconds in (10, 8, 6, 5, 4, 3, 2, 1)), 0.01)
+    return next((step for step in steps if np.abs(gaps / step - np.round(gaps / step)).max() < 0.03), 0.001)

@@ -1,0 +1,73 @@
+"""A ladder as AMDIS, MS-DIAL and GNPS read it: ASCII, with Windows line ends."""
+
+import re
+from collections.abc import Callable
+
+from rilib.errors import Finding, InputError
+from rilib.files import PathLike, whole
+from rilib.retention.ladder import Ladder, Marker
+from rilib.retention.scales import FIEHN, SERIES, carbons_of
+from rilib.retention.series import alkane_name
+
+
+def write_ladder(ladder: Ladder, format: str, path: PathLike) -> list[Finding]:
+    """Write the file, and say what its reader must be told."""
+    if format not in WRITERS:
+        raise InputError(f"A ladder cannot be written as {format!r}. Use one of: {', '.join(WRITERS)}.")
+    lines = WRITERS[format](ladder)
+    with whole(path) as scratch:
+        scratch.write_text("".join(f"{line}\r\n" for line in lines), encoding="ascii", newline="")
+    if format != "msdial" or ladder.scale == "alkane":
+        return []
+    message = (
+        f"The file has only carbon numbers: use it as a FAME dictionary, and in rilib with --scale {ladder.scale}."
+    )
+    if missing := [f"C{carbons}" for carbons in FIEHN if carbons not in _carbons(ladder, "MS-DIAL")]:
+        message += f" MS-DIAL also needs {', '.join(missing)}, which this ladder lacks."
+    return [Finding("warning", "fame_dictionary", message, str(path))]
+
+
+def _amdis(ladder: Ladder) -> list[str]:
+    """Time, index, two match scores that AMDIS expects, and the name."""
+    return [
+        f"{_digits(marker.rt_min, 3)} {_digits(marker.index, 1)} 100 999 {_name(ladder, marker)}"
+        for marker in ladder.markers
+    ]
+
+
+def _msdial(ladder: Ladder) -> list[str]:
+    if SERIES.get(ladder.scale) not in ("alkane", "fame"):
+        raise InputError(f"MS-DIAL takes n-alkanes or FAMEs, and this ladder is on the {ladder.scale} scale.")
+    rows = zip(_carbons(ladder, "MS-DIAL"), ladder.markers, strict=True)
+    return ["Num\tRT(min)", *(f"{carbons}\t{_digits(marker.rt_min, 3)}" for carbons, marker in rows)]
+
+
+def _gnps(ladder: Ladder) -> list[str]:
+    """Times in seconds."""
+    if ladder.scale != "alkane":
+        raise InputError(f"GNPS takes every marker for an n-alkane, and this ladder is on the {ladder.scale} scale.")
+    rows = zip(_carbons(ladder, "GNPS"), ladder.markers, strict=True)
+    return ["Compound_Name,Carbon_Number,RT", *(f"{alkane_name(n)},{n},{_digits(60 * m.rt_min, 1)}" for n, m in rows)]
+
+
+def _carbons(ladder: Ladder, program: str) -> list[int]:
+    numbers = [carbons_of(ladder.scale, marker.index) for marker in ladder.markers]
+    if None in numbers:
+        raise InputError(f"{program} takes carbon numbers, and not all these markers have one. Use --format amdis.")
+    return [number for number in numbers if number]
+
+
+def _name(ladder: Ladder, marker: Marker) -> str:
+    """A name from which the series can be told again, on one line."""
+    carbons = carbons_of(ladder.scale, marker.index)
+    if carbons and ladder.scale in SERIES and ladder.label(marker) == f"C{carbons}":
+        return alkane_name(carbons) if ladder.scale == "alkane" else f"FAME C{carbons}"
+    return re.sub(r"[^!-~]+", " ", marker.name).strip() or f"RI {marker.index:.10g}"
+
+
+def _digits(number: float, least: int) -> str:
+    """With the usual decimals, or with up to six where the number has more."""
+    return next((f"{number:.{n}f}" for n in range(least, 6) if abs(round(number, n) - number) < 1e-9), f"{number:.6f}")
+
+
+WRITERS: dict[str, Callable[[Ladder], list[str]]] = {"amdis": _amdis, "msdial": _msdial, "gnps": _gnps}

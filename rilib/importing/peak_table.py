@@ -1,0 +1,55 @@
+"""The table that `calc` gives back: the input's rows and columns, with what was computed in front."""
+
+from collections.abc import Collection
+
+import pandas as pd
+
+from rilib.errors import Finding
+from rilib.formats import headers
+from rilib.formats.reading import Reading
+
+RI_DECIMALS = 3
+_NOT_SHOWN = ("line", "problem", "spectrum", "synonyms", "name", "rt_min")
+
+
+def peak_table(reading: Reading, computed: pd.DataFrame) -> pd.DataFrame:
+    """`computed` has `rt_min`, `ri`, `flags` and the like, row for row.
+
+    The input's own columns follow. One that could be taken for a computed column is renamed `input ...`.
+    """
+    front = computed.assign(rt_min=computed["rt_min"].round(9), ri=computed["ri"].round(RI_DECIMALS))
+    front.insert(0, "name", reading.column("name"))
+    if reading.cells is None:
+        own = reading.rows.drop(columns=list(_NOT_SHOWN), errors="ignore")
+    else:
+        own = reading.cells.drop(columns=_repeated(reading, reading.cells))
+    own = own.rename(columns=lambda header: _own_header(str(header), reading, list(map(str, front))))
+    return pd.concat([front, own.loc[:, ~own.columns.duplicated()]], axis="columns")
+
+
+def bad_rows(reading: Reading) -> list[Finding]:
+    """A warning for each line that could not be read in full."""
+    problems = reading.column("problem").dropna()
+    lines = reading.rows["line"][problems.index].tolist()
+    return [
+        Finding("warning", "bad_row", problem, reading.file, line)
+        for problem, line in zip(problems.tolist(), lines, strict=True)
+    ]
+
+
+def _repeated(reading: Reading, cells: pd.DataFrame) -> list[str]:
+    """The input's name and time columns, if they bear our headers and hold nothing that ours lack."""
+    return [
+        field
+        for field in ("name", "rt_min")
+        if reading.columns.get(field) == field
+        and field in cells
+        and (field == "name" or reading.rows[field].notna().all())
+    ]
+
+
+def _own_header(header: str, reading: Reading, ours: Collection[str]) -> str:
+    """No header of the input may stand for a field that we computed, or a later import might read it instead."""
+    fields = {meaning.field for meaning in headers.meanings(header)} | {headers.key(header)}
+    rival = header == reading.columns.get("ri") or fields & {"ri", "scale", "origin"}
+    return f"input {header}" if rival or header.casefold() in ours else header
