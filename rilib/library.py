@@ -6,14 +6,14 @@ Jobs are imported when they are called, so that a search does not wait for panda
 import datetime as dt
 import getpass
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
 from rilib.files import Files, PathLike, paths
-from rilib.options import DETECT, USUAL, IndexOptions, ReadOptions, Regime
+from rilib.options import DETECT, USUAL, IndexOptions, ReadOptions, Records, Regime, Selection, SourceKind
 from rilib.report import Report
-from rilib.store import session
+from rilib.store import inventory, session, upkeep
 from rilib.store.db import Db
 from rilib.store.location import Location
 
@@ -27,7 +27,7 @@ class Library:
 
     def __init__(self, db: PathLike | None = None, *, user: str | None = None) -> None:
         self._location = Location.of(db)
-        self._user = user
+        self._user = user or os.environ.get("RILIB_USER") or _login()
 
     def __repr__(self) -> str:
         return f"Library({str(self._location)!r})"
@@ -36,10 +36,9 @@ class Library:
         return session.transaction(self._location)
 
     def _writing(self, *, create: bool = False, dry_run: bool = False) -> AbstractContextManager[Db]:
-        user = self._user or os.environ.get("RILIB_USER") or _login()
         if create:
-            return session.creating(self._location, keep=not dry_run, user=user)
-        return session.transaction(self._location, write=True, keep=not dry_run, user=user)
+            return session.creating(self._location, keep=not dry_run, user=self._user)
+        return session.transaction(self._location, write=True, keep=not dry_run, user=self._user)
 
     def import_run(
         self,
@@ -120,12 +119,156 @@ class Library:
             report = import_manifest(db, Path(file), skip_bad=skip_bad)
             return after_import(db, report, curate_now=curate, dry_run=dry_run)
 
+    def phase(self, names: str | Sequence[str]) -> Report:
+        """What column names mean. Works without a library, too."""
+        from rilib.importing.describe import phases
+
+        if not session.revision_of(self._location):
+            return phases(None, names)
+        with self._reading() as db:
+            return phases(db, names)
+
+    def define_phase(
+        self,
+        names: str | Sequence[str],
+        *,
+        like: str | None = None,
+        family: str | None = None,
+        phase_class: str | None = None,
+        chiral: bool = False,
+    ) -> Report:
+        """Define column names of your own: like a known phase, or in a new family."""
+        from rilib.importing.describe import define_phases
+
+        with self._writing(create=True) as db:
+            return define_phases(db, names, like=like, family=family, phase_class=phase_class, chiral=chiral)
+
+    def source(
+        self,
+        name: str,
+        *,
+        kind: SourceKind | None = None,
+        private: bool | None = None,
+        citation: str | None = None,
+        doi: str | None = None,
+        licence: str | None = None,
+        reason: str = "Described by a curator",
+    ) -> Report:
+        """A source, after any changes given."""
+        from rilib.curation.settle import after_import
+        from rilib.importing.describe import source
+
+        with self._writing() as db:
+            report = source(db, name, reason, kind=kind, private=private, citation=citation, doi=doi, licence=licence)
+            return after_import(db, report)
+
     def curate(self) -> Report:
         """Refit the consensus, tolerances and flags."""
         from rilib.curation.curate import curate
 
         with self._writing() as db:
             return curate(db)
+
+    def review(self, flag: int) -> Report:
+        """One flag, with the values that it is about and those around them."""
+        from rilib.curation.review import review
+
+        with self._reading() as db:
+            return review(db, flag)
+
+    def exclude(self, which: Selection, *, reason: str, dry_run: bool = False) -> Report:
+        """Keep values out of the consensus. Here and below, the rows are the consensus values that moved."""
+        from rilib.curation.decide import exclude
+
+        return self._decide(lambda db: exclude(db, which, reason), dry_run)
+
+    def accept(self, flags: Sequence[int], *, reason: str) -> Report:
+        """Close flags and keep their values."""
+        from rilib.curation.decide import accept
+
+        with self._writing() as db:
+            return accept(db, flags, reason)
+
+    def merge(self, compound: str, into: str, *, reason: str, dry_run: bool = False) -> Report:
+        """Make two compounds one, under the second's name."""
+        from rilib.curation.decide import merge
+
+        return self._decide(lambda db: merge(db, compound, into, reason), dry_run)
+
+    def correct_marker(
+        self,
+        marker: str,
+        *,
+        reason: str,
+        ladders: Sequence[int] = (),
+        source: str | None = None,
+        method: str | None = None,
+        drop: bool = False,
+        rt_min: float | None = None,
+        to: str | None = None,
+        and_later: bool = False,
+        dry_run: bool = False,
+    ) -> Report:
+        """Drop, move or renumber a marker in some ladders, and recompute every RI that rests on them."""
+        from rilib.curation.correct import correct_marker
+
+        return self._decide(
+            lambda db: correct_marker(
+                db,
+                marker,
+                reason,
+                ladders=ladders,
+                source=source,
+                method=method,
+                drop=drop,
+                rt_min=rt_min,
+                to=to,
+                and_later=and_later,
+            ),
+            dry_run,
+        )
+
+    def correct_name(
+        self,
+        which: Selection,
+        to: str,
+        *,
+        reason: str,
+        cas: str | None = None,
+        smiles: str | None = None,
+        dry_run: bool = False,
+    ) -> Report:
+        """Give values the right identity."""
+        from rilib.curation.correct import correct_name
+
+        return self._decide(lambda db: correct_name(db, which, to, reason, cas=cas, smiles=smiles), dry_run)
+
+    def correct_phase(self, which: Selection, to: str, *, reason: str, dry_run: bool = False) -> Report:
+        """Move values to the phase that they were really measured on."""
+        from rilib.curation.correct import correct_phase
+
+        return self._decide(lambda db: correct_phase(db, which, to, reason), dry_run)
+
+    def undo(
+        self, decision: int | None = None, *, import_id: int | None = None, reason: str, dry_run: bool = False
+    ) -> Report:
+        """Take back a decision or a whole import."""
+        from rilib.curation.decide import undo
+
+        return self._decide(lambda db: undo(db, decision, import_id, reason), dry_run)
+
+    def log(self) -> Report:
+        """Every import and decision, oldest first."""
+        from rilib.curation.decide import log
+
+        with self._reading() as db:
+            return log(db)
+
+    def _decide(self, decide: Callable[[Db], Report], dry_run: bool) -> Report:
+        from rilib.curation.settle import deciding
+
+        with self._writing(dry_run=dry_run) as db:
+            return deciding(db, decide, dry_run=dry_run)
 
     def interlab(
         self,
@@ -224,6 +367,93 @@ class Library:
 
         with self._reading() as db:
             return convert(db, both, phase=phase, scale=scale, read=read, plot=plot)
+
+    def search(
+        self,
+        ri: float | Sequence[float],
+        phase: str | Sequence[str],
+        *,
+        window: float | None = None,
+        source: str | None = None,
+        scale: str | None = None,
+        regime: Regime | None = None,
+        formula: str | None = None,
+        derivative: str | None = None,
+        min_sources: int = 1,
+    ) -> Report:
+        """The analytes that fit an RI on a phase, or one RI on each of several phases; best first."""
+        from rilib.identify.search import search
+
+        ris = [float(each) for each in (ri if isinstance(ri, list | tuple) else [ri])]
+        with self._reading() as db:
+            return search(
+                db,
+                ris,
+                [phase] if isinstance(phase, str) else phase,
+                window=window,
+                source=source,
+                scale=scale,
+                regime=regime,
+                formula=formula,
+                derivative=derivative,
+                min_sources=min_sources,
+            )
+
+    def show(self, compound: str) -> Report:
+        """A compound by name, CAS or InChIKey: a row per measurement, the rest in the summary."""
+        from rilib.identify.show import show
+
+        with self._reading() as db:
+            return show(db, compound)
+
+    def separate(self, first: str, second: str) -> Report:
+        """On which phases two compounds are best told apart."""
+        from rilib.identify.show import separate
+
+        with self._reading() as db:
+            return separate(db, first, second)
+
+    def init(
+        self,
+        *,
+        name: str | None = None,
+        description: str | None = None,
+        licence: str | None = None,
+        citation: str | None = None,
+    ) -> Report:
+        """Make an empty library, or change what an existing one says about itself."""
+        return upkeep.init(
+            self._location, self._user, name=name, description=description, licence=licence, citation=citation
+        )
+
+    def status(self) -> Report:
+        """What the library holds, and whether its consensus is current."""
+        with self._reading() as db:
+            return inventory.status(db, str(self._location))
+
+    def records(self, kind: Records) -> Report:
+        """The sources, methods, phases, runs, ladders or imports, with their numbers. The twin of `rilib list`."""
+        with self._reading() as db:
+            return inventory.records(db, kind)
+
+    def upgrade(self) -> Report:
+        """Bring a library of an older rilib to the current format, after backing it up."""
+        return upkeep.upgrade(self._location)
+
+    def verify(self) -> Report:
+        """Check integrity, recompute every RI, and look for edits made outside rilib. See `summary["ok"]`."""
+        from rilib.curation.verify import verify
+
+        with self._reading() as db:
+            return verify(db)
+
+    def backup(self, file: PathLike | None = None) -> Report:
+        """Save a consistent copy as a new SQLite file; by default a dated one beside the library."""
+        return upkeep.backup(self._location, Path(file) if file else None)
+
+    def copy(self, to: PathLike) -> Report:
+        """Copy the whole library to a new file or an empty PostgreSQL database."""
+        return upkeep.copy(self._location, Location.of(to))
 
 
 def _login() -> str:
