@@ -162,12 +162,66 @@ class Library:
             report = source(db, name, reason, kind=kind, private=private, citation=citation, doi=doi, licence=licence)
             return after_import(db, report)
 
+    def check(
+        self,
+        file: PathLike,
+        *,
+        source: str | None = None,
+        phase: str | None = None,
+        scale: str | None = None,
+        regime: Regime | None = None,
+        align: bool = False,
+        read: ReadOptions = DETECT,
+    ) -> Report:
+        """Score a table's values against the library, storing nothing; a row per input row."""
+        from rilib.curation.check import check
+
+        with self._reading() as db:
+            return check(db, file, source=source, phase=phase, scale=scale, regime=regime, align=align, read=read)
+
     def curate(self) -> Report:
         """Refit the consensus, tolerances and flags."""
         from rilib.curation.curate import curate
 
         with self._writing() as db:
             return curate(db)
+
+    def flags(
+        self,
+        *,
+        rule: str | None = None,
+        source: str | None = None,
+        phase: str | None = None,
+        accepted: bool = False,
+        limit: int | None = None,
+    ) -> Report:
+        """The open flags, the worst first; with `accepted`, those too."""
+        from rilib.curation.flags import flags
+
+        with self._reading() as db:
+            return flags(db, rule=rule, source=source, phase=phase, accepted=accepted, limit=limit)
+
+    def validate(self, *, phase: str | None = None, folds: int = 5, seed: int = 0) -> Report:
+        """Cross-validate the tolerances by source and by batch, beside the usual rules."""
+        from rilib.curation.validate import validate
+
+        with self._reading() as db:
+            return validate(db, phase=phase, folds=folds, seed=seed)
+
+    def policy(
+        self,
+        *,
+        centre: str | None = None,
+        window: float | None = None,
+        sd: float | None = None,
+        reset: bool = False,
+        reason: str | None = None,
+    ) -> Report:
+        """Show the rule for the consensus and its tolerance, after any change."""
+        from rilib.curation.policy import policy
+
+        with self._writing() if centre or window or sd or reset else self._reading() as db:
+            return policy(db, centre=centre, window=window, sd=sd, reset=reset, reason=reason)
 
     def review(self, flag: int) -> Report:
         """One flag, with the values that it is about and those around them."""
