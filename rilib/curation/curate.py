@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 
 from rilib import progress
 from rilib.curation import derived
+from rilib.curation.flagging import reflag
 from rilib.curation.pools import Pool, read_pools, source_kinds
 from rilib.report import Report, Row
 from rilib.stats.model import Fit, Model, fit
@@ -53,6 +54,8 @@ def _refit(
         fits.append((pool, fit(pool.values, kinds, models.get(str(pool)))))
     progress.step("Storing the consensus")
     derived.rewrite(db, fits, stored_policy(db), analytes)
+    progress.step("Looking for values to flag")
+    reflag(db, fits, analytes)
     return fits
 
 

@@ -31,10 +31,7 @@ def rewrite(db: Db, fits: list[tuple[Pool, Fit]], policy: Policy, analytes: Coll
         summary = summarise(fit, policy)
         _insert(db, "consensus", pool, summary)
         _insert(db, "source_value", pool, _source_values(fit, summary, policy))
-        known = db.column(
-            "SELECT source_id FROM source_effect WHERE phase_family = :phase_family AND scale = :scale AND regime = :regime",
-            **pool.key,
-        )
+        known = db.column(f"SELECT source_id FROM source_effect WHERE {pool.SQL}", **pool.key)
         _insert(db, "source_effect", pool, _source_effects(fit).drop(known, errors="ignore").reset_index())
     db.execute(f"{_CANDIDATES} {only}", analytes=analytes)
 

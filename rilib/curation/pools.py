@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,8 @@ class Pool:
 
     A batch is a number: a run's own batch, in the order of their names, or else its import.
     """
+
+    SQL: ClassVar = "phase_family = :phase_family AND scale = :scale AND regime = :regime"  # takes `key`
 
     phase_family: str
     scale: str

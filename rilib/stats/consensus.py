@@ -38,12 +38,13 @@ class Effects:
     offset_variance: Floats  # a curve: how unsure that is
     scatter: Floats  # around its offset
     blunders: Floats  # the share of its values that are unrelated to the consensus
+    compared: Ints  # how many of its analytes other sources have too
 
     def of(self, kinds: Mapping[int, str]) -> "Effects":
         """The effects of just these sources; one that is not known gets what is assumed of its kind."""
         new = assumed(kinds)
         row = pd.Index(self.sources).get_indexer(pd.Index(new.sources))
-        for name in ("offset", "offset_variance", "scatter", "blunders"):
+        for name in ("offset", "offset_variance", "scatter", "blunders", "compared"):
             getattr(new, name)[row >= 0] = getattr(self, name)[row[row >= 0]]
         return new
 
@@ -71,7 +72,8 @@ def assumed(kinds: Mapping[int, str]) -> Effects:
     factor = np.array([KINDS[kind] for kind in kinds.values()])
     level = np.ones((len(factor), len(KNOTS)))
     variance = level * (_OFFSET * factor[:, None]) ** 2
-    return Effects(np.array(list(kinds), np.int64), 0 * level, variance, _SCATTER * factor, _BLUNDERS + 0 * factor)
+    ids = np.array(list(kinds), np.int64)
+    return Effects(ids, 0 * level, variance, _SCATTER * factor, np.full(len(ids), _BLUNDERS), np.zeros_like(ids))
 
 
 def weigh(opinions: Opinions, effects: Effects) -> Weighing:
@@ -119,7 +121,7 @@ def learn(opinions: Opinions, kinds: Mapping[int, str]) -> Effects:
         spread = sums(source, telling * inner * square / variance, size) * scatter**2
         scatter = _shrunk(spread, sums(source, telling, size), scatter, factor, _SCATTER, _SCATTER_WORTH)
         blunders = (sums(source, 1 - sound, size) + _BLUNDERS * _BLUNDERS_WORTH) / (count + _BLUNDERS_WORTH)
-    return Effects(usual.sources, offset, offset_variance, scatter, blunders)
+    return Effects(usual.sources, offset, offset_variance, scatter, blunders, count)
 
 
 class _Place:

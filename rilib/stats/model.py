@@ -9,8 +9,9 @@ import pandas as pd
 
 from rilib.stats.consensus import KINDS, Effects, Opinions, Weighing, learn, weigh
 from rilib.stats.copies import copying_pairs, originals
-from rilib.stats.groups import Bools, Floats, medians, sums
+from rilib.stats.groups import Bools, Floats, Ints, medians, sums
 from rilib.stats.replicates import Collapsed, Repeatability, collapse, own_tolerances, repeatabilities
+from rilib.stats.robust import MAD_TO_SD
 from rilib.stats.tolerance import GROSS, Window, calibrate, default_window, outlier_limit
 
 BETWEEN_LABS = 5.0  # the SD between sources that is assumed until the library shows its own
@@ -104,14 +105,14 @@ def fit(values: pd.DataFrame, kinds: Mapping[int, str], model: Model | None = No
             _calibrated(independent, kinds),
             repeatability,
             outlier_limit((residual / noise)[telling], default=4, least=3),
-            max(3 * BETWEEN_LABS, 4 * 1.483 * float(np.median(abs(delta[compared])))) if compared.any() else GROSS,
+            _shift_limit(every.source[compared], delta[compared]),
         )
 
     own = own_tolerances(levels, repeatability)
     tolerance = model.window.tolerance(_evidence(independent, weighing))
     alone = n_sources[row] == 1
     tolerance[row[alone & counts]] = np.maximum(tolerance[row], own)[alone & counts]
-    few = (sums(every.source, compared) < _FEW_SHARED)[every.source[original]] & (len(model.effects.sources) > 0)
+    few = (effects.compared < _FEW_SHARED)[every.source[original]]
     limit = np.clip(model.outlier_limit * noise, _LEAST_LIMIT, GROSS)
     opinions = levels.opinions.assign(
         analyte_row=row,
@@ -168,6 +169,12 @@ def _calibrated(opinions: Opinions, kinds: Mapping[int, str]) -> Window:
         left_out = evidence.reindex(opinions.analyte[~kept])
         cases.append(left_out.assign(error=opinions.ri[~kept] - left_out["ri"]))
     return calibrate(pd.concat(cases), int(place.max()) + 1, default)
+
+
+def _shift_limit(source: Ints, delta: Floats) -> float:
+    """Four SD of a typical source's values around the consensus, and at least three of the usual SD between labs."""
+    typical = np.nanquantile(medians(source, abs(delta)), 0.5, method="lower") if len(delta) else 0.0
+    return float(np.clip(4 * MAD_TO_SD * typical, 3 * BETWEEN_LABS, GROSS))
 
 
 def _noise(opinions: Opinions, weighing: Weighing) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rilib.stats.groups import Floats, Ints, cluster_centres, medians, medians_of_others, sums
+from rilib.stats.groups import REACH, Floats, Ints, cluster_centres, medians, medians_of_others, sums
 from rilib.stats.tolerance import GROSS, Window, calibrate, default_window, outlier_limit
 
 _LEAST_LIMIT = 3.0
@@ -136,9 +136,9 @@ def _batch_evidence(levels: Collapsed) -> tuple[Ints, pd.DataFrame]:
 
 
 def _deviations(ri: Floats, group: Ints, centres: pd.DataFrame, source: Ints) -> dict[object, Floats]:
-    """By source, the deviations from their group's median, without the zeros that a median makes."""
+    """By source, the deviations from their group's median, within its cluster and without the zeros that a median makes."""
     deviation = (ri - centres["ri"].to_numpy()[group]) * np.where(centres["n"].to_numpy()[group] == 2, 2**0.5, 1)
-    telling = abs(deviation) > 1e-9
+    telling = (abs(deviation) > 1e-9) & (abs(deviation) <= REACH)
     return {each: part.to_numpy() for each, part in pd.Series(deviation[telling]).groupby(source[group][telling])}
 
 

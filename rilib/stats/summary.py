@@ -11,12 +11,14 @@ from rilib.stats.model import Fit
 from rilib.stats.robust import algorithm_a_by
 from rilib.stats.tolerance import NARROWEST
 
+Centre = Literal["weighted", "median", "mean", "algorithm-a"]
+
 
 @dataclass(frozen=True)
 class Policy:
     """How the consensus and its tolerance are taken. With neither `window` nor `sd`, the tolerance is calibrated."""
 
-    centre: Literal["weighted", "median", "mean", "algorithm-a"] = "weighted"
+    centre: Centre = "weighted"
     window: float | None = None  # a fixed half-width, in alkane units
     sd: float | None = None  # or this many standard deviations
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from rilib.stats.curves import KNOTS, knot_shares
 from rilib.stats.groups import Floats
+from rilib.stats.robust import MAD_TO_SD
 
 COVERAGE = 0.95
 GROSS = 50.0  # a value farther off than this is a misidentification, which no window is meant to hold
@@ -68,7 +69,7 @@ def outlier_limit(deviations: Floats, default: float, least: float) -> float:
     size = abs(deviations)
     if not size.size:
         return default
-    ordinary = size[size <= 5 * 1.483 * np.median(size)]
+    ordinary = size[size <= 5 * MAD_TO_SD * np.median(size)]
     trust = len(size) / (len(size) + _DEFAULT_WORTH)
     return float(max(2 * np.quantile(ordinary, COVERAGE), least) ** trust * default ** (1 - trust))
 

@@ -1,0 +1,105 @@
+"""What a flag rule looks at, and what it returns."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rilib.curation.pools import Pool
+from rilib.stats.groups import Bools, Ints
+from rilib.stats.model import Fit
+from rilib.stats.replicates import USUAL
+from rilib.store.db import Db
+
+MANY = 3  # so many values that are wrong in the same way have one cause
+
+
+@dataclass(frozen=True)
+class Flag:
+    rule: str
+    subject: str  # with the rule and the pool, it makes the key
+    score: float  # roughly the error in alkane units, times the root of the number of compounds that it affects
+    message: str
+    evidence: Mapping[str, Any]
+    rows: Ints  # of the scene's values; the first stands for them all
+
+
+@dataclass(frozen=True)
+class Scene:
+    """One pool, fitted. Indices are in alkane units; `index` and `amount` put them on the pool's scale.
+
+    `values` are the pool's, with each value's `opinion_row`, `batch_row`, its batch's value `batch_ri`, its source's
+    `own_ri`, the `consensus`, the counts behind these (`n_in_batch`, `n_batches`, `n_sources`), and its source's
+    `replicate_limit` and `batch_limit`. `explained` marks the values that an earlier flag accounts for.
+    """
+
+    db: Db
+    pool: Pool
+    fit: Fit
+    values: pd.DataFrame
+    explained: Bools
+    names: Mapping[int, str]  # of the pool's analytes
+    sources: Mapping[int, str]
+    whole: bool  # whether it has all of the pool's analytes
+
+    def index(self, ri: float) -> float:
+        return round(float(ri) * self.pool.unit, 1)
+
+    def amount(self, delta: float) -> str:
+        """Such as "12.5 above"."""
+        return f"{self.text(abs(delta))} {'above' if delta > 0 else 'below'}"
+
+    def text(self, ri: float) -> str:
+        return f"{self.index(ri):.1f}".removesuffix(".0")
+
+    def stored(self, columns: str, condition: str) -> pd.DataFrame:
+        """More columns of those values that meet a condition on `measurement`, beside their own."""
+        only = "" if self.whole else "AND analyte_id IN :analytes"
+        found = self.db.frame(f"SELECT id, {columns} FROM measurement WHERE ({condition}) {only}", analytes=self.names)
+        return self.values.join(found.astype({"id": int}).set_index("id"), on="id", how="inner")
+
+    def unexplained(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[~self.explained[rows.index]]
+
+    def batch_name(self, value: Any) -> str:
+        """Of a row of `values`: "batch May" or "the values of may.csv"."""
+        sql = "SELECT r.batch, i.file_name FROM measurement m JOIN import i ON i.id = m.import_id LEFT JOIN run r ON r.id = m.run_id WHERE m.id = :id"
+        batch, file = self.db.execute(sql, id=int(value["id"])).fetchone()
+        return f"batch {batch}" if batch else f"file {file}"
+
+    def run_name(self, value: Any) -> str:
+        return f"run {self.db.value('SELECT sample FROM run WHERE id = :id', id=int(value['run']))}"
+
+
+def scene_of(db: Db, pool: Pool, fit: Fit, analytes: Collection[int] | None, explained: Collection[int]) -> Scene:
+    """After the candidate table is written. `explained` are measurement ids."""
+    opinion, batch = fit.levels.opinion_rows(), fit.levels.values["batch_row"].to_numpy()
+    analyte = fit.opinions["analyte_row"].to_numpy()[opinion]
+    source, own = pool.values["source"], fit.model.repeatability
+    values = pool.values.assign(
+        opinion_row=opinion,
+        batch_row=batch,
+        batch_ri=fit.levels.batches["ri"].to_numpy()[batch],
+        n_in_batch=fit.levels.batches["n"].to_numpy()[batch],
+        own_ri=fit.opinions["ri"].to_numpy()[opinion],
+        n_batches=fit.opinions["n_batches"].to_numpy()[opinion],
+        consensus=fit.analytes["ri"].to_numpy()[analyte],
+        n_sources=fit.analytes["n_sources"].to_numpy()[analyte],
+        **{
+            limit: source.map(
+                {each: getattr(own.get(each, USUAL), limit) for each in fit.model.effects.sources.tolist()}
+            )
+            for limit in ("replicate_limit", "batch_limit")
+        },
+    )
+    only = "" if analytes is None else "AND analyte_id IN :analytes"
+    names = db.execute(f"SELECT analyte_id, name FROM candidate WHERE {pool.SQL} {only}", **pool.key, analytes=analytes)
+    sources = db.execute("SELECT id, name FROM source")
+    marked = np.isin(values["id"], list(explained))
+    return Scene(db, pool, fit, values, marked, dict(names.fetchall()), dict(sources.fetchall()), analytes is None)
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 'es' if thing.endswith('ch') else 's'}"
