@@ -12,6 +12,7 @@ def upgrade() -> None:
         "compound",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("name", sa.String(), nullable=False),
+        sa.Column("pool_id", sa.Integer(), nullable=False),
         sa.Column("cas", sa.String(), nullable=True),
         sa.Column("inchi", sa.String(), nullable=True),
         sa.Column("inchikey", sa.String(), nullable=True),
@@ -232,6 +233,9 @@ def upgrade() -> None:
         sa.Column("derivative", sa.String(), nullable=True),
         sa.Column("peak_label", sa.String(), nullable=True),
         sa.Column("source_id", sa.Integer(), nullable=True),
+        sa.Column("ri", sa.Float(), nullable=True),
+        sa.Column("digest", sa.String(), nullable=False),
+        sa.Column("evidence", sa.String(), nullable=True),
         sa.Column("withdrawn", sa.Boolean(), nullable=False),
         sa.Column("conflict", sa.String(), nullable=True),
         sa.Column("analyte_id", sa.Integer(), nullable=True),
@@ -242,6 +246,7 @@ def upgrade() -> None:
             ["source_id"], ["source.id"], name="fk_label_source_id", initially="DEFERRED", deferrable=True
         ),
         sa.PrimaryKeyConstraint("id", name="pk_label"),
+        sa.UniqueConstraint("digest", name="uq_label_digest"),
     )
     op.create_index("ix_label_analyte_id", "label", ["analyte_id"], unique=False)
     op.create_table(
