@@ -102,7 +102,7 @@ def _message(ladder: Ladder, suspect: Suspect, evidence: str) -> str:
 
 def _wrong_peak(ladder: Ladder, suspect: Suspect, place: int) -> str:
     marker, times, indices = suspect.marker, np.delete(ladder.times, place), np.delete(ladder.indices, place)
-    moved = abs(float(linear(np.array([marker.rt_min]), times, indices)[0]) - marker.index)
+    off = np.ptp(linear(np.array([marker.rt_min, suspect.expected_rt]), times, indices))
     neighbours = [ladder.label(each) for each in ladder.markers[max(place - 1, 0) : place + 2] if each != marker]
     where = (
         f"between {' and '.join(neighbours)}"
@@ -112,5 +112,5 @@ def _wrong_peak(ladder: Ladder, suspect: Suspect, place: int) -> str:
     otherwise = "" if place else " If it is right, a marker after it was missed, and all later RIs are too low."
     return (
         f"it belongs near {suspect.expected_rt:.4g} min. It is used until you give --drop-marker "
-        f"{ladder.label(marker)}; RIs {where} would move by up to {moved:.0f}.{otherwise}"
+        f"{ladder.label(marker)}; RIs {where} would move by up to {off:.0f}.{otherwise}"
     )

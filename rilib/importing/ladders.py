@@ -18,7 +18,7 @@ from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder, Marker, matching
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FoundLadder:
     """A ladder, and the injection (or two) that it was found in; none for one of the library's."""
 

@@ -105,13 +105,25 @@ def _scale(rows: list[_Row], stated: str | None, file: str) -> tuple[str, list[F
         message = "The indices that it gives its markers were taken to be on the alkane scale. --scale names another."
         return "alkane", [Finding("info", "scale", message, file)]
     if shown is None:
-        return "alkane", []
+        return "alkane", _like_fames(rows, file)
     if shown == "alkane" or counts["alkane"] >= 3:
         others = [f"{PLURAL[series]} (--scale {_USUAL_SCALE[series]})" for series in counts if counts[series] >= 3]
         note = Finding("info", "scale", f"It holds {' and '.join(others)}. The n-alkanes were used.", file)
         return "alkane", [note] if len(others) > 1 else []
     message = f"Its markers are {PLURAL[shown]}, so RIs are on the {_USUAL_SCALE[shown]} scale, not the alkane scale."
     return _USUAL_SCALE[shown], [Finding("info", "scale", message, file)]
+
+
+def _like_fames(rows: list[_Row], file: str) -> list[Finding]:
+    """A note if markers that name no series have the carbon numbers of the usual FAME mixture."""
+    numbers = sorted(row.carbon or row.naming.number or (row.ri or 0) / 100 for row in rows)
+    if len(numbers) < 6 or numbers != list(FIEHN)[: len(numbers)]:
+        return []
+    message = (
+        "Its markers were taken for n-alkanes, but C8, C9, C10, C12, C14... is the usual mixture of FAMEs. "
+        "If they are FAMEs, give --scale fame or --scale fiehn."
+    )
+    return [Finding("info", "scale", message, file)]
 
 
 def _on_other_scale(row: _Row, scale: str, file: str) -> _Row:

@@ -1,11 +1,8 @@
 """The table that `calc` gives back: the input's rows and columns, with what was computed in front."""
 
-from collections.abc import Collection
-
 import pandas as pd
 
 from rilib.errors import Finding
-from rilib.formats import headers
 from rilib.formats.reading import Reading
 
 RI_DECIMALS = 3
@@ -15,7 +12,7 @@ _NOT_SHOWN = ("line", "problem", "spectrum", "synonyms", "name", "rt_min")
 def peak_table(reading: Reading, computed: pd.DataFrame) -> pd.DataFrame:
     """`computed` has `rt_min`, `ri`, `flags` and the like, row for row.
 
-    The input's own columns follow. One that could be taken for a computed column is renamed `input ...`.
+    The input's own columns follow. One that has a computed column's header, such as `RI`, becomes `input RI`.
     """
     front = computed.assign(rt_min=computed["rt_min"].round(9), ri=computed["ri"].round(RI_DECIMALS))
     front.insert(0, "name", reading.column("name"))
@@ -23,8 +20,13 @@ def peak_table(reading: Reading, computed: pd.DataFrame) -> pd.DataFrame:
         own = reading.rows.drop(columns=list(_NOT_SHOWN), errors="ignore")
     else:
         own = reading.cells.drop(columns=_repeated(reading, reading.cells))
-    own = own.rename(columns=lambda header: _own_header(str(header), reading, list(map(str, front))))
-    return pd.concat([front, own.loc[:, ~own.columns.duplicated()]], axis="columns")
+    taken = {*front, "origin", "scale"} - {"name"}
+    own = own.rename(
+        columns=lambda header: f"input {header}" if header == "name" or header.casefold() in taken else header
+    )
+    while own.columns.duplicated().any():  # the input is itself an output of calc
+        own.columns = own.columns.where(~own.columns.duplicated(), "input " + own.columns)
+    return pd.concat([front, own], axis="columns")
 
 
 def bad_rows(reading: Reading) -> list[Finding]:
@@ -46,10 +48,3 @@ def _repeated(reading: Reading, cells: pd.DataFrame) -> list[str]:
         and field in cells
         and (field == "name" or reading.rows[field].notna().all())
     ]
-
-
-def _own_header(header: str, reading: Reading, ours: Collection[str]) -> str:
-    """No header of the input may stand for a field that we computed, or a later import might read it instead."""
-    fields = {meaning.field for meaning in headers.meanings(header)} | {headers.key(header)}
-    rival = header == reading.columns.get("ri") or fields & {"ri", "scale", "origin"}
-    return f"input {header}" if rival or header.casefold() in ours else header

@@ -20,6 +20,10 @@ class Choice:
     weight: float = 0.0
     by: str = ""  # what decided, if there was anything to decide: "date", "position", "order given", ...
 
+    @property
+    def ladders(self) -> tuple[FoundLadder, ...]:
+        return (self.before, self.after) if self.after else (self.before,)
+
 
 def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLadder]) -> Choice:
     """`runs` are all the runs that are being indexed, in the order given."""
@@ -54,10 +58,26 @@ def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLad
     return Choice(before, after, _share_of_sequence(run, runs), "order given")
 
 
-def age(run: Injection, choice: Choice) -> list[Finding]:
+def record(run: Injection, choice: Choice, *, in_pairs: bool) -> list[Finding]:
+    """Say which ladder was chosen, where there was a choice. `in_pairs`: there are two peak files and two ladders."""
+    if not choice.by:
+        return _age(run, choice)
+    message = f"Indexed with {choice.before.ladder.name}, chosen by {choice.by}."
+    if choice.after:
+        message = (
+            f"Indexed {choice.weight:.0%} of the way from {choice.before.ladder.name} "
+            f"to {choice.after.ladder.name}, by {choice.by}."
+        )
+    doubtful = in_pairs and choice.by == "order given"
+    if doubtful:
+        message += " If instead each peak table has its own ladder, give each pair in a command of its own."
+    return [Finding("warning" if doubtful else "info", "ladder_chosen", message, run.place), *_age(run, choice)]
+
+
+def _age(run: Injection, choice: Choice) -> list[Finding]:
     """A warning if the nearest ladder used is old."""
     day = day_of(run.acquired_at)
-    used = [each.ladder for each in (choice.before, choice.after) if each]
+    used = [each.ladder for each in choice.ladders]
     apart = [(day - then, ladder) for ladder in used if day and (then := day_of(ladder.acquired_at))]
     days, ladder = min(apart, key=lambda each: abs(each[0]), default=(0.0, used[0]))
     if abs(days) <= OLD_DAYS:
