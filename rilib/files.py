@@ -1,6 +1,7 @@
 """Where rilib's own files are, and how it writes others: whole or not at all."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator, Sequence
@@ -52,5 +53,15 @@ def _flush(file: Path) -> None:
 
 
 def paths(files: Files) -> list[Path]:
-    """One path or several, as a list."""
-    return [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files]
+    """One path or several, as a list. `runs/*.csv` is expanded, run2 before run10: Windows' shells do not do it."""
+    given = [Path(files)] if isinstance(files, str | os.PathLike) else map(Path, files)
+    return [found for path in given for found in _matching(path) or [path]]
+
+
+def _matching(path: Path) -> list[Path]:
+    wild = next((place for place, part in enumerate(path.parts) if "*" in part), None)
+    if wild is None:
+        return []
+    pattern = str(Path(*path.parts[wild:])).replace("[", "[[]")
+    found = Path(*path.parts[:wild]).glob(re.sub(r"\*+", "*", pattern))
+    return sorted(found, key=lambda each: re.sub(r"\d+", lambda number: number[0].zfill(20), str(each).casefold()))

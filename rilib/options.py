@@ -10,6 +10,8 @@ Unit = Literal["min", "s"]
 Scale = Literal["alkane", "fame", "fiehn", "lee"]  # a user's own series may go by any other name
 Formula = Literal["linear", "kovats", "spline"]
 Regime = Literal["programmed", "isothermal"]
+SourceKind = Literal["lab", "reference", "literature"]
+Records = Literal["sources", "methods", "phases", "runs", "ladders", "imports"]
 Decimal = Literal[".", ","]
 DateOrder = Literal["dmy", "mdy"]
 
@@ -49,10 +51,23 @@ class IndexOptions:
     first_carbon: Sequence[int] = ()  # for ladders whose peaks have no names: one for each such file, in order
     known_markers: Sequence[str] = ()  # instead of first_carbon: a marker and its time, such as "C19=24.5"
     drop_markers: Sequence[str] = ()
+    ladder_runs: Sequence[str] = ()  # in a file of many ladders, those to use: by name or date
 
     def __post_init__(self) -> None:
         require_choice("formula", self.formula, Formula)
         require_choice("ladder_unit", self.ladder_unit, Unit)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The measurements that meet all the conditions given."""
+
+    measurements: Sequence[int] = ()
+    flag: int | None = None
+    run: int | None = None
+    import_id: int | None = None
+    source: str | None = None
+    compound: str | None = None  # name, CAS or InChIKey
 
 
 DETECT = ReadOptions()

@@ -3,9 +3,10 @@
     @command("search", ANALYSTS, examples=["rilib search 1030 --phase DB-5"], columns=["name", "ri"])
     def search(library: Library, ri: float, phase: Phase) -> Report: ...
 
-A parameter of type Library, ReadOptions or IndexOptions becomes its group of options (see options.py). `--json` and `-o`
-are added. A function that has a parameter `output` is given the value of `-o`; if it writes the file itself, it says so
-in `summary["output"]`. The exit code is 1 after a RilibError, or when the report has a finding of severity error.
+A parameter of type Library, ReadOptions, IndexOptions or Selection becomes its group of options (see options.py).
+`--json` and `-o` are added. A function with a parameter `output` is given the value of `-o`; if it writes the file
+itself, it says so in `summary["output"]`.
+The exit code is 1 after a RilibError, or when the report has a finding of severity error.
 """
 
 import inspect
@@ -42,7 +43,7 @@ app = typer.Typer(
 
 
 def command(
-    name: str, panel: str | None, *, examples: Sequence[str], columns: Sequence[str] = (), under: typer.Typer = app
+    name: str, panel: str | None, *, examples: Sequence[str], columns: display.Columns = (), under: typer.Typer = app
 ) -> Callable[[Job], Job]:
     """Register a command. `columns` are those that the table for people shows; files and JSON have them all."""
 
@@ -82,7 +83,7 @@ def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
     return list(inspect.signature(function).parameters.values())
 
 
-def _finish(work: Callable[[], Report], as_json: bool, columns: Sequence[str]) -> None:
+def _finish(work: Callable[[], Report], as_json: bool, columns: display.Columns) -> None:
     try:
         with display.progress():
             report = work()

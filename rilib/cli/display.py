@@ -4,7 +4,7 @@ import re
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,6 +16,8 @@ from rich.text import Text
 from rilib.errors import Finding
 from rilib.progress import listener
 from rilib.report import Report, Row
+
+Columns = Sequence[str] | Mapping[str, Sequence[str]]  # of the table; or of "rows" and of tables in the summary
 
 _FEW = {"error": 20, "warning": 5, "info": 3}  # findings of one kind that are printed
 _COLOURS = {"error": "bold red", "warning": "yellow", "info": "dim"}
@@ -65,16 +67,17 @@ def show_findings(findings: Sequence[Finding]) -> None:
             say(Text.assemble((f"{severity}: ", _COLOURS[severity]), cell(line)))
 
 
-def show(report: Report, columns: Sequence[str] = ()) -> None:
+def show(report: Report, columns: Columns = ()) -> None:
     """The table (unless it went to a file), then the summary. Lists of rows in the summary are tables of their own."""
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
+    wanted = columns if isinstance(columns, Mapping) else {"rows": columns}
     if "output" not in report.summary:
-        _show_table(console, report.rows, columns)
+        _show_table(console, report.rows, wanted.get("rows", ()))
     facts = {key.replace("_", " "): value for key, value in report.summary.items() if value not in (None, [], {})}
     tables = {key: value for key, value in facts.items() if isinstance(value, list) and isinstance(value[0], dict)}
     for title, rows in tables.items():
         console.print(Text(title.capitalize(), style="bold"))
-        _show_table(console, rows, ())
+        _show_table(console, rows, wanted.get(title, ()))
     width = max(map(len, facts.keys() - tables.keys()), default=0)
     for key, value in facts.items():
         if key not in tables:

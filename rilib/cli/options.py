@@ -8,10 +8,11 @@ import typer
 from typer import Option
 
 from rilib.library import Library
-from rilib.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, Unit
+from rilib.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, Selection, Unit
 
 _READING = "Reading files"
 _INDEXING = "Ladders and indices"
+_SELECTING = "Which values (conditions combine)"
 _REPORTING = "Library and output"
 _SCALE = "Index scale: alkane (the default), fame, fiehn, lee, or your own series' name."
 
@@ -121,10 +122,47 @@ def _index_options(
         list[str] | None,
         Option(metavar="MARKER", help="Leave a marker out, such as C9. Repeatable.", rich_help_panel=_INDEXING),
     ] = None,
+    ladder_run: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="In a file of many ladders, the one to use: its name or date.",
+            rich_help_panel=_INDEXING,
+        ),
+    ] = None,
 ) -> IndexOptions:
     return IndexOptions(
-        scale, formula, dead_time, extrapolate, ladder_unit, first_carbon or (), known_marker or (), drop_marker or ()
+        scale,
+        formula,
+        dead_time,
+        extrapolate,
+        ladder_unit,
+        first_carbon or (),
+        known_marker or (),
+        drop_marker or (),
+        ladder_run or (),
     )
 
 
-GROUPS: dict[Any, Callable[..., Any]] = {Library: _library, ReadOptions: _read_options, IndexOptions: _index_options}
+def _selection(
+    measurements: Annotated[
+        list[int] | None,
+        typer.Argument(metavar="[MEASUREMENT_ID]...", help="Values, by the numbers that `show` and `flags` give."),
+    ] = None,
+    flag: Annotated[int | None, Option(help="The values under this flag.", rich_help_panel=_SELECTING)] = None,
+    run: Annotated[int | None, Option(help="The values of this run.", rich_help_panel=_SELECTING)] = None,
+    import_id: Annotated[
+        int | None, Option("--import", help="The values of this import.", rich_help_panel=_SELECTING)
+    ] = None,
+    source: Annotated[str | None, Option(help="The values from this source.", rich_help_panel=_SELECTING)] = None,
+    compound: Annotated[str | None, Option(help="The values of this compound.", rich_help_panel=_SELECTING)] = None,
+) -> Selection:
+    return Selection(measurements or (), flag, run, import_id, source, compound)
+
+
+GROUPS: dict[Any, Callable[..., Any]] = {
+    Library: _library,
+    ReadOptions: _read_options,
+    IndexOptions: _index_options,
+    Selection: _selection,
+}

@@ -12,16 +12,33 @@ from rilib.store import settings
 from rilib.store.db import Db
 
 _SEALED = ("id", "decided_at", "decided_by", "action", "target_kind", "target_id", "details", "description", "reason")
-UNDONE = "SELECT target_id FROM decision WHERE action = 'undo' AND target_kind = 'decision'"
 
 
 @dataclass(frozen=True)
 class Decision:
+    """`details` may hold `measurements` or `ladders`: the ids of what it touches."""
+
     id: int
+    decided_at: str
+    decided_by: str | None
     action: str
     target_kind: str
     target_id: int | None
     details: dict[str, Any]
+    description: str
+    reason: str
+    undone: bool
+
+    def as_row(self) -> Row:
+        return {
+            "decision_id": self.id,
+            "when": self.decided_at,
+            "who": self.decided_by,
+            "action": self.action,
+            "what": self.description,
+            "reason": self.reason,
+            "undone": self.undone,
+        }
 
 
 def now() -> str:
@@ -40,14 +57,20 @@ def record(
     return db.insert("decision", **row, digest=digest)
 
 
+def every(db: Db, action: str | None = None) -> list[Decision]:
+    """All decisions, or all of one action, oldest first."""
+    undone = set(db.column("SELECT target_id FROM decision WHERE action = 'undo' AND target_kind = 'decision'"))
+    rows = db.rows(f"SELECT {', '.join(_SEALED)} FROM decision ORDER BY id")
+    return [
+        Decision(**row | {"details": json.loads(row["details"])}, undone=row["id"] in undone)
+        for row in rows
+        if action in (None, row["action"])
+    ]
+
+
 def in_force(db: Db, action: str | None = None) -> list[Decision]:
     """The decisions that have not been undone, oldest first."""
-    rows = db.rows(
-        f"SELECT id, action, target_kind, target_id, details FROM decision WHERE id NOT IN ({UNDONE}) ORDER BY id"
-    )
-    return [
-        Decision(**row | {"details": json.loads(row["details"])}) for row in rows if action in (None, row["action"])
-    ]
+    return [decision for decision in every(db, action) if not decision.undone]
 
 
 def digest_of(decision: Row) -> str:
@@ -55,7 +78,8 @@ def digest_of(decision: Row) -> str:
 
 
 def chained(previous: str, digest: str) -> str:
-    return hashlib.sha256((previous + digest).encode()).hexdigest()
+    """A sum, so that the order in which the imports of one command finish does not matter."""
+    return format((int(previous or "0", 16) + int(digest, 16)) % 2**256, "x")
 
 
 def seal(db: Db, table: str, digest: str) -> None:

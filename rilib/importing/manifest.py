@@ -1,0 +1,72 @@
+"""`import manifest`: sources, methods and a whole campaign at once."""
+
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from rilib.errors import Finding, InputError, NotFoundError
+from rilib.files import paths
+from rilib.importing import manifest_file as entries
+from rilib.importing import setup
+from rilib.importing.intake import totals
+from rilib.importing.runs import import_run
+from rilib.importing.values import import_values
+from rilib.options import IndexOptions, ReadOptions
+from rilib.report import Report
+from rilib.store import settings
+from rilib.store.db import Db
+
+_DESCRIPTIONS, _DATA = ("phase", "source", "method"), ("run", "values")
+
+
+def import_manifest(db: Db, path: Path, *, skip_bad: bool = False) -> Report:
+    """Every entry is tried, so that one refusal lists all that is wrong."""
+    manifest, lines = entries.read_manifest(path)
+    if about := manifest.library.model_dump(exclude_none=True):
+        settings.put(db, "about", settings.get(db, "about", {}) | about)
+    whole = Report()
+    for tables in (_DESCRIPTIONS, _DATA):
+        faults: list[Finding] = []
+        for table in tables:
+            for nth, entry in enumerate(getattr(manifest, table)):
+                try:
+                    report = _import(db, entry, path, skip_bad)
+                except (InputError, NotFoundError) as refusal:
+                    here = {"file": path.name, "line": entries.line_of(lines, table, nth)}
+                    faults += [each if each.file else replace(each, **here) for each in refusal.findings]
+                else:
+                    whole.rows += report.rows
+                    whole.findings += report.findings
+        if faults:
+            raise InputError(
+                "Nothing was imported. Mend these faults and run it again.", file=path.name, findings=faults
+            )
+    return Report(totals(whole.rows), whole.rows, list(dict.fromkeys(whole.findings)))
+
+
+def _import(db: Db, entry: entries.Entry, manifest: Path, skip_bad: bool) -> Report:
+    said = entry.model_dump()
+    match entry:
+        case entries.PhaseEntry():
+            setup.define_phase(db, **said)
+        case entries.SourceEntry():
+            setup.describe_source(db, reason=f"Described in {manifest.name}", **said)
+        case entries.MethodEntry():
+            setup.describe_method(db, **said)
+        case entries.FilesEntry():
+            files, read = _files(manifest, said.pop("files")), ReadOptions(**_pop_fields(said, ReadOptions))
+            said["skip_bad"] |= skip_bad
+            if isinstance(entry, entries.ValuesEntry):
+                return import_values(db, files, read=read, **said)
+            ladders, index = _files(manifest, said.pop("ladder")), IndexOptions(**_pop_fields(said, IndexOptions))
+            return import_run(db, files, ladders, read=read, index=index, **said)
+    return Report()
+
+
+def _pop_fields(said: dict[str, Any], group: Any) -> dict[str, Any]:
+    return {field.name: said.pop(field.name) for field in fields(group)}
+
+
+def _files(manifest: Path, names: list[str]) -> list[Path]:
+    """Paths are relative to the manifest."""
+    return paths([manifest.parent / name.replace("\\", "/") for name in names])

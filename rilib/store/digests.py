@@ -1,0 +1,53 @@
+"""The checksum of what an import stored, by which `verify` notices a record that was edited or removed."""
+
+import hashlib
+
+import numpy as np
+import pandas as pd
+
+from rilib.store.db import Db
+
+# For each table: which rows belong to an import, and its columns that never change, as numbers and as text.
+_OBSERVED = {
+    "import": ("id = :id", "id", "file_name sha256 format kind options imported_by imported_at"),
+    "measurement": (
+        "import_id = :id",
+        "id line source_id method_id run_id imported_ri imported_label_id imported_phase_id rt_min rt2_s area "
+        "match_factor asymmetry tailing resolution purity",
+        "scale regime origin",
+    ),
+    "label": ("id IN :labels", "id", "name synonyms cas inchi inchikey smiles formula derivative peak_label"),
+    "run": (
+        "import_id = :id",
+        "id source_id method_id position ladder_id ladder_after_id ladder_weight extrapolate",
+        "sample batch acquired_at operator formula",
+    ),
+    "ladder": ("import_id = :id", "id source_id method_id position", "name scale acquired_at"),
+    "marker": (
+        "ladder_id IN (SELECT id FROM ladder WHERE import_id = :id)",
+        "id ladder_id imported_ri imported_rt_min imported_dropped",
+        "name",
+    ),
+    "spectrum": ("measurement_id IN (SELECT id FROM measurement WHERE import_id = :id)", "measurement_id", "peaks"),
+}
+
+
+def import_digest(db: Db, import_id: int, measurements: pd.DataFrame | None = None) -> str:
+    """The same on any machine and database. `measurements`, if just stored, saves reading them back."""
+    digest = hashlib.sha256()
+    labels: list[int] = []
+    for table, (belongs, numbers, texts) in _OBSERVED.items():
+        names = [*numbers.split(), *texts.split()]
+        if table == "measurement" and measurements is not None:
+            rows = measurements.reindex(columns=names)
+        else:
+            rows = db.frame(
+                f"SELECT {', '.join(names)} FROM {table} WHERE {belongs} ORDER BY 1", id=import_id, labels=labels
+            )
+        if table == "measurement":
+            labels = rows["imported_label_id"].unique().tolist()
+        for name in numbers.split():
+            digest.update((rows[name].to_numpy(dtype="<f8", na_value=-np.inf) + 0.0).tobytes())  # + 0.0: no -0.0
+        for name in texts.split():
+            digest.update("\x1f".join(rows[name].to_numpy(dtype=object, na_value="")).encode())
+    return digest.hexdigest()
