@@ -12,7 +12,8 @@ from rilib.store.db import Db
 from rilib.store.phases import resolve_phase
 
 _ON_SHELF = "phase_family = :family AND scale = :scale AND regime = :regime"
-_ABOUT = "c.n, c.n_sources, c.grade, c.phase_family, c.scale, c.regime, c.compound_id, c.derivative, c.formula, c.exact_mass, c.cas, c.inchikey"
+_ABOUT = """c.n, c.n_sources, c.grade, c.phase_family, c.scale, c.regime,
+       c.compound_id, c.derivative, c.formula, c.exact_mass, c.cas, c.inchikey"""
 _FOR_ANYONE = f"SELECT c.analyte_id, c.name, c.ri, c.tolerance, {_ABOUT} FROM candidate c"
 _FOR_SOURCE = f"""
 SELECT c.analyte_id, c.name, COALESCE(v.expected_ri, c.ri + COALESCE(e.bias, 0)) AS ri,
@@ -27,7 +28,7 @@ LEFT JOIN source_effect e ON e.source_id = :source_id
 
 @dataclass(frozen=True)
 class Shelf:
-    """The consensus values that an RI can be compared with: one phase family, scale and regime, as a source sees them."""
+    """What an RI can be compared with: one phase family, scale and regime, as a source sees them."""
 
     phase: Phase
     scale: str
