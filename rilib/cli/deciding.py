@@ -1,0 +1,190 @@
+"""Commands by which curators decide. Each needs a reason, and can be undone."""
+
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from rilib.cli.command import REVIEWING, app, command
+from rilib.cli.options import DryRun, Method, Reason, Source
+from rilib.cli.reviewing import attended, walk
+from rilib.library import Library
+from rilib.options import Selection
+from rilib.report import Report
+
+MOVED = ["name", "phase_family", "ri_before", "ri", "moved", "tolerance_before", "tolerance", "n_before", "n"]
+_EVIDENCE = [
+    "flagged",
+    "measurement_id",
+    "name_as_typed",
+    "source",
+    "ri",
+    "consensus_ri",
+    "delta",
+    "status",
+    "file",
+    "line",
+]
+
+correcting = typer.Typer(
+    help="Correct a ladder's marker, a name or a phase; all that rests on it follows.", no_args_is_help=True
+)
+app.add_typer(correcting, name="correct", rich_help_panel=REVIEWING)
+
+
+@command(
+    "review", REVIEWING, columns=[*_EVIDENCE, "flag_id", "rule", "message"], examples=["rilib review", "rilib review 3"]
+)
+def review(
+    library: Library,
+    flag: Annotated[int | None, Argument(metavar="[FLAG_ID]", help="Only show this flag's evidence.")] = None,
+) -> Report:
+    """Walk through the open flags, worst first, and decide on each with its evidence in view."""
+    if flag is not None:
+        return library.review(flag)
+    return walk(library, _EVIDENCE, MOVED) if attended() else library.flags()
+
+
+@command(
+    "exclude",
+    REVIEWING,
+    columns=MOVED,
+    examples=[
+        'rilib exclude 412 --reason "Co-elutes with limonene"',
+        'rilib exclude --flag 3 --reason "Leak at the inlet"',
+    ],
+)
+def exclude(library: Library, which: Selection, reason: Reason, dry_run: DryRun = False) -> Report:
+    """Keep values out of the consensus. They stay in the library, marked."""
+    return library.exclude(which, reason=reason, dry_run=dry_run)
+
+
+@command("accept", REVIEWING, examples=['rilib accept 3 --reason "Checked against the standard"'])
+def accept(
+    library: Library,
+    flags: Annotated[list[int], Argument(metavar="FLAG_ID...", help="Flags, by their numbers.")],
+    reason: Reason,
+) -> Report:
+    """Close flags and keep their values."""
+    return library.accept(flags, reason=reason)
+
+
+@command("duplicates", REVIEWING, examples=["rilib duplicates"])
+def duplicates(library: Library) -> Report:
+    """Propose compounds to merge, from their names, structures and RIs. Nothing is merged."""
+    return library.duplicates()
+
+
+@command("merge", REVIEWING, columns=MOVED, examples=['rilib merge linalol linalool --reason "French spelling"'])
+def merge(
+    library: Library,
+    compound: Annotated[str, Argument(help="The compound that goes: name, CAS, InChIKey or #number.")],
+    into: Annotated[str, Argument(help="The compound that stays, and gives the name.")],
+    reason: Reason,
+    dry_run: DryRun = False,
+) -> Report:
+    """Make two compounds one."""
+    return library.merge(compound, into, reason=reason, dry_run=dry_run)
+
+
+@command(
+    "marker",
+    None,
+    under=correcting,
+    columns=MOVED,
+    examples=[
+        'rilib correct marker C9 --drop --source "Our lab" --reason "It is a solvent peak"',
+        'rilib correct marker C12 --to C13 --and-later --ladder 4 --reason "C12 was missed"',
+    ],
+)
+def correct_marker(
+    library: Library,
+    marker: Annotated[str, Argument(help="The marker that is wrong, such as C9.")],
+    reason: Reason,
+    ladder: Annotated[
+        list[int] | None, Option(metavar="ID", help="In this ladder; see `rilib list ladders`. Repeatable.")
+    ] = None,
+    source: Source = None,
+    method: Method = None,
+    drop: Annotated[bool, Option("--drop", help="Leave the marker out.")] = False,
+    rt: Annotated[float | None, Option(help="Its right time, in minutes.")] = None,
+    to: Annotated[str | None, Option(help="What it really is, such as C13.")] = None,
+    and_later: Annotated[bool, Option("--and-later", help="With --to: renumber all later markers likewise.")] = False,
+    dry_run: DryRun = False,
+) -> Report:
+    """Correct a marker in one ladder, or in all of a source's or method's, and recompute their RIs."""
+    return library.correct_marker(
+        marker,
+        reason=reason,
+        ladders=ladder or (),
+        source=source,
+        method=method,
+        drop=drop,
+        rt_min=rt,
+        to=to,
+        and_later=and_later,
+        dry_run=dry_run,
+    )
+
+
+@command(
+    "name",
+    None,
+    under=correcting,
+    columns=MOVED,
+    examples=['rilib correct name 412 --to nerol --reason "Spectrum checked again"'],
+)
+def correct_name(
+    library: Library,
+    which: Selection,
+    to: Annotated[str, Option(help="The right name, with its derivative if it has one.")],
+    reason: Reason,
+    cas: Annotated[str | None, Option(help="Its CAS number.")] = None,
+    smiles: Annotated[str | None, Option(help="Its structure.")] = None,
+    dry_run: DryRun = False,
+) -> Report:
+    """Give values the right identity."""
+    return library.correct_name(which, to, reason=reason, cas=cas, smiles=smiles, dry_run=dry_run)
+
+
+@command(
+    "phase",
+    None,
+    under=correcting,
+    columns=MOVED,
+    examples=['rilib correct phase --run 7 --to DB-Wax --reason "The wax column was fitted"'],
+)
+def correct_phase(
+    library: Library,
+    which: Selection,
+    to: Annotated[str, Option(help="The right phase.")],
+    reason: Reason,
+    dry_run: DryRun = False,
+) -> Report:
+    """Move a run's values, or any others, to the phase that they were really measured on."""
+    return library.correct_phase(which, to, reason=reason, dry_run=dry_run)
+
+
+@command(
+    "undo",
+    REVIEWING,
+    columns=MOVED,
+    examples=['rilib undo 2 --reason "Wrong value"', 'rilib undo --import 5 --reason "Wrong file"'],
+)
+def undo(
+    library: Library,
+    reason: Reason,
+    decision: Annotated[
+        int | None, Argument(metavar="[DECISION_ID]", help="A decision, by its number in the log.")
+    ] = None,
+    import_id: Annotated[int | None, Option("--import", help="A whole import, by its number in the log.")] = None,
+    dry_run: DryRun = False,
+) -> Report:
+    """Take back a decision or a whole import. The log keeps both."""
+    return library.undo(decision, import_id=import_id, reason=reason, dry_run=dry_run)
+
+
+@command("log", REVIEWING, examples=["rilib log", "rilib log -o audit.xlsx"])
+def log(library: Library) -> Report:
+    """List every import and decision: who, when, what and why."""
+    return library.log()

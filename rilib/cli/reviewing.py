@@ -1,0 +1,72 @@
+"""The dialogue of `rilib review`."""
+
+import sys
+from collections import Counter
+from collections.abc import Sequence
+
+import typer
+
+from rilib import progress
+from rilib.cli import display
+from rilib.errors import RilibError
+from rilib.library import Library
+from rilib.options import Selection
+from rilib.report import Report
+
+_CHOICES = {"e": "excluded", "a": "accepted", "n": "renamed", "p": "moved", "s": "skipped", "q": "quit"}
+_QUESTION = "(e)xclude, (a)ccept, correct the (n)ame or (p)hase, (s)kip, (q)uit"
+_SCREENFUL = 24
+
+
+def attended() -> bool:
+    return sys.stdin.isatty() and sys.stdout.isatty() and "--json" not in sys.argv
+
+
+def walk(library: Library, evidence_columns: Sequence[str], moved_columns: Sequence[str]) -> Report:
+    """Each decision is stored at once, and may close other flags, so the list is read again after each."""
+    seen: set[int] = set()
+    tally: Counter[str] = Counter()
+    while waiting := [row["flag_id"] for row in library.flags().rows if row["flag_id"] not in seen]:
+        _present(library.review(waiting[0]), len(waiting), evidence_columns)
+        try:
+            while (choice := _CHOICES.get(typer.prompt(_QUESTION, default="s").strip().lower()[:1])) is None:
+                pass
+            if choice == "quit":
+                break
+            if choice != "skipped":
+                outcome = _decide(library, waiting[0], choice)
+                progress.step(None)
+                display.show_findings(outcome.findings)
+                display.show(Report(outcome.summary, outcome.rows[:_SCREENFUL]), moved_columns)
+        except typer.Abort:
+            break
+        except RilibError as refusal:
+            progress.step(None)
+            display.show_findings(refusal.findings)
+        else:
+            seen.add(waiting[0])
+            tally[choice] += 1
+    return Report({**tally, "open_flags": len(library.flags().rows)})
+
+
+def _present(flag: Report, waiting: int, columns: Sequence[str]) -> None:
+    """Of many values: the flagged ones first, then an even sample of the others."""
+    flagged = [row for row in flag.rows if row["flagged"]][:_SCREENFUL]
+    others = [row for row in flag.rows if not row["flagged"]]
+    shown = flagged + others[:: len(others) // _SCREENFUL + 1]
+    progress.step(None)
+    typer.secho(f"\nFlag {flag.summary['flag_id']} ({flag.summary['rule']}), {waiting} to go", bold=True)
+    print(display.cell(flag.summary["message"]), end="\n\n")
+    rest = {"not_shown": f"{len(flag.rows) - len(shown)} more values"} if len(shown) < len(flag.rows) else {}
+    display.show(Report(rest, [row for row in flag.rows if row in shown]), columns)
+
+
+def _decide(library: Library, flag_id: int, choice: str) -> Report:
+    which = Selection(flag=flag_id)
+    if choice == "renamed":
+        return library.correct_name(which, typer.prompt("The right name"), reason=typer.prompt("Reason"))
+    if choice == "moved":
+        return library.correct_phase(which, typer.prompt("The right phase"), reason=typer.prompt("Reason"))
+    if choice == "accepted":
+        return Report(library.accept([flag_id], reason=typer.prompt("Reason")).summary)
+    return library.exclude(which, reason=typer.prompt("Reason"))
