@@ -16,7 +16,7 @@ def alembic_config() -> Config:
     return config
 
 
-def migrate(location: Location) -> None:
+def migrate(location: Location, revision: str = "head") -> None:
     """Create or upgrade the library, in one transaction."""
     if location.path:
         try:
@@ -34,6 +34,6 @@ def migrate(location: Location) -> None:
                     connection.exec_driver_sql(statement)
                 config = alembic_config()
                 config.attributes["connection"] = connection
-                command.upgrade(config, "head")
+                command.upgrade(config, revision)
         except DBAPIError as error:
             raise error.orig or error from None

@@ -20,7 +20,7 @@ def revision_of(location: Location) -> str | None:
     """The library's schema revision; None where there is nothing yet. Refuses what this rilib must not touch."""
     if location.path and not location.path.exists():
         return None
-    with _begun(location, write=False) as db:
+    with begun(location, write=False) as db:
         return _revision(db, location)
 
 
@@ -29,7 +29,7 @@ def transaction(location: Location, *, write: bool = False, keep: bool = True, u
     """One transaction on an existing library. It is committed if the block ends well, unless `keep` is false."""
     if location.path and not location.path.exists():
         raise no_library(location)
-    with _begun(location, write=write, user=user) as db:
+    with begun(location, write=write, user=user) as db:
         revision = _revision(db, location)
         if revision is None:
             raise no_library(location)
@@ -67,7 +67,8 @@ def no_library(location: Location) -> StoreError:
 
 
 @contextmanager
-def _begun(location: Location, *, write: bool, user: str | None = None) -> Iterator[Db]:
+def begun(location: Location, *, write: bool, user: str | None = None) -> Iterator[Db]:
+    """A transaction on whatever is there; the caller commits."""
     with location.connect() as connection:
         db = Db(connection, user)
         for statement in location.begin(write=write):
@@ -75,15 +76,18 @@ def _begun(location: Location, *, write: bool, user: str | None = None) -> Itera
         yield db
 
 
-def _revision(db: Db, location: Location) -> str | None:
-    tables = db.column(
-        "SELECT name FROM sqlite_master WHERE type = 'table'"
+def tables(db: Db) -> list[str]:
+    return db.column(
+        "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
         if db.is_sqlite
         else "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
     )
-    if not tables:
+
+
+def _revision(db: Db, location: Location) -> str | None:
+    if not (found := tables(db)):
         return None
-    ours = {"alembic_version", "measurement", "setting"} <= set(tables)
+    ours = {"alembic_version", "measurement", "setting"} <= set(found)
     revision = db.value("SELECT version_num FROM alembic_version") if ours else None
     if revision is None:
         raise StoreError("This database is not a rilib library. Check --db.", code="not_a_library", file=str(location))

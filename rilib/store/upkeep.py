@@ -1,0 +1,92 @@
+"""`init`, `upgrade`, `backup` and `copy`: work on a library as a whole."""
+
+from datetime import datetime
+from pathlib import Path
+
+from rilib import progress
+from rilib.errors import Finding, StoreError
+from rilib.files import whole
+from rilib.report import Report
+from rilib.store import session, settings
+from rilib.store.db import Db
+from rilib.store.location import Location
+
+
+def init(location: Location, user: str, **about: str | None) -> Report:
+    """Make an empty library. One that is there keeps its content; only what is said about it changes."""
+    existed = session.revision_of(location) is not None
+    with session.creating(location, user=user) as db:
+        if given := {key: value for key, value in about.items() if value}:
+            settings.put(db, "about", settings.get(db, "about", {}) | given)
+        summary = {"library": str(location), "created": not existed} | settings.get(db, "about", {})
+    note = Finding("info", "exists", "This library exists already; its content was left as it is.", str(location))
+    return Report(summary, findings=[note] if existed else [])
+
+
+def upgrade(location: Location) -> Report:
+    """Migrate to the current format, after a backup beside the file or, for PostgreSQL, in the working folder."""
+    was, now = session.revision_of(location), session.known_revisions()[-1]
+    if was is None:
+        raise session.no_library(location)
+    if was == now:
+        return Report({"library": str(location), "format": now, "upgraded": False})
+    from rilib.store.migrate import migrate
+
+    saved = backup(location, None, label=f"format-{was}").summary["backup"]
+    progress.step("Upgrading")
+    migrate(location)
+    return Report({"library": str(location), "format": now, "upgraded": True, "format_before": was, "backup": saved})
+
+
+def backup(location: Location, file: Path | None, label: str = "backup") -> Report:
+    """One consistent state as a SQLite file, even while others write."""
+    beside = location.path or Path("rilib.db")
+    file = file or beside.with_name(f"{beside.stem}-{label}-{datetime.now():%Y%m%d-%H%M%S}.db")
+    report = copy(location, Location(file))
+    return Report({"library": str(location), "backup": str(file)}, report.rows)
+
+
+def copy(source: Location, target: Location) -> Report:
+    """The whole library, in the format that it has, to a place where there is none."""
+    revision = session.revision_of(source)
+    if revision is None:
+        raise session.no_library(source)
+    if target.path and target.path.exists():
+        raise StoreError(
+            "This file exists, and is never overwritten. Give a new name.", code="exists", file=str(target)
+        )
+    progress.step(f"Copying to {target}")
+    with session.begun(source, write=False) as db:
+        counts = {table: db.value(f"SELECT COUNT(*) FROM {table}") for table in session.tables(db)}
+        if target.path is None:
+            _copy_rows(db, target, revision)
+        else:
+            with whole(target.path) as scratch:
+                if db.is_sqlite:
+                    with Location(scratch).connect(create=True) as connection:
+                        db.connection.backup(connection)
+                else:
+                    _copy_rows(db, Location(scratch), revision)
+    rows = [{"table": table, "rows": count} for table, count in sorted(counts.items()) if table != "alembic_version"]
+    return Report({"from": str(source), "to": str(target)}, rows)
+
+
+def _copy_rows(source: Db, target: Location, revision: str) -> None:
+    from rilib.store.migrate import migrate
+    from rilib.store.tables import metadata
+
+    if session.revision_of(target) is None:
+        migrate(target, revision)
+    with session.begun(target, write=True) as db:
+        parents_first = [table.name for table in metadata.sorted_tables]
+        tables = sorted(
+            set(session.tables(db)) - {"alembic_version"}, key=lambda name: [*parents_first, name].index(name)
+        )
+        if session.revision_of(target) != revision or any(db.value(f"SELECT 1 FROM {name} LIMIT 1") for name in tables):
+            message = "There is a library here, and it is never overwritten. Copy to an empty database."
+            raise StoreError(message, code="exists", file=str(target))
+        for table in tables:
+            progress.step(f"Copying the table {table}")
+            cursor = source.execute(f"SELECT * FROM {table}")
+            db.insert_rows(table, [column[0] for column in cursor.description], cursor)
+        db.execute("COMMIT")
