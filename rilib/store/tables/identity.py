@@ -19,6 +19,9 @@ class Label(Table, table=True):
     source_id: int | None = ref(
         "source", "For a name that is no identity: the source that it belongs to", optional=True
     )
+    ri: float | None = col("For a numbered unknown: its retention index, which tells it from others of that name")
+    digest: str = col("Checksum of what makes it distinct", unique=True)
+    evidence: str | None = col("What its identifiers and the offline dictionary establish, as JSON")
     withdrawn: bool = col("Derived: no measurement in force carries it")
     conflict: str | None = col("Derived: how its identifiers contradict each other")
     analyte_id: int | None = ref("analyte", "Derived: the analyte that it names", optional=True, index=True)
@@ -29,6 +32,7 @@ class Compound(Table, table=True):
 
     id: int = serial()
     name: str = col("Preferred name")
+    pool_id: int = col("Number of the compound that stands for it and its enantiomer; its own, if it has none")
     cas: str | None = col("CAS number; any others are among its synonyms")
     inchi: str | None = col("InChI")
     inchikey: str | None = col("InChIKey")
@@ -44,7 +48,7 @@ class Synonym(Table, table=True):
 
     compound_id: int = ref("compound", "The compound", cascade=True, primary_key=True)
     text: str = col("As written", primary_key=True)
-    kind: str = col("name, cas or inchikey")
+    kind: str = col("name (as a value was labelled), synonym (given beside a name), cas or inchikey")
     key: str = col("Its normal form, for look-up", index=True)
 
 

@@ -1,0 +1,30 @@
+"""CAS registry numbers, as people and programs write them."""
+
+import re
+
+_DASH = re.compile(r"\s*[-‐-―−]\s*")
+_NOTHING = re.compile(r"[-0?.]*|n/?a|n\.[ad]\.|none|null|nan|unknown|cas(?:rn|no)?|no\.?", re.IGNORECASE)
+_DATE = re.compile(r"\d+[/.]\d+[/.]\d+|\d{4}-\d\d-\d\d(?:T.*)?|\d\d?-[A-Za-z]{3}-\d+")
+
+
+def parse_cas(text: str) -> tuple[list[str], list[str]]:
+    """The valid numbers in a cell, such as "1333-74-0" for "1333740", and a sentence on each one that is not."""
+    numbers, faults = [], []
+    for word in re.split(r"[\s,;|#:()\[\]\"']+|/(?=\d+-)", _DASH.sub("-", re.sub(r"[ T]\d\d:\d\d\S*", "", text))):
+        if _NOTHING.fullmatch(word):
+            continue
+        digits = _digits(word)
+        if digits and sum(place * int(digit) for place, digit in enumerate(digits[::-1])) % 10 == int(digits[-1]):
+            numbers.append(f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}")
+        elif _DATE.fullmatch(word):
+            faults.append(f"The CAS number {word} looks like a date. Format that column as text and type it again.")
+        else:
+            faults.append(f"The CAS number {word} {'has a wrong check digit' if digits else 'is not one'}. Correct it.")
+    return list(dict.fromkeys(numbers)), faults
+
+
+def _digits(word: str) -> str | None:
+    if parts := re.fullmatch(r"0*([1-9][0-9]{1,6})-([0-9]{1,2})-([0-9])", word):
+        return parts[1] + parts[2].zfill(2) + parts[3]
+    bare = re.fullmatch(r"0*([1-9][0-9]{4,9})(?:\.0)?", word)
+    return bare[1] if bare else None

@@ -1,0 +1,161 @@
+"""Weighing one label's identifiers against each other and against its name. Importing this module loads RDKit."""
+
+import re
+from dataclasses import dataclass
+
+from rilib.chemistry.cas import parse_cas
+from rilib.chemistry.derivatives import derivative_of
+from rilib.chemistry.labels import Evidence, Label
+from rilib.chemistry.lookup import Entry, Records, by_cas, by_inchikey, by_name
+from rilib.chemistry.names import is_identity, isotopes_in, well_known, well_known_cas
+from rilib.chemistry.structures import Structure, inchikey_of, mass_of, read_structure
+
+_FACTS = ("inchi", "inchikey", "smiles", "formula", "exact_mass")
+
+
+@dataclass(frozen=True)
+class _Claim:
+    """What one identifier says that the compound is."""
+
+    by: str
+    structure: Structure
+    given: bool  # drawn by the source; the dictionary's stereochemistry is less sure
+
+
+def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
+    """`records` holds the dictionary's records for the label's spellings, CAS numbers and InChIKey."""
+    evidence = Evidence()
+    evidence.cas, faults = parse_cas(label.typed.cas or "")
+    evidence.faults = [("bad_cas", f"{fault} It was not used.") for fault in faults]
+    claims = _drawn(label, evidence, records)
+    for number in evidence.cas:
+        if structure := by_cas(number, records, derivatised=bool(label.derivative)):
+            claims.append(_Claim(f"CAS {number}", structure, given=False))
+    evidence.nameless = not is_identity(label.name)
+    entry = None if evidence.nameless else by_name(label.name, spellings, records)
+    evidence.conflict = evidence.conflict or _contradiction(label, evidence, claims, entry)
+    if evidence.conflict:
+        return Evidence(conflict=evidence.conflict, faults=evidence.faults)
+    if claims:
+        _take_claims(evidence, claims)
+    if entry and _fits(entry.structure, label, evidence):
+        _take_entry(evidence, entry)
+    formula = (label.typed.formula or "").replace(" ", "")
+    if "formula" not in evidence.facts and not label.derivative and (mass := mass_of(formula)):
+        evidence.facts |= {"formula": formula, "exact_mass": mass}
+    owners = {well_known_cas()[number] for number in evidence.cas if number in well_known_cas()}
+    evidence.known = owners.pop() if len(owners) == 1 and label.name.key not in well_known() else None
+    return evidence
+
+
+def _drawn(label: Label, evidence: Evidence, records: Records) -> list[_Claim]:
+    """The structures that the source gives. Notes the unreadable ones, and an InChIKey that is not theirs."""
+    typed, key, claims = label.typed, label.inchikey, []
+    inchi = re.sub(r"^(?:inchi=)*(?=1S?/)", "InChI=", _given(typed.inchi), flags=re.IGNORECASE)
+    for kind, text in [("InChI", "" if key and key in inchi else inchi), ("SMILES", _given(typed.smiles))]:
+        if text and " " not in text and (structure := read_structure(text, derivatised=bool(label.derivative))):
+            claims.append(_Claim(f"the {kind}", structure, given=True))
+            evidence.aliases += filter(None, [inchikey_of(text)])
+        elif text:
+            evidence.faults.append(("bad_structure", f"The {kind} {text[:60]} cannot be read, and was not used."))
+    if not key:
+        if _given(typed.inchikey):
+            evidence.faults.append(("bad_structure", f"{typed.inchikey} is not an InChIKey, and was not used."))
+        return claims
+    record = by_inchikey(key, records)
+    if record and (structure := read_structure(record.inchi, derivatised=bool(label.derivative))):
+        claims.append(_Claim(f"InChIKey {key}", structure, given=not claims))
+    elif not claims:
+        evidence.keys, evidence.facts = [key], {"inchikey": key}
+    elif not label.derivative and not any(
+        key[:14] in (*each.structure.skeletons, *(k[:14] for k in evidence.aliases)) for each in claims
+    ):
+        evidence.conflict = f"InChIKey {key} is not the key of {claims[0].by} ({claims[0].structure.inchikey})"
+    evidence.aliases.append(key)
+    return claims
+
+
+def _given(text: str | None) -> str:
+    text = (text or "").strip(" \"'")
+    return "" if re.fullmatch(r"(?:inchi=)?(?:n/?a|none|null|nan|[-0?]*)", text, re.IGNORECASE) else text
+
+
+def _contradiction(label: Label, evidence: Evidence, claims: list[_Claim], entry: Entry | None) -> str | None:
+    name, column = label.name, label.typed.derivative and derivative_of(label.typed.derivative)
+    if name.derivative and column and not _same_derivative(name.derivative, column):
+        return f"the name says {name.derivative}, but the derivative is given as {column}"
+    owners = [well_known_cas().get(number) for number in evidence.cas]
+    if name.key in well_known() and name.key not in owners and (owner := next(filter(None, owners), None)):
+        return f"CAS {evidence.cas[owners.index(owner)]} belongs to {well_known()[owner].name}"
+    if not claims:
+        return None
+    first, *others = claims
+    for other in others:
+        if _differ(first.structure, other.structure, stereo=first.given and other.given):
+            return (
+                f"{first.by} and {other.by} are different compounds ({_told_apart(first.structure, other.structure)})"
+            )
+    if entry and entry.sure and _differ(first.structure, entry.structure, stereo=False):
+        return f"{first.by} is not that of this name ({_told_apart(first.structure, entry.structure)})"
+    if not evidence.nameless and bool(isotopes_in(name)) != ("/i" in first.structure.inchi):
+        return f"the name and {first.by} do not agree on whether it is isotopically labelled"
+    if not _formula_fits(first.structure, label):
+        return f"{first.by} is {first.structure.formula}, but the formula is given as {label.typed.formula}"
+    return None
+
+
+def _same_derivative(one: str, other: str) -> bool:
+    """An unknown count agrees with any."""
+    return any(re.fullmatch(re.escape(a).replace(r"n\ ", r"\w+ "), b) for a, b in [(one, other), (other, one)])
+
+
+def _differ(one: Structure, other: Structure, *, stereo: bool) -> bool:
+    return set(one.skeletons).isdisjoint(other.skeletons) or (
+        stereo and len({one.shape, other.shape} - {None}) > 1 and one.skeletons == other.skeletons
+    )
+
+
+def _told_apart(one: Structure, other: Structure) -> str:
+    same_formula = one.formula == other.formula
+    return f"{one.inchikey} against {other.inchikey}" if same_formula else f"{one.formula} against {other.formula}"
+
+
+def _formula_fits(structure: Structure, label: Label) -> bool:
+    """Only the carbons count: a formula may be that of a salt, an ion or the derivative."""
+    formula = label.typed.formula or ""
+    carbons = [re.match(r"C(\d+)", each) for each in (formula, structure.formula)]
+    if not (carbons[0] and carbons[1]) or label.derivative or "Si" in formula or isotopes_in(label.name):
+        return True
+    return carbons[0][1] == carbons[1][1]
+
+
+def _fits(structure: Structure, label: Label, evidence: Evidence) -> bool:
+    """Whether a structure that was found by name agrees with all else that is known."""
+    stated = evidence.skeletons or [key[:14] for key in evidence.keys]
+    same = not stated or not {*structure.skeletons, structure.inchikey[:14]}.isdisjoint(stated)
+    return same and _formula_fits(structure, label) and bool(isotopes_in(label.name)) == ("/i" in structure.inchi)
+
+
+def _take_claims(evidence: Evidence, claims: list[_Claim]) -> None:
+    best = max(claims, key=lambda claim: (claim.given, bool(claim.structure.keys), bool(claim.structure.hand)))
+    structure = best.structure
+    evidence.skeletons = list(structure.skeletons)
+    evidence.simple, evidence.hand = structure.simple, structure.hand
+    evidence.facts = {name: getattr(structure, name) for name in _FACTS}
+    evidence.looked_up = not best.given
+    if best.given:
+        evidence.keys, evidence.shape = list(structure.keys), structure.shape
+    else:
+        evidence.hints += structure.keys
+
+
+def _take_entry(evidence: Evidence, entry: Entry) -> None:
+    if evidence.cas or evidence.keys:  # its own identifiers say more than its name does
+        same = not evidence.cas and entry.structure.inchikey == evidence.facts.get("inchikey")
+        evidence.facts |= {"cas": entry.cas} if same and entry.cas else {}
+        return
+    evidence.hints += [*entry.structure.keys, *filter(None, [entry.cas])]
+    if not evidence.facts:
+        evidence.facts = {name: getattr(entry.structure, name) for name in _FACTS} | {"cas": entry.cas}
+        evidence.looked_up = True
+        evidence.skeletons = list(entry.structure.skeletons) if entry.sure else []

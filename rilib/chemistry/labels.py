@@ -1,0 +1,80 @@
+"""A label: one identity as typed, with what its name and identifiers establish."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from rilib.chemistry.derivatives import derivative_of, peak_label_of
+from rilib.chemistry.names import INCHIKEY, Name
+
+
+class Typed(NamedTuple):
+    """An identity as a file gives it."""
+
+    name: str
+    synonyms: str | None = None
+    cas: str | None = None
+    inchi: str | None = None
+    inchikey: str | None = None
+    smiles: str | None = None
+    formula: str | None = None
+    derivative: str | None = None
+    peak_label: str | None = None
+
+
+@dataclass
+class Evidence:
+    """What a label's identifiers and the dictionary establish. It rests on that label alone, and is kept with it."""
+
+    cas: list[str] = field(default_factory=list)  # valid numbers, as given
+    keys: list[str] = field(default_factory=list)  # InChIKeys of its given structure, if that is specific
+    hints: list[str] = field(default_factory=list)  # CAS numbers and InChIKeys that were looked up
+    aliases: list[str] = field(default_factory=list)  # InChIKeys that it should be found by
+    skeletons: list[str] = field(default_factory=list)  # this and the next three: see Structure
+    shape: str | None = None
+    simple: bool = False
+    hand: str = ""
+    nameless: bool = False  # its name is no identity, so only its identifiers say what it is
+    known: str | None = None  # the key of the well-known compound that its CAS number belongs to
+    facts: dict[str, Any] = field(default_factory=dict)  # for its compound: inchi, inchikey, smiles, formula, ...
+    looked_up: bool = False
+    conflict: str | None = None
+    faults: list[tuple[str, str]] = field(default_factory=list)  # code and message for each unusable identifier
+
+    def to_json(self) -> str | None:
+        stated = {name: value for name, value in vars(self).items() if value}
+        return json.dumps(stated) if stated else None
+
+    @staticmethod
+    def from_json(text: str | None) -> "Evidence":
+        return Evidence(**json.loads(text)) if text else NO_EVIDENCE
+
+
+NO_EVIDENCE = Evidence()
+
+
+@dataclass(slots=True, eq=False)
+class Label:
+    id: int
+    typed: Typed
+    name: Name
+    evidence: Evidence = field(default_factory=lambda: NO_EVIDENCE)
+    source_id: int | None = None  # set if it is no identity, and so means something within that source only
+    ri: float | None = None  # where a numbered unknown, such as "Unknown 7", was seen
+    withdrawn: bool = False
+
+    @property
+    def inchikey(self) -> str | None:
+        """As typed; it may stand in the InChI's column."""
+        found = INCHIKEY.search(f"{self.typed.inchikey} {self.typed.inchi}".upper())
+        return found[0] if found else None
+
+    @property
+    def derivative(self) -> str | None:
+        """The column's word, unless only the name gives the count."""
+        stated = derivative_of(self.typed.derivative) if self.typed.derivative else None
+        return (self.name.derivative or stated) if not stated or "n " in stated else stated
+
+    @property
+    def peak_label(self) -> str | None:
+        return (peak_label_of(self.typed.peak_label) if self.typed.peak_label else None) or self.name.peak_label

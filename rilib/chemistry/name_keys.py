@@ -1,0 +1,222 @@
+"""One key for all spellings of a name. Only rules of nomenclature apply here: nothing is matched by likeness."""
+
+import hashlib
+import re
+import unicodedata
+from functools import cache
+
+from rilib.chemistry.spelling import LOCANTS
+
+_LONGEST_KEY = 200  # PostgreSQL cannot index long texts
+
+_CHAIN = (
+    r"(?:prop|but|pent|hex|hept|oct|non|(?:un|hen|do|tri|tetra|penta|hexa|hepta|octa|nona)?(?:dec|e?icos|cos|triacont))"
+)
+_SKELETON = rf"(?:(?:cyclo)?{_CHAIN}|menth|car|pin|thuj|cadin|muurol|selin|eudesm|guai|germacr|cedr|himachal|born)"
+_MANY = "(?:di|tri|tetra|penta|hexa)?"
+
+# Hands: (+)-, (-)-, D-, L-, and one R or S. A far locant, as in (13R)-, usually marks an epimer, so it stays.
+_SIGN = re.compile(r"\((\+|-)\)-?")
+_RACEMIC = re.compile(r"(?i)\(\.?(?:±|\+/?-|rs|d,?l)\.?\)-?|(?<![\w,])(?:d,?l|rac|±|\+/-)[- ]")
+_D_OR_L = re.compile(r"(?i)(?<![\w,'])(?:\(([dl])\)-?|([dl])[- ](?!\d+$|\d+-(?:ol|one?|al|yl)\b))")
+_R_OR_S = re.compile(r"(?i)^(?:[1-4]-?)?\([1-4]?([rs])\)-?|^[1-4]?(r)-|^[1-4]?(s)-(?!.*(?:yl|thio|cyste|nitroso))")
+_CENTRES = re.compile(r"^\((?:\d+[a-c]?[rs],)+\d+[a-c]?[rs]\)")
+_MIRROR = str.maketrans("rs", "sr")
+
+_GEOMETRY = re.compile(r"(?<![^\W\d])(\d*)(?:(cis|trans)|([ez])(?=[-,.)]| [a-z]{4}))(?![a-z])[-,. ]?")
+_LATIN_FOR_GREEK = re.compile(r"(?:^|(?<=[- ]))(?<![a-z]{4}[- ](?=.[- ](?!ol)[\d]))([abgy])-(?=[a-z]|\d-)")
+_LEADING = re.compile(r"(?:(?:\d+(?:,\d+)*-)?(?:di-?)?epi[- ]?|[α-ω][- ]?){2,}")
+_MOVED = re.compile(
+    rf"({_SKELETON})(?:a?-({LOCANTS})-(?={_MANY}(?:en|yn))|(an)e?-({LOCANTS})-(?={_MANY}(?:ol|one?|yl|amine|thiol)\b))"
+)
+_REWRITES = [
+    (guard, re.compile(pattern), replacement)
+    for guard, pattern, replacement in [
+        ("para", r"\bpara[- ]", "p-"),
+        ("meta", r"\bmeta[- ]", "m-"),
+        ("ortho", r"\bortho[- ]", "o-"),
+        ("t-", r"\b(?:t|tert)-(?=but|pent|amyl)", "tert"),
+        ("t-", r"^t-(?=cadinol|muurolol)", "τ-"),
+        ("t-", r"^t-(?=[a-zα-ω])", "trans-"),
+        ("trans", r"^trans(?=[bcfglnpv][a-z]{5})", "trans-"),
+        ("d-", r"^d-(?=\w+lactone|[23]-caren|cadin|elemen|selinen|amorphen|guaien|tocopherol|hch)", "δ-"),
+        ("n-", rf"\bn-(?={_CHAIN}(?:an|yl(?!.*(?:amid|anilin|pyrr|indol|azol|piper|morphol|[^m]ine\b)))|capr|val)", ""),
+        ("lev", r"^la?evo-?(?=menth|verben|carv|born|camph|limon)", "(-)-"),
+        ("(f", r"\((?:f|fur\.?|furan|furanoid)\)", " furanoid"),
+        ("(p", r"\((?:pyr\.?|pyran|pyranoid)\)", " pyranoid"),
+    ]
+]
+# Words with two accepted names, or a second spelling that is in wide use.
+_SAME = {
+    "butyr": "butano",
+    "propion": "propano",
+    "valer": "pentano",
+    "capro": "hexano",
+    "capryl": "octano",
+    "pelargon": "nonano",
+    "capr": "decano",
+    "laur": "dodecano",
+    "myrist": "tetradecano",
+    "palmit": "hexadecano",
+    "stear": "octadecano",
+    "arachid": "eicosano",
+    "behen": "docosano",
+    "lignocer": "tetracosano",
+    "isobutyr": "2-methylpropano",
+    "isobutano": "2-methylpropano",
+    "isovaler": "3-methylbutano",
+}
+_ACID = re.compile(rf"(?:(?<=yl)|(?<![a-z])|(?<=oxy)|(?<=amino)|(?<=oxo))({'|'.join(_SAME)})(?=ate\b|ic acid)")
+_VARIANTS = {
+    "isoamyl": "3-methylbutyl",
+    "isopentyl": "3-methylbutyl",
+    "isobutyl": "2-methylpropyl",
+    "2-phenethyl": "2-phenylethyl",
+    "phenethyl": "2-phenylethyl",
+    "epoxide": "oxide",
+    "sulph": "sulf",
+    "linalol": "linalool",
+    "cariophyll": "caryophyll",
+    "caryophyle": "caryophylle",
+    "ocymen": "ocimen",
+    "aromandendr": "aromadendr",
+    "murol": "muurol",
+    "terpenyl": "terpinyl",
+    "phenylacetate": "benzeneacetate",  # not phenyl acetate
+    "phenylpropanoate": "benzenepropanoate",
+}
+_VARIANT = re.compile("|".join(_VARIANTS))
+_ALCOHOL_ESTER = re.compile(r"(?<!di)(?<!tri)(?<!glyc)(?:[ieo]?ol)[ -](?=\S*(?:acet|form|ano|benzo|tigl)ate$)")
+_TOKEN = re.compile(r"[a-z]+|\d+|[^\W\d_]|['+/]")
+_STEREO_WORDS = re.compile(r"(?:(?:[\d,]+,)?(?:di)?epi|neo|iso|allo|endo|exo),?")
+_MARKS = re.compile(r"(?<![a-z])[a-z](?![a-z])|[^a-z]")
+
+
+def name_key(tidied: str) -> tuple[str, str]:
+    """The key of a tidied name, which both enantiomers share, and its hand: some of "+-DLRS", "±", or nothing."""
+    text = tidied.lower()
+    if not text.isascii():
+        text = "".join(each for each in unicodedata.normalize("NFD", text) if not unicodedata.combining(each))
+    hand = geometry = ""
+    if "-" in text or "(" in text or " " in text or "trans" in text:
+        for guard, pattern, replacement in _REWRITES:
+            if guard in text:
+                text = pattern.sub(replacement, text)
+        text, hand = _mirror_image(*_split_hand(text))
+        text = _LATIN_FOR_GREEK.sub(lambda found: "αβγγ"["abgy".index(found[1])] + "-", text)
+        text, geometry = _without_geometry(_locants_in_front(text))
+    key = geometry + _joined(_usual_words(text)) or tidied
+    if len(key) > _LONGEST_KEY:
+        key = key[: _LONGEST_KEY - 16] + hashlib.sha256(key.encode()).hexdigest()[:16]
+    return key, hand
+
+
+def without_hand(name: str) -> str:
+    """ "L-valine" as "valine"."""
+    return _split_hand(name)[0]
+
+
+def stem(key: str) -> str:
+    """What is left of a key without locants and stereo prefixes: isomers such as α- and β-pinene share it."""
+    return _MARKS.sub("", _STEREO_WORDS.sub("", key.rpartition(":")[2]))
+
+
+def geometry_of(key: str) -> str:
+    """The E/Z and cis/trans descriptors in a key."""
+    return key.rpartition(":")[0]
+
+
+def stereo_words(key: str) -> str:
+    """The prefixes in a key that name a diastereomer, such as epi and neo."""
+    return "".join(word for word in _STEREO_WORDS.findall(key) if not word.startswith(("endo", "exo")))
+
+
+def _split_hand(text: str) -> tuple[str, str]:
+    text, racemic = _RACEMIC.subn("", text)
+    hand = "±" if racemic else ""
+    for pattern in (_SIGN, _D_OR_L, _R_OR_S):
+        found = list(pattern.finditer(text))
+        if len(found) == 1:  # two, as in D-alanyl-L-alanine, name a diastereomer
+            hand += found[0][found[0].lastindex or 0].upper()
+            text = text[: found[0].start()] + text[found[0].end() :]
+    return text, hand
+
+
+def _mirror_image(text: str, hand: str) -> tuple[str, str]:
+    """(1S,4S)- is written as (1R,4R)-, and the difference goes into the hand."""
+    if centres := _CENTRES.match(text):
+        mirrored = centres[0].translate(_MIRROR)
+        hand += "S" if mirrored < centres[0] else "R"
+        text = min(centres[0], mirrored) + text[centres.end() :]
+    return text, hand
+
+
+def _locants_in_front(text: str) -> str:
+    """hex-2-en-1-ol as 2-hexenol, and p-mentha-1,8-diene as 1,8-p-menthadiene."""
+    text = re.sub(r"(?<=[a-z])-\((\d+)([ez])\)-(?=en)", r"-\1-", f"{_inner_geometry(text)}{text}")
+    text = _MOVED.sub(_moved, text)
+    text = re.sub(rf"\bp-+({LOCANTS})-(?=menth)", r"\1-p-", text)
+    return re.sub(r"(?<=[ey]n)e?-1-(?=(?:ol|al|yl)\b)", "", text) if re.search(r"\d.*-1-", text) else text
+
+
+def _inner_geometry(text: str) -> str:
+    found = re.search(r"[a-z]-\(\d+([ez])\)-en", text)
+    return f"({found[1]})-" if found else ""
+
+
+def _moved(found: re.Match[str]) -> str:
+    skeleton, locants = found[1], found[2] or found[4]
+    following = found.string[found.end() :]
+    if following.startswith("yl"):
+        return f"-{locants}-{skeleton}"
+    link = "a" if found[2] and following[:1] in "dtph" else "ane" if following[:1] in "dt" else found[3] or ""
+    return f"-{locants}-{skeleton}{link}"
+
+
+def _without_geometry(text: str) -> tuple[str, str]:
+    """cis counts as Z, and trans as E, unless a name uses both kinds, as (Z)-α-trans-bergamotol does."""
+    found = _GEOMETRY.findall(text)
+    if not found:
+        return text, ""
+    text = re.sub(r"\(\)-?", "", _GEOMETRY.sub("", text))
+    rings = "".join(word[0] for _, word, _ in found if word)
+    bonds = sorted(((int(at), letter) for at, _, letter in found if at and letter), key=lambda bond: bond[0])
+    letters = "".join(letter for _, letter in bonds) + "".join(letter for at, _, letter in found if not at)
+    locants = ",".join([str(at) for at, _ in bonds] + [at for at, word, _ in found if at and word])
+    if locants and not re.search(rf"(?<![\d,]){locants}-", text):
+        text, placed = re.subn(rf"(?<!\d-)(?={_CHAIN}(?:a{_MANY})?en)", f"-{locants}-", text, count=1)
+        text = re.sub(r"(?<=en)e?-1-(?=(?:ol|al|yl)\b)", "", text)
+        if not placed and "," not in locants:
+            letters = locants + letters
+    return text, (f"{rings}.{letters}" if rings and letters else letters or rings.translate({99: "z", 116: "e"})) + ":"
+
+
+def _usual_words(text: str) -> str:
+    if "ate" in text or "acid" in text:
+        text = _ACID.sub(lambda found: _SAME[found[1]], text)
+        text = re.sub(rf"({_CHAIN})anyl", r"\1yl", _ALCOHOL_ESTER.sub("yl ", text))
+        text = re.sub(r"^(?=m?ethyl(?:malon|succin|male|fumar|citr))", "2-", text)  # not the ester, methyl malonate
+        if text.endswith("ate") and " " not in text and not re.search("yl(?!ate)|ol(?!ate|eate)", text):
+            text = text[:-3] + "ic acid"
+    if "yl" in text:
+        text = re.sub(r"(?<![a-z])amyl|(?<=\d-)amyl", "pentyl", text)
+        text = re.sub(r"^(?:β-)?phenyl ?ethyl(?= ?(?:alcohol|\w+ate))", "2-phenylethyl", text)
+        text = re.sub(rf"^({_CHAIN})yl alcohol$", r"\1anol", text)
+    if "1-" in text:
+        text = re.sub(rf"(?<![\d,])1-(?={_CHAIN}an(?:ol|al)$)", "", text)
+    if "epi" in text and (run := _LEADING.match(text := text.lstrip("-"))):  # α-epi- is epi-α-
+        text = re.sub("[α-ω]", "", run[0]) + "-" + "".join(re.findall("[α-ω]", run[0])) + text[run.end() :]
+    return _VARIANT.sub(lambda found: _VARIANTS[found[0]], text)
+
+
+def _joined(text: str) -> str:
+    """Words run together, while numbers and single letters stay apart; a word's final e is dropped."""
+    key = "".join(map(_piece, _TOKEN.findall(text)))
+    return key.replace(",,", ",").strip(",").replace("eneoxid", "enoxid").replace("enehydrat", "enhydrat")
+
+
+@cache
+def _piece(token: str) -> str:
+    if len(token) > 1 and token.isalpha():
+        return token[:-1] if token.endswith(("ne", "le")) else token
+    return f",{token},"

@@ -1,0 +1,108 @@
+"""A compound's name as a chemist would print it: plain typography, Greek letters, and prefixes in front."""
+
+import re
+import unicodedata
+
+GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ε", "tau": "τ", "omega": "ω"}
+LOCANTS = r"\d+(?:[a-z]?\(\d+\))?(?:,\d+(?:[a-z]?\(\d+\))?)*"  # 1,3,8 and 4(14),5
+
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("‐‑‒–—―−﹣", "-")
+    | dict.fromkeys("′’‘`´", "'")
+    | dict.fromkeys("\u00ad\u200b\ufeff®™", "")
+    | dict(zip("ɑ∝ßϐɣ∆ρΕΖасеорхС", "ααββγΔpEZaceopxC", strict=True))
+    | dict(zip("\uf061\uf062\uf067\uf064\uf074", "αβγδτ", strict=True))  # Word's Symbol font
+    | {"€": "(E)", "″": "''"}  # Word corrects (e) to the euro sign
+)
+_FOOTNOTE = re.compile(r"(?:[\s,]*[*†‡§¶#ªº¹²³\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1dbf\u2070-\u207f])+\s*$")
+_REMARK = re.compile(
+    r"(?: ?\((?:CAS|tent\.?|tentative(?:ly identified)?|t|I\.?S\.?|ISTD|internal standard|std|\d{4})\)"
+    r"| [a-e](?:, ?[a-e])+| \+|[,;:])$",
+    re.IGNORECASE,
+)
+_SPELLED_GREEK = re.compile(rf"\.?(?<![a-z])({'|'.join(GREEK)}|alfa)(?![a-z])\.?", re.IGNORECASE)
+_LOOSE = re.compile(r" (?=[-,)\]>])|(?<=[(\[<]) |(?<=-) |(?<=\d) (?=\(\d+\))")
+_LOOSE_LOCANTS = re.compile(r"(\d[a-cα-ωRSEZ']{0,2}\)?,|\b[EZRS],) (?=\d|[EZRS]\b)")
+_DOTTED_LOCANTS = re.compile(r"(?<=[\d)])\.(?=\d[\d.,()]*[- ])(?![^\[]*\])")
+
+_WORDS = "cis|trans|endo|exo|iso|neo|neoiso|allo|epi|ortho|meta|para|ar|all|dl|[α-ω]|[EZ]|[dlnomp](?=-)"
+_PREFIX = rf"(?:{_WORDS}|\d+[EZRS]?|[(\[][-+/±.,\dEZRSDLα-ω()abcistrn]+[)\]])"
+_PREFIXES = re.compile(rf"(?:{_PREFIX}[-,]?)+", re.IGNORECASE)
+_ANGLED = re.compile(r"([^<>]+?) ?<([^<>]+)>( [^<>]+)?")  # Adams's style
+_TRAILING = re.compile(
+    r"(.{4,}?) ?(?:\(((?:cis|trans|[α-ωEZ]|[EZ],[EZ]|\+|-|±|\+/-)-?|[-\w,]+-)\)|[ -](cis|trans|[α-ω]|allo)-?)",
+    re.IGNORECASE,
+)
+_SUBSTITUENTS = re.compile(r".*(?:-|yl\)?|ylene|oxy|hydro|chloro|bromo|iodo|nitro|amino)", re.IGNORECASE)
+_ENDING = re.compile(r"[a-z]+ate|(?:\S+ )?(?:ether|ester|oxide|epoxide)", re.IGNORECASE)
+_ESTER = re.compile(r"(.+)ic acid[ -](?!.*(?:silyl|TMS))(\S+yl\)?) ?ester", re.IGNORECASE)
+_CHEMICAL = re.compile(
+    r"[a-z]{2}(?:[aeiyo]ne?|[oa]le?|ate|ide|ose|ic acid|yde|yl|urea|ether|ester|phor|cil)(?![a-z])|-(?:ol|al|[oe]ne)\b",
+    re.IGNORECASE,
+)
+_CAPITALISED = re.compile(r"(?:[A-Z][a-z]{2,}|Di|Ar)(?![a-z])")
+
+
+def plain(text: str) -> str:
+    """The name with ordinary dashes, letters and spacing, and without footnote marks."""
+    if not text.isascii() or text[-1:] in "*# ":
+        text = unicodedata.normalize("NFKC", (_FOOTNOTE.sub("", text) or text).translate(_LOOKALIKES))
+    text = " ".join(text.split())
+    while text[-1:] in ")+,;:bcde" and (remark := _REMARK.search(text, max(1, len(text) - 25))):
+        text = text[: remark.start()]
+    return text
+
+
+def tidy(name: str) -> str:
+    """A plain name in reading order: "Pinene <alpha->" gives "α-Pinene"; "Decane, 2-methyl-" gives "2-methyldecane"."""
+    name = _SPELLED_GREEK.sub(lambda found: GREEK.get(found[1].lower(), "α"), name)
+    if " " in name:
+        name = _LOOSE_LOCANTS.sub(r"\1", _LOOSE.sub("", name))
+    if "." in name:
+        name = _DOTTED_LOCANTS.sub(",", name)
+    if "<" in name and (found := _ANGLED.fullmatch(name)):
+        name = _prefixed(found[2], found[1] + (found[3] or ""))
+    if ", " in name or "-," in name:
+        name = _uninverted(name)
+    if name.endswith((")", "-", "s", "o", *GREEK.values())) and (found := _TRAILING.fullmatch(name)):
+        name = _prefixed(found[2] or found[3], found[1])
+    if name.endswith(("ester", "Ester", "ESTER")) and (found := _ESTER.fullmatch(name)):
+        name = f"{found[2]} {found[1]}ate"
+    return name
+
+
+def shown(name: str, tidied: str) -> str:
+    """The form to print: tidied and in lower case if it reads like a chemical name, else as it was typed."""
+    if not _CHEMICAL.search(tidied):
+        return name
+    if tidied.islower():
+        return tidied
+    if tidied.isupper():
+        tidied = re.sub(r"[A-Z]{5,}|\b(?:ACID|OL|AL|ONE?|ENE?|YL|CIS)\b", lambda word: word[0].lower(), tidied)
+    return _CAPITALISED.sub(lambda word: word[0].lower(), tidied)
+
+
+def _prefixed(prefix: str, name: str) -> str:
+    prefix = prefix.rstrip("-")
+    if re.fullmatch(r"[-+/±]*|[EZ](?:,[EZ])*", prefix):
+        prefix = f"({prefix or '-'})"
+    glued = _SUBSTITUENTS.fullmatch(prefix) and name[:3].isalpha()
+    return prefix + name[0].lower() + name[1:] if glued else f"{prefix}-{name}"
+
+
+def _uninverted(name: str) -> str:
+    """An index name, parent first, put back in reading order; unchanged if any part of it is not understood."""
+    head, *parts = re.split(r", |(?<=-),", name)
+    stereo, endings = [], []
+    for part in parts:
+        if len(part) < 60 and _PREFIXES.fullmatch(part):
+            stereo.append(part)
+        elif _ENDING.fullmatch(part):
+            endings.append(part)
+        elif _SUBSTITUENTS.fullmatch(part) and head:
+            head = _prefixed(part, head)
+        else:
+            return name
+    for prefix in stereo:
+        head = _prefixed(prefix, head)
+    return " ".join([head, *endings])

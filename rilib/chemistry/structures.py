@@ -1,0 +1,180 @@
+"""What a structure can prove about identity. Importing this module loads RDKit."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations
+from typing import Any
+
+from rdkit import Chem, rdBase
+from rdkit.Chem import rdMolDescriptors
+from rdkit.Chem.MolStandardize import rdMolStandardize
+
+Mol = Any
+
+_HEMIACETAL = Chem.MolFromSmarts("[OX2H][CX4;R]@[OX2;R]")
+_REAGENTS = Chem.MolFromSmarts("[$([O,N,S][#6,P])]-[Si;D4;$([Si]([CH3])([CH3])[#6])]")
+_METHOXIME = Chem.MolFromSmarts("C=[NX2]-O[CH3]")
+_STEREO_LAYERS = re.compile(r"/[btms][^/]*")
+_CENTRE_LAYERS = re.compile(r"/[tms][^/]*")
+
+
+@dataclass(frozen=True)
+class Structure:
+    inchi: str
+    inchikey: str
+    smiles: str
+    formula: str
+    exact_mass: float
+    skeletons: tuple[str, ...]  # connectivity of each part; a sugar's is that of its open chain
+    simple: bool  # it can have no diastereomers and no E/Z isomers
+    keys: tuple[str, ...]  # InChIKeys that it shares a consensus with; none if it leaves open which isomer is meant
+    shape: str | None  # the same for both enantiomers and a sugar's ring forms; None unless all stereo is stated
+    hand: str  # R or S for one centre, else 0 or 1; empty if none is stated or there is none
+
+
+@lru_cache(maxsize=4096)
+def read_structure(text: str, *, derivatised: bool = False) -> Structure | None:
+    """The neutral, salt-free compound that an InChI or SMILES shows, or None if it cannot be read.
+
+    If `derivatised`, any silyl groups and methoximes are taken off, to give the parent compound.
+    """
+    with rdBase.BlockLogs():
+        mol = Chem.MolFromInchi(text) if text.startswith("InChI=") else Chem.MolFromSmiles(text)
+        if mol is None or not mol.GetNumAtoms():
+            return None
+        try:
+            parent = _neutral(_underivatised(mol) if derivatised else mol)
+            inchi = text if parent is mol and text.startswith("InChI=1S/") else Chem.MolToInchi(parent)
+            return _described(parent, inchi) if inchi and Chem.InchiToInchiKey(inchi) else None
+        except Chem.MolSanitizeException:
+            return None
+
+
+def without_stereo(structure: Structure) -> Structure:
+    return read_structure(_STEREO_LAYERS.sub("", structure.inchi)) or structure
+
+
+def inchikey_of(text: str) -> str | None:
+    """The key of an InChI or SMILES just as it is written, salt and all."""
+    with rdBase.BlockLogs():
+        return Chem.InchiToInchiKey(text if text.startswith("InChI=") else Chem.MolToInchi(Chem.MolFromSmiles(text)))  # type: ignore[no-any-return]
+
+
+def mass_of(formula: str) -> float | None:
+    """The monoisotopic mass of a plain formula such as C10H18O."""
+    table = Chem.GetPeriodicTable()
+    symbols = {table.GetElementSymbol(number) for number in range(1, 93)}
+    atoms = re.findall(r"([A-Z][a-z]?)(\d{0,4})", formula)
+    if not atoms or "".join(map("".join, atoms)) != formula or any(symbol not in symbols for symbol, _ in atoms):
+        return None
+    return round(float(sum(table.GetMostCommonIsotopeMass(symbol) * int(count or 1) for symbol, count in atoms)), 6)
+
+
+def _described(mol: Mol, inchi: str) -> Structure:
+    inchikey = Chem.InchiToInchiKey(inchi)
+    centres, bonds = _stereo(mol)
+    stated = sum(centres)
+    specific = all(bonds) and (all(centres) or len(centres) == 1 or stated >= 2)
+    chain = _opened(mol)
+    chain_inchi = inchi if chain is mol else Chem.MolToInchi(chain)
+    chain_centres = centres if chain is mol else _stereo(chain)[0]
+    complete = all(bonds) and (all(chain_centres) or len(chain_centres) == 1)
+    parts = Chem.GetMolFrags(chain, asMols=True) if "." in chain_inchi.split("/")[1] else ()
+    part_keys = [Chem.MolToInchiKey(part) for part in parts] or [Chem.InchiToInchiKey(chain_inchi)]
+    return Structure(
+        inchi=inchi,
+        inchikey=inchikey,
+        smiles=Chem.MolToSmiles(mol),
+        formula=rdMolDescriptors.CalcMolFormula(mol, True),
+        exact_mass=round(rdMolDescriptors.CalcExactMolWt(mol), 6),
+        skeletons=tuple(sorted({key[:14] for key in part_keys})),
+        simple=len(centres) <= 1 and not bonds,
+        keys=_achiral_keys(inchi, len(centres)) if specific else (),
+        shape=_achiral_keys(chain_inchi, len(chain_centres))[0] if complete else None,
+        hand=_hand(mol, inchi),
+    )
+
+
+def _achiral_keys(inchi: str, centres: int) -> tuple[str, ...]:
+    """The keys of a structure and its mirror image; with one centre, first of all the key that states no hand."""
+    mirrored = re.sub(r"/m([01])", lambda found: f"/m{1 - int(found[1])}", inchi)
+    keys = sorted({Chem.InchiToInchiKey(inchi), Chem.InchiToInchiKey(mirrored)})
+    if centres == 1:
+        keys.insert(0, Chem.InchiToInchiKey(_CENTRE_LAYERS.sub("", inchi)))
+    return tuple(dict.fromkeys(keys))
+
+
+def _hand(mol: Mol, inchi: str) -> str:
+    if not (mirror := re.search(r"/m([01])", inchi)):
+        return ""
+    centres = Chem.FindMolChiralCenters(mol, includeUnassigned=True)
+    return str(centres[0][1]) if len(centres) == 1 and centres[0][1] in "RS" else mirror[1]
+
+
+def _stereo(mol: Mol) -> tuple[list[bool], list[bool]]:
+    """For each independent stereocentre, and each C=C that can be E or Z, whether the structure states it."""
+    centres, bonds = {}, []
+    for element in Chem.FindPotentialStereo(mol):
+        stated = element.specified == Chem.StereoSpecified.Specified
+        if element.type == Chem.StereoType.Atom_Tetrahedral:
+            if mol.GetAtomWithIdx(element.centeredOn).GetSymbol() == "C":
+                centres[element.centeredOn] = stated
+        elif element.type == Chem.StereoType.Bond_Double:
+            bond = mol.GetBondWithIdx(element.centeredOn)
+            if bond.GetBeginAtom().GetSymbol() == bond.GetEndAtom().GetSymbol() == "C":
+                bonds.append(stated)
+    # The bridgeheads of a small bridged system, or of a fused cyclopropane, can only turn over together.
+    for one, other in combinations(map(set, mol.GetRingInfo().AtomRings()), 2):
+        shared = one & other
+        if max(len(one), len(other)) <= 7 and (len(shared) > 2 or min(len(one), len(other)) == 3):
+            ends = sorted(atom for atom in shared & set(centres) if _neighbours(mol, atom) & (one - other))
+            if len(ends) == 2:
+                centres[ends[0]] &= centres.pop(ends[1])
+    return list(centres.values()), bonds
+
+
+def _neighbours(mol: Mol, atom: int) -> set[int]:
+    return {each.GetIdx() for each in mol.GetAtomWithIdx(atom).GetNeighbors()}
+
+
+def _neutral(mol: Mol) -> Mol:
+    """Without water, inorganic counter-ions and charges."""
+    if len(Chem.GetMolFrags(mol)) == 1 and not Chem.GetFormalCharge(mol):
+        return mol
+    uncharger = rdMolStandardize.Uncharger()
+    parts = {Chem.MolToSmiles(uncharger.uncharge(part)) for part in Chem.GetMolFrags(mol, asMols=True)}
+    organic = {part for part in parts if re.search(r"C(?![adlorsu])|c", part)}
+    return Chem.MolFromSmiles(".".join(sorted(organic or parts))) or mol
+
+
+def _underivatised(mol: Mol) -> Mol:
+    silyl, oximes = mol.GetSubstructMatches(_REAGENTS), mol.GetSubstructMatches(_METHOXIME)
+    if not silyl and not oximes:
+        return mol
+    edited = Chem.RWMol(mol)
+    cuts = [*silyl, *((nitrogen, oxygen) for _, nitrogen, oxygen, _ in oximes)]
+    for kept, lost in cuts:
+        edited.RemoveBond(kept, lost)
+        edited.GetAtomWithIdx(kept).SetNoImplicit(False)
+    for carbon, nitrogen, _, _ in oximes:
+        edited.GetAtomWithIdx(nitrogen).SetAtomicNum(8)
+        edited.GetBondBetweenAtoms(carbon, nitrogen).SetStereo(Chem.BondStereo.STEREONONE)
+    parts = zip(Chem.GetMolFrags(edited), Chem.GetMolFrags(edited, asMols=True), strict=True)
+    return next(part for atoms, part in parts if cuts[0][0] in atoms)
+
+
+def _opened(mol: Mol) -> Mol:
+    """A sugar as its open chain: sources draw one sugar as a chain, a pyranose or a furanose."""
+    if not (match := mol.GetSubstructMatch(_HEMIACETAL)):
+        return mol
+    hydroxyl, carbon, oxygen = match
+    edited = Chem.RWMol(mol)
+    edited.RemoveBond(carbon, oxygen)
+    edited.GetBondBetweenAtoms(hydroxyl, carbon).SetBondType(Chem.BondType.DOUBLE)
+    edited.GetAtomWithIdx(carbon).SetChiralTag(Chem.ChiralType.CHI_UNSPECIFIED)
+    for index in match:
+        edited.GetAtomWithIdx(index).SetNumExplicitHs(0)
+        edited.GetAtomWithIdx(index).SetNoImplicit(False)
+    Chem.SanitizeMol(edited)
+    return edited
