@@ -41,6 +41,8 @@ class Intake:
 
     def reject(self, which: pd.Series, code: str, why: str | pd.Series) -> None:
         """Set rows aside as bad, each with its reason."""
+        if not which.any():
+            return
         rows = self.rows[which].assign(why=why)
         files = rows["file"] if "file" in rows else [self.reading.file] * len(rows)
         for message, file, line in zip(rows["why"], files, rows["line"], strict=True):
