@@ -22,7 +22,7 @@ KINDS = {"reference": 0.4, "lab": 1.0, "literature": 1.5}  # multiplies the offs
 _LEAST = 0.3  # no offset or scatter is assumed smaller than the rounding of a whole number
 _TAILS = 3  # degrees of freedom of the Student t that sound values follow
 _BLUNDER_DENSITY = 1 / 400  # a blunder lands anywhere within about 200 units
-_ROUNDS = 10
+_ROUNDS = 6
 _CLUSTER_ROUNDS = (0, 3)
 _STRIDE = 0.6  # two sources that each moved all the way to the other would only swap places
 # Half of an offset's variance is common to the whole run; the other half is shared over some 500 units.

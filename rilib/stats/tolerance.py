@@ -13,8 +13,10 @@ COVERAGE = 0.95
 GROSS = 50.0  # a value farther off than this is a misidentification, which no window is meant to hold
 NARROWEST = 1.0  # indices are often whole numbers
 
-_POWERS = (0.5, 0.5, 0.5)  # assumed, of an analyte's own scatter, of 1 + 1/n, and of its doubt
-_POWERS_WORTH, _REGION_WORTH, _OWN_WORTH, _DEFAULT_WORTH = 50, 50, 2, 20  # each as a number of values
+_POWERS = (0.7, 0.5, 0.5)  # assumed, of an analyte's own scatter, of 1 + 1/n, and of its doubt
+_POWERS_WORTH, _REGION_WORTH, _OWN_WORTH, _DEFAULT_WORTH = 200, 100, 1, 20  # each as a number of values
+# Errors have long tails, so windows that differ a little less than the errors do hold as many values in less width.
+_EVENING = 0.8
 _MOST_CASES = 20_000
 
 
@@ -54,12 +56,13 @@ def calibrate(cases: pd.DataFrame, n_groups: int, default: Window) -> Window:
     error = np.maximum(cases["error"].abs().to_numpy(), NARROWEST / 10)
     usual = float(error.mean())
     design = np.c_[np.ones(len(cases)), _terms(cases, usual), knot_shares(cases["ri"].to_numpy())]
-    factors = _fit_scale(design, error)
-    factors[0] += np.log(np.quantile(error / np.exp(design @ factors), COVERAGE, method="weibull"))
+    factors = _EVENING * _fit_scale(design, error)
+    level = 1 - (1 - COVERAGE) * n_groups / (n_groups + 2)  # the worst source so far is seldom the worst there is
+    factors[0] += np.log(np.quantile(error / np.exp(design @ factors), level, method="weibull"))
 
     trust = count / (count + _DEFAULT_WORTH)
     if np.mean(design @ factors) < np.log(default.tolerance(cases)).mean():
-        trust *= (n_groups - 1) / (n_groups - 0.5)
+        trust *= 1 - 1 / n_groups
     blended = trust * factors + (1 - trust) * np.array(default.log_factors)
     return Window(usual**trust * default.usual ** (1 - trust), blended.tolist())
 
