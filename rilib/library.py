@@ -467,6 +467,12 @@ class Library:
         with self._reading() as db:
             return separate(db, first, second)
 
+    def publish(self, folder: PathLike, *, version: str | None = None) -> Report:
+        """Write a release into a new folder, without what is private. The version is today's date unless given."""
+        from rilib.publishing.release import publish
+
+        return publish(self._location, Path(folder), version)
+
     def init(
         self,
         *,
