@@ -81,7 +81,7 @@ def _small(tracks: Sequence[Track]) -> Figure:
 def _draw(axes: Axes, track: Track, title: str, *, small: bool) -> None:
     chart, time, values = track.chart, track.points["time"].to_numpy(), track.points["value"].to_numpy()
     if len(values) >= FEWEST_POINTS:
-        axes.axhspan(chart.centre - 3 * chart.sd, chart.centre + 3 * chart.sd, color=BAND, alpha=0.7, linewidth=0)
+        axes.axhspan(chart.centre - 3 * chart.sd, chart.centre + 3 * chart.sd, color=BAND, alpha=0.6, linewidth=0)
     axes.axhline(chart.centre, color=MUTED, linewidth=0.7)
     size = 2.5 if small or len(values) > 100 else 4
     axes.plot(time, values, "o-", color=ACCENT, markersize=size, markeredgewidth=0, linewidth=0.5)
@@ -91,8 +91,9 @@ def _draw(axes: Axes, track: Track, title: str, *, small: bool) -> None:
     axes.plot(time[far], values[far], "D", color=ALERT, markersize=size + 2, markeredgewidth=0)
     axes.set_title(title, loc="left", fontsize=9, color=INK, fontweight="bold")
     axes.set_title(", ".join(track.kinds), loc="right", fontsize=9, color=ALERT)
-    axes.yaxis.set_major_locator(MaxNLocator(3 if small else 5))
+    axes.yaxis.set_major_locator(MaxNLocator(4 if small else 6, steps=(1, 2, 5, 10)))
     axes.tick_params(labelsize=8)
+    axes.margins(y=0.15)
     if track.dated:
         dates = AutoDateLocator(minticks=2, maxticks=5 if small else 9)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(dates)

@@ -79,7 +79,7 @@ def _draw_precision(axes: Axes, part: Part) -> None:
     ):
         known = analytes[analytes[column] > 0]
         if len(known):
-            axes.scatter(known["assigned"], known[column], size, label=label, **style)  # type: ignore[arg-type]
+            axes.scatter(known["assigned"], known[column], size, label=label, **style)
     inflated = analytes[analytes["outliers"] > 0]
     if len(inflated):
         ring = {"facecolors": "none", "edgecolors": ALERT, "linewidths": 0.8}

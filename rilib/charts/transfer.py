@@ -25,9 +25,9 @@ def plot_mapping(pairs: pd.DataFrame, mapping: Mapping, old: str, new: str, path
     top.plot(used["before"], shift[used.index], "o", color=ACCENT, markersize=4, label="shared compound")
     if len(misfits):
         top.plot(misfits["before"], shift[misfits.index], "D", color=ALERT, markersize=5, label="misfit, left out")
-    for at, row in misfits.sort_values("miss", key=abs).tail(_MOST_NAMED).iterrows():
+    for _, row in misfits.sort_values("miss", key=abs).tail(_MOST_NAMED).iterrows():
         side = 1 if row["before"] < grid.mean() else -1
-        place, align = (row["before"], shift[at]), "left" if side > 0 else "right"
+        place, align = (row["before"], row["measured"] - row["before"]), "left" if side > 0 else "right"
         top.annotate(
             shortened(row["name"]), place, (6 * side, -3), textcoords="offset points", ha=align, size=8, color=ALERT
         )

@@ -47,8 +47,26 @@ def _noting(result: Report, page: Path | None, output: Path | None) -> Report:
     "interlab",
     REVIEWING,
     examples=["rilib interlab --phase DB-5 --report study.html", "rilib interlab --by source"],
-    columns="source name phase_family n_sources n_analytes n mean assigned s_r s_R bias z z_prime signal warnings "
-    "actions outliers pass_rate".split(),
+    columns=[
+        "source",
+        "name",
+        "phase_family",
+        "n_sources",
+        "n_analytes",
+        "n",
+        "mean",
+        "assigned",
+        "s_r",
+        "s_R",
+        "bias",
+        "z",
+        "z_prime",
+        "signal",
+        "warnings",
+        "actions",
+        "outliers",
+        "pass_rate",
+    ],
 )
 def interlab(
     library: Library,

@@ -28,8 +28,8 @@ WHERE m.status = 'used' AND p.family = COALESCE(:family, p.family) AND m.scale =
 """
 _COLUMNS = {
     "analyte": "name n_sources n mean s_r s_L s_R r R robust_mean robust_sd assigned u sigma pass_rate stragglers "
-    "outliers cochran cochran_5 cochran_1 grubbs_low grubbs_high grubbs_5 grubbs_1 grubbs_double_low grubbs_double_high "
-    "h_5 h_1 k_5 k_1 analyte_id",
+    "outliers cochran cochran_5 cochran_1 grubbs_low grubbs_high grubbs_5 grubbs_1 grubbs_double_low "
+    "grubbs_double_high h_5 h_1 k_5 k_1 analyte_id",
     "source": "source n_analytes n_scored bias warnings actions pass_rate stragglers outliers",
     "result": "source name n mean sd assigned delta z z_prime signal h k h_verdict k_verdict grubbs_verdict "
     "cochran_verdict analyte_id",

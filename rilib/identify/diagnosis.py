@@ -16,7 +16,8 @@ _NEAR = 5  # points on each side of a step
 
 def diagnose(markers: Tracks, controls: Tracks, least_ri: float) -> list[Finding]:
     """A warning for each trend, step and cycle, and for each injection that stands out."""
-    findings, explained = [], set()
+    findings = []
+    explained: set[str] = set()  # kinds of change in the RIs that the times account for
     for track, pattern in _changes(markers):
         message = f"{_who(markers, track, pattern, 'Marker times')}: {_what(track, pattern)}. "
         cause = _CAUSES[pattern.kind]
@@ -43,8 +44,12 @@ def diagnose(markers: Tracks, controls: Tracks, least_ri: float) -> list[Finding
             else:
                 message += "Marker times do not show it. "
                 cause = _CAUSES["cycle"] if pattern.kind == "cycle" else "an active liner or column"
+            if pattern.kind != "trend" and (unsteady := _not_in_every_ladder(markers, _with(controls, pattern))):
+                cause = f"the ladders, of which only some have {_listed(unsteady)}; otherwise {cause}"
             findings.append(Finding("warning", pattern.kind, f"{message}Likely cause: {cause}."))
-    return findings + _outlying(markers, "the ladder and its labels") + _outlying(controls, "the run and its ladder")
+    return (
+        findings + _outlying(markers, "the ladder and its labels") + _outlying(controls, "the peaks and their ladder")
+    )
 
 
 def _changes(tracks: Tracks) -> list[tuple[Track, Pattern]]:
@@ -60,11 +65,19 @@ def _with(tracks: Tracks, pattern: Pattern) -> list[Track]:
     return [track for track in tracks.each if pattern.kind in track.kinds]
 
 
+def _not_in_every_ladder(markers: Tracks, controls: list[Track]) -> list[Track]:
+    """Such markers next to these controls. With and without one, the same peak gets another index."""
+    indices = [track.rows["subject"].iloc[0] for track in markers.each]
+    after = np.searchsorted(indices, [track.chart.centre for track in controls])
+    ladders = len(markers.all[0].points) if markers.all else 0
+    return [track for at, track in enumerate(markers.each) if {at, at + 1} & set(after) and len(track.points) < ladders]
+
+
 def _who(tracks: Tracks, track: Track, pattern: Pattern, what: str) -> str:
     if track is tracks.together:
         return what
     others = [each for each in _with(tracks, pattern) if each is not track]
-    return f"{what}, {track.name}" + (f" (and {_listed(others)})" if others else "")
+    return f"{what} of {track.name}" + (f" (and of {_listed(others)})" if others else "")
 
 
 def _what(track: Track, pattern: Pattern) -> str:
@@ -85,7 +98,8 @@ def _amount(size: float, unit: str) -> str:
 
 def _listed(tracks: list[Track]) -> str:
     names = [track.name for track in tracks]
-    return "; ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+    comma = "; " if any("," in name for name in names[:4]) else ", "
+    return comma.join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
 
 
 def _jumps(controls: Tracks, marker: Track, step: Pattern) -> list[tuple[Track, float, bool]]:
@@ -114,7 +128,7 @@ def _outlying(tracks: Tracks, remedy: str) -> list[Finding]:
     findings = []
     for label, misses in found.items():
         track, miss = misses[0] if misses[0][0] is tracks.together else max(misses, key=lambda pair: abs(pair[1]))
-        more = f", as do {len(misses) - 1} more" if len(misses) > 1 and track is not tracks.together else ""
-        message = f"{label} stands out: {track.name} by {_amount(miss, track.unit)}{more}. Check {remedy}."
+        more = f", and {len(misses) - 1} more" if len(misses) > 1 and track is not tracks.together else ""
+        message = f"Out of line in {label}: {track.name} by {_amount(miss, track.unit)}{more}. Check {remedy}."
         findings.append(Finding("warning", "out_of_control", message))
     return findings

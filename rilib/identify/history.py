@@ -53,9 +53,10 @@ WHERE m.status = 'used' AND own.family = p.family AND {_CHOSEN}
 class History:
     """One lab's work under one method. Another lab's instrument has times of its own.
 
-    `markers` and `peaks` have a row per value, in order, with the columns: injection, run (its name), ladder_id, subject (which marker or
-    analyte), name, value (a time, or an RI), and the place on a chart: point (from 0), time (days since 1970 if `dated`,
-    else the point's number from 1) and label. `peaks` also has day, extrapolated, library_ri and the SHAPE columns.
+    `markers` and `peaks` have a row per value, in order, with the columns: injection, run (its name), ladder_id,
+    subject (which marker or analyte), name, value (a time, or an RI), and the place on a chart: point (from 0), time
+    (days since 1970 if `dated`, else the point's number from 1) and label. `peaks` also has day, extrapolated,
+    library_ri and the SHAPE columns.
     """
 
     method: str
@@ -118,12 +119,13 @@ def _placed(rows: pd.DataFrame, point: pd.Series, dated: bool) -> pd.DataFrame:
     rows["point"] = rows["point"].factorize()[0]
     points = rows.drop_duplicates("point").set_index("point")
     time, label = pd.Series(points.index + 1.0, index=points.index), points["label"].astype("str")
+    label = label.mask(rows.groupby("point")["injection"].nunique() > 1, "the batch of " + label)
     if dated:
         when = pd.to_datetime(points["acquired_at"].str[:19], format="ISO8601", utc=True)
         same = when.groupby(points["acquired_at"])
         in_turn = same.cumcount() / same.transform("size") / 2 * (points["acquired_at"].str.len() <= 10)
         time = (when - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1) + in_turn  # a date alone says no hour
-        label += " (" + points["acquired_at"].str[:10] + ")"
+        label += " on " + points["acquired_at"].str[:10]
     elif label.duplicated().any():
         label += " (no. " + (points.index + 1).astype("str") + ")"
     return rows.assign(run=rows["label"], time=rows["point"].map(time), label=rows["point"].map(label))

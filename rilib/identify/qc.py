@@ -19,6 +19,8 @@ from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.control import FEWEST_POINTS
 from rilib.store import settings
 from rilib.store.db import Db
+from rilib.store.lookup import one_compound
+from rilib.store.named import name_key
 
 _LEAST_TIME = 0.005  # minutes: about one scan
 _NOT_YET = "too few"
@@ -109,12 +111,19 @@ def qc(
 
 
 def _analytes_named(db: Db, names: Sequence[str], found: list[History]) -> set[int]:
-    measured, chosen = {int(subject) for history in found for subject in history.peaks["subject"].unique()}, set()
+    """Each name is an analyte's as the rows give it, or any of a compound's, which stands for all its derivatives."""
+    measured = pd.concat([history.peaks[["subject", "name"]] for history in found]).drop_duplicates()
+    chosen: set[int] = set()
     for name in names:
-        own = measured & set(analytes_called(db, name))
-        if not own:
+        own = measured["name"].map(name_key) == name_key(name)
+        if not own.any():
+            analytes = db.frame(
+                "SELECT id, pool_id FROM analyte WHERE compound_id = :id", id=one_compound(db, name)["id"]
+            )
+            own = measured["subject"].isin([*analytes["id"], *analytes["pool_id"]])
+        if not own.any():
             raise NotFoundError(f'None of these runs has "{name}", so it cannot be a control.', code="no_control")
-        chosen |= own
+        chosen |= set(measured["subject"][own])
     return chosen
 
 
@@ -144,7 +153,7 @@ def _row(health: Health, kind: str, track: Track) -> Row:
         "unit": track.unit,
         "drift": track.drift,
         "drift_unit": track.drift_unit,
-        "pattern": ", ".join(track.kinds) or ("stable" if len(track.points) >= FEWEST_POINTS else _NOT_YET),
+        "pattern": _pattern(track),
         "outliers": len(track.chart.outliers),
         "verdict": "fail" if failed else "pass" if own else None,
         "failed": ", ".join(failed) or None,
@@ -155,6 +164,12 @@ def _row(health: Health, kind: str, track: Track) -> Row:
         "worst_delta": values.get("control"),
         "scale": health.history.scale,
     }
+
+
+def _pattern(track: Track) -> str:
+    if len(track.points) < FEWEST_POINTS:
+        return _NOT_YET
+    return ", ".join(track.kinds) or ("out of control" if track.chart.outliers else "stable")
 
 
 def _findings(health: Health, of_failure: Severity) -> list[Finding]:

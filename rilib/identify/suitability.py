@@ -30,7 +30,7 @@ class Check:
 
     @property
     def failed(self) -> bool:
-        return self.excess > 0
+        return bool(self.excess > 0)
 
 
 def marker_checks(track: Track, limits: Limits) -> list[Check]:
@@ -51,8 +51,8 @@ def control_checks(track: Track, limits: Limits, unit: float) -> list[Check]:
     def worst(name: str, title: str, values: pd.Series, limit: float, unit: str = "") -> Check:
         if values.isna().all():
             return Check(name, title, track, math.nan, limit)
-        at = values.idxmin() if name.endswith("_min") else values.abs().idxmax()
-        return Check(name, title, track, float(values[at]), limit, unit, rows["run"][at])
+        at = int(values.argmin() if name.endswith("_min") else values.abs().argmax())
+        return Check(name, title, track, float(values.iloc[at]), limit, unit, rows["run"].iloc[at])
 
     checks = [
         Check("within_day", "Replicates within a day", track, _holding_95(within), limits.within_day * unit, "RI"),

@@ -19,6 +19,8 @@ _VALUES = """
 SELECT m.id, m.analyte_id, m.source_id, m.ri, p.name AS phase, p.family, m.scale, m.regime
 FROM measurement m JOIN phase p ON p.id = m.phase_id WHERE m.status = 'used' AND
 """
+_IDENTITY = ["cas", "inchikey", "derivative"]
+_WORKING = ["before", "miss", "note"]
 _FEW_PAIRS = 8
 
 
@@ -49,7 +51,10 @@ def transfer(
     degree: int | None = None,
     plot: PathLike | None = None,
 ) -> Report:
-    """A row per analyte of the old system, which without `start` is the rest of the library."""
+    """A row per analyte of the old system, which without `start` is the rest of the library.
+
+    The old indices are never the consensus: the new system has shaped that, through its values and the source effects.
+    """
     if degree not in (None, 0, 1, 2, 3):
         raise InputError(f"--degree must be 0, 1, 2 or 3, not {degree}.")
     new = _system(db, to)
@@ -60,8 +65,6 @@ def transfer(
         raise InputError(f"{old.name} and {new.name} share values. Name two separate methods or sources.")
     library = consensus_of(db, *shelf)
     table = library.join(old.indices().rename("before"), how="inner").assign(measured=new.indices())
-    if not start:  # where the new system had no say in it, the consensus is the better value
-        table["before"] = table["before"].where(table["measured"].notna(), table["ri"])
     pairs = table.dropna(subset="measured")
     _require_pairs(pairs["before"].nunique(), degree, old, new)
     mapping = fit_mapping(pairs["before"], pairs["measured"], degree, units_per_alkane_unit(shelf[1]))
@@ -98,7 +101,7 @@ def consensus_of(db: Db, family: str, scale: str, regime: str) -> pd.DataFrame:
 def exported(table: pd.DataFrame, source: str, phase: str, scale: str, regime: str, origin: str) -> list[Row]:
     """Rows that `import values` reads back, and that their origin keeps out of any consensus."""
     table = table.assign(source=source, phase=phase, scale=scale, regime=regime, origin=origin)
-    columns = "name ri tolerance origin source phase scale regime cas inchikey derivative before miss note".split()
+    columns = ["name", "ri", "tolerance", "origin", "source", "phase", "scale", "regime", *_IDENTITY, *_WORKING]
     return rows_of(table.reindex(columns=columns).sort_values(["ri", "name"]).round(2))
 
 
@@ -123,7 +126,7 @@ def _rest_of_library(db: Db, new: _System) -> _System:
     rest = values[~values["id"].isin(new.values["id"])]
     if rest.empty:
         raise InputError(
-            f"The library has no other values on {_said(new.shelves)}, and rilib does not transfer across unlike phases.",
+            f"The library has no other values on {_said(new.shelves)}, and unlike phases cannot be mapped.",
             code="unlike_phases",
         )
     return _System("the library", rest)

@@ -31,7 +31,7 @@ class Mapping:
     def coefficients(self) -> tuple[float, ...]:
         """new = c0 + c1 old + c2 old² ..."""
         shift = np.polynomial.Polynomial(self.weights, domain=self.span).convert()
-        return tuple((shift + np.polynomial.Polynomial([0, 1])).coef.tolist())
+        return tuple(np.asarray((shift + np.polynomial.Polynomial([0, 1])).coef, float).tolist())
 
     def predict(self, old: ArrayLike) -> Floats:
         """The new indices. Outside `span` the shift stays what it is at the nearer end."""
@@ -39,7 +39,7 @@ class Mapping:
         return np.asarray(old + _powers(np.clip(old, *self.span), self.span, self.degree) @ self.weights)
 
     def half_width(self, old: ArrayLike) -> Floats:
-        """The 95% prediction interval. Outside `span` it grows as that of a straight line, and by any slope left out."""
+        """The 95% prediction interval. Outside `span` it grows as a straight line's, and by the slope left out."""
         from scipy.special import stdtrit
 
         old = np.asarray(old, float)

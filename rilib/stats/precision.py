@@ -18,8 +18,8 @@ LIMIT_FACTOR = 2.8  # from an SD to the 95% limit for the difference of two resu
 
 @dataclass(frozen=True)
 class Study:
-    """`cells`, a row per level and lab: level, lab, n, mean, sd, step, h, k, and the verdicts (ok, straggler or outlier)
-    h_verdict, k_verdict, grubbs_verdict and cochran_verdict. The last two fall only on the most extreme cells.
+    """`cells`, a row per level and lab: level, lab, n, mean, sd, step, h, k, and h_verdict, k_verdict,
+    grubbs_verdict and cochran_verdict (ok, straggler or outlier; the last two fall only on the most extreme cells).
 
     `levels` is indexed by level: p (labs), n, mean, ms_between, ms_within, s_r, s_L, s_R, r, R, sd_of_means, cochran,
     grubbs_low, grubbs_high, grubbs_double_low, grubbs_double_high, and the limits at 5% and 1%: h_5, h_1, k_5, k_1,

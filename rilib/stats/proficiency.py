@@ -14,8 +14,8 @@ FEWEST_ROBUST = 5  # labs for Algorithm A, and levels for a pooled SD
 def scored(study: Study, system: pd.Series, sigma: pd.Series) -> Study:
     """The study with scores. `system` and `sigma` (NaN where none is prescribed) are indexed by level.
 
-    Its levels gain robust_mean and robust_sd (Algorithm A), assigned, u and sigma; its cells gain delta, z, z_prime, and
-    the score that counts (z' where u exceeds 0.3 sigma) with its signal. Below five labs Algorithm A is not robust:
+    Its levels gain robust_mean and robust_sd (Algorithm A), assigned, u and sigma; its cells gain delta, z, z_prime,
+    the score that counts (z' where u exceeds 0.3 sigma) and its signal. Below five labs Algorithm A is not robust:
     the median is assigned, and the SD is the typical one among the levels of the same system.
     """
     from scipy.special import chdtri

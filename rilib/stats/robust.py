@@ -1,12 +1,13 @@
 """Robust estimates and outlier tests: Algorithm A (ISO 13528), Grubbs and the generalized ESD test."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 
 MAD_TO_SD = 1.483
 _CLIP = 1.5
