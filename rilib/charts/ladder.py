@@ -18,7 +18,7 @@ MOST_NAMED = 6  # ladders that get a legend entry
 def draw(ladders: Mapping[Ladder, Sequence[Suspect]], peaks: Floats) -> Figure:
     """Each ladder with its suspect markers. `peaks` has a row of time and size for each peak of the raw list."""
     first = next(iter(ladders))
-    title = f"{first.name}: {first.span}" if len(ladders) == 1 else f"{len(ladders)} ladders"
+    title = f"{first.span}: {first.name}"[:90] if len(ladders) == 1 else f"{len(ladders)} ladders"
     panels = 3 if len(peaks) else 2
     figure, axes = new_figure(
         panels, size=(8.5, 2.2 + 1.8 * panels), title=title, sharex=True, height_ratios=[2, 1, 1][:panels]

@@ -146,7 +146,9 @@ def _fit_findings(fit: AnchorFit, anchors: pd.DataFrame, scale: str, file: str) 
 def _peak_findings(peaks: Reading, estimates: pd.DataFrame) -> list[Finding]:
     findings = []
     if outside := int(estimates["flags"].str.endswith(OUTSIDE).sum()):
-        message = f"Peaks {OUTSIDE}' span, {outside} of {len(estimates)}, are extrapolated and less certain."
+        message = (
+            f"Outside the anchors' span, where estimates are less certain: {outside:,} of {len(estimates):,} peaks."
+        )
         findings.append(Finding("warning" if 2 * outside > len(estimates) else "info", "outside", message, peaks.file))
     if (runs := len(injections(peaks))) > 1:
         message = f"It holds {runs} runs, and one fit serves them all. Drift between them is not corrected."

@@ -32,7 +32,8 @@ class Injection:
     @property
     def place(self) -> str:
         """Where to find it, for messages."""
-        return f"{self.reading.file} ({self.label})" if self.label else self.reading.file
+        one_of_several = self.label and len(self.rows) < len(self.reading.rows)
+        return f"{self.reading.file} ({self.label})" if one_of_several else self.reading.file
 
 
 def day_of(acquired_at: str | None) -> float | None:

@@ -47,11 +47,13 @@ def check_ladders(ladders: Sequence[Ladder], others: Sequence[Ladder]) -> Checke
 
 def drift_findings(before: Ladder, after: Ladder) -> list[Finding]:
     """A warning if the ladders around a run differ by more than steady drift explains."""
-    moved = float(np.nanmedian(np.abs(comparison.moves(after, before))))
-    if moved <= MUCH_DRIFT:
+    shared = np.isin(after.indices, before.indices)
+    apart = np.abs(linear(after.times, before.times, before.indices) - after.indices)[shared]
+    moved = float(np.median(apart)) if len(apart) else 0.0
+    if moved <= MUCH_DRIFT * units_per_alkane_unit(after.scale):
         return []
     message = (
-        f"Its markers lie {moved * units_per_alkane_unit(after.scale):.0f} index units from those of {before.name}. "
+        f"Its markers lie {moved:.0f} index units from those of {before.name}. "
         "That is more than drift: if the column or the method changed in between, give only the ladder that applies."
     )
     return [Finding("warning", "ladder_moved", message, after.name)]
@@ -87,7 +89,11 @@ def _message(ladder: Ladder, suspect: Suspect, evidence: str) -> str:
     off = abs(right - marker.index if right else 100 * suspect.renumber * units_per_alkane_unit(ladder.scale))
     effect = f"{off:.0f} too {'low' if suspect.renumber > 0 else 'high'}"
     if place == 0:
-        return f"{start} looks like C{carbons}, going by {evidence}. If so, every RI is {effect}. Check the numbering."
+        return (
+            f"{start} looks like C{carbons}, going by {evidence}: the whole ladder seems to be numbered "
+            f"{abs(suspect.renumber)} too {'low' if suspect.renumber > 0 else 'high'}. If so, every RI is {effect}. "
+            "Correct its numbers."
+        )
     previous = ladder.label(ladder.markers[place - 1])
     if suspect.expected_rt is not None:
         cause = f"{start} looks like a stray peak that was counted as a marker, going by {evidence}"

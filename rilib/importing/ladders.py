@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 import numpy as np
 
@@ -53,17 +54,14 @@ def ladders_of(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[L
 
 
 def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[FoundLadder], list[Finding]]:
-    """The ladders as the files give them, not yet checked. In a file of many, an unusable one is passed over."""
+    """The ladders as the files give them, not yet checked."""
     found: list[FoundLadder] = []
     findings = [finding for reading in readings for finding in reading.findings]
     first_carbons = list(index.first_carbon)
     one_each = len(first_carbons) == len(readings)
     for reading in readings:
-        parts = [(each, ladder_markers(each, index.scale)) for each in injections(reading)]
-        numbered = reading.kind == "ladder" and any(held.markers for _, held in parts)
-        told_to_pick = (one_each or bool(index.known_markers)) and not numbered
-        pick = told_to_pick or not (numbered or any(len(held.markers) >= 2 for _, held in parts))
-        pick = pick and any(len(each.rows) >= 2 for each, _ in parts) and _can_pick(parts, told_to_pick)
+        parts = [(each, ladder_markers(each, index.scale)) for each in _wanted_runs(reading, index.ladder_runs)]
+        pick = _is_to_be_picked(reading, parts, told_to=one_each or bool(index.known_markers))
         first = first_carbons.pop(0) if first_carbons and (pick or one_each) else None
         if first is not None and not pick:
             message = "It numbers its own markers, so --first-carbon was not used."
@@ -79,23 +77,45 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
             except InputError as refusal:
                 refusal.findings[:0] = held.findings
                 refusals.append(refusal)
-        if len(refusals) == len(parts):
-            raise refusals[0]
-        for refusal in refusals:
-            reason = refusal.findings[-1]
-            findings.append(replace(reason, severity="warning", message=f"{reason.message} This run was not used."))
+        findings += _passed_over(refusals, len(parts))
     if first_carbons:
         raise InputError("--first-carbon was given more often than there are ladder files without names.")
-    if len(scales := {each.ladder.scale for each in found}) > 1:
-        raise InputError(
-            f"The ladders are on different scales ({', '.join(sorted(scales))}). Give --scale, or one kind."
-        )
+    if len(scales := sorted({each.ladder.scale for each in found})) > 1:
+        raise InputError(f"The ladders are on different scales ({', '.join(scales)}). Give one kind, or --scale.")
     return _join_halves(found, findings), findings
 
 
-def _can_pick(parts: list[tuple[Injection, Markers]], told_to: bool) -> bool:
-    """Not from a list whose rows claim to be markers of some other series."""
-    return told_to or not any(finding.code == "not_a_marker" for _, held in parts for finding in held.findings)
+def _wanted_runs(reading: Reading, wanted: Sequence[str]) -> list[Injection]:
+    """In a file of many ladders, those that --ladder-run names: by name, with or without its ending, or by date."""
+    runs = injections(reading)
+    if len(runs) == 1 or not wanted:
+        return runs
+
+    def answers(run: Injection, typed: str) -> bool:
+        names = (run.label, PurePath(run.label or "").stem, run.batch, run.acquired_at, (run.acquired_at or "")[:10])
+        return typed.strip().casefold() in [name.casefold() for name in names if name]
+
+    if chosen := [run for run in runs if any(answers(run, typed) for typed in wanted)]:
+        return chosen
+    names = "; ".join(run.name for run in runs[:20]) + ("; ..." if len(runs) > 20 else "")
+    raise InputError(f"--ladder-run names none of its runs, which are: {names}.", code="no_ladder", file=reading.file)
+
+
+def _is_to_be_picked(reading: Reading, parts: list[tuple[Injection, Markers]], told_to: bool) -> bool:
+    """A list of peaks is, if the user says so or it names no markers. A list of markers, of whatever series, is not."""
+    if reading.kind == "ladder" and any(held.markers for _, held in parts):
+        return False
+    named = any(len(held.markers) >= 2 for _, held in parts)
+    strangers = any(finding.code == "not_a_marker" for _, held in parts for finding in held.findings)
+    return told_to or not (named or strangers or all(len(each.rows) < 2 for each, _ in parts))
+
+
+def _passed_over(refusals: list[InputError], runs: int) -> list[Finding]:
+    """A run that makes no usable ladder is passed over, unless no run of its file is left."""
+    if len(refusals) == runs:
+        raise refusals[0]
+    reasons = [refusal.findings[-1] for refusal in refusals]
+    return [replace(each, severity="warning", message=f"{each.message} This run was not used.") for each in reasons]
 
 
 def make_ladder(injection: Injection, held: Markers, index: IndexOptions) -> Ladder:

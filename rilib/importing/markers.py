@@ -51,7 +51,7 @@ def ladder_markers(injection: Injection, scale: str | None) -> Markers:
             findings += _contradiction(row, index, scale, file)
         elif _claims_to_be_one(row, scale, injection.reading.kind == "ladder"):
             what = row.name or f"Carbon number {row.carbon:g}"
-            message = f"{what} is not one of the {scale} scale's markers, and was left out of the ladder."
+            message = f"{what} is no marker of the {scale} scale, and was left out. (--scale NAME uses another series.)"
             findings.append(Finding("warning", "not_a_marker", message, file, row.line))
         else:
             passed_over.append(row.name or f"{row.rt_min:.6g} min")

@@ -10,15 +10,14 @@ from rilib.errors import Finding
 from rilib.importing.injections import Injection
 from rilib.options import IndexOptions
 from rilib.retention import formulas
-from rilib.retention.calibration import SAME_TIME, Calibration
+from rilib.retention.calibration import Calibration
 from rilib.retention.formulas import Floats
 from rilib.retention.ladder import Ladder
 from rilib.retention.scales import carbons_of
 from rilib.retention.spacing import Suspect
 
 BEFORE, AFTER, EXTRAPOLATED = "before the ladder", "after the ladder", "extrapolated"
-NO_TIME, LIKE_AN_RI, WIDE = "no retention time", "looks like an RI", "wide bracket"
-LONGEST_RUN = 240.0  # minutes; a time beyond this and far beyond the ladder is taken for a mistake
+NO_TIME, WIDE = "no retention time", "wide bracket"
 
 
 def indexed_rows(
@@ -30,15 +29,11 @@ def indexed_rows(
     """The run's rows, with `ri`, `extrapolated`, `is_marker` and `flags`."""
     t, times = run.rows["rt_min"].to_numpy(float), calibration.at_run.times
     ri, outside = calibration.indices(t)
-    like_an_ri = (t > LONGEST_RUN) & (t > 5 * times[-1])
-    ri[like_an_ri] = np.nan
     extrapolated = outside & ~np.isnan(ri)
     flags = _bracket_flags(calibration, suspects)[formulas.bracket(t, times)]
-    flags[np.abs(t - times[np.searchsorted(times[:-1], t - SAME_TIME)]) <= SAME_TIME] = ""
     for side, beyond in ((BEFORE, t < times[0]), (AFTER, t > times[-1])):
         flags[beyond & outside] = side
         flags[beyond & extrapolated] = f"{EXTRAPOLATED} {side}"
-    flags[like_an_ri] = LIKE_AN_RI
     flags[~(t > 0)] = NO_TIME
     is_marker = np.zeros(len(t), bool)
     if marker_lines:
@@ -48,22 +43,10 @@ def indexed_rows(
 
 def run_findings(run: Injection, rows: pd.DataFrame, calibration: Calibration) -> list[Finding]:
     """Findings on peaks that got no RI, or a less certain one."""
-    ladder, flags, lines = calibration.at_run, rows["flags"].to_numpy(object), rows["line"].to_numpy()
-    t, typed = rows["rt_min"].to_numpy(float), 60 if run.reading.unit == "s" else 1
-    counts = pd.Series(flags).value_counts()
-    findings = [
-        Finding(
-            "warning",
-            "looks_like_ri",
-            f"The time {time * typed:.8g} looks like an RI: the ladder ends at {ladder.times[-1]:.4g} min. "
-            "Put the retention time in this cell.",
-            run.reading.file,
-            int(line),
-        )
-        for time, line in zip(t[flags == LIKE_AN_RI], lines[flags == LIKE_AN_RI], strict=True)
-    ]
-    timed = t[t > 0]
-    if run.reading.unit_assumed and typed == 60 and _could_be_indices(timed * 60, ladder):
+    ladder, counts = calibration.at_run, rows["flags"].value_counts()
+    findings = []
+    timed = rows["rt_min"].dropna().to_numpy(float)
+    if run.reading.unit_assumed and run.reading.unit == "s" and _could_be_indices(timed * 60, ladder):
         message = (
             f"Its times ({timed.min() * 60:.6g} to {timed.max() * 60:.6g}) were read as seconds, but each also "
             "looks like an RI on this ladder. If they are seconds, confirm it with --unit s."
@@ -72,15 +55,15 @@ def run_findings(run: Injection, rows: pd.DataFrame, calibration: Calibration) -
     outside = sum(count for flag, count in counts.items() if str(flag).endswith((BEFORE, AFTER)))
     if outside:
         span = f"the ladder ({ladder.span}, {ladder.times[0]:.4g} to {ladder.times[-1]:.4g} min)"
-        fate = "were extrapolated" if calibration.extrapolate else "have no RI; --extrapolate would estimate it"
-        message = f"Peaks outside {span}, {outside} of {len(timed)}, {fate}."
+        fate = "Their RIs are extrapolated" if calibration.extrapolate else "They get an RI only with --extrapolate"
+        message = f"Outside {span}: {outside:,} of {len(timed):,} peaks. {fate}."
         if outside > len(timed) / 2:
             message += " Check that the ladder belongs to this run, and that both have the right time unit."
             findings.append(Finding("warning", "mostly_outside", message, run.place))
         else:
             findings.append(Finding("warning" if calibration.extrapolate else "info", "outside", message, run.place))
     if wide := sum(count for flag, count in counts.items() if WIDE in str(flag)):
-        message = f"Peaks in a wide bracket, where the ladder skips a marker, have a less certain RI: {wide} of them."
+        message = f"In a wide bracket, where a gap in the ladder makes RIs less sure: {wide:,} of {len(timed):,} peaks."
         findings.append(Finding("info", "wide_bracket", message, run.place))
     return findings
 

@@ -30,8 +30,11 @@ def peak_table(reading: Reading, computed: pd.DataFrame) -> pd.DataFrame:
 
 
 def bad_rows(reading: Reading) -> list[Finding]:
-    """A warning for each line that could not be read in full."""
-    problems = reading.column("problem").dropna()
+    """A warning for each line that could not be read in full, or that is a peak without a time."""
+    problems = reading.column("problem")
+    if reading.kind == "peaks" and "rt_min" in reading.rows:
+        problems = problems.mask(problems.isna() & reading.rows["rt_min"].isna(), "It has no retention time.")
+    problems = problems.dropna()
     lines = reading.rows["line"][problems.index].tolist()
     return [
         Finding("warning", "bad_row", problem, reading.file, line)

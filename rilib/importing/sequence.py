@@ -117,7 +117,7 @@ def _undecided(run: Injection, ladders: Sequence[FoundLadder], remedy: str) -> I
     names = "; ".join(each.ladder.name for each in ladders[:3]) + ("; ..." if len(ladders) > 3 else "")
     return InputError(
         f"There are {len(ladders)} ladders ({names}), and nothing says which goes with this run. "
-        f"{remedy}, or give only the ladder that belongs to it.",
+        f"{remedy}, or choose one with --ladder-run NAME.",
         code="which_ladder",
         file=run.place,
     )

@@ -10,7 +10,7 @@ from rilib.importing.markers import Markers
 from rilib.retention.formulas import Floats, linear
 from rilib.retention.ladder import Marker
 from rilib.retention.picking import pick_series
-from rilib.retention.scales import carbons_of, index_of
+from rilib.retention.scales import FIEHN, SERIES, carbons_of, index_of
 from rilib.retention.series import read_name
 
 NEAR = 0.01  # a typed time finds a peak within this share of itself, or within 0.05 min
@@ -47,14 +47,17 @@ def picked_markers(
     if len(series) < 2:
         raise InputError("A ladder needs at least two markers, and no series was found among its peaks.", file=place)
     members = np.array(list(series.values()))
-    if first_carbon is not None:
-        carbons = first_carbon + members
-    elif pins:
-        carbons = _through_pins(series, pins, place)
+    told = {list(series).index(peak): number for peak, number in pins.items() if peak in series}
+    told = told if first_carbon is None else {**told, 0: first_carbon}
+    as_mixture = SERIES.get(scale) == "fame" and len(told) == 1 and all(number in FIEHN for number in told.values())
+    if not pins.keys() <= series.keys():
+        raise InputError("The known markers do not belong to one series of peaks. Check their times.", file=place)
+    if as_mixture:
+        carbons = _as_fame_mixture(len(series), told, place)
+    elif told:
+        carbons = _evenly(members, told, place)
     else:
         carbons = _following(times[list(series)], members, before, scale, place, bool(known))
-    if any(carbons[list(series).index(peak)] != number for peak, number in pins.items() if peak in series):
-        raise InputError("--first-carbon and --known-marker number this series differently. Give one.", file=place)
     if carbons[0] < 1:
         raise InputError(f"Numbered so, the series would start at C{carbons[0]}. Check the number given.", file=place)
     lines = rows["line"].to_numpy()
@@ -63,7 +66,24 @@ def picked_markers(
         for peak, number in zip(series, carbons.tolist(), strict=True)
         if (index := index_of(scale, number))
     ]
-    return Markers(scale, markers, _choice(markers, times, sizes, list(series), place))
+    findings = _choice(markers, times, sizes, list(series), place)
+    if as_mixture and scale == "fame":
+        message = (
+            "The FAMEs were numbered as in the usual mixture (C8, C9, C10, C12, C14...). "
+            "For another mixture, give --known-marker twice, or name the peaks."
+        )
+        findings.append(Finding("warning", "uncertain_pick", message, place))
+    return Markers(scale, markers, findings)
+
+
+def _as_fame_mixture(peaks: int, told: dict[int, int], place: str) -> np.ndarray:
+    """Number the peaks as the FAMEs of the Fiehn scale, given one of them."""
+    [(which, carbons)] = told.items()
+    start = list(FIEHN).index(carbons) - which
+    if start < 0 or start + peaks > len(FIEHN):
+        message = f"Its series of {peaks} peaks is not part of the usual FAME mixture, C8 to C30. Name the markers."
+        raise InputError(message, code="unnamed_ladder", file=place)
+    return np.array(list(FIEHN)[start : start + peaks])
 
 
 def _pins(known: Sequence[str], times: Floats, sizes: Floats | None) -> dict[int, int]:
@@ -81,14 +101,14 @@ def _pins(known: Sequence[str], times: Floats, sizes: Floats | None) -> dict[int
     return pins
 
 
-def _through_pins(series: dict[int, int], pins: dict[int, int], place: str) -> np.ndarray:
-    """One known marker numbers the series a carbon at a time; two can show that it has only every other carbon."""
-    held = sorted((series[peak], number) for peak, number in pins.items() if peak in series)
-    (first, low), (last, high) = held[0], held[-1]
-    step = (high - low) / (last - first) if last > first else 1
-    if len(held) < len(pins) or step not in (1, 2, 4) or any(n != low + step * (m - first) for m, n in held):
-        raise InputError("The known markers do not fit one evenly numbered series among its peaks.", file=place)
-    return low + int(step) * (np.array(list(series.values())) - first)
+def _evenly(members: np.ndarray, told: dict[int, int], place: str) -> np.ndarray:
+    """One given number counts the series a carbon at a time; two can show that it has only every other carbon."""
+    first, last = min(told), max(told)
+    step = (told[last] - told[first]) // (members[last] - members[first]) if last > first else 1
+    carbons: np.ndarray = told[first] + step * (members - members[first])
+    if step < 1 or any(carbons[which] != number for which, number in told.items()):
+        raise InputError("The carbon numbers given do not fit one evenly numbered series of its peaks.", file=place)
+    return carbons
 
 
 def _following(

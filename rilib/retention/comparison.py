@@ -4,12 +4,12 @@ Drift moves neighbouring markers alike. A wrong peak moves one marker alone, and
 there on by a whole carbon.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from rilib.retention.formulas import Floats, linear
-from rilib.retention.ladder import Ladder
+from rilib.retention.ladder import Ladder, Marker
 from rilib.retention.scales import carbons_of, units_per_alkane_unit
 from rilib.retention.spacing import Suspect
 
@@ -20,9 +20,13 @@ ALIKE = 5.0  # ladders are of one oven programme if neighbouring markers mostly 
 
 
 def moves(ladder: Ladder, reference: Ladder) -> Floats:
-    """How far each marker moved since the reference, in alkane units; NaN for one that the reference lacks."""
-    moved = linear(ladder.times, reference.times, reference.indices) - ladder.indices
-    return np.where(np.isin(ladder.indices, reference.indices), moved, np.nan) / units_per_alkane_unit(ladder.scale)
+    """How far each marker moved since the reference, in alkane units; NaN where no marker of the reference is near."""
+    seems = linear(ladder.times, reference.times, reference.indices)
+    unit = units_per_alkane_unit(ladder.scale)
+    inside = (seems > reference.indices[0] - 70 * unit) & (seems < reference.indices[-1] + 70 * unit)
+    on_a_marker = np.abs(seems[:, None] - reference.indices).min(axis=1) < WHOLE_CARBON * unit
+    known = (np.isin(ladder.indices, reference.indices) & inside) | on_a_marker
+    return np.where(known, seems - ladder.indices, np.nan) / unit
 
 
 def is_alike(ladder: Ladder, reference: Ladder) -> bool:
@@ -33,27 +37,35 @@ def is_alike(ladder: Ladder, reference: Ladder) -> bool:
 
 
 def suspects_against(ladder: Ladder, references: Sequence[Ladder]) -> list[Suspect]:
-    """The markers that most of the references, which must be alike, speak against."""
-    each = np.array([moves(ladder, reference) for reference in references])
-    shared = np.flatnonzero(~np.isnan(each).all(axis=0))
-    moved = np.nanmedian(each[:, shared], axis=0)
+    """The markers that most of the references speak against. Each must be alike."""
+    votes: dict[tuple[Marker, int], list[Suspect]] = {}
+    for reference in references:
+        for suspect in _suspects(ladder, reference):
+            votes.setdefault((suspect.marker, suspect.renumber), []).append(suspect)
+    return [
+        against[0]
+        for (marker, renumber), against in votes.items()
+        if 2 * len(against) > sum(bool(renumber) or marker.index in each.indices for each in references)
+    ]
+
+
+def _suspects(ladder: Ladder, reference: Ladder) -> Iterator[Suspect]:
+    moved = moves(ladder, reference)
+    shared = [marker for marker, move in zip(ladder.markers, moved, strict=True) if not np.isnan(move)]
+    moved = moved[~np.isnan(moved)]
     homologous = all(carbons_of(ladder.scale, marker.index) for marker in ladder.markers)
-    found = []
-    for i, place in enumerate(shared):
-        marker = ladder.markers[place]
+    for i, marker in enumerate(shared):
         step = moved[i] - (moved[i - 1] if i else 0.0)
         carbons = round(step / 100)
         stays = np.abs(moved[i : i + 3] - moved[i]).max() < WHOLE_CARBON
         if homologous and carbons and abs(step - 100 * carbons) < WHOLE_CARBON and stays and (i or _level(moved)):
-            found.append(Suspect(marker, renumber=carbons))
+            yield Suspect(marker if i else ladder.markers[0], renumber=carbons)
             moved[i:] -= 100 * carbons
-        elif alone := _moved_alone(moved, i):
+        elif (i or abs(moved[0]) > abs(moved[1])) and (alone := _moved_alone(moved, i)):
             seems = marker.index + alone * units_per_alkane_unit(ladder.scale)
-            like = next(reference for reference in references if marker.index in reference.indices)
-            then = linear(np.array([marker.index, seems]), like.indices, like.times)
-            found.append(Suspect(marker, marker.rt_min - float(then[1] - then[0])))
+            then = linear(np.array([marker.index, seems]), reference.indices, reference.times)
+            yield Suspect(marker, marker.rt_min - float(then[1] - then[0]))
             moved[i] -= alone
-    return found
 
 
 def _level(moved: Floats) -> bool:

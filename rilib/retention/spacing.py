@@ -37,8 +37,8 @@ class _Bar:
 
 # Set on simulated oven programmes (tests/retention/ovens.py), by how many markers lie beyond the one in question. Near
 # either end there is less evidence, and an oven can do more of what a fault does.
-_WRONG_PEAK = {"first": _Bar(0.3, 4.0), "outer": _Bar(0.5, 2.5, 0.1, 2.2), "inner": _Bar(0.45, 0.7, 0.04, 1.8)}
-_WRONG_NUMBER = {"first": _Bar(0.35, 2.0), "outer": _Bar(0.7, 0.8, 0.2), "inner": _Bar(0.7, 0.5, 0.1, 1.7)}
+_WRONG_PEAK = {"first": _Bar(0.3, 4.0), "outer": _Bar(0.5, 3.5, 0.1, 2.6), "inner": _Bar(0.45, 0.7, 0.04, 1.8)}
+_WRONG_NUMBER = {"first": _Bar(0.35, 2.0), "outer": _Bar(0.7, 0.8, 0.2), "inner": _Bar(0.7, 0.6, 0.15, 1.9)}
 _LAST_PEAK, _LAST_NUMBER = _Bar(0.7, 3.0), _Bar(0.42, 1.0)
 _FALSE_GAP = _Bar(0.15, 0.4)  # the numbers skip a carbon and the times do not: a likely slip, and an unlikely oven
 _STRAY_PEAK = _Bar(1.0, 1.0, 0.0, 2.5)
@@ -85,8 +85,8 @@ def _expected_time(c: Floats, t: Floats, repair: _Repair) -> float:
     """When the marker of this number should elute, going by its neighbours once they are repaired."""
     number = c[repair.place]
     c, t = repair.apply(c, t)
-    near = np.argsort(np.abs(c - number), kind="stable")[:3]
-    return float(np.polyfit(c[near] - number, t[near], 2)[-1])
+    near = np.argsort(np.abs(c - number), kind="stable")[: 4 if c[0] < number < c[-1] else 3]
+    return float(np.polyfit(c[near] - number, t[near], len(near) - 1)[-1])
 
 
 def _repairs(c: Floats, step: int) -> Iterator[_Repair]:
