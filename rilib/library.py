@@ -467,6 +467,24 @@ class Library:
         with self._reading() as db:
             return separate(db, first, second)
 
+    def calc(
+        self,
+        peaks: Files,
+        *,
+        anchors: PathLike,
+        phase: str,
+        regime: Regime | None = None,
+        degree: int = 1,
+        plot: PathLike | None = None,
+        read: ReadOptions = DETECT,
+        index: IndexOptions = USUAL,
+    ) -> Report:
+        """Estimate RIs from a few known peaks, looking up those that state no RI. With a ladder, use `rilib.calc`."""
+        from rilib.importing.library_anchors import calc_with_library
+
+        with self._reading() as db:
+            return calc_with_library(db, peaks, anchors, phase, regime, degree, plot, read, index)
+
     def publish(self, folder: PathLike, *, version: str | None = None) -> Report:
         """Write a release into a new folder, without what is private. The version is today's date unless given."""
         from rilib.publishing.release import publish
