@@ -1,18 +1,17 @@
 """Compounds, analytes and synonyms, derived from labels and curators' merges alone."""
 
-import re
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rilib.chemistry.grouping import group_labels, name_links
+from rilib.chemistry.hands import OPPOSITE, RACEMIC, without_hand
 from rilib.chemistry.labels import NO_EVIDENCE, Label
-from rilib.chemistry.name_keys import without_hand
-from rilib.chemistry.names import OPPOSITE, read_name, well_known
+from rilib.chemistry.names import read_name, well_known
+from rilib.chemistry.preferred import preferred_facts, preferred_name, well_known_name
 
-_LONGEST_SYNONYM = 500
-_UNTIDY = re.compile(r", |[<>=]|[(\[][a-z ]{7,}[)\]]$|[a-z]- |(?:^|-)[abgty]-|\b[EZ]-|[^a-z)\]\d]$")
+_LONGEST_SYNONYM = 500  # PostgreSQL cannot index long texts
 
 
 class Compound(NamedTuple):
@@ -65,25 +64,22 @@ class _Form:
     hand: str
     merged: Sequence[Label] = ()  # they belong to it, but have no say in its name
 
-    @property
-    def members(self) -> list[Label]:
-        return [*self.labels, *self.merged] if self.merged else self.labels
 
-
-def derive(labels: Sequence[Label], merges: Iterable[tuple[int, int]] = ()) -> Identities:
+def derive(labels: Sequence[Label], merges: Sequence[tuple[int, int]] = ()) -> Identities:
     """`merges` holds pairs of label ids, oldest first: one of the compound that goes, and one of that which stays."""
     grouping = group_labels([label for label in labels if not label.withdrawn])
     found = Identities(conflicts=grouping.conflicts)
     pools = [_forms(substance) for substance in grouping.substances]
-    if merges := list(merges):
+    if merges:
         _merge(pools, merges, labels)
     for pool in pools:
-        if pool:
+        if len(pool) == 1 and len(pool[0].labels) == 1 and not pool[0].merged:
+            _add_alone(found, pool[0].labels[0])
+        elif pool:
             _add_pool(found, pool)
     for label in labels:
-        if label.withdrawn:  # it stands alone, so that the values of an undone import keep their name
-            found.compounds.append(Compound(label.id, label.name.text, label.id, withdrawn=True))
-            _add_analytes(found, [(label.id, label.name.text, [label])], label.name.text)
+        if label.withdrawn:  # it keeps a compound of its own, so that the values of an undone import have a name
+            _add_alone(found, label)
     return found
 
 
@@ -112,144 +108,92 @@ def _forms(labels: list[Label]) -> list[_Form]:
 
 def _hand(label: Label) -> str:
     stated, drawn = label.name.hand, label.evidence.hand
-    if "±" in stated:
+    if RACEMIC in stated or not (stated or drawn):
         return ""
-    return stated if not drawn or OPPOSITE[drawn] in stated else "".join(sorted({*stated, drawn}))
+    return "".join(sorted({*stated, *("" if not drawn or OPPOSITE[drawn] in stated else drawn)}))
 
 
-def _merge(pools: list[list[_Form]], merges: list[tuple[int, int]], labels: Sequence[Label]) -> None:
+def _merge(pools: list[list[_Form]], merges: Sequence[tuple[int, int]], labels: Sequence[Label]) -> None:
     pool_of = {form: pool for pool in pools for form in pool}
     form_of = {label.id: form for form in pool_of for label in form.labels}
     by_id = {label.id: label for label in labels}
-    namesakes = defaultdict(set)  # a merge outlasts the import that it was made on, if others still use the name
-    for label in labels:
-        for link in [] if label.withdrawn else name_links(label):
-            namesakes[link, label.name.hand].add(label.id)
+    namesakes = defaultdict(list)  # a merge outlasts the import that it was made on, if others still use the name
+    for number in form_of:
+        for link in name_links(by_id[number]):
+            namesakes[link, by_id[number].name.hand].append(number)
 
-    def form(label: Label) -> _Form | None:
-        ids = (
-            {label.id}
-            if label.id in form_of
-            else set().union(*(namesakes[each, label.name.hand] for each in name_links(label)))
-        )
-        forms = {form_of[each] for each in ids}
+    def form_for(number: int) -> _Form | None:
+        label = by_id[number]
+        others = (each for link in name_links(label) for each in namesakes[link, label.name.hand])
+        forms = {form_of[each] for each in (others if label.withdrawn else [number])}
         return forms.pop() if len(forms) == 1 else None
 
-    for goes, stays in ((form(by_id[one]), form(by_id[other])) for one, other in merges):
-        if goes and stays and goes is not stays:
-            stays.merged = [*stays.merged, *goes.members]
-            form_of.update({label.id: stays for label in goes.members})
+    for one, other in merges:
+        if (goes := form_for(one)) and (stays := form_for(other)) and goes is not stays:
+            stays.merged = [*stays.merged, *goes.labels, *goes.merged]
+            form_of.update({label.id: stays for label in stays.merged})
             old, new = pool_of[goes], pool_of[stays]
             old.remove(goes)
-            if old is not new:
+            if old is not new:  # its mirror image comes along
                 pool_of.update(dict.fromkeys(old, new))
                 new += old
                 old.clear()
 
 
+def _add_alone(found: Identities, label: Label) -> None:
+    """A compound that one label names, as most in a large library are."""
+    number, derivative, peak = label.id, label.derivative, label.peak_label
+    name = preferred_name([label], "")
+    if label.evidence is NO_EVIDENCE and not label.withdrawn:
+        found.compounds.append(Compound(number, name, number))
+    else:
+        facts = preferred_facts([label.evidence], label.evidence.hand)
+        found.compounds.append(Compound(number, name, number, **facts, withdrawn=label.withdrawn))
+    name += _ending(derivative, peak)
+    found.analyte_of[number] = Analyte(number, number, name, derivative, peak, number, name)
+    found.analytes.append(found.analyte_of[number])
+    if not label.withdrawn:
+        _add_synonyms(found, number, _synonyms(label))
+
+
 def _add_pool(found: Identities, pool: list[_Form]) -> None:
-    parts = []
-    named = [(_name(form.labels, form.hand if len(pool) > 1 else ""), form) for form in pool]
-    if len(pool) > 1:
-        named.sort(key=lambda each: (bool(each[1].hand), not each[1].merged, each[0], each[1].hand))
-    for name, form in named:
-        members = form.members
-        number = members[0].id if len(members) == 1 else min(label.id for label in members)
-        found.compounds.append(_compound(number, name, parts[0][0] if parts else number, form))
-        spellings = {text[:_LONGEST_SYNONYM]: (kind, key) for text, kind, key in _all_synonyms(members)}
-        found.synonyms += [Synonym(number, text, kind, key) for text, (kind, key) in spellings.items()]
-        parts.append((number, name, members))
-    name, first = named[0]
-    _add_analytes(found, parts, name if len(pool) == 1 else _known_name(first.labels) or without_hand(name))
-
-
-def _add_analytes(found: Identities, compounds: list[tuple[int, str, list[Label]]], pool_name: str) -> None:
-    """Of the compounds that have a derivative and peak, the first carries their shared consensus."""
+    """The form with no stated hand comes first; the first to have a derivative and peak carries their consensus."""
+    names = {form: preferred_name(form.labels, form.hand if len(pool) > 1 else "") for form in pool}
+    pool = sorted(pool, key=lambda form: (bool(form.hand), not form.merged, names[form], form.hand))
+    first = pool[0]
+    pool_name = names[first] if len(pool) == 1 else well_known_name(first.labels) or without_hand(names[first])
+    pool_id = min(label.id for label in [*first.labels, *first.merged])
     carriers: dict[tuple[str | None, str | None], int] = {}
-    for compound_id, name, labels in compounds:
-        peaks: dict[tuple[str | None, str | None], list[int]] = {}
+    for form in pool:
+        settled = {label.name.key for label in form.merged}  # by a curator's merge
+        labels = sorted([*form.labels, *form.merged], key=lambda label: label.id)
+        number = labels[0].id
+        own = [label.evidence for label in form.labels if label.evidence.facts or label.evidence.cas]
+        facts = preferred_facts(own or [label.evidence for label in labels], form.hand)
+        found.compounds.append(Compound(number, names[form], pool_id, **facts))
+        _add_synonyms(found, number, [each for label in labels for each in _synonyms(label)])
+        analytes: dict[tuple[str | None, str | None], Analyte] = {}
         for label in labels:
-            peaks.setdefault((label.derivative, label.peak_label), []).append(label.id)
-        for (derivative, peak), ids in peaks.items():
-            number = min(ids)
-            ending = (f", {derivative}" if derivative else "") + (f" [{peak}]" if peak else "")
-            carrier = carriers.setdefault((derivative, peak), number)
-            analyte = Analyte(number, compound_id, name + ending, derivative, peak, carrier, pool_name + ending)
-            found.analytes.append(analyte)
-            for label_id in ids:
-                found.analyte_of[label_id] = analyte
+            if (peak := (label.derivative, label.peak_label)) not in analytes:
+                carrier, ending = carriers.setdefault(peak, label.id), _ending(*peak)
+                analytes[peak] = Analyte(label.id, number, names[form] + ending, *peak, carrier, pool_name + ending)
+            found.analyte_of[label.id] = analytes[peak]
+            if label.name.key in settled:
+                found.conflicts.pop(label.id, None)
+        found.analytes += analytes.values()
 
 
-def _name(labels: list[Label], hand: str) -> str:
-    """The preferred name; `hand` is put in front if no label's name tells this enantiomer from the other."""
-    if labels[0].evidence.conflict:
-        return f"{min(label.name.text for label in labels)} (conflicting identifiers)"
-    handed = [label for label in labels if label.name.hand.strip("±")]
-    if handed and (hand or len(handed) == len(labels)):
-        return _best(handed)
-    name = _known_name(labels) or _best([label for label in labels if not label.name.hand] or labels)
-    descriptor = next((each for each in "RS" if each in hand), None)
-    return f"({descriptor})-{name}" if descriptor else f"{name} (enantiomer {int(hand[0]) + 1})" if hand else name
+def _ending(derivative: str | None, peak_label: str | None) -> str:
+    return (f", {derivative}" if derivative else "") + (f" [{peak_label}]" if peak_label else "")
 
 
-def _known_name(labels: list[Label]) -> str | None:
-    known = well_known()
-    return min(
-        (known[key].name for each in labels if (key := each.evidence.known or each.name.key) in known), default=None
-    )
-
-
-def _best(labels: list[Label]) -> str:
-    if len(labels) == 1:
-        return labels[0].name.text
-    votes = Counter(label.name.text for label in labels)
-    key_votes = Counter(label.name.key for label in labels)
-
-    def rank(label: Label) -> tuple[Any, ...]:
-        text = label.name.text
-        systematic = len(re.findall(r"\d+", text)) > 3
-        return (
-            label.evidence.nameless,
-            bool(_UNTIDY.search(text)),
-            systematic,
-            -key_votes[label.name.key],
-            -votes[text],
-            -len(text),
-            text,
-        )
-
-    return min(labels, key=rank).name.text
-
-
-def _compound(number: int, name: str, pool_id: int, form: _Form) -> Compound:
-    """The source's own structure before a looked-up one, and then the one that most labels give."""
-    if len(form.labels) == 1 and not form.merged and form.labels[0].evidence is NO_EVIDENCE:
-        return Compound(number, name, pool_id)
-    known = [each.evidence for each in form.labels if each.evidence.facts or each.evidence.cas]
-    known = known or [each.evidence for each in form.members]
-    votes = Counter(each.facts.get("inchikey") for each in known)
-    best = min(
-        known,
-        key=lambda each: (
-            "inchi" not in each.facts,
-            not each.facts,
-            bool(each.hand) != bool(form.hand),
-            each.looked_up,
-            not (each.keys or each.hints),
-            -votes[each.facts.get("inchikey")],
-            str(each.facts),
-        ),
-    )
-    numbers = Counter(each.cas[0] for each in known if each.cas) or Counter(each.facts.get("cas") for each in known)
-    cas = min(filter(None, numbers), key=lambda each: (-numbers[each], len(each), each), default=None)
-    return Compound(number, name, pool_id, **best.facts | {"cas": cas}, looked_up=best.looked_up)
-
-
-def _all_synonyms(labels: list[Label]) -> Iterable[tuple[str, str, str]]:
-    """In an order that lets a name win over a mere synonym with the same text."""
-    if len(labels) == 1 and not labels[0].typed.synonyms:
-        return _synonyms(labels[0])
-    return sorted({each for label in labels for each in _synonyms(label)}, key=lambda each: each[1:], reverse=True)
+def _add_synonyms(found: Identities, compound_id: int, synonyms: list[tuple[str, str, str]]) -> None:
+    """Each text once; where it is both a name and a mere synonym, as a name."""
+    if len(synonyms) > 1:
+        ordered = sorted(synonyms, key=lambda each: each[1:], reverse=True)
+        synonyms = list({each[0][:_LONGEST_SYNONYM]: each for each in ordered}.values())
+    for text, kind, key in synonyms:
+        found.synonyms.append(Synonym(compound_id, text[:_LONGEST_SYNONYM], kind, key))
 
 
 def _synonyms(label: Label) -> list[tuple[str, str, str]]:
@@ -257,16 +201,13 @@ def _synonyms(label: Label) -> list[tuple[str, str, str]]:
     evidence = label.evidence
     found = [(label.name.text, "name", label.name.key)]
     if label.typed.synonyms:
-        found += [
-            (text, "synonym", read_name(text).key)
-            for line in label.typed.synonyms.splitlines()
-            if (text := line.strip())
-        ]
+        texts = filter(None, map(str.strip, label.typed.synonyms.splitlines()))
+        found += [(text, "synonym", read_name(text).key) for text in texts]
     if evidence is NO_EVIDENCE:
         return found
     if evidence.known:
         found.append((well_known()[evidence.known].name, "name", evidence.known))
-    looked_up = [each for each in evidence.hints if each[0].isdigit()]
-    found += [(each, "cas", each) for each in filter(None, [*evidence.cas, *looked_up, evidence.facts.get("cas")])]
-    keys = filter(None, [*evidence.aliases, evidence.facts.get("inchikey")])
-    return found + [(each, "inchikey", each[:14]) for each in keys]
+    numbers = [*evidence.cas, *(each for each in evidence.hints if each[0].isdigit()), evidence.facts.get("cas")]
+    keys = [*evidence.aliases, *filter(None, [evidence.facts.get("inchikey")])]
+    keys += [each for each in evidence.hints if each[0].isalpha() and all(each[:14] != key[:14] for key in keys)]
+    return found + [(each, "cas", each) for each in numbers if each] + [(each, "inchikey", each[:14]) for each in keys]

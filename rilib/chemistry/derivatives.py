@@ -29,6 +29,7 @@ _PEAK = re.compile(
     r"[ ,_]+[(\[]?((?i:major|minor|syn|anti)(?: ?\d)?|MP|BP)[)\]]?$|[ ,]*[(\[](?i:(major|minor|syn|anti|peak \d))[)\]]$"
     r"|,? (?i:peak) ?(\d)$"
 )
+_MAY_BE_PEAK = re.compile("major|minor|syn|anti|mp|bp|peak")
 _NUMBERED_PEAK = re.compile(r" (\d) ?(?:[(\[](M)[)\]])?$")
 _LIBRARY_ENTRY = re.compile(r"\[(?:\d+|[A-Z]+\d+)\] (?:IS )?(.+?)(?: \[\d+\.\d+\])?|(?:IS )?(.+) \[\d+\.\d+\]")
 
@@ -71,7 +72,7 @@ def peak_label_of(text: str) -> str | None:
 
 
 def _without_peak(name: str) -> tuple[str, str | None]:
-    found = _PEAK.search(name, max(1, len(name) - 12))
+    found = _MAY_BE_PEAK.search(name[-10:].lower()) and _PEAK.search(name, max(1, len(name) - 12))
     return (name[: found.start()], peak_label_of(found[0])) if found else (name, None)
 
 

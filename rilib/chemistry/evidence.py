@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from rilib.chemistry.cas import parse_cas
 from rilib.chemistry.derivatives import derivative_of
-from rilib.chemistry.labels import Evidence, Label
+from rilib.chemistry.labels import FILLER, Evidence, Label
 from rilib.chemistry.lookup import Entry, Records, by_cas, by_inchikey, by_name
-from rilib.chemistry.names import is_identity, isotopes_in, well_known, well_known_cas
-from rilib.chemistry.structures import Structure, inchikey_of, mass_of, read_structure
+from rilib.chemistry.names import isotopes_in, well_known, well_known_cas
+from rilib.chemistry.placeholders import is_identity
+from rilib.chemistry.structures import Structure, inchikey_of, mass_of, read_structure, tautomers
 
 _FACTS = ("inchi", "inchikey", "smiles", "formula", "exact_mass")
 
@@ -25,15 +26,20 @@ class _Claim:
 def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
     """`records` holds the dictionary's records for the label's spellings, CAS numbers and InChIKey."""
     evidence = Evidence()
-    evidence.cas, faults = parse_cas(label.typed.cas or "")
+    evidence.cas, faults = parse_cas(label.cas)
     evidence.faults = [("bad_cas", f"{fault} It was not used.") for fault in faults]
     claims = _drawn(label, evidence, records)
     for number in evidence.cas:
         if structure := by_cas(number, records, derivatised=bool(label.derivative)):
             claims.append(_Claim(f"CAS {number}", structure, given=False))
-    evidence.nameless = not is_identity(label.name)
+    evidence.nameless = not is_identity(label.name.text)
     entry = None if evidence.nameless else by_name(label.name, spellings, records)
-    evidence.conflict = evidence.conflict or _contradiction(label, evidence, claims, entry)
+    evidence.conflict = (
+        evidence.conflict
+        or _other_derivative(label)
+        or _other_compound(label, evidence, claims, records)
+        or (_other_structure(label, evidence, claims, entry) if claims else None)
+    )
     if evidence.conflict:
         return Evidence(conflict=evidence.conflict, faults=evidence.faults)
     if claims:
@@ -51,15 +57,14 @@ def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
 def _drawn(label: Label, evidence: Evidence, records: Records) -> list[_Claim]:
     """The structures that the source gives. Notes the unreadable ones, and an InChIKey that is not theirs."""
     typed, key, claims = label.typed, label.inchikey, []
-    inchi = re.sub(r"^(?:inchi=)*(?=1S?/)", "InChI=", _given(typed.inchi), flags=re.IGNORECASE)
-    for kind, text in [("InChI", "" if key and key in inchi else inchi), ("SMILES", _given(typed.smiles))]:
-        if text and " " not in text and (structure := read_structure(text, derivatised=bool(label.derivative))):
+    for kind, text in label.drawings.items():
+        if " " not in text and (structure := read_structure(text, derivatised=bool(label.derivative))):
             claims.append(_Claim(f"the {kind}", structure, given=True))
             evidence.aliases += filter(None, [inchikey_of(text)])
-        elif text:
+        else:
             evidence.faults.append(("bad_structure", f"The {kind} {text[:60]} cannot be read, and was not used."))
     if not key:
-        if _given(typed.inchikey):
+        if typed.inchikey and not FILLER.fullmatch(typed.inchikey):
             evidence.faults.append(("bad_structure", f"{typed.inchikey} is not an InChIKey, and was not used."))
         return claims
     record = by_inchikey(key, records)
@@ -67,28 +72,42 @@ def _drawn(label: Label, evidence: Evidence, records: Records) -> list[_Claim]:
         claims.append(_Claim(f"InChIKey {key}", structure, given=not claims))
     elif not claims:
         evidence.keys, evidence.facts = [key], {"inchikey": key}
-    elif not label.derivative and not any(
-        key[:14] in (*each.structure.skeletons, *(k[:14] for k in evidence.aliases)) for each in claims
-    ):
+    elif not label.derivative and key[:14] not in {
+        each[:14] for each in [*evidence.aliases, claims[0].structure.inchikey, *claims[0].structure.skeletons]
+    }:
         evidence.conflict = f"InChIKey {key} is not the key of {claims[0].by} ({claims[0].structure.inchikey})"
     evidence.aliases.append(key)
     return claims
 
 
-def _given(text: str | None) -> str:
-    text = (text or "").strip(" \"'")
-    return "" if re.fullmatch(r"(?:inchi=)?(?:n/?a|none|null|nan|[-0?]*)", text, re.IGNORECASE) else text
+def _other_derivative(label: Label) -> str | None:
+    named, column = label.name.derivative, label.typed.derivative and derivative_of(label.typed.derivative)
+    if named and column and not (_allows(named, column) or _allows(column, named)):
+        return f"the name says {named}, but the derivative is given as {column}"
+    return None
 
 
-def _contradiction(label: Label, evidence: Evidence, claims: list[_Claim], entry: Entry | None) -> str | None:
-    name, column = label.name, label.typed.derivative and derivative_of(label.typed.derivative)
-    if name.derivative and column and not _same_derivative(name.derivative, column):
-        return f"the name says {name.derivative}, but the derivative is given as {column}"
-    owners = [well_known_cas().get(number) for number in evidence.cas]
-    if name.key in well_known() and name.key not in owners and (owner := next(filter(None, owners), None)):
-        return f"CAS {evidence.cas[owners.index(owner)]} belongs to {well_known()[owner].name}"
-    if not claims:
+def _allows(derivative: str, other: str) -> bool:
+    """An unknown count agrees with any."""
+    return bool(re.fullmatch(re.escape(derivative).replace(r"n\ ", r"\w+ "), other))
+
+
+def _other_compound(label: Label, evidence: Evidence, claims: list[_Claim], records: Records) -> str | None:
+    """A well-known name with the CAS number or the very structure of another well-known compound."""
+    if label.name.key not in well_known():
         return None
+    numbers = {f"CAS {number}": number for number in evidence.cas}
+    for claim in claims:
+        if claim.given and claim.structure.shape and (record := by_inchikey(claim.structure.inchikey, records)):
+            numbers[claim.by] = record.cas
+    owners = {by: well_known_cas()[number] for by, number in numbers.items() if number in well_known_cas()}
+    if not owners or label.name.key in owners.values():
+        return None
+    by, owner = next(iter(owners.items()))
+    return f"{by} is that of {well_known()[owner].name}"
+
+
+def _other_structure(label: Label, evidence: Evidence, claims: list[_Claim], entry: Entry | None) -> str | None:
     first, *others = claims
     for other in others:
         if _differ(first.structure, other.structure, stereo=first.given and other.given):
@@ -97,22 +116,17 @@ def _contradiction(label: Label, evidence: Evidence, claims: list[_Claim], entry
             )
     if entry and entry.sure and _differ(first.structure, entry.structure, stereo=False):
         return f"{first.by} is not that of this name ({_told_apart(first.structure, entry.structure)})"
-    if not evidence.nameless and bool(isotopes_in(name)) != ("/i" in first.structure.inchi):
+    if not evidence.nameless and bool(isotopes_in(label.name)) != ("/i" in first.structure.inchi):
         return f"the name and {first.by} do not agree on whether it is isotopically labelled"
     if not _formula_fits(first.structure, label):
         return f"{first.by} is {first.structure.formula}, but the formula is given as {label.typed.formula}"
     return None
 
 
-def _same_derivative(one: str, other: str) -> bool:
-    """An unknown count agrees with any."""
-    return any(re.fullmatch(re.escape(a).replace(r"n\ ", r"\w+ "), b) for a, b in [(one, other), (other, one)])
-
-
 def _differ(one: Structure, other: Structure, *, stereo: bool) -> bool:
-    return set(one.skeletons).isdisjoint(other.skeletons) or (
-        stereo and len({one.shape, other.shape} - {None}) > 1 and one.skeletons == other.skeletons
-    )
+    if set(one.skeletons).isdisjoint(other.skeletons):
+        return not tautomers(one, other)
+    return stereo and len({one.shape, other.shape} - {None}) > 1 and one.skeletons == other.skeletons
 
 
 def _told_apart(one: Structure, other: Structure) -> str:

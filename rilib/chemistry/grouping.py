@@ -4,13 +4,12 @@ Labels that share a structure, a CAS number or a name are joined, in that order,
 differs. A label that would fit two rivals equally joins neither.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from rilib.chemistry.labels import NO_EVIDENCE, Label
-from rilib.chemistry.name_keys import geometry_of, stem, stereo_words
+from rilib.chemistry.name_keys import geometry_of, prefixes_of, stem, stereo_words
 from rilib.chemistry.names import isotopes_in, well_known
 
 _NEAR = 3  # a source's "Unknown 7" is one peak while its RIs lie within about this much of each other
@@ -32,8 +31,10 @@ class Grouping:
 
 def group_labels(labels: Sequence[Label]) -> Grouping:
     groups = {label: _Group([label]) for label in labels}
-    conflicts = {label.id: label.evidence.conflict for label in labels if label.evidence.conflict}
-    identified = [label for label in labels if label.evidence is not NO_EVIDENCE]
+    conflicts = {
+        label.id: f"{label.typed.name}: {label.evidence.conflict}" for label in labels if label.evidence.conflict
+    }
+    identified = [label for label in labels if label.evidence is not NO_EVIDENCE and label.source_id is None]
     for what, among, links in [
         ("structure", identified, lambda label: label.evidence.keys),
         ("CAS number", identified, lambda label: label.evidence.cas),
@@ -61,10 +62,10 @@ def name_links(label: Label) -> list[str]:
 
 
 def _sharing(labels: Iterable[Label], links: Callable[[Label], Iterable[str]]) -> list[list[Label]]:
-    holders = defaultdict(list)
+    holders: dict[str, list[Label]] = {}
     for label in labels:
         for link in links(label):
-            holders[link].append(label)
+            holders.setdefault(link, []).append(label)
     return [holders[link] for link in sorted(link for link, labels in holders.items() if len(labels) > 1)]
 
 
@@ -117,8 +118,8 @@ def _traits(label: Label) -> Iterable[tuple[str, str]]:
     yield f"epimer {root}", stereo_words(name.key)
     if geometry_of(name.key) or not (evidence.shape or evidence.known):
         yield f"geometry {root}", geometry_of(name.key)
-    if greek := "".join(re.findall(r"[α-ω]|endo|exo", name.key)):
-        yield f"prefix {root}", greek
+    if prefixes := prefixes_of(name.key):
+        yield f"prefix {root}", prefixes
 
 
 def _telling(label: Label) -> bool:
@@ -133,11 +134,13 @@ def _rivalries(what: str, sharing: list[Label], groups: dict[Label, _Group]) -> 
     for label in identified:
         for other in identified:
             if _clash(_traits_of(groups[label]), _traits_of(groups[other])):
-                found[label.id] = f"it shares its {what} with {_identifiers(other)}, which is another compound"
+                found[label.id] = (
+                    f"{_identifiers(label)} shares its {what} with {_identifiers(other)}, but may be another compound"
+                )
                 break
     return found
 
 
 def _identifiers(label: Label) -> str:
     given = [*label.evidence.cas, *label.evidence.aliases[:1]]
-    return f"{label.name.text} ({', '.join(given)})"
+    return f"{label.typed.name} ({', '.join(given)})"

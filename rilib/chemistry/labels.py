@@ -1,11 +1,15 @@
 """A label: one identity as typed, with what its name and identifiers establish."""
 
 import json
+import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from rilib.chemistry.derivatives import derivative_of, peak_label_of
 from rilib.chemistry.names import INCHIKEY, Name
+
+FILLER = re.compile(r"(?:inchi(?:key)?=)?(?:n/?a|none|null|nan|[-0?]*)", re.IGNORECASE)
+_CAS = re.compile(r"\d{2,7}-\d\d-\d")
 
 
 class Typed(NamedTuple):
@@ -22,7 +26,7 @@ class Typed(NamedTuple):
     peak_label: str | None = None
 
 
-@dataclass
+@dataclass(eq=False)
 class Evidence:
     """What a label's identifiers and the dictionary establish. It rests on that label alone, and is kept with it."""
 
@@ -42,6 +46,8 @@ class Evidence:
     faults: list[tuple[str, str]] = field(default_factory=list)  # code and message for each unusable identifier
 
     def to_json(self) -> str | None:
+        if self is NO_EVIDENCE:
+            return None
         stated = {name: value for name, value in vars(self).items() if value}
         return json.dumps(stated) if stated else None
 
@@ -58,22 +64,38 @@ class Label:
     id: int
     typed: Typed
     name: Name
-    evidence: Evidence = field(default_factory=lambda: NO_EVIDENCE)
+    evidence: Evidence = NO_EVIDENCE
     source_id: int | None = None  # set if it is no identity, and so means something within that source only
     ri: float | None = None  # where a numbered unknown, such as "Unknown 7", was seen
     withdrawn: bool = False
 
     @property
+    def cas(self) -> str:
+        """As typed; it may stand in place of the name."""
+        return self.typed.cas or (self.typed.name if _CAS.fullmatch(self.typed.name) else "")
+
+    @property
     def inchikey(self) -> str | None:
-        """As typed; it may stand in the InChI's column."""
-        found = INCHIKEY.search(f"{self.typed.inchikey} {self.typed.inchi}".upper())
+        """As typed; it may stand in place of the InChI or the name."""
+        found = INCHIKEY.search(f"{self.typed.inchikey} {self.typed.inchi} {self.typed.name}".upper())
         return found[0] if found else None
+
+    @property
+    def drawings(self) -> dict[str, str]:
+        """Its InChI and SMILES, without the quotes and fillers that files put in those columns."""
+        texts = {"InChI": self.typed.inchi, "SMILES": self.typed.smiles}
+        bare = {
+            kind: re.sub(r"(?i)^(?:inchi=)*(?=1S?/)", "InChI=", text.strip(" \"'"))
+            for kind, text in texts.items()
+            if text
+        }
+        return {kind: text for kind, text in bare.items() if not FILLER.fullmatch(text) and not INCHIKEY.search(text)}
 
     @property
     def derivative(self) -> str | None:
         """The column's word, unless only the name gives the count."""
-        stated = derivative_of(self.typed.derivative) if self.typed.derivative else None
-        return (self.name.derivative or stated) if not stated or "n " in stated else stated
+        stated = self.typed.derivative and derivative_of(self.typed.derivative)
+        return stated if stated and not re.search(r"\bn ", stated) else self.name.derivative or stated or None
 
     @property
     def peak_label(self) -> str | None:

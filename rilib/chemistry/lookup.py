@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from rilib.chemistry.dictionary import Record, squashed
+from rilib.chemistry.hands import one_hand
 from rilib.chemistry.name_keys import stem
-from rilib.chemistry.names import Name, read_name, well_known
+from rilib.chemistry.names import Name, read_name, well_known, well_known_stems
 from rilib.chemistry.structures import Structure, read_structure, without_stereo
 
 Records = Mapping[str, Sequence[Record]]
@@ -35,27 +36,27 @@ def by_inchikey(key: str, records: Records) -> Record | None:
 def by_name(name: Name, spellings: Sequence[str], records: Records) -> Entry | None:
     """The one compound that a name means; None if the dictionary has none, or more than one."""
     known = well_known().get(name.key)
-    if known and known.cas and not name.hand.strip("±") and (structure := by_cas(known.cas[0], records)):
-        return Entry(structure, known.cas[0], sure=True)
+    numbers = known.cas if known else ()
+    own_cas = numbers[0] if numbers and not one_hand(name.hand) else None
+    own = by_cas(numbers[0], records) if numbers else None
+    if own and own_cas:
+        return Entry(own, own_cas, sure=True)
     texts = set(map(squashed, spellings))
     candidates = {record for text in spellings for record in records.get(text, ())}
     ranked = sorted(
-        (rank, not _same_hand(name, record), record.cas, record)
+        (rank, not _same_hand(name, record), record.cas, record.inchi)
         for record in candidates
         if (rank := _rank(name, texts, record)) is not None
     )
-    rivals = [record for rank, _, _, record in ranked if rank == ranked[0][0]]
-    structures = [each for record in rivals if (each := read_structure(record.inchi))]
-    if not structures or len({each.skeletons for each in structures}) > 1:
-        structure = by_cas(known.cas[0], records) if known and known.cas else None
-        return structure and Entry(without_stereo(structure), None, sure=True)
-    rank, other_hand, _, record = ranked[0]
-    structure = structures[0]
-    exact = not other_hand and (structure.simple or (rank == 0 and bool(structure.keys)))
-    cas = record.cas if exact else None
-    if known and cas not in known.cas:
-        cas = known.cas[0] if known.cas and not name.hand.strip("±") else None
-    return Entry(structure if exact else without_stereo(structure), cas, sure=rank == 0 or known is not None)
+    structures = [each for rank, *_, inchi in ranked if rank == ranked[0][0] and (each := read_structure(inchi))]
+    if len({each.skeletons for each in structures}) != 1 or (own and own.skeletons != structures[0].skeletons):
+        return Entry(without_stereo(own), None, sure=True) if own else None
+    (rank, other_hand, cas, _), structure = ranked[0], structures[0]
+    general = not known and name.key in well_known_stems()  # as "fenchol" is, beside endo- and exo-fenchol
+    exact = not other_hand and (structure.simple or (rank == 0 and bool(structure.keys) and not general))
+    if exact and (not numbers or cas in numbers):
+        return Entry(structure, cas, sure=rank == 0 or bool(known))
+    return Entry(without_stereo(structure), own_cas, sure=rank == 0 or bool(known))
 
 
 def _rank(name: Name, texts: set[bytes], record: Record) -> int | None:
@@ -64,12 +65,16 @@ def _rank(name: Name, texts: set[bytes], record: Record) -> int | None:
         return 0
     if not any(squashed(each) in texts and read_name(each).key == name.key for each in record.names):
         return None
-    abbreviation = not re.search("[a-z]{5}", name.key) or (name.text.isupper() and len(name.text) < 9)
-    # "xylene" under o-xylene, or "isomenthone" under menthone: only a prefix differs, so it may be another isomer.
-    return None if abbreviation or stem(name.key) in map(stem, main) else 1
+    if not re.search("[a-z]{5}", name.key) or (name.text.isupper() and len(name.text) < 9):  # an abbreviation
+        return None
+    # Where only a prefix differs, as for "xylene" under o-xylene, it may be another isomer.
+    relatives = {
+        *map(stem, main),
+        *(() if name.key in well_known() or re.search(r"\d", name.key) else well_known_stems()),
+    }
+    return None if stem(name.key) in relatives else 1
 
 
 def _same_hand(name: Name, record: Record) -> bool:
-    stated = "".join(read_name(each).hand for each in record.names[:_MAIN_NAMES]).replace("±", "")
-    wanted = name.hand.replace("±", "")
-    return bool(set(wanted) & set(stated)) if wanted else not stated
+    stated = {each for text in record.names[:_MAIN_NAMES] for each in one_hand(read_name(text).hand)}
+    return bool(one_hand(name.hand) & stated) if one_hand(name.hand) else not stated

@@ -3,8 +3,9 @@
 import hashlib
 import re
 import unicodedata
-from functools import cache
+from functools import lru_cache
 
+from rilib.chemistry.hands import split_hand
 from rilib.chemistry.spelling import LOCANTS
 
 _LONGEST_KEY = 200  # PostgreSQL cannot index long texts
@@ -15,37 +16,42 @@ _CHAIN = (
 _SKELETON = rf"(?:(?:cyclo)?{_CHAIN}|menth|car|pin|thuj|cadin|muurol|selin|eudesm|guai|germacr|cedr|himachal|born)"
 _MANY = "(?:di|tri|tetra|penta|hexa)?"
 
-# Hands: (+)-, (-)-, D-, L-, and one R or S. A far locant, as in (13R)-, usually marks an epimer, so it stays.
-_SIGN = re.compile(r"\((\+|-)\)-?")
-_RACEMIC = re.compile(r"(?i)\(\.?(?:±|\+/?-|rs|d,?l)\.?\)-?|(?<![\w,])(?:d,?l|rac|±|\+/-)[- ]")
-_D_OR_L = re.compile(r"(?i)(?<![\w,'])(?:\(([dl])\)-?|([dl])[- ](?!\d+$|\d+-(?:ol|one?|al|yl)\b))")
-_R_OR_S = re.compile(r"(?i)^(?:[1-4]-?)?\([1-4]?([rs])\)-?|^[1-4]?(r)-|^[1-4]?(s)-(?!.*(?:yl|thio|cyste|nitroso))")
-_CENTRES = re.compile(r"^\((?:\d+[a-c]?[rs],)+\d+[a-c]?[rs]\)")
-_MIRROR = str.maketrans("rs", "sr")
-
+# The steps that are rarely needed run only on a name that has one of their words.
+_HAND_WORDS = {"d", "l", "r", "s", "dl", "rs", "rac", "ar", "as", "br", "bs", "+"}
+_GEOMETRY_WORDS = {"e", "z", "cis", "trans"}
 _GEOMETRY = re.compile(r"(?<![^\W\d])(\d*)(?:(cis|trans)|([ez])(?=[-,.)]| [a-z]{4}))(?![a-z])[-,. ]?")
-_LATIN_FOR_GREEK = re.compile(r"(?:^|(?<=[- ]))(?<![a-z]{4}[- ](?=.[- ](?!ol)[\d]))([abgy])-(?=[a-z]|\d-)")
 _LEADING = re.compile(r"(?:(?:\d+(?:,\d+)*-)?(?:di-?)?epi[- ]?|[α-ω][- ]?){2,}")
 _MOVED = re.compile(
     rf"({_SKELETON})(?:a?-({LOCANTS})-(?={_MANY}(?:en|yn))|(an)e?-({LOCANTS})-(?={_MANY}(?:ol|one?|yl|amine|thiol)\b))"
 )
+_INNER_LOCANT = re.compile(r"-\(?[\d,()a-cez]+-(?:[dtph][a-z]{1,4})??(?:en|yn|o[ln]|yl|al|amine|thiol|menth)")
+_FIRST_CARBON = re.compile(r"(?<=[ey]n)e?-1-(?=(?:ol|al|yl)\b)")
+_OF_NITROGEN = r".*(?:amid|anilin|pyrr|indol|azol|piper|morphol|[^m]ine\b)"
 _REWRITES = [
-    (guard, re.compile(pattern), replacement)
-    for guard, pattern, replacement in [
+    (word, re.compile(pattern), replacement)
+    for word, pattern, replacement in [
         ("para", r"\bpara[- ]", "p-"),
         ("meta", r"\bmeta[- ]", "m-"),
         ("ortho", r"\bortho[- ]", "o-"),
-        ("t-", r"\b(?:t|tert)-(?=but|pent|amyl)", "tert"),
-        ("t-", r"^t-(?=cadinol|muurolol)", "τ-"),
-        ("t-", r"^t-(?=[a-zα-ω])", "trans-"),
-        ("trans", r"^trans(?=[bcfglnpv][a-z]{5})", "trans-"),
-        ("d-", r"^d-(?=\w+lactone|[23]-caren|cadin|elemen|selinen|amorphen|guaien|tocopherol|hch)", "δ-"),
-        ("n-", rf"\bn-(?={_CHAIN}(?:an|yl(?!.*(?:amid|anilin|pyrr|indol|azol|piper|morphol|[^m]ine\b)))|capr|val)", ""),
-        ("lev", r"^la?evo-?(?=menth|verben|carv|born|camph|limon)", "(-)-"),
-        ("(f", r"\((?:f|fur\.?|furan|furanoid)\)", " furanoid"),
-        ("(p", r"\((?:pyr\.?|pyran|pyranoid)\)", " pyranoid"),
+        *(
+            (latin, rf"(?<![^- ]){latin}-(?=[a-z]|\d-[a-z]{{4}})", f"{greek}-")
+            for latin, greek in ["aα", "bβ", "gγ", "yγ"]
+        ),
+        ("d", r"^d-(?=\w+lactone|[23]-caren|cadin|elemen|selinen|amorphen|guaien|tocopherol|hch)", "δ-"),
+        ("t", r"\bt-(?=but|pent|amyl)", "tert-"),
+        ("t", r"^t-(?=cadinol|muurolol)", "τ-"),
+        ("t", r"^t-(?=[a-zα-ω])", "trans-"),
+        ("n", rf"\bn-(?={_CHAIN}(?:an|yl(?!{_OF_NITROGEN}))|capr|val)", ""),
+        ("l", r"^(\w+(?:ol|ene|one))[- ]l$", r"l-\1"),
+        ("f", r"\(f\)", " furanoid"),
+        ("fur", r"\(fur\.?\)", " furanoid"),
+        ("furan", r"\(furan\)$", " furanoid"),
+        ("pyr", r"\(pyr\.?\)", " pyranoid"),
+        ("pyran", r"\(pyran\)$", " pyranoid"),
     ]
 ]
+_REWRITTEN = {word for word, _, _ in _REWRITES}
+_GLUED = re.compile(r"^(?:(trans)(?=[bcfglnpv][a-z]{5})|la?evo-?(?=menth|verben|carv|born|camph|limon))")
 # Words with two accepted names, or a second spelling that is in wide use.
 _SAME = {
     "butyr": "butano",
@@ -93,27 +99,29 @@ _MARKS = re.compile(r"(?<![a-z])[a-z](?![a-z])|[^a-z]")
 
 
 def name_key(tidied: str) -> tuple[str, str]:
-    """The key of a tidied name, which both enantiomers share, and its hand: some of "+-DLRS", "±", or nothing."""
-    text = tidied.lower()
+    """The key of a tidied name, which both enantiomers share, and its hand."""
+    text = typed = tidied.lower()
     if not text.isascii():
         text = "".join(each for each in unicodedata.normalize("NFD", text) if not unicodedata.combining(each))
+    if text.startswith(("trans", "levo", "laevo")):
+        text = _GLUED.sub(lambda found: "trans-" if found[1] else "(-)-", text)
+    words = _TOKEN.findall(text)
+    if not _REWRITTEN.isdisjoint(words):
+        for word, pattern, replacement in _REWRITES:
+            text = pattern.sub(replacement, text) if word in words else text
+        words = _TOKEN.findall(text)
     hand = geometry = ""
-    if "-" in text or "(" in text or " " in text or "trans" in text:
-        for guard, pattern, replacement in _REWRITES:
-            if guard in text:
-                text = pattern.sub(replacement, text)
-        text, hand = _mirror_image(*_split_hand(text))
-        text = _LATIN_FOR_GREEK.sub(lambda found: "αβγγ"["abgy".index(found[1])] + "-", text)
-        text, geometry = _without_geometry(_locants_in_front(text))
-    key = geometry + _joined(_usual_words(text)) or tidied
+    if not _HAND_WORDS.isdisjoint(words) or "-)" in text or "-.)" in text or "±" in text:
+        text, hand = split_hand(text)
+    if "-" in text and _INNER_LOCANT.search(text):
+        text = _locants_in_front(text)
+    if not _GEOMETRY_WORDS.isdisjoint(words):
+        text, geometry = _without_geometry(text)
+    text = _usual_words(text)
+    key = geometry + _joined(words if text == typed else _TOKEN.findall(text)) or tidied
     if len(key) > _LONGEST_KEY:
         key = key[: _LONGEST_KEY - 16] + hashlib.sha256(key.encode()).hexdigest()[:16]
     return key, hand
-
-
-def without_hand(name: str) -> str:
-    """ "L-valine" as "valine"."""
-    return _split_hand(name)[0]
 
 
 def stem(key: str) -> str:
@@ -126,42 +134,21 @@ def geometry_of(key: str) -> str:
     return key.rpartition(":")[0]
 
 
+def prefixes_of(key: str) -> str:
+    """The Greek letters, endo and exo in a key."""
+    return "".join(re.findall("[α-ω]|endo|exo", key))
+
+
 def stereo_words(key: str) -> str:
     """The prefixes in a key that name a diastereomer, such as epi and neo."""
     return "".join(word for word in _STEREO_WORDS.findall(key) if not word.startswith(("endo", "exo")))
 
 
-def _split_hand(text: str) -> tuple[str, str]:
-    text, racemic = _RACEMIC.subn("", text)
-    hand = "±" if racemic else ""
-    for pattern in (_SIGN, _D_OR_L, _R_OR_S):
-        found = list(pattern.finditer(text))
-        if len(found) == 1:  # two, as in D-alanyl-L-alanine, name a diastereomer
-            hand += found[0][found[0].lastindex or 0].upper()
-            text = text[: found[0].start()] + text[found[0].end() :]
-    return text, hand
-
-
-def _mirror_image(text: str, hand: str) -> tuple[str, str]:
-    """(1S,4S)- is written as (1R,4R)-, and the difference goes into the hand."""
-    if centres := _CENTRES.match(text):
-        mirrored = centres[0].translate(_MIRROR)
-        hand += "S" if mirrored < centres[0] else "R"
-        text = min(centres[0], mirrored) + text[centres.end() :]
-    return text, hand
-
-
 def _locants_in_front(text: str) -> str:
     """hex-2-en-1-ol as 2-hexenol, and p-mentha-1,8-diene as 1,8-p-menthadiene."""
-    text = re.sub(r"(?<=[a-z])-\((\d+)([ez])\)-(?=en)", r"-\1-", f"{_inner_geometry(text)}{text}")
-    text = _MOVED.sub(_moved, text)
-    text = re.sub(rf"\bp-+({LOCANTS})-(?=menth)", r"\1-p-", text)
-    return re.sub(r"(?<=[ey]n)e?-1-(?=(?:ol|al|yl)\b)", "", text) if re.search(r"\d.*-1-", text) else text
-
-
-def _inner_geometry(text: str) -> str:
-    found = re.search(r"[a-z]-\(\d+([ez])\)-en", text)
-    return f"({found[1]})-" if found else ""
+    text = re.sub(r"^(.*[a-z])-\((\d+)([ez])\)-(?=en)", r"(\3)-\1-\2-", text)
+    text = re.sub(rf"\bp-+({LOCANTS})-(?=menth)", r"\1-p-", _MOVED.sub(_moved, text))
+    return _FIRST_CARBON.sub("", text) if re.search(r"\d.*-1-", text) else text
 
 
 def _moved(found: re.Match[str]) -> str:
@@ -185,10 +172,12 @@ def _without_geometry(text: str) -> tuple[str, str]:
     locants = ",".join([str(at) for at, _ in bonds] + [at for at, word, _ in found if at and word])
     if locants and not re.search(rf"(?<![\d,]){locants}-", text):
         text, placed = re.subn(rf"(?<!\d-)(?={_CHAIN}(?:a{_MANY})?en)", f"-{locants}-", text, count=1)
-        text = re.sub(r"(?<=en)e?-1-(?=(?:ol|al|yl)\b)", "", text)
+        text = _FIRST_CARBON.sub("", text)
         if not placed and "," not in locants:
             letters = locants + letters
-    return text, (f"{rings}.{letters}" if rings and letters else letters or rings.translate({99: "z", 116: "e"})) + ":"
+    return text, (
+        f"{rings}.{letters}" if rings and letters else letters or rings.replace("c", "z").replace("t", "e")
+    ) + ":"
 
 
 def _usual_words(text: str) -> str:
@@ -196,7 +185,7 @@ def _usual_words(text: str) -> str:
         text = _ACID.sub(lambda found: _SAME[found[1]], text)
         text = re.sub(rf"({_CHAIN})anyl", r"\1yl", _ALCOHOL_ESTER.sub("yl ", text))
         text = re.sub(r"^(?=m?ethyl(?:malon|succin|male|fumar|citr))", "2-", text)  # not the ester, methyl malonate
-        if text.endswith("ate") and " " not in text and not re.search("yl(?!ate)|ol(?!ate|eate)", text):
+        if text.endswith("ate") and not re.search("yl(?!ate)|ol(?!ate|eate)|hydrate|phosphate|sul[fp]", text):
             text = text[:-3] + "ic acid"
     if "yl" in text:
         text = re.sub(r"(?<![a-z])amyl|(?<=\d-)amyl", "pentyl", text)
@@ -206,16 +195,20 @@ def _usual_words(text: str) -> str:
         text = re.sub(rf"(?<![\d,])1-(?={_CHAIN}an(?:ol|al)$)", "", text)
     if "epi" in text and (run := _LEADING.match(text := text.lstrip("-"))):  # α-epi- is epi-α-
         text = re.sub("[α-ω]", "", run[0]) + "-" + "".join(re.findall("[α-ω]", run[0])) + text[run.end() :]
-    return _VARIANT.sub(lambda found: _VARIANTS[found[0]], text)
+    return _VARIANT.sub(_usual_spelling, text)
 
 
-def _joined(text: str) -> str:
+def _usual_spelling(found: re.Match[str]) -> str:
+    return _VARIANTS[found[0]]
+
+
+def _joined(words: list[str]) -> str:
     """Words run together, while numbers and single letters stay apart; a word's final e is dropped."""
-    key = "".join(map(_piece, _TOKEN.findall(text)))
+    key = "".join(map(_piece, words))
     return key.replace(",,", ",").strip(",").replace("eneoxid", "enoxid").replace("enehydrat", "enhydrat")
 
 
-@cache
+@lru_cache(maxsize=10_000)
 def _piece(token: str) -> str:
     if len(token) > 1 and token.isalpha():
         return token[:-1] if token.endswith(("ne", "le")) else token

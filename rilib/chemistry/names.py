@@ -5,31 +5,16 @@ from dataclasses import dataclass
 from functools import cache
 
 from rilib.chemistry.derivatives import split_name
-from rilib.chemistry.name_keys import name_key
+from rilib.chemistry.hands import mirrored
+from rilib.chemistry.name_keys import name_key, stem
 from rilib.chemistry.shipped import shipped_rows
 from rilib.chemistry.spelling import plain, shown, tidy
 
-OPPOSITE = dict(zip("+-DLRS01", "-+LDSR10", strict=True))  # 0 and 1: the two mirror images of an InChI
 INCHIKEY = re.compile(r"\b[A-Z]{14}-[A-Z]{10}-[A-Z]\b")
 
-_CLASS = (
-    r"(?:(?:oxygenated|oxygen|branched|aliphatic|aromatic|long|chain|cyclic|fatty|an?|other"
-    r"|(?:mono|sesqui|di|tri)?terpen(?:e|oid|ol|ic)|hydrocarbon|alkane|alkene|alcohol|aldehyde|ketone|ester|acid|oxide"
-    r"|acetate|sugar|carbohydrate|(?:mono|di|tri)saccharide|sterol|siloxane|phthalate|impurity|artefact|artifact)s?\W*)+"
-)
-_UNKNOWN = re.compile(
-    r"(?<![a-z])(?:unk(?:n|now|own|nowns?)?|un-?(?:identified|determined|assigned|named)|no[nt]?[- ]identifi\w+"
-    r"|not (?:determined|known)|no (?:match|hit|id)\w*|unbekannt\w*|inconnue?|desconocido|desconhecido|n.o identificado"
-    r"|isomer|derivative|similar to)(?![a-z])"
-)
-_NO_IDENTITY = re.compile(
-    rf"(?:{_CLASS})?(?:c\d+ ?h\d+(?: ?(?:[nosp]|cl|br|si)\d*)*|n\W?[ida]|u\.?i|nn|mw|m\+|m/z|ri|ki|rt|peak|pico?|feature"
-    rf"|scan|{_CLASS})(?:[\W\d_]|\b(?:[a-z]|i+|iv|mw|no|ri)\b)*(?:\({_CLASS})?|[\W\d_]*"
-)
-_MAY_BE_NO_IDENTITY = re.compile(r"un[-kidanb]|no[nt]?[- ]|incon|descon|identif|isomer|deriv|similar")
 _ISOTOPES = re.compile(
-    r"(?<=[-(\[ ,])(?<!itamin )(?:d\d\d?|D\d\d?(?=\)?$)(?<=[-(]D\d)|2H\d+|13C\d*|15N\d*|18O\d*)\b|^(?:[dD]\d\d?|13C\d*)(?=[- ][a-zA-Z]{4})"
-    r"|[dD]euter"
+    r"(?<=[-(\[ ,])(?<!itamin )(?:d\d\d?|2H\d+|13C\d*|15N\d*|18O\d*)\b"
+    r"|(?<!itamin-)(?<=[-(])D\d\d?(?=\)?$)|^(?:[dD]\d\d?|13C\d*)(?=[- ][a-zA-Z]{4})|[dD]euter"
 )
 _ASIDE = re.compile(r"(.{4,}?) ?(?:[(\[](=|syn\w*[.:]? )?(.{4,})[)\]]|[/=;] ?(.{4,}))")
 
@@ -55,27 +40,11 @@ class WellKnown:
 def read_name(typed: str) -> Name:
     compound, derivative, peak_label = split_name(plain(typed))
     key, hand, text = _spelled(compound)
-    if key not in well_known() and compound.endswith((")", "]")) | ("/" in compound) | ("=" in compound):
+    if (compound.endswith((")", "]")) or "/" in compound or "=" in compound) and key not in well_known():
         key, hand, text = _without_aside(compound) or (key, hand, text)
     if hand and (known := well_known().get(key)):
         hand = _all_descriptors(hand, known.hand)
     return Name(key, hand, text, derivative, peak_label)
-
-
-def is_identity(name: Name) -> bool:
-    """False for "unknown", "Peak 12", "C15H24", "thymol isomer" and the like."""
-    text = name.text.lower()
-    if _MAY_BE_NO_IDENTITY.search(text) and _UNKNOWN.search(text):
-        return False
-    return len(text) > 60 or not _NO_IDENTITY.fullmatch(text)
-
-
-def is_numbered(name: Name) -> bool:
-    """Whether a non-identity has a number of its own, as "Unknown 7" has and "unknown (MW 204)" has not."""
-    text = name.text.lower()
-    return bool(re.search(r"(?:\d|\b[a-z]|\bi+|\biv)\)?$", text)) and not re.search(
-        r"c\d+ ?h\d|\bm[w+/ =]|^n\W[id]$", text
-    )
 
 
 def isotopes_in(name: Name) -> str:
@@ -99,6 +68,12 @@ def well_known_cas() -> dict[str, str]:
 
 
 @cache
+def well_known_stems() -> set[str]:
+    """What the shipped names are without their prefixes: "terpineol" is one of several isomers."""
+    return {stem(key) for key in well_known()} | {stem(key) for key, _ in _synonyms()}
+
+
+@cache
 def _synonyms() -> dict[tuple[str, str], str]:
     """A synonym's key and hand, to its compound's key. The hand matters in D-germacrene, which is germacrene D."""
     return {
@@ -118,7 +93,7 @@ def _spelled(compound: str) -> tuple[str, str, str]:
 
 
 def _without_aside(compound: str) -> tuple[str, str, str] | None:
-    """ "Eucalyptol (1,8-cineole)" is eucalyptol, if both names are known to agree or the aside says that they do."""
+    """The first name in "eucalyptol (1,8-cineole)", if both are known to agree or the aside says that they do."""
     if not (found := _ASIDE.fullmatch(compound)):
         return None
     first, second = _spelled(found[1]), _spelled((found[3] or found[4]).strip())
@@ -126,7 +101,7 @@ def _without_aside(compound: str) -> tuple[str, str, str] | None:
 
 
 def _all_descriptors(hand: str, together: str) -> str:
-    for descriptors in (together, "".join(map(OPPOSITE.__getitem__, together))):
+    for descriptors in (together, mirrored(together)):
         if set(hand) <= set(descriptors):
             return descriptors
     return hand

@@ -16,11 +16,13 @@ _LOOKALIKES = str.maketrans(
 )
 _FOOTNOTE = re.compile(r"(?:[\s,]*[*†‡§¶#ªº¹²³\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1dbf\u2070-\u207f])+\s*$")
 _REMARK = re.compile(
-    r"(?: ?\((?:CAS|tent\.?|tentative(?:ly identified)?|t|I\.?S\.?|ISTD|internal standard|std|\d{4})\)"
+    r"(?: ?\((?:CAS|tent\.?|tentative(?:ly identified)?|I\.?S\.?|ISTD|internal standard|std)\)"
     r"| [a-e](?:, ?[a-e])+| \+|[,;:])$",
     re.IGNORECASE,
 )
 _SPELLED_GREEK = re.compile(rf"\.?(?<![a-z])({'|'.join(GREEK)}|alfa)(?![a-z])\.?", re.IGNORECASE)
+_MAY_BE_GREEK = re.compile("|".join([*GREEK, "alfa"]))  # these two spare most names the slower patterns
+_MAY_BE_LOOSE = re.compile(r" [-,()\]>]|[-,(\[<] ")
 _LOOSE = re.compile(r" (?=[-,)\]>])|(?<=[(\[<]) |(?<=-) |(?<=\d) (?=\(\d+\))")
 _LOOSE_LOCANTS = re.compile(r"(\d[a-cα-ωRSEZ']{0,2}\)?,|\b[EZRS],) (?=\d|[EZRS]\b)")
 _DOTTED_LOCANTS = re.compile(r"(?<=[\d)])\.(?=\d[\d.,()]*[- ])(?![^\[]*\])")
@@ -37,10 +39,9 @@ _SUBSTITUENTS = re.compile(r".*(?:-|yl\)?|ylene|oxy|hydro|chloro|bromo|iodo|nitr
 _ENDING = re.compile(r"[a-z]+ate|(?:\S+ )?(?:ether|ester|oxide|epoxide)", re.IGNORECASE)
 _ESTER = re.compile(r"(.+)ic acid[ -](?!.*(?:silyl|TMS))(\S+yl\)?) ?ester", re.IGNORECASE)
 _CHEMICAL = re.compile(
-    r"[a-z]{2}(?:[aeiyo]ne?|[oa]le?|ate|ide|ose|ic acid|yde|yl|urea|ether|ester|phor|cil)(?![a-z])|-(?:ol|al|[oe]ne)\b",
-    re.IGNORECASE,
+    r"(?:[aeiyo]ne?|[oa]le?|ate|ide|ose|ic acid|yde|yl|urea|ether|ester|phor|cil)(?![a-z])(?<=[-\w ]{5})"
 )
-_CAPITALISED = re.compile(r"(?:[A-Z][a-z]{2,}|Di|Ar)(?![a-z])")
+_CAPITALISED = re.compile(r"[A-Z][a-z]{2,}|[A-Z]{5,}(?<!TBDMS)|\b(?:ACID|OL|AL|ONE|ENE?|YL|CIS|ISO|EPI|Di|Ar)\b")
 
 
 def plain(text: str) -> str:
@@ -48,15 +49,16 @@ def plain(text: str) -> str:
     if not text.isascii() or text[-1:] in "*# ":
         text = unicodedata.normalize("NFKC", (_FOOTNOTE.sub("", text) or text).translate(_LOOKALIKES))
     text = " ".join(text.split())
-    while text[-1:] in ")+,;:bcde" and (remark := _REMARK.search(text, max(1, len(text) - 25))):
+    while (text[-1:] in ")+,;:" or "," in text[-3:]) and (remark := _REMARK.search(text, max(1, len(text) - 25))):
         text = text[: remark.start()]
     return text
 
 
 def tidy(name: str) -> str:
     """A plain name in reading order: "Pinene <alpha->" gives "α-Pinene"; "Decane, 2-methyl-" gives "2-methyldecane"."""
-    name = _SPELLED_GREEK.sub(lambda found: GREEK.get(found[1].lower(), "α"), name)
-    if " " in name:
+    if _MAY_BE_GREEK.search(name.lower()):
+        name = _SPELLED_GREEK.sub(lambda found: GREEK.get(found[1].lower(), "α"), name)
+    if _MAY_BE_LOOSE.search(name):
         name = _LOOSE_LOCANTS.sub(r"\1", _LOOSE.sub("", name))
     if "." in name:
         name = _DOTTED_LOCANTS.sub(",", name)
@@ -73,12 +75,8 @@ def tidy(name: str) -> str:
 
 def shown(name: str, tidied: str) -> str:
     """The form to print: tidied and in lower case if it reads like a chemical name, else as it was typed."""
-    if not _CHEMICAL.search(tidied):
+    if (tidied == name and name.islower()) or not _CHEMICAL.search(tidied.lower()):
         return name
-    if tidied.islower():
-        return tidied
-    if tidied.isupper():
-        tidied = re.sub(r"[A-Z]{5,}|\b(?:ACID|OL|AL|ONE?|ENE?|YL|CIS)\b", lambda word: word[0].lower(), tidied)
     return _CAPITALISED.sub(lambda word: word[0].lower(), tidied)
 
 

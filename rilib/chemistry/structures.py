@@ -55,10 +55,22 @@ def without_stereo(structure: Structure) -> Structure:
     return read_structure(_STEREO_LAYERS.sub("", structure.inchi)) or structure
 
 
+def tautomers(one: Structure, other: Structure) -> bool:
+    """Whether two drawings differ only in where a mobile hydrogen sits."""
+    if one.formula != other.formula or "N" not in one.formula:  # without nitrogen, these would be real isomers
+        return False
+    with rdBase.BlockLogs():
+        enumerator = rdMolStandardize.TautomerEnumerator()
+        forms = [enumerator.Canonicalize(Chem.MolFromSmiles(each.smiles)) for each in (one, other)]
+        return len({Chem.MolToInchiKey(form)[:14] for form in forms}) == 1
+
+
 def inchikey_of(text: str) -> str | None:
     """The key of an InChI or SMILES just as it is written, salt and all."""
     with rdBase.BlockLogs():
-        return Chem.InchiToInchiKey(text if text.startswith("InChI=") else Chem.MolToInchi(Chem.MolFromSmiles(text)))  # type: ignore[no-any-return]
+        if not text.startswith("InChI="):
+            text = Chem.MolToInchi(mol) if (mol := Chem.MolFromSmiles(text)) else ""
+        return str(key) if (key := Chem.InchiToInchiKey(text)) else None
 
 
 def mass_of(formula: str) -> float | None:

@@ -1,6 +1,8 @@
 """Storing labels, and keeping the compounds, analytes and synonyms that are derived from them current."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -32,6 +34,19 @@ WHERE l.id = measurement.label_id AND a.id = l.analyte_id AND p.id = measurement
 """
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Python's cycle collector would walk every label again and again while they are made, and find nothing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_uncollected()
 def store_labels(db: Db, rows: pd.DataFrame) -> tuple["pd.Series[int]", list[Finding]]:
     """The id of each row's label, storing those that are new, and what is wrong with the rows' identifiers.
 
@@ -65,14 +80,15 @@ def store_labels(db: Db, rows: pd.DataFrame) -> tuple["pd.Series[int]", list[Fin
     return label_ids, _findings(db, rows, label_ids)
 
 
+@_uncollected()
 def refresh_identities(db: Db) -> list[Finding]:
     """Derive everything again, after a merge, correction or undo. The findings are conflicts that this brings about."""
     step("Resolving names")
     before = set(db.column("SELECT id FROM label WHERE conflict IS NOT NULL"))
     _refresh(db, stored_labels(db), {}, every_measurement=True)
-    conflicts = db.execute("SELECT id, name, conflict FROM label WHERE conflict IS NOT NULL ORDER BY id")
+    conflicts = db.execute("SELECT id, conflict FROM label WHERE conflict IS NOT NULL ORDER BY id")
     return [
-        Finding("warning", "identity_conflict", _conflict(*rest)) for number, *rest in conflicts if number not in before
+        Finding("warning", "identity_conflict", _conflict(text)) for number, text in conflicts if number not in before
     ]
 
 
@@ -105,18 +121,27 @@ def _write(
 ) -> set[int]:
     """Insert and update what differs, and return the ids that are no longer wanted."""
     old_ids = {row[0] for row in old}
-    db.insert_rows(table, columns, [row for row in new if row[0] not in old_ids])
+    _insert(db, table, columns, [row for row in new if row[0] not in old_ids])
     if changed := [row for row in new if row[0] in old_ids and row not in old]:
         db.update_frame(table, pd.DataFrame(changed, columns=list(columns), dtype=object))
     return old_ids.difference([row[0] for row in new])
 
 
+def _insert(db: Db, table: str, columns: Sequence[str], rows: Sequence[tuple[Any, ...]]) -> None:
+    """Columns that are all NULL are left out, which halves the time."""
+    filled = {
+        name: values
+        for name, values in zip(columns, zip(*rows, strict=True), strict=False)
+        if values.count(None) < len(rows)
+    }
+    if filled:
+        db.insert_rows(table, list(filled), zip(*filled.values(), strict=True))
+
+
 def _write_synonyms(db: Db, old: set[tuple[Any, ...]], new: list[Synonym]) -> None:
     poorer = {row[0] for row in old.difference(new)} if old else set()
     db.execute("DELETE FROM synonym WHERE compound_id IN :ids", ids=poorer)
-    db.insert_rows(
-        "synonym", Synonym._fields, [row for row in new if row[0] in poorer or row not in old] if old else new
-    )
+    _insert(db, "synonym", Synonym._fields, [row for row in new if row[0] in poorer or row not in old] if old else new)
 
 
 def _insert_labels(db: Db, new: dict[str, Label], found: Identities) -> None:
@@ -128,29 +153,30 @@ def _insert_labels(db: Db, new: dict[str, Label], found: Identities) -> None:
         )
         for digest, label in new.items()
     ]
-    db.insert_rows("label", columns, rows)
+    _insert(db, "label", columns, rows)
 
 
 def _findings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]") -> list[Finding]:
     """One finding for each fault of each label, at the first row that carries it."""
-    ids, first = np.unique(label_ids.to_numpy(), return_index=True)
+    first = label_ids.reset_index(drop=True).drop_duplicates().sort_values()
+    ids = first.to_numpy()
     where = "l.id IN :ids AND (l.conflict IS NOT NULL OR l.evidence LIKE '%\"faults\"%')"
     faulty = stored_labels(db, where, ids=ids.tolist())
     conflicts = dict(
         db.execute("SELECT id, conflict FROM label WHERE id IN :ids", ids=[each.id for each in faulty]).fetchall()
     )
-    places = rows.iloc[first[np.searchsorted(ids, [label.id for label in faulty])]].reindex(columns=["file", "line"])
+    places = rows.iloc[first.index[np.searchsorted(ids, [label.id for label in faulty])]].reindex(
+        columns=["file", "line"]
+    )
     findings = []
     for label, (file, line) in zip(faulty, places.itertuples(index=False), strict=True):
         place = (None if pd.isna(file) else str(file), None if pd.isna(line) else int(line))
         name = label.typed.name
         findings += [Finding("warning", code, f"{name}: {message}", *place) for code, message in label.evidence.faults]
         if conflicts[label.id]:
-            findings.append(Finding("warning", "identity_conflict", _conflict(name, conflicts[label.id]), *place))
+            findings.append(Finding("warning", "identity_conflict", _conflict(conflicts[label.id]), *place))
     return sorted(findings, key=lambda each: (each.file or "", each.line or 0))
 
 
-def _conflict(name: str, conflict: str) -> str:
-    return (
-        f"{name}: {conflict}. It is kept apart. Correct the file, or settle it with `rilib correct` or `rilib merge`."
-    )
+def _conflict(conflict: str) -> str:
+    return f"{conflict}. It is kept apart. Correct the file, or settle it with `rilib correct` or `rilib merge`."

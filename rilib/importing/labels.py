@@ -1,6 +1,7 @@
 """From rows to labels, and from the store to the labels that they could be joined with."""
 
 import hashlib
+import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,9 +14,10 @@ from numpy.typing import NDArray
 from rilib.chemistry.cas import parse_cas
 from rilib.chemistry.compounds import search_keys
 from rilib.chemistry.dictionary import look_up
+from rilib.chemistry.hands import without_hand
 from rilib.chemistry.labels import Evidence, Label, Typed
-from rilib.chemistry.name_keys import without_hand
-from rilib.chemistry.names import is_identity, is_numbered, read_name, well_known
+from rilib.chemistry.names import read_name, well_known
+from rilib.chemistry.placeholders import is_identity, is_numbered
 from rilib.store import decisions
 from rilib.store.db import Db
 
@@ -37,7 +39,7 @@ def distinct(rows: pd.DataFrame) -> Distinct:
         codes = pd.factorize(rows["name"], use_na_sentinel=False)[0]
     else:
         codes = rows.groupby(present, sort=False, dropna=False).ngroup().to_numpy()
-    first = rows[present].iloc[np.unique(codes, return_index=True)[1]]
+    first = rows[present].iloc[pd.Series(codes).drop_duplicates().index]
     columns = [_texts(first[name]) if name in present else [None] * len(first) for name in Typed._fields]
     columns[0] = [name or "" for name in columns[0]]
     typed = list(map(Typed._make, zip(*columns, strict=True)))
@@ -45,7 +47,7 @@ def distinct(rows: pd.DataFrame) -> Distinct:
 
 
 def digest_of(typed: Typed, *more: object) -> str:
-    text = "\x1f".join([part or "" for part in typed]) + repr(more)
+    text = json.dumps([*typed, *more]) if more or any(typed[1:]) else f" {typed.name}"
     return hashlib.blake2b(text.encode("utf-8"), digest_size=12).hexdigest()
 
 
@@ -57,7 +59,7 @@ def new_labels(typed: Sequence[Typed]) -> list[Label]:
     """Labels with their names read and their identifiers weighed. They are not numbered yet: every id is 0."""
     labels = [Label(0, each, read_name(each.name)) for each in typed]
     spellings = [_spellings(label) for label in labels]
-    identified = [any(label.typed[2:7]) for label in labels]
+    identified = [_has_identifiers(label) for label in labels]
     numbers = [each for label, given in zip(labels, identified, strict=True) if given for each in _numbers(label)]
     records = look_up([*numbers, *(text for texts in spellings for text in texts)])
     for label, texts, given in zip(labels, spellings, identified, strict=True):
@@ -70,13 +72,13 @@ def new_labels(typed: Sequence[Typed]) -> list[Label]:
 
 def is_local(label: Label) -> bool:
     """Whether the label names nothing that another source could mean too."""
-    evidence = label.evidence
-    return not (evidence.cas or evidence.keys) and not is_identity(label.name)
+    identified = (label.evidence.cas or label.evidence.keys) and "isomer" not in label.name.key
+    return not identified and not is_identity(label.name.text)
 
 
 def local_label(label: Label, source_id: int, file: Any, line: Any, ri: float) -> tuple[str, Label]:
     """The digest and label of a non-identity on one row."""
-    if is_numbered(label.name) and math.isfinite(ri):
+    if is_numbered(label.name.text) and math.isfinite(ri):
         near = float(round(ri))
         return digest_of(label.typed, source_id, near), Label(
             0, label.typed, label.name, label.evidence, source_id, near
@@ -139,5 +141,16 @@ def _spellings(label: Label) -> list[str]:
     return texts
 
 
+def _has_identifiers(label: Label) -> bool:
+    typed = label.typed
+    return any(typed[2:]) or bool(typed.name[-2:-1] == "-" and (label.cas or label.inchikey))
+
+
 def _numbers(label: Label) -> list[str]:
-    return [*parse_cas(label.typed.cas or "")[0], *filter(None, [label.inchikey])]
+    """Its CAS numbers and InChIKeys."""
+    keys = [label.inchikey]
+    if label.name.key in well_known() and label.drawings:
+        from rilib.chemistry.structures import inchikey_of
+
+        keys += map(inchikey_of, label.drawings.values())
+    return [*parse_cas(label.cas)[0], *filter(None, keys)]

@@ -46,7 +46,7 @@ def suggest_names(db: Db, text: str) -> list[str]:
 
 
 def _by_identifier(db: Db, text: str) -> list[Row]:
-    """An InChIKey with no stereo, or its first block alone, finds every stereoisomer; a full one, also the flat form."""
+    """Failing the very InChIKey, one without stereo finds every stereoisomer, and a full one finds the flat form."""
     upper = text.strip().upper()
     if found := INCHIKEY.search(f"{upper}-UHFFFAOYSA-N" if len(upper) == 14 else upper):
         rows, flat = db.rows(_MATCHES, key=found[0][:14]), f"{found[0][:14]}-UHFFFAOYSA-N"

@@ -1,0 +1,48 @@
+"""The accurate masses at which an analyte's molecular ion may be reported."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+_H, _C, _N, _O, _F, _SI = 1.00782503207, 12.0, 14.0030740048, 15.99491461956, 18.99840322, 27.9769265325
+_ELECTRON = 0.00054858
+_ADDED = {  # by one group, net of the hydrogen or oxygen that it replaces
+    "TMS": 3 * _C + 8 * _H + _SI,
+    "TBDMS": 6 * _C + 14 * _H + _SI,
+    "MEOX": _C + 3 * _H + _N,
+    "PFBO": 7 * _C + 2 * _H + 5 * _F + _N,
+    "TFA": 2 * _C + 3 * _F + _O - _H,
+    "PFP": 3 * _C + 5 * _F + _O - _H,
+    "HFB": 4 * _C + 7 * _F + _O - _H,
+}
+_IONS = {  # the change in mass, and the group without which the ion is not expected
+    "M+": (-_ELECTRON, ""),
+    "M": (0.0, ""),
+    "[M+H]+": (_H - _ELECTRON, ""),
+    "[M-CH3]+": (-_C - 3 * _H - _ELECTRON, "TMS"),
+    "[M-C4H9]+": (-4 * _C - 9 * _H - _ELECTRON, "TBDMS"),
+}
+_GROUP = re.compile(rf"(\d+) ({'|'.join(_ADDED)})\b")
+
+
+def added_mass(derivative: str) -> float:
+    """What a derivative such as "1 MEOX 5 TMS" adds to its compound; NaN if a group or its count is not known."""
+    if _GROUP.sub("", derivative).strip():
+        return np.nan
+    return sum(int(count) * _ADDED[group] for count, group in _GROUP.findall(derivative))
+
+
+def mass_errors(mz: pd.Series, exact_mass: pd.Series, derivative: pd.Series, limit: float) -> pd.DataFrame:
+    """`ion` is the first that lies within the limit, or else M+; `ppm` is observed minus calculated.
+
+    `exact_mass` is that of the compound without its derivative. Both columns are missing where a mass is.
+    """
+    kind, derivatives = pd.factorize(derivative.fillna(""))
+    mass = exact_mass.to_numpy(float) + np.array([added_mass(each) for each in derivatives])[kind]
+    shifts = [[shift if group in each else np.nan for shift, group in _IONS.values()] for each in derivatives]
+    errors = 1e6 * (mz.to_numpy(float)[:, None] / (mass[:, None] + np.reshape(shifts, (-1, len(_IONS)))[kind]) - 1)
+    first = (abs(errors) <= limit).argmax(axis=1)
+    ppm = errors[np.arange(len(mass)), first]
+    ion = pd.Series(np.array(list(_IONS), object)[first], index=mz.index).where(~np.isnan(ppm))
+    return pd.DataFrame({"ppm": ppm, "ion": ion})

@@ -1,0 +1,35 @@
+"""Names that are no identity: "unknown", "Peak 12", "C15H24", "sesquiterpene alcohol", "thymol isomer"."""
+
+import re
+
+_KIND = r"(?:oxygenated|branched|aliphatic|aromatic|cyclic|fatty|(?:mono|sesqui|di|tri)?terpenic)\W+"
+_CLASS = (
+    r"(?:(?:mono|sesqui|di|tri)?terpen(?:e|oid|ol)|hydrocarbon|alk[ae]ne|alcohol|aldehyde|ketone|ester|acid|sugar"
+    r"|carbohydrate|(?:mono|di|tri)saccharide|sterol|siloxane|phthalate|impurity|art[ei]fact|other)s?"
+)
+_CLASSES = rf"(?:{_KIND}){{0,2}}{_CLASS}(?:\W+(?:{_CLASS}|acetate|oxide)){{0,2}}"
+_FORMULA = r"c\d+ ?h\d+(?: ?(?:[nosp]|cl|br|si)\d*)*"
+_MARK = r"n\W?[ida]|u\.?i|nn|mw|m\+|m/z|ri|ki|rt|peak|pico?|feature|scan"
+_TAIL = r"(?:[\W\d_]|\b(?:[a-z]|ii+|iv|mw|no|ri)\b)*+"
+_WHOLE = re.compile(rf"(?:{_CLASSES}\W*)?(?:{_FORMULA}|{_MARK}|{_CLASSES}){_TAIL}(?:{_CLASSES}\)?)?|[\W\d_]*")
+_WORD = re.compile(
+    r"(?<![a-z])(?:unk(?:n|now|own|nowns?)?|un-?(?:identified|determined|assigned|named)|no[nt]?[- ]identifi\w+"
+    r"|not (?:determined|known)|no (?:match|hit|id)\w*|unbekannt\w*|inconnue?|desconocido|desconhecido|n.o identificado"
+    r"|isomers?|derivative|similar to)(?![a-z])"
+)
+_HINT = re.compile(
+    r"un[-kia]|undet|unn|unb|no[nt]?[- ]|incon|descon|identif|isomer|deriv|similar"
+)  # a quick first test
+_NUMBER = re.compile(r"(?:\d|\b[a-z]|\bii+|\biv)\)?$")
+_NOT_ITS_NUMBER = re.compile(rf"{_FORMULA}|\bm[w+/ =]|^n\W[ida]$")
+
+
+def is_identity(name: str) -> bool:
+    """Whether another source could mean the same compound by this name."""
+    text = name.lower()
+    return not (_WHOLE.fullmatch(text) or (_HINT.search(text) and _WORD.search(text)))
+
+
+def is_numbered(name: str) -> bool:
+    """Whether a non-identity has a number of its own, as "Unknown 7" has and "unknown (MW 204)" has not."""
+    return bool(_NUMBER.search(name.lower())) and not _NOT_ITS_NUMBER.search(name.lower())
