@@ -223,6 +223,13 @@ class Library:
         with self._writing() if centre or window or sd or reset else self._reading() as db:
             return policy(db, centre=centre, window=window, sd=sd, reset=reset, reason=reason)
 
+    def duplicates(self) -> Report:
+        """Propose compounds to merge, from their names, structures and RIs."""
+        from rilib.curation.duplicates import duplicates
+
+        with self._reading() as db:
+            return duplicates(db)
+
     def review(self, flag: int) -> Report:
         """One flag, with the values that it is about and those around them."""
         from rilib.curation.review import review
