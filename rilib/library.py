@@ -492,11 +492,44 @@ class Library:
         with self._reading() as db:
             return calc_with_library(db, peaks, anchors, phase, regime, degree, plot, read, index)
 
+    def export(
+        self,
+        file: PathLike,
+        *,
+        format: str | None = None,
+        level: str = "consensus",
+        phase: str | None = None,
+        scale: str | None = None,
+        regime: Regime | None = None,
+        min_sources: int = 1,
+        with_spectrum: bool = False,
+        into: PathLike | None = None,
+        ladder: int | None = None,
+    ) -> Report:
+        """Write the consensus or the measurements; or the RIs `into` a copy of an MSP file; or a stored `ladder`."""
+        from rilib.publishing import export, shelves
+
+        only = shelves.Filter(phase, scale, regime, min_sources, with_spectrum)
+        with self._reading() as db:
+            if ladder is not None:
+                return export.export_ladder(db, ladder, Path(file), format)
+            if into:
+                from rilib.publishing.into import export_into
+
+                return export_into(db, Path(into), Path(file), format, only)
+            return export.export(db, Path(file), format, level=level, only=only)
+
     def publish(self, folder: PathLike, *, version: str | None = None) -> Report:
         """Write a release into a new folder, without what is private. The version is today's date unless given."""
         from rilib.publishing.release import publish
 
         return publish(self._location, Path(folder), version)
+
+    def diff(self, before: PathLike, after: PathLike | None = None) -> Report:
+        """What differs, and why, from one release or library to another; by default to this one."""
+        from rilib.publishing.diff import diff, located
+
+        return diff(located(before), located(after) if after else self._location)
 
     def init(
         self,
