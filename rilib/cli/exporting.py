@@ -1,0 +1,91 @@
+"""Commands that take the library elsewhere: exports, releases, and what differs between two."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, BadParameter, Option
+
+from rilib.cli.command import PUBLISHERS, command
+from rilib.cli.options import MaybePhase
+from rilib.library import Library
+from rilib.options import Regime
+from rilib.report import Report
+
+_FORMATS = (
+    "csv, tsv, xlsx, sdf, msp, msp-nist, msp-msdial, msp-mzmine, msp-matchms, msl or gnps; for a ladder, amdis, msdial "
+    "or gnps. By default what the suffix of -o says."
+)
+_CHOOSING = "Which values"
+
+
+@command(
+    "export",
+    PUBLISHERS,
+    examples=[
+        "rilib export -o library.xlsx",
+        "rilib export --format csv --level measurements -o values.csv",
+        "rilib export --format msp-msdial --phase DB-5 -o db5.msp",
+        "rilib export --into spectra.msp --phase DB-5 -o spectra-with-ri.msp",
+    ],
+)
+def export(
+    library: Library,
+    output: Path | None,
+    format: Annotated[str | None, Option(help=_FORMATS)] = None,
+    level: Annotated[
+        Literal["consensus", "measurements"], Option(help="A row per consensus, or (tables only) per value.")
+    ] = "consensus",
+    phase: MaybePhase = None,
+    scale: Annotated[str | None, Option(help="Only this index scale.", rich_help_panel=_CHOOSING)] = None,
+    regime: Annotated[Regime | None, Option(help="Only this kind of oven.", rich_help_panel=_CHOOSING)] = None,
+    min_sources: Annotated[
+        int, Option(min=1, help="Only analytes with this many sources.", rich_help_panel=_CHOOSING)
+    ] = 1,
+    with_spectrum: Annotated[
+        bool, Option("--with-spectrum", help="Only analytes that have a spectrum.", rich_help_panel=_CHOOSING)
+    ] = False,
+    into: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the RIs into a copy of this MSP file, changing nothing else.")
+    ] = None,
+    ladder: Annotated[int | None, Option(metavar="ID", help="Write this stored ladder instead.")] = None,
+) -> Report:
+    """Write the library to the file that -o names: as a table, or for NIST, MS-DIAL, MZmine, matchms, AMDIS or GNPS."""
+    if output is None:
+        raise BadParameter("name the file to write, such as -o library.csv", param_hint="-o")
+    return library.export(
+        output,
+        format=format,
+        level=level,
+        phase=phase,
+        scale=scale,
+        regime=regime,
+        min_sources=min_sources,
+        with_spectrum=with_spectrum,
+        into=into,
+        ladder=ladder,
+    )
+
+
+@command("publish", PUBLISHERS, examples=["rilib publish releases/1.0 --version 1.0"], columns=["file", "bytes"])
+def publish(
+    library: Library,
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    version: Annotated[str | None, Option(help="What the release is called. By default today's date.")] = None,
+) -> Report:
+    """Write a release: the refitted library without names, paths or private sources, with downloads and checksums."""
+    return library.publish(folder, version=version)
+
+
+@command(
+    "diff",
+    PUBLISHERS,
+    examples=["rilib diff releases/1.0 releases/1.1", "rilib diff releases/1.1 -o changes.xlsx"],
+    columns=["change", "name", "phase_family", "ri_before", "ri", "moved", "why"],
+)
+def diff(
+    library: Library,
+    before: Annotated[str, Argument(metavar="A", help="A release's folder, or a library's file or URL.")],
+    after: Annotated[str | None, Argument(metavar="[B]", help="Another; by default the library of --db.")] = None,
+) -> Report:
+    """Tell which consensus values were added, removed or moved from A to B, and why."""
+    return library.diff(before, after)

@@ -1,0 +1,97 @@
+"""What every writer of records is given, and how text is kept to its own field."""
+
+import re
+import unicodedata
+from functools import cache
+from typing import NamedTuple
+
+# A peak that no GC-MS spectrum has, for analytes with none: matchms runs a record without peaks into the next one.
+PLACEHOLDER = "1:1"
+_BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
+_GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)")
+_LOOKALIKES = {"±": "+/-", "ß": "beta", "ɑ": "alpha", "×": "x", "→": "->", "′": "'", "’": "'", "‘": "'", "″": "''"}
+
+
+class Entry(NamedTuple):
+    """One consensus. The identifiers, formula and mass are those of the compound, without its derivative."""
+
+    analyte_id: int
+    name: str
+    ri: float
+    tolerance: float
+    n: int
+    n_sources: int
+    phase_family: str
+    phase_class: str
+    scale: str
+    regime: str
+    derivative: str | None = None
+    peak_label: str | None = None
+    cas: str | None = None
+    formula: str | None = None
+    exact_mass: float | None = None
+    inchikey: str | None = None
+    inchi: str | None = None
+    smiles: str | None = None
+    spectrum: str | None = None  # as stored: "mz:intensity mz:intensity"
+
+    @property
+    def peaks(self) -> list[str]:
+        """As "mz:intensity"; without a spectrum, the placeholder."""
+        return (self.spectrum or PLACEHOLDER).split()
+
+    @property
+    def conditions(self) -> dict[str, object]:
+        """What the RI means, and how sure it is."""
+        return {
+            "phase": self.phase_family,
+            "scale": self.scale,
+            "regime": self.regime,
+            "derivative": self.derivative,
+            "peak_label": self.peak_label,
+            "tolerance": number(self.tolerance),
+            "n": self.n,
+            "n_sources": self.n_sources,
+        }
+
+    @property
+    def own_formula(self) -> str | None:
+        """None for a derivative: a program that searches spectra would take the parent's formula for its own."""
+        return None if self.derivative else self.formula
+
+    def comment(self, **more: object) -> str:
+        """The conditions, as `"key=value" "key=value"`."""
+        pairs = self.conditions | more | {"placeholder_peak": None if self.spectrum else "yes"}
+        texts = [f"{key}={value}".replace('"', "'") for key, value in pairs.items() if value is not None]
+        return one_line('"' + '" "'.join(texts) + '"')
+
+
+def number(value: float) -> str:
+    """Every stored digit, and never an exponent."""
+    return f"{value:.6f}".rstrip("0").rstrip(".")
+
+
+def one_line(value: object) -> str:
+    text = str(value)
+    return text if text.isprintable() else _BREAKS.sub(" ", text).strip()
+
+
+def in_ascii(text: str) -> str:
+    """Greek letters spelled out, accents dropped, and any other letter by its code, so that names stay distinct."""
+    return text if text.isascii() else "".join(map(_ascii_letter, text))
+
+
+@cache
+def _ascii_letter(letter: str) -> str:
+    if letter in _LOOKALIKES:
+        return _LOOKALIKES[letter]
+    if letter == "−" or unicodedata.category(letter) == "Pd":
+        return "-"
+    spelled = ""
+    for part in unicodedata.normalize("NFKD", letter):
+        if greek := _GREEK.fullmatch(unicodedata.name(part, "")):
+            word = greek[2].lower().replace("lamda", "lambda")
+            spelled += word if greek[1] == "SMALL" else word.capitalize()
+        elif not unicodedata.combining(part):
+            spelled += part if part.isascii() else f"U+{ord(part):04X}"
+    return spelled

@@ -1,0 +1,35 @@
+"""AMDIS MSL: ASCII, with whole masses and a base peak of 999."""
+
+from collections import defaultdict
+
+from rilib.formats.writers.entry import Entry, in_ascii, number, one_line
+
+_PAIRS_ON_A_LINE = 5
+
+
+def record(entry: Entry) -> str:
+    """AMDIS tells compounds apart by CASNO, so a derivative or a second peak gets an id instead of its parent's."""
+    own_cas = entry.cas and not entry.derivative and not entry.peak_label
+    fields = {
+        "NAME": entry.name,
+        "FORM": entry.own_formula,
+        "CASNO": entry.cas if own_cas else f"RILIB-N{entry.analyte_id}",
+        "RI": number(entry.ri),
+        "COMMENT": entry.comment(inchikey=entry.inchikey),
+    }
+    pairs = [f"({mass:>3} {height:>4})" for mass, height in _nominal(entry.peaks)]
+    lines = [f"{key}:{in_ascii(one_line(value))}" for key, value in fields.items() if value]
+    lines.append(f"NUM PEAKS:{len(pairs):>4}")
+    lines += [" ".join(pairs[at : at + _PAIRS_ON_A_LINE]) for at in range(0, len(pairs), _PAIRS_ON_A_LINE)]
+    return "\n".join(lines) + "\n\n"
+
+
+def _nominal(peaks: list[str]) -> list[tuple[int, int]]:
+    """A mass is rounded up from x.7, as GC-MS software does: hydrogen's excess puts large ions above x.5."""
+    summed: dict[int, float] = defaultdict(float)
+    for peak in peaks:
+        mass, _, height = peak.partition(":")
+        summed[int(float(mass) + 0.3)] += float(height)
+    base = max(summed.values())
+    scaled = [(mass, round(999 * height / base) if base else 0) for mass, height in sorted(summed.items())]
+    return [pair for pair in scaled if pair[1]] or scaled

@@ -1,0 +1,43 @@
+"""SD files: a drawing of the compound, without its derivative, and then the fields."""
+
+import re
+
+from rilib.formats.writers.entry import Entry, in_ascii, number, one_line
+
+_NO_ATOMS = "\n     rilib          2D\n\n  0  0  0  0  0  0  0  0  0  0999 V2000\nM  END\n"
+_LIKE_MARKUP = re.compile(r"^(?=\$\$\$\$|>|M  )", re.MULTILINE)
+_TITLE = 80
+
+
+def record(entry: Entry) -> str:
+    fields = {
+        "name": entry.name,
+        "ri": number(entry.ri),
+        **entry.conditions,
+        "cas": entry.cas,
+        "formula": entry.formula,
+        "inchikey": entry.inchikey,
+        "inchi": entry.inchi,
+        "smiles": entry.smiles,
+    }
+    texts = {key.upper(): _inert(one_line(value)) for key, value in fields.items() if value is not None}
+    if entry.spectrum:
+        texts["MASS SPECTRAL PEAKS"] = "\n".join(entry.peaks).replace(":", " ")
+    data = "".join(f"> <{key}>\n{text}\n\n" for key, text in texts.items())
+    return f"{in_ascii(texts['NAME'])[:_TITLE]}{_drawing(entry.smiles)}{data}$$$$\n"
+
+
+def _inert(text: str) -> str:
+    """A space in front keeps a value from ending the record or starting a field."""
+    return _LIKE_MARKUP.sub(" ", text)
+
+
+def _drawing(smiles: str | None) -> str:
+    """A mol block whose first line, the title, is empty."""
+    if not smiles:
+        return _NO_ATOMS
+    from rdkit import Chem, rdBase
+
+    with rdBase.BlockLogs():
+        molecule = Chem.MolFromSmiles(smiles)
+        return str(Chem.MolToMolBlock(molecule)) if molecule else _NO_ATOMS

@@ -1,0 +1,39 @@
+"""Taking names and folders out of free text."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+
+WITHHELD = "[withheld]"
+_FOLDERS = re.compile(
+    r"(?:(?<![A-Za-z0-9])[A-Za-z]:(?:\\|/(?!/))|\\\\|file://|(?<![\w:/)\].%])~?/(?=[^\s/][^/\n]*/))"
+    r"(?:[^\\/\n\"]*[\\/])*"
+)
+
+
+def mentions(names: Iterable[str]) -> re.Pattern[str]:
+    """Finds any of the names as whole words, in any case and with any spacing, the longest first."""
+    spelled = (r"[\s_.-]*".join(map(re.escape, name.split())) for name in sorted(names, key=len, reverse=True))
+    return re.compile(rf"(?<![^\W\d_])(?:{'|'.join(filter(None, spelled)) or '(?!)'})(?![^\W\d_])", re.IGNORECASE)
+
+
+def redactor(secret: Collection[str], public: Collection[str]) -> Callable[[str], str]:
+    """Replaces the secret names, except inside a public one, and leaves of a path only the file's name.
+
+    Each name has its own number, so that texts that differed still do.
+    """
+    shown = {_key(name) for name in public}
+    numbers = {key: number for number, key in enumerate(sorted(set(map(_key, secret)) - shown), 1)}
+    any_secret, any_name = mentions(secret), mentions({*secret, *public})
+
+    def replace(found: re.Match[str]) -> str:
+        return found[0] if _key(found[0]) in shown else f"[withheld {numbers.get(_key(found[0]), 0)}]"
+
+    def redact(text: str) -> str:
+        text = _FOLDERS.sub("", text)
+        return (any_name.sub(replace, text) if any_secret.search(text) else text) or WITHHELD
+
+    return redact
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_.-]+", "", name).casefold()
