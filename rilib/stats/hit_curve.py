@@ -1,0 +1,155 @@
+"""Which spectral hits lie on one rising curve of library RI against time, when most of them may be wrong.
+
+Curves through a few hits drawn at random are scored by the peaks that they explain (RANSAC), and the best is refitted
+to those. Indices are in alkane units.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.polynomial import polyvander
+
+from rilib.errors import InputError
+from rilib.stats.groups import Bools, Floats, Ints
+from rilib.stats.robust import MAD_TO_SD
+from rilib.stats.tolerance import GROSS, NARROWEST
+
+FEWEST = 6  # peaks, and compounds
+_SPARE = 4  # a curve needs so many more of them than its degree
+_DEGREES = (1, 2, 3, 4, 5)
+_DRAWS, _MOST_SCORED = 4000, 600
+_FIRST_BAND = 20.0
+_CUT = 3.5  # SDs
+_LARGEST_S = 20.0
+_TERM_COST = 4.0  # the log-likelihood that one more degree has to gain
+_LEAST_SHARE, _RIVAL_SHARE, _BY_CHANCE = 0.3, 0.75, 0.05
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`used` marks the hits that it was fitted to, one a peak at most; `residuals` are of every hit."""
+
+    degree: int
+    used: Bools
+    residuals: Floats
+    s: float
+
+
+def agreeing_hits(times: Floats, indices: Floats, peaks: Ints, degree: int | None = None) -> Curve:
+    """The best curve of the given degree, or of the lowest that serves. Refuses one that the hits cannot support."""
+    peaks = np.unique(peaks, return_inverse=True)[1]
+    count, needed = len(np.unique(peaks)), max(FEWEST, (degree or 1) + _SPARE)
+    if min(count, len(np.unique(times)), len(np.unique(indices))) < needed:
+        raise _refusal(
+            f"it takes {needed} peaks with hits of different known RIs, and the library knows "
+            f"{len(np.unique(indices))} compounds on {count} peaks"
+        )
+    x = 2 * (times - times.min()) / np.ptp(times) - 1
+    best = _best(x, indices, peaks, degree)
+    support = int(best.used.sum()) if best else 0
+    if best is None or support < max(needed, _LEAST_SHARE * count):
+        most = f"only {support}" if best else "too few"
+        raise _refusal(f"of the {count} peaks with a hit of known RI, {most} lie on one rising curve")
+    if best.s > _LARGEST_S:
+        raise _refusal(f"the hits scatter by {best.s:.0f} index units about the best curve")
+    if _curves_by_chance(best, indices, peaks) > _BY_CHANCE:
+        raise _refusal(f"{support} of {count} peaks lie on one curve, but wrong hits would do as well by chance")
+    apart = abs(best.residuals) > max(_band(best.s), _FIRST_BAND)
+    rival = _best(x[apart], indices[apart], peaks[apart], best.degree) if apart.sum() >= needed else None
+    if rival and _explained(rival, peaks[apart], _band(best.s)) >= max(needed, _RIVAL_SHARE * support):
+        gap = np.median(abs(best.residuals[apart][rival.used]))
+        raise _refusal(f"two curves about {gap:.0f} index units apart fit the hits nearly as well, as homologues do")
+    return best
+
+
+def _best(x: Floats, y: Floats, peaks: Ints, degree: int | None) -> Curve | None:
+    """Each degree starts from its own best draw, and from the best curve so far."""
+    random, curves = np.random.default_rng(0), list[Curve]()
+
+    def merit(curve: Curve) -> float:
+        return _log_likelihood(curve, y, peaks) - _TERM_COST * curve.degree
+
+    for each in _DEGREES[:degree] if degree else _DEGREES:
+        starts = [_drawn(x, y, peaks, each, random)] + ([max(curves, key=merit).residuals] if curves else [])
+        curves += filter(None, (_refined(x, y, peaks, each, start) for start in starts))
+    return max((curve for curve in curves if degree in (None, curve.degree)), key=merit, default=None)
+
+
+def _drawn(x: Floats, y: Floats, peaks: Ints, degree: int, random: np.random.Generator) -> Floats:
+    """The residuals from the best of many rising curves, each through as few hits as settle it."""
+    drawn = random.integers(len(x), size=(_DRAWS, degree + 1))
+    drawn = np.take_along_axis(drawn, x[drawn].argsort(axis=1), axis=1)
+    drawn = drawn[((np.diff(x[drawn]) > 1e-3) & (np.diff(y[drawn]) > 0)).all(axis=1)]
+    if not len(drawn):
+        return np.full(len(x), np.inf)
+    terms = np.linalg.solve(polyvander(x[drawn], degree), y[drawn][..., None])[..., 0]
+    order = np.argsort(random.permutation(peaks.max() + 1)[peaks], kind="stable")[:_MOST_SCORED]
+    misses = abs(terms @ polyvander(x[order], degree).T - y[order])
+    nearest = np.minimum.reduceat(misses, np.flatnonzero(np.diff(peaks[order], prepend=-1)), axis=1)
+    cost = (np.minimum(nearest, _FIRST_BAND) ** 2).sum(axis=1)
+    return np.asarray(y - polyvander(x, degree) @ terms[cost.argmin()])
+
+
+def _refined(x: Floats, y: Floats, peaks: Ints, degree: int, residuals: Floats) -> Curve | None:
+    """Least squares, again and again, on each peak's nearest hit if it is near. No hit vouches for itself."""
+    design, used = polyvander(x, degree), _nearest(residuals, peaks) & (abs(residuals) <= _FIRST_BAND)
+    curve = None
+    for _ in range(20):
+        if min(len(np.unique(x[used])), len(np.unique(y[used]))) < degree + _SPARE:
+            return None
+        inverse = np.linalg.pinv(design[used].T @ design[used])
+        terms = inverse @ design[used].T @ y[used]
+        residuals = y - design @ terms
+        s = max(float(np.sqrt((residuals[used] ** 2).sum() / (used.sum() - degree - 1))), NARROWEST)
+        rises = (np.diff(polyvander(np.linspace(x[used].min(), x[used].max(), 400), degree) @ terms) > 0).all()
+        curve = Curve(degree, used, residuals, s) if rises else None
+        leverage = ((design @ inverse) * design).sum(axis=1)
+        doubt = np.where(used, 1 / np.maximum(1 - leverage, 1e-9), 1 + leverage)
+        unaided = abs(residuals) * np.where(used, doubt, 1)
+        scale = MAD_TO_SD * np.median((unaided / np.sqrt(doubt))[used])
+        near = _nearest(residuals, peaks) & (unaided <= np.minimum(_band(scale) * np.sqrt(doubt), GROSS))
+        if (near == used).all():
+            break
+        used = near
+    return curve
+
+
+def _band(s: float) -> float:
+    return min(_CUT * max(s, NARROWEST), GROSS)
+
+
+def _nearest(residuals: Floats, peaks: Ints) -> Bools:
+    """Marks each peak's hit that lies nearest the curve."""
+    order = np.lexsort((abs(residuals), peaks))
+    return np.isin(np.arange(len(peaks)), order[np.diff(peaks[order], prepend=-1) != 0])
+
+
+def _explained(curve: Curve, peaks: Ints, band: float) -> int:
+    return len(np.unique(peaks[abs(curve.residuals) <= band]))
+
+
+def _log_likelihood(curve: Curve, y: Floats, peaks: Ints) -> float:
+    """A peak's nearest hit is either right, and scatters normally, or wrong, and lies anywhere."""
+    nearest = curve.residuals[_nearest(curve.residuals, peaks)]
+    right = curve.used.sum() / (len(nearest) + 1)
+    normal = np.exp(-0.5 * (nearest / curve.s) ** 2) / (curve.s * math.sqrt(2 * math.pi))
+    return float(np.log(right * normal + (1 - right) * len(y) / len(nearest) / np.ptp(y)).sum())
+
+
+def _curves_by_chance(curve: Curve, y: Floats, peaks: Ints) -> float:
+    """How many curves with this much support to expect, if the same hits were dealt to the peaks at random."""
+    from scipy.special import bdtrc
+
+    band, ranked, expected = abs(curve.residuals[curve.used]).max() + NARROWEST, np.sort(y), y - curve.residuals
+    others = np.searchsorted(ranked, expected + band) - np.searchsorted(ranked, expected - band)
+    others -= abs(curve.residuals) < band
+    each_hit = np.clip(np.maximum(others / len(y), 2 * band / np.ptp(y)), 0, 0.999)
+    each_peak = 1 - np.exp(np.bincount(peaks, np.log1p(-each_hit)))
+    free = curve.degree + 1
+    tail = bdtrc(curve.used.sum() - free - 1, len(each_peak) - free, each_peak.mean())
+    return float(math.comb(len(y), free) * tail)
+
+
+def _refusal(why: str) -> InputError:
+    return InputError(f"The hits cannot support a fit of RI on time: {why}.", code="unsupported_fit")
