@@ -492,6 +492,87 @@ class Library:
         with self._reading() as db:
             return calc_with_library(db, peaks, anchors, phase, regime, degree, plot, read, index)
 
+    def annotate(
+        self,
+        peaks: Files,
+        phase: str,
+        *,
+        ladder: Files = (),
+        source: str | None = None,
+        method: str | None = None,
+        regime: Regime | None = None,
+        window: float | None = None,
+        top: int | None = None,
+        align: bool = False,
+        ppm: float = 5.0,
+        plot: PathLike | None = None,
+        read: ReadOptions = DETECT,
+        index: IndexOptions = USUAL,
+    ) -> Report:
+        """Ranked candidates for every peak; a peak that has none keeps a row with the reason."""
+        from rilib.formats import registry
+        from rilib.identify.annotate import annotate
+        from rilib.importing.ladders import read_ladder_files
+
+        with self._reading() as db:
+            readings, ladders = (
+                [registry.read(path, read) for path in paths(peaks)],
+                read_ladder_files(paths(ladder), read, index),
+            )
+            return annotate(
+                db,
+                readings,
+                phase,
+                ladders=ladders,
+                source=source,
+                method=method,
+                regime=regime,
+                window=window,
+                top=top,
+                align=align,
+                ppm=ppm,
+                plot=plot,
+                index=index,
+            )
+
+    def filter(
+        self,
+        hits: PathLike,
+        phase: str,
+        *,
+        out_dir: PathLike | None = None,
+        ladder: Files = (),
+        tolerance: float | str | None = None,
+        source: str | None = None,
+        regime: Regime | None = None,
+        top: int | None = None,
+        degree: int | None = None,
+        min_match: float | None = None,
+        plot: PathLike | None = None,
+        read: ReadOptions = DETECT,
+        index: IndexOptions = USUAL,
+    ) -> Report:
+        """A verdict on every spectral hit, by its RI. `tolerance` is in index units, or text such as "10%"."""
+        from rilib.identify.filter import filter_hits
+
+        with self._reading() as db:
+            return filter_hits(
+                db,
+                hits,
+                phase,
+                out_dir=out_dir,
+                ladder=ladder,
+                tolerance=tolerance,
+                source=source,
+                regime=regime,
+                top=top,
+                degree=degree,
+                min_match=min_match,
+                plot=plot,
+                read=read,
+                index=index,
+            )
+
     def export(
         self,
         file: PathLike,
