@@ -24,8 +24,10 @@ from rilib.store.candidates import Shelf
 from rilib.store.db import Db
 
 _WELL_ATTESTED, _WIDER = 5, 1.5  # sources, and what they multiply the tolerance by
-_COLUMNS = """file run peak line rt_min ri correction rank name library_ri delta window confidence score hit match cosine
-ppm ion rt2_s rt2_delta_s reason flags candidates tolerance n_sources grade formula cas analyte_id area library_version"""
+_COLUMNS = """
+file run peak line rt_min ri correction rank name library_ri delta window confidence score hit match cosine ppm ion
+rt2_s rt2_delta_s reason flags candidates tolerance n_sources grade formula cas analyte_id area library_version
+"""
 _DECIMALS = dict.fromkeys(["ri", "correction", "library_ri", "delta", "window", "tolerance", "ppm"], 2)
 _DECIMALS |= {"rt_min": 6, "score": 3, "match": 0, "cosine": 0, "rt2_delta_s": 3}
 _COUNTS = dict.fromkeys(["rank", "n_sources", "analyte_id"], "Int64")

@@ -9,7 +9,8 @@ import pandas as pd
 from rilib import progress
 from rilib.chemistry import spectra
 from rilib.chemistry.ions import mass_errors
-from rilib.chemistry.names import is_identity, read_name
+from rilib.chemistry.names import read_name
+from rilib.chemistry.placeholders import is_identity
 from rilib.errors import Finding, InputError
 from rilib.stats.groups import Bools
 from rilib.store import named
@@ -32,7 +33,7 @@ WHERE m.rt2_s IS NOT NULL AND m.status = 'used' AND p.family = :family
 
 @dataclass(frozen=True)
 class Clues:
-    """`peaks` has a row per peak, and those of `spectrum`, `mz` and `rt2_s` that can be compared with the library."""
+    """`peaks` has a row per peak, and those of `spectrum`, `mz` and `rt2_s` that are of use."""
 
     db: Db
     peaks: pd.DataFrame
@@ -45,7 +46,10 @@ class Clues:
         return np.asarray(self.peaks.notna().any(axis="columns"), bool)
 
     def compare(self, pairs: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
-        """For rows of `peak` and `place`: `cosine`, `ppm`, `ion`, `rt2_delta_s`, and how many `agree` and `disagree`."""
+        """For rows of `peak` and `place`: `cosine ppm ion rt2_delta_s`, and how many `agree` and `disagree`.
+
+        `ppm_off` and `rt2_delta_s_off` say which disagree.
+        """
         found = pd.DataFrame({"agree": 0, "disagree": 0}, index=pairs.index)
         if self.peaks.columns.empty:
             return found
@@ -66,9 +70,9 @@ class Clues:
 
 
 def hits_of(rows: pd.DataFrame) -> pd.DataFrame:
-    """`peak place hit match matched_by line` of the rows that name a compound; each analyte once a peak, at its best."""
+    """`peak place hit match matched_by line` of the rows that name a compound; of repeats on a peak, the best."""
     names = rows["name"].dropna().unique()
-    real = rows["name"].isin([name for name in names if is_identity(read_name(name))])
+    real = rows["name"].isin([name for name in names if is_identity(read_name(name).text)])
     hits = rows[real | rows["matched_by"].notna()].rename(columns={"peak_number": "peak", "name": "hit"})
     hits["hit"] = hits["hit"].fillna(hits["cas"]).fillna(hits["inchikey"]).fillna(hits["inchi"]).fillna(hits["smiles"])
     hits = hits.sort_values("match", ascending=False, kind="stable")

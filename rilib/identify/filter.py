@@ -25,7 +25,10 @@ from rilib.store.db import Db
 VERDICTS = KEPT, REJECTED, NOT_IN_LIBRARY, OUTSIDE = "kept", "rejected", "not_in_library", "outside_calibration"
 KEPT_FILE, ALL_FILE = "output.tsv", "nonfiltered.tsv"
 
-_COLUMNS = "line run scan name cas match rt_min ri library_ri delta error window verdict reason flags library_name analyte_id n_sources matched_by".split()  # fmt: skip
+_COLUMNS = """
+line run scan name cas match rt_min ri library_ri delta error window verdict reason flags
+library_name analyte_id n_sources matched_by
+"""
 _DECIMALS = {"match": 3, "rt_min": 6, "ri": 2, "library_ri": 2, "delta": 2, "error": 6, "window": 2}
 _TOLERANCE = re.compile(r"\s*(\d+(?:[.,]\d*)?|[.,]\d+)\s*(%?)\s*")
 
@@ -75,7 +78,7 @@ def filter_hits(
     hits = hits.join(_verdicts(hits, why_unknown(hits["matched_by"], peaks.shelf), top))
     counts = {verdict: int((hits["verdict"] == verdict).sum()) for verdict in VERDICTS}
     if counts[NOT_IN_LIBRARY]:
-        message = f"{counts[NOT_IN_LIBRARY]:,} of {len(hits):,} hits have no library RI, so they are neither kept nor rejected."
+        message = f"{counts[NOT_IN_LIBRARY]:,} of {len(hits):,} hits have no library RI to be judged by."
         findings.append(Finding("info", NOT_IN_LIBRARY, message, reading.file))
     if plot is not None:
         _draw(hits, peaks, fits, plot)
@@ -90,7 +93,7 @@ def filter_hits(
         "fits": [fit.row for fit in fits],
         "files": [str(each) for each in targets],
     }
-    table = hits[_COLUMNS].round(_DECIMALS).astype({"n_sources": "Int64"})
+    table = hits[_COLUMNS.split()].round(_DECIMALS).astype({"n_sources": "Int64"})
     return Report(summary, rows_of(table if hits["run_number"].any() else table.assign(run=None)), findings)
 
 

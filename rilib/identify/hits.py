@@ -24,7 +24,7 @@ _UNBRANCHED = re.compile(r"InChI=1S?/C(\d+)H(\d+)/c[\d-]+/h[\dH,-]+")
 
 
 def expected_on(db: Db, shelf: Shelf) -> pd.DataFrame:
-    """The shelf's analytes: `analyte_id library_ri tolerance n_sources exact_mass name grade formula cas derivative`."""
+    """A row per analyte on the shelf, with the columns of _NUMBERS and _TEXTS."""
     progress.step(f"Reading the library's values on {shelf.phase.family}")
     columns = f"analyte_id, ri AS library_ri, tolerance, n_sources, exact_mass, {', '.join(_TEXTS)}"
     return db.frame(f"SELECT {columns} FROM ({shelf.sql}) s", **shelf.parameters).astype(_NUMBERS)

@@ -109,7 +109,7 @@ def _weighed(pairs: pd.DataFrame, known: pd.DataFrame, unit: float, fixed: bool)
 
 
 def _in_order(pairs: pd.DataFrame, rest: np.ndarray) -> pd.DataFrame:
-    """Sorted, with `rank`, `score` as a share, and the share of those `before`. `rest` is each peak's unlisted score."""
+    """Sorted, with `rank`, `score` as a share, and the share of those `before`. `rest` is each peak's other score."""
     keys = (-pairs["match"].fillna(0), -pairs["score"], pairs["tier"] * pairs["admitted"], ~pairs["admitted"])
     pairs = pairs.take(np.lexsort((*keys, pairs["peak"])))
     total = np.bincount(pairs["peak"], pairs["score"], len(rest)) + rest
