@@ -1,1 +1,1 @@
-"""The read-only site, as a Datasette plugin."""
+"""The web site: a Datasette plugin, and `serve`."""

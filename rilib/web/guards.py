@@ -1,0 +1,72 @@
+"""What holds for every request, on Datasette's own pages too."""
+
+import csv
+import io
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from datasette import Response
+
+from rilib.formats.output import delimited
+
+Message = dict[str, Any]
+Send = Callable[[Message], Awaitable[None]]
+App = Callable[[Message, Any, Send], Awaitable[None]]
+
+REQUEST_BYTES = 1_000_000
+_HEADERS = {
+    b"x-content-type-options": b"nosniff",
+    b"referrer-policy": b"same-origin",
+    b"content-security-policy": b"default-src 'self' 'unsafe-inline' data:",  # Datasette's pages have inline scripts
+}
+
+
+def guarded(app: App, base_url: str) -> App:
+    async def guard(scope: Message, receive: Any, send: Send) -> None:
+        if scope["type"] != "http":
+            return await app(scope, receive, send)
+        if refusal := _too_large(scope):
+            await refusal.asgi_send(send)
+            return None
+        path = scope["path"].removeprefix(base_url).lstrip("/")
+        is_table = path.startswith(("rilib/", "rilib.")) and path.endswith(".csv")
+        return await app(scope, receive, _with_headers(_text_stays_text(send) if is_table else send))
+
+    return guard
+
+
+def _too_large(scope: Message) -> Response | None:
+    """Refused before any of it is read. The server holds a request to the length that it states."""
+    headers = dict(scope["headers"])
+    if b"transfer-encoding" in headers:
+        return Response.text("A request must state its Content-Length.", status=411)
+    if int(headers.get(b"content-length", 0)) > REQUEST_BYTES:
+        message = f"That is more than {REQUEST_BYTES:,} bytes. Go back and paste less, or use `rilib annotate`."
+        return Response.text(message, status=413)
+    return None
+
+
+def _with_headers(send: Send) -> Send:
+    async def sending(message: Message) -> None:
+        if message["type"] == "http.response.start":
+            message = message | {"headers": [*message.get("headers", ()), *_HEADERS.items()]}
+        await send(message)
+
+    return sending
+
+
+def _text_stays_text(send: Send) -> Send:
+    """Datasette writes CSV a row at a time, and would leave a name such as =1+1 for a spreadsheet to run."""
+    is_csv = False
+
+    async def sending(message: Message) -> None:
+        nonlocal is_csv
+        if message["type"] == "http.response.start":
+            is_csv = message["status"] == 200
+        elif is_csv and (body := message.get("body")):
+            csv.field_size_limit(max(len(body), csv.field_size_limit()))
+            rows = csv.reader(io.StringIO(body.decode(), newline=""))
+            message = message | {"body": "".join(delimited(row, []) for row in rows).encode()}
+        await send(message)
+
+    return sending

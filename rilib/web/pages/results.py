@@ -1,0 +1,80 @@
+"""The candidates for an RI."""
+
+from collections.abc import Callable
+from typing import Any, get_args
+
+from datasette import Response
+
+from rilib.errors import InputError, RilibError
+from rilib.identify.search import search
+from rilib.options import Regime
+from rilib.report import Report, Row
+from rilib.web import plots, rendering
+from rilib.web.pages.home import choices
+from rilib.web.visit import Visit
+
+_PAGE = 20
+_ORDERS: dict[str, Callable[[Row], Any]] = {
+    "name": lambda row: row["name"].casefold(),
+    "ri": lambda row: row["ri"],
+    "delta": lambda row: abs(row["delta"]),
+    "sources": lambda row: (row["n_sources"], row["n"]),
+}
+_COLUMNS = ("analyte_id", "name", "ri", "tolerance", "delta", "n", "n_sources", "grade", "phase_family")
+
+
+def results(visit: Visit) -> Response:
+    if visit.route["format"] == "json":
+        return rendering.as_json(_candidates(visit))
+    if visit.route["format"] == "csv":
+        rows = _candidates(visit).rows
+        return rendering.as_csv("candidates", list(rows[0]) if rows else _COLUMNS, rows)
+    offered = visit.remembered(choices)
+    if not visit.given:
+        return visit.html("search.html", choices=offered)
+    try:
+        report = _candidates(visit)
+        page = visit.paged(report.rows, _PAGE)
+    except RilibError as refusal:
+        return visit.html("search.html", 400, choices=offered, findings=refusal.findings)
+    ri = visit.number("ri") or 0.0
+    ids = [row["compound_id"] for row in page.rows]
+    return visit.html(
+        "search.html",
+        choices=offered,
+        findings=report.findings,
+        summary=report.summary,
+        page=page,
+        ri=ri,
+        axis=plots.around(ri, page.rows),
+        drawn=set(visit.db.column("SELECT id FROM compound WHERE id IN :ids AND smiles IS NOT NULL", ids=ids)),
+    )
+
+
+def _candidates(visit: Visit) -> Report:
+    """Best first, unless `sort` names a column; a minus sign before it turns the order round."""
+    pairs = [(visit.number("ri"), visit.text("phase")), (visit.number("ri_2"), visit.text("phase_2"))]
+    asked = [(ri, phase) for ri, phase in pairs if ri is not None and phase]
+    if None in pairs[0]:
+        raise InputError("Give an RI and a phase, such as ri=1030 and phase=DB-5.")
+    if pairs[1].count(None) == 1:
+        raise InputError("Give the second RI and the second phase together, or neither.")
+    sort = visit.choice("sort", [sign + name for name in _ORDERS for sign in ("", "-")])
+    try:
+        report = search(
+            visit.db,
+            [ri for ri, _ in asked],
+            [phase for _, phase in asked],
+            window=visit.number("window"),
+            source=visit.text("source"),
+            scale=visit.text("scale"),
+            regime=visit.choice("regime", get_args(Regime)),
+            formula=visit.text("formula"),
+            derivative=visit.text("derivative"),
+            min_sources=visit.count("min_sources") or 1,
+        )
+    except RilibError as refusal:  # an unknown phase is a bad parameter, not a missing page
+        raise InputError(refusal.findings[-1].message, code=refusal.code) from refusal
+    if sort:
+        report.rows.sort(key=_ORDERS[sort.removeprefix("-")], reverse=sort.startswith("-"))
+    return report

@@ -1,0 +1,133 @@
+"""Turning results into responses, and numbers and messages into the site's words."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from datasette import Response
+from datasette.utils import format_bytes, tilde_encode
+from jinja2 import Environment, FileSystemLoader
+from markupsafe import Markup, escape
+
+from rilib.errors import Finding
+from rilib.formats.output import delimited
+from rilib.report import Report, Row
+from rilib.version import __version__
+
+LAYOUT = Path(__file__).parent / "layout"  # what Datasette's own pages share
+STYLESHEET = (LAYOUT / "site.css").read_text(encoding="utf-8")
+SHARED = {"css_version": hashlib.sha256(STYLESHEET.encode()).hexdigest()[:8], "rilib_version": __version__}
+
+_POLICY = "default-src 'none'; style-src 'self'; img-src 'self' data:; form-action 'self'; base-uri 'none'"
+_LABELS = {"ri": "RI", "ri_2": "Second RI", "phase_2": "Second phase", "q": "The name", "like": "The name"}
+_FIELD_OPTION = re.compile(
+    r"--(phase|window|source|scale|regime|formula|derivative|min-sources|unit|ladder-unit|dead-time|extrapolate"
+    r"|first-carbon|drop-marker|decimal)\b"
+)
+_COMMAND_LINE_ONLY = re.compile(r" (?:(?!\. )[^?])*?(?:run: rilib |--column |--known-marker |--ladder-run ).*")
+
+
+@dataclass(frozen=True)
+class Site:
+    """What every page says about the library. Without a version it is a preview."""
+
+    root: str
+    name: str
+    description: str | None
+    licence: str | None
+    citation: str | None
+    version: str | None
+    published: str
+    snapshot: bool
+    staleness: Sequence[Finding]
+
+
+def html(template: str, site: Site, status: int = 200, **context: Any) -> Response:
+    page = _environment.get_template(template).render(context, site=site, root=site.root)
+    return Response.html(page, status=status, headers={"content-security-policy": _POLICY})
+
+
+def as_json(report: Report, status: int = 200) -> Response:
+    return Response(report.to_json(), status=status, content_type="application/json; charset=utf-8")
+
+
+def as_csv(name: str, columns: Sequence[str], rows: Sequence[Row]) -> Response:
+    """With the byte-order mark that Excel needs if there is more than ASCII."""
+    content = delimited(columns, rows)
+    return Response(
+        content.encode("ascii" if content.isascii() else "utf-8-sig"),
+        headers={"content-disposition": f'attachment; filename="{name}.csv"'},
+        content_type="text/csv; charset=utf-8",
+    )
+
+
+def plain_text(markup: str) -> str:
+    return Markup(re.sub(r"<script>.*?</script>", "", markup, flags=re.S)).striptags()
+
+
+def label(field: str) -> str:
+    """A parameter as the forms label it."""
+    return _LABELS.get(field) or field.replace("_", " ").replace("-", " ").capitalize()
+
+
+def in_site_words(message: str) -> str:
+    """Jobs advise in terms of options. Name the form's field instead, and leave out advice that has none."""
+    first, *others = re.split(r"(?<=[.?])(?= [A-Z])", message)
+    kept = first + "".join(each for each in others if not _COMMAND_LINE_ONLY.match(each))
+    return _FIELD_OPTION.sub(lambda found: f"“{label(found[1])}”", kept)
+
+
+def _index(value: float | None) -> str:
+    """An RI or a width, to one decimal."""
+    return "" if value is None else f"{value:.1f}".replace("-", "−")
+
+
+def _signed(value: float | None) -> str:
+    return "" if value is None else f"{value:+.1f}".replace("-", "−") if round(value, 1) else "0.0"
+
+
+def _number(value: float | None) -> str:
+    """As it was given: no trailing zeros, and no exponent."""
+    return "" if value is None else f"{value:.6f}".rstrip("0").removesuffix(".")
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _formula(formula: str | None) -> Markup:
+    pieces = re.split(r"(?<=[A-Za-z)\]])(\d+)", formula or "")
+    return Markup().join(Markup("<sub>%s</sub>") % each if at % 2 else escape(each) for at, each in enumerate(pieces))
+
+
+def _conditions(row: Row) -> str:
+    """A scale and a regime are named only where they are not the usual ones."""
+    unusual = {f"{row['scale']} scale": row["scale"] != "alkane", "isothermal": row["regime"] == "isothermal"}
+    return ", ".join(word for word, applies in unusual.items() if applies)
+
+
+# Not Datasette's environment, which renders asynchronously: this one is faster, and runs in the page's own thread.
+_environment = Environment(
+    loader=FileSystemLoader([Path(__file__).parent / "templates", LAYOUT]),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    finalize=lambda value: "" if value is None else value,
+    auto_reload=False,
+)
+_environment.globals.update(SHARED, label=label)
+_environment.filters.update(
+    ri=_index,
+    signed=_signed,
+    number=_number,
+    thousands="{:,}".format,
+    counted=_counted,
+    formula=_formula,
+    conditions=_conditions,
+    in_site_words=in_site_words,
+    file_size=format_bytes,
+    in_path=tilde_encode,
+)

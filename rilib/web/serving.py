@@ -1,0 +1,155 @@
+"""`serve`: a release, or a preview of the working library, as a web site."""
+
+import errno
+import ipaddress
+import json
+import re
+import signal
+import socket
+import sqlite3
+import threading
+import webbrowser
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from urllib.parse import quote
+
+import uvicorn
+from datasette.app import Datasette
+from datasette.database import Database
+from datasette.plugins import pm
+
+from rilib import progress
+from rilib.errors import InputError
+from rilib.files import PathLike
+from rilib.publishing.metadata import datasette_metadata
+from rilib.report import Report
+from rilib.store import session, settings, upkeep
+from rilib.store.location import Location
+from rilib.web import plugin
+from rilib.web.visit import DATABASE
+
+SQL_TIME_LIMIT_MS = 3000
+_EXPOSED = (
+    "WARNING: this is the working library, with its private sources, operators' names and file paths, and anyone who "
+    "can reach this computer can read all of it. To share the library, run `rilib publish` and serve that folder."
+)
+
+
+def serve(
+    folder: PathLike | None = None,
+    *,
+    db: PathLike | None = None,
+    port: int = 8001,
+    host: str = "127.0.0.1",
+    base_url: str = "/",
+    open_browser: bool = False,
+    say: Callable[[str], None] = print,
+) -> Report:
+    """Serve the release in `folder`, or else preview the library `db`, until Ctrl-C. Port 0 takes any free port."""
+    with site(folder, db=db, base_url=base_url) as datasette, _listening(host, port) as listener:
+        address, port = listener.getsockname()[:2]
+        bound = ipaddress.ip_address(address)
+        shown = "localhost" if bound.is_unspecified else f"[{host}]" if ":" in host else host
+        url = f"http://{shown}:{port}{datasette.setting('base_url')}"
+        served = f"the release {folder}" if folder else f"a read-only preview of {Location.of(db)}"
+        progress.step(None)
+        if not folder and not bound.is_loopback:
+            say(_EXPOSED)
+        say(f"Serving {served} at {url} - press Ctrl-C to stop.")
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        config = uvicorn.Config(datasette.app(), log_level="warning", lifespan="on", timeout_graceful_shutdown=3)
+        with _until_stopped():
+            uvicorn.Server(config).run(sockets=[listener])
+    return Report({"served": served, "url": url})
+
+
+@contextmanager
+def site(folder: PathLike | None = None, *, db: PathLike | None = None, base_url: str = "/") -> Iterator[Datasette]:
+    """A Datasette that shows the site. The plugin is registered here, so installing rilib changes no other one."""
+    if folder and db:
+        raise InputError("Give either a release's folder or --db, not both.")
+    options = {"base_url": _prefix(base_url), "sql_time_limit_ms": SQL_TIME_LIMIT_MS}
+    with ExitStack() as stack:
+        file, metadata = _release(Path(folder)) if folder else _preview(Location.of(db), stack)
+        if not pm.is_registered(plugin):
+            pm.register(plugin)
+            pm.set_blocked("datasette.handle_exception")  # it prints a traceback for every mistyped address
+        datasette = Datasette(metadata=metadata, settings=options)
+        datasette.remove_database("_memory")
+        database = datasette.add_database(_ReadOnly(datasette, str(file), is_mutable=not folder), name=DATABASE)
+        stack.callback(database.close)
+        stack.callback(datasette.executor.shutdown)
+        yield datasette
+
+
+class _ReadOnly(Database):  # type: ignore[misc]
+    """Never opens the file for writing, and, unlike Datasette's own, takes a path with #, ? or % in it."""
+
+    def connect(self, write: bool = False) -> sqlite3.Connection:
+        mode = "mode=ro" if self.is_mutable else "immutable=1"
+        connection = sqlite3.connect(f"file:{quote(self.path, safe='')}?{mode}", uri=True, check_same_thread=False)
+        self._all_file_connections.append(connection)
+        return connection
+
+
+def _release(folder: Path) -> tuple[Path, dict[str, Any]]:
+    file = folder / "rilib.db"
+    if not file.is_file():
+        remedy = "Make one with `rilib publish`, or preview a working library with `rilib serve --db FILE`."
+        raise InputError(f"This is not the folder of a release. {remedy}", code="not_a_release", file=str(folder))
+    with session.transaction(Location(file)) as db:
+        if not settings.get(db, "release"):
+            message = f'This holds a working library, not a release. To preview it, run: rilib serve --db "{file}"'
+            raise InputError(message, code="not_a_release", file=str(folder))
+    try:
+        return file, json.loads((folder / "metadata.json").read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        message = "The release's metadata.json is missing or damaged. Copy the whole folder again."
+        raise InputError(message, code="not_a_release", file=str(folder)) from error
+
+
+def _preview(location: Location, stack: ExitStack) -> tuple[Path, dict[str, Any]]:
+    """A SQLite file is read live. Datasette cannot read PostgreSQL, so from there it is given a snapshot."""
+    with session.transaction(location) as db:
+        metadata = datasette_metadata(db)
+    if location.path:
+        return location.path, metadata
+    snapshot = Path(stack.enter_context(TemporaryDirectory(prefix="rilib-")), "rilib.db")
+    upkeep.copy(location, Location(snapshot))
+    return snapshot, metadata | {"plugins": {"rilib": {"snapshot": True}}}
+
+
+def _prefix(base_url: str) -> str:
+    if not re.fullmatch(r"/?([\w~-][\w.~-]*(/|$))*", base_url, re.ASCII):
+        raise InputError(f'--base-url must be a path, such as /ri/, and "{base_url}" is not.')
+    return f"/{base_url.strip('/')}/".replace("//", "/")
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    if not 0 <= port <= 65535:
+        raise InputError("--port must be a number from 0 to 65535.")
+    if not host.strip():
+        raise InputError("--host is empty. Leave it out to serve this computer only.")
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, UnicodeError, TypeError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            message = f"Port {port} is in use. Stop the program that has it, or give another: --port {port + 1}."
+            raise InputError(message, code="port_in_use") from error
+        message = f"Cannot listen on {host}, port {port}: {error}. Check --host and --port."
+        raise InputError(message, code="cannot_listen") from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer waits 40 ms for an acknowledgement
+    return listener
+
+
+@contextmanager
+def _until_stopped() -> Iterator[None]:
+    """Ctrl-C and a service manager's SIGTERM both end the block normally, so that a snapshot is removed."""
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
+        yield
