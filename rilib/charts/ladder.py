@@ -1,6 +1,7 @@
 """A ladder: index against time, the spacing that shows its faults, and the peaks that it was picked from."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -48,7 +49,7 @@ def draw_peaks(ladders: Sequence[Ladder], times: Floats, indices: Floats) -> Fig
     return figure
 
 
-def _style(number: int) -> dict[str, str]:
+def _style(number: int) -> dict[str, Any]:
     colours = [colour for colour in COLOURS if colour != ALERT]
     return {
         "color": colours[number % len(colours)],

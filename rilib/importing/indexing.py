@@ -129,6 +129,8 @@ def _own_markers(reading: Reading, choice: Choice) -> set[tuple[int | None, floa
     return {
         (marker.line, marker.rt_min)
         for found in choice.ladders
-        if any(each.reading.sha256 == reading.sha256 for each in found.injections)
+        if any(
+            (each.reading.sha256, each.reading.sheet) == (reading.sha256, reading.sheet) for each in found.injections
+        )
         for marker in (*found.ladder.markers, *found.ladder.dropped)
     }

@@ -1,7 +1,9 @@
 """From files to checked ladders."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import PurePath
 
 import numpy as np
@@ -32,18 +34,34 @@ class FoundLadder:
 
 
 def read_ladder_files(paths: Iterable[PathLike], read: ReadOptions, index: IndexOptions) -> list[Reading]:
-    """Read ladders that go with a peak table. Its unit, sheet and headers are not theirs, unless they need them."""
-    own = replace(read, unit=index.ladder_unit, sheet=None, columns={})
-    return [_read_ladder(path, own, replace(own, columns=read.columns)) for path in paths]
+    """Read ladders that go with a peak table. Its unit is not theirs; its headers and sheet only if they need them."""
+    return [_read_ladder(path, replace(read, unit=index.ladder_unit)) for path in paths]
 
 
-def _read_ladder(path: PathLike, own: ReadOptions, with_headers: ReadOptions) -> Reading:
-    if with_headers.columns:
+def _read_ladder(path: PathLike, read: ReadOptions) -> Reading:
+    own = replace(read, sheet=None, columns={})
+    if read.columns:
+        with suppress(InputError):  # the headers may be meant for the peak table alone
+            return registry.read(path, replace(own, columns=read.columns))
+    try:
+        return registry.read(path, own)
+    except InputError as refusal:
+        if refusal.code != "ambiguous_sheet":
+            raise
+    sheets = _ladder_sheets(path, own)
+    return sheets[0] if len(sheets) == 1 else registry.read(path, replace(own, sheet=read.sheet))
+
+
+def _ladder_sheets(path: PathLike, read: ReadOptions) -> list[Reading]:
+    """The sheets of a workbook that hold a ladder."""
+    sheets = []
+    for number in count(1):
         try:
-            return registry.read(path, with_headers)
-        except InputError:  # the headers were meant for the peak table
-            pass
-    return registry.read(path, own)
+            sheets.append(registry.read(path, replace(read, sheet=str(number))))
+        except InputError as refusal:
+            if refusal.code == "no_sheet":
+                break
+    return [sheet for sheet in sheets if sheet.kind == "ladder"]
 
 
 def ladders_of(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[Ladder], list[Finding]]:
@@ -88,6 +106,8 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
 def _wanted_runs(reading: Reading, wanted: Sequence[str]) -> list[Injection]:
     """In a file of many ladders, those that --ladder-run names: by name, with or without its ending, or by date."""
     runs = injections(reading)
+    if len(runs) == len(reading.rows) > 1:  # each marker was injected by itself
+        return [Injection(reading, reading.rows, acquired_at=runs[0].acquired_at)]
     if len(runs) == 1 or not wanted:
         return runs
 
@@ -103,7 +123,7 @@ def _wanted_runs(reading: Reading, wanted: Sequence[str]) -> list[Injection]:
 
 def _is_to_be_picked(reading: Reading, parts: list[tuple[Injection, Markers]], told_to: bool) -> bool:
     """A list of peaks is, if the user says so or it names no markers. A list of markers, of whatever series, is not."""
-    if reading.kind == "ladder" and any(held.markers for _, held in parts):
+    if reading.kind == "ladder" and ("carbon" in reading.rows or any(held.markers for _, held in parts)):
         return False
     named = any(len(held.markers) >= 2 for _, held in parts)
     strangers = any(finding.code == "not_a_marker" for _, held in parts for finding in held.findings)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from rilib.errors import Finding, InputError
+from rilib.errors import Finding, InputError, Severity
 from rilib.importing.injections import Injection
 from rilib.retention.ladder import Marker
 from rilib.retention.scales import FIEHN, SERIES, carbons_of, index_of
@@ -87,31 +87,40 @@ def _rows(rows: pd.DataFrame) -> list[_Row]:
 
 def _scale(rows: list[_Row], stated: str | None, file: str) -> tuple[str, list[Finding]]:
     """The stated scale, if the markers' names allow it; else the one that they show."""
-    counts = Counter(series for series, _ in {(row.naming.series, row.naming.number) for row in rows} if series)
-    shown = max(PLURAL, key=lambda series: counts[series]) if counts else None
-    own_indices = any(_has_own_index(row) for row in rows if row.naming.series == shown)
+    members = {(row.naming.series, row.naming.number or row.carbon) for row in rows}
+    counts = Counter(series or "numbered" for series, number in members if number)
+    shown = max(PLURAL, key=lambda series: counts[series])
+    own_indices = any(_has_own_index(row) for row in rows if row.naming.series == (shown if counts[shown] else None))
     if stated:
-        if shown and counts[shown] >= 2 and stated in SERIES and counts[SERIES[stated]] < 2 and not own_indices:
-            raise InputError(
-                f"Its markers are {PLURAL[shown]}, which do not define the {stated} scale. "
-                f"Use --scale {_USUAL_SCALE[shown]}, or give each marker's index in a column named ri.",
-                code="wrong_series",
-                file=file,
-            )
-        return stated, []
+        clash = counts[shown] >= 2 and counts[SERIES.get(stated, "")] < 2 and not own_indices
+        return stated, _clash(stated, shown, file) if clash else []
+
+    def said(scale: str, message: str, severity: Severity = "info") -> tuple[str, list[Finding]]:
+        return scale, [Finding(severity, "scale", message, file)]
+
     if any(row.ri in FIEHN.values() for row in rows):
-        return "fiehn", [Finding("info", "scale", "Its indices are those of the fiehn scale.", file)]
-    if own_indices and shown != "alkane":
-        message = "The indices that it gives its markers were taken to be on the alkane scale. --scale names another."
-        return "alkane", [Finding("info", "scale", message, file)]
-    if shown is None:
+        return said("fiehn", "Its indices are those of the fiehn scale.")
+    if own_indices and not counts["alkane"]:
+        return said("alkane", "Its markers' own indices were taken to be on the alkane scale. --scale names another.")
+    if not counts[shown]:
         return "alkane", _like_fames(rows, file)
-    if shown == "alkane" or counts["alkane"] >= 3:
-        others = [f"{PLURAL[series]} (--scale {_USUAL_SCALE[series]})" for series in counts if counts[series] >= 3]
-        note = Finding("info", "scale", f"It holds {' and '.join(others)}. The n-alkanes were used.", file)
-        return "alkane", [note] if len(others) > 1 else []
-    message = f"Its markers are {PLURAL[shown]}, so RIs are on the {_USUAL_SCALE[shown]} scale, not the alkane scale."
-    return _USUAL_SCALE[shown], [Finding("info", "scale", message, file)]
+    other = max(("fame", "pah"), key=lambda series: counts[series])
+    instead = f"--scale {_USUAL_SCALE[other]} uses its {PLURAL[other]} instead."
+    if shown == "alkane" or counts["alkane"] >= max(3, counts[shown] / 2):
+        return said("alkane", f"Its n-alkanes were used; {instead}") if counts[other] >= 3 else ("alkane", [])
+    if counts["numbered"] > counts[shown]:
+        return said("alkane", f"Markers that have only a carbon number were taken for n-alkanes; {instead}", "warning")
+    scale = _USUAL_SCALE[shown]
+    return said(scale, f"Its markers are {PLURAL[shown]}, so RIs are on the {scale} scale, not the alkane scale.")
+
+
+def _clash(stated: str, shown: str, file: str) -> list[Finding]:
+    """Refuse one known scale for another's markers. A scale of the user's own may be a slip of the keys."""
+    message = f"Its markers are {PLURAL[shown]}, whose scale is {_USUAL_SCALE[shown]}, not {stated}."
+    if stated not in SERIES:
+        return [Finding("warning", "scale", f"{message} RIs on a scale of another name are kept apart.", file)]
+    remedy = f"Use --scale {_USUAL_SCALE[shown]}, or give each marker's index in a column named ri."
+    raise InputError(f"{message} {remedy}", code="wrong_series", file=file)
 
 
 def _like_fames(rows: list[_Row], file: str) -> list[Finding]:

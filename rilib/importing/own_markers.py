@@ -7,7 +7,7 @@ from rilib.errors import Finding, InputError
 from rilib.importing.injections import Injection
 from rilib.importing.ladders import FoundLadder, make_ladder
 from rilib.importing.markers import Markers, markers_among_peaks
-from rilib.importing.sequence import Choice, choose
+from rilib.importing.sequence import Choice, around, choose
 from rilib.options import IndexOptions
 from rilib.retention.ladder import Ladder
 
@@ -24,7 +24,8 @@ def choose_without_files(
     findings: list[Finding] = []
     for run, markers in zip(runs, held, strict=True):
         has_other = fullest[id(run.reading)] > 2 * len(markers.markers) or bool(stored and run.acquired_at)
-        if len(markers.markers) < 2 or (has_other and _by_chance(run, markers)):
+        count = len(markers.markers)
+        if count < 2 or ((has_other or count == 2) and _by_chance(run, markers)):
             continue
         own[id(run)] = found = FoundLadder(make_ladder(run, markers, index), (run,))
         message = f"Its own peaks {found.ladder.span} were used as the ladder."
@@ -50,11 +51,15 @@ def _borrowed(
     run: Injection, runs: Sequence[Injection], own: dict[int, FoundLadder], stored: list[FoundLadder]
 ) -> Choice:
     if in_file := [each for each in own.values() if each.injections[0].reading is run.reading]:
-        choice, reason = choose(run, runs, in_file), "its place in the same file"
+        reason = "its place in the file"
+        if run.position is None and run.acquired_at is None and run.batch is None:
+            order = {id(each): float(place) for place, each in enumerate(runs)}
+            return around(order[id(run)], [order[id(each.injections[0])] for each in in_file], in_file, reason)
+        choice = choose(run, runs, in_file)
     elif stored and run.acquired_at:
         choice, reason = choose(run, runs, stored), "date"
     else:
         undated = ", and it has no date by which to choose one of the library's ladders" if stored else ""
-        message = f"No markers are named among its peaks{undated}. Give the ladder with --ladder FILE."
+        message = f"No ladder is named among its peaks{undated}. Give the ladder with --ladder FILE."
         raise InputError(message, code="no_ladder", file=run.place)
     return replace(choice, by=choice.by or reason)

@@ -1,6 +1,7 @@
 """Which ladder, or which two, each run is indexed with: by name, batch, position in the sequence, or date."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rilib.errors import Finding, InputError
@@ -47,10 +48,10 @@ def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLad
     by_position = run.position is not None and None not in positions and len(set(positions)) == len(positions)
     timed = None not in days and len(set(days)) == len(days) and len(run.acquired_at or "") > len("2000-01-01")
     if by_position and not timed:
-        return _around(run.position or 0.0, [each or 0.0 for each in positions], ladders, "position", lambda _: True)
+        return around(run.position or 0.0, [each or 0.0 for each in positions], ladders, "position")
     if (day := day_of(run.acquired_at)) is not None and None not in days and (len(set(days)) > 1 or len(days) > 2):
         known = [each or 0.0 for each in days]
-        return _around(day, known, ladders, "date", lambda gap: gap <= BRACKET_DAYS or len(ladders) == 2)
+        return around(day, known, ladders, "date", BRACKET_DAYS if len(ladders) > 2 else math.inf)
     if len(ladders) > 2:
         raise _undecided(run, ladders, "Give runs and ladders a date, position or batch column")
     order = days if None not in days else positions if None not in positions else [0.0, 1.0]
@@ -89,16 +90,14 @@ def _age(run: Injection, choice: Choice) -> list[Finding]:
     return [Finding("warning", "old_ladder", message, run.place)]
 
 
-def _around(
-    at: float, places: list[float], ladders: Sequence[FoundLadder], by: str, brackets: Callable[[float], bool]
-) -> Choice:
+def around(at: float, places: list[float], ladders: Sequence[FoundLadder], by: str, widest: float = math.inf) -> Choice:
     """Between the ladders on either side; failing that the last one before, unless it is old and the next is nearer."""
     in_order = sorted(zip(places, ladders, strict=True), key=lambda each: each[0])
     earlier, later = [each for each in in_order if each[0] <= at], [each for each in in_order if each[0] > at]
     if not earlier or not later:
         return Choice(earlier[-1][1] if earlier else later[0][1], by=by)
     (start, before), (end, after) = earlier[-1], later[0]
-    if at > start and brackets(end - start):
+    if at > start and end - start <= widest:
         return Choice(before, after, (at - start) / (end - start), by)
     return Choice(after if at - start > max(OLD_DAYS, end - at) else before, by=by)
 

@@ -122,7 +122,7 @@ def _following(
         step = np.median(np.diff(numbers))
         starts = (reached - step * members)[near]
         if len(starts) and np.abs(starts - np.round(np.median(starts))).max() < 0.3:
-            return (np.round(np.median(starts)) + step * members).astype(int)
+            return np.asarray(np.round(np.median(starts)) + step * members, dtype=int)
     what = "No large peak is at the time given with --known-marker" if known else "Its peaks are not named as markers"
     raise InputError(
         f"{what}. Give the carbon number of its first marker with --first-carbon N, "

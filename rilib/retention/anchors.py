@@ -28,8 +28,8 @@ class AnchorFit:
     @property
     def coefficients(self) -> list[float]:
         """From the intercept up, for times in minutes."""
-        terms = self.curve.convert().coef.tolist()
-        return [float(each) for each in terms] + [0.0] * (self.curve.degree() + 1 - len(terms))
+        terms: list[float] = self.curve.convert().coef.astype(float).tolist()
+        return terms + [0.0] * (self.curve.degree() + 1 - len(terms))
 
     def predict(self, t: Floats) -> Floats:
         return np.asarray(self.curve(t), dtype=float)

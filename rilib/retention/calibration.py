@@ -10,7 +10,7 @@ from rilib.errors import InputError
 from rilib.options import Formula, require_choice
 from rilib.retention import formulas
 from rilib.retention.formulas import Floats
-from rilib.retention.ladder import Ladder
+from rilib.retention.ladder import Ladder, Marker
 
 SAME_TIME = 1e-9  # minutes: a time converted from seconds still falls on its marker
 
@@ -75,7 +75,7 @@ def between(before: Ladder, after: Ladder, weight: float) -> Ladder:
             code="unlike_ladders",
         )
     drift = after.times[in_after] - before.times[in_before]
-    markers = {}
+    markers: dict[float, Marker] = {}
     for ladder, shared, share in ((after, in_after, weight - 1), (before, in_before, weight)):
         times = ladder.times + share * np.interp(ladder.times, ladder.times[shared], drift)
         markers |= {m.index: replace(m, rt_min=float(t)) for m, t in zip(ladder.markers, times, strict=True)}

@@ -33,7 +33,11 @@ def is_alike(ladder: Ladder, reference: Ladder) -> bool:
     """Whether the two seem to come from the same oven programme, so that they can be compared."""
     moved = moves(ladder, reference)
     differences = np.abs(np.diff(moved[~np.isnan(moved)]))
-    return ladder.scale == reference.scale and len(differences) >= 2 and bool(np.quantile(differences, 0.33) < ALIKE)
+    return (
+        ladder.scale == reference.scale
+        and len(differences) >= 2
+        and bool(np.sort(differences)[(len(differences) - 1) // 3] < ALIKE)
+    )
 
 
 def suspects_against(ladder: Ladder, references: Sequence[Ladder]) -> list[Suspect]:

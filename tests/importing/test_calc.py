@@ -55,7 +55,7 @@ def test_early_peaks_in_seconds_are_not_taken_for_minutes(run):
 
 def test_a_unit_mix_up_that_cannot_be_settled_is_refused(run):
     with pytest.raises(InputError, match="minutes and seconds"):
-        run([7.0, 8.75], L, ladder_unit="s", extrapolate=True)
+        run([70, 85], "carbon,rt\n6,0.9\n7,1.2\n8,1.6\n", extrapolate=True)
 
 
 def test_a_unit_in_a_cell_is_converted_once(run):
@@ -96,8 +96,9 @@ def test_a_wide_bracket_is_noted(run):
         "name,ri,rt\nDecane,1000,6.0\nUndecane,1100,8.0\nDodecane,1200,9.5\nTridecane,1300,10.9\n",
         "name,rt,RI\nDecane,6.0,1003.1\nUndecane,8.0,1101.7\nDodecane,9.5,1198.2\nLimonene,6.6,1031\n",
         L + "11,8.0\n",
+        "sample,carbon,rt\na,10,6.0\nb,11,8.0\nc,12,9.5\n",
     ],
-    ids=["shuffled", "names", "indices", "a data system's RIs", "a row twice"],
+    ids=["shuffled", "names", "indices", "a data system's RIs", "a row twice", "injected singly"],
 )
 def test_other_ways_to_write_the_ladder(run, ladder):
     report = run([7.0, 8.75], ladder)
@@ -137,9 +138,31 @@ def test_a_ladder_run_in_the_same_file_serves_the_others(run):
     assert column(run(table, ladder=None)) == [1000, 1100, 1050]
 
 
-def test_without_any_ladder_it_says_what_to_give(run):
+def test_ladder_runs_in_the_same_file_bracket_the_runs_between_them(run):
+    table = "run,compound,rt\nm1,C10,6\nm1,C11,8\na,x,7.1\nb,x,7.2\nm2,C10,6.3\nm2,C11,8.3\n"
+    assert column(run(table, ladder=None))[2:4] == [1050, 1050]
+
+
+@pytest.mark.parametrize("others", ["", "Methyl palmitate,30\nMethyl stearate,34\n"])
+def test_without_any_ladder_it_says_what_to_give(run, others):
     with pytest.raises(InputError, match="--ladder FILE"):
-        run([7.0], ladder=None)
+        run("compound,rt\nlimonene,7\n" + others, ladder=None)
+
+
+def test_an_ester_among_the_peaks_does_not_turn_the_markers_into_fames(run):
+    report = run("compound,rt\nC10,6\nC11,8\nC12,9.5\nMethyl octanoate,8.75\n", ladder=None)
+    assert (column(report)[-1], report.summary["scale"]) == (1150, "alkane")
+
+
+def test_peaks_and_ladder_on_two_sheets_of_one_workbook(tmp_path):
+    with pd.ExcelWriter(book := tmp_path / "run.xlsx") as sheets:
+        pd.DataFrame({"compound": ["x"], "rt": [7]}).to_excel(sheets, sheet_name="Oil", index=False)
+        pd.DataFrame({"carbon": [10, 11], "rt": [6, 8]}).to_excel(sheets, sheet_name="Alkanes", index=False)
+    assert column(calc(book, ladder=book, read=ReadOptions(sheet="Oil"))) == [1050]
+
+
+def test_a_misspelt_scale_is_a_warning(run):
+    assert codes(run([7.0], "compound,rt\nDecane,6\nUndecane,8\n", scale="alkan")) == ["scale"]
 
 
 def test_kovats_with_an_estimated_dead_time(run):
@@ -186,7 +209,10 @@ def test_one_series_is_never_taken_for_another(run, ladder, scale):
         run([7.0], ladder, scale=scale)
 
 
-@pytest.mark.parametrize("batch", ["CSF_2", "CSF_4", "CSF_5", "Dataset1", "Dataset3", "Dataset4", "Plasma_1", "Plasma_Ref_2"])
+@pytest.mark.parametrize(
+    "batch",
+    ["CSF_2", "CSF_4", "CSF_5", "Dataset1", "Dataset3", "Dataset4", "Plasma_1", "Plasma_Ref_2"],
+)
 def test_a_labs_own_indices_are_reproduced(data, batch):
     folder = data / "fame-batches" / batch
     ours = calc(folder / "peaks.csv", ladder=folder / "ladder.csv").to_frame()

@@ -203,7 +203,7 @@ def test_an_unsuitable_step_is_refused(write, step):
 
 
 @pytest.mark.parametrize("format", ["amdis", "msdial", "gnps"])
-@pytest.mark.parametrize("times", [[6.0, 8.0, 9.5, 10.912345], [0.5, 0.75, 1.0, 1.2], [100, 130, 160, 190]])
+@pytest.mark.parametrize("times", [[6.0, 8.0, 9.5, 10.912345], [0.9, 1.4, 2.5, 3.5], [100, 130, 160, 190]])
 def test_exports_read_back(rilib, write, format, times):
     write("l.csv", pd.DataFrame({"carbon": [10, 11, 12, 14], "rt (min)": times}).to_csv(index=False))
     rilib("ladder", "l.csv", "--format", format, "-o", "out.txt")

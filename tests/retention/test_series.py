@@ -44,9 +44,13 @@ def test_only_a_sure_name_is_an_alkane_by_definition():
 
 
 def test_the_names_that_are_written_read_back():
-    assert [
-        alkane_name(n) for n in (8, 11, 20, 21, 31)
-    ] == ["Octane", "Undecane", "Eicosane", "Heneicosane", "Hentriacontane"]
+    assert [alkane_name(n) for n in (8, 11, 20, 21, 31)] == [
+        "Octane",
+        "Undecane",
+        "Eicosane",
+        "Heneicosane",
+        "Hentriacontane",
+    ]
     assert [alkane_carbons(alkane_name(n)) for n in range(1, 111)] == list(range(1, 111))
 
 
