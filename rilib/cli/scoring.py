@@ -16,7 +16,7 @@ from rilib.report import Report
     "check",
     IMPORTING,
     examples=["rilib check new.csv --phase DB-5", "rilib check today.csv --phase DB-5 --source 'Lab A' --align"],
-    columns="line source run name ri consensus_ri correction delta tolerance n_sources verdict".split(),
+    columns=["source", "run", "name", "ri", "consensus_ri", "correction", "delta", "tolerance", "n_sources", "verdict"],
 )
 def check(
     library: Library,

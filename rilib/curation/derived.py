@@ -9,13 +9,13 @@ from rilib.stats.model import Fit
 from rilib.stats.summary import Policy, summarise
 from rilib.store.db import Db
 
-_INDICES = ("ri", "tolerance", "median", "mad", "mean", "sd", "minimum", "maximum", "uncertainty", "sd_within", "sd_between", "expected_ri", "bias")  # fmt: skip
 _CANDIDATES = """
 INSERT INTO candidate (analyte_id, phase_family, scale, regime, name, ri, tolerance, n, n_sources, grade,
                        compound_id, derivative, formula, exact_mass, cas, inchikey)
 SELECT v.analyte_id, v.phase_family, v.scale, v.regime,
        CASE WHEN v.phase_family IN (SELECT family FROM phase WHERE chiral) THEN a.name ELSE a.pool_name END,
-       v.ri, v.tolerance, v.n, v.n_sources, v.grade, a.compound_id, a.derivative, c.formula, c.exact_mass, c.cas, c.inchikey
+       v.ri, v.tolerance, v.n, v.n_sources, v.grade,
+       a.compound_id, a.derivative, c.formula, c.exact_mass, c.cas, c.inchikey
 FROM consensus v JOIN analyte a ON a.id = v.analyte_id JOIN compound c ON c.id = a.compound_id
 """
 
@@ -49,8 +49,9 @@ def _source_effects(fit: Fit) -> pd.DataFrame:
 
 
 def _insert(db: Db, table: str, pool: Pool, rows: pd.DataFrame) -> None:
+    """Every column of floats is an index, or a difference of indices."""
     # Rounding twice keeps the last bits of a sum, which depend on the order of imports, from deciding a half.
-    scaled = {name: (rows[name] * pool.unit).round(6).round(2) + 0.0 for name in _INDICES if name in rows}
+    scaled = {name: (rows[name] * pool.unit).round(6).round(2) + 0.0 for name in rows.select_dtypes(float)}
     db.insert_frame(
         table, rows.assign(**scaled, **pool.key).rename(columns={"analyte": "analyte_id", "source": "source_id"})
     )

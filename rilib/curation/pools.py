@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -10,7 +11,9 @@ import pandas as pd
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.store.db import Db
 
-_USED = "SELECT id, analyte_id, source_id, phase_id, scale, regime, import_id, run_id, ri FROM measurement WHERE status = 'used'"
+_USED = """
+SELECT id, analyte_id, source_id, phase_id, scale, regime, import_id, run_id, ri
+FROM measurement WHERE status = 'used'"""
 _RUNS = "SELECT id, batch FROM run WHERE batch IS NOT NULL"
 _TOUCHED = "analyte_id IN :analytes"
 
@@ -29,7 +32,7 @@ class Pool:
     regime: str
     values: pd.DataFrame
 
-    @property
+    @cached_property
     def unit(self) -> float:
         """What an alkane unit is on the pool's scale."""
         return units_per_alkane_unit(self.scale)

@@ -33,12 +33,14 @@ def validate(db: Db, *, phase: str | None = None, folds: int = 5, seed: int = 0)
             rows += [about | row for row in rows_of(scores.round(2).round({"coverage": 1}))]
             groups = cases["source" if left_out == "sources" else "batch"].nunique()
             if len(cases) < _FEW_VALUES or groups < _FEW_GROUPS:
-                message = f"On {pool.phase_family}, only {len(cases):,} values of {groups} {left_out} could be left out, so the figures are rough."
+                message = (
+                    f"{pool.phase_family}: the figures are rough, with {len(cases)} values of {groups} {left_out}."
+                )
                 findings.append(Finding("warning", "few_left_out", message))
     if not rows:
         raise InputError(
-            f"There is nothing to leave out{f' on {family}' if family else ''}: no compound has values from two sources, or from "
-            "two batches of one. Until then, tolerances are the stated defaults.",
+            f"There is nothing to leave out{f' on {family}' if family else ''}: no compound has values from two "
+            "sources, or from two batches of one. Until then, tolerances are the stated defaults.",
             code="nothing_to_validate",
         )
     return Report({"policy": str(stored_policy(db)), "folds": folds, "headlines": headlines}, rows, findings)

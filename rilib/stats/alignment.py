@@ -35,7 +35,7 @@ class Alignment:
 def align(library_ri: ArrayLike, delta: ArrayLike, tolerance: ArrayLike, unit: float = 1.0) -> Alignment | None:
     """Fit `delta` (observed minus library) on the library's RI, robustly. None for fewer than five compounds.
 
-    Rows with one library RI are one compound, and are left out together. `unit` is an alkane unit on the indices' scale.
+    Rows with one library RI are one compound, and are left out together. `unit` is an alkane unit on their scale.
     """
     ri, delta, tolerance = (np.asarray(each, float) / unit for each in (library_ri, delta, tolerance))
     distinct, compound, replicates = np.unique(ri, return_inverse=True, return_counts=True)

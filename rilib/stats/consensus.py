@@ -1,7 +1,7 @@
 """The consensus of several sources: value = consensus + the source's offset + its scatter, or else a blunder.
 
-Each source's offset, scatter and rate of blunders is learnt by comparing its values with what the other sources say, and
-is shrunk towards what is typical where it shares few compounds with them. All indices are in alkane units.
+Each source's offset, scatter and rate of blunders is learnt by comparing its values with what the other sources say,
+and is shrunk towards what is typical where it shares few compounds with them. All indices are in alkane units.
 """
 
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.stats.curves import KNOTS, between_knots
-from rilib.stats.groups import Floats, Ints, cluster_centres, medians, sums
+from rilib.stats.groups import Bools, Floats, Ints, cluster_centres, medians, renumbered, sums
 
 # What is assumed of a source until its values say otherwise, and how many values each assumption is worth.
 _OFFSET, _OFFSET_WORTH = 4.0, 2
@@ -57,6 +57,14 @@ class Opinions:
     source: Ints  # a row of the Effects
     ri: Floats
 
+    def only(self, keep: Bools) -> "Opinions":
+        """Some of them, with their analytes numbered afresh."""
+        return Opinions(renumbered(self.analyte[keep]), self.source[keep], self.ri[keep])
+
+    def shared(self) -> "Opinions":
+        """Those on analytes that more than one source has."""
+        return self.only(np.bincount(self.analyte)[self.analyte] > 1)
+
 
 @dataclass(frozen=True)
 class Weighing:
@@ -64,7 +72,7 @@ class Weighing:
     uncertainty: Floats  # per analyte: what its sound values alone leave open
     offset: Floats  # per opinion: its source's offset there
     variance: Floats  # per opinion: of the value less that offset
-    weight: Floats  # per opinion
+    share: Floats  # per opinion: of its analyte's weight
 
 
 def assumed(kinds: Mapping[int, str]) -> Effects:
@@ -85,18 +93,16 @@ def weigh(opinions: Opinions, effects: Effects) -> Weighing:
     corrected = opinions.ri - offset
     centre = _start(opinions, corrected, variance, blunders)
     centre, weight, sound = _reweigh(opinions.analyte, corrected, variance, blunders, centre, rounds=6)
-    return Weighing(centre, (sums(opinions.analyte, sound / variance) + 1e-3) ** -0.5, offset, variance, weight)
+    uncertainty = (sums(opinions.analyte, sound / variance) + 1e-3) ** -0.5
+    return Weighing(centre, uncertainty, offset, variance, weight / sums(opinions.analyte, weight)[opinions.analyte])
 
 
 def learn(opinions: Opinions, kinds: Mapping[int, str]) -> Effects:
     """Each source's effects, from the analytes that it shares with others."""
-    shared = np.bincount(opinions.analyte)[opinions.analyte] > 1
-    usual = assumed(kinds)
-    if not shared.any():
+    opinions, usual, size = opinions.shared(), assumed(kinds), len(kinds)
+    analyte, source, ri = opinions.analyte, opinions.source, opinions.ri
+    if not ri.size:
         return usual
-    analyte = np.unique(opinions.analyte[shared], return_inverse=True)[1]
-    source, ri = opinions.source[shared], opinions.ri[shared]
-    opinions, size = Opinions(analyte, source, ri), len(kinds)
     place, factor = _Place(opinions), usual.scatter / _SCATTER
     count = np.bincount(source, minlength=size)
 
@@ -136,7 +142,7 @@ class _Place:
         return np.asarray(flat[self.cell] + np.diff(flat)[self.cell] * self.onward)
 
     def fit(self, values: Floats, weights: Floats, extent: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """A smooth curve per source, held to about `extent`: the curves, their variances, sizes and degrees of freedom."""
+        """A smooth curve per source, held to about `extent`; with its variance, size and degrees of freedom."""
         shape, knot = (len(extent), len(KNOTS)), np.arange(len(KNOTS))
         high = weights * self.onward
         total, first, second, value, value_first = (
@@ -153,7 +159,7 @@ class _Place:
 
 
 def _first_guess(opinions: Opinions, usual: Effects) -> tuple[Floats, Floats]:
-    """Each source's level offset and scatter from medians, so that a column that is 100 off is not taken for blunders."""
+    """Each source's level offset and scatter from medians, so that one that is 100 off is not taken for blunders."""
     source, size = opinions.source, len(usual.sources)
     centre = _start(opinions, opinions.ri, usual.scatter[source] ** 2, usual.blunders[source])
     delta = opinions.ri - centre[opinions.analyte]
@@ -173,7 +179,7 @@ def _start(opinions: Opinions, ri: Floats, variance: Floats, blunders: Floats) -
 def _reweigh(
     analyte: Ints, ri: Floats, variance: Floats, blunders: Floats, centre: Floats, rounds: int
 ) -> tuple[Floats, Floats, Floats]:
-    """Move each centre to the weighted mean around it: the centres, the weights, and the chance that a value is sound."""
+    """Move each centre to the weighted mean around it: the centres, the weights, and each value's soundness."""
     open_variance = np.zeros(len(centre))
     for _ in range(rounds):
         sound, inner = _soundness((ri - centre[analyte]) ** 2, variance + open_variance[analyte], blunders)

@@ -16,17 +16,18 @@ _BY_CHANCE = 1e-3
 def copying_pairs(opinions: Opinions) -> list[tuple[int, int]]:
     """Pairs of sources, the lower number first, with more identical values than independent measurement gives."""
     value = _identical(opinions)
-    if len(value) - len(np.bincount(value)) < 3:
+    tied = np.bincount(value)[value] > 1
+    if not tied.any():
         return []
     from scipy.sparse import csr_array, triu
 
-    def in_common(what: Ints) -> csr_array:
-        has = csr_array((np.ones(len(what)), (opinions.source, what)))
+    def in_common(source: Ints, what: Ints) -> csr_array:
+        has = csr_array((np.ones(len(what)), (source, what)))
         return csr_array(has @ has.T)
 
-    identical = triu(in_common(value), 1, format="coo")
+    identical = triu(in_common(opinions.source[tied], value[tied]), 1, format="coo")
     first, second, same = identical.row, identical.col, identical.data
-    shared = np.asarray(in_common(opinions.analyte)[first, second])
+    shared = np.asarray(in_common(opinions.source, opinions.analyte)[first, second])
     whole = sums(opinions.source, opinions.ri % 1 == 0) > np.bincount(opinions.source) / 2
     chance = np.where(whole[first] & whole[second], _CHANCE_WHOLE, _CHANCE_DECIMAL)
     different = shared - same
@@ -37,7 +38,7 @@ def copying_pairs(opinions: Opinions) -> list[tuple[int, int]]:
 
 
 def originals(opinions: Opinions, pairs: Collection[tuple[int, int]]) -> Ints:
-    """For each opinion, the position of the one that it copies, or its own. The lower-numbered source is the original."""
+    """For each opinion, the position of the one in a lower-numbered source that it copies, or else its own."""
     original = np.arange(len(opinions.ri))
     if not pairs:
         return original

@@ -15,18 +15,36 @@ def sums(group: Ints, values: Floats | Bools | Ints, size: int = 0) -> Floats:
     return np.bincount(group, values, size).astype(float, copy=False)
 
 
+def in_order(group: Ints, values: Floats) -> Ints:
+    """The positions that sort the rows by group and then by value."""
+    return np.argsort(_keys(group, values))
+
+
+def number_pairs(first: Ints, second: Ints) -> tuple[Ints, Ints]:
+    """Number the distinct pairs in order: each row's number, and a row of each."""
+    number = np.unique((first << 32) + second, return_inverse=True)[1]
+    row = np.empty(number.max() + 1, np.int64)
+    row[number] = np.arange(len(number))
+    return number, row
+
+
+def renumbered(group: Ints) -> Ints:
+    """The groups numbered afresh, in their order, so that none is empty."""
+    return np.asarray((np.cumsum(np.bincount(group) > 0) - 1)[group])
+
+
 def medians(group: Ints, values: Floats, size: int = 0) -> Floats:
     """Each group's median. Here alone a group may be empty: it gets NaN."""
     count = np.bincount(group, minlength=size)
     start = np.cumsum(count) - count
-    ranked = np.append(values[np.argsort(_keys(group, values))], np.nan)
+    ranked = np.append(values[in_order(group, values)], np.nan)
     return np.where(count > 0, (ranked[start + (count - 1) // 2] + ranked[start + count // 2]) / 2, np.nan)
 
 
 def medians_of_others(group: Ints, values: Floats) -> Floats:
     """For each value, the median of the rest of its group; NaN if it is alone."""
     count = np.bincount(group)
-    order = np.argsort(_keys(group, values))
+    order = in_order(group, values)
     place = np.empty_like(order)
     place[order] = np.arange(len(order))
     start, others = (np.cumsum(count) - count)[group], count[group] - 1
@@ -37,9 +55,15 @@ def medians_of_others(group: Ints, values: Floats) -> Floats:
 
 def cluster_centres(group: Ints, values: Floats, weights: Floats, hint: Floats) -> Floats:
     """The median of each group's heaviest cluster. Of two equal clusters, the one nearer to `hint` (one a value)."""
+    count, centres = np.bincount(group), sums(group, values)
+    several = np.flatnonzero(count[group] > 1)
+    if several.size:
+        centres[count > 1] = _heaviest(renumbered(group[several]), values[several], weights[several], hint[several])
+    return centres
+
+
+def _heaviest(group: Ints, values: Floats, weights: Floats, hint: Floats) -> Floats:
     count = np.bincount(group)
-    if len(count) == len(group):
-        return sums(group, values)
     keys = _keys(group, values)
     order = np.argsort(keys)
     keys, group, values = keys[order], group[order], values[order]
@@ -53,7 +77,11 @@ def cluster_centres(group: Ints, values: Floats, weights: Floats, hint: Floats) 
     peak = np.minimum.reduceat(np.where(away == np.minimum.reduceat(away, start)[group], keys, keys[-1]), start)
     low = np.searchsorted(keys, peak - int(REACH * _STEPS))
     high = np.searchsorted(keys, peak + int(REACH * _STEPS), "right")
-    return np.asarray((values[(low + high - 1) // 2] + values[(low + high) // 2]) / 2)
+    below, above = (low + high - 1) // 2, (low + high) // 2
+    halved = (high - low >= 4) & (
+        values[above] - values[below] > REACH / 2
+    )  # the median would fall between two clusters
+    return np.where(halved, values[np.where(peak <= keys[below], below, above)], (values[below] + values[above]) / 2)
 
 
 def _keys(group: Ints, values: Floats) -> Ints:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from rilib.stats.consensus import KINDS, Effects, Opinions, Weighing, learn, weigh
 from rilib.stats.copies import copying_pairs, originals
-from rilib.stats.groups import Bools, Floats, Ints, medians, sums
+from rilib.stats.groups import Floats, medians, sums
 from rilib.stats.replicates import Collapsed, Repeatability, collapse, own_tolerances, repeatabilities
 from rilib.stats.robust import MAD_TO_SD
 from rilib.stats.tolerance import GROSS, Window, calibrate, default_window, outlier_limit
@@ -17,9 +17,9 @@ from rilib.stats.tolerance import GROSS, Window, calibrate, default_window, outl
 BETWEEN_LABS = 5.0  # the SD between sources that is assumed until the library shows its own
 FOLDS = 5
 
-_MOST_LEFT_OUT = 50_000  # opinions; a larger library is calibrated on a sample of its analytes
+_MOST_LEFT_OUT = 30_000  # opinions; a larger library is calibrated on a sample of its analytes
 _FEW_SHARED = 5  # with fewer analytes in common with others, a source's offset cannot excuse a value
-_LEAST_LIMIT = 3.0
+_LEAST_LIMIT = 4.0  # twice the SD between the best labs
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,12 @@ class Model:
     repeatability: dict[int, Repeatability]
     outlier_limit: float  # in units of a source's own scatter
     shift_limit: float  # how far from the consensus a whole source may lie
+
+    def pairs_among(self, sources: list[int]) -> list[tuple[int, int]]:
+        """The copying pairs as places in this list, the lower first."""
+        place = {source: number for number, source in enumerate(sources)}
+        pairs = [(place[first], place[second]) for first, second in self.copying if first in place and second in place]
+        return [(min(pair), max(pair)) for pair in pairs]
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"effects": {name: array.tolist() for name, array in vars(self.effects).items()}}
@@ -73,58 +79,39 @@ def fit(values: pd.DataFrame, kinds: Mapping[int, str], model: Model | None = No
     """
     levels = collapse(values)
     kinds = _by_seniority(levels.opinions["source"], kinds)
-    number = {source: place for place, source in enumerate(kinds)}
-    analytes, row = np.unique(levels.opinions["analyte"], return_inverse=True)
-    every = Opinions(row, levels.opinions["source"].map(number).to_numpy(), levels.opinions["ri"].to_numpy())
-    if model:
-        known = [(number[a], number[b]) for a, b in model.copying if a in number and b in number]
-        pairs = [(min(pair), max(pair)) for pair in known]
-    else:
-        pairs = copying_pairs(every)
+    row, analytes = pd.factorize(levels.opinions["analyte"])
+    source = pd.Index(list(kinds)).get_indexer(pd.Index(levels.opinions["source"]))
+    every = Opinions(row, source, levels.opinions["ri"].to_numpy())
+    pairs = model.pairs_among(list(kinds)) if model else copying_pairs(every)
     original = originals(every, pairs)
     counts = original == np.arange(len(original))
-    independent = _only(every, counts)
-    effects = model.effects.of(kinds) if model else learn(independent, kinds)
-    weighing = weigh(independent, effects)
+    opinions = every.only(counts)
 
-    like = (np.cumsum(counts) - 1)[original]  # each opinion's original among the independent ones
-    n_sources = np.bincount(independent.analyte)
-    delta = every.ri - weighing.ri[row]
-    residual = delta - weighing.offset[like]
-    noise = _noise(independent, weighing)[like]
-    compared = counts & (n_sources[row] > 1)
-    repeatability = repeatabilities(levels) | (model.repeatability if model else {})
+    effects = model.effects.of(kinds) if model else learn(opinions, kinds)
+    weighing, repeatability = weigh(opinions, effects), repeatabilities(levels)
+    noise = _noise(opinions, weighing)
     if model:
-        model = replace(model, effects=effects, repeatability=repeatability)
+        model = replace(model, effects=effects, repeatability=repeatability | model.repeatability)
     else:
-        ids = list(kinds)
-        telling = compared & ((n_sources[row] > 2) | (n_sources.max() == 2))
+        copying = [(int(effects.sources[first]), int(effects.sources[second])) for first, second in pairs]
         model = Model(
-            effects,
-            [(ids[a], ids[b]) for a, b in pairs],
-            _calibrated(independent, kinds),
-            repeatability,
-            outlier_limit((residual / noise)[telling], default=4, least=3),
-            _shift_limit(every.source[compared], delta[compared]),
+            effects, copying, _calibrated(opinions, kinds), repeatability, *_limits(opinions, weighing, noise)
         )
 
-    own = own_tolerances(levels, repeatability)
-    tolerance = model.window.tolerance(_evidence(independent, weighing))
-    alone = n_sources[row] == 1
-    tolerance[row[alone & counts]] = np.maximum(tolerance[row], own)[alone & counts]
-    few = (effects.compared < _FEW_SHARED)[every.source[original]]
-    limit = np.clip(model.outlier_limit * noise, _LEAST_LIMIT, GROSS)
-    opinions = levels.opinions.assign(
-        analyte_row=row,
-        original=original,
-        offset=weighing.offset[like],
-        weight=np.where(counts, weighing.weight[like], 0) / sums(independent.analyte, weighing.weight)[row],
-        residual=np.where(few, delta, residual),
-        limit=np.where(few, np.maximum(limit, model.shift_limit), limit),
-        tolerance=own,
-    )
-    summary = {"analyte": analytes, "ri": weighing.ri, "tolerance": tolerance, "n_sources": n_sources}
-    return Fit(model, levels, opinions, pd.DataFrame(summary | {"uncertainty": _uncertainty(independent, weighing)}))
+    own = own_tolerances(levels, model.repeatability)
+    n_sources = np.bincount(opinions.analyte)
+    # Nobody is expected to agree with an only source better than it agrees with itself.
+    least = np.where(n_sources == 1, sums(opinions.analyte, own[counts]), 0)
+    fitted = {
+        "analyte": analytes,
+        "ri": weighing.ri,
+        "tolerance": np.maximum(model.window.tolerance(_evidence(opinions, weighing)), least),
+        "uncertainty": _uncertainty(opinions, weighing),
+        "n_sources": n_sources,
+    }
+    judged = _judged(opinions, weighing, noise, model).iloc[(np.cumsum(counts) - 1)[original]].reset_index(drop=True)
+    judged = judged.assign(weight=judged["weight"] * counts, analyte_row=row, original=original, tolerance=own)
+    return Fit(model, levels, levels.opinions.join(judged), pd.DataFrame(fitted))
 
 
 def _by_seniority(source: pd.Series, kinds: Mapping[int, str]) -> dict[int, str]:
@@ -132,12 +119,6 @@ def _by_seniority(source: pd.Series, kinds: Mapping[int, str]) -> dict[int, str]
     size = source.value_counts().to_dict()
     present = [each for each in kinds if each in size]
     return {each: kinds[each] for each in sorted(present, key=lambda each: (KINDS[kinds[each]], -size[each]))}
-
-
-def _only(opinions: Opinions, keep: Bools) -> Opinions:
-    """Some of the opinions, with their analytes numbered afresh."""
-    analyte = opinions.analyte[keep]
-    return Opinions((np.cumsum(np.bincount(analyte) > 0) - 1)[analyte], opinions.source[keep], opinions.ri[keep])
 
 
 def _evidence(opinions: Opinions, weighing: Weighing) -> pd.DataFrame:
@@ -150,35 +131,58 @@ def _evidence(opinions: Opinions, weighing: Weighing) -> pd.DataFrame:
 def _calibrated(opinions: Opinions, kinds: Mapping[int, str]) -> Window:
     """Leave out a fifth of the sources at a time, refit, and see how far off their values are."""
     default = default_window(BETWEEN_LABS)
-    shared = np.bincount(opinions.analyte)[opinions.analyte] > 1
-    if not shared.any():
+    opinions = opinions.shared()
+    if not opinions.ri.size:
         return default
-    opinions = _only(opinions, shared)
     if len(opinions.ri) > _MOST_LEFT_OUT:
         centre = np.rint(sums(opinions.analyte, np.rint(opinions.ri * 1000))).astype(np.int64)
         drawn = pd.util.hash_array(centre) % (len(opinions.ri) // _MOST_LEFT_OUT + 1) == 0
-        opinions = _only(opinions, drawn[opinions.analyte] | ~drawn.any())
+        opinions = opinions.only(drawn[opinions.analyte] | ~drawn.any())
     place = np.unique(opinions.source, return_inverse=True)[1]
     cases = []
     for fold in np.unique(place % FOLDS):
         kept = place % FOLDS != fold
         if not kept.any():
             continue
-        rest = _only(opinions, kept)
+        rest = opinions.only(kept)
         evidence = _evidence(rest, weigh(rest, learn(rest, kinds))).set_axis(np.unique(opinions.analyte[kept]))
         left_out = evidence.reindex(opinions.analyte[~kept])
         cases.append(left_out.assign(error=opinions.ri[~kept] - left_out["ri"]))
     return calibrate(pd.concat(cases), int(place.max()) + 1, default)
 
 
-def _shift_limit(source: Ints, delta: Floats) -> float:
-    """Four SD of a typical source's values around the consensus, and at least three of the usual SD between labs."""
-    typical = np.nanquantile(medians(source, abs(delta)), 0.5, method="lower") if len(delta) else 0.0
-    return float(np.clip(4 * MAD_TO_SD * typical, 3 * BETWEEN_LABS, GROSS))
+def _limits(opinions: Opinions, weighing: Weighing, noise: Floats) -> tuple[float, float]:
+    """The model's `outlier_limit` and `shift_limit`.
+
+    A shift is four SD of a typical source's values around the consensus, and at least three of the usual SD.
+    """
+    n_sources, delta = np.bincount(opinions.analyte)[opinions.analyte], opinions.ri - weighing.ri[opinions.analyte]
+    shared = n_sources > 1
+    telling = n_sources >= np.clip(n_sources.max(), 2, 3)  # two values pull their consensus too close to themselves
+    typical = (
+        np.nanquantile(medians(opinions.source[shared], abs(delta[shared])), 0.5, method="lower") if shared.any() else 0
+    )
+    return (
+        outlier_limit(((delta - weighing.offset) / noise)[telling], default=4, least=3),
+        float(np.clip(4 * MAD_TO_SD * typical, 3 * BETWEEN_LABS, GROSS)),
+    )
+
+
+def _judged(opinions: Opinions, weighing: Weighing, noise: Floats, model: Model) -> pd.DataFrame:
+    known = (model.effects.compared >= _FEW_SHARED)[opinions.source]
+    least = np.where(known, _LEAST_LIMIT, model.shift_limit)
+    return pd.DataFrame(
+        {
+            "offset": weighing.offset,
+            "weight": weighing.share,
+            "residual": opinions.ri - weighing.ri[opinions.analyte] - weighing.offset * known,
+            "limit": np.clip(model.outlier_limit * noise, least, GROSS),
+        }
+    )
 
 
 def _noise(opinions: Opinions, weighing: Weighing) -> Floats:
-    """The scale of each opinion's residual: its source's scatter, and more for an analyte on which all sources scatter."""
+    """The scale of each opinion's residual: its source's scatter, and more where all sources scatter."""
     noise = np.sqrt(weighing.variance)
     n = np.bincount(opinions.analyte)
     size = abs(opinions.ri - weighing.offset - weighing.ri[opinions.analyte]) / noise
@@ -188,8 +192,7 @@ def _noise(opinions: Opinions, weighing: Weighing) -> Floats:
 
 def _uncertainty(opinions: Opinions, weighing: Weighing) -> Floats:
     """The standard uncertainty: from the sources' precision, or from their disagreement where that is larger."""
-    analyte = opinions.analyte
-    share = weighing.weight / sums(analyte, weighing.weight)[analyte]
+    analyte, share = opinions.analyte, weighing.share
     delta = np.minimum(abs(opinions.ri - weighing.ri[analyte]), GROSS)
     n = 1 / sums(analyte, share**2)
     return np.asarray(np.maximum(weighing.uncertainty, np.sqrt(sums(analyte, share * delta**2) / (n - 1).clip(1))))

@@ -1,14 +1,25 @@
-"""Within one source: replicates make a batch's value, batches make the source's, and batches left out give its window."""
+"""Within a source: replicates make a batch's value, batches make the source's, and batches left out give its window."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from rilib.stats.groups import REACH, Floats, Ints, cluster_centres, medians, medians_of_others, sums
+from rilib.stats.groups import (
+    REACH,
+    Floats,
+    Ints,
+    cluster_centres,
+    medians,
+    medians_of_others,
+    number_pairs,
+    renumbered,
+    sums,
+)
 from rilib.stats.tolerance import GROSS, Window, calibrate, default_window, outlier_limit
 
 _LEAST_LIMIT = 3.0
+_EVIDENCE = ("n", "scatter", "doubt")
 
 
 @dataclass(frozen=True)
@@ -25,9 +36,9 @@ USUAL = Repeatability(default_window(1.8), 5.0, 8.0)
 
 @dataclass(frozen=True)
 class Collapsed:
-    """Three levels, each pointing to a row of the next.
+    """Three levels, each pointing to rows of those above it.
 
-    values: `ri`, `batch_row`; in the order given.
+    values: `ri`, `batch_row`, `opinion_row`; in the order given.
     batches: `batch`, `ri`, `n`, `opinion_row`; a row per analyte, source and batch.
     opinions: `analyte`, `source`, `ri`, `n`, `n_batches`; a row per analyte and source, in that order.
     """
@@ -36,28 +47,23 @@ class Collapsed:
     batches: pd.DataFrame
     opinions: pd.DataFrame
 
-    def opinion_rows(self) -> Ints:
-        """Each value's row of `opinions`."""
-        return np.asarray(self.batches["opinion_row"].to_numpy()[self.values["batch_row"].to_numpy()])
-
 
 def collapse(values: pd.DataFrame) -> Collapsed:
-    """From `analyte`, `source`, `batch` (integers) and `ri`. Each value is the median of the largest cluster below it."""
+    """From `analyte`, `source`, `batch` (integers) and `ri`. Each level is the median of the largest cluster below it.
+
+    Of two equal clusters, it is the one nearer to what the source's other batches, or else all sources, say.
+    """
     analyte, source, batch, ri = (values[name].to_numpy() for name in ("analyte", "source", "batch", "ri"))
-    opinion, first_value = _pairs(analyte, source)
-    cell, first_of_cell = _pairs(opinion, batch)
-    parent = opinion[first_of_cell]
-    if len(first_value) == len(ri):
-        batch_ri, own_ri = ri[first_of_cell], ri[first_value]
-    else:
-        compound = pd.factorize(analyte[first_value])[0]
-        hint = medians(compound, medians(opinion, ri))[compound]
-        batch_hint = cluster_centres(opinion, ri, np.ones(len(ri)), hint[opinion])
-        batch_ri = cluster_centres(cell, ri, np.ones(len(ri)), batch_hint[opinion])
-        own_ri = cluster_centres(parent, batch_ri, np.ones(len(parent)), hint[parent])
-    opinions = {"analyte": analyte[first_value], "source": source[first_value], "ri": own_ri}
+    opinion, first = number_pairs(analyte, source)
+    cell, first_of_cell = number_pairs(opinion, batch)
+    parent, compound = opinion[first_of_cell], renumbered(analyte[first])
+    everyone = medians(compound, medians(opinion, ri))[compound]
+    roughly = cluster_centres(opinion, ri, np.ones(len(ri)), everyone[opinion])
+    batch_ri = cluster_centres(cell, ri, np.ones(len(ri)), roughly[opinion])
+    own_ri = cluster_centres(parent, batch_ri, np.ones(len(parent)), everyone[parent])
+    opinions = {"analyte": analyte[first], "source": source[first], "ri": own_ri}
     return Collapsed(
-        pd.DataFrame({"ri": ri, "batch_row": cell}),
+        pd.DataFrame({"ri": ri, "batch_row": cell, "opinion_row": opinion}),
         pd.DataFrame({"batch": batch[first_of_cell], "ri": batch_ri, "n": np.bincount(cell), "opinion_row": parent}),
         pd.DataFrame(opinions | {"n": np.bincount(opinion), "n_batches": np.bincount(parent)}),
     )
@@ -65,86 +71,76 @@ def collapse(values: pd.DataFrame) -> Collapsed:
 
 def repeatabilities(levels: Collapsed) -> dict[int, Repeatability]:
     """For each source that has replicates."""
-    opinions, batches = levels.opinions, levels.batches
-    if len(opinions) == len(levels.values):
+    values = _repeated(levels)
+    if values.empty:
         return {}
-    source, parent, cell = opinions["source"].to_numpy(), batches["opinion_row"].to_numpy(), levels.values["batch_row"]
-    within = _deviations(levels.values["ri"].to_numpy(), cell.to_numpy(), batches, source[parent])
-    between = _deviations(batches["ri"].to_numpy(), parent, opinions.assign(n=opinions["n_batches"]), source)
-    found = {}
-    for each, cases in left_out_batches(levels).groupby("source"):
-        found[int(str(each))] = Repeatability(
-            calibrate(cases, cases["batch"].nunique(), USUAL.window),
-            outlier_limit(within.get(each, np.empty(0)), USUAL.replicate_limit, _LEAST_LIMIT),
-            outlier_limit(between.get(each, np.empty(0)), USUAL.batch_limit, _LEAST_LIMIT),
+    batches = values.drop_duplicates("batch_row")
+    within = _deviations(values["source"], values["ri"] - values["batch_ri"], values["n"])
+    between = _deviations(batches["source"], batches["batch_ri"] - batches["own_ri"], batches["n_batches"])
+    cases = _left_out(values)
+    return {
+        int(str(source)): Repeatability(
+            calibrate(own, own["batch"].nunique(), USUAL.window),
+            outlier_limit(within.get(source, np.empty(0)), USUAL.replicate_limit, _LEAST_LIMIT),
+            outlier_limit(between.get(source, np.empty(0)), USUAL.batch_limit, _LEAST_LIMIT),
         )
-    return found
+        for source, own in cases.groupby("source")
+    }
 
 
 def own_tolerances(levels: Collapsed, repeatability: dict[int, Repeatability]) -> Floats:
     """For each opinion, the half-width that holds 95% of its source's next values."""
-    group, batches = _batch_evidence(levels)
-    parent, size = batches["opinion_row"].to_numpy(), len(levels.opinions)
-    n, scatter, doubt = (sums(parent, batches[name].to_numpy(), size) for name in ("n", "scatter", "doubt"))
-    evidence = pd.DataFrame({"ri": levels.opinions["ri"], "n": n, "scatter": scatter, "doubt": doubt / n.clip(1)})
-    tolerance = USUAL.window.tolerance(evidence)
-    for source, rows in levels.opinions.groupby("source").indices.items():
+    opinions = levels.opinions
+    evidence = opinions[["ri"]].assign(n=1.0, scatter=0.0, doubt=0.0)
+    if len(values := _repeated(levels)):
+        totals = _batch_evidence(values)[1].groupby("opinion_row")[list(_EVIDENCE)].sum()
+        evidence.loc[totals.index, list(_EVIDENCE)] = totals.assign(doubt=totals["doubt"] / totals["n"].clip(1))
+    tolerance, n_batches = USUAL.window.tolerance(evidence), opinions["n_batches"].to_numpy()
+    for source, rows in opinions.groupby("source").indices.items():
         if known := repeatability.get(int(str(source))):
             own = known.window.tolerance(evidence.iloc[rows])
-            proven = (levels.opinions["n_batches"].to_numpy()[rows] > 1).any()
-            tolerance[rows] = own if proven else np.maximum(own, tolerance[rows])
+            # Replicates of one day can show that the usual window is too narrow, but not that it is too wide.
+            tolerance[rows] = own if n_batches[rows].max() > 1 else np.maximum(own, tolerance[rows])
     return tolerance
 
 
-def left_out_batches(levels: Collapsed) -> pd.DataFrame:
-    """A case per value that its source also has in another batch: `source`, `batch`, `error`, and the rest's evidence."""
-    group, batches = _batch_evidence(levels)
-    parent = batches["opinion_row"].to_numpy()
-    rest = {name: sums(parent, batches[name].to_numpy())[parent] - batches[name] for name in ("n", "scatter", "doubt")}
-    cases = pd.DataFrame(rest).assign(
-        doubt=rest["doubt"] / rest["n"].clip(1),
-        ri=medians_of_others(parent, batches["ri"].to_numpy()),
-        batch=batches["batch"],
-        source=levels.opinions["source"].to_numpy()[parent],
-    )
-    cases = cases.iloc[group].reset_index(drop=True)
-    return cases.assign(error=levels.values["ri"] - cases["ri"]).dropna(subset="ri")
+def _repeated(levels: Collapsed) -> pd.DataFrame:
+    """The values that are not alone in their opinion, with the columns of their batch and of that."""
+    opinions = levels.opinions[["source", "ri", "n_batches"]].rename(columns={"ri": "own_ri"})
+    batches = levels.batches[["batch", "ri", "n"]].rename(columns={"ri": "batch_ri"})
+    values = levels.values[levels.opinions["n"].to_numpy()[levels.values["opinion_row"]] > 1]
+    return values.join(batches, on="batch_row").join(opinions, on="opinion_row").reset_index(drop=True)
 
 
-def _batch_evidence(levels: Collapsed) -> tuple[Ints, pd.DataFrame]:
+def _left_out(values: pd.DataFrame) -> pd.DataFrame:
+    """A case per value of an analyte in several batches: `source`, `batch`, `error`, and the rest's evidence."""
+    row, batches = _batch_evidence(values)
+    parent = renumbered(batches["opinion_row"].to_numpy())
+    rest = {name: sums(parent, batches[name].to_numpy())[parent] - batches[name] for name in _EVIDENCE}
+    rest |= {"doubt": rest["doubt"] / rest["n"].clip(1), "ri": medians_of_others(parent, batches["ri"].to_numpy())}
+    cases = batches.assign(**rest).iloc[row].reset_index(drop=True)
+    return cases.assign(error=values["ri"] - cases["ri"]).dropna(subset="ri")
+
+
+def _batch_evidence(values: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
     """Each value's row in a frame of batches, with what each adds to its opinion's `n`, `scatter` and `doubt`.
 
     In a source that has no analyte in two batches, each value stands for a batch: nothing better is known.
     """
-    opinions, ri, cell = levels.opinions, levels.values["ri"].to_numpy(), levels.values["batch_row"].to_numpy()
-    opinion = levels.opinion_rows()
-    batched = opinions["source"].isin(opinions["source"][opinions["n_batches"] > 1]).to_numpy()[opinion]
-    group, first = _pairs(cell, np.where(batched, 0, np.arange(len(ri))))
-    centre = np.where(batched, levels.batches["ri"].to_numpy()[cell], ri)
-    distance = abs(centre - opinions["ri"].to_numpy()[opinion])[first]
-    inside = abs(ri - centre)
-    return group, pd.DataFrame(
-        {
-            "opinion_row": opinion[first],
-            "batch": np.where(batched, levels.batches["batch"].to_numpy()[cell], np.arange(len(ri)))[first],
-            "ri": centre[first],
-            "n": (distance <= GROSS).astype(float),
-            "scatter": np.where(distance <= GROSS, distance, 0),
-            "doubt": sums(group, np.where(inside <= GROSS, inside, 0)) / np.bincount(group),
-        }
+    batched = values.groupby("source")["n_batches"].transform("max") > 1
+    batch, centre = values["batch"].where(batched, values.index), values["batch_ri"].where(batched, values["ri"])
+    row, first = number_pairs(values["opinion_row"].to_numpy(), batch.to_numpy())
+    distance, inside = (centre - values["own_ri"]).abs(), (values["ri"] - centre).abs()
+    batches = values[["source", "opinion_row"]].assign(
+        batch=batch, ri=centre, n=(distance <= GROSS).astype(float), scatter=distance.where(distance <= GROSS, 0)
+    )
+    return row, batches.iloc[first].assign(
+        doubt=sums(row, inside.where(inside <= GROSS, 0).to_numpy()) / np.bincount(row)
     )
 
 
-def _deviations(ri: Floats, group: Ints, centres: pd.DataFrame, source: Ints) -> dict[object, Floats]:
-    """By source, the deviations from their group's median, within its cluster and without the zeros that a median makes."""
-    deviation = (ri - centres["ri"].to_numpy()[group]) * np.where(centres["n"].to_numpy()[group] == 2, 2**0.5, 1)
-    telling = (abs(deviation) > 1e-9) & (abs(deviation) <= REACH)
-    return {each: part.to_numpy() for each, part in pd.Series(deviation[telling]).groupby(source[group][telling])}
-
-
-def _pairs(first: Ints, second: Ints) -> tuple[Ints, Ints]:
-    """Number the distinct pairs in order: each row's number, and a row of each."""
-    number = np.unique((first << 32) + second, return_inverse=True)[1]
-    row = np.empty(number.max() + 1, np.int64)
-    row[number] = np.arange(len(number))
-    return number, row
+def _deviations(source: pd.Series, deviation: pd.Series, n: pd.Series) -> dict[object, Floats]:
+    """By source, the deviations from a median of `n`, within its cluster and without the zeros that it makes."""
+    deviation = deviation.abs() * np.where(n == 2, 2**0.5, 1)
+    telling = deviation[deviation.between(1e-9, REACH)]
+    return {each: part.to_numpy() for each, part in telling.groupby(source)}

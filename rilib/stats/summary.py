@@ -47,13 +47,13 @@ def _counted(fit: Fit) -> pd.DataFrame:
 
 
 def _described(fit: Fit) -> pd.DataFrame:
-    """Each independent source counts once, however many replicates it has. Only `n` and the range are of single values."""
+    """Each independent source counts once, whatever its replicates. Only `n` and the range are of single values."""
     counted, sources = _counted(fit), fit.analytes["n_sources"].to_numpy()
     analyte, ri = counted["analyte_row"].to_numpy(), counted["ri"].to_numpy()
     median, mean = medians(analyte, ri), sums(analyte, ri) / sources
     variance = sums(analyte, (ri - mean[analyte]) ** 2) / np.where(sources > 1, sources - 1, np.nan)
 
-    opinion, value = fit.levels.opinion_rows(), fit.levels.values["ri"]
+    opinion, value = fit.levels.values["opinion_row"].to_numpy(), fit.levels.values["ri"]
     squares = sums(opinion, (value.to_numpy() - (sums(opinion, value.to_numpy()) / np.bincount(opinion))[opinion]) ** 2)
     freedom = sums(analyte, counted["n"].to_numpy() - 1)
     within = sums(analyte, squares[counted.index]) / np.where(freedom > 0, freedom, np.nan)

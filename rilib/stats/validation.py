@@ -25,7 +25,7 @@ def folds_of(members: Sequence[int], folds: int, seed: int) -> list[list[int]]:
 def without_sources(
     values: pd.DataFrame, left_out: Sequence[int], kinds: Mapping[int, str], policy: Policy
 ) -> pd.DataFrame:
-    """The left-out values of analytes that the rest has, with its `expected`, `tolerance`, `n`, `median`, `mean`, `sd`."""
+    """The left-out values that the rest can judge, with its `expected`, `tolerance`, `n`, `median`, `mean` and `sd`."""
     out = values["source"].isin(left_out)
     rest = summarise(fit(values[~out], kinds), policy).set_index("analyte")
     rest = rest[["ri", "tolerance", "n_sources", "median", "mean", "sd"]].rename(
@@ -48,7 +48,7 @@ def without_batches(values: pd.DataFrame, left_out: Sequence[int]) -> pd.DataFra
 
 
 def scores(cases: pd.DataFrame) -> pd.DataFrame:
-    """A row per `group` and `method`: `values`, `error`, `median_error`, `coverage` (%), `half_width`, `median_half_width`.
+    """A row per `group` (by `n`) and `method`, with its errors, its `coverage` in per cent, and its widths.
 
     Errors are of all values; coverage and widths are of those within 50 of the method's centre.
     """

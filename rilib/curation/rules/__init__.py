@@ -1,1 +1,1 @@
-"""The flag rules. Each is a function that takes a Scene and yields Flags; rilib.curation.flagging lists them in order."""
+"""The flag rules: functions that take a Scene and yield Flags. rilib.curation.flagging lists them in order."""

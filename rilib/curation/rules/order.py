@@ -6,20 +6,19 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from rilib.curation.rules.scene import MANY, Flag, Scene
+from rilib.curation.rules.scene import MANY, Flag, Scene, score
 from rilib.stats.groups import Floats, Ints
 
 _SLACK = 3.0  # alkane units: close peaks' indices may have been rounded, or averaged over runs
+_PEAKS = """
+SELECT id, run_id, rt_min, ri FROM measurement
+WHERE run_id IN :runs AND rt_min IS NOT NULL AND status = 'used' AND origin = 'given' AND scale = :scale
+ORDER BY run_id, rt_min, ri"""
 
 
 def elution_order(scene: Scene) -> Iterator[Flag]:
     """For runs whose indices were given beside their times; calculated ones cannot be out of order."""
-    peaks = scene.db.frame(
-        "SELECT id, run_id, rt_min, ri FROM measurement WHERE run_id IN :runs AND rt_min IS NOT NULL AND status = 'used' "
-        "AND origin = 'given' AND scale = :scale ORDER BY run_id, rt_min, ri",
-        runs=scene.values["run"].unique(),
-        scale=scene.pool.scale,
-    )
+    peaks = scene.db.frame(_PEAKS, runs=scene.values["run"].unique(), scale=scene.pool.scale)
     if peaks.empty:
         return
     peaks["ri"] /= scene.pool.unit
@@ -58,18 +57,13 @@ def _roughness(rt: Floats, ri: Floats) -> float:
 
 def _flag(scene: Scene, rows: pd.DataFrame, subject: str) -> Flag:
     worst = rows.iloc[0]
-    others = f" So are {len(rows) - 1} more; the table may mix several runs." if len(rows) > 1 else ""
+    advice = f"So are {len(rows) - 1} more: the table may mix several runs." if len(rows) > 1 else "Is it a misprint?"
     return Flag(
         "elution_order",
         subject,
-        min(abs(worst["delta"]), 100) * np.sqrt(len(rows)),
-        f"{scene.names[int(worst['analyte'])]} from {scene.sources[int(worst['source'])]}: {scene.text(worst['ri'])} is out "
-        f"of elution order in {scene.run_name(worst)}. At {worst['rt_min']:g} min, the neighbouring peaks put it near "
-        f"{scene.text(round(worst['expected']))}.{others or ' Look for a misprint.'}",
-        {
-            "rt_min": float(worst["rt_min"]),
-            "expected": scene.index(worst["expected"]),
-            "delta": scene.index(worst["delta"]),
-        },
+        score(worst["delta"], len(rows)),
+        f"{scene.about(worst)}: {scene.text(worst['ri'])} is out of elution order in {scene.run_name(worst)}; at "
+        f"{worst['rt_min']:g} min, its neighbours put it near {scene.text(round(worst['expected']))}. {advice}",
+        scene.indices(expected=worst["expected"], delta=worst["delta"]) | {"rt_min": float(worst["rt_min"])},
         rows.index.to_numpy(),
     )

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from rilib.curation.limits import limits_of
-from rilib.curation.rules.scene import MANY, Flag, Scene, counted
+from rilib.curation.rules.scene import MANY, Flag, Scene, counted, score
+
+_CONFLICT, _EXTRAPOLATED, _POOR = 100.0, 10.0, 5.0  # as bad as an error of so many units
 
 
 def identity_conflicts(scene: Scene) -> Iterator[Flag]:
@@ -19,7 +21,7 @@ def identity_conflicts(scene: Scene) -> Iterator[Flag]:
         message = (
             f"{conflict.rstrip('.')}. Settle it with `rilib correct`, or exclude the {counted(len(rows), 'value')}."
         )
-        yield Flag("identity_conflict", str(label), 100, message, {"conflict": conflict}, rows.index.to_numpy())
+        yield Flag("identity_conflict", str(label), _CONFLICT, message, {"conflict": conflict}, rows.index.to_numpy())
 
 
 def extrapolations(scene: Scene) -> Iterator[Flag]:
@@ -29,11 +31,11 @@ def extrapolations(scene: Scene) -> Iterator[Flag]:
         batch, count = scene.batch_name(rows.iloc[0]), rows["analyte"].nunique()
         yield Flag(
             "extrapolated",
-            f"{source}/{batch}",
-            10 * np.sqrt(count),
+            f"{source}, {batch}",
+            score(_EXTRAPOLATED, count),
             f"{scene.sources[int(str(source))]}, {batch}: {_some(scene, rows)} eluted outside the ladder, so "
             f"{counted(len(rows), 'value')} had to be extrapolated. Run a longer ladder.",
-            {"compounds": count, "from": scene.index(rows["ri"].min()), "to": scene.index(rows["ri"].max())},
+            scene.indices(lowest=rows["ri"].min(), highest=rows["ri"].max()) | {"compounds": count},
             rows.index.to_numpy(),
         )
 
@@ -47,43 +49,36 @@ def poor_peaks(scene: Scene) -> Iterator[Flag]:
         "resolution": (limits.resolution_min, np.inf),
         "purity": (limits.purity_min, np.inf),
     }
-    values = scene.stored(", ".join(ranges), f"COALESCE({', '.join(ranges)}) IS NOT NULL").astype(
-        dict.fromkeys(ranges, float)
-    )
-    poor = pd.concat(
-        [(values[name] < low) | (values[name] > high) for name, (low, high) in ranges.items()], axis="columns"
-    ).any(axis="columns")
+    measures = ", ".join(ranges)
+    values = scene.stored(measures, f"COALESCE({measures}) IS NOT NULL").astype(dict.fromkeys(ranges, float))
+    lowest, highest = zip(*ranges.values(), strict=True)
+    poor = (values[list(ranges)].lt(lowest) | values[list(ranges)].gt(highest)).any(axis="columns")
     batch = [values["source"], values["batch"]]
-    general = (poor.groupby(batch).transform("mean") > 0.5) & (
-        values["analyte"].where(poor).groupby(batch).transform("nunique") >= MANY
-    )
-    for key, chosen in (("batch", poor & general), ("analyte", poor & ~general)):
-        for (source, part), rows in values[chosen].groupby(["source", key]):
-            faults, name = _faults(rows, ranges), scene.sources[int(str(source))]
-            if key == "batch":
-                part = scene.batch_name(rows.iloc[0])
-                message = f"{name}, {part}: most peaks are poor ({'; '.join(faults)}). Check the liner, the column and the load."
-            else:
-                peaks = "a poor peak" if len(rows) == 1 else f"{len(rows)} poor peaks"
-                message = f"{_some(scene, rows)} from {name}: {peaks} ({'; '.join(faults)}). Overload or co-elution moves the apex."
-            yield Flag(
-                "poor_peak",
-                f"{source}/{part}",
-                5 * np.sqrt(rows["analyte"].nunique()),
-                message,
-                {"faults": faults},
-                rows.index.to_numpy(),
-            )
+    compounds = values["analyte"].where(poor).groupby(batch).transform("nunique")
+    general = (poor.groupby(batch).transform("mean") > 0.5) & (compounds >= MANY)
+    for _, rows in values[poor & general].groupby(["source", "batch"]):
+        source, name, faults = int(rows["source"].iloc[0]), scene.batch_name(rows.iloc[0]), _faults(rows, ranges)
+        message = f"{scene.sources[source]}, {name}: most peaks are poor ({faults}). Check the liner and the column."
+        badness = score(_POOR, rows["analyte"].nunique())
+        yield Flag("poor_peak", f"{source}, {name}", badness, message, {"worst": faults}, rows.index.to_numpy())
+    for pair, rows in values[poor & ~general].groupby(["source", "analyte"]):
+        faults = _faults(rows, ranges)
+        message = (
+            f"{scene.about(rows.iloc[0])}: {counted(len(rows), 'poor peak')} ({faults}). "
+            "Overload, activity or co-elution may have moved the apex."
+        )
+        subject = f"{pair[0]}, analyte {pair[1]}"
+        yield Flag("poor_peak", subject, _POOR, message, {"worst": faults}, rows.index.to_numpy())
 
 
-def _faults(rows: pd.DataFrame, ranges: dict[str, tuple[float, float]]) -> list[str]:
+def _faults(rows: pd.DataFrame, ranges: dict[str, tuple[float, float]]) -> str:
     """The worst of each measure that is out of range."""
-    below = [
-        f"{name} {rows[name].min():g}, under {low:g}" for name, (low, _) in ranges.items() if rows[name].min() < low
-    ]
-    return below + [
-        f"{name} {rows[name].max():g}, over {high:g}" for name, (_, high) in ranges.items() if rows[name].max() > high
-    ]
+    faults = []
+    for name, (lowest, highest) in ranges.items():
+        low, high = rows[name].min(), rows[name].max()
+        faults += [f"{name} {low:g}, under {lowest:g}"] * int(low < lowest)
+        faults += [f"{name} {high:g}, over {highest:g}"] * int(high > highest)
+    return "; ".join(faults)
 
 
 def _some(scene: Scene, rows: pd.DataFrame) -> str:

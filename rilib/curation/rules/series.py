@@ -4,12 +4,15 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
-from rilib.curation.rules.scene import MANY, Flag, Scene, counted
+from rilib.curation.rules.scene import MANY, Flag, Scene, counted, score
 from rilib.retention.scales import SERIES, index_of
 from rilib.retention.series import alkane_name, read_name
+from rilib.stats.groups import REACH
 
+_Member = tuple[int, int, float]  # analyte, carbons, consensus
+
+_NEAR = 4  # carbons: how far a line is trusted from the homologues that lie on it
 _MARKER_LIMIT = 10.0
 _SERIES_LIMIT = 30.0
 _PER_CARBON = (92.0, 110.0)  # what a CH2 adds, on any phase
@@ -21,81 +24,73 @@ _MAYBE_MARKER = re.compile(r"an[eo]?\b|ene\b|methyl|fame|c-?\d", re.IGNORECASE)
 
 def markers(scene: Scene) -> Iterator[Flag]:
     """An n-alkane on the alkane scale, or a FAME on a FAME scale, away from the index that defines it."""
-    scale, defined = scene.pool.scale, {}
-    for analyte, name in scene.names.items():
-        naming = read_name(name) if _MAYBE_MARKER.search(name) else None
-        if naming and naming.number and naming.series == SERIES.get(scale, "pah" if scale == "lee" else "none"):
-            defined[analyte] = index_of(scale, naming.number)
+    scale = scene.pool.scale
+    namings = {analyte: read_name(name) for analyte, name in scene.names.items() if _MAYBE_MARKER.search(name)}
+    defined = {
+        analyte: index_of(scale, naming.number)
+        for analyte, naming in namings.items()
+        if naming.number and scale in SERIES and naming.series == SERIES[scale]
+    }
     values = scene.unexplained(scene.values[scene.values["analyte"].isin(defined)])
     values = values.assign(delta=values["ri"] - values["analyte"].map(defined).astype(float) / scene.pool.unit)
-    off = values[values["delta"].abs() > _MARKER_LIMIT].sort_values("delta", key=abs, ascending=False)
+    off = values[values["delta"].abs() > _MARKER_LIMIT].sort_values(["delta", "ri"], key=abs, ascending=False)
     for source, rows in off.groupby("source"):
         worst, count = rows.iloc[0], rows["analyte"].nunique()
         expected = worst["ri"] - worst["delta"]
-        more = (
-            f" {counted(count - 1, 'more marker')} of this source {'is' if count == 2 else 'are'} off too."
-            if count > 1
-            else ""
-        )
+        more = f" This source has {counted(count, 'such value')}." if count > 1 else ""
         yield Flag(
             "marker_index",
             str(source),
-            min(abs(worst["delta"]), 100) * np.sqrt(count),
-            f"{scene.names[int(worst['analyte'])]} from {scene.sources[int(worst['source'])]}: {scene.text(worst['ri'])}, "
-            f"but on the {scale} scale it is {scene.text(expected)} by definition.{more} "
-            "Check the identification and the ladder.",
-            {"expected": scene.index(expected), "delta": scene.index(worst["delta"]), "markers": count},
+            score(worst["delta"], count),
+            f"{scene.about(worst)}: {scene.text(worst['ri'])}, but on the {scale} scale it is {scene.text(expected)} "
+            f"by definition.{more} Check the identification and the ladder.",
+            scene.indices(expected=expected, delta=worst["delta"]) | {"markers": count},
             rows.index.to_numpy(),
         )
 
 
 def homologues(scene: Scene) -> Iterator[Flag]:
-    """A consensus that is out of step with the compounds whose names differ from its own only in the chain's length."""
-    if scene.pool.scale not in ("alkane", "fame") or not any(
-        _STEM.search(name.lower()) for name in scene.names.values()
-    ):
+    """A consensus that is out of step with the compounds whose names differ from its own only in a chain's length."""
+    if scene.pool.scale not in ("alkane", "fame") or not _STEM.search("\n".join(scene.names.values()).lower()):
         return
-    series: dict[str, list[tuple[int, str, int, float]]] = {}
-    for analyte, name, ri in scene.db.execute(
-        f"SELECT analyte_id, name, ri FROM candidate WHERE {scene.pool.SQL}", **scene.pool.key
-    ):
-        plain = name.lower().removeprefix("n-")
-        for stem in _STEM.finditer(plain):
-            pattern = f"{plain[: stem.start()]}#{plain[stem.end() :]}"
-            series.setdefault(pattern, []).append((analyte, name, _STEMS[stem[1]], ri))
-    for pattern, members in sorted(series.items()):
-        if pattern == "#ane" or len({carbons for _, _, carbons, _ in members}) < MANY:
-            continue
-        for member in _out_of_line(pd.DataFrame(members, columns=["analyte", "name", "carbons", "ri"])).to_dict(
-            "records"
-        ):
-            rows = scene.unexplained(scene.values[scene.values["analyte"] == member["analyte"]])
-            rows = rows[(rows["ri"] - member["expected"]).abs() > _SERIES_LIMIT].sort_values("ri")
-            delta = member["ri"] - member["expected"]
+    for members in _series(scene):
+        for analyte, ri, expected in _out_of_line(members):
+            rows = scene.unexplained(scene.values[scene.values["analyte"].to_numpy() == analyte])
+            rows = rows[((rows["ri"] - expected).abs() > _SERIES_LIMIT) & ((rows["ri"] - ri).abs() <= REACH)]
             if len(rows):
                 yield Flag(
                     "homologous_series",
-                    str(member["analyte"]),
-                    min(abs(delta), 100) * 2,
-                    f"{member['name']}: its consensus, {scene.text(member['ri'])}, is {scene.amount(delta)} the "
-                    f"{scene.text(round(member['expected']))} that its {len(members) - 1} homologues in the library point "
-                    f"to. Check the identification.",
-                    {
-                        "expected": scene.index(member["expected"]),
-                        "delta": scene.index(delta),
-                        "homologues": len(members) - 1,
-                    },
-                    rows.index.to_numpy(),
+                    str(analyte),
+                    score(ri - expected, doubts_consensus=True),
+                    f"{scene.names[analyte]}: its consensus, {scene.text(ri)}, is "
+                    f"{scene.amount(round(ri - expected))} the {scene.text(round(expected))} that its "
+                    f"{len(members) - 1} homologues in the library point to. Check the identification.",
+                    scene.indices(expected=expected, delta=ri - expected) | {"homologues": len(members) - 1},
+                    rows.sort_values("ri").index.to_numpy(),
                 )
 
 
-def _out_of_line(members: pd.DataFrame) -> pd.DataFrame:
-    """By a median line. Nothing, unless most of the series lies on it."""
-    carbons, ri = members["carbons"].to_numpy(), members["ri"].to_numpy()
+def _series(scene: Scene) -> Iterator[list[_Member]]:
+    """Those of the whole pool, but for the n-alkanes, which `markers` judges."""
+    series: dict[str, list[_Member]] = {}
+    sql = f"SELECT analyte_id, name, ri FROM candidate WHERE {scene.pool.SQL}"
+    for analyte, name, ri in scene.db.execute(sql, **scene.pool.key):
+        plain = name.lower().removeprefix("n-")
+        for stem in _STEM.finditer(plain):
+            pattern = f"{plain[: stem.start()]}#{plain[stem.end() :]}"
+            series.setdefault(pattern, []).append((analyte, _STEMS[stem[1]], ri))
+    yield from (members for pattern, members in sorted(series.items()) if len(members) >= MANY and pattern != "#ane")
+
+
+def _out_of_line(members: list[_Member]) -> Iterator[tuple[int, float, float]]:
+    """By a median line, where most of the series lies on it: each stray's analyte, RI and expected RI."""
+    analyte, carbons, ri = map(np.array, zip(*members, strict=True))
     first, second = np.nonzero(carbons[:, None] < carbons)
     steps = (ri[second] - ri[first]) / (carbons[second] - carbons[first])
     plausible = steps[(steps >= _PER_CARBON[0]) & (steps <= _PER_CARBON[1])]
-    slope = np.median(plausible) if plausible.size else 100.0
-    members = members.assign(expected=slope * carbons + np.median(ri - slope * carbons))
-    distance = (members["ri"] - members["expected"]).abs()
-    return members[(distance > _SERIES_LIMIT) & ((distance <= _SERIES_LIMIT / 2).mean() > 0.5)]
+    if plausible.size:
+        expected = np.median(plausible) * carbons + np.median(ri - np.median(plausible) * carbons)
+        on_line = abs(ri - expected) <= _SERIES_LIMIT / 2
+        near = (abs(carbons[:, None] - carbons[on_line]) <= _NEAR).sum(axis=1) >= 2
+        for stray in np.flatnonzero((abs(ri - expected) > _SERIES_LIMIT) & near & (on_line.mean() > 0.5)):
+            yield int(analyte[stray]), float(ri[stray]), float(expected[stray])
