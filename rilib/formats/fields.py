@@ -16,7 +16,9 @@ from rilib.options import ReadOptions, Unit
 _SCALES = {"kovats": "alkane", "alkanes": "alkane", "nalkane": "alkane", "nalkanes": "alkane", "fames": "fame"}
 _KNOWN_SCALES = ("alkane", "fame", "fiehn", "lee")
 _REGIMES = {"iso": "isothermal", "prog": "programmed", "ramp": "programmed", "temperatureprog": "programmed"}
-_ORIGINS = {"estimated": "estimated", "predicted": "estimated", "converted": "converted", "transferred": "transferred"}
+_ORIGINS = {"predicted": "estimated"} | {
+    each: each for each in ("estimated", "extrapolated", "converted", "transferred")
+}
 _TWO_TIMES = re.compile(r"^\s*(\d+(?:[.,]\d+)?)(?: ?, | ,|\s*;\s*|,(?=\d+\.))\s*(\d+(?:[.,]\d+)?)\s*$")
 _MARKER = re.compile(r"(?i)^\[?(n-?)?C ?\d+(\]|$)|\(C\d+\)$|^(n-)?[a-z]+(an|ane|ano)$")
 
@@ -62,7 +64,8 @@ def interpret(
     typed = _with_plain_numbers(typed.reset_index(drop=True))
     for field in typed.columns.intersection(list(TEXT_FIELDS)):
         if field == "acquired_at":
-            rows[field], unread = dates.iso_dates(typed[field], options.date_order, document.file)
+            order = options.date_order or dates.shown_order("\n".join(document.head))
+            rows[field], unread = dates.iso_dates(typed[field], order, document.file)
             findings += unread
         else:
             rows[field] = words.per_distinct(typed[field], _CLEANERS.get(field, words.plain))
@@ -189,7 +192,7 @@ def _time_unit(
     if unit := options.unit or stated:
         return unit, False
     bare = times.values[(times.units == "") & (times.values > 0)]
-    own = next(filter(None, map(headers.unit_of_word, pd.unique(times.units))), None)
+    own = next(filter(None, map(headers.unit_of_word, times.units[times.units != ""][:100])), None)
     if own and not len(bare):
         return own, False
     unit = quantities.likely_unit(bare)

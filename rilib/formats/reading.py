@@ -30,7 +30,7 @@ TEXT_FIELDS = {
     "method": "name of the method",
     "scale": "alkane, fame, fiehn or lee, where the file states it or the values' size proves it",
     "regime": "programmed or isothermal, where the file says",
-    "origin": "estimated, converted or transferred, where the file marks the RI as not measured",
+    "origin": "estimated, extrapolated, converted or transferred, where the file marks the RI as not measured",
     "run": "which injection (or detector signal) the row belongs to, in a file that holds several",
     "batch": "which batch or sequence the run belongs to",
     "acquired_at": "when the run was injected, ISO 8601",

@@ -28,7 +28,8 @@ from rilib.formats.peaks import (
     shimadzu,
 )
 from rilib.formats.reading import Reading
-from rilib.formats.tables import columns, headless, table
+from rilib.formats.tables import calculated, columns, headless, table
+from rilib.formats.workbook import Sheet
 from rilib.options import DETECT, ReadOptions
 
 
@@ -41,6 +42,7 @@ class Format(Protocol):
 
 
 FORMATS: tuple[Format, ...] = (  # the first to recognise a file reads it
+    calculated,
     sdf,
     jcamp,
     massbank,
@@ -64,7 +66,6 @@ FORMATS: tuple[Format, ...] = (  # the first to recognise a file reads it
     headless,
     table,
 )
-_NO_TABLE = ("empty", "unknown_format", "no_column")
 
 
 def read(path: PathLike, options: ReadOptions = DETECT) -> Reading:
@@ -104,31 +105,43 @@ def _read_document(document: Document, options: ReadOptions) -> Reading:
     return reading
 
 
-def _read_workbook(sheets: dict[str, str], file: str, sha256: str, options: ReadOptions) -> Reading:
-    """Read the sheet asked for, or the only one that holds a table."""
-    names = list(sheets) if options.sheet is None else [_sheet_named(options.sheet, list(sheets), file)]
-    readings, refusals = {}, {}
-    for name in names:
+def _read_workbook(sheets: list[Sheet], file: str, sha256: str, options: ReadOptions) -> Reading:
+    """Read the sheet asked for, or the only visible one that holds a table."""
+    sheets = (
+        [each for each in sheets if not each.hidden] if options.sheet is None else _named(options.sheet, sheets, file)
+    )
+    results: dict[str, Reading | InputError] = {}
+    for sheet in sorted(sheets, key=lambda each: -len(each.text)):
         try:
-            readings[name] = _read_document(Document(file, sha256, sheets[name], sheet=name), options)
+            results[sheet.name] = _read_document(Document(file, sha256, sheet.text, sheet=sheet.name), options)
         except InputError as refusal:
-            refusals[name] = refusal
-    unsettled = [name for name, refusal in refusals.items() if refusal.code not in _NO_TABLE]
-    with_tables = [name for name in names if name in readings or name in unsettled]
-    if len(with_tables) > 1:
-        message = f'Several sheets hold a table: {columns.listed(with_tables)}. Choose one: --sheet "{with_tables[0]}".'
-        raise InputError(message, code="ambiguous_sheet", file=file)
-    if readings:
-        return readings[with_tables[0]]
-    if not refusals:
+            results[sheet.name] = refusal
+    if not results:
         raise InputError("The workbook has no sheets. Check that it is the right file.", code="empty", file=file)
-    raise refusals[unsettled[0] if unsettled else max(names, key=lambda name: len(sheets[name]))]
+    best = max(map(_table_likeness, results.values()))
+    names = [sheet.name for sheet in sheets if _table_likeness(results[sheet.name]) == best]
+    if best and len(names) > 1:
+        message = f'Several sheets hold a table: {columns.listed(names)}. Choose one: --sheet "{names[0]}".'
+        raise InputError(message, code="ambiguous_sheet", file=file)
+    result = results[names[0]] if best else next(iter(results.values()))
+    if isinstance(result, InputError):
+        raise result
+    return result
 
 
-def _sheet_named(wanted: str, names: list[str], file: str) -> str:
-    by_number = {str(number): name for number, name in enumerate(names, 1)}
-    by_name = {name.strip().casefold(): name for name in names}
+def _table_likeness(result: Reading | InputError) -> int:
+    """2 for a sheet with a header that makes sense, 1 for bare numbers, and 0 for notes or nothing."""
+    if isinstance(result, InputError):
+        return 0 if result.code in ("empty", "unknown_format", "no_column", "ambiguous_decimal") else 2
+    if result.format == headless.FORMAT:
+        return 1
+    return 2 if result.column("rt_min").notna().any() or result.column("ri").notna().any() else 1
+
+
+def _named(wanted: str, sheets: list[Sheet], file: str) -> list[Sheet]:
+    by_number = {str(number): sheet for number, sheet in enumerate(sheets, 1)}
+    by_name = {sheet.name.strip().casefold(): sheet for sheet in sheets}
     if found := (by_number | by_name).get(wanted.strip().casefold()):
-        return found
-    message = f"It has no sheet {wanted!r}. Give --sheet one of: {columns.listed(names)}."
+        return [found]
+    message = f"It has no sheet {wanted!r}. Give --sheet one of: {columns.listed(each.name for each in sheets)}."
     raise InputError(message, code="no_sheet", file=file)

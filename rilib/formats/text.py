@@ -56,7 +56,7 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
         raise InputError(f"--encoding {encoding} is unknown. Usual ones are utf-8, utf-16 and cp1252.") from None
     except ValueError as error:
         raise InputError(
-            f"This is not {encoding} text. Save the file again as UTF-8, or name its encoding with --encoding.",
+            f"This line is not {encoding} text. Save the file again as UTF-8, or name its encoding with --encoding.",
             code="encoding",
             file=file,
             line=content.count(b"\n", 0, getattr(error, "start", 0)) + 1,
@@ -93,8 +93,11 @@ def _likely_encoding(content: bytes) -> str:
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
         content.decode()
-    except UnicodeDecodeError:
-        return _code_page(content[:_SAMPLE])
+    except UnicodeDecodeError as error:
+        sample = content[max(0, error.start - _SAMPLE) : error.start + _SAMPLE]
+        special = re.sub("[\0-\x7f]+", "", sample.decode(errors="replace"))
+        if 2 * special.count("\ufffd") > len(special):  # otherwise it is UTF-8 with a flaw, and is refused as that
+            return _code_page(sample)
     return "utf-8"
 
 

@@ -4,7 +4,8 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import timedelta
 
 from rilib.errors import InputError, RilibError
@@ -14,19 +15,34 @@ _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 
 
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    text: str  # a line per row
+    hidden: bool
+
+
 def recognises(content: bytes) -> bool:
     return content.startswith(_SIGNATURES)
 
 
-def sheets(content: bytes, file: str) -> dict[str, str]:
-    """Each visible or hidden sheet's text by name, a line per row. A formula gives the value that was saved with it."""
-    from python_calamine import CalamineWorkbook
+def sheets(content: bytes, file: str) -> list[Sheet]:
+    """The worksheets, in order. A formula gives the value that was saved with it."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
         if content.startswith(b"PK"):
             _require_modest(content, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        return {name: _text(book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in book.sheet_names}
+        return [
+            Sheet(
+                each.name,
+                _text(book.get_sheet_by_name(each.name).to_python(skip_empty_area=False)),
+                hidden=each.visible != SheetVisibleEnum.Visible,
+            )
+            for each in book.sheets_metadata
+            if each.typ == SheetTypeEnum.WorkSheet
+        ]
     except (RilibError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # on some damage the Rust reader panics, and a panic is no Exception
@@ -52,11 +68,11 @@ def _extent(sheet_xml: bytes) -> int:
     for cell in _FILLED_CELL.finditer(sheet_xml):
         letters.add(cell[1])
         rows = max(rows, int(cell[2]))
-    numbers: Iterator[int] = (sum((ch - 64) * 26**at for at, ch in enumerate(reversed(each))) for each in letters)
+    numbers = (sum((ch - 64) * 26**at for at, ch in enumerate(reversed(each))) for each in letters)
     return rows * max(numbers, default=0)
 
 
-def _text(rows: list[list[object]]) -> str:
+def _text(rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows([_cell(value) for value in row] for row in rows)
     return text.getvalue()

@@ -45,10 +45,11 @@ def iso_dates(column: pd.Series, order: DateOrder | None, file: str) -> tuple[pd
     return words.per_distinct(column, sure.get), findings
 
 
-def shown_order(cell: str) -> DateOrder | None:
-    """The order of day and month, if a date such as 12/30/2019 can be read in only one."""
-    day_first, month_first = _iso(cell, "dmy"), _iso(cell, "mdy")
-    return None if bool(day_first) == bool(month_first) else "dmy" if day_first else "mdy"
+def shown_order(text: str) -> DateOrder | None:
+    """The order of day and month, if the dates anywhere in the text, such as 12/30/2019, allow only one."""
+    dates = re.findall(r"(?<![\d/])(\d\d?)/(\d\d?)/(?:19|20)\d\d\b", text)
+    day_first, month_first = (any(int(date[part]) > 12 for date in dates) for part in (0, 1))
+    return None if day_first == month_first else "dmy" if day_first else "mdy"
 
 
 def date_in_name(file: str) -> str | None:

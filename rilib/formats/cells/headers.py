@@ -50,8 +50,8 @@ def unit_of_word(word: str) -> Unit | None:
 
 def unit_of(header: str) -> Unit | None:
     """The time unit in a header such as "RT [min]" or "rt_s"."""
-    found = _words(header)
-    glued = re.fullmatch("(?:rt|retentiontime|rettime)(?:in)?([a-z]+)", "".join(found))
+    found = _words(re.sub("['’]s", "", header))
+    glued = re.fullmatch("(?:rt|retentiontime|rettime)(?:in)?([a-z]{3,})", "".join(found))
     return next(filter(None, map(unit_of_word, [*found[-1:], *found[1:], *(glued.groups() if glued else ())])), None)
 
 
@@ -85,13 +85,14 @@ def _qualified(header: str) -> Meaning | None:
 
 def _with_words(core: Meaning, rest: list[re.Match[str]]) -> Meaning | None:
     said = {key(word[0]) for word in rest}
-    if said & _beside("other") or (core.field == "ri" and "min" in said) or (said == {"%"}):
+    if said & _beside("other") or (core.field == "ri" and "min" in said) or said == {"%"}:
         return None
     if said & _beside("library") or core.field == "library_ri":
         if "ri" in said:  # a difference, such as RI-RI(lib)
             return None
         return Meaning("library_ri", 2) if core.field.endswith("ri") and core.rank == 1 else None
     neutral = _beside("measured") | (_beside("min") | _beside("s") if core.field != "ri" else frozenset())
+    neutral |= {word for word in said if Meaning(core.field, 1) in _aliases().get(word, ())}  # "Retention time (RT)"
     unknown = [word for word in rest if key(word[0]) not in neutral]
     if not unknown:
         return core

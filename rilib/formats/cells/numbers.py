@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from rilib.formats.cells import words
+from rilib.formats.cells import headers, words
 
 Floats = npt.NDArray[np.float64]
 Mask = npt.NDArray[np.bool_]
@@ -30,39 +30,35 @@ class Numbers:
     """A column of numbers. NaN is missing or unreadable; `units` has what followed each number, or ""."""
 
     values: Floats
-    units: npt.NDArray[np.object_]
+    units: npt.NDArray[np.str_]
     unreadable: Mask
 
 
 def parse(column: pd.Series, mark: str, *, strict: bool = False) -> Numbers:
     """Read a text column. `mark` is the decimal mark for numbers such as 1,234, or for all numbers if `strict`."""
-    codes, distinct = pd.factorize(np.asarray(column.array, dtype=object))
+    codes, distinct = pd.factorize(words.cells_of(column))
     cells = [*distinct, ""]
     if mark == "." and (values := _bare_numbers(cells)) is not None:
-        return Numbers(values[codes], np.full(len(codes), "", dtype=object), np.zeros(len(codes), dtype=bool))
+        return Numbers(values[codes], np.zeros(len(codes), dtype="U1"), np.zeros(len(codes), dtype=bool))
     found, units = zip(*(_number(cell, mark, strict) for cell in cells), strict=True)
     unreadable = np.array([value is None for value in found])
-    return Numbers(np.array(found, dtype=float)[codes], np.array(units, dtype=object)[codes], unreadable[codes])
+    return Numbers(np.array(found, dtype=float)[codes], np.array(units, dtype="U9")[codes], unreadable[codes])
 
 
 def is_number(cell: str) -> bool:
-    """Whether a cell holds a number, with or without a unit."""
-    value = _number(cell, ".", strict=False)[0]
-    return value is not None and not np.isnan(value)
+    """Whether a cell holds a number, bare or with a unit of time."""
+    value, unit = _number(cell, ".", strict=False)
+    return value is not None and not np.isnan(value) and (unit in ("", "%") or headers.unit_of_word(unit) is not None)
 
 
-def shown_mark(cells: Iterable[object]) -> str | None:
+def shown_mark(column: pd.Series) -> str | None:
     """The decimal mark of the first number that can be read in only one way."""
-    for cell in cells:
-        digits = _digits(cell)
-        if digits and not _EITHER.fullmatch(digits) and (mark := _own_mark(digits)):
-            return mark
-    return None
+    return next(filter(None, (_own_mark(digits) for digits in _marked(column) if not _EITHER.fullmatch(digits))), None)
 
 
-def doubtful(cells: Iterable[object]) -> str | None:
+def doubtful(column: pd.Series) -> str | None:
     """The first number, such as 1,234, whose one mark may set off decimals or thousands."""
-    return next(filter(_EITHER.fullmatch, map(_digits, cells)), None)
+    return next(filter(_EITHER.fullmatch, _marked(column)), None)
 
 
 def other_mark(mark: str) -> str:
@@ -87,9 +83,15 @@ def _tidy(cell: str) -> str:
     return _SPACED_THOUSANDS.sub(lambda found: re.sub("[ '’]", "", found[0]), text.removeprefix("'"))
 
 
-def _digits(cell: object) -> str:
-    found = _NUMBER.fullmatch(_tidy(cell)) if isinstance(cell, str) and ("." in cell or "," in cell) else None
-    return found["digits"] if found and not found["power"] else ""
+def _marked(column: pd.Series) -> Iterator[str]:
+    """The digits of each distinct number that has a point or a comma."""
+    seen = set()
+    for cell in words.cells_of(column):
+        if cell not in seen:
+            seen.add(cell)
+            found = isinstance(cell, str) and ("." in cell or "," in cell) and _NUMBER.fullmatch(_tidy(cell))
+            if found and not found["power"]:
+                yield found["digits"]
 
 
 def _own_mark(digits: str) -> str | None:

@@ -31,13 +31,12 @@ def read_numbers(
     """Parse each field with the decimal mark that its own cells show, else the other fields', else the likelier."""
     if options.decimal:
         return {field: numbers.parse(column, options.decimal, strict=True) for field, column in columns.items()}
-    distinct = {field: pd.unique(np.asarray(column.array, dtype=object)) for field, column in columns.items()}
-    shown = {field: numbers.shown_mark(cells) for field, cells in distinct.items()}
+    shown = {field: numbers.shown_mark(column) for field, column in columns.items()}
     elsewhere = None if document.sheet else next(filter(None, shown.values()), None)
     parsed = {}
     for field, column in columns.items():
         mark = shown[field] or elsewhere
-        if not mark and (example := numbers.doubtful(distinct[field])):
+        if not mark and (example := numbers.doubtful(column)):
             mark = _likelier_mark(document, field, column, example, findings)
         parsed[field] = numbers.parse(column, mark or ".")
     return parsed
@@ -48,12 +47,12 @@ def _likelier_mark(document: Document, field: str, column: pd.Series, example: s
     written = example[-4]
     as_decimals = numbers.parse(column, written).values
     as_thousands = numbers.parse(column, numbers.other_mark(written)).values
-    marked = as_decimals < as_thousands
-    unmarked = as_decimals[~marked & (as_decimals > 0)]
+    doubtful = as_decimals < as_thousands
+    unmarked = as_decimals[~doubtful & (as_decimals > 0)]
     if field == "ri":
-        thousands = as_decimals[marked].min() < LEAST_RI
+        thousands = as_decimals[doubtful].min(initial=np.inf) < LEAST_RI
     else:
-        thousands = as_decimals[marked].max() < 10 and len(unmarked) > 0 and unmarked.min() >= 100
+        thousands = as_decimals[doubtful].max(initial=0) < 10 and len(unmarked) > 0 and unmarked.min() >= 100
     mark = numbers.other_mark(written) if thousands else written
     usual = written == "." or (";" in document.text[:10_000] and field != "ri")
     if field in ("ri", "rt_min") and (thousands or not usual):
@@ -76,7 +75,7 @@ def likely_unit(times: Floats) -> Unit:
 def minutes(times: Numbers, unit: Unit, *, optional: bool) -> Quantity:
     """Times in minutes; a cell's own unit comes first. Where times are `optional`, 0 also means none."""
     divisor = np.full(len(times.values), 60.0 if unit == "s" else 1.0)
-    for word in set(times.units) - {""}:
+    for word in set(times.units[times.units != ""]):
         divisor[times.units == word] = {"min": 1, "s": 60, None: np.nan}[headers.unit_of_word(word)]
     values = times.values / divisor
     values[(times.values == -1) | (optional & (times.values == 0))] = np.nan

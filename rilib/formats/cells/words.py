@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 NO_VALUE = frozenset(
@@ -19,29 +20,37 @@ _NAME_DECORATION = re.compile(
     r"|; ?(?:GC-)?[EC]I-[A-Z-]+; ?MS.*|\$\$.*",  # MassBank's titles; Shimadzu's synonyms
     re.DOTALL,
 )
+_MAY_BE_DECORATED = re.compile("[?>;_$:]")
 _PSEUDO_CAS = re.compile(r"[0\s-]+|-1|.*-N\d{4,}|RT ?[\d.]+|EPA-\d+", re.DOTALL)
 
 
 def per_distinct(column: pd.Series, clean: Callable[[str], str | None]) -> pd.Series:
     """Apply a function to a text column, once for each distinct cell."""
-    codes, distinct = pd.factorize(np.asarray(column.array, dtype=object))
-    cleaned = pd.array([*map(clean, distinct), None], dtype="str")
-    return pd.Series(cleaned.take(codes), index=column.index, copy=False)
+    cells = cells_of(column)
+    changed = {cell: new for cell in set(cells) if isinstance(cell, str) and (new := clean(cell)) != cell}
+    if not changed:
+        return column
+    return pd.Series(map(changed.get, cells, cells), index=column.index, dtype="str")
+
+
+def cells_of(column: pd.Series) -> npt.NDArray[np.object_]:
+    """A text column's own array, which is much quicker to work on than the column."""
+    return np.asarray(column.array, dtype=object)
 
 
 def plain(cell: str) -> str | None:
     """A cell without padding or a spreadsheet's guards; None if it says that there is no value."""
     cell = cell.strip(_PADDING)
-    if cell.startswith(("'=", "'+", "'-", "'@")):
+    if cell[:2] in ("'=", "'+", "'-", "'@"):
         return cell[1:]
-    if cell.startswith('="') and cell.endswith('"'):
+    if cell[:2] == '="' and cell.endswith('"'):
         cell = cell[2:-1]
-    return None if len(cell) < 20 and cell.lower() in NO_VALUE else cell
+    return None if len(cell) <= 20 and cell.lower() in NO_VALUE else cell
 
 
 def name(cell: str) -> str | None:
     """A name without a doubtful hit's `? `, synonyms after `$$`, `; EI-B; MS` or an appended mass."""
-    return plain(_NAME_DECORATION.sub("", cell.strip()) if any(map(cell.__contains__, "?>;_$:")) else cell)
+    return plain(_NAME_DECORATION.sub("", cell.strip()) if _MAY_BE_DECORATED.search(cell) else cell)
 
 
 def synonyms(cell: str) -> str | None:

@@ -17,7 +17,9 @@ def recognises(document: Document) -> bool:
     title, *rest = document.head
     markers = [_MARKER.fullmatch(line) for line in rest if line.strip()]
     carbons = [int(marker[1]) for marker in markers if marker]
-    if len(carbons) < max(2, 0.8 * len(markers)) or min(carbons) < _FIRST_CARBON or re.match(r"\s*C?\d|#|$", title):
+    if len(carbons) < max(2, 0.8 * len(markers)) or not markers[0] or min(carbons) < _FIRST_CARBON:
+        return False
+    if re.match(r"\s*C?\d|#|$", title):  # not a title at all
         return False
     first, *others = [{each.field for each in headers.meanings(name)} for name in grid.header_at(document, 1).names]
     return (not first or title.lower().startswith(("no", "nr"))) and all(each <= {"rt_min"} for each in others)

@@ -13,7 +13,9 @@ from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, grid
 from rilib.options import ReadOptions
 
-_MARKER = re.compile(r"(?:RT[ _]?)?(?:n-?)?[CX]?([0-9]{1,2})(?:[ _]?[(\[]?(min|s)[)\]]?)?|(?:n-)?[a-z]{2,}ane", re.I)
+_MARKER = re.compile(
+    r"(?:RT[ _]?)?(?:n-?)?[CX]?([0-9]{1,2})(?:[.,]0)?(?:[ _]?[(\[]?(min|s)[)\]]?)?|(?:n-)?[a-z]{2,}ane", re.I
+)
 _ABOUT_A_RUN = ("run", "batch", "acquired_at", "operator", "position", "method", "phase", "source", "scale")
 _FEWEST_MARKERS = 3
 
@@ -41,7 +43,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
     )
     unit = headers.unit_of_word((next(iter(markers.values()))[2] or "").lower())
     reading = fields.interpret(document, typed, options, format="wide ladder", kind="ladder", unit=unit, columns=about)
-    return replace(reading, rows=reading.rows.dropna(axis=1, how="all").assign(rt_min=reading.rows["rt_min"]))
+    return replace(reading, findings=(*runs.findings, *reading.findings))
 
 
 def _header(document: Document) -> grid.Header | None:

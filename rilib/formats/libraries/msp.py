@@ -37,8 +37,8 @@ def read(document: Document, options: ReadOptions) -> Reading:
                 empty.append(document.finding("info", "no_spectrum", message, record.fields[-1].line))
             yield record
 
-    format, unit = ("AMDIS MSL", "min") if amdis else ("MSP", None)
-    reading = records.read(document, noting_empty(), options, format=format, unit=unit)
+    format = "AMDIS MSL" if amdis else "MSP"
+    reading = records.read(document, noting_empty(), options, format=format, unit="min" if amdis else None)
     findings = (*reading.findings, *empty)
     if reading.kind == "values" and "scale" not in reading.rows and "FiehnRI=" in document.text:
         message = (

@@ -93,7 +93,7 @@ def _rows(record: Record, chosen: Row, used: Row) -> Iterator[Row]:
         elif name == "rt_min":
             time = _LEADING_NUMBER.match(value) if aside else None
             if time or not aside:
-                row.setdefault(name, " ".join([time[0] if time else value, *dict(about).values()]))
+                row.setdefault(name, (time[0] if time else value) + dict(about).get("unit", ""))
         elif name != "name" or not aside:
             row.setdefault(name, value)
     if synonyms:

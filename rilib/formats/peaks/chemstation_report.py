@@ -1,6 +1,7 @@
 """ChemStation's printed reports: Report.TXT from a GC, and rteres.txt from an MSD."""
 
 import re
+from bisect import bisect
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -40,8 +41,8 @@ def read(document: Document, options: ReadOptions) -> Reading:
     rows, about = _peaks(document.text.split("\n"))
     if not rows:
         raise document.refusal("empty", "This ChemStation report has no peaks. Integrate the run, and print it again.")
-    cells = pd.DataFrame.from_dict(rows, orient="index").fillna("").astype("str")
-    runs = pd.DataFrame(about).reindex(columns=list(_ABOUT)).fillna("").astype("str").set_axis(cells.index)
+    cells = pd.DataFrame(list(rows.values()), index=list(rows), dtype="str").fillna("")
+    runs = pd.DataFrame(about, index=cells.index, dtype="str")
     runs["signal"] = cells.get("Sig", runs["signal"])
     names = runs["run"].map(words.file_name).replace("", document.file)
     for part in ("signal", "title"):  # one run may be printed twice: as areas, and as amounts
@@ -55,7 +56,7 @@ def _peaks(lines: list[str]) -> tuple[dict[int, Row], list[Row]]:
     """Each peak's cells by line, and what had been said of its run by then. A table may go on over page breaks."""
     rows: dict[int, Row] = {}
     about: list[Row] = []
-    said: Row = {}
+    said = dict.fromkeys(_ABOUT, "")
     cells_of: Callable[[str], Row | None] | None = None
     for at, line in enumerate(lines):
         if re.match(_RULER, line):
@@ -90,7 +91,10 @@ def _ruled(ruler: str, above: list[str]) -> Callable[[str], Row | None] | None:
     """A reader of the rows under a ruler, whose bars give the columns' widths."""
     bars = [found.start() for found in re.finditer(r"\|(?=-)", ruler)]
     spans = list(pairwise([0, *bars, None]))
-    names = grid.unique([" ".join(" ".join(line[start:end] for line in above).split()) for start, end in spans])
+    headings: list[list[str]] = [[] for _ in spans]
+    for word in (word for line in above for word in re.finditer(r"\[.*?\]|\S+", line)):
+        headings[bisect(bars, (word.start() + word.end() - 1) // 2)].append(word[0])  # a word may overhang its column
+    names = grid.unique([" ".join(heading) for heading in headings])
     names = [re.sub(r"^(Area|Height|Amount) \[.*", r"\1", name) for name in names]
     time = next((name for name in names if name.startswith("RetTime")), None)
 

@@ -1,12 +1,12 @@
 """Shimadzu GCMSsolution and LabSolutions text exports: `[Section]` blocks, and a `[Header]` for each run."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from rilib.errors import Finding
-from rilib.formats.cells import dates, headers, words
+from rilib.formats.cells import headers, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, grid, table
@@ -34,7 +34,9 @@ class _Run:
 
 
 def recognises(document: Document) -> bool:
-    return bool(document.line_with(r'^"?\[(Header|MC Peak Table|Peak Table ?\(.*\)|MS Quantitative Results)\]'))
+    return bool(
+        document.line_with(r'^"?\[(Header|MC Peak Table|Peak Table ?\(.*\)|MS Quantitative Results)\]|^Spectrum#')
+    )
 
 
 def read(document: Document, options: ReadOptions) -> Reading:
@@ -54,7 +56,6 @@ def read(document: Document, options: ReadOptions) -> Reading:
     }
     sizes = [len(peaks) for _, _, peaks in found]
     given = {name: list(pd.Series(values).repeat(sizes)) for name, values in per_table.items()}
-    options = replace(options, date_order=options.date_order or dates.shown_order(runs[0].stated("Output Date")))
     peaks = grid.Table(cells, problems, tuple(dict.fromkeys(findings)))
     fixed = _FIXED | {
         "scan": "ID#" if "ID#" in cells and "Proc.From" not in cells and "I.Time" not in cells else "Peak#"

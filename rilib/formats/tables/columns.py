@@ -16,6 +16,7 @@ from rilib.options import ReadOptions
 
 _FIELDS = [field for field in (*TEXT_FIELDS, *NUMBER_FIELDS) if field != "problem"]
 _SHORT_NAMES = {"rt_min": "rt", "rt2_s": "rt2", "acquired_at": "date"}
+_IN_WORDS = {"rt_min": "retention time", "ri": "retention index"}
 _SAMPLE = 200
 
 Rivals = dict[str, headers.Meaning]  # by header
@@ -37,7 +38,7 @@ def choose(document: Document, cells: pd.DataFrame, options: ReadOptions, fixed:
     chosen = known | named
     findings: list[Finding] = []
     phases: dict[str, str] = {}
-    for field, rivals in _candidates(cells).items():
+    for field, rivals in _candidates(_own_block(cells, named.get("rt_min") or named.get("ri"))).items():
         rivals = {header: meaning for header, meaning in rivals.items() if header not in chosen.values()}
         if field in chosen or field in fixed or not rivals:
             continue
@@ -47,6 +48,8 @@ def choose(document: Document, cells: pd.DataFrame, options: ReadOptions, fixed:
             chosen[field] = max(rivals, key=lambda header: (-rivals[header].rank, cells[header].nunique()))
         else:
             chosen[field] = _best(document, field, rivals, findings)
+    if "rt_min" not in named and _are_replicates(cells, chosen.get("rt_min"), chosen.get("rt2_s")):
+        raise _ambiguous(document, "rt_min", [chosen["rt_min"], chosen["rt2_s"]])
     if "ri" in named:
         phases = _phase_columns({named["ri"]: _ri_meaning(named["ri"])})
     elif not {"ri", "rt_min"} & chosen.keys():
@@ -84,6 +87,15 @@ def _header_named(document: Document, cells: pd.DataFrame, wanted: str) -> str:
     return alike[0]
 
 
+def _own_block(cells: pd.DataFrame, header: str | None) -> pd.DataFrame:
+    """Of tables that stand side by side, with empty columns between them, the one that has the header."""
+    if header is None or not any(re.search(r" \(2\)$", str(name)) for name in cells):
+        return cells
+    gaps = pd.Series({name: str(name).startswith("column ") and not _sample(column) for name, column in cells.items()})
+    blocks = gaps.cumsum()
+    return cells.loc[:, blocks == blocks[header]]
+
+
 def _candidates(cells: pd.DataFrame) -> dict[str, Rivals]:
     candidates: dict[str, Rivals] = defaultdict(dict)
     for header in map(str, cells):
@@ -108,7 +120,9 @@ def _suits(field: str, column: pd.Series) -> bool:
         suited = list(numbers.parse(pd.Series(sample, dtype="str"), ".").values >= 100)
     elif field == "carbon":
         suited = [bool(words.CARBON.fullmatch(cell)) for cell in sample]
-    elif field == "name":
+    elif field == "formula":
+        suited = [cell[0].isupper() for cell in sample]
+    elif field in ("name", "source"):
         suited = [not numbers.is_number(cell) for cell in sample]
     elif field == "acquired_at":
         suited = [bool(re.search(r"\d{4}|\d\W\w+\W\d\d", cell)) for cell in sample]
@@ -130,19 +144,34 @@ def _phase_columns(rivals: Rivals) -> dict[str, str]:
     return phases if all(phases.values()) and any(map(find_phase, phases.values())) else {}
 
 
+def _are_replicates(cells: pd.DataFrame, first: str | None, second: str | None) -> bool:
+    """RT 1 and RT 2 are the two dimensions of GCxGC, unless they are nearly equal."""
+    if not (first and second):
+        return False
+    one, other = (numbers.parse(cells[header].iloc[:_SAMPLE], ".").values for header in (first, second))
+    return bool((abs(one - other) < 0.1 * one).sum() > len(one) / 2)
+
+
 def _best(document: Document, field: str, rivals: Rivals, findings: list[Finding]) -> str:
     rank = min(each.rank for each in rivals.values())
     best = [header for header, each in rivals.items() if each.rank == rank]
-    if field not in ("rt_min", "ri"):
+    if field not in _IN_WORDS:
         return best[0]
-    option, what = _SHORT_NAMES.get(field, field), "retention time" if field == "rt_min" else "retention index"
     in_two_units = len(best) == 2 and {headers.unit_of(header) for header in best} == {"min", "s"}
     if len(best) > 1 and not in_two_units:
-        message = f'Several columns could be the {what}: {listed(best)}. Choose one: --column "{option}={best[0]}".'
-        raise document.refusal("ambiguous_column", message)
-    others = [header for header, each in rivals.items() if each.rank == headers.QUALIFIED and header != best[0]]
+        raise _ambiguous(document, field, best)
+    others = [header for header, each in rivals.items() if header not in best and (each.qualifier or field == "ri")]
     if others or rank == headers.QUALIFIED:
         rather = f", not from {listed(others)}" if others else ""
-        message = f"The {what} was read from {best[0]!r}{rather}. To use another column, give --column {option}=HEADER."
+        message = (
+            f"The {_IN_WORDS[field]} was read from {best[0]!r}{rather}. "
+            f"To use another column, give --column {_SHORT_NAMES.get(field, field)}=HEADER."
+        )
         findings.append(document.finding("warning", "column_assumed", message))
     return best[0]
+
+
+def _ambiguous(document: Document, field: str, rivals: list[str]) -> InputError:
+    option = f'--column "{_SHORT_NAMES.get(field, field)}={rivals[0]}"'
+    message = f"Several columns could be the {_IN_WORDS[field]}: {listed(rivals)}. Choose one: {option}."
+    return document.refusal("ambiguous_column", message)

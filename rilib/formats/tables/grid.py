@@ -2,10 +2,11 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, zip_longest
+from itertools import accumulate, islice, takewhile, zip_longest
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,15 @@ import pandas as pd
 from rilib.chemistry.phases import find_phase
 from rilib.errors import Finding
 from rilib.formats import limits
-from rilib.formats.cells import headers, numbers
+from rilib.formats.cells import headers, numbers, words
 from rilib.formats.document import Document
 from rilib.options import ReadOptions
 
 SEPARATORS = ("\t", ";", ",", "|")
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|somme|suma|soma)( (identified|area|general))?[ :(%)]*")
+_DECORATION = re.compile(r"[-=_:+` ]*|```\w+")
+_EDGE_ROWS = 20
+_WIDEST_LOOK = 200  # cells
 _ESSENTIAL = {"rt_min", "ri", "library_ri"}
 
 
@@ -74,18 +79,16 @@ def find_header(document: Document, options: ReadOptions) -> Header | None:
     for separator in ("\t",) if document.sheet else SEPARATORS:
         rows = [split(line, separator)[: limits.COLUMNS] for line in document.head]
         for at, row in enumerate(rows):
-            if not _may_be_header(row):
-                continue
-            for names, depth in _spellings(row, rows[at + 1 : at + 3]):
-                below = next((each for each in rows[at + depth :] if any(each)), [])
-                score = _score(names, wanted, below)
-                if score > best_score:
+            for names, depth in _spellings(row, rows[at + 1 : at + 3]) if _may_be_header(row) else ():
+                below = list(islice(filter(any, rows[at + depth :]), 5))
+                score = _score(names, wanted, below[0] if below else [])
+                if score > best_score and not _is_title(names, below):
                     best, best_score = Header(names, separator, at + 1, at + depth, score[0] or score[1]), score
     return best
 
 
 def read_table(document: Document, header: Header) -> Table:
-    """The rows under a header. Empty rows, and the header said again, are passed over."""
+    """The rows under a header. Empty rows, totals, and the header said again, are passed over."""
     body = "".join(document.text.split("\n", header.last_line)[header.last_line :]).rstrip("\n")
     line_count = body.count("\n") + 1
     limits.require_within(line_count, limits.ROWS, "rows", document.file)
@@ -99,13 +102,30 @@ def read_table(document: Document, header: Header) -> Table:
     own_row = split(document.head[header.line - 1], header.separator)
     passed_over = _rows_equal(cells, [""] * cells.shape[1]) | _rows_equal(cells, own_row)
     cells = cells.iloc[:, :width].set_axis(unique(header.names), axis=1)
-    return Table(cells[~passed_over] if passed_over.any() else cells, problems)
+    findings = []
+    for at in sorted({0, *range(max(0, len(cells) - _EDGE_ROWS), len(cells))}):
+        filled = [cell.strip() for cell in cells.iloc[at] if cell.strip()]
+        if filled and _TOTAL.fullmatch(filled[0]):
+            findings.append(document.finding("info", "total_row", "This total was left out.", int(cells.index[at])))
+            passed_over[at] = True
+        elif all(_DECORATION.fullmatch(cell) and len(cell) > 2 for cell in filled):  # a rule drawn across the table
+            passed_over[at] = True
+    return Table(cells[~passed_over] if passed_over.any() else cells, problems, tuple(findings))
+
+
+def _has_number(row: list[str]) -> bool:
+    return any(cell[:1].isdigit() and numbers.is_number(cell) for cell in row[:_WIDEST_LOOK])
 
 
 def _may_be_header(row: list[str]) -> bool:
     """A row with numbers in it is a header only if it also names a field for sure."""
-    numeric = [cell for cell in row[:60] if cell[:1].isdigit() and numbers.is_number(cell)]
-    return any(row) and (not numeric or any(_weight(cell) > 2 for cell in row[:60]))
+    return any(row) and (not _has_number(row) or any(_weight(cell) > 2 for cell in row[:_WIDEST_LOOK]))
+
+
+def _is_title(names: list[str], below: list[list[str]]) -> bool:
+    """Whether another header stands between this row and the first numbers."""
+    between = (cell for row in takewhile(lambda row: not _has_number(row), below) if row != names for cell in row)
+    return any(each.field in _ESSENTIAL and each.rank == 1 for cell in between for each in headers.meanings(cell))
 
 
 def _spellings(row: list[str], below: list[list[str]]) -> Iterable[tuple[list[str], int]]:
@@ -113,7 +133,8 @@ def _spellings(row: list[str], below: list[list[str]]) -> Iterable[tuple[list[st
     yield row, 1
     if not below or not _may_be_header(below[0]) or (sum(map(bool, row)) < 2 and row[0]):
         return
-    merged = accumulate(row + [""] * (len(below[0]) - len(row)), lambda left, cell: cell or left)
+    padded: list[str] = row + [""] * (len(below[0]) - len(row))
+    merged = list(accumulate(padded, lambda left, cell: cell or left))  # a merged cell covers the empty ones after it
     joined, completes = [], False
     for top, spanning, under in zip_longest(row, merged, below[0], fillvalue=""):
         both = f"{spanning} {under}".strip() if under else top
@@ -137,13 +158,12 @@ def _weight(name: str) -> int:
 def _score(names: list[str], wanted: set[str], below: list[str]) -> tuple[bool, bool, int, int]:
     """Best is a header that the user named, then one with a time or index, then many fields, then a fit to its rows."""
     several = sum(map(bool, names)) > 1
-    weights = {name: weight for name in names[:200] if (weight := _weight(name)) > (not several)}
+    weights = {name: weight for name in names[:_WIDEST_LOOK] if (weight := _weight(name)) > (not several)}
     named = sum(headers.key(name) in wanted for name in names if name) if wanted else 0
     essential = any(each.field in _ESSENTIAL for name in weights for each in headers.meanings(name))
-    has_numbers = any(not _may_be_header([cell]) for cell in below[:60] if cell)
     if not several and not (named or any(map(numbers.is_number, below[: len(names)])) or len(below) == len(names)):
         return False, False, 0, 0
-    fit = several * (1 + has_numbers + (len(below) == len(names)))
+    fit = several * (1 + _has_number(below) + (len(below) == len(names)))
     return named > 0, essential, sum(weights.values()) + 4 * named, fit
 
 
@@ -162,7 +182,6 @@ def _cells(document: Document, body: str, header: Header, line_count: int) -> pd
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-            low_memory=False,
         ).iloc[1:]
 
     try:
@@ -181,7 +200,7 @@ def _misaligned(cells: pd.DataFrame, width: int, separator: str, multiline: numb
     spilt = cells.iloc[:, width:].apply(lambda column: column.str.strip().ne("")).any(axis=1)
     problems = dict.fromkeys(
         cells.index[spilt.to_numpy(dtype=bool)],
-        f"This row has more cells than the header. Put quotation marks around any name or number with {separator!r} in it.",
+        f"This row has more cells than the header. Put quotation marks around any cell with {separator!r} in it.",
     )
     for line, *row in cells[multiline].itertuples():
         if width > 1 and any("\n" in cell and cell.count(separator) >= width - 1 for cell in row):
@@ -193,7 +212,7 @@ def _rows_equal(cells: pd.DataFrame, row: list[str]) -> numbers.Mask:
     """Narrow the candidates column by column: most tables need only their first looked at."""
     at = np.arange(len(cells))
     for (_, column), expected in zip(cells.items(), row, strict=False):
-        at = at[np.asarray(column.array, dtype=object)[at] == expected]
+        at = at[words.cells_of(column)[at] == expected]
     equal = np.zeros(len(cells), dtype=bool)
     equal[at] = True
     return equal

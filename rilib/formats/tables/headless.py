@@ -13,6 +13,7 @@ from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, grid, table
 from rilib.options import DETECT, ReadOptions
 
+FORMAT = "table without a header"
 _UNIT = r"(?: ?(?:min|s|sec)\b)?"
 _LAST_NUMBER = {
     ".": re.compile(rf"(?:^|[\s,=]|: )(-?\d[\d.:]*{_UNIT})$"),
@@ -22,8 +23,10 @@ _WORDS = {"name": "name", "carbon": "carbon number", "ri": "index", "rt_min": "r
 
 
 def recognises(document: Document) -> bool:
-    lines = [line for line in document.head if line.strip(" \t,;") and not line.startswith("#")]
-    with_numbers = [any(map(numbers.is_number, re.split(r"[\s;,]+", line[:200]))) for line in lines]
+    lines = [line for line in document.head if _has_content(line)]
+    with_numbers = [
+        any(map(numbers.is_number, [*re.split("[\t;,]", line, maxsplit=9), line.split()[-1]])) for line in lines
+    ]
     if not lines or not with_numbers[0] or sum(with_numbers) < 0.6 * len(lines):
         return False
     header = grid.find_header(document, DETECT)
@@ -33,7 +36,7 @@ def recognises(document: Document) -> bool:
 def read(document: Document, options: ReadOptions) -> Reading:
     limits.require_within(document.text.count("\n"), limits.ROWS, "rows", document.file)
     numbered = enumerate(document.text.split("\n"), 1)
-    lines = {at: line for at, line in numbered if line.strip(" \t,;") and not line.startswith("#")}
+    lines = {at: line for at, line in numbered if _has_content(line)}
     rows = _split(document, lines, options)
     width = max(map(len, rows.values()))
     limits.require_within(width * len(rows), limits.CELLS, "cells", document.file)
@@ -44,10 +47,14 @@ def read(document: Document, options: ReadOptions) -> Reading:
     if "rt_min" not in fixed and not {"rt_min", "ri"} & set(map(columns.field_named, options.columns)):
         message = "It has no header. Add one (compound, rt), or give the time's column by number, as in --column rt=2."
         raise document.refusal("no_column", message)
-    reading = table.read_cells(document, grid.Table(cells), options, format="table without a header", fixed=fixed)
+    reading = table.read_cells(document, grid.Table(cells), options, format=FORMAT, fixed=fixed)
     taken = ", ".join(f"{header} as the {_WORDS.get(field, field)}" for field, header in reading.columns.items())
     message = f"There is no header, so rilib read {taken}. A header, or an option such as --column ri=2, changes that."
     return replace(reading, findings=(document.finding("info", "column_assumed", message), *reading.findings))
+
+
+def _has_content(line: str) -> bool:
+    return bool(line.strip().strip(",;")) and not line.startswith("#")
 
 
 def _split(document: Document, lines: dict[int, str], options: ReadOptions) -> dict[int, list[str]]:
@@ -93,14 +100,15 @@ def _fields(cells: pd.DataFrame) -> dict[str, str]:
             others.append(header)
         elif parsed.unreadable.any() and not others:
             fields.setdefault("name", header)
-    for header in others[:2] if len(others) > 1 else []:
-        values = numbers.parse(cells[header], ".").values
-        first = header == others[0]
-        if first and np.array_equal(values, np.arange(1, len(values) + 1)):
-            return fields | {"scan": header, "rt_min": others[1]}
-        if len(others) == 2 and len(values) > 1 and len(set(values)) == len(values):
-            if first and np.isin(values, range(4, 121)).all():
-                return fields | {"carbon": header, "rt_min": others[1]}
-            if (values % 100 == 0).all():
-                return fields | {"ri": header, "rt_min": others[first]}
+    if len(others) > 1:
+        first, second = (numbers.parse(cells[header], ".").values for header in others[:2])
+        pair = len(others) == 2 and len(set(first)) == len(set(second)) == len(cells) > 1
+        if np.array_equal(first, np.arange(1, len(first) + 1)):
+            return fields | {"scan": others[0], "rt_min": others[1]}
+        if pair and (first % 100 == 0).all():
+            return fields | {"ri": others[0], "rt_min": others[1]}
+        if pair and (second % 100 == 0).all():
+            return fields | {"rt_min": others[0], "ri": others[1]}
+        if pair and np.isin(first, range(4, 121)).all():
+            return fields | {"carbon": others[0], "rt_min": others[1]}
     return fields | {"rt_min": others[0]} if len(others) == 1 else fields

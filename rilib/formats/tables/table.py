@@ -7,14 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rilib.formats import fields
+from rilib.formats import fields, limits
 from rilib.formats.cells import headers, spectra, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Kind, Reading
 from rilib.formats.tables import columns, grid
 from rilib.options import ReadOptions, Unit
-
-_TOTAL = re.compile(r"\s*(totals?|sum|summe|gesamt|somme|suma|soma)\s*:?\s*", re.IGNORECASE)
 
 
 def recognises(document: Document) -> bool:
@@ -27,10 +25,26 @@ def read(document: Document, options: ReadOptions) -> Reading:
 
 def find(document: Document, options: ReadOptions) -> grid.Table:
     """The table under the likeliest header."""
-    if not (header := grid.find_header(document, options)):
+    header = grid.find_header(document, options)
+    if not (header and header.understood) and (spaced := _set_out_with_spaces(document, options)):
+        return spaced
+    if not header:
         message = "No table or known format was found. A table needs a header, such as: compound, rt (or ri)."
         raise document.refusal("unknown_format", message)
     return grid.read_table(document, header)
+
+
+def _set_out_with_spaces(document: Document, options: ReadOptions) -> grid.Table | None:
+    """Spaces cannot show an empty cell, so a short row may have its cells in the wrong columns."""
+    for gap in (" {2,}", " +") if "\t" not in document.text else ():
+        tabbed = replace(document, text=re.sub(rf"(?<=\S){gap}(?=\S)", "\t", document.text))
+        header = grid.find_header(tabbed, options)
+        if header and header.understood and header.separator == "\t" and len(header.names) > 1:
+            found = grid.read_table(tabbed, header)
+            message = "Spaces do not show which cell of this row is which. Separate the columns with tabs or commas."
+            unclear = [*found.problems, *found.cells.index[found.cells.iloc[:, -1] == ""]]
+            return replace(found, problems=dict.fromkeys(unclear, message)) if len(unclear) < len(found.cells) else None
+    return None
 
 
 def read_cells(
@@ -50,6 +64,7 @@ def read_cells(
     states outside the table, for all rows or row for row.
     """
     cells = table.cells
+    limits.require_within(len(cells), limits.ROWS, "rows", document.file)
     chosen = columns.choose(document, cells, options, fixed or {})
     _require_numbers(document, cells, chosen.headers)
     typed = pd.DataFrame({field: cells[header] for field, header in chosen.headers.items()})
@@ -63,8 +78,6 @@ def read_cells(
         typed["scale"] = scale
     if "spectrum" in typed:
         typed["spectrum"] = words.per_distinct(typed["spectrum"], spectra.from_text)
-    if "rt_min" in typed and len(typed) and _is_total(cells.iloc[-1], typed["rt_min"].iloc[-1]):
-        cells, typed = cells.iloc[:-1], typed.iloc[:-1]
     used = dict(chosen.headers)
     if chosen.phases:
         cells, typed = _row_per_phase(cells, typed, chosen.phases)
@@ -86,10 +99,6 @@ def _require_numbers(document: Document, cells: pd.DataFrame, chosen: Mapping[st
             "Name its column with --column rt=HEADER or --column ri=HEADER."
         )
     raise document.refusal("no_column", message)
-
-
-def _is_total(last_row: pd.Series, time: str) -> bool:
-    return any(map(_TOTAL.fullmatch, last_row)) and not re.search(r"\d", time)
 
 
 def _row_per_phase(

@@ -1,0 +1,151 @@
+"""The variants of each vendor's format for which there is no real file."""
+
+import pytest
+
+from rilib.errors import InputError
+from tests.formats import samples
+from tests.formats.readings import values, warnings
+
+
+def test_shimadzu_keeps_measured_and_library_ri_apart(read):
+    reading = read(samples.SHIMADZU)
+    assert values(reading, "name", "cas", "ri", "library_ri", "match") == [
+        ("alpha-Pinene", "80 - 56 - 8", 933, 948, 960),
+        ("1,8-Cineole", "470 - 82 - 6", 1031, 1059, 910),
+        (None, None, None, None, None),
+    ]
+    assert values(reading, "run", "operator", "acquired_at")[0] == ("oil.qgd", "Analyst", "2024-03-04T14:05:00")
+
+
+def test_shimadzu_hits_numbered_otherwise_go_to_no_wrong_peak(read):
+    assert values(read(samples.SHIMADZU.replace("\n2,1,91", "\n3,1,91")), "match") == [960, None, None]
+
+
+def test_shimadzu_runs_of_one_name_stay_apart(read):
+    assert values(read(samples.SHIMADZU * 2), "run") == ["oil.qgd"] * 3 + ["oil.qgd (2)"] * 3
+
+
+def test_shimadzu_table_cut_short(read):
+    assert warnings(read(samples.SHIMADZU.partition("3,9.100")[0])) == ["row_count"]
+
+
+def test_shimadzu_with_commas_for_everything(read):
+    text = samples.SHIMADZU.replace("5.312", "5,312").replace("7.250", "7,250").replace("9.100", "9,100")
+    assert values(read(text), "rt_min") == [None] * 3
+
+
+def test_shimadzu_hit_table_alone_is_no_peak_table(read):
+    with pytest.raises(InputError, match="no peaks"):
+        read(samples.SHIMADZU[samples.SHIMADZU.index("Spectrum#") :])
+
+
+def test_labsolutions_channels_and_targets(read):
+    assert values(read(samples.LABSOLUTIONS), "run", "rt_min") == [
+        ("oil.gcd Peak Table(Ch1)", 5.312),
+        ("oil.gcd Peak Table(Ch2)", 8.4),
+    ]
+    targets = read(samples.LABSOLUTIONS, sheet="Compound Results(Ch1)")
+    assert values(targets, "name", "rt_min", "problem") == [("alpha-Pinene", 5.312, None), ("Linalool", None, None)]
+
+
+def test_chemstation_hits_join_their_peaks_by_time(read):
+    assert values(read(samples.CHEMSTATION_RESULTS), "rt_min", "area", "name", "cas", "match") == [
+        (5.312, 1000, None, None, None),
+        (7.25, 2000, "1,8-Cineole", "000470-82-6", 980),
+        (9.1, 300, "An ester", None, 430),
+    ]
+
+
+def test_chemstation_hits_without_an_integration(read):
+    text = samples.CHEMSTATION_RESULTS
+    assert values(read(text[text.index("[PBM Apex]") :]), "rt_min", "name") == [
+        (7.2491, "1,8-Cineole"),
+        (9.1003, "An ester"),
+    ]
+
+
+def test_chemstation_calibrated_report_over_a_page_break(read):
+    reading = read(samples.CHEMSTATION_REPORT.encode("utf-16"))
+    assert values(reading, "name", "rt_min", "area") == [
+        ("alpha-Pinene", 5.312, 1000),
+        ("Camphene", None, None),
+        ("1,8-Cineole (eucalyptol), pure", 7.25, 2000),
+    ]
+    assert set(values(reading, "run", "operator", "position", "acquired_at")) == {
+        ("001F0101.D", "Analyst", 4, "2023-07-24T21:37:10")
+    }
+
+
+def test_chemstation_reports_one_after_another(read):
+    text = samples.CHEMSTATION_REPORT + samples.CHEMSTATION_REPORT.replace("001F", "002F")
+    assert values(read(text), "run") == ["001F0101.D"] * 3 + ["002F0101.D"] * 3
+
+
+@pytest.mark.parametrize(
+    ("sample", "format", "fields", "expected"),
+    [
+        ("RTERES", "ChemStation report", "rt_min area operator", [(5.312, 1000, None), (7.25, 2000, None)]),
+        ("MASSHUNTER", "MassHunter", "run rt_min", [("a.D", 5.312), ("b.D", 7.25)]),
+        ("UNKNOWNS", "MassHunter", "run ri library_ri match", [("a.D", 933, 948, 965), ("b.D", 934, 948, 950)]),
+        ("CHROMATOF", "ChromaTOF", "rt_min rt2_s ri library_ri purity", [(9, 2.81, None, 962, None)]),
+        ("CHROMELEON", "Chromeleon", "name rt_min match", [("Limonene", 7.41, 912), ("Linalool", None, None)]),
+        ("CHROMELEON", "Chromeleon", "run acquired_at", [("Mix 1", "2024-03-15T10:31:00")] * 2),
+        (
+            "AMDIS_REPORT",
+            "AMDIS report",
+            "run cas ri mz",
+            [("a.FIN", "80-56-8", 933, None), ("b.FIN", None, 1100, None)],
+        ),
+        (
+            "ELU",
+            "AMDIS ELU",
+            "line rt_min ri spectrum",
+            [(1, 5.312, 933.3, "41:203 43:999"), (7, 7.25, None, "93:999")],
+        ),
+        ("MSDIAL_ALIGNMENT", "MS-DIAL alignment", "name ri library_ri", [("alpha-Pinene", None, 948)]),
+        ("MZMINE_FEATURES", "MZmine feature list", "rt_min area mz", [(7.41, 1200.5, None)]),
+        ("GNPS_HITS", "GNPS", "scan rt_min match", [("7", 2, 910), ("7", 2, 800)]),
+        ("CAL", "AMDIS CAL", "name ri rt_min", [("n Decane", 1000, 6), ("Undecane", 1100, 8)]),
+        ("DICTIONARY", "MS-DIAL dictionary", "carbon rt_min", [(10, 6), (11, 8)]),
+    ],
+)
+def test_format(read, sample, format, fields, expected):
+    reading = read(samples.ALL[sample])
+    assert (reading.format, values(reading, *fields.split())) == (format, expected)
+    assert warnings(reading) == []
+    assert reading.column("problem").isna().all()
+
+
+def test_gnps_hits_whose_times_can_only_be_minutes(read):
+    reading = read(samples.GNPS_HITS.replace("120", "12.5"))
+    assert (values(reading, "rt_min"), reading.unit_assumed) == ([12.5, 12.5], True)
+
+
+def test_a_cal_file_of_two_columns(read):
+    assert values(read("6.000 1000.0\n8.000 1100.0\n"), "rt_min", "ri") == [(6, 1000), (8, 1100)]
+
+
+@pytest.mark.parametrize("header", ["Alkanes of March", "Num\tMinutes", "No.\tRT", "Carbon number\tRT (min)"])
+def test_a_dictionary_in_any_wording(read, header):
+    assert values(read(f"{header}\n10\t6.0\n11\t8.0\n"), "carbon", "rt_min") == [(10, 6), (11, 8)]
+
+
+def test_peak_numbers_are_not_carbon_numbers(read):
+    assert values(read("Peak\tRT\n10\t6.0\n11\t8.0\n"), "carbon") == [None, None]
+
+
+@pytest.mark.parametrize("name", ["alkanes_2024-03-15.csv", "20240315 alkanes.csv"])
+def test_an_mzmine_ladder_is_dated_by_its_name(read, name):
+    assert values(read(samples.MZMINE_LADDER, name), "acquired_at", "carbon") == [
+        ("2024-03-15", 10),
+        ("2024-03-15", 11),
+    ]
+
+
+def test_a_wide_ladder_gives_a_run_for_each_row(read):
+    assert values(read(samples.WIDE), "run", "carbon", "rt_min")[2:5] == [
+        ("2024-03-15", 12, 9.5),
+        ("2024-03-15 (2)", 10, 5.8),
+        ("2024-03-15 (2)", 11, None),
+    ]
+    assert values(read("Decane,Undecane,Dodecane\n6,8,9.5\n"), "name", "rt_min")[1] == ("Undecane", 8)
