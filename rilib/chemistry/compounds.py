@@ -95,6 +95,8 @@ def _forms(labels: list[Label]) -> list[_Form]:
     by_hand = defaultdict(list)
     for label in labels:
         by_hand[_hand(label)].append(label)
+    if len(by_hand.keys() - {""}) == 1 and not any(label.name.hand for label in labels):
+        return [_Form(labels, "")]  # some sources drew it in one hand, but none says that this matters
     forms: list[_Form] = []
     for hand in sorted(by_hand, key=lambda hand: (-len(hand), hand)):
         fitting = [form for form in forms if set(hand) & set(form.hand)]

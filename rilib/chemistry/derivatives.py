@@ -3,7 +3,7 @@
 import re
 
 _GROUPS = {
-    "MEOX": "meox|mox|methoxim(?:e|ated)|methoxyamine|(?:o-)?methyl ?oxime",
+    "MEOX": "meox|mox|meto|methoxim(?:e|ated)|methoxyamine|(?:o-)?methyl ?oxime",
     "PFBO": "pfbo|pfbha",
     "TBDMS": "tbdms|tbs|t(?:ert)?\\.?-butyldimethylsilyl",
     "TMS": "tms|trimethylsilyl",
@@ -14,13 +14,14 @@ _GROUPS = {
 _COUNTS = {"mono": 1, "di": 2, "bis": 2, "tri": 3, "tris": 3, "tetra": 4, "tetrakis": 4, "penta": 5, "pentakis": 5}
 _COUNTS |= {"hexa": 6, "hexakis": 6, "hepta": 7, "heptakis": 7, "octa": 8, "octakis": 8}
 _ANY_GROUP = "|".join(_GROUPS.values())
-_COUNT = rf"\d\d?|[nx?]|{'|'.join(_COUNTS)}"
+_COUNT = rf"\d\d?(?!-\(?[a-z.-]+silyl)|[nx?]|{'|'.join(_COUNTS)}"
 _TERM = re.compile(
+    r"(?P<atoms>\b(?-i:[NOS]'*(?:,[NOS]'*)*)-)?"
     rf"(?:(?P<count>{_COUNT})[ x×-]{{0,3}})?\(?(?P<group>{_ANY_GROUP})(?![a-z])\)?"
     rf"(?:(?P<after>\d)(?! ?(?:{_ANY_GROUP})))?(?P<word> (?:derivative|deriv\.?|esters?|ethers?))*",
     re.IGNORECASE,
 )
-_MENTION = re.compile(r"tms|ox(?:im|yam|\b)|tbs|tbdms|silyl|tfa|pf[pb]|hfb")
+_MENTION = re.compile(r"tms|ox(?:im|yam|\b)|meto\b|tbs|tbdms|silyl|tfa|pf[pb]|hfb")
 _BETWEEN = " ,;:+_/()[]-"
 _NONE = re.compile(r"none|no|n/?a|-+|0|free|native|parent|(?:un|non-?|not )derivati[sz]ed", re.IGNORECASE)
 
@@ -31,6 +32,7 @@ _PEAK = re.compile(
 )
 _MAY_BE_PEAK = re.compile("major|minor|syn|anti|mp|bp|peak")
 _NUMBERED_PEAK = re.compile(r" (\d) ?(?:[(\[](M)[)\]])?$")
+_PEAK_AFTER_DERIVATIVE = re.compile(r"(?<=[SX)])(?:[ _]| ?\()(\d)\)?$")
 _LIBRARY_ENTRY = re.compile(r"\[(?:\d+|[A-Z]+\d+)\] (?:IS )?(.+?)(?: \[\d+\.\d+\])?|(?:IS )?(.+) \[\d+\.\d+\]")
 
 
@@ -45,14 +47,16 @@ def split_name(name: str) -> tuple[str, str | None, str | None]:
         name, peak = _without_peak(name)
     if not _MENTION.search(name.lower()):
         return name, None, peak
-    for term in _TERM.finditer(name):
-        compound = name[: term.start()].rstrip(" ,;:_([-")
+    numbered = None if peak else _PEAK_AFTER_DERIVATIVE.search(name)
+    whole = name[: numbered.start()] if numbered else name
+    for term in _TERM.finditer(whole):
+        compound = whole[: term.start()].rstrip(" ,;:_([-")
         apart = len(compound) < term.start() or term[0][0] in "0123456789("
-        derivative = _counted(name[term.start() :]) if apart and len(compound) > 2 else None
-        # "N-(trimethylsilyl)-" in an index name: the rest of the name says where the groups are, and must stay whole.
-        if derivative is not None and not re.search(r"silyl|\b[NOS]'*$|,\d$|(?i:\bO)-?$", compound):
+        derivative = _counted(whole[term.start() :]) if apart and len(compound) > 2 else None
+        # In "Phenol, 2-(trimethylsilyl)-" the group is part of the compound, and the name must stay whole.
+        if derivative is not None and not re.search(r"silyl|TMS|, ?\d+'?$", compound):
             compound, peak = (compound, peak) if peak else _without_peak(compound)
-            return compound, derivative or None, peak
+            return compound, derivative or None, numbered[1] if numbered else peak
     return name, None, peak
 
 
@@ -85,7 +89,7 @@ def _counted(text: str) -> str | None:
         group = next(name for name, spellings in _GROUPS.items() if re.fullmatch(spellings, term["group"], re.I))
         given = (term["count"] or term["after"] or "").lower()
         # NIST writes "TMS derivative" for one group; a bare "TMS" says nothing of how many.
-        implied = 1 if not given and (term["word"] or group in ("MEOX", "PFBO")) else None
+        implied = 1 if not given and (term["word"] or term["atoms"] or group in ("MEOX", "PFBO")) else None
         count, before = int(given) if given.isdigit() else _COUNTS.get(given, implied), counts.get(group, 0)
         counts[group] = None if count is None or before is None else before + count
     return " ".join(f"{counts[group] or 'n'} {group}" for group in _GROUPS if counts.get(group, 0) != 0)

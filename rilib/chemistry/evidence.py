@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from rilib.chemistry.cas import parse_cas
 from rilib.chemistry.derivatives import derivative_of
+from rilib.chemistry.hands import one_hand
 from rilib.chemistry.labels import FILLER, Evidence, Label
 from rilib.chemistry.lookup import Entry, Records, by_cas, by_inchikey, by_name
 from rilib.chemistry.names import isotopes_in, well_known, well_known_cas
@@ -46,11 +47,9 @@ def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
         _take_claims(evidence, claims)
     if entry and _fits(entry.structure, label, evidence):
         _take_entry(evidence, entry)
-    formula = (label.typed.formula or "").replace(" ", "")
-    if "formula" not in evidence.facts and not label.derivative and (mass := mass_of(formula)):
-        evidence.facts |= {"formula": formula, "exact_mass": mass}
     owners = {well_known_cas()[number] for number in evidence.cas if number in well_known_cas()}
     evidence.known = owners.pop() if len(owners) == 1 and label.name.key not in well_known() else None
+    _fill_gaps(evidence, label)
     return evidence
 
 
@@ -72,10 +71,10 @@ def _drawn(label: Label, evidence: Evidence, records: Records) -> list[_Claim]:
         claims.append(_Claim(f"InChIKey {key}", structure, given=not claims))
     elif not claims:
         evidence.keys, evidence.facts = [key], {"inchikey": key}
-    elif not label.derivative and key[:14] not in {
-        each[:14] for each in [*evidence.aliases, claims[0].structure.inchikey, *claims[0].structure.skeletons]
-    }:
-        evidence.conflict = f"InChIKey {key} is not the key of {claims[0].by} ({claims[0].structure.inchikey})"
+    elif not label.derivative:
+        drawn = claims[0].structure
+        if key[:14] not in {each[:14] for each in [*evidence.aliases, drawn.inchikey, *drawn.skeletons]}:
+            evidence.conflict = f"InChIKey {key} is not the key of {claims[0].by} ({drawn.inchikey})"
     evidence.aliases.append(key)
     return claims
 
@@ -116,6 +115,11 @@ def _other_structure(label: Label, evidence: Evidence, claims: list[_Claim], ent
             )
     if entry and entry.sure and _differ(first.structure, entry.structure, stereo=False):
         return f"{first.by} is not that of this name ({_told_apart(first.structure, entry.structure)})"
+    if (known := well_known().get(label.name.key)) and not _same_carbons(known.formula, first.structure.formula):
+        return f"{first.by} is not that of this name ({first.structure.formula} against {known.formula})"
+    named = re.match(r"\(\d*([EZ])\)-", label.name.text)
+    if named and first.given and first.structure.geometry not in ("", named[1]):
+        return f"the name says ({named[1]}), but {first.by} is ({first.structure.geometry})"
     if not evidence.nameless and bool(isotopes_in(label.name)) != ("/i" in first.structure.inchi):
         return f"the name and {first.by} do not agree on whether it is isotopically labelled"
     if not _formula_fits(first.structure, label):
@@ -135,12 +139,14 @@ def _told_apart(one: Structure, other: Structure) -> str:
 
 
 def _formula_fits(structure: Structure, label: Label) -> bool:
-    """Only the carbons count: a formula may be that of a salt, an ion or the derivative."""
     formula = label.typed.formula or ""
-    carbons = [re.match(r"C(\d+)", each) for each in (formula, structure.formula)]
-    if not (carbons[0] and carbons[1]) or label.derivative or "Si" in formula or isotopes_in(label.name):
-        return True
-    return carbons[0][1] == carbons[1][1]
+    of_parent = not (label.derivative or "Si" in formula or isotopes_in(label.name))
+    return not of_parent or _same_carbons(formula, structure.formula)
+
+
+def _same_carbons(one: str, other: str) -> bool:
+    """Only the carbons count, since a formula may be that of a salt, a hydrate or an ion."""
+    return len({found[1] for formula in (one, other) if (found := re.match(r"C(\d+)", formula))}) < 2
 
 
 def _fits(structure: Structure, label: Label, evidence: Evidence) -> bool:
@@ -168,8 +174,19 @@ def _take_entry(evidence: Evidence, entry: Entry) -> None:
         same = not evidence.cas and entry.structure.inchikey == evidence.facts.get("inchikey")
         evidence.facts |= {"cas": entry.cas} if same and entry.cas else {}
         return
+    evidence.simple = entry.structure.simple
     evidence.hints += [*entry.structure.keys, *filter(None, [entry.cas])]
     if not evidence.facts:
         evidence.facts = {name: getattr(entry.structure, name) for name in _FACTS} | {"cas": entry.cas}
         evidence.looked_up = True
         evidence.skeletons = list(entry.structure.skeletons) if entry.sure else []
+
+
+def _fill_gaps(evidence: Evidence, label: Label) -> None:
+    """A formula, and a well-known compound's CAS number, can be had without a structure."""
+    known = well_known().get(evidence.known or label.name.key)
+    if known and known.cas and not (evidence.facts.get("cas") or evidence.hand or one_hand(label.name.hand)):
+        evidence.facts["cas"] = known.cas[0]
+    formula = known.formula if known else "" if label.derivative else (label.typed.formula or "").replace(" ", "")
+    if "formula" not in evidence.facts and (mass := mass_of(formula)):
+        evidence.facts |= {"formula": formula, "exact_mass": mass}

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from rilib.chemistry.labels import NO_EVIDENCE, Label
-from rilib.chemistry.name_keys import geometry_of, prefixes_of, stem, stereo_words
+from rilib.chemistry.name_keys import geometry_of, nerol_or_geraniol, prefixes_of, stem, stereo_words
 from rilib.chemistry.names import isotopes_in, well_known
 
 _NEAR = 3  # a source's "Unknown 7" is one peak while its RIs lie within about this much of each other
@@ -113,11 +113,16 @@ def _traits(label: Label) -> Iterable[tuple[str, str]]:
         yield "compound", known
     if evidence.nameless:
         return
+    if evidence.hints and not (evidence.simple or evidence.cas):  # the dictionary alone never joins stereoisomers
+        yield "looked up by", name.key
+    yield "silylated", str(not label.derivative and ("silyl" in name.key or "tms" in name.key))
     root = stem(name.key)
     yield "isotopes", isotopes_in(name)
     yield f"epimer {root}", stereo_words(name.key)
     if geometry_of(name.key) or not (evidence.shape or evidence.known):
         yield f"geometry {root}", geometry_of(name.key)
+    if alcohol := nerol_or_geraniol(name.key):
+        yield "alcohol", alcohol
     if prefixes := prefixes_of(name.key):
         yield f"prefix {root}", prefixes
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rilib.chemistry.dictionary import Record, squashed
 from rilib.chemistry.hands import one_hand
 from rilib.chemistry.name_keys import stem
-from rilib.chemistry.names import Name, read_name, well_known, well_known_stems
+from rilib.chemistry.names import Name, read_name, well_known, well_known_cas, well_known_stems
 from rilib.chemistry.structures import Structure, read_structure, without_stereo
 
 Records = Mapping[str, Sequence[Record]]
@@ -26,7 +26,13 @@ class Entry:
 
 def by_cas(number: str, records: Records, *, derivatised: bool = False) -> Structure | None:
     record = next((each for each in records.get(number, ()) if each.cas == number), None)
-    return record and read_structure(record.inchi, derivatised=derivatised)
+    structure = record and read_structure(record.inchi, derivatised=derivatised)
+    return structure if structure and _fits_formula(structure, well_known_cas().get(number)) else None
+
+
+def _fits_formula(structure: Structure, key: str | None) -> bool:
+    """False if the key is that of a well-known compound with another formula. A few records are of something else."""
+    return key not in well_known() or well_known()[key].formula == structure.formula
 
 
 def by_inchikey(key: str, records: Records) -> Record | None:
@@ -37,10 +43,9 @@ def by_name(name: Name, spellings: Sequence[str], records: Records) -> Entry | N
     """The one compound that a name means; None if the dictionary has none, or more than one."""
     known = well_known().get(name.key)
     numbers = known.cas if known else ()
-    own_cas = numbers[0] if numbers and not one_hand(name.hand) else None
     own = by_cas(numbers[0], records) if numbers else None
-    if own and own_cas:
-        return Entry(own, own_cas, sure=True)
+    if own and not one_hand(name.hand):
+        return Entry(own, numbers[0], sure=True)
     texts = set(map(squashed, spellings))
     candidates = {record for text in spellings for record in records.get(text, ())}
     ranked = sorted(
@@ -49,14 +54,15 @@ def by_name(name: Name, spellings: Sequence[str], records: Records) -> Entry | N
         if (rank := _rank(name, texts, record)) is not None
     )
     structures = [each for rank, *_, inchi in ranked if rank == ranked[0][0] and (each := read_structure(inchi))]
-    if len({each.skeletons for each in structures}) != 1 or (own and own.skeletons != structures[0].skeletons):
+    skeletons = {each.skeletons for each in [*structures, own] if each}
+    if not structures or len(skeletons) > 1 or not _fits_formula(structures[0], name.key):
         return Entry(without_stereo(own), None, sure=True) if own else None
     (rank, other_hand, cas, _), structure = ranked[0], structures[0]
     general = not known and name.key in well_known_stems()  # as "fenchol" is, beside endo- and exo-fenchol
     exact = not other_hand and (structure.simple or (rank == 0 and bool(structure.keys) and not general))
     if exact and (not numbers or cas in numbers):
         return Entry(structure, cas, sure=rank == 0 or bool(known))
-    return Entry(without_stereo(structure), own_cas, sure=rank == 0 or bool(known))
+    return Entry(without_stereo(structure), None, sure=rank == 0 or bool(known))
 
 
 def _rank(name: Name, texts: set[bytes], record: Record) -> int | None:
@@ -68,11 +74,10 @@ def _rank(name: Name, texts: set[bytes], record: Record) -> int | None:
     if not re.search("[a-z]{5}", name.key) or (name.text.isupper() and len(name.text) < 9):  # an abbreviation
         return None
     # Where only a prefix differs, as for "xylene" under o-xylene, it may be another isomer.
-    relatives = {
-        *map(stem, main),
-        *(() if name.key in well_known() or re.search(r"\d", name.key) else well_known_stems()),
-    }
-    return None if stem(name.key) in relatives else 1
+    has_relatives = (
+        name.key not in well_known() and not re.search(r"\d", name.key) and stem(name.key) in well_known_stems()
+    )
+    return None if has_relatives or stem(name.key) in map(stem, main) else 1
 
 
 def _same_hand(name: Name, record: Record) -> bool:

@@ -139,6 +139,11 @@ def prefixes_of(key: str) -> str:
     return "".join(re.findall("[α-ω]|endo|exo", key))
 
 
+def nerol_or_geraniol(key: str) -> str:
+    """Which of the two an ester is made from: these E/Z isomers are told apart by the word alone."""
+    return " ".join(re.findall("neryl|geranyl", key))
+
+
 def stereo_words(key: str) -> str:
     """The prefixes in a key that name a diastereomer, such as epi and neo."""
     return "".join(word for word in _STEREO_WORDS.findall(key) if not word.startswith(("endo", "exo")))

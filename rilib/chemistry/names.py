@@ -16,6 +16,8 @@ _ISOTOPES = re.compile(
     r"(?<=[-(\[ ,])(?<!itamin )(?:d\d\d?|2H\d+|13C\d*|15N\d*|18O\d*)\b"
     r"|(?<!itamin-)(?<=[-(])D\d\d?(?=\)?$)|^(?:[dD]\d\d?|13C\d*)(?=[- ][a-zA-Z]{4})|[dD]euter"
 )
+_MAY_HAVE_ASIDE = re.compile(r"[/=;)\]]| [a-e]$")
+_FOOTNOTED = re.compile(r"(.+?)(?: ?[(\[][a-e][)\]]| [a-e])")
 _ASIDE = re.compile(r"(.{4,}?) ?(?:[(\[](=|syn\w*[.:]? )?(.{4,})[)\]]|[/=;] ?(.{4,}))")
 
 
@@ -33,6 +35,7 @@ class WellKnown:
     """A row of synonyms.csv. No two of them are ever the same compound."""
 
     name: str
+    formula: str
     cas: tuple[str, ...]  # with no stated hand first
     hand: str  # descriptors that mean the same enantiomer, such as "+RD" for limonene
 
@@ -40,7 +43,7 @@ class WellKnown:
 def read_name(typed: str) -> Name:
     compound, derivative, peak_label = split_name(plain(typed))
     key, hand, text = _spelled(compound)
-    if (compound.endswith((")", "]")) or "/" in compound or "=" in compound) and key not in well_known():
+    if _MAY_HAVE_ASIDE.search(compound) and key not in well_known():
         key, hand, text = _without_aside(compound) or (key, hand, text)
     if hand and (known := well_known().get(key)):
         hand = _all_descriptors(hand, known.hand)
@@ -56,7 +59,7 @@ def isotopes_in(name: Name) -> str:
 def well_known() -> dict[str, WellKnown]:
     """The shipped compounds, by the key of their preferred name."""
     return {
-        name_key(row["name"])[0]: WellKnown(row["name"], tuple(row["cas"].split()), row["hand"])
+        name_key(row["name"])[0]: WellKnown(row["name"], row["formula"], tuple(row["cas"].split()), row["hand"])
         for row in shipped_rows("synonyms.csv")
     }
 
@@ -69,8 +72,9 @@ def well_known_cas() -> dict[str, str]:
 
 @cache
 def well_known_stems() -> set[str]:
-    """What the shipped names are without their prefixes: "terpineol" is one of several isomers."""
-    return {stem(key) for key in well_known()} | {stem(key) for key, _ in _synonyms()}
+    """What the shipped names are without their prefixes: "terpineol" and "α-farnesene" leave open which isomer."""
+    keys = [*well_known(), *(key for key, _ in _synonyms())]
+    return {*map(stem, keys), *(key.partition(":")[2] for key in keys)}
 
 
 @cache
@@ -94,6 +98,8 @@ def _spelled(compound: str) -> tuple[str, str, str]:
 
 def _without_aside(compound: str) -> tuple[str, str, str] | None:
     """The first name in "eucalyptol (1,8-cineole)", if both are known to agree or the aside says that they do."""
+    if (found := _FOOTNOTED.fullmatch(compound)) and (bare := _spelled(found[1]))[0] in well_known():
+        return bare  # after any other name, the letter may be part of it
     if not (found := _ASIDE.fullmatch(compound)):
         return None
     first, second = _spelled(found[1]), _spelled((found[3] or found[4]).strip())

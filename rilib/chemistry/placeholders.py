@@ -20,6 +20,7 @@ _WORD = re.compile(
 _HINT = re.compile(
     r"un[-kia]|undet|unn|unb|no[nt]?[- ]|incon|descon|identif|isomer|deriv|similar"
 )  # a quick first test
+_SERIAL = re.compile(r"(?i)(?:analyte|compound|component)\W*\d+")
 _NUMBER = re.compile(r"(?:\d|\b[a-z]|\bii+|\biv)\)?$")
 _NOT_ITS_NUMBER = re.compile(rf"{_FORMULA}|\bm[w+/ =]|^n\W[ida]$")
 
@@ -28,6 +29,11 @@ def is_identity(name: str) -> bool:
     """Whether another source could mean the same compound by this name."""
     text = name.lower()
     return not (_WHOLE.fullmatch(text) or (_HINT.search(text) and _WORD.search(text)))
+
+
+def is_serial(name: str) -> bool:
+    """Whether a name is like "Compound 12": a code that labs may share, or just one program's numbering."""
+    return bool(_SERIAL.fullmatch(name))
 
 
 def is_numbered(name: str) -> bool:

@@ -42,12 +42,15 @@ def preferred_facts(evidence: Sequence[Evidence], hand: str) -> dict[str, Any]:
     votes = Counter(each.facts.get("inchikey") for each in evidence)
 
     def rank(each: Evidence) -> tuple[Any, ...]:
-        missing = ("inchi" not in each.facts, not each.facts, bool(each.hand) != bool(hand))
+        key, vague = each.facts.get("inchikey"), not (each.keys or each.hints)
+        other_hand = bool(each.hand) != bool(hand)
         return (
-            *missing,
+            "inchi" not in each.facts,
+            not each.facts,
             each.looked_up,
-            not (each.keys or each.hints),
-            -votes[each.facts.get("inchikey")],
+            other_hand,
+            vague,
+            -votes[key],
             str(each.facts),
         )
 

@@ -22,8 +22,8 @@ _REMARK = re.compile(
 )
 _SPELLED_GREEK = re.compile(rf"\.?(?<![a-z])({'|'.join(GREEK)}|alfa)(?![a-z])\.?", re.IGNORECASE)
 _MAY_BE_GREEK = re.compile("|".join([*GREEK, "alfa"]))  # these two spare most names the slower patterns
-_MAY_BE_LOOSE = re.compile(r" [-,()\]>]|[-,(\[<] ")
-_LOOSE = re.compile(r" (?=[-,)\]>])|(?<=[(\[<]) |(?<=-) |(?<=\d) (?=\(\d+\))")
+_MAY_BE_LOOSE = re.compile(r" [-,()\]>]|[-,(\[<] |,-|-\(\d")
+_LOOSE = re.compile(r" (?=[-,)\]>])|(?<=[(\[<]) |(?<=-) |(?<=\d)(?:[ -](?=\(\d+\))|,(?=-))")
 _LOOSE_LOCANTS = re.compile(r"(\d[a-cα-ωRSEZ']{0,2}\)?,|\b[EZRS],) (?=\d|[EZRS]\b)")
 _DOTTED_LOCANTS = re.compile(r"(?<=[\d)])\.(?=\d[\d.,()]*[- ])(?![^\[]*\])")
 
@@ -41,6 +41,7 @@ _ESTER = re.compile(r"(.+)ic acid[ -](?!.*(?:silyl|TMS))(\S+yl\)?) ?ester", re.I
 _CHEMICAL = re.compile(
     r"(?:[aeiyo]ne?|[oa]le?|ate|ide|ose|ic acid|yde|yl|urea|ether|ester|phor|cil)(?![a-z])(?<=[-\w ]{5})"
 )
+_SMALL_GEOMETRY = re.compile(r"\((?:\d*[ez],?)+\)")
 _CAPITALISED = re.compile(r"[A-Z][a-z]{2,}|[A-Z]{5,}(?<!TBDMS)|\b(?:ACID|OL|AL|ONE|ENE?|YL|CIS|ISO|EPI|Di|Ar)\b")
 
 
@@ -75,9 +76,9 @@ def tidy(name: str) -> str:
 
 def shown(name: str, tidied: str) -> str:
     """The form to print: tidied and in lower case if it reads like a chemical name, else as it was typed."""
-    if (tidied == name and name.islower()) or not _CHEMICAL.search(tidied.lower()):
+    if (tidied == name and name.islower() and "(" not in name) or not _CHEMICAL.search(tidied.lower()):
         return name
-    return _CAPITALISED.sub(lambda word: word[0].lower(), tidied)
+    return _CAPITALISED.sub(lambda word: word[0].lower(), _SMALL_GEOMETRY.sub(lambda found: found[0].upper(), tidied))
 
 
 def _prefixed(prefix: str, name: str) -> str:

@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import Any
 
 from rdkit import Chem, rdBase
-from rdkit.Chem import rdMolDescriptors
+from rdkit.Chem import rdCIPLabeler, rdMolDescriptors
 from rdkit.Chem.MolStandardize import rdMolStandardize
 
 Mol = Any
@@ -31,6 +31,7 @@ class Structure:
     keys: tuple[str, ...]  # InChIKeys that it shares a consensus with; none if it leaves open which isomer is meant
     shape: str | None  # the same for both enantiomers and a sugar's ring forms; None unless all stereo is stated
     hand: str  # R or S for one centre, else 0 or 1; empty if none is stated or there is none
+    geometry: str  # E or Z, if it has just one such bond
 
 
 @lru_cache(maxsize=4096)
@@ -105,6 +106,7 @@ def _described(mol: Mol, inchi: str) -> Structure:
         keys=_achiral_keys(inchi, len(centres)) if specific else (),
         shape=_achiral_keys(chain_inchi, len(chain_centres))[0] if complete else None,
         hand=_hand(mol, inchi),
+        geometry=_geometry(mol) if bonds == [True] else "",
     )
 
 
@@ -122,6 +124,12 @@ def _hand(mol: Mol, inchi: str) -> str:
         return ""
     centres = Chem.FindMolChiralCenters(mol, includeUnassigned=True)
     return str(centres[0][1]) if len(centres) == 1 and centres[0][1] in "RS" else mirror[1]
+
+
+def _geometry(mol: Mol) -> str:
+    rdCIPLabeler.AssignCIPLabels(mol)
+    letters = [bond.GetProp("_CIPCode") for bond in mol.GetBonds() if bond.HasProp("_CIPCode")]
+    return str(letters[0]) if len(letters) == 1 else ""
 
 
 def _stereo(mol: Mol) -> tuple[list[bool], list[bool]]:

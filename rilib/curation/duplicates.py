@@ -1,7 +1,6 @@
 """Proposing merges, from names that look alike or a shared structure, where the retention indices agree."""
 
-import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import combinations, product
@@ -13,10 +12,9 @@ from rilib.report import Report, Row
 from rilib.store import settings
 from rilib.store.db import Db
 
-_SURE_OF_SPELLING = 90  # likeness, of 100, that is worth a look even with no RI to compare
 _NAMES = """
 SELECT c.pool_id, s.kind, s.key, s.text FROM synonym s JOIN compound c ON c.id = s.compound_id
-WHERE c.id NOT IN (SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.source_id IS NOT NULL)
+WHERE c.id NOT IN (SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.source_id > 0)
 """
 _OF_POOLS = "JOIN analyte a ON a.id = x.analyte_id JOIN compound c ON c.id = a.compound_id WHERE c.pool_id IN :ids"
 
@@ -39,15 +37,31 @@ class _Compound:
         return not self.keys.isdisjoint(well_known())
 
     @property
-    def n_sources(self) -> int:
-        return len({run[0] for run in self.runs})
+    def standing(self) -> tuple[bool, int, bool, int, int]:
+        """The one with the higher standing gives the merged compound its name."""
+        return self.is_well_known, len({run[0] for run in self.runs}), bool(self.inchikey), len(self.runs), -self.id
 
 
 @dataclass(frozen=True)
 class _Clue:
-    weight: int  # of 100
     text: str
-    needs_ri: bool = True
+    weight: int  # of 100
+    strong: bool = False  # worth a look even with no RI to compare; a weak clue needs RIs that agree closely
+
+
+_SHARED = {
+    "name": _Clue("same name, other identifiers", 95),
+    "cas": _Clue("same CAS number", 90),
+    "synonym": _Clue("one is given as the other's synonym", 90, strong=True),
+    "words": _Clue("same words", 90),
+    "inchikey": _Clue("same connectivity", 75),
+}
+_SLIPS = [
+    _Clue("same letters", 100, strong=True),
+    _Clue("one letter differs", 95, strong=True),
+    _Clue("two letters differ", 85),
+]
+_LESS_SPECIFIC = _Clue("one name leaves the isomer open", 60)
 
 
 def duplicates(db: Db) -> Report:
@@ -59,37 +73,39 @@ def duplicates(db: Db) -> Report:
         holders[kind, key].add(pool)
         if kind == "name":
             keys[pool].add(key)
-            holders[
-                "words", " ".join(sorted(re.findall(r"\w+", text.lower()))) if text.replace(" ", "").isalpha() else key
-            ].add(pool)
-    clues: dict[Pair, list[_Clue]] = defaultdict(list)
+            if " " in text and text.replace(" ", "").isalpha():
+                holders["words", " ".join(sorted(text.lower().split()))].add(pool)
+    clues: dict[Pair, set[_Clue]] = defaultdict(set)
     for pairs, clue in _clues(holders):
-        for pair in {(min(each), max(each)) for each in pairs if each[0] != each[1]}:
-            clues[pair].append(clue)
+        for one, other in pairs:
+            if one != other:
+                clues[min(one, other), max(one, other)].add(clue)
     compounds = _compounds(db, {each for pair in clues for each in pair}, keys)
-    proposals = [_proposal(compounds[one], compounds[other], found) for (one, other), found in clues.items()]
-    rows = sorted(filter(None, proposals), key=lambda row: (-row["score"], abs(row["delta"] or 0), row["name"]))
+    proposals = {
+        pair: row for pair, found in clues.items() if (row := _proposal(*map(compounds.__getitem__, pair), found))
+    }
+    # A name that leaves the isomer open, and fits two of them, is not for rilib to assign.
+    vague = [pair for pair in proposals if _LESS_SPECIFIC in clues[pair]]
+    fits = Counter(each for pair in vague for each in pair)
+    unsure = {pair for pair in vague if max(fits[each] for each in pair) > 1}
+    rows = sorted(
+        (row for pair, row in proposals.items() if pair not in unsure), key=lambda row: (-row["score"], row["name"])
+    )
     return Report({"proposals": len(rows)}, rows, settings.staleness(db))
 
 
 def _clues(holders: dict[tuple[str, str], set[int]]) -> Iterator[tuple[Iterable[Pair], _Clue]]:
-    shared = {
-        "name": _Clue(95, "same name, other identifiers"),
-        "cas": _Clue(90, "same CAS number"),
-        "inchikey": _Clue(80, "same connectivity"),
-        "words": _Clue(85, "same words"),
-    }
     for (kind, key), pools in holders.items():
         if kind == "synonym":
-            yield product(pools, holders.get(("name", key), ())), _Clue(90, "listed as a synonym")
+            yield product(pools, holders.get(("name", key), ())), _SHARED[kind]
         elif len(pools) > 1:
-            yield combinations(pools, 2), shared[kind]
-    for one, other, score in alike(key for kind, key in holders if kind == "name"):
+            yield combinations(pools, 2), _SHARED[kind]
+    for one, other, slips in alike(key for kind, key in holders if kind == "name"):
         pairs = product(holders["name", one], holders["name", other])
-        if less_specific(one, other):
-            yield pairs, _Clue(score - 30, "one name is less specific")
-        else:
-            yield pairs, _Clue(score, f"names {score}% alike", needs_ri=score < _SURE_OF_SPELLING)
+        if not less_specific(one, other):
+            yield pairs, _SLIPS[slips]
+        elif not slips:
+            yield pairs, _LESS_SPECIFIC
 
 
 def _compounds(db: Db, ids: set[int], keys: dict[int, set[str]]) -> dict[int, _Compound]:
@@ -105,30 +121,35 @@ def _compounds(db: Db, ids: set[int], keys: dict[int, set[str]]) -> dict[int, _C
     return compounds
 
 
-def _proposal(one: _Compound, other: _Compound, clues: list[_Clue]) -> Row | None:
-    going, staying = sorted(
-        (one, other), key=lambda each: (each.is_well_known, each.n_sources, len(each.runs), -each.id)
-    )
+def _proposal(one: _Compound, other: _Compound, clues: set[_Clue]) -> Row | None:
     if not one.runs.isdisjoint(other.runs) or _known_to_differ(one, other):
         return None
+    going, staying = sorted((one, other), key=lambda each: each.standing)
+    clue = _LESS_SPECIFIC if _LESS_SPECIFIC in clues else max(clues, key=lambda each: (each.weight, each.strong))
+    window = max if clue.strong else min
     compared = [
-        (ri - staying.consensus[where][0], max(tolerance, staying.consensus[where][1]), where[2])
+        (ri - staying.consensus[where][0], window(tolerance, staying.consensus[where][1]), where[2])
         for where, (ri, tolerance) in going.consensus.items()
         if where in staying.consensus
     ]
-    if any(abs(delta) > limit for delta, limit, _ in compared) or (not compared and all(c.needs_ri for c in clues)):
+    if compared:
+        delta, limit, family = max(compared, key=lambda each: abs(each[0]) / each[1])
+        if abs(delta) > limit:
+            return None
+        doubt, agreement = 20 * abs(delta) / limit, f"RIs {abs(delta):.1f} apart on {family}"
+    elif clue.strong:
+        doubt, agreement = 25, "no RI to compare"
+    else:
         return None
-    delta, limit, family = max(compared, key=lambda each: abs(each[0]) / each[1], default=(None, 1.0, None))
-    agreement = "no RI to compare" if delta is None else f"RIs {abs(delta):.1f} apart on {family}"
     return {
         "compound_id": going.id,
         "name": going.name,
         "into_id": staying.id,
         "into": staying.name,
-        "score": round(max(clue.weight for clue in clues) - (25 if delta is None else 20 * abs(delta) / limit)),
-        "delta": None if delta is None else round(delta, 2),
-        "evidence": "; ".join([*sorted({clue.text for clue in clues}), agreement]),
-        "command": f'rilib merge "#{going.id}" "#{staying.id}" --reason "one compound"',
+        "score": round(clue.weight - doubt),
+        "delta": round(delta, 2) if compared else None,
+        "evidence": "; ".join([*sorted(each.text for each in clues), agreement]),
+        "command": f'rilib merge "#{going.id}" "#{staying.id}" --reason "same compound"',
     }
 
 

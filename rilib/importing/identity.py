@@ -1,7 +1,7 @@
 """Storing labels, and keeping the compounds, analytes and synonyms that are derived from them current."""
 
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from rilib.chemistry.compounds import Analyte, Compound, Identities, Synonym, derive
 from rilib.chemistry.labels import Label, Typed
+from rilib.chemistry.placeholders import is_serial
 from rilib.errors import Finding
 from rilib.importing.labels import (
     distinct,
@@ -77,7 +78,7 @@ def store_labels(db: Db, rows: pd.DataFrame) -> tuple["pd.Series[int]", list[Fin
         db.execute("UPDATE label SET withdrawn = FALSE WHERE id IN :ids", ids=revived)
         _refresh(db, relatives(db, list(new.values()), revived), new)
     label_ids = pd.Series(np.array([ids.get(each, 0) for each in digests], dtype=np.int64)[codes], index=rows.index)
-    return label_ids, _findings(db, rows, label_ids)
+    return label_ids, [*_findings(db, rows, label_ids), *_serial_names(new.values())]
 
 
 @_uncollected()
@@ -176,6 +177,15 @@ def _findings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]") -> list[F
         if conflicts[label.id]:
             findings.append(Finding("warning", "identity_conflict", _conflict(conflicts[label.id]), *place))
     return sorted(findings, key=lambda each: (each.file or "", each.line or 0))
+
+
+def _serial_names(labels: Iterable[Label]) -> list[Finding]:
+    name = next((label.typed.name for label in labels if is_serial(label.name.text)), None)
+    message = (
+        f'Names such as "{name}" are taken to mean the same compound in every source. '
+        'If they are only one program\'s numbering, call them "Unknown 1" and so on.'
+    )
+    return [Finding("info", "serial_names", message)] if name else []
 
 
 def _conflict(conflict: str) -> str:

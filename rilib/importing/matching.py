@@ -9,7 +9,12 @@ from rilib.chemistry.labels import Label
 from rilib.importing.labels import distinct, is_local, merges, new_labels, relatives
 from rilib.store.db import Db
 
-_STORED = "SELECT l.id, a.compound_id, a.id, a.pool_id FROM label l JOIN analyte a ON a.id = l.analyte_id"
+_STORED = """
+SELECT l.id, l.digest, a.compound_id, CASE WHEN :chiral THEN a.id ELSE a.pool_id END
+FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE NOT l.withdrawn
+"""
+
+Match = tuple[int | None, int | None]  # compound and analyte
 
 
 def match_rows(db: Db, rows: pd.DataFrame, *, chiral: bool = False) -> pd.DataFrame:
@@ -18,55 +23,46 @@ def match_rows(db: Db, rows: pd.DataFrame, *, chiral: bool = False) -> pd.DataFr
     On an achiral phase an enantiomer matches its mirror image. A new derivative has a compound but no analyte.
     """
     found = distinct(rows if "name" in rows else rows.assign(name=None))
-    where = "WHERE l.digest IN :digests AND NOT l.withdrawn"
-    by_digest = {
-        digest: ids
-        for digest, *ids in db.execute(f"{_STORED.replace('l.id', 'l.digest', 1)} {where}", digests=found.digests)
-    }
-    answers = {
-        place: (ids[0], ids[1 if chiral else 2])
-        for place, digest in enumerate(found.digests)
-        if (ids := by_digest.get(digest))
-    }
-    unseen = [place for place in range(len(found.typed)) if place not in answers]
-    labels = dict(zip(unseen, new_labels([found.typed[place] for place in unseen]), strict=True))
-    asked = {place: label for place, label in labels.items() if not is_local(label)}
-    answers |= dict(zip(asked, _match(db, list(asked.values()), chiral), strict=True))
-    table = [answers.get(place, (None, None)) for place in range(len(found.typed))]
+    stored = db.execute(f"{_STORED} AND l.digest IN :digests", digests=found.digests, chiral=chiral)
+    matches: dict[str, Match] = {digest: (compound, analyte) for _, digest, compound, analyte in stored}
+    unseen = {digest: typed for digest, typed in zip(found.digests, found.typed, strict=True) if digest not in matches}
+    labels = zip(unseen, new_labels(list(unseen.values())), strict=True)
+    if asked := {digest: label for digest, label in labels if not is_local(label)}:
+        matches.update(zip(asked, _matches(db, list(asked.values()), chiral), strict=True))
+    table = [matches.get(digest, (None, None)) for digest in found.digests]
     frame = pd.DataFrame(table, columns=["compound_id", "analyte_id"], dtype=object).astype("Int64")
     return frame.iloc[found.codes].set_axis(rows.index)
 
 
-def _match(db: Db, labels: list[Label], chiral: bool) -> list[tuple[int | None, int | None]]:
+def _matches(db: Db, labels: list[Label], chiral: bool) -> list[Match]:
     """Derive identities as an import would, and see which stored labels each new one lands beside."""
     for number, label in enumerate(labels, db.next_id("label")):
         label.id = number
     stored = relatives(db, labels)
     found = derive([*stored, *labels], merges(db))
     pool_of = {compound.id: compound.pool_id for compound in found.compounds}
-    compounds, analytes = defaultdict(list), defaultdict(list)
-    rows = db.execute(f"{_STORED} WHERE l.id IN :ids AND NOT l.withdrawn", ids=[label.id for label in stored])
-    now = {number: rest for number, *rest in rows}
+    rows = db.execute(f"{_STORED} AND l.id IN :ids", ids=[label.id for label in stored], chiral=chiral)
+    today: dict[int, Match] = {number: (compound, analyte) for number, _, compound, analyte in rows}
 
-    def homes(label: Label) -> tuple[int, int]:
+    def homes(label: Label) -> list[tuple[int, int]]:
+        """Where it would land, beside the place in a Match that each stands for."""
         analyte = found.analyte_of[label.id]
-        return (analyte.compound_id, analyte.id) if chiral else (pool_of[analyte.compound_id], analyte.pool_id)
+        return list(
+            enumerate((analyte.compound_id, analyte.id) if chiral else (pool_of[analyte.compound_id], analyte.pool_id))
+        )
 
+    neighbours = defaultdict(list)
     for label in stored:
-        if label.id in now:
-            compounds[homes(label)[0]].append(label)
-            analytes[homes(label)[1]].append(label)
+        for home in homes(label) if label.id in today else ():
+            neighbours[home].append(label)
 
-    def nearest(label: Label, others: list[Label], column: int) -> int | None:
+    def nearest(label: Label, home: tuple[int, int]) -> int | None:
         """A new label may join what are still two stored compounds; then the one with its own name comes first."""
         compound = found.analyte_of[label.id].compound_id
-        ranked = (
+        ranked = [
             (found.analyte_of[each.id].compound_id != compound, each.name.key != label.name.key, each.id)
-            for each in others
-        )
-        return int(now[min(ranked)[2]][column]) if others else None
+            for each in neighbours[home]
+        ]
+        return today[min(ranked)[2]][home[0]] if ranked else None
 
-    return [
-        (nearest(label, compounds[homes(label)[0]], 0), nearest(label, analytes[homes(label)[1]], 1 if chiral else 2))
-        for label in labels
-    ]
+    return [(nearest(label, homes(label)[0]), nearest(label, homes(label)[1])) for label in labels]

@@ -39,10 +39,10 @@ def suggest_names(db: Db, text: str) -> list[str]:
     near = [each for each, _, _ in process.extract(key, keys, scorer=fuzz.ratio, limit=10, score_cutoff=_LIKENESS)]
     if len(key) > 3:
         near += sorted((each for each in keys if key in each), key=lambda each: (len(each), each))[:10]
-    sql = """SELECT s.key, p.name FROM synonym s JOIN compound c ON c.id = s.compound_id
+    sql = """SELECT s.key, s.kind, p.name FROM synonym s JOIN compound c ON c.id = s.compound_id
              JOIN compound p ON p.id = c.pool_id WHERE s.key IN :keys"""
-    ranked = sorted(db.execute(sql, keys=near), key=lambda row: (near.index(row[0]), len(row[1]), row[1]))
-    return list(dict.fromkeys(name for _, name in ranked))[:5]
+    ranked = sorted(db.execute(sql, keys=near), key=lambda row: (near.index(row[0]), row[1], len(row[2]), row[2]))
+    return list(dict.fromkeys(name for *_, name in ranked))[:5]
 
 
 def _by_identifier(db: Db, text: str) -> list[Row]:
