@@ -16,8 +16,6 @@ from rilib.importing.ladder_checks import check_ladders, drift_findings
 from rilib.importing.ladders import (
     calibrate,
     find_ladders,
-    ladders_of,
-    read_ladder_files,
     unused_drops,
 )
 from rilib.importing.own_markers import choose_without_files
@@ -26,8 +24,6 @@ from rilib.options import IndexOptions
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder
 from rilib.retention.spacing import Suspect
-
-__all__ = ["Indexed", "IndexedRun", "index_runs", "ladders_of", "read_ladder_files"]
 
 
 @dataclass(frozen=True)

@@ -43,20 +43,29 @@ def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLad
         return Choice(ladders[0])
     if len(batches := {each.batch for each in ladders}) > 1 and None not in batches:
         raise _undecided(run, ladders, "Give the peak table a batch column too")
-    days = [day_of(each.ladder.acquired_at) for each in ladders]
-    positions = [each.ladder.position for each in ladders]
-    by_position = run.position is not None and None not in positions and len(set(positions)) == len(positions)
-    timed = None not in days and len(set(days)) == len(days) and len(run.acquired_at or "") > len("2000-01-01")
-    if by_position and not timed:
-        return around(run.position or 0.0, [each or 0.0 for each in positions], ladders, "position")
-    if (day := day_of(run.acquired_at)) is not None and None not in days and (len(set(days)) > 1 or len(days) > 2):
-        known = [each or 0.0 for each in days]
-        return around(day, known, ladders, "date", BRACKET_DAYS if len(ladders) > 2 else math.inf)
+    return _in_sequence(run, runs, ladders)
+
+
+def _in_sequence(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLadder]) -> Choice:
+    days = _telling([day_of(each.ladder.acquired_at) for each in ladders])
+    positions = _telling([each.ladder.position for each in ladders])
+    day = day_of(run.acquired_at)
+    timed = len(set(days)) == len(ladders) and "T" in (run.acquired_at or "")
+    if run.position is not None and len(set(positions)) == len(ladders) and not timed:
+        return around(run.position, positions, ladders, "position")
+    if day is not None and days:
+        return around(day, days, ladders, "date", BRACKET_DAYS if len(ladders) > 2 else math.inf)
     if len(ladders) > 2:
         raise _undecided(run, ladders, "Give runs and ladders a date, position or batch column")
-    order = days if None not in days else positions if None not in positions else [0.0, 1.0]
-    before, after = ladders if (order[0] or 0) <= (order[1] or 0) else ladders[::-1]
+    first, second = days or positions or (0, 1)
+    before, after = ladders if first < second else ladders[::-1]
     return Choice(before, after, _share_of_sequence(run, runs), "order given")
+
+
+def _telling(places: Sequence[float | None]) -> list[float]:
+    """The ladders' dates or positions, if every ladder has one and they are not all the same."""
+    known = [place for place in places if place is not None]
+    return known if len(known) == len(places) and len(set(known)) > 1 else []
 
 
 def record(run: Injection, choice: Choice, *, in_pairs: bool) -> list[Finding]:

@@ -11,7 +11,7 @@ from rilib.retention.formulas import Floats, linear
 from rilib.retention.ladder import Marker
 from rilib.retention.picking import pick_series
 from rilib.retention.scales import FIEHN, SERIES, carbons_of, index_of
-from rilib.retention.series import read_name
+from rilib.retention.series import MOST_CARBONS, read_name
 
 NEAR = 0.01  # a typed time finds a peak within this share of itself, or within 0.05 min
 
@@ -50,6 +50,8 @@ def picked_markers(
     told = {list(series).index(peak): number for peak, number in pins.items() if peak in series}
     told = told if first_carbon is None else {**told, 0: first_carbon}
     as_mixture = SERIES.get(scale) == "fame" and len(told) == 1 and all(number in FIEHN for number in told.values())
+    if not all(1 <= number <= MOST_CARBONS for number in told.values()):
+        raise InputError(f"A marker's carbon number must be from 1 to {MOST_CARBONS}.", file=place)
     if not pins.keys() <= series.keys():
         raise InputError("The known markers do not belong to one series of peaks. Check their times.", file=place)
     if as_mixture:

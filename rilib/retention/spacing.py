@@ -38,7 +38,7 @@ class _Bar:
 # Set on simulated oven programmes (tests/retention/ovens.py), by how many markers lie beyond the one in question. Near
 # either end there is less evidence, and an oven can do more of what a fault does.
 _WRONG_PEAK = {"first": _Bar(0.3, 4.0), "outer": _Bar(0.5, 3.5, 0.1, 2.6), "inner": _Bar(0.45, 0.7, 0.04, 1.8)}
-_WRONG_NUMBER = {"first": _Bar(0.35, 2.0), "outer": _Bar(0.7, 0.8, 0.2), "inner": _Bar(0.7, 0.6, 0.15, 1.9)}
+_WRONG_NUMBER = {"first": _Bar(0.38, 1.0), "outer": _Bar(0.7, 0.8, 0.2), "inner": _Bar(0.7, 0.6, 0.15, 1.9)}
 _LAST_PEAK, _LAST_NUMBER = _Bar(0.7, 3.0), _Bar(0.42, 1.0)
 _FALSE_GAP = _Bar(0.15, 0.4)  # the numbers skip a carbon and the times do not: a likely slip, and an unlikely oven
 _STRAY_PEAK = _Bar(1.0, 1.0, 0.0, 2.5)
@@ -51,10 +51,11 @@ class _Repair:
     renumber: int
     bar: _Bar
 
-    @property
-    def head_start(self) -> float:
+    def head_start(self, step: int) -> float:
         """For close calls. That a whole carbon fits is evidence in itself; dropping the first marker always fits."""
-        return 0.1 if not self.drop else -0.1 if self.place == 0 else 0.0
+        if self.drop:
+            return -0.1 if self.place == 0 else 0.0
+        return 0.1 if self.renumber <= step else -0.3  # two markers are seldom missed in a row
 
     def apply(self, c: Floats, t: Floats) -> tuple[Floats, Floats]:
         c = c + self.renumber * (np.arange(len(c)) >= self.place)
@@ -74,7 +75,7 @@ def suspects(ladder: Ladder) -> list[Suspect]:
         gains = {repair: _gain(repair, c, t, bends, step, rounding) for repair in _repairs(c, step)}
         if not any(gains.values()):
             break
-        best = max(filter(gains.get, gains), key=lambda repair: gains[repair] + repair.head_start)
+        best = max(filter(gains.get, gains), key=lambda repair: gains[repair] + repair.head_start(step))
         marker = markers.pop(best.place) if best.drop else markers[best.place]
         found.append(Suspect(marker, _expected_time(c, t, best) if best.drop else None, best.renumber))
         c, t = best.apply(c, t)

@@ -1,11 +1,15 @@
 import csv
+import math
 import subprocess
 import sys
+from contextlib import suppress
 
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from rilib.errors import InputError
+from rilib.errors import InputError, RilibError
 from rilib.importing.calc import calc
 from rilib.importing.inspection import inspect
 from rilib.options import IndexOptions, ReadOptions
@@ -274,3 +278,37 @@ def test_inspect_shows_how_a_file_is_read(rilib, write):
     summary = report["summary"]
     assert (summary["unit"], summary["unit_assumed"], summary["other_columns"]) == ("s", False, ["Notiz"])
     assert summary["columns"] == {"name": "Substanz", "rt_min": "Retentionszeit (s)"}
+
+
+CELLS = st.sampled_from(
+    ["", "0", "-1", "x", "1e308", "0.001", "6", "6.0", "7", "8", "9.5", "10", "11", "12", "480", "1100"]
+)
+NAMES = st.sampled_from(
+    ["", "C9", "C10", "C11", "C999", "Decane", "Dodecane", "C10:0", "C12:0", "Benzene", "Chrysene", "x"]
+)
+HEADERS = st.sampled_from(["carbon", "ri", "area", "run", "batch", "position"])
+TABLES = st.builds(
+    lambda header, rows: f"name,rt,{header}\n" + "".join(",".join(row) + "\n" for row in rows),
+    HEADERS,
+    st.lists(st.tuples(NAMES, CELLS, CELLS), min_size=1, max_size=7),
+)
+OPTIONS = st.builds(
+    IndexOptions,
+    scale=st.sampled_from([None, None, "alkane", "fame", "fiehn", "lee", "own"]),
+    formula=st.sampled_from([None, "kovats", "spline"]),
+    dead_time=st.sampled_from([None, 0.0, 1.0, -1.0, float("nan")]),
+    extrapolate=st.booleans(),
+    first_carbon=st.sampled_from([(), (), (8,), (0,), (8, 20)]),
+    known_markers=st.sampled_from([(), (), ("C10=6",), ("C10=6", "C12=8"), ("C10",)]),
+    drop_markers=st.sampled_from([(), ("C10",), ("C10=6",), ("=",)]),
+)
+
+
+@settings(max_examples=60)
+@given(TABLES, st.lists(TABLES | st.just(L), max_size=2), OPTIONS, st.booleans())
+def test_muddled_input_gives_a_result_or_a_refusal(write, peaks, ladders, index, as_anchors):
+    files = [write(f"ladder{number}.csv", text) for number, text in enumerate(ladders)]
+    markers = {"anchors": files[0]} if as_anchors and files else {"ladder": files}
+    with suppress(RilibError):
+        report = calc(write("peaks.csv", peaks), **markers, index=index)
+        assert all(ri is None or 0 < ri < math.inf for ri in column(report))

@@ -92,6 +92,13 @@ def test_on_a_plain_ramp_the_very_marker_is_named(place):
     assert suspect.expected_rt == pytest.approx(t[place], abs=0.05)
 
 
+@pytest.mark.parametrize("place", range(2, 7))
+def test_a_missed_marker_is_found_in_a_short_uneven_ladder(place):
+    c, t = np.arange(8, 17), np.array([1.85, 2.71, 3.69, 4.59, 5.37, 6.19, 7.17, 8.40, 9.99])  # MassFinder's guide
+    assert suspects(ladder_of(c, t)) == []
+    assert named(suspects(ladder_of(*missed(c, t, place)))) == [(f"C{c[place]}", 1)]
+
+
 def test_two_faults_are_both_named():
     c, t = wrong_peak(*missed(*simulated(RAMP), 15), 5)
     assert named(suspects(ladder_of(c, t))) == [("C13", 0), ("C23", 1)]
