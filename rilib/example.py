@@ -10,7 +10,7 @@ from rilib.report import Report
 
 
 def demo(folder: PathLike = "rilib-demo") -> Report:
-    """Build the example library in a new folder; if that one is taken, in `folder-2` and so on."""
+    """Build, curate and publish the example library in a new folder; if that is taken, in `folder-2` and so on."""
     wanted = Path(folder).absolute()
     names = (wanted if number == 1 else wanted.with_name(f"{wanted.name}-{number}") for number in count(1))
     target = next(path for path in names if not path.exists())
@@ -24,10 +24,17 @@ def demo(folder: PathLike = "rilib-demo") -> Report:
         shutil.copytree(shipped("imports") / "templates", scratch / "templates", copy_function=shutil.copyfile)
     library = Library(target / "rilib.db")
     imported = library.import_manifest(target / "manifest.toml")
+    sample = target / "simulated" / "sample"
+    oil = library.annotate(sample / "oil.csv", "HP-5MS", ladder=sample / "ladder.csv", source="Lab A", top=1)
+    library.publish(target / "release", version="1.0")
+    shown = target.relative_to(Path.cwd()) if target.is_relative_to(Path.cwd()) else target
     summary = {
-        "flags": library.flags().rows,
-        "search_1030_on_DB-5": library.search(1030, "DB-5").rows,
-        "folder": str(target),
-        "values": imported.summary["imported"],
+        "open_flags": library.flags().rows,
+        "candidates_for_1030_on_DB-5": library.search(1030, "DB-5").rows,
+        "peaks_of_an_oil": oil.rows,
+        "imported": f"{imported.summary['imported']:,} values: simulated runs of three labs, and one published table",
+        "folder": str(shown),
+        "to_browse": f'rilib serve "{shown / "release"}" --open',
+        "to_go_on": f'cd "{shown}", then: rilib review',
     }
-    return Report(summary, findings=imported.findings)
+    return Report(summary, findings=[each for each in imported.findings if each.severity != "info"])

@@ -12,6 +12,7 @@ The exit code is 1 after a RilibError, or when the report has a finding of sever
 import inspect
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 import typer
@@ -105,12 +106,13 @@ def _check_output(output: Path, given: dict[str, Any], *, any_format: bool) -> N
     """Before any work is done: the file can be written, and is none of the inputs."""
     if not any_format:
         table_suffix(output)
-    if not output.exists():
-        return
-    if any(path.exists() and path.samefile(output) for path in _paths(list(given.values()))):
+    if output.exists() and any(path.exists() and path.samefile(output) for path in _paths(list(given.values()))):
         raise InputError("This is one of the input files. Give -o another name.", file=str(output))
     try:
-        output.open("ab").close()
+        if output.exists():
+            output.open("ab").close()
+        else:
+            TemporaryFile(dir=next(folder for folder in output.absolute().parents if folder.exists())).close()
     except OSError as error:
         message = f"Cannot write it: {error.strerror}. Close any program that has it open, or give -o another name."
         raise InputError(message, code="cannot_write", file=str(output)) from error

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from rilib.cli import reviewing
 from rilib.cli.command import REVIEWING, app, command
 from rilib.cli.options import DryRun, Method, Reason, Source
-from rilib.cli.reviewing import attended, walk
 from rilib.library import Library
 from rilib.options import Selection
 from rilib.report import Report
@@ -42,7 +42,7 @@ def review(
     """Walk through the open flags, worst first, and decide on each with its evidence in view."""
     if flag is not None:
         return library.review(flag)
-    return walk(library, _EVIDENCE, MOVED) if attended() else library.flags()
+    return reviewing.walk(library, _EVIDENCE, MOVED) if reviewing.attended() else library.flags()
 
 
 @command(

@@ -33,16 +33,18 @@ def say(text: str | Text) -> None:
 @contextmanager
 def progress() -> Iterator[None]:
     """A spinner with the current step in a terminal; in a log, the steps of work that has taken a while."""
-    console, started = Console(stderr=True), time.monotonic()
+    console, quiet_since = Console(stderr=True), time.monotonic()
     status = console.status("") if console.is_terminal else None
 
     def announce(doing: str | None) -> None:
+        nonlocal quiet_since
         if status and doing:
             status.update(Text(cell(doing)))
             status.start()
         elif status:
             status.stop()
-        elif doing and time.monotonic() - started > 2:
+        elif doing and time.monotonic() - quiet_since > 2:
+            quiet_since = time.monotonic()
             say(f"{cell(doing)}...")
 
     token = listener.set(announce)
@@ -76,8 +78,8 @@ def show(report: Report, columns: Columns = ()) -> None:
     facts = {key.replace("_", " "): value for key, value in report.summary.items() if value not in (None, [], {})}
     tables = {key: value for key, value in facts.items() if isinstance(value, list) and isinstance(value[0], dict)}
     for title, rows in tables.items():
-        console.print(Text(title.capitalize(), style="bold"))
-        _show_table(console, rows, wanted.get(title, ()))
+        console.print(Text(title[0].upper() + title[1:], style="bold"))
+        _show_table(console, rows, wanted.get(title.replace(" ", "_"), ()))
     width = max(map(len, facts.keys() - tables.keys()), default=0)
     for key, value in facts.items():
         if key not in tables:

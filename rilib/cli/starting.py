@@ -7,10 +7,17 @@ from typer import Argument
 
 from rilib import example
 from rilib.cli.command import START, command
+from rilib.cli.searching import CANDIDATES
 from rilib.report import Report
 
+_SHOWN = {
+    "open_flags": ["flag_id", "rule", "message"],
+    "candidates_for_1030_on_DB-5": CANDIDATES,
+    "peaks_of_an_oil": ["rt_min", "ri", "name", "library_ri", "delta", "window", "reason"],
+}
 
-@command("demo", START, examples=["rilib demo"])
+
+@command("demo", START, columns=_SHOWN, examples=["rilib demo"])
 def demo(
     folder: Annotated[Path, Argument(help="A new folder; nothing is ever overwritten.")] = Path("rilib-demo"),
 ) -> Report:

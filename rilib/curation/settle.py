@@ -21,6 +21,11 @@ def after_import(db: Db, report: Report, *, curate_now: bool = True, dry_run: bo
     corrected = (
         replay(db) if db.value("SELECT 1 FROM run WHERE import_id IN :ids AND ladder_id > 0", ids=imports) else set()
     )
+    if corrected:
+        message = (
+            "This ladder is in the library already, and has been corrected: the corrections apply to these runs too."
+        )
+        report.findings.append(Finding("warning", "corrected_ladder", message))
     if not curate_now:
         if imports:
             settings.mark_stale(db)

@@ -45,13 +45,23 @@ def write_delimited(path: Path, columns: Sequence[str], rows: Sequence[Row], del
     path.write_text(content, encoding="ascii" if content.isascii() else "utf-8-sig", newline="")
 
 
-def delimited(columns: Sequence[str], rows: Iterable[Row], delimiter: str = ",") -> str:
+def delimited(columns: Sequence[str], rows: Sequence[Row], delimiter: str = ",") -> str:
     """The table as text. A cell that a spreadsheet would run as a formula gets an apostrophe in front."""
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter)
     writer.writerow(map(_guarded, columns))
-    writer.writerows(map(_guarded, map(row.get, columns)) for row in rows)
+    writer.writerows(zip(*(_guarded_column([row.get(name) for row in rows]) for name in columns), strict=True))
     return text.getvalue()
+
+
+def _guarded_column(values: list[Any]) -> Iterable[Any]:
+    """Most columns can be seen to be harmless as a whole, which is quicker."""
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds <= {int, float, bool} and not any(value != value for value in values):
+        return values
+    if kinds == {str} and _FORMULA_START.isdisjoint({value[0] for value in values if value}):
+        return values
+    return map(_guarded, values)
 
 
 def write_workbook(path: Path, columns: Sequence[str], rows: Sequence[Row], about: Mapping[str, Any]) -> None:

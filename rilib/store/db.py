@@ -8,6 +8,7 @@ import json
 import re
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from rilib.report import Row
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _CHUNK = 50_000
+_ROWS_A_STATEMENT = 100
 _LIST = re.compile(r"(NOT )?IN :(\w+)")
 _PARAMETER = re.compile(r"'[^']*'|:(\w+)")
 
@@ -78,7 +80,10 @@ class Db:
     def insert_rows(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         names = ", ".join(columns)
         if self.is_sqlite:
-            self.connection.executemany(f"INSERT INTO {table} ({names}) VALUES ({', '.join('?' * len(columns))})", rows)
+            rows, marks = iter(rows), f"({', '.join('?' * len(columns))})"
+            while some := list(islice(rows, _ROWS_A_STATEMENT)):
+                sql = f"INSERT INTO {table} ({names}) VALUES {', '.join([marks] * len(some))}"
+                self.connection.execute(sql, list(chain.from_iterable(some)))
             return
         with self.connection.cursor().copy(f"COPY {table} ({names}) FROM STDIN") as copy:
             for row in rows:

@@ -13,9 +13,11 @@ from urllib.parse import unquote
 from rilib.errors import StoreError
 from rilib.files import PathLike
 
+FILE_NAME = "rilib.db"
 WAIT_S = 60.0  # for another writer of a SQLite file
 _WRITERS_LOCK = 0x72696C6962  # "rilib"
-_PASSWORDS = (re.compile(r"://[^:/]*:(.*)@", re.S), re.compile(r"password=([^&]*)", re.I))
+_BEFORE_HOST = re.compile(r"://(?P<user>[^:/]*):(?P<password>.*)@", re.S)
+_AS_OPTION = re.compile(r"password=(?P<password>[^&]*)", re.I)
 
 sqlite3.register_converter("BOOLEAN", lambda stored: stored != b"0")
 
@@ -29,10 +31,14 @@ class Location:
 
     @classmethod
     def of(cls, db: PathLike | None) -> "Location":
-        text = os.fspath(db or os.environ.get("RILIB_DB") or "rilib.db")
+        """A folder that holds a library, such as a release, stands for that."""
+        text = os.fspath(db or os.environ.get("RILIB_DB") or FILE_NAME)
         scheme = re.match(r"(\w{2,})(\+\w+)?://", text)
+        if not scheme and _AS_OPTION.search(text):
+            raise StoreError("Name a PostgreSQL database by its URL, such as postgresql://user@host/database.")
         if not scheme:
-            return cls(Path(text).expanduser())
+            path = Path(text).expanduser()
+            return cls(path / FILE_NAME if os.path.isfile(path / FILE_NAME) else path)  # noqa: PTH113 (never raises)
         if scheme[1] == "sqlite":
             return cls(Path(text[scheme.end() + 1 :]))
         if scheme[1] not in ("postgresql", "postgres"):
@@ -42,15 +48,7 @@ class Location:
     def __str__(self) -> str:
         if self.path:
             return str(self.path)
-        shown = self.url
-        for pattern in _PASSWORDS:
-            shown = pattern.sub(
-                lambda found: (
-                    f"{found[0][: found.start(1) - found.start()]}***{found[0][found.end(1) - found.start() :]}"
-                ),
-                shown,
-            )
-        return shown
+        return _AS_OPTION.sub("password=***", _BEFORE_HOST.sub(lambda found: f"://{found['user']}:***@", self.url))
 
     def begin(self, *, write: bool) -> list[str]:
         """The statements that start a transaction. Writers take turns; a reader sees one consistent state."""
@@ -99,7 +97,7 @@ class Location:
 
     def _without_password(self, text: str) -> str:
         """The driver may quote a password whole or, where it has an unescaped @ or /, a piece of it."""
-        for password in (found for pattern in _PASSWORDS for found in pattern.findall(self.url)):
+        for password in (found["password"] for each in (_BEFORE_HOST, _AS_OPTION) for found in each.finditer(self.url)):
             for piece in filter(None, [password, unquote(password), *re.split(r"[@/:?#&=,]", unquote(password))]):
                 text = re.sub(rf"(?<!\w){re.escape(piece)}(?!\w)", "***", text)
         return text

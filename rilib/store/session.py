@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 from rilib.errors import StoreError
 from rilib.files import shipped
+from rilib.store import settings
 from rilib.store.db import Db
 from rilib.store.location import Location
 
@@ -36,6 +37,9 @@ def transaction(location: Location, *, write: bool = False, keep: bool = True, u
         if revision != known_revisions()[-1]:
             message = "This library was made by an older rilib. Run `rilib upgrade`, which backs it up first."
             raise StoreError(message, code="needs_upgrade", file=str(location))
+        if write and settings.get(db, "release"):
+            message = "This is a release, which never changes. Work on the library that it came from."
+            raise StoreError(message, code="read_only", file=str(location))
         yield db
         if write and keep:
             db.execute("COMMIT")

@@ -1,0 +1,123 @@
+"""What holds for every command."""
+
+import csv
+import os
+import subprocess
+import sys
+
+import pytest
+
+from rilib.cli import reviewing
+from tests.builders import LADDER, three_labs, values
+
+
+@pytest.fixture
+def filled(rilib, write):
+    write("v.csv", three_labs(limonene=1030, camphor=1144) + "D,limonene,DB-5,1230\n")
+    rilib("import", "values", "v.csv")
+    return rilib
+
+
+def test_json_is_one_object_with_the_fixed_keys(filled):
+    report = filled("search", 1030, "--phase", "HP-5MS", "--json").report
+    assert list(report) == ["summary", "rows", "findings"]
+    assert {"analyte_id", "name", "ri", "tolerance", "delta", "n", "n_sources", "phase_family"} <= set(
+        report["rows"][0]
+    )
+
+
+def test_a_refusal_exits_1_and_still_prints_its_object(rilib, write, tmp_path):
+    write("v.csv", values(("A", "nerol", "DB-5", "x1")))
+    result = rilib("import", "values", "v.csv", "--json", code=1)
+    first = result.report["findings"][0]
+    assert (first["severity"], first["file"], first["line"]) == ("error", "v.csv", 2)
+    assert "v.csv line 2" in result.stderr and not (tmp_path / "rilib.db").exists()
+
+
+@pytest.mark.parametrize(
+    "arguments", [["search", 1030], ["search", "x", "--phase", "DB-5"], ["inspect", "v.csv", "--column", "rt"]]
+)
+def test_wrong_usage_exits_2(rilib, arguments):
+    assert rilib(*arguments, code=2).stdout == ""
+
+
+def test_the_library_comes_from_the_option_then_the_environment(filled, monkeypatch):
+    monkeypatch.setenv("RILIB_DB", "elsewhere.db")
+    assert "elsewhere.db" in filled("status", code=1).stderr
+    assert filled("status", "--db", "rilib.db", "--json").report["summary"]["measurements"] == 7
+
+
+def test_output_goes_to_a_file_but_never_over_an_input(filled, tmp_path):
+    filled("search", 1030, "--phase", "DB-5", "-o", "hits.csv")
+    with (tmp_path / "hits.csv").open(encoding="utf-8") as file:
+        assert [row["name"] for row in csv.DictReader(file)] == ["limonene"]
+    before = (tmp_path / "v.csv").read_bytes()
+    filled("inspect", "v.csv", "-o", "v.csv", code=1)
+    assert (tmp_path / "v.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize("output", ["log.doc", "v.csv/log.csv"])
+def test_an_output_that_cannot_be_written_is_refused_before_anything_changes(filled, output):
+    filled("exclude", 7, "--reason", "x", "-o", output, code=1)
+    assert filled("status", "--json").report["summary"]["decisions"] == 0
+
+
+def test_many_findings_of_one_kind_print_as_a_few_and_a_count(rilib, write):
+    write("v.csv", values(("A", "nerol", "DB-5", 1229), *[("A", "nerol", "", 1229)] * 100))
+    said = rilib("import", "values", "v.csv", "--skip-bad").stderr
+    assert said.count("It names no column") == 5 and "95 more" in said
+
+
+def test_users_text_is_printed_as_it_is_and_cannot_steer_the_terminal(rilib, write):
+    write("v.csv", values(("[bold]A:smile:", "[red]x[/red]\x1b[2J", "DB-5", 1229)))
+    rilib("import", "values", "v.csv")
+    printed = rilib("search", 1229, "--phase", "DB-5").stdout + rilib("list", "sources").stdout
+    assert "[red]x[/red]" in printed and "[bold]A:smile:" in printed and "\x1b" not in printed
+
+
+def test_a_console_without_greek_letters_gets_no_traceback(rilib, write, tmp_path):
+    write("v.csv", three_labs(**{"α-pinene": 936}))
+    rilib("import", "values", "v.csv")
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    run = subprocess.run(
+        [sys.executable, "-m", "rilib", "show", "alpha-pinene"],
+        capture_output=True,
+        env=environment,
+        cwd=tmp_path,
+        check=True,
+    )
+    assert b"-pinene" in run.stdout
+
+
+def test_decisions_are_made_from_the_command_line(rilib, write):
+    write("l.csv", LADDER)
+    write("runs/p1.csv", "compound,rt\nlinalool,7.0\n")
+    rilib("import", "run", "runs/*.csv", "--ladder", "l.csv", "--source", "A", "--phase", "DB-5")
+    moved = rilib("correct", "marker", "C10", "--to", "C11", "--and-later", "--ladder", 1, "--reason", "x", "--json")
+    assert moved.report["rows"][0]["moved"] == 100
+    rilib("correct", "name", 1, "--to", "camphor", "--reason", "x")
+    rilib("correct", "phase", "--run", 1, "--to", "DB-1", "--reason", "x")
+    assert [row["name"] for row in rilib("search", 1150, "--phase", "DB-1", "--json").report["rows"]] == ["camphor"]
+    rilib("undo", "--import", 1, "--reason", "x")
+    assert [row["action"] for row in rilib("log", "--json").report["rows"]] == ["import", *["correct"] * 3, "undo"]
+
+
+def test_review_asks_nothing_without_a_terminal(filled):
+    assert "limonene" in filled("review").stdout
+
+
+@pytest.mark.parametrize(
+    ("typed", "actions"),
+    [
+        ("?\ne\nWrong peak\n", ["exclude"]),
+        ("a\nFine\n", ["accept"]),
+        ("n\nnerol\nSpectrum\n", ["correct"]),
+        ("p\nNonesuch\nx\nq\n", []),
+        ("\n", []),
+        ("", []),
+    ],
+)
+def test_review_shows_the_evidence_and_stores_each_answer(filled, monkeypatch, typed, actions):
+    monkeypatch.setattr(reviewing, "attended", lambda: True)
+    assert "1230" in filled("review", input=typed).stdout
+    assert [row["action"] for row in filled("log", "--json").report["rows"][1:]] == actions
