@@ -262,7 +262,8 @@ CREATE TABLE source_value (
     CONSTRAINT pk_source_value PRIMARY KEY (analyte_id, phase_family, scale, regime, source_id),
     CONSTRAINT fk_source_value_analyte_id FOREIGN KEY(analyte_id) REFERENCES analyte (id) ON DELETE CASCADE,
     CONSTRAINT fk_source_value_source_id FOREIGN KEY(source_id) REFERENCES source (id) ON DELETE CASCADE
-);
+)
+ WITHOUT ROWID;
 
 CREATE TABLE marker (
     id INTEGER NOT NULL,

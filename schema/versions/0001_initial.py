@@ -286,6 +286,7 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["analyte_id"], ["analyte.id"], name="fk_source_value_analyte_id", ondelete="CASCADE"),
         sa.ForeignKeyConstraint(["source_id"], ["source.id"], name="fk_source_value_source_id", ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("analyte_id", "phase_family", "scale", "regime", "source_id", name="pk_source_value"),
+        sqlite_with_rowid=False,
     )
     op.create_table(
         "marker",
