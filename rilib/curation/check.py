@@ -1,5 +1,6 @@
 """`check`: a table's values against the library, before any of it is imported."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -74,7 +75,7 @@ def check(
     ]
     rows = rows.round(dict.fromkeys(["consensus_ri", "tolerance", "correction", "delta"], 2))
     rows["verdict"] = _verdicts(rows)
-    summary = {"rows": len(rows), "ok": 0, "outside": 0} | rows["verdict"].value_counts().to_dict()
+    summary: Row = {"rows": len(rows), "ok": 0, "outside": 0, **Counter(rows["verdict"])}
     distance = rows["delta"].abs().median()
     summary["median_abs_delta"] = None if pd.isna(distance) else round(float(distance), 2)
     if align:

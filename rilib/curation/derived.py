@@ -44,14 +44,14 @@ def _source_values(fit: Fit, summary: pd.DataFrame, policy: Policy) -> pd.DataFr
 
 
 def _source_effects(fit: Fit) -> pd.DataFrame:
-    effects = fit.opinions.groupby("source")["offset"].agg(bias="median", n_analytes="size")
+    effects: pd.DataFrame = fit.opinions.groupby("source")["offset"].agg(bias="median", n_analytes="size")
     return effects.assign(sd=pd.Series(fit.model.effects.scatter, index=fit.model.effects.sources))
 
 
 def _insert(db: Db, table: str, pool: Pool, rows: pd.DataFrame) -> None:
     """Every column of floats is an index, or a difference of indices."""
     # Rounding twice keeps the last bits of a sum, which depend on the order of imports, from deciding a half.
-    scaled = {name: (rows[name] * pool.unit).round(6).round(2) + 0.0 for name in rows.select_dtypes(float)}
+    scaled = {str(name): (rows[name] * pool.unit).round(6).round(2) + 0.0 for name in rows.select_dtypes(float)}
     db.insert_frame(
         table, rows.assign(**scaled, **pool.key).rename(columns={"analyte": "analyte_id", "source": "source_id"})
     )

@@ -11,18 +11,16 @@ import pandas as pd
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.store.db import Db
 
-_USED = """
-SELECT id, analyte_id, source_id, phase_id, scale, regime, import_id, run_id, ri
-FROM measurement WHERE status = 'used'"""
-_RUNS = "SELECT id, batch FROM run WHERE batch IS NOT NULL"
-_TOUCHED = "analyte_id IN :analytes"
+_VALUE = np.dtype([(name, np.int64) for name in ("id", "analyte", "source", "phase", "run")] + [("ri", float)])
+# Numbers only, and no more than are needed: reading a million rows costs a third of a second a column.
+_VALUES = "SELECT id, analyte_id, source_id, phase_id, COALESCE(run_id, -import_id), ri"
 
 
 @dataclass(frozen=True)
 class Pool:
     """`values` has `id`, `analyte`, `source`, `batch`, `run` (0 for none) and `ri`, which is in alkane units.
 
-    A batch is a number: a run's own batch, in the order of their names, or else its import.
+    A batch is a number: it stands for a run's own batch, or else for the import.
     """
 
     SQL: ClassVar = "phase_family = :phase_family AND scale = :scale AND regime = :regime"  # takes `key`
@@ -48,28 +46,29 @@ class Pool:
 
 def read_pools(db: Db, analytes: Collection[int] | None = None) -> list[Pool]:
     """Every pool, the largest first; or what they hold of just these analytes."""
-    family = dict(db.execute("SELECT id, family FROM phase").fetchall())
-    runs = _RUNS if analytes is None else f"{_RUNS} AND id IN (SELECT run_id FROM measurement WHERE {_TOUCHED})"
-    named = db.frame(runs, analytes=analytes)
-    batch = pd.Series(pd.factorize(named["batch"], sort=True)[0], index=named["id"].astype(int))
-    pieces: dict[tuple[str, ...], list[pd.DataFrame]] = {}
-    for rows in db.frames(_USED if analytes is None else f"{_USED} AND {_TOUCHED}", analytes=analytes):
-        run = rows["run_id"].astype(float).fillna(0).astype(np.int64)
-        values = pd.DataFrame(
-            {
-                "id": rows["id"],
-                "analyte": rows["analyte_id"],
-                "source": rows["source_id"],
-                "batch": run.map(batch).fillna(len(batch) + rows["import_id"]).astype(np.int64),
-                "run": run,
-                "ri": rows["ri"].astype(float),
-            }
+    used = "FROM measurement WHERE status = 'used'" + ("" if analytes is None else " AND analyte_id IN :analytes")
+    phases = db.frame("SELECT id, family FROM phase")
+    pools = []
+    for scale, regime in db.execute(f"SELECT DISTINCT scale, regime {used}", analytes=analytes).fetchall():
+        sql = f"{_VALUES} {used} AND scale = :scale AND regime = :regime"
+        values = pd.DataFrame(np.fromiter(db.execute(sql, analytes=analytes, scale=scale, regime=regime), _VALUE))
+        values = values.assign(
+            batch=_batches(db, values["run"]), run=values["run"].clip(0), ri=values["ri"] / units_per_alkane_unit(scale)
         )
-        for key, piece in values.groupby([rows["phase_id"].map(family), rows["scale"], rows["regime"]]):
-            piece["ri"] /= units_per_alkane_unit(str(key[1]))
-            pieces.setdefault(tuple(map(str, key)), []).append(piece)
-    pools = [Pool(*key[:3], values=pd.concat(each, ignore_index=True)) for key, each in pieces.items()]  # type: ignore[misc]
+        for family, ids in phases.groupby("family")["id"]:
+            if (inside := values["phase"].isin(ids)).any():
+                pools.append(
+                    Pool(str(family), scale, regime, values[inside].drop(columns="phase").reset_index(drop=True))
+                )
     return sorted(pools, key=lambda pool: (-len(pool.values), str(pool)))
+
+
+def _batches(db: Db, run: pd.Series) -> pd.Series:
+    """Number the batches. `run` is a value's run or, where it has none, minus its import."""
+    runs = run.unique().tolist()
+    rows = db.execute("SELECT id, batch, import_id FROM run WHERE id IN :runs", runs=runs)
+    batch = {each: each for each in runs} | {each: name or -import_id for each, name, import_id in rows}
+    return run.map(pd.Series(pd.factorize(pd.Series(batch, dtype=object))[0], index=list(batch)))
 
 
 def source_kinds(db: Db) -> dict[int, str]:

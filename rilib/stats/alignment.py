@@ -29,7 +29,7 @@ class Alignment:
 
     def at(self, library_ri: ArrayLike) -> Floats:
         """The correction for a peak that took no part in the fit."""
-        return self.offset + self.slope * (np.asarray(library_ri, float) - self.centre)
+        return np.asarray(self.offset + self.slope * (np.asarray(library_ri, float) - self.centre))
 
 
 def align(library_ri: ArrayLike, delta: ArrayLike, tolerance: ArrayLike, unit: float = 1.0) -> Alignment | None:
@@ -77,7 +77,9 @@ def _narrowing(shares: Floats) -> Floats:
     ranked = np.sort(np.c_[shares, np.ones(len(shares))], axis=1)
     count = np.isfinite(ranked).sum(axis=1)
     place = np.minimum(np.ceil(COVERAGE * (count + 1) - 0.5).astype(int), count) - 1
-    return np.minimum(ranked[np.arange(len(ranked)), place], np.maximum(_WIDEST * MAD_TO_SD * _medians(ranked), 1))
+    return np.asarray(
+        np.minimum(ranked[np.arange(len(ranked)), place], np.maximum(_WIDEST * MAD_TO_SD * _medians(ranked), 1))
+    )
 
 
 def _medians(rows: Floats) -> Floats:

@@ -155,7 +155,7 @@ class _Place:
         covariance = np.linalg.inv(normal + _STIFFNESS / extent[:, None, None] ** 2)
         curves = np.einsum("sab,sb->sa", covariance, value - value_first + np.roll(value_first, 1, axis=1))
         size = ((curves @ _STIFFNESS) * curves).sum(axis=1)
-        return curves, covariance[:, knot, knot], size, (covariance * normal).sum(axis=(1, 2))
+        return curves, covariance[:, knot, knot].astype(float), size, (covariance * normal).sum(axis=(1, 2))
 
 
 def _first_guess(opinions: Opinions, usual: Effects) -> tuple[Floats, Floats]:
@@ -207,4 +207,4 @@ def _others(analyte: Ints, ri: Floats, weight: Floats, precision: Floats) -> tup
 def _shrunk(squares: Floats, freedom: Floats, now: Floats, factor: Floats, default: float, worth: int) -> Floats:
     """Each source's root mean square, drawn towards the typical one, which is itself drawn towards the default."""
     typical = ((squares / now**2).sum() + worth) / ((freedom * (factor / now) ** 2).sum() + worth / default**2)
-    return np.maximum(np.sqrt((worth * typical * factor**2 + squares) / (worth + freedom)), _LEAST)
+    return np.asarray(np.maximum(np.sqrt((worth * typical * factor**2 + squares) / (worth + freedom)), _LEAST))

@@ -62,4 +62,4 @@ def originals(opinions: Opinions, pairs: Collection[tuple[int, int]]) -> Ints:
 
 def _identical(opinions: Opinions) -> Ints:
     """A number for each distinct value of each analyte."""
-    return pd.factorize((opinions.analyte << 36) + np.rint(opinions.ri * 1000).astype(np.int64))[0]
+    return np.asarray(pd.factorize((opinions.analyte << 36) + np.rint(opinions.ri * 1000).astype(np.int64))[0])

@@ -17,4 +17,4 @@ def between_knots(ri: Floats) -> tuple[Ints, Floats]:
 
 def knot_shares(ri: Floats) -> Floats:
     """A row per index and a column per knot: how much of that knot's value the curve takes there."""
-    return np.maximum(0, 1 - abs(np.clip(ri, KNOTS[0], KNOTS[-1])[:, None] - KNOTS) / _STEP)
+    return np.asarray(np.maximum(0, 1 - abs(np.clip(ri, KNOTS[0], KNOTS[-1])[:, None] - KNOTS) / _STEP))

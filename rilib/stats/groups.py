@@ -86,4 +86,4 @@ def _heaviest(group: Ints, values: Floats, weights: Floats, hint: Floats) -> Flo
 
 def _keys(group: Ints, values: Floats) -> Ints:
     """One integer that sorts by group and then by value."""
-    return (group << 36) + np.rint(np.clip(values, -1e7, 1e7) * _STEPS).astype(np.int64)
+    return np.asarray((group << 36) + np.rint(np.clip(values, -1e7, 1e7) * _STEPS).astype(np.int64))

@@ -17,7 +17,7 @@ from rilib.stats.tolerance import GROSS, Window, calibrate, default_window, outl
 BETWEEN_LABS = 5.0  # the SD between sources that is assumed until the library shows its own
 FOLDS = 5
 
-_MOST_LEFT_OUT = 30_000  # opinions; a larger library is calibrated on a sample of its analytes
+_MOST_LEARNT, _MOST_LEFT_OUT = 300_000, 30_000  # opinions; a larger library is modelled on a sample of its analytes
 _FEW_SHARED = 5  # with fewer analytes in common with others, a source's offset cannot excuse a value
 _LEAST_LIMIT = 4.0  # twice the SD between the best labs
 
@@ -87,7 +87,7 @@ def fit(values: pd.DataFrame, kinds: Mapping[int, str], model: Model | None = No
     counts = original == np.arange(len(original))
     opinions = every.only(counts)
 
-    effects = model.effects.of(kinds) if model else learn(opinions, kinds)
+    effects = model.effects.of(kinds) if model else learn(_sample(opinions.shared(), _MOST_LEARNT), kinds)
     weighing, repeatability = weigh(opinions, effects), repeatabilities(levels)
     noise = _noise(opinions, weighing)
     if model:
@@ -121,6 +121,16 @@ def _by_seniority(source: pd.Series, kinds: Mapping[int, str]) -> dict[int, str]
     return {each: kinds[each] for each in sorted(present, key=lambda each: (KINDS[kinds[each]], -size[each]))}
 
 
+def _sample(opinions: Opinions, most: int) -> Opinions:
+    """Whole analytes, enough to give each source its share of `most`. They are drawn by their values, not their ids."""
+    if len(opinions.ri) <= most:
+        return opinions
+    size = np.bincount(opinions.source)
+    lot = pd.util.hash_array(sums(opinions.analyte, np.rint(opinions.ri * 1000))) / 2.0**64
+    wanted = lot[opinions.analyte] * size[opinions.source] < most / np.count_nonzero(size)
+    return opinions.only(sums(opinions.analyte, wanted)[opinions.analyte] > 0) if wanted.any() else opinions
+
+
 def _evidence(opinions: Opinions, weighing: Weighing) -> pd.DataFrame:
     distance = abs(opinions.ri - weighing.ri[opinions.analyte])
     near = distance <= GROSS
@@ -131,13 +141,9 @@ def _evidence(opinions: Opinions, weighing: Weighing) -> pd.DataFrame:
 def _calibrated(opinions: Opinions, kinds: Mapping[int, str]) -> Window:
     """Leave out a fifth of the sources at a time, refit, and see how far off their values are."""
     default = default_window(BETWEEN_LABS)
-    opinions = opinions.shared()
+    opinions = _sample(opinions.shared(), _MOST_LEFT_OUT)
     if not opinions.ri.size:
         return default
-    if len(opinions.ri) > _MOST_LEFT_OUT:
-        centre = np.rint(sums(opinions.analyte, np.rint(opinions.ri * 1000))).astype(np.int64)
-        drawn = pd.util.hash_array(centre) % (len(opinions.ri) // _MOST_LEFT_OUT + 1) == 0
-        opinions = opinions.only(drawn[opinions.analyte] | ~drawn.any())
     place = np.unique(opinions.source, return_inverse=True)[1]
     cases = []
     for fold in np.unique(place % FOLDS):

@@ -81,7 +81,7 @@ def _terms(evidence: pd.DataFrame, usual: float) -> Floats:
     n = evidence["n"].to_numpy(float).clip(1)
     own = (_OWN_WORTH + evidence["scatter"].to_numpy() * np.sqrt(1 - 1 / n) / usual) / (_OWN_WORTH + n - 1)
     doubt = np.minimum(evidence["doubt"].to_numpy() / usual, 3)
-    return np.log(np.c_[own, 1 + 1 / n, 1 + doubt**2])
+    return np.asarray(np.log(np.c_[own, 1 + 1 / n, 1 + doubt**2]))
 
 
 def _fit_scale(design: Floats, error: Floats) -> Floats:

@@ -51,7 +51,7 @@ def poor_peaks(scene: Scene) -> Iterator[Flag]:
     }
     measures = ", ".join(ranges)
     values = scene.stored(measures, f"COALESCE({measures}) IS NOT NULL").astype(dict.fromkeys(ranges, float))
-    lowest, highest = zip(*ranges.values(), strict=True)
+    lowest, highest = map(list, zip(*ranges.values(), strict=True))
     poor = (values[list(ranges)].lt(lowest) | values[list(ranges)].gt(highest)).any(axis="columns")
     batch = [values["source"], values["batch"]]
     compounds = values["analyte"].where(poor).groupby(batch).transform("nunique")

@@ -36,7 +36,9 @@ def _compared(scene: Scene, level: str) -> pd.DataFrame:
     """The values that have peers, by `group` and in elution order, with a `delta` from the nearest and its `limit`."""
     values, keys = scene.values, _LEVELS[level]
     if level != "source":  # a source's only batch is that source, and a batch's only run is that batch
-        parts = values.groupby(keys[:-1])[level]
+        parts = values.groupby(keys[:-1], sort=False)[level]
+        if parts.min().equals(parts.max()):
+            return values[:0]
         values = values[(parts.transform("min") < parts.transform("max")) & ((values["run"] > 0) | (level != "run"))]
     reference, limit = np.full(len(values), np.nan), np.full(len(values), scene.fit.model.shift_limit)
     for centre, count, own_limit in _PEERS[: len(keys)]:
@@ -47,7 +49,7 @@ def _compared(scene: Scene, level: str) -> pd.DataFrame:
         group=values.groupby(keys).ngroup(), place=reference, delta=values["ri"] - reference, limit=limit
     )
     rows = rows[~np.isnan(reference)]
-    return rows.iloc[in_order(rows["group"].to_numpy(), rows["place"].to_numpy())]
+    return rows.take(in_order(rows["group"].to_numpy(), rows["place"].to_numpy()))
 
 
 def _whole(rows: pd.DataFrame) -> Iterator[Ints]:

@@ -27,7 +27,7 @@ class Consensus(Table, table=True):
     uncertainty: float = col("Standard uncertainty of the consensus")
     sd_within: float | None = col("Standard deviation of replicates within a source")
     sd_between: float | None = col("Standard deviation between sources")
-    grade: str = col("Evidence grade")
+    grade: str = col("Evidence grade: A, 5+ sources agree; B, 3 or 4; C, 2, or 1 with replicates; D, less")
 
 
 class Candidate(Table, table=True):
@@ -48,7 +48,7 @@ class Candidate(Table, table=True):
     tolerance: float = col("Half-width that holds 95% of correct values from a new source")
     n: int = col("Number of values")
     n_sources: int = col("Number of independent sources")
-    grade: str = col("Evidence grade")
+    grade: str = col("Evidence grade: A, 5+ sources agree; B, 3 or 4; C, 2, or 1 with replicates; D, less")
     compound_id: int = col("Number of the compound")
     derivative: str | None = col("Derivative, such as 2 TMS")
     formula: str | None = col("Molecular formula of the compound, without its derivative")
@@ -61,6 +61,7 @@ class SourceValue(Table, table=True):
     """What one source says about an analyte, its replicates taken together."""
 
     __tablename__ = "source_value"
+    __table_args__ = ({"sqlite_with_rowid": False},)  # it has about a row per measurement; this halves its size
 
     analyte_id: int = ref("analyte", "The analyte", cascade=True, primary_key=True)
     phase_family: str = col("Phase family", primary_key=True)
