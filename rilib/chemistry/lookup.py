@@ -59,6 +59,8 @@ def by_name(name: Name, spellings: Sequence[str], records: Records) -> Entry | N
         return Entry(without_stereo(own), None, sure=True) if own else None
     (rank, other_hand, cas, _), structure = ranked[0], structures[0]
     general = not known and name.key in well_known_stems()  # as "fenchol" is, beside endo- and exo-fenchol
+    if general and structure.simple:
+        return None
     exact = not other_hand and (structure.simple or (rank == 0 and bool(structure.keys) and not general))
     if exact and (not numbers or cas in numbers):
         return Entry(structure, cas, sure=rank == 0 or bool(known))

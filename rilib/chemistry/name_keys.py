@@ -35,7 +35,7 @@ _REWRITES = [
         ("ortho", r"\bortho[- ]", "o-"),
         *(
             (latin, rf"(?<![^- ]){latin}-(?=[a-z]|\d-[a-z]{{4}})", f"{greek}-")
-            for latin, greek in ["aα", "bβ", "gγ", "yγ"]
+            for latin, greek in zip("abgy", "αβγγ", strict=True)
         ),
         ("d", r"^d-(?=\w+lactone|[23]-caren|cadin|elemen|selinen|amorphen|guaien|tocopherol|hch)", "δ-"),
         ("t", r"\bt-(?=but|pent|amyl)", "tert-"),

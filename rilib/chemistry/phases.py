@@ -41,8 +41,8 @@ _RECIPE = re.compile(rf"(?:\(?(?<![\d.])\d+ ?%\W*|\b)(?:(?:{_SILICONE}|{_GROUP}|
 _FILLER = re.compile(
     r"agilent|technologies|j|w|scientific|hewlett|packard|varian|chrompack|factorfour|factor|four|restek|sh|shimadzu"
     r"|supelco|sigma|aldrich|merck|phenomenex|zebron|thermo|fisher|trace|tracegold|gold|sge|trajan|perkin|elmer"
-    r"|perkinelmer|macherey|nagel|gl|sciences|alltech|heliflex|quadrex|bruker|teknokroma|frontier|astec"
-    r"|(?:ms|ht|ui|plus|lb|cb)+|ultra|inert|inferno|accent|low|bleed|lowbleed|dg|duraguard|integra|guard|ez"
+    r"|perkinelmer|macherey|nagel|gl|sciences|alltech|heliflex|quadrex|bruker|teknokroma|frontier|astec|inc|ltd|usa"
+    r"|(?:ms|ht|ui|plus|lb|cb|sil)+|sqc|ultra|inert|inferno|accent|low|bleed|lowbleed|dg|duraguard|integra|guard|ez"
     r"|columns?|capillary|cap|fused|silica|fsc|fsot|wcot|gc|bonded|crossbond|cross|linked|crosslinked|stationary|phase"
     r"|non|nonpolar|apolar|polar|type|like|or|equivalent|similar|usp|on|with|and|of"
     r"|x|i|d|id|df|ft|film|thickness|length|long|inner|internal|diameter"

@@ -55,10 +55,9 @@ def preferred_facts(evidence: Sequence[Evidence], hand: str) -> dict[str, Any]:
         )
 
     best = min(evidence, key=rank)
-    numbers = Counter(each.cas[0] for each in evidence if each.cas) or Counter(
-        each.facts.get("cas") for each in evidence
-    )
-    cas = min(filter(None, numbers), key=lambda each: (-numbers[each], len(each), each), default=None)
+    given = [each.cas[0] for each in evidence if each.cas]
+    numbers = Counter(given or [each.facts["cas"] for each in evidence if each.facts.get("cas")])
+    cas = min(numbers, key=lambda each: (-numbers[each], len(each), each), default=None)
     return best.facts | {"cas": cas, "looked_up": best.looked_up}
 
 
@@ -70,6 +69,6 @@ def _best(labels: Sequence[Label]) -> str:
     def rank(label: Label) -> tuple[Any, ...]:
         text = label.name.text
         faults = label.evidence.nameless, len(_UNTIDY.findall(text)), len(re.findall(r"\d+", text)) // 3
-        return *faults, -keys[label.name.key], -spellings[text], len(text), text
+        return *faults, not label.evidence.skeletons, -keys[label.name.key], -spellings[text], len(text), text
 
     return min(labels, key=rank).name.text

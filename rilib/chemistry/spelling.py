@@ -35,7 +35,9 @@ _TRAILING = re.compile(
     r"(.{4,}?) ?(?:\(((?:cis|trans|[α-ωEZ]|[EZ],[EZ]|\+|-|±|\+/-)-?|[-\w,]+-)\)|[ -](cis|trans|[α-ω]|allo)-?)",
     re.IGNORECASE,
 )
-_SUBSTITUENTS = re.compile(r".*(?:-|yl\)?|ylene|oxy|hydro|chloro|bromo|iodo|nitro|amino)", re.IGNORECASE)
+_SUBSTITUENTS = re.compile(
+    r".*(?:-|yl\)?|ylene|oxy|hydro|chloro|bromo|iodo|fluoro|nitro|amino|azido|cyano|oxo)", re.IGNORECASE
+)
 _ENDING = re.compile(r"[a-z]+ate|(?:\S+ )?(?:ether|ester|oxide|epoxide)", re.IGNORECASE)
 _ESTER = re.compile(r"(.+)ic acid[ -](?!.*(?:silyl|TMS))(\S+yl\)?) ?ester", re.IGNORECASE)
 _CHEMICAL = re.compile(
@@ -85,6 +87,8 @@ def _prefixed(prefix: str, name: str) -> str:
     prefix = prefix.rstrip("-")
     if re.fullmatch(r"[-+/±]*|[EZ](?:,[EZ])*", prefix):
         prefix = f"({prefix or '-'})"
+    if name.lower() in ("ether", "ketone", "sulfide", "disulfide", "trisulfide"):
+        return f"{prefix} {name}"
     glued = _SUBSTITUENTS.fullmatch(prefix) and name[:3].isalpha()
     return prefix + name[0].lower() + name[1:] if glued else f"{prefix}-{name}"
 

@@ -81,9 +81,8 @@ def duplicates(db: Db) -> Report:
             if one != other:
                 clues[min(one, other), max(one, other)].add(clue)
     compounds = _compounds(db, {each for pair in clues for each in pair}, keys)
-    proposals = {
-        pair: row for pair, found in clues.items() if (row := _proposal(*map(compounds.__getitem__, pair), found))
-    }
+    rated = {pair: _proposal(compounds[pair[0]], compounds[pair[1]], found) for pair, found in clues.items()}
+    proposals = {pair: row for pair, row in rated.items() if row}
     # A name that leaves the isomer open, and fits two of them, is not for rilib to assign.
     vague = [pair for pair in proposals if _LESS_SPECIFIC in clues[pair]]
     fits = Counter(each for pair in vague for each in pair)

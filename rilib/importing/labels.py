@@ -35,10 +35,11 @@ class Distinct:
 
 def distinct(rows: pd.DataFrame) -> Distinct:
     present = [name for name in Typed._fields if name == "name" or (name in rows and rows[name].notna().any())]
+    codes: NDArray[np.intp]
     if len(present) == 1:
         codes = pd.factorize(rows["name"], use_na_sentinel=False)[0]
     else:
-        codes = rows.groupby(present, sort=False, dropna=False).ngroup().to_numpy()
+        codes = rows.groupby(present, sort=False, dropna=False).ngroup().to_numpy().astype(np.intp)
     first = rows[present].iloc[pd.Series(codes).drop_duplicates().index]
     columns = [_texts(first[name]) if name in present else [None] * len(first) for name in Typed._fields]
     columns[0] = [name or "" for name in columns[0]]
