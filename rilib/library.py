@@ -608,9 +608,9 @@ class Library:
 
     def diff(self, before: PathLike, after: PathLike | None = None) -> Report:
         """What differs, and why, from one release or library to another; by default to this one."""
-        from rilib.publishing.diff import diff, located
+        from rilib.publishing.diff import diff
 
-        return diff(located(before), located(after) if after else self._location)
+        return diff(Location.of(before), Location.of(after) if after else self._location)
 
     def init(
         self,
