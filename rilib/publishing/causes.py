@@ -110,7 +110,7 @@ def _values(
     return pd.DataFrame(
         {
             "key": pd.util.hash_pandas_object(imported, index=False),
-            "source": source,
+            "source": source.astype(object),
             "ri": stored["ri"].astype(float),
             "status": pd.Categorical(stored["status"], ["used", "excluded", "withdrawn", "estimated", "outside"]),
             "decision_id": stored["decision_id"].astype(float),

@@ -1,16 +1,13 @@
 """`diff`: what was added, removed or moved between two libraries. No number of a record is trusted to be the same."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from rilib import progress
 from rilib.errors import Finding
-from rilib.files import PathLike
 from rilib.publishing.causes import SHELF, Side, causes, paired_values, read_side
-from rilib.publishing.release import DATABASE
 from rilib.report import Report, rows_of
 from rilib.store import session, settings
 from rilib.store.location import Location
@@ -21,12 +18,6 @@ _COLUMNS = [
     *("change", "name", *SHELF, "ri_before", "ri", "moved", "tolerance_before", "tolerance"),
     *("n_before", "n", "n_sources_before", "n_sources", "why"),
 ]
-
-
-def located(place: PathLike) -> Location:
-    """A library's file or URL, or the folder of a release."""
-    location = Location.of(place)
-    return Location(Path(location.path, DATABASE)) if location.path and location.path.is_dir() else location
 
 
 def diff(first: Location, second: Location) -> Report:

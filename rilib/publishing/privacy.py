@@ -54,10 +54,11 @@ def make_public(db: Db) -> Row:
         "SELECT operator FROM run UNION SELECT imported_by FROM import UNION SELECT decided_by FROM decision"
     )
     secrets = set(private)
-    if reduced := bool(db.execute(f"DELETE FROM measurement WHERE {_HIDDEN}").rowcount):
+    reduced = bool(db.execute(f"DELETE FROM measurement WHERE {_HIDDEN}").rowcount)
+    if relabel := reduced or db.value("SELECT 1 FROM label WHERE withdrawn"):
         log.keep_merges(db)
     _drop_unused(db)
-    if reduced:
+    if relabel:
         _derive_identities(db)
         secrets |= {name for name in names - _names(db) if len(name) > 3}
     redact = redactor({*filter(None, people), *private}, db.column("SELECT name FROM source"))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable
 
 WITHHELD = "[withheld]"
 _FOLDERS = re.compile(
-    r"(?:(?<![A-Za-z0-9])[A-Za-z]:(?:\\|/(?!/))|\\\\|file://|(?<![\w:/)\].%])~?/(?=[^\s/][^/\n]*/))"
+    r"(?:(?<![A-Za-z0-9])[A-Za-z]:(?:\\|/(?!/))|\\\\|file://|(?<![\w:/)\].%])~?/(?=[A-Za-z][\w.-]*/)|~/)"
     r"(?:[^\\/\n\"]*[\\/])*"
 )
 
@@ -21,6 +21,7 @@ def redactor(secret: Collection[str], public: Collection[str]) -> Callable[[str]
 
     Each name has its own number, so that texts that differed still do.
     """
+    secret = [name for name in secret if sum(map(str.isalpha, name)) > 1]  # an operator "1" must not spoil each date
     shown = {_key(name) for name in public}
     numbers = {key: number for number, key in enumerate(sorted(set(map(_key, secret)) - shown), 1)}
     any_secret, any_name = mentions(secret), mentions({*secret, *public})

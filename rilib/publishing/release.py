@@ -22,9 +22,8 @@ from rilib.publishing.views import add_views
 from rilib.report import Report, Row
 from rilib.store import decisions, session, settings, upkeep
 from rilib.store.db import Db
-from rilib.store.location import Location
+from rilib.store.location import FILE_NAME, Location
 
-DATABASE = "rilib.db"
 _COUNTS = {
     "analytes": "SELECT COUNT(DISTINCT analyte_id) FROM candidate",
     "measurements": "SELECT COUNT(*) FROM measurement",
@@ -55,7 +54,7 @@ def publish(library: Location, folder: Path, version: str | None = None) -> Repo
         if target.exists():  # Windows does not rename a folder onto an empty one
             target.rmdir()
     with suppress(OSError):  # some shared drives have no such mark
-        (target / DATABASE).chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
+        (target / FILE_NAME).chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
     summary = {"release": str(folder), "version": version, **counts}
     return Report(summary | {f"{name}_left_out": count for name, count in left_out.items()}, rows, findings)
 
@@ -74,7 +73,7 @@ def _require_free(target: Path) -> None:
 def _scratch_copy(library: Location, target: Path) -> Iterator[Db]:
     """It still holds what is private, so it is never put beside the release, where a crash could leave it."""
     with TemporaryDirectory(prefix="rilib-") as temporary:
-        copy = Location(Path(temporary, DATABASE))
+        copy = Location(Path(temporary, FILE_NAME))
         try:
             upkeep.copy(library, copy)
             with _unguarded(copy) as db:
@@ -111,8 +110,8 @@ def _write(db: Db, folder: Path, version: str, counts: Row) -> None:
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
     progress.step("Writing the database")
     db.execute("COMMIT")
-    db.execute("VACUUM INTO :file", file=str(folder / DATABASE))  # copies the rows, and none of the free pages
-    with _unguarded(Location(folder / DATABASE)) as published:
+    db.execute("VACUUM INTO :file", file=str(folder / FILE_NAME))  # copies the rows, and none of the free pages
+    with _unguarded(Location(folder / FILE_NAME)) as published:
         add_views(published)
 
 

@@ -1,10 +1,10 @@
 """Which part of a library an export takes. A shelf is one phase family, scale and regime."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from rilib.errors import InputError
-from rilib.formats.writers.entry import PLACEHOLDER, Entry
+from rilib.formats.writers.entry import Entry
 from rilib.options import Regime, require_choice
 from rilib.publishing.views import CONSENSUS
 from rilib.report import Row
@@ -18,13 +18,12 @@ _SHELVES = {
         (SELECT DISTINCT phase_id, scale, regime FROM measurement WHERE status <> 'withdrawn') m
         ON m.phase_id = p.id""",
 }
-_SPECTRA = f"""FROM spectrum sp CROSS JOIN measurement m CROSS JOIN source s
-WHERE m.id = sp.measurement_id AND s.id = m.source_id AND m.status = 'used' AND sp.peaks <> '{PLACEHOLDER}'"""
-# Best last. A flagged value may be another compound; a purity or match that is not stated counts as middling.
-_RANKED_SPECTRA = f"""SELECT m.analyte_id, m.id {_SPECTRA}
-ORDER BY m.id NOT IN (SELECT fm.measurement_id FROM flag_member fm JOIN flag f ON f.id = flag_id WHERE f.status = 'open'),
-         s.kind = 'reference', COALESCE(m.purity, 90), COALESCE(m.match_factor, 800),
-         length(sp.peaks) - length(replace(sp.peaks, ':', '')), m.id DESC"""
+_SPECTRA = "FROM measurement m JOIN spectrum sp ON sp.measurement_id = m.id WHERE m.status = 'used'"
+# A flagged value may be another compound; a purity or match that is not stated counts as middling.
+_BEST_LAST = """NOT EXISTS (SELECT 1 FROM flag_member fm JOIN flag f ON f.id = fm.flag_id
+            WHERE fm.measurement_id = m.id AND f.status = 'open'),
+(SELECT kind = 'reference' FROM source WHERE id = m.source_id), COALESCE(m.purity, 90), COALESCE(m.match_factor, 800),
+length(sp.peaks) - length(replace(sp.peaks, ':', '')), m.id DESC"""
 _CHUNK = 2_000
 
 
@@ -85,11 +84,17 @@ def part_of(db: Db, table: str, only: Filter, *, single: bool) -> Part:
 
 
 def entries(db: Db, part: Part, *, spectra: bool = True) -> Iterator[Entry]:
-    """The consensus in the order of elution, each analyte with its best spectrum from any phase."""
-    best = dict(db.execute(_RANKED_SPECTRA).fetchall()) if spectra else {}
+    """The consensus in the order of elution."""
+    spectra = spectra and db.value("SELECT 1 FROM spectrum LIMIT 1")
     sql = f"SELECT {', '.join(Entry._fields[:-1])} FROM ({CONSENSUS}) x WHERE {part.condition} ORDER BY ri, name"
     cursor = db.execute(sql, **part.parameters)
     while rows := cursor.fetchmany(_CHUNK):
-        ids = [best[row[0]] for row in rows if row[0] in best]
-        peaks = dict(db.execute("SELECT * FROM spectrum WHERE measurement_id IN :ids", ids=ids).fetchall())
+        best = best_spectra(db, [row[0] for row in rows]) if spectra else {}
+        peaks = dict(db.execute("SELECT * FROM spectrum WHERE measurement_id IN :ids", ids=best.values()).fetchall())
         yield from (Entry._make((*row, peaks.get(best.get(row[0])))) for row in rows)
+
+
+def best_spectra(db: Db, analytes: Collection[int]) -> dict[int, int]:
+    """For each of the analytes that has a spectrum on any phase, the id of the measurement with the best."""
+    sql = f"SELECT m.analyte_id, m.id {_SPECTRA} AND m.analyte_id IN :analytes ORDER BY {_BEST_LAST}"
+    return dict(db.execute(sql, analytes=analytes).fetchall())

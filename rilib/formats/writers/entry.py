@@ -5,8 +5,8 @@ import unicodedata
 from functools import cache
 from typing import NamedTuple
 
-# A peak that no GC-MS spectrum has, for analytes with none: matchms runs a record without peaks into the next one.
-PLACEHOLDER = "1:1"
+from rilib.formats.cells.spectra import PLACEHOLDER
+
 _BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)")
 _LOOKALIKES = {"±": "+/-", "ß": "beta", "ɑ": "alpha", "×": "x", "→": "->", "′": "'", "’": "'", "‘": "'", "″": "''"}

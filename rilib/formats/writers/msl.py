@@ -13,9 +13,9 @@ def record(entry: Entry) -> str:
     fields = {
         "NAME": entry.name,
         "FORM": entry.own_formula,
-        "CASNO": entry.cas if own_cas else f"RILIB-N{entry.analyte_id}",
+        "CASNO": entry.cas if own_cas else f"RILIB-N{entry.analyte_id:04}",
         "RI": number(entry.ri),
-        "COMMENT": entry.comment(inchikey=entry.inchikey),
+        "COMMENT": entry.comment(inchikey=entry.inchikey, smiles=entry.smiles),
     }
     pairs = [f"({mass:>3} {height:>4})" for mass, height in _nominal(entry.peaks)]
     lines = [f"{key}:{in_ascii(one_line(value))}" for key, value in fields.items() if value]

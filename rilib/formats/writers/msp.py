@@ -57,7 +57,7 @@ def _fields(entry: Entry, format: str) -> Fields:
         key: ri,
         "Formula": entry.own_formula,
         "ExactMass": number(entry.exact_mass) if entry.exact_mass and entry.own_formula else None,
-        "CASNO": entry.cas,
+        "CAS#": entry.cas,
         "InChIKey": entry.inchikey,
         "InChI": entry.inchi,
         "SMILES": entry.smiles,

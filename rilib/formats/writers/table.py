@@ -26,7 +26,7 @@ def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]
             csv.writer(buffer := io.StringIO(), delimiter=delimiter).writerows(chunk)
             text = buffer.getvalue()
             if like_formula.search(f"\n{text}"):  # only then is each cell looked at
-                guarded = delimited(columns, (dict(zip(columns, row, strict=True)) for row in chunk), delimiter)
+                guarded = delimited(columns, [dict(zip(columns, row, strict=True)) for row in chunk], delimiter)
                 text = guarded.removeprefix(header)
             body.write(text.encode())
             count, is_ascii = count + len(chunk), is_ascii and text.isascii()
