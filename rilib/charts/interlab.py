@@ -72,18 +72,23 @@ def _precision_figure(part: Part) -> Figure:
 
 def _draw_precision(axes: Axes, part: Part) -> None:
     analytes = part.analytes
-    size = 22 if len(analytes) < 100 else 10
-    for column, label, style in (
-        ("s_R", "reproducibility SD", {"color": ACCENT}),
-        ("s_r", "repeatability SD", {"marker": "s", "facecolors": "none", "edgecolors": MUTED, "linewidths": 0.8}),
+    inflated = analytes["outliers"] + analytes["actions"] > 0
+    for rows, column, label, marker, colour in (
+        (analytes, "s_r", "repeatability SD", "+", MUTED),
+        (analytes[~inflated], "s_R", "reproducibility SD", "o", ACCENT),
+        (analytes[inflated], "s_R", "the same, with an outlier", "D", ALERT),
     ):
-        known = analytes[analytes[column] > 0]
-        if len(known):
-            axes.scatter(known["assigned"], known[column], size, label=label, **style)
-    inflated = analytes[analytes["outliers"] > 0]
-    if len(inflated):
-        ring = {"facecolors": "none", "edgecolors": ALERT, "linewidths": 0.8}
-        axes.scatter(inflated["assigned"], inflated["s_R"], 3.5 * size, label="includes an outlier", **ring)  # type: ignore[arg-type]
+        if len(known := rows[rows[column] > 0]):
+            size = (22 if len(analytes) < 100 else 11) * (1.4 if marker == "+" else 1)
+            axes.scatter(
+                known["assigned"],
+                known[column],
+                size,
+                colour,
+                marker=marker,
+                label=label,
+                linewidths=0.7 * (marker == "+"),
+            )
     axes.set(xlabel="retention index", ylabel="index units")
     if axes.collections:
         axes.set_yscale("log")
@@ -91,7 +96,15 @@ def _draw_precision(axes: Axes, part: Part) -> None:
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, borderpad=0, handletextpad=0.1)
+        axes.legend(
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=3,
+            frameon=False,
+            borderpad=0,
+            handletextpad=0,
+            columnspacing=1,
+        )
 
 
 def _draw_scores(axes: Axes, part: Part) -> None:

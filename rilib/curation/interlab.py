@@ -152,6 +152,13 @@ def _summary(analytes: pd.DataFrame, results: pd.DataFrame) -> dict[str, object]
 
 def _findings(analytes: pd.DataFrame, results: pd.DataFrame, left_out: int, min_sources: int) -> list[Finding]:
     findings = []
+    for (family, *_, source), own in results[results["signal"] == "action"].groupby([*SYSTEM, "source"]):
+        worst = own.iloc[own["score"].abs().argmax()]
+        message = (
+            f"{source} on {family}: action is called for on {len(own)} of its results. "
+            f"The farthest is {worst['name']}, {worst['delta']:+.1f} from the assigned value."
+        )
+        findings.append(Finding("warning", "action_signal", message))
     for row in results[results["grubbs_verdict"] == "outlier"].sort_values("delta", key=abs)[::-1].itertuples():
         message = (
             f"{row.source}: {row.name} on {row.phase_family} is {row.mean:.6g}, against {row.assigned:.6g} assigned: "

@@ -54,8 +54,9 @@ def convert(
     error = float(np.sqrt((markers["miss"] ** 2).mean()))
     before, after = markers["before"].to_numpy(), markers["ri"].to_numpy()
     slope = (np.diff(after) / np.diff(before))[bracket(table["ri"].to_numpy(), before)]
+    # Leaving a marker out doubles a gap and so overstates the error: once is enough for a 95% half-width.
     table = table.assign(
-        before=table["ri"], ri=on_alkane_scale(table["ri"]), tolerance=np.hypot(slope * table["tolerance"], 2 * error)
+        before=table["ri"], ri=on_alkane_scale(table["ri"]), tolerance=np.hypot(slope * table["tolerance"], error)
     )
     for row in table[table["ri"].isna()].itertuples():
         message = f"{row.name} ({row.before:.1f}) lies outside the range that both series cover, and was not converted."

@@ -11,11 +11,15 @@ _CAUSES = {
     "cycle": "oven temperature or gas pressure",
     "step": "a leak, a break, or another gas supply",
 }
+_MISNUMBERED = "a ladder that is misnumbered by one carbon"
 _NEAR = 5  # points on each side of a step
 
 
-def diagnose(markers: Tracks, controls: Tracks, least_ri: float) -> list[Finding]:
-    """A warning for each trend, step and cycle, and for each injection that stands out."""
+def diagnose(markers: Tracks, controls: Tracks, least_ri: float, carbon: float) -> list[Finding]:
+    """A warning for each trend, step and cycle, and for each injection that stands out.
+
+    `least_ri` is the smallest change of RI that matters, and `carbon` what one more carbon adds on this scale.
+    """
     findings = []
     explained: set[str] = set()  # kinds of change in the RIs that the times account for
     for track, pattern in _changes(markers):
@@ -23,7 +27,7 @@ def diagnose(markers: Tracks, controls: Tracks, least_ri: float) -> list[Finding
         cause = _CAUSES[pattern.kind]
         if pattern.kind != "step":
             following = _with(controls, pattern)
-            message += f"So do the RIs of {_listed(following)}. " if following else ""
+            message += f"The RIs of {_listed(following)} show it too. " if following else ""
             explained.add(pattern.kind)
         elif not (jumps := _jumps(controls, track, pattern)):
             message += "No control compound was measured on both sides of it. "
@@ -31,6 +35,7 @@ def diagnose(markers: Tracks, controls: Tracks, least_ri: float) -> list[Finding
         elif moved := [each for each, jump, sure in jumps if sure and abs(jump) >= least_ri]:
             message += f"The RIs of {_listed(moved)} changed with it. "
             explained.add(pattern.kind)
+            cause = _MISNUMBERED if _is_one_carbon(jumps[0][1], carbon) else cause
         else:
             message += "RIs are unchanged. "
             cause = "the column was trimmed"
@@ -46,6 +51,8 @@ def diagnose(markers: Tracks, controls: Tracks, least_ri: float) -> list[Finding
                 cause = _CAUSES["cycle"] if pattern.kind == "cycle" else "an active liner or column"
             if pattern.kind != "trend" and (unsteady := _not_in_every_ladder(markers, _with(controls, pattern))):
                 cause = f"the ladders, of which only some have {_listed(unsteady)}; otherwise {cause}"
+            if pattern.kind == "step" and _is_one_carbon(pattern.size, carbon):
+                cause = _MISNUMBERED
             findings.append(Finding("warning", pattern.kind, f"{message}Likely cause: {cause}."))
     return (
         findings + _outlying(markers, "the ladder and its labels") + _outlying(controls, "the peaks and their ladder")
@@ -63,6 +70,10 @@ def _changes(tracks: Tracks) -> list[tuple[Track, Pattern]]:
 
 def _with(tracks: Tracks, pattern: Pattern) -> list[Track]:
     return [track for track in tracks.each if pattern.kind in track.kinds]
+
+
+def _is_one_carbon(change: float, carbon: float) -> bool:
+    return abs(abs(change) / carbon - 1) < 0.1
 
 
 def _not_in_every_ladder(markers: Tracks, controls: list[Track]) -> list[Track]:
@@ -93,7 +104,7 @@ def _what(track: Track, pattern: Pattern) -> str:
 
 
 def _amount(size: float, unit: str) -> str:
-    return f"{size:+.0f} {unit}" if abs(size) >= 100 else f"{size:+.2g} {unit}"
+    return f"{size:+.0f} {unit}" if abs(size) >= 10 else f"{size:+.2g} {unit}"
 
 
 def _listed(tracks: list[Track]) -> str:

@@ -34,7 +34,7 @@ SELECT me.name AS method, s.name AS source, m.scale, p.name AS phase, r.id AS in
        r.sample AS label, COALESCE(r.acquired_at, l.acquired_at) AS acquired_at, r.batch,
        COALESCE(l.import_id, r.import_id) AS sequence, r.position, m.analyte_id AS subject,
        CASE WHEN p.chiral THEN a.name ELSE a.pool_name END AS name, m.ri AS value, m.extrapolated,
-       c.ri AS library_ri, {", ".join(f"m.{name}" for name in SHAPE)}
+       CASE WHEN c.n > 1 THEN c.ri END AS library_ri, {", ".join(f"m.{name}" for name in SHAPE)}
 FROM run r
 JOIN measurement m ON m.run_id = r.id
 JOIN method me ON me.id = r.method_id
@@ -122,9 +122,10 @@ def _placed(rows: pd.DataFrame, point: pd.Series, dated: bool) -> pd.DataFrame:
     label = label.mask(rows.groupby("point")["injection"].nunique() > 1, "the batch of " + label)
     if dated:
         when = pd.to_datetime(points["acquired_at"].str[:19], format="ISO8601", utc=True)
-        same = when.groupby(points["acquired_at"])
-        in_turn = same.cumcount() / same.transform("size") / 2 * (points["acquired_at"].str.len() <= 10)
-        time = (when - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1) + in_turn  # a date alone says no hour
+        time = (when - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
+        same = time.groupby(time)  # as when dates have no hour: those points take turns over up to half a day
+        room = (time.shift(-1) - time).groupby(time).transform("max").where(lambda gap: gap > 0, 0.5)
+        time = time + room.clip(upper=0.5) * same.cumcount() / same.transform("size")
         label += " on " + points["acquired_at"].str[:10]
     elif label.duplicated().any():
         label += " (no. " + (points.index + 1).astype("str") + ")"

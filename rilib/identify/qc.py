@@ -136,7 +136,7 @@ def _health(history: History, chosen: set[int], limits: Limits) -> Health:
     controls = tracks_of(peaks, "all controls", "RI", history.dated, least_ri)
     checks = [check for track in markers.each for check in marker_checks(track, limits)]
     checks += [check for track in controls.each for check in control_checks(track, limits, unit)]
-    return Health(history, markers, controls, checks, diagnose(markers, controls, least_ri))
+    return Health(history, markers, controls, checks, diagnose(markers, controls, least_ri, 100 * unit))
 
 
 def _row(health: Health, kind: str, track: Track) -> Row:

@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 
-import pandas as pd
+import numpy as np
+from numpy.typing import ArrayLike
 
 from rilib.curation.limits import Limits
 from rilib.identify.tracks import Track
+from rilib.stats.robust import Floats
 
 
 @dataclass(frozen=True)
@@ -41,23 +43,23 @@ def marker_checks(track: Track, limits: Limits) -> list[Check]:
 
 def control_checks(track: Track, limits: Limits, unit: float) -> list[Check]:
     """`unit` is an alkane unit on the track's scale."""
-    rows = track.rows
-    days = rows.groupby("day")["value"]
-    within = (rows["value"] - days.transform("mean"))[days.transform("size") > 1]
-    across = days.mean() - days.mean().mean() if days.ngroups > 1 else within[:0]
+    rows, ri = track.rows, track.rows["value"].to_numpy()
+    day = rows["day"].factorize()[0]
+    replicates = np.bincount(day)
+    means = np.bincount(day, ri) / replicates
+    within = _holding_95((ri - means[day])[replicates[day] > 1])
+    across = _holding_95(means - means.mean()) if len(means) > 1 else math.nan
     drift = track.drift if track.monthly else math.nan
-    delta = rows["value"] - rows["library_ri"]
 
-    def worst(name: str, title: str, values: pd.Series, limit: float, unit: str = "") -> Check:
-        if values.isna().all():
-            return Check(name, title, track, math.nan, limit)
-        at = int(values.argmin() if name.endswith("_min") else values.abs().argmax())
-        return Check(name, title, track, float(values.iloc[at]), limit, unit, rows["run"].iloc[at])
+    def worst(name: str, title: str, column: ArrayLike, limit: float, unit: str = "") -> Check:
+        values = np.asarray(column, float)
+        at = int(np.nan_to_num(-values if name.endswith("_min") else np.abs(values), nan=-np.inf).argmax())
+        return Check(name, title, track, float(values[at]), limit, unit, rows["run"].iloc[at])
 
     checks = [
-        Check("within_day", "Replicates within a day", track, _holding_95(within), limits.within_day * unit, "RI"),
-        Check("across_days", "Means across days", track, _holding_95(across), limits.across_days * unit, "RI"),
-        worst("control", "Distance from the library", delta, limits.control * unit, "RI"),
+        Check("within_day", "Replicates within a day", track, within, limits.within_day * unit, "RI"),
+        Check("across_days", "Means across days", track, across, limits.across_days * unit, "RI"),
+        worst("control", "Distance from the library", ri - rows["library_ri"].to_numpy(), limits.control * unit, "RI"),
         Check("drift", "Steady drift", track, drift, limits.drift * unit, "RI/month", applies="trend" in track.kinds),
         worst("asymmetry_min", "Lowest asymmetry", rows["asymmetry"], limits.asymmetry_min),
         worst("asymmetry_max", "Highest asymmetry", rows["asymmetry"], limits.asymmetry_max),
@@ -69,9 +71,9 @@ def control_checks(track: Track, limits: Limits, unit: float) -> list[Check]:
     return _known(checks)
 
 
-def _holding_95(deviations: pd.Series) -> float:
+def _holding_95(deviations: Floats) -> float:
     """The half-width that holds 95% of them; of twenty or fewer, the largest."""
-    return float(deviations.abs().quantile(0.95, interpolation="higher"))
+    return float(np.quantile(np.abs(deviations), 0.95, method="higher")) if len(deviations) else math.nan
 
 
 def _known(checks: list[Check]) -> list[Check]:

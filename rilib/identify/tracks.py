@@ -1,6 +1,7 @@
 """Marker times and control compounds' indices as control charts: each alone, and all together."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -23,14 +24,14 @@ class Track:
     points: pd.DataFrame
     chart: ControlChart
 
-    @property
+    @cached_property
     def monthly(self) -> bool:
-        return bool(self.dated and np.ptp(self.points["time"]) >= _SHORTEST_DATED)
+        return bool(self.dated and np.ptp(self.points["time"].to_numpy()) >= _SHORTEST_DATED)
 
-    @property
+    @cached_property
     def drift(self) -> float:
         """The steady change, in `drift_unit`."""
-        steps = np.ptp(self.points["time"]) / max(np.ptp(self.points.index), 1)
+        steps = np.ptp(self.points["time"].to_numpy()) / max(np.ptp(self.points.index), 1)
         return float(self.chart.slope * (_MONTH if self.monthly else steps)) if len(self.points) > 2 else np.nan
 
     @property
@@ -61,8 +62,10 @@ def tracks_of(rows: pd.DataFrame, together: str, unit: str, dated: bool, least: 
         return Tracks([], None)
     floor = max(0.4 * rounding_step(rows["value"], rows["subject"]).median(), least / 50)
 
+    places = rows.groupby("point")[["time", "label"]].first()
+
     def track(name: str, own: pd.DataFrame, values: pd.Series, alpha: float) -> Track:
-        points = own.groupby("point")[["time", "label"]].first().assign(value=values)
+        points = places.assign(value=values)[values.notna()]
         chart = control_chart(points["time"], points["value"], floor=floor, least=least, alpha=alpha)
         return Track(name, unit, dated, own, points, chart)
 

@@ -8,7 +8,8 @@ import pandas as pd
 from rilib.errors import Finding, InputError, NotFoundError
 from rilib.files import PathLike
 from rilib.report import Report, Row, rows_of
-from rilib.retention.scales import units_per_alkane_unit
+from rilib.retention.scales import SERIES, index_of, units_per_alkane_unit
+from rilib.retention.series import read_name
 from rilib.stats.mapping import FEWEST_PAIRS, Mapping, fit_mapping
 from rilib.store import named, settings
 from rilib.store.db import Db
@@ -65,6 +66,8 @@ def transfer(
         raise InputError(f"{old.name} and {new.name} share values. Name two separate methods or sources.")
     library = consensus_of(db, *shelf)
     table = library.join(old.indices().rename("before"), how="inner").assign(measured=new.indices())
+    fixed = table[_defines_scale(table, shelf[1])]
+    table = table.drop(fixed.index)
     pairs = table.dropna(subset="measured")
     _require_pairs(pairs["before"].nunique(), degree, old, new)
     mapping = fit_mapping(pairs["before"], pairs["measured"], degree, units_per_alkane_unit(shelf[1]))
@@ -76,6 +79,7 @@ def transfer(
         note=pd.Series("extrapolated", index=table.index).where(~table["before"].between(*mapping.span)),
     )
     table.loc[pairs.index[~mapping.used], "note"] = "misfit"
+    table = pd.concat([table, fixed.assign(ri=fixed["before"], note="marker")])
     if plot:
         from rilib.charts.transfer import plot_mapping
 
@@ -103,6 +107,17 @@ def exported(table: pd.DataFrame, source: str, phase: str, scale: str, regime: s
     table = table.assign(source=source, phase=phase, scale=scale, regime=regime, origin=origin)
     columns = ["name", "ri", "tolerance", "origin", "source", "phase", "scale", "regime", *_IDENTITY, *_WORKING]
     return rows_of(table.reindex(columns=columns).sort_values(["ri", "name"]).round(2))
+
+
+def _defines_scale(table: pd.DataFrame, scale: str) -> pd.Series:
+    """Which rows are the scale's own markers. They keep their index on any system, and say nothing about a shift."""
+
+    def own_index(name: str) -> float | None:
+        naming = read_name(name)
+        return index_of(scale, naming.number) if naming.number and naming.series == SERIES.get(scale, "") else None
+
+    misses = table[["before", "measured"]].sub(table["name"].map(own_index).astype(float), axis="index")
+    return misses.abs().max(axis="columns") <= units_per_alkane_unit(scale)
 
 
 def _system(db: Db, name: str) -> _System:
@@ -134,18 +149,18 @@ def _rest_of_library(db: Db, new: _System) -> _System:
 
 def _shelves(old: _System, new: _System, family: str | None, scale: str | None) -> tuple[tuple[str, ...], ...]:
     """The family, scale and regime of each side. Only the regime may differ, and only if it must."""
-    both = f"{old.name} has values on {_said(old.shelves)}; {new.name} on {_said(new.shelves)}."
+    both = f"The values of {old.name} are on {_said(old.shelves)}; those of {new.name} on {_said(new.shelves)}."
     pairs = [(a, b) for a in old.shelves for b in new.shelves if a[0] == b[0] == (family or a[0])]
     if not pairs:
         why = "Unlike phases put compounds in another order, so no curve can carry indices from one to the other."
-        raise InputError(f"{both} {why}", code="unlike_phases")
+        raise InputError(f"{why} {both}", code="unlike_phases")
     pairs = [(a, b) for a, b in pairs if a[1] == b[1] == (scale or a[1])]
     if not pairs:
-        why = "They must share a scale. To put FAME or Fiehn values on the alkane scale, use --both."
-        raise InputError(f"{both} {why}", code="unlike_scales")
+        why = "The two must share a scale. To put FAME or Fiehn values on the alkane scale, use --both."
+        raise InputError(f"{why} {both}", code="unlike_scales")
     pairs = [(a, b) for a, b in pairs if a == b] or pairs
     if len(pairs) > 1:
-        raise InputError(f"{both} Choose with --phase or --scale, or name methods.", code="ambiguous_system")
+        raise InputError(f"Choose with --phase or --scale, or name methods. {both}", code="ambiguous_system")
     return pairs[0]
 
 

@@ -9,6 +9,7 @@ from rilib.stats.robust import Floats, algorithm_a_by
 
 FEWEST_SCORED = 3  # labs: of two, either could be the one that is off
 FEWEST_ROBUST = 5  # labs for Algorithm A, and levels for a pooled SD
+_MEDIAN_MAD = {3: 0.361, 4: 0.453}  # the median MAD of so many standard normal values
 
 
 def scored(study: Study, system: pd.Series, sigma: pd.Series) -> Study:
@@ -16,23 +17,25 @@ def scored(study: Study, system: pd.Series, sigma: pd.Series) -> Study:
 
     Its levels gain robust_mean and robust_sd (Algorithm A), assigned, u and sigma; its cells gain delta, z, z_prime,
     the score that counts (z' where u exceeds 0.3 sigma) and its signal. Below five labs Algorithm A is not robust:
-    the median is assigned, and the SD is the typical one among the levels of the same system.
+    the median is assigned, and the SD is the typical one of the system's levels, from their MADs, which one lab
+    cannot inflate.
     """
-    from scipy.special import chdtri
-
     cells, levels = study.cells, study.levels
     level, p = cells["level"], levels["p"]
     floor = cells["step"].groupby(level).max() / 2
     robust = algorithm_a_by(cells["mean"], level, floor)
     many = p >= FEWEST_ROBUST
-    median_unbiased = levels["sd_of_means"] / np.sqrt(chdtri(p - 1, 0.5) / (p - 1))
-    alike = robust["sd"].where(many, median_unbiased).groupby(system)
-    pooled = alike.transform("median").where(alike.transform("count") >= FEWEST_ROBUST).clip(lower=floor)
+    median = cells["mean"].groupby(level).median()
+    mad = (cells["mean"] - level.map(median)).abs().groupby(level).median()
+    alike = robust["sd"].where(many, mad / p.map(_MEDIAN_MAD)).groupby(system)
+    pooled = alike.transform("median").where(alike.transform("count") >= FEWEST_ROBUST)
+    repeatability = cells["sd"].groupby(level.map(system)).median()  # two labs may agree better than that by luck
+    pooled = pooled.clip(lower=np.fmax(floor, system.map(repeatability)))
     sd = robust["sd"].where(many, pooled.fillna(sigma)).where(p >= FEWEST_SCORED)
     levels = levels.assign(
         robust_mean=robust["mean"],
         robust_sd=robust["sd"],
-        assigned=robust["mean"].where(many, cells["mean"].groupby(level).median()),
+        assigned=robust["mean"].where(many, median),
         u=1.25 * sd / np.sqrt(p),
         sigma=sigma.fillna(sd).where(p >= FEWEST_SCORED),
     )

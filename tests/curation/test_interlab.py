@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from rilib.library import Library
 from rilib.errors import InputError
+from rilib.library import Library
 from rilib.options import Selection
 from tests.stats.cases import case
 
@@ -25,7 +25,7 @@ def load(tmp_path):
         values |= {"phase": table.get("phase", "DB-5"), "ri": (table["value"] + plus).round(6)}
         pd.DataFrame(values).to_csv(tmp_path / "values.csv", index=False)
         library = library or Library(tmp_path / "rilib.db")
-        library.import_values(tmp_path / "values.csv")
+        library.import_values(tmp_path / "values.csv", curate=False)
         return library
 
     return load
@@ -96,8 +96,12 @@ def test_three_labs_are_scored_against_the_median_and_the_typical_sd(load, libra
     results = library.interlab(by="result").rows
     (odd,) = [row for row in results if row["signal"] != "ok"]
     assert (odd["source"], odd["assigned"], odd["delta"], odd["signal"]) == ("Lab C", 1150, 21, "action")
-    assert odd["z"] == approx(21 * 0.8326, abs=0.01)  # the median SD of three normal values is 0.8326 sigma
     assert [row["pass_rate"] for row in library.interlab(by="source").rows] == [100, 100, 80]
+
+
+def test_one_lab_of_three_that_is_off_throughout_cannot_hide_in_its_own_scatter(load):
+    report = load(three_labs(**dict.fromkeys(NAMES, 40))).interlab(by="source")
+    assert [(row["bias"], row["pass_rate"]) for row in report.rows] == [(-1, 100), (0, 100), (41, 0)]
 
 
 def test_a_prescribed_sigma_is_used(load):

@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from benchmarks.qc_patterns import CONTROLS, DAYS, simulate
-from rilib.library import Library
 from rilib.errors import InputError, NotFoundError
+from rilib.library import Library
 
 LATER = 1.0 * (DAYS >= 14)  # from 2025-02-17
 
@@ -16,10 +16,10 @@ LATER = 1.0 * (DAYS >= 14)  # from 2025-02-17
 def instrument(tmp_path):
     """instrument(times=..., indices=...) is the library of a simulated instrument with that fault."""
 
-    def instrument(library=None, source="Lab", **faults):
+    def instrument(library=None, source="Lab", curate=False, **faults):
         library = library or Library(tmp_path / "rilib.db")
         peaks, ladders = simulate(tmp_path, np.random.default_rng(0), **faults)
-        library.import_run(peaks, ladder=ladders, source=source, phase="DB-5")
+        library.import_run(peaks, ladder=ladders, source=source, phase="DB-5", curate=curate)
         return library
 
     return instrument
@@ -38,7 +38,7 @@ def row(report, name):
 
 
 def test_a_stable_instrument_raises_nothing(instrument, library):
-    report = instrument(library).qc(strict=True)
+    report = instrument(library, curate=True).qc(strict=True)
     assert [each for each in report.findings if each.severity != "info"] == []
     assert {(each["pattern"], each["verdict"]) for each in report.rows} == {("stable", "pass")}
     (method,) = report.summary["methods"]
@@ -71,6 +71,11 @@ def test_a_step_in_times_and_indices_is_one_finding_of_a_leak(instrument):
     assert "a leak" in message
 
 
+def test_a_step_of_one_carbon_is_a_misnumbered_ladder(instrument):
+    (message,) = changes(instrument(times=2.5 * LATER, indices=dict.fromkeys(CONTROLS, -100 * LATER)).qc())
+    assert "misnumbered" in message
+
+
 def test_polar_controls_that_move_alone_point_to_the_liner(instrument):
     report = instrument(indices={"linalool": 0.3 * DAYS, "thymol": 0.1 * DAYS}).qc()
     (message,) = changes(report)
@@ -100,6 +105,16 @@ def test_positions_order_the_runs_of_one_sequence(write, tmp_path):
     library.import_values(write("v.csv", "\n".join(["run,position,compound,ri", *lines])), source="A", phase="DB-5")
     found = row(library.qc(), "linalool")
     assert (found["pattern"], found["drift"]) == ("trend", approx(0.5, abs=0.03))
+
+
+def test_a_control_far_from_the_library_fails_and_names_its_run(write, tmp_path):
+    others = "".join(f"{source},,linalool,1099\n" for source in "BCDE")
+    table = write("v.csv", f"source,run,compound,ri\nA,good,linalool,1100\nA,bad,linalool,1087\n{others}")
+    library = Library(tmp_path / "rilib.db")
+    library.import_values(table, phase="DB-5")
+    report = library.qc(source="A")
+    assert row(report, "linalool")["worst_delta"] == approx(-12, abs=1)
+    assert any("(control)" in message and message.endswith("in bad.") for message in said(report, "limit_failed"))
 
 
 def test_precision_is_measured_within_and_across_days(write, tmp_path):

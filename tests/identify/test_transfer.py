@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rilib.library import Library
 from rilib.errors import InputError, NotFoundError
+from rilib.library import Library
 
 OLD = {
     "alpha-pinene": 935,
@@ -74,6 +74,13 @@ def test_the_new_systems_own_values_never_predict_themselves(two_systems):
     of_library, of_method = library.transfer("there"), library.transfer("GC-2", start="here")
     assert of_library.summary["loo_error"] == of_method.summary["loo_error"]
     assert by_index(of_library)[1167]["ri"] == approx(on_new(1167), abs=0.3)
+
+
+def test_an_alkane_keeps_its_index(two_systems, write):
+    library = two_systems()
+    library.import_values(write("alkane.csv", "compound,ri\ndodecane,1200"), source="Here", method="GC-1")
+    dodecane = by_index(library.transfer("GC-2", start="GC-1"))[1200]
+    assert (dodecane["ri"], dodecane["note"]) == (1200, "marker")
 
 
 def test_a_misidentified_compound_is_named_and_left_out(two_systems):

@@ -28,7 +28,6 @@ def test_planted_patterns_are_told_apart_and_stable_series_raise_nothing(planted
         random = np.random.default_rng(seed)
         chart = control_chart(RUNS, PLANTED[planted](random) + random.normal(size=len(RUNS)), floor=0.01)
         right.append((kinds(chart) or ["stable"]) == [planted] and not chart.outliers)
-    print(f"{planted}: {np.mean(right):.1%} right")
     assert np.mean(right) >= least
 
 

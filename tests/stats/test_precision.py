@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from rilib.stats.precision import cochran_limit, mandel_k_limit, precision_study
-from rilib.stats.proficiency import signal, z_score
+from rilib.stats.proficiency import scored, signal, z_score
 from rilib.stats.robust import deviation_limit, grubbs_limit
 from tests.stats.cases import case
 
@@ -97,6 +97,14 @@ def test_scores_match_iso_13528_mercury(data):
     assert z_score(deviation, given["sigma_pt"], u) == approx(expected["z_prime"].to_numpy(), abs=5e-3)
     assert z_score(deviation, table["U"] / table["k"], u) == approx(expected["zeta"].to_numpy(), abs=5e-3)
     assert z_score(deviation, table["U"], given["U_x_pt"]) == approx(expected["En"].to_numpy(), abs=5e-3)
+
+
+@pytest.mark.parametrize("labs", [3, 4])
+def test_the_sd_pooled_over_few_labs_is_the_true_one(labs):
+    level, lab = np.divmod(np.arange(4000 * labs), labs)
+    study = precision_study(level, lab, np.random.default_rng(0).normal(1000, 2, len(level)))
+    one_system = pd.Series(0, index=study.levels.index)
+    assert scored(study, one_system, one_system * np.nan).levels["sigma"].unique() == approx([2], rel=0.05)
 
 
 def test_two_passes_and_three_calls_for_action():
