@@ -329,6 +329,7 @@ CREATE TABLE measurement (
     label_id INTEGER NOT NULL,
     decision_id INTEGER,
     import_id INTEGER NOT NULL,
+    file_in_folder VARCHAR,
     line INTEGER NOT NULL,
     method_id INTEGER,
     run_id INTEGER,

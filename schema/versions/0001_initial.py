@@ -361,6 +361,7 @@ def upgrade() -> None:
         sa.Column("label_id", sa.Integer(), nullable=False),
         sa.Column("decision_id", sa.Integer(), nullable=True),
         sa.Column("import_id", sa.Integer(), nullable=False),
+        sa.Column("file_in_folder", sa.String(), nullable=True),
         sa.Column("line", sa.Integer(), nullable=False),
         sa.Column("method_id", sa.Integer(), nullable=True),
         sa.Column("run_id", sa.Integer(), nullable=True),
