@@ -5,6 +5,7 @@ import io
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -64,29 +65,33 @@ def _guarded_column(values: list[Any]) -> Iterable[Any]:
     return map(_guarded, values)
 
 
-def write_workbook(path: Path, columns: Sequence[str], rows: Sequence[Row], about: Mapping[str, Any]) -> None:
+def write_workbook(path: Path, columns: Sequence[str], rows: Iterable[Row], about: Mapping[str, Any]) -> int:
+    """Returns the number of rows."""
     import xlsxwriter
 
-    if len(rows) > _SHEET_ROWS:
-        raise InputError(f"{len(rows):,} rows do not fit on a worksheet. Write a .csv file instead.")
+    rows, count = iter(rows), 0
+    first = list(islice(rows, 1000))
     plain = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "constant_memory": True}
     with path.open("wb") as file, xlsxwriter.Workbook(file, plain) as book:
         heading = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1})
         sheet = book.add_worksheet("rilib")
         for place, name in enumerate(columns):
-            longest = max((len(str(row.get(name) or "")) for row in rows[:1000]), default=0)
+            longest = max((len(str(row.get(name) or "")) for row in first), default=0)
             sheet.set_column(place, place, min(max(longest, len(name) + 2) + 2, 50))
         _write_row(sheet, 0, columns, heading)
-        for number, row in enumerate(rows, 1):
-            _write_row(sheet, number, map(row.get, columns))
+        for count, row in enumerate(chain(first, rows), 1):
+            if count > _SHEET_ROWS:
+                raise InputError(f"A worksheet holds only {_SHEET_ROWS:,} rows. Write a .csv file instead.")
+            _write_row(sheet, count, map(row.get, columns))
         sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, len(rows), max(len(columns) - 1, 0))
+        sheet.autofilter(0, 0, count, max(len(columns) - 1, 0))
         if about:
             notes = book.add_worksheet("about")
             notes.set_column(0, 0, 24, book.add_format({"bold": True}))
             notes.set_column(1, 1, 80, book.add_format({"align": "left"}))
             for number, pair in enumerate(about.items()):
                 _write_row(notes, number, pair)
+    return count
 
 
 def _write_row(sheet: Any, number: int, values: Iterable[Any], style: Any = None) -> None:

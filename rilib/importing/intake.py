@@ -74,7 +74,7 @@ class Intake:
                 "SELECT * FROM import WHERE sha256 = :sha AND NOT withdrawn AND kind <> 'ladder' ORDER BY id",
                 sha=self.reading.sha256,
             )
-            if len({json.loads(row["options"]).get("sheet"), self.options.get("sheet")} - {None}) < 2
+            if json.loads(row["options"]).get("sheet") == self.reading.sheet
         ]
         if not earlier or self.rows.empty:
             return

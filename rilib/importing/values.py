@@ -59,7 +59,8 @@ def _take(db: Db, path: Path, read: ReadOptions, options: Row) -> Intake:
             code="no_ri_column",
             file=reading.file,
         )
-    intake = Intake(path, reading, reading.rows, options, list(reading.findings))
+    settled = "likely_fame_scale" if "scale" in options else None
+    intake = Intake(path, reading, reading.rows, options, [each for each in reading.findings if each.code != settled])
     intake.screen()
     for name in ("source", "method"):
         _fill(intake, name)

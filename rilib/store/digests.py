@@ -14,7 +14,7 @@ _OBSERVED = {
         "import_id = :id",
         "id line source_id method_id run_id imported_ri imported_label_id imported_phase_id rt_min rt2_s area "
         "match_factor asymmetry tailing resolution purity",
-        "scale regime origin",
+        "scale regime origin file_in_folder",
     ),
     "label": ("id IN :labels", "id", "name synonyms cas inchi inchikey smiles formula derivative peak_label"),
     "run": (

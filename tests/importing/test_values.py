@@ -184,3 +184,10 @@ def test_massbank_imports_but_for_rows_without_a_column_and_valines_derivatives_
     assert (report.summary["imported"], report.summary["bad"]) == (len(with_ri) - no_column, no_column)
     found = [row for row in library.show("L-valine").summary["consensus"] if row["phase_family"] == "5% phenyl"]
     assert sorted(row["ri"] for row in found) == pytest.approx([1088, 1216, 1643], abs=10)
+
+
+def test_a_record_from_a_folder_leads_back_to_its_own_file(data, tmp_path):
+    library = Library(tmp_path / "records.db")
+    library.import_values(data / "formats/massbank", skip_bad=True)
+    assert [row["file"] for row in library.show("66-71-7").rows] == ["MSBNK-Kazusa-KZ000001.txt"]
+    assert library.verify().summary["ok"]

@@ -113,6 +113,7 @@ class Measurement(Table, table=True):
     label_id: int = ref("label", "Its identity as typed, after corrections")
     decision_id: int | None = ref("decision", "Derived: the latest decision in force that changed it", optional=True)
     import_id: int = ref("import", "The file that it came from", index=True)
+    file_in_folder: str | None = col("Its own file, where a folder of records was imported")
     line: int = col("Line of the file")
     method_id: int | None = ref("method", "Its method", optional=True)
     run_id: int | None = ref("run", "Its run", optional=True)
