@@ -1,0 +1,248 @@
+"""Speed and memory, each as a ratio to a peer measured in the same run. For Linux and macOS.
+
+python benchmarks/speed.py [calc msp library search annotate run site]
+
+RIAssigner and matchms are installed into .venv-peers, beside this file, on first use.
+"""
+
+import argparse
+import os
+import re
+import shutil
+import sqlite3
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import venv
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import cache
+from pathlib import Path
+
+import httpx
+import pandas as pd
+import simulated
+
+from rilib import Library
+
+LARGE = 100_000  # compounds, with ten values each
+RILIB, PYTHON = str(Path(sys.executable).with_name("rilib")), sys.executable
+PEERS = Path(__file__).absolute().with_name(".venv-peers")
+PANDAS_IMPORT = """import sqlite3, sys, pandas
+pandas.read_csv(sys.argv[1]).to_sql("v", sqlite3.connect("pandas.db"), index=False, if_exists="replace")"""
+PANDAS_CURATE = """import sqlite3, pandas
+db = sqlite3.connect("pandas.db")
+by_source = pandas.read_sql("SELECT * FROM v", db).groupby(["compound", "source"]).ri.median()
+by_source.groupby("compound").median().to_sql("consensus", db, if_exists="replace")"""
+READ_MSP = """import sys, time
+{}
+start = time.perf_counter()
+assert {} == 20_000
+print(time.perf_counter() - start)"""
+
+
+def process(*command, times=1, before=lambda: None):
+    """The best wall time of a whole process, in seconds, and its peak memory in GB."""
+    results = []
+    for _ in range(times):
+        before()
+        with tempfile.TemporaryFile() as said:
+            start = time.perf_counter()
+            _, status, usage = os.wait4(subprocess.Popen(map(str, command), stdout=said, stderr=said).pid, 0)
+            results.append((time.perf_counter() - start, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)))
+            said.seek(0)
+            assert status == 0, said.read().decode()
+    return min(results)
+
+
+def timed(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def report(work, ours, theirs, limit, memory=None, memory_limit=None):
+    """A limit under 1 is printed as "so many times faster"."""
+    ratio, met = ours / theirs, ours / theirs <= limit and (memory or 0) <= (memory_limit or 0)
+    figure = (
+        f"{1 / ratio:.1f}x faster (target {1 / limit:.0f}x)"
+        if limit < 1
+        else f"{ratio:.2f}x the time (target {limit}x)"
+    )
+    size = f", {memory:.2f} GB (target {memory_limit})" if memory else ""
+    print(f"{work:42}{ours:9.4f} s beside {theirs:9.4f} s   {figure}{size}{'' if met else '   MISSED'}", flush=True)
+
+
+@cache
+def peer(program):
+    if not (PEERS / "bin" / "riassigner").exists():
+        venv.create(PEERS, with_pip=True)
+        subprocess.run([PEERS / "bin" / "pip", "install", "--quiet", "riassigner", "matchms"], check=True)
+    return PEERS / "bin" / program
+
+
+def import_and_curate(compounds, db):
+    file = simulated.values(Path(f"values-{compounds}.csv"), compounds)
+    importing = process(
+        RILIB,
+        "import",
+        "values",
+        file,
+        "--no-curate",
+        "--db",
+        db,
+        times=2,
+        before=lambda: Path(db).unlink(missing_ok=True),
+    )
+    return file, importing, process(RILIB, "curate", "--db", db)
+
+
+def large():
+    if not Path("large.db").exists():
+        import_and_curate(LARGE, "large.db")
+    return "large.db"
+
+
+def calc():
+    peaks, ladder = simulated.peaks(Path("peaks.csv"), 100_000), simulated.ladder(Path("ladder.csv"))
+    ours, _ = process(RILIB, "calc", peaks, "--ladder", ladder, "-o", "ours.csv", times=3)
+    files = ["--reference", ladder, "csv", "min", "--query", peaks, "csv", "min", "--output", "theirs.csv"]
+    theirs, _ = process(peer("riassigner"), "compute", *files, "--method", "kovats")
+    report("calc, 100,000 peaks / riassigner", ours, theirs, 1 / 12)
+    difference = (pd.read_csv("ours.csv")["ri"] - pd.read_csv("theirs.csv")["retention_index"]).abs()
+    print(f"  largest difference in RI: {difference.max(skipna=False):.4f}")
+
+
+def msp():
+    file = simulated.msp(Path("library.msp"))
+    programs = {
+        PYTHON: ("from rilib.formats.registry import read", "read(sys.argv[1]).rows.spectrum.count()"),
+        peer("python"): ("from matchms.importing import load_from_msp", "len(list(load_from_msp(sys.argv[1])))"),
+    }
+    said = [
+        subprocess.check_output([python, "-c", READ_MSP.format(*code), file], stderr=subprocess.DEVNULL)
+        for python, code in programs.items()
+    ]
+    report("read an MSP of 20,000 / matchms", *(float(each.split()[-1]) for each in said), 1 / 5)
+
+
+def library():
+    file, (importing, import_memory), (curating, curate_memory) = import_and_curate(LARGE, "large.db")
+    report(
+        "import values, 1,000,000 / pandas",
+        importing,
+        process(PYTHON, "-c", PANDAS_IMPORT, file, times=2)[0],
+        6,
+        import_memory,
+        1.5,
+    )
+    report("curate, 1,000,000 / pandas", curating, process(PYTHON, "-c", PANDAS_CURATE)[0], 10, curate_memory, 2)
+    _, (small_import, _), (small_curate, _) = import_and_curate(LARGE // 10, "tenth.db")
+    report("import and curate / the same at 100,000", importing + curating, small_import + small_curate, 12)
+
+
+def search():
+    ours, _ = process(RILIB, "search", 1500, "--phase", "DB-5", "--db", large(), times=9)
+    report("search, cold process / import pandas", ours, process(PYTHON, "-c", "import pandas", times=9)[0], 1)
+
+
+def annotate():
+    peaks, ours = simulated.indexed_peaks(Path("indexed.csv"), 10_000), Library(large())
+    sql = """SELECT analyte_id, name, ri FROM candidate WHERE phase_family = '5% phenyl' AND scale = 'alkane'
+             AND regime = 'programmed' AND ri BETWEEN :ri - 10 AND :ri + 10 ORDER BY ABS(ri - :ri) LIMIT 5"""
+
+    def bare():
+        with closing(sqlite3.connect(large())) as connection:
+            return [connection.execute(sql, {"ri": ri}).fetchall() for ri in pd.read_csv(peaks)["ri"]]
+
+    best = [min(timed(work) for _ in range(3)) for work in (lambda: ours.annotate(peaks, "DB-5", top=5), bare)]
+    report("annotate 10,000 / a bare query a peak", *best, 1)
+
+
+def run():
+    example = Path(
+        subprocess.check_output(
+            [PYTHON, "-c", "import rilib; print(rilib.demo().summary['folder'])"], text=True
+        ).strip()
+    )
+    peaks, ladder = simulated.standard_run(Path("run.csv"), LARGE), simulated.ladder(Path("ladder.csv"))
+    command = [
+        RILIB,
+        "import",
+        "run",
+        peaks,
+        "--ladder",
+        ladder,
+        "--source",
+        "Lab 7",
+        "--phase",
+        "DB-5",
+        "--db",
+        "copy.db",
+    ]
+
+    def into(db):
+        return process(*command, times=3, before=lambda: (shutil.copyfile(db, "copy.db"), os.sync()))[0]
+
+    report("a 50-peak run, large / example", into(large()), into(example / "rilib.db"), 3)
+
+
+def site():
+    shutil.rmtree("release", ignore_errors=True)
+    process(RILIB, "publish", "release", "--db", large())
+    with subprocess.Popen([RILIB, "serve", "release", "--port", "0"], stderr=subprocess.PIPE, text=True) as server:
+        try:
+            url = next(found[0] for line in server.stderr if (found := re.search(r"http://\S+/", line)))
+            ThreadPoolExecutor(1).submit(server.stderr.read)
+            with closing(sqlite3.connect("release/rilib.db")) as connection:
+                ids = [row[0] for row in connection.execute("SELECT id FROM compound ORDER BY id")]
+            _pages_and_load(url, ids)
+        finally:
+            server.terminate()
+
+
+def _pages_and_load(url, ids):
+    """No page is asked for twice, so no cache helps."""
+    pages = {
+        "search": lambda n: f"search?ri={900 + n * 7.31 % 2900:.2f}&phase=DB-5",
+        "compound": lambda n: f"compound/{ids[n * 101 % len(ids)]}",
+        "row": lambda n: f"rilib/measurement/{1 + n * 997 % 1_000_000}",
+    }
+    with httpx.Client(base_url=url, timeout=30, trust_env=False) as client:
+        median = {
+            name: statistics.median(
+                timed(lambda page=page, n=n: client.get(page(n)).raise_for_status()) for n in range(60)
+            )
+            for name, page in pages.items()
+        }
+        for name in ("search", "compound"):
+            report(f"site {name} page / Datasette's row page", median[name], median["row"], 5)
+        end = time.monotonic() + 30
+
+        def visitor(first):
+            statuses = Counter()
+            for n in range(first, first + 5000):
+                if time.monotonic() < end:
+                    statuses[client.get(pages["search" if n % 2 else "compound"](n)).status_code] += 1
+            return statuses
+
+        with ThreadPoolExecutor(20) as pool:
+            statuses = sum(pool.map(visitor, range(100, 100_100, 5000)), Counter())
+    print(f"  20 clients for 30 s: {statuses.total():,} pages, {statuses.total() - statuses[200]} errors")
+
+
+if __name__ == "__main__":
+    benchmarks = {each.__name__: each for each in (calc, msp, library, search, annotate, run, site)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("names", nargs="*", help="which to run; all by default")
+    parser.add_argument("--folder", type=Path, help="keep the data here, to use it again")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = arguments.folder or Path(scratch)
+        folder.mkdir(exist_ok=True)
+        os.chdir(folder)
+        for name in arguments.names or benchmarks:
+            benchmarks[name]()
