@@ -88,7 +88,7 @@ def _rows(rows: pd.DataFrame) -> list[_Row]:
 def _scale(rows: list[_Row], stated: str | None, file: str) -> tuple[str, list[Finding]]:
     """The stated scale, if the markers' names allow it; else the one that they show."""
     members = {(row.naming.series, row.naming.number or row.carbon) for row in rows}
-    counts = Counter(series or "numbered" for series, number in members if number)
+    counts = Counter[str](series or "numbered" for series, number in members if number)
     shown = max(PLURAL, key=lambda series: counts[series])
     own_indices = any(_has_own_index(row) for row in rows if row.naming.series == (shown if counts[shown] else None))
     if stated:

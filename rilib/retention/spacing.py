@@ -71,15 +71,27 @@ def suspects(ladder: Ladder) -> list[Suspect]:
     step, rounding = int(np.median(np.diff(c))), _rounding(t)
     found: list[Suspect] = []
     while len(c) >= 5 and len(found) < len(numbers) / 3:
-        bends = _bends(c, t, step)
-        gains = {repair: _gain(repair, c, t, bends, step, rounding) for repair in _repairs(c, step)}
-        if not any(gains.values()):
+        best = _best_repair(c, t, step, rounding)
+        if best is None:
             break
-        best = max(filter(gains.get, gains), key=lambda repair: gains[repair] + repair.head_start(step))
         marker = markers.pop(best.place) if best.drop else markers[best.place]
         found.append(Suspect(marker, _expected_time(c, t, best) if best.drop else None, best.renumber))
         c, t = best.apply(c, t)
     return sorted(found, key=lambda suspect: suspect.marker.index)
+
+
+def _best_repair(c: Floats, t: Floats, step: int, rounding: float) -> _Repair | None:
+    """Once some repair clears its bar, a wrong peak beside it need not, to be the better explanation."""
+    bends = _bends(c, t, step)
+    tried = {repair: _gain(repair, c, t, bends, step, rounding) for repair in _repairs(c, step)}
+    sure = [repair for repair, (gain, needed) in tried.items() if gain > needed]
+    places = [repair.place for repair in sure if repair.bar is not _FALSE_GAP]
+    beside = [
+        repair
+        for repair in tried
+        if repair.drop and repair.bar.zigzag and any(abs(repair.place - place) <= 1 for place in places)
+    ]
+    return max(sure + beside, key=lambda repair: tried[repair][0] + repair.head_start(step), default=None)
 
 
 def _expected_time(c: Floats, t: Floats, repair: _Repair) -> float:
@@ -107,20 +119,20 @@ def _repairs(c: Floats, step: int) -> Iterator[_Repair]:
                 yield _Repair(place, False, renumber, bar)
 
 
-def _gain(repair: _Repair, c: Floats, t: Floats, bends: Floats, step: int, rounding: float) -> float:
-    """The bend that a repair takes away, or 0 if it does not clear its bar."""
+def _gain(repair: _Repair, c: Floats, t: Floats, bends: Floats, step: int, rounding: float) -> tuple[float, float]:
+    """The bend that a repair takes away, and how much it would have to."""
     bar, place = repair.bar, repair.place
     touched = bends[max(place - 3, 0) : place + repair.drop]
     if bar.zigzag and (np.abs(touched).min() < bar.zigzag or (touched[1:] * touched[:-1] > 0).any()):
-        return 0.0
+        return -np.inf, np.inf
     c, t = repair.apply(c, t)
     left = np.abs(_bends(c, t, step))
     gain = float(np.abs(bends).sum() - left.sum())
     if gain < bar.gain:
-        return 0.0
+        return gain, bar.gain
     near = np.argsort(np.abs(np.arange(len(left)) + 2 - place), kind="stable")[:4]
     blur = 2 * rounding / np.diff(t)[near + 1].min()
-    return gain if gain > min(bar.gain + bar.per_left * 4 * left[near].mean(), bar.enough) + blur else 0.0
+    return gain, float(min(bar.gain + bar.per_left * 4 * left[near].mean(), bar.enough) + blur)
 
 
 def _bends(c: Floats, t: Floats, step: int) -> Floats:
