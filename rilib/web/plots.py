@@ -47,7 +47,7 @@ class Line:
     source_id: int
     middle: float
     n: int
-    marks: list[tuple[float, str]]  # the RI, and used, beyond (its window), excluded or estimated
+    marks: list[tuple[float, str]]  # RI, and: used, beyond (the window), left or right (off scale), excluded, estimated
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,7 @@ def by_source(values: Sequence[Row], consensus: Row | None) -> tuple[Axis, list[
     centre = consensus["ri"] if consensus else median(ris)
     width = consensus["tolerance"] if consensus else 10 * units_per_alkane_unit(values[0]["scale"])
     reach = 1.1 * max([1.3 * width, *(abs(ri - centre) for ri in ris if abs(ri - centre) <= 4 * width)])
+    axis = Axis(centre - reach, centre + reach, 5, 95)
     grouped: dict[int, list[Row]] = {}
     for row in values:
         grouped.setdefault(row["source_id"], []).append(row)
@@ -78,16 +79,18 @@ def by_source(values: Sequence[Row], consensus: Row | None) -> tuple[Axis, list[
             source_id,
             median(row["ri"] for row in rows),
             len(rows),
-            sorted({(round(row["ri"], 1), _kind(row, consensus)) for row in rows}),
+            sorted({(round(row["ri"], 1), _kind(row, consensus, axis)) for row in rows}),
         )
         for source_id, rows in grouped.items()
     ]
-    return Axis(centre - reach, centre + reach, 5, 95), sorted(lines, key=lambda line: (line.middle, line.source))
+    return axis, sorted(lines, key=lambda line: (line.middle, line.source))
 
 
-def _kind(row: Row, consensus: Row | None) -> str:
+def _kind(row: Row, consensus: Row | None, axis: Axis) -> str:
     if row["status"] != "used":
         return "excluded" if row["status"] == "excluded" else "estimated"
+    if not axis.holds(row["ri"]):
+        return "left" if row["ri"] < axis.low else "right"
     return "beyond" if consensus and abs(row["ri"] - consensus["ri"]) > consensus["tolerance"] else "used"
 
 

@@ -97,12 +97,15 @@ async def _reading(datasette: Any, job: Callable[[Db], Any]) -> Any:
     """Run a job in one of Datasette's threads, on one consistent state of the library."""
 
     def run(connection: sqlite3.Connection) -> Any:
+        factories = connection.row_factory, connection.text_factory
+        connection.row_factory, connection.text_factory = None, str  # Datasette's cost a Python call for every cell
         connection.execute("BEGIN")
         try:
             with sqlite_timelimit(connection, _PAGE_TIME_LIMIT_MS):
                 return job(Db(connection))
         finally:
             connection.rollback()
+            connection.row_factory, connection.text_factory = factories
 
     return await datasette.get_database(DATABASE).execute_fn(run)
 
@@ -121,7 +124,7 @@ def _refusal(exception: Exception, request: Any) -> tuple[int, list[Finding]]:
     elif getattr(exception, "sqlite_errorname", "") in ("SQLITE_BUSY", "SQLITE_INTERRUPT"):
         status, message = 503, _BUSY
     elif not request.scope.get("rilib_page"):
-        status, message = 400, f"The address has a part or a parameter that cannot be used ({exception})."
+        status, message = 400, f"Check each name and value in this address, for one cannot be used: {request.full_path}"
     else:
         traceback.print_exception(exception)
         status, message = 500, "The site failed to make this page. The server's log has the details."

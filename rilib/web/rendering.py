@@ -27,7 +27,6 @@ _FIELD_OPTION = re.compile(
     r"--(phase|window|source|scale|regime|formula|derivative|min-sources|unit|ladder-unit|dead-time|extrapolate"
     r"|first-carbon|drop-marker|decimal)\b"
 )
-_COMMAND_LINE_ONLY = re.compile(r" (?:(?!\. )[^?])*?(?:run: rilib |--column |--known-marker |--ladder-run ).*")
 
 
 @dataclass(frozen=True)
@@ -75,14 +74,14 @@ def label(field: str) -> str:
 
 def in_site_words(message: str) -> str:
     """Jobs advise in terms of options. Name the form's field instead, and leave out advice that has none."""
-    first, *others = re.split(r"(?<=[.?])(?= [A-Z])", message)
-    kept = first + "".join(each for each in others if not _COMMAND_LINE_ONLY.match(each))
-    return _FIELD_OPTION.sub(lambda found: f"“{label(found[1])}”", kept)
+    worded = _FIELD_OPTION.sub(lambda found: f"“{label(found[1])}”", message.partition(" To define it, run:")[0])
+    first, *others = re.split(r"(?<=[.?])(?= [A-Z])", worded)
+    return first + "".join(sentence for sentence in others if not re.search(r" --[a-z]", sentence))
 
 
-def _index(value: float | None) -> str:
-    """An RI or a width, to one decimal."""
-    return "" if value is None else f"{value:.1f}".replace("-", "−")
+def _index(value: float | None, beside: float = 0.0) -> str:
+    """An RI, or a width beside one: to one decimal, or to none on a scale as large as Fiehn's."""
+    return "" if value is None else f"{value:.{0 if max(value, beside) >= 10_000 else 1}f}"
 
 
 def _signed(value: float | None) -> str:

@@ -1,54 +1,61 @@
 """The calculator: a pasted ladder and times give RIs and candidates. Nothing is stored."""
 
-from dataclasses import dataclass
+from itertools import groupby
 from typing import get_args
 
 from datasette import Response
 
-from rilib.errors import Finding, InputError, RilibError
+from rilib.errors import InputError, RilibError
 from rilib.formats.reading import Reading
 from rilib.formats.registry import read_pasted
-from rilib.identify.search import search
+from rilib.identify.annotate import annotate
 from rilib.importing.indexing import index_runs
-from rilib.importing.peak_table import bad_rows
+from rilib.importing.peak_table import RI_DECIMALS, bad_rows
 from rilib.options import Decimal, Formula, IndexOptions, ReadOptions, Scale, Unit
-from rilib.report import Row, rows_of
-from rilib.retention.calibration import Calibration
+from rilib.report import Report, rows_of
 from rilib.web import rendering
-from rilib.web.pages.home import choices
+from rilib.web.pages import home
 from rilib.web.visit import Visit
 
 PASTED_CHARACTERS = 100_000
-PASTED_ROWS = 500
+PASTED_ROWS = 1000
 _BEST = 5
-_COLUMNS = ("peak", "rt_min", "ri", "flags", "rank", "name", "library_ri", "tolerance", "delta", "n_sources")
-
-
-@dataclass(frozen=True)
-class Answer:
-    """Each of the `peaks` has its best `candidates`, and the number that `fit`."""
-
-    calibration: Calibration
-    shelf: Row
-    peaks: list[Row]
-    findings: list[Finding]
 
 
 def calculator(visit: Visit) -> Response:
-    form = {"choices": visit.remembered(choices), "most_rows": PASTED_ROWS}
+    form = {"choices": visit.remembered(home.choices), "usual": visit.remembered(home.example), "most": PASTED_ROWS}
     if not visit.given:
         return visit.html("calculator.html", **form)
     try:
-        wanted = visit.choice("format", ["csv"])
-        answer = _calculate(visit)
+        wants_file = visit.choice("format", ["csv"])
+        report = _calculate(visit)
     except RilibError as refusal:
         return visit.html("calculator.html", 400, findings=refusal.findings, **form)
-    if wanted:
-        return rendering.as_csv("retention-indices", _COLUMNS, _flat(answer.peaks))
-    return visit.html("calculator.html", answer=answer, findings=answer.findings, **form)
+    if wants_file:
+        return rendering.as_csv("retention-indices", list(report.rows[0]), report.rows)
+    peaks = [list(rows) for _, rows in groupby(report.rows, lambda row: (row.get("run"), row["line"], row["rt_min"]))]
+    analytes = {row.get("analyte_id") for row in report.rows}
+    compounds = dict(visit.db.execute("SELECT id, compound_id FROM analyte WHERE id IN :ids", ids=analytes))
+    answer = {"summary": report.summary, "peaks": peaks, "compounds": compounds, "findings": report.findings}
+    return visit.html("calculator.html", 200, **answer, **form)
 
 
-def _calculate(visit: Visit) -> Answer:
+def _calculate(visit: Visit) -> Report:
+    """With a phase, what `annotate` gives; without one, only the RIs. The summary has the `calibration`."""
+    index = _index_options(visit)
+    ladder, times = _pasted(visit, "ladder", "ladder_unit"), _pasted(visit, "times", "unit")
+    indexed = index_runs([times], [ladder], index)
+    if phase := visit.text("phase"):
+        report = annotate(visit.db, [times], phase, ladders=[ladder], top=_BEST, index=index)
+    else:
+        tables = (run.rows.assign(hit=times.column("name")).round({"ri": RI_DECIMALS}) for run in indexed.runs)
+        rows = [row for table in tables for row in rows_of(table[["line", "hit", "rt_min", "ri", "flags"]])]
+        report = Report({}, sorted(rows, key=lambda row: row["line"]), [*bad_rows(times), *indexed.findings])
+    report.summary["calibration"] = indexed.runs[0].calibration
+    return report
+
+
+def _index_options(visit: Visit) -> IndexOptions:
     first_carbon = visit.count("first_carbon")
     index = IndexOptions(
         scale=visit.choice("scale", get_args(Scale)),
@@ -60,16 +67,7 @@ def _calculate(visit: Visit) -> Answer:
     )
     if index.dead_time is not None and index.formula != "kovats":
         raise InputError("A dead time belongs to --formula kovats, for an isothermal oven. Choose that, or clear it.")
-    ladder, times = _pasted(visit, "ladder", "ladder_unit"), _pasted(visit, "times", "unit")
-    indexed = index_runs([times], [ladder], index)
-    calibration, findings = indexed.runs[0].calibration, [*bad_rows(times), *indexed.findings]
-    peaks = sorted((row for run in indexed.runs for row in rows_of(run.rows)), key=lambda row: row["line"])
-    if phase := visit.text("phase"):
-        regime = "isothermal" if calibration.formula == "kovats" else "programmed"
-        for peak in filter(lambda peak: peak["ri"] and peak["ri"] > 0, peaks):
-            found = search(visit.db, [peak["ri"]], [phase], scale=calibration.ladder.scale, regime=regime)
-            peak |= {"candidates": found.rows[:_BEST], "fit": len(found.rows)}
-    return Answer(calibration, {"scale": calibration.ladder.scale, "regime": "programmed"}, peaks, findings)
+    return index
 
 
 def _pasted(visit: Visit, field: str, unit: str) -> Reading:
@@ -79,9 +77,5 @@ def _pasted(visit: Visit, field: str, unit: str) -> Reading:
     options = ReadOptions(unit=visit.choice(unit, get_args(Unit)), decimal=visit.choice("decimal", get_args(Decimal)))
     reading = read_pasted(text, name, options)
     if len(reading.rows) > PASTED_ROWS:
-        raise InputError(f"It has more than {PASTED_ROWS} rows. Paste fewer, or use `rilib annotate`.", file=name)
+        raise InputError(f"It has more than {PASTED_ROWS:,} rows. Paste fewer, or use `rilib annotate`.", file=name)
     return reading
-
-
-def _flat(peaks: list[Row]) -> list[Row]:
-    return []

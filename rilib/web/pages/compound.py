@@ -42,7 +42,9 @@ def compound(visit: Visit) -> Response:
         return rendering.as_json(report)
     if visit.route["format"] == "csv":
         return rendering.as_csv(f"compound-{found['id']}", list(next(iter(report.rows), ["ri"])), report.rows)
-    consensus = {_key(row): row for row in report.summary["consensus"]}
+    consensus = {
+        _key(row): row for row in sorted(report.summary["consensus"], key=lambda row: row["scale"] != "alkane")
+    }
     groups: dict[tuple[object, ...], list[Row]] = {key: [] for key in consensus}
     for row in report.rows:
         groups.setdefault(_key(row), []).append(row)

@@ -11,6 +11,7 @@ from rilib.errors import NotFoundError
 from rilib.web.rendering import STYLESHEET
 from rilib.web.visit import DATABASE, Visit
 
+_EVEN_LINES = "<style>path { vector-effect: non-scaling-stroke }</style>"  # as bold in a thumbnail as at full size
 _LASTING = {"cache-control": "max-age=86400"}  # the links to these change with their content
 
 
@@ -40,23 +41,25 @@ def download(visit: Visit) -> Response:
 
 @lru_cache(maxsize=2048)
 def _drawing(smiles: str) -> str | None:
-    """As large as its bonds make it, so that a page shows all compounds to one scale. No name goes into it."""
+    """As large as its bonds make it; the page scales it to fit. No name goes into it."""
     from rdkit import Chem, rdBase
+    from rdkit.Chem import rdDepictor
     from rdkit.Chem.Draw import rdMolDraw2D
 
     with rdBase.BlockLogs():
         molecule = Chem.MolFromSmiles(smiles)
         if molecule is None:
             return None
+        rdDepictor.Compute2DCoords(molecule, useRingTemplates=True)  # or bridged terpenes come out tangled
         canvas = rdMolDraw2D.MolDraw2DSVG(-1, -1)
         options = canvas.drawOptions()
         options.clearBackground = False
         options.scalingFactor = 24
-        options.bondLineWidth = 1.7
+        options.bondLineWidth = 1.4
         options.padding = 0.06
         options.updateAtomPalette(
             {6: (0.12, 0.16, 0.2), 7: (0.04, 0.39, 0.58), 8: (0.76, 0.2, 0.05), 16: (0.54, 0.39, 0)}
         )
         rdMolDraw2D.PrepareAndDrawMolecule(canvas, molecule)
         canvas.FinishDrawing()
-    return str(canvas.GetDrawingText())
+    return str(canvas.GetDrawingText()).replace("</svg>", f"{_EVEN_LINES}</svg>")

@@ -26,7 +26,7 @@ def home(visit: Visit) -> Response:
         counts=visit.remembered(_counts),
         policy=policy if policy.window or policy.sd else None,
         shelves=visit.remembered(shelves),
-        example=visit.remembered(_example),
+        example=visit.remembered(example),
         choices=visit.remembered(choices),
         downloads={name: file.stat().st_size for name, file in downloads(visit).items()},
     )
@@ -60,7 +60,7 @@ def _counts(db: Db) -> Row:
     return inventory.status(db, "").summary
 
 
-def _example(db: Db) -> Row | None:
+def example(db: Db) -> Row | None:
     """The best-attested compound, to try the forms on."""
     return db.row(
         """SELECT c.*, (SELECT p.name FROM measurement m JOIN phase p ON p.id = m.phase_id

@@ -91,7 +91,9 @@ def _origins(db: Db) -> list[Row]:
 
 def _sources(db: Db) -> list[Row]:
     """With each one's offset and scatter on the phase family where it has the most compounds."""
-    effects = {row["source_id"]: row for row in db.rows("SELECT * FROM source_effect ORDER BY n_analytes")}
+    effects = {
+        row["source_id"]: row for row in db.rows("SELECT * FROM source_effect ORDER BY n_analytes, phase_family DESC")
+    }
     rows = [row | {"effect": effects.get(row["source_id"])} for row in inventory.records(db, "sources").rows]
     return sorted((row for row in rows if row["n"]), key=lambda row: (-row["n"], row["name"]))
 

@@ -1,0 +1,88 @@
+import json
+import os
+import socket
+import subprocess
+import sys
+from contextlib import nullcontext
+from types import SimpleNamespace
+
+import httpx
+import pytest
+
+from rilib.library import Library
+from rilib.web import serving as module
+from tests.web.conftest import serving
+
+
+def stock_datasette(*arguments):
+    command = [sys.executable, "-m", "datasette", *map(str, arguments)]
+    return subprocess.run(
+        command, capture_output=True, check=True, env=os.environ | {"PYTHONUTF8": "1"}
+    ).stdout.decode()
+
+
+@pytest.fixture(scope="module")
+def plain_release(working, tmp_path_factory):
+    """Stock Datasette cannot open a path with a # in it."""
+    folder = tmp_path_factory.mktemp("stock") / "release"
+    Library(working).publish(folder, version="1.0")
+    return "-i", folder / "rilib.db", "-m", folder / "metadata.json"
+
+
+def test_a_postgresql_library_is_previewed_on_loopback_from_a_snapshot_that_goes_with_the_server(
+    working, postgres_url, tmp_path
+):
+    Library(working).copy(postgres_url)
+    with serving("--db", postgres_url, env=os.environ | {"TMPDIR": str(tmp_path)}) as server:
+        assert server.url.startswith("http://127.0.0.1:")
+        assert "WARNING" not in server.said
+        page = httpx.get(f"{server.url}search?ri=1030&phase=DB-5", trust_env=False, timeout=60).text
+        assert "limonene" in page
+        assert "as it was when the server started" in page
+        assert list(tmp_path.glob("rilib-*/rilib.db"))
+    assert server.returncode == 0
+    assert not list(tmp_path.glob("rilib-*"))
+
+
+def test_a_preview_for_other_computers_warns_loudly_and_a_release_does_not(working, release, monkeypatch):
+    def no_socket(host, port):
+        return nullcontext(SimpleNamespace(getsockname=lambda: (host, port)))
+
+    monkeypatch.setattr(module, "_listening", no_socket)
+    monkeypatch.setattr(module.uvicorn.Server, "run", lambda self, sockets: None)
+    said = []
+    module.serve(release, host="0.0.0.0", port=0, say=said.append)
+    assert len(said) == 1
+    module.serve(db=working, host="0.0.0.0", port=0, say=said.append)
+    assert said[1].startswith("WARNING: this is the working library, with its private sources")
+
+
+def test_a_busy_port_is_refused(rilib, release):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        finding = rilib("serve", release, "--port", port, "--json", code=1).report["findings"][0]
+    assert finding["code"] == "port_in_use"
+    assert f"Port {port} is in use" in finding["message"]
+
+
+def test_what_is_not_a_release_or_a_library_is_refused(rilib, release, tmp_path):
+    assert "There is no library here" in rilib("serve", code=1).output
+    assert "not the folder of a release" in rilib("serve", "missing", code=1).output
+    assert "not both" in rilib("serve", release, "--db", "rilib.db", code=1).output
+    assert "must be a path" in rilib("serve", release, "--base-url", "https://example.org/ri", code=1).output
+    assert not list(tmp_path.iterdir())
+    rilib("init")
+    assert "a working library, not a release" in rilib("serve", ".", code=1).output
+
+
+def test_stock_datasette_serves_a_release_and_its_ri_query_untouched_by_rilib(plain_release):
+    rows = json.loads(stock_datasette(*plain_release, "--get", "/rilib/search.json?ri=1030&phase=DB-5&_shape=array"))
+    assert {"limonene", "1,8-cineole"} <= {row["name"] for row in rows}
+    assert "rilib.css" not in stock_datasette(*plain_release, "--get", "/")
+
+
+def test_one_line_in_a_plugins_folder_gives_any_datasette_the_site(plain_release, write):
+    plugins = write("plugins/site.py", "from rilib.web.plugin import *\n").parent
+    page = stock_datasette(*plain_release, "--plugins-dir", plugins, "--get", "/search?ri=1030&phase=DB-5")
+    assert "limonene" in page
+    assert "version 1.0" in page
