@@ -22,6 +22,11 @@ def require_choice(option: str, value: object, choices: Any) -> None:
         raise InputError(f"{option} cannot be {value!r}. Use one of: {', '.join(get_args(choices))}.")
 
 
+def scale_name(typed: str | None) -> str | None:
+    """`FAME` is the scale `fame`, not a series of the user's own."""
+    return typed.strip().lower() or None if typed else None
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """Settles how a file is read. None means: detect it."""
@@ -54,6 +59,7 @@ class IndexOptions:
     ladder_runs: Sequence[str] = ()  # in a file of many ladders, those to use: by name or date
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "scale", scale_name(self.scale))
         require_choice("formula", self.formula, Formula)
         require_choice("ladder_unit", self.ladder_unit, Unit)
 

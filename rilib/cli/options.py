@@ -8,7 +8,7 @@ import typer
 from typer import Option
 
 from rilib.library import Library
-from rilib.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, Selection, Unit
+from rilib.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, Selection, Unit, scale_name
 
 _READING = "Reading files"
 _INDEXING = "Ladders and indices"
@@ -22,7 +22,7 @@ MaybePhase = Annotated[
 ]
 Source = Annotated[str | None, Option("--source", help="The lab or publication.")]
 Method = Annotated[str | None, Option("--method", help="The method's name.")]
-Scale = Annotated[str | None, Option("--scale", help=_SCALE)]
+Scale = Annotated[str | None, Option("--scale", help=_SCALE, callback=scale_name)]
 OvenRegime = Annotated[Regime | None, Option("--regime", help="The oven; programmed by default.")]
 Window = Annotated[
     float | None, Option("--window", min=0, help="A fixed half-width, instead of each candidate's own tolerance.")

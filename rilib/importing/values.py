@@ -10,7 +10,7 @@ from rilib.errors import InputError, NotFoundError
 from rilib.formats.registry import read as read_file
 from rilib.importing import setup, storing
 from rilib.importing.intake import Intake, refuse_bad, report_of
-from rilib.options import DETECT, ReadOptions, Regime, require_choice, stated
+from rilib.options import DETECT, ReadOptions, Regime, require_choice, scale_name, stated
 from rilib.report import Report, Row
 from rilib.store import named
 from rilib.store.db import Db
@@ -34,7 +34,14 @@ def import_values(
 ) -> Report:
     """The options stand in wherever a row does not say for itself."""
     require_choice("regime", regime, Regime)
-    given = {"source": source, "phase": phase, "method": method, "scale": scale, "regime": regime, "skip_bad": skip_bad}
+    given = {
+        "source": source,
+        "phase": phase,
+        "method": method,
+        "scale": scale_name(scale),
+        "regime": regime,
+        "skip_bad": skip_bad,
+    }
     options = {key: value for key, value in given.items() if value} | stated(read)
     if phase:
         resolve_phase(db, phase)

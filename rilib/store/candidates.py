@@ -5,7 +5,7 @@ from typing import Any
 
 from rilib.chemistry.phases import Phase
 from rilib.errors import Finding
-from rilib.options import Regime, require_choice
+from rilib.options import Regime, require_choice, scale_name
 from rilib.report import Row
 from rilib.store import named
 from rilib.store.db import Db
@@ -53,7 +53,7 @@ def shelf(
     require_choice("regime", regime, Regime)
     known = resolve_phase(db, phase)
     source_id = named.find(db, "source", source)["id"] if source else None
-    usual = Shelf(known, scale or "alkane", regime or "programmed", source_id)
+    usual = Shelf(known, scale_name(scale) or "alkane", regime or "programmed", source_id)
     if regime or widest(db, usual):
         return usual
     note = Finding(
