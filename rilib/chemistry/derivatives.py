@@ -54,7 +54,7 @@ def split_name(name: str) -> tuple[str, str | None, str | None]:
         apart = len(compound) < term.start() or term[0][0] in "0123456789("
         derivative = _counted(whole[term.start() :]) if apart and len(compound) > 2 else None
         # In "Phenol, 2-(trimethylsilyl)-" the group is part of the compound, and the name must stay whole.
-        if derivative is not None and not re.search(r"silyl|TMS|, ?\d+'?$", compound):
+        if derivative is not None and not re.search(r"sil(?:yl|ox|an)|TMS|, ?\d+'?$", compound):
             compound, peak = (compound, peak) if peak else _without_peak(compound)
             return compound, derivative or None, numbered[1] if numbered else peak
     return name, None, peak
