@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.errors import Finding
-from rilib.formats.cells import dates, headers, quantities, words
+from rilib.formats.cells import dates, headers, quantities, spectra, words
 from rilib.formats.cells.numbers import Mask, Numbers
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading
@@ -40,6 +40,7 @@ _CLEANERS: dict[str, Callable[[str], str | None]] = {
     "cas": words.cas,
     "inchi": words.identifier,
     "inchikey": words.identifier,
+    "spectrum": lambda cell: None if cell in ("", spectra.PLACEHOLDER) else cell,
     "scale": _scale,
     "regime": _regime,
     "origin": lambda cell: _ORIGINS.get(headers.key(cell)),

@@ -99,6 +99,7 @@ def read_pasted(text: str, name: str, options: ReadOptions = DETECT) -> Reading:
 def _read_document(document: Document, options: ReadOptions) -> Reading:
     if not document.text or document.text.isspace():
         raise document.refusal("empty", "It is empty. Check that it is the right file, and that it was saved.")
+    document = replace(document, text=document.text.replace("\xa0", " "))
     reading = next(each for each in FORMATS if each.recognises(document)).read(document, options)
     if reading.rows.empty:
         raise document.refusal("empty", "It has a header but no rows. Check that it is the right file.")

@@ -116,6 +116,10 @@ def test_notations_of_a_spectrum(read, peaks):
     assert values(read(record(peaks=f"Num Peaks: 2\n{peaks}")), "spectrum", "problem") == [("41:100 43:50", None)]
 
 
+def test_the_placeholder_peak_is_no_spectrum(read):
+    assert values(read(record("CASNO:RILIB-N3", peaks="Num Peaks: 1\n1 999")), "spectrum", "cas") == [(None, None)]
+
+
 def test_a_spectrum_with_decimal_commas(read):
     assert values(read(record(peaks="Num Peaks: 2\n41,5\t100\n43,5\t2,5")), "spectrum") == ["41.5:100 43.5:2.5"]
 

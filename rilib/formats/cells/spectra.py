@@ -2,6 +2,7 @@
 
 import re
 
+PLACEHOLDER = "1:999"  # written for an analyte that has no spectrum, since some programs lose a record without peaks
 _SEPARATORS = str.maketrans(dict.fromkeys(",;:()[]{}", " "))
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
 _ONE_NUMBER = re.compile(_NUMBER)

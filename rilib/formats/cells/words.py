@@ -21,7 +21,7 @@ _NAME_DECORATION = re.compile(
     re.DOTALL,
 )
 _MAY_BE_DECORATED = re.compile("[?>;_$:]")
-_PSEUDO_CAS = re.compile(r"[0\s-]+|-1|.*-N\d{4,}|RT ?[\d.]+|EPA-\d+", re.DOTALL)
+_PSEUDO_CAS = re.compile(r"[0\s-]+|-1|.*-N\d+|RT ?[\d.]+|EPA-\d+", re.DOTALL)
 
 
 def per_distinct(column: pd.Series, clean: Callable[[str], str | None]) -> pd.Series:

@@ -47,7 +47,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
 
 
 def _header(document: Document) -> grid.Header | None:
-    """The first row of several cells, if its markers rise by small steps and nothing else in it is a time or index."""
+    """The first row of several cells, if its markers form a series and nothing else in it is a time or index."""
     for at in range(1, min(len(document.head), 30) + 1):
         header = grid.header_at(document, at)
         markers = [found for name in header.names if (found := _MARKER.fullmatch(name))]
@@ -58,7 +58,7 @@ def _header(document: Document) -> grid.Header | None:
         ):
             return None
         if len(markers) >= _FEWEST_MARKERS:
-            carbons = [int(found[1]) for found in markers if found[1]]
-            rising = all(carbon > 3 for carbon in carbons) and np.isin(np.diff(carbons), (1, 2, 3, 4)).all()
-            return header if rising and any(document.head[at:]) else None
+            carbons = sorted(int(found[1]) for found in markers if found[1])
+            series = all(carbon > 3 for carbon in carbons) and np.isin(np.diff(carbons), (1, 2, 3, 4)).all()
+            return header if series and any(document.head[at:]) else None
     return None

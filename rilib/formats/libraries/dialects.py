@@ -42,7 +42,7 @@ def pairs(fields: Iterable[tuple[str, str]]) -> Iterator[Pair]:
         elif upper.startswith("SYNON") and value.startswith("$:"):  # NIST's numbered tags
             key, value = ("InChIKey", value[4:]) if value.startswith("$:28") else ("", "")
         elif upper.startswith("CAS"):
-            value = re.split(r";? *NIST#", value)[0]
+            value = value.partition("NIST#")[0].rstrip("; ")
         elif upper == "NAME" and (golm := _GOLM_NAME.fullmatch(value)):
             value = golm[5]
             asides += [("RI", golm[1]), *_golm_method(golm[3], golm[4], golm[2])]

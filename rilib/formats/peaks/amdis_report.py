@@ -10,7 +10,7 @@ from rilib.formats.reading import Reading
 from rilib.formats.tables import table
 from rilib.options import ReadOptions
 
-_FIXED = {"match": "Net", "mz": ""}
+_FIXED = {"mz": ""}  # the model ion, not the molecular ion
 _FAR = 100
 
 

@@ -9,7 +9,7 @@ _EARLIEST_END_MIN = 1.5
 
 
 def recognises(document: Document) -> bool:
-    return bool(document.line_with(r"\bRT_Query\b"))
+    return bool(document.line_with(r"\bRT.?Query\b"))
 
 
 def read(document: Document, options: ReadOptions) -> Reading:

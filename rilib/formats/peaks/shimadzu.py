@@ -28,9 +28,9 @@ class _Run:
 
     def stated(self, *labels: str) -> str:
         """The value beside a label in the blocks that describe the run."""
-        pattern = re.compile(rf'"?(?:{"|".join(labels)})"?[\t;,]"?(.*?)["\t;, ]*')
+        pattern = re.compile(rf'"?(?:{"|".join(labels)})"?[\t;,](.*)')
         lines = [*self.sections.get("Header", {}).values(), *self.sections.get("Sample Information", {}).values()]
-        return next((found[1] for line in lines if (found := pattern.fullmatch(line))), "")
+        return next((found[1].strip('"\t;, ') for line in lines if (found := pattern.fullmatch(line))), "")
 
 
 def recognises(document: Document) -> bool:

@@ -119,7 +119,8 @@ def _suits(field: str, column: pd.Series) -> bool:
     if field == "ri":
         suited = list(numbers.parse(pd.Series(sample, dtype="str"), ".").values >= 100)
     elif field == "carbon":
-        suited = [bool(words.CARBON.fullmatch(cell)) for cell in sample]
+        carbons = [int(found[1]) if (found := words.CARBON.fullmatch(cell)) else None for cell in sample]
+        suited = [] if {0, 1, 2, 3} & set(carbons) else list(map(bool, carbons))  # a count of rows starts lower
     elif field == "formula":
         suited = [cell[0].isupper() for cell in sample]
     elif field in ("name", "source"):

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, islice, takewhile, zip_longest
+from itertools import islice, takewhile, zip_longest
 
 import numpy as np
 import pandas as pd
@@ -76,9 +76,12 @@ def find_header(document: Document, options: ReadOptions) -> Header | None:
     """The line, among the first, that names most fields; failing that, the first with several cells of text."""
     wanted = {headers.key(header) for header in options.columns.values()}
     best, best_score = None, (False, False, 0, 0)
-    for separator in ("\t",) if document.sheet else SEPARATORS:
+    head = "".join(document.head)
+    for separator in [each for each in SEPARATORS if each == "\t" or (each in head and not document.sheet)]:
         rows = [split(line, separator)[: limits.COLUMNS] for line in document.head]
         for at, row in enumerate(rows):
+            if best and best.understood and at > best.line + _EDGE_ROWS:
+                break
             for names, depth in _spellings(row, rows[at + 1 : at + 3]) if _may_be_header(row) else ():
                 below = list(islice(filter(any, rows[at + depth :]), 5))
                 score = _score(names, wanted, below[0] if below else [])
@@ -100,11 +103,12 @@ def read_table(document: Document, header: Header) -> Table:
     cells.index = header.last_line + 1 + np.cumsum(spans) - spans
     problems = _misaligned(cells, width, header.separator, spans > 1)
     own_row = split(document.head[header.line - 1], header.separator)
-    passed_over = _rows_equal(cells, [""] * cells.shape[1]) | _rows_equal(cells, own_row)
+    passed_over = _rows_equal(cells, [""] * cells.shape[1]) | _rows_equal(cells, own_row[: max(2, len(own_row) - 1)])
     cells = cells.iloc[:, :width].set_axis(unique(header.names), axis=1)
     findings = []
-    for at in sorted({0, *range(max(0, len(cells) - _EDGE_ROWS), len(cells))}):
-        filled = [cell.strip() for cell in cells.iloc[at] if cell.strip()]
+    edges = sorted({0, *range(max(0, len(cells) - _EDGE_ROWS), len(cells))})
+    for at, row in zip(edges, cells.iloc[edges].to_numpy(), strict=True):
+        filled = [cell.strip() for cell in row if cell.strip()]
         if filled and _TOTAL.fullmatch(filled[0]):
             findings.append(document.finding("info", "total_row", "This total was left out.", int(cells.index[at])))
             passed_over[at] = True
@@ -133,10 +137,9 @@ def _spellings(row: list[str], below: list[list[str]]) -> Iterable[tuple[list[st
     yield row, 1
     if not below or not _may_be_header(below[0]) or (sum(map(bool, row)) < 2 and row[0]):
         return
-    padded: list[str] = row + [""] * (len(below[0]) - len(row))
-    merged = list(accumulate(padded, lambda left, cell: cell or left))  # a merged cell covers the empty ones after it
-    joined, completes = [], False
-    for top, spanning, under in zip_longest(row, merged, below[0], fillvalue=""):
+    joined, completes, spanning = [], False, ""
+    for top, under in zip_longest(row, below[0], fillvalue=""):
+        spanning = top or spanning  # a merged cell covers the empty ones after it
         both = f"{spanning} {under}".strip() if under else top
         completes |= bool(spanning and under and _weight(both) > 1)
         joined.append(next((each for each in (both, under, top) if _weight(each) > 1), both))
@@ -197,9 +200,9 @@ def _cells(document: Document, body: str, header: Header, line_count: int) -> pd
 
 
 def _misaligned(cells: pd.DataFrame, width: int, separator: str, multiline: numbers.Mask) -> dict[int, str]:
-    spilt = cells.iloc[:, width:].apply(lambda column: column.str.strip().ne("")).any(axis=1)
+    spilt = (cells.iloc[:, width:].to_numpy(dtype=object) != "").any(axis=1)
     problems = dict.fromkeys(
-        cells.index[spilt.to_numpy(dtype=bool)],
+        cells.index[spilt],
         f"This row has more cells than the header. Put quotation marks around any cell with {separator!r} in it.",
     )
     for line, *row in cells[multiline].itertuples():

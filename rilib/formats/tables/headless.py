@@ -14,6 +14,7 @@ from rilib.formats.tables import columns, grid, table
 from rilib.options import DETECT, ReadOptions
 
 FORMAT = "table without a header"
+_WIDEST = 30  # columns
 _UNIT = r"(?: ?(?:min|s|sec)\b)?"
 _LAST_NUMBER = {
     ".": re.compile(rf"(?:^|[\s,=]|: )(-?\d[\d.:]*{_UNIT})$"),
@@ -24,10 +25,7 @@ _WORDS = {"name": "name", "carbon": "carbon number", "ri": "index", "rt_min": "r
 
 def recognises(document: Document) -> bool:
     lines = [line for line in document.head if _has_content(line)]
-    with_numbers = [
-        any(map(numbers.is_number, [*re.split("[\t;,]", line, maxsplit=9), line.split()[-1]])) for line in lines
-    ]
-    if not lines or not with_numbers[0] or sum(with_numbers) < 0.6 * len(lines):
+    if not lines or not _has_number(lines[0]) or sum(map(_has_number, lines)) < 0.6 * len(lines):
         return False
     header = grid.find_header(document, DETECT)
     return header is None or not header.understood
@@ -37,12 +35,12 @@ def read(document: Document, options: ReadOptions) -> Reading:
     limits.require_within(document.text.count("\n"), limits.ROWS, "rows", document.file)
     numbered = enumerate(document.text.split("\n"), 1)
     lines = {at: line for at, line in numbered if _has_content(line)}
-    rows = _split(document, lines, options)
-    width = max(map(len, rows.values()))
-    limits.require_within(width * len(rows), limits.CELLS, "cells", document.file)
-    cells = grid.table_of([""] * width, rows).cells
-    if len(cells) == 1 and width > 1 and all(map(numbers.is_number, cells.iloc[0])):  # times in a row
-        cells = pd.DataFrame({"column 1": cells.iloc[0].array}, index=cells.index.repeat(width))
+    times = re.split(r",?\s+|; ?", "".join(lines.values()).strip()) if len(lines) == 1 else []
+    if len(times) > 1 and all(map(numbers.is_number, times)):
+        cells = pd.DataFrame({"column 1": times}, index=[*lines] * len(times), dtype="str")  # times in a row
+    else:
+        rows = _split(document, lines, options)
+        cells = grid.table_of([""] * min(_WIDEST, max(map(len, rows.values()))), rows).cells
     fixed = _fields(cells)
     if "rt_min" not in fixed and not {"rt_min", "ri"} & set(map(columns.field_named, options.columns)):
         message = "It has no header. Add one (compound, rt), or give the time's column by number, as in --column rt=2."
@@ -51,6 +49,10 @@ def read(document: Document, options: ReadOptions) -> Reading:
     taken = ", ".join(f"{header} as the {_WORDS.get(field, field)}" for field, header in reading.columns.items())
     message = f"There is no header, so rilib read {taken}. A header, or an option such as --column ri=2, changes that."
     return replace(reading, findings=(document.finding("info", "column_assumed", message), *reading.findings))
+
+
+def _has_number(line: str) -> bool:
+    return any(map(numbers.is_number, [*re.split("[\t;,]", line, maxsplit=9), line.split()[-1]]))
 
 
 def _has_content(line: str) -> bool:
@@ -80,9 +82,9 @@ def _split(document: Document, lines: dict[int, str], options: ReadOptions) -> d
 def _label_and_numbers(line: str, mark: str) -> list[str]:
     """Take numbers off the line's end; a name may hold spaces and commas, and may end in a number."""
     found: list[str] = []
-    while last := _LAST_NUMBER[mark].search(line[-80:]):
+    while len(found) < _WIDEST and (last := _LAST_NUMBER[mark].search(line, max(0, len(line) - 40))):
         rest = line[: -len(last[1])].rstrip(" ,=:")
-        if found and re.search(r"[^\W\d_]", re.sub(_UNIT, "", rest)):
+        if found and re.search(r"[^\W\d_]", re.sub(r"\b(min|s|sec)\b", "", rest[:200])):
             break
         found.insert(0, last[1])
         line = rest
