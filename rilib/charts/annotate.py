@@ -30,7 +30,7 @@ def draw(table: pd.DataFrame, title: str) -> Figure:
 
     deltas.vlines(best["ri"], -best["window"], best["window"], color=BAND, linewidth=5, label="its window")
     deltas.axhline(0, color=MUTED, linewidth=0.8)
-    sure, plain = best["confidence"].isin(CONFIDENT), best["confidence"] == RI_ONLY
+    sure, plain = best["confidence"].isin(CONFIDENT), best["confidence"].isin([RI_ONLY, "marker"])
     for label, part, marker, colour, fill in (
         ("spectrum and RI agree", best[sure], "o", ACCENT, ACCENT),
         (RI_ONLY, best[plain], "o", ACCENT, "white"),
@@ -46,13 +46,16 @@ def draw(table: pd.DataFrame, title: str) -> Figure:
 
 
 def _name(axes: Axes, peaks: pd.DataFrame) -> None:
-    """Upright names in a row above the peaks, pushed apart where they crowd."""
+    """Upright names in a row above the peaks, pushed apart where they crowd. Only a spectrum removes the "?"."""
     peaks, (left, right) = peaks.sort_values("ri"), axes.get_xlim()
     room = _CROWDED * (right - left) * np.arange(len(peaks))
     free = peaks["ri"].to_numpy(float) - room
     places = (np.maximum.accumulate(free) + np.minimum.accumulate(free[::-1])[::-1]) / 2
     places = places.clip(left + room[1:2].sum() / 2, right - room[-1:].sum()) + room
-    for name, ri, height, place in zip(peaks["name"], peaks["ri"], peaks["height"], places, strict=True):
+    names = [name if len(name) <= 24 else name[:23] + "…" for name in peaks["name"]]
+    names = [
+        name if sure else f"{name}?" for name, sure in zip(names, peaks["confidence"].isin(CONFIDENT), strict=True)
+    ]
+    for name, ri, height, place in zip(names, peaks["ri"], peaks["height"], places, strict=True):
         axes.plot([ri, ri, place], [height + 2, 104, 113], color=MUTED, linewidth=0.4, alpha=0.6, scalex=False)
-        short = name if len(name) <= 26 else name[:25] + "…"
-        axes.text(place, 115, short, rotation=90, ha="center", va="bottom", fontsize=8, color=INK)
+        axes.text(place, 115, name, rotation=90, ha="center", va="bottom", fontsize=8, color=INK)

@@ -36,6 +36,7 @@ def align_runs(
         start[run.index] = own["delta"].median() if _enough(own) else _best_shift(run["ri"].to_numpy(), known, unit)
     best = ranked(peaks.assign(correction=start), known, hits, clues, unit, top=1).query("rank == 1")
     best = best[best["confidence"].isin(CONFIDENT) | ((best["score"] > _CLEAR) & (best["disagree"] == 0))]
+    best = best[~best["is_marker"].astype(bool)]
     clear = best.assign(delta=best["ri"] - best["library_ri"]).set_index("peak_number")
 
     correction, lines = pd.Series(0.0, index=peaks.index), []
@@ -50,6 +51,7 @@ def align_runs(
         span = sure["library_ri"].min(), sure["library_ri"].max()
         correction[run.index] = line.at((run["ri"] - line.offset).clip(*span))
         correction[sure.index] = line.correction
+        correction[run.index[run["is_marker"]]] = 0.0
         if abs(line.offset) > max(sure["tolerance"].median(), _USUAL_SHIFT * unit):
             message = (
                 f"{title}: an offset of {line.offset:+.0f} was taken out. That is large: check the ladder and phase."
@@ -82,7 +84,8 @@ def _runs(peaks: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def _good_hits(peaks: pd.DataFrame, known: pd.DataFrame, hits: pd.DataFrame) -> pd.DataFrame:
     """By peak: `library_ri`, `tolerance` and `delta` of its best hit that the library knows."""
-    good = hits[(hits["place"] >= 0) & ~(hits["match"] < GOOD)].drop_duplicates("peak")
+    good = hits[(hits["place"] >= 0) & ~(hits["match"] < GOOD) & ~peaks["is_marker"].to_numpy()[hits["peak"]]]
+    good = good.drop_duplicates("peak")
     good = good.join(known[["library_ri", "tolerance"]], on="place").set_index("peak")
     return good.assign(delta=peaks["ri"].reindex(good.index) - good["library_ri"]).dropna(subset="delta")
 

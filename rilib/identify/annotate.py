@@ -16,6 +16,7 @@ from rilib.identify.aligning import align_runs, shifted_runs
 from rilib.identify.hits import expected_on, match_hits
 from rilib.identify.peaks import peaks_of
 from rilib.identify.reasons import reasons
+from rilib.importing.peak_table import RI_DECIMALS
 from rilib.options import USUAL, IndexOptions, Regime
 from rilib.report import Report, rows_of
 from rilib.retention.scales import units_per_alkane_unit
@@ -28,8 +29,8 @@ _COLUMNS = """
 file run peak line rt_min ri correction rank name library_ri delta window confidence score hit match cosine ppm ion
 rt2_s rt2_delta_s reason flags candidates tolerance n_sources grade formula cas analyte_id area library_version
 """
-_DECIMALS = dict.fromkeys(["ri", "correction", "library_ri", "delta", "window", "tolerance", "ppm"], 2)
-_DECIMALS |= {"rt_min": 6, "score": 3, "match": 0, "cosine": 0, "rt2_delta_s": 3}
+_DECIMALS = dict.fromkeys(["correction", "library_ri", "delta", "window", "tolerance", "ppm"], 2)
+_DECIMALS |= {"ri": RI_DECIMALS, "rt_min": 6, "score": 3, "match": 0, "cosine": 0, "rt2_delta_s": 3}
 _COUNTS = dict.fromkeys(["rank", "n_sources", "analyte_id"], "Int64")
 
 

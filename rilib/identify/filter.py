@@ -3,7 +3,6 @@
 import math
 import re
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +17,7 @@ from rilib.identify.hit_fits import HitFit, fit_runs
 from rilib.identify.hits import expected_on, match_hits, why_unknown
 from rilib.identify.peaks import Peaks, peaks_of, states_ris
 from rilib.importing.ladders import read_ladder_files
+from rilib.importing.peak_table import RI_DECIMALS
 from rilib.options import DETECT, USUAL, IndexOptions, ReadOptions, Regime
 from rilib.report import Report, rows_of
 from rilib.store.db import Db
@@ -29,7 +29,7 @@ _COLUMNS = """
 line run scan name cas match rt_min ri library_ri delta error window verdict reason flags
 library_name analyte_id n_sources matched_by
 """
-_DECIMALS = {"match": 3, "rt_min": 6, "ri": 2, "library_ri": 2, "delta": 2, "error": 6, "window": 2}
+_DECIMALS = {"match": 3, "rt_min": 6, "ri": RI_DECIMALS, "library_ri": 2, "delta": 2, "error": 6, "window": 2}
 _TOLERANCE = re.compile(r"\s*(\d+(?:[.,]\d*)?|[.,]\d+)\s*(%?)\s*")
 
 
@@ -128,17 +128,13 @@ def _peaks(
             "It names no compounds. Name their column with --column name=HEADER; for bare peaks, use `rilib annotate`."
         )
         raise InputError(message, code="no_hits", file=reading.file)
-    if ladders or states_ris(reading):
-        return peaks_of(db, [reading], ladders, phase, source, regime, index)
     if reading.column("carbon").notna().any() or (scored.any() and names[~scored].notna().any()):
-        markers = replace(reading, rows=reading.rows.assign(name=names.mask(scored)))
         try:
-            peaks = peaks_of(db, [markers], (), phase, source, regime, index)
-            return replace(peaks, rows=peaks.rows.assign(name=names))
+            return peaks_of(db, [reading], ladders, phase, source, regime, index, markers="unscored")
         except InputError as refusal:
             if refusal.code != "no_ladder":
                 raise
-    return peaks_of(db, [reading], None, phase, source, regime, index)
+    return peaks_of(db, [reading], ladders, phase, source, regime, index, markers="none")
 
 
 def _verdicts(hits: pd.DataFrame, why_unknown: pd.Series, top: int | None) -> pd.DataFrame:
@@ -182,4 +178,4 @@ def _draw(hits: pd.DataFrame, peaks: Peaks, fits: list[HitFit], plot: PathLike) 
     from rilib.charts import figure
     from rilib.charts import filter as chart
 
-    figure.save(chart.draw(hits, [each.fit for each in fits], list(peaks.calibrations.values())), plot)
+    figure.save(chart.draw(hits, [each.fit for each in fits], peaks.calibrations), plot)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from rilib.chemistry.phases import find_phase
 from rilib.errors import Finding, InputError
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
-from rilib.importing.indexing import Indexed, index_runs
+from rilib.importing.indexing import Indexed, IndexedRun, index_runs
 from rilib.importing.injections import injections
 from rilib.importing.peak_table import bad_rows
 from rilib.options import IndexOptions, Regime
@@ -21,6 +21,9 @@ from rilib.store.candidates import Shelf
 from rilib.store.db import Db
 from rilib.store.phases import own_phases
 
+Markers = Literal["any", "unscored", "none"]  # which rows may serve: those without a match factor are "unscored"
+
+_MARKER = "a marker of the ladder"
 _NO_RI = "the file gives no RI"
 
 
@@ -28,13 +31,13 @@ _NO_RI = "the file gives no RI"
 class Peaks:
     """`rows` has a row per input row, in order, with every field of a Reading and these:
 
-    `file` and `run` (names); `run_number` and `peak_number` (from 0; rival hits share theirs); and `flags`, which says
-    what is doubtful about an RI or why there is none. `calibrations` is by run number, for those that have a ladder.
+    `file` and `run` (names); `run_number` and `peak_number` (from 0; rival hits share theirs); `is_marker`; and
+    `flags`, which says what is doubtful about an RI or why there is none. `calibrations` are those of the ladders used.
     """
 
     rows: pd.DataFrame
     shelf: Shelf
-    calibrations: dict[int, Calibration]
+    calibrations: list[Calibration]
     findings: list[Finding]
 
 
@@ -45,31 +48,36 @@ def states_ris(reading: Reading) -> bool:
 def peaks_of(
     db: Db,
     readings: Sequence[Reading],
-    ladders: Sequence[Reading] | None,
+    ladders: Sequence[Reading],
     phase: str,
     source: str | None,
     regime: Regime | None,
     index: IndexOptions,
+    *,
+    markers: Markers = "any",
 ) -> Peaks:
-    """A ladder goes before a file's own RIs, and those before its markers. `ladders` None: compute no RI at all."""
+    """A ladder goes before a file's own RIs, and those before the `markers` among its rows."""
     for reading in readings:
         if not states_ris(reading) and reading.column("rt_min").isna().all():
             message = "It has neither times nor RIs. Name their column with --column rt=HEADER or --column ri=HEADER."
             raise InputError(message, code="no_times", file=reading.file)
-    timed = [each for each in readings if ladders or (ladders is not None and not states_ris(each))]
-    indexed = index_runs(timed, ladders or (), index) if timed else Indexed([], [])
-    findings, files, calibrations, numbers = list(indexed.findings), [], {}, count()
-    for reading in readings:
+    timed = {
+        place: each if ladders else _without_hits(each, markers)
+        for place, each in enumerate(readings)
+        if ladders or (markers != "none" and not states_ris(each))
+    }
+    indexed = index_runs(list(timed.values()), ladders, index) if timed else Indexed([], [])
+    findings, files, calibrations, numbers = list(indexed.findings), [], [], count()
+    for place, reading in enumerate(readings):
         parts = []
-        for run, number in zip((run for run in indexed.runs if run.reading is reading), numbers, strict=False):
-            calibrations[number] = run.calibration
-            oven = {"regime": "isothermal"} if run.calibration.formula == "kovats" else {}
-            parts.append(run.rows.assign(run=run.name, run_number=number, scale=run.calibration.ladder.scale, **oven))
+        for run, number in zip((run for run in indexed.runs if run.reading is timed.get(place)), numbers, strict=False):
+            calibrations.append(run.calibration)
+            parts.append(_as_indexed(run).assign(run_number=number))
         if not parts:
             parts = _as_stated(reading, numbers)
             findings += reading.findings
         findings += bad_rows(reading)
-        files.append(pd.concat(parts).sort_index().assign(file=reading.file))
+        files.append(pd.concat(parts).sort_index().assign(file=reading.file, name=reading.column("name")))
     rows = pd.concat(files, ignore_index=True)
     whole = replace(readings[0], rows=rows)
     rows = rows.assign(**{name: whole.column(name) for name in (*TEXT_FIELDS, *NUMBER_FIELDS) if name not in rows})
@@ -78,10 +86,27 @@ def peaks_of(
     return Peaks(rows.assign(peak_number=_peak_numbers(rows)), shelf, calibrations, list(dict.fromkeys(findings)))
 
 
+def _without_hits(reading: Reading, markers: Markers) -> Reading:
+    """Alkanes have much the same spectrum, so one among a peak's rival hits is no marker."""
+    scored = reading.column("match").notna()
+    rivals = reading.rows[scored].reindex(columns=["run", "rt_min", "rt2_s"]).dropna(subset="rt_min").duplicated().any()
+    names = reading.column("name").mask(scored & (rivals or markers == "unscored"))
+    return replace(reading, rows=reading.rows.assign(name=names))
+
+
+def _as_indexed(run: IndexedRun) -> pd.DataFrame:
+    rows, is_marker = run.rows.assign(run=run.name, scale=run.calibration.ladder.scale), run.rows["is_marker"]
+    if run.calibration.formula == "kovats":
+        rows["regime"] = "isothermal"
+    if is_marker.any():
+        rows.loc[is_marker, "flags"] = (f"{_MARKER}; " + rows["flags"][is_marker]).str.rstrip("; ")
+    return rows
+
+
 def _as_stated(reading: Reading, numbers: Iterator[int]) -> list[pd.DataFrame]:
     ri, origin = reading.column("ri"), reading.column("origin")
     flags = origin.where(origin != "measured").fillna("").mask(ri.isna(), _NO_RI)
-    stated = replace(reading, rows=reading.rows.assign(ri=ri, flags=flags))
+    stated = replace(reading, rows=reading.rows.assign(ri=ri, flags=flags, is_marker=False))
     return [run.rows.assign(run=run.name, run_number=next(numbers)) for run in injections(stated)]
 
 

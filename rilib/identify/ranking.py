@@ -37,6 +37,7 @@ def ranked(
     testable = (hits["place"] >= 0) & ~np.isnan(ri[hits["peak"]])
     pairs = _with_hits(pairs.drop(columns="score"), hits[testable], ri, known, unit)
     pairs = pairs.join(clues.compare(pairs, known))
+    pairs["is_marker"] = peaks["is_marker"].to_numpy(bool)[pairs["peak"]]
     pairs = _in_order(_weighed(pairs, known, unit, fixed), tails["rest"].to_numpy())
     if top or not fixed:
         likely = (pairs["before"] < 1 - _LEFT_OUT) | (pairs["rank"] <= _FEWEST) | (pairs["agree"] > 0)
@@ -91,6 +92,7 @@ def _weighed(pairs: pd.DataFrame, known: pd.DataFrame, unit: float, fixed: bool)
     confidence = spectra.confidence(match, delta / unit)
     by_table = (not fixed) & (match >= spectra.GOOD) & (abs(delta) <= spectra.FAR * unit + 1e-9)
     confidence[ruled_out | (~within & np.isnan(match))] = spectra.REJECT
+    confidence[pairs["is_marker"] & is_hit & within] = "marker"  # its RI is given, and confirms nothing
     admitted = within | by_table
 
     counts_as = np.select(

@@ -25,7 +25,11 @@ def reasons(table: pd.DataFrame, known: pd.DataFrame, shelf: Shelf) -> pd.Series
     text[unknown] = "the hit " + why_unknown(table["matched_by"][unknown], shelf)
     empty = ~is_hit & (table["place"] < 0) & table["ri"].notna()
     text[empty] = _nearest((table["ri"] - table["correction"])[empty].to_numpy(float), known[known["n_sources"] > 0])
-    return text.mask(table["ri"].isna(), "no RI: " + table["flags"].astype("str"))
+    flags = table["flags"].astype(object)
+    flagged, no_ri = flags != "", table["ri"].isna()
+    text[flagged] = text[flagged] + "; " + flags[flagged]
+    text[no_ri] = "no RI: " + flags[no_ri]
+    return text
 
 
 def _in_full(row: dict[Any, Any], ri: str) -> str:

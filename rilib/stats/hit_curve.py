@@ -20,6 +20,7 @@ _SPARE = 4  # a curve needs so many more of them than its degree
 _DEGREES = (1, 2, 3, 4, 5)
 _DRAWS, _MOST_SCORED = 4000, 600
 _FIRST_BAND = 20.0
+_LEAST_BAND = 10.0  # no oven follows a polynomial exactly
 _CUT = 3.5  # SDs
 _LARGEST_S = 20.0
 _TERM_COST = 4.0  # the log-likelihood that one more degree has to gain
@@ -116,7 +117,7 @@ def _refined(x: Floats, y: Floats, peaks: Ints, degree: int, residuals: Floats) 
 
 
 def _band(s: float) -> float:
-    return min(_CUT * max(s, NARROWEST), GROSS)
+    return min(max(_CUT * s, _LEAST_BAND), GROSS)
 
 
 def _nearest(residuals: Floats, peaks: Ints) -> Bools:

@@ -1,0 +1,215 @@
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from rilib.errors import InputError
+from rilib.identify.windows import in_windows
+from rilib.library import Library
+from rilib.options import IndexOptions
+from rilib.store.candidates import plausibility
+
+RIS = {"α-pinene": 935, "camphene": 950, "myrcene": 990, "limonene": 1029, "1,8-cineole": 1032, "γ-terpinene": 1059}
+RIS |= {"linalool": 1099, "camphor": 1145, "terpinen-4-ol": 1178, "thymol": 1291}
+SPECTRA = {"limonene": "68:999 93:600 67:450 136:220", "1,8-cineole": "43:999 81:420 71:380 108:300 154:250"}
+LADDER = "carbon,rt\n9,4\n10,6\n11,8\n12,9.5\n13,10.9\n"
+
+
+def stock(library, folder):
+    """Three sources around RIS; the middle one has spectra, and second-dimension times under its method."""
+    for source, offset in (("A", -2), ("B", 0), ("C", 2)):
+        table = pd.DataFrame({"compound": list(RIS), "ri": np.array(list(RIS.values())) + offset})
+        if source == "B":
+            table["spectrum"], table["method"] = table["compound"].map(SPECTRA), "2D"
+            table["rt2_s"] = table["compound"].map({"limonene": 1.2, "1,8-cineole": 1.6})
+        table.to_csv(folder / f"{source}.csv", index=False)
+        library.import_values(folder / f"{source}.csv", source=source, phase="DB-5")
+    library.policy(centre="median", window=6, reason="known windows")
+    return library
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("annotate")
+    stock(Library(folder / "rilib.db"), folder)
+    return folder / "rilib.db"
+
+
+@pytest.fixture
+def annotate(path, write):
+    def annotate(text, ladder=None, **options):
+        ladders = [write("ladder.csv", ladder)] if ladder else []
+        return Library(path).annotate(write("peaks.csv", text), "HP-5MS", ladder=ladders, **options)
+
+    return annotate
+
+
+def cells(report, *names):
+    return [tuple(row[name] for name in names) for row in report.rows]
+
+
+def codes(report):
+    return {finding.code for finding in report.findings}
+
+
+def test_times_with_a_ladder_give_ranked_candidates_and_no_peak_vanishes(annotate):
+    report = annotate("rt\n6.58\n3.0\n9.0\nlost\n", LADDER)
+    assert cells(report, "line", "ri", "rank", "name", "delta", "window", "confidence") == [
+        (2, 1029, 1, "limonene", 0, 6, "RI only"),
+        (2, 1029, 2, "1,8-cineole", -3, 6, "RI only"),
+        (3, None, None, None, None, None, None),
+        (4, 1166.667, None, None, None, None, None),
+        (5, None, None, None, None, None, None),
+    ]
+    assert report.rows[2]["reason"] == "no RI: before the ladder"
+    assert "nearest is terpinen-4-ol, at 1178.0" in report.rows[3]["reason"]
+
+
+def test_every_clue_works_on_both_databases(library, tmp_path, write):
+    peaks = write(
+        "peaks.csv",
+        f"ri,name,match,spectrum,accurate mass,rt2_s\n1030,eucalyptol,910,{SPECTRA['1,8-cineole']},154.1352,1.55\n",
+    )
+    best = stock(library, tmp_path).annotate(peaks, "DB-5", source="B").rows[0]
+    assert (best["name"], best["confidence"], best["cosine"], best["ion"]) == ("1,8-cineole", "very high", 1000, "M+")
+    assert best["rt2_delta_s"] == -0.05
+
+
+def test_window_top_and_source(annotate):
+    assert cells(annotate("ri\n1029\n", window=30), "name") == [("limonene",), ("1,8-cineole",), ("γ-terpinene",)]
+    assert cells(annotate("ri\n1029\n", window=0), "name") == [("limonene",)]
+    assert cells(annotate("ri\n1031\n1031\n", top=1), "line", "name") == [(2, "1,8-cineole"), (3, "1,8-cineole")]
+    assert cells(annotate("ri\n1101\n", source="C"), "library_ri", "delta") == [(1101, 0)]
+
+
+def test_markers_in_the_table_index_it_and_confirm_nothing(annotate):
+    report = annotate("name,rt,match\ndecane,6,950\n,7.98,\nundecane,8,950\ndodecane,9.5,950\n", top=1)
+    assert cells(report, "name", "confidence")[:3] == [
+        ("decane", "marker"),
+        ("linalool", "RI only"),
+        ("undecane", "marker"),
+    ]
+    assert report.summary["confident"] == 0
+
+
+def test_alkanes_among_rival_hits_are_no_ladder(path, data):
+    with pytest.raises(InputError, match="--ladder"):
+        Library(path).annotate(data / "gnps" / "hits.tsv", "DB-5")
+
+
+def test_each_run_of_a_file_takes_its_own_ladder(annotate):
+    ladders = "batch,carbon,rt\n1,10,6\n1,11,8\n2,10,5.8\n2,11,7.8\n"
+    report = annotate("batch,rt\n1,7.98\n2,7.78\n", ladders)
+    assert cells(report, "run", "ri", "name") == [("1", 1099, "linalool"), ("2", 1099, "linalool")]
+
+
+def test_a_hit_is_graded_by_the_confidence_table(annotate):
+    report = annotate("ri,name,match\n1101,linalool,950\n1114,linalool,950\n1101,linalool,850\n1101,linalool,700\n")
+    assert cells(report, "rank", "confidence") == [(1, "very high"), (1, "high"), (1, "moderate"), (1, "reject")]
+
+
+def test_a_hit_that_the_ri_contradicts_names_the_isomers_that_fit(annotate):
+    report = annotate("ri,name,match\n1031,γ-terpinene,940\n")
+    assert cells(report, "rank", "name") == [(1, "limonene"), (2, "1,8-cineole"), (None, "γ-terpinene")]
+    assert report.rows[2]["confidence"] == "low: suspect an isomer"
+    assert report.rows[2]["reason"].endswith("by -28; isomers that fit: limonene")
+
+
+def test_rival_hits_make_one_peak_and_all_keep_a_row(annotate):
+    hits = "scan,ri,name,match\n7,1029,camphor,960\n7,1029,eucalyptol,905\n7,1029,vanillin,900\n8,1029,unknown,\n"
+    report = annotate(hits, top=1)
+    assert cells(report, "peak", "rank", "name", "hit") == [
+        ("7", 1, "1,8-cineole", "eucalyptol"),
+        ("7", None, "camphor", "camphor"),
+        ("7", None, None, "vanillin"),
+        ("8", 1, "limonene", None),
+    ]
+    assert report.rows[2]["reason"] == "the hit is not in the library"
+
+
+def test_a_spectrum_decides_between_neighbours_but_only_within_the_window(annotate):
+    report = annotate(f"ri,spectrum\n1029,{SPECTRA['1,8-cineole']}\n1145,{SPECTRA['1,8-cineole']}\n")
+    assert cells(report, "name", "cosine", "confidence") == [
+        ("1,8-cineole", 1000, "very high"),
+        ("limonene", 0, "reject"),
+        ("camphor", None, "RI only"),
+    ]
+
+
+def test_an_accurate_mass_decides_and_a_nominal_one_is_not_used(annotate):
+    report = annotate("ri,accurate mass\n1029,154.1355\n")
+    assert cells(report, "name", "confidence") == [("1,8-cineole", "RI only"), ("limonene", "reject")]
+    assert report.rows[0]["ppm"] == pytest.approx(1.84, abs=0.01)  # C10H18O+ is 154.135217
+    assert cells(annotate("ri,accurate mass\n1029,154.1355\n", ppm=1), "confidence") == [("reject",)] * 2
+    nominal = annotate("ri,m/z\n1029,93\n")
+    assert "mz_unused" in codes(nominal) and nominal.rows[0]["confidence"] == "RI only"
+
+
+def test_the_second_time_counts_under_its_own_method_only(annotate):
+    peaks = "ri,rt2_s\n1029,1.65\n"
+    assert cells(annotate(peaks, method="2D"), "name", "window", "confidence") == [
+        ("1,8-cineole", 20, "RI only"),
+        ("limonene", 20, "reject"),
+    ]
+    elsewhere = annotate(peaks)
+    assert elsewhere.rows[0]["name"] == "limonene" and "rt2_s_unused" in codes(elsewhere)
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_align_takes_out_a_runs_offset_and_slope(annotate, named):
+    ris = np.array(list(RIS.values()))
+    table = pd.DataFrame({"ri": ris + 12 + 0.008 * (ris - 1050)} | ({"name": list(RIS)} if named else {}))
+    plain, aligned = (annotate(table.to_csv(index=False), top=1, align=align) for align in (False, True))
+    assert ("shifted_run" in codes(plain)) == named
+    assert [row["name"] for row in aligned.rows] == list(RIS)
+    assert max(abs(row["delta"]) for row in aligned.rows) < 1
+    assert [row["ri"] for row in aligned.rows] == table["ri"].round(3).tolist()
+
+
+def test_a_run_with_too_few_confident_peaks_is_left_as_it_is(annotate):
+    report = annotate("ri\n1101\n1147\n", align=True)
+    assert "not_aligned" in codes(report) and cells(report, "delta") == [(2,), (2,)]
+
+
+def test_other_phases_and_scales_are_never_compared(annotate):
+    report = annotate("compound,phase,ri\n,DB-5,1099\n,DB-Wax,1099\n")
+    assert cells(report, "name") == [("linalool",), (None,)] and "other_phase" in codes(report)
+    fame = annotate("ri\n1099\n", index=IndexOptions(scale="fame"))
+    assert cells(fame, "name") == [(None,)] and "nothing_to_compare" in codes(fame)
+
+
+def test_the_workbook_is_fit_for_a_supplement(rilib, path, write, tmp_path):
+    peaks = write("peaks.csv", "ri,name,match\n1101,linalool,950\n1500,,\n")
+    rilib("annotate", peaks, "--phase", "DB-5", "--db", path, "--top", 1, "-o", "out.xlsx", "--plot", "out.svg")
+    header, first, _ = openpyxl.load_workbook(tmp_path / "out.xlsx").worksheets[0].values
+    row = dict(zip(header, first, strict=True))
+    assert [row[key] for key in ("name", "ri", "library_ri", "delta", "confidence")] == [
+        "linalool",
+        1101,
+        1099,
+        2,
+        "very high",
+    ]
+    assert row["library_version"].startswith("unpublished, as of 20")
+    assert "linalool" in (tmp_path / "out.svg").read_text(encoding="utf-8")
+
+
+def test_an_empty_library_says_so(rilib, write):
+    rilib("init")
+    report = rilib(
+        "annotate", write("p.csv", "ri\n1000\n"), "--phase", "DB-5", "--align", "--plot", "p.png", "--json"
+    ).report
+    assert [row["rank"] for row in report["rows"]] == [None]
+    assert "nothing_to_compare" in [finding["code"] for finding in report["findings"]]
+
+
+def test_the_windows_are_searched_as_by_trying_every_pair():
+    random = np.random.default_rng(0)
+    known = pd.DataFrame({"library_ri": random.uniform(800, 1400, 500), "tolerance": random.uniform(1, 40, 500)})
+    known = known.assign(window=known["tolerance"], n_sources=random.integers(1, 9, 500))
+    ris = np.r_[random.uniform(700, 1500, 300), np.nan]
+    pairs, tails = in_windows(ris, known, np.full(len(ris), 3))
+    for peak, ri in enumerate(ris):
+        fits = known[(known["library_ri"] - ri).abs() <= known["window"]]
+        best = plausibility(ri - fits["library_ri"], fits["tolerance"], fits["n_sources"]).nlargest(3)
+        assert (set(pairs["place"][pairs["peak"] == peak]), tails["fit"][peak]) == (set(best.index), len(fits))
