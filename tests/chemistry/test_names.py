@@ -120,7 +120,7 @@ def test_a_name_is_shown_as_a_chemist_would_print_it(typed, shown):
         ("[464] hippuric acid 2 [16.87]", "hippuric acid", None, "2"),
         ("[PNNLMET0047] IS tryptophan d5 1 [20.486]", "tryptophan d5", None, "1"),
         ("Phenol, 2-(trimethylsilyl)-", "2-(trimethylsilyl)phenol", None, None),
-        ("2-trimethylsiloxyvaleric acid, TMS ester", "2-trimethylsiloxyvaleric acid, TMS ester", None, None),
+        ("2-trimethylsiloxyvaleric acid, TMS ester", "2-trimethylsiloxyvaleric acid TMS ester", None, None),
         ("Dechlorane 602", "dechlorane 602", None, None),
     ],
 )
