@@ -68,9 +68,10 @@ def interlab(
         )
     analytes, results = _study(db, shared, sigma)
     findings = _findings(analytes, results, values["level"].nunique() - len(analytes), min_sources)
-    summary = _summary(analytes, results)
     if anonymous:
-        summary["codes"] = codes = _codes(results)
+        codes = _codes(results)
+        key = "; ".join(f"{code} is {name}" for name, code in codes.items())
+        findings.append(Finding("info", "codes", f"The key, which no file holds: {key}."))
         results["source"] = results["source"].map(codes)
     sources = _sources(results)
     if plot or report:
@@ -89,7 +90,7 @@ def interlab(
         if report:
             charts.report(parts, report, title or "Inter-laboratory study of retention indices", sigma)
     table = {"analyte": analytes, "source": sources, "result": results}[by]
-    return Report(summary, rows_of(table[[*_COLUMNS[by].split(), *SYSTEM]]), findings)
+    return Report(_summary(analytes, results), rows_of(table[[*_COLUMNS[by].split(), *SYSTEM]]), findings)
 
 
 def _study(db: Db, values: pd.DataFrame, sigma: float | None) -> tuple[pd.DataFrame, pd.DataFrame]:

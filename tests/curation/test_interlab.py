@@ -147,7 +147,9 @@ def test_an_anonymous_report_names_nobody_and_the_key_is_printed(load, rilib, tm
     load(three_labs(thymol=20).replace({"lab": {"A": "Aarhus", "B": "Bern", "C": "Cork"}}))
     report = rilib("interlab", "--anonymous", "--by", "source", "-o", "study.html", "--json").report
     assert not re.search("Aarhus|Bern|Cork", (tmp_path / "study.html").read_text(encoding="utf-8"))
-    assert [row["source"] for row in report["rows"] if row["actions"]] == [report["summary"]["codes"]["Lab Cork"]]
+    assert not re.search("Aarhus|Bern|Cork", str([report["summary"], report["rows"]]))
+    (code,) = [row["source"] for row in report["rows"] if row["actions"]]
+    assert f"{code} is Lab Cork" in report["findings"][-1]["message"]
 
 
 @pytest.mark.parametrize("option", [("--report", "study.pdf"), ("-o", "study.doc"), ("--sigma", "0")])
