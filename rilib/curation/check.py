@@ -21,6 +21,7 @@ from rilib.store.candidates import Shelf
 from rilib.store.db import Db
 from rilib.store.phases import resolve_phase
 
+_USUAL_SHIFT = 10.0  # a run may lie this far from the library without a word, in alkane units
 _SHELF = ["phase", "scale", "regime"]
 _RUN = ["source", "phase", "scale", "regime", "batch", "run"]
 _FOUND = ["analyte_id", "library_name", "consensus_ri", "tolerance", "n_sources", "grade", "phase_family"]
@@ -128,16 +129,17 @@ def _take_run(rows: pd.DataFrame, run: pd.DataFrame, align: bool, findings: list
     """Align one run in `rows`, and describe its line; or, unasked, say if it is shifted as a whole."""
     about = {name: run[name].iloc[0] for name in ("source", "run", "phase") if run[name].notna().all()}
     title = ", ".join(about.values())
+    unit = units_per_alkane_unit(run["scale"].iloc[0])
+    large = max(run["tolerance"].median(), _USUAL_SHIFT * unit)
     if not align:
         shift = run["delta"].median()
-        if len(run) >= alignment.FEWEST and abs(shift) > run["tolerance"].median():
+        if len(run) >= alignment.FEWEST and abs(shift) > large:
             message = (
                 f"{title}: the values lie about {abs(shift):.0f} {'above' if shift > 0 else 'below'} the library as a "
                 "whole. Check the ladder, phase and scale; --align shows what remains without the shift."
             )
             findings.append(Finding("warning", "shifted_run", message))
         return None
-    unit = units_per_alkane_unit(run["scale"].iloc[0])
     line = alignment.align(run["consensus_ri"], run["delta"], run["tolerance"], unit)
     if line is None:
         message = f"{title}: not aligned, because the library has fewer than {alignment.FEWEST} of its compounds."
@@ -146,7 +148,7 @@ def _take_run(rows: pd.DataFrame, run: pd.DataFrame, align: bool, findings: list
     rows.loc[run.index, ["correction", "delta", "tolerance"]] = np.c_[
         line.correction, run["delta"] - line.correction, line.tolerance
     ]
-    if abs(line.offset) > run["tolerance"].median():
+    if abs(line.offset) > large:
         message = (
             f"{title}: an offset of {line.offset:+.0f} was taken out. That is large: check the ladder, phase and scale."
         )

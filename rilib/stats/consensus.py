@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.stats.curves import KNOTS, between_knots
-from rilib.stats.groups import Bools, Floats, Ints, cluster_centres, medians, renumbered, sums
+from rilib.stats.groups import REACH, Bools, Floats, Ints, cluster_centres, medians, renumbered, sums
 
 # What is assumed of a source until its values say otherwise, and how many values each assumption is worth.
 _OFFSET, _OFFSET_WORTH = 4.0, 2
@@ -19,6 +19,7 @@ _SCATTER, _SCATTER_WORTH = 2.0, 8
 _BLUNDERS, _BLUNDERS_WORTH = 0.05, 10
 KINDS = {"reference": 0.4, "lab": 1.0, "literature": 1.5}  # multiplies the offset and scatter assumed
 
+FEWEST_SHARED = 4  # with fewer analytes in common with others, an offset cannot be told from a wrong value
 _LEAST = 0.3  # no offset or scatter is assumed smaller than the rounding of a whole number
 _TAILS = 3  # degrees of freedom of the Student t that sound values follow
 _BLUNDER_DENSITY = 1 / 400  # a blunder lands anywhere within about 200 units
@@ -105,6 +106,7 @@ def learn(opinions: Opinions, kinds: Mapping[int, str]) -> Effects:
         return usual
     place, factor = _Place(opinions), usual.scatter / _SCATTER
     count = np.bincount(source, minlength=size)
+    known = count[source] >= FEWEST_SHARED
 
     level, scatter = _first_guess(opinions, usual)
     offset, offset_variance = usual.offset + level[:, None], usual.offset_variance / (1 + count[:, None])
@@ -120,13 +122,14 @@ def learn(opinions: Opinions, kinds: Mapping[int, str]) -> Effects:
         variance = own + others_variance
         square = (corrected - others) ** 2
         sound, inner = _soundness(square, variance + unsure, prone)
+        sound = np.where(known, sound, 0)
         fitted, offset_variance, bend, freedom = place.fit(ri - others, sound * inner / variance, extent)
         offset = offset + _STRIDE * (fitted - offset)
         extent = _shrunk(bend, freedom, extent, factor, _OFFSET, _OFFSET_WORTH)
         telling = sound * (own / variance) ** 2  # a value says little of its source's scatter if the others are vague
         spread = sums(source, telling * inner * square / variance, size) * scatter**2
         scatter = _shrunk(spread, sums(source, telling, size), scatter, factor, _SCATTER, _SCATTER_WORTH)
-        blunders = (sums(source, 1 - sound, size) + _BLUNDERS * _BLUNDERS_WORTH) / (count + _BLUNDERS_WORTH)
+        blunders = (sums(source, known - sound, size) + _BLUNDERS * _BLUNDERS_WORTH) / (count + _BLUNDERS_WORTH)
     return Effects(usual.sources, offset, offset_variance, scatter, blunders, count)
 
 
@@ -164,8 +167,8 @@ def _first_guess(opinions: Opinions, usual: Effects) -> tuple[Floats, Floats]:
     centre = _start(opinions, opinions.ri, usual.scatter[source] ** 2, usual.blunders[source])
     delta = opinions.ri - centre[opinions.analyte]
     count = np.bincount(source, minlength=size)
-    level = np.where(count >= 3, medians(source, delta, size), 0)
-    spread = np.where(count >= 3, medians(source, abs(delta - level[source]), size), usual.scatter)
+    level = np.where(count >= FEWEST_SHARED, medians(source, delta, size), 0)
+    spread = np.where(count >= FEWEST_SHARED, medians(source, abs(delta - level[source]), size), usual.scatter)
     return level, (3 * usual.scatter + count * spread) / (3 + count)
 
 
@@ -181,9 +184,11 @@ def _reweigh(
 ) -> tuple[Floats, Floats, Floats]:
     """Move each centre to the weighted mean around it: the centres, the weights, and each value's soundness."""
     open_variance = np.zeros(len(centre))
+    reach = np.maximum(REACH**2, 9 * variance)  # another cluster has no say at all
     for _ in range(rounds):
-        sound, inner = _soundness((ri - centre[analyte]) ** 2, variance + open_variance[analyte], blunders)
-        weight = sound * inner / variance + 1e-30
+        square = (ri - centre[analyte]) ** 2
+        sound, inner = _soundness(square, variance + open_variance[analyte], blunders)
+        weight = (square <= reach) * sound * inner / variance + 1e-30
         open_variance = 1 / sums(analyte, weight)
         centre = sums(analyte, weight * ri) * open_variance
     return centre, weight, sound

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rilib.stats.consensus import KINDS, Effects, Opinions, Weighing, learn, weigh
+from rilib.stats.consensus import FEWEST_SHARED, KINDS, Effects, Opinions, Weighing, learn, weigh
 from rilib.stats.copies import copying_pairs, originals
 from rilib.stats.groups import Floats, medians, sums
 from rilib.stats.replicates import Collapsed, Repeatability, collapse, own_tolerances, repeatabilities
@@ -18,7 +18,6 @@ BETWEEN_LABS = 5.0  # the SD between sources that is assumed until the library s
 FOLDS = 5
 
 _MOST_LEARNT, _MOST_LEFT_OUT = 300_000, 30_000  # opinions; a larger library is modelled on a sample of its analytes
-_FEW_SHARED = 5  # with fewer analytes in common with others, a source's offset cannot excuse a value
 _LEAST_LIMIT = 4.0  # twice the SD between the best labs
 
 
@@ -175,14 +174,13 @@ def _limits(opinions: Opinions, weighing: Weighing, noise: Floats) -> tuple[floa
 
 
 def _judged(opinions: Opinions, weighing: Weighing, noise: Floats, model: Model) -> pd.DataFrame:
-    known = (model.effects.compared >= _FEW_SHARED)[opinions.source]
-    least = np.where(known, _LEAST_LIMIT, model.shift_limit)
+    known = (model.effects.compared >= FEWEST_SHARED)[opinions.source]
     return pd.DataFrame(
         {
             "offset": weighing.offset,
             "weight": weighing.share,
-            "residual": opinions.ri - weighing.ri[opinions.analyte] - weighing.offset * known,
-            "limit": np.clip(model.outlier_limit * noise, least, GROSS),
+            "residual": opinions.ri - weighing.ri[opinions.analyte] - weighing.offset,
+            "limit": np.where(known, np.clip(model.outlier_limit * noise, _LEAST_LIMIT, GROSS), model.shift_limit),
         }
     )
 
@@ -192,7 +190,8 @@ def _noise(opinions: Opinions, weighing: Weighing) -> Floats:
     noise = np.sqrt(weighing.variance)
     n = np.bincount(opinions.analyte)
     size = abs(opinions.ri - weighing.offset - weighing.ri[opinions.analyte]) / noise
-    excess = np.where(n >= 5, medians(opinions.analyte, size) / 0.7 - 1, 0).clip(0) * n / (n + 10)
+    typical = np.where(n >= 5, medians(opinions.analyte, size.clip(max=3)), 0)  # 0.7 for most, up to 1 by chance
+    excess = (typical - 1).clip(0) * n / (n + 5)
     return np.asarray(noise * (1 + excess[opinions.analyte]))
 
 

@@ -38,8 +38,8 @@ class Window:
 
 
 def default_window(sd: float) -> Window:
-    """For normal errors of this SD: 1.96 SD, and 41% more where there is one value to go by."""
-    return Window(0.8 * sd, [float(np.log(1.96 * sd)), *_POWERS, *[0.0] * len(KNOTS)])
+    """For normal errors of this SD: 1.96 SD, and more where there is little to go by."""
+    return Window(0.8 * sd, [float(np.log(1.96 * sd)), *(_EVENING * power for power in _POWERS), *[0.0] * len(KNOTS)])
 
 
 def calibrate(cases: pd.DataFrame, n_groups: int, default: Window) -> Window:

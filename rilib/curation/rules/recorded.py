@@ -18,9 +18,7 @@ def identity_conflicts(scene: Scene) -> Iterator[Flag]:
     values = scene.stored("label_id", "label_id IN (SELECT id FROM label WHERE conflict IS NOT NULL)")
     for label, rows in scene.unexplained(values).groupby("label_id"):
         conflict = conflicts[label]
-        message = (
-            f"{conflict.rstrip('.')}. Settle it with `rilib correct`, or exclude the {counted(len(rows), 'value')}."
-        )
+        message = f"{conflict} Settle it with `rilib correct name`, or exclude the {counted(len(rows), 'value')}."
         yield Flag("identity_conflict", str(label), _CONFLICT, message, {"conflict": conflict}, rows.index.to_numpy())
 
 

@@ -53,7 +53,10 @@ def _strays(rows: pd.DataFrame, parent: str) -> pd.DataFrame:
     other = rows.groupby(parent)["ri"].transform("sum") - rows["ri"]
     farther = ((rows["ri"] - rows["hint"]).abs() - (other - rows["hint"]).abs()).round(6)
     blamed = ~pair | (farther > 0) | ((farther == 0) & (rows["ri"] > other))
-    rows = rows.assign(centre=rows["centre"].mask(pair, other), limit=rows["limit"].mask(pair, rows["limit"] * 2**0.5))
+    # The gap between two values is wider than the distance from a median, unless others confirm which of them is off.
+    unconfirmed = pair & ((rows["n_sources"] < 3) | ((rows["ri"] - rows["hint"]).abs() <= rows["limit"]))
+    limit = rows["limit"].mask(unconfirmed, rows["limit"] * 2**0.5)
+    rows = rows.assign(centre=rows["centre"].mask(pair, other), limit=limit)
     delta = rows["ri"] - rows["centre"]
     return rows.assign(high=delta > 0)[blamed & (delta.abs() > rows["limit"])]
 
@@ -66,7 +69,7 @@ def _flag(scene: Scene, rows: list[Any], peers: str) -> Flag:
         found = f"{len(rows)} of its {total} values, near {scene.text(lead.ri)}, are"
     if cluster := len(rows) >= max(2, SECOND_CLUSTER * total) and abs(delta) > REACH:
         advice = "Two peaks may have been given one name."
-    elif lead.n == 2 and lead.n_sources == 1:
+    elif total == 2 and lead.n_sources == 1:
         advice = "With only two, either may be the wrong one."
     return Flag(
         "two_clusters" if cluster else "replicate_outlier",

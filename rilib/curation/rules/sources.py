@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rilib.curation.rules.scene import SECOND_CLUSTER, Flag, Scene, counted, score, split
+from rilib.curation.rules.scene import MANY, SECOND_CLUSTER, Flag, Scene, counted, score, split
 from rilib.stats.groups import REACH, Ints, sums
 from rilib.stats.tolerance import GROSS
 
@@ -60,8 +60,9 @@ def _disputable(scene: Scene) -> pd.DataFrame:
 
 
 def _with_rows(scene: Scene, opinions: pd.DataFrame) -> pd.DataFrame:
-    """Adds `rows`: the unexplained values behind each."""
-    values = scene.unexplained(scene.values.loc[scene.values["opinion_row"].isin(opinions.index), ["opinion_row"]])
+    """Adds `rows`: the unexplained values behind each, the farthest from the consensus first."""
+    values = scene.unexplained(scene.values[scene.values["opinion_row"].isin(opinions.index)])
+    values = values.take((-(values["ri"] - values["consensus"]).abs()).argsort(kind="stable"))
     rows, places = values.index.to_numpy(), values.groupby("opinion_row").indices
     return opinions.assign(rows=[rows[places[each]].tolist() for each in opinions.index])
 
@@ -78,8 +79,8 @@ def _second_cluster(outliers: list[Any]) -> list[Any]:
     far = [each for each in outliers if abs(each.delta) > REACH / 2]
     clusters = ([each for each in far if 0 <= each.ri - lowest.ri <= REACH / 2] for lowest in far)
     cluster = max(clusters, key=len, default=[])
-    independent = len({each.original for each in cluster})
-    return cluster if independent >= max(2, SECOND_CLUSTER * outliers[0].n_sources) else []
+    independent, total = len({each.original for each in cluster}), outliers[0].n_sources
+    return cluster if independent >= max(MANY if total > 5 else 2, SECOND_CLUSTER * total) else []
 
 
 def _cluster_flag(scene: Scene, cluster: list[Any]) -> Flag:

@@ -1,0 +1,151 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rilib.stats.model import Model, fit
+from rilib.stats.summary import Policy, summarise
+from tests.stats.simulated import labs, one_compound, study
+
+
+def fitted(values, policy=None, **kinds):
+    return summarise(fit(values, labs(values, **kinds)), policy or Policy()).set_index("analyte")
+
+
+def only(values, policy=None, **kinds):
+    return fitted(values, policy, **kinds).iloc[0]
+
+
+def test_one_value_gets_the_stated_default_windows():
+    values = one_compound(1030)
+    result = fit(values, labs(values))
+    assert result.analytes["ri"][0] == pytest.approx(1030)
+    assert 1.96 * 5 * 2**0.5 <= result.analytes["tolerance"][0] <= 20
+    assert result.opinions["tolerance"][0] == pytest.approx(5, abs=0.25)
+
+
+def test_two_sources_that_agree_meet_halfway():
+    assert only(one_compound(1500, 1502))["ri"] == pytest.approx(1501)
+
+
+def test_identical_values_still_have_a_window():
+    values = study(offset=0, sd=0).assign(ri=lambda each: each["ri"].round() + each["source"] / 1000)
+    assert fitted(values)["tolerance"].min() >= 1
+
+
+def test_one_wild_value_among_four_does_not_move_the_consensus():
+    assert only(one_compound(1000, 1001, 1002, 1100))["ri"] == pytest.approx(1001, abs=0.2)
+
+
+@pytest.mark.parametrize("gap", [25, 40, 100])
+def test_two_clusters_are_not_averaged(gap):
+    consensus = only(one_compound(1029, 1030, 1031, 1029 + gap, 1030 + gap, 1031 + gap))
+    assert min(abs(consensus["ri"] - 1030), abs(consensus["ri"] - 1030 - gap)) < 2.5
+    assert consensus["grade"] == "D"
+
+
+def test_fifty_injections_are_one_opinion():
+    consensus = only(one_compound(*[1036] * 50, 1030, 1030, sources=[0] * 50 + [1, 2]))
+    assert consensus["ri"] == pytest.approx(only(one_compound(1036, 1030, 1030))["ri"])
+    assert consensus[["n", "n_sources", "median", "mean"]].tolist() == [52, 3, 1030, 1032]
+
+
+def test_a_reference_source_outweighs_a_paper():
+    assert only(one_compound(1030, 1040), reference=[1], literature=[0])["ri"] > 1038
+    assert only(one_compound(1030, 1130), reference=[1])["ri"] == pytest.approx(1130, abs=0.5)
+
+
+@pytest.mark.parametrize(("shift", "slope"), [(8, 0), (100, 0), (0, 0.02)])
+def test_a_compound_that_only_a_biased_source_has_is_corrected_by_its_bias(shift, slope):
+    values = study(offset=0, sd=0.5)
+    values["ri"] += (values["source"] == 0) * (shift + slope * (values["true"] - 1000))
+    values = values[(values["analyte"] != 40) | (values["source"] == 0)]
+    assert fitted(values)["ri"][40] == pytest.approx(values["true"][values["analyte"] == 40].item(), abs=2)
+
+
+def test_a_precise_source_counts_for_more_than_a_sloppy_one():
+    values = study(sources=4, analytes=200, offset=0, sd=0.5)
+    values["ri"] += (values["source"] > 1) * np.random.default_rng(1).normal(0, 6, len(values))
+    error = fitted(values)[["ri", "median"]].sub(values.groupby("analyte")["true"].first(), axis="index").std()
+    assert error["ri"] < 0.7 * error["median"]
+
+
+def test_a_copied_column_counts_once():
+    values = study(sources=4).assign(ri=lambda each: each["ri"].round())
+    copies = [values[(values["source"] == 0) & (values["analyte"] > 5)].assign(source=each) for each in (4, 5, 6)]
+    columns = ["ri", "tolerance", "n_sources", "median", "sd"]
+    pd.testing.assert_frame_equal(fitted(pd.concat([values, *copies]))[columns], fitted(values)[columns])
+
+
+def test_good_labs_that_often_agree_to_the_unit_are_not_copies():
+    values = study(sources=12, offset=0, sd=0.7).assign(ri=lambda each: each["ri"].round())
+    assert (fitted(values)["n_sources"] == 12).all()
+
+
+def test_neither_the_order_of_values_nor_their_numbers_matter():
+    values = study(share=0.5, batches=2, replicates=2).assign(ri=lambda each: each["ri"].round())
+    values.loc[::17, "ri"] += 60
+    other = values.sample(frac=1, random_state=0)
+    other = other.assign(analyte=500 - other["analyte"], source=90 - other["source"], batch=7 - other["batch"])
+    again = fit(other, {90 - source: kind for source, kind in labs(values).items()}).analytes[::-1]
+    columns = ["ri", "tolerance", "uncertainty"]
+    np.testing.assert_allclose(again[columns], fitted(values)[columns], atol=1e-6)
+
+
+def test_a_stored_model_fits_some_analytes_as_the_whole_fit_did():
+    values = study(share=0.7, batches=3)
+    whole = fit(values, labs(values))
+    model = Model.from_json(json.loads(json.dumps(whole.model.to_json())))
+    some = fit(values[values["analyte"] < 4], labs(values), model)
+    np.testing.assert_allclose(some.analytes, whole.analytes[:4], atol=1e-6)
+    np.testing.assert_allclose(some.opinions["tolerance"], whole.opinions["tolerance"][: len(some.opinions)])
+
+
+def test_the_plain_statistics():
+    row = only(one_compound(1000, 1002, 1004, 1006, 1008, 1010, sources=[0, 0, 1, 1, 2, 2]))
+    expected = {"n": 6, "median": 1005, "mad": 4, "mean": 1005, "sd": 4, "minimum": 1000, "maximum": 1010}
+    expected |= {"sd_within": 2**0.5, "sd_between": 15**0.5}  # 16 - 2 / 2
+    assert row[list(expected)].tolist() == pytest.approx(list(expected.values()))
+
+
+@pytest.mark.parametrize(("count", "grade"), [(1, "D"), (2, "C"), (4, "B"), (5, "A")])
+def test_the_grade_counts_agreeing_sources(count, grade):
+    assert only(one_compound(*np.arange(count) + 1000))["grade"] == grade
+
+
+@pytest.mark.parametrize(
+    ("policy", "ri", "tolerance"),
+    [
+        (Policy("median", window=10), 1002, 10),
+        (Policy("mean", sd=2.5), 1003, 2.5 * 13**0.5),
+        (Policy("algorithm-a", window=7), 1003, 7),  # nothing lies beyond 1.5 s
+    ],
+)
+def test_a_policy_takes_the_place_of_the_model(policy, ri, tolerance):
+    assert only(one_compound(1000, 1002, 1007), policy)[["ri", "tolerance"]].tolist() == pytest.approx([ri, tolerance])
+
+
+def test_a_window_in_sds_is_never_zero():
+    assert only(one_compound(1000, 1000), Policy(sd=2.5))["tolerance"] == 1
+    assert only(one_compound(1000), Policy(sd=2.5))["tolerance"] > 10
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.integers(0, 5), st.integers(0, 6), st.integers(0, 2), st.floats(100, 6000) | st.integers(995, 1005)
+        ),
+        min_size=1,
+        max_size=40,
+    )
+)
+def test_any_values_give_a_finite_consensus_and_a_window(rows):
+    values = pd.DataFrame(rows, columns=["analyte", "source", "batch", "ri"]).astype({"ri": float})
+    result = fit(values, labs(values))
+    assert np.isfinite(result.analytes.to_numpy(float)).all()
+    assert np.isfinite(result.opinions.to_numpy(float)).all()
+    assert result.analytes["tolerance"].between(1, 50).all()
+    assert (result.analytes["ri"] > 0).all()
