@@ -125,11 +125,10 @@ def _write_table(db: Db, path: Path, format: str, level: str, part: Part, summar
     columns = [column[0] for column in cursor.description]
     if format != "xlsx":
         return write_rows(path, columns, cursor, "," if format == "csv" else "\t")
-    rows = [dict(zip(columns, row, strict=True)) for row in cursor]
+    rows = (dict(zip(columns, row, strict=True)) for row in cursor)
     about = settings.get(db, "about", {}) | {"version": settings.get(db, "release", {}).get("version")}
     about |= {key: value for key, value in summary.items() if key not in ("output", "format")} | {"rilib": __version__}
-    write_workbook(path, columns, rows, {key: value for key, value in about.items() if value})
-    return len(rows)
+    return write_workbook(path, columns, rows, {key: value for key, value in about.items() if value})
 
 
 def _write_records(path: Path, format: _Records, chosen: Iterator[Entry], report: Report) -> None:

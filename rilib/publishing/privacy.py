@@ -27,6 +27,7 @@ _USED_BY = {
 _NAMES = {"source": "name", "label": "name", "import": "file_name", "method": "name", "run": "sample", "phase": "name"}
 _FREE_TEXT = {
     "import": ["file_name"],
+    "measurement": ["file_in_folder"],
     "run": ["sample", "batch"],
     "ladder": ["name"],
     "method": ["name", "column_lot", "programme", "instrument"],
@@ -110,12 +111,13 @@ def _withhold_files(db: Db, checksums: list[str]) -> None:
 
 
 def _anonymise(db: Db, redact: Callable[[str], str]) -> None:
-    db.connection.create_function("redact", 1, lambda text: text and redact(text))
+    db.connection.create_function("redact", 1, redact)
     db.connection.create_function("public_options", 1, _public_options)
     db.execute("UPDATE import SET path = NULL, imported_by = NULL, options = public_options(options)")
     db.execute("UPDATE run SET operator = NULL")
     for table, columns in _FREE_TEXT.items():
-        db.execute(f"UPDATE {table} SET {', '.join(f'{name} = redact({name})' for name in columns)}")
+        for name in columns:
+            db.execute(f"UPDATE {table} SET {name} = redact({name}) WHERE {name} <> ''")
 
 
 def _public_options(options: str) -> str:

@@ -1,0 +1,60 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rilib.formats.output import write_delimited
+from rilib.formats.writers import msl, msp, sdf
+from rilib.formats.writers.entry import Entry, in_ascii
+from rilib.formats.writers.table import write_rows
+
+ENTRY = Entry(7, "β-ionone", 1940.5, 12.0, 3, 2, "wax", "standard polar", "alkane", "programmed", cas="79-77-6")
+
+
+@pytest.mark.parametrize(
+    ("dialect", "start"),
+    [
+        (msp.plain, "Name: beta-ionone\nRetention_index: 1940.5\n"),
+        (msp.nist, "Name: beta-ionone\nRetention_index: StdPolar=1940.5\nCAS#: 79-77-6\nComments: |RI:1940.5|"),
+        (msp.msdial, "NAME: beta-ionone\nRETENTIONINDEX: 1940.5\n"),
+        (msp.mzmine, "Name: β-ionone\nRetention_index: Polar=1940.5\n"),
+        (msp.matchms, "Name: β-ionone\nRetention_index: 1940.5\n"),
+        (msl.record, "NAME:beta-ionone\nCASNO:79-77-6\nRI:1940.5\n"),
+    ],
+)
+def test_each_program_gets_the_spelling_that_it_reads(dialect, start):
+    assert dialect(ENTRY).startswith(start)
+
+
+@given(st.text(min_size=1), st.sampled_from([msp.plain, msp.nist, msp.msdial, msp.mzmine, msp.matchms, msl.record]))
+def test_no_name_adds_a_line(name, dialect):
+    assert len(dialect(ENTRY._replace(name=f"x{name}")).splitlines()) == len(dialect(ENTRY).splitlines())
+
+
+def test_names_are_spelled_out_in_ascii():
+    assert in_ascii("(±)-Δ³‐carène λ 5′ 薄") == "(+/-)-Delta3-carene lambda 5' U+8584"
+
+
+def test_nist_gets_the_800_strongest_peaks():
+    lines = msp.nist(ENTRY._replace(spectrum=" ".join(f"{mz}:{mz}" for mz in range(900)))).splitlines()
+    assert lines[4:6] == ["Num Peaks: 800", "100\t100"]
+
+
+def test_amdis_gets_whole_masses_and_an_id_for_a_derivative():
+    record = msl.record(ENTRY._replace(spectrum="55.05:10 55.1:10 109:40 562.63:10", derivative="1 TMS"))
+    assert "CASNO:RILIB-N0007\n" in record
+    assert record.endswith("NUM PEAKS:   3\n( 55  500) (109  999) (562  250)\n\n")
+
+
+@given(
+    st.lists(st.tuples(*[st.text('=+-@\t\r\n",1aα', max_size=3) | st.none() | st.just(-1.5)] * 2), max_size=3),
+    st.sampled_from(",\t"),
+)
+def test_a_streamed_table_is_the_same_as_any_other(tmp_path, rows, delimiter):
+    write_rows(tmp_path / "streamed", "ab", rows, delimiter)
+    write_delimited(tmp_path / "plain", "ab", [dict(zip("ab", row, strict=True)) for row in rows], delimiter)
+    assert (tmp_path / "streamed").read_bytes() == (tmp_path / "plain").read_bytes()
+
+
+def test_a_name_cannot_end_an_sdf_record():
+    lines = sdf.record(ENTRY._replace(name="$$$$\n$$$$")).splitlines()
+    assert [number for number, line in enumerate(lines, 1) if line.startswith("$$$$")] == [len(lines)]
