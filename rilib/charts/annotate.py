@@ -41,8 +41,18 @@ def draw(table: pd.DataFrame, title: str) -> Figure:
             deltas.plot(part["ri"], part["delta"], marker, color=colour, markerfacecolor=fill, ms=5, label=label)
     deltas.set(xlabel="Retention index", ylabel="Peak minus best candidate")
     deltas.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=5)
-    _name(sticks, best.sort_values("height", ascending=False, kind="stable").drop_duplicates("name").head(MOST_NAMED))
+    _name(sticks, _worth_naming(best.assign(sure=sure), np.ptp(sticks.get_xlim())))
     return figure
+
+
+def _worth_naming(best: pd.DataFrame, span: float) -> pd.DataFrame:
+    """The surest and then the largest peaks, as long as their names can stand near them."""
+    peaks = best.sort_values(["sure", "height"], ascending=False).drop_duplicates("name").head(10 * MOST_NAMED)
+    ri, chosen = peaks["ri"].to_numpy(float), list[int]()
+    for place in range(len(ri)):
+        if (abs(ri[chosen] - ri[place]) < 3 * _CROWDED * span).sum() < 4:
+            chosen.append(place)
+    return peaks.iloc[chosen[:MOST_NAMED]]
 
 
 def _name(axes: Axes, peaks: pd.DataFrame) -> None:
@@ -53,9 +63,7 @@ def _name(axes: Axes, peaks: pd.DataFrame) -> None:
     places = (np.maximum.accumulate(free) + np.minimum.accumulate(free[::-1])[::-1]) / 2
     places = places.clip(left + room[1:2].sum() / 2, right - room[-1:].sum()) + room
     names = [name if len(name) <= 24 else name[:23] + "…" for name in peaks["name"]]
-    names = [
-        name if sure else f"{name}?" for name, sure in zip(names, peaks["confidence"].isin(CONFIDENT), strict=True)
-    ]
+    names = [name if sure else f"{name}?" for name, sure in zip(names, peaks["sure"], strict=True)]
     for name, ri, height, place in zip(names, peaks["ri"], peaks["height"], places, strict=True):
         axes.plot([ri, ri, place], [height + 2, 104, 113], color=MUTED, linewidth=0.4, alpha=0.6, scalex=False)
         axes.text(place, 115, name, rotation=90, ha="center", va="bottom", fontsize=8, color=INK)

@@ -45,5 +45,7 @@ def draw(hits: pd.DataFrame, fits: Sequence[AnchorFit], calibrations: Sequence[C
     figure.legend(entries.values(), entries, frameon=False, loc="outside lower center", ncols=len(entries))
     whole.set_ylabel("Library RI of the hit")
     close.axhline(0, color=INK, linewidth=1)
-    close.set(xlabel=label, ylabel="Peak minus library", ylim=2.5 * np.nanmax(reach) * np.array([-1, 1]))
+    close.set(
+        xlabel=label, ylabel="Peak minus library", ylim=2.5 * np.nanmax(np.array(reach, float)) * np.array([-1, 1])
+    )
     return figure

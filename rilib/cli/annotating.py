@@ -11,7 +11,22 @@ from rilib.library import Library
 from rilib.options import IndexOptions, ReadOptions
 from rilib.report import Report
 
-ANNOTATIONS = "run peak rt_min ri rank name library_ri delta window confidence score hit reason".split()  # noqa: SIM905
+ANNOTATIONS = [
+    "run",
+    "peak",
+    "rt_min",
+    "ri",
+    "correction",
+    "rank",
+    "name",
+    "library_ri",
+    "delta",
+    "window",
+    "confidence",
+    "score",
+    "hit",
+    "reason",
+]
 
 OwnSource = Annotated[str | None, Option(help="The lab that ran the sample: use its own, narrower windows.")]
 

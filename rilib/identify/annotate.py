@@ -18,7 +18,7 @@ from rilib.identify.peaks import peaks_of
 from rilib.identify.reasons import reasons
 from rilib.importing.peak_table import RI_DECIMALS
 from rilib.options import USUAL, IndexOptions, Regime
-from rilib.report import Report, rows_of
+from rilib.report import Report, Row, rows_of
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.store import settings
 from rilib.store.candidates import Shelf
@@ -71,7 +71,7 @@ def annotate(
     peaks = rows.drop_duplicates("peak_number").reset_index(drop=True).assign(correction=0.0)
     hits = clues.hits_of(rows.join(found))
     others = clues.clues_of(db, shelf, peaks, method, ppm, findings)
-    alignments = []
+    alignments: list[Row] = []
     if align:
         peaks["correction"], alignments = align_runs(peaks, known, hits, others, unit, findings)
     progress.step(f"Ranking the candidates for {len(peaks):,} peaks")
@@ -101,9 +101,11 @@ def annotate(
         "alignments": alignments,
     }
     absent = {"file": len(readings) == 1, "run": runs == 1, "correction": not align}
-    absent |= {name: table[name].isna().all() for name in ("hit", "match", "rt2_s", "area")}
+    absent |= {name: not table[name].count() for name in ("hit", "match", "rt2_s", "area")}
     shown = [name for name in _COLUMNS.split() if name in table and not absent.get(name)]
-    return Report(summary, rows_of(table[shown].round(_DECIMALS).astype(_COUNTS)), findings)
+    table = table[shown].round(_DECIMALS).astype(_COUNTS)
+    table["delta"] += 0.0  # no -0.0
+    return Report(summary, rows_of(table), findings)
 
 
 def library_version(db: Db) -> str:

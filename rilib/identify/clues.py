@@ -53,8 +53,8 @@ class Clues:
         found = pd.DataFrame({"agree": 0, "disagree": 0}, index=pairs.index)
         if self.peaks.columns.empty:
             return found
-        peaks = self.peaks.take(pairs["peak"]).set_axis(pairs.index)
-        analytes = known[["analyte_id", "exact_mass", "derivative"]].take(pairs["place"]).set_axis(pairs.index)
+        peaks = self.peaks.iloc[pairs["peak"]].set_axis(pairs.index)
+        analytes = known[["analyte_id", "exact_mass", "derivative"]].iloc[pairs["place"]].set_axis(pairs.index)
         if "spectrum" in peaks:
             found["cosine"] = _cosines(self.db, peaks["spectrum"], analytes["analyte_id"])
         if "mz" in peaks:

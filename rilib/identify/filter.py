@@ -30,6 +30,7 @@ line run scan name cas match rt_min ri library_ri delta error window verdict rea
 library_name analyte_id n_sources matched_by
 """
 _DECIMALS = {"match": 3, "rt_min": 6, "ri": RI_DECIMALS, "library_ri": 2, "delta": 2, "error": 6, "window": 2}
+_EDGE = 1e-9
 _TOLERANCE = re.compile(r"\s*(\d+(?:[.,]\d*)?|[.,]\d+)\s*(%?)\s*")
 
 
@@ -73,8 +74,10 @@ def filter_hits(
 
     own = np.hypot(hits["tolerance"], hits["half_width"]) if fits else hits["tolerance"]
     hits["window"] = own if tolerance is None else units + share * hits["library_ri"]
+    hits["name"] = hits["name"].fillna(hits["library_name"].astype("str"))
     hits["delta"] = hits["ri"] - hits["library_ri"]
     hits["error"] = hits["delta"].abs() / hits["library_ri"]
+    hits["fits"] = hits["delta"].abs() <= hits["window"] + (-_EDGE if share else _EDGE)  # GNPS keeps what is under it
     hits = hits.join(_verdicts(hits, why_unknown(hits["matched_by"], peaks.shelf), top))
     counts = {verdict: int((hits["verdict"] == verdict).sum()) for verdict in VERDICTS}
     if counts[NOT_IN_LIBRARY]:
@@ -94,6 +97,7 @@ def filter_hits(
         "files": [str(each) for each in targets],
     }
     table = hits[_COLUMNS.split()].round(_DECIMALS).astype({"n_sources": "Int64"})
+    table["delta"] += 0.0  # no -0.0
     return Report(summary, rows_of(table if hits["run_number"].any() else table.assign(run=None)), findings)
 
 
@@ -138,14 +142,13 @@ def _peaks(
 
 
 def _verdicts(hits: pd.DataFrame, why_unknown: pd.Series, top: int | None) -> pd.DataFrame:
-    fits = hits["delta"].abs() <= hits["window"] + 1e-9
-    best_first = hits[fits].sort_values(["match", "error"], ascending=[False, True])
+    best_first = hits[hits["fits"]].sort_values(["match", "error"], ascending=[False, True])
     surplus = hits.index.isin(best_first.index[best_first.groupby("peak_number").cumcount() >= (top or len(hits))])
     side = pd.Series(np.where(hits["delta"] > 0, "later", "earlier"), index=hits.index, dtype="str")
     cases = [
         (hits["ri"].isna(), OUTSIDE, hits["flags"]),
         (hits["library_ri"].isna(), NOT_IN_LIBRARY, "the compound " + why_unknown),
-        (~fits, REJECTED, "the peak elutes " + side + " than the compound's window"),
+        (~hits["fits"], REJECTED, "the peak elutes " + side + " than the compound's window"),
         (surplus, REJECTED, f"it fits, but is not among the peak's best {top}"),
     ]
     conditions, verdicts, reasons = zip(*cases, strict=True)

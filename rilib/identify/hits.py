@@ -18,7 +18,9 @@ from rilib.store.db import Db
 ALKANE_TOLERANCE = 10.0  # the usual limit for a control compound
 IDENTIFIERS = {"InChI": ["inchi", "inchikey", "smiles"], "CAS": ["cas"], "name": ["name"]}
 
-_NUMBERS = {"analyte_id": "Int64", "library_ri": float, "tolerance": float, "n_sources": int, "exact_mass": float}
+_NUMBERS = {"analyte_id": "Int64", "n_sources": "int"} | dict.fromkeys(
+    ["library_ri", "tolerance", "exact_mass"], "float"
+)
 _TEXTS = ["name", "grade", "formula", "cas", "derivative"]
 _UNBRANCHED = re.compile(r"InChI=1S?/C(\d+)H(\d+)/c[\d-]+/h[\dH,-]+")
 

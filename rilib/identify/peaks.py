@@ -90,7 +90,7 @@ def _without_hits(reading: Reading, markers: Markers) -> Reading:
     """Alkanes have much the same spectrum, so one among a peak's rival hits is no marker."""
     scored = reading.column("match").notna()
     rivals = reading.rows[scored].reindex(columns=["run", "rt_min", "rt2_s"]).dropna(subset="rt_min").duplicated().any()
-    names = reading.column("name").mask(scored & (rivals or markers == "unscored"))
+    names = reading.column("name").mask(scored & bool(rivals or markers == "unscored"))
     return replace(reading, rows=reading.rows.assign(name=names))
 
 
@@ -129,7 +129,8 @@ def _set_aside_other_phases(db: Db, rows: pd.DataFrame, shelf: Shelf) -> list[Fi
         phase = find_phase(typed, own)
         if phase and phase.family != shelf.phase.family and phase.name != shelf.phase.phase_class:
             other = rows["phase"] == typed
-            rows.loc[other, ["ri", "flags"]] = [np.nan, f"measured on {typed}, not on {shelf.phase.family}"]
+            rows["ri"] = rows["ri"].mask(other)
+            rows["flags"] = rows["flags"].mask(other, f"measured on {typed}, not on {shelf.phase.family}")
             message = f"{other.sum():,} rows are on {typed}, which is not {shelf.phase.family}: they were not compared."
             first = rows[other].iloc[0]
             findings.append(Finding("warning", "other_phase", message, first["file"], int(first["line"])))

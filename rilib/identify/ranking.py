@@ -46,7 +46,7 @@ def ranked(
     bare = np.setdiff1d(peaks.index, np.r_[pairs["peak"], hits["peak"]])
     table = pd.concat([pairs, hits[~testable], pd.DataFrame({"peak": bare, "place": -1})], ignore_index=True)
     table = table.sort_values("peak", kind="stable", ignore_index=True).rename(columns={"peak": "peak_number"})
-    of_peak = peaks.assign(candidates=tails["fit"]).take(table["peak_number"]).reset_index(drop=True)
+    of_peak = peaks.assign(candidates=tails["fit"]).iloc[table["peak_number"]].reset_index(drop=True)
     of_analyte = known.reindex(table["place"]).reset_index(drop=True)
     return table.join([of_peak[[*_OF_PEAK, "candidates"]], of_analyte]).assign(
         peak=of_peak["scan"].fillna((table["peak_number"] + 1).astype("str")),
@@ -72,7 +72,7 @@ def _with_hits(
 
 def _isomers(hits: pd.DataFrame, ri: np.ndarray, known: pd.DataFrame) -> pd.DataFrame:
     """`peak hit_place place name`, nearest first, of the analytes that have a hit's formula and whose window fits."""
-    kinds = known[known["formula"].isin(known["formula"].take(hits["place"]).dropna()) & (known["n_sources"] > 0)]
+    kinds = known[known["formula"].isin(known["formula"].iloc[hits["place"]].dropna()) & (known["n_sources"] > 0)]
     kinds = kinds.assign(place=kinds.index)[["formula", "derivative", "place", "name", "library_ri", "window"]]
     asked = hits[["peak", "place"]].rename(columns={"place": "hit_place"})
     found = asked.join(known[["formula", "derivative"]], on="hit_place").merge(kinds, on=["formula", "derivative"])

@@ -4,9 +4,11 @@ import pandas as pd
 import pytest
 
 from rilib.errors import InputError
+from rilib.identify.annotate import library_version
 from rilib.identify.windows import in_windows
 from rilib.library import Library
 from rilib.options import IndexOptions
+from rilib.store import settings
 from rilib.store.candidates import plausibility
 
 RIS = {"α-pinene": 935, "camphene": 950, "myrcene": 990, "limonene": 1029, "1,8-cineole": 1032, "γ-terpinene": 1059}
@@ -192,6 +194,12 @@ def test_the_workbook_is_fit_for_a_supplement(rilib, path, write, tmp_path):
     ]
     assert row["library_version"].startswith("unpublished, as of 20")
     assert "linalool" in (tmp_path / "out.svg").read_text(encoding="utf-8")
+
+
+def test_a_release_is_cited_by_its_version(db):
+    settings.put(db, "about", {"name": "Oils"})
+    settings.put(db, "release", {"version": "2.1"})
+    assert library_version(db) == "Oils 2.1"
 
 
 def test_an_empty_library_says_so(rilib, write):

@@ -117,6 +117,11 @@ def test_tolerances(judge, options, kept):
     assert verdicts(judge(gnps(*hits), **options)) == ["kept"] * kept + ["rejected"] * (3 - kept)
 
 
+def test_a_percentage_keeps_only_what_is_under_it(judge):
+    hits = gnps((1, "", "decane", "", 480), (1, "", "dodecane", "", 480))
+    assert verdicts(judge(hits, tolerance="10%")) == ["rejected", "kept"]
+
+
 @pytest.mark.parametrize("tolerance", ["0.1", "-5", "ten", "0%", float("nan")])
 def test_an_unclear_tolerance_is_refused(judge, tolerance):
     with pytest.raises(InputError, match="--tolerance"):
