@@ -32,6 +32,8 @@ def migrate(location: Location, revision: str = "head") -> None:
             with engine.begin() as connection:
                 for statement in location.begin(write=True):
                     connection.exec_driver_sql(statement)
+                if not location.path:  # PostgreSQL does not alter a table that has checks still waiting
+                    connection.exec_driver_sql("SET CONSTRAINTS ALL IMMEDIATE")
                 config = alembic_config()
                 config.attributes["connection"] = connection
                 command.upgrade(config, revision)
