@@ -445,7 +445,7 @@ class Library:
         """The analytes that fit an RI on a phase, or one RI on each of several phases; best first."""
         from rilib.identify.search import search
 
-        ris = [float(each) for each in (ri if isinstance(ri, list | tuple) else [ri])]
+        ris = ri if isinstance(ri, Sequence) else [ri]
         with self._reading() as db:
             return search(
                 db,
