@@ -7,7 +7,7 @@ from rilib import progress
 from rilib.curation import replay
 from rilib.errors import Finding, RilibError
 from rilib.importing.storing import analytes_of
-from rilib.report import Report
+from rilib.report import Report, rows_of
 from rilib.store import decisions, settings
 from rilib.store.db import Db
 from rilib.store.digests import import_digest
@@ -94,17 +94,14 @@ def _measurements(db: Db) -> Iterator[Finding]:
             return
         expected = replay.expected_measurements(db, stored, in_force)
         expected["analyte_id"] = analytes_of(db, expected["label_id"], expected["phase_id"])
-        for place, right in replay.differing(stored, expected).head(100).iterrows():
-            was = stored.loc[[place]].iloc[0]
+        wrong = replay.differing(stored, expected).head(100)
+        for was, right in zip(rows_of(stored.loc[wrong.index]), rows_of(wrong), strict=True):
             changes = [
-                f"{name} is {was[name]} and should be {value}"
-                for name, value in right.dropna().items()
-                if was[name] != value
+                f"{name} is {was[name]} and should be {value}" for name, value in right.items() if was[name] != value
             ]
             where = db.row(
                 "SELECT file_name, line FROM measurement m JOIN import i ON i.id = import_id WHERE m.id = :id",
                 id=right["id"],
             )
-            how = "; ".join(changes) or "it is marked otherwise"
-            message = f"Measurement {right['id']} does not follow from what was imported and decided: {how}."
+            message = f"Measurement {right['id']} was edited outside rilib: {'; '.join(changes)}."
             yield _fault("edited", message, *(where or {}).values())

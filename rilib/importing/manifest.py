@@ -32,8 +32,10 @@ def import_manifest(db: Db, path: Path, *, skip_bad: bool = False) -> Report:
                 try:
                     report = _import(db, entry, path, skip_bad)
                 except (InputError, NotFoundError) as refusal:
-                    here = {"file": path.name, "line": entries.line_of(lines, table, nth)}
-                    faults += [each if each.file else replace(each, **here) for each in refusal.findings]
+                    line = entries.line_of(lines, table, nth)
+                    faults += [
+                        each if each.file else replace(each, file=path.name, line=line) for each in refusal.findings
+                    ]
                 else:
                     whole.rows += report.rows
                     whole.findings += report.findings
