@@ -41,6 +41,8 @@ def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -
     before = _consensus(db)
     report = decide(db)
     touched = replay(db)
+    if count := db.value("SELECT COUNT(*) FROM measurement WHERE decision_id = :id", id=report.summary["decision_id"]):
+        report.summary["values"] = count
     _refit(db, touched, report)
     both = before.merge(_consensus(db), "outer", on=_KEY, suffixes=("_before", ""))
     both = both.assign(name=both["name"].fillna(both["name_before"]), moved=both["ri"] - both["ri_before"])
