@@ -56,6 +56,11 @@ class Spectrum:
     peaks: list[tuple[float, float]]  # m/z, and per cent of the base peak
     labelled: list[tuple[float, float]]
 
+    def is_crowded(self, place: int) -> bool:
+        """Whether, on a phone, this label would run into a stronger peak's."""
+        *stronger, here = (self.axis.at(mz) for mz, _ in self.labelled[: place + 1])
+        return any(abs(here - other) < 15 for other in stronger)
+
 
 def around(ri: float, candidates: Iterable[Row]) -> Axis:
     """The query in the middle, and room for every candidate's window."""

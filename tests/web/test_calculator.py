@@ -49,6 +49,7 @@ def test_a_suspect_marker_is_named(ask):
     ("form", "advice"),
     [
         ({"ladder": "C10 6.0\nC11 9.5\nC12 8.0"}, "C12"),
+        ({"ladder": "6.0\n8.0\n9.5\n10.9"}, "“First carbon”"),
         ({"ladder": ""}, "Ladder is empty"),
         ({"times": "no numbers here"}, "Times"),
         ({"times": "7.0\n" * 1001}, "more than 1,000 rows"),

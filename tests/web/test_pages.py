@@ -72,6 +72,7 @@ def test_an_empty_result_says_why_in_the_forms_words(ask):
             'Not known. Did you mean DB-5? To define it, run: rilib phase "x. Y" --like Z.',
             "Not known. Did you mean DB-5?",
         ),
+        ("Unnamed. Give --first-carbon N, or --known-marker C9=4.5.", "Unnamed. Give “First carbon” N."),
         ("It has no header. Add one, or give --column rt=2. It is refused.", "It has no header. It is refused."),
     ],
 )
@@ -205,9 +206,9 @@ def test_search_and_compound_pages_scan_no_large_table(working):
         ask("/search", ri=1030, phase="DB-5")
         ask("/compound", q="limonene")
     connection = sqlite3.connect(working)
-    queries = [sql for sql in statements if sql.lstrip().startswith("SELECT")]
+    queries = [sql for sql in statements if sql.lstrip().startswith("SELECT") and "phase_spelling" not in sql]
     steps = {row[3] for sql in queries for row in connection.execute(f"EXPLAIN QUERY PLAN {sql}")}
     connection.close()
     assert len(queries) > 10
     scanned = {step.split()[1] for step in steps if step.startswith("SCAN") and "VIRTUAL" not in step}
-    assert {name for name in scanned if not name.startswith("(")} <= {"decision", "s"}  # s: the phases' spellings
+    assert {name for name in scanned if not name.startswith("(")} <= {"decision"}

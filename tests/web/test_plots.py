@@ -28,4 +28,6 @@ def test_a_spectrum_is_scaled_to_its_base_peak_and_labels_do_not_collide():
     drawn = plots.spectrum("41:100 67:300 68:400 136:50 200:0")
     assert sorted(drawn.peaks) == [(41, 25), (67, 75), (68, 100), (136, 12.5)]
     assert [mz for mz, _ in drawn.labelled] == [68, 41, 136]
+    assert not drawn.is_crowded(1)
+    assert plots.spectrum("41:100 57:50 300:10").is_crowded(1)
     assert plots.spectrum("50:0") is None

@@ -70,7 +70,7 @@ def test_names_are_text_in_a_spreadsheet(ask, path):
         ("/compound?page=x", "whole number"),
         ("/compound?q=" + "x" * 501, "too long"),
         ("/rilib/candidate?_sort=colour", "colour"),
-        ("/rilib/measurement?rt_min__gt=abc", "abc"),
+        ("/rilib/measurement?rt_min__gt=abc", "rt_min__gt=abc"),
         ("/rilib?sql=select+colour", "no such column"),
     ],
 )

@@ -25,7 +25,7 @@ _BEST = 5
 def calculator(visit: Visit) -> Response:
     form = {"choices": visit.remembered(home.choices), "usual": visit.remembered(home.example), "most": PASTED_ROWS}
     if not visit.given:
-        return visit.html("calculator.html", **form)
+        return visit.html("calculator.html", 200, **form)
     try:
         wants_file = visit.choice("format", ["csv"])
         report = _calculate(visit)

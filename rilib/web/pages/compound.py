@@ -6,6 +6,7 @@ from datasette import Response
 
 from rilib.errors import NotFoundError
 from rilib.identify.show import dossier
+from rilib.publishing.shelves import best_spectra
 from rilib.report import Report, Row
 from rilib.store.db import Db
 from rilib.web import plots, rendering
@@ -17,9 +18,6 @@ _KEY = ("analyte_id", "phase_family", "scale", "regime")
 _BESIDE = """SELECT * FROM (SELECT name, compound_id, ri, tolerance, n_sources FROM candidate
 WHERE phase_family = :phase_family AND scale = :scale AND regime = :regime AND analyte_id <> :analyte_id
 AND ri {} LIMIT :most)"""
-_SPECTRA = """
-SELECT m.analyte_id, s.measurement_id, s.peaks, MAX(length(s.peaks) - length(replace(s.peaks, ':', '')))
-FROM spectrum s JOIN measurement m ON m.id = s.measurement_id WHERE s.measurement_id IN :ids GROUP BY 1"""
 
 
 @dataclass(frozen=True)
@@ -95,7 +93,8 @@ def _neighbours(db: Db, consensus: Row) -> list[Row]:
 
 
 def _spectra(db: Db, rows: list[Row]) -> list[tuple[Row, plots.Spectrum]]:
-    """For each analyte, the fullest spectrum among its values in use."""
-    used = {row["measurement_id"]: row for row in rows if row["status"] == "used"}
-    found = db.rows(_SPECTRA, ids=list(used))
-    return [(used[row["measurement_id"]], drawn) for row in found if (drawn := plots.spectrum(row["peaks"]))]
+    """Each analyte's best, which is the one that exports carry."""
+    best = set(best_spectra(db, {row["analyte_id"] for row in rows}).values())
+    peaks = dict(db.execute("SELECT measurement_id, peaks FROM spectrum WHERE measurement_id IN :ids", ids=best))
+    found = ((row, plots.spectrum(peaks[row["measurement_id"]])) for row in rows if row["measurement_id"] in best)
+    return [(row, drawn) for row, drawn in found if drawn]

@@ -2,11 +2,12 @@
 
 from dataclasses import asdict
 from typing import get_args
+from urllib.parse import unquote
 
 from datasette import Response
 from datasette.utils import tilde_decode
 
-from rilib.options import Regime
+from rilib.options import Regime, scale_name
 from rilib.report import Row
 from rilib.store import inventory
 from rilib.store.db import Db
@@ -24,10 +25,10 @@ def phases(visit: Visit) -> Response:
 
 def phase(visit: Visit) -> Response:
     """The address names a family or any of its trade names."""
-    db, name = visit.db, tilde_decode(visit.route["name"] or "")[:200]
+    db, name = visit.db, tilde_decode(unquote(visit.route["name"] or ""))[:200]
     family = db.value("SELECT family FROM phase WHERE family = :name", name=name) or resolve_phase(db, name).family
     held = [row for row in visit.remembered(shelves) if row["phase_family"] == family]
-    scale, regime = visit.choice("scale", {row["scale"] for row in held}), visit.choice("regime", get_args(Regime))
+    scale, regime = scale_name(visit.text("scale")), visit.choice("regime", get_args(Regime))
     shelf = next((row for row in held if scale in (None, row["scale"]) and regime in (None, row["regime"])), None)
     names = [row for row in visit.remembered(_trade_names) if row["family"] == family]
     return visit.html(

@@ -7,7 +7,7 @@ from datasette import Response
 
 from rilib.errors import InputError, RilibError
 from rilib.identify.search import search
-from rilib.options import Regime
+from rilib.options import Regime, scale_name
 from rilib.report import Report, Row
 from rilib.web import plots, rendering
 from rilib.web.pages.home import choices
@@ -67,7 +67,7 @@ def _candidates(visit: Visit) -> Report:
             [phase for _, phase in asked],
             window=visit.number("window"),
             source=visit.text("source"),
-            scale=visit.text("scale"),
+            scale=scale_name(visit.text("scale")),
             regime=visit.choice("regime", get_args(Regime)),
             formula=visit.text("formula"),
             derivative=visit.text("derivative"),
