@@ -122,8 +122,7 @@ def _atoms(formula: str) -> list[tuple[str, int]]:
 
 def _why_none(db: Db, shelf: Shelf, ri: float, window: float | None) -> str:
     family = shelf.phase.family
-    nearest = db.row(f"{shelf.sql} ORDER BY ABS(ri - :ri), name LIMIT 1", **shelf.parameters, ri=float(ri))
-    if nearest:
+    if nearest := candidates.nearest(db, shelf, ri):
         within = "its tolerance" if window is None else f"± {window:g}"
         return (
             f"On the phase family {family}, no compound has {ri:g} within {within}. "

@@ -78,6 +78,14 @@ def fitting(db: Db, on: Shelf, ri: float, window: float | None = None) -> list[R
     return db.rows(sql, **on.parameters, ri=float(ri), reach=float(reach))
 
 
+def nearest(db: Db, on: Shelf, ri: float) -> Row | None:
+    sides = ("ri <= :ri ORDER BY ri DESC", "ri > :ri ORDER BY ri")
+    neighbours = [
+        row for side in sides for row in db.rows(f"{on.sql} AND {side} LIMIT 1", **on.parameters, ri=float(ri))
+    ]
+    return min(neighbours, key=lambda row: abs(row["ri"] - ri), default=None)
+
+
 def plausibility(delta: Any, tolerance: Any, n_sources: Any) -> Any:
     """Ranks candidates, as numbers or arrays: how often each is reported, times how likely its delta is.
 
