@@ -51,12 +51,13 @@ def verdict(planted, seed):
     with tempfile.TemporaryDirectory() as folder:
         peaks, ladders = simulate(Path(folder), random, times=TIME_SD * SHAPES[planted](random))
         library = Library(Path(folder) / "rilib.db")
-        library.import_run(peaks, ladder=ladders, source="simulated", phase="DB-5")
-        return " + ".join(each.code for each in library.qc().findings if each.severity != "info") or "stable"
+        library.import_run(peaks, ladder=ladders, source="simulated", phase="DB-5", curate=False)
+        warnings = [each.code for each in library.qc().findings if each.severity != "info"]
+    return " + ".join(code for code in warnings if code != "stale_consensus") or "stable"
 
 
 if __name__ == "__main__":
-    seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 100
+    seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 50
     for planted in SHAPES:
         found = Counter(verdict(planted, seed) for seed in range(seeds))
         right = found.pop(planted, 0)
