@@ -34,7 +34,7 @@ def diff(first: Location, second: Location) -> Report:
     otherwise = ((both["tolerance"] - both["tolerance_before"]).abs() >= _NOTICEABLE) | (both["n"] != both["n_before"])
     kinds = [both["ri_before"].isna(), both["ri"].isna(), both["moved"].abs() >= _NOTICEABLE, otherwise | renamed]
     both["change"] = pd.Categorical(np.select(kinds, _CHANGES, "same"), [*_CHANGES, "same"])
-    report.summary |= both["change"].value_counts(sort=False).to_dict()
+    report.summary |= {str(change): count for change, count in both["change"].value_counts(sort=False).items()}
     changes = both[both["change"] != "same"]
     changes = changes.assign(
         why=causes(before, after, values.assign(partner=values["row_before"].map(partner)), changes),
@@ -71,7 +71,7 @@ def _partners(before: pd.DataFrame, after: pd.DataFrame, values: pd.DataFrame) -
         shared = values[values["row_before"].isin(old.index) & values["row"].isin(new.index)]
         pairs = shared[["row_before", "row"]].astype(int).value_counts().reset_index()
         alike = (old.loc[pairs["row_before"], SHELF].to_numpy() == new.loc[pairs["row"], SHELF].to_numpy()).all(axis=1)
-        return pairs[alike].drop_duplicates("row_before").drop_duplicates("row")
+        return pd.DataFrame(pairs[alike]).drop_duplicates("row_before").drop_duplicates("row")
 
     partner = pd.Series(-1 - before.index, index=before.index)
     for match in (by("name"), by_values, by("inchikey", "derivative", "peak_label")):

@@ -19,9 +19,9 @@ from rilib.store.db import Db
 from rilib.store.phases import own_phases
 
 _NOTES = {
-    "kept": "keep an RI of their own, since the library has none for them here. Make sure that it is of this kind",
-    "unreadable": "were left as they are, since they cannot be read. `rilib inspect` says why",
-    "other_conditions": "name another column or scale than that of the RI which they were given",
+    "kept": "Records for which the library has no RI keep their own, which may be on another phase or scale",
+    "unreadable": "Records that cannot be read were left as they are; `rilib inspect` says why",
+    "other_conditions": "Records name another column or scale than that of the RI which they were given",
 }
 
 
@@ -93,4 +93,4 @@ def _on_other_conditions(db: Db, records: list[Row], chosen: dict[int, Entry]) -
 
 
 def _note(code: str, lines: list[int], file: str) -> Finding:
-    return Finding("warning", code, f"From here on, {len(lines):,} of the records {_NOTES[code]}.", file, lines[0])
+    return Finding("warning", code, f"{_NOTES[code]} ({len(lines):,} in all; this is the first).", file, lines[0])

@@ -80,7 +80,7 @@ def test_the_users_own_file_and_other_formats_are_refused(oils, write, tmp_path)
 )
 def test_real_files_come_back_with_the_librarys_values(data, local, write, tmp_path, name):
     before = read(path := data / "formats" / name, DETECT).rows
-    values = before.head(1).filter(["name", "cas", "derivative"]).assign(ri=1234.5)
+    values = before.head(1).filter(["name", "cas", "smiles", "derivative"]).assign(ri=1234.5)
     local.import_values(write("values.csv", values.to_csv(index=False)), source="North", phase="DB-5")
 
     local.export(copy := tmp_path / path.name, into=path)

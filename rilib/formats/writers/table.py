@@ -14,18 +14,20 @@ from typing import Any
 from rilib.formats.output import delimited
 
 _CHUNK = 5_000
+_BLANK_STARTS = ('"\t', '"\r', ",\t", "\n\t")
 
 
 def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]], delimiter: str) -> int:
     """The same bytes as `output.write_delimited` gives, without holding the table. Returns the number of rows."""
     rows, count, is_ascii = iter(rows), 0, True
     header = delimited(columns, [], delimiter)
-    like_formula = re.compile(rf'[=+@-](?<![^{delimiter}\n"][=+@-])|[{delimiter}\n]"[\t\r]|,\t')
+    like_formula = re.compile(rf'[=+@-](?<=[{delimiter}\n"].)')
     with TemporaryFile(dir=path.parent) as body:
         while chunk := list(islice(rows, _CHUNK)):
             csv.writer(buffer := io.StringIO(), delimiter=delimiter).writerows(chunk)
             text = buffer.getvalue()
-            if like_formula.search(f"\n{text}"):  # only then is each cell looked at
+            # Only where a cell may begin like a formula is each one looked at.
+            if like_formula.search(lines := f"\n{text}") or any(start in lines for start in _BLANK_STARTS):
                 guarded = delimited(columns, [dict(zip(columns, row, strict=True)) for row in chunk], delimiter)
                 text = guarded.removeprefix(header)
             body.write(text.encode())

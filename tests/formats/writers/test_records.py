@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from rilib.formats.output import write_delimited
@@ -45,6 +45,8 @@ def test_amdis_gets_whole_masses_and_an_id_for_a_derivative():
     assert record.endswith("NUM PEAKS:   3\n( 55  500) (109  999) (562  250)\n\n")
 
 
+@example([("\tx", "=1"), (None, "\rx")], ",")
+@example([("\tx", None)], ",")
 @given(
     st.lists(st.tuples(*[st.text('=+-@\t\r\n",1aα', max_size=3) | st.none() | st.just(-1.5)] * 2), max_size=3),
     st.sampled_from(",\t"),
