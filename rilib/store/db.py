@@ -82,7 +82,8 @@ class Db:
         if self.is_sqlite:
             rows, marks = iter(rows), f"({', '.join('?' * len(columns))})"
             while some := list(islice(rows, _ROWS_A_STATEMENT)):
-                sql = f"INSERT INTO {table} ({names}) VALUES {', '.join([marks] * len(some))}"
+                # OR FAIL spares SQLite a journal for each statement; an error ends the whole transaction anyway.
+                sql = f"INSERT OR FAIL INTO {table} ({names}) VALUES {', '.join([marks] * len(some))}"
                 self.connection.execute(sql, list(chain.from_iterable(some)))
             return
         with self.connection.cursor().copy(f"COPY {table} ({names}) FROM STDIN") as copy:
