@@ -12,7 +12,7 @@ from rilib.report import Report, Row
 from rilib.store.db import Db
 
 # Every row of a file is counted under exactly one of these.
-FATES = ("imported", "bad", "no_name", "no_ri", "markers", "lesser_hits", "already_imported")
+FATES = ("imported", "bad", "no_name", "no_ri", "markers", "lesser_hits", "marked_excluded", "already_imported")
 
 
 @dataclass
@@ -59,6 +59,7 @@ class Intake:
                 & ranked["scan"].notna()
             )
             self.pass_over(rivals.reindex(self.rows.index), "lesser_hits")
+        self.pass_over(self.column("status").isin(["excluded", "withdrawn"]), "marked_excluded")
         self.pass_over(self.column("name").isna(), "no_name")
         if 0 < (lacking := self.column("ri").isna()).sum() < len(self.rows):
             lines = self.rows["line"][lacking].tolist()
