@@ -15,7 +15,7 @@ from rilib.report import Report
 @command(
     "check",
     IMPORTING,
-    examples=["rilib check new.csv --phase DB-5", "rilib check today.csv --phase DB-5 --source 'Lab A' --align"],
+    examples=["rilib check new.csv --phase DB-5", 'rilib check today.csv --phase DB-5 --source "Lab A" --align'],
     columns=["source", "run", "name", "ri", "consensus_ri", "correction", "delta", "tolerance", "n_sources", "verdict"],
 )
 def check(
@@ -58,7 +58,12 @@ def flags(
     return library.flags(rule=rule, source=source, phase=phase, accepted=accepted, limit=limit)
 
 
-@command("validate", REVIEWING, examples=["rilib validate", "rilib validate --phase DB-5 --folds 10"])
+@command(
+    "validate",
+    REVIEWING,
+    examples=["rilib validate", "rilib validate --phase DB-5 --folds 10"],
+    columns=["phase_family", "scale", "left_out", "group", "method", "values", "error", "coverage", "half_width"],
+)
 def validate(
     library: Library,
     phase: MaybePhase = None,
@@ -72,7 +77,7 @@ def validate(
 @command(
     "policy",
     REVIEWING,
-    examples=["rilib policy", "rilib policy --centre median --window 10 --reason 'SOP 12'", "rilib policy --reset"],
+    examples=["rilib policy", 'rilib policy --centre median --window 10 --reason "SOP 12"', "rilib policy --reset"],
 )
 def policy(
     library: Library,

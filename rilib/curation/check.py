@@ -24,8 +24,8 @@ from rilib.store.phases import resolve_phase
 _USUAL_SHIFT = 10.0  # a run may lie this far from the library without a word, in alkane units
 _SHELF = ["phase", "scale", "regime"]
 _RUN = ["source", "phase", "scale", "regime", "batch", "run"]
-_FOUND = ["analyte_id", "library_name", "consensus_ri", "tolerance", "n_sources", "grade", "phase_family"]
-_COLUMNS = ["line", "source", "run", "phase", "name", "ri", *_FOUND, "scale", "correction", "delta", "verdict"]
+_FOUND = ["analyte_id", "library_name", "consensus_ri", "tolerance", "n_sources", "grade", "phase_family", *_SHELF[1:]]
+_COLUMNS = ["line", "source", "run", "phase", "name", "ri", *_FOUND, "correction", "delta", "verdict"]
 
 
 def check(
@@ -55,18 +55,7 @@ def check(
         source = None
 
     progress.step(f"Matching the compounds of {reading.file}")
-    found = []
-    for _, part in rows[rows["phase"].notna() & rows["name"].notna()].groupby(_SHELF, dropna=False):
-        try:
-            shelf = _shelf(db, part.iloc[0], source)
-        except NotFoundError as unknown:
-            findings.append(Finding("warning", unknown.code, str(unknown), reading.file, int(part["line"].iloc[0])))
-            rows.loc[part.index, "phase"] = None
-            continue
-        findings += shelf.findings
-        rows.loc[part.index, ["scale", "regime"]] = [shelf.scale, shelf.regime]
-        found.append(_looked_up(db, shelf, part))
-    rows = rows.join(pd.concat(found)) if found else rows.reindex(columns=[*rows, *_FOUND])
+    rows = _looked_up(db, rows, _shelves(db, reading.file, rows, source, findings))
     rows["delta"] = (rows["ri"] - rows["consensus_ri"]).where(rows["problem"].isna())
     rows["correction"] = np.nan
 
@@ -94,11 +83,25 @@ def _rows(db: Db, reading: Reading, phase: str | None, scale: str | None, regime
         raise InputError(message, code="no_ri_column", file=reading.file)
     rows = reading.rows.assign(**{name: reading.column(name) for name in ("name", "ri", "problem", *_RUN)})
     if phase:
-        resolve_phase(db, phase)
-        rows["phase"] = rows["phase"].mask(rows["phase"] == resolve_phase(db, phase).phase_class).fillna(phase)
+        vague = rows["phase"] == resolve_phase(db, phase).phase_class
+        rows["phase"] = rows["phase"].mask(vague).fillna(phase)
     elif rows["phase"].isna().all():
         raise InputError("It names no column. Add a phase column, or give --phase.", code="no_phase", file=reading.file)
     return rows.fillna({name: given for name, given in (("scale", scale), ("regime", regime)) if given})
+
+
+def _shelves(
+    db: Db, file: str, rows: pd.DataFrame, source: str | None, findings: list[Finding]
+) -> list[tuple[Shelf, pd.Index]]:
+    """What the rows are to be compared with. Those on an unknown phase get no shelf, and a finding."""
+    shelves = []
+    for _, part in rows[rows["phase"].notna()].groupby(_SHELF, dropna=False):
+        try:
+            shelves.append((_shelf(db, part.iloc[0], source), part.index))
+            findings += shelves[-1][0].findings
+        except NotFoundError as unknown:
+            findings.append(Finding("warning", unknown.code, str(unknown), file, int(part["line"].iloc[0])))
+    return shelves
 
 
 def _shelf(db: Db, row: pd.Series, source: str | None) -> Shelf:
@@ -117,12 +120,22 @@ def _shelf(db: Db, row: pd.Series, source: str | None) -> Shelf:
     return replace(shelf, findings=(Finding("warning", "nothing_to_compare", message),))
 
 
-def _looked_up(db: Db, shelf: Shelf, rows: pd.DataFrame) -> pd.DataFrame:
-    analyte = match_rows(db, rows, chiral=shelf.phase.chiral)["analyte_id"]
-    known = db.frame(f"{shelf.sql} AND analyte_id IN :ids", ids=analyte.dropna().unique(), **shelf.parameters)
-    known = known.rename(columns={"name": "library_name", "ri": "consensus_ri"})
-    known = known.astype({"analyte_id": "Int64", "consensus_ri": float, "tolerance": float}).set_index("analyte_id")
-    return analyte.to_frame().join(known, on="analyte_id").assign(phase_family=shelf.phase.family)[_FOUND]
+def _looked_up(db: Db, rows: pd.DataFrame, shelves: list[tuple[Shelf, pd.Index]]) -> pd.DataFrame:
+    """The rows with their shelf's `phase_family`, `scale` and `regime`, and what it says of their analytes."""
+    named_rows = rows[rows["name"].notna()]
+    analytes = {
+        chiral: match_rows(db, named_rows, chiral=chiral)["analyte_id"]
+        for chiral in {shelf.phase.chiral for shelf, _ in shelves}
+    }
+    found = []
+    for shelf, index in shelves:
+        analyte = analytes[shelf.phase.chiral].reindex(index)
+        known = db.frame(f"{shelf.sql} AND analyte_id IN :ids", ids=analyte.dropna().unique(), **shelf.parameters)
+        known = known.rename(columns={"name": "library_name", "ri": "consensus_ri"}).astype({"analyte_id": "Int64"})
+        part = analyte.to_frame().join(known.set_index("analyte_id"), on="analyte_id")
+        found.append(part.assign(phase_family=shelf.phase.family, scale=shelf.scale, regime=shelf.regime)[_FOUND])
+    looked_up = pd.concat(found) if found else pd.DataFrame(columns=_FOUND)
+    return rows.drop(columns=["scale", "regime"]).join(looked_up.astype({"consensus_ri": float, "tolerance": float}))
 
 
 def _take_run(rows: pd.DataFrame, run: pd.DataFrame, align: bool, findings: list[Finding]) -> Row | None:
@@ -167,7 +180,7 @@ def _verdicts(rows: pd.DataFrame) -> pd.Series:
         "bad_row": rows["problem"].notna(),
         "no_name": rows["name"].isna(),
         "no_ri": rows["ri"].isna(),
-        "no_phase": rows["phase"].isna(),
+        "no_phase": rows["phase_family"].isna(),
         "not_in_library": rows["delta"].isna(),
         "outside": rows["delta"].abs() > rows["tolerance"],
     }

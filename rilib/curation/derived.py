@@ -6,7 +6,7 @@ import pandas as pd
 
 from rilib.curation.pools import Pool
 from rilib.stats.model import Fit
-from rilib.stats.summary import Policy, summarise
+from rilib.stats.summary import Policy, own_windows, summarise
 from rilib.store.db import Db
 
 _CANDIDATES = """
@@ -30,21 +30,14 @@ def rewrite(db: Db, fits: list[tuple[Pool, Fit]], policy: Policy, analytes: Coll
     for pool, fit in fits:
         summary = summarise(fit, policy)
         _insert(db, "consensus", pool, summary)
-        _insert(db, "source_value", pool, _source_values(fit, summary, policy))
+        _insert(db, "source_value", pool, own_windows(fit, summary, policy).assign(expected_ri=fit.opinions["ri"]))
         known = db.column(f"SELECT source_id FROM source_effect WHERE {pool.SQL}", **pool.key)
         _insert(db, "source_effect", pool, _source_effects(fit).drop(known, errors="ignore").reset_index())
     db.execute(f"{_CANDIDATES} {only}", analytes=analytes)
 
 
-def _source_values(fit: Fit, summary: pd.DataFrame, policy: Policy) -> pd.DataFrame:
-    values = fit.opinions[["analyte", "source", "ri", "n", "tolerance"]].assign(expected_ri=fit.opinions["ri"])
-    if policy.window or policy.sd:
-        values["tolerance"] = summary["tolerance"].to_numpy()[fit.opinions["analyte_row"]]
-    return values
-
-
 def _source_effects(fit: Fit) -> pd.DataFrame:
-    effects: pd.DataFrame = fit.opinions.groupby("source")["offset"].agg(bias="median", n_analytes="size")
+    effects = fit.opinions.groupby("source").agg(bias=("offset", "median"), n_analytes=("offset", "size"))
     return effects.assign(sd=pd.Series(fit.model.effects.scatter, index=fit.model.effects.sources))
 
 

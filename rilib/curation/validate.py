@@ -56,12 +56,13 @@ def _tests(db: Db, pool: Pool, folds: int, seed: int) -> Iterator[tuple[str, pd.
             parts.append(validation.without_sources(values, fold, kinds, policy))
         yield from _unless_empty("sources", parts)
     repeated = values[values.groupby(["analyte", "source"])["batch"].transform("nunique") > 1]
-    if len(repeated) and not (policy.window or policy.sd):
+    if len(repeated):
         progress.step(f"Leaving out batches on {pool.phase_family}")
         values = values[values["source"].isin(repeated["source"])]
         batches = values.groupby("batch")["ri"].agg(["size", "median"]).sort_values(["size", "median"]).index.tolist()
         yield from _unless_empty(
-            "batches", [validation.without_batches(values, fold) for fold in folds_of(batches, folds, seed)]
+            "batches",
+            [validation.without_batches(values, fold, kinds, policy) for fold in folds_of(batches, folds, seed)],
         )
 
 
@@ -82,7 +83,7 @@ def _headline(cases: pd.DataFrame, scores: pd.DataFrame, unit: float) -> Row:
 
     return {
         "coverage": _rounded(ours["coverage"], 1),
-        "half_width": _rounded(ours["half_width"] * unit, 2),
+        "median_half_width": _rounded(ours["median_half_width"] * unit, 2),
         "width_vs_fixed": _ratio(ours["half_width"], validation.equal_fixed_window(cases)),
         "error_vs_median": error_ratio(cases),
         "error_vs_median_few": error_ratio(cases[cases["n"] <= 4]),

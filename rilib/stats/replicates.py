@@ -31,7 +31,7 @@ class Repeatability:
     batch_limit: float  # how far a batch's value may lie from the source's
 
 
-USUAL = Repeatability(default_window(2.0), 5.0, 8.0)
+USUAL = Repeatability(default_window(1.8), 5.0, 8.0)
 
 
 @dataclass(frozen=True)

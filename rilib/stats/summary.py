@@ -42,6 +42,14 @@ def summarise(fit: Fit, policy: Policy) -> pd.DataFrame:
     return summary.assign(ri=centre, tolerance=policy.window or tolerance)
 
 
+def own_windows(fit: Fit, summary: pd.DataFrame, policy: Policy) -> pd.DataFrame:
+    """Per opinion: `analyte`, `source`, `ri`, `n`, and the `tolerance` for its source's next run under the policy."""
+    own = fit.opinions[["analyte", "source", "ri", "n", "tolerance"]]
+    if policy.window or policy.sd:
+        return own.assign(tolerance=summary["tolerance"].to_numpy()[fit.opinions["analyte_row"]])
+    return own
+
+
 def _counted(fit: Fit) -> pd.DataFrame:
     return fit.opinions[fit.opinions["original"] == fit.opinions.index]
 

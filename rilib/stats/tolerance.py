@@ -13,10 +13,11 @@ COVERAGE = 0.95
 GROSS = 50.0  # a value farther off than this is a misidentification, which no window is meant to hold
 NARROWEST = 1.0  # indices are often whole numbers
 
-_POWERS = (0.7, 0.5, 0.5)  # assumed, of an analyte's own scatter, of 1 + 1/n, and of its doubt
+# The powers assumed of an analyte's own scatter, of 1 + 1/n, and of its doubt, which already says half of what n does.
+_POWERS = (0.7, 0.25, 0.5)
 _POWERS_WORTH, _REGION_WORTH, _OWN_WORTH, _DEFAULT_WORTH = 200, 100, 1, 20  # each as a number of values
 # Errors have long tails, so windows that differ a little less than the errors do hold as many values in less width.
-_EVENING = 0.8
+_EVENING = 0.9
 _MOST_CASES = 20_000
 
 
@@ -39,7 +40,7 @@ class Window:
 
 def default_window(sd: float) -> Window:
     """For normal errors of this SD: 1.96 SD, and more where there is little to go by."""
-    return Window(0.8 * sd, [float(np.log(1.96 * sd)), *(_EVENING * power for power in _POWERS), *[0.0] * len(KNOTS)])
+    return Window(0.8 * sd, [float(np.log(1.96 * sd)), 0.5, 0.5, 0.25, *[0.0] * len(KNOTS)])
 
 
 def calibrate(cases: pd.DataFrame, n_groups: int, default: Window) -> Window:

@@ -7,8 +7,7 @@ import pandas as pd
 
 from rilib.stats.alignment import align
 from rilib.stats.model import fit
-from rilib.stats.replicates import collapse, own_tolerances, repeatabilities
-from rilib.stats.summary import Policy, summarise
+from rilib.stats.summary import Policy, own_windows, summarise
 from rilib.stats.tolerance import GROSS
 
 ERROR_CAP = 30.0  # so that the mean error is not that of the misidentifications
@@ -34,17 +33,15 @@ def without_sources(
     return values[out].join(rest, on="analyte", how="inner")
 
 
-def without_batches(values: pd.DataFrame, left_out: Sequence[int]) -> pd.DataFrame:
+def without_batches(
+    values: pd.DataFrame, left_out: Sequence[int], kinds: Mapping[int, str], policy: Policy
+) -> pd.DataFrame:
     """The same for each source's own window, where `n` counts the source's other batches."""
     out = values["batch"].isin(left_out)
-    levels = collapse(values[~out])
-    rest = levels.batches.groupby("opinion_row")["ri"].agg(["median", "mean", "std"]).rename(columns={"std": "sd"})
-    rest = rest.assign(
-        expected=levels.opinions["ri"],
-        tolerance=own_tolerances(levels, repeatabilities(levels)),
-        n=levels.opinions["n_batches"],
-    ).set_axis(pd.MultiIndex.from_frame(levels.opinions[["analyte", "source"]]))
-    return values[out].join(rest, on=["analyte", "source"], how="inner")
+    fitted = fit(values[~out], kinds)
+    batches = fitted.levels.batches.groupby("opinion_row")["ri"].agg(n="size", median="median", mean="mean", sd="std")
+    own = own_windows(fitted, summarise(fitted, policy), policy).drop(columns="n").rename(columns={"ri": "expected"})
+    return values[out].merge(own.join(batches), on=["analyte", "source"])
 
 
 def scores(cases: pd.DataFrame) -> pd.DataFrame:

@@ -94,7 +94,7 @@ def test_a_shifted_batch_or_run_of_an_only_lab_is_one_flag(loaded, where, rule, 
 
 
 def test_values_under_the_wrong_phase_are_told_which_they_fit(loaded):
-    values = study(sources=4, sd=1)
+    values = study(sources=4)
     wax = values.assign(ri=values["ri"] + 200 + values["analyte"] * 37 % 300)
     mislabelled = values[values["source"] == 0].assign(source=9)
     flag = the_flag(loaded(as_table(values), as_table(wax, "DB-WAX"), as_table(mislabelled, "DB-WAX")))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 
-def study(seed=0, *, sources=8, analytes=60, offset=3.0, sd=1.5, share=1.0, batches=1, replicates=1):
+def study(seed=0, *, sources=8, analytes=60, offset=3.0, sd=1.0, share=1.0, batches=1, replicates=1):
     """A row per value: `analyte`, `source`, `batch`, `run`, `ri`, and the `true` index. Offsets sum to zero."""
     random = np.random.default_rng(seed)
     true = np.linspace(900, 1900, analytes) + random.uniform(-3, 3, analytes)

@@ -7,6 +7,10 @@ from rilib.stats.summary import Policy
 from tests.stats.simulated import labs, study
 
 
+def without_batches(values, left_out):
+    return validation.without_batches(values, left_out, labs(values), Policy())
+
+
 def coverage(cases):
     return ((cases["ri"] - cases["expected"]).abs() <= cases["tolerance"]).mean()
 
@@ -20,18 +24,18 @@ def test_the_window_holds_95_per_cent_of_new_sources_values(sd):
 @pytest.mark.parametrize("sd", [0.8, 4])
 def test_a_lab_s_own_window_holds_95_per_cent_of_its_next_batches(sd):
     values = study(sources=1, batches=40, replicates=2, sd=sd)
-    assert 0.93 <= coverage(validation.without_batches(values, range(15, 40))) <= 0.97
+    assert 0.93 <= coverage(without_batches(values, range(15, 40))) <= 0.97
 
 
 def test_a_lab_that_scatters_within_its_only_batch_gets_a_window_to_match():
     values = study(sources=1, batches=2, replicates=10, sd=5)
-    assert coverage(validation.without_batches(values, [1])) > 0.92
+    assert coverage(without_batches(values, [1])) > 0.92
 
 
 def test_a_compound_that_scatters_more_gets_a_wider_window():
     values = study(sources=1, batches=12, sd=0.7)
     values["ri"] += (values["analyte"] % 2) * np.random.default_rng(1).normal(0, 5, len(values))
-    cases = validation.without_batches(values, [11])
+    cases = without_batches(values, [11])
     steady, restless = cases.groupby(cases["analyte"] % 2)["tolerance"].median()
     assert restless > 2 * steady
 

@@ -40,7 +40,7 @@ def markers(scene: Scene) -> Iterator[Flag]:
         more = f" This source has {counted(count, 'such value')}." if count > 1 else ""
         yield Flag(
             "marker_index",
-            str(source),
+            f"{source}, analyte {worst['analyte']:.0f}",
             score(worst["delta"], count),
             f"{scene.about(worst)}: {scene.text(worst['ri'])}, but on the {scale} scale it is {scene.text(expected)} "
             f"by definition.{more} Check the identification and the ladder.",

@@ -62,7 +62,7 @@ def _disputable(scene: Scene) -> pd.DataFrame:
 def _with_rows(scene: Scene, opinions: pd.DataFrame) -> pd.DataFrame:
     """Adds `rows`: the unexplained values behind each, the farthest from the consensus first."""
     values = scene.unexplained(scene.values[scene.values["opinion_row"].isin(opinions.index)])
-    values = values.take((-(values["ri"] - values["consensus"]).abs()).argsort(kind="stable"))
+    values = values.assign(distance=(values["ri"] - values["consensus"]).abs()).sort_values("distance", ascending=False)
     rows, places = values.index.to_numpy(), values.groupby("opinion_row").indices
     return opinions.assign(rows=[rows[places[each]].tolist() for each in opinions.index])
 
