@@ -45,10 +45,10 @@ def _compared(scene: Scene, level: str) -> pd.DataFrame:
         reference = np.where(values[count] > 1, values[centre], reference)
         if own_limit in values:
             limit = np.where(values[count] > 1, values[own_limit].clip(upper=_WITHIN_A_LAB), limit)
-    rows: pd.DataFrame = values[["analyte", "ri"]].assign(
+    rows = values[["analyte", "ri"]].assign(
         group=values.groupby(keys).ngroup(), place=reference, delta=values["ri"] - reference, limit=limit
     )
-    rows = rows[~np.isnan(reference)]
+    rows = rows.dropna(subset="place")
     return rows.take(in_order(rows["group"].to_numpy(), rows["place"].to_numpy()))
 
 
