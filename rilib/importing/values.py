@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rilib.chemistry.phases import CLASSES, Phase, find_phase
+from rilib.chemistry.phases import find_phase
 from rilib.errors import InputError, NotFoundError
 from rilib.formats.registry import read as read_file
 from rilib.importing import setup, storing
@@ -14,7 +14,7 @@ from rilib.options import DETECT, ReadOptions, Regime, require_choice, scale_nam
 from rilib.report import Report, Row
 from rilib.store import named
 from rilib.store.db import Db
-from rilib.store.phases import known_phase, own_phases, resolve_phase, store_phase
+from rilib.store.phases import covered_by, known_phase, own_phases, resolve_phase, store_phase
 
 _RUN = ["source_id", "method_id", "run", "batch", "acquired_at"]
 _LEAST_FIEHN = 20_000  # no other scale comes near it
@@ -106,10 +106,9 @@ def _settle_methods(db: Db, intake: Intake) -> None:
 
 def _settle_phases(db: Db, intake: Intake) -> None:
     own, option, typed = own_phases(db), intake.options.get("phase"), intake.column("phase")
-    spellings = typed.dropna().unique()
     if option:
         meant = known_phase(option, own)
-        covered = [text for text in spellings if _is_covered(find_phase(text, own), meant, len(spellings) == 1)]
+        covered = covered_by(meant, typed.dropna().unique().tolist(), own)
         if unknown := [text for text in covered if not find_phase(text, own)]:
             intake.note(
                 "warning",
@@ -125,14 +124,7 @@ def _settle_phases(db: Db, intake: Intake) -> None:
             ids[text] = store_phase(db, known_phase(text, own), text)
         except NotFoundError as unknown_phase:
             intake.reject(intake.rows["phase"] == text, unknown_phase.code, str(unknown_phase))
-    intake.rows = intake.rows.assign(phase_id=intake.rows["phase"].map(ids))
-
-
-def _is_covered(typed: Phase | None, meant: Phase, only_spelling: bool) -> bool:
-    """Whether --phase says more exactly what a row means: the same phase, its class, or the file's one unknown name."""
-    if typed is None:
-        return only_spelling
-    return typed.name in (meant.name, meant.family) or (typed.name in CLASSES and typed.name == meant.phase_class)
+    intake.rows = intake.rows.assign(phase_id=_numbered(intake.rows["phase"], ids))
 
 
 def _settle_scales(intake: Intake) -> None:
@@ -157,7 +149,13 @@ def _number_sources(db: Db, intake: Intake) -> None:
         for name, said in rows.groupby("source")[field].unique().items():
             if texts := sorted(text for text in said if isinstance(text, str)):
                 details[str(name)] |= {field: "; ".join(texts)} if field == "licence" or len(texts) == 1 else {}
-    intake.rows = rows.assign(source_id=rows["source"].map(setup.source_ids(db, details)))
+    intake.rows = rows.assign(source_id=_numbered(rows["source"], setup.source_ids(db, details)))
+
+
+def _numbered(names: pd.Series, ids: dict[str, int]) -> pd.Series:
+    """Several times quicker than `names.map(ids)`."""
+    places, distinct = pd.factorize(names)
+    return pd.Series(pd.Index([ids[name] for name in distinct], dtype=int)[places], index=names.index)
 
 
 def _store_runs(db: Db, intake: Intake) -> None:

@@ -49,5 +49,6 @@ def import_digest(db: Db, import_id: int, measurements: pd.DataFrame | None = No
         for name in numbers.split():
             digest.update((rows[name].to_numpy(dtype="<f8", na_value=-np.inf) + 0.0).tobytes())  # + 0.0: no -0.0
         for name in texts.split():
-            digest.update("\x1f".join(rows[name].to_numpy(dtype=object, na_value="")).encode())
+            places, distinct = pd.factorize(rows[name])  # numbered as they first appear; -1 where there is none
+            digest.update(places.astype("<i8").tobytes() + "\x1f".join(distinct.tolist()).encode())
     return digest.hexdigest()

@@ -1,6 +1,6 @@
 """Column names as this library understands them: its own phases first, then the shipped list."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from rilib.chemistry.phases import Phase, find_phase, phase_key, suggest_phases
 from rilib.errors import NotFoundError
@@ -38,6 +38,16 @@ def known_phase(text: str, own: Mapping[str, Phase]) -> Phase:
         + f'To define it, run: rilib phase "{text}" --like KNOWN_PHASE (or --family NEW_FAMILY).',
         code="unknown_phase",
     )
+
+
+def covered_by(meant: Phase, spellings: Sequence[str], own: Mapping[str, Phase]) -> list[str]:
+    """Which of a file's column names --phase says more exactly: its family, its class, or the file's one unknown name."""
+    broader = (meant.name, meant.family, meant.phase_class)
+    return [
+        text
+        for text in spellings
+        if (typed.name in broader if (typed := find_phase(text, own)) else len(spellings) == 1)
+    ]
 
 
 def store_phase(db: Db, phase: Phase, spelling: str) -> int:
