@@ -11,24 +11,9 @@ from rilib.cli.command import PANELS, app
 from rilib.version import __version__
 
 # Importing a module registers its commands; within a panel of --help they stand in this order.
-for _module in (
-    "starting",
-    "searching",
-    "calculating",
-    "annotating",
-    "loading",
-    "scoring",
-    "deciding",
-    "studies",
-    "sharing",
-    "exporting",
-    "keeping",
-):
-    try:
-        import_module(f"rilib.cli.{_module}")
-    except ModuleNotFoundError as error:
-        if error.name != f"rilib.cli.{_module}":
-            raise
+_MODULES = "starting searching calculating annotating loading scoring deciding studies exporting sharing keeping"
+for _module in _MODULES.split():
+    import_module(f"rilib.cli.{_module}")
 app.registered_commands.sort(key=lambda each: PANELS.index(str(each.rich_help_panel)))
 
 

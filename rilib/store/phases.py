@@ -41,7 +41,7 @@ def known_phase(text: str, own: Mapping[str, Phase]) -> Phase:
 
 
 def covered_by(meant: Phase, spellings: Sequence[str], own: Mapping[str, Phase]) -> list[str]:
-    """Which of a file's column names --phase says more exactly: its family, its class, or the file's one unknown name."""
+    """The column names of a file that --phase replaces: its family, its class, or the file's one unknown name."""
     broader = (meant.name, meant.family, meant.phase_class)
     return [
         text
