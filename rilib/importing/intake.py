@@ -51,6 +51,9 @@ class Intake:
 
     def screen(self) -> None:
         """Leave the rows that are sound and have a name and an RI; of rival hits for one peak, the best."""
+        if "name" not in self.rows:
+            message = "It names no compounds. If a column holds the names, say which with --column compound=HEADER."
+            raise InputError(message, code="no_names", file=self.reading.file)
         self.reject(self.column("problem").notna(), "bad_row", self.column("problem"))
         if "scan" in self.rows:
             ranked = self.rows.loc[self.column("match").sort_values(ascending=False, kind="stable").index]

@@ -22,6 +22,8 @@ _DESCRIPTIONS, _DATA = ("phase", "source", "method"), ("run", "values")
 def import_manifest(db: Db, path: Path, *, skip_bad: bool = False) -> Report:
     """Every entry is tried, so that one refusal lists all that is wrong."""
     manifest, lines = entries.read_manifest(path)
+    if not manifest.model_fields_set:
+        raise InputError("It is empty. `rilib demo` leaves a template in its folder templates.", file=path.name)
     if about := manifest.library.model_dump(exclude_none=True):
         settings.put(db, "about", settings.get(db, "about", {}) | about)
     whole = Report()

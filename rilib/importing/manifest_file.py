@@ -116,7 +116,7 @@ _ENTRIES: dict[Any, type[Entry]] = {
 
 def read_manifest(path: Path) -> tuple[Manifest, list[str]]:
     """The manifest, and its lines for pointing at."""
-    text = re.sub(r"\r\n?", "\n", read_text(path)[0])
+    text = re.sub(r"\r\n?", "\n", read_text(path)[0]).replace("\N{NO-BREAK SPACE}", " ")
     lines = text.split("\n")
     try:
         return Manifest.model_validate(tomllib.loads(text)), lines

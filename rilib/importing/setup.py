@@ -45,6 +45,8 @@ def describe_source(db: Db, name: str, reason: str, **details: Any) -> Row:
 def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None, **details: Any) -> Row:
     """Make a method, or add to what is known of one. What is known already never changes: runs rest on it."""
     details = _given(details)
+    if not name.strip():
+        raise InputError("A method needs a name, such as GC 1.", code="no_method")
     if regime == "programmed" and "isothermal_c" in details:
         raise InputError(f'The method "{name}" cannot be both programmed and isothermal. Remove one of the two.')
     stated = _given({"regime": "isothermal" if "isothermal_c" in details else regime})

@@ -64,6 +64,8 @@ def test_a_manifest_imported_again_adds_only_what_is_new(library, write, campaig
         ('kind = "reference"', 'kind = "best"', 11, "`kind` cannot be 'best'"),
         ('kind = "reference"', "kind = “reference”", 11, "straight quotes"),
         ('source = "Läb"', "", 18, "needs `source`"),
+        ('name = "GC 1"', 'name = ""', 13, "needs a name"),
+        (CAMPAIGN, "", None, "It is empty"),
         ("[[run]]", "[[runs]]", 18, "Did you mean `run`"),
         ('method = "GC 1"', 'method = "GC 2"', 18, 'no method "GC 2"'),
         ('phase = "OurCol"', 'phase = "Nonesuch"', 13, "not known"),

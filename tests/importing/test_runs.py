@@ -122,3 +122,8 @@ def test_a_real_batch_stores_the_labs_own_indices(data, tmp_path):
         theirs = {line: float(row["Retention Index"]) for line, row in enumerate(csv.DictReader(file), 2)}
     ours = library.show("myristic acid").rows
     assert ours and all(row["scale"] == "fame" and abs(row["ri"] - theirs[row["line"]]) < 0.01 for row in ours)
+
+
+def test_a_table_without_names_is_refused_with_the_option_that_settles_it(library, write):
+    with pytest.raises(InputError, match="--column compound=HEADER"):
+        library.import_run(write("p.csv", "rt,area\n7.0,100\n"), ladder=write("l.csv", LADDER), **ON)
