@@ -20,6 +20,7 @@ class Document:
     text: str
     encoding: str | None = None
     sheet: str | None = None
+    scale: str | None = None  # of its indices, if the user says; a series of their own may have any size
 
     @cached_property
     def head(self) -> list[str]:

@@ -12,9 +12,9 @@ from rilib.formats.cells.numbers import Mask, Numbers
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading
 from rilib.options import ReadOptions, Unit
+from rilib.retention.scales import SERIES
 
 _SCALES = {"kovats": "alkane", "alkanes": "alkane", "nalkane": "alkane", "nalkanes": "alkane", "fames": "fame"}
-_KNOWN_SCALES = ("alkane", "fame", "fiehn", "lee")
 _REGIMES = {"iso": "isothermal", "prog": "programmed", "ramp": "programmed", "temperatureprog": "programmed"}
 _ORIGINS = {"predicted": "estimated"} | {
     each: each for each in ("estimated", "extrapolated", "converted", "transferred")
@@ -25,7 +25,7 @@ _MARKER = re.compile(r"(?i)^\[?(n-?)?C ?\d+(\]|$)|\(C\d+\)$|^(n-)?[a-z]+(an|ane|
 
 def _scale(cell: str) -> str | None:
     spelling = headers.key(cell)
-    return _SCALES.get(spelling) or (spelling if spelling in _KNOWN_SCALES else words.plain(cell))
+    return _SCALES.get(spelling) or (spelling if spelling in SERIES else words.plain(cell))
 
 
 def _regime(cell: str) -> str | None:
@@ -43,6 +43,7 @@ _CLEANERS: dict[str, Callable[[str], str | None]] = {
     "spectrum": lambda cell: None if cell in ("", spectra.PLACEHOLDER) else cell,
     "scale": _scale,
     "regime": _regime,
+    "status": lambda cell: words.plain(cell.lower()),
     "origin": lambda cell: _ORIGINS.get(headers.key(cell)),
 }
 
@@ -76,18 +77,20 @@ def interpret(
 
     numeric = {field: typed[field] for field in NUMBER_FIELDS if field in typed}
     parsed = quantities.read_numbers(document, numeric, options, findings)
-    _add_numbers(rows, typed, parsed)
+    _add_numbers(rows, typed, parsed, document.scale)
     kind = _kind(rows, kind, timed="rt_min" in parsed)
     if "ri" in rows:
         _mark_fiehn(document, rows, typed["ri"], findings)
     assumed = False
     if "rt_min" in parsed:
-        unit, assumed = _time_unit(document, parsed["rt_min"], unit, options, findings)
+        unit, assumed = _time_unit(document, parsed, unit, options, findings)
         times = quantities.minutes(parsed["rt_min"], unit, optional=kind == "values")
         rows["rt_min"] = times.values
         _report(rows, typed["rt_min"], times.faults)
-    if "scan" in rows and not _scans_are_peaks(rows):
-        del rows["scan"]
+    if "rt2_s" in rows and headers.unit_of((columns or {}).get("rt2_s") or (columns or {}).get("rt_min", "")) == "min":
+        rows["rt2_s"] *= 60
+    if "scan" in rows:
+        _tell_peaks_apart(rows)
     return Reading(
         document.file,
         document.sha256,
@@ -117,12 +120,12 @@ def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
     return typed
 
 
-def _add_numbers(rows: pd.DataFrame, typed: pd.DataFrame, parsed: Mapping[str, Numbers]) -> None:
+def _add_numbers(rows: pd.DataFrame, typed: pd.DataFrame, parsed: Mapping[str, Numbers], scale: str | None) -> None:
     """A wrong index or carbon number spoils its row. A wrong area or score is only missing."""
     for field, found in parsed.items():
         if field == "ri":
-            scale = rows.get("scale")
-            own = False if scale is None else (scale.notna() & ~scale.isin(_KNOWN_SCALES)).to_numpy()
+            scales = rows["scale"].fillna(scale or "alkane") if "scale" in rows else pd.Series([scale or "alkane"])
+            own = ~scales.isin(list(SERIES)).to_numpy()
             indices = quantities.indices(found, own_series=own)
             rows[field] = indices.values
             _report(rows, typed[field], indices.faults)
@@ -154,12 +157,14 @@ def _mark_fiehn(document: Document, rows: pd.DataFrame, cells: pd.Series, findin
         findings.append(document.finding("warning", "mixed_scales", message, int(lines.iloc[0])))
 
 
-def _scans_are_peaks(rows: pd.DataFrame) -> bool:
-    """Rows that share a number are hits for one peak only if they share its time too."""
+def _tell_peaks_apart(rows: pd.DataFrame) -> None:
+    """Rows that share a number are hits for one peak only if they share its time too. Another time gets "7 (2)"."""
     peak = [field for field in ("run", "scan") if field in rows]
     place = "rt_min" if "rt_min" in rows else "ri"
     repeats = rows[rows.duplicated(peak, keep=False)].dropna(subset=["scan", place])
-    return bool((repeats.duplicated(peak) == repeats.duplicated([*peak, place])).all())
+    order = repeats.groupby(peak, dropna=False)[place].rank(method="dense")
+    later = order[order > 1].astype(int).astype("str")
+    rows.loc[later.index, "scan"] += " (" + later + ")"
 
 
 def _report(rows: pd.DataFrame, cells: pd.Series, faults: Mapping[str, Mask]) -> None:
@@ -184,7 +189,11 @@ def _kind(rows: pd.DataFrame, usual: Kind | None, *, timed: bool) -> Kind:
 
 
 def _time_unit(
-    document: Document, times: Numbers, stated: Unit | None, options: ReadOptions, findings: list[Finding]
+    document: Document,
+    parsed: Mapping[str, Numbers],
+    stated: Unit | None,
+    options: ReadOptions,
+    findings: list[Finding],
 ) -> tuple[Unit, bool]:
     """The unit of the times that carry none, and whether it is only a judgement."""
     if options.unit and stated and options.unit != stated:
@@ -192,12 +201,13 @@ def _time_unit(
         findings.append(document.finding("warning", "unit_overridden", message))
     if unit := options.unit or stated:
         return unit, False
-    bare = times.values[(times.units == "") & (times.values > 0)]
+    times = parsed["rt_min"]
+    bare = (times.units == "") & (times.values > 0)
     own = next(filter(None, map(headers.unit_of_word, times.units[times.units != ""][:100])), None)
-    if own and not len(bare):
+    if own and not bare.any():
         return own, False
-    unit = quantities.likely_unit(bare)
+    unit = quantities.likely_unit(times.values[bare], parsed["carbon"].values[bare] if "carbon" in parsed else None)
     if own:
         message = f"Only some times have a unit. The others were read in {unit}; --unit changes that."
         findings.append(document.finding("info", "unit_assumed", message))
-    return unit, own is None and len(bare) > 0
+    return unit, own is None and bool(bare.any())

@@ -31,6 +31,7 @@ TEXT_FIELDS = {
     "scale": "alkane, fame, fiehn or lee, where the file states it or the values' size proves it",
     "regime": "programmed or isothermal, where the file says",
     "origin": "estimated, extrapolated, converted or transferred, where the file marks the RI as not measured",
+    "status": "in lower case; rilib's own exports mark values as excluded here",
     "run": "which injection (or detector signal) the row belongs to, in a file that holds several",
     "batch": "which batch or sequence the run belongs to",
     "acquired_at": "when the run was injected, ISO 8601",

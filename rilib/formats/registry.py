@@ -8,15 +8,17 @@ from typing import Protocol
 from rilib import progress
 from rilib.errors import InputError
 from rilib.files import PathLike
-from rilib.formats import limits, text, workbook
+from rilib.formats import limits, lookalikes, text, workbook
 from rilib.formats.document import Document, with_line_feeds
-from rilib.formats.ladders import amdis_cal, targetsearch, wide
+from rilib.formats.ladders import amdis_cal, wide
 from rilib.formats.ladders import msdial as msdial_dictionary
 from rilib.formats.ladders import mzmine as mzmine_ladder
 from rilib.formats.libraries import folder, jcamp, massbank, msp, sdf
 from rilib.formats.peaks import (
     amdis_elu,
     amdis_report,
+    chemstation_csv,
+    chemstation_hits,
     chemstation_report,
     chemstation_results,
     chromatof,
@@ -28,7 +30,7 @@ from rilib.formats.peaks import (
     shimadzu,
 )
 from rilib.formats.reading import Reading
-from rilib.formats.tables import calculated, columns, headless, table
+from rilib.formats.tables import calculated, columns, grid, headless, table
 from rilib.formats.workbook import Sheet
 from rilib.options import DETECT, ReadOptions
 
@@ -41,16 +43,16 @@ class Format(Protocol):
     def read(self, document: Document, options: ReadOptions) -> Reading: ...
 
 
-FORMATS: tuple[Format, ...] = (  # the first to recognise a file reads it
+# The first to recognise a file reads it.
+RECORDS: tuple[Format, ...] = (sdf, jcamp, massbank, amdis_elu, msp)
+TABLES: tuple[Format, ...] = (
     calculated,
-    sdf,
-    jcamp,
-    massbank,
-    amdis_elu,
-    msp,
+    lookalikes,
     shimadzu,
     chemstation_results,
     chemstation_report,
+    chemstation_csv,
+    chemstation_hits,
     masshunter,
     chromatof,
     amdis_report,
@@ -58,7 +60,6 @@ FORMATS: tuple[Format, ...] = (  # the first to recognise a file reads it
     mzmine,
     gnps,
     chromeleon,
-    targetsearch,
     mzmine_ladder,
     amdis_cal,
     msdial_dictionary,
@@ -68,19 +69,19 @@ FORMATS: tuple[Format, ...] = (  # the first to recognise a file reads it
 )
 
 
-def read(path: PathLike, options: ReadOptions = DETECT) -> Reading:
+def read(path: PathLike, options: ReadOptions = DETECT, scale: str | None = None) -> Reading:
     """Read a ladder, peak table, values table or library: a text file, a workbook, or a folder of records."""
     path = Path(path)
     progress.step(f"Reading {path.name}")
     if path.is_dir():
         return folder.read(path, options)
     content = text.read_bytes(path)
-    sha256 = hashlib.sha256(content).hexdigest()
+    blank = Document(path.name, hashlib.sha256(content).hexdigest(), "", scale=scale)
     if workbook.recognises(content):
-        return _read_workbook(workbook.sheets(content, path.name), path.name, sha256, options)
+        return _read_workbook(workbook.sheets(content, path.name), blank, options)
     decoded, encoding = text.decode(content, path.name, options.encoding)
     del content
-    document = Document(path.name, sha256, with_line_feeds(decoded), encoding)
+    document = replace(blank, text=with_line_feeds(decoded), encoding=encoding)
     del decoded
     reading = _read_document(document, options)
     assumed = () if options.encoding else text.code_page_findings(document.text, encoding, path.name)
@@ -100,21 +101,23 @@ def _read_document(document: Document, options: ReadOptions) -> Reading:
     if not document.text or document.text.isspace():
         raise document.refusal("empty", "It is empty. Check that it is the right file, and that it was saved.")
     document = replace(document, text=document.text.replace("\xa0", " "))
-    reading = next(each for each in FORMATS if each.recognises(document)).read(document, options)
+    formats = TABLES if grid.opens_with_header(document) else RECORDS + TABLES
+    reading = next(each for each in formats if each.recognises(document)).read(document, options)
     if reading.rows.empty:
         raise document.refusal("empty", "It has a header but no rows. Check that it is the right file.")
     return reading
 
 
-def _read_workbook(sheets: list[Sheet], file: str, sha256: str, options: ReadOptions) -> Reading:
+def _read_workbook(sheets: list[Sheet], blank: Document, options: ReadOptions) -> Reading:
     """Read the sheet asked for, or the only visible one that holds a table."""
+    file = blank.file
     sheets = (
         [each for each in sheets if not each.hidden] if options.sheet is None else _named(options.sheet, sheets, file)
     )
     results: dict[str, Reading | InputError] = {}
     for sheet in sorted(sheets, key=lambda each: -len(each.text)):
         try:
-            results[sheet.name] = _read_document(Document(file, sha256, sheet.text, sheet=sheet.name), options)
+            results[sheet.name] = _read_document(replace(blank, text=sheet.text, sheet=sheet.name), options)
         except InputError as refusal:
             results[sheet.name] = refusal
     if not results:

@@ -41,7 +41,8 @@ def ladder(
     """
     if format and (output is None or lookup_table is not None):
         raise InputError("--format writes the markers to a file: give -o FILE, and no --lookup-table.")
-    readings = [registry.read(path, replace(read, unit=index.ladder_unit or read.unit)) for path in paths(files)]
+    read = replace(read, unit=index.ladder_unit or read.unit)
+    readings = [registry.read(path, read, index.scale) for path in paths(files)]
     found, findings = find_ladders(readings, index)
     ladders = [each.ladder for each in found]
     checked = check_ladders(ladders, ladders)

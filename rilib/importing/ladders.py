@@ -35,29 +35,29 @@ class FoundLadder:
 
 def read_ladder_files(paths: Iterable[PathLike], read: ReadOptions, index: IndexOptions) -> list[Reading]:
     """Read ladders that go with a peak table. Its unit is not theirs; its headers and sheet only if they need them."""
-    return [_read_ladder(path, replace(read, unit=index.ladder_unit)) for path in paths]
+    return [_read_ladder(path, replace(read, unit=index.ladder_unit), index.scale) for path in paths]
 
 
-def _read_ladder(path: PathLike, read: ReadOptions) -> Reading:
+def _read_ladder(path: PathLike, read: ReadOptions, scale: str | None) -> Reading:
     own = replace(read, sheet=None, columns={})
     if read.columns:
         with suppress(InputError):  # the headers may be meant for the peak table alone
-            return registry.read(path, replace(own, columns=read.columns))
+            return registry.read(path, replace(own, columns=read.columns), scale)
     try:
-        return registry.read(path, own)
+        return registry.read(path, own, scale)
     except InputError as refusal:
         if refusal.code != "ambiguous_sheet":
             raise
-    sheets = _ladder_sheets(path, own)
-    return sheets[0] if len(sheets) == 1 else registry.read(path, replace(own, sheet=read.sheet))
+    sheets = _ladder_sheets(path, own, scale)
+    return sheets[0] if len(sheets) == 1 else registry.read(path, replace(own, sheet=read.sheet), scale)
 
 
-def _ladder_sheets(path: PathLike, read: ReadOptions) -> list[Reading]:
+def _ladder_sheets(path: PathLike, read: ReadOptions, scale: str | None) -> list[Reading]:
     """The sheets of a workbook that hold a ladder."""
     sheets = []
     for number in count(1):
         try:
-            sheets.append(registry.read(path, replace(read, sheet=str(number))))
+            sheets.append(registry.read(path, replace(read, sheet=str(number)), scale))
         except InputError as refusal:
             if refusal.code == "no_sheet":
                 break

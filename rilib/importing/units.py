@@ -60,7 +60,7 @@ def _misfit(times: Floats, markers: Floats) -> float | None:
 
 def _can_turn(reading: Reading, factor: float) -> bool:
     """Whether the file may have been in the other unit, with no cell that says otherwise."""
-    header = reading.columns.get("rt_min") or reading.columns.get("rt")
+    header = reading.columns.get("rt_min")
     cells = reading.cells[header] if reading.cells is not None and header in reading.cells else None
     in_cells = cells is not None and bool(cells.str.contains(r"\d\s*[a-zA-Z:]").to_numpy().any())
     return reading.unit_assumed and reading.unit == ("s" if factor > 1 else "min") and not in_cells

@@ -9,7 +9,7 @@ from rilib.importing.injections import Injection
 from rilib.importing.markers import Markers
 from rilib.retention.formulas import Floats, linear
 from rilib.retention.ladder import Marker
-from rilib.retention.picking import pick_series
+from rilib.retention.picking import looks_even_only, pick_series
 from rilib.retention.scales import FIEHN, SERIES, carbons_of, index_of
 from rilib.retention.series import MOST_CARBONS, read_name
 
@@ -38,8 +38,8 @@ def picked_markers(
     place, rows = injection.place, injection.rows
     if scale == "lee":
         raise InputError("Lee's markers are unevenly spaced, so they cannot be picked out. Name them.", file=place)
-    rows = rows[injection.reading.column("rt_min")[rows.index] > 0]
     times = injection.reading.column("rt_min")[rows.index].to_numpy(float)
+    rows, times = rows[times > 0], times[times > 0]
     size = next((field for field in ("area", "height") if field in rows and (rows[field] > 0).any()), None)
     sizes = rows[size].to_numpy(float) if size else None
     pins = _pins(known, times, sizes)
@@ -75,7 +75,20 @@ def picked_markers(
             "For another mixture, give --known-marker twice, or name the peaks."
         )
         findings.append(Finding("warning", "uncertain_pick", message, place))
+    elif len(told) == 1 and not as_mixture:
+        findings.append(_counted_by_ones(next(iter(told.values())), int(carbons[0]), times[list(series)], place))
     return Markers(scale, markers, findings)
+
+
+def _counted_by_ones(given: int, first: int, times: Floats, place: str) -> Finding:
+    """One number cannot show that a series has even carbons only, though its spacing may hint at it."""
+    message = (
+        "The series was counted one carbon at a time. If it has even carbons only, give two of its markers and their "
+        "times, as in --known-marker C12=9.2 --known-marker C20=18.6."
+    )
+    if given == first and looks_even_only(first, times):
+        return Finding("warning", "uncertain_pick", f"Its markers are spaced like every other carbon. {message}", place)
+    return Finding("info", "counted", message, place)
 
 
 def _as_fame_mixture(peaks: int, told: dict[int, int], place: str) -> np.ndarray:

@@ -58,7 +58,7 @@ def import_values(
 
 
 def _take(db: Db, path: Path, read: ReadOptions, options: Row) -> Intake:
-    reading = read_file(path, read)
+    reading = read_file(path, read, options.get("scale"))
     if "ri" not in reading.rows and reading.kind != "values":
         raise InputError(
             "It has no RI column. For retention times use `rilib import run` with a ladder; "

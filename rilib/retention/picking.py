@@ -24,6 +24,15 @@ def pick_series(times: Floats, sizes: Floats | None = None, through: float | Non
     return [(int(candidates[place]), member) for place, member in chain]
 
 
+def looks_even_only(first_carbon: int, times: Floats) -> bool:
+    """On a ramp, each step is shorter than the last by about 1 / (n + 4) for every carbon that it spans."""
+    if first_carbon % 2 or len(times) < 6:
+        return False
+    shrinking, count = -np.diff(np.log(np.diff(times))), np.arange(1, len(times) - 1)
+    by_ones, by_twos = 1 / (first_carbon + count + 4), 2 / (first_carbon + 2 * count + 4)
+    return bool(np.mean((shrinking > (by_ones + by_twos) / 2) & (shrinking < 2 * by_twos)) > 2 / 3)
+
+
 def _levels(sizes: Floats) -> Floats:
     """Sizes in powers of ten below the typical large peak. One huge solvent peak does not set that standard."""
     logs = np.log10(np.where(sizes > 0, sizes, np.nanmin(sizes[sizes > 0])))

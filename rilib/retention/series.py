@@ -61,8 +61,10 @@ _REFERENCE = re.compile(r"\[[\d.,\s]+\]|\((?:is|istd|std|ri|marker|standard)\)")
 _ALKANE_LABEL = re.compile(r"(?<![a-z\d])n[-_ ]?c[-_ ]?(\d{1,3})(?![a-z\d])")
 _FAME_LABEL = re.compile(r"(?<![a-z\d])c?[-_ ]?(\d{1,2}):0+(?![a-z\d])")
 _CARBON_LABEL = re.compile(r"(?<![a-z\d])c[-_ ]?(\d{1,3})(?:h(\d{1,3}))?(?![a-z\d:])")
+_CARBONS_FIRST = re.compile(r"^(\d{1,3}) ?c$")
+_INDEX_AFTER_NAME = re.compile(r"(?<=ane)[ _(]+(?:[rk]i[ _=]?)?(\d{1,2})00\)?$")
 _NUMBERED = re.compile(r"(fames?|al[ck]an[eo]?s?|alk|kw|hc|paraffin|ri|ki)(\d{1,4})")
-_FILLER = {"n", "normal", "std", "standard", "marker", "is", "istd", "de", "acid", "acido", "acide"}
+_FILLER = {"n", "normal", "std", "standard", "marker", "internal", "is", "istd", "z", "de", "acid", "acido", "acide"}
 _ALKANE = re.compile(r"([a-z]+)an[eo]?")
 _ESTER = re.compile(r"metil([a-z]+)at[eo]?|([a-z]+)at[eo]?metil[aeo]?|([a-z]+?)(?:ic|(?:in)?sa?e?ure)metilester")
 _OTHER_COMPOUND = re.compile(
@@ -76,7 +78,8 @@ def read_name(name: str) -> Naming:
     """What a marker's name, as someone typed it, says about its series and its place in it."""
     text = unicodedata.normalize("NFKD", name.casefold())
     text = "".join("-" if unicodedata.category(c) == "Pd" else c for c in text if not unicodedata.combining(c))
-    series, label, rest = _take_label(_REFERENCE.sub(" ", text))
+    text = _CARBONS_FIRST.sub(r"c\1", _REFERENCE.sub(" ", text).strip())
+    series, label, rest = _take_label(_INDEX_AFTER_NAME.sub(r" c\1", text))
     words = "".join(word for word in re.findall(r"[a-z\d]+", rest) if word not in _FILLER)
     if member := _spelled_out(_sound(words)):
         return Naming(*member, label)

@@ -42,6 +42,7 @@ _WRONG_NUMBER = {"first": _Bar(0.38, 1.0), "outer": _Bar(0.7, 0.8, 0.2), "inner"
 _LAST_PEAK, _LAST_NUMBER = _Bar(0.7, 3.0), _Bar(0.42, 1.0)
 _FALSE_GAP = _Bar(0.15, 0.4)  # the numbers skip a carbon and the times do not: a likely slip, and an unlikely oven
 _STRAY_PEAK = _Bar(1.0, 1.0, 0.0, 2.5)
+_SPIKE = _Bar(0.3, 0.0)  # one step far wider than both its neighbours, however uneven the rest is
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,8 @@ def _repairs(c: Floats, step: int) -> Iterator[_Repair]:
 
 def _gain(repair: _Repair, c: Floats, t: Floats, bends: Floats, step: int, rounding: float) -> tuple[float, float]:
     """The bend that a repair takes away, and how much it would have to."""
-    bar, place = repair.bar, repair.place
+    place = repair.place
+    bar = _SPIKE if repair.renumber == 1 and not repair.drop and _is_spike(c, t, place) else repair.bar
     touched = bends[max(place - 3, 0) : place + repair.drop]
     if bar.zigzag and (np.abs(touched).min() < bar.zigzag or (touched[1:] * touched[:-1] > 0).any()):
         return -np.inf, np.inf
@@ -133,6 +135,14 @@ def _gain(repair: _Repair, c: Floats, t: Floats, bends: Floats, step: int, round
     near = np.argsort(np.abs(np.arange(len(left)) + 2 - place), kind="stable")[:4]
     blur = 2 * rounding / np.diff(t)[near + 1].min()
     return gain, float(min(bar.gain + bar.per_left * 4 * left[near].mean(), bar.enough) + blur)
+
+
+def _is_spike(c: Floats, t: Floats, place: int) -> bool:
+    """Whether the step up to this marker stands out among three single-carbon steps, as no oven makes one do."""
+    if not 2 <= place <= len(c) - 2 or c[place + 1] - c[place - 2] != 3:
+        return False
+    before, own, after = np.diff(t[place - 2 : place + 2])
+    return bool(own > 1.3 * max(before, after) and own > 1.6 * np.sqrt(before * after))
 
 
 def _bends(c: Floats, t: Floats, step: int) -> Floats:

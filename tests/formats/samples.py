@@ -91,6 +91,17 @@ RetTime  Type     Area     Amt/Area    Amount   Grp   Name
 Totals :                              30.00000
 """
 
+CHEMSTATION_CSV = '1,5.312,"BB S",0.04,1000,500,33.3\n2,7.25,"VB  ",0.04,2e3,900,66.7\n'
+
+CHEMSTATION_HITS = """\
+Data File: oil.D
+
+Compound number (#),RT (min),Scan number (#),Area (Ab*s),Hit Number,Hit Name,Quality,CAS Number
+1,5.312,860,1000,1,.alpha.-Pinene,96,000080-56-8
+,,,,2,3-Carene,91,013466-78-9
+2,9.1,1572,300,1,An ester,43,1000132-10-6
+"""
+
 RTERES = """\
   Data File : oil.D
   Acq On    : 11 Nov 2006  19:38

@@ -5,9 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rilib.errors import RilibError
-from rilib.formats import registry
+from rilib.formats import lookalikes, registry
 from rilib.formats.document import Document
-from rilib.formats.ladders import targetsearch
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
 from tests.formats import samples
 from tests.formats.test_workbooks import PEAKS, xlsx
@@ -42,8 +41,9 @@ def keeps_the_contract(reading):
 
 def test_there_is_a_sample_for_every_reader():
     documents = [Document("a", "", text) for text in samples.ALL.values()]
-    used = {next(each for each in registry.FORMATS if each.recognises(document)) for document in documents}
-    assert used == set(registry.FORMATS) - {targetsearch}
+    formats = registry.RECORDS + registry.TABLES
+    used = {next(each for each in formats if each.recognises(document)) for document in documents}
+    assert used == set(formats) - {lookalikes}
 
 
 @pytest.mark.parametrize("sample", FILES)

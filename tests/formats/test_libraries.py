@@ -200,3 +200,24 @@ def test_jcamp(read):
     assert values(read(samples.JCAMP), "name", "cas", "formula", "ri", "spectrum") == [
         ("Linalyl acetate", "115-95-7", "C12H20O2", 1254, "43:700 93:999")
     ]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "Retention_index: 1404/7/125",
+        "Retention_index: User=1404",
+        "Comments: Retention index: 1404",
+        "Comment: standard; RI:1404 RT:7.2",
+    ],
+)
+def test_further_spellings_of_a_records_ri(read, line):
+    assert values(read(f"Name: a\n{line}\nNum Peaks: 1\n41 999\n"), "ri", "problem") == [(1404, None)]
+
+
+def test_a_remark_in_jcamp_is_not_part_of_the_value(read):
+    assert values(read("##TITLE=a\n##RI= 1254 $$ on DB-5\n##END=\n"), "ri") == [1254]
+
+
+def test_an_old_massbank_record_keeps_its_ri_among_the_conditions(read):
+    assert values(read(samples.MASSBANK.replace("AC$CHROMATOGRAPHY", "AC$ANALYTICAL_CONDITION")), "ri") == [1208.5]

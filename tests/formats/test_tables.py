@@ -84,6 +84,9 @@ def test_each_way_of_saving_gives_the_same_rows(read, kind, way):
         "Composto;TR (min);IRL calc.;Coluna",
         "PEAK_NAME;R.T.;RIexp;stationary-phase",
         "analyte;Retention times;KI;phase",
+        "Library compound;tmean;calcRI;Active phase",
+        "Compound a;RT (min);rindex;phase",
+        ";RT;RI;phase",
     ],
 )
 def test_header_spellings(read, header):
@@ -218,7 +221,7 @@ def test_calculated_values_come_before_the_vendors_own(read):
 
 
 def test_numbers_that_restart_are_not_rival_hits(read):
-    assert values(read("No.,name,rt\n1,a,7\n2,b,8\n1,c,7.1\n"), "scan") == [None] * 3
+    assert values(read("No.,name,rt\n1,a,7\n2,b,8\n1,c,7.1\n"), "scan") == ["1", "2", "1 (2)"]
 
 
 @pytest.mark.parametrize("text", ["", " \n", "name,rt\n", "Just some words.\n"])
@@ -238,6 +241,10 @@ def test_nothing_to_read(read, text):
         ("10,6.0\r\n11,8.0", "carbon rt_min", [(10, 6), (11, 8)]),
         ("6\t1000\n8\t1100", "ri rt_min", [(1000, 6), (1100, 8)]),
         ('1,2.824,"BB S",0.09,45713.7\n2,4.057,"BB",0.09,955.6', "carbon rt_min", [(None, 2.824), (None, 4.057)]),
+        ("Decane,10,6.0\nUndecane,11,8.0", "name carbon rt_min", [("Decane", 10, 6), ("Undecane", 11, 8)]),
+        ("6.5\t10\n8\t11", "carbon rt_min", [(10, 6.5), (11, 8)]),
+        ("1\tDecane\t6.5\n2\tUndecane\t8", "name rt_min", [("Decane", 6.5), ("Undecane", 8)]),
+        ("C10 = 6.0 min\nC11 = 8.0 min", "name rt_min", [("C10", 6), ("C11", 8)]),
         ("carbon rt\n10 6.0\n11 8.0", "carbon rt_min", [(10, 6), (11, 8)]),
     ],
 )
@@ -252,3 +259,62 @@ def test_pasted_text_that_could_be_read_two_ways():
     assert values(read_pasted("10,360\n11,480", "pasted", ReadOptions(decimal=".")), "rt_min") == [6, 8]
     with pytest.raises(InputError, match="--column rt=2"):
         read_pasted("a\t7.5\t33.1\nb\t8.5\t12.0", "pasted")
+
+
+def test_headers_that_end_in_a_number_are_not_a_row(read):
+    text = "Alkane,Run 1,Run 2\nC10,6.0,6.1\nC11,8.0,8.1\n"
+    with pytest.raises(InputError, match=r"'Run 1', 'Run 2'.*--column rt="):
+        read(text)
+    assert values(read(text, columns={"rt": "Run 2"}), "name", "rt_min") == [("C10", 6.1), ("C11", 8.1)]
+
+
+@pytest.mark.parametrize("text", [",RT\nC10,6.0\nC11,8.0\n", '"name"\t"RT"\n"1"\t"C10"\t6\n"2"\t"C11"\t8\n'])
+def test_row_names_as_pandas_and_r_write_them(read, text):
+    assert values(read(text), "name", "rt_min") == [("C10", 6), ("C11", 8)]
+
+
+def test_columns_derived_from_the_time_are_not_rivals(read):
+    reading = read("name,RT left(min),RT (min),RT right (min),log RT,RT adj\na,7.3,7.41,7.5,0.87,6.2\n")
+    assert (values(reading, "rt_min"), reading.findings) == ([7.41], ())
+
+
+def test_portuguese_calculated_and_literature_indices_are_not_guessed_between(read):
+    with pytest.raises(InputError, match="'IRc', 'IRL'"):
+        read("Composto,IRc,IRL\nLinalol,1100,1095\n")
+
+
+def test_a_mean_with_its_spread_and_a_name_with_wileys_synonyms(read):
+    reading = read("name,ri\nNerol (CAS) cis-Geraniol,1228 ± 2\nCitral,1270.5+/-0.4\n")
+    assert values(reading, "name", "ri") == [("Nerol", 1228), ("Citral", 1270.5)]
+
+
+def test_one_phases_literature_value_is_not_given_to_another(read):
+    assert values(read("name,RI DB-5,RI lit DB-5,RI DB-Wax\na,933,932,1025\n"), "library_ri") == [None, None]
+
+
+def test_a_column_that_is_no_known_phase_is_not_left_out_in_silence(read):
+    [finding] = read("name,DB-5,Our own\na,933,1025\n").findings
+    assert "'Our own'" in finding.message
+
+
+@pytest.mark.parametrize("cell", ["x\nRI: 5\n\nName: x\n$$$$", "x\nNum Peaks: 0", "x\n##TITLE=y"])
+def test_a_cell_that_looks_like_a_record_leaves_the_file_a_table(read, cell):
+    assert values(read(f'name,ri\n"{cell}",1000\n'), "ri") == [1000]
+
+
+def test_a_table_above_or_below_is_named_and_not_mixed_in(read):
+    ladder, peaks = "carbon,rt\n10,6\n11,8\n", "rt,compound,area\n7,a,12\n"
+    for text, line in ((f"{ladder}\n{peaks}", 1), (f"{peaks}\n{ladder}", 4)):
+        reading = read(text)
+        assert values(reading, "name", "rt_min") == [("a", 7)]
+        assert [(each.code, each.line) for each in reading.findings] == [("table_left", line)]
+
+
+def test_minutes_and_seconds_columns_must_be_the_same_time(read):
+    assert values(read("name,RT (min),RT (s)\na,7.5,450\n"), "rt_min") == [7.5]
+    with pytest.raises(InputError, match="Several columns"):
+        read("name,min,sec\na,7,30\n")
+
+
+def test_a_formula_without_a_result_is_no_value(read):
+    assert values(read("name,ri\na,1050\n,#DIV/0!\n,#VALUE!\n"), "ri", "problem")[1:] == [(None, None)] * 2

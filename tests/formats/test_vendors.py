@@ -121,11 +121,14 @@ def test_gnps_hits_whose_times_can_only_be_minutes(read):
     assert (values(reading, "rt_min"), reading.unit_assumed) == ([12.5, 12.5], True)
 
 
-def test_a_cal_file_of_two_columns(read):
-    assert values(read("6.000 1000.0\n8.000 1100.0\n"), "rt_min", "ri") == [(6, 1000), (8, 1100)]
+@pytest.mark.parametrize("text", ["6.000 1000.0\n8.000 1100.0\n", "6 1000 100 999 Decane\n8 1100 100 999 Undecane\n"])
+def test_a_cal_file_of_two_columns_or_whole_minutes(read, text):
+    assert values(read(text), "rt_min", "ri") == [(6, 1000), (8, 1100)]
 
 
-@pytest.mark.parametrize("header", ["Alkanes of March", "Num\tMinutes", "No.\tRT", "Carbon number\tRT (min)"])
+@pytest.mark.parametrize(
+    "header", ["Alkanes of March", "Num\tMinutes", "No.\tRT", "Carbon number\tRT (min)", "Carbon\tRT std"]
+)
 def test_a_dictionary_in_any_wording(read, header):
     assert values(read(f"{header}\n10\t6.0\n11\t8.0\n"), "carbon", "rt_min") == [(10, 6), (11, 8)]
 
@@ -149,3 +152,101 @@ def test_a_wide_ladder_gives_a_run_for_each_row(read):
         ("2024-03-15 (2)", 11, None),
     ]
     assert values(read("Decane,Undecane,Dodecane\n6,8,9.5\n"), "name", "rt_min")[1] == ("Undecane", 8)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (samples.CHEMSTATION_CSV, [(5.312, 1000, None), (7.25, 2000, None)]),
+        (samples.CHEMSTATION_CSV.replace(",", ";").replace(".", ","), [(5.312, 1000, None), (7.25, 2000, None)]),
+        ('1,5.3,"BB",0.04,1000,33.3,"Sabinene"\n2,7,"BB",0.04,20,1,"?"\n', [(5.3, 1000, "Sabinene"), (7, 20, None)]),
+        (
+            '5.3,"BB",1000,0.01,10,"","Sabinene"\n6.1,"",0,0,0,"","Myrcene"\n',
+            [(5.3, 1000, "Sabinene"), (None, 0, "Myrcene")],
+        ),
+    ],
+)
+def test_chemstation_csv_reports_in_each_style(read, text, expected):
+    assert values(read(text.encode("utf-16")), "rt_min", "area", "name") == expected
+
+
+def test_chemstation_further_hits_belong_to_the_peak_above(read):
+    assert values(read(samples.CHEMSTATION_HITS), "scan", "rt_min", "cas", "match") == [
+        ("860", 5.312, "000080-56-8", 960),
+        ("860", 5.312, "013466-78-9", 910),
+        ("1572", 9.1, None, 430),
+    ]
+
+
+def test_chemstation_hits_join_their_peaks_with_decimal_commas(read):
+    text = "[INT TIC]\nHeader=;Peak;R.T.\n1=;1;7,250\n[PBM Apex]\nHeader=;PK;RT;Library/ID\n1=;1;7,2491;Nerol\n"
+    assert values(read(text), "rt_min", "name") == [(7.25, "Nerol")]
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ('"Sample Name","oil",""\n"Number of Columns",7,""\n"Column 2","Retention Time","min"\n', "REPORT01.CSV"),
+        ("Data File : oil.D\n\nPk#     RT  Area%      Library/ID     Ref#   CAS#   Qual\n", "CSV or xls"),
+    ],
+)
+def test_other_chemstation_files_say_what_to_give_instead(read, text, remedy):
+    with pytest.raises(InputError, match=remedy):
+        read(text)
+
+
+def test_rival_hits_survive_two_components_in_one_scan(read):
+    hits = "".join(f"a.FIN\t\t{name}\t{rt}\t96\n" for name, rt in [("a", 5.312), ("b", 5.312), ("c", 5.314)])
+    assert values(read(f"FileName\tCAS\tName\tRT\tScan\n{hits}"), "scan") == ["96", "96", "96 (2)"]
+
+
+def test_unknowns_analysis_hits_at_one_time_are_rivals(read):
+    reading = read("Component RT,Base Peak RT,Compound Name\n5.312,5.31,a\n5.312,5.31,b\n7.25,7.24,c\n")
+    assert values(reading, "scan", "rt_min") == [("1", 5.312), ("1", 5.312), ("2", 7.25)]
+    assert warnings(reading) == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Name,R.T. (s),1st Dimension Time (s),2nd Dimension Time (s)\na,"540 , 3.0",540,3\n',
+        "Name,1st Dimension Time (min),2nd Dimension Time (min)\na,9,0.05\n",
+        'Name,R.T. (min)\na,"9.0, 0.05"\n',
+    ],
+)
+def test_both_gcxgc_times_in_any_layout_and_unit(read, text):
+    assert values(read(text), "rt_min", "rt2_s") == [(9, 3)]
+
+
+def test_mzmines_full_feature_list(read):
+    header = "id,spectral_db_matches:compound_name,area,rt,mz,rt_range:min,datafile:a.mzML:rt"
+    reading = read(f"{header}\n1,Nerol,1.2E5,7.41,69.07,7.3,7.40\n")
+    assert values(reading, "name", "rt_min", "area", "mz") == [("Nerol", 7.41, 120000, None)]
+    assert (reading.format, reading.findings) == ("MZmine feature list", ())
+
+
+def test_shimadzu_name_that_a_spreadsheet_split_is_reported(read):
+    [(time, problem)] = values(
+        read("[MC Peak Table];;;\nPeak#;Ret.Time;Name;\n1;7,25;Hexane; 2-methyl-\n"), "rt_min", "problem"
+    )
+    assert time is None
+    assert "more cells" in problem
+
+
+def test_an_afternoon_in_chinese(read):
+    text = samples.SHIMADZU.replace("3/4/2024 2:05:00 PM", "2024/3/4 下午 02:05:00")
+    assert values(read(text), "acquired_at")[0] == "2024-03-04T14:05:00"
+
+
+def test_a_ladder_lying_on_its_side_takes_its_unit_from_the_row(read):
+    reading = read("Alkane,C10,C11,C12\nRT (s),60,90,120\nRI,1000,1100,1200\n")
+    assert values(reading, "carbon", "rt_min") == [(10, 1), (11, 1.5), (12, 2)]
+
+
+@pytest.mark.parametrize(("times", "unit"), [((40, 61, 84), "s"), ((40, 45, 49), "min"), ((10, 35, 70), "min")])
+def test_a_short_ladder_in_seconds_is_told_by_its_spacing(read, times, unit):
+    assert read("carbon,rt\n" + "".join(f"{n},{t}\n" for n, t in enumerate(times, 8))).unit == unit
+
+
+def test_a_dictionary_headed_fame_is_on_that_scale(read):
+    assert values(read("FAME\tRT(min)\n8\t7.8\n9\t9.2\n"), "scale") == ["fame", "fame"]

@@ -176,6 +176,18 @@ class TestUnnamed:
         report = ladder(file, index=IndexOptions(known_markers=[f"C12={times[1]}", f"C20={times[5]}"]))
         assert markers(report) == dict(zip(range(1000, 3000, 200), times, strict=True))
 
+    @pytest.mark.parametrize(
+        ("file", "first", "warned"),
+        [("ladder_msdial/msdialr_Alkane.txt", 12, True), ("amdis_cal/chemclipse_calibration2.cal", 8, False)],
+    )
+    def test_one_number_for_a_series_spaced_like_even_carbons_is_a_warning(self, data, write, file, first, warned):
+        times = markers(ladder(data / "formats" / file)).values()
+        report = ladder(
+            write("l.csv", table([1000] * len(times), times, "area,rt")), index=IndexOptions(first_carbon=[first])
+        )
+        [said] = [each for each in report.findings if "one carbon at a time" in each.message]
+        assert (said.severity == "warning") == warned
+
     def test_fames_are_numbered_as_the_usual_mixture(self, write):
         file = write("l.csv", table([1000] * 13, elute(FAME_SERIES, *RAMP), "area,rt"))
         found = markers(ladder(file, index=IndexOptions(scale="fiehn", first_carbon=[8])))
@@ -203,7 +215,9 @@ def test_an_unsuitable_step_is_refused(write, step):
 
 
 @pytest.mark.parametrize("format", ["amdis", "msdial", "gnps"])
-@pytest.mark.parametrize("times", [[6.0, 8.0, 9.5, 10.912345], [0.9, 1.4, 2.5, 3.5], [100, 130, 160, 190]])
+@pytest.mark.parametrize(
+    "times", [[6.0, 8.0, 9.5, 10.912345], [0.9, 1.4, 2.5, 3.5], [0.5, 0.8, 1.2, 1.9], [100, 130, 160, 190]]
+)
 def test_exports_read_back(rilib, write, format, times):
     write("l.csv", pd.DataFrame({"carbon": [10, 11, 12, 14], "rt (min)": times}).to_csv(index=False))
     rilib("ladder", "l.csv", "--format", format, "-o", "out.txt")
@@ -229,3 +243,13 @@ def test_fames_stay_fames_when_exported(write, tmp_path, scale):
     assert warnings(ladder(file, format="msdial", output=out, index=index), "fame_dictionary")
     with pytest.raises(InputError, match="n-alkane"):
         ladder(file, format="gnps", output=out, index=index)
+
+
+def test_a_series_of_ones_own_may_have_small_indices(rilib, write):
+    write("l.csv", "ri,rt\n16,10.0\n18,14.0\n")
+    write("p.csv", "compound,rt\nmethyl palmitoleate,10.5\n")
+    rilib("calc", "p.csv", "--ladder", "l.csv", "--scale", "ecl", "-o", "out.csv")
+    write("v.csv", "compound,ri\nmethyl palmitoleate,16.25\n")
+    rilib("import", "values", "out.csv", "v.csv", "--source", "A", "--phase", "DB-Wax", "--scale", "ecl")
+    [found] = rilib("search", 16.25, "--phase", "DB-Wax", "--scale", "ecl", "--json").report["rows"]
+    assert (found["ri"], found["n"]) == (pytest.approx(16.25), 2)

@@ -9,14 +9,15 @@ NAMES = {
         "undecane": 11, "n-Dodecane": 12, "Tridecane (C13)": 13, "Uncosane": 21, "Henicosane": 21, "KW 800": 8,
         "Oktan": 8, "Tetradekan": 14, "décane": 10, "n-Heptadecano": 17, "n‐C12": 12, "nC24": 24, "Alkane C20": 20,
         "Hexatricontane": 36, "Icosane": 20, "Nonan": 9, "Decane, n-": 10, "C30 alkane": 30, "Tetracontane ": 40,
+        "Decane_RI1000": 10, "Undecane 1100": 11,
     },
     "fame": {
         "FAME_12": 12, "[C8] Methyl Caprylate [7.812]": 8, "C16:0": 16, "Methyl caproate": 6, "methyl caprate": 10,
         "Hexadecanoic acid, methyl ester": 16, "Palmitinsäuremethylester": 16, "stéarate de méthyle": 18,
-        "C18 FAME": 18, "Methyl n-octanoate": 8, "Lauric acid methyl ester": 12,
+        "C18 FAME": 18, "Methyl n-octanoate": 8, "Lauric acid methyl ester": 12, "C08 FAME internal standard": 8,
     },
     "pah": {"Benzene": 1, "Naphthalin": 2, "Phenanthren": 3, "chrysene": 4, "Picene": 5},
-    None: {"C10": 10, "(C19)": 19, "c 7": 7},
+    None: {"C10": 10, "(C19)": 19, "c 7": 7, "12C": 12},
 }  # fmt: skip
 
 

@@ -99,6 +99,12 @@ def test_a_missed_marker_is_found_in_a_short_uneven_ladder(place):
     assert named(suspects(ladder_of(*missed(c, t, place)))) == [(f"C{c[place]}", 1)]
 
 
+@pytest.mark.parametrize("early", [(3.1, 4.5), (2.0, 4.0), (2.9, 4.2), (1.2, 3.5)])
+def test_a_missed_marker_is_found_among_uneven_steps(early):
+    c, t = np.arange(8, 21), np.array([*early, 6, 8, 9.5, 10.9, 12.2, 13.4, 14.55, 15.65, 16.7, 17.7, 18.65])
+    assert named(suspects(ladder_of(*missed(c, t, 4)))) == [("C12", 1)]
+
+
 def test_two_faults_are_both_named():
     c, t = wrong_peak(*missed(*simulated(RAMP), 15), 5)
     assert named(suspects(ladder_of(c, t))) == [("C13", 0), ("C23", 1)]

@@ -18,6 +18,7 @@ _TIME = re.compile(
     r"t?(?<!\d)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?(?: ?([ap])\.? ?m\b\.?)?"
     r"(?: ?(?:z|utc|gmt|\(?(?:utc|gmt)?[+-]\d\d:?\d\d\)?)$)?"
 )
+_HALVES = {"a": "上午|午前|오전", "p": "下午|午後|오후"}  # a.m. and p.m. in Chinese, Japanese and Korean
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 
 
@@ -68,7 +69,8 @@ def _iso(cell: str, order: DateOrder) -> str | None:
         day = datetime(*_year_month_day(_TIME.sub(" ", text).strip(), order))
         if not clock:
             return day.date().isoformat()
-        hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+        half = clock[4] or next((half for half, said in _HALVES.items() if re.search(said, cell)), None)
+        hour = int(clock[1]) % 12 + 12 * (half == "p") if half else int(clock[1])
         return day.replace(hour=hour, minute=int(clock[2]), second=int(clock[3] or 0)).isoformat()
     except (ValueError, OverflowError):
         return None

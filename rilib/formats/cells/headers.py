@@ -15,6 +15,9 @@ from rilib.options import Unit
 
 QUALIFIED = 3  # the rank of RT or RI beside words that rilib does not know, such as "RI (polar)"
 _LONGEST = 120
+_ASIDE = re.compile(r"(?i)(?<=.)[(\[].*|(?<=area) \S+\*\S+$|(?<=\w{4})(?: [a-d]|[ᵃᵇᶜᵈ])$")  # a unit or a footnote
+_NAMING = re.compile(r"[a-z](?<!of)[ _.:]+(?:compound|constituent|metabolite)s?(?:[ _.]?name)?$")  # "Library compound"
+_GLUED = re.compile(r"\b(?:L?RI|KI|RT)(?=[a-z]+\b)|^Δ|[a-z](?=RI\b)")  # RIexp, ΔRI, calcRI
 _UNITS: tuple[Unit, ...] = ("min", "s")
 
 
@@ -60,11 +63,13 @@ def meanings(header: str) -> tuple[Meaning, ...]:
     """The fields that a header may stand for."""
     if len(header) > _LONGEST:
         return ()
+    header = re.sub(r"(?i)[(\[/] ?min\b", " minutes", header)  # "RT (min)" is sure; "rtmin" may be a peak's start
     if exact := _aliases().get(key(header)):
         return exact
     if qualified := _qualified(header):
         return (qualified,)
-    unbracketed = _aliases().get(key(re.sub(r"(?i)(?<=.)[(\[].*|(?<=area) \S+\*\S+$", "", header)), ())
+    bare = _ASIDE.sub("", header)
+    unbracketed = _aliases().get(key(bare), ()) or ((Meaning("name", 2),) if _NAMING.search(folded(bare)) else ())
     if "%" in header:
         return tuple(each for each in unbracketed if each.field == "purity")
     return tuple(Meaning(each.field, 2) for each in unbracketed if each.field not in ("rt_min", "ri", "rt2_s"))
@@ -72,7 +77,7 @@ def meanings(header: str) -> tuple[Meaning, ...]:
 
 def _qualified(header: str) -> Meaning | None:
     """RT or RI with more words: a unit, "calc.", "lit.", a phase."""
-    header = re.sub(r"\b(L?RI|KI|RT)(?=[a-z]+\b)|^(Δ)", r"\1\2 ", unicodedata.normalize("NFKC", header))
+    header = _GLUED.sub(r"\g<0> ", unicodedata.normalize("NFKC", header))
     tokens = list(re.finditer(r"[^\W_]+|%", header))
     found = [key(token[0]) for token in tokens]
     for length in range(min(len(found), 5), 0, -1):

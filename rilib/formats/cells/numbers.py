@@ -17,6 +17,7 @@ Mask = npt.NDArray[np.bool_]
 _NUMBER = re.compile(r"(?P<digits>[+-]?[0-9.,]*[0-9][.,]?)(?P<power>e[+-]?[0-9]{1,3})? *(?P<unit>[a-z%]*)\.?")
 _CLOCK = re.compile(r"(?:([0-9]{1,2}):)?([0-9]{1,3}):([0-5][0-9](?:[.,][0-9]+)?)")
 _SPACED_THOUSANDS = re.compile(r"^([0-9]{1,3})((?:[ '’][0-9]{3})+)(?![0-9])")
+_SPREAD = re.compile(r" ?(?:±|\+/-) ?[0-9.,]+")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?"),
@@ -80,7 +81,8 @@ def _tidy(cell: str) -> str:
     if not text.isascii():
         text = re.sub("[²³¹⁰-₟]", "*", text)  # a footnote's mark must not turn into a digit
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
-    return _SPACED_THOUSANDS.sub(lambda found: re.sub("[ '’]", "", found[0]), text.removeprefix("'"))
+    text = _SPREAD.sub("", text.removeprefix("'"))
+    return _SPACED_THOUSANDS.sub(lambda found: re.sub("[ '’]", "", found[0]), text)
 
 
 def _marked(column: pd.Series) -> Iterator[str]:

@@ -65,11 +65,13 @@ def _likelier_mark(document: Document, field: str, column: pd.Series, example: s
     return mark
 
 
-def likely_unit(times: Floats) -> Unit:
-    """Runs seldom last 150 minutes, and seldom end within 150 seconds."""
+def likely_unit(times: Floats, carbons: Floats | None = None) -> Unit:
+    """Runs seldom last 150 minutes or end within 150 seconds. No ladder starts late and takes 12 minutes a carbon."""
     known = np.sort(times[times > 0])
     middle = known[(len(known) - 1) // 2] if len(known) else 0
-    return "s" if middle > 150 or (middle > 75 and known[-1] > 200) else "min"
+    numbers = np.empty(0) if carbons is None else carbons[(times > 0) & (carbons > 0)]
+    slow = len(set(numbers)) > 2 and known[0] > 20 and np.ptp(known) > 12 * np.ptp(numbers)
+    return "s" if slow or middle > 150 or (middle > 75 and known[-1] > 200) else "min"
 
 
 def minutes(times: Numbers, unit: Unit, *, optional: bool) -> Quantity:
@@ -88,7 +90,7 @@ def minutes(times: Numbers, unit: Unit, *, optional: bool) -> Quantity:
     return _without_faults(values, faults)
 
 
-def indices(typed: Numbers, *, own_series: Mask | bool) -> Quantity:
+def indices(typed: Numbers, *, own_series: Mask) -> Quantity:
     """Retention indices; 0 and -1 mean none. A scale of the user's own may have any size."""
     values = np.where((typed.values == 0) | (typed.values == -1) | (typed.values == -999), np.nan, typed.values)
     possible = ((values >= LEAST_RI) & (values <= MOST_RI)) | ((values >= LEAST_FIEHN) & (values <= MOST_FIEHN))

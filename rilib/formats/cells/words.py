@@ -11,16 +11,17 @@ NO_VALUE = frozenset(
     {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "n.a", "nan", "none", "null", "nd", "n.d.", "n.d", "n/d"}
     | {"not identified", "not found", "not detected", "not available", "no peak is detected.", "n.b.", "n.f.", "n/f"}
     | {"#n/a", "#nv", "#n/d", "#num!", "#zahl!", "#nombre!", "#¡num!", "#núm!", "<na>", "\\n"}
+    | {"#div/0!", "#¡div/0!", "#value!", "#wert!", "#valeur!", "#¡valor!", "#valor!"}
 )
 CARBON = re.compile(r"(?:n-?)?C?[ _-]?([0-9]{1,3})(?:[.,]0+|:0)?", re.IGNORECASE)
 _PADDING = " \t\n\xa0\u202f\u3000\u200b\ufeff"
 _NAME_DECORATION = re.compile(
     r"^\?{1,3} +|^>(?=\S)"  # AMDIS
     r"|^(?:w/o MS2|no MS2|low score): ?|__\d+\.\d+$"  # MS-DIAL
-    r"|; ?(?:GC-)?[EC]I-[A-Z-]+; ?MS.*|\$\$.*",  # MassBank's titles; Shimadzu's synonyms
+    r"|; ?(?:GC-)?[EC]I-[A-Z-]+; ?MS.*|\$\$.*| \(CAS\).*",  # MassBank's titles; Shimadzu's and Wiley's synonyms
     re.DOTALL,
 )
-_MAY_BE_DECORATED = re.compile("[?>;_$:]")
+_MAY_BE_DECORATED = re.compile(r"[?>;_$:]|\(CAS")
 _PSEUDO_CAS = re.compile(r"[0\s-]+|-1|.*-N\d+|RT ?[\d.]+|EPA-\d+", re.DOTALL)
 
 
@@ -49,7 +50,7 @@ def plain(cell: str) -> str | None:
 
 
 def name(cell: str) -> str | None:
-    """A name without a doubtful hit's `? `, synonyms after `$$`, `; EI-B; MS` or an appended mass."""
+    """A name without a doubtful hit's `? `, synonyms after `$$` or `(CAS)`, `; EI-B; MS` or an appended mass."""
     return plain(_NAME_DECORATION.sub("", cell.strip()) if _MAY_BE_DECORATED.search(cell) else cell)
 
 
@@ -64,11 +65,6 @@ def cas(cell: str) -> str | None:
         cell = tagged[1]
     text = plain(cell)
     return None if text is None or _PSEUDO_CAS.fullmatch(text) else text
-
-
-def without_library_ids(cas_numbers: pd.Series) -> pd.Series:
-    """Agilent's libraries number the compounds that have no CAS from 1000000-00-0."""
-    return cas_numbers.mask(cas_numbers.str.fullmatch(r"[12]000\d{3}-\d\d-\d"))
 
 
 def file_name(path: str) -> str:

@@ -7,7 +7,7 @@ from rilib.formats.reading import Reading
 from rilib.formats.tables import grid, table
 from rilib.options import ReadOptions
 
-_MARKER = re.compile(r"\d+[.,]\d+[ \t]+\d{3,7}(?:[.,]\d+)?(?:[ \t]+\d+[ \t]+\d+(?:[ \t]+[^\d\s].*)?)")
+_MARKER = re.compile(r"(?:\d+[.,]\d+|\d+(?= +\d+00\b))[ \t]+\d{3,7}(?:[.,]\d+)?(?:[ \t]+\d+){2}(?:[ \t]+[^\d\s].*)?")
 _BARE_MARKER = re.compile(r"\d+[.,]\d+ +\d+00(?:[.,]0+)?")
 _SCORES = re.compile(r"^\d+\s+\d+\s*")
 

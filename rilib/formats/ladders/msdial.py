@@ -22,7 +22,8 @@ def recognises(document: Document) -> bool:
     if re.match(r"\s*C?\d|#|$", title):  # not a title at all
         return False
     first, *others = [{each.field for each in headers.meanings(name)} for name in grid.header_at(document, 1).names]
-    return (not first or title.lower().startswith(("no", "nr", "num"))) and all(each <= {"rt_min"} for each in others)
+    numbered = not first or title.lower().startswith(("no", "nr", "num")) or ("carbon" in first and not any(others))
+    return numbered and all(each <= {"rt_min"} for each in others)
 
 
 def read(document: Document, options: ReadOptions) -> Reading:

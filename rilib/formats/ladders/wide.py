@@ -11,10 +11,10 @@ from rilib.formats.cells import headers, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, grid
-from rilib.options import ReadOptions
+from rilib.options import ReadOptions, Unit
 
 _MARKER = re.compile(
-    r"(?:RT[ _]?)?(?:n-?)?[CX]?([0-9]{1,2})(?:[.,]0)?(?:[ _]?[(\[]?(min|s)[)\]]?)?|(?:n-)?[a-z]{2,}ane", re.I
+    r"(?:RT[ _]?)?(?:n-?)?[CX]?([0-9]{1,2})(?:[.,]0)?(?:[ _]?[(\[]?(min|s)[)\]]?)?|(?:n-)?(?!alk)[a-z]{2,}ane", re.I
 )
 _ABOUT_A_RUN = ("run", "batch", "acquired_at", "operator", "position", "method", "phase", "source", "scale")
 _FEWEST_MARKERS = 3
@@ -27,7 +27,7 @@ def recognises(document: Document) -> bool:
 def read(document: Document, options: ReadOptions) -> Reading:
     header = _header(document)
     assert header
-    runs = grid.read_table(document, header)
+    runs, unit = _rows_of_times(grid.read_table(document, header))
     markers = {str(name): found for name in runs.cells if (found := _MARKER.fullmatch(str(name)))}
     about = columns.choose(document, runs.cells.drop(columns=list(markers)), options, {"ri": "", "rt_min": ""}).headers
     about = {field: name for field, name in about.items() if field in _ABOUT_A_RUN}
@@ -41,9 +41,20 @@ def read(document: Document, options: ReadOptions) -> Reading:
         carbon=[found[1] or "" for found in markers.values()] * len(typed),
         rt_min=times.to_numpy().ravel(),
     )
-    unit = headers.unit_of_word((next(iter(markers.values()))[2] or "").lower())
+    unit = unit or headers.unit_of_word((next(iter(markers.values()))[2] or "").lower())
     reading = fields.interpret(document, typed, options, format="wide ladder", kind="ladder", unit=unit, columns=about)
     return replace(reading, findings=(*runs.findings, *reading.findings))
+
+
+def _rows_of_times(runs: grid.Table) -> tuple[grid.Table, Unit | None]:
+    """Where the first column says what each row is, as "RT (s)" and "RI" do: the rows of times, and their unit."""
+    labels = runs.cells.iloc[:, 0]
+    timed = labels.map(lambda label: any(each.field == "rt_min" for each in headers.meanings(label))).astype(bool)
+    if not timed.any():
+        return runs, None
+    units = [headers.unit_of(label) for label in labels]
+    unit = units[int(timed.argmax())]
+    return replace(runs, cells=runs.cells[timed & np.array([each == unit for each in units])]), unit
 
 
 def _header(document: Document) -> grid.Header | None:
@@ -59,6 +70,7 @@ def _header(document: Document) -> grid.Header | None:
             return None
         if len(markers) >= _FEWEST_MARKERS:
             carbons = sorted(int(found[1]) for found in markers if found[1])
-            series = all(carbon > 3 for carbon in carbons) and np.isin(np.diff(carbons), (1, 2, 3, 4)).all()
+            alike = not 0 < len(carbons) < _FEWEST_MARKERS  # "Decane,10,6" is a row, not a header
+            series = alike and all(carbon > 3 for carbon in carbons) and np.isin(np.diff(carbons), (1, 2, 3, 4)).all()
             return header if series and any(document.head[at:]) else None
     return None

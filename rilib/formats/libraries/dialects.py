@@ -12,13 +12,14 @@ CLASSES = {
     "polar": "standard polar",
     "p": "standard polar",
 }
-_BY_CLASS = re.compile(r"(?<!\w)(SemiStdNP|StdNP|StdPolar|Polar|Any|[snpa])=([^\s/\"|;]+)", re.IGNORECASE)
+_BY_CLASS = re.compile(r'(?i)(?<!\w)(SemiStdNP|StdNP|StdPolar|Polar|Any|User|Unspecified|[snpa])=([^\s/"|;]+)')
+_TRIPLE = re.compile(r"([\d.]+)/\d{1,2}/\d+")  # value, spread and count
 _CLASS_IN_COMMENT = re.compile(r"(?<!\w)(?:SemiStdNP|StdNP|StdPolar|Any)=\d[\d./]*")
 _PAIR_IN_COMMENT = re.compile(r'"([^"=]+)=([^"]*)"|\b(\w+)=(?:"([^"]*)"|(.*?)(?=[;,]?\s+\w+=|; |[|"\n]|;?$))')
 _PAIR_ON_A_LINE = re.compile(r"^([\w ]+)=(.*)$", re.MULTILINE)
-_BETWEEN_BARS = re.compile(r"\|RI: ?([\d.]+)")
+_RI_IN_COMMENT = re.compile(r"(?:^|\||[;,] )(?:RI|Retention[ _]index): ?(\d+(?:[.,]\d+)?)", re.IGNORECASE)
 _DERIVATIVE_IN_COMMENT = re.compile(r"\|\[(\d[^\]]*(?:TMS|MEOX)[^\]]*)\]", re.IGNORECASE)
-_WITH_SUBTAG = ("AC$CHROMATOGRAPHY", "CH$LINK", "MS$FOCUSED_ION")
+_WITH_SUBTAG = ("AC$CHROMATOGRAPHY", "AC$ANALYTICAL_CONDITION", "CH$LINK", "MS$FOCUSED_ION")
 _GOLM_TAG = re.compile(r"((?:RI|MST|METB|GMD)\b[A-Za-z0-9 ]*): *(.*)")
 _GOLM_NAME = re.compile(r"(?:M\d{6}|NA)_A\d{6}\S*?_(?:NA_)?([\d.,]+|NA)_([A-Z]+)_([A-Z0-9]+)_([A-Z]+)_(.+)")
 _GOLM_FLAG = re.compile(r"RI ([A-Z0-9]+) ([A-Z]+)")
@@ -55,12 +56,14 @@ def pairs(fields: Iterable[tuple[str, str]]) -> Iterator[Pair]:
 
 
 def indices_by_class(value: str) -> list[tuple[str | None, str]]:
-    """The values in `SemiStdNP=1404/7/125 StdPolar=1750/12/40`, each with its class of phase."""
+    """The values in `SemiStdNP=1404/7/125 StdPolar=1750/12/40`, each with its class of phase, or in `1404/7/125`."""
+    if triple := _TRIPLE.fullmatch(value):
+        return [(None, triple[1])]
     return [(CLASSES.get(prefix.lower()), ri) for prefix, ri in _BY_CLASS.findall(value)] if "=" in value else []
 
 
 def _in_comment(comment: str) -> list[tuple[str, str]]:
-    found = [("RI", ri) for ri in _BETWEEN_BARS.findall(comment)[:1]]
+    found = [("RI", ri) for ri in _RI_IN_COMMENT.findall(comment)[:1]]
     found += [("derivative", derivative) for derivative in _DERIVATIVE_IN_COMMENT.findall(comment)]
     if by_class := _CLASS_IN_COMMENT.findall(comment):
         found.append(("RI", " ".join(by_class)))

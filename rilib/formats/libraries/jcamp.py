@@ -26,7 +26,7 @@ def _split(text: str) -> Iterator[Record]:
     for entry in re.split(r"(?im)^(?=##TITLE=)", text):
         record = Record(line, line + entry.rstrip().count("\n"))
         for found in _FIELD.finditer(entry):
-            key, value = headers.key(found[1]), found[2].strip()
+            key, value = headers.key(found[1]), re.sub(r"\$\$.*", "", found[2]).strip()  # $$ begins a remark
             if key in ("xydata", "peaktable"):
                 record.known["spectrum"] = spectra.from_text(value.partition("\n")[2]) or ""
             else:

@@ -66,6 +66,8 @@ def read(
         if columns.field_named(name) not in used:
             raise document.refusal("no_column", f"No record has the key {key!r} that --column names.")
     typed = pd.DataFrame(rows, index=pd.Index(lines, dtype=int), dtype="str")
+    if "ri" not in typed:
+        typed["ri"] = pd.Series("", index=typed.index, dtype="str")
     files = typed.pop("file") if "file" in typed else None
     reading = fields.interpret(document, typed, options, format=format, kind="values", unit=unit, columns=used)
     return reading if files is None else replace(reading, rows=reading.rows.assign(file=files.array))

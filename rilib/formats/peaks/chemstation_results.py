@@ -1,12 +1,12 @@
 """MSD ChemStation's RESULTS.CSV: an `[INT ...]` section of peaks per signal, and perhaps a `[PBM ...]` of hits."""
 
 import re
-from dataclasses import replace
 
 import pandas as pd
 
 from rilib.formats.cells import numbers, words
 from rilib.formats.document import Document
+from rilib.formats.peaks.chemstation_hits import without_library_ids
 from rilib.formats.reading import Reading
 from rilib.formats.tables import grid, table
 from rilib.options import ReadOptions
@@ -34,7 +34,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
     runs = [f"{name} {title}" if len(signals) > 1 else name for title, cells in signals.items() for _ in cells.index]
     peaks = grid.Table(pd.concat(signals.values()).fillna("").astype("str"))
     reading = table.read_cells(document, peaks, options, format="ChemStation results", unit="min", given={"run": runs})
-    return replace(reading, rows=reading.rows.assign(cas=words.without_library_ids(reading.column("cas"))))
+    return without_library_ids(reading)
 
 
 def _sections(document: Document) -> dict[str, pd.DataFrame]:
@@ -56,11 +56,15 @@ def _sections(document: Document) -> dict[str, pd.DataFrame]:
 
 def _with_hits(peaks: pd.DataFrame, hits: pd.DataFrame) -> pd.DataFrame:
     """A hit belongs to the peak nearest in time. One with no such peak, or a second hit, is a row of its own."""
-    times = pd.Series(numbers.parse(peaks["R.T."], ".").values, index=peaks.index).dropna()
+    times = _times(peaks).dropna()
     placed: dict[int, int] = {}
-    for line, time in zip(hits.index, numbers.parse(hits["R.T."], ".").values, strict=True):
+    for line, time in zip(hits.index, _times(hits), strict=True):
         gaps = (times - time).abs()
         if gaps.min() <= _SAME_PEAK_MIN:
             placed.setdefault(int(gaps.idxmin()), line)
     extra = hits.loc[list(placed.values()), hits.columns.difference(peaks.columns, sort=False)].set_axis(list(placed))
     return pd.concat([peaks.join(extra), hits.drop(index=list(placed.values()))])
+
+
+def _times(cells: pd.DataFrame) -> pd.Series:
+    return pd.Series(numbers.parse(cells["R.T."].str.replace(",", "."), ".").values, index=cells.index)

@@ -2,7 +2,7 @@
 
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
-from rilib.formats.tables import table
+from rilib.formats.tables import columns, table
 from rilib.options import ReadOptions
 
 _FIXED = {"purity": ""}  # ChromaTOF's purity is 0 for a pure peak, and no percentage
@@ -13,4 +13,6 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, options: ReadOptions) -> Reading:
-    return table.read_cells(document, table.find(document, options), options, format="ChromaTOF", fixed=_FIXED)
+    peaks = table.find(document, options)
+    fixed = _FIXED | columns.time_among(peaks.cells, "1st Dimension Time (s)", "1st Dimension Time (min)")
+    return table.read_cells(document, peaks, options, format="ChromaTOF", fixed=fixed)

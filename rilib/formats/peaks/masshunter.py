@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from rilib.formats.cells import words
 from rilib.formats.document import Document
+from rilib.formats.peaks.chemstation_hits import without_library_ids
 from rilib.formats.reading import Reading
-from rilib.formats.tables import grid, table
+from rilib.formats.tables import columns, grid, table
 from rilib.options import ReadOptions
 
 _TITLE = re.compile(r'"?#Peaks: *(?:.* - )?([^,;\t"(]*)')
@@ -27,5 +27,8 @@ def read(document: Document, options: ReadOptions) -> Reading:
     }
     runs = pd.Series(grid.unique(list(titles.values())), index=pd.Index(list(titles), dtype=int), dtype="str")
     given = {"run": list(runs.reindex(peaks.cells.index, method="ffill").fillna(""))}
-    reading = table.read_cells(document, peaks, options, format="MassHunter", unit="min", fixed=_FIXED, given=given)
-    return replace(reading, rows=reading.rows.assign(cas=words.without_library_ids(reading.column("cas"))))
+    if "Component RT" in peaks.cells and peaks.cells["Component RT"].duplicated().any():  # rival hits share the time
+        given["scan"] = [str(number + 1) for number in pd.factorize(peaks.cells["Component RT"])[0]]
+    fixed = _FIXED | columns.time_among(peaks.cells, "Component RT", "Center X")
+    reading = table.read_cells(document, peaks, options, format="MassHunter", unit="min", fixed=fixed, given=given)
+    return without_library_ids(reading)

@@ -122,6 +122,9 @@ def _cells(document: Document, lines: Lines, findings: list[Finding], problems: 
     cells = grid.table_of(names, rows).cells
     if "Ret.Time" not in cells:
         return cells
+    width = max(at for at, name in enumerate(names, 1) if name)
+    message = "This row has more cells than the header, as when a spreadsheet splits names. Give the original export."
+    problems |= {at: message for at, row in rows.items() if any(row[width:])}
     if separator == "," and not cells["Ret.Time"].str.contains("[.,]").any():
         message = "Commas are both separators and decimal marks here. Export the table again, separated by tabs."
         problems |= dict.fromkeys(cells.index[cells["Ret.Time"].str.isdigit()], message)

@@ -47,9 +47,12 @@ def choose(document: Document, cells: pd.DataFrame, options: ReadOptions, fixed:
         elif field == "run":  # a sample may be injected twice, and then only the file's name tells the runs apart
             chosen[field] = max(rivals, key=lambda header: (-rivals[header].rank, cells[header].nunique()))
         else:
-            chosen[field] = _best(document, field, rivals, findings)
-    if "rt_min" not in named and _are_replicates(cells, chosen.get("rt_min"), chosen.get("rt2_s")):
-        raise _ambiguous(document, "rt_min", [chosen["rt_min"], chosen["rt2_s"]])
+            chosen[field] = _best(document, cells, field, rivals, findings)
+    if "name" not in chosen and "column 1" in cells and _holds_names(cells["column 1"]):
+        chosen["name"] = "column 1"
+    both = [chosen[field] for field in ("rt_min", "rt2_s") if field in chosen]
+    if "rt_min" not in named and len(both) == 2 and _agree(cells, *both):  # replicates, not GCxGC's two dimensions
+        raise _ambiguous(document, "rt_min", both)
     if "ri" in named:
         phases = _phase_columns({named["ri"]: _ri_meaning(named["ri"])})
     elif not {"ri", "rt_min"} & chosen.keys():
@@ -57,6 +60,9 @@ def choose(document: Document, cells: pd.DataFrame, options: ReadOptions, fixed:
         phases = {str(header): str(header) for header in spare if find_phase(str(header))}
         if phases:
             chosen["ri"] = next(iter(phases))
+        if phases and (unknown := [header for header in spare if header not in phases]):
+            message = f"These are not known as phases, and were not read as RIs: {listed(unknown)}."
+            findings.append(document.finding("info", "columns_left", message))
     return Columns(chosen, {} if "phase" in chosen and len(phases) == 1 else phases, tuple(findings))
 
 
@@ -68,6 +74,11 @@ def field_named(name: str) -> str:
         return found[0]
     known = ", ".join(_SHORT_NAMES.get(field, field) for field in _FIELDS)
     raise InputError(f"--column {name}=... names no field. The fields are: {known}.", code="unknown_field")
+
+
+def time_among(cells: pd.DataFrame, *own: str) -> dict[str, str]:
+    """The first of a format's own time headers that the table has, as a fixed field."""
+    return next(({"rt_min": header} for header in own if header in cells), {})
 
 
 def listed(names: Iterable[object]) -> str:
@@ -134,6 +145,12 @@ def _suits(field: str, column: pd.Series) -> bool:
     return 2 * sum(suited) >= len(suited) > 0
 
 
+def _holds_names(column: pd.Series) -> bool:
+    """A first column without a header holds the rows' names, if it is text that does not repeat."""
+    sample = _sample(column)
+    return _suits("name", column) and len(set(sample)) > 0.8 * len(sample)
+
+
 def _ri_meaning(header: str) -> headers.Meaning:
     found = [each for each in headers.meanings(header) if each.field == "ri"]
     return found[0] if found else headers.Meaning("ri", headers.QUALIFIED, header)
@@ -145,21 +162,23 @@ def _phase_columns(rivals: Rivals) -> dict[str, str]:
     return phases if all(phases.values()) and any(map(find_phase, phases.values())) else {}
 
 
-def _are_replicates(cells: pd.DataFrame, first: str | None, second: str | None) -> bool:
-    """RT 1 and RT 2 are the two dimensions of GCxGC, unless they are nearly equal."""
-    if not (first and second):
-        return False
-    one, other = (numbers.parse(cells[header].iloc[:_SAMPLE], ".").values for header in (first, second))
-    return bool((abs(one - other) < 0.1 * one).sum() > len(one) / 2)
+def _agree(cells: pd.DataFrame, first: str, second: str) -> bool:
+    """Whether two columns hold nearly the same times, each in its own unit."""
+    one, other = (
+        numbers.parse(cells[header].iloc[:_SAMPLE].str.replace(",", "."), ".").values
+        / (60 if headers.unit_of(header) == "s" else 1)
+        for header in (first, second)
+    )
+    return bool((abs(one - other) < 0.1 * one).sum() > (one > 0).sum() / 2)
 
 
-def _best(document: Document, field: str, rivals: Rivals, findings: list[Finding]) -> str:
+def _best(document: Document, cells: pd.DataFrame, field: str, rivals: Rivals, findings: list[Finding]) -> str:
     rank = min(each.rank for each in rivals.values())
     best = [header for header, each in rivals.items() if each.rank == rank]
     if field not in _IN_WORDS:
         return best[0]
     in_two_units = len(best) == 2 and {headers.unit_of(header) for header in best} == {"min", "s"}
-    if len(best) > 1 and not in_two_units:
+    if len(best) > 1 and not (in_two_units and _agree(cells, *best)):
         raise _ambiguous(document, field, best)
     others = [header for header, each in rivals.items() if header not in best and (each.qualifier or field == "ri")]
     if others or rank == headers.QUALIFIED:
@@ -168,7 +187,7 @@ def _best(document: Document, field: str, rivals: Rivals, findings: list[Finding
             f"The {_IN_WORDS[field]} was read from {best[0]!r}{rather}. "
             f"To use another column, give --column {_SHORT_NAMES.get(field, field)}=HEADER."
         )
-        findings.append(document.finding("warning", "column_assumed", message))
+        findings.append(document.finding("warning" if others or field == "ri" else "info", "column_assumed", message))
     return best[0]
 
 

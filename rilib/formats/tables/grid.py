@@ -5,8 +5,8 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from itertools import islice, takewhile, zip_longest
+from dataclasses import dataclass, field, replace
+from itertools import islice, pairwise, takewhile, zip_longest
 
 import numpy as np
 import pandas as pd
@@ -37,7 +37,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Header:
-    """A table's header, which takes up the lines from `line` to `last_line`."""
+    """A table's header, which takes up the lines from `line` to `last_line`; that is 0 for a file without one."""
 
     names: list[str]
     separator: str
@@ -60,6 +60,23 @@ def header_at(document: Document, line: int) -> Header:
     text = document.head[line - 1]
     separator = separator_of(text)
     return Header(split(text, separator), separator, line, line)
+
+
+def opens_with_header(document: Document) -> bool:
+    """Whether the first line is plainly a table's header, whatever its cells may go on to say."""
+    return _is_plainly_header(header_at(document, 1).names)
+
+
+def other_tables(document: Document, header: Header) -> list[int]:
+    """The lines, among the first, on which a table with other columns begins."""
+    rows = [split(line, header.separator) for line in document.head]
+    own = list(filter(None, rows[header.line - 1]))
+    return [
+        line
+        for line, (row, below) in enumerate(pairwise(rows), 1)
+        if not header.line <= line <= header.last_line and not _has_number(row) and _has_number(below)
+        if list(filter(None, row)) != own and _is_plainly_header(row)
+    ]
 
 
 def separator_of(line: str) -> str:
@@ -95,6 +112,8 @@ def read_table(document: Document, header: Header) -> Table:
     body = "".join(document.text.split("\n", header.last_line)[header.last_line :]).rstrip("\n")
     line_count = body.count("\n") + 1
     limits.require_within(line_count, limits.ROWS, "rows", document.file)
+    if body.startswith('"1"') and len(split(body.partition("\n")[0], header.separator)) == len(header.names) + 1:
+        header = replace(header, names=["", *header.names])  # R gives its row numbers no header
     width = len(header.names)
     cells = _cells(document, body, header, line_count)
     spans = np.ones(len(cells), dtype=int)
@@ -102,7 +121,7 @@ def read_table(document: Document, header: Header) -> Table:
         spans += sum(column.str.count("\n").to_numpy() for _, column in cells.items())
     cells.index = header.last_line + 1 + np.cumsum(spans) - spans
     problems = _misaligned(cells, width, header.separator, spans > 1)
-    own_row = split(document.head[header.line - 1], header.separator)
+    own_row = split(document.head[header.line - 1], header.separator) if header.last_line else header.names
     passed_over = _rows_equal(cells, [""] * cells.shape[1]) | _rows_equal(cells, own_row[: max(2, len(own_row) - 1)])
     cells = cells.iloc[:, :width].set_axis(unique(header.names), axis=1)
     findings = []
@@ -119,6 +138,13 @@ def read_table(document: Document, header: Header) -> Table:
 
 def _has_number(row: list[str]) -> bool:
     return any(cell[:1].isdigit() and numbers.is_number(cell) for cell in row[:_WIDEST_LOOK])
+
+
+def _is_plainly_header(row: list[str]) -> bool:
+    found = [each for name in row[:_WIDEST_LOOK] for each in headers.meanings(name)]
+    return len({each.field for each in found}) > 1 and any(
+        each.field in _ESSENTIAL and each.rank == 1 for each in found
+    )
 
 
 def _may_be_header(row: list[str]) -> bool:
@@ -166,7 +192,7 @@ def _score(names: list[str], wanted: set[str], below: list[str]) -> tuple[bool, 
     essential = any(each.field in _ESSENTIAL for name in weights for each in headers.meanings(name))
     if not several and not (named or any(map(numbers.is_number, below[: len(names)])) or len(below) == len(names)):
         return False, False, 0, 0
-    fit = several * (1 + _has_number(below) + (len(below) == len(names)))
+    fit = several * (1 + _has_number(below)) + (len(below) == len(names) > 1)
     return named > 0, essential, sum(weights.values()) + 4 * named, fit
 
 

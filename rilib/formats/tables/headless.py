@@ -27,6 +27,8 @@ def recognises(document: Document) -> bool:
     lines = [line for line in document.head if _has_content(line)]
     if not lines or not _has_number(lines[0]) or sum(map(_has_number, lines)) < 0.6 * len(lines):
         return False
+    if len(lines) > 1 and _numbers_in_cells(lines[0]) == 0 and min(map(_numbers_in_cells, lines[1:])) > 1:
+        return False  # a header such as: Alkane, Run 1, Run 2
     header = grid.find_header(document, DETECT)
     return header is None or not header.understood
 
@@ -52,7 +54,11 @@ def read(document: Document, options: ReadOptions) -> Reading:
 
 
 def _has_number(line: str) -> bool:
-    return any(map(numbers.is_number, [*re.split("[\t;,]", line, maxsplit=9), line.split()[-1]]))
+    return _numbers_in_cells(line) > 0 or any(map(numbers.is_number, [line.split()[-1], " ".join(line.split()[-2:])]))
+
+
+def _numbers_in_cells(line: str) -> int:
+    return sum(map(numbers.is_number, re.split("[\t;,]", line, maxsplit=9)))
 
 
 def _has_content(line: str) -> bool:
@@ -72,7 +78,7 @@ def _split(document: Document, lines: dict[int, str], options: ReadOptions) -> d
         raise document.refusal("ambiguous_decimal", message, with_comma)
     commas = "." not in document.text and all(re.search(r"\s\d+(,\d+)?\s*$", line) for line in lines.values())
     mark = options.decimal or ("," if commas else ".")
-    if mark == "." and all(re.match(r"\s*[\d.]+ ?,[^,]*,", line) for line in lines.values()):
+    if mark == "." and all(re.match(r"\s*[\d.]+ ?,[^,]*,|[^,]*,[\d. ]+,[\d. ]+$", line) for line in lines.values()):
         return {at: grid.split(line, ",") for at, line in lines.items()}
     rows = {at: _label_and_numbers(line.strip(), mark) for at, line in lines.items()}
     width = max(map(len, rows.values()))
@@ -100,7 +106,7 @@ def _fields(cells: pd.DataFrame) -> dict[str, str]:
         values = parsed.values[~np.isnan(parsed.values)]
         if len(values) > parsed.unreadable.sum():
             others.append(header)
-        elif parsed.unreadable.any() and not others:
+        elif parsed.unreadable.any() and (not others or cells[header].nunique() > 0.8 * len(cells)):
             fields.setdefault("name", header)
     if len(others) > 1:
         first, second = (numbers.parse(cells[header], ".").values for header in others[:2])
@@ -113,4 +119,6 @@ def _fields(cells: pd.DataFrame) -> dict[str, str]:
             return fields | {"rt_min": others[0], "ri": others[1]}
         if pair and np.isin(first, range(4, 121)).all():
             return fields | {"carbon": others[0], "rt_min": others[1]}
+        if pair and np.isin(second, range(4, 121)).all() and np.isin(np.diff(second), (1, 2)).all():
+            return fields | {"rt_min": others[0], "carbon": others[1]}
     return fields | {"rt_min": others[0]} if len(others) == 1 else fields

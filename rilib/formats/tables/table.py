@@ -31,7 +31,14 @@ def find(document: Document, options: ReadOptions) -> grid.Table:
     if not header:
         message = "No table or known format was found. A table needs a header, such as: compound, rt (or ri)."
         raise document.refusal("unknown_format", message)
-    return grid.read_table(document, header)
+    found = grid.read_table(document, header)
+    others = grid.other_tables(document, header)
+    if not others:
+        return found
+    end = min((line for line in others if line > header.line), default=np.inf)
+    message = f"Another table begins here, and only that of line {header.line} was read. Give each a sheet or file."
+    left = [document.finding("warning", "table_left", message, line) for line in others]
+    return replace(found, cells=found.cells[found.cells.index < end], findings=(*found.findings, *left))
 
 
 def _set_out_with_spaces(document: Document, options: ReadOptions) -> grid.Table | None:
@@ -74,7 +81,7 @@ def read_cells(
     if table.problems:
         typed["problem"] = pd.Series(table.problems, dtype="str").reindex(typed.index)
         typed.loc[typed["problem"].notna(), typed.columns.intersection(["rt_min", "ri"])] = ""
-    if "scale" not in typed and (scale := headers.scale_of(chosen.headers.get("ri", ""))):
+    if "scale" not in typed and (scale := headers.scale_of(chosen.headers.get("ri", chosen.headers.get("carbon", "")))):
         typed["scale"] = scale
     if "spectrum" in typed:
         typed["spectrum"] = words.per_distinct(typed["spectrum"], spectra.from_text)
@@ -111,5 +118,5 @@ def _row_per_phase(
     )
     typed = typed.iloc[repeated].assign(ri=indices.to_numpy().ravel(), phase=np.tile(list(phases.values()), len(cells)))
     if len(phases) > 1:
-        typed = typed.drop(columns="rt_min", errors="ignore")  # one time cannot belong to every phase
+        typed = typed.drop(columns=["rt_min", "library_ri"], errors="ignore")  # neither can belong to every phase
     return cells.iloc[repeated], typed

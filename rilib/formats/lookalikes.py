@@ -1,0 +1,30 @@
+"""Files that are easily taken for a ladder or a peak table. Each is refused, with what to give instead."""
+
+from rilib.formats.document import Document
+from rilib.formats.reading import Reading
+from rilib.options import ReadOptions
+
+_REFUSALS = {
+    r"^\W*LowerLimit\W+UpperLimit\W+RIstandard": (
+        "not_a_ladder",
+        "These are TargetSearch's search windows, not measured retention times, so they are not a ladder. "
+        "Give a table of each marker's time and index, with the header: rt, ri.",
+    ),
+    r'^"Number of (Signals|Columns)",': (
+        "unknown_format",
+        "This part of a ChemStation report describes the run, and has no peaks. Give the REPORT01.CSV beside it.",
+    ),
+    r"^\s*Pk# +RT +Area% +Library/ID": (
+        "unknown_format",
+        "This is ChemStation's printed library search report, which cuts names short. "
+        "Export the library search results to CSV or xls, and give that file.",
+    ),
+}
+
+
+def recognises(document: Document) -> bool:
+    return any(map(document.line_with, _REFUSALS))
+
+
+def read(document: Document, options: ReadOptions) -> Reading:
+    raise document.refusal(*next(refusal for sign, refusal in _REFUSALS.items() if document.line_with(sign)))
