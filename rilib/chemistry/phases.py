@@ -41,10 +41,11 @@ _RECIPE = re.compile(rf"(?:\(?(?<![\d.])\d+ ?%\W*|\b)(?:(?:{_SILICONE}|{_GROUP}|
 _FILLER = re.compile(
     r"agilent|technologies|j|w|scientific|hewlett|packard|varian|chrompack|factorfour|factor|four|restek|sh|shimadzu"
     r"|supelco|sigma|aldrich|merck|phenomenex|zebron|thermo|fisher|trace|tracegold|gold|sge|trajan|perkin|elmer"
-    r"|perkinelmer|macherey|nagel|gl|sciences|alltech|heliflex|quadrex|bruker|teknokroma|frontier|astec|inc|ltd|usa"
+    r"|perkinelmer|macherey|nagel|gl|sciences|alltech|heliflex|quadrex|bruker|teknokroma|frontier|astec|mega"
+    r"|inc|ltd|usa|corp|corporation|co|gmbh"
     r"|(?:ms|ht|ui|plus|lb|cb|sil)+|sqc|ultra|inert|inferno|accent|low|bleed|lowbleed|dg|duraguard|integra|guard|ez"
     r"|columns?|capillary|cap|fused|silica|fsc|fsot|wcot|gc|bonded|crossbond|cross|linked|crosslinked|stationary|phase"
-    r"|non|nonpolar|apolar|polar|type|like|or|equivalent|similar|usp|on|with|and|of"
+    r"|non|nonpolar|apolar|polar|type|like|or|equivalent|similar|usp|on|with|and|of|made"
     r"|x|i|d|id|df|ft|film|thickness|length|long|inner|internal|diameter"
 )
 

@@ -71,7 +71,7 @@ def store(db: Db, intake: Intake, origin: str) -> None:
         intake.note(
             "info",
             "not_measured",
-            f"{count:,} values are marked as not measured. They are kept, but enter no consensus.",
+            f"Marked as not measured, so kept but in no consensus: {count:,} of its values.",
         )
     _note_repeats(db, intake, measurements)
     db.insert_frame("measurement", measurements)

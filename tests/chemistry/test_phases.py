@@ -31,6 +31,7 @@ from rilib.chemistry.shipped import shipped_rows
         ("fused-silica capillary column (ZB-5MSplus, 30 m)", "ZB-5MSplus"),
         ("30 m x 0.25 mm i.d. DB-Wax (polyethylene glycol)", "DB-WAX"),
         ("SH-Rxi-5Sil MS", "Rxi-5Sil MS"),
+        ("Restek Corporation Rtx-5 (30 m, film made of 95% dimethyl/5% diphenyl polysiloxane)", "Rtx-5"),
         ("beta-DEX 225", "β-DEX 225"),
         ("(5%-phenyl)-methylpolysiloxane", "5% phenyl"),
         ("5 % diphenyl / 95 % dimethyl polysiloxane", "5% phenyl"),
