@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint wheel-test generate benchmarks
+.PHONY: demo test lint wheel-test matchms-test generate benchmarks
 
 demo: $(READY)
 	$(BIN)/rilib demo
@@ -23,6 +23,10 @@ wheel-test: $(READY)
 	&& $(PYTHON) -m venv "$$work/venv" \
 	&& "$$work/venv/bin/pip" install --quiet -c constraints.txt "$$work"/dist/*.whl \
 	&& cd "$$work" && venv/bin/rilib demo && venv/bin/rilib verify --db rilib-demo/rilib.db
+
+# Installs matchms in an environment of its own, and has it read rilib's exports.
+matchms-test: $(READY)
+	RILIB_MATCHMS="$(CURDIR)/.venv-matchms" $(BIN)/pytest tests/publishing -k matchms_reads
 
 # Rewrites the files that follow from the code: schema.sql, Datasette's metadata, and the two references in docs/.
 generate: $(READY)
