@@ -400,34 +400,23 @@ class Library:
 
     def transfer(
         self,
-        to: str,
+        to: str | None = None,
         *,
-        start: str | None = None,
+        from_: str | None = None,
+        both: PathLike | None = None,
         phase: str | None = None,
         scale: str | None = None,
         degree: int | None = None,
         plot: PathLike | None = None,
+        read: ReadOptions = DETECT,
     ) -> Report:
-        """Predict the library on another method or source; `start` is the command's --from."""
+        """Predict the library on another method or source; or, by a run with `both` series, on the alkane scale."""
         from rilib.identify.transfer import transfer
 
         with self._reading() as db:
-            return transfer(db, to, start=start, phase=phase, scale=scale, degree=degree, plot=plot)
-
-    def convert(
-        self,
-        both: PathLike,
-        *,
-        phase: str,
-        scale: str | None = None,
-        read: ReadOptions = DETECT,
-        plot: PathLike | None = None,
-    ) -> Report:
-        """Show FAME or Fiehn values on the alkane scale, by a run that holds both series: `transfer --both`."""
-        from rilib.identify.conversion import convert
-
-        with self._reading() as db:
-            return convert(db, both, phase=phase, scale=scale, read=read, plot=plot)
+            return transfer(
+                db, to, from_=from_, both=both, phase=phase, scale=scale, degree=degree, plot=plot, read=read
+            )
 
     def search(
         self,
@@ -510,20 +499,14 @@ class Library:
         index: IndexOptions = USUAL,
     ) -> Report:
         """Ranked candidates for every peak; a peak that has none keeps a row with the reason."""
-        from rilib.formats import registry
         from rilib.identify.annotate import annotate
-        from rilib.importing.ladders import read_ladder_files
 
         with self._reading() as db:
-            readings, ladders = (
-                [registry.read(path, read) for path in paths(peaks)],
-                read_ladder_files(paths(ladder), read, index),
-            )
             return annotate(
                 db,
-                readings,
+                peaks,
                 phase,
-                ladders=ladders,
+                ladder=ladder,
                 source=source,
                 method=method,
                 regime=regime,
@@ -532,6 +515,7 @@ class Library:
                 align=align,
                 ppm=ppm,
                 plot=plot,
+                read=read,
                 index=index,
             )
 
@@ -588,17 +572,22 @@ class Library:
         ladder: int | None = None,
     ) -> Report:
         """Write the consensus or the measurements; or the RIs `into` a copy of an MSP file; or a stored `ladder`."""
-        from rilib.publishing import export, shelves
+        from rilib.publishing.export import export
 
-        only = shelves.Filter(phase, scale, regime, min_sources, with_spectrum)
         with self._reading() as db:
-            if ladder is not None:
-                return export.export_ladder(db, ladder, Path(file), format)
-            if into:
-                from rilib.publishing.into import export_into
-
-                return export_into(db, Path(into), Path(file), format, only)
-            return export.export(db, Path(file), format, level=level, only=only)
+            return export(
+                db,
+                file,
+                format=format,
+                level=level,
+                phase=phase,
+                scale=scale,
+                regime=regime,
+                min_sources=min_sources,
+                with_spectrum=with_spectrum,
+                into=into,
+                ladder=ladder,
+            )
 
     def publish(self, folder: PathLike, *, version: str | None = None) -> Report:
         """Write a release into a new folder, without what is private. The version is today's date unless given."""
