@@ -6,35 +6,19 @@ from typing import Annotated
 from typer import Argument, Option
 
 from rilib.cli.command import ANALYSTS, command
+from rilib.cli.narrowing import OwnSource
 from rilib.cli.options import Ladders, OvenRegime, Phase, Plot, Window
 from rilib.library import Library
 from rilib.options import IndexOptions, ReadOptions
 from rilib.report import Report
 
-ANNOTATIONS = [
-    "run",
-    "peak",
-    "rt_min",
-    "ri",
-    "correction",
-    "rank",
-    "name",
-    "library_ri",
-    "delta",
-    "window",
-    "confidence",
-    "score",
-    "hit",
-    "reason",
-]
-
-OwnSource = Annotated[str | None, Option(help="The lab that ran the sample: use its own, narrower windows.")]
+_SHOWN = "run peak rt_min ri correction rank name library_ri delta window confidence score hit reason"
 
 
 @command(
     "annotate",
     ANALYSTS,
-    columns=ANNOTATIONS,
+    columns=_SHOWN.split(),
     examples=[
         "rilib annotate oil.csv --ladder alkanes.csv --phase HP-5MS --top 3",
         'rilib annotate oil.csv --ladder alkanes.csv --phase HP-5MS --source "Our lab" --plot oil.png',

@@ -6,16 +6,15 @@ from typing import Annotated, Literal
 from typer import Argument, BadParameter, Option
 
 from rilib.cli.command import PUBLISHERS, command
+from rilib.cli.narrowing import AnyRegime, AnyScale, MinSources
 from rilib.cli.options import MaybePhase
 from rilib.library import Library
-from rilib.options import Regime
 from rilib.report import Report
 
 _FORMATS = (
     "csv, tsv, xlsx, sdf, msp, msp-nist, msp-msdial, msp-mzmine, msp-matchms, msl or gnps; for a ladder, amdis, msdial "
     "or gnps. By default what the suffix of -o says."
 )
-_CHOOSING = "Which values"
 
 
 @command(
@@ -36,14 +35,10 @@ def export(
         Literal["consensus", "measurements"], Option(help="A row per consensus, or (tables only) per value.")
     ] = "consensus",
     phase: MaybePhase = None,
-    scale: Annotated[str | None, Option(help="Only this index scale.", rich_help_panel=_CHOOSING)] = None,
-    regime: Annotated[Regime | None, Option(help="Only this kind of oven.", rich_help_panel=_CHOOSING)] = None,
-    min_sources: Annotated[
-        int, Option(min=1, help="Only analytes with this many sources.", rich_help_panel=_CHOOSING)
-    ] = 1,
-    with_spectrum: Annotated[
-        bool, Option("--with-spectrum", help="Only analytes that have a spectrum.", rich_help_panel=_CHOOSING)
-    ] = False,
+    scale: AnyScale = None,
+    regime: AnyRegime = None,
+    min_sources: MinSources = 1,
+    with_spectrum: Annotated[bool, Option("--with-spectrum", help="Only analytes that have a spectrum.")] = False,
     into: Annotated[
         Path | None, Option(metavar="FILE", help="Write the RIs into a copy of this MSP file, changing nothing else.")
     ] = None,

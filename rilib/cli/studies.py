@@ -7,20 +7,22 @@ import typer
 from typer import Argument, Option
 
 from rilib.cli.command import ANALYSTS, REVIEWING, command
+from rilib.cli.narrowing import AnyRegime, AnyScale, MinSources
 from rilib.cli.options import MaybePhase, Method, Plot, Source
 from rilib.errors import InputError
 from rilib.formats.output import table_suffix
 from rilib.library import Library
-from rilib.options import ReadOptions, Regime
+from rilib.options import ReadOptions
 from rilib.report import Report
 
 _PAGES = (".html", ".htm")
+_SCORES = """
+source name phase_family n_sources n_analytes n mean assigned s_r s_R bias z z_prime signal warnings actions outliers
+pass_rate
+"""
 
 Page = Annotated[
     Path | None, Option("--report", metavar="FILE", help="Write the report as one .html file; so does -o FILE.html.")
-]
-AnyScale = Annotated[
-    str | None, Option("--scale", help="Only this index scale: alkane, fame, fiehn, lee, or your own.")
 ]
 
 
@@ -47,32 +49,13 @@ def _noting(result: Report, page: Path | None, output: Path | None) -> Report:
     "interlab",
     REVIEWING,
     examples=["rilib interlab --phase DB-5 --report study.html", "rilib interlab --by source"],
-    columns=[
-        "source",
-        "name",
-        "phase_family",
-        "n_sources",
-        "n_analytes",
-        "n",
-        "mean",
-        "assigned",
-        "s_r",
-        "s_R",
-        "bias",
-        "z",
-        "z_prime",
-        "signal",
-        "warnings",
-        "actions",
-        "outliers",
-        "pass_rate",
-    ],
+    columns=_SCORES.split(),
 )
 def interlab(
     library: Library,
     phase: MaybePhase = None,
     scale: AnyScale = None,
-    regime: Annotated[Regime | None, Option(help="Only this kind of oven.")] = None,
+    regime: AnyRegime = None,
     by: Annotated[
         Literal["analyte", "source", "result"],
         Option(help="A row for each analyte, each source, or each source's result for an analyte."),
@@ -80,7 +63,7 @@ def interlab(
     sigma: Annotated[
         float | None, Option(help="The SD for z-scores, in alkane units. By default, the sources' own robust SD.")
     ] = None,
-    min_sources: Annotated[int, Option(min=1, help="Only analytes with at least this many sources.")] = 2,
+    min_sources: MinSources = 2,
     anonymous: Annotated[bool, Option("--anonymous", help="Code the sources' names; the key is printed.")] = False,
     title: Annotated[str | None, Option(help="The report's title.")] = None,
     plot: Plot = None,
@@ -175,7 +158,7 @@ def transfer(
     library: Library,
     read: ReadOptions,
     to: Annotated[str | None, Option("--to", metavar="NAME", help="The new system: a method or a source.")] = None,
-    start: Annotated[
+    from_: Annotated[
         str | None,
         Option("--from", metavar="NAME", help="The old method or source. By default, the rest of the library."),
     ] = None,
@@ -193,8 +176,4 @@ def transfer(
     plot: Plot = None,
 ) -> Report:
     """Carry the library over to another method, or to the alkane scale."""
-    if both and phase and not (to or start or degree is not None):
-        return library.convert(both, phase=phase, scale=scale, read=read, plot=plot)
-    if to and not both:
-        return library.transfer(to, start=start, phase=phase, scale=scale, degree=degree, plot=plot)
-    raise typer.BadParameter("give either --to NAME (with --from, if you wish), or --both FILE with --phase")
+    return library.transfer(to, from_=from_, both=both, phase=phase, scale=scale, degree=degree, plot=plot, read=read)

@@ -1,7 +1,6 @@
 """`annotate`: ranked candidates for every peak of a run."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,19 +8,21 @@ import pandas as pd
 from rilib import progress
 from rilib.chemistry.spectra import CONFIDENT, FAR
 from rilib.errors import Finding, InputError
-from rilib.files import PathLike
+from rilib.files import Files, PathLike, paths
+from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.identify import clues, ranking
 from rilib.identify.aligning import align_runs, shifted_runs
 from rilib.identify.hits import expected_on, match_hits
-from rilib.identify.peaks import peaks_of
+from rilib.identify.peaks import peaks_of, require_top
 from rilib.identify.reasons import reasons
+from rilib.identify.search import require_window, why_empty
+from rilib.importing.ladders import read_ladder_files
 from rilib.importing.peak_table import RI_DECIMALS
-from rilib.options import USUAL, IndexOptions, Regime
+from rilib.options import DETECT, USUAL, IndexOptions, ReadOptions, Regime
 from rilib.report import Report, Row, rows_of
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.store import settings
-from rilib.store.candidates import Shelf
 from rilib.store.db import Db
 
 _WELL_ATTESTED, _WIDER = 5, 1.5  # sources, and what they multiply the tolerance by
@@ -36,10 +37,10 @@ _COUNTS = dict.fromkeys(["rank", "n_sources", "analyte_id"], "Int64")
 
 def annotate(
     db: Db,
-    readings: Sequence[Reading],
+    files: Files | Reading,
     phase: str,
     *,
-    ladders: Sequence[Reading] = (),
+    ladder: Files | Reading = (),
     source: str | None = None,
     method: str | None = None,
     regime: Regime | None = None,
@@ -48,6 +49,7 @@ def annotate(
     align: bool = False,
     ppm: float = 5.0,
     plot: PathLike | None = None,
+    read: ReadOptions = DETECT,
     index: IndexOptions = USUAL,
 ) -> Report:
     """A row per peak and candidate: peaks in the input's order, and each peak's best first.
@@ -55,15 +57,19 @@ def annotate(
     A row without a `rank` is a hit that the RI contradicts or cannot test, or a peak with nothing else to show.
     Columns for what the input lacks, such as `cosine` and `ppm`, are left out.
     """
+    if not 0 < ppm < math.inf:
+        raise InputError(f"--ppm must be a number above 0, such as 5; not {ppm:g}.")
+    require_window(window)
+    require_top(top)
+    readings = [files] if isinstance(files, Reading) else [registry.read(path, read) for path in paths(files)]
     if not readings:
         raise InputError("Give at least one peak table.")
-    if not (0 <= (window or 0) < math.inf and 0 < ppm < math.inf) or (top is not None and top < 1):
-        raise InputError("--window must be 0 or more, --ppm above 0, and --top 1 or more.")
+    ladders = [ladder] if isinstance(ladder, Reading) else read_ladder_files(paths(ladder), read, index)
     given = peaks_of(db, readings, ladders, phase, source, regime, index)
     rows, shelf, findings = given.rows, given.shelf, given.findings
     unit = units_per_alkane_unit(shelf.scale)
     known = expected_on(db, shelf)
-    findings += _nothing_to_compare(db, shelf) if known.empty else []
+    findings += [Finding("warning", "nothing_to_compare", why_empty(db, shelf))] if known.empty else []
     known, found = match_hits(db, shelf, rows, known)
     in_two_dimensions = source is None and bool(rows["rt2_s"].notna().any())
     known["window"] = _windows(known, FAR * unit if in_two_dimensions else 0.0) if window is None else window
@@ -77,6 +83,7 @@ def annotate(
     progress.step(f"Ranking the candidates for {len(peaks):,} peaks")
     table = ranking.ranked(peaks, known, hits, others, unit, top=top, fixed=window is not None)
     findings += clues.doubts(table, others) + ([] if align else shifted_runs(peaks, known, hits))
+    findings += _unlike_search(table, top) if window is None else []
     table["reason"] = reasons(table, known, shelf)
     table["library_version"] = version = library_version(db)
     best = table[table["rank"] == 1]
@@ -116,7 +123,8 @@ def library_version(db: Db) -> str:
     times = [db.value("SELECT MAX(imported_at) FROM import"), db.value("SELECT MAX(decided_at) FROM decision")]
     last = max(filter(None, times), default=None)
     state = f"unpublished, as of {last[:16].replace('T', ' ')} UTC" if last else "unpublished, empty"
-    return f"{name}, {state}" if name else state
+    stale = "with a stale consensus" if settings.consensus_state(db) == "stale" else None
+    return ", ".join(filter(None, [name, state, stale]))
 
 
 def _windows(known: pd.DataFrame, least: float) -> pd.Series:
@@ -124,10 +132,22 @@ def _windows(known: pd.DataFrame, least: float) -> pd.Series:
     return (known["tolerance"] * np.where(known["n_sources"] >= _WELL_ATTESTED, _WIDER, 1)).clip(lower=least)
 
 
-def _nothing_to_compare(db: Db, shelf: Shelf) -> list[Finding]:
-    held = db.rows("SELECT DISTINCT phase_family, scale, regime FROM source_effect ORDER BY 1, 2, 3")
-    listed = "; ".join("{phase_family} ({scale}, {regime})".format(**row) for row in held)
-    message = f"The library has no {shelf.regime} values on {shelf.phase.family}, {shelf.scale} scale. " + (
-        f"Check --phase, --scale and --regime: it has {listed}." if held else "Import some first."
-    )
-    return [Finding("warning", "nothing_to_compare", message)]
+def _unlike_search(table: pd.DataFrame, top: int | None) -> list[Finding]:
+    """Where these lists are not the ones that `search` gives for the same RIs."""
+    inside, findings = table[table["within"].eq(True)], []
+    attested = inside[inside["n_sources"] >= _WELL_ATTESTED]
+    if wider := int((attested["delta"].abs() > attested["tolerance"] + 1e-9).sum()):
+        message = (
+            f"Listed although the RI is outside their tolerance: {wider:,} of the candidates. Unlike `rilib search`, "
+            f"this gives a compound with {_WELL_ATTESTED} sources or more a window of {_WIDER:g} times its tolerance."
+        )
+        findings.append(Finding("info", "wider_windows", message))
+    by_peak = inside.groupby("peak_number")["candidates"]
+    left_out = by_peak.max() - by_peak.size()
+    if top is None and left_out.any():
+        message = (
+            f"The least likely candidates are not listed: {left_out.sum():,} in all, on {(left_out > 0).sum():,} of "
+            f"the peaks. --top {by_peak.max().max()} lists all that fit."
+        )
+        findings.append(Finding("info", "lists_shortened", message))
+    return findings

@@ -97,6 +97,12 @@ def clues_of(
         )
         unused["rt2_s"] = f"Second-dimension times were not used: {why}."
     findings += [Finding("info", f"{name}_unused", message) for name, message in unused.items()]
+    if method and "rt2_s" not in usable:
+        message = (
+            "--method was not used: it chooses second-dimension times, and the peaks have none. "
+            "For a lab's own values, give --source."
+        )
+        findings.append(Finding("warning", "unused_option", message))
     return Clues(db, usable.drop(columns=list(unused)), second_times, ppm)
 
 

@@ -10,9 +10,9 @@ from rilib.errors import Finding, InputError
 from rilib.files import PathLike
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.identify.transfer import consensus_of, exported
+from rilib.identify.transferred import consensus_of, exported
 from rilib.importing.ladders import ladders_of
-from rilib.options import DETECT, IndexOptions, ReadOptions
+from rilib.options import IndexOptions, ReadOptions
 from rilib.report import Report
 from rilib.retention.calibration import Calibration
 from rilib.retention.formulas import bracket, linear
@@ -24,15 +24,7 @@ from rilib.store.db import Db
 from rilib.store.phases import resolve_phase
 
 
-def convert(
-    db: Db,
-    both: PathLike,
-    *,
-    phase: str,
-    scale: str | None = None,
-    read: ReadOptions = DETECT,
-    plot: PathLike | None = None,
-) -> Report:
+def convert(db: Db, both: PathLike, phase: str, scale: str | None, read: ReadOptions, plot: PathLike | None) -> Report:
     """Each index becomes a time by the run's FAMEs, and that time an index by its n-alkanes."""
     known = resolve_phase(db, phase)
     scale, table = _values(db, known.family, scale)
@@ -86,7 +78,7 @@ def _values(db: Db, family: str, scale: str | None) -> tuple[str, pd.DataFrame]:
     if not held:
         raise InputError(
             f"--both converts programmed values on the fame and fiehn scales; on {family} the library has none"
-            f"{f' that fit --scale {scale}' if scale else ''}.",
+            f"{f' that fit --scale {scale}' if scale else ''}. Check --phase, or import some first.",
             code="nothing_to_convert",
         )
     if len(held) > 1:

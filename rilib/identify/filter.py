@@ -15,7 +15,7 @@ from rilib.formats.output import delimited
 from rilib.formats.reading import Reading
 from rilib.identify.hit_fits import HitFit, fit_runs
 from rilib.identify.hits import expected_on, match_hits, why_unknown
-from rilib.identify.peaks import Peaks, peaks_of, states_ris
+from rilib.identify.peaks import Peaks, peaks_of, require_top, states_ris
 from rilib.importing.ladders import read_ladder_files
 from rilib.importing.peak_table import RI_DECIMALS
 from rilib.options import DETECT, USUAL, IndexOptions, ReadOptions, Regime
@@ -53,8 +53,9 @@ def filter_hits(
 ) -> Report:
     """A row per hit, in the file's order. `error` is GNPS's: |ri - library_ri| / library_ri."""
     units, share = _limits(tolerance)
-    if top is not None and top < 1:
-        raise InputError("--top must be 1 or more.")
+    require_top(top)
+    if out_dir is not None and Path(out_dir).is_file():
+        raise InputError("This is a file. Give --out-dir the name of a folder.", file=str(out_dir))
     targets = [Path(out_dir, name) for name in (KEPT_FILE, ALL_FILE)] if out_dir is not None else []
     if any(each.resolve() in {Path(file).resolve(), *map(Path.resolve, paths(ladder))} for each in targets):
         raise InputError("The result would overwrite an input file. Give another --out-dir.", file=str(out_dir))

@@ -15,6 +15,7 @@ from rilib.stats.hit_curve import agreeing_hits
 from rilib.store.candidates import Shelf
 
 _BEYOND, _NO_FIT = "outside the times that the fit rests on", "its run's hits cannot support a fit"
+_ENOUGH = 15  # peaks on the curve, where others are off it
 _REMEDY = " Give the run's alkanes with --ladder FILE, or add more of these compounds to the library."
 
 
@@ -67,7 +68,7 @@ def fit_runs(
             f"None of its {len(refusals)} runs supports a fit alone, so one serves them all. Drift is not corrected."
         )
         refusals = [Finding("warning", "several_runs", message, file)]
-    findings += refusals
+    findings += refusals + [doubt for run, each in fitted for doubt in _doubts(run, each, len(fitted) > 1)]
     estimates = pd.concat([_estimates(run["rt_min"], each.fit, extrapolate) for run, each in fitted]).reindex(
         hits.index
     )
@@ -81,6 +82,23 @@ def _fit(hits: pd.DataFrame, unit: float, degree: int | None, min_match: float |
     times, indices = known["rt_min"].to_numpy(float), known["library_ri"].to_numpy(float)
     curve = agreeing_hits(times, indices / unit, np.unique(times, return_inverse=True)[1], degree)
     return fit_anchors(times[curve.used], indices[curve.used], curve.degree)
+
+
+def _doubts(hits: pd.DataFrame, each: HitFit, named: bool) -> list[Finding]:
+    """A fit that was not refused can still be too thin or too loose to trust."""
+    fit, known, doubts = each.fit, hits.dropna(subset=["rt_min", "library_ri"]), {}
+    if len(fit.times) < min(_ENOUGH, known["rt_min"].nunique()):
+        doubts["few_hits"] = (
+            f"The fit rests on only {len(fit.times)} of {known['rt_min'].nunique()} peaks with a known hit, so one "
+            f"wrong hit can bend it far. Look at it with --plot FILE.{_REMEDY}"
+        )
+    if fit.s > known["tolerance"].median():
+        doubts["loose_fit"] = (
+            f"The hits scatter by {fit.s:.0f} index units about the fit, more than the library's tolerances explain, "
+            "so it will keep wrong hits too. Check --phase, or give the run's alkanes with --ladder FILE."
+        )
+    run = f"{each.run}: " if named else ""
+    return [Finding("warning", code, run + message, hits["file"].iloc[0]) for code, message in doubts.items()]
 
 
 def _estimates(rt_min: pd.Series, fit: AnchorFit, extrapolate: bool) -> pd.DataFrame:

@@ -41,6 +41,11 @@ class Peaks:
     findings: list[Finding]
 
 
+def require_top(top: int | None) -> None:
+    if top is not None and top < 1:
+        raise InputError(f"--top must be 1 or more, not {top}.")
+
+
 def states_ris(reading: Reading) -> bool:
     return bool(reading.column("ri").notna().any())
 
@@ -131,7 +136,9 @@ def _set_aside_other_phases(db: Db, rows: pd.DataFrame, shelf: Shelf) -> list[Fi
             other = rows["phase"] == typed
             rows["ri"] = rows["ri"].mask(other)
             rows["flags"] = rows["flags"].mask(other, f"measured on {typed}, not on {shelf.phase.family}")
-            message = f"{other.sum():,} rows are on {typed}, which is not {shelf.phase.family}: they were not compared."
+            message = (
+                f"Not compared, since {typed} is not {shelf.phase.family}: {other.sum():,} of the rows. Check --phase."
+            )
             first = rows[other].iloc[0]
             findings.append(Finding("warning", "other_phase", message, first["file"], int(first["line"])))
     return findings

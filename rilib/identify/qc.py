@@ -86,12 +86,15 @@ def qc(
     progress.step("Reading the runs")
     found = histories(db, method, source, since, until)
     if not found:
-        dates = " with a date in that period" if since or until else ""
-        raise InputError(
-            f"There are no ladders or runs{dates} to follow. `rilib import run` adds them; "
-            "so does `rilib import values`, from a table with a column for the run or the date.",
-            code="no_runs",
-        )
+        given = {"--method": method, "--source": source, "--since": since, "--until": until}
+        if chosen_by := " ".join(f"{option} {value}" for option, value in given.items() if value):
+            message = f"No ladder or run fits {chosen_by}. `rilib list runs` shows their methods, sources and dates."
+        else:
+            message = (
+                "There are no ladders or runs to follow. `rilib import run` adds them; "
+                "so does `rilib import values`, from a table with a column for the run or the date."
+            )
+        raise InputError(message, code="no_runs")
     limits, chosen = limits_of(db), _analytes_named(db, controls, found)
     progress.step("Looking for trends, steps and cycles")
     methods = [_health(history, chosen, limits) for history in found]

@@ -13,6 +13,8 @@ from rilib.store import candidates, settings
 from rilib.store.candidates import Shelf
 from rilib.store.db import Db
 
+_HIGHEST = 1e7  # well beyond the end of Fiehn's scale
+
 
 def search(
     db: Db,
@@ -30,8 +32,9 @@ def search(
     """Best first. A second phase adds the columns `ri_2`, `tolerance_2`, `delta_2` and so on."""
     if not ris or len(ris) != len(phases):
         raise InputError("Give one --phase for each RI, in the same order.")
-    if not all(0 < ri < math.inf for ri in ris) or not 0 <= (window or 0) < math.inf:
-        raise InputError("An RI must be a number above 0, and a window one of 0 or more.")
+    if odd := [ri for ri in ris if not 0 < ri < _HIGHEST]:
+        raise InputError(f"An RI cannot be {odd[0]:g}. Give the peak's retention index, such as 1030.")
+    require_window(window)
     shelves = [candidates.shelf(db, phase, scale, regime, source) for phase in phases]
     findings = [*settings.staleness(db), *(finding for shelf in shelves for finding in shelf.findings)]
     if len({shelf.phase.family for shelf in shelves}) < len(shelves):
@@ -60,19 +63,35 @@ def search(
     return Report(summary, [row | {"score": round(row["score"] / total, 3)} for row in rows], findings)
 
 
+def require_window(window: float | None) -> None:
+    if window is not None and not 0 <= window < math.inf:
+        raise InputError(f"--window must be a number of 0 or more, such as 10; not {window:g}.")
+
+
+def why_empty(db: Db, shelf: Shelf) -> str:
+    """What the library has instead, when it has nothing on the shelf."""
+    family = shelf.phase.family
+    held = db.rows("SELECT DISTINCT phase_family, scale, regime FROM candidate ORDER BY 1, 2, 3")
+    if not held:
+        return "The library has no consensus at all. Add values with `rilib import`, or run `rilib curate`."
+    if here := [row for row in held if row["phase_family"] == family]:
+        options = " or ".join(f"--scale {row['scale']} --regime {row['regime']}" for row in here)
+        return (
+            f"On {family} the library has no {shelf.regime} values on the {shelf.scale} scale. "
+            f"It has values for {options}."
+        )
+    families = ", ".join(dict.fromkeys(row["phase_family"] for row in held))
+    return f"The library has no values on the phase family {family}. It has {families}. Check --phase."
+
+
 def _fitting(db: Db, shelf: Shelf, ri: float, window: float | None, findings: list[Finding]) -> list[Row]:
     rows = []
     for row in candidates.fitting(db, shelf, ri, window):
         delta = ri - row["ri"]
         first = {key: row[key] for key in ("analyte_id", "name")}
-        numbers = {"ri": round(row["ri"], 2), "tolerance": round(row["tolerance"], 2), "delta": round(delta, 2) + 0.0}
-        rows.append(
-            first
-            | numbers
-            | row
-            | numbers
-            | {"score": candidates.plausibility(delta, row["tolerance"], row["n_sources"])}
-        )
+        first |= {"ri": round(row["ri"], 2), "tolerance": round(row["tolerance"], 2), "delta": round(delta, 2) + 0.0}
+        rest = {key: value for key, value in row.items() if key not in first}
+        rows.append(first | rest | {"score": candidates.plausibility(delta, row["tolerance"], row["n_sources"])})
     if not rows:
         findings.append(_nothing(_why_none(db, shelf, ri, window)))
     return rows
@@ -106,6 +125,8 @@ def _on_both(
 def _filters(formula: str | None, derivative: str | None, min_sources: int) -> dict[str, Callable[[Row], bool]]:
     filters: dict[str, Callable[[Row], bool]] = {}
     if formula:
+        if not _atoms(formula) or any(len(element) > 2 for element, _ in _atoms(formula)):
+            raise InputError(f'Here --formula is a molecular formula, such as C10H18O, and "{formula}" is none.')
         filters[f"--formula {formula}"] = lambda row: _atoms(row["formula"] or "") == _atoms(formula)
     if derivative:
         wanted = derivative_of(derivative)
@@ -121,23 +142,13 @@ def _atoms(formula: str) -> list[tuple[str, int]]:
 
 
 def _why_none(db: Db, shelf: Shelf, ri: float, window: float | None) -> str:
-    family = shelf.phase.family
-    if nearest := candidates.nearest(db, shelf, ri):
-        within = "its tolerance" if window is None else f"± {window:g}"
-        return (
-            f"On the phase family {family}, no compound has {ri:g} within {within}. "
-            f"The nearest is {nearest['name']} at "
-            f"{nearest['ri']:.1f} ± {nearest['tolerance']:.1f}. Check --phase, or widen the --window."
-        )
-    held = db.rows("SELECT DISTINCT phase_family, scale, regime FROM candidate ORDER BY 1, 2, 3")
-    if here := [row for row in held if row["phase_family"] == family]:
-        options = " or ".join(f"--scale {row['scale']} --regime {row['regime']}" for row in here)
-        return (
-            f"On {family} the library has no {shelf.regime} values on the {shelf.scale} scale. "
-            f"It has values for {options}."
-        )
-    families = ", ".join(dict.fromkeys(row["phase_family"] for row in held))
-    return f"The library has no values on the phase family {family}. It has {families or 'no consensus at all'}."
+    if not (nearest := candidates.nearest(db, shelf, ri)):
+        return why_empty(db, shelf)
+    within = "its tolerance" if window is None else f"± {window:g}"
+    return (
+        f"On the phase family {shelf.phase.family}, no compound has {ri:g} within {within}. The nearest is "
+        f"{nearest['name']} at {nearest['ri']:.1f} ± {nearest['tolerance']:.1f}. Check --phase, or widen the --window."
+    )
 
 
 def _nothing(why: str) -> Finding:

@@ -69,7 +69,8 @@ def separate(db: Db, first: str, second: str) -> Report:
     rows.sort(key=lambda row: -row["separation"])
     findings = settings.staleness(db)
     if not rows:
-        findings.append(Finding("info", "no_common_phase", "The library has no phase with a value for both."))
+        message = "The library has no phase with a value for both. `rilib show` tells which phases each one has."
+        findings.append(Finding("info", "no_common_phase", message))
     rows = [row | {"told_apart": row["separation"] > 1} for row in rows]
     return Report({"best": rows[0]["phase_family"] if rows else None}, rows, findings)
 

@@ -7,7 +7,10 @@ import pandas as pd
 
 from rilib.errors import Finding, InputError, NotFoundError
 from rilib.files import PathLike
-from rilib.report import Report, Row, rows_of
+from rilib.identify.conversion import convert
+from rilib.identify.transferred import consensus_of, exported
+from rilib.options import DETECT, ReadOptions, scale_name
+from rilib.report import Report, Row
 from rilib.retention.scales import SERIES, index_of, units_per_alkane_unit
 from rilib.retention.series import read_name
 from rilib.stats.mapping import FEWEST_PAIRS, Mapping, fit_mapping
@@ -20,8 +23,6 @@ _VALUES = """
 SELECT m.id, m.analyte_id, m.source_id, m.ri, p.name AS phase, p.family, m.scale, m.regime
 FROM measurement m JOIN phase p ON p.id = m.phase_id WHERE m.status = 'used' AND
 """
-_IDENTITY = ["cas", "inchikey", "derivative"]
-_WORKING = ["before", "miss", "note"]
 _FEW_PAIRS = 8
 
 
@@ -44,13 +45,26 @@ class _System:
 
 def transfer(
     db: Db,
-    to: str,
+    to: str | None = None,
     *,
-    start: str | None = None,
+    from_: str | None = None,
+    both: PathLike | None = None,
     phase: str | None = None,
     scale: str | None = None,
     degree: int | None = None,
     plot: PathLike | None = None,
+    read: ReadOptions = DETECT,
+) -> Report:
+    """To another system or, by a run that holds `both` FAMEs and n-alkanes, to the alkane scale."""
+    if to and not both:
+        return _to_system(db, to, from_, phase, scale_name(scale), degree, plot)
+    if both and phase and not (to or from_ or degree is not None):
+        return convert(db, both, phase, scale_name(scale), read, plot)
+    raise InputError("Give either --to NAME (with --from, if you wish), or --both FILE with --phase.")
+
+
+def _to_system(
+    db: Db, to: str, start: str | None, phase: str | None, scale: str | None, degree: int | None, plot: PathLike | None
 ) -> Report:
     """A row per analyte of the old system, which without `start` is the rest of the library.
 
@@ -90,25 +104,6 @@ def transfer(
     return Report(_summary(old, new, mapping, len(rows)), rows, findings)
 
 
-def consensus_of(db: Db, family: str, scale: str, regime: str) -> pd.DataFrame:
-    """The candidates, by analyte: name, cas, inchikey, derivative, ri, tolerance."""
-    if settings.consensus_state(db) == "stale":
-        raise InputError(
-            "The library has changed since its consensus was fitted. Run `rilib curate` first.", code="stale_consensus"
-        )
-    sql = """SELECT analyte_id, name, cas, inchikey, derivative, ri, tolerance FROM candidate
-             WHERE phase_family = :family AND scale = :scale AND regime = :regime"""
-    found = db.frame(sql, family=family, scale=scale, regime=regime)
-    return found.astype({"ri": float, "tolerance": float}).set_index("analyte_id")
-
-
-def exported(table: pd.DataFrame, source: str, phase: str, scale: str, regime: str, origin: str) -> list[Row]:
-    """Rows that `import values` reads back, and that their origin keeps out of any consensus."""
-    table = table.assign(source=source, phase=phase, scale=scale, regime=regime, origin=origin)
-    columns = ["name", "ri", "tolerance", "origin", "source", "phase", "scale", "regime", *_IDENTITY, *_WORKING]
-    return rows_of(table.reindex(columns=columns).sort_values(["ri", "name"]).round(2))
-
-
 def _defines_scale(table: pd.DataFrame, scale: str) -> pd.Series:
     """Which rows are the scale's own markers. They keep their index on any system, and say nothing about a shift."""
 
@@ -122,18 +117,17 @@ def _defines_scale(table: pd.DataFrame, scale: str) -> pd.Series:
 
 def _system(db: Db, name: str) -> _System:
     tables: tuple[named.Named, ...] = ("method", "source")
-    hints = []
     for table in tables:
         try:
             found = named.find(db, table, name)
-        except NotFoundError as unknown:
-            hints.append(str(unknown))
+        except NotFoundError:
             continue
         values = db.frame(f"{_VALUES} m.{table}_id = :id", id=found["id"])
         if values.empty:
             raise InputError(f"The {table} {found['name']} has no measured values. Import its runs first.")
         return _System(found["name"], values)
-    raise NotFoundError(" ".join(hints), code="unknown_method")
+    message = f'The library has no method or source "{name}". `rilib list methods` and `rilib list sources` name them.'
+    raise NotFoundError(message, code="unknown_method")
 
 
 def _rest_of_library(db: Db, new: _System) -> _System:
@@ -153,7 +147,7 @@ def _shelves(old: _System, new: _System, family: str | None, scale: str | None) 
     pairs = [(a, b) for a in old.shelves for b in new.shelves if a[0] == b[0] == (family or a[0])]
     if not pairs:
         why = "Unlike phases put compounds in another order, so no curve can carry indices from one to the other."
-        raise InputError(f"{why} {both}", code="unlike_phases")
+        raise InputError(f"{why} {both} Name two systems on one phase family.", code="unlike_phases")
     pairs = [(a, b) for a, b in pairs if a[1] == b[1] == (scale or a[1])]
     if not pairs:
         why = "The two must share a scale. To put FAME or Fiehn values on the alkane scale, use --both."

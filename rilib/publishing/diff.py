@@ -1,12 +1,13 @@
 """`diff`: what was added, removed or moved between two libraries. No number of a record is trusted to be the same."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from rilib import progress
-from rilib.errors import Finding
+from rilib.errors import StoreError
 from rilib.publishing.causes import SHELF, Side, causes, paired_values, read_side
 from rilib.report import Report, rows_of
 from rilib.store import session, settings
@@ -48,11 +49,17 @@ def diff(first: Location, second: Location) -> Report:
 
 def _read(location: Location, end: str, report: Report) -> Side:
     progress.step(f"Reading {location}")
-    with session.transaction(location) as db:
-        version = settings.get(db, "release", {}).get("version")
-        report.summary[end] = f"{location} (version {version})" if version else str(location)
-        report.findings += [Finding(f.severity, f.code, f.message, str(location)) for f in settings.staleness(db)]
-        return read_side(db)
+    try:
+        with session.transaction(location) as db:
+            version = settings.get(db, "release", {}).get("version")
+            report.summary[end] = f"{location} (version {version})" if version else str(location)
+            report.findings += [replace(finding, file=str(location)) for finding in settings.staleness(db)]
+            return read_side(db)
+    except StoreError as refusal:
+        if refusal.code not in ("no_library", "not_a_library"):  # their usual advice is about --db
+            raise
+        message = "There is no release or library here. Name a release's folder, or a library's file or URL."
+        raise StoreError(message, code=refusal.code, file=str(location)) from refusal
 
 
 def _partners(before: pd.DataFrame, after: pd.DataFrame, values: pd.DataFrame) -> pd.Series:

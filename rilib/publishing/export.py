@@ -6,13 +6,14 @@ from pathlib import Path
 
 from rilib import progress
 from rilib.errors import Finding, InputError
-from rilib.files import whole
+from rilib.files import PathLike, whole
 from rilib.formats.output import write_workbook
 from rilib.formats.writers import gnps, msl, msp, sdf
 from rilib.formats.writers.entry import Entry
 from rilib.formats.writers.ladders import write_ladder
 from rilib.formats.writers.table import write_rows
-from rilib.publishing.shelves import EVERYTHING, Filter, Part, entries, part_of
+from rilib.options import scale_name
+from rilib.publishing.shelves import Filter, Part, entries, part_of
 from rilib.publishing.views import CONSENSUS, MEASUREMENTS
 from rilib.report import Report, Row
 from rilib.store import settings
@@ -46,16 +47,46 @@ _LEVELS = {"consensus": ("candidate", CONSENSUS), "measurements": ("measurement"
 
 
 def export(
-    db: Db, file: Path, format: str | None = None, *, level: str = "consensus", only: Filter = EVERYTHING
+    db: Db,
+    file: PathLike,
+    *,
+    format: str | None = None,
+    level: str = "consensus",
+    phase: str | None = None,
+    scale: str | None = None,
+    regime: str | None = None,
+    min_sources: int = 1,
+    with_spectrum: bool = False,
+    into: PathLike | None = None,
+    ladder: int | None = None,
 ) -> Report:
+    """The library's values; or its RIs `into` a copy of a spectral library; or a stored `ladder`."""
+    target, only = Path(file), Filter(phase, scale_name(scale), regime, min_sources, with_spectrum)
+    _spare_library(target)
+    if ladder is not None:
+        if into or level != "consensus" or only != Filter():
+            raise InputError("--ladder writes one stored ladder, whole. Give it only with --format and -o.")
+        return _export_ladder(db, ladder, target, format)
+    if not into:
+        return _export_values(db, target, _format_of(target, format), level, only)
+    if level != "consensus":
+        raise InputError("--into writes one RI into each record: the consensus. Leave out --level.")
+    from rilib.publishing.into import export_into
+
+    dialect = _format_of(target, format or "msp")
+    report = export_into(db, Path(into), target, dialect if format else None, only)
+    report.findings += _cautions(db)
+    return report
+
+
+def _export_values(db: Db, file: Path, format: str, level: str, only: Filter) -> Report:
     """Tables may hold any mixture of phases, since each row names its own; other formats hold one."""
-    format = format_of(file, format)
     if level not in _LEVELS:
         raise InputError(f"--level cannot be {level!r}. Use one of: {', '.join(_LEVELS)}.")
     if level != "consensus" and format not in _TABLES:
         raise InputError(f"{format} holds one RI per analyte. Write the measurements as csv, tsv or xlsx.")
     part = part_of(db, _LEVELS[level][0], only, single=format not in _TABLES)
-    report = Report({"output": str(file), "format": format, "level": level, **part.shelf}, findings=cautions(db))
+    report = Report({"output": str(file), "format": format, "level": level, **part.shelf}, findings=_cautions(db))
     progress.step(f"Writing {file.name}")
     with whole(file) as scratch:
         if format in _TABLES:
@@ -74,9 +105,8 @@ def export(
     return report
 
 
-def export_ladder(db: Db, ladder_id: int, file: Path, format: str | None) -> Report:
+def _export_ladder(db: Db, ladder_id: int, file: Path, format: str | None) -> Report:
     """A stored ladder, with its corrections."""
-    _spare_library(file)
     ladder = load_ladders(db, [ladder_id]).get(ladder_id) if 0 < ladder_id < 2**31 else None
     if ladder is None:
         raise InputError(f"There is no ladder {ladder_id}. `rilib list ladders` gives the numbers.", code="not_found")
@@ -88,20 +118,19 @@ def export_ladder(db: Db, ladder_id: int, file: Path, format: str | None) -> Rep
     return Report(summary, findings=findings)
 
 
-def format_of(file: Path, format: str | None) -> str:
+def _format_of(file: Path, format: str | None) -> str:
     """The format asked for, or else the one that the file's suffix names."""
-    _spare_library(file)
     implied = _SUFFIXES.get(file.suffix.lower().removeprefix("."))
     chosen = format.lower() if format else implied
     if chosen not in FORMATS:
         what = f"There is no format {format!r}" if format else "The file's name does not tell the format"
         raise InputError(f"{what}. Give --format with one of: {', '.join(FORMATS)}.", code="unknown_format")
     if (chosen == "xlsx") != (implied == "xlsx"):
-        raise InputError("Excel opens a workbook only if the format and the name are both xlsx.", file=str(file))
+        raise InputError("For a workbook, both --format and the name must be xlsx; otherwise neither.", file=str(file))
     return str(chosen)
 
 
-def cautions(db: Db) -> list[Finding]:
+def _cautions(db: Db) -> list[Finding]:
     """What anyone who passes an export on should know."""
     message = "The library has private sources, and an export includes them. To leave them out, export from a release."
     private = db.value("SELECT 1 FROM source WHERE private")
@@ -128,6 +157,7 @@ def _write_table(db: Db, path: Path, format: str, level: str, part: Part, summar
     rows = (dict(zip(columns, row, strict=True)) for row in cursor)
     about = settings.get(db, "about", {}) | {"version": settings.get(db, "release", {}).get("version")}
     about |= {key: value for key, value in summary.items() if key not in ("output", "format")} | {"rilib": __version__}
+    about["warning"] = " ".join(each.message for each in settings.staleness(db) if each.severity == "warning")
     return write_workbook(path, columns, rows, {key: value for key, value in about.items() if value})
 
 

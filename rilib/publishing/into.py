@@ -12,8 +12,7 @@ from rilib.formats.writers.entry import Entry
 from rilib.formats.writers.msp_edit import with_indices
 from rilib.importing.matching import match_rows
 from rilib.options import DETECT
-from rilib.publishing.export import cautions, format_of
-from rilib.publishing.shelves import EVERYTHING, Filter, entries, part_of
+from rilib.publishing.shelves import Filter, entries, part_of
 from rilib.report import Report, Row, rows_of
 from rilib.store.db import Db
 from rilib.store.phases import own_phases
@@ -25,7 +24,7 @@ _NOTES = {
 }
 
 
-def export_into(db: Db, existing: Path, file: Path, format: str | None = None, only: Filter = EVERYTHING) -> Report:
+def export_into(db: Db, existing: Path, file: Path, format: str | None, only: Filter) -> Report:
     """A row per record. Records are matched as an import would match them: never by likeness."""
     if file.exists() and existing.exists() and file.samefile(existing):
         raise InputError("Your own file is never changed. Give -o another name for the copy.", file=str(file))
@@ -33,7 +32,7 @@ def export_into(db: Db, existing: Path, file: Path, format: str | None = None, o
     own_format = {"MSP": "msp", "AMDIS MSL": "msl"}.get(reading.format)
     if not own_format or existing.is_dir():
         raise InputError(f"--into takes one MSP or MSL file, and this is read as {reading.format}.", file=reading.file)
-    format = format_of(file, format or own_format)
+    format = format or own_format
     if not format.startswith(own_format):
         raise InputError(f"The copy stays {reading.format}; it cannot become {format}. Leave out --format.")
     part = part_of(db, "candidate", only, single=True)
@@ -58,7 +57,7 @@ def export_into(db: Db, existing: Path, file: Path, format: str | None = None, o
     if not chosen:
         message = "None of its compounds has a consensus here, so the copy is unchanged."
         findings.append(Finding("warning", "nothing_written", message, reading.file))
-    return Report(summary, rows, cautions(db) + findings)
+    return Report(summary, rows, findings)
 
 
 def _row(record: Row, entry: Entry | None) -> Row:

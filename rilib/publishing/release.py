@@ -17,7 +17,7 @@ from rilib.publishing import notices
 from rilib.publishing.export import export
 from rilib.publishing.metadata import datasette_metadata
 from rilib.publishing.privacy import make_public
-from rilib.publishing.shelves import Filter, shelves
+from rilib.publishing.shelves import shelves
 from rilib.publishing.views import add_views
 from rilib.report import Report, Row
 from rilib.store import decisions, session, settings, upkeep
@@ -39,8 +39,10 @@ def publish(library: Location, folder: Path, version: str | None = None) -> Repo
         raise InputError("A version is one line of text, such as 1.0 or 2026.1. Give one with --version.")
     target = folder.resolve()
     _require_free(target)
-    with session.transaction(library):  # refuses what is not a library in the current format
-        pass
+    with session.transaction(library) as db:
+        if settings.get(db, "release"):
+            message = "This is a release already. Copy its folder, or name the working library with --db."
+            raise InputError(message, code="is_release", file=str(library))
     with whole(target) as scratch:
         with _scratch_copy(library, target) as db:
             left_out = make_public(db)
@@ -123,7 +125,7 @@ def _downloads(db: Db, folder: Path) -> list[str]:
     for family, scale, regime in shelves(db, "candidate"):
         stem = "-".join(re.findall("[a-z0-9]+", f"{family} {scale} {regime}".lower()))
         names.append(f"{stem}-{len(names)}.msp" if f"{stem}.msp" in names else f"{stem}.msp")
-        export(db, folder / names[-1], only=Filter(family, scale, regime))
+        export(db, folder / names[-1], phase=family, scale=scale, regime=regime)
     return names
 
 

@@ -38,9 +38,6 @@ class Filter:
     with_spectrum: bool = False
 
 
-EVERYTHING = Filter()
-
-
 @dataclass(frozen=True)
 class Part:
     """A condition on the rows `x` of either view, its parameters, and those of them that name the shelf."""

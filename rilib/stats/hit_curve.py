@@ -5,7 +5,7 @@ to those. Indices are in alkane units.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
@@ -23,6 +23,8 @@ _FIRST_BAND = 20.0
 _LEAST_BAND = 10.0  # no oven follows a polynomial exactly
 _CUT = 3.5  # SDs
 _LARGEST_S = 20.0
+_USUAL_S = 3.0  # a few chosen hits can scatter by less, by chance
+_LONE_ODDS = 0.02  # that a hit at the end is wrong
 _TERM_COST = 4.0  # the log-likelihood that one more degree has to gain
 _LEAST_SHARE, _RIVAL_SHARE, _BY_CHANCE = 0.3, 0.75, 0.05
 
@@ -61,7 +63,22 @@ def agreeing_hits(times: Floats, indices: Floats, peaks: Ints, degree: int | Non
     if rival and _explained(rival, peaks[apart], _band(best.s)) >= max(needed, _RIVAL_SHARE * support):
         gap = np.median(abs(best.residuals[apart][rival.used]))
         raise _refusal(f"two curves about {gap:.0f} index units apart fit the hits nearly as well, as homologues do")
-    return best
+    used = best.used & ~_lone_ends(best, x, indices)
+    if used.sum() < FEWEST:
+        raise _refusal(f"the curve rests on {support} peaks, and at its end on one hit that no other bears out")
+    return replace(best, used=used)
+
+
+def _lone_ends(curve: Curve, x: Floats, y: Floats) -> Bools:
+    """The first and the last hit, if the others fix the curve so loosely there that a wrong hit may have met it."""
+    lone, on_curve = np.zeros(len(x), bool), np.flatnonzero(curve.used)
+    wrong_to_right = (~curve.used).sum() / len(on_curve)
+    for end in on_curve[[x[on_curve].argmin(), x[on_curve].argmax()]]:
+        others = polyvander(x[on_curve[on_curve != end]], curve.degree)
+        leverage = ((polyvander(x[end], curve.degree) @ np.linalg.pinv(others)) ** 2).sum()
+        room = 4 * max(curve.s, _USUAL_S) * math.sqrt(1 + leverage)
+        lone[end] = wrong_to_right * room / np.ptp(y) > _LONE_ODDS
+    return lone
 
 
 def _best(x: Floats, y: Floats, peaks: Ints, degree: int | None) -> Curve | None:

@@ -2,10 +2,11 @@
 
 import csv
 import io
+import sqlite3
 from collections.abc import Awaitable, Callable
 from typing import Any
 
-from datasette import Response
+from datasette import NotFound, Response
 
 from rilib.formats.output import delimited
 
@@ -33,6 +34,17 @@ def guarded(app: App, base_url: str) -> App:
         return await app(scope, receive, _with_headers(_text_stays_text(send) if is_table else send))
 
     return guard
+
+
+def hidden() -> Response:
+    """Stands in for those of Datasette's pages that tell of the server's folders."""
+    raise NotFound
+
+
+def without_path(action: int, table: str | None, *_: str | None) -> int:
+    """Keeps a visitor's SQL from asking where the file is."""
+    asks = action == sqlite3.SQLITE_READ and (table or "").lower() == "pragma_database_list"
+    return sqlite3.SQLITE_DENY if asks else sqlite3.SQLITE_OK
 
 
 def _too_large(scope: Message) -> Response | None:

@@ -43,7 +43,14 @@ _BUSY = "The library is busy at the moment. Try again shortly."
 
 @hookimpl  # type: ignore[untyped-decorator]
 def register_routes() -> list[tuple[str, Callable[..., Any]]]:
-    return [(r"/-/rilib\.css$", files.stylesheet), *((f"{path}$", _view(page)) for path, page in _PAGES.items())]
+    pages = [(f"{path}$", _view(page)) for path, page in _PAGES.items()]
+    return [(r"/-/rilib\.css$", files.stylesheet), (r"/-/(databases|threads)(\.json)?$", guards.hidden), *pages]
+
+
+@hookimpl  # type: ignore[untyped-decorator]
+def prepare_connection(conn: sqlite3.Connection, database: str) -> None:
+    if database == DATABASE:
+        conn.set_authorizer(guards.without_path)
 
 
 @hookimpl  # type: ignore[untyped-decorator]

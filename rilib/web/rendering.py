@@ -53,9 +53,14 @@ def as_json(report: Report, status: int = 200) -> Response:
     return Response(report.to_json(), status=status, content_type="application/json; charset=utf-8")
 
 
-def as_csv(name: str, columns: Sequence[str], rows: Sequence[Row]) -> Response:
-    """With the byte-order mark that Excel needs if there is more than ASCII."""
-    content = delimited(columns, rows)
+def as_csv(name: str, report: Report, usual: Sequence[str] = ("ri",)) -> Response:
+    """With the byte-order mark that Excel needs if there is more than ASCII. `usual` heads a table with no rows.
+
+    The file outlives the page, so each row carries the page's warnings, such as that the consensus is stale.
+    """
+    warnings = " ".join(dict.fromkeys(in_site_words(str(each)) for each in report.findings if each.severity != "info"))
+    rows = [row | {"warning": warnings} for row in report.rows] if warnings else report.rows
+    content = delimited(list(rows[0]) if rows else usual, rows)
     return Response(
         content.encode("ascii" if content.isascii() else "utf-8-sig"),
         headers={"content-disposition": f'attachment; filename="{name}.csv"'},

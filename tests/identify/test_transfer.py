@@ -51,7 +51,7 @@ def by_index(report):
 
 
 def test_the_mapping_predicts_compounds_that_the_new_system_has_not_run(two_systems, library):
-    report = two_systems(library).transfer("GC-2", start="GC-1", degree=1)
+    report = two_systems(library).transfer("GC-2", from_="GC-1", degree=1)
     old, new = (np.array([OLD[name] for name in SHARED]), np.array([on_new(OLD[n]) + NOISE[n] for n in SHARED]))
     misses = [new[at] - np.polyval(np.polyfit(np.delete(old, at), np.delete(new, at), 1), old[at]) for at in range(9)]
     assert report.summary["coefficients"] == approx(np.polyfit(old, new, 1)[::-1])
@@ -62,7 +62,7 @@ def test_the_mapping_predicts_compounds_that_the_new_system_has_not_run(two_syst
 
 def test_tolerances_widen_and_more_so_outside_the_shared_range(two_systems):
     library = two_systems()
-    rows = by_index(library.transfer("GC-2", start="GC-1"))
+    rows = by_index(library.transfer("GC-2", from_="GC-1"))
     own = {ri: library.search(ri, phase="DB-5", window=10).rows[0]["tolerance"] for ri in (1167, 1597)}
     added = {ri: np.sqrt(rows[ri]["tolerance"] ** 2 - own[ri] ** 2) for ri in own}
     assert 0.7 < added[1167] < abs(rows[1597]["ri"] - on_new(1597)) < added[1597]
@@ -71,7 +71,7 @@ def test_tolerances_widen_and_more_so_outside_the_shared_range(two_systems):
 
 def test_the_new_systems_own_values_never_predict_themselves(two_systems):
     library = two_systems()
-    of_library, of_method = library.transfer("there"), library.transfer("GC-2", start="here")
+    of_library, of_method = library.transfer("there"), library.transfer("GC-2", from_="here")
     assert of_library.summary["loo_error"] == of_method.summary["loo_error"]
     assert by_index(of_library)[1167]["ri"] == approx(on_new(1167), abs=0.3)
 
@@ -79,12 +79,12 @@ def test_the_new_systems_own_values_never_predict_themselves(two_systems):
 def test_an_alkane_keeps_its_index(two_systems, write):
     library = two_systems()
     library.import_values(write("alkane.csv", "compound,ri\ndodecane,1200"), source="Here", method="GC-1")
-    dodecane = by_index(library.transfer("GC-2", start="GC-1"))[1200]
+    dodecane = by_index(library.transfer("GC-2", from_="GC-1"))[1200]
     assert (dodecane["ri"], dodecane["note"]) == (1200, "marker")
 
 
 def test_a_misidentified_compound_is_named_and_left_out(two_systems):
-    report = two_systems(camphor=25).transfer("GC-2", start="GC-1")
+    report = two_systems(camphor=25).transfer("GC-2", from_="GC-1")
     assert [each.message.split()[0].lower() for each in report.findings if each.code == "misfit"] == ["camphor"]
     assert by_index(report)[1145]["ri"] == approx(on_new(1145), abs=0.4)
 
@@ -92,17 +92,17 @@ def test_a_misidentified_compound_is_named_and_left_out(two_systems):
 @pytest.mark.parametrize(("phase", "start"), [("DB-WAX", "GC-1"), ("DB-1", "GC-1"), ("DB-WAX", None)])
 def test_unlike_phases_are_refused(two_systems, phase, start):
     with pytest.raises(InputError) as refusal:
-        two_systems(phase=phase).transfer("GC-2", start=start)
+        two_systems(phase=phase).transfer("GC-2", from_=start)
     assert refusal.value.code == "unlike_phases"
 
 
 def test_too_few_compounds_the_same_system_and_an_unknown_one_are_refused(two_systems):
     library = two_systems(shared=SHARED[:3])
     with pytest.raises(InputError, match="share 3"):
-        library.transfer("GC-2", start="GC-1")
+        library.transfer("GC-2", from_="GC-1")
     with pytest.raises(InputError, match="share values"):
-        library.transfer("GC-1", start="Here")
-    with pytest.raises(NotFoundError, match="GC-2"):
+        library.transfer("GC-1", from_="Here")
+    with pytest.raises(NotFoundError, match="rilib list methods"):
         library.transfer("GC-3")
 
 
@@ -137,4 +137,4 @@ def test_a_run_with_one_series_is_refused(write, rilib):
     rilib("import", "values", write("v.csv", "compound,ri\nlinalool,800"), "--source=A", "--phase=DB-5", "--scale=fame")
     alkanes = write("alkanes.csv", "compound,rt\ndecane,5\nundecane,6\ndodecane,7")
     assert "methyl decanoate" in rilib("transfer", "--both", alkanes, "--phase", "DB-5", code=1).output
-    rilib("transfer", "--both", alkanes, code=2)
+    assert "with --phase" in rilib("transfer", "--both", alkanes, code=1).output

@@ -32,7 +32,7 @@ def calculator(visit: Visit) -> Response:
     except RilibError as refusal:
         return visit.html("calculator.html", 400, findings=refusal.findings, **form)
     if wants_file:
-        return rendering.as_csv("retention-indices", list(report.rows[0]), report.rows)
+        return rendering.as_csv("retention-indices", report)
     peaks = [list(rows) for _, rows in groupby(report.rows, lambda row: (row.get("run"), row["line"], row["rt_min"]))]
     analytes = {row.get("analyte_id") for row in report.rows}
     compounds = dict(visit.db.execute("SELECT id, compound_id FROM analyte WHERE id IN :ids", ids=analytes))
@@ -46,7 +46,7 @@ def _calculate(visit: Visit) -> Report:
     ladder, times = _pasted(visit, "ladder", "ladder_unit"), _pasted(visit, "times", "unit")
     indexed = index_runs([times], [ladder], index)
     if phase := visit.text("phase"):
-        report = annotate(visit.db, [times], phase, ladders=[ladder], top=_BEST, index=index)
+        report = annotate(visit.db, times, phase, ladder=ladder, top=_BEST, index=index)
     else:
         tables = (run.rows.assign(hit=times.column("name")).round({"ri": RI_DECIMALS}) for run in indexed.runs)
         rows = [row for table in tables for row in rows_of(table[["line", "hit", "rt_min", "ri", "flags"]])]

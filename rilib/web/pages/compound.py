@@ -39,7 +39,7 @@ def compound(visit: Visit) -> Response:
     if visit.route["format"] == "json":
         return rendering.as_json(report)
     if visit.route["format"] == "csv":
-        return rendering.as_csv(f"compound-{found['id']}", list(next(iter(report.rows), ["ri"])), report.rows)
+        return rendering.as_csv(f"compound-{found['id']}", report)
     consensus = {
         _key(row): row for row in sorted(report.summary["consensus"], key=lambda row: row["scale"] != "alkane")
     }

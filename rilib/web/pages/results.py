@@ -7,7 +7,7 @@ from datasette import Response
 
 from rilib.errors import InputError, RilibError
 from rilib.identify.search import search
-from rilib.options import Regime, scale_name
+from rilib.options import Regime
 from rilib.report import Report, Row
 from rilib.web import plots, rendering
 from rilib.web.pages.home import choices
@@ -27,8 +27,7 @@ def results(visit: Visit) -> Response:
     if visit.route["format"] == "json":
         return rendering.as_json(_candidates(visit))
     if visit.route["format"] == "csv":
-        rows = _candidates(visit).rows
-        return rendering.as_csv("candidates", list(rows[0]) if rows else _COLUMNS, rows)
+        return rendering.as_csv("candidates", _candidates(visit), _COLUMNS)
     offered = visit.remembered(choices)
     if not visit.given:
         return visit.html("search.html", choices=offered)
@@ -67,7 +66,7 @@ def _candidates(visit: Visit) -> Report:
             [phase for _, phase in asked],
             window=visit.number("window"),
             source=visit.text("source"),
-            scale=scale_name(visit.text("scale")),
+            scale=visit.text("scale"),
             regime=visit.choice("regime", get_args(Regime)),
             formula=visit.text("formula"),
             derivative=visit.text("derivative"),
