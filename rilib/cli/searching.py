@@ -10,7 +10,20 @@ from rilib.cli.options import OvenRegime, Scale, Window
 from rilib.library import Library
 from rilib.report import Report
 
-_CANDIDATES = "name ri tolerance delta ri_2 tolerance_2 delta_2 n n_sources grade formula cas"
+CANDIDATES = [
+    "name",
+    "ri",
+    "tolerance",
+    "delta",
+    "ri_2",
+    "tolerance_2",
+    "delta_2",
+    "n",
+    "n_sources",
+    "grade",
+    "formula",
+    "cas",
+]
 _VALUES = "measurement_id name_as_typed derivative source phase ri status ladder file line"
 _CONSENSUS = "name phase_family scale regime ri tolerance n n_sources median sd grade"
 
@@ -18,7 +31,7 @@ _CONSENSUS = "name phase_family scale regime ri tolerance n n_sources median sd 
 @command(
     "search",
     ANALYSTS,
-    columns=_CANDIDATES.split(),
+    columns=CANDIDATES,
     examples=[
         "rilib search 1030 --phase HP-5MS",
         'rilib search 1030 --phase HP-5MS --source "Our lab"',
