@@ -83,7 +83,11 @@ def filter_hits(
     counts = {verdict: int((hits["verdict"] == verdict).sum()) for verdict in VERDICTS}
     if counts[NOT_IN_LIBRARY]:
         message = f"{counts[NOT_IN_LIBRARY]:,} of {len(hits):,} hits have no library RI to be judged by."
-        findings.append(Finding("info", NOT_IN_LIBRARY, message, reading.file))
+        if counts[KEPT] or counts[REJECTED]:
+            findings.append(Finding("info", NOT_IN_LIBRARY, message, reading.file))
+        else:
+            message += " So none was judged: check --phase and --db, or import values for these compounds."
+            findings.append(Finding("warning", NOT_IN_LIBRARY, message, reading.file))
     if plot is not None:
         _draw(hits, peaks, fits, plot)
     if targets:

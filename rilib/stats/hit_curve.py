@@ -43,11 +43,8 @@ def agreeing_hits(times: Floats, indices: Floats, peaks: Ints, degree: int | Non
     """The best curve of the given degree, or of the lowest that serves. Refuses one that the hits cannot support."""
     peaks = np.unique(peaks, return_inverse=True)[1]
     count, needed = len(np.unique(peaks)), max(FEWEST, (degree or 1) + _SPARE)
-    if min(count, len(np.unique(times)), len(np.unique(indices))) < needed:
-        raise _refusal(
-            f"it takes {needed} peaks with hits of different known RIs, and the library knows "
-            f"{len(np.unique(indices))} compounds on {count} peaks"
-        )
+    if (distinct := min(count, len(np.unique(times)), len(np.unique(indices)))) < needed:
+        raise _refusal(f"it takes {needed} peaks with hits of different known RIs, and has {distinct}")
     x = 2 * (times - times.min()) / np.ptp(times) - 1
     best = _best(x, indices, peaks, degree)
     support = int(best.used.sum()) if best else 0

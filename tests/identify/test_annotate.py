@@ -202,6 +202,11 @@ def test_a_release_is_cited_by_its_version(db):
     assert library_version(db) == "Oils 2.1"
 
 
+def test_a_stale_consensus_is_cited_as_such(db):
+    settings.mark_stale(db)
+    assert library_version(db).endswith("with a stale consensus")
+
+
 def test_an_empty_library_says_so(rilib, write):
     rilib("init")
     report = rilib(
@@ -221,3 +226,28 @@ def test_the_windows_are_searched_as_by_trying_every_pair():
         fits = known[(known["library_ri"] - ri).abs() <= known["window"]]
         best = plausibility(ri - fits["library_ri"], fits["tolerance"], fits["n_sources"]).nlargest(3)
         assert (set(pairs["place"][pairs["peak"] == peak]), tails["fit"][peak]) == (set(best.index), len(fits))
+
+
+def test_it_says_where_its_lists_are_not_those_of_search(write, tmp_path):
+    rows = [f"{lab},limonene,DB-5,1030" for lab in "ABCDE"] + [f"A,frobnol {n}x,DB-5,{1200 + n / 6}" for n in range(30)]
+    library = Library(tmp_path / "rilib.db")
+    library.import_values(write("v.csv", "\n".join(["source,compound,phase,ri", *rows])))
+    library.policy(centre="median", window=6, reason="known windows")
+    assert library.search(1038, "DB-5").rows == [] and len(library.search(1200, "DB-5").rows) == 30
+
+    report = library.annotate(peaks := write("p.csv", "ri\n1038\n1200\n"), "DB-5")
+    said = {finding.code: finding.message for finding in report.findings}
+    assert "1 of the candidates" in said["wider_windows"]
+    assert f"{31 - len(report.rows)} in all, on 1 of the peaks. --top 30 lists all" in said["lists_shortened"]
+    assert len(library.annotate(peaks, "DB-5", top=30).rows) == 31
+    assert not codes(library.annotate(peaks, "DB-5", window=6)) & {"wider_windows", "lists_shortened"}
+
+
+def test_a_method_that_is_of_no_use_is_not_passed_over(annotate):
+    assert "unused_option" in codes(annotate("ri\n1029\n", method="2D"))
+
+
+@pytest.mark.parametrize(("option", "value"), [("ppm", 0), ("ppm", np.nan), ("window", np.inf), ("top", 0)])
+def test_an_odd_number_is_refused_by_its_option(annotate, option, value):
+    with pytest.raises(InputError, match=f"^--{option} must be"):
+        annotate("ri\n1029\n", **{option: value})

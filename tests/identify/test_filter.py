@@ -161,3 +161,27 @@ def test_each_run_has_its_own_fit_which_is_not_extrapolated_unasked(simulated, t
     assert [fit["coefficients"][1] for fit in report.summary["fits"]] == pytest.approx([30, 50], rel=0.01)
     assert verdicts(report.rows) == ["kept"] * 40 + ["outside_calibration"] * 2
     assert "95% prediction band" in (tmp_path / "fit.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("every", "scatter", "wrong", "doubts"),
+    [(8, 0, 3, []), (22, 0, 0, []), (22, 0, 3, ["few_hits"]), (8, 14, 0, ["loose_fit"])],
+)
+def test_a_thin_or_loose_fit_is_said_to_be_so(simulated, tmp_path, every, scatter, wrong, doubts):
+    library, true = simulated
+    true = true.sort_values().iloc[::every]
+    eluting = true.to_numpy() + scatter * (-1) ** np.arange(len(true))
+    eluting[1 : 1 + wrong] += np.array([900, 300, 600])[:wrong]
+    pd.DataFrame({"name": true.index, "rt": (eluting - 700) / 35}).to_csv(tmp_path / "hits.csv", index=False)
+    findings = library.filter(tmp_path / "hits.csv", "DB-5").findings
+    assert [each.code for each in findings if each.severity == "warning"] == doubts
+
+
+def test_hits_of_which_none_can_be_judged_get_a_warning(small, write):
+    (finding,) = small.filter(write("a.csv", "name,ri\nlinalool,1102\n"), "DB-17").findings
+    assert (finding.severity, finding.code) == ("warning", "not_in_library")
+
+
+def test_a_file_is_no_out_dir(judge, write):
+    with pytest.raises(InputError, match="name of a folder"):
+        judge(gnps((1, "", "linalool", "", 480)), out_dir=write("out", ""))

@@ -184,3 +184,8 @@ def test_real_batches_give_each_markers_rsd_and_blame_the_wrong_c9(data, tmp_pat
     assert report.summary["methods"][0]["ladders"] == len(times)
     assert row(report, "C16")["rsd"] == approx(100 * np.std(times, ddof=1) / np.mean(times))
     assert "only some have C9" in said(report, "step")[0]
+
+
+def test_a_choice_that_leaves_no_run_is_quoted(instrument):
+    with pytest.raises(InputError, match="No ladder or run fits --source Lab --since 2030-01-01"):
+        instrument().qc(source="Lab", since="2030-01-01")

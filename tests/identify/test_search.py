@@ -8,15 +8,32 @@ from rilib.library import Library
 from tests.builders import codes, table, three_labs, values
 
 
-@pytest.fixture
-def library(library, write):
+def stock(library, folder):
     wax = [(lab, name, "DB-Wax", ri) for lab in "AB" for name, ri in (("limonene", 1198), ("eucalyptol", 1240))]
-    files = [
-        three_labs(limonene=1029, eucalyptol=1032, linalool=1100),
-        values(*wax, ("A", "linalool", "DB-Wax", 1550), ("A", "sylvestrene", "DB-5", 1028)),
-    ]
-    library.import_values([write(f"{number}.csv", text) for number, text in enumerate(files)])
+    files = {
+        folder / "db5.csv": three_labs(limonene=1029, eucalyptol=1032, linalool=1100),
+        folder / "more.csv": values(*wax, ("A", "linalool", "DB-Wax", 1550), ("A", "sylvestrene", "DB-5", 1028)),
+    }
+    for path, text in files.items():
+        path.write_text(text, encoding="utf-8")
+    library.import_values(list(files))
     return library
+
+
+@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
+def library(request, tmp_path_factory):
+    """Shared by the tests that only read."""
+    folder = tmp_path_factory.mktemp("search")
+    if request.param == "sqlite":
+        return stock(Library(folder / "rilib.db"), folder)
+    server = request.getfixturevalue("postgres")
+    server.psql("CREATE DATABASE test_search ENCODING 'UTF8' TEMPLATE template0;")
+    return stock(Library(server.get_uri("test_search")), folder)
+
+
+@pytest.fixture
+def own(where, tmp_path):
+    return stock(Library(where), tmp_path)
 
 
 def names(report):
@@ -65,16 +82,21 @@ def test_an_empty_result_says_which_filter_emptied_it(library, ri, phase, option
     assert report.rows == [] and says in report.findings[-1].message
 
 
-def test_filters_keep_what_they_name(library, write):
+def test_filters_keep_what_they_name(own, write):
     rows = [("A", "valine", "DB-5", 1086, "1 TMS"), ("A", "alanine", "DB-5", 1095, "2 TMS")]
-    library.import_values(write("tms.csv", table("source,compound,phase,ri,derivative", *rows)))
+    own.import_values(write("tms.csv", table("source,compound,phase,ri,derivative", *rows)))
     for formula in ("C10H18O", "c10h18o", "C₁₀H₁₈O"):
-        assert names(library.search(1030, "DB-5", formula=formula)) == ["1,8-cineole"]
-    assert "sylvestrene" not in names(library.search(1030, "DB-5", min_sources=2))
-    assert [row["ri"] for row in library.search(1090, "DB-5", window=20, derivative="2tms").rows] == [
+        assert names(own.search(1030, "DB-5", formula=formula)) == ["1,8-cineole"]
+    assert "sylvestrene" not in names(own.search(1030, "DB-5", min_sources=2))
+    assert [row["ri"] for row in own.search(1090, "DB-5", window=20, derivative="2tms").rows] == [
         pytest.approx(1095, abs=2)
     ]
-    assert names(library.search(1090, "DB-5", window=20, derivative="none")) == ["linalool"]
+    assert names(own.search(1090, "DB-5", window=20, derivative="none")) == ["linalool"]
+
+
+def test_an_index_formula_is_not_taken_for_a_molecular_one(library):
+    with pytest.raises(InputError, match="molecular formula"):
+        library.search(1030, "DB-5", formula="linear")
 
 
 def test_two_phases_leave_what_fits_both_and_name_what_cannot_be_tested(library):
@@ -84,19 +106,20 @@ def test_two_phases_leave_what_fits_both_and_name_what_cannot_be_tested(library)
 
 
 @pytest.mark.parametrize(
-    ("ri", "phase"), [(float("nan"), "DB-5"), (-5, "DB-5"), ([1, 2], "DB-5"), ([1030, 1031], ["DB-5", "HP-5"])]
+    ("ri", "phase"),
+    [(float("nan"), "DB-5"), (-5, "DB-5"), (1e300, "DB-5"), ([1, 2], "DB-5"), ([1030, 1031], ["DB-5", "HP-5"])],
 )
 def test_a_senseless_query_is_refused(library, ri, phase):
     with pytest.raises(InputError):
         library.search(ri, phase)
 
 
-def test_isothermal_values_answer_only_where_there_are_no_others_and_say_so(library, write):
-    library.import_values(
+def test_isothermal_values_answer_only_where_there_are_no_others_and_say_so(own, write):
+    own.import_values(
         write("iso.csv", values(("A", "nerol", "DB-5", 1229), ("A", "nerol", "DB-1", 1216))), regime="isothermal"
     )
-    assert names(library.search(1229, "DB-5")) == []
-    only = library.search(1216, "DB-1")
+    assert names(own.search(1229, "DB-5")) == []
+    only = own.search(1216, "DB-1")
     assert (names(only), codes(only)) == (["nerol"], ["isothermal_only"])
 
 

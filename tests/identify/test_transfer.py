@@ -27,14 +27,25 @@ def on_new(ri):
     return 1.02 * ri - 15
 
 
+@pytest.fixture(scope="module")
+def built():
+    """A copy of each library that has been made, by its table of values."""
+    return {}
+
+
 @pytest.fixture
-def two_systems(write, tmp_path):
+def two_systems(write, tmp_path, built):
     def two_systems(library=None, phase="HP-5MS", shared=SHARED, **wrong):
         lines = [f"Here,GC-1,{name},DB-5,{ri}" for name, ri in OLD.items()]
         lines += [f"There,GC-2,{n},{phase},{on_new(OLD[n]) + NOISE[n] + wrong.get(n, 0):.2f}" for n in shared]
-        library = library or Library(tmp_path / "rilib.db")
-        library.import_values(write("v.csv", "\n".join(["source,method,compound,phase,ri", *lines])))
-        return library
+        table, file = "\n".join(["source,method,compound,phase,ri", *lines]), tmp_path / "rilib.db"
+        if library:
+            library.import_values(write("v.csv", table))
+            return library
+        if table not in built:
+            Library(file).import_values(write("v.csv", table))
+            built[table] = file.read_bytes()
+        return Library(write("rilib.db", built[table]))
 
     return two_systems
 

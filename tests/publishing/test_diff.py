@@ -1,5 +1,6 @@
 import pytest
 
+from rilib.errors import StoreError
 from rilib.library import Library
 from rilib.options import Selection
 
@@ -96,3 +97,9 @@ def test_an_empty_library_differs_by_everything(local, first, tmp_path):
     Library(tmp_path / "empty.db").init()
     assert local.diff(tmp_path / "empty.db").summary["added"] == 4
     assert local.diff(first, tmp_path / "empty.db").summary["removed"] == 4
+
+
+def test_a_side_that_is_no_library_is_named_without_advice_on_db(local, write, tmp_path):
+    for side in (tmp_path / "nothing", write("table.csv", "a,b\n" * 100)):
+        with pytest.raises(StoreError, match=f"{side.name}: There is no release or library here"):
+            local.diff(side)

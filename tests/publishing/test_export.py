@@ -158,7 +158,7 @@ def test_rdkit_reads_the_sdf(stocked, tmp_path):
         ("out.csv", {"format": "gnps", "scale": "fiehn"}, "alkane scale"),
         ("out.csv", {"min_sources": 9}, "--min-sources"),
         ("out.dat", {}, "Give --format"),
-        ("out.xlsx", {"format": "csv"}, "both xlsx"),
+        ("out.xlsx", {"format": "csv"}, "must be xlsx"),
         ("out.cal", {"ladder": 1}, "no ladder 1"),
     ],
 )
@@ -214,3 +214,24 @@ print(json.dumps([(ri, key, bool(real)) for ri, key, real in found]))"""
     found = json.loads(printed.splitlines()[-1])
     assert [each[:2] for each in found] == [[float(row["ri"]), row["inchikey"]] for row in table(tmp_path / "out.csv")]
     assert 0 < sum(each[2] for each in found) == len(found) - report.summary["without_spectrum"]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"ladder": 1, "phase": "DB-5"}, {"ladder": 1, "into": "a.msp"}, {"into": "a.msp", "level": "measurements"}],
+)
+def test_an_option_that_would_have_no_effect_is_refused(stocked, tmp_path, options):
+    with pytest.raises(RilibError, match=r"only with --format|Leave out --level"):
+        stocked.export(tmp_path / "out.msp", **options)
+
+
+def test_a_scale_may_be_typed_in_capitals(stocked, tmp_path):
+    stocked.export(tmp_path / "out.csv", scale="Fiehn")
+    assert [row["ri"] for row in table(tmp_path / "out.csv")] == ["262999.5"]
+
+
+def test_a_workbook_says_that_its_consensus_is_stale(stocked, load, tmp_path):
+    stocked.backup(tmp_path / "copy.db")
+    load(library := Library(tmp_path / "copy.db"), [("East", "α-pinene", "DB-5", 940)], curate=False)
+    library.export(tmp_path / "out.xlsx")
+    assert "stale" in dict(openpyxl.load_workbook(tmp_path / "out.xlsx")["about"].values)["warning"]

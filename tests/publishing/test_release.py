@@ -126,3 +126,8 @@ def test_a_full_disk_leaves_nothing(local, load, tmp_path, room):
     assert done.returncode == 1
     assert "Cannot write the release" in done.stderr
     assert not list((tmp_path / "out").iterdir())
+
+
+def test_a_release_is_not_published_again(release, tmp_path):
+    with pytest.raises(RilibError, match="a release already"):
+        Library(release).publish(tmp_path / "again")

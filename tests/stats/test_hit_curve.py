@@ -44,3 +44,16 @@ def test_too_few_peaks_are_refused():
     _, times, true = run(5)
     with pytest.raises(InputError, match="it takes 6 peaks"):
         agreeing_hits(times, true, np.arange(5))
+
+
+def test_a_wrong_hit_far_beyond_the_others_does_not_stretch_the_curve():
+    """The oven curves: at 30 min the RI is 2040. The last hit lies on the straight line through the early peaks."""
+    times = np.array([4, 4.5, 5, 5.5, 6, 6.5, 7, 7.5, 8, 9, 12, 16, 20, 25, 30])
+    indices = 750 + 28 * times + 0.5 * times**2
+    indices[10:] = [1900, 850, 1000, 1200, np.polyval(np.polyfit(times[:10], indices[:10], 1), 30)]
+    assert times[agreeing_hits(times, indices, np.arange(15)).used].tolist() == times[:10].tolist()
+
+
+def test_a_far_hit_is_trusted_where_no_hit_is_wrong():
+    times = np.array([4, 5, 6, 7, 8, 9, 10, 30])
+    assert agreeing_hits(times, 700 + 40.0 * times, np.arange(8)).used.all()

@@ -177,7 +177,12 @@ def test_a_preview_is_marked_follows_the_library_and_says_when_it_is_stale(worki
         for path in ("/", "/search?ri=1030&phase=DB-5", "/compound?q=limonene", "/rilib/candidate"):
             assert "The consensus is stale" in ask(path).page.text
         assert ask("/search.json", ri=1030, phase="DB-5").json()["findings"][0]["code"] == "stale_consensus"
+        downloads = ("/search.csv?ri=1030&phase=DB-5", "/compound/1.csv")
+        for path in downloads:
+            header, *rows = ask(path).text.splitlines()
+            assert header.endswith(",warning") and rows and all("The consensus is stale" in row for row in rows)
         library.curate()
+        assert not any("warning" in ask(path).text for path in downloads)
         assert "3 phase families" in ask("/").page.text
 
 

@@ -58,7 +58,7 @@ def test_names_are_text_in_a_spreadsheet(ask, path):
         ("/search?ri=abc&phase=DB-5", 'RI cannot be "abc"'),
         ("/search?ri=1,030&phase=DB-5", "no separator of thousands"),
         ("/search?ri=inf&phase=DB-5", "Write a number"),
-        ("/search?ri=0&phase=DB-5", "above 0"),
+        ("/search?ri=0&phase=DB-5", "An RI cannot be 0"),
         ("/search?ri=1030", "Give an RI and a phase"),
         ("/search?ri=1030&ri=1200&phase=DB-5", "given twice"),
         ("/search?ri=1030&phase=DB-5&ri_2=1200", "together"),
@@ -139,3 +139,10 @@ def test_the_sites_pages_allow_no_script(ask):
     response = ask("/compound", q="limonene")
     assert "default-src 'none'" in response.headers["content-security-policy"]
     assert "script" not in {tag for tag, _ in response.page.elements}
+
+
+def test_the_site_does_not_tell_where_its_file_is(ask):
+    for path in ("/-/databases", "/-/databases.json", "/-/threads.json"):
+        ask(path, 404)
+    for table in ("pragma_database_list", "PRAGMA_Database_List()"):
+        assert "releases" not in ask("/rilib.json", 400, sql=f"select * from {table}").text
