@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from rilib.cli import display
 from rilib.cli.command import PUBLISHERS, command
 from rilib.cli.options import Db
 from rilib.report import Report
@@ -29,6 +28,4 @@ def serve(
     """Show a release, or preview the working library, as a read-only web site. Ctrl-C stops it."""
     from rilib.web import serving
 
-    return serving.serve(
-        folder, db=db, port=port, host=host, base_url=base_url, open_browser=open_browser, say=display.say
-    )
+    return serving.serve(folder, db=db, port=port, host=host, base_url=base_url, open_browser=open_browser)

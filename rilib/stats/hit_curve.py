@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.polynomial.polynomial import polyvander
+from numpy.polynomial.polynomial import polyfit, polyval, polyvander
 
 from rilib.errors import InputError
 from rilib.stats.groups import Bools, Floats, Ints
@@ -24,6 +24,7 @@ _LEAST_BAND = 10.0  # no oven follows a polynomial exactly
 _CUT = 3.5  # SDs
 _LARGEST_S = 20.0
 _USUAL_S = 3.0  # a few chosen hits can scatter by less, by chance
+_LONE_LEVERAGE = 2.0  # below it, the others hold the curve in place whatever the end hit is
 _LONE_ODDS = 0.02  # that a hit at the end is wrong
 _TERM_COST = 4.0  # the log-likelihood that one more degree has to gain
 _LEAST_SHARE, _RIVAL_SHARE, _BY_CHANCE = 0.3, 0.75, 0.05
@@ -61,7 +62,7 @@ def agreeing_hits(times: Floats, indices: Floats, peaks: Ints, degree: int | Non
         gap = np.median(abs(best.residuals[apart][rival.used]))
         raise _refusal(f"two curves about {gap:.0f} index units apart fit the hits nearly as well, as homologues do")
     used = best.used & ~_lone_ends(best, x, indices)
-    if used.sum() < FEWEST:
+    if used.sum() < FEWEST or not _rises(polyfit(x[used], indices[used], best.degree), x[used]):
         raise _refusal(f"the curve rests on {support} peaks, and at its end on one hit that no other bears out")
     return replace(best, used=used)
 
@@ -74,7 +75,7 @@ def _lone_ends(curve: Curve, x: Floats, y: Floats) -> Bools:
         others = polyvander(x[on_curve[on_curve != end]], curve.degree)
         leverage = ((polyvander(x[end], curve.degree) @ np.linalg.pinv(others)) ** 2).sum()
         room = 4 * max(curve.s, _USUAL_S) * math.sqrt(1 + leverage)
-        lone[end] = wrong_to_right * room / np.ptp(y) > _LONE_ODDS
+        lone[end] = leverage > _LONE_LEVERAGE and wrong_to_right * room / np.ptp(y) > _LONE_ODDS
     return lone
 
 
@@ -117,8 +118,7 @@ def _refined(x: Floats, y: Floats, peaks: Ints, degree: int, residuals: Floats) 
         terms = inverse @ design[used].T @ y[used]
         residuals = y - design @ terms
         s = max(float(np.sqrt((residuals[used] ** 2).sum() / (used.sum() - degree - 1))), NARROWEST)
-        rises = (np.diff(polyvander(np.linspace(x[used].min(), x[used].max(), 400), degree) @ terms) > 0).all()
-        curve = Curve(degree, used, residuals, s) if rises else None
+        curve = Curve(degree, used, residuals, s) if _rises(terms, x[used]) else None
         leverage = ((design @ inverse) * design).sum(axis=1)
         doubt = np.where(used, 1 / np.maximum(1 - leverage, 1e-9), 1 + leverage)
         unaided = abs(residuals) * np.where(used, doubt, 1)
@@ -128,6 +128,10 @@ def _refined(x: Floats, y: Floats, peaks: Ints, degree: int, residuals: Floats) 
             break
         used = near
     return curve
+
+
+def _rises(terms: Floats, x: Floats) -> bool:
+    return bool((np.diff(polyval(np.linspace(x.min(), x.max(), 400), terms)) > 0).all())
 
 
 def _band(s: float) -> float:

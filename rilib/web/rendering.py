@@ -58,7 +58,8 @@ def as_csv(name: str, report: Report, usual: Sequence[str] = ("ri",)) -> Respons
 
     The file outlives the page, so each row carries the page's warnings, such as that the consensus is stale.
     """
-    warnings = " ".join(dict.fromkeys(in_site_words(str(each)) for each in report.findings if each.severity != "info"))
+    first_of_kind = {each.code: each for each in reversed(report.findings) if each.severity != "info"}
+    warnings = " ".join(in_site_words(str(each)) for each in first_of_kind.values())
     rows = [row | {"warning": warnings} for row in report.rows] if warnings else report.rows
     content = delimited(list(rows[0]) if rows else usual, rows)
     return Response(

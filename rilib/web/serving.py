@@ -7,9 +7,10 @@ import re
 import signal
 import socket
 import sqlite3
+import sys
 import threading
 import webbrowser
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -46,7 +47,6 @@ def serve(
     host: str = "127.0.0.1",
     base_url: str = "/",
     open_browser: bool = False,
-    say: Callable[[str], None] = print,
 ) -> Report:
     """Serve the release in `folder`, or else preview the library `db`, until Ctrl-C. Port 0 takes any free port."""
     with site(folder, db=db, base_url=base_url) as datasette, _listening(host, port) as listener:
@@ -57,8 +57,8 @@ def serve(
         served = f"the release {folder}" if folder else f"a read-only preview of {Location.of(db)}"
         progress.step(None)
         if not folder and not bound.is_loopback:
-            say(_EXPOSED)
-        say(f"Serving {served} at {url} - press Ctrl-C to stop.")
+            print(_EXPOSED, file=sys.stderr)
+        print(f"Serving {served} at {url} - press Ctrl-C to stop.", file=sys.stderr, flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         config = uvicorn.Config(datasette.app(), log_level="warning", lifespan="on", timeout_graceful_shutdown=3)

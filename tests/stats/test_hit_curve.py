@@ -15,7 +15,7 @@ def test_it_finds_the_one_right_hit_among_each_peaks_five():
     random, times, true = run(30)
     indices = np.c_[true + random.normal(0, 2, 30), random.uniform(800, 2100, (30, 4))].ravel()
     curve = agreeing_hits(np.repeat(times, 5), indices, np.repeat(np.arange(30), 5))
-    assert curve.degree == 2
+    assert (curve.degree, curve.used.sum()) == (2, 30)
     assert abs(indices - curve.residuals - np.repeat(true, 5)).max() < 5
 
 

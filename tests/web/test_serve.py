@@ -44,17 +44,16 @@ def test_a_postgresql_library_is_previewed_on_loopback_from_a_snapshot_that_goes
     assert not list(tmp_path.glob("rilib-*"))
 
 
-def test_a_preview_for_other_computers_warns_loudly_and_a_release_does_not(working, release, monkeypatch):
+def test_a_preview_for_other_computers_warns_loudly_and_a_release_does_not(working, release, monkeypatch, capsys):
     def no_socket(host, port):
         return nullcontext(SimpleNamespace(getsockname=lambda: (host, port)))
 
     monkeypatch.setattr(module, "_listening", no_socket)
     monkeypatch.setattr(module.uvicorn.Server, "run", lambda self, sockets: None)
-    said = []
-    module.serve(release, host="0.0.0.0", port=0, say=said.append)
-    assert len(said) == 1
-    module.serve(db=working, host="0.0.0.0", port=0, say=said.append)
-    assert said[1].startswith("WARNING: this is the working library, with its private sources")
+    module.serve(release, host="0.0.0.0", port=0)
+    assert len(capsys.readouterr().err.splitlines()) == 1
+    module.serve(db=working, host="0.0.0.0", port=0)
+    assert capsys.readouterr().err.startswith("WARNING: this is the working library, with its private sources")
 
 
 def test_a_busy_port_is_refused(rilib, release):
