@@ -22,6 +22,7 @@ _EVIDENCE = [
     "consensus_ri",
     "delta",
     "status",
+    "ladder_id",
     "file",
     "line",
 ]

@@ -27,7 +27,8 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def say(text: str | Text) -> None:
-    Console(stderr=True, markup=False, highlight=False, emoji=False).print(text, soft_wrap=True)
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False)
+    console.print(text, soft_wrap=not console.is_terminal)
 
 
 @contextmanager
@@ -87,30 +88,44 @@ def show(report: Report, columns: Columns = ()) -> None:
 
 
 def _show_table(console: Console, rows: Sequence[Row], wanted: Sequence[str]) -> None:
+    """Where it is too wide, what all rows share is said once, then headings are broken, then texts are wrapped."""
     if not rows:
         return
     filled = [name for name in rows[0] if any(row.get(name) not in (None, "") for row in rows)]
-    names = [name for name in wanted if name in filled] or filled
-    columns = [[cell(name), *_cells([row.get(name) for row in rows])] for name in names]
-    numeric = [any(type(row.get(name)) in (int, float) for row in rows) for name in names]
-    widths = [max(map(len, column)) for column in columns]
-    narrowest = sum(min(width, _UNBROKEN) + 2 for width in widths)
-    if len(rows) > _RICH_ROWS or narrowest > console.width:
-        padded = [
-            [text.rjust(width) if right else text.ljust(width) for text in column]
-            for column, width, right in zip(columns, widths, numeric, strict=True)
-        ]
+    columns = {name: _cells([row.get(name) for row in rows]) for name in [n for n in wanted if n in filled] or filled}
+    numeric = {name for name in columns if any(type(row.get(name)) in (int, float) for row in rows)}
+    headings = {name: [cell(name)] for name in columns}
+
+    def width(name: str) -> int:
+        return max(map(len, headings[name] + columns[name]))
+
+    def fits(text_width: int) -> bool:
+        return sum(2 + (width(n) if n in numeric else min(width(n), text_width)) for n in columns) <= console.width + 2
+
+    if console.is_terminal and not fits(_UNBROKEN):
+        shared = {name: texts[0] for name, texts in columns.items() if len(set(texts)) == 1 < len(rows)}
+        if 0 < len(shared) < len(columns):
+            console.print(Text(f"In every row: {cell(shared)}", style="dim"))
+            columns = {name: texts for name, texts in columns.items() if name not in shared}
+        headings = headings if fits(_UNBROKEN) else {name: cell(name).split("_", 1) for name in columns}
+    unbroken = next((each for each in (_UNBROKEN, _UNBROKEN // 2) if fits(each)), None)
+    if unbroken is None or len(rows) > _RICH_ROWS:
+        padded = [_padded([cell(name), *texts], name in numeric) for name, texts in columns.items()]
         print(*("  ".join(line).rstrip() for line in zip(*padded, strict=True)), "", sep="\n")
         return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for column, width, right in zip(columns, widths, numeric, strict=True):
-        table.add_column(
-            Text(column[0]), justify="right" if right else "left", overflow="fold", no_wrap=width <= _UNBROKEN
-        )
-    for line in list(zip(*columns, strict=True))[1:]:
+    for name in columns:
+        heading, whole = Text("\n".join(headings[name])), name in numeric or width(name) <= unbroken
+        table.add_column(heading, justify="right" if name in numeric else "left", overflow="fold", no_wrap=whole)
+    for line in zip(*columns.values(), strict=True):
         table.add_row(*map(Text, line))
     console.print(table)
     console.print()
+
+
+def _padded(texts: list[str], right: bool) -> list[str]:
+    width = max(map(len, texts))
+    return [text.rjust(width) if right else text.ljust(width) for text in texts]
 
 
 def _cells(values: Sequence[Any]) -> list[str]:

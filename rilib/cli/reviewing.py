@@ -15,7 +15,7 @@ from rilib.report import Report
 
 _CHOICES = {"e": "excluded", "a": "accepted", "n": "renamed", "p": "moved", "s": "skipped", "q": "quit"}
 _QUESTION = "(e)xclude, (a)ccept, correct the (n)ame or (p)hase, (s)kip, (q)uit"
-_SCREENFUL = 24
+_SCREENFUL = 12
 
 
 def attended() -> bool:
@@ -56,9 +56,9 @@ def _present(flag: Report, waiting: int, columns: Sequence[str]) -> None:
     shown = flagged + others[:: len(others) // _SCREENFUL + 1]
     progress.step(None)
     typer.secho(f"\nFlag {flag.summary['flag_id']} ({flag.summary['rule']}), {waiting} to go", bold=True)
-    print(display.cell(flag.summary["message"]), end="\n\n")
     rest = {"not_shown": f"{len(flag.rows) - len(shown)} more values"} if len(shown) < len(flag.rows) else {}
     display.show(Report(rest, [row for row in flag.rows if row in shown]), columns)
+    display.say(display.cell(flag.summary["message"]))
 
 
 def _decide(library: Library, flag_id: int, choice: str) -> Report:
