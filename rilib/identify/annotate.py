@@ -138,7 +138,7 @@ def _unlike_search(table: pd.DataFrame, top: int | None) -> list[Finding]:
     attested = inside[inside["n_sources"] >= _WELL_ATTESTED]
     if wider := int((attested["delta"].abs() > attested["tolerance"] + 1e-9).sum()):
         message = (
-            f"Listed although the RI is outside their tolerance: {wider:,} of the candidates. Unlike `rilib search`, "
+            f"Listed although the RI is outside their tolerance: {wider:,} of the candidates. Unlike a search, "
             f"this gives a compound with {_WELL_ATTESTED} sources or more a window of {_WIDER:g} times its tolerance."
         )
         findings.append(Finding("info", "wider_windows", message))
