@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rilib import progress
+from rilib.chemistry.phases import find_phase
 from rilib.errors import Finding, InputError, NotFoundError
 from rilib.files import PathLike
 from rilib.formats.reading import Reading
@@ -19,7 +20,7 @@ from rilib.stats import alignment
 from rilib.store import candidates, named, settings
 from rilib.store.candidates import Shelf
 from rilib.store.db import Db
-from rilib.store.phases import resolve_phase
+from rilib.store.phases import covered_by, own_phases, resolve_phase
 
 _USUAL_SHIFT = 10.0  # a run may lie this far from the library without a word, in alkane units
 _SHELF = ["phase", "scale", "regime"]
@@ -46,7 +47,8 @@ def check(
     require_choice("regime", regime, Regime)
     reading = read_file(file, read)
     findings = [*reading.findings, *settings.staleness(db)]
-    rows = _rows(db, reading, phase, scale, regime)
+    rows = _rows(reading, scale, regime)
+    rows["phase"] = _phases(db, reading.file, rows["phase"], phase, findings)
     for line, problem in rows[["line", "problem"]].dropna().itertuples(index=False):
         findings.append(Finding("warning", "bad_row", problem, reading.file, line))
     if source and named.name_key(source) not in named.by_name(db, "source"):
@@ -74,7 +76,7 @@ def check(
     return Report(summary, rows_of(table), list(dict.fromkeys(findings)))
 
 
-def _rows(db: Db, reading: Reading, phase: str | None, scale: str | None, regime: Regime | None) -> pd.DataFrame:
+def _rows(reading: Reading, scale: str | None, regime: Regime | None) -> pd.DataFrame:
     if "ri" not in reading.rows and reading.kind != "values":
         message = (
             "It has no RI column. For retention times, first run `rilib calc` with a ladder and -o; "
@@ -82,12 +84,24 @@ def _rows(db: Db, reading: Reading, phase: str | None, scale: str | None, regime
         )
         raise InputError(message, code="no_ri_column", file=reading.file)
     rows = reading.rows.assign(**{name: reading.column(name) for name in ("name", "ri", "problem", *_RUN)})
-    if phase:
-        vague = rows["phase"] == resolve_phase(db, phase).phase_class
-        rows["phase"] = rows["phase"].mask(vague).fillna(phase)
-    elif rows["phase"].isna().all():
-        raise InputError("It names no column. Add a phase column, or give --phase.", code="no_phase", file=reading.file)
     return rows.fillna({name: given for name, given in (("scale", scale), ("regime", regime)) if given})
+
+
+def _phases(db: Db, file: str, typed: pd.Series, phase: str | None, findings: list[Finding]) -> pd.Series:
+    """Each row's phase, as `import values` would take it."""
+    if not phase:
+        if typed.isna().all():
+            raise InputError("It names no column. Add a phase column, or give --phase.", code="no_phase", file=file)
+        return typed
+    meant, own, spellings = resolve_phase(db, phase), own_phases(db), typed.dropna().unique().tolist()
+    covered = covered_by(meant, spellings, own)
+    if unknown := [text for text in covered if not find_phase(text, own)]:
+        message = f'Its phase "{unknown[0]}" is not known, and was taken as {meant.name}, as --phase says.'
+        findings.append(Finding("warning", "phase_overridden", message, file))
+    if kept := [text for text in spellings if text not in covered]:
+        message = f"Rows that name their own phase (such as {kept[0]}) keep it; --phase applies only to the others."
+        findings.append(Finding("warning", "own_phase", message, file))
+    return typed.mask(typed.isin(covered)).fillna(phase)
 
 
 def _shelves(

@@ -176,7 +176,7 @@ def _start(opinions: Opinions, ri: Floats, variance: Floats, blunders: Floats) -
     """The cluster that is least likely to be made of blunders. A tie goes to the source with more values."""
     odds = (1 - blunders) / np.sqrt(variance) / (blunders * _BLUNDER_DENSITY * np.e)
     size = np.log(np.bincount(opinions.source).clip(1))[opinions.source]
-    return cluster_centres(opinions.analyte, ri, np.log1p(odds) + size / 1000, np.zeros(len(ri)))
+    return cluster_centres(opinions.analyte, ri, np.log1p(odds) + size / 1000)
 
 
 def _reweigh(

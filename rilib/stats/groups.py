@@ -53,16 +53,20 @@ def medians_of_others(group: Ints, values: Floats) -> Floats:
     return np.where(others > 0, (ranked[low + (low >= place)] + ranked[high + (high >= place)]) / 2, np.nan)
 
 
-def cluster_centres(group: Ints, values: Floats, weights: Floats, hint: Floats) -> Floats:
-    """The median of each group's heaviest cluster. Of two equal clusters, the one nearer to `hint` (one a value)."""
+def cluster_centres(group: Ints, values: Floats, weights: Floats, hint: Floats | None = None) -> Floats:
+    """The median of each group's heaviest cluster.
+
+    Of equal clusters, it is the one nearest to `hint` (one a value), or else to the group's lower median.
+    """
     count, centres = np.bincount(group), sums(group, values)
     several = np.flatnonzero(count[group] > 1)
     if several.size:
-        centres[count > 1] = _heaviest(renumbered(group[several]), values[several], weights[several], hint[several])
+        hint = None if hint is None else hint[several]
+        centres[count > 1] = _heaviest(renumbered(group[several]), values[several], weights[several], hint)
     return centres
 
 
-def _heaviest(group: Ints, values: Floats, weights: Floats, hint: Floats) -> Floats:
+def _heaviest(group: Ints, values: Floats, weights: Floats, hint: Floats | None) -> Floats:
     count = np.bincount(group)
     keys = _keys(group, values)
     order = np.argsort(keys)
@@ -73,14 +77,13 @@ def _heaviest(group: Ints, values: Floats, weights: Floats, hint: Floats) -> Flo
         for reach in (int(REACH * _STEPS / 2), int(REACH * _STEPS))
     )
     start = np.cumsum(count) - count
-    away = np.where(support == np.maximum.reduceat(support, start)[group], abs(values - hint[order]).round(6), np.inf)
+    near = values[start + (count - 1) // 2][group] if hint is None else hint[order]
+    away = np.where(support == np.maximum.reduceat(support, start)[group], abs(values - near).round(6), np.inf)
     peak = np.minimum.reduceat(np.where(away == np.minimum.reduceat(away, start)[group], keys, keys[-1]), start)
     low = np.searchsorted(keys, peak - int(REACH * _STEPS))
     high = np.searchsorted(keys, peak + int(REACH * _STEPS), "right")
     below, above = (low + high - 1) // 2, (low + high) // 2
-    halved = (high - low >= 4) & (
-        values[above] - values[below] > REACH / 2
-    )  # the median would fall between two clusters
+    halved = (high - low >= 4) & (values[above] - values[below] > REACH / 2)  # the median lies between two clusters
     return np.where(halved, values[np.where(peak <= keys[below], below, above)], (values[below] + values[above]) / 2)
 
 

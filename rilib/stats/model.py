@@ -12,13 +12,12 @@ from rilib.stats.copies import copying_pairs, originals
 from rilib.stats.groups import Floats, medians, sums
 from rilib.stats.replicates import Collapsed, Repeatability, collapse, own_tolerances, repeatabilities
 from rilib.stats.robust import MAD_TO_SD
-from rilib.stats.tolerance import GROSS, Window, calibrate, default_window, outlier_limit
+from rilib.stats.tolerance import GROSS, LEAST_STRAY, Window, calibrate, default_window, outlier_limit
 
 BETWEEN_LABS = 5.0  # the SD between sources that is assumed until the library shows its own
 FOLDS = 5
 
 _MOST_LEARNT, _MOST_LEFT_OUT = 300_000, 30_000  # opinions; a larger library is modelled on a sample of its analytes
-_LEAST_LIMIT = 4.0  # twice the SD between the best labs
 
 
 @dataclass(frozen=True)
@@ -163,24 +162,30 @@ def _limits(opinions: Opinions, weighing: Weighing, noise: Floats) -> tuple[floa
     """
     n_sources, delta = np.bincount(opinions.analyte)[opinions.analyte], opinions.ri - weighing.ri[opinions.analyte]
     shared = n_sources > 1
-    telling = n_sources >= np.clip(n_sources.max(), 2, 3)  # two values pull their consensus too close to themselves
+    telling = n_sources >= np.clip(n_sources.max(), 2, 3)  # of two values, nothing says which is off
+    scaled = (delta - weighing.offset) / noise * np.sqrt(n_sources / (n_sources - 1).clip(1))  # each pulls it closer
     typical = (
         np.nanquantile(medians(opinions.source[shared], abs(delta[shared])), 0.5, method="lower") if shared.any() else 0
     )
     return (
-        outlier_limit(((delta - weighing.offset) / noise)[telling], default=4, least=3),
+        outlier_limit(scaled[telling], default=4, least=3),
         float(np.clip(4 * MAD_TO_SD * typical, 3 * BETWEEN_LABS, GROSS)),
     )
 
 
 def _judged(opinions: Opinions, weighing: Weighing, noise: Floats, model: Model) -> pd.DataFrame:
     known = (model.effects.compared >= FEWEST_SHARED)[opinions.source]
+    analyte, precision = opinions.analyte, 1 / weighing.variance
+    n = np.bincount(analyte)[analyte]
+    # Two values share the gap between them. Among more, a stray is measured from the rest, who have an error too.
+    spread = np.sqrt(np.where(n == 2, 1 - precision / sums(analyte, precision)[analyte], n / (n - 1).clip(1)))
+    limit = np.clip(model.outlier_limit * noise * spread, LEAST_STRAY, GROSS)
     return pd.DataFrame(
         {
             "offset": weighing.offset,
             "weight": weighing.share,
             "residual": opinions.ri - weighing.ri[opinions.analyte] - weighing.offset,
-            "limit": np.where(known, np.clip(model.outlier_limit * noise, _LEAST_LIMIT, GROSS), model.shift_limit),
+            "limit": np.where(known, limit, model.shift_limit),
         }
     )
 

@@ -10,15 +10,15 @@ from rilib.stats.groups import (
     Floats,
     Ints,
     cluster_centres,
+    in_order,
     medians,
     medians_of_others,
     number_pairs,
     renumbered,
     sums,
 )
-from rilib.stats.tolerance import GROSS, Window, calibrate, default_window, outlier_limit
+from rilib.stats.tolerance import GROSS, LEAST_STRAY, Window, calibrate, default_window, outlier_limit
 
-_LEAST_LIMIT = 3.0
 _EVIDENCE = ("n", "scatter", "doubt")
 
 
@@ -75,17 +75,13 @@ def repeatabilities(levels: Collapsed) -> dict[int, Repeatability]:
     if values.empty:
         return {}
     batches = values.drop_duplicates("batch_row")
-    within = _deviations(values["source"], values["ri"] - values["batch_ri"], values["n"])
-    between = _deviations(batches["source"], batches["batch_ri"] - batches["own_ri"], batches["n_batches"])
-    cases = _left_out(values)
-    return {
-        int(str(source)): Repeatability(
-            calibrate(own, own["batch"].nunique(), USUAL.window),
-            outlier_limit(within.get(source, np.empty(0)), USUAL.replicate_limit, _LEAST_LIMIT),
-            outlier_limit(between.get(source, np.empty(0)), USUAL.batch_limit, _LEAST_LIMIT),
-        )
-        for source, own in cases.groupby("source")
+    within = _limits(values, "batch_row", values["ri"] - values["batch_ri"], USUAL.replicate_limit)
+    between = _limits(batches, "opinion_row", batches["batch_ri"] - batches["own_ri"], USUAL.batch_limit)
+    windows = {
+        int(str(source)): calibrate(own, own["batch"].nunique(), USUAL.window)
+        for source, own in _left_out(values).groupby("source")
     }
+    return {source: Repeatability(window, within[source], between[source]) for source, window in windows.items()}
 
 
 def own_tolerances(levels: Collapsed, repeatability: dict[int, Repeatability]) -> Floats:
@@ -139,8 +135,16 @@ def _batch_evidence(values: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
     )
 
 
-def _deviations(source: pd.Series, deviation: pd.Series, n: pd.Series) -> dict[object, Floats]:
-    """By source, the deviations from a median of `n`, within its cluster and without the zeros that it makes."""
-    deviation = deviation.abs() * np.where(n == 2, 2**0.5, 1)
-    telling = deviation[deviation.between(1e-9, REACH)]
-    return {each: part.to_numpy() for each, part in telling.groupby(source)}
+def _limits(rows: pd.DataFrame, parent: str, deviation: pd.Series, default: float) -> dict[int, float]:
+    """By source, how far a row may lie from its parent's median. A source with few is drawn to the whole library's."""
+    group, size = renumbered(rows[parent].to_numpy()), deviation.abs().to_numpy()
+    count = np.bincount(group)
+    telling = size <= REACH
+    telling[in_order(group, size)[np.cumsum(count) - count]] = False  # the median itself, or its mirror image
+    size = (size * np.where(count[group] == 2, 2**0.5, 1))[telling]
+    usual, source = outlier_limit(size, default, LEAST_STRAY), rows["source"].to_numpy()
+    own = {
+        each: outlier_limit(part.to_numpy(), usual, LEAST_STRAY)
+        for each, part in pd.Series(size).groupby(source[telling])
+    }
+    return {each: own.get(each, usual) for each in np.unique(source).tolist()}

@@ -16,15 +16,6 @@ _MOST_ROUNDS = 1000
 
 
 @dataclass(frozen=True)
-class RobustMean:
-    """Algorithm A's mean x*, its SD s*, and u, the standard uncertainty of x*."""
-
-    mean: float
-    sd: float
-    u: float
-
-
-@dataclass(frozen=True)
 class Esd:
     """A generalized ESD test, step by step: the position of the value removed, its statistic R and its limit."""
 
@@ -37,18 +28,6 @@ class Esd:
         """Positions of the outliers, the farthest first: all that were removed up to the last step past its limit."""
         past = np.flatnonzero(np.greater(self.statistics, self.limits))
         return self.removed[: past[-1] + 1] if past.size else ()
-
-
-def scaled_mad(values: ArrayLike) -> float:
-    """MADe: the median absolute deviation, scaled to estimate a normal SD."""
-    values = np.asarray(values, float)
-    return MAD_TO_SD * float(np.median(np.abs(values - np.median(values))))
-
-
-def algorithm_a(values: ArrayLike, floor: float = 0.0) -> RobustMean:
-    """Algorithm A on one set of values. See `algorithm_a_by`."""
-    values = np.asarray(values, float)
-    return RobustMean(*algorithm_a_by(values, np.zeros(len(values), int), floor).iloc[0])
 
 
 def algorithm_a_by(values: ArrayLike, groups: ArrayLike, floor: ArrayLike = 0.0) -> pd.DataFrame:

@@ -12,6 +12,8 @@ from rilib.stats.robust import MAD_TO_SD
 COVERAGE = 0.95
 GROSS = 50.0  # a value farther off than this is a misidentification, which no window is meant to hold
 NARROWEST = 1.0  # indices are often whole numbers
+STRAY = 3.8  # SDs: one normal value in 7,000 lies farther out
+LEAST_STRAY = 2.0  # a good lab repeats itself no better from day to day
 
 # The powers assumed of an analyte's own scatter, of 1 + 1/n, and of its doubt, which already says half of what n does.
 _POWERS = (0.7, 0.25, 0.5)
@@ -69,13 +71,18 @@ def calibrate(cases: pd.DataFrame, n_groups: int, default: Window) -> Window:
 
 
 def outlier_limit(deviations: Floats, default: float, least: float) -> float:
-    """Twice the distance that holds 95% of the ordinary deviations: 3.9 SD if they are normal, more for long tails."""
-    size = abs(deviations)
+    """Nearly four times the root mean square of the deviations that it holds: 3.8 SD if normal, more for long tails.
+
+    It grows from the median outwards, so that outliers cannot widen it. Few deviations leave it near the default.
+    """
+    size = np.sort(abs(deviations))
     if not size.size:
         return default
-    ordinary = size[size <= 5 * MAD_TO_SD * np.median(size)]
+    reached = np.maximum(STRAY * np.sqrt(np.cumsum(size**2) / np.arange(1, len(size) + 1)), least)
+    start = np.searchsorted(size, max(STRAY * MAD_TO_SD * np.median(size), least), "right") - 1
+    limit = reached[start:][reached[start:] < np.r_[size[start + 1 :], np.inf]][0]
     trust = len(size) / (len(size) + _DEFAULT_WORTH)
-    return float(max(2 * np.quantile(ordinary, COVERAGE), least) ** trust * default ** (1 - trust))
+    return float(limit**trust * default ** (1 - trust))
 
 
 def _terms(evidence: pd.DataFrame, usual: float) -> Floats:

@@ -39,6 +39,14 @@ def test_a_named_source_is_judged_by_its_own_runs(loaded, write):
     assert (column(stranger, "delta"), codes(stranger)) == ([5], ["new_source"])
 
 
+@pytest.mark.parametrize("typed", ["5% phenyl", "SemiStdNP", "our old column", "DB-WAX", "HP-5MS"])
+def test_the_phase_option_means_what_it_means_to_an_import(loaded, write, typed):
+    library, new = loaded(three_labs(linalool=1099)), write("new.csv", values(("Z", "linalool", typed, 1101)))
+    checked, imported = library.check(new, phase="DB-5"), library.import_values(new, phase="DB-5")
+    assert column(checked, "verdict") == ["not_in_library" if typed == "DB-WAX" else "ok"]
+    assert set(codes(checked)) - {"nothing_to_compare"} == set(codes(imported))
+
+
 def test_align_takes_each_run_s_own_shift_out_and_shows_the_wrong_peak(loaded, write):
     simulated = study(sources=10, offset=1, sd=1)
     library, new = loaded(as_table(simulated.query("source < 8"))), simulated.query("source >= 8")

@@ -33,17 +33,41 @@ def test_a_tiny_library_flags_a_clear_outlier(loaded, sources, rule):
 
 
 @pytest.mark.parametrize(
-    "design",
-    [{"sources": 12, "share": 0.6}, {"sources": 4}, {"sources": 3, "replicates": 3}, {"sources": 1, "batches": 5}],
+    ("design", "sd", "digits"),
+    [
+        ({"sources": 12, "share": 0.6}, 1.5, 2),
+        ({"sources": 4, "analytes": 500}, 1.5, 2),
+        ({"sources": 3, "replicates": 3}, 1.5, 2),
+        ({"sources": 1, "batches": 5}, 1.5, 2),
+        ({"sources": 5, "replicates": 2}, 1, 2),
+        ({"sources": 5, "replicates": 3}, 1, 0),
+        ({"sources": 6}, 0.45, 2),
+    ],
 )
-def test_errors_of_8_sd_are_flagged_and_clean_values_are_not(loaded, design):
-    values, random = study(analytes=200, sd=1.5, **design), np.random.default_rng(1)
+def test_errors_of_8_sd_are_flagged_and_clean_values_are_not(loaded, design, sd, digits):
+    values, random = study(sd=sd, **{"analytes": 200} | design), np.random.default_rng(1)
     planted = random.random(len(values)) < 0.03
-    values["ri"] += planted * random.choice([-1, 1], len(values)) * 8 * 1.5
+    values["ri"] = (values["ri"] + planted * random.choice([-1, 1], len(values)) * 8 * sd).round(digits)
     rows = loaded(as_table(values)).flags().rows
     flagged = np.isin(values.index + 1, [member for row in rows for member in row["measurement_ids"]])
+    print(f"flagged {flagged[planted].sum()} of {planted.sum()}, clean {flagged[~planted].sum()} of {sum(~planted)}")
     assert flagged[planted].mean() >= 0.95
     assert flagged[~planted].mean() < 0.01
+
+
+def test_a_peak_that_always_wanders_is_judged_by_its_own_scatter(loaded):
+    values = study(sources=1, analytes=20, replicates=40, sd=0.3)
+    values["ri"] += (values["analyte"] == 3) * np.random.default_rng(1).normal(0, 2, len(values))
+    flag = the_flag(loaded(as_table(shifted(values, "analyte == 5 and run == 1", 4))))
+    assert flag["name"] == name_of(5)
+
+
+def test_two_sources_that_disagree_are_both_quoted(loaded):
+    values = study(sources=2, offset=0)
+    values.loc[values["analyte"] == 0, "ri"] = [900, 908]
+    message = the_flag(loaded(as_table(values)))["message"]
+    assert "900 from" in message
+    assert "908 from" in message
 
 
 def test_a_source_s_own_offset_is_no_outlier_and_hides_none(loaded):
@@ -79,8 +103,13 @@ def test_two_sources_100_apart_are_one_flag(loaded):
     ]
 
 
+def test_of_three_sources_100_apart_the_middle_one_is_believed(loaded):
+    values = shifted(shifted(study(sources=3), "source == 0", -100), "source == 1", 100)
+    assert sorted(raised(loaded(as_table(values)))) == [("shifted_source", f"Lab {each}", 60) for each in (0, 1)]
+
+
 def test_a_missed_marker_shifts_only_what_elutes_after_it(loaded):
-    values = shifted(study(), "source == 2 and analyte >= 35", -100)
+    values = shifted(study(sd=0.5), "source == 2 and analyte >= 35", -100)
     assert raised(loaded(as_table(values))) == [("shifted_source", "Lab 2", 25)]
 
 
@@ -89,7 +118,7 @@ def test_a_missed_marker_shifts_only_what_elutes_after_it(loaded):
 )
 @pytest.mark.parametrize("shift", [15, 100])
 def test_a_shifted_batch_or_run_of_an_only_lab_is_one_flag(loaded, where, rule, count, shift):
-    values = shifted(study(sources=1, batches=3, replicates=3, sd=0.5), where, shift)
+    values = shifted(study(sources=1, batches=3, replicates=3, sd=0.3), where, shift)
     assert raised(loaded(as_table(values))) == [(rule, "Lab 0", count)]
 
 
@@ -123,6 +152,19 @@ def test_of_two_peaks_out_of_order_the_one_off_the_line_is_blamed(loaded, wrong)
 def test_an_alkane_must_have_its_index_even_as_an_only_value(loaded):
     flag = the_flag(loaded(values(("A", "n-Dodecane", "DB-5", 1230), ("A", "Tridecane", "DB-5", 1301))))
     assert (flag["rule"], flag["evidence"]["expected"]) == ("marker_index", 1200)
+
+
+@pytest.mark.parametrize(
+    ("scale", "marker", "other", "ri"),
+    [
+        ("alkane", "n-C12", "2-methyldodecane", 1264),
+        ("fame", "Methyl laurate", "methyl 2-methyldodecanoate", 1240),
+        ("lee", "Naphthalene", "2-methylnaphthalene", 220),
+    ],
+)
+def test_each_scale_s_markers_are_known_from_their_substituted_kin(loaded, scale, marker, other, ri):
+    flag = the_flag(loaded(values(("A", marker, "DB-5", ri), ("A", other, "DB-5", ri + 1)), scale=scale))
+    assert (flag["rule"], flag["ri"], flag["n"]) == ("marker_index", ri, 1)
 
 
 def test_a_homologue_out_of_line_is_flagged(loaded):

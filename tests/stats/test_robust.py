@@ -4,15 +4,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from rilib.stats.robust import algorithm_a, algorithm_a_by, generalized_esd, scaled_mad
+from rilib.stats.robust import algorithm_a_by, generalized_esd
 from tests.stats.cases import case
+
+
+def algorithm_a(values, floor=0.0):
+    return next(algorithm_a_by(values, np.zeros(len(values)), floor).itertuples())
 
 
 def test_algorithm_a_gives_iso_13528_atrazine(data):
     table, published, _ = case(data, "iso13528-e3-atrazine")
     found, expected = algorithm_a(table["value"]), published["algorithm_a"]
     assert (found.mean, found.sd, found.u) == approx((expected["x_star"], expected["s_star"], expected["u"]), abs=5e-5)
-    assert scaled_mad(table["value"]) == approx(published["MADe"], abs=5e-5)
 
 
 def test_algorithm_a_converges_as_far_at_the_size_of_an_index(data):

@@ -8,18 +8,21 @@ import pandas as pd
 
 from rilib.curation.rules.scene import MANY, SECOND_CLUSTER, Flag, Scene, score, split
 from rilib.stats.groups import REACH
+from rilib.stats.robust import MAD_TO_SD
+from rilib.stats.tolerance import STRAY
+
+_PLENTY = 20  # replicates
 
 
 def stray_replicates(scene: Scene) -> Iterator[Flag]:
     """Many that stray together make one flag."""
-    values = scene.values[scene.values["n_in_batch"] > 1]
+    values = scene.unexplained(scene.values[scene.values["n_in_batch"] > 1])
     values = values.assign(
-        n=values["n_in_batch"],
         centre=values["batch_ri"],
-        limit=values["replicate_limit"],
+        limit=np.maximum(values["replicate_limit"], _restlessness(values)),
         hint=values["own_ri"].where(values["n_batches"] > 1, _where_others_expect(scene, values)),
     )
-    strays = scene.unexplained(_strays(values, "batch_row"))
+    strays = _strays(values, "batch_row")
     together = strays.groupby(["batch_row", "high"])["ri"].transform("size")
     strays["apart"] = strays["id"].where((together < MANY) | (together < strays["n"] / 10), 0)
     for rows in split(strays, ["batch_row", "high", "apart"]):
@@ -30,17 +33,22 @@ def stray_batches(scene: Scene) -> Iterator[Flag]:
     """All batches in which an analyte strays the same way make one flag."""
     values = scene.values[scene.values["n_batches"] > 1]
     batches = values.drop_duplicates("batch_row")
+    batches = batches[~scene.mostly_explained("batch_row")[batches["batch_row"]]]
     batches = batches.assign(
         ri=batches["batch_ri"],
-        n=batches["n_batches"],
         centre=batches["own_ri"],
         limit=batches["batch_limit"],
         hint=_where_others_expect(scene, batches),
     )
     strays = _strays(batches, "opinion_row").set_index("batch_row")[["n", "centre", "limit", "high"]]
-    strays = strays[~scene.mostly_explained("batch_row")[strays.index]]
     for rows in split(scene.unexplained(values.join(strays, on="batch_row", how="inner")), ["opinion_row", "high"]):
         yield _flag(scene, rows, "its other batches")
+
+
+def _restlessness(values: pd.DataFrame) -> pd.Series:
+    """The limit that a compound's own replicates call for, where they are many: an overloaded peak wanders."""
+    distance = (values["ri"] - values["batch_ri"]).abs().groupby(values["opinion_row"])
+    return (STRAY * MAD_TO_SD * distance.transform("median")).where(distance.transform("size") >= _PLENTY, 0)
 
 
 def _where_others_expect(scene: Scene, values: pd.DataFrame) -> pd.Series:
@@ -49,6 +57,7 @@ def _where_others_expect(scene: Scene, values: pd.DataFrame) -> pd.Series:
 
 def _strays(rows: pd.DataFrame, parent: str) -> pd.DataFrame:
     """Rows whose `ri` is beyond `limit` from `centre`. Of two that are too far apart, the one farther from `hint`."""
+    rows = rows.assign(n=rows.groupby(parent)["ri"].transform("size"))
     pair = rows["n"] == 2
     other = rows.groupby(parent)["ri"].transform("sum") - rows["ri"]
     farther = ((rows["ri"] - rows["hint"]).abs() - (other - rows["hint"]).abs()).round(6)

@@ -19,17 +19,26 @@ _PER_CARBON = (92.0, 110.0)  # what a CH2 adds, on any phase
 # Below six carbons, a series is not yet straight.
 _STEMS = {alkane_name(carbons).lower().removesuffix("ane"): carbons for carbons in range(6, 41)}
 _STEM = re.compile(rf"(?<![a-z])({'|'.join(sorted(_STEMS, key=len, reverse=True))})(?=an|en|yl)")
-_MAYBE_MARKER = re.compile(r"an[eo]?\b|ene\b|methyl|fame|c-?\d", re.IGNORECASE)
+# Reading a name is slow, so only those are read that could be a marker's. None has a locant, as in 3-methyldecane.
+_MAYBE_MARKER = {
+    "alkane": re.compile(r"an[eo]?\b|c-?\d{1,3}(?!\d)", re.IGNORECASE),
+    "fame": re.compile(r"meth?[iy]l|fame|\d:0", re.IGNORECASE),
+    "pah": re.compile(r"ene?\b", re.IGNORECASE),
+}
+_LOCANT = re.compile(r"(?:^|yl-|[ae]n-)\d[\d,]*-[a-z]{2}", re.IGNORECASE)
 
 
 def markers(scene: Scene) -> Iterator[Flag]:
     """An n-alkane on the alkane scale, or a FAME on a FAME scale, away from the index that defines it."""
     scale = scene.pool.scale
-    namings = {analyte: read_name(name) for analyte, name in scene.names.items() if _MAYBE_MARKER.search(name)}
+    if scale not in SERIES:
+        return
+    maybe = _MAYBE_MARKER[SERIES[scale]].search
+    namings = {each: read_name(name) for each, name in scene.names.items() if not _LOCANT.search(name) and maybe(name)}
     defined = {
         analyte: index_of(scale, naming.number)
         for analyte, naming in namings.items()
-        if naming.number and scale in SERIES and naming.series == SERIES[scale]
+        if naming.number and naming.series == SERIES[scale]
     }
     values = scene.unexplained(scene.values[scene.values["analyte"].isin(defined)])
     values = values.assign(delta=values["ri"] - values["analyte"].map(defined).astype(float) / scene.pool.unit)

@@ -55,7 +55,9 @@ def _disputable(scene: Scene) -> pd.DataFrame:
     analyte = opinions["analyte_row"].to_numpy()
     consensus, n_sources = (scene.fit.analytes[name].to_numpy()[analyte] for name in ("ri", "n_sources"))
     doubted = sums(analyte, opinions["weight"].to_numpy() * explained)[analyte] > 0.8
-    opinions = opinions.assign(consensus=consensus, n_sources=n_sources, delta=opinions["ri"] - consensus)
+    ri = opinions["ri"].to_numpy()
+    rival = sums(analyte, ri * (opinions["original"] == opinions.index).to_numpy())[analyte] - ri  # where there are two
+    opinions = opinions.assign(consensus=consensus, n_sources=n_sources, delta=ri - consensus, rival=rival)
     return opinions[(n_sources > 1) & ~explained & ~doubted]
 
 
@@ -86,15 +88,16 @@ def _second_cluster(outliers: list[Any]) -> list[Any]:
 def _cluster_flag(scene: Scene, cluster: list[Any]) -> Flag:
     first, centre = cluster[0], float(np.median([each.ri for each in cluster]))
     others = first.n_sources - len({each.original for each in cluster})
+    rest = first.rival if first.n_sources == 2 else first.consensus  # the consensus of two may lie between them
     sources = ", ".join(each.source_name for each in cluster[:3]) + " and others" * (len(cluster) > 3)
     return Flag(
         "two_clusters",
         f"analyte {first.analyte}",
-        score(centre - first.consensus, doubts_consensus=True),
-        f"{scene.names[first.analyte]} has two values: {scene.text(centre)} from {sources}, against a consensus of "
-        f"{scene.text(first.consensus)} from {counted(others, 'other source')}. Either may be wrong, or one name may "
+        score(centre - rest, doubts_consensus=True),
+        f"{scene.names[first.analyte]} has two values: {scene.text(centre)} from {sources}, and "
+        f"{scene.text(rest)} from {counted(others, 'other source')}. Either may be wrong, or one name may "
         "stand for two compounds, such as isomers or derivatives.",
-        scene.indices(expected=first.consensus, delta=centre - first.consensus) | {"other_sources": others},
+        scene.indices(expected=rest, delta=centre - rest) | {"other_sources": others},
         _rows(cluster),
     )
 
