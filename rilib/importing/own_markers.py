@@ -27,7 +27,11 @@ def choose_without_files(
         count = len(markers.markers)
         if count < 2 or ((has_other or count == 2) and _by_chance(run, markers)):
             continue
-        own[id(run)] = found = FoundLadder(make_ladder(run, markers, index), (run,))
+        try:
+            own[id(run)] = found = FoundLadder(make_ladder(run, markers, index), (run,))
+        except InputError as fault:
+            message = "No ladder was given, and the markers among its peaks make none. Give one with --ladder FILE."
+            raise InputError(message, code=fault.code, file=run.place, findings=fault.findings) from None
         message = f"Its own peaks {found.ladder.span} were used as the ladder."
         findings += [*markers.findings, Finding("info", "own_markers", message, run.place)]
     choices = [Choice(own[id(run)]) if id(run) in own else _borrowed(run, runs, own, stored) for run in runs]

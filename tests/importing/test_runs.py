@@ -127,3 +127,8 @@ def test_a_real_batch_stores_the_labs_own_indices(data, tmp_path):
 def test_a_table_without_names_is_refused_with_the_option_that_settles_it(library, write):
     with pytest.raises(InputError, match="--column compound=HEADER"):
         library.import_run(write("p.csv", "rt,area\n7.0,100\n"), ladder=write("l.csv", LADDER), **ON)
+
+
+def test_a_sample_whose_alkanes_make_no_ladder_is_asked_for_one(library, write):
+    with pytest.raises(InputError, match="--ladder FILE"):
+        library.import_run(write("p.csv", "compound,rt\ndodecane,6\nlinalool,7\ndecane,8\n"), **ON)
