@@ -25,6 +25,7 @@ def shipped(name: str) -> Path:
 def whole(target: PathLike) -> Iterator[Path]:
     """Yield a scratch path to make a file or folder at; it takes the target's place only once it is complete."""
     target = Path(target).absolute()
+    _spare_releases(target)
     scratch = target.with_name(f".{target.stem[:40]}-{secrets.token_hex(4)}.partial{target.suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -45,6 +46,12 @@ def whole(target: PathLike) -> Iterator[Path]:
             shutil.rmtree(scratch, ignore_errors=True)
         elif scratch.exists():
             scratch.unlink()
+
+
+def _spare_releases(target: Path) -> None:
+    folders = [folder for folder in target.parents[:2] if os.path.isfile(folder / "SHA256SUMS")]  # noqa: PTH113
+    if any((folder / "rilib.db").exists() for folder in folders) and target.exists():
+        raise StoreError("This file is part of a release, which never changes. Give another name.", file=str(target))
 
 
 def _flush(file: Path) -> None:

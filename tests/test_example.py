@@ -6,7 +6,7 @@ import pytest
 from chemicals.identifiers import search_chemical
 from rdkit import Chem
 
-from rilib import Library, Selection, demo
+from rilib import Library, Selection, StoreError, demo
 from rilib.files import shipped
 
 EXAMPLE = shipped("imports") / "example"
@@ -66,3 +66,11 @@ def test_a_second_demo_takes_a_new_folder_and_leaves_the_first_alone(built):
     before = (folder / "rilib.db").read_bytes()
     assert Path(demo(folder).summary["folder"]).name == "demo-2"
     assert (folder / "rilib.db").read_bytes() == before
+
+
+def test_no_command_overwrites_a_file_of_a_release(built):
+    download = next((built[0] / "release" / "downloads").glob("*.csv"))
+    before = download.read_bytes()
+    with pytest.raises(StoreError, match="part of a release"):
+        Library(built[0]).export(download, level="measurements")
+    assert download.read_bytes() == before
