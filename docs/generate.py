@@ -2,13 +2,12 @@
 
 import inspect
 from pathlib import Path
-from typing import Literal, get_args, get_origin
 
 import typer
 
 import rilib
 from rilib.cli import app
-from rilib.cli.command import PANELS
+from rilib.cli.command import PANELS, placeholder
 
 TWINS = {"list": ["records"], "phase": ["phase", "define_phase"]}
 SHARED = {
@@ -48,13 +47,11 @@ def signature(function):
 
 
 def row(parameter):
-    kind = parameter.type_descriptor.annotation
-    choices = "|".join(get_args(kind)) if get_origin(kind) is Literal else None
+    choices = "|".join(parameter.type_descriptor.choices or ())
     if parameter.param_type_name == "argument":
         name = parameter.metavar or choices or parameter.name.upper() + "..." * (parameter.nargs < 0)
     else:
-        value = "" if parameter.is_flag else parameter.metavar or choices or parameter.name.upper()
-        name = f"{' / '.join(parameter.opts + parameter.secondary_opts)} {value}".strip()
+        name = f"{' / '.join(parameter.opts + parameter.secondary_opts)} {placeholder(parameter)}".strip()
     default = f" Default: {parameter.default}." if parameter.default and not callable(parameter.default) else ""
     required = " Required." if parameter.required and parameter.param_type_name == "option" else ""
     cells = (f"`{name}`", f"{parameter.help or ''}{default}{required}")

@@ -6,8 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from rilib.cli.command import ANALYSTS, command
-from rilib.cli.narrowing import OwnSource
-from rilib.cli.options import Ladders, OvenRegime, Phase, Plot, Window
+from rilib.cli.options import Ladders, OvenRegime, OwnSource, Phase, Plot, Window
 from rilib.library import Library
 from rilib.options import IndexOptions, ReadOptions
 from rilib.report import Report

@@ -16,6 +16,7 @@ from tempfile import TemporaryFile
 from typing import Any
 
 import typer
+from typer.core import TyperCommand, TyperOption
 
 from rilib.cli import display
 from rilib.cli.options import GROUPS, reporting
@@ -41,6 +42,22 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+class _PlainHelp(TyperCommand):
+    """Help that shows `--window WINDOW`, not Python's types."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        parameters = super().get_params(ctx)
+        for each in parameters:
+            if isinstance(each, TyperOption) and each.metavar is None:
+                each.metavar = placeholder(each)
+        return parameters
+
+
+def placeholder(option: TyperOption) -> str:
+    choices = "|".join(map(str, option.type_descriptor.choices or ()))
+    return "" if option.is_flag else option.metavar or choices or option.opts[-1].split("-")[-1].upper()
 
 
 def command(
@@ -74,7 +91,7 @@ def command(
         run.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]
         run.__annotations__ = {each.name: each.annotation for each in signature}
         epilog = "\n\n".join(["Examples:", *examples])
-        under.command(name, help=inspect.getdoc(job), epilog=epilog, rich_help_panel=panel)(run)
+        under.command(name, help=inspect.getdoc(job), epilog=epilog, rich_help_panel=panel, cls=_PlainHelp)(run)
         return job
 
     return register

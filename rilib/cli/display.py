@@ -23,6 +23,7 @@ _FEW = {"error": 20, "warning": 5, "info": 3}  # findings of one kind that are p
 _COLOURS = {"error": "bold red", "warning": "yellow", "info": "dim"}
 _RICH_ROWS = 500  # Rich lays out about a thousand rows a second; longer tables are only aligned
 _UNBROKEN = 24  # characters; a column no wider than this is never wrapped
+_LEAST_COLUMNS = 4
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -88,7 +89,7 @@ def show(report: Report, columns: Columns = ()) -> None:
 
 
 def _show_table(console: Console, rows: Sequence[Row], wanted: Sequence[str]) -> None:
-    """Where it is too wide, what all rows share is said once, then headings are broken, then texts are wrapped."""
+    """To fit a terminal: say once what all rows share, break headings, wrap texts, and at last leave columns out."""
     if not rows:
         return
     filled = [name for name in rows[0] if any(row.get(name) not in (None, "") for row in rows)]
@@ -108,6 +109,12 @@ def _show_table(console: Console, rows: Sequence[Row], wanted: Sequence[str]) ->
             console.print(Text(f"In every row: {cell(shared)}", style="dim"))
             columns = {name: texts for name, texts in columns.items() if name not in shared}
         headings = headings if fits(_UNBROKEN) else {name: cell(name).split("_", 1) for name in columns}
+    hidden: list[str] = []
+    while console.is_terminal and not fits(_UNBROKEN // 2) and len(columns) > _LEAST_COLUMNS:
+        hidden.insert(0, list(columns)[-1])
+        del columns[hidden[0]]
+    if hidden:
+        console.print(Text(f"No room for {', '.join(hidden)}: widen the window, or use -o FILE.", style="yellow"))
     unbroken = next((each for each in (_UNBROKEN, _UNBROKEN // 2) if fits(each)), None)
     if unbroken is None or len(rows) > _RICH_ROWS:
         padded = [_padded([cell(name), *texts], name in numeric) for name, texts in columns.items()]
@@ -131,7 +138,7 @@ def _padded(texts: list[str], right: bool) -> list[str]:
 def _cells(values: Sequence[Any]) -> list[str]:
     """A column's numbers share their decimals: as many as they have, up to four, or two where they are large."""
     numbers = [value for value in values if isinstance(value, float)][:_RICH_ROWS]
-    most = 2 if any(abs(number) >= 200 for number in numbers) else 4
+    most = 2 if any(abs(number) >= 100 for number in numbers) else 4
     decimals = next((n for n in range(most) if all(round(number, n) == number for number in numbers)), most)
     return [f"{value:.{decimals}f}" if isinstance(value, float) else cell(value) for value in values]
 

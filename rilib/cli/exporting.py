@@ -6,8 +6,7 @@ from typing import Annotated, Literal
 from typer import Argument, BadParameter, Option
 
 from rilib.cli.command import PUBLISHERS, command
-from rilib.cli.narrowing import AnyRegime, AnyScale, MinSources
-from rilib.cli.options import MaybePhase
+from rilib.cli.options import AnyRegime, AnyScale, MaybePhase, MinSources
 from rilib.library import Library
 from rilib.report import Report
 

@@ -24,6 +24,15 @@ Source = Annotated[str | None, Option("--source", help="The lab or publication."
 Method = Annotated[str | None, Option("--method", help="The method's name.")]
 Scale = Annotated[str | None, Option("--scale", help=_SCALE, callback=scale_name)]
 OvenRegime = Annotated[Regime | None, Option("--regime", help="The oven; programmed by default.")]
+AnyScale = Annotated[
+    str | None,
+    Option("--scale", help="Only this index scale: alkane, fame, fiehn, lee, or your own.", callback=scale_name),
+]
+AnyRegime = Annotated[Regime | None, Option("--regime", help="Only this kind of oven.")]
+MinSources = Annotated[int, Option("--min-sources", min=1, metavar="N", help="Only analytes with at least N sources.")]
+OwnSource = Annotated[
+    str | None, Option("--source", help="The lab that ran the sample: use its own, narrower windows.")
+]
 Window = Annotated[
     float | None, Option("--window", min=0, help="A fixed half-width, instead of each candidate's own tolerance.")
 ]

@@ -5,8 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from rilib.cli.command import ANALYSTS, command
-from rilib.cli.narrowing import MinSources, OwnSource
-from rilib.cli.options import OvenRegime, Scale, Window
+from rilib.cli.options import MinSources, OvenRegime, OwnSource, Scale, Window
 from rilib.library import Library
 from rilib.report import Report
 

@@ -7,8 +7,7 @@ import typer
 from typer import Argument, Option
 
 from rilib.cli.command import ANALYSTS, REVIEWING, command
-from rilib.cli.narrowing import AnyRegime, AnyScale, MinSources
-from rilib.cli.options import MaybePhase, Method, Plot, Source
+from rilib.cli.options import AnyRegime, AnyScale, MaybePhase, Method, MinSources, Plot, Source
 from rilib.errors import InputError
 from rilib.formats.output import table_suffix
 from rilib.library import Library

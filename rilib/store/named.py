@@ -24,9 +24,10 @@ def find(db: Db, table: Named, name: str) -> Row:
     if name_key(name) in known:
         return known[name_key(name)]
     near = get_close_matches(name_key(name), known, n=5, cutoff=0.5) or list(known)[:5]
+    names = ", ".join(f'"{known[key]["name"]}"' for key in near)
     hint = (
-        f" It has {', '.join(known[key]['name'] for key in near)}{'...' if len(known) > len(near) else '.'}"
+        f"Did you mean {names}? `rilib list {table}s` shows all."
         if near
-        else ""
+        else "It has none yet: import some runs first."
     )
-    raise NotFoundError(f'The library has no {table} "{name}".{hint}', code=f"unknown_{table}")
+    raise NotFoundError(f'The library has no {table} "{name}". {hint}', code=f"unknown_{table}")

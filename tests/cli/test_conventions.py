@@ -6,8 +6,9 @@ import subprocess
 import sys
 
 import pytest
+from rich.console import Console
 
-from rilib.cli import reviewing
+from rilib.cli import display, reviewing
 from tests.builders import LADDER, three_labs, values
 
 
@@ -121,3 +122,11 @@ def test_review_shows_the_evidence_and_stores_each_answer(filled, monkeypatch, t
     monkeypatch.setattr(reviewing, "attended", lambda: True)
     assert "1230" in filled("review", input=typed).stdout
     assert [row["action"] for row in filled("log", "--json").report["rows"][1:]] == actions
+
+
+def test_a_table_fits_a_narrow_terminal_and_says_what_it_leaves_out(capsys):
+    rows = [{"lab": "A"} | {f"value_{column}": 1000.25 + number for column in range(12)} for number in range(2)]
+    display._show_table(Console(force_terminal=True, width=60, color_system=None), rows, ())
+    printed = capsys.readouterr().out
+    assert max(map(len, printed.splitlines())) <= 60
+    assert "In every row: lab A" in printed and "1001.25" in printed and "value_11" in printed.split("widen")[0]
