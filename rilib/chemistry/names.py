@@ -100,8 +100,9 @@ def _without_aside(compound: str) -> tuple[str, str, str] | None:
     """The first name in "eucalyptol (1,8-cineole)", if both are known to agree or the aside says that they do."""
     if (found := _FOOTNOTED.fullmatch(compound)) and (bare := _spelled(found[1]))[0] in well_known():
         return bare  # after any other name, the letter may be part of it
-    if not (found := _ASIDE.fullmatch(compound)):
-        return None
+    if not (found := _ASIDE.fullmatch(compound)):  # the bracket may close early, as in "eucalyptol (1,8) cineole"
+        before, bracket, rest = compound.partition("(")
+        return first if before.strip() and (first := _spelled(before))[0] == _spelled(bracket + rest)[0] else None
     first, second = _spelled(found[1]), _spelled((found[3] or found[4]).strip())
     return first if first[0] == second[0] or (found[2] and second[0] not in well_known()) else None
 

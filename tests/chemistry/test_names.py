@@ -18,6 +18,7 @@ SPELLINGS = [
     "terpinen-4-ol|4-terpineol|Terpinene-4-ol|terpinen‐4‐olᵃ|Terpinen-4-ol a,b|Terpinen-4-ol (a)|L-4-terpineol",
     "β-caryophyllene|(E)-caryophyllene|trans-Caryophyllene|Caryophyllene <E->|Caryophyllene (E)",
     "1,8-cineole|Eucalyptol|1.8 cineol|Cineole <1,8->|Eucalyptol (1,8-cineole)|eucalyptol/1,8-cineole",
+    "eucalyptol|cineole|Eucalyptol(1,8) cineole",
     "(E)-2-nonenal|(2E)-nonenal|trans-non-2-enal|2-Nonenal, (E)-|Nonenal <(2E)->|non-(2E)-enal|(2E)-nonen-1-al",
     "(E,Z)-2,6-nonadienal|(2E,6Z)-nona-2,6-dienal|trans-2,cis-6-Nonadienal|2,6-Nonadienal, (E,Z)-",
     "(Z)-3-octenyl acetate|cis-oct-3-en-1-yl acetate|3-Octen-1-ol, acetate, (Z)-|Octenyl acetate <(3Z)->",
