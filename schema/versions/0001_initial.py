@@ -36,7 +36,8 @@ def upgrade() -> None:
         sa.Column("reason", sa.String(), nullable=False),
         sa.Column("digest", sa.String(), nullable=True),
         sa.CheckConstraint(
-            "action = 'exclude' OR action = 'accept' OR action = 'merge' OR action = 'correct' OR action = 'undo' OR action = 'set'",
+            "action = 'exclude' OR action = 'accept' OR action = 'merge' OR action = 'correct' OR action = "
+            "'undo' OR action = 'set'",
             name="ck_decision_action",
         ),
         sa.CheckConstraint("reason <> ''", name="ck_decision_reason"),
@@ -69,7 +70,8 @@ def upgrade() -> None:
         sa.Column("mcreynolds", sa.String(), nullable=True),
         sa.Column("chiral", sa.Boolean(), nullable=False),
         sa.CheckConstraint(
-            "phase_class = 'standard non-polar' OR phase_class = 'semi-standard non-polar' OR phase_class = 'standard polar' OR phase_class = 'other'",
+            "phase_class = 'standard non-polar' OR phase_class = 'semi-standard non-polar' OR phase_class = "
+            "'standard polar' OR phase_class = 'other'",
             name="ck_phase_phase_class",
         ),
         sa.PrimaryKeyConstraint("id", name="pk_phase"),
@@ -377,13 +379,15 @@ def upgrade() -> None:
         sa.Column("resolution", sa.Float(), nullable=True),
         sa.Column("purity", sa.Float(), nullable=True),
         sa.CheckConstraint(
-            "origin = 'given' OR origin = 'calculated' OR origin = 'estimated' OR origin = 'converted' OR origin = 'transferred'",
+            "origin = 'given' OR origin = 'calculated' OR origin = 'estimated' OR origin = 'converted' OR origin "
+            "= 'transferred'",
             name="ck_measurement_origin",
         ),
         sa.CheckConstraint("regime = 'programmed' OR regime = 'isothermal'", name="ck_measurement_regime"),
         sa.CheckConstraint("ri IS NOT NULL OR status <> 'used'", name="ck_measurement_used_has_ri"),
         sa.CheckConstraint(
-            "status = 'used' OR status = 'excluded' OR status = 'withdrawn' OR status = 'estimated' OR status = 'outside'",
+            "status = 'used' OR status = 'excluded' OR status = 'withdrawn' OR status = 'estimated' OR status = "
+            "'outside'",
             name="ck_measurement_status",
         ),
         sa.CheckConstraint("imported_ri > 0", name="ck_measurement_imported_ri"),

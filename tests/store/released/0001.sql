@@ -134,17 +134,17 @@ CREATE TABLE decision (
 	CONSTRAINT ck_decision_action CHECK (action = 'exclude' OR action = 'accept' OR action = 'merge' OR action = 'correct' OR action = 'undo' OR action = 'set'),
 	CONSTRAINT ck_decision_reason CHECK (reason <> '')
 );
-INSERT INTO "decision" VALUES(1,'2026-12-20T02:16:06Z','a curator','correct','ladder',1,'{"ladders": [1], "markers": [{"id": 2, "rt_min": 8.0}]}','Moved C11 to 8 min in ladder 1','For the test','c51f7e2238751b0263dcbe508595db6705aea3ba43a989cc8c311343a6629e2e');
-INSERT INTO "decision" VALUES(2,'2026-12-20T02:16:07Z','a curator','merge','compound',6,'{"into": 4}','Merged our peak into 1,8-cineole','For the test','3e77548510eba2f27944edabe1cbff8aeb60d8ddef6c58065d2fb66f3785bdab');
-INSERT INTO "decision" VALUES(3,'2026-12-20T02:16:07Z','a curator','exclude','measurement',9,'{"measurements": [9]}','Excluded value 9 (limonene at 1130.0, Lab C)','For the test','183f255141180b739057cf53093e322fd71af67ce67100465db4d353ded24bed');
-INSERT INTO "decision" VALUES(4,'2026-12-20T02:16:08Z','a curator','correct','measurement',NULL,'{"measurements": [10], "labels": [14]}','Renamed value 10 (geraniol at 1240.0, Lab B) to neral','For the test','dce0fa925ac36dbcb06f36fc42587869fce2a8f0c043e89929f66ee7980610b1');
-INSERT INTO "decision" VALUES(5,'2026-12-20T02:16:08Z','a curator','correct','measurement',NULL,'{"measurements": [11], "phase_id": 5}','Moved value 11 (α-pinene at 1025.0, Lab B) from DB-5 to DB-WAX','For the test','540ed52b8eaeec2434d3093035cd17f60820ba0bd6a3aa64f4571fc78ad7c3b1');
-INSERT INTO "decision" VALUES(6,'2026-12-20T02:16:09Z','a curator','accept','flag',1,'{"flag": "poor_peak 1, analyte 2 on 5% phenyl/alkane/programmed", "measurements": [2]}','Accepted flag 1: camphor from Lab A: 1 poor peak (tailing 2.5, over 1.5). Overload, activity or co-elution may have moved the apex.','For the test','4f9029dd6427393c1109da8c1b8f0a64738f99f5f60eae0fec272b06cef21ddf');
-INSERT INTO "decision" VALUES(7,'2026-12-20T02:16:09Z','a curator','exclude','measurement',3,'{"measurements": [3]}','Excluded value 3 (nerol at 1250.0, Lab A)','For the test','c2a221042e66fc9188b204746413cfe2d2b6a33c155bf8111832166e73d62baa');
-INSERT INTO "decision" VALUES(8,'2026-12-20T02:16:10Z','a curator','undo','decision',7,'{}','Undid decision 7: Excluded value 3 (nerol at 1250.0, Lab A)','For the test','62c12b2c9ae94688ba5105ebc871662d2a25cd0958afc09148ea4e7f6a227090');
-INSERT INTO "decision" VALUES(9,'2026-12-20T02:16:10Z','a curator','undo','import',7,'{}','Undid import 7: trial.csv','For the test','8597f886567758fd1fc45fc89e892875f0c76270558a54307d20751658680277');
-INSERT INTO "decision" VALUES(10,'2026-12-20T02:16:11Z','a curator','set','source',4,'{"private": true}','Set Lab D''s private to True','Described by a curator','c5e5df6f7928096f0226c26e41ddf1d0cedb5be75e0f4de8b88eb8da166b0642');
-INSERT INTO "decision" VALUES(11,'2026-12-20T02:16:11Z','a curator','set','setting',NULL,'{"policy": {"centre": "median", "window": 8, "sd": null}}','Set the policy to median ± 8; it was weighted ± calibrated tolerance','For the test','588a11b330fdbff4cd009346c3d5c24f14ee7a2c273aac3c99c5903561d8edd9');
+INSERT INTO "decision" VALUES(1,'2026-12-20T02:45:17Z','a curator','correct','ladder',1,'{"ladders": [1], "markers": [{"id": 2, "rt_min": 8.0}]}','Moved C11 to 8 min in ladder 1','For the test','abeb678095a92e773ba600f12d05d945a8c8841be7788a26e4b640488e4cfce5');
+INSERT INTO "decision" VALUES(2,'2026-12-20T02:45:17Z','a curator','merge','compound',6,'{"into": 4}','Merged our peak into 1,8-cineole','For the test','e10af53eec09ac26c33fb4945afa738c5b6678190525f2dff6c7da164c959714');
+INSERT INTO "decision" VALUES(3,'2026-12-20T02:45:17Z','a curator','exclude','measurement',9,'{"measurements": [9]}','Excluded value 9 (limonene at 1130.0, Lab C)','For the test','0dff406a049ab38bd0ca6fdd1b10ed1ab419781ef0536855ee96ed9617b51bfb');
+INSERT INTO "decision" VALUES(4,'2026-12-20T02:45:18Z','a curator','correct','measurement',NULL,'{"measurements": [10], "labels": [14]}','Renamed value 10 (geraniol at 1240.0, Lab B) to neral','For the test','5db6435d5065990236df2a12984c01f094661ee5712b4e304388acecc33d0770');
+INSERT INTO "decision" VALUES(5,'2026-12-20T02:45:18Z','a curator','correct','measurement',NULL,'{"measurements": [11], "phase_id": 5}','Moved value 11 (α-pinene at 1025.0, Lab B) from DB-5 to DB-WAX','For the test','21e95b6ddeff6361991ddae20e257f47b6cc74e30c06f11826ebff6458c67237');
+INSERT INTO "decision" VALUES(6,'2026-12-20T02:45:18Z','a curator','accept','flag',1,'{"flag": "poor_peak 1, analyte 2 on 5% phenyl/alkane/programmed", "measurements": [2]}','Accepted flag 1: camphor from Lab A: 1 poor peak (tailing 2.5, over 1.5). Overload, activity or co-elution may have moved the apex.','For the test','f95623d1bdca946abfd5c85a718f8e9ef93f97d1a35bad565e21debb0e7ff73f');
+INSERT INTO "decision" VALUES(7,'2026-12-20T02:45:18Z','a curator','exclude','measurement',3,'{"measurements": [3]}','Excluded value 3 (nerol at 1250.0, Lab A)','For the test','0e6b0f0b011ed1ff0ff84fe72e256e5bd45bbcc6a1c720ed02663651b7a70fbe');
+INSERT INTO "decision" VALUES(8,'2026-12-20T02:45:19Z','a curator','undo','decision',7,'{}','Undid decision 7: Excluded value 3 (nerol at 1250.0, Lab A)','For the test','28e21d079bd4fe5e8438176bd1e979ee8638513411783a75b0d5c0a90d05f2b8');
+INSERT INTO "decision" VALUES(9,'2026-12-20T02:45:19Z','a curator','undo','import',7,'{}','Undid import 7: trial.csv','For the test','bb468df49eba75708aa1ed9971fd4c14752c53b9fe327afc35a343e8898f492a');
+INSERT INTO "decision" VALUES(10,'2026-12-20T02:45:20Z','a curator','set','source',4,'{"private": true}','Set Lab D''s private to True','Described by a curator','2335bb43412537590630e8d446f7534e5f0330c1739d3563257e6f88619f1d2d');
+INSERT INTO "decision" VALUES(11,'2026-12-20T02:45:20Z','a curator','set','setting',NULL,'{"policy": {"centre": "median", "window": 8, "sd": null}}','Set the policy to median ± 8; it was weighted ± calibrated tolerance','For the test','24a5cd5de13891a2adbdeee9bbd216dcd01c9fa4836c54cafe7342f90bff6b34');
 CREATE TABLE flag (
 	id INTEGER NOT NULL,
 	"key" VARCHAR NOT NULL,
@@ -187,13 +187,13 @@ CREATE TABLE import (
 	withdrawn BOOLEAN NOT NULL,
 	CONSTRAINT pk_import PRIMARY KEY (id)
 );
-INSERT INTO "import" VALUES(1,'run.csv',NULL,'a5353f9459ac181417d033cb3ce9590fad2c133ac3e481f59da0fbcf244bbaac','table','run','{"source": "Lab A", "phase": "OurCol", "ladders": ["ladder.csv"]}','a curator','2026-12-20T02:16:01Z','0.1.0','35fd2fbb9ccd8f4e71daebad41b9d3ec3a72033cffcc31e589ab79e8058effe8',0);
-INSERT INTO "import" VALUES(2,'ladder.csv',NULL,'c0815d66bf2cbbefad206a9aca2d4647821246aa82a0c284665c98400528db42','table','ladder','{}','a curator','2026-12-20T02:16:01Z','0.1.0','84ba88cfe152be5c16db07fb32b08abfb972dfa4387681e8be373fe420327165',0);
-INSERT INTO "import" VALUES(3,'iso.csv',NULL,'d11333524a19a0a4eef44b63d628a02b832f6e288e9dc50ccecec2d7adb95cb1','table','run','{"source": "Lab A", "phase": "DB-1", "ladders": ["iso-ladder.csv"], "formula": "kovats", "dead_time": 1}','a curator','2026-12-20T02:16:03Z','0.1.0','7d770353852abdd22b3b0ad14cc7a9c3d98555fd518de0b2626fd1571d728bc8',0);
-INSERT INTO "import" VALUES(4,'iso-ladder.csv',NULL,'41c79095be3ce8cebc91f05293ea6ed83d7cebe9a4531f6ad6311b1e0178551e','table','ladder','{}','a curator','2026-12-20T02:16:03Z','0.1.0','825b26e182356cb1e8e31cd1d4a8d803dc0f2518cd58d35c3aadd7d34cf13076',0);
-INSERT INTO "import" VALUES(5,'values.csv',NULL,'07bd9bfd2dee1e79d6f4fa52ed06636277846f3078f8b404daa48e65c569a6d7','table','values','{}','a curator','2026-12-20T02:16:04Z','0.1.0','2bad0e796e917928349bc0ead2238cfa7f1d0aba18da855a8a66d4d9273b3ef7',0);
-INSERT INTO "import" VALUES(6,'library.msp',NULL,'2af9477af9236d70d92a14fbc0f0dcc9ef0f15a79365df9e167e5b480ef10743','MSP','values','{"source": "Lab B", "phase": "DB-5"}','a curator','2026-12-20T02:16:05Z','0.1.0','99ebd2927482185e8e9d2ee753e19ff958cc5b3c545639af9ea123a90172fe53',0);
-INSERT INTO "import" VALUES(7,'trial.csv',NULL,'74473dc54624dc80c8dc0fadf8001efe8fe93b6016cc6c1412e5cead0b623086','table','values','{}','a curator','2026-12-20T02:16:05Z','0.1.0','70f3735927f689246960dd9bfc0c82a4c3ed3cebce9fe29772c0fc3a682905b2',1);
+INSERT INTO "import" VALUES(1,'run.csv',NULL,'a5353f9459ac181417d033cb3ce9590fad2c133ac3e481f59da0fbcf244bbaac','table','run','{"source": "Lab A", "phase": "OurCol", "ladders": ["ladder.csv"]}','a curator','2026-12-20T02:45:14Z','0.1.0','67db3f0aed8a442b8651cbf2741d894f6b7b929a33e8c3201832722c086ac84b',0);
+INSERT INTO "import" VALUES(2,'ladder.csv',NULL,'c0815d66bf2cbbefad206a9aca2d4647821246aa82a0c284665c98400528db42','table','ladder','{}','a curator','2026-12-20T02:45:14Z','0.1.0','c702bb3e85677b8d883e6778d3338a2aa96d8a82c58ab32b0a2eb253e65c96db',0);
+INSERT INTO "import" VALUES(3,'iso.csv',NULL,'d11333524a19a0a4eef44b63d628a02b832f6e288e9dc50ccecec2d7adb95cb1','table','run','{"source": "Lab A", "phase": "DB-1", "ladders": ["iso-ladder.csv"], "formula": "kovats", "dead_time": 1}','a curator','2026-12-20T02:45:15Z','0.1.0','f88341cbc3bc1e6c5deacb511f3ec767c42b30228694bd14cf244ce9e888b814',0);
+INSERT INTO "import" VALUES(4,'iso-ladder.csv',NULL,'41c79095be3ce8cebc91f05293ea6ed83d7cebe9a4531f6ad6311b1e0178551e','table','ladder','{}','a curator','2026-12-20T02:45:15Z','0.1.0','5144ff2a5fd54ae8e45c163bfff6f7195cc640f997d0dace5ba5298bf7f59b0a',0);
+INSERT INTO "import" VALUES(5,'values.csv',NULL,'07bd9bfd2dee1e79d6f4fa52ed06636277846f3078f8b404daa48e65c569a6d7','table','values','{}','a curator','2026-12-20T02:45:15Z','0.1.0','d09ea7680f3c7e6f50de6489ae48d444c07724ad5f7400a9f658f0a1e6372809',0);
+INSERT INTO "import" VALUES(6,'library.msp',NULL,'2af9477af9236d70d92a14fbc0f0dcc9ef0f15a79365df9e167e5b480ef10743','MSP','values','{"source": "Lab B", "phase": "DB-5"}','a curator','2026-12-20T02:45:16Z','0.1.0','9163f00bc098d0fba4c59d360eaf86d3218d8bfa4ea061974492b8cfb6aca4ae',0);
+INSERT INTO "import" VALUES(7,'trial.csv',NULL,'74473dc54624dc80c8dc0fadf8001efe8fe93b6016cc6c1412e5cead0b623086','table','values','{}','a curator','2026-12-20T02:45:16Z','0.1.0','346115f4a77889aeb46a7cd68a9385ed33e302716c6657c957d27fbe4d6a46f5',1);
 CREATE TABLE label (
 	id INTEGER NOT NULL,
 	name VARCHAR NOT NULL,
@@ -419,11 +419,11 @@ CREATE TABLE setting (
 	CONSTRAINT pk_setting PRIMARY KEY ("key")
 );
 INSERT INTO "setting" VALUES('about','{"name": "Made-up library", "licence": "MIT"}');
-INSERT INTO "setting" VALUES('seal.import','"f1163725908a92d9c96de8b9b7ec900c455000d992fa097e80c957b320fc7087"');
+INSERT INTO "setting" VALUES('seal.import','"f09e8a80dd10227fae5938eae12b3004bc241523253c838dfe8c425b993c5f0"');
 INSERT INTO "setting" VALUES('last_flag','2');
 INSERT INTO "setting" VALUES('models','{}');
 INSERT INTO "setting" VALUES('consensus','"current"');
-INSERT INTO "setting" VALUES('seal.decision','"65c1276da1ffc20095b455e5d516ba8c122b18d0ef5d2a1f821b79d05d2f2cd3"');
+INSERT INTO "setting" VALUES('seal.decision','"4e5aa26ed1892dc232441f5c2fe7e84dfb9ad208a5fb32889f7c8065d8f5f4db"');
 INSERT INTO "setting" VALUES('policy','{"centre": "median", "window": 8, "sd": null}');
 CREATE TABLE source (
 	id INTEGER NOT NULL,
