@@ -78,23 +78,47 @@ class Db:
         return int(values["id"])
 
     def insert_rows(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        names = ", ".join(columns)
         if self.is_sqlite:
-            rows, marks = iter(rows), f"({', '.join('?' * len(columns))})"
-            while some := list(islice(rows, _ROWS_A_STATEMENT)):
-                # OR FAIL spares SQLite a journal for each statement; an error ends the whole transaction anyway.
-                sql = f"INSERT OR FAIL INTO {table} ({names}) VALUES {', '.join([marks] * len(some))}"
-                self.connection.execute(sql, list(chain.from_iterable(some)))
+            self._insert_flat(table, dict.fromkeys(columns, "?"), chain.from_iterable(rows))
             return
-        with self.connection.cursor().copy(f"COPY {table} ({names}) FROM STDIN") as copy:
+        with self.connection.cursor().copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN") as copy:
             for row in rows:
                 copy.write_row(row)
 
     def insert_frame(self, table: str, frame: "pd.DataFrame") -> None:
         """Add a frame's rows; NaN becomes NULL. Give integer columns an integer dtype (Int64 if some are missing)."""
         known = frame.dropna(axis="columns", how="all")
-        if len(frame):
+        if self.is_sqlite and len(known) > _CHUNK:
+            self._insert_many(table, known)
+        elif len(known):
             self.insert_rows(table, list(known.columns), _tuples(known))
+
+    def _insert_many(self, table: str, frame: "pd.DataFrame") -> None:
+        """A value that all rows share goes into the statement, and indexes are made afterwards if the table doubles."""
+        import numpy as np
+
+        marks = {}
+        for name, column in frame.items():
+            first = column.iloc[0]
+            shared = isinstance(_plain(first), int | str) and (np.asarray(column.array) == first).all()
+            marks[str(name)] = self.value("SELECT quote(:first)", first=first) if shared else "?"
+        sql = "SELECT name, sql FROM sqlite_master WHERE type = 'index' AND tbl_name = :table AND sql IS NOT NULL"
+        doubles = not self.value(f"SELECT 1 FROM {table} LIMIT 1 OFFSET :rows", rows=len(frame))
+        indexes = self.rows(sql, table=table) if doubles else []
+        for index in indexes:
+            self.connection.execute(f"DROP INDEX {index['name']}")
+        varying = frame[[name for name, mark in marks.items() if mark == "?"]]
+        self._insert_flat(table, marks, chain.from_iterable(_tuples(varying)))
+        for index in indexes:
+            self.connection.execute(index["sql"])
+
+    def _insert_flat(self, table: str, marks: dict[str, str], values: Iterator[Any]) -> None:
+        """`marks` has the SQL for each column, and `values` fill its question marks, row after row."""
+        row, width = f"({', '.join(marks.values())})", list(marks.values()).count("?")
+        while some := list(islice(values, _ROWS_A_STATEMENT * width)):
+            # OR FAIL spares SQLite a journal for each statement; an error ends the whole transaction anyway.
+            rows = ", ".join([row] * (len(some) // width))
+            self.connection.execute(f"INSERT OR FAIL INTO {table} ({', '.join(marks)}) VALUES {rows}", some)
 
     def update_frame(self, table: str, frame: "pd.DataFrame") -> None:
         """Set the frame's columns on the rows that its column `id` names."""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from rilib.store.db import Db
 
+_ITS_VALUES = "FROM measurement WHERE import_id = :id"
 # For each table: which rows belong to an import, and its columns that never change, as numbers and as text.
 _OBSERVED = {
     "import": ("id = :id", "id", "file_name sha256 format kind options imported_by imported_at"),
@@ -28,7 +29,11 @@ _OBSERVED = {
         "id ladder_id imported_ri imported_rt_min imported_dropped",
         "name",
     ),
-    "spectrum": ("measurement_id IN (SELECT id FROM measurement WHERE import_id = :id)", "measurement_id", "peaks"),
+    "spectrum": (
+        f"measurement_id BETWEEN (SELECT MIN(id) {_ITS_VALUES}) AND (SELECT MAX(id) {_ITS_VALUES})",
+        "measurement_id",
+        "peaks",
+    ),
 }
 
 

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
@@ -64,3 +65,18 @@ def test_users_text_stays_text_in_a_query(db):
     db.insert("source", name=name, kind="lab", private=False)
     sql = "SELECT name FROM source WHERE name IN :names AND name NOT IN :none AND name <> ':literal %'"
     assert db.column(sql, names=[name], none=[]) == [name]
+
+
+def test_a_bulk_load_stores_every_value_and_leaves_the_indexes_as_they_were(db, monkeypatch):
+    monkeypatch.setattr("rilib.store.db._CHUNK", 100)
+    awkward = "it's ? :id"
+    rows = [
+        {"id": n, "file_name": awkward, "path": None if n % 2 else "x", "sha256": str(n), "withdrawn": True}
+        | dict.fromkeys(["format", "kind", "options", "imported_at", "rilib_version"], "?")
+        for n in range(1, 252)
+    ]
+    listed = "SELECT sql FROM sqlite_master" if db.is_sqlite else "SELECT indexdef FROM pg_indexes"
+    before = set(db.column(listed))
+    db.insert_frame("import", pd.DataFrame(rows))
+    assert db.rows(f"SELECT {', '.join(rows[0])} FROM import ORDER BY id") == rows
+    assert set(db.column(listed)) == before
