@@ -193,7 +193,9 @@ def run():
 def site():
     shutil.rmtree("release", ignore_errors=True)
     process(RILIB, "publish", "release", "--db", large())
-    with subprocess.Popen([RILIB, "serve", "release", "--port", "0"], stderr=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        [RILIB, "serve", "release", "--port", "0"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as server:
         try:
             url = next(found[0] for line in server.stderr if (found := re.search(r"http://\S+/", line)))
             ThreadPoolExecutor(1).submit(server.stderr.read)
