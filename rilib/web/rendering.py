@@ -81,9 +81,9 @@ def label(field: str) -> str:
 def in_site_words(message: str) -> str:
     """Jobs advise in terms of options. Name the form's field instead, and leave out advice that has none."""
     worded = _FIELD_OPTION.sub(lambda found: f"“{label(found[1])}”", message.partition(" To define it, run:")[0])
-    first, *others = re.split(r"(?<=[.?])(?= [A-Z])", worded)
+    first, *others = re.split(r"(?<=[.?])(?= [A-Z]| `rilib list)", worded)
     others = [re.sub(r",? or(?: [^“]*)? --[a-z][^“]*$", ".", each) if "“" in each else each for each in others]
-    return first + "".join(sentence for sentence in others if not re.search(r" --[a-z]", sentence))
+    return first + "".join(sentence for sentence in others if not re.search(r" --[a-z]|`rilib list", sentence))
 
 
 def _index(value: float | None, beside: float = 0.0) -> str:

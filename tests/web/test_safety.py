@@ -66,7 +66,7 @@ def test_names_are_text_in_a_spreadsheet(ask, path):
         ("/search?ri=1030&phase=DB-5&window=-1", "0 or more"),
         ("/search?ri=1030&phase=DB-5&sort=colour", "Use one of: name"),
         ("/search?ri=1030&phase=DB-5&page=9", "the last is 1"),
-        ("/search?ri=1030&phase=DB-5&source=Lab+Z", "It has Lab"),
+        ("/search?ri=1030&phase=DB-5&source=Lab+Z", 'Did you mean "Lab'),
         ("/compound?page=x", "whole number"),
         ("/compound?q=" + "x" * 501, "too long"),
         ("/rilib/candidate?_sort=colour", "colour"),
