@@ -44,10 +44,24 @@ app = typer.Typer(
 )
 
 
-class _PlainHelp(TyperCommand):
-    """Help that shows `--window WINDOW`, not Python's types."""
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Once the peak tables have been named, `--ladder a b` means two ladders, not one and a further peak table."""
+        valued = {
+            name for each in self.params if isinstance(each, TyperOption) and not each.is_flag for name in each.opts
+        }
+        spelled: list[str] = []
+        peaks_named = False
+        for word in args:
+            if not word.startswith("-") and not (spelled and spelled[-1] in valued):
+                if peaks_named and spelled[-2:-1] == ["--ladder"]:
+                    spelled.append("--ladder")
+                peaks_named = True
+            spelled.append(word)
+        return super().parse_args(ctx, spelled)
 
     def get_params(self, ctx: Any) -> list[Any]:
+        """Help shows `--window WINDOW`, not Python's types."""
         parameters = super().get_params(ctx)
         for each in parameters:
             if isinstance(each, TyperOption) and each.metavar is None:
@@ -91,7 +105,7 @@ def command(
         run.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]
         run.__annotations__ = {each.name: each.annotation for each in signature}
         epilog = "\n\n".join(["Examples:", *examples])
-        under.command(name, help=inspect.getdoc(job), epilog=epilog, rich_help_panel=panel, cls=_PlainHelp)(run)
+        under.command(name, help=inspect.getdoc(job), epilog=epilog, rich_help_panel=panel, cls=_Command)(run)
         return job
 
     return register

@@ -130,3 +130,18 @@ def test_a_table_fits_a_narrow_terminal_and_says_what_it_leaves_out(capsys):
     printed = capsys.readouterr().out
     assert max(map(len, printed.splitlines())) <= 60
     assert "In every row: lab A" in printed and "1001.25" in printed and "value_11" in printed.split("widen")[0]
+
+
+@pytest.mark.parametrize(
+    ("words", "ri"),
+    [
+        ("p.csv --ladder before.csv after.csv", 1050),
+        ("p.csv --ladder before.csv --ladder after.csv", 1050),
+        ("--unit min --ladder before.csv p.csv", 1055),
+    ],
+)
+def test_files_after_the_ladder_option_are_ladders_once_the_peaks_are_named(rilib, write, words, ri):
+    write("p.csv", "compound,rt\nlinalool,7.1\n")
+    write("before.csv", LADDER)
+    write("after.csv", "carbon,rt\n10,6.2\n11,8.2\n12,9.7\n13,11.1\n")
+    assert [row["ri"] for row in rilib("calc", *words.split(), "--json").report["rows"]] == [pytest.approx(ri)]
