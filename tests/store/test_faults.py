@@ -219,10 +219,11 @@ def test_a_writer_that_has_waited_in_vain_says_that_the_library_is_busy(template
             Library(path).curate()
 
 
-def _as_a_plain_user(folder, results):
+def _as_a_plain_user(folder, writable, results):
     os.chdir(folder)
     library = Library("rilib.db")
-    library.search(1030, "DB-5")  # loads all that is needed while rilib's own files can still be read
+    library.search(1030, "DB-5")  # these two load all that is needed while Python's own files can still be read
+    Library(writable).curate()
     revisions = session.known_revisions()
     session.known_revisions = lambda: revisions
     if os.geteuid() == 0:  # permissions do not bind root
@@ -234,16 +235,17 @@ def _as_a_plain_user(folder, results):
         results.put(refusal.code)
 
 
-def test_a_read_only_file_can_be_searched_but_not_changed(write):
+def test_a_read_only_file_can_be_searched_but_not_changed(write, tmp_path):
     import tempfile
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         Library(folder / "rilib.db").import_values(write("v.csv", three_labs(limonene=1030)))
+        writable = shutil.copyfile(folder / "rilib.db", tmp_path / "writable.db")
         (folder / "rilib.db").chmod(0o444)
         folder.chmod(0o555)
         context = multiprocessing.get_context("forkserver")
-        process = context.Process(target=_as_a_plain_user, args=(folder, results := context.Queue()))
+        process = context.Process(target=_as_a_plain_user, args=(folder, writable, results := context.Queue()))
         process.start()
         assert [results.get(timeout=60), results.get(timeout=60)] == [["limonene"], "read_only"]
         process.join()
