@@ -7,6 +7,7 @@ from pathlib import Path
 from rilib.files import PathLike, shipped, whole
 from rilib.library import Library
 from rilib.report import Report
+from rilib.store.location import FILE_NAME
 
 
 def demo(folder: PathLike = "rilib-demo") -> Report:
@@ -22,7 +23,7 @@ def demo(folder: PathLike = "rilib-demo") -> Report:
             copy_function=shutil.copyfile,
         )
         shutil.copytree(shipped("imports") / "templates", scratch / "templates", copy_function=shutil.copyfile)
-    library = Library(target / "rilib.db")
+    library = Library(target / FILE_NAME)
     imported = library.import_manifest(target / "manifest.toml")
     sample = target / "simulated" / "sample"
     oil = library.annotate(sample / "oil.csv", "HP-5MS", ladder=sample / "ladder.csv", source="Lab A", top=1)

@@ -1,10 +1,10 @@
 """Keeping the consensus current after a change, and telling what the change moved."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import pandas as pd
 
-from rilib.curation.curate import curate, refresh
+from rilib.curation.curate import refresh
 from rilib.curation.replay import replay
 from rilib.errors import Finding
 from rilib.report import Report, rows_of
@@ -69,8 +69,8 @@ def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -
     return _unless_dry(report, dry_run)
 
 
-def _refit(db: Db, analytes: Iterable[int], report: Report) -> None:
-    fitted = curate(db) if settings.consensus_state(db) == "stale" else refresh(db, sorted(analytes))
+def _refit(db: Db, analytes: set[int], report: Report) -> None:
+    fitted = refresh(db, analytes)
     report.summary |= {key: fitted.summary[key] for key in ("analytes", "open_flags")}
     report.findings += fitted.findings
 

@@ -24,8 +24,7 @@ def import_manifest(db: Db, path: Path, *, skip_bad: bool = False) -> Report:
     manifest, lines = entries.read_manifest(path)
     if not manifest.model_fields_set:
         raise InputError("It is empty. `rilib demo` leaves a template in its folder templates.", file=path.name)
-    if about := manifest.library.model_dump(exclude_none=True):
-        settings.put(db, "about", settings.get(db, "about", {}) | about)
+    settings.update(db, "about", manifest.library.model_dump(exclude_none=True))
     whole = Report()
     for tables in (_DESCRIPTIONS, _DATA):
         faults: list[Finding] = []

@@ -105,7 +105,7 @@ def _note_repeats(db: Db, intake: Intake, measurements: pd.DataFrame) -> None:
         ):
             message = (
                 f"{count:,} of its values are exactly those of import {import_id}, from the same source. "
-                "If this is the "
-                f"same table saved again, they now count twice: `rilib undo --import {import_id} --reason ...`."
+                "If this is the same table saved again, they now count twice: "
+                f"`rilib undo --import {import_id} --reason ...`."
             )
             intake.note("warning", "repeated_values", message)

@@ -1,7 +1,7 @@
 """An open transaction, and the same few ways to use it on SQLite and PostgreSQL.
 
-This goes straight to the driver: importing SQLAlchemy alone would double the time of a search, and bulk rows are
-several times faster without it. Parameters are written `:name`; `IN :name` and `NOT IN :name` take a list.
+This goes straight to the driver: importing SQLAlchemy alone would double the time of a search.
+Parameters are written `:name`; `IN :name` and `NOT IN :name` take a list.
 """
 
 import json

@@ -31,6 +31,12 @@ def put(db: Db, key: str, value: Any) -> None:
     )
 
 
+def update(db: Db, key: str, changes: dict[str, Any]) -> None:
+    """Change some entries of a setting that is a dict, and keep the others."""
+    if changes:
+        put(db, key, get(db, key, {}) | changes)
+
+
 def consensus_state(db: Db) -> str:
     """current, partial or stale."""
     return str(get(db, "consensus", "current"))

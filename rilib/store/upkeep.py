@@ -9,15 +9,14 @@ from rilib.files import whole
 from rilib.report import Report
 from rilib.store import session, settings
 from rilib.store.db import Db
-from rilib.store.location import Location
+from rilib.store.location import FILE_NAME, Location
 
 
 def init(location: Location, user: str, **about: str | None) -> Report:
     """Make an empty library. One that is there keeps its content; only what is said about it changes."""
     existed = session.revision_of(location) is not None
     with session.creating(location, user=user) as db:
-        if given := {key: value for key, value in about.items() if value}:
-            settings.put(db, "about", settings.get(db, "about", {}) | given)
+        settings.update(db, "about", {key: value for key, value in about.items() if value})
         summary = {"library": str(location), "created": not existed} | settings.get(db, "about", {})
     note = Finding("info", "exists", "This library exists already; its content was left as it is.", str(location))
     return Report(summary, findings=[note] if existed else [])
@@ -40,7 +39,7 @@ def upgrade(location: Location) -> Report:
 
 def backup(location: Location, file: Path | None, label: str = "backup") -> Report:
     """One consistent state as a SQLite file, even while others write."""
-    beside = location.path or Path("rilib.db")
+    beside = location.path or Path(FILE_NAME)
     file = file or beside.with_name(f"{beside.stem}-{label}-{datetime.now():%Y%m%d-%H%M%S}.db")
     report = copy(location, Location(file))
     return Report({"library": str(location), "backup": str(file)}, report.rows)

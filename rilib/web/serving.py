@@ -28,7 +28,7 @@ from rilib.files import PathLike
 from rilib.publishing.metadata import datasette_metadata
 from rilib.report import Report
 from rilib.store import session, settings, upkeep
-from rilib.store.location import Location
+from rilib.store.location import FILE_NAME, Location
 from rilib.web import plugin
 from rilib.web.visit import DATABASE
 
@@ -97,7 +97,7 @@ class _ReadOnly(Database):  # type: ignore[misc]
 
 
 def _release(folder: Path) -> tuple[Path, dict[str, Any]]:
-    file = folder / "rilib.db"
+    file = folder / FILE_NAME
     if not file.is_file():
         remedy = "Make one with `rilib publish`, or preview a working library with `rilib serve --db FILE`."
         raise InputError(f"This is not the folder of a release. {remedy}", code="not_a_release", file=str(folder))
@@ -118,7 +118,7 @@ def _preview(location: Location, stack: ExitStack) -> tuple[Path, dict[str, Any]
         metadata = datasette_metadata(db)
     if location.path:
         return location.path, metadata
-    snapshot = Path(stack.enter_context(TemporaryDirectory(prefix="rilib-")), "rilib.db")
+    snapshot = Path(stack.enter_context(TemporaryDirectory(prefix="rilib-")), FILE_NAME)
     upkeep.copy(location, Location(snapshot))
     return snapshot, metadata | {"plugins": {"rilib": {"snapshot": True}}}
 
