@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from rilib.errors import InputError
 from rilib.library import Library
+from rilib.model.errors import InputError
 from rilib.stats.tolerance import GROSS
 
 PHASE, FOLDS = "DB-5", 5

@@ -6,17 +6,17 @@ The names in `__all__` are the public API; the modules below are not.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from rilib.errors import Finding, InputError, NotFoundError, RilibError, StoreError
 from rilib.example import demo
 from rilib.library import Library
-from rilib.options import IndexOptions, ReadOptions, Selection
-from rilib.report import Report
+from rilib.model.errors import Finding, InputError, NotFoundError, RilibError, StoreError
+from rilib.model.options import IndexOptions, ReadOptions, Selection
+from rilib.model.report import Report
 from rilib.version import __version__
 
 if TYPE_CHECKING:
-    from rilib.importing.calc import calc
-    from rilib.importing.inspection import inspect
-    from rilib.importing.ladder_report import ladder
+    from rilib.indexing.calc import calc
+    from rilib.indexing.inspect import inspect
+    from rilib.indexing.ladders.report import ladder
     from rilib.web.serving import serve
 
 __all__ = [
@@ -40,9 +40,9 @@ __all__ = [
 
 # These need pandas or Datasette, so they are loaded at their first use.
 _LATER = {
-    "calc": "importing.calc",
-    "inspect": "importing.inspection",
-    "ladder": "importing.ladder_report",
+    "calc": "indexing.calc",
+    "inspect": "indexing.inspect",
+    "ladder": "indexing.ladders.report",
     "serve": "web.serving",
 }
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rilib.files import PathLike, shipped, whole
 from rilib.library import Library
-from rilib.report import Report
+from rilib.model.report import Report
 from rilib.store.location import FILE_NAME
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from rilib.errors import StoreError
+from rilib.model.errors import StoreError
 
 PathLike = str | os.PathLike[str]
 Files = PathLike | Sequence[PathLike]

@@ -11,8 +11,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from rilib.files import Files, PathLike, paths
-from rilib.options import DETECT, USUAL, IndexOptions, ReadOptions, Records, Regime, Selection, SourceKind
-from rilib.report import Report
+from rilib.model.options import DETECT, USUAL, IndexOptions, ReadOptions, Records, Regime, Selection, SourceKind
+from rilib.model.report import Report
 from rilib.store import inventory, session, upkeep
 from rilib.store.db import Db
 from rilib.store.location import Location
@@ -57,7 +57,7 @@ class Library:
         index: IndexOptions = USUAL,
     ) -> Report:
         """Import peak tables of standard runs, indexed with their ladders."""
-        from rilib.curation.settle import after_import
+        from rilib.curation.after_change import after_import
         from rilib.importing.runs import import_run
 
         with self._writing(create=True, dry_run=dry_run) as db:
@@ -91,7 +91,7 @@ class Library:
         read: ReadOptions = DETECT,
     ) -> Report:
         """Import ready-made RIs from tables and libraries. The options stand in where a row does not say."""
-        from rilib.curation.settle import after_import
+        from rilib.curation.after_change import after_import
         from rilib.importing.values import import_values
 
         with self._writing(create=True, dry_run=dry_run) as db:
@@ -112,7 +112,7 @@ class Library:
         self, file: PathLike, *, skip_bad: bool = False, curate: bool = True, dry_run: bool = False
     ) -> Report:
         """Import the phases, sources, methods, runs and values that a TOML manifest describes."""
-        from rilib.curation.settle import after_import
+        from rilib.curation.after_change import after_import
         from rilib.importing.manifest import import_manifest
 
         with self._writing(create=True, dry_run=dry_run) as db:
@@ -155,7 +155,7 @@ class Library:
         reason: str = "Described by a curator",
     ) -> Report:
         """A source, after any changes given."""
-        from rilib.curation.settle import after_import
+        from rilib.curation.after_change import after_import
         from rilib.importing.describe import source
 
         with self._writing() as db:
@@ -174,7 +174,7 @@ class Library:
         read: ReadOptions = DETECT,
     ) -> Report:
         """Score a table's values against the library, storing nothing; a row per input row."""
-        from rilib.curation.check import check
+        from rilib.identify.check import check
 
         with self._reading() as db:
             return check(db, file, source=source, phase=phase, scale=scale, regime=regime, align=align, read=read)
@@ -196,14 +196,14 @@ class Library:
         limit: int | None = None,
     ) -> Report:
         """The open flags, the worst first; with `accepted`, those too."""
-        from rilib.curation.flags import flags
+        from rilib.curation.flags.listing import flags
 
         with self._reading() as db:
             return flags(db, rule=rule, source=source, phase=phase, accepted=accepted, limit=limit)
 
     def validate(self, *, phase: str | None = None, folds: int = 5, seed: int = 0) -> Report:
         """Cross-validate the tolerances by source and by batch, beside the usual rules."""
-        from rilib.curation.validate import validate
+        from rilib.studies.validate import validate
 
         with self._reading() as db:
             return validate(db, phase=phase, folds=folds, seed=seed)
@@ -225,34 +225,34 @@ class Library:
 
     def duplicates(self) -> Report:
         """Propose compounds to merge, from their names, structures and RIs."""
-        from rilib.curation.duplicates import duplicates
+        from rilib.compounds.duplicates import duplicates
 
         with self._reading() as db:
             return duplicates(db)
 
     def review(self, flag: int) -> Report:
         """One flag, with the values that it is about and those around them."""
-        from rilib.curation.review import review
+        from rilib.curation.flags.review import review
 
         with self._reading() as db:
             return review(db, flag)
 
     def exclude(self, which: Selection, *, reason: str, dry_run: bool = False) -> Report:
         """Keep values out of the consensus. Here and below, the rows are the consensus values that moved."""
-        from rilib.curation.decide import exclude
+        from rilib.curation.decisions.decide import exclude
 
         return self._decide(lambda db: exclude(db, which, reason), dry_run)
 
     def accept(self, flags: Sequence[int], *, reason: str) -> Report:
         """Close flags and keep their values."""
-        from rilib.curation.decide import accept
+        from rilib.curation.decisions.decide import accept
 
         with self._writing() as db:
             return accept(db, flags, reason)
 
     def merge(self, compound: str, into: str, *, reason: str, dry_run: bool = False) -> Report:
         """Make two compounds one, under the second's name."""
-        from rilib.curation.decide import merge
+        from rilib.curation.decisions.decide import merge
 
         return self._decide(lambda db: merge(db, compound, into, reason), dry_run)
 
@@ -271,7 +271,7 @@ class Library:
         dry_run: bool = False,
     ) -> Report:
         """Drop, move or renumber a marker in some ladders, and recompute every RI that rests on them."""
-        from rilib.curation.correct import correct_marker
+        from rilib.curation.decisions.correct import correct_marker
 
         return self._decide(
             lambda db: correct_marker(
@@ -300,13 +300,13 @@ class Library:
         dry_run: bool = False,
     ) -> Report:
         """Give values the right identity."""
-        from rilib.curation.correct import correct_name
+        from rilib.curation.decisions.correct import correct_name
 
         return self._decide(lambda db: correct_name(db, which, to, reason, cas=cas, smiles=smiles), dry_run)
 
     def correct_phase(self, which: Selection, to: str, *, reason: str, dry_run: bool = False) -> Report:
         """Move values to the phase that they were really measured on."""
-        from rilib.curation.correct import correct_phase
+        from rilib.curation.decisions.correct import correct_phase
 
         return self._decide(lambda db: correct_phase(db, which, to, reason), dry_run)
 
@@ -314,19 +314,19 @@ class Library:
         self, decision: int | None = None, *, import_id: int | None = None, reason: str, dry_run: bool = False
     ) -> Report:
         """Take back a decision or a whole import."""
-        from rilib.curation.decide import undo
+        from rilib.curation.decisions.decide import undo
 
         return self._decide(lambda db: undo(db, decision, import_id, reason), dry_run)
 
     def log(self) -> Report:
         """Every import and decision, oldest first."""
-        from rilib.curation.decide import log
+        from rilib.curation.decisions.decide import log
 
         with self._reading() as db:
             return log(db)
 
     def _decide(self, decide: Callable[[Db], Report], dry_run: bool) -> Report:
-        from rilib.curation.settle import deciding
+        from rilib.curation.after_change import deciding
 
         with self._writing(dry_run=dry_run) as db:
             return deciding(db, decide, dry_run=dry_run)
@@ -346,7 +346,7 @@ class Library:
         report: PathLike | None = None,
     ) -> Report:
         """Compare the sources by ISO 5725-2 and ISO 13528; a row by analyte, source or result."""
-        from rilib.curation.interlab import interlab
+        from rilib.studies.interlab import interlab
 
         with self._reading() as db:
             return interlab(
@@ -376,7 +376,7 @@ class Library:
         report: PathLike | None = None,
     ) -> Report:
         """Follow marker times and control compounds over time, against the lab's limits."""
-        from rilib.identify.qc import qc
+        from rilib.studies.qc.qc import qc
 
         with self._reading() as db:
             return qc(
@@ -411,7 +411,7 @@ class Library:
         read: ReadOptions = DETECT,
     ) -> Report:
         """Predict the library on another method or source; or, by a run with `both` series, on the alkane scale."""
-        from rilib.identify.transfer import transfer
+        from rilib.studies.transfer.transfer import transfer
 
         with self._reading() as db:
             return transfer(
@@ -476,7 +476,7 @@ class Library:
         index: IndexOptions = USUAL,
     ) -> Report:
         """Estimate RIs from a few known peaks, looking up those that state no RI. With a ladder, use `rilib.calc`."""
-        from rilib.importing.library_anchors import calc_with_library
+        from rilib.indexing.calc_with_library import calc_with_library
 
         with self._reading() as db:
             return calc_with_library(db, peaks, anchors, phase, regime, degree, plot, read, index)
@@ -499,7 +499,7 @@ class Library:
         index: IndexOptions = USUAL,
     ) -> Report:
         """Ranked candidates for every peak; a peak that has none keeps a row with the reason."""
-        from rilib.identify.annotate import annotate
+        from rilib.identify.annotate.annotate import annotate
 
         with self._reading() as db:
             return annotate(
@@ -537,7 +537,7 @@ class Library:
         index: IndexOptions = USUAL,
     ) -> Report:
         """A verdict on every spectral hit, by its RI. `tolerance` is in index units, or text such as "10%"."""
-        from rilib.identify.filter import filter_hits
+        from rilib.identify.filter.filter import filter_hits
 
         with self._reading() as db:
             return filter_hits(
@@ -572,7 +572,7 @@ class Library:
         ladder: int | None = None,
     ) -> Report:
         """Write the consensus or the measurements; or the RIs `into` a copy of an MSP file; or a stored `ladder`."""
-        from rilib.publishing.export import export
+        from rilib.publishing.export.export import export
 
         with self._reading() as db:
             return export(
@@ -591,13 +591,13 @@ class Library:
 
     def publish(self, folder: PathLike, *, version: str | None = None) -> Report:
         """Write a release into a new folder, without what is private. The version is today's date unless given."""
-        from rilib.publishing.release import publish
+        from rilib.publishing.release.publish import publish
 
         return publish(self._location, Path(folder), version)
 
     def diff(self, before: PathLike, after: PathLike | None = None) -> Report:
         """What differs, and why, from one release or library to another; by default to this one."""
-        from rilib.publishing.diff import diff
+        from rilib.publishing.diff.diff import diff
 
         return diff(Location.of(before), Location.of(after) if after else self._location)
 

@@ -15,11 +15,11 @@ from sqlalchemy import Column
 from sqlalchemy.dialects import sqlite
 from sqlalchemy.schema import CreateIndex, CreateTable
 
-from rilib.chemistry.phases import phase_key
+from rilib.chemistry.phases.catalogue import phase_key
 from rilib.chemistry.shipped import shipped_rows
-from rilib.publishing.views import VIEWS
 from rilib.store.tables import metadata
 from rilib.store.tables.base import Table
+from rilib.store.views import VIEWS
 
 MODELS = {str(model.__tablename__): model for model in Table.__subclasses__()}
 UNITS = {"_ml_min": "mL/min", "_min": "min", "_s": "s", "_m": "m", "_mm": "mm", "_um": "um", "exact_mass": "Da"}
@@ -132,7 +132,7 @@ def datasette() -> dict[str, Any]:
 def search_sql() -> str:
     """Stock Datasette cannot call rilib, so the query carries the shipped trade names with it."""
     spellings = defaultdict(set)
-    for row in (*shipped_rows("families.csv"), *shipped_rows("phases.csv")):
+    for row in (*shipped_rows("phases/families.csv"), *shipped_rows("phases/phases.csv")):
         for text in filter(None, [row.get("name", row["family"]), *row["spellings"].split("|")]):
             spellings[row["family"]].add(phase_key(text).replace(".", "").replace(" ", ""))
     shipped = ",\n".join(f"  ('{family}', '|{'|'.join(sorted(keys))}|')" for family, keys in spellings.items())

@@ -1,3 +1,4 @@
+import itertools
 import json
 import os
 import tempfile
@@ -85,6 +86,19 @@ def where(request, tmp_path):
 @pytest.fixture
 def library(where):
     return Library(where, user="a curator")
+
+
+@pytest.fixture
+def loaded(tmp_path, write):
+    """loaded(table, ...) imports the tables into a new SQLite library, and returns that."""
+    numbers = itertools.count()
+
+    def loaded(*tables, **options):
+        library = Library(tmp_path / f"loaded-{next(numbers)}.db", user="a curator")
+        library.import_values([write(f"values-{next(numbers)}.csv", table) for table in tables], **options)
+        return library
+
+    return loaded
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from typer import Argument, Option
 from rilib.cli.command import ANALYSTS, command
 from rilib.cli.options import Ladders, OvenRegime, OwnSource, Phase, Plot, Window
 from rilib.library import Library
-from rilib.options import IndexOptions, ReadOptions
-from rilib.report import Report
+from rilib.model.options import IndexOptions, ReadOptions
+from rilib.model.report import Report
 
 _SHOWN = "run peak rt_min ri correction rank name library_ri delta window confidence score hit reason"
 

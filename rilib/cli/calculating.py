@@ -8,8 +8,8 @@ from typer import Argument, Option
 from rilib.cli.command import ANALYSTS, command
 from rilib.cli.options import Ladders, OvenRegime, Plot
 from rilib.library import Library
-from rilib.options import IndexOptions, ReadOptions
-from rilib.report import Report
+from rilib.model.options import IndexOptions, ReadOptions
+from rilib.model.report import Report
 
 
 @command(
@@ -43,7 +43,7 @@ def calc(
         return library.calc(
             peaks, anchors=anchors, phase=phase, regime=regime, degree=degree, plot=plot, read=read, index=index
         )
-    from rilib.importing import calc
+    from rilib.indexing import calc
 
     return calc.calc(peaks, ladder=ladder or (), anchors=anchors, degree=degree, plot=plot, read=read, index=index)
 
@@ -72,7 +72,7 @@ def ladder(
     plot: Plot = None,
 ) -> Report:
     """Read a ladder and check its markers."""
-    from rilib.importing.ladder_report import ladder
+    from rilib.indexing.ladders.report import ladder
 
     return ladder(files, lookup_table=lookup_table, format=format, output=output, plot=plot, read=read, index=index)
 
@@ -85,6 +85,6 @@ def ladder(
 )
 def inspect(file: Annotated[Path, Argument(help="Any file that rilib reads.")], read: ReadOptions) -> Report:
     """Show how a file is read: its format, encoding, columns and time unit, and its rows."""
-    from rilib.importing.inspection import inspect
+    from rilib.indexing.inspect import inspect
 
     return inspect(file, read=read)

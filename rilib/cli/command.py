@@ -20,9 +20,9 @@ from typer.core import TyperCommand, TyperOption
 
 from rilib.cli import display
 from rilib.cli.options import GROUPS, reporting
-from rilib.errors import InputError, RilibError
 from rilib.formats.output import table_suffix, write_table
-from rilib.report import Report
+from rilib.model.errors import InputError, RilibError
+from rilib.model.report import Report
 
 START = "Getting started"
 ANALYSTS = "Analysts: from peaks to compounds"

@@ -9,8 +9,8 @@ from rilib.cli import reviewing
 from rilib.cli.command import REVIEWING, app, command
 from rilib.cli.options import DryRun, Method, Reason, Source
 from rilib.library import Library
-from rilib.options import Selection
-from rilib.report import Report
+from rilib.model.options import Selection
+from rilib.model.report import Report
 
 MOVED = ["name", "phase_family", "ri_before", "ri", "moved", "tolerance_before", "tolerance", "n_before", "n"]
 _EVIDENCE = [

@@ -13,9 +13,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from rilib.errors import Finding
+from rilib.model.errors import Finding
+from rilib.model.report import Report, Row
 from rilib.progress import listener
-from rilib.report import Report, Row
 
 Columns = Sequence[str] | Mapping[str, Sequence[str]]  # of the table; or of "rows" and of tables in the summary
 

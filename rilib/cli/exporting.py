@@ -8,7 +8,7 @@ from typer import Argument, BadParameter, Option
 from rilib.cli.command import PUBLISHERS, command
 from rilib.cli.options import AnyRegime, AnyScale, MaybePhase, MinSources
 from rilib.library import Library
-from rilib.report import Report
+from rilib.model.report import Report
 
 _FORMATS = (
     "csv, tsv, xlsx, sdf, msp, msp-nist, msp-msdial, msp-mzmine, msp-matchms, msl or gnps; for a ladder, amdis, msdial "

@@ -7,8 +7,8 @@ from typer import Argument, BadParameter, Option
 
 from rilib.cli.command import KEEPERS, command
 from rilib.library import Library
-from rilib.options import Records
-from rilib.report import Report
+from rilib.model.options import Records
+from rilib.model.report import Report
 
 
 @command("init", KEEPERS, examples=['rilib init --name "Flavour lab RI library" --licence "CC BY 4.0"'])

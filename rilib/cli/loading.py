@@ -9,8 +9,8 @@ from typer import Argument, Option
 from rilib.cli.command import IMPORTING, app, command
 from rilib.cli.options import DryRun, Ladders, MaybePhase, Method, OvenRegime, Scale, Source
 from rilib.library import Library
-from rilib.options import IndexOptions, ReadOptions, SourceKind
-from rilib.report import Report
+from rilib.model.options import IndexOptions, ReadOptions, SourceKind
+from rilib.model.report import Report
 
 SkipBad = Annotated[
     bool, Option("--skip-bad", help="Import the good rows and report the bad ones, instead of refusing.")

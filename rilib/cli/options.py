@@ -8,7 +8,17 @@ import typer
 from typer import Option
 
 from rilib.library import Library
-from rilib.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, Selection, Unit, scale_name
+from rilib.model.options import (
+    DateOrder,
+    Decimal,
+    Formula,
+    IndexOptions,
+    ReadOptions,
+    Regime,
+    Selection,
+    Unit,
+    scale_name,
+)
 
 _READING = "Reading files"
 _INDEXING = "Ladders and indices"

@@ -8,10 +8,10 @@ import typer
 
 from rilib import progress
 from rilib.cli import display
-from rilib.errors import RilibError
 from rilib.library import Library
-from rilib.options import Selection
-from rilib.report import Report
+from rilib.model.errors import RilibError
+from rilib.model.options import Selection
+from rilib.model.report import Report
 
 _CHOICES = {"e": "excluded", "a": "accepted", "n": "renamed", "p": "moved", "s": "skipped", "q": "quit"}
 _QUESTION = "(e)xclude, (a)ccept, correct the (n)ame or (p)hase, (s)kip, (q)uit"

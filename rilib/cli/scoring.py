@@ -8,8 +8,8 @@ from typer import Argument, Option
 from rilib.cli.command import IMPORTING, REVIEWING, command
 from rilib.cli.options import MaybePhase, OvenRegime, Scale, Source
 from rilib.library import Library
-from rilib.options import ReadOptions
-from rilib.report import Report
+from rilib.model.options import ReadOptions
+from rilib.model.report import Report
 
 
 @command(

@@ -7,7 +7,7 @@ from typer import Argument, Option
 from rilib.cli.command import ANALYSTS, command
 from rilib.cli.options import MinSources, OvenRegime, OwnSource, Scale, Window
 from rilib.library import Library
-from rilib.report import Report
+from rilib.model.report import Report
 
 CANDIDATES = [
     "name",

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from rilib.cli.command import PUBLISHERS, command
 from rilib.cli.options import Db
-from rilib.report import Report
+from rilib.model.report import Report
 
 
 @command(

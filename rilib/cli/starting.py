@@ -8,7 +8,7 @@ from typer import Argument
 from rilib import example
 from rilib.cli.command import START, command
 from rilib.cli.searching import CANDIDATES
-from rilib.report import Report
+from rilib.model.report import Report
 
 _SHOWN = {
     "open_flags": ["flag_id", "rule", "message"],

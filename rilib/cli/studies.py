@@ -8,11 +8,11 @@ from typer import Argument, Option
 
 from rilib.cli.command import ANALYSTS, REVIEWING, command
 from rilib.cli.options import AnyRegime, AnyScale, MaybePhase, Method, MinSources, Plot, Source
-from rilib.errors import InputError
 from rilib.formats.output import table_suffix
 from rilib.library import Library
-from rilib.options import ReadOptions
-from rilib.report import Report
+from rilib.model.errors import InputError
+from rilib.model.options import ReadOptions
+from rilib.model.report import Report
 
 _PAGES = (".html", ".htm")
 _SCORES = """

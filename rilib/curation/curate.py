@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping
 
 from rilib import progress
-from rilib.curation import derived
-from rilib.curation.flagging import reflag
-from rilib.curation.pools import Pool, read_pools, source_kinds
-from rilib.report import Report, Row
+from rilib.curation.consensus import writing
+from rilib.curation.consensus.pools import Pool, read_pools, source_kinds
+from rilib.curation.flags.raising import reflag
+from rilib.model.report import Report, Row
 from rilib.stats.model import Fit, Model, fit
 from rilib.stats.summary import Policy
 from rilib.store import settings
@@ -53,7 +53,7 @@ def _refit(
         progress.step(f"Fitting the consensus on {pool.phase_family}")
         fits.append((pool, fit(pool.values, kinds, models.get(str(pool)))))
     progress.step("Storing the consensus")
-    derived.rewrite(db, fits, stored_policy(db), analytes)
+    writing.rewrite(db, fits, stored_policy(db), analytes)
     progress.step("Looking for values to flag")
     reflag(db, fits, analytes)
     return fits

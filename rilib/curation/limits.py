@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from rilib.errors import InputError
-from rilib.report import Report
+from rilib.model.errors import InputError
+from rilib.model.report import Report
 from rilib.store import decisions, settings
 from rilib.store.db import Db
 

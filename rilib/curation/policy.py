@@ -5,9 +5,9 @@ from dataclasses import asdict
 from typing import cast
 
 from rilib.curation.curate import curate, stored_policy
-from rilib.errors import InputError
-from rilib.options import require_choice
-from rilib.report import Report
+from rilib.model.errors import InputError
+from rilib.model.options import require_choice
+from rilib.model.report import Report
 from rilib.stats.summary import Centre, Policy
 from rilib.store import decisions, settings
 from rilib.store.db import Db

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import reduce
 
 from rilib import progress
-from rilib.curation import replay
-from rilib.errors import Finding, RilibError
-from rilib.importing.storing import analytes_of
-from rilib.report import Report, rows_of
+from rilib.curation.decisions import replay
+from rilib.importing.writing import analytes_of
+from rilib.model.errors import Finding, RilibError
+from rilib.model.report import Report, rows_of
 from rilib.store import decisions, settings
 from rilib.store.db import Db
 from rilib.store.digests import import_digest

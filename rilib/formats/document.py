@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from rilib.errors import Finding, InputError, Severity
+from rilib.model.errors import Finding, InputError, Severity
 
 _HEAD_CHARACTERS = 300_000
 _HEAD_LINES = 200

@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
-from rilib.errors import Finding
 from rilib.formats.cells import dates, headers, quantities, spectra, words
 from rilib.formats.cells.numbers import Mask, Numbers
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading
-from rilib.options import ReadOptions, Unit
+from rilib.model.errors import Finding
+from rilib.model.options import ReadOptions, Unit
 from rilib.retention.scales import SERIES
 
 _SCALES = {"kovats": "alkane", "alkanes": "alkane", "nalkane": "alkane", "nalkanes": "alkane", "fames": "fame"}

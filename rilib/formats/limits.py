@@ -1,6 +1,6 @@
 """How large an input may be. Each limit is far above real use; past it, a file is refused before it is parsed."""
 
-from rilib.errors import InputError
+from rilib.model.errors import InputError
 
 FILE_BYTES = 1_000_000_000
 UNPACKED_BYTES = 500_000_000

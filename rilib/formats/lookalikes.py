@@ -2,7 +2,7 @@
 
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _REFUSALS = {
     r"^\W*LowerLimit\W+UpperLimit\W+RIstandard": (

@@ -9,9 +9,9 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from rilib.errors import InputError
 from rilib.files import PathLike, whole
-from rilib.report import Row
+from rilib.model.errors import InputError
+from rilib.model.report import Row
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _SHEET_ROWS = 1_048_575

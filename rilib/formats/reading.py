@@ -6,8 +6,8 @@ from typing import Literal
 
 import pandas as pd
 
-from rilib.errors import Finding
-from rilib.options import Unit
+from rilib.model.errors import Finding
+from rilib.model.options import Unit
 
 Kind = Literal["ladder", "peaks", "values"]
 

@@ -1,1 +1,1 @@
-"""The analysts' jobs: which compound fits, and is the instrument sound."""
+"""The analysts' jobs: which compound fits."""

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from rilib import progress
-from rilib.chemistry.cas import parse_cas
-from rilib.chemistry.dictionary import look_up
-from rilib.chemistry.names import read_name
-from rilib.importing.labels import distinct
-from rilib.importing.matching import match_rows
+from rilib.chemistry.names.reading import read_name
+from rilib.chemistry.structures.cas import parse_cas
+from rilib.chemistry.structures.dictionary import look_up
+from rilib.compounds.labels import distinct
+from rilib.compounds.matching import match_rows
 from rilib.retention.series import alkane_carbons, alkane_name
 from rilib.store.candidates import Shelf
 from rilib.store.db import Db

@@ -8,13 +8,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from rilib.chemistry.phases import find_phase
-from rilib.errors import Finding, InputError
+from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
-from rilib.importing.indexing import Indexed, IndexedRun, index_runs
-from rilib.importing.injections import injections
-from rilib.importing.peak_table import bad_rows
-from rilib.options import IndexOptions, Regime
+from rilib.indexing.index_runs import Indexed, IndexedRun, index_runs
+from rilib.indexing.injections import injections
+from rilib.indexing.peak_table import bad_rows
+from rilib.model.errors import Finding, InputError
+from rilib.model.options import IndexOptions, Regime
 from rilib.retention.calibration import Calibration
 from rilib.store import candidates, settings
 from rilib.store.candidates import Shelf

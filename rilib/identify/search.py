@@ -5,10 +5,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 
-from rilib.chemistry.derivatives import derivative_of
-from rilib.errors import Finding, InputError
-from rilib.options import Regime
-from rilib.report import Report, Row
+from rilib.chemistry.names.derivatives import derivative_of
+from rilib.model.errors import Finding, InputError
+from rilib.model.options import Regime
+from rilib.model.report import Report, Row
 from rilib.store import candidates, settings
 from rilib.store.candidates import Shelf
 from rilib.store.db import Db

@@ -1,7 +1,7 @@
 """`show` and `separate`: what the library knows of one compound, and where two part best."""
 
-from rilib.errors import Finding, InputError
-from rilib.report import Report, Row
+from rilib.model.errors import Finding, InputError
+from rilib.model.report import Report, Row
 from rilib.store import settings
 from rilib.store.db import Db
 from rilib.store.evidence import EVIDENCE

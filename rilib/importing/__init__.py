@@ -1,1 +1,1 @@
-"""From files to retention indices, and from there into a library."""
+"""Taking runs and ready-made values into a library."""

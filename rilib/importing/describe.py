@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from rilib.errors import NotFoundError
 from rilib.importing import setup
-from rilib.report import Report
+from rilib.model.errors import NotFoundError
+from rilib.model.report import Report
 from rilib.store import named
 from rilib.store.db import Db
 from rilib.store.phases import known_phase, own_phases

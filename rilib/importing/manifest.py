@@ -4,15 +4,15 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from rilib.errors import Finding, InputError, NotFoundError
 from rilib.files import paths
 from rilib.importing import manifest_file as entries
 from rilib.importing import setup
-from rilib.importing.intake import totals
 from rilib.importing.runs import import_run
+from rilib.importing.screening import totals
 from rilib.importing.values import import_values
-from rilib.options import IndexOptions, ReadOptions
-from rilib.report import Report
+from rilib.model.errors import Finding, InputError, NotFoundError
+from rilib.model.options import IndexOptions, ReadOptions
+from rilib.model.report import Report
 from rilib.store import settings
 from rilib.store.db import Db
 

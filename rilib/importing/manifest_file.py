@@ -9,9 +9,9 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PositiveFloat, ValidationError
 
-from rilib.errors import Finding, InputError
 from rilib.formats.text import read_text
-from rilib.options import DateOrder, Decimal, Formula, Regime, SourceKind, Unit
+from rilib.model.errors import Finding, InputError
+from rilib.model.options import DateOrder, Decimal, Formula, Regime, SourceKind, Unit
 
 _ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Texts = Annotated[list[str], _ONE_OR_MORE]

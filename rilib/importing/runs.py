@@ -7,16 +7,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from rilib.errors import InputError
 from rilib.formats.reading import Reading
 from rilib.formats.registry import read as read_file
-from rilib.importing import setup, storing
-from rilib.importing.indexing import IndexedRun, index_runs
-from rilib.importing.intake import Intake, refuse_bad, report_of
-from rilib.importing.ladder_stock import LadderStock
-from rilib.importing.ladders import read_ladder_files
-from rilib.options import DETECT, USUAL, IndexOptions, ReadOptions, Regime, stated
-from rilib.report import Report, Row
+from rilib.importing import setup, writing
+from rilib.importing.earlier_imports import LadderStock
+from rilib.importing.screening import Intake, refuse_bad, report_of
+from rilib.indexing.index_runs import IndexedRun, index_runs
+from rilib.indexing.ladders.reading import read_ladder_files
+from rilib.model.errors import InputError
+from rilib.model.options import DETECT, USUAL, IndexOptions, ReadOptions, Regime, stated
+from rilib.model.report import Report, Row
 from rilib.store import named
 from rilib.store.db import Db
 
@@ -78,7 +78,7 @@ def import_run(
     for intake in intakes:
         intake.pass_over_stored(db, "rt_min")
         if len(intake.rows):
-            intake.import_id = storing.begin_import(db, intake.path, intake.reading, "run", options)
+            intake.import_id = writing.begin_import(db, intake.path, intake.reading, "run", options)
             ids = {
                 place: _store_run(db, stock, indexed.runs[place], intake.import_id, operator)
                 for place in intake.rows["place"].unique()
@@ -86,7 +86,7 @@ def import_run(
             intake.rows = intake.rows.assign(run_id=intake.rows["place"].map(ids))
             runs += len(ids)
             stock.finish()
-            storing.store(db, intake, "calculated")
+            writing.store(db, intake, "calculated")
     report = report_of(intakes)
     return Report(
         report.summary | {"runs": runs, "method": conditions["name"]},

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from rilib.chemistry.phases import CLASSES, Phase, families, find_phase, phase_key
-from rilib.errors import InputError
-from rilib.options import Regime, SourceKind, require_choice
-from rilib.report import Row
+from rilib.chemistry.phases.catalogue import CLASSES, Phase, families, find_phase, phase_key
+from rilib.model.errors import InputError
+from rilib.model.options import Regime, SourceKind, require_choice
+from rilib.model.report import Row
 from rilib.store import decisions, named, settings
 from rilib.store.db import Db
 from rilib.store.phases import known_phase, own_phases, resolve_phase, store_phase

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from rilib.chemistry.phases import find_phase
-from rilib.errors import InputError, NotFoundError
+from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.registry import read as read_file
-from rilib.importing import setup, storing
-from rilib.importing.intake import Intake, refuse_bad, report_of
-from rilib.options import DETECT, ReadOptions, Regime, require_choice, scale_name, stated
-from rilib.report import Report, Row
+from rilib.importing import setup, writing
+from rilib.importing.screening import Intake, refuse_bad, report_of
+from rilib.model.errors import InputError, NotFoundError
+from rilib.model.options import DETECT, ReadOptions, Regime, require_choice, scale_name, stated
+from rilib.model.report import Report, Row
 from rilib.store import named
 from rilib.store.db import Db
 from rilib.store.phases import covered_by, known_phase, own_phases, resolve_phase, store_phase
@@ -51,9 +51,9 @@ def import_values(
         _number_sources(db, intake)
         intake.pass_over_stored(db, "ri")
         if len(intake.rows):
-            intake.import_id = storing.begin_import(db, intake.path, intake.reading, "values", options)
+            intake.import_id = writing.begin_import(db, intake.path, intake.reading, "values", options)
             _store_runs(db, intake)
-            storing.store(db, intake, "given")
+            writing.store(db, intake, "given")
     return report_of(intakes)
 
 

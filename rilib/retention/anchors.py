@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyvander
 
-from rilib.errors import InputError
+from rilib.model.errors import InputError
 from rilib.retention.formulas import Floats
 
 HIGHEST_DEGREE = 5

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rilib.errors import InputError
-from rilib.options import Formula, require_choice
+from rilib.model.errors import InputError
+from rilib.model.options import Formula, require_choice
 from rilib.retention import formulas
 from rilib.retention.formulas import Floats
 from rilib.retention.ladder import Ladder, Marker

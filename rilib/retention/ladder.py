@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rilib.errors import Finding, InputError, NotFoundError
+from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.retention.formulas import Floats
 from rilib.retention.scales import carbons_of, index_of
 from rilib.retention.series import read_name

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial.polynomial import polyfit, polyval, polyvander
 
-from rilib.errors import InputError
+from rilib.model.errors import InputError
 from rilib.stats.groups import Bools, Floats, Ints
 from rilib.stats.robust import MAD_TO_SD
 from rilib.stats.tolerance import GROSS, NARROWEST

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from rilib.chemistry.phases import Phase
-from rilib.errors import Finding
-from rilib.options import Regime, require_choice, scale_name
-from rilib.report import Row
+from rilib.chemistry.phases.catalogue import Phase
+from rilib.model.errors import Finding
+from rilib.model.options import Regime, require_choice, scale_name
+from rilib.model.report import Row
 from rilib.store import named
 from rilib.store.db import Db
 from rilib.store.phases import resolve_phase

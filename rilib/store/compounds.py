@@ -1,8 +1,8 @@
 """Finding a compound by name, CAS number or InChIKey."""
 
-from rilib.chemistry.cas import parse_cas
-from rilib.chemistry.names import INCHIKEY, read_name, well_known_cas
-from rilib.report import Row
+from rilib.chemistry.names.reading import INCHIKEY, read_name, well_known_cas
+from rilib.chemistry.structures.cas import parse_cas
+from rilib.model.report import Row
 from rilib.store.db import Db
 
 _LIKENESS = 70  # of 100

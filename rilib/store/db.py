@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
-from rilib.report import Row
+from rilib.model.report import Row
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from rilib.errors import InputError
-from rilib.report import Row
+from rilib.model.errors import InputError
+from rilib.model.report import Row
 from rilib.store import settings
 from rilib.store.db import Db
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rilib.report import Row
+from rilib.model.report import Row
 from rilib.store.db import Db
 from rilib.store.decisions import Decision, every
 

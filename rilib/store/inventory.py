@@ -1,7 +1,7 @@
 """`status` and `list`: what a library holds."""
 
-from rilib.options import Records, require_choice
-from rilib.report import Report
+from rilib.model.options import Records, require_choice
+from rilib.model.report import Report
 from rilib.store import settings
 from rilib.store.db import Db
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from rilib.report import Row
+from rilib.model.report import Row
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder, Marker
 from rilib.store.db import Db

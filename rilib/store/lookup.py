@@ -2,8 +2,8 @@
 
 import re
 
-from rilib.errors import NotFoundError
-from rilib.report import Row
+from rilib.model.errors import NotFoundError
+from rilib.model.report import Row
 from rilib.store.compounds import find_compounds, suggest_names
 from rilib.store.db import Db
 

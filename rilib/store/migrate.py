@@ -5,8 +5,8 @@ from alembic.config import Config
 from sqlalchemy import StaticPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
-from rilib.errors import StoreError
 from rilib.files import shipped
+from rilib.model.errors import StoreError
 from rilib.store.location import Location
 
 

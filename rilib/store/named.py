@@ -3,8 +3,8 @@
 from difflib import get_close_matches
 from typing import Literal
 
-from rilib.errors import NotFoundError
-from rilib.report import Row
+from rilib.model.errors import NotFoundError
+from rilib.model.report import Row
 from rilib.store.db import Db
 
 Named = Literal["source", "method"]

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from rilib.chemistry.phases import Phase, find_phase, phase_key, suggest_phases
-from rilib.errors import NotFoundError
+from rilib.chemistry.phases.catalogue import Phase, find_phase, phase_key, suggest_phases
+from rilib.model.errors import NotFoundError
 from rilib.store.db import Db
 
 

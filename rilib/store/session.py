@@ -5,8 +5,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from rilib.errors import StoreError
 from rilib.files import shipped
+from rilib.model.errors import StoreError
 from rilib.store import settings
 from rilib.store.db import Db
 from rilib.store.location import Location

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from rilib.errors import Finding
+from rilib.model.errors import Finding
 from rilib.store.db import Db
 
 _NOT_CURRENT = {

@@ -4,9 +4,9 @@ from datetime import datetime
 from pathlib import Path
 
 from rilib import progress
-from rilib.errors import Finding, StoreError
 from rilib.files import whole
-from rilib.report import Report
+from rilib.model.errors import Finding, StoreError
+from rilib.model.report import Report
 from rilib.store import session, settings
 from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from rilib.report import Row
+from rilib.model.report import Row
 from rilib.retention.scales import units_per_alkane_unit
 
 _LABELLED_PEAKS = 10

@@ -12,8 +12,8 @@ from datasette.utils.asgi import Base400
 from datasette.views.base import DatasetteError
 from jinja2 import ChoiceLoader, FileSystemLoader
 
-from rilib.errors import Finding, InputError, NotFoundError, RilibError
-from rilib.report import Report
+from rilib.model.errors import Finding, InputError, NotFoundError, RilibError
+from rilib.model.report import Report
 from rilib.store.db import Db
 from rilib.web import guards, rendering
 from rilib.web.pages import calculator, compound, files, home, lookup, origins, phases, results

@@ -12,9 +12,9 @@ from datasette.utils import format_bytes, tilde_encode
 from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup, escape
 
-from rilib.errors import Finding
 from rilib.formats.output import delimited
-from rilib.report import Report, Row
+from rilib.model.errors import Finding
+from rilib.model.report import Report, Row
 from rilib.version import __version__
 
 LAYOUT = Path(__file__).parent / "layout"  # what Datasette's own pages share

@@ -23,10 +23,10 @@ from datasette.database import Database
 from datasette.plugins import pm
 
 from rilib import progress
-from rilib.errors import InputError
 from rilib.files import PathLike
-from rilib.publishing.metadata import datasette_metadata
-from rilib.report import Report
+from rilib.model.errors import InputError
+from rilib.model.report import Report
+from rilib.publishing.release.metadata import datasette_metadata
 from rilib.store import session, settings, upkeep
 from rilib.store.location import FILE_NAME, Location
 from rilib.web import plugin

@@ -10,8 +10,8 @@ from weakref import WeakKeyDictionary
 
 from datasette import Response
 
-from rilib.errors import InputError, NotFoundError
-from rilib.report import Row
+from rilib.model.errors import InputError, NotFoundError
+from rilib.model.report import Row
 from rilib.store import settings
 from rilib.store.db import Db
 from rilib.web import rendering

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import pytest
 
 from rilib.charts.figure import new_figure, save, svg
-from rilib.errors import InputError
+from rilib.model.errors import InputError
 from tests.retention.ovens import elute
 
 

@@ -2,11 +2,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rilib.chemistry.cas import parse_cas
-from rilib.chemistry.derivatives import derivative_of, peak_label_of
-from rilib.chemistry.names import read_name, well_known
-from rilib.chemistry.placeholders import is_identity, is_numbered
+from rilib.chemistry.names.derivatives import derivative_of, peak_label_of
+from rilib.chemistry.names.placeholders import is_identity, is_numbered
+from rilib.chemistry.names.reading import read_name, well_known
 from rilib.chemistry.shipped import shipped_rows
+from rilib.chemistry.structures.cas import parse_cas
 
 SPELLINGS = [
     "α-Pinene|alpha-pinene|.alpha.-Pinene|Pinene <alpha->|Pinene (α)|ɑ‐pinene",
@@ -207,7 +207,7 @@ def test_a_bad_cas_number_is_reported_and_not_used(typed, cause):
 
 
 def test_the_shipped_synonyms_agree_with_each_other():
-    rows = shipped_rows("synonyms.csv")
+    rows = shipped_rows("names/synonyms.csv")
     for row in rows:
         for name in filter(None, [row["name"], *row["synonyms"].split("|")]):
             assert well_known()[read_name(name).key].name == row["name"]

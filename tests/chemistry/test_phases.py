@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rilib.chemistry.phases import CLASSES, Phase, families, find_phase, phase_key, suggest_phases
+from rilib.chemistry.phases.catalogue import CLASSES, Phase, families, find_phase, phase_key, suggest_phases
 from rilib.chemistry.shipped import shipped_rows
 
 
@@ -88,11 +88,11 @@ def test_published_spellings_resolve_to_their_class(data):
 
 
 def test_every_shipped_name_means_its_own_row():
-    for row in shipped_rows("phases.csv"):
+    for row in shipped_rows("phases/phases.csv"):
         for text in filter(None, [row["name"], *row["spellings"].split("|")]):
             phase = find_phase(f"{text} (30 m x 0.25 mm, 0.25 µm)")
             assert (phase.name, phase.family) == (row["name"], row["family"])
-    assert len(families()) == len(shipped_rows("families.csv"))
+    assert len(families()) == len(shipped_rows("phases/families.csv"))
     assert all(find_phase(name) == phase and phase.phase_class in CLASSES for name, phase in families().items())
 
 

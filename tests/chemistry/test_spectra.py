@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rilib.chemistry.ions import added_mass, mass_errors
 from rilib.chemistry.spectra import confidence, cosine, weighted
+from rilib.chemistry.structures.ions import added_mass, mass_errors
 
 
 @pytest.mark.parametrize(

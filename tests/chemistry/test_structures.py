@@ -1,6 +1,6 @@
 import pytest
 
-from rilib.chemistry.structures import mass_of, read_structure
+from rilib.chemistry.structures.molecules import mass_of, read_structure
 
 R_LIMONENE, S_LIMONENE, LIMONENE = "CC1=CC[C@@H](CC1)C(=C)C", "CC1=CC[C@H](CC1)C(=C)C", "CC1=CCC(CC1)C(=C)C"
 

@@ -1,8 +1,8 @@
 import pytest
 
 from rilib.curation import curate
-from rilib.errors import InputError
-from rilib.options import Selection
+from rilib.model.errors import InputError
+from rilib.model.options import Selection
 from tests.builders import codes, consensus, table, three_labs, values
 from tests.stats.simulated import as_table, name_of, study
 

@@ -1,7 +1,7 @@
 import pytest
 
-from rilib.errors import InputError, NotFoundError
-from rilib.options import IndexOptions, Selection
+from rilib.model.errors import InputError, NotFoundError
+from rilib.model.options import IndexOptions, Selection
 from tests.builders import LADDER, codes, consensus, ris, table, three_labs, values
 
 WHY = {"reason": "Checked"}

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from rilib.errors import InputError
 from rilib.files import shipped
-from rilib.options import IndexOptions, Selection
+from rilib.model.errors import InputError
+from rilib.model.options import IndexOptions, Selection
 from tests.builders import LADDER, table, three_labs, values
 from tests.stats.simulated import as_table, name_of, one_compound, study
 

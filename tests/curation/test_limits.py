@@ -1,7 +1,7 @@
 import pytest
 
 from rilib.curation.limits import limits, limits_of
-from rilib.errors import InputError
+from rilib.model.errors import InputError
 
 
 def test_a_limit_is_kept_logged_and_restored(db):

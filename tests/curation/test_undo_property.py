@@ -7,9 +7,9 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
-from rilib.errors import RilibError
 from rilib.library import Library
-from rilib.options import Selection
+from rilib.model.errors import RilibError
+from rilib.model.options import Selection
 from tests.builders import table
 
 TIMES = {"stuff a": 6.5, "stuff b": 7.0, "stuff c": 8.75, "stuff d": 10.2}

@@ -1,6 +1,6 @@
 import pytest
 
-from rilib.options import Selection
+from rilib.model.options import Selection
 from rilib.store.location import Location
 from tests.builders import LADDER, three_labs
 

@@ -1,7 +1,7 @@
 import pytest
 
 from rilib.formats import registry
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """Readings as plain lists, for comparing with expected values."""
 
-from rilib.report import rows_of
+from rilib.model.report import rows_of
 
 
 def values(reading, *fields):

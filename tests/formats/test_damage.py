@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rilib.errors import RilibError
 from rilib.formats import lookalikes, registry
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
+from rilib.model.errors import RilibError
 from tests.formats import samples
 from tests.formats.test_workbooks import PEAKS, xlsx
 

@@ -1,8 +1,8 @@
 import pytest
 
-from rilib.errors import InputError
 from rilib.formats import registry
 from rilib.formats.libraries import msp
+from rilib.model.errors import InputError
 from tests.formats import samples
 from tests.formats.readings import values
 

@@ -3,8 +3,8 @@ import csv
 import openpyxl
 import pytest
 
-from rilib.errors import InputError, StoreError
 from rilib.formats.output import write_table
+from rilib.model.errors import InputError, StoreError
 
 RISKY = ["=1+1", "+cmd", "-cmd|x", "@SUM(A1)", "{=1+1}"]
 HARMLESS = ["(-)-limonene", "-1.5", -2.5, "α-pinene", "two\nlines"]

@@ -2,8 +2,8 @@
 
 import pytest
 
-from rilib.errors import InputError
 from rilib.formats.registry import read
+from rilib.model.errors import InputError
 from tests.formats.readings import values, warnings
 
 # file: rows, the fields compared, their values in the first row and in the last

@@ -2,9 +2,9 @@
 
 import pytest
 
-from rilib.errors import InputError
 from rilib.formats.registry import read_pasted
-from rilib.options import ReadOptions
+from rilib.model.errors import InputError
+from rilib.model.options import ReadOptions
 from tests.formats import samples
 from tests.formats.readings import values, warnings
 

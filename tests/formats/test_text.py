@@ -6,9 +6,9 @@ import sys
 
 import pytest
 
-from rilib.errors import InputError
 from rilib.formats import limits, registry
 from rilib.formats.text import read_text
+from rilib.model.errors import InputError
 from tests.formats import samples
 from tests.formats.readings import values, warnings
 

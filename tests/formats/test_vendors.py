@@ -2,7 +2,7 @@
 
 import pytest
 
-from rilib.errors import InputError
+from rilib.model.errors import InputError
 from tests.formats import samples
 from tests.formats.readings import values, warnings
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from rilib.errors import InputError
 from rilib.formats import limits, registry
+from rilib.model.errors import InputError
 from tests.formats import samples
 from tests.formats.readings import values
 

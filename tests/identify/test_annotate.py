@@ -3,11 +3,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from rilib.errors import InputError
-from rilib.identify.annotate import library_version
-from rilib.identify.windows import in_windows
+from rilib.identify.annotate.annotate import library_version
+from rilib.identify.annotate.windows import in_windows
 from rilib.library import Library
-from rilib.options import IndexOptions
+from rilib.model.errors import InputError
+from rilib.model.options import IndexOptions
 from rilib.store import settings
 from rilib.store.candidates import plausibility
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from benchmarks.candidates import OVENS, simulated_hits, simulated_library
-from rilib.errors import InputError
 from rilib.library import Library
+from rilib.model.errors import InputError
 
 LADDER = "carbon,rt\n10,6\n11,8\n12,9.5\n13,10.9\n"
 VALUES = """source,compound,phase,ri

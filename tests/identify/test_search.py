@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
-from rilib.errors import InputError, NotFoundError
 from rilib.library import Library
+from rilib.model.errors import InputError, NotFoundError
 from tests.builders import codes, table, three_labs, values
 
 

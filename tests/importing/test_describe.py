@@ -1,6 +1,6 @@
 import pytest
 
-from rilib.errors import InputError, NotFoundError
+from rilib.model.errors import InputError, NotFoundError
 from tests.builders import codes, consensus, three_labs, values
 
 

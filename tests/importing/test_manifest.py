@@ -3,8 +3,8 @@ import shutil
 
 import pytest
 
-from rilib.errors import InputError
 from rilib.files import shipped
+from rilib.model.errors import InputError
 from tests.builders import LADDER, ris, values
 
 CAMPAIGN = """

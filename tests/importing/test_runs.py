@@ -2,9 +2,9 @@ import csv
 
 import pytest
 
-from rilib.errors import InputError, NotFoundError
 from rilib.library import Library
-from rilib.options import IndexOptions
+from rilib.model.errors import InputError, NotFoundError
+from rilib.model.options import IndexOptions
 from tests.builders import LADDER, codes, ris, table
 
 PEAKS = "compound,rt\nlinalool,7.0\ncamphor,8.75\n"

@@ -2,9 +2,9 @@ import csv
 
 import pytest
 
-from rilib.errors import InputError, NotFoundError, StoreError
 from rilib.library import Library
-from rilib.options import ReadOptions
+from rilib.model.errors import InputError, NotFoundError, StoreError
+from rilib.model.options import ReadOptions
 from tests.builders import codes, consensus, ris, table, three_labs, values
 
 FAULTY = values(

@@ -1,8 +1,8 @@
 import pytest
 
-from rilib.errors import StoreError
 from rilib.library import Library
-from rilib.options import Selection
+from rilib.model.errors import StoreError
+from rilib.model.options import Selection
 
 VALUES = [
     ("North", "limonene", "DB-5", 1028),

@@ -8,11 +8,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from rilib.errors import RilibError
 from rilib.formats.registry import read
 from rilib.library import Library
-from rilib.options import DETECT, Selection
-from rilib.publishing.export import FORMATS
+from rilib.model.errors import RilibError
+from rilib.model.options import DETECT, Selection
+from rilib.publishing.export.export import FORMATS
 
 SPECTRA = """\
 Name: α-pinene

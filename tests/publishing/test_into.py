@@ -2,10 +2,10 @@ import codecs
 
 import pytest
 
-from rilib.errors import RilibError
 from rilib.formats.registry import read
 from rilib.library import Library
-from rilib.options import DETECT
+from rilib.model.errors import RilibError
+from rilib.model.options import DETECT
 
 PEAKS = "Num Peaks: 2\n68 999;  93 600;\n\n"
 # Each record as the user has it, and as it must come back.

@@ -5,8 +5,8 @@ from contextlib import closing
 import pytest
 
 from rilib.library import Library
-from rilib.options import Selection
-from rilib.publishing.redaction import redactor
+from rilib.model.options import Selection
+from rilib.publishing.release.redaction import redactor
 
 LADDER = "carbon,rt\n10,6.0\n11,8.0\n12,9.5\n13,10.9\n"
 PUBLIC = [

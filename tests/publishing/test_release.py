@@ -10,9 +10,9 @@ from datetime import date
 
 import pytest
 
-from rilib.errors import RilibError
 from rilib.library import Library
-from rilib.options import Selection
+from rilib.model.errors import RilibError
+from rilib.model.options import Selection
 
 VALUES = [
     ("North", "limonene", "DB-5", 1028),

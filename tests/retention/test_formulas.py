@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rilib.errors import InputError
+from rilib.model.errors import InputError
 from rilib.retention.calibration import Calibration, between
 from rilib.retention.scales import units_per_alkane_unit
 from tests.retention.ovens import elute, ladder_of

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rilib.errors import InputError
+from rilib.model.errors import InputError
 from rilib.stats.hit_curve import agreeing_hits
 
 

@@ -16,9 +16,9 @@ from pathlib import Path
 import pytest
 
 from rilib import progress
-from rilib.errors import StoreError
 from rilib.files import shipped
 from rilib.library import Library
+from rilib.model.errors import StoreError
 from rilib.store import location, migrate, session
 from rilib.store.location import Location
 from tests.builders import three_labs, values
@@ -79,7 +79,9 @@ def child(job, db, folder, started, space):
 
 def start(job, db, folder, space=None):
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__, "rilib.importing.values", "rilib.curation.settle", "rilib.store.tables"])
+    context.set_forkserver_preload(
+        [__name__, "rilib.importing.values", "rilib.curation.after_change", "rilib.store.tables"]
+    )
     started = context.Event()
     process = context.Process(target=child, args=(job, db, folder, started, space))
     process.start()

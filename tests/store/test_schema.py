@@ -4,7 +4,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import create_engine, inspect
 
-from rilib.errors import StoreError
+from rilib.model.errors import StoreError
 from rilib.store import session
 from rilib.store.location import Location
 from rilib.store.tables import metadata

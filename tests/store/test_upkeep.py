@@ -4,10 +4,10 @@ from contextlib import closing
 
 import pytest
 
-from rilib.errors import StoreError
 from rilib.files import shipped
 from rilib.library import Library
-from rilib.options import Selection
+from rilib.model.errors import StoreError
+from rilib.model.options import Selection
 from rilib.store import migrate, session
 from rilib.store.location import Location
 from tests.builders import LADDER, ris, three_labs

@@ -10,7 +10,7 @@ import httpx
 import pytest
 
 from rilib.library import Library
-from rilib.options import Selection
+from rilib.model.options import Selection
 from rilib.web.serving import site
 
 SCRIPT, QUOTE, FORMULA = "<script>alert(1)</script>", "'; drop table", "=cmd|'/c calc'!A1"

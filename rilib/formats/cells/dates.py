@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
-from rilib.errors import Finding
 from rilib.formats.cells import words
 from rilib.formats.cells.headers import folded
-from rilib.options import DateOrder
+from rilib.model.errors import Finding
+from rilib.model.options import DateOrder
 
 _MONTHS = (  # how each month's name begins in English, German, French, Spanish and Portuguese
     "jan|ene", "feb|fev", "mar|mrz|maer", "apr|avr|abr", "may|mai", "jun|juin",

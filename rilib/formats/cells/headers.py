@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 
-from rilib.options import Unit
+from rilib.model.options import Unit
 
 QUALIFIED = 3  # the rank of RT or RI beside words that rilib does not know, such as "RI (polar)"
 _LONGEST = 120

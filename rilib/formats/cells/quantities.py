@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rilib.errors import Finding
 from rilib.formats.cells import headers, numbers
 from rilib.formats.cells.numbers import Floats, Mask, Numbers
 from rilib.formats.document import Document
-from rilib.options import ReadOptions, Unit
+from rilib.model.errors import Finding
+from rilib.model.options import ReadOptions, Unit
 
 LONGEST_RUN_MIN = 400
 LEAST_RI, MOST_RI = 50, 15_000

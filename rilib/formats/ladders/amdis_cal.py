@@ -5,7 +5,7 @@ import re
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import grid, table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _MARKER = re.compile(r"(?:\d+[.,]\d+|\d+(?= +\d+00\b))[ \t]+\d{3,7}(?:[.,]\d+)?(?:[ \t]+\d+){2}(?:[ \t]+[^\d\s].*)?")
 _BARE_MARKER = re.compile(r"\d+[.,]\d+ +\d+00(?:[.,]0+)?")

@@ -7,7 +7,7 @@ from rilib.formats.cells import headers
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import grid, table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _MARKER = re.compile(r"\s*([0-9]{1,2})[\t;,] *[0-9]+(?:[.,][0-9]+)?\s*")
 _FIRST_CARBON = 4

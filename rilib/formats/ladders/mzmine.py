@@ -4,7 +4,7 @@ from rilib.formats.cells import dates
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 
 def recognises(document: Document) -> bool:

@@ -11,7 +11,7 @@ from rilib.formats.cells import headers, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, grid
-from rilib.options import ReadOptions, Unit
+from rilib.model.options import ReadOptions, Unit
 
 _MARKER = re.compile(
     r"(?:RT[ _]?)?(?:n-?)?[CX]?([0-9]{1,2})(?:[.,]0)?(?:[ _]?[(\[]?(min|s)[)\]]?)?|(?:n-)?(?!alk)[a-z]{2,}ane", re.I

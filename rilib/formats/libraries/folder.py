@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from rilib.errors import InputError
 from rilib.formats import limits, text
 from rilib.formats.document import Document, with_line_feeds
 from rilib.formats.libraries import massbank, records
 from rilib.formats.libraries.records import Record
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns
-from rilib.options import ReadOptions
+from rilib.model.errors import InputError
+from rilib.model.options import ReadOptions
 
 
 def read(folder: Path, options: ReadOptions) -> Reading:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
-from rilib.errors import Finding
 from rilib.formats.cells import headers, spectra
 from rilib.formats.document import Document
 from rilib.formats.libraries import records
 from rilib.formats.libraries.records import Field, Record
 from rilib.formats.reading import Reading
-from rilib.options import ReadOptions
+from rilib.model.errors import Finding
+from rilib.model.options import ReadOptions
 
 _PIECE = re.compile(
     r"[ \t]*(?:(?P<key>[A-Za-z][\w #$./%+'-]{0,60}(?:[(\[][^:()\n]{0,30}[)\]] ?)?):(?P<value>.*)"

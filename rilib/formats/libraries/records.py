@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rilib.chemistry.phases import find_phase
+from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats import fields, limits
 from rilib.formats.cells import headers, words
 from rilib.formats.document import Document
 from rilib.formats.libraries import dialects
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns
-from rilib.options import ReadOptions, Unit
+from rilib.model.options import ReadOptions, Unit
 
 _TEXT = frozenset(
     {"name", "synonyms", "cas", "inchi", "inchikey", "smiles", "formula", "derivative", "peak_label", "citation"}

@@ -8,7 +8,7 @@ from rilib.formats.document import Document
 from rilib.formats.libraries import records
 from rilib.formats.libraries.records import Field, Record
 from rilib.formats.reading import Reading
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _TAG = re.compile(r"^>[^<\n]*<([^>\n]+)>.*\n((?:.*\S.*\n?)*)", re.MULTILINE)
 _END = re.compile(r"^\$\$\$\$.*\n?", re.MULTILINE)

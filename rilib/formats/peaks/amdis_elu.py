@@ -6,7 +6,7 @@ from rilib.formats.cells import spectra
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import grid, table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _TAGS = {"SC": "Scan", "RT": "RT", "RI": "RI", "IS": "Area", "PC": "Purity"}
 _SURE_PEAK = re.compile(r"\((\d+,\d+) *\)")  # a doubtful peak has a flag: (13,14 N0.3)

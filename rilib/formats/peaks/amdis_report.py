@@ -8,7 +8,7 @@ from rilib.formats.cells import numbers, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _FIXED = {"mz": ""}  # the model ion, not the molecular ion
 _FAR = 100

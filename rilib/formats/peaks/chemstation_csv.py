@@ -6,7 +6,7 @@ from rilib.formats.cells import numbers
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import grid, table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _TYPE = re.compile(r"[A-Z]{2}[A-Z +]{0,4}")  # how the peak was integrated: BB, VV S
 _STYLES = {  # by a row's shape: n is a number, t a type, w words, and _ an empty cell

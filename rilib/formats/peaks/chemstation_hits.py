@@ -5,7 +5,7 @@ from dataclasses import replace
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 
 def recognises(document: Document) -> bool:

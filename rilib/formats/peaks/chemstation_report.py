@@ -11,7 +11,7 @@ from rilib.formats.cells import words
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import grid, table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _RULER = r"^-+(\|-+){2,}\|?\s*$"
 _MSD_HEADER = r"^\s*peak\s+R\.T\.\s"

@@ -9,7 +9,7 @@ from rilib.formats.document import Document
 from rilib.formats.peaks.chemstation_hits import without_library_ids
 from rilib.formats.reading import Reading
 from rilib.formats.tables import grid, table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _HEADER = r'^"?Header="?[,;\t]'
 _ALIKE = {"PK": "Peak", "RT": "R.T."}

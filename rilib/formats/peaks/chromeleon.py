@@ -5,7 +5,7 @@ import re
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _LABELS = {
     "run": "Injection Name|Sample Name",

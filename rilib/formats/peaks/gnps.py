@@ -3,7 +3,7 @@
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _EARLIEST_END_MIN = 1.5
 

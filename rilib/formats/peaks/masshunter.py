@@ -9,7 +9,7 @@ from rilib.formats.document import Document
 from rilib.formats.peaks.chemstation_hits import without_library_ids
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, grid, table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _TITLE = re.compile(r'"?#Peaks: *(?:.* - )?([^,;\t"(]*)')
 _FIXED = {"mz": ""}  # the base peak, not the molecular ion

@@ -3,7 +3,7 @@
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import grid, table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 _HEADER = r'^"?Alignment ID'
 _FIXED = {"run": "", "mz": ""}

@@ -3,7 +3,7 @@
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, table
-from rilib.options import ReadOptions
+from rilib.model.options import ReadOptions
 
 
 def recognises(document: Document) -> bool:

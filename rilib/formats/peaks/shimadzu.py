@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from rilib.errors import Finding
 from rilib.formats.cells import headers, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, grid, table
-from rilib.options import ReadOptions
+from rilib.model.errors import Finding
+from rilib.model.options import ReadOptions
 
 _TITLE = re.compile(r'"?\[([^\[\]]+)\]"?[\t;, ]*')
 _PEAKS = re.compile(r"Peak Table")

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from rilib.chemistry.phases import find_phase
-from rilib.errors import Finding, InputError
+from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.cells import headers, numbers, words
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
-from rilib.options import ReadOptions
+from rilib.model.errors import Finding, InputError
+from rilib.model.options import ReadOptions
 
 _FIELDS = [field for field in (*TEXT_FIELDS, *NUMBER_FIELDS) if field != "problem"]
 _SHORT_NAMES = {"rt_min": "rt", "rt2_s": "rt2", "acquired_at": "date"}

@@ -11,7 +11,7 @@ from rilib.formats.cells import numbers
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, grid, table
-from rilib.options import DETECT, ReadOptions
+from rilib.model.options import DETECT, ReadOptions
 
 FORMAT = "table without a header"
 _WIDEST = 30  # columns

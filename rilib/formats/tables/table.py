@@ -12,7 +12,7 @@ from rilib.formats.cells import headers, spectra, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Kind, Reading
 from rilib.formats.tables import columns, grid
-from rilib.options import ReadOptions, Unit
+from rilib.model.options import ReadOptions, Unit
 
 
 def recognises(document: Document) -> bool:

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from rilib.errors import Finding, InputError
 from rilib.formats.writers.entry import Entry, in_ascii, one_line
 from rilib.formats.writers.table import write_rows
+from rilib.model.errors import Finding, InputError
 
 _COLUMNS = ("name", "CAS", "INCHI", "ki_nonpolar_average", "polarity", "phase", "regime", "tolerance", "n_sources")
 

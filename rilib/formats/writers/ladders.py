@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable
 
-from rilib.errors import Finding, InputError
 from rilib.files import PathLike, whole
+from rilib.model.errors import Finding, InputError
 from rilib.retention.ladder import Ladder, Marker
 from rilib.retention.scales import FIEHN, SERIES, carbons_of
 from rilib.retention.series import alkane_name

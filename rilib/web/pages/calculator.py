@@ -5,14 +5,14 @@ from typing import get_args
 
 from datasette import Response
 
-from rilib.errors import InputError, RilibError
 from rilib.formats.reading import Reading
 from rilib.formats.registry import read_pasted
-from rilib.identify.annotate import annotate
-from rilib.importing.indexing import index_runs
-from rilib.importing.peak_table import RI_DECIMALS, bad_rows
-from rilib.options import Decimal, Formula, IndexOptions, ReadOptions, Scale, Unit
-from rilib.report import Report, rows_of
+from rilib.identify.annotate.annotate import annotate
+from rilib.indexing.index_runs import index_runs
+from rilib.indexing.peak_table import RI_DECIMALS, bad_rows
+from rilib.model.errors import InputError, RilibError
+from rilib.model.options import Decimal, Formula, IndexOptions, ReadOptions, Scale, Unit
+from rilib.model.report import Report, rows_of
 from rilib.web import rendering
 from rilib.web.pages import home
 from rilib.web.visit import Visit

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from datasette import Response
 
-from rilib.errors import NotFoundError
 from rilib.identify.show import dossier
-from rilib.publishing.shelves import best_spectra
-from rilib.report import Report, Row
+from rilib.model.errors import NotFoundError
+from rilib.model.report import Report, Row
+from rilib.publishing.export.choice import best_spectra
 from rilib.store.db import Db
 from rilib.web import plots, rendering
 from rilib.web.visit import Visit

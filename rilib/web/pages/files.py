@@ -7,7 +7,7 @@ from urllib.parse import unquote
 from datasette import Response
 from datasette.utils.asgi import AsgiFileDownload
 
-from rilib.errors import NotFoundError
+from rilib.model.errors import NotFoundError
 from rilib.web.rendering import STYLESHEET
 from rilib.web.visit import DATABASE, Visit
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datasette import Response
 
 from rilib.curation.curate import stored_policy
-from rilib.report import Row
+from rilib.model.report import Row
 from rilib.store import inventory
 from rilib.store.db import Db
 from rilib.web.pages.files import downloads

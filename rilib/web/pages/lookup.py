@@ -2,9 +2,9 @@
 
 from datasette import Response
 
-from rilib.chemistry.names import read_name
-from rilib.errors import InputError
-from rilib.report import Row
+from rilib.chemistry.names.reading import read_name
+from rilib.model.errors import InputError
+from rilib.model.report import Row
 from rilib.store.compounds import find_compounds, suggest_names
 from rilib.store.db import Db
 from rilib.store.lookup import one_compound

@@ -5,7 +5,7 @@ import re
 
 from datasette import Response
 
-from rilib.report import Row
+from rilib.model.report import Row
 from rilib.store import inventory
 from rilib.store.db import Db
 from rilib.web import plots

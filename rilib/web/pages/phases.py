@@ -7,8 +7,8 @@ from urllib.parse import unquote
 from datasette import Response
 from datasette.utils import tilde_decode
 
-from rilib.options import Regime, scale_name
-from rilib.report import Row
+from rilib.model.options import Regime, scale_name
+from rilib.model.report import Row
 from rilib.store import inventory
 from rilib.store.db import Db
 from rilib.store.phases import resolve_phase

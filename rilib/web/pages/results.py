@@ -5,10 +5,10 @@ from typing import Any, get_args
 
 from datasette import Response
 
-from rilib.errors import InputError, RilibError
 from rilib.identify.search import search
-from rilib.options import Regime
-from rilib.report import Report, Row
+from rilib.model.errors import InputError, RilibError
+from rilib.model.options import Regime
+from rilib.model.report import Report, Row
 from rilib.web import plots, rendering
 from rilib.web.pages.home import choices
 from rilib.web.visit import Visit

@@ -1,0 +1,1 @@
+"""Which labels name one compound."""

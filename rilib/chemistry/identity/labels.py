@@ -1,0 +1,102 @@
+"""A label: one identity as typed, with what its name and identifiers establish."""
+
+import json
+import re
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from rilib.chemistry.names.derivatives import derivative_of, peak_label_of
+from rilib.chemistry.names.reading import INCHIKEY, Name
+
+FILLER = re.compile(r"(?:inchi(?:key)?=)?(?:n/?a|none|null|nan|[-0?]*)", re.IGNORECASE)
+_CAS = re.compile(r"\d{2,7}-\d\d-\d")
+
+
+class Typed(NamedTuple):
+    """An identity as a file gives it."""
+
+    name: str
+    synonyms: str | None = None
+    cas: str | None = None
+    inchi: str | None = None
+    inchikey: str | None = None
+    smiles: str | None = None
+    formula: str | None = None
+    derivative: str | None = None
+    peak_label: str | None = None
+
+
+@dataclass(eq=False)
+class Evidence:
+    """What a label's identifiers and the dictionary establish. It rests on that label alone, and is kept with it."""
+
+    cas: list[str] = field(default_factory=list)  # valid numbers, as given
+    keys: list[str] = field(default_factory=list)  # InChIKeys of its given structure, if that is specific
+    hints: list[str] = field(default_factory=list)  # CAS numbers and InChIKeys that were looked up
+    aliases: list[str] = field(default_factory=list)  # InChIKeys that it should be found by
+    skeletons: list[str] = field(default_factory=list)  # this and the next three: see Structure
+    shape: str | None = None
+    simple: bool = False
+    hand: str = ""
+    nameless: bool = False  # its name is no identity, so only its identifiers say what it is
+    known: str | None = None  # the key of the well-known compound that its CAS number belongs to
+    facts: dict[str, Any] = field(default_factory=dict)  # for its compound: inchi, inchikey, smiles, formula, ...
+    looked_up: bool = False
+    conflict: str | None = None
+    faults: list[tuple[str, str]] = field(default_factory=list)  # code and message for each unusable identifier
+
+    def to_json(self) -> str | None:
+        if self is NO_EVIDENCE:
+            return None
+        stated = {name: value for name, value in vars(self).items() if value}
+        return json.dumps(stated) if stated else None
+
+    @staticmethod
+    def from_json(text: str | None) -> "Evidence":
+        return Evidence(**json.loads(text)) if text else NO_EVIDENCE
+
+
+NO_EVIDENCE = Evidence()
+
+
+@dataclass(slots=True, eq=False)
+class Label:
+    id: int
+    typed: Typed
+    name: Name
+    evidence: Evidence = NO_EVIDENCE
+    source_id: int | None = None  # set if it is no identity, and so means something within that source only
+    ri: float | None = None  # where a numbered unknown, such as "Unknown 7", was seen
+    withdrawn: bool = False
+
+    @property
+    def cas(self) -> str:
+        """As typed; it may stand in place of the name."""
+        return self.typed.cas or (self.typed.name if _CAS.fullmatch(self.typed.name) else "")
+
+    @property
+    def inchikey(self) -> str | None:
+        """As typed; it may stand in place of the InChI or the name."""
+        found = INCHIKEY.search(f"{self.typed.inchikey} {self.typed.inchi} {self.typed.name}".upper())
+        return found[0] if found else None
+
+    @property
+    def drawings(self) -> dict[str, str]:
+        """Its InChI and SMILES, without the quotes and fillers that files put in those columns."""
+        texts = {"InChI": self.typed.inchi, "SMILES": self.typed.smiles}
+        bare = {
+            kind: re.sub(r"(?i)^(?:inchi=)*(?=1S?/)", "InChI=", text.strip(" \"'"))
+            for kind, text in texts.items()
+            if text
+        }
+        return {kind: text for kind, text in bare.items() if not FILLER.fullmatch(text) and not INCHIKEY.search(text)}
+
+    @property
+    def derivative(self) -> str | None:
+        """The column's word, unless only the name gives the count."""
+        stated = self.typed.derivative and derivative_of(self.typed.derivative)
+        return stated if stated and not re.search(r"\bn ", stated) else self.name.derivative or stated or None
+
+    @property
+    def peak_label(self) -> str | None:
+        return (peak_label_of(self.typed.peak_label) if self.typed.peak_label else None) or self.name.peak_label

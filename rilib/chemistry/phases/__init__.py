@@ -1,0 +1,1 @@
+"""Stationary phases, by trade name and family."""

@@ -1,0 +1,147 @@
+"""What a column's name means. Trade names are in phases.csv, and their families in families.csv."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from types import MappingProxyType
+
+from rilib.chemistry.shipped import shipped_rows
+
+CLASSES = ("standard non-polar", "semi-standard non-polar", "standard polar", "other")
+
+
+@dataclass(frozen=True)
+class Phase:
+    """A stationary phase. Values pool within a `family`; `phase_class` is NIST's wider class, one of CLASSES."""
+
+    name: str
+    family: str
+    phase_class: str
+    usp_code: str | None = None
+    mcreynolds: tuple[float, ...] | None = None  # benzene, butanol, 2-pentanone, nitropropane, pyridine
+    chiral: bool = False
+
+
+NO_PHASES: Mapping[str, Phase] = MappingProxyType({})
+
+_LETTERS = str.maketrans({"α": "alpha", "β": "beta", "ß": "beta", "γ": "gamma", "μ": "u", "×": "x", "™": " ", "®": " "})
+_LONGEST_NAME = 10  # words
+_WORD = re.compile(r"\d+(?:\.\d+)?%?|[^\W\d_]+")
+_LENGTH = r"(?<![\d.])\d+(?:[.,]\d+)?[ -]?(?:mm|um|m|microns?|met(?:er|re)s?|ft)(?=x|i\.?d|\b)"
+_SIZE = re.compile(rf"\b\d\d+ ?x ?0[.,]\d+(?: ?x ?\d[.,]\d+)?(?: ?[mu]m)?|{_LENGTH}|(?<![\d.])0[.,]\d+")
+_NOT_A_SIZE = re.compile(r"(?<=[a-z])(\W*20) ?m\b(?! ?x)")  # the 20M of Carbowax 20M
+_ASIDE = re.compile(r"[()\[\];:]|,(?!\d)|(?<!\d),")
+_PART_NUMBER = re.compile(r"\b(?:1909\d[a-z]|1[1-3]\d)-\d{3,4}[a-z]*\b|\bcp\d{4}\b|\((?:r|tm)\)")
+_SILICONE = r"(?:poly|di|methyl|siloxane|silicone|silox|arylene|silphenylene)"
+_GROUP = r"(?:phenyl|cyanopropyl|biscyanopropyl|trifluoropropyl)"
+_RECIPE = re.compile(rf"(?:\(?(?<![\d.])\d+ ?%\W*|\b)(?:(?:{_SILICONE}|{_GROUP}|\d+ ?%)\W*)+(?<![a-z](?=[a-z]))")
+# Words that say nothing about the phase: makers, grades of bleed and inertness, and the wording around sizes.
+_FILLER = re.compile(
+    r"agilent|technologies|j|w|scientific|hewlett|packard|varian|chrompack|factorfour|factor|four|restek|sh|shimadzu"
+    r"|supelco|sigma|aldrich|merck|phenomenex|zebron|thermo|fisher|trace|tracegold|gold|sge|trajan|perkin|elmer"
+    r"|perkinelmer|macherey|nagel|gl|sciences|alltech|heliflex|quadrex|bruker|teknokroma|frontier|astec|mega"
+    r"|inc|ltd|usa|corp|corporation|co|gmbh"
+    r"|(?:ms|ht|ui|plus|lb|cb|sil)+|sqc|ultra|inert|inferno|accent|low|bleed|lowbleed|dg|duraguard|integra|guard|ez"
+    r"|columns?|capillary|cap|fused|silica|fsc|fsot|wcot|gc|bonded|crossbond|cross|linked|crosslinked|stationary|phase"
+    r"|non|nonpolar|apolar|polar|type|like|or|equivalent|similar|usp|on|with|and|of|made"
+    r"|x|i|d|id|df|ft|film|thickness|length|long|inner|internal|diameter"
+)
+
+
+def phase_key(text: str) -> str:
+    """One text for all spellings of a name: without case, punctuation, trade marks or column sizes."""
+    return _joined(_WORD.findall(_plain(text)))
+
+
+def find_phase(text: str, own: Mapping[str, Phase] = NO_PHASES) -> Phase | None:
+    """The phase that a column's name or description means, or None unless that is certain.
+
+    `own` holds a library's own phases by their `phase_key`; they come before the shipped ones.
+    """
+    known = {**_shipped(), **own}
+    if exact := known.get(phase_key(text)):
+        return exact
+    plain = _PART_NUMBER.sub(" ", _plain(text))
+    described = [family for recipe in _RECIPE.findall(plain) if (family := _recipe_key(recipe)) is not None]
+    named: list[Phase] = []
+    for part in _ASIDE.split(_RECIPE.sub(",", plain)):
+        phases, strange = _read(_WORD.findall(part), known)
+        if strange and not named:  # once the name is read, an aside may hold anything, such as the maker's address
+            return None
+        named += phases
+    if any(key not in known for key in described):
+        return None
+    found = named + [known[key] for key in described]
+    if len({phase.family for phase in found}) != 1:
+        return None
+    return found[0] if found[0].chiral or not re.search(r"(?<!a)chiral|dextrin", plain) else None
+
+
+def suggest_phases(text: str, own: Mapping[str, Phase] = NO_PHASES) -> list[str]:
+    """Up to five known names that look like the text, the closest first."""
+    from rapidfuzz import fuzz, process
+
+    known = {**_shipped(), **own}
+    key = phase_key(text)
+    near = process.extract(key, list(known), scorer=fuzz.ratio, limit=12, score_cutoff=55)
+    inside = _read(_WORD.findall(_plain(text)), known)[0]
+    return list(dict.fromkeys(phase.name for phase in inside + [known[each] for each, _, _ in near]))[:5]
+
+
+def families() -> dict[str, Phase]:
+    """A generic phase for each shipped family, by the family's name."""
+    return {phase.name: phase for phase in _shipped().values() if phase.name == phase.family}
+
+
+@cache
+def _shipped() -> dict[str, Phase]:
+    """Every shipped phase, under the key of each of its spellings."""
+    generic: dict[str, Phase] = {}
+    spelled: list[tuple[Phase, str]] = []
+    for row in shipped_rows("phases/families.csv"):
+        constants = tuple(map(float, row["mcreynolds"].split())) or None
+        name = row["family"]
+        generic[name] = Phase(name, name, row["class"], row["usp_code"] or None, constants, bool(row["chiral"]))
+        spelled.append((generic[name], row["spellings"]))
+    spelled += [
+        (replace(generic[r["family"]], name=r["name"]), r["spellings"]) for r in shipped_rows("phases/phases.csv")
+    ]
+    return {phase_key(text): phase for phase, others in spelled for text in [phase.name, *others.split("|")] if text}
+
+
+def _plain(text: str) -> str:
+    """Lower-case text with plain letters and dashes, and without the column's sizes."""
+    text = unicodedata.normalize("NFKC", text.translate(_LETTERS)).lower().translate(_LETTERS)
+    text = re.sub(r"[‐-―−_]", "-", " ".join(text.split())).replace(" %", "%")
+    if re.search(r"(?:carbowax|peg|cw|hp)\W*20 ?m\b", text):
+        text = _NOT_A_SIZE.sub(r"\1_m", text, count=1)
+    return _SIZE.sub(" ", text)
+
+
+def _joined(words: list[str]) -> str:
+    """Words run together, except two numbers: "DB-1 7" is not DB-17."""
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words))
+
+
+def _read(words: list[str], known: Mapping[str, Phase]) -> tuple[list[Phase], bool]:
+    """The phases named among the words, longest names first, and whether any other word could matter."""
+    phases, strange, start = [], False, 0
+    while start < len(words):
+        end = next((end for end in range(start + _LONGEST_NAME, start, -1) if _joined(words[start:end]) in known), None)
+        if end:
+            phases.append(known[_joined(words[start:end])])
+        elif not _FILLER.fullmatch(words[start]):
+            strange = True
+        start = end or start + 1
+    return phases, strange
+
+
+def _recipe_key(recipe: str) -> str | None:
+    """The key of the family that a silicone's recipe describes; None if it gives no amounts and so says too little."""
+    rest = re.sub(rf"\d+%(?:{_SILICONE})*?methyl(?!.*{_GROUP}$)|{_SILICONE}", "", phase_key(recipe))
+    rest = re.sub(r"\d+%$", "", rest)
+    if not rest:
+        return "dimethyl" if re.search(r"methyl.*sil", recipe) else None
+    return rest if "%" in rest else None

@@ -1,0 +1,1 @@
+"""Structures, CAS numbers and the offline dictionary."""

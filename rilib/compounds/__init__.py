@@ -1,0 +1,1 @@
+"""Which compound each name in the library means."""

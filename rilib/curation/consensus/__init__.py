@@ -1,0 +1,1 @@
+"""Fitting the consensus and its tolerances to the values in use."""

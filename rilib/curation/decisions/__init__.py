@@ -1,0 +1,1 @@
+"""What curators decide, and carrying it out."""

@@ -1,0 +1,1 @@
+"""Flags: what a curator should look at."""

@@ -1,0 +1,1 @@
+"""Ranked candidates for every peak of a run."""

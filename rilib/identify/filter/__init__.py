@@ -1,0 +1,1 @@
+"""A verdict on every spectral hit, by its RI."""

@@ -1,0 +1,1 @@
+"""From retention times to retention indices."""

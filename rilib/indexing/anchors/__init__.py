@@ -1,0 +1,1 @@
+"""Indices estimated from a few known peaks, where there is no ladder."""

@@ -1,0 +1,97 @@
+"""Retention indices for a peak table, without a library."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rilib.files import Files, PathLike, paths
+from rilib.formats import registry
+from rilib.indexing.anchors.estimate import Lookup, calc_from_anchors
+from rilib.indexing.index_runs import IndexedRun, index_runs
+from rilib.indexing.ladders.reading import read_ladder_files
+from rilib.indexing.peak_table import bad_rows, peak_table
+from rilib.model.errors import Finding, InputError
+from rilib.model.options import DETECT, USUAL, IndexOptions, ReadOptions
+from rilib.model.report import Report, rows_of
+
+
+def calc(
+    peaks: Files,
+    *,
+    ladder: Files = (),
+    anchors: PathLike | None = None,
+    degree: int = 1,
+    plot: PathLike | None = None,
+    read: ReadOptions = DETECT,
+    index: IndexOptions = USUAL,
+    lookup: Lookup | None = None,
+) -> Report:
+    """The RI of every peak: from ladder files, from markers among the peaks, or estimated from `anchors`.
+
+    Rows keep the input's order and columns. `lookup` gives the RIs of anchors that state none.
+    """
+    if anchors is not None and paths(ladder):
+        raise InputError("Give either --ladder or --anchors: a ladder measures what anchors only estimate.")
+    if anchors is None and degree != 1:
+        raise InputError("--degree belongs to --anchors. With a ladder, choose the curve with --formula.")
+    readings = [registry.read(path, read) for path in paths(peaks)]
+    if not readings:
+        raise InputError("Give at least one peak table.")
+    if anchors is not None:
+        if len(readings) > 1:
+            raise InputError("Anchors belong to one run. Give one peak table.")
+        return calc_from_anchors(readings[0], anchors, degree, plot, read, index, lookup)
+
+    indexed = index_runs(readings, read_ladder_files(paths(ladder), read, index), index)
+    files: dict[int, list[IndexedRun]] = {}
+    for run in indexed.runs:
+        files.setdefault(id(run.reading), []).append(run)
+    tables = [_table(runs) for runs in files.values()]
+    if len(tables) > 1:
+        tables = [table.assign(peak_file=each.file) for table, each in zip(tables, readings, strict=True)]
+    table = pd.concat(tables, ignore_index=True)
+    findings = [finding for reading in readings for finding in bad_rows(reading)] + indexed.findings
+    if index.dead_time is not None and index.formula != "kovats":
+        message = "--dead-time was not used: it belongs to --formula kovats, for an isothermal oven."
+        findings.append(Finding("warning", "unused_option", message))
+    if plot is not None:
+        _draw(indexed.runs, plot)
+    return Report(_summary(indexed.runs, table), rows_of(table), findings)
+
+
+def _table(runs: list[IndexedRun]) -> pd.DataFrame:
+    rows = pd.concat([run.rows for run in runs])
+    computed = rows[["rt_min", "ri", "flags"]]
+    scales = np.repeat([run.calibration.ladder.scale for run in runs], [len(run.rows) for run in runs])
+    if (scales != "alkane").any() or "scale" in runs[0].reading.rows:
+        computed = computed.assign(scale=scales)
+    if runs[0].calibration.formula == "kovats" and "regime" not in runs[0].reading.rows:
+        computed = computed.assign(regime="isothermal")
+    if runs[0].calibration.extrapolate:
+        computed = computed.assign(origin=np.where(rows["extrapolated"], "extrapolated", "measured"))
+        computed["origin"] = computed["origin"].where(computed["ri"].notna())
+    return peak_table(runs[0].reading, computed.sort_index())
+
+
+def _summary(runs: list[IndexedRun], table: pd.DataFrame) -> dict[str, Any]:
+    calibrations = list({id(run.calibration): run.calibration for run in runs}.values())
+    ladders = [ladder for each in calibrations for ladder in (each.ladder, each.after) if ladder]
+    names = list(dict.fromkeys(ladder.name for ladder in ladders))
+    return {
+        "peaks": len(table),
+        "with_ri": int(table["ri"].notna().sum()),
+        "runs": len(runs) if len(runs) > 1 else None,
+        "scale": ", ".join(dict.fromkeys(ladder.scale for ladder in ladders)),
+        "formula": calibrations[0].formula,
+        "dead_time": calibrations[0].dead_time if len(calibrations) == 1 else None,
+        "ladder": ", ".join(names) if len(names) <= 3 else f"{len(names)} ladders",
+    }
+
+
+def _draw(runs: list[IndexedRun], plot: PathLike) -> None:
+    from rilib.charts import figure, ladder
+
+    ladders = list({id(run.calibration.ladder): run.calibration.ladder for run in runs}.values())
+    peaks = pd.concat([run.rows for run in runs])
+    figure.save(ladder.draw_peaks(ladders, peaks["rt_min"].to_numpy(float), peaks["ri"].to_numpy(float)), plot)

@@ -1,0 +1,121 @@
+"""The `ladder` job: read and check a ladder; tabulate it, draw it, or write it for another program."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from rilib.files import Files, PathLike, paths
+from rilib.formats import registry
+from rilib.formats.writers.ladders import write_ladder
+from rilib.indexing.ladders.checks import check_ladders
+from rilib.indexing.ladders.reading import FoundLadder, calibrate, find_ladders, unused_drops
+from rilib.indexing.peak_flags import formula_findings
+from rilib.indexing.peak_table import RI_DECIMALS
+from rilib.indexing.time_units import assumed_unit
+from rilib.model.errors import InputError
+from rilib.model.options import DETECT, USUAL, IndexOptions, ReadOptions
+from rilib.model.report import Report, Row
+from rilib.retention.calibration import Calibration
+from rilib.retention.ladder import Ladder
+from rilib.retention.spacing import Suspect
+
+MOST_LOOKUP_ROWS = 1_000_000  # what a worksheet holds
+
+
+def ladder(
+    files: Files,
+    *,
+    lookup_table: float | None = None,
+    format: str | None = None,
+    output: PathLike | None = None,
+    plot: PathLike | None = None,
+    read: ReadOptions = DETECT,
+    index: IndexOptions = USUAL,
+) -> Report:
+    """A row for each marker; or, with `lookup_table`, the RI at every step of so many minutes.
+
+    With `format` (amdis, msdial or gnps), the ladder is also written to `output` for that program.
+    """
+    if format and (output is None or lookup_table is not None):
+        raise InputError("--format writes the markers to a file: give -o FILE, and no --lookup-table.")
+    read = replace(read, unit=index.ladder_unit or read.unit)
+    readings = [registry.read(path, read, index.scale) for path in paths(files)]
+    found, findings = find_ladders(readings, index)
+    ladders = [each.ladder for each in found]
+    checked = check_ladders(ladders, ladders)
+    findings += checked.findings + unused_drops(ladders, index)
+    findings += [note for reading in readings for note in assumed_unit(reading, "--unit")]
+    summary = _summary(ladders, checked.suspects)
+    rows = [row for each in ladders for row in _markers(each, checked.suspects[each], len(ladders) > 1)]
+    if lookup_table is not None or index.formula:
+        calibration = calibrate(_only(ladders), index)
+        findings += formula_findings(calibration, index)
+        summary |= {"formula": calibration.formula, "dead_time": calibration.dead_time}
+        rows = rows if lookup_table is None else _lookup_table(calibration, lookup_table)
+    if plot is not None:
+        _draw(found, checked.suspects, plot)
+    if format and output is not None:
+        findings += write_ladder(_only(ladders), format, output)
+        summary["output"] = str(output)
+    return Report(summary, rows, findings)
+
+
+def _only(ladders: Sequence[Ladder]) -> Ladder:
+    if len(ladders) != 1:
+        raise InputError(f"This takes one ladder, and there are {len(ladders)}. Choose one with --ladder-run NAME.")
+    return ladders[0]
+
+
+def _summary(ladders: Sequence[Ladder], suspects: dict[Ladder, list[Suspect]]) -> dict[str, Any]:
+    one = ladders[0] if len(ladders) == 1 else None
+    return {
+        "scale": ladders[0].scale if ladders else None,
+        "ladders": None if one else len(ladders),
+        "markers": sum(len(each.markers) for each in ladders),
+        "span": one.span if one else None,
+        "acquired_at": one.acquired_at if one else None,
+        "suspect": sum(map(len, suspects.values())),
+        "dropped": list(dict.fromkeys(each.label(marker) for each in ladders for marker in each.dropped)),
+    }
+
+
+def _markers(ladder: Ladder, suspects: Sequence[Suspect], one_of_many: bool) -> list[Row]:
+    doubtful = [suspect.marker for suspect in suspects]
+    steps = [None, *np.diff(ladder.times).round(6).tolist()]
+    whose = {"ladder": ladder.name, "acquired_at": ladder.acquired_at} if one_of_many else {}
+    return [
+        {
+            "name": marker.name,
+            "index": marker.index,
+            "rt_min": round(marker.rt_min, 9),
+            "step_min": step,
+            "flags": "suspect marker" if marker in doubtful else "",
+            **whose,
+        }
+        for marker, step in zip(ladder.markers, steps, strict=True)
+    ]
+
+
+def _lookup_table(calibration: Calibration, step: float) -> list[Row]:
+    """Every multiple of the step that lies inside the ladder, once."""
+    first, last = calibration.at_run.times[[0, -1]]
+    if not (last - first) / MOST_LOOKUP_ROWS <= step <= last - first:
+        raise InputError(f"--lookup-table takes a step in minutes, such as 0.01. A step of {step:g} does not suit.")
+    multiples = np.arange(np.ceil(round(first / step, 6)), np.floor(round(last / step, 6)) + 1)
+    times = (multiples * step).round(-int(Decimal(str(step)).as_tuple().exponent))
+    indices = calibration.indices(times)[0].round(RI_DECIMALS)
+    return [{"rt_min": t, "ri": ri} for t, ri in zip(times.tolist(), indices.tolist(), strict=True)]
+
+
+def _draw(found: Sequence[FoundLadder], suspects: dict[Ladder, list[Suspect]], plot: PathLike) -> None:
+    import pandas as pd
+
+    from rilib.charts import figure
+    from rilib.charts.ladder import draw
+
+    peaks = pd.concat([injection.rows for injection in found[0].injections]) if len(found) == 1 else pd.DataFrame()
+    sized = peaks.reindex(columns=["rt_min", "area" if "area" in peaks else "height"]).dropna().to_numpy(float)
+    figure.save(draw(suspects, sized[sized[:, 1] > 0]), plot)

@@ -1,0 +1,1 @@
+"""The types that every package shares. Importing them loads nothing heavy."""

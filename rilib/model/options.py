@@ -1,0 +1,85 @@
+"""The options that many commands share. Importing this module loads nothing heavy."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, get_args
+
+from rilib.model.errors import InputError
+
+Unit = Literal["min", "s"]
+Scale = Literal["alkane", "fame", "fiehn", "lee"]  # a user's own series may go by any other name
+Formula = Literal["linear", "kovats", "spline"]
+Regime = Literal["programmed", "isothermal"]
+SourceKind = Literal["lab", "reference", "literature"]
+Records = Literal["sources", "methods", "phases", "runs", "ladders", "imports"]
+Decimal = Literal[".", ","]
+DateOrder = Literal["dmy", "mdy"]
+
+
+def require_choice(option: str, value: object, choices: Any) -> None:
+    """Refuse a value that is neither None nor one of a Literal's choices."""
+    if value is not None and value not in get_args(choices):
+        raise InputError(f"{option} cannot be {value!r}. Use one of: {', '.join(get_args(choices))}.")
+
+
+def scale_name(typed: str | None) -> str | None:
+    """`FAME` is the scale `fame`, not a series of the user's own."""
+    return typed.strip().lower() or None if typed else None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Settles how a file is read. None means: detect it."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # field -> header
+    unit: Unit | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Decimal | None = None
+    date_order: DateOrder | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("unit", self.unit, Unit)
+        require_choice("decimal", self.decimal, Decimal)
+        require_choice("date_order", self.date_order, DateOrder)
+
+
+@dataclass(frozen=True)
+class IndexOptions:
+    """Settles how ladders are read and how times become retention indices."""
+
+    scale: str | None = None  # None: what the markers' names show, else alkane
+    formula: Formula | None = None  # None: kovats for an isothermal method, else linear
+    dead_time: float | None = None  # minutes
+    extrapolate: bool = False
+    ladder_unit: Unit | None = None
+    first_carbon: Sequence[int] = ()  # for ladders whose peaks have no names: one for each such file, in order
+    known_markers: Sequence[str] = ()  # instead of first_carbon: a marker and its time, such as "C19=24.5"
+    drop_markers: Sequence[str] = ()
+    ladder_runs: Sequence[str] = ()  # in a file of many ladders, those to use: by name or date
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "scale", scale_name(self.scale))
+        require_choice("formula", self.formula, Formula)
+        require_choice("ladder_unit", self.ladder_unit, Unit)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The measurements that meet all the conditions given."""
+
+    measurements: Sequence[int] = ()
+    flag: int | None = None
+    run: int | None = None
+    import_id: int | None = None
+    source: str | None = None
+    compound: str | None = None  # name, CAS or InChIKey
+
+
+DETECT = ReadOptions()
+USUAL = IndexOptions()
+
+
+def stated(*groups: ReadOptions | IndexOptions) -> dict[str, Any]:
+    """The options that differ from their defaults, for an import's record."""
+    return {each.name: value for group in groups for each in fields(group) if (value := getattr(group, each.name))}

@@ -1,0 +1,1 @@
+"""The library as a table, or as another program's library."""

@@ -1,0 +1,1 @@
+"""Releases: folders that stand alone and never change."""

@@ -1,0 +1,74 @@
+"""The texts that go with a release: what it is, its licence, and how to cite it."""
+
+import json
+
+from rilib.model.report import Row
+from rilib.store import settings
+from rilib.store.db import Db
+from rilib.version import __version__
+
+_README = """\
+{name}, version {version}
+Published on {day} with rilib {rilib}.
+
+{description}Analytes: {analytes:,}. Values: {measurements:,}. Sources: {sources:,}. Open flags: {open_flags:,}.
+A consensus is per analyte, phase family, scale and oven regime.
+
+Cite as: {citation}
+
+rilib.db                    the library, as SQLite; begin with the views retention_indices and measured_values
+metadata.json               what each table and column means, and a search by RI, for Datasette
+downloads/consensus.csv     a row per consensus
+downloads/measurements.csv  a row per value; only those with the status "used" are in a consensus
+downloads/*.msp             a file per phase family, scale and regime; an analyte that has no spectrum has one
+                            placeholder peak, at m/z 1
+LICENSE.txt                 the terms of use, and the sources
+CITATION.cff                the citation, for reference managers
+SHA256SUMS                  to check the files: sha256sum -c SHA256SUMS
+
+To browse it, in this folder:  rilib serve .
+Or with Datasette alone:       datasette -i rilib.db -m metadata.json
+"""
+
+
+def texts(db: Db, counts: Row) -> dict[str, str]:
+    """By file name. The setting "release" must have been made."""
+    about, release = settings.get(db, "about", {}), settings.get(db, "release")
+    name, version, day = about.get("name", "Retention index library"), release["version"], release["published_at"][:10]
+    citation = f"{about.get('citation', name).rstrip('.')}. Version {version}, {day}."
+    description = f"{about['description']}\n\n" if "description" in about else ""
+    cff = {
+        "cff-version": "1.2.0",
+        "message": f"Cite as: {citation}",
+        "type": "dataset",
+        "title": name,
+        "version": version,
+        "date-released": day,
+        "abstract": about.get("description"),
+        "authors": [{"name": f"The curators of {name}"}],
+    }
+    return {
+        "README.txt": _README.format(
+            name=name, version=version, day=day, rilib=__version__, description=description, citation=citation, **counts
+        ),
+        "LICENSE.txt": _licence(db, f"{name}, version {version}", about.get("licence")),
+        "CITATION.cff": "".join(  # a JSON value is also YAML
+            f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in cff.items() if value
+        ),
+    }
+
+
+def _licence(db: Db, title: str, licence: str | None) -> str:
+    terms = f"Licence: {licence}" if licence else "No licence is stated. Ask the publisher before you reuse these data."
+    lines = [
+        title,
+        "",
+        terms,
+        "",
+        "The values come from these sources. A source's own licence applies to its values.",
+        "",
+    ]
+    for source in db.rows("SELECT name, citation, doi, licence FROM source ORDER BY name"):
+        said = [f"{key}: {text}" for key, text in source.items() if text and key != "name"]
+        lines.append(f"- {'; '.join([source['name'], *said])}")
+    return "\n".join(lines) + "\n"

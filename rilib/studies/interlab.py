@@ -1,0 +1,184 @@
+"""`interlab`: the library as an inter-laboratory study, by ISO 5725-2 and ISO 13528."""
+
+import hashlib
+import math
+
+import numpy as np
+import pandas as pd
+
+from rilib import progress
+from rilib.files import PathLike
+from rilib.model.errors import Finding, InputError
+from rilib.model.options import Regime, require_choice
+from rilib.model.report import Report, rows_of
+from rilib.retention.scales import units_per_alkane_unit
+from rilib.stats.precision import precision_study, rounding_step
+from rilib.stats.proficiency import scored
+from rilib.store.db import Db
+from rilib.store.phases import resolve_phase
+
+SYSTEM = ["phase_family", "scale", "regime"]
+MOST_REPORTED = 50_000  # results in one HTML report
+
+_VALUES = """
+SELECT m.analyte_id, p.family AS phase_family, m.scale, m.regime, m.source_id, m.ri
+FROM measurement m JOIN phase p ON p.id = m.phase_id
+WHERE m.status = 'used' AND p.family = COALESCE(:family, p.family) AND m.scale = COALESCE(:scale, m.scale)
+  AND m.regime = COALESCE(:regime, m.regime)
+"""
+_COLUMNS = {
+    "analyte": "name n_sources n mean s_r s_L s_R r R robust_mean robust_sd assigned u sigma pass_rate stragglers "
+    "outliers cochran cochran_5 cochran_1 grubbs_low grubbs_high grubbs_5 grubbs_1 grubbs_double_low "
+    "grubbs_double_high h_5 h_1 k_5 k_1 analyte_id",
+    "source": "source n_analytes n_scored bias warnings actions pass_rate stragglers outliers",
+    "result": "source name n mean sd assigned delta z z_prime signal h k h_verdict k_verdict grubbs_verdict "
+    "cochran_verdict analyte_id",
+}
+
+
+def interlab(
+    db: Db,
+    *,
+    phase: str | None = None,
+    scale: str | None = None,
+    regime: Regime | None = None,
+    sigma: float | None = None,
+    min_sources: int = 2,
+    by: str = "analyte",
+    anonymous: bool = False,
+    title: str | None = None,
+    plot: PathLike | None = None,
+    report: PathLike | None = None,
+) -> Report:
+    """Precision, screening and proficiency scores, on every value that no curator has excluded."""
+    if by not in _COLUMNS:
+        raise InputError(f"by cannot be {by!r}. Use one of: {', '.join(_COLUMNS)}.")
+    require_choice("regime", regime, Regime)
+    if sigma is not None and not 0 < sigma < math.inf:
+        raise InputError(f"--sigma must be a number above zero, not {sigma:g}.")
+    progress.step("Comparing the sources")
+    values = db.frame(_VALUES, family=resolve_phase(db, phase).family if phase else None, scale=scale, regime=regime)
+    values["level"] = values.groupby([*SYSTEM, "analyte_id"]).ngroup()
+    shared = values[values.groupby("level")["source_id"].transform("nunique") >= max(min_sources, 1)]
+    if shared.empty:
+        raise InputError(
+            f"No analyte has values from {min_sources} or more sources{f' on {phase}' if phase else ''}, so there is "
+            "nothing to compare. For one lab's own precision, use `rilib qc`.",
+            code="too_few_sources",
+        )
+    analytes, results = _study(db, shared, sigma)
+    findings = _findings(analytes, results, values["level"].nunique() - len(analytes), min_sources)
+    if anonymous:
+        codes = _codes(results)
+        key = "; ".join(f"{code} is {name}" for name, code in codes.items())
+        findings.append(Finding("info", "codes", f"The key, which no file holds: {key}."))
+        results["source"] = results["source"].map(codes)
+    sources = _sources(results)
+    if plot or report:
+        from rilib.charts import interlab as charts
+
+        if report and len(results) > MOST_REPORTED:
+            raise InputError(
+                f"A report holds up to {MOST_REPORTED:,} results, and this study has {len(results):,}. "
+                "Narrow it with --phase or --min-sources.",
+                code="too_large",
+            )
+        progress.step("Drawing")
+        parts = charts.parts(analytes, sources, results)
+        if plot:
+            charts.plot(parts, plot)
+        if report:
+            charts.report(parts, report, title or "Inter-laboratory study of retention indices", sigma)
+    table = {"analyte": analytes, "source": sources, "result": results}[by]
+    return Report(_summary(analytes, results), rows_of(table[[*_COLUMNS[by].split(), *SYSTEM]]), findings)
+
+
+def _study(db: Db, values: pd.DataFrame, sigma: float | None) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row per analyte and system, and a row per source's result for one."""
+    levels = values.groupby("level")[[*SYSTEM, "analyte_id"]].first()
+    names = db.frame("SELECT id, name, pool_name FROM analyte").set_index("id").loc[levels["analyte_id"]]
+    chiral = levels["phase_family"].isin(db.column("SELECT family FROM phase WHERE chiral"))
+    levels["name"] = np.where(chiral, names["name"], names["pool_name"])
+    step = rounding_step(values["ri"], values["source_id"])
+    study = scored(
+        precision_study(values["level"], values["source_id"], values["ri"], step),
+        system=levels.groupby(SYSTEM).ngroup(),
+        sigma=(sigma or np.nan) * levels["scale"].map(units_per_alkane_unit),
+    )
+    results = study.cells.join(levels.assign(assigned=study.levels["assigned"]), on="level")
+    results["source"] = results["lab"].map(db.frame("SELECT id, name FROM source").set_index("id")["name"])
+    analytes = levels.join(study.levels.rename(columns={"p": "n_sources"})).join(_tally(results, ["level"]))
+    return analytes.sort_values([*SYSTEM, "assigned", "name"]), results.sort_values([*SYSTEM, "source", "assigned"])
+
+
+def _tally(results: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    tests = results[["grubbs_verdict", "cochran_verdict"]]
+    outlier = (tests == "outlier").any(axis=1)
+    marks = results[by].assign(
+        n_scored=results["signal"].notna(),
+        passed=results["signal"] == "ok",
+        warnings=results["signal"] == "warning",
+        actions=results["signal"] == "action",
+        stragglers=(tests == "straggler").any(axis=1) & ~outlier,
+        outliers=outlier,
+    )
+    tally = marks.groupby(by).sum()
+    return tally.assign(pass_rate=100 * tally["passed"] / tally["n_scored"].replace(0, np.nan))
+
+
+def _sources(results: pd.DataFrame) -> pd.DataFrame:
+    by = [*SYSTEM, "source"]
+    own = results.groupby(by).agg(n_analytes=("delta", "size"), bias=("delta", "median"))
+    return own.join(_tally(results, by)).reset_index()
+
+
+def _codes(results: pd.DataFrame) -> dict[str, str]:
+    """A code for each source, in an order that neither the names nor the order of import give away."""
+    totals = results.groupby("source")["mean"].sum()
+    names = sorted(totals.index, key=lambda name: hashlib.sha256(f"{name} {totals[name]:.6f}".encode()).digest())
+    return {name: f"Lab {number:0{len(str(len(names)))}}" for number, name in enumerate(names, 1)}
+
+
+def _summary(analytes: pd.DataFrame, results: pd.DataFrame) -> dict[str, object]:
+    n_scored = int(analytes["n_scored"].sum())
+    return {
+        "n_analytes": int(analytes["analyte_id"].nunique()),
+        "n_sources": int(results["source"].nunique()),
+        "n_values": int(analytes["n"].sum()),
+        "pass_rate": 100 * int(analytes["passed"].sum()) / n_scored if n_scored else None,
+        "stragglers": int(analytes["stragglers"].sum()),
+        "outliers": int(analytes["outliers"].sum()),
+    }
+
+
+def _findings(analytes: pd.DataFrame, results: pd.DataFrame, left_out: int, min_sources: int) -> list[Finding]:
+    findings = []
+    for (family, *_, source), own in results[results["signal"] == "action"].groupby([*SYSTEM, "source"]):
+        worst = own.iloc[own["score"].abs().argmax()]
+        message = (
+            f"{source} on {family}: action is called for on {len(own)} of its results. "
+            f"The farthest is {worst['name']}, {worst['delta']:+.1f} from the assigned value."
+        )
+        findings.append(Finding("warning", "action_signal", message))
+    for row in results[results["grubbs_verdict"] == "outlier"].sort_values("delta", key=abs)[::-1].itertuples():
+        message = (
+            f"{row.source}: {row.name} on {row.phase_family} is {row.mean:.6g}, against {row.assigned:.6g} assigned: "
+            "an outlier by Grubbs' test. It counts in s_R until a curator excludes it."
+        )
+        findings.append(Finding("warning", "grubbs_outlier", message))
+    for row in results[results["cochran_verdict"] == "outlier"].sort_values("sd")[::-1].itertuples():
+        message = (
+            f"{row.source}: replicates of {row.name} on {row.phase_family} have an SD of {row.sd:.3g}: "
+            "an outlier by Cochran's test. They count in s_r until a curator excludes them."
+        )
+        findings.append(Finding("warning", "cochran_outlier", message))
+    if left_out:
+        message = f"Left out, with fewer than {min_sources} sources on their phase: {left_out:,} of the analytes."
+        findings.append(Finding("info", "few_sources", message))
+    if unscored := int((analytes["n_scored"] == 0).sum()):
+        message = (
+            f"No z-scores for {unscored:,} of the analytes. Scores need three sources, and an SD: "
+            "from five sources, from five analytes on the phase, or given with --sigma."
+        )
+        findings.append(Finding("info", "not_scored", message))
+    return findings

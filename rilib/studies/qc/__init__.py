@@ -1,0 +1,1 @@
+"""Quality control: each method's health over time."""

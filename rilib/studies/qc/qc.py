@@ -1,0 +1,195 @@
+"""`qc`: each method's health over time, from its ladders and its control compounds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+from rilib import progress
+from rilib.curation.limits import Limits, limits_of
+from rilib.files import PathLike
+from rilib.model.errors import Finding, InputError, NotFoundError, Severity
+from rilib.model.report import Report, Row, rows_of
+from rilib.retention.scales import units_per_alkane_unit
+from rilib.stats.control import FEWEST_POINTS
+from rilib.store import settings
+from rilib.store.db import Db
+from rilib.store.lookup import one_compound
+from rilib.store.named import name_key
+from rilib.studies.qc.control_charts import Track, Tracks, tracks_of
+from rilib.studies.qc.diagnosis import diagnose
+from rilib.studies.qc.history import History, histories
+from rilib.studies.qc.suitability import Check, control_checks, marker_checks
+
+_LEAST_TIME = 0.005  # minutes: about one scan
+_NOT_YET = "too few"
+
+
+@dataclass(frozen=True)
+class Health:
+    """All that is found about one History."""
+
+    history: History
+    markers: Tracks
+    controls: Tracks
+    checks: list[Check]
+    changes: list[Finding]
+
+    @property
+    def title(self) -> str:
+        method, source = self.history.method, self.history.source
+        return method if source.casefold() in method.casefold() else f"{method}, {source}"
+
+    @cached_property
+    def by_limit(self) -> list[list[Check]]:
+        """The checks of each limit, the worst first."""
+        names = dict.fromkeys(check.name for check in self.checks)
+        worst_first = sorted(self.checks, key=lambda check: (-check.excess, -abs(check.value)))
+        return [[check for check in worst_first if check.name == name] for name in names]
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        kinds = (("marker", self.markers), ("control", self.controls))
+        return [_row(self, kind, track) for kind, tracks in kinds for track in tracks.each]
+
+    @cached_property
+    def overview(self) -> Row:
+        history, shown = self.history, dict.fromkeys(each.code.replace("_", " ") for each in self.changes)
+        days = pd.concat([history.markers["acquired_at"], history.peaks["acquired_at"]]).str[:10]
+        judged = any(len(track.points) >= FEWEST_POINTS for track in self.markers.all + self.controls.all)
+        return {
+            "method": history.method,
+            "source": history.source,
+            "ladders": history.markers["injection"].nunique(),
+            "runs": history.peaks["injection"].nunique(),
+            "first": days.min() if history.dated else None,
+            "last": days.max() if history.dated else None,
+            "pattern": ", ".join(shown) or ("stable" if judged else _NOT_YET),
+            "failed": sum(checks[0].failed for checks in self.by_limit),
+        }
+
+
+def qc(
+    db: Db,
+    *,
+    method: str | None = None,
+    source: str | None = None,
+    controls: Sequence[str] = (),
+    since: str | None = None,
+    until: str | None = None,
+    strict: bool = False,
+    plot: PathLike | None = None,
+    report: PathLike | None = None,
+) -> Report:
+    """A row per marker and control compound. With `strict`, a failed limit is an error rather than a warning."""
+    progress.step("Reading the runs")
+    found = histories(db, method, source, since, until)
+    if not found:
+        given = {"--method": method, "--source": source, "--since": since, "--until": until}
+        if chosen_by := " ".join(f"{option} {value}" for option, value in given.items() if value):
+            message = f"No ladder or run fits {chosen_by}. `rilib list runs` shows their methods, sources and dates."
+        else:
+            message = (
+                "There are no ladders or runs to follow. `rilib import run` adds them; "
+                "so does `rilib import values`, from a table with a column for the run or the date."
+            )
+        raise InputError(message, code="no_runs")
+    limits, chosen = limits_of(db), _analytes_named(db, controls, found)
+    progress.step("Looking for trends, steps and cycles")
+    methods = [_health(history, chosen, limits) for history in found]
+    if plot or report:
+        from rilib.charts import control as charts
+
+        progress.step("Drawing")
+        if plot:
+            charts.plot([(each.title, each.markers.all, each.controls.all) for each in methods], plot)
+        if report:
+            charts.report(methods, report)
+    overviews = [each.overview for each in methods]
+    findings = [finding for each in methods for finding in _findings(each, "error" if strict else "warning")]
+    summary = {"methods": overviews, "failed": sum(each["failed"] for each in overviews)}
+    rows = rows_of(pd.DataFrame([row for each in methods for row in each.rows]))
+    return Report(summary, rows, settings.staleness(db) + findings)
+
+
+def _analytes_named(db: Db, names: Sequence[str], found: list[History]) -> set[int]:
+    """Each name is an analyte's as the rows give it, or any of a compound's, which stands for all its derivatives."""
+    measured = pd.concat([history.peaks[["subject", "name"]] for history in found]).drop_duplicates()
+    chosen: set[int] = set()
+    for name in names:
+        own = measured["name"].map(name_key) == name_key(name)
+        if not own.any():
+            analytes = db.frame(
+                "SELECT id, pool_id FROM analyte WHERE compound_id = :id", id=one_compound(db, name)["id"]
+            )
+            own = measured["subject"].isin([*analytes["id"], *analytes["pool_id"]])
+        if not own.any():
+            raise NotFoundError(f'None of these runs has "{name}", so it cannot be a control.', code="no_control")
+        chosen |= set(measured["subject"][own])
+    return chosen
+
+
+def _health(history: History, chosen: set[int], limits: Limits) -> Health:
+    peaks, unit = history.peaks, units_per_alkane_unit(history.scale)
+    runs = peaks[~peaks["extrapolated"]].groupby("subject")["injection"].nunique()
+    peaks = peaks[peaks["subject"].isin(chosen or set(runs.index[runs >= runs.max() / 2]))]
+    least_ri = limits.within_day * unit
+    markers = tracks_of(history.markers, "all markers", "min", history.dated, _LEAST_TIME)
+    controls = tracks_of(peaks, "all controls", "RI", history.dated, least_ri)
+    checks = [check for track in markers.each for check in marker_checks(track, limits)]
+    checks += [check for track in controls.each for check in control_checks(track, limits, unit)]
+    return Health(history, markers, controls, checks, diagnose(markers, controls, least_ri, 100 * unit))
+
+
+def _row(health: Health, kind: str, track: Track) -> Row:
+    own = [check for check in health.checks if check.track is track]
+    values, failed = {check.name: check.value for check in own}, [check.name for check in own if check.failed]
+    return {
+        "method": health.history.method,
+        "source": health.history.source,
+        "kind": kind,
+        "name": track.name,
+        "n": len(track.rows),
+        "mean": track.rows["value"].mean(),
+        "sd": track.rows["value"].std(),
+        "unit": track.unit,
+        "drift": track.drift,
+        "drift_unit": track.drift_unit,
+        "pattern": _pattern(track),
+        "outliers": len(track.chart.outliers),
+        "verdict": "fail" if failed else "pass" if own else None,
+        "failed": ", ".join(failed) or None,
+        "rsd": values.get("marker_rsd"),
+        "within_day": values.get("within_day"),
+        "across_days": values.get("across_days"),
+        "library_ri": track.rows["library_ri"].max() if kind == "control" else None,
+        "worst_delta": values.get("control"),
+        "scale": health.history.scale,
+    }
+
+
+def _pattern(track: Track) -> str:
+    if len(track.points) < FEWEST_POINTS:
+        return _NOT_YET
+    return ", ".join(track.kinds) or ("out of control" if track.chart.outliers else "stable")
+
+
+def _findings(health: Health, of_failure: Severity) -> list[Finding]:
+    findings = list(health.changes)
+    for checks in health.by_limit:
+        worst, failed = checks[0], sum(check.failed for check in checks)
+        if failed:
+            value = f"{worst.value:.{3 if abs(worst.value) < 100 else 6}g} {worst.unit}".strip()
+            message = (
+                f"{worst.title}: {failed} of {len(checks)} past the limit of {worst.limit:g} ({worst.name}). "
+                f"The worst is {worst.track.name}, {value}{f' in {worst.where}' if worst.where else ''}."
+            )
+            findings.append(Finding(of_failure, "limit_failed", message))
+    if health.overview["pattern"] == _NOT_YET:
+        message = f"It takes {FEWEST_POINTS} ladders or runs to find a trend or a step, and ten for a cycle."
+        findings.append(Finding("info", "too_few_runs", message))
+    elif not health.history.dated:
+        message = "Not every run has a date, so they stand in order of import, then of position in their sequence."
+        findings.append(Finding("info", "undated", message))
+    return [replace(finding, message=f"{health.title}. {finding.message}") for finding in findings]

@@ -1,0 +1,1 @@
+"""Carrying the library over to another method or scale."""
