@@ -4,8 +4,9 @@ import shutil
 from itertools import count
 from pathlib import Path
 
-from rilib.files import PathLike, shipped, whole
+from rilib.files import shipped, whole
 from rilib.library import Library
+from rilib.model.options import PathLike
 from rilib.model.report import Report
 from rilib.store.location import FILE_NAME
 

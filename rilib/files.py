@@ -4,14 +4,12 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from rilib.model.errors import StoreError
-
-PathLike = str | os.PathLike[str]
-Files = PathLike | Sequence[PathLike]
+from rilib.model.options import Files, PathLike
 
 
 def shipped(name: str) -> Path:

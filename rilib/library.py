@@ -10,9 +10,21 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from rilib.files import Files, PathLike, paths
-from rilib.model.options import DETECT, USUAL, IndexOptions, ReadOptions, Records, Regime, Selection, SourceKind
+from rilib.model import requests
+from rilib.model.options import (
+    DETECT,
+    USUAL,
+    Files,
+    IndexOptions,
+    PathLike,
+    ReadOptions,
+    Records,
+    Regime,
+    Selection,
+    SourceKind,
+)
 from rilib.model.report import Report
+from rilib.model.requests import arguments
 from rilib.store import inventory, session, upkeep
 from rilib.store.db import Db
 from rilib.store.location import Location
@@ -57,24 +69,12 @@ class Library:
         index: IndexOptions = USUAL,
     ) -> Report:
         """Import peak tables of standard runs, indexed with their ladders."""
+        request = requests.ImportRunRequest(**arguments(locals()))
         from rilib.curation.after_change import after_import
         from rilib.importing.runs import import_run
 
         with self._writing(create=True, dry_run=dry_run) as db:
-            report = import_run(
-                db,
-                paths(peaks),
-                paths(ladder),
-                source=source,
-                phase=phase,
-                method=method,
-                date=date,
-                operator=operator,
-                skip_bad=skip_bad,
-                read=read,
-                index=index,
-            )
-            return after_import(db, report, curate_now=curate, dry_run=dry_run)
+            return after_import(db, import_run(db, request), curate_now=curate, dry_run=dry_run)
 
     def import_values(
         self,
@@ -91,22 +91,12 @@ class Library:
         read: ReadOptions = DETECT,
     ) -> Report:
         """Import ready-made RIs from tables and libraries. The options stand in where a row does not say."""
+        request = requests.ImportValuesRequest(**arguments(locals()))
         from rilib.curation.after_change import after_import
         from rilib.importing.values import import_values
 
         with self._writing(create=True, dry_run=dry_run) as db:
-            report = import_values(
-                db,
-                paths(files),
-                source=source,
-                phase=phase,
-                method=method,
-                scale=scale,
-                regime=regime,
-                skip_bad=skip_bad,
-                read=read,
-            )
-            return after_import(db, report, curate_now=curate, dry_run=dry_run)
+            return after_import(db, import_values(db, request), curate_now=curate, dry_run=dry_run)
 
     def import_manifest(
         self, file: PathLike, *, skip_bad: bool = False, curate: bool = True, dry_run: bool = False
@@ -138,10 +128,11 @@ class Library:
         chiral: bool = False,
     ) -> Report:
         """Define column names of your own: like a known phase, or in a new family."""
+        request = requests.DefinePhaseRequest(**arguments(locals()))
         from rilib.importing.describe import define_phases
 
         with self._writing(create=True) as db:
-            return define_phases(db, names, like=like, family=family, phase_class=phase_class, chiral=chiral)
+            return define_phases(db, request)
 
     def source(
         self,
@@ -155,12 +146,12 @@ class Library:
         reason: str = "Described by a curator",
     ) -> Report:
         """A source, after any changes given."""
+        request = requests.SourceRequest(**arguments(locals()))
         from rilib.curation.after_change import after_import
         from rilib.importing.describe import source
 
         with self._writing() as db:
-            report = source(db, name, reason, kind=kind, private=private, citation=citation, doi=doi, licence=licence)
-            return after_import(db, report)
+            return after_import(db, source(db, request))
 
     def check(
         self,
@@ -174,10 +165,11 @@ class Library:
         read: ReadOptions = DETECT,
     ) -> Report:
         """Score a table's values against the library, storing nothing; a row per input row."""
+        request = requests.CheckRequest(**arguments(locals()))
         from rilib.identify.check import check
 
         with self._reading() as db:
-            return check(db, file, source=source, phase=phase, scale=scale, regime=regime, align=align, read=read)
+            return check(db, request)
 
     def curate(self) -> Report:
         """Refit the consensus, tolerances and flags."""
@@ -196,17 +188,19 @@ class Library:
         limit: int | None = None,
     ) -> Report:
         """The open flags, the worst first; with `accepted`, those too."""
+        request = requests.FlagsRequest(**arguments(locals()))
         from rilib.curation.flags.listing import flags
 
         with self._reading() as db:
-            return flags(db, rule=rule, source=source, phase=phase, accepted=accepted, limit=limit)
+            return flags(db, request)
 
     def validate(self, *, phase: str | None = None, folds: int = 5, seed: int = 0) -> Report:
         """Cross-validate the tolerances by source and by batch, beside the usual rules."""
+        request = requests.ValidateRequest(**arguments(locals()))
         from rilib.studies.validate import validate
 
         with self._reading() as db:
-            return validate(db, phase=phase, folds=folds, seed=seed)
+            return validate(db, request)
 
     def policy(
         self,
@@ -218,10 +212,11 @@ class Library:
         reason: str | None = None,
     ) -> Report:
         """Show the rule for the consensus and its tolerance, after any change."""
+        request = requests.PolicyRequest(**arguments(locals()))
         from rilib.curation.policy import policy
 
         with self._writing() if centre or window or sd or reset else self._reading() as db:
-            return policy(db, centre=centre, window=window, sd=sd, reset=reset, reason=reason)
+            return policy(db, request)
 
     def duplicates(self) -> Report:
         """Propose compounds to merge, from their names, structures and RIs."""
@@ -271,23 +266,10 @@ class Library:
         dry_run: bool = False,
     ) -> Report:
         """Drop, move or renumber a marker in some ladders, and recompute every RI that rests on them."""
-        from rilib.curation.decisions.correct import correct_marker
+        request = requests.CorrectMarkerRequest(**arguments(locals()))
+        from rilib.curation.decisions.correct_marker import correct_marker
 
-        return self._decide(
-            lambda db: correct_marker(
-                db,
-                marker,
-                reason,
-                ladders=ladders,
-                source=source,
-                method=method,
-                drop=drop,
-                rt_min=rt_min,
-                to=to,
-                and_later=and_later,
-            ),
-            dry_run,
-        )
+        return self._decide(lambda db: correct_marker(db, request), dry_run)
 
     def correct_name(
         self,
@@ -300,9 +282,10 @@ class Library:
         dry_run: bool = False,
     ) -> Report:
         """Give values the right identity."""
+        request = requests.CorrectNameRequest(**arguments(locals()))
         from rilib.curation.decisions.correct import correct_name
 
-        return self._decide(lambda db: correct_name(db, which, to, reason, cas=cas, smiles=smiles), dry_run)
+        return self._decide(lambda db: correct_name(db, request), dry_run)
 
     def correct_phase(self, which: Selection, to: str, *, reason: str, dry_run: bool = False) -> Report:
         """Move values to the phase that they were really measured on."""
@@ -314,13 +297,13 @@ class Library:
         self, decision: int | None = None, *, import_id: int | None = None, reason: str, dry_run: bool = False
     ) -> Report:
         """Take back a decision or a whole import."""
-        from rilib.curation.decisions.decide import undo
+        from rilib.curation.decisions.undo import undo
 
         return self._decide(lambda db: undo(db, decision, import_id, reason), dry_run)
 
     def log(self) -> Report:
         """Every import and decision, oldest first."""
-        from rilib.curation.decisions.decide import log
+        from rilib.curation.decisions.log import log
 
         with self._reading() as db:
             return log(db)
@@ -346,22 +329,11 @@ class Library:
         report: PathLike | None = None,
     ) -> Report:
         """Compare the sources by ISO 5725-2 and ISO 13528; a row by analyte, source or result."""
+        request = requests.InterlabRequest(**arguments(locals()))
         from rilib.studies.interlab import interlab
 
         with self._reading() as db:
-            return interlab(
-                db,
-                phase=phase,
-                scale=scale,
-                regime=regime,
-                by=by,
-                sigma=sigma,
-                min_sources=min_sources,
-                anonymous=anonymous,
-                title=title,
-                plot=plot,
-                report=report,
-            )
+            return interlab(db, request)
 
     def qc(
         self,
@@ -376,20 +348,11 @@ class Library:
         report: PathLike | None = None,
     ) -> Report:
         """Follow marker times and control compounds over time, against the lab's limits."""
+        request = requests.QcRequest(**arguments(locals()))
         from rilib.studies.qc.qc import qc
 
         with self._reading() as db:
-            return qc(
-                db,
-                method=method,
-                source=source,
-                controls=controls,
-                since=since,
-                until=until,
-                strict=strict,
-                plot=plot,
-                report=report,
-            )
+            return qc(db, request)
 
     def limits(self, changes: Mapping[str, float | None] | None = None, *, reason: str | None = None) -> Report:
         """Show the quality limits, after any changes; None restores a limit's default."""
@@ -411,12 +374,11 @@ class Library:
         read: ReadOptions = DETECT,
     ) -> Report:
         """Predict the library on another method or source; or, by a run with `both` series, on the alkane scale."""
+        request = requests.TransferRequest(**arguments(locals()))
         from rilib.studies.transfer.transfer import transfer
 
         with self._reading() as db:
-            return transfer(
-                db, to, from_=from_, both=both, phase=phase, scale=scale, degree=degree, plot=plot, read=read
-            )
+            return transfer(db, request)
 
     def search(
         self,
@@ -432,22 +394,11 @@ class Library:
         min_sources: int = 1,
     ) -> Report:
         """The analytes that fit an RI on a phase, or one RI on each of several phases; best first."""
+        request = requests.SearchRequest(**arguments(locals()))
         from rilib.identify.search import search
 
-        ris = ri if isinstance(ri, Sequence) else [ri]
         with self._reading() as db:
-            return search(
-                db,
-                ris,
-                [phase] if isinstance(phase, str) else phase,
-                window=window,
-                source=source,
-                scale=scale,
-                regime=regime,
-                formula=formula,
-                derivative=derivative,
-                min_sources=min_sources,
-            )
+            return search(db, request)
 
     def show(self, compound: str) -> Report:
         """A compound by name, CAS or InChIKey: a row per measurement, the rest in the summary."""
@@ -476,10 +427,11 @@ class Library:
         index: IndexOptions = USUAL,
     ) -> Report:
         """Estimate RIs from a few known peaks, looking up those that state no RI. With a ladder, use `rilib.calc`."""
+        request = requests.CalcRequest(**arguments(locals()))
         from rilib.indexing.calc_with_library import calc_with_library
 
         with self._reading() as db:
-            return calc_with_library(db, peaks, anchors, phase, regime, degree, plot, read, index)
+            return calc_with_library(db, request)
 
     def annotate(
         self,
@@ -499,25 +451,11 @@ class Library:
         index: IndexOptions = USUAL,
     ) -> Report:
         """Ranked candidates for every peak; a peak that has none keeps a row with the reason."""
+        request = requests.AnnotateRequest(**arguments(locals()))
         from rilib.identify.annotate.annotate import annotate
 
         with self._reading() as db:
-            return annotate(
-                db,
-                peaks,
-                phase,
-                ladder=ladder,
-                source=source,
-                method=method,
-                regime=regime,
-                window=window,
-                top=top,
-                align=align,
-                ppm=ppm,
-                plot=plot,
-                read=read,
-                index=index,
-            )
+            return annotate(db, request)
 
     def filter(
         self,
@@ -537,25 +475,11 @@ class Library:
         index: IndexOptions = USUAL,
     ) -> Report:
         """A verdict on every spectral hit, by its RI. `tolerance` is in index units, or text such as "10%"."""
+        request = requests.FilterRequest(**arguments(locals()))
         from rilib.identify.filter.filter import filter_hits
 
         with self._reading() as db:
-            return filter_hits(
-                db,
-                hits,
-                phase,
-                out_dir=out_dir,
-                ladder=ladder,
-                tolerance=tolerance,
-                source=source,
-                regime=regime,
-                top=top,
-                degree=degree,
-                min_match=min_match,
-                plot=plot,
-                read=read,
-                index=index,
-            )
+            return filter_hits(db, request)
 
     def export(
         self,
@@ -572,22 +496,11 @@ class Library:
         ladder: int | None = None,
     ) -> Report:
         """Write the consensus or the measurements; or the RIs `into` a copy of an MSP file; or a stored `ladder`."""
+        request = requests.ExportRequest(**arguments(locals()))
         from rilib.publishing.export.export import export
 
         with self._reading() as db:
-            return export(
-                db,
-                file,
-                format=format,
-                level=level,
-                phase=phase,
-                scale=scale,
-                regime=regime,
-                min_sources=min_sources,
-                with_spectrum=with_spectrum,
-                into=into,
-                ladder=ladder,
-            )
+            return export(db, request)
 
     def publish(self, folder: PathLike, *, version: str | None = None) -> Report:
         """Write a release into a new folder, without what is private. The version is today's date unless given."""

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, new_figure, save
 from rilib.charts.page import shortened, write_page
-from rilib.files import PathLike
+from rilib.model.options import PathLike
 from rilib.stats.control import FEWEST_POINTS, ControlChart
 
 _MOST_METHODS = 6  # in one figure

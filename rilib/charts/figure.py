@@ -12,8 +12,9 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rilib.files import PathLike, whole
+from rilib.files import whole
 from rilib.model.errors import InputError
+from rilib.model.options import PathLike
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
 ACCENT, ALERT, BAND = "#0b6394", "#c2410c", "#d6e8f2"

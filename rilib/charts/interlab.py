@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, new_figure, save
 from rilib.charts.page import shortened, write_page
-from rilib.files import PathLike
+from rilib.model.options import PathLike
 
 _SYSTEM = ["phase_family", "scale", "regime"]
 _MOST_NAMED = 30  # sources along an axis

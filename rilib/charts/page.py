@@ -9,7 +9,8 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from rilib.charts.figure import svg
-from rilib.files import PathLike, whole
+from rilib.files import whole
+from rilib.model.options import PathLike
 from rilib.version import __version__
 
 

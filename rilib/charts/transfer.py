@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, new_figure, save
 from rilib.charts.page import shortened
-from rilib.files import PathLike
+from rilib.model.options import PathLike
 from rilib.stats.mapping import Mapping
 
 _MOST_NAMED = 6

@@ -18,6 +18,7 @@ from rilib.chemistry.names.reading import read_name, well_known
 from rilib.chemistry.names.stereo import without_hand
 from rilib.chemistry.structures.cas import parse_cas
 from rilib.chemistry.structures.dictionary import look_up
+from rilib.model.decisions import Merge
 from rilib.store import decisions
 from rilib.store.db import Db
 
@@ -100,7 +101,7 @@ def stored_labels(db: Db, where: str = "TRUE", **parameters: Any) -> list[Label]
 
 
 def merges(db: Db) -> list[tuple[int, int]]:
-    return [(each.target_id, each.details["into"]) for each in decisions.in_force(db, "merge") if each.target_id]
+    return [(merge.label, merge.into) for merge in decisions.changes_in_force(db, Merge)]
 
 
 def relatives(db: Db, labels: Sequence[Label], ids: Iterable[int] = ()) -> list[Label]:

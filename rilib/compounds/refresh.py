@@ -24,15 +24,8 @@ from rilib.compounds.labels import (
 from rilib.model.errors import Finding
 from rilib.progress import step
 from rilib.store import settings
+from rilib.store.analytes import reassign_measurements
 from rilib.store.db import Db
-
-_BELONGS_TO = "CASE WHEN p.chiral THEN a.id ELSE a.pool_id END"
-_MOVE_MEASUREMENTS = f"""
-UPDATE measurement SET analyte_id = {_BELONGS_TO}
-FROM label l, analyte a, phase p
-WHERE l.id = measurement.label_id AND a.id = l.analyte_id AND p.id = measurement.phase_id
-  AND measurement.analyte_id <> {_BELONGS_TO}
-"""
 
 
 @contextmanager
@@ -106,8 +99,7 @@ def _refresh(db: Db, stored: list[Label], new: dict[str, Label], *, every_measur
     links = [(number, found.analyte_of[number].id, found.conflicts.get(number)) for number in ids]
     _write(db, "label", derived, _read(db, "label", derived, "id", ids), links)
     _insert_labels(db, new, found)
-    only = "" if every_measurement else "AND measurement.analyte_id IN :analytes"
-    if db.execute(_MOVE_MEASUREMENTS + only, analytes=[row[0] for row in old_analytes]).rowcount > 0:
+    if reassign_measurements(db, None if every_measurement else [row[0] for row in old_analytes]):
         settings.mark_stale(db)
     db.execute("DELETE FROM analyte WHERE id IN :ids", ids=lost_analytes)
     db.execute("DELETE FROM compound WHERE id IN :ids", ids=lost_compounds)

@@ -8,7 +8,8 @@ from rilib.curation.curate import refresh
 from rilib.curation.decisions.replay import replay
 from rilib.model.errors import Finding
 from rilib.model.report import Report, rows_of
-from rilib.store import settings
+from rilib.store import analytes, ladders, settings
+from rilib.store.corrected import count_changed_by
 from rilib.store.db import Db
 
 _KEY = ["analyte_id", "phase_family", "scale", "regime"]
@@ -18,9 +19,7 @@ _NOTICEABLE = 0.05
 def after_import(db: Db, report: Report, *, curate_now: bool = True, dry_run: bool = False) -> Report:
     """Apply the corrections of any ladder that the import used again, and refit; or else mark the consensus stale."""
     imports = [row["import_id"] for row in report.rows if row.get("import_id")]
-    corrected = (
-        replay(db) if db.value("SELECT 1 FROM run WHERE import_id IN :ids AND ladder_id > 0", ids=imports) else set()
-    )
+    corrected = replay(db) if ladders.any_indexed(db, imports) else set()
     if corrected:
         message = (
             "This ladder is in the library already, and has been corrected: the corrections apply to these runs too."
@@ -31,8 +30,7 @@ def after_import(db: Db, report: Report, *, curate_now: bool = True, dry_run: bo
             settings.mark_stale(db)
         report.findings += settings.staleness(db)
     elif imports or settings.consensus_state(db) == "stale":
-        touched = db.column("SELECT DISTINCT analyte_id FROM measurement WHERE import_id IN :ids", ids=imports)
-        _refit(db, {*touched, *corrected}, report)
+        _refit(db, {*analytes.of_imports(db, imports), *corrected}, report)
     return _unless_dry(report, dry_run)
 
 
@@ -41,7 +39,7 @@ def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -
     before = _consensus(db)
     report = decide(db)
     touched = replay(db)
-    if count := db.value("SELECT COUNT(*) FROM measurement WHERE decision_id = :id", id=report.summary["decision_id"]):
+    if count := count_changed_by(db, report.summary["decision_id"]):
         report.summary["values"] = count
     _refit(db, touched, report)
     both = before.merge(_consensus(db), "outer", on=_KEY, suffixes=("_before", ""))
@@ -69,8 +67,8 @@ def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -
     return _unless_dry(report, dry_run)
 
 
-def _refit(db: Db, analytes: set[int], report: Report) -> None:
-    fitted = refresh(db, analytes)
+def _refit(db: Db, touched: set[int], report: Report) -> None:
+    fitted = refresh(db, touched)
     report.summary |= {key: fitted.summary[key] for key in ("analytes", "open_flags")}
     report.findings += fitted.findings
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from rilib.model.decisions import SettingChange
 from rilib.model.errors import InputError
 from rilib.model.report import Report
 from rilib.store import decisions, settings
@@ -56,7 +57,7 @@ def limits(db: Db, changes: Mapping[str, float | None], reason: str | None = Non
         raise InputError("A lowest limit must lie below its highest. Change both in one command.")
     if moved := {name: getattr(now, name) for name in names if getattr(now, name) != getattr(before, name)}:
         said = ", ".join(f"{name} from {getattr(before, name):g} to {value:g}" for name, value in moved.items())
-        decisions.record(db, "set", "setting", None, {"limits": moved}, f"Set the limit {said}", reason or "not stated")
+        decisions.record(db, SettingChange("limits", moved), f"Set the limit {said}", reason or "not stated")
         settings.put(db, "limits", own)
         if any(name.endswith(("_min", "_max")) for name in moved):  # the flags on peak shape rest on these
             settings.mark_stale(db)

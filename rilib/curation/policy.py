@@ -5,9 +5,11 @@ from dataclasses import asdict
 from typing import cast
 
 from rilib.curation.curate import curate, stored_policy
+from rilib.model.decisions import SettingChange
 from rilib.model.errors import InputError
 from rilib.model.options import require_choice
 from rilib.model.report import Report
+from rilib.model.requests import PolicyRequest
 from rilib.stats.summary import Centre, Policy
 from rilib.store import decisions, settings
 from rilib.store.db import Db
@@ -15,31 +17,23 @@ from rilib.store.db import Db
 _LEAST = 0.1
 
 
-def policy(
-    db: Db,
-    *,
-    centre: str | None = None,
-    window: float | None = None,
-    sd: float | None = None,
-    reset: bool = False,
-    reason: str | None = None,
-) -> Report:
+def policy(db: Db, request: PolicyRequest) -> Report:
     """Change what is given, starting from the default if `reset`, and refit. With nothing given, only show it."""
-    require_choice("--centre", centre, Centre)
-    if window is not None and sd is not None:
+    require_choice("--centre", request.centre, Centre)
+    if request.window is not None and request.sd is not None:
         raise InputError("A tolerance is a fixed window or a number of SDs. Give --window or --sd, not both.")
-    for option, value in (("--window", window), ("--sd", sd)):
+    for option, value in (("--window", request.window), ("--sd", request.sd)):
         if value is not None and not _LEAST <= value < math.inf:
             raise InputError(f"{option} must be a number of at least {_LEAST}, not {value:g}.")
     before = stored_policy(db)
-    start = Policy() if reset else before
-    width = (window, sd) if window or sd else (start.window, start.sd)
-    now = Policy(cast(Centre, centre or start.centre), *width)
+    start = Policy() if request.reset else before
+    width = (request.window, request.sd) if request.window or request.sd else (start.window, start.sd)
+    now = Policy(cast(Centre, request.centre or start.centre), *width)
     summary = {"policy": str(now), **asdict(now)}
     if now == before:
         return Report(summary)
     said = f"Set the policy to {now}; it was {before}"
-    decisions.record(db, "set", "setting", None, {"policy": asdict(now)}, said, reason or "not stated")
+    decisions.record(db, SettingChange("policy", asdict(now)), said, request.reason or "not stated")
     settings.put(db, "policy", asdict(now))
     fitted = curate(db)
     return Report(summary | fitted.summary, fitted.rows)

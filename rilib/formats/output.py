@@ -9,8 +9,9 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from rilib.files import PathLike, whole
+from rilib.files import whole
 from rilib.model.errors import InputError
+from rilib.model.options import PathLike
 from rilib.model.report import Row
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Protocol
 
 from rilib import progress
-from rilib.files import PathLike
 from rilib.formats import limits, lookalikes, text, workbook
 from rilib.formats.document import Document, with_line_feeds
 from rilib.formats.ladders import amdis_cal, wide
@@ -32,7 +31,7 @@ from rilib.formats.reading import Reading
 from rilib.formats.tables import calculated, columns, grid, headless, table
 from rilib.formats.workbook import Sheet
 from rilib.model.errors import InputError
-from rilib.model.options import DETECT, ReadOptions
+from rilib.model.options import DETECT, PathLike, ReadOptions
 
 
 class Format(Protocol):

@@ -4,9 +4,9 @@ import codecs
 import re
 from pathlib import Path
 
-from rilib.files import PathLike
 from rilib.formats import limits
 from rilib.model.errors import Finding, InputError
+from rilib.model.options import PathLike
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",

@@ -9,12 +9,13 @@ import pandas as pd
 from rilib import progress
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.compounds.matching import match_rows
-from rilib.files import PathLike
 from rilib.formats.reading import Reading
 from rilib.formats.registry import read as read_file
 from rilib.model.errors import Finding, InputError, NotFoundError
-from rilib.model.options import DETECT, ReadOptions, Regime, require_choice
+from rilib.model.options import Regime, require_choice
+from rilib.model.records import Source
 from rilib.model.report import Report, Row, rows_of
+from rilib.model.requests import CheckRequest
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats import alignment
 from rilib.store import candidates, named, settings
@@ -29,29 +30,20 @@ _FOUND = ["analyte_id", "library_name", "consensus_ri", "tolerance", "n_sources"
 _COLUMNS = ["line", "source", "run", "phase", "name", "ri", *_FOUND, "correction", "delta", "verdict"]
 
 
-def check(
-    db: Db,
-    file: PathLike,
-    *,
-    source: str | None = None,
-    phase: str | None = None,
-    scale: str | None = None,
-    regime: Regime | None = None,
-    align: bool = False,
-    read: ReadOptions = DETECT,
-) -> Report:
+def check(db: Db, request: CheckRequest) -> Report:
     """A row per input row. `phase`, `scale` and `regime` stand in where a row does not say for itself.
 
     Verdicts: ok, outside, not_in_library, or why the row could not be scored: no_name, no_ri, no_phase, bad_row.
     """
-    require_choice("regime", regime, Regime)
-    reading = read_file(file, read)
+    source = request.source
+    require_choice("regime", request.regime, Regime)
+    reading = read_file(request.file, request.read)
     findings = [*reading.findings, *settings.staleness(db)]
-    rows = _rows(reading, scale, regime)
-    rows["phase"] = _phases(db, reading.file, rows["phase"], phase, findings)
+    rows = _rows(reading, request.scale, request.regime)
+    rows["phase"] = _phases(db, reading.file, rows["phase"], request.phase, findings)
     for line, problem in rows[["line", "problem"]].dropna().itertuples(index=False):
         findings.append(Finding("warning", "bad_row", problem, reading.file, line))
-    if source and named.name_key(source) not in named.by_name(db, "source"):
+    if source and named.name_key(source) not in named.by_name(db, Source):
         message = f'The library has no source "{source}" yet, so the windows are those for a new source.'
         findings.append(Finding("warning", "new_source", message))
         source = None
@@ -62,7 +54,7 @@ def check(
     rows["correction"] = np.nan
 
     runs = [
-        _take_run(rows, run, align, findings)
+        _take_run(rows, run, request.align, findings)
         for _, run in rows.dropna(subset="delta").groupby(_RUN, dropna=False, sort=False)
     ]
     rows = rows.round(dict.fromkeys(["consensus_ri", "tolerance", "correction", "delta"], 2))
@@ -70,7 +62,7 @@ def check(
     summary: Row = {"rows": len(rows), "ok": 0, "outside": 0, **Counter(rows["verdict"])}
     distance = rows["delta"].abs().median()
     summary["median_abs_delta"] = None if pd.isna(distance) else round(float(distance), 2)
-    if align:
+    if request.align:
         summary["alignments"] = [run for run in runs if run]
     table = rows[_COLUMNS].astype({"analyte_id": "Int64", "n_sources": "Int64"})
     return Report(summary, rows_of(table), list(dict.fromkeys(findings)))

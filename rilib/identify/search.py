@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 
 from rilib.chemistry.names.derivatives import derivative_of
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import Regime
 from rilib.model.report import Report, Row
+from rilib.model.requests import SearchRequest
 from rilib.store import candidates, settings
 from rilib.store.candidates import Shelf
 from rilib.store.db import Db
@@ -16,35 +16,25 @@ from rilib.store.db import Db
 _HIGHEST = 1e7  # well beyond the end of Fiehn's scale
 
 
-def search(
-    db: Db,
-    ris: Sequence[float],
-    phases: Sequence[str],
-    *,
-    window: float | None = None,
-    source: str | None = None,
-    scale: str | None = None,
-    regime: Regime | None = None,
-    formula: str | None = None,
-    derivative: str | None = None,
-    min_sources: int = 1,
-) -> Report:
+def search(db: Db, request: SearchRequest) -> Report:
     """Best first. A second phase adds the columns `ri_2`, `tolerance_2`, `delta_2` and so on."""
+    ris = request.ri if isinstance(request.ri, Sequence) else [request.ri]
+    phases = [request.phase] if isinstance(request.phase, str) else request.phase
     if not ris or len(ris) != len(phases):
         raise InputError("Give one --phase for each RI, in the same order.")
     if odd := [ri for ri in ris if not 0 < ri < _HIGHEST]:
         raise InputError(f"An RI cannot be {odd[0]:g}. Give the peak's retention index, such as 1030.")
-    require_window(window)
-    shelves = [candidates.shelf(db, phase, scale, regime, source) for phase in phases]
+    require_window(request.window)
+    shelves = [candidates.shelf(db, phase, request.scale, request.regime, request.source) for phase in phases]
     findings = [*settings.staleness(db), *(finding for shelf in shelves for finding in shelf.findings)]
     if len({shelf.phase.family for shelf in shelves}) < len(shelves):
         raise InputError(f"{' and '.join(phases)} are of one family, so the second adds nothing. Give unlike phases.")
 
-    found = [_fitting(db, shelf, ri, window, findings) for ri, shelf in zip(ris, shelves, strict=True)]
+    found = [_fitting(db, shelf, ri, request.window, findings) for ri, shelf in zip(ris, shelves, strict=True)]
     rows = found[0]
     for number, (others, shelf) in enumerate(zip(found[1:], shelves[1:], strict=True), 2):
         rows = _on_both(db, rows, others, shelf, number, findings)
-    for name, keeps in _filters(formula, derivative, min_sources).items():
+    for name, keeps in _filters(request.formula, request.derivative, request.min_sources).items():
         if rows and not any(map(keeps, rows)):
             findings.append(_nothing(f"{len(rows)} would fit, but {name} leaves none."))
         rows = list(filter(keeps, rows))
@@ -56,8 +46,8 @@ def search(
         "phase_family": " and ".join(shelf.phase.family for shelf in shelves),
         "scale": first.scale,
         "regime": first.regime,
-        "window": window,
-        "source": source,
+        "window": request.window,
+        "source": request.source,
         "candidates": len(rows),
     }
     return Report(summary, [row | {"score": round(row["score"] / total, 3)} for row in rows], findings)

@@ -1,11 +1,13 @@
 """`phase` and `source`: saying what a name means, and describing one."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import asdict, replace
 
 from rilib.importing import setup
 from rilib.model.errors import NotFoundError
+from rilib.model.records import Source
 from rilib.model.report import Report
+from rilib.model.requests import DefinePhaseRequest, SourceRequest
 from rilib.store import named
 from rilib.store.db import Db
 from rilib.store.phases import known_phase, own_phases
@@ -33,15 +35,18 @@ def phases(db: Db | None, names: str | Sequence[str]) -> Report:
     return report
 
 
-def define_phases(db: Db, names: str | Sequence[str], **definition: Any) -> Report:
-    for name in _each(names):
-        setup.define_phase(db, name, **definition)
-    return phases(db, names)
+def define_phases(db: Db, request: DefinePhaseRequest) -> Report:
+    for name in _each(request.names):
+        setup.define_phase(
+            db, name, like=request.like, family=request.family, phase_class=request.phase_class, chiral=request.chiral
+        )
+    return phases(db, request.names)
 
 
-def source(db: Db, name: str, reason: str, **details: Any) -> Report:
+def source(db: Db, request: SourceRequest) -> Report:
     """Only one that is there: a slip in the name must not make a new source private and leave the real one public."""
-    described = setup.describe_source(db, named.find(db, "source", name)["name"], reason, **details)
+    known = replace(request, name=named.find(db, Source, request.name).name)
+    described = setup.describe_source(db, **asdict(known))._asdict()
     return Report(rows=[{"source_id": described.pop("id")} | described])
 
 

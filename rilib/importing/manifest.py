@@ -13,6 +13,7 @@ from rilib.importing.values import import_values
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.options import IndexOptions, ReadOptions
 from rilib.model.report import Report
+from rilib.model.requests import ImportRunRequest, ImportValuesRequest
 from rilib.store import settings
 from rilib.store.db import Db
 
@@ -60,9 +61,9 @@ def _import(db: Db, entry: entries.Entry, manifest: Path, skip_bad: bool) -> Rep
             files, read = _files(manifest, said.pop("files")), ReadOptions(**_pop_fields(said, ReadOptions))
             said["skip_bad"] |= skip_bad
             if isinstance(entry, entries.ValuesEntry):
-                return import_values(db, files, read=read, **said)
+                return import_values(db, ImportValuesRequest(files, read=read, **said))
             ladders, index = _files(manifest, said.pop("ladder")), IndexOptions(**_pop_fields(said, IndexOptions))
-            return import_run(db, files, ladders, read=read, index=index, **said)
+            return import_run(db, ImportRunRequest(files, ladder=ladders, read=read, index=index, **said))
     return Report()
 
 

@@ -1,12 +1,11 @@
 """`import run`: peak tables of standard runs, indexed with their ladders."""
 
 import datetime as dt
-from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
+from rilib.files import paths
 from rilib.formats.reading import Reading
 from rilib.formats.registry import read as read_file
 from rilib.importing import setup, writing
@@ -15,51 +14,43 @@ from rilib.importing.screening import Intake, refuse_bad, report_of
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.model.errors import InputError
-from rilib.model.options import DETECT, USUAL, IndexOptions, ReadOptions, Regime, stated
-from rilib.model.report import Report, Row
+from rilib.model.options import IndexOptions, Regime, stated
+from rilib.model.records import Method
+from rilib.model.report import Report
+from rilib.model.requests import ImportRunRequest
 from rilib.store import named
 from rilib.store.db import Db
 
 
-def import_run(
-    db: Db,
-    files: Sequence[Path],
-    ladders: Sequence[Path] = (),
-    *,
-    source: str,
-    phase: str | None = None,
-    method: str | None = None,
-    date: str | dt.date | None = None,
-    operator: str | None = None,
-    skip_bad: bool = False,
-    read: ReadOptions = DETECT,
-    index: IndexOptions = USUAL,
-) -> Report:
+def import_run(db: Db, request: ImportRunRequest) -> Report:
     """`date` and `operator` stand in where a file does not give its own."""
-    source_id = setup.source_ids(db, {source: {}})[source]
-    conditions = _method(db, source, phase, method, index)
+    files = paths(request.peaks)
+    index = request.index
+    ladders = paths(request.ladder)
+    source_id = setup.source_ids(db, {request.source: {}})[request.source]
+    conditions = _method(db, request.source, request.phase, request.method, index)
     index = _as_the_method_says(index, conditions)
-    day = _iso(date)
-    peaks = [_dated(read_file(path, read), day) for path in files]
-    ladder_files = read_ladder_files(ladders, read, index)
+    day = _iso(request.date)
+    peaks = [_dated(read_file(path, request.read), day) for path in files]
+    ladder_files = read_ladder_files(ladders, request.read, index)
     stock = LadderStock(
-        db, source_id, conditions["id"], day, {id(each): path for each, path in zip(ladder_files, ladders, strict=True)}
+        db, source_id, conditions.id, day, {id(each): path for each, path in zip(ladder_files, ladders, strict=True)}
     )
     indexed = index_runs(peaks, ladder_files, index, earlier=list(stock.corrected))
 
     given = {
-        "source": source,
-        "phase": phase,
-        "method": method,
+        "source": request.source,
+        "phase": request.phase,
+        "method": request.method,
         "ladders": [each.file for each in ladder_files],
-        "skip_bad": skip_bad,
+        "skip_bad": request.skip_bad,
     }
-    options = {key: value for key, value in given.items() if value} | stated(read, index)
+    options = {key: value for key, value in given.items() if value} | stated(request.read, index)
     common = {
         "source_id": source_id,
-        "method_id": conditions["id"],
-        "phase_id": conditions["phase_id"],
-        "regime": conditions["regime"],
+        "method_id": conditions.id,
+        "phase_id": conditions.phase_id,
+        "regime": conditions.regime,
     }
     intakes = []
     for path, reading in zip(files, peaks, strict=True):
@@ -72,7 +63,7 @@ def import_run(
         intake.pass_over(intake.rows["is_marker"], "markers")
         intake.screen()
         intakes.append(intake)
-    refuse_bad(intakes, skip_bad)
+    refuse_bad(intakes, request.skip_bad)
 
     runs = 0
     for intake in intakes:
@@ -80,7 +71,7 @@ def import_run(
         if len(intake.rows):
             intake.import_id = writing.begin_import(db, intake.path, intake.reading, "run", options)
             ids = {
-                place: _store_run(db, stock, indexed.runs[place], intake.import_id, operator)
+                place: _store_run(db, stock, indexed.runs[place], intake.import_id, request.operator)
                 for place in intake.rows["place"].unique()
             }
             intake.rows = intake.rows.assign(run_id=intake.rows["place"].map(ids))
@@ -89,29 +80,29 @@ def import_run(
             writing.store(db, intake, "calculated")
     report = report_of(intakes)
     return Report(
-        report.summary | {"runs": runs, "method": conditions["name"]},
+        report.summary | {"runs": runs, "method": conditions.name},
         report.rows,
         [*indexed.findings, *report.findings],
     )
 
 
-def _method(db: Db, source: str, phase: str | None, method: str | None, index: IndexOptions) -> Row:
-    if method and (not phase or named.name_key(method) in named.by_name(db, "method")):
-        return setup.describe_method(db, method, phase) if phase else named.find(db, "method", method)
+def _method(db: Db, source: str, phase: str | None, method: str | None, index: IndexOptions) -> Method:
+    if method and (not phase or named.name_key(method) in named.by_name(db, Method)):
+        return setup.describe_method(db, method, phase) if phase else named.find(db, Method, method)
     if not phase:
         raise InputError("Say what the runs were on: give --phase (the column's name) or --method.", code="no_phase")
     regime: Regime = "isothermal" if index.formula == "kovats" else "programmed"
     return setup.describe_method(db, method, phase, regime) if method else setup.usual_method(db, source, phase, regime)
 
 
-def _as_the_method_says(index: IndexOptions, method: Row) -> IndexOptions:
+def _as_the_method_says(index: IndexOptions, method: Method) -> IndexOptions:
     """An isothermal method takes the Kovats formula and lends its dead time; a programmed one cannot take it."""
-    if method["regime"] == "isothermal":
-        dead_time = method["dead_time_min"] if index.dead_time is None else index.dead_time
+    if method.regime == "isothermal":
+        dead_time = method.dead_time_min if index.dead_time is None else index.dead_time
         return replace(index, formula=index.formula or "kovats", dead_time=dead_time)
     if index.formula == "kovats":
         raise InputError(
-            f'The Kovats formula is for an isothermal oven, and the method "{method["name"]}" is programmed. '
+            f'The Kovats formula is for an isothermal oven, and the method "{method.name}" is programmed. '
             "Leave out --formula, or name an isothermal method.",
             code="method_differs",
         )

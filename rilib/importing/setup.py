@@ -4,8 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from rilib.chemistry.phases.catalogue import CLASSES, Phase, families, find_phase, phase_key
+from rilib.model.decisions import SourceChange
 from rilib.model.errors import InputError
 from rilib.model.options import Regime, SourceKind, require_choice
+from rilib.model.records import Method, Source
 from rilib.model.report import Row
 from rilib.store import decisions, named, settings
 from rilib.store.db import Db
@@ -14,7 +16,7 @@ from rilib.store.phases import known_phase, own_phases, resolve_phase, store_pha
 
 def source_ids(db: Db, details: dict[str, Row]) -> dict[str, int]:
     """The id of each named source; a new one is made with its details (citation, doi, licence, kind, private)."""
-    known = {key: row["id"] for key, row in named.by_name(db, "source").items()}
+    known = {key: each.id for key, each in named.by_name(db, Source).items()}
     for name, values in details.items():
         if not name.strip():
             raise InputError("A source needs a name. Give the lab or publication with --source.", code="no_source")
@@ -24,25 +26,25 @@ def source_ids(db: Db, details: dict[str, Row]) -> dict[str, int]:
     return {name: known[named.name_key(name)] for name in details}
 
 
-def describe_source(db: Db, name: str, reason: str, **details: Any) -> Row:
+def describe_source(db: Db, name: str, reason: str, **details: Any) -> Source:
     """Make a source, or change what is said of one. A change goes into the log, since it can move a consensus."""
     require_choice("kind", details.get("kind"), SourceKind)
     source_ids(db, {name: details})
-    source = named.find(db, "source", name)
-    if changes := {key: value for key, value in _given(details).items() if source[key] != value}:
+    source = named.find(db, Source, name)
+    if changes := {key: value for key, value in _given(details).items() if getattr(source, key) != value}:
         db.execute(
             f"UPDATE source SET {', '.join(f'{key} = :{key}' for key in changes)} WHERE id = :id",
-            id=source["id"],
+            id=source.id,
             **changes,
         )
         said = ", ".join(f"{key} to {value}" for key, value in changes.items())
-        decisions.record(db, "set", "source", source["id"], changes, f"Set {source['name']}'s {said}", reason)
+        decisions.record(db, SourceChange(source.id, changes), f"Set {source.name}'s {said}", reason)
         if "kind" in changes:
             settings.mark_stale(db)
-    return source | changes
+    return source._replace(**changes)
 
 
-def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None, **details: Any) -> Row:
+def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None, **details: Any) -> Method:
     """Make a method, or add to what is known of one. What is known already never changes: runs rest on it."""
     details = _given(details)
     if not name.strip():
@@ -51,28 +53,30 @@ def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None,
         raise InputError(f'The method "{name}" cannot be both programmed and isothermal. Remove one of the two.')
     stated = _given({"regime": "isothermal" if "isothermal_c" in details else regime})
     details |= stated | {"phase_id": store_phase(db, resolve_phase(db, phase), phase)}
-    method = named.by_name(db, "method").get(named.name_key(name))
+    method = named.by_name(db, Method).get(named.name_key(name))
     if method is None:
         db.insert("method", name=" ".join(name.split()), **{"regime": "programmed"} | details)
-        return named.find(db, "method", name)
+        return named.find(db, Method, name)
     for key, value in details.items():
-        if method[key] is None:
-            db.execute(f"UPDATE method SET {key} = :value WHERE id = :id", value=value, id=method["id"])
-        elif method[key] != value:
+        if getattr(method, key) is None:
+            db.execute(f"UPDATE method SET {key} = :value WHERE id = :id", value=value, id=method.id)
+        elif getattr(method, key) != value:
             was = (
-                db.value("SELECT name FROM phase WHERE id = :id", id=method[key]) if key == "phase_id" else method[key]
+                db.value("SELECT name FROM phase WHERE id = :id", id=getattr(method, key))
+                if key == "phase_id"
+                else getattr(method, key)
             )
             raise InputError(
-                f'The method "{method["name"]}" is in the library with {key.removesuffix("_id")} {was}, not '
+                f'The method "{method.name}" is in the library with {key.removesuffix("_id")} {was}, not '
                 f"{phase if key == 'phase_id' else value}. Other conditions make another method: give it another name.",
                 code="method_differs",
             )
-    return method | details
+    return method._replace(**details)
 
 
-def usual_method(db: Db, source: str, phase: str, regime: Regime) -> Row:
+def usual_method(db: Db, source: str, phase: str, regime: Regime) -> Method:
     """The method of a source's runs on a phase, where none is named."""
-    source = named.find(db, "source", source)["name"]
+    source = named.find(db, Source, source).name
     name = f"{source} on {resolve_phase(db, phase).name}{', isothermal' if regime == 'isothermal' else ''}"
     return describe_method(db, name, phase, regime)
 

@@ -1,17 +1,18 @@
 """`import values`: ready-made retention indices, from tables and libraries."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
+from rilib.files import paths
 from rilib.formats.registry import read as read_file
 from rilib.importing import setup, writing
 from rilib.importing.screening import Intake, refuse_bad, report_of
 from rilib.model.errors import InputError, NotFoundError
-from rilib.model.options import DETECT, ReadOptions, Regime, require_choice, scale_name, stated
+from rilib.model.options import ReadOptions, Regime, require_choice, scale_name, stated
 from rilib.model.report import Report, Row
+from rilib.model.requests import ImportValuesRequest
 from rilib.store import named
 from rilib.store.db import Db
 from rilib.store.phases import covered_by, known_phase, own_phases, resolve_phase, store_phase
@@ -20,33 +21,23 @@ _RUN = ["source_id", "method_id", "run", "batch", "acquired_at"]
 _LEAST_FIEHN = 20_000  # no other scale comes near it
 
 
-def import_values(
-    db: Db,
-    files: Sequence[Path],
-    *,
-    source: str | None = None,
-    phase: str | None = None,
-    method: str | None = None,
-    scale: str | None = None,
-    regime: Regime | None = None,
-    skip_bad: bool = False,
-    read: ReadOptions = DETECT,
-) -> Report:
+def import_values(db: Db, request: ImportValuesRequest) -> Report:
     """The options stand in wherever a row does not say for itself."""
-    require_choice("regime", regime, Regime)
+    files = paths(request.files)
+    require_choice("regime", request.regime, Regime)
     given = {
-        "source": source,
-        "phase": phase,
-        "method": method,
-        "scale": scale_name(scale),
-        "regime": regime,
-        "skip_bad": skip_bad,
+        "source": request.source,
+        "phase": request.phase,
+        "method": request.method,
+        "scale": scale_name(request.scale),
+        "regime": request.regime,
+        "skip_bad": request.skip_bad,
     }
-    options = {key: value for key, value in given.items() if value} | stated(read)
-    if phase:
-        resolve_phase(db, phase)
-    intakes = [_take(db, path, read, options) for path in files]
-    refuse_bad(intakes, skip_bad)
+    options = {key: value for key, value in given.items() if value} | stated(request.read)
+    if request.phase:
+        resolve_phase(db, request.phase)
+    intakes = [_take(db, path, request.read, options) for path in files]
+    refuse_bad(intakes, request.skip_bad)
     for intake in intakes:
         _number_sources(db, intake)
         intake.pass_over_stored(db, "ri")
@@ -177,7 +168,7 @@ def _store_runs(db: Db, intake: Intake) -> None:
             if pd.isna(name)
             else setup.describe_method(db, name, phase, regime)
         )
-        method_ids[group.index] = method["id"]
+        method_ids[group.index] = method.id
     rows = rows.assign(method_id=method_ids)
     run_ids = rows[in_run].groupby(_RUN, dropna=False, sort=False).ngroup() + db.next_id("run")
     runs = rows[in_run].assign(id=run_ids).drop_duplicates("id")

@@ -11,7 +11,8 @@ from rilib.compounds.refresh import store_labels
 from rilib.formats.reading import Reading
 from rilib.importing.screening import Intake
 from rilib.model.report import Row
-from rilib.store import decisions
+from rilib.store import decisions, seals
+from rilib.store.analytes import analytes_of
 from rilib.store.db import Db
 from rilib.store.digests import import_digest
 from rilib.version import __version__
@@ -40,7 +41,7 @@ def begin_import(db: Db, path: Path, reading: Reading, kind: str, options: Row) 
 def finish_import(db: Db, import_id: int, measurements: pd.DataFrame | None = None) -> None:
     digest = import_digest(db, import_id, measurements)
     db.execute("UPDATE import SET digest = :digest WHERE id = :id", digest=digest, id=import_id)
-    decisions.seal(db, "import", digest)
+    seals.add(db, "import", digest)
 
 
 def store(db: Db, intake: Intake, origin: str) -> None:
@@ -79,14 +80,6 @@ def store(db: Db, intake: Intake, origin: str) -> None:
     assert intake.import_id
     finish_import(db, intake.import_id, measurements)
     intake.counts["imported"] = len(rows)
-
-
-def analytes_of(db: Db, label_ids: pd.Series, phase_ids: pd.Series) -> pd.Series:
-    """A label's own analyte on a chiral phase; on others, the one that it shares with its mirror image."""
-    sql = "SELECT l.id, a.id AS own, a.pool_id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"
-    analytes = db.frame(sql, ids=label_ids.unique().tolist()).set_index("id")
-    chiral = phase_ids.isin(db.column("SELECT id FROM phase WHERE chiral"))
-    return label_ids.map(analytes["own"]).where(chiral, label_ids.map(analytes["pool_id"]))
 
 
 def _note_repeats(db: Db, intake: Intake, measurements: pd.DataFrame) -> None:

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rilib.files import Files, PathLike, paths
+from rilib.files import paths
 from rilib.formats import registry
 from rilib.indexing.anchors.estimate import Lookup, calc_from_anchors
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.peak_table import bad_rows, peak_table
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import DETECT, USUAL, IndexOptions, ReadOptions
+from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions
 from rilib.model.report import Report, rows_of
 
 

@@ -1,11 +1,10 @@
 """Show how a file is read, before anything is done with it."""
 
-from rilib.files import PathLike
 from rilib.formats import registry
 from rilib.indexing.injections import injections
 from rilib.indexing.peak_table import bad_rows
 from rilib.indexing.time_units import assumed_unit
-from rilib.model.options import DETECT, ReadOptions
+from rilib.model.options import DETECT, PathLike, ReadOptions
 from rilib.model.report import Report, rows_of
 
 _ALWAYS = ["name", "cas", "rt_min", "ri"]

@@ -9,7 +9,10 @@ Severity = Literal["error", "warning", "info"]
 
 @dataclass(frozen=True)
 class Finding:
-    """One thing worth telling the user. The message says what is wrong and what to do; file and line say where."""
+    """One thing worth telling the user. The message says what is wrong and what to do; file and line say where.
+
+    A message that names a parameter or a command is built as message.py shows.
+    """
 
     severity: Severity
     code: str
@@ -19,7 +22,7 @@ class Finding:
 
     def __str__(self) -> str:
         place = " ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
-        return f"{place}: {self.message}" if place else self.message
+        return f"{place}: " + self.message if place else self.message
 
 
 class RilibError(Exception):

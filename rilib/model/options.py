@@ -1,11 +1,14 @@
 """The options that many commands share. Importing this module loads nothing heavy."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, get_args
 
 from rilib.model.errors import InputError
 
+PathLike = str | os.PathLike[str]
+Files = PathLike | Sequence[PathLike]
 Unit = Literal["min", "s"]
 Scale = Literal["alkane", "fame", "fiehn", "lee"]  # a user's own series may go by any other name
 Formula = Literal["linear", "kovats", "spline"]

@@ -10,7 +10,6 @@ from rilib.model.errors import Finding
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Finding", "Report", "Row", "rows_of"]
 
 Row = dict[str, Any]
 

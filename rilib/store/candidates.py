@@ -6,6 +6,7 @@ from typing import Any
 from rilib.chemistry.phases.catalogue import Phase
 from rilib.model.errors import Finding
 from rilib.model.options import Regime, require_choice, scale_name
+from rilib.model.records import Source
 from rilib.model.report import Row
 from rilib.store import named
 from rilib.store.db import Db
@@ -52,7 +53,7 @@ def shelf(
     """The shelf that a user means: the alkane scale, and programmed values unless there are only isothermal ones."""
     require_choice("regime", regime, Regime)
     known = resolve_phase(db, phase)
-    source_id = named.find(db, "source", source)["id"] if source else None
+    source_id = named.find(db, Source, source).id if source else None
     usual = Shelf(known, scale_name(scale) or "alkane", regime or "programmed", source_id)
     if regime or widest(db, usual):
         return usual

@@ -1,8 +1,13 @@
 """Finding a compound by name, CAS number or InChIKey."""
 
+import re
+
+from rilib.chemistry.identity.compounds import Compound
 from rilib.chemistry.names.reading import INCHIKEY, read_name, well_known_cas
 from rilib.chemistry.structures.cas import parse_cas
+from rilib.model.errors import NotFoundError
 from rilib.model.report import Row
+from rilib.store import records
 from rilib.store.db import Db
 
 _LIKENESS = 70  # of 100
@@ -12,6 +17,22 @@ SELECT c.id, c.name, c.pool_id, s.text, s.kind,
                WHERE a.compound_id = c.id AND l.conflict IS NULL) AS sound
 FROM synonym s JOIN compound c ON c.id = s.compound_id WHERE s.key = :key
 """
+
+
+def one_compound(db: Db, text: str) -> Compound:
+    """By name, CAS, InChIKey or `#` and its number. A near miss is refused with suggestions, never taken."""
+    number = re.fullmatch(r"#(\d{1,9})", text.strip())
+    ids = [int(number[1])] if number else find_compounds(db, text)
+    found = [compound for compound in records.by_id(db, Compound, ids).values() if not compound.withdrawn]
+    exact = [compound for compound in found if compound.name.casefold() == text.strip().casefold()]
+    if len(exact or found) == 1:
+        return (exact or found)[0]
+    if found:
+        listed = ", ".join(f'"#{compound.id}" ({compound.name})' for compound in found[:10])
+        raise NotFoundError(f'"{text}" fits {len(found)} compounds. Give one of: {listed}.', code="ambiguous_compound")
+    near = suggest_names(db, text)
+    hint = f"Did you mean {'; '.join(near)}?" if near else "Try another name, its CAS number or its InChIKey."
+    raise NotFoundError(f'The library has no compound "{text}". {hint}', code="unknown_compound")
 
 
 def find_compounds(db: Db, text: str) -> list[int]:

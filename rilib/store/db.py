@@ -7,14 +7,16 @@ Parameters are written `:name`; `IN :name` and `NOT IN :name` take a list.
 import json
 import re
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from rilib.model.report import Row
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Record = TypeVar("Record")
 
 _CHUNK = 50_000
 _ROWS_A_STATEMENT = 100
@@ -43,6 +45,10 @@ class Db:
         cursor = self.execute(sql, **parameters)
         names = [column[0] for column in cursor.description]
         return [dict(zip(names, row, strict=True)) for row in cursor]
+
+    def records(self, kind: Callable[..., Record], sql: str, /, **parameters: Any) -> list[Record]:
+        """Each row as a `kind`, whose fields are the columns in their order."""
+        return [kind(*row) for row in self.execute(sql, **parameters)]
 
     def row(self, sql: str, /, **parameters: Any) -> Row | None:
         return next(iter(self.rows(sql, **parameters)), None)

@@ -2,21 +2,35 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import asdict
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
+from rilib.model.decisions import (
+    Acceptance,
+    Change,
+    Decision,
+    DecisionUndo,
+    Exclusion,
+    ImportUndo,
+    Kind,
+    MarkerChange,
+    MarkerCorrection,
+    Merge,
+    NameCorrection,
+    PhaseCorrection,
+    SettingChange,
+    SourceChange,
+)
 from rilib.model.errors import InputError
-from rilib.model.report import Row
-from rilib.store import settings
+from rilib.model.message import advice, parameter
+from rilib.store import seals
 from rilib.store.db import Db
 
-_SEALED = ("id", "decided_at", "decided_by", "action", "target_kind", "target_id", "details", "description", "reason")
 
-
-@dataclass(frozen=True)
-class Decision:
-    """`details` may hold `measurements` or `ladders`: the ids of what it touches."""
+class _Row(NamedTuple):
+    """The columns that a decision's digest covers."""
 
     id: int
     decided_at: str
@@ -24,64 +38,120 @@ class Decision:
     action: str
     target_kind: str
     target_id: int | None
-    details: dict[str, Any]
+    details: str
     description: str
     reason: str
-    undone: bool
 
-    def as_row(self) -> Row:
-        return {
-            "decision_id": self.id,
-            "when": self.decided_at,
-            "who": self.decided_by,
-            "action": self.action,
-            "what": self.description,
-            "reason": self.reason,
-            "undone": self.undone,
-        }
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(json.dumps(self).encode()).hexdigest()
 
 
 def now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
-def record(
-    db: Db, action: str, target_kind: str, target_id: int | None, details: dict[str, Any], description: str, reason: str
-) -> int:
+def record(db: Db, change: Change, description: str, reason: str) -> int:
     """Add a decision by the transaction's user, and return its id."""
     if not reason.strip():
-        raise InputError('A decision needs a reason. Give one with --reason "...".', code="no_reason")
-    values = (db.next_id("decision"), now(), db.user, action, target_kind, target_id)
-    row = dict(zip(_SEALED, (*values, json.dumps(details), description, reason.strip()), strict=True))
-    seal(db, "decision", digest := digest_of(row))
-    return db.insert("decision", **row, digest=digest)
+        how = advice(" Give one with ", parameter("reason", '"..."'), ".")
+        raise InputError("A decision needs a reason." + how, code="no_reason")
+    decision = Decision(db.next_id("decision"), now(), db.user, change, description, reason.strip(), undone=False)
+    _insert(db, decision)
+    return decision.id
 
 
-def every(db: Db, action: str | None = None) -> list[Decision]:
-    """All decisions, or all of one action, oldest first."""
-    undone = set(db.column("SELECT target_id FROM decision WHERE action = 'undo' AND target_kind = 'decision'"))
-    rows = db.rows(f"SELECT {', '.join(_SEALED)} FROM decision ORDER BY id")
+def replace_all(db: Db, decisions: Iterable[Decision[Change]]) -> None:
+    """Only for the copy that becomes a release, which shows less than the library."""
+    db.execute("DELETE FROM decision")
+    seals.reset(db, "decision")
+    for decision in decisions:
+        _insert(db, decision)
+
+
+def every(db: Db) -> list[Decision[Change]]:
+    """Oldest first."""
+    changes = [(row, _change(row)) for row in _rows(db)]
+    undone = {change.decision_id for _, change in changes if isinstance(change, DecisionUndo)}
     return [
-        Decision(**row | {"details": json.loads(row["details"])}, undone=row["id"] in undone)
-        for row in rows
-        if action in (None, row["action"])
+        Decision(row.id, row.decided_at, row.decided_by, change, row.description, row.reason, row.id in undone)
+        for row, change in changes
     ]
 
 
-def in_force(db: Db, action: str | None = None) -> list[Decision]:
-    """The decisions that have not been undone, oldest first."""
-    return [decision for decision in every(db, action) if not decision.undone]
+def in_force(db: Db) -> list[Decision[Change]]:
+    """Those that have not been undone, oldest first."""
+    return [decision for decision in every(db) if not decision.undone]
 
 
-def digest_of(decision: Row) -> str:
-    return hashlib.sha256(json.dumps([decision[name] for name in _SEALED]).encode()).hexdigest()
+def changes_in_force(db: Db, kind: type[Kind]) -> list[Kind]:
+    """Oldest first."""
+    return [decision.change for decision in in_force(db) if isinstance(decision.change, kind)]
 
 
-def chained(previous: str, digest: str) -> str:
-    """A sum, so that the order in which the imports of one command finish does not matter."""
-    return format((int(previous or "0", 16) + int(digest, 16)) % 2**256, "x")
+def edited(db: Db) -> list[int]:
+    """The decisions that are not what rilib wrote."""
+    written = dict(db.execute("SELECT id, digest FROM decision").fetchall())
+    return [row.id for row in _rows(db) if row.digest != written[row.id]]
 
 
-def seal(db: Db, table: str, digest: str) -> None:
-    """Add a record's digest to its table's running checksum, so that the record cannot go unnoticed."""
-    settings.put(db, f"seal.{table}", chained(settings.get(db, f"seal.{table}", ""), digest))
+def _rows(db: Db) -> list[_Row]:
+    return db.records(_Row, f"SELECT {', '.join(_Row._fields)} FROM decision ORDER BY id")
+
+
+def _insert(db: Db, decision: Decision[Change]) -> None:
+    target_kind, target_id, details = _stored(decision.change)
+    what = (decision.change.action, target_kind, target_id, json.dumps(details))
+    row = _Row(decision.id, decision.decided_at, decision.decided_by, *what, decision.description, decision.reason)
+    db.insert("decision", **row._asdict(), digest=row.digest)
+    seals.add(db, "decision", row.digest)
+
+
+def _stored(change: Change) -> tuple[str, int | None, dict[str, Any]]:
+    """Its `target_kind`, `target_id` and `details`."""
+    match change:
+        case Exclusion(measurements):
+            return "measurement", measurements[0] if len(measurements) == 1 else None, asdict(change)
+        case NameCorrection() | PhaseCorrection():
+            return "measurement", None, asdict(change)
+        case Acceptance(flag_id, flag_key, measurements):
+            return "flag", flag_id, {"flag": flag_key, "measurements": measurements}
+        case Merge(label, into):
+            return "compound", label, {"into": into}
+        case MarkerCorrection(ladders, markers):
+            given = [{key: value for key, value in asdict(each).items() if value is not None} for each in markers]
+            return "ladder", ladders[0] if len(ladders) == 1 else None, {"ladders": ladders, "markers": given}
+        case DecisionUndo(decision_id):
+            return "decision", decision_id, {}
+        case ImportUndo(import_id):
+            return "import", import_id, {}
+        case SourceChange(source_id, values):
+            return "source", source_id, dict(values)
+        case SettingChange(setting, values):
+            return "setting", None, {setting: values}
+
+
+def _change(row: _Row) -> Change:
+    """The reverse of `_stored`."""
+    details, target = json.loads(row.details), row.target_id or 0
+    match row.action, row.target_kind:
+        case "exclude", _:
+            return Exclusion(**details)
+        case "correct", "measurement":
+            return NameCorrection(**details) if "labels" in details else PhaseCorrection(**details)
+        case "accept", _:
+            return Acceptance(target, details["flag"], details["measurements"])
+        case "merge", _:
+            return Merge(target, details["into"])
+        case "correct", "ladder":
+            return MarkerCorrection(details["ladders"], [MarkerChange(**each) for each in details["markers"]])
+        case "undo", "decision":
+            return DecisionUndo(target)
+        case "undo", "import":
+            return ImportUndo(target)
+        case "set", "source":
+            return SourceChange(target, details)
+        case "set", "setting":
+            ((setting, values),) = details.items()
+            return SettingChange(setting, values)
+    raise ValueError(f"decision {row.id} is of no known kind")

@@ -2,29 +2,34 @@
 
 from collections.abc import Sequence
 
-from rilib.model.report import Row
+from rilib.model.decisions import AboutValues, Change, Decision, DecisionUndo, ImportUndo, MarkerCorrection, Merge
+from rilib.model.records import Measurement, Run
+from rilib.store import decisions, records
 from rilib.store.db import Db
-from rilib.store.decisions import Decision, every
 
 
-def history(db: Db, evidence: Sequence[Row]) -> list[Decision]:
-    """For rows of EVIDENCE: what was decided about them, their ladders, imports or compound, undone or not."""
-    measurements, labels, imports, runs = (
-        {row[key] for row in evidence} - {None} for key in ("measurement_id", "label_id", "import_id", "run_id")
-    )
-    ladders = {
-        each
-        for run in db.rows("SELECT ladder_id, ladder_after_id FROM run WHERE id IN :ids", ids=runs)
-        for each in run.values()
-    }
-    found: dict[int | None, Decision] = {}
-    for decision in every(db):
-        targets = {"compound": labels, "import": imports, "decision": found.keys()}.get(decision.target_kind, set())
-        if (
-            decision.target_id in targets
-            or decision.details.get("into") in labels
-            or not measurements.isdisjoint(decision.details.get("measurements", ()))
-            or not ladders.isdisjoint(decision.details.get("ladders", ()))
-        ):
+def history(db: Db, values: Sequence[Measurement]) -> list[Decision[Change]]:
+    """What was decided about them, their ladders, their imports or their compound, undone or not."""
+    ids = {each.measurement_id for each in values}
+    labels = {each.label_id for each in values}
+    imports = {each.import_id for each in values}
+    runs = records.by_id(db, Run, {each.run_id for each in values if each.run_id})
+    ladders = {ladder for run in runs.values() for ladder in (run.ladder_id, run.ladder_after_id)}
+    found: dict[int, Decision[Change]] = {}
+
+    def bears_on_them(change: Change) -> bool:
+        match change:
+            case Merge(label, into):
+                return label in labels or into in labels
+            case MarkerCorrection():
+                return not ladders.isdisjoint(change.ladders)
+            case ImportUndo(import_id):
+                return import_id in imports
+            case DecisionUndo(decision_id):
+                return decision_id in found
+        return isinstance(change, AboutValues) and not ids.isdisjoint(change.measurements)
+
+    for decision in decisions.every(db):
+        if bears_on_them(decision.change):
             found[decision.id] = decision
     return list(found.values())

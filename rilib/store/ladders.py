@@ -1,9 +1,9 @@
 """Ladders and calibrations, to and from their tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
 
-from rilib.model.report import Row
+from rilib.model.records import Run
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder, Marker
 from rilib.store.db import Db
@@ -47,14 +47,40 @@ def store_ladder(db: Db, ladder: Ladder, *, import_id: int, source_id: int, meth
     return ladder_id
 
 
-def calibration_of(run: Row, ladders: Mapping[int, Ladder]) -> Calibration:
-    """A row of `run` as the calibration that indexes it."""
-    return Calibration(
-        ladders[run["ladder_id"]],
-        ladders.get(run["ladder_after_id"]),
-        run["ladder_weight"] or 0.0,
-        run["formula"],
-        run["dead_time_min"],
-        bool(run["extrapolate"]),
-        bool(run["dead_time_estimated"]),
-    )
+def ladder_ids(db: Db, source_id: int | None, method_id: int | None) -> list[int]:
+    """Those of a source and a method; None takes any."""
+    sql = """SELECT id FROM ladder
+             WHERE source_id = COALESCE(:source, source_id) AND method_id = COALESCE(:method, method_id)"""
+    return db.column(sql, source=source_id, method=method_id)
+
+
+def marker_ids(db: Db, ladder_id: int) -> dict[float, int]:
+    """Of the markers in use, by their index after corrections."""
+    return dict(db.execute("SELECT ri, id FROM marker WHERE ladder_id = :id AND NOT dropped", id=ladder_id).fetchall())
+
+
+def runs_on(db: Db, ladders: Iterable[int]) -> list[int]:
+    return db.column("SELECT id FROM run WHERE ladder_id IN :ids OR ladder_after_id IN :ids", ids=list(ladders))
+
+
+def any_indexed(db: Db, imports: Iterable[int]) -> bool:
+    """Whether a run of these imports was indexed with a ladder."""
+    return bool(db.value("SELECT 1 FROM run WHERE import_id IN :ids AND ladder_id IS NOT NULL", ids=imports))
+
+
+def calibrations(db: Db, runs: Collection[Run]) -> dict[int, Calibration]:
+    """What indexes each of the runs that has a ladder, with curators' corrections; by the run's id."""
+    ladders = load_ladders(db, {each for run in runs for each in (run.ladder_id, run.ladder_after_id) if each})
+    return {
+        run.id: Calibration(
+            ladders[run.ladder_id],
+            ladders[run.ladder_after_id] if run.ladder_after_id else None,
+            run.ladder_weight or 0.0,
+            run.formula,
+            run.dead_time_min,
+            run.extrapolate,
+            run.dead_time_estimated,
+        )
+        for run in runs
+        if run.ladder_id and run.formula
+    }

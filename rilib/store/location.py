@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from rilib.files import PathLike
 from rilib.model.errors import StoreError
+from rilib.model.options import PathLike
 
 FILE_NAME = "rilib.db"
 WAIT_S = 60.0  # for another writer of a SQLite file

@@ -1,13 +1,15 @@
 """Finding a source or a method by the name that a user types."""
 
 from difflib import get_close_matches
-from typing import Literal
+from typing import TypeVar
 
 from rilib.model.errors import NotFoundError
-from rilib.model.report import Row
+from rilib.model.message import advice, command
+from rilib.model.records import Method, Source
+from rilib.store import records
 from rilib.store.db import Db
 
-Named = Literal["source", "method"]
+Named = TypeVar("Named", Source, Method)
 
 
 def name_key(name: str) -> str:
@@ -15,19 +17,20 @@ def name_key(name: str) -> str:
     return " ".join(name.split()).casefold()
 
 
-def by_name(db: Db, table: Named) -> dict[str, Row]:
-    return {name_key(row["name"]): row for row in db.rows(f"SELECT * FROM {table} ORDER BY id")}
+def by_name(db: Db, kind: type[Named]) -> dict[str, Named]:
+    """By `name_key`, oldest first."""
+    return {name_key(each.name): each for each in records.every(db, kind)}
 
 
-def find(db: Db, table: Named, name: str) -> Row:
-    known = by_name(db, table)
+def find(db: Db, kind: type[Named], name: str) -> Named:
+    known, table = by_name(db, kind), records.table_of(kind)
     if name_key(name) in known:
         return known[name_key(name)]
     near = get_close_matches(name_key(name), known, n=5, cutoff=0.5) or list(known)[:5]
-    names = ", ".join(f'"{known[key]["name"]}"' for key in near)
+    names = ", ".join(f'"{known[key].name}"' for key in near)
     hint = (
-        f"Did you mean {names}? `rilib list {table}s` shows all."
+        f"Did you mean {names}?" + advice(" ", command(f"list {table}s"), " shows all.")
         if near
         else "It has none yet: import some runs first."
     )
-    raise NotFoundError(f'The library has no {table} "{name}". {hint}', code=f"unknown_{table}")
+    raise NotFoundError(f'The library has no {table} "{name}". ' + hint, code=f"unknown_{table}")

@@ -31,6 +31,10 @@ def put(db: Db, key: str, value: Any) -> None:
     )
 
 
+def remove(db: Db, key: str) -> None:
+    db.execute("DELETE FROM setting WHERE key = :key", key=key)
+
+
 def update(db: Db, key: str, changes: dict[str, Any]) -> None:
     """Change some entries of a setting that is a dict, and keep the others."""
     if changes:

@@ -1,7 +1,7 @@
 """The library as two flat tables. Exports write them, and a release holds them as views, with full-text search."""
 
 from rilib.store.db import Db
-from rilib.store.evidence import EVIDENCE
+from rilib.store.measurements import PROVENANCE
 
 CONSENSUS = """
 SELECT k.analyte_id, k.name, k.ri, k.tolerance, k.n, k.n_sources, k.grade, k.phase_family,
@@ -18,7 +18,7 @@ MEASUREMENTS = f"""
 SELECT e.measurement_id, e.analyte_id, e.name, e.source, e.phase, e.phase_family, e.scale, e.ri, e.status, e.regime,
        e.origin, e.extrapolated, e.derivative, e.peak_label, c.cas, c.inchikey, e.name_as_typed, e.rt_min, e.rt2_s,
        e.method, e.run, e.acquired_at, e.ladder, e.ri_formula, e.file, e.line
-FROM ({EVIDENCE}) e JOIN compound c ON c.id = e.compound_id
+FROM ({PROVENANCE}) e JOIN compound c ON c.id = e.compound_id
 WHERE e.status <> 'withdrawn'
 """
 VIEWS = {"retention_indices": CONSENSUS, "measured_values": MEASUREMENTS}

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from rilib import progress
-from rilib.files import PathLike
 from rilib.model.errors import Finding, InputError
 from rilib.model.options import Regime, require_choice
 from rilib.model.report import Report, rows_of
+from rilib.model.requests import InterlabRequest
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.precision import precision_study, rounding_step
 from rilib.stats.proficiency import scored
@@ -36,48 +36,41 @@ _COLUMNS = {
 }
 
 
-def interlab(
-    db: Db,
-    *,
-    phase: str | None = None,
-    scale: str | None = None,
-    regime: Regime | None = None,
-    sigma: float | None = None,
-    min_sources: int = 2,
-    by: str = "analyte",
-    anonymous: bool = False,
-    title: str | None = None,
-    plot: PathLike | None = None,
-    report: PathLike | None = None,
-) -> Report:
+def interlab(db: Db, request: InterlabRequest) -> Report:
     """Precision, screening and proficiency scores, on every value that no curator has excluded."""
-    if by not in _COLUMNS:
-        raise InputError(f"by cannot be {by!r}. Use one of: {', '.join(_COLUMNS)}.")
-    require_choice("regime", regime, Regime)
-    if sigma is not None and not 0 < sigma < math.inf:
-        raise InputError(f"--sigma must be a number above zero, not {sigma:g}.")
+    if request.by not in _COLUMNS:
+        raise InputError(f"by cannot be {request.by!r}. Use one of: {', '.join(_COLUMNS)}.")
+    require_choice("regime", request.regime, Regime)
+    if request.sigma is not None and not 0 < request.sigma < math.inf:
+        raise InputError(f"--sigma must be a number above zero, not {request.sigma:g}.")
     progress.step("Comparing the sources")
-    values = db.frame(_VALUES, family=resolve_phase(db, phase).family if phase else None, scale=scale, regime=regime)
+    values = db.frame(
+        _VALUES,
+        family=resolve_phase(db, request.phase).family if request.phase else None,
+        scale=request.scale,
+        regime=request.regime,
+    )
     values["level"] = values.groupby([*SYSTEM, "analyte_id"]).ngroup()
-    shared = values[values.groupby("level")["source_id"].transform("nunique") >= max(min_sources, 1)]
+    shared = values[values.groupby("level")["source_id"].transform("nunique") >= max(request.min_sources, 1)]
     if shared.empty:
+        where = f" on {request.phase}" if request.phase else ""
         raise InputError(
-            f"No analyte has values from {min_sources} or more sources{f' on {phase}' if phase else ''}, so there is "
+            f"No analyte has values from {request.min_sources} or more sources{where}, so there is "
             "nothing to compare. For one lab's own precision, use `rilib qc`.",
             code="too_few_sources",
         )
-    analytes, results = _study(db, shared, sigma)
-    findings = _findings(analytes, results, values["level"].nunique() - len(analytes), min_sources)
-    if anonymous:
+    analytes, results = _study(db, shared, request.sigma)
+    findings = _findings(analytes, results, values["level"].nunique() - len(analytes), request.min_sources)
+    if request.anonymous:
         codes = _codes(results)
         key = "; ".join(f"{code} is {name}" for name, code in codes.items())
         findings.append(Finding("info", "codes", f"The key, which no file holds: {key}."))
         results["source"] = results["source"].map(codes)
     sources = _sources(results)
-    if plot or report:
+    if request.plot or request.report:
         from rilib.charts import interlab as charts
 
-        if report and len(results) > MOST_REPORTED:
+        if request.report and len(results) > MOST_REPORTED:
             raise InputError(
                 f"A report holds up to {MOST_REPORTED:,} results, and this study has {len(results):,}. "
                 "Narrow it with --phase or --min-sources.",
@@ -85,12 +78,14 @@ def interlab(
             )
         progress.step("Drawing")
         parts = charts.parts(analytes, sources, results)
-        if plot:
-            charts.plot(parts, plot)
-        if report:
-            charts.report(parts, report, title or "Inter-laboratory study of retention indices", sigma)
-    table = {"analyte": analytes, "source": sources, "result": results}[by]
-    return Report(_summary(analytes, results), rows_of(table[[*_COLUMNS[by].split(), *SYSTEM]]), findings)
+        if request.plot:
+            charts.plot(parts, request.plot)
+        if request.report:
+            charts.report(
+                parts, request.report, request.title or "Inter-laboratory study of retention indices", request.sigma
+            )
+    table = {"analyte": analytes, "source": sources, "result": results}[request.by]
+    return Report(_summary(analytes, results), rows_of(table[[*_COLUMNS[request.by].split(), *SYSTEM]]), findings)
 
 
 def _study(db: Db, values: pd.DataFrame, sigma: float | None) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -9,6 +9,7 @@ from rilib.curation.consensus.pools import Pool, read_pools, source_kinds
 from rilib.curation.curate import stored_policy
 from rilib.model.errors import Finding, InputError
 from rilib.model.report import Report, Row, rows_of
+from rilib.model.requests import ValidateRequest
 from rilib.stats import validation
 from rilib.stats.validation import OURS, folds_of
 from rilib.store.db import Db
@@ -18,14 +19,16 @@ _FEW_VALUES, _FEW_GROUPS = 200, 10
 _INDICES = ["error", "median_error", "half_width", "median_half_width"]
 
 
-def validate(db: Db, *, phase: str | None = None, folds: int = 5, seed: int = 0) -> Report:
+def validate(db: Db, request: ValidateRequest) -> Report:
     """Leave out sources, and each source's batches, a fold at a time. The summary has the headline of each test."""
-    if folds < 2 or seed < 0:
+    if request.folds < 2 or request.seed < 0:
         raise InputError("--folds must be 2 or more, and --seed 0 or more.")
-    family = resolve_phase(db, phase).family if phase else None
+    family = resolve_phase(db, request.phase).family if request.phase else None
     rows, headlines, findings = [], [], []
     for pool in read_pools(db):
-        for left_out, cases in _tests(db, pool, folds, seed) if family in (None, pool.phase_family) else ():
+        for left_out, cases in (
+            _tests(db, pool, request.folds, request.seed) if family in (None, pool.phase_family) else ()
+        ):
             scores = validation.scores(cases)
             about = {**pool.key, "left_out": left_out}
             headlines.append(about | _headline(cases, scores, pool.unit))
@@ -43,7 +46,7 @@ def validate(db: Db, *, phase: str | None = None, folds: int = 5, seed: int = 0)
             "sources, or from two batches of one. Until then, tolerances are the stated defaults.",
             code="nothing_to_validate",
         )
-    return Report({"policy": str(stored_policy(db)), "folds": folds, "headlines": headlines}, rows, findings)
+    return Report({"policy": str(stored_policy(db)), "folds": request.folds, "headlines": headlines}, rows, findings)
 
 
 def _tests(db: Db, pool: Pool, folds: int, seed: int) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -23,8 +23,8 @@ from datasette.database import Database
 from datasette.plugins import pm
 
 from rilib import progress
-from rilib.files import PathLike
 from rilib.model.errors import InputError
+from rilib.model.options import PathLike
 from rilib.model.report import Report
 from rilib.publishing.release.metadata import datasette_metadata
 from rilib.store import session, settings, upkeep

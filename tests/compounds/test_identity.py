@@ -9,6 +9,7 @@ from rilib.compounds.matching import match_rows
 from rilib.compounds.refresh import refresh_identities, store_labels
 from rilib.importing.setup import source_ids
 from rilib.library import Library
+from rilib.model.decisions import Merge
 from rilib.store import decisions, session
 from rilib.store.compounds import find_compounds, suggest_names
 from rilib.store.location import Location
@@ -164,7 +165,7 @@ def test_unknowns_never_pool_across_sources_or_rows(db):
 
 def test_a_merge_joins_compounds_under_the_name_that_stays(db):
     store(db, "Linalyl actate", "linalyl acetate", "linalyl actate")
-    decisions.record(db, "merge", "compound", 1, {"into": 2}, "Merged", "a slip")
+    decisions.record(db, Merge(1, into=2), "Merged", "a slip")
     refresh_identities(db)
     assert db.rows("SELECT id, name, cas FROM compound") == [{"id": 1, "name": "linalyl acetate", "cas": "115-95-7"}]
     assert list(store(db, "LINALYL ACTATE")[0]["analyte"]) == [1]

@@ -1,65 +1,75 @@
 """What the decisions in force make of what was imported. It is worked out afresh each time, so an undo is exact."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from rilib.compounds.refresh import refresh_identities
-from rilib.importing.writing import analytes_of
+from rilib.model.decisions import (
+    AboutValues,
+    Change,
+    Decision,
+    Exclusion,
+    ImportUndo,
+    MarkerCorrection,
+    NameCorrection,
+    PhaseCorrection,
+)
+from rilib.model.records import Run
+from rilib.store import corrected, decisions, ladders, records
+from rilib.store.analytes import analytes_of
+from rilib.store.corrected import MARKER_STATE
 from rilib.store.db import Db
-from rilib.store.decisions import Decision, every, in_force
-from rilib.store.ladders import calibration_of, load_ladders
-
-MARKER_STATE = ["ri", "rt_min", "dropped"]
-STATE = ["label_id", "phase_id", "ri", "extrapolated", "status", "decision_id"]
-MEASUREMENTS = f"""
-SELECT id, analyte_id, import_id, run_id, rt_min, origin, imported_label_id, imported_phase_id, imported_ri,
-       {", ".join(STATE)} FROM measurement"""
 
 
 def replay(db: Db) -> set[int]:
     """Bring markers, measurements and identities in line with the decisions. Returns the analytes that changed."""
-    decisions = in_force(db)
-    markers = db.frame("SELECT * FROM marker WHERE ladder_id IN :ids", ids=_corrected_ladders(db))
-    db.update_frame("marker", differing(markers, expected_markers(markers, decisions)))
-    db.execute("UPDATE import SET withdrawn = TRUE WHERE id IN :ids", ids=list(undone_imports(decisions)))
+    every = decisions.every(db)
+    in_force = [decision for decision in every if not decision.undone]
+    # An undone correction's ladder must go back to what was imported.
+    ladder_ids = [
+        ladder for each in every if isinstance(each.change, MarkerCorrection) for ladder in each.change.ladders
+    ]
+    markers = corrected.markers(db, ladder_ids)
+    corrected.update_markers(db, differing(markers, expected_markers(markers, in_force)))
+    corrected.withdraw_imports(db, undone_imports(in_force))
 
-    stored = _within_reach(db, decisions)
-    changed = differing(stored, expected_measurements(db, stored, decisions))
-    before = stored.loc[changed.index]
-    db.update_frame("measurement", changed)
-    if ((changed["label_id"] != before["label_id"]) | (changed["status"] == "withdrawn")).any():
-        _withdraw_labels(db)
-        refresh_identities(db)
+    named = [value for each in in_force if isinstance(each.change, AboutValues) for value in each.change.measurements]
+    stored = corrected.touched_measurements(db, named, ladders.runs_on(db, ladder_ids), undone_imports(in_force))
+    changed = differing(stored, expected_measurements(db, stored, in_force))
     if changed.empty:
         return set()
+    before = stored.loc[changed.index]
+    corrected.update_measurements(db, changed)
+    if ((changed["label_id"] != before["label_id"]) | (changed["status"] == "withdrawn")).any():
+        corrected.withdraw_unused_labels(db)
+        refresh_identities(db)
     analytes = analytes_of(db, changed["label_id"], changed["phase_id"])
-    db.update_frame("measurement", pd.DataFrame({"id": changed["id"], "analyte_id": analytes}))
+    corrected.update_measurements(db, changed[["id"]].assign(analyte_id=analytes))
     return {*before["analyte_id"], *analytes}
 
 
-def undone_imports(decisions: Iterable[Decision]) -> dict[int, int]:
+def undone_imports(in_force: Iterable[Decision[Change]]) -> dict[int, int]:
     """The id of each undone import, with that of the decision."""
-    return {
-        each.target_id: each.id
-        for each in decisions
-        if each.action == "undo" and each.target_kind == "import" and each.target_id
-    }
+    return {each.change.import_id: each.id for each in in_force if isinstance(each.change, ImportUndo)}
 
 
-def expected_markers(markers: pd.DataFrame, decisions: Iterable[Decision]) -> pd.DataFrame:
+def expected_markers(markers: pd.DataFrame, in_force: Iterable[Decision[Change]]) -> pd.DataFrame:
     """`id` and MARKER_STATE, row for row."""
     expected = pd.DataFrame({"id": markers["id"]} | {name: markers[f"imported_{name}"] for name in MARKER_STATE})
-    for decision in decisions:
-        for change in decision.details.get("markers", []):
-            for name in change.keys() & MARKER_STATE:
-                expected.loc[expected["id"] == change["id"], name] = change[name]
+    changes = [
+        change for each in in_force if isinstance(each.change, MarkerCorrection) for change in each.change.markers
+    ]
+    for change in changes:
+        for name in MARKER_STATE:
+            if (value := getattr(change, name)) is not None:
+                expected.loc[expected["id"] == change.id, name] = value
     return expected
 
 
-def expected_measurements(db: Db, stored: pd.DataFrame, decisions: list[Decision]) -> pd.DataFrame:
-    """`id` and STATE for rows of MEASUREMENTS, with each calculated RI taken anew from its time and ladder."""
+def expected_measurements(db: Db, stored: pd.DataFrame, in_force: Sequence[Decision[Change]]) -> pd.DataFrame:
+    """`id` and the columns that decisions change, row for row. Each calculated RI is taken anew from its time."""
     expected = stored[["id", "extrapolated"]].assign(
         label_id=stored["imported_label_id"],
         phase_id=stored["imported_phase_id"],
@@ -67,28 +77,28 @@ def expected_measurements(db: Db, stored: pd.DataFrame, decisions: list[Decision
         status=np.where(stored["origin"].isin(["given", "calculated"]), "used", "estimated"),
         decision_id=pd.Series(index=stored.index, dtype="Int64"),
     )
-    _reindex(db, stored, expected)
+    _recalculate(db, stored, expected)
     expected.loc[expected["ri"].isna(), "status"] = "outside"
-    for decision in decisions:
-        details = decision.details
-        if "markers" in details:
-            which = stored["run_id"].isin(_runs_on(db, details["ladders"]))
-        elif decision.action in ("exclude", "correct"):
-            which = stored["id"].isin(details["measurements"])
-        else:
-            continue
+    for decision in in_force:
+        match decision.change:
+            case MarkerCorrection(ladder_ids):
+                which = stored["run_id"].isin(ladders.runs_on(db, ladder_ids))
+            case Exclusion(ids):
+                which = stored["id"].isin(ids)
+                expected.loc[which, "status"] = "excluded"
+            case PhaseCorrection(ids, phase_id):
+                which = stored["id"].isin(ids)
+                expected.loc[which, "phase_id"] = phase_id
+            case NameCorrection(ids, labels):
+                which = stored["id"].isin(ids)
+                expected.loc[which, "label_id"] = stored["id"][which].map(dict(zip(ids, labels, strict=True)))
+            case _:
+                continue
         expected.loc[which, "decision_id"] = decision.id
-        if decision.action == "exclude":
-            expected.loc[which, "status"] = "excluded"
-        if "phase_id" in details:
-            expected.loc[which, "phase_id"] = details["phase_id"]
-        if "labels" in details:
-            expected.loc[which, "label_id"] = stored["id"][which].map(
-                dict(zip(details["measurements"], details["labels"], strict=True))
-            )
-    undone = stored["import_id"].map(undone_imports(decisions)).astype("Int64")
+    undone_by = stored["import_id"].map(undone_imports(in_force)).astype("Int64")
     return expected.assign(
-        status=expected["status"].mask(undone.notna(), "withdrawn"), decision_id=undone.fillna(expected["decision_id"])
+        status=expected["status"].mask(undone_by.notna(), "withdrawn"),
+        decision_id=undone_by.fillna(expected["decision_id"]),
     )
 
 
@@ -104,41 +114,11 @@ def differing(stored: pd.DataFrame, expected: pd.DataFrame) -> pd.DataFrame:
     return expected[~same]
 
 
-def _reindex(db: Db, stored: pd.DataFrame, expected: pd.DataFrame) -> None:
+def _recalculate(db: Db, stored: pd.DataFrame, expected: pd.DataFrame) -> None:
     calculated = stored[stored["origin"] == "calculated"]
-    runs = {
-        run["id"]: run
-        for run in db.rows("SELECT * FROM run WHERE id IN :ids", ids=map(int, calculated["run_id"].unique()))
-    }
-    ladders = load_ladders(db, {run[key] for run in runs.values() for key in ("ladder_id", "ladder_after_id")} - {None})
-    for run_id, rows in calculated.groupby("run_id"):
-        ri, outside = calibration_of(runs[run_id], ladders).indices(rows["rt_min"])
+    runs = records.by_id(db, Run, map(int, calculated["run_id"].unique()))
+    calibrations = ladders.calibrations(db, list(runs.values()))
+    for _, rows in calculated.groupby("run_id"):
+        ri, outside = calibrations[int(rows["run_id"].iloc[0])].indices(rows["rt_min"])
         expected.loc[rows.index, "ri"] = ri
         expected.loc[rows.index, "extrapolated"] = outside & ~np.isnan(ri)
-
-
-def _within_reach(db: Db, decisions: list[Decision]) -> pd.DataFrame:
-    """The measurements that a decision has touched or should touch."""
-    return db.frame(
-        f"{MEASUREMENTS} WHERE id IN :ids UNION {MEASUREMENTS} WHERE decision_id IS NOT NULL "
-        f"UNION {MEASUREMENTS} WHERE run_id IN :runs UNION {MEASUREMENTS} WHERE import_id IN :imports",
-        ids=[each for decision in decisions for each in decision.details.get("measurements", [])],
-        runs=_runs_on(db, _corrected_ladders(db)),
-        imports=list(undone_imports(decisions)),
-    )
-
-
-def _corrected_ladders(db: Db) -> list[int]:
-    """Those of undone corrections too."""
-    return [each for decision in every(db, "correct") for each in decision.details.get("ladders", [])]
-
-
-def _runs_on(db: Db, ladders: list[int]) -> list[int]:
-    return db.column("SELECT id FROM run WHERE ladder_id IN :ids OR ladder_after_id IN :ids", ids=ladders)
-
-
-def _withdraw_labels(db: Db) -> None:
-    """A label that no measurement in force carries must not lend its identifiers to others."""
-    labels = db.frame("SELECT id, withdrawn FROM label")
-    carried = db.column("SELECT DISTINCT label_id FROM measurement WHERE status <> 'withdrawn'")
-    db.update_frame("label", differing(labels, labels.assign(withdrawn=~labels["id"].isin(carried))))

@@ -1,73 +1,54 @@
 """Which measurements a decision is about."""
 
+from collections.abc import Sequence
+
 from rilib.model.errors import InputError, NotFoundError
+from rilib.model.message import advice, joined, parameter
 from rilib.model.options import Selection
-from rilib.model.report import Row
-from rilib.store import named
+from rilib.model.records import Flag, Import, Measurement, Run, Source
+from rilib.store import measurements, named, records
+from rilib.store.compounds import one_compound
 from rilib.store.db import Db
-from rilib.store.evidence import EVIDENCE
-from rilib.store.lookup import one_compound
-
-_SEE = {
-    "measurement": "show NAME",
-    "flag": "flags",
-    "run": "list runs",
-    "import": "list imports",
-    "ladder": "list ladders",
-    "decision": "log",
-}
 
 
-def require(db: Db, table: str, record_id: int) -> Row:
-    """The record that a user has given by its number."""
-    row = db.row(f"SELECT * FROM {table} WHERE id = :id", id=record_id) if 0 < record_id < 2**31 else None
-    if row is None:
-        raise NotFoundError(f"There is no {table} {record_id}. `rilib {_SEE[table]}` gives the numbers.")
-    return row
-
-
-def selected(db: Db, which: Selection) -> tuple[list[Row], str]:
-    """Rows of EVIDENCE that meet every condition given, and how to speak of them."""
-    conditions, words = [], []
-    if which.measurements:
-        conditions.append("measurement_id IN :measurements")
-        for each in which.measurements:
-            require(db, "measurement", each)
-    if which.compound:
-        compound = one_compound(db, which.compound)
-        conditions.append(
-            "label_id IN (SELECT l.id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE a.compound_id = "
-            f"{compound['id']})"
-        )
-        words.append(f"of {compound['name']}")
-    if which.source:
-        source = named.find(db, "source", which.source)
-        conditions.append(f"source_id = {source['id']}")
-        words.append(f"from {source['name']}")
-    if which.run is not None:
-        run = require(db, "run", which.run)
-        conditions.append(f"run_id = {run['id']}")
-        words.append(f"in run {run['id']} ({run['sample']})")
-    if which.import_id is not None:
-        imported = require(db, "import", which.import_id)
-        conditions.append(f"import_id = {imported['id']}")
-        words.append(f"in import {imported['id']} ({imported['file_name']})")
-    if which.flag is not None:
-        flag = require(db, "flag", which.flag)
-        conditions.append(f"measurement_id IN (SELECT measurement_id FROM flag_member WHERE flag_id = {flag['id']})")
-        words.append(f"under flag {flag['id']} ({flag['rule']})")
-    if not conditions:
-        raise InputError("Say which values: give their numbers, or --flag, --run, --import, --source or --compound.")
-    sql = f"SELECT * FROM ({EVIDENCE}) e WHERE status <> 'withdrawn' AND {' AND '.join(conditions)} ORDER BY 1"
-    rows = db.rows(sql, measurements=which.measurements)
-    if not rows:
+def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
+    """The values in force that meet every condition given, and how to speak of those conditions."""
+    for each in which.measurements:
+        records.require(db, "measurement", each)
+    compound = one_compound(db, which.compound) if which.compound else None
+    source = named.find(db, Source, which.source) if which.source else None
+    run = None if which.run is None else records.numbered(db, Run, which.run)
+    imported = None if which.import_id is None else records.numbered(db, Import, which.import_id)
+    flag = None if which.flag is None else records.numbered(db, Flag, which.flag)
+    said = [
+        compound and f"of {compound.name}",
+        source and f"from {source.name}",
+        run and f"in run {run.id} ({run.sample})",
+        imported and f"in import {imported.id} ({imported.file_name})",
+        flag and f"under flag {flag.id} ({flag.rule})",
+    ]
+    words = [each for each in said if each]
+    if not words and not which.measurements:
+        options = joined(", ", map(parameter, ["flag", "run", "import", "source"]))
+        others = advice(", or ", options, " or ", parameter("compound"))
+        raise InputError("Say which values: give their numbers" + others + ".")
+    found = measurements.in_force(
+        db,
+        ids=which.measurements or None,
+        compound_id=compound.id if compound else None,
+        source_id=source.id if source else None,
+        run_id=which.run,
+        import_id=which.import_id,
+        flag_id=which.flag,
+    )
+    if not found:
         raise NotFoundError(f"No value in force is {' and '.join(words) or 'among these: their import was undone'}.")
-    return rows, " ".join(words)
+    return found, " ".join(words)
 
 
-def in_words(rows: list[Row], conditions: str) -> str:
-    if len(rows) > 1:
-        return f"{len(rows):,} values {conditions}".strip()
-    (row,) = rows
-    ri = "" if row["ri"] is None else f" at {row['ri']:.1f}"
-    return f"value {row['measurement_id']} ({row['name_as_typed']}{ri}, {row['source']})"
+def in_words(values: Sequence[Measurement], conditions: str) -> str:
+    if len(values) > 1:
+        return f"{len(values):,} values {conditions}".strip()
+    (value,) = values
+    ri = "" if value.ri is None else f" at {value.ri:.1f}"
+    return f"value {value.measurement_id} ({value.name_as_typed}{ri}, {value.source})"

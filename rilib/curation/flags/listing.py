@@ -5,10 +5,12 @@ from collections import Counter
 from typing import Any
 
 from rilib.model.errors import InputError
+from rilib.model.records import Source
 from rilib.model.report import Report, Row
+from rilib.model.requests import FlagsRequest
 from rilib.store import named, settings
 from rilib.store.db import Db
-from rilib.store.evidence import EVIDENCE
+from rilib.store.measurements import PROVENANCE
 from rilib.store.phases import resolve_phase
 
 RULES = (
@@ -29,29 +31,21 @@ RULES = (
 _FLAGS = f"""
 SELECT f.id AS flag_id, f.rule, f.status, f.score, e.measurement_id, e.name, e.source, e.ri, f.message, f.evidence,
        e.analyte_id, e.phase_family, e.scale, e.regime, f.run_id, e.file, e.line
-FROM flag f JOIN ({EVIDENCE}) e ON e.measurement_id = f.measurement_id
+FROM flag f JOIN ({PROVENANCE}) e ON e.measurement_id = f.measurement_id
 """
 
 
-def flags(
-    db: Db,
-    *,
-    rule: str | None = None,
-    source: str | None = None,
-    phase: str | None = None,
-    accepted: bool = False,
-    limit: int | None = None,
-) -> Report:
+def flags(db: Db, request: FlagsRequest) -> Report:
     """The open flags, or with `accepted` all. Each is shown by one value; `measurement_ids` has all that it covers."""
-    if rule not in (None, *RULES):
-        raise InputError(f'There is no rule "{rule}". Use one of: {", ".join(RULES)}.', code="unknown_rule")
-    if limit is not None and limit < 1:
+    if request.rule not in (None, *RULES):
+        raise InputError(f'There is no rule "{request.rule}". Use one of: {", ".join(RULES)}.', code="unknown_rule")
+    if request.limit is not None and request.limit < 1:
         raise InputError("--limit must be 1 or more.")
     wanted: dict[str, Any] = {
-        "f.status": None if accepted else "open",
-        "f.rule": rule,
-        "e.source_id": source and named.find(db, "source", source)["id"],
-        "e.phase_family": phase and resolve_phase(db, phase).family,
+        "f.status": None if request.accepted else "open",
+        "f.rule": request.rule,
+        "e.source_id": request.source and named.find(db, Source, request.source).id,
+        "e.phase_family": request.phase and resolve_phase(db, request.phase).family,
     }
     given = {column: value for column, value in wanted.items() if value}
     where = " AND ".join(["TRUE", *(f"{column} = :{column[2:]}" for column in given)])
@@ -59,7 +53,7 @@ def flags(
         f"{_FLAGS} WHERE {where} ORDER BY f.score DESC, f.id", **{column[2:]: value for column, value in given.items()}
     )
     summary = {"flags": len(found), "by_rule": dict(Counter(row["rule"] for row in found).most_common())}
-    return Report(summary, _with_members(db, found[:limit]), settings.staleness(db))
+    return Report(summary, _with_members(db, found[: request.limit]), settings.staleness(db))
 
 
 def _with_members(db: Db, rows: list[Row]) -> list[Row]:

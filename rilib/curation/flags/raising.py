@@ -8,8 +8,9 @@ from rilib.curation.consensus.pools import Pool
 from rilib.curation.flags.rules import order, recorded, replicates, series, shifts, sources
 from rilib.curation.flags.rules.fitted_values import Scene, scene_of
 from rilib.stats.model import Fit
-from rilib.store import decisions, settings
+from rilib.store import settings
 from rilib.store.db import Db
+from rilib.store.flags import mark_accepted
 
 # One cause gives one flag: a value that one of these accounts for is not shown to those after it.
 CAUSES = (
@@ -55,9 +56,7 @@ def reflag(db: Db, fits: list[tuple[Pool, Fit]], analytes: Collection[int] | Non
     raised = [each for pool, fit in fits for each in _apply_rules(scene_of(db, pool, fit, analytes, explained))]
     kept = set(db.column("SELECT key FROM flag WHERE key IN :keys", keys=[each.key for each in raised]))
     _insert(db, [each for each in raised if each.key not in kept], numbers)
-    accepted = [each.details["flag"] for each in decisions.in_force(db, "accept")]
-    db.execute("UPDATE flag SET status = 'open' WHERE status = 'accepted'")
-    db.execute("UPDATE flag SET status = 'accepted' WHERE key IN :keys", keys=accepted)
+    mark_accepted(db)
 
 
 def _clear(db: Db, analytes: Collection[int]) -> tuple[dict[str, int], list[int]]:

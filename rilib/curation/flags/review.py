@@ -1,10 +1,10 @@
 """`review`: a flag with the evidence around it."""
 
-from rilib.curation.decisions.selection import require
+from rilib.model.records import Flag
 from rilib.model.report import Report
-from rilib.store import settings
+from rilib.store import records, settings
 from rilib.store.db import Db
-from rilib.store.evidence import EVIDENCE
+from rilib.store.measurements import PROVENANCE
 
 _SHELF = ("analyte_id", "phase_family", "scale", "regime")
 _SHOWN = ("measurement_id", "name_as_typed", "source", "phase", "ri", "status", "run_id", "ladder_id", "file", "line")
@@ -12,14 +12,14 @@ _SHOWN = ("measurement_id", "name_as_typed", "source", "phase", "ri", "status", 
 
 def review(db: Db, flag_id: int) -> Report:
     """The flag's values beside their consensus and, if it is about one analyte, that analyte's other values."""
-    flag = require(db, "flag", flag_id)
+    flag = records.numbered(db, Flag, flag_id)
     members = set(db.column("SELECT measurement_id FROM flag_member WHERE flag_id = :id", id=flag_id))
-    rows = db.rows(f"SELECT * FROM ({EVIDENCE}) e WHERE measurement_id IN :ids", ids=members)
+    rows = db.rows(f"SELECT * FROM ({PROVENANCE}) e WHERE measurement_id IN :ids", ids=members)
     shelves = {tuple(row[key] for key in _SHELF) for row in rows}
     analytes = [shelf[0] for shelf in shelves]
     if len(shelves) == 1:
         others = db.rows(
-            f"SELECT * FROM ({EVIDENCE}) e WHERE analyte_id IN :ids AND status <> 'withdrawn'", ids=analytes
+            f"SELECT * FROM ({PROVENANCE}) e WHERE analyte_id IN :ids AND status <> 'withdrawn'", ids=analytes
         )
         rows = [row for row in others if tuple(row[key] for key in _SHELF) in shelves]
     consensus = {
@@ -35,5 +35,7 @@ def review(db: Db, flag_id: int) -> Report:
             | {key: row[key] for key in _SHOWN}
             | {"consensus_ri": centre, "delta": delta}
         )
-    summary = {"flag_id": flag_id, "values": len(members)} | {key: flag[key] for key in ("rule", "status", "message")}
+    summary = {"flag_id": flag_id, "values": len(members)} | {
+        key: getattr(flag, key) for key in ("rule", "status", "message")
+    }
     return Report(summary, evidence, settings.staleness(db))

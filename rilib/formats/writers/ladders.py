@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable
 
-from rilib.files import PathLike, whole
+from rilib.files import whole
 from rilib.model.errors import Finding, InputError
+from rilib.model.options import PathLike
 from rilib.retention.ladder import Ladder, Marker
 from rilib.retention.scales import FIEHN, SERIES, carbons_of
 from rilib.retention.series import alkane_name

@@ -7,7 +7,7 @@ import pandas as pd
 
 from rilib import progress
 from rilib.chemistry.spectra import CONFIDENT, FAR
-from rilib.files import Files, PathLike, paths
+from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.identify.annotate import other_evidence, ranking
@@ -19,8 +19,8 @@ from rilib.identify.search import require_window, why_empty
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.peak_table import RI_DECIMALS
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import DETECT, USUAL, IndexOptions, ReadOptions, Regime
 from rilib.model.report import Report, Row, rows_of
+from rilib.model.requests import AnnotateRequest
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.store import settings
 from rilib.store.db import Db
@@ -35,63 +35,54 @@ _DECIMALS |= {"ri": RI_DECIMALS, "rt_min": 6, "score": 3, "match": 0, "cosine": 
 _COUNTS = dict.fromkeys(["rank", "n_sources", "analyte_id"], "Int64")
 
 
-def annotate(
-    db: Db,
-    files: Files | Reading,
-    phase: str,
-    *,
-    ladder: Files | Reading = (),
-    source: str | None = None,
-    method: str | None = None,
-    regime: Regime | None = None,
-    window: float | None = None,
-    top: int | None = None,
-    align: bool = False,
-    ppm: float = 5.0,
-    plot: PathLike | None = None,
-    read: ReadOptions = DETECT,
-    index: IndexOptions = USUAL,
-) -> Report:
+def annotate(db: Db, request: AnnotateRequest) -> Report:
     """A row per peak and candidate: peaks in the input's order, and each peak's best first.
 
     A row without a `rank` is a hit that the RI contradicts or cannot test, or a peak with nothing else to show.
     Columns for what the input lacks, such as `cosine` and `ppm`, are left out.
     """
-    if not 0 < ppm < math.inf:
-        raise InputError(f"--ppm must be a number above 0, such as 5; not {ppm:g}.")
-    require_window(window)
-    require_top(top)
-    readings = [files] if isinstance(files, Reading) else [registry.read(path, read) for path in paths(files)]
+    if not 0 < request.ppm < math.inf:
+        raise InputError(f"--ppm must be a number above 0, such as 5; not {request.ppm:g}.")
+    require_window(request.window)
+    require_top(request.top)
+    readings = [registry.read(path, request.read) for path in paths(request.peaks)]
     if not readings:
         raise InputError("Give at least one peak table.")
-    ladders = [ladder] if isinstance(ladder, Reading) else read_ladder_files(paths(ladder), read, index)
-    given = peaks_of(db, readings, ladders, phase, source, regime, index)
+    ladders = read_ladder_files(paths(request.ladder), request.read, request.index)
+    return annotate_readings(db, readings, ladders, request)
+
+
+def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], request: AnnotateRequest) -> Report:
+    """For peaks and ladders that are read already; they stand in for the request's files."""
+    given = peaks_of(db, readings, ladders, request.phase, request.source, request.regime, request.index)
     rows, shelf, findings = given.rows, given.shelf, given.findings
     unit = units_per_alkane_unit(shelf.scale)
     known = expected_on(db, shelf)
     findings += [Finding("warning", "nothing_to_compare", why_empty(db, shelf))] if known.empty else []
     known, found = match_hits(db, shelf, rows, known)
-    in_two_dimensions = source is None and bool(rows["rt2_s"].notna().any())
-    known["window"] = _windows(known, FAR * unit if in_two_dimensions else 0.0) if window is None else window
+    in_two_dimensions = request.source is None and bool(rows["rt2_s"].notna().any())
+    known["window"] = (
+        _windows(known, FAR * unit if in_two_dimensions else 0.0) if request.window is None else request.window
+    )
 
     peaks = rows.drop_duplicates("peak_number").reset_index(drop=True).assign(correction=0.0)
     hits = other_evidence.hits_of(rows.join(found))
-    others = other_evidence.clues_of(db, shelf, peaks, method, ppm, findings)
+    others = other_evidence.clues_of(db, shelf, peaks, request.method, request.ppm, findings)
     alignments: list[Row] = []
-    if align:
+    if request.align:
         peaks["correction"], alignments = align_runs(peaks, known, hits, others, unit, findings)
     progress.step(f"Ranking the candidates for {len(peaks):,} peaks")
-    table = ranking.ranked(peaks, known, hits, others, unit, top=top, fixed=window is not None)
-    findings += other_evidence.doubts(table, others) + ([] if align else shifted_runs(peaks, known, hits))
-    findings += _unlike_search(table, top) if window is None else []
+    table = ranking.ranked(peaks, known, hits, others, unit, top=request.top, fixed=request.window is not None)
+    findings += other_evidence.doubts(table, others) + ([] if request.align else shifted_runs(peaks, known, hits))
+    findings += _unlike_search(table, request.top) if request.window is None else []
     table["reason"] = reasons(table, known, shelf)
     table["library_version"] = version = library_version(db)
     best = table[table["rank"] == 1]
-    if plot is not None:
+    if request.plot is not None:
         from rilib.charts import annotate as chart
         from rilib.charts.figure import save
 
-        save(chart.draw(table, f"Candidates on {shelf.phase.family}"), plot)
+        save(chart.draw(table, f"Candidates on {shelf.phase.family}"), request.plot)
     runs = int(rows["run_number"].nunique())
     summary = {
         "peaks": len(peaks),
@@ -102,12 +93,12 @@ def annotate(
         "phase_family": shelf.phase.family,
         "scale": shelf.scale,
         "regime": shelf.regime,
-        "source": source,
-        "window": window,
+        "source": request.source,
+        "window": request.window,
         "library_version": version,
         "alignments": alignments,
     }
-    absent = {"file": len(readings) == 1, "run": runs == 1, "correction": not align}
+    absent = {"file": len(readings) == 1, "run": runs == 1, "correction": not request.align}
     absent |= {name: not table[name].count() for name in ("hit", "match", "rt2_s", "area")}
     shown = [name for name in _COLUMNS.split() if name in table and not absent.get(name)]
     table = table[shown].round(_DECIMALS).astype(_COUNTS)

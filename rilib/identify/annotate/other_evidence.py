@@ -12,6 +12,7 @@ from rilib.chemistry.names.placeholders import is_identity
 from rilib.chemistry.names.reading import read_name
 from rilib.chemistry.structures.ions import mass_errors
 from rilib.model.errors import Finding, InputError
+from rilib.model.records import Method
 from rilib.stats.groups import Bools
 from rilib.store import named
 from rilib.store.candidates import Shelf
@@ -120,7 +121,7 @@ def doubts(table: pd.DataFrame, clues: Clues) -> list[Finding]:
 
 def _second_times(db: Db, shelf: Shelf, method: str | None) -> pd.Series:
     """Each analyte's median under the method; with none named, under the source's only two-dimensional one."""
-    method_id = named.find(db, "method", method)["id"] if method else None
+    method_id = named.find(db, Method, method).id if method else None
     if not method_id and not shelf.source_id:
         return pd.Series(dtype=float)
     times = db.frame(_SECOND_TIMES, family=shelf.phase.family)

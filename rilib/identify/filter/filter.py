@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from rilib.files import Files, PathLike, paths, whole
+from rilib.files import paths, whole
 from rilib.formats import registry
 from rilib.formats.output import delimited
 from rilib.formats.reading import Reading
@@ -18,8 +18,9 @@ from rilib.identify.peaks import Peaks, peaks_of, require_top, states_ris
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.peak_table import RI_DECIMALS
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import DETECT, USUAL, IndexOptions, ReadOptions, Regime
+from rilib.model.options import IndexOptions, PathLike, Regime
 from rilib.model.report import Report, rows_of
+from rilib.model.requests import FilterRequest
 from rilib.store.db import Db
 
 VERDICTS = KEPT, REJECTED, NOT_IN_LIBRARY, OUTSIDE = "kept", "rejected", "not_in_library", "outside_calibration"
@@ -34,33 +35,22 @@ _EDGE = 1e-9
 _TOLERANCE = re.compile(r"\s*(\d+(?:[.,]\d*)?|[.,]\d+)\s*(%?)\s*")
 
 
-def filter_hits(
-    db: Db,
-    file: PathLike,
-    phase: str,
-    *,
-    out_dir: PathLike | None = None,
-    ladder: Files = (),
-    tolerance: float | str | None = None,
-    source: str | None = None,
-    regime: Regime | None = None,
-    top: int | None = None,
-    degree: int | None = None,
-    min_match: float | None = None,
-    plot: PathLike | None = None,
-    read: ReadOptions = DETECT,
-    index: IndexOptions = USUAL,
-) -> Report:
+def filter_hits(db: Db, request: FilterRequest) -> Report:
     """A row per hit, in the file's order. `error` is GNPS's: |ri - library_ri| / library_ri."""
-    units, share = _limits(tolerance)
-    require_top(top)
-    if out_dir is not None and Path(out_dir).is_file():
-        raise InputError("This is a file. Give --out-dir the name of a folder.", file=str(out_dir))
-    targets = [Path(out_dir, name) for name in (KEPT_FILE, ALL_FILE)] if out_dir is not None else []
-    if any(each.resolve() in {Path(file).resolve(), *map(Path.resolve, paths(ladder))} for each in targets):
-        raise InputError("The result would overwrite an input file. Give another --out-dir.", file=str(out_dir))
-    reading, ladders = registry.read(file, read), read_ladder_files(paths(ladder), read, index)
-    peaks = _peaks(db, reading, ladders, phase, source, regime, index)
+    units, share = _limits(request.tolerance)
+    require_top(request.top)
+    if request.out_dir is not None and Path(request.out_dir).is_file():
+        raise InputError("This is a file. Give --out-dir the name of a folder.", file=str(request.out_dir))
+    targets = [Path(request.out_dir, name) for name in (KEPT_FILE, ALL_FILE)] if request.out_dir is not None else []
+    if any(
+        each.resolve() in {Path(request.hits).resolve(), *map(Path.resolve, paths(request.ladder))} for each in targets
+    ):
+        raise InputError("The result would overwrite an input file. Give another --out-dir.", file=str(request.out_dir))
+    reading, ladders = (
+        registry.read(request.hits, request.read),
+        read_ladder_files(paths(request.ladder), request.read, request.index),
+    )
+    peaks = _peaks(db, reading, ladders, request.phase, request.source, request.regime, request.index)
     known, found = match_hits(db, peaks.shelf, peaks.rows, expected_on(db, peaks.shelf))
     expected = known.rename(columns={"name": "library_name"}).reindex(found["place"]).set_axis(found.index)
     hits = peaks.rows.drop(columns="library_ri").join(
@@ -68,18 +58,18 @@ def filter_hits(
     )
     findings, fits = peaks.findings, list[HitFit]()
     if not peaks.calibrations and not states_ris(reading):
-        hits, fits = fit_runs(hits, peaks.shelf, degree, min_match, index.extrapolate, findings)
-    elif degree or min_match is not None:
+        hits, fits = fit_runs(hits, peaks.shelf, request.degree, request.min_match, request.index.extrapolate, findings)
+    elif request.degree or request.min_match is not None:
         message = "--degree and --min-match were not used: they belong to the fit that stands in for a ladder."
         findings.append(Finding("warning", "unused_option", message))
 
     own = np.hypot(hits["tolerance"], hits["half_width"]) if fits else hits["tolerance"]
-    hits["window"] = own if tolerance is None else units + share * hits["library_ri"]
+    hits["window"] = own if request.tolerance is None else units + share * hits["library_ri"]
     hits["name"] = hits["name"].fillna(hits["library_name"].astype("str"))
     hits["delta"] = hits["ri"] - hits["library_ri"]
     hits["error"] = hits["delta"].abs() / hits["library_ri"]
     hits["fits"] = hits["delta"].abs() <= hits["window"] + (-_EDGE if share else _EDGE)  # GNPS keeps what is under it
-    hits = hits.join(_verdicts(hits, why_unknown(hits["matched_by"], peaks.shelf), top))
+    hits = hits.join(_verdicts(hits, why_unknown(hits["matched_by"], peaks.shelf), request.top))
     counts = {verdict: int((hits["verdict"] == verdict).sum()) for verdict in VERDICTS}
     if counts[NOT_IN_LIBRARY]:
         message = f"{counts[NOT_IN_LIBRARY]:,} of {len(hits):,} hits have no library RI to be judged by."
@@ -88,8 +78,8 @@ def filter_hits(
         else:
             message += " So none was judged: check --phase and --db, or import values for these compounds."
             findings.append(Finding("warning", NOT_IN_LIBRARY, message, reading.file))
-    if plot is not None:
-        _draw(hits, peaks, fits, plot)
+    if request.plot is not None:
+        _draw(hits, peaks, fits, request.plot)
     if targets:
         _write(hits, *targets)
     summary = {
@@ -97,7 +87,7 @@ def filter_hits(
         **counts,
         "phase_family": peaks.shelf.phase.family,
         "ri_from": "a fit to the hits" if fits else "a ladder" if peaks.calibrations else "the file",
-        "tolerance": "each compound's own" if tolerance is None else tolerance,
+        "tolerance": "each compound's own" if request.tolerance is None else request.tolerance,
         "fits": [fit.row for fit in fits],
         "files": [str(each) for each in targets],
     }

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rilib.files import PathLike
 from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.indexing import time_units
@@ -15,7 +14,7 @@ from rilib.indexing.injections import injections
 from rilib.indexing.peak_flags import NO_TIME
 from rilib.indexing.peak_table import bad_rows, peak_table
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import IndexOptions, ReadOptions
+from rilib.model.options import IndexOptions, PathLike, ReadOptions
 from rilib.model.report import Report, rows_of
 from rilib.retention.anchors import AnchorFit, fit_anchors
 from rilib.retention.scales import units_per_alkane_unit

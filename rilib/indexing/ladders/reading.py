@@ -8,7 +8,6 @@ from pathlib import PurePath
 
 import numpy as np
 
-from rilib.files import PathLike
 from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.indexing.injections import Injection, injections
@@ -16,7 +15,7 @@ from rilib.indexing.ladders.checks import check_ladders
 from rilib.indexing.ladders.markers import Markers, ladder_markers
 from rilib.indexing.ladders.unnamed import nearest_peak, picked_markers, timed_marker
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import IndexOptions, ReadOptions
+from rilib.model.options import IndexOptions, PathLike, ReadOptions
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder, Marker, matching
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rilib.files import Files, PathLike, paths
+from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.writers.ladders import write_ladder
 from rilib.indexing.ladders.checks import check_ladders
@@ -16,7 +16,7 @@ from rilib.indexing.peak_flags import formula_findings
 from rilib.indexing.peak_table import RI_DECIMALS
 from rilib.indexing.time_units import assumed_unit
 from rilib.model.errors import InputError
-from rilib.model.options import DETECT, USUAL, IndexOptions, ReadOptions
+from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions
 from rilib.model.report import Report, Row
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder

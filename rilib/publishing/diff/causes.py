@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.curation.curate import stored_policy
+from rilib.model.decisions import Merge
 from rilib.store import decisions
 from rilib.store.db import Db
 
@@ -59,8 +60,9 @@ def read_side(db: Db) -> Side:
         values,
         {each.id: f'decision {each.id}, {each.description}: "{each.reason}"' for each in decisions.every(db)},
         {
-            (each.decided_at, each.id): (each.id, db.value(compound_of, id=each.details["into"]))
-            for each in decisions.in_force(db, "merge")
+            (each.decided_at, each.id): (each.id, db.value(compound_of, id=each.change.into))
+            for each in decisions.in_force(db)
+            if isinstance(each.change, Merge)
         },
         set(db.column("SELECT name FROM source WHERE private")),
         dict(db.execute("SELECT name, kind FROM source").fetchall()),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rilib import progress
-from rilib.files import PathLike, whole
+from rilib.files import whole
 from rilib.formats.output import write_workbook
 from rilib.formats.writers import gnps, msl, msp, sdf
 from rilib.formats.writers.entry import Entry
@@ -14,6 +14,7 @@ from rilib.formats.writers.table import write_rows
 from rilib.model.errors import Finding, InputError
 from rilib.model.options import scale_name
 from rilib.model.report import Report, Row
+from rilib.model.requests import ExportRequest
 from rilib.publishing.export.choice import Filter, Part, entries, part_of
 from rilib.store import settings
 from rilib.store.db import Db
@@ -46,35 +47,25 @@ _SUFFIXES = {"txt": "tsv", "sd": "sdf", "mspec": "msp"} | {name: name for name i
 _LEVELS = {"consensus": ("candidate", CONSENSUS), "measurements": ("measurement", MEASUREMENTS)}
 
 
-def export(
-    db: Db,
-    file: PathLike,
-    *,
-    format: str | None = None,
-    level: str = "consensus",
-    phase: str | None = None,
-    scale: str | None = None,
-    regime: str | None = None,
-    min_sources: int = 1,
-    with_spectrum: bool = False,
-    into: PathLike | None = None,
-    ladder: int | None = None,
-) -> Report:
+def export(db: Db, request: ExportRequest) -> Report:
     """The library's values; or its RIs `into` a copy of a spectral library; or a stored `ladder`."""
-    target, only = Path(file), Filter(phase, scale_name(scale), regime, min_sources, with_spectrum)
+    target, only = (
+        Path(request.file),
+        Filter(request.phase, scale_name(request.scale), request.regime, request.min_sources, request.with_spectrum),
+    )
     _spare_library(target)
-    if ladder is not None:
-        if into or level != "consensus" or only != Filter():
+    if request.ladder is not None:
+        if request.into or request.level != "consensus" or only != Filter():
             raise InputError("--ladder writes one stored ladder, whole. Give it only with --format and -o.")
-        return _export_ladder(db, ladder, target, format)
-    if not into:
-        return _export_values(db, target, _format_of(target, format), level, only)
-    if level != "consensus":
+        return _export_ladder(db, request.ladder, target, request.format)
+    if not request.into:
+        return _export_values(db, target, _format_of(target, request.format), request.level, only)
+    if request.level != "consensus":
         raise InputError("--into writes one RI into each record: the consensus. Leave out --level.")
     from rilib.publishing.export.into import export_into
 
-    dialect = _format_of(target, format or "msp")
-    report = export_into(db, Path(into), target, dialect if format else None, only)
+    dialect = _format_of(target, request.format or "msp")
+    report = export_into(db, Path(request.into), target, dialect if request.format else None, only)
     report.findings += _cautions(db)
     return report
 

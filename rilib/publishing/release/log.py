@@ -1,24 +1,34 @@
 """The decisions as a release shows them: only what concerns its own records, and with nobody's name."""
 
 import json
-from collections.abc import Callable, Collection
-from dataclasses import asdict, replace
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 
 from rilib.chemistry.identity.compounds import derive
 from rilib.compounds.labels import stored_labels
 from rilib.curation.decisions.selection import in_words
+from rilib.model.decisions import (
+    AboutValues,
+    Acceptance,
+    Change,
+    Decision,
+    DecisionUndo,
+    Exclusion,
+    ImportUndo,
+    MarkerCorrection,
+    Merge,
+    NameCorrection,
+    PhaseCorrection,
+    SourceChange,
+)
 from rilib.publishing.release.redaction import WITHHELD, mentions
-from rilib.store import decisions
+from rilib.store import decisions, measurements
 from rilib.store.db import Db
-from rilib.store.decisions import Decision
-from rilib.store.evidence import EVIDENCE
-
-_TABLES = {"measurements": "measurement", "ladders": "ladder"}
 
 
 def keep_merges(db: Db) -> None:
     """Once hidden values are gone, and before their labels go: let each merge name labels that will stay."""
-    if not (merges := decisions.in_force(db, "merge")):
+    if not (merges := {each.id: each.change for each in decisions.in_force(db) if isinstance(each.change, Merge)}):
         return
     labels, staying = stored_labels(db), set(db.column("SELECT DISTINCT label_id FROM measurement"))
     unmerged = derive(labels).analyte_of
@@ -36,14 +46,14 @@ def keep_merges(db: Db) -> None:
             found = joined[found]
         return found
 
-    for merge in merges:
-        ends = [merge.target_id or 0, merge.details["into"]]
+    for number, merge in merges.items():
+        ends = [merge.label, merge.into]
         goes, stays = (label if label in staying else stand_in.get(root(label)) for label in ends)
         if goes and stays and goes != stays:
             sql = "UPDATE decision SET target_id = :goes, details = :details WHERE id = :id"
-            db.execute(sql, id=merge.id, goes=goes, details=json.dumps({"into": stays}))
+            db.execute(sql, id=number, goes=goes, details=json.dumps({"into": stays}))
         else:
-            db.execute("DELETE FROM decision WHERE id = :id", id=merge.id)
+            db.execute("DELETE FROM decision WHERE id = :id", id=number)
         old, new = map(root, ends)
         if old != new:
             joined[old] = new
@@ -59,82 +69,90 @@ def rewrite(db: Db, redact: Callable[[str], str], secrets: Collection[str], *, r
     every = decisions.every(db)
     reasons = "\n".join(each.reason for each in every).casefold()
     secret = mentions(name for name in secrets if name.casefold().split()[0] in reasons)
-    kept: dict[int | None, Decision] = {}
+    kept: dict[int, Decision[Change]] = {}
     for was in every:
-        if was.action == "undo":
-            undone = kept.get(was.target_id) if was.target_kind == "decision" else None
-            now = undone and replace(was, description=f"Undid decision {undone.id}: {undone.description}")
-            now = now or (was if was.target_kind == "import" and _exists(db, "import", was.target_id) else None)
-            partial = bool(undone and undone.reason == WITHHELD)
+        if isinstance(was.change, DecisionUndo):
+            if not (undone := kept.get(was.change.decision_id)):
+                continue
+            now = replace(was, description=f"Undid decision {undone.id}: {undone.description}")
+            partial = undone.reason == WITHHELD
+        elif change := _narrowed(db, was.change):
+            description = _described(db, change, was.description) if reword else was.description
+            now = replace(was, change=change, description=description)
+            partial = _subjects(change) != _subjects(was.change)
         else:
-            now = _narrowed(db, was)
-            partial = bool(now and any(now.details.get(key) != was.details.get(key) for key in _TABLES))
-            now = now and replace(now, description=_described(db, now) if reword else now.description)
-        if now:
-            reason = WITHHELD if partial or secret.search(was.reason) else redact(was.reason)
-            kept[now.id] = replace(now, decided_by=None, description=redact(now.description), reason=reason)
-    db.execute("DELETE FROM decision")
-    for decision in kept.values():
-        row = asdict(decision) | {"details": json.dumps(decision.details)}
-        if not row.pop("undone") and decision.action == "accept":
-            db.execute("UPDATE flag SET status = 'accepted' WHERE id = :id", id=decision.target_id)
-        decisions.seal(db, "decision", digest := decisions.digest_of(row))
-        db.insert("decision", **row, digest=digest)
+            continue
+        reason = WITHHELD if partial or secret.search(was.reason) else redact(was.reason)
+        kept[now.id] = replace(now, decided_by=None, description=redact(now.description), reason=reason)
+    decisions.replace_all(db, kept.values())
+    for accepted in decisions.changes_in_force(db, Acceptance):
+        db.execute("UPDATE flag SET status = 'accepted' WHERE id = :id", id=accepted.flag_id)
 
 
-def _narrowed(db: Db, decision: Decision) -> Decision | None:
-    """The decision about only those of its records that are left; None if none is."""
-    details = dict(decision.details)
-    for key in details.keys() & _TABLES:
-        left = set(db.column(f"SELECT id FROM {_TABLES[key]} WHERE id IN :ids", ids=details[key]))
-        if not left:
-            return None
-        if "labels" in details:
-            details["labels"] = [one for one, of in zip(details["labels"], details[key], strict=True) if of in left]
-        details[key] = [each for each in details[key] if each in left]
-    if "markers" in details:
-        details["markers"] = [each for each in details["markers"] if _exists(db, "marker", each["id"])]
-    if decision.action == "accept":
-        return _of_present_flag(db, replace(decision, details=details))
-    about = {"source": [decision.target_id], "compound": [decision.target_id, details.get("into")]}
-    table = "label" if decision.target_kind == "compound" else "source"
-    present = all(_exists(db, table, each) for each in about.get(decision.target_kind, []))
-    return replace(decision, details=details) if present else None
+def _subjects(change: Change) -> Sequence[int]:
+    if isinstance(change, MarkerCorrection):
+        return change.ladders
+    return change.measurements if isinstance(change, AboutValues) else ()
 
 
-def _of_present_flag(db: Db, accept: Decision) -> Decision | None:
+def _narrowed(db: Db, change: Change) -> Change | None:
+    """The change to only those of its records that are left; None if none is."""
+    match change:
+        case Merge(label, into):
+            return change if _exists(db, "label", label) and _exists(db, "label", into) else None
+        case SourceChange(source_id):
+            return change if _exists(db, "source", source_id) else None
+        case ImportUndo(import_id):
+            return change if _exists(db, "import", import_id) else None
+        case MarkerCorrection():
+            ladders = [each for each in change.ladders if _exists(db, "ladder", each)]
+            markers = [each for each in change.markers if _exists(db, "marker", each.id)]
+            return MarkerCorrection(ladders, markers) if ladders else None
+    if not isinstance(change, AboutValues):
+        return change
+    left = set(db.column("SELECT id FROM measurement WHERE id IN :ids", ids=change.measurements))
+    if not (ids := [each for each in change.measurements if each in left]):
+        return None
+    if isinstance(change, NameCorrection):
+        label_of = dict(zip(change.measurements, change.labels, strict=True))
+        return NameCorrection(ids, [label_of[each] for each in ids])
+    change = replace(change, measurements=ids)
+    return _of_present_flag(db, change) if isinstance(change, Acceptance) else change
+
+
+def _of_present_flag(db: Db, accept: Acceptance) -> Acceptance | None:
     """The refit may raise the accepted flag under another key, or not at all."""
     flag = db.row(
         """SELECT id, key FROM flag f WHERE key = :key OR (rule = :rule AND measurement_id IN :ids AND NOT EXISTS
            (SELECT 1 FROM flag_member WHERE flag_id = f.id AND measurement_id NOT IN :ids)) ORDER BY key <> :key""",
-        key=accept.details["flag"],
-        rule=accept.details["flag"].split()[0],
-        ids=accept.details["measurements"],
+        key=accept.flag_key,
+        rule=accept.flag_key.split()[0],
+        ids=accept.measurements,
     )
-    return replace(accept, target_id=flag["id"], details=accept.details | {"flag": flag["key"]}) if flag else None
+    return replace(accept, flag_id=flag["id"], flag_key=flag["key"]) if flag else None
 
 
-def _described(db: Db, decision: Decision) -> str:
-    details = decision.details
-    if decision.action == "accept":
-        return f"Accepted flag {decision.target_id}: {_field(db, 'flag', 'message', decision.target_id)}"
-    if decision.action == "merge":
-        return "Merged {} into {}".format(
-            *(_field(db, "label", "name", n) for n in (decision.target_id, details["into"]))
-        )
-    if "ladders" in details:
-        change = decision.description.rpartition(" in ")[0]
-        return f"{change} in ladder{'s' * (len(details['ladders']) > 1)} {', '.join(map(str, details['ladders']))}"
-    if "measurements" not in details:
-        return decision.description
-    rows = db.rows(f"SELECT * FROM ({EVIDENCE}) e WHERE measurement_id IN :ids", ids=details["measurements"])
-    sources = {row["source"] for row in rows}
-    values = in_words(rows, f"from {min(sources)}" if len(sources) == 1 else "")
-    if "labels" in details:
-        return f"Renamed {values} to {_field(db, 'label', 'name', details['labels'][0])}"
-    if "phase_id" in details:
-        return f"Moved {values} to {_field(db, 'phase', 'name', details['phase_id'])}"
-    return f"Excluded {values}"
+def _described(db: Db, change: Change, before: str) -> str:
+    match change:
+        case Acceptance(flag_id):
+            return f"Accepted flag {flag_id}: {_field(db, 'flag', 'message', flag_id)}"
+        case Merge(label, into):
+            return f"Merged {_field(db, 'label', 'name', label)} into {_field(db, 'label', 'name', into)}"
+        case MarkerCorrection(ladders):
+            return f"{before.rpartition(' in ')[0]} in ladder{'s' * (len(ladders) > 1)} {', '.join(map(str, ladders))}"
+        case NameCorrection(ids, labels):
+            return f"Renamed {_in_words(db, ids)} to {_field(db, 'label', 'name', labels[0])}"
+        case PhaseCorrection(ids, phase_id):
+            return f"Moved {_in_words(db, ids)} to {_field(db, 'phase', 'name', phase_id)}"
+        case Exclusion(ids):
+            return f"Excluded {_in_words(db, ids)}"
+    return before
+
+
+def _in_words(db: Db, ids: Sequence[int]) -> str:
+    values = measurements.with_ids(db, ids)
+    sources = {each.source for each in values}
+    return in_words(values, f"from {min(sources)}" if len(sources) == 1 else "")
 
 
 def _exists(db: Db, table: str, record_id: int | None) -> bool:

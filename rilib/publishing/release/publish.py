@@ -14,6 +14,7 @@ from rilib import progress
 from rilib.files import whole
 from rilib.model.errors import Finding, InputError, StoreError
 from rilib.model.report import Report, Row
+from rilib.model.requests import ExportRequest
 from rilib.publishing.export.choice import shelves
 from rilib.publishing.export.export import export
 from rilib.publishing.release import notices
@@ -120,12 +121,12 @@ def _write(db: Db, folder: Path, version: str, counts: Row) -> None:
 def _downloads(db: Db, folder: Path) -> list[str]:
     """Both tables, and an MSP for each phase family, scale and regime."""
     names = ["consensus.csv", "measurements.csv"]
-    export(db, folder / names[0])
-    export(db, folder / names[1], level="measurements")
+    export(db, ExportRequest(folder / names[0]))
+    export(db, ExportRequest(folder / names[1], level="measurements"))
     for family, scale, regime in shelves(db, "candidate"):
         stem = "-".join(re.findall("[a-z0-9]+", f"{family} {scale} {regime}".lower()))
         names.append(f"{stem}-{len(names)}.msp" if f"{stem}.msp" in names else f"{stem}.msp")
-        export(db, folder / names[-1], phase=family, scale=scale, regime=regime)
+        export(db, ExportRequest(folder / names[-1], phase=family, scale=scale, regime=regime))
     return names
 
 

@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 
 from rilib.model.errors import InputError
+from rilib.model.records import Method, Source
 from rilib.retention.scales import carbons_of
 from rilib.store import named
 from rilib.store.db import Db
@@ -73,8 +74,8 @@ def histories(
 ) -> list[History]:
     """The one with the most injections first."""
     chosen = {
-        "method_id": named.find(db, "method", method)["id"] if method else None,
-        "source_id": named.find(db, "source", source)["id"] if source else None,
+        "method_id": named.find(db, Method, method).id if method else None,
+        "source_id": named.find(db, Source, source).id if source else None,
     }
     markers, peaks = (_within(db.frame(sql, **chosen), since, until) for sql in (_MARKERS, _PEAKS))
     peaks = peaks.astype(dict.fromkeys(["library_ri", *SHAPE], float) | {"extrapolated": bool})

@@ -8,14 +8,14 @@ import pandas as pd
 
 from rilib import progress
 from rilib.curation.limits import Limits, limits_of
-from rilib.files import PathLike
 from rilib.model.errors import Finding, InputError, NotFoundError, Severity
 from rilib.model.report import Report, Row, rows_of
+from rilib.model.requests import QcRequest
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.control import FEWEST_POINTS
 from rilib.store import settings
+from rilib.store.compounds import one_compound
 from rilib.store.db import Db
-from rilib.store.lookup import one_compound
 from rilib.store.named import name_key
 from rilib.studies.qc.control_charts import Track, Tracks, tracks_of
 from rilib.studies.qc.diagnosis import diagnose
@@ -70,23 +70,17 @@ class Health:
         }
 
 
-def qc(
-    db: Db,
-    *,
-    method: str | None = None,
-    source: str | None = None,
-    controls: Sequence[str] = (),
-    since: str | None = None,
-    until: str | None = None,
-    strict: bool = False,
-    plot: PathLike | None = None,
-    report: PathLike | None = None,
-) -> Report:
+def qc(db: Db, request: QcRequest) -> Report:
     """A row per marker and control compound. With `strict`, a failed limit is an error rather than a warning."""
     progress.step("Reading the runs")
-    found = histories(db, method, source, since, until)
+    found = histories(db, request.method, request.source, request.since, request.until)
     if not found:
-        given = {"--method": method, "--source": source, "--since": since, "--until": until}
+        given = {
+            "--method": request.method,
+            "--source": request.source,
+            "--since": request.since,
+            "--until": request.until,
+        }
         if chosen_by := " ".join(f"{option} {value}" for option, value in given.items() if value):
             message = f"No ladder or run fits {chosen_by}. `rilib list runs` shows their methods, sources and dates."
         else:
@@ -95,19 +89,19 @@ def qc(
                 "so does `rilib import values`, from a table with a column for the run or the date."
             )
         raise InputError(message, code="no_runs")
-    limits, chosen = limits_of(db), _analytes_named(db, controls, found)
+    limits, chosen = limits_of(db), _analytes_named(db, request.controls, found)
     progress.step("Looking for trends, steps and cycles")
     methods = [_health(history, chosen, limits) for history in found]
-    if plot or report:
+    if request.plot or request.report:
         from rilib.charts import control as charts
 
         progress.step("Drawing")
-        if plot:
-            charts.plot([(each.title, each.markers.all, each.controls.all) for each in methods], plot)
-        if report:
-            charts.report(methods, report)
+        if request.plot:
+            charts.plot([(each.title, each.markers.all, each.controls.all) for each in methods], request.plot)
+        if request.report:
+            charts.report(methods, request.report)
     overviews = [each.overview for each in methods]
-    findings = [finding for each in methods for finding in _findings(each, "error" if strict else "warning")]
+    findings = [finding for each in methods for finding in _findings(each, "error" if request.strict else "warning")]
     summary = {"methods": overviews, "failed": sum(each["failed"] for each in overviews)}
     rows = rows_of(pd.DataFrame([row for each in methods for row in each.rows]))
     return Report(summary, rows, settings.staleness(db) + findings)
@@ -120,9 +114,7 @@ def _analytes_named(db: Db, names: Sequence[str], found: list[History]) -> set[i
     for name in names:
         own = measured["name"].map(name_key) == name_key(name)
         if not own.any():
-            analytes = db.frame(
-                "SELECT id, pool_id FROM analyte WHERE compound_id = :id", id=one_compound(db, name)["id"]
-            )
+            analytes = db.frame("SELECT id, pool_id FROM analyte WHERE compound_id = :id", id=one_compound(db, name).id)
             own = measured["subject"].isin([*analytes["id"], *analytes["pool_id"]])
         if not own.any():
             raise NotFoundError(f'None of these runs has "{name}", so it cannot be a control.', code="no_control")

@@ -6,12 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from rilib.files import PathLike
 from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.indexing.ladders.reading import ladders_of
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import IndexOptions, ReadOptions
+from rilib.model.options import IndexOptions, PathLike, ReadOptions
 from rilib.model.report import Report
 from rilib.retention.calibration import Calibration
 from rilib.retention.formulas import bracket, linear

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rilib.files import PathLike
 from rilib.model.errors import Finding, InputError, NotFoundError
-from rilib.model.options import DETECT, ReadOptions, scale_name
+from rilib.model.options import PathLike, scale_name
+from rilib.model.records import Method, Source
 from rilib.model.report import Report, Row
+from rilib.model.requests import TransferRequest
 from rilib.retention.scales import SERIES, index_of, units_per_alkane_unit
 from rilib.retention.series import read_name
 from rilib.stats.mapping import FEWEST_PAIRS, Mapping, fit_mapping
@@ -43,23 +44,14 @@ class _System:
         return self.values.groupby(["analyte_id", "source_id"])["ri"].median().groupby("analyte_id").median()
 
 
-def transfer(
-    db: Db,
-    to: str | None = None,
-    *,
-    from_: str | None = None,
-    both: PathLike | None = None,
-    phase: str | None = None,
-    scale: str | None = None,
-    degree: int | None = None,
-    plot: PathLike | None = None,
-    read: ReadOptions = DETECT,
-) -> Report:
+def transfer(db: Db, request: TransferRequest) -> Report:
     """To another system or, by a run that holds `both` FAMEs and n-alkanes, to the alkane scale."""
-    if to and not both:
-        return _to_system(db, to, from_, phase, scale_name(scale), degree, plot)
-    if both and phase and not (to or from_ or degree is not None):
-        return convert(db, both, phase, scale_name(scale), read, plot)
+    if request.to and not request.both:
+        return _to_system(
+            db, request.to, request.from_, request.phase, scale_name(request.scale), request.degree, request.plot
+        )
+    if request.both and request.phase and not (request.to or request.from_ or request.degree is not None):
+        return convert(db, request.both, request.phase, scale_name(request.scale), request.read, request.plot)
     raise InputError("Give either --to NAME (with --from, if you wish), or --both FILE with --phase.")
 
 
@@ -116,16 +108,13 @@ def _defines_scale(table: pd.DataFrame, scale: str) -> pd.Series:
 
 
 def _system(db: Db, name: str) -> _System:
-    tables: tuple[named.Named, ...] = ("method", "source")
-    for table in tables:
-        try:
-            found = named.find(db, table, name)
-        except NotFoundError:
+    for table, known in (("method", named.by_name(db, Method)), ("source", named.by_name(db, Source))):
+        if not (found := known.get(named.name_key(name))):
             continue
-        values = db.frame(f"{_VALUES} m.{table}_id = :id", id=found["id"])
+        values = db.frame(f"{_VALUES} m.{table}_id = :id", id=found.id)
         if values.empty:
-            raise InputError(f"The {table} {found['name']} has no measured values. Import its runs first.")
-        return _System(found["name"], values)
+            raise InputError(f"The {table} {found.name} has no measured values. Import its runs first.")
+        return _System(found.name, values)
     message = f'The library has no method or source "{name}". `rilib list methods` and `rilib list sources` name them.'
     raise NotFoundError(message, code="unknown_method")
 

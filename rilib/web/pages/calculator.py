@@ -7,12 +7,13 @@ from datasette import Response
 
 from rilib.formats.reading import Reading
 from rilib.formats.registry import read_pasted
-from rilib.identify.annotate.annotate import annotate
+from rilib.identify.annotate.annotate import annotate_readings
 from rilib.indexing.index_runs import index_runs
 from rilib.indexing.peak_table import RI_DECIMALS, bad_rows
 from rilib.model.errors import InputError, RilibError
 from rilib.model.options import Decimal, Formula, IndexOptions, ReadOptions, Scale, Unit
 from rilib.model.report import Report, rows_of
+from rilib.model.requests import AnnotateRequest
 from rilib.web import rendering
 from rilib.web.pages import home
 from rilib.web.visit import Visit
@@ -46,7 +47,7 @@ def _calculate(visit: Visit) -> Report:
     ladder, times = _pasted(visit, "ladder", "ladder_unit"), _pasted(visit, "times", "unit")
     indexed = index_runs([times], [ladder], index)
     if phase := visit.text("phase"):
-        report = annotate(visit.db, times, phase, ladder=ladder, top=_BEST, index=index)
+        report = annotate_readings(visit.db, [times], [ladder], AnnotateRequest((), phase, top=_BEST, index=index))
     else:
         tables = (run.rows.assign(hit=times.column("name")).round({"ri": RI_DECIMALS}) for run in indexed.runs)
         rows = [row for table in tables for row in rows_of(table[["line", "hit", "rt_min", "ri", "flags"]])]

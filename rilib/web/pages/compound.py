@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from datasette import Response
 
+from rilib.chemistry.identity.compounds import Compound
 from rilib.identify.show import dossier
 from rilib.model.errors import NotFoundError
 from rilib.model.report import Report, Row
@@ -35,7 +36,7 @@ def compound(visit: Visit) -> Response:
     db, found = visit.db, visit.record("compound")
     if found["withdrawn"]:
         raise NotFoundError(f"{found['name']} is no longer in this library.", code="unknown_compound")
-    report = report_on(db, found)
+    report = report_on(db, Compound(**found))
     if visit.route["format"] == "json":
         return rendering.as_json(report)
     if visit.route["format"] == "csv":
@@ -65,7 +66,7 @@ def compound(visit: Visit) -> Response:
     )
 
 
-def report_on(db: Db, compound: Row) -> Report:
+def report_on(db: Db, compound: Compound) -> Report:
     """What `rilib show --json` prints. Datasette's connection gives true and false as 1 and 0."""
     report = dossier(db, compound)
     for row in report.rows:

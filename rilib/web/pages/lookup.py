@@ -5,9 +5,8 @@ from datasette import Response
 from rilib.chemistry.names.reading import read_name
 from rilib.model.errors import InputError
 from rilib.model.report import Row
-from rilib.store.compounds import find_compounds, suggest_names
+from rilib.store.compounds import find_compounds, one_compound, suggest_names
 from rilib.store.db import Db
-from rilib.store.lookup import one_compound
 from rilib.web import rendering
 from rilib.web.pages.compound import report_on
 from rilib.web.visit import Visit

@@ -9,6 +9,7 @@ from rilib.identify.search import search
 from rilib.model.errors import InputError, RilibError
 from rilib.model.options import Regime
 from rilib.model.report import Report, Row
+from rilib.model.requests import SearchRequest
 from rilib.web import plots, rendering
 from rilib.web.pages.home import choices
 from rilib.web.visit import Visit
@@ -62,15 +63,17 @@ def _candidates(visit: Visit) -> Report:
     try:
         report = search(
             visit.db,
-            [ri for ri, _ in asked],
-            [phase for _, phase in asked],
-            window=visit.number("window"),
-            source=visit.text("source"),
-            scale=visit.text("scale"),
-            regime=visit.choice("regime", get_args(Regime)),
-            formula=visit.text("formula"),
-            derivative=visit.text("derivative"),
-            min_sources=visit.count("min_sources") or 1,
+            SearchRequest(
+                [ri for ri, _ in asked],
+                [phase for _, phase in asked],
+                window=visit.number("window"),
+                source=visit.text("source"),
+                scale=visit.text("scale"),
+                regime=visit.choice("regime", get_args(Regime)),
+                formula=visit.text("formula"),
+                derivative=visit.text("derivative"),
+                min_sources=visit.count("min_sources") or 1,
+            ),
         )
     except RilibError as refusal:  # an unknown phase is a bad parameter, not a missing page
         raise InputError(refusal.findings[-1].message, code=refusal.code) from refusal

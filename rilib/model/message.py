@@ -1,0 +1,111 @@
+"""Messages that name parameters as data, so that each face can word them in its own way.
+
+    "The unit is not stated." + advice(" Give ", parameter("unit", "s"), ".")
+
+As text this reads as on the command line: `The unit is not stated. Give --unit s.` A form with that field shows
+`Give “Unit” s.`, and a form without it leaves the advice out. `+` keeps the parts; an f-string keeps only the text.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`name` is the option's, with underscores: ladder_unit for --ladder-unit."""
+
+    name: str
+    value: str = ""
+
+    def __str__(self) -> str:
+        dashes = "-" if len(self.name) == 1 else "--"
+        return self.called(dashes + self.name.replace("_", "-"))
+
+    def called(self, label: str) -> str:
+        return f"{label} {self.value}" if self.value else label
+
+
+@dataclass(frozen=True)
+class Command:
+    """A command line, without the program's name."""
+
+    words: str
+    quoted: bool = True
+
+    def __str__(self) -> str:
+        return f"`rilib {self.words}`" if self.quoted else f"rilib {self.words}"
+
+
+@dataclass(frozen=True)
+class Advice:
+    """A sentence or clause that a message can do without, where it cannot be followed."""
+
+    message: "Message"
+
+    def __str__(self) -> str:
+        return str(self.message)
+
+
+Part = str | Parameter | Command | Advice
+
+
+class Message(str):
+    """Text, worded for the command line, that remembers the parts that it was made of."""
+
+    parts: tuple[Part, ...]
+
+    def __new__(cls, *pieces: Part) -> "Message":
+        message = super().__new__(cls, "".join(map(str, pieces)))
+        message.parts = tuple(part for each in pieces for part in (each.parts if isinstance(each, Message) else [each]))
+        return message
+
+    def __add__(self, other: str) -> "Message":
+        return Message(self, other) if isinstance(other, str) else NotImplemented
+
+    def __radd__(self, other: str) -> "Message":
+        return Message(other, self) if isinstance(other, str) else NotImplemented
+
+    def parameters(self) -> Iterator[Parameter]:
+        """Those that settle what the message is about, in the order in which it names them."""
+        for part in self.parts:
+            if isinstance(part, Parameter):
+                yield part
+            elif isinstance(part, Advice):
+                yield from part.message.parameters()
+
+    def for_form(self, labels: Mapping[str, str]) -> str:
+        """Worded for a form whose fields have these labels, by parameter."""
+        words = []
+        for part in self.parts:
+            if isinstance(part, Advice):
+                words.append(part.message.for_form(labels) if part.message._can_be_followed(labels) else "")
+            elif isinstance(part, Parameter) and part.name in labels:
+                words.append(part.called(labels[part.name]))
+            else:
+                words.append(str(part))
+        return "".join(words)
+
+    def _can_be_followed(self, labels: Mapping[str, str]) -> bool:
+        return not any(
+            isinstance(part, Command) or (isinstance(part, Parameter) and part.name not in labels)
+            for part in self.parts
+        )
+
+
+def parameter(name: str, value: object = "") -> Message:
+    return Message(Parameter(name, str(value)))
+
+
+def command(words: str, *, quoted: bool = True) -> Message:
+    return Message(Command(words, quoted))
+
+
+def advice(*pieces: str) -> Message:
+    """Left out by a form that lacks a field for one of its parameters; by any form, if it names a command."""
+    return Message(Advice(Message(*pieces)))
+
+
+def joined(separator: str, messages: Iterable[str]) -> Message:
+    """Like `separator.join`, which would keep only the text."""
+    pieces = [piece for message in messages for piece in (separator, message)]
+    return Message(*pieces[1:])

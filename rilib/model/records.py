@@ -1,0 +1,122 @@
+"""The library's records, as the store returns them. store/tables/ describes each field."""
+
+from typing import NamedTuple
+
+from rilib.model.conditions import Conditions
+from rilib.model.options import Formula, Regime, SourceKind
+
+
+class Source(NamedTuple):
+    id: int
+    name: str
+    kind: SourceKind
+    citation: str | None
+    doi: str | None
+    licence: str | None
+    private: bool
+
+
+class Method(NamedTuple):
+    id: int
+    name: str
+    phase_id: int
+    regime: Regime
+    length_m: float | None
+    diameter_mm: float | None
+    film_um: float | None
+    column_lot: str | None
+    carrier_gas: str | None
+    flow_ml_min: float | None
+    programme: str | None
+    isothermal_c: float | None
+    dead_time_min: float | None
+    instrument: str | None
+
+
+class Import(NamedTuple):
+    id: int
+    file_name: str
+    path: str | None
+    sha256: str
+    format: str
+    kind: str
+    options: str
+    imported_by: str | None
+    imported_at: str
+    rilib_version: str
+    digest: str | None
+    withdrawn: bool
+
+
+class Run(NamedTuple):
+    id: int
+    import_id: int
+    source_id: int
+    method_id: int
+    sample: str
+    batch: str | None
+    acquired_at: str | None
+    position: float | None
+    operator: str | None
+    ladder_id: int | None
+    ladder_after_id: int | None
+    ladder_weight: float | None
+    formula: Formula | None
+    dead_time_min: float | None
+    dead_time_estimated: bool
+    extrapolate: bool
+
+
+class Flag(NamedTuple):
+    id: int
+    key: str
+    rule: str
+    score: float
+    message: str
+    evidence: str
+    status: str
+    measurement_id: int | None
+    source_id: int | None
+    run_id: int | None
+
+
+class Measurement(NamedTuple):
+    """A value with its provenance spelled out."""
+
+    measurement_id: int
+    analyte_id: int
+    compound_id: int
+    name: str
+    derivative: str | None
+    peak_label: str | None
+    source: str
+    phase: str
+    phase_family: str
+    scale: str
+    regime: Regime
+    ri: float | None
+    status: str
+    origin: str
+    extrapolated: bool
+    rt_min: float | None
+    rt2_s: float | None
+    name_as_typed: str
+    method: str | None
+    run: str | None
+    acquired_at: str | None
+    ladder: str | None
+    ri_formula: str | None
+    file: str
+    line: int
+    source_id: int
+    phase_id: int
+    method_id: int | None
+    run_id: int | None
+    ladder_id: int | None
+    import_id: int
+    label_id: int
+    decision_id: int | None
+
+    @property
+    def conditions(self) -> Conditions:
+        return Conditions(self.phase_family, self.scale, self.regime)

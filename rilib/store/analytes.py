@@ -1,0 +1,39 @@
+"""Which analyte a value belongs to."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from rilib.store.db import Db
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def belongs_to(chiral: str) -> str:
+    """The rule, as SQL on the analyte `a` that a value's label names, given SQL for whether its phase is chiral.
+
+    On a chiral phase it is that analyte itself; on any other, the one that it shares with its mirror image.
+    """
+    return f"CASE WHEN {chiral} THEN a.id ELSE a.pool_id END"
+
+
+def analytes_of(db: Db, label_ids: "pd.Series[int]", phase_ids: "pd.Series[int]") -> "pd.Series[int]":
+    """For each pair of a label and a phase."""
+    sql = f"""SELECT l.id, {belongs_to("TRUE")} AS on_chiral, {belongs_to("FALSE")} AS on_achiral
+              FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"""
+    analytes = db.frame(sql, ids=label_ids.unique().tolist()).set_index("id")
+    chiral = phase_ids.isin(db.column("SELECT id FROM phase WHERE chiral"))
+    return label_ids.map(analytes["on_chiral"]).where(chiral, label_ids.map(analytes["on_achiral"]))
+
+
+def reassign_measurements(db: Db, analytes: Iterable[int] | None) -> int:
+    """Move the values of these analytes, or all values, to where they belong. Returns how many moved."""
+    sql = f"""UPDATE measurement SET analyte_id = {belongs_to("p.chiral")} FROM label l, analyte a, phase p
+              WHERE l.id = measurement.label_id AND a.id = l.analyte_id AND p.id = measurement.phase_id
+                AND measurement.analyte_id <> {belongs_to("p.chiral")}"""
+    only = "" if analytes is None else "AND measurement.analyte_id IN :analytes"
+    return int(db.execute(f"{sql} {only}", analytes=analytes).rowcount)
+
+
+def of_imports(db: Db, imports: Iterable[int]) -> list[int]:
+    return db.column("SELECT DISTINCT analyte_id FROM measurement WHERE import_id IN :ids", ids=imports)

@@ -1,0 +1,58 @@
+"""The columns that decisions change, beside the imported ones that they are worked out from."""
+
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from rilib.store.db import Db
+
+MARKER_STATE = ["ri", "rt_min", "dropped"]
+_MEASUREMENTS = """
+SELECT id, analyte_id, import_id, run_id, rt_min, origin, imported_label_id, imported_phase_id, imported_ri,
+       label_id, phase_id, ri, extrapolated, status, decision_id FROM measurement"""
+
+
+def markers(db: Db, ladders: Iterable[int] | None = None) -> pd.DataFrame:
+    """Rows of the table `marker`: those of some ladders, or all."""
+    if ladders is None:
+        return db.frame("SELECT * FROM marker")
+    return db.frame("SELECT * FROM marker WHERE ladder_id IN :ids", ids=ladders)
+
+
+def all_measurements(db: Db) -> Iterator[pd.DataFrame]:
+    """In pieces, with the columns of `_MEASUREMENTS`."""
+    return (piece for piece in db.frames(f"{_MEASUREMENTS} ORDER BY id") if len(piece))
+
+
+def touched_measurements(db: Db, ids: Iterable[int], runs: Iterable[int], imports: Iterable[int]) -> pd.DataFrame:
+    """Those that a decision has changed, and those of these ids, runs and imports; the columns of `_MEASUREMENTS`."""
+    tests = ("id IN :ids", "decision_id IS NOT NULL", "run_id IN :runs", "import_id IN :imports")
+    sql = " UNION ".join(f"{_MEASUREMENTS} WHERE {test}" for test in tests)  # each can use an index; OR could not
+    return db.frame(sql, ids=ids, runs=runs, imports=imports)
+
+
+def count_changed_by(db: Db, decision_id: int) -> int:
+    return int(db.value("SELECT COUNT(*) FROM measurement WHERE decision_id = :id", id=decision_id))
+
+
+def update_markers(db: Db, changed: pd.DataFrame) -> None:
+    """`changed` has `id` and the columns to set."""
+    db.update_frame("marker", changed)
+
+
+def update_measurements(db: Db, changed: pd.DataFrame) -> None:
+    """`changed` has `id` and the columns to set."""
+    db.update_frame("measurement", changed)
+
+
+def withdraw_imports(db: Db, ids: Iterable[int]) -> None:
+    db.execute("UPDATE import SET withdrawn = TRUE WHERE id IN :ids", ids=ids)
+
+
+def withdraw_unused_labels(db: Db) -> None:
+    """A label that no measurement in force carries must not lend its identifiers to others."""
+    carried = set(db.column("SELECT DISTINCT label_id FROM measurement WHERE status <> 'withdrawn'"))
+    wrong = [
+        label for label, withdrawn in db.execute("SELECT id, withdrawn FROM label") if withdrawn == (label in carried)
+    ]
+    db.execute("UPDATE label SET withdrawn = NOT withdrawn WHERE id IN :ids", ids=wrong)
