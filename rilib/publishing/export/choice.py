@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from rilib.formats.writers.entry import Entry
+from rilib.model.conditions import Conditions
 from rilib.model.errors import InputError
 from rilib.model.options import Regime, require_choice
 from rilib.model.report import Row
@@ -47,9 +48,9 @@ class Part:
     shelf: Row
 
 
-def shelves(db: Db, table: str) -> list[tuple[str, str, str]]:
+def shelves(db: Db, table: str) -> list[Conditions]:
     """Those that the table candidate or measurement has."""
-    return sorted(map(tuple, db.execute(_SHELVES[table])))
+    return sorted(db.records(Conditions, _SHELVES[table]))
 
 
 def part_of(db: Db, table: str, only: Filter, *, single: bool) -> Part:
