@@ -1,4 +1,4 @@
-"""Which analyte a value belongs to."""
+"""Which analyte a value belongs to, and the name that it is shown under."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -15,6 +15,14 @@ def belongs_to(chiral: str) -> str:
     On a chiral phase it is that analyte itself; on any other, the one that it shares with its mirror image.
     """
     return f"CASE WHEN {chiral} THEN a.id ELSE a.pool_id END"
+
+
+def shown_name(chiral: str) -> str:
+    """The name of the analyte `a`, as SQL, given SQL for whether the phase is chiral.
+
+    Only a chiral phase tells enantiomers apart, so on any other the name leaves the configuration out.
+    """
+    return f"CASE WHEN {chiral} THEN a.name ELSE a.pool_name END"
 
 
 def analytes_of(db: Db, label_ids: "pd.Series[int]", phase_ids: "pd.Series[int]") -> "pd.Series[int]":
