@@ -1,9 +1,11 @@
 """Reading the candidate table: where each analyte is expected, for a new source or for a known one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from rilib.chemistry.phases.catalogue import Phase
+from rilib.model.conditions import CONDITION_COLUMNS, Conditions
 from rilib.model.errors import Finding
 from rilib.model.options import Regime, require_choice, scale_name
 from rilib.model.records import Source
@@ -25,6 +27,43 @@ LEFT JOIN source_value v ON v.analyte_id = c.analyte_id AND v.source_id = :sourc
 LEFT JOIN source_effect e ON e.source_id = :source_id
      AND e.phase_family = c.phase_family AND e.scale = c.scale AND e.regime = c.regime
 """
+
+
+class Candidate(NamedTuple):
+    """A row of the table `candidate`, in the order of a search's columns."""
+
+    analyte_id: int
+    name: str
+    ri: float
+    tolerance: float
+    n: int
+    n_sources: int
+    grade: str
+    phase_family: str
+    scale: str
+    regime: Regime
+    compound_id: int
+    derivative: str | None
+    formula: str | None
+    exact_mass: float | None
+    cas: str | None
+    inchikey: str | None
+
+    @property
+    def conditions(self) -> Conditions:
+        return Conditions.of(self._asdict())
+
+
+def held_conditions(db: Db) -> list[Conditions]:
+    """Those under which the library has a consensus, sorted."""
+    columns = ", ".join(CONDITION_COLUMNS)
+    return db.records(Conditions, f"SELECT DISTINCT {columns} FROM candidate ORDER BY {columns}")
+
+
+def of_analytes(db: Db, analytes: Iterable[int]) -> list[Candidate]:
+    """Under all conditions, with the windows for a new source."""
+    sql = f"SELECT {', '.join(Candidate._fields)} FROM candidate WHERE analyte_id IN :analytes"
+    return db.records(Candidate, sql, analytes=analytes)
 
 
 @dataclass(frozen=True)
