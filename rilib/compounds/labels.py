@@ -12,43 +12,45 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rilib.chemistry.identity.compounds import search_keys
-from rilib.chemistry.identity.labels import Evidence, Label, Typed
+from rilib.chemistry.identity.labels import Evidence, Label, TypedIdentity
 from rilib.chemistry.names.placeholders import is_identity, is_numbered
 from rilib.chemistry.names.reading import read_name, well_known
-from rilib.chemistry.names.stereo import without_hand
+from rilib.chemistry.names.stereo import without_configuration
 from rilib.chemistry.structures.cas import parse_cas
 from rilib.chemistry.structures.dictionary import look_up
 from rilib.model.decisions import Merge
 from rilib.store import decisions
 from rilib.store.db import Db
 
-_COLUMNS = f"l.id, l.source_id, l.ri, l.withdrawn, l.evidence, {', '.join(f'l.{name}' for name in Typed._fields)}"
+_COLUMNS = (
+    f"l.id, l.source_id, l.ri, l.withdrawn, l.evidence, {', '.join(f'l.{name}' for name in TypedIdentity._fields)}"
+)
 
 
 @dataclass(frozen=True)
 class Distinct:
     """The different identities among some rows."""
 
-    typed: list[Typed]
+    typed: list[TypedIdentity]
     digests: list[str]
     codes: NDArray[np.intp]  # for each row, its place in those lists
 
 
 def distinct(rows: pd.DataFrame) -> Distinct:
-    present = [name for name in Typed._fields if name == "name" or (name in rows and rows[name].notna().any())]
+    present = [name for name in TypedIdentity._fields if name == "name" or (name in rows and rows[name].notna().any())]
     codes: NDArray[np.intp]
     if len(present) == 1:
         codes = pd.factorize(rows["name"], use_na_sentinel=False)[0]
     else:
         codes = rows.groupby(present, sort=False, dropna=False).ngroup().to_numpy().astype(np.intp)
     first = rows[present].iloc[pd.Series(codes).drop_duplicates().index]
-    columns = [_texts(first[name]) if name in present else [None] * len(first) for name in Typed._fields]
+    columns = [_texts(first[name]) if name in present else [None] * len(first) for name in TypedIdentity._fields]
     columns[0] = [name or "" for name in columns[0]]
-    typed = list(map(Typed._make, zip(*columns, strict=True)))
+    typed = list(map(TypedIdentity._make, zip(*columns, strict=True)))
     return Distinct(typed, [digest_of(each) for each in typed], codes)
 
 
-def digest_of(typed: Typed, *more: object) -> str:
+def digest_of(typed: TypedIdentity, *more: object) -> str:
     text = json.dumps([*typed, *more]) if more or any(typed[1:]) else f" {typed.name}"
     return hashlib.blake2b(text.encode("utf-8"), digest_size=12).hexdigest()
 
@@ -57,7 +59,7 @@ def stored_ids(db: Db, digests: Sequence[str]) -> dict[str, int]:
     return dict(db.execute("SELECT digest, id FROM label WHERE digest IN :digests", digests=digests).fetchall())
 
 
-def new_labels(typed: Sequence[Typed]) -> list[Label]:
+def new_labels(typed: Sequence[TypedIdentity]) -> list[Label]:
     """Labels with their names read and their identifiers weighed. They are not numbered yet: every id is 0."""
     labels = [Label(0, each, read_name(each.name)) for each in typed]
     spellings = [_spellings(label) for label in labels]
@@ -95,7 +97,15 @@ def stored_labels(db: Db, where: str = "TRUE", **parameters: Any) -> list[Label]
         f"SELECT {_COLUMNS} FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE {where}", **parameters
     )
     return [
-        Label(number, Typed(*typed), read_name(typed[0]), Evidence.from_json(evidence), source_id, ri, bool(withdrawn))
+        Label(
+            number,
+            TypedIdentity(*typed),
+            read_name(typed[0]),
+            Evidence.from_json(evidence),
+            source_id,
+            ri,
+            bool(withdrawn),
+        )
         for number, source_id, ri, withdrawn, evidence, *typed in cursor
     ]
 
@@ -136,8 +146,8 @@ def _spellings(label: Label) -> list[str]:
     """What to ask the dictionary for."""
     name = label.name
     texts = [name.text, label.typed.name] if name.text != label.typed.name else [name.text]
-    if name.hand:
-        texts.append(without_hand(name.text))
+    if name.configuration:
+        texts.append(without_configuration(name.text))
     if known := well_known().get(name.key):
         texts += [known.name, *known.cas[:1]]
     return texts

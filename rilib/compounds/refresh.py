@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.chemistry.identity.compounds import Analyte, Compound, Identities, Synonym, derive
-from rilib.chemistry.identity.labels import Label, Typed
+from rilib.chemistry.identity.labels import Label, TypedIdentity
 from rilib.chemistry.names.placeholders import is_serial
 from rilib.compounds.labels import (
     distinct,
@@ -138,7 +138,17 @@ def _write_synonyms(db: Db, old: set[tuple[Any, ...]], new: list[Synonym]) -> No
 
 
 def _insert_labels(db: Db, new: dict[str, Label], found: Identities) -> None:
-    columns = ("id", "digest", "source_id", "ri", "evidence", "withdrawn", "conflict", "analyte_id", *Typed._fields)
+    columns = (
+        "id",
+        "digest",
+        "source_id",
+        "ri",
+        "evidence",
+        "withdrawn",
+        "conflict",
+        "analyte_id",
+        *TypedIdentity._fields,
+    )
     rows = [
         (
             *(label.id, digest, label.source_id, label.ri, label.evidence.to_json(), False),

@@ -42,8 +42,8 @@ def find_compounds(db: Db, text: str) -> list[int]:
     matches = [row for row in matches if row["kind"] != "synonym"] or matches
 
     def rank(row: Row) -> tuple[bool, bool, bool, int]:
-        same_hand = set(read_name(row["name"]).hand) & set(name.hand)
-        return not row["sound"], not same_hand, row["id"] != row["pool_id"], row["id"]
+        same_configuration = set(read_name(row["name"]).configuration) & set(name.configuration)
+        return not row["sound"], not same_configuration, row["id"] != row["pool_id"], row["id"]
 
     best: dict[int, int] = {}
     for row in sorted(matches, key=rank):

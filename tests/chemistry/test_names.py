@@ -81,9 +81,9 @@ def test_different_compounds_never_share_a_key(names):
     ("one", "mirror"),
     [("L-valine", "D-valine"), ("(+)-fenchone", "(−)-fenchone"), ("(1R,4R)-menthadiol", "(1S,4S)-menthadiol")],
 )
-def test_enantiomers_share_a_key_but_not_a_hand(one, mirror):
+def test_enantiomers_share_a_key_but_not_a_configuration(one, mirror):
     assert read_name(one).key == read_name(mirror).key
-    assert set(read_name(one).hand).isdisjoint(read_name(mirror).hand)
+    assert set(read_name(one).configuration).isdisjoint(read_name(mirror).configuration)
 
 
 @pytest.mark.parametrize(

@@ -11,10 +11,10 @@ def test_a_structure_gives_its_key_formula_and_mass():
     assert found.exact_mass == mass_of("C10H18O") == pytest.approx(154.13577, abs=1e-5)
 
 
-def test_enantiomers_share_a_shape_and_differ_in_hand():
+def test_enantiomers_share_a_shape_and_differ_in_configuration():
     found = [read_structure(each) for each in (R_LIMONENE, S_LIMONENE, LIMONENE)]
     assert {each.shape for each in found} == {"XMGQYMWWDOXHJM-UHFFFAOYSA-N"}
-    assert [each.hand for each in found] == ["R", "S", ""]
+    assert [each.configuration for each in found] == ["R", "S", ""]
 
 
 def test_diastereomers_differ_in_shape_and_a_flat_drawing_has_none():

@@ -9,7 +9,7 @@ from rilib.chemistry.identity.grouping import group_labels, name_links
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
 from rilib.chemistry.identity.preferred import preferred_facts, preferred_name, well_known_name
 from rilib.chemistry.names.reading import read_name, well_known
-from rilib.chemistry.names.stereo import OPPOSITE, RACEMIC, without_hand
+from rilib.chemistry.names.stereo import OPPOSITE, RACEMIC, without_configuration
 
 _LONGEST_SYNONYM = 500  # PostgreSQL cannot index long texts
 
@@ -58,10 +58,10 @@ class Identities:
 
 @dataclass(slots=True, eq=False)
 class _Form:
-    """One compound in the making: an enantiomer, or the form with no stated hand."""
+    """One compound in the making: an enantiomer, or the form with no stated configuration."""
 
     labels: list[Label]
-    hand: str
+    configuration: str
     merged: Sequence[Label] = ()  # they belong to it, but have no say in its name
 
 
@@ -89,27 +89,29 @@ def search_keys(label: Label) -> set[str]:
 
 
 def _forms(labels: list[Label]) -> list[_Form]:
-    """Split a substance by hand. Descriptors that some label gives together, as (R)-(+)- does, mean the same hand."""
+    """Split a substance by configuration. Descriptors that some label gives together, as (R)-(+)- does, mean the same configuration."""
     if len(labels) == 1:
-        return [_Form(labels, _hand(labels[0]))]
-    by_hand = defaultdict(list)
+        return [_Form(labels, _configuration(labels[0]))]
+    by_configuration = defaultdict(list)
     for label in labels:
-        by_hand[_hand(label)].append(label)
-    if len(by_hand.keys() - {""}) == 1 and not any(label.name.hand for label in labels):
-        return [_Form(labels, "")]  # some sources drew it in one hand, but none says that this matters
+        by_configuration[_configuration(label)].append(label)
+    if len(by_configuration.keys() - {""}) == 1 and not any(label.name.configuration for label in labels):
+        return [_Form(labels, "")]  # some sources drew it in one configuration, but none says that this matters
     forms: list[_Form] = []
-    for hand in sorted(by_hand, key=lambda hand: (-len(hand), hand)):
-        fitting = [form for form in forms if set(hand) & set(form.hand)]
-        together = "".join(sorted({*hand, *(each for form in fitting for each in form.hand)}))
+    for configuration in sorted(by_configuration, key=lambda configuration: (-len(configuration), configuration)):
+        fitting = [form for form in forms if set(configuration) & set(form.configuration)]
+        together = "".join(sorted({*configuration, *(each for form in fitting for each in form.configuration)}))
         if any(OPPOSITE[descriptor] in together for descriptor in together):
-            fitting, together = [], hand
+            fitting, together = [], configuration
         forms = [form for form in forms if form not in fitting]
-        forms.append(_Form([*by_hand[hand], *(each for form in fitting for each in form.labels)], together))
+        forms.append(
+            _Form([*by_configuration[configuration], *(each for form in fitting for each in form.labels)], together)
+        )
     return forms
 
 
-def _hand(label: Label) -> str:
-    stated, drawn = label.name.hand, label.evidence.hand
+def _configuration(label: Label) -> str:
+    stated, drawn = label.name.configuration, label.evidence.configuration
     if RACEMIC in stated or not (stated or drawn):
         return ""
     return "".join(sorted({*stated, *("" if not drawn or OPPOSITE[drawn] in stated else drawn)}))
@@ -122,11 +124,11 @@ def _merge(pools: list[list[_Form]], merges: Sequence[tuple[int, int]], labels: 
     namesakes = defaultdict(list)  # a merge outlasts the import that it was made on, if others still use the name
     for number in form_of:
         for link in name_links(by_id[number]):
-            namesakes[link, by_id[number].name.hand].append(number)
+            namesakes[link, by_id[number].name.configuration].append(number)
 
     def form_for(number: int) -> _Form | None:
         label = by_id[number]
-        others = (each for link in name_links(label) for each in namesakes[link, label.name.hand])
+        others = (each for link in name_links(label) for each in namesakes[link, label.name.configuration])
         forms = {form_of[each] for each in (others if label.withdrawn else [number])}
         return forms.pop() if len(forms) == 1 else None
 
@@ -149,7 +151,7 @@ def _add_alone(found: Identities, label: Label) -> None:
     if label.evidence is NO_EVIDENCE and not label.withdrawn:
         found.compounds.append(Compound(number, name, number))
     else:
-        facts = preferred_facts([label.evidence], label.evidence.hand)
+        facts = preferred_facts([label.evidence], label.evidence.configuration)
         found.compounds.append(Compound(number, name, number, **facts, withdrawn=label.withdrawn))
     name += _ending(derivative, peak)
     found.analyte_of[number] = Analyte(number, number, name, derivative, peak, number, name)
@@ -159,11 +161,11 @@ def _add_alone(found: Identities, label: Label) -> None:
 
 
 def _add_pool(found: Identities, pool: list[_Form]) -> None:
-    """The form with no stated hand comes first; the first to have a derivative and peak carries their consensus."""
-    names = {form: preferred_name(form.labels, form.hand if len(pool) > 1 else "") for form in pool}
-    pool = sorted(pool, key=lambda form: (bool(form.hand), not form.merged, names[form], form.hand))
+    """The form with no stated configuration comes first; the first to have a derivative and peak carries their consensus."""
+    names = {form: preferred_name(form.labels, form.configuration if len(pool) > 1 else "") for form in pool}
+    pool = sorted(pool, key=lambda form: (bool(form.configuration), not form.merged, names[form], form.configuration))
     first = pool[0]
-    pool_name = names[first] if len(pool) == 1 else well_known_name(first.labels) or without_hand(names[first])
+    pool_name = names[first] if len(pool) == 1 else well_known_name(first.labels) or without_configuration(names[first])
     pool_id = min(label.id for label in [*first.labels, *first.merged])
     carriers: dict[tuple[str | None, str | None], int] = {}
     for form in pool:
@@ -171,7 +173,7 @@ def _add_pool(found: Identities, pool: list[_Form]) -> None:
         labels = sorted([*form.labels, *form.merged], key=lambda label: label.id)
         number = labels[0].id
         own = [label.evidence for label in form.labels if label.evidence.facts or label.evidence.cas]
-        facts = preferred_facts(own or [label.evidence for label in labels], form.hand)
+        facts = preferred_facts(own or [label.evidence for label in labels], form.configuration)
         found.compounds.append(Compound(number, names[form], pool_id, **facts))
         _add_synonyms(found, number, [each for label in labels for each in _synonyms(label)])
         analytes: dict[tuple[str | None, str | None], Analyte] = {}

@@ -7,7 +7,7 @@ from rilib.chemistry.identity.labels import FILLER, Evidence, Label
 from rilib.chemistry.names.derivatives import derivative_of
 from rilib.chemistry.names.placeholders import is_identity
 from rilib.chemistry.names.reading import isotopes_in, well_known, well_known_cas
-from rilib.chemistry.names.stereo import one_hand
+from rilib.chemistry.names.stereo import enantiomer_descriptors
 from rilib.chemistry.structures.cas import parse_cas
 from rilib.chemistry.structures.molecules import Structure, inchikey_of, mass_of, read_structure, tautomers
 from rilib.chemistry.structures.trusted import Entry, Records, by_cas, by_inchikey, by_name
@@ -157,10 +157,10 @@ def _fits(structure: Structure, label: Label, evidence: Evidence) -> bool:
 
 
 def _take_claims(evidence: Evidence, claims: list[_Claim]) -> None:
-    best = max(claims, key=lambda claim: (claim.given, bool(claim.structure.keys), bool(claim.structure.hand)))
+    best = max(claims, key=lambda claim: (claim.given, bool(claim.structure.keys), bool(claim.structure.configuration)))
     structure = best.structure
     evidence.skeletons = list(structure.skeletons)
-    evidence.simple, evidence.hand = structure.simple, structure.hand
+    evidence.simple, evidence.configuration = structure.simple, structure.configuration
     evidence.facts = {name: getattr(structure, name) for name in _FACTS}
     evidence.looked_up = not best.given
     if best.given:
@@ -185,7 +185,13 @@ def _take_entry(evidence: Evidence, entry: Entry) -> None:
 def _fill_gaps(evidence: Evidence, label: Label) -> None:
     """A formula, and a well-known compound's CAS number, can be had without a structure."""
     known = well_known().get(evidence.known or label.name.key)
-    if known and known.cas and not (evidence.facts.get("cas") or evidence.hand or one_hand(label.name.hand)):
+    if (
+        known
+        and known.cas
+        and not (
+            evidence.facts.get("cas") or evidence.configuration or enantiomer_descriptors(label.name.configuration)
+        )
+    ):
         evidence.facts["cas"] = known.cas[0]
     formula = known.formula if known else "" if label.derivative else (label.typed.formula or "").replace(" ", "")
     if "formula" not in evidence.facts and (mass := mass_of(formula)):

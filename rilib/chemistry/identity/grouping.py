@@ -57,7 +57,7 @@ def name_links(label: Label) -> list[str]:
     if evidence is NO_EVIDENCE:
         return [key]
     if evidence.conflict:
-        return [f"{key} {label.name.hand} {evidence.conflict}"]
+        return [f"{key} {label.name.configuration} {evidence.conflict}"]
     return [*([] if evidence.nameless else [key]), *filter(None, [evidence.known])]
 
 
@@ -105,7 +105,7 @@ def _traits(label: Label) -> Iterable[tuple[str, str]]:
     if evidence.shape:
         yield "shape", evidence.shape
     if not evidence.shape and not evidence.conflict:  # identifiers that cannot be seen through must simply be equal
-        question = f"identifier {name.key} {name.hand} {label.derivative}"
+        question = f"identifier {name.key} {name.configuration} {label.derivative}"
         yield from ((f"{question} cas", number) for number in evidence.cas if _telling(label))
         yield from ((f"{question} key", key) for key in evidence.keys if not key.endswith("UHFFFAOYSA-N"))
         yield from (("connectivity", key[:14]) for key in evidence.keys if not evidence.skeletons)

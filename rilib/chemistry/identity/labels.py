@@ -10,9 +10,11 @@ from rilib.chemistry.names.reading import INCHIKEY, Name
 
 FILLER = re.compile(r"(?:inchi(?:key)?=)?(?:n/?a|none|null|nan|[-0?]*)", re.IGNORECASE)
 _CAS = re.compile(r"\d{2,7}-\d\d-\d")
+_STORED_KEYS = {"configuration": "hand"}  # where the JSON in libraries has another key than Evidence's field
+_FIELDS = {key: name for name, key in _STORED_KEYS.items()}
 
 
-class Typed(NamedTuple):
+class TypedIdentity(NamedTuple):
     """An identity as a file gives it."""
 
     name: str
@@ -37,7 +39,7 @@ class Evidence:
     skeletons: list[str] = field(default_factory=list)  # this and the next three: see Structure
     shape: str | None = None
     simple: bool = False
-    hand: str = ""
+    configuration: str = ""
     nameless: bool = False  # its name is no identity, so only its identifiers say what it is
     known: str | None = None  # the key of the well-known compound that its CAS number belongs to
     facts: dict[str, Any] = field(default_factory=dict)  # for its compound: inchi, inchikey, smiles, formula, ...
@@ -48,12 +50,14 @@ class Evidence:
     def to_json(self) -> str | None:
         if self is NO_EVIDENCE:
             return None
-        stated = {name: value for name, value in vars(self).items() if value}
+        stated = {_STORED_KEYS.get(name, name): value for name, value in vars(self).items() if value}
         return json.dumps(stated) if stated else None
 
     @staticmethod
     def from_json(text: str | None) -> "Evidence":
-        return Evidence(**json.loads(text)) if text else NO_EVIDENCE
+        if not text:
+            return NO_EVIDENCE
+        return Evidence(**{_FIELDS.get(key, key): value for key, value in json.loads(text).items()})
 
 
 NO_EVIDENCE = Evidence()
@@ -62,7 +66,7 @@ NO_EVIDENCE = Evidence()
 @dataclass(slots=True, eq=False)
 class Label:
     id: int
-    typed: Typed
+    typed: TypedIdentity
     name: Name
     evidence: Evidence = NO_EVIDENCE
     source_id: int | None = None  # set if it is no identity, and so means something within that source only

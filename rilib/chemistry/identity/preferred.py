@@ -7,7 +7,7 @@ from typing import Any
 
 from rilib.chemistry.identity.labels import Evidence, Label
 from rilib.chemistry.names.reading import well_known
-from rilib.chemistry.names.stereo import one_hand
+from rilib.chemistry.names.stereo import enantiomer_descriptors
 
 # What a careful author would not print: index style, stray spaces, Latin for Greek, a lost final e, "nerol acetate".
 _UNTIDY = re.compile(
@@ -18,17 +18,23 @@ _UNTIDY = re.compile(
 )
 
 
-def preferred_name(labels: Sequence[Label], hand: str) -> str:
-    """`hand` is given where the compound's mirror image is in the library too, so that its name must show it."""
+def preferred_name(labels: Sequence[Label], configuration: str) -> str:
+    """`configuration` is given where the compound's mirror image is in the library too, so that its name must show it."""
     if labels[0].evidence.conflict:
         return f"{min(label.name.text for label in labels)} (conflicting identifiers)"
-    handed = [label for label in labels if label.name.hand and one_hand(label.name.hand)]
-    if handed and (hand or len(handed) == len(labels)):
-        return _best(handed)
-    name = well_known_name(labels) or _best([label for label in labels if not label.name.hand] or labels)
-    if not hand:
+    enantiomers = [
+        label for label in labels if label.name.configuration and enantiomer_descriptors(label.name.configuration)
+    ]
+    if enantiomers and (configuration or len(enantiomers) == len(labels)):
+        return _best(enantiomers)
+    name = well_known_name(labels) or _best([label for label in labels if not label.name.configuration] or labels)
+    if not configuration:
         return name
-    return f"({hand[-1]})-{name}" if hand[-1] in "RS" else f"{name} (enantiomer {'01'.index(hand[0]) + 1})"
+    return (
+        f"({configuration[-1]})-{name}"
+        if configuration[-1] in "RS"
+        else f"{name} (enantiomer {'01'.index(configuration[0]) + 1})"
+    )
 
 
 def well_known_name(labels: Sequence[Label]) -> str | None:
@@ -37,18 +43,18 @@ def well_known_name(labels: Sequence[Label]) -> str | None:
     return min(names) if names else None
 
 
-def preferred_facts(evidence: Sequence[Evidence], hand: str) -> dict[str, Any]:
+def preferred_facts(evidence: Sequence[Evidence], configuration: str) -> dict[str, Any]:
     """A compound's CAS number and structure: the sources' own before the dictionary's, and then the commonest."""
     votes = Counter(each.facts.get("inchikey") for each in evidence)
 
     def rank(each: Evidence) -> tuple[Any, ...]:
         key, vague = each.facts.get("inchikey"), not (each.keys or each.hints)
-        other_hand = bool(each.hand) != bool(hand)
+        other_configuration = bool(each.configuration) != bool(configuration)
         return (
             "inchi" not in each.facts,
             not each.facts,
             each.looked_up,
-            other_hand,
+            other_configuration,
             vague,
             -votes[key],
             str(each.facts),

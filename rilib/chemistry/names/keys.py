@@ -6,7 +6,7 @@ import unicodedata
 from functools import lru_cache
 
 from rilib.chemistry.names.spelling import LOCANTS
-from rilib.chemistry.names.stereo import split_hand
+from rilib.chemistry.names.stereo import split_configuration
 
 _LONGEST_KEY = 200  # PostgreSQL cannot index long texts
 
@@ -17,7 +17,7 @@ _SKELETON = rf"(?:(?:cyclo)?{_CHAIN}|menth|car|pin|thuj|cadin|muurol|selin|eudes
 _MANY = "(?:di|tri|tetra|penta|hexa)?"
 
 # The steps that are rarely needed run only on a name that has one of their words.
-_HAND_WORDS = {"d", "l", "r", "s", "dl", "rs", "rac", "ar", "as", "br", "bs", "+"}
+_CONFIGURATION_WORDS = {"d", "l", "r", "s", "dl", "rs", "rac", "ar", "as", "br", "bs", "+"}
 _GEOMETRY_WORDS = {"e", "z", "cis", "trans"}
 _GEOMETRY = re.compile(r"(?<![^\W\d])(\d*)(?:(cis|trans)|([ez])(?=[-,.)]| [a-z]{4}))(?![a-z])[-,. ]?")
 _LEADING = re.compile(r"(?:(?:\d+(?:,\d+)*-)?(?:di-?)?epi[- ]?|[α-ω][- ]?){2,}")
@@ -99,7 +99,7 @@ _MARKS = re.compile(r"(?<![a-z])[a-z](?![a-z])|[^a-z]")
 
 
 def name_key(tidied: str) -> tuple[str, str]:
-    """The key of a tidied name, which both enantiomers share, and its hand."""
+    """The key of a tidied name, which both enantiomers share, and its configuration."""
     text = typed = tidied.lower()
     if not text.isascii():
         text = "".join(each for each in unicodedata.normalize("NFD", text) if not unicodedata.combining(each))
@@ -110,9 +110,9 @@ def name_key(tidied: str) -> tuple[str, str]:
         for word, pattern, replacement in _REWRITES:
             text = pattern.sub(replacement, text) if word in words else text
         words = _TOKEN.findall(text)
-    hand = geometry = ""
-    if not _HAND_WORDS.isdisjoint(words) or "-)" in text or "-.)" in text or "±" in text:
-        text, hand = split_hand(text)
+    configuration = geometry = ""
+    if not _CONFIGURATION_WORDS.isdisjoint(words) or "-)" in text or "-.)" in text or "±" in text:
+        text, configuration = split_configuration(text)
     if "-" in text and _INNER_LOCANT.search(text):
         text = _locants_in_front(text)
     if not _GEOMETRY_WORDS.isdisjoint(words):
@@ -121,7 +121,7 @@ def name_key(tidied: str) -> tuple[str, str]:
     key = geometry + _joined(words if text == typed else _TOKEN.findall(text)) or tidied
     if len(key) > _LONGEST_KEY:
         key = key[: _LONGEST_KEY - 16] + hashlib.sha256(key.encode()).hexdigest()[:16]
-    return key, hand
+    return key, configuration
 
 
 def stem(key: str) -> str:

@@ -1,4 +1,4 @@
-"""Reading a compound's name: what it names, in which hand, as which derivative, and whether it names anything."""
+"""Reading a compound's name: what it names, in which configuration, as which derivative, and whether it names anything."""
 
 import re
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ _ASIDE = re.compile(r"(.{4,}?) ?(?:[(\[](=|syn\w*[.:]? )?(.{4,})[)\]]|[/=;] ?(.{
 @dataclass(slots=True)
 class Name:
     key: str  # the same for every spelling and well-known synonym, and for both enantiomers
-    hand: str  # descriptors among + - D L R S; ± for a racemate
+    configuration: str  # descriptors among + - D L R S; ± for a racemate
     text: str  # the compound's name, fit to print
     derivative: str | None = None
     peak_label: str | None = None
@@ -36,18 +36,18 @@ class WellKnown:
 
     name: str
     formula: str
-    cas: tuple[str, ...]  # with no stated hand first
-    hand: str  # descriptors that mean the same enantiomer, such as "+RD" for limonene
+    cas: tuple[str, ...]  # with no stated configuration first
+    configuration: str  # descriptors that mean the same enantiomer, such as "+RD" for limonene
 
 
 def read_name(typed: str) -> Name:
     compound, derivative, peak_label = split_name(plain(typed))
-    key, hand, text = _spelled(compound)
+    key, configuration, text = _spelled(compound)
     if _MAY_HAVE_ASIDE.search(compound) and key not in well_known():
-        key, hand, text = _without_aside(compound) or (key, hand, text)
-    if hand and (known := well_known().get(key)):
-        hand = _all_descriptors(hand, known.hand)
-    return Name(key, hand, text, derivative, peak_label)
+        key, configuration, text = _without_aside(compound) or (key, configuration, text)
+    if configuration and (known := well_known().get(key)):
+        configuration = _all_descriptors(configuration, known.configuration)
+    return Name(key, configuration, text, derivative, peak_label)
 
 
 def isotopes_in(name: Name) -> str:
@@ -59,7 +59,9 @@ def isotopes_in(name: Name) -> str:
 def well_known() -> dict[str, WellKnown]:
     """The shipped compounds, by the key of their preferred name."""
     return {
-        name_key(row["name"])[0]: WellKnown(row["name"], row["formula"], tuple(row["cas"].split()), row["hand"])
+        name_key(row["name"])[0]: WellKnown(
+            row["name"], row["formula"], tuple(row["cas"].split()), row["configuration"]
+        )
         for row in shipped_rows("names/synonyms.csv")
     }
 
@@ -79,7 +81,7 @@ def well_known_stems() -> set[str]:
 
 @cache
 def _synonyms() -> dict[tuple[str, str], str]:
-    """A synonym's key and hand, to its compound's key. The hand matters in D-germacrene, which is germacrene D."""
+    """A synonym's key and configuration, to its compound's key. The configuration matters in D-germacrene, which is germacrene D."""
     return {
         name_key(synonym): key
         for key, row in zip(well_known(), shipped_rows("names/synonyms.csv"), strict=True)
@@ -90,10 +92,10 @@ def _synonyms() -> dict[tuple[str, str], str]:
 
 def _spelled(compound: str) -> tuple[str, str, str]:
     tidied = tidy(compound)
-    key, hand = name_key(tidied)
-    if hand and (key, hand) in _synonyms():
-        return _synonyms()[key, hand], "", tidied
-    return _synonyms().get((key, ""), key), hand, shown(compound, tidied)
+    key, configuration = name_key(tidied)
+    if configuration and (key, configuration) in _synonyms():
+        return _synonyms()[key, configuration], "", tidied
+    return _synonyms().get((key, ""), key), configuration, shown(compound, tidied)
 
 
 def _without_aside(compound: str) -> tuple[str, str, str] | None:
@@ -107,8 +109,8 @@ def _without_aside(compound: str) -> tuple[str, str, str] | None:
     return first if first[0] == second[0] or (found[2] and second[0] not in well_known()) else None
 
 
-def _all_descriptors(hand: str, together: str) -> str:
+def _all_descriptors(configuration: str, together: str) -> str:
     for descriptors in (together, mirrored(together)):
-        if set(hand) <= set(descriptors):
+        if set(configuration) <= set(descriptors):
             return descriptors
-    return hand
+    return configuration

@@ -16,30 +16,30 @@ _CENTRES = re.compile(r"\((?:\d+[a-c]?[RSrs],)+\d+[a-c]?[RSrs]\)")
 _MIRROR = str.maketrans("RSrs", "SRsr")
 
 
-def split_hand(name: str) -> tuple[str, str]:
+def split_configuration(name: str) -> tuple[str, str]:
     """A name as both enantiomers share it, and the descriptors that were taken from it."""
     name, racemic = _RACEMATE.subn("", name)
-    hand = RACEMIC if racemic else ""
+    configuration = RACEMIC if racemic else ""
     for pattern in _DESCRIPTORS:
         found = list(pattern.finditer(name))
         if len(found) == 1:  # two, as in D-alanyl-L-alanine, name a diastereomer
-            hand += found[0][found[0].lastindex or 0].upper()
+            configuration += found[0][found[0].lastindex or 0].upper()
             name = name[: found[0].start()] + name[found[0].end() :]
     if centres := _CENTRES.match(name):  # (1S,4S)- is the mirror image of (1R,4R)-
         mirrored = centres[0].translate(_MIRROR)
-        hand += "S" if mirrored < centres[0] else "R"
+        configuration += "S" if mirrored < centres[0] else "R"
         name = min(centres[0], mirrored) + name[centres.end() :]
-    return name, hand
+    return name, configuration
 
 
-def without_hand(name: str) -> str:
-    return split_hand(name)[0]
+def without_configuration(name: str) -> str:
+    return split_configuration(name)[0]
 
 
-def mirrored(hand: str) -> str:
-    return "".join(OPPOSITE[descriptor] for descriptor in hand)
+def mirrored(configuration: str) -> str:
+    return "".join(OPPOSITE[descriptor] for descriptor in configuration)
 
 
-def one_hand(hand: str) -> set[str]:
+def enantiomer_descriptors(configuration: str) -> set[str]:
     """The descriptors, if they mean a single enantiomer; none for a racemate."""
-    return set() if RACEMIC in hand else set(hand)
+    return set() if RACEMIC in configuration else set(configuration)

@@ -30,7 +30,7 @@ class Structure:
     simple: bool  # it can have no diastereomers and no E/Z isomers
     keys: tuple[str, ...]  # InChIKeys that it shares a consensus with; none if it leaves open which isomer is meant
     shape: str | None  # the same for both enantiomers and a sugar's ring forms; None unless all stereo is stated
-    hand: str  # R or S for one centre, else 0 or 1; empty if none is stated or there is none
+    configuration: str  # R or S for one centre, else 0 or 1; empty if none is stated or there is none
     geometry: str  # E or Z, if it has just one such bond
 
 
@@ -105,13 +105,13 @@ def _described(mol: Mol, inchi: str) -> Structure:
         simple=len(centres) <= 1 and not bonds,
         keys=_achiral_keys(inchi, len(centres)) if specific else (),
         shape=_achiral_keys(chain_inchi, len(chain_centres))[0] if complete else None,
-        hand=_hand(mol, inchi),
+        configuration=_configuration(mol, inchi),
         geometry=_geometry(mol) if bonds == [True] else "",
     )
 
 
 def _achiral_keys(inchi: str, centres: int) -> tuple[str, ...]:
-    """The keys of a structure and its mirror image; with one centre, first of all the key that states no hand."""
+    """The keys of a structure and its mirror image; with one centre, first of all the key that states no configuration."""
     mirrored = re.sub(r"/m([01])", lambda found: f"/m{1 - int(found[1])}", inchi)
     keys = sorted({Chem.InchiToInchiKey(inchi), Chem.InchiToInchiKey(mirrored)})
     if centres == 1:
@@ -119,7 +119,7 @@ def _achiral_keys(inchi: str, centres: int) -> tuple[str, ...]:
     return tuple(dict.fromkeys(keys))
 
 
-def _hand(mol: Mol, inchi: str) -> str:
+def _configuration(mol: Mol, inchi: str) -> str:
     if not (mirror := re.search(r"/m([01])", inchi)):
         return ""
     centres = Chem.FindMolChiralCenters(mol, includeUnassigned=True)

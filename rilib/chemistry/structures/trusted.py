@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rilib.chemistry.names.keys import stem
 from rilib.chemistry.names.reading import Name, read_name, well_known, well_known_cas, well_known_stems
-from rilib.chemistry.names.stereo import one_hand
+from rilib.chemistry.names.stereo import enantiomer_descriptors
 from rilib.chemistry.structures.dictionary import Record, squashed
 from rilib.chemistry.structures.molecules import Structure, read_structure, without_stereo
 
@@ -44,12 +44,12 @@ def by_name(name: Name, spellings: Sequence[str], records: Records) -> Entry | N
     known = well_known().get(name.key)
     numbers = known.cas if known else ()
     own = by_cas(numbers[0], records) if numbers else None
-    if own and not one_hand(name.hand):
+    if own and not enantiomer_descriptors(name.configuration):
         return Entry(own, numbers[0], sure=True)
     texts = set(map(squashed, spellings))
     candidates = {record for text in spellings for record in records.get(text, ())}
     ranked = sorted(
-        (rank, not _same_hand(name, record), record.cas, record.inchi)
+        (rank, not _same_configuration(name, record), record.cas, record.inchi)
         for record in candidates
         if (rank := _rank(name, texts, record)) is not None
     )
@@ -57,11 +57,11 @@ def by_name(name: Name, spellings: Sequence[str], records: Records) -> Entry | N
     skeletons = {each.skeletons for each in [*structures, own] if each}
     if not structures or len(skeletons) > 1 or not _fits_formula(structures[0], name.key):
         return Entry(without_stereo(own), None, sure=True) if own else None
-    (rank, other_hand, cas, _), structure = ranked[0], structures[0]
+    (rank, other_configuration, cas, _), structure = ranked[0], structures[0]
     general = not known and name.key in well_known_stems()  # as "fenchol" is, beside endo- and exo-fenchol
     if general and structure.simple:
         return None
-    exact = not other_hand and (structure.simple or (rank == 0 and bool(structure.keys) and not general))
+    exact = not other_configuration and (structure.simple or (rank == 0 and bool(structure.keys) and not general))
     if exact and (not numbers or cas in numbers):
         return Entry(structure, cas, sure=rank == 0 or bool(known))
     return Entry(without_stereo(structure), None, sure=rank == 0 or bool(known))
@@ -82,6 +82,12 @@ def _rank(name: Name, texts: set[bytes], record: Record) -> int | None:
     return None if has_relatives or stem(name.key) in map(stem, main) else 1
 
 
-def _same_hand(name: Name, record: Record) -> bool:
-    stated = {each for text in record.names[:_MAIN_NAMES] for each in one_hand(read_name(text).hand)}
-    return bool(one_hand(name.hand) & stated) if one_hand(name.hand) else not stated
+def _same_configuration(name: Name, record: Record) -> bool:
+    stated = {
+        each for text in record.names[:_MAIN_NAMES] for each in enantiomer_descriptors(read_name(text).configuration)
+    }
+    return (
+        bool(enantiomer_descriptors(name.configuration) & stated)
+        if enantiomer_descriptors(name.configuration)
+        else not stated
+    )

@@ -5,7 +5,6 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from rilib.chemistry.identity.compounds import derive
-from rilib.compounds.labels import stored_labels
 from rilib.curation.decisions.selection import in_words
 from rilib.model.decisions import (
     AboutValues,
@@ -24,6 +23,7 @@ from rilib.model.decisions import (
 from rilib.publishing.release.redaction import WITHHELD, mentions
 from rilib.store import decisions, measurements
 from rilib.store.db import Db
+from rilib.store.labels import stored_labels
 
 
 def keep_merges(db: Db) -> None:
@@ -32,9 +32,11 @@ def keep_merges(db: Db) -> None:
         return
     labels, staying = stored_labels(db), set(db.column("SELECT DISTINCT label_id FROM measurement"))
     unmerged = derive(labels).analyte_of
-    in_use = {(each.name.key, each.name.hand): each.id for each in labels if not each.withdrawn}
+    in_use = {(each.name.key, each.name.configuration): each.id for each in labels if not each.withdrawn}
     group = {
-        each.id: unmerged[in_use.get((each.name.key, each.name.hand), each.id) if each.withdrawn else each.id][1]
+        each.id: unmerged[in_use.get((each.name.key, each.name.configuration), each.id) if each.withdrawn else each.id][
+            1
+        ]
         for each in labels
     }
     stand_in = {group[label]: label for label in sorted(staying, reverse=True)}

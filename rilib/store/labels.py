@@ -1,0 +1,82 @@
+"""Labels: each distinct identity, as a file gave it."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from rilib.chemistry.identity.labels import Evidence, Label, TypedIdentity
+from rilib.chemistry.names.reading import read_name
+from rilib.store.analytes import belongs_to
+from rilib.store.db import Db
+
+_WITH_ANALYTES = "label l JOIN analyte a ON a.id = l.analyte_id"
+
+
+class Match(NamedTuple):
+    """The compound that a label names, and the analyte that its values belong to; None for one that is not stored."""
+
+    compound_id: int | None = None
+    analyte_id: int | None = None
+
+
+def stored_labels(db: Db) -> list[Label]:
+    """Every label, withdrawn or not."""
+    return _labels(db, "TRUE")
+
+
+def of_compounds(db: Db, compound_ids: Iterable[int]) -> list[Label]:
+    return _labels(db, "a.compound_id IN :ids", ids=compound_ids)
+
+
+def faulty(db: Db, ids: Iterable[int]) -> list[Label]:
+    """Those of these labels that have an unusable identifier or a conflict."""
+    return _labels(db, """l.id IN :ids AND (l.conflict IS NOT NULL OR l.evidence LIKE '%"faults"%')""", ids=ids)
+
+
+def any_stored(db: Db) -> bool:
+    return bool(db.value("SELECT 1 FROM label LIMIT 1"))
+
+
+def next_id(db: Db) -> int:
+    return db.next_id("label")
+
+
+def ids_by_digest(db: Db, digests: Iterable[str]) -> dict[str, int]:
+    """For those that are stored."""
+    return dict(db.execute("SELECT digest, id FROM label WHERE digest IN :digests", digests=digests).fetchall())
+
+
+def compounds_named_by(db: Db, ids: Iterable[int]) -> set[int]:
+    return set(db.column(f"SELECT a.compound_id FROM {_WITH_ANALYTES} WHERE l.id IN :ids", ids=ids))
+
+
+def matches(db: Db, ids: Iterable[int], *, chiral: bool) -> dict[int, Match]:
+    """By label, for those that are not withdrawn. `chiral` is said of the phase."""
+    sql = f"""SELECT l.id, a.compound_id, {belongs_to(":chiral")} FROM {_WITH_ANALYTES}
+              WHERE l.id IN :ids AND NOT l.withdrawn"""
+    return {label_id: Match(*match) for label_id, *match in db.execute(sql, ids=ids, chiral=chiral)}
+
+
+def conflicts(db: Db, ids: Iterable[int] | None = None) -> dict[int, str]:
+    """By label, oldest first: how the identifiers of these labels, or of any, contradict each other."""
+    only = "" if ids is None else "AND id IN :ids"
+    sql = f"SELECT id, conflict FROM label WHERE conflict IS NOT NULL {only} ORDER BY id"
+    return dict(db.execute(sql, ids=ids).fetchall())
+
+
+def reinstate(db: Db, ids: Iterable[int]) -> list[int]:
+    """Put these labels in force, and return those that had been withdrawn."""
+    withdrawn = db.column("SELECT id FROM label WHERE id IN :ids AND withdrawn", ids=ids)
+    if withdrawn:
+        db.execute("UPDATE label SET withdrawn = FALSE WHERE id IN :ids", ids=withdrawn)
+    return withdrawn
+
+
+def _labels(db: Db, where: str, **parameters: Any) -> list[Label]:
+    as_typed = ", ".join(f"l.{name}" for name in TypedIdentity._fields)
+    sql = f"SELECT l.id, l.source_id, l.ri, l.withdrawn, l.evidence, {as_typed} FROM {_WITH_ANALYTES} WHERE {where}"
+    labels = []
+    for label_id, source_id, ri, withdrawn, evidence, *texts in db.execute(sql, **parameters):
+        typed = TypedIdentity(*texts)
+        name = read_name(typed.name)
+        labels.append(Label(label_id, typed, name, Evidence.from_json(evidence), source_id, ri, bool(withdrawn)))
+    return labels
