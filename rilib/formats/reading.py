@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 import pandas as pd
@@ -57,7 +58,7 @@ NUMBER_FIELDS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reading:
     """A file's content, a row per peak, marker or value, in the file's order.
 
@@ -65,6 +66,8 @@ class Reading:
     NUMBER_FIELDS (float) that the file has. Missing is NaN. `rt_min` is always in minutes: where neither the file, its
     format nor the user states the unit, `unit` is the reader's judgement from the numbers' size and `unit_assumed` is
     true. A folder of records also has the column `file`.
+
+    A reading is equal only to itself, and can serve as a key.
     """
 
     file: str  # the name, without its folder
@@ -79,6 +82,7 @@ class Reading:
     cells: pd.DataFrame | None = None  # a table's own columns as text, row for row beside `rows`
     findings: tuple[Finding, ...] = ()
     sheet: str | None = None  # of a workbook
+    path: Path | None = None  # as it was given; None for pasted text
 
     def column(self, name: str) -> pd.Series:
         """One field of every row; all missing if the file does not have it."""

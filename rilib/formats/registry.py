@@ -72,8 +72,11 @@ def read(path: PathLike, options: ReadOptions = DETECT, scale: str | None = None
     """Read a ladder, peak table, values table or library: a text file, a workbook, or a folder of records."""
     path = Path(path)
     progress.step(f"Reading {path.name}")
-    if path.is_dir():
-        return folder.read(path, options)
+    reading = folder.read(path, options) if path.is_dir() else _read_file(path, options, scale)
+    return replace(reading, path=path)
+
+
+def _read_file(path: Path, options: ReadOptions, scale: str | None) -> Reading:
     content = text.read_bytes(path)
     blank = Document(path.name, hashlib.sha256(content).hexdigest(), "", scale=scale)
     if workbook.recognises(content):

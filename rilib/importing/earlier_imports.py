@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 from rilib.formats.reading import Reading
 from rilib.importing import writing
@@ -19,8 +18,8 @@ class LadderStock:
     source_id: int
     method_id: int
     day: str | None
-    paths: dict[int, Path]  # of the ladder files, by id(reading)
-    imports: dict[int, int] = field(default_factory=dict)  # still open, by id(reading)
+    ladder_files: Sequence[Reading]
+    imports: dict[Reading, int] = field(default_factory=dict)  # still open
 
     def __post_init__(self) -> None:
         runs = self.db.rows(
@@ -35,13 +34,11 @@ class LadderStock:
         self.known = {(ladder.scale, ladder.markers): key for key, ladder in imported.items()}
 
     def id_of(self, ladder: Ladder, files: Sequence[Reading], run_import: int) -> int:
-        """`files` are those that it may have come from, the likeliest first."""
+        """`files` are those that it came from. It is stored with the import of the first."""
         if not files:
             return self.corrected[ladder]
         if (ladder.scale, ladder.markers) not in self.known:
-            import_ids = [
-                self._import_of(each) for each in files if id(each) in self.paths and each.file in ladder.name
-            ]
+            import_ids = [self._import_of(each) for each in files if each in self.ladder_files]
             self.known[ladder.scale, ladder.markers] = store_ladder(
                 self.db,
                 replace(ladder, acquired_at=ladder.acquired_at or self.day),
@@ -57,6 +54,7 @@ class LadderStock:
         self.imports.clear()
 
     def _import_of(self, reading: Reading) -> int:
-        if id(reading) not in self.imports:
-            self.imports[id(reading)] = writing.begin_import(self.db, self.paths[id(reading)], reading, "ladder", {})
-        return self.imports[id(reading)]
+        if reading not in self.imports:
+            assert reading.path is not None
+            self.imports[reading] = writing.begin_import(self.db, reading.path, reading, "ladder", {})
+        return self.imports[reading]

@@ -33,9 +33,7 @@ def import_run(db: Db, request: ImportRunRequest) -> Report:
     day = _iso(request.date)
     peaks = [_dated(read_file(path, request.read), day) for path in files]
     ladder_files = read_ladder_files(ladders, request.read, index)
-    stock = LadderStock(
-        db, source_id, conditions.id, day, {id(each): path for each, path in zip(ladder_files, ladders, strict=True)}
-    )
+    stock = LadderStock(db, source_id, conditions.id, day, ladder_files)
     indexed = index_runs(peaks, ladder_files, index, earlier=list(stock.corrected))
 
     given = {
@@ -126,8 +124,8 @@ def _dated(reading: Reading, day: str | None) -> Reading:
 
 
 def _store_run(db: Db, stock: LadderStock, run: IndexedRun, import_id: int, operator: str | None) -> int:
-    how, files = run.calibration, run.ladder_readings
-    ladder_id = stock.id_of(how.ladder, files, import_id)
+    how = run.calibration
+    ladder_id = stock.id_of(how.ladder, run.ladder_files, import_id)
     batches = run.rows["batch"].dropna().tolist() if "batch" in run.rows else []
     return db.insert(
         "run",
@@ -140,7 +138,7 @@ def _store_run(db: Db, stock: LadderStock, run: IndexedRun, import_id: int, oper
         position=run.position,
         operator=run.operator or operator,
         ladder_id=ladder_id,
-        ladder_after_id=how.after and stock.id_of(how.after, files[::-1], import_id),
+        ladder_after_id=how.after and stock.id_of(how.after, run.after_files[::-1], import_id),
         ladder_weight=how.weight if how.after else None,
         formula=how.formula,
         dead_time_min=how.dead_time,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from rilib.files import paths
 from rilib.formats import registry
+from rilib.formats.reading import Reading
 from rilib.indexing.anchors.estimate import Lookup, calc_from_anchors
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
@@ -44,9 +45,9 @@ def calc(
         return calc_from_anchors(readings[0], anchors, degree, plot, read, index, lookup)
 
     indexed = index_runs(readings, read_ladder_files(paths(ladder), read, index), index)
-    files: dict[int, list[IndexedRun]] = {}
+    files: dict[Reading, list[IndexedRun]] = {}
     for run in indexed.runs:
-        files.setdefault(id(run.reading), []).append(run)
+        files.setdefault(run.reading, []).append(run)
     tables = [_table(runs) for runs in files.values()]
     if len(tables) > 1:
         tables = [table.assign(peak_file=each.file) for table, each in zip(tables, readings, strict=True)]
@@ -75,7 +76,7 @@ def _table(runs: list[IndexedRun]) -> pd.DataFrame:
 
 
 def _summary(runs: list[IndexedRun], table: pd.DataFrame) -> dict[str, Any]:
-    calibrations = list({id(run.calibration): run.calibration for run in runs}.values())
+    calibrations = list(dict.fromkeys(run.calibration for run in runs))
     ladders = [ladder for each in calibrations for ladder in (each.ladder, each.after) if ladder]
     names = list(dict.fromkeys(ladder.name for ladder in ladders))
     return {
@@ -92,6 +93,6 @@ def _summary(runs: list[IndexedRun], table: pd.DataFrame) -> dict[str, Any]:
 def _draw(runs: list[IndexedRun], plot: PathLike) -> None:
     from rilib.charts import figure, ladder
 
-    ladders = list({id(run.calibration.ladder): run.calibration.ladder for run in runs}.values())
+    ladders = list(dict.fromkeys(run.calibration.ladder for run in runs))
     peaks = pd.concat([run.rows for run in runs])
     figure.save(ladder.draw_peaks(ladders, peaks["rt_min"].to_numpy(float), peaks["ri"].to_numpy(float)), plot)

@@ -27,8 +27,10 @@ class IndexedRun:
     """`rows` are this run's rows of the reading, under the same index.
 
     `rt_min` is in true minutes and `ri` is the computed one, NaN where there is none. Added are `extrapolated`,
-    `is_marker` (the row served as a marker) and `flags` (text, empty for none). `ladder_readings` are the files that
-    the calibration's ladders came from: none for one of the library's.
+    `is_marker` (the row served as a marker) and `flags` (text, empty for none).
+
+    `ladder_files` and `after_files` are the files that `calibration.ladder` and `calibration.after` came from: two for
+    a ladder that was run in halves, the peak table for markers among its peaks, and none for one of the library's.
     """
 
     reading: Reading
@@ -37,7 +39,8 @@ class IndexedRun:
     position: float | None
     operator: str | None
     calibration: Calibration
-    ladder_readings: tuple[Reading, ...]
+    ladder_files: tuple[Reading, ...]
+    after_files: tuple[Reading, ...]
     rows: pd.DataFrame
 
 
@@ -57,7 +60,7 @@ def index_runs(
     for reading in peaks:
         require_times(reading)
     true_peaks, true_ladders, findings = time_units.reconcile(peaks, ladder_files)
-    as_given = dict(zip(map(id, [*true_peaks, *true_ladders]), [*peaks, *ladder_files], strict=True))
+    as_given = dict(zip([*true_peaks, *true_ladders], [*peaks, *ladder_files], strict=True))
     findings += [note for each in true_peaks for note in (*each.findings, *time_units.assumed_unit(each, "--unit"))]
     findings += [note for each in true_ladders for note in time_units.assumed_unit(each, "--ladder-unit")]
     runs = [run for reading in true_peaks for run in injections(reading)]
@@ -71,19 +74,19 @@ def index_runs(
     checked = check_ladders(used, known)
     findings += notes + checked.findings + unused_drops(known[len(earlier) :], index)
 
-    alike: dict[tuple[int, Choice], list[Injection]] = {}  # runs that can be indexed in one go
+    alike: dict[tuple[Reading, Choice], list[Injection]] = {}  # runs that can be indexed in one go
     for run, choice in zip(runs, choices, strict=True):
-        alike.setdefault((id(run.reading), choice), []).append(run)
+        alike.setdefault((run.reading, choice), []).append(run)
         findings += ladder_choice.record(run, choice, in_pairs=len(peaks) == len(ladder_files) == 2)
-    indexed: dict[int, IndexedRun] = {}
+    indexed: dict[Injection, IndexedRun] = {}
     for (_, choice), group in alike.items():
         calibration, tables = _index_alike(group, choice, index, checked.suspects, findings)
-        sources = dict.fromkeys(id(each.reading) for ladder in choice.ladders for each in ladder.injections)
-        files = tuple(as_given[each] for each in sources)
+        files = tuple(as_given[each] for each in choice.before.files)
+        after_files = tuple(as_given[each] for each in choice.after.files) if choice.after else ()
         for run, rows in zip(group, tables, strict=True):
-            about = (as_given[id(run.reading)], run.name, run.acquired_at, run.position, run.operator)
-            indexed[id(run)] = IndexedRun(*about, calibration, files, rows)
-    return Indexed([indexed[id(run)] for run in runs], list(dict.fromkeys(findings)))
+            about = (as_given[run.reading], run.name, run.acquired_at, run.position, run.operator)
+            indexed[run] = IndexedRun(*about, calibration, files, after_files, rows)
+    return Indexed([indexed[run] for run in runs], list(dict.fromkeys(findings)))
 
 
 def require_times(reading: Reading) -> None:

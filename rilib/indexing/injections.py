@@ -12,9 +12,9 @@ from rilib.formats.reading import Reading
 _APART = ("batch", "run", "acquired_at", "position")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Injection:
-    """One run's rows of a reading. `label` is the run's name in the file, if it has one."""
+    """One run's rows of a reading. `label` is the run's name in the file, if it has one. Equal only to itself."""
 
     reading: Reading
     rows: pd.DataFrame

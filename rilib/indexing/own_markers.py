@@ -19,22 +19,22 @@ def choose_without_files(
     stored = _dated(earlier, index.scale)
     held = [markers_among_peaks(run, index.scale) for run in runs]
     by_count = sorted(zip(runs, held, strict=True), key=lambda each: len(each[1].markers))
-    fullest = {id(run.reading): len(markers.markers) for run, markers in by_count}
-    own: dict[int, FoundLadder] = {}
+    fullest = {run.reading: len(markers.markers) for run, markers in by_count}
+    own: dict[Injection, FoundLadder] = {}
     findings: list[Finding] = []
     for run, markers in zip(runs, held, strict=True):
-        has_other = fullest[id(run.reading)] > 2 * len(markers.markers) or bool(stored and run.acquired_at)
+        has_other = fullest[run.reading] > 2 * len(markers.markers) or bool(stored and run.acquired_at)
         count = len(markers.markers)
         if count < 2 or ((has_other or count == 2) and _by_chance(run, markers)):
             continue
         try:
-            own[id(run)] = found = FoundLadder(make_ladder(run, markers, index), (run,))
+            own[run] = found = FoundLadder(make_ladder(run, markers, index), (run,))
         except InputError as fault:
             message = "No ladder was given, and the markers among its peaks make none. Give one with --ladder FILE."
             raise InputError(message, code=fault.code, file=run.place, findings=fault.findings) from None
         message = f"Its own peaks {found.ladder.span} were used as the ladder."
         findings += [*markers.findings, Finding("info", "own_markers", message, run.place)]
-    choices = [Choice(own[id(run)]) if id(run) in own else _borrowed(run, runs, own, stored) for run in runs]
+    choices = [Choice(own[run]) if run in own else _borrowed(run, runs, own, stored) for run in runs]
     return list(own.values()), findings, choices
 
 
@@ -52,13 +52,13 @@ def _by_chance(run: Injection, held: Markers) -> bool:
 
 
 def _borrowed(
-    run: Injection, runs: Sequence[Injection], own: dict[int, FoundLadder], stored: list[FoundLadder]
+    run: Injection, runs: Sequence[Injection], own: dict[Injection, FoundLadder], stored: list[FoundLadder]
 ) -> Choice:
     if in_file := [each for each in own.values() if each.injections[0].reading is run.reading]:
         reason = "its place in the file"
         if run.position is None and run.acquired_at is None and run.batch is None:
-            order = {id(each): float(place) for place, each in enumerate(runs)}
-            return around(order[id(run)], [order[id(each.injections[0])] for each in in_file], in_file, reason)
+            order = {each: float(place) for place, each in enumerate(runs)}
+            return around(order[run], [order[each.injections[0]] for each in in_file], in_file, reason)
         choice = choose(run, runs, in_file)
     elif stored and run.acquired_at:
         choice, reason = choose(run, runs, stored), "date"

@@ -15,12 +15,14 @@ from rilib.retention.ladder import Ladder, Marker
 SAME_TIME = 1e-9  # minutes: a time converted from seconds still falls on its marker
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Calibration:
     """`weight` places the run between `ladder` (0) and `after` (1).
 
     For `kovats`, a dead time that is None, or marked as estimated, is estimated from the markers; so a calibration
     made again with a corrected ladder has the dead time that goes with it.
+
+    A calibration is equal only to itself, and can serve as a key for the runs that were indexed together.
     """
 
     ladder: Ladder

@@ -65,7 +65,8 @@ def test_markers_are_interpolated_by_time(index):
 def test_two_undated_ladders_stand_before_and_after_the_runs(index):
     indexed = index([f"compound,rt\nx,{t}\n" for t in (7.05, 7.1, 7.15)], plain(0), plain(0.2))
     assert (ris(indexed), warned(indexed)) == ([1050] * 3, [])
-    assert [each.file for each in indexed.runs[0].ladder_readings] == ["ladder0.csv", "ladder1.csv"]
+    files = indexed.runs[0].ladder_files, indexed.runs[0].after_files
+    assert [[each.path.name for each in side] for side in files] == [["ladder0.csv"], ["ladder1.csv"]]
 
 
 def test_two_peak_files_with_two_ladders_may_be_meant_in_pairs(index):
@@ -106,7 +107,7 @@ STORED = ladder_of(CARBONS, TIMES, name="stored", acquired_at="2026-01-01")
 def test_without_a_file_a_dated_run_takes_an_earlier_ladder(index):
     indexed = index("date,compound,rt\n2026-01-02,x,7\n", earlier=[STORED])
     [run] = indexed.runs
-    assert (ris(indexed), run.calibration.ladder, run.ladder_readings) == ([1050], STORED, ())
+    assert (ris(indexed), run.calibration.ladder, run.ladder_files) == ([1050], STORED, ())
     with pytest.raises(InputError, match="no date"):
         index("compound,rt\nx,7\n", earlier=[STORED])
 

@@ -31,6 +31,10 @@ class FoundLadder:
     def batch(self) -> str | None:
         return self.injections[0].batch if self.injections else None
 
+    @property
+    def files(self) -> tuple[Reading, ...]:
+        return tuple(dict.fromkeys(each.reading for each in self.injections))
+
 
 def read_ladder_files(paths: Iterable[PathLike], read: ReadOptions, index: IndexOptions) -> list[Reading]:
     """Read ladders that go with a peak table. Its unit is not theirs; its headers and sheet only if they need them."""
