@@ -71,7 +71,7 @@ def _report(db: Db, fits: list[tuple[Pool, Fit]]) -> Report:
 
 
 def _pool_row(pool: Pool, fitted: Fit) -> Row:
-    opinions = fitted.opinions
+    opinions = fitted.source_values
     return {
         **pool.key,
         "analytes": len(fitted.analytes),

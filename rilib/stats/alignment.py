@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rilib.stats.groups import Floats
+from rilib.stats.consensus import GROSS
+from rilib.stats.groups import Bools, Floats
 from rilib.stats.robust import MAD_TO_SD
-from rilib.stats.tolerance import COVERAGE, GROSS, NARROWEST
+from rilib.stats.tolerance import COVERAGE, NARROWEST
 
 FEWEST = 5  # compounds; fewer cannot tell a shift from a wrong peak
 
-_MOST_FITS = 200  # a longer run is left out several compounds at a time
-_USUAL_OFFSET, _USUAL_SLOPE = 5.0, 0.01  # what a line is drawn towards zero by, where its peaks say little
+_MOST_FITS = 200  # for speed, a longer run is left out several compounds at a time
+_USUAL_OFFSET, _USUAL_SLOPE = 5.0, 0.01  # the SDs assumed of lines: where its peaks say little, one is drawn to zero
 _ROUNDS = 12
 _WIDEST = 3.0  # robust SDs: wrong peaks must not widen the window that should show them
 
@@ -56,14 +57,17 @@ def align(library_ri: ArrayLike, delta: ArrayLike, tolerance: ArrayLike, unit: f
     )
 
 
-def _lines(x: Floats, y: Floats, width: Floats, used: np.ndarray, share: Floats) -> tuple[Floats, Floats]:
-    """A line for each row of `used`, by Cauchy weights from the median."""
-    level = _medians(np.where(used, y, np.nan))
+def _lines(x: Floats, y: Floats, width: Floats, used: Bools, share: Floats) -> tuple[Floats, Floats]:
+    """A line for each row of `used`, by least squares that start from the median and are reweighted each round.
+
+    A point's weight is Cauchy's, share / ((scale * width)² + residual² / 2): its replicates share one compound's.
+    """
+    level = _row_medians(np.where(used, y, np.nan))
     offset, slope = level, np.zeros(len(used))
     for _ in range(_ROUNDS):
         residual = y - offset[:, None] - slope[:, None] * x
-        scale = np.maximum(MAD_TO_SD * _medians(np.where(used, abs(residual) / width, np.nan)), NARROWEST / 2)
-        weight = used * share * 2 / (2 * (scale[:, None] * width) ** 2 + residual**2)
+        scale = np.maximum(MAD_TO_SD * _row_medians(np.where(used, abs(residual) / width, np.nan)), NARROWEST / 2)
+        weight = used * share / ((scale[:, None] * width) ** 2 + residual**2 / 2)
         total = weight.sum(axis=1) + 1 / (_USUAL_OFFSET**2 + level**2)
         mean_x, mean_y = weight @ x / total, weight @ y / total
         spread = weight @ x**2 - total * mean_x**2 + 1 / (_USUAL_SLOPE**2 + slope**2)
@@ -78,11 +82,11 @@ def _narrowing(shares: Floats) -> Floats:
     count = np.isfinite(ranked).sum(axis=1)
     place = np.minimum(np.ceil(COVERAGE * (count + 1) - 0.5).astype(int), count) - 1
     return np.asarray(
-        np.minimum(ranked[np.arange(len(ranked)), place], np.maximum(_WIDEST * MAD_TO_SD * _medians(ranked), 1))
+        np.minimum(ranked[np.arange(len(ranked)), place], np.maximum(_WIDEST * MAD_TO_SD * _row_medians(ranked), 1))
     )
 
 
-def _medians(rows: Floats) -> Floats:
-    """Of each row, without its NaNs."""
+def _row_medians(rows: Floats) -> Floats:
+    """Of each row, without its NaNs. For speed: `np.nanmedian` is several times slower."""
     ranked, count, row = np.sort(rows, axis=1), np.isfinite(rows).sum(axis=1), np.arange(len(rows))
     return np.asarray((ranked[row, (count - 1) // 2] + ranked[row, count // 2]) / 2)

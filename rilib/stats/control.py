@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from rilib.stats.robust import MAD_TO_SD, Floats, generalized_esd
+from rilib.stats.groups import Bools, Floats
+from rilib.stats.robust import MAD_TO_SD, generalized_esd
 
 Kind = Literal["trend", "step", "cycle"]
 _Shape = Kind | Literal["curve"]  # a trend that speeds up or levels off
@@ -34,6 +35,12 @@ _EXPLANATIONS: tuple[tuple[_Shape, ...], ...] = (
 )
 _FEWEST_CYCLES = 1.5
 _MOST_CYCLES = 400
+_CYCLE_STEP = 0.25  # cycles in the series: the spacing of the first search
+_FEWEST_POINTS_FOR_CYCLE = 10
+_MOST_OUTLIERS = 1 / 5  # of the points
+_SPIKE = 5  # SDs of the difference between neighbours
+_MOST_OVERSHOOT = 1.2  # a curve whose range is more than this times its whole change turns back, and is no trend
+_CURVE_TRIES = 10  # what a curve is charged, so that a straight trend is preferred
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,7 @@ class ControlChart:
 class _Term:
     pattern: Pattern
     columns: Floats  # a row per point
-    tries: float
+    tries: float  # how many independent places or periods were tried for it
 
 
 def control_chart(
@@ -82,7 +89,7 @@ def control_chart(
     terms = _best_explanation(time, values, used, floor, least, alpha) if enough else []
     weights, fitted = _fit(terms, values, used)
     sd = np.sqrt(np.sum((values - fitted)[used] ** 2) / max(used.sum() - len(weights), 1))
-    far = generalized_esd(values - fitted, len(values) // 5, alpha, floor).outliers if enough else ()
+    far = generalized_esd(values - fitted, int(_MOST_OUTLIERS * len(values)), alpha, floor).outliers if enough else ()
     others = [term for term in terms if term.pattern.kind != "trend"]
     return ControlChart(
         patterns=tuple(sorted(_sized(terms, weights), key=lambda pattern: -abs(pattern.size))),
@@ -94,16 +101,16 @@ def control_chart(
     )
 
 
-def _spikes(values: Floats, floor: float) -> NDArray[np.bool_]:
+def _spikes(values: Floats, floor: float) -> Bools:
     """Points far beyond both of their neighbours. They would hide a pattern, or pass for one."""
     rises = np.diff(values)
     usual = max(MAD_TO_SD * float(np.median(np.abs(rises))), floor)
     above_last, above_next = np.r_[-rises[0], rises], np.r_[-rises, rises[-1]]
-    return np.asarray((above_last * above_next > 0) & (np.minimum(abs(above_last), abs(above_next)) > 5 * usual))
+    return np.asarray((above_last * above_next > 0) & (np.minimum(abs(above_last), abs(above_next)) > _SPIKE * usual))
 
 
 def _best_explanation(
-    time: Floats, values: Floats, used: NDArray[np.bool_], floor: float, least: float, alpha: float
+    time: Floats, values: Floats, used: Bools, floor: float, least: float, alpha: float
 ) -> list[_Term]:
     from scipy.special import betainc
 
@@ -114,7 +121,8 @@ def _best_explanation(
     fits: dict[tuple[_Shape, ...], list[_Term]] = {(): []}
     best, best_score = fits[()], 0.0
     for kinds in _EXPLANATIONS:
-        if n < FEWEST_POINTS * len(kinds) - 1 or (kinds[-1] == "cycle" and n < 10) or kinds[:-1] not in fits:
+        too_few = n < FEWEST_POINTS * len(kinds) - 1 or (kinds[-1] == "cycle" and n < _FEWEST_POINTS_FOR_CYCLE)
+        if too_few or kinds[:-1] not in fits:
             continue
         terms = [*fits[kinds[:-1]], _next_term(kinds[-1], fits[kinds[:-1]], time, values, used)]
         if len(terms) > 1:  # the terms placed first were placed without the last
@@ -124,11 +132,11 @@ def _best_explanation(
         weights, fitted = _fit(terms, values, used)
         spent, left = len(weights) - 1, n - len(weights)
         unexplained = min(max(float(np.sum((values - fitted)[used] ** 2)), left * floor**2) / total, 1.0)
-        chance = betainc(left / 2, spent / 2, unexplained)
-        log_chance = np.log(chance) if chance > 1e-300 else left / 2 * np.log(unexplained)
+        chance = betainc(left / 2, spent / 2, unexplained)  # the F-test's p-value
+        log_chance = np.log(chance) if chance > 1e-300 else left / 2 * np.log(unexplained)  # its limit, on underflow
         score = log_chance + sum(np.log(term.tries / alpha) for term in terms)
         sizes = [abs(pattern.size) for pattern in _sized(terms, weights)]
-        turns_back = kinds == ("curve",) and np.ptp(fitted) > 1.2 * sizes[0]
+        turns_back = kinds == ("curve",) and np.ptp(fitted) > _MOST_OVERSHOOT * sizes[0]
         if score < best_score and min(sizes) >= least and not turns_back:
             best, best_score = terms, score
     return best
@@ -138,9 +146,9 @@ def _design(terms: list[_Term], points: int) -> Floats:
     return np.column_stack([np.ones(points), *(term.columns for term in terms)])
 
 
-def _fit(terms: list[_Term], values: Floats, used: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+def _fit(terms: list[_Term], values: Floats, used: Bools) -> tuple[Floats, Floats]:
     design = _design(terms, len(values))
-    weights = np.linalg.lstsq(design[used], values[used])[0]
+    weights = np.asarray(np.linalg.lstsq(design[used], values[used])[0], float)
     return weights, design @ weights
 
 
@@ -154,13 +162,13 @@ def _sized(terms: list[_Term], weights: Floats) -> list[Pattern]:
     return patterns
 
 
-def _next_term(kind: _Shape, terms: list[_Term], time: Floats, values: Floats, used: NDArray[np.bool_]) -> _Term:
+def _next_term(kind: _Shape, terms: list[_Term], time: Floats, values: Floats, used: Bools) -> _Term:
     """The term of this kind that best explains what the others leave."""
     if kind == "trend":
         return _trend(time)
     if kind == "curve":
         share = time / time[-1]
-        return _Term(Pattern("trend", 0.0), np.column_stack([share, share * (1 - share)]), tries=10)
+        return _Term(Pattern("trend", 0.0), np.column_stack([share, share * (1 - share)]), tries=_CURVE_TRIES)
     basis = np.linalg.qr(_design(terms, len(values))[used])[0]
     residuals = values[used] - basis @ (basis.T @ values[used])
     return _step(basis, residuals, used) if kind == "step" else _cycle(basis, residuals, time, used)
@@ -170,17 +178,17 @@ def _trend(time: Floats) -> _Term:
     return _Term(Pattern("trend", 0.0), (time / time[-1])[:, None], tries=1)
 
 
-def _step(basis: Floats, residuals: Floats, used: NDArray[np.bool_]) -> _Term:
+def _step(basis: Floats, residuals: Floats, used: Bools) -> _Term:
     """Try a step before every point that leaves two on each side."""
     n = len(residuals)
     tails = np.cumsum(np.column_stack([residuals, basis])[::-1], axis=0)[::-1]
     length = n - np.arange(n) - np.sum(tails[:, 1:] ** 2, axis=1)
     gain = tails[:, 0] ** 2 / np.where(length > 1e-6, length, np.inf)
     at = int(np.flatnonzero(used)[2 + gain[2:-1].argmax()])
-    return _Term(Pattern("step", 0.0, at=at), (np.arange(len(used)) >= at)[:, None] * 1.0, tries=(n - 3) / 2)
+    return _Term(Pattern("step", 0.0, at=at), (np.arange(len(used)) >= at)[:, None].astype(float), tries=(n - 3) / 2)
 
 
-def _cycle(basis: Floats, residuals: Floats, time: Floats, used: NDArray[np.bool_]) -> _Term:
+def _cycle(basis: Floats, residuals: Floats, time: Floats, used: Bools) -> _Term:
     """Try every period from two thirds of the series down to two points, then look closer around the best."""
     gaps = np.diff(time)
     most = float(np.clip(time[-1] / (2 * np.median(gaps[gaps > 0])), _FEWEST_CYCLES + 1, _MOST_CYCLES))
@@ -193,7 +201,7 @@ def _cycle(basis: Floats, residuals: Floats, time: Floats, used: NDArray[np.bool
         c, s = residuals @ cos, residuals @ sin
         return float(counts[np.argmax((c**2 * ss - 2 * c * s * cs + s**2 * cc) / (cc * ss - cs**2))])
 
-    count = best(np.arange(_FEWEST_CYCLES, most, 0.25))
-    count = best(np.clip(count + np.linspace(-0.25, 0.25, 41), _FEWEST_CYCLES, most))
+    count = best(np.arange(_FEWEST_CYCLES, most, _CYCLE_STEP))
+    count = best(np.clip(count + np.linspace(-_CYCLE_STEP, _CYCLE_STEP, 41), _FEWEST_CYCLES, most))
     waves = np.column_stack([np.cos(count * turn), np.sin(count * turn)])
     return _Term(Pattern("cycle", 0.0, period=float(time[-1] / count)), waves, tries=3 * most)

@@ -1,65 +1,72 @@
-"""Values that one source copied from another, which must count once."""
+"""Step 2: values that one source copied from another, which must count once."""
 
 from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
-from rilib.stats.consensus import Opinions
-from rilib.stats.groups import Ints, sums
+from rilib.stats.groups import Ints, sort_keys, sums
+from rilib.stats.replicates import SourceValues
 
-_SHARE = 2 / 3  # of the analytes that two sources share, at least this many have identical values
-_CHANCE_WHOLE, _CHANCE_DECIMAL = 0.4, 0.1  # that two good, independent values are identical
-_BY_CHANCE = 1e-3
+_LEAST_SHARE = 2 / 3  # of the analytes that two sources share, at least this many have identical values
+_CHANCE_WHOLE = 0.4  # that two good, independent values are identical, if both sources give whole numbers
+_CHANCE_DECIMAL = 0.1  # and if not
+_FALSE_ALARMS = 1e-3  # the most often that two independent sources are taken for copies
 
 
-def copying_pairs(opinions: Opinions) -> list[tuple[int, int]]:
-    """Pairs of sources, the lower number first, with more identical values than independent measurement gives."""
-    value = _identical(opinions)
-    tied = np.bincount(value)[value] > 1
-    if not tied.any():
+def copying_pairs(values: SourceValues) -> list[tuple[int, int]]:
+    """(2.1): pairs of sources, the lower number first, with more identical values than measurement gives."""
+    distinct = _number_distinct(values)
+    repeated = np.bincount(distinct)[distinct] > 1
+    if not repeated.any():
         return []
     from scipy.sparse import csr_array, triu
 
-    def in_common(source: Ints, what: Ints) -> csr_array:
-        has = csr_array((np.ones(len(what)), (source, what)))
+    def in_common(source: Ints, thing: Ints) -> csr_array:
+        """For every two sources, how many things both have."""
+        has = csr_array((np.ones(len(thing)), (source, thing)))
         return csr_array(has @ has.T)
 
-    identical = triu(in_common(opinions.source[tied], value[tied]), 1, format="coo")
-    first, second, same = identical.row, identical.col, identical.data
-    shared = np.asarray(in_common(opinions.source, opinions.analyte)[first, second])
-    whole = sums(opinions.source, opinions.ri % 1 == 0) > np.bincount(opinions.source) / 2
-    chance = np.where(whole[first] & whole[second], _CHANCE_WHOLE, _CHANCE_DECIMAL)
-    different = shared - same
-    # Chernoff's bound on the chance of so many identical values
-    surprise = same * np.log(same / shared / chance) + different * np.log(different.clip(1) / shared / (1 - chance))
-    copying = (same >= _SHARE * shared) & (surprise >= -np.log(_BY_CHANCE) - 1e-9)
+    identical = triu(in_common(values.source[repeated], distinct[repeated]), 1, format="coo")
+    first, second, m = identical.row, identical.col, identical.data
+    M = np.asarray(in_common(values.source, values.analyte)[first, second])
+    whole_numbers = sums(values.source, values.ri % 1 == 0) > np.bincount(values.source) / 2
+    c = np.where(whole_numbers[first] & whole_numbers[second], _CHANCE_WHOLE, _CHANCE_DECIMAL)
+    log_chance = -m * np.log(m / M / c) - (M - m) * np.log((M - m).clip(1) / M / (1 - c))  # Chernoff's bound
+    copying = (m >= _LEAST_SHARE * M) & (log_chance <= np.log(_FALSE_ALARMS) + 1e-9)  # equal, but for rounding, counts
     return sorted(zip(first[copying].tolist(), second[copying].tolist(), strict=True))
 
 
-def originals(opinions: Opinions, pairs: Collection[tuple[int, int]]) -> Ints:
-    """For each opinion, the position of the one in a lower-numbered source that it copies, or else its own."""
-    original = np.arange(len(opinions.ri))
+def originals(values: SourceValues, pairs: Collection[tuple[int, int]]) -> Ints:
+    """For each value, the position of the one in a lower-numbered source that it copies, or else its own."""
+    original = np.arange(len(values.ri))
     if not pairs:
         return original
-    size = max(opinions.source.max(), np.max(list(pairs))) + 1
-    links = np.array([first * size + second for first, second in pairs])
-    rows = np.flatnonzero(np.isin(opinions.source, list(pairs)))
-    value = _identical(opinions)[rows]
-    order = np.lexsort((opinions.source[rows], value))
-    rows, value = rows[order], value[order]
+    n_sources = max(values.source.max(), np.max(list(pairs))) + 1
+
+    def pair_numbers(first: Ints, second: Ints) -> Ints:
+        return np.asarray(np.ravel_multi_index((first, second), (n_sources, n_sources)))
+
+    copying = pair_numbers(*np.transpose(list(pairs)))
+
+    # Sort identical values side by side. Each is then compared with the one before it, the one before that, and so on.
+    rows = np.flatnonzero(np.isin(values.source, list(pairs)))
+    distinct = _number_distinct(values)[rows]
+    order = np.lexsort((values.source[rows], distinct))
+    rows, distinct = rows[order], distinct[order]
+    source = values.source[rows]
     later, gap = np.arange(len(rows)), 0
     while later.size:
         gap += 1
         later = later[later >= gap]
-        later = later[value[later - gap] == value[later]]
-        copied = later[np.isin(opinions.source[rows[later - gap]] * size + opinions.source[rows[later]], links)]
+        later = later[distinct[later - gap] == distinct[later]]
+        copied = later[np.isin(pair_numbers(source[later - gap], source[later]), copying)]
         original[rows[copied]] = rows[copied - gap]
     while (original[original] != original).any():  # a copy of a copy
         original = original[original]
     return original
 
 
-def _identical(opinions: Opinions) -> Ints:
+def _number_distinct(values: SourceValues) -> Ints:
     """A number for each distinct value of each analyte."""
-    return np.asarray(pd.factorize((opinions.analyte << 36) + np.rint(opinions.ri * 1000).astype(np.int64))[0])
+    return np.asarray(pd.factorize(sort_keys(values.analyte, values.ri))[0])

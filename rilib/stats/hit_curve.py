@@ -11,23 +11,28 @@ import numpy as np
 from numpy.polynomial.polynomial import polyfit, polyval, polyvander
 
 from rilib.model.errors import InputError
+from rilib.stats.consensus import GROSS
 from rilib.stats.groups import Bools, Floats, Ints
 from rilib.stats.robust import MAD_TO_SD
-from rilib.stats.tolerance import GROSS, NARROWEST
+from rilib.stats.tolerance import NARROWEST
 
 FEWEST = 6  # peaks, and compounds
 _SPARE = 4  # a curve needs so many more of them than its degree
 _DEGREES = (1, 2, 3, 4, 5)
-_DRAWS, _MOST_SCORED = 4000, 600
-_FIRST_BAND = 20.0
+_DRAWS = 4000  # random curves of each degree
+_MOST_SCORED = 600  # hits that each is scored on, for speed
+_MOST_REFITS = 20
+_FIRST_BAND = 20.0  # a hit this near to a drawn curve lies on it
 _LEAST_BAND = 10.0  # no oven follows a polynomial exactly
-_CUT = 3.5  # SDs
-_LARGEST_S = 20.0
+_BAND_SDS = 3.5  # a hit this near to a fitted curve lies on it
+_LARGEST_S = 20.0  # the residual SD of a curve that is still of use
 _USUAL_S = 3.0  # a few chosen hits can scatter by less, by chance
 _LONE_LEVERAGE = 2.0  # below it, the others hold the curve in place whatever the end hit is
 _LONE_ODDS = 0.02  # that a hit at the end is wrong
 _TERM_COST = 4.0  # the log-likelihood that one more degree has to gain
-_LEAST_SHARE, _RIVAL_SHARE, _BY_CHANCE = 0.3, 0.75, 0.05
+_LEAST_SHARE = 0.3  # of the peaks, that must lie on the curve
+_RIVAL_SHARE = 0.75  # of the curve's peaks: a second curve with so many leaves it in doubt
+_BY_CHANCE = 0.05  # the most curves as good that wrong hits may be expected to give
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,7 @@ def _lone_ends(curve: Curve, x: Floats, y: Floats) -> Bools:
     for end in on_curve[[x[on_curve].argmin(), x[on_curve].argmax()]]:
         others = polyvander(x[on_curve[on_curve != end]], curve.degree)
         leverage = ((polyvander(x[end], curve.degree) @ np.linalg.pinv(others)) ** 2).sum()
-        room = 4 * max(curve.s, _USUAL_S) * math.sqrt(1 + leverage)
+        room = 4 * max(curve.s, _USUAL_S) * math.sqrt(1 + leverage)  # the width of ± 2 SD of their prediction
         lone[end] = leverage > _LONE_LEVERAGE and wrong_to_right * room / np.ptp(y) > _LONE_ODDS
     return lone
 
@@ -111,7 +116,7 @@ def _refined(x: Floats, y: Floats, peaks: Ints, degree: int, residuals: Floats) 
     """Least squares, again and again, on each peak's nearest hit if it is near. No hit vouches for itself."""
     design, used = polyvander(x, degree), _nearest(residuals, peaks) & (abs(residuals) <= _FIRST_BAND)
     curve = None
-    for _ in range(20):
+    for _ in range(_MOST_REFITS):
         if min(len(np.unique(x[used])), len(np.unique(y[used]))) < degree + _SPARE:
             return None
         inverse = np.linalg.pinv(design[used].T @ design[used])
@@ -120,10 +125,11 @@ def _refined(x: Floats, y: Floats, peaks: Ints, degree: int, residuals: Floats) 
         s = max(float(np.sqrt((residuals[used] ** 2).sum() / (used.sum() - degree - 1))), NARROWEST)
         curve = Curve(degree, used, residuals, s) if _rises(terms, x[used]) else None
         leverage = ((design @ inverse) * design).sum(axis=1)
-        doubt = np.where(used, 1 / np.maximum(1 - leverage, 1e-9), 1 + leverage)
-        unaided = abs(residuals) * np.where(used, doubt, 1)
-        scale = MAD_TO_SD * np.median((unaided / np.sqrt(doubt))[used])
-        near = _nearest(residuals, peaks) & (unaided <= np.minimum(_band(scale) * np.sqrt(doubt), GROSS))
+        # Each hit's distance from the curve through the others, and the variance of that in units of s².
+        variance = np.where(used, 1 / np.maximum(1 - leverage, 1e-9), 1 + leverage)
+        left_out = abs(residuals) * np.where(used, variance, 1)
+        scale = MAD_TO_SD * np.median((left_out / np.sqrt(variance))[used])
+        near = _nearest(residuals, peaks) & (left_out <= np.minimum(_band(scale) * np.sqrt(variance), GROSS))
         if (near == used).all():
             break
         used = near
@@ -135,7 +141,7 @@ def _rises(terms: Floats, x: Floats) -> bool:
 
 
 def _band(s: float) -> float:
-    return min(max(_CUT * s, _LEAST_BAND), GROSS)
+    return min(max(_BAND_SDS * s, _LEAST_BAND), GROSS)
 
 
 def _nearest(residuals: Floats, peaks: Ints) -> Bools:

@@ -3,12 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from rilib.stats.robust import Floats, generalized_esd
+from rilib.stats.groups import Bools, Floats
+from rilib.stats.robust import generalized_esd
 
 FEWEST_PAIRS = 4
 _LEAST_MISFIT = 1.0  # alkane units: scatter below this makes no compound an outlier
+_MISFIT_ALPHA, _MOST_MISFITS = 0.01, 1 / 4  # the outlier test's significance level, and the share that it may remove
+_FEWEST_BY_DEGREE = {0: 0, 1: 4, 2: 8}  # distinct old indices, for a degree to be tried
+_CLEARLY_BETTER = 0.95  # a higher degree must bring the error down to this share
+_FEWEST_FOR_RESISTANT_PARABOLA = 16  # pairs; with fewer, misfits are sought from a line
+_RESISTANT_ROUNDS = 50
 
 
 @dataclass(frozen=True)
@@ -19,7 +25,7 @@ class Mapping:
     span: tuple[float, float]  # of the old indices used
     weights: Floats
     covariance: Floats  # of the weights, in units of the error's variance
-    used: NDArray[np.bool_]
+    used: Bools
     left_out: Floats
 
     @property
@@ -47,7 +53,7 @@ class Mapping:
         leverage = np.einsum("ij,jk,ik->i", powers, self.covariance, powers)
         pairs = int(self.used.sum())
         beyond = np.abs(old - np.clip(old, *self.span)) / np.ptp(self.span)
-        variance = 1 + leverage + 12 * beyond * (1 + beyond) / pairs
+        variance = 1 + leverage + 12 * beyond * (1 + beyond) / pairs  # evenly spread indices have variance span² / 12
         width = stdtrit(pairs - self.degree - 1, 0.975) * self.error * np.sqrt(variance)
         ends = np.array(self.span)
         return np.asarray(np.hypot(width, beyond * np.ptp(self.predict(ends) - ends)))
@@ -61,31 +67,32 @@ def fit_mapping(old: ArrayLike, new: ArrayLike, degree: int | None = None, unit:
     """
     old, new = np.asarray(old, float), np.asarray(new, float)
     distinct = len(np.unique(old))
-    degrees = [degree] if degree is not None else [each for each in (0, 1, 2) if distinct >= (0, 4, 8)[each]]
+    degrees = [each for each, fewest in _FEWEST_BY_DEGREE.items() if distinct >= fewest] if degree is None else [degree]
     spare = distinct - max(FEWEST_PAIRS, degrees[-1] + 3)
-    misfits = generalized_esd(_resistant_residuals(old, new), min(len(old) // 4, spare), 0.01, _LEAST_MISFIT * unit)
+    most = min(int(_MOST_MISFITS * len(old)), spare)
+    misfits = generalized_esd(_resistant_residuals(old, new), most, _MISFIT_ALPHA, _LEAST_MISFIT * unit)
     used = ~np.isin(np.arange(len(old)), misfits.outliers)
     best = _fit(old, new, degrees[0], used)
     for higher in (_fit(old, new, each, used) for each in degrees[1:]):
-        if higher.error < 0.95 * best.error - 1e-9 * unit:
+        if higher.error < _CLEARLY_BETTER * best.error - 1e-9 * unit:
             best = higher
     return best
 
 
 def _resistant_residuals(old: Floats, new: Floats) -> Floats:
     """Each shift against the curve of least absolute deviations, which a wrong compound hardly pulls."""
-    powers = _powers(old, (old.min(), old.max()), 2 if len(old) >= 16 else 1)
+    powers = _powers(old, (old.min(), old.max()), 2 if len(old) >= _FEWEST_FOR_RESISTANT_PARABOLA else 1)
     shift, weight = new - old, np.ones(len(old))
-    for _ in range(50):
+    for _ in range(_RESISTANT_ROUNDS):
         residuals = shift - powers @ np.linalg.lstsq(powers * weight[:, None], shift * weight)[0]
         weight = 1 / np.sqrt(np.maximum(np.abs(residuals), np.median(np.abs(residuals)) + 1e-9))
     return np.asarray(residuals)
 
 
-def _fit(old: Floats, new: Floats, degree: int, used: NDArray[np.bool_]) -> Mapping:
+def _fit(old: Floats, new: Floats, degree: int, used: Bools) -> Mapping:
     span = float(old[used].min()), float(old[used].max())
     powers = _powers(np.clip(old, *span), span, degree)
-    covariance = np.linalg.pinv(powers[used].T @ powers[used])
+    covariance = np.asarray(np.linalg.pinv(powers[used].T @ powers[used]), float)
     weights = covariance @ powers[used].T @ (new - old)[used]
     leverage = np.einsum("ij,jk,ik->i", powers, covariance, powers)
     left_out = (new - old - powers @ weights) / np.where(used, np.maximum(1 - leverage, 1e-9), 1)

@@ -1,23 +1,24 @@
 """From values that may be pooled (one phase family, scale and regime) to a consensus and a tolerance. Alkane units."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rilib.stats.consensus import FEWEST_SHARED, KINDS, Effects, Opinions, Weighing, learn, weigh
+from rilib.stats import outliers
+from rilib.stats.consensus import GROSS, Consensus, Effects, consensus_of, standard_uncertainty
 from rilib.stats.copies import copying_pairs, originals
-from rilib.stats.groups import Floats, medians, sums
-from rilib.stats.replicates import Collapsed, Repeatability, collapse, own_tolerances, repeatabilities
-from rilib.stats.robust import MAD_TO_SD
-from rilib.stats.tolerance import GROSS, LEAST_STRAY, Window, calibrate, default_window, outlier_limit
+from rilib.stats.groups import KEYS_PER_UNIT, Floats, sums
+from rilib.stats.repeatability import Repeatability, own_tolerances, repeatabilities
+from rilib.stats.replicates import Levels, SourceValues, collapse
+from rilib.stats.source_effects import FEWEST_SHARED, KIND_FACTORS, known_effects, learn_effects
+from rilib.stats.tolerance import Window, calibrate, default_window
 
-BETWEEN_LABS = 5.0  # the SD between sources that is assumed until the library shows its own
-FOLDS = 5
-
-_MOST_LEARNT, _MOST_LEFT_OUT = 300_000, 30_000  # opinions; a larger library is modelled on a sample of its analytes
+_BETWEEN_LABS = 5.0  # the SD between sources that is assumed until the library shows its own
+_FOLDS = 5
+_MOST_LEARNT, _MOST_LEFT_OUT = 300_000, 30_000  # source values; for speed, a larger library is modelled on a sample
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,10 @@ class Model:
 
     effects: Effects
     copying: list[tuple[int, int]]  # sources: the original and the copy
-    window: Window
-    repeatability: dict[int, Repeatability]
-    outlier_limit: float  # in units of a source's own scatter
-    shift_limit: float  # how far from the consensus a whole source may lie
+    window: Window  # for a new source
+    repeatability: dict[int, Repeatability]  # by source
+    outlier_limit: float  # K of (8.3)
+    shift_limit: float  # (8.5)
 
     def pairs_among(self, sources: list[int]) -> list[tuple[int, int]]:
         """The copying pairs as places in this list, the lower first."""
@@ -38,18 +39,23 @@ class Model:
         return [(min(pair), max(pair)) for pair in pairs]
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"effects": {name: array.tolist() for name, array in vars(self.effects).items()}}
+        """Libraries store this: the keys, which include the fields of `Effects`, never change."""
+        return {
+            "effects": {name: array.tolist() for name, array in vars(self.effects).items()},
+            "copying": self.copying,
+            "window": self.window.to_json(),
+            "repeatability": {source: own.to_json() for source, own in self.repeatability.items()},
+            "outlier_limit": self.outlier_limit,
+            "shift_limit": self.shift_limit,
+        }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Model":
         return cls(
             Effects(**{name: np.array(array) for name, array in stored["effects"].items()}),
             [(original, copy) for original, copy in stored["copying"]],
-            Window(**stored["window"]),
-            {
-                int(source): Repeatability(**own | {"window": Window(**own["window"])})
-                for source, own in stored["repeatability"].items()
-            },
+            Window.from_json(stored["window"]),
+            {int(source): Repeatability.from_json(own) for source, own in stored["repeatability"].items()},
             stored["outlier_limit"],
             stored["shift_limit"],
         )
@@ -59,14 +65,14 @@ class Model:
 class Fit:
     """analytes: `analyte`, `ri`, `tolerance`, `uncertainty`, `n_sources`; a row per analyte, in order.
 
-    opinions: those of `levels`, with `analyte_row`; `original`, the row that it copies or its own; `offset`, its
+    source_values: those of `levels`, with `analyte_row`; `original`, the row that it copies or its own; `offset`, its
     source's there; `weight`, its share in the consensus; `residual`, what the offset does not explain; `limit`, the
     largest residual that is no outlier; and `tolerance`, for its source's next run.
     """
 
     model: Model
-    levels: Collapsed
-    opinions: pd.DataFrame
+    levels: Levels
+    source_values: pd.DataFrame
     analytes: pd.DataFrame
 
 
@@ -75,134 +81,130 @@ def fit(values: pd.DataFrame, kinds: Mapping[int, str], model: Model | None = No
 
     `kinds` has every source's kind, in an order that does not depend on when each arrived, such as by name.
     """
+    # Step 1: one value per source and analyte.
     levels = collapse(values)
-    kinds = _by_seniority(levels.opinions["source"], kinds)
-    row, analytes = pd.factorize(levels.opinions["analyte"])
-    source = pd.Index(list(kinds)).get_indexer(pd.Index(levels.opinions["source"]))
-    every = Opinions(row, source, levels.opinions["ri"].to_numpy())
-    pairs = model.pairs_among(list(kinds)) if model else copying_pairs(every)
-    original = originals(every, pairs)
-    counts = original == np.arange(len(original))
-    opinions = every.only(counts)
+    kinds = _in_order_of_precedence(levels.source_values["source"], kinds)
+    sources = list(kinds)
+    analyte_row, analyte_ids = pd.factorize(levels.source_values["analyte"])
+    source_row = pd.Index(sources).get_indexer(pd.Index(levels.source_values["source"]))
+    with_copies = SourceValues(analyte_row, source_row, levels.source_values["ri"].to_numpy())
 
-    effects = model.effects.of(kinds) if model else learn(_sample(opinions.shared(), _MOST_LEARNT), kinds)
-    weighing, repeatability = weigh(opinions, effects), repeatabilities(levels)
-    noise = _noise(opinions, weighing)
+    # Step 2: copies count once.
+    pairs = model.pairs_among(sources) if model else copying_pairs(with_copies)
+    original = originals(with_copies, pairs)
+    is_original = original == np.arange(len(original))
+    independent = with_copies.only(is_original)
+
+    # Steps 3 to 5: the sources' effects, and the consensus.
     if model:
-        model = replace(model, effects=effects, repeatability=repeatability | model.repeatability)
+        effects = known_effects(model.effects, kinds)
     else:
-        copying = [(int(effects.sources[first]), int(effects.sources[second])) for first, second in pairs]
+        effects = learn_effects(_sample(independent.shared(), _MOST_LEARNT), kinds)
+    consensus = consensus_of(independent, effects)
+
+    # Steps 6 to 8: windows and limits.
+    scales = outliers.residual_scales(independent, consensus)
+    if model:
+        model = replace(model, effects=effects, repeatability=repeatabilities(levels) | model.repeatability)
+    else:
         model = Model(
-            effects, copying, _calibrated(opinions, kinds), repeatability, *_limits(opinions, weighing, noise)
+            effects=effects,
+            copying=[(sources[first], sources[second]) for first, second in pairs],
+            window=_window_for_new_sources(independent, kinds),
+            repeatability=repeatabilities(levels),
+            outlier_limit=outliers.outlier_factor(independent, consensus, scales),
+            shift_limit=outliers.shift_limit(independent, consensus),
         )
+    own_tolerance = own_tolerances(levels, model.repeatability)
 
-    own = own_tolerances(levels, model.repeatability)
-    n_sources = np.bincount(opinions.analyte)
-    # Nobody is expected to agree with an only source better than it agrees with itself.
-    least = np.where(n_sources == 1, sums(opinions.analyte, own[counts]), 0)
-    fitted = {
-        "analyte": analytes,
-        "ri": weighing.ri,
-        "tolerance": np.maximum(model.window.tolerance(_evidence(opinions, weighing)), least),
-        "uncertainty": _uncertainty(opinions, weighing),
-        "n_sources": n_sources,
-    }
-    judged = _judged(opinions, weighing, noise, model).iloc[(np.cumsum(counts) - 1)[original]].reset_index(drop=True)
-    judged = judged.assign(weight=judged["weight"] * counts, analyte_row=row, original=original, tolerance=own)
-    return Fit(model, levels, levels.opinions.join(judged), pd.DataFrame(fitted))
+    analytes = _per_analyte(independent, consensus, model.window, own_tolerance[is_original])
+    analytes.insert(0, "analyte", analyte_ids)
+    of_originals = _per_source_value(independent, consensus, scales, model).set_axis(np.flatnonzero(is_original))
+    of_all = of_originals.loc[original].reset_index(drop=True)  # a copy fares as its original, but has no weight
+    of_all = of_all.assign(
+        weight=of_all["weight"].where(is_original, 0),
+        analyte_row=analyte_row,
+        original=original,
+        tolerance=own_tolerance,
+    )
+    return Fit(model, levels, levels.source_values.join(of_all), analytes)
 
 
-def _by_seniority(source: pd.Series, kinds: Mapping[int, str]) -> dict[int, str]:
-    """The sources that have values; of two that agree to the digit, the earlier is taken for the original."""
+def _in_order_of_precedence(source: pd.Series, kinds: Mapping[int, str]) -> dict[int, str]:
+    """The sources that have values, by kind and then by size. Of two copies, the earlier is taken for the original."""
     size = source.value_counts().to_dict()
     present = [each for each in kinds if each in size]
-    return {each: kinds[each] for each in sorted(present, key=lambda each: (KINDS[kinds[each]], -size[each]))}
+    return {each: kinds[each] for each in sorted(present, key=lambda each: (KIND_FACTORS[kinds[each]], -size[each]))}
 
 
-def _sample(opinions: Opinions, most: int) -> Opinions:
-    """Whole analytes, enough to give each source its share of `most`. They are drawn by their values, not their ids."""
-    if len(opinions.ri) <= most:
-        return opinions
-    size = np.bincount(opinions.source)
-    lot = pd.util.hash_array(sums(opinions.analyte, np.rint(opinions.ri * 1000))) / 2.0**64
-    wanted = lot[opinions.analyte] * size[opinions.source] < most / np.count_nonzero(size)
-    return opinions.only(sums(opinions.analyte, wanted)[opinions.analyte] > 0) if wanted.any() else opinions
-
-
-def _evidence(opinions: Opinions, weighing: Weighing) -> pd.DataFrame:
-    distance = abs(opinions.ri - weighing.ri[opinions.analyte])
-    near = distance <= GROSS
-    n, scatter = sums(opinions.analyte, near), sums(opinions.analyte, near * distance)
-    return pd.DataFrame({"ri": weighing.ri, "n": n, "scatter": scatter, "doubt": weighing.uncertainty})
-
-
-def _calibrated(opinions: Opinions, kinds: Mapping[int, str]) -> Window:
-    """Leave out a fifth of the sources at a time, refit, and see how far off their values are."""
-    default = default_window(BETWEEN_LABS)
-    opinions = _sample(opinions.shared(), _MOST_LEFT_OUT)
-    if not opinions.ri.size:
+def _window_for_new_sources(values: SourceValues, kinds: Mapping[int, str]) -> Window:
+    """Leave out a fifth of the sources at a time, refit, and calibrate on how far off their values are."""
+    default = default_window(_BETWEEN_LABS)
+    values = _sample(values.shared(), _MOST_LEFT_OUT)
+    if not values.ri.size:
         return default
-    place = np.unique(opinions.source, return_inverse=True)[1]
+    sources, rank = np.unique(values.source, return_inverse=True)
     cases = []
-    for fold in np.unique(place % FOLDS):
-        kept = place % FOLDS != fold
-        if not kept.any():
-            continue
-        rest = opinions.only(kept)
-        evidence = _evidence(rest, weigh(rest, learn(rest, kinds))).set_axis(np.unique(opinions.analyte[kept]))
-        left_out = evidence.reindex(opinions.analyte[~kept])
-        cases.append(left_out.assign(error=opinions.ri[~kept] - left_out["ri"]))
-    return calibrate(pd.concat(cases), int(place.max()) + 1, default)
+    for fold in range(min(_FOLDS, len(sources))):
+        kept = rank % _FOLDS != fold
+        rest = values.only(kept)
+        evidence = _evidence(rest, consensus_of(rest, learn_effects(rest, kinds)))
+        left_out = evidence.set_axis(np.unique(values.analyte[kept])).reindex(values.analyte[~kept])
+        cases.append(left_out.assign(error=values.ri[~kept] - left_out["ri"]))
+    return calibrate(pd.concat(cases), len(sources), default)
 
 
-def _limits(opinions: Opinions, weighing: Weighing, noise: Floats) -> tuple[float, float]:
-    """The model's `outlier_limit` and `shift_limit`.
-
-    A shift is four SD of a typical source's values around the consensus, and at least three of the usual SD.
-    """
-    n_sources, delta = np.bincount(opinions.analyte)[opinions.analyte], opinions.ri - weighing.ri[opinions.analyte]
-    shared = n_sources > 1
-    telling = n_sources >= np.clip(n_sources.max(), 2, 3)  # of two values, nothing says which is off
-    scaled = (delta - weighing.offset) / noise * np.sqrt(n_sources / (n_sources - 1).clip(1))  # each pulls it closer
-    typical = (
-        np.nanquantile(medians(opinions.source[shared], abs(delta[shared])), 0.5, method="lower") if shared.any() else 0
-    )
-    return (
-        outlier_limit(scaled[telling], default=4, least=3),
-        float(np.clip(4 * MAD_TO_SD * typical, 3 * BETWEEN_LABS, GROSS)),
-    )
-
-
-def _judged(opinions: Opinions, weighing: Weighing, noise: Floats, model: Model) -> pd.DataFrame:
-    known = (model.effects.compared >= FEWEST_SHARED)[opinions.source]
-    analyte, precision = opinions.analyte, 1 / weighing.variance
-    n = np.bincount(analyte)[analyte]
-    # Two values share the gap between them. Among more, a stray is measured from the rest, who have an error too.
-    spread = np.sqrt(np.where(n == 2, 1 - precision / sums(analyte, precision)[analyte], n / (n - 1).clip(1)))
-    limit = np.clip(model.outlier_limit * noise * spread, LEAST_STRAY, GROSS)
+def _evidence(values: SourceValues, consensus: Consensus) -> pd.DataFrame:
+    """What a `Window` takes. Gross errors are no evidence."""
+    distance = abs(values.ri - consensus.ri[values.analyte])
+    counts = distance <= GROSS
     return pd.DataFrame(
         {
-            "offset": weighing.offset,
-            "weight": weighing.share,
-            "residual": opinions.ri - weighing.ri[opinions.analyte] - weighing.offset,
-            "limit": np.where(known, limit, model.shift_limit),
+            "ri": consensus.ri,
+            "n": sums(values.analyte, counts),
+            "distance": sums(values.analyte, np.where(counts, distance, 0)),
+            "uncertainty": consensus.internal_uncertainty,
         }
     )
 
 
-def _noise(opinions: Opinions, weighing: Weighing) -> Floats:
-    """The scale of each opinion's residual: its source's scatter, and more where all sources scatter."""
-    noise = np.sqrt(weighing.variance)
-    n = np.bincount(opinions.analyte)
-    size = abs(opinions.ri - weighing.offset - weighing.ri[opinions.analyte]) / noise
-    typical = np.where(n >= 5, medians(opinions.analyte, size.clip(max=3)), 0)  # 0.7 for most, up to 1 by chance
-    excess = (typical - 1).clip(0) * n / (n + 5)
-    return np.asarray(noise * (1 + excess[opinions.analyte]))
+def _per_analyte(values: SourceValues, consensus: Consensus, window: Window, own_tolerance: Floats) -> pd.DataFrame:
+    n_sources = np.bincount(values.analyte)
+    # Nobody is expected to agree with an only source better than it agrees with itself.
+    least = np.where(n_sources == 1, sums(values.analyte, own_tolerance), 0)
+    return pd.DataFrame(
+        {
+            "ri": consensus.ri,
+            "tolerance": np.maximum(window.tolerance(_evidence(values, consensus)), least),
+            "uncertainty": standard_uncertainty(values, consensus),
+            "n_sources": n_sources,
+        }
+    )
 
 
-def _uncertainty(opinions: Opinions, weighing: Weighing) -> Floats:
-    """The standard uncertainty: from the sources' precision, or from their disagreement where that is larger."""
-    analyte, share = opinions.analyte, weighing.share
-    delta = np.minimum(abs(opinions.ri - weighing.ri[analyte]), GROSS)
-    n = 1 / sums(analyte, share**2)
-    return np.asarray(np.maximum(weighing.uncertainty, np.sqrt(sums(analyte, share * delta**2) / (n - 1).clip(1))))
+def _per_source_value(values: SourceValues, consensus: Consensus, scales: Floats, model: Model) -> pd.DataFrame:
+    offset_is_known = model.effects.compared[values.source] >= FEWEST_SHARED
+    limit = outliers.residual_limits(values, consensus, scales, model.outlier_limit)
+    return pd.DataFrame(
+        {
+            "offset": consensus.offset,
+            "weight": consensus.share,
+            "residual": outliers.residuals(values, consensus),
+            "limit": np.where(offset_is_known, limit, model.shift_limit),
+        }
+    )
+
+
+def _sample(values: SourceValues, most: int) -> SourceValues:
+    """For speed: whole analytes, enough to give each source its share of `most` values."""
+    if len(values.ri) <= most:
+        return values
+    size = np.bincount(values.source)
+    wanted = _lots(values)[values.analyte] * size[values.source] < most / np.count_nonzero(size)
+    return values.only(sums(values.analyte, wanted)[values.analyte] > 0) if wanted.any() else values
+
+
+def _lots(values: SourceValues) -> Floats:
+    """For each analyte, a number from 0 to 1 as if drawn at random: a hash of its values, as ids depend on imports."""
+    hashes = pd.util.hash_array(sums(values.analyte, np.rint(values.ri * KEYS_PER_UNIT)))
+    return np.asarray(hashes / float(np.iinfo(np.uint64).max))

@@ -10,10 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rilib.stats.robust import Floats, deviation_limit, grubbs_limit
+from rilib.stats.groups import Floats
+from rilib.stats.robust import deviation_limit, grubbs_limit
 
-STRAGGLER, OUTLIER = 0.05, 0.01
+STRAGGLER, OUTLIER = 0.05, 0.01  # significance levels
 LIMIT_FACTOR = 2.8  # from an SD to the 95% limit for the difference of two results
+_ONE_STEP = 1.001  # rounding steps, with room for the last bits
+_SD_OF_ONE_STEP = 0.71  # just over 1 / √2, the largest SD of results that are one step apart
 
 
 @dataclass(frozen=True)
@@ -104,8 +107,8 @@ def _screen(cells: pd.DataFrame, levels: pd.DataFrame) -> tuple[pd.DataFrame, pd
         )
         return pd.Series(words).where(statistic.notna() & mild.notna())
 
-    apart = (cells["mean"] - means.transform("median")).abs() > cells["step"] * 1.001
-    scattered = cells["sd"] > cells["step"] * 0.71  # the most that results one step apart can give
+    apart = (cells["mean"] - means.transform("median")).abs() > cells["step"] * _ONE_STEP
+    scattered = cells["sd"] > cells["step"] * _SD_OF_ONE_STEP
     farthest = (h == h.groupby(level).transform("min")) | (h == h.groupby(level).transform("max"))
     cells = cells.assign(
         h=h,

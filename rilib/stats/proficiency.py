@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from rilib.stats.groups import Floats
 from rilib.stats.precision import Study
-from rilib.stats.robust import Floats, algorithm_a_by
+from rilib.stats.robust import ROBUST_MEAN_ERROR, algorithm_a_by
 
 FEWEST_SCORED = 3  # labs: of two, either could be the one that is off
 FEWEST_ROBUST = 5  # labs for Algorithm A, and levels for a pooled SD
 _MEDIAN_MAD = {3: 0.361, 4: 0.453}  # the median MAD of so many standard normal values
+_NEGLIGIBLE_U = 0.3  # of sigma: up to this, ISO 13528 leaves the assigned value's uncertainty out of a score
 
 
 def scored(study: Study, system: pd.Series, sigma: pd.Series) -> Study:
@@ -36,13 +38,13 @@ def scored(study: Study, system: pd.Series, sigma: pd.Series) -> Study:
         robust_mean=robust["mean"],
         robust_sd=robust["sd"],
         assigned=robust["mean"].where(many, median),
-        u=1.25 * sd / np.sqrt(p),
+        u=ROBUST_MEAN_ERROR * sd / np.sqrt(p),
         sigma=sigma.fillna(sd).where(p >= FEWEST_SCORED),
     )
     assigned, u, spread = (level.map(levels[name]) for name in ("assigned", "u", "sigma"))
     cells = cells.assign(delta=cells["mean"] - assigned)
     cells = cells.assign(z=z_score(cells["delta"], spread), z_prime=z_score(cells["delta"], spread, u))
-    score = cells["z_prime"].where(u > 0.3 * spread, cells["z"])
+    score = cells["z_prime"].where(u > _NEGLIGIBLE_U * spread, cells["z"])
     return Study(cells.assign(score=score, signal=signal(score)), levels)
 
 

@@ -1,18 +1,21 @@
 """Robust estimates and outlier tests: Algorithm A (ISO 13528), Grubbs and the generalized ESD test."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.floating[Any]]
+from rilib.stats.groups import Floats, Ints, sums
 
+# The constants of ISO 13528.
 MAD_TO_SD = 1.483
-_CLIP = 1.5
+ROBUST_MEAN_ERROR = 1.25  # the standard error of a robust mean, over that of the plain mean
+_CLIP = 1.5  # SDs
 _CLIPPED_TO_SD = 1.134
+
 _MOST_ROUNDS = 1000
+_CONVERGED, _VANISHED = 1e-10, 1e-7  # of the first SD: a change, and an SD, that count as none
 
 
 @dataclass(frozen=True)
@@ -46,24 +49,24 @@ def algorithm_a_by(values: ArrayLike, groups: ArrayLike, floor: ArrayLike = 0.0)
     mean = np.zeros(len(count))
     sd = MAD_TO_SD * pd.Series(np.abs(centred)).groupby(group).median().to_numpy()
     sd = np.maximum(np.where(sd > 0, sd, _mean_and_sd(centred, group, count)[1]), least)  # most agree: start at the SD
-    small = 1e-10 * sd
+    first_sd = sd
     for _ in range(_MOST_ROUNDS):
         reach = _CLIP * sd[group]
         new_mean, new_sd = _mean_and_sd(np.clip(centred, mean[group] - reach, mean[group] + reach), group, count)
         new_sd = np.maximum(_CLIPPED_TO_SD * new_sd, least)
         live = np.bincount(group, minlength=len(count)) > 0
-        moving = live & (np.abs(new_mean - mean) + np.abs(new_sd - sd) > small)
+        moving = live & (np.abs(new_mean - mean) + np.abs(new_sd - sd) > _CONVERGED * first_sd)
         mean, sd = np.where(live, new_mean, mean), np.where(live, new_sd, sd)
         centred, group = centred[moving[group]], group[moving[group]]
         if not group.size:
             break
-    sd = np.where(count > 1, np.where(sd > 1e3 * small, sd, least), np.nan)
-    return pd.DataFrame({"mean": median + mean, "sd": sd, "u": 1.25 * sd / np.sqrt(count)}, index=labels)
+    sd = np.where(count > 1, np.where(sd > _VANISHED * first_sd, sd, least), np.nan)
+    return pd.DataFrame({"mean": median + mean, "sd": sd, "u": ROBUST_MEAN_ERROR * sd / np.sqrt(count)}, index=labels)
 
 
-def _mean_and_sd(values: Floats, group: NDArray[np.intp], count: NDArray[np.intp]) -> tuple[Floats, Floats]:
-    mean = np.bincount(group, values, len(count)) / count
-    squares = np.bincount(group, (values - mean[group]) ** 2, len(count))
+def _mean_and_sd(values: Floats, group: Ints, count: Ints) -> tuple[Floats, Floats]:
+    mean = sums(group, values, len(count)) / count
+    squares = sums(group, (values - mean[group]) ** 2, len(count))
     return mean, np.sqrt(squares / np.maximum(count - 1, 1))
 
 

@@ -5,8 +5,9 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from rilib.stats.groups import medians, sums
+from rilib.stats.groups import Bools, Floats, Ints, medians, sums
 from rilib.stats.model import Fit
 from rilib.stats.robust import algorithm_a_by
 from rilib.stats.tolerance import NARROWEST
@@ -32,8 +33,8 @@ def summarise(fit: Fit, policy: Policy) -> pd.DataFrame:
     summary = _described(fit)
     centre = summary["ri"]
     if policy.centre == "algorithm-a":
-        counted = _counted(fit)
-        centre = algorithm_a_by(counted["ri"], counted["analyte_row"], NARROWEST / 2)["mean"]
+        independent = _independent(fit)
+        centre = algorithm_a_by(independent["ri"], independent["analyte_row"], NARROWEST / 2)["mean"]
     elif policy.centre != "weighted":
         centre = summary[policy.centre]
     tolerance = summary["tolerance"] + (centre - summary["ri"]).abs()  # still holds all of the calibrated window
@@ -43,42 +44,55 @@ def summarise(fit: Fit, policy: Policy) -> pd.DataFrame:
 
 
 def own_windows(fit: Fit, summary: pd.DataFrame, policy: Policy) -> pd.DataFrame:
-    """Per opinion: `analyte`, `source`, `ri`, `n`, and the `tolerance` for its source's next run under the policy."""
-    own = fit.opinions[["analyte", "source", "ri", "n", "tolerance"]]
+    """Per source value: `analyte`, `source`, `ri`, `n`, and the policy's `tolerance` for its source's next run."""
+    own = fit.source_values[["analyte", "source", "ri", "n", "tolerance"]]
     if policy.window or policy.sd:
-        return own.assign(tolerance=summary["tolerance"].to_numpy()[fit.opinions["analyte_row"]])
+        return own.assign(tolerance=summary["tolerance"].to_numpy()[fit.source_values["analyte_row"]])
     return own
 
 
-def _counted(fit: Fit) -> pd.DataFrame:
-    return fit.opinions[fit.opinions["original"] == fit.opinions.index]
+def _independent(fit: Fit) -> pd.DataFrame:
+    """The source values that are not copies."""
+    return fit.source_values[fit.source_values["original"] == fit.source_values.index]
 
 
 def _described(fit: Fit) -> pd.DataFrame:
     """Each independent source counts once, whatever its replicates. Only `n` and the range are of single values."""
-    counted, sources = _counted(fit), fit.analytes["n_sources"].to_numpy()
-    analyte, ri = counted["analyte_row"].to_numpy(), counted["ri"].to_numpy()
-    median, mean = medians(analyte, ri), sums(analyte, ri) / sources
-    variance = sums(analyte, (ri - mean[analyte]) ** 2) / np.where(sources > 1, sources - 1, np.nan)
+    independent, n_sources = _independent(fit), fit.analytes["n_sources"].to_numpy()
+    analyte, x, replicates = (independent[name].to_numpy() for name in ("analyte_row", "ri", "n"))
+    median, mean = medians(analyte, x), sums(analyte, x) / n_sources
+    variance = sums(analyte, (x - mean[analyte]) ** 2) / np.where(n_sources > 1, n_sources - 1, np.nan)
 
-    opinion, value = fit.levels.values["opinion_row"].to_numpy(), fit.levels.values["ri"]
-    squares = sums(opinion, (value.to_numpy() - (sums(opinion, value.to_numpy()) / np.bincount(opinion))[opinion]) ** 2)
-    freedom = sums(analyte, counted["n"].to_numpy() - 1)
-    within = sums(analyte, squares[counted.index]) / np.where(freedom > 0, freedom, np.nan)
-    between = variance - np.nan_to_num(within) * sums(analyte, 1 / counted["n"].to_numpy()) / sources
-    values = value.groupby(fit.opinions["analyte_row"].to_numpy()[opinion]).agg(["size", "min", "max"])
-    agreeing = sums(analyte, (counted["residual"].abs() <= counted["limit"]).to_numpy())
+    source_value_row, ri = (fit.levels.values[name].to_numpy() for name in ("source_value_row", "ri"))
+    source_mean = sums(source_value_row, ri) / np.bincount(source_value_row)
+    squares = sums(source_value_row, (ri - source_mean[source_value_row]) ** 2)
+    freedom = sums(analyte, replicates - 1)
+    within = sums(analyte, squares[independent.index]) / np.where(freedom > 0, freedom, np.nan)
+    between = variance - np.nan_to_num(within) * sums(analyte, 1 / replicates) / n_sources
+
+    analyte_row = fit.source_values["analyte_row"].to_numpy()[source_value_row]
+    singles = pd.Series(ri).groupby(analyte_row).agg(["size", "min", "max"])
+    agreeing = sums(analyte, (independent["residual"].abs() <= independent["limit"]).to_numpy())
     return fit.analytes.assign(
-        n=values["size"],
+        n=singles["size"],
         median=median,
-        mad=np.where(sources > 1, medians(analyte, abs(ri - median[analyte])), np.nan),
+        mad=np.where(n_sources > 1, medians(analyte, abs(x - median[analyte])), np.nan),
         mean=mean,
         sd=np.sqrt(variance),
-        minimum=values["min"],
-        maximum=values["max"],
+        minimum=singles["min"],
+        maximum=singles["max"],
         sd_within=np.sqrt(within),
         sd_between=np.sqrt(between.clip(0)),
-        grade=np.select(
-            [2 * agreeing <= sources, agreeing >= 5, agreeing >= 3, (agreeing == 2) | (freedom > 0)], [*"DABC"], "D"
-        ),
+        grade=_grades(agreeing, n_sources, has_replicates=freedom > 0),
     )
+
+
+def _grades(agreeing: Floats, n_sources: Ints, has_replicates: Bools) -> NDArray[np.str_]:
+    """By how many sources lie within their limit (8.4). The first that applies."""
+    rules = [
+        (agreeing <= n_sources / 2, "D"),
+        (agreeing >= 5, "A"),
+        (agreeing >= 3, "B"),
+        ((agreeing == 2) | has_replicates, "C"),
+    ]
+    return np.select([applies for applies, _ in rules], [grade for _, grade in rules], "D")

@@ -1,105 +1,131 @@
-"""Windows that hold 95% of new values, and limits beyond which a value is an outlier. All in alkane units."""
+"""Step 6: windows that hold 95% of correct new values, calibrated on values that were left out. In alkane units.
 
+    h = exp(c0 + r(mu)) * A**c1 * B**c2 * G**c3    (6.2)
+
+The *evidence* on analytes is a frame with a row for each: `ri`, mu; `n`, how many sources (or batches) stand behind
+it; `distance`, D, the sum of their distances from it; and `uncertainty`, u0, how unsure they leave it.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rilib.stats.consensus import GROSS
 from rilib.stats.curves import KNOTS, knot_shares
 from rilib.stats.groups import Floats
-from rilib.stats.robust import MAD_TO_SD
 
 COVERAGE = 0.95
-GROSS = 50.0  # a value farther off than this is a misidentification, which no window is meant to hold
 NARROWEST = 1.0  # indices are often whole numbers
-STRAY = 3.8  # SDs: one normal value in 7,000 lies farther out
-LEAST_STRAY = 2.0  # a good lab repeats itself no better from day to day
 
-# The powers assumed of an analyte's own scatter, of 1 + 1/n, and of its doubt, which already says half of what n does.
-_POWERS = (0.7, 0.25, 0.5)
-_POWERS_WORTH, _REGION_WORTH, _OWN_WORTH, _DEFAULT_WORTH = 200, 100, 1, 20  # each as a number of values
-# Errors have long tails, so windows that differ a little less than the errors do hold as many values in less width.
-_EVENING = 0.9
-_MOST_CASES = 20_000
+_NORMAL_95, _NORMAL_MEAN_ERROR = 1.96, 0.8  # SDs: of a normal error, the 95% limit and the mean size
+_DEFAULT_POWERS = (0.5, 0.5, 0.25)  # c1, c2 and c3 of a window that has not been calibrated
+_PRIOR_POWERS = (0.7, 0.25, 0.5)  # what a calibration draws them towards; G already says half of what B does
+_LARGEST_UNCERTAINTY = 3  # mean errors
+
+# How many values each assumption counts as.
+_POWERS_WEIGHT = 200  # the prior powers
+_REGION_WEIGHT = 100  # at each knot, that the region makes no difference
+_USUAL_SCATTER_WEIGHT = 1  # that an analyte scatters as others do
+_DEFAULT_WEIGHT = 20  # a default window or limit
+
+_LEAST_ERROR = 0.1  # so that errors that are all zero still have a logarithm
+_LARGEST_ERROR_RATIO = 8  # times the error expected: a larger one pulls the fit no harder
+_SCORING_ROUNDS = 15
+_FLATTENING = 0.9  # errors have long tails, so windows that differ less than they do hold as many in less width
+_UNSEEN_GROUPS = 2  # the worst source so far is seldom the worst there is
+_MOST_CASES = 20_000  # for speed
 
 
 @dataclass(frozen=True)
 class Window:
-    """How an analyte's tolerance follows from the evidence on it: a product of powers, and a factor for its region.
+    """How an analyte's tolerance follows from the evidence on it."""
 
-    Evidence is a frame with a row per analyte: `ri`; `n`, the sources (or batches) behind it; `scatter`, the sum of
-    their distances from `ri`; and `doubt`, how unsure these sources (or batches) leave it, in index units.
-    """
-
-    usual: float  # the mean error of a new value
-    log_factors: list[float]  # the base half-width, the three powers, and a factor at each knot
+    mean_error: float  # E, of a new value
+    coefficients: list[float]  # c0, c1, c2, c3, and then r at each knot
 
     def tolerance(self, evidence: pd.DataFrame) -> Floats:
-        terms, (base, *factors) = _terms(evidence, self.usual), self.log_factors
-        region = np.interp(evidence["ri"], KNOTS, factors[len(_POWERS) :])
-        return np.clip(np.exp(base + terms @ factors[: len(_POWERS)] + region), NARROWEST, GROSS)
+        """(6.2): the half-width h."""
+        c0, c1, c2, c3, *r = self.coefficients
+        A, B, G = _terms(evidence, self.mean_error)
+        h = np.exp(c0 + np.interp(evidence["ri"], KNOTS, r)) * A**c1 * B**c2 * G**c3
+        return np.asarray(np.clip(h, NARROWEST, GROSS))
+
+    def to_json(self) -> dict[str, Any]:
+        """Libraries store this: the keys never change."""
+        return {"usual": self.mean_error, "log_factors": self.coefficients}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Window":
+        return cls(stored["usual"], stored["log_factors"])
 
 
 def default_window(sd: float) -> Window:
-    """For normal errors of this SD: 1.96 SD, and more where there is little to go by."""
-    return Window(0.8 * sd, [float(np.log(1.96 * sd)), 0.5, 0.5, 0.25, *[0.0] * len(KNOTS)])
+    """(6.3): for normal errors of this SD, 1.96 SD, and more where there is little to go by."""
+    return Window(_NORMAL_MEAN_ERROR * sd, [float(np.log(_NORMAL_95 * sd)), *_DEFAULT_POWERS, *[0.0] * len(KNOTS)])
 
 
 def calibrate(cases: pd.DataFrame, n_groups: int, default: Window) -> Window:
     """The window that holds 95% of the cases: evidence without some source (or batch), and the `error` of its value.
 
-    Few cases leave it near the default. Few sources can agree by luck, so they leave it wider than their cases suggest.
+    Few cases leave it near the default. Few groups (sources, or batches) can agree by luck, so they leave it wider than
+    their cases suggest.
     """
     cases = cases[cases["error"].abs() <= GROSS]
     if cases.empty:
         return default
-    count = len(cases)
-    if count > _MOST_CASES:
-        cases = cases.iloc[np.lexsort((cases["ri"].round(6), cases["error"].round(6)))[:: count // _MOST_CASES + 1]]
-    error = np.maximum(cases["error"].abs().to_numpy(), NARROWEST / 10)
-    usual = float(error.mean())
-    design = np.c_[np.ones(len(cases)), _terms(cases, usual), knot_shares(cases["ri"].to_numpy())]
-    factors = _EVENING * _fit_scale(design, error)
-    level = 1 - (1 - COVERAGE) * n_groups / (n_groups + 2)  # the worst source so far is seldom the worst there is
-    factors[0] += np.log(np.quantile(error / np.exp(design @ factors), level, method="weibull"))
+    trust = trust_in(len(cases))
+    cases = _thinned(cases)
+    e = np.maximum(cases["error"].abs().to_numpy(), _LEAST_ERROR)
+    E = float(e.mean())
+    Z = np.column_stack([np.ones(len(e)), *np.log(_terms(cases, E)), knot_shares(cases["ri"].to_numpy())])  # ln h = Z c
 
-    trust = count / (count + _DEFAULT_WORTH)
-    if np.mean(design @ factors) < np.log(default.tolerance(cases)).mean():
+    c = _FLATTENING * _regress_errors(Z, e)  # (6.4)
+    P = 1 - (1 - COVERAGE) * n_groups / (n_groups + _UNSEEN_GROUPS)  # (6.5)
+    c[0] += np.log(np.quantile(e / np.exp(Z @ c), P, method="weibull"))
+
+    if np.mean(Z @ c) < np.log(default.tolerance(cases)).mean():  # (6.6): narrower than the default
         trust *= 1 - 1 / n_groups
-    blended = trust * factors + (1 - trust) * np.array(default.log_factors)
-    return Window(usual**trust * default.usual ** (1 - trust), blended.tolist())
+    c = trust * c + (1 - trust) * np.array(default.coefficients)
+    return Window(E**trust * default.mean_error ** (1 - trust), c.tolist())
 
 
-def outlier_limit(deviations: Floats, default: float, least: float) -> float:
-    """Nearly four times the root mean square of the deviations that it holds: 3.8 SD if normal, more for long tails.
-
-    It grows from the median outwards, so that outliers cannot widen it. Few deviations leave it near the default.
-    """
-    size = np.sort(abs(deviations))
-    if not size.size:
-        return default
-    reached = np.maximum(STRAY * np.sqrt(np.cumsum(size**2) / np.arange(1, len(size) + 1)), least)
-    start = np.searchsorted(size, max(STRAY * MAD_TO_SD * np.median(size), least), "right") - 1
-    limit = reached[start:][reached[start:] < np.r_[size[start + 1 :], np.inf]][0]
-    trust = len(size) / (len(size) + _DEFAULT_WORTH)
-    return float(limit**trust * default ** (1 - trust))
+def trust_in(n_cases: int) -> float:
+    """The weight, from 0 to 1, of what so many cases show against a default."""
+    return n_cases / (n_cases + _DEFAULT_WEIGHT)
 
 
-def _terms(evidence: pd.DataFrame, usual: float) -> Floats:
-    n = evidence["n"].to_numpy(float).clip(1)
-    own = (_OWN_WORTH + evidence["scatter"].to_numpy() * np.sqrt(1 - 1 / n) / usual) / (_OWN_WORTH + n - 1)
-    doubt = np.minimum(evidence["doubt"].to_numpy() / usual, 3)
-    return np.asarray(np.log(np.c_[own, 1 + 1 / n, 1 + doubt**2]))
+def _terms(evidence: pd.DataFrame, E: float) -> tuple[Floats, Floats, Floats]:
+    """(6.1): A, the analyte's scatter over the usual one; B, for few sources; and G, for unsure ones."""
+    n, D, u0 = (
+        evidence["n"].to_numpy(float).clip(1),
+        evidence["distance"].to_numpy(),
+        evidence["uncertainty"].to_numpy(),
+    )
+    A = (_USUAL_SCATTER_WEIGHT + D * np.sqrt(1 - 1 / n) / E) / (_USUAL_SCATTER_WEIGHT + n - 1)
+    B = 1 + 1 / n
+    G = 1 + np.minimum(u0 / E, _LARGEST_UNCERTAINTY) ** 2
+    return A, B, G
 
 
-def _fit_scale(design: Floats, error: Floats) -> Floats:
-    """Regress the mean error on the design, in logarithms, by Fisher scoring with the assumed factors as a ridge."""
-    assumed = np.r_[0, _POWERS, np.zeros(len(KNOTS))]
-    assumed[0] = np.log(np.mean(error / np.exp(design @ assumed)))
-    worth = np.r_[0, np.full(len(_POWERS), _POWERS_WORTH), np.full(len(KNOTS), _REGION_WORTH)]
-    inverse = np.linalg.inv(design.T @ design + np.diag(worth))
-    factors = assumed.copy()
-    for _ in range(15):
-        score = np.minimum(error / np.exp(design @ factors), 8) - 1
-        factors += inverse @ (design.T @ score - worth * (factors - assumed))
-    return np.asarray(factors)
+def _regress_errors(Z: Floats, e: Floats) -> Floats:
+    """(6.4): the c for which exp(Z c) is the mean error, by Fisher scoring with a ridge towards the prior."""
+    prior = np.r_[0, _PRIOR_POWERS, np.zeros(len(KNOTS))]
+    prior[0] = np.log(np.mean(e / np.exp(Z @ prior)))
+    ridge = np.r_[0, np.full(len(_PRIOR_POWERS), _POWERS_WEIGHT), np.full(len(KNOTS), _REGION_WEIGHT)]
+    inverse = np.linalg.inv(Z.T @ Z + np.diag(ridge))
+    c = prior.copy()
+    for _ in range(_SCORING_ROUNDS):
+        score = np.minimum(e / np.exp(Z @ c), _LARGEST_ERROR_RATIO) - 1
+        c += inverse @ (Z.T @ score - ridge * (c - prior))
+    return np.asarray(c)
+
+
+def _thinned(cases: pd.DataFrame) -> pd.DataFrame:
+    """For speed, every so-manyth case in order of error: a sample that does not depend on the order of imports."""
+    if len(cases) <= _MOST_CASES:
+        return cases
+    by_error = np.lexsort((cases["ri"].round(6), cases["error"].round(6)))
+    return cases.iloc[by_error[:: len(cases) // _MOST_CASES + 1]]

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from rilib.stats.alignment import align
+from rilib.stats.consensus import GROSS
 from rilib.stats.model import fit
 from rilib.stats.summary import Policy, own_windows, summarise
-from rilib.stats.tolerance import GROSS
 
-ERROR_CAP = 30.0  # so that the mean error is not that of the misidentifications
+_ERROR_CAP = 30.0  # so that the mean error is not that of the misidentifications
 OURS = "rilib"
-GROUPS = {"all": (1, np.inf), "1": (1, 1), "2-4": (2, 4), "5+": (5, np.inf)}
+_ROUNDING = 1e-9  # a value on the edge of its window is held, whatever its last bits
+_GROUPS = {"all": (1, np.inf), "1": (1, 1), "2-4": (2, 4), "5+": (5, np.inf)}
 
 
 def folds_of(members: Sequence[int], folds: int, seed: int) -> list[list[int]]:
@@ -39,7 +40,9 @@ def without_batches(
     """The same for each source's own window, where `n` counts the source's other batches."""
     out = values["batch"].isin(left_out)
     fitted = fit(values[~out], kinds)
-    batches = fitted.levels.batches.groupby("opinion_row")["ri"].agg(n="size", median="median", mean="mean", sd="std")
+    batches = fitted.levels.batches.groupby("source_value_row")["ri"].agg(
+        n="size", median="median", mean="mean", sd="std"
+    )
     own = own_windows(fitted, summarise(fitted, policy), policy).drop(columns="n").rename(columns={"ri": "expected"})
     return values[out].merge(own.join(batches), on=["analyte", "source"])
 
@@ -50,7 +53,7 @@ def scores(cases: pd.DataFrame) -> pd.DataFrame:
     Errors are of all values; coverage and widths are of those within 50 of the method's centre.
     """
     rows = []
-    for group, (fewest, most) in GROUPS.items():
+    for group, (fewest, most) in _GROUPS.items():
         part = cases[cases["n"].between(fewest, most)]
         for method, centre, width in _methods(part) if len(part) else ():
             error = (part["ri"] - centre).abs()
@@ -60,9 +63,9 @@ def scores(cases: pd.DataFrame) -> pd.DataFrame:
                     "group": group,
                     "method": method,
                     "values": len(part),
-                    "error": error.clip(upper=ERROR_CAP).mean(),
+                    "error": error.clip(upper=_ERROR_CAP).mean(),
                     "median_error": error.median(),
-                    "coverage": 100 * (error <= width + 1e-9)[correct].mean(),
+                    "coverage": 100 * (error <= width + _ROUNDING)[correct].mean(),
                     "half_width": width[correct].mean(),
                     "median_half_width": width[correct].median(),
                 }
@@ -73,7 +76,7 @@ def scores(cases: pd.DataFrame) -> pd.DataFrame:
 def equal_fixed_window(cases: pd.DataFrame) -> float:
     """The fixed half-width around the median that holds as many correct values as the tolerances do."""
     ours, medians = (cases["ri"] - cases["expected"]).abs(), (cases["ri"] - cases["median"]).abs()
-    coverage = (ours <= cases["tolerance"] + 1e-9)[ours <= GROSS].mean()
+    coverage = (ours <= cases["tolerance"] + _ROUNDING)[ours <= GROSS].mean()
     return float(medians[medians <= GROSS].quantile(coverage)) if np.isfinite(coverage) else np.nan
 
 

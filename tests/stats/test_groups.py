@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rilib.stats.groups import cluster_centres, medians, medians_of_others
+from rilib.stats.clusters import cluster_medians
+from rilib.stats.groups import medians, medians_of_others
 
 GROUPS = st.lists(st.lists(st.integers(500, 3000), min_size=1, max_size=7), min_size=1, max_size=5)
 
@@ -37,4 +38,4 @@ def test_the_median_of_the_others_leaves_each_value_out(groups):
 )
 def test_a_centre_lies_in_one_cluster(values, hint, centre):
     ones = np.ones(len(values))
-    assert cluster_centres(*flat([values]), ones, hint * ones).tolist() == [centre]
+    assert cluster_medians(*flat([values]), ones, hint * ones).tolist() == [centre]

@@ -24,7 +24,7 @@ def test_one_value_gets_the_stated_default_windows():
     result = fit(values, labs(values))
     assert result.analytes["ri"][0] == pytest.approx(1030)
     assert 1.96 * 5 * 2**0.5 <= result.analytes["tolerance"][0] <= 20
-    assert result.opinions["tolerance"][0] == pytest.approx(5, abs=0.25)
+    assert result.source_values["tolerance"][0] == pytest.approx(5, abs=0.25)
 
 
 def test_two_sources_that_agree_meet_halfway():
@@ -101,7 +101,9 @@ def test_a_stored_model_fits_some_analytes_as_the_whole_fit_did():
     model = Model.from_json(json.loads(json.dumps(whole.model.to_json())))
     some = fit(values[values["analyte"] < 4], labs(values), model)
     np.testing.assert_allclose(some.analytes, whole.analytes[:4], atol=1e-6)
-    np.testing.assert_allclose(some.opinions["tolerance"], whole.opinions["tolerance"][: len(some.opinions)])
+    np.testing.assert_allclose(
+        some.source_values["tolerance"], whole.source_values["tolerance"][: len(some.source_values)]
+    )
 
 
 def test_the_plain_statistics():
@@ -146,6 +148,6 @@ def test_any_values_give_a_finite_consensus_and_a_window(rows):
     values = pd.DataFrame(rows, columns=["analyte", "source", "batch", "ri"]).astype({"ri": float})
     result = fit(values, labs(values))
     assert np.isfinite(result.analytes.to_numpy(float)).all()
-    assert np.isfinite(result.opinions.to_numpy(float)).all()
+    assert np.isfinite(result.source_values.to_numpy(float)).all()
     assert result.analytes["tolerance"].between(1, 50).all()
     assert (result.analytes["ri"] > 0).all()

@@ -30,14 +30,14 @@ def rewrite(db: Db, fits: list[tuple[Pool, Fit]], policy: Policy, analytes: Coll
     for pool, fit in fits:
         summary = summarise(fit, policy)
         _insert(db, "consensus", pool, summary)
-        _insert(db, "source_value", pool, own_windows(fit, summary, policy).assign(expected_ri=fit.opinions["ri"]))
+        _insert(db, "source_value", pool, own_windows(fit, summary, policy).assign(expected_ri=fit.source_values["ri"]))
         known = db.column(f"SELECT source_id FROM source_effect WHERE {pool.SQL}", **pool.key)
         _insert(db, "source_effect", pool, _source_effects(fit).drop(known, errors="ignore").reset_index())
     db.execute(f"{_CANDIDATES} {only}", analytes=analytes)
 
 
 def _source_effects(fit: Fit) -> pd.DataFrame:
-    effects = fit.opinions.groupby("source").agg(bias=("offset", "median"), n_analytes=("offset", "size"))
+    effects = fit.source_values.groupby("source").agg(bias=("offset", "median"), n_analytes=("offset", "size"))
     return effects.assign(sd=pd.Series(fit.model.effects.scatter, index=fit.model.effects.sources))
 
 

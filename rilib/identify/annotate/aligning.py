@@ -13,7 +13,7 @@ from rilib.identify.annotate.windows import crowding
 from rilib.model.errors import Finding
 from rilib.model.report import Row
 from rilib.stats import alignment
-from rilib.stats.tolerance import GROSS
+from rilib.stats.consensus import GROSS
 
 _SHIFTS = np.arange(-30.0, 31.0)  # alkane units
 _USUAL_SHIFT = 10.0

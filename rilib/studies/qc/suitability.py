@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rilib.curation.limits import Limits
-from rilib.stats.robust import Floats
+from rilib.stats.groups import Floats
 from rilib.studies.qc.control_charts import Track
 
 

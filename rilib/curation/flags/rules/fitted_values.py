@@ -10,7 +10,7 @@ import pandas as pd
 from rilib.curation.consensus.pools import Pool
 from rilib.stats.groups import Bools, Ints, sums
 from rilib.stats.model import Fit
-from rilib.stats.replicates import USUAL
+from rilib.stats.repeatability import DEFAULT_REPEATABILITY
 from rilib.store.db import Db
 
 MANY = 3  # so many values that are wrong in the same way have one cause
@@ -32,7 +32,7 @@ class Flag:
 class Scene:
     """One pool, fitted. Indices are in alkane units; `indices`, `text` and `amount` put them on the pool's scale.
 
-    `values` are the pool's, with each value's `opinion_row`, `batch_row`, its batch's value `batch_ri`, its source's
+    `values` are the pool's, with each one's `source_value_row`, `batch_row`, its batch's value `batch_ri`, its source's
     `own_ri`, the `consensus`, the counts behind these (`n_in_batch`, `n_batches`, `n_sources`), and its source's
     `replicate_limit` and `batch_limit`. `explained` marks the values that an earlier flag accounts for.
     """
@@ -67,7 +67,7 @@ class Scene:
         return rows[~self.explained[rows.index]]
 
     def mostly_explained(self, key: str) -> Bools:
-        """For each `batch_row` or `opinion_row`."""
+        """For each `batch_row` or `source_value_row`."""
         group = self.values[key].to_numpy()
         return sums(group, self.explained) >= np.bincount(group) / 2
 
@@ -86,16 +86,18 @@ class Scene:
 
 def scene_of(db: Db, pool: Pool, fit: Fit, analytes: Collection[int] | None, explained: Collection[int]) -> Scene:
     """After the candidate table is written. `explained` are measurement ids."""
-    opinion, batch = fit.levels.values["opinion_row"].to_numpy(), fit.levels.values["batch_row"].to_numpy()
-    analyte = fit.opinions["analyte_row"].to_numpy()[opinion]
-    own = {each: fit.model.repeatability.get(each, USUAL) for each in fit.model.effects.sources.tolist()}
+    opinion, batch = fit.levels.values["source_value_row"].to_numpy(), fit.levels.values["batch_row"].to_numpy()
+    analyte = fit.source_values["analyte_row"].to_numpy()[opinion]
+    own = {
+        each: fit.model.repeatability.get(each, DEFAULT_REPEATABILITY) for each in fit.model.effects.sources.tolist()
+    }
     values = pool.values.assign(
-        opinion_row=opinion,
+        source_value_row=opinion,
         batch_row=batch,
         batch_ri=fit.levels.batches["ri"].to_numpy()[batch],
         n_in_batch=fit.levels.batches["n"].to_numpy()[batch],
-        own_ri=fit.opinions["ri"].to_numpy()[opinion],
-        n_batches=fit.opinions["n_batches"].to_numpy()[opinion],
+        own_ri=fit.source_values["ri"].to_numpy()[opinion],
+        n_batches=fit.source_values["n_batches"].to_numpy()[opinion],
         consensus=fit.analytes["ri"].to_numpy()[analyte],
         n_sources=fit.analytes["n_sources"].to_numpy()[analyte],
         replicate_limit=pool.values["source"].map({source: each.replicate_limit for source, each in own.items()}),

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from rilib.curation.flags.rules.fitted_values import MANY, SECOND_CLUSTER, Flag, Scene, score, split
-from rilib.stats.groups import REACH
+from rilib.stats.clusters import CLUSTER_RADIUS
+from rilib.stats.outliers import OUTLIER_SDS
 from rilib.stats.robust import MAD_TO_SD
-from rilib.stats.tolerance import STRAY
 
 _PLENTY = 20  # replicates
 
@@ -40,19 +40,21 @@ def stray_batches(scene: Scene) -> Iterator[Flag]:
         limit=batches["batch_limit"],
         hint=_where_others_expect(scene, batches),
     )
-    strays = _strays(batches, "opinion_row").set_index("batch_row")[["n", "centre", "limit", "high"]]
-    for rows in split(scene.unexplained(values.join(strays, on="batch_row", how="inner")), ["opinion_row", "high"]):
+    strays = _strays(batches, "source_value_row").set_index("batch_row")[["n", "centre", "limit", "high"]]
+    for rows in split(
+        scene.unexplained(values.join(strays, on="batch_row", how="inner")), ["source_value_row", "high"]
+    ):
         yield _flag(scene, rows, "its other batches")
 
 
 def _restlessness(values: pd.DataFrame) -> pd.Series:
     """The limit that a compound's own replicates call for, where they are many: an overloaded peak wanders."""
-    distance = (values["ri"] - values["batch_ri"]).abs().groupby(values["opinion_row"])
-    return (STRAY * MAD_TO_SD * distance.transform("median")).where(distance.transform("size") >= _PLENTY, 0)
+    distance = (values["ri"] - values["batch_ri"]).abs().groupby(values["source_value_row"])
+    return (OUTLIER_SDS * MAD_TO_SD * distance.transform("median")).where(distance.transform("size") >= _PLENTY, 0)
 
 
 def _where_others_expect(scene: Scene, values: pd.DataFrame) -> pd.Series:
-    return values["consensus"].add(scene.fit.opinions["offset"].to_numpy()[values["opinion_row"]])
+    return values["consensus"].add(scene.fit.source_values["offset"].to_numpy()[values["source_value_row"]])
 
 
 def _strays(rows: pd.DataFrame, parent: str) -> pd.DataFrame:
@@ -72,11 +74,11 @@ def _strays(rows: pd.DataFrame, parent: str) -> pd.DataFrame:
 
 def _flag(scene: Scene, rows: list[Any], peers: str) -> Flag:
     lead = sorted(rows, key=lambda each: each.ri)[len(rows) // 2]
-    delta, total = lead.ri - lead.centre, int(scene.fit.opinions["n"].to_numpy()[lead.opinion_row])
+    delta, total = lead.ri - lead.centre, int(scene.fit.source_values["n"].to_numpy()[lead.source_value_row])
     found, advice = f"{scene.text(lead.ri)} is", "Check the peak and its ladder."
     if len(rows) > 1:
         found = f"{len(rows)} of its {total} values, near {scene.text(lead.ri)}, are"
-    if cluster := len(rows) >= max(2, SECOND_CLUSTER * total) and abs(delta) > REACH:
+    if cluster := len(rows) >= max(2, SECOND_CLUSTER * total) and abs(delta) > CLUSTER_RADIUS:
         advice = "Two peaks may have been given one name."
     elif total == 2 and lead.n_sources == 1:
         advice = "With only two, either may be the wrong one."

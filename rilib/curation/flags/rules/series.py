@@ -8,7 +8,7 @@ import numpy as np
 from rilib.curation.flags.rules.fitted_values import MANY, Flag, Scene, counted, score
 from rilib.retention.scales import SERIES, index_of
 from rilib.retention.series import alkane_name, read_name
-from rilib.stats.groups import REACH
+from rilib.stats.clusters import CLUSTER_RADIUS
 
 _Member = tuple[int, int, float]  # analyte, carbons, consensus
 
@@ -65,7 +65,7 @@ def homologues(scene: Scene) -> Iterator[Flag]:
     for members in _series(scene):
         for analyte, ri, expected in _out_of_line(members):
             rows = scene.unexplained(scene.values[scene.values["analyte"].to_numpy() == analyte])
-            rows = rows[((rows["ri"] - expected).abs() > _SERIES_LIMIT) & ((rows["ri"] - ri).abs() <= REACH)]
+            rows = rows[((rows["ri"] - expected).abs() > _SERIES_LIMIT) & ((rows["ri"] - ri).abs() <= CLUSTER_RADIUS)]
             if len(rows):
                 yield Flag(
                     "homologous_series",

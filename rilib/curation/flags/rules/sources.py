@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from rilib.curation.flags.rules.fitted_values import MANY, SECOND_CLUSTER, Flag, Scene, counted, score, split
-from rilib.stats.groups import REACH, Ints, sums
-from rilib.stats.tolerance import GROSS
+from rilib.stats.clusters import CLUSTER_RADIUS
+from rilib.stats.consensus import GROSS
+from rilib.stats.groups import Ints, sums
 
 _ERRATIC_SHARE, _ERRATIC_COUNT = 1 / 3, 5
 
@@ -51,7 +52,7 @@ def source_outliers(scene: Scene) -> Iterator[Flag]:
 
 def _disputable(scene: Scene) -> pd.DataFrame:
     """The opinions that no flag explains, on analytes whose consensus rests on other unflagged sources."""
-    opinions, explained = scene.fit.opinions, scene.mostly_explained("opinion_row")
+    opinions, explained = scene.fit.source_values, scene.mostly_explained("source_value_row")
     analyte = opinions["analyte_row"].to_numpy()
     consensus, n_sources = (scene.fit.analytes[name].to_numpy()[analyte] for name in ("ri", "n_sources"))
     doubted = sums(analyte, opinions["weight"].to_numpy() * explained)[analyte] > 0.8
@@ -63,9 +64,9 @@ def _disputable(scene: Scene) -> pd.DataFrame:
 
 def _with_rows(scene: Scene, opinions: pd.DataFrame) -> pd.DataFrame:
     """Adds `rows`: the unexplained values behind each, the farthest from the consensus first."""
-    values = scene.unexplained(scene.values[scene.values["opinion_row"].isin(opinions.index)])
+    values = scene.unexplained(scene.values[scene.values["source_value_row"].isin(opinions.index)])
     values = values.assign(distance=(values["ri"] - values["consensus"]).abs()).sort_values("distance", ascending=False)
-    rows, places = values.index.to_numpy(), values.groupby("opinion_row").indices
+    rows, places = values.index.to_numpy(), values.groupby("source_value_row").indices
     return opinions.assign(rows=[rows[places[each]].tolist() for each in opinions.index])
 
 
@@ -78,8 +79,8 @@ def _second_cluster(outliers: list[Any]) -> list[Any]:
     if outliers[0].n_sources == 2:
         weaker = min(outliers, key=lambda each: (each.copy, round(each.weight, 6), -each.ri))
         return [each for each in outliers if each.original == weaker.original]
-    far = [each for each in outliers if abs(each.delta) > REACH / 2]
-    clusters = ([each for each in far if 0 <= each.ri - lowest.ri <= REACH / 2] for lowest in far)
+    far = [each for each in outliers if abs(each.delta) > CLUSTER_RADIUS / 2]
+    clusters = ([each for each in far if 0 <= each.ri - lowest.ri <= CLUSTER_RADIUS / 2] for lowest in far)
     cluster = max(clusters, key=len, default=[])
     independent, total = len({each.original for each in cluster}), outliers[0].n_sources
     return cluster if independent >= max(MANY if total > 5 else 2, SECOND_CLUSTER * total) else []
