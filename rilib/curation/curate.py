@@ -71,11 +71,11 @@ def _report(db: Db, fits: list[tuple[Pool, Fit]]) -> Report:
 
 
 def _pool_row(pool: Pool, fitted: Fit) -> Row:
-    opinions = fitted.source_values
+    source_values = fitted.source_values
     return {
         **pool.key,
         "analytes": len(fitted.analytes),
         "values": len(pool.values),
-        "sources": opinions["source"].nunique(),
-        "copied_values": int((opinions["original"] != opinions.index).sum()),
+        "sources": source_values["source"].nunique(),
+        "copied_values": int((source_values["original"] != source_values.index).sum()),
     }

@@ -127,7 +127,7 @@ def _limits(rows: pd.DataFrame, parent: str, deviation: pd.Series, default: floa
     d = np.where(count[group] == 2, 2**0.5 * d, d)[usable]  # half the gap between two values is an SD over √2
     of_library = outlier_limit(d, default, LEAST_OUTLIER)
     of_source = {
-        each: outlier_limit(own.to_numpy(float), of_library, LEAST_OUTLIER)
+        each: outlier_limit(np.asarray(own, float), of_library, LEAST_OUTLIER)
         for each, own in pd.Series(d).groupby(source[usable])
     }
     return {each: of_source.get(each, of_library) for each in np.unique(source).tolist()}

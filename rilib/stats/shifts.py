@@ -46,9 +46,9 @@ def shifted_stretches(rows: pd.DataFrame) -> Iterator[Ints]:
     compound, one_per_compound = number_pairs(group, analyte)
     points = np.select([z > _BEYOND, z > _LEANING, z <= _LEANING], [_POINTS_BEYOND, _POINTS_LEANING, _POINTS_IN_PLACE])
     score, start = _best_stretch_ending_at(group, points, replicates=np.bincount(compound)[compound])
-    M = np.bincount(group[one_per_compound])
+    M = np.bincount(group[one_per_compound])[group]
     needed = np.maximum(np.log(M), _LEAST_SCORE) - _SLACK  # a longer list has longer stretches by chance
-    for each in np.unique(group[score >= needed[group]]):
+    for each in np.unique(group[score >= needed]):
         members = _members(group, each)
         end = members[score[members].argmax()]
         stretch = np.arange(start[end], end + 1)

@@ -86,18 +86,18 @@ class Scene:
 
 def scene_of(db: Db, pool: Pool, fit: Fit, analytes: Collection[int] | None, explained: Collection[int]) -> Scene:
     """After the candidate table is written. `explained` are measurement ids."""
-    opinion, batch = fit.levels.values["source_value_row"].to_numpy(), fit.levels.values["batch_row"].to_numpy()
-    analyte = fit.source_values["analyte_row"].to_numpy()[opinion]
+    source_value, batch = fit.levels.values["source_value_row"].to_numpy(), fit.levels.values["batch_row"].to_numpy()
+    analyte = fit.source_values["analyte_row"].to_numpy()[source_value]
     own = {
         each: fit.model.repeatability.get(each, DEFAULT_REPEATABILITY) for each in fit.model.effects.sources.tolist()
     }
     values = pool.values.assign(
-        source_value_row=opinion,
+        source_value_row=source_value,
         batch_row=batch,
         batch_ri=fit.levels.batches["ri"].to_numpy()[batch],
         n_in_batch=fit.levels.batches["n"].to_numpy()[batch],
-        own_ri=fit.source_values["ri"].to_numpy()[opinion],
-        n_batches=fit.source_values["n_batches"].to_numpy()[opinion],
+        own_ri=fit.source_values["ri"].to_numpy()[source_value],
+        n_batches=fit.source_values["n_batches"].to_numpy()[source_value],
         consensus=fit.analytes["ri"].to_numpy()[analyte],
         n_sources=fit.analytes["n_sources"].to_numpy()[analyte],
         replicate_limit=pool.values["source"].map({source: each.replicate_limit for source, each in own.items()}),

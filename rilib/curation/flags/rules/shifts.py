@@ -1,4 +1,4 @@
-"""A whole source, batch or run, or a stretch of one, that lies too high or too low."""
+"""A whole source, batch or run, or a stretch of one, that lies too high or too low: step 9 of docs/consensus.md."""
 
 from collections.abc import Iterator
 
@@ -6,95 +6,81 @@ import numpy as np
 import pandas as pd
 
 from rilib.curation.flags.rules.fitted_values import MANY, Flag, Scene, counted, score
-from rilib.stats.groups import Ints, in_order, number_pairs, sums
+from rilib.stats.groups import in_order
+from rilib.stats.shifts import shifted_groups, shifted_stretches
 
-_LEVELS = {"source": ["source"], "batch": ["source", "batch"], "run": ["source", "batch", "run"]}
-# The peers of a source, a batch and a run: their value, how many stand behind it, and how far from it is too far.
-_PEERS = (
-    ("consensus", "n_sources", "shift_limit"),
-    ("own_ri", "n_batches", "batch_limit"),
-    ("batch_ri", "n_in_batch", "replicate_limit"),
-)
+_KEYS = {"source": ["source"], "batch": ["source", "batch"], "run": ["source", "batch", "run"]}
+_PEER_COUNTS = {
+    "source": ["n_sources"],
+    "batch": ["n_sources", "n_batches"],
+    "run": ["n_sources", "n_batches", "n_in_batch"],
+}
 _WITHIN_A_LAB = 10.0  # no run may lie farther than this from its lab's others, however much they scatter
-_MOST = 0.8
-_ONE_COMPOUND = 5040  # a count that its replicates can share out in whole numbers
-_FAME_ABOVE_ALKANE = {"alkane": -320, "fame": 320}  # what a value from the other scale is off by
+
+# What a shift suggests of its cause. In alkane units; a MAD is that of the compounds' shifts.
+_CARBON = 100
+_CARBON_DISTANCE = _CARBON_MAD = 15  # a misnumbered ladder shifts all compounds alike, by whole carbons
+_FROM_OTHER_SCALE = {"alkane": -320, "fame": 320}  # what a value from the other of these scales is off by
+_SCALE_DISTANCE = 40
+_SCALE_PREFERENCE = 10  # the other scale is blamed even if whole carbons fit this much better
+_SAME_PHASE_MAD = 25  # another phase shifts each compound differently
+_OTHER_POOL_SHARE, _OTHER_POOL_DISTANCE = 1 / 3, 30  # values fit elsewhere within this share of the shift, and this
 
 
 def shifts(scene: Scene) -> Iterator[Flag]:
     """All of a source before all of a batch or run; then stretches, such as everything after a missed marker."""
-    levels = {level: rows for level in _LEVELS if len(rows := _compared(scene, level))}
-    for find in (_whole, _stretches):
+    levels = {level: rows for level in _KEYS if len(rows := _compared(scene, level))}
+    for find in (shifted_groups, shifted_stretches):
         for level, rows in levels.items():
-            for sign in (1, -1):
-                excess = np.where(scene.explained[rows.index], np.nan, sign * rows["delta"] / rows["limit"])
-                for found in find(rows.assign(out=excess > 1, leaning=excess > 0.5, open=~np.isnan(excess))):
-                    yield _flag(scene, level, rows.iloc[found], whole=find is _whole)
+            for side in (1, -1):
+                z = np.where(scene.explained[rows.index], np.nan, side * rows["delta"] / rows["limit"])  # (9.1)
+                for found in find(rows.assign(z=z)):
+                    yield _flag(scene, level, rows.iloc[found], whole=find is shifted_groups)
 
 
 def _compared(scene: Scene, level: str) -> pd.DataFrame:
     """The values that have peers, by `group` and in elution order, with a `delta` from the nearest and its `limit`."""
-    values, keys = scene.values, _LEVELS[level]
+    values, keys = scene.values, _KEYS[level]
     if level != "source":  # a source's only batch is that source, and a batch's only run is that batch
         parts = values.groupby(keys[:-1], sort=False)[level]
         if parts.min().equals(parts.max()):
             return values[:0]
-        values = values[(parts.transform("min") < parts.transform("max")) & ((values["run"] > 0) | (level != "run"))]
-    reference, limit = np.full(len(values), np.nan), np.full(len(values), scene.fit.model.shift_limit)
-    for centre, count, own_limit in _PEERS[: len(keys)]:
-        reference = np.where(values[count] > 1, values[centre], reference)
-        if own_limit in values:
-            limit = np.where(values[count] > 1, values[own_limit].clip(upper=_WITHIN_A_LAB), limit)
+        values = values[parts.transform("min") < parts.transform("max")]
+    if level == "run":
+        values = values[values["run"] > 0]
+    peers, limit = _nearest_peers(values, level, scene.fit.model.shift_limit)
     rows = values[["analyte", "ri"]].assign(
-        group=values.groupby(keys).ngroup(), place=reference, delta=values["ri"] - reference, limit=limit
+        group=values.groupby(keys).ngroup(), peers=peers, delta=values["ri"] - peers, limit=limit
     )
-    rows = rows.dropna(subset="place")
-    return rows.take(in_order(rows["group"].to_numpy(), rows["place"].to_numpy()))
+    rows = rows.dropna(subset="peers")
+    return rows.take(in_order(rows["group"].to_numpy(), rows["peers"].to_numpy()))
 
 
-def _whole(rows: pd.DataFrame) -> Iterator[Ints]:
-    """The groups in which most values are out and nearly all lean that way."""
-    group = rows["group"].to_numpy()
-    count, out, leaning = (sums(group, rows[name].to_numpy()) for name in ("open", "out", "leaning"))
-    for each in np.flatnonzero((out > count / 2) & (leaning >= _MOST * count)):
-        found = np.arange(*np.searchsorted(group, [each, each + 1]))
-        if rows["analyte"].iloc[found][rows["out"].iloc[found]].nunique() >= MANY:
-            yield found[rows["open"].to_numpy()[found]]
-
-
-def _stretches(rows: pd.DataFrame) -> Iterator[Ints]:
-    """In each group, the range in which compounds that are out most outnumber sound ones, which count double."""
-    if rows["out"].sum() <= MANY:
-        return
-    group, leaning = rows["group"].to_numpy(), rows["leaning"].to_numpy()
-    compound, first = number_pairs(group, rows["analyte"].to_numpy())
-    points = (
-        np.select([rows["out"], leaning, rows["open"]], [1, 0, -2]) * (_ONE_COMPOUND // np.bincount(compound))[compound]
-    )
-    before = np.cumsum(points) - points - (group << 40)  # each group starts below all that came before it
-    lowest = np.minimum.accumulate(before)
-    gain = (before + points - lowest) / _ONE_COMPOUND
-    enough = np.log(np.bincount(group[first])[group]).clip(MANY + 1)  # a longer list has longer runs by chance
-    for each in np.unique(group[gain >= enough - 0.1]):
-        start, end = np.searchsorted(group, [each, each + 1])
-        last = start + gain[start:end].argmax()
-        found = np.arange(start + np.flatnonzero(before[start : last + 1] == lowest[last])[-1], last + 1)
-        yield found[leaning[found]]
+def _nearest_peers(values: pd.DataFrame, level: str, shift_limit: float) -> tuple[pd.Series, pd.Series]:
+    """What each value's peers say, or NaN, and how far from that is too far. Its own lab's go before other sources."""
+    peers, limit = values["consensus"].where(values["n_sources"] > 1), pd.Series(shift_limit, index=values.index)
+    if level in ("batch", "run"):
+        peers = peers.mask(values["n_batches"] > 1, values["own_ri"])
+        limit = limit.mask(values["n_batches"] > 1, values["batch_limit"].clip(upper=_WITHIN_A_LAB))
+    if level == "run":
+        peers = peers.mask(values["n_in_batch"] > 1, values["batch_ri"])
+        limit = limit.mask(values["n_in_batch"] > 1, values["replicate_limit"].clip(upper=_WITHIN_A_LAB))
+    return peers, limit
 
 
 def _flag(scene: Scene, level: str, shifted: pd.DataFrame, *, whole: bool) -> Flag:
     """It also covers the values that nothing could be compared with: they share the cause."""
-    values, keys = scene.values, _LEVELS[level]
+    values = scene.values
     lead = shifted.sort_values(["delta", "ri"]).index[len(shifted) // 2]
     first, low, high = values.loc[lead], shifted["ri"].min(), shifted["ri"].max()
-    covered = values[values[keys[-1]].to_numpy() == first[keys[-1]]]
+    covered = values[values[level].to_numpy() == first[level]]
     covered = scene.unexplained(covered[covered["source"] == first["source"]])
     if not whole:
-        alone = (covered[[count for _, count, _ in _PEERS[: len(keys)]]] == 1).all(axis="columns")
+        alone = (covered[_PEER_COUNTS[level]] == 1).all(axis="columns")
         covered = covered[covered.index.isin(shifted.index) | (alone & covered["ri"].between(low, high))]
 
     delta = shifted.groupby("analyte")["delta"].median()
-    shift, spread = delta.median(), (delta - delta.median()).abs().median()
+    shift, mad = delta.median(), (delta - delta.median()).abs().median()
     who, subject = scene.sources[int(first["source"])], f"{first['source']:.0f}"
     if level == "batch":
         who, subject = f"{who}, {scene.batch_name(first)}", f"{subject}, {scene.batch_name(first)}"
@@ -107,22 +93,24 @@ def _flag(scene: Scene, level: str, shifted: pd.DataFrame, *, whole: bool) -> Fl
         score(shift, covered["analyte"].nunique(), doubts_consensus=True),
         f"{who}: {which} lie about {scene.amount(round(shift))} those of other "
         f"{'sources' if level == 'source' else 'runs'} ({counted(len(delta), 'compound')} compared). "
-        + _cause(scene, shifted, shift, spread),
-        scene.indices(shift=shift, mad=spread, lowest=low, highest=high) | {"compounds": len(delta)},
+        + _cause(scene, shifted, shift, mad),
+        scene.indices(shift=shift, mad=mad, lowest=low, highest=high) | {"compounds": len(delta)},
         np.r_[lead, covered.index[covered.index != lead]],
     )
 
 
-def _cause(scene: Scene, shifted: pd.DataFrame, shift: float, spread: float) -> str:
-    scale, carbons = scene.pool.scale, round(abs(shift) / 100)
-    off_carbons, off_scale = abs(abs(shift) - 100 * carbons), abs(shift - _FAME_ABOVE_ALKANE.get(scale, np.inf))
+def _cause(scene: Scene, shifted: pd.DataFrame, shift: float, mad: float) -> str:
     if other := _better_pool(scene, shifted, shift):
         return f"They fit the library's values on {other}: check which column and scale they were measured on."
-    if off_scale <= min(40, off_carbons + 10) and spread <= 25:
+    scale, carbons = scene.pool.scale, round(abs(shift) / _CARBON)
+    from_carbons = abs(abs(shift) - _CARBON * carbons)
+    from_scale = abs(shift - _FROM_OTHER_SCALE.get(scale, np.inf))
+    if from_scale <= min(_SCALE_DISTANCE, from_carbons + _SCALE_PREFERENCE) and mad <= _SAME_PHASE_MAD:
         return f"That fits the {'alkane' if scale == 'fame' else 'fame'} scale: check which ladder was used."
-    if carbons and off_carbons <= 15 and spread <= 15:
-        return f"A shift of about {100 * carbons} is {counted(carbons, 'carbon')}: the ladder is probably misnumbered."
-    if abs(shift) > 100 and spread > 25:
+    if carbons and from_carbons <= _CARBON_DISTANCE and mad <= _CARBON_MAD:
+        size = f"{_CARBON * carbons} is {counted(carbons, 'carbon')}"
+        return f"A shift of about {size}: the ladder is probably misnumbered."
+    if abs(shift) > _CARBON and mad > _SAME_PHASE_MAD:
         polarity = "more" if shift > 0 else "less"
         return f"The shift differs from compound to compound, as on a {polarity} polar phase: check the column's name."
     return "Check the ladder, the column and the oven programme."
@@ -140,7 +128,8 @@ def _better_pool(scene: Scene, shifted: pd.DataFrame, shift: float) -> str | Non
     both = here.merge(elsewhere.astype({"analyte": int, "there": float}))
     both["distance"] = (both["ri"] - both["there"] / scene.pool.unit).abs()
     pools = both.groupby(["phase_family", "scale"]).agg(distance=("distance", "median"), n=("analyte", "nunique"))
-    fitting = pools[(pools["n"] >= MANY) & (pools["distance"] < min(abs(shift) / 3, 30))].sort_values("distance")
+    near = min(_OTHER_POOL_SHARE * abs(shift), _OTHER_POOL_DISTANCE)
+    fitting = pools[(pools["n"] >= MANY) & (pools["distance"] < near)].sort_values("distance")
     if fitting.empty:
         return None
     family, scale = fitting.index[0]

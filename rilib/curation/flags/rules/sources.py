@@ -16,9 +16,9 @@ _ERRATIC_SHARE, _ERRATIC_COUNT = 1 / 3, 5
 
 def erratic_sources(scene: Scene) -> Iterator[Flag]:
     """A source whose values are often far off, in no common direction."""
-    opinions = _disputable(scene)
-    compared = opinions["source"].value_counts()
-    far = opinions[opinions["delta"].abs() > scene.fit.model.shift_limit]
+    source_values = _disputable(scene)
+    compared = source_values["source"].value_counts()
+    far = source_values[source_values["delta"].abs() > scene.fit.model.shift_limit]
     count = far.groupby("source")["delta"].transform("size")
     far = far[(count >= _ERRATIC_COUNT) & (count >= _ERRATIC_SHARE * far["source"].map(compared))]
     for group in split(_with_rows(scene, far.sort_values(["delta", "ri"], key=abs, ascending=False)), ["source"]):
@@ -37,10 +37,12 @@ def erratic_sources(scene: Scene) -> Iterator[Flag]:
 
 def source_outliers(scene: Scene) -> Iterator[Flag]:
     """A value that its source's offset and scatter do not explain. Several that agree are a second cluster."""
-    opinions, shift_limit = _disputable(scene), scene.fit.model.shift_limit
-    distance = opinions["delta"].abs()
-    right_as_it_is = (opinions["offset"].abs() > shift_limit) & (distance <= shift_limit)
-    out = opinions[((opinions["residual"].abs() > opinions["limit"]) & ~right_as_it_is) | (distance > GROSS)]
+    source_values, shift_limit = _disputable(scene), scene.fit.model.shift_limit
+    distance = source_values["delta"].abs()
+    right_as_it_is = (source_values["offset"].abs() > shift_limit) & (distance <= shift_limit)
+    out = source_values[
+        ((source_values["residual"].abs() > source_values["limit"]) & ~right_as_it_is) | (distance > GROSS)
+    ]
     out = out.assign(copy=out["original"] != out.index, source_name=out["source"].map(scene.sources))
     for group in split(_with_rows(scene, out.sort_values(["copy", "ri", "source_name"])), ["analyte"]):
         if cluster := _second_cluster(group):
@@ -51,27 +53,29 @@ def source_outliers(scene: Scene) -> Iterator[Flag]:
 
 
 def _disputable(scene: Scene) -> pd.DataFrame:
-    """The opinions that no flag explains, on analytes whose consensus rests on other unflagged sources."""
-    opinions, explained = scene.fit.source_values, scene.mostly_explained("source_value_row")
-    analyte = opinions["analyte_row"].to_numpy()
+    """The source values that no flag explains, on analytes whose consensus rests on other unflagged sources."""
+    source_values, explained = scene.fit.source_values, scene.mostly_explained("source_value_row")
+    analyte = source_values["analyte_row"].to_numpy()
     consensus, n_sources = (scene.fit.analytes[name].to_numpy()[analyte] for name in ("ri", "n_sources"))
-    doubted = sums(analyte, opinions["weight"].to_numpy() * explained)[analyte] > 0.8
-    ri = opinions["ri"].to_numpy()
-    rival = sums(analyte, ri * (opinions["original"] == opinions.index).to_numpy())[analyte] - ri  # where there are two
-    opinions = opinions.assign(consensus=consensus, n_sources=n_sources, delta=ri - consensus, rival=rival)
-    return opinions[(n_sources > 1) & ~explained & ~doubted]
+    doubted = sums(analyte, source_values["weight"].to_numpy() * explained)[analyte] > 0.8
+    ri = source_values["ri"].to_numpy()
+    rival = (
+        sums(analyte, ri * (source_values["original"] == source_values.index).to_numpy())[analyte] - ri
+    )  # where there are two
+    source_values = source_values.assign(consensus=consensus, n_sources=n_sources, delta=ri - consensus, rival=rival)
+    return source_values[(n_sources > 1) & ~explained & ~doubted]
 
 
-def _with_rows(scene: Scene, opinions: pd.DataFrame) -> pd.DataFrame:
+def _with_rows(scene: Scene, source_values: pd.DataFrame) -> pd.DataFrame:
     """Adds `rows`: the unexplained values behind each, the farthest from the consensus first."""
-    values = scene.unexplained(scene.values[scene.values["source_value_row"].isin(opinions.index)])
+    values = scene.unexplained(scene.values[scene.values["source_value_row"].isin(source_values.index)])
     values = values.assign(distance=(values["ri"] - values["consensus"]).abs()).sort_values("distance", ascending=False)
     rows, places = values.index.to_numpy(), values.groupby("source_value_row").indices
-    return opinions.assign(rows=[rows[places[each]].tolist() for each in opinions.index])
+    return source_values.assign(rows=[rows[places[each]].tolist() for each in source_values.index])
 
 
-def _rows(opinions: list[Any]) -> Ints:
-    return np.array([row for each in opinions for row in each.rows])
+def _rows(source_values: list[Any]) -> Ints:
+    return np.array([row for each in source_values for row in each.rows])
 
 
 def _second_cluster(outliers: list[Any]) -> list[Any]:
