@@ -47,7 +47,7 @@ def test_two_clusters_are_not_averaged(gap):
     assert consensus["grade"] == "D"
 
 
-def test_fifty_injections_are_one_opinion():
+def test_fifty_injections_are_one_source_value():
     consensus = only(one_compound(*[1036] * 50, 1030, 1030, sources=[0] * 50 + [1, 2]))
     assert consensus["ri"] == pytest.approx(only(one_compound(1036, 1030, 1030))["ri"])
     assert consensus[["n", "n_sources", "median", "mean"]].tolist() == [52, 3, 1030, 1032]
@@ -104,6 +104,23 @@ def test_a_stored_model_fits_some_analytes_as_the_whole_fit_did():
     np.testing.assert_allclose(
         some.source_values["tolerance"], whole.source_values["tolerance"][: len(some.source_values)]
     )
+
+
+def test_a_model_is_read_and_written_with_the_keys_that_libraries_hold():
+    window = {"usual": 4.0, "log_factors": [np.log(12.0)] + [0.0] * 18}
+    effects = {"sources": [0], "offset": [[3.0] * 15], "offset_variance": [[1.0] * 15]}
+    stored = {
+        "effects": effects | {"scatter": [2.0], "blunders": [0.05], "compared": [9]},
+        "copying": [[0, 5]],
+        "window": window,
+        "repeatability": {"5": {"window": window, "replicate_limit": 3.0, "batch_limit": 6.0}},
+        "outlier_limit": 4.0,
+        "shift_limit": 15.0,
+    }
+    model = Model.from_json(stored)
+    assert json.loads(json.dumps(model.to_json())) == stored
+    analytes = fit(one_compound(1030), {0: "lab"}, model).analytes
+    assert analytes[["ri", "tolerance"]].iloc[0].tolist() == pytest.approx([1030 - 3, 12])
 
 
 def test_the_plain_statistics():
