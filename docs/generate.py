@@ -6,8 +6,8 @@ from pathlib import Path
 import typer
 
 import rilib
-from rilib.cli import app
-from rilib.cli.command import PANELS, placeholder
+from rilib.cli import PANELS, app
+from rilib.cli.command import placeholder
 
 TWINS = {"list": ["records"], "phase": ["phase", "define_phase"]}
 SHARED = {

@@ -3,18 +3,39 @@
 import io
 import sys
 from importlib import import_module
+from pkgutil import iter_modules
 from typing import Annotated
 
 import typer
 
-from rilib.cli.command import PANELS, app
+from rilib.cli.command import app
 from rilib.version import __version__
 
-# Importing a module registers its commands; within a panel of --help they stand in this order.
-_MODULES = "starting searching calculating annotating loading scoring deciding studies exporting sharing keeping"
-for _module in _MODULES.split():
-    import_module(f"rilib.cli.{_module}")
-app.registered_commands.sort(key=lambda each: PANELS.index(str(each.rich_help_panel)))
+# What `rilib --help` lists, panel by panel.
+PANELS = {
+    "Getting started": "demo",
+    "Analysts: from peaks to compounds": "search show separate calc ladder inspect annotate filter qc limits transfer",
+    "Curators: build the library": "phase source check import",
+    "Curators: review and decide": (
+        "curate flags validate policy review exclude accept duplicates merge undo log interlab correct"
+    ),
+    "Publishers: share the library": "export publish diff serve",
+    "Looking after a library": "init status list verify backup copy upgrade",
+}
+
+
+def _register_commands() -> None:
+    """Each job folder has a module here, of its name. Importing that registers its commands."""
+    for module in iter_modules(__path__):
+        import_module(f"{__name__}.{module.name}")
+    panel_of = {name: panel for panel, names in PANELS.items() for name in names.split()}
+    for commands in (app.registered_commands, app.registered_groups):
+        commands.sort(key=lambda each: list(panel_of).index(str(each.name)))
+        for each in commands:
+            each.rich_help_panel = panel_of[str(each.name)]
+
+
+_register_commands()
 
 
 def _print_version(asked: bool) -> None:

@@ -1,6 +1,6 @@
 """Turns a function that returns a Report into a command.
 
-    @command("search", ANALYSTS, examples=["rilib search 1030 --phase DB-5"], columns=["name", "ri"])
+    @command("search", examples=["rilib search 1030 --phase DB-5"], columns=["name", "ri"])
     def search(library: Library, ri: float, phase: Phase) -> Report: ...
 
 A parameter of type Library, ReadOptions, IndexOptions or Selection becomes its group of options (see options.py).
@@ -23,14 +23,6 @@ from rilib.cli.options import GROUPS, reporting
 from rilib.formats.output import table_suffix, write_table
 from rilib.model.errors import InputError, RilibError
 from rilib.model.report import Report
-
-START = "Getting started"
-ANALYSTS = "Analysts: from peaks to compounds"
-IMPORTING = "Curators: build the library"
-REVIEWING = "Curators: review and decide"
-PUBLISHERS = "Publishers: share the library"
-KEEPERS = "Looking after a library"
-PANELS = (START, ANALYSTS, IMPORTING, REVIEWING, PUBLISHERS, KEEPERS)
 
 Job = Callable[..., Report]
 
@@ -75,7 +67,7 @@ def placeholder(option: TyperOption) -> str:
 
 
 def command(
-    name: str, panel: str | None, *, examples: Sequence[str], columns: display.Columns = (), under: typer.Typer = app
+    name: str, *, examples: Sequence[str], columns: display.Columns = (), under: typer.Typer = app
 ) -> Callable[[Job], Job]:
     """Register a command. `columns` are those that the table for people shows; files and JSON have them all."""
 
@@ -105,7 +97,7 @@ def command(
         run.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]
         run.__annotations__ = {each.name: each.annotation for each in signature}
         epilog = "\n\n".join(["Examples:", *examples])
-        under.command(name, help=inspect.getdoc(job), epilog=epilog, rich_help_panel=panel, cls=_Command)(run)
+        under.command(name, help=inspect.getdoc(job), epilog=epilog, cls=_Command)(run)
         return job
 
     return register

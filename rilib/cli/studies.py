@@ -4,22 +4,30 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
-from rilib.cli.command import ANALYSTS, REVIEWING, command
-from rilib.cli.options import AnyRegime, AnyScale, MaybePhase, Method, MinSources, Plot, Source
+from rilib.cli.command import command
+from rilib.cli.options import (
+    AnyRegime,
+    AnyScale,
+    MaybePhase,
+    Method,
+    MinSources,
+    Plot,
+    Source,
+)
 from rilib.formats.output import table_suffix
 from rilib.library import Library
 from rilib.model.errors import InputError
 from rilib.model.options import ReadOptions
 from rilib.model.report import Report
+from rilib.model.requests import arguments
 
 _PAGES = (".html", ".htm")
 _SCORES = """
 source name phase_family n_sources n_analytes n mean assigned s_r s_R bias z z_prime signal warnings actions outliers
 pass_rate
 """
-
 Page = Annotated[
     Path | None, Option("--report", metavar="FILE", help="Write the report as one .html file; so does -o FILE.html.")
 ]
@@ -45,8 +53,22 @@ def _noting(result: Report, page: Path | None, output: Path | None) -> Report:
 
 
 @command(
+    "validate",
+    examples=["rilib validate", "rilib validate --phase DB-5 --folds 10"],
+    columns=["phase_family", "scale", "left_out", "group", "method", "values", "error", "coverage", "half_width"],
+)
+def validate(
+    library: Library,
+    phase: MaybePhase = None,
+    folds: Annotated[int, Option(min=2, help="Into how many parts the sources, and the batches, are dealt.")] = 5,
+    seed: Annotated[int, Option(min=0, help="Another number deals them differently.")] = 0,
+) -> Report:
+    """Test the tolerances on sources and batches left out of the fit, beside the usual rules."""
+    return library.validate(**arguments(locals()))
+
+
+@command(
     "interlab",
-    REVIEWING,
     examples=["rilib interlab --phase DB-5 --report study.html", "rilib interlab --by source"],
     columns=_SCORES.split(),
 )
@@ -88,7 +110,6 @@ def interlab(
 
 @command(
     "qc",
-    ANALYSTS,
     examples=[
         "rilib qc --report qc.html",
         'rilib qc --method "GC-2 wax" --control linalool --since 2025-01-01 --strict',
@@ -125,28 +146,8 @@ def qc(
     return _noting(result, page, output)
 
 
-@command("limits", ANALYSTS, examples=["rilib limits", "rilib limits marker_rsd=0.1 control=default"])
-def limits(
-    library: Library,
-    changes: Annotated[
-        list[str] | None, Argument(metavar="[LIMIT=VALUE]...", help="New values. LIMIT=default restores one.")
-    ] = None,
-    reason: Annotated[str | None, Option(help="Why. It is kept in the log.")] = None,
-) -> Report:
-    """Show or set the quality limits that `qc` applies."""
-    values = {}
-    for change in changes or []:
-        name, _, typed = change.partition("=")
-        try:
-            values[name] = None if typed.strip() == "default" else float(typed.replace(",", "."))
-        except ValueError:
-            raise typer.BadParameter(f"write {change!r} as LIMIT=NUMBER, such as marker_rsd=0.1") from None
-    return library.limits(values, reason=reason)
-
-
 @command(
     "transfer",
-    ANALYSTS,
     examples=[
         'rilib transfer --from "GC-1 DB-5" --to "GC-2 HP-5MS" -o for_gc2.csv --plot fit.png',
         "rilib transfer --both fames_and_alkanes.csv --phase DB-5 -o on_alkane_scale.csv",
@@ -175,4 +176,4 @@ def transfer(
     plot: Plot = None,
 ) -> Report:
     """Carry the library over to another method, or to the alkane scale."""
-    return library.transfer(to, from_=from_, both=both, phase=phase, scale=scale, degree=degree, plot=plot, read=read)
+    return library.transfer(**arguments(locals()))

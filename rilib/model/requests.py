@@ -8,12 +8,12 @@ from typing import Any
 from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions, Regime, Selection, SourceKind
 
 
-def arguments(local_variables: Mapping[str, Any]) -> dict[str, Any]:
+def arguments(local_variables: Mapping[str, Any], **changed: Any) -> dict[str, Any]:
     """A function's own arguments, to pass them all on: call it first thing, as `arguments(locals())`.
 
     An argument that the receiver lacks is a TypeError, so none can get lost on the way.
     """
-    return {name: value for name, value in local_variables.items() if name not in ("self", "library")}
+    return {name: value for name, value in local_variables.items() if name not in ("self", "library")} | changed
 
 
 @dataclass(frozen=True)

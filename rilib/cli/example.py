@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Argument
 
 from rilib import example
-from rilib.cli.command import START, command
-from rilib.cli.searching import CANDIDATES
+from rilib.cli.command import command
+from rilib.cli.identify import CANDIDATES
 from rilib.model.report import Report
 
 _SHOWN = {
@@ -17,7 +17,7 @@ _SHOWN = {
 }
 
 
-@command("demo", START, columns=_SHOWN, examples=["rilib demo"])
+@command("demo", columns=_SHOWN, examples=["rilib demo"])
 def demo(
     folder: Annotated[Path, Argument(help="A new folder; nothing is ever overwritten.")] = Path("rilib-demo"),
 ) -> Report:

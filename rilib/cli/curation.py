@@ -1,16 +1,17 @@
-"""Commands by which curators decide. Each needs a reason, and can be undone."""
+"""Commands that fit the consensus and flag values, and those by which curators decide."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 from typer import Argument, Option
 
 from rilib.cli import reviewing
-from rilib.cli.command import REVIEWING, app, command
-from rilib.cli.options import DryRun, Method, Reason, Source
+from rilib.cli.command import app, command
+from rilib.cli.options import DryRun, MaybePhase, Method, Reason, Source
 from rilib.library import Library
 from rilib.model.options import Selection
 from rilib.model.report import Report
+from rilib.model.requests import arguments
 
 MOVED = ["name", "phase_family", "ri_before", "ri", "moved", "tolerance_before", "tolerance", "n_before", "n"]
 _EVIDENCE = [
@@ -26,16 +27,74 @@ _EVIDENCE = [
     "file",
     "line",
 ]
-
 correcting = typer.Typer(
     help="Correct a ladder's marker, a name or a phase; all that rests on it follows.", no_args_is_help=True
 )
-app.add_typer(correcting, name="correct", rich_help_panel=REVIEWING)
+app.add_typer(correcting, name="correct")
+
+
+@command("curate", examples=["rilib curate"])
+def curate(library: Library) -> Report:
+    """Refit the consensus, tolerances and flags."""
+    return library.curate()
 
 
 @command(
-    "review", REVIEWING, columns=[*_EVIDENCE, "flag_id", "rule", "message"], examples=["rilib review", "rilib review 3"]
+    "flags",
+    examples=["rilib flags --limit 10", "rilib flags --rule two_clusters --phase DB-5"],
+    columns=["flag_id", "rule", "n", "message"],
 )
+def flags(
+    library: Library,
+    rule: Annotated[str | None, Option(help="Only the flags of this rule, such as source_outlier.")] = None,
+    source: Source = None,
+    phase: MaybePhase = None,
+    accepted: Annotated[bool, Option("--accepted", help="Also list those that a curator has accepted.")] = False,
+    limit: Annotated[int | None, Option(min=1, metavar="N", help="Only the worst N.")] = None,
+) -> Report:
+    """List what a curator should look at, the worst first."""
+    return library.flags(**arguments(locals()))
+
+
+@command(
+    "policy",
+    examples=["rilib policy", 'rilib policy --centre median --window 10 --reason "SOP 12"', "rilib policy --reset"],
+)
+def policy(
+    library: Library,
+    centre: Annotated[
+        Literal["weighted", "median", "mean", "algorithm-a"] | None,
+        Option("--centre", "--center", help="How the sources' values make the consensus; weighted by default."),
+    ] = None,
+    window: Annotated[float | None, Option(help="A fixed tolerance: the half-width in alkane units.")] = None,
+    sd: Annotated[float | None, Option(metavar="K", help="A tolerance of K standard deviations.")] = None,
+    reset: Annotated[bool, Option("--reset", help="Go back to the weighted, calibrated default.")] = False,
+    reason: Annotated[str | None, Option(help="Why. It is kept in the log.")] = None,
+) -> Report:
+    """Show or set the rule for the consensus and its tolerance, where a procedure demands one."""
+    return library.policy(**arguments(locals()))
+
+
+@command("limits", examples=["rilib limits", "rilib limits marker_rsd=0.1 control=default"])
+def limits(
+    library: Library,
+    changes: Annotated[
+        list[str] | None, Argument(metavar="[LIMIT=VALUE]...", help="New values. LIMIT=default restores one.")
+    ] = None,
+    reason: Annotated[str | None, Option(help="Why. It is kept in the log.")] = None,
+) -> Report:
+    """Show or set the quality limits that `qc` applies."""
+    values = {}
+    for change in changes or []:
+        name, _, typed = change.partition("=")
+        try:
+            values[name] = None if typed.strip() == "default" else float(typed.replace(",", "."))
+        except ValueError:
+            raise typer.BadParameter(f"write {change!r} as LIMIT=NUMBER, such as marker_rsd=0.1") from None
+    return library.limits(values, reason=reason)
+
+
+@command("review", columns=[*_EVIDENCE, "flag_id", "rule", "message"], examples=["rilib review", "rilib review 3"])
 def review(
     library: Library,
     flag: Annotated[int | None, Argument(metavar="[FLAG_ID]", help="Only show this flag's evidence.")] = None,
@@ -48,7 +107,6 @@ def review(
 
 @command(
     "exclude",
-    REVIEWING,
     columns=MOVED,
     examples=[
         'rilib exclude 412 --reason "Co-elutes with limonene"',
@@ -60,7 +118,7 @@ def exclude(library: Library, which: Selection, reason: Reason, dry_run: DryRun 
     return library.exclude(which, reason=reason, dry_run=dry_run)
 
 
-@command("accept", REVIEWING, examples=['rilib accept 3 --reason "Checked against the standard"'])
+@command("accept", examples=['rilib accept 3 --reason "Checked against the standard"'])
 def accept(
     library: Library,
     flags: Annotated[list[int], Argument(metavar="FLAG_ID...", help="Flags, by their numbers.")],
@@ -70,13 +128,7 @@ def accept(
     return library.accept(flags, reason=reason)
 
 
-@command("duplicates", REVIEWING, examples=["rilib duplicates"])
-def duplicates(library: Library) -> Report:
-    """Propose compounds to merge, from their names, structures and RIs. Nothing is merged."""
-    return library.duplicates()
-
-
-@command("merge", REVIEWING, columns=MOVED, examples=['rilib merge linalol linalool --reason "French spelling"'])
+@command("merge", columns=MOVED, examples=['rilib merge linalol linalool --reason "French spelling"'])
 def merge(
     library: Library,
     compound: Annotated[str, Argument(help="The compound that goes: name, CAS, InChIKey or #number.")],
@@ -90,7 +142,6 @@ def merge(
 
 @command(
     "marker",
-    None,
     under=correcting,
     columns=MOVED,
     examples=[
@@ -102,35 +153,23 @@ def correct_marker(
     library: Library,
     marker: Annotated[str, Argument(help="The marker that is wrong, such as C9.")],
     reason: Reason,
-    ladder: Annotated[
-        list[int] | None, Option(metavar="ID", help="In this ladder; see `rilib list ladders`. Repeatable.")
+    ladders: Annotated[
+        list[int] | None, Option("--ladder", metavar="ID", help="In this ladder; see `rilib list ladders`. Repeatable.")
     ] = None,
     source: Source = None,
     method: Method = None,
     drop: Annotated[bool, Option("--drop", help="Leave the marker out.")] = False,
-    rt: Annotated[float | None, Option(help="Its right time, in minutes.")] = None,
+    rt_min: Annotated[float | None, Option("--rt", help="Its right time, in minutes.")] = None,
     to: Annotated[str | None, Option(help="What it really is, such as C13.")] = None,
     and_later: Annotated[bool, Option("--and-later", help="With --to: renumber all later markers likewise.")] = False,
     dry_run: DryRun = False,
 ) -> Report:
     """Correct a marker in one ladder, or in all of a source's or method's, and recompute their RIs."""
-    return library.correct_marker(
-        marker,
-        reason=reason,
-        ladders=ladder or (),
-        source=source,
-        method=method,
-        drop=drop,
-        rt_min=rt,
-        to=to,
-        and_later=and_later,
-        dry_run=dry_run,
-    )
+    return library.correct_marker(**arguments(locals(), ladders=ladders or ()))
 
 
 @command(
     "name",
-    None,
     under=correcting,
     columns=MOVED,
     examples=['rilib correct name 412 --to nerol --reason "Spectrum checked again"'],
@@ -150,7 +189,6 @@ def correct_name(
 
 @command(
     "phase",
-    None,
     under=correcting,
     columns=MOVED,
     examples=['rilib correct phase --run 7 --to DB-Wax --reason "The wax column was fitted"'],
@@ -168,7 +206,6 @@ def correct_phase(
 
 @command(
     "undo",
-    REVIEWING,
     columns=MOVED,
     examples=['rilib undo 2 --reason "Wrong value"', 'rilib undo --import 5 --reason "Wrong file"'],
 )
@@ -185,7 +222,13 @@ def undo(
     return library.undo(decision, import_id=import_id, reason=reason, dry_run=dry_run)
 
 
-@command("log", REVIEWING, examples=["rilib log", "rilib log -o audit.xlsx"])
+@command("log", examples=["rilib log", "rilib log -o audit.xlsx"])
 def log(library: Library) -> Report:
     """List every import and decision: who, when, what and why."""
     return library.log()
+
+
+@command("verify", examples=["rilib verify"])
+def verify(library: Library) -> Report:
+    """Check integrity, recompute every RI, and look for edits made outside rilib. Exits 1 on a fault."""
+    return library.verify()

@@ -1,17 +1,18 @@
-"""Commands that look after a library."""
+"""Commands that look after a library as a whole."""
 
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from rilib.cli.command import KEEPERS, command
+from rilib.cli.command import command
 from rilib.library import Library
 from rilib.model.options import Records
 from rilib.model.report import Report
+from rilib.model.requests import arguments
 
 
-@command("init", KEEPERS, examples=['rilib init --name "Flavour lab RI library" --licence "CC BY 4.0"'])
+@command("init", examples=['rilib init --name "Flavour lab RI library" --licence "CC BY 4.0"'])
 def init(
     library: Library,
     name: Annotated[str | None, Option(help="The library's name, for its releases and its site.")] = None,
@@ -20,28 +21,22 @@ def init(
     citation: Annotated[str | None, Option(help="How to cite it.")] = None,
 ) -> Report:
     """Make an empty library, or name an existing one. Importing makes one too."""
-    return library.init(name=name, description=description, licence=licence, citation=citation)
+    return library.init(**arguments(locals()))
 
 
-@command("status", KEEPERS, examples=["rilib status"])
+@command("status", examples=["rilib status"])
 def status(library: Library) -> Report:
     """Say what the library holds, and whether its consensus is current."""
     return library.status()
 
 
-@command("list", KEEPERS, examples=["rilib list runs", "rilib list imports -o imports.xlsx"])
+@command("list", examples=["rilib list runs", "rilib list imports -o imports.xlsx"])
 def records(library: Library, kind: Annotated[Records, Argument(help="What to list.")]) -> Report:
     """List the sources, methods, phases, runs, ladders or imports, with their numbers."""
     return library.records(kind)
 
 
-@command("verify", KEEPERS, examples=["rilib verify"])
-def verify(library: Library) -> Report:
-    """Check integrity, recompute every RI, and look for edits made outside rilib. Exits 1 on a fault."""
-    return library.verify()
-
-
-@command("backup", KEEPERS, examples=["rilib backup", "rilib backup before-review.db"])
+@command("backup", examples=["rilib backup", "rilib backup before-review.db"])
 def backup(
     library: Library,
     file: Annotated[Path | None, Argument(help="A new file; by default a dated one beside the library.")] = None,
@@ -52,7 +47,6 @@ def backup(
 
 @command(
     "copy",
-    KEEPERS,
     examples=[
         "rilib copy postgresql://curator@labserver/rilib",
         "rilib copy local.db --db postgresql://curator@labserver/rilib",
@@ -73,7 +67,7 @@ def copy(
     return (Library(places[0]) if len(places) == 2 else library).copy(places[-1])
 
 
-@command("upgrade", KEEPERS, examples=["rilib upgrade"])
+@command("upgrade", examples=["rilib upgrade"])
 def upgrade(library: Library) -> Report:
     """Bring a library of an older rilib to the current format, after backing it up."""
     return library.upgrade()

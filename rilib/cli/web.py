@@ -5,14 +5,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from rilib.cli.command import PUBLISHERS, command
+from rilib.cli.command import command
 from rilib.cli.options import Db
 from rilib.model.report import Report
 
 
 @command(
     "serve",
-    PUBLISHERS,
     examples=["rilib serve --open", "rilib serve releases/1.0", "rilib serve releases/1.0 --base-url /ri/"],
 )
 def serve(

@@ -1,11 +1,11 @@
-"""Commands that need no library: calc, ladder and inspect."""
+"""Commands that turn times into indices, and need no library."""
 
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from rilib.cli.command import ANALYSTS, command
+from rilib.cli.command import command
 from rilib.cli.options import Ladders, OvenRegime, Plot
 from rilib.library import Library
 from rilib.model.options import IndexOptions, ReadOptions
@@ -14,7 +14,6 @@ from rilib.model.report import Report
 
 @command(
     "calc",
-    ANALYSTS,
     examples=[
         "rilib calc peaks.csv --ladder alkanes.csv -o indexed.xlsx",
         "rilib calc peaks.csv --ladder alkanes.csv --formula kovats --dead-time 1.05",
@@ -50,7 +49,6 @@ def calc(
 
 @command(
     "ladder",
-    ANALYSTS,
     examples=[
         "rilib ladder alkanes.csv --plot alkanes.png",
         "rilib ladder low.csv high.csv --first-carbon 10",
@@ -79,7 +77,6 @@ def ladder(
 
 @command(
     "inspect",
-    ANALYSTS,
     examples=["rilib inspect export.txt", "rilib inspect peaks.xlsx --sheet Results --column rt=Apex"],
     columns=["line", "run", "name", "cas", "carbon", "rt_min", "ri", "library_ri", "match", "source", "phase", "scale"],
 )

@@ -1,32 +1,38 @@
 """Commands that bring values into a library, and describe where they come from."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from rilib.cli.command import IMPORTING, app, command
+from rilib.cli.command import app, command
 from rilib.cli.options import DryRun, Ladders, MaybePhase, Method, OvenRegime, Scale, Source
 from rilib.library import Library
 from rilib.model.options import IndexOptions, ReadOptions, SourceKind
 from rilib.model.report import Report
+from rilib.model.requests import arguments
 
 SkipBad = Annotated[
     bool, Option("--skip-bad", help="Import the good rows and report the bad ones, instead of refusing.")
 ]
 NoCurate = Annotated[bool, Option("--no-curate", help="Leave the consensus stale until `rilib curate`.")]
 _COLUMNS = ["import_id", "file", "format", "rows", "imported"]
-
 importing = typer.Typer(
     help="Bring runs, ready-made values or a whole campaign into the library.", no_args_is_help=True
 )
-app.add_typer(importing, name="import", rich_help_panel=IMPORTING)
+app.add_typer(importing, name="import")
+
+
+def _arguments(local_variables: dict[str, Any], **changed: Any) -> dict[str, Any]:
+    """Python says `curate=False` for --no-curate."""
+    given = arguments(local_variables, **changed)
+    given["curate"] = not given.pop("no_curate")
+    return given
 
 
 @command(
     "run",
-    None,
     under=importing,
     columns=_COLUMNS,
     examples=[
@@ -50,25 +56,11 @@ def import_run(
     dry_run: DryRun = False,
 ) -> Report:
     """Import standard runs: rilib checks the ladder and computes the RIs."""
-    return library.import_run(
-        peaks,
-        ladder=ladder or (),
-        source=source,
-        phase=phase,
-        method=method,
-        date=date,
-        operator=operator,
-        skip_bad=skip_bad,
-        curate=not no_curate,
-        dry_run=dry_run,
-        read=read,
-        index=index,
-    )
+    return library.import_run(**_arguments(locals(), ladder=ladder or ()))
 
 
 @command(
     "values",
-    None,
     under=importing,
     columns=_COLUMNS,
     examples=["rilib import values literature.xlsx", 'rilib import values old.msp --source "Our lab" --phase DB-5'],
@@ -87,21 +79,10 @@ def import_values(
     dry_run: DryRun = False,
 ) -> Report:
     """Import ready-made RIs. The options stand in wherever a row does not say for itself."""
-    return library.import_values(
-        files,
-        source=source,
-        phase=phase,
-        method=method,
-        scale=scale,
-        regime=regime,
-        skip_bad=skip_bad,
-        curate=not no_curate,
-        dry_run=dry_run,
-        read=read,
-    )
+    return library.import_values(**_arguments(locals()))
 
 
-@command("manifest", None, under=importing, columns=_COLUMNS, examples=["rilib import manifest campaign.toml"])
+@command("manifest", under=importing, columns=_COLUMNS, examples=["rilib import manifest campaign.toml"])
 def import_manifest(
     library: Library,
     file: Annotated[Path, Argument(help="A TOML file; `rilib demo` leaves an example and a template.")],
@@ -110,10 +91,10 @@ def import_manifest(
     dry_run: DryRun = False,
 ) -> Report:
     """Import sources, methods and a whole campaign at once."""
-    return library.import_manifest(file, skip_bad=skip_bad, curate=not no_curate, dry_run=dry_run)
+    return library.import_manifest(**_arguments(locals()))
 
 
-@command("phase", IMPORTING, examples=['rilib phase "HP-5 ms" Supelcowax-10', 'rilib phase "OurCol 5" --like DB-5'])
+@command("phase", examples=['rilib phase "HP-5 ms" Supelcowax-10', 'rilib phase "OurCol 5" --like DB-5'])
 def phase(
     library: Library,
     names: Annotated[list[str], Argument(help="Column names, as typed.")],
@@ -130,7 +111,7 @@ def phase(
     return library.phase(names)
 
 
-@command("source", IMPORTING, examples=['rilib source "Lab A" --kind reference', 'rilib source "Client X" --private'])
+@command("source", examples=['rilib source "Lab A" --kind reference', 'rilib source "Client X" --private'])
 def source(
     library: Library,
     name: Annotated[str, Argument(help="A lab or publication that is in the library.")],
@@ -142,4 +123,4 @@ def source(
     reason: Annotated[str, Option(help="Why. It is kept in the log.")] = "Described by a curator",
 ) -> Report:
     """Show a source, or mark it as reference-grade, literature or private."""
-    return library.source(name, kind=kind, private=private, citation=citation, doi=doi, licence=licence, reason=reason)
+    return library.source(**arguments(locals()))

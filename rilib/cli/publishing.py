@@ -5,10 +5,16 @@ from typing import Annotated, Literal
 
 from typer import Argument, BadParameter, Option
 
-from rilib.cli.command import PUBLISHERS, command
-from rilib.cli.options import AnyRegime, AnyScale, MaybePhase, MinSources
+from rilib.cli.command import command
+from rilib.cli.options import (
+    AnyRegime,
+    AnyScale,
+    MaybePhase,
+    MinSources,
+)
 from rilib.library import Library
 from rilib.model.report import Report
+from rilib.model.requests import arguments
 
 _FORMATS = (
     "csv, tsv, xlsx, sdf, msp, msp-nist, msp-msdial, msp-mzmine, msp-matchms, msl or gnps; for a ladder, amdis, msdial "
@@ -18,7 +24,6 @@ _FORMATS = (
 
 @command(
     "export",
-    PUBLISHERS,
     examples=[
         "rilib export -o library.xlsx",
         "rilib export --format csv --level measurements -o values.csv",
@@ -46,21 +51,11 @@ def export(
     """Write the library to the file that -o names: as a table, or for NIST, MS-DIAL, MZmine, matchms, AMDIS or GNPS."""
     if output is None:
         raise BadParameter("name the file to write, such as -o library.csv", param_hint="-o")
-    return library.export(
-        output,
-        format=format,
-        level=level,
-        phase=phase,
-        scale=scale,
-        regime=regime,
-        min_sources=min_sources,
-        with_spectrum=with_spectrum,
-        into=into,
-        ladder=ladder,
-    )
+    given = arguments(locals())
+    return library.export(given.pop("output"), **given)
 
 
-@command("publish", PUBLISHERS, examples=["rilib publish releases/1.0 --version 1.0"], columns=["file", "bytes"])
+@command("publish", examples=["rilib publish releases/1.0 --version 1.0"], columns=["file", "bytes"])
 def publish(
     library: Library,
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
@@ -72,7 +67,6 @@ def publish(
 
 @command(
     "diff",
-    PUBLISHERS,
     examples=["rilib diff releases/1.0 releases/1.1", "rilib diff releases/1.1 -o changes.xlsx"],
     columns=["change", "name", "phase_family", "ri_before", "ri", "moved", "why"],
 )

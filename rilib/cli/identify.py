@@ -1,0 +1,183 @@
+"""Commands that ask which compound fits: for one peak, a whole run or a table of values."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from rilib.cli.command import command
+from rilib.cli.options import (
+    Ladders,
+    MaybePhase,
+    MinSources,
+    OvenRegime,
+    OwnSource,
+    Phase,
+    Plot,
+    Scale,
+    Window,
+)
+from rilib.library import Library
+from rilib.model.options import IndexOptions, ReadOptions
+from rilib.model.report import Report
+from rilib.model.requests import arguments
+
+CANDIDATES = [
+    "name",
+    "ri",
+    "tolerance",
+    "delta",
+    "ri_2",
+    "tolerance_2",
+    "delta_2",
+    "n",
+    "n_sources",
+    "grade",
+    "formula",
+    "cas",
+]
+_VALUES = "measurement_id name_as_typed derivative source phase ri status ladder file line"
+_CONSENSUS = "name phase_family scale regime ri tolerance n n_sources median sd grade"
+_SHOWN = "run peak rt_min ri correction rank name library_ri delta window confidence score hit reason"
+
+
+@command(
+    "search",
+    columns=CANDIDATES,
+    examples=[
+        "rilib search 1030 --phase HP-5MS",
+        'rilib search 1030 --phase HP-5MS --source "Our lab"',
+        "rilib search 1030 1208 --phase DB-5 --phase DB-Wax",
+    ],
+)
+def search(
+    library: Library,
+    ri: Annotated[list[float], Argument(help="The peak's RI, or its RI on each of two phases.")],
+    phase: Annotated[list[str], Option(help="The column's trade name, or a phase family; once for each RI.")],
+    window: Window = None,
+    source: OwnSource = None,
+    scale: Scale = None,
+    regime: OvenRegime = None,
+    formula: Annotated[str | None, Option(help="Only compounds of this molecular formula, such as C10H18O.")] = None,
+    derivative: Annotated[str | None, Option(help="Only this derivative, such as 2TMS, or none.")] = None,
+    min_sources: MinSources = 1,
+) -> Report:
+    """List the compounds that fit an RI, best first. RI alone gives candidates, never an identification."""
+    return library.search(**arguments(locals()))
+
+
+@command(
+    "show",
+    columns={"rows": _VALUES.split(), "consensus": _CONSENSUS.split()},
+    examples=["rilib show eucalyptol", "rilib show 470-82-6"],
+)
+def show(library: Library, compound: Annotated[str, Argument(help="A name, CAS number or InChIKey.")]) -> Report:
+    """Show a compound: its consensus, each value down to file and line, its flags and its history."""
+    return library.show(compound)
+
+
+@command("separate", examples=["rilib separate limonene eucalyptol"])
+def separate(
+    library: Library,
+    first: Annotated[str, Argument(help="A name, CAS number or InChIKey.")],
+    second: Annotated[str, Argument(help="Another.")],
+) -> Report:
+    """Show on which of the library's phases two compounds are best told apart."""
+    return library.separate(first, second)
+
+
+@command(
+    "annotate",
+    columns=_SHOWN.split(),
+    examples=[
+        "rilib annotate oil.csv --ladder alkanes.csv --phase HP-5MS --top 3",
+        'rilib annotate oil.csv --ladder alkanes.csv --phase HP-5MS --source "Our lab" --plot oil.png',
+        "rilib annotate indexed.xlsx --phase DB-Wax --align --top 1 -o supplement.xlsx",
+    ],
+)
+def annotate(
+    library: Library,
+    peaks: Annotated[list[Path], Argument(metavar="PEAKS...", help="Peak tables, with retention times or RIs.")],
+    phase: Phase,
+    read: ReadOptions,
+    index: IndexOptions,
+    ladder: Ladders = None,
+    source: OwnSource = None,
+    method: Annotated[str | None, Option(help="For GCxGC: the method whose second-dimension times apply.")] = None,
+    regime: OvenRegime = None,
+    window: Window = None,
+    top: Annotated[
+        int | None, Option(min=1, metavar="N", help="Each peak's best N. By default, all but the least likely.")
+    ] = None,
+    align: Annotated[bool, Option("--align", help="First correct each run by its own confident peaks.")] = False,
+    ppm: Annotated[float, Option(help="The limit for an accurate mass, in parts per million.")] = 5.0,
+    plot: Plot = None,
+) -> Report:
+    """Rank the candidates for every peak, by RI and by any hit, spectrum, accurate mass or second time."""
+    return library.annotate(**arguments(locals(), ladder=ladder or ()))
+
+
+@command(
+    "filter",
+    columns={
+        "rows": ["run", "scan", "name", "match", "rt_min", "ri", "library_ri", "delta", "window", "verdict"],
+        "fits": ["run", "peaks", "degree", "s", "from_min", "to_min"],
+    },
+    examples=[
+        "rilib filter hits.tsv --ladder alkanes.csv --phase DB-5 --out-dir filtered",
+        "rilib filter hits.tsv --phase DB-5 --tolerance 10% --out-dir filtered --plot fit.png",
+    ],
+)
+def filter_hits(
+    library: Library,
+    hits: Annotated[Path, Argument(help="Spectral hits: a GNPS table, or any peak table that names compounds.")],
+    phase: Phase,
+    read: ReadOptions,
+    index: IndexOptions,
+    out_dir: Annotated[
+        Path | None, Option(metavar="DIR", help="Write output.tsv (the kept hits) and nonfiltered.tsv (all) here.")
+    ] = None,
+    ladder: Ladders = None,
+    tolerance: Annotated[
+        str | None,
+        Option(
+            "--tolerance",
+            "--window",
+            metavar="UNITS|PERCENT%",
+            help="Such as 15, or 10% as in GNPS. By default, each compound's own.",
+        ),
+    ] = None,
+    source: OwnSource = None,
+    regime: OvenRegime = None,
+    top: Annotated[int | None, Option(min=1, metavar="N", help="Keep only each peak's best N hits that fit.")] = None,
+    degree: Annotated[
+        int | None, Option(min=1, help="Without a ladder: the polynomial's degree. By default, the lowest that serves.")
+    ] = None,
+    min_match: Annotated[
+        float | None, Option(help="Without a ladder: fit only to hits with this match factor, such as 900.")
+    ] = None,
+    plot: Plot = None,
+) -> Report:
+    """Keep the spectral hits whose RI fits, as the GNPS Kovats filter does; with a ladder or without."""
+    return library.filter(**arguments(locals(), ladder=ladder or ()))
+
+
+@command(
+    "check",
+    examples=["rilib check new.csv --phase DB-5", 'rilib check today.csv --phase DB-5 --source "Lab A" --align'],
+    columns=["source", "run", "name", "ri", "consensus_ri", "correction", "delta", "tolerance", "n_sources", "verdict"],
+)
+def check(
+    library: Library,
+    file: Annotated[Path, Argument(metavar="FILE", help="A table or library with names and RIs.")],
+    read: ReadOptions,
+    source: Annotated[
+        str | None, Option(help="A source in the library, to judge the values by its own earlier runs.")
+    ] = None,
+    phase: MaybePhase = None,
+    scale: Scale = None,
+    regime: OvenRegime = None,
+    align: Annotated[bool, Option("--align", help="First take out each run's own offset and slope.")] = False,
+) -> Report:
+    """Score a table's values against the library, storing nothing."""
+    return library.check(**arguments(locals()))
