@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rilib.files import shipped, whole
 from rilib.library import Library
+from rilib.model.message import command
 from rilib.model.options import PathLike
 from rilib.model.report import Report
 from rilib.store.location import FILE_NAME
@@ -36,7 +37,7 @@ def demo(folder: PathLike = "rilib-demo") -> Report:
         "peaks_of_an_oil": oil.rows,
         "imported": f"{imported.summary['imported']:,} values: simulated runs of three labs, and one published table",
         "folder": str(shown),
-        "to_browse": f'rilib serve "{shown / "release"}" --open',
-        "to_go_on": f'cd "{shown}", then: rilib review',
+        "to_browse": command(f'serve "{shown / "release"}" --open', quoted=False),
+        "to_go_on": f'cd "{shown}", then: ' + command("review", quoted=False),
     }
     return Report(summary, findings=[each for each in imported.findings if each.severity != "info"])

@@ -111,7 +111,7 @@ class Library:
 
     def phase(self, names: str | Sequence[str]) -> Report:
         """What column names mean. Works without a library, too."""
-        from rilib.importing.describe import phases
+        from rilib.importing.phases import phases
 
         if not session.revision_of(self._location):
             return phases(None, names)
@@ -129,7 +129,7 @@ class Library:
     ) -> Report:
         """Define column names of your own: like a known phase, or in a new family."""
         request = requests.DefinePhaseRequest(**arguments(locals()))
-        from rilib.importing.describe import define_phases
+        from rilib.importing.phases import define_phases
 
         with self._writing(create=True) as db:
             return define_phases(db, request)
@@ -148,7 +148,7 @@ class Library:
         """A source, after any changes given."""
         request = requests.SourceRequest(**arguments(locals()))
         from rilib.curation.after_change import after_import
-        from rilib.importing.describe import source
+        from rilib.importing.sources import source
 
         with self._writing() as db:
             return after_import(db, source(db, request))

@@ -6,14 +6,17 @@ from typing import Any
 
 from rilib.files import paths
 from rilib.importing import manifest_file as entries
-from rilib.importing import setup
+from rilib.importing.methods import describe_method
+from rilib.importing.phases import define_phases
 from rilib.importing.runs import import_run
 from rilib.importing.screening import totals
+from rilib.importing.sources import describe_source
 from rilib.importing.values import import_values
 from rilib.model.errors import Finding, InputError, NotFoundError
+from rilib.model.message import advice, command
 from rilib.model.options import IndexOptions, ReadOptions
 from rilib.model.report import Report
-from rilib.model.requests import ImportRunRequest, ImportValuesRequest
+from rilib.model.requests import DefinePhaseRequest, ImportRunRequest, ImportValuesRequest, SourceRequest
 from rilib.store import settings
 from rilib.store.db import Db
 
@@ -24,7 +27,8 @@ def import_manifest(db: Db, path: Path, *, skip_bad: bool = False) -> Report:
     """Every entry is tried, so that one refusal lists all that is wrong."""
     manifest, lines = entries.read_manifest(path)
     if not manifest.model_fields_set:
-        raise InputError("It is empty. `rilib demo` leaves a template in its folder templates.", file=path.name)
+        see = advice(" ", command("demo"), " leaves a template in its folder templates.")
+        raise InputError("It is empty." + see, file=path.name)
     settings.update(db, "about", manifest.library.model_dump(exclude_none=True))
     whole = Report()
     for tables in (_DESCRIPTIONS, _DATA):
@@ -52,11 +56,11 @@ def _import(db: Db, entry: entries.Entry, manifest: Path, skip_bad: bool) -> Rep
     said = entry.model_dump()
     match entry:
         case entries.PhaseEntry():
-            setup.define_phase(db, **said)
+            define_phases(db, DefinePhaseRequest(said.pop("name"), **said))
         case entries.SourceEntry():
-            setup.describe_source(db, reason=f"Described in {manifest.name}", **said)
+            describe_source(db, SourceRequest(reason=f"Described in {manifest.name}", **said))
         case entries.MethodEntry():
-            setup.describe_method(db, **said)
+            describe_method(db, **said)
         case entries.FilesEntry():
             files, read = _files(manifest, said.pop("files")), ReadOptions(**_pop_fields(said, ReadOptions))
             said["skip_bad"] |= skip_bad

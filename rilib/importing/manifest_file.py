@@ -141,11 +141,9 @@ def line_of(lines: list[str], *where: str | int) -> int | None:
     """The line of a table, such as ("run", 2), or of a key in it, such as ("run", 2, "date")."""
     table, *rest = where
     nth = rest.pop(0) if rest and isinstance(rest[0], int) else 0
-    starts = [
-        number
-        for number, line in enumerate(lines, 1)
-        if re.match(rf"\s*\[*\s*{re.escape(str(table))}\s*[\]{'=' * (table not in _ENTRIES)}]", line)
-    ]
+    ending = r"\]" if table in _ENTRIES else r"[\]=]"  # an unknown name may be a key outside any table
+    heading = re.compile(rf"\s*\[*\s*{re.escape(str(table))}\s*{ending}")
+    starts = [number for number, line in enumerate(lines, 1) if heading.match(line)]
     if not isinstance(nth, int) or nth >= len(starts):
         return None
     for number, line in enumerate(lines[starts[nth] :], starts[nth] + 1):

@@ -6,91 +6,78 @@ from dataclasses import replace
 import pandas as pd
 
 from rilib.files import paths
+from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.formats.registry import read as read_file
-from rilib.importing import setup, writing
-from rilib.importing.earlier_imports import LadderStock
-from rilib.importing.screening import Intake, refuse_bad, report_of
+from rilib.importing.earlier_imports import KnownLadders, pass_over_stored
+from rilib.importing.ladders import LadderWriter
+from rilib.importing.methods import describe_method, usual_method
+from rilib.importing.screening import IncomingFile, refuse_bad, report_of, screen
+from rilib.importing.sources import sources_named
+from rilib.importing.writing import begin_import, store_values
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.model.errors import InputError
+from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions, Regime, stated
-from rilib.model.records import Method
+from rilib.model.records import Method, Run, Source
 from rilib.model.report import Report
 from rilib.model.requests import ImportRunRequest
-from rilib.store import named
+from rilib.store import imports, named
 from rilib.store.db import Db
 
 
 def import_run(db: Db, request: ImportRunRequest) -> Report:
     """`date` and `operator` stand in where a file does not give its own."""
-    files = paths(request.peaks)
-    index = request.index
-    ladders = paths(request.ladder)
-    source_id = setup.source_ids(db, {request.source: {}})[request.source]
-    conditions = _method(db, request.source, request.phase, request.method, index)
-    index = _as_the_method_says(index, conditions)
+    source = sources_named(db, {request.source: {}})[request.source]
+    method = _method(db, request)
+    index = _as_the_method_says(request.index, method)
     day = _iso(request.date)
-    peaks = [_dated(read_file(path, request.read), day) for path in files]
-    ladder_files = read_ladder_files(ladders, request.read, index)
-    stock = LadderStock(db, source_id, conditions.id, day, ladder_files)
-    indexed = index_runs(peaks, ladder_files, index, earlier=list(stock.corrected))
+    peaks = [_dated(registry.read(path, request.read), day) for path in paths(request.peaks)]
+    ladder_files = read_ladder_files(paths(request.ladder), request.read, index)
+    known = KnownLadders(db, source.id, method.id)
+    indexed = index_runs(peaks, ladder_files, index, earlier=list(known.corrected))
+    files = [_screened(reading, indexed.runs, source, method) for reading in peaks]
+    refuse_bad(files, request.skip_bad)
 
-    given = {
-        "source": request.source,
-        "phase": request.phase,
-        "method": request.method,
-        "ladders": [each.file for each in ladder_files],
-        "skip_bad": request.skip_bad,
-    }
-    options = {key: value for key, value in given.items() if value} | stated(request.read, index)
-    common = {
-        "source_id": source_id,
-        "method_id": conditions.id,
-        "phase_id": conditions.phase_id,
-        "regime": conditions.regime,
-    }
-    intakes = []
-    for path, reading in zip(files, peaks, strict=True):
-        parts = [
-            run.rows.assign(place=place, scale=run.calibration.ladder.scale)
-            for place, run in enumerate(indexed.runs)
-            if run.reading is reading
-        ]
-        intake = Intake(path, reading, pd.concat(parts).sort_index().assign(**common), options)
-        intake.pass_over(intake.rows["is_marker"], "markers")
-        intake.screen()
-        intakes.append(intake)
-    refuse_bad(intakes, request.skip_bad)
-
-    runs = 0
-    for intake in intakes:
-        intake.pass_over_stored(db, "rt_min")
-        if len(intake.rows):
-            intake.import_id = writing.begin_import(db, intake.path, intake.reading, "run", options)
-            ids = {
-                place: _store_run(db, stock, indexed.runs[place], intake.import_id, request.operator)
-                for place in intake.rows["place"].unique()
-            }
-            intake.rows = intake.rows.assign(run_id=intake.rows["place"].map(ids))
-            runs += len(ids)
-            stock.finish()
-            writing.store(db, intake, "calculated")
-    report = report_of(intakes)
-    return Report(
-        report.summary | {"runs": runs, "method": conditions.name},
-        report.rows,
-        [*indexed.findings, *report.findings],
+    options = stated(
+        request.read,
+        index,
+        source=request.source,
+        phase=request.phase,
+        method=request.method,
+        ladders=[each.file for each in ladder_files],
+        skip_bad=request.skip_bad,
     )
+    ladders, stored_runs = LadderWriter(db, known, ladder_files, day), 0
+    for incoming in files:
+        pass_over_stored(db, incoming, "rt_min")
+        if incoming.rows.empty:
+            continue
+        import_id = begin_import(db, incoming.reading, "run", options)
+        run_ids = {}
+        for place in incoming.rows["place"].unique():
+            run = _as_record(indexed.runs[place], ladders, import_id, source, method)
+            run_ids[place] = imports.add_run(db, run._replace(operator=run.operator or request.operator))
+        ladders.seal()
+        incoming.assign(run_id=incoming.rows["place"].map(run_ids))
+        store_values(db, incoming, import_id, "calculated")
+        stored_runs += len(run_ids)
+    report = report_of(files)
+    summary = report.summary | {"runs": stored_runs, "method": method.name}
+    return Report(summary, report.rows, [*indexed.findings, *report.findings])
 
 
-def _method(db: Db, source: str, phase: str | None, method: str | None, index: IndexOptions) -> Method:
-    if method and (not phase or named.name_key(method) in named.by_name(db, Method)):
-        return setup.describe_method(db, method, phase) if phase else named.find(db, Method, method)
+def _method(db: Db, request: ImportRunRequest) -> Method:
+    name, phase = request.method, request.phase
+    if name and not phase:
+        return named.find(db, Method, name)
     if not phase:
-        raise InputError("Say what the runs were on: give --phase (the column's name) or --method.", code="no_phase")
-    regime: Regime = "isothermal" if index.formula == "kovats" else "programmed"
-    return setup.describe_method(db, method, phase, regime) if method else setup.usual_method(db, source, phase, regime)
+        either = parameter("phase") + " (the column's name) or " + parameter("method")
+        raise InputError("Say what the runs were on: give " + either + ".", code="no_phase")
+    if name and named.name_key(name) in named.by_name(db, Method):
+        return describe_method(db, name, phase)
+    regime: Regime = "isothermal" if request.index.formula == "kovats" else "programmed"
+    return describe_method(db, name, phase, regime) if name else usual_method(db, request.source, phase, regime)
 
 
 def _as_the_method_says(index: IndexOptions, method: Method) -> IndexOptions:
@@ -100,8 +87,8 @@ def _as_the_method_says(index: IndexOptions, method: Method) -> IndexOptions:
         return replace(index, formula=index.formula or "kovats", dead_time=dead_time)
     if index.formula == "kovats":
         raise InputError(
-            f'The Kovats formula is for an isothermal oven, and the method "{method.name}" is programmed. '
-            "Leave out --formula, or name an isothermal method.",
+            f'The Kovats formula is for an isothermal oven, and the method "{method.name}" is programmed.'
+            + advice(" Leave out ", parameter("formula"), ", or name an isothermal method."),
             code="method_differs",
         )
     return index
@@ -123,25 +110,41 @@ def _dated(reading: Reading, day: str | None) -> Reading:
     return replace(reading, rows=reading.rows.assign(acquired_at=reading.column("acquired_at").fillna(day)))
 
 
-def _store_run(db: Db, stock: LadderStock, run: IndexedRun, import_id: int, operator: str | None) -> int:
-    how = run.calibration
-    ladder_id = stock.id_of(how.ladder, run.ladder_files, import_id)
+def _screened(reading: Reading, runs: list[IndexedRun], source: Source, method: Method) -> IncomingFile:
+    """The file's peaks that are worth storing. Each has the `place` of its run among `runs`."""
+    parts = [
+        run.rows.assign(place=place, scale=run.calibration.ladder.scale)
+        for place, run in enumerate(runs)
+        if run.reading is reading
+    ]
+    incoming = IncomingFile(reading, pd.concat(parts).sort_index())
+    incoming.assign(source_id=source.id, method_id=method.id, phase_id=method.phase_id, regime=method.regime)
+    incoming.pass_over(incoming.rows["is_marker"], "markers")
+    screen(incoming)
+    return incoming
+
+
+def _as_record(run: IndexedRun, ladders: LadderWriter, import_id: int, source: Source, method: Method) -> Run:
+    """Its ladders are stored on the way. A run's batch is the one that its file names, its day, or else its ladder."""
+    calibration = run.calibration
+    ladder_id = ladders.id_of(calibration.ladder, run.ladder_files, import_id)
+    after_id = ladders.id_of(calibration.after, run.after_files[::-1], import_id) if calibration.after else None
     batches = run.rows["batch"].dropna().tolist() if "batch" in run.rows else []
-    return db.insert(
-        "run",
+    return Run(
+        id=0,
         import_id=import_id,
-        source_id=stock.source_id,
-        method_id=stock.method_id,
+        source_id=source.id,
+        method_id=method.id,
         sample=run.name,
         batch=next(iter(batches), run.acquired_at[:10] if run.acquired_at else f"ladder {ladder_id}"),
         acquired_at=run.acquired_at,
         position=run.position,
-        operator=run.operator or operator,
+        operator=run.operator,
         ladder_id=ladder_id,
-        ladder_after_id=how.after and stock.id_of(how.after, run.after_files[::-1], import_id),
-        ladder_weight=how.weight if how.after else None,
-        formula=how.formula,
-        dead_time_min=how.dead_time,
-        dead_time_estimated=how.dead_time_estimated,
-        extrapolate=how.extrapolate,
+        ladder_after_id=after_id,
+        ladder_weight=calibration.weight if calibration.after else None,
+        formula=calibration.formula,
+        dead_time_min=calibration.dead_time,
+        dead_time_estimated=calibration.dead_time_estimated,
+        extrapolate=calibration.extrapolate,
     )

@@ -4,143 +4,143 @@ from pathlib import Path
 
 import pandas as pd
 
-from rilib.chemistry.phases.catalogue import find_phase
 from rilib.files import paths
-from rilib.formats.registry import read as read_file
-from rilib.importing import setup, writing
-from rilib.importing.screening import Intake, refuse_bad, report_of
+from rilib.formats import registry
+from rilib.importing.earlier_imports import pass_over_stored
+from rilib.importing.methods import describe_method, usual_method
+from rilib.importing.phase_option import apply_option, apply_phase_option
+from rilib.importing.screening import IncomingFile, refuse_bad, report_of, screen
+from rilib.importing.sources import sources_named
+from rilib.importing.writing import begin_import, store_values
 from rilib.model.errors import InputError, NotFoundError
-from rilib.model.options import ReadOptions, Regime, require_choice, scale_name, stated
-from rilib.model.report import Report, Row
+from rilib.model.message import advice, command, parameter
+from rilib.model.options import Regime, require_choice, scale_name, stated
+from rilib.model.records import Method
+from rilib.model.report import Report
 from rilib.model.requests import ImportValuesRequest
-from rilib.store import named
+from rilib.store import imports, named
 from rilib.store.db import Db
-from rilib.store.phases import covered_by, known_phase, own_phases, resolve_phase, store_phase
+from rilib.store.phases import known_phase, own_phases, phase_names, resolve_phase, store_phase
 
-_RUN = ["source_id", "method_id", "run", "batch", "acquired_at"]
+_SAME_RUN = ["source_id", "method_id", "run", "batch", "acquired_at"]
 _LEAST_FIEHN = 20_000  # no other scale comes near it
 
 
 def import_values(db: Db, request: ImportValuesRequest) -> Report:
     """The options stand in wherever a row does not say for itself."""
-    files = paths(request.files)
     require_choice("regime", request.regime, Regime)
-    given = {
-        "source": request.source,
-        "phase": request.phase,
-        "method": request.method,
-        "scale": scale_name(request.scale),
-        "regime": request.regime,
-        "skip_bad": request.skip_bad,
-    }
-    options = {key: value for key, value in given.items() if value} | stated(request.read)
     if request.phase:
         resolve_phase(db, request.phase)
-    intakes = [_take(db, path, request.read, options) for path in files]
-    refuse_bad(intakes, request.skip_bad)
-    for intake in intakes:
-        _number_sources(db, intake)
-        intake.pass_over_stored(db, "ri")
-        if len(intake.rows):
-            intake.import_id = writing.begin_import(db, intake.path, intake.reading, "values", options)
-            _store_runs(db, intake)
-            writing.store(db, intake, "given")
-    return report_of(intakes)
-
-
-def _take(db: Db, path: Path, read: ReadOptions, options: Row) -> Intake:
-    reading = read_file(path, read, options.get("scale"))
-    if "ri" not in reading.rows and reading.kind != "values":
-        raise InputError(
-            "It has no RI column. For retention times use `rilib import run` with a ladder; "
-            "if a column does hold RIs, name it with --column ri=HEADER.",
-            code="no_ri_column",
-            file=reading.file,
-        )
-    settled = "likely_fame_scale" if "scale" in options else None
-    intake = Intake(path, reading, reading.rows, options, [each for each in reading.findings if each.code != settled])
-    intake.screen()
-    for name in ("source", "method"):
-        _fill(intake, name)
-    intake.reject(
-        intake.rows["source"].isna(), "no_source", "It names no source. Add a source column, or give --source."
+    files = [_read(db, path, request) for path in paths(request.files)]
+    refuse_bad(files, request.skip_bad)
+    options = stated(
+        request.read,
+        source=request.source,
+        phase=request.phase,
+        method=request.method,
+        scale=scale_name(request.scale),
+        regime=request.regime,
+        skip_bad=request.skip_bad,
     )
-    _settle_methods(db, intake)
-    _settle_phases(db, intake)
-    _settle_scales(intake)
-    return intake
+    for incoming in files:
+        _assign_sources(db, incoming)
+        pass_over_stored(db, incoming, "ri")
+        if len(incoming.rows):
+            import_id = begin_import(db, incoming.reading, "values", options)
+            _store_runs(db, incoming, import_id)
+            store_values(db, incoming, import_id, "given")
+    return report_of(files)
 
 
-def _fill(intake: Intake, name: str, own: pd.Series | None = None) -> None:
-    """The option of that name goes into the rows that have nothing of their own."""
-    own, option = intake.column(name) if own is None else own, intake.options.get(name)
-    if option and (
-        others := [text for text in own.dropna().unique() if named.name_key(text) != named.name_key(option)]
-    ):
-        message = f"Rows that name their own {name} (such as {others[0]}) keep it; --{name} applies only to the others."
-        intake.note("warning", f"own_{name}", message)
-    intake.rows = intake.rows.assign(**{name: own.fillna(option) if option else own})
+def _read(db: Db, path: Path, request: ImportValuesRequest) -> IncomingFile:
+    """The file's sound rows, each with its source, phase, scale and regime."""
+    scale = scale_name(request.scale)
+    reading = registry.read(path, request.read, scale)
+    if "ri" not in reading.rows and reading.kind != "values":
+        for_times = advice(" For retention times use ", command("import run"), " with a ladder;")
+        for_ris = " if a column does hold RIs, name it with " + parameter("column", "ri=HEADER") + "."
+        raise InputError("It has no RI column." + for_times + for_ris, code="no_ri_column", file=reading.file)
+    findings = [each for each in reading.findings if not (scale and each.code == "likely_fame_scale")]
+    incoming = IncomingFile(reading, reading.rows, findings)
+    screen(incoming)
+    _fill(incoming, "source", request.source)
+    _fill(incoming, "method", request.method)
+    _require(incoming, "source", "It names no source. Add a source column")
+    _fill_from_methods(db, incoming)
+    _fill(incoming, "regime", request.regime)
+    incoming.assign(regime=incoming.rows["regime"].fillna("programmed"))
+    _assign_phases(db, incoming, request.phase)
+    _assign_scales(incoming, scale)
+    return incoming
 
 
-def _settle_methods(db: Db, intake: Intake) -> None:
+def _fill(incoming: IncomingFile, name: str, option: str | None) -> None:
+    filled, findings = apply_option(incoming.column(name), name, option, incoming.reading.file)
+    incoming.assign(**{name: filled})
+    incoming.findings += findings
+
+
+def _require(incoming: IncomingFile, name: str, lacking: str) -> None:
+    message = lacking + advice(", or give ", parameter(name)) + "."
+    incoming.reject(incoming.column(name).isna(), f"no_{name}", message)
+
+
+def _fill_from_methods(db: Db, incoming: IncomingFile) -> None:
     """A known method gives its rows their phase and regime."""
-    if intake.rows["method"].notna().any():
-        sql = "SELECT m.name, m.regime, p.name AS phase FROM method m JOIN phase p ON p.id = m.phase_id"
-        known = {named.name_key(row["name"]): row for row in db.rows(sql)}
-        used = {name: known.get(named.name_key(name), {}) for name in intake.rows["method"].dropna().unique()}
-        for field in ("phase", "regime"):
-            implied = intake.rows["method"].map({name: row.get(field) for name, row in used.items()}).astype("str")
-            intake.rows = intake.rows.assign(**{field: intake.column(field).fillna(implied)})
-    _fill(intake, "regime")
-    intake.rows = intake.rows.assign(regime=intake.rows["regime"].fillna("programmed"))
+    typed = incoming.rows["method"]
+    if typed.isna().all():
+        return
+    known, phases = named.by_name(db, Method), phase_names(db)
+    used = {name: known[key] for name in typed.dropna().unique() if (key := named.name_key(name)) in known}
+    phase = typed.map({name: phases[method.phase_id] for name, method in used.items()}).astype("str")
+    regime = typed.map({name: method.regime for name, method in used.items()}).astype("str")
+    incoming.assign(phase=incoming.column("phase").fillna(phase), regime=incoming.column("regime").fillna(regime))
 
 
-def _settle_phases(db: Db, intake: Intake) -> None:
-    own, option, typed = own_phases(db), intake.options.get("phase"), intake.column("phase")
+def _assign_phases(db: Db, incoming: IncomingFile, option: str | None) -> None:
+    typed = incoming.column("phase")
     if option:
-        meant = known_phase(option, own)
-        covered = covered_by(meant, typed.dropna().unique().tolist(), own)
-        if unknown := [text for text in covered if not find_phase(text, own)]:
-            intake.note(
-                "warning",
-                "phase_overridden",
-                f'Its phase "{unknown[0]}" is not known, and was taken as {meant.name}, as --phase says.',
-            )
-        typed = typed.mask(typed.isin(covered))
-    _fill(intake, "phase", typed)
-    intake.reject(intake.rows["phase"].isna(), "no_phase", "It names no column. Add a phase column, or give --phase.")
-    ids = {}
-    for text in intake.rows["phase"].unique():
+        typed, findings = apply_phase_option(db, typed, option, incoming.reading.file)
+        incoming.findings += findings
+    incoming.assign(phase=typed)
+    _require(incoming, "phase", "It names no column. Add a phase column")
+    own, ids = own_phases(db), {}
+    for text in incoming.rows["phase"].unique():
         try:
             ids[text] = store_phase(db, known_phase(text, own), text)
-        except NotFoundError as unknown_phase:
-            intake.reject(intake.rows["phase"] == text, unknown_phase.code, str(unknown_phase))
-    intake.rows = intake.rows.assign(phase_id=_numbered(intake.rows["phase"], ids))
+        except NotFoundError as unknown:
+            incoming.reject(incoming.rows["phase"] == text, unknown.code, unknown.findings[-1].message)
+    incoming.assign(phase_id=_numbered(incoming.rows["phase"], ids))
 
 
-def _settle_scales(intake: Intake) -> None:
-    if option := intake.options.get("scale"):
-        own = intake.column("scale")
-        why = "Its RI is on the " + own + f" scale, not {option}. Leave out --scale, or correct the row."
-        intake.reject(own.notna() & (own != option), "other_scale", why)
-    intake.rows = intake.rows.assign(scale=intake.column("scale").fillna(option or "alkane"))
-    scale, large = intake.rows["scale"], intake.rows["ri"] > _LEAST_FIEHN
+def _assign_scales(incoming: IncomingFile, option: str | None) -> None:
+    def reject(which: pd.Series, before: str, after: str) -> None:
+        """The message has each row's scale in its middle."""
+        scales = incoming.column("scale")[which]
+        why = pd.Series([before + scale + after for scale in scales], index=scales.index, dtype=object)
+        incoming.reject(which, "other_scale", why)
+
+    if option:
+        own, remedy = incoming.column("scale"), "Leave out " + parameter("scale") + ", or correct the row."
+        reject(own.notna() & (own != option), "Its RI is on the ", f" scale, not {option}. " + remedy)
+    incoming.assign(scale=incoming.column("scale").fillna(option or "alkane"))
+    scale, large = incoming.rows["scale"], incoming.rows["ri"] > _LEAST_FIEHN
     misfit = ((scale == "fiehn") & ~large) | (scale.isin(["alkane", "fame", "lee"]) & large)
-    why = (
-        "Its RI is of the wrong size for the " + scale[misfit] + " scale. Correct the value, or give the right --scale."
-    )
-    intake.reject(misfit, "other_scale", why)
+    remedy = "Correct the value" + advice(", or give the right ", parameter("scale")) + "."
+    reject(misfit, "Its RI is of the wrong size for the ", " scale. " + remedy)
 
 
-def _number_sources(db: Db, intake: Intake) -> None:
-    """A new source takes the citation, DOI and licence that all its rows agree on."""
-    rows = intake.rows
+def _assign_sources(db: Db, incoming: IncomingFile) -> None:
+    """A new source takes the citation and DOI that all its rows agree on, and all their licences."""
+    rows = incoming.rows
     details: dict[str, dict[str, str]] = {name: {} for name in rows["source"].unique()}
-    for field in {"citation", "doi", "licence"} & set(rows):
-        for name, said in rows.groupby("source")[field].unique().items():
-            if texts := sorted(text for text in said if isinstance(text, str)):
-                details[str(name)] |= {field: "; ".join(texts)} if field == "licence" or len(texts) == 1 else {}
-    intake.rows = rows.assign(source_id=_numbered(rows["source"], setup.source_ids(db, details)))
+    for column in {"citation", "doi", "licence"} & set(rows):
+        for name, said in rows.groupby("source")[column].unique().items():
+            texts = sorted(text for text in said if isinstance(text, str))
+            if len(texts) == 1 or (texts and column == "licence"):
+                details[str(name)][column] = "; ".join(texts)
+    ids = {name: source.id for name, source in sources_named(db, details).items()}
+    incoming.assign(source_id=_numbered(rows["source"], ids))
 
 
 def _numbered(names: pd.Series, ids: dict[str, int]) -> pd.Series:
@@ -149,35 +149,35 @@ def _numbered(names: pd.Series, ids: dict[str, int]) -> pd.Series:
     return pd.Series(pd.Index([ids[name] for name in distinct], dtype=int)[places], index=names.index)
 
 
-def _store_runs(db: Db, intake: Intake) -> None:
+def _store_runs(db: Db, incoming: IncomingFile, import_id: int) -> None:
     """Rows that say which run, batch or day they are from, or a peak table's rows, are kept together as runs."""
-    rows = intake.rows.assign(
-        **{name: intake.column(name) for name in ("run", "batch", "acquired_at", "position", "operator")}
-    )
+    about_runs = ("run", "batch", "acquired_at", "position", "operator")
+    rows = incoming.rows.assign(**{name: incoming.column(name) for name in about_runs})
     in_run = rows[["run", "batch", "acquired_at"]].notna().any(axis="columns")
-    if intake.reading.kind != "values" or "spectrum" not in rows:  # a library's times come from many runs
-        in_run |= intake.column("rt_min").notna()
-    described = rows[in_run | rows["method"].notna()]
-    if described.empty:
+    if incoming.reading.kind != "values" or "spectrum" not in rows:  # a library's times come from many runs
+        in_run |= incoming.column("rt_min").notna()
+    with_method = in_run | rows["method"].notna()
+    if not with_method.any():
         return
-    method_ids = pd.Series(index=rows.index, dtype="Int64")
-    for _, group in described.groupby(["source", "phase", "regime", "method"], dropna=False):
-        source, phase, regime, name = group.iloc[0][["source", "phase", "regime", "method"]]
-        method = (
-            setup.usual_method(db, source, phase, regime)
-            if pd.isna(name)
-            else setup.describe_method(db, name, phase, regime)
-        )
-        method_ids[group.index] = method.id
-    rows = rows.assign(method_id=method_ids)
-    run_ids = rows[in_run].groupby(_RUN, dropna=False, sort=False).ngroup() + db.next_id("run")
-    runs = rows[in_run].assign(id=run_ids).drop_duplicates("id")
-    runs = runs[["id", "source_id", "method_id", "acquired_at", "position", "operator"]].assign(
-        import_id=intake.import_id,
-        sample=runs["run"].fillna(intake.reading.file),
-        batch=runs["batch"].fillna(runs["acquired_at"].str[:10]),
+    rows["method_id"] = _method_ids(db, rows[with_method])
+    number = rows[in_run].groupby(_SAME_RUN, dropna=False, sort=False).ngroup()
+    first = rows.loc[number.drop_duplicates().index]
+    runs = first[["source_id", "method_id", "acquired_at", "position", "operator"]].assign(
+        import_id=import_id,
+        sample=first["run"].fillna(incoming.reading.file),
+        batch=first["batch"].fillna(first["acquired_at"].str[:10]),
         dead_time_estimated=False,
         extrapolate=False,
     )
-    db.insert_frame("run", runs)
-    intake.rows = intake.rows.assign(method_id=method_ids, run_id=run_ids.astype("Int64"))
+    run_ids = imports.add_runs(db, runs).reset_index(drop=True)
+    incoming.assign(method_id=rows["method_id"], run_id=number.map(run_ids).astype("Int64"))
+
+
+def _method_ids(db: Db, rows: pd.DataFrame) -> pd.Series:
+    ids = pd.Series(index=rows.index, dtype="Int64")
+    columns = ["source", "phase", "regime", "method"]
+    for _, group in rows.groupby(columns, dropna=False):
+        source, phase, regime, name = group.iloc[0][columns]
+        method = usual_method(db, source, phase, regime) if pd.isna(name) else describe_method(db, name, phase, regime)
+        ids[group.index] = method.id
+    return ids

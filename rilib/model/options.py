@@ -83,6 +83,12 @@ DETECT = ReadOptions()
 USUAL = IndexOptions()
 
 
-def stated(*groups: ReadOptions | IndexOptions) -> dict[str, Any]:
+def given(**values: Any) -> dict[str, Any]:
+    """Those that are not None."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def stated(*groups: ReadOptions | IndexOptions, **others: Any) -> dict[str, Any]:
     """The options that differ from their defaults, for an import's record."""
-    return {each.name: value for group in groups for each in fields(group) if (value := getattr(group, each.name))}
+    options = others | {each.name: getattr(group, each.name) for group in groups for each in fields(group)}
+    return {name: value for name, value in options.items() if value}

@@ -54,6 +54,13 @@ def ladder_ids(db: Db, source_id: int | None, method_id: int | None) -> list[int
     return db.column(sql, source=source_id, method=method_id)
 
 
+def ladders_in_use(db: Db, source_id: int, method_id: int) -> set[int]:
+    """Those of the runs in force of a source and method."""
+    sql = """SELECT DISTINCT r.ladder_id, r.ladder_after_id FROM run r JOIN import i ON i.id = r.import_id
+             WHERE r.source_id = :source AND r.method_id = :method AND NOT i.withdrawn"""
+    return {each for pair in db.execute(sql, source=source_id, method=method_id) for each in pair if each}
+
+
 def marker_ids(db: Db, ladder_id: int) -> dict[float, int]:
     """Of the markers in use, by their index after corrections."""
     return dict(db.execute("SELECT ri, id FROM marker WHERE ladder_id = :id AND NOT dropped", id=ladder_id).fetchall())

@@ -11,10 +11,13 @@ from typing import Any
 from urllib.parse import unquote
 
 from rilib.model.errors import StoreError
+from rilib.model.message import advice, command, parameter
 from rilib.model.options import PathLike
 
 FILE_NAME = "rilib.db"
 WAIT_S = 60.0  # for another writer of a SQLite file
+CHECK_DB = advice(" Check ", parameter("db"), ".")
+_VERIFY = advice(" Run ", command("verify"), ".")
 _WRITERS_LOCK = 0x72696C6962  # "rilib"
 _BEFORE_HOST = re.compile(r"://(?P<user>[^:/]*):(?P<password>.*)@", re.S)
 _AS_OPTION = re.compile(r"password=(?P<password>[^&]*)", re.I)
@@ -77,7 +80,7 @@ class Location:
                 yield connection
         except sqlite3.DatabaseError as error:
             kind = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
-            code, message = _SQLITE_FAULTS.get(kind, ("store", f"The database refused ({error}). Run `rilib verify`."))
+            code, message = _SQLITE_FAULTS.get(kind, ("store", f"The database refused ({error})." + _VERIFY))
             raise StoreError(message, code=code, file=str(self)) from error
 
     @contextmanager
@@ -113,7 +116,7 @@ _BUSY = ("busy", "The library is busy: another program is writing to it. Nothing
 _SQLITE_FAULTS = {
     "SQLITE_BUSY": _BUSY,
     "SQLITE_LOCKED": _BUSY,
-    "SQLITE_NOTADB": ("not_a_library", "This file is not a rilib library. Check --db."),
+    "SQLITE_NOTADB": ("not_a_library", "This file is not a rilib library." + CHECK_DB),
     "SQLITE_CORRUPT": ("damaged", "The library is damaged, and was left as it is. Restore it from a backup."),
     "SQLITE_READONLY": ("read_only", "The library is read-only, so nothing was changed. Work on a writable copy."),
     "SQLITE_FULL": ("no_space", "The disk is full, so nothing was changed. Free some space and try again."),

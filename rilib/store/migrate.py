@@ -7,7 +7,7 @@ from sqlalchemy.exc import DBAPIError
 
 from rilib.files import shipped
 from rilib.model.errors import StoreError
-from rilib.store.location import Location
+from rilib.store.location import CHECK_DB, Location
 
 
 def alembic_config() -> Config:
@@ -22,7 +22,7 @@ def migrate(location: Location, revision: str = "head") -> None:
         try:
             location.path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise StoreError(f"Cannot make its folder: {error.strerror}. Check --db.", file=str(location)) from error
+            raise StoreError(f"Cannot make its folder: {error.strerror}." + CHECK_DB, file=str(location)) from error
     with location.connect(create=True) as raw:
         if location.path:
             raw.execute("PRAGMA foreign_keys = OFF")  # SQLite alters a table by replacing it, which must not cascade

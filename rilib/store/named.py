@@ -1,7 +1,8 @@
 """Finding a source or a method by the name that a user types."""
 
+from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from rilib.model.errors import NotFoundError
 from rilib.model.message import advice, command
@@ -34,3 +35,16 @@ def find(db: Db, kind: type[Named], name: str) -> Named:
         else "It has none yet: import some runs first."
     )
     raise NotFoundError(f'The library has no {table} "{name}". ' + hint, code=f"unknown_{table}")
+
+
+def add(db: Db, kind: type[Named], name: str, values: Mapping[str, Any]) -> Named:
+    """`values` are by column; those left out are NULL."""
+    number = db.insert(records.table_of(kind), name=" ".join(name.split()), **values)
+    return records.by_id(db, kind, [number])[number]
+
+
+def update(db: Db, record: Named, values: Mapping[str, Any]) -> Named:
+    for column, value in values.items():
+        sql = f"UPDATE {records.table_of(type(record))} SET {column} = :value WHERE id = :id"
+        db.execute(sql, value=value, id=record.id)
+    return record._replace(**values)

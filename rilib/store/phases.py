@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from rilib.chemistry.phases.catalogue import Phase, find_phase, phase_key, suggest_phases
 from rilib.model.errors import NotFoundError
+from rilib.model.message import advice, command, parameter
 from rilib.store.db import Db
 
 
@@ -32,16 +33,17 @@ def known_phase(text: str, own: Mapping[str, Phase]) -> Phase:
     if phase := find_phase(text, own):
         return phase
     near = suggest_phases(text, own)
-    raise NotFoundError(
-        f'The phase "{text}" is not known. '
-        + (f"Did you mean {', '.join(near)}? " if near else "")
-        + f'To define it, run: rilib phase "{text}" --like KNOWN_PHASE (or --family NEW_FAMILY).',
-        code="unknown_phase",
-    )
+    guesses = f" Did you mean {', '.join(near)}?" if near else ""
+    define = command(f'phase "{text}" --like KNOWN_PHASE', quoted=False)
+    how = advice(" To define it, run: ", define, " (or ", parameter("family", "NEW_FAMILY"), ").")
+    raise NotFoundError(f'The phase "{text}" is not known.{guesses}' + how, code="unknown_phase")
+
+
+def phase_names(db: Db) -> dict[int, str]:
+    return dict(db.execute("SELECT id, name FROM phase").fetchall())
 
 
 def covered_by(meant: Phase, spellings: Sequence[str], own: Mapping[str, Phase]) -> list[str]:
-    """The column names of a file that --phase replaces: its family, its class, or the file's one unknown name."""
     broader = (meant.name, meant.family, meant.phase_class)
     return [
         text

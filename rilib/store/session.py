@@ -7,9 +7,10 @@ from tempfile import TemporaryDirectory
 
 from rilib.files import shipped
 from rilib.model.errors import StoreError
+from rilib.model.message import advice, command, parameter
 from rilib.store import settings
 from rilib.store.db import Db
-from rilib.store.location import Location
+from rilib.store.location import CHECK_DB, Location
 
 
 def known_revisions() -> list[str]:
@@ -35,11 +36,13 @@ def transaction(location: Location, *, write: bool = False, keep: bool = True, u
         if revision is None:
             raise no_library(location)
         if revision != known_revisions()[-1]:
-            message = "This library was made by an older rilib. Run `rilib upgrade`, which backs it up first."
+            message = (
+                "This library was made by an older rilib. Run " + command("upgrade") + ", which backs it up first."
+            )
             raise StoreError(message, code="needs_upgrade", file=str(location))
         if write and settings.get(db, "release"):
-            message = "This is a release, which never changes. Work on the library that it came from."
-            raise StoreError(message, code="read_only", file=str(location))
+            refusal = "This is a release, which never changes. Work on the library that it came from."
+            raise StoreError(refusal, code="read_only", file=str(location))
         yield db
         if write and keep:
             db.execute("COMMIT")
@@ -66,7 +69,8 @@ def creating(location: Location, *, keep: bool = True, user: str | None = None) 
 
 
 def no_library(location: Location) -> StoreError:
-    message = "There is no library here. Name yours with --db, or make one with `rilib import` or `rilib demo`."
+    make = advice(", or make one with ", command("import"), " or ", command("demo"))
+    message = "There is no library here. Name yours with " + parameter("db") + make + "."
     return StoreError(message, code="no_library", file=str(location))
 
 
@@ -94,7 +98,7 @@ def _revision(db: Db, location: Location) -> str | None:
     ours = {"alembic_version", "measurement", "setting"} <= set(found)
     revision = db.value("SELECT version_num FROM alembic_version") if ours else None
     if revision is None:
-        raise StoreError("This database is not a rilib library. Check --db.", code="not_a_library", file=str(location))
+        raise StoreError("This database is not a rilib library." + CHECK_DB, code="not_a_library", file=str(location))
     if revision not in known_revisions():
         message = f"This library was made by a newer rilib (format {revision}), and was left as it is. Update rilib."
         raise StoreError(message, code="newer_library", file=str(location))

@@ -4,16 +4,21 @@ import json
 from typing import Any
 
 from rilib.model.errors import Finding
+from rilib.model.message import command
 from rilib.store.db import Db
 
 _NOT_CURRENT = {
     "stale": Finding(
-        "warning", "stale_consensus", "The consensus is stale: the library has changed since. Run `rilib curate`."
+        "warning",
+        "stale_consensus",
+        "The consensus is stale: the library has changed since. Run " + command("curate") + ".",
     ),
     "partial": Finding(
         "info",
         "partial_consensus",
-        "The latest changes were fitted with the source effects of the last full fit. `rilib curate` refits those too.",
+        "The latest changes were fitted with the source effects of the last full fit. "
+        + command("curate")
+        + " refits those too.",
     ),
 }
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from rilib.compounds.matching import match_rows
 from rilib.compounds.refresh import refresh_identities, store_labels
-from rilib.importing.setup import source_ids
+from rilib.importing.sources import sources_named
 from rilib.library import Library
 from rilib.model.decisions import Merge
 from rilib.store import decisions, session
@@ -26,7 +26,7 @@ FROM label l JOIN analyte a ON a.id = l.analyte_id JOIN compound c ON c.id = a.c
 
 @pytest.fixture
 def db(db):
-    source_ids(db, {"one": {}, "two": {}})
+    sources_named(db, {"one": {}, "two": {}})
     return db
 
 
@@ -34,7 +34,7 @@ def db(db):
 def empty(tmp_path_factory):
     """One library for the many small cases."""
     with session.creating(Location.of(tmp_path_factory.mktemp("identity") / "rilib.db"), user="a curator") as db:
-        source_ids(db, {"one": {}})
+        sources_named(db, {"one": {}})
         yield db
 
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from rilib import progress
 from rilib.compounds.refresh import refresh_identities
 from rilib.curation.curate import curate
-from rilib.importing.writing import finish_import
 from rilib.model.report import Row
 from rilib.publishing.release import log
 from rilib.publishing.release.redaction import WITHHELD, redactor
+from rilib.store import imports
 from rilib.store.db import Db
 
 _PRIVATE = "source_id IN (SELECT id FROM source WHERE private)"
@@ -70,7 +70,7 @@ def make_public(db: Db) -> Row:
     log.rewrite(db, redact, secrets, reword=reduced)
     progress.step("Sealing the imports")
     for import_id in db.column("SELECT id FROM import"):
-        finish_import(db, import_id)
+        imports.seal(db, import_id)
     return left_out
 
 

@@ -1,0 +1,40 @@
+"""Methods: described in a manifest, or made by an import."""
+
+from typing import Any
+
+from rilib.model.errors import InputError
+from rilib.model.options import Regime, given
+from rilib.model.records import Method, Source
+from rilib.store import named
+from rilib.store.db import Db
+from rilib.store.phases import phase_names, resolve_phase, store_phase
+
+
+def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None, **details: Any) -> Method:
+    """Make a method, or add to what is known of one. What is known already never changes: runs rest on it."""
+    stated = given(**details)
+    if not name.strip():
+        raise InputError("A method needs a name, such as GC 1.", code="no_method")
+    if regime == "programmed" and "isothermal_c" in stated:
+        raise InputError(f'The method "{name}" cannot be both programmed and isothermal. Remove one of the two.')
+    stated |= given(regime="isothermal" if "isothermal_c" in stated else regime)
+    stated["phase_id"] = store_phase(db, resolve_phase(db, phase), phase)
+    method = named.by_name(db, Method).get(named.name_key(name))
+    if method is None:
+        return named.add(db, Method, name, {"regime": "programmed"} | stated)
+    for column, value in stated.items():
+        if (known := getattr(method, column)) not in (None, value):
+            on_phase = f"phase {phase_names(db)[method.phase_id]}, not {phase}"
+            difference = on_phase if column == "phase_id" else f"{column} {known}, not {value}"
+            raise InputError(
+                f'The method "{method.name}" is in the library with {difference}. '
+                "Other conditions make another method: give it another name.",
+                code="method_differs",
+            )
+    return named.update(db, method, {column: stated[column] for column in stated if getattr(method, column) is None})
+
+
+def usual_method(db: Db, source: str, phase: str, regime: Regime) -> Method:
+    """The method of a source's runs on a phase, where none is named."""
+    name = f"{named.find(db, Source, source).name} on {resolve_phase(db, phase).name}"
+    return describe_method(db, f"{name}, isothermal" if regime == "isothermal" else name, phase, regime)

@@ -1,0 +1,48 @@
+"""Sources: made by an import that names them, or described by a curator."""
+
+from collections.abc import Mapping
+
+from rilib.model.decisions import SourceChange
+from rilib.model.errors import InputError
+from rilib.model.message import advice, parameter
+from rilib.model.options import SourceKind, given, require_choice
+from rilib.model.records import Source
+from rilib.model.report import Report
+from rilib.model.requests import SourceRequest
+from rilib.store import decisions, named, settings
+from rilib.store.db import Db
+
+
+def source(db: Db, request: SourceRequest) -> Report:
+    """Only one that is there: a slip in the name must not make a new source private and leave the real one public."""
+    named.find(db, Source, request.name)
+    described = describe_source(db, request)._asdict()
+    return Report(rows=[{"source_id": described.pop("id")} | described])
+
+
+def describe_source(db: Db, request: SourceRequest) -> Source:
+    """Make a source, or change what is said of one. A change goes into the log, since it can move a consensus."""
+    require_choice("kind", request.kind, SourceKind)
+    stated = given(
+        kind=request.kind, private=request.private, citation=request.citation, doi=request.doi, licence=request.licence
+    )
+    found = sources_named(db, {request.name: stated})[request.name]
+    changes = {column: value for column, value in stated.items() if getattr(found, column) != value}
+    if changes:
+        said = ", ".join(f"{column} to {value}" for column, value in changes.items())
+        decisions.record(db, SourceChange(found.id, changes), f"Set {found.name}'s {said}", request.reason)
+    if "kind" in changes:
+        settings.mark_stale(db)
+    return named.update(db, found, changes)
+
+
+def sources_named(db: Db, details: Mapping[str, Mapping[str, object]]) -> dict[str, Source]:
+    """The source of each name. A new one is made with its details, which are by column."""
+    known = named.by_name(db, Source)
+    for name, values in details.items():
+        if not name.strip():
+            how = advice(" Give the lab or publication with ", parameter("source"), ".")
+            raise InputError("A source needs a name." + how, code="no_source")
+        if named.name_key(name) not in known:
+            known[named.name_key(name)] = named.add(db, Source, name, {"kind": "lab", "private": False, **values})
+    return {name: known[named.name_key(name)] for name in details}

@@ -1,0 +1,43 @@
+import copy
+import pickle
+
+import pytest
+
+from rilib import Finding, InputError
+from rilib.model.message import advice, command, joined, parameter
+
+MESSAGE = (
+    "The unit of {x} --phase is not stated. Give "
+    + parameter("ladder_unit", "s")
+    + advice(", or ", parameter("o", "FILE"))
+    + "."
+    + advice(" ", command("inspect"), " shows how it is read.")
+)
+
+
+def test_as_text_it_is_worded_for_the_command_line():
+    assert MESSAGE == (
+        "The unit of {x} --phase is not stated. Give --ladder-unit s, or -o FILE. `rilib inspect` shows how it is read."
+    )
+
+
+@pytest.mark.parametrize(
+    ("labels", "ending"),
+    [
+        ({"ladder_unit": "Unit", "phase": "Column"}, "Give Unit s."),
+        ({"ladder_unit": "Unit", "o": "Save as"}, "Give Unit s, or Save as FILE."),
+    ],
+)
+def test_a_form_names_its_fields_drops_advice_that_it_cannot_follow_and_leaves_text_alone(labels, ending):
+    assert MESSAGE.for_form(labels) == f"The unit of {{x}} --phase is not stated. {ending}"
+
+
+def test_a_refusal_names_the_parameters_that_settle_it():
+    (finding,) = InputError(joined(" ", ["So:", MESSAGE]), file="l.csv").findings
+    assert [each.name for each in finding.message.parameters()] == ["ladder_unit", "o"]
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda finding: pickle.loads(pickle.dumps(finding))])
+def test_a_finding_can_be_copied_and_sent_to_another_process(clone):
+    twin = clone(Finding("info", "unit", MESSAGE))
+    assert twin.message == MESSAGE and twin.message.parts == MESSAGE.parts
