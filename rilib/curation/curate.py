@@ -2,26 +2,30 @@
 
 from collections.abc import Collection, Mapping
 
+import pandas as pd
+
 from rilib import progress
-from rilib.curation.consensus import writing
-from rilib.curation.consensus.pools import Pool, read_pools, source_kinds
-from rilib.curation.flags.raising import reflag
+from rilib.curation.consensus.reading import source_kinds, values_to_fit
+from rilib.curation.consensus.writing import store_fits
+from rilib.curation.flags.raising import replace_flags
+from rilib.model.conditions import Conditions
 from rilib.model.report import Report, Row
 from rilib.stats.model import Fit, Model, fit
 from rilib.stats.summary import Policy
-from rilib.store import settings
+from rilib.store import consensus, flags, settings
 from rilib.store.db import Db
 
-LARGE = 100_000  # values; a larger library keeps its model, so that a small change need not refit it
+LARGE = 100_000  # values; a larger library keeps its models, so that a small change need not refit them
+_SMALL_CHANGE = 10  # a change is small if it touches at most one in so many analytes
 
 
 def curate(db: Db) -> Report:
     """Learn everything afresh. A row per phase family, scale and regime."""
     progress.step("Reading the values")
-    pools = read_pools(db)
-    fits = _refit(db, pools, {}, None)
-    large = sum(len(pool.values) for pool in pools) > LARGE
-    models = {str(pool): each.model.to_json() for pool, each in fits}
+    values = values_to_fit(db)
+    fits = _refit(db, values, models={}, analytes=None)
+    large = sum(map(len, values.values())) > LARGE
+    models = {str(conditions): fitted.model.to_json() for conditions, fitted in fits.items()}
     settings.put(db, "models", models if large else {})
     settings.mark_fresh(db)
     return _report(db, fits)
@@ -32,11 +36,13 @@ def refresh(db: Db, analyte_ids: Collection[int]) -> Report:
 
     That is a full fit, unless the library is large, was current, and few of its analytes are touched.
     """
-    models = settings.get(db, "models", {})
-    if not models or settings.consensus_state(db) == "stale" or len(analyte_ids) > db.next_id("analyte") / 10:
+    stored = settings.get(db, "models", {})
+    small_change = len(analyte_ids) <= consensus.analyte_id_limit(db) / _SMALL_CHANGE
+    if not stored or not small_change or settings.consensus_state(db) == "stale":
         return curate(db)
     analytes = sorted(map(int, analyte_ids))
-    fits = _refit(db, read_pools(db, analytes), {key: Model.from_json(each) for key, each in models.items()}, analytes)
+    models = {key: Model.from_json(model) for key, model in stored.items()}
+    fits = _refit(db, values_to_fit(db, analytes), models, analytes)
     settings.mark_partial(db)
     return _report(db, fits)
 
@@ -46,36 +52,37 @@ def stored_policy(db: Db) -> Policy:
 
 
 def _refit(
-    db: Db, pools: list[Pool], models: Mapping[str, Model], analytes: Collection[int] | None
-) -> list[tuple[Pool, Fit]]:
-    kinds, fits = source_kinds(db), []
-    for pool in pools:
-        progress.step(f"Fitting the consensus on {pool.phase_family}")
-        fits.append((pool, fit(pool.values, kinds, models.get(str(pool)))))
+    db: Db, values: Mapping[Conditions, pd.DataFrame], models: Mapping[str, Model], analytes: Collection[int] | None
+) -> dict[Conditions, Fit]:
+    """Conditions that have no model yet learn one. `analytes` are those that the values are of; None for all."""
+    kinds = source_kinds(db)
+    fits = {}
+    for conditions in values:
+        progress.step(f"Fitting the consensus on {conditions.phase_family}")
+        fits[conditions] = fit(values[conditions], kinds, models.get(str(conditions)))
     progress.step("Storing the consensus")
-    writing.rewrite(db, fits, stored_policy(db), analytes)
+    store_fits(db, fits, stored_policy(db), analytes)
     progress.step("Looking for values to flag")
-    reflag(db, fits, analytes)
+    replace_flags(db, values, fits, analytes)
     return fits
 
 
-def _report(db: Db, fits: list[tuple[Pool, Fit]]) -> Report:
-    rows = [_pool_row(pool, each) for pool, each in fits]
+def _report(db: Db, fits: Mapping[Conditions, Fit]) -> Report:
+    rows = [conditions.as_row() | _counts(fitted) for conditions, fitted in fits.items()]
     summary = {
-        "analytes": len({analyte for _, each in fits for analyte in each.analytes["analyte"].tolist()}),
+        "analytes": len({analyte for fitted in fits.values() for analyte in fitted.analytes["analyte"].tolist()}),
         "values": sum(row["values"] for row in rows),
         "policy": str(stored_policy(db)),
-        "open_flags": db.value("SELECT COUNT(*) FROM flag WHERE status = 'open'"),
+        "open_flags": flags.count_open(db),
     }
     return Report(summary, rows)
 
 
-def _pool_row(pool: Pool, fitted: Fit) -> Row:
+def _counts(fitted: Fit) -> Row:
     source_values = fitted.source_values
     return {
-        **pool.key,
         "analytes": len(fitted.analytes),
-        "values": len(pool.values),
+        "values": len(fitted.levels.values),
         "sources": source_values["source"].nunique(),
         "copied_values": int((source_values["original"] != source_values.index).sum()),
     }

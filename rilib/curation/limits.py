@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from rilib.model.decisions import SettingChange
@@ -39,9 +39,25 @@ def limits_of(db: Db) -> Limits:
 
 def limits(db: Db, changes: Mapping[str, float | None], reason: str | None = None) -> Report:
     """List the limits, after making any changes. None restores a limit's default."""
-    own: dict[str, float] = settings.get(db, "limits", {})
-    before = Limits(**own)
-    names = [each.name for each in fields(Limits)]
+    own = _with_changes(settings.get(db, "limits", {}), changes)
+    before, after = asdict(limits_of(db)), asdict(Limits(**own))
+    moved = {name: value for name, value in after.items() if value != before[name]}
+    if moved:
+        moves = ", ".join(f"{name} from {before[name]:g} to {value:g}" for name, value in moved.items())
+        decisions.record(db, SettingChange("limits", moved), f"Set the limit {moves}", reason or "not stated")
+        settings.put(db, "limits", own)
+        if any(name.endswith(("_min", "_max")) for name in moved):  # the flags on peak shape rest on these
+            settings.mark_stale(db)
+    rows = [
+        {"limit": each.name, "value": after[each.name], "default": each.default, **each.metadata}
+        for each in fields(Limits)
+    ]
+    return Report({"changed": len(moved)}, rows, settings.staleness(db) if moved else [])
+
+
+def _with_changes(stored: Mapping[str, float], changes: Mapping[str, float | None]) -> dict[str, float]:
+    """The limits that the lab has set itself, after these changes."""
+    own, names = dict(stored), [each.name for each in fields(Limits)]
     for typed, value in changes.items():
         name = typed.strip().lower().replace("-", "_")
         if name not in names:
@@ -52,17 +68,7 @@ def limits(db: Db, changes: Mapping[str, float | None], reason: str | None = Non
             own[name] = float(value)
         else:
             raise InputError(f"The limit {name} must be a number above zero, not {value:g}.")
-    now = Limits(**own)
-    if now.asymmetry_min >= now.asymmetry_max or now.tailing_min >= now.tailing_max:
+    after = Limits(**own)
+    if after.asymmetry_min >= after.asymmetry_max or after.tailing_min >= after.tailing_max:
         raise InputError("A lowest limit must lie below its highest. Change both in one command.")
-    if moved := {name: getattr(now, name) for name in names if getattr(now, name) != getattr(before, name)}:
-        said = ", ".join(f"{name} from {getattr(before, name):g} to {value:g}" for name, value in moved.items())
-        decisions.record(db, SettingChange("limits", moved), f"Set the limit {said}", reason or "not stated")
-        settings.put(db, "limits", own)
-        if any(name.endswith(("_min", "_max")) for name in moved):  # the flags on peak shape rest on these
-            settings.mark_stale(db)
-    rows = [
-        {"limit": each.name, "value": getattr(now, each.name), "default": each.default, **each.metadata}
-        for each in fields(Limits)
-    ]
-    return Report({"changed": len(moved)}, rows, settings.staleness(db) if moved else [])
+    return own

@@ -1,10 +1,73 @@
 """Flags, and the values that each covers."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
 
 from rilib.model.decisions import Acceptance
+from rilib.model.options import Regime
 from rilib.store import decisions
 from rilib.store.db import Db
+from rilib.store.measurements import PROVENANCE
+
+_MEMBERS = "flag_member JOIN measurement m ON m.id = measurement_id"
+
+
+class NewFlag(NamedTuple):
+    """Columns of the table `flag`, and then its members. The first of those stands for them all."""
+
+    key: str
+    rule: str
+    score: float
+    message: str
+    evidence: str
+    source_id: int
+    run_id: int | None
+    measurements: list[int]
+
+
+class ListedFlag(NamedTuple):
+    """A flag beside the value that stands for it."""
+
+    flag_id: int
+    rule: str
+    status: str
+    score: float
+    measurement_id: int
+    name: str
+    source: str
+    ri: float | None
+    message: str
+    evidence: str
+    analyte_id: int
+    phase_family: str
+    scale: str
+    regime: Regime
+    run_id: int | None
+    file: str
+    line: int
+
+
+class Member(NamedTuple):
+    """A value that a flag covers."""
+
+    flag_id: int
+    rule: str
+    measurement_id: int
+    status: str  # the measurement's
+
+
+def worst_first(
+    db: Db, *, status: str | None, rule: str | None, source_id: int | None, phase_family: str | None
+) -> list[ListedFlag]:
+    """None takes any."""
+    sql = f"""
+    SELECT f.id, f.rule, f.status, f.score, e.measurement_id, e.name, e.source, e.ri, f.message, f.evidence,
+           e.analyte_id, e.phase_family, e.scale, e.regime, f.run_id, e.file, e.line
+    FROM flag f JOIN ({PROVENANCE}) e ON e.measurement_id = f.measurement_id
+    WHERE f.status = COALESCE(:status, f.status) AND f.rule = COALESCE(:rule, f.rule)
+      AND e.source_id = COALESCE(:source_id, e.source_id) AND e.phase_family = COALESCE(:family, e.phase_family)
+    ORDER BY f.score DESC, f.id"""
+    return db.records(ListedFlag, sql, status=status, rule=rule, source_id=source_id, family=phase_family)
 
 
 def members(db: Db, flag_ids: Iterable[int]) -> dict[int, list[int]]:
@@ -16,6 +79,23 @@ def members(db: Db, flag_ids: Iterable[int]) -> dict[int, list[int]]:
     return found
 
 
+def members_among(db: Db, analytes: Iterable[int]) -> list[Member]:
+    """The flagged values of these analytes, once for each of their flags."""
+    sql = f"SELECT flag_id, f.rule, m.id, m.status FROM {_MEMBERS} JOIN flag f ON f.id = flag_id"
+    return db.records(Member, f"{sql} WHERE analyte_id IN :analytes", analytes=analytes)
+
+
+def reaching_beyond(db: Db, flag_ids: Iterable[int], analytes: Iterable[int]) -> set[int]:
+    """Those of the flags that cover a value of any other analyte."""
+    sql = f"SELECT DISTINCT flag_id FROM {_MEMBERS} WHERE flag_id IN :ids AND analyte_id NOT IN :analytes"
+    return set(db.column(sql, ids=flag_ids, analytes=analytes))
+
+
+def stored_keys(db: Db, keys: Iterable[str]) -> set[str]:
+    """Those of them that a flag has."""
+    return set(db.column("SELECT key FROM flag WHERE key IN :keys", keys=keys))
+
+
 def count_open(db: Db) -> int:
     return int(db.value("SELECT COUNT(*) FROM flag WHERE status = 'open'"))
 
@@ -25,3 +105,34 @@ def mark_accepted(db: Db) -> None:
     accepted = [each.flag_key for each in decisions.changes_in_force(db, Acceptance)]
     db.execute("UPDATE flag SET status = 'open' WHERE status = 'accepted'")
     db.execute("UPDATE flag SET status = 'accepted' WHERE key IN :keys", keys=accepted)
+
+
+def add(db: Db, new: Collection[NewFlag], numbers: Mapping[str, int]) -> None:
+    """As open flags. `numbers` has each one's id, by its key."""
+    rows = ((numbers[flag.key], "open", flag.measurements[0], *flag[:-1]) for flag in new)
+    db.insert_rows("flag", ("id", "status", "measurement_id", *NewFlag._fields[:-1]), rows)
+    covered = ((numbers[flag.key], measurement) for flag in new for measurement in flag.measurements)
+    db.insert_rows("flag_member", ("flag_id", "measurement_id"), covered)
+
+
+def delete_all(db: Db) -> dict[str, int]:
+    """Returns the ids that they had, by key."""
+    numbers = dict(db.execute("SELECT key, id FROM flag").fetchall())
+    db.execute("DELETE FROM flag_member")
+    db.execute("DELETE FROM flag")
+    return numbers
+
+
+def delete(db: Db, flag_ids: Collection[int]) -> dict[str, int]:
+    """Returns the ids that they had, by key."""
+    numbers = dict(db.execute("SELECT key, id FROM flag WHERE id IN :ids", ids=flag_ids).fetchall())
+    db.execute("DELETE FROM flag WHERE id IN :ids", ids=flag_ids)
+    return numbers
+
+
+def remove_members(db: Db, measurements: Collection[int]) -> None:
+    """From all flags. One that loses the value that stood for it takes the oldest that it has left."""
+    db.execute("DELETE FROM flag_member WHERE measurement_id IN :gone", gone=measurements)
+    oldest = "SELECT MIN(measurement_id) FROM flag_member WHERE flag_id = flag.id"
+    sql = f"UPDATE flag SET measurement_id = ({oldest}) WHERE measurement_id IN :gone"
+    db.execute(sql, gone=measurements)

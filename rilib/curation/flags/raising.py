@@ -1,112 +1,92 @@
 """Raising flags and keeping their numbers. A flag tells a curator where to look; it never removes a value."""
 
 import json
-from collections.abc import Collection, Iterator
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Mapping
 
-from rilib.curation.consensus.pools import Pool
+import pandas as pd
+
+from rilib.curation.flags.evidence import fitted_values
 from rilib.curation.flags.rules import order, recorded, replicates, series, shifts, sources
-from rilib.curation.flags.rules.fitted_values import Scene, scene_of
+from rilib.curation.flags.rules.fitted_values import FittedValues
+from rilib.curation.flags.rules.names import DOUBTS
+from rilib.model.conditions import Conditions
 from rilib.stats.model import Fit
-from rilib.store import settings
+from rilib.store import flags, settings
 from rilib.store.db import Db
-from rilib.store.flags import mark_accepted
+from rilib.store.flags import NewFlag
 
 # One cause gives one flag: a value that one of these accounts for is not shown to those after it.
-CAUSES = (
+_RULES_IN_ORDER = (
     recorded.identity_conflicts,
     shifts.shifts,
     order.elution_order,
     series.markers,
-    replicates.stray_replicates,
-    replicates.stray_batches,
+    replicates.outlying_replicates,
+    replicates.outlying_batches,
     sources.erratic_sources,
     series.homologues,
     sources.source_outliers,
+    # These only raise doubts. They look at every value, and come last so that they hide none.
+    recorded.extrapolations,
+    recorded.poor_peaks,
 )
-# These say that a value is less sure, not that it is wrong, and hide nothing.
-DOUBTS = (recorded.extrapolations, recorded.poor_peaks)
-_DOUBT_RULES = ("extrapolated", "poor_peak")
-_MEMBERS = "flag_member JOIN measurement m ON m.id = measurement_id"
-_FIRST = "SELECT MIN(measurement_id) FROM flag_member WHERE flag_id = flag.id"
 
 
-class _Raised(NamedTuple):
-    """Columns of the table `flag`, and then its members."""
-
-    key: str
-    rule: str
-    score: float
-    message: str
-    evidence: str
-    source_id: int
-    run_id: int | None
-    measurements: list[int]
-
-
-def reflag(db: Db, fits: list[tuple[Pool, Fit]], analytes: Collection[int] | None) -> None:
-    """Replace the flags; or, given the analytes that were fitted, those flags that concern no other."""
-    explained: list[int] = []
+def replace_flags(
+    db: Db, values: Mapping[Conditions, pd.DataFrame], fits: Mapping[Conditions, Fit], analytes: Collection[int] | None
+) -> None:
+    """All flags; or, given the analytes that were fitted, those that concern no other. The fits must be stored."""
     if analytes is None:
-        numbers = dict(db.execute("SELECT key, id FROM flag").fetchall())
-        db.execute("DELETE FROM flag_member")
-        db.execute("DELETE FROM flag")
+        numbers, explained = flags.delete_all(db), set[int]()
     else:
-        numbers, explained = _clear(db, analytes)
-    raised = [each for pool, fit in fits for each in _apply_rules(scene_of(db, pool, fit, analytes, explained))]
-    kept = set(db.column("SELECT key FROM flag WHERE key IN :keys", keys=[each.key for each in raised]))
-    _insert(db, [each for each in raised if each.key not in kept], numbers)
-    mark_accepted(db)
+        numbers, explained = _delete_within(db, analytes)
+    raised: list[NewFlag] = []
+    for fitted in fitted_values(db, values, fits, analytes, explained):
+        raised += _apply_rules(fitted)
+    kept = flags.stored_keys(db, [flag.key for flag in raised])
+    _add(db, [flag for flag in raised if flag.key not in kept], numbers)
+    flags.mark_accepted(db)
 
 
-def _clear(db: Db, analytes: Collection[int]) -> tuple[dict[str, int], list[int]]:
-    """Delete the flags that these analytes can settle. Returns their numbers, and the values that the rest explain."""
-    touched = db.rows(f"SELECT flag_id, m.id, status FROM {_MEMBERS} WHERE analyte_id IN :ids", ids=analytes)
-    flags, fitted = {row["flag_id"] for row in touched}, set(analytes)
-    members = db.execute(f"SELECT DISTINCT flag_id, analyte_id FROM {_MEMBERS} WHERE flag_id IN :ids", ids=flags)
-    wider = {flag for flag, analyte in members if analyte not in fitted}
-    numbers = dict(db.execute("SELECT key, id FROM flag WHERE id IN :ids", ids=flags - wider).fetchall())
-    db.execute("DELETE FROM flag WHERE id IN :ids", ids=flags - wider)
+def _delete_within(db: Db, analytes: Collection[int]) -> tuple[dict[str, int], set[int]]:
+    """Delete the flags that concern only these analytes.
 
-    gone = [row["id"] for row in touched if row["status"] != "used"]
-    db.execute("DELETE FROM flag_member WHERE measurement_id IN :gone", gone=gone)
-    db.execute(
-        f"UPDATE flag SET measurement_id = ({_FIRST}) WHERE id IN :ids AND measurement_id IN :gone",
-        ids=wider,
-        gone=gone,
-    )
-    causes = db.column("SELECT id FROM flag WHERE id IN :ids AND rule NOT IN :doubts", ids=wider, doubts=_DOUBT_RULES)
-    return numbers, [row["id"] for row in touched if row["flag_id"] in causes]
+    Returns their numbers by key, and the measurements that the remaining flags account for.
+    """
+    members = flags.members_among(db, analytes)
+    touched = {member.flag_id for member in members}
+    remaining = flags.reaching_beyond(db, touched, analytes)
+    numbers = flags.delete(db, touched - remaining)
+    flags.remove_members(db, [member.measurement_id for member in members if member.status != "used"])
+    explained = {each.measurement_id for each in members if each.flag_id in remaining and each.rule not in DOUBTS}
+    return numbers, explained
 
 
-def _apply_rules(scene: Scene) -> Iterator[_Raised]:
-    ids, source_ids, run_ids = (scene.values[name].to_numpy() for name in ("id", "source", "run"))
-    pool = str(scene.pool)
-    for rule in (*CAUSES, *DOUBTS):
-        for flag in rule(scene):
-            scene.explained[flag.rows] = True
-            run, *other_runs = set(run_ids[flag.rows].tolist())
-            yield _Raised(
-                key=f"{flag.rule} {flag.subject} on {pool}",
-                rule=flag.rule,
-                score=round(flag.score, 1),
-                message=flag.message,
-                evidence=json.dumps(flag.evidence),
-                source_id=int(source_ids[flag.rows[0]]),
-                run_id=None if other_runs or not run else run,
-                measurements=ids[flag.rows].tolist(),
+def _apply_rules(fitted: FittedValues) -> Iterator[NewFlag]:
+    ids, source_ids, run_ids = (fitted.values[name].to_numpy() for name in ("id", "source", "run"))
+    for rule in _RULES_IN_ORDER:
+        for found in rule(fitted):
+            fitted.explained[found.rows] = True
+            run, *other_runs = set(run_ids[found.rows].tolist())
+            yield NewFlag(
+                key=f"{found.rule} {found.subject} on {fitted.conditions}",
+                rule=found.rule,
+                score=round(found.score, 1),
+                message=found.message,
+                evidence=json.dumps(found.evidence),
+                source_id=int(source_ids[found.rows[0]]),
+                run_id=run if run and not other_runs else None,
+                measurements=ids[found.rows].tolist(),
             )
 
 
-def _insert(db: Db, raised: list[_Raised], numbers: dict[str, int]) -> None:
+def _add(db: Db, raised: list[NewFlag], earlier_numbers: Mapping[str, int]) -> None:
     """A new flag gets a number that no flag has had, so that an old list can never point at the wrong one."""
-    last = settings.get(db, "last_flag", 0)
-    raised.sort(key=lambda each: (-each.score, each.message))
-    for each in raised:
-        if each.key not in numbers:
-            numbers[each.key] = last = last + 1
+    worst_first = sorted(raised, key=lambda flag: (-flag.score, flag.message))
+    numbers, last = dict(earlier_numbers), settings.get(db, "last_flag", 0)
+    for flag in worst_first:
+        if flag.key not in numbers:
+            last += 1
+            numbers[flag.key] = last
     settings.put(db, "last_flag", last)
-    rows = ((numbers[each.key], "open", each.measurements[0], *each[:-1]) for each in raised)
-    db.insert_rows("flag", ("id", "status", "measurement_id", *_Raised._fields[:-1]), rows)
-    members = ((numbers[each.key], member) for each in raised for member in each.measurements)
-    db.insert_rows("flag_member", ("flag_id", "measurement_id"), members)
+    flags.add(db, worst_first, numbers)

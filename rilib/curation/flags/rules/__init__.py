@@ -1,1 +1,1 @@
-"""The flag rules: functions that take a Scene and yield Flags. rilib.curation.flagging lists them in order."""
+"""The flag rules: functions that take FittedValues and yield Suspicions. flags/raising.py lists them in order."""

@@ -2,66 +2,79 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rilib.curation.consensus.pools import Pool
+from rilib.curation.flags.rules.names import Rule
+from rilib.curation.limits import Limits
+from rilib.model.conditions import Conditions
+from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.groups import Bools, Ints, sums
 from rilib.stats.model import Fit
-from rilib.stats.repeatability import DEFAULT_REPEATABILITY
-from rilib.store.db import Db
 
 MANY = 3  # so many values that are wrong in the same way have one cause
 SECOND_CLUSTER = 1 / 4  # this share of the sources, or of a source's values, is too many to dismiss
-_BATCH = "SELECT (SELECT batch FROM run WHERE id = run_id), (SELECT file_name FROM import WHERE id = import_id)"
+_WORST_ERROR = 100  # alkane units: beyond this, one wrong value is as wrong as another
 
 
 @dataclass(frozen=True)
-class Flag:
-    rule: str
-    subject: str  # with the rule and the pool, it makes the key
+class Suspicion:
+    """What a rule has found. It is stored as a flag."""
+
+    rule: Rule
+    subject: str  # with the rule and the conditions, it makes the flag's key
     score: float
     message: str
     evidence: Mapping[str, Any]
-    rows: Ints  # of the scene's values; the first stands for them all
+    rows: Ints  # of `FittedValues.values`; the first stands for them all
 
 
 @dataclass(frozen=True)
-class Scene:
-    """One pool, fitted. Indices are in alkane units; `indices`, `text` and `amount` put them on the pool's scale.
+class FittedValues:
+    """The values under one set of conditions, with their fit: of all analytes, or of those that a change touched.
 
-    `values` are the pool's, with each one's `source_value_row`, `batch_row`, its batch's value `batch_ri`, its source's
-    `own_ri`, the `consensus`, the counts behind these (`n_in_batch`, `n_batches`, `n_sources`), and its source's
-    `replicate_limit` and `batch_limit`. `explained` marks the values that an earlier flag accounts for.
+    `values` has `id`, `analyte`, `source`, `run` (0 for none), `batch` and `ri`; and from the fit:
+
+    | level    | its row in the fit | its value   | what stands behind it | its limit         |
+    | batch    | `batch_row`        | `batch_ri`  | `n_in_batch`          | `replicate_limit` |
+    | source   | `source_value_row` | `own_ri`    | `n_batches`           | `batch_limit`     |
+    | analyte  |                    | `consensus` | `n_sources`           |                   |
+
+    `fit` and `values` are in alkane units; `indices`, `text` and `amount` put those on the conditions' scale.
     """
 
-    db: Db
-    pool: Pool
+    conditions: Conditions
     fit: Fit
     values: pd.DataFrame
-    explained: Bools
-    names: Mapping[int, str]  # of the pool's analytes
+    explained: Bools  # for each value: whether an earlier flag accounts for it
+
+    # Names, by number.
+    names: Mapping[int, str]  # of analytes
     sources: Mapping[int, str]
-    whole: bool  # whether it has all of the pool's analytes
+    batches: Mapping[int, str]
+    runs: Mapping[int, str]
 
-    def indices(self, **values: float) -> dict[str, Any]:
-        """For a flag's evidence."""
-        return {name: round(float(value) * self.pool.unit, 1) for name, value in values.items()}
+    # As stored, each index on its own scale. The first two have `analyte`, `name` and `ri`;
+    # store/flag_evidence.py describes the others, which may also hold values that are not in `values`.
+    consensus: Mapping[Conditions, pd.DataFrame]  # of all that was fitted, under these conditions and others
+    possible_homologues: pd.DataFrame  # the whole consensus under these conditions, or none if no name has a chain
+    given_with_times: pd.DataFrame
+    conflicts: pd.DataFrame
+    extrapolated: Collection[int]
+    peak_shapes: pd.DataFrame
+    limits: Limits
 
-    def text(self, ri: float) -> str:
-        return f"{ri * self.pool.unit:.1f}".removesuffix(".0")
+    @cached_property
+    def unit(self) -> float:
+        """What an alkane unit is on the conditions' scale."""
+        return units_per_alkane_unit(self.conditions.scale)
 
-    def amount(self, delta: float) -> str:
-        """Such as "12.5 above"."""
-        return f"{self.text(abs(delta))} {'above' if delta > 0 else 'below'}"
-
-    def stored(self, columns: str, condition: str) -> pd.DataFrame:
-        """More columns of those values that meet a condition on `measurement`, beside their own."""
-        only = "" if self.whole else "AND analyte_id IN :analytes"
-        found = self.db.frame(f"SELECT id, {columns} FROM measurement WHERE ({condition}) {only}", analytes=self.names)
-        return self.values.join(found.astype({"id": int}).set_index("id"), on="id", how="inner")
+    def having(self, columns: pd.DataFrame) -> pd.DataFrame:
+        """The values that a frame indexed by measurement has a row for, with its columns beside their own."""
+        return self.values.join(columns, on="id", how="inner")
 
     def unexplained(self, rows: pd.DataFrame) -> pd.DataFrame:
         return rows[~self.explained[rows.index]]
@@ -71,51 +84,36 @@ class Scene:
         group = self.values[key].to_numpy()
         return sums(group, self.explained) >= np.bincount(group) / 2
 
+    def indices(self, **values: float) -> dict[str, Any]:
+        """For a flag's evidence."""
+        return {name: round(float(value) * self.unit, 1) for name, value in values.items()}
+
+    def text(self, ri: float) -> str:
+        return f"{ri * self.unit:.1f}".removesuffix(".0")
+
+    def amount(self, delta: float) -> str:
+        """Such as "12.5 above"."""
+        return f"{self.text(abs(delta))} {'above' if delta > 0 else 'below'}"
+
     def about(self, value: Any) -> str:
-        """Such as "limonene from Lab A"."""
+        """Of a row of `values`: "limonene from Lab A"."""
         return f"{self.names[int(value.analyte)]} from {self.sources[int(value.source)]}"
 
     def batch_name(self, value: Any) -> str:
         """Of a row of `values`: "batch May" or "file may.csv"."""
-        batch, file = self.db.execute(f"{_BATCH} FROM measurement WHERE id = :id", id=int(value["id"])).fetchone()
-        return f"batch {batch}" if batch else f"file {file}"
+        return self.batches[int(value.batch)]
 
     def run_name(self, value: Any) -> str:
-        return f"run {self.db.value('SELECT sample FROM run WHERE id = :id', id=int(value['run']))}"
-
-
-def scene_of(db: Db, pool: Pool, fit: Fit, analytes: Collection[int] | None, explained: Collection[int]) -> Scene:
-    """After the candidate table is written. `explained` are measurement ids."""
-    source_value, batch = fit.levels.values["source_value_row"].to_numpy(), fit.levels.values["batch_row"].to_numpy()
-    analyte = fit.source_values["analyte_row"].to_numpy()[source_value]
-    own = {
-        each: fit.model.repeatability.get(each, DEFAULT_REPEATABILITY) for each in fit.model.effects.sources.tolist()
-    }
-    values = pool.values.assign(
-        source_value_row=source_value,
-        batch_row=batch,
-        batch_ri=fit.levels.batches["ri"].to_numpy()[batch],
-        n_in_batch=fit.levels.batches["n"].to_numpy()[batch],
-        own_ri=fit.source_values["ri"].to_numpy()[source_value],
-        n_batches=fit.source_values["n_batches"].to_numpy()[source_value],
-        consensus=fit.analytes["ri"].to_numpy()[analyte],
-        n_sources=fit.analytes["n_sources"].to_numpy()[analyte],
-        replicate_limit=pool.values["source"].map({source: each.replicate_limit for source, each in own.items()}),
-        batch_limit=pool.values["source"].map({source: each.batch_limit for source, each in own.items()}),
-    )
-    only = "" if analytes is None else "AND analyte_id IN :analytes"
-    names = db.execute(f"SELECT analyte_id, name FROM candidate WHERE {pool.SQL} {only}", **pool.key, analytes=analytes)
-    sources = db.execute("SELECT id, name FROM source")
-    marked = np.isin(values["id"], list(explained))
-    return Scene(db, pool, fit, values, marked, dict(names.fetchall()), dict(sources.fetchall()), analytes is None)
+        """Of a row of `values`: "run Mix 1"."""
+        return f"run {self.runs[int(value.run)]}"
 
 
 def score(error: float, compounds: int = 1, *, doubts_consensus: bool = False) -> float:
-    """How bad a flag is. Beyond 100 units, one wrong value is as wrong as another."""
-    return float(min(abs(error), 100) * compounds**0.5 * (2 if doubts_consensus else 1))
+    """How bad a flag is: the error in alkane units, times √compounds; twice that if the consensus may be wrong."""
+    return float(min(abs(error), _WORST_ERROR) * compounds**0.5 * (2 if doubts_consensus else 1))
 
 
-def split(rows: pd.DataFrame, keys: list[str]) -> Iterable[list[Any]]:
+def grouped(rows: pd.DataFrame, keys: list[str]) -> Iterable[list[Any]]:
     """Groups as lists of named tuples: a large library has too many for a frame each."""
     groups: dict[int, list[Any]] = {}
     for group, row in zip(rows.groupby(keys).ngroup().tolist(), rows.itertuples(), strict=True):
@@ -124,4 +122,4 @@ def split(rows: pd.DataFrame, keys: list[str]) -> Iterable[list[Any]]:
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

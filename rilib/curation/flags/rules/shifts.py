@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.rules.fitted_values import MANY, Flag, Scene, counted, score
+from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, counted, score
+from rilib.curation.flags.rules.names import Rule
 from rilib.stats.groups import in_order
 from rilib.stats.shifts import shifted_groups, shifted_stretches
 
+_RULES: dict[str, Rule] = {"source": "shifted_source", "batch": "shifted_batch", "run": "shifted_run"}
 _KEYS = {"source": ["source"], "batch": ["source", "batch"], "run": ["source", "batch", "run"]}
 _PEER_COUNTS = {
     "source": ["n_sources"],
@@ -24,23 +26,23 @@ _FROM_OTHER_SCALE = {"alkane": -320, "fame": 320}  # what a value from the other
 _SCALE_DISTANCE = 40
 _SCALE_PREFERENCE = 10  # the other scale is blamed even if whole carbons fit this much better
 _SAME_PHASE_MAD = 25  # another phase shifts each compound differently
-_OTHER_POOL_SHARE, _OTHER_POOL_DISTANCE = 1 / 3, 30  # values fit elsewhere within this share of the shift, and this
+_ELSEWHERE_SHARE, _ELSEWHERE_DISTANCE = 1 / 3, 30  # values fit elsewhere within this share of the shift, and this
 
 
-def shifts(scene: Scene) -> Iterator[Flag]:
+def shifts(fitted: FittedValues) -> Iterator[Suspicion]:
     """All of a source before all of a batch or run; then stretches, such as everything after a missed marker."""
-    levels = {level: rows for level in _KEYS if len(rows := _compared(scene, level))}
+    levels = {level: rows for level in _KEYS if len(rows := _compared(fitted, level))}
     for find in (shifted_groups, shifted_stretches):
         for level, rows in levels.items():
             for side in (1, -1):
-                z = np.where(scene.explained[rows.index], np.nan, side * rows["delta"] / rows["limit"])  # (9.1)
+                z = np.where(fitted.explained[rows.index], np.nan, side * rows["delta"] / rows["limit"])  # (9.1)
                 for found in find(rows.assign(z=z)):
-                    yield _flag(scene, level, rows.iloc[found], whole=find is shifted_groups)
+                    yield _flag(fitted, level, rows.iloc[found], whole=find is shifted_groups)
 
 
-def _compared(scene: Scene, level: str) -> pd.DataFrame:
+def _compared(fitted: FittedValues, level: str) -> pd.DataFrame:
     """The values that have peers, by `group` and in elution order, with a `delta` from the nearest and its `limit`."""
-    values, keys = scene.values, _KEYS[level]
+    values, keys = fitted.values, _KEYS[level]
     if level != "source":  # a source's only batch is that source, and a batch's only run is that batch
         parts = values.groupby(keys[:-1], sort=False)[level]
         if parts.min().equals(parts.max()):
@@ -48,7 +50,7 @@ def _compared(scene: Scene, level: str) -> pd.DataFrame:
         values = values[parts.transform("min") < parts.transform("max")]
     if level == "run":
         values = values[values["run"] > 0]
-    peers, limit = _nearest_peers(values, level, scene.fit.model.shift_limit)
+    peers, limit = _nearest_peers(values, level, fitted.fit.model.shift_limit)
     rows = values[["analyte", "ri"]].assign(
         group=values.groupby(keys).ngroup(), peers=peers, delta=values["ri"] - peers, limit=limit
     )
@@ -68,41 +70,41 @@ def _nearest_peers(values: pd.DataFrame, level: str, shift_limit: float) -> tupl
     return peers, limit
 
 
-def _flag(scene: Scene, level: str, shifted: pd.DataFrame, *, whole: bool) -> Flag:
+def _flag(fitted: FittedValues, level: str, shifted: pd.DataFrame, *, whole: bool) -> Suspicion:
     """It also covers the values that nothing could be compared with: they share the cause."""
-    values = scene.values
+    values = fitted.values
     lead = shifted.sort_values(["delta", "ri"]).index[len(shifted) // 2]
     first, low, high = values.loc[lead], shifted["ri"].min(), shifted["ri"].max()
     covered = values[values[level].to_numpy() == first[level]]
-    covered = scene.unexplained(covered[covered["source"] == first["source"]])
+    covered = fitted.unexplained(covered[covered["source"] == first["source"]])
     if not whole:
         alone = (covered[_PEER_COUNTS[level]] == 1).all(axis="columns")
         covered = covered[covered.index.isin(shifted.index) | (alone & covered["ri"].between(low, high))]
 
     delta = shifted.groupby("analyte")["delta"].median()
     shift, mad = delta.median(), (delta - delta.median()).abs().median()
-    who, subject = scene.sources[int(first["source"])], f"{first['source']:.0f}"
+    who, subject = fitted.sources[int(first["source"])], f"{first['source']:.0f}"
     if level == "batch":
-        who, subject = f"{who}, {scene.batch_name(first)}", f"{subject}, {scene.batch_name(first)}"
+        who, subject = f"{who}, {fitted.batch_name(first)}", f"{subject}, {fitted.batch_name(first)}"
     elif level == "run":
-        who, subject = f"{who}, {scene.run_name(first)}", f"{first['run']:.0f}"
-    which = "its values" if whole else f"its values from {scene.text(low)} to {scene.text(high)}"
-    return Flag(
-        f"shifted_{level}",
+        who, subject = f"{who}, {fitted.run_name(first)}", f"{first['run']:.0f}"
+    which = "its values" if whole else f"its values from {fitted.text(low)} to {fitted.text(high)}"
+    return Suspicion(
+        _RULES[level],
         f"{subject}, {'high' if shift > 0 else 'low'}",
         score(shift, covered["analyte"].nunique(), doubts_consensus=True),
-        f"{who}: {which} lie about {scene.amount(round(shift))} those of other "
+        f"{who}: {which} lie about {fitted.amount(round(shift))} those of other "
         f"{'sources' if level == 'source' else 'runs'} ({counted(len(delta), 'compound')} compared). "
-        + _cause(scene, shifted, shift, mad),
-        scene.indices(shift=shift, mad=mad, lowest=low, highest=high) | {"compounds": len(delta)},
+        + _cause(fitted, shifted, shift, mad),
+        fitted.indices(shift=shift, mad=mad, lowest=low, highest=high) | {"compounds": len(delta)},
         np.r_[lead, covered.index[covered.index != lead]],
     )
 
 
-def _cause(scene: Scene, shifted: pd.DataFrame, shift: float, mad: float) -> str:
-    if other := _better_pool(scene, shifted, shift):
+def _cause(fitted: FittedValues, shifted: pd.DataFrame, shift: float, mad: float) -> str:
+    if other := _fits_elsewhere(fitted, shifted, shift):
         return f"They fit the library's values on {other}: check which column and scale they were measured on."
-    scale, carbons = scene.pool.scale, round(abs(shift) / _CARBON)
+    scale, carbons = fitted.conditions.scale, round(abs(shift) / _CARBON)
     from_carbons = abs(abs(shift) - _CARBON * carbons)
     from_scale = abs(shift - _FROM_OTHER_SCALE.get(scale, np.inf))
     if from_scale <= min(_SCALE_DISTANCE, from_carbons + _SCALE_PREFERENCE) and mad <= _SAME_PHASE_MAD:
@@ -116,21 +118,22 @@ def _cause(scene: Scene, shifted: pd.DataFrame, shift: float, mad: float) -> str
     return "Check the ladder, the column and the oven programme."
 
 
-def _better_pool(scene: Scene, shifted: pd.DataFrame, shift: float) -> str | None:
+def _fits_elsewhere(fitted: FittedValues, shifted: pd.DataFrame, shift: float) -> str | None:
     """Another phase family or scale on which the library has these compounds at these indices."""
-    elsewhere = scene.db.frame(
-        "SELECT analyte_id AS analyte, phase_family, scale, ri AS there FROM consensus "
-        "WHERE analyte_id IN :analytes AND (phase_family <> :phase_family OR scale <> :scale)",
-        analytes=shifted["analyte"].unique(),
-        **scene.pool.key,
-    )
+    elsewhere = [
+        stored[stored["analyte"].isin(shifted["analyte"])].assign(**other.as_row())
+        for other, stored in fitted.consensus.items()
+        if (other.phase_family, other.scale) != (fitted.conditions.phase_family, fitted.conditions.scale)
+    ]
+    if not elsewhere:
+        return None
     here = shifted.groupby("analyte", as_index=False)["ri"].median()
-    both = here.merge(elsewhere.astype({"analyte": int, "there": float}))
-    both["distance"] = (both["ri"] - both["there"] / scene.pool.unit).abs()
-    pools = both.groupby(["phase_family", "scale"]).agg(distance=("distance", "median"), n=("analyte", "nunique"))
-    near = min(_OTHER_POOL_SHARE * abs(shift), _OTHER_POOL_DISTANCE)
-    fitting = pools[(pools["n"] >= MANY) & (pools["distance"] < near)].sort_values("distance")
+    both = here.merge(pd.concat(elsewhere).rename(columns={"ri": "there"}))
+    both["distance"] = (both["ri"] - both["there"] / fitted.unit).abs()
+    others = both.groupby(["phase_family", "scale"]).agg(distance=("distance", "median"), n=("analyte", "nunique"))
+    near = min(_ELSEWHERE_SHARE * abs(shift), _ELSEWHERE_DISTANCE)
+    fitting = others[(others["n"] >= MANY) & (others["distance"] < near)].sort_values("distance")
     if fitting.empty:
         return None
     family, scale = fitting.index[0]
-    return str(family) if scale == scene.pool.scale else f"{family}, {scale} scale"
+    return str(family) if scale == fitted.conditions.scale else f"{family}, {scale} scale"

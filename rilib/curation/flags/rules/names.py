@@ -1,0 +1,23 @@
+"""The names that flags go by. A rule can raise no other: mypy holds it to this list."""
+
+from typing import Literal, get_args
+
+Cause = Literal[
+    "identity_conflict",
+    "shifted_source",
+    "shifted_batch",
+    "shifted_run",
+    "elution_order",
+    "marker_index",
+    "replicate_outlier",
+    "erratic_source",
+    "source_outlier",
+    "two_clusters",
+    "homologous_series",
+]
+# These say that a value is less sure, not that it is wrong, and so they account for nothing else about it.
+Doubt = Literal["extrapolated", "poor_peak"]
+Rule = Literal[Cause, Doubt]
+
+RULES: tuple[str, ...] = get_args(Rule)
+DOUBTS: tuple[str, ...] = get_args(Doubt)

@@ -1,0 +1,90 @@
+"""The tables that a fit is stored in: consensus, candidate, source_value and source_effect.
+
+Where `analytes` is None, a function takes all analytes. store/tables/derived.py describes the columns.
+"""
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+from rilib.model.conditions import CONDITION_COLUMNS, Conditions
+from rilib.store.analytes import shown_name
+from rilib.store.conditions import under_conditions
+from rilib.store.db import Db
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CONDITIONS = ", ".join(CONDITION_COLUMNS)
+_ADD_CANDIDATES = f"""
+INSERT INTO candidate (analyte_id, {_CONDITIONS}, name, ri, tolerance, n, n_sources, grade,
+                       compound_id, derivative, formula, exact_mass, cas, inchikey)
+SELECT v.analyte_id, {_CONDITIONS}, {shown_name("v.phase_family IN (SELECT family FROM phase WHERE chiral)")},
+       v.ri, v.tolerance, v.n, v.n_sources, v.grade,
+       a.compound_id, a.derivative, c.formula, c.exact_mass, c.cas, c.inchikey
+FROM consensus v JOIN analyte a ON a.id = v.analyte_id JOIN compound c ON c.id = a.compound_id
+"""
+
+
+def clear(db: Db, analytes: Collection[int] | None) -> None:
+    """The source effects rest on all analytes, so they go only when all do."""
+    for table in ("consensus", "candidate", "source_value"):
+        db.execute(f"DELETE FROM {table} {_only(analytes)}", analytes=analytes)
+    if analytes is None:
+        db.execute("DELETE FROM source_effect")
+
+
+def add_consensus(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
+    """`rows` has the table's other columns."""
+    db.insert_frame("consensus", rows.assign(**conditions.as_row()))
+
+
+def add_source_values(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
+    """`rows` has the table's other columns."""
+    db.insert_frame("source_value", rows.assign(**conditions.as_row()))
+
+
+def add_source_effects(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
+    """`rows` has the table's other columns. A source whose effects are stored already keeps those."""
+    known = db.column(f"SELECT source_id FROM source_effect e WHERE {under_conditions('e')}", **conditions.as_row())
+    db.insert_frame("source_effect", rows[~rows["source_id"].isin(known)].assign(**conditions.as_row()))
+
+
+def add_candidates(db: Db, analytes: Collection[int] | None) -> None:
+    """A row for each of their rows in `consensus`."""
+    db.execute(f"{_ADD_CANDIDATES} {_only(analytes)}", analytes=analytes)
+
+
+def everything(db: Db) -> "pd.DataFrame":
+    """A row per consensus: `analyte_id`, the conditions, `name`, and as floats `ri`, `tolerance` and `n`."""
+    texts = dict.fromkeys([*CONDITION_COLUMNS, "name"], "str")
+    types = {"analyte_id": "int64", **texts, "ri": "float64", "tolerance": "float64", "n": "float64"}
+    return db.frame(f"SELECT {', '.join(types)} FROM candidate").astype(types)
+
+
+def names_and_indices(db: Db, conditions: Conditions, analytes: Collection[int] | None = None) -> "pd.DataFrame":
+    """`analyte`, `name` and `ri`."""
+    only = "" if analytes is None else "AND analyte_id IN :analytes"
+    sql = f"SELECT analyte_id AS analyte, name, ri FROM candidate c WHERE {under_conditions('c')} {only}"
+    return db.frame(sql, **conditions.as_row(), analytes=analytes)
+
+
+def with_identifiers(db: Db, conditions: Conditions) -> "pd.DataFrame":
+    """Indexed by analyte: `name`, `cas`, `inchikey`, `derivative`, `ri` and `tolerance`."""
+    sql = f"""SELECT analyte_id, name, cas, inchikey, derivative, ri, tolerance FROM candidate c
+              WHERE {under_conditions("c")}"""
+    return db.frame(sql, **conditions.as_row()).astype({"ri": float, "tolerance": float}).set_index("analyte_id")
+
+
+def indices_of(db: Db, analytes: Collection[int]) -> dict[tuple[int, Conditions], float]:
+    """The consensus RI, by analyte and conditions."""
+    sql = f"SELECT analyte_id, ri, {_CONDITIONS} FROM candidate {_only(analytes)}"
+    return {(analyte, Conditions(*conditions)): ri for analyte, ri, *conditions in db.execute(sql, analytes=analytes)}
+
+
+def analyte_id_limit(db: Db) -> int:
+    """All analytes' numbers lie below it: a quick measure of how many there are."""
+    return db.next_id("analyte")
+
+
+def _only(analytes: Collection[int] | None) -> str:
+    return "" if analytes is None else "WHERE analyte_id IN :analytes"

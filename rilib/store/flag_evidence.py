@@ -1,0 +1,65 @@
+"""What the flag rules need to know about the values in use, beyond their indices.
+
+Each query returns only the values that have what it asks for. Where `analytes` is None, it takes all analytes.
+"""
+
+from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from rilib.store.db import Db
+from rilib.store.values_in_use import in_use
+
+PEAK_SHAPE = ["asymmetry", "tailing", "resolution", "purity"]
+
+
+class Batch(NamedTuple):
+    name: str | None
+    file: str
+
+
+def identity_conflicts(db: Db, analytes: Collection[int] | None) -> pd.DataFrame:
+    """Indexed by measurement: its `label_id`, and the `conflict` between that label's identifiers, in words."""
+    conflicts = dict(db.execute("SELECT id, conflict FROM label WHERE conflict IS NOT NULL").fetchall())
+    if not conflicts:  # spares a pass over all values
+        return pd.DataFrame(columns=["label_id", "conflict"], index=pd.Index([], dtype="int64"))
+    sql = f"SELECT id, label_id FROM measurement WHERE label_id IN :labels AND {in_use(analytes)}"
+    found = _by_measurement(db, sql, labels=conflicts, analytes=analytes)
+    return found.assign(conflict=found["label_id"].map(conflicts))
+
+
+def extrapolated(db: Db, analytes: Collection[int] | None) -> list[int]:
+    """The measurements whose peaks lie outside their ladders."""
+    return db.column(f"SELECT id FROM measurement WHERE extrapolated AND {in_use(analytes)}", analytes=analytes)
+
+
+def peak_shapes(db: Db, analytes: Collection[int] | None) -> pd.DataFrame:
+    """Indexed by measurement: the columns PEAK_SHAPE, of which at least one is known."""
+    measures = ", ".join(PEAK_SHAPE)
+    sql = f"SELECT id, {measures} FROM measurement WHERE COALESCE({measures}) IS NOT NULL AND {in_use(analytes)}"
+    return _by_measurement(db, sql, analytes=analytes).astype(float)
+
+
+def given_with_times(db: Db, runs: Iterable[int], scale: str) -> pd.DataFrame:
+    """The runs' values whose index was given beside its time, in order of elution: `id`, `run_id`, `rt_min`, `ri`."""
+    sql = """SELECT id, run_id, rt_min, ri FROM measurement
+             WHERE run_id IN :runs AND rt_min IS NOT NULL AND status = 'used' AND origin = 'given' AND scale = :scale
+             ORDER BY run_id, rt_min, ri"""
+    return db.frame(sql, runs=runs, scale=scale)
+
+
+def batches_of(db: Db, measurements: Iterable[int]) -> dict[int, Batch]:
+    """By measurement."""
+    sql = """SELECT m.id, r.batch, i.file_name
+             FROM measurement m JOIN import i ON i.id = m.import_id LEFT JOIN run r ON r.id = m.run_id
+             WHERE m.id IN :ids"""
+    return {measurement: Batch(name, file) for measurement, name, file in db.execute(sql, ids=measurements)}
+
+
+def run_names(db: Db, runs: Iterable[int]) -> dict[int, str]:
+    return dict(db.execute("SELECT id, sample FROM run WHERE id IN :runs", runs=runs).fetchall())
+
+
+def _by_measurement(db: Db, sql: str, **parameters: Any) -> pd.DataFrame:
+    return db.frame(sql, **parameters).astype({"id": "int64"}).set_index("id")

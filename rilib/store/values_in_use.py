@@ -1,0 +1,47 @@
+"""The values that a consensus is fitted to: those that were measured, and that no decision has set aside."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from rilib.model.conditions import Conditions
+from rilib.store.db import Db
+
+# Numbers only, and no more than are needed: reading a million rows costs a third of a second a column.
+_SELECT = "SELECT id, analyte_id, source_id, phase_id, COALESCE(run_id, -import_id), ri"
+_ROW = np.dtype([(name, np.int64) for name in ("id", "analyte", "source", "phase", "run")] + [("ri", float)])
+
+
+def in_use(analytes: Collection[int] | None) -> str:
+    """A test for rows of `measurement`, for the other modules of the store. Its parameter is `analytes`."""
+    return "status = 'used'" if analytes is None else "status = 'used' AND analyte_id IN :analytes"
+
+
+def by_conditions(db: Db, analytes: Collection[int] | None = None) -> dict[Conditions, pd.DataFrame]:
+    """Those of some analytes, or of all: `id`, `analyte`, `source`, `run` (0 for none), `ri` and `batch`.
+
+    A batch is a number: it stands for a run's own batch, or else for the import.
+    """
+    used = f"FROM measurement WHERE {in_use(analytes)}"
+    phases = db.frame("SELECT id, family FROM phase")
+    found = {}
+    for scale, regime in db.execute(f"SELECT DISTINCT scale, regime {used}", analytes=analytes).fetchall():
+        sql = f"{_SELECT} {used} AND scale = :scale AND regime = :regime"
+        values = pd.DataFrame(np.fromiter(db.execute(sql, analytes=analytes, scale=scale, regime=regime), _ROW))
+        values = values.assign(batch=_batch_numbers(db, values["run"]), run=values["run"].clip(0))
+        for family, phase_ids in phases.groupby("family")["id"]:
+            on_family = values[values["phase"].isin(phase_ids)]
+            if len(on_family):
+                found[Conditions(str(family), scale, regime)] = on_family.drop(columns="phase").reset_index(drop=True)
+    return found
+
+
+def _batch_numbers(db: Db, run: pd.Series) -> pd.Series:
+    """`run` is a value's run or, where it has none, minus its import."""
+    runs = run.unique().tolist()
+    batch_of = {each: each for each in runs}
+    for run_id, batch, import_id in db.execute("SELECT id, batch, import_id FROM run WHERE id IN :runs", runs=runs):
+        batch_of[run_id] = batch or -import_id
+    numbers, _ = pd.factorize(pd.Series(batch_of, dtype=object))
+    return run.map(pd.Series(numbers, index=list(batch_of)))
