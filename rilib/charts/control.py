@@ -1,5 +1,6 @@
 """Control charts, and the report of `rilib qc`."""
 
+import math
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -16,11 +17,12 @@ from rilib.model.options import PathLike
 from rilib.stats.control import FEWEST_POINTS, ControlChart
 
 _MOST_METHODS = 6  # in one figure
-_MOST_PANELS = 12
+_MOST_PANELS = 12  # small charts in one figure
+_PANELS_ACROSS = 3
 
 
-class Track(Protocol):
-    """`points` has the columns time (days since 1970 if dated, else a count) and value."""
+class Chart(Protocol):
+    """What is drawn of a chart of studies/qc. `points` has time (days since 1970 if dated, or a count) and value."""
 
     @property
     def name(self) -> str: ...
@@ -33,74 +35,78 @@ class Track(Protocol):
     @property
     def points(self) -> pd.DataFrame: ...
     @property
-    def chart(self) -> ControlChart: ...
+    def fit(self) -> ControlChart: ...
 
 
-def plot(methods: Sequence[tuple[str, Sequence[Track], Sequence[Track]]], path: PathLike) -> None:
-    """For each method (its title, marker tracks and control tracks), the most telling chart of each kind."""
+def plot(methods: Sequence[tuple[str, Sequence[Chart], Sequence[Chart]]], path: PathLike) -> None:
+    """For each method (its title, marker charts and control charts), the most telling chart of each kind."""
     shown = methods[:_MOST_METHODS]
     title = "Control charts" + (f": {len(shown)} of {len(methods)} methods" if len(methods) > len(shown) else "")
     figure, axes = new_figure(len(shown), 2, size=(11, 0.6 + 2.6 * len(shown)), title=title)
     for (method, *both), pair in zip(shown, zip(axes[::2], axes[1::2], strict=True), strict=True):
-        for panel, tracks in zip(pair, both, strict=True):
-            panel.set_visible(bool(tracks))
-            if tracks:
-                track = next((each for each in tracks if each.kinds), tracks[0])
-                _draw(panel, track, f"{shortened(method, 40)}: {shortened(track.name)}", small=False)
+        for panel, charts in zip(pair, both, strict=True):
+            panel.set_visible(bool(charts))
+            if charts:
+                chart = next((each for each in charts if each.kinds), charts[0])
+                _draw(panel, chart, f"{shortened(method, 40)}: {shortened(chart.name)}", small=False)
     save(figure, path)
 
 
 def report(methods: Sequence[object], path: PathLike) -> None:
-    """`methods` are rilib.identify.qc.Health; the template reads them."""
+    """`methods` are rilib.studies.qc.qc.Health; the template reads them."""
     write_page(path, "qc.html", title="Instrument and column health", methods=methods, large=_large, small=_small)
 
 
-def _large(track: Track) -> Figure:
+def _large(chart: Chart) -> Figure:
     figure, (axes,) = new_figure(size=(9.5, 2.7))
-    _draw(axes, track, track.name, small=False)
+    _draw(axes, chart, chart.name, small=False)
     return figure
 
 
-def _small(tracks: Sequence[Track]) -> Figure:
+def _small(charts: Sequence[Chart]) -> Figure:
     """A panel each: those with something to show, and others spread over the range."""
-    spread = set(np.linspace(0, len(tracks) - 1, _MOST_PANELS).round().astype(int).tolist())
+    spread = set(np.linspace(0, len(charts) - 1, _MOST_PANELS).round().astype(int).tolist())
     telling = sorted(
-        range(len(tracks)), key=lambda at: (not tracks[at].kinds, not tracks[at].chart.outliers, at not in spread)
+        range(len(charts)), key=lambda at: (not charts[at].kinds, not charts[at].fit.outliers, at not in spread)
     )
-    shown = [tracks[at] for at in sorted(telling[:_MOST_PANELS])]
-    rows = -(-len(shown) // 3)
-    figure, axes = new_figure(rows, 3, size=(9.5, 0.2 + 1.45 * rows), sharex=True)
+    shown = [charts[at] for at in sorted(telling[:_MOST_PANELS])]
+    rows = math.ceil(len(shown) / _PANELS_ACROSS)
+    figure, axes = new_figure(rows, _PANELS_ACROSS, size=(9.5, 0.2 + 1.45 * rows), sharex=True)
     for at, panel in enumerate(axes):
         panel.set_visible(at < len(shown))
         if at < len(shown):
             _draw(panel, shown[at], shortened(shown[at].name, 26), small=True)
-            panel.tick_params(labelbottom=at >= len(shown) - 3)
+            panel.tick_params(labelbottom=at >= len(shown) - _PANELS_ACROSS)
     return figure
 
 
-def _draw(axes: Axes, track: Track, title: str, *, small: bool) -> None:
-    chart, time, values = track.chart, track.points["time"].to_numpy(), track.points["value"].to_numpy()
+def _draw(axes: Axes, chart: Chart, title: str, *, small: bool) -> None:
+    fit, time, values = chart.fit, chart.points["time"].to_numpy(), chart.points["value"].to_numpy()
     if len(values) >= FEWEST_POINTS:
-        axes.axhspan(chart.centre - 3 * chart.sd, chart.centre + 3 * chart.sd, color=BAND, alpha=0.6, linewidth=0)
-    axes.axhline(chart.centre, color=MUTED, linewidth=0.7)
+        axes.axhspan(fit.centre - 3 * fit.sd, fit.centre + 3 * fit.sd, color=BAND, alpha=0.6, linewidth=0)
+    axes.axhline(fit.centre, color=MUTED, linewidth=0.7)
     size = 2.5 if small or len(values) > 100 else 4
     axes.plot(time, values, "o-", color=ACCENT, markersize=size, markeredgewidth=0, linewidth=0.5)
-    if chart.patterns:
-        axes.plot(time, chart.fitted, "--", color=ALERT, linewidth=1.2)
-    far = list(chart.outliers)
+    if fit.patterns:
+        axes.plot(time, fit.fitted, "--", color=ALERT, linewidth=1.2)
+    far = list(fit.outliers)
     axes.plot(time[far], values[far], "D", color=ALERT, markersize=size + 2, markeredgewidth=0)
     axes.set_title(title, loc="left", fontsize=9, color=INK, fontweight="bold")
-    axes.set_title(", ".join(track.kinds), loc="right", fontsize=9, color=ALERT)
+    axes.set_title(", ".join(chart.kinds), loc="right", fontsize=9, color=ALERT)
     axes.yaxis.set_major_locator(MaxNLocator(4 if small else 6, steps=(1, 2, 5, 10)))
     axes.tick_params(labelsize=8)
     axes.margins(y=0.15)
-    if track.dated:
+    _label_time(axes, chart.dated, small=small)
+    if np.ptp(time) == 0 and not small:
+        axes.set_xlim(time[0] - 2, time[0] + 2)
+    if not small:
+        axes.set(ylabel=chart.unit, xlabel="" if chart.dated else "order of injection")
+
+
+def _label_time(axes: Axes, dated: bool, *, small: bool) -> None:
+    if dated:
         dates = AutoDateLocator(minticks=2, maxticks=5 if small else 9)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(dates)
         axes.xaxis.set_major_formatter(ConciseDateFormatter(dates, show_offset=not small))  # type: ignore[no-untyped-call]
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5 if small else 10, integer=True, min_n_ticks=1))
-    if np.ptp(time) == 0 and not small:
-        axes.set_xlim(time[0] - 2, time[0] + 2)
-    if not small:
-        axes.set(ylabel=track.unit, xlabel="" if track.dated else "order of injection")

@@ -40,7 +40,9 @@ def _chart(figure: Figure, description: str) -> Markup:
 
 
 def _number(value: float | None, decimals: int = 1, sign: bool = False) -> str:
-    return "–" if pd.isna(value) else f"{value:{'+' if sign else ''}z.{decimals}f}".replace("-", "−")
+    if pd.isna(value):
+        return "–"
+    return f"{value:{'+' if sign else ''}z.{decimals}f}".replace("-", "−")
 
 
 def _percent(value: float | None) -> str:
@@ -48,4 +50,5 @@ def _percent(value: float | None) -> str:
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('ch') else 's'}"
+    plural = f"{noun}es" if noun.endswith("ch") else f"{noun}s"
+    return f"{number:,} {noun if number == 1 else plural}"

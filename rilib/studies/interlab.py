@@ -7,25 +7,22 @@ import numpy as np
 import pandas as pd
 
 from rilib import progress
+from rilib.model.conditions import CONDITION_COLUMNS, ConditionsFilter
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, command, parameter
 from rilib.model.options import Regime, require_choice
-from rilib.model.report import Report, rows_of
+from rilib.model.records import Source
+from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import InterlabRequest
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.precision import precision_study, rounding_step
 from rilib.stats.proficiency import scored
+from rilib.store import compared_values, records
 from rilib.store.db import Db
 from rilib.store.phases import resolve_phase
 
-SYSTEM = ["phase_family", "scale", "regime"]
-MOST_REPORTED = 50_000  # results in one HTML report
-
-_VALUES = """
-SELECT m.analyte_id, p.family AS phase_family, m.scale, m.regime, m.source_id, m.ri
-FROM measurement m JOIN phase p ON p.id = m.phase_id
-WHERE m.status = 'used' AND p.family = COALESCE(:family, p.family) AND m.scale = COALESCE(:scale, m.scale)
-  AND m.regime = COALESCE(:regime, m.regime)
-"""
+_MOST_REPORTED = 50_000  # results in one HTML report
+_TITLE = "Inter-laboratory study of retention indices"
 _COLUMNS = {
     "analyte": "name n_sources n mean s_r s_L s_R r R robust_mean robust_sd assigned u sigma pass_rate stragglers "
     "outliers cochran cochran_5 cochran_1 grubbs_low grubbs_high grubbs_5 grubbs_1 grubbs_double_low "
@@ -38,25 +35,18 @@ _COLUMNS = {
 
 def interlab(db: Db, request: InterlabRequest) -> Report:
     """Precision, screening and proficiency scores, on every value that no curator has excluded."""
-    if request.by not in _COLUMNS:
-        raise InputError(f"by cannot be {request.by!r}. Use one of: {', '.join(_COLUMNS)}.")
-    require_choice("regime", request.regime, Regime)
-    if request.sigma is not None and not 0 < request.sigma < math.inf:
-        raise InputError(f"--sigma must be a number above zero, not {request.sigma:g}.")
+    _check(request)
     progress.step("Comparing the sources")
-    values = db.frame(
-        _VALUES,
-        family=resolve_phase(db, request.phase).family if request.phase else None,
-        scale=request.scale,
-        regime=request.regime,
-    )
-    values["level"] = values.groupby([*SYSTEM, "analyte_id"]).ngroup()
+    family = resolve_phase(db, request.phase).family if request.phase else None
+    values = compared_values.under(db, ConditionsFilter(family, request.scale, request.regime))
+    # ISO 5725 calls each material of a study a level. Here that is an analyte under one set of conditions.
+    values["level"] = values.groupby([*CONDITION_COLUMNS, "analyte_id"]).ngroup()
     shared = values[values.groupby("level")["source_id"].transform("nunique") >= max(request.min_sources, 1)]
     if shared.empty:
         where = f" on {request.phase}" if request.phase else ""
         raise InputError(
-            f"No analyte has values from {request.min_sources} or more sources{where}, so there is "
-            "nothing to compare. For one lab's own precision, use `rilib qc`.",
+            f"No analyte has values from {request.min_sources} or more sources{where}, so there is nothing to compare."
+            + advice(" For one lab's own precision, use ", command("qc"), "."),
             code="too_few_sources",
         )
     analytes, results = _study(db, shared, request.sigma)
@@ -68,45 +58,57 @@ def interlab(db: Db, request: InterlabRequest) -> Report:
         results["source"] = results["source"].map(codes)
     sources = _sources(results)
     if request.plot or request.report:
-        from rilib.charts import interlab as charts
-
-        if request.report and len(results) > MOST_REPORTED:
-            raise InputError(
-                f"A report holds up to {MOST_REPORTED:,} results, and this study has {len(results):,}. "
-                "Narrow it with --phase or --min-sources.",
-                code="too_large",
-            )
-        progress.step("Drawing")
-        parts = charts.parts(analytes, sources, results)
-        if request.plot:
-            charts.plot(parts, request.plot)
-        if request.report:
-            charts.report(
-                parts, request.report, request.title or "Inter-laboratory study of retention indices", request.sigma
-            )
+        _draw(request, analytes, sources, results)
     table = {"analyte": analytes, "source": sources, "result": results}[request.by]
-    return Report(_summary(analytes, results), rows_of(table[[*_COLUMNS[request.by].split(), *SYSTEM]]), findings)
+    columns = [*_COLUMNS[request.by].split(), *CONDITION_COLUMNS]
+    return Report(_summary(analytes, results), rows_of(table[columns]), findings)
+
+
+def _check(request: InterlabRequest) -> None:
+    if request.by not in _COLUMNS:
+        raise InputError(f"by cannot be {request.by!r}. Use one of: {', '.join(_COLUMNS)}.")
+    require_choice("regime", request.regime, Regime)
+    if request.sigma is not None and not 0 < request.sigma < math.inf:
+        raise InputError(parameter("sigma") + f" must be a number above zero, not {request.sigma:g}.")
+
+
+def _draw(request: InterlabRequest, analytes: pd.DataFrame, sources: pd.DataFrame, results: pd.DataFrame) -> None:
+    from rilib.charts import interlab as charts
+
+    if request.report and len(results) > _MOST_REPORTED:
+        raise InputError(
+            f"A report holds up to {_MOST_REPORTED:,} results, and this study has {len(results):,}."
+            + advice(" Narrow it with ", parameter("phase"), " or ", parameter("min_sources"), "."),
+            code="too_large",
+        )
+    progress.step("Drawing")
+    sections = charts.sections(analytes, sources, results)
+    if request.plot:
+        charts.plot(sections, request.plot)
+    if request.report:
+        charts.report(sections, request.report, request.title or _TITLE, request.sigma)
 
 
 def _study(db: Db, values: pd.DataFrame, sigma: float | None) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row per analyte and system, and a row per source's result for one."""
-    levels = values.groupby("level")[[*SYSTEM, "analyte_id"]].first()
-    names = db.frame("SELECT id, name, pool_name FROM analyte").set_index("id").loc[levels["analyte_id"]]
-    chiral = levels["phase_family"].isin(db.column("SELECT family FROM phase WHERE chiral"))
-    levels["name"] = np.where(chiral, names["name"], names["pool_name"])
+    """A row per level, and a row per source's result for one."""
+    levels = values.groupby("level")[[*CONDITION_COLUMNS, "analyte_id"]].first()
+    levels["name"] = compared_values.analyte_names(db, levels["analyte_id"], levels["phase_family"])
     step = rounding_step(values["ri"], values["source_id"])
     study = scored(
         precision_study(values["level"], values["source_id"], values["ri"], step),
-        system=levels.groupby(SYSTEM).ngroup(),
+        system=levels.groupby(CONDITION_COLUMNS).ngroup(),
         sigma=(sigma or np.nan) * levels["scale"].map(units_per_alkane_unit),
     )
     results = study.cells.join(levels.assign(assigned=study.levels["assigned"]), on="level")
-    results["source"] = results["lab"].map(db.frame("SELECT id, name FROM source").set_index("id")["name"])
+    results["source"] = results["lab"].map({source.id: source.name for source in records.every(db, Source)})
     analytes = levels.join(study.levels.rename(columns={"p": "n_sources"})).join(_tally(results, ["level"]))
-    return analytes.sort_values([*SYSTEM, "assigned", "name"]), results.sort_values([*SYSTEM, "source", "assigned"])
+    return analytes.sort_values([*CONDITION_COLUMNS, "assigned", "name"]), results.sort_values(
+        [*CONDITION_COLUMNS, "source", "assigned"]
+    )
 
 
 def _tally(results: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """For each group of results: how many have each signal, and each verdict of Grubbs' or Cochran's test."""
     tests = results[["grubbs_verdict", "cochran_verdict"]]
     outlier = (tests == "outlier").any(axis=1)
     marks = results[by].assign(
@@ -122,7 +124,7 @@ def _tally(results: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def _sources(results: pd.DataFrame) -> pd.DataFrame:
-    by = [*SYSTEM, "source"]
+    by = [*CONDITION_COLUMNS, "source"]
     own = results.groupby(by).agg(n_analytes=("delta", "size"), bias=("delta", "median"))
     return own.join(_tally(results, by)).reset_index()
 
@@ -134,7 +136,7 @@ def _codes(results: pd.DataFrame) -> dict[str, str]:
     return {name: f"Lab {number:0{len(str(len(names)))}}" for number, name in enumerate(names, 1)}
 
 
-def _summary(analytes: pd.DataFrame, results: pd.DataFrame) -> dict[str, object]:
+def _summary(analytes: pd.DataFrame, results: pd.DataFrame) -> Row:
     n_scored = int(analytes["n_scored"].sum())
     return {
         "n_analytes": int(analytes["analyte_id"].nunique()),
@@ -148,7 +150,7 @@ def _summary(analytes: pd.DataFrame, results: pd.DataFrame) -> dict[str, object]
 
 def _findings(analytes: pd.DataFrame, results: pd.DataFrame, left_out: int, min_sources: int) -> list[Finding]:
     findings = []
-    for (family, *_, source), own in results[results["signal"] == "action"].groupby([*SYSTEM, "source"]):
+    for (family, *_, source), own in results[results["signal"] == "action"].groupby([*CONDITION_COLUMNS, "source"]):
         worst = own.iloc[own["score"].abs().argmax()]
         message = (
             f"{source} on {family}: action is called for on {len(own)} of its results. "
@@ -173,7 +175,8 @@ def _findings(analytes: pd.DataFrame, results: pd.DataFrame, left_out: int, min_
     if unscored := int((analytes["n_scored"] == 0).sum()):
         message = (
             f"No z-scores for {unscored:,} of the analytes. Scores need three sources, and an SD: "
-            "from five sources, from five analytes on the phase, or given with --sigma."
+            "from five sources, from five analytes on the phase"
         )
+        message += advice(", or given with ", parameter("sigma")) + "."
         findings.append(Finding("info", "not_scored", message))
     return findings

@@ -11,18 +11,26 @@ from rilib.stats.precision import rounding_step
 
 _MONTH = 30.44  # days
 _SHORTEST_DATED = 7  # days: over less, a rate per month would be a wild extrapolation
+# Identical values must not make every later one an outlier, so a chart's SD is at least the larger of these.
+_SD_PER_ROUNDING_STEP = 0.4
+_LEAST_CHANGE_IN_SDS = 50  # the smallest change that matters is at most so many SDs
+_POLISH_ROUNDS = 5
 
 
 @dataclass(frozen=True)
-class Track:
-    """`rows` are the History's rows behind it. `points` is indexed by point, and has time, label and value."""
+class Chart:
+    """The control chart of one marker or compound, or of all together.
+
+    `rows` are the History's rows behind it. `points` is indexed by point, and has time, label and value.
+    `fit` has their centre line and SD, and the patterns and outliers among them.
+    """
 
     name: str
     unit: str
     dated: bool
     rows: pd.DataFrame
     points: pd.DataFrame
-    chart: ControlChart
+    fit: ControlChart
 
     @cached_property
     def monthly(self) -> bool:
@@ -31,54 +39,58 @@ class Track:
     @cached_property
     def drift(self) -> float:
         """The steady change, in `drift_unit`."""
-        steps = np.ptp(self.points["time"].to_numpy()) / max(np.ptp(self.points.index), 1)
-        return float(self.chart.slope * (_MONTH if self.monthly else steps)) if len(self.points) > 2 else np.nan
+        if len(self.points) <= 2:
+            return np.nan
+        between_points = np.ptp(self.points["time"].to_numpy()) / max(np.ptp(self.points.index), 1)
+        return float(self.fit.slope * (_MONTH if self.monthly else between_points))
 
     @property
     def drift_unit(self) -> str:
-        single = self.rows["injection"].nunique() == len(self.points)
-        return f"{self.unit}/{'month' if self.monthly else 'run' if single else 'batch'}"
+        if self.monthly:
+            return f"{self.unit}/month"
+        a_point_per_run = self.rows["injection"].nunique() == len(self.points)
+        return f"{self.unit}/{'run' if a_point_per_run else 'batch'}"
 
     @property
     def kinds(self) -> list[str]:
-        return list(dict.fromkeys(pattern.kind for pattern in self.chart.patterns))
+        return list(dict.fromkeys(pattern.kind for pattern in self.fit.patterns))
 
 
 @dataclass(frozen=True)
-class Tracks:
+class Charts:
     """`together` follows the median of each one's distance from its own usual value; None for fewer than two."""
 
-    each: list[Track]
-    together: Track | None
+    each: list[Chart]
+    together: Chart | None
 
     @property
-    def all(self) -> list[Track]:
+    def all(self) -> list[Chart]:
         return [self.together, *self.each] if self.together else self.each
 
 
-def tracks_of(rows: pd.DataFrame, together: str, unit: str, dated: bool, least: float) -> Tracks:
-    """Chart a History's markers or peaks. Changes smaller than `least` do not matter."""
+def charts_of(rows: pd.DataFrame, together: str, unit: str, dated: bool, least: float) -> Charts:
+    """Chart a History's markers or peaks. `together` names their common chart; changes under `least` do not matter."""
     if rows.empty:
-        return Tracks([], None)
-    floor = max(0.4 * rounding_step(rows["value"], rows["subject"]).median(), least / 50)
-
+        return Charts([], None)
+    step = rounding_step(rows["value"], rows["subject"]).median()
+    floor = max(_SD_PER_ROUNDING_STEP * step, least / _LEAST_CHANGE_IN_SDS)
     places = rows.groupby("point")[["time", "label"]].first()
 
-    def track(name: str, own: pd.DataFrame, values: pd.Series, alpha: float) -> Track:
+    def chart(name: str, own: pd.DataFrame, values: pd.Series, alpha: float) -> Chart:
         points = places.assign(value=values)[values.notna()]
-        chart = control_chart(points["time"], points["value"], floor=floor, least=least, alpha=alpha)
-        return Track(name, unit, dated, own, points, chart)
+        fit = control_chart(points["time"], points["value"], floor=floor, least=least, alpha=alpha)
+        return Chart(name, unit, dated, own, points, fit)
 
     table = rows.pivot_table("value", "point", "subject", aggfunc="mean")
     alpha = FALSE_ALARMS / table.shape[1]  # so that more markers bring no more false alarms
-    own = dict(list(rows.groupby("subject")))
-    each = [track(own[key]["name"].iloc[0], own[key], table[key], alpha) for key in table.median().sort_values().index]
-    return Tracks(each, track(together, rows, _common_shift(table), FALSE_ALARMS) if len(each) > 1 else None)
+    own, in_elution_order = dict(list(rows.groupby("subject"))), table.median().sort_values().index
+    each = [chart(own[subject]["name"].iloc[0], own[subject], table[subject], alpha) for subject in in_elution_order]
+    return Charts(each, chart(together, rows, _common_shift(table), FALSE_ALARMS) if len(each) > 1 else None)
 
 
 def _common_shift(table: pd.DataFrame) -> pd.Series:
     """Each row's effect by median polish, which neither a missing nor a wrong value disturbs."""
     shift = pd.Series(0.0, index=table.index)
-    for _ in range(5):
+    for _ in range(_POLISH_ROUNDS):
         shift = (table - table.sub(shift, axis="index").median()).median(axis="columns")
     return shift

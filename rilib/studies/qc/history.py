@@ -7,47 +7,16 @@ from datetime import date
 import pandas as pd
 
 from rilib.model.errors import InputError
+from rilib.model.message import parameter
 from rilib.model.records import Method, Source
+from rilib.model.requests import QcRequest
 from rilib.retention.scales import carbons_of
-from rilib.store import named
+from rilib.store import named, run_history
 from rilib.store.db import Db
 
-SHAPE = ["asymmetry", "tailing", "resolution", "purity"]
-
 _KEY = ["method", "source", "scale", "phase"]
-_CHOSEN = "me.id = COALESCE(:method_id, me.id) AND s.id = COALESCE(:source_id, s.id)"
 _FEWEST_BATCHES = 10  # to chart the batches' means rather than single runs
-_MARKERS = f"""
-SELECT me.name AS method, s.name AS source, l.scale, p.name AS phase, l.id AS injection, l.id AS ladder_id,
-       l.name AS label, COALESCE(l.acquired_at, used.first) AS acquired_at, l.import_id AS sequence, l.position,
-       k.ri AS subject, k.name, k.rt_min AS value
-FROM marker k
-JOIN ladder l ON l.id = k.ladder_id
-JOIN import i ON i.id = l.import_id
-JOIN method me ON me.id = l.method_id
-JOIN phase p ON p.id = me.phase_id
-JOIN source s ON s.id = l.source_id
-LEFT JOIN (SELECT ladder_id, MIN(acquired_at) AS first FROM run GROUP BY ladder_id) used ON used.ladder_id = l.id
-WHERE NOT k.dropped AND NOT i.withdrawn AND {_CHOSEN}
-"""
-_PEAKS = f"""
-SELECT me.name AS method, s.name AS source, m.scale, p.name AS phase, r.id AS injection, r.ladder_id,
-       r.sample AS label, COALESCE(r.acquired_at, l.acquired_at) AS acquired_at, r.batch,
-       COALESCE(l.import_id, r.import_id) AS sequence, r.position, m.analyte_id AS subject,
-       CASE WHEN p.chiral THEN a.name ELSE a.pool_name END AS name, m.ri AS value, m.extrapolated,
-       CASE WHEN c.n > 1 THEN c.ri END AS library_ri, {", ".join(f"m.{name}" for name in SHAPE)}
-FROM run r
-JOIN measurement m ON m.run_id = r.id
-JOIN method me ON me.id = r.method_id
-JOIN phase p ON p.id = me.phase_id
-JOIN phase own ON own.id = m.phase_id
-JOIN source s ON s.id = r.source_id
-JOIN analyte a ON a.id = m.analyte_id
-LEFT JOIN ladder l ON l.id = r.ladder_id
-LEFT JOIN candidate c
-     ON c.analyte_id = m.analyte_id AND c.phase_family = p.family AND c.scale = m.scale AND c.regime = m.regime
-WHERE m.status = 'used' AND own.family = p.family AND {_CHOSEN}
-"""
+_HALF_A_DAY = 0.5
 
 
 @dataclass(frozen=True)
@@ -57,7 +26,7 @@ class History:
     `markers` and `peaks` have a row per value, in order, with the columns: injection, run (its name), ladder_id,
     subject (which marker or analyte), name, value (a time, or an RI), and the place on a chart: point (from 0), time
     (days since 1970 if `dated`, else the point's number from 1) and label. `peaks` also has day, extrapolated,
-    library_ri and the SHAPE columns.
+    library_ri and the measures of peak shape.
     """
 
     method: str
@@ -69,34 +38,38 @@ class History:
     peaks: pd.DataFrame
 
 
-def histories(
-    db: Db, method: str | None, source: str | None, since: str | None = None, until: str | None = None
-) -> list[History]:
+def histories(db: Db, request: QcRequest) -> list[History]:
     """The one with the most injections first."""
-    chosen = {
-        "method_id": named.find(db, Method, method).id if method else None,
-        "source_id": named.find(db, Source, source).id if source else None,
-    }
-    markers, peaks = (_within(db.frame(sql, **chosen), since, until) for sql in (_MARKERS, _PEAKS))
-    peaks = peaks.astype(dict.fromkeys(["library_ri", *SHAPE], float) | {"extrapolated": bool})
+    method_id = named.find(db, Method, request.method).id if request.method else None
+    source_id = named.find(db, Source, request.source).id if request.source else None
+    markers = _within_dates(run_history.marker_times(db, method_id, source_id), request)
+    peaks = _within_dates(run_history.peak_indices(db, method_id, source_id), request)
     of_markers, of_peaks = (dict(list(frame.groupby(_KEY))) for frame in (markers, peaks))
     found = [
-        _history([str(part) for part in key], of_markers.get(key, markers[:0]), of_peaks.get(key, peaks[:0]))
+        _history([str(name) for name in key], of_markers.get(key, markers[:0]), of_peaks.get(key, peaks[:0]))
         for key in sorted(of_markers.keys() | of_peaks.keys())
     ]
     return sorted(found, key=lambda each: -each.markers["injection"].nunique() - each.peaks["injection"].nunique())
 
 
-def _within(rows: pd.DataFrame, since: str | None, until: str | None) -> pd.DataFrame:
-    rows = rows.astype({"acquired_at": "str", "position": float, "value": float})
-    for option, typed, keep in (("--since", since, pd.Series.ge), ("--until", until, pd.Series.le)):
-        if typed:
-            try:
-                day = date.fromisoformat(typed).isoformat()
-            except ValueError:
-                raise InputError(f"{option} {typed} is not a date. Write it as 2025-03-31.") from None
-            rows = rows[keep(rows["acquired_at"].str[:10], day)]
+def _within_dates(rows: pd.DataFrame, request: QcRequest) -> pd.DataFrame:
+    if request.since:
+        rows = rows[_day(rows) >= _typed_day("since", request.since)]
+    if request.until:
+        rows = rows[_day(rows) <= _typed_day("until", request.until)]
     return rows
+
+
+def _typed_day(name: str, typed: str) -> str:
+    try:
+        return date.fromisoformat(typed).isoformat()
+    except ValueError:
+        raise InputError(parameter(name, typed) + " is not a date. Write it as 2025-03-31.") from None
+
+
+def _day(rows: pd.DataFrame) -> pd.Series:
+    """Such as 2025-03-31."""
+    return rows["acquired_at"].str[:10]
 
 
 def _history(key: Sequence[str], markers: pd.DataFrame, peaks: pd.DataFrame) -> History:
@@ -104,7 +77,8 @@ def _history(key: Sequence[str], markers: pd.DataFrame, peaks: pd.DataFrame) -> 
     dated = bool(markers["acquired_at"].notna().all() and peaks["acquired_at"].notna().all())
     labels = {index: f"C{carbons}" for index in markers["subject"].unique() if (carbons := carbons_of(scale, index))}
     markers = markers.assign(name=markers["subject"].map(labels).astype("str").fillna(markers["name"]))
-    day = peaks["acquired_at"].str[:10].fillna(peaks["batch"].astype("str") if peaks["batch"].notna().all() else "")
+    # Without a date, a run's batch counts as its day if every run has one, and otherwise its import.
+    day = _day(peaks).fillna(peaks["batch"].astype("str") if peaks["batch"].notna().all() else "")
     peaks = peaks.assign(day=day.mask(day == "", peaks["sequence"].astype("str")))
     batch = peaks.groupby(["day", "ladder_id"], dropna=False).ngroup()  # its runs share the error of their ladder
     point = batch if batch.nunique() >= _FEWEST_BATCHES else peaks["injection"]
@@ -122,12 +96,18 @@ def _placed(rows: pd.DataFrame, point: pd.Series, dated: bool) -> pd.DataFrame:
     time, label = pd.Series(points.index + 1.0, index=points.index), points["label"].astype("str")
     label = label.mask(rows.groupby("point")["injection"].nunique() > 1, "the batch of " + label)
     if dated:
-        when = pd.to_datetime(points["acquired_at"].str[:19], format="ISO8601", utc=True)
-        time = (when - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
-        same = time.groupby(time)  # as when dates have no hour: those points take turns over up to half a day
-        room = (time.shift(-1) - time).groupby(time).transform("max").where(lambda gap: gap > 0, 0.5)
-        time = time + room.clip(upper=0.5) * same.cumcount() / same.transform("size")
-        label += " on " + points["acquired_at"].str[:10]
+        time = _days_since_1970(points["acquired_at"])
+        label += " on " + _day(points)
     elif label.duplicated().any():
         label += " (no. " + (points.index + 1).astype("str") + ")"
     return rows.assign(run=rows["label"], time=rows["point"].map(time), label=rows["point"].map(label))
+
+
+def _days_since_1970(acquired_at: pd.Series) -> pd.Series:
+    """Of times in order. Those that are the same, as when dates have no hour, are spread over up to half a day."""
+    when = pd.to_datetime(acquired_at.str[:19], format="ISO8601", utc=True)
+    time: pd.Series = (when - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
+    same = time.groupby(time)
+    until_next = (time.shift(-1) - time).groupby(time).transform("max")
+    room = until_next.where(until_next > 0, _HALF_A_DAY).clip(upper=_HALF_A_DAY)
+    return time + room * same.cumcount() / same.transform("size")

@@ -9,15 +9,16 @@ import pandas as pd
 from rilib import progress
 from rilib.curation.limits import Limits, limits_of
 from rilib.model.errors import Finding, InputError, NotFoundError, Severity
+from rilib.model.message import advice, command, joined, parameter
 from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import QcRequest
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.control import FEWEST_POINTS
-from rilib.store import settings
+from rilib.store import run_history, settings
 from rilib.store.compounds import one_compound
 from rilib.store.db import Db
 from rilib.store.named import name_key
-from rilib.studies.qc.control_charts import Track, Tracks, tracks_of
+from rilib.studies.qc.control_charts import Chart, Charts, charts_of
 from rilib.studies.qc.diagnosis import diagnose
 from rilib.studies.qc.history import History, histories
 from rilib.studies.qc.suitability import Check, control_checks, marker_checks
@@ -31,8 +32,8 @@ class Health:
     """All that is found about one History."""
 
     history: History
-    markers: Tracks
-    controls: Tracks
+    markers: Charts
+    controls: Charts
     checks: list[Check]
     changes: list[Finding]
 
@@ -51,13 +52,13 @@ class Health:
     @cached_property
     def rows(self) -> list[Row]:
         kinds = (("marker", self.markers), ("control", self.controls))
-        return [_row(self, kind, track) for kind, tracks in kinds for track in tracks.each]
+        return [_row(self, kind, chart) for kind, charts in kinds for chart in charts.each]
 
     @cached_property
     def overview(self) -> Row:
         history, shown = self.history, dict.fromkeys(each.code.replace("_", " ") for each in self.changes)
         days = pd.concat([history.markers["acquired_at"], history.peaks["acquired_at"]]).str[:10]
-        judged = any(len(track.points) >= FEWEST_POINTS for track in self.markers.all + self.controls.all)
+        judged = any(len(chart.points) >= FEWEST_POINTS for chart in self.markers.all + self.controls.all)
         return {
             "method": history.method,
             "source": history.source,
@@ -73,38 +74,36 @@ class Health:
 def qc(db: Db, request: QcRequest) -> Report:
     """A row per marker and control compound. With `strict`, a failed limit is an error rather than a warning."""
     progress.step("Reading the runs")
-    found = histories(db, request.method, request.source, request.since, request.until)
+    found = histories(db, request)
     if not found:
-        given = {
-            "--method": request.method,
-            "--source": request.source,
-            "--since": request.since,
-            "--until": request.until,
-        }
-        if chosen_by := " ".join(f"{option} {value}" for option, value in given.items() if value):
-            message = f"No ladder or run fits {chosen_by}. `rilib list runs` shows their methods, sources and dates."
-        else:
-            message = (
-                "There are no ladders or runs to follow. `rilib import run` adds them; "
-                "so does `rilib import values`, from a table with a column for the run or the date."
-            )
-        raise InputError(message, code="no_runs")
+        raise InputError(_why_none(request), code="no_runs")
     limits, chosen = limits_of(db), _analytes_named(db, request.controls, found)
     progress.step("Looking for trends, steps and cycles")
     methods = [_health(history, chosen, limits) for history in found]
     if request.plot or request.report:
-        from rilib.charts import control as charts
+        from rilib.charts import control
 
         progress.step("Drawing")
         if request.plot:
-            charts.plot([(each.title, each.markers.all, each.controls.all) for each in methods], request.plot)
+            control.plot([(each.title, each.markers.all, each.controls.all) for each in methods], request.plot)
         if request.report:
-            charts.report(methods, request.report)
+            control.report(methods, request.report)
     overviews = [each.overview for each in methods]
     findings = [finding for each in methods for finding in _findings(each, "error" if request.strict else "warning")]
     summary = {"methods": overviews, "failed": sum(each["failed"] for each in overviews)}
     rows = rows_of(pd.DataFrame([row for each in methods for row in each.rows]))
     return Report(summary, rows, settings.staleness(db) + findings)
+
+
+def _why_none(request: QcRequest) -> str:
+    choices = {"method": request.method, "source": request.source, "since": request.since, "until": request.until}
+    if given := [parameter(name, value) for name, value in choices.items() if value]:
+        see = advice(" ", command("list runs"), " shows their methods, sources and dates.")
+        return "No ladder or run fits " + joined(" ", given) + "." + see
+    return "There are no ladders or runs to follow." + advice(
+        " " + command("import run") + " adds them; ",
+        "so does " + command("import values") + ", from a table with a column for the run or the date.",
+    )
 
 
 def _analytes_named(db: Db, names: Sequence[str], found: list[History]) -> set[int]:
@@ -114,8 +113,7 @@ def _analytes_named(db: Db, names: Sequence[str], found: list[History]) -> set[i
     for name in names:
         own = measured["name"].map(name_key) == name_key(name)
         if not own.any():
-            analytes = db.frame("SELECT id, pool_id FROM analyte WHERE compound_id = :id", id=one_compound(db, name).id)
-            own = measured["subject"].isin([*analytes["id"], *analytes["pool_id"]])
+            own = measured["subject"].isin(run_history.analytes_of_compound(db, one_compound(db, name).id))
         if not own.any():
             raise NotFoundError(f'None of these runs has "{name}", so it cannot be a control.', code="no_control")
         chosen |= set(measured["subject"][own])
@@ -124,47 +122,58 @@ def _analytes_named(db: Db, names: Sequence[str], found: list[History]) -> set[i
 
 def _health(history: History, chosen: set[int], limits: Limits) -> Health:
     peaks, unit = history.peaks, units_per_alkane_unit(history.scale)
-    runs = peaks[~peaks["extrapolated"]].groupby("subject")["injection"].nunique()
-    peaks = peaks[peaks["subject"].isin(chosen or set(runs.index[runs >= runs.max() / 2]))]
+    peaks = peaks[peaks["subject"].isin(chosen or _usual_controls(peaks))]
     least_ri = limits.within_day * unit
-    markers = tracks_of(history.markers, "all markers", "min", history.dated, _LEAST_TIME)
-    controls = tracks_of(peaks, "all controls", "RI", history.dated, least_ri)
-    checks = [check for track in markers.each for check in marker_checks(track, limits)]
-    checks += [check for track in controls.each for check in control_checks(track, limits, unit)]
+    markers = charts_of(history.markers, "all markers", "min", history.dated, _LEAST_TIME)
+    controls = charts_of(peaks, "all controls", "RI", history.dated, least_ri)
+    checks = [check for chart in markers.each for check in marker_checks(chart, limits)]
+    checks += [check for chart in controls.each for check in control_checks(chart, limits, unit)]
     return Health(history, markers, controls, checks, diagnose(markers, controls, least_ri, 100 * unit))
 
 
-def _row(health: Health, kind: str, track: Track) -> Row:
-    own = [check for check in health.checks if check.track is track]
+def _usual_controls(peaks: pd.DataFrame) -> set[int]:
+    """The analytes that are found, within the ladder, in at least half as many runs as the commonest."""
+    runs = peaks[~peaks["extrapolated"]].groupby("subject")["injection"].nunique()
+    return set(runs.index[runs >= runs.max() / 2])
+
+
+def _row(health: Health, kind: str, chart: Chart) -> Row:
+    own = [check for check in health.checks if check.chart is chart]
     values, failed = {check.name: check.value for check in own}, [check.name for check in own if check.failed]
     return {
         "method": health.history.method,
         "source": health.history.source,
         "kind": kind,
-        "name": track.name,
-        "n": len(track.rows),
-        "mean": track.rows["value"].mean(),
-        "sd": track.rows["value"].std(),
-        "unit": track.unit,
-        "drift": track.drift,
-        "drift_unit": track.drift_unit,
-        "pattern": _pattern(track),
-        "outliers": len(track.chart.outliers),
-        "verdict": "fail" if failed else "pass" if own else None,
+        "name": chart.name,
+        "n": len(chart.rows),
+        "mean": chart.rows["value"].mean(),
+        "sd": chart.rows["value"].std(),
+        "unit": chart.unit,
+        "drift": chart.drift,
+        "drift_unit": chart.drift_unit,
+        "pattern": _pattern(chart),
+        "outliers": len(chart.fit.outliers),
+        "verdict": _verdict(own),
         "failed": ", ".join(failed) or None,
         "rsd": values.get("marker_rsd"),
         "within_day": values.get("within_day"),
         "across_days": values.get("across_days"),
-        "library_ri": track.rows["library_ri"].max() if kind == "control" else None,
+        "library_ri": chart.rows["library_ri"].max() if kind == "control" else None,
         "worst_delta": values.get("control"),
         "scale": health.history.scale,
     }
 
 
-def _pattern(track: Track) -> str:
-    if len(track.points) < FEWEST_POINTS:
+def _verdict(checks: list[Check]) -> str | None:
+    if not checks:
+        return None
+    return "fail" if any(check.failed for check in checks) else "pass"
+
+
+def _pattern(chart: Chart) -> str:
+    if len(chart.points) < FEWEST_POINTS:
         return _NOT_YET
-    return ", ".join(track.kinds) or ("out of control" if track.chart.outliers else "stable")
+    return ", ".join(chart.kinds) or ("out of control" if chart.fit.outliers else "stable")
 
 
 def _findings(health: Health, of_failure: Severity) -> list[Finding]:
@@ -175,7 +184,7 @@ def _findings(health: Health, of_failure: Severity) -> list[Finding]:
             value = f"{worst.value:.{3 if abs(worst.value) < 100 else 6}g} {worst.unit}".strip()
             message = (
                 f"{worst.title}: {failed} of {len(checks)} past the limit of {worst.limit:g} ({worst.name}). "
-                f"The worst is {worst.track.name}, {value}{f' in {worst.where}' if worst.where else ''}."
+                f"The worst is {worst.chart.name}, {value}{f' in {worst.where}' if worst.where else ''}."
             )
             findings.append(Finding(of_failure, "limit_failed", message))
     if health.overview["pattern"] == _NOT_YET:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from rilib.curation.limits import Limits
 from rilib.stats.groups import Floats
-from rilib.studies.qc.control_charts import Track
+from rilib.studies.qc.control_charts import Chart
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Check:
 
     name: str  # of the limit
     title: str
-    track: Track
+    chart: Chart
     value: float
     limit: float
     unit: str = ""
@@ -35,32 +35,32 @@ class Check:
         return bool(self.excess > 0)
 
 
-def marker_checks(track: Track, limits: Limits) -> list[Check]:
-    times = track.rows["value"]
+def marker_checks(chart: Chart, limits: Limits) -> list[Check]:
+    times = chart.rows["value"]
     rsd = 100 * times.std() / times.mean()
-    return _known([Check("marker_rsd", "RSD of marker times", track, rsd, limits.marker_rsd, "%")])
+    return _known([Check("marker_rsd", "RSD of marker times", chart, rsd, limits.marker_rsd, "%")])
 
 
-def control_checks(track: Track, limits: Limits, unit: float) -> list[Check]:
-    """`unit` is an alkane unit on the track's scale."""
-    rows, ri = track.rows, track.rows["value"].to_numpy()
+def control_checks(chart: Chart, limits: Limits, unit: float) -> list[Check]:
+    """`unit` is an alkane unit on the chart's scale."""
+    rows, ri = chart.rows, chart.rows["value"].to_numpy()
     day = rows["day"].factorize()[0]
     replicates = np.bincount(day)
     means = np.bincount(day, ri) / replicates
     within = _holding_95((ri - means[day])[replicates[day] > 1])
     across = _holding_95(means - means.mean()) if len(means) > 1 else math.nan
-    drift = track.drift if track.monthly else math.nan
+    drift = chart.drift if chart.monthly else math.nan
 
     def worst(name: str, title: str, column: ArrayLike, limit: float, unit: str = "") -> Check:
         values = np.asarray(column, float)
         at = int(np.nan_to_num(-values if name.endswith("_min") else np.abs(values), nan=-np.inf).argmax())
-        return Check(name, title, track, float(values[at]), limit, unit, rows["run"].iloc[at])
+        return Check(name, title, chart, float(values[at]), limit, unit, rows["run"].iloc[at])
 
     checks = [
-        Check("within_day", "Replicates within a day", track, within, limits.within_day * unit, "RI"),
-        Check("across_days", "Means across days", track, across, limits.across_days * unit, "RI"),
+        Check("within_day", "Replicates within a day", chart, within, limits.within_day * unit, "RI"),
+        Check("across_days", "Means across days", chart, across, limits.across_days * unit, "RI"),
         worst("control", "Distance from the library", ri - rows["library_ri"].to_numpy(), limits.control * unit, "RI"),
-        Check("drift", "Steady drift", track, drift, limits.drift * unit, "RI/month", applies="trend" in track.kinds),
+        Check("drift", "Steady drift", chart, drift, limits.drift * unit, "RI/month", applies="trend" in chart.kinds),
         worst("asymmetry_min", "Lowest asymmetry", rows["asymmetry"], limits.asymmetry_min),
         worst("asymmetry_max", "Highest asymmetry", rows["asymmetry"], limits.asymmetry_max),
         worst("tailing_min", "Lowest tailing factor", rows["tailing"], limits.tailing_min),

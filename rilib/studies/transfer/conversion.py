@@ -9,9 +9,12 @@ import pandas as pd
 from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.indexing.ladders.reading import ladders_of
+from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import IndexOptions, PathLike, ReadOptions
+from rilib.model.message import advice, parameter
+from rilib.model.options import IndexOptions, PathLike, scale_name
 from rilib.model.report import Report
+from rilib.model.requests import TransferRequest
 from rilib.retention.calibration import Calibration
 from rilib.retention.formulas import bracket, linear
 from rilib.retention.ladder import Ladder
@@ -23,22 +26,17 @@ from rilib.store.phases import resolve_phase
 from rilib.studies.transfer.transferred import consensus_of, exported
 
 
-def convert(db: Db, both: PathLike, phase: str, scale: str | None, read: ReadOptions, plot: PathLike | None) -> Report:
-    """Each index becomes a time by the run's FAMEs, and that time an index by its n-alkanes."""
+def convert(db: Db, request: TransferRequest, both: PathLike, phase: str) -> Report:
+    """Each index becomes a time by the run's FAMEs, and that time an index by its n-alkanes.
+
+    `both` and `phase` are the request's, which must have them.
+    """
     known = resolve_phase(db, phase)
-    scale, table = _values(db, known.family, scale)
-    reading = registry.read(both, read)
-    (fames, findings), (alkanes, more) = _ladder(reading, "fame", scale), _ladder(reading, "alkane", "alkane")
-
-    def on_alkane_scale(index: pd.Series) -> pd.Series:
-        times = np.interp(index, fames.indices, fames.times, left=np.nan, right=np.nan)
-        return pd.Series(Calibration(alkanes).indices(times)[0], index=index.index)
-
-    markers = pd.DataFrame({"name": map(fames.label, fames.markers), "before": fames.indices})
-    left_out = fames.times - interpolation_errors(fames.indices, fames.times)
-    markers["ri"] = on_alkane_scale(markers["before"])
-    markers["miss"] = markers["ri"] - linear(left_out, alkanes.times, alkanes.indices)
-    markers = markers.dropna(subset="ri")
+    conditions, table = _to_convert(db, known.family, scale_name(request.scale))
+    scale, reading = conditions.scale, registry.read(both, request.read)
+    fames, about_fames = _ladder(reading, "fame", scale)
+    alkanes, about_alkanes = _ladder(reading, "alkane", "alkane")
+    markers = _markers(fames, alkanes)
     if len(markers) < FEWEST_PAIRS:
         message = f"A conversion needs {FEWEST_PAIRS} FAMEs that elute among the n-alkanes, and it has {len(markers)}."
         raise InputError(message, code="too_few_pairs", file=reading.file)
@@ -47,17 +45,20 @@ def convert(db: Db, both: PathLike, phase: str, scale: str | None, read: ReadOpt
     slope = (np.diff(after) / np.diff(before))[bracket(table["ri"].to_numpy(), before)]
     # Leaving a marker out doubles a gap and so overstates the error: once is enough for a 95% half-width.
     table = table.assign(
-        before=table["ri"], ri=on_alkane_scale(table["ri"]), tolerance=np.hypot(slope * table["tolerance"], error)
+        before=table["ri"],
+        ri=_on_alkane_scale(table["ri"], fames, alkanes),
+        tolerance=np.hypot(slope * table["tolerance"], error),
     )
+    findings = settings.staleness(db) + about_fames + about_alkanes
     for row in table[table["ri"].isna()].itertuples():
         message = f"{row.name} ({row.before:.1f}) lies outside the range that both series cover, and was not converted."
-        more.append(Finding("warning", "not_converted", message))
-    if plot:
+        findings.append(Finding("warning", "not_converted", message))
+    if request.plot:
         from rilib.charts.transfer import plot_conversion
 
-        plot_conversion(markers, scale, plot)
+        plot_conversion(markers, scale, request.plot)
     source = f"converted from the {scale} scale by {Path(both).name}"
-    rows = exported(table.dropna(subset="ri"), source, known.name, "alkane", "programmed", "converted")
+    rows = exported(table.dropna(subset="ri"), source, known.name, conditions._replace(scale="alkane"), "converted")
     summary = {
         "from": f"{scale} scale",
         "to": "alkane scale",
@@ -67,21 +68,40 @@ def convert(db: Db, both: PathLike, phase: str, scale: str | None, read: ReadOpt
         "loo_worst": float(markers["miss"].abs().max()),
         "n_transferred": len(rows),
     }
-    return Report(summary, rows, list(dict.fromkeys(settings.staleness(db) + findings + more)))
+    return Report(summary, rows, list(dict.fromkeys(findings)))
 
 
-def _values(db: Db, family: str, scale: str | None) -> tuple[str, pd.DataFrame]:
-    """The scale to convert from, and its consensus values."""
-    tables = {each: consensus_of(db, family, each, "programmed") for each in ("fame", "fiehn") if scale in (None, each)}
-    held = [(each, table) for each, table in tables.items() if len(table)]
+def _on_alkane_scale(index: pd.Series, fames: Ladder, alkanes: Ladder) -> pd.Series:
+    """NaN outside the range that both series cover."""
+    times = np.interp(index, fames.indices, fames.times, left=np.nan, right=np.nan)
+    return pd.Series(Calibration(alkanes).indices(times)[0], index=index.index)
+
+
+def _markers(fames: Ladder, alkanes: Ladder) -> pd.DataFrame:
+    """The FAMEs among the n-alkanes: `name`, own index `before`, alkane `ri`, and the `miss` when it is left out."""
+    markers = pd.DataFrame({"name": map(fames.label, fames.markers), "before": fames.indices})
+    times_by_others = fames.times - interpolation_errors(fames.indices, fames.times)
+    markers["ri"] = _on_alkane_scale(markers["before"], fames, alkanes)
+    markers["miss"] = markers["ri"] - linear(times_by_others, alkanes.times, alkanes.indices)
+    return markers.dropna(subset="ri")
+
+
+def _to_convert(db: Db, family: str, scale: str | None) -> tuple[Conditions, pd.DataFrame]:
+    """The conditions to convert from, and their consensus values."""
+    possible = [Conditions(family, each, "programmed") for each in ("fame", "fiehn") if scale in (None, each)]
+    tables = {conditions: consensus_of(db, conditions) for conditions in possible}
+    held = [(conditions, table) for conditions, table in tables.items() if len(table)]
     if not held:
         raise InputError(
-            f"--both converts programmed values on the fame and fiehn scales; on {family} the library has none"
-            f"{f' that fit --scale {scale}' if scale else ''}. Check --phase, or import some first.",
+            parameter("both")
+            + f" converts programmed values on the fame and fiehn scales; on {family} the library has none"
+            + (" that fit " + parameter("scale", scale) + "." if scale else ".")
+            + advice(" Check ", parameter("phase"), ", or import some first."),
             code="nothing_to_convert",
         )
     if len(held) > 1:
-        raise InputError(f"On {family} the library has both fame and fiehn values. Choose one with --scale.")
+        choose = advice(" Choose one with ", parameter("scale"), ".")
+        raise InputError(f"On {family} the library has both fame and fiehn values." + choose)
     return held[0]
 
 
