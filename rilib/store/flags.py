@@ -9,7 +9,7 @@ from rilib.store import decisions
 from rilib.store.db import Db
 from rilib.store.measurements import PROVENANCE
 
-_MEMBERS = "flag_member JOIN measurement m ON m.id = measurement_id"
+_MEMBERS = "flag_member JOIN measurement m ON m.id = flag_member.measurement_id"
 
 
 class NewFlag(NamedTuple):
