@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rilib.charts.figure import ACCENT, BAND, INK, MUTED, new_figure
 from rilib.retention.anchors import AnchorFit
 from rilib.retention.formulas import Floats
 
-MOST_NAMED = 12
+MOST_NAMED = 12  # anchors; more names would overlap
 
 
 def draw(fit: AnchorFit, names: Sequence[str], peak_times: Floats) -> Figure:
@@ -22,18 +23,27 @@ def draw(fit: AnchorFit, names: Sequence[str], peak_times: Floats) -> Figure:
     curve.plot(span, fit.predict(span), color=ACCENT, linewidth=1.2, label="fit")
     curve.plot(peak_times, fit.predict(peak_times), "|", color=MUTED, markersize=9, label="peak")
     curve.plot(fit.times, fit.indices, "o", color=INK, markersize=5, label="anchor")
-    for name, t, ri in zip(names, fit.times, fit.indices, strict=True) if len(names) <= MOST_NAMED else ():
-        late = t > whole.mean()
-        offset, side = ((-7, 5), "right") if late else ((7, -9), "left")
-        curve.annotate(name[:30], (t, ri), offset, textcoords="offset points", ha=side, fontsize=8, color=INK)
+    if len(names) <= MOST_NAMED:
+        _name_anchors(curve, fit, names, middle=whole.mean())
     curve.set_ylabel("Retention index")
     curve.margins(y=0.08)
     curve.legend(frameon=False, loc="upper left")
-    if fit.freedom:
-        band = fit.half_width(whole)
-        residuals.fill_between(whole, -band, band, color=BAND, label="95% prediction interval")
-        residuals.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 0.97))
-    residuals.axhline(0, color=ACCENT, linewidth=1)
-    residuals.plot(fit.times, fit.indices - fit.predict(fit.times), "o", color=INK, markersize=5)
-    residuals.set(xlabel="Retention time (min)", ylabel="Anchor minus fit")
+    _residuals(residuals, fit, whole)
     return figure
+
+
+def _name_anchors(axes: Axes, fit: AnchorFit, names: Sequence[str], middle: float) -> None:
+    """Each name points towards the middle, so that it stays inside the chart."""
+    for name, t, ri in zip(names, fit.times, fit.indices, strict=True):
+        offset, side = ((-7, 5), "right") if t > middle else ((7, -9), "left")
+        axes.annotate(name[:30], (t, ri), offset, textcoords="offset points", ha=side, fontsize=8, color=INK)
+
+
+def _residuals(axes: Axes, fit: AnchorFit, times: Floats) -> None:
+    if fit.freedom:
+        band = fit.half_width(times)
+        axes.fill_between(times, -band, band, color=BAND, label="95% prediction interval")
+        axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 0.97))
+    axes.axhline(0, color=ACCENT, linewidth=1)
+    axes.plot(fit.times, fit.indices - fit.predict(fit.times), "o", color=INK, markersize=5)
+    axes.set(xlabel="Retention time (min)", ylabel="Anchor minus fit")

@@ -14,6 +14,8 @@ from rilib.retention.scales import carbons_of
 from rilib.retention.spacing import Suspect
 
 MOST_NAMED = 6  # ladders that get a legend entry
+MOST_LABELS = 25  # of more markers than this, only some are labelled
+MOST_VECTOR_PEAKS = 5000  # more are drawn as an image, to keep a PDF or SVG small
 
 
 def draw(ladders: Mapping[Ladder, Sequence[Suspect]], peaks: Floats) -> Figure:
@@ -39,11 +41,12 @@ def draw_peaks(ladders: Sequence[Ladder], times: Floats, indices: Floats) -> Fig
     """Where a run's peaks fall on its ladder."""
     figure, [axes] = new_figure(size=(8.5, 5), title="Peaks on the ladder")
     _curves(axes, ladders)
-    none = np.isnan(indices)
-    axes.plot(times[~none], indices[~none], "|", color=INK, markersize=9, label="peak", rasterized=len(times) > 5000)
-    if (none & (times > 0)).any():
+    no_ri, many = np.isnan(indices), len(times) > MOST_VECTOR_PEAKS
+    axes.plot(times[~no_ri], indices[~no_ri], "|", color=INK, markersize=9, label="peak", rasterized=many)
+    if (no_ri & (times > 0)).any():
         along = axes.get_xaxis_transform()
-        axes.plot(times[none], np.full(none.sum(), 0.03), "x", color=ALERT, transform=along, label="peak without an RI")
+        near_bottom = np.full(no_ri.sum(), 0.03)
+        axes.plot(times[no_ri], near_bottom, "x", color=ALERT, transform=along, label="peak without an RI")
     axes.set_xlabel("Retention time (min)")
     _legend(axes)
     return figure
@@ -63,7 +66,7 @@ def _curves(axes: Axes, ladders: Sequence[Ladder]) -> None:
         label = ladder.name if 1 < len(ladders) <= MOST_NAMED else None
         axes.plot(ladder.times, ladder.indices, **_style(number), markersize=4, linewidth=1, label=label)
     fullest = max(ladders, key=lambda ladder: len(ladder.markers))
-    for marker in fullest.markers[:: 1 + len(fullest.markers) // 25]:
+    for marker in fullest.markers[:: 1 + len(fullest.markers) // MOST_LABELS]:
         at = (marker.rt_min, marker.index)
         axes.annotate(
             fullest.label(marker), at, (-4, 4), textcoords="offset points", ha="right", fontsize=7.5, color=INK

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from rilib.formats.cells import dates, headers, quantities, spectra, words
-from rilib.formats.cells.numbers import Mask, Numbers
+from rilib.formats.cells.numbers import Numbers
+from rilib.formats.cells.quantities import Fault
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading
 from rilib.model.errors import Finding
+from rilib.model.message import parameter
 from rilib.model.options import ReadOptions, Unit
 from rilib.retention.scales import SERIES
 
@@ -71,9 +73,12 @@ def interpret(
             findings += unread
         else:
             rows[field] = words.per_distinct(typed[field], _CLEANERS.get(field, words.plain))
+    if "problem" in rows:
+        rows["problem"] = rows["problem"].astype(object)
     if "regime" in rows:
         odd = rows["regime"].notna() & ~rows["regime"].isin(_REGIMES.values())
-        _report(rows, typed["regime"], {"The regime {} is unknown. Write programmed or isothermal.": odd.to_numpy()})
+        unknown = Fault(odd.to_numpy(), "The regime {} is unknown.", "Write programmed or isothermal.")
+        _add_problems(rows, typed["regime"], [unknown])
 
     numeric = {field: typed[field] for field in NUMBER_FIELDS if field in typed}
     parsed = quantities.read_numbers(document, numeric, options, findings)
@@ -86,7 +91,7 @@ def interpret(
         unit, assumed = _time_unit(document, parsed, unit, options, findings)
         times = quantities.minutes(parsed["rt_min"], unit, optional=kind == "values")
         rows["rt_min"] = times.values
-        _report(rows, typed["rt_min"], times.faults)
+        _add_problems(rows, typed["rt_min"], times.faults)
     if "rt2_s" in rows and headers.unit_of((columns or {}).get("rt2_s") or (columns or {}).get("rt_min", "")) == "min":
         rows["rt2_s"] *= 60
     if "scan" in rows:
@@ -128,11 +133,12 @@ def _add_numbers(rows: pd.DataFrame, typed: pd.DataFrame, parsed: Mapping[str, N
             own = ~scales.isin(list(SERIES)).to_numpy()
             indices = quantities.indices(found, own_series=own)
             rows[field] = indices.values
-            _report(rows, typed[field], indices.faults)
+            _add_problems(rows, typed[field], indices.faults)
         elif field == "carbon":
             wrong = found.unreadable | (found.values < 1) | (found.values > 150) | (found.values % 1 > 0)
             rows[field] = np.where(wrong, np.nan, found.values)
-            _report(rows, typed[field], {"{} is not a carbon number. Write a whole number, such as 12.": wrong})
+            fault = Fault(wrong, "{} is not a carbon number.", "Write a whole number, such as 12.")
+            _add_problems(rows, typed[field], [fault])
         elif field == "match":
             rows[field] = quantities.match_factors(found.values)
         elif field in ("area", "height", "position", "rt2_s"):
@@ -150,8 +156,8 @@ def _mark_fiehn(document: Document, rows: pd.DataFrame, cells: pd.Series, findin
     wrong = large & stated.isin(["alkane", "fame", "lee"])
     rows["scale"] = stated.mask(large & stated.isna(), "fiehn")
     rows["ri"] = rows["ri"].mask(wrong)
-    message = "The RI {} has the size of a Fiehn index, unlike its scale. Correct one or the other."
-    _report(rows, cells, {message: wrong.to_numpy()})
+    cause = "The RI {} has the size of a Fiehn index, unlike its scale."
+    _add_problems(rows, cells, [Fault(wrong.to_numpy(), cause, "Correct one or the other.")])
     if len(lines := rows["line"][large & stated.isna()]) and (rows["scale"].isna() & rows["ri"].notna()).any():
         message = f"{len(lines)} of the indices have six figures or more, and were put on the Fiehn scale. Check them."
         findings.append(document.finding("warning", "mixed_scales", message, int(lines.iloc[0])))
@@ -167,12 +173,12 @@ def _tell_peaks_apart(rows: pd.DataFrame) -> None:
     rows.loc[later.index, "scan"] += " (" + later + ")"
 
 
-def _report(rows: pd.DataFrame, cells: pd.Series, faults: Mapping[str, Mask]) -> None:
+def _add_problems(rows: pd.DataFrame, cells: pd.Series, faults: list[Fault]) -> None:
     """Give each faulty row its first problem."""
-    for message, faulty in faults.items():
-        if faulty.any():
-            said = cells[faulty].map(lambda cell, message=message: message.format(repr(cell.strip()[:60])))
-            problems = said.reindex(rows.index).astype("str")
+    for fault in faults:
+        if fault.rows.any():
+            faulty = cells[fault.rows]
+            problems = pd.Series(map(fault.message, faulty), index=faulty.index, dtype=object).reindex(rows.index)
             rows["problem"] = rows["problem"].fillna(problems) if "problem" in rows else problems
 
 
@@ -208,6 +214,7 @@ def _time_unit(
         return own, False
     unit = quantities.likely_unit(times.values[bare], parsed["carbon"].values[bare] if "carbon" in parsed else None)
     if own:
-        message = f"Only some times have a unit. The others were read in {unit}; --unit changes that."
+        message = f"Only some times have a unit. The others were read in {unit}; "
+        message += parameter("unit") + " changes that."
         findings.append(document.finding("info", "unit_assumed", message))
     return unit, own is None and bool(bare.any())

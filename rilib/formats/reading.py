@@ -65,7 +65,8 @@ class Reading:
     `rows` has a RangeIndex, the integer column `line` (from 1), and those of TEXT_FIELDS (dtype str) and
     NUMBER_FIELDS (float) that the file has. Missing is NaN. `rt_min` is always in minutes: where neither the file, its
     format nor the user states the unit, `unit` is the reader's judgement from the numbers' size and `unit_assumed` is
-    true. A folder of records also has the column `file`.
+    true. A folder of records also has the column `file`. `problem` has the dtype object, since a column of str may keep
+    only the text of a Message.
 
     A reading is equal only to itself, and can serve as a key.
     """
@@ -88,4 +89,5 @@ class Reading:
         """One field of every row; all missing if the file does not have it."""
         if name in self.rows:
             return self.rows[name]
-        return pd.Series(index=self.rows.index, dtype=float if name in NUMBER_FIELDS else "str", name=name)
+        text = object if name == "problem" else "str"
+        return pd.Series(index=self.rows.index, dtype=float if name in NUMBER_FIELDS else text, name=name)

@@ -31,6 +31,7 @@ from rilib.formats.reading import Reading
 from rilib.formats.tables import calculated, columns, grid, headless, table
 from rilib.formats.workbook import Sheet
 from rilib.model.errors import InputError
+from rilib.model.message import advice, parameter
 from rilib.model.options import DETECT, PathLike, ReadOptions
 
 
@@ -113,9 +114,10 @@ def _read_document(document: Document, options: ReadOptions) -> Reading:
 def _read_workbook(sheets: list[Sheet], blank: Document, options: ReadOptions) -> Reading:
     """Read the sheet asked for, or the only visible one that holds a table."""
     file = blank.file
-    sheets = (
-        [each for each in sheets if not each.hidden] if options.sheet is None else _named(options.sheet, sheets, file)
-    )
+    if options.sheet is None:
+        sheets = [each for each in sheets if not each.hidden]
+    else:
+        sheets = _named(options.sheet, sheets, file)
     results: dict[str, Reading | InputError] = {}
     for sheet in sorted(sheets, key=lambda each: -len(each.text)):
         try:
@@ -127,7 +129,8 @@ def _read_workbook(sheets: list[Sheet], blank: Document, options: ReadOptions) -
     best = max(map(_table_likeness, results.values()))
     names = [sheet.name for sheet in sheets if _table_likeness(results[sheet.name]) == best]
     if best and len(names) > 1:
-        message = f'Several sheets hold a table: {columns.listed(names)}. Choose one: --sheet "{names[0]}".'
+        message = f"Several sheets hold a table: {columns.listed(names)}."
+        message += advice(" Choose one: ", parameter("sheet", f'"{names[0]}"'), ".")
         raise InputError(message, code="ambiguous_sheet", file=file)
     result = results[names[0]] if best else next(iter(results.values()))
     if isinstance(result, InputError):
@@ -149,5 +152,6 @@ def _named(wanted: str, sheets: list[Sheet], file: str) -> list[Sheet]:
     by_name = {sheet.name.strip().casefold(): sheet for sheet in sheets}
     if found := (by_number | by_name).get(wanted.strip().casefold()):
         return [found]
-    message = f"It has no sheet {wanted!r}. Give --sheet one of: {columns.listed(each.name for each in sheets)}."
+    message = f"It has no sheet {wanted!r}."
+    message += advice(" Give ", parameter("sheet"), f" one of: {columns.listed(each.name for each in sheets)}.")
     raise InputError(message, code="no_sheet", file=file)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rilib.formats import limits
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, parameter
 from rilib.model.options import PathLike
 
 _MARKS = {
@@ -53,10 +54,12 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
     try:
         text = content.decode(encoding)
     except LookupError:
-        raise InputError(f"--encoding {encoding} is unknown. Usual ones are utf-8, utf-16 and cp1252.") from None
+        message = parameter("encoding", encoding) + " is unknown. Usual ones are utf-8, utf-16 and cp1252."
+        raise InputError(message) from None
     except ValueError as error:
+        other = advice(", or name its encoding with ", parameter("encoding"))
         raise InputError(
-            f"This line is not {encoding} text. Save the file again as UTF-8, or name its encoding with --encoding.",
+            f"This line is not {encoding} text. Save the file again as UTF-8" + other + ".",
             code="encoding",
             file=file,
             line=content.count(b"\n", 0, getattr(error, "start", 0)) + 1,
@@ -79,10 +82,9 @@ def code_page_findings(text: str, encoding: str, file: str) -> tuple[Finding, ..
     first = letter or re.search("[^\0-\x7f]", text)
     at = first.start() if first else 0
     around = text[max(0, at - 12) : at].rpartition("\n")[2] + text[at : at + 12].partition("\n")[0]
-    message = (
-        f"The file does not state its encoding. Read as {encoding}, it has {around.strip()!r} here. "
-        "If that is misspelt, name the right one with --encoding (Greek is cp1253, Central European cp1250)."
-    )
+    message = f"The file does not state its encoding. Read as {encoding}, it has {around.strip()!r} here."
+    examples = "(Greek is cp1253, Central European cp1250)"
+    message += advice(" If that is misspelt, name the right one with ", parameter("encoding"), f" {examples}.")
     return (Finding("warning" if letter else "info", "encoding_assumed", message, file, text.count("\n", 0, at) + 1),)
 
 

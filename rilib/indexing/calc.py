@@ -8,11 +8,13 @@ import pandas as pd
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.indexing.anchors.estimate import Lookup, calc_from_anchors
+from rilib.indexing.anchors.estimate import AnchorsRequest, calc_from_anchors
+from rilib.indexing.anchors.reading import Lookup
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.peak_table import bad_rows, peak_table
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import parameter
 from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions
 from rilib.model.report import Report, rows_of
 
@@ -33,28 +35,36 @@ def calc(
     Rows keep the input's order and columns. `lookup` gives the RIs of anchors that state none.
     """
     if anchors is not None and paths(ladder):
-        raise InputError("Give either --ladder or --anchors: a ladder measures what anchors only estimate.")
+        either = parameter("ladder") + " or " + parameter("anchors")
+        raise InputError("Give either " + either + ": a ladder measures what anchors only estimate.")
     if anchors is None and degree != 1:
-        raise InputError("--degree belongs to --anchors. With a ladder, choose the curve with --formula.")
+        message = parameter("degree") + " belongs to " + parameter("anchors") + "."
+        raise InputError(message + " With a ladder, choose the curve with " + parameter("formula") + ".")
     readings = [registry.read(path, read) for path in paths(peaks)]
     if not readings:
         raise InputError("Give at least one peak table.")
     if anchors is not None:
         if len(readings) > 1:
             raise InputError("Anchors belong to one run. Give one peak table.")
-        return calc_from_anchors(readings[0], anchors, degree, plot, read, index, lookup)
+        return calc_from_anchors(readings[0], AnchorsRequest(anchors, degree, plot, read, index, lookup))
+    return _calc_from_ladders(readings, read_ladder_files(paths(ladder), read, index), index, plot)
 
-    indexed = index_runs(readings, read_ladder_files(paths(ladder), read, index), index)
-    files: dict[Reading, list[IndexedRun]] = {}
+
+def _calc_from_ladders(
+    readings: list[Reading], ladder_files: list[Reading], index: IndexOptions, plot: PathLike | None
+) -> Report:
+    indexed = index_runs(readings, ladder_files, index)
+    runs_of: dict[Reading, list[IndexedRun]] = {reading: [] for reading in readings}
     for run in indexed.runs:
-        files.setdefault(run.reading, []).append(run)
-    tables = [_table(runs) for runs in files.values()]
+        runs_of[run.reading].append(run)
+    tables = [_table(runs) for runs in runs_of.values()]
     if len(tables) > 1:
         tables = [table.assign(peak_file=each.file) for table, each in zip(tables, readings, strict=True)]
     table = pd.concat(tables, ignore_index=True)
     findings = [finding for reading in readings for finding in bad_rows(reading)] + indexed.findings
     if index.dead_time is not None and index.formula != "kovats":
-        message = "--dead-time was not used: it belongs to --formula kovats, for an isothermal oven."
+        kovats = parameter("formula", "kovats")
+        message = parameter("dead_time") + " was not used: it belongs to " + kovats + ", for an isothermal oven."
         findings.append(Finding("warning", "unused_option", message))
     if plot is not None:
         _draw(indexed.runs, plot)
@@ -62,6 +72,7 @@ def calc(
 
 
 def _table(runs: list[IndexedRun]) -> pd.DataFrame:
+    """The runs of one file. Scale, regime and origin get a column only where they may not be the usual ones."""
     rows = pd.concat([run.rows for run in runs])
     computed = rows[["rt_min", "ri", "flags"]]
     scales = np.repeat([run.calibration.ladder.scale for run in runs], [len(run.rows) for run in runs])

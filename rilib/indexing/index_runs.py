@@ -1,6 +1,6 @@
 """Give every peak of every run its retention index."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
@@ -10,16 +10,18 @@ import pandas as pd
 from rilib import progress
 from rilib.formats.reading import Reading
 from rilib.indexing import ladder_choice, peak_flags, time_units
+from rilib.indexing.calibrating import calibrate, formula_findings
 from rilib.indexing.injections import Injection, injections
-from rilib.indexing.ladder_choice import Choice
-from rilib.indexing.ladders.checks import check_ladders, drift_findings
-from rilib.indexing.ladders.reading import calibrate, find_ladders, unused_drops
+from rilib.indexing.ladder_choice import ChosenLadders, LadderChoice
+from rilib.indexing.ladders.checks import Suspects, check_ladders, drift_findings
+from rilib.indexing.ladders.dropping import unused_drops
+from rilib.indexing.ladders.finding import FoundLadder, find_ladders
 from rilib.indexing.own_markers import choose_without_files
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder
-from rilib.retention.spacing import Suspect
 
 
 @dataclass(frozen=True)
@@ -61,71 +63,88 @@ def index_runs(
         require_times(reading)
     true_peaks, true_ladders, findings = time_units.reconcile(peaks, ladder_files)
     as_given = dict(zip([*true_peaks, *true_ladders], [*peaks, *ladder_files], strict=True))
-    findings += [note for each in true_peaks for note in (*each.findings, *time_units.assumed_unit(each, "--unit"))]
-    findings += [note for each in true_ladders for note in time_units.assumed_unit(each, "--ladder-unit")]
+    for reading in true_peaks:
+        findings += [*reading.findings, *time_units.assumed_unit(reading, "unit")]
+    for reading in true_ladders:
+        findings += time_units.assumed_unit(reading, "ladder_unit")
+
     runs = [run for reading in true_peaks for run in injections(reading)]
     if ladder_files:
-        found, notes = find_ladders(true_ladders, index)
-        choices = [ladder_choice.choose(run, runs, found) for run in runs]
+        chosen = _choose_from_files(runs, true_ladders, index)
     else:
-        found, notes, choices = choose_without_files(runs, index, earlier)
-    used = list(dict.fromkeys(each.ladder for choice in dict.fromkeys(choices) for each in choice.ladders))
-    known = [*earlier, *(each.ladder for each in found)]
-    checked = check_ladders(used, known)
-    findings += notes + checked.findings + unused_drops(known[len(earlier) :], index)
+        chosen = choose_without_files(runs, index, earlier)
+    found = [each.ladder for each in chosen.found]
+    checked = check_ladders(chosen.used, [*earlier, *found])
+    findings += chosen.findings + checked.findings + unused_drops(found, index)
 
-    alike: dict[tuple[Reading, Choice], list[Injection]] = {}  # runs that can be indexed in one go
-    for run, choice in zip(runs, choices, strict=True):
-        alike.setdefault((run.reading, choice), []).append(run)
-        findings += ladder_choice.record(run, choice, in_pairs=len(peaks) == len(ladder_files) == 2)
-    indexed: dict[Injection, IndexedRun] = {}
-    for (_, choice), group in alike.items():
-        calibration, tables = _index_alike(group, choice, index, checked.suspects, findings)
-        files = tuple(as_given[each] for each in choice.before.files)
-        after_files = tuple(as_given[each] for each in choice.after.files) if choice.after else ()
-        for run, rows in zip(group, tables, strict=True):
-            about = (as_given[run.reading], run.name, run.acquired_at, run.position, run.operator)
-            indexed[run] = IndexedRun(*about, calibration, files, after_files, rows)
-    return Indexed([indexed[run] for run in runs], list(dict.fromkeys(findings)))
+    in_pairs = len(peaks) == len(ladder_files) == 2
+    groups: dict[tuple[Reading, LadderChoice], list[Injection]] = {}  # many short runs are quicker in one go
+    for run, choice in chosen.by_run.items():
+        groups.setdefault((run.reading, choice), []).append(run)
+        findings += ladder_choice.choice_findings(run, choice, in_pairs=in_pairs)
+    by_run: dict[Injection, IndexedRun] = {}
+    for (_, choice), group in groups.items():
+        indexed = _index_together(group, choice, index, checked.suspects, as_given)
+        by_run.update(zip(group, indexed.runs, strict=True))
+        findings += indexed.findings
+    return Indexed([by_run[run] for run in runs], list(dict.fromkeys(findings)))
 
 
 def require_times(reading: Reading) -> None:
     """Refuse a file that has no retention times at all."""
     if "rt_min" not in reading.rows or reading.rows.empty:
-        raise InputError(
-            "It has no retention times. If they are under an unusual header, name it with --column rt=HEADER.",
-            code="no_times",
-            file=reading.file,
-        )
+        remedy = advice(" If they are under an unusual header, name it with ", parameter("column", "rt=HEADER"), ".")
+        raise InputError("It has no retention times." + remedy, code="no_times", file=reading.file)
 
 
-def _index_alike(
+def _choose_from_files(runs: list[Injection], ladder_files: list[Reading], index: IndexOptions) -> ChosenLadders:
+    found, findings = find_ladders(ladder_files, index)
+    return ChosenLadders(found, {run: ladder_choice.choose(run, runs, found) for run in runs}, findings)
+
+
+def _index_together(
     runs: list[Injection],
-    choice: Choice,
+    choice: LadderChoice,
     index: IndexOptions,
-    suspects: dict[Ladder, list[Suspect]],
-    findings: list[Finding],
-) -> tuple[Calibration, list[pd.DataFrame]]:
-    """The calibration of some runs of one file, and each run's rows."""
-    after = choice.after.ladder if choice.after else None
-    calibration = calibrate(choice.before.ladder, index, after, choice.weight)
+    suspects: Suspects,
+    as_given: Mapping[Reading, Reading],
+) -> Indexed:
+    """Runs of one file that share a calibration. `as_given` leads from a reading in true minutes to the caller's."""
+    before, after = choice.before.ladder, choice.after.ladder if choice.after else None
+    calibration = calibrate(before, index, after, choice.weight)
     reading = runs[0].reading
     places = np.concatenate([run.rows.index for run in runs])
     together = runs[0] if len(runs) == 1 else Injection(reading, reading.rows.take(places))
     rows = peak_flags.indexed_rows(together, calibration, suspects, _own_markers(reading, choice))
-    findings += drift_findings(choice.before.ladder, after) if after else []
-    findings += peak_flags.formula_findings(calibration, index) + peak_flags.run_findings(together, rows, calibration)
-    ends = accumulate((len(run.rows) for run in runs), initial=0)
-    return calibration, [rows.iloc[start:end] for start, end in pairwise(ends)]
+    findings = drift_findings(before, after) if after else []
+    findings += formula_findings(calibration, index) + peak_flags.run_findings(together, rows, calibration)
+
+    def files_of(ladder: FoundLadder | None) -> tuple[Reading, ...]:
+        return tuple(as_given[each] for each in ladder.files) if ladder else ()
+
+    bounds = pairwise(accumulate((len(run.rows) for run in runs), initial=0))
+    indexed = [
+        IndexedRun(
+            reading=as_given[reading],
+            name=run.name,
+            acquired_at=run.acquired_at,
+            position=run.position,
+            operator=run.operator,
+            calibration=calibration,
+            ladder_files=files_of(choice.before),
+            after_files=files_of(choice.after),
+            rows=rows.iloc[start:end],
+        )
+        for run, (start, end) in zip(runs, bounds, strict=True)
+    ]
+    return Indexed(indexed, findings)
 
 
-def _own_markers(reading: Reading, choice: Choice) -> set[tuple[int | None, float]]:
-    """The line and time of each marker that came from the peak table itself."""
+def _own_markers(reading: Reading, choice: LadderChoice) -> set[tuple[int | None, float]]:
+    """The line and time of each marker that came from the peak table itself, which may also be given as the ladder."""
     return {
         (marker.line, marker.rt_min)
         for found in choice.ladders
-        if any(
-            (each.reading.sha256, each.reading.sheet) == (reading.sha256, reading.sheet) for each in found.injections
-        )
+        if any((file.sha256, file.sheet) == (reading.sha256, reading.sheet) for file in found.files)
         for marker in (*found.ladder.markers, *found.ladder.dropped)
     }

@@ -9,7 +9,8 @@ import pandas as pd
 
 from rilib.formats.reading import Reading
 
-_APART = ("batch", "run", "acquired_at", "position")
+_SECONDS_A_DAY = 86400
+_RUN_FIELDS = ("batch", "run", "acquired_at", "position")  # what tells one injection from another
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,11 @@ class Injection:
         return self.label or PurePath(self.reading.file).stem
 
     @property
+    def date(self) -> str | None:
+        """`acquired_at` without the time of day."""
+        return self.acquired_at.partition("T")[0] if self.acquired_at else None
+
+    @property
     def place(self) -> str:
         """Where to find it, for messages."""
         one_of_several = self.label and len(self.rows) < len(self.reading.rows)
@@ -40,24 +46,26 @@ def day_of(acquired_at: str | None) -> float | None:
     """A date and time as a count of days, by the lab's own clock."""
     if not acquired_at:
         return None
-    return (datetime.fromisoformat(acquired_at).replace(tzinfo=None) - datetime.min).total_seconds() / 86400
+    return (datetime.fromisoformat(acquired_at).replace(tzinfo=None) - datetime.min).total_seconds() / _SECONDS_A_DAY
 
 
 def injections(reading: Reading) -> list[Injection]:
     """In the file's order. Rows belong together when they agree on batch, run, date and position."""
     rows = reading.rows
-    apart = [field for field in _APART if field in rows and rows[field].nunique() > 1]
-    if not apart:
-        return [_injection(reading, rows, apart)]
-    return [_injection(reading, part, apart) for _, part in rows.groupby(apart, sort=False, dropna=False)]
+    differing = [field for field in _RUN_FIELDS if field in rows and rows[field].nunique() > 1]
+    if not differing:
+        return [_injection(reading, rows, differing)]
+    return [_injection(reading, run, differing) for _, run in rows.groupby(differing, sort=False, dropna=False)]
 
 
-def _injection(reading: Reading, rows: pd.DataFrame, apart: list[str]) -> Injection:
+def _injection(reading: Reading, rows: pd.DataFrame, differing: list[str]) -> Injection:
+    """A run that has no name is labelled by the fields that differ from run to run."""
+
     def first(field: str) -> Any:
         return next((each for each in rows[field].array if not pd.isna(each)), None) if field in rows else None
 
-    batch, run, acquired_at, position = (first(field) for field in _APART)
+    batch, run, acquired_at, position = (first(field) for field in _RUN_FIELDS)
     position = None if position is None else float(position)
     others = {"batch": batch, "acquired_at": acquired_at, "position": position and f"position {position:g}"}
-    label = run or ", ".join(text for field, text in others.items() if text and field in apart) or None
+    label = run or ", ".join(text for field, text in others.items() if text and field in differing) or None
     return Injection(reading, rows, label, batch, acquired_at, position, first("operator"))

@@ -32,4 +32,4 @@ def inspect(file: PathLike, *, read: ReadOptions = DETECT) -> Report:
         "columns": dict(reading.columns),
         "other_columns": [header for header in headers if header not in reading.columns.values()],
     }
-    return Report(summary, rows_of(rows), [*reading.findings, *assumed_unit(reading, "--unit"), *bad_rows(reading)])
+    return Report(summary, rows_of(rows), [*reading.findings, *assumed_unit(reading, "unit"), *bad_rows(reading)])

@@ -1,41 +1,39 @@
 """Indexing without a ladder file: markers injected with the sample, or else a ladder that is already known."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from rilib.formats.reading import Reading
 from rilib.indexing.injections import Injection
-from rilib.indexing.ladder_choice import Choice, around, choose
+from rilib.indexing.ladder_choice import ChosenLadders, LadderChoice, around, choose
+from rilib.indexing.ladders.finding import FoundLadder, make_ladder
 from rilib.indexing.ladders.markers import Markers, markers_among_peaks
-from rilib.indexing.ladders.reading import FoundLadder, make_ladder
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions
 from rilib.retention.ladder import Ladder
 
 
-def choose_without_files(
-    runs: Sequence[Injection], index: IndexOptions, earlier: Sequence[Ladder]
-) -> tuple[list[FoundLadder], list[Finding], list[Choice]]:
+def choose_without_files(runs: Sequence[Injection], index: IndexOptions, earlier: Sequence[Ladder]) -> ChosenLadders:
     """Each run's own markers; failing that, those of other runs in its file; failing that, the library's ladders."""
     stored = _dated(earlier, index.scale)
-    held = [markers_among_peaks(run, index.scale) for run in runs]
-    by_count = sorted(zip(runs, held, strict=True), key=lambda each: len(each[1].markers))
-    fullest = {run.reading: len(markers.markers) for run, markers in by_count}
+    markers_of = {run: markers_among_peaks(run, index.scale) for run in runs}
+    most_in_file: dict[Reading, int] = {}
+    for run, held in markers_of.items():
+        most_in_file[run.reading] = max(most_in_file.get(run.reading, 0), len(held.markers))
+
     own: dict[Injection, FoundLadder] = {}
     findings: list[Finding] = []
-    for run, markers in zip(runs, held, strict=True):
-        has_other = fullest[run.reading] > 2 * len(markers.markers) or bool(stored and run.acquired_at)
-        count = len(markers.markers)
-        if count < 2 or ((has_other or count == 2) and _by_chance(run, markers)):
+    for run, held in markers_of.items():
+        count = len(held.markers)
+        has_other_ladder = most_in_file[run.reading] > 2 * count or bool(stored and run.acquired_at)
+        if count < 2 or ((has_other_ladder or count == 2) and _by_chance(run, held)):
             continue
-        try:
-            own[run] = found = FoundLadder(make_ladder(run, markers, index), (run,))
-        except InputError as fault:
-            message = "No ladder was given, and the markers among its peaks make none. Give one with --ladder FILE."
-            raise InputError(message, code=fault.code, file=run.place, findings=fault.findings) from None
-        message = f"Its own peaks {found.ladder.span} were used as the ladder."
-        findings += [*markers.findings, Finding("info", "own_markers", message, run.place)]
-    choices = [Choice(own[run]) if run in own else _borrowed(run, runs, own, stored) for run in runs]
-    return list(own.values()), findings, choices
+        own[run] = _own_ladder(run, held, index)
+        message = f"Its own peaks {own[run].ladder.span} were used as the ladder."
+        findings += [*held.findings, Finding("info", "own_markers", message, run.place)]
+    choices = {run: LadderChoice(own[run]) if run in own else _borrowed(run, runs, own, stored) for run in runs}
+    return ChosenLadders(list(own.values()), choices, findings)
 
 
 def _dated(earlier: Sequence[Ladder], scale: str | None) -> list[FoundLadder]:
@@ -51,10 +49,20 @@ def _by_chance(run: Injection, held: Markers) -> bool:
     return bool(others.between(min(times), max(times)).mean() < 0.5)
 
 
+def _own_ladder(run: Injection, held: Markers, index: IndexOptions) -> FoundLadder:
+    try:
+        return FoundLadder(make_ladder(run, held, index), (run,))
+    except InputError as refusal:
+        message = "No ladder was given, and the markers among its peaks make none."
+        message += advice(" Give one with ", parameter("ladder", "FILE"), ".")
+        raise InputError(message, code=refusal.code, file=run.place, findings=refusal.findings) from None
+
+
 def _borrowed(
-    run: Injection, runs: Sequence[Injection], own: dict[Injection, FoundLadder], stored: list[FoundLadder]
-) -> Choice:
-    if in_file := [each for each in own.values() if each.injections[0].reading is run.reading]:
+    run: Injection, runs: Sequence[Injection], own: Mapping[Injection, FoundLadder], stored: list[FoundLadder]
+) -> LadderChoice:
+    """For a run that has no markers of its own."""
+    if in_file := [ladder for other, ladder in own.items() if other.reading is run.reading]:
         reason = "its place in the file"
         if run.position is None and run.acquired_at is None and run.batch is None:
             order = {each: float(place) for place, each in enumerate(runs)}
@@ -64,6 +72,7 @@ def _borrowed(
         choice, reason = choose(run, runs, stored), "date"
     else:
         undated = ", and it has no date by which to choose one of the library's ladders" if stored else ""
-        message = f"No ladder is named among its peaks{undated}. Give the ladder with --ladder FILE."
+        message = f"No ladder is named among its peaks{undated}."
+        message += advice(" Give the ladder with ", parameter("ladder", "FILE"), ".")
         raise InputError(message, code="no_ladder", file=run.place)
     return replace(choice, by=choice.by or reason)

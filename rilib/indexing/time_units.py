@@ -1,4 +1,4 @@
-"""Minutes or seconds: settle a unit that a reader had to assume, by whether the peaks then fall inside the ladder."""
+"""Minutes or seconds: decide a unit that a reader had to assume, by whether the peaks then fall inside the ladder."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,38 +7,44 @@ import numpy as np
 
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import parameter
 from rilib.retention.formulas import Floats
 
-WORD = {"min": "minutes", "s": "seconds"}
-FEW, MOST = 0.1, 0.5  # shares of the peaks that lie inside the ladder
+_UNIT_NAMES = {"min": "minutes", "s": "seconds"}
+
+# Shares of the peaks that lie inside the ladder.
+MISSING = 0.1  # with no more than this, the peaks miss it
+FITTING = 0.5  # with this many, they fit it
 
 
 def reconcile(
     peaks: Sequence[Reading], ladders: Sequence[Reading]
 ) -> tuple[list[Reading], list[Reading], list[Finding]]:
-    """The same readings with times in true minutes. A mix-up that cannot be settled is refused."""
-    peaks, ladders, findings = list(peaks), list(ladders), []
+    """The same readings with times in true minutes. A mix-up that cannot be undone is refused."""
+    peaks, ladders = list(peaks), list(ladders)
+    findings = []
     for number, reading in enumerate(peaks):
         markers = np.concatenate([_times(each) for each in ladders] or [np.empty(0)])
-        factor = _misfit(_times(reading), markers)
+        factor = _factor_to_fit(_times(reading), markers)
         if factor is None:
             continue
         unlike = [each for each in ladders if each.unit != reading.unit]
-        if unlike and _can_turn(reading, factor):
-            peaks[number] = _turned(reading, factor)
-        elif unlike == ladders and number == 0 and all(_can_turn(each, 1 / factor) for each in ladders):
-            ladders = [_turned(each, 1 / factor) for each in ladders]
+        if unlike and _may_be_other_unit(reading, factor):
+            peaks[number] = _in_other_unit(reading, factor)
+        elif unlike == ladders and number == 0 and all(_may_be_other_unit(each, 1 / factor) for each in ladders):
+            ladders = [_in_other_unit(each, 1 / factor) for each in ladders]
         else:
             findings.append(_mix_up(reading, ladders, markers, factor))
     return peaks, ladders, findings
 
 
 def assumed_unit(reading: Reading, option: str) -> list[Finding]:
-    """A note on the unit that was assumed, if one was."""
+    """A note on the unit that was assumed, if one was. `option` is the parameter that states it."""
     if not reading.unit_assumed or reading.unit is None:
         return []
     other = "s" if reading.unit == "min" else "min"
-    message = f"It states no time unit, and was read as {WORD[reading.unit]}. If that is wrong, give {option} {other}."
+    message = f"It states no time unit, and was read as {_UNIT_NAMES[reading.unit]}."
+    message += " If that is wrong, give " + parameter(option, other) + "."
     return [Finding("info", "unit_assumed", message, reading.file)]
 
 
@@ -47,7 +53,7 @@ def _times(reading: Reading) -> Floats:
     return times[times > 0]
 
 
-def _misfit(times: Floats, markers: Floats) -> float | None:
+def _factor_to_fit(times: Floats, markers: Floats) -> float | None:
     """60 or 1/60, if the peaks miss the ladder as they are and fit it when multiplied by that."""
     if not len(times) or not len(markers):
         return None
@@ -55,10 +61,10 @@ def _misfit(times: Floats, markers: Floats) -> float | None:
     def inside(factor: float) -> float:
         return float(np.mean((times * factor >= markers.min()) & (times * factor <= markers.max())))
 
-    return next((factor for factor in (60, 1 / 60) if inside(1) <= FEW and inside(factor) >= MOST), None)
+    return next((factor for factor in (60, 1 / 60) if inside(1) <= MISSING and inside(factor) >= FITTING), None)
 
 
-def _can_turn(reading: Reading, factor: float) -> bool:
+def _may_be_other_unit(reading: Reading, factor: float) -> bool:
     """Whether the file may have been in the other unit, with no cell that says otherwise."""
     header = reading.columns.get("rt_min")
     cells = reading.cells[header] if reading.cells is not None and header in reading.cells else None
@@ -66,7 +72,7 @@ def _can_turn(reading: Reading, factor: float) -> bool:
     return reading.unit_assumed and reading.unit == ("s" if factor > 1 else "min") and not in_cells
 
 
-def _turned(reading: Reading, factor: float) -> Reading:
+def _in_other_unit(reading: Reading, factor: float) -> Reading:
     rows = reading.rows.assign(rt_min=reading.rows["rt_min"] * factor)
     return replace(reading, rows=rows, unit="min" if factor > 1 else "s")
 
@@ -77,8 +83,9 @@ def _mix_up(reading: Reading, ladders: Sequence[Reading], markers: Floats, facto
     message = (
         f"Its peaks ({times.min():.4g} to {times.max():.4g} min) miss the ladder ({markers.min():.4g} to "
         f"{markers.max():.4g} min), but would fit it if they were 60 times {'later' if factor > 1 else 'earlier'}: "
-        "minutes and seconds seem to be mixed up. State the units with --unit and --ladder-unit."
+        "minutes and seconds seem to be mixed up."
     )
+    message += " State the units with " + parameter("unit") + " and " + parameter("ladder_unit") + "."
     if any(each.unit_assumed for each in (reading, *ladders)):
         raise InputError(message, code="unit_mix_up", file=reading.file)
     return Finding("warning", "unit_mix_up", message, reading.file)

@@ -10,6 +10,7 @@ from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyvander
 
 from rilib.model.errors import InputError
+from rilib.model.message import advice, parameter
 from rilib.retention.formulas import Floats
 
 HIGHEST_DEGREE = 5
@@ -51,7 +52,7 @@ class AnchorFit:
 def fit_anchors(times: Floats, indices: Floats, degree: int = 1) -> AnchorFit:
     """Refuses a fit that is not determined, or along which the index does not rise."""
     if not 1 <= degree <= HIGHEST_DEGREE:
-        raise InputError(f"--degree must be from 1 to {HIGHEST_DEGREE}, not {degree}.")
+        raise InputError(parameter("degree") + f" must be from 1 to {HIGHEST_DEGREE}, not {degree}.")
     if (distinct := len(np.unique(times))) <= degree:
         raise InputError(
             f"A fit of degree {degree} needs at least {degree + 1} anchors at different times, better {degree + 2} "
@@ -63,9 +64,8 @@ def fit_anchors(times: Floats, indices: Floats, degree: int = 1) -> AnchorFit:
     s = float(np.sqrt(((indices - curve(times)) ** 2).sum() / freedom)) if freedom else np.nan
     fit = AnchorFit(curve, times, indices, s, freedom)
     if np.ptp(indices) == 0 or not fit.rises(np.linspace(times.min(), times.max(), 200)).all():
-        raise InputError(
-            "The fitted index does not rise with time all the way between the anchors. "
-            f"Check their names and RIs{', or use a lower --degree' if degree > 1 else ''}.",
-            code="bad_anchors",
-        )
+        message = "The fitted index does not rise with time all the way between the anchors. Check their names and RIs"
+        if degree > 1:
+            message += advice(", or use a lower ", parameter("degree"))
+        raise InputError(message + ".", code="bad_anchors")
     return fit

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rilib.model.errors import InputError
+from rilib.model.message import parameter
 from rilib.model.options import Formula, require_choice
 from rilib.retention import formulas
 from rilib.retention.formulas import Floats
@@ -43,7 +44,7 @@ class Calibration:
         elif not 0 <= self.dead_time < self.at_run.times[0]:
             raise InputError(
                 f"The dead time, {self.dead_time:g} min, must lie between 0 and the first marker "
-                f"({self.at_run.times[0]:.6g} min). Give --dead-time in minutes.",
+                f"({self.at_run.times[0]:.6g} min). Give " + parameter("dead_time") + " in minutes.",
                 code="bad_dead_time",
                 file=self.ladder.name or None,
             )
@@ -87,15 +88,11 @@ def between(before: Ladder, after: Ladder, weight: float) -> Ladder:
 def _estimate_dead_time(ladder: Ladder) -> float:
     dead_time = formulas.isothermal_dead_time(ladder.times, ladder.indices)
     if dead_time is None:
-        why = (
-            "it takes three markers to estimate it"
-            if len(ladder.markers) < 3
-            else "these markers are not spaced as in an isothermal oven, so it cannot be estimated"
-        )
-        raise InputError(
-            f"The Kovats formula needs the dead time, and {why}. "
-            "Give --dead-time in minutes or, for a programmed oven, use --formula linear.",
-            code="no_dead_time",
-            file=ladder.name or None,
-        )
+        if len(ladder.markers) < 3:
+            why = "it takes three markers to estimate it"
+        else:
+            why = "these markers are not spaced as in an isothermal oven, so it cannot be estimated"
+        message = f"The Kovats formula needs the dead time, and {why}. Give " + parameter("dead_time") + " in minutes"
+        message += " or, for a programmed oven, use " + parameter("formula", "linear") + "."
+        raise InputError(message, code="no_dead_time", file=ladder.name or None)
     return dead_time

@@ -14,6 +14,7 @@ from rilib.retention.scales import carbons_of, units_per_alkane_unit
 from rilib.retention.spacing import Suspect
 
 # In alkane units.
+NEAR_END = 70.0  # a marker further than this beyond the reference's ends cannot be placed on it
 ALONE = 10.0  # a marker that moved this much more than its neighbours is suspect; an outermost one, twice this
 WHOLE_CARBON = 15.0  # a move this near to a multiple of 100 is one of numbering
 ALIKE = 5.0  # ladders are of one oven programme if neighbouring markers mostly move within this of each other
@@ -21,23 +22,21 @@ ALIKE = 5.0  # ladders are of one oven programme if neighbouring markers mostly 
 
 def moves(ladder: Ladder, reference: Ladder) -> Floats:
     """How far each marker moved since the reference, in alkane units; NaN where no marker of the reference is near."""
-    seems = linear(ladder.times, reference.times, reference.indices)
+    apparent = linear(ladder.times, reference.times, reference.indices)
     unit = units_per_alkane_unit(ladder.scale)
-    inside = (seems > reference.indices[0] - 70 * unit) & (seems < reference.indices[-1] + 70 * unit)
-    on_a_marker = np.abs(seems[:, None] - reference.indices).min(axis=1) < WHOLE_CARBON * unit
+    inside = (apparent > reference.indices[0] - NEAR_END * unit) & (apparent < reference.indices[-1] + NEAR_END * unit)
+    on_a_marker = np.abs(apparent[:, None] - reference.indices).min(axis=1) < WHOLE_CARBON * unit
     known = (np.isin(ladder.indices, reference.indices) & inside) | on_a_marker
-    return np.where(known, seems - ladder.indices, np.nan) / unit
+    return np.where(known, apparent - ladder.indices, np.nan) / unit
 
 
 def is_alike(ladder: Ladder, reference: Ladder) -> bool:
     """Whether the two seem to come from the same oven programme, so that they can be compared."""
     moved = moves(ladder, reference)
-    differences = np.abs(np.diff(moved[~np.isnan(moved)]))
-    return (
-        ladder.scale == reference.scale
-        and len(differences) >= 2
-        and bool(np.sort(differences)[(len(differences) - 1) // 3] < ALIKE)
-    )
+    differences = np.sort(np.abs(np.diff(moved[~np.isnan(moved)])))
+    if ladder.scale != reference.scale or len(differences) < 2:
+        return False
+    return bool(differences[(len(differences) - 1) // 3] < ALIKE)  # the closest third: faults may spoil the rest
 
 
 def suspects_against(ladder: Ladder, references: Sequence[Ladder]) -> list[Suspect]:
@@ -46,11 +45,12 @@ def suspects_against(ladder: Ladder, references: Sequence[Ladder]) -> list[Suspe
     for reference in references:
         for suspect in _suspects(ladder, reference):
             votes.setdefault((suspect.marker, suspect.renumber), []).append(suspect)
-    return [
-        against[0]
-        for (marker, renumber), against in votes.items()
-        if 2 * len(against) > sum(bool(renumber) or marker.index in each.indices for each in references)
-    ]
+    suspects = []
+    for (marker, renumber), against in votes.items():
+        able_to_tell = [each for each in references if renumber or marker.index in each.indices]
+        if len(against) > len(able_to_tell) / 2:
+            suspects.append(against[0])
+    return suspects
 
 
 def _suspects(ladder: Ladder, reference: Ladder) -> Iterator[Suspect]:
@@ -61,29 +61,29 @@ def _suspects(ladder: Ladder, reference: Ladder) -> Iterator[Suspect]:
     for i, marker in enumerate(shared):
         step = moved[i] - (moved[i - 1] if i else 0.0)
         carbons = round(step / 100)
-        stays = np.abs(moved[i : i + 3] - moved[i]).max() < WHOLE_CARBON
-        if homologous and carbons and abs(step - 100 * carbons) < WHOLE_CARBON and stays and (i or _level(moved)):
+        by_whole_carbons = homologous and carbons != 0 and abs(step - 100 * carbons) < WHOLE_CARBON
+        next_follow = np.abs(moved[i : i + 3] - moved[i]).max() < WHOLE_CARBON
+        if by_whole_carbons and next_follow and (i > 0 or _is_level(moved)):
             yield Suspect(marker if i else ladder.markers[0], renumber=carbons)
             moved[i:] -= 100 * carbons
-        elif (i or abs(moved[0]) > abs(moved[1])) and (alone := _moved_alone(moved, i)):
-            seems = marker.index + alone * units_per_alkane_unit(ladder.scale)
-            then = linear(np.array([marker.index, seems]), reference.indices, reference.times)
+        elif (i > 0 or abs(moved[0]) > abs(moved[1])) and (alone := _moved_alone(moved, i)):
+            apparent = marker.index + alone * units_per_alkane_unit(ladder.scale)
+            then = linear(np.array([marker.index, apparent]), reference.indices, reference.times)
             yield Suspect(marker, marker.rt_min - float(then[1] - then[0]))
             moved[i] -= alone
 
 
-def _level(moved: Floats) -> bool:
+def _is_level(moved: Floats) -> bool:
     """Misnumbering moves the whole ladder by the same amount; another column length or gas flow does not."""
     return bool(np.median(np.abs(moved - moved[0])) < ALIKE)
 
 
 def _moved_alone(moved: Floats, i: int) -> float:
     """By how much this marker moved apart from its two nearest neighbours, if they agree with each other; else 0."""
-    outermost = i in (0, len(moved) - 1)
-    first, second = moved[[1, 2]] if i == 0 else moved[[i - 1, i - 2]] if outermost else moved[[i - 1, i + 1]]
-    apart = moved[i] - (first if outermost else (first + second) / 2)
-    return (
-        float(apart)
-        if abs(apart) > max(ALONE * (1 + outermost), (4 if outermost else 2) * abs(first - second))
-        else 0.0
-    )
+    if i in (0, len(moved) - 1):  # with both neighbours on one side, it takes twice the evidence
+        first, second = moved[[1, 2]] if i == 0 else moved[[i - 1, i - 2]]
+        apart, limit = moved[i] - first, max(2 * ALONE, 4 * abs(first - second))
+    else:
+        first, second = moved[[i - 1, i + 1]]
+        apart, limit = moved[i] - (first + second) / 2, max(ALONE, 2 * abs(first - second))
+    return float(apart) if abs(apart) > limit else 0.0

@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+LARGEST_MISFIT = 0.05  # of the usual step between markers; further from a line, the oven was not isothermal
+
 
 def linear(t: Floats, times: Floats, indices: Floats) -> Floats:
     """van den Dool and Kratz, for a programmed oven: I = I1 + (I2 - I1)(t - t1) / (t2 - t1)."""
@@ -45,7 +47,7 @@ def isothermal_dead_time(times: Floats, indices: Floats) -> float | None:
         best = int(np.argmin([isothermal_misfit(times, indices, t0) for t0 in trials]))
         low, high = trials[max(best - 1, 0)], trials[min(best + 1, 40)]
     usual_step = float(np.median(np.diff(indices)))
-    return float(low) if low > 0 and isothermal_misfit(times, indices, low) < 0.05 * usual_step else None
+    return float(low) if low > 0 and isothermal_misfit(times, indices, low) < LARGEST_MISFIT * usual_step else None
 
 
 def isothermal_misfit(times: Floats, indices: Floats, dead_time: float) -> float:

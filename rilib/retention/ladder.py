@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from rilib.model.errors import Finding, InputError, NotFoundError
+from rilib.model.message import parameter
 from rilib.retention.formulas import Floats
 from rilib.retention.scales import carbons_of, index_of
 from rilib.retention.series import read_name
@@ -35,10 +36,8 @@ class Ladder:
     def __post_init__(self) -> None:
         object.__setattr__(self, "markers", tuple(sorted(self.markers, key=lambda each: (each.index, each.rt_min))))
         if faults := self._faults():
-            *others, (code, message, line) = faults
-            file = self.name or None
-            findings = [Finding("error", code, message, file, line) for code, message, line in others]
-            raise InputError(message, code=code, file=file, line=line, findings=findings)
+            *others, last = faults
+            raise InputError(last.message, code=last.code, file=last.file, line=last.line, findings=others)
 
     @property
     def times(self) -> Floats:
@@ -70,35 +69,36 @@ class Ladder:
         kept = tuple(marker for marker in self.markers if marker not in markers)
         return replace(self, markers=kept, dropped=self.dropped + markers)
 
-    def _faults(self) -> list[tuple[str, str, int | None]]:
+    def _faults(self) -> list[Finding]:
+        faults = []
+
+        def fault(code: str, message: str, line: int | None = None) -> None:
+            faults.append(Finding("error", code, message, self.name or None, line))
+
         def timed(marker: Marker) -> str:
             return f"{self.label(marker)} ({marker.rt_min:.6g} min)"
 
-        faults = [
-            ("bad_marker", f"{timed(marker)} needs a time and an index above zero.", marker.line)
-            for marker in self.markers
-            if not (0 < marker.rt_min < math.inf and 0 < marker.index < math.inf)
-        ]
+        for marker in self.markers:
+            if not (0 < marker.rt_min < math.inf and 0 < marker.index < math.inf):
+                fault("bad_marker", f"{timed(marker)} needs a time and an index above zero.", marker.line)
         if len(self.markers) < 2:
             has = f"only {timed(self.markers[0])}" if self.markers else "none"
-            faults.append(("too_few_markers", f"A ladder needs at least two markers, and this one has {has}.", None))
+            fault("too_few_markers", f"A ladder needs at least two markers, and this one has {has}.")
         for first, second in pairwise(self.markers):
             if first.index == second.index:
                 label = self.label(second)
-                message = (
-                    f"{label} is listed twice, at {first.rt_min:.6g} and {second.rt_min:.6g} min. Remove the wrong "
-                    f"row, or leave it out with, for example, --drop-marker {label}={second.rt_min:.6g}."
-                )
-                faults.append(("duplicate_marker", message, second.line))
+                drop = parameter("drop_marker", f"{label}={second.rt_min:.6g}")
+                message = f"{label} is listed twice, at {first.rt_min:.6g} and {second.rt_min:.6g} min."
+                message += " Remove the wrong row, or leave it out with, for example, " + drop + "."
+                fault("duplicate_marker", message, second.line)
             elif first.rt_min == second.rt_min:
-                message = f"{timed(first)} and {timed(second)} have the same time. Correct one, or use --drop-marker."
-                faults.append(("duplicate_marker", message, second.line))
+                message = f"{timed(first)} and {timed(second)} have the same time."
+                message += " Correct one, or use " + parameter("drop_marker") + "."
+                fault("duplicate_marker", message, second.line)
             elif first.rt_min > second.rt_min:
-                message = (
-                    f"{timed(second)} elutes before {timed(first)}. "
-                    "Swap the two labels, or leave the wrong one out with --drop-marker."
-                )
-                faults.append(("marker_order", message, second.line))
+                message = f"{timed(second)} elutes before {timed(first)}."
+                message += " Swap the two labels, or leave the wrong one out with " + parameter("drop_marker") + "."
+                fault("marker_order", message, second.line)
         return faults
 
 
@@ -106,5 +106,7 @@ def matching(typed: str, markers: Iterable[Marker], scale: str) -> list[Marker]:
     """The markers that answer to a name, a carbon number or an index."""
     typed = typed.strip()
     number = int(typed) if typed.isdecimal() else read_name(typed).number
-    indices = {index_of(scale, number) if number else None, number if typed.isdecimal() else None}
+    indices = [index_of(scale, number)] if number else []
+    if typed.isdecimal():  # it may be the index itself
+        indices.append(number)
     return [marker for marker in markers if marker.name.casefold() == typed.casefold() or marker.index in indices]

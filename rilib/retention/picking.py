@@ -1,10 +1,12 @@
 """Pick a homologous series out of a raw peak list: the chain of large peaks whose spacing and size change smoothly."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rilib.retention.formulas import Floats
 
-MOST_CANDIDATES = 250
+MOST_CANDIDATES = 250  # the largest peaks; the search takes time as the cube of this
+REQUIRED_PEAK = 1000.0  # what the peak that the series must hold earns: more than any chain without it
 MISSING_MEMBER = 4.5  # the cost of stepping over a member that has no peak
 LARGE_PEAK = 5.0  # what a peak of the usual size earns; one 300 times smaller earns nothing
 
@@ -15,7 +17,8 @@ def pick_series(times: Floats, sizes: Floats | None = None, through: float | Non
     `sizes` are areas or heights. The series must hold the peak whose time is `through`, if that is given.
     """
     level = _levels(sizes) if sizes is not None else np.zeros(len(times))
-    worth = LARGE_PEAK + 2.0 * np.clip(level, -4.0, 0.0) + 1000.0 * (times == through)
+    worth = LARGE_PEAK + 2.0 * np.clip(level, -4.0, 0.0)
+    worth[times == through] += REQUIRED_PEAK
     largest = np.argsort(-worth, kind="stable")[:MOST_CANDIDATES]
     candidates = largest[np.unique(times[largest], return_index=True)[1]]  # by time, one for each time
     if len(candidates) < 2:
@@ -57,14 +60,24 @@ def _best_chain(t: Floats, level: Floats, worth: Floats) -> list[tuple[int, int]
             best, each = total.argmax(axis=0), np.arange(len(later))
             reached = total[best, each] + earned[missing, j, later]
             better = reached > score[missing, j, later]
-            for table, values in ((score, reached), (previous, best // j * n + best % j), (trend, change[best, each])):
-                table[missing, j, later[better]] = values[better]
+            missing_before, peak_before = np.divmod(best, j)
+            improved = (missing, j, later[better])
+            score[improved] = reached[better]
+            previous[improved] = (missing_before * n + peak_before)[better]
+            trend[improved] = change[best, each][better]
+    return _trace_back(score, previous)
+
+
+def _trace_back(score: Floats, previous: NDArray[np.int_]) -> list[tuple[int, int]]:
+    """Follow the best chain from its last step to its first."""
+    n = score.shape[-1]
     missing, j, k = (int(each) for each in np.unravel_index(score.argmax(), score.shape))
     places, advances = [k], []
     while missing >= 0:
         places.append(j)
         advances.append(missing + 1)
-        (missing, j), k = divmod(int(previous[missing, j, k]), n), j
+        missing, i = divmod(int(previous[missing, j, k]), n)
+        j, k = i, j
     return list(zip(places[::-1], np.cumsum([0, *advances[::-1]]).tolist(), strict=True))
 
 

@@ -35,22 +35,22 @@ def _stems() -> dict[str, int]:
     return stems
 
 
-def _sound(word: str) -> str:
+def _levelled(word: str) -> str:
     """Level the spellings of English, German, French, Spanish and Portuguese: Oktan, octane, octano."""
     return word.replace("k", "c").replace("z", "c").replace("th", "t").replace("y", "i").replace("ph", "f")
 
 
-_STEMS = {_sound(stem): carbons for stem, carbons in _stems().items()}
+_STEMS = {_levelled(stem): carbons for stem, carbons in _stems().items()}
 # Each saturated acid's common name, without its -ate or -ic.
 _ACIDS = {
     "butyr": 4, "valer": 5, "capro": 6, "capron": 6, "enanth": 7, "capryl": 8, "pelargon": 9, "capr": 10,
     "caprin": 10, "laur": 12, "myrist": 14, "palmit": 16, "margar": 17, "stear": 18, "arachid": 20, "behen": 22,
     "lignocer": 24, "linocer": 24, "cerot": 26, "montan": 28, "meliss": 30,
 }  # fmt: skip
-_ACID_STEMS = {_sound(stem): carbons for stem, carbons in _ACIDS.items()} | {
+_ACID_STEMS = {_levelled(stem): carbons for stem, carbons in _ACIDS.items()} | {
     stem + ending: carbons for stem, carbons in _STEMS.items() for ending in ("an", "ano")
 }
-_RINGS = {_sound(name.removesuffix("e")): index // 100 for name, index in LEE.items()} | {
+_RINGS = {_levelled(name.removesuffix("e")): index // 100 for name, index in LEE.items()} | {
     "bencol": 1,
     "naftalin": 2,
     "fenantren": 3,
@@ -81,7 +81,7 @@ def read_name(name: str) -> Naming:
     text = _CARBONS_FIRST.sub(r"c\1", _REFERENCE.sub(" ", text).strip())
     series, label, rest = _take_label(_INDEX_AFTER_NAME.sub(r" c\1", text))
     words = "".join(word for word in re.findall(r"[a-z\d]+", rest) if word not in _FILLER)
-    if member := _spelled_out(_sound(words)):
+    if member := _spelled_out(_levelled(words)):
         return Naming(*member, label)
     if label is None and (numbered := _NUMBERED.fullmatch(words)):
         words, number = numbered[1], int(numbered[2])

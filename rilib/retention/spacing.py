@@ -4,6 +4,8 @@ The time per carbon changes smoothly along a sound ladder, even through holds an
 compound's time depends on the whole programme before it. A wrong peak puts a zigzag into it, and a wrong number a
 spike. A marker is suspect when one repair (leave it out, renumber from it on, or both) takes away far more bend than it
 leaves.
+
+Throughout, `c` holds the markers' carbon numbers, `t` their times, and `step` the usual carbons from one to the next.
 """
 
 from collections.abc import Iterator
@@ -26,7 +28,7 @@ class Suspect:
 
 
 @dataclass(frozen=True)
-class _Bar:
+class _Threshold:
     """What a repair must achieve."""
 
     gain: float  # the bend that it takes away
@@ -37,12 +39,20 @@ class _Bar:
 
 # Set on simulated oven programmes (tests/retention/ovens.py), by how many markers lie beyond the one in question. Near
 # either end there is less evidence, and an oven can do more of what a fault does.
-_WRONG_PEAK = {"first": _Bar(0.3, 4.0), "outer": _Bar(0.5, 3.5, 0.1, 2.6), "inner": _Bar(0.45, 0.7, 0.04, 1.8)}
-_WRONG_NUMBER = {"first": _Bar(0.38, 1.0), "outer": _Bar(0.7, 0.8, 0.2), "inner": _Bar(0.7, 0.6, 0.15, 1.9)}
-_LAST_PEAK, _LAST_NUMBER = _Bar(0.7, 3.0), _Bar(0.42, 1.0)
-_FALSE_GAP = _Bar(0.15, 0.4)  # the numbers skip a carbon and the times do not: a likely slip, and an unlikely oven
-_STRAY_PEAK = _Bar(1.0, 1.0, 0.0, 2.5)
-_SPIKE = _Bar(0.3, 0.0)  # one step far wider than both its neighbours, however uneven the rest is
+_WRONG_PEAK = {
+    "first": _Threshold(0.3, 4.0),
+    "outer": _Threshold(0.5, 3.5, 0.1, 2.6),
+    "inner": _Threshold(0.45, 0.7, 0.04, 1.8),
+}
+_WRONG_NUMBER = {
+    "first": _Threshold(0.38, 1.0),
+    "outer": _Threshold(0.7, 0.8, 0.2),
+    "inner": _Threshold(0.7, 0.6, 0.15, 1.9),
+}
+_LAST_PEAK, _LAST_NUMBER = _Threshold(0.7, 3.0), _Threshold(0.42, 1.0)
+_FALSE_GAP = _Threshold(0.15, 0.4)  # the numbers skip a carbon and the times do not: more likely a slip than an oven
+_STRAY_PEAK = _Threshold(1.0, 1.0, 0.0, 2.5)
+_SPIKE = _Threshold(0.3, 0.0)  # one step far wider than both its neighbours, however uneven the rest is
 
 
 @dataclass(frozen=True)
@@ -50,7 +60,7 @@ class _Repair:
     place: int
     drop: bool
     renumber: int
-    bar: _Bar
+    threshold: _Threshold
 
     def head_start(self, step: int) -> float:
         """For close calls. That a whole carbon fits is evidence in itself; dropping the first marker always fits."""
@@ -59,7 +69,8 @@ class _Repair:
         return 0.1 if self.renumber <= step else -0.3  # two markers are seldom missed in a row
 
     def apply(self, c: Floats, t: Floats) -> tuple[Floats, Floats]:
-        c = c + self.renumber * (np.arange(len(c)) >= self.place)
+        c = c.copy()
+        c[self.place :] += self.renumber
         return (np.delete(c, self.place), np.delete(t, self.place)) if self.drop else (c, t)
 
 
@@ -82,15 +93,15 @@ def suspects(ladder: Ladder) -> list[Suspect]:
 
 
 def _best_repair(c: Floats, t: Floats, step: int, rounding: float) -> _Repair | None:
-    """Once some repair clears its bar, a wrong peak beside it need not, to be the better explanation."""
+    """Once some repair clears its threshold, a wrong peak beside it need not, to be the better explanation."""
     bends = _bends(c, t, step)
     tried = {repair: _gain(repair, c, t, bends, step, rounding) for repair in _repairs(c, step)}
     sure = [repair for repair, (gain, needed) in tried.items() if gain > needed]
-    places = [repair.place for repair in sure if repair.bar is not _FALSE_GAP]
+    places = [repair.place for repair in sure if repair.threshold is not _FALSE_GAP]
     beside = [
         repair
         for repair in tried
-        if repair.drop and repair.bar.zigzag and any(abs(repair.place - place) <= 1 for place in places)
+        if repair.drop and repair.threshold.zigzag and any(abs(repair.place - place) <= 1 for place in places)
     ]
     return max(sure + beside, key=lambda repair: tried[repair][0] + repair.head_start(step), default=None)
 
@@ -113,28 +124,35 @@ def _repairs(c: Floats, step: int) -> Iterator[_Repair]:
             yield _Repair(place, True, -step, _STRAY_PEAK)
     for place in range(1, last + 1):
         gap = int(c[place] - c[place - 1])
-        usual = _WRONG_NUMBER["first" if place == 1 else "outer" if place in (2, last - 1) else "inner"]
         for renumber in sorted({step, 2 * step, min(gap, step), -step}):
             if gap + renumber > 0:
-                bar = _FALSE_GAP if gap + renumber == step < gap else _LAST_NUMBER if place == last else usual
-                yield _Repair(place, False, renumber, bar)
+                closes_gap = gap + renumber == step < gap
+                yield _Repair(place, False, renumber, _FALSE_GAP if closes_gap else _to_renumber(place, last))
+
+
+def _to_renumber(place: int, last: int) -> _Threshold:
+    if place == last:
+        return _LAST_NUMBER
+    if place == 1:
+        return _WRONG_NUMBER["first"]
+    return _WRONG_NUMBER["outer" if place in (2, last - 1) else "inner"]
 
 
 def _gain(repair: _Repair, c: Floats, t: Floats, bends: Floats, step: int, rounding: float) -> tuple[float, float]:
     """The bend that a repair takes away, and how much it would have to."""
     place = repair.place
-    bar = _SPIKE if repair.renumber == 1 and not repair.drop and _is_spike(c, t, place) else repair.bar
-    touched = bends[max(place - 3, 0) : place + repair.drop]
-    if bar.zigzag and (np.abs(touched).min() < bar.zigzag or (touched[1:] * touched[:-1] > 0).any()):
+    threshold = _SPIKE if repair.renumber == 1 and not repair.drop and _is_spike(c, t, place) else repair.threshold
+    touched = bends[max(place - 3, 0) : place + 1 if repair.drop else place]
+    if threshold.zigzag and (np.abs(touched).min() < threshold.zigzag or (touched[1:] * touched[:-1] > 0).any()):
         return -np.inf, np.inf
     c, t = repair.apply(c, t)
     left = np.abs(_bends(c, t, step))
     gain = float(np.abs(bends).sum() - left.sum())
-    if gain < bar.gain:
-        return gain, bar.gain
+    if gain < threshold.gain:
+        return gain, threshold.gain
     near = np.argsort(np.abs(np.arange(len(left)) + 2 - place), kind="stable")[:4]
-    blur = 2 * rounding / np.diff(t)[near + 1].min()
-    return gain, float(min(bar.gain + bar.per_left * 4 * left[near].mean(), bar.enough) + blur)
+    blur = 2 * rounding / np.diff(t)[near + 1].min()  # the bend that rounded times alone can make
+    return gain, float(min(threshold.gain + threshold.per_left * 4 * left[near].mean(), threshold.enough) + blur)
 
 
 def _is_spike(c: Floats, t: Floats, place: int) -> bool:

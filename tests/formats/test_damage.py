@@ -32,7 +32,11 @@ def keeps_the_contract(reading):
     assert rows.index.tolist() == list(range(len(rows))) != []
     assert (rows["line"] >= 1).all()
     for field, column in rows.drop(columns="line").items():
-        assert column.dtype == (float if field in NUMBER_FIELDS else "str")
+        if field == "problem":
+            assert column.dtype == object
+            assert all(isinstance(each, str) for each in column.dropna())
+        else:
+            assert column.dtype == (float if field in NUMBER_FIELDS else "str")
         assert field in NUMBER_FIELDS or field in TEXT_FIELDS
     for field in ("rt_min", "ri"):
         assert reading.column(field).dropna().between(0, float("inf"), inclusive="neither").all()

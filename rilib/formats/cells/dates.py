@@ -8,6 +8,7 @@ import pandas as pd
 from rilib.formats.cells import words
 from rilib.formats.cells.headers import folded
 from rilib.model.errors import Finding
+from rilib.model.message import advice, parameter
 from rilib.model.options import DateOrder
 
 _MONTHS = (  # how each month's name begins in English, German, French, Spanish and Portuguese
@@ -25,8 +26,9 @@ _EXCEL_EPOCH = datetime(1899, 12, 30)
 def iso_dates(column: pd.Series, order: DateOrder | None, file: str) -> tuple[pd.Series, list[Finding]]:
     """Read a column of dates. One that is unreadable, or could be either of two days, is left missing and reported."""
     typed = [cell for cell in column.dropna().unique() if words.plain(cell)]
-    dotted = all(re.match(r"\s*\d\d?\.\d\d?\.\d", cell) for cell in typed)  # nobody writes month.day.year
-    orders: list[DateOrder] = [order] if order else ["dmy"] if dotted else ["dmy", "mdy"]
+    if not order and all(re.match(r"\s*\d\d?\.\d\d?\.\d", cell) for cell in typed):
+        order = "dmy"  # nobody writes month.day.year
+    orders: list[DateOrder] = [order] if order else ["dmy", "mdy"]
     readings = [{cell: _iso(cell, each) for cell in typed} for each in orders]
     counts = [sum(map(bool, reading.values())) for reading in readings]
     best = [reading for reading, count in zip(readings, counts, strict=True) if count == max(counts)]
@@ -34,11 +36,9 @@ def iso_dates(column: pd.Series, order: DateOrder | None, file: str) -> tuple[pd
     unread = [cell for cell in typed if not best[0][cell] and not best[-1][cell]]
     findings = []
     if unsure:
-        message = (
-            f"The date {unsure[0]!r} may have its day or its month first, so such dates were left out. "
-            "Say which with --date-order dmy or --date-order mdy."
-        )
-        findings.append(Finding("warning", "ambiguous_date", message, file))
+        message = f"The date {unsure[0]!r} may have its day or its month first, so such dates were left out."
+        remedy = advice(" Say which with ", parameter("date_order", "dmy"), " or ", parameter("date_order", "mdy"), ".")
+        findings.append(Finding("warning", "ambiguous_date", message + remedy, file))
     if unread:
         message = f"{unread[0]!r} is not a date, so it was left out. Write dates as 2024-03-31."
         findings.append(Finding("warning", "bad_date", message, file))
@@ -50,7 +50,9 @@ def shown_order(text: str) -> DateOrder | None:
     """The order of day and month, if the dates anywhere in the text, such as 12/30/2019, allow only one."""
     dates = re.findall(r"(?<![\d/])(\d\d?)/(\d\d?)/(?:19|20)\d\d\b", text)
     day_first, month_first = (any(int(date[part]) > 12 for date in dates) for part in (0, 1))
-    return None if day_first == month_first else "dmy" if day_first else "mdy"
+    if day_first == month_first:
+        return None
+    return "dmy" if day_first else "mdy"
 
 
 def date_in_name(file: str) -> str | None:

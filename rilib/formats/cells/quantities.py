@@ -10,19 +10,33 @@ from rilib.formats.cells import headers, numbers
 from rilib.formats.cells.numbers import Floats, Mask, Numbers
 from rilib.formats.document import Document
 from rilib.model.errors import Finding
+from rilib.model.message import parameter
 from rilib.model.options import ReadOptions, Unit
 
 LONGEST_RUN_MIN = 400
 LEAST_RI, MOST_RI = 50, 15_000
 LEAST_FIEHN, MOST_FIEHN = 100_000, 1_500_000
+_CORRECT_OR_EMPTY = "Correct it, or empty the cell."
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Something that is wrong with some rows of a column. `cause` has `{}` where the cell belongs."""
+
+    rows: Mask
+    cause: str
+    remedy: str
+
+    def message(self, cell: str) -> str:
+        return self.cause.format(repr(cell.strip()[:60])) + " " + self.remedy
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """Usable values, NaN elsewhere; and the rows with each fault, by a message with `{}` for the cell."""
+    """Usable values, NaN elsewhere, and what is wrong with the others."""
 
     values: Floats
-    faults: dict[str, Mask]
+    faults: list[Fault]
 
 
 def read_numbers(
@@ -57,10 +71,8 @@ def _likelier_mark(document: Document, field: str, column: pd.Series, example: s
     usual = written == "." or (";" in document.text[:10_000] and field != "ri")
     if field in ("ri", "rt_min") and (thousands or not usual):
         value = example.replace(written, "" if thousands else ".")
-        message = (
-            f"{example} could have a decimal mark or a thousands mark, and was read as {value}. "
-            f'If that is wrong, give --decimal "{numbers.other_mark(mark)}".'
-        )
+        message = f"{example} could have a decimal mark or a thousands mark, and was read as {value}."
+        message += " If that is wrong, give " + parameter("decimal", f'"{numbers.other_mark(mark)}"') + "."
         findings.append(document.finding("warning", "decimal_assumed", message))
     return mark
 
@@ -81,12 +93,15 @@ def minutes(times: Numbers, unit: Unit, *, optional: bool) -> Quantity:
         divisor[times.units == word] = {"min": 1, "s": 60, None: np.nan}[headers.unit_of_word(word)]
     values = times.values / divisor
     values[(times.values == -1) | (optional & (times.values == 0))] = np.nan
-    faults = {
-        "The retention time {} is not a number. Correct it, or empty the cell.": times.unreadable | np.isnan(divisor),
-        "The retention time is {}, and must be above zero. Correct it, or empty the cell.": values <= 0,
-        "The retention time {} is longer than any run: it looks like an RI. Correct it, or if the file's times are "
-        "seconds, give --unit s.": values > LONGEST_RUN_MIN,
-    }
+    faults = [
+        Fault(times.unreadable | np.isnan(divisor), "The retention time {} is not a number.", _CORRECT_OR_EMPTY),
+        Fault(values <= 0, "The retention time is {}, and must be above zero.", _CORRECT_OR_EMPTY),
+        Fault(
+            values > LONGEST_RUN_MIN,
+            "The retention time {} is longer than any run: it looks like an RI.",
+            "Correct it, or if the file's times are seconds, give " + parameter("unit", "s") + ".",
+        ),
+    ]
     return _without_faults(values, faults)
 
 
@@ -94,12 +109,14 @@ def indices(typed: Numbers, *, own_series: Mask) -> Quantity:
     """Retention indices; 0 and -1 mean none. A scale of the user's own may have any size."""
     values = np.where((typed.values == 0) | (typed.values == -1) | (typed.values == -999), np.nan, typed.values)
     possible = ((values >= LEAST_RI) & (values <= MOST_RI)) | ((values >= LEAST_FIEHN) & (values <= MOST_FIEHN))
-    faults = {
-        "The RI {} is not a number. Correct it, or empty the cell.": typed.unreadable | (typed.units != ""),
-        "The RI {} is impossible on any scale. Correct it; if its mark sets off thousands, give --decimal.": (
-            (values < 0) | ((values > 0) & ~(possible | own_series))
+    faults = [
+        Fault(typed.unreadable | (typed.units != ""), "The RI {} is not a number.", _CORRECT_OR_EMPTY),
+        Fault(
+            (values < 0) | ((values > 0) & ~(possible | own_series)),
+            "The RI {} is impossible on any scale.",
+            "Correct it; if its mark sets off thousands, give " + parameter("decimal") + ".",
         ),
-    }
+    ]
     return _without_faults(values, faults)
 
 
@@ -107,8 +124,10 @@ def match_factors(scores: Floats) -> Floats:
     """Scores of 0-1, 0-100 or 0-1000, all as 0-1000."""
     scores = np.where(scores > 0, scores, np.nan)
     top = np.nanmax(scores, initial=0)
-    return np.round(scores * (1000 if top <= 1 else 10 if top <= 100 else 1), 6)
+    full_score = next((each for each in (1, 100) if top <= each), 1000)
+    return np.round(scores * (1000 // full_score), 6)
 
 
-def _without_faults(values: Floats, faults: dict[str, Mask]) -> Quantity:
-    return Quantity(np.where(np.logical_or.reduce(list(faults.values())), np.nan, values), faults)
+def _without_faults(values: Floats, faults: list[Fault]) -> Quantity:
+    faulty = np.logical_or.reduce([fault.rows for fault in faults])
+    return Quantity(np.where(faulty, np.nan, values), faults)

@@ -11,6 +11,7 @@ from rilib.formats.libraries import records
 from rilib.formats.libraries.records import Field, Record
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding
+from rilib.model.message import parameter
 from rilib.model.options import ReadOptions
 
 _PIECE = re.compile(
@@ -43,8 +44,9 @@ def read(document: Document, options: ReadOptions) -> Reading:
     if reading.kind == "values" and "scale" not in reading.rows and "FiehnRI=" in document.text:
         message = (
             "Libraries with FiehnRI= in their comments count RI from FAMEs (100 x the acid's carbons), not from "
-            "alkanes, and lie about 320 lower. If this one does, give --scale fame."
+            "alkanes, and lie about 320 lower."
         )
+        message += " If this one does, give " + parameter("scale", "fame") + "."
         findings += (document.finding("warning", "likely_fame_scale", message),)
     return replace(reading, findings=findings)
 

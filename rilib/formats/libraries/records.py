@@ -15,6 +15,7 @@ from rilib.formats.document import Document
 from rilib.formats.libraries import dialects
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns
+from rilib.model.message import parameter
 from rilib.model.options import ReadOptions, Unit
 
 _TEXT = frozenset(
@@ -64,7 +65,8 @@ def read(
         limits.require_within(len(rows), limits.ROWS, "records", document.file)
     for name, key in options.columns.items():
         if columns.field_named(name) not in used:
-            raise document.refusal("no_column", f"No record has the key {key!r} that --column names.")
+            message = f"No record has the key {key!r} that " + parameter("column") + " names."
+            raise document.refusal("no_column", message)
     typed = pd.DataFrame(rows, index=pd.Index(lines, dtype=int), dtype="str")
     if "ri" not in typed:
         typed["ri"] = pd.Series("", index=typed.index, dtype="str")
@@ -79,17 +81,15 @@ def _rows(record: Record, chosen: Row, used: Row) -> Iterator[Row]:
     synonyms: list[str] = []
     for key, value, aside in dialects.pairs((each.key, each.value) for each in record.fields):
         name, rank, about = _meaning(key)
-        if chosen:
-            name, rank = (
-                (mine, -1)
-                if (mine := chosen.get(headers.key(key)))
-                else (None if name in chosen.values() else name, rank)
-            )
+        if chosen and headers.key(key) in chosen:
+            name, rank = chosen[headers.key(key)], -1
+        elif name in chosen.values():  # the user has named another key for this field
+            continue
         if name is None or not words.plain(value):
             continue
         used.setdefault(name, key)
         if name == "ri":
-            indices += _indices(value, rank + 2 * aside, dict(about), aside=aside)
+            indices += _indices(value, rank + 2 if aside else rank, dict(about), aside=aside)
         elif name == "synonyms" or (name == "name" and "name" in row and not aside):
             synonyms.append(value)
         elif name == "rt_min":

@@ -10,6 +10,7 @@ from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, grid, table
 from rilib.model.errors import Finding
+from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions
 
 _TITLE = re.compile(r'"?\[([^\[\]]+)\]"?[\t;, ]*')
@@ -79,7 +80,7 @@ def _runs(document: Document) -> list[_Run]:
 def _peak_tables(
     document: Document, run: _Run, options: ReadOptions, findings: list[Finding], problems: dict[int, str]
 ) -> list[tuple[_Run, str, pd.DataFrame]]:
-    """The peak table of each detector; failing that, the list of targets. --sheet names another section."""
+    """The peak table of each detector; failing that, the list of targets. The option `sheet` names another section."""
     tables = {
         title: cells
         for title, lines in run.sections.items()
@@ -90,11 +91,13 @@ def _peak_tables(
     if wanted:
         titles = [title for title in tables if headers.key(title) == headers.key(wanted)]
         if tables and not titles:
-            raise document.refusal("no_sheet", f"It has no {wanted!r}. Give --sheet one of: {columns.listed(tables)}.")
+            remedy = advice(" Give ", parameter("sheet"), f" one of: {columns.listed(tables)}.")
+            raise document.refusal("no_sheet", f"It has no {wanted!r}." + remedy)
     else:
         titles = list(filter(_PEAKS.search, tables)) or list(tables)
         for title in tables.keys() - titles:
-            message = f'The peak table was read, and [{title}] was not. To read that instead: --sheet "{title}".'
+            message = f"The peak table was read, and [{title}] was not."
+            message += advice(" To read that instead: ", parameter("sheet", f'"{title}"'), ".")
             findings.append(document.finding("info", "section_left", message))
     if "MC Peak Table" in titles and _HITS in run.sections:
         hits = _cells(document, run.sections[_HITS], findings, {})

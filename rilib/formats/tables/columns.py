@@ -12,6 +12,7 @@ from rilib.formats.cells import headers, numbers, words
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions
 
 _FIELDS = [field for field in (*TEXT_FIELDS, *NUMBER_FIELDS) if field != "problem"]
@@ -67,13 +68,14 @@ def choose(document: Document, cells: pd.DataFrame, options: ReadOptions, fixed:
 
 
 def field_named(name: str) -> str:
-    """The field that `--column FIELD=...` means: its own name, or any sure spelling of it."""
+    """The field that a key of `ReadOptions.columns` means: its own name, or any sure spelling of it."""
     if name in _FIELDS:
         return name
     if found := [each.field for each in headers.meanings(name) if each.rank < headers.QUALIFIED]:
         return found[0]
     known = ", ".join(_SHORT_NAMES.get(field, field) for field in _FIELDS)
-    raise InputError(f"--column {name}=... names no field. The fields are: {known}.", code="unknown_field")
+    message = parameter("column", f"{name}=...") + f" names no field. The fields are: {known}."
+    raise InputError(message, code="unknown_field")
 
 
 def time_among(cells: pd.DataFrame, *own: str) -> dict[str, str]:
@@ -94,7 +96,8 @@ def _header_named(document: Document, cells: pd.DataFrame, wanted: str) -> str:
     if not alike and wanted.isdecimal() and 0 < int(wanted) <= cells.shape[1]:
         return str(cells.columns[int(wanted) - 1])
     if len(alike) != 1:
-        raise document.refusal("no_column", f"It has no column {wanted!r}. Give --column one of: {listed(cells)}.")
+        remedy = advice(" Give ", parameter("column"), f" one of: {listed(cells)}.")
+        raise document.refusal("no_column", f"It has no column {wanted!r}." + remedy)
     return alike[0]
 
 
@@ -183,15 +186,15 @@ def _best(document: Document, cells: pd.DataFrame, field: str, rivals: Rivals, f
     others = [header for header, each in rivals.items() if header not in best and (each.qualifier or field == "ri")]
     if others or rank == headers.QUALIFIED:
         rather = f", not from {listed(others)}" if others else ""
-        message = (
-            f"The {_IN_WORDS[field]} was read from {best[0]!r}{rather}. "
-            f"To use another column, give --column {_SHORT_NAMES.get(field, field)}=HEADER."
-        )
+        option = parameter("column", f"{_SHORT_NAMES.get(field, field)}=HEADER")
+        message = f"The {_IN_WORDS[field]} was read from {best[0]!r}{rather}."
+        message += advice(" To use another column, give ", option, ".")
         findings.append(document.finding("warning" if others or field == "ri" else "info", "column_assumed", message))
     return best[0]
 
 
 def _ambiguous(document: Document, field: str, rivals: list[str]) -> InputError:
-    option = f'--column "{_SHORT_NAMES.get(field, field)}={rivals[0]}"'
-    message = f"Several columns could be the {_IN_WORDS[field]}: {listed(rivals)}. Choose one: {option}."
+    option = parameter("column", f'"{_SHORT_NAMES.get(field, field)}={rivals[0]}"')
+    message = f"Several columns could be the {_IN_WORDS[field]}: {listed(rivals)}."
+    message += advice(" Choose one: ", option, ".")
     return document.refusal("ambiguous_column", message)

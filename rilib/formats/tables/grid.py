@@ -99,7 +99,9 @@ def find_header(document: Document, options: ReadOptions) -> Header | None:
         for at, row in enumerate(rows):
             if best and best.understood and at > best.line + _EDGE_ROWS:
                 break
-            for names, depth in _spellings(row, rows[at + 1 : at + 3]) if _may_be_header(row) else ():
+            if not _may_be_header(row):
+                continue
+            for names, depth in _spellings(row, rows[at + 1 : at + 3]):
                 below = list(islice(filter(any, rows[at + depth :]), 5))
                 score = _score(names, wanted, below[0] if below else [])
                 if score > best_score and not _is_title(names, below):
@@ -181,18 +183,20 @@ def _weight(name: str) -> int:
         return 0
     if found[0].qualifier:
         return 3 if find_phase(found[0].qualifier) else 1
-    return 4 - found[0].rank + bool(found[0].field == "rt_min" and headers.unit_of(name))
+    weight = 4 - found[0].rank
+    return weight + 1 if found[0].field == "rt_min" and headers.unit_of(name) else weight
 
 
 def _score(names: list[str], wanted: set[str], below: list[str]) -> tuple[bool, bool, int, int]:
     """Best is a header that the user named, then one with a time or index, then many fields, then a fit to its rows."""
     several = sum(map(bool, names)) > 1
-    weights = {name: weight for name in names[:_WIDEST_LOOK] if (weight := _weight(name)) > (not several)}
+    least_weight = 1 if several else 2  # a cell that stands alone has to be surer
+    weights = {name: weight for name in names[:_WIDEST_LOOK] if (weight := _weight(name)) >= least_weight}
     named = sum(headers.key(name) in wanted for name in names if name) if wanted else 0
     essential = any(each.field in _ESSENTIAL for name in weights for each in headers.meanings(name))
     if not several and not (named or any(map(numbers.is_number, below[: len(names)])) or len(below) == len(names)):
         return False, False, 0, 0
-    fit = several * (1 + _has_number(below)) + (len(below) == len(names) > 1)
+    fit = sum([several, several and _has_number(below), len(below) == len(names) > 1])  # signs of a table
     return named > 0, essential, sum(weights.values()) + 4 * named, fit
 
 

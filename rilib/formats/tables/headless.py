@@ -11,6 +11,7 @@ from rilib.formats.cells import numbers
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, grid, table
+from rilib.model.message import advice, parameter
 from rilib.model.options import DETECT, ReadOptions
 
 FORMAT = "table without a header"
@@ -45,11 +46,13 @@ def read(document: Document, options: ReadOptions) -> Reading:
         cells = grid.table_of([""] * min(_WIDEST, max(map(len, rows.values()))), rows).cells
     fixed = _fields(cells)
     if "rt_min" not in fixed and not {"rt_min", "ri"} & set(map(columns.field_named, options.columns)):
-        message = "It has no header. Add one (compound, rt), or give the time's column by number, as in --column rt=2."
-        raise document.refusal("no_column", message)
+        example = parameter("column", "rt=2")
+        remedy = advice(" Add one (compound, rt), or give the time's column by number, as in ", example, ".")
+        raise document.refusal("no_column", "It has no header." + remedy)
     reading = table.read_cells(document, grid.Table(cells), options, format=FORMAT, fixed=fixed)
     taken = ", ".join(f"{header} as the {_WORDS.get(field, field)}" for field, header in reading.columns.items())
-    message = f"There is no header, so rilib read {taken}. A header, or an option such as --column ri=2, changes that."
+    message = f"There is no header, so rilib read {taken}."
+    message += advice(" A header, or an option such as ", parameter("column", "ri=2"), ", changes that.")
     return replace(reading, findings=(document.finding("info", "column_assumed", message), *reading.findings))
 
 
@@ -71,10 +74,9 @@ def _split(document: Document, lines: dict[int, str], options: ReadOptions) -> d
             return {at: grid.split(line, separator) for at, line in lines.items()}
     with_comma = next((at for at, line in lines.items() if "," in line), None)
     if with_comma and not options.decimal and all(re.fullmatch(r"\s*\d+(,\d+)?\s*", each) for each in lines.values()):
-        message = (
-            f"{lines[with_comma].strip()!r} may be one number or two. "
-            'Add a header, or give --decimal "," for one, or --decimal "." for two.'
-        )
+        comma, point = parameter("decimal", '","'), parameter("decimal", '"."')
+        message = f"{lines[with_comma].strip()!r} may be one number or two."
+        message += " Add a header, or give " + comma + " for one, or " + point + " for two."
         raise document.refusal("ambiguous_decimal", message, with_comma)
     commas = "." not in document.text and all(re.search(r"\s\d+(,\d+)?\s*$", line) for line in lines.values())
     mark = options.decimal or ("," if commas else ".")

@@ -12,6 +12,7 @@ from rilib.formats.cells import headers, spectra, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Kind, Reading
 from rilib.formats.tables import columns, grid
+from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions, Unit
 
 
@@ -43,7 +44,9 @@ def find(document: Document, options: ReadOptions) -> grid.Table:
 
 def _set_out_with_spaces(document: Document, options: ReadOptions) -> grid.Table | None:
     """Spaces cannot show an empty cell, so a short row may have its cells in the wrong columns."""
-    for gap in (" {2,}", " +") if "\t" not in document.text else ():
+    if "\t" in document.text:
+        return None
+    for gap in (" {2,}", " +"):
         tabbed = replace(document, text=re.sub(rf"(?<=\S){gap}(?=\S)", "\t", document.text))
         header = grid.find_header(tabbed, options)
         if header and header.understood and header.separator == "\t" and len(header.names) > 1:
@@ -99,12 +102,12 @@ def _require_numbers(document: Document, cells: pd.DataFrame, chosen: Mapping[st
     if {"rt_min", "ri"} & chosen.keys():
         return
     if library := chosen.get("library_ri"):
-        message = f'{library!r} holds a library\'s RI, not a measured one. To read it anyway: --column "ri={library}".'
+        message = f"{library!r} holds a library's RI, not a measured one."
+        message += advice(" To read it anyway: ", parameter("column", f'"ri={library}"'), ".")
     else:
-        message = (
-            f"No retention time or index was found among {columns.listed(cells)}. "
-            "Name its column with --column rt=HEADER or --column ri=HEADER."
-        )
+        time, index = parameter("column", "rt=HEADER"), parameter("column", "ri=HEADER")
+        message = f"No retention time or index was found among {columns.listed(cells)}."
+        message += advice(" Name its column with ", time, " or ", index, ".")
     raise document.refusal("no_column", message)
 
 
@@ -113,9 +116,9 @@ def _row_per_phase(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """One RI column per phase gives a row per cell."""
     repeated = np.repeat(np.arange(len(cells)), len(phases))
-    indices = (
-        cells[list(phases)].mask(typed["problem"].notna(), "", axis=0) if "problem" in typed else cells[list(phases)]
-    )
+    indices = cells[list(phases)]
+    if "problem" in typed:
+        indices = indices.mask(typed["problem"].notna(), "", axis=0)
     typed = typed.iloc[repeated].assign(ri=indices.to_numpy().ravel(), phase=np.tile(list(phases.values()), len(cells)))
     if len(phases) > 1:
         typed = typed.drop(columns=["rt_min", "library_ri"], errors="ignore")  # neither can belong to every phase

@@ -7,6 +7,7 @@ from pathlib import Path
 from rilib.formats.writers.entry import Entry, in_ascii, one_line
 from rilib.formats.writers.table import write_rows
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, command
 
 _COLUMNS = ("name", "CAS", "INCHI", "ki_nonpolar_average", "polarity", "phase", "regime", "tolerance", "n_sources")
 
@@ -40,9 +41,7 @@ def write_library(path: Path, entries: Iterable[Entry]) -> tuple[int, list[Findi
         message = f"GNPS will not find {lacking:,} of {written:,} analytes: they have no InChI of their own."
         findings.append(Finding("warning", "no_inchi", message))
     if entries and "non-polar" not in entries[0].phase_class:
-        message = (
-            f"GNPS reads only rows whose polarity says non-polar, and these are on {entries[0].phase_family}. "
-            "`rilib filter` works on any phase."
-        )
+        message = f"GNPS reads only rows whose polarity says non-polar, and these are on {entries[0].phase_family}."
+        message += advice(" ", command("filter"), " works on any phase.")
         findings.append(Finding("warning", "not_non_polar", message))
     return written, findings

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from rilib.files import whole
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, parameter
 from rilib.model.options import PathLike
 from rilib.retention.ladder import Ladder, Marker
 from rilib.retention.scales import FIEHN, SERIES, carbons_of
@@ -20,9 +21,8 @@ def write_ladder(ladder: Ladder, format: str, path: PathLike) -> list[Finding]:
         scratch.write_text("".join(f"{line}\r\n" for line in lines), encoding="ascii", newline="")
     if format != "msdial" or ladder.scale == "alkane":
         return []
-    message = (
-        f"The file has only carbon numbers: use it as a FAME dictionary, and in rilib with --scale {ladder.scale}."
-    )
+    scale = parameter("scale", ladder.scale)
+    message = "The file has only carbon numbers: use it as a FAME dictionary, and in rilib with " + scale + "."
     if missing := [f"C{carbons}" for carbons in FIEHN if carbons not in _carbons(ladder, "MS-DIAL")]:
         message += f" MS-DIAL also needs {', '.join(missing)}, which this ladder lacks."
     return [Finding("warning", "fame_dictionary", message, str(path))]
@@ -54,7 +54,8 @@ def _gnps(ladder: Ladder) -> list[str]:
 def _carbons(ladder: Ladder, program: str) -> list[int]:
     numbers = [carbons_of(ladder.scale, marker.index) for marker in ladder.markers]
     if None in numbers:
-        raise InputError(f"{program} takes carbon numbers, and not all these markers have one. Use --format amdis.")
+        remedy = advice(" Use ", parameter("format", "amdis"), ".")
+        raise InputError(f"{program} takes carbon numbers, and not all these markers have one." + remedy)
     return [number for number in numbers if number]
 
 

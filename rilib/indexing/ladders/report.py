@@ -10,12 +10,14 @@ import numpy as np
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.writers.ladders import write_ladder
-from rilib.indexing.ladders.checks import check_ladders
-from rilib.indexing.ladders.reading import FoundLadder, calibrate, find_ladders, unused_drops
-from rilib.indexing.peak_flags import formula_findings
+from rilib.indexing.calibrating import calibrate, formula_findings
+from rilib.indexing.ladders.checks import Suspects, check_ladders
+from rilib.indexing.ladders.dropping import unused_drops
+from rilib.indexing.ladders.finding import FoundLadder, find_ladders
 from rilib.indexing.peak_table import RI_DECIMALS
 from rilib.indexing.time_units import assumed_unit
 from rilib.model.errors import InputError
+from rilib.model.message import advice, parameter
 from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions
 from rilib.model.report import Report, Row
 from rilib.retention.calibration import Calibration
@@ -40,21 +42,23 @@ def ladder(
     With `format` (amdis, msdial or gnps), the ladder is also written to `output` for that program.
     """
     if format and (output is None or lookup_table is not None):
-        raise InputError("--format writes the markers to a file: give -o FILE, and no --lookup-table.")
+        remedy = "give " + parameter("o", "FILE") + ", and no " + parameter("lookup_table") + "."
+        raise InputError(parameter("format") + " writes the markers to a file: " + remedy)
     read = replace(read, unit=index.ladder_unit or read.unit)
     readings = [registry.read(path, read, index.scale) for path in paths(files)]
     found, findings = find_ladders(readings, index)
     ladders = [each.ladder for each in found]
     checked = check_ladders(ladders, ladders)
     findings += checked.findings + unused_drops(ladders, index)
-    findings += [note for reading in readings for note in assumed_unit(reading, "--unit")]
+    findings += [note for reading in readings for note in assumed_unit(reading, "unit")]
     summary = _summary(ladders, checked.suspects)
     rows = [row for each in ladders for row in _markers(each, checked.suspects[each], len(ladders) > 1)]
     if lookup_table is not None or index.formula:
         calibration = calibrate(_only(ladders), index)
         findings += formula_findings(calibration, index)
         summary |= {"formula": calibration.formula, "dead_time": calibration.dead_time}
-        rows = rows if lookup_table is None else _lookup_table(calibration, lookup_table)
+        if lookup_table is not None:
+            rows = _lookup_table(calibration, lookup_table)
     if plot is not None:
         _draw(found, checked.suspects, plot)
     if format and output is not None:
@@ -65,11 +69,12 @@ def ladder(
 
 def _only(ladders: Sequence[Ladder]) -> Ladder:
     if len(ladders) != 1:
-        raise InputError(f"This takes one ladder, and there are {len(ladders)}. Choose one with --ladder-run NAME.")
+        remedy = advice(" Choose one with ", parameter("ladder_run", "NAME"), ".")
+        raise InputError(f"This takes one ladder, and there are {len(ladders)}." + remedy)
     return ladders[0]
 
 
-def _summary(ladders: Sequence[Ladder], suspects: dict[Ladder, list[Suspect]]) -> dict[str, Any]:
+def _summary(ladders: Sequence[Ladder], suspects: Suspects) -> dict[str, Any]:
     one = ladders[0] if len(ladders) == 1 else None
     return {
         "scale": ladders[0].scale if ladders else None,
@@ -103,14 +108,16 @@ def _lookup_table(calibration: Calibration, step: float) -> list[Row]:
     """Every multiple of the step that lies inside the ladder, once."""
     first, last = calibration.at_run.times[[0, -1]]
     if not (last - first) / MOST_LOOKUP_ROWS <= step <= last - first:
-        raise InputError(f"--lookup-table takes a step in minutes, such as 0.01. A step of {step:g} does not suit.")
+        message = parameter("lookup_table") + " takes a step in minutes, such as 0.01."
+        raise InputError(message + f" A step of {step:g} does not suit.")
     multiples = np.arange(np.ceil(round(first / step, 6)), np.floor(round(last / step, 6)) + 1)
-    times = (multiples * step).round(-int(Decimal(str(step)).as_tuple().exponent))
+    decimals_of_step = -int(Decimal(str(step)).as_tuple().exponent)
+    times = (multiples * step).round(decimals_of_step)
     indices = calibration.indices(times)[0].round(RI_DECIMALS)
     return [{"rt_min": t, "ri": ri} for t, ri in zip(times.tolist(), indices.tolist(), strict=True)]
 
 
-def _draw(found: Sequence[FoundLadder], suspects: dict[Ladder, list[Suspect]], plot: PathLike) -> None:
+def _draw(found: Sequence[FoundLadder], suspects: Suspects, plot: PathLike) -> None:
     import pandas as pd
 
     from rilib.charts import figure

@@ -1,0 +1,148 @@
+"""Find the ladders in files: one for each injection, or for two that cover different ranges."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+from rilib.formats.reading import Reading
+from rilib.indexing.injections import Injection, injections
+from rilib.indexing.ladders.dropping import to_drop
+from rilib.indexing.ladders.markers import Markers, ladder_markers
+from rilib.indexing.ladders.unnamed import picked_markers
+from rilib.indexing.wording import first_few
+from rilib.model.errors import Finding, InputError
+from rilib.model.message import parameter
+from rilib.model.options import IndexOptions
+from rilib.retention.ladder import Ladder
+
+MOST_OVERLAP = 2  # markers that both halves of a ladder may have
+
+
+@dataclass(frozen=True, eq=False)
+class FoundLadder:
+    """A ladder, and the injection (or two) that it was found in; none for one of the library's."""
+
+    ladder: Ladder
+    injections: tuple[Injection, ...] = ()
+
+    @property
+    def batch(self) -> str | None:
+        return self.injections[0].batch if self.injections else None
+
+    @property
+    def files(self) -> tuple[Reading, ...]:
+        return tuple(dict.fromkeys(each.reading for each in self.injections))
+
+
+def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[FoundLadder], list[Finding]]:
+    """The ladders as the files give them, not yet checked."""
+    found: list[FoundLadder] = []
+    findings = [finding for reading in readings for finding in reading.findings]
+    first_carbons = list(index.first_carbon)
+    one_each = len(first_carbons) == len(readings)
+    for reading in readings:
+        markers_of = {run: ladder_markers(run, index.scale) for run in _wanted_runs(reading, index.ladder_runs)}
+        pick = _is_to_be_picked(reading, markers_of, asked=one_each or bool(index.known_markers))
+        first_carbon = first_carbons.pop(0) if first_carbons and (pick or one_each) else None
+        if first_carbon is not None and not pick:
+            message = "It numbers its own markers, so " + parameter("first_carbon") + " was not used."
+            findings.append(Finding("warning", "unused_option", message, reading.file))
+        refusals = []
+        for run, held in markers_of.items():
+            try:
+                if pick:
+                    previous = found[-1].ladder.markers if found else ()
+                    held = picked_markers(run, index.scale or "alkane", first_carbon, index.known_markers, previous)
+                found.append(FoundLadder(make_ladder(run, held, index), (run,)))
+                findings += held.findings
+            except InputError as refusal:
+                refusal.findings = [*held.findings, *refusal.findings]
+                refusals.append(refusal)
+        if len(refusals) == len(markers_of):
+            raise refusals[0]
+        findings += map(_passed_over, refusals)
+    if first_carbons:
+        raise InputError(parameter("first_carbon") + " was given more often than there are ladder files without names.")
+    _require_one_scale(found)
+    joined, notes = _join_halves(found)
+    return joined, findings + notes
+
+
+def make_ladder(run: Injection, held: Markers, index: IndexOptions) -> Ladder:
+    """An injection's ladder, less the markers that are to be dropped. A row given twice counts once."""
+    from_last = {(marker.index, marker.rt_min): marker for marker in reversed(held.markers)}  # so the first row wins
+    markers = list(reversed(from_last.values()))
+    dropped = [marker for typed in index.drop_markers for marker in to_drop(typed, markers, held.scale)]
+    kept = tuple(marker for marker in markers if marker not in dropped)
+    return Ladder(held.scale, kept, run.place, run.acquired_at, run.position, tuple(dropped))
+
+
+def _wanted_runs(reading: Reading, wanted: Sequence[str]) -> list[Injection]:
+    """In a file of many ladders, those that the user names; all, if none is named."""
+    runs = injections(reading)
+    if len(runs) == len(reading.rows) > 1:  # each marker was injected by itself
+        return [Injection(reading, reading.rows, acquired_at=runs[0].acquired_at)]
+    if len(runs) == 1 or not wanted:
+        return runs
+    if chosen := [run for run in runs if any(_answers_to(run, typed) for typed in wanted)]:
+        return chosen
+    names = first_few([run.name for run in runs], 20)
+    message = parameter("ladder_run") + f" names none of its runs, which are: {names}."
+    raise InputError(message, code="no_ladder", file=reading.file)
+
+
+def _answers_to(run: Injection, typed: str) -> bool:
+    """By name, with or without its ending; by batch; or by date."""
+    names = (run.label, PurePath(run.label or "").stem, run.batch, run.acquired_at, run.date)
+    return typed.strip().casefold() in [name.casefold() for name in names if name]
+
+
+def _is_to_be_picked(reading: Reading, markers_of: Mapping[Injection, Markers], *, asked: bool) -> bool:
+    """A list of peaks is, if the user asks or it names no markers. A list of markers, of whatever series, is not."""
+    if reading.kind == "ladder" and ("carbon" in reading.rows or any(held.markers for held in markers_of.values())):
+        return False
+    named = any(len(held.markers) >= 2 for held in markers_of.values())
+    other_series = any(finding.code == "not_a_marker" for held in markers_of.values() for finding in held.findings)
+    too_short = all(len(run.rows) < 2 for run in markers_of)
+    return asked or not (named or other_series or too_short)
+
+
+def _passed_over(refusal: InputError) -> Finding:
+    """For a run that makes no usable ladder, in a file where another does."""
+    reason = refusal.findings[-1]
+    return replace(reason, severity="warning", message=reason.message + " This run was not used.")
+
+
+def _require_one_scale(found: list[FoundLadder]) -> None:
+    scales = sorted({each.ladder.scale for each in found})
+    if len(scales) > 1:
+        message = f"The ladders are on different scales ({', '.join(scales)})."
+        raise InputError(message + " Give one kind, or " + parameter("scale") + ".")
+
+
+def _join_halves(found: list[FoundLadder]) -> tuple[list[FoundLadder], list[Finding]]:
+    """Neighbouring injections that cover different ranges, such as C8-C20 and C21-C40, make up one ladder."""
+    joined: list[FoundLadder] = []
+    findings = []
+    for each in found:
+        if not joined or not _are_halves(joined[-1], each):
+            joined.append(each)
+            continue
+        first = joined.pop()
+        low, high = sorted((first.ladder, each.ladder), key=lambda ladder: ladder.markers[0].index)
+        markers = low.markers + tuple(marker for marker in high.markers if marker.index > low.markers[-1].index)
+        name = f"{low.name} + {high.name}"
+        ladder = replace(first.ladder, markers=markers, name=name, dropped=low.dropped + high.dropped)
+        joined.append(FoundLadder(ladder, first.injections + each.injections))
+        findings.append(Finding("info", "joined", f"{low.span} and {high.span} make up one ladder.", name))
+    return joined, findings
+
+
+def _are_halves(first: FoundLadder, second: FoundLadder) -> bool:
+    one, other = first.injections[0], second.injections[0]
+    on_different_days = one.date and other.date and one.date != other.date
+    if one.batch != other.batch or (one.reading is other.reading and on_different_days):
+        return False
+    low, high = sorted((first.ladder.indices, second.ladder.indices), key=lambda indices: indices[0])
+    overlap = int((high <= low[-1]).sum())
+    return overlap <= MOST_OVERLAP and 2 * overlap < min(len(low), len(high))
