@@ -1,65 +1,77 @@
 """`diff`: what was added, removed or moved between two libraries. No number of a record is trusted to be the same."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from rilib import progress
+from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.errors import StoreError
 from rilib.model.report import Report, rows_of
-from rilib.publishing.diff.causes import SHELF, Side, causes, paired_values, read_side
-from rilib.store import session, settings
+from rilib.publishing.diff.causes import causes
+from rilib.publishing.diff.side import Side, read_side
+from rilib.store import session
 from rilib.store.location import Location
 
-_NOTICEABLE = 0.05
+_NOTICEABLE = 0.05  # RI units: half of the one decimal that is shown
 _CHANGES = ["added", "removed", "moved", "changed"]
-_COLUMNS = [
-    *("change", "name", *SHELF, "ri_before", "ri", "moved", "tolerance_before", "tolerance"),
-    *("n_before", "n", "n_sources_before", "n_sources", "why"),
-]
+_COUNTS = ["n_before", "n", "n_sources_before", "n_sources"]
+_INDICES = ["ri_before", "ri", "moved", "tolerance_before", "tolerance"]
+_COLUMNS = ["change", "name", *CONDITION_COLUMNS, *_INDICES, *_COUNTS, "why"]
 
 
 def diff(first: Location, second: Location) -> Report:
     """A row per consensus that differs. It has `moved` if its RI did, and otherwise `changed` in name or evidence."""
-    report = Report()
-    before, after = _read(first, "from", report), _read(second, "to", report)
+    before, after = _read(first), _read(second)
     progress.step("Comparing")
-    values = paired_values(before, after)
-    partner = _partners(before.rows, after.rows, values)
-    old = before.rows.add_suffix("_before").assign(row=partner, row_before=before.rows.index)
-    both = old.merge(after.rows.assign(row=after.rows.index), "outer", on="row")
-    both["moved"] = (both["ri"] - both["ri_before"]).round(2)
-    renamed = both["name"] != both["name_before"]
-    otherwise = ((both["tolerance"] - both["tolerance_before"]).abs() >= _NOTICEABLE) | (both["n"] != both["n_before"])
-    kinds = [both["ri_before"].isna(), both["ri"].isna(), both["moved"].abs() >= _NOTICEABLE, otherwise | renamed]
-    both["change"] = pd.Categorical(np.select(kinds, _CHANGES, "same"), [*_CHANGES, "same"])
-    report.summary |= {str(change): count for change, count in both["change"].value_counts(sort=False).items()}
-    changes = both[both["change"] != "same"]
-    changes = changes.assign(
-        why=causes(before, after, values.assign(partner=values["row_before"].map(partner)), changes),
-        size=-changes["moved"].abs(),
-        **{name: changes[name].fillna(changes[f"{name}_before"]) for name in ("name", *SHELF)},
-    )
-    counts = dict.fromkeys(("n_before", "n", "n_sources_before", "n_sources"), "Int64")
-    report.rows = rows_of(changes.sort_values(["change", "size", "name", *SHELF])[_COLUMNS].astype(counts))
+    values = before.values.merge(after.values, "outer", on=["key", "copy"], suffixes=("_before", ""))
+    partner = _partners(before.consensus, after.consensus, values)
+    pairs = _compared(before.consensus, after.consensus, partner)
+    changes = pairs[pairs["change"] != "same"]
+    why = causes(before, after, values.assign(partner=values["row_before"].map(partner)), changes)
+
+    report = Report(rows=rows_of(_listed(changes.assign(why=why))))
+    for end, location, side in (("from", first, before), ("to", second, after)):
+        report.summary[end] = f"{location} (version {side.version})" if side.version else str(location)
+        report.findings += [replace(finding, file=str(location)) for finding in side.staleness]
+    report.summary |= {str(change): count for change, count in pairs["change"].value_counts(sort=False).items()}
     return report
 
 
-def _read(location: Location, end: str, report: Report) -> Side:
+def _read(location: Location) -> Side:
     progress.step(f"Reading {location}")
     try:
         with session.transaction(location) as db:
-            version = settings.get(db, "release", {}).get("version")
-            report.summary[end] = f"{location} (version {version})" if version else str(location)
-            report.findings += [replace(finding, file=str(location)) for finding in settings.staleness(db)]
             return read_side(db)
     except StoreError as refusal:
-        if refusal.code not in ("no_library", "not_a_library"):  # their usual advice is about --db
+        if refusal.code not in ("no_library", "not_a_library"):  # their advice names a parameter that diff lacks
             raise
         message = "There is no release or library here. Name a release's folder, or a library's file or URL."
         raise StoreError(message, code=refusal.code, file=str(location)) from refusal
+
+
+def _compared(before: pd.DataFrame, after: pd.DataFrame, partner: pd.Series) -> pd.DataFrame:
+    """A row for each consensus of either side, beside its partner, with how far it `moved` and its `change`."""
+    old = before.add_suffix("_before").assign(row=partner, row_before=before.index)
+    pairs = old.merge(after.assign(row=after.index), "outer", on="row")
+    moved = (pairs["ri"] - pairs["ri_before"]).round(2)
+    otherwise_changed = (
+        ((pairs["tolerance"] - pairs["tolerance_before"]).abs() >= _NOTICEABLE)
+        | (pairs["n"] != pairs["n_before"])
+        | (pairs["name"] != pairs["name_before"])
+    )
+    tests = [pairs["ri_before"].isna(), pairs["ri"].isna(), moved.abs() >= _NOTICEABLE, otherwise_changed]
+    return pairs.assign(moved=moved, change=pd.Categorical(np.select(tests, _CHANGES, "same"), [*_CHANGES, "same"]))
+
+
+def _listed(changes: pd.DataFrame) -> pd.DataFrame:
+    """By kind of change, the largest move first. What was removed goes by the name and conditions that it had."""
+    named = {column: changes[column].fillna(changes[f"{column}_before"]) for column in ("name", *CONDITION_COLUMNS)}
+    changes = changes.assign(**named, largest_first=-changes["moved"].abs())
+    ordered = changes.sort_values(["change", "largest_first", "name", *CONDITION_COLUMNS])
+    return ordered[_COLUMNS].astype(dict.fromkeys(_COUNTS, "Int64"))
 
 
 def _partners(before: pd.DataFrame, after: pd.DataFrame, values: pd.DataFrame) -> pd.Series:
@@ -67,21 +79,30 @@ def _partners(before: pd.DataFrame, after: pd.DataFrame, values: pd.DataFrame) -
 
     The same is that of the same name; else the one that has most of its values; else that of the same structure.
     """
-
-    def by(*key: str) -> Callable[[pd.DataFrame, pd.DataFrame], pd.DataFrame]:
-        def unique(rows: pd.DataFrame) -> pd.DataFrame:
-            return rows.dropna(subset=key[0]).drop_duplicates([*key, *SHELF], keep=False).reset_index(names="row")
-
-        return lambda old, new: unique(old).merge(unique(new), on=[*key, *SHELF], suffixes=("_before", ""))
-
-    def by_values(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-        shared = values[values["row_before"].isin(old.index) & values["row"].isin(new.index)]
-        pairs = shared[["row_before", "row"]].astype(int).value_counts().reset_index()
-        alike = (old.loc[pairs["row_before"], SHELF].to_numpy() == new.loc[pairs["row"], SHELF].to_numpy()).all(axis=1)
-        return pd.DataFrame(pairs[alike]).drop_duplicates("row_before").drop_duplicates("row")
-
     partner = pd.Series(-1 - before.index, index=before.index)
-    for match in (by("name"), by_values, by("inchikey", "derivative", "peak_label")):
+    for match in (
+        partial(_with_equal, ["name"]),
+        partial(_with_most_values, values),
+        partial(_with_equal, ["inchikey", "derivative", "peak_label"]),
+    ):
         pairs = match(before[partner < 0], after[~after.index.isin(partner)])
         partner[pairs["row_before"].to_numpy()] = pairs["row"].to_numpy()
     return partner
+
+
+def _with_equal(columns: list[str], before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """Pairs of `row_before` and `row` that alone have those columns and conditions. The first must be known."""
+    key = [*columns, *CONDITION_COLUMNS]
+    old, new = (
+        side.dropna(subset=key[0]).drop_duplicates(key, keep=False).reset_index(names="row") for side in (before, after)
+    )
+    return old.merge(new, on=key, suffixes=("_before", ""))
+
+
+def _with_most_values(values: pd.DataFrame, before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """Pairs of `row_before` and `row`, under the same conditions, that share the most values."""
+    shared = values[values["row_before"].isin(before.index) & values["row"].isin(after.index)]
+    pairs = shared[["row_before", "row"]].astype(int).value_counts().reset_index()
+    old = before.loc[pairs["row_before"], CONDITION_COLUMNS].to_numpy()
+    new = after.loc[pairs["row"], CONDITION_COLUMNS].to_numpy()
+    return pd.DataFrame(pairs[(old == new).all(axis=1)]).drop_duplicates("row_before").drop_duplicates("row")

@@ -1,95 +1,136 @@
-"""`export --into`: the library's RIs, written into a copy of a user's own spectral library."""
+"""Writing the library's RIs into a copy of a user's own spectral library."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from rilib import progress
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.compounds.matching import match_rows
 from rilib.files import whole
+from rilib.formats.reading import Reading
 from rilib.formats.registry import read
 from rilib.formats.text import read_bytes
 from rilib.formats.writers.entry import Entry
 from rilib.formats.writers.msp_edit import with_indices
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import command, parameter
 from rilib.model.options import DETECT
 from rilib.model.report import Report, Row, rows_of
-from rilib.publishing.export.choice import Filter, entries, part_of
+from rilib.model.requests import ExportRequest
+from rilib.publishing.export.choice import choose, entries, stated_conditions
+from rilib.store import exports
 from rilib.store.db import Db
+from rilib.store.exports import Choice
 from rilib.store.phases import own_phases
 
-_NOTES = {
+_EDITABLE = {"MSP": "msp", "AMDIS MSL": "msl"}  # a format as it is read, and as it is written
+_WARNINGS = {
     "kept": "Records for which the library has no RI keep their own, which may be on another phase or scale",
-    "unreadable": "Records that cannot be read were left as they are; `rilib inspect` says why",
+    "unreadable": "Records that cannot be read were left as they are; " + command("inspect") + " says why",
     "other_conditions": "Records name another column or scale than that of the RI which they were given",
 }
 
 
-def export_into(db: Db, existing: Path, file: Path, format: str | None, only: Filter) -> Report:
-    """A row per record. Records are matched as an import would match them: never by likeness."""
+class _Record(NamedTuple):
+    """One of the user's records, and the consensus that it is given, if any."""
+
+    line: int
+    name: str | None
+    ri: float | None
+    phase: str | None
+    scale: str | None
+    problem: str | None
+    entry: Entry | None
+
+    @property
+    def action(self) -> str:
+        if self.entry:
+            return "replaced" if self.ri else "added"
+        if self.problem:
+            return "unreadable"
+        return "kept" if self.ri else "not_in_library"
+
+    def as_row(self) -> Row:
+        return {
+            "line": self.line,
+            "name": self.name,
+            "action": self.action,
+            "ri_before": self.ri,
+            "ri": self.entry and self.entry.ri,
+            "library_name": self.entry and self.entry.name,
+        }
+
+
+def export_into(db: Db, request: ExportRequest, existing: Path, dialect: str | None) -> Report:
+    """A row per record. Without a `dialect`, the copy is in that of the `existing` file's format."""
+    file = Path(request.file)
     if file.exists() and existing.exists() and file.samefile(existing):
-        raise InputError("Your own file is never changed. Give -o another name for the copy.", file=str(file))
+        message = "Your own file is never changed. Give " + parameter("o") + " another name for the copy."
+        raise InputError(message, file=str(file))
     reading = read(existing, DETECT)
-    own_format = {"MSP": "msp", "AMDIS MSL": "msl"}.get(reading.format)
-    if not own_format or existing.is_dir():
-        raise InputError(f"--into takes one MSP or MSL file, and this is read as {reading.format}.", file=reading.file)
-    format = format or own_format
-    if not format.startswith(own_format):
-        raise InputError(f"The copy stays {reading.format}; it cannot become {format}. Leave out --format.")
-    part = part_of(db, "candidate", only, single=True)
-    library = {entry.analyte_id: entry for entry in entries(db, part, spectra=False)}
-    chiral = db.value("SELECT 1 FROM phase WHERE chiral AND family = :family", family=part.shelf["phase_family"])
-    progress.step(f"Finding the compounds of {reading.file}")
-    records = reading.rows.drop_duplicates("line")
-    found = records.assign(analyte_id=match_rows(db, records, chiral=bool(chiral))["analyte_id"])
-    records_read = rows_of(found.reindex(columns=["line", "name", "ri", "phase", "scale", "problem", "analyte_id"]))
-    chosen = {
-        row["line"]: library[row["analyte_id"]]
-        for row in records_read
-        if row["analyte_id"] in library and not row["problem"]
-    }
+    format = _format_of_copy(existing, reading, dialect)
+    choice = choose(db, request, may_mix=False)
+    records = _matched_records(db, reading, choice)
+    by_line = {record.line: record.entry for record in records if record.entry}
     with whole(file) as scratch:
-        scratch.write_bytes(with_indices(read_bytes(existing), reading.encoding or "utf-8", chosen, format))
-    rows = [_row(row, chosen.get(row["line"])) for row in records_read]
-    summary = {"output": str(file), **part.shelf, "records": len(rows), "written": len(chosen)}
-    lines = {action: [row["line"] for row in rows if row["action"] == action] for action in ("kept", "unreadable")}
-    lines["other_conditions"] = _on_other_conditions(db, records_read, chosen)
-    findings = [_note(code, at, reading.file) for code, at in lines.items() if at]
-    if not chosen:
-        message = "None of its compounds has a consensus here, so the copy is unchanged."
-        findings.append(Finding("warning", "nothing_written", message, reading.file))
-    return Report(summary, rows, findings)
+        scratch.write_bytes(with_indices(read_bytes(existing), reading.encoding or "utf-8", by_line, format))
+    summary = {"output": str(file), **stated_conditions(choice), "records": len(records), "written": len(by_line)}
+    return Report(summary, [record.as_row() for record in records], _warnings(db, records, reading.file))
 
 
-def _row(record: Row, entry: Entry | None) -> Row:
-    if entry:
-        action = "replaced" if record["ri"] else "added"
-    else:
-        action = "unreadable" if record["problem"] else "kept" if record["ri"] else "not_in_library"
-    return {
-        "line": record["line"],
-        "name": record["name"],
-        "action": action,
-        "ri_before": record["ri"],
-        "ri": entry and entry.ri,
-        "library_name": entry and entry.name,
+def _format_of_copy(existing: Path, reading: Reading, dialect: str | None) -> str:
+    own_format = _EDITABLE.get(reading.format)
+    if not own_format or existing.is_dir():
+        message = parameter("into") + f" takes one MSP or MSL file, and this is read as {reading.format}."
+        raise InputError(message, file=reading.file)
+    if dialect and not dialect.startswith(own_format):
+        remedy = "Leave out " + parameter("format") + "."
+        raise InputError(f"The copy stays {reading.format}; it cannot become {dialect}. " + remedy)
+    return dialect or own_format
+
+
+def _matched_records(db: Db, reading: Reading, choice: Choice) -> list[_Record]:
+    """Records are matched as an import would match them: never by likeness."""
+    library = {entry.analyte_id: entry for entry in entries(db, choice, spectra=False)}
+    progress.step(f"Finding the compounds of {reading.file}")
+    rows = reading.rows.drop_duplicates("line")
+    matches = match_rows(db, rows, chiral=exports.is_chiral(db, choice.conditions.phase_family))
+    columns = ["line", "name", "ri", "phase", "scale", "problem", "analyte_id"]
+    records = []
+    for row in rows_of(rows.assign(analyte_id=matches["analyte_id"]).reindex(columns=columns)):
+        entry = library.get(row.pop("analyte_id"))
+        records.append(_Record(**row, entry=None if row["problem"] else entry))
+    return records
+
+
+def _warnings(db: Db, records: Sequence[_Record], file: str) -> list[Finding]:
+    concerned = {
+        "kept": [record for record in records if record.action == "kept"],
+        "unreadable": [record for record in records if record.action == "unreadable"],
+        "other_conditions": _under_other_conditions(db, records),
     }
+    findings = [
+        Finding("warning", code, _WARNINGS[code] + f" ({len(some):,} in all; this is the first).", file, some[0].line)
+        for code, some in concerned.items()
+        if some
+    ]
+    if not any(record.entry for record in records):
+        message = "None of its compounds has a consensus here, so the copy is unchanged."
+        findings.append(Finding("warning", "nothing_written", message, file))
+    return findings
 
 
-def _on_other_conditions(db: Db, records: list[Row], chosen: dict[int, Entry]) -> list[int]:
+def _under_other_conditions(db: Db, records: Sequence[_Record]) -> list[_Record]:
     """A class of phase is no contradiction: a record can hold an RI for each."""
     own = own_phases(db)
-    phases = {typed: find_phase(typed, own) for typed in {record["phase"] for record in records} - {None}}
-    families = {typed: phase.family for typed, phase in phases.items() if phase and phase.family != phase.phase_class}
-    return [
-        record["line"]
-        for record in records
-        if (entry := chosen.get(record["line"]))
-        and (
-            families.get(record["phase"]) not in (None, entry.phase_family)
-            or record["scale"] not in (None, entry.scale)
-        )
-    ]
+    families: dict[str | None, str] = {}
+    for typed in {record.phase for record in records if record.phase is not None}:
+        phase = find_phase(typed, own)
+        if phase and phase.family != phase.phase_class:
+            families[typed] = phase.family
 
+    def contradicts(record: _Record, entry: Entry) -> bool:
+        return families.get(record.phase) not in (None, entry.phase_family) or record.scale not in (None, entry.scale)
 
-def _note(code: str, lines: list[int], file: str) -> Finding:
-    return Finding("warning", code, f"{_NOTES[code]} ({len(lines):,} in all; this is the first).", file, lines[0])
+    return [record for record in records if record.entry and contradicts(record, record.entry)]

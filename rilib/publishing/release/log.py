@@ -1,10 +1,13 @@
-"""The decisions as a release shows them: only what concerns its own records, and with nobody's name."""
+"""The decisions as a release shows them.
 
-import json
+- A decision keeps only the records that the release has, and goes if it has none. An undo goes with its decision.
+- Nobody is named as having decided. Names and folders are taken out of descriptions and reasons.
+- A reason is withheld whole if it was also about hidden records, or mentions a secret.
+"""
+
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
-from rilib.chemistry.identity.compounds import derive
 from rilib.curation.decisions.selection import in_words
 from rilib.model.decisions import (
     AboutValues,
@@ -20,78 +23,58 @@ from rilib.model.decisions import (
     PhaseCorrection,
     SourceChange,
 )
+from rilib.model.records import Flag
 from rilib.publishing.release.redaction import WITHHELD, mentions
-from rilib.store import decisions, measurements
+from rilib.store import decisions, measurements, records
 from rilib.store.db import Db
-from rilib.store.labels import stored_labels
-
-
-def keep_merges(db: Db) -> None:
-    """Once hidden values are gone, and before their labels go: let each merge name labels that will stay."""
-    if not (merges := {each.id: each.change for each in decisions.in_force(db) if isinstance(each.change, Merge)}):
-        return
-    labels, staying = stored_labels(db), set(db.column("SELECT DISTINCT label_id FROM measurement"))
-    unmerged = derive(labels).analyte_of
-    in_use = {(each.name.key, each.name.configuration): each.id for each in labels if not each.withdrawn}
-    group = {
-        each.id: unmerged[in_use.get((each.name.key, each.name.configuration), each.id) if each.withdrawn else each.id][
-            1
-        ]
-        for each in labels
-    }
-    stand_in = {group[label]: label for label in sorted(staying, reverse=True)}
-    joined: dict[int, int] = {}
-
-    def root(label: int) -> int:
-        found = group[label]
-        while found in joined:
-            found = joined[found]
-        return found
-
-    for number, merge in merges.items():
-        ends = [merge.label, merge.into]
-        goes, stays = (label if label in staying else stand_in.get(root(label)) for label in ends)
-        if goes and stays and goes != stays:
-            sql = "UPDATE decision SET target_id = :goes, details = :details WHERE id = :id"
-            db.execute(sql, id=number, goes=goes, details=json.dumps({"into": stays}))
-        else:
-            db.execute("DELETE FROM decision WHERE id = :id", id=number)
-        old, new = map(root, ends)
-        if old != new:
-            joined[old] = new
-            if heir := stays or goes:
-                stand_in[new] = heir
+from rilib.store.release import subjects
 
 
 def rewrite(db: Db, redact: Callable[[str], str], secrets: Collection[str], *, reword: bool) -> None:
-    """After the refit. A reason is withheld whole if it was also about hidden records, or names one of `secrets`.
+    """After the refit.
 
     With `reword`, descriptions are made anew: they quote names and numbers that hidden values had a part in.
     """
     every = decisions.every(db)
     reasons = "\n".join(each.reason for each in every).casefold()
+    # There may be thousands of secrets, and a pattern of them all would be slow.
     secret = mentions(name for name in secrets if name.casefold().split()[0] in reasons)
-    kept: dict[int, Decision[Change]] = {}
-    for was in every:
-        if isinstance(was.change, DecisionUndo):
-            if not (undone := kept.get(was.change.decision_id)):
-                continue
-            now = replace(was, description=f"Undid decision {undone.id}: {undone.description}")
-            partial = undone.reason == WITHHELD
-        elif change := _narrowed(db, was.change):
-            description = _described(db, change, was.description) if reword else was.description
-            now = replace(was, change=change, description=description)
-            partial = _subjects(change) != _subjects(was.change)
+    public: dict[int, Decision[Change]] = {}
+    for decision in every:
+        if isinstance(decision.change, DecisionUndo):
+            shown = _public_undo(decision, public.get(decision.change.decision_id))
         else:
-            continue
-        reason = WITHHELD if partial or secret.search(was.reason) else redact(was.reason)
-        kept[now.id] = replace(now, decided_by=None, description=redact(now.description), reason=reason)
-    decisions.replace_all(db, kept.values())
-    for accepted in decisions.changes_in_force(db, Acceptance):
-        db.execute("UPDATE flag SET status = 'accepted' WHERE id = :id", id=accepted.flag_id)
+            shown = _public_decision(db, decision, reword=reword)
+        if shown:
+            reason = WITHHELD if secret.search(decision.reason) else shown.reason
+            public[shown.id] = replace(
+                shown,
+                decided_by=None,
+                description=redact(shown.description),
+                reason=reason if reason == WITHHELD else redact(reason),
+            )
+    decisions.replace_all(db, public.values())
+    subjects.accept_flags(db, [each.flag_id for each in decisions.changes_in_force(db, Acceptance)])
 
 
-def _subjects(change: Change) -> Sequence[int]:
+def _public_undo(undo: Decision[Change], undone: Decision[Change] | None) -> Decision[Change] | None:
+    """`undone` is its decision as the release shows it."""
+    if undone is None:
+        return None
+    reason = WITHHELD if undone.reason == WITHHELD else undo.reason
+    return replace(undo, description=f"Undid decision {undone.id}: {undone.description}", reason=reason)
+
+
+def _public_decision(db: Db, decision: Decision[Change], *, reword: bool) -> Decision[Change] | None:
+    change = _narrowed(db, decision.change)
+    if change is None:
+        return None
+    description = _described(db, change, decision.description) if reword else decision.description
+    reason = decision.reason if _listed_records(change) == _listed_records(decision.change) else WITHHELD
+    return replace(decision, change=change, description=description, reason=reason)
+
+
+def _listed_records(change: Change) -> Sequence[int]:
     if isinstance(change, MarkerCorrection):
         return change.ladders
     return change.measurements if isinstance(change, AboutValues) else ()
@@ -101,65 +84,57 @@ def _narrowed(db: Db, change: Change) -> Change | None:
     """The change to only those of its records that are left; None if none is."""
     match change:
         case Merge(label, into):
-            return change if _exists(db, "label", label) and _exists(db, "label", into) else None
+            return change if subjects.remaining(db, "label", [label, into]) == [label, into] else None
         case SourceChange(source_id):
-            return change if _exists(db, "source", source_id) else None
+            return change if subjects.remaining(db, "source", [source_id]) else None
         case ImportUndo(import_id):
-            return change if _exists(db, "import", import_id) else None
+            return change if subjects.remaining(db, "import", [import_id]) else None
         case MarkerCorrection():
-            ladders = [each for each in change.ladders if _exists(db, "ladder", each)]
-            markers = [each for each in change.markers if _exists(db, "marker", each.id)]
-            return MarkerCorrection(ladders, markers) if ladders else None
-    if not isinstance(change, AboutValues):
-        return change
-    left = set(db.column("SELECT id FROM measurement WHERE id IN :ids", ids=change.measurements))
-    if not (ids := [each for each in change.measurements if each in left]):
+            ladders = subjects.remaining(db, "ladder", change.ladders)
+            markers = subjects.remaining(db, "marker", [each.id for each in change.markers])
+            return (
+                MarkerCorrection(ladders, [each for each in change.markers if each.id in markers]) if ladders else None
+            )
+    return _narrowed_to_values(db, change) if isinstance(change, AboutValues) else change
+
+
+def _narrowed_to_values(db: Db, change: AboutValues) -> AboutValues | None:
+    ids = subjects.remaining(db, "measurement", change.measurements)
+    if not ids:
         return None
-    if isinstance(change, NameCorrection):
-        label_of = dict(zip(change.measurements, change.labels, strict=True))
-        return NameCorrection(ids, [label_of[each] for each in ids])
-    change = replace(change, measurements=ids)
-    return _of_present_flag(db, change) if isinstance(change, Acceptance) else change
-
-
-def _of_present_flag(db: Db, accept: Acceptance) -> Acceptance | None:
-    """The refit may raise the accepted flag under another key, or not at all."""
-    flag = db.row(
-        """SELECT id, key FROM flag f WHERE key = :key OR (rule = :rule AND measurement_id IN :ids AND NOT EXISTS
-           (SELECT 1 FROM flag_member WHERE flag_id = f.id AND measurement_id NOT IN :ids)) ORDER BY key <> :key""",
-        key=accept.flag_key,
-        rule=accept.flag_key.split()[0],
-        ids=accept.measurements,
-    )
-    return replace(accept, flag_id=flag["id"], flag_key=flag["key"]) if flag else None
+    match change:
+        case NameCorrection():
+            label_of = dict(zip(change.measurements, change.labels, strict=True))
+            return NameCorrection(ids, [label_of[each] for each in ids])
+        case Acceptance():  # the refit may raise its flag under another key, or not at all
+            flag = subjects.flag_after_refit(db, replace(change, measurements=ids))
+            return Acceptance(flag.id, flag.key, ids) if flag else None
+    return replace(change, measurements=ids)
 
 
 def _described(db: Db, change: Change, before: str) -> str:
     match change:
         case Acceptance(flag_id):
-            return f"Accepted flag {flag_id}: {_field(db, 'flag', 'message', flag_id)}"
+            return f"Accepted flag {flag_id}: {records.numbered(db, Flag, flag_id).message}"
         case Merge(label, into):
-            return f"Merged {_field(db, 'label', 'name', label)} into {_field(db, 'label', 'name', into)}"
+            return f"Merged {_label(db, label)} into {_label(db, into)}"
         case MarkerCorrection(ladders):
-            return f"{before.rpartition(' in ')[0]} in ladder{'s' * (len(ladders) > 1)} {', '.join(map(str, ladders))}"
+            correction, noun = before.rpartition(" in ")[0], "ladders" if len(ladders) > 1 else "ladder"
+            return f"{correction} in {noun} {', '.join(map(str, ladders))}"
         case NameCorrection(ids, labels):
-            return f"Renamed {_in_words(db, ids)} to {_field(db, 'label', 'name', labels[0])}"
+            return f"Renamed {_values(db, ids)} to {_label(db, labels[0])}"
         case PhaseCorrection(ids, phase_id):
-            return f"Moved {_in_words(db, ids)} to {_field(db, 'phase', 'name', phase_id)}"
+            return f"Moved {_values(db, ids)} to {subjects.name_of(db, 'phase', phase_id) or WITHHELD}"
         case Exclusion(ids):
-            return f"Excluded {_in_words(db, ids)}"
+            return f"Excluded {_values(db, ids)}"
     return before
 
 
-def _in_words(db: Db, ids: Sequence[int]) -> str:
+def _values(db: Db, ids: Sequence[int]) -> str:
     values = measurements.with_ids(db, ids)
     sources = {each.source for each in values}
     return in_words(values, f"from {min(sources)}" if len(sources) == 1 else "")
 
 
-def _exists(db: Db, table: str, record_id: int | None) -> bool:
-    return bool(db.value(f"SELECT 1 FROM {table} WHERE id = :id", id=record_id))
-
-
-def _field(db: Db, table: str, column: str, record_id: int | None) -> str:
-    return str(db.value(f"SELECT {column} FROM {table} WHERE id = :id", id=record_id) or WITHHELD)
+def _label(db: Db, label_id: int) -> str:
+    return subjects.name_of(db, "label", label_id) or WITHHELD

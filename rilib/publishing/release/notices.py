@@ -2,9 +2,11 @@
 
 import json
 
-from rilib.model.report import Row
-from rilib.store import settings
+from rilib.model.message import command
+from rilib.model.records import Source
+from rilib.store import records, settings
 from rilib.store.db import Db
+from rilib.store.release.scratch import Counts
 from rilib.version import __version__
 
 _README = """\
@@ -26,12 +28,12 @@ LICENSE.txt                 the terms of use, and the sources
 CITATION.cff                the citation, for reference managers
 SHA256SUMS                  to check the files: sha256sum -c SHA256SUMS
 
-To browse it, in this folder:  rilib serve .
+To browse it, in this folder:  {serve}
 Or with Datasette alone:       datasette -i rilib.db -m metadata.json
 """
 
 
-def texts(db: Db, counts: Row) -> dict[str, str]:
+def texts(db: Db, counts: Counts) -> dict[str, str]:
     """By file name. The setting "release" must have been made."""
     about, release = settings.get(db, "about", {}), settings.get(db, "release")
     name, version, day = about.get("name", "Retention index library"), release["version"], release["published_at"][:10]
@@ -49,7 +51,14 @@ def texts(db: Db, counts: Row) -> dict[str, str]:
     }
     return {
         "README.txt": _README.format(
-            name=name, version=version, day=day, rilib=__version__, description=description, citation=citation, **counts
+            name=name,
+            version=version,
+            day=day,
+            rilib=__version__,
+            description=description,
+            citation=citation,
+            serve=command("serve .", quoted=False),
+            **counts._asdict(),
         ),
         "LICENSE.txt": _licence(db, f"{name}, version {version}", about.get("licence")),
         "CITATION.cff": "".join(  # a JSON value is also YAML
@@ -68,7 +77,8 @@ def _licence(db: Db, title: str, licence: str | None) -> str:
         "The values come from these sources. A source's own licence applies to its values.",
         "",
     ]
-    for source in db.rows("SELECT name, citation, doi, licence FROM source ORDER BY name"):
-        said = [f"{key}: {text}" for key, text in source.items() if text and key != "name"]
-        lines.append(f"- {'; '.join([source['name'], *said])}")
+    for source in sorted(records.every(db, Source), key=lambda source: source.name):
+        credit = {"citation": source.citation, "doi": source.doi, "licence": source.licence}
+        stated = [f"{key}: {text}" for key, text in credit.items() if text]
+        lines.append(f"- {'; '.join([source.name, *stated])}")
     return "\n".join(lines) + "\n"

@@ -13,53 +13,65 @@ from tempfile import TemporaryDirectory
 from rilib import progress
 from rilib.files import whole
 from rilib.model.errors import Finding, InputError, StoreError
+from rilib.model.message import command, parameter
 from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
-from rilib.publishing.export.choice import shelves
 from rilib.publishing.export.export import export
 from rilib.publishing.release import notices
 from rilib.publishing.release.metadata import datasette_metadata
 from rilib.publishing.release.privacy import make_public
-from rilib.store import decisions, session, settings, upkeep
+from rilib.store import decisions, exports, session, settings, upkeep
 from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location
-from rilib.store.views import add_views
+from rilib.store.release import scratch
+from rilib.store.release.scratch import Counts
 
-_COUNTS = {
-    "analytes": "SELECT COUNT(DISTINCT analyte_id) FROM candidate",
-    "measurements": "SELECT COUNT(*) FROM measurement",
-    "sources": "SELECT COUNT(*) FROM source",
-    "open_flags": "SELECT COUNT(*) FROM flag WHERE status = 'open'",
-}
+_READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
 
 
 def publish(library: Location, folder: Path, version: str | None = None) -> Report:
     """The library itself is only read. A row per file written."""
-    version = date.today().isoformat() if version is None else version.strip()
-    if not version or not version.isprintable():
-        raise InputError("A version is one line of text, such as 1.0 or 2026.1. Give one with --version.")
+    version = _version(version)
     target = folder.resolve()
     _require_free(target)
-    with session.transaction(library) as db:
-        if settings.get(db, "release"):
-            message = "This is a release already. Copy its folder, or name the working library with --db."
-            raise InputError(message, code="is_release", file=str(library))
-    with whole(target) as scratch:
+    _require_working_library(library)
+    with whole(target) as draft:
         with _scratch_copy(library, target) as db:
             left_out = make_public(db)
-            counts = {name: db.value(sql) for name, sql in _COUNTS.items()}
-            if not counts["analytes"]:
+            counts = scratch.counts(db)
+            if not counts.analytes:
                 raise InputError("There is nothing to publish: no public source has a value in use.", code="empty")
-            findings = _findings(db, counts["open_flags"])
-            _write(db, scratch, version, counts)
-        rows = _checksums(scratch)
+            findings = _findings(db, counts)
+            _write(db, draft, version, counts)
+        rows = _checksums(draft)
         _require_free(target)
         if target.exists():  # Windows does not rename a folder onto an empty one
             target.rmdir()
     with suppress(OSError):  # some shared drives have no such mark
-        (target / FILE_NAME).chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
-    summary = {"release": str(folder), "version": version, **counts}
-    return Report(summary | {f"{name}_left_out": count for name, count in left_out.items()}, rows, findings)
+        (target / FILE_NAME).chmod(_READ_ONLY)
+    summary = {
+        "release": str(folder),
+        "version": version,
+        **counts._asdict(),
+        "private_sources_left_out": left_out.private_sources,
+        "private_values_left_out": left_out.private_values,
+    }
+    return Report(summary, rows, findings)
+
+
+def _version(given: str | None) -> str:
+    version = date.today().isoformat() if given is None else given.strip()
+    if not version or not version.isprintable():
+        remedy = "Give one with " + parameter("version") + "."
+        raise InputError("A version is one line of text, such as 1.0 or 2026.1. " + remedy)
+    return version
+
+
+def _require_working_library(library: Location) -> None:
+    with session.transaction(library) as db:
+        if settings.get(db, "release"):
+            remedy = "Copy its folder, or name the working library with " + parameter("db") + "."
+            raise InputError("This is a release already. " + remedy, code="is_release", file=str(library))
 
 
 def _require_free(target: Path) -> None:
@@ -79,7 +91,7 @@ def _scratch_copy(library: Location, target: Path) -> Iterator[Db]:
         copy = Location(Path(temporary, FILE_NAME))
         try:
             upkeep.copy(library, copy)
-            with _unguarded(copy) as db:
+            with scratch.opened(copy) as db:
                 yield db
         except StoreError as error:
             if error.code not in ("no_space", "cannot_write", "cannot_open"):
@@ -91,20 +103,7 @@ def _scratch_copy(library: Location, target: Path) -> Iterator[Db]:
             raise StoreError(message, code=error.code, file=str(target)) from error
 
 
-@contextmanager
-def _unguarded(location: Location) -> Iterator[Db]:
-    """A scratch file needs no journal, and checking foreign keys row by row would make deleting slow."""
-    with location.connect() as connection:
-        db = Db(connection)
-        for statement in ("PRAGMA foreign_keys = OFF", "PRAGMA journal_mode = OFF", "PRAGMA synchronous = OFF"):
-            db.execute(statement)
-        db.execute("BEGIN")
-        yield db
-        if connection.in_transaction:
-            db.execute("COMMIT")
-
-
-def _write(db: Db, folder: Path, version: str, counts: Row) -> None:
+def _write(db: Db, folder: Path, version: str, counts: Counts) -> None:
     downloads = _downloads(db, folder / "downloads")
     release = {"version": version, "published_at": decisions.now(), "downloads": downloads}
     settings.put(db, "release", release)
@@ -112,10 +111,7 @@ def _write(db: Db, folder: Path, version: str, counts: Row) -> None:
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
     progress.step("Writing the database")
-    db.execute("COMMIT")
-    db.execute("VACUUM INTO :file", file=str(folder / FILE_NAME))  # copies the rows, and none of the free pages
-    with _unguarded(Location(folder / FILE_NAME)) as published:
-        add_views(published)
+    scratch.save_as(db, folder / FILE_NAME)
 
 
 def _downloads(db: Db, folder: Path) -> list[str]:
@@ -123,10 +119,11 @@ def _downloads(db: Db, folder: Path) -> list[str]:
     names = ["consensus.csv", "measurements.csv"]
     export(db, ExportRequest(folder / names[0]))
     export(db, ExportRequest(folder / names[1], level="measurements"))
-    for family, scale, regime in shelves(db, "candidate"):
-        stem = "-".join(re.findall("[a-z0-9]+", f"{family} {scale} {regime}".lower()))
-        names.append(f"{stem}-{len(names)}.msp" if f"{stem}.msp" in names else f"{stem}.msp")
-        export(db, ExportRequest(folder / names[-1], phase=family, scale=scale, regime=regime))
+    for each in exports.conditions_with_consensus(db):
+        stem = "-".join(re.findall("[a-z0-9]+", " ".join(each).lower()))
+        name = f"{stem}-{len(names)}.msp" if f"{stem}.msp" in names else f"{stem}.msp"
+        export(db, ExportRequest(folder / name, phase=each.phase_family, scale=each.scale, regime=each.regime))
+        names.append(name)
     return names
 
 
@@ -142,16 +139,16 @@ def _checksums(folder: Path) -> list[Row]:
     return rows
 
 
-def _findings(db: Db, open_flags: int) -> list[Finding]:
+def _findings(db: Db, counts: Counts) -> list[Finding]:
     findings = []
-    if open_flags:
-        rules = db.execute("SELECT COUNT(*), rule FROM flag WHERE status = 'open' GROUP BY 2 ORDER BY 1 DESC, 2")
-        message = (
-            f"The release has {open_flags:,} open flag{'s' * (open_flags > 1)} "
-            f"({', '.join(f'{count:,} {rule}' for count, rule in rules)}). `rilib review` goes through them."
-        )
+    if counts.open_flags:
+        noun = "flags" if counts.open_flags > 1 else "flag"
+        rules = ", ".join(f"{count:,} {rule}" for rule, count in scratch.open_flags_by_rule(db).items())
+        remedy = command("review") + " goes through them."
+        message = f"The release has {counts.open_flags:,} open {noun} ({rules}). " + remedy
         findings.append(Finding("warning", "open_flags", message))
     if not settings.get(db, "about", {}).get("licence"):
-        message = 'The library states no licence, so nobody may reuse it. Set one: rilib init --licence "CC BY 4.0".'
+        remedy = "Set one: " + command("init " + parameter("licence", '"CC BY 4.0"'), quoted=False) + "."
+        message = "The library states no licence, so nobody may reuse it. " + remedy
         findings.append(Finding("warning", "no_licence", message))
     return findings

@@ -5,8 +5,15 @@ from collections.abc import Callable, Collection, Iterable
 
 WITHHELD = "[withheld]"
 _FOLDERS = re.compile(
-    r"(?:(?<![A-Za-z0-9])[A-Za-z]:(?:\\|/(?!/))|\\\\|file://|(?<![\w:/)\].%])~?/(?=[A-Za-z][\w.-]*/)|~/)"
-    r"(?:[^\\/\n\"]*[\\/])*"
+    r"""(?: (?<![A-Za-z0-9]) [A-Za-z]: (?: \\ | /(?!/) )          # a drive, but not the end of https://
+          | \\\\                                                  # a network share
+          | file://
+          | (?<![\w:/)\].%]) ~?/ (?=[A-Za-z][\w.-]*/)             # a root folder, but not a unit such as mL/min
+          | ~/
+        )
+        (?: [^\\/\n"]* [\\/] )*                                   # the folders that follow
+    """,
+    re.VERBOSE,
 )
 
 

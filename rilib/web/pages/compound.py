@@ -8,7 +8,7 @@ from rilib.chemistry.identity.compounds import Compound
 from rilib.identify.show import dossier
 from rilib.model.errors import NotFoundError
 from rilib.model.report import Report, Row
-from rilib.publishing.export.choice import best_spectra
+from rilib.store.best_spectra import best_spectra
 from rilib.store.db import Db
 from rilib.web import plots, rendering
 from rilib.web.visit import Visit
@@ -95,7 +95,6 @@ def _neighbours(db: Db, consensus: Row) -> list[Row]:
 
 def _spectra(db: Db, rows: list[Row]) -> list[tuple[Row, plots.Spectrum]]:
     """Each analyte's best, which is the one that exports carry."""
-    best = set(best_spectra(db, {row["analyte_id"] for row in rows}).values())
-    peaks = dict(db.execute("SELECT measurement_id, peaks FROM spectrum WHERE measurement_id IN :ids", ids=best))
-    found = ((row, plots.spectrum(peaks[row["measurement_id"]])) for row in rows if row["measurement_id"] in best)
+    peaks = dict(best_spectra(db, {row["analyte_id"] for row in rows}).values())
+    found = ((row, plots.spectrum(peaks[row["measurement_id"]])) for row in rows if row["measurement_id"] in peaks)
     return [(row, drawn) for row, drawn in found if drawn]

@@ -1,0 +1,39 @@
+"""The one mass spectrum that stands for an analyte, in exports and on the site."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rilib.store.db import Db
+
+# What is not stated counts as middling.
+_USUAL_PURITY = 90  # %
+_USUAL_MATCH_FACTOR = 800  # of 1000
+# In order of weight: no open flag, since a flagged value may be another compound; a reference source; purity; match
+# factor; the number of peaks; the oldest.
+_BEST_LAST = f"""
+SELECT m.analyte_id, m.id FROM measurement m JOIN spectrum sp ON sp.measurement_id = m.id
+WHERE m.status = 'used' AND m.analyte_id IN :analytes
+ORDER BY NOT EXISTS (SELECT 1 FROM flag_member fm JOIN flag f ON f.id = fm.flag_id
+                     WHERE fm.measurement_id = m.id AND f.status = 'open'),
+         (SELECT kind = 'reference' FROM source WHERE id = m.source_id),
+         COALESCE(m.purity, {_USUAL_PURITY}),
+         COALESCE(m.match_factor, {_USUAL_MATCH_FACTOR}),
+         length(sp.peaks) - length(replace(sp.peaks, ':', '')),
+         m.id DESC"""
+
+
+class BestSpectrum(NamedTuple):
+    measurement_id: int
+    peaks: str  # "mz:intensity mz:intensity"
+
+
+def any_spectrum(db: Db) -> bool:
+    return bool(db.value("SELECT 1 FROM spectrum LIMIT 1"))
+
+
+def best_spectra(db: Db, analytes: Iterable[int]) -> dict[int, BestSpectrum]:
+    """By analyte, for those that have a spectrum on any phase."""
+    best = dict(db.execute(_BEST_LAST, analytes=analytes).fetchall())
+    sql = "SELECT measurement_id, peaks FROM spectrum WHERE measurement_id IN :ids"
+    spectra = {each.measurement_id: each for each in db.records(BestSpectrum, sql, ids=best.values())}
+    return {analyte_id: spectra[measurement_id] for analyte_id, measurement_id in best.items()}

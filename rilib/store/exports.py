@@ -1,0 +1,71 @@
+"""The rows of the two flat tables that an export takes."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from rilib.model.conditions import CONDITION_COLUMNS, Conditions, ConditionsFilter
+from rilib.store.conditions import same_conditions, taken_by_filter
+from rilib.store.db import Db
+from rilib.store.views import CONSENSUS, MEASUREMENTS
+
+_HIGHEST = 2**31 - 1  # of PostgreSQL's integers
+_CONDITIONS = ", ".join(CONDITION_COLUMNS)
+
+
+class Choice(NamedTuple):
+    """The values under some conditions, of the analytes that have enough sources there and, if asked, a spectrum."""
+
+    conditions: ConditionsFilter
+    min_sources: int
+    with_spectrum: bool
+
+
+class Table(NamedTuple):
+    """The rows come as they are read: once, and only while the transaction lasts."""
+
+    columns: list[str]
+    rows: Iterable[tuple[Any, ...]]
+
+
+def conditions_with_consensus(db: Db) -> list[Conditions]:
+    return sorted(db.records(Conditions, f"SELECT DISTINCT {_CONDITIONS} FROM candidate"))
+
+
+def conditions_with_values(db: Db) -> list[Conditions]:
+    sql = """SELECT DISTINCT p.family, m.scale, m.regime FROM phase p JOIN
+             (SELECT DISTINCT phase_id, scale, regime FROM measurement WHERE status <> 'withdrawn') m
+             ON m.phase_id = p.id"""
+    return sorted(db.records(Conditions, sql))
+
+
+def is_chiral(db: Db, phase_family: str | None) -> bool:
+    return bool(db.value("SELECT 1 FROM phase WHERE chiral AND family = :family", family=phase_family))
+
+
+def consensus(db: Db, choice: Choice, columns: Sequence[str] = ()) -> Table:
+    """By conditions, then in the order of elution. It has the columns of `views.CONSENSUS`, or those named."""
+    select = f"SELECT {', '.join(columns) or '*'} FROM ({CONSENSUS}) x"
+    return _chosen(db, select, choice, order=f"{_CONDITIONS}, ri, name")
+
+
+def measurements(db: Db, choice: Choice) -> Table:
+    """Oldest first, with the columns of `views.MEASUREMENTS`."""
+    return _chosen(db, f"SELECT * FROM ({MEASUREMENTS}) x", choice, order="measurement_id")
+
+
+def _chosen(db: Db, select: str, choice: Choice, order: str) -> Table:
+    tests = [taken_by_filter("x")]
+    if choice.min_sources > 1:
+        sources = f"SELECT n_sources FROM consensus o WHERE o.analyte_id = x.analyte_id AND {same_conditions('o', 'x')}"
+        tests.append(f"({sources}) >= :min_sources")
+    if choice.with_spectrum:
+        tests.append(
+            """x.analyte_id IN (SELECT m.analyte_id FROM measurement m
+               JOIN spectrum sp ON sp.measurement_id = m.id WHERE m.status = 'used')"""
+        )
+    cursor = db.execute(
+        f"{select} WHERE {' AND '.join(tests)} ORDER BY {order}",
+        **choice.conditions._asdict(),
+        min_sources=min(choice.min_sources, _HIGHEST),
+    )
+    return Table([column[0] for column in cursor.description], cursor)

@@ -1,0 +1,53 @@
+"""Opening the copy, counting what is in it, and saving it as the release's file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from rilib.store import flags
+from rilib.store.db import Db
+from rilib.store.location import Location
+from rilib.store.views import add_views
+
+
+class Counts(NamedTuple):
+    analytes: int
+    measurements: int
+    sources: int
+    open_flags: int
+
+
+@contextmanager
+def opened(location: Location) -> Iterator[Db]:
+    """A scratch file needs no journal, and checking foreign keys row by row would make deleting slow."""
+    with location.connect() as connection:
+        db = Db(connection)
+        for statement in ("PRAGMA foreign_keys = OFF", "PRAGMA journal_mode = OFF", "PRAGMA synchronous = OFF"):
+            db.execute(statement)
+        db.execute("BEGIN")
+        yield db
+        if connection.in_transaction:
+            db.execute("COMMIT")
+
+
+def counts(db: Db) -> Counts:
+    return Counts(
+        analytes=db.value("SELECT COUNT(DISTINCT analyte_id) FROM candidate"),
+        measurements=db.value("SELECT COUNT(*) FROM measurement"),
+        sources=db.value("SELECT COUNT(*) FROM source"),
+        open_flags=flags.count_open(db),
+    )
+
+
+def open_flags_by_rule(db: Db) -> dict[str, int]:
+    """The commonest first."""
+    return dict(db.execute("SELECT rule, COUNT(*) FROM flag WHERE status = 'open' GROUP BY 1 ORDER BY 2 DESC, 1"))
+
+
+def save_as(db: Db, file: Path) -> None:
+    """Ends the transaction. The file gets the views, and none of the free pages in which deleted rows linger."""
+    db.execute("COMMIT")
+    db.execute("VACUUM INTO :file", file=str(file))
+    with opened(Location(file)) as published:
+        add_views(published)

@@ -1,0 +1,55 @@
+"""Where names, paths and free text stand, outside the decisions."""
+
+import json
+from collections.abc import Callable, Collection, Iterable
+
+from rilib.store.db import Db
+
+_NAMES = {"source": "name", "label": "name", "import": "file_name", "method": "name", "run": "sample", "phase": "name"}
+_FREE_TEXT = {
+    "import": ["file_name"],
+    "measurement": ["file_in_folder"],
+    "run": ["sample", "batch"],
+    "ladder": ["name"],
+    "method": ["name", "column_lot", "programme", "instrument"],
+}
+
+
+def people(db: Db) -> set[str]:
+    """Everyone who ran, imported or decided anything."""
+    sql = "SELECT operator FROM run UNION SELECT imported_by FROM import UNION SELECT decided_by FROM decision"
+    return {name for name in db.column(sql) if name}
+
+
+def record_names(db: Db) -> set[str]:
+    """What sources, labels, files, methods, runs and phases are called, casefolded."""
+    return {name.casefold() for table, column in _NAMES.items() for name in db.column(f"SELECT {column} FROM {table}")}
+
+
+def remove_people_and_paths(db: Db) -> None:
+    db.execute("UPDATE import SET path = NULL, imported_by = NULL")
+    db.execute("UPDATE run SET operator = NULL")
+
+
+def remove_import_options(db: Db, *, but: Collection[str]) -> None:
+    for import_id, options in db.execute("SELECT id, options FROM import").fetchall():
+        kept = {key: value for key, value in json.loads(options).items() if key in but}
+        db.execute("UPDATE import SET options = :options WHERE id = :id", id=import_id, options=json.dumps(kept))
+
+
+def withhold_files(db: Db, checksums: Iterable[str], placeholder: str) -> None:
+    """These files lose their checksum and their name, also in the runs and ladders that are named after them."""
+    for file in db.rows("SELECT id, file_name AS name FROM import WHERE sha256 IN :sums", sums=checksums):
+        for statement in (
+            "UPDATE run SET sample = replace(sample, :name, :placeholder) WHERE import_id = :id",
+            "UPDATE ladder SET name = replace(name, :name, :placeholder) WHERE import_id = :id",
+            "UPDATE import SET file_name = :placeholder, sha256 = '' WHERE id = :id",
+        ):
+            db.execute(statement, **file, placeholder=placeholder)
+
+
+def redact_free_text(db: Db, redact: Callable[[str], str]) -> None:
+    db.connection.create_function("redact", 1, redact)
+    for table, columns in _FREE_TEXT.items():
+        for column in columns:
+            db.execute(f"UPDATE {table} SET {column} = redact({column}) WHERE {column} <> ''")
