@@ -27,15 +27,11 @@ class Table(NamedTuple):
     rows: Iterable[tuple[Any, ...]]
 
 
-def conditions_with_consensus(db: Db) -> list[Conditions]:
-    return sorted(db.records(Conditions, f"SELECT DISTINCT {_CONDITIONS} FROM candidate"))
-
-
 def conditions_with_values(db: Db) -> list[Conditions]:
     sql = """SELECT DISTINCT p.family, m.scale, m.regime FROM phase p JOIN
              (SELECT DISTINCT phase_id, scale, regime FROM measurement WHERE status <> 'withdrawn') m
              ON m.phase_id = p.id"""
-    return sorted(db.records(Conditions, sql))
+    return db.records(Conditions, sql)
 
 
 def is_chiral(db: Db, phase_family: str | None) -> bool:

@@ -11,7 +11,7 @@ from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.decisions import Merge
 from rilib.model.errors import Finding
 from rilib.model.records import Source
-from rilib.store import comparison, decisions, records, settings
+from rilib.store import decisions, diff, records, settings
 from rilib.store.db import Db
 
 _AS_IMPORTED = ["scale", "regime", "imported_ri", "source", "imported_label", "imported_phase"]
@@ -26,7 +26,7 @@ class MergeInForce(NamedTuple):
 
 @dataclass(frozen=True)
 class Side:
-    """`consensus` is as `comparison.consensus` gives it. `values` has a row per measurement, with the columns:
+    """`consensus` is as `store.diff.consensus` gives it. `values` has a row per measurement, with the columns:
 
     key, copy                       together they stand for the value as imported, in any library
     source                          by name
@@ -45,14 +45,14 @@ class Side:
 
 
 def read_side(db: Db) -> Side:
-    consensus = comparison.consensus(db)
+    consensus = diff.consensus(db)
     log = decisions.every(db)
     return Side(
         consensus=consensus,
         values=_values(db, consensus),
         decisions={each.id: f'decision {each.id}, {each.description}: "{each.reason}"' for each in log},
         merges=[
-            MergeInForce(each.id, each.decided_at, comparison.compound_of_label(db, each.change.into))
+            MergeInForce(each.id, each.decided_at, diff.compound_of_label(db, each.change.into))
             for each in log
             if isinstance(each.change, Merge) and not each.undone
         ],
@@ -66,7 +66,7 @@ def read_side(db: Db) -> Side:
 def _values(db: Db, consensus: pd.DataFrame) -> pd.DataFrame:
     """Equal values are numbered by `copy`, the withdrawn last, so that one imported again is paired with its like."""
     index = pd.MultiIndex.from_frame(consensus[["analyte_id", *CONDITION_COLUMNS]])
-    values = pd.concat([_compact(piece, index) for piece in comparison.values(db)], ignore_index=True)
+    values = pd.concat([_compact(piece, index) for piece in diff.values(db)], ignore_index=True)
     withdrawn_last = values.sort_values("status", key=lambda status: status == "withdrawn", kind="stable")
     return values.assign(copy=withdrawn_last.groupby("key").cumcount())
 

@@ -10,7 +10,7 @@ from rilib.model.message import Message, command, joined, parameter
 from rilib.model.options import Regime, require_choice, scale_name
 from rilib.model.report import Row
 from rilib.model.requests import ExportRequest
-from rilib.store import exports
+from rilib.store import candidates, exports
 from rilib.store.best_spectra import any_spectrum, best_spectra
 from rilib.store.db import Db
 from rilib.store.exports import Choice
@@ -26,7 +26,9 @@ def choose(db: Db, request: ExportRequest, *, may_mix: bool) -> Choice:
     Unless values `may_mix`, the choice has all its conditions filled in, and is refused if there could be several.
     """
     require_choice(parameter("regime"), request.regime, Regime)
-    held = exports.conditions_with_consensus(db) if request.level == "consensus" else exports.conditions_with_values(db)
+    held = sorted(
+        candidates.held_conditions(db) if request.level == "consensus" else exports.conditions_with_values(db)
+    )
     family = request.phase or None
     if family and family not in {each.phase_family for each in held}:
         family = resolve_phase(db, family).family

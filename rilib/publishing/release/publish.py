@@ -20,7 +20,7 @@ from rilib.publishing.export.export import export
 from rilib.publishing.release import notices
 from rilib.publishing.release.metadata import datasette_metadata
 from rilib.publishing.release.privacy import make_public
-from rilib.store import decisions, exports, session, settings, upkeep
+from rilib.store import candidates, decisions, session, settings, upkeep
 from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location
 from rilib.store.release import scratch
@@ -119,7 +119,7 @@ def _downloads(db: Db, folder: Path) -> list[str]:
     names = ["consensus.csv", "measurements.csv"]
     export(db, ExportRequest(folder / names[0]))
     export(db, ExportRequest(folder / names[1], level="measurements"))
-    for each in exports.conditions_with_consensus(db):
+    for each in candidates.held_conditions(db):
         stem = "-".join(re.findall("[a-z0-9]+", " ".join(each).lower()))
         name = f"{stem}-{len(names)}.msp" if f"{stem}.msp" in names else f"{stem}.msp"
         export(db, ExportRequest(folder / name, phase=each.phase_family, scale=each.scale, regime=each.regime))
