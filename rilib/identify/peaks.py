@@ -1,8 +1,7 @@
 """The peaks of some files with their RIs: from a ladder, from markers among them, or as the file gives them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 from typing import Any, Literal
 
 import numpy as np
@@ -10,16 +9,18 @@ import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
-from rilib.indexing.index_runs import Indexed, IndexedRun, index_runs
+from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.injections import injections
 from rilib.indexing.peak_table import bad_rows
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import IndexOptions, Regime
+from rilib.model.message import advice, parameter
+from rilib.model.options import IndexOptions
+from rilib.model.requests import AnnotateRequest, FilterRequest
 from rilib.retention.calibration import Calibration
 from rilib.store import candidates, settings
-from rilib.store.candidates import Shelf
+from rilib.store.candidates import Comparison
 from rilib.store.db import Db
-from rilib.store.phases import own_phases
+from rilib.store.phases import known_phase, own_phases
 
 Markers = Literal["any", "unscored", "none"]  # which rows may serve: those without a match factor are "unscored"
 
@@ -36,14 +37,14 @@ class Peaks:
     """
 
     rows: pd.DataFrame
-    shelf: Shelf
+    comparison: Comparison
     calibrations: list[Calibration]
     findings: list[Finding]
 
 
 def require_top(top: int | None) -> None:
     if top is not None and top < 1:
-        raise InputError(f"--top must be 1 or more, not {top}.")
+        raise InputError(parameter("top") + f" must be 1 or more, not {top}.")
 
 
 def states_ris(reading: Reading) -> bool:
@@ -54,49 +55,72 @@ def peaks_of(
     db: Db,
     readings: Sequence[Reading],
     ladders: Sequence[Reading],
-    phase: str,
-    source: str | None,
-    regime: Regime | None,
-    index: IndexOptions,
+    request: AnnotateRequest | FilterRequest,
     *,
     markers: Markers = "any",
 ) -> Peaks:
     """A ladder goes before a file's own RIs, and those before the `markers` among its rows."""
     for reading in readings:
-        if not states_ris(reading) and reading.column("rt_min").isna().all():
-            message = "It has neither times nor RIs. Name their column with --column rt=HEADER or --column ri=HEADER."
-            raise InputError(message, code="no_times", file=reading.file)
-    timed = {
-        place: each if ladders else _without_hits(each, markers)
-        for place, each in enumerate(readings)
-        if ladders or (markers != "none" and not states_ris(each))
-    }
-    indexed = index_runs(list(timed.values()), ladders, index) if timed else Indexed([], [])
-    findings, files, calibrations, numbers = list(indexed.findings), [], [], count()
-    for place, reading in enumerate(readings):
-        parts = []
-        for run, number in zip((run for run in indexed.runs if run.reading is timed.get(place)), numbers, strict=False):
-            calibrations.append(run.calibration)
-            parts.append(_as_indexed(run).assign(run_number=number))
-        if not parts:
-            parts = _as_stated(reading, numbers)
+        _require_times_or_ris(reading)
+    indexed, findings = _indexed_runs(readings, ladders, request.index, markers)
+    for reading, runs in zip(readings, indexed, strict=True):
+        if not runs:
             findings += reading.findings
         findings += bad_rows(reading)
-        files.append(pd.concat(parts).sort_index().assign(file=reading.file, name=reading.column("name")))
-    rows = pd.concat(files, ignore_index=True)
-    whole = replace(readings[0], rows=rows)
-    rows = rows.assign(**{name: whole.column(name) for name in (*TEXT_FIELDS, *NUMBER_FIELDS) if name not in rows})
-    shelf = candidates.shelf(db, phase, _only(rows, "scale", index.scale), _only(rows, "regime", regime), source)
-    findings += [*settings.staleness(db), *shelf.findings, *_set_aside_other_phases(db, rows, shelf)]
-    return Peaks(rows.assign(peak_number=_peak_numbers(rows)), shelf, calibrations, list(dict.fromkeys(findings)))
+    rows = _in_one_table(readings, indexed)
+
+    scale, regime = _the_only("scale", rows, request.index.scale), _the_only("regime", rows, request.regime)
+    comparison, notes = candidates.comparison_for(db, request.phase, scale, regime, request.source)
+    rows, on_other_phases = _without_other_phases(db, rows, request.phase)
+    findings += settings.staleness(db) + notes + on_other_phases
+    calibrations = [run.calibration for runs in indexed for run in runs]
+    return Peaks(rows.assign(peak_number=_peak_numbers(rows)), comparison, calibrations, list(dict.fromkeys(findings)))
 
 
-def _without_hits(reading: Reading, markers: Markers) -> Reading:
-    """Alkanes have much the same spectrum, so one among a peak's rival hits is no marker."""
+def _require_times_or_ris(reading: Reading) -> None:
+    if not states_ris(reading) and reading.column("rt_min").isna().all():
+        either = parameter("column", "rt=HEADER") + " or " + parameter("column", "ri=HEADER")
+        message = "It has neither times nor RIs." + advice(" Name their column with ", either, ".")
+        raise InputError(message, code="no_times", file=reading.file)
+
+
+def _indexed_runs(
+    readings: Sequence[Reading], ladders: Sequence[Reading], index: IndexOptions, markers: Markers
+) -> tuple[list[list[IndexedRun]], list[Finding]]:
+    """The runs of each reading; none where it is to be taken as it stands."""
+    to_index: dict[int, Reading] = {}
+    for position, reading in enumerate(readings):
+        if ladders:
+            to_index[position] = reading
+        elif markers != "none" and not states_ris(reading):
+            to_index[position] = _hits_unnamed(reading, markers)
+    if not to_index:
+        return [[] for _ in readings], []
+    indexed = index_runs(list(to_index.values()), ladders, index)
+    runs = [[run for run in indexed.runs if run.reading is to_index.get(position)] for position in range(len(readings))]
+    return runs, list(indexed.findings)
+
+
+def _hits_unnamed(reading: Reading, markers: Markers) -> Reading:
+    """Hide the names that must not serve as markers. Alkanes have much the same spectrum, so a rival hit cannot."""
     scored = reading.column("match").notna()
-    rivals = reading.rows[scored].reindex(columns=["run", "rt_min", "rt2_s"]).dropna(subset="rt_min").duplicated().any()
-    names = reading.column("name").mask(scored & bool(rivals or markers == "unscored"))
+    positions = reading.rows[scored].reindex(columns=["run", "rt_min", "rt2_s"]).dropna(subset="rt_min")
+    names = reading.column("name")
+    if markers == "unscored" or positions.duplicated().any():
+        names = names.mask(scored)
     return replace(reading, rows=reading.rows.assign(name=names))
+
+
+def _in_one_table(readings: Sequence[Reading], indexed: list[list[IndexedRun]]) -> pd.DataFrame:
+    files, runs_so_far = [], 0
+    for reading, runs in zip(readings, indexed, strict=True):
+        tables = [_as_indexed(run) for run in runs] or _as_stated(reading)
+        numbered = [table.assign(run_number=number) for number, table in enumerate(tables, start=runs_so_far)]
+        runs_so_far += len(tables)
+        files.append(pd.concat(numbered).sort_index().assign(file=reading.file, name=reading.column("name")))
+    rows = pd.concat(files, ignore_index=True)
+    together = replace(readings[0], rows=rows)
+    return rows.assign(**{name: together.column(name) for name in (*TEXT_FIELDS, *NUMBER_FIELDS) if name not in rows})
 
 
 def _as_indexed(run: IndexedRun) -> pd.DataFrame:
@@ -108,44 +132,46 @@ def _as_indexed(run: IndexedRun) -> pd.DataFrame:
     return rows
 
 
-def _as_stated(reading: Reading, numbers: Iterator[int]) -> list[pd.DataFrame]:
+def _as_stated(reading: Reading) -> list[pd.DataFrame]:
+    """A table for each run, with the file's own RIs."""
     ri, origin = reading.column("ri"), reading.column("origin")
     flags = origin.where(origin != "measured").fillna("").mask(ri.isna(), _NO_RI)
     stated = replace(reading, rows=reading.rows.assign(ri=ri, flags=flags, is_marker=False))
-    return [run.rows.assign(run=run.name, run_number=next(numbers)) for run in injections(stated)]
+    return [run.rows.assign(run=run.name) for run in injections(stated)]
 
 
-def _only(rows: pd.DataFrame, field: str, given: Any) -> Any:
-    """The one scale, or regime, of all the peaks."""
-    stated = list(dict.fromkeys([*rows[field].dropna().unique(), *filter(None, [given])]))
+def _the_only(field: Literal["scale", "regime"], rows: pd.DataFrame, given: str | None) -> Any:
+    """The one value that the peaks and the request state, if they state any."""
+    stated = list(rows[field].dropna().unique())
+    if given and given not in stated:
+        stated.append(given)
     if len(stated) > 1:
-        raise InputError(
-            f"RIs of more than one {field} ({', '.join(stated)}) cannot be compared with one set of values. "
-            f"Check --{field}, and give each {field}'s peaks on their own.",
-            code=f"other_{field}",
-        )
-    return next(iter(stated), None)
+        message = f"RIs of more than one {field} ({', '.join(stated)}) cannot be compared with one set of values."
+        remedy = " Check " + parameter(field) + f", and give each {field}'s peaks on their own."
+        raise InputError(message + remedy, code=f"other_{field}")
+    return stated[0] if stated else None
 
 
-def _set_aside_other_phases(db: Db, rows: pd.DataFrame, shelf: Shelf) -> list[Finding]:
+def _without_other_phases(db: Db, rows: pd.DataFrame, phase: str) -> tuple[pd.DataFrame, list[Finding]]:
     """A row that names a column of another family loses its RI, which would mean nothing on this one."""
     own, findings = own_phases(db), []
+    meant = known_phase(phase, own)
     for typed in rows["phase"].dropna().unique():
-        phase = find_phase(typed, own)
-        if phase and phase.family != shelf.phase.family and phase.name != shelf.phase.phase_class:
-            other = rows["phase"] == typed
-            rows["ri"] = rows["ri"].mask(other)
-            rows["flags"] = rows["flags"].mask(other, f"measured on {typed}, not on {shelf.phase.family}")
-            message = (
-                f"Not compared, since {typed} is not {shelf.phase.family}: {other.sum():,} of the rows. Check --phase."
-            )
-            first = rows[other].iloc[0]
-            findings.append(Finding("warning", "other_phase", message, first["file"], int(first["line"])))
-    return findings
+        stated = find_phase(typed, own)
+        if not stated or stated.family == meant.family or stated.name == meant.phase_class:
+            continue
+        other = rows["phase"] == typed
+        flags = rows["flags"].mask(other, f"measured on {typed}, not on {meant.family}")
+        rows = rows.assign(ri=rows["ri"].mask(other), flags=flags)
+        message = f"Not compared, since {typed} is not {meant.family}: {other.sum():,} of the rows."
+        message += " Check " + parameter("phase") + "."
+        first = rows[other].iloc[0]
+        findings.append(Finding("warning", "other_phase", message, first["file"], int(first["line"])))
+    return rows, findings
 
 
 def _peak_numbers(rows: pd.DataFrame) -> pd.Series:
     """Rows of a run at one place are rival hits if they share a scan or, without one, have a time and a match."""
-    rivals = rows["scan"].notna() | (rows["match"].notna() & rows["rt_min"].notna())
-    apart = rows[["run_number", "scan", "rt_min", "rt2_s", "ri"]].assign(alone=np.where(rivals, -1, rows.index))
-    return apart.groupby(list(apart), sort=False, dropna=False).ngroup()
+    may_be_rivals = rows["scan"].notna() | (rows["match"].notna() & rows["rt_min"].notna())
+    keys = rows[["run_number", "scan", "rt_min", "rt2_s", "ri"]].assign(own_row=np.where(may_be_rivals, -1, rows.index))
+    return keys.groupby(list(keys), sort=False, dropna=False).ngroup()

@@ -4,124 +4,170 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from rilib.chemistry.names.derivatives import derivative_of
+from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import command, joined, parameter
 from rilib.model.report import Report, Row
 from rilib.model.requests import SearchRequest
+from rilib.stats.plausibility import plausibility
 from rilib.store import candidates, settings
-from rilib.store.candidates import Shelf
+from rilib.store.candidates import Candidate, Comparison
 from rilib.store.db import Db
 
-_HIGHEST = 1e7  # well beyond the end of Fiehn's scale
+_HIGHEST_RI = 1e7  # well beyond the end of Fiehn's scale
+_MOST_NAMED = 8  # compounds in one message
+_OF_LATER_PHASES = ("ri", "tolerance", "delta", "n_sources", "phase_family")
+
+
+class _Fit(NamedTuple):
+    """A candidate whose window holds the RI. `score` is its plausibility, on the later phases too."""
+
+    candidate: Candidate
+    delta: float
+    score: float
+    on_later_phases: tuple["_Fit", ...] = ()
 
 
 def search(db: Db, request: SearchRequest) -> Report:
     """Best first. A second phase adds the columns `ri_2`, `tolerance_2`, `delta_2` and so on."""
     ris = request.ri if isinstance(request.ri, Sequence) else [request.ri]
     phases = [request.phase] if isinstance(request.phase, str) else request.phase
-    if not ris or len(ris) != len(phases):
-        raise InputError("Give one --phase for each RI, in the same order.")
-    if odd := [ri for ri in ris if not 0 < ri < _HIGHEST]:
-        raise InputError(f"An RI cannot be {odd[0]:g}. Give the peak's retention index, such as 1030.")
+    _require_ris(ris, phases)
     require_window(request.window)
-    shelves = [candidates.shelf(db, phase, request.scale, request.regime, request.source) for phase in phases]
-    findings = [*settings.staleness(db), *(finding for shelf in shelves for finding in shelf.findings)]
-    if len({shelf.phase.family for shelf in shelves}) < len(shelves):
-        raise InputError(f"{' and '.join(phases)} are of one family, so the second adds nothing. Give unlike phases.")
+    comparisons, findings = _comparisons(db, phases, request)
 
-    found = [_fitting(db, shelf, ri, request.window, findings) for ri, shelf in zip(ris, shelves, strict=True)]
-    rows = found[0]
-    for number, (others, shelf) in enumerate(zip(found[1:], shelves[1:], strict=True), 2):
-        rows = _on_both(db, rows, others, shelf, number, findings)
-    for name, keeps in _filters(request.formula, request.derivative, request.min_sources).items():
-        if rows and not any(map(keeps, rows)):
-            findings.append(_nothing(f"{len(rows)} would fit, but {name} leaves none."))
-        rows = list(filter(keeps, rows))
-    rows.sort(key=lambda row: (-row["score"], row["name"]))
-    total = sum(row["score"] for row in rows) or 1.0
-    first = shelves[0]
+    on_each_phase = []
+    for ri, comparison in zip(ris, comparisons, strict=True):
+        on_each_phase.append(_fits(db, comparison, ri, request.window))
+        if not on_each_phase[-1]:
+            findings.append(_no_candidates(_why_none_fits(db, comparison, ri, request.window)))
+    fits = on_each_phase[0]
+    for others, comparison in zip(on_each_phase[1:], comparisons[1:], strict=True):
+        findings += _untested(db, fits, comparison)
+        on_both = _on_both(fits, others)
+        if fits and others and not on_both:
+            counts = f"{len(fits)} fit on the first phase and {len(others)} on {comparison.phase_family}"
+            findings.append(_no_candidates(f"{counts}, but none on both."))
+        fits = on_both
+    for option, keeps in _filters(request).items():
+        kept = [fit for fit in fits if keeps(fit.candidate)]
+        if fits and not kept:
+            findings.append(_no_candidates(f"{len(fits)} would fit, but " + option + " leaves none."))
+        fits = kept
+
     summary = {
         "ri": ris[0] if len(ris) == 1 else list(ris),
-        "phase_family": " and ".join(shelf.phase.family for shelf in shelves),
-        "scale": first.scale,
-        "regime": first.regime,
+        **comparisons[0].conditions._replace(phase_family=" and ".join(_families(comparisons))).as_row(),
         "window": request.window,
         "source": request.source,
-        "candidates": len(rows),
+        "candidates": len(fits),
     }
-    return Report(summary, [row | {"score": round(row["score"] / total, 3)} for row in rows], findings)
+    return Report(summary, _rows(fits), findings)
 
 
 def require_window(window: float | None) -> None:
     if window is not None and not 0 <= window < math.inf:
-        raise InputError(f"--window must be a number of 0 or more, such as 10; not {window:g}.")
+        raise InputError(parameter("window") + f" must be a number of 0 or more, such as 10; not {window:g}.")
 
 
-def why_empty(db: Db, shelf: Shelf) -> str:
-    """What the library has instead, when it has nothing on the shelf."""
-    family = shelf.phase.family
-    held = db.rows("SELECT DISTINCT phase_family, scale, regime FROM candidate ORDER BY 1, 2, 3")
+def why_empty(db: Db, conditions: Conditions) -> str:
+    """What the library has instead, when it has nothing under these conditions."""
+    family, held = conditions.phase_family, candidates.held_conditions(db)
     if not held:
-        return "The library has no consensus at all. Add values with `rilib import`, or run `rilib curate`."
-    if here := [row for row in held if row["phase_family"] == family]:
-        options = " or ".join(f"--scale {row['scale']} --regime {row['regime']}" for row in here)
-        return (
-            f"On {family} the library has no {shelf.regime} values on the {shelf.scale} scale. "
-            f"It has values for {options}."
-        )
-    families = ", ".join(dict.fromkeys(row["phase_family"] for row in held))
-    return f"The library has no values on the phase family {family}. It has {families}. Check --phase."
+        remedy = "Add values with " + command("import") + ", or run " + command("curate") + "."
+        return "The library has no consensus at all. " + remedy
+    if on_family := [each for each in held if each.phase_family == family]:
+        options = (parameter("scale", each.scale) + " " + parameter("regime", each.regime) for each in on_family)
+        lacks = f"On {family} the library has no {conditions.regime} values on the {conditions.scale} scale."
+        return f"{lacks} It has values for " + joined(" or ", options) + "."
+    families = ", ".join(dict.fromkeys(each.phase_family for each in held))
+    lacks = f"The library has no values on the phase family {family}."
+    return f"{lacks} It has {families}. Check " + parameter("phase") + "."
 
 
-def _fitting(db: Db, shelf: Shelf, ri: float, window: float | None, findings: list[Finding]) -> list[Row]:
-    rows = []
-    for row in candidates.fitting(db, shelf, ri, window):
-        delta = ri - row["ri"]
-        first = {key: row[key] for key in ("analyte_id", "name")}
-        first |= {"ri": round(row["ri"], 2), "tolerance": round(row["tolerance"], 2), "delta": round(delta, 2) + 0.0}
-        rest = {key: value for key, value in row.items() if key not in first}
-        rows.append(first | rest | {"score": candidates.plausibility(delta, row["tolerance"], row["n_sources"])})
-    if not rows:
-        findings.append(_nothing(_why_none(db, shelf, ri, window)))
-    return rows
+def _require_ris(ris: Sequence[float], phases: Sequence[str]) -> None:
+    if not ris or len(ris) != len(phases):
+        raise InputError("Give one " + parameter("phase") + " for each RI, in the same order.")
+    for ri in ris:
+        if not 0 < ri < _HIGHEST_RI:
+            raise InputError(f"An RI cannot be {ri:g}. Give the peak's retention index, such as 1030.")
 
 
-def _on_both(
-    db: Db, rows: list[Row], others: list[Row], shelf: Shelf, number: int, findings: list[Finding]
-) -> list[Row]:
-    """Those that fit on the other phase too. The ones that have no value there cannot be ruled out, and are named."""
-    ids = [row["analyte_id"] for row in rows]
-    measured = set(db.column(f"{shelf.sql} AND analyte_id IN :ids", **shelf.parameters, ids=ids))
-    if untested := sorted(row["name"] for row in rows if row["analyte_id"] not in measured):
-        names = "; ".join(untested[:8]) + ("..." if len(untested) > 8 else ".")
-        message = f"{len(untested)} more fit on the first phase but have no value on {shelf.phase.family}: {names}"
-        findings.append(Finding("info", "not_on_both", message))
-    fits = {row["analyte_id"]: row for row in others}
-    both = [
-        row
-        | {f"{key}_{number}": other[key] for key in ("ri", "tolerance", "delta", "n_sources", "phase_family")}
-        | {"score": row["score"] * other["score"] / other["n_sources"]}
-        for row in rows
-        if (other := fits.get(row["analyte_id"]))
+def _comparisons(db: Db, phases: Sequence[str], request: SearchRequest) -> tuple[list[Comparison], list[Finding]]:
+    """One for each phase."""
+    comparisons, findings = [], settings.staleness(db)
+    for phase in phases:
+        comparison, notes = candidates.comparison_for(db, phase, request.scale, request.regime, request.source)
+        comparisons.append(comparison)
+        findings += notes
+    if len(set(_families(comparisons))) < len(comparisons):
+        raise InputError(f"{' and '.join(phases)} are of one family, so the second adds nothing. Give unlike phases.")
+    return comparisons, findings
+
+
+def _families(comparisons: list[Comparison]) -> list[str]:
+    return [comparison.phase_family for comparison in comparisons]
+
+
+def _fits(db: Db, comparison: Comparison, ri: float, window: float | None) -> list[_Fit]:
+    return [
+        _Fit(each, ri - each.ri, plausibility(ri - each.ri, each.tolerance, each.n_sources))
+        for each in candidates.fitting(db, comparison, ri, window)
     ]
-    if rows and others and not both:
-        findings.append(
-            _nothing(f"{len(rows)} fit on the first phase and {len(others)} on {shelf.phase.family}, but none on both.")
-        )
-    return both
 
 
-def _filters(formula: str | None, derivative: str | None, min_sources: int) -> dict[str, Callable[[Row], bool]]:
-    filters: dict[str, Callable[[Row], bool]] = {}
-    if formula:
-        if not _atoms(formula) or any(len(element) > 2 for element, _ in _atoms(formula)):
-            raise InputError(f'Here --formula is a molecular formula, such as C10H18O, and "{formula}" is none.')
-        filters[f"--formula {formula}"] = lambda row: _atoms(row["formula"] or "") == _atoms(formula)
-    if derivative:
-        wanted = derivative_of(derivative)
-        filters[f"--derivative {derivative}"] = lambda row: row["derivative"] == wanted
-    return filters | {f"--min-sources {min_sources}": lambda row: row["n_sources"] >= min_sources}
+def _why_none_fits(db: Db, comparison: Comparison, ri: float, window: float | None) -> str:
+    nearest = candidates.nearest(db, comparison, ri)
+    if nearest is None:
+        return why_empty(db, comparison.conditions)
+    within = "its tolerance" if window is None else f"± {window:g}"
+    remedy = "Check " + parameter("phase") + ", or widen the " + parameter("window") + "."
+    return (
+        f"On the phase family {comparison.phase_family}, no compound has {ri:g} within {within}. The nearest is "
+        f"{nearest.name} at {nearest.ri:.1f} ± {nearest.tolerance:.1f}. " + remedy
+    )
+
+
+def _on_both(fits: list[_Fit], others: list[_Fit]) -> list[_Fit]:
+    """Those that fit on the other phase too. How often a compound is reported counts once, on the first phase."""
+    by_analyte = {other.candidate.analyte_id: other for other in others}
+    on_both = []
+    for fit in fits:
+        if other := by_analyte.get(fit.candidate.analyte_id):
+            score = fit.score * other.score / other.candidate.n_sources
+            on_both.append(fit._replace(score=score, on_later_phases=(*fit.on_later_phases, other)))
+    return on_both
+
+
+def _untested(db: Db, fits: list[_Fit], comparison: Comparison) -> list[Finding]:
+    """Name those that have no value on the other phase: they are not listed, but cannot be ruled out."""
+    names = {fit.candidate.analyte_id: fit.candidate.name for fit in fits}
+    measured = {each.analyte_id for each in candidates.among(db, comparison, names)}
+    untested = sorted(name for analyte_id, name in names.items() if analyte_id not in measured)
+    if not untested:
+        return []
+    listed = "; ".join(untested[:_MOST_NAMED]) + ("..." if len(untested) > _MOST_NAMED else ".")
+    message = f"{len(untested)} more fit on the first phase but have no value on {comparison.phase_family}: {listed}"
+    return [Finding("info", "not_on_both", message)]
+
+
+def _filters(request: SearchRequest) -> dict[str, Callable[[Candidate], bool]]:
+    """Whether to keep a candidate, by the option that asks."""
+    filters: dict[str, Callable[[Candidate], bool]] = {}
+    if request.formula:
+        atoms = _atoms(request.formula)
+        if not atoms or any(len(element) > 2 for element, _ in atoms):
+            wrong = f' is a molecular formula, such as C10H18O, and "{request.formula}" is none.'
+            raise InputError("Here " + parameter("formula") + wrong)
+        filters[parameter("formula", request.formula)] = lambda each: _atoms(each.formula or "") == atoms
+    if request.derivative:
+        derivative = derivative_of(request.derivative)
+        filters[parameter("derivative", request.derivative)] = lambda each: each.derivative == derivative
+    filters[parameter("min_sources", request.min_sources)] = lambda each: each.n_sources >= request.min_sources
+    return filters
 
 
 def _atoms(formula: str) -> list[tuple[str, int]]:
@@ -131,15 +177,30 @@ def _atoms(formula: str) -> list[tuple[str, int]]:
     return sorted((element.capitalize(), int(count or 1)) for element, count in re.findall(pattern, plain))
 
 
-def _why_none(db: Db, shelf: Shelf, ri: float, window: float | None) -> str:
-    if not (nearest := candidates.nearest(db, shelf, ri)):
-        return why_empty(db, shelf)
-    within = "its tolerance" if window is None else f"± {window:g}"
-    return (
-        f"On the phase family {shelf.phase.family}, no compound has {ri:g} within {within}. The nearest is "
-        f"{nearest['name']} at {nearest['ri']:.1f} ± {nearest['tolerance']:.1f}. Check --phase, or widen the --window."
-    )
+def _rows(fits: list[_Fit]) -> list[Row]:
+    """Best first, with each score as a share of them all."""
+    fits = sorted(fits, key=lambda fit: (-fit.score, fit.candidate.name))
+    total = sum(fit.score for fit in fits) or 1.0
+    rows = []
+    for fit in fits:
+        row = _on_one_phase(fit) | {"score": round(fit.score / total, 3)}
+        for number, later in enumerate(map(_on_one_phase, fit.on_later_phases), start=2):
+            row |= {f"{column}_{number}": later[column] for column in _OF_LATER_PHASES}
+        rows.append(row)
+    return rows
 
 
-def _nothing(why: str) -> Finding:
+def _on_one_phase(fit: _Fit) -> Row:
+    candidate = fit.candidate
+    leading = {
+        "analyte_id": candidate.analyte_id,
+        "name": candidate.name,
+        "ri": round(candidate.ri, 2),
+        "tolerance": round(candidate.tolerance, 2),
+        "delta": round(fit.delta, 2) + 0.0,  # no -0.0
+    }
+    return leading | {column: value for column, value in candidate._asdict().items() if column not in leading}
+
+
+def _no_candidates(why: str) -> Finding:
     return Finding("info", "no_candidates", why)

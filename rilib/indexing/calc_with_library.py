@@ -1,4 +1,4 @@
-"""`calc --anchors --phase`: anchors that state no index take the library's consensus."""
+"""`calc` from anchors on a named phase: those that state no index take the library's consensus."""
 
 import pandas as pd
 
@@ -11,12 +11,12 @@ from rilib.store.db import Db
 
 
 def calc_with_library(db: Db, request: CalcRequest) -> Report:
-    shelf = candidates.shelf(db, request.phase, request.index.scale, request.regime)
+    comparison, findings = candidates.comparison_for(db, request.phase, request.index.scale, request.regime)
 
     def lookup(rows: pd.DataFrame) -> pd.Series:
-        analytes = match_rows(db, rows, chiral=shelf.phase.chiral)["analyte_id"]
-        known = db.rows(f"{shelf.sql} AND analyte_id IN :ids", ids=analytes.dropna().unique(), **shelf.parameters)
-        return analytes.map({row["analyte_id"]: row["ri"] for row in known}).astype(float)
+        analytes = match_rows(db, rows, chiral=comparison.chiral)["analyte_id"]
+        known = candidates.among(db, comparison, analytes.dropna().unique())
+        return analytes.map({each.analyte_id: each.ri for each in known}).astype(float)
 
     report = calc(
         request.peaks,
@@ -27,5 +27,5 @@ def calc_with_library(db: Db, request: CalcRequest) -> Report:
         index=request.index,
         lookup=lookup,
     )
-    report.findings += [*shelf.findings, *settings.staleness(db)]
+    report.findings += findings + settings.staleness(db)
     return report

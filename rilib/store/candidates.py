@@ -1,31 +1,30 @@
 """Reading the candidate table: where each analyte is expected, for a new source or for a known one."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rilib.chemistry.phases.catalogue import Phase
 from rilib.model.conditions import CONDITION_COLUMNS, Conditions
 from rilib.model.errors import Finding
 from rilib.model.options import Regime, require_choice, scale_name
 from rilib.model.records import Source
-from rilib.model.report import Row
+from rilib.stats.plausibility import EDGE
 from rilib.store import named
+from rilib.store.conditions import same_conditions, under_conditions
 from rilib.store.db import Db
 from rilib.store.phases import resolve_phase
 
-_ON_SHELF = "phase_family = :family AND scale = :scale AND regime = :regime"
-_ABOUT = """c.n, c.n_sources, c.grade, c.phase_family, c.scale, c.regime,
-       c.compound_id, c.derivative, c.formula, c.exact_mass, c.cas, c.inchikey"""
-_FOR_ANYONE = f"SELECT c.analyte_id, c.name, c.ri, c.tolerance, {_ABOUT} FROM candidate c"
+if TYPE_CHECKING:
+    import pandas as pd
+
+# The candidate table as one source sees it: its own value if it has one, or else the consensus plus its offset.
 _FOR_SOURCE = f"""
 SELECT c.analyte_id, c.name, COALESCE(v.expected_ri, c.ri + COALESCE(e.bias, 0)) AS ri,
-       COALESCE(v.tolerance, c.tolerance) AS tolerance, {_ABOUT}
+       COALESCE(v.tolerance, c.tolerance) AS tolerance, c.n, c.n_sources, c.grade,
+       {", ".join(f"c.{name}" for name in CONDITION_COLUMNS)},
+       c.compound_id, c.derivative, c.formula, c.exact_mass, c.cas, c.inchikey
 FROM candidate c
-LEFT JOIN source_value v ON v.analyte_id = c.analyte_id AND v.source_id = :source_id
-     AND v.phase_family = c.phase_family AND v.scale = c.scale AND v.regime = c.regime
-LEFT JOIN source_effect e ON e.source_id = :source_id
-     AND e.phase_family = c.phase_family AND e.scale = c.scale AND e.regime = c.regime
+LEFT JOIN source_value v ON v.analyte_id = c.analyte_id AND v.source_id = :source_id AND {same_conditions("v", "c")}
+LEFT JOIN source_effect e ON e.source_id = :source_id AND {same_conditions("e", "c")}
 """
 
 
@@ -54,6 +53,43 @@ class Candidate(NamedTuple):
         return Conditions.of(self._asdict())
 
 
+class Comparison(NamedTuple):
+    """What an RI is compared with."""
+
+    conditions: Conditions
+    chiral: bool  # whether the phase tells enantiomers apart
+    source_id: int | None = None  # whose windows apply; None for those of a new source
+
+    @property
+    def phase_family(self) -> str:
+        return self.conditions.phase_family
+
+
+def comparison_for(
+    db: Db, phase: str, scale: str | None = None, regime: Regime | None = None, source: str | None = None
+) -> tuple[Comparison, list[Finding]]:
+    """Unless the user says: the alkane scale, and programmed values unless there are only isothermal ones."""
+    require_choice("regime", regime, Regime)
+    known = resolve_phase(db, phase)
+    source_id = named.find(db, Source, source).id if source else None
+    conditions, findings = Conditions(known.family, scale_name(scale) or "alkane", regime or "programmed"), []
+    isothermal = conditions._replace(regime="isothermal")
+    if not regime and not any_under(db, conditions) and any_under(db, isothermal):
+        conditions = isothermal
+        message = f"The library has only isothermal values on {known.family}: these are they."
+        findings.append(Finding("warning", "isothermal_only", message))
+    return Comparison(conditions, known.chiral, source_id), findings
+
+
+def any_under(db: Db, conditions: Conditions) -> bool:
+    return bool(db.value(f"SELECT 1 FROM candidate c WHERE {under_conditions('c')} LIMIT 1", **conditions.as_row()))
+
+
+def scales_on(db: Db, phase_family: str) -> list[str]:
+    """Those that sources have used on it, as of the last fit."""
+    return db.column("SELECT DISTINCT scale FROM source_effect WHERE phase_family = :family", family=phase_family)
+
+
 def held_conditions(db: Db) -> list[Conditions]:
     """Those under which the library has a consensus, sorted."""
     columns = ", ".join(CONDITION_COLUMNS)
@@ -66,69 +102,50 @@ def of_analytes(db: Db, analytes: Iterable[int]) -> list[Candidate]:
     return db.records(Candidate, sql, analytes=analytes)
 
 
-@dataclass(frozen=True)
-class Shelf:
-    """What an RI can be compared with: one phase family, scale and regime, as a source sees them."""
-
-    phase: Phase
-    scale: str
-    regime: str
-    source_id: int | None = None
-    findings: tuple[Finding, ...] = ()
-
-    @property
-    def sql(self) -> str:
-        """Selects the shelf's candidates, given `parameters`; more conditions can follow with AND."""
-        return f"SELECT * FROM ({_FOR_SOURCE if self.source_id else _FOR_ANYONE}) c WHERE {_ON_SHELF}"
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return {"family": self.phase.family, "scale": self.scale, "regime": self.regime, "source_id": self.source_id}
-
-
-def shelf(
-    db: Db, phase: str, scale: str | None = None, regime: Regime | None = None, source: str | None = None
-) -> Shelf:
-    """The shelf that a user means: the alkane scale, and programmed values unless there are only isothermal ones."""
-    require_choice("regime", regime, Regime)
-    known = resolve_phase(db, phase)
-    source_id = named.find(db, Source, source).id if source else None
-    usual = Shelf(known, scale_name(scale) or "alkane", regime or "programmed", source_id)
-    if regime or widest(db, usual):
-        return usual
-    note = Finding(
-        "warning", "isothermal_only", f"The library has only isothermal values on {known.family}: these are they."
-    )
-    isothermal = Shelf(known, usual.scale, "isothermal", source_id, (note,))
-    return isothermal if widest(db, isothermal) else usual
-
-
-def widest(db: Db, on: Shelf) -> float | None:
-    """The widest tolerance for a new source; None if the shelf is empty."""
-    found: float | None = db.value(f"SELECT MAX(tolerance) FROM candidate WHERE {_ON_SHELF}", **on.parameters)
-    return found
-
-
-def fitting(db: Db, on: Shelf, ri: float, window: float | None = None) -> list[Row]:
+def fitting(db: Db, comparison: Comparison, ri: float, window: float | None = None) -> list[Candidate]:
     """The candidates whose own tolerance, or else the given window, holds the RI."""
-    sql = f"{on.sql} AND ABS(ri - :ri) <= {'tolerance' if window is None else ':reach'} + 1e-9"
-    if not on.source_id:
+    sql = f"{_select(comparison)} AND ABS(ri - :ri) <= {'tolerance' if window is None else ':reach'} + {EDGE}"
+    if not comparison.source_id:
         sql += " AND ri BETWEEN :ri - :reach - 1 AND :ri + :reach + 1"  # lets the index do the work
-    reach = (widest(db, on) or 0.0) if window is None else window
-    return db.rows(sql, **on.parameters, ri=float(ri), reach=float(reach))
+    reach = _widest_tolerance(db, comparison.conditions) if window is None else window
+    return db.records(Candidate, sql, **_parameters(comparison), ri=float(ri), reach=float(reach))
 
 
-def nearest(db: Db, on: Shelf, ri: float) -> Row | None:
-    sides = ("ri <= :ri ORDER BY ri DESC", "ri > :ri ORDER BY ri")
-    neighbours = [
-        row for side in sides for row in db.rows(f"{on.sql} AND {side} LIMIT 1", **on.parameters, ri=float(ri))
-    ]
-    return min(neighbours, key=lambda row: abs(row["ri"] - ri), default=None)
+def nearest(db: Db, comparison: Comparison, ri: float) -> Candidate | None:
+    neighbours = []
+    for side in ("ri <= :ri ORDER BY ri DESC", "ri > :ri ORDER BY ri"):
+        sql = f"{_select(comparison)} AND {side} LIMIT 1"
+        neighbours += db.records(Candidate, sql, **_parameters(comparison), ri=float(ri))
+    return min(neighbours, key=lambda candidate: abs(candidate.ri - ri), default=None)
 
 
-def plausibility(delta: Any, tolerance: Any, n_sources: Any) -> Any:
-    """Ranks candidates, as numbers or arrays: how often each is reported, times how likely its delta is.
+def among(db: Db, comparison: Comparison, analytes: Iterable[int]) -> list[Candidate]:
+    """Those of the analytes that have a value to compare with."""
+    sql = f"{_select(comparison)} AND analyte_id IN :analytes"
+    return db.records(Candidate, sql, **_parameters(comparison), analytes=analytes)
 
-    The likelihood is Student's t with 4 degrees of freedom, scaled so that 95% of it lies within the tolerance.
+
+def frame(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None) -> "pd.DataFrame":
+    """A row for each of these analytes that has a value to compare with, or for all that have one.
+
+    Columns, as in a `Candidate`: `analyte_id ri tolerance n_sources exact_mass name grade formula cas derivative`.
     """
-    return n_sources / tolerance * (1 + (2.776 * delta / tolerance) ** 2 / 4) ** -2.5
+    columns = "analyte_id ri tolerance n_sources exact_mass name grade formula cas derivative".split()
+    only = "" if analytes is None else "AND analyte_id IN :analytes"
+    found = db.frame(f"{_select(comparison, columns)} {only}", **_parameters(comparison), analytes=analytes)
+    return found.astype({"analyte_id": "Int64", "n_sources": int, "ri": float, "tolerance": float, "exact_mass": float})
+
+
+def _widest_tolerance(db: Db, conditions: Conditions) -> float:
+    sql = f"SELECT MAX(tolerance) FROM candidate c WHERE {under_conditions('c')}"
+    return float(db.value(sql, **conditions.as_row()) or 0)
+
+
+def _select(comparison: Comparison, columns: Iterable[str] = Candidate._fields) -> str:
+    """More tests can follow with AND."""
+    table = f"({_FOR_SOURCE})" if comparison.source_id else "candidate"
+    return f"SELECT {', '.join(columns)} FROM {table} c WHERE {under_conditions('c')}"
+
+
+def _parameters(comparison: Comparison) -> dict[str, Any]:
+    return comparison.conditions.as_row() | {"source_id": comparison.source_id}

@@ -8,7 +8,7 @@ from rilib.model.errors import InputError, NotFoundError
 from tests.builders import codes, table, three_labs, values
 
 
-def stock(library, folder):
+def fill(library, folder):
     wax = [(lab, name, "DB-Wax", ri) for lab in "AB" for name, ri in (("limonene", 1198), ("eucalyptol", 1240))]
     files = {
         folder / "db5.csv": three_labs(limonene=1029, eucalyptol=1032, linalool=1100),
@@ -25,15 +25,15 @@ def library(request, tmp_path_factory):
     """Shared by the tests that only read."""
     folder = tmp_path_factory.mktemp("search")
     if request.param == "sqlite":
-        return stock(Library(folder / "rilib.db"), folder)
+        return fill(Library(folder / "rilib.db"), folder)
     server = request.getfixturevalue("postgres")
     server.psql("CREATE DATABASE test_search ENCODING 'UTF8' TEMPLATE template0;")
-    return stock(Library(server.get_uri("test_search")), folder)
+    return fill(Library(server.get_uri("test_search")), folder)
 
 
 @pytest.fixture
 def own(where, tmp_path):
-    return stock(Library(where), tmp_path)
+    return fill(Library(where), tmp_path)
 
 
 def names(report):

@@ -1,108 +1,136 @@
-"""`annotate --align`: a run's own offset and slope against the library, from its confident peaks."""
+"""Aligning for `annotate`: a run's own offset and slope against the library, from its confident peaks.
+
+Confident peaks are a frame with a row per peak, indexed by its position: `library_ri`, `tolerance` and `delta`.
+"""
 
 from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rilib import progress
 from rilib.chemistry.spectra import CONFIDENT, GOOD
-from rilib.identify.annotate.other_evidence import Clues
-from rilib.identify.annotate.ranking import ranked
-from rilib.identify.annotate.windows import crowding
+from rilib.identify import run_shift
+from rilib.identify.annotate.ranking import Evidence, ranked
+from rilib.identify.annotate.windows import total_plausibility
+from rilib.identify.hits import NO_CANDIDATE
 from rilib.model.errors import Finding
+from rilib.model.message import advice, parameter
 from rilib.model.report import Row
 from rilib.stats import alignment
+from rilib.stats.alignment import Alignment
 from rilib.stats.consensus import GROSS
 
-_SHIFTS = np.arange(-30.0, 31.0)  # alkane units
-_USUAL_SHIFT = 10.0
+_SHIFTS = np.arange(-30.0, 31.0)  # alkane units: those tried, up to three times the usual shift
 _UNEXPLAINED = 0.1  # a peak that is not in the library counts as this share of a usual one
-_CLEAR = 0.5  # the share of the score at which a best candidate is trusted without a spectrum
+_CLEAR = 0.5  # the share of the score above which a best candidate is trusted without a spectrum
 
 
-def align_runs(
-    peaks: pd.DataFrame, known: pd.DataFrame, hits: pd.DataFrame, clues: Clues, unit: float, findings: list[Finding]
-) -> tuple[pd.Series, list[Row]]:
-    """What to subtract from each peak's RI, and a row for each run that was aligned. No peak corrects itself.
+class AlignedRun(NamedTuple):
+    run: str
+    by: Literal["hits", "best candidates"]
+    peaks: int
+    line: Alignment
+
+    def as_row(self) -> Row:
+        return {"run": self.run, "by": self.by, "peaks": self.peaks, **run_shift.line_as_row(self.line)}
+
+
+def align_runs(evidence: Evidence) -> tuple[pd.Series, list[AlignedRun], list[Finding]]:
+    """What to subtract from each peak's RI, and the runs that were aligned. No peak corrects itself.
 
     The confident peaks are those with a good hit. A run with too few is first moved to where the library explains it
     best; those that then have a matching spectrum, or one clear candidate, stand in.
     """
     progress.step("Aligning")
-    named, start = _good_hits(peaks, known, hits), pd.Series(0.0, index=peaks.index)
-    for _, run in _runs(peaks):
-        own = named[named.index.isin(run.index)]
-        start[run.index] = own["delta"].median() if _enough(own) else _best_shift(run["ri"].to_numpy(), known, unit)
-    best = ranked(peaks.assign(correction=start), known, hits, clues, unit, top=1).query("rank == 1")
-    best = best[best["confidence"].isin(CONFIDENT) | ((best["score"] > _CLEAR) & (best["disagree"] == 0))]
-    best = best[~best["is_marker"].astype(bool)]
-    clear = best.assign(delta=best["ri"] - best["library_ri"]).set_index("peak_number")
-
-    correction, lines = pd.Series(0.0, index=peaks.index), []
-    for title, run in _runs(peaks):
-        own = named[named.index.isin(run.index)]
-        sure = own if _enough(own) else clear[clear.index.isin(run.index)]
-        line = alignment.align(sure["library_ri"], sure["delta"], sure["tolerance"], unit)
+    good_hits = _good_hits(evidence)
+    clear_candidates = _clear_candidates(evidence, _rough_shifts(evidence, good_hits))
+    correction, aligned, findings = pd.Series(0.0, index=evidence.peaks.index), [], []
+    for title, run in _runs(evidence.peaks):
+        by_hits = _agree(_of_run(good_hits, run))
+        confident = _of_run(good_hits if by_hits else clear_candidates, run)
+        line = alignment.align(confident["library_ri"], confident["delta"], confident["tolerance"], evidence.unit)
         if line is None:
             message = f"{title}: not aligned, because it has fewer than {alignment.FEWEST} confident peaks."
             findings.append(Finding("warning", "not_aligned", message))
             continue
-        span = sure["library_ri"].min(), sure["library_ri"].max()
+        span = confident["library_ri"].min(), confident["library_ri"].max()  # the line is not extrapolated
         correction[run.index] = line.at((run["ri"] - line.offset).clip(*span))
-        correction[sure.index] = line.correction
+        correction[confident.index] = line.correction
         correction[run.index[run["is_marker"]]] = 0.0
-        if abs(line.offset) > max(sure["tolerance"].median(), _USUAL_SHIFT * unit):
-            message = (
-                f"{title}: an offset of {line.offset:+.0f} was taken out. That is large: check the ladder and phase."
-            )
-            findings.append(Finding("warning", "shifted_run", message))
-        numbers = {"at_ri": round(line.centre), "offset": round(line.offset, 2), "slope": round(line.slope, 4)}
-        lines.append({"run": title, "by": "hits" if sure is own else "best candidates", "peaks": len(sure)} | numbers)
-    return correction, lines
+        if run_shift.is_large(line.offset, confident["tolerance"].median(), evidence.unit):
+            findings.append(run_shift.large_offset(title, line, "the ladder and phase"))
+        aligned.append(AlignedRun(title, "hits" if by_hits else "best candidates", len(confident), line))
+    return correction, aligned, findings
 
 
-def shifted_runs(peaks: pd.DataFrame, known: pd.DataFrame, hits: pd.DataFrame) -> list[Finding]:
+def shifted_runs(evidence: Evidence) -> list[Finding]:
     """Warn of a run whose good hits lie to one side of the library, all by about the same amount."""
-    named, findings = _good_hits(peaks, known, hits), []
-    for title, run in _runs(peaks) if len(named) else ():
-        own = named[named.index.isin(run.index)]
-        if _enough(own) and abs(shift := own["delta"].median()) > own["tolerance"].median():
-            message = (
-                f"{title}: its hits lie about {abs(shift):.0f} {'above' if shift > 0 else 'below'} the library as a "
-                "whole. Check the ladder, phase and scale; --align takes the shift out."
-            )
-            findings.append(Finding("warning", "shifted_run", message))
+    good_hits, findings = _good_hits(evidence), []
+    if good_hits.empty:
+        return []
+    remedy = advice(" Check the ladder, phase and scale; ", parameter("align"), " takes the shift out.")
+    for title, run in _runs(evidence.peaks):
+        hits = _of_run(good_hits, run)
+        if _agree(hits) and abs(shift := hits["delta"].median()) > hits["tolerance"].median():
+            findings.append(run_shift.shifted(f"{title}: its hits", shift, remedy))
     return findings
 
 
 def _runs(peaks: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """A table of several sources' values is several runs."""
+    """The title and peaks of each. A table of several sources' values is several runs."""
     for _, run in peaks.dropna(subset="ri").groupby(["run_number", "source"], dropna=False, sort=False):
         yield ", ".join(run[["source", "run"]].iloc[0].dropna()), run
 
 
-def _good_hits(peaks: pd.DataFrame, known: pd.DataFrame, hits: pd.DataFrame) -> pd.DataFrame:
-    """By peak: `library_ri`, `tolerance` and `delta` of its best hit that the library knows."""
-    good = hits[(hits["place"] >= 0) & ~(hits["match"] < GOOD) & ~peaks["is_marker"].to_numpy()[hits["peak"]]]
-    good = good.drop_duplicates("peak")
-    good = good.join(known[["library_ri", "tolerance"]], on="place").set_index("peak")
+def _of_run(confident: pd.DataFrame, run: pd.DataFrame) -> pd.DataFrame:
+    return confident[confident.index.isin(run.index)]
+
+
+def _good_hits(evidence: Evidence) -> pd.DataFrame:
+    """Confident peaks, by the best of their hits that the library knows. A hit without a match factor is good."""
+    peaks, hits = evidence.peaks, evidence.hits
+    on_marker = peaks["is_marker"].to_numpy()[hits["peak"]]
+    good = hits[(hits["candidate"] != NO_CANDIDATE) & ~(hits["match"] < GOOD) & ~on_marker].drop_duplicates("peak")
+    good = good.join(evidence.expected[["library_ri", "tolerance"]], on="candidate").set_index("peak")
     return good.assign(delta=peaks["ri"].reindex(good.index) - good["library_ri"]).dropna(subset="delta")
 
 
-def _enough(named: pd.DataFrame) -> bool:
+def _clear_candidates(evidence: Evidence, shifts: pd.Series) -> pd.DataFrame:
+    """Confident peaks, by their best candidate once the rough shifts are taken out."""
+    best = ranked(evidence, shifts, top=1).query("rank == 1")
+    stands_out = (best["score"] > _CLEAR) & (best["disagree"] == 0)
+    clear = best[(best["confidence"].isin(CONFIDENT) | stands_out) & ~best["is_marker"].astype(bool)]
+    return clear.assign(delta=clear["ri"] - clear["library_ri"]).set_index("peak_number")
+
+
+def _agree(hits: pd.DataFrame) -> bool:
     """Whether enough compounds, and most of the hits, agree on one shift."""
-    if len(named) < alignment.FEWEST:
+    if len(hits) < alignment.FEWEST:
         return False
-    agree = (named["delta"] - named["delta"].median()).abs() <= max(GROSS, named["tolerance"].max())
-    return bool(agree.mean() > 0.5 and named["library_ri"][agree].nunique() >= alignment.FEWEST)
+    agreeing = (hits["delta"] - hits["delta"].median()).abs() <= max(GROSS, hits["tolerance"].max())
+    return bool(agreeing.mean() > 0.5 and hits["library_ri"][agreeing].nunique() >= alignment.FEWEST)
 
 
-def _best_shift(ri: np.ndarray, known: pd.DataFrame, unit: float) -> float:
-    """The offset at which the run's peaks, as a pattern, fall on the library's compounds."""
-    places, where = np.unique(np.round(ri[:, None] / unit - _SHIFTS), return_inverse=True)
-    explained = crowding(places * unit, known)[where].reshape(len(ri), -1)
+def _rough_shifts(evidence: Evidence, good_hits: pd.DataFrame) -> pd.Series:
+    """For each peak, its run's."""
+    shifts = pd.Series(0.0, index=evidence.peaks.index)
+    for _, run in _runs(evidence.peaks):
+        hits = _of_run(good_hits, run)
+        if _agree(hits):
+            shifts[run.index] = hits["delta"].median()
+        else:
+            shifts[run.index] = _likeliest_shift(run["ri"].to_numpy(), evidence.expected, evidence.unit)
+    return shifts
+
+
+def _likeliest_shift(ri: np.ndarray, expected: pd.DataFrame, unit: float) -> float:
+    """The shift at which the run's peaks, as a pattern, fall on the library's compounds; a small one is likelier."""
+    distinct, position = np.unique(np.round(ri[:, None] / unit - _SHIFTS), return_inverse=True)
+    explained = total_plausibility(distinct * unit, expected)[position].reshape(len(ri), -1)  # by peak and shift
     if not explained.any():
         return 0.0
-    fit = np.log(explained + _UNEXPLAINED * explained.mean()).sum(axis=0) - (_SHIFTS / _USUAL_SHIFT) ** 2 / 2
-    return float(_SHIFTS[fit.argmax()] * unit)
+    log_likelihood = np.log(explained + _UNEXPLAINED * explained.mean()).sum(axis=0)
+    log_prior = -((_SHIFTS / run_shift.USUAL_SHIFT) ** 2) / 2
+    return float(_SHIFTS[(log_likelihood + log_prior).argmax()] * unit)

@@ -1,120 +1,195 @@
-"""Putting each peak's candidates in order, from the RI and whatever else the peak has."""
+"""Putting each peak's candidates in order, from the RI and whatever else the peak has.
+
+A pair is a peak and one of its candidates: the columns `peak` and `candidate` are positions in `peaks` and `expected`.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from rilib.chemistry import spectra
-from rilib.identify.annotate.other_evidence import Clues
+from rilib.chemistry.names.placeholders import is_identity
+from rilib.chemistry.names.reading import read_name
+from rilib.identify.annotate.other_evidence import OtherEvidence
 from rilib.identify.annotate.windows import in_windows
-from rilib.store.candidates import plausibility
+from rilib.identify.hits import NO_CANDIDATE
+from rilib.stats.groups import Bools, Floats
+from rilib.stats.plausibility import EDGE, plausibility
 
-_FEWEST, _MOST, _LEFT_OUT = 10, 100, 0.05  # unasked, a list ends where the rest have this share of the score together
-_NEUTRAL_MATCH, _MATCH_PER_FOLD = 700.0, 50.0  # so many points of match factor multiply the score by e
-_UNSCORED_HIT, _ISOMER_OF_HIT = 850.0, 800.0  # the match factors that these count as
-_AGREEING = 50.0  # what a mass or a second time multiplies the score by, or divides it by
-_NAMED, _PLAIN, _RULED_OUT = range(len(spectra.CONFIDENT), len(spectra.CONFIDENT) + 3)  # after the confident ones
-_OF_PEAK = ["file", "run", "run_number", "rt_min", "rt2_s", "ri", "correction", "flags", "area"]
+# Unless the user says, a list ends where the rest have this share of the score together, within these lengths.
+_SHARE_LEFT_OUT = 0.05
+_SHORTEST_LIST, _LONGEST_LIST = 10, 100
+
+# Match factors, of 1000. The score is multiplied by exp((match - _NEUTRAL_MATCH) / _MATCH_PER_E_FOLD).
+_NEUTRAL_MATCH = 700.0
+_MATCH_PER_E_FOLD = 50.0
+_UNSCORED_HIT = 850.0  # what a hit without a match factor counts as
+_ISOMER_OF_HIT = 800.0  # and an isomer of a hit that lies far off
+_AGREEMENT = 50.0  # a mass or a second time that agrees multiplies the score by this; one that does not divides it
+
+_PAIR = ["peak", "candidate"]
+_OF_PEAK = ["file", "run", "run_number", "rt_min", "rt2_s", "ri", "correction", "flags", "area", "candidates"]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """All that a ranking rests on."""
+
+    peaks: pd.DataFrame  # a row per peak, with the columns of `Peaks.rows`
+    hits: pd.DataFrame  # from `hits_of`
+    other: OtherEvidence
+    expected: pd.DataFrame  # from `match_hits`, with each analyte's `window`
+    unit: float  # an alkane unit on the scale of the RIs
+
+
+def hits_of(rows: pd.DataFrame) -> pd.DataFrame:
+    """`peak candidate hit match matched_by line` of the rows that name a compound, best first, and each pair once.
+
+    `rows` are those of `Peaks`, with what `match_hits` found.
+    """
+    identities = [name for name in rows["name"].dropna().unique() if is_identity(read_name(name).text)]
+    hits = rows[rows["name"].isin(identities) | rows["matched_by"].notna()]
+    hits = hits.rename(columns={"peak_number": "peak", "name": "hit"})
+    for identifier in ("cas", "inchikey", "inchi", "smiles"):
+        hits["hit"] = hits["hit"].fillna(hits[identifier])
+    hits = hits.sort_values("match", ascending=False, kind="stable")
+    repeated = hits.duplicated(_PAIR) & (hits["candidate"] != NO_CANDIDATE)
+    return hits.loc[~repeated, [*_PAIR, "hit", "match", "matched_by", "line"]]
 
 
 def ranked(
-    peaks: pd.DataFrame,
-    known: pd.DataFrame,
-    hits: pd.DataFrame,
-    clues: Clues,
-    unit: float,
-    *,
-    top: int | None = None,
-    fixed: bool = False,
+    evidence: Evidence, correction: pd.Series, *, top: int | None = None, fixed_window: bool = False
 ) -> pd.DataFrame:
     """A row per peak and candidate or hit, with the columns of all three; at least one row for every peak.
 
-    `score` is the candidate's share of its peak's plausibility. With a `fixed` window, nothing beyond it is admitted
-    and, short of `top`, nothing within it is left out.
+    `correction` is subtracted from each peak's RI first. `score` is the candidate's share of its peak's plausibility,
+    and `candidates` the number whose window holds the RI. With a `fixed_window`, nothing beyond it is admitted and,
+    short of `top`, nothing within it is left out.
     """
-    ri = (peaks["ri"] - peaks["correction"]).to_numpy(float)
-    most = np.where(clues.present, len(known), top or (len(known) if fixed else _MOST))
-    pairs, tails = in_windows(ri, known, most)
-    testable = (hits["place"] >= 0) & ~np.isnan(ri[hits["peak"]])
-    pairs = _with_hits(pairs.drop(columns="score"), hits[testable], ri, known, unit)
-    pairs = pairs.join(clues.compare(pairs, known))
-    pairs["is_marker"] = peaks["is_marker"].to_numpy(bool)[pairs["peak"]]
-    pairs = _in_order(_weighed(pairs, known, unit, fixed), tails["rest"].to_numpy())
-    if top or not fixed:
-        likely = (pairs["before"] < 1 - _LEFT_OUT) | (pairs["rank"] <= _FEWEST) | (pairs["agree"] > 0)
-        pairs = pairs[pairs["hit"].notna() | (pairs["rank"] <= top if top else likely & (pairs["rank"] <= _MOST))]
+    peaks, hits, expected = evidence.peaks, evidence.hits, evidence.expected
+    ri = (peaks["ri"] - correction).to_numpy(float)
+    longest = top or (len(expected) if fixed_window else _LONGEST_LIST)
+    # Other evidence can lift any candidate to the top, so a peak that has some keeps them all for now.
+    found = in_windows(ri, expected, most=np.where(evidence.other.present, len(expected), longest))
+    testable = (hits["candidate"] != NO_CANDIDATE) & ~np.isnan(ri[hits["peak"]])
 
-    bare = np.setdiff1d(peaks.index, np.r_[pairs["peak"], hits["peak"]])
-    table = pd.concat([pairs, hits[~testable], pd.DataFrame({"peak": bare, "place": -1})], ignore_index=True)
-    table = table.sort_values("peak", kind="stable", ignore_index=True).rename(columns={"peak": "peak_number"})
-    of_peak = peaks.assign(candidates=tails["fit"]).iloc[table["peak_number"]].reset_index(drop=True)
-    of_analyte = known.reindex(table["place"]).reset_index(drop=True)
-    return table.join([of_peak[[*_OF_PEAK, "candidates"]], of_analyte]).assign(
-        peak=of_peak["scan"].fillna((table["peak_number"] + 1).astype("str")),
-        line=table["line"].fillna(of_peak["line"]).astype(int),
-    )
+    pairs = _with_hits(found.pairs, hits[testable], ri, evidence)
+    pairs = pairs.join(evidence.other.compare(pairs, expected))
+    pairs = _judged(pairs, evidence, fixed_window)
+    pairs = _in_order(pairs.assign(score=_scores(pairs, expected), tier=_tiers(pairs)), found.score_left_out)
+    if top:
+        pairs = pairs[pairs["hit"].notna() | (pairs["rank"] <= top)]
+    elif not fixed_window:
+        pairs = pairs[pairs["hit"].notna() | _likely(pairs)]
+    return _table(pairs, hits[~testable], peaks.assign(correction=correction, candidates=found.counts), expected)
 
 
-def _with_hits(
-    pairs: pd.DataFrame, hits: pd.DataFrame, ri: np.ndarray, known: pd.DataFrame, unit: float
-) -> pd.DataFrame:
-    """The pairs with the hits, wherever these lie, and with the isomers of those that lie far off. Adds `delta`."""
+def _with_hits(pairs: pd.DataFrame, hits: pd.DataFrame, ri: Floats, evidence: Evidence) -> pd.DataFrame:
+    """The pairs with the hits, wherever these lie, and with the isomers of those that lie far off.
 
-    def delta(rows: pd.DataFrame) -> np.ndarray:
-        return np.asarray(ri[rows["peak"]] - known["library_ri"].to_numpy()[rows["place"]])
-
-    limit = np.minimum(known["window"].to_numpy()[hits["place"]], spectra.FAR * unit)
-    isomers = _isomers(hits[abs(delta(hits)) > limit + 1e-9], ri, known)
-    pairs = pairs.merge(isomers[["peak", "place"]].drop_duplicates().assign(isomer=True), how="outer")
-    named = isomers.groupby(["peak", "hit_place"])["name"].agg(list).rename("isomers")
-    pairs = pairs.merge(hits.join(named, on=["peak", "place"]), on=["peak", "place"], how="outer")
-    return pairs.assign(delta=delta(pairs), isomer=pairs["isomer"].notna())
+    Adds `delta`, `isomer` (the candidate is such an isomer) and `isomers` (on the hit: their names).
+    """
+    expected = evidence.expected
+    limit = np.minimum(expected["window"].to_numpy()[hits["candidate"]], spectra.FAR * evidence.unit)
+    isomers = _isomers(hits[abs(_deltas(hits, ri, expected)) > limit + EDGE], ri, expected)
+    names = isomers.groupby(["peak", "isomer_of"])["name"].agg(list).rename("isomers")
+    pairs = pairs.merge(isomers[_PAIR].drop_duplicates().assign(isomer=True), on=_PAIR, how="outer")
+    pairs = pairs.merge(hits.join(names, on=_PAIR), on=_PAIR, how="outer")
+    return pairs.assign(delta=_deltas(pairs, ri, expected), isomer=pairs["isomer"].notna())
 
 
-def _isomers(hits: pd.DataFrame, ri: np.ndarray, known: pd.DataFrame) -> pd.DataFrame:
-    """`peak hit_place place name`, nearest first, of the analytes that have a hit's formula and whose window fits."""
-    kinds = known[known["formula"].isin(known["formula"].iloc[hits["place"]].dropna()) & (known["n_sources"] > 0)]
-    kinds = kinds.assign(place=kinds.index)[["formula", "derivative", "place", "name", "library_ri", "window"]]
-    asked = hits[["peak", "place"]].rename(columns={"place": "hit_place"})
-    found = asked.join(known[["formula", "derivative"]], on="hit_place").merge(kinds, on=["formula", "derivative"])
+def _deltas(pairs: pd.DataFrame, ri: Floats, expected: pd.DataFrame) -> Floats:
+    return np.asarray(ri[pairs["peak"]] - expected["library_ri"].to_numpy()[pairs["candidate"]])
+
+
+def _isomers(hits: pd.DataFrame, ri: Floats, expected: pd.DataFrame) -> pd.DataFrame:
+    """`peak candidate name isomer_of`, nearest first, of the analytes that have a hit's formula and whose window fits."""
+    same = ["formula", "derivative"]
+    formulas = expected["formula"].iloc[hits["candidate"]].dropna()
+    analytes = expected[expected["formula"].isin(formulas) & (expected["n_sources"] > 0)]
+    analytes = analytes[[*same, "name", "library_ri", "window"]].assign(candidate=analytes.index)
+    asked = hits[_PAIR].rename(columns={"candidate": "isomer_of"}).join(expected[same], on="isomer_of")
+    found = asked.merge(analytes, on=same)
     found["distance"] = abs(ri[found["peak"]] - found["library_ri"])
-    fits = (found["distance"] <= found["window"] + 1e-9) & (found["place"] != found["hit_place"])
+    fits = (found["distance"] <= found["window"] + EDGE) & (found["candidate"] != found["isomer_of"])
     return found[fits].sort_values(["distance", "name"])
 
 
-def _weighed(pairs: pd.DataFrame, known: pd.DataFrame, unit: float, fixed: bool) -> pd.DataFrame:
-    """Adds `within` (its window), `confidence`, `admitted`, `tier` and `score`."""
-    window, tolerance, sources = known[["window", "tolerance", "n_sources"]].to_numpy(float)[pairs["place"]].T
-    delta, is_hit = pairs["delta"].to_numpy(), pairs["hit"].notna().to_numpy()
-    within, ruled_out = abs(delta) <= window + 1e-9, pairs["disagree"].to_numpy() > 0
+def _judged(pairs: pd.DataFrame, evidence: Evidence, fixed_window: bool) -> pd.DataFrame:
+    """Adds `is_marker`, `within` (the window), `confidence` and `admitted` (to the ranking)."""
+    is_marker = evidence.peaks["is_marker"].to_numpy(bool)[pairs["peak"]]
+    delta = pairs["delta"].to_numpy()
+    within = abs(delta) <= evidence.expected["window"].to_numpy(float)[pairs["candidate"]] + EDGE
     if "cosine" in pairs:
-        pairs["cosine"] = pairs["cosine"].where(within)
-    match = pairs["match"].fillna(pairs.get("cosine", np.nan)).to_numpy(float)
-    confidence = spectra.confidence(match, delta / unit)
-    by_table = (not fixed) & (match >= spectra.GOOD) & (abs(delta) <= spectra.FAR * unit + 1e-9)
-    confidence[ruled_out | (~within & np.isnan(match))] = spectra.REJECT
-    confidence[pairs["is_marker"] & is_hit & within] = "marker"  # its RI is given, and confirms nothing
-    admitted = within | by_table
+        pairs = pairs.assign(cosine=pairs["cosine"].where(within))
+    match = _match_factors(pairs)
+    confidence = spectra.confidence(match, delta / evidence.unit)
+    confidence[(pairs["disagree"].to_numpy() > 0) | (~within & np.isnan(match))] = spectra.REJECT
+    confidence[is_marker & pairs["hit"].notna().to_numpy() & within] = "marker"  # its RI is given, and confirms nothing
+    in_confidence_table = (match >= spectra.GOOD) & (abs(delta) <= spectra.FAR * evidence.unit + EDGE)
+    admitted = within if fixed_window else within | in_confidence_table
+    return pairs.assign(is_marker=is_marker, within=within, confidence=confidence, admitted=admitted)
 
-    counts_as = np.select(
-        [~np.isnan(match), is_hit, pairs["isomer"]], [match, _UNSCORED_HIT, _ISOMER_OF_HIT], _NEUTRAL_MATCH
+
+def _match_factors(pairs: pd.DataFrame) -> Floats:
+    """The file's own, or else the cosine with the library's spectra. NaN for neither."""
+    return pairs["match"].fillna(pairs.get("cosine", np.nan)).to_numpy(float)
+
+
+def _scores(pairs: pd.DataFrame, expected: pd.DataFrame) -> pd.Series:
+    """The plausibility by RI, times the support of the other evidence. 0 for a pair that is not admitted."""
+    tolerance, n_sources = expected[["tolerance", "n_sources"]].to_numpy(float)[pairs["candidate"]].T
+    by_ri = plausibility(pairs["delta"].to_numpy(), tolerance, np.maximum(n_sources, 1))  # an n-alkane may have none
+    match = _match_factors(pairs)
+    match = np.select(
+        [~np.isnan(match), pairs["hit"].notna(), pairs["isomer"]],
+        [match, _UNSCORED_HIT, _ISOMER_OF_HIT],
+        _NEUTRAL_MATCH,
     )
-    support = np.exp((counts_as - _NEUTRAL_MATCH) / _MATCH_PER_FOLD) * _AGREEING ** (pairs["agree"] - pairs["disagree"])
-    tiers = {_RULED_OUT: ruled_out} | {tier: confidence == name for tier, name in enumerate(spectra.CONFIDENT)}
-    tiers[_NAMED] = is_hit & (confidence != spectra.ISOMER)
-    return pairs.assign(
-        within=within,
-        confidence=confidence,
-        admitted=admitted,
-        tier=np.select(list(tiers.values()), list(tiers), _PLAIN),
-        score=plausibility(delta, tolerance, np.maximum(sources, 1)) * support * admitted,
-    )
+    support = np.exp((match - _NEUTRAL_MATCH) / _MATCH_PER_E_FOLD) * _AGREEMENT ** (pairs["agree"] - pairs["disagree"])
+    scores: pd.Series = by_ri * support
+    return scores.where(pairs["admitted"], 0.0)
 
 
-def _in_order(pairs: pd.DataFrame, rest: np.ndarray) -> pd.DataFrame:
-    """Sorted, with `rank`, `score` as a share, and the share of those `before`. `rest` is each peak's other score."""
-    keys = (-pairs["match"].fillna(0), -pairs["score"], pairs["tier"] * pairs["admitted"], ~pairs["admitted"])
-    pairs = pairs.take(np.lexsort((*keys, pairs["peak"])))
-    total = np.bincount(pairs["peak"], pairs["score"], len(rest)) + rest
+def _tiers(pairs: pd.DataFrame) -> pd.Series:
+    """A lower tier goes first, whatever the score: the confident in their order, other hits, the rest, the ruled out."""
+    confidence, ruled_out = pairs["confidence"].to_numpy(), pairs["disagree"].to_numpy() > 0
+    in_order: list[Bools] = [confidence == level for level in spectra.CONFIDENT]
+    in_order.append(pairs["hit"].notna().to_numpy() & (confidence != spectra.ISOMER))
+    the_rest = len(in_order)
+    tier = np.select([ruled_out, *in_order], [the_rest + 1, *range(the_rest)], the_rest)
+    return pd.Series(tier, index=pairs.index).where(pairs["admitted"], the_rest + 2)
+
+
+def _in_order(pairs: pd.DataFrame, score_left_out: Floats) -> pd.DataFrame:
+    """By peak, tier, score and match. Adds `rank` and `share_before`, and makes `score` a share of the peak's total."""
+    last_key_first = (-pairs["match"].fillna(0), -pairs["score"], pairs["tier"], pairs["peak"])
+    pairs = pairs.take(np.lexsort(last_key_first))
+    total = np.bincount(pairs["peak"], pairs["score"], len(score_left_out)) + score_left_out
     share = (pairs["score"] / total[pairs["peak"]]).where(pairs["admitted"])
     rank = (pairs.groupby("peak").cumcount() + 1).where(pairs["admitted"])
-    return pairs.assign(score=share, rank=rank, before=share.groupby(pairs["peak"]).cumsum() - share)
+    return pairs.assign(score=share, rank=rank, share_before=share.groupby(pairs["peak"]).cumsum() - share)
+
+
+def _likely(pairs: pd.DataFrame) -> pd.Series:
+    """Which are listed where the user does not say how many."""
+    needed = (pairs["share_before"] < 1 - _SHARE_LEFT_OUT) | (pairs["rank"] <= _SHORTEST_LIST) | (pairs["agree"] > 0)
+    return needed & (pairs["rank"] <= _LONGEST_LIST)
+
+
+def _table(pairs: pd.DataFrame, other_hits: pd.DataFrame, peaks: pd.DataFrame, expected: pd.DataFrame) -> pd.DataFrame:
+    """The pairs, the hits that the RI cannot test, and the peaks that have neither.
+
+    Here `peak_number` is the peak's position, and `peak` its name: its scan, or else its number from 1.
+    """
+    with_neither = np.setdiff1d(peaks.index, np.concatenate([pairs["peak"], other_hits["peak"]]))
+    bare = pd.DataFrame({"peak": with_neither, "candidate": NO_CANDIDATE})
+    table = pd.concat([pairs, other_hits, bare], ignore_index=True)
+    table = table.sort_values("peak", kind="stable", ignore_index=True).rename(columns={"peak": "peak_number"})
+    of_peak = peaks.iloc[table["peak_number"]].reset_index(drop=True)
+    of_analyte = expected.reindex(table["candidate"]).reset_index(drop=True)
+    return table.join([of_peak[_OF_PEAK], of_analyte]).assign(
+        peak=of_peak["scan"].fillna((table["peak_number"] + 1).astype("str")),
+        line=table["line"].fillna(of_peak["line"]).astype(int),
+    )

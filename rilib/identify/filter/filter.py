@@ -2,177 +2,183 @@
 
 import math
 import re
-from contextlib import ExitStack
-from pathlib import Path
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rilib.files import paths, whole
+from rilib.files import paths
 from rilib.formats import registry
-from rilib.formats.output import delimited
 from rilib.formats.reading import Reading
-from rilib.identify.filter.without_ladder import HitFit, fit_runs
-from rilib.identify.hits import expected_on, match_hits, why_unknown
+from rilib.identify.filter import gnps_tables
+from rilib.identify.filter.without_ladder import RunFit, fit_runs
+from rilib.identify.hits import IDENTIFYING_COLUMNS, expected_for, match_hits, why_no_candidate
 from rilib.identify.peaks import Peaks, peaks_of, require_top, states_ris
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.peak_table import RI_DECIMALS
+from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import IndexOptions, PathLike, Regime
-from rilib.model.report import Report, rows_of
+from rilib.model.message import advice, command, parameter
+from rilib.model.options import PathLike
+from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import FilterRequest
+from rilib.stats.plausibility import EDGE
 from rilib.store.db import Db
 
 VERDICTS = KEPT, REJECTED, NOT_IN_LIBRARY, OUTSIDE = "kept", "rejected", "not_in_library", "outside_calibration"
-KEPT_FILE, ALL_FILE = "output.tsv", "nonfiltered.tsv"
 
 _COLUMNS = """
 line run scan name cas match rt_min ri library_ri delta error window verdict reason flags
 library_name analyte_id n_sources matched_by
-"""
+""".split()
 _DECIMALS = {"match": 3, "rt_min": 6, "ri": RI_DECIMALS, "library_ri": 2, "delta": 2, "error": 6, "window": 2}
-_EDGE = 1e-9
-_TOLERANCE = re.compile(r"\s*(\d+(?:[.,]\d*)?|[.,]\d+)\s*(%?)\s*")
+_TOLERANCE = re.compile(r"\s*(?P<number>\d+(?:[.,]\d*)?|[.,]\d+)\s*(?P<per_cent>%?)\s*")
+
+
+class _Tolerance(NamedTuple):
+    """A half-width that the user gives: in index units, or as a share of the library's RI."""
+
+    units: float = 0.0
+    share: float = 0.0
 
 
 def filter_hits(db: Db, request: FilterRequest) -> Report:
     """A row per hit, in the file's order. `error` is GNPS's: |ri - library_ri| / library_ri."""
-    units, share = _limits(request.tolerance)
+    tolerance = None if request.tolerance is None else _read_tolerance(request.tolerance)
     require_top(request.top)
-    if request.out_dir is not None and Path(request.out_dir).is_file():
-        raise InputError("This is a file. Give --out-dir the name of a folder.", file=str(request.out_dir))
-    targets = [Path(request.out_dir, name) for name in (KEPT_FILE, ALL_FILE)] if request.out_dir is not None else []
-    if any(
-        each.resolve() in {Path(request.hits).resolve(), *map(Path.resolve, paths(request.ladder))} for each in targets
-    ):
-        raise InputError("The result would overwrite an input file. Give another --out-dir.", file=str(request.out_dir))
-    reading, ladders = (
-        registry.read(request.hits, request.read),
-        read_ladder_files(paths(request.ladder), request.read, request.index),
-    )
-    peaks = _peaks(db, reading, ladders, request.phase, request.source, request.regime, request.index)
-    known, found = match_hits(db, peaks.shelf, peaks.rows, expected_on(db, peaks.shelf))
-    expected = known.rename(columns={"name": "library_name"}).reindex(found["place"]).set_axis(found.index)
-    hits = peaks.rows.drop(columns="library_ri").join(
-        [found, expected[["library_ri", "tolerance", "library_name", "analyte_id", "n_sources"]]]
-    )
-    findings, fits = peaks.findings, list[HitFit]()
-    if not peaks.calibrations and not states_ris(reading):
-        hits, fits = fit_runs(hits, peaks.shelf, request.degree, request.min_match, request.index.extrapolate, findings)
-    elif request.degree or request.min_match is not None:
-        message = "--degree and --min-match were not used: they belong to the fit that stands in for a ladder."
-        findings.append(Finding("warning", "unused_option", message))
+    files = gnps_tables.files_to_write(request)
+    reading = registry.read(request.hits, request.read)
+    peaks = _peaks(db, reading, request)
+    hits, fits, findings = _with_library_values(db, peaks), list[RunFit](), list(peaks.findings)
+    if peaks.calibrations or states_ris(reading):
+        ri_from = "a ladder" if peaks.calibrations else "the file"
+        findings += _unused_options(request)
+    else:
+        ri_from = "a fit to the hits"
+        hits, fits, notes = fit_runs(hits, peaks, request)
+        findings += notes
 
-    own = np.hypot(hits["tolerance"], hits["half_width"]) if fits else hits["tolerance"]
-    hits["window"] = own if request.tolerance is None else units + share * hits["library_ri"]
-    hits["name"] = hits["name"].fillna(hits["library_name"].astype("str"))
-    hits["delta"] = hits["ri"] - hits["library_ri"]
-    hits["error"] = hits["delta"].abs() / hits["library_ri"]
-    hits["fits"] = hits["delta"].abs() <= hits["window"] + (-_EDGE if share else _EDGE)  # GNPS keeps what is under it
-    hits = hits.join(_verdicts(hits, why_unknown(hits["matched_by"], peaks.shelf), request.top))
-    counts = {verdict: int((hits["verdict"] == verdict).sum()) for verdict in VERDICTS}
-    if counts[NOT_IN_LIBRARY]:
-        message = f"{counts[NOT_IN_LIBRARY]:,} of {len(hits):,} hits have no library RI to be judged by."
-        if counts[KEPT] or counts[REJECTED]:
-            findings.append(Finding("info", NOT_IN_LIBRARY, message, reading.file))
-        else:
-            message += " So none was judged: check --phase and --db, or import values for these compounds."
-            findings.append(Finding("warning", NOT_IN_LIBRARY, message, reading.file))
+    hits = _compared(hits, tolerance)
+    hits = hits.join(_verdicts(hits, peaks.comparison.conditions, request.top))
+    counts = Counter(hits["verdict"].tolist())
+    findings += _not_judged(counts, reading.file)
     if request.plot is not None:
         _draw(hits, peaks, fits, request.plot)
-    if targets:
-        _write(hits, *targets)
+    if files:
+        gnps_tables.write(hits, hits["verdict"] == KEPT, *files)
     summary = {
         "hits": len(hits),
-        **counts,
-        "phase_family": peaks.shelf.phase.family,
-        "ri_from": "a fit to the hits" if fits else "a ladder" if peaks.calibrations else "the file",
+        **{verdict: counts[verdict] for verdict in VERDICTS},
+        "phase_family": peaks.comparison.phase_family,
+        "ri_from": ri_from,
         "tolerance": "each compound's own" if request.tolerance is None else request.tolerance,
-        "fits": [fit.row for fit in fits],
-        "files": [str(each) for each in targets],
+        "fits": [fit.as_row() for fit in fits],
+        "files": [str(file) for file in files],
     }
-    table = hits[_COLUMNS.split()].round(_DECIMALS).astype({"n_sources": "Int64"})
-    table["delta"] += 0.0  # no -0.0
-    return Report(summary, rows_of(table if hits["run_number"].any() else table.assign(run=None)), findings)
+    return Report(summary, _rows(hits), findings)
 
 
-def _limits(tolerance: float | str | None) -> tuple[float, float]:
-    """The half-width as index units, and as a share of the library's RI. One of them is 0."""
-    if tolerance is None:
-        return 0.0, 0.0
-    found = _TOLERANCE.fullmatch(str(tolerance))
-    number = float(found[1].replace(",", ".")) if found else 0.0
+def _read_tolerance(given: float | str) -> _Tolerance:
+    found = _TOLERANCE.fullmatch(str(given))
+    number = float(found["number"].replace(",", ".")) if found else 0.0
     if not found or not 0 < number < math.inf:
-        raise InputError(f"--tolerance is in index units, such as 15, or in per cent, such as 10%; not {tolerance!r}.")
-    if found[2]:
-        return 0.0, number / 100
+        wrong = f" is in index units, such as 15, or in per cent, such as 10%; not {given!r}."
+        raise InputError(parameter("tolerance") + wrong)
+    if found["per_cent"]:
+        return _Tolerance(share=number / 100)
     if number < 1:
-        raise InputError(f"--tolerance {number:g} is less than one index unit. For a share, write {100 * number:g}%.")
-    return number, 0.0
+        wrong = f" is less than one index unit. For a share, write {100 * number:g}%."
+        raise InputError(parameter("tolerance", f"{number:g}") + wrong)
+    return _Tolerance(units=number)
 
 
-def _peaks(
-    db: Db,
-    reading: Reading,
-    ladders: list[Reading],
-    phase: str,
-    source: str | None,
-    regime: Regime | None,
-    index: IndexOptions,
-) -> Peaks:
+def _peaks(db: Db, reading: Reading, request: FilterRequest) -> Peaks:
     """A hit that names an alkane is to be judged, so only rows without a match factor can be the table's markers."""
-    names, scored = reading.column("name"), reading.column("match").notna()
-    if reading.rows.reindex(columns=["name", "cas", "inchi", "inchikey", "smiles"]).isna().all(axis=None):
-        message = (
-            "It names no compounds. Name their column with --column name=HEADER; for bare peaks, use `rilib annotate`."
-        )
-        raise InputError(message, code="no_hits", file=reading.file)
-    if reading.column("carbon").notna().any() or (scored.any() and names[~scored].notna().any()):
+    ladders = read_ladder_files(paths(request.ladder), request.read, request.index)
+    if reading.rows.reindex(columns=IDENTIFYING_COLUMNS).isna().all(axis=None):
+        remedy = " Name their column with " + parameter("column", "name=HEADER")
+        remedy += "; for bare peaks, use " + command("annotate") + "."
+        raise InputError("It names no compounds." + advice(remedy), code="no_hits", file=reading.file)
+    scored = reading.column("match").notna()
+    some_named_without_score = scored.any() and reading.column("name")[~scored].notna().any()
+    if reading.column("carbon").notna().any() or some_named_without_score:
         try:
-            return peaks_of(db, [reading], ladders, phase, source, regime, index, markers="unscored")
+            return peaks_of(db, [reading], ladders, request, markers="unscored")
         except InputError as refusal:
             if refusal.code != "no_ladder":
                 raise
-    return peaks_of(db, [reading], ladders, phase, source, regime, index, markers="none")
+    return peaks_of(db, [reading], ladders, request, markers="none")
 
 
-def _verdicts(hits: pd.DataFrame, why_unknown: pd.Series, top: int | None) -> pd.DataFrame:
+def _with_library_values(db: Db, peaks: Peaks) -> pd.DataFrame:
+    """The rows of the peaks, with `matched_by library_ri tolerance library_name analyte_id n_sources`."""
+    expected, matched = match_hits(db, peaks.comparison, peaks.rows, expected_for(db, peaks.comparison))
+    values = expected[["library_ri", "tolerance", "name", "analyte_id", "n_sources"]]
+    values = values.rename(columns={"name": "library_name"}).reindex(matched["candidate"]).set_axis(matched.index)
+    hits = peaks.rows.drop(columns="library_ri").join([matched, values])
+    return hits.assign(name=hits["name"].fillna(hits["library_name"].astype("str")))
+
+
+def _unused_options(request: FilterRequest) -> list[Finding]:
+    if not request.degree and request.min_match is None:
+        return []
+    options = parameter("degree") + " and " + parameter("min_match")
+    message = options + " were not used: they belong to the fit that stands in for a ladder."
+    return [Finding("warning", "unused_option", message)]
+
+
+def _compared(hits: pd.DataFrame, tolerance: _Tolerance | None) -> pd.DataFrame:
+    """Adds `window delta error fits`. An RI from a fit has a `half_width`, which widens the compound's own window."""
+    if tolerance is not None:
+        window = tolerance.units + tolerance.share * hits["library_ri"]
+    elif "half_width" in hits:
+        window = np.hypot(hits["tolerance"], hits["half_width"])
+    else:
+        window = hits["tolerance"]
+    edge = -EDGE if tolerance is not None and tolerance.share else EDGE  # GNPS keeps only what is under its per cent
+    delta = hits["ri"] - hits["library_ri"]
+    return hits.assign(
+        window=window, delta=delta, error=delta.abs() / hits["library_ri"], fits=delta.abs() <= window + edge
+    )
+
+
+def _verdicts(hits: pd.DataFrame, conditions: Conditions, top: int | None) -> pd.DataFrame:
+    """`verdict` and `reason`, from the first case that applies."""
     best_first = hits[hits["fits"]].sort_values(["match", "error"], ascending=[False, True])
-    surplus = hits.index.isin(best_first.index[best_first.groupby("peak_number").cumcount() >= (top or len(hits))])
+    better_hits = best_first.groupby("peak_number").cumcount()
+    surplus = hits.index.isin(best_first.index[better_hits >= (top or len(hits))])
     side = pd.Series(np.where(hits["delta"] > 0, "later", "earlier"), index=hits.index, dtype="str")
     cases = [
         (hits["ri"].isna(), OUTSIDE, hits["flags"]),
-        (hits["library_ri"].isna(), NOT_IN_LIBRARY, "the compound " + why_unknown),
+        (hits["library_ri"].isna(), NOT_IN_LIBRARY, "the compound " + why_no_candidate(hits["matched_by"], conditions)),
         (~hits["fits"], REJECTED, "the peak elutes " + side + " than the compound's window"),
         (surplus, REJECTED, f"it fits, but is not among the peak's best {top}"),
     ]
-    conditions, verdicts, reasons = zip(*cases, strict=True)
-    columns = {"verdict": np.select(conditions, verdicts, KEPT), "reason": np.select(conditions, reasons, "RI fits")}
+    applies, verdicts, reasons = zip(*cases, strict=True)
+    columns = {"verdict": np.select(applies, verdicts, KEPT), "reason": np.select(applies, reasons, "RI fits")}
     return pd.DataFrame(columns, index=hits.index)
 
 
-def _write(hits: pd.DataFrame, kept_file: Path, all_file: Path) -> None:
-    """GNPS's two tables, in its units: the cosine from 0 to 1, and seconds."""
-    columns = {
-        "#Scan#": hits["scan"],
-        "CAS": hits["cas"],
-        "Name": hits["name"],
-        "Cosine": (hits["match"] / 1000).round(6),
-        "INCHI": hits["inchi"],
-        "ki_estimate": hits["ri"].round(2),
-        "ki_average": hits["library_ri"].round(2),
-        "TIC": hits["area"],
-        "RT": (hits["rt_min"] * 60).round(4),
-        "Error": hits["error"].round(6),
-    }
-    table = pd.DataFrame(columns)
-    with ExitStack() as both:
-        for path, part in ((kept_file, table[hits["verdict"] == KEPT]), (all_file, table)):
-            text = delimited(list(columns), rows_of(part), "\t")
-            both.enter_context(whole(path)).write_text(text, encoding="utf-8", newline="")
+def _not_judged(counts: Counter[str], file: str) -> list[Finding]:
+    if not counts[NOT_IN_LIBRARY]:
+        return []
+    message = f"{counts[NOT_IN_LIBRARY]:,} of {counts.total():,} hits have no library RI to be judged by."
+    if counts[KEPT] or counts[REJECTED]:
+        return [Finding("info", NOT_IN_LIBRARY, message, file)]
+    options = parameter("phase") + " and " + parameter("db")
+    message += " So none was judged: check " + options + ", or import values for these compounds."
+    return [Finding("warning", NOT_IN_LIBRARY, message, file)]
 
 
-def _draw(hits: pd.DataFrame, peaks: Peaks, fits: list[HitFit], plot: PathLike) -> None:
+def _rows(hits: pd.DataFrame) -> list[Row]:
+    table = hits[_COLUMNS].round(_DECIMALS).astype({"n_sources": "Int64"})
+    table["delta"] += 0.0  # no -0.0
+    several_runs = hits["run_number"].any()
+    return rows_of(table if several_runs else table.assign(run=None))
+
+
+def _draw(hits: pd.DataFrame, peaks: Peaks, fits: list[RunFit], plot: PathLike) -> None:
     from rilib.charts import figure
     from rilib.charts import filter as chart
 

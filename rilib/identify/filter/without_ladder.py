@@ -6,26 +6,30 @@ import numpy as np
 import pandas as pd
 
 from rilib import progress
+from rilib.identify.peaks import Peaks
 from rilib.indexing.peak_flags import NO_TIME
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, parameter
 from rilib.model.report import Row
+from rilib.model.requests import FilterRequest
 from rilib.retention.anchors import HIGHEST_DEGREE, AnchorFit, fit_anchors
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.hit_curve import agreeing_hits
-from rilib.store.candidates import Shelf
 
-_BEYOND, _NO_FIT = "outside the times that the fit rests on", "its run's hits cannot support a fit"
-_ENOUGH = 15  # peaks on the curve, where others are off it
-_REMEDY = " Give the run's alkanes with --ladder FILE, or add more of these compounds to the library."
+_BEYOND = "outside the times that the fit rests on"
+_NO_FIT = "its run's hits cannot support a fit"
+_ENOUGH_PEAKS = 15  # on the curve, where others are off it; with fewer, one wrong hit can bend it far
+_LADDER = parameter("ladder", "FILE")
+_REMEDY = advice(" Give the run's alkanes with ", _LADDER, ", or add more of these compounds to the library.")
 
 
 @dataclass(frozen=True)
-class HitFit:
+class RunFit:
     run: str
+    hits: pd.DataFrame  # all that it gives an RI to, on the curve or not
     fit: AnchorFit
 
-    @property
-    def row(self) -> Row:
+    def as_row(self) -> Row:
         fit = self.fit
         return {
             "run": self.run,
@@ -39,71 +43,82 @@ class HitFit:
 
 
 def fit_runs(
-    hits: pd.DataFrame,
-    shelf: Shelf,
-    degree: int | None,
-    min_match: float | None,
-    extrapolate: bool,
-    findings: list[Finding],
-) -> tuple[pd.DataFrame, list[HitFit]]:
-    """The hits with `ri`, its `half_width` and `flags`. Each run has its own fit; if none can, they share one."""
-    if degree is not None and not 1 <= degree <= HIGHEST_DEGREE:
-        raise InputError(f"--degree must be from 1 to {HIGHEST_DEGREE}, not {degree}.")
-    if min_match is not None and not 1 < min_match <= 1000:
-        raise InputError("--min-match is a match factor, up to 1000: write 900 for a cosine of 0.9.")
+    hits: pd.DataFrame, peaks: Peaks, request: FilterRequest
+) -> tuple[pd.DataFrame, list[RunFit], list[Finding]]:
+    """The hits with `ri`, its `half_width` and `flags`. Each run has its own fit; if none can, they share one.
+
+    `hits` are the rows of `peaks`, with their `library_ri` and `tolerance`.
+    """
+    _require_options(request)
     progress.step("Fitting RI on time")
-    file, unit = hits["file"].iloc[0], units_per_alkane_unit(shelf.scale)
-    fitted, refusals = [], []
+    file, unit = hits["file"].iloc[0], units_per_alkane_unit(peaks.comparison.conditions.scale)
+    fits, findings = [], []
     for _, run in hits.groupby("run_number"):
+        name = run["run"].iloc[0]
         try:
-            fitted.append((run, HitFit(run["run"].iloc[0], _fit(run, unit, degree, min_match))))
+            fits.append(RunFit(name, run, _fit(run, unit, request)))
         except InputError as refusal:
-            refusals.append(Finding("warning", refusal.code, f"{run['run'].iloc[0]}: {refusal}", file))
-    if not fitted:
+            findings.append(Finding("warning", refusal.code, f"{name}: " + refusal.findings[-1].message, file))
+    if not fits:
         try:
-            fitted = [(hits, HitFit("all runs", _fit(hits, unit, degree, min_match)))]
+            fits = [RunFit("all runs", hits, _fit(hits, unit, request))]
         except InputError as refusal:
-            raise InputError(f"{refusal}{_REMEDY}", code=refusal.code, file=file, findings=findings) from None
-        message = (
-            f"None of its {len(refusals)} runs supports a fit alone, so one serves them all. Drift is not corrected."
-        )
-        refusals = [Finding("warning", "several_runs", message, file)]
-    findings += refusals + [doubt for run, each in fitted for doubt in _doubts(run, each, len(fitted) > 1)]
-    estimates = pd.concat([_estimates(run["rt_min"], each.fit, extrapolate) for run, each in fitted]).reindex(
-        hits.index
-    )
-    return hits.assign(**dict(estimates.fillna({"flags": _NO_FIT}))), [each for _, each in fitted]
+            message = refusal.findings[-1].message + _REMEDY
+            raise InputError(message, code=refusal.code, file=file, findings=peaks.findings) from None
+        runs = hits["run_number"].nunique()
+        message = f"None of its {runs} runs supports a fit alone, so one serves them all. Drift is not corrected."
+        findings = [Finding("warning", "several_runs", message, file)]
+    for each in fits:
+        findings += _doubts(each, f"{each.run}: " if len(fits) > 1 else "", file)
+    estimates = pd.concat([_estimates(each, request.index.extrapolate) for each in fits])
+    estimates = estimates.reindex(hits.index).fillna({"flags": _NO_FIT})
+    return hits.assign(**dict(estimates)), fits, findings
 
 
-def _fit(hits: pd.DataFrame, unit: float, degree: int | None, min_match: float | None) -> AnchorFit:
-    known = hits.dropna(subset=["rt_min", "library_ri"])
-    known = known if min_match is None else known[known["match"] >= min_match]
-    known = known.drop_duplicates(["rt_min", "library_ri"]).sort_values(["rt_min", "library_ri"])
+def _require_options(request: FilterRequest) -> None:
+    if request.degree is not None and not 1 <= request.degree <= HIGHEST_DEGREE:
+        raise InputError(parameter("degree") + f" must be from 1 to {HIGHEST_DEGREE}, not {request.degree}.")
+    if request.min_match is not None and not 1 < request.min_match <= 1000:
+        raise InputError(parameter("min_match") + " is a match factor, up to 1000: write 900 for a cosine of 0.9.")
+
+
+def _fit(hits: pd.DataFrame, unit: float, request: FilterRequest) -> AnchorFit:
+    points = ["rt_min", "library_ri"]
+    known = hits.dropna(subset=points)
+    if request.min_match is not None:
+        known = known[known["match"] >= request.min_match]
+    known = known.drop_duplicates(points).sort_values(points)
     times, indices = known["rt_min"].to_numpy(float), known["library_ri"].to_numpy(float)
-    curve = agreeing_hits(times, indices / unit, np.unique(times, return_inverse=True)[1], degree)
+    _, peak = np.unique(times, return_inverse=True)
+    curve = agreeing_hits(times, indices / unit, peak, request.degree)
     return fit_anchors(times[curve.used], indices[curve.used], curve.degree)
 
 
-def _doubts(hits: pd.DataFrame, each: HitFit, named: bool) -> list[Finding]:
+def _doubts(run: RunFit, prefix: str, file: str) -> list[Finding]:
     """A fit that was not refused can still be too thin or too loose to trust."""
-    fit, known, doubts = each.fit, hits.dropna(subset=["rt_min", "library_ri"]), {}
-    if len(fit.times) < min(_ENOUGH, known["rt_min"].nunique()):
-        doubts["few_hits"] = (
-            f"The fit rests on only {len(fit.times)} of {known['rt_min'].nunique()} peaks with a known hit, so one "
-            f"wrong hit can bend it far. Look at it with --plot FILE.{_REMEDY}"
+    known, findings = run.hits.dropna(subset=["rt_min", "library_ri"]), []
+    used, available = len(run.fit.times), known["rt_min"].nunique()
+    if used < min(_ENOUGH_PEAKS, available):
+        message = (
+            f"{prefix}The fit rests on only {used} of {available} peaks with a known hit, so one wrong hit can bend "
+            "it far."
         )
-    if fit.s > known["tolerance"].median():
-        doubts["loose_fit"] = (
-            f"The hits scatter by {fit.s:.0f} index units about the fit, more than the library's tolerances explain, "
-            "so it will keep wrong hits too. Check --phase, or give the run's alkanes with --ladder FILE."
+        look = advice(" Look at it with ", parameter("plot", "FILE"), ".")
+        findings.append(Finding("warning", "few_hits", message + look + _REMEDY, file))
+    if run.fit.s > known["tolerance"].median():
+        message = (
+            f"{prefix}The hits scatter by {run.fit.s:.0f} index units about the fit, more than the library's "
+            "tolerances explain, so it will keep wrong hits too."
         )
-    run = f"{each.run}: " if named else ""
-    return [Finding("warning", code, run + message, hits["file"].iloc[0]) for code, message in doubts.items()]
+        remedy = " Check " + parameter("phase") + advice(", or give the run's alkanes with ", _LADDER) + "."
+        findings.append(Finding("warning", "loose_fit", message + remedy, file))
+    return findings
 
 
-def _estimates(rt_min: pd.Series, fit: AnchorFit, extrapolate: bool) -> pd.DataFrame:
-    t = rt_min.to_numpy(float)
+def _estimates(run: RunFit, extrapolate: bool) -> pd.DataFrame:
+    fit, t = run.fit, run.hits["rt_min"].to_numpy(float)
     ri, beyond = fit.predict(t), (t < fit.times.min()) | (t > fit.times.max())
-    ri = np.where(~beyond | (extrapolate & fit.rises(t) & (ri > 0)), ri, np.nan)
+    extrapolated = extrapolate & fit.rises(t) & (ri > 0)
+    ri = np.where(~beyond | extrapolated, ri, np.nan)
     flags = np.select([np.isnan(t), np.isnan(ri), beyond], [NO_TIME, _BEYOND, "estimated; extrapolated"], "estimated")
-    return pd.DataFrame({"ri": ri, "half_width": fit.half_width(t), "flags": flags}, index=rt_min.index)
+    return pd.DataFrame({"ri": ri, "half_width": fit.half_width(t), "flags": flags}, index=run.hits.index)

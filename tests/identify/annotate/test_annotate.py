@@ -9,7 +9,7 @@ from rilib.library import Library
 from rilib.model.errors import InputError
 from rilib.model.options import IndexOptions
 from rilib.store import settings
-from rilib.store.candidates import plausibility
+from rilib.stats.plausibility import plausibility
 
 RIS = {"α-pinene": 935, "camphene": 950, "myrcene": 990, "limonene": 1029, "1,8-cineole": 1032, "γ-terpinene": 1059}
 RIS |= {"linalool": 1099, "camphor": 1145, "terpinen-4-ol": 1178, "thymol": 1291}
@@ -17,7 +17,7 @@ SPECTRA = {"limonene": "68:999 93:600 67:450 136:220", "1,8-cineole": "43:999 81
 LADDER = "carbon,rt\n9,4\n10,6\n11,8\n12,9.5\n13,10.9\n"
 
 
-def stock(library, folder):
+def fill(library, folder):
     """Three sources around RIS; the middle one has spectra, and second-dimension times under its method."""
     for source, offset in (("A", -2), ("B", 0), ("C", 2)):
         table = pd.DataFrame({"compound": list(RIS), "ri": np.array(list(RIS.values())) + offset})
@@ -33,7 +33,7 @@ def stock(library, folder):
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):
     folder = tmp_path_factory.mktemp("annotate")
-    stock(Library(folder / "rilib.db"), folder)
+    fill(Library(folder / "rilib.db"), folder)
     return folder / "rilib.db"
 
 
@@ -72,7 +72,7 @@ def test_every_clue_works_on_both_databases(library, tmp_path, write):
         "peaks.csv",
         f"ri,name,match,spectrum,accurate mass,rt2_s\n1030,eucalyptol,910,{SPECTRA['1,8-cineole']},154.1352,1.55\n",
     )
-    best = stock(library, tmp_path).annotate(peaks, "DB-5", source="B").rows[0]
+    best = fill(library, tmp_path).annotate(peaks, "DB-5", source="B").rows[0]
     assert (best["name"], best["confidence"], best["cosine"], best["ion"]) == ("1,8-cineole", "very high", 1000, "M+")
     assert best["rt2_delta_s"] == -0.05
 
@@ -221,11 +221,11 @@ def test_the_windows_are_searched_as_by_trying_every_pair():
     known = pd.DataFrame({"library_ri": random.uniform(800, 1400, 500), "tolerance": random.uniform(1, 40, 500)})
     known = known.assign(window=known["tolerance"], n_sources=random.integers(1, 9, 500))
     ris = np.r_[random.uniform(700, 1500, 300), np.nan]
-    pairs, tails = in_windows(ris, known, np.full(len(ris), 3))
+    pairs, counts, _ = in_windows(ris, known, np.full(len(ris), 3))
     for peak, ri in enumerate(ris):
         fits = known[(known["library_ri"] - ri).abs() <= known["window"]]
         best = plausibility(ri - fits["library_ri"], fits["tolerance"], fits["n_sources"]).nlargest(3)
-        assert (set(pairs["place"][pairs["peak"] == peak]), tails["fit"][peak]) == (set(best.index), len(fits))
+        assert (set(pairs["candidate"][pairs["peak"] == peak]), counts[peak]) == (set(best.index), len(fits))
 
 
 def test_it_says_where_its_lists_are_not_those_of_search(write, tmp_path):

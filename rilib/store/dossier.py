@@ -1,0 +1,25 @@
+"""What `show` reads about a compound, besides its values and their consensus."""
+
+from collections.abc import Iterable
+
+from rilib.model.records import Flag
+from rilib.store import records
+from rilib.store.db import Db
+
+
+def analytes_of_compound(db: Db, compound_id: int) -> list[int]:
+    """Its own, and those that it shares with its mirror image on achiral phases."""
+    sql = "SELECT id FROM analyte WHERE compound_id = :id UNION SELECT pool_id FROM analyte WHERE compound_id = :id"
+    return db.column(sql, id=compound_id)
+
+
+def synonyms_of(db: Db, compound_id: int) -> list[str]:
+    """Every name and identifier by which it is found."""
+    return db.column("SELECT text FROM synonym WHERE compound_id = :id", id=compound_id)
+
+
+def flags_on(db: Db, measurement_ids: Iterable[int]) -> list[Flag]:
+    """Open or accepted, the worst first."""
+    covering = "SELECT flag_id FROM flag_member WHERE measurement_id IN :ids"
+    sql = f"{records.select(Flag)} WHERE id IN ({covering}) ORDER BY score DESC, id"
+    return db.records(Flag, sql, ids=measurement_ids)
