@@ -32,9 +32,9 @@ _COLUMNS = ["line", "source", "run", "phase", "name", "ri", *_FROM_LIBRARY, "cor
 
 
 class _Group(NamedTuple):
-    """Rows that state the same conditions."""
+    """Rows that state the same conditions, by their labels in the table."""
 
-    index: pd.Index
+    rows: pd.Index
     comparison: Comparison
 
 
@@ -169,7 +169,9 @@ def _runs(rows: pd.DataFrame) -> list[_Run]:
 
 
 def _shifted_runs(rows: pd.DataFrame) -> list[Finding]:
-    remedy = advice(" Check the ladder, phase and scale; ", parameter("align"), " shows what remains without the shift.")
+    remedy = advice(
+        " Check the ladder, phase and scale; ", parameter("align"), " shows what remains without the shift."
+    )
     findings = []
     for run in _runs(rows):
         shift = run.rows["delta"].median()

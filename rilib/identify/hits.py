@@ -1,7 +1,7 @@
 """Where the library expects each analyte, and which of them a file's hits name.
 
-Throughout `annotate` and `filter`, the frame `expected` has a row per analyte, and a column `candidate` holds a position
-in that frame.
+Throughout `annotate` and `filter`, the frame `expected` has a row per analyte, and a column `candidate` holds a
+position in that frame.
 """
 
 import re
@@ -57,7 +57,8 @@ def match_hits(
         for number in sorted(set(carbons)):
             alike = carbons.index[carbons == number]
             expected, candidate = _with_alkane(expected, number, max(matched.loc[alike, "candidate"]))
-            matched.loc[alike, ["candidate", "matched_by"]] = [candidate, "definition"]
+            matched.loc[alike, "candidate"] = candidate
+            matched.loc[alike, "matched_by"] = "definition"
     found.loc[named.index] = matched[list(found)].iloc[identities.codes].set_axis(named.index)
     return expected, found
 

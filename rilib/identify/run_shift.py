@@ -14,7 +14,9 @@ def is_large(shift: float, tolerance: float, unit: float) -> bool:
 
 def shifted(what: str, shift: float, remedy: str) -> Finding:
     side = "above" if shift > 0 else "below"
-    return Finding("warning", "shifted_run", f"{what} lie about {abs(shift):.0f} {side} the library as a whole." + remedy)
+    return Finding(
+        "warning", "shifted_run", f"{what} lie about {abs(shift):.0f} {side} the library as a whole." + remedy
+    )
 
 
 def large_offset(run: str, line: Alignment, suspects: str) -> Finding:

@@ -130,10 +130,11 @@ def frame(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None)
 
     Columns, as in a `Candidate`: `analyte_id ri tolerance n_sources exact_mass name grade formula cas derivative`.
     """
-    columns = "analyte_id ri tolerance n_sources exact_mass name grade formula cas derivative".split()
+    numbers = {"analyte_id": "Int64", "ri": "float", "tolerance": "float", "n_sources": "int", "exact_mass": "float"}
+    columns = [*numbers, "name", "grade", "formula", "cas", "derivative"]
     only = "" if analytes is None else "AND analyte_id IN :analytes"
     found = db.frame(f"{_select(comparison, columns)} {only}", **_parameters(comparison), analytes=analytes)
-    return found.astype({"analyte_id": "Int64", "n_sources": int, "ri": float, "tolerance": float, "exact_mass": float})
+    return found.astype(numbers)
 
 
 def _widest_tolerance(db: Db, conditions: Conditions) -> float:

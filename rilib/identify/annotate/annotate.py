@@ -38,7 +38,7 @@ _WIDER = 1.5  # times the tolerance; docs/analysts.md has what it gains
 _COLUMNS = """
 file run peak line rt_min ri correction rank name library_ri delta window confidence score hit match cosine ppm ion
 rt2_s rt2_delta_s reason flags candidates tolerance n_sources grade formula cas analyte_id area library_version
-""".split()
+"""
 _DECIMALS = dict.fromkeys(["correction", "library_ri", "delta", "window", "tolerance", "ppm"], 2)
 _DECIMALS |= {"ri": RI_DECIMALS, "rt_min": 6, "score": 3, "match": 0, "cosine": 0, "rt2_delta_s": 3}
 _INTEGERS = dict.fromkeys(["rank", "n_sources", "analyte_id"], "Int64")
@@ -168,7 +168,7 @@ def _rows(table: pd.DataFrame, *, files: int, runs: int, aligned: bool) -> list[
     """Without the columns that would say nothing."""
     needless = {"file": files == 1, "run": runs == 1, "correction": not aligned}
     needless |= {name: not table[name].count() for name in ("hit", "match", "rt2_s", "area")}
-    table = table[[name for name in _COLUMNS if name in table and not needless.get(name)]]
+    table = table[[name for name in _COLUMNS.split() if name in table and not needless.get(name)]]
     table = table.round(_DECIMALS).astype(_INTEGERS)
     table["delta"] += 0.0  # no -0.0
     return rows_of(table)

@@ -42,7 +42,7 @@ class OtherEvidence:
     def compare(self, pairs: pd.DataFrame, expected: pd.DataFrame) -> pd.DataFrame:
         """For rows of `peak` and `candidate`: those of `cosine ppm ion rt2_delta_s` that there is evidence for.
 
-        `ppm_off` and `rt2_delta_s_off` say whether these two are beyond their limits; `agree` and `disagree` count them.
+        `ppm_off` and `rt2_delta_s_off` say whether these are beyond their limits; `agree` and `disagree` count them.
         """
         found = pd.DataFrame({"agree": 0, "disagree": 0}, index=pairs.index)
         if self.peaks.columns.empty:

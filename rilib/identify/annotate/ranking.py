@@ -104,7 +104,7 @@ def _deltas(pairs: pd.DataFrame, ri: Floats, expected: pd.DataFrame) -> Floats:
 
 
 def _isomers(hits: pd.DataFrame, ri: Floats, expected: pd.DataFrame) -> pd.DataFrame:
-    """`peak candidate name isomer_of`, nearest first, of the analytes that have a hit's formula and whose window fits."""
+    """`peak candidate name isomer_of`, nearest first, of the analytes with a hit's formula whose window fits."""
     same = ["formula", "derivative"]
     formulas = expected["formula"].iloc[hits["candidate"]].dropna()
     analytes = expected[expected["formula"].isin(formulas) & (expected["n_sources"] > 0)]
@@ -153,7 +153,7 @@ def _scores(pairs: pd.DataFrame, expected: pd.DataFrame) -> pd.Series:
 
 
 def _tiers(pairs: pd.DataFrame) -> pd.Series:
-    """A lower tier goes first, whatever the score: the confident in their order, other hits, the rest, the ruled out."""
+    """A lower tier goes first, whatever the score: the confident in order, other hits, the rest, the ruled out."""
     confidence, ruled_out = pairs["confidence"].to_numpy(), pairs["disagree"].to_numpy() > 0
     in_order: list[Bools] = [confidence == level for level in spectra.CONFIDENT]
     in_order.append(pairs["hit"].notna().to_numpy() & (confidence != spectra.ISOMER))

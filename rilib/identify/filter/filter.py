@@ -31,7 +31,7 @@ VERDICTS = KEPT, REJECTED, NOT_IN_LIBRARY, OUTSIDE = "kept", "rejected", "not_in
 _COLUMNS = """
 line run scan name cas match rt_min ri library_ri delta error window verdict reason flags
 library_name analyte_id n_sources matched_by
-""".split()
+"""
 _DECIMALS = {"match": 3, "rt_min": 6, "ri": RI_DECIMALS, "library_ri": 2, "delta": 2, "error": 6, "window": 2}
 _TOLERANCE = re.compile(r"\s*(?P<number>\d+(?:[.,]\d*)?|[.,]\d+)\s*(?P<per_cent>%?)\s*")
 
@@ -130,12 +130,11 @@ def _unused_options(request: FilterRequest) -> list[Finding]:
 
 def _compared(hits: pd.DataFrame, tolerance: _Tolerance | None) -> pd.DataFrame:
     """Adds `window delta error fits`. An RI from a fit has a `half_width`, which widens the compound's own window."""
+    window = hits["tolerance"].to_numpy(float)
     if tolerance is not None:
-        window = tolerance.units + tolerance.share * hits["library_ri"]
+        window = tolerance.units + tolerance.share * hits["library_ri"].to_numpy(float)
     elif "half_width" in hits:
-        window = np.hypot(hits["tolerance"], hits["half_width"])
-    else:
-        window = hits["tolerance"]
+        window = np.hypot(window, hits["half_width"].to_numpy(float))
     edge = -EDGE if tolerance is not None and tolerance.share else EDGE  # GNPS keeps only what is under its per cent
     delta = hits["ri"] - hits["library_ri"]
     return hits.assign(
@@ -172,7 +171,7 @@ def _not_judged(counts: Counter[str], file: str) -> list[Finding]:
 
 
 def _rows(hits: pd.DataFrame) -> list[Row]:
-    table = hits[_COLUMNS].round(_DECIMALS).astype({"n_sources": "Int64"})
+    table = hits[_COLUMNS.split()].round(_DECIMALS).astype({"n_sources": "Int64"})
     table["delta"] += 0.0  # no -0.0
     several_runs = hits["run_number"].any()
     return rows_of(table if several_runs else table.assign(run=None))

@@ -63,8 +63,8 @@ def fit_runs(
         try:
             fits = [RunFit("all runs", hits, _fit(hits, unit, request))]
         except InputError as refusal:
-            message = refusal.findings[-1].message + _REMEDY
-            raise InputError(message, code=refusal.code, file=file, findings=peaks.findings) from None
+            why = refusal.findings[-1].message
+            raise InputError(why + _REMEDY, code=refusal.code, file=file, findings=peaks.findings) from None
         runs = hits["run_number"].nunique()
         message = f"None of its {runs} runs supports a fit alone, so one serves them all. Drift is not corrected."
         findings = [Finding("warning", "several_runs", message, file)]

@@ -8,8 +8,8 @@ from rilib.identify.annotate.windows import in_windows
 from rilib.library import Library
 from rilib.model.errors import InputError
 from rilib.model.options import IndexOptions
-from rilib.store import settings
 from rilib.stats.plausibility import plausibility
+from rilib.store import settings
 
 RIS = {"α-pinene": 935, "camphene": 950, "myrcene": 990, "limonene": 1029, "1,8-cineole": 1032, "γ-terpinene": 1059}
 RIS |= {"linalool": 1099, "camphor": 1145, "terpinen-4-ol": 1178, "thymol": 1291}
