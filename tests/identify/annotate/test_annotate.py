@@ -3,11 +3,13 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from rilib.identify.annotate.annotate import library_version
+from rilib.formats.registry import read_pasted
+from rilib.identify.annotate.annotate import annotate_readings, library_version
 from rilib.identify.annotate.windows import in_windows
 from rilib.library import Library
 from rilib.model.errors import InputError
-from rilib.model.options import IndexOptions
+from rilib.model.options import DETECT, IndexOptions
+from rilib.model.requests import AnnotateRequest
 from rilib.stats.plausibility import plausibility
 from rilib.store import settings
 
@@ -251,3 +253,10 @@ def test_a_method_that_is_of_no_use_is_not_passed_over(annotate):
 def test_an_odd_number_is_refused_by_its_option(annotate, option, value):
     with pytest.raises(InputError, match=f"^--{option} must be"):
         annotate("ri\n1029\n", **{option: value})
+
+
+@pytest.mark.parametrize(("option", "said"), [("ppm", "above 0"), ("window", "0 or more"), ("top", "1 or more")])
+def test_peaks_that_are_read_already_get_the_same_checks(db, option, said):
+    peaks = read_pasted("ri\n1030\n", "Peaks", DETECT)
+    with pytest.raises(InputError, match=said):
+        annotate_readings(db, [peaks], [], AnnotateRequest((), "DB-5", **{option: -1}))
