@@ -9,6 +9,7 @@ from typing import Any
 from datasette import NotFound, Response
 
 from rilib.formats.output import delimited
+from rilib.model.message import command
 
 Message = dict[str, Any]
 Send = Callable[[Message], Awaitable[None]]
@@ -53,7 +54,7 @@ def _too_large(scope: Message) -> Response | None:
     if b"transfer-encoding" in headers:
         return Response.text("A request must state its Content-Length.", status=411)
     if int(headers.get(b"content-length", 0)) > REQUEST_BYTES:
-        message = f"That is more than {REQUEST_BYTES:,} bytes. Go back and paste less, or use `rilib annotate`."
+        message = f"That is more than {REQUEST_BYTES:,} bytes. Go back and paste less, or use {command('annotate')}."
         return Response.text(message, status=413)
     return None
 

@@ -7,12 +7,43 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median
+from typing import NamedTuple
 
-from rilib.model.report import Row
 from rilib.retention.scales import units_per_alkane_unit
+from rilib.store.site.origins import SourceValue
 
-_LABELLED_PEAKS = 10
 _MOST_PEAKS = 600
+_PEAKS_TO_TRY = 100  # the strongest, for a label
+_MOST_LABELS = 10
+# In per cent of the base peak.
+_LOWEST_DRAWN = 0.1
+_LOWEST_LABELLED = 2
+# In per cent of the chart's width.
+_BETWEEN_LABELS = 4
+_BETWEEN_LABELS_ON_PHONE = 15
+_FROM_STRONGER_PEAK = 1.5
+_MZ_MARGIN = 8
+_USUAL_TOLERANCE = 10  # alkane units; sets the axis where there is no consensus
+_WILD_TOLERANCES = 4  # a value further from the centre goes off scale
+_WILD_OFFSET = 2.5  # times the ninth decile of a source's deltas; a larger one goes off scale
+
+
+class Window(NamedTuple):
+    ri: float
+    tolerance: float
+
+
+class Value(NamedTuple):
+    source_id: int
+    source: str
+    ri: float
+    status: str
+    scale: str
+
+
+class Peak(NamedTuple):
+    mz: float
+    height: float
 
 
 @dataclass(frozen=True)
@@ -53,74 +84,89 @@ class Line:
 @dataclass(frozen=True)
 class Spectrum:
     axis: Axis
-    peaks: list[tuple[float, float]]  # m/z, and per cent of the base peak
-    labelled: list[tuple[float, float]]
+    peaks: list[Peak]  # in per cent of the base peak
+    labelled: list[Peak]
 
     def is_crowded(self, place: int) -> bool:
         """Whether, on a phone, this label would run into a stronger peak's."""
         *stronger, here = (self.axis.at(mz) for mz, _ in self.labelled[: place + 1])
-        return any(abs(here - other) < 15 for other in stronger)
+        return any(abs(here - other) < _BETWEEN_LABELS_ON_PHONE for other in stronger)
 
 
-def around(ri: float, candidates: Iterable[Row]) -> Axis:
+def around(ri: float, windows: Iterable[Window]) -> Axis:
     """The query in the middle, and room for every candidate's window."""
-    reach = max((abs(row["ri"] - ri) + row["tolerance"] for row in candidates), default=1.0) * 1.01
+    reach = max((abs(each.ri - ri) + each.tolerance for each in windows), default=1.0) * 1.01
     return Axis(ri - reach, ri + reach, 2, 98)
 
 
-def by_source(values: Sequence[Row], consensus: Row | None) -> tuple[Axis, list[Line]]:
+def by_source(values: Sequence[Value], consensus: Window | None) -> tuple[Axis, list[Line]]:
     """A line for each source, lowest first. One wild value must not squeeze all the others into a dot."""
-    ris = [row["ri"] for row in values]
-    centre = consensus["ri"] if consensus else median(ris)
-    width = consensus["tolerance"] if consensus else 10 * units_per_alkane_unit(values[0]["scale"])
-    reach = 1.1 * max([1.3 * width, *(abs(ri - centre) for ri in ris if abs(ri - centre) <= 4 * width)])
+    centre, tolerance = consensus or Window(
+        median(each.ri for each in values), _USUAL_TOLERANCE * units_per_alkane_unit(values[0].scale)
+    )
+    distances = [abs(each.ri - centre) for each in values]
+    reach = 1.1 * max([1.3 * tolerance, *(each for each in distances if each <= _WILD_TOLERANCES * tolerance)])
     axis = Axis(centre - reach, centre + reach, 5, 95)
-    grouped: dict[int, list[Row]] = {}
-    for row in values:
-        grouped.setdefault(row["source_id"], []).append(row)
+    grouped: dict[int, list[Value]] = {}
+    for each in values:
+        grouped.setdefault(each.source_id, []).append(each)
     lines = [
         Line(
-            rows[0]["source"],
-            source_id,
-            median(row["ri"] for row in rows),
-            len(rows),
-            sorted({(round(row["ri"], 1), _kind(row, consensus, axis)) for row in rows}),
+            source=own[0].source,
+            source_id=source_id,
+            middle=median(each.ri for each in own),
+            n=len(own),
+            marks=sorted({(round(each.ri, 1), _kind(each, consensus, axis)) for each in own}),
         )
-        for source_id, rows in grouped.items()
+        for source_id, own in grouped.items()
     ]
     return axis, sorted(lines, key=lambda line: (line.middle, line.source))
 
 
-def _kind(row: Row, consensus: Row | None, axis: Axis) -> str:
-    if row["status"] != "used":
-        return "excluded" if row["status"] == "excluded" else "estimated"
-    if not axis.holds(row["ri"]):
-        return "left" if row["ri"] < axis.low else "right"
-    return "beyond" if consensus and abs(row["ri"] - consensus["ri"]) > consensus["tolerance"] else "used"
+def _kind(value: Value, consensus: Window | None, axis: Axis) -> str:
+    if value.status != "used":
+        return "excluded" if value.status == "excluded" else "estimated"
+    if not axis.holds(value.ri):
+        return "left" if value.ri < axis.low else "right"
+    return "beyond" if consensus and abs(value.ri - consensus.ri) > consensus.tolerance else "used"
 
 
-def offsets(points: Sequence[Row]) -> tuple[Axis, Axis]:
+def offsets(points: Sequence[SourceValue]) -> tuple[Axis, Axis]:
     """The axes of a source's `delta` against `ri`. The second holds zero and nine in ten of the points."""
-    ris = [row["ri"] for row in points]
-    sizes = sorted(abs(row["delta"]) for row in points)
-    margin = 0.03 * (max(ris) - min(ris)) or 10.0
-    usual = sizes[int(0.9 * (len(sizes) - 1))]
-    reach = 1.15 * max([min(row["tolerance"] for row in points) / 2, *(size for size in sizes if size <= 2.5 * usual)])
-    return Axis(min(ris) - margin, max(ris) + margin, 0, 100), Axis(-reach, reach, 7, 93)
+    low, high = min(each.ri for each in points), max(each.ri for each in points)
+    margin = 0.03 * (high - low) or 10.0
+    sizes = sorted(abs(each.delta) for each in points)
+    ninth_decile = sizes[int(0.9 * (len(sizes) - 1))]
+    largest_shown = max(size for size in sizes if size <= _WILD_OFFSET * ninth_decile)
+    reach = 1.15 * max(largest_shown, min(each.tolerance for each in points) / 2)
+    return Axis(low - margin, high + margin, 0, 100), Axis(-reach, reach, 7, 93)
 
 
 def spectrum(text: str) -> Spectrum | None:
-    """The strongest peaks, with a label on those that stand clear of a stronger one."""
-    pairs = [(float(mz), float(height)) for mz, _, height in (pair.partition(":") for pair in text.split())]
-    pairs = sorted((pair for pair in pairs if 0 < pair[1] < math.inf), key=lambda pair: -pair[1])[:_MOST_PEAKS]
-    if not pairs:
+    """The strongest peaks of a spectrum as it is stored; None if it has none."""
+    stored = [Peak(float(mz), float(height)) for mz, _, height in (pair.partition(":") for pair in text.split())]
+    strongest = sorted((peak for peak in stored if 0 < peak.height < math.inf), key=lambda peak: -peak.height)
+    if not strongest:
         return None
-    peaks = [(mz, round(100 * height / pairs[0][1], 1)) for mz, height in pairs]
-    visible = [mz for mz, height in peaks if height >= 0.1]
-    axis = Axis(max(0, min(visible) - 8), max(visible) + 8, 0, 100)
-    labelled: list[tuple[float, float]] = []
-    for place, (mz, height) in enumerate(peaks[:100]):
-        clear = all(abs(axis.at(mz) - axis.at(other)) > 4 for other, _ in labelled)
-        if clear and height >= 2 and all(abs(axis.at(mz) - axis.at(other)) > 1.5 for other, _ in peaks[:place]):
-            labelled.append((mz, height))
-    return Spectrum(axis, [peak for peak in peaks if peak[1] >= 0.1], labelled[:_LABELLED_PEAKS])
+    scaled = [Peak(mz, round(100 * height / strongest[0].height, 1)) for mz, height in strongest[:_MOST_PEAKS]]
+    peaks = [peak for peak in scaled if peak.height >= _LOWEST_DRAWN]
+    low, high = min(peak.mz for peak in peaks), max(peak.mz for peak in peaks)
+    axis = Axis(max(0, low - _MZ_MARGIN), high + _MZ_MARGIN, 0, 100)
+    return Spectrum(axis, peaks, _labelled(peaks, axis))
+
+
+def _labelled(strongest_first: Sequence[Peak], axis: Axis) -> list[Peak]:
+    """Those that stand clear of the stronger peaks and their labels."""
+
+    def is_clear(peak: Peak, others: Sequence[Peak], gap: float) -> bool:
+        return all(abs(axis.at(peak.mz) - axis.at(other.mz)) > gap for other in others)
+
+    labelled: list[Peak] = []
+    for place, peak in enumerate(strongest_first[:_PEAKS_TO_TRY]):
+        if (
+            peak.height >= _LOWEST_LABELLED
+            and is_clear(peak, labelled, _BETWEEN_LABELS)
+            and is_clear(peak, strongest_first[:place], _FROM_STRONGER_PEAK)
+        ):
+            labelled.append(peak)
+    return labelled[:_MOST_LABELS]

@@ -15,6 +15,7 @@ from jinja2 import ChoiceLoader, FileSystemLoader
 from rilib.model.errors import Finding, InputError, NotFoundError, RilibError
 from rilib.model.report import Report
 from rilib.store.db import Db
+from rilib.store.site.connection import borrowed
 from rilib.web import guards, rendering
 from rilib.web.pages import calculator, compound, files, home, lookup, origins, phases, results
 from rilib.web.visit import DATABASE, Visit, about, fields
@@ -104,15 +105,8 @@ async def _reading(datasette: Any, job: Callable[[Db], Any]) -> Any:
     """Run a job in one of Datasette's threads, on one consistent state of the library."""
 
     def run(connection: sqlite3.Connection) -> Any:
-        factories = connection.row_factory, connection.text_factory
-        connection.row_factory, connection.text_factory = None, str  # Datasette's cost a Python call for every cell
-        connection.execute("BEGIN")
-        try:
-            with sqlite_timelimit(connection, _PAGE_TIME_LIMIT_MS):
-                return job(Db(connection))
-        finally:
-            connection.rollback()
-            connection.row_factory, connection.text_factory = factories
+        with borrowed(connection) as db, sqlite_timelimit(connection, _PAGE_TIME_LIMIT_MS):
+            return job(db)
 
     return await datasette.get_database(DATABASE).execute_fn(run)
 

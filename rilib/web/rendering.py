@@ -1,9 +1,9 @@
-"""Turning results into responses, and numbers and messages into the site's words."""
+"""Turning results into responses, and numbers into text."""
 
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +13,18 @@ from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup, escape
 
 from rilib.formats.output import delimited
+from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding
-from rilib.model.report import Report, Row
+from rilib.model.report import Report
 from rilib.version import __version__
+from rilib.web.wording import for_forms, label
 
 LAYOUT = Path(__file__).parent / "layout"  # what Datasette's own pages share
 STYLESHEET = (LAYOUT / "site.css").read_text(encoding="utf-8")
 SHARED = {"css_version": hashlib.sha256(STYLESHEET.encode()).hexdigest()[:8], "rilib_version": __version__}
 
 _POLICY = "default-src 'none'; style-src 'self'; img-src 'self' data:; form-action 'self'; base-uri 'none'"
-_LABELS = {"ri": "RI", "ri_2": "Second RI", "phase_2": "Second phase", "q": "The name", "like": "The name"}
-_FIELD_OPTION = re.compile(
-    r"--(phase|window|source|scale|regime|formula|derivative|min-sources|unit|ladder-unit|dead-time|extrapolate"
-    r"|first-carbon|drop-marker|decimal)\b"
-)
+_WHOLE_FROM = 10_000  # an RI this large is on a scale such as Fiehn's, where a decimal means nothing
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,7 @@ def as_csv(name: str, report: Report, usual: Sequence[str] = ("ri",)) -> Respons
     The file outlives the page, so each row carries the page's warnings, such as that the consensus is stale.
     """
     first_of_kind = {each.code: each for each in reversed(report.findings) if each.severity != "info"}
-    warnings = " ".join(in_site_words(str(each)) for each in first_of_kind.values())
+    warnings = " ".join(str(replace(each, message=for_forms(each.message))) for each in first_of_kind.values())
     rows = [row | {"warning": warnings} for row in report.rows] if warnings else report.rows
     content = delimited(list(rows[0]) if rows else usual, rows)
     return Response(
@@ -73,26 +71,17 @@ def plain_text(markup: str) -> str:
     return Markup(re.sub(r"<script>.*?</script>", "", markup, flags=re.S)).striptags()
 
 
-def label(field: str) -> str:
-    """A parameter as the forms label it."""
-    return _LABELS.get(field) or field.replace("_", " ").replace("-", " ").capitalize()
-
-
-def in_site_words(message: str) -> str:
-    """Jobs advise in terms of options. Name the form's field instead, and leave out advice that has none."""
-    worded = _FIELD_OPTION.sub(lambda found: f"“{label(found[1])}”", message.partition(" To define it, run:")[0])
-    first, *others = re.split(r"(?<=[.?])(?= [A-Z]| `rilib list)", worded)
-    others = [re.sub(r",? or(?: [^“]*)? --[a-z][^“]*$", ".", each) if "“" in each else each for each in others]
-    return first + "".join(sentence for sentence in others if not re.search(r" --[a-z]|`rilib list", sentence))
-
-
 def _index(value: float | None, beside: float = 0.0) -> str:
-    """An RI, or a width beside one: to one decimal, or to none on a scale as large as Fiehn's."""
-    return "" if value is None else f"{value:.{0 if max(value, beside) >= 10_000 else 1}f}"
+    """An RI, or a width beside one."""
+    if value is None:
+        return ""
+    return f"{value:.0f}" if max(value, beside) >= _WHOLE_FROM else f"{value:.1f}"
 
 
 def _signed(value: float | None) -> str:
-    return "" if value is None else f"{value:+.1f}".replace("-", "−") if round(value, 1) else "0.0"
+    if value is None:
+        return ""
+    return f"{value:+.1f}".replace("-", "−") if round(value, 1) else "0.0"
 
 
 def _number(value: float | None) -> str:
@@ -109,10 +98,14 @@ def _formula(formula: str | None) -> Markup:
     return Markup().join(Markup("<sub>%s</sub>") % each if at % 2 else escape(each) for at, each in enumerate(pieces))
 
 
-def _conditions(row: Row) -> str:
+def _unusual(conditions: Conditions) -> str:
     """A scale and a regime are named only where they are not the usual ones."""
-    unusual = {f"{row['scale']} scale": row["scale"] != "alkane", "isothermal": row["regime"] == "isothermal"}
-    return ", ".join(word for word, applies in unusual.items() if applies)
+    words = []
+    if conditions.scale != "alkane":
+        words.append(f"{conditions.scale} scale")
+    if conditions.regime == "isothermal":
+        words.append("isothermal")
+    return ", ".join(words)
 
 
 # Not Datasette's environment, which renders asynchronously: this one is faster, and runs in the page's own thread.
@@ -132,8 +125,9 @@ _environment.filters.update(
     thousands="{:,}".format,
     counted=_counted,
     formula=_formula,
-    conditions=_conditions,
-    in_site_words=in_site_words,
+    conditions=Conditions.of,
+    unusual=_unusual,
+    for_forms=for_forms,
     file_size=format_bytes,
     in_path=tilde_encode,
 )

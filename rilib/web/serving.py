@@ -24,6 +24,7 @@ from datasette.plugins import pm
 
 from rilib import progress
 from rilib.model.errors import InputError
+from rilib.model.message import Message, command, parameter
 from rilib.model.options import PathLike
 from rilib.model.report import Report
 from rilib.publishing.release.metadata import datasette_metadata
@@ -33,9 +34,11 @@ from rilib.web import plugin
 from rilib.web.visit import DATABASE
 
 SQL_TIME_LIMIT_MS = 3000
-_EXPOSED = (
+_EXPOSED = Message(
     "WARNING: this is the working library, with its private sources, operators' names and file paths, and anyone who "
-    "can reach this computer can read all of it. To share the library, run `rilib publish` and serve that folder."
+    "can reach this computer can read all of it. To share the library, run ",
+    command("publish"),
+    " and serve that folder.",
 )
 
 
@@ -52,7 +55,7 @@ def serve(
     with site(folder, db=db, base_url=base_url) as datasette, _listening(host, port) as listener:
         address, port = listener.getsockname()[:2]
         bound = ipaddress.ip_address(address)
-        shown = "localhost" if bound.is_unspecified else f"[{host}]" if ":" in host else host
+        shown = "localhost" if bound.is_unspecified else _in_url(host)
         url = f"http://{shown}:{port}{datasette.setting('base_url')}"
         served = f"the release {folder}" if folder else f"a read-only preview of {Location.of(db)}"
         progress.step(None)
@@ -71,7 +74,7 @@ def serve(
 def site(folder: PathLike | None = None, *, db: PathLike | None = None, base_url: str = "/") -> Iterator[Datasette]:
     """A Datasette that shows the site. The plugin is registered here, so installing rilib changes no other one."""
     if folder and db:
-        raise InputError("Give either a release's folder or --db, not both.")
+        raise InputError("Give either a release's folder or " + parameter("db") + ", not both.")
     options = {"base_url": _prefix(base_url), "sql_time_limit_ms": SQL_TIME_LIMIT_MS}
     with ExitStack() as stack:
         file, metadata = _release(Path(folder)) if folder else _preview(Location.of(db), stack)
@@ -99,17 +102,19 @@ class _ReadOnly(Database):  # type: ignore[misc]
 def _release(folder: Path) -> tuple[Path, dict[str, Any]]:
     file = folder / FILE_NAME
     if not file.is_file():
-        remedy = "Make one with `rilib publish`, or preview a working library with `rilib serve --db FILE`."
-        raise InputError(f"This is not the folder of a release. {remedy}", code="not_a_release", file=str(folder))
+        preview = command("serve " + parameter("db", "FILE"))
+        remedy = Message("Make one with ", command("publish"), ", or preview a working library with ", preview, ".")
+        raise InputError("This is not the folder of a release. " + remedy, code="not_a_release", file=str(folder))
     with session.transaction(Location(file)) as db:
         if not settings.get(db, "release"):
-            message = f'This holds a working library, not a release. To preview it, run: rilib serve --db "{file}"'
+            preview = command("serve " + parameter("db", f'"{file}"'), quoted=False)
+            message = "This holds a working library, not a release. To preview it, run: " + preview
             raise InputError(message, code="not_a_release", file=str(folder))
     try:
         return file, json.loads((folder / "metadata.json").read_text(encoding="utf-8"))
     except (OSError, ValueError) as error:
-        message = "The release's metadata.json is missing or damaged. Copy the whole folder again."
-        raise InputError(message, code="not_a_release", file=str(folder)) from error
+        damaged = "The release's metadata.json is missing or damaged. Copy the whole folder again."
+        raise InputError(damaged, code="not_a_release", file=str(folder)) from error
 
 
 def _preview(location: Location, stack: ExitStack) -> tuple[Path, dict[str, Any]]:
@@ -125,23 +130,28 @@ def _preview(location: Location, stack: ExitStack) -> tuple[Path, dict[str, Any]
 
 def _prefix(base_url: str) -> str:
     if not re.fullmatch(r"/?([\w~-][\w.~-]*(/|$))*", base_url, re.ASCII):
-        raise InputError(f'--base-url must be a path, such as /ri/, and "{base_url}" is not.')
+        raise InputError(parameter("base_url") + f' must be a path, such as /ri/, and "{base_url}" is not.')
     return f"/{base_url.strip('/')}/".replace("//", "/")
+
+
+def _in_url(host: str) -> str:
+    """An IPv6 address goes in brackets."""
+    return f"[{host}]" if ":" in host else host
 
 
 def _listening(host: str, port: int) -> socket.socket:
     if not 0 <= port <= 65535:
-        raise InputError("--port must be a number from 0 to 65535.")
+        raise InputError(parameter("port") + " must be a number from 0 to 65535.")
     if not host.strip():
-        raise InputError("--host is empty. Leave it out to serve this computer only.")
+        raise InputError(parameter("host") + " is empty. Leave it out to serve this computer only.")
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, UnicodeError, TypeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
-            message = f"Port {port} is in use. Stop the program that has it, or give another: --port {port + 1}."
-            raise InputError(message, code="port_in_use") from error
-        message = f"Cannot listen on {host}, port {port}: {error}. Check --host and --port."
-        raise InputError(message, code="cannot_listen") from error
+            message = f"Port {port} is in use. Stop the program that has it, or give another: "
+            raise InputError(message + parameter("port", port + 1) + ".", code="port_in_use") from error
+        remedy = Message("Check ", parameter("host"), " and ", parameter("port"), ".")
+        raise InputError(f"Cannot listen on {host}, port {port}: {error}. " + remedy, code="cannot_listen") from error
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer waits 40 ms for an acknowledgement
     return listener
 

@@ -4,35 +4,36 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 from urllib.parse import parse_qsl, urlencode
 from weakref import WeakKeyDictionary
 
 from datasette import Response
 
 from rilib.model.errors import InputError, NotFoundError
-from rilib.model.report import Row
-from rilib.store import settings
+from rilib.store import records, settings
 from rilib.store.db import Db
 from rilib.web import rendering
 from rilib.web.rendering import Site
+from rilib.web.wording import label
 
 T = TypeVar("T")
 
 DATABASE = "rilib"
-_FIELDS = 50
+_MOST_FIELDS = 50
 _FIELD_CHARACTERS = 500
 _NUMBER = re.compile(r"\+?(\d{1,9}([.,]\d*)?|[.,]\d+)", re.ASCII)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
+# For each Datasette: when its file last changed, and the results of jobs since.
 _remembered: WeakKeyDictionary[Any, tuple[int, dict[Any, Any]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
-class Paged:
+class Paged(Generic[T]):
     """One page of a longer list."""
 
-    rows: Sequence[Row]
+    rows: Sequence[T]
     total: int
     number: int
     size: int
@@ -52,7 +53,7 @@ class Visit:
     def text(self, name: str, longest: int = _FIELD_CHARACTERS) -> str | None:
         value = self.given.get(name)
         if value and len(value) > longest:
-            raise InputError(f"{rendering.label(name)} is too long: it may have {longest:,} characters.")
+            raise InputError(f"{label(name)} is too long: it may have {longest:,} characters.")
         return value
 
     def number(self, name: str) -> float | None:
@@ -60,41 +61,38 @@ class Visit:
         if (value := self.text(name)) is None:
             return None
         if not _NUMBER.fullmatch(value) or _THOUSANDS.fullmatch(value):
-            advice = "Write a number of 0 or more, with no separator of thousands, such as 1030 or 12.5."
-            raise InputError(f'{rendering.label(name)} cannot be "{value}". {advice}')
+            remedy = "Write a number of 0 or more, with no separator of thousands, such as 1030 or 12.5."
+            raise InputError(f'{label(name)} cannot be "{value}". {remedy}')
         return float(value.replace(",", "."))
 
     def count(self, name: str) -> int | None:
         if (value := self.text(name)) is not None and not re.fullmatch(r"[1-9][0-9]{0,8}", value):
-            raise InputError(f'{rendering.label(name)} cannot be "{value}". Write a whole number, 1 or more.')
+            raise InputError(f'{label(name)} cannot be "{value}". Write a whole number, 1 or more.')
         return int(value) if value else None
 
     def choice(self, name: str, choices: Collection[str]) -> Any:
         if (value := self.text(name)) is not None and value not in choices:
-            raise InputError(f'{rendering.label(name)} cannot be "{value}". Use one of: {", ".join(choices)}.')
+            raise InputError(f'{label(name)} cannot be "{value}". Use one of: {", ".join(choices)}.')
         return value
 
-    def record(self, table: str) -> Row:
-        """The row that the address names by its number."""
-        if row := self.db.row(f"SELECT * FROM {table} WHERE id = :id", id=int(self.route["id"] or 0)):
-            return row
-        raise NotFoundError(f"This library has no {table} number {self.route['id']}.", code=f"unknown_{table}")
+    def record(self, kind: type[records.Record]) -> records.Record:
+        """The one that the address names by its number."""
+        number, noun = int(self.route["id"] or 0), records.table_of(kind)
+        if found := records.by_id(self.db, kind, [number]):
+            return found[number]
+        raise NotFoundError(f"This library has no {noun} number {self.route['id']}.", code=f"unknown_{noun}")
 
-    def paged(self, rows: Sequence[Row], size: int) -> Paged:
-        number = self._page_number(len(rows), size)
-        return Paged(rows[(number - 1) * size : number * size], len(rows), number, size)
+    def paged(self, rows: Sequence[T], size: int) -> Paged[T]:
+        """The page that the address asks for."""
+        return self.paged_query(len(rows), lambda limit, offset: rows[offset : offset + limit], size)
 
-    def paged_sql(self, sql: str, order: str, size: int, **parameters: Any) -> Paged:
-        total = self.db.value(f"SELECT COUNT(*) FROM ({sql})", **parameters)
-        number = self._page_number(total, size)
-        rows = self.db.rows(f"{sql} ORDER BY {order} LIMIT {size} OFFSET {(number - 1) * size}", **parameters)
-        return Paged(rows, total, number, size)
-
-    def _page_number(self, total: int, size: int) -> int:
+    def paged_query(self, total: int, fetch: Callable[[int, int], Sequence[T]], size: int) -> Paged[T]:
+        """For a list that is too long to read whole. `fetch` takes a limit and an offset."""
         number = self.count("page") or 1
-        if number > (last := Paged((), total, number, size).last):
-            raise InputError(f"There is no page {number}: the last is {last}.")
-        return number
+        page = Paged(fetch(size, (number - 1) * size), total, number, size)
+        if number > page.last:
+            raise InputError(f"There is no page {number}: the last is {page.last}.")
+        return page
 
     def remembered(self, job: Callable[[Db], T]) -> T:
         """The result of a job that reads the whole library; it is run again only after the file has changed."""
@@ -119,13 +117,13 @@ class Visit:
 def fields(encoded: bytes) -> dict[str, str]:
     """A query or a form. Lines keep their places, so that a message can name one."""
     try:
-        pairs = parse_qsl(encoded.decode(errors="replace"), max_num_fields=_FIELDS)
+        pairs = parse_qsl(encoded.decode(errors="replace"), max_num_fields=_MOST_FIELDS)
     except ValueError:
-        raise InputError(f"A request may have {_FIELDS} parameters at most.") from None
+        raise InputError(f"A request may have {_MOST_FIELDS} parameters at most.") from None
     tidy = [(name, value.replace("\0", " ")) for name, value in pairs]
     given = [(name, value if "\n" in value else value.strip()) for name, value in tidy if value.strip()]
     if twice := [name for name, value in given if dict(given)[name] != value]:
-        raise InputError(f"{rendering.label(twice[0])} is given twice. Give it once.")
+        raise InputError(f"{label(twice[0])} is given twice. Give it once.")
     return dict(given)
 
 

@@ -1,14 +1,14 @@
 import csv
 import io
 import json
+import re
 import shutil
 import sqlite3
 
 import pytest
 
 from rilib.library import Library
-from rilib.web.rendering import in_site_words
-from tests.web.conftest import asking
+from tests.web.conftest import LADDER, Page, asking
 
 
 def names(response):
@@ -65,19 +65,22 @@ def test_an_empty_result_says_why_in_the_forms_words(ask):
 
 
 @pytest.mark.parametrize(
-    ("message", "shown"),
+    ("path", "fields", "shown"),
     [
-        ("It is read as minutes. Give --ladder-unit s.", "It is read as minutes. Give “Ladder unit” s."),
-        (
-            'Not known. Did you mean DB-5? To define it, run: rilib phase "x. Y" --like Z.',
-            "Not known. Did you mean DB-5?",
-        ),
-        ("Unnamed. Give --first-carbon N, or --known-marker C9=4.5.", "Unnamed. Give “First carbon” N."),
-        ("It has no header. Add one, or give --column rt=2. It is refused.", "It has no header. It is refused."),
+        ("/calculator", {"ladder": "C10 360\nC11 480\nC12 570", "times": "7.0"}, "give “Ladder unit” min."),
+        ("/calculator", {"ladder": "6.0\n8.0\n9.5\n10.9", "times": "7.0"}, "with “First carbon” N."),
+        ("/calculator", {"ladder": LADDER, "times": "7.0", "dead_time": "1"}, "belongs to “Formula” kovats, for"),
+        ("/calculator", {"ladder": LADDER, "times": "7.0"}, "as the retention time. Ladder:"),
+        ("/search", {"ri": "1030", "phase": "DB-55"}, "Did you mean DB-5"),
+        ("/search", {"ri": "1030", "phase": "DB-5", "source": "Lab E"}, 'Did you mean "Lab'),
     ],
 )
-def test_advice_names_fields_not_options(message, shown):
-    assert in_site_words(message) == shown
+def test_advice_names_fields_and_no_option_or_command(ask, path, fields, shown):
+    notices = " ".join(re.findall(r'<p class="notice.*?</p>', ask(path, None, **fields).text, re.DOTALL))
+    text = Page(notices).text
+    assert shown in text
+    assert "--" not in text
+    assert not re.search(r"(`|run: )rilib", text)
 
 
 @pytest.mark.parametrize("text", ["α-Pinene", "alpha pinene", "80-56-8", "GRWFGVWFFZKLTI-UHFFFAOYSA-N"])

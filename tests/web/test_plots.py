@@ -2,7 +2,7 @@ from rilib.web import plots
 
 
 def value(source_id, ri, status="used"):
-    return {"source_id": source_id, "source": f"Lab {source_id}", "ri": ri, "status": status, "scale": "alkane"}
+    return plots.Value(source_id, f"Lab {source_id}", ri, status, "alkane")
 
 
 def test_an_axis_places_values_and_has_round_ticks():
@@ -13,7 +13,7 @@ def test_an_axis_places_values_and_has_round_ticks():
 
 def test_a_wild_value_goes_off_scale_and_each_kind_has_its_own_mark():
     values = [value(1, 1550), value(2, 1030), value(2, 1045), value(3, 1020, "excluded"), value(4, 1031, "estimated")]
-    axis, lines = plots.by_source(values, {"ri": 1030, "tolerance": 10})
+    axis, lines = plots.by_source(values, plots.Window(ri=1030, tolerance=10))
     assert 1045 < axis.high < 1060
     assert axis.end < axis.at(1550) < 100
     assert [(line.source_id, line.marks) for line in lines] == [

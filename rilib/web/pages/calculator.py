@@ -11,20 +11,27 @@ from rilib.identify.annotate.annotate import annotate_readings
 from rilib.indexing.index_runs import index_runs
 from rilib.indexing.peak_table import RI_DECIMALS, bad_rows
 from rilib.model.errors import InputError, RilibError
+from rilib.model.message import command, parameter
 from rilib.model.options import Decimal, Formula, IndexOptions, ReadOptions, Scale, Unit
 from rilib.model.report import Report, rows_of
 from rilib.model.requests import AnnotateRequest
+from rilib.store.site import compounds, holdings
 from rilib.web import rendering
 from rilib.web.pages import home
 from rilib.web.visit import Visit
+from rilib.web.wording import label
 
 PASTED_CHARACTERS = 100_000
 PASTED_ROWS = 1000
-_BEST = 5
+_CANDIDATES_A_PEAK = 5
 
 
 def calculator(visit: Visit) -> Response:
-    form = {"choices": visit.remembered(home.choices), "usual": visit.remembered(home.example), "most": PASTED_ROWS}
+    form = {
+        "choices": visit.remembered(home.choices),
+        "usual": visit.remembered(holdings.best_attested),
+        "most": PASTED_ROWS,
+    }
     if not visit.given:
         return visit.html("calculator.html", 200, **form)
     try:
@@ -35,10 +42,16 @@ def calculator(visit: Visit) -> Response:
     if wants_file:
         return rendering.as_csv("retention-indices", report)
     peaks = [list(rows) for _, rows in groupby(report.rows, lambda row: (row.get("run"), row["line"], row["rt_min"]))]
-    analytes = {row.get("analyte_id") for row in report.rows}
-    compounds = dict(visit.db.execute("SELECT id, compound_id FROM analyte WHERE id IN :ids", ids=analytes))
-    answer = {"summary": report.summary, "peaks": peaks, "compounds": compounds, "findings": report.findings}
-    return visit.html("calculator.html", 200, **answer, **form)
+    analytes = {row["analyte_id"] for row in report.rows if row.get("analyte_id")}
+    return visit.html(
+        "calculator.html",
+        200,
+        summary=report.summary,
+        peaks=peaks,
+        compounds=compounds.of_analytes(visit.db, analytes),
+        findings=report.findings,
+        **form,
+    )
 
 
 def _calculate(visit: Visit) -> Report:
@@ -47,7 +60,9 @@ def _calculate(visit: Visit) -> Report:
     ladder, times = _pasted(visit, "ladder", "ladder_unit"), _pasted(visit, "times", "unit")
     indexed = index_runs([times], [ladder], index)
     if phase := visit.text("phase"):
-        report = annotate_readings(visit.db, [times], [ladder], AnnotateRequest((), phase, top=_BEST, index=index))
+        report = annotate_readings(
+            visit.db, [times], [ladder], AnnotateRequest((), phase, top=_CANDIDATES_A_PEAK, index=index)
+        )
     else:
         tables = (run.rows.assign(hit=times.column("name")).round({"ri": RI_DECIMALS}) for run in indexed.runs)
         rows = [row for table in tables for row in rows_of(table[["line", "hit", "rt_min", "ri", "flags"]])]
@@ -67,16 +82,18 @@ def _index_options(visit: Visit) -> IndexOptions:
         drop_markers=(visit.text("drop_marker") or "").replace(",", " ").split(),
     )
     if index.dead_time is not None and index.formula != "kovats":
-        raise InputError("A dead time belongs to --formula kovats, for an isothermal oven. Choose that, or clear it.")
+        message = "A dead time belongs to " + parameter("formula", "kovats") + ", for an isothermal oven."
+        raise InputError(message + " Choose that, or clear it.")
     return index
 
 
 def _pasted(visit: Visit, field: str, unit: str) -> Reading:
-    name = rendering.label(field)
+    name = label(field)
     if not (text := visit.text(field, PASTED_CHARACTERS)):
         raise InputError(f"{name} is empty. Paste both a ladder and the times of your peaks.")
     options = ReadOptions(unit=visit.choice(unit, get_args(Unit)), decimal=visit.choice("decimal", get_args(Decimal)))
     reading = read_pasted(text, name, options)
     if len(reading.rows) > PASTED_ROWS:
-        raise InputError(f"It has more than {PASTED_ROWS:,} rows. Paste fewer, or use `rilib annotate`.", file=name)
+        message = f"It has more than {PASTED_ROWS:,} rows. Paste fewer, or use " + command("annotate") + "."
+        raise InputError(message, file=name)
     return reading

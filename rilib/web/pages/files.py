@@ -7,11 +7,13 @@ from urllib.parse import unquote
 from datasette import Response
 from datasette.utils.asgi import AsgiFileDownload
 
+from rilib.chemistry.identity.compounds import Compound
 from rilib.model.errors import NotFoundError
 from rilib.web.rendering import STYLESHEET
 from rilib.web.visit import DATABASE, Visit
 
 _EVEN_LINES = "<style>path { vector-effect: non-scaling-stroke }</style>"  # as bold in a thumbnail as at full size
+_ATOM_COLOURS = {6: (0.12, 0.16, 0.2), 7: (0.04, 0.39, 0.58), 8: (0.76, 0.2, 0.05), 16: (0.54, 0.39, 0)}  # C, N, O, S
 _LASTING = {"cache-control": "max-age=86400"}  # the links to these change with their content
 
 
@@ -20,7 +22,7 @@ def stylesheet() -> Response:
 
 
 def structure(visit: Visit) -> Response:
-    smiles = visit.record("compound")["smiles"]
+    smiles = visit.record(Compound).smiles
     if not (svg := smiles and _drawing(smiles)):
         raise NotFoundError("This compound has no known structure.", code="no_structure")
     return Response(svg, headers=_LASTING if visit.given else {}, content_type="image/svg+xml")
@@ -57,9 +59,7 @@ def _drawing(smiles: str) -> str | None:
         options.scalingFactor = 24
         options.bondLineWidth = 1.4
         options.padding = 0.06
-        options.updateAtomPalette(
-            {6: (0.12, 0.16, 0.2), 7: (0.04, 0.39, 0.58), 8: (0.76, 0.2, 0.05), 16: (0.54, 0.39, 0)}
-        )
+        options.updateAtomPalette(_ATOM_COLOURS)
         rdMolDraw2D.PrepareAndDrawMolecule(canvas, molecule)
         canvas.FinishDrawing()
     return str(canvas.GetDrawingText()).replace("</svg>", f"{_EVEN_LINES}</svg>")

@@ -1,50 +1,58 @@
 """Phase families: their trade names, and their compounds in order of elution."""
 
-from dataclasses import asdict
+from collections import Counter
+from functools import partial
 from typing import get_args
 from urllib.parse import unquote
 
 from datasette import Response
 from datasette.utils import tilde_decode
 
+from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.options import Regime, scale_name
-from rilib.model.report import Row
-from rilib.store import inventory
+from rilib.model.records import Method
+from rilib.store import records
+from rilib.store.candidates import Candidate
 from rilib.store.db import Db
 from rilib.store.phases import resolve_phase
-from rilib.web.pages.home import shelves
-from rilib.web.visit import Visit
+from rilib.store.site import holdings, origins
+from rilib.web.visit import Paged, Visit
 
-_PAGE = 100
-_ON_SHELF = "SELECT * FROM candidate WHERE phase_family = :phase_family AND scale = :scale AND regime = :regime"
+_ROWS_A_PAGE = 100
+_NAME_CHARACTERS = 200  # a refusal quotes the name, and looks for ones like it
 
 
 def phases(visit: Visit) -> Response:
-    return visit.html("phases.html", shelves=visit.remembered(shelves))
+    return visit.html("phases.html", holdings=visit.remembered(holdings.holdings))
 
 
 def phase(visit: Visit) -> Response:
-    """The address names a family or any of its trade names."""
-    db, name = visit.db, tilde_decode(unquote(visit.route["name"] or ""))[:200]
-    family = db.value("SELECT family FROM phase WHERE family = :name", name=name) or resolve_phase(db, name).family
-    held = [row for row in visit.remembered(shelves) if row["phase_family"] == family]
-    scale, regime = scale_name(visit.text("scale")), visit.choice("regime", get_args(Regime))
-    shelf = next((row for row in held if scale in (None, row["scale"]) and regime in (None, row["regime"])), None)
-    names = [row for row in visit.remembered(_trade_names) if row["family"] == family]
+    """The address names a family or any of its trade names. It shows the fullest of the conditions that fit."""
+    db, name = visit.db, tilde_decode(unquote(visit.route["name"] or ""))[:_NAME_CHARACTERS]
+    known = origins.trade_names(db)
+    family = name if any(each.family == name for each in known.values()) else resolve_phase(db, name).family
+    held = [each.conditions for each in visit.remembered(holdings.holdings) if each.conditions.phase_family == family]
+    wanted = ConditionsFilter(family, scale_name(visit.text("scale")), visit.choice("regime", get_args(Regime)))
+    shown = next(filter(wanted.takes, held), None)
+    counts = visit.remembered(_values_by_phase)
+    trade_names = sorted((each for each in known.values() if each.family == family), key=lambda each: -counts[each.id])
+    methods = [each for each in records.every(db, Method) if known[each.phase_id].family == family]
     return visit.html(
         "phase.html",
         family=family,
-        about=asdict(resolve_phase(db, names[0]["name"] if names else name)),
-        names=[row for row in names if row["n"]],
+        about=resolve_phase(db, trade_names[0].name if trade_names else name),
+        values_on={each.name: counts[each.id] for each in trade_names if counts[each.id]},
         held=held,
-        shelf=shelf,
-        page=shelf and visit.paged_sql(_ON_SHELF, "ri", _PAGE, **shelf),
-        methods=db.rows(
-            "SELECT m.id, m.name FROM method m JOIN phase p ON p.id = m.phase_id WHERE p.family = :family ORDER BY 2",
-            family=family,
-        ),
+        shown=shown,
+        page=_analytes(visit, shown) if shown else None,
+        methods=sorted(methods, key=lambda each: each.name),
     )
 
 
-def _trade_names(db: Db) -> list[Row]:
-    return sorted(inventory.records(db, "phases").rows, key=lambda row: -row["n"])
+def _analytes(visit: Visit, conditions: Conditions) -> Paged[Candidate]:
+    total = holdings.count_analytes(visit.db, conditions)
+    return visit.paged_query(total, partial(holdings.in_elution_order, visit.db, conditions), _ROWS_A_PAGE)
+
+
+def _values_by_phase(db: Db) -> Counter[int]:
+    return origins.count_values(db, "phase")

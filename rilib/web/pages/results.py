@@ -5,16 +5,18 @@ from typing import Any, get_args
 
 from datasette import Response
 
+from rilib.chemistry.identity.compounds import Compound
 from rilib.identify.search import search
 from rilib.model.errors import InputError, RilibError
 from rilib.model.options import Regime
 from rilib.model.report import Report, Row
 from rilib.model.requests import SearchRequest
+from rilib.store import records
 from rilib.web import plots, rendering
 from rilib.web.pages.home import choices
 from rilib.web.visit import Visit
 
-_PAGE = 20
+_ROWS_A_PAGE = 20
 _ORDERS: dict[str, Callable[[Row], Any]] = {
     "name": lambda row: row["name"].casefold(),
     "ri": lambda row: row["ri"],
@@ -34,11 +36,11 @@ def results(visit: Visit) -> Response:
         return visit.html("search.html", choices=offered)
     try:
         report = _candidates(visit)
-        page = visit.paged(report.rows, _PAGE)
+        page = visit.paged(report.rows, _ROWS_A_PAGE)
     except RilibError as refusal:
         return visit.html("search.html", 400, choices=offered, findings=refusal.findings)
     ri = visit.number("ri") or 0.0
-    ids = [row["compound_id"] for row in page.rows]
+    compounds = records.by_id(visit.db, Compound, [row["compound_id"] for row in page.rows])
     return visit.html(
         "search.html",
         choices=offered,
@@ -46,37 +48,42 @@ def results(visit: Visit) -> Response:
         summary=report.summary,
         page=page,
         ri=ri,
-        axis=plots.around(ri, page.rows),
-        drawn=set(visit.db.column("SELECT id FROM compound WHERE id IN :ids AND smiles IS NOT NULL", ids=ids)),
+        axis=plots.around(ri, [plots.Window(row["ri"], row["tolerance"]) for row in page.rows]),
+        drawn={compound.id for compound in compounds.values() if compound.smiles},
     )
 
 
 def _candidates(visit: Visit) -> Report:
     """Best first, unless `sort` names a column; a minus sign before it turns the order round."""
-    pairs = [(visit.number("ri"), visit.text("phase")), (visit.number("ri_2"), visit.text("phase_2"))]
-    asked = [(ri, phase) for ri, phase in pairs if ri is not None and phase]
-    if None in pairs[0]:
-        raise InputError("Give an RI and a phase, such as ri=1030 and phase=DB-5.")
-    if pairs[1].count(None) == 1:
-        raise InputError("Give the second RI and the second phase together, or neither.")
+    ris, phases = _ris_and_phases(visit)
     sort = visit.choice("sort", [sign + name for name in _ORDERS for sign in ("", "-")])
+    request = SearchRequest(
+        ris,
+        phases,
+        window=visit.number("window"),
+        source=visit.text("source"),
+        scale=visit.text("scale"),
+        regime=visit.choice("regime", get_args(Regime)),
+        formula=visit.text("formula"),
+        derivative=visit.text("derivative"),
+        min_sources=visit.count("min_sources") or 1,
+    )
     try:
-        report = search(
-            visit.db,
-            SearchRequest(
-                [ri for ri, _ in asked],
-                [phase for _, phase in asked],
-                window=visit.number("window"),
-                source=visit.text("source"),
-                scale=visit.text("scale"),
-                regime=visit.choice("regime", get_args(Regime)),
-                formula=visit.text("formula"),
-                derivative=visit.text("derivative"),
-                min_sources=visit.count("min_sources") or 1,
-            ),
-        )
+        report = search(visit.db, request)
     except RilibError as refusal:  # an unknown phase is a bad parameter, not a missing page
         raise InputError(refusal.findings[-1].message, code=refusal.code) from refusal
     if sort:
         report.rows.sort(key=_ORDERS[sort.removeprefix("-")], reverse=sort.startswith("-"))
     return report
+
+
+def _ris_and_phases(visit: Visit) -> tuple[list[float], list[str]]:
+    ri, phase = visit.number("ri"), visit.text("phase")
+    second_ri, second_phase = visit.number("ri_2"), visit.text("phase_2")
+    if ri is None or phase is None:
+        raise InputError("Give an RI and a phase, such as ri=1030 and phase=DB-5.")
+    if second_ri is None and second_phase is None:
+        return [ri], [phase]
+    if second_ri is None or second_phase is None:
+        raise InputError("Give the second RI and the second phase together, or neither.")
+    return [ri, second_ri], [phase, second_phase]

@@ -1,0 +1,79 @@
+"""What the library holds under each of its conditions."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from rilib.model.conditions import Conditions
+from rilib.store.candidates import Candidate
+from rilib.store.conditions import under_conditions
+from rilib.store.db import Db
+
+_UNDER_CONDITIONS = f"FROM candidate k WHERE {under_conditions('k')}"
+_CANDIDATES = f"SELECT {', '.join(Candidate._fields)} {_UNDER_CONDITIONS}"
+
+
+class Holding(NamedTuple):
+    conditions: Conditions
+    analytes: int
+    n: int
+    low: float  # RI
+    high: float
+    trade_names: list[str]  # the one with the most values first
+
+
+class Example(NamedTuple):
+    name: str
+    compound_id: int
+    ri: float
+    phase: str | None  # the trade name with most of its values
+    conditions: Conditions
+
+
+def holdings(db: Db) -> list[Holding]:
+    """For all conditions that have a consensus, the fullest first."""
+    trade_names = defaultdict(list)
+    for name, *conditions in db.execute(
+        """SELECT p.name, p.family, m.scale, m.regime FROM phase p JOIN (SELECT phase_id, scale, regime, COUNT(*) AS n
+           FROM measurement WHERE status = 'used' GROUP BY 1, 2, 3) m ON m.phase_id = p.id ORDER BY m.n DESC, p.name"""
+    ):
+        trade_names[Conditions(*conditions)].append(name)
+    sql = """SELECT phase_family, scale, regime, COUNT(*), SUM(n), MIN(ri), MAX(ri)
+             FROM candidate GROUP BY 1, 2, 3 ORDER BY 4 DESC, 5 DESC, 1, 2, 3"""
+    return [
+        Holding(Conditions(*conditions), analytes, n, low, high, trade_names[Conditions(*conditions)])
+        for *conditions, analytes, n, low, high in db.execute(sql)
+    ]
+
+
+def scales(db: Db) -> list[str]:
+    return db.column("SELECT DISTINCT scale FROM candidate")
+
+
+def best_attested(db: Db) -> Example | None:
+    """The consensus on the alkane scale that has the most sources."""
+    row = db.row(
+        """SELECT c.*, (SELECT p.name FROM measurement m JOIN phase p ON p.id = m.phase_id
+                        WHERE m.analyte_id = c.analyte_id AND p.family = c.phase_family
+                        GROUP BY 1 ORDER BY COUNT(*) DESC LIMIT 1) AS phase
+           FROM (SELECT * FROM candidate WHERE scale = 'alkane' ORDER BY n_sources DESC, n DESC, name LIMIT 1) c"""
+    )
+    return Example(row["name"], row["compound_id"], row["ri"], row["phase"], Conditions.of(row)) if row else None
+
+
+def count_analytes(db: Db, conditions: Conditions) -> int:
+    return int(db.value(f"SELECT COUNT(*) {_UNDER_CONDITIONS}", **conditions.as_row()))
+
+
+def in_elution_order(db: Db, conditions: Conditions, limit: int, offset: int) -> list[Candidate]:
+    sql = f"{_CANDIDATES} ORDER BY ri LIMIT :limit OFFSET :offset"
+    return db.records(Candidate, sql, **conditions.as_row(), limit=limit, offset=offset)
+
+
+def neighbours(db: Db, analyte_id: int, conditions: Conditions, ri: float, most: int) -> list[Candidate]:
+    """The other analytes that are nearest to the RI, on either side, in their order of elution."""
+    others = f"{_CANDIDATES} AND analyte_id <> :analyte_id"
+    sql = f"""SELECT * FROM ({others} AND ri < :ri ORDER BY ri DESC LIMIT :most)
+              UNION ALL SELECT * FROM ({others} AND ri >= :ri ORDER BY ri LIMIT :most)"""
+    found = db.records(Candidate, sql, **conditions.as_row(), analyte_id=analyte_id, ri=ri, most=most)
+    nearest = sorted(found, key=lambda each: abs(each.ri - ri))[:most]
+    return sorted(nearest, key=lambda each: each.ri)
