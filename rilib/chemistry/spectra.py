@@ -8,9 +8,10 @@ Spectrum = tuple[NDArray[np.int64], NDArray[np.float64]]  # nominal masses, risi
 RI_ONLY, REJECT, ISOMER = "RI only", "reject", "low: suspect an isomer"
 CONFIDENT = ("very high", "high", "moderate")
 NEAR, FAR = 10.0, 20.0  # alkane units
-GOOD, EXCELLENT = 800.0, 900.0
+GOOD, EXCELLENT = 800.0, 900.0  # match factors
 
-_TABLE = np.array(
+# Rows: an excellent, a good, a poor and no match factor. Columns: an RI within NEAR, within FAR, and beyond.
+_CONFIDENCE = np.array(
     [
         ["very high", "high", ISOMER],
         ["moderate", "low", REJECT],
@@ -21,20 +22,22 @@ _TABLE = np.array(
 )
 _MASS_DEFECT = 0.35  # m/z 56.65 to 57.65 is 57: hydrogen-rich ions lie well above their nominal mass
 _FULL_SCAN = 20  # ions; in a shorter list, the lowest says nothing of where the scan began
-_LATEST_START = 85  # m/z
+_LATEST_START = 85  # m/z; a spectrum that begins higher lacks the lower ions, and was not just scanned from there
+_HIGHEST_MASS = 1e6  # m/z; anything above is no ion
 
 
 def confidence(match: ArrayLike, delta: ArrayLike) -> NDArray[np.object_]:
     """From the match factor (0-1000, NaN for none) and the RI's distance from the library's, in alkane units."""
     match, distance = np.asarray(match, float), np.abs(np.asarray(delta, float)).round(6)
     row = np.select([match >= EXCELLENT, match >= GOOD, match < GOOD], [0, 1, 2], 3)
-    return np.asarray(_TABLE[row, (distance > NEAR).astype(int) + (distance > FAR)])
+    column = np.select([distance > FAR, distance > NEAR], [2, 1], 0)
+    return np.asarray(_CONFIDENCE[row, column])
 
 
 def weighted(spectrum: str) -> Spectrum:
     """'mz:intensity mz:intensity' at unit resolution. An ion weighs its mass times the root of its intensity."""
     mz, intensity = np.array(spectrum.replace(":", " ").split(), float).reshape(-1, 2).T
-    seen = (intensity > 0) & np.isfinite(intensity) & (mz < 1e6)
+    seen = (intensity > 0) & np.isfinite(intensity) & (mz < _HIGHEST_MASS)
     masses, ion = np.unique((mz[seen] + _MASS_DEFECT).astype(np.int64), return_inverse=True)
     return masses, masses * np.sqrt(np.bincount(ion, intensity[seen], len(masses)))
 
@@ -49,4 +52,6 @@ def cosine(one: Spectrum, other: Spectrum) -> float:
     weights, other_weights = weights * (masses >= start), other_weights * (other_masses >= start)
     place = np.searchsorted(other_masses, masses).clip(max=len(other_masses) - 1)
     shared = weights @ (other_weights[place] * (other_masses[place] == masses))
-    return float(1000 * shared / np.sqrt((weights @ weights) * (other_weights @ other_weights))) if shared else 0.0
+    if not shared:
+        return 0.0
+    return float(1000 * shared / np.sqrt((weights @ weights) * (other_weights @ other_weights)))

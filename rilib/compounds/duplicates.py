@@ -1,160 +1,151 @@
 """Proposing merges, from names that look alike or a shared structure, where the retention indices agree."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import combinations, product
+from itertools import product
+from typing import NamedTuple
 
-from rilib.chemistry.names.likeness import alike, less_specific, name_isomers
+from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.synonyms import Synonym
+from rilib.chemistry.names.isomers import name_isomers
 from rilib.chemistry.names.reading import well_known
+from rilib.chemistry.structures.inchikeys import connectivity
+from rilib.compounds.resemblance import OPEN_ISOMER, Resemblance, resemblances
+from rilib.model.conditions import Conditions
+from rilib.model.message import command, parameter
 from rilib.model.report import Report, Row
 from rilib.progress import step
-from rilib.store import settings
+from rilib.store import records, settings
 from rilib.store.db import Db
+from rilib.store.duplicates import ConsensusValue, PeakTable, consensus_values, peak_tables, synonyms
 
-_NAMES = """
-SELECT c.pool_id, s.kind, s.key, s.text FROM synonym s JOIN compound c ON c.id = s.compound_id
-WHERE c.id NOT IN (SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.source_id > 0)
-"""
-_OF_POOLS = "JOIN analyte a ON a.id = x.analyte_id JOIN compound c ON c.id = a.compound_id WHERE c.pool_id IN :ids"
-
-Pair = tuple[int, int]
+# Points taken off a score of at most 100.
+_PENALTY_AT_TOLERANCE = 20  # for RIs that only just agree; less in proportion for closer ones
+_PENALTY_WITHOUT_RI = 25  # more than that, since nothing bears the pair out
 
 
 @dataclass
-class _Compound:
-    """A compound, together with its mirror image."""
+class _Candidate:
+    """A compound, together with its mirror image. `consensus` is by derivative, peak label and conditions."""
 
     id: int
     name: str
     inchikey: str | None
-    keys: set[str]
-    consensus: dict[tuple[str | None, ...], tuple[float, float]] = field(default_factory=dict)  # RI and tolerance
-    runs: set[tuple[int | None, ...]] = field(default_factory=set)
+    tables: set[PeakTable]
+    name_keys: set[str] = field(default_factory=set)
+    consensus: dict[tuple[str | None, str | None, Conditions], ConsensusValue] = field(default_factory=dict)
 
     @property
     def is_well_known(self) -> bool:
-        return not self.keys.isdisjoint(well_known())
+        return not self.name_keys.isdisjoint(well_known())
 
     @property
-    def standing(self) -> tuple[bool, int, bool, int, int]:
-        """The one with the higher standing gives the merged compound its name."""
-        return self.is_well_known, len({run[0] for run in self.runs}), bool(self.inchikey), len(self.runs), -self.id
+    def precedence(self) -> tuple[bool, int, bool, int, int]:
+        """The one with the higher precedence gives the merged compound its name."""
+        sources = {table.source_id for table in self.tables}
+        return self.is_well_known, len(sources), bool(self.inchikey), len(self.tables), -self.id
+
+
+class _Difference(NamedTuple):
+    """Between two compounds' RIs under the same conditions."""
+
+    delta: float
+    tolerance: float
+    phase_family: str
 
 
 @dataclass(frozen=True)
-class _Clue:
-    text: str
-    weight: int  # of 100
-    strong: bool = False  # worth a look even with no RI to compare; a weak clue needs RIs that agree closely
+class _Proposal:
+    going: _Candidate
+    staying: _Candidate
+    resemblances: set[Resemblance]
+    score: int
+    difference: _Difference | None
 
-
-_SHARED = {
-    "name": _Clue("same name, other identifiers", 95),
-    "cas": _Clue("same CAS number", 90),
-    "synonym": _Clue("one is given as the other's synonym", 90, strong=True),
-    "words": _Clue("same words", 90),
-    "inchikey": _Clue("same connectivity", 75),
-}
-_SLIPS = [
-    _Clue("same letters", 100, strong=True),
-    _Clue("one letter differs", 95, strong=True),
-    _Clue("two letters differ", 85),
-]
-_LESS_SPECIFIC = _Clue("one name leaves the isomer open", 60)
+    def as_row(self) -> Row:
+        delta, agreement = None, "no RI to compare"
+        if self.difference:
+            delta = round(self.difference.delta, 2)
+            agreement = f"RIs {abs(self.difference.delta):.1f} apart on {self.difference.phase_family}"
+        merge = command(f'merge "#{self.going.id}" "#{self.staying.id}" ', quoted=False)
+        return {
+            "compound_id": self.going.id,
+            "name": self.going.name,
+            "into_id": self.staying.id,
+            "into": self.staying.name,
+            "score": self.score,
+            "delta": delta,
+            "evidence": "; ".join([*sorted(each.text for each in self.resemblances), agreement]),
+            "command": str(merge + parameter("reason", '"same compound"')),
+        }
 
 
 def duplicates(db: Db) -> Report:
     """Pairs of compounds that may be one, the likeliest first. Two peaks of one run or table are never a pair."""
     step("Comparing names")
-    holders: dict[tuple[str, str], set[int]] = defaultdict(set)
-    keys: dict[int, set[str]] = defaultdict(set)
-    for pool, kind, key, text in db.execute(_NAMES):
-        holders[kind, key].add(pool)
-        if kind == "name":
-            keys[pool].add(key)
-            if " " in text and text.replace(" ", "").isalpha():
-                holders["words", " ".join(sorted(text.lower().split()))].add(pool)
-    clues: dict[Pair, set[_Clue]] = defaultdict(set)
-    for pairs, clue in _clues(holders):
-        for one, other in pairs:
-            if one != other:
-                clues[min(one, other), max(one, other)].add(clue)
-    compounds = _compounds(db, {each for pair in clues for each in pair}, keys)
-    rated = {pair: _proposal(compounds[pair[0]], compounds[pair[1]], found) for pair, found in clues.items()}
-    proposals = {pair: row for pair, row in rated.items() if row}
-    # A name that leaves the isomer open, and fits two of them, is not for rilib to assign.
-    vague = [pair for pair in proposals if _LESS_SPECIFIC in clues[pair]]
-    fits = Counter(each for pair in vague for each in pair)
-    unsure = {pair for pair in vague if max(fits[each] for each in pair) > 1}
-    rows = sorted(
-        (row for pair, row in proposals.items() if pair not in unsure), key=lambda row: (-row["score"], row["name"])
-    )
-    return Report({"proposals": len(rows)}, rows, settings.staleness(db))
+    names = list(synonyms(db))
+    pairs = resemblances(names)
+    candidates = _candidates(db, {each for pair in pairs for each in pair}, names)
+    considered = [_proposal(candidates[one], candidates[other], found) for (one, other), found in pairs.items()]
+    proposals = _unambiguous([each for each in considered if each])
+    proposals.sort(key=lambda each: (-each.score, each.going.name))
+    return Report({"proposals": len(proposals)}, [each.as_row() for each in proposals], settings.staleness(db))
 
 
-def _clues(holders: dict[tuple[str, str], set[int]]) -> Iterator[tuple[Iterable[Pair], _Clue]]:
-    for (kind, key), pools in holders.items():
-        if kind == "synonym":
-            yield product(pools, holders.get(("name", key), ())), _SHARED[kind]
-        elif len(pools) > 1:
-            yield combinations(pools, 2), _SHARED[kind]
-    for one, other, slips in alike(key for kind, key in holders if kind == "name"):
-        pairs = product(holders["name", one], holders["name", other])
-        if not less_specific(one, other):
-            yield pairs, _SLIPS[slips]
-        elif not slips:
-            yield pairs, _LESS_SPECIFIC
-
-
-def _compounds(db: Db, ids: set[int], keys: dict[int, set[str]]) -> dict[int, _Compound]:
-    rows = db.execute("SELECT id, name, inchikey FROM compound WHERE id IN :ids", ids=ids)
-    compounds = {number: _Compound(number, name, inchikey, keys[number]) for number, name, inchikey in rows}
-    columns = "c.pool_id, x.ri, x.tolerance, a.derivative, a.peak_label, x.phase_family, x.scale, x.regime"
-    for pool, ri, tolerance, *where in db.execute(f"SELECT {columns} FROM consensus x {_OF_POOLS}", ids=ids):
-        compounds[pool].consensus[tuple(where)] = (ri, tolerance)
-    sql = f"""SELECT DISTINCT c.pool_id, x.source_id, x.import_id, x.run_id FROM measurement x {_OF_POOLS}
-              AND x.status <> 'withdrawn'"""
-    for pool, *run in db.execute(sql, ids=ids):
-        compounds[pool].runs.add(tuple(run))
-    return compounds
-
-
-def _proposal(one: _Compound, other: _Compound, clues: set[_Clue]) -> Row | None:
-    if not one.runs.isdisjoint(other.runs) or _known_to_differ(one, other):
-        return None
-    going, staying = sorted((one, other), key=lambda each: each.standing)
-    clue = _LESS_SPECIFIC if _LESS_SPECIFIC in clues else max(clues, key=lambda each: (each.weight, each.strong))
-    window = max if clue.strong else min
-    compared = [
-        (ri - staying.consensus[where][0], window(tolerance, staying.consensus[where][1]), where[2])
-        for where, (ri, tolerance) in going.consensus.items()
-        if where in staying.consensus
-    ]
-    if compared:
-        delta, limit, family = max(compared, key=lambda each: abs(each[0]) / each[1])
-        if abs(delta) > limit:
-            return None
-        doubt, agreement = 20 * abs(delta) / limit, f"RIs {abs(delta):.1f} apart on {family}"
-    elif clue.strong:
-        doubt, agreement = 25, "no RI to compare"
-    else:
-        return None
-    return {
-        "compound_id": going.id,
-        "name": going.name,
-        "into_id": staying.id,
-        "into": staying.name,
-        "score": round(clue.weight - doubt),
-        "delta": round(delta, 2) if compared else None,
-        "evidence": "; ".join([*sorted(each.text for each in clues), agreement]),
-        "command": f'rilib merge "#{going.id}" "#{staying.id}" --reason "same compound"',
+def _candidates(db: Db, ids: set[int], names: Iterable[Synonym]) -> dict[int, _Candidate]:
+    tables = peak_tables(db, ids)
+    candidates = {
+        each.id: _Candidate(each.id, each.name, each.inchikey, tables[each.id])
+        for each in records.by_id(db, Compound, ids).values()
     }
+    for name in names:
+        if name.kind == "name" and name.compound_id in candidates:
+            candidates[name.compound_id].name_keys.add(name.key)
+    for value in consensus_values(db, ids):
+        candidates[value.compound_id].consensus[value.derivative, value.peak_label, value.conditions] = value
+    return candidates
 
 
-def _known_to_differ(one: _Compound, other: _Compound) -> bool:
-    if one.is_well_known and other.is_well_known and one.keys.isdisjoint(other.keys):
+def _proposal(one: _Candidate, other: _Candidate, found: set[Resemblance]) -> _Proposal | None:
+    if not one.tables.isdisjoint(other.tables) or _known_to_differ(one, other):
+        return None
+    going, staying = sorted((one, other), key=lambda each: each.precedence)
+    deciding = OPEN_ISOMER if OPEN_ISOMER in found else max(found, key=lambda each: (each.score, each.strong))
+    difference = _worst_difference(going, staying, lenient=deciding.strong)
+    if difference is None and deciding.strong:
+        return _Proposal(going, staying, found, deciding.score - _PENALTY_WITHOUT_RI, None)
+    if difference is None or abs(difference.delta) > difference.tolerance:
+        return None
+    penalty = _PENALTY_AT_TOLERANCE * abs(difference.delta) / difference.tolerance
+    return _Proposal(going, staying, found, round(deciding.score - penalty), difference)
+
+
+def _known_to_differ(one: _Candidate, other: _Candidate) -> bool:
+    if one.is_well_known and other.is_well_known and one.name_keys.isdisjoint(other.name_keys):
         return True
-    if one.inchikey and other.inchikey and one.inchikey[:14] != other.inchikey[:14]:
+    if one.inchikey and other.inchikey and connectivity(one.inchikey) != connectivity(other.inchikey):
         return True
-    return all(name_isomers(*pair) for pair in product(one.keys, other.keys))
+    return all(name_isomers(*pair) for pair in product(one.name_keys, other.name_keys))
+
+
+def _worst_difference(going: _Candidate, staying: _Candidate, *, lenient: bool) -> _Difference | None:
+    """The largest for its tolerance, which is the wider of the two compounds' if `lenient`, and else the narrower."""
+    choose = max if lenient else min
+    differences = [
+        _Difference(value.ri - other.ri, choose(value.tolerance, other.tolerance), value.conditions.phase_family)
+        for key, value in going.consensus.items()
+        if (other := staying.consensus.get(key))
+    ]
+    return max(differences, key=lambda each: abs(each.delta) / each.tolerance, default=None)
+
+
+def _unambiguous(proposals: list[_Proposal]) -> list[_Proposal]:
+    """A name that leaves the isomer open, and fits two of them, is not for rilib to assign."""
+    vague = [each for each in proposals if OPEN_ISOMER in each.resemblances]
+    fits = Counter(compound.id for each in vague for compound in (each.going, each.staying))
+    return [
+        each
+        for each in proposals
+        if OPEN_ISOMER not in each.resemblances or fits[each.going.id] == fits[each.staying.id] == 1
+    ]

@@ -6,15 +6,12 @@ import pandas as pd
 
 from rilib.chemistry.identity.compounds import derive
 from rilib.chemistry.identity.labels import Label
-from rilib.compounds.labels import distinct, is_local, merges, new_labels, relatives
+from rilib.compounds.labels import distinct, is_local, unseen_labels
+from rilib.compounds.relatives import merges, relatives
+from rilib.store import labels
+from rilib.store.analytes import owner_id
 from rilib.store.db import Db
-
-_STORED = """
-SELECT l.id, l.digest, a.compound_id, CASE WHEN :chiral THEN a.id ELSE a.pool_id END
-FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE NOT l.withdrawn
-"""
-
-Match = tuple[int | None, int | None]  # compound and analyte
+from rilib.store.labels import Match
 
 
 def match_rows(db: Db, rows: pd.DataFrame, *, chiral: bool = False) -> pd.DataFrame:
@@ -23,46 +20,49 @@ def match_rows(db: Db, rows: pd.DataFrame, *, chiral: bool = False) -> pd.DataFr
     On an achiral phase an enantiomer matches its mirror image. A new derivative has a compound but no analyte.
     """
     found = distinct(rows if "name" in rows else rows.assign(name=None))
-    stored = db.execute(f"{_STORED} AND l.digest IN :digests", digests=found.digests, chiral=chiral)
-    matches: dict[str, Match] = {digest: (compound, analyte) for _, digest, compound, analyte in stored}
-    unseen = {digest: typed for digest, typed in zip(found.digests, found.typed, strict=True) if digest not in matches}
-    labels = zip(unseen, new_labels(list(unseen.values())), strict=True)
-    if asked := {digest: label for digest, label in labels if not is_local(label)}:
-        matches.update(zip(asked, _matches(db, list(asked.values()), chiral), strict=True))
-    table = [matches.get(digest, (None, None)) for digest in found.digests]
-    frame = pd.DataFrame(table, columns=["compound_id", "analyte_id"], dtype=object).astype("Int64")
+    ids = labels.ids_by_digest(db, found.digests)
+    stored = labels.matches(db, ids.values(), chiral=chiral)
+    matches = {digest: stored[label_id] for digest, label_id in ids.items() if label_id in stored}
+    unseen = unseen_labels(found, matches)
+    if new := {found.digests[code]: label for code, label in unseen.items() if not is_local(label)}:
+        matches.update(zip(new, _match_new(db, list(new.values()), chiral=chiral), strict=True))
+    table = [matches.get(digest, Match()) for digest in found.digests]
+    frame = pd.DataFrame(table, columns=list(Match._fields), dtype=object).astype("Int64")
     return frame.iloc[found.codes].set_axis(rows.index)
 
 
-def _matches(db: Db, labels: list[Label], chiral: bool) -> list[Match]:
-    """Derive identities as an import would, and see which stored labels each new one lands beside."""
-    for number, label in enumerate(labels, db.next_id("label")):
-        label.id = number
-    stored = relatives(db, labels)
-    found = derive([*stored, *labels], merges(db))
-    pool_of = {compound.id: compound.pool_id for compound in found.compounds}
-    rows = db.execute(f"{_STORED} AND l.id IN :ids", ids=[label.id for label in stored], chiral=chiral)
-    today: dict[int, Match] = {number: (compound, analyte) for number, _, compound, analyte in rows}
+def _match_new(db: Db, new: list[Label], *, chiral: bool) -> list[Match]:
+    """Derive identities as an import would, and give each new label the match of a stored one that it joins."""
+    for label_id, label in enumerate(new, labels.next_id(db)):
+        label.id = label_id
+    stored = relatives(db, new)
+    before_import = labels.matches(db, [label.id for label in stored], chiral=chiral)
+    derived = derive([*stored, *new], merges(db))
+    compounds = {compound.id: compound for compound in derived.compounds}
 
-    def homes(label: Label) -> list[tuple[int, int]]:
-        """Where it would land, beside the place in a Match that each stands for."""
-        analyte = found.analyte_of[label.id]
-        return list(
-            enumerate((analyte.compound_id, analyte.id) if chiral else (pool_of[analyte.compound_id], analyte.pool_id))
-        )
+    def after_import(label: Label) -> Match:
+        analyte = derived.analyte_of[label.id]
+        return Match(owner_id(compounds[analyte.compound_id], chiral=chiral), owner_id(analyte, chiral=chiral))
 
-    neighbours = defaultdict(list)
+    def closest(label: Label, joined: list[Label]) -> Match:
+        """A new label may join what are still two stored compounds: its own enantiomer comes first, then its name."""
+
+        def rank(other: Label) -> tuple[bool, bool, int]:
+            other_form = derived.analyte_of[other.id].compound_id != derived.analyte_of[label.id].compound_id
+            return other_form, other.name.key != label.name.key, other.id
+
+        return before_import[min(joined, key=rank).id] if joined else Match()
+
+    of_compound, of_analyte = defaultdict(list), defaultdict(list)
     for label in stored:
-        for home in homes(label) if label.id in today else ():
-            neighbours[home].append(label)
+        if label.id in before_import:
+            compound_id, analyte_id = after_import(label)
+            of_compound[compound_id].append(label)
+            of_analyte[analyte_id].append(label)
 
-    def nearest(label: Label, home: tuple[int, int]) -> int | None:
-        """A new label may join what are still two stored compounds; then the one with its own name comes first."""
-        compound = found.analyte_of[label.id].compound_id
-        ranked = [
-            (found.analyte_of[each.id].compound_id != compound, each.name.key != label.name.key, each.id)
-            for each in neighbours[home]
-        ]
-        return today[min(ranked)[2]][home[0]] if ranked else None
-
-    return [(nearest(label, homes(label)[0]), nearest(label, homes(label)[1])) for label in labels]
+    matches = []
+    for label in new:
+        compound_id, analyte_id = after_import(label)
+        by_compound, by_analyte = closest(label, of_compound[compound_id]), closest(label, of_analyte[analyte_id])
+        matches.append(Match(by_compound.compound_id, by_analyte.analyte_id))
+    return matches

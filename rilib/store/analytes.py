@@ -3,18 +3,25 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from rilib.chemistry.identity.compounds import Analyte, Compound
 from rilib.store.db import Db
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# The rule, by whether the phase is chiral. There a value belongs to the very analyte that its label names; on any
+# other phase, to the one that this shares with its mirror image.
+_OWNER_COLUMN = {True: "id", False: "pool_id"}
+
 
 def belongs_to(chiral: str) -> str:
-    """The rule, as SQL on the analyte `a` that a value's label names, given SQL for whether its phase is chiral.
+    """The rule, as SQL on the analyte `a` that a value's label names, given SQL for whether its phase is chiral."""
+    return f"CASE WHEN {chiral} THEN a.{_OWNER_COLUMN[True]} ELSE a.{_OWNER_COLUMN[False]} END"
 
-    On a chiral phase it is that analyte itself; on any other, the one that it shares with its mirror image.
-    """
-    return f"CASE WHEN {chiral} THEN a.id ELSE a.pool_id END"
+
+def owner_id(named: Analyte | Compound, *, chiral: bool) -> int:
+    """The rule, for an analyte or compound that need not be stored."""
+    return int(getattr(named, _OWNER_COLUMN[chiral]))
 
 
 def shown_name(chiral: str) -> str:

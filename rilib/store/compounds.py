@@ -1,22 +1,38 @@
 """Finding a compound by name, CAS number or InChIKey."""
 
 import re
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from rilib.chemistry.identity.compounds import Compound
-from rilib.chemistry.names.reading import INCHIKEY, read_name, well_known_cas
+from rilib.chemistry.names.reading import read_name, well_known_cas
 from rilib.chemistry.structures.cas import parse_cas
+from rilib.chemistry.structures.inchikeys import CONNECTIVITY_LENGTH, connectivity, find_inchikey, stereo_free
 from rilib.model.errors import NotFoundError
-from rilib.model.report import Row
 from rilib.store import records
 from rilib.store.db import Db
 
-_LIKENESS = 70  # of 100
-_MATCHES = """
-SELECT c.id, c.name, c.pool_id, s.text, s.kind,
-       EXISTS (SELECT 1 FROM analyte a JOIN label l ON l.analyte_id = a.id
-               WHERE a.compound_id = c.id AND l.conflict IS NULL) AS sound
-FROM synonym s JOIN compound c ON c.id = s.compound_id WHERE s.key = :key
-"""
+_LEAST_LIKENESS = 70  # of 100, for a name to be suggested
+_SHORTEST_FRAGMENT = 4  # letters; fewer are inside too many names
+_MOST_CANDIDATES = 10  # that a message lists, or that suggestions are chosen from
+_MOST_SUGGESTIONS = 5
+
+
+class _Hit(NamedTuple):
+    """A compound, and the synonym that it was found by."""
+
+    id: int
+    name: str
+    pool_id: int
+    text: str
+    kind: str
+    has_undisputed_label: bool
+
+
+class _NearName(NamedTuple):
+    key: str
+    kind: str
+    compound_name: str
 
 
 def one_compound(db: Db, text: str) -> Compound:
@@ -25,10 +41,11 @@ def one_compound(db: Db, text: str) -> Compound:
     ids = [int(number[1])] if number else find_compounds(db, text)
     found = [compound for compound in records.by_id(db, Compound, ids).values() if not compound.withdrawn]
     exact = [compound for compound in found if compound.name.casefold() == text.strip().casefold()]
-    if len(exact or found) == 1:
-        return (exact or found)[0]
+    best = exact or found
+    if len(best) == 1:
+        return best[0]
     if found:
-        listed = ", ".join(f'"#{compound.id}" ({compound.name})' for compound in found[:10])
+        listed = ", ".join(f'"#{compound.id}" ({compound.name})' for compound in found[:_MOST_CANDIDATES])
         raise NotFoundError(f'"{text}" fits {len(found)} compounds. Give one of: {listed}.', code="ambiguous_compound")
     near = suggest_names(db, text)
     hint = f"Did you mean {'; '.join(near)}?" if near else "Try another name, its CAS number or its InChIKey."
@@ -38,42 +55,66 @@ def one_compound(db: Db, text: str) -> Compound:
 def find_compounds(db: Db, text: str) -> list[int]:
     """The compounds that the text names, best first. Of two enantiomers, only the one that fits best is given."""
     name = read_name(text)
-    matches = _by_identifier(db, text) or db.rows(_MATCHES, key=name.key)
-    matches = [row for row in matches if row["kind"] != "synonym"] or matches
+    hits = _by_identifier(db, text) or _by_key(db, name.key)
+    hits = [hit for hit in hits if hit.kind != "synonym"] or hits
 
-    def rank(row: Row) -> tuple[bool, bool, bool, int]:
-        same_configuration = set(read_name(row["name"]).configuration) & set(name.configuration)
-        return not row["sound"], not same_configuration, row["id"] != row["pool_id"], row["id"]
+    def rank(hit: _Hit) -> tuple[bool, bool, bool, int]:
+        other_configuration = set(read_name(hit.name).configuration).isdisjoint(name.configuration)
+        return not hit.has_undisputed_label, other_configuration, hit.id != hit.pool_id, hit.id
 
     best: dict[int, int] = {}
-    for row in sorted(matches, key=rank):
-        best.setdefault(row["pool_id"], row["id"])
+    for hit in sorted(hits, key=rank):
+        best.setdefault(hit.pool_id, hit.id)
     return list(best.values())
 
 
 def suggest_names(db: Db, text: str) -> list[str]:
     """Up to five compounds with a name that is like the text or holds it, the closest first."""
-    from rapidfuzz import fuzz, process
-
-    key = read_name(text).key
-    keys = db.column("SELECT DISTINCT key FROM synonym WHERE kind = 'name' OR kind = 'synonym'")
-    near = [each for each, _, _ in process.extract(key, keys, scorer=fuzz.ratio, limit=10, score_cutoff=_LIKENESS)]
-    if len(key) > 3:
-        near += sorted((each for each in keys if key in each), key=lambda each: (len(each), each))[:10]
+    keys = _keys_like(db, read_name(text).key)
     sql = """SELECT s.key, s.kind, p.name FROM synonym s JOIN compound c ON c.id = s.compound_id
              JOIN compound p ON p.id = c.pool_id WHERE s.key IN :keys"""
-    ranked = sorted(db.execute(sql, keys=near), key=lambda row: (near.index(row[0]), row[1], len(row[2]), row[2]))
-    return list(dict.fromkeys(name for *_, name in ranked))[:5]
+    near = db.records(_NearName, sql, keys=keys)
+    near.sort(key=lambda each: (keys.index(each.key), each.kind, len(each.compound_name), each.compound_name))
+    return list(dict.fromkeys(each.compound_name for each in near))[:_MOST_SUGGESTIONS]
 
 
-def _by_identifier(db: Db, text: str) -> list[Row]:
-    """Failing the very InChIKey, one without stereo finds every stereoisomer, and a full one finds the flat form."""
+def with_search_keys(db: Db, keys: Iterable[str]) -> set[int]:
+    """The compounds with one of these keys for a name, CAS number or InChIKey; a mere synonym does not count."""
+    return set(db.column("SELECT compound_id FROM synonym WHERE key IN :keys AND kind <> 'synonym'", keys=keys))
+
+
+def _keys_like(db: Db, key: str) -> list[str]:
+    """The keys of the names that are most like this one, and then of the shortest that hold it."""
+    from rapidfuzz import fuzz, process
+
+    keys = db.column("SELECT DISTINCT key FROM synonym WHERE kind = 'name' OR kind = 'synonym'")
+    scored = process.extract(key, keys, scorer=fuzz.ratio, limit=_MOST_CANDIDATES, score_cutoff=_LEAST_LIKENESS)
+    near = [each for each, _, _ in scored]
+    if len(key) >= _SHORTEST_FRAGMENT:
+        near += sorted((each for each in keys if key in each), key=lambda each: (len(each), each))[:_MOST_CANDIDATES]
+    return near
+
+
+def _by_key(db: Db, key: str | None) -> list[_Hit]:
+    sql = """SELECT c.id, c.name, c.pool_id, s.text, s.kind,
+                    EXISTS (SELECT 1 FROM analyte a JOIN label l ON l.analyte_id = a.id
+                            WHERE a.compound_id = c.id AND l.conflict IS NULL)
+             FROM synonym s JOIN compound c ON c.id = s.compound_id WHERE s.key = :key"""
+    return db.records(_Hit, sql, key=key)
+
+
+def _by_identifier(db: Db, text: str) -> list[_Hit]:
     upper = text.strip().upper()
-    if found := INCHIKEY.search(f"{upper}-UHFFFAOYSA-N" if len(upper) == 14 else upper):
-        rows, flat = db.rows(_MATCHES, key=found[0][:14]), f"{found[0][:14]}-UHFFFAOYSA-N"
-        exact = [row for row in rows if row["text"] == found[0]]
-        return exact or [row for row in rows if flat in (row["text"], found[0])]
+    if inchikey := find_inchikey(stereo_free(upper) if len(upper) == CONNECTIVITY_LENGTH else upper):
+        return _by_inchikey(db, inchikey)
     numbers, faults = parse_cas(text)
     if len(numbers) != 1 or faults:
         return []
-    return db.rows(_MATCHES, key=numbers[0]) or db.rows(_MATCHES, key=well_known_cas().get(numbers[0]))
+    return _by_key(db, numbers[0]) or _by_key(db, well_known_cas().get(numbers[0]))
+
+
+def _by_inchikey(db: Db, inchikey: str) -> list[_Hit]:
+    """Failing the very key, one without stereo finds every stereoisomer, and a full one finds the form without."""
+    hits = _by_key(db, connectivity(inchikey))
+    exact = [hit for hit in hits if hit.text == inchikey]
+    return exact or [hit for hit in hits if stereo_free(inchikey) in (hit.text, inchikey)]

@@ -229,7 +229,7 @@ def test_values_follow_their_label_and_part_on_a_chiral_phase(library, write):
             ("(S)-limonene", "Cyclosil-B", 1070),
         ]
     )
-    library.import_values(write("hands.csv", text))
+    library.import_values(write("enantiomers.csv", text))
     library.import_values(write("plain.csv", "source,compound,phase,ri\nother,Limonene,DB-5,1032\n"))
     [pooled] = library.search(1031, phase="DB-5").rows
     assert (pooled["name"], pooled["n_sources"]) == ("limonene", 2)

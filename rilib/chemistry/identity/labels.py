@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from rilib.chemistry.names.derivatives import derivative_of, peak_label_of
-from rilib.chemistry.names.reading import INCHIKEY, Name
+from rilib.chemistry.names.reading import Name
+from rilib.chemistry.structures.inchikeys import find_inchikey
 
+# What files put in an InChI, InChIKey or SMILES column that has nothing to say.
 FILLER = re.compile(r"(?:inchi(?:key)?=)?(?:n/?a|none|null|nan|[-0?]*)", re.IGNORECASE)
 _CAS = re.compile(r"\d{2,7}-\d\d-\d")
+_INCHI_PREFIX = re.compile(r"^(?:inchi=)*(?=1S?/)", re.IGNORECASE)  # which may be missing or doubled
 _STORED_KEYS = {"configuration": "hand"}  # where the JSON in libraries has another key than Evidence's field
 _FIELDS = {key: name for name, key in _STORED_KEYS.items()}
 
@@ -30,7 +33,10 @@ class TypedIdentity(NamedTuple):
 
 @dataclass(eq=False)
 class Evidence:
-    """What a label's identifiers and the dictionary establish. It rests on that label alone, and is kept with it."""
+    """What a label's identifiers and the dictionary establish. It rests on that label alone, and is kept with it.
+
+    Libraries store it as JSON, with the fields' names as keys and in this order.
+    """
 
     cas: list[str] = field(default_factory=list)  # valid numbers, as given
     keys: list[str] = field(default_factory=list)  # InChIKeys of its given structure, if that is specific
@@ -43,9 +49,14 @@ class Evidence:
     nameless: bool = False  # its name is no identity, so only its identifiers say what it is
     known: str | None = None  # the key of the well-known compound that its CAS number belongs to
     facts: dict[str, Any] = field(default_factory=dict)  # for its compound: inchi, inchikey, smiles, formula, ...
-    looked_up: bool = False
-    conflict: str | None = None
+    looked_up: bool = False  # the facts are the dictionary's, not the source's
+    conflict: str | None = None  # how its name and identifiers contradict each other
     faults: list[tuple[str, str]] = field(default_factory=list)  # code and message for each unusable identifier
+
+    @property
+    def has_identifiers(self) -> bool:
+        """Whether the source itself gives a valid CAS number or a specific structure."""
+        return bool(self.cas or self.keys)
 
     def to_json(self) -> str | None:
         if self is NO_EVIDENCE:
@@ -60,7 +71,7 @@ class Evidence:
         return Evidence(**{_FIELDS.get(key, key): value for key, value in json.loads(text).items()})
 
 
-NO_EVIDENCE = Evidence()
+NO_EVIDENCE = Evidence()  # for speed, all labels with none share this one, and are told by `is`; never change it
 
 
 @dataclass(slots=True, eq=False)
@@ -81,26 +92,25 @@ class Label:
     @property
     def inchikey(self) -> str | None:
         """As typed; it may stand in place of the InChI or the name."""
-        found = INCHIKEY.search(f"{self.typed.inchikey} {self.typed.inchi} {self.typed.name}".upper())
-        return found[0] if found else None
+        return find_inchikey(f"{self.typed.inchikey} {self.typed.inchi} {self.typed.name}".upper())
 
     @property
-    def drawings(self) -> dict[str, str]:
-        """Its InChI and SMILES, without the quotes and fillers that files put in those columns."""
+    def structures(self) -> dict[str, str]:
+        """Its "InChI" and "SMILES", without the quotes and fillers that files put in those columns."""
         texts = {"InChI": self.typed.inchi, "SMILES": self.typed.smiles}
-        bare = {
-            kind: re.sub(r"(?i)^(?:inchi=)*(?=1S?/)", "InChI=", text.strip(" \"'"))
-            for kind, text in texts.items()
-            if text
-        }
-        return {kind: text for kind, text in bare.items() if not FILLER.fullmatch(text) and not INCHIKEY.search(text)}
+        bare = {kind: _INCHI_PREFIX.sub("InChI=", text.strip(" \"'")) for kind, text in texts.items() if text}
+        return {kind: text for kind, text in bare.items() if not FILLER.fullmatch(text) and not find_inchikey(text)}
 
     @property
     def derivative(self) -> str | None:
         """The column's word, unless only the name gives the count."""
-        stated = self.typed.derivative and derivative_of(self.typed.derivative)
-        return stated if stated and not re.search(r"\bn ", stated) else self.name.derivative or stated or None
+        column = derivative_of(self.typed.derivative) if self.typed.derivative else None
+        if column and not re.search(r"\bn ", column):
+            return column
+        return self.name.derivative or column
 
     @property
     def peak_label(self) -> str | None:
-        return (peak_label_of(self.typed.peak_label) if self.typed.peak_label else None) or self.name.peak_label
+        """The column's word, or else the name's."""
+        column = peak_label_of(self.typed.peak_label) if self.typed.peak_label else None
+        return column or self.name.peak_label

@@ -16,65 +16,78 @@ _UNTIDY = re.compile(
     r"|[aeo]n$|ol \w+ate$|yl\w{4,}ate$|\w(?:oxide|hydrate)$"
     r"|\b(?:iso|neo|di|allo)[- ][a-z]|(?:hydro|\d-\w+yl) (?!\w+ate|\d|ether|alcohol)"
 )
+_NUMBERS_PER_FAULT = 3  # a name full of locants is a systematic one, and a trivial name reads better
 
 
 def preferred_name(labels: Sequence[Label], configuration: str) -> str:
-    """`configuration` is given where the compound's mirror image is in the library too, so that its name must show it."""
+    """`configuration` is given where the mirror image is in the library too, so that the name must show it."""
     if labels[0].evidence.conflict:
         return f"{min(label.name.text for label in labels)} (conflicting identifiers)"
-    enantiomers = [
-        label for label in labels if label.name.configuration and enantiomer_descriptors(label.name.configuration)
-    ]
+    enantiomers = [label for label in labels if enantiomer_descriptors(label.name.configuration)]
     if enantiomers and (configuration or len(enantiomers) == len(labels)):
-        return _best(enantiomers)
-    name = well_known_name(labels) or _best([label for label in labels if not label.name.configuration] or labels)
-    if not configuration:
-        return name
-    return (
-        f"({configuration[-1]})-{name}"
-        if configuration[-1] in "RS"
-        else f"{name} (enantiomer {'01'.index(configuration[0]) + 1})"
-    )
+        return _best_name(enantiomers)
+    name = well_known_name(labels) or _best_name([label for label in labels if not label.name.configuration] or labels)
+    return _with_configuration(name, configuration) if configuration else name
 
 
 def well_known_name(labels: Sequence[Label]) -> str | None:
     known = well_known()
-    names = [known[key].name for each in labels if (key := each.evidence.known or each.name.key) in known]
+    names = [known[key].name for label in labels if (key := label.evidence.known or label.name.key) in known]
     return min(names) if names else None
 
 
 def preferred_facts(evidence: Sequence[Evidence], configuration: str) -> dict[str, Any]:
-    """A compound's CAS number and structure: the sources' own before the dictionary's, and then the commonest."""
+    """Fields for a Compound: the sources' own structure and CAS number before the dictionary's, then the commonest."""
     votes = Counter(each.facts.get("inchikey") for each in evidence)
 
     def rank(each: Evidence) -> tuple[Any, ...]:
-        key, vague = each.facts.get("inchikey"), not (each.keys or each.hints)
-        other_configuration = bool(each.configuration) != bool(configuration)
+        other_form = bool(each.configuration) != bool(configuration)
+        isomer_left_open = not (each.keys or each.hints)
         return (
             "inchi" not in each.facts,
             not each.facts,
             each.looked_up,
-            other_configuration,
-            vague,
-            -votes[key],
-            str(each.facts),
+            other_form,
+            isomer_left_open,
+            -votes[each.facts.get("inchikey")],
+            str(each.facts),  # so that a tie does not go by order
         )
 
     best = min(evidence, key=rank)
+    return best.facts | {"cas": _preferred_cas(evidence), "looked_up": best.looked_up}
+
+
+def _preferred_cas(evidence: Sequence[Evidence]) -> str | None:
+    """The commonest, and then the lowest, of those that the sources give, or else of those that were looked up."""
     given = [each.cas[0] for each in evidence if each.cas]
-    numbers = Counter(given or [each.facts["cas"] for each in evidence if each.facts.get("cas")])
-    cas = min(numbers, key=lambda each: (-numbers[each], len(each), each), default=None)
-    return best.facts | {"cas": cas, "looked_up": best.looked_up}
+    votes = Counter(given or [each.facts["cas"] for each in evidence if each.facts.get("cas")])
+    return min(votes, key=lambda number: (-votes[number], len(number), number), default=None)
 
 
-def _best(labels: Sequence[Label]) -> str:
+def _with_configuration(name: str, configuration: str) -> str:
+    """For an enantiomer that only its structure tells: as R or S if it has one centre, or else by number."""
+    if configuration[-1] in "RS":
+        return f"({configuration[-1]})-{name}"
+    return f"{name} (enantiomer {'01'.index(configuration[0]) + 1})"
+
+
+def _best_name(labels: Sequence[Label]) -> str:
+    """The tidiest, then one that a structure bears out, then the commonest, then the shortest."""
     if len(labels) == 1:
         return labels[0].name.text
     spellings, keys = Counter(each.name.text for each in labels), Counter(each.name.key for each in labels)
 
     def rank(label: Label) -> tuple[Any, ...]:
         text = label.name.text
-        faults = label.evidence.nameless, len(_UNTIDY.findall(text)), len(re.findall(r"\d+", text)) // 3
-        return *faults, not label.evidence.skeletons, -keys[label.name.key], -spellings[text], len(text), text
+        return (
+            label.evidence.nameless,
+            len(_UNTIDY.findall(text)),
+            len(re.findall(r"\d+", text)) // _NUMBERS_PER_FAULT,
+            not label.evidence.skeletons,
+            -keys[label.name.key],
+            -spellings[text],
+            len(text),
+            text,
+        )
 
     return min(labels, key=rank).name.text

@@ -8,14 +8,13 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from rilib.chemistry.names.keys import geometry_of, nerol_or_geraniol, prefixes_of, stem, stereo_words
+from rilib.chemistry.names.isomers import stem
 
-_MOST_SLIPS = 2
-_LETTERS_PER_SLIP = 5
-_AT_ONCE = 500  # names that are compared with all others in one go
-_SERIES = re.compile(r"(?<![a-z])[a-z](?![a-z])")
+_MOST_TYPOS = 2  # letters added, dropped, changed or swapped
+_LETTERS_PER_TYPO = 5  # in a shorter name, one letter makes another word
+_AT_ONCE = 500  # names that are compared with all others in one go; this bounds the memory
 # The few letters that change the formula: the ending, the bonds, and how many of each.
-_TELLING = [
+_FORMULA_SYLLABLES = [
     re.compile(r"(?:an|en|yn|ol|al|on|ate|acid|oxide|amin|ether)(?=i*$)"),
     re.compile(r"[aey]n(?=oic|oate|ol|al|on|yl)"),
     re.compile(
@@ -25,41 +24,35 @@ _TELLING = [
 
 
 def alike(keys: Iterable[str]) -> Iterator[tuple[str, str, int]]:
-    """Pairs of name keys with the same numbers and, but for a slip or two, the same letters; and how many slips."""
-    blocks = defaultdict(list)
+    """Pairs of name keys with the same numbers and, but for a typo or two, the same letters; and how many typos."""
+    by_numbers = defaultdict(list)
     for key in sorted(set(keys)):
-        blocks[tuple(re.findall(r"\d+", key))].append(key)
-    for block in (block for block in blocks.values() if len(block) > 1):
-        stems = [stem(key) for key in block]
-        for start in range(0, len(block), _AT_ONCE):
-            some, rest = stems[start : start + _AT_ONCE], stems[start:]
-            slips = process.cdist(some, rest, scorer=OSA.distance, score_cutoff=_MOST_SLIPS, dtype=np.uint8)
-            for row, column in np.argwhere(np.triu(slips <= _MOST_SLIPS, 1)):
-                one, other, count = some[row], rest[column], int(slips[row, column])
-                if max(count, 1) * _LETTERS_PER_SLIP <= max(len(one), len(other)) and not _other_formula(one, other):
-                    yield block[start + row], block[start + column], count
+        by_numbers[tuple(re.findall(r"\d+", key))].append(key)
+    for group in by_numbers.values():
+        if len(group) > 1:
+            stems = [stem(key) for key in group]
+            for one, other, typos in _close_pairs(stems):
+                if _may_be_mistyped(stems[one], stems[other], typos):
+                    yield group[one], group[other], typos
 
 
-def name_isomers(one: str, other: str) -> bool:
-    """Whether two keys say outright that they are different isomers: (E)- and (Z)-, α- and β-, o- and p-, neo-."""
-    if stereo_words(one) != stereo_words(other):
-        return True
-    answers = [(read(one), read(other)) for read in (geometry_of, prefixes_of, _series, nerol_or_geraniol)]
-    return any(mine and theirs and mine != theirs for mine, theirs in answers)
+def _close_pairs(stems: list[str]) -> Iterator[tuple[int, int, int]]:
+    """The places of each two that are close, and their edit distance."""
+    for start in range(0, len(stems), _AT_ONCE):
+        some, rest = stems[start : start + _AT_ONCE], stems[start:]
+        typos = process.cdist(some, rest, scorer=OSA.distance, score_cutoff=_MOST_TYPOS, dtype=np.uint8)
+        for row, column in np.argwhere(np.triu(typos <= _MOST_TYPOS, 1)):
+            yield start + row, start + column, int(typos[row, column])
 
 
-def less_specific(one: str, other: str) -> bool:
-    """Whether just one of two keys has a descriptor, as (E)-nerolidol has beside nerolidol."""
-    return any(bool(read(one)) != bool(read(other)) for read in (geometry_of, prefixes_of, _series))
-
-
-def _series(key: str) -> str:
-    return "".join(_SERIES.findall(key.rpartition(":")[2]))
+def _may_be_mistyped(one: str, other: str, typos: int) -> bool:
+    long_enough = max(len(one), len(other)) >= max(typos, 1) * _LETTERS_PER_TYPO
+    return long_enough and not _other_formula(one, other)
 
 
 def _other_formula(one: str, other: str) -> bool:
     """As with -ol and -al, hexyl and heptyl, or piperitone and piperitenone."""
     if one != other and one.replace("enon", "on") == other.replace("enon", "on"):
         return True
-    answers = [(pattern.findall(one), pattern.findall(other)) for pattern in _TELLING]
-    return any(mine and theirs and mine != theirs for mine, theirs in answers)
+    syllables = [(pattern.findall(one), pattern.findall(other)) for pattern in _FORMULA_SYLLABLES]
+    return any(mine and theirs and mine != theirs for mine, theirs in syllables)

@@ -9,17 +9,18 @@ _CLASS = (
 )
 _CLASSES = rf"(?:{_KIND}){{0,2}}{_CLASS}(?:\W+(?:{_CLASS}|acetate|oxide)){{0,2}}"
 _FORMULA = r"c\d+ ?h\d+(?: ?(?:[nosp]|cl|br|si)\d*)*"
-_MARK = r"n\W?[ida]|u\.?i|nn|mw|m\+|m/z|ri|ki|rt|peak|pico?|feature|scan"
+_ABBREVIATION = r"n\W?[ida]|u\.?i|nn|mw|m\+|m/z|ri|ki|rt|peak|pico?|feature|scan"
 _TAIL = r"(?:[\W\d_]|\b(?:[a-z]|ii+|iv|mw|no|ri)\b)*+"
-_WHOLE = re.compile(rf"(?:{_CLASSES}\W*)?(?:{_FORMULA}|{_MARK}|{_CLASSES}){_TAIL}(?:{_CLASSES}\)?)?|[\W\d_]*")
-_WORD = re.compile(
+_PLACEHOLDER = re.compile(
+    rf"(?:{_CLASSES}\W*)?(?:{_FORMULA}|{_ABBREVIATION}|{_CLASSES}){_TAIL}(?:{_CLASSES}\)?)?|[\W\d_]*"
+)
+_PLACEHOLDER_WORD = re.compile(
     r"(?<![a-z])(?:unk(?:n|now|own|nowns?)?|un-?(?:identified|determined|assigned|named)|no[nt]?[- ]identifi\w+"
     r"|not (?:determined|known)|no (?:match|hit|id)\w*|unbekannt\w*|inconnue?|desconocido|desconhecido|n.o identificado"
     r"|isomers?|derivative|similar to)(?![a-z])"
 )
-_HINT = re.compile(
-    r"un[-kia]|undet|unn|unb|no[nt]?[- ]|incon|descon|identif|isomer|deriv|similar"
-)  # a quick first test
+# For speed: this spares most names the pattern above.
+_MAY_HAVE_WORD = re.compile(r"un[-kia]|undet|unn|unb|no[nt]?[- ]|incon|descon|identif|isomer|deriv|similar")
 _SERIAL = re.compile(r"(?i)(?:analyte|compound|component)\W*\d+")
 _NUMBER = re.compile(r"(?:\d|\b[a-z]|\bii+|\biv)\)?$")
 _NOT_ITS_NUMBER = re.compile(rf"{_FORMULA}|\bm[w+/ =]|^n\W[ida]$")
@@ -28,7 +29,7 @@ _NOT_ITS_NUMBER = re.compile(rf"{_FORMULA}|\bm[w+/ =]|^n\W[ida]$")
 def is_identity(name: str) -> bool:
     """Whether another source could mean the same compound by this name."""
     text = name.lower()
-    return not (_WHOLE.fullmatch(text) or (_HINT.search(text) and _WORD.search(text)))
+    return not (_PLACEHOLDER.fullmatch(text) or (_MAY_HAVE_WORD.search(text) and _PLACEHOLDER_WORD.search(text)))
 
 
 def is_serial(name: str) -> bool:

@@ -1,22 +1,21 @@
-"""Reading a compound's name: what it names, in which configuration, as which derivative, and whether it names anything."""
+"""Reading a compound's name: what it names, which enantiomer, and as which derivative."""
 
 import re
 from dataclasses import dataclass
 from functools import cache
 
 from rilib.chemistry.names.derivatives import split_name
-from rilib.chemistry.names.keys import name_key, stem
+from rilib.chemistry.names.isomers import stem
+from rilib.chemistry.names.keys import name_key
 from rilib.chemistry.names.spelling import plain, shown, tidy
 from rilib.chemistry.names.stereo import mirrored
 from rilib.chemistry.shipped import shipped_rows
-
-INCHIKEY = re.compile(r"\b[A-Z]{14}-[A-Z]{10}-[A-Z]\b")
 
 _ISOTOPES = re.compile(
     r"(?<=[-(\[ ,])(?<!itamin )(?:d\d\d?|2H\d+|13C\d*|15N\d*|18O\d*)\b"
     r"|(?<!itamin-)(?<=[-(])D\d\d?(?=\)?$)|^(?:[dD]\d\d?|13C\d*)(?=[- ][a-zA-Z]{4})|[dD]euter"
 )
-_MAY_HAVE_ASIDE = re.compile(r"[/=;)\]]| [a-e]$")
+_MAY_HAVE_ASIDE = re.compile(r"[/=;)\]]| [a-e]$")  # for speed: it spares most names the next two
 _FOOTNOTED = re.compile(r"(.+?)(?: ?[(\[][a-e][)\]]| [a-e])")
 _ASIDE = re.compile(r"(.{4,}?) ?(?:[(\[](=|syn\w*[.:]? )?(.{4,})[)\]]|[/=;] ?(.{4,}))")
 
@@ -42,12 +41,13 @@ class WellKnown:
 
 def read_name(typed: str) -> Name:
     compound, derivative, peak_label = split_name(plain(typed))
-    key, configuration, text = _spelled(compound)
-    if _MAY_HAVE_ASIDE.search(compound) and key not in well_known():
-        key, configuration, text = _without_aside(compound) or (key, configuration, text)
-    if configuration and (known := well_known().get(key)):
-        configuration = _all_descriptors(configuration, known.configuration)
-    return Name(key, configuration, text, derivative, peak_label)
+    name = _compound_name(compound)
+    if _MAY_HAVE_ASIDE.search(compound) and name.key not in well_known():
+        name = _without_aside(compound) or name
+    if name.configuration and (known := well_known().get(name.key)):
+        name.configuration = _all_descriptors(name.configuration, known.configuration)
+    name.derivative, name.peak_label = derivative, peak_label
+    return name
 
 
 def isotopes_in(name: Name) -> str:
@@ -81,7 +81,7 @@ def well_known_stems() -> set[str]:
 
 @cache
 def _synonyms() -> dict[tuple[str, str], str]:
-    """A synonym's key and configuration, to its compound's key. The configuration matters in D-germacrene, which is germacrene D."""
+    """A compound's key by its synonyms' key and configuration. The D of D-germacrene is none: that is germacrene D."""
     return {
         name_key(synonym): key
         for key, row in zip(well_known(), shipped_rows("names/synonyms.csv"), strict=True)
@@ -90,27 +90,35 @@ def _synonyms() -> dict[tuple[str, str], str]:
     }
 
 
-def _spelled(compound: str) -> tuple[str, str, str]:
+def _compound_name(compound: str) -> Name:
+    """Read a name that has no derivative or peak label."""
     tidied = tidy(compound)
     key, configuration = name_key(tidied)
     if configuration and (key, configuration) in _synonyms():
-        return _synonyms()[key, configuration], "", tidied
-    return _synonyms().get((key, ""), key), configuration, shown(compound, tidied)
+        return Name(_synonyms()[key, configuration], "", tidied)
+    return Name(_synonyms().get((key, ""), key), configuration, shown(compound, tidied))
 
 
-def _without_aside(compound: str) -> tuple[str, str, str] | None:
+def _without_aside(compound: str) -> Name | None:
     """The first name in "eucalyptol (1,8-cineole)", if both are known to agree or the aside says that they do."""
-    if (found := _FOOTNOTED.fullmatch(compound)) and (bare := _spelled(found[1]))[0] in well_known():
-        return bare  # after any other name, the letter may be part of it
-    if not (found := _ASIDE.fullmatch(compound)):  # the bracket may close early, as in "eucalyptol (1,8) cineole"
-        before, bracket, rest = compound.partition("(")
-        return first if before.strip() and (first := _spelled(before))[0] == _spelled(bracket + rest)[0] else None
-    first, second = _spelled(found[1]), _spelled((found[3] or found[4]).strip())
-    return first if first[0] == second[0] or (found[2] and second[0] not in well_known()) else None
+    if found := _FOOTNOTED.fullmatch(compound):
+        bare = _compound_name(found[1])
+        if bare.key in well_known():  # after any other name, the letter may be part of it
+            return bare
+    if found := _ASIDE.fullmatch(compound):
+        first, second = _compound_name(found[1]), _compound_name((found[3] or found[4]).strip())
+        said_to_agree = found[2] and second.key not in well_known()
+        return first if first.key == second.key or said_to_agree else None
+    before, bracket, rest = compound.partition("(")  # it may close early, as in "eucalyptol (1,8) cineole"
+    if not before.strip():
+        return None
+    first = _compound_name(before)
+    return first if first.key == _compound_name(bracket + rest).key else None
 
 
-def _all_descriptors(configuration: str, together: str) -> str:
-    for descriptors in (together, mirrored(together)):
+def _all_descriptors(configuration: str, equivalent: str) -> str:
+    """All that mean this enantiomer, given those that are known to mean one of the two."""
+    for descriptors in (equivalent, mirrored(equivalent)):
         if set(configuration) <= set(descriptors):
             return descriptors
     return configuration

@@ -21,7 +21,7 @@ _REMARK = re.compile(
     re.IGNORECASE,
 )
 _SPELLED_GREEK = re.compile(rf"\.?(?<![a-z])({'|'.join(GREEK)}|alfa)(?![a-z])\.?", re.IGNORECASE)
-_MAY_BE_GREEK = re.compile("|".join([*GREEK, "alfa"]))  # these two spare most names the slower patterns
+_MAY_BE_GREEK = re.compile("|".join([*GREEK, "alfa"]))  # for speed: these two spare most names the slower patterns
 _MAY_BE_LOOSE = re.compile(r" [-,()\]>]|[-,(\[<] |,-|-\(\d")
 _LOOSE = re.compile(r" (?=[-,)\]>])|(?<=[(\[<]) |(?<=-) |(?<=\d)(?:[ -](?=\(\d+\))|,(?=-))")
 _LOOSE_LOCANTS = re.compile(r"(\d[a-cα-ωRSEZ']{0,2}\)?,|\b[EZRS],) (?=\d|[EZRS]\b)")
@@ -30,6 +30,7 @@ _DOTTED_LOCANTS = re.compile(r"(?<=[\d)])\.(?=\d[\d.,()]*[- ])(?![^\[]*\])")
 _WORDS = "cis|trans|endo|exo|iso|neo|neoiso|allo|epi|ortho|meta|para|ar|all|dl|[α-ω]|[EZ]|[dlnomp](?=-)"
 _PREFIX = rf"(?:{_WORDS}|\d+[EZRS]?|[(\[][-+/±.,\dEZRSDLα-ω()abcistrn]+[)\]])"
 _PREFIXES = re.compile(rf"(?:{_PREFIX}[-,]?)+", re.IGNORECASE)
+_LONGEST_PREFIXES = 60  # characters; on a longer text, that pattern could take very long to fail
 _ANGLED = re.compile(r"([^<>]+?) ?<([^<>]+)>( [^<>]+)?")  # Adams's style
 _TRAILING = re.compile(
     r"(.{4,}?) ?(?:\(((?:cis|trans|[α-ωEZ]|[EZ],[EZ]|\+|-|±|\+/-)-?|[-\w,]+-)\)|[ -](cis|trans|[α-ω]|allo)-?)",
@@ -78,9 +79,11 @@ def tidy(name: str) -> str:
 
 def shown(name: str, tidied: str) -> str:
     """The form to print: tidied and in lower case if it reads like a chemical name, else as it was typed."""
-    if (tidied == name and name.islower() and "(" not in name) or not _CHEMICAL.search(tidied.lower()):
+    fit_to_print = tidied == name and name.islower() and "(" not in name
+    if fit_to_print or not _CHEMICAL.search(tidied.lower()):
         return name
-    return _CAPITALISED.sub(lambda word: word[0].lower(), _SMALL_GEOMETRY.sub(lambda found: found[0].upper(), tidied))
+    tidied = _SMALL_GEOMETRY.sub(lambda found: found[0].upper(), tidied)
+    return _CAPITALISED.sub(lambda word: word[0].lower(), tidied)
 
 
 def _prefixed(prefix: str, name: str) -> str:
@@ -98,7 +101,7 @@ def _uninverted(name: str) -> str:
     head, *parts = re.split(r", |(?<=-),", name)
     stereo, endings = [], []
     for part in parts:
-        if len(part) < 60 and _PREFIXES.fullmatch(part):
+        if len(part) < _LONGEST_PREFIXES and _PREFIXES.fullmatch(part):
             stereo.append(part)
         elif _ENDING.fullmatch(part):
             endings.append(part)

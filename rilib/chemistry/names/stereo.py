@@ -1,4 +1,7 @@
-"""The descriptors that tell enantiomers apart: (+) and (-), D and L, R and S."""
+"""The descriptors that tell enantiomers apart: (+) and (-), D and L, R and S.
+
+A configuration is a text of such descriptors, one character each: "+R" for (R)-(+)-, and "" where none is stated.
+"""
 
 import re
 
@@ -26,9 +29,9 @@ def split_configuration(name: str) -> tuple[str, str]:
             configuration += found[0][found[0].lastindex or 0].upper()
             name = name[: found[0].start()] + name[found[0].end() :]
     if centres := _CENTRES.match(name):  # (1S,4S)- is the mirror image of (1R,4R)-
-        mirrored = centres[0].translate(_MIRROR)
-        configuration += "S" if mirrored < centres[0] else "R"
-        name = min(centres[0], mirrored) + name[centres.end() :]
+        mirror_image = centres[0].translate(_MIRROR)
+        configuration += "S" if mirror_image < centres[0] else "R"
+        name = min(centres[0], mirror_image) + name[centres.end() :]
     return name, configuration
 
 

@@ -28,15 +28,19 @@ NO_PHASES: Mapping[str, Phase] = MappingProxyType({})
 
 _LETTERS = str.maketrans({"α": "alpha", "β": "beta", "ß": "beta", "γ": "gamma", "μ": "u", "×": "x", "™": " ", "®": " "})
 _LONGEST_NAME = 10  # words
+_LEAST_LIKENESS = 55  # of 100, for a name to be suggested
+_MOST_SUGGESTIONS = 5
+_SPELLINGS_COMPARED = 12  # more than that, since several may be of one phase
 _WORD = re.compile(r"\d+(?:\.\d+)?%?|[^\W\d_]+")
 _LENGTH = r"(?<![\d.])\d+(?:[.,]\d+)?[ -]?(?:mm|um|m|microns?|met(?:er|re)s?|ft)(?=x|i\.?d|\b)"
 _SIZE = re.compile(rf"\b\d\d+ ?x ?0[.,]\d+(?: ?x ?\d[.,]\d+)?(?: ?[mu]m)?|{_LENGTH}|(?<![\d.])0[.,]\d+")
 _NOT_A_SIZE = re.compile(r"(?<=[a-z])(\W*20) ?m\b(?! ?x)")  # the 20M of Carbowax 20M
-_ASIDE = re.compile(r"[()\[\];:]|,(?!\d)|(?<!\d),")
+_CLAUSE_BREAK = re.compile(r"[()\[\];:]|,(?!\d)|(?<!\d),")
 _PART_NUMBER = re.compile(r"\b(?:1909\d[a-z]|1[1-3]\d)-\d{3,4}[a-z]*\b|\bcp\d{4}\b|\((?:r|tm)\)")
+_CHIRAL_WORD = re.compile(r"(?<!a)chiral|dextrin")
 _SILICONE = r"(?:poly|di|methyl|siloxane|silicone|silox|arylene|silphenylene)"
 _GROUP = r"(?:phenyl|cyanopropyl|biscyanopropyl|trifluoropropyl)"
-_RECIPE = re.compile(rf"(?:\(?(?<![\d.])\d+ ?%\W*|\b)(?:(?:{_SILICONE}|{_GROUP}|\d+ ?%)\W*)+(?<![a-z](?=[a-z]))")
+_COMPOSITION = re.compile(rf"(?:\(?(?<![\d.])\d+ ?%\W*|\b)(?:(?:{_SILICONE}|{_GROUP}|\d+ ?%)\W*)+(?<![a-z](?=[a-z]))")
 # Words that say nothing about the phase: makers, grades of bleed and inertness, and the wording around sizes.
 _FILLER = re.compile(
     r"agilent|technologies|j|w|scientific|hewlett|packard|varian|chrompack|factorfour|factor|four|restek|sh|shimadzu"
@@ -64,11 +68,13 @@ def find_phase(text: str, own: Mapping[str, Phase] = NO_PHASES) -> Phase | None:
     if exact := known.get(phase_key(text)):
         return exact
     plain = _PART_NUMBER.sub(" ", _plain(text))
-    described = [family for recipe in _RECIPE.findall(plain) if (family := _recipe_key(recipe)) is not None]
+    described = [
+        family for composition in _COMPOSITION.findall(plain) if (family := _composition_key(composition)) is not None
+    ]
     named: list[Phase] = []
-    for part in _ASIDE.split(_RECIPE.sub(",", plain)):
-        phases, strange = _read(_WORD.findall(part), known)
-        if strange and not named:  # once the name is read, an aside may hold anything, such as the maker's address
+    for clause in _CLAUSE_BREAK.split(_COMPOSITION.sub(",", plain)):
+        phases, unexplained = _phases_among(_WORD.findall(clause), known)
+        if unexplained and not named:  # once the name is read, an aside may hold anything, such as the maker's address
             return None
         named += phases
     if any(key not in known for key in described):
@@ -76,7 +82,9 @@ def find_phase(text: str, own: Mapping[str, Phase] = NO_PHASES) -> Phase | None:
     found = named + [known[key] for key in described]
     if len({phase.family for phase in found}) != 1:
         return None
-    return found[0] if found[0].chiral or not re.search(r"(?<!a)chiral|dextrin", plain) else None
+    if _CHIRAL_WORD.search(plain) and not found[0].chiral:  # such as a cyclodextrin that is dissolved in this phase
+        return None
+    return found[0]
 
 
 def suggest_phases(text: str, own: Mapping[str, Phase] = NO_PHASES) -> list[str]:
@@ -85,9 +93,10 @@ def suggest_phases(text: str, own: Mapping[str, Phase] = NO_PHASES) -> list[str]
 
     known = {**_shipped(), **own}
     key = phase_key(text)
-    near = process.extract(key, list(known), scorer=fuzz.ratio, limit=12, score_cutoff=55)
-    inside = _read(_WORD.findall(_plain(text)), known)[0]
-    return list(dict.fromkeys(phase.name for phase in inside + [known[each] for each, _, _ in near]))[:5]
+    near = process.extract(key, list(known), scorer=fuzz.ratio, limit=_SPELLINGS_COMPARED, score_cutoff=_LEAST_LIKENESS)
+    inside = _phases_among(_WORD.findall(_plain(text)), known)[0]
+    phases = inside + [known[each] for each, _, _ in near]
+    return list(dict.fromkeys(phase.name for phase in phases))[:_MOST_SUGGESTIONS]
 
 
 def families() -> dict[str, Phase]:
@@ -105,9 +114,8 @@ def _shipped() -> dict[str, Phase]:
         name = row["family"]
         generic[name] = Phase(name, name, row["class"], row["usp_code"] or None, constants, bool(row["chiral"]))
         spelled.append((generic[name], row["spellings"]))
-    spelled += [
-        (replace(generic[r["family"]], name=r["name"]), r["spellings"]) for r in shipped_rows("phases/phases.csv")
-    ]
+    for row in shipped_rows("phases/phases.csv"):
+        spelled.append((replace(generic[row["family"]], name=row["name"]), row["spellings"]))
     return {phase_key(text): phase for phase, others in spelled for text in [phase.name, *others.split("|")] if text}
 
 
@@ -125,23 +133,23 @@ def _joined(words: list[str]) -> str:
     return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words))
 
 
-def _read(words: list[str], known: Mapping[str, Phase]) -> tuple[list[Phase], bool]:
+def _phases_among(words: list[str], known: Mapping[str, Phase]) -> tuple[list[Phase], bool]:
     """The phases named among the words, longest names first, and whether any other word could matter."""
-    phases, strange, start = [], False, 0
+    phases, unexplained, start = [], False, 0
     while start < len(words):
         end = next((end for end in range(start + _LONGEST_NAME, start, -1) if _joined(words[start:end]) in known), None)
         if end:
             phases.append(known[_joined(words[start:end])])
         elif not _FILLER.fullmatch(words[start]):
-            strange = True
+            unexplained = True
         start = end or start + 1
-    return phases, strange
+    return phases, unexplained
 
 
-def _recipe_key(recipe: str) -> str | None:
-    """The key of the family that a silicone's recipe describes; None if it gives no amounts and so says too little."""
-    rest = re.sub(rf"\d+%(?:{_SILICONE})*?methyl(?!.*{_GROUP}$)|{_SILICONE}", "", phase_key(recipe))
+def _composition_key(composition: str) -> str | None:
+    """The key of the family that a silicone's composition means; None if it gives no amounts, and says too little."""
+    rest = re.sub(rf"\d+%(?:{_SILICONE})*?methyl(?!.*{_GROUP}$)|{_SILICONE}", "", phase_key(composition))
     rest = re.sub(r"\d+%$", "", rest)
     if not rest:
-        return "dimethyl" if re.search(r"methyl.*sil", recipe) else None
+        return "dimethyl" if re.search(r"methyl.*sil", composition) else None
     return rest if "%" in rest else None

@@ -1,26 +1,39 @@
 """CAS registry numbers, as people and programs write them."""
 
 import re
+from typing import NamedTuple
 
 _DASH = re.compile(r"\s*[-‐-―−]\s*")
 _NOTHING = re.compile(r"[-0?.]*|n/?a|n\.[ad]\.|none|null|nan|unknown|cas(?:rn|no)?|no\.?", re.IGNORECASE)
 _DATE = re.compile(r"\d+[/.]\d+[/.]\d+|\d{4}-\d\d-\d\d(?:T.*)?|\d\d?-[A-Za-z]{3}-\d+")
+_TIME_OF_DAY = re.compile(r"[ T]\d\d:\d\d\S*")  # which a spreadsheet adds to what it took for a date
+_SEPARATOR = re.compile(r"[\s,;|#:()\[\]\"']+|/(?=\d+-)")
 
 
-def parse_cas(text: str) -> tuple[list[str], list[str]]:
-    """The valid numbers in a cell, such as "1333-74-0" for "1333740", and a sentence on each one that is not."""
+class ParsedCas(NamedTuple):
+    numbers: list[str]  # the valid ones, such as "1333-74-0" for "1333740"
+    faults: list[str]  # a sentence on each one that is not
+
+
+def parse_cas(text: str) -> ParsedCas:
+    """Read a cell, which may hold several."""
     numbers, faults = [], []
-    for word in re.split(r"[\s,;|#:()\[\]\"']+|/(?=\d+-)", _DASH.sub("-", re.sub(r"[ T]\d\d:\d\d\S*", "", text))):
+    for word in _SEPARATOR.split(_DASH.sub("-", _TIME_OF_DAY.sub("", text))):
         if _NOTHING.fullmatch(word):
             continue
         digits = _digits(word)
-        if digits and sum(place * int(digit) for place, digit in enumerate(digits[::-1])) % 10 == int(digits[-1]):
+        if digits and _check_digit(digits[:-1]) == int(digits[-1]):
             numbers.append(f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}")
         elif _DATE.fullmatch(word):
             faults.append(f"The CAS number {word} looks like a date. Format that column as text and type it again.")
         else:
             faults.append(f"The CAS number {word} {'has a wrong check digit' if digits else 'is not one'}. Correct it.")
-    return list(dict.fromkeys(numbers)), faults
+    return ParsedCas(list(dict.fromkeys(numbers)), faults)
+
+
+def _check_digit(digits: str) -> int:
+    """The last digit of the sum of each digit times its place, counted from the right."""
+    return sum(place * int(digit) for place, digit in enumerate(reversed(digits), 1)) % 10
 
 
 def _digits(word: str) -> str | None:

@@ -29,11 +29,13 @@ def look_up(texts: Iterable[str]) -> dict[str, list[Record]]:
     for text in set(texts):
         wanted[squashed(text)].append(text)
     wanted.pop(b"", None)
+    if not wanted:
+        return {}
     found: dict[str, list[Record]] = defaultdict(list)
-    for line, squashed_line in zip(*_lines(), strict=True) if wanted else ():
-        if not wanted.keys().isdisjoint(fields := squashed_line.split(b"\t")):
-            cells = line.decode("utf-8").split("\t")
-            record = Record(cells[_CAS], f"InChI=1S/{cells[_INCHI]}", cells[_INCHIKEY], tuple(cells[_NAMES:]))
+    for line, squashed_line in zip(_lines(), _squashed_lines(), strict=True):
+        fields = squashed_line.split(b"\t")
+        if not wanted.keys().isdisjoint(fields):
+            record = _record(line)
             for field in wanted.keys() & fields:
                 for text in wanted[field]:
                     found[text].append(record)
@@ -48,18 +50,28 @@ def squashed(text: str) -> bytes:
     return text.encode("utf-8").lower().translate(None, _PUNCTUATION)
 
 
+def _record(line: bytes) -> Record:
+    cells = line.decode("utf-8").split("\t")
+    return Record(cells[_CAS], f"InChI=1S/{cells[_INCHI]}", cells[_INCHIKEY], tuple(cells[_NAMES:]))
+
+
 @cache
-def _lines() -> tuple[list[bytes], list[bytes]]:
-    """Each record's line, and the same line squashed. Importing the package and its own look-up take seconds."""
+def _lines() -> list[bytes]:
+    """Each record's line. For speed the files are read as bytes: importing the package and its look-up take seconds."""
     spec = find_spec("chemicals")
     assert spec is not None and spec.origin is not None
+    columns = _NAMES + _MOST_NAMES
     lines: list[bytes] = []
     for path in sorted(Path(spec.origin).with_name("Identifiers").glob(_FILES)):
         with path.open("rb") as stream:
-            lines += (
-                b"\t".join(line.rstrip().split(b"\t", _NAMES + _MOST_NAMES)[: _NAMES + _MOST_NAMES]) for line in stream
-            )
-    return lines, [
+            lines += (b"\t".join(line.rstrip().split(b"\t", columns)[:columns]) for line in stream)
+    return lines
+
+
+@cache
+def _squashed_lines() -> list[bytes]:
+    """For speed, only the few lines that are not ASCII are decoded."""
+    return [
         line.lower().translate(None, _PUNCTUATION) if line.isascii() else squashed(line.decode("utf-8"))
-        for line in lines
+        for line in _lines()
     ]

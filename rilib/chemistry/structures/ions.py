@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+# Monoisotopic masses, in Da.
 _H, _C, _N, _O, _F, _SI = 1.00782503207, 12.0, 14.0030740048, 15.99491461956, 18.99840322, 27.9769265325
 _ELECTRON = 0.00054858
 _ADDED = {  # by one group, net of the hydrogen or oxygen that it replaces
@@ -38,11 +39,17 @@ def mass_errors(mz: pd.Series, exact_mass: pd.Series, derivative: pd.Series, lim
 
     `exact_mass` is that of the compound without its derivative. Both columns are missing where a mass is.
     """
-    kind, derivatives = pd.factorize(derivative.fillna(""))
-    mass = exact_mass.to_numpy(float) + np.array([added_mass(each) for each in derivatives])[kind]
-    shifts = [[shift if group in each else np.nan for shift, group in _IONS.values()] for each in derivatives]
-    errors = 1e6 * (mz.to_numpy(float)[:, None] / (mass[:, None] + np.reshape(shifts, (-1, len(_IONS)))[kind]) - 1)
+    codes, derivatives = pd.factorize(derivative.fillna(""))  # for speed, each derivative is read once
+    mass = exact_mass.to_numpy(float) + np.array([added_mass(each) for each in derivatives])[codes]
+    shifts = np.reshape([_ion_shifts(each) for each in derivatives], (-1, len(_IONS)))[codes]
+    calculated = mass[:, None] + shifts  # a row for each peak, a column for each ion
+    errors = 1e6 * (mz.to_numpy(float)[:, None] / calculated - 1)
     first = (abs(errors) <= limit).argmax(axis=1)
     ppm = errors[np.arange(len(mass)), first]
     ion = pd.Series(np.array(list(_IONS), object)[first], index=mz.index).where(~np.isnan(ppm))
     return pd.DataFrame({"ppm": ppm, "ion": ion})
+
+
+def _ion_shifts(derivative: str) -> list[float]:
+    """How far each ion lies from the molecule's mass; NaN for one that this derivative does not give."""
+    return [shift if group in derivative else np.nan for shift, group in _IONS.values()]

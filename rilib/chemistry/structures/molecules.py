@@ -10,13 +10,17 @@ from rdkit import Chem, rdBase
 from rdkit.Chem import rdCIPLabeler, rdMolDescriptors
 from rdkit.Chem.MolStandardize import rdMolStandardize
 
+from rilib.chemistry.structures.inchikeys import connectivity
+
 Mol = Any
 
 _HEMIACETAL = Chem.MolFromSmarts("[OX2H][CX4;R]@[OX2;R]")
-_REAGENTS = Chem.MolFromSmarts("[$([O,N,S][#6,P])]-[Si;D4;$([Si]([CH3])([CH3])[#6])]")
+_SILYL = Chem.MolFromSmarts("[$([O,N,S][#6,P])]-[Si;D4;$([Si]([CH3])([CH3])[#6])]")
 _METHOXIME = Chem.MolFromSmarts("C=[NX2]-O[CH3]")
 _STEREO_LAYERS = re.compile(r"/[btms][^/]*")
 _CENTRE_LAYERS = re.compile(r"/[tms][^/]*")
+_URANIUM = 92  # the last element that a formula may hold
+_LARGEST_RIGID_RING = 7  # atoms; in a larger one, a bridgehead can turn over alone
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ def tautomers(one: Structure, other: Structure) -> bool:
     with rdBase.BlockLogs():
         enumerator = rdMolStandardize.TautomerEnumerator()
         forms = [enumerator.Canonicalize(Chem.MolFromSmiles(each.smiles)) for each in (one, other)]
-        return len({Chem.MolToInchiKey(form)[:14] for form in forms}) == 1
+        return len({connectivity(Chem.MolToInchiKey(form)) for form in forms}) == 1
 
 
 def inchikey_of(text: str) -> str | None:
@@ -77,7 +81,7 @@ def inchikey_of(text: str) -> str | None:
 def mass_of(formula: str) -> float | None:
     """The monoisotopic mass of a plain formula such as C10H18O."""
     table = Chem.GetPeriodicTable()
-    symbols = {table.GetElementSymbol(number) for number in range(1, 93)}
+    symbols = {table.GetElementSymbol(number) for number in range(1, _URANIUM + 1)}
     atoms = re.findall(r"([A-Z][a-z]?)(\d{0,4})", formula)
     if not atoms or "".join(map("".join, atoms)) != formula or any(symbol not in symbols for symbol, _ in atoms):
         return None
@@ -87,9 +91,8 @@ def mass_of(formula: str) -> float | None:
 def _described(mol: Mol, inchi: str) -> Structure:
     inchikey = Chem.InchiToInchiKey(inchi)
     centres, bonds = _stereo(mol)
-    stated = sum(centres)
-    specific = all(bonds) and (all(centres) or len(centres) == 1 or stated >= 2)
-    chain = _opened(mol)
+    specific = all(bonds) and (all(centres) or len(centres) == 1 or sum(centres) >= 2)
+    chain = _open_chain(mol)
     chain_inchi = inchi if chain is mol else Chem.MolToInchi(chain)
     chain_centres = centres if chain is mol else _stereo(chain)[0]
     complete = all(bonds) and (all(chain_centres) or len(chain_centres) == 1)
@@ -101,7 +104,7 @@ def _described(mol: Mol, inchi: str) -> Structure:
         smiles=Chem.MolToSmiles(mol),
         formula=rdMolDescriptors.CalcMolFormula(mol, True),
         exact_mass=round(rdMolDescriptors.CalcExactMolWt(mol), 6),
-        skeletons=tuple(sorted({key[:14] for key in part_keys})),
+        skeletons=tuple(sorted({connectivity(key) for key in part_keys})),
         simple=len(centres) <= 1 and not bonds,
         keys=_achiral_keys(inchi, len(centres)) if specific else (),
         shape=_achiral_keys(chain_inchi, len(chain_centres))[0] if complete else None,
@@ -111,7 +114,7 @@ def _described(mol: Mol, inchi: str) -> Structure:
 
 
 def _achiral_keys(inchi: str, centres: int) -> tuple[str, ...]:
-    """The keys of a structure and its mirror image; with one centre, first of all the key that states no configuration."""
+    """The keys of a structure and its mirror image; with one centre, first the key that states no configuration."""
     mirrored = re.sub(r"/m([01])", lambda found: f"/m{1 - int(found[1])}", inchi)
     keys = sorted({Chem.InchiToInchiKey(inchi), Chem.InchiToInchiKey(mirrored)})
     if centres == 1:
@@ -144,14 +147,20 @@ def _stereo(mol: Mol) -> tuple[list[bool], list[bool]]:
             bond = mol.GetBondWithIdx(element.centeredOn)
             if bond.GetBeginAtom().GetSymbol() == bond.GetEndAtom().GetSymbol() == "C":
                 bonds.append(stated)
-    # The bridgeheads of a small bridged system, or of a fused cyclopropane, can only turn over together.
+    return list(_independent(mol, centres).values()), bonds
+
+
+def _independent(mol: Mol, centres: dict[int, bool]) -> dict[int, bool]:
+    """The bridgeheads of a small bridged system, or of a fused cyclopropane, only turn over together: they are one."""
+    centres = dict(centres)
     for one, other in combinations(map(set, mol.GetRingInfo().AtomRings()), 2):
         shared = one & other
-        if max(len(one), len(other)) <= 7 and (len(shared) > 2 or min(len(one), len(other)) == 3):
-            ends = sorted(atom for atom in shared & set(centres) if _neighbours(mol, atom) & (one - other))
-            if len(ends) == 2:
-                centres[ends[0]] &= centres.pop(ends[1])
-    return list(centres.values()), bonds
+        bridged, cyclopropane = len(shared) > 2, min(len(one), len(other)) == 3
+        if max(len(one), len(other)) <= _LARGEST_RIGID_RING and (bridged or cyclopropane):
+            bridgeheads = sorted(atom for atom in shared & set(centres) if _neighbours(mol, atom) & (one - other))
+            if len(bridgeheads) == 2:
+                centres[bridgeheads[0]] &= centres.pop(bridgeheads[1])
+    return centres
 
 
 def _neighbours(mol: Mol, atom: int) -> set[int]:
@@ -169,7 +178,8 @@ def _neutral(mol: Mol) -> Mol:
 
 
 def _underivatised(mol: Mol) -> Mol:
-    silyl, oximes = mol.GetSubstructMatches(_REAGENTS), mol.GetSubstructMatches(_METHOXIME)
+    """Without silyl groups, and with each methoxime as the carbonyl group that it was made from."""
+    silyl, oximes = mol.GetSubstructMatches(_SILYL), mol.GetSubstructMatches(_METHOXIME)
     if not silyl and not oximes:
         return mol
     edited = Chem.RWMol(mol)
@@ -184,7 +194,7 @@ def _underivatised(mol: Mol) -> Mol:
     return next(part for atoms, part in parts if cuts[0][0] in atoms)
 
 
-def _opened(mol: Mol) -> Mol:
+def _open_chain(mol: Mol) -> Mol:
     """A sugar as its open chain: sources draw one sugar as a chain, a pyranose or a furanose."""
     if not (match := mol.GetSubstructMatch(_HEMIACETAL)):
         return mol

@@ -1,0 +1,98 @@
+"""Writing derived compounds, analytes and synonyms, and the labels that they come from: only what has changed."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from rilib.chemistry.identity.compounds import Analyte, Compound, Identities
+from rilib.chemistry.identity.labels import Label, TypedIdentity
+from rilib.chemistry.identity.synonyms import Synonym
+from rilib.store.analytes import reassign_measurements
+from rilib.store.db import Db
+
+_Row = tuple[Any, ...]
+
+
+class _Table(NamedTuple):
+    name: str
+    columns: tuple[str, ...]  # the first holds the id that a row is found by
+
+
+_COMPOUNDS = _Table("compound", Compound._fields)
+_ANALYTES = _Table("analyte", Analyte._fields)
+_SYNONYMS = _Table("synonym", Synonym._fields)
+_LABEL_LINKS = _Table("label", ("id", "analyte_id", "conflict"))
+_LABELS = _Table(
+    "label", (*_LABEL_LINKS.columns, "digest", "source_id", "ri", "evidence", "withdrawn", *TypedIdentity._fields)
+)
+
+
+def save(
+    db: Db, derived: Identities, stored_ids: Sequence[int], new: Mapping[str, Label], *, every_measurement: bool
+) -> int:
+    """Store what was derived from the stored labels with these ids and from the `new` ones, which are by digest.
+
+    The values of their analytes, or all values, then move to where they belong. Returns how many moved.
+    """
+    # A compound or analyte has the id of one of its labels, so the labels' ids find them all.
+    old_compounds = _read(db, _COMPOUNDS, stored_ids)
+    old_analytes = _read(db, _ANALYTES, stored_ids)
+    _write(db, _COMPOUNDS, old_compounds, derived.compounds)
+    _write(db, _ANALYTES, old_analytes, derived.analytes)
+    _write_synonyms(db, _read(db, _SYNONYMS, stored_ids), derived.synonyms)
+    _write(db, _LABEL_LINKS, _read(db, _LABEL_LINKS, stored_ids), [_link(each, derived) for each in stored_ids])
+    _insert(db, _LABELS, [_label_row(digest, label, derived) for digest, label in new.items()])
+    moved = reassign_measurements(db, None if every_measurement else _ids(old_analytes))
+    _delete(db, _ANALYTES, _ids(old_analytes) - _ids(derived.analytes))
+    _delete(db, _COMPOUNDS, _ids(old_compounds) - _ids(derived.compounds))
+    return moved
+
+
+def _link(label_id: int, derived: Identities) -> _Row:
+    return label_id, derived.analyte_of[label_id].id, derived.conflicts.get(label_id)
+
+
+def _label_row(digest: str, label: Label, derived: Identities) -> _Row:
+    evidence = label.evidence.to_json()
+    return *_link(label.id, derived), digest, label.source_id, label.ri, evidence, label.withdrawn, *label.typed
+
+
+def _ids(rows: set[_Row] | Sequence[_Row]) -> set[int]:
+    return {row[0] for row in rows}
+
+
+def _read(db: Db, table: _Table, ids: Sequence[int]) -> set[_Row]:
+    sql = f"SELECT {', '.join(table.columns)} FROM {table.name} WHERE {table.columns[0]} IN :ids"
+    return set(db.execute(sql, ids=ids))
+
+
+def _delete(db: Db, table: _Table, ids: set[int]) -> None:
+    db.execute(f"DELETE FROM {table.name} WHERE {table.columns[0]} IN :ids", ids=ids)
+
+
+def _write(db: Db, table: _Table, old: set[_Row], wanted: Sequence[_Row]) -> None:
+    """Insert the rows that are new, and update those that have changed."""
+    old_ids = _ids(old)
+    _insert(db, table, [row for row in wanted if row[0] not in old_ids])
+    if changed := [row for row in wanted if row[0] in old_ids and row not in old]:
+        db.update_frame(table.name, pd.DataFrame(changed, columns=list(table.columns), dtype=object))
+
+
+def _write_synonyms(db: Db, old: set[_Row], wanted: Sequence[Synonym]) -> None:
+    """A synonym has no id of its own, so a compound that loses one has all of them written again."""
+    if not old:
+        _insert(db, _SYNONYMS, wanted)
+        return
+    rewritten = _ids(old.difference(wanted))
+    _delete(db, _SYNONYMS, rewritten)
+    _insert(db, _SYNONYMS, [each for each in wanted if each.compound_id in rewritten or each not in old])
+
+
+def _insert(db: Db, table: _Table, rows: Sequence[_Row]) -> None:
+    """For speed, columns that are all NULL are left out: with names alone, that halves the time."""
+    if not rows:
+        return
+    columns = zip(table.columns, zip(*rows, strict=True), strict=True)
+    filled = {name: values for name, values in columns if values.count(None) < len(rows)}
+    db.insert_rows(table.name, list(filled), zip(*filled.values(), strict=True))
