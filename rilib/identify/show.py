@@ -5,10 +5,11 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import command
 from rilib.model.report import Report, Row
 from rilib.store import consensus_rows, measurements, settings
+from rilib.store.analytes import of_compound
 from rilib.store.compounds import one_compound
 from rilib.store.consensus_rows import ConsensusRow
 from rilib.store.db import Db
-from rilib.store.dossier import analytes_of_compound, flags_on, synonyms_of
+from rilib.store.dossier import flags_on, synonyms_of
 from rilib.store.history import history
 
 _IDENTIFIERS = ("name", "cas", "formula", "exact_mass", "inchikey", "inchi", "smiles")
@@ -21,7 +22,7 @@ def show(db: Db, text: str) -> Report:
 
 def dossier(db: Db, compound: Compound) -> Report:
     """On achiral phases this takes in the compound's mirror image, whose consensus it shares."""
-    analytes = analytes_of_compound(db, compound.id)
+    analytes = of_compound(db, compound.id)
     values = measurements.of_analytes(db, analytes)
     flags = flags_on(db, [value.measurement_id for value in values])
     identifiers = {name: getattr(compound, name) for name in _IDENTIFIERS}
@@ -42,7 +43,7 @@ def separate(db: Db, first: str, second: str) -> Report:
     compounds = [one_compound(db, text) for text in (first, second)]
     if compounds[0].id == compounds[1].id:
         raise InputError(f'"{first}" and "{second}" are one compound: {compounds[0].name}.')
-    ones, others = (consensus_rows.of_analytes(db, analytes_of_compound(db, each.id)) for each in compounds)
+    ones, others = (consensus_rows.of_analytes(db, of_compound(db, each.id)) for each in compounds)
     rows = [_separation(one, other) for one in ones for other in others if one.conditions == other.conditions]
     rows.sort(key=lambda row: -row["separation"])
     findings = settings.staleness(db)

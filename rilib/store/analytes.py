@@ -52,3 +52,9 @@ def reassign_measurements(db: Db, analytes: Iterable[int] | None) -> int:
 
 def of_imports(db: Db, imports: Iterable[int]) -> list[int]:
     return db.column("SELECT DISTINCT analyte_id FROM measurement WHERE import_id IN :ids", ids=imports)
+
+
+def of_compound(db: Db, compound_id: int) -> list[int]:
+    """Its own, and those that it shares with its mirror image on achiral phases."""
+    sql = "SELECT id FROM analyte WHERE compound_id = :id UNION SELECT pool_id FROM analyte WHERE compound_id = :id"
+    return db.column(sql, id=compound_id)

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rilib.model.conditions import CONDITION_COLUMNS, Conditions
 from rilib.model.errors import Finding
 from rilib.model.options import Regime, require_choice, scale_name
+from rilib.model.records import Source
 from rilib.stats.plausibility import EDGE
+from rilib.store import named
 from rilib.store.conditions import same_conditions, under_conditions
 from rilib.store.db import Db
 from rilib.store.phases import resolve_phase
@@ -69,7 +71,7 @@ def comparison_for(
     """Unless the user says: the alkane scale, and programmed values unless there are only isothermal ones."""
     require_choice("regime", regime, Regime)
     known = resolve_phase(db, phase)
-    source_id = _source_id(db, source) if source else None
+    source_id = named.find(db, Source, source).id if source else None
     conditions, findings = Conditions(known.family, scale_name(scale) or "alkane", regime or "programmed"), []
     isothermal = conditions._replace(regime="isothermal")
     if not regime and not any_under(db, conditions) and any_under(db, isothermal):
@@ -133,14 +135,6 @@ def frame(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None)
     only = "" if analytes is None else "AND analyte_id IN :analytes"
     found = db.frame(f"{_select(comparison, columns)} {only}", **_parameters(comparison), analytes=analytes)
     return found.astype(numbers)
-
-
-def _source_id(db: Db, name: str) -> int:
-    """Most searches name no source, and start sooner without these imports."""
-    from rilib.model.records import Source
-    from rilib.store import named
-
-    return named.find(db, Source, name).id
 
 
 def _widest_tolerance(db: Db, conditions: Conditions) -> float:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Record = TypeVar("Record")
 
+HIGHEST_INTEGER = 2**31 - 1  # in PostgreSQL
 _CHUNK = 50_000
 _ROWS_A_STATEMENT = 100
 _LIST = re.compile(r"(NOT )?IN :(\w+)")

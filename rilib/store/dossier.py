@@ -7,12 +7,6 @@ from rilib.store import records
 from rilib.store.db import Db
 
 
-def analytes_of_compound(db: Db, compound_id: int) -> list[int]:
-    """Its own, and those that it shares with its mirror image on achiral phases."""
-    sql = "SELECT id FROM analyte WHERE compound_id = :id UNION SELECT pool_id FROM analyte WHERE compound_id = :id"
-    return db.column(sql, id=compound_id)
-
-
 def synonyms_of(db: Db, compound_id: int) -> list[str]:
     """Every name and identifier by which it is found."""
     return db.column("SELECT text FROM synonym WHERE compound_id = :id", id=compound_id)

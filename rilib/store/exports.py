@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 
 from rilib.model.conditions import CONDITION_COLUMNS, Conditions, ConditionsFilter
 from rilib.store.conditions import same_conditions, taken_by_filter
-from rilib.store.db import Db
+from rilib.store.db import HIGHEST_INTEGER, Db
 from rilib.store.views import CONSENSUS, MEASUREMENTS
 
-_HIGHEST = 2**31 - 1  # of PostgreSQL's integers
 _CONDITIONS = ", ".join(CONDITION_COLUMNS)
 
 
@@ -62,6 +61,6 @@ def _chosen(db: Db, select: str, choice: Choice, order: str) -> Table:
     cursor = db.execute(
         f"{select} WHERE {' AND '.join(tests)} ORDER BY {order}",
         **choice.conditions._asdict(),
-        min_sources=min(choice.min_sources, _HIGHEST),
+        min_sources=min(choice.min_sources, HIGHEST_INTEGER),
     )
     return Table([column[0] for column in cursor.description], cursor)

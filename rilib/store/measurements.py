@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 
 from rilib.model.records import Measurement
+from rilib.store.analytes import shown_name
 from rilib.store.db import Db
 
 # The fields of a Measurement. The store's other modules select from it as `FROM ({PROVENANCE}) e`.
-PROVENANCE = """
+PROVENANCE = f"""
 SELECT m.id AS measurement_id, m.analyte_id, a.compound_id,
-       CASE WHEN p.chiral THEN a.name ELSE a.pool_name END AS name, a.derivative, a.peak_label,
+       {shown_name("p.chiral")} AS name, a.derivative, a.peak_label,
        s.name AS source, p.name AS phase, p.family AS phase_family, m.scale, m.regime, m.ri, m.status, m.origin,
        m.extrapolated, m.rt_min, m.rt2_s, l.name AS name_as_typed, me.name AS method, r.sample AS run, r.acquired_at,
        la.name AS ladder, r.formula AS ri_formula, COALESCE(m.file_in_folder, i.file_name) AS file, m.line,

@@ -1,6 +1,6 @@
 """Column names as this library understands them: its own phases first, then the shipped list."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from rilib.chemistry.phases.catalogue import Phase, find_phase, phase_key, suggest_phases
 from rilib.model.errors import NotFoundError
@@ -41,15 +41,6 @@ def known_phase(text: str, own: Mapping[str, Phase]) -> Phase:
 
 def phase_names(db: Db) -> dict[int, str]:
     return dict(db.execute("SELECT id, name FROM phase").fetchall())
-
-
-def covered_by(meant: Phase, spellings: Sequence[str], own: Mapping[str, Phase]) -> list[str]:
-    broader = (meant.name, meant.family, meant.phase_class)
-    return [
-        text
-        for text in spellings
-        if (typed.name in broader if (typed := find_phase(text, own)) else len(spellings) == 1)
-    ]
 
 
 def store_phase(db: Db, phase: Phase, spelling: str) -> int:

@@ -1,15 +1,17 @@
 """Records by their numbers."""
 
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from rilib.chemistry.identity.compounds import Compound
 from rilib.model.errors import NotFoundError
 from rilib.model.message import advice, command
 from rilib.model.records import Flag, Import, Method, Run, Source
-from rilib.store.db import Db
+from rilib.store.db import HIGHEST_INTEGER, Db
 
-Record = TypeVar("Record", Source, Method, Import, Run, Flag, Compound)
+if TYPE_CHECKING:  # a search does not wait for the rules of identity to load
+    from rilib.chemistry.identity.compounds import Compound
+
+Record = TypeVar("Record", Source, Method, Import, Run, Flag, "Compound")
 
 _LISTED_BY = {
     "measurement": "show NAME",
@@ -19,7 +21,6 @@ _LISTED_BY = {
     "ladder": "list ladders",
     "decision": "log",
 }
-_HIGHEST = 2**31 - 1  # of PostgreSQL's integers
 
 
 def table_of(kind: type[Record]) -> str:
@@ -48,6 +49,6 @@ def numbered(db: Db, kind: type[Record], number: int) -> Record:
 
 
 def require(db: Db, table: str, number: int) -> None:
-    if not (0 < number <= _HIGHEST and db.value(f"SELECT 1 FROM {table} WHERE id = :id", id=number)):
+    if not (0 < number <= HIGHEST_INTEGER and db.value(f"SELECT 1 FROM {table} WHERE id = :id", id=number)):
         see = advice(" ", command(_LISTED_BY[table]), " gives the numbers.") if table in _LISTED_BY else ""
         raise NotFoundError(f"There is no {table} {number}." + see)

@@ -58,9 +58,3 @@ def peak_indices(db: Db, method_id: int | None, source_id: int | None) -> pd.Dat
     """
     types = _TYPES | dict.fromkeys(["library_ri", *PEAK_SHAPE], "float64") | {"extrapolated": "bool"}
     return db.frame(_PEAKS, method_id=method_id, source_id=source_id).astype(types)
-
-
-def analytes_of_compound(db: Db, compound_id: int) -> list[int]:
-    """Those that its values belong to, on a chiral phase or any other."""
-    sql = "SELECT id FROM analyte WHERE compound_id = :id UNION SELECT pool_id FROM analyte WHERE compound_id = :id"
-    return db.column(sql, id=compound_id)

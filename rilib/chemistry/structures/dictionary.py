@@ -1,6 +1,5 @@
 """The offline dictionary of the `chemicals` package, scanned for just the wanted names and numbers."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -23,23 +22,26 @@ class Record:
     names: tuple[str, ...]  # the systematic name, the common name, then synonyms
 
 
+_found: dict[bytes, list[Record]] = {}  # by squashed text
+
+
 def look_up(texts: Iterable[str]) -> dict[str, list[Record]]:
     """The records that may hold each name, CAS number or InChIKey; punctuation is ignored, so check the match."""
-    wanted = defaultdict(list)
-    for text in set(texts):
-        wanted[squashed(text)].append(text)
-    wanted.pop(b"", None)
+    fields = {text: squashed(text) for text in texts}
+    _scan_for(set(fields.values()) - _found.keys() - {b""})
+    return {text: _found[field] for text, field in fields.items() if _found.get(field)}
+
+
+def _scan_for(wanted: set[bytes]) -> None:
+    """A scan takes a third of a second, and a manifest's files mostly name the same compounds, so answers are kept."""
     if not wanted:
-        return {}
-    found: dict[str, list[Record]] = defaultdict(list)
+        return
+    found: dict[bytes, list[Record]] = {field: [] for field in wanted}
     for line, squashed_line in zip(_lines(), _squashed_lines(), strict=True):
-        fields = squashed_line.split(b"\t")
-        if not wanted.keys().isdisjoint(fields):
-            record = _record(line)
-            for field in wanted.keys() & fields:
-                for text in wanted[field]:
-                    found[text].append(record)
-    return found
+        if not wanted.isdisjoint(fields := squashed_line.split(b"\t")):
+            for field in wanted.intersection(fields):
+                found[field].append(_record(line))
+    _found.update(found)
 
 
 def squashed(text: str) -> bytes:

@@ -11,10 +11,10 @@ from rilib.model.options import Regime, require_choice, scale_name
 from rilib.model.report import Row
 from rilib.model.requests import ExportRequest
 from rilib.store import candidates, exports
-from rilib.store.best_spectra import any_spectrum, best_spectra
 from rilib.store.db import Db
 from rilib.store.exports import Choice
 from rilib.store.phases import resolve_phase
+from rilib.store.spectra import any_stored, best_spectra
 
 _PARAMETERS = {"phase_family": "phase", "scale": "scale", "regime": "regime"}  # that choose each of the conditions
 _ANALYTES_AT_ONCE = 2_000  # whose spectra are held in memory
@@ -50,7 +50,7 @@ def stated_conditions(choice: Choice) -> Row:
 
 def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
     """The consensus in the order of elution."""
-    spectra = spectra and any_spectrum(db)
+    spectra = spectra and any_stored(db)
     rows = iter(exports.consensus(db, choice, [name for name in Entry._fields if name != "spectrum"]).rows)
     while some := [Entry(*row) for row in islice(rows, _ANALYTES_AT_ONCE)]:
         best = best_spectra(db, [entry.analyte_id for entry in some]) if spectra else {}

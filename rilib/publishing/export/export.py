@@ -19,7 +19,7 @@ from rilib.model.report import Report
 from rilib.model.requests import ExportRequest
 from rilib.publishing.export.choice import choose, entries, stated_conditions
 from rilib.store import exports, records, settings
-from rilib.store.db import Db
+from rilib.store.db import HIGHEST_INTEGER, Db
 from rilib.store.exports import Choice
 from rilib.store.ladders import load_ladders
 from rilib.version import __version__
@@ -48,7 +48,6 @@ FORMATS = (*_TABLES, *_RECORD_FORMATS, "gnps")
 _SUFFIXES = {"txt": "tsv", "sd": "sdf", "mspec": "msp"} | {name: name for name in (*_TABLES, "sdf", "msp", "msl")}
 _LEVELS = ("consensus", "measurements")
 _SQLITE_HEADER = b"SQLite format 3"
-_HIGHEST_ID = 2**31 - 1  # of PostgreSQL's integers
 
 
 def export(db: Db, request: ExportRequest) -> Report:
@@ -105,7 +104,7 @@ def _export_ladder(db: Db, request: ExportRequest, ladder_id: int) -> Report:
     if request.into or _chooses_values(request):
         only = Message("Give it only with ", parameter("format"), " and ", parameter("o"), ".")
         raise InputError(parameter("ladder") + " writes one stored ladder, whole. " + only)
-    ladder = load_ladders(db, [ladder_id]).get(ladder_id) if 0 < ladder_id <= _HIGHEST_ID else None
+    ladder = load_ladders(db, [ladder_id]).get(ladder_id) if 0 < ladder_id <= HIGHEST_INTEGER else None
     if ladder is None:
         message = f"There is no ladder {ladder_id}. " + command("list ladders") + " gives the numbers."
         raise InputError(message, code="not_found")

@@ -10,10 +10,10 @@ from rilib.identify.show import dossier
 from rilib.model.conditions import Conditions
 from rilib.model.errors import NotFoundError
 from rilib.model.report import Report, Row
-from rilib.store.best_spectra import best_spectra
 from rilib.store.candidates import Candidate
 from rilib.store.db import Db
 from rilib.store.site import compounds, holdings
+from rilib.store.spectra import best_spectra
 from rilib.web import plots, rendering
 from rilib.web.visit import Visit
 

@@ -1,6 +1,6 @@
-"""The one mass spectrum that stands for an analyte, in exports and on the site."""
+"""The mass spectra that were stored with an analyte's values, and the one that stands for it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from rilib.store.db import Db
@@ -22,12 +22,17 @@ ORDER BY NOT EXISTS (SELECT 1 FROM flag_member fm JOIN flag f ON f.id = fm.flag_
          m.id DESC"""
 
 
+class StoredSpectrum(NamedTuple):
+    analyte_id: int
+    peaks: str  # "mz:intensity mz:intensity"
+
+
 class BestSpectrum(NamedTuple):
     measurement_id: int
     peaks: str  # "mz:intensity mz:intensity"
 
 
-def any_spectrum(db: Db) -> bool:
+def any_stored(db: Db) -> bool:
     return bool(db.value("SELECT 1 FROM spectrum LIMIT 1"))
 
 
@@ -37,3 +42,10 @@ def best_spectra(db: Db, analytes: Iterable[int]) -> dict[int, BestSpectrum]:
     sql = "SELECT measurement_id, peaks FROM spectrum WHERE measurement_id IN :ids"
     spectra = {each.measurement_id: each for each in db.records(BestSpectrum, sql, ids=best.values())}
     return {analyte_id: spectra[measurement_id] for analyte_id, measurement_id in best.items()}
+
+
+def of_analytes(db: Db, analytes: Iterable[int]) -> Iterator[StoredSpectrum]:
+    """Those of the values in use, newest first."""
+    sql = """SELECT m.analyte_id, s.peaks FROM spectrum s JOIN measurement m ON m.id = s.measurement_id
+             WHERE m.analyte_id IN :analytes AND m.status = 'used' ORDER BY m.id DESC"""
+    return map(StoredSpectrum._make, db.execute(sql, analytes=analytes))
