@@ -7,7 +7,7 @@ import datetime as dt
 import getpass
 import os
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 
 from rilib.model import requests
@@ -44,13 +44,35 @@ class Library:
     def __repr__(self) -> str:
         return f"Library({str(self._location)!r})"
 
-    def _reading(self) -> AbstractContextManager[Db]:
-        return session.transaction(self._location)
+    def _write(self, job: Callable[[Db], Report], *, create: bool = False, dry_run: bool = False) -> Report:
+        """A library of an older format is upgraded first; for a dry run, only a copy of it is."""
+        opened = session.creating if create else partial(session.transaction, write=True)
 
-    def _writing(self, *, create: bool = False, dry_run: bool = False) -> AbstractContextManager[Db]:
-        if create:
-            return session.creating(self._location, keep=not dry_run, user=self._user)
-        return session.transaction(self._location, write=True, keep=not dry_run, user=self._user)
+        def write(location: Location) -> Report:
+            with opened(location, keep=not dry_run, user=self._user) as db:
+                return job(db)
+
+        if not session.is_outdated(self._location):
+            return write(self._location)
+        from rilib.curation.upgrade import write_to_outdated
+
+        return write_to_outdated(self._location, write, dry_run=dry_run)
+
+    def _import(self, job: Callable[[Db], Report], curate: bool, dry_run: bool) -> Report:
+        from rilib.curation.after_change import after_import
+
+        return self._write(
+            lambda db: after_import(db, job(db), curate_now=curate, dry_run=dry_run), create=True, dry_run=dry_run
+        )
+
+    def _decide(self, decide: Callable[[Db], Report], dry_run: bool) -> Report:
+        from rilib.curation.after_change import deciding
+
+        return self._write(lambda db: deciding(db, decide, dry_run=dry_run), dry_run=dry_run)
+
+    def _read(self, job: Callable[[Db], Report]) -> Report:
+        with session.transaction(self._location) as db:
+            return job(db)
 
     def import_run(
         self,
@@ -70,11 +92,9 @@ class Library:
     ) -> Report:
         """Import peak tables of standard runs, indexed with their ladders."""
         request = requests.ImportRunRequest(**arguments(locals()))
-        from rilib.curation.after_change import after_import
         from rilib.importing.runs import import_run
 
-        with self._writing(create=True, dry_run=dry_run) as db:
-            return after_import(db, import_run(db, request), curate_now=curate, dry_run=dry_run)
+        return self._import(lambda db: import_run(db, request), curate, dry_run)
 
     def import_values(
         self,
@@ -92,22 +112,17 @@ class Library:
     ) -> Report:
         """Import ready-made RIs from tables and libraries. The options stand in where a row does not say."""
         request = requests.ImportValuesRequest(**arguments(locals()))
-        from rilib.curation.after_change import after_import
         from rilib.importing.values import import_values
 
-        with self._writing(create=True, dry_run=dry_run) as db:
-            return after_import(db, import_values(db, request), curate_now=curate, dry_run=dry_run)
+        return self._import(lambda db: import_values(db, request), curate, dry_run)
 
     def import_manifest(
         self, file: PathLike, *, skip_bad: bool = False, curate: bool = True, dry_run: bool = False
     ) -> Report:
         """Import the phases, sources, methods, runs and values that a TOML manifest describes."""
-        from rilib.curation.after_change import after_import
         from rilib.importing.manifest import import_manifest
 
-        with self._writing(create=True, dry_run=dry_run) as db:
-            report = import_manifest(db, Path(file), skip_bad=skip_bad)
-            return after_import(db, report, curate_now=curate, dry_run=dry_run)
+        return self._import(lambda db: import_manifest(db, Path(file), skip_bad=skip_bad), curate, dry_run)
 
     def phase(self, names: str | Sequence[str]) -> Report:
         """What column names mean. Works without a library, too."""
@@ -115,8 +130,7 @@ class Library:
 
         if not session.revision_of(self._location):
             return phases(None, names)
-        with self._reading() as db:
-            return phases(db, names)
+        return self._read(lambda db: phases(db, names))
 
     def define_phase(
         self,
@@ -131,8 +145,7 @@ class Library:
         request = requests.DefinePhaseRequest(**arguments(locals()))
         from rilib.importing.phases import define_phases
 
-        with self._writing(create=True) as db:
-            return define_phases(db, request)
+        return self._write(lambda db: define_phases(db, request), create=True)
 
     def source(
         self,
@@ -150,8 +163,9 @@ class Library:
         from rilib.curation.after_change import after_import
         from rilib.importing.sources import source
 
-        with self._writing() as db:
-            return after_import(db, source(db, request))
+        if all(each is None for each in (kind, private, citation, doi, licence)):
+            return self._read(lambda db: source(db, request))
+        return self._write(lambda db: after_import(db, source(db, request)))
 
     def check(
         self,
@@ -168,15 +182,13 @@ class Library:
         request = requests.CheckRequest(**arguments(locals()))
         from rilib.identify.check import check
 
-        with self._reading() as db:
-            return check(db, request)
+        return self._read(lambda db: check(db, request))
 
     def curate(self) -> Report:
         """Refit the consensus, tolerances and flags."""
         from rilib.curation.curate import curate
 
-        with self._writing() as db:
-            return curate(db)
+        return self._write(lambda db: curate(db))
 
     def flags(
         self,
@@ -191,16 +203,14 @@ class Library:
         request = requests.FlagsRequest(**arguments(locals()))
         from rilib.curation.flags.listing import flags
 
-        with self._reading() as db:
-            return flags(db, request)
+        return self._read(lambda db: flags(db, request))
 
     def validate(self, *, phase: str | None = None, folds: int = 5, seed: int = 0) -> Report:
         """Cross-validate the tolerances by source and by batch, beside the usual rules."""
         request = requests.ValidateRequest(**arguments(locals()))
         from rilib.studies.validate import validate
 
-        with self._reading() as db:
-            return validate(db, request)
+        return self._read(lambda db: validate(db, request))
 
     def policy(
         self,
@@ -215,22 +225,20 @@ class Library:
         request = requests.PolicyRequest(**arguments(locals()))
         from rilib.curation.policy import policy
 
-        with self._writing() if centre or window or sd or reset else self._reading() as db:
-            return policy(db, request)
+        run = self._write if centre or window or sd or reset else self._read
+        return run(lambda db: policy(db, request))
 
     def duplicates(self) -> Report:
         """Propose compounds to merge, from their names, structures and RIs."""
         from rilib.compounds.duplicates import duplicates
 
-        with self._reading() as db:
-            return duplicates(db)
+        return self._read(lambda db: duplicates(db))
 
     def review(self, flag: int) -> Report:
         """One flag, with the values that it is about and those around them."""
         from rilib.curation.flags.review import review
 
-        with self._reading() as db:
-            return review(db, flag)
+        return self._read(lambda db: review(db, flag))
 
     def exclude(self, which: Selection, *, reason: str, dry_run: bool = False) -> Report:
         """Keep values out of the consensus. Here and below, the rows are the consensus values that moved."""
@@ -242,8 +250,7 @@ class Library:
         """Close flags and keep their values."""
         from rilib.curation.decisions.decide import accept
 
-        with self._writing() as db:
-            return accept(db, flags, reason)
+        return self._write(lambda db: accept(db, flags, reason))
 
     def merge(self, compound: str, into: str, *, reason: str, dry_run: bool = False) -> Report:
         """Make two compounds one, under the second's name."""
@@ -305,14 +312,7 @@ class Library:
         """Every import and decision, oldest first."""
         from rilib.curation.decisions.log import log
 
-        with self._reading() as db:
-            return log(db)
-
-    def _decide(self, decide: Callable[[Db], Report], dry_run: bool) -> Report:
-        from rilib.curation.after_change import deciding
-
-        with self._writing(dry_run=dry_run) as db:
-            return deciding(db, decide, dry_run=dry_run)
+        return self._read(lambda db: log(db))
 
     def interlab(
         self,
@@ -332,8 +332,7 @@ class Library:
         request = requests.InterlabRequest(**arguments(locals()))
         from rilib.studies.interlab import interlab
 
-        with self._reading() as db:
-            return interlab(db, request)
+        return self._read(lambda db: interlab(db, request))
 
     def qc(
         self,
@@ -351,15 +350,14 @@ class Library:
         request = requests.QcRequest(**arguments(locals()))
         from rilib.studies.qc.qc import qc
 
-        with self._reading() as db:
-            return qc(db, request)
+        return self._read(lambda db: qc(db, request))
 
     def limits(self, changes: Mapping[str, float | None] | None = None, *, reason: str | None = None) -> Report:
         """Show the quality limits, after any changes; None restores a limit's default."""
         from rilib.curation.limits import limits
 
-        with self._writing() if changes else self._reading() as db:
-            return limits(db, changes or {}, reason)
+        run = self._write if changes else self._read
+        return run(lambda db: limits(db, changes or {}, reason))
 
     def transfer(
         self,
@@ -377,8 +375,7 @@ class Library:
         request = requests.TransferRequest(**arguments(locals()))
         from rilib.studies.transfer.transfer import transfer
 
-        with self._reading() as db:
-            return transfer(db, request)
+        return self._read(lambda db: transfer(db, request))
 
     def search(
         self,
@@ -397,22 +394,19 @@ class Library:
         request = requests.SearchRequest(**arguments(locals()))
         from rilib.identify.search import search
 
-        with self._reading() as db:
-            return search(db, request)
+        return self._read(lambda db: search(db, request))
 
     def show(self, compound: str) -> Report:
         """A compound by name, CAS or InChIKey: a row per measurement, the rest in the summary."""
         from rilib.identify.show import show
 
-        with self._reading() as db:
-            return show(db, compound)
+        return self._read(lambda db: show(db, compound))
 
     def separate(self, first: str, second: str) -> Report:
         """On which phases two compounds are best told apart."""
         from rilib.identify.show import separate
 
-        with self._reading() as db:
-            return separate(db, first, second)
+        return self._read(lambda db: separate(db, first, second))
 
     def calc(
         self,
@@ -430,8 +424,7 @@ class Library:
         request = requests.CalcRequest(**arguments(locals()))
         from rilib.indexing.calc_with_library import calc_with_library
 
-        with self._reading() as db:
-            return calc_with_library(db, request)
+        return self._read(lambda db: calc_with_library(db, request))
 
     def annotate(
         self,
@@ -454,8 +447,7 @@ class Library:
         request = requests.AnnotateRequest(**arguments(locals()))
         from rilib.identify.annotate.annotate import annotate
 
-        with self._reading() as db:
-            return annotate(db, request)
+        return self._read(lambda db: annotate(db, request))
 
     def filter(
         self,
@@ -478,8 +470,7 @@ class Library:
         request = requests.FilterRequest(**arguments(locals()))
         from rilib.identify.filter.filter import filter_hits
 
-        with self._reading() as db:
-            return filter_hits(db, request)
+        return self._read(lambda db: filter_hits(db, request))
 
     def export(
         self,
@@ -499,8 +490,7 @@ class Library:
         request = requests.ExportRequest(**arguments(locals()))
         from rilib.publishing.export.export import export
 
-        with self._reading() as db:
-            return export(db, request)
+        return self._read(lambda db: export(db, request))
 
     def publish(self, folder: PathLike, *, version: str | None = None) -> Report:
         """Write a release into a new folder, without what is private. The version is today's date unless given."""
@@ -523,30 +513,28 @@ class Library:
         citation: str | None = None,
     ) -> Report:
         """Make an empty library, or change what an existing one says about itself."""
-        return upkeep.init(
-            self._location, self._user, name=name, description=description, licence=licence, citation=citation
-        )
+        about, existed = arguments(locals()), session.revision_of(self._location) is not None
+        return self._write(lambda db: upkeep.init(db, self._location, existed=existed, **about), create=True)
 
     def status(self) -> Report:
         """What the library holds, and whether its consensus is current."""
-        with self._reading() as db:
-            return inventory.status(db, str(self._location))
+        return self._read(lambda db: inventory.status(db, str(self._location)))
 
     def records(self, kind: Records) -> Report:
         """The sources, methods, phases, runs, ladders or imports, with their numbers. The twin of `rilib list`."""
-        with self._reading() as db:
-            return inventory.records(db, kind)
+        return self._read(lambda db: inventory.records(db, kind))
 
     def upgrade(self) -> Report:
-        """Bring a library of an older rilib to the current format, after backing it up."""
-        return upkeep.upgrade(self._location)
+        """Bring a library of an older rilib to the current format, after backing it up. Any write does so too."""
+        from rilib.curation.upgrade import upgrade
+
+        return upgrade(self._location)
 
     def verify(self) -> Report:
         """Check integrity, recompute every RI, and look for edits made outside rilib. See `summary["ok"]`."""
         from rilib.curation.verify import verify
 
-        with self._reading() as db:
-            return verify(db)
+        return self._read(lambda db: verify(db))
 
     def backup(self, file: PathLike | None = None) -> Report:
         """Save a consistent copy as a new SQLite file; by default a dated one beside the library."""

@@ -31,6 +31,7 @@ class Method(NamedTuple):
     isothermal_c: float | None
     dead_time_min: float | None
     instrument: str | None
+    imported_phase_id: int
 
 
 class Import(NamedTuple):
@@ -46,6 +47,7 @@ class Import(NamedTuple):
     rilib_version: str
     digest: str | None
     withdrawn: bool
+    continues: int | None
 
 
 class Run(NamedTuple):

@@ -30,9 +30,12 @@ class Db:
         self.connection = connection
         self.user = user  # who is recorded as importing and deciding
         self.is_sqlite = isinstance(connection, sqlite3.Connection)
+        self.preamble = ""  # for a library of an older format: see older_formats.py
 
     def execute(self, sql: str, /, **parameters: Any) -> Any:
         """Run one statement and return its cursor."""
+        if self.preamble and sql.lstrip().startswith("SELECT"):
+            sql = self.preamble + sql
         lists = {name: [_plain(item) for item in parameters[name]] for _, name in _LIST.findall(sql)}
         parameters = {name: _plain(value) for name, value in parameters.items() if name not in lists}
         if self.is_sqlite:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from rilib.files import shipped
 from rilib.model.errors import StoreError
 from rilib.model.message import advice, command, parameter
-from rilib.store import settings
+from rilib.store import older_formats, settings
 from rilib.store.db import Db
 from rilib.store.location import CHECK_DB, Location
 
@@ -18,12 +19,31 @@ def known_revisions() -> list[str]:
     return sorted(file.name.split("_")[0] for file in (shipped("schema") / "versions").glob("[0-9]*.py"))
 
 
+def current_revision() -> str:
+    return known_revisions()[-1]
+
+
+def is_outdated(location: Location) -> bool:
+    """Whether there is a working library that must be upgraded before it is written to."""
+    if location.path and not location.path.exists():
+        return False
+    with begun(location, write=False) as db:
+        return revision(db, location) not in (None, current_revision()) and not settings.get(db, "release")
+
+
+def reader(connection: Any) -> Db:
+    """For a connection that another program has opened to a library, of any format."""
+    db = Db(connection)
+    db.preamble = older_formats.preamble(db.value("SELECT version_num FROM alembic_version"), sqlite=db.is_sqlite)
+    return db
+
+
 def revision_of(location: Location) -> str | None:
     """The library's schema revision; None where there is nothing yet. Refuses what this rilib must not touch."""
     if location.path and not location.path.exists():
         return None
     with begun(location, write=False) as db:
-        return _revision(db, location)
+        return revision(db, location)
 
 
 @contextmanager
@@ -32,17 +52,16 @@ def transaction(location: Location, *, write: bool = False, keep: bool = True, u
     if location.path and not location.path.exists():
         raise no_library(location)
     with begun(location, write=write, user=user) as db:
-        revision = _revision(db, location)
-        if revision is None:
+        found = revision(db, location)
+        if found is None:
             raise no_library(location)
-        if revision != known_revisions()[-1]:
-            message = (
-                "This library was made by an older rilib. Run " + command("upgrade") + ", which backs it up first."
-            )
-            raise StoreError(message, code="needs_upgrade", file=str(location))
         if write and settings.get(db, "release"):
-            refusal = "This is a release, which never changes. Work on the library that it came from."
-            raise StoreError(refusal, code="read_only", file=str(location))
+            message = "This is a release, which never changes. Work on the library that it came from."
+            raise StoreError(message, code="read_only", file=str(location))
+        if write and found != current_revision():
+            older = "This library was made by an older rilib. Run " + command("upgrade") + ", which backs it up first."
+            raise StoreError(older, code="needs_upgrade", file=str(location))
+        db.preamble = older_formats.preamble(found, sqlite=db.is_sqlite)
         yield db
         if write and keep:
             db.execute("COMMIT")
@@ -92,17 +111,17 @@ def tables(db: Db) -> list[str]:
     )
 
 
-def _revision(db: Db, location: Location) -> str | None:
+def revision(db: Db, location: Location) -> str | None:
     if not (found := tables(db)):
         return None
     ours = {"alembic_version", "measurement", "setting"} <= set(found)
-    revision = db.value("SELECT version_num FROM alembic_version") if ours else None
-    if revision is None:
+    number = db.value("SELECT version_num FROM alembic_version") if ours else None
+    if number is None:
         raise StoreError("This database is not a rilib library." + CHECK_DB, code="not_a_library", file=str(location))
-    if revision not in known_revisions():
-        message = f"This library was made by a newer rilib (format {revision}), and was left as it is. Update rilib."
+    if number not in known_revisions():
+        message = f"This library was made by a newer rilib (format {number}), and was left as it is. Update rilib."
         raise StoreError(message, code="newer_library", file=str(location))
-    return str(revision)
+    return str(number)
 
 
 def _remove_if_unused(location: Location) -> None:

@@ -1,7 +1,10 @@
-"""`init`, `upgrade`, `backup` and `copy`: work on a library as a whole."""
+"""`init`, `backup` and `copy`: work on a library as a whole."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from rilib import progress
 from rilib.files import whole
@@ -12,29 +15,12 @@ from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location
 
 
-def init(location: Location, user: str, **about: str | None) -> Report:
-    """Make an empty library. One that is there keeps its content; only what is said about it changes."""
-    existed = session.revision_of(location) is not None
-    with session.creating(location, user=user) as db:
-        settings.update(db, "about", {key: value for key, value in about.items() if value})
-        summary = {"library": str(location), "created": not existed} | settings.get(db, "about", {})
+def init(db: Db, location: Location, *, existed: bool, **about: str | None) -> Report:
+    """A library that was there keeps its content; only what is said about it changes."""
+    settings.update(db, "about", {key: value for key, value in about.items() if value})
+    summary = {"library": str(location), "created": not existed} | settings.get(db, "about", {})
     note = Finding("info", "exists", "This library exists already; its content was left as it is.", str(location))
     return Report(summary, findings=[note] if existed else [])
-
-
-def upgrade(location: Location) -> Report:
-    """Migrate to the current format, after a backup beside the file or, for PostgreSQL, in the working folder."""
-    was, now = session.revision_of(location), session.known_revisions()[-1]
-    if was is None:
-        raise session.no_library(location)
-    if was == now:
-        return Report({"library": str(location), "format": now, "upgraded": False})
-    from rilib.store.migrate import migrate
-
-    saved = backup(location, None, label=f"format-{was}").summary["backup"]
-    progress.step("Upgrading")
-    migrate(location)
-    return Report({"library": str(location), "format": now, "upgraded": True, "format_before": was, "backup": saved})
 
 
 def backup(location: Location, file: Path | None, label: str = "backup") -> Report:
@@ -68,6 +54,15 @@ def copy(source: Location, target: Location) -> Report:
                     _copy_rows(db, Location(scratch), revision)
     rows = [{"table": table, "rows": count} for table, count in sorted(counts.items()) if table != "alembic_version"]
     return Report({"from": str(source), "to": str(target)}, rows)
+
+
+@contextmanager
+def scratch_copy(location: Location) -> Iterator[Location]:
+    """In the system's temporary folder, for as long as the block lasts."""
+    with TemporaryDirectory(prefix="rilib-") as folder:
+        scratch = Location(Path(folder, FILE_NAME))
+        copy(location, scratch)
+        yield scratch
 
 
 def _copy_rows(source: Db, target: Location, revision: str) -> None:

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import gettempdir
 
 from rilib import progress
+from rilib.curation.upgrade import upgrade_scratch_copy
 from rilib.files import whole
 from rilib.model.errors import Finding, InputError, StoreError
 from rilib.model.message import command, parameter
@@ -87,20 +88,19 @@ def _require_free(target: Path) -> None:
 @contextmanager
 def _scratch_copy(library: Location, target: Path) -> Iterator[Db]:
     """It still holds what is private, so it is never put beside the release, where a crash could leave it."""
-    with TemporaryDirectory(prefix="rilib-") as temporary:
-        copy = Location(Path(temporary, FILE_NAME))
-        try:
-            upkeep.copy(library, copy)
+    try:
+        with upkeep.scratch_copy(library) as copy:
+            upgrade_scratch_copy(copy)
             with scratch.opened(copy) as db:
                 yield db
-        except StoreError as error:
-            if error.code not in ("no_space", "cannot_write", "cannot_open"):
-                raise
-            message = (
-                "Cannot write the release, so none was made. Check that its folder is writable, and that both it and "
-                f"{Path(temporary).parent} have space for a few times the library's size."
-            )
-            raise StoreError(message, code=error.code, file=str(target)) from error
+    except StoreError as error:
+        if error.code not in ("no_space", "cannot_write", "cannot_open"):
+            raise
+        message = (
+            "Cannot write the release, so none was made. Check that its folder is writable, and that both it and "
+            f"{gettempdir()} have space for a few times the library's size."
+        )
+        raise StoreError(message, code=error.code, file=str(target)) from error
 
 
 def _write(db: Db, folder: Path, version: str, counts: Counts) -> None:

@@ -105,6 +105,15 @@ class Flag(Table, table=True):
     run_id: int | None = ref("run", "The run that it is about", optional=True)
 
 
+class FlagNumber(Table, table=True):
+    """Every flag that has ever been raised, so that one that returns has its number again. Empty in a release."""
+
+    __tablename__ = "flag_number"
+
+    id: int = serial("Number of the flag")
+    key: str = col("The rule and its subject", unique=True)
+
+
 class FlagMember(Table, table=True):
     """The measurements that a flag covers."""
 

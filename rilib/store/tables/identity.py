@@ -25,6 +25,8 @@ class Label(Table, table=True):
     withdrawn: bool = col("Derived: no measurement in force carries it")
     conflict: str | None = col("Derived: how its identifiers contradict each other")
     analyte_id: int | None = ref("analyte", "Derived: the analyte that it names", optional=True, index=True)
+    compound_number: int | None = col("The number that its compound got; after a merge, that leads to the survivor")
+    analyte_number: int | None = col("The number that its analyte got")
 
 
 class Compound(Table, table=True):

@@ -29,6 +29,7 @@ class Import(Table, table=True):
     rilib_version: str = col("Version of rilib that read it")
     digest: str | None = col("Checksum of the records that it added, for `rilib verify`")
     withdrawn: bool = col("Derived: whether the import has been undone")
+    continues: int | None = col("For a table that was saved again: the number of its first import")
 
 
 class Ladder(Table, table=True):
@@ -105,13 +106,15 @@ class Measurement(Table, table=True):
     regime: str = col("Oven: programmed or isothermal")
     ri: float | None = col("Retention index, after corrections")
     status: str = col(
-        "Derived: used; excluded by a curator; withdrawn with its import; estimated (not measured, so in no "
-        "consensus); or outside its corrected ladder"
+        "Derived: used; excluded by a curator; withdrawn with its import, or replaced; estimated (not measured, so "
+        "in no consensus); or outside its corrected ladder"
     )
     origin: str = col("given by the source, calculated from a ladder, estimated, converted or transferred")
     extrapolated: bool = col("Whether the peak lies outside its ladder, after corrections")
     label_id: int = ref("label", "Its identity as typed, after corrections")
-    decision_id: int | None = ref("decision", "Derived: the latest decision in force that changed it", optional=True)
+    decision_id: int | None = ref(
+        "decision", "Derived: the decision that keeps it out of use, or else the latest that changed it", optional=True
+    )
     import_id: int = ref("import", "The file that it came from", index=True)
     file_in_folder: str | None = col("Its own file, where a folder of records was imported")
     line: int = col("Line of the file")
@@ -140,15 +143,12 @@ class Spectrum(Table, table=True):
 class Decision(Table, table=True):
     """What a curator decided, and why. Undoing one adds another."""
 
-    __table_args__ = (
-        one_of("action", "exclude", "accept", "merge", "correct", "undo", "set"),
-        CheckConstraint("reason <> ''", name="reason"),
-    )
+    __table_args__ = (CheckConstraint("reason <> ''", name="reason"),)
 
     id: int = serial()
     decided_at: str = col("When, in UTC")
     decided_by: str | None = col("Who; never published")
-    action: str = col("exclude, accept, merge, correct, undo, or set (a policy, a limit, a source's kind)")
+    action: str = col("exclude, accept, merge, correct, replace, undo, or set (a policy, a limit, a source's kind)")
     target_kind: str = col("What kind of record it is about")
     target_id: int | None = col("That record's number, where it is about one")
     details: str = col("What exactly was decided, as JSON")

@@ -59,7 +59,7 @@ class Method(Table, table=True):
 
     id: int = serial()
     name: str = col("Name of the method", unique=True)
-    phase_id: int = ref("phase", "Stationary phase")
+    phase_id: int = ref("phase", "Stationary phase, after corrections")
     regime: str = col("Oven: programmed or isothermal")
     length_m: float | None = col("Column length, m")
     diameter_mm: float | None = col("Inner diameter, mm")
@@ -71,3 +71,4 @@ class Method(Table, table=True):
     isothermal_c: float | None = col("Oven temperature of an isothermal method, °C")
     dead_time_min: float | None = col("Dead time, min")
     instrument: str | None = col("Instrument")
+    imported_phase_id: int | None = col("Number of the stationary phase that it was first described with")

@@ -1,0 +1,70 @@
+"""`upgrade`: bringing a library of an older format up to date. The first write to one does it unasked."""
+
+from collections.abc import Callable
+
+from rilib import progress
+from rilib.compounds.refresh import refresh_identities
+from rilib.curation.curate import curate
+from rilib.curation.decisions.replay import replay
+from rilib.model.errors import Finding, RilibError
+from rilib.model.report import Report
+from rilib.store import session, upkeep
+from rilib.store.db import Db
+from rilib.store.location import Location
+from rilib.store.migrate import migrating
+
+
+def upgrade(location: Location) -> Report:
+    """After a backup beside the file or, for PostgreSQL, in the working folder. A release is left as it is."""
+    if session.is_outdated(location):
+        with migrating(location) as migration:
+            # Asked again with the lock held: another curator's first write may have come before.
+            if (was := session.revision(migration.db, location)) != session.current_revision():
+                backup = upkeep.backup(location, None, label=f"format-{was}").summary["backup"]
+                progress.step("Upgrading")
+                migration.run()
+                _derive_again(migration.db)
+                return _upgraded(location, str(was), backup)
+    with session.transaction(location) as db:
+        return Report({"library": str(location), "format": session.revision(db, location), "upgraded": False})
+
+
+def write_to_outdated(location: Location, write: Callable[[Location], Report], *, dry_run: bool) -> Report:
+    """The upgrade stands even if the write is then refused, so the refusal tells of it too."""
+    if dry_run:
+        with upkeep.scratch_copy(location) as copy:
+            upgrade_scratch_copy(copy)
+            return write(copy)
+    notice = upgrade(location).findings
+    try:
+        report = write(location)
+    except RilibError as refusal:
+        refusal.findings[:0] = notice
+        raise
+    report.findings[:0] = notice
+    return report
+
+
+def upgrade_scratch_copy(copy: Location) -> None:
+    """For work that must leave the library itself alone."""
+    if session.is_outdated(copy):
+        with migrating(copy) as migration:
+            migration.run()
+            _derive_again(migration.db)
+
+
+def _derive_again(db: Db) -> None:
+    """By today's rules for names, decisions and statistics. What was imported and decided is untouched."""
+    refresh_identities(db)
+    replay(db)
+    curate(db)
+
+
+def _upgraded(location: Location, was: str, backup: str) -> Report:
+    now = session.current_revision()
+    message = (
+        f"The library was upgraded from format {was} to {now}, and its consensus was refitted. "
+        f"It was first saved, as it was, in {backup}. Older versions of rilib can open only that copy."
+    )
+    summary = {"library": str(location), "format": now, "upgraded": True, "format_before": was, "backup": backup}
+    return Report(summary, findings=[Finding("warning", "upgraded", message)])
