@@ -4,12 +4,16 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
-from rilib.model.errors import StoreError
+from rilib.model.errors import InputError, StoreError
+from rilib.model.message import advice, parameter
 from rilib.model.options import Files, PathLike
+
+_outputs: ContextVar[Sequence[Path]] = ContextVar("outputs", default=())
 
 
 def shipped(name: str) -> Path:
@@ -44,6 +48,23 @@ def whole(target: PathLike) -> Iterator[Path]:
             shutil.rmtree(scratch, ignore_errors=True)
         elif scratch.exists():
             scratch.unlink()
+
+
+@contextmanager
+def writing_to(outputs: Sequence[Path]) -> Iterator[None]:
+    """While this lasts, `require_not_output` refuses these files, however a job comes to read them."""
+    token = _outputs.set(outputs)
+    try:
+        yield
+    finally:
+        _outputs.reset(token)
+
+
+def require_not_output(path: Path) -> None:
+    """Called before a file is read: what is read must not be overwritten with the result."""
+    if path.is_file() and any(output.is_file() and output.samefile(path) for output in _outputs.get()):
+        remedy = advice(" Give ", parameter("o"), " another name.")
+        raise InputError("This is one of the input files." + remedy, code="output_is_input", file=str(path))
 
 
 def _spare_releases(target: Path) -> None:

@@ -59,10 +59,10 @@ class Library:
         return write_to_outdated(self._location, write, dry_run=dry_run)
 
     def _import(self, job: Callable[[Db], Report], curate: bool, dry_run: bool) -> Report:
-        from rilib.curation.after_change import after_import
+        from rilib.curation.after_change import importing
 
         return self._write(
-            lambda db: after_import(db, job(db), curate_now=curate, dry_run=dry_run), create=True, dry_run=dry_run
+            lambda db: importing(db, job, curate_now=curate, dry_run=dry_run), create=True, dry_run=dry_run
         )
 
     def _decide(self, decide: Callable[[Db], Report], dry_run: bool) -> Report:
@@ -85,6 +85,8 @@ class Library:
         date: str | dt.date | None = None,
         operator: str | None = None,
         skip_bad: bool = False,
+        replace: bool = False,
+        replicate: bool = False,
         curate: bool = True,
         dry_run: bool = False,
         read: ReadOptions = DETECT,
@@ -106,6 +108,8 @@ class Library:
         scale: str | None = None,
         regime: Regime | None = None,
         skip_bad: bool = False,
+        replace: bool = False,
+        replicate: bool = False,
         curate: bool = True,
         dry_run: bool = False,
         read: ReadOptions = DETECT,
@@ -117,12 +121,20 @@ class Library:
         return self._import(lambda db: import_values(db, request), curate, dry_run)
 
     def import_manifest(
-        self, file: PathLike, *, skip_bad: bool = False, curate: bool = True, dry_run: bool = False
+        self,
+        file: PathLike,
+        *,
+        skip_bad: bool = False,
+        replace: bool = False,
+        curate: bool = True,
+        dry_run: bool = False,
     ) -> Report:
         """Import the phases, sources, methods, runs and values that a TOML manifest describes."""
         from rilib.importing.manifest import import_manifest
 
-        return self._import(lambda db: import_manifest(db, Path(file), skip_bad=skip_bad), curate, dry_run)
+        return self._import(
+            lambda db: import_manifest(db, Path(file), skip_bad=skip_bad, replace=replace), curate, dry_run
+        )
 
     def phase(self, names: str | Sequence[str]) -> Report:
         """What column names mean. Works without a library, too."""
@@ -160,12 +172,12 @@ class Library:
     ) -> Report:
         """A source, after any changes given."""
         request = requests.SourceRequest(**arguments(locals()))
-        from rilib.curation.after_change import after_import
+        from rilib.curation.after_change import importing
         from rilib.importing.sources import source
 
         if all(each is None for each in (kind, private, citation, doi, licence)):
             return self._read(lambda db: source(db, request))
-        return self._write(lambda db: after_import(db, source(db, request)))
+        return self._write(lambda db: importing(db, lambda db: source(db, request)))
 
     def check(
         self,
@@ -246,11 +258,13 @@ class Library:
 
         return self._decide(lambda db: exclude(db, which, reason), dry_run)
 
-    def accept(self, flags: Sequence[int], *, reason: str) -> Report:
-        """Close flags and keep their values."""
+    def accept(
+        self, flags: Sequence[int] = (), *, reason: str, rule: str | None = None, source: str | None = None
+    ) -> Report:
+        """Close flags and keep their values: by number, or all that are open of a rule or a source. One decision."""
         from rilib.curation.decisions.decide import accept
 
-        return self._write(lambda db: accept(db, flags, reason))
+        return self._write(lambda db: accept(db, flags, rule, source, reason))
 
     def merge(self, compound: str, into: str, *, reason: str, dry_run: bool = False) -> Report:
         """Make two compounds one, under the second's name."""
@@ -492,11 +506,11 @@ class Library:
 
         return self._read(lambda db: export(db, request))
 
-    def publish(self, folder: PathLike, *, version: str | None = None) -> Report:
+    def publish(self, folder: PathLike, *, version: str | None = None, dry_run: bool = False) -> Report:
         """Write a release into a new folder, without what is private. The version is today's date unless given."""
         from rilib.publishing.release.publish import publish
 
-        return publish(self._location, Path(folder), version)
+        return publish(self._location, Path(folder), version, dry_run=dry_run)
 
     def diff(self, before: PathLike, after: PathLike | None = None) -> Report:
         """What differs, and why, from one release or library to another; by default to this one."""

@@ -27,8 +27,14 @@ CREATE TABLE decision (
     reason VARCHAR NOT NULL,
     digest VARCHAR,
     CONSTRAINT pk_decision PRIMARY KEY (id),
-    CONSTRAINT ck_decision_action CHECK (action = 'exclude' OR action = 'accept' OR action = 'merge' OR action = 'correct' OR action = 'undo' OR action = 'set'),
     CONSTRAINT ck_decision_reason CHECK (reason <> '')
+);
+
+CREATE TABLE flag_number (
+    id INTEGER NOT NULL,
+    "key" VARCHAR NOT NULL,
+    CONSTRAINT pk_flag_number PRIMARY KEY (id),
+    CONSTRAINT uq_flag_number_key UNIQUE ("key")
 );
 
 CREATE TABLE import (
@@ -44,6 +50,7 @@ CREATE TABLE import (
     rilib_version VARCHAR NOT NULL,
     digest VARCHAR,
     withdrawn BOOLEAN NOT NULL,
+    continues INTEGER,
     CONSTRAINT pk_import PRIMARY KEY (id)
 );
 
@@ -113,6 +120,7 @@ CREATE TABLE method (
     isothermal_c FLOAT,
     dead_time_min FLOAT,
     instrument VARCHAR,
+    imported_phase_id INTEGER,
     CONSTRAINT pk_method PRIMARY KEY (id),
     CONSTRAINT ck_method_regime CHECK (regime = 'programmed' OR regime = 'isothermal'),
     CONSTRAINT ck_method_length_m CHECK (length_m > 0),
@@ -222,6 +230,8 @@ CREATE TABLE label (
     withdrawn BOOLEAN NOT NULL,
     "conflict" VARCHAR,
     analyte_id INTEGER,
+    compound_number INTEGER,
+    analyte_number INTEGER,
     CONSTRAINT pk_label PRIMARY KEY (id),
     CONSTRAINT fk_label_source_id FOREIGN KEY(source_id) REFERENCES source (id) DEFERRABLE INITIALLY DEFERRED,
     CONSTRAINT uq_label_digest UNIQUE (digest),

@@ -15,7 +15,7 @@ SQL = re.compile(
     r"\b(SELECT\b|INSERT INTO|DELETE FROM|UPDATE \S+ SET|PRAGMA|CREATE [A-Z]|WHERE\b|ORDER BY|JOIN \w|IN :)"
 )
 OPTION = re.compile(r"(?<![\w-])(--[a-z]|-o\b)|`rilib [a-z]")
-DB_MEMBERS = {name for name in vars(Db) if not name.startswith("_")} | {"connection", "is_sqlite"}
+DB_MEMBERS = {name for name in vars(Db) if not name.startswith("_")} - {"is_older_format"} | {"connection", "is_sqlite"}
 
 
 def modules(*outside):
@@ -85,3 +85,23 @@ def test_every_parameter_that_a_message_names_is_an_option():
         if isinstance(call.args[0], ast.Constant)
     }
     assert len(named) > 30 and named <= options
+
+
+def advised_commands():
+    """The words of each `command(...)` in a message, with 1 for whatever is filled in."""
+    for name, tree in modules("cli/", "model/message.py"):
+        for call in calls(tree, "command"):
+            parts = call.args[0].values if isinstance(call.args[0], ast.JoinedStr) else call.args[:1]
+            if not isinstance(parts[0], ast.Constant):
+                continue
+            yield name, "".join(each.value if isinstance(each, ast.Constant) else "1" for each in parts).split()
+
+
+def test_every_command_that_a_message_advises_exists_with_its_options():
+    options = dict(commands())
+    advised = list(advised_commands())
+    assert len(advised) > 30
+    for name, words in advised:
+        meant = " ".join(words[:2]) if " ".join(words[:2]) in options else words[0]
+        assert meant in options, (name, words)
+        assert {word for word in words if re.match(r"--?[a-z]", word)} <= options[meant], (name, words)

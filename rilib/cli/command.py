@@ -20,6 +20,7 @@ from typer.core import TyperCommand, TyperOption
 
 from rilib.cli import display
 from rilib.cli.options import GROUPS, reporting
+from rilib.files import writing_to
 from rilib.formats.output import table_suffix, write_table
 from rilib.model.errors import InputError, RilibError
 from rilib.model.report import Report
@@ -84,7 +85,8 @@ def command(
                 arguments = {each.name: given[each.name] for each in plain}
                 for parameter, build in groups.items():
                     arguments[parameter] = build(**{each.name: given[each.name] for each in _parameters(build)})
-                report = job(**arguments, output=output) if writes_itself else job(**arguments)
+                with writing_to([output] if output else []):
+                    report = job(**arguments, output=output) if writes_itself else job(**arguments)
                 if output and "output" not in report.summary:
                     write_table(output, report.rows, report.summary)
                     report.summary["output"] = str(output)

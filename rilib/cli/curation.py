@@ -118,14 +118,23 @@ def exclude(library: Library, which: Selection, reason: Reason, dry_run: DryRun 
     return library.exclude(which, reason=reason, dry_run=dry_run)
 
 
-@command("accept", examples=['rilib accept 3 --reason "Checked against the standard"'])
+@command(
+    "accept",
+    columns=["flag_id", "decided"],
+    examples=[
+        'rilib accept 3 --reason "Checked against the standard"',
+        'rilib accept --rule extrapolated --source "Our lab" --reason "Just outside the ladder"',
+    ],
+)
 def accept(
     library: Library,
-    flags: Annotated[list[int], Argument(metavar="FLAG_ID...", help="Flags, by their numbers.")],
     reason: Reason,
+    flags: Annotated[list[int] | None, Argument(metavar="[FLAG_ID]...", help="Flags, by their numbers.")] = None,
+    rule: Annotated[str | None, Option(help="The open flags of this rule.")] = None,
+    source: Annotated[str | None, Option(help="The open flags about this source.")] = None,
 ) -> Report:
-    """Close flags and keep their values."""
-    return library.accept(flags, reason=reason)
+    """Close flags and keep their values. However many they are, it is one decision."""
+    return library.accept(**arguments(locals(), flags=flags or ()))
 
 
 @command("merge", columns=MOVED, examples=['rilib merge linalol linalool --reason "French spelling"'])
@@ -222,7 +231,11 @@ def undo(
     return library.undo(decision, import_id=import_id, reason=reason, dry_run=dry_run)
 
 
-@command("log", examples=["rilib log", "rilib log -o audit.xlsx"])
+@command(
+    "log",
+    columns=["decision_id", "when", "who", "action", "what", "reason", "undone", "in_force"],
+    examples=["rilib log", "rilib log -o audit.xlsx"],
+)
 def log(library: Library) -> Report:
     """List every import and decision: who, when, what and why."""
     return library.log()

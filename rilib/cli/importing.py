@@ -16,6 +16,12 @@ from rilib.model.requests import arguments
 SkipBad = Annotated[
     bool, Option("--skip-bad", help="Import the good rows and report the bad ones, instead of refusing.")
 ]
+Replace = Annotated[
+    bool, Option("--replace", help="Let a table that was saved again replace its changed and vanished rows.")
+]
+Replicate = Annotated[
+    bool, Option("--replicate", help="These are new measurements, even if an earlier import has the same numbers.")
+]
 NoCurate = Annotated[bool, Option("--no-curate", help="Leave the consensus stale until `rilib curate`.")]
 _COLUMNS = ["import_id", "file", "format", "rows", "imported"]
 importing = typer.Typer(
@@ -52,6 +58,8 @@ def import_run(
     date: Annotated[str | None, Option(help="When they were run, such as 2026-03-31, if the files do not say.")] = None,
     operator: Annotated[str | None, Option(help="Who ran them. Never published.")] = None,
     skip_bad: SkipBad = False,
+    replace: Replace = False,
+    replicate: Replicate = False,
     no_curate: NoCurate = False,
     dry_run: DryRun = False,
 ) -> Report:
@@ -75,6 +83,8 @@ def import_values(
     scale: Scale = None,
     regime: OvenRegime = None,
     skip_bad: SkipBad = False,
+    replace: Replace = False,
+    replicate: Replicate = False,
     no_curate: NoCurate = False,
     dry_run: DryRun = False,
 ) -> Report:
@@ -87,6 +97,7 @@ def import_manifest(
     library: Library,
     file: Annotated[Path, Argument(help="A TOML file; `rilib demo` leaves an example and a template.")],
     skip_bad: SkipBad = False,
+    replace: Replace = False,
     no_curate: NoCurate = False,
     dry_run: DryRun = False,
 ) -> Report:

@@ -166,15 +166,20 @@ def _selection(
         list[int] | None,
         typer.Argument(metavar="[MEASUREMENT_ID]...", help="Values, by the numbers that `show` and `flags` give."),
     ] = None,
-    flag: Annotated[int | None, Option(help="The values under this flag.", rich_help_panel=_SELECTING)] = None,
+    flag: Annotated[
+        list[int] | None, Option(help="The values under this flag. Repeatable.", rich_help_panel=_SELECTING)
+    ] = None,
     run: Annotated[int | None, Option(help="The values of this run.", rich_help_panel=_SELECTING)] = None,
     import_id: Annotated[
         int | None, Option("--import", help="The values of this import.", rich_help_panel=_SELECTING)
     ] = None,
     source: Annotated[str | None, Option(help="The values from this source.", rich_help_panel=_SELECTING)] = None,
     compound: Annotated[str | None, Option(help="The values of this compound.", rich_help_panel=_SELECTING)] = None,
+    rule: Annotated[
+        str | None, Option(help="The values under the open flags of this rule.", rich_help_panel=_SELECTING)
+    ] = None,
 ) -> Selection:
-    return Selection(measurements or (), flag, run, import_id, source, compound)
+    return Selection(measurements or (), flag, run, import_id, source, compound, rule)
 
 
 GROUPS: dict[Any, Callable[..., Any]] = {

@@ -55,14 +55,21 @@ def export(
     return library.export(given.pop("output"), **given)
 
 
-@command("publish", examples=["rilib publish releases/1.0 --version 1.0"], columns=["file", "bytes"])
+@command(
+    "publish",
+    examples=["rilib publish releases/1.0 --version 1.0", "rilib publish releases/1.1 --dry-run -o texts.xlsx"],
+    columns=["file", "bytes", "table", "column", "text", "n"],
+)
 def publish(
     library: Library,
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
     version: Annotated[str | None, Option(help="What the release is called. By default today's date.")] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Write nothing, and list all the free text that would go out.")
+    ] = False,
 ) -> Report:
     """Write a release: the refitted library without names, paths or private sources, with downloads and checksums."""
-    return library.publish(folder, version=version)
+    return library.publish(**arguments(locals()))
 
 
 @command(

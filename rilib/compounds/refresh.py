@@ -9,6 +9,7 @@ import pandas as pd
 
 from rilib.chemistry.identity.compounds import derive
 from rilib.chemistry.identity.labels import Label
+from rilib.chemistry.identity.numbering import numbered
 from rilib.compounds.findings import conflict_warning, identifier_warnings, serial_name_note
 from rilib.compounds.labels import distinct, is_local, local_labels, unseen_labels
 from rilib.compounds.relatives import merges, relatives
@@ -57,11 +58,11 @@ def store_labels(db: Db, rows: pd.DataFrame) -> tuple["pd.Series[int]", list[Fin
 
 
 @_garbage_collection_paused()
-def refresh_identities(db: Db) -> list[Finding]:
+def refresh_identities(db: Db, *, for_release: bool = False) -> list[Finding]:
     """Derive everything again, after a merge, correction or undo. The findings are conflicts that this brings about."""
     step("Resolving names")
     before = labels.conflicts(db)
-    _refresh(db, labels.stored_labels(db), {}, every_measurement=True)
+    _refresh(db, labels.stored_labels(db), {}, every_measurement=True, for_release=for_release)
     return [conflict_warning(text) for label_id, text in labels.conflicts(db).items() if label_id not in before]
 
 
@@ -74,9 +75,11 @@ def _add(db: Db, new: dict[str, Label], reinstated: list[int]) -> dict[str, int]
     return {digest: label.id for digest, label in new.items()}
 
 
-def _refresh(db: Db, stored: list[Label], new: dict[str, Label], *, every_measurement: bool) -> None:
+def _refresh(
+    db: Db, stored: list[Label], new: dict[str, Label], *, every_measurement: bool, for_release: bool = False
+) -> None:
     """`stored` must hold every label of each compound that could change."""
-    derived = derive([*stored, *new.values()], merges(db))
-    moved = identities.save(db, derived, [label.id for label in stored], new, every_measurement=every_measurement)
-    if moved:
+    at_hand, taken = [*stored, *new.values()], identities.taken_by_others(db, stored, new.values())
+    derived = numbered(derive(at_hand, merges(db)), at_hand, taken, for_release=for_release)
+    if identities.save(db, derived, stored, new, every_measurement=every_measurement):
         settings.mark_stale(db)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from rilib.chemistry.identity.labels import Label
 from rilib.chemistry.identity.synonyms import search_keys
+from rilib.chemistry.names.reading import read_name
 from rilib.model.decisions import Merge
 from rilib.store import compounds, decisions, labels
 from rilib.store.db import Db
@@ -20,6 +21,7 @@ def relatives(db: Db, new: Sequence[Label], stored_ids: Iterable[int] = ()) -> l
         return []
     merged = [label_id for merge in merges(db) for label_id in (merge.label, merge.into)]
     wanted = labels.compounds_named_by(db, {*stored_ids, *merged})
+    wanted |= _withdrawn_namesakes(db, new)
     searched: set[str] = set()
     loaded: set[int] = set()
     found: list[Label] = []
@@ -32,3 +34,9 @@ def relatives(db: Db, new: Sequence[Label], stored_ids: Iterable[int] = ()) -> l
         loaded |= wanted
         found += latest
     return found
+
+
+def _withdrawn_namesakes(db: Db, new: Sequence[Label]) -> set[int]:
+    """A compound that was undone has no synonyms to be found by, but gets its number back."""
+    keys = {label.name.key for label in new}
+    return {compound_id for compound_id, name in labels.withdrawn_compounds(db) if read_name(name).key in keys}

@@ -9,7 +9,7 @@ from rilib.curation.decisions.replay import replay
 from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.errors import Finding
 from rilib.model.report import Report, rows_of
-from rilib.store import analytes, consensus, ladders, settings
+from rilib.store import analytes, consensus, decisions, ladders, settings
 from rilib.store.corrected import count_changed_by
 from rilib.store.db import Db
 
@@ -17,20 +17,17 @@ _NOTICEABLE = 0.05  # index units: a smaller move does not show at one decimal
 _MOVES = ["ri_before", "ri", "moved", "tolerance_before", "tolerance", "n_before", "n"]
 
 
-def after_import(db: Db, report: Report, *, curate_now: bool = True, dry_run: bool = False) -> Report:
-    """Apply the corrections of any ladder that the import used again, and refit; or else mark the consensus stale."""
+def importing(db: Db, job: Callable[[Db], Report], *, curate_now: bool = True, dry_run: bool = False) -> Report:
+    """Import, apply the decisions that bear on the new values, and refit; or else mark the consensus stale."""
+    decided_before = decisions.count(db)
+    report = job(db)
     imports = [row["import_id"] for row in report.rows if row.get("import_id")]
-    corrected = replay(db) if ladders.any_indexed(db, imports) else set()
-    if corrected:
-        message = (
-            "This ladder is in the library already, and has been corrected: the corrections apply to these runs too."
-        )
-        report.findings.append(Finding("warning", "corrected_ladder", message))
+    corrected = replay(db) if decisions.count(db) > decided_before or ladders.any_indexed(db, imports) else set()
     if not curate_now:
-        if imports:
+        if imports or corrected:
             settings.mark_stale(db)
         report.findings += settings.staleness(db)
-    elif imports or settings.consensus_state(db) == "stale":
+    elif imports or corrected or settings.consensus_state(db) == "stale":
         _refit(db, {*analytes.of_imports(db, imports), *corrected}, report)
     return _noting_dry_run(report, dry_run)
 

@@ -82,10 +82,12 @@ def _markers(db: Db) -> Iterator[Finding]:
 
 
 def _measurements(db: Db) -> Iterator[Finding]:
-    in_force = decisions.in_force(db)
+    every = decisions.every(db)
     for stored in corrected.all_measurements(db):
-        expected = replay.expected_measurements(db, stored, in_force)
+        expected = replay.expected_measurements(db, stored, every)
         expected["analyte_id"] = analytes_of(db, expected["label_id"], expected["phase_id"])
+        if db.is_older_format:  # format 0001 noted the latest decision, even of a value that is out of use
+            del expected["decision_id"]
         wrong = replay.differing(stored, expected).head(_NAMED_AT_MOST)
         for was, right in zip(rows_of(stored.loc[wrong.index]), rows_of(wrong), strict=True):
             changes = [

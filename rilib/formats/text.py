@@ -4,6 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
+from rilib.files import require_not_output
 from rilib.formats import limits
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
@@ -32,6 +33,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> tuple[str, str]:
 def read_bytes(path: Path) -> bytes:
     """A file's content, within the size limit."""
     try:
+        require_not_output(path)
         with path.open("rb") as stream:
             limits.require_within(size := path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
             content = stream.read() if size else stream.read(limits.FILE_BYTES + 1)  # a pipe states no size

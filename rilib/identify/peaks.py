@@ -9,6 +9,8 @@ import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
+from rilib.importing.earlier_imports import corrected_before
+from rilib.importing.ladders import not_applied
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.injections import injections
 from rilib.indexing.peak_table import bad_rows
@@ -74,6 +76,9 @@ def peaks_of(
     rows, on_other_phases = _without_other_phases(db, rows, request.phase)
     findings += settings.staleness(db) + notes + on_other_phases
     calibrations = [run.calibration for runs in indexed for run in runs]
+    for ladder in dict.fromkeys(each for used in calibrations for each in (used.ladder, used.after) if each):
+        if earlier := corrected_before(db, ladder):
+            findings.append(not_applied(ladder, earlier))
     return Peaks(rows.assign(peak_number=_peak_numbers(rows)), comparison, calibrations, list(dict.fromkeys(findings)))
 
 

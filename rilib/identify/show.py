@@ -10,6 +10,7 @@ from rilib.store.compounds import one_compound
 from rilib.store.consensus_rows import ConsensusRow
 from rilib.store.db import Db
 from rilib.store.dossier import flags_on, synonyms_of
+from rilib.store.effects import log_rows
 from rilib.store.history import history
 
 _IDENTIFIERS = ("name", "cas", "formula", "exact_mass", "inchikey", "inchi", "smiles")
@@ -33,7 +34,7 @@ def dossier(db: Db, compound: Compound) -> Report:
         "synonyms": sorted(set(synonyms_of(db, compound.id)) - set(identifiers.values())),
         "consensus": [each._asdict() for each in consensus_rows.of_analytes(db, analytes)],
         "flags": [{"flag_id": f.id, "rule": f.rule, "status": f.status, "message": f.message} for f in flags],
-        "decisions": [decision.as_row() for decision in history(db, values)],
+        "decisions": log_rows(db, history(db, values)),
     }
     return Report(summary, [value._asdict() for value in values if value.status != "withdrawn"], settings.staleness(db))
 

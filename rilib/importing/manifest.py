@@ -1,6 +1,6 @@
 """`import manifest`: sources, methods and a whole campaign at once."""
 
-from dataclasses import fields, replace
+import dataclasses
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from rilib.importing.methods import describe_method
 from rilib.importing.phases import define_phases
 from rilib.importing.runs import import_run
 from rilib.importing.screening import totals
-from rilib.importing.sources import describe_source
+from rilib.importing.sources import MANIFEST_REASON, describe_in_manifest
 from rilib.importing.values import import_values
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command
@@ -23,7 +23,7 @@ from rilib.store.db import Db
 _DESCRIPTIONS, _DATA = ("phase", "source", "method"), ("run", "values")
 
 
-def import_manifest(db: Db, path: Path, *, skip_bad: bool = False) -> Report:
+def import_manifest(db: Db, path: Path, *, skip_bad: bool = False, replace: bool = False) -> Report:
     """Every entry is tried, so that one refusal lists all that is wrong."""
     manifest, lines = entries.read_manifest(path)
     if not manifest.model_fields_set:
@@ -36,11 +36,12 @@ def import_manifest(db: Db, path: Path, *, skip_bad: bool = False) -> Report:
         for table in tables:
             for nth, entry in enumerate(getattr(manifest, table)):
                 try:
-                    report = _import(db, entry, path, skip_bad)
+                    report = _import(db, entry, path, skip_bad, replace)
                 except (InputError, NotFoundError) as refusal:
                     line = entries.line_of(lines, table, nth)
                     faults += [
-                        each if each.file else replace(each, file=path.name, line=line) for each in refusal.findings
+                        each if each.file else dataclasses.replace(each, file=path.name, line=line)
+                        for each in refusal.findings
                     ]
                 else:
                     whole.rows += report.rows
@@ -52,27 +53,31 @@ def import_manifest(db: Db, path: Path, *, skip_bad: bool = False) -> Report:
     return Report(totals(whole.rows), whole.rows, list(dict.fromkeys(whole.findings)))
 
 
-def _import(db: Db, entry: entries.Entry, manifest: Path, skip_bad: bool) -> Report:
+def _import(db: Db, entry: entries.Entry, manifest: Path, skip_bad: bool, replace: bool) -> Report:
     said = entry.model_dump()
     match entry:
         case entries.PhaseEntry():
             define_phases(db, DefinePhaseRequest(said.pop("name"), **said))
         case entries.SourceEntry():
-            describe_source(db, SourceRequest(reason=f"Described in {manifest.name}", **said))
+            request = SourceRequest(reason=MANIFEST_REASON + manifest.name, **said)
+            return Report(findings=describe_in_manifest(db, request))
         case entries.MethodEntry():
             describe_method(db, **said)
         case entries.FilesEntry():
             files, read = _files(manifest, said.pop("files")), ReadOptions(**_pop_fields(said, ReadOptions))
             said["skip_bad"] |= skip_bad
+            said["replace"] = replace
             if isinstance(entry, entries.ValuesEntry):
-                return import_values(db, ImportValuesRequest(files, read=read, **said))
+                return import_values(db, ImportValuesRequest(files, read=read, **said), from_manifest=True)
             ladders, index = _files(manifest, said.pop("ladder")), IndexOptions(**_pop_fields(said, IndexOptions))
-            return import_run(db, ImportRunRequest(files, ladder=ladders, read=read, index=index, **said))
+            return import_run(
+                db, ImportRunRequest(files, ladder=ladders, read=read, index=index, **said), from_manifest=True
+            )
     return Report()
 
 
 def _pop_fields(said: dict[str, Any], group: Any) -> dict[str, Any]:
-    return {field.name: said.pop(field.name) for field in fields(group)}
+    return {field.name: said.pop(field.name) for field in dataclasses.fields(group)}
 
 
 def _files(manifest: Path, names: list[str]) -> list[Path]:

@@ -67,6 +67,7 @@ class FilesEntry(Entry):
     method: str | None = None
     scale: str | None = None
     skip_bad: bool = False
+    replicate: bool = False
     columns: dict[str, str] = {}
     unit: Unit | None = None
     sheet: str | None = None

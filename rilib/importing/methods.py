@@ -1,8 +1,9 @@
 """Methods: described in a manifest, or made by an import."""
 
+from itertools import chain, count
 from typing import Any
 
-from rilib.model.errors import InputError
+from rilib.model.errors import Finding, InputError
 from rilib.model.options import Regime, given
 from rilib.model.records import Method, Source
 from rilib.store import named
@@ -21,7 +22,9 @@ def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None,
     stated["phase_id"] = store_phase(db, resolve_phase(db, phase), phase)
     method = named.by_name(db, Method).get(named.name_key(name))
     if method is None:
-        return named.add(db, Method, name, {"regime": "programmed"} | stated)
+        return named.add(db, Method, name, {"regime": "programmed", "imported_phase_id": stated["phase_id"]} | stated)
+    if stated["phase_id"] == method.imported_phase_id:  # its correction, if it has one, stands
+        del stated["phase_id"]
     for column, value in stated.items():
         if (known := getattr(method, column)) not in (None, value):
             on_phase = f"phase {phase_names(db)[method.phase_id]}, not {phase}"
@@ -36,5 +39,21 @@ def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None,
 
 def usual_method(db: Db, source: str, phase: str, regime: Regime) -> Method:
     """The method of a source's runs on a phase, where none is named."""
-    name = f"{named.find(db, Source, source).name} on {resolve_phase(db, phase).name}"
-    return describe_method(db, f"{name}, isothermal" if regime == "isothermal" else name, phase, regime)
+    right = resolve_phase(db, phase).name
+    usual = f"{named.find(db, Source, source).name} on {right}{', isothermal' if regime == 'isothermal' else ''}"
+    # One that has been corrected to another phase keeps its name, and is no longer the usual one.
+    moved = {key for key, method in named.by_name(db, Method).items() if method.phase_id != method.imported_phase_id}
+    names = chain([usual], (f"{usual} ({number})" for number in count(2)))
+    return describe_method(db, next(name for name in names if named.name_key(name) not in moved), phase, regime)
+
+
+def correction_notes(db: Db, method: Method) -> list[Finding]:
+    """What an import under a corrected method must say."""
+    if method.phase_id == method.imported_phase_id:
+        return []
+    phases = phase_names(db)
+    message = (
+        f'The method "{method.name}" was corrected from {phases[method.imported_phase_id]} to '
+        f"{phases[method.phase_id]}, and its new values are stored on that too."
+    )
+    return [Finding("warning", "corrected_method", message)]

@@ -50,7 +50,7 @@ def _define(db: Db, name: str, request: DefinePhaseRequest) -> None:
     elif known and (phase_key(name) in own or phase_key(name) == phase_key(known.name)):
         raise InputError(
             f'"{name}" already means {known.name}, of the family {known.family}. Define your column under another name'
-            + advice("; ", command("correct --phase"), " moves stored values to it")
+            + advice("; ", command("correct phase"), " moves stored values to it")
             + ".",
             code="phase_defined",
         )

@@ -1,16 +1,19 @@
 """`import run`: peak tables of standard runs, indexed with their ladders."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.importing.earlier_imports import KnownLadders, pass_over_stored
+from rilib.importing.earlier_imports import KnownLadders, Reimport, earlier_version
+from rilib.importing.importing_again import follow_up, pass_over_stored
 from rilib.importing.ladders import LadderWriter
-from rilib.importing.methods import describe_method, usual_method
+from rilib.importing.methods import correction_notes, describe_method, usual_method
 from rilib.importing.screening import IncomingFile, refuse_bad, report_of, screen
 from rilib.importing.sources import sources_named
 from rilib.importing.writing import begin_import, store_values
@@ -26,7 +29,7 @@ from rilib.store import imports, named
 from rilib.store.db import Db
 
 
-def import_run(db: Db, request: ImportRunRequest) -> Report:
+def import_run(db: Db, request: ImportRunRequest, *, from_manifest: bool = False) -> Report:
     """`date` and `operator` stand in where a file does not give its own."""
     source = sources_named(db, {request.source: {}})[request.source]
     method = _method(db, request)
@@ -36,9 +39,6 @@ def import_run(db: Db, request: ImportRunRequest) -> Report:
     ladder_files = read_ladder_files(paths(request.ladder), request.read, index)
     known = KnownLadders(db, source.id, method.id)
     indexed = index_runs(peaks, ladder_files, index, earlier=list(known.corrected))
-    files = [_screened(reading, indexed.runs, source, method) for reading in peaks]
-    refuse_bad(files, request.skip_bad)
-
     options = stated(
         request.read,
         index,
@@ -47,24 +47,32 @@ def import_run(db: Db, request: ImportRunRequest) -> Report:
         method=request.method,
         ladders=[each.file for each in ladder_files],
         skip_bad=request.skip_bad,
+        replicate=request.replicate,
     )
+    files = [_screened(reading, indexed.runs, source, method, options) for reading in peaks]
+    refuse_bad(files, request.skip_bad)
+
+    said = Reimport(request.replace, request.replicate, from_manifest)
     ladders, stored_runs = LadderWriter(db, known, ladder_files, day), 0
     for incoming in files:
-        pass_over_stored(db, incoming, "rt_min")
-        if incoming.rows.empty:
-            continue
-        import_id = begin_import(db, incoming.reading, "run", options)
-        run_ids = {}
-        for place in incoming.rows["place"].unique():
-            run = _as_record(indexed.runs[place], ladders, import_id, source, method)
-            run_ids[place] = imports.add_run(db, run._replace(operator=run.operator or request.operator))
-        ladders.seal()
-        incoming.assign(run_id=incoming.rows["place"].map(run_ids))
-        store_values(db, incoming, import_id, "calculated")
-        stored_runs += len(run_ids)
+        sequence = [each.import_id for each in files if each.import_id]
+        earlier = earlier_version(db, incoming, "rt_min", said, injected_apart=sequence)
+        pass_over_stored(db, incoming, earlier, said)
+        if len(incoming.rows):
+            import_id = begin_import(db, incoming.reading, "run", options, earlier.continued)
+            run_ids = {}
+            for place in incoming.rows["place"].unique():
+                run = _as_record(indexed.runs[place], ladders, import_id, source, method)
+                run_ids[place] = imports.add_run(db, run._replace(operator=run.operator or request.operator))
+            ladders.seal()
+            incoming.assign(run_id=incoming.rows["place"].map(run_ids))
+            store_values(db, incoming, import_id, "calculated")
+            stored_runs += len(run_ids)
+        follow_up(db, incoming, earlier, said)
     report = report_of(files)
     summary = report.summary | {"runs": stored_runs, "method": method.name}
-    return Report(summary, report.rows, [*indexed.findings, *report.findings])
+    findings = [*indexed.findings, *correction_notes(db, method), *dict.fromkeys(ladders.findings), *report.findings]
+    return Report(summary, report.rows, findings)
 
 
 def _method(db: Db, request: ImportRunRequest) -> Method:
@@ -110,14 +118,16 @@ def _dated(reading: Reading, day: str | None) -> Reading:
     return replace(reading, rows=reading.rows.assign(acquired_at=reading.column("acquired_at").fillna(day)))
 
 
-def _screened(reading: Reading, runs: list[IndexedRun], source: Source, method: Method) -> IncomingFile:
+def _screened(
+    reading: Reading, runs: list[IndexedRun], source: Source, method: Method, options: Mapping[str, Any]
+) -> IncomingFile:
     """The file's peaks that are worth storing. Each has the `place` of its run among `runs`."""
     parts = [
         run.rows.assign(place=place, scale=run.calibration.ladder.scale)
         for place, run in enumerate(runs)
         if run.reading is reading
     ]
-    incoming = IncomingFile(reading, pd.concat(parts).sort_index())
+    incoming = IncomingFile(reading, pd.concat(parts).sort_index(), options)
     incoming.assign(source_id=source.id, method_id=method.id, phase_id=method.phase_id, regime=method.regime)
     incoming.pass_over(incoming.rows["is_marker"], "markers")
     screen(incoming)

@@ -1,6 +1,8 @@
 """What every import does with a file's rows: sort out those to keep, and account for the rest."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -10,7 +12,20 @@ from rilib.model.message import advice, command, parameter
 from rilib.model.report import Report, Row
 
 # Every row of a file is counted under exactly one of these.
-OUTCOMES = ("imported", "bad", "no_name", "no_ri", "markers", "lesser_hits", "marked_excluded", "already_imported")
+OUTCOMES = (
+    "imported",
+    "bad",
+    "no_name",
+    "no_ri",
+    "markers",
+    "lesser_hits",
+    "marked_excluded",
+    "already_imported",
+    "changed",
+    "undone",
+)
+# These count stored values: those that the table no longer has, and those that it replaced.
+_COUNTS = (*OUTCOMES, "vanished", "replaced")
 _LINES_NAMED = 10
 
 
@@ -20,9 +35,10 @@ class IncomingFile:
 
     reading: Reading
     rows: pd.DataFrame
+    options: Mapping[str, Any]  # for the import's record
     findings: list[Finding] = field(default_factory=list)
     bad: list[Finding] = field(default_factory=list)
-    counts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(OUTCOMES, 0))
+    counts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(_COUNTS, 0))
     import_id: int | None = None
 
     def column(self, name: str) -> pd.Series:
@@ -93,7 +109,7 @@ def report_of(files: list[IncomingFile]) -> Report:
     """A row per file."""
     rows, findings = [], []
     for file in files:
-        if not file.counts["imported"] and not file.counts["already_imported"]:
+        if not any(file.counts[outcome] for outcome in ("imported", "already_imported", "changed", "undone")):
             see = advice(" ", command("inspect"), " shows how it is read.")
             file.note("warning", "nothing_imported", "No row has both a name and an RI that can be used." + see)
         findings += file.findings
@@ -104,4 +120,4 @@ def report_of(files: list[IncomingFile]) -> Report:
 
 
 def totals(rows: list[Row]) -> Row:
-    return {"files": len(rows)} | {name: sum(row[name] for row in rows) for name in ("rows", *OUTCOMES)}
+    return {"files": len(rows)} | {name: sum(row[name] for row in rows) for name in ("rows", *_COUNTS)}

@@ -1,10 +1,12 @@
 """Sources: made by an import that names them, or described by a curator."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 from rilib.model.decisions import SourceChange
-from rilib.model.errors import InputError
-from rilib.model.message import advice, parameter
+from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, command, parameter
 from rilib.model.options import SourceKind, given, require_choice
 from rilib.model.records import Source
 from rilib.model.report import Report
@@ -12,12 +14,44 @@ from rilib.model.requests import SourceRequest
 from rilib.store import decisions, named, settings
 from rilib.store.db import Db
 
+MANIFEST_REASON = "Described in "  # and the manifest's name
+
 
 def source(db: Db, request: SourceRequest) -> Report:
     """Only one that is there: a slip in the name must not make a new source private and leave the real one public."""
     named.find(db, Source, request.name)
     described = describe_source(db, request)._asdict()
     return Report(rows=[{"source_id": described.pop("id")} | described])
+
+
+def describe_in_manifest(db: Db, request: SourceRequest) -> list[Finding]:
+    """A manifest never makes a private source public, and never changes back what a curator has set by command."""
+    known = named.by_name(db, Source).get(named.name_key(request.name))
+    kept: dict[str, Any] = {}
+    if known:
+        by_command = {
+            column
+            for each in decisions.of_kind(db, SourceChange)
+            if each.change.source_id == known.id and not each.reason.startswith(MANIFEST_REASON)
+            for column in each.change.values
+        }
+        # Making a source private is safe, and so is always done.
+        protected = by_command | {"private"} if known.private else by_command - {"private"}
+        kept = {
+            column: getattr(known, column)
+            for column in sorted(protected)
+            if getattr(request, column) not in (None, getattr(known, column))
+        }
+    describe_source(db, replace(request, **kept))
+    how = advice(" ", command("source"), " changes that.")
+    return [
+        Finding("warning", "source_kept", f"{request.name} {_kept(column, value)}, whatever the manifest says." + how)
+        for column, value in kept.items()
+    ]
+
+
+def _kept(column: str, value: object) -> str:
+    return "stays private" if column == "private" else f"keeps its {column}, {value}"
 
 
 def describe_source(db: Db, request: SourceRequest) -> Source:

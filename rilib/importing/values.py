@@ -1,13 +1,16 @@
 """`import values`: ready-made retention indices, from tables and libraries."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from rilib.files import paths
 from rilib.formats import registry
-from rilib.importing.earlier_imports import pass_over_stored
-from rilib.importing.methods import describe_method, usual_method
+from rilib.importing.earlier_imports import Reimport, earlier_version
+from rilib.importing.importing_again import follow_up, pass_over_stored
+from rilib.importing.methods import correction_notes, describe_method, usual_method
 from rilib.importing.phase_option import apply_option, apply_phase_option
 from rilib.importing.screening import IncomingFile, refuse_bad, report_of, screen
 from rilib.importing.sources import sources_named
@@ -26,13 +29,11 @@ _SAME_RUN = ["source_id", "method_id", "run", "batch", "acquired_at"]
 _LEAST_FIEHN = 20_000  # no other scale comes near it
 
 
-def import_values(db: Db, request: ImportValuesRequest) -> Report:
+def import_values(db: Db, request: ImportValuesRequest, *, from_manifest: bool = False) -> Report:
     """The options stand in wherever a row does not say for itself."""
     require_choice("regime", request.regime, Regime)
     if request.phase:
         resolve_phase(db, request.phase)
-    files = [_read(db, path, request) for path in paths(request.files)]
-    refuse_bad(files, request.skip_bad)
     options = stated(
         request.read,
         source=request.source,
@@ -41,18 +42,24 @@ def import_values(db: Db, request: ImportValuesRequest) -> Report:
         scale=scale_name(request.scale),
         regime=request.regime,
         skip_bad=request.skip_bad,
+        replicate=request.replicate,
     )
+    said = Reimport(request.replace, request.replicate, from_manifest)
+    files = [_read(db, path, request, options) for path in paths(request.files)]
+    refuse_bad(files, request.skip_bad)
     for incoming in files:
         _assign_sources(db, incoming)
-        pass_over_stored(db, incoming, "ri")
+        earlier = earlier_version(db, incoming, "ri", said)
+        pass_over_stored(db, incoming, earlier, said)
         if len(incoming.rows):
-            import_id = begin_import(db, incoming.reading, "values", options)
+            import_id = begin_import(db, incoming.reading, "values", options, earlier.continued)
             _store_runs(db, incoming, import_id)
             store_values(db, incoming, import_id, "given")
+        follow_up(db, incoming, earlier, said)
     return report_of(files)
 
 
-def _read(db: Db, path: Path, request: ImportValuesRequest) -> IncomingFile:
+def _read(db: Db, path: Path, request: ImportValuesRequest, options: Mapping[str, Any]) -> IncomingFile:
     """The file's sound rows, each with its source, phase, scale and regime."""
     scale = scale_name(request.scale)
     reading = registry.read(path, request.read, scale)
@@ -61,7 +68,7 @@ def _read(db: Db, path: Path, request: ImportValuesRequest) -> IncomingFile:
         for_ris = " if a column does hold RIs, name it with " + parameter("column", "ri=HEADER") + "."
         raise InputError("It has no RI column." + for_times + for_ris, code="no_ri_column", file=reading.file)
     findings = [each for each in reading.findings if not (scale and each.code == "likely_fame_scale")]
-    incoming = IncomingFile(reading, reading.rows, findings)
+    incoming = IncomingFile(reading, reading.rows, options, findings)
     screen(incoming)
     _fill(incoming, "source", request.source)
     _fill(incoming, "method", request.method)
@@ -70,6 +77,7 @@ def _read(db: Db, path: Path, request: ImportValuesRequest) -> IncomingFile:
     _fill(incoming, "regime", request.regime)
     incoming.assign(regime=incoming.rows["regime"].fillna("programmed"))
     _assign_phases(db, incoming, request.phase)
+    _follow_corrected_methods(db, incoming)
     _assign_scales(incoming, scale)
     return incoming
 
@@ -111,6 +119,21 @@ def _assign_phases(db: Db, incoming: IncomingFile, option: str | None) -> None:
         except NotFoundError as unknown:
             incoming.reject(incoming.rows["phase"] == text, unknown.code, unknown.findings[-1].message)
     incoming.assign(phase_id=_numbered(incoming.rows["phase"], ids))
+
+
+def _follow_corrected_methods(db: Db, incoming: IncomingFile) -> None:
+    """Rows that state the phase that their method was wrongly described with go to the right one."""
+    known, typed = named.by_name(db, Method), incoming.rows["method"]
+    for name in typed.dropna().unique():
+        method = known.get(named.name_key(name))
+        if method and method.phase_id != method.imported_phase_id:
+            rows = incoming.rows
+            wrong = (typed == name) & (rows["phase_id"] == method.imported_phase_id)
+            right = phase_names(db)[method.phase_id]
+            incoming.assign(
+                phase=rows["phase"].mask(wrong, right), phase_id=rows["phase_id"].mask(wrong, method.phase_id)
+            )
+            incoming.findings += correction_notes(db, method)
 
 
 def _assign_scales(incoming: IncomingFile, option: str | None) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 from rilib import progress
 from rilib.compounds.refresh import store_labels
 from rilib.formats.reading import Reading
-from rilib.importing.earlier_imports import note_repeated_values
 from rilib.importing.screening import IncomingFile
 from rilib.store import imports
 from rilib.store.analytes import analytes_of
@@ -18,7 +17,7 @@ _STORED_AS_THEY_ARE = (
 )
 
 
-def begin_import(db: Db, reading: Reading, kind: str, options: Mapping[str, Any]) -> int:
+def begin_import(db: Db, reading: Reading, kind: str, options: Mapping[str, Any], continues: int | None = None) -> int:
     return imports.begin(
         db,
         file_name=reading.file,
@@ -27,6 +26,7 @@ def begin_import(db: Db, reading: Reading, kind: str, options: Mapping[str, Any]
         format=reading.format,
         kind=kind,
         options={**options, "sheet": reading.sheet} if reading.sheet else options,
+        continues=continues,
     )
 
 
@@ -56,6 +56,7 @@ def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) ->
     if count := unmeasured.count():
         message = f"Marked as not measured, so kept but in no consensus: {count:,} of its values."
         incoming.note("info", "not_measured", message)
-    note_repeated_values(db, incoming, measurements)
-    imports.seal(db, import_id, imports.add_measurements(db, measurements, incoming.column("spectrum")))
+    stored = imports.add_measurements(db, measurements, incoming.column("spectrum"))
+    imports.seal(db, import_id, stored)
+    incoming.assign(measurement_id=stored["id"])
     incoming.import_id, incoming.counts["imported"] = import_id, len(rows)

@@ -4,7 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
+from rilib.model.options import given
+from rilib.model.records import Flag
 from rilib.model.report import Row
+
+_UNMOVED = 0.05  # RI units: half of the one decimal that is shown
 
 
 @dataclass(frozen=True)
@@ -12,15 +16,63 @@ class Exclusion:
     action: ClassVar = "exclude"
     measurements: Sequence[int]
 
+    def of_only(self, ids: Mapping[int, int]) -> "Exclusion":
+        """Here and below: the same for some of its measurements, each under the id that it is mapped to."""
+        return Exclusion(list(ids.values()))
+
+
+@dataclass(frozen=True)
+class AcceptedFlag:
+    """A flag as it stood when it was accepted."""
+
+    id: int
+    key: str
+    measurements: Sequence[int]
+    ris: Sequence[float] | None  # of those measurements; format 0001 did not keep them
+
+    @classmethod
+    def of(cls, flag: Flag, ris: Mapping[int, float]) -> "AcceptedFlag":
+        return cls(flag.id, flag.key, list(ris), list(ris.values()))
+
+    @property
+    def rule(self) -> str:
+        return self.key.split()[0]
+
+    def covers(self, values: Mapping[int, float]) -> bool:
+        """Whether these values, RIs by measurement, are all among those that were accepted, and have not moved."""
+        if self.ris is None:
+            return values.keys() <= set(self.measurements)
+        then = dict(zip(self.measurements, self.ris, strict=True))
+        return all(each in then and abs(then[each] - ri) <= _UNMOVED for each, ri in values.items())
+
 
 @dataclass(frozen=True)
 class Acceptance:
-    """A flag is closed, and its values stay."""
+    """Flags are closed, and their values stay."""
 
     action: ClassVar = "accept"
-    flag_id: int
-    flag_key: str
-    measurements: Sequence[int]
+    flags: Sequence[AcceptedFlag]
+
+    @property
+    def measurements(self) -> Sequence[int]:
+        return [each for flag in self.flags for each in flag.measurements]
+
+
+@dataclass(frozen=True)
+class Replacement:
+    """A table that was saved again takes the place of the values that changed or vanished in it.
+
+    Undone, those come back, and their `successors` go.
+    """
+
+    action: ClassVar = "replace"
+    replaced: Sequence[int]
+    successors: Sequence[int]
+    import_id: int | None  # None if the table brought no row
+
+    @property
+    def measurements(self) -> Sequence[int]:
+        return [*self.replaced, *self.successors]
 
 
 @dataclass(frozen=True)
@@ -38,12 +90,19 @@ class NameCorrection:
     measurements: Sequence[int]
     labels: Sequence[int]  # the new one of each measurement
 
+    def of_only(self, ids: Mapping[int, int]) -> "NameCorrection":
+        label_of = dict(zip(self.measurements, self.labels, strict=True))
+        return NameCorrection(list(ids.values()), [label_of[each] for each in ids])
+
 
 @dataclass(frozen=True)
 class PhaseCorrection:
     action: ClassVar = "correct"
     measurements: Sequence[int]
     phase_id: int
+
+    def of_only(self, ids: Mapping[int, int]) -> "PhaseCorrection":
+        return PhaseCorrection(list(ids.values()), self.phase_id)
 
 
 @dataclass(frozen=True)
@@ -54,6 +113,11 @@ class MarkerChange:
     ri: float | None = None
     rt_min: float | None = None
     dropped: bool | None = None
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """Those that it sets, by column."""
+        return given(ri=self.ri, rt_min=self.rt_min, dropped=self.dropped)
 
 
 @dataclass(frozen=True)
@@ -90,7 +154,7 @@ class SettingChange:
 
 
 # Those that name measurements one by one.
-AboutValues = Exclusion | Acceptance | NameCorrection | PhaseCorrection
+AboutValues = Exclusion | Acceptance | NameCorrection | PhaseCorrection | Replacement
 Change = AboutValues | Merge | MarkerCorrection | DecisionUndo | ImportUndo | SourceChange | SettingChange
 
 Kind = TypeVar("Kind", bound=Change, covariant=True)
@@ -107,8 +171,9 @@ class Decision(Generic[Kind]):
     description: str
     reason: str
     undone: bool
+    carried_from: int | None = None  # the decision that it repeats, for values or a ladder that were imported again
 
-    def as_row(self) -> Row:
+    def as_row(self, *, in_force: bool) -> Row:
         return {
             "decision_id": self.id,
             "when": self.decided_at,
@@ -117,4 +182,5 @@ class Decision(Generic[Kind]):
             "what": self.description,
             "reason": self.reason,
             "undone": self.undone,
+            "in_force": in_force,
         }

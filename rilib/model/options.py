@@ -72,11 +72,12 @@ class Selection:
     """The measurements that meet all the conditions given."""
 
     measurements: Sequence[int] = ()
-    flag: int | None = None
+    flag: int | Sequence[int] | None = None  # under any of them
     run: int | None = None
     import_id: int | None = None
     source: str | None = None
     compound: str | None = None  # name, CAS or InChIKey
+    rule: str | None = None  # under an open flag of this rule
 
 
 DETECT = ReadOptions()

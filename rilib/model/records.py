@@ -49,6 +49,11 @@ class Import(NamedTuple):
     withdrawn: bool
     continues: int | None
 
+    @property
+    def table(self) -> int:
+        """The imports of a table that was saved again and again share this number."""
+        return self.continues or self.id
+
 
 class Run(NamedTuple):
     id: int

@@ -26,6 +26,8 @@ class ImportRunRequest:
     date: str | dt.date | None = None
     operator: str | None = None
     skip_bad: bool = False
+    replace: bool = False
+    replicate: bool = False
     curate: bool = True
     dry_run: bool = False
     read: ReadOptions = DETECT
@@ -41,6 +43,8 @@ class ImportValuesRequest:
     scale: str | None = None
     regime: Regime | None = None
     skip_bad: bool = False
+    replace: bool = False
+    replicate: bool = False
     curate: bool = True
     dry_run: bool = False
     read: ReadOptions = DETECT

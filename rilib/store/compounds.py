@@ -38,7 +38,7 @@ class _NearName(NamedTuple):
 def one_compound(db: Db, text: str) -> Compound:
     """By name, CAS, InChIKey or `#` and its number. A near miss is refused with suggestions, never taken."""
     number = re.fullmatch(r"#(\d{1,9})", text.strip())
-    ids = [int(number[1])] if number else find_compounds(db, text)
+    ids = [survivor_of(db, int(number[1]))] if number else find_compounds(db, text)
     found = [compound for compound in records.by_id(db, Compound, ids).values() if not compound.withdrawn]
     exact = [compound for compound in found if compound.name.casefold() == text.strip().casefold()]
     best = exact or found
@@ -50,6 +50,16 @@ def one_compound(db: Db, text: str) -> Compound:
     near = suggest_names(db, text)
     hint = f"Did you mean {'; '.join(near)}?" if near else "Try another name, its CAS number or its InChIKey."
     raise NotFoundError(f'The library has no compound "{text}". {hint}', code="unknown_compound")
+
+
+def survivor_of(db: Db, number: int) -> int:
+    """The number itself, unless its compound has become part of another."""
+    if db.value("SELECT 1 FROM compound WHERE id = :id AND NOT withdrawn", id=number):
+        return number
+    sql = """SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id
+             JOIN compound c ON c.id = a.compound_id
+             WHERE l.compound_number = :number AND NOT c.withdrawn ORDER BY l.id LIMIT 1"""
+    return int(db.value(sql, number=number) or number)
 
 
 def find_compounds(db: Db, text: str) -> list[int]:

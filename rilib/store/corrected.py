@@ -1,12 +1,13 @@
 """The columns that decisions change, beside the imported ones that they are worked out from."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
 
 from rilib.store.db import Db
 
 MARKER_STATE = ["ri", "rt_min", "dropped"]
+_THEIR_METHODS = "SELECT method_id FROM measurement WHERE id IN :ids"
 _MEASUREMENTS = """
 SELECT id, analyte_id, import_id, run_id, rt_min, origin, imported_label_id, imported_phase_id, imported_ri,
        label_id, phase_id, ri, extrapolated, status, decision_id FROM measurement"""
@@ -56,3 +57,24 @@ def withdraw_unused_labels(db: Db) -> None:
         label for label, withdrawn in db.execute("SELECT id, withdrawn FROM label") if withdrawn == (label in carried)
     ]
     db.execute("UPDATE label SET withdrawn = NOT withdrawn WHERE id IN :ids", ids=wrong)
+
+
+def update_methods(db: Db, measurements: Sequence[int]) -> None:
+    """A method of these values follows them to another phase, once none in force is left on its own."""
+    for method_id, described_with in db.execute(
+        f"SELECT id, imported_phase_id FROM method WHERE id IN ({_THEIR_METHODS})", ids=measurements
+    ).fetchall():
+        sql = """SELECT phase_id, status <> 'withdrawn' FROM measurement WHERE method_id = :id
+                 GROUP BY 1, 2 ORDER BY COUNT(*) DESC, 1"""
+        found = db.execute(sql, id=method_id).fetchall()
+        phases = [phase for phase, in_force in found if in_force] or [phase for phase, _ in found]
+        phase_id = described_with if described_with in phases else phases[0]
+        db.execute("UPDATE method SET phase_id = :phase WHERE id = :id", phase=phase_id, id=method_id)
+
+
+def imports_on_corrected_method(db: Db, measurements: Sequence[int], phase_id: int) -> list[int]:
+    """Those with values in force that took this phase from a method of these measurements, after its correction."""
+    sql = f"""SELECT DISTINCT v.import_id FROM measurement v JOIN method m ON m.id = v.method_id
+              WHERE m.id IN ({_THEIR_METHODS}) AND v.status <> 'withdrawn' AND v.phase_id = :phase
+                AND v.imported_phase_id = :phase AND m.imported_phase_id <> :phase ORDER BY 1"""
+    return db.column(sql, ids=measurements, phase=phase_id)

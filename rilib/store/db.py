@@ -32,6 +32,10 @@ class Db:
         self.is_sqlite = isinstance(connection, sqlite3.Connection)
         self.preamble = ""  # for a library of an older format: see older_formats.py
 
+    @property
+    def is_older_format(self) -> bool:
+        return bool(self.preamble)
+
     def execute(self, sql: str, /, **parameters: Any) -> Any:
         """Run one statement and return its cursor."""
         if self.preamble and sql.lstrip().startswith("SELECT"):

@@ -5,10 +5,11 @@ import json
 from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from rilib.model.decisions import (
     Acceptance,
+    AcceptedFlag,
     Change,
     Decision,
     DecisionUndo,
@@ -20,11 +21,13 @@ from rilib.model.decisions import (
     Merge,
     NameCorrection,
     PhaseCorrection,
+    Replacement,
     SettingChange,
     SourceChange,
 )
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
+from rilib.model.options import given
 from rilib.store import seals
 from rilib.store.db import Db
 
@@ -51,12 +54,14 @@ def now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
-def record(db: Db, change: Change, description: str, reason: str) -> int:
+def record(db: Db, change: Change, description: str, reason: str, *, carried_from: int | None = None) -> int:
     """Add a decision by the transaction's user, and return its id."""
     if not reason.strip():
         how = advice(" Give one with ", parameter("reason", '"..."'), ".")
         raise InputError("A decision needs a reason." + how, code="no_reason")
-    decision = Decision(db.next_id("decision"), now(), db.user, change, description, reason.strip(), undone=False)
+    decision = Decision(
+        db.next_id("decision"), now(), db.user, change, description, reason.strip(), False, carried_from
+    )
     _insert(db, decision)
     return decision.id
 
@@ -71,12 +76,9 @@ def replace_all(db: Db, decisions: Iterable[Decision[Change]]) -> None:
 
 def every(db: Db) -> list[Decision[Change]]:
     """Oldest first."""
-    changes = [(row, _change(row)) for row in _rows(db)]
-    undone = {change.decision_id for _, change in changes if isinstance(change, DecisionUndo)}
-    return [
-        Decision(row.id, row.decided_at, row.decided_by, change, row.description, row.reason, row.id in undone)
-        for row, change in changes
-    ]
+    rows = _rows(db)
+    undone = {row.target_id for row in rows if (row.action, row.target_kind) == ("undo", "decision")}
+    return [_decision(row, undone=row.id in undone) for row in rows]
 
 
 def in_force(db: Db) -> list[Decision[Change]]:
@@ -84,9 +86,17 @@ def in_force(db: Db) -> list[Decision[Change]]:
     return [decision for decision in every(db) if not decision.undone]
 
 
+def of_kind(db: Db, kind: type[Kind]) -> list[Decision[Kind]]:
+    """Those of one kind that have not been undone, oldest first."""
+    return [cast(Decision[Kind], decision) for decision in in_force(db) if isinstance(decision.change, kind)]
+
+
 def changes_in_force(db: Db, kind: type[Kind]) -> list[Kind]:
-    """Oldest first."""
-    return [decision.change for decision in in_force(db) if isinstance(decision.change, kind)]
+    return [decision.change for decision in of_kind(db, kind)]
+
+
+def count(db: Db) -> int:
+    return int(db.value("SELECT COUNT(*) FROM decision"))
 
 
 def edited(db: Db) -> list[int]:
@@ -101,6 +111,7 @@ def _rows(db: Db) -> list[_Row]:
 
 def _insert(db: Db, decision: Decision[Change]) -> None:
     target_kind, target_id, details = _stored(decision.change)
+    details |= given(carried_from=decision.carried_from)
     what = (decision.change.action, target_kind, target_id, json.dumps(details))
     row = _Row(decision.id, decision.decided_at, decision.decided_by, *what, decision.description, decision.reason)
     db.insert("decision", **row._asdict(), digest=row.digest)
@@ -114,13 +125,15 @@ def _stored(change: Change) -> tuple[str, int | None, dict[str, Any]]:
             return "measurement", measurements[0] if len(measurements) == 1 else None, asdict(change)
         case NameCorrection() | PhaseCorrection():
             return "measurement", None, asdict(change)
-        case Acceptance(flag_id, flag_key, measurements):
-            return "flag", flag_id, {"flag": flag_key, "measurements": measurements}
+        case Acceptance(flags):
+            return "flag", flags[0].id if len(flags) == 1 else None, asdict(change)
+        case Replacement():
+            return "measurement", None, asdict(change)
         case Merge(label, into):
             return "compound", label, {"into": into}
         case MarkerCorrection(ladders, markers):
-            given = [{key: value for key, value in asdict(each).items() if value is not None} for each in markers]
-            return "ladder", ladders[0] if len(ladders) == 1 else None, {"ladders": ladders, "markers": given}
+            changes = [{"id": each.id} | each.values for each in markers]
+            return "ladder", ladders[0] if len(ladders) == 1 else None, {"ladders": ladders, "markers": changes}
         case DecisionUndo(decision_id):
             return "decision", decision_id, {}
         case ImportUndo(import_id):
@@ -131,16 +144,27 @@ def _stored(change: Change) -> tuple[str, int | None, dict[str, Any]]:
             return "setting", None, {setting: values}
 
 
-def _change(row: _Row) -> Change:
+def _decision(row: _Row, *, undone: bool) -> Decision[Change]:
+    details = json.loads(row.details)
+    carried_from = details.pop("carried_from", None)
+    change = _change(row, details)
+    return Decision(row.id, row.decided_at, row.decided_by, change, row.description, row.reason, undone, carried_from)
+
+
+def _change(row: _Row, details: dict[str, Any]) -> Change:
     """The reverse of `_stored`."""
-    details, target = json.loads(row.details), row.target_id or 0
+    target = row.target_id or 0
     match row.action, row.target_kind:
         case "exclude", _:
             return Exclusion(**details)
         case "correct", "measurement":
             return NameCorrection(**details) if "labels" in details else PhaseCorrection(**details)
+        case "accept", _ if "flag" in details:  # as format 0001 stored it
+            return Acceptance([AcceptedFlag(target, details["flag"], details["measurements"], None)])
         case "accept", _:
-            return Acceptance(target, details["flag"], details["measurements"])
+            return Acceptance([AcceptedFlag(**each) for each in details["flags"]])
+        case "replace", _:
+            return Replacement(**details)
         case "merge", _:
             return Merge(target, details["into"])
         case "correct", "ladder":

@@ -17,8 +17,8 @@ _CONSENSUS_TYPES = {
     **dict.fromkeys(["name", *CONDITION_COLUMNS, "inchikey", "derivative", "peak_label"], "str"),
 }
 _VALUES = """
-SELECT analyte_id, source_id, phase_id, scale, regime, ri, status, decision_id, imported_label_id, imported_phase_id,
-       imported_ri
+SELECT id, run_id, analyte_id, source_id, phase_id, scale, regime, ri, status, decision_id, imported_label_id,
+       imported_phase_id, imported_ri
 FROM measurement ORDER BY id"""
 
 

@@ -1,11 +1,12 @@
 """Flags, and the values that each covers."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from rilib.model.decisions import Acceptance
+from rilib.model.decisions import Acceptance, AcceptedFlag
 from rilib.model.options import Regime
-from rilib.store import decisions
+from rilib.store import decisions, settings
 from rilib.store.db import Db
 from rilib.store.measurements import PROVENANCE
 
@@ -100,34 +101,65 @@ def count_open(db: Db) -> int:
     return int(db.value("SELECT COUNT(*) FROM flag WHERE status = 'open'"))
 
 
+def flagged_ris(db: Db, flag_ids: Iterable[int]) -> dict[int, dict[int, float]]:
+    """For each flag, its values' RIs by measurement, oldest first."""
+    found: dict[int, dict[int, float]] = {flag_id: {} for flag_id in flag_ids}
+    sql = f"SELECT flag_id, m.id, m.ri FROM {_MEMBERS} WHERE flag_id IN :ids ORDER BY m.id"
+    for flag_id, measurement_id, ri in db.execute(sql, ids=found):
+        found[flag_id][measurement_id] = ri
+    return found
+
+
+def covered_by(db: Db, accepted: Collection[AcceptedFlag]) -> dict[int, AcceptedFlag]:
+    """The flags that these acceptances close, by id: those of the same rule that are about the accepted values alone.
+
+    A flag's key plays no part, since it changes with the analyte that its values belong to.
+    """
+    by_value: dict[tuple[str, int], list[AcceptedFlag]] = defaultdict(list)
+    for each in accepted:
+        for measurement_id in each.measurements:
+            by_value[each.rule, measurement_id].append(each)
+    sql = "SELECT id, rule, measurement_id FROM flag WHERE measurement_id IN :ids"
+    possible = {
+        flag_id: by_value[rule, first] for flag_id, rule, first in db.execute(sql, ids={each for _, each in by_value})
+    }
+    ris = flagged_ris(db, possible)
+    return {flag_id: each for flag_id in possible for each in possible[flag_id] if each.covers(ris[flag_id])}
+
+
 def mark_accepted(db: Db) -> None:
     """Give every flag the status that the decisions in force give it."""
-    accepted = [each.flag_key for each in decisions.changes_in_force(db, Acceptance)]
+    accepted = [flag for each in decisions.changes_in_force(db, Acceptance) for flag in each.flags]
     db.execute("UPDATE flag SET status = 'open' WHERE status = 'accepted'")
-    db.execute("UPDATE flag SET status = 'accepted' WHERE key IN :keys", keys=accepted)
+    db.execute("UPDATE flag SET status = 'accepted' WHERE id IN :ids", ids=covered_by(db, accepted))
 
 
-def add(db: Db, new: Collection[NewFlag], numbers: Mapping[str, int]) -> None:
-    """As open flags. `numbers` has each one's id, by its key."""
-    rows = ((numbers[flag.key], "open", flag.measurements[0], *flag[:-1]) for flag in new)
+def _numbers(db: Db, keys: Sequence[str]) -> dict[str, int]:
+    """Each key's number for good. Those that have none get the next ones, in this order; none is ever given twice."""
+    known = dict(db.execute("SELECT key, id FROM flag_number WHERE key IN :keys", keys=keys).fetchall())
+    last = settings.get(db, "last_flag", 0)
+    new = {key: number for number, key in enumerate((key for key in keys if key not in known), last + 1)}
+    db.insert_rows("flag_number", ("key", "id"), new.items())
+    settings.put(db, "last_flag", last + len(new))
+    return known | new
+
+
+def add(db: Db, new: Sequence[NewFlag]) -> None:
+    """As open flags."""
+    ids = _numbers(db, [flag.key for flag in new])
+    rows = ((ids[flag.key], "open", flag.measurements[0], *flag[:-1]) for flag in new)
     db.insert_rows("flag", ("id", "status", "measurement_id", *NewFlag._fields[:-1]), rows)
-    covered = ((numbers[flag.key], measurement) for flag in new for measurement in flag.measurements)
+    covered = ((ids[flag.key], measurement) for flag in new for measurement in flag.measurements)
     db.insert_rows("flag_member", ("flag_id", "measurement_id"), covered)
 
 
-def delete_all(db: Db) -> dict[str, int]:
-    """Returns the ids that they had, by key."""
-    numbers = dict(db.execute("SELECT key, id FROM flag").fetchall())
+def delete_all(db: Db) -> None:
     db.execute("DELETE FROM flag_member")
     db.execute("DELETE FROM flag")
-    return numbers
 
 
-def delete(db: Db, flag_ids: Collection[int]) -> dict[str, int]:
-    """Returns the ids that they had, by key."""
-    numbers = dict(db.execute("SELECT key, id FROM flag WHERE id IN :ids", ids=flag_ids).fetchall())
+def delete(db: Db, flag_ids: Collection[int]) -> None:
     db.execute("DELETE FROM flag WHERE id IN :ids", ids=flag_ids)
-    return numbers
 
 
 def remove_members(db: Db, measurements: Collection[int]) -> None:

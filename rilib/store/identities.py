@@ -1,12 +1,13 @@
 """Writing derived compounds, analytes and synonyms, and the labels that they come from: only what has changed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from rilib.chemistry.identity.compounds import Analyte, Compound, Identities
 from rilib.chemistry.identity.labels import Label, TypedIdentity
+from rilib.chemistry.identity.numbering import Taken
 from rilib.chemistry.identity.synonyms import Synonym
 from rilib.store.analytes import reassign_measurements
 from rilib.store.db import Db
@@ -22,47 +23,68 @@ class _Table(NamedTuple):
 _COMPOUNDS = _Table("compound", Compound._fields)
 _ANALYTES = _Table("analyte", Analyte._fields)
 _SYNONYMS = _Table("synonym", Synonym._fields)
-_LABEL_LINKS = _Table("label", ("id", "analyte_id", "conflict"))
+_LABEL_LINKS = _Table("label", ("id", "analyte_id", "conflict", "compound_number", "analyte_number"))
 _LABELS = _Table(
     "label", (*_LABEL_LINKS.columns, "digest", "source_id", "ri", "evidence", "withdrawn", *TypedIdentity._fields)
 )
 
 
+def taken_by_others(db: Db, stored: Sequence[Label], new: Collection[Label]) -> Taken:
+    """Of the numbers that these labels could claim, those of compounds and analytes that none of them belongs to."""
+    compounds, analytes = _belonged_to(db, stored)
+    ids = {label.id for label in (*stored, *new)}
+    claimed = [label.numbers for label in stored]
+    return Taken(
+        _existing(db, _COMPOUNDS, {*ids, *(each.compound for each in claimed if each.compound)} - compounds),
+        _existing(db, _ANALYTES, {*ids, *(each.analyte for each in claimed if each.analyte)} - analytes),
+    )
+
+
 def save(
-    db: Db, derived: Identities, stored_ids: Sequence[int], new: Mapping[str, Label], *, every_measurement: bool
+    db: Db, derived: Identities, stored: Sequence[Label], new: Mapping[str, Label], *, every_measurement: bool
 ) -> int:
-    """Store what was derived from the stored labels with these ids and from the `new` ones, which are by digest.
+    """Store what was derived from the `stored` labels and from the `new` ones, which are by digest.
 
     The values of their analytes, or all values, then move to where they belong. Returns how many moved.
     """
-    # A compound or analyte has the id of one of its labels, so the labels' ids find them all.
-    old_compounds = _read(db, _COMPOUNDS, stored_ids)
-    old_analytes = _read(db, _ANALYTES, stored_ids)
-    _write(db, _COMPOUNDS, old_compounds, derived.compounds)
-    _write(db, _ANALYTES, old_analytes, derived.analytes)
-    _write_synonyms(db, _read(db, _SYNONYMS, stored_ids), derived.synonyms)
-    _write(db, _LABEL_LINKS, _read(db, _LABEL_LINKS, stored_ids), [_link(each, derived) for each in stored_ids])
+    compounds, analytes = _belonged_to(db, stored)
+    _write(db, _COMPOUNDS, _read(db, _COMPOUNDS, compounds), derived.compounds)
+    _write(db, _ANALYTES, _read(db, _ANALYTES, analytes), derived.analytes)
+    _write_synonyms(db, _read(db, _SYNONYMS, compounds), derived.synonyms)
+    old_links = _read(db, _LABEL_LINKS, [label.id for label in stored])
+    _write(db, _LABEL_LINKS, old_links, [_link(label, derived) for label in stored])
     _insert(db, _LABELS, [_label_row(digest, label, derived) for digest, label in new.items()])
-    moved = reassign_measurements(db, None if every_measurement else _ids(old_analytes))
-    _delete(db, _ANALYTES, _ids(old_analytes) - _ids(derived.analytes))
-    _delete(db, _COMPOUNDS, _ids(old_compounds) - _ids(derived.compounds))
+    moved = reassign_measurements(db, None if every_measurement else analytes)
+    _delete(db, _ANALYTES, analytes - _ids(derived.analytes))
+    _delete(db, _COMPOUNDS, compounds - _ids(derived.compounds))
     return moved
 
 
-def _link(label_id: int, derived: Identities) -> _Row:
-    return label_id, derived.analyte_of[label_id].id, derived.conflicts.get(label_id)
+def _belonged_to(db: Db, stored: Sequence[Label]) -> tuple[set[int], set[int]]:
+    """The ids of their compounds and of their analytes, as stored."""
+    sql = "SELECT a.compound_id, a.id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"
+    pairs = db.execute(sql, ids=[label.id for label in stored]).fetchall()
+    return {compound for compound, _ in pairs}, {analyte for _, analyte in pairs}
+
+
+def _existing(db: Db, table: _Table, ids: Collection[int]) -> set[int]:
+    return set(db.column(f"SELECT id FROM {table.name} WHERE id IN :ids", ids=ids))
+
+
+def _link(label: Label, derived: Identities) -> _Row:
+    return label.id, derived.analyte_of[label.id].id, derived.conflicts.get(label.id), *label.numbers
 
 
 def _label_row(digest: str, label: Label, derived: Identities) -> _Row:
     evidence = label.evidence.to_json()
-    return *_link(label.id, derived), digest, label.source_id, label.ri, evidence, label.withdrawn, *label.typed
+    return *_link(label, derived), digest, label.source_id, label.ri, evidence, label.withdrawn, *label.typed
 
 
 def _ids(rows: set[_Row] | Sequence[_Row]) -> set[int]:
     return {row[0] for row in rows}
 
 
-def _read(db: Db, table: _Table, ids: Sequence[int]) -> set[_Row]:
+def _read(db: Db, table: _Table, ids: Collection[int]) -> set[_Row]:
     sql = f"SELECT {', '.join(table.columns)} FROM {table.name} WHERE {table.columns[0]} IN :ids"
     return set(db.execute(sql, ids=ids))
 

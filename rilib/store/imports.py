@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,14 +15,51 @@ from rilib.store.digests import import_digest
 from rilib.version import __version__
 
 
+class StoredValue(NamedTuple):
+    """A measurement with its identity as it was typed, and its run's sample, batch and time."""
+
+    id: int
+    import_id: int
+    line: int
+    source_id: int
+    name: str
+    derivative: str | None
+    peak_label: str | None
+    analyte_id: int
+    imported_phase_id: int
+    phase_id: int
+    scale: str
+    regime: str
+    imported_ri: float
+    ri: float | None
+    rt_min: float | None
+    area: float | None
+    status: str
+    sample: str | None
+    batch: str | None
+    acquired_at: str | None
+
+
+def stored_path(path: Path | None) -> str | None:
+    return str(path.absolute()).encode(errors="replace").decode() if path else None
+
+
 def begin(
-    db: Db, *, file_name: str, path: Path | None, sha256: str, format: str, kind: str, options: Mapping[str, Any]
+    db: Db,
+    *,
+    file_name: str,
+    path: Path | None,
+    sha256: str,
+    format: str,
+    kind: str,
+    options: Mapping[str, Any],
+    continues: int | None,
 ) -> int:
     """Add an import by the transaction's user, and return its id. `seal` finishes it."""
     return db.insert(
         "import",
         file_name=file_name,
-        path=path and str(path.absolute()).encode(errors="replace").decode(),
+        path=stored_path(path),
         sha256=sha256,
         format=format,
         kind=kind,
@@ -31,6 +68,7 @@ def begin(
         imported_at=decisions.now(),
         rilib_version=__version__,
         withdrawn=False,
+        continues=continues,
     )
 
 
@@ -70,15 +108,32 @@ def of_same_file(db: Db, sha256: str, sheet: str | None) -> list[Import]:
     return [each for each in db.records(Import, sql, sha256=sha256) if json.loads(each.options).get("sheet") == sheet]
 
 
-def values_as_imported(db: Db, imports: Iterable[int]) -> pd.DataFrame:
-    """`line`, `source_id`, `phase_id`, `analyte_id`, `ri` and `rt_min`."""
-    sql = """SELECT line, source_id, imported_phase_id AS phase_id, analyte_id, imported_ri AS ri, rt_min
-             FROM measurement WHERE import_id IN :ids"""
-    return db.frame(sql, ids=imports)
+def any_stored(db: Db) -> bool:
+    return bool(db.value("SELECT 1 FROM measurement LIMIT 1"))
 
 
-def values_of_analytes(db: Db, analytes: Iterable[int]) -> pd.DataFrame:
-    """`import_id`, `analyte_id`, `source_id` and `ri` as imported, of the values in force."""
-    sql = """SELECT import_id, analyte_id, source_id, imported_ri AS ri FROM measurement
-             WHERE analyte_id IN :ids AND status <> 'withdrawn'"""
-    return db.frame(sql, ids=analytes)
+def lines_in_force(db: Db, import_id: int) -> list[int]:
+    return db.column("SELECT line FROM measurement WHERE import_id = :id AND status <> 'withdrawn'", id=import_id)
+
+
+def counts_in_force(db: Db, imports: Iterable[int]) -> dict[int, int]:
+    """How many values each has, if it has any."""
+    sql = "SELECT import_id, COUNT(*) FROM measurement WHERE import_id IN :ids AND status <> 'withdrawn' GROUP BY 1"
+    return dict(db.execute(sql, ids=imports).fetchall())
+
+
+def observations(db: Db, sources: Iterable[int], labels: Iterable[int], of: Literal["ri", "rt_min"]) -> pd.DataFrame:
+    """`import_id` and the `observed` RI or time of these sources' values that were imported with these labels."""
+    sql = f"""SELECT import_id, {"imported_ri" if of == "ri" else of} AS observed FROM measurement
+              WHERE source_id IN :sources AND imported_label_id IN :labels"""
+    return db.frame(sql, sources=sources, labels=labels).astype({"import_id": int, "observed": float})
+
+
+def stored_values(db: Db, imports: Iterable[int]) -> list[StoredValue]:
+    """Oldest first, withdrawn or not."""
+    sql = """SELECT m.id, m.import_id, m.line, m.source_id, l.name, l.derivative, l.peak_label, m.analyte_id,
+                    m.imported_phase_id, m.phase_id, m.scale, m.regime, m.imported_ri, m.ri, m.rt_min, m.area, m.status,
+                    r.sample, r.batch, r.acquired_at
+             FROM measurement m JOIN label l ON l.id = m.imported_label_id LEFT JOIN run r ON r.id = m.run_id
+             WHERE m.import_id IN :ids ORDER BY m.id"""
+    return db.records(StoredValue, sql, ids=imports)

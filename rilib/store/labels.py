@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from rilib.chemistry.identity.labels import Evidence, Label, TypedIdentity
+from rilib.chemistry.identity.labels import Evidence, Label, Numbers, TypedIdentity
 from rilib.chemistry.names.reading import read_name
 from rilib.store.analytes import belongs_to
 from rilib.store.db import Db
@@ -34,6 +34,26 @@ def faulty(db: Db, ids: Iterable[int]) -> list[Label]:
 
 def any_stored(db: Db) -> bool:
     return bool(db.value("SELECT 1 FROM label LIMIT 1"))
+
+
+def typed_names(db: Db) -> Iterable[tuple[int, str]]:
+    """Each label's id and name."""
+    names: Iterable[tuple[int, str]] = db.execute("SELECT id, name FROM label")
+    return names
+
+
+def withdrawn_compounds(db: Db) -> list[tuple[int, str]]:
+    """The id of each compound that only undone imports name, with each of those names."""
+    sql = f"""SELECT a.compound_id, l.name FROM {_WITH_ANALYTES}
+              WHERE a.compound_id IN (SELECT id FROM compound WHERE withdrawn)"""
+    return list(db.execute(sql))
+
+
+def standing_for(db: Db, compound_id: int) -> int:
+    """The label by which a decision names a compound: the oldest in force that earned it its number."""
+    sql = f"""SELECT l.id FROM {_WITH_ANALYTES} WHERE a.compound_id = :id AND NOT l.withdrawn
+              ORDER BY COALESCE(l.compound_number, 0) <> :id, l.id LIMIT 1"""
+    return int(db.value(sql, id=compound_id))
 
 
 def next_id(db: Db) -> int:
@@ -73,10 +93,17 @@ def reinstate(db: Db, ids: Iterable[int]) -> list[int]:
 
 def _labels(db: Db, where: str, **parameters: Any) -> list[Label]:
     as_typed = ", ".join(f"l.{name}" for name in TypedIdentity._fields)
-    sql = f"SELECT l.id, l.source_id, l.ri, l.withdrawn, l.evidence, {as_typed} FROM {_WITH_ANALYTES} WHERE {where}"
+    sql = f"""SELECT l.id, l.source_id, l.ri, l.withdrawn, l.evidence, l.compound_number, l.analyte_number,
+                     a.compound_id, a.id, c.withdrawn, {as_typed}
+              FROM {_WITH_ANALYTES} JOIN compound c ON c.id = a.compound_id WHERE {where}"""
     labels = []
-    for label_id, source_id, ri, withdrawn, evidence, *texts in db.execute(sql, **parameters):
-        typed = TypedIdentity(*texts)
-        name = read_name(typed.name)
-        labels.append(Label(label_id, typed, name, Evidence.from_json(evidence), source_id, ri, bool(withdrawn)))
+    for row in db.execute(sql, **parameters):
+        label_id, source_id, ri, withdrawn, evidence = row[:5]
+        numbers, current, typed = (
+            Numbers(*row[5:7]),
+            Numbers() if row[9] else Numbers(*row[7:9]),
+            TypedIdentity(*row[10:]),
+        )
+        name, known = read_name(typed.name), Evidence.from_json(evidence)
+        labels.append(Label(label_id, typed, name, known, source_id, ri, bool(withdrawn), numbers, current))
     return labels

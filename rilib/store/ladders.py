@@ -55,15 +55,23 @@ def ladder_ids(db: Db, source_id: int | None, method_id: int | None) -> list[int
 
 
 def ladders_in_use(db: Db, source_id: int, method_id: int) -> set[int]:
-    """Those of the runs in force of a source and method."""
-    sql = """SELECT DISTINCT r.ladder_id, r.ladder_after_id FROM run r JOIN import i ON i.id = r.import_id
-             WHERE r.source_id = :source AND r.method_id = :method AND NOT i.withdrawn"""
+    """Those that values in force of a source and method rest on."""
+    sql = """SELECT DISTINCT ladder_id, ladder_after_id FROM run r WHERE source_id = :source AND method_id = :method
+             AND EXISTS (SELECT 1 FROM measurement WHERE run_id = r.id AND status <> 'withdrawn')"""
     return {each for pair in db.execute(sql, source=source_id, method=method_id) for each in pair if each}
 
 
 def marker_ids(db: Db, ladder_id: int) -> dict[float, int]:
     """Of the markers in use, by their index after corrections."""
     return dict(db.execute("SELECT ri, id FROM marker WHERE ladder_id = :id AND NOT dropped", id=ladder_id).fetchall())
+
+
+def twin_markers(db: Db, ladder_id: int, twin_id: int) -> dict[int, int]:
+    """For each marker of a ladder, that of its twin which was imported with the same index and time."""
+    sql = """SELECT a.id, b.id FROM marker a
+             JOIN marker b ON b.imported_ri = a.imported_ri AND b.imported_rt_min = a.imported_rt_min
+             WHERE a.ladder_id = :ladder AND b.ladder_id = :twin"""
+    return dict(db.execute(sql, ladder=ladder_id, twin=twin_id).fetchall())
 
 
 def runs_on(db: Db, ladders: Iterable[int]) -> list[int]:

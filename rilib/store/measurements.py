@@ -32,7 +32,9 @@ _NARROWED_BY = {
     "source_id": "source_id = :source_id",
     "run_id": "run_id = :run_id",
     "import_id": "import_id = :import_id",
-    "flag_id": "measurement_id IN (SELECT measurement_id FROM flag_member WHERE flag_id = :flag_id)",
+    "flag_ids": "measurement_id IN (SELECT measurement_id FROM flag_member WHERE flag_id IN :flag_ids)",
+    "rule": """measurement_id IN (SELECT fm.measurement_id FROM flag_member fm JOIN flag f ON f.id = fm.flag_id
+               WHERE f.rule = :rule AND f.status = 'open')""",
 }
 
 
@@ -48,7 +50,7 @@ def of_analytes(db: Db, analytes: Iterable[int]) -> list[Measurement]:
     return db.records(Measurement, sql, analytes=analytes)
 
 
-def in_force(db: Db, **wanted: int | Collection[int] | None) -> list[Measurement]:
+def in_force(db: Db, **wanted: int | str | Collection[int] | None) -> list[Measurement]:
     """Those that no undo has withdrawn, oldest first. The keys of `_NARROWED_BY` narrow them down, unless None."""
     given = {name: value for name, value in wanted.items() if value is not None}
     tests = ["status <> 'withdrawn'", *(_NARROWED_BY[name] for name in given)]

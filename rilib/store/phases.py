@@ -39,6 +39,10 @@ def known_phase(text: str, own: Mapping[str, Phase]) -> Phase:
     raise NotFoundError(f'The phase "{text}" is not known.{guesses}' + how, code="unknown_phase")
 
 
+def chiral_phases(db: Db) -> list[int]:
+    return db.column("SELECT id FROM phase WHERE chiral")
+
+
 def phase_names(db: Db) -> dict[int, str]:
     return dict(db.execute("SELECT id, name FROM phase").fetchall())
 

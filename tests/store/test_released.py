@@ -24,8 +24,8 @@ def old(request, where, tmp_path, monkeypatch):
     return Library(where)
 
 
-def test_every_format_has_its_kept_library():
-    assert [file.stem for file in RELEASED] == session.known_revisions()
+def test_every_format_but_that_in_the_making_has_its_kept_library():
+    assert [file.stem for file in RELEASED] in (session.known_revisions(), session.known_revisions()[:-1])
 
 
 def test_it_opens_whole(old, tmp_path):

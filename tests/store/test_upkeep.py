@@ -101,12 +101,10 @@ def test_a_backup_during_a_write_holds_the_state_before_it(filled, where, tmp_pa
     assert content(tmp_path / "saved.db") == before != content(where)
 
 
-def test_an_older_library_is_refused_until_upgraded_and_is_backed_up_first(filled, where, next_release):
+def test_upgrade_backs_an_older_library_up_first(filled, where, next_release):
     assert filled.upgrade().summary["upgraded"] is False
     before = content(where)
     next_release()
-    with pytest.raises(StoreError, match="rilib upgrade"):
-        filled.status()
     assert content(filled.upgrade().summary["backup"]) == before
     assert (filled.status().summary["format"], ris(filled, "α-pinene")) == ("9999", [1050])
 

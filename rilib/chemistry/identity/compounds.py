@@ -46,13 +46,14 @@ class Analyte(NamedTuple):
 
 @dataclass
 class Identities:
-    """Rows for the tables of those names. A compound's or analyte's id is its smallest label id."""
+    """Rows for the tables of those names. An id is that of the oldest label, until numbering.py has been applied."""
 
     compounds: list[Compound] = field(default_factory=list)
     analytes: list[Analyte] = field(default_factory=list)
     synonyms: list[Synonym] = field(default_factory=list)
     analyte_of: dict[int, Analyte] = field(default_factory=dict)  # by label id
     conflicts: dict[int, str] = field(default_factory=dict)  # by label id
+    merged: set[int] = field(default_factory=set)  # the labels that only a merge has put into their compound
 
 
 def derive(labels: Sequence[Label], merges: Sequence[Merge] = ()) -> Identities:
@@ -115,6 +116,7 @@ def _add_substance(found: Identities, forms: list[Form]) -> None:
                 analytes[peak] = Analyte(label.id, compound.id, name, *peak, pool_ids[peak], shared_name)
             found.analyte_of[label.id] = analytes[peak]
         found.analytes += analytes.values()
+        found.merged.update(label.id for label in form.merged)
         _drop_decided_conflicts(found, form)
 
 

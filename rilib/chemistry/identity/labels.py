@@ -74,6 +74,14 @@ class Evidence:
 NO_EVIDENCE = Evidence()  # for speed, all labels with none share this one, and are told by `is`; never change it
 
 
+class Numbers(NamedTuple):
+    compound: int | None = None
+    analyte: int | None = None
+
+
+_UNNUMBERED = Numbers()
+
+
 @dataclass(slots=True, eq=False)
 class Label:
     id: int
@@ -83,6 +91,8 @@ class Label:
     source_id: int | None = None  # set if it is no identity, and so means something within that source only
     ri: float | None = None  # where a numbered unknown, such as "Unknown 7", was seen
     withdrawn: bool = False
+    numbers: Numbers = _UNNUMBERED  # those that it got, and keeps; see numbering.py
+    current: Numbers = _UNNUMBERED  # of the compound in use and the analyte that it belongs to, as stored
 
     @property
     def cas(self) -> str:

@@ -64,7 +64,7 @@ def find_phase(text: str, own: Mapping[str, Phase] = NO_PHASES) -> Phase | None:
 
     `own` holds a library's own phases by their `phase_key`; they come before the shipped ones.
     """
-    known = {**_shipped(), **own}
+    known = {**shipped_phases(), **own}
     if exact := known.get(phase_key(text)):
         return exact
     plain = _PART_NUMBER.sub(" ", _plain(text))
@@ -91,7 +91,7 @@ def suggest_phases(text: str, own: Mapping[str, Phase] = NO_PHASES) -> list[str]
     """Up to five known names that look like the text, the closest first."""
     from rapidfuzz import fuzz, process
 
-    known = {**_shipped(), **own}
+    known = {**shipped_phases(), **own}
     key = phase_key(text)
     near = process.extract(key, list(known), scorer=fuzz.ratio, limit=_SPELLINGS_COMPARED, score_cutoff=_LEAST_LIKENESS)
     inside = _phases_among(_WORD.findall(_plain(text)), known)[0]
@@ -101,11 +101,11 @@ def suggest_phases(text: str, own: Mapping[str, Phase] = NO_PHASES) -> list[str]
 
 def families() -> dict[str, Phase]:
     """A generic phase for each shipped family, by the family's name."""
-    return {phase.name: phase for phase in _shipped().values() if phase.name == phase.family}
+    return {phase.name: phase for phase in shipped_phases().values() if phase.name == phase.family}
 
 
 @cache
-def _shipped() -> dict[str, Phase]:
+def shipped_phases() -> dict[str, Phase]:
     """Every shipped phase, under the key of each of its spellings."""
     generic: dict[str, Phase] = {}
     spelled: list[tuple[Phase, str]] = []

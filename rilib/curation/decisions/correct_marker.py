@@ -1,5 +1,7 @@
 """`correct marker`: drop a marker, move it in time or renumber it, in each chosen ladder that has it."""
 
+import math
+
 from rilib.curation.decisions.decide import decided
 from rilib.model.decisions import MarkerChange, MarkerCorrection
 from rilib.model.errors import InputError, NotFoundError
@@ -21,6 +23,8 @@ def correct_marker(db: Db, request: CorrectMarkerRequest) -> Report:
     if sum(ways) != 1 or (request.and_later and not request.to):
         choices = parameter("drop") + ", " + parameter("rt", "MINUTES") + ", or " + parameter("to", "MARKER")
         raise InputError("Say what is right: " + choices + " (with " + parameter("and_later") + " to renumber on).")
+    if request.rt_min is not None and not 0 < request.rt_min < math.inf:
+        raise InputError(parameter("rt") + f" must be a time above zero, in minutes; not {request.rt_min:g}.")
     changes: dict[int, list[MarkerChange]] = {}
     for ladder_id, ladder in _chosen(db, request).items():
         by_number = ladder_id in request.ladders  # then a missing marker is a mistake

@@ -1,16 +1,18 @@
 """`exclude`, `accept` and `merge`. Each only records its decision; replay.py carries it out."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from rilib.compounds.refresh import refresh_identities
 from rilib.curation.decisions.selection import in_words, selected
-from rilib.model.decisions import Acceptance, Change, Exclusion, Merge
-from rilib.model.errors import Finding, InputError
-from rilib.model.message import advice, command
+from rilib.curation.flags.rules.names import require_rule
+from rilib.model.decisions import Acceptance, AcceptedFlag, Change, Exclusion, Merge
+from rilib.model.errors import Finding, InputError, NotFoundError
+from rilib.model.message import advice, command, parameter
 from rilib.model.options import Selection
-from rilib.model.records import Flag
+from rilib.model.records import Flag, Source
 from rilib.model.report import Report
-from rilib.store import decisions, flags, records, settings
+from rilib.store import decisions, flags, labels, named, records, settings
 from rilib.store.compounds import one_compound
 from rilib.store.db import Db
 
@@ -29,26 +31,51 @@ def exclude(db: Db, which: Selection, reason: str) -> Report:
     return decided(db, exclusion, f"Excluded {in_words(values, conditions)}", reason)
 
 
-def accept(db: Db, flag_ids: Sequence[int], reason: str) -> Report:
-    """The flags close and their values stay."""
-    made = []
-    for flag_id in dict.fromkeys(flag_ids):
-        flag = records.numbered(db, Flag, flag_id)
-        if flag.status == "accepted":
-            raise InputError(f"Flag {flag_id} is accepted already." + _SEE_LOG)
-        acceptance = Acceptance(flag_id, flag.key, flags.members(db, [flag_id])[flag_id])
-        report = decided(db, acceptance, f"Accepted flag {flag_id}: {flag.message}", reason)
-        made.append(report.summary | {"flag_id": flag_id})
+def accept(db: Db, flag_ids: Sequence[int], rule: str | None, source: str | None, reason: str) -> Report:
+    """The flags close and their values stay. However many they are, it is one decision."""
+    chosen = _open_flags(db, flag_ids, rule, source)
+    ris = flags.flagged_ris(db, [flag.id for flag in chosen])
+    accepted = [AcceptedFlag.of(flag, ris[flag.id]) for flag in chosen]
+    made = decided(db, Acceptance(accepted), accepted_in_words(chosen), reason).summary
     flags.mark_accepted(db)
-    return Report({"open_flags": flags.count_open(db)}, made)
+    rows = [made | {"decided": accepted_in_words([flag]), "flag_id": flag.id} for flag in chosen]
+    return Report({"open_flags": flags.count_open(db), "decision_id": made["decision_id"]}, rows)
+
+
+def accepted_in_words(accepted: Sequence[Flag]) -> str:
+    if len(accepted) == 1:
+        return f"Accepted flag {accepted[0].id}: {accepted[0].message}"
+    rules = Counter(flag.rule for flag in accepted)
+    return f"Accepted {len(accepted):,} flags ({', '.join(f'{count:,} {rule}' for rule, count in rules.items())})"
+
+
+def _open_flags(db: Db, flag_ids: Sequence[int], rule: str | None, source: str | None) -> list[Flag]:
+    """Those that meet every condition given."""
+    if not (flag_ids or rule or source):
+        others = advice(", or ", parameter("rule"), " or ", parameter("source"))
+        raise InputError("Say which flags: give their numbers" + others + ".")
+    require_rule(rule)
+    source_id = named.find(db, Source, source).id if source else None
+    listed = [records.numbered(db, Flag, flag_id) for flag_id in dict.fromkeys(flag_ids)]
+    if closed := [flag for flag in listed if flag.status == "accepted"]:
+        raise InputError(f"Flag {closed[0].id} is accepted already." + _SEE_LOG)
+    chosen = [
+        flag
+        for flag in listed or records.every(db, Flag)
+        if flag.status == "open" and rule in (None, flag.rule) and source_id in (None, flag.source_id)
+    ]
+    if not chosen:
+        raise NotFoundError("No open flag meets these conditions." + advice(" ", command("flags"), " lists them."))
+    return chosen
 
 
 def merge(db: Db, compound: str, into: str, reason: str) -> Report:
-    """Two compounds become one, under the second's name. A compound's id is that of one of its labels."""
+    """Two compounds become one, under the second's name and number."""
     going, staying = one_compound(db, compound), one_compound(db, into)
     if going.id == staying.id:
         raise InputError(f'"{compound}" and "{into}" are one compound already: {staying.name}.')
-    report = decided(db, Merge(going.id, staying.id), f"Merged {going.name} into {staying.name}", reason)
+    change = Merge(labels.standing_for(db, going.id), labels.standing_for(db, staying.id))
+    report = decided(db, change, f"Merged {going.name} into {staying.name}", reason)
     if going.inchikey and staying.inchikey and going.inchikey != staying.inchikey:
         message = (
             f"They have different structures ({going.inchikey} and {staying.inchikey}). "

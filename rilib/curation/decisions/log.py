@@ -4,11 +4,12 @@ from rilib.model.records import Import
 from rilib.model.report import Report, Row
 from rilib.store import decisions, records
 from rilib.store.db import Db
+from rilib.store.effects import log_rows
 
 
 def log(db: Db) -> Report:
     imports = [_as_row(each) for each in records.every(db, Import) if each.kind != "ladder"]
-    made = [decision.as_row() for decision in decisions.every(db)]
+    made = log_rows(db, decisions.every(db))
     rows = sorted(imports + made, key=lambda row: row["when"])
     return Report({"imports": len(imports), "decisions": len(made)}, rows)
 
@@ -22,4 +23,5 @@ def _as_row(imported: Import) -> Row:
         "what": f"Import {imported.id}: {imported.file_name} ({imported.kind})",
         "reason": None,
         "undone": imported.withdrawn,
+        "in_force": not imported.withdrawn,
     }

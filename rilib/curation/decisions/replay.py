@@ -10,11 +10,13 @@ from rilib.model.decisions import (
     AboutValues,
     Change,
     Decision,
+    DecisionUndo,
     Exclusion,
     ImportUndo,
     MarkerCorrection,
     NameCorrection,
     PhaseCorrection,
+    Replacement,
 )
 from rilib.model.records import Run
 from rilib.store import corrected, decisions, ladders, records
@@ -35,14 +37,18 @@ def replay(db: Db) -> set[int]:
     corrected.update_markers(db, differing(markers, expected_markers(markers, in_force)))
     corrected.withdraw_imports(db, undone_imports(in_force))
 
-    named = [value for each in in_force if isinstance(each.change, AboutValues) for value in each.change.measurements]
+    # So must the values of an undone decision.
+    named = [value for each in every if isinstance(each.change, AboutValues) for value in each.change.measurements]
     stored = corrected.touched_measurements(db, named, ladders.runs_on(db, ladder_ids), undone_imports(in_force))
-    changed = differing(stored, expected_measurements(db, stored, in_force))
+    changed = differing(stored, expected_measurements(db, stored, every))
+    corrected.update_measurements(db, changed)
+    moved = [value for each in every if isinstance(each.change, PhaseCorrection) for value in each.change.measurements]
+    corrected.update_methods(db, moved)
     if changed.empty:
         return set()
     before = stored.loc[changed.index]
-    corrected.update_measurements(db, changed)
-    if ((changed["label_id"] != before["label_id"]) | (changed["status"] == "withdrawn")).any():
+    came_or_went = (changed["status"] == "withdrawn") != (before["status"] == "withdrawn")
+    if ((changed["label_id"] != before["label_id"]) | came_or_went).any():
         corrected.withdraw_unused_labels(db)
         refresh_identities(db)
     analytes = analytes_of(db, changed["label_id"], changed["phase_id"])
@@ -62,13 +68,12 @@ def expected_markers(markers: pd.DataFrame, in_force: Iterable[Decision[Change]]
         change for each in in_force if isinstance(each.change, MarkerCorrection) for change in each.change.markers
     ]
     for change in changes:
-        for name in MARKER_STATE:
-            if (value := getattr(change, name)) is not None:
-                expected.loc[expected["id"] == change.id, name] = value
+        for name, value in change.values.items():
+            expected.loc[expected["id"] == change.id, name] = value
     return expected
 
 
-def expected_measurements(db: Db, stored: pd.DataFrame, in_force: Sequence[Decision[Change]]) -> pd.DataFrame:
+def expected_measurements(db: Db, stored: pd.DataFrame, every: Sequence[Decision[Change]]) -> pd.DataFrame:
     """`id` and the columns that decisions change, row for row. Each calculated RI is taken anew from its time."""
     expected = stored[["id", "extrapolated"]].assign(
         label_id=stored["imported_label_id"],
@@ -79,13 +84,17 @@ def expected_measurements(db: Db, stored: pd.DataFrame, in_force: Sequence[Decis
     )
     _recalculate(db, stored, expected)
     expected.loc[expected["ri"].isna(), "status"] = "outside"
+    in_force = [decision for decision in every if not decision.undone]
+    out_of_use_by = pd.Series(index=stored.index, dtype="Int64")
     for decision in in_force:
         match decision.change:
             case MarkerCorrection(ladder_ids):
                 which = stored["run_id"].isin(ladders.runs_on(db, ladder_ids))
+                out_of_use_by[which & (expected["status"] == "outside")] = decision.id
             case Exclusion(ids):
                 which = stored["id"].isin(ids)
                 expected.loc[which, "status"] = "excluded"
+                out_of_use_by[which] = decision.id
             case PhaseCorrection(ids, phase_id):
                 which = stored["id"].isin(ids)
                 expected.loc[which, "phase_id"] = phase_id
@@ -96,10 +105,23 @@ def expected_measurements(db: Db, stored: pd.DataFrame, in_force: Sequence[Decis
                 continue
         expected.loc[which, "decision_id"] = decision.id
     undone_by = stored["import_id"].map(undone_imports(in_force)).astype("Int64")
+    withdrawn_by = undone_by.fillna(stored["id"].map(_replaced(every)).astype("Int64"))
     return expected.assign(
-        status=expected["status"].mask(undone_by.notna(), "withdrawn"),
-        decision_id=undone_by.fillna(expected["decision_id"]),
+        status=expected["status"].mask(withdrawn_by.notna(), "withdrawn"),
+        decision_id=withdrawn_by.fillna(out_of_use_by).fillna(expected["decision_id"]),
     )
+
+
+def _replaced(every: Sequence[Decision[Change]]) -> dict[int, int]:
+    """Each value that a replacement, or the undoing of one, has withdrawn, with the id of that decision."""
+    undo_of = {each.change.decision_id: each.id for each in every if isinstance(each.change, DecisionUndo)}
+    withdrawn: dict[int, int] = {}
+    for each in every:
+        if isinstance(each.change, Replacement) and each.undone:
+            withdrawn |= dict.fromkeys(each.change.successors, undo_of[each.id])
+        elif isinstance(each.change, Replacement):
+            withdrawn |= dict.fromkeys(each.change.replaced, each.id)
+    return withdrawn
 
 
 def differing(stored: pd.DataFrame, expected: pd.DataFrame) -> pd.DataFrame:

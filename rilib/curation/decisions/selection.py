@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from rilib.curation.flags.rules.names import require_rule
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, joined, parameter
 from rilib.model.options import Selection
@@ -19,17 +20,20 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
     source = named.find(db, Source, which.source) if which.source else None
     run = None if which.run is None else records.numbered(db, Run, which.run)
     imported = None if which.import_id is None else records.numbered(db, Import, which.import_id)
-    flag = None if which.flag is None else records.numbered(db, Flag, which.flag)
+    flag_ids = which.flag if isinstance(which.flag, Sequence) else [] if which.flag is None else [which.flag]
+    flags = [records.numbered(db, Flag, each) for each in flag_ids]
+    require_rule(which.rule)
     said = [
         compound and f"of {compound.name}",
         source and f"from {source.name}",
         run and f"in run {run.id} ({run.sample})",
         imported and f"in import {imported.id} ({imported.file_name})",
-        flag and f"under flag {flag.id} ({flag.rule})",
+        "under " + " or ".join(f"flag {flag.id} ({flag.rule})" for flag in flags) if flags else None,
+        which.rule and f"under open flags of the rule {which.rule}",
     ]
     words = [each for each in said if each]
     if not words and not which.measurements:
-        options = joined(", ", map(parameter, ["flag", "run", "import", "source"]))
+        options = joined(", ", map(parameter, ["flag", "rule", "run", "import", "source"]))
         others = advice(", or ", options, " or ", parameter("compound"))
         raise InputError("Say which values: give their numbers" + others + ".")
     found = measurements.in_force(
@@ -39,10 +43,12 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
         source_id=source.id if source else None,
         run_id=which.run,
         import_id=which.import_id,
-        flag_id=which.flag,
+        flag_ids=flag_ids or None,
+        rule=which.rule,
     )
     if not found:
-        raise NotFoundError(f"No value in force is {' and '.join(words) or 'among these: their import was undone'}.")
+        where = " and ".join(words) or "among these: they were replaced, or their import was undone"
+        raise NotFoundError(f"No value in force is {where}.")
     return found, " ".join(words)
 
 

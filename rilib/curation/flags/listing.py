@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 
-from rilib.curation.flags.rules.names import RULES
+from rilib.curation.flags.rules.names import require_rule
 from rilib.model.errors import InputError
 from rilib.model.message import parameter
 from rilib.model.records import Source
@@ -17,8 +17,7 @@ from rilib.store.phases import resolve_phase
 
 def flags(db: Db, request: FlagsRequest) -> Report:
     """The open flags, or with `accepted` all. Each is shown by one value; `measurement_ids` has all that it covers."""
-    if request.rule not in (None, *RULES):
-        raise InputError(f'There is no rule "{request.rule}". Use one of: {", ".join(RULES)}.', code="unknown_rule")
+    require_rule(request.rule)
     if request.limit is not None and request.limit < 1:
         raise InputError(parameter("limit") + " must be 1 or more.")
     found = worst_first(

@@ -1,4 +1,4 @@
-"""Raising flags and keeping their numbers. A flag tells a curator where to look; it never removes a value."""
+"""Raising flags. A flag tells a curator where to look; it never removes a value."""
 
 import json
 from collections.abc import Collection, Iterator, Mapping
@@ -11,7 +11,7 @@ from rilib.curation.flags.rules.fitted_values import FittedValues
 from rilib.curation.flags.rules.names import DOUBTS
 from rilib.model.conditions import Conditions
 from rilib.stats.model import Fit
-from rilib.store import flags, settings
+from rilib.store import flags
 from rilib.store.db import Db
 from rilib.store.flags import NewFlag
 
@@ -36,30 +36,28 @@ def replace_flags(
     db: Db, values: Mapping[Conditions, pd.DataFrame], fits: Mapping[Conditions, Fit], analytes: Collection[int] | None
 ) -> None:
     """All flags; or, given the analytes that were fitted, those that concern no other. The fits must be stored."""
+    explained: set[int] = set()
     if analytes is None:
-        numbers, explained = flags.delete_all(db), set[int]()
+        flags.delete_all(db)
     else:
-        numbers, explained = _delete_within(db, analytes)
+        explained = _delete_within(db, analytes)
     raised: list[NewFlag] = []
     for fitted in fitted_values(db, values, fits, analytes, explained):
         raised += _apply_rules(fitted)
     kept = flags.stored_keys(db, [flag.key for flag in raised])
-    _add(db, [flag for flag in raised if flag.key not in kept], numbers)
+    worst_first = sorted(raised, key=lambda flag: (-flag.score, flag.message))
+    flags.add(db, [flag for flag in worst_first if flag.key not in kept])
     flags.mark_accepted(db)
 
 
-def _delete_within(db: Db, analytes: Collection[int]) -> tuple[dict[str, int], set[int]]:
-    """Delete the flags that concern only these analytes.
-
-    Returns their numbers by key, and the measurements that the remaining flags account for.
-    """
+def _delete_within(db: Db, analytes: Collection[int]) -> set[int]:
+    """Delete the flags that concern only these analytes. Returns the values that the remaining flags account for."""
     members = flags.members_among(db, analytes)
     touched = {member.flag_id for member in members}
     remaining = flags.reaching_beyond(db, touched, analytes)
-    numbers = flags.delete(db, touched - remaining)
+    flags.delete(db, touched - remaining)
     flags.remove_members(db, [member.measurement_id for member in members if member.status != "used"])
-    explained = {each.measurement_id for each in members if each.flag_id in remaining and each.rule not in DOUBTS}
-    return numbers, explained
+    return {each.measurement_id for each in members if each.flag_id in remaining and each.rule not in DOUBTS}
 
 
 def _apply_rules(fitted: FittedValues) -> Iterator[NewFlag]:
@@ -78,15 +76,3 @@ def _apply_rules(fitted: FittedValues) -> Iterator[NewFlag]:
                 run_id=run if run and not other_runs else None,
                 measurements=ids[found.rows].tolist(),
             )
-
-
-def _add(db: Db, raised: list[NewFlag], earlier_numbers: Mapping[str, int]) -> None:
-    """A new flag gets a number that no flag has had, so that an old list can never point at the wrong one."""
-    worst_first = sorted(raised, key=lambda flag: (-flag.score, flag.message))
-    numbers, last = dict(earlier_numbers), settings.get(db, "last_flag", 0)
-    for flag in worst_first:
-        if flag.key not in numbers:
-            last += 1
-            numbers[flag.key] = last
-    settings.put(db, "last_flag", last)
-    flags.add(db, worst_first, numbers)

@@ -69,8 +69,13 @@ def _of_values(before: Side, after: Side, values: pd.DataFrame) -> Iterator[_Cau
     came, went = values["row"].notna() & ~stayed, values["partner"].notna() & ~stayed
     new, gone = values["status_before"].isna(), values["status"].isna()
     was_in_use, is_in_use = values["row_before"].notna(), values["row"].notna()
-    undone = "no longer " + values["decision_id_before"].map(before.decisions).astype("str")
-    decided = values["decision_id"].map(after.decisions).astype("str").fillna(undone)
+
+    def decided(column: str) -> pd.Series:
+        """The decision that has come into force since, or else the one that has been taken back."""
+        was, now = values[f"{column}_before"].map(before.decisions), values[column].map(after.decisions)
+        taken_back = ("no longer " + was.astype("str")).where(values[f"{column}_before"] != values[column])
+        is_new = values[column].notna() & ~(values[column] < values[f"{column}_before"])
+        return now.astype("str").where(is_new).fillna(taken_back).fillna(now.astype("str"))
 
     def tell(which: pd.Series, row: str, template: str, detail: pd.Series | None = None) -> Iterator[_Cause]:
         chosen = values.assign(detail="" if detail is None else detail)[which]
@@ -78,19 +83,28 @@ def _of_values(before: Side, after: Side, values: pd.DataFrame) -> Iterator[_Cau
 
     yield from tell(came & new & ~private, "row", "{n} new {values} from {sources}")
     yield from tell(came & new & private, "row", "{n} private {values} from {sources}, which releases leave out")
-    origin = _consensus_in_words(before, values["row_before"], decided)
+    origin = _consensus_in_words(before, values["row_before"], decided("moved_by"))
     yield from tell(came & was_in_use, "row", "{n} {values} came from {detail}", origin)
-    why = decided.fillna("refitted")
+    kept_out_by = values["decision_id_before"].map(before.decisions).astype("str")
+    why = ("no longer " + kept_out_by).fillna(decided("decision_id")).fillna("refitted")
     yield from tell(came & ~new & ~was_in_use, "row", "{n} {values} from {sources} back in use: {detail}", why)
 
     yield from tell(went & gone & ~private, "partner", "{n} {values} from {sources} no longer there")
     yield from tell(went & gone & private, "partner", "{n} private {values} from {sources} left out")
-    destination = _consensus_in_words(after, values["row"], decided)
+    destination = _consensus_in_words(after, values["row"], decided("moved_by"))
     yield from tell(went & is_in_use, "partner", "{n} {values} went to {detail}", destination)
-    why = decided.fillna("not yet refitted")
+    why = (
+        values["decision_id"]
+        .map(after.decisions)
+        .astype("str")
+        .fillna(decided("decision_id"))
+        .fillna("not yet refitted")
+    )
     yield from tell(went & ~gone & ~is_in_use, "partner", "{n} {values} out of use: {detail}", why)
 
-    yield from tell(stayed, "row", "{n} {values} recomputed: {detail}", decided.fillna("a ladder differs"))
+    yield from tell(
+        stayed, "row", "{n} {values} recomputed: {detail}", decided("recomputed_by").fillna("a ladder differs")
+    )
 
 
 def _summarised(rows: pd.Series, sources: pd.Series, details: pd.Series, template: str) -> Iterator[_Cause]:

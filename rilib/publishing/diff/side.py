@@ -8,10 +8,10 @@ import pandas as pd
 
 from rilib.curation.curate import stored_policy
 from rilib.model.conditions import CONDITION_COLUMNS
-from rilib.model.decisions import Merge
+from rilib.model.decisions import MarkerCorrection, Merge, NameCorrection, PhaseCorrection
 from rilib.model.errors import Finding
 from rilib.model.records import Source
-from rilib.store import decisions, diff, records, settings
+from rilib.store import decisions, diff, ladders, records, settings
 from rilib.store.db import Db
 
 _AS_IMPORTED = ["scale", "regime", "imported_ri", "source", "imported_label", "imported_phase"]
@@ -31,6 +31,7 @@ class Side:
     key, copy                       together they stand for the value as imported, in any library
     source                          by name
     ri, status, decision_id         as stored
+    moved_by, recomputed_by         the latest decision in force on its name or phase, and on its ladder
     row                             the index of the consensus that it is in, or NaN
     """
 
@@ -66,7 +67,22 @@ def read_side(db: Db) -> Side:
 def _values(db: Db, consensus: pd.DataFrame) -> pd.DataFrame:
     """Equal values are numbered by `copy`, the withdrawn last, so that one imported again is paired with its like."""
     index = pd.MultiIndex.from_frame(consensus[["analyte_id", *CONDITION_COLUMNS]])
-    values = pd.concat([_compact(piece, index) for piece in diff.values(db)], ignore_index=True)
+    moved: dict[int, int] = {}  # by measurement
+    recomputed: dict[int, int] = {}  # by run
+    for decision in decisions.in_force(db):
+        if isinstance(decision.change, NameCorrection | PhaseCorrection):
+            moved |= dict.fromkeys(decision.change.measurements, decision.id)
+        elif isinstance(decision.change, MarkerCorrection):
+            recomputed |= dict.fromkeys(ladders.runs_on(db, decision.change.ladders), decision.id)
+    values = pd.concat(
+        [
+            _compact(piece, index).assign(
+                moved_by=piece["id"].map(moved), recomputed_by=piece["run_id"].map(recomputed)
+            )
+            for piece in diff.values(db)
+        ],
+        ignore_index=True,
+    )
     withdrawn_last = values.sort_values("status", key=lambda status: status == "withdrawn", kind="stable")
     return values.assign(copy=withdrawn_last.groupby("key").cumcount())
 

@@ -2,16 +2,18 @@
 
 - A decision keeps only the records that the release has, and goes if it has none. An undo goes with its decision.
 - Nobody is named as having decided. Names and folders are taken out of descriptions and reasons.
-- A reason is withheld whole if it was also about hidden records, or mentions a secret.
+- A reason is withheld whole if it was also about hidden records or first given for them, or mentions a secret.
 """
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
+from rilib.curation.decisions.decide import accepted_in_words
 from rilib.curation.decisions.selection import in_words
 from rilib.model.decisions import (
     AboutValues,
     Acceptance,
+    AcceptedFlag,
     Change,
     Decision,
     DecisionUndo,
@@ -21,11 +23,12 @@ from rilib.model.decisions import (
     Merge,
     NameCorrection,
     PhaseCorrection,
+    Replacement,
     SourceChange,
 )
 from rilib.model.records import Flag
 from rilib.publishing.release.redaction import WITHHELD, mentions
-from rilib.store import decisions, measurements, records
+from rilib.store import decisions, flags, measurements, records
 from rilib.store.db import Db
 from rilib.store.release import subjects
 
@@ -46,7 +49,8 @@ def rewrite(db: Db, redact: Callable[[str], str], secrets: Collection[str], *, r
         else:
             shown = _public_decision(db, decision, reword=reword)
         if shown:
-            reason = WITHHELD if secret.search(decision.reason) else shown.reason
+            of_hidden = decision.carried_from and decision.carried_from not in public
+            reason = WITHHELD if of_hidden or secret.search(decision.reason) else shown.reason
             public[shown.id] = replace(
                 shown,
                 decided_by=None,
@@ -54,7 +58,7 @@ def rewrite(db: Db, redact: Callable[[str], str], secrets: Collection[str], *, r
                 reason=reason if reason == WITHHELD else redact(reason),
             )
     decisions.replace_all(db, public.values())
-    subjects.accept_flags(db, [each.flag_id for each in decisions.changes_in_force(db, Acceptance)])
+    flags.mark_accepted(db)
 
 
 def _public_undo(undo: Decision[Change], undone: Decision[Change] | None) -> Decision[Change] | None:
@@ -77,7 +81,7 @@ def _public_decision(db: Db, decision: Decision[Change], *, reword: bool) -> Dec
 def _listed_records(change: Change) -> Sequence[int]:
     if isinstance(change, MarkerCorrection):
         return change.ladders
-    return change.measurements if isinstance(change, AboutValues) else ()
+    return sorted(change.measurements) if isinstance(change, AboutValues) else ()
 
 
 def _narrowed(db: Db, change: Change) -> Change | None:
@@ -89,33 +93,37 @@ def _narrowed(db: Db, change: Change) -> Change | None:
             return change if subjects.remaining(db, "source", [source_id]) else None
         case ImportUndo(import_id):
             return change if subjects.remaining(db, "import", [import_id]) else None
+        case Replacement():  # the values that it put out of force are hidden
+            return None
+        case Acceptance():
+            return _narrowed_to_flags(db, change)
         case MarkerCorrection():
             ladders = subjects.remaining(db, "ladder", change.ladders)
             markers = subjects.remaining(db, "marker", [each.id for each in change.markers])
             return (
                 MarkerCorrection(ladders, [each for each in change.markers if each.id in markers]) if ladders else None
             )
-    return _narrowed_to_values(db, change) if isinstance(change, AboutValues) else change
+        case Exclusion() | NameCorrection() | PhaseCorrection():
+            return _narrowed_to_values(db, change)
+    return change
 
 
-def _narrowed_to_values(db: Db, change: AboutValues) -> AboutValues | None:
+def _narrowed_to_values(db: Db, change: Exclusion | NameCorrection | PhaseCorrection) -> Change | None:
     ids = subjects.remaining(db, "measurement", change.measurements)
-    if not ids:
-        return None
-    match change:
-        case NameCorrection():
-            label_of = dict(zip(change.measurements, change.labels, strict=True))
-            return NameCorrection(ids, [label_of[each] for each in ids])
-        case Acceptance():  # the refit may raise its flag under another key, or not at all
-            flag = subjects.flag_after_refit(db, replace(change, measurements=ids))
-            return Acceptance(flag.id, flag.key, ids) if flag else None
-    return replace(change, measurements=ids)
+    return change.of_only({each: each for each in ids}) if ids else None
+
+
+def _narrowed_to_flags(db: Db, change: Acceptance) -> Acceptance | None:
+    """The refit may raise its flags under other keys, or not at all."""
+    closed = records.by_id(db, Flag, flags.covered_by(db, change.flags))
+    ris = flags.flagged_ris(db, closed)
+    return Acceptance([AcceptedFlag.of(flag, ris[flag.id]) for flag in closed.values()]) if closed else None
 
 
 def _described(db: Db, change: Change, before: str) -> str:
     match change:
-        case Acceptance(flag_id):
-            return f"Accepted flag {flag_id}: {records.numbered(db, Flag, flag_id).message}"
+        case Acceptance(accepted):
+            return accepted_in_words([records.numbered(db, Flag, each.id) for each in accepted])
         case Merge(label, into):
             return f"Merged {_label(db, label)} into {_label(db, into)}"
         case MarkerCorrection(ladders):

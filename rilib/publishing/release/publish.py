@@ -26,38 +26,46 @@ from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location
 from rilib.store.release import scratch
 from rilib.store.release.scratch import Counts
+from rilib.store.release.texts import free_text
 
 _READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
 
 
-def publish(library: Location, folder: Path, version: str | None = None) -> Report:
-    """The library itself is only read. A row per file written."""
+def publish(library: Location, folder: Path, version: str | None = None, *, dry_run: bool = False) -> Report:
+    """The library itself is only read. A row per file written or, for a dry run, per free text that would go out."""
     version = _version(version)
     target = folder.resolve()
     _require_free(target)
     _require_working_library(library)
+    with _scratch_copy(library, target) as db:
+        left_out, findings = make_public(db)
+        counts = scratch.counts(db)
+        if not counts.analytes:
+            raise InputError("There is nothing to publish: no public source has a value in use.", code="empty")
+        summary = {
+            "release": str(folder),
+            "version": version,
+            **counts._asdict(),
+            "private_sources_left_out": left_out.private_sources,
+            "private_values_left_out": left_out.private_values,
+        }
+        findings += _findings(db, counts)
+        if dry_run:
+            findings.append(Finding("info", "dry_run", "This was a dry run: nothing was written."))
+            return Report(summary | {"dry_run": True}, [each._asdict() for each in free_text(db)], findings)
+        return Report(summary, _release(db, target, version, counts), findings)
+
+
+def _release(db: Db, target: Path, version: str, counts: Counts) -> list[Row]:
     with whole(target) as draft:
-        with _scratch_copy(library, target) as db:
-            left_out = make_public(db)
-            counts = scratch.counts(db)
-            if not counts.analytes:
-                raise InputError("There is nothing to publish: no public source has a value in use.", code="empty")
-            findings = _findings(db, counts)
-            _write(db, draft, version, counts)
+        _write(db, draft, version, counts)
         rows = _checksums(draft)
         _require_free(target)
         if target.exists():  # Windows does not rename a folder onto an empty one
             target.rmdir()
     with suppress(OSError):  # some shared drives have no such mark
         (target / FILE_NAME).chmod(_READ_ONLY)
-    summary = {
-        "release": str(folder),
-        "version": version,
-        **counts._asdict(),
-        "private_sources_left_out": left_out.private_sources,
-        "private_values_left_out": left_out.private_values,
-    }
-    return Report(summary, rows, findings)
+    return rows
 
 
 def _version(given: str | None) -> str:

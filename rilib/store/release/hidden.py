@@ -1,11 +1,10 @@
-"""Removing hidden values, which are those of private sources and undone imports, and what only they refer to."""
+"""Removing hidden values, which are private, undone or replaced, and what only they refer to."""
 
 from collections.abc import Iterable
 
 from rilib.store.db import Db
 
 _PRIVATE = "source_id IN (SELECT id FROM source WHERE private)"
-_UNDONE = "import_id IN (SELECT id FROM import WHERE withdrawn)"
 # In this order, each table loses the rows that nothing left refers to.
 _USED_BY = {
     "run": [("measurement", "run_id")],
@@ -14,7 +13,12 @@ _USED_BY = {
     "label": [("measurement", "label_id"), ("measurement", "imported_label_id")],
     "source": [("measurement", "source_id"), ("ladder", "source_id")],
     "method": [("measurement", "method_id"), ("run", "method_id"), ("ladder", "method_id")],
-    "phase": [("measurement", "phase_id"), ("measurement", "imported_phase_id"), ("method", "phase_id")],
+    "phase": [
+        ("measurement", "phase_id"),
+        ("measurement", "imported_phase_id"),
+        ("method", "phase_id"),
+        ("method", "imported_phase_id"),
+    ],
 }
 
 
@@ -40,7 +44,7 @@ def carried_labels(db: Db) -> set[int]:
 
 def remove_values(db: Db) -> int:
     """Returns how many there were."""
-    return int(db.execute(f"DELETE FROM measurement WHERE {_PRIVATE} OR {_UNDONE}").rowcount)
+    return int(db.execute(f"DELETE FROM measurement WHERE {_PRIVATE} OR status = 'withdrawn'").rowcount)
 
 
 def remove_unused_records(db: Db) -> None:
@@ -57,10 +61,9 @@ def withdraw_uncarried_labels(db: Db) -> None:
 
 
 def remove_unlabelled_identities(db: Db) -> None:
-    """The id of an analyte or a compound is that of one of its labels."""
-    db.execute("DELETE FROM analyte WHERE id NOT IN (SELECT id FROM label)")
-    db.execute("DELETE FROM compound WHERE id NOT IN (SELECT id FROM label)")
-    db.execute("DELETE FROM synonym WHERE compound_id NOT IN (SELECT id FROM label)")
+    db.execute("DELETE FROM analyte WHERE id NOT IN (SELECT analyte_id FROM label)")
+    db.execute("DELETE FROM compound WHERE id NOT IN (SELECT compound_id FROM analyte)")
+    db.execute("DELETE FROM synonym WHERE compound_id NOT IN (SELECT id FROM compound)")
 
 
 def remove_settings(db: Db, *, but: Iterable[str]) -> None:

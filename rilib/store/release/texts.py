@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection, Iterable
+from typing import NamedTuple
 
 from rilib.store.db import Db
 
@@ -13,6 +14,35 @@ _FREE_TEXT = {
     "ladder": ["name"],
     "method": ["name", "column_lot", "programme", "instrument"],
 }
+# Everything else that is text counts as free text, so that a column that is added later is listed too.
+_MADE_BY_RILIB = {
+    *("alembic_version", "analyte", "candidate", "compound", "consensus", "flag", "source_effect", "source_value"),
+    *("spectrum", "synonym", "import.format", "import.kind", "import.sha256", "import.digest", "import.imported_at"),
+    *("import.rilib_version", "label.digest", "label.evidence", "label.conflict", "measurement.regime", "source.kind"),
+    *("measurement.status", "measurement.origin", "method.regime", "run.formula", "run.acquired_at", "setting.key"),
+    *("ladder.acquired_at", "phase.phase_class", "phase.usp_code", "phase.mcreynolds", "decision.decided_at"),
+    *("decision.action", "decision.target_kind", "decision.details", "decision.digest"),
+}
+
+
+class FreeText(NamedTuple):
+    table: str
+    column: str
+    text: str
+    n: int  # of the records that have it
+
+
+def free_text(db: Db) -> list[FreeText]:
+    """Each distinct text that someone typed, by table and column."""
+    sql = """SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c
+             WHERE t.type = 'table' AND c.type LIKE '%CHAR%' ORDER BY t.name, c.cid"""
+    return [
+        FreeText(table, column, text, count)
+        for table, column in db.execute(sql).fetchall()
+        if _MADE_BY_RILIB.isdisjoint([table, f"{table}.{column}"])
+        for text, count in db.execute(f"SELECT {column}, COUNT(*) FROM {table} GROUP BY 1 ORDER BY 1")
+        if text and any(map(str.isalpha, text))
+    ]
 
 
 def people(db: Db) -> set[str]:

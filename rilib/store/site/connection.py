@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from rilib.store import session
 from rilib.store.db import Db
 
 
@@ -14,7 +15,7 @@ def borrowed(connection: sqlite3.Connection) -> Iterator[Db]:
     connection.row_factory, connection.text_factory = None, str  # Datasette's cost a Python call for every cell
     connection.execute("BEGIN")
     try:
-        yield Db(connection)
+        yield session.reader(connection)
     finally:
         connection.rollback()
         connection.row_factory, connection.text_factory = factories

@@ -11,6 +11,7 @@ from rilib.model.conditions import Conditions
 from rilib.model.errors import NotFoundError
 from rilib.model.report import Report, Row
 from rilib.store.candidates import Candidate
+from rilib.store.compounds import survivor_of
 from rilib.store.db import Db
 from rilib.store.site import compounds, holdings
 from rilib.store.spectra import best_spectra
@@ -40,6 +41,8 @@ class Section:
 
 
 def compound(visit: Visit) -> Response:
+    if moved := to_survivor(visit, visit.route["format"]):
+        return moved
     db, found = visit.db, visit.record(Compound)
     if found.withdrawn:
         raise NotFoundError(f"{found.name} is no longer in this library.", code="unknown_compound")
@@ -58,6 +61,15 @@ def compound(visit: Visit) -> Response:
         page=visit.paged(values, _ROWS_A_PAGE),
         mirrors=compounds.mirror_images(db, found.id),
     )
+
+
+def to_survivor(visit: Visit, suffix: str | None) -> Response | None:
+    """A merged compound's address leads on. Not as a permanent redirect: the merge may be undone."""
+    number = int(visit.route["id"] or 0)
+    if (survivor := survivor_of(visit.db, number)) == number:
+        return None
+    path = visit.datasette.urls.path(f"compound/{survivor}" + (f".{suffix}" if suffix else ""))
+    return Response.redirect(path + (visit.query() if visit.given else ""))
 
 
 def report_on(db: Db, compound: Compound) -> Report:

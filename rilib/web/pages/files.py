@@ -9,6 +9,7 @@ from datasette.utils.asgi import AsgiFileDownload
 
 from rilib.chemistry.identity.compounds import Compound
 from rilib.model.errors import NotFoundError
+from rilib.web.pages.compound import to_survivor
 from rilib.web.rendering import STYLESHEET
 from rilib.web.visit import DATABASE, Visit
 
@@ -22,6 +23,8 @@ def stylesheet() -> Response:
 
 
 def structure(visit: Visit) -> Response:
+    if moved := to_survivor(visit, "svg"):
+        return moved
     smiles = visit.record(Compound).smiles
     if not (svg := smiles and _drawing(smiles)):
         raise NotFoundError("This compound has no known structure.", code="no_structure")

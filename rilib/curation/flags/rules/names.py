@@ -2,6 +2,8 @@
 
 from typing import Literal, get_args
 
+from rilib.model.errors import InputError
+
 Cause = Literal[
     "identity_conflict",
     "shifted_source",
@@ -21,3 +23,8 @@ Rule = Literal[Cause, Doubt]
 
 RULES: tuple[str, ...] = get_args(Rule)
 DOUBTS: tuple[str, ...] = get_args(Doubt)
+
+
+def require_rule(rule: str | None) -> None:
+    if rule not in (None, *RULES):
+        raise InputError(f'There is no rule "{rule}". Use one of: {", ".join(RULES)}.', code="unknown_rule")

@@ -1,0 +1,81 @@
+"""Whether a decision still does anything. One that is not undone may not: its values are gone, or a later one rules."""
+
+from collections.abc import Hashable, Iterable, Sequence
+
+from rilib.chemistry.names.reading import read_name
+from rilib.model.decisions import (
+    Acceptance,
+    Change,
+    Decision,
+    Exclusion,
+    MarkerCorrection,
+    Merge,
+    NameCorrection,
+    PhaseCorrection,
+    Replacement,
+    SettingChange,
+    SourceChange,
+)
+from rilib.model.report import Row
+from rilib.store import decisions, flags
+from rilib.store.db import Db
+
+
+def log_rows(db: Db, shown: Sequence[Decision[Change]]) -> list[Row]:
+    """The decisions as reports show them."""
+    if not shown:
+        return []
+    latest = {subject: each.id for each in decisions.in_force(db) for subject in _subjects(each.change)}
+
+    def in_force(decision: Decision[Change]) -> bool:
+        subjects = list(_subjects(decision.change))
+        ruling = [subject for subject in subjects if latest.get(subject) == decision.id]
+        return not decision.undone and (bool(ruling) or not subjects) and _has_effect(db, decision.change, ruling)
+
+    return [decision.as_row(in_force=in_force(decision)) for decision in shown]
+
+
+_Subject = tuple[str, Hashable]  # what is set, and of which record
+
+
+def _subjects(change: Change) -> Iterable[_Subject]:
+    """What a later decision may set anew."""
+    match change:
+        case NameCorrection():
+            return [("name", each) for each in change.measurements]
+        case PhaseCorrection():
+            return [("phase", each) for each in change.measurements]
+        case MarkerCorrection():
+            return [(column, each.id) for each in change.markers for column in each.values]
+        case SourceChange():
+            return [(f"source {column}", change.source_id) for column in change.values]
+        case SettingChange():
+            return [(change.setting, name) for name in change.values]
+    return []
+
+
+def _has_effect(db: Db, change: Change, ruling: Sequence[_Subject]) -> bool:
+    values = "SELECT 1 FROM measurement m WHERE m.status <> 'withdrawn' AND"
+    match change:
+        case Exclusion():
+            return _any(db, f"{values} id IN :ids", change.measurements)
+        case NameCorrection() | PhaseCorrection():
+            return _any(db, f"{values} id IN :ids", [measurement for _, measurement in ruling])
+        case MarkerCorrection():
+            runs = "SELECT id FROM run WHERE ladder_id IN :ids OR ladder_after_id IN :ids"
+            return _any(db, f"{values} run_id IN ({runs})", change.ladders)
+        case Acceptance():
+            return bool(flags.covered_by(db, change.flags))
+        case Replacement():
+            sql = (
+                "SELECT 1 FROM measurement m JOIN import i ON i.id = m.import_id WHERE NOT i.withdrawn AND m.id IN :ids"
+            )
+            return _any(db, sql, change.replaced)
+        case Merge():
+            names = db.column("SELECT name FROM label WHERE id IN :ids", ids=[change.label, change.into])
+            return all(_any(db, "SELECT 1 FROM synonym WHERE key IN :ids", [read_name(name).key]) for name in names)
+    return True
+
+
+def _any(db: Db, sql: str, ids: Sequence[Hashable]) -> bool:
+    return bool(db.value(f"{sql} LIMIT 1", ids=ids))
