@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -26,7 +27,9 @@ def init(db: Db, location: Location, *, existed: bool, **about: str | None) -> R
 def backup(location: Location, file: Path | None, label: str = "backup") -> Report:
     """One consistent state as a SQLite file, even while others write."""
     beside = location.path or Path(FILE_NAME)
-    file = file or beside.with_name(f"{beside.stem}-{label}-{datetime.now():%Y%m%d-%H%M%S}.db")
+    stem = f"{beside.stem}-{label}-{datetime.now():%Y%m%d-%H%M%S}"
+    names = (beside.with_name(f"{stem}.db" if number == 1 else f"{stem}-{number}.db") for number in count(1))
+    file = file or next(name for name in names if not name.exists())
     report = copy(location, Location(file))
     return Report({"library": str(location), "backup": str(file)}, report.rows)
 
@@ -52,7 +55,7 @@ def copy(source: Location, target: Location) -> Report:
                         db.connection.backup(connection)
                 else:
                     _copy_rows(db, Location(scratch), revision)
-    rows = [{"table": table, "rows": count} for table, count in sorted(counts.items()) if table != "alembic_version"]
+    rows = [{"table": table, "rows": size} for table, size in sorted(counts.items()) if table != "alembic_version"]
     return Report({"from": str(source), "to": str(target)}, rows)
 
 

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
+from rilib.store import settings
 from rilib.store.db import Db
 
 _NAMES = {"source": "name", "label": "name", "import": "file_name", "method": "name", "run": "sample", "phase": "name"}
@@ -19,7 +20,7 @@ _MADE_BY_RILIB = {
     *("alembic_version", "analyte", "candidate", "compound", "consensus", "flag", "source_effect", "source_value"),
     *("spectrum", "synonym", "import.format", "import.kind", "import.sha256", "import.digest", "import.imported_at"),
     *("import.rilib_version", "label.digest", "label.evidence", "label.conflict", "measurement.regime", "source.kind"),
-    *("measurement.status", "measurement.origin", "method.regime", "run.formula", "run.acquired_at", "setting.key"),
+    *("measurement.status", "measurement.origin", "method.regime", "run.formula", "run.acquired_at", "setting"),
     *("ladder.acquired_at", "phase.phase_class", "phase.usp_code", "phase.mcreynolds", "decision.decided_at"),
     *("decision.action", "decision.target_kind", "decision.details", "decision.digest"),
 }
@@ -36,7 +37,8 @@ def free_text(db: Db) -> list[FreeText]:
     """Each distinct text that someone typed, by table and column."""
     sql = """SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c
              WHERE t.type = 'table' AND c.type LIKE '%CHAR%' ORDER BY t.name, c.cid"""
-    return [
+    about = [FreeText("setting", name, text, 1) for name, text in settings.get(db, "about", {}).items()]
+    return about + [
         FreeText(table, column, text, count)
         for table, column in db.execute(sql).fetchall()
         if _MADE_BY_RILIB.isdisjoint([table, f"{table}.{column}"])
