@@ -178,8 +178,16 @@ def _selection(
     rule: Annotated[
         str | None, Option(help="The values under the open flags of this rule.", rich_help_panel=_SELECTING)
     ] = None,
+    method: Annotated[str | None, Option(help="The values of this method.", rich_help_panel=_SELECTING)] = None,
+    phase: Annotated[str | None, Option(help="The values on this phase's family.", rich_help_panel=_SELECTING)] = None,
+    since: Annotated[
+        str | None, Option(metavar="DATE", help="The values run on this day or later.", rich_help_panel=_SELECTING)
+    ] = None,
+    until: Annotated[
+        str | None, Option(metavar="DATE", help="The values run on this day or earlier.", rich_help_panel=_SELECTING)
+    ] = None,
 ) -> Selection:
-    return Selection(measurements or (), flag, run, import_id, source, compound, rule)
+    return Selection(measurements or (), flag, run, import_id, source, compound, rule, method, phase, since, until)
 
 
 GROUPS: dict[Any, Callable[..., Any]] = {

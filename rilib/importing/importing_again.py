@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
+import pandas as pd
+
 from rilib.importing.earlier_imports import EarlierVersion, Reimport, same_file_read_differently
 from rilib.importing.row_matching import Pair, TableRow
 from rilib.importing.screening import IncomingFile
@@ -35,8 +37,8 @@ def pass_over_stored(db: Db, incoming: IncomingFile, earlier: EarlierVersion, sa
 
 def follow_up(db: Db, incoming: IncomingFile, earlier: EarlierVersion, said: Reimport) -> None:
     """Once the rows are stored: record what they replace, and apply to them what was decided of their forerunners."""
-    ids = incoming.rows.get("measurement_id", {})
-    stored = {place: int(measurement_id) for place, measurement_id in ids.items()}
+    ids = incoming.rows.get("measurement_id", pd.Series())
+    stored = dict(zip(ids.index.tolist(), ids.tolist(), strict=True))
     if said.replace and (earlier.changed or earlier.vanished):
         replaced = sorted(row.id for row in [*(pair.old for pair in earlier.changed), *earlier.vanished])
         successors = sorted(stored[pair.new.id] for pair in earlier.changed if pair.new.id in stored)

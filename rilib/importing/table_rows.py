@@ -42,7 +42,9 @@ class TableRows:
         sizes = pd.Series(
             imports.counts_in_force(self._db, [each for each in table_of if table_of[each] in counts.index])
         )
-        least = sizes.groupby(dict(table_of)).sum().reindex(counts.index, fill_value=0).clip(upper=len(rows)) / 2
+        least = (
+            sizes.groupby(sizes.index.map(table_of)).sum().reindex(counts.index, fill_value=0).clip(upper=len(rows)) / 2
+        )
         return set(map(int, counts.index[counts > least]))
 
     @cached_property

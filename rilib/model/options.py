@@ -1,5 +1,6 @@
 """The options that many commands share. Importing this module loads nothing heavy."""
 
+import datetime as dt
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -78,6 +79,10 @@ class Selection:
     source: str | None = None
     compound: str | None = None  # name, CAS or InChIKey
     rule: str | None = None  # under an open flag of this rule
+    method: str | None = None
+    phase: str | None = None  # on any phase of its family
+    since: str | dt.date | None = None  # the first day of their runs
+    until: str | dt.date | None = None  # the last
 
 
 DETECT = ReadOptions()
