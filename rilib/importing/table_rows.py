@@ -39,13 +39,12 @@ class TableRows:
         stored = imports.observations(self._db, rows["source_id"].unique(), label_ids, self._observed)
         alike = stored["observed"].round(self._decimals).isin(rows[self._observed].round(self._decimals))
         counts = stored["import_id"][alike].map(table_of).value_counts()
-        sizes = pd.Series(
-            imports.counts_in_force(self._db, [each for each in table_of if table_of[each] in counts.index])
-        )
-        least = (
-            sizes.groupby(sizes.index.map(table_of)).sum().reindex(counts.index, fill_value=0).clip(upper=len(rows)) / 2
-        )
-        return set(map(int, counts.index[counts > least]))
+        sizes = dict.fromkeys(counts.index, 0)
+        for import_id, size in imports.counts_in_force(
+            self._db, [each for each in table_of if table_of[each] in sizes]
+        ).items():
+            sizes[table_of[import_id]] += size
+        return {int(table) for table, size in sizes.items() if counts[table] > min(size, len(rows)) / 2}
 
     @cached_property
     def new(self) -> list[TableRow]:

@@ -30,6 +30,10 @@ _NARROWED_BY = {
     "compound_id": """label_id IN (SELECT l.id FROM label l JOIN analyte a ON a.id = l.analyte_id
                       WHERE a.compound_id = :compound_id)""",
     "source_id": "source_id = :source_id",
+    "method_id": "method_id = :method_id",
+    "phase_family": "phase_family = :phase_family",
+    "since": "substr(acquired_at, 1, 10) >= :since",
+    "until": "substr(acquired_at, 1, 10) <= :until",
     "run_id": "run_id = :run_id",
     "import_id": "import_id = :import_id",
     "flag_ids": "measurement_id IN (SELECT measurement_id FROM flag_member WHERE flag_id IN :flag_ids)",

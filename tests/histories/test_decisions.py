@@ -116,3 +116,21 @@ def test_a_time_that_cannot_be_is_refused_in_words(library, run, minutes):
 def test_the_advice_on_a_phase_that_is_defined_already_names_a_command_that_runs(rilib, where):
     said = rilib("phase", "DB-5", "--like", "DB-1", "--db", where, code=1).stderr
     assert "--to" in rilib(*shlex.split(said.split("`")[1])[1:], "--help").stdout
+
+
+@pytest.mark.parametrize(
+    ("which", "excluded"),
+    [
+        (Selection(method="GC 1", since="2026-03-02"), [1031, 1032]),
+        (Selection(until="2026-03-02", phase="HP-5MS"), [1030, 1031]),
+        (Selection(phase="wax"), [1200]),
+    ],
+)
+def test_values_are_chosen_by_method_phase_and_day(library, write, which, excluded):
+    rows = [("limonene", 1030 + day, "DB-5", "GC 1", f"2026-03-0{day + 1}T09:30") for day in range(3)]
+    file = write(
+        "v.csv", table("compound,ri,phase,method,date", *rows, ("limonene", 1200, "DB-Wax", "GC 2", "2026-03-01"))
+    )
+    library.import_values(file, source="Us")
+    library.exclude(which, **WHY)
+    assert [row["ri"] for row in library.show("limonene").rows if row["status"] == "excluded"] == excluded

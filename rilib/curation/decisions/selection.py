@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from rilib.curation.flags.rules.names import require_rule
+from rilib.model.days import iso_day
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, joined, parameter
 from rilib.model.options import Selection
-from rilib.model.records import Flag, Import, Measurement, Run, Source
+from rilib.model.records import Flag, Import, Measurement, Method, Run, Source
 from rilib.store import measurements, named, records
 from rilib.store.compounds import one_compound
 from rilib.store.db import Db
+from rilib.store.phases import resolve_phase
 
 
 def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
@@ -23,9 +25,16 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
     flag_ids = which.flag if isinstance(which.flag, Sequence) else [] if which.flag is None else [which.flag]
     flags = [records.numbered(db, Flag, each) for each in flag_ids]
     require_rule(which.rule)
+    method = named.find(db, Method, which.method) if which.method else None
+    family = resolve_phase(db, which.phase).family if which.phase else None
+    since, until = iso_day("since", which.since), iso_day("until", which.until)
     said = [
         compound and f"of {compound.name}",
         source and f"from {source.name}",
+        method and f"by {method.name}",
+        family and f"on {family}",
+        since and f"run since {since}",
+        until and f"run until {until}",
         run and f"in run {run.id} ({run.sample})",
         imported and f"in import {imported.id} ({imported.file_name})",
         "under " + " or ".join(f"flag {flag.id} ({flag.rule})" for flag in flags) if flags else None,
@@ -33,7 +42,7 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
     ]
     words = [each for each in said if each]
     if not words and not which.measurements:
-        options = joined(", ", map(parameter, ["flag", "rule", "run", "import", "source"]))
+        options = joined(", ", map(parameter, ["flag", "rule", "run", "import", "source", "method"]))
         others = advice(", or ", options, " or ", parameter("compound"))
         raise InputError("Say which values: give their numbers" + others + ".")
     found = measurements.in_force(
@@ -41,6 +50,10 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
         ids=which.measurements or None,
         compound_id=compound.id if compound else None,
         source_id=source.id if source else None,
+        method_id=method.id if method else None,
+        phase_family=family,
+        since=since,
+        until=until,
         run_id=which.run,
         import_id=which.import_id,
         flag_ids=flag_ids or None,
