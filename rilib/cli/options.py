@@ -81,7 +81,7 @@ def _read_options(
         list[str] | None,
         Option(
             metavar="FIELD=HEADER",
-            help="Which column holds a field, such as rt=Apex. Repeatable.",
+            help="Which column holds a field, such as rt=Apex; FIELD=none for no column. Repeatable.",
             rich_help_panel=_READING,
         ),
     ] = None,
@@ -92,13 +92,20 @@ def _read_options(
     date_order: Annotated[
         DateOrder | None, Option(help="Whether 01/02/2024 has the day or the month first.", rich_help_panel=_READING)
     ] = None,
+    header_line: Annotated[
+        int | None,
+        Option(metavar="N", min=1, help="The line on which the table's header begins.", rich_help_panel=_READING),
+    ] = None,
+    read_as: Annotated[
+        str | None,
+        Option(metavar="FORMAT", help="The file's format, such as table or msp.", rich_help_panel=_READING),
+    ] = None,
 ) -> ReadOptions:
     pairs = [text.partition("=") for text in column or []]
     if not all(field and header for field, _, header in pairs):
         raise typer.BadParameter("write it as FIELD=HEADER, such as rt=Apex", param_hint="--column")
-    return ReadOptions(
-        {field.strip(): header for field, _, header in pairs}, unit, sheet, encoding, decimal, date_order
-    )
+    columns = {field.strip(): header for field, _, header in pairs}
+    return ReadOptions(columns, unit, sheet, encoding, decimal, date_order, header_line, read_as)
 
 
 def _index_options(

@@ -1,10 +1,13 @@
 """What a reader is given: a file's text, or one sheet of a workbook as tab-separated text."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 from rilib.model.errors import Finding, InputError, Severity
+
+Need = Literal["ri", "rt_min"]
 
 _HEAD_CHARACTERS = 300_000
 _HEAD_LINES = 200
@@ -21,11 +24,19 @@ class Document:
     encoding: str | None = None
     sheet: str | None = None
     scale: str | None = None  # of its indices, if the user says; a series of their own may have any size
+    needs: Need | None = None  # the number that the job is after, if it is only one
+    first_line: int = 1  # those before it are empty
 
     @cached_property
     def head(self) -> list[str]:
         """The first lines, which are enough to tell the format."""
-        return self.text[:_HEAD_CHARACTERS].split("\n", _HEAD_LINES)[:_HEAD_LINES]
+        lines = self.first_line - 1 + _HEAD_LINES
+        return self.text[: self.first_line + _HEAD_CHARACTERS].split("\n", lines)[:lines]
+
+    def from_line(self, line: int) -> "Document":
+        """The same document with the lines above this one emptied, so that the others keep their numbers."""
+        *above, rest = self.text.split("\n", line - 1)
+        return replace(self, text="\n" * len(above) + rest, first_line=line)
 
     def line_with(self, pattern: str) -> int:
         """The number of the first line in the head that has the pattern near its start, in any case; 0 if none."""

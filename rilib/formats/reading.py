@@ -78,6 +78,7 @@ class Reading:
     rows: pd.DataFrame
     encoding: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # field -> the header that it was read from
+    unused: tuple[str, ...] = ()  # the headers of the filled columns that became nothing
     unit: Unit | None = None
     unit_assumed: bool = False
     cells: pd.DataFrame | None = None  # a table's own columns as text, row for row beside `rows`

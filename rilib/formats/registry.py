@@ -7,7 +7,7 @@ from typing import Protocol
 
 from rilib import progress
 from rilib.formats import limits, lookalikes, text, workbook
-from rilib.formats.document import Document, with_line_feeds
+from rilib.formats.document import Document, Need, with_line_feeds
 from rilib.formats.ladders import amdis_cal, wide
 from rilib.formats.ladders import msdial as msdial_dictionary
 from rilib.formats.ladders import mzmine as mzmine_ladder
@@ -43,43 +43,46 @@ class Format(Protocol):
     def read(self, document: Document, options: ReadOptions) -> Reading: ...
 
 
-# The first to recognise a file reads it.
-RECORDS: tuple[Format, ...] = (sdf, jcamp, massbank, amdis_elu, msp)
-TABLES: tuple[Format, ...] = (
-    calculated,
-    lookalikes,
-    shimadzu,
-    chemstation_results,
-    chemstation_report,
-    chemstation_csv,
-    chemstation_hits,
-    masshunter,
-    chromatof,
-    amdis_report,
-    msdial,
-    mzmine,
-    gnps,
-    chromeleon,
-    mzmine_ladder,
-    amdis_cal,
-    msdial_dictionary,
-    wide,
-    headless,
-    table,
-)
+# By the names that `read_as` takes. The first to recognise a file reads it.
+RECORDS: dict[str, Format] = {"sdf": sdf, "jcamp": jcamp, "massbank": massbank, "amdis-elu": amdis_elu, "msp": msp}
+TABLES: dict[str, Format] = {
+    "calc": calculated,
+    "": lookalikes,  # no format to ask for
+    "shimadzu": shimadzu,
+    "chemstation-results": chemstation_results,
+    "chemstation-report": chemstation_report,
+    "chemstation-csv": chemstation_csv,
+    "chemstation-hits": chemstation_hits,
+    "masshunter": masshunter,
+    "chromatof": chromatof,
+    "amdis-report": amdis_report,
+    "msdial-alignment": msdial,
+    "mzmine-features": mzmine,
+    "gnps": gnps,
+    "chromeleon": chromeleon,
+    "mzmine-ladder": mzmine_ladder,
+    "amdis-cal": amdis_cal,
+    "msdial-dictionary": msdial_dictionary,
+    "wide-ladder": wide,
+    "headless": headless,
+    "table": table,
+}
 
 
-def read(path: PathLike, options: ReadOptions = DETECT, scale: str | None = None) -> Reading:
-    """Read a ladder, peak table, values table or library: a text file, a workbook, or a folder of records."""
+def read(path: PathLike, options: ReadOptions = DETECT, scale: str | None = None, needs: Need | None = None) -> Reading:
+    """Read a ladder, peak table, values table or library: a text file, a workbook, or a folder of records.
+
+    A job that `needs` only the indices, or only the times, is not held up by what is wrong or unclear in the others.
+    """
     path = Path(path)
     progress.step(f"Reading {path.name}")
-    reading = folder.read(path, options) if path.is_dir() else _read_file(path, options, scale)
+    reading = folder.read(path, options) if path.is_dir() else _read_file(path, options, scale, needs)
     return replace(reading, path=path)
 
 
-def _read_file(path: Path, options: ReadOptions, scale: str | None) -> Reading:
+def _read_file(path: Path, options: ReadOptions, scale: str | None, needs: Need | None) -> Reading:
     content = text.read_bytes(path)
-    blank = Document(path.name, hashlib.sha256(content).hexdigest(), "", scale=scale)
+    blank = Document(path.name, hashlib.sha256(content).hexdigest(), "", scale=scale, needs=needs)
     if workbook.recognises(content):
         return _read_workbook(workbook.sheets(content, path.name), blank, options)
     decoded, encoding = text.decode(content, path.name, options.encoding)
@@ -104,11 +107,41 @@ def _read_document(document: Document, options: ReadOptions) -> Reading:
     if not document.text or document.text.isspace():
         raise document.refusal("empty", "It is empty. Check that it is the right file, and that it was saved.")
     document = replace(document, text=document.text.replace("\xa0", " "))
-    formats = TABLES if grid.opens_with_header(document) else RECORDS + TABLES
-    reading = next(each for each in formats if each.recognises(document)).read(document, options)
+    if options.header_line:
+        document = _from_header(document, options.header_line)
+    reading = _format_of(document, options).read(document, options)
     if reading.rows.empty:
         raise document.refusal("empty", "It has a header but no rows. Check that it is the right file.")
     return reading
+
+
+def _from_header(document: Document, line: int) -> Document:
+    if line > document.text.count("\n") + 1 or not (rest := document.from_line(line)).head[line - 1].strip():
+        message = f"Line {line} is empty." + advice(" Give ", parameter("header_line"), " the header's line.")
+        raise document.refusal("no_header", message)
+    return rest
+
+
+def _format_of(document: Document, options: ReadOptions) -> Format:
+    if options.read_as:
+        return _format_named(document, options.read_as)
+    if options.header_line:
+        formats = [each for each in TABLES.values() if each not in (headless, amdis_cal, lookalikes)]
+    else:
+        formats = list((TABLES if grid.opens_with_header(document) else RECORDS | TABLES).values())
+    return next(each for each in formats if each.recognises(document))
+
+
+def _format_named(document: Document, name: str) -> Format:
+    """Records and bare numbers need no mark. An instrument's reader finds its way by the format's own."""
+    formats, name = RECORDS | TABLES, name.strip().lower() or name
+    if name not in formats:
+        message = parameter("read_as", name) + f" names no format. The formats are: {', '.join(filter(None, formats))}."
+        raise InputError(message, code="unknown_format")
+    if name not in (*RECORDS, "headless") and not formats[name].recognises(document):
+        remedy = advice(" Leave out ", parameter("read_as"), ", or give ", parameter("read_as", "table"), ".")
+        raise document.refusal("unknown_format", f"It lacks the marks of the format {name}." + remedy)
+    return formats[name]
 
 
 def _read_workbook(sheets: list[Sheet], blank: Document, options: ReadOptions) -> Reading:

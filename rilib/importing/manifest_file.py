@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PositiveFloat, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PositiveFloat, PositiveInt, ValidationError
 
 from rilib.formats.text import read_text
 from rilib.model.errors import Finding, InputError
@@ -74,6 +74,8 @@ class FilesEntry(Entry):
     encoding: str | None = None
     decimal: Decimal | None = None
     date_order: DateOrder | None = None
+    header_line: PositiveInt | None = None
+    read_as: str | None = None
 
 
 class ValuesEntry(FilesEntry):

@@ -35,17 +35,21 @@ def scale_name(typed: str | None) -> str | None:
 class ReadOptions:
     """Settles how a file is read. None means: detect it."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)  # field -> header
+    columns: Mapping[str, str] = field(default_factory=dict)  # field -> header, or "none"
     unit: Unit | None = None
     sheet: str | None = None
     encoding: str | None = None
     decimal: Decimal | None = None
     date_order: DateOrder | None = None
+    header_line: int | None = None  # from 1; the lines above it are passed over
+    read_as: str | None = None  # a format, such as "table" or "msp"
 
     def __post_init__(self) -> None:
         require_choice("unit", self.unit, Unit)
         require_choice("decimal", self.decimal, Decimal)
         require_choice("date_order", self.date_order, DateOrder)
+        if self.header_line is not None and self.header_line < 1:
+            raise InputError(f"header_line cannot be {self.header_line}. Lines are counted from 1.")
 
 
 @dataclass(frozen=True)

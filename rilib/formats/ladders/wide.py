@@ -42,8 +42,10 @@ def read(document: Document, options: ReadOptions) -> Reading:
         rt_min=times.to_numpy().ravel(),
     )
     unit = unit or headers.unit_of_word((next(iter(markers.values()))[2] or "").lower())
-    reading = fields.interpret(document, typed, options, format="wide ladder", kind="ladder", unit=unit, columns=about)
-    return replace(reading, findings=(*runs.findings, *reading.findings))
+    reading = fields.interpret(document, typed, options, format="wide ladder", kind="ladder", unit=unit)
+    unused = columns.unused(runs.cells, [*markers, *about.values()])
+    used = about | {"rt_min": ", ".join(markers)}
+    return replace(reading, columns=used, unused=unused, findings=(*runs.findings, *reading.findings))
 
 
 def _rows_of_times(runs: grid.Table) -> tuple[grid.Table, Unit | None]:

@@ -15,6 +15,7 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions
 
+NONE = "none"  # in place of a header: no column
 _FIELDS = [field for field in (*TEXT_FIELDS, *NUMBER_FIELDS) if field != "problem"]
 _SHORT_NAMES = {"rt_min": "rt", "rt2_s": "rt2", "acquired_at": "date"}
 _IN_WORDS = {"rt_min": "retention time", "ri": "retention index"}
@@ -34,7 +35,8 @@ class Columns:
 
 def choose(document: Document, cells: pd.DataFrame, options: ReadOptions, fixed: Mapping[str, str]) -> Columns:
     """The user's choice comes first, then the format's (`fixed`, where "" means no column), then the aliases."""
-    named = {field_named(field): _header_named(document, cells, header) for field, header in options.columns.items()}
+    named = {field: _header_named(document, cells, header) for field, header in wanted(options).items()}
+    fixed = {**fixed, **dict.fromkeys(declined(options), "")}
     known = {field: header for field, header in fixed.items() if header in cells and header not in named.values()}
     chosen = known | named
     findings: list[Finding] = []
@@ -49,14 +51,14 @@ def choose(document: Document, cells: pd.DataFrame, options: ReadOptions, fixed:
             chosen[field] = max(rivals, key=lambda header: (-rivals[header].rank, cells[header].nunique()))
         else:
             chosen[field] = _best(document, cells, field, rivals, findings)
-    if "name" not in chosen and "column 1" in cells and _holds_names(cells["column 1"]):
+    if "name" not in {*chosen, *fixed} and "column 1" in cells and _holds_names(cells["column 1"]):
         chosen["name"] = "column 1"
     both = [chosen[field] for field in ("rt_min", "rt2_s") if field in chosen]
     if "rt_min" not in named and len(both) == 2 and _agree(cells, *both):  # replicates, not GCxGC's two dimensions
         raise _ambiguous(document, "rt_min", both)
     if "ri" in named:
         phases = _phase_columns({named["ri"]: _ri_meaning(named["ri"])})
-    elif not {"ri", "rt_min"} & chosen.keys():
+    elif not {"ri", "rt_min"} & chosen.keys() and "ri" not in declined(options):
         spare = [header for header in cells if header not in chosen.values() and _suits("ri", cells[header])]
         phases = {str(header): str(header) for header in spare if find_phase(str(header))}
         if phases:
@@ -64,7 +66,25 @@ def choose(document: Document, cells: pd.DataFrame, options: ReadOptions, fixed:
         if phases and (unknown := [header for header in spare if header not in phases]):
             message = f"These are not known as phases, and were not read as RIs: {listed(unknown)}."
             findings.append(document.finding("info", "columns_left", message))
-    return Columns(chosen, {} if "phase" in chosen and len(phases) == 1 else phases, tuple(findings))
+    return Columns(
+        chosen, {} if "phase" in {*chosen, *declined(options)} and len(phases) == 1 else phases, tuple(findings)
+    )
+
+
+def wanted(options: ReadOptions) -> dict[str, str]:
+    """The header that the user has named for each field."""
+    return {field_named(name): header for name, header in options.columns.items() if header.strip().lower() != NONE}
+
+
+def declined(options: ReadOptions) -> set[str]:
+    """The fields that the user wants from no column."""
+    return {field_named(name) for name, header in options.columns.items() if header.strip().lower() == NONE}
+
+
+def unused(cells: pd.DataFrame, used: Iterable[str]) -> tuple[str, ...]:
+    """The headers of the other columns that hold anything."""
+    taken = set(used)
+    return tuple(str(name) for name, column in cells.items() if name not in taken and any(words.cells_of(column)))
 
 
 def field_named(name: str) -> str:

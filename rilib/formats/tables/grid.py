@@ -99,12 +99,12 @@ def find_header(document: Document, options: ReadOptions) -> Header | None:
         for at, row in enumerate(rows):
             if best and best.understood and at > best.line + _EDGE_ROWS:
                 break
-            if not _may_be_header(row):
+            if at + 1 != options.header_line if options.header_line else not _may_be_header(row):
                 continue
             for names, depth in _spellings(row, rows[at + 1 : at + 3]):
                 below = list(islice(filter(any, rows[at + depth :]), 5))
                 score = _score(names, wanted, below[0] if below else [])
-                if score > best_score and not _is_title(names, below):
+                if score > best_score and (options.header_line or not _is_title(names, below)):
                     best, best_score = Header(names, separator, at + 1, at + depth, score[0] or score[1]), score
     return best
 

@@ -38,6 +38,8 @@ def read(document: Document, options: ReadOptions) -> Reading:
     limits.require_within(document.text.count("\n"), limits.ROWS, "rows", document.file)
     numbered = enumerate(document.text.split("\n"), 1)
     lines = {at: line for at, line in numbered if _has_content(line)}
+    if not lines:
+        raise document.refusal("empty", "It has no rows. Check that it is the right file.")
     times = re.split(r",?\s+|; ?", "".join(lines.values()).strip()) if len(lines) == 1 else []
     if len(times) > 1 and all(map(numbers.is_number, times)):
         cells = pd.DataFrame({"column 1": times}, index=[*lines] * len(times), dtype="str")  # times in a row
@@ -45,7 +47,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
         rows = _split(document, lines, options)
         cells = grid.table_of([""] * min(_WIDEST, max(map(len, rows.values()))), rows).cells
     fixed = _fields(cells)
-    if "rt_min" not in fixed and not {"rt_min", "ri"} & set(map(columns.field_named, options.columns)):
+    if "rt_min" not in fixed and not {"rt_min", "ri"} & columns.wanted(options).keys():
         example = parameter("column", "rt=2")
         remedy = advice(" Add one (compound, rt), or give the time's column by number, as in ", example, ".")
         raise document.refusal("no_column", "It has no header." + remedy)

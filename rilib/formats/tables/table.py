@@ -79,7 +79,7 @@ def read_cells(
     _require_numbers(document, cells, chosen.headers)
     typed = pd.DataFrame({field: cells[header] for field, header in chosen.headers.items()})
     for field, stated in (given or {}).items():
-        if field not in typed and any(stated):
+        if field not in {*typed, *columns.declined(options)} and any(stated):
             typed[field] = pd.Series(stated, index=typed.index, dtype="str")
     if table.problems:
         typed["problem"] = pd.Series(table.problems, dtype="str").reindex(typed.index)
@@ -95,7 +95,8 @@ def read_cells(
     unit = headers.unit_of(used.get("rt_min", "")) or unit
     reading = fields.interpret(document, typed, options, format=format, kind=kind, unit=unit, columns=used)
     findings = (*table.findings, *chosen.findings, *reading.findings)
-    return replace(reading, cells=cells.reset_index(drop=True), findings=findings)
+    unused = columns.unused(table.cells, [*chosen.headers.values(), *chosen.phases])
+    return replace(reading, cells=cells.reset_index(drop=True), unused=unused, findings=findings)
 
 
 def _require_numbers(document: Document, cells: pd.DataFrame, chosen: Mapping[str, str]) -> None:
