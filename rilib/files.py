@@ -1,13 +1,14 @@
-"""Where rilib's own files are, and how it writes others: whole or not at all."""
+"""Where rilib's own files are, which files a user means, and how it writes others: whole or not at all."""
 
 import os
 import re
 import secrets
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
+from typing import BinaryIO
 
 from rilib.model.errors import InputError, StoreError
 from rilib.model.message import advice, parameter
@@ -28,7 +29,7 @@ def whole(target: PathLike) -> Iterator[Path]:
     """Yield a scratch path to make a file or folder at; it takes the target's place only once it is complete."""
     target = Path(target).absolute()
     _spare_releases(target)
-    scratch = target.with_name(f".{target.stem[:40]}-{secrets.token_hex(4)}.partial{target.suffix}")
+    scratch = _scratch_beside(target)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
@@ -44,9 +45,33 @@ def whole(target: PathLike) -> Iterator[Path]:
             file=str(target),
         ) from error
     finally:
+        _remove(scratch)
+
+
+@contextmanager
+def scratch_file(beside: Path) -> Iterator[BinaryIO]:
+    """A file that lasts as long as the block. Refused at once in a folder that may not be written to.
+
+    On Windows, `tempfile` takes that refusal for a name in use, and tries two billion others.
+    """
+    scratch = _scratch_beside(beside)
+    try:
+        with scratch.open("xb+") as stream:
+            yield stream
+    finally:
+        _remove(scratch)
+
+
+def _scratch_beside(target: Path) -> Path:
+    return target.with_name(f".{target.stem[:40]}-{secrets.token_hex(4)}.partial{target.suffix}")
+
+
+def _remove(scratch: Path) -> None:
+    """A failure here, as when a virus scanner has the file open, must not hide how the work itself ended."""
+    with suppress(OSError):
         if scratch.is_dir():
             shutil.rmtree(scratch, ignore_errors=True)
-        elif scratch.exists():
+        else:
             scratch.unlink()
 
 
@@ -79,15 +104,49 @@ def _flush(file: Path) -> None:
 
 
 def paths(files: Files) -> list[Path]:
-    """One path or several, as a list. `runs/*.csv` is expanded, run2 before run10: Windows' shells do not do it."""
+    """One path or several, as a list. `runs/*.csv` is expanded, run2 before run10: Windows' shells do not do it.
+
+    Excel's lock files are left out, even where a shell has already matched them, unless there is nothing else.
+    """
     given = [Path(files)] if isinstance(files, str | os.PathLike) else map(Path, files)
-    return [found for path in given for found in _matching(path) or [path]]
+    found = [each for path in map(with_home, given) for each in _matching(path) or [path]]
+    return [path for path in found if not is_lock_file(path)] or found
+
+
+def one_path(path: Path) -> Path:
+    """Where one file is wanted, a pattern must match no more than that."""
+    first, *others = paths(path)
+    if others:
+        message = f"This matches {1 + len(others)} files, such as {first.name} and {others[0].name}. Name one of them."
+        raise InputError(message, file=str(path))
+    return first
+
+
+def with_home(path: Path) -> Path:
+    """A first folder `~` is the user's own, which Windows' shells do not spell out."""
+    return path.expanduser() if path.parts[:1] == ("~",) else path
+
+
+def is_lock_file(path: Path) -> bool:
+    """While peaks.xlsx is open, Excel keeps ~$peaks.xlsx beside it."""
+    return path.name.startswith("~$")
 
 
 def _matching(path: Path) -> list[Path]:
-    wild = next((place for place, part in enumerate(path.parts) if "*" in part), None)
-    if wild is None:
+    """`*` is any text, `?` any one character and `**/` any depth of folders. Brackets are part of a name."""
+    after_drive = range(1 if path.anchor else 0, len(path.parts))  # Windows' long paths begin with a ?
+    wild = next((place for place in after_drive if re.search("[*?]", path.parts[place])), None)
+    if wild is None or os.path.lexists(path):
         return []
-    pattern = str(Path(*path.parts[wild:])).replace("[", "[[]")
-    found = Path(*path.parts[:wild]).glob(re.sub(r"\*+", "*", pattern))
-    return sorted(found, key=lambda each: re.sub(r"\d+", lambda number: number[0].zfill(20), str(each).casefold()))
+    *folders, name = (part.replace("[", "[[]") for part in path.parts[wild:])
+    pattern = [*(part if part == "**" else _one_star(part) for part in folders), _one_star(name)]
+    found = Path(*path.parts[:wild]).glob("/".join(pattern))
+    return sorted((each for each in found if name.startswith(".") or not each.name.startswith(".")), key=_by_number)
+
+
+def _one_star(part: str) -> str:
+    return re.sub(r"\*+", "*", part)
+
+
+def _by_number(path: Path) -> str:
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), path.as_posix().casefold())

@@ -92,7 +92,8 @@ def generated() -> dict[str, str]:
     """The text of each file, by its path in the project."""
     return {
         "schema/schema.sql": schema_sql(),
-        "datasette-metadata.json": json.dumps(datasette(), indent=2, ensure_ascii=False) + "\n",
+        # In ASCII, because Datasette reads it in the system's code page.
+        "datasette-metadata.json": json.dumps(datasette(), indent=2) + "\n",
         "docs/data-dictionary.md": data_dictionary(),
     }
 

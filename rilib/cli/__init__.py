@@ -55,6 +55,8 @@ def _options(
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no α; that must not end in a traceback
-            stream.reconfigure(errors="backslashreplace")
-    app()
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows gives files and pipes a code page that has no α. A terminal that has none gets no traceback.
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+    # Typer would expand wildcards and variables in every word, passwords too. files.py does it, for files only.
+    app(windows_expand_args=False)

@@ -12,7 +12,6 @@ The exit code is 1 after a RilibError, or when the report has a finding of sever
 import inspect
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import Any
 
 import typer
@@ -20,7 +19,7 @@ from typer.core import TyperCommand, TyperOption
 
 from rilib.cli import display
 from rilib.cli.options import GROUPS, reporting
-from rilib.files import writing_to
+from rilib.files import one_path, scratch_file, with_home, writing_to
 from rilib.formats.output import table_suffix, write_table
 from rilib.model.errors import InputError, RilibError
 from rilib.model.report import Report
@@ -79,12 +78,14 @@ def command(
         writes_itself = any(each.name == "output" for each in own)
 
         def run(as_json: bool, output: Path | None, **given: Any) -> None:
+            output = with_home(output) if output else None
+
             def work() -> Report:
                 if output:
                     _check_output(output, given, any_format=writes_itself)
-                arguments = {each.name: given[each.name] for each in plain}
+                arguments = {each.name: _expanded(given[each.name]) for each in plain}
                 for parameter, build in groups.items():
-                    arguments[parameter] = build(**{each.name: given[each.name] for each in _parameters(build)})
+                    arguments[parameter] = build(**{each.name: _expanded(given[each.name]) for each in _parameters(build)})
                 with writing_to([output] if output else []):
                     report = job(**arguments, output=output) if writes_itself else job(**arguments)
                 if output and "output" not in report.summary:
@@ -109,6 +110,11 @@ def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
     return list(inspect.signature(function).parameters.values())
 
 
+def _expanded(value: Any) -> Any:
+    """A parameter for one file may be a pattern too. Lists of files are expanded by the job."""
+    return one_path(value) if isinstance(value, Path) else value
+
+
 def _finish(work: Callable[[], Report], as_json: bool, columns: display.Columns) -> None:
     try:
         with display.progress():
@@ -131,15 +137,22 @@ def _check_output(output: Path, given: dict[str, Any], *, any_format: bool) -> N
     """Before any work is done: the file can be written, and is none of the inputs."""
     if not any_format:
         table_suffix(output)
-    if output.exists() and any(path.exists() and path.samefile(output) for path in _paths(list(given.values()))):
-        raise InputError("This is one of the input files. Give -o another name.", file=str(output))
     try:
+        if output.exists() and any(path.exists() and path.samefile(output) for path in _paths(list(given.values()))):
+            raise InputError("This is one of the input files. Give -o another name.", file=str(output))
         if output.exists():
             output.open("ab").close()
         else:
-            TemporaryFile(dir=next(folder for folder in output.absolute().parents if folder.exists())).close()
+            # Missing folders will be made. A missing drive is the last of the parents, and fails here.
+            parents = output.absolute().parents
+            folder = next((each for each in parents if each.exists()), parents[-1])
+            with scratch_file(folder / output.name):
+                pass
     except OSError as error:
-        message = f"Cannot write it: {error.strerror}. Close any program that has it open, or give -o another name."
+        message = (
+            f"Cannot write it: {error.strerror}. Close any program that has it open, "
+            "or give -o another name, in a folder that you may write to."
+        )
         raise InputError(message, code="cannot_write", file=str(output)) from error
 
 

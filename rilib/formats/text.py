@@ -1,10 +1,11 @@
 """From a file to text, in whichever encoding it was saved."""
 
 import codecs
+import errno
 import re
 from pathlib import Path
 
-from rilib.files import require_not_output
+from rilib.files import is_lock_file, require_not_output
 from rilib.formats import limits
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
@@ -32,14 +33,19 @@ def read_text(path: PathLike, encoding: str | None = None) -> tuple[str, str]:
 
 def read_bytes(path: Path) -> bytes:
     """A file's content, within the size limit."""
+    if is_lock_file(path):
+        message = "This is the lock file that Excel keeps beside an open workbook. Name the workbook, without the ~$."
+        raise InputError(message, code="unknown_format", file=str(path))
     try:
         require_not_output(path)
         with path.open("rb") as stream:
             limits.require_within(size := path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
             content = stream.read() if size else stream.read(limits.FILE_BYTES + 1)  # a pipe states no size
-    except FileNotFoundError:
-        raise InputError("There is no such file. Check its name and folder.", code="no_file", file=str(path)) from None
     except (OSError, ValueError) as error:
+        # Windows calls a name invalid, not missing, if it is a pattern that matched nothing.
+        if getattr(error, "errno", None) in (errno.ENOENT, errno.EINVAL):
+            message = "There is no such file. Check its name and folder."
+            raise InputError(message, code="no_file", file=str(path)) from None
         raise InputError(
             f"Cannot read it: {getattr(error, 'strerror', error)}. Name a file that no other program has locked.",
             code="cannot_read",

@@ -18,6 +18,7 @@ FILE_NAME = "rilib.db"
 WAIT_S = 60.0  # for another writer of a SQLite file
 CHECK_DB = advice(" Check ", parameter("db"), ".")
 _VERIFY = advice(" Run ", command("verify"), ".")
+_GRANTS = '. Ask its administrator to set up your account as under "Several curators" in the manual.'
 _WRITERS_LOCK = 0x72696C6962  # "rilib"
 _BEFORE_HOST = re.compile(r"://(?P<user>[^:/]*):(?P<password>.*)@", re.S)
 _AS_OPTION = re.compile(r"password=(?P<password>[^&]*)", re.I)
@@ -96,6 +97,8 @@ class Location:
                 yield connection
         except (psycopg.Error, UnicodeError) as error:
             said = self._without_password(" ".join(str(error).split()))
+            if isinstance(error, psycopg.errors.InsufficientPrivilege):
+                said += _GRANTS
             raise StoreError(f"PostgreSQL refused, and nothing was changed: {said}", file=str(self)) from None
 
     def _without_password(self, text: str) -> str:

@@ -20,3 +20,7 @@ def test_every_table_and_column_is_described(generate):
     described = generate["descriptions"]()
     assert set(generate["metadata"].tables) < set(described)
     assert [name for name, (about, columns) in described.items() if not (about and all(columns.values()))] == []
+
+
+def test_datasettes_metadata_reads_the_same_in_every_code_page(generate):
+    assert generate["generated"]()["datasette-metadata.json"].isascii()
