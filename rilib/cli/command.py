@@ -85,7 +85,9 @@ def command(
                     _check_output(output, given, any_format=writes_itself)
                 arguments = {each.name: _expanded(given[each.name]) for each in plain}
                 for parameter, build in groups.items():
-                    arguments[parameter] = build(**{each.name: _expanded(given[each.name]) for each in _parameters(build)})
+                    arguments[parameter] = build(
+                        **{each.name: _expanded(given[each.name]) for each in _parameters(build)}
+                    )
                 with writing_to([output] if output else []):
                     report = job(**arguments, output=output) if writes_itself else job(**arguments)
                 if output and "output" not in report.summary:

@@ -14,9 +14,13 @@ def doubts(rilib, write):
             write(f"{name}.csv", f"compound,rt,position\nx,7,{place if dated else ''}\n")
             for place, name in enumerate(runs.split(), 1)
         ]
-        before, after = (write(f"{name}.csv", text) for name, text in zip(ladders.split(), (LADDER, LATER), strict=True))
+        before, after = (
+            write(f"{name}.csv", text) for name, text in zip(ladders.split(), (LADDER, LATER), strict=True)
+        )
         findings = rilib("calc", *files, "--ladder", before, after, "--json").report["findings"]
-        return [each["message"] for each in findings if (each["severity"], each["code"]) == ("warning", "doubtful_order")]
+        return [
+            each["message"] for each in findings if (each["severity"], each["code"]) == ("warning", "doubtful_order")
+        ]
 
     return doubts
 
