@@ -17,15 +17,19 @@ from rilib.model.report import Report
     examples=[
         "rilib calc peaks.csv --ladder alkanes.csv -o indexed.xlsx",
         "rilib calc peaks.csv --ladder alkanes.csv --formula kovats --dead-time 1.05",
+        "rilib calc features.mgf --ladder alkanes.csv -o indexed.mgf",
         "rilib calc peaks.csv --anchors known.csv --phase DB-5",
     ],
     columns=["peak_file", "name", "rt_min", "ri", "lower_95", "upper_95", "flags"],
 )
 def calc(
     library: Library,
-    peaks: Annotated[list[Path], Argument(metavar="PEAKS...", help="Peak tables, in the order of injection.")],
+    peaks: Annotated[
+        list[Path], Argument(metavar="PEAKS...", help="Peak tables, MSP or MGF files, in the order of injection.")
+    ],
     read: ReadOptions,
     index: IndexOptions,
+    output: Path | None,
     ladder: Ladders = None,
     anchors: Annotated[
         Path | None, Option(metavar="FILE", help="Instead of a ladder: a few known peaks, with their RIs or times.")
@@ -44,7 +48,9 @@ def calc(
         )
     from rilib.indexing import calc
 
-    return calc.calc(peaks, ladder=ladder or (), anchors=anchors, degree=degree, plot=plot, read=read, index=index)
+    return calc.calc(
+        peaks, ladder=ladder or (), anchors=anchors, degree=degree, plot=plot, read=read, index=index, output=output
+    )
 
 
 @command(

@@ -1,5 +1,6 @@
 """Retention indices for a peak table, without a library."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.indexing.anchors.estimate import AnchorsRequest, calc_from_anchors
 from rilib.indexing.anchors.reading import Lookup
+from rilib.indexing.calc_output import require_writable, write_output
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.peak_table import bad_rows, peak_table
@@ -29,10 +31,12 @@ def calc(
     read: ReadOptions = DETECT,
     index: IndexOptions = USUAL,
     lookup: Lookup | None = None,
+    output: PathLike | None = None,
 ) -> Report:
     """The RI of every peak: from ladder files, from markers among the peaks, or estimated from `anchors`.
 
-    Rows keep the input's order and columns. `lookup` gives the RIs of anchors that state none.
+    Rows keep the input's order and columns. `lookup` gives the RIs of anchors that state none. `output` is
+    written as a table, or, if it is named like the MSP, MSL or MGF file given, as a copy of that with the RIs put in.
     """
     if anchors is not None and paths(ladder):
         either = parameter("ladder") + " or " + parameter("anchors")
@@ -43,11 +47,17 @@ def calc(
     readings = [registry.read(path, read) for path in paths(peaks)]
     if not readings:
         raise InputError("Give at least one peak table.")
+    if anchors is not None and len(readings) > 1:
+        raise InputError("Anchors belong to one run. Give one peak table.")
+    if output is not None:
+        require_writable(Path(output), readings, [*paths(peaks), *paths(ladder), *paths(anchors or ())])
     if anchors is not None:
-        if len(readings) > 1:
-            raise InputError("Anchors belong to one run. Give one peak table.")
-        return calc_from_anchors(readings[0], AnchorsRequest(anchors, degree, plot, read, index, lookup))
-    return _calc_from_ladders(readings, read_ladder_files(paths(ladder), read, index), index, plot)
+        report = calc_from_anchors(readings[0], AnchorsRequest(anchors, degree, plot, read, index, lookup))
+    else:
+        report = _calc_from_ladders(readings, read_ladder_files(paths(ladder), read, index), index, plot)
+    if output is not None:
+        write_output(Path(output), report, readings[0], isothermal=index.formula == "kovats")
+    return report
 
 
 def _calc_from_ladders(

@@ -39,7 +39,7 @@ def guarded(app: App, base_url: str) -> App:
 
 def hidden() -> Response:
     """Stands in for those of Datasette's pages that tell of the server's folders."""
-    raise NotFound
+    raise NotFound("There is no such page.")
 
 
 def without_path(action: int, table: str | None, *_: str | None) -> int:

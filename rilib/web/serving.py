@@ -31,6 +31,7 @@ from rilib.publishing.release.metadata import datasette_metadata
 from rilib.store import session, settings, upkeep
 from rilib.store.location import FILE_NAME, Location
 from rilib.web import plugin
+from rilib.web.prefix import PrefixedDatasette
 from rilib.web.visit import DATABASE
 
 SQL_TIME_LIMIT_MS = 3000
@@ -81,7 +82,7 @@ def site(folder: PathLike | None = None, *, db: PathLike | None = None, base_url
         if not pm.is_registered(plugin):
             pm.register(plugin)
             pm.set_blocked("datasette.handle_exception")  # it prints a traceback for every mistyped address
-        datasette = Datasette(metadata=metadata, settings=options)
+        datasette = PrefixedDatasette(metadata=metadata, settings=options)
         datasette.remove_database("_memory")
         database = datasette.add_database(_ReadOnly(datasette, str(file), is_mutable=not folder), name=DATABASE)
         stack.callback(database.close)

@@ -11,7 +11,7 @@ import pytest
 
 from rilib.library import Library
 from rilib.web import serving as module
-from tests.web.conftest import serving
+from tests.web.conftest import asking, serving
 
 
 def stock_datasette(*arguments):
@@ -85,3 +85,24 @@ def test_one_line_in_a_plugins_folder_gives_any_datasette_the_site(plain_release
     page = stock_datasette(*plain_release, "--plugins-dir", plugins, "--get", "/search?ri=1030&phase=DB-5")
     assert "limonene" in page
     assert "version 1.0" in page
+
+
+@pytest.mark.parametrize("path", ["/-/databases.json", "/-/threads.json"])
+def test_under_any_datasette_the_servers_folders_are_no_page(plain_release, write, path):
+    plugins = write("plugins/site.py", "from rilib.web.plugin import *\n").parent
+    with pytest.raises(subprocess.CalledProcessError) as refused:
+        stock_datasette(*plain_release, "--plugins-dir", plugins, "--get", path)
+    assert json.loads(refused.value.stdout.splitlines()[-1])["status"] == 404
+
+
+@pytest.mark.parametrize("sent", ["/ri", ""], ids=["whole", "stripped"])
+def test_datasettes_own_links_have_the_prefix_once(release, sent):
+    with asking(release, base_url="/ri/") as ask:
+        for path in ("/rilib/measurement?_facet=scale&_size=1", "/rilib?sql=select+1", "/rilib/compound/1", "/"):
+            response = ask(sent + path)
+            links = response.page.values("a", "href") + response.page.values("form", "action")
+            links = [link.removeprefix("http://site") for link in links if link.startswith(("/", "http://site"))]
+            assert links and [link for link in links if link[:4] != "/ri/" or link[:7] == "/ri/ri/"] == []
+        for path, to in (("/rilib/", "/ri/rilib"), ("/rilib/compound?_sort_by_desc=1&_sort=id", "/ri/rilib/compound")):
+            assert ask(sent + path, 302, follow=False).headers["location"].partition("?")[0] == to
+        assert ask("/ri").page.text == ask("/ri/").page.text

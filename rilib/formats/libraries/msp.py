@@ -33,9 +33,9 @@ def read(document: Document, options: ReadOptions) -> Reading:
 
     def noting_empty() -> Iterator[Record]:
         for record in split(document.text):
-            if record.fields and is_peak_count(record.fields[-1].key) and record.fields[-1].value == "0":
+            if (count := _peak_count(record)) and count.value == "0":
                 message = "This record has no spectrum; the rest of it was read."
-                empty.append(document.finding("info", "no_spectrum", message, record.fields[-1].line))
+                empty.append(document.finding("info", "no_spectrum", message, count.line))
             yield record
 
     format = "AMDIS MSL" if amdis else "MSP"
@@ -54,22 +54,24 @@ def read(document: Document, options: ReadOptions) -> Reading:
 def split(text: str) -> Iterator[Record]:
     """The records of text whose lines end in a line feed, each with its span and the line of every field.
 
-    A record ends at an empty line, at a second name, or after its peaks; nothing carries over into the next.
+    A record ends at an empty line, at a second name, or after its peaks; nothing carries over into the next. Keys
+    may stand between its count of peaks and the peaks.
     """
     record: Record | None = None
     peaks: list[str] = []
     line = 1
-    named = counted = paused = False
+    count: str | None = None
+    named = paused = False
     for key, value, numbers, other in (piece.groups() for piece in _PIECE.finditer(text)):
         is_name = bool(key) and _is_name(key)
-        if key and record and (paused or peaks or counted or (is_name and named)):
+        if key and record and (paused or peaks or count == "0" or (is_name and named)):
             yield _finished(record, peaks)
-            record, peaks, named, counted = None, [], False, False
+            record, peaks, named, count = None, [], False, None
         if key:
             record = record or Record(line, line)
             record.fields.append(Field(key.rstrip(), value.strip(), line))
-            named, counted, paused = named or is_name, is_peak_count(key), False
-        elif numbers and record and (counted or peaks or spectra.from_text(numbers)):
+            named, count, paused = named or is_name, value.strip() if is_peak_count(key) else count, False
+        elif numbers and record and (count is not None or peaks or spectra.from_text(numbers)):
             peaks.append(numbers)
         elif (stray := numbers or other.strip("\t ,;")) and not stray.startswith(("#", "//")):
             record = record or Record(line, line)
@@ -102,8 +104,12 @@ def _take_stray(record: Record, text: str, line: int, *, continues: bool) -> Non
         record.known.setdefault("problem", message)
 
 
+def _peak_count(record: Record) -> Field | None:
+    return next((each for each in reversed(record.fields) if is_peak_count(each.key)), None)
+
+
 def _finished(record: Record, peaks: list[str]) -> Record:
-    count = record.fields[-1] if record.fields and is_peak_count(record.fields[-1].key) else None
+    count = _peak_count(record)
     stated = int(count.value) if count and re.fullmatch("[0-9]{1,9}", count.value) else None
     text = "\n".join(peaks)
     spectrum = spectra.from_text(text)

@@ -42,6 +42,7 @@ class Record:
     last_line: int
     fields: list[Field] = field(default_factory=list)
     known: Row = field(default_factory=dict)
+    fallback_name: Field | None = None  # serves if no key gives a name
 
 
 class _Index(NamedTuple):
@@ -96,8 +97,13 @@ def _rows(record: Record, chosen: Row, used: Row) -> Iterator[Row]:
             time = _LEADING_NUMBER.match(value) if aside else None
             if time or not aside:
                 row.setdefault(name, (time[0] if time else value) + dict(about).get("unit", ""))
+        elif name == "origin" and headers.key(key) == "riorigin":  # a bare "origin" may be the sample's
+            row[name] = value
         elif name != "name" or not aside:
             row.setdefault(name, value)
+    if record.fallback_name and "name" not in row and "name" not in chosen.values():
+        row["name"] = record.fallback_name.value
+        used.setdefault("name", record.fallback_name.key)
     if synonyms:
         row["synonyms"] = "\n".join(each for each in dict.fromkeys(synonyms) if each != row.get("name"))
     yield from _row_per_index(row, indices)

@@ -15,7 +15,9 @@ _END = re.compile(r"^\$\$\$\$.*\n?", re.MULTILINE)
 
 
 def recognises(document: Document) -> bool:
-    return bool(document.line_with(r"V[23]000\s*$|^M  END|^\$\$\$\$"))
+    """A JCAMP-DX record may hold a drawing too."""
+    drawing = document.line_with(r"V[23]000\s*$|^M  END|^\$\$\$\$")
+    return bool(drawing) and not 0 < document.line_with("^##TITLE=") < drawing
 
 
 def read(document: Document, options: ReadOptions) -> Reading:

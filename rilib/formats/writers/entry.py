@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
 from rilib.formats.cells.spectra import PLACEHOLDER
 
 _BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
+_WITH_EXPONENT = re.compile(r"[\d.]+[eE][+-]?\d+")
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)")
 _LOOKALIKES = {"±": "+/-", "ß": "beta", "ɑ": "alpha", "×": "x", "→": "->", "′": "'", "’": "'", "‘": "'", "″": "''"}
 
@@ -37,8 +39,11 @@ class Entry(NamedTuple):
 
     @property
     def peaks(self) -> list[str]:
-        """As "mz:intensity"; without a spectrum, the placeholder."""
-        return (self.spectrum or PLACEHOLDER).split()
+        """As "mz:intensity"; without a spectrum, the placeholder. MS-DIAL would read 1.2e+06 as 1.2."""
+        spectrum = self.spectrum or PLACEHOLDER
+        if "e" in spectrum.lower():
+            spectrum = _WITH_EXPONENT.sub(lambda found: f"{Decimal(found[0]):f}", spectrum)
+        return spectrum.split()
 
     @property
     def conditions(self) -> dict[str, object]:
@@ -58,6 +63,16 @@ class Entry(NamedTuple):
     def own_formula(self) -> str | None:
         """None for a derivative: a program that searches spectra would take the parent's formula for its own."""
         return None if self.derivative else self.formula
+
+    @property
+    def own_cas(self) -> str | None:
+        """None for a derivative or a second peak: AMDIS and NIST would take the record for its parent's."""
+        return None if self.derivative or self.peak_label else self.cas
+
+    @property
+    def alkane_class(self) -> str | None:
+        """Its class of phase, where a file may state it: a class promises the alkane scale."""
+        return self.phase_class if self.scale == "alkane" else None
 
     def comment(self, **more: object) -> str:
         """The conditions, as `"key=value" "key=value"`."""

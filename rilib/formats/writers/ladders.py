@@ -21,11 +21,22 @@ def write_ladder(ladder: Ladder, format: str, path: PathLike) -> list[Finding]:
         scratch.write_text("".join(f"{line}\r\n" for line in lines), encoding="ascii", newline="")
     if format != "msdial" or ladder.scale == "alkane":
         return []
-    scale = parameter("scale", ladder.scale)
-    message = "The file has only carbon numbers: use it as a FAME dictionary, and in rilib with " + scale + "."
+    return [Finding("warning", "fame_dictionary", _how_to_load_fames(ladder), str(path))]
+
+
+def _how_to_load_fames(ladder: Ladder) -> str:
+    """MS-DIAL counts 100 a carbon only for what it takes to be alkanes."""
+    message = "The file has only carbon numbers: in rilib, read it with " + parameter("scale", ladder.scale) + ". "
+    if ladder.scale == "fame":
+        message += (
+            "In MS-DIAL, load it with the index type Alkanes, which gives RIs on this scale. With the type FAMEs it "
+            "computes Fiehn values (262320 and up), for a library made with "
+        )
+        return message + parameter("scale", "fiehn") + "."
+    message += "In MS-DIAL, load it with the index type FAMEs."
     if missing := [f"C{carbons}" for carbons in FIEHN if carbons not in _carbons(ladder, "MS-DIAL")]:
         message += f" MS-DIAL also needs {', '.join(missing)}, which this ladder lacks."
-    return [Finding("warning", "fame_dictionary", message, str(path))]
+    return message
 
 
 def _amdis(ladder: Ladder) -> list[str]:

@@ -9,11 +9,10 @@ _PAIRS_ON_A_LINE = 5
 
 def record(entry: Entry) -> str:
     """AMDIS tells compounds apart by CASNO, so a derivative or a second peak gets an id instead of its parent's."""
-    own_cas = entry.cas and not entry.derivative and not entry.peak_label
     fields = {
         "NAME": entry.name,
         "FORM": entry.own_formula,
-        "CASNO": entry.cas if own_cas else f"RILIB-N{entry.analyte_id:04}",
+        "CASNO": entry.own_cas or f"RILIB-N{entry.analyte_id:04}",
         "RI": number(entry.ri),
         "COMMENT": entry.comment(inchikey=entry.inchikey, smiles=entry.smiles),
     }

@@ -3,6 +3,8 @@
 import re
 
 from rilib.formats.writers.entry import Entry, in_ascii, number, one_line
+from rilib.model.errors import Finding
+from rilib.model.message import parameter
 
 Fields = dict[str, object]
 
@@ -20,11 +22,18 @@ def plain(entry: Entry) -> str:
 
 
 def nist(entry: Entry) -> str:
-    """Within Lib2NIST's limits. It takes the RI from between bars in the comment."""
+    """Within Lib2NIST's limits. It takes the RI from between bars in the comment.
+
+    NIST draws the structure that a record's identifiers name, so a derivative has its parent's only in the comment.
+    """
+    parents = dict.fromkeys(["InChIKey", "InChI", "SMILES"]) if entry.derivative else {}
+    comment = entry.comment(inchikey=entry.inchikey if entry.derivative else None)
     fields = _fields(entry, "msp-nist") | {
         "Name": in_ascii(entry.name)[:_NIST_NAME],
         "Formula": entry.own_formula if len(entry.formula or "") <= _NIST_FORMULA else None,
-        "Comments": f"|RI:{number(entry.ri)}| {in_ascii(entry.comment())}"[:_NIST_COMMENT],
+        "CAS#": entry.own_cas,
+        **parents,
+        "Comments": f"|RI:{number(entry.ri)}| {in_ascii(comment)}"[:_NIST_COMMENT],
     }
     return in_ascii(_record(fields, _strongest(entry.peaks, _NIST_PEAKS)))
 
@@ -35,7 +44,9 @@ def msdial(entry: Entry) -> str:
 
 
 def mzmine(entry: Entry) -> str:
-    return _record(_fields(entry, "msp-mzmine"), entry.peaks)
+    return _record(
+        {key.replace("CAS#", "CAS"): value for key, value in _fields(entry, "msp-mzmine").items()}, entry.peaks
+    )
 
 
 def matchms(entry: Entry) -> str:
@@ -44,14 +55,32 @@ def matchms(entry: Entry) -> str:
     return _record(_fields(entry, "msp-matchms") | said, entry.peaks)
 
 
-def index_field(entry: Entry, format: str) -> tuple[str, str]:
-    """The key and value by which a format states an RI. A class of phase promises the alkane scale."""
-    prefix = _CLASSES.get(format, {}).get(entry.phase_class) if entry.scale == "alkane" else None
-    return _KEYS.get(format, "Retention_index"), f"{prefix}={number(entry.ri)}" if prefix else number(entry.ri)
+def reader_notes(entry: Entry, format: str) -> list[Finding]:
+    """What must be set in the program that reads entries like this one, or none will match."""
+    if format == "msp-msdial" and entry.scale == "fame":
+        message = (
+            "These RIs are 100 times the FAMEs' carbon numbers, so in MS-DIAL load the FAME dictionary with the index "
+            "type Alkanes. With the type FAMEs it computes Fiehn values (262320 and up), which match only values that "
+            "were imported and exported with "
+        )
+        return [Finding("warning", "fame_dictionary", message + parameter("scale", "fiehn") + ".")]
+    if format == "msp-msdial" and entry.scale == "fiehn":
+        return [Finding("info", "fame_dictionary", "In MS-DIAL, load the FAME dictionary with the index type FAMEs.")]
+    if format == "msp-mzmine" and entry.alkane_class in ("standard polar", "standard non-polar"):
+        kind = "polar" if entry.alkane_class == "standard polar" else "non-polar"
+        message = f"In MZmine's library search, set the RI column type to {kind}, or it will not find these RIs."
+        return [Finding("info", "column_type", message)]
+    return []
+
+
+def index_field(ri: float, phase_class: str | None, format: str) -> tuple[str, str]:
+    """The key and value by which a format states an RI."""
+    prefix = _CLASSES.get(format, {}).get(phase_class or "")
+    return _KEYS.get(format, "Retention_index"), f"{prefix}={number(ri)}" if prefix else number(ri)
 
 
 def _fields(entry: Entry, format: str) -> Fields:
-    key, ri = index_field(entry, format)
+    key, ri = index_field(entry.ri, entry.alkane_class, format)
     return {
         "Name": entry.name,
         key: ri,

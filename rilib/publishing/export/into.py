@@ -7,12 +7,11 @@ from typing import NamedTuple
 from rilib import progress
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.compounds.matching import match_rows
-from rilib.files import whole
 from rilib.formats.reading import Reading
 from rilib.formats.registry import read
-from rilib.formats.text import read_bytes
 from rilib.formats.writers.entry import Entry
-from rilib.formats.writers.msp_edit import with_indices
+from rilib.formats.writers.library_copy import EDITABLE, Index, write_copy
+from rilib.formats.writers.msp import reader_notes
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, parameter
 from rilib.model.options import DETECT
@@ -24,7 +23,6 @@ from rilib.store.db import Db
 from rilib.store.exports import Choice
 from rilib.store.phases import own_phases
 
-_EDITABLE = {"MSP": "msp", "AMDIS MSL": "msl"}  # a format as it is read, and as it is written
 _WARNINGS = {
     "kept": "Records for which the library has no RI keep their own, which may be on another phase or scale",
     "unreadable": "Records that cannot be read were left as they are; " + command("inspect") + " says why",
@@ -65,24 +63,22 @@ class _Record(NamedTuple):
 def export_into(db: Db, request: ExportRequest, existing: Path, dialect: str | None) -> Report:
     """A row per record. Without a `dialect`, the copy is in that of the `existing` file's format."""
     file = Path(request.file)
-    if file.exists() and existing.exists() and file.samefile(existing):
-        message = "Your own file is never changed. Give " + parameter("o") + " another name for the copy."
-        raise InputError(message, file=str(file))
     reading = read(existing, DETECT)
     format = _format_of_copy(existing, reading, dialect)
     choice = choose(db, request, may_mix=False)
     records = _matched_records(db, reading, choice)
     by_line = {record.line: record.entry for record in records if record.entry}
-    with whole(file) as scratch:
-        scratch.write_bytes(with_indices(read_bytes(existing), reading.encoding or "utf-8", by_line, format))
+    indices = {line: Index(entry.ri, entry.alkane_class) for line, entry in by_line.items()}
+    write_copy(existing, reading, file, indices, format)
+    notes = reader_notes(next(iter(by_line.values())), format) if by_line else []
     summary = {"output": str(file), **stated_conditions(choice), "records": len(records), "written": len(by_line)}
-    return Report(summary, [record.as_row() for record in records], _warnings(db, records, reading.file))
+    return Report(summary, [record.as_row() for record in records], _warnings(db, records, reading.file) + notes)
 
 
 def _format_of_copy(existing: Path, reading: Reading, dialect: str | None) -> str:
-    own_format = _EDITABLE.get(reading.format)
+    own_format = EDITABLE.get(reading.format)
     if not own_format or existing.is_dir():
-        message = parameter("into") + f" takes one MSP or MSL file, and this is read as {reading.format}."
+        message = parameter("into") + f" takes one MSP or MSL file, or an MGF, and this is read as {reading.format}."
         raise InputError(message, file=reading.file)
     if dialect and not dialect.startswith(own_format):
         remedy = "Leave out " + parameter("format") + "."

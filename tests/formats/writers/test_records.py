@@ -3,7 +3,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from rilib.formats.output import write_delimited
-from rilib.formats.writers import msl, msp, sdf
+from rilib.formats.writers import gnps, mgf, msl, msp, sdf
 from rilib.formats.writers.entry import Entry, in_ascii
 from rilib.formats.writers.table import write_rows
 
@@ -16,8 +16,9 @@ ENTRY = Entry(7, "β-ionone", 1940.5, 12.0, 3, 2, "wax", "standard polar", "alka
         (msp.plain, "Name: beta-ionone\nRetention_index: 1940.5\n"),
         (msp.nist, "Name: beta-ionone\nRetention_index: StdPolar=1940.5\nCAS#: 79-77-6\nComments: |RI:1940.5|"),
         (msp.msdial, "NAME: beta-ionone\nRETENTIONINDEX: 1940.5\n"),
-        (msp.mzmine, "Name: β-ionone\nRetention_index: Polar=1940.5\n"),
+        (msp.mzmine, "Name: β-ionone\nRetention_index: Polar=1940.5\nCAS: 79-77-6\n"),
         (msp.matchms, "Name: β-ionone\nRetention_index: 1940.5\n"),
+        (mgf.record, "BEGIN IONS\nTITLE=beta-ionone\nNAME=beta-ionone\nPEPMASS=0\nSCANS=7\nRETENTION_INDEX=1940.5\n"),
         (msl.record, "NAME:beta-ionone\nCASNO:79-77-6\nRI:1940.5\n"),
     ],
 )
@@ -25,7 +26,10 @@ def test_each_program_gets_the_spelling_that_it_reads(dialect, start):
     assert dialect(ENTRY).startswith(start)
 
 
-@given(st.text(min_size=1), st.sampled_from([msp.plain, msp.nist, msp.msdial, msp.mzmine, msp.matchms, msl.record]))
+@given(
+    st.text(min_size=1),
+    st.sampled_from([msp.plain, msp.nist, msp.msdial, msp.mzmine, msp.matchms, msl.record, mgf.record]),
+)
 def test_no_name_adds_a_line(name, dialect):
     assert len(dialect(ENTRY._replace(name=f"x{name}")).splitlines()) == len(dialect(ENTRY).splitlines())
 
@@ -60,3 +64,25 @@ def test_a_streamed_table_is_the_same_as_any_other(tmp_path, rows, delimiter):
 def test_a_name_cannot_end_an_sdf_record():
     lines = sdf.record(ENTRY._replace(name="$$$$\n$$$$")).splitlines()
     assert [number for number, line in enumerate(lines, 1) if line.startswith("$$$$")] == [len(lines)]
+
+
+def test_nist_is_not_given_what_would_draw_a_derivative_as_its_parent():
+    record = msp.nist(ENTRY._replace(derivative="1 TMS", inchikey="PSQYTAPXSHCGMF-BQYQJAHWSA-N", smiles="CC=O"))
+    assert [line.partition(":")[0] for line in record.splitlines()[:4]] == [
+        "Name",
+        "Retention_index",
+        "Comments",
+        "Num Peaks",
+    ]
+    assert "79-77-6" not in record and '"inchikey=PSQYTAPXSHCGMF-BQYQJAHWSA-N"' in record
+
+
+@pytest.mark.parametrize("dialect", [msp.plain, msp.nist, msp.msdial, msp.mzmine, msp.matchms, mgf.record, sdf.record])
+def test_no_peak_has_an_exponent(dialect):
+    words = dialect(ENTRY._replace(spectrum="6.8e1:1.2e+06 93:8.5E-05")).split()
+    assert words[words.index("68") :][:4] == ["68", "1200000", "93", "0.000085"]
+
+
+def test_no_name_adds_a_row_for_gnps(tmp_path):
+    gnps.write_library(tmp_path / "out.csv", [ENTRY._replace(name="=x\nRI: 5", inchi="InChI=1S/CH4/h1H4")])
+    assert [line[:10] for line in (tmp_path / "out.csv").read_text("ascii").splitlines()[1:]] == ["'=x RI: 5,"]

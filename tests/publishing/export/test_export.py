@@ -75,7 +75,8 @@ def test_every_export_reads_back_with_the_same_values(stocked, local, tmp_path, 
     stocked.export(path := file_for(format, tmp_path), format=format, phase="HP-5MS")
     local.import_values(path, source="again")
     rows = sorted(local.search(1000, "DB-5", window=500).rows, key=lambda row: row["ri"])
-    assert [(row["ri"], row["derivative"]) for row in rows] == [(935.25, None), (1028, None), (1208.5, "2 TMS")]
+    derivatives = [] if format == "gnps" else [(1208.5, "2 TMS")]
+    assert [(row["ri"], row["derivative"]) for row in rows] == [(935.25, None), (1028, None), *derivatives]
     assert [row["name"] for row in rows[:2]] == ["α-pinene", "(-)-limonene"]
 
 
@@ -86,7 +87,7 @@ def test_scale_and_regime_travel_with_the_value(stocked, tmp_path, format):
     assert rows[["ri", "phase", "scale", "regime"]].values.tolist() == [[262999.5, "50% phenyl", "fiehn", "isothermal"]]
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", sorted({*FORMATS} - {"gnps"}))
 def test_a_name_cannot_start_a_field_or_a_record(stocked, tmp_path, format):
     stocked.export(path := file_for(format, tmp_path), format=format, phase="DB-1")
     rows = read(path, DETECT).rows
@@ -133,12 +134,15 @@ def test_the_least_number_of_sources_counts_at_both_levels(stocked, tmp_path):
         assert [row["ri"] for row in table(tmp_path / "out.csv")] == ris
 
 
-def test_gnps_is_not_given_a_parents_inchi_for_a_derivative(stocked, tmp_path):
+def test_gnps_is_not_given_a_row_without_an_inchi_of_its_own(stocked, tmp_path):
     report = stocked.export(tmp_path / "out.csv", format="gnps", phase="DB-5")
-    pinene, _, valine = table(tmp_path / "out.csv")
+    pinene, limonene = table(tmp_path / "out.csv")
     assert pinene["INCHI"].startswith("InChI=1S/C10H16/")
     assert (pinene["polarity"], pinene["ki_nonpolar_average"]) == ("semi-standard non-polar", "935.25")
-    assert (valine["INCHI"], [finding.code for finding in report.findings]) == ("", ["no_inchi"])
+    assert limonene["INCHI"].startswith("InChI=1S/C10H16/")
+    assert [(each.code, each.message[:29]) for each in report.findings] == [
+        ("no_inchi", "1 of 3 analytes were left out")
+    ]
 
 
 def test_rdkit_reads_the_sdf(stocked, tmp_path):
@@ -156,6 +160,7 @@ def test_rdkit_reads_the_sdf(stocked, tmp_path):
         ("out.msp", {"phase": "FFAP"}, "nothing to export on FFAP"),
         ("out.msp", {"level": "measurements"}, "csv, tsv or xlsx"),
         ("out.csv", {"format": "gnps", "scale": "fiehn"}, "alkane scale"),
+        ("out.csv", {"format": "gnps", "phase": "DB-1"}, "none of these analytes has one"),
         ("out.csv", {"min_sources": 9}, "--min-sources"),
         ("out.dat", {}, "Give --format"),
         ("out.xlsx", {"format": "csv"}, "must be xlsx"),
