@@ -11,7 +11,7 @@ from rilib.formats.document import Document, Need, with_line_feeds
 from rilib.formats.ladders import amdis_cal, wide
 from rilib.formats.ladders import msdial as msdial_dictionary
 from rilib.formats.ladders import mzmine as mzmine_ladder
-from rilib.formats.libraries import folder, jcamp, massbank, msp, sdf
+from rilib.formats.libraries import folder, jcamp, massbank, mgf, msp, sdf
 from rilib.formats.peaks import (
     amdis_elu,
     amdis_report,
@@ -44,7 +44,14 @@ class Format(Protocol):
 
 
 # By the names that `read_as` takes. The first to recognise a file reads it.
-RECORDS: dict[str, Format] = {"sdf": sdf, "jcamp": jcamp, "massbank": massbank, "amdis-elu": amdis_elu, "msp": msp}
+RECORDS: dict[str, Format] = {
+    "sdf": sdf,
+    "jcamp": jcamp,
+    "massbank": massbank,
+    "amdis-elu": amdis_elu,
+    "mgf": mgf,
+    "msp": msp,
+}
 TABLES: dict[str, Format] = {
     "calc": calculated,
     "": lookalikes,  # no format to ask for

@@ -6,7 +6,7 @@ import pandas as pd
 
 from rilib.chemistry.phases.catalogue import Phase, find_phase
 from rilib.model.errors import Finding
-from rilib.model.message import parameter
+from rilib.model.message import advice, parameter
 from rilib.store.db import Db
 from rilib.store.named import name_key
 from rilib.store.phases import known_phase, own_phases
@@ -20,9 +20,9 @@ def apply_option(typed: pd.Series, name: str, option: str | None, file: str) -> 
     findings = []
     if others:
         kept = f"Rows that name their own {name} (such as {others[0]}) keep it; "
-        findings.append(
-            Finding("warning", f"own_{name}", kept + parameter(name) + " applies only to the others.", file)
-        )
+        message = kept + parameter(name) + " applies only to the others."
+        message += advice(" To ignore that column, give ", parameter("column", f"{name}=none"), ".")
+        findings.append(Finding("warning", f"own_{name}", message, file))
     return typed.fillna(option), findings
 
 

@@ -35,7 +35,7 @@ def import_run(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
     method = _method(db, request)
     index = _as_the_method_says(request.index, method)
     day = _iso(request.date)
-    peaks = [_dated(registry.read(path, request.read), day) for path in paths(request.peaks)]
+    peaks = [_dated(registry.read(path, request.read, needs="rt_min"), day) for path in paths(request.peaks)]
     ladder_files = read_ladder_files(paths(request.ladder), request.read, index)
     known = KnownLadders(db, source.id, method.id)
     indexed = index_runs(peaks, ladder_files, index, earlier=list(known.corrected))

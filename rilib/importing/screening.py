@@ -27,6 +27,7 @@ OUTCOMES = (
 # These count stored values: those that the table no longer has, and those that it replaced.
 _COUNTS = (*OUTCOMES, "vanished", "replaced")
 _LINES_NAMED = 10
+_IDENTIFIERS = ("cas", "inchikey", "inchi", "smiles")
 
 
 @dataclass
@@ -68,14 +69,15 @@ class IncomingFile:
 
 
 def screen(incoming: IncomingFile) -> None:
-    """Leave the rows that are sound and have a name and an RI; of rival hits for one peak, the best."""
-    if "name" not in incoming.rows:
+    """Leave the rows that are sound and have an identity and an RI; of rival hits for one peak, the best."""
+    if incoming.rows.columns.intersection(["name", *_IDENTIFIERS]).empty:
         how = advice(" If a column holds the names, say which with ", parameter("column", "compound=HEADER"), ".")
         raise InputError("It names no compounds." + how, code="no_names", file=incoming.reading.file)
     incoming.reject(incoming.column("problem").notna(), "bad_row", incoming.column("problem"))
     if "scan" in incoming.rows:
         incoming.pass_over(_lesser_hits(incoming), "lesser_hits")
     incoming.pass_over(incoming.column("status").isin(["excluded", "withdrawn"]), "marked_excluded")
+    _name_by_identifiers(incoming)
     incoming.pass_over(incoming.column("name").isna(), "no_name")
     lacking = incoming.column("ri").isna()
     if lacking.any() and not lacking.all():
@@ -83,6 +85,16 @@ def screen(incoming: IncomingFile) -> None:
             "info", "no_ri", f"Passed over for having no RI: {lines_in_words(incoming.rows['line'][lacking])}."
         )
     incoming.pass_over(lacking, "no_ri")
+
+
+def _name_by_identifiers(incoming: IncomingFile) -> None:
+    """A CAS number or an InChIKey may stand in place of a name. A structure may not, and leaves the name empty."""
+    names = incoming.column("name")
+    for identifier in _IDENTIFIERS:
+        if identifier in incoming.rows and names.hasnans:
+            given = incoming.rows[identifier]
+            names = names.fillna(given if identifier in ("cas", "inchikey") else given.str[:0])
+    incoming.assign(name=names)
 
 
 def lines_in_words(lines: pd.Series) -> str:

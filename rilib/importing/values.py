@@ -62,7 +62,7 @@ def import_values(db: Db, request: ImportValuesRequest, *, from_manifest: bool =
 def _read(db: Db, path: Path, request: ImportValuesRequest, options: Mapping[str, Any]) -> IncomingFile:
     """The file's sound rows, each with its source, phase, scale and regime."""
     scale = scale_name(request.scale)
-    reading = registry.read(path, request.read, scale)
+    reading = registry.read(path, request.read, scale, needs="ri")
     if "ri" not in reading.rows and reading.kind != "values":
         for_times = advice(" For retention times use ", command("import run"), " with a ladder;")
         for_ris = " if a column does hold RIs, name it with " + parameter("column", "ri=HEADER") + "."

@@ -44,7 +44,7 @@ def calc(
     if anchors is None and degree != 1:
         message = parameter("degree") + " belongs to " + parameter("anchors") + "."
         raise InputError(message + " With a ladder, choose the curve with " + parameter("formula") + ".")
-    readings = [registry.read(path, read) for path in paths(peaks)]
+    readings = [registry.read(path, read, needs="rt_min") for path in paths(peaks)]
     if not readings:
         raise InputError("Give at least one peak table.")
     if anchors is not None and len(readings) > 1:

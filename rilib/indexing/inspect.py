@@ -18,7 +18,6 @@ def inspect(file: PathLike, *, read: ReadOptions = DETECT) -> Report:
         rows["ri"] = rows["ri"].fillna(100 * rows["carbon"])
     if "spectrum" in rows:
         rows = rows.assign(spectrum_peaks=rows["spectrum"].str.count(":").astype("Int64")).drop(columns="spectrum")
-    headers = [] if reading.cells is None else list(map(str, reading.cells))
     summary = {
         "file": reading.file,
         "format": reading.format,
@@ -30,6 +29,6 @@ def inspect(file: PathLike, *, read: ReadOptions = DETECT) -> Report:
         "rows": len(rows),
         "runs": len(injections(reading)) if "rt_min" in reading.rows else None,
         "columns": dict(reading.columns),
-        "other_columns": [header for header in headers if header not in reading.columns.values()],
+        "other_columns": list(reading.unused),
     }
     return Report(summary, rows_of(rows), [*reading.findings, *assumed_unit(reading, "unit"), *bad_rows(reading)])

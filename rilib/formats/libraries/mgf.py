@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from rilib.formats.cells import headers, spectra
 from rilib.formats.document import Document
@@ -25,8 +26,12 @@ def recognises(document: Document) -> bool:
 
 def read(document: Document, options: ReadOptions) -> Reading:
     found = list(split(document.text))
-    _number(found)
-    return records.read(document, map(_named, found), options, format=FORMAT)
+    numbering = _number(found)
+    reading = records.read(document, map(_named, found), options, format=FORMAT)
+    if not numbering or "scan" not in reading.rows:
+        return reading
+    unused = tuple(key for key in reading.unused if key.upper() != numbering)
+    return replace(reading, columns={**reading.columns, "scan": numbering}, unused=unused)
 
 
 def split(text: str) -> Iterator[Record]:
@@ -76,11 +81,12 @@ def _named(record: Record) -> Record:
     return record
 
 
-def _number(found: list[Record]) -> None:
-    """By the first key that tells all records apart: rows that share a number would be rival hits for one peak."""
+def _number(found: list[Record]) -> str | None:
+    """Number them by the first key that tells all apart, and return it. Rows that share a number are rival hits."""
     for key in ("FEATURE_ID", "SCANS"):
         numbers = [next((each.value for each in record.fields if each.key.upper() == key), "") for record in found]
         if all(numbers) and len(set(numbers)) == len(found):
             for record, number in zip(found, numbers, strict=True):
                 record.known["scan"] = number
-            return
+            return key
+    return None

@@ -22,6 +22,7 @@ _TEXT = frozenset(
     {"name", "synonyms", "cas", "inchi", "inchikey", "smiles", "formula", "derivative", "peak_label", "citation"}
     | {"doi", "licence", "phase", "scale", "regime", "origin"}
 )
+_SHAPE = re.compile(r"(?i)num[ _.]*peaks|PK\$|npoints|end$")  # keys that only lay a record out
 _PREDICTED = re.compile(r"(?i)pred|estim")
 _LEADING_NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?: *(?:min|sec|s)\b)?")
 
@@ -52,43 +53,61 @@ class _Index(NamedTuple):
     about: Row
 
 
+@dataclass
+class _Keys:
+    """What the user has said of a file's keys, and what has become of them so far."""
+
+    chosen: Row  # key -> field
+    settled: set[str]  # the fields that no other key gives
+    used: Row = field(default_factory=dict)  # field -> its first key
+    met: dict[str, bool] = field(default_factory=dict)  # key -> whether any record's was used
+
+    def use(self, name: str, key: str) -> None:
+        self.used.setdefault(name, key)
+        self.met[key] = True
+
+
 def read(
     document: Document, records: Iterable[Record], options: ReadOptions, *, format: str, unit: Unit | None = None
 ) -> Reading:
     """A row for each record, or for each of its phases."""
-    chosen = {headers.key(key): columns.field_named(name) for name, key in options.columns.items()}
-    used: dict[str, str] = {}
+    wanted = columns.wanted(options)
+    keys = _Keys({headers.key(key): name for name, key in wanted.items()}, {*wanted, *columns.declined(options)})
     lines, rows = [], []
     for record in records:
-        for row in _rows(record, chosen, used):
+        for row in _rows(record, keys):
             lines.append(record.line)
             rows.append(row)
         limits.require_within(len(rows), limits.ROWS, "records", document.file)
-    for name, key in options.columns.items():
-        if columns.field_named(name) not in used:
+    for name, key in wanted.items():
+        if name not in keys.used:
             message = f"No record has the key {key!r} that " + parameter("column") + " names."
             raise document.refusal("no_column", message)
     typed = pd.DataFrame(rows, index=pd.Index(lines, dtype=int), dtype="str")
+    typed = typed.drop(columns=list(columns.declined(options)), errors="ignore")
     if "ri" not in typed:
         typed["ri"] = pd.Series("", index=typed.index, dtype="str")
     files = typed.pop("file") if "file" in typed else None
-    reading = fields.interpret(document, typed, options, format=format, kind="values", unit=unit, columns=used)
+    reading = fields.interpret(document, typed, options, format=format, kind="values", unit=unit, columns=keys.used)
+    reading = replace(reading, unused=tuple(key for key, is_used in keys.met.items() if not is_used))
     return reading if files is None else replace(reading, rows=reading.rows.assign(file=files.array))
 
 
-def _rows(record: Record, chosen: Row, used: Row) -> Iterator[Row]:
+def _rows(record: Record, keys: _Keys) -> Iterator[Row]:
     row = dict(record.known)
     indices: list[_Index] = []
     synonyms: list[str] = []
     for key, value, aside in dialects.pairs((each.key, each.value) for each in record.fields):
         name, rank, about = _meaning(key)
-        if chosen and headers.key(key) in chosen:
-            name, rank = chosen[headers.key(key)], -1
-        elif name in chosen.values():  # the user has named another key for this field
-            continue
+        if keys.chosen and headers.key(key) in keys.chosen:
+            name, rank = keys.chosen[headers.key(key)], -1
+        elif name in keys.settled:
+            name = None
+        if name is None and key not in keys.met and key and not aside and words.plain(value) and not _SHAPE.match(key):
+            keys.met[key] = False
         if name is None or not words.plain(value):
             continue
-        used.setdefault(name, key)
+        keys.use(name, key)
         if name == "ri":
             indices += _indices(value, rank + 2 if aside else rank, dict(about), aside=aside)
         elif name == "synonyms" or (name == "name" and "name" in row and not aside):
@@ -101,9 +120,9 @@ def _rows(record: Record, chosen: Row, used: Row) -> Iterator[Row]:
             row[name] = value
         elif name != "name" or not aside:
             row.setdefault(name, value)
-    if record.fallback_name and "name" not in row and "name" not in chosen.values():
+    if record.fallback_name and "name" not in row and "name" not in keys.settled:
         row["name"] = record.fallback_name.value
-        used.setdefault("name", record.fallback_name.key)
+        keys.use("name", record.fallback_name.key)
     if synonyms:
         row["synonyms"] = "\n".join(each for each in dict.fromkeys(synonyms) if each != row.get("name"))
     yield from _row_per_index(row, indices)

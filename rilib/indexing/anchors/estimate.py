@@ -12,6 +12,7 @@ from rilib.indexing.anchors.checks import fit_findings
 from rilib.indexing.anchors.reading import Lookup, usable_anchors
 from rilib.indexing.index_runs import require_times
 from rilib.indexing.injections import injections
+from rilib.indexing.ladders.reading import for_ladder_unit, without_layout
 from rilib.indexing.peak_flags import NO_TIME
 from rilib.indexing.peak_table import bad_rows, peak_table
 from rilib.model.errors import Finding, InputError
@@ -70,9 +71,9 @@ def calc_from_anchors(peaks: Reading, request: AnchorsRequest) -> Report:
 
 
 def _read_anchors(request: AnchorsRequest) -> Reading:
-    """The sheet and the headers that the user names are the peak table's."""
+    """The sheet, format and headers that the user names are the peak table's."""
     unit = request.index.ladder_unit or request.read.unit
-    return registry.read(request.anchors, replace(request.read, unit=unit, sheet=None, columns={}))
+    return for_ladder_unit(registry.read(request.anchors, without_layout(replace(request.read, unit=unit))))
 
 
 def _estimates(rt_min: pd.Series, fit: AnchorFit) -> pd.DataFrame:

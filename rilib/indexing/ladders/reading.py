@@ -5,23 +5,49 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
+import pandas as pd
+
 from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.indexing.ladders.checks import check_ladders
 from rilib.indexing.ladders.dropping import unused_drops
 from rilib.indexing.ladders.finding import find_ladders
 from rilib.model.errors import Finding, InputError
+from rilib.model.message import Advice, Message, Parameter, Part, advice
 from rilib.model.options import IndexOptions, PathLike, ReadOptions
 from rilib.retention.ladder import Ladder
 
 
 def read_ladder_files(paths: Iterable[PathLike], read: ReadOptions, index: IndexOptions) -> list[Reading]:
     """Read ladders that go with a peak table. Its unit is not theirs; its headers and sheet only if they need them."""
-    return [_read_ladder(path, replace(read, unit=index.ladder_unit), index.scale) for path in paths]
+    return [for_ladder_unit(_read_ladder(path, replace(read, unit=index.ladder_unit), index.scale)) for path in paths]
+
+
+def without_layout(read: ReadOptions) -> ReadOptions:
+    """The options that also hold for a file other than the peak table."""
+    return replace(read, sheet=None, columns={}, header_line=None, read_as=None)
+
+
+def for_ladder_unit(reading: Reading) -> Reading:
+    """Beside a peak table, a file's unit is stated with `ladder_unit`, so its messages must name that."""
+    findings = tuple(replace(each, message=_naming_ladder_unit(each.message)) for each in reading.findings)
+    if "problem" not in reading.rows:
+        return replace(reading, findings=findings)
+    problems = pd.Series(map(_naming_ladder_unit, reading.rows["problem"]), index=reading.rows.index, dtype=object)
+    return replace(reading, rows=reading.rows.assign(problem=problems), findings=findings)
+
+
+def _naming_ladder_unit(message: str) -> str:
+    def renamed(part: Part) -> Part:
+        if isinstance(part, Advice):
+            return advice(_naming_ladder_unit(part.message))
+        return replace(part, name="ladder_unit") if isinstance(part, Parameter) and part.name == "unit" else part
+
+    return Message(*map(renamed, message.parts)) if isinstance(message, Message) else message
 
 
 def _read_ladder(path: PathLike, read: ReadOptions, scale: str | None) -> Reading:
-    own = replace(read, sheet=None, columns={})
+    own = without_layout(read)
     if read.columns:
         with suppress(InputError):  # the headers may be meant for the peak table alone
             return registry.read(path, replace(own, columns=read.columns), scale)
