@@ -11,6 +11,7 @@ from rilib import progress
 from rilib.formats.reading import Reading
 from rilib.indexing import ladder_choice, peak_flags, time_units
 from rilib.indexing.calibrating import calibrate, formula_findings
+from rilib.indexing.doubtful_order import order_findings
 from rilib.indexing.injections import Injection, injections
 from rilib.indexing.ladder_choice import ChosenLadders, LadderChoice
 from rilib.indexing.ladders.checks import Suspects, check_ladders, drift_findings
@@ -75,7 +76,7 @@ def index_runs(
         chosen = choose_without_files(runs, index, earlier)
     found = [each.ladder for each in chosen.found]
     checked = check_ladders(chosen.used, [*earlier, *found])
-    findings += chosen.findings + checked.findings + unused_drops(found, index)
+    findings += chosen.findings + checked.findings + unused_drops(found, index) + order_findings(chosen.by_run)
 
     in_pairs = len(peaks) == len(ladder_files) == 2
     groups: dict[tuple[Reading, LadderChoice], list[Injection]] = {}  # many short runs are quicker in one go

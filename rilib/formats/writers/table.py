@@ -8,9 +8,9 @@ import shutil
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import Any
 
+from rilib.files import scratch_file
 from rilib.formats.output import delimited
 
 _CHUNK = 5_000
@@ -22,7 +22,7 @@ def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]
     rows, count, is_ascii = iter(rows), 0, True
     header = delimited(columns, [], delimiter)
     like_formula = re.compile(rf'[=+@-](?<=[{delimiter}\n"].)')
-    with TemporaryFile(dir=path.parent) as body:
+    with scratch_file(path) as body:
         while chunk := list(islice(rows, _CHUNK)):
             csv.writer(buffer := io.StringIO(), delimiter=delimiter).writerows(chunk)
             text = buffer.getvalue()
