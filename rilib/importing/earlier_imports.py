@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from rilib.formats.reading import Reading
 from rilib.importing import row_matching
 from rilib.importing.row_matching import Pair, TableRow
 from rilib.importing.screening import IncomingFile
@@ -83,6 +84,7 @@ def _same_tables(
     every = [each for each in records.every(db, Import) if each.kind != "ladder"]
     named = {each.table for each in every if _is_by_its_name(each, incoming, said)}
     ids = named if said.replicate else named | rows.tables_worth_comparing({each.id: each.table for each in every})
+    ids -= {each.table for each in every if _is_another_sheet(each, incoming.reading)}
     tables = [
         _Table(first, *rows.stored([each for each in every if each.table == first.id]))
         for first in every
@@ -112,6 +114,11 @@ def _same_tables(
             found.append(table)
             left = pairing.new
     return found
+
+
+def _is_another_sheet(earlier: Import, reading: Reading) -> bool:
+    """Two sheets that stand side by side in one workbook are two tables."""
+    return earlier.sha256 == reading.sha256 and json.loads(earlier.options).get("sheet") != reading.sheet
 
 
 def _is_by_its_name(earlier: Import, incoming: IncomingFile, said: Reimport) -> bool:

@@ -69,7 +69,7 @@ def test_a_library_with_only_private_values_is_refused(local, load, tmp_path):
     local.source("North", private=True)
     with pytest.raises(RilibError, match="nothing to publish"):
         local.publish(tmp_path / "out" / "release")
-    assert not list((tmp_path / "out").iterdir())
+    assert not list(tmp_path.glob("out/*"))
 
 
 def test_stock_datasette_serves_the_search_the_views_and_full_text(release):
@@ -125,7 +125,7 @@ def test_a_full_disk_leaves_nothing(local, load, tmp_path, room):
     done = publishing_after(f"import resource as r\nr.setrlimit(r.RLIMIT_FSIZE, ({limit}, {limit}))", tmp_path)
     assert done.returncode == 1
     assert "Cannot write the release" in done.stderr
-    assert not list((tmp_path / "out").iterdir())
+    assert not list(tmp_path.glob("out/*"))
 
 
 def test_a_release_is_not_published_again(release, tmp_path):
