@@ -17,7 +17,7 @@ from rilib.publishing.release import log
 from rilib.publishing.release.flag_numbers import library_flags, number_as_in_library
 from rilib.publishing.release.merges import keep_merges
 from rilib.publishing.release.redaction import WITHHELD, name_parts, redactor
-from rilib.store import imports, records
+from rilib.store import imports, named, records, settings
 from rilib.store.db import Db
 from rilib.store.phases import own_phases
 from rilib.store.release import hidden, texts
@@ -25,7 +25,16 @@ from rilib.store.release import hidden, texts
 # Lists of what is kept, so that an option or a setting that is added later stays out until it is added here.
 _PUBLIC_OPTIONS = frozenset(
     {"unit", "encoding", "decimal", "date_order", "scale", "regime", "formula", "dead_time", "extrapolate"}
-    | {"ladder_unit", "first_carbon", "known_markers", "drop_markers", "skip_bad"}
+    | {
+        "ladder_unit",
+        "first_carbon",
+        "known_markers",
+        "drop_markers",
+        "skip_bad",
+        "replicate",
+        "temperature",
+        "header_line",
+    }
 )
 _PUBLIC_SETTINGS = ("about", "policy", "limits", "last_flag")
 _SHORTEST_SECRET = 4  # characters; a removed run called "1" or "mix" would be found in harmless reasons
@@ -61,7 +70,8 @@ def make_public(db: Db) -> tuple[LeftOut, list[Finding]]:
     public_sources = [source.name for source in records.every(db, Source)]
     redact = redactor(people | private_sources, public_sources, columns={*own_columns, *shipped_phases()})
     _clean_texts(db, private_files, redact)
-    hidden.remove_settings(db, but=_PUBLIC_SETTINGS)
+    lab_is_public = named.name_key(settings.get(db, "lab", "")) in named.by_name(db, Source)
+    hidden.remove_settings(db, but=[*_PUBLIC_SETTINGS, "lab"] if lab_is_public else _PUBLIC_SETTINGS)
 
     curate(db)
     number_as_in_library(db, flags_before)

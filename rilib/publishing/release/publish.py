@@ -13,6 +13,7 @@ from tempfile import gettempdir
 from rilib import progress
 from rilib.curation.upgrade import upgrade_scratch_copy
 from rilib.files import whole
+from rilib.model.conditions import ConditionsFilter
 from rilib.model.errors import Finding, InputError, StoreError
 from rilib.model.message import command, parameter
 from rilib.model.report import Report, Row
@@ -127,8 +128,9 @@ def _downloads(db: Db, folder: Path) -> list[str]:
     names = ["consensus.csv", "measurements.csv"]
     export(db, ExportRequest(folder / names[0]))
     export(db, ExportRequest(folder / names[1], level="measurements"))
-    for each in candidates.held_conditions(db):
-        stem = "-".join(re.findall("[a-z0-9]+", " ".join(each).lower()))
+    held = [ConditionsFilter(each.phase_family, each.scale, each.regime) for each in candidates.held_conditions(db)]
+    for each in dict.fromkeys(held):  # the temperatures of isothermal values share a file
+        stem = "-".join(re.findall("[a-z0-9]+", f"{each.phase_family} {each.scale} {each.regime}".lower()))
         name = f"{stem}-{len(names)}.msp" if f"{stem}.msp" in names else f"{stem}.msp"
         export(db, ExportRequest(folder / name, phase=each.phase_family, scale=each.scale, regime=each.regime))
         names.append(name)
