@@ -36,6 +36,7 @@ class EarlierVersion:
     changed: list[Pair] = field(default_factory=list)
     vanished: list[TableRow] = field(default_factory=list)
     returning: list[Pair] = field(default_factory=list)  # their stored row was undone or replaced
+    like_excluded: list[Pair] = field(default_factory=list)  # new, but equal to an excluded value of another table
 
     @property
     def continued(self) -> int | None:
@@ -51,18 +52,22 @@ def earlier_version(
         return EarlierVersion()
     rows = TableRows(db, incoming, observed)
     found, in_force, withdrawn = EarlierVersion(), [], []
-    for table in _same_tables(db, incoming, rows, said, injected_apart):
+    every = [each for each in records.every(db, Import) if each.kind != "ladder"]
+    for table in _same_tables(every, incoming, rows, said, injected_apart):
         found.tables += [table.first] if table.in_force else []
         in_force += table.in_force
         withdrawn += table.withdrawn
-    if not in_force and not withdrawn:
+    own = {row.id for row in in_force}
+    excluded = [row for row in rows.excluded(every) if row.id not in own]
+    if not (in_force or withdrawn or excluded):
         return found
-    same = row_matching.same_observations(rows.new_with_analytes(), in_force)
+    same = row_matching.same_observations(rows.new_with_analytes() if in_force or withdrawn else rows.new, in_force)
     found.unchanged = [pair for pair in same.pairs if pair.same_index]
     changed = row_matching.changed_in_one_way(same.new, same.old)
     found.changed = [pair for pair in same.pairs if not pair.same_index] + changed.pairs
     found.vanished = changed.old
     found.returning = row_matching.same_observations(same.new, withdrawn).pairs
+    found.like_excluded = row_matching.recognisable(changed.new, excluded).pairs
     return found
 
 
@@ -75,13 +80,12 @@ class _Table(NamedTuple):
 
 
 def _same_tables(
-    db: Db, incoming: IncomingFile, rows: TableRows, said: Reimport, injected_apart: Collection[int]
+    every: Sequence[Import], incoming: IncomingFile, rows: TableRows, said: Reimport, injected_apart: Collection[int]
 ) -> list[_Table]:
     """A table is an earlier version if it has most of the new rows, or the new table has most of its rows.
 
     Several may be, where sheets were put together. Each is judged on the rows that no better one accounts for.
     """
-    every = [each for each in records.every(db, Import) if each.kind != "ladder"]
     named = {each.table for each in every if _is_by_its_name(each, incoming, said)}
     ids = named if said.replicate else named | rows.tables_worth_comparing({each.id: each.table for each in every})
     ids -= {each.table for each in every if _is_another_sheet(each, incoming.reading)}

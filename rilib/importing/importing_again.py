@@ -19,6 +19,9 @@ def pass_over_stored(db: Db, incoming: IncomingFile, earlier: EarlierVersion, sa
     """Leave the rows that are to be stored, and say what becomes of the others."""
     _pass_over(incoming, earlier.unchanged, "already_imported")
     _note_undone(db, incoming, earlier, said)
+    for new, old in earlier.like_excluded:
+        message = f"{new.name} {new.ris[0]:.6g} is imported, though value {old.id} is just the same and was excluded."
+        incoming.findings.append(Finding("warning", "like_excluded", message, incoming.reading.file, new.line))
     if not said.replace:
         _pass_over(incoming, earlier.changed, "changed")
     if earlier.tables:

@@ -90,6 +90,12 @@ class TableRows:
             [self._as_row(each, by_id[each.import_id]) for each in reversed(values) if each.status == "withdrawn"],
         )
 
+    def excluded(self, every: Sequence[Import]) -> list[TableRow]:
+        """The excluded values of the new table's sources."""
+        by_id = {each.id: each for each in every}
+        values = imports.excluded_values(self._db, self._incoming.rows["source_id"].unique())
+        return [self._as_row(each, by_id[each.import_id]) for each in values]
+
     def _as_row(self, value: StoredValue, imported: Import) -> TableRow:
         # Where a file names no run or batch, rilib has named them after the file, the day or the ladder.
         run, batch = value.sample, value.batch

@@ -14,6 +14,11 @@ from rilib.store.db import Db
 from rilib.store.digests import import_digest
 from rilib.version import __version__
 
+_STORED_VALUES = """
+SELECT m.id, m.import_id, m.line, m.source_id, l.name, l.derivative, l.peak_label, m.analyte_id, m.imported_phase_id,
+       m.phase_id, m.scale, m.regime, m.imported_ri, m.ri, m.rt_min, m.area, m.status, r.sample, r.batch, r.acquired_at
+FROM measurement m JOIN label l ON l.id = m.imported_label_id LEFT JOIN run r ON r.id = m.run_id"""
+
 
 class StoredValue(NamedTuple):
     """A measurement with its identity as it was typed, and its run's sample, batch and time."""
@@ -131,9 +136,9 @@ def observations(db: Db, sources: Iterable[int], labels: Iterable[int], of: Lite
 
 def stored_values(db: Db, imports: Iterable[int]) -> list[StoredValue]:
     """Oldest first, withdrawn or not."""
-    sql = """SELECT m.id, m.import_id, m.line, m.source_id, l.name, l.derivative, l.peak_label, m.analyte_id,
-                    m.imported_phase_id, m.phase_id, m.scale, m.regime, m.imported_ri, m.ri, m.rt_min, m.area, m.status,
-                    r.sample, r.batch, r.acquired_at
-             FROM measurement m JOIN label l ON l.id = m.imported_label_id LEFT JOIN run r ON r.id = m.run_id
-             WHERE m.import_id IN :ids ORDER BY m.id"""
-    return db.records(StoredValue, sql, ids=imports)
+    return db.records(StoredValue, f"{_STORED_VALUES} WHERE m.import_id IN :ids ORDER BY m.id", ids=imports)
+
+
+def excluded_values(db: Db, sources: Iterable[int]) -> list[StoredValue]:
+    excluded = "m.decision_id IS NOT NULL AND m.status = 'excluded'"  # the first has an index
+    return db.records(StoredValue, f"{_STORED_VALUES} WHERE {excluded} AND m.source_id IN :ids", ids=sources)

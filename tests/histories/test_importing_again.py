@@ -91,6 +91,13 @@ def test_an_excluded_value_stays_excluded_when_its_import_is_undone_and_made_aga
     assert states(library, "camphor") == [(1415, "used")]
 
 
+def test_an_excluded_value_that_comes_in_another_table_is_pointed_out(library, sheet, write):
+    library.import_values(sheet(), **US)
+    library.exclude(CAMPHOR, **WHY)
+    other = library.import_values(write("other.csv", "compound,ri\nnerol,1228\ncamphor,1415\nthymol,1290\n"), **US)
+    assert [(each.code, each.line) for each in other.findings] == [("like_excluded", 3)]
+
+
 def test_a_replicate_with_the_same_numbers_counts_once_the_user_says_so_or_its_date_does(library, sheet, write):
     library.import_values(sheet("monday.csv"), **US)
     refused = library.import_values(sheet("tuesday.csv"), **US)
