@@ -2,6 +2,6 @@
 
 A number such as (4.2) is that of an equation in docs/consensus.md. Its steps are these modules, which `model` runs:
 
-    1 replicates, clusters    2 copies           3, 4 consensus    5 source_effects
-    6 tolerance               7 repeatability    8 outliers        9 shifts
+    1 replicates, clusters    2 copies           3, 4 consensus, agreement    5 source_effects
+    6 tolerance               7 repeatability    8 outliers                   9 shifts
 """

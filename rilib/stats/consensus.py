@@ -12,17 +12,17 @@ import numpy as np
 
 from rilib.stats.clusters import CLUSTER_RADIUS, cluster_medians
 from rilib.stats.curves import CurvePoints
-from rilib.stats.groups import Floats, Ints, sums
+from rilib.stats.groups import Floats, Ints, in_order, starts, sums
 from rilib.stats.replicates import SourceValues
 
 GROSS = 50.0  # a value farther off than this is a gross error, such as a misidentification
 NU = 3  # degrees of freedom of Student's t
 _T_AT_ZERO = 0.3676  # its density at zero, for that NU
 _BLUNDER_RANGE = 400.0  # a blunder lands anywhere in a range this wide
+_LARGEST_CORRECTION = 25.0  # no consensus lies farther than this from all its source values
 _CUT_OFF = 3  # sigmas: a value beyond both this and the cluster radius has no weight
 _ROUNDS = 6
 _TIE_BREAK = 1e-3  # times the logarithm of a source's number of values: too little to do more than settle a tie
-_LEAST_PRECISION = 1e-3  # 1 / units²: keeps the uncertainty finite where every value may be a blunder
 _LEAST_WEIGHT = 1e-30  # keeps a mean defined where every value is cut off
 
 
@@ -43,7 +43,9 @@ class Consensus:
     ri: Floats  # mu, per analyte
     internal_uncertainty: Floats  # u0, per analyte: from its sources' precision alone
     offset: Floats  # b, per source value
-    variance: Floats  # sigma², per source value
+    variance: Floats  # sigma0², per source value: around its source's whole offset
+    corrected: Floats  # y, per source value
+    corrected_variance: Floats  # sigma², per source value
     share: Floats  # a, per source value: of its analyte's weight
 
 
@@ -52,13 +54,14 @@ def consensus_of(values: SourceValues, effects: Effects) -> Consensus:
     analyte, source, x = values.analyte, values.source, values.ri
     points = CurvePoints(source, x, len(effects.sources))
     b, v = points.read(effects.offset), points.read(effects.offset_variance)
-    s, p = effects.scatter[source], effects.blunders[source]
 
-    y, sigma2 = x - b, s**2 + v  # (3.2)
-    mu = starting_value(values, y, sigma2, p)  # (4.1)
-    mu, w, q = weighted_mean(analyte, y, sigma2, p, mu, _ROUNDS)  # (4.2), (4.3)
-    u0 = (sums(analyte, q / sigma2) + _LEAST_PRECISION) ** -0.5  # (4.4)
-    return Consensus(mu, u0, b, sigma2, w / sums(analyte, w)[analyte])
+    variance = effects.scatter[source] ** 2 + v
+    y, sigma2 = _corrected(x, b, variance)  # (3.2)
+    mu = starting_value(values, y, sigma2, effects.blunders[source])  # (4.1)
+    mu, w = weighted_mean(analyte, y, sigma2, mu, _ROUNDS)  # (4.2), (4.3)
+    a = w / sums(analyte, w)[analyte]
+    u0 = np.sqrt(sums(analyte, a**2 * sigma2))  # (4.4)
+    return Consensus(_near_a_value(values, mu), u0, b, variance, y, sigma2, a)
 
 
 def student_weight(d: Floats, V: Floats) -> Floats:
@@ -80,26 +83,35 @@ def starting_value(values: SourceValues, y: Floats, sigma2: Floats, p: Floats) -
     return cluster_medians(values.analyte, y, np.log1p(odds) + _TIE_BREAK * np.log(source_size))
 
 
-def weighted_mean(
-    analyte: Ints, y: Floats, sigma2: Floats, p: Floats, mu: Floats, rounds: int
-) -> tuple[Floats, Floats, Floats]:
-    """Move each mu to the weighted mean around it, so many times. Returns mu, and each value's w and q."""
+def weighted_mean(analyte: Ints, y: Floats, sigma2: Floats, mu: Floats, rounds: int) -> tuple[Floats, Floats]:
+    """Move each mu to the weighted mean around it, so many times. Returns mu, and each value's w."""
     U = np.zeros(len(mu))  # the variance of mu
-    farthest_squared = np.maximum(CLUSTER_RADIUS**2, _CUT_OFF**2 * sigma2)  # another cluster has no say at all
+    farthest = np.clip(_CUT_OFF * np.sqrt(sigma2), CLUSTER_RADIUS, GROSS)  # another cluster has no say at all
     for _ in range(rounds):
-        d, V = y - mu[analyte], sigma2 + U[analyte]
-        t = student_weight(d, V)
-        q = probability_correct(t, V, p)
-        w = np.where(d**2 <= farthest_squared, q * t / sigma2, 0) + _LEAST_WEIGHT  # (4.2)
+        d = y - mu[analyte]
+        t = student_weight(d, sigma2 + U[analyte])
+        w = np.where(abs(d) <= farthest, t / sigma2, 0) + _LEAST_WEIGHT  # (4.2)
         U = 1 / sums(analyte, w)  # (4.3)
         mu = U * sums(analyte, w * y)
-    return mu, w, q
+    return mu, w
 
 
-def standard_uncertainty(values: SourceValues, consensus: Consensus) -> Floats:
-    """(4.5): from the sources' precision, or from their disagreement where that is larger."""
+def standard_uncertainty(values: SourceValues, consensus: Consensus, variance: Floats) -> Floats:
+    """(4.6): from the `variance` of each source value, or from their disagreement where that is larger."""
     analyte, a = values.analyte, consensus.share
-    distance = np.minimum(abs(values.ri - consensus.ri[analyte]), GROSS)
     n_effective = 1 / sums(analyte, a**2)
-    external = np.sqrt(sums(analyte, a * distance**2) / (n_effective - 1).clip(1))
-    return np.asarray(np.maximum(consensus.internal_uncertainty, external))
+    external = sums(analyte, a * (consensus.corrected - consensus.ri[analyte]) ** 2) / (n_effective - 1).clip(1)
+    return np.asarray(np.sqrt(np.maximum(sums(analyte, a**2 * variance), external)))
+
+
+def _corrected(x: Floats, b: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """(3.2): y and sigma². A gross offset is a fault, and is not subtracted. What is left of one counts as error."""
+    subtracted = np.where(abs(b) > GROSS, 0, b.clip(-_LARGEST_CORRECTION, _LARGEST_CORRECTION))
+    return x - subtracted, variance + (b - subtracted) ** 2
+
+
+def _near_a_value(values: SourceValues, mu: Floats) -> Floats:
+    """Each mu, moved if need be to within the largest correction of the nearest source value."""
+    by_distance = in_order(values.analyte, abs(values.ri - mu[values.analyte]))
+    nearest = values.ri[by_distance[starts(np.bincount(values.analyte))]]
+    return np.asarray(mu.clip(nearest - _LARGEST_CORRECTION, nearest + _LARGEST_CORRECTION))

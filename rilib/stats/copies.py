@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from rilib.stats.groups import Ints, sort_keys, sums
+from rilib.stats.groups import Bools, Ints, sort_keys, sums
 from rilib.stats.replicates import SourceValues
 
 _LEAST_SHARE = 2 / 3  # of the analytes that two sources share, at least this many have identical values
@@ -30,7 +30,7 @@ def copying_pairs(values: SourceValues) -> list[tuple[int, int]]:
     identical = triu(in_common(values.source[repeated], distinct[repeated]), 1, format="coo")
     first, second, m = identical.row, identical.col, identical.data
     M = np.asarray(in_common(values.source, values.analyte)[first, second])
-    whole_numbers = sums(values.source, values.ri % 1 == 0) > np.bincount(values.source) / 2
+    whole_numbers = in_whole_numbers(values)
     c = np.where(whole_numbers[first] & whole_numbers[second], _CHANCE_WHOLE, _CHANCE_DECIMAL)
     log_chance = -m * np.log(m / M / c) - (M - m) * np.log((M - m).clip(1) / M / (1 - c))  # Chernoff's bound
     copying = (m >= _LEAST_SHARE * M) & (log_chance <= np.log(_FALSE_ALARMS) + 1e-9)  # equal, but for rounding, counts
@@ -65,6 +65,11 @@ def originals(values: SourceValues, pairs: Collection[tuple[int, int]]) -> Ints:
     while (original[original] != original).any():  # a copy of a copy
         original = original[original]
     return original
+
+
+def in_whole_numbers(values: SourceValues) -> Bools:
+    """For each source, whether most of its values are whole numbers."""
+    return sums(values.source, values.ri % 1 == 0) > np.bincount(values.source) / 2
 
 
 def _number_distinct(values: SourceValues) -> Ints:

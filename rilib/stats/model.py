@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from rilib.stats import outliers
+from rilib.stats.agreement import spread
 from rilib.stats.consensus import GROSS, Consensus, Effects, consensus_of, standard_uncertainty
 from rilib.stats.copies import copying_pairs, originals
 from rilib.stats.groups import KEYS_PER_UNIT, Floats, sums
 from rilib.stats.repeatability import Repeatability, own_tolerances, repeatabilities
 from rilib.stats.replicates import Levels, SourceValues, collapse
 from rilib.stats.source_effects import FEWEST_SHARED, KIND_FACTORS, known_effects, learn_effects
-from rilib.stats.tolerance import Window, calibrate, default_window
+from rilib.stats.tolerance import Window, calibrate_by_source, default_window
 
 _BETWEEN_LABS = 5.0  # the SD between sources that is assumed until the library shows its own
 _FOLDS = 5
@@ -39,7 +40,7 @@ class Model:
         return [(min(pair), max(pair)) for pair in pairs]
 
     def to_json(self) -> dict[str, Any]:
-        """Libraries store this: the keys, which include the fields of `Effects`, never change."""
+        """Libraries store this: the keys, and so the fields of `Effects`, change only with the library's format."""
         return {
             "effects": {name: array.tolist() for name, array in vars(self.effects).items()},
             "copying": self.copying,
@@ -117,7 +118,8 @@ def fit(values: pd.DataFrame, kinds: Mapping[int, str], model: Model | None = No
         )
     own_tolerance = own_tolerances(levels, model.repeatability)
 
-    analytes = _per_analyte(independent, consensus, model.window, own_tolerance[is_original])
+    variance = _source_value_variances(independent, consensus, effects, spread(levels)[is_original])
+    analytes = _per_analyte(independent, consensus, model.window, own_tolerance[is_original], variance)
     analytes.insert(0, "analyte", analyte_ids)
     of_originals = _per_source_value(independent, consensus, scales, model).set_axis(np.flatnonzero(is_original))
     of_all = of_originals.loc[original].reset_index(drop=True)  # a copy fares as its original, but has no weight
@@ -150,8 +152,8 @@ def _window_for_new_sources(values: SourceValues, kinds: Mapping[int, str]) -> W
         rest = values.only(kept)
         evidence = _evidence(rest, consensus_of(rest, learn_effects(rest, kinds)))
         left_out = evidence.set_axis(np.unique(values.analyte[kept])).reindex(values.analyte[~kept])
-        cases.append(left_out.assign(error=values.ri[~kept] - left_out["ri"]))
-    return calibrate(pd.concat(cases), len(sources), default)
+        cases.append(left_out.assign(error=values.ri[~kept] - left_out["ri"], source=values.source[~kept]))
+    return calibrate_by_source(pd.concat(cases), len(sources), default)
 
 
 def _evidence(values: SourceValues, consensus: Consensus) -> pd.DataFrame:
@@ -168,7 +170,19 @@ def _evidence(values: SourceValues, consensus: Consensus) -> pd.DataFrame:
     )
 
 
-def _per_analyte(values: SourceValues, consensus: Consensus, window: Window, own_tolerance: Floats) -> pd.DataFrame:
+def _source_value_variances(
+    values: SourceValues, consensus: Consensus, effects: Effects, replicates: pd.DataFrame
+) -> Floats:
+    """(4.5): until a source can be compared with others, its sigma is assumed, and counts as one of its values."""
+    m, n_batches, squares = (replicates[name].to_numpy() for name in ("agreeing", "n_batches", "squares"))
+    weight = 1 / (m.clip(1) * n_batches)
+    is_measured = effects.compared[values.source] >= FEWEST_SHARED
+    return np.asarray(consensus.corrected_variance * np.where(is_measured, 1, weight) + squares * weight)
+
+
+def _per_analyte(
+    values: SourceValues, consensus: Consensus, window: Window, own_tolerance: Floats, variance: Floats
+) -> pd.DataFrame:
     n_sources = np.bincount(values.analyte)
     # Nobody is expected to agree with an only source better than it agrees with itself.
     least = np.where(n_sources == 1, sums(values.analyte, own_tolerance), 0)
@@ -176,7 +190,7 @@ def _per_analyte(values: SourceValues, consensus: Consensus, window: Window, own
         {
             "ri": consensus.ri,
             "tolerance": np.maximum(window.tolerance(_evidence(values, consensus)), least),
-            "uncertainty": standard_uncertainty(values, consensus),
+            "uncertainty": standard_uncertainty(values, consensus, variance),
             "n_sources": n_sources,
         }
     )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rilib.stats.consensus import GROSS, Consensus
+from rilib.stats.copies import in_whole_numbers
 from rilib.stats.groups import Floats, Ints, medians, sums
 from rilib.stats.replicates import SourceValues
 from rilib.stats.robust import MAD_TO_SD
@@ -10,6 +11,7 @@ from rilib.stats.tolerance import trust_in
 
 OUTLIER_SDS = 3.8  # one normal value in 7,000 lies farther out
 LEAST_OUTLIER = 2.0  # units: a good lab repeats itself no better from day to day
+_LEAST_IF_ROUNDED = 5.0  # units, between sources: less is too near to the rounding of whole numbers
 
 _DEFAULT_FACTOR, _LEAST_FACTOR = 4.0, 3.0  # sigmas: the limit between sources
 _SHIFT_SDS = 4  # of a typical source's values around the consensus
@@ -38,12 +40,12 @@ def outlier_limit(deviations: Floats, default: float, least: float) -> float:
 
 
 def residuals(values: SourceValues, consensus: Consensus) -> Floats:
-    """y - mu: what a source's offset does not explain."""
+    """x - b - mu: what a source's offset does not explain."""
     return values.ri - consensus.ri[values.analyte] - consensus.offset
 
 
 def residual_scales(values: SourceValues, consensus: Consensus) -> Floats:
-    """(8.2): S, which is sigma, and more for an analyte on which all sources scatter."""
+    """(8.2): S, which is sigma0, and more for an analyte on which all sources scatter."""
     sigma, n = np.sqrt(consensus.variance), np.bincount(values.analyte)
     in_sigmas = np.minimum(abs(residuals(values, consensus)) / sigma, _LARGEST_RESIDUAL)
     m = np.where(n >= _FEWEST_TO_WIDEN, medians(values.analyte, in_sigmas), 0)  # 0.7 for most, up to 1 by chance
@@ -63,7 +65,8 @@ def residual_limits(values: SourceValues, consensus: Consensus, S: Floats, K: fl
     n, precision = values.n_sources(), 1 / consensus.variance
     share_of_gap = np.sqrt(1 - precision / sums(values.analyte, precision)[values.analyte])
     J = np.where(n == 2, share_of_gap, _from_the_rest(n))
-    return np.asarray(np.clip(K * S * J, LEAST_OUTLIER, GROSS))
+    least = np.where(in_whole_numbers(values)[values.source], _LEAST_IF_ROUNDED, LEAST_OUTLIER)
+    return np.asarray(np.clip(K * S * J, least, GROSS))
 
 
 def shift_limit(values: SourceValues, consensus: Consensus) -> float:

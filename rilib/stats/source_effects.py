@@ -10,7 +10,14 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from rilib.stats.consensus import NU, Effects, probability_correct, starting_value, student_weight, weighted_mean
+from rilib.stats.consensus import (
+    NU,
+    Effects,
+    probability_correct,
+    starting_value,
+    student_weight,
+    weighted_mean,
+)
 from rilib.stats.curves import KNOTS, CurvePoints
 from rilib.stats.groups import Floats, Ints, medians, sums, sums_of_others
 from rilib.stats.replicates import SourceValues
@@ -39,7 +46,6 @@ _R = _COMMON_SHARE + (1 - _COMMON_SHARE) * np.exp(-abs(KNOTS[:, None] - KNOTS) /
 _R_INVERSE = np.linalg.inv(_R)
 
 _ROUNDS = 6
-_RESTART_EVERY = 3  # rounds: the cluster is chosen afresh
 _CONSENSUS_ROUNDS = 2  # within each round
 _DAMPING = 0.6  # two sources that each moved all the way to the other would only swap places
 _LEAST_SHARE = 1e-7  # of an analyte's weight: enough to survive the subtraction of all the rest
@@ -86,10 +92,10 @@ def learn_effects(values: SourceValues, kinds: Mapping[int, str]) -> Effects:
     tau, p = np.hypot(k * _OFFSET.value, level), assumed.blunders
     for done in range(_ROUNDS):
         v, s2 = points.read(v_curves), s[source] ** 2
-        y, sigma2, p_value = x - points.read(b_curves), s2 + v, p[source]  # (3.2)
-        if done % _RESTART_EVERY == 0:
+        y, sigma2, p_value = x - points.read(b_curves), s2 + v, p[source]  # (3.2), with all of b subtracted
+        if done == 0:
             mu = starting_value(values, y, sigma2, p_value)
-        mu, w, _ = weighted_mean(analyte, y, sigma2, p_value, mu, _CONSENSUS_ROUNDS)
+        mu, w = weighted_mean(analyte, y, sigma2, mu, _CONSENSUS_ROUNDS)
         mu_others, U_others = _consensus_of_others(analyte, y, sigma2, p_value, w)  # (5.2)
 
         d, W = y - mu_others, s2 + U_others  # (5.3)
@@ -103,7 +109,7 @@ def learn_effects(values: SourceValues, kinds: Mapping[int, str]) -> Effects:
         g = q * (s2 / W) ** 2  # (5.5): a value says little of its source's scatter if the others are vague
         s = _shrunk(s**2 * by_source(g * t * d**2 / W), by_source(g), s, k, _SCATTER)
 
-        blunders = by_source(np.where(enough_shared, 1 - q, 0))  # (5.7)
+        blunders = by_source(np.where(enough_shared, 1 - q, _BLUNDERS.value))  # (5.7)
         p = (blunders + _BLUNDERS.weight * _BLUNDERS.value) / (N + _BLUNDERS.weight)
     return Effects(assumed.sources, b_curves, v_curves, s, p, N)
 

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rilib.stats.groups import Bools, Floats, Ints, medians, sums
+from rilib.stats.agreement import spread
+from rilib.stats.consensus import GROSS
+from rilib.stats.groups import Bools, Floats, medians, sums
 from rilib.stats.model import Fit
 from rilib.stats.robust import algorithm_a_by
 from rilib.stats.tolerance import NARROWEST
@@ -72,8 +74,11 @@ def _described(fit: Fit) -> pd.DataFrame:
 
     analyte_row = fit.source_values["analyte_row"].to_numpy()[source_value_row]
     singles = pd.Series(ri).groupby(analyte_row).agg(["size", "min", "max"])
-    agreeing = sums(analyte, (independent["residual"].abs() <= independent["limit"]).to_numpy())
+    agreeing = sums(analyte, _agree(fit, independent))
+    has_majority = agreeing > n_sources / 2
+    disagreement = np.sqrt(np.where(n_sources > 1, variance, within))
     return fit.analytes.assign(
+        uncertainty=np.fmax(fit.analytes["uncertainty"], np.where(has_majority, 0, disagreement)),  # (4.7)
         n=singles["size"],
         median=median,
         mad=np.where(n_sources > 1, medians(analyte, abs(x - median[analyte])), np.nan),
@@ -83,14 +88,23 @@ def _described(fit: Fit) -> pd.DataFrame:
         maximum=singles["max"],
         sd_within=np.sqrt(within),
         sd_between=np.sqrt(between.clip(0)),
-        grade=_grades(agreeing, n_sources, has_replicates=freedom > 0),
+        grade=_grades(agreeing, has_majority, has_replicates=freedom > 0),
     )
 
 
-def _grades(agreeing: Floats, n_sources: Ints, has_replicates: Bools) -> NDArray[np.str_]:
-    """By how many sources lie within their limit (8.4). The first that applies."""
+def _agree(fit: Fit, source_values: pd.DataFrame) -> Bools:
+    """Which lie within their limit (8.4), with no gross error. An only source must also mostly agree with itself."""
+    analytes, own = fit.analytes.iloc[source_values["analyte_row"]], spread(fit.levels).loc[source_values.index]
+    within_limit = (source_values["residual"].abs() <= source_values["limit"]).to_numpy()
+    near = abs(source_values["ri"].to_numpy() - analytes["ri"].to_numpy()) <= GROSS
+    borne_out = (analytes["n_sources"].to_numpy() > 1) | (own["agreeing"] > own["n"] / 2).to_numpy()
+    return np.asarray(within_limit & near & borne_out)
+
+
+def _grades(agreeing: Floats, has_majority: Bools, has_replicates: Bools) -> NDArray[np.str_]:
+    """The first that applies. `model/grades.py` has them in words."""
     rules = [
-        (agreeing <= n_sources / 2, "D"),
+        (~has_majority, "D"),
         (agreeing >= 5, "A"),
         (agreeing >= 3, "B"),
         ((agreeing == 2) | has_replicates, "C"),

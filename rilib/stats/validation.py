@@ -7,12 +7,15 @@ import pandas as pd
 
 from rilib.stats.alignment import align
 from rilib.stats.consensus import GROSS
+from rilib.stats.groups import Floats, sums
 from rilib.stats.model import fit
 from rilib.stats.summary import Policy, own_windows, summarise
+from rilib.stats.weights import equal_group_weights, weighted_quantile
 
 _ERROR_CAP = 30.0  # so that the mean error is not that of the misidentifications
 OURS = "rilib"
 _ROUNDING = 1e-9  # a value on the edge of its window is held, whatever its last bits
+_RESAMPLES, _INTERVAL = 2000, (2.5, 97.5)  # the interval is in per cent of the resamples
 _GROUPS = {"all": (1, np.inf), "1": (1, 1), "2-4": (2, 4), "5+": (5, np.inf)}
 
 
@@ -48,9 +51,10 @@ def without_batches(
 
 
 def scores(cases: pd.DataFrame) -> pd.DataFrame:
-    """A row per `group` (by `n`) and `method`, with its errors, its `coverage` in per cent, and its widths.
+    """A row per `group` (by `n`) and `method`, with its errors, its coverage in per cent, and its widths.
 
-    Errors are of all values; coverage and widths are of those within 50 of the method's centre.
+    Errors are of all values; coverage and widths are of those within 50 of the method's centre. In `coverage` each
+    value weighs alike, and in `coverage_by_source` each source.
     """
     rows = []
     for group, (fewest, most) in _GROUPS.items():
@@ -58,6 +62,7 @@ def scores(cases: pd.DataFrame) -> pd.DataFrame:
         for method, centre, width in _methods(part) if len(part) else ():
             error = (part["ri"] - centre).abs()
             correct = error <= GROSS
+            held = (error <= width + _ROUNDING)[correct]
             rows.append(
                 {
                     "group": group,
@@ -65,7 +70,8 @@ def scores(cases: pd.DataFrame) -> pd.DataFrame:
                     "values": len(part),
                     "error": error.clip(upper=_ERROR_CAP).mean(),
                     "median_error": error.median(),
-                    "coverage": 100 * (error <= width + _ROUNDING)[correct].mean(),
+                    "coverage": 100 * held.mean(),
+                    "coverage_by_source": 100 * held.groupby(part["source"][correct]).mean().mean(),
                     "half_width": width[correct].mean(),
                     "median_half_width": width[correct].median(),
                 }
@@ -75,9 +81,35 @@ def scores(cases: pd.DataFrame) -> pd.DataFrame:
 
 def equal_fixed_window(cases: pd.DataFrame) -> float:
     """The fixed half-width around the median that holds as many correct values as the tolerances do."""
-    ours, medians = (cases["ri"] - cases["expected"]).abs(), (cases["ri"] - cases["median"]).abs()
-    coverage = (ours <= cases["tolerance"] + _ROUNDING)[ours <= GROSS].mean()
-    return float(medians[medians <= GROSS].quantile(coverage)) if np.isfinite(coverage) else np.nan
+    ours, medians = _correct(cases, "expected"), _correct(cases, "median")
+    return float(medians["error"].quantile(_held(ours).mean())) if len(ours) else np.nan
+
+
+def width_vs_fixed_by_source(cases: pd.DataFrame) -> float:
+    """The mean tolerance over the fixed half-width of the same coverage, with each source weighing alike throughout."""
+    ours, medians = _correct(cases, "expected"), _correct(cases, "median")
+    if ours.empty or medians.empty:
+        return np.nan
+    coverage = np.average(_held(ours), weights=_by_source(ours))
+    fixed = weighted_quantile(medians["error"].to_numpy(), _by_source(medians), coverage)
+    return float(np.average(ours["tolerance"], weights=_by_source(ours)) / fixed) if fixed else np.nan
+
+
+def coverage_interval(cases: pd.DataFrame, resampled: list[str], *, by_source: bool) -> tuple[float, float]:
+    """The 95% interval of the coverage, in per cent, from drawing whole sources (or batches) with replacement.
+
+    Their values miss together, so an interval that took each value for independent would be far too narrow.
+    """
+    cases = _correct(cases, "expected")
+    group = cases.groupby(resampled).ngroup().to_numpy()
+    if not group.any():
+        return np.nan, np.nan
+    weights = _by_source(cases) if by_source else np.ones(len(cases))
+    held, total = sums(group, weights * _held(cases)), sums(group, weights)
+    in_any_library = np.lexsort((held.round(6), total.round(6)))  # the groups' numbers depend on the order of imports
+    drawn = np.random.default_rng(0).choice(in_any_library, (_RESAMPLES, len(total)))
+    low, high = np.percentile(100 * held[drawn].sum(axis=1) / total[drawn].sum(axis=1), _INTERVAL)
+    return float(low), float(high)
 
 
 def aligned(cases: pd.DataFrame) -> pd.DataFrame:
@@ -89,6 +121,20 @@ def aligned(cases: pd.DataFrame) -> pd.DataFrame:
             expected[rows] += line.correction
             tolerance[rows] = line.tolerance
     return cases.assign(expected=expected, tolerance=tolerance)
+
+
+def _correct(cases: pd.DataFrame, centre: str) -> pd.DataFrame:
+    """Those within 50 of that column, with their `error` from it."""
+    error = (cases["ri"] - cases[centre]).abs()
+    return cases.assign(error=error)[error <= GROSS]
+
+
+def _held(correct: pd.DataFrame) -> Floats:
+    return (correct["error"] <= correct["tolerance"] + _ROUNDING).to_numpy(float)
+
+
+def _by_source(cases: pd.DataFrame) -> Floats:
+    return equal_group_weights(cases["source"].to_numpy())
 
 
 def _methods(cases: pd.DataFrame) -> Iterator[tuple[str, pd.Series, pd.Series]]:

@@ -42,9 +42,9 @@ def validate(db: Db, request: ValidateRequest) -> Report:
             cases = pd.concat(folds, ignore_index=True)
             scores = validation.scores(cases)
             about = conditions.as_row() | {"left_out": left_out}
-            headlines.append(about | _headline(cases, scores, unit))
+            headlines.append(about | _headline(cases, scores, unit, left_out))
             scores[_INDICES] *= unit
-            rows += [about | row for row in rows_of(scores.round(2).round({"coverage": 1}))]
+            rows += [about | row for row in rows_of(scores.round(2).round({"coverage": 1, "coverage_by_source": 1}))]
             findings += _if_rough(conditions, left_out, cases)
     if not rows:
         raise InputError(
@@ -91,15 +91,24 @@ def _if_rough(conditions: Conditions, left_out: str, cases: pd.DataFrame) -> lis
     return [Finding("warning", "few_left_out", message)]
 
 
-def _headline(cases: pd.DataFrame, scores: pd.DataFrame, unit: float) -> Row:
+def _headline(cases: pd.DataFrame, scores: pd.DataFrame, unit: float, left_out: str) -> Row:
     """Ratios are rilib's figure over the other's: under 1 is better."""
     ours = scores[(scores["group"] == "all") & (scores["method"] == OURS)].iloc[0]
     after = validation.scores(validation.aligned(cases)).iloc[0]
+    resampled = ["source"] if left_out == "sources" else ["source", "batch"]
+
+    def interval(*, by_source: bool) -> list[float | None] | None:
+        ends = [_rounded(end, 1) for end in validation.coverage_interval(cases, resampled, by_source=by_source)]
+        return None if None in ends else ends
 
     return {
         "coverage": _rounded(ours["coverage"], 1),
+        "coverage_interval": interval(by_source=False),
+        "coverage_by_source": _rounded(ours["coverage_by_source"], 1),
+        "coverage_by_source_interval": interval(by_source=True),
         "median_half_width": _rounded(ours["median_half_width"] * unit, 2),
         "width_vs_fixed": _ratio(ours["half_width"], validation.equal_fixed_window(cases)),
+        "width_vs_fixed_by_source": _rounded(validation.width_vs_fixed_by_source(cases), 3),
         "error_vs_median": _error_vs_median(cases),
         "error_vs_median_few": _error_vs_median(cases[cases["n"] <= _FEW_SOURCES]),
         "aligned_vs_not": _ratio(after["median_error"], ours["median_error"]),

@@ -3,6 +3,7 @@
 Source values are {analyte: {source: x}}, and replicates are {(analyte, source): {batch: [ri, ...]}}.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 from math import e as euler
 from math import exp, log, sqrt
@@ -64,10 +65,14 @@ def of_source(x, source):
     return {analyte: values[source] for analyte, values in x.items() if source in values}
 
 
+def in_whole_numbers(values):
+    return fmean(ri % 1 == 0 for ri in values.values()) > 0.5
+
+
 def are_copies(first, second):
     shared = first.keys() & second.keys()
     M, m = len(shared), sum(round(first[analyte] - second[analyte], 3) == 0 for analyte in shared)
-    c = 0.4 if all(fmean(ri % 1 == 0 for ri in each.values()) > 0.5 for each in (first, second)) else 0.1
+    c = 0.4 if in_whole_numbers(first) and in_whole_numbers(second) else 0.1
     if m == 0 or m < 2 * M / 3:
         return False
     return m * log(m / (M * c)) + ((M - m) * log((M - m) / (M * (1 - c))) if m < M else 0) >= log(1000)
@@ -105,15 +110,19 @@ class Value:
     y: float
     sigma2: float
     p: float
+    b: float = 0
+    variance: float = 0  # sigma0²
     w: float = 0
-    q: float = 0
 
 
-def corrected(values, sources):
-    return [
-        Value(i, x, x - at(sources[i].b, x), sources[i].s ** 2 + at(sources[i].v, x), sources[i].p)
-        for i, x in values.items()
-    ]
+def corrected(values, sources, wholly=False):
+    result = []
+    for i, x in values.items():
+        b = at(sources[i].b, x)
+        subtracted = b if wholly else 0 if abs(b) > 50 else clip(b, -25, 25)
+        variance = sources[i].s ** 2 + at(sources[i].v, x)
+        result.append(Value(i, x, x - subtracted, variance + (b - subtracted) ** 2, sources[i].p, b, variance))
+    return result
 
 
 def t_and_q(d, V, p):
@@ -135,8 +144,8 @@ def passes(values, mu, count):
     for _ in range(count):
         for each in values:
             d = each.y - mu
-            t, each.q = t_and_q(d, each.sigma2 + U, each.p)
-            each.w = 0 if abs(d) > 20 and abs(d) > 3 * sqrt(each.sigma2) else each.q * t / each.sigma2
+            t, _ = t_and_q(d, each.sigma2 + U, each.p)
+            each.w = 0 if abs(d) > clip(3 * sqrt(each.sigma2), 20, 50) else t / each.sigma2
         U = 1 / sum(each.w for each in values)
         mu = U * sum(each.w * each.y for each in values)
     return mu
@@ -147,7 +156,7 @@ class Analyte:
     values: list
     mu: float
     u0: float
-    u: float
+    shares: list
 
     def evidence(self):
         near = [abs(each.x - self.mu) for each in self.values if abs(each.x - self.mu) <= 50]
@@ -159,11 +168,23 @@ def consensus(x, sources):
     for analyte in x:
         values = corrected(x[analyte], sources)
         mu = passes(values, start(values, x), 6)
-        u0 = 1 / sqrt(sum(each.q / each.sigma2 for each in values) + 0.001)
         shares = [each.w / sum(other.w for other in values) for each in values]
-        squares = sum(a * min(abs(each.x - mu), 50) ** 2 for a, each in zip(shares, values, strict=True))
-        analytes[analyte] = Analyte(values, mu, u0, max(u0, sqrt(squares / max(1 / sum(a**2 for a in shares) - 1, 1))))
+        u0 = sqrt(sum(a**2 * each.sigma2 for a, each in zip(shares, values, strict=True)))
+        nearest = min((each.x for each in values), key=lambda ri: abs(ri - mu))
+        analytes[analyte] = Analyte(values, clip(mu, nearest - 25, nearest + 25), u0, shares)
     return analytes
+
+
+def uncertainty(analyte, replicates, sources):
+    """`replicates` are the analyte's, as {source: {batch: [ri, ...]}}."""
+    internal = squares = 0
+    for a, each in zip(analyte.shares, analyte.values, strict=True):
+        batches = replicates[each.source]
+        agreeing = [ri - each.x for batch in batches.values() for ri in batch if abs(ri - each.x) <= 20]
+        mM, Q = len(agreeing) * len(batches), sum(d**2 for d in agreeing)
+        internal += a**2 * (each.sigma2 + Q / mM if sources[each.source].N >= 4 else (each.sigma2 + Q) / mM)
+        squares += a * (each.y - analyte.mu) ** 2
+    return sqrt(max(internal, squares / max(1 / sum(a**2 for a in analyte.shares) - 1, 1)))
 
 
 # 5. Each source's offset, scatter and blunders
@@ -212,8 +233,8 @@ def learn(x, k):
     for number in range(1, 7):
         compared = {i: [] for i in sources}
         for analyte in x:
-            values = corrected(x[analyte], sources)
-            mu[analyte] = passes(values, start(values, x) if number in (1, 4) else mu[analyte], 2)
+            values = corrected(x[analyte], sources, wholly=True)
+            mu[analyte] = passes(values, start(values, x) if number == 1 else mu[analyte], 2)
             for value in values:
                 compared[value.source].append(against_others(value, values, sources[value.source]))
         Q_tau, F_tau, Q_s, F_s = (dict.fromkeys(sources, 0) for _ in range(4))
@@ -225,7 +246,7 @@ def learn(x, k):
                 ZWy += q * t / W * difference * row
                 Q_s[i] += source.s**2 * g * t * d**2 / W
                 F_s[i] += g
-                blunders += 1 - q if source.N >= 4 else 0
+                blunders += 1 - q if source.N >= 4 else 0.05
             covariance = np.linalg.inv(ZWZ + R_inverse / source.tau**2)
             beta = covariance @ ZWy
             source.b, source.v = source.b + 0.6 * (beta - source.b), np.diag(covariance)
@@ -236,39 +257,40 @@ def learn(x, k):
     return sources
 
 
-# 6 and 7. Tolerances. A window is (E, c), evidence is (mu, n, D, u0), and a case is (evidence, error).
+# 6 and 7. Tolerances. A window is (E, c), evidence is (mu, n, D, u0), and a case is (evidence, error, weight).
 
 
-def z_row(evidence, E):
-    mu, n, D, u0 = evidence
+def widening(evidence, E):
+    _, n, D, u0 = evidence
     n = max(n, 1)
     A, B, G = (1 + D * sqrt(1 - 1 / n) / E) / n, 1 + 1 / n, 1 + min(u0 / E, 3) ** 2
-    return np.array([1, log(A), log(B), log(G), *knot_row(mu)])
+    return sqrt(A * B * sqrt(G))
 
 
 def tolerance(evidence, window):
     E, c = window
-    return clip(exp(z_row(evidence, E) @ c), 1, 50)
+    return clip(exp(at(c, evidence[0])) * widening(evidence, E), 1, 50)
 
 
 def default_window(SD):
-    return 0.8 * SD, np.array([log(1.96 * SD), 0.5, 0.5, 0.25] + [0] * len(KNOTS))
+    return 0.8 * SD, np.full(len(KNOTS), log(1.96 * SD))
 
 
-def calibrated(cases, L, default):
-    cases = [(evidence, max(abs(error), 0.1)) for evidence, error in cases if abs(error) <= 50]
-    e = np.array([error for _, error in cases])
-    E = fmean(e)
-    Z = np.array([z_row(evidence, E) for evidence, _ in cases])
-    prior, ridge = np.array([0, 0.7, 0.25, 0.5] + [0] * len(KNOTS)), np.diag([0, 200, 200, 200] + [100] * len(KNOTS))
-    prior[0] = log(fmean(e / np.exp(Z @ prior)))
-    c = prior
-    for _ in range(15):
-        c = c + np.linalg.inv(Z.T @ Z + ridge) @ (Z.T @ (np.minimum(e / np.exp(Z @ c), 8) - 1) - ridge @ (c - prior))
-    c = 0.9 * c
-    c[0] += log(np.quantile(e / np.exp(Z @ c), 1 - 0.05 * L / (L + 2), method="weibull"))
+def calibrated(cases, L, P, default):
+    cases = [(evidence, max(abs(error), 0.1), w) for evidence, error, w in cases if abs(error) <= 50]
+    evidence, e, w = zip(*cases, strict=True)
+    E = fmean(e, w)
+    z = [error / widening(each, E) for each, error in zip(evidence, e, strict=True)]
+    mean_z, above, below = fmean(z, w), 100, 100
+    for each, size, weight in zip(evidence, z, w, strict=True):
+        above = above + weight * knot_row(each[0]) * size / mean_z
+        below = below + weight * knot_row(each[0])
+    r = np.log(above / below)
+    ranked = sorted((size / exp(at(r, each[0])), weight) for each, size, weight in zip(evidence, z, w, strict=True))
+    places = np.cumsum([weight for _, weight in ranked]) / (len(cases) + 1)
+    c = r + log(np.interp(P, places, [size for size, _ in ranked]))
     trust = len(cases) / (len(cases) + 20)
-    if fmean(Z @ c) < fmean(log(tolerance(evidence, default)) for evidence, _ in cases):
+    if fmean([at(c, each[0]) + log(widening(each, E) / tolerance(each, default)) for each in evidence], w) < 0:
         trust *= 1 - 1 / L
     return E**trust * default[0] ** (1 - trust), trust * c + (1 - trust) * default[1]
 
@@ -282,8 +304,10 @@ def window_for_a_new_source(x, k):
         rest = {analyte: {i: ri for i, ri in values.items() if i not in out} for analyte, values in x.items()}
         rest = {analyte: values for analyte, values in rest.items() if values}
         for analyte, fitted in consensus(rest, learn(rest, k)).items():
-            cases += [(fitted.evidence(), ri - fitted.mu) for i, ri in x[analyte].items() if i in out]
-    return calibrated(cases, len(order), default_window(5))
+            cases += [(fitted.evidence(), ri - fitted.mu, i) for i, ri in x[analyte].items() if i in out]
+    count = Counter(i for _, error, i in cases if abs(error) <= 50)
+    cases = [(evidence, error, count.total() / len(count) / count[i]) for evidence, error, i in cases if count[i]]
+    return calibrated(cases, len(order), 0.95 + 0.05 / sqrt(len(order)), default_window(5))
 
 
 def own_evidence(replicates, batch_values, x, centre):
@@ -303,10 +327,10 @@ def window_for_a_known_source(source, replicates, batch_values, x):
             if others := {name: ri for name, ri in batch_values[analyte, source].items() if name != batch}:
                 centre = median(others.values())
                 cases += [
-                    (own_evidence(replicates[analyte, source], others, own, centre), ri - centre) for ri in values
+                    (own_evidence(replicates[analyte, source], others, own, centre), ri - centre, 1) for ri in values
                 ]
                 left_out.add(batch)
-    return calibrated(cases, len(left_out), default_window(1.8))
+    return calibrated(cases, len(left_out), 1 - 0.05 * len(left_out) / (len(left_out) + 2), default_window(1.8))
 
 
 # 8. The outlier limit
@@ -339,14 +363,18 @@ def limit_within(source, groups, default):
 
 def scale(value, analyte):
     j = len(analyte.values)
-    rho = median(min(abs(each.y - analyte.mu) / sqrt(each.sigma2), 3) for each in analyte.values) if j >= 5 else 0
-    return sqrt(value.sigma2) * (1 + max(rho - 1, 0) * j / (j + 5))
+    rho = (
+        median(min(abs(each.x - each.b - analyte.mu) / sqrt(each.variance), 3) for each in analyte.values)
+        if j >= 5
+        else 0
+    )
+    return sqrt(value.variance) * (1 + max(rho - 1, 0) * j / (j + 5))
 
 
 def outlier_factor(analytes):
     """Of a library in which some analyte has three sources."""
     deviations = [
-        sqrt(j / (j - 1)) * (value.y - analyte.mu) / scale(value, analyte)
+        sqrt(j / (j - 1)) * (value.x - value.b - analyte.mu) / scale(value, analyte)
         for analyte in analytes.values()
         if (j := len(analyte.values)) >= 3
         for value in analyte.values
@@ -354,10 +382,10 @@ def outlier_factor(analytes):
     return learnt_limit(deviations, 4, 3)
 
 
-def outlier_limit(value, analyte, K):
+def outlier_limit(value, analyte, K, rounded):
     j = len(analyte.values)
-    J = sqrt(value.sigma2 / sum(each.sigma2 for each in analyte.values)) if j <= 2 else sqrt(j / (j - 1))
-    return clip(K * scale(value, analyte) * J, 2, 50)
+    J = sqrt(value.variance / sum(each.variance for each in analyte.values)) if j <= 2 else sqrt(j / (j - 1))
+    return clip(K * scale(value, analyte) * J, 5 if rounded else 2, 50)
 
 
 def shift_limit(analytes):

@@ -22,6 +22,7 @@ def untidy_study(seed, offset):
     error = error + random.choice([0, 15, 70], len(values), p=[0.94, 0.03, 0.03])
     error = error + (values["source"] == 1) * 0.02 * (values["true"] - 1000)
     values = values.assign(ri=(values["ri"] + error).round(2))
+    values["ri"] = values["ri"].where(values["source"] != 3, values["ri"].round())
     return pd.concat([values, values[(values["source"] == 2) & (values["analyte"] > 8)].assign(source=7)])
 
 
@@ -59,7 +60,9 @@ class Both:
         }
 
 
-@pytest.fixture(scope="module", params=[(0, 2), (1, 7)], ids=["close sources", "far sources"])
+@pytest.fixture(
+    scope="module", params=[(0, 2), (1, 7), (2, 30)], ids=["close sources", "far sources", "faulty sources"]
+)
 def both(request):
     return Both(untidy_study(*request.param))
 
@@ -86,7 +89,10 @@ def test_each_source_s_effects(both):
 
 def test_the_consensus_and_its_uncertainty(both):
     assert both.per_analyte("ri") == close_to({number: each.mu for number, each in both.analytes.items()})
-    assert both.per_analyte("uncertainty") == close_to({number: each.u for number, each in both.analytes.items()})
+    for number, analyte in both.analytes.items():
+        replicates = {each.source: both.replicates[number, each.source] for each in analyte.values}
+        expected = equations.uncertainty(analyte, replicates, both.sources)
+        assert both.per_analyte("uncertainty")[number] == close_to(expected)
 
 
 def test_the_tolerances_for_a_known_source_and_a_new_one(both):
@@ -116,8 +122,9 @@ def test_the_limits_between_sources(both):
     limits = both.per_source_value("limit")
     for number, analyte in both.analytes.items():
         for value in analyte.values:
-            expected = equations.outlier_limit(value, analyte, K) if both.sources[value.source].N >= 4 else shift_limit
-            assert limits[number, value.source] == close_to(expected)
+            rounded = equations.in_whole_numbers(equations.of_source(both.independent, value.source))
+            limit = equations.outlier_limit(value, analyte, K, rounded)
+            assert limits[number, value.source] == close_to(limit if both.sources[value.source].N >= 4 else shift_limit)
 
 
 def test_shifts():
@@ -149,10 +156,10 @@ def test_the_worked_example():
     values = one_compound(1029, 1030, 1034, 1032, 1038, 1090, sources=[0, 0, 0, 1, 2, 3])
     fitted = fit(values, labs(values))
     row = summarise(fitted, Policy()).iloc[0]
-    assert (round(row["ri"], 2), round(row["uncertainty"], 2), row["grade"]) == (1033.05, 2.48, "B")
+    assert (round(row["ri"], 2), round(row["uncertainty"], 2), row["grade"]) == (1033.05, 2.42, "B")
     assert (round(row["tolerance"], 1), round(fitted.source_values["limit"][3], 1)) == (11.5, 18.1)
 
-    first_pass = [equations.Value(0, y, y, sigma2=20, p=0.5 / 11) for y in (1030, 1032, 1038, 1090)]
+    first_pass = [equations.Value(0, y, y, sigma2=20, p=0.05) for y in (1030, 1032, 1038, 1090)]
     assert round(equations.passes(first_pass, mu=1032, count=1), 2) == 1032.73
-    assert [round(each.w, 4) for each in first_pass] == [0.0624, 0.0666, 0.0415, 0]
-    assert round(equations.tolerance((1033.05, 3, 9.05, 2.48), equations.default_window(5)), 1) == 12.0
+    assert [round(each.w, 4) for each in first_pass] == [0.0625, 0.0667, 0.0417, 0]
+    assert round(equations.tolerance((1033.05, 3, 9.05, 2.60), equations.default_window(5)), 1) == 12.0

@@ -58,12 +58,33 @@ def test_a_reference_source_outweighs_a_paper():
     assert only(one_compound(1030, 1130), reference=[1])["ri"] == pytest.approx(1130, abs=0.5)
 
 
-@pytest.mark.parametrize(("shift", "slope"), [(8, 0), (100, 0), (0, 0.02)])
+@pytest.mark.parametrize(("shift", "slope"), [(8, 0), (20, 0), (0, 0.02)])
 def test_a_compound_that_only_a_biased_source_has_is_corrected_by_its_bias(shift, slope):
     values = study(offset=0, sd=0.5)
     values["ri"] += (values["source"] == 0) * (shift + slope * (values["true"] - 1000))
     values = values[(values["analyte"] != 40) | (values["source"] == 0)]
     assert fitted(values)["ri"][40] == pytest.approx(values["true"][values["analyte"] == 40].item(), abs=2)
+
+
+@pytest.mark.parametrize("shift", [100, -320, 800])
+@pytest.mark.parametrize("sources", [2, 8])
+def test_a_gross_offset_is_not_subtracted_and_its_source_moves_no_other(shift, sources):
+    values = study(sources=sources, offset=0, sd=0.5)
+    values["ri"] += (values["source"] == 1) * shift
+    values = values[(values["analyte"] != 40) | (values["source"] == 1)]
+    result = summarise(fit(values, labs(values, reference=[0])), Policy()).set_index("analyte")
+    assert result["ri"][40] == pytest.approx(values["ri"][values["analyte"] == 40].item())
+    assert (result["grade"][40], result["uncertainty"][40] > 50) == ("D", True)
+    assert (result["ri"] - values.groupby("analyte")["true"].first()).drop(40).abs().max() < 2
+
+
+def test_two_sources_far_apart_leave_the_consensus_uncertain():
+    assert only(one_compound(1030, 1130))[["uncertainty", "grade"]].tolist() == [pytest.approx(100 / 2**0.5), "D"]
+
+
+def test_one_blunder_among_a_source_s_replicates_leaves_its_value_sure():
+    row = only(one_compound(*[1030] * 20, 1130, sources=[0] * 21))
+    assert (row["uncertainty"] < 1.5, row["grade"]) == (True, "C")
 
 
 def test_a_precise_source_counts_for_more_than_a_sloppy_one():
@@ -90,7 +111,7 @@ def test_neither_the_order_of_values_nor_their_numbers_matter():
     values.loc[::17, "ri"] += 60
     other = values.sample(frac=1, random_state=0)
     other = other.assign(analyte=500 - other["analyte"], source=90 - other["source"], batch=7 - other["batch"])
-    again = fit(other, {90 - source: kind for source, kind in labs(values).items()}).analytes[::-1]
+    again = summarise(fit(other, {90 - source: kind for source, kind in labs(values).items()}), Policy())[::-1]
     columns = ["ri", "tolerance", "uncertainty"]
     np.testing.assert_allclose(again[columns], fitted(values)[columns], atol=1e-6)
 
@@ -107,7 +128,7 @@ def test_a_stored_model_fits_some_analytes_as_the_whole_fit_did():
 
 
 def test_a_model_is_read_and_written_with_the_keys_that_libraries_hold():
-    window = {"usual": 4.0, "log_factors": [np.log(12.0)] + [0.0] * 18}
+    window = {"mean_error": 4.0, "log_width": [np.log(12.0)] * 15}
     effects = {"sources": [0], "offset": [[3.0] * 15], "offset_variance": [[1.0] * 15]}
     stored = {
         "effects": effects | {"scatter": [2.0], "blunders": [0.05], "compared": [9]},
@@ -120,7 +141,9 @@ def test_a_model_is_read_and_written_with_the_keys_that_libraries_hold():
     model = Model.from_json(stored)
     assert json.loads(json.dumps(model.to_json())) == stored
     analytes = fit(one_compound(1030), {0: "lab"}, model).analytes
-    assert analytes[["ri", "tolerance"]].iloc[0].tolist() == pytest.approx([1030 - 3, 12])
+    assert analytes[["ri", "tolerance"]].iloc[0].tolist() == pytest.approx(
+        [1030 - 3, 12 * 2**0.5 * (1 + 5 / 16) ** 0.25]
+    )
 
 
 def test_the_plain_statistics():
@@ -168,3 +191,5 @@ def test_any_values_give_a_finite_consensus_and_a_window(rows):
     assert np.isfinite(result.source_values.to_numpy(float)).all()
     assert result.analytes["tolerance"].between(1, 50).all()
     assert (result.analytes["ri"] > 0).all()
+    distance = values["ri"] - values["analyte"].map(result.analytes.set_index("analyte")["ri"])
+    assert distance.abs().groupby(values["analyte"]).min().max() <= 30

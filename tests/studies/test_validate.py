@@ -16,6 +16,10 @@ def test_on_published_values_it_beats_the_median_and_a_fixed_window(data, tmp_pa
     report = library.validate(phase="DB-5")
     (headline,) = report.summary["headlines"]
     assert 93 <= headline["coverage"] <= 97
+    assert 94 <= headline["coverage_by_source"] <= 96
+    for name in ("coverage", "coverage_by_source"):
+        low, high = headline[f"{name}_interval"]
+        assert headline[name] - 4 < low < headline[name] < high < headline[name] + 3
     assert all(row["coverage"] >= 90 for row in ours(report, "sources").values())
     assert headline["width_vs_fixed"] < 1
     assert headline["error_vs_median"] <= 0.97
