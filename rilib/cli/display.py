@@ -4,7 +4,7 @@ import re
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,7 +17,8 @@ from rilib.model.errors import Finding
 from rilib.model.report import Report, Row
 from rilib.progress import listener
 
-Columns = Sequence[str] | Mapping[str, Sequence[str]]  # of the table; or of "rows" and of tables in the summary
+# Of the table; or of "rows" and of tables in the summary; or a function that gives the report as people see it.
+Columns = Sequence[str] | Mapping[str, Sequence[str]] | Callable[[Report], Report]
 
 _FEW = {"error": 20, "warning": 5, "info": 3}  # findings of one kind that are printed
 _COLOURS = {"error": "bold red", "warning": "yellow", "info": "dim"}
@@ -74,6 +75,8 @@ def show_findings(findings: Sequence[Finding]) -> None:
 def show(report: Report, columns: Columns = ()) -> None:
     """The table (unless it went to a file), then the summary. Lists of rows in the summary are tables of their own."""
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
+    if callable(columns):
+        report, columns = columns(report), ()
     wanted = columns if isinstance(columns, Mapping) else {"rows": columns}
     if "output" not in report.summary:
         _show_table(console, report.rows, wanted.get("rows", ()))

@@ -1,10 +1,30 @@
 """What `check` and `annotate` both say of a run that lies to one side of the library."""
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from rilib.model.errors import Finding
 from rilib.model.report import Row
-from rilib.stats.alignment import Alignment
+from rilib.stats.alignment import FEWEST, Alignment
 
 USUAL_SHIFT = 10.0  # alkane units: a sound run may lie this far from the library
+_ON_ONE_SIDE = 0.75  # of its compounds: a shift within the tolerance needs this share to bear it out
+
+
+def least_shift(tolerance: ArrayLike, unit: float) -> float:
+    """The smallest that is worth a word: half the median tolerance, or the usual shift, but never over the whole."""
+    typical = float(np.median(np.asarray(tolerance, float)))
+    return min(typical, max(typical / 2, USUAL_SHIFT * unit))
+
+
+def is_shifted(delta: ArrayLike, tolerance: ArrayLike, unit: float) -> bool:
+    """Whether a run's compounds, which lie `delta` from the library, are shifted as a whole."""
+    delta, tolerance = np.asarray(delta, float), np.asarray(tolerance, float)
+    if len(delta) < FEWEST:
+        return False
+    shift = np.median(delta)
+    borne_out = abs(shift) > np.median(tolerance) or np.mean(delta * shift > 0) >= _ON_ONE_SIDE
+    return bool(abs(shift) > least_shift(tolerance, unit) and borne_out)
 
 
 def is_large(shift: float, tolerance: float, unit: float) -> bool:
