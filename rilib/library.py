@@ -82,6 +82,7 @@ class Library:
         source: str,
         phase: str | None = None,
         method: str | None = None,
+        temperature: float | None = None,
         date: str | dt.date | None = None,
         operator: str | None = None,
         skip_bad: bool = False,
@@ -107,6 +108,7 @@ class Library:
         method: str | None = None,
         scale: str | None = None,
         regime: Regime | None = None,
+        temperature: float | None = None,
         skip_bad: bool = False,
         replace: bool = False,
         replicate: bool = False,
@@ -187,6 +189,8 @@ class Library:
         phase: str | None = None,
         scale: str | None = None,
         regime: Regime | None = None,
+        method: str | None = None,
+        temperature: float | None = None,
         align: bool = False,
         read: ReadOptions = DETECT,
     ) -> Report:
@@ -394,12 +398,14 @@ class Library:
     def search(
         self,
         ri: float | Sequence[float],
-        phase: str | Sequence[str],
+        phase: str | Sequence[str] = (),
         *,
         window: float | None = None,
         source: str | None = None,
         scale: str | None = None,
         regime: Regime | None = None,
+        method: str | None = None,
+        temperature: float | None = None,
         formula: str | None = None,
         derivative: str | None = None,
         min_sources: int = 1,
@@ -410,11 +416,11 @@ class Library:
 
         return self._read(lambda db: search(db, request))
 
-    def show(self, compound: str) -> Report:
+    def show(self, compound: str, *, method: str | None = None, ladder: int | PathLike | None = None) -> Report:
         """A compound by name, CAS or InChIKey: a row per measurement, the rest in the summary."""
         from rilib.identify.show import show
 
-        return self._read(lambda db: show(db, compound))
+        return self._read(lambda db: show(db, compound, method, ladder))
 
     def separate(self, first: str, second: str) -> Report:
         """On which phases two compounds are best told apart."""
@@ -443,12 +449,13 @@ class Library:
     def annotate(
         self,
         peaks: Files,
-        phase: str,
+        phase: str | None = None,
         *,
         ladder: Files = (),
         source: str | None = None,
         method: str | None = None,
         regime: Regime | None = None,
+        temperature: float | None = None,
         window: float | None = None,
         top: int | None = None,
         align: bool = False,
@@ -466,13 +473,15 @@ class Library:
     def filter(
         self,
         hits: PathLike,
-        phase: str,
+        phase: str | None = None,
         *,
         out_dir: PathLike | None = None,
         ladder: Files = (),
         tolerance: float | str | None = None,
         source: str | None = None,
         regime: Regime | None = None,
+        method: str | None = None,
+        temperature: float | None = None,
         top: int | None = None,
         degree: int | None = None,
         min_match: float | None = None,
@@ -495,10 +504,12 @@ class Library:
         phase: str | None = None,
         scale: str | None = None,
         regime: Regime | None = None,
+        method: str | None = None,
+        temperature: float | None = None,
         min_sources: int = 1,
         with_spectrum: bool = False,
         into: PathLike | None = None,
-        ladder: int | None = None,
+        ladder: int | PathLike | None = None,
     ) -> Report:
         """Write the consensus or the measurements; or the RIs `into` a copy of an MSP file; or a stored `ladder`."""
         request = requests.ExportRequest(**arguments(locals()))

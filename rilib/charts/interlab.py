@@ -31,15 +31,15 @@ class Section:
 
     @property
     def scale_and_regime(self) -> str:
-        return f"{self.conditions.scale} scale, {self.conditions.regime}"
+        return f"{self.conditions.scale} scale, {self.conditions.oven}"
 
 
 def sections(analytes: pd.DataFrame, sources: pd.DataFrame, results: pd.DataFrame) -> list[Section]:
     """The largest first."""
     found = []
-    for key, own in analytes.groupby(CONDITION_COLUMNS):
-        others = (table[(table[CONDITION_COLUMNS] == list(key)).all(axis=1)] for table in (sources, results))
-        found.append(Section(Conditions._make(key), own, *others))
+    for _, own in analytes.groupby(CONDITION_COLUMNS, dropna=False):
+        conditions = Conditions.of(own.iloc[0].to_dict())
+        found.append(Section(conditions, own, conditions.rows_in(sources), conditions.rows_in(results)))
     return sorted(found, key=lambda section: -len(section.results))
 
 

@@ -1,9 +1,9 @@
 """Commands that ask which compound fits: for one peak, a whole run or a table of values."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from rilib.cli.command import command
 from rilib.cli.options import (
@@ -12,7 +12,6 @@ from rilib.cli.options import (
     MinSources,
     OvenRegime,
     OwnSource,
-    Phase,
     Plot,
     Scale,
     Window,
@@ -22,8 +21,17 @@ from rilib.model.options import IndexOptions, ReadOptions
 from rilib.model.report import Report
 from rilib.model.requests import arguments
 
+OwnMethod = Annotated[
+    str | None, Option("--method", help="The method that ran the sample: use its own values and windows.")
+]
+Temperature = Annotated[
+    float | None, Option("--temperature", metavar="C", help="The temperature of an isothermal oven, in °C.")
+]
+_Phases = TypeVar("_Phases")
+
 CANDIDATES = [
     "name",
+    "temperature_c",
     "ri",
     "tolerance",
     "delta",
@@ -33,12 +41,16 @@ CANDIDATES = [
     "n",
     "n_sources",
     "grade",
+    "assumed",
+    "flagged",
     "formula",
     "cas",
 ]
-_VALUES = "measurement_id name_as_typed derivative source phase ri status ladder file line"
-_CONSENSUS = "name phase_family scale regime ri tolerance n n_sources median sd grade"
-_SHOWN = "run peak rt_min ri correction rank name library_ri delta window confidence score hit reason"
+_VALUES = "measurement_id name_as_typed derivative source phase temperature_c ri status ladder file line"
+_CONSENSUS = "name phase_family scale regime temperature_c ri tolerance n n_sources median sd grade assumed flagged"
+_METHODS = "name source method temperature_c ri tolerance assumed n_batches rt_min rt_from_min rt_to_min ladder"
+_CHECKED = "source run name ri temperature_c consensus_ri correction delta tolerance n_sources verdict"
+_SHOWN = "run peak rt_min ri correction rank name temperature_c library_ri delta window confidence score hit reason"
 
 
 @command(
@@ -47,33 +59,46 @@ _SHOWN = "run peak rt_min ri correction rank name library_ri delta window confid
     examples=[
         "rilib search 1030 --phase HP-5MS",
         'rilib search 1030 --phase HP-5MS --source "Our lab"',
+        'rilib search 1030 --method "GC 1, column 2"',
+        "rilib search 1200 --phase DB-1 --temperature 130",
         "rilib search 1030 1208 --phase DB-5 --phase DB-Wax",
     ],
 )
 def search(
     library: Library,
     ri: Annotated[list[float], Argument(help="The peak's RI, or its RI on each of two phases.")],
-    phase: Annotated[list[str], Option(help="The column's trade name, or a phase family; once for each RI.")],
+    phase: Annotated[
+        list[str] | None, Option(help="The column's trade name, or a phase family; once for each RI.")
+    ] = None,
     window: Window = None,
     source: OwnSource = None,
     scale: Scale = None,
+    method: OwnMethod = None,
     regime: OvenRegime = None,
+    temperature: Temperature = None,
     formula: Annotated[str | None, Option(help="Only compounds of this molecular formula, such as C10H18O.")] = None,
     derivative: Annotated[str | None, Option(help="Only this derivative, such as 2TMS, or none.")] = None,
     min_sources: MinSources = 1,
 ) -> Report:
     """List the compounds that fit an RI, best first. RI alone gives candidates, never an identification."""
-    return library.search(**arguments(locals()))
+    return library.search(**arguments(locals(), phase=_required(phase, method) or ()))
 
 
 @command(
     "show",
-    columns={"rows": _VALUES.split(), "consensus": _CONSENSUS.split()},
+    columns={"rows": _VALUES.split(), "consensus": _CONSENSUS.split(), "methods": _METHODS.split()},
     examples=["rilib show eucalyptol", "rilib show 470-82-6"],
 )
-def show(library: Library, compound: Annotated[str, Argument(help="A name, CAS number or InChIKey.")]) -> Report:
-    """Show a compound: its consensus, each value down to file and line, its flags and its history."""
-    return library.show(compound)
+def show(
+    library: Library,
+    compound: Annotated[str, Argument(help="A name, CAS number or InChIKey.")],
+    method: Annotated[str | None, Option(help="Only this method's expected RI and retention time.")] = None,
+    ladder: Annotated[
+        str | None, Option(metavar="ID|FILE", help="The ladder for that time. By default, the method's latest.")
+    ] = None,
+) -> Report:
+    """Show a compound: its consensus, when each method elutes it, each value down to file and line, and its history."""
+    return library.show(**arguments(locals()))
 
 
 @command("separate", examples=["rilib separate limonene eucalyptol"])
@@ -98,13 +123,14 @@ def separate(
 def annotate(
     library: Library,
     peaks: Annotated[list[Path], Argument(metavar="PEAKS...", help="Peak tables, with retention times or RIs.")],
-    phase: Phase,
     read: ReadOptions,
     index: IndexOptions,
+    phase: MaybePhase = None,
     ladder: Ladders = None,
     source: OwnSource = None,
-    method: Annotated[str | None, Option(help="For GCxGC: the method whose second-dimension times apply.")] = None,
+    method: OwnMethod = None,
     regime: OvenRegime = None,
+    temperature: Temperature = None,
     window: Window = None,
     top: Annotated[
         int | None, Option(min=1, metavar="N", help="Each peak's best N. By default, all but the least likely.")
@@ -114,13 +140,25 @@ def annotate(
     plot: Plot = None,
 ) -> Report:
     """Rank the candidates for every peak, by RI and by any hit, spectrum, accurate mass or second time."""
-    return library.annotate(**arguments(locals(), ladder=ladder or ()))
+    return library.annotate(**arguments(locals(), ladder=ladder or (), phase=_required(phase, method)))
 
 
 @command(
     "filter",
     columns={
-        "rows": ["run", "scan", "name", "match", "rt_min", "ri", "library_ri", "delta", "window", "verdict"],
+        "rows": [
+            "run",
+            "scan",
+            "name",
+            "match",
+            "rt_min",
+            "ri",
+            "temperature_c",
+            "library_ri",
+            "delta",
+            "window",
+            "verdict",
+        ],
         "fits": ["run", "peaks", "degree", "s", "from_min", "to_min"],
     },
     examples=[
@@ -131,9 +169,9 @@ def annotate(
 def filter_hits(
     library: Library,
     hits: Annotated[Path, Argument(help="Spectral hits: a GNPS table, or any peak table that names compounds.")],
-    phase: Phase,
     read: ReadOptions,
     index: IndexOptions,
+    phase: MaybePhase = None,
     out_dir: Annotated[
         Path | None, Option(metavar="DIR", help="Write output.tsv (the kept hits) and nonfiltered.tsv (all) here.")
     ] = None,
@@ -148,7 +186,9 @@ def filter_hits(
         ),
     ] = None,
     source: OwnSource = None,
+    method: OwnMethod = None,
     regime: OvenRegime = None,
+    temperature: Temperature = None,
     top: Annotated[int | None, Option(min=1, metavar="N", help="Keep only each peak's best N hits that fit.")] = None,
     degree: Annotated[
         int | None, Option(min=1, help="Without a ladder: the polynomial's degree. By default, the lowest that serves.")
@@ -159,13 +199,13 @@ def filter_hits(
     plot: Plot = None,
 ) -> Report:
     """Keep the spectral hits whose RI fits, as the GNPS Kovats filter does; with a ladder or without."""
-    return library.filter(**arguments(locals(), ladder=ladder or ()))
+    return library.filter(**arguments(locals(), ladder=ladder or (), phase=_required(phase, method)))
 
 
 @command(
     "check",
     examples=["rilib check new.csv --phase DB-5", 'rilib check today.csv --phase DB-5 --source "Lab A" --align'],
-    columns=["source", "run", "name", "ri", "consensus_ri", "correction", "delta", "tolerance", "n_sources", "verdict"],
+    columns=_CHECKED.split(),
 )
 def check(
     library: Library,
@@ -176,8 +216,16 @@ def check(
     ] = None,
     phase: MaybePhase = None,
     scale: Scale = None,
+    method: OwnMethod = None,
     regime: OvenRegime = None,
+    temperature: Temperature = None,
     align: Annotated[bool, Option("--align", help="First take out each run's own offset and slope.")] = False,
 ) -> Report:
     """Score a table's values against the library, storing nothing."""
     return library.check(**arguments(locals()))
+
+
+def _required(phase: _Phases, method: str | None) -> _Phases:
+    if not phase and not method:
+        raise BadParameter("name the column, or give --method", param_hint="--phase")
+    return phase

@@ -28,6 +28,7 @@ _FORMATS = (
         "rilib export -o library.xlsx",
         "rilib export --format csv --level measurements -o values.csv",
         "rilib export --format msp-msdial --phase DB-5 -o db5.msp",
+        'rilib export --method "GC 1, column 2" -o targets.xlsx',
         "rilib export --into spectra.msp --phase DB-5 -o spectra-with-ri.msp",
     ],
 )
@@ -46,7 +47,16 @@ def export(
     into: Annotated[
         Path | None, Option(metavar="FILE", help="Write the RIs into a copy of this MSP file, changing nothing else.")
     ] = None,
-    ladder: Annotated[int | None, Option(metavar="ID", help="Write this stored ladder instead.")] = None,
+    ladder: Annotated[
+        str | None,
+        Option(metavar="ID|FILE", help="Write this stored ladder instead; with --method, give the times on this one."),
+    ] = None,
+    method: Annotated[
+        str | None, Option(help="This method's own RIs and windows; in a table, with retention times on its ladder.")
+    ] = None,
+    temperature: Annotated[
+        float | None, Option(metavar="C", help="Isothermal values at this temperature in °C, interpolated if need be.")
+    ] = None,
 ) -> Report:
     """Write the library to the file that -o names: as a table, or for NIST, MS-DIAL, MZmine, matchms, AMDIS or GNPS."""
     if output is None:

@@ -1,6 +1,6 @@
 """`check`: a table's values against the library, before any of it is imported."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -11,23 +11,29 @@ from rilib.compounds.matching import match_rows
 from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.identify import run_shift
+from rilib.identify.cautions import MARKS, cautions
+from rilib.identify.hits import nearest_values
 from rilib.importing.phase_option import apply_phase_option
 from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
-from rilib.model.options import Regime, require_choice
-from rilib.model.records import Source
+from rilib.model.options import Regime, given, require_choice
+from rilib.model.records import Method, Source
 from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import CheckRequest
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats import alignment
-from rilib.store import candidates, named, settings
-from rilib.store.candidates import Comparison
+from rilib.store import candidates, methods, named, settings
+from rilib.store.comparison import Comparison, any_under, comparison_for, phase_or_that_of
 from rilib.store.db import Db
 
-_AS_STATED = ["phase", "scale", "regime"]  # what a row says of its conditions
-_RUN = ["source", *_AS_STATED, "batch", "run"]
+_AS_STATED = ["source", "method", "phase", "scale", "regime", "temperature_c"]  # what a row says of how it was measured
+_RUN = [*_AS_STATED, "batch", "run"]
+_SAME_RUN = [
+    name for name in _RUN if name != "temperature_c"
+]  # by then, that is the temperature of the library's value
 _FROM_LIBRARY = ["analyte_id", "library_name", "consensus_ri", "tolerance", "n_sources", "grade", *CONDITION_COLUMNS]
+_FROM_LIBRARY += [name for name in MARKS if name not in _FROM_LIBRARY]
 _COLUMNS = ["line", "source", "run", "phase", "name", "ri", *_FROM_LIBRARY, "correction", "delta", "verdict"]
 
 
@@ -48,13 +54,13 @@ def check(db: Db, request: CheckRequest) -> Report:
     rows, row_findings = _rows(db, reading, request)
     findings = [*reading.findings, *settings.staleness(db), *row_findings]
     source = request.source
-    if source and named.name_key(source) not in named.by_name(db, Source):
+    if source and named.name_key(source) not in (*named.by_name(db, Source), methods.NO_LAB):
         message = f'The library has no source "{source}" yet, so the windows are those for a new source.'
         findings.append(Finding("warning", "new_source", message))
-        source = None
+        source = methods.NO_LAB
 
     progress.step(f"Matching the compounds of {reading.file}")
-    groups, group_findings = _groups(db, reading.file, rows, source)
+    groups, group_findings = _groups(db, reading.file, rows, source, request.method)
     rows = rows.drop(columns=CONDITION_COLUMNS, errors="ignore").join(_from_library(db, rows, groups))
     rows["delta"] = (rows["ri"] - rows["consensus_ri"]).where(rows["problem"].isna())
     rows["correction"] = np.nan
@@ -63,12 +69,18 @@ def check(db: Db, request: CheckRequest) -> Report:
     else:
         alignments, run_findings = [], _shifted_runs(rows)
     findings += group_findings + run_findings
+    for comparison, alike in _by_comparison(rows, groups).items():
+        findings += cautions(db, comparison, rows_of(alike[MARKS].assign(name=alike["library_name"]).drop_duplicates()))
 
     rows = rows.round(dict.fromkeys(["consensus_ri", "tolerance", "correction", "delta"], 2))
     rows["verdict"] = _verdicts(rows)
     summary: Row = {"rows": len(rows), "ok": 0, "outside": 0, **Counter(rows["verdict"])}
     distance = rows["delta"].abs().median()
     summary["median_abs_delta"] = None if pd.isna(distance) else round(float(distance), 2)
+    whose = [group.comparison.whose() for group in groups]
+    summary |= {
+        key: "; ".join(dict.fromkeys(each[key] for each in whose if each[key])) or None for key in ("source", "method")
+    }
     if request.align:
         summary["alignments"] = alignments
     table = rows[_COLUMNS].astype({"analyte_id": "Int64", "n_sources": "Int64"})
@@ -82,10 +94,13 @@ def _rows(db: Db, reading: Reading, request: CheckRequest) -> tuple[pd.DataFrame
         for_ris = "; if a column does hold RIs, name it with " + parameter("column", "ri=HEADER") + "."
         raise InputError("It has no RI column." + advice(for_times, for_ris), code="no_ri_column", file=reading.file)
     rows = reading.rows.assign(**{name: reading.column(name) for name in ("name", "ri", "problem", *_RUN)})
-    rows = rows.fillna({name: given for name, given in (("scale", request.scale), ("regime", request.regime)) if given})
+    rows["temperature_c"] = rows["temperature_c"].astype(float).mask(rows["regime"] == "programmed")
+    rows = rows.fillna(given(scale=request.scale or None, regime=request.regime, temperature_c=request.temperature))
     findings: list[Finding] = []
     if request.phase:
         rows["phase"], findings = apply_phase_option(db, rows["phase"], request.phase, reading.file)
+    elif request.method:
+        rows["phase"] = rows["phase"].fillna(phase_or_that_of(db, None, request.method))
     elif rows["phase"].isna().all():
         message = "It names no column. Add a phase column" + advice(", or give ", parameter("phase")) + "."
         raise InputError(message, code="no_phase", file=reading.file)
@@ -94,12 +109,17 @@ def _rows(db: Db, reading: Reading, request: CheckRequest) -> tuple[pd.DataFrame
     return rows, findings
 
 
-def _groups(db: Db, file: str, rows: pd.DataFrame, source: str | None) -> tuple[list[_Group], list[Finding]]:
+def _groups(
+    db: Db, file: str, rows: pd.DataFrame, source: str | None, method: str | None
+) -> tuple[list[_Group], list[Finding]]:
     """Rows on an unknown phase are in no group, and get a finding."""
     groups, findings = [], []
+    if method:
+        named.find(db, Method, method)  # an unknown one is refused, unlike a row's unknown phase
+    rows = rows.assign(source=source or _lab_or_not(db, rows["source"], method), method=method)
     for _, alike in rows[rows["phase"].notna()].groupby(_AS_STATED, dropna=False):
         try:
-            comparison, notes = _comparison(db, alike.iloc[0], source)
+            comparison, notes = _comparison(db, alike.iloc[0])
         except NotFoundError as unknown:
             line = int(alike["line"].iloc[0])
             findings.append(Finding("warning", unknown.code, unknown.findings[-1].message, file, line))
@@ -109,16 +129,35 @@ def _groups(db: Db, file: str, rows: pd.DataFrame, source: str | None) -> tuple[
     return groups, findings
 
 
-def _comparison(db: Db, row: pd.Series, source: str | None) -> tuple[Comparison, list[Finding]]:
+def _lab_or_not(db: Db, sources: pd.Series, method: str | None) -> "pd.Series[str] | None":
+    """The windows of the library's own lab are not for rows that name another."""
+    lab = methods.own_lab(db)
+    if method or not lab:
+        return None
+    others = [name for name in sources.dropna().unique() if named.name_key(name) != named.name_key(lab.name)]
+    return pd.Series(methods.NO_LAB, index=sources.index).where(sources.isin(others))
+
+
+def _by_comparison(rows: pd.DataFrame, groups: list[_Group]) -> dict[Comparison, pd.DataFrame]:
+    """Several trade names may share one."""
+    labels = defaultdict(list)
+    for group in groups:
+        labels[group.comparison] += group.rows.tolist()
+    return {comparison: rows.loc[own] for comparison, own in labels.items()}
+
+
+def _comparison(db: Db, row: pd.Series) -> tuple[Comparison, list[Finding]]:
     """Where no scale is stated and the library has only one on this phase, that one."""
-    phase, scale, regime = (None if pd.isna(row[name]) else row[name] for name in _AS_STATED)
-    comparison, findings = candidates.comparison_for(db, str(phase), scale, regime, source)
+    source, method, phase, scale, regime, temperature = (
+        None if pd.isna(row[each]) else row[each] for each in _AS_STATED
+    )
+    comparison, findings = comparison_for(db, phase, scale, regime, source, method, temperature)
     conditions, family = comparison.conditions, comparison.phase_family
-    if candidates.any_under(db, conditions):
+    if any_under(db, conditions):
         return comparison, findings
     scales = candidates.scales_on(db, family)
     if not scale and len(scales) == 1 and scales[0] != conditions.scale:
-        comparison, findings = candidates.comparison_for(db, str(phase), scales[0], regime, source)
+        comparison, findings = comparison_for(db, phase, scales[0], regime, source, method, temperature)
         message = f"The library's values on {family} are all on the {scales[0]} scale, so these are taken to be too."
         return comparison, [*findings, Finding("warning", "scale_assumed", message)]
     message = f"The library has no {conditions.regime} values on {family}, {conditions.scale} scale, to compare with."
@@ -126,7 +165,7 @@ def _comparison(db: Db, row: pd.Series, source: str | None) -> tuple[Comparison,
 
 
 def _from_library(db: Db, rows: pd.DataFrame, groups: list[_Group]) -> pd.DataFrame:
-    """The columns `_FROM_LIBRARY`, for the rows that are in a group."""
+    """The columns `_FROM_LIBRARY`, for the rows that are in a group. Of several temperatures, the nearest in RI."""
     named_rows = rows[rows["name"].notna()]
     analytes_if_chiral = {
         chiral: match_rows(db, named_rows, chiral=chiral)["analyte_id"]
@@ -135,9 +174,11 @@ def _from_library(db: Db, rows: pd.DataFrame, groups: list[_Group]) -> pd.DataFr
     tables = []
     for index, comparison in groups:
         analytes = analytes_if_chiral[comparison.chiral].reindex(index)
-        expected = candidates.frame(db, comparison, analytes.dropna().unique()).set_index("analyte_id")
-        expected = expected.rename(columns={"name": "library_name", "ri": "consensus_ri"})
-        table = analytes.to_frame().join(expected, on="analyte_id").assign(**comparison.conditions.as_row())
+        expected = candidates.frame(db, comparison, analytes.dropna().unique())
+        nearest = nearest_values(analytes, rows["ri"], expected["analyte_id"], expected["ri"])
+        table = expected.loc[nearest].set_axis(nearest.index).reindex(index).assign(analyte_id=analytes)
+        table = table.rename(columns={"name": "library_name", "ri": "consensus_ri"})
+        table = table.assign(**given(**comparison.conditions.as_row()))
         tables.append(table[_FROM_LIBRARY])
     found = pd.concat(tables) if tables else pd.DataFrame(columns=_FROM_LIBRARY)
     return found.astype({"consensus_ri": float, "tolerance": float})
@@ -165,7 +206,7 @@ class _Run(NamedTuple):
 
 
 def _runs(rows: pd.DataFrame) -> list[_Run]:
-    return [_Run(run) for _, run in rows.dropna(subset="delta").groupby(_RUN, dropna=False, sort=False)]
+    return [_Run(run) for _, run in rows.dropna(subset="delta").groupby(_SAME_RUN, dropna=False, sort=False)]
 
 
 def _shifted_runs(rows: pd.DataFrame) -> list[Finding]:

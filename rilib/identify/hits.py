@@ -1,7 +1,7 @@
 """Where the library expects each analyte, and which of them a file's hits name.
 
-Throughout `annotate` and `filter`, the frame `expected` has a row per analyte, and a column `candidate` holds a
-position in that frame.
+Throughout `annotate` and `filter`, the frame `expected` has a row per analyte, or per analyte and temperature where
+none was given. A column `candidate` holds a position in that frame.
 """
 
 import re
@@ -31,7 +31,7 @@ _UNBRANCHED = re.compile(r"InChI=1S?/C(?P<carbons>\d+)H(?P<hydrogens>\d+)/c[\d-]
 
 
 def expected_for(db: Db, comparison: Comparison) -> pd.DataFrame:
-    """A row per analyte: `analyte_id library_ri tolerance n_sources exact_mass name grade formula cas derivative`."""
+    """`candidates.frame`, with its `ri` as `library_ri`."""
     progress.step(f"Reading the library's values on {comparison.phase_family}")
     return candidates.frame(db, comparison).rename(columns={"ri": "library_ri"})
 
@@ -51,7 +51,9 @@ def match_hits(
     identities = distinct(named)
     hits = _with_derivatives(pd.DataFrame(identities.typed, dtype="str"))
     matched = _by_identifiers(db, hits, comparison.chiral)
-    matched["candidate"] = pd.Index(expected["analyte_id"]).get_indexer(pd.Index(matched["analyte_id"]))
+    firsts = expected["analyte_id"].drop_duplicates()
+    places = pd.Index(firsts).get_indexer(pd.Index(matched["analyte_id"]))
+    matched["candidate"] = np.append(firsts.index, NO_CANDIDATE)[places]
     if comparison.conditions.scale == "alkane":
         carbons = _alkane_carbons(hits)
         for number in sorted(set(carbons)):
@@ -60,12 +62,31 @@ def match_hits(
             matched.loc[alike, "candidate"] = candidate
             matched.loc[alike, "matched_by"] = "definition"
     found.loc[named.index] = matched[list(found)].iloc[identities.codes].set_axis(named.index)
+    if comparison.at_every_temperature:
+        by_identity = found["candidate"][found["matched_by"] != "definition"]
+        nearest = nearest_values(
+            by_identity.map(expected["analyte_id"]), rows["ri"], expected["analyte_id"], expected["library_ri"]
+        )
+        found.loc[nearest.index, "candidate"] = nearest
     return expected, found
+
+
+def nearest_values(
+    analytes: pd.Series, ris: pd.Series, library_analytes: pd.Series, library_ris: pd.Series
+) -> pd.Series:
+    """For each row whose analyte the library has, the label of that one of its values which is nearest to the RI."""
+    rows = pd.DataFrame({"analyte": analytes.astype("Int64"), "ri": ris}).dropna(subset="analyte")
+    values = pd.DataFrame({"analyte": library_analytes, "library_ri": library_ris}).reset_index(names="value")
+    pairs = rows.reset_index(names="row").merge(values)
+    pairs = pairs.assign(distance=(pairs["ri"] - pairs["library_ri"]).abs()).sort_values("distance", kind="stable")
+    return pairs.drop_duplicates("row").set_index("row")["value"]
 
 
 def why_no_candidate(matched_by: pd.Series, conditions: Conditions) -> pd.Series:
     """For each row, words that follow "the hit" or "the compound"."""
     no_value = f"has no {conditions.regime} value on {conditions.phase_family}, {conditions.scale} scale"
+    if conditions.temperature_c is not None:
+        no_value += f", near {conditions.temperature_c:g} °C"
     why = np.where(matched_by.isna(), "is not in the library", no_value)
     return pd.Series(why, index=matched_by.index, dtype="str")
 

@@ -17,10 +17,11 @@ from rilib.indexing.peak_table import bad_rows
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions
+from rilib.model.records import Method
 from rilib.model.requests import AnnotateRequest, FilterRequest
 from rilib.retention.calibration import Calibration
-from rilib.store import candidates, settings
-from rilib.store.candidates import Comparison
+from rilib.store import named, settings
+from rilib.store.comparison import Comparison, comparison_for, phase_or_that_of
 from rilib.store.db import Db
 from rilib.store.phases import known_phase, own_phases
 
@@ -64,7 +65,7 @@ def peaks_of(
     """A ladder goes before a file's own RIs, and those before the `markers` among its rows."""
     for reading in readings:
         _require_times_or_ris(reading)
-    indexed, findings = _indexed_runs(readings, ladders, request.index, markers)
+    indexed, findings = _indexed_runs(readings, ladders, _as_the_oven_needs(db, request), markers)
     for reading, runs in zip(readings, indexed, strict=True):
         if not runs:
             findings += reading.findings
@@ -72,14 +73,26 @@ def peaks_of(
     rows = _in_one_table(readings, indexed)
 
     scale, regime = _the_only("scale", rows, request.index.scale), _the_only("regime", rows, request.regime)
-    comparison, notes = candidates.comparison_for(db, request.phase, scale, regime, request.source)
-    rows, on_other_phases = _without_other_phases(db, rows, request.phase)
+    isothermal = regime == "isothermal"  # else a column of temperatures may be those at which the peaks elute
+    temperature = _the_only("temperature_c", rows, request.temperature) if isothermal else request.temperature
+    rows = rows.drop(columns="temperature_c", errors="ignore")
+    comparison, notes = comparison_for(db, request.phase, scale, regime, request.source, request.method, temperature)
+    rows, on_other_phases = _without_other_phases(db, rows, phase_or_that_of(db, request.phase, request.method))
     findings += settings.staleness(db) + notes + on_other_phases
     calibrations = [run.calibration for runs in indexed for run in runs]
     for ladder in dict.fromkeys(each for used in calibrations for each in (used.ladder, used.after) if each):
         if earlier := corrected_before(db, ladder):
             findings.append(not_applied(ladder, earlier))
     return Peaks(rows.assign(peak_number=_peak_numbers(rows)), comparison, calibrations, list(dict.fromkeys(findings)))
+
+
+def _as_the_oven_needs(db: Db, request: AnnotateRequest | FilterRequest) -> IndexOptions:
+    """An isothermal method, or a temperature, calls for the Kovats formula; the method lends its dead time."""
+    index, method = request.index, named.find(db, Method, request.method) if request.method else None
+    if method and method.regime == "isothermal":
+        dead_time = method.dead_time_min if index.dead_time is None else index.dead_time
+        return replace(index, formula=index.formula or "kovats", dead_time=dead_time)
+    return index if request.temperature is None else replace(index, formula=index.formula or "kovats")
 
 
 def _require_times_or_ris(reading: Reading) -> None:
@@ -145,15 +158,18 @@ def _as_stated(reading: Reading) -> list[pd.DataFrame]:
     return [run.rows.assign(run=run.name) for run in injections(stated)]
 
 
-def _the_only(field: Literal["scale", "regime"], rows: pd.DataFrame, given: str | None) -> Any:
+def _the_only(field: Literal["scale", "regime", "temperature_c"], rows: pd.DataFrame, given: object) -> Any:
     """The one value that the peaks and the request state, if they state any."""
-    stated = list(rows[field].dropna().unique())
-    if given and given not in stated:
+    stated = rows[field].dropna().unique().tolist() if field in rows else []
+    if given not in (None, "", *stated):
         stated.append(given)
     if len(stated) > 1:
-        message = f"RIs of more than one {field} ({', '.join(stated)}) cannot be compared with one set of values."
-        remedy = " Check " + parameter(field) + f", and give each {field}'s peaks on their own."
-        raise InputError(message + remedy, code=f"other_{field}")
+        name = field.removesuffix("_c")
+        message = (
+            f"RIs of more than one {name} ({', '.join(map(str, stated))}) cannot be compared with one set of values."
+        )
+        remedy = " Check " + parameter(name) + f", and give each {name}'s peaks on their own."
+        raise InputError(message + remedy, code=f"other_{name}")
     return stated[0] if stated else None
 
 

@@ -7,19 +7,23 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from rilib.chemistry.names.derivatives import derivative_of
+from rilib.identify.cautions import cautions, grades_explained
 from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, joined, parameter
 from rilib.model.report import Report, Row
 from rilib.model.requests import SearchRequest
 from rilib.stats.plausibility import plausibility
+from rilib.stats.temperature import FARTHEST
 from rilib.store import candidates, settings
-from rilib.store.candidates import Candidate, Comparison
+from rilib.store.candidates import Candidate
+from rilib.store.comparison import Comparison, comparison_for, family_of, phase_or_that_of
 from rilib.store.db import Db
+from rilib.store.phases import resolve_phase
 
 _HIGHEST_RI = 1e7  # well beyond the end of Fiehn's scale
 _MOST_NAMED = 8  # compounds in one message
-_OF_LATER_PHASES = ("ri", "tolerance", "delta", "n_sources", "phase_family")
+_OF_LATER_PHASES = ("ri", "tolerance", "delta", "n_sources", "phase_family", "temperature_c")
 
 
 class _Fit(NamedTuple):
@@ -35,6 +39,8 @@ def search(db: Db, request: SearchRequest) -> Report:
     """Best first. A second phase adds the columns `ri_2`, `tolerance_2`, `delta_2` and so on."""
     ris = request.ri if isinstance(request.ri, Sequence) else [request.ri]
     phases = [request.phase] if isinstance(request.phase, str) else request.phase
+    if request.method and not phases:
+        phases = [phase_or_that_of(db, None, request.method)]
     _require_ris(ris, phases)
     require_window(request.window)
     comparisons, findings = _comparisons(db, phases, request)
@@ -58,14 +64,20 @@ def search(db: Db, request: SearchRequest) -> Report:
             findings.append(_no_candidates(f"{len(fits)} would fit, but " + option + " leaves none."))
         fits = kept
 
+    for number, comparison in enumerate(comparisons):
+        listed = ((fit, *fit.on_later_phases)[number].candidate._asdict() for fit in fits)
+        findings += cautions(db, comparison, listed, fixed_window=request.window is not None)
+
+    rows = _rows(fits)
     summary = {
         "ri": ris[0] if len(ris) == 1 else list(ris),
         **comparisons[0].conditions._replace(phase_family=" and ".join(_families(comparisons))).as_row(),
         "window": request.window,
-        "source": request.source,
+        **next((each for each in comparisons if each.source or each.method), comparisons[0]).whose(),
         "candidates": len(fits),
+        "grades": grades_explained(rows),
     }
-    return Report(summary, _rows(fits), findings)
+    return Report(summary, rows, list(dict.fromkeys(findings)))
 
 
 def require_window(window: float | None) -> None:
@@ -79,10 +91,14 @@ def why_empty(db: Db, conditions: Conditions) -> str:
     if not held:
         remedy = "Add values with " + command("import") + ", or run " + command("curate") + "."
         return "The library has no consensus at all. " + remedy
+    if ovens := [each.oven for each in held if each[:3] == conditions[:3]]:
+        lacks = f"On {family} the library has no values that are {conditions.oven}, or within {FARTHEST:g} °C of it."
+        return f"{lacks} It has: {'; '.join(ovens)}."
     if on_family := [each for each in held if each.phase_family == family]:
         options = (parameter("scale", each.scale) + " " + parameter("regime", each.regime) for each in on_family)
+
         lacks = f"On {family} the library has no {conditions.regime} values on the {conditions.scale} scale."
-        return f"{lacks} It has values for " + joined(" or ", options) + "."
+        return f"{lacks} It has values for " + joined(" or ", dict.fromkeys(options)) + "."
     families = ", ".join(dict.fromkeys(each.phase_family for each in held))
     lacks = f"The library has no values on the phase family {family}."
     return f"{lacks} It has {families}. Check " + parameter("phase") + "."
@@ -97,10 +113,15 @@ def _require_ris(ris: Sequence[float], phases: Sequence[str]) -> None:
 
 
 def _comparisons(db: Db, phases: Sequence[str], request: SearchRequest) -> tuple[list[Comparison], list[Finding]]:
-    """One for each phase."""
+    """One for each phase. A method holds on its own phase only."""
     comparisons, findings = [], settings.staleness(db)
-    for phase in phases:
-        comparison, notes = candidates.comparison_for(db, phase, request.scale, request.regime, request.source)
+    families = [resolve_phase(db, phase).family for phase in phases]
+    own = family_of(db, request.method) if request.method else None
+    for phase, family in zip(phases, families, strict=True):
+        method = request.method if family == own or own not in families else None
+        comparison, notes = comparison_for(
+            db, phase, request.scale, request.regime, request.source, method, request.temperature
+        )
         comparisons.append(comparison)
         findings += notes
     if len(set(_families(comparisons))) < len(comparisons):
@@ -123,17 +144,18 @@ def _why_none_fits(db: Db, comparison: Comparison, ri: float, window: float | No
     nearest = candidates.nearest(db, comparison, ri)
     if nearest is None:
         return why_empty(db, comparison.conditions)
+    at = "" if nearest.temperature_c is None else f", at {nearest.temperature_c:g} °C"
     within = "its tolerance" if window is None else f"± {window:g}"
     remedy = "Check " + parameter("phase") + ", or widen the " + parameter("window") + "."
     return (
         f"On the phase family {comparison.phase_family}, no compound has {ri:g} within {within}. The nearest is "
-        f"{nearest.name} at {nearest.ri:.1f} ± {nearest.tolerance:.1f}. " + remedy
+        f"{nearest.name} at {nearest.ri:.1f} ± {nearest.tolerance:.1f}{at}. " + remedy
     )
 
 
 def _on_both(fits: list[_Fit], others: list[_Fit]) -> list[_Fit]:
     """Those that fit on the other phase too. How often a compound is reported counts once, on the first phase."""
-    by_analyte = {other.candidate.analyte_id: other for other in others}
+    by_analyte = {other.candidate.analyte_id: other for other in sorted(others, key=lambda other: other.score)}
     on_both = []
     for fit in fits:
         if other := by_analyte.get(fit.candidate.analyte_id):

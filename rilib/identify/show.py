@@ -1,11 +1,18 @@
 """`show` and `separate`: what the library knows of one compound, and which phase separates two best."""
 
+from collections.abc import Sequence
+
 from rilib.chemistry.identity.compounds import Compound
+from rilib.identify.cautions import assumed_for_new_labs, assumed_for_own_runs, cautions, flagged, grades_explained
+from rilib.identify.expected_times import with_times
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import command
+from rilib.model.message import command, parameter
+from rilib.model.options import PathLike
+from rilib.model.records import Method
 from rilib.model.report import Report, Row
-from rilib.store import consensus_rows, measurements, settings
+from rilib.store import candidates, consensus_rows, measurements, methods, named, records, settings
 from rilib.store.analytes import of_compound
+from rilib.store.comparison import comparison_for
 from rilib.store.compounds import one_compound
 from rilib.store.consensus_rows import ConsensusRow
 from rilib.store.db import Db
@@ -16,15 +23,19 @@ from rilib.store.history import history
 _IDENTIFIERS = ("name", "cas", "formula", "exact_mass", "inchikey", "inchi", "smiles")
 
 
-def show(db: Db, text: str) -> Report:
-    """A row per measurement; the summary has the identifiers, consensus values, flags and decisions."""
-    return dossier(db, one_compound(db, text))
+def show(db: Db, text: str, method: str | None = None, ladder: int | PathLike | None = None) -> Report:
+    """A row per measurement; the summary has the identifiers, consensus values, methods, flags and decisions."""
+    return dossier(db, one_compound(db, text), method, ladder)
 
 
-def dossier(db: Db, compound: Compound) -> Report:
+def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int | PathLike | None = None) -> Report:
     """On achiral phases this takes in the compound's mirror image, whose consensus it shares."""
     analytes = of_compound(db, compound.id)
     values = measurements.of_analytes(db, analytes)
+    if db.is_older_format:  # its consensus is of all temperatures together
+        values = [value._replace(temperature_c=None) for value in values]
+    consensus = [each._asdict() for each in consensus_rows.of_analytes(db, analytes)]
+    by_method, findings = _by_method(db, analytes, method, ladder)
     flags = flags_on(db, [value.measurement_id for value in values])
     identifiers = {name: getattr(compound, name) for name in _IDENTIFIERS}
     summary = {
@@ -32,11 +43,48 @@ def dossier(db: Db, compound: Compound) -> Report:
         **identifiers,
         "structure_from": compound.inchikey and ("the offline dictionary" if compound.looked_up else "a source"),
         "synonyms": sorted(set(synonyms_of(db, compound.id)) - set(identifiers.values())),
-        "consensus": [each._asdict() for each in consensus_rows.of_analytes(db, analytes)],
+        "consensus": consensus,
+        "grades": grades_explained(consensus),
+        "methods": by_method,
         "flags": [{"flag_id": f.id, "rule": f.rule, "status": f.status, "message": f.message} for f in flags],
         "decisions": log_rows(db, history(db, values)),
     }
-    return Report(summary, [value._asdict() for value in values if value.status != "withdrawn"], settings.staleness(db))
+    findings = settings.staleness(db) + flagged(consensus) + assumed_for_new_labs(consensus) + findings
+    return Report(summary, [value._asdict() for value in values if value.status != "withdrawn"], findings)
+
+
+def _by_method(
+    db: Db, analytes: Sequence[int], name: str | None, ladder: int | PathLike | None
+) -> tuple[list[Row], list[Finding]]:
+    """Where and when the analytes are expected: under the method named, or else under each that has measured them."""
+    values = methods.values_of(db, analytes)
+    used = records.by_id(db, Method, {each.method_id for each in values})
+    if name:
+        method = named.find(db, Method, name)
+        used, values = {method.id: method}, [each for each in values if each.method_id == method.id]
+        if not values:
+            return _borrowed(db, analytes, method, ladder)
+    if ladder is not None and len(used) != 1:
+        raise InputError("A ladder holds for one method. Name it with " + parameter("method") + ".")
+    rows, findings = [], []
+    for each in values:
+        timed, notes = with_times(db, [each._asdict()], used[each.method_id], each.source_id, each.scale, ladder)
+        rows += timed
+        findings += notes if name or ladder is not None else []
+    return rows, findings + assumed_for_own_runs(rows)
+
+
+def _borrowed(
+    db: Db, analytes: Sequence[int], method: Method, ladder: int | PathLike | None
+) -> tuple[list[Row], list[Finding]]:
+    """For a method that has not measured them."""
+    scale = next(iter(methods.scales_of(db, method.id)), None)
+    comparison, findings = comparison_for(db, None, scale, method=method.name)
+    rows = [each._asdict() | comparison.whose() for each in candidates.among(db, comparison, analytes)]
+    if not rows:
+        return [], [Finding("info", "no_value", f'The library has no value of it that holds for "{method.name}".')]
+    rows, notes = with_times(db, rows, method, comparison.source_id, comparison.conditions.scale, ladder)
+    return rows, findings + notes + cautions(db, comparison, rows)
 
 
 def separate(db: Db, first: str, second: str) -> Report:

@@ -3,10 +3,11 @@
 from itertools import chain, count
 from typing import Any
 
+from rilib.model.conditions import require_temperature
 from rilib.model.errors import Finding, InputError
 from rilib.model.options import Regime, given
 from rilib.model.records import Method, Source
-from rilib.store import named
+from rilib.store import named, settings
 from rilib.store.db import Db
 from rilib.store.phases import phase_names, resolve_phase, store_phase
 
@@ -16,6 +17,7 @@ def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None,
     stated = given(**details)
     if not name.strip():
         raise InputError("A method needs a name, such as GC 1.", code="no_method")
+    require_temperature(stated.get("isothermal_c"))
     if regime == "programmed" and "isothermal_c" in stated:
         raise InputError(f'The method "{name}" cannot be both programmed and isothermal. Remove one of the two.')
     stated |= given(regime="isothermal" if "isothermal_c" in stated else regime)
@@ -34,17 +36,22 @@ def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None,
                 "Other conditions make another method: give it another name.",
                 code="method_differs",
             )
+    if "isothermal_c" in stated and method.isothermal_c is None:  # its values leave those of unknown temperature
+        settings.mark_stale(db)
     return named.update(db, method, {column: stated[column] for column in stated if getattr(method, column) is None})
 
 
-def usual_method(db: Db, source: str, phase: str, regime: Regime) -> Method:
+def usual_method(db: Db, source: str, phase: str, regime: Regime, temperature: float | None = None) -> Method:
     """The method of a source's runs on a phase, where none is named."""
     right = resolve_phase(db, phase).name
     usual = f"{named.find(db, Source, source).name} on {right}{', isothermal' if regime == 'isothermal' else ''}"
+    if temperature is not None:
+        usual += f" at {temperature:g} °C"
     # One that has been corrected to another phase keeps its name, and is no longer the usual one.
     moved = {key for key, method in named.by_name(db, Method).items() if method.phase_id != method.imported_phase_id}
     names = chain([usual], (f"{usual} ({number})" for number in count(2)))
-    return describe_method(db, next(name for name in names if named.name_key(name) not in moved), phase, regime)
+    name = next(name for name in names if named.name_key(name) not in moved)
+    return describe_method(db, name, phase, regime, isothermal_c=temperature)
 
 
 def correction_notes(db: Db, method: Method) -> list[Finding]:

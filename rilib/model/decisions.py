@@ -106,6 +106,16 @@ class PhaseCorrection:
 
 
 @dataclass(frozen=True)
+class MethodCorrection:
+    action: ClassVar = "correct"
+    measurements: Sequence[int]
+    method_id: int
+
+    def of_only(self, ids: Mapping[int, int]) -> "MethodCorrection":
+        return MethodCorrection(list(ids.values()), self.method_id)
+
+
+@dataclass(frozen=True)
 class MarkerChange:
     """None leaves a marker's value as it is."""
 
@@ -154,7 +164,7 @@ class SettingChange:
 
 
 # Those that name measurements one by one.
-AboutValues = Exclusion | Acceptance | NameCorrection | PhaseCorrection | Replacement
+AboutValues = Exclusion | Acceptance | NameCorrection | PhaseCorrection | MethodCorrection | Replacement
 Change = AboutValues | Merge | MarkerCorrection | DecisionUndo | ImportUndo | SourceChange | SettingChange
 
 Kind = TypeVar("Kind", bound=Change, covariant=True)

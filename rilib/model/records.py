@@ -123,7 +123,8 @@ class Measurement(NamedTuple):
     import_id: int
     label_id: int
     decision_id: int | None
+    temperature_c: float | None = None
 
     @property
     def conditions(self) -> Conditions:
-        return Conditions(self.phase_family, self.scale, self.regime)
+        return Conditions.of(self._asdict())

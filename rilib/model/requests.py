@@ -32,6 +32,7 @@ class ImportRunRequest:
     dry_run: bool = False
     read: ReadOptions = DETECT
     index: IndexOptions = USUAL
+    temperature: float | None = None
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class ImportValuesRequest:
     curate: bool = True
     dry_run: bool = False
     read: ReadOptions = DETECT
+    temperature: float | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,8 @@ class CheckRequest:
     regime: Regime | None = None
     align: bool = False
     read: ReadOptions = DETECT
+    method: str | None = None
+    temperature: float | None = None
 
 
 @dataclass(frozen=True)
@@ -171,7 +175,7 @@ class TransferRequest:
 @dataclass(frozen=True)
 class SearchRequest:
     ri: float | Sequence[float]
-    phase: str | Sequence[str]
+    phase: str | Sequence[str] = ()
     window: float | None = None
     source: str | None = None
     scale: str | None = None
@@ -179,6 +183,8 @@ class SearchRequest:
     formula: str | None = None
     derivative: str | None = None
     min_sources: int = 1
+    method: str | None = None
+    temperature: float | None = None
 
 
 @dataclass(frozen=True)
@@ -196,7 +202,7 @@ class CalcRequest:
 @dataclass(frozen=True)
 class AnnotateRequest:
     peaks: Files
-    phase: str
+    phase: str | None = None
     ladder: Files = ()
     source: str | None = None
     method: str | None = None
@@ -205,6 +211,7 @@ class AnnotateRequest:
     top: int | None = None
     align: bool = False
     ppm: float = 5.0
+    temperature: float | None = None
     plot: PathLike | None = None
     read: ReadOptions = DETECT
     index: IndexOptions = USUAL
@@ -213,7 +220,7 @@ class AnnotateRequest:
 @dataclass(frozen=True)
 class FilterRequest:
     hits: PathLike
-    phase: str
+    phase: str | None = None
     out_dir: PathLike | None = None
     ladder: Files = ()
     tolerance: float | str | None = None
@@ -222,6 +229,8 @@ class FilterRequest:
     top: int | None = None
     degree: int | None = None
     min_match: float | None = None
+    method: str | None = None
+    temperature: float | None = None
     plot: PathLike | None = None
     read: ReadOptions = DETECT
     index: IndexOptions = USUAL
@@ -238,4 +247,6 @@ class ExportRequest:
     min_sources: int = 1
     with_spectrum: bool = False
     into: PathLike | None = None
-    ladder: int | None = None
+    ladder: int | PathLike | None = None
+    method: str | None = None
+    temperature: float | None = None

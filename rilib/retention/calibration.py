@@ -14,6 +14,7 @@ from rilib.retention.formulas import Floats
 from rilib.retention.ladder import Ladder, Marker
 
 SAME_TIME = 1e-9  # minutes: a time converted from seconds still falls on its marker
+_STEPS_OF_A_SPLINE = 200  # between two markers
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,18 @@ class Calibration:
             ri = formulas.linear(t, times, indices)
         outside = (t < times[0] - SAME_TIME) | (t > times[-1] + SAME_TIME)
         return np.where((ri > 0) & (self.extrapolate | ~outside), ri, np.nan), outside
+
+    def times(self, ri: ArrayLike) -> Floats:
+        """The reverse of `indices`: when each RI elutes. Outside the ladder, the end segments go on."""
+        ri = np.asarray(ri, dtype=float)
+        times, indices = self.at_run.times, self.at_run.indices
+        if self.formula == "kovats" and self.dead_time is not None:
+            return self.dead_time + np.exp(formulas.linear(ri, indices, np.log(times - self.dead_time)))
+        if self.formula == "spline":  # reversed as a table of it
+            dense = np.linspace(times[:-1], times[1:], _STEPS_OF_A_SPLINE, endpoint=False).T.ravel()
+            dense = np.append(dense, times[-1])
+            times, indices = dense, formulas.spline(dense, times, indices)
+        return formulas.linear(ri, indices, times)
 
 
 def between(before: Ladder, after: Ladder, weight: float) -> Ladder:

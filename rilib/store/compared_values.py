@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from rilib.model.conditions import CONDITION_COLUMNS, ConditionsFilter
+from rilib.model.conditions import CONDITION_COLUMNS, CONDITION_TYPES, ConditionsFilter
 from rilib.store.analytes import shown_name
-from rilib.store.conditions import taken_by_filter
+from rilib.store.conditions import taken_by_filter, temperature_of
 from rilib.store.db import Db
 
-_IN_USE = """(
-SELECT m.id, m.analyte_id, m.source_id, m.method_id, m.ri, p.name AS phase, p.family AS phase_family, m.scale, m.regime
+_IN_USE = f"""(
+SELECT m.id, m.analyte_id, m.source_id, m.method_id, m.ri, p.name AS phase, p.family AS phase_family, m.scale, m.regime,
+       {temperature_of("m")} AS temperature_c
 FROM measurement m JOIN phase p ON p.id = m.phase_id WHERE m.status = 'used') v"""
 _CONDITIONS = ", ".join(CONDITION_COLUMNS)
 
@@ -19,7 +20,7 @@ _CONDITIONS = ", ".join(CONDITION_COLUMNS)
 def under(db: Db, wanted: ConditionsFilter) -> pd.DataFrame:
     """`analyte_id`, the conditions, `source_id` and `ri`."""
     sql = f"SELECT analyte_id, {_CONDITIONS}, source_id, ri FROM {_IN_USE} WHERE {taken_by_filter('v')}"
-    return db.frame(sql, **wanted._asdict())
+    return db.frame(sql, **wanted._asdict()).astype(CONDITION_TYPES)
 
 
 def of_method(db: Db, method_id: int) -> pd.DataFrame:
@@ -47,4 +48,4 @@ def analyte_names(db: Db, analyte_ids: "pd.Series[int]", families: "pd.Series[st
 
 def _with_phase(db: Db, test: str, **parameters: Any) -> pd.DataFrame:
     sql = f"SELECT id, analyte_id, source_id, ri, phase, {_CONDITIONS} FROM {_IN_USE} WHERE {test}"
-    return db.frame(sql, **parameters)
+    return db.frame(sql, **parameters).astype(CONDITION_TYPES)

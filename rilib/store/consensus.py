@@ -6,7 +6,7 @@ Where `analytes` is None, a function takes all analytes. store/tables/derived.py
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
-from rilib.model.conditions import CONDITION_COLUMNS, Conditions
+from rilib.model.conditions import CONDITION_COLUMNS, CONDITION_TYPES, Conditions
 from rilib.store.analytes import shown_name
 from rilib.store.conditions import under_conditions
 from rilib.store.db import Db
@@ -16,10 +16,12 @@ if TYPE_CHECKING:
 
 _CONDITIONS = ", ".join(CONDITION_COLUMNS)
 _ADD_CANDIDATES = f"""
-INSERT INTO candidate (analyte_id, {_CONDITIONS}, name, ri, tolerance, n, n_sources, grade,
+INSERT INTO candidate (analyte_id, {_CONDITIONS}, temperature_key,
+                       name, ri, tolerance, n, n_sources, grade, assumed, flagged,
                        compound_id, derivative, formula, exact_mass, cas, inchikey)
-SELECT v.analyte_id, {_CONDITIONS}, {shown_name("v.phase_family IN (SELECT family FROM phase WHERE chiral)")},
-       v.ri, v.tolerance, v.n, v.n_sources, v.grade,
+SELECT v.analyte_id, {_CONDITIONS}, temperature_key,
+       {shown_name("v.phase_family IN (SELECT family FROM phase WHERE chiral)")},
+       v.ri, v.tolerance, v.n, v.n_sources, v.grade, v.assumed, FALSE,
        a.compound_id, a.derivative, c.formula, c.exact_mass, c.cas, c.inchikey
 FROM consensus v JOIN analyte a ON a.id = v.analyte_id JOIN compound c ON c.id = a.compound_id
 """
@@ -35,18 +37,18 @@ def clear(db: Db, analytes: Collection[int] | None) -> None:
 
 def add_consensus(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
     """`rows` has the table's other columns."""
-    db.insert_frame("consensus", rows.assign(**conditions.as_row()))
+    db.insert_frame("consensus", _keyed(rows, conditions))
 
 
 def add_source_values(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
     """`rows` has the table's other columns."""
-    db.insert_frame("source_value", rows.assign(**conditions.as_row()))
+    db.insert_frame("source_value", _keyed(rows, conditions))
 
 
 def add_source_effects(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
     """`rows` has the table's other columns. A source whose effects are stored already keeps those."""
     known = db.column(f"SELECT source_id FROM source_effect e WHERE {under_conditions('e')}", **conditions.as_row())
-    db.insert_frame("source_effect", rows[~rows["source_id"].isin(known)].assign(**conditions.as_row()))
+    db.insert_frame("source_effect", _keyed(rows[~rows["source_id"].isin(known)], conditions))
 
 
 def add_candidates(db: Db, analytes: Collection[int] | None) -> None:
@@ -56,8 +58,8 @@ def add_candidates(db: Db, analytes: Collection[int] | None) -> None:
 
 def everything(db: Db) -> "pd.DataFrame":
     """A row per consensus: `analyte_id`, the conditions, `name`, and as floats `ri`, `tolerance` and `n`."""
-    texts = dict.fromkeys([*CONDITION_COLUMNS, "name"], "str")
-    types = {"analyte_id": "int64", **texts, "ri": "float64", "tolerance": "float64", "n": "float64"}
+    numbers = dict.fromkeys(["ri", "tolerance", "n"], "float64")
+    types = {"analyte_id": "int64", **CONDITION_TYPES, "name": "str", **numbers}
     return db.frame(f"SELECT {', '.join(types)} FROM candidate").astype(types)
 
 
@@ -84,6 +86,11 @@ def indices_of(db: Db, analytes: Collection[int]) -> dict[tuple[int, Conditions]
 def analyte_id_limit(db: Db) -> int:
     """All analytes' numbers lie below it: a quick measure of how many there are."""
     return db.next_id("analyte")
+
+
+def _keyed(rows: "pd.DataFrame", conditions: Conditions) -> "pd.DataFrame":
+    key = "" if conditions.temperature_c is None else str(conditions.temperature_c)
+    return rows.assign(**conditions.as_row(), temperature_key=key)
 
 
 def _only(analytes: Collection[int] | None) -> str:

@@ -5,18 +5,19 @@ from typing import NamedTuple
 
 from rilib.model.conditions import Conditions
 from rilib.model.options import Regime
-from rilib.store.conditions import same_conditions
+from rilib.store.conditions import columns_of, same_conditions
 from rilib.store.db import Db
 
 
 class ConsensusRow(NamedTuple):
-    """A row of the table `consensus`, after the analyte's name."""
+    """A row of the table `consensus`, between the analyte's name and its candidate's `flagged`."""
 
     name: str
     analyte_id: int
     phase_family: str
     scale: str
     regime: Regime
+    temperature_c: float | None
     ri: float
     tolerance: float
     n: int
@@ -31,6 +32,8 @@ class ConsensusRow(NamedTuple):
     sd_within: float | None
     sd_between: float | None
     grade: str
+    assumed: bool | None
+    flagged: bool | None
 
     @property
     def conditions(self) -> Conditions:
@@ -39,7 +42,7 @@ class ConsensusRow(NamedTuple):
 
 def of_analytes(db: Db, analytes: Iterable[int]) -> list[ConsensusRow]:
     """Under all conditions. By name, and then those with the most sources first."""
-    sql = f"""SELECT c.name, {", ".join(f"k.{field}" for field in ConsensusRow._fields[1:])}
+    sql = f"""SELECT c.name, {", ".join(f"k.{field}" for field in ConsensusRow._fields[1:-1])}, c.flagged
               FROM consensus k JOIN candidate c ON c.analyte_id = k.analyte_id AND {same_conditions("c", "k")}
-              WHERE k.analyte_id IN :analytes ORDER BY c.name, k.n_sources DESC, k.phase_family, k.scale, k.regime"""
+              WHERE k.analyte_id IN :analytes ORDER BY c.name, k.n_sources DESC, {columns_of("k")}"""
     return db.records(ConsensusRow, sql, analytes=analytes)

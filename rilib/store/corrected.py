@@ -8,9 +8,13 @@ from rilib.store.db import Db
 
 MARKER_STATE = ["ri", "rt_min", "dropped"]
 _THEIR_METHODS = "SELECT method_id FROM measurement WHERE id IN :ids"
+_THE_ONLY_METHOD = """COALESCE((SELECT CASE WHEN MIN(p.method_id) = MAX(p.method_id) THEN MIN(p.method_id) END
+FROM {}), imported_method_id)"""
+_METHOD_OF_RUN = _THE_ONLY_METHOD.format("measurement p WHERE p.run_id = run.id AND p.status <> 'withdrawn'")
+_METHOD_OF_LADDER = _THE_ONLY_METHOD.format("run p WHERE ladder.id IN (p.ladder_id, p.ladder_after_id)")
 _MEASUREMENTS = """
 SELECT id, analyte_id, import_id, run_id, rt_min, origin, imported_label_id, imported_phase_id, imported_ri,
-       label_id, phase_id, ri, extrapolated, status, decision_id FROM measurement"""
+       imported_method_id, label_id, phase_id, method_id, ri, extrapolated, status, decision_id FROM measurement"""
 
 
 def markers(db: Db, ladders: Iterable[int] | None = None) -> pd.DataFrame:
@@ -70,6 +74,25 @@ def update_methods(db: Db, measurements: Sequence[int]) -> None:
         phases = [phase for phase, in_force in found if in_force] or [phase for phase, _ in found]
         phase_id = described_with if described_with in phases else phases[0]
         db.execute("UPDATE method SET phase_id = :phase WHERE id = :id", phase=phase_id, id=method_id)
+
+
+def update_methods_of_runs(db: Db, measurements: Sequence[int]) -> None:
+    """A run of these values follows them to another method, and a ladder its runs, once all of them are there."""
+    runs = db.column("SELECT DISTINCT run_id FROM measurement WHERE id IN :ids AND run_id > 0", ids=measurements)
+    db.execute(f"UPDATE run SET method_id = {_METHOD_OF_RUN} WHERE id IN :runs", runs=runs)
+    theirs = "SELECT 1 FROM run r WHERE ladder.id IN (r.ladder_id, r.ladder_after_id) AND r.id IN :runs"
+    db.execute(f"UPDATE ladder SET method_id = {_METHOD_OF_LADDER} WHERE EXISTS ({theirs})", runs=runs)
+
+
+def on_unexplained_method(db: Db) -> list[tuple[str, int]]:
+    """The runs and ladders, as table and number, that have left their method although nothing of theirs has."""
+    parts = {
+        "run": "measurement p WHERE p.run_id = t.id",
+        "ladder": "run p WHERE t.id IN (p.ladder_id, p.ladder_after_id)",
+    }
+    sql = """SELECT id FROM {} t WHERE method_id <> imported_method_id
+             AND NOT EXISTS (SELECT 1 FROM {} AND p.method_id = t.method_id)"""
+    return [(table, each) for table, own in parts.items() for each in db.column(sql.format(table, own))]
 
 
 def imports_on_corrected_method(db: Db, measurements: Sequence[int], phase_id: int) -> list[int]:

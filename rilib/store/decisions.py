@@ -19,6 +19,7 @@ from rilib.model.decisions import (
     MarkerChange,
     MarkerCorrection,
     Merge,
+    MethodCorrection,
     NameCorrection,
     PhaseCorrection,
     Replacement,
@@ -123,7 +124,7 @@ def _stored(change: Change) -> tuple[str, int | None, dict[str, Any]]:
     match change:
         case Exclusion(measurements):
             return "measurement", measurements[0] if len(measurements) == 1 else None, asdict(change)
-        case NameCorrection() | PhaseCorrection():
+        case NameCorrection() | PhaseCorrection() | MethodCorrection():
             return "measurement", None, asdict(change)
         case Acceptance(flags):
             return "flag", flags[0].id if len(flags) == 1 else None, asdict(change)
@@ -157,6 +158,8 @@ def _change(row: _Row, details: dict[str, Any]) -> Change:
     match row.action, row.target_kind:
         case "exclude", _:
             return Exclusion(**details)
+        case "correct", "measurement" if "method_id" in details:
+            return MethodCorrection(**details)
         case "correct", "measurement":
             return NameCorrection(**details) if "labels" in details else PhaseCorrection(**details)
         case "accept", _ if "flag" in details:  # as format 0001 stored it

@@ -4,22 +4,24 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from rilib.model.conditions import CONDITION_COLUMNS
+from rilib.model.conditions import CONDITION_TYPES
+from rilib.store.conditions import temperature_for
 from rilib.store.db import Db
 
 _CONSENSUS = """
-SELECT k.analyte_id, k.compound_id, k.name, k.phase_family, k.scale, k.regime, k.ri, k.tolerance, k.n, k.n_sources,
-       k.inchikey, k.derivative, a.peak_label
+SELECT k.analyte_id, k.compound_id, k.name, k.phase_family, k.scale, k.regime, k.temperature_c,
+       k.ri, k.tolerance, k.n, k.n_sources, k.inchikey, k.derivative, a.peak_label
 FROM candidate k JOIN analyte a ON a.id = k.analyte_id"""
 _CONSENSUS_TYPES = {
     **dict.fromkeys(["analyte_id", "compound_id"], "int"),
     **dict.fromkeys(["ri", "tolerance", "n", "n_sources"], "float"),
-    **dict.fromkeys(["name", *CONDITION_COLUMNS, "inchikey", "derivative", "peak_label"], "str"),
+    **dict.fromkeys(["name", "inchikey", "derivative", "peak_label"], "str"),
+    **CONDITION_TYPES,
 }
 _VALUES = """
 SELECT id, run_id, analyte_id, source_id, phase_id, scale, regime, ri, status, decision_id, imported_label_id,
-       imported_phase_id, imported_ri
-FROM measurement ORDER BY id"""
+       imported_phase_id, imported_ri, {temperature} AS temperature_c
+FROM measurement m ORDER BY id"""
 
 
 def consensus(db: Db) -> pd.DataFrame:
@@ -35,9 +37,10 @@ def values(db: Db) -> Iterator[pd.DataFrame]:
     """
     sources, labels, phases = (_by_id(db, table, "name") for table in ("source", "label", "phase"))
     families = _by_id(db, "phase", "family")
-    for piece in db.frames(_VALUES):
+    for piece in db.frames(_VALUES.format(temperature=temperature_for(db, "m"))):
         yield piece.assign(
             phase_family=piece["phase_id"].map(families),
+            temperature_c=piece["temperature_c"].astype(float),
             source=piece["source_id"].map(sources),
             imported_label=piece["imported_label_id"].map(labels),
             imported_phase=piece["imported_phase_id"].map(phases),

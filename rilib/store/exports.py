@@ -4,7 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from rilib.model.conditions import CONDITION_COLUMNS, Conditions, ConditionsFilter
-from rilib.store.conditions import same_conditions, taken_by_filter
+from rilib.model.errors import Finding
+from rilib.model.report import Row
+from rilib.store.comparison import Comparison
+from rilib.store.conditions import same_conditions, taken_by_filter, temperature_of
 from rilib.store.db import HIGHEST_INTEGER, Db
 from rilib.store.views import CONSENSUS, MEASUREMENTS
 
@@ -17,6 +20,8 @@ class Choice(NamedTuple):
     conditions: ConditionsFilter
     min_sources: int
     with_spectrum: bool
+    comparison: Comparison | None = None  # for the values of a method, or at a temperature
+    notes: Sequence[Finding] = ()  # on that comparison
 
 
 class Table(NamedTuple):
@@ -27,8 +32,8 @@ class Table(NamedTuple):
 
 
 def conditions_with_values(db: Db) -> list[Conditions]:
-    sql = """SELECT DISTINCT p.family, m.scale, m.regime FROM phase p JOIN
-             (SELECT DISTINCT phase_id, scale, regime FROM measurement WHERE status <> 'withdrawn') m
+    sql = f"""SELECT DISTINCT p.family, m.scale, m.regime, {temperature_of("m")} FROM phase p JOIN
+             (SELECT DISTINCT phase_id, scale, regime, method_id FROM measurement WHERE status <> 'withdrawn') m
              ON m.phase_id = p.id"""
     return db.records(Conditions, sql)
 
@@ -45,10 +50,12 @@ def consensus(db: Db, choice: Choice, columns: Sequence[str] = ()) -> Table:
 
 def measurements(db: Db, choice: Choice) -> Table:
     """Oldest first, with the columns of `views.MEASUREMENTS`."""
-    return _chosen(db, f"SELECT * FROM ({MEASUREMENTS}) x", choice, order="measurement_id")
+    method = choice.comparison.method if choice.comparison else None
+    select = f"SELECT * FROM ({MEASUREMENTS}) x"
+    return _chosen(db, select, choice, order="measurement_id", method=method.name if method else None)
 
 
-def _chosen(db: Db, select: str, choice: Choice, order: str) -> Table:
+def _chosen(db: Db, select: str, choice: Choice, order: str, method: str | None = None) -> Table:
     tests = [taken_by_filter("x")]
     if choice.min_sources > 1:
         sources = f"SELECT n_sources FROM consensus o WHERE o.analyte_id = x.analyte_id AND {same_conditions('o', 'x')}"
@@ -58,9 +65,22 @@ def _chosen(db: Db, select: str, choice: Choice, order: str) -> Table:
             """x.analyte_id IN (SELECT m.analyte_id FROM measurement m
                JOIN spectrum sp ON sp.measurement_id = m.id WHERE m.status = 'used')"""
         )
+    if method:
+        tests.append("x.method = :method")
     cursor = db.execute(
         f"{select} WHERE {' AND '.join(tests)} ORDER BY {order}",
         **choice.conditions._asdict(),
+        method=method,
         min_sources=min(choice.min_sources, HIGHEST_INTEGER),
     )
     return Table([column[0] for column in cursor.description], cursor)
+
+
+def marks(db: Db, choice: Choice) -> list[Row]:
+    """`name`, `temperature_c`, `assumed` and `flagged`, of the consensus values that have any of these."""
+    select = "SELECT name, temperature_c, assumed, flagged FROM candidate x"
+    return [
+        {"name": name, "temperature_c": temperature, "assumed": assumed, "flagged": flagged}
+        for name, temperature, assumed, flagged in _chosen(db, select, choice, order="ri").rows
+        if assumed or flagged or temperature is not None
+    ]

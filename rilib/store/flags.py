@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rilib.model.decisions import Acceptance, AcceptedFlag
 from rilib.model.options import Regime
 from rilib.store import decisions, settings
+from rilib.store.conditions import temperature_of
 from rilib.store.db import Db
 from rilib.store.measurements import PROVENANCE
 
@@ -43,6 +44,7 @@ class ListedFlag(NamedTuple):
     phase_family: str
     scale: str
     regime: Regime
+    temperature_c: float | None
     run_id: int | None
     file: str
     line: int
@@ -63,7 +65,7 @@ def worst_first(
     """None takes any."""
     sql = f"""
     SELECT f.id, f.rule, f.status, f.score, e.measurement_id, e.name, e.source, e.ri, f.message, f.evidence,
-           e.analyte_id, e.phase_family, e.scale, e.regime, f.run_id, e.file, e.line
+           e.analyte_id, e.phase_family, e.scale, e.regime, {temperature_of("e")}, f.run_id, e.file, e.line
     FROM flag f JOIN ({PROVENANCE}) e ON e.measurement_id = f.measurement_id
     WHERE f.status = COALESCE(:status, f.status) AND f.rule = COALESCE(:rule, f.rule)
       AND e.source_id = COALESCE(:source_id, e.source_id) AND e.phase_family = COALESCE(:family, e.phase_family)

@@ -51,7 +51,7 @@ _LISTS = {
 
 
 def status(db: Db, where: str) -> Report:
-    """Counts in the summary, and a row per phase family, scale and regime."""
+    """Counts in the summary, and a row per phase family, scale, regime and temperature."""
     summary = {"library": where, "name": settings.get(db, "about", {}).get("name")}
     summary |= {name: db.value(f"SELECT COUNT(*) {rest}") for name, rest in _COUNTS.items()}
     summary |= {
@@ -59,8 +59,8 @@ def status(db: Db, where: str) -> Report:
         "format": db.value("SELECT version_num FROM alembic_version"),
     }
     rows = db.rows(
-        "SELECT phase_family, scale, regime, COUNT(*) AS analytes, CAST(SUM(n) AS INTEGER) AS n FROM candidate "
-        "GROUP BY 1, 2, 3 ORDER BY 4 DESC, 1, 2, 3"
+        "SELECT phase_family, scale, regime, temperature_c, COUNT(*) AS analytes, CAST(SUM(n) AS INTEGER) AS n "
+        "FROM candidate GROUP BY 1, 2, 3, 4 ORDER BY 5 DESC, 1, 2, 3, 4"
     )
     return Report(summary, rows, settings.staleness(db))
 

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
+from rilib.model.errors import InputError
+from rilib.model.message import command
 from rilib.model.records import Run
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder, Marker
-from rilib.store.db import Db
+from rilib.store.db import HIGHEST_INTEGER, Db
 
 
 def load_ladders(db: Db, ids: Iterable[int], *, as_imported: bool = False) -> dict[int, Ladder]:
@@ -29,12 +31,23 @@ def load_ladders(db: Db, ids: Iterable[int], *, as_imported: bool = False) -> di
     }
 
 
+def stored_ladder(db: Db, number: object) -> Ladder:
+    """The one that a user has given by its number."""
+    ladder_id = int(str(number)) if str(number).isdecimal() else 0
+    ladder = load_ladders(db, [ladder_id]).get(ladder_id) if ladder_id <= HIGHEST_INTEGER else None
+    if ladder is None:
+        message = f"There is no ladder {number}. " + command("list ladders") + " gives the numbers."
+        raise InputError(message, code="not_found")
+    return ladder
+
+
 def store_ladder(db: Db, ladder: Ladder, *, import_id: int, source_id: int, method_id: int) -> int:
     ladder_id = db.insert(
         "ladder",
         import_id=import_id,
         source_id=source_id,
         method_id=method_id,
+        imported_method_id=method_id,
         name=ladder.name,
         scale=ladder.scale,
         acquired_at=ladder.acquired_at,

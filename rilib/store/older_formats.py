@@ -5,6 +5,9 @@ to such a library starts with them, so nothing is written, and no other query ne
 """
 
 _NO_NUMBER = "CAST(NULL AS INTEGER)"
+_NO_TEMPERATURE = "CAST(NULL AS FLOAT) AS temperature_c"
+_UNKNOWN = "CAST(NULL AS BOOLEAN)"
+_NEVER_MOVED = "SELECT *, method_id AS imported_method_id FROM {table}"
 
 # `{table}` is the table as it is stored.
 _STAND_INS = {
@@ -12,6 +15,13 @@ _STAND_INS = {
         "import": f"SELECT *, {_NO_NUMBER} AS continues FROM {{table}}",
         "label": f"SELECT *, {_NO_NUMBER} AS compound_number, {_NO_NUMBER} AS analyte_number FROM {{table}}",
         "method": "SELECT *, phase_id AS imported_phase_id FROM {table}",
+        **dict.fromkeys(["measurement", "run", "ladder"], _NEVER_MOVED),
+        "consensus": f"SELECT *, {_NO_TEMPERATURE}, {_UNKNOWN} AS assumed FROM {{table}}",
+        "candidate": f"SELECT *, {_NO_TEMPERATURE}, {_UNKNOWN} AS assumed, {_UNKNOWN} AS flagged FROM {{table}}",
+        "source_value": f"SELECT *, {_NO_TEMPERATURE}, {_UNKNOWN} AS assumed FROM {{table}}",
+        "source_effect": f"SELECT *, {_NO_TEMPERATURE} FROM {{table}}",
+        "method_value": "SELECT *, 0 AS method_id, 0 AS n_batches FROM source_value WHERE FALSE",
+        "method_effect": "SELECT *, 0 AS method_id, bias AS shift, sd AS tolerance FROM source_effect WHERE FALSE",
     },
 }
 

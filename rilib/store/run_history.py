@@ -41,6 +41,7 @@ JOIN analyte a ON a.id = m.analyte_id
 LEFT JOIN ladder l ON l.id = r.ladder_id
 LEFT JOIN candidate c
      ON c.analyte_id = m.analyte_id AND c.phase_family = p.family AND c.scale = m.scale AND c.regime = m.regime
+     AND (c.temperature_c = me.isothermal_c OR COALESCE(c.temperature_c, me.isothermal_c) IS NULL)
 WHERE m.status = 'used' AND own.family = p.family AND {_CHOSEN}
 """
 _TYPES = {"acquired_at": "str", "position": "float64", "value": "float64"}

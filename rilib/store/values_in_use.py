@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from rilib.model.conditions import Conditions
+from rilib.store.conditions import temperature_of
 from rilib.store.db import Db
 
 # Numbers only, and no more than are needed: reading a million rows costs a third of a second a column.
-_SELECT = "SELECT id, analyte_id, source_id, phase_id, COALESCE(run_id, -import_id), ri"
-_ROW = np.dtype([(name, np.int64) for name in ("id", "analyte", "source", "phase", "run")] + [("ri", float)])
+_SELECT = "SELECT id, analyte_id, source_id, COALESCE(method_id, 0), phase_id, COALESCE(run_id, -import_id), ri"
+_ROW = np.dtype([(name, np.int64) for name in ("id", "analyte", "source", "method", "phase", "run")] + [("ri", float)])
 
 
 def in_use(analytes: Collection[int] | None) -> str:
@@ -19,21 +20,25 @@ def in_use(analytes: Collection[int] | None) -> str:
 
 
 def by_conditions(db: Db, analytes: Collection[int] | None = None) -> dict[Conditions, pd.DataFrame]:
-    """Those of some analytes, or of all: `id`, `analyte`, `source`, `run` (0 for none), `ri` and `batch`.
+    """Those of some analytes, or of all: `id`, `analyte`, `source`, `method` and `run` (0 for none), `ri` and `batch`.
 
     A batch is a number: it stands for a run's own batch, or else for the import.
     """
-    used = f"FROM measurement WHERE {in_use(analytes)}"
+    used = f"FROM measurement m WHERE {in_use(analytes)}"
     phases = db.frame("SELECT id, family FROM phase")
     found = {}
-    for scale, regime in db.execute(f"SELECT DISTINCT scale, regime {used}", analytes=analytes).fetchall():
-        sql = f"{_SELECT} {used} AND scale = :scale AND regime = :regime"
-        values = pd.DataFrame(np.fromiter(db.execute(sql, analytes=analytes, scale=scale, regime=regime), _ROW))
+    ovens = db.execute(f"SELECT DISTINCT scale, regime, {temperature_of('m')} {used}", analytes=analytes).fetchall()
+    for scale, regime, temperature in ovens:
+        at = "IS NULL" if temperature is None else "= :at"
+        sql = f"{_SELECT} {used} AND scale = :scale AND regime = :regime AND {temperature_of('m')} {at}"
+        rows = db.execute(sql, analytes=analytes, scale=scale, regime=regime, at=temperature)
+        values = pd.DataFrame(np.fromiter(rows, _ROW))
         values = values.assign(batch=_batch_numbers(db, values["run"]), run=values["run"].clip(0))
         for family, phase_ids in phases.groupby("family")["id"]:
             on_family = values[values["phase"].isin(phase_ids)]
             if len(on_family):
-                found[Conditions(str(family), scale, regime)] = on_family.drop(columns="phase").reset_index(drop=True)
+                conditions = Conditions(str(family), scale, regime, temperature)
+                found[conditions] = on_family.drop(columns="phase").reset_index(drop=True)
     return found
 
 

@@ -1,23 +1,24 @@
 """The library as two flat tables. Exports write them, and a release holds them as views, with full-text search."""
 
+from rilib.store.conditions import same_conditions, temperature_of
 from rilib.store.db import Db
 from rilib.store.measurements import PROVENANCE
 
-CONSENSUS = """
+CONSENSUS = f"""
 SELECT k.analyte_id, k.name, k.ri, k.tolerance, k.n, k.n_sources, k.grade, k.phase_family,
        (SELECT MIN(phase_class) FROM phase WHERE family = k.phase_family) AS phase_class, k.scale, k.regime,
        k.derivative, a.peak_label, k.cas, k.formula, k.exact_mass, k.inchikey, c.inchi, c.smiles,
-       v.median, v.mad, v.mean, v.sd, v.minimum, v.maximum, v.uncertainty, v.sd_within, v.sd_between, k.compound_id
+       v.median, v.mad, v.mean, v.sd, v.minimum, v.maximum, v.uncertainty, v.sd_within, v.sd_between, k.compound_id,
+       k.temperature_c, k.assumed, k.flagged
 FROM candidate k
-JOIN consensus v ON v.analyte_id = k.analyte_id AND v.phase_family = k.phase_family AND v.scale = k.scale
-     AND v.regime = k.regime
+JOIN consensus v ON v.analyte_id = k.analyte_id AND {same_conditions("v", "k")}
 JOIN analyte a ON a.id = k.analyte_id
 JOIN compound c ON c.id = k.compound_id
 """
 MEASUREMENTS = f"""
 SELECT e.measurement_id, e.analyte_id, e.name, e.source, e.phase, e.phase_family, e.scale, e.ri, e.status, e.regime,
        e.origin, e.extrapolated, e.derivative, e.peak_label, c.cas, c.inchikey, e.name_as_typed, e.rt_min, e.rt2_s,
-       e.method, e.run, e.acquired_at, e.ladder, e.ri_formula, e.file, e.line
+       e.method, e.run, e.acquired_at, e.ladder, e.ri_formula, e.file, e.line, {temperature_of("e")} AS temperature_c
 FROM ({PROVENANCE}) e JOIN compound c ON c.id = e.compound_id
 WHERE e.status <> 'withdrawn'
 """

@@ -40,7 +40,7 @@ def interlab(db: Db, request: InterlabRequest) -> Report:
     family = resolve_phase(db, request.phase).family if request.phase else None
     values = compared_values.under(db, ConditionsFilter(family, request.scale, request.regime))
     # ISO 5725 calls each material of a study a level. Here that is an analyte under one set of conditions.
-    values["level"] = values.groupby([*CONDITION_COLUMNS, "analyte_id"]).ngroup()
+    values["level"] = values.groupby([*CONDITION_COLUMNS, "analyte_id"], dropna=False).ngroup()
     shared = values[values.groupby("level")["source_id"].transform("nunique") >= max(request.min_sources, 1)]
     if shared.empty:
         where = f" on {request.phase}" if request.phase else ""
@@ -96,7 +96,7 @@ def _study(db: Db, values: pd.DataFrame, sigma: float | None) -> tuple[pd.DataFr
     step = rounding_step(values["ri"], values["source_id"])
     study = scored(
         precision_study(values["level"], values["source_id"], values["ri"], step),
-        system=levels.groupby(CONDITION_COLUMNS).ngroup(),
+        system=levels.groupby(CONDITION_COLUMNS, dropna=False).ngroup(),
         sigma=(sigma or np.nan) * levels["scale"].map(units_per_alkane_unit),
     )
     results = study.cells.join(levels.assign(assigned=study.levels["assigned"]), on="level")
@@ -119,13 +119,13 @@ def _tally(results: pd.DataFrame, by: list[str]) -> pd.DataFrame:
         stragglers=(tests == "straggler").any(axis=1) & ~outlier,
         outliers=outlier,
     )
-    tally = marks.groupby(by).sum()
+    tally = marks.groupby(by, dropna=False).sum()
     return tally.assign(pass_rate=100 * tally["passed"] / tally["n_scored"].replace(0, np.nan))
 
 
 def _sources(results: pd.DataFrame) -> pd.DataFrame:
     by = [*CONDITION_COLUMNS, "source"]
-    own = results.groupby(by).agg(n_analytes=("delta", "size"), bias=("delta", "median"))
+    own = results.groupby(by, dropna=False).agg(n_analytes=("delta", "size"), bias=("delta", "median"))
     return own.join(_tally(results, by)).reset_index()
 
 
@@ -150,7 +150,8 @@ def _summary(analytes: pd.DataFrame, results: pd.DataFrame) -> Row:
 
 def _findings(analytes: pd.DataFrame, results: pd.DataFrame, left_out: int, min_sources: int) -> list[Finding]:
     findings = []
-    for (family, *_, source), own in results[results["signal"] == "action"].groupby([*CONDITION_COLUMNS, "source"]):
+    actions = results[results["signal"] == "action"]
+    for (family, *_, source), own in actions.groupby([*CONDITION_COLUMNS, "source"], dropna=False):
         worst = own.iloc[own["score"].abs().argmax()]
         message = (
             f"{source} on {family}: action is called for on {len(own)} of its results. "

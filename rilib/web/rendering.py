@@ -15,6 +15,7 @@ from markupsafe import Markup, escape
 from rilib.formats.output import delimited
 from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding
+from rilib.model.grades import GRADE_MEANINGS
 from rilib.model.report import Report
 from rilib.version import __version__
 from rilib.web.wording import for_forms, label
@@ -104,7 +105,7 @@ def _unusual(conditions: Conditions) -> str:
     if conditions.scale != "alkane":
         words.append(f"{conditions.scale} scale")
     if conditions.regime == "isothermal":
-        words.append("isothermal")
+        words.append(conditions.oven)
     return ", ".join(words)
 
 
@@ -117,7 +118,7 @@ _environment = Environment(
     finalize=lambda value: "" if value is None else value,
     auto_reload=False,
 )
-_environment.globals.update(SHARED, label=label)
+_environment.globals.update(SHARED, label=label, grades=GRADE_MEANINGS)
 _environment.filters.update(
     ri=_index,
     signed=_signed,

@@ -5,7 +5,7 @@ from rilib.model.message import Message
 _IRREGULAR_LABELS = {"ri": "RI", "ri_2": "Second RI", "phase_2": "Second phase", "q": "The name", "like": "The name"}
 # The parameters of jobs for which the search page or the calculator has a field of the same name.
 _FIELDS = (
-    *("phase", "window", "source", "scale", "regime", "formula", "derivative", "min_sources"),
+    *("phase", "window", "source", "scale", "regime", "formula", "derivative", "min_sources", "method", "temperature"),
     *("unit", "ladder_unit", "decimal", "dead_time", "extrapolate", "first_carbon", "drop_marker"),
 )
 

@@ -1,5 +1,7 @@
 """Permanent numbers, tables that are imported again, and corrected methods."""
 
+from typing import Any
+
 import sqlalchemy as sa
 from alembic import op
 
@@ -11,6 +13,8 @@ def upgrade() -> None:
     _permanent_numbers()
     _tables_imported_again()
     _corrected_methods()
+    _values_moved_to_other_methods()
+    _fits_by_temperature_and_method()
 
 
 def _permanent_numbers() -> None:
@@ -39,3 +43,94 @@ def _tables_imported_again() -> None:
 def _corrected_methods() -> None:
     op.add_column("method", sa.Column("imported_phase_id", sa.Integer(), nullable=True))
     op.execute("UPDATE method SET imported_phase_id = phase_id")
+
+
+def _values_moved_to_other_methods() -> None:
+    for table in ("measurement", "run", "ladder"):
+        op.add_column(table, sa.Column("imported_method_id", sa.Integer(), nullable=True))
+        op.execute(f"UPDATE {table} SET imported_method_id = method_id WHERE method_id IS NOT NULL")
+
+
+def _fits_by_temperature_and_method() -> None:
+    """These tables are derived, and an upgrade fills them again."""
+    for table in ("consensus", "candidate", "source_value", "source_effect"):
+        op.drop_table(table)
+    conditions = ["phase_family", "scale", "regime"]
+    at_temperature = [*conditions, "temperature_key"]
+    _derived_table(
+        "consensus",
+        ["analyte_id", *at_temperature],
+        *_columns(sa.Float, "ri tolerance"),
+        *_columns(sa.Integer, "n n_sources"),
+        *_columns(sa.Float, "median mad? mean sd? minimum maximum uncertainty sd_within? sd_between?"),
+        *_columns(sa.String, "grade"),
+        *_columns(sa.Boolean, "assumed"),
+        sa.CheckConstraint("tolerance > 0", name=op.f("ck_consensus_tolerance")),
+    )
+    _derived_table(
+        "candidate",
+        ["analyte_id", *at_temperature],
+        *_columns(sa.String, "name"),
+        *_columns(sa.Float, "ri tolerance"),
+        *_columns(sa.Integer, "n n_sources"),
+        *_columns(sa.String, "grade"),
+        *_columns(sa.Boolean, "assumed flagged"),
+        *_columns(sa.Integer, "compound_id"),
+        *_columns(sa.String, "derivative? formula?"),
+        *_columns(sa.Float, "exact_mass?"),
+        *_columns(sa.String, "cas? inchikey?"),
+        sa.CheckConstraint("tolerance > 0", name=op.f("ck_candidate_tolerance")),
+    )
+    op.create_index("ix_candidate_window", "candidate", [*conditions, "ri"])
+    op.create_index("ix_candidate_widest", "candidate", [*conditions, "tolerance"])
+    _derived_table(
+        "source_value",
+        ["analyte_id", *at_temperature, "source_id"],
+        *_columns(sa.Float, "ri"),
+        *_columns(sa.Integer, "n"),
+        *_columns(sa.Float, "expected_ri tolerance"),
+        *_columns(sa.Boolean, "assumed"),
+        with_rowid=False,
+    )
+    _derived_table(
+        "source_effect",
+        ["source_id", *at_temperature],
+        *_columns(sa.Float, "bias sd"),
+        *_columns(sa.Integer, "n_analytes"),
+    )
+    _derived_table(
+        "method_value",
+        ["analyte_id", *conditions, "source_id", "method_id"],
+        *_columns(sa.Float, "ri tolerance"),
+        *_columns(sa.Boolean, "assumed"),
+        *_columns(sa.Integer, "n n_batches"),
+        with_rowid=False,
+    )
+    _derived_table(
+        "method_effect", ["source_id", "method_id", *conditions], *_columns(sa.Float, "bias shift tolerance")
+    )
+
+
+def _derived_table(name: str, key: list[str], *rest: sa.schema.SchemaItem, with_rowid: bool = True) -> None:
+    """Each column of the key is text, or else the number of a record with which the row goes."""
+    references = [
+        sa.ForeignKeyConstraint(
+            [column], [f"{column.removesuffix('_id')}.id"], name=f"fk_{name}_{column}", ondelete="CASCADE"
+        )
+        for column in key
+        if column.endswith("_id")
+    ]
+    op.create_table(
+        name,
+        *(sa.Column(column, sa.Integer() if column.endswith("_id") else sa.String(), nullable=False) for column in key),
+        sa.Column("temperature_c", sa.Float(), nullable=True),
+        *rest,
+        *references,
+        sa.PrimaryKeyConstraint(*key, name=f"pk_{name}"),
+        sqlite_with_rowid=with_rowid,
+    )
+
+
+def _columns(kind: type[sa.types.TypeEngine[Any]], names: str) -> list[sa.Column[Any]]:
+    """A name that ends in ? may be NULL."""
+    return [sa.Column(name.rstrip("?"), kind(), nullable=name.endswith("?")) for name in names.split()]

@@ -17,8 +17,8 @@ def store_fits(db: Db, fits: Mapping[Conditions, Fit], policy: Policy, analytes:
     consensus.clear(db, analytes)
     for conditions, fit in fits.items():
         summary = summarise(fit, policy)
-        consensus.add_consensus(db, conditions, _as_stored(summary, conditions.scale))
-        source_values = own_windows(fit, summary, policy).assign(expected_ri=fit.source_values["ri"])
+        consensus.add_consensus(db, conditions, _as_stored(summary.assign(assumed=False), conditions.scale))
+        source_values = own_windows(fit, summary, policy).assign(expected_ri=fit.source_values["ri"], assumed=False)
         consensus.add_source_values(db, conditions, _as_stored(source_values, conditions.scale))
         consensus.add_source_effects(db, conditions, _as_stored(_source_effects(fit), conditions.scale))
     consensus.add_candidates(db, analytes)

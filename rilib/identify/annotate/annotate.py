@@ -15,6 +15,7 @@ from rilib.identify.annotate.aligning import AlignedRun, align_runs, shifted_run
 from rilib.identify.annotate.other_evidence import masses_disagree, other_evidence
 from rilib.identify.annotate.ranking import Evidence, hits_of, ranked
 from rilib.identify.annotate.reasons import reasons
+from rilib.identify.cautions import MARKS, cautions
 from rilib.identify.hits import expected_for, match_hits
 from rilib.identify.peaks import Peaks, peaks_of, require_top
 from rilib.identify.search import require_window, why_empty
@@ -38,6 +39,7 @@ _WIDER = 1.5  # times the tolerance; docs/analysts.md has what it gains
 _COLUMNS = """
 file run peak line rt_min ri correction rank name library_ri delta window confidence score hit match cosine ppm ion
 rt2_s rt2_delta_s reason flags candidates tolerance n_sources grade formula cas analyte_id area library_version
+temperature_c ri_from assumed flagged
 """
 _DECIMALS = dict.fromkeys(["correction", "library_ri", "delta", "window", "tolerance", "ppm"], 2)
 _DECIMALS |= {"ri": RI_DECIMALS, "rt_min": 6, "score": 3, "match": 0, "cosine": 0, "rt2_delta_s": 3}
@@ -77,6 +79,8 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
     if request.window is None:
         findings += _unlike_search(table, request.top)
 
+    listed = rows_of(table[["name", *MARKS]].drop_duplicates())
+    findings += cautions(db, given.comparison, listed, fixed_window=request.window is not None)
     table["reason"] = reasons(table, evidence.expected, conditions)
     table["library_version"] = version = library_version(db)
     if request.plot is not None:
@@ -89,7 +93,7 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
         "confident": int(best["confidence"].isin(CONFIDENT).sum()),
         "without_ri": int(evidence.peaks["ri"].isna().sum()),
         **conditions.as_row(),
-        "source": request.source,
+        **given.comparison.whose(),
         "window": request.window,
         "library_version": version,
         "alignments": [run.as_row() for run in aligned],
@@ -127,18 +131,20 @@ def _evidence(db: Db, given: Peaks, request: AnnotateRequest) -> tuple[Evidence,
     if expected.empty:
         findings.append(Finding("warning", "nothing_to_compare", why_empty(db, comparison.conditions)))
     expected, matched = match_hits(db, comparison, given.rows, expected)
-    expected["window"] = _windows(expected, given.rows, request, unit)
+    expected["window"] = _windows(expected, given.rows, request, unit, own_windows=comparison.source is not None)
     peaks = given.rows.drop_duplicates("peak_number").reset_index(drop=True)
     other, unused = other_evidence(db, comparison, peaks, request)
     return Evidence(peaks, hits_of(given.rows.join(matched)), other, expected, unit), findings + unused
 
 
-def _windows(expected: pd.DataFrame, peaks: pd.DataFrame, request: AnnotateRequest, unit: float) -> pd.Series | float:
+def _windows(
+    expected: pd.DataFrame, peaks: pd.DataFrame, request: AnnotateRequest, unit: float, *, own_windows: bool
+) -> pd.Series | float:
     """Peaks of two-dimensional GC get a least window, unless the windows are their own source's."""
     if request.window is not None:
         return request.window
     windows = expected["tolerance"] * np.where(expected["n_sources"] >= _WELL_ATTESTED, _WIDER, 1)
-    if request.source is None and peaks["rt2_s"].notna().any():
+    if not own_windows and peaks["rt2_s"].notna().any():
         return windows.clip(lower=FAR * unit)
     return windows
 
@@ -167,7 +173,7 @@ def _unlike_search(table: pd.DataFrame, top: int | None) -> list[Finding]:
 def _rows(table: pd.DataFrame, *, files: int, runs: int, aligned: bool) -> list[Row]:
     """Without the columns that would say nothing."""
     needless = {"file": files == 1, "run": runs == 1, "correction": not aligned}
-    needless |= {name: not table[name].count() for name in ("hit", "match", "rt2_s", "area")}
+    needless |= {name: not table[name].count() for name in ("hit", "match", "rt2_s", "area", "temperature_c")}
     table = table[[name for name in _COLUMNS.split() if name in table and not needless.get(name)]]
     table = table.round(_DECIMALS).astype(_INTEGERS)
     table["delta"] += 0.0  # no -0.0

@@ -80,10 +80,6 @@ def other_evidence(
         why = f'the library has none for "{method}"' if method else unnamed
         unused["rt2_s"] = "Second-dimension times were not used: " + why + "."
     findings = [Finding("info", f"{name}_unused", message) for name, message in unused.items()]
-    if method and "rt2_s" not in given:
-        message = parameter("method") + " was not used: it chooses second-dimension times, and the peaks have none."
-        message += advice(" For a lab's own values, give ", parameter("source"), ".")
-        findings.append(Finding("warning", "unused_option", message))
     return OtherEvidence(db, given.drop(columns=list(unused)), second_times, request.ppm), findings
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
+from rilib.identify.cautions import MARKS, cautions
 from rilib.identify.filter import gnps_tables
 from rilib.identify.filter.without_ladder import RunFit, fit_runs
 from rilib.identify.hits import IDENTIFYING_COLUMNS, expected_for, match_hits, why_no_candidate
@@ -30,7 +31,7 @@ VERDICTS = KEPT, REJECTED, NOT_IN_LIBRARY, OUTSIDE = "kept", "rejected", "not_in
 
 _COLUMNS = """
 line run scan name cas match rt_min ri library_ri delta error window verdict reason flags
-library_name analyte_id n_sources matched_by
+library_name analyte_id n_sources matched_by temperature_c ri_from assumed flagged
 """
 _DECIMALS = {"match": 3, "rt_min": 6, "ri": RI_DECIMALS, "library_ri": 2, "delta": 2, "error": 6, "window": 2}
 _TOLERANCE = re.compile(r"\s*(?P<number>\d+(?:[.,]\d*)?|[.,]\d+)\s*(?P<per_cent>%?)\s*")
@@ -63,6 +64,8 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
     hits = hits.join(_verdicts(hits, peaks.comparison.conditions, request.top))
     counts = Counter(hits["verdict"].tolist())
     findings += _not_judged(counts, reading.file)
+    compared = rows_of(hits[MARKS].assign(name=hits["library_name"]).drop_duplicates())
+    findings += cautions(db, peaks.comparison, compared, fixed_window=tolerance is not None)
     if request.plot is not None:
         _draw(hits, peaks, fits, request.plot)
     if files:
@@ -71,6 +74,7 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
         "hits": len(hits),
         **{verdict: counts[verdict] for verdict in VERDICTS},
         "phase_family": peaks.comparison.phase_family,
+        **peaks.comparison.whose(),
         "ri_from": ri_from,
         "tolerance": "each compound's own" if request.tolerance is None else request.tolerance,
         "fits": [fit.as_row() for fit in fits],
@@ -112,9 +116,9 @@ def _peaks(db: Db, reading: Reading, request: FilterRequest) -> Peaks:
 
 
 def _with_library_values(db: Db, peaks: Peaks) -> pd.DataFrame:
-    """The rows of the peaks, with `matched_by library_ri tolerance library_name analyte_id n_sources`."""
+    """The rows of the peaks, with `matched_by library_ri tolerance library_name analyte_id n_sources` and the MARKS."""
     expected, matched = match_hits(db, peaks.comparison, peaks.rows, expected_for(db, peaks.comparison))
-    values = expected[["library_ri", "tolerance", "name", "analyte_id", "n_sources"]]
+    values = expected[["library_ri", "tolerance", "name", "analyte_id", "n_sources", *MARKS]]
     values = values.rename(columns={"name": "library_name"}).reindex(matched["candidate"]).set_axis(matched.index)
     hits = peaks.rows.drop(columns="library_ri").join([matched, values])
     return hits.assign(name=hits["name"].fillna(hits["library_name"].astype("str")))

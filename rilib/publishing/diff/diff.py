@@ -103,6 +103,7 @@ def _with_most_values(values: pd.DataFrame, before: pd.DataFrame, after: pd.Data
     """Pairs of `row_before` and `row`, under the same conditions, that share the most values."""
     shared = values[values["row_before"].isin(before.index) & values["row"].isin(after.index)]
     pairs = shared[["row_before", "row"]].astype(int).value_counts().reset_index()
-    old = before.loc[pairs["row_before"], CONDITION_COLUMNS].to_numpy()
-    new = after.loc[pairs["row"], CONDITION_COLUMNS].to_numpy()
-    return pd.DataFrame(pairs[(old == new).all(axis=1)]).drop_duplicates("row_before").drop_duplicates("row")
+    old = before.loc[pairs["row_before"], CONDITION_COLUMNS].reset_index(drop=True)
+    new = after.loc[pairs["row"], CONDITION_COLUMNS].reset_index(drop=True)
+    same = ((old == new) | (old.isna() & new.isna())).all(axis="columns")
+    return pd.DataFrame(pairs[same]).drop_duplicates("row_before").drop_duplicates("row")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rilib.curation.curate import stored_policy
 from rilib.model.conditions import CONDITION_COLUMNS
-from rilib.model.decisions import MarkerCorrection, Merge, NameCorrection, PhaseCorrection
+from rilib.model.decisions import MarkerCorrection, Merge, MethodCorrection, NameCorrection, PhaseCorrection
 from rilib.model.errors import Finding
 from rilib.model.records import Source
 from rilib.store import decisions, diff, ladders, records, settings
@@ -31,7 +31,7 @@ class Side:
     key, copy                       together they stand for the value as imported, in any library
     source                          by name
     ri, status, decision_id         as stored
-    moved_by, recomputed_by         the latest decision in force on its name or phase, and on its ladder
+    moved_by, recomputed_by         the latest decision in force on its name, phase or method, and on its ladder
     row                             the index of the consensus that it is in, or NaN
     """
 
@@ -70,7 +70,7 @@ def _values(db: Db, consensus: pd.DataFrame) -> pd.DataFrame:
     moved: dict[int, int] = {}  # by measurement
     recomputed: dict[int, int] = {}  # by run
     for decision in decisions.in_force(db):
-        if isinstance(decision.change, NameCorrection | PhaseCorrection):
+        if isinstance(decision.change, NameCorrection | PhaseCorrection | MethodCorrection):
             moved |= dict.fromkeys(decision.change.measurements, decision.id)
         elif isinstance(decision.change, MarkerCorrection):
             recomputed |= dict.fromkeys(ladders.runs_on(db, decision.change.ladders), decision.id)

@@ -11,17 +11,20 @@ from rilib.formats.writers import gnps, msl, msp, sdf
 from rilib.formats.writers.entry import Entry
 from rilib.formats.writers.ladders import write_ladder
 from rilib.formats.writers.table import write_rows
+from rilib.identify.cautions import assumed_for_new_labs, cautions, flagged
+from rilib.identify.expected_times import TIMES, with_times
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import Message, command, parameter
-from rilib.model.options import scale_name
+from rilib.model.message import Message, advice, parameter
+from rilib.model.options import PathLike, scale_name
 from rilib.model.records import Source
 from rilib.model.report import Report
 from rilib.model.requests import ExportRequest
-from rilib.publishing.export.choice import choose, entries, stated_conditions
+from rilib.publishing.export.choice import choose, consensus_rows, entries, stated_conditions
 from rilib.store import exports, records, settings
-from rilib.store.db import HIGHEST_INTEGER, Db
+from rilib.store.comparison import Comparison
+from rilib.store.db import Db
 from rilib.store.exports import Choice
-from rilib.store.ladders import load_ladders
+from rilib.store.ladders import stored_ladder
 from rilib.version import __version__
 
 
@@ -47,6 +50,12 @@ _TABLES = ("csv", "tsv", "xlsx")
 FORMATS = (*_TABLES, *_RECORD_FORMATS, "gnps")
 _SUFFIXES = {"txt": "tsv", "sd": "sdf", "mspec": "msp"} | {name: name for name in (*_TABLES, "sdf", "msp", "msl")}
 _LEVELS = ("consensus", "measurements")
+_OF_AN_ANALYTE = ["analyte_id", "phase_class", "peak_label", "inchi", "smiles"]  # what a candidate does not have
+_TARGET_LIST = [
+    *("analyte_id", "name", "ri", "tolerance", *TIMES, "ri_from", "assumed", "flagged", "n", "n_sources", "grade"),
+    *("source", "method", "phase_family", "phase_class", "scale", "regime", "temperature_c", "derivative"),
+    *("peak_label", "cas", "formula", "exact_mass", "inchikey", "inchi", "smiles", "compound_id"),
+]
 _SQLITE_HEADER = b"SQLite format 3"
 
 
@@ -54,8 +63,12 @@ def export(db: Db, request: ExportRequest) -> Report:
     """The library's values; or its RIs `into` a copy of a spectral library; or a stored `ladder`."""
     file = Path(request.file)
     _refuse_database(file)
-    if request.ladder is not None:
+    if request.ladder is not None and not request.method:
         return _export_ladder(db, request, request.ladder)
+    if request.ladder is not None and (
+        request.into or request.level != "consensus" or _format_of(file, request.format) not in _TABLES
+    ):
+        raise InputError("Expected times, on a " + parameter("ladder") + ", go into a consensus as csv, tsv or xlsx.")
     if not request.into:
         return _export_values(db, request)
     if request.level != "consensus":
@@ -65,7 +78,7 @@ def export(db: Db, request: ExportRequest) -> Report:
 
     dialect = _format_of(file, request.format or "msp")
     report = export_into(db, request, Path(request.into), dialect if request.format else None)
-    report.findings += _cautions(db)
+    report.findings += _cautions(db) + _of_values(db, choose(db, request, may_mix=False))
     return report
 
 
@@ -77,11 +90,11 @@ def _export_values(db: Db, request: ExportRequest) -> Report:
         raise InputError(parameter("level") + f" cannot be {level!r}. Use one of: {', '.join(_LEVELS)}.")
     if level != "consensus" and format not in _TABLES:
         raise InputError(f"{format} holds one RI per analyte. Write the measurements as csv, tsv or xlsx.")
-    choice = choose(db, request, may_mix=format in _TABLES)
+    choice = choose(db, request, may_mix=format in _TABLES, labels_temperatures=format in _RECORD_FORMATS)
     progress.step(f"Writing {file.name}")
     with whole(file) as scratch:
         if format in _TABLES:
-            outcome = _write_table(db, scratch, format, level, choice)
+            outcome = _write_table(db, scratch, format, request, choice)
         elif format == "gnps":
             written, findings = gnps.write_library(scratch, entries(db, choice, spectra=False))
             outcome = Report({"written": written}, findings=findings)
@@ -89,9 +102,13 @@ def _export_values(db: Db, request: ExportRequest) -> Report:
             outcome = _write_records(scratch, _RECORD_FORMATS[format], entries(db, choice))
         if not outcome.summary["written"]:
             loosen = Message("Loosen ", parameter("min_sources"), " or ", parameter("with_spectrum"), ".")
+            if choice.comparison and request.min_sources == 1 and not request.with_spectrum:
+                loosen = Message("Check ", parameter("method" if request.method else "temperature"), ".")
             raise InputError("No value meets these conditions. " + loosen, code="empty")
     summary = {"output": str(file), "format": format, "level": level, **stated_conditions(choice), **outcome.summary}
     report = Report(summary, findings=[*_cautions(db), *outcome.findings])
+    if level == "consensus":
+        report.findings += _of_values(db, choice)
     if format == "msp-nist" and summary["written"] > msp.NIST_RECORDS:
         narrow = "Narrow the export, with " + parameter("min_sources") + "."
         message = f"Lib2NIST takes at most {msp.NIST_RECORDS:,} spectra. " + narrow
@@ -99,15 +116,12 @@ def _export_values(db: Db, request: ExportRequest) -> Report:
     return report
 
 
-def _export_ladder(db: Db, request: ExportRequest, ladder_id: int) -> Report:
+def _export_ladder(db: Db, request: ExportRequest, number: int | PathLike) -> Report:
     """A stored ladder, with its corrections."""
     if request.into or _chooses_values(request):
         only = Message("Give it only with ", parameter("format"), " and ", parameter("o"), ".")
         raise InputError(parameter("ladder") + " writes one stored ladder, whole. " + only)
-    ladder = load_ladders(db, [ladder_id]).get(ladder_id) if 0 < ladder_id <= HIGHEST_INTEGER else None
-    if ladder is None:
-        message = f"There is no ladder {ladder_id}. " + command("list ladders") + " gives the numbers."
-        raise InputError(message, code="not_found")
+    ladder = stored_ladder(db, number)
     file = Path(request.file)
     format = request.format or ("amdis" if file.suffix.lower() == ".cal" else None)
     if format is None:
@@ -118,7 +132,7 @@ def _export_ladder(db: Db, request: ExportRequest, ladder_id: int) -> Report:
 
 
 def _chooses_values(request: ExportRequest) -> bool:
-    conditions = (request.phase, scale_name(request.scale), request.regime)
+    conditions = (request.phase, scale_name(request.scale), request.regime, request.temperature)
     return (
         any(each is not None for each in conditions)
         or request.level != "consensus"
@@ -163,21 +177,56 @@ def _refuse_database(file: Path) -> None:
         raise InputError(message, file=str(file))
 
 
-def _write_table(db: Db, path: Path, format: str, level: str, choice: Choice) -> Report:
-    table = exports.consensus(db, choice) if level == "consensus" else exports.measurements(db, choice)
+def _write_table(db: Db, path: Path, format: str, request: ExportRequest, choice: Choice) -> Report:
+    level, outcome = request.level, Report()
+    if level != "consensus":
+        table = exports.measurements(db, choice)
+    elif choice.comparison:
+        table, outcome = _target_list(db, choice, choice.comparison, request.ladder)
+    else:
+        table = exports.consensus(db, choice)
     if format != "xlsx":
-        return Report({"written": write_rows(path, table.columns, table.rows, "," if format == "csv" else "\t")})
+        outcome.summary["written"] = write_rows(path, table.columns, table.rows, "," if format == "csv" else "\t")
+        return outcome
     about = {
         **settings.get(db, "about", {}),
         "version": settings.get(db, "release", {}).get("version"),
         "level": level,
         **stated_conditions(choice),
+        **outcome.summary,
         "rilib": __version__,
         "warning": " ".join(each.message for each in settings.staleness(db) if each.severity == "warning"),
     }
     rows = (dict(zip(table.columns, row, strict=True)) for row in table.rows)
-    written = write_workbook(path, table.columns, rows, {key: value for key, value in about.items() if value})
-    return Report({"written": written})
+    stated = {key: value for key, value in about.items() if value not in (None, "")}
+    outcome.summary["written"] = write_workbook(path, table.columns, rows, stated)
+    return outcome
+
+
+def _target_list(
+    db: Db, choice: Choice, comparison: Comparison, ladder: int | PathLike | None
+) -> tuple[exports.Table, Report]:
+    """Where a method, or an oven at some temperature, is expected to give each analyte. A method's has times too."""
+    rows = [row | comparison.whose() for row in consensus_rows(db, choice, _OF_AN_ANALYTE)]
+    columns, outcome = [name for name in _TARGET_LIST if name not in (*TIMES, "source", "method")], Report()
+    if method := comparison.method:
+        rows, outcome.findings = with_times(db, rows, method, comparison.source_id, comparison.conditions.scale, ladder)
+        columns, outcome.summary["ladder"] = _TARGET_LIST, rows[0]["ladder"] if rows else None
+    return exports.Table(columns, [tuple(row[name] for name in columns) for row in rows]), outcome
+
+
+def _of_values(db: Db, choice: Choice) -> list[Finding]:
+    """What is assumed, flagged or interpolated."""
+    if choice.comparison:
+        return [*choice.notes, *cautions(db, choice.comparison, consensus_rows(db, choice, _OF_AN_ANALYTE))]
+    marked = exports.marks(db, choice)
+    findings = flagged(marked) + assumed_for_new_labs(marked)
+    if len({row["temperature_c"] for row in marked} - {None}) > 1:
+        message = "Isothermal values of several temperatures are written, each labelled with its own."
+        findings.append(
+            Finding("warning", "temperature_not_given", message + advice(" ", parameter("temperature"), " gives one."))
+        )
+    return findings
 
 
 def _write_records(path: Path, format: _RecordFormat, chosen: Iterable[Entry]) -> Report:

@@ -12,7 +12,9 @@ _USED_BY = {
     "import": [("measurement", "import_id"), ("run", "import_id"), ("ladder", "import_id")],
     "label": [("measurement", "label_id"), ("measurement", "imported_label_id")],
     "source": [("measurement", "source_id"), ("ladder", "source_id")],
-    "method": [("measurement", "method_id"), ("run", "method_id"), ("ladder", "method_id")],
+    "method": [
+        (table, column) for table in ("measurement", "run", "ladder") for column in ("method_id", "imported_method_id")
+    ],
     "phase": [
         ("measurement", "phase_id"),
         ("measurement", "imported_phase_id"),

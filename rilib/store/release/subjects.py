@@ -15,6 +15,6 @@ def remaining(db: Db, kind: Subject, ids: Iterable[int]) -> list[int]:
     return [each for each in ids if each in found]
 
 
-def name_of(db: Db, kind: Literal["label", "phase"], record_id: int) -> str | None:
+def name_of(db: Db, kind: Literal["label", "phase", "method"], record_id: int) -> str | None:
     name: str | None = db.value(f"SELECT name FROM {kind} WHERE id = :id", id=record_id)
     return name

@@ -8,6 +8,7 @@ from rilib.chemistry.identity.compounds import Compound
 from rilib.chemistry.names.reading import read_name
 from rilib.model.conditions import Conditions
 from rilib.store import records
+from rilib.store.conditions import columns_of
 from rilib.store.db import Db
 
 _MOST_FOUND = 1000
@@ -66,7 +67,7 @@ def with_name_holding(db: Db, text: str, *, structure_known: bool = False) -> li
 
 def indices(db: Db, ids: Iterable[int]) -> dict[int, list[Index]]:
     """By compound, the best attested first."""
-    sql = """SELECT a.compound_id, k.ri, k.derivative, k.phase_family, k.scale, k.regime FROM candidate k
+    sql = f"""SELECT a.compound_id, k.ri, k.derivative, {columns_of("k")} FROM candidate k
              JOIN (SELECT DISTINCT compound_id, pool_id FROM analyte WHERE compound_id IN :ids) a
              ON a.pool_id = k.analyte_id ORDER BY k.n_sources DESC, k.n DESC, k.phase_family"""
     found = defaultdict(list)

@@ -4,11 +4,11 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from rilib.model.conditions import Conditions
-from rilib.store.candidates import Candidate
-from rilib.store.conditions import under_conditions
+from rilib.store.candidates import FOR_NEW_SOURCE, Candidate
+from rilib.store.conditions import temperature_for, under_conditions
 from rilib.store.db import Db
 
-_UNDER_CONDITIONS = f"FROM candidate k WHERE {under_conditions('k')}"
+_UNDER_CONDITIONS = f"FROM {FOR_NEW_SOURCE} k WHERE {under_conditions('k')}"
 _CANDIDATES = f"SELECT {', '.join(Candidate._fields)} {_UNDER_CONDITIONS}"
 
 
@@ -33,12 +33,14 @@ def holdings(db: Db) -> list[Holding]:
     """For all conditions that have a consensus, the fullest first."""
     trade_names = defaultdict(list)
     for name, *conditions in db.execute(
-        """SELECT p.name, p.family, m.scale, m.regime FROM phase p JOIN (SELECT phase_id, scale, regime, COUNT(*) AS n
-           FROM measurement WHERE status = 'used' GROUP BY 1, 2, 3) m ON m.phase_id = p.id ORDER BY m.n DESC, p.name"""
+        f"""SELECT p.name, p.family, m.scale, m.regime, m.temperature_c FROM phase p JOIN
+            (SELECT phase_id, scale, regime, {temperature_for(db, "v")} AS temperature_c, COUNT(*) AS n
+             FROM measurement v WHERE status = 'used' GROUP BY 1, 2, 3, 4) m
+            ON m.phase_id = p.id ORDER BY m.n DESC, p.name"""
     ):
         trade_names[Conditions(*conditions)].append(name)
-    sql = """SELECT phase_family, scale, regime, COUNT(*), SUM(n), MIN(ri), MAX(ri)
-             FROM candidate GROUP BY 1, 2, 3 ORDER BY 4 DESC, 5 DESC, 1, 2, 3"""
+    sql = """SELECT phase_family, scale, regime, temperature_c, COUNT(*), SUM(n), MIN(ri), MAX(ri)
+             FROM candidate GROUP BY 1, 2, 3, 4 ORDER BY 5 DESC, 6 DESC, 1, 2, 3, 4"""
     return [
         Holding(Conditions(*conditions), analytes, n, low, high, trade_names[Conditions(*conditions)])
         for *conditions, analytes, n, low, high in db.execute(sql)

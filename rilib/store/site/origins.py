@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from rilib.model.conditions import Conditions
+from rilib.store.conditions import columns_of, same_conditions
 from rilib.store.db import Db
 
 _RUNS = """FROM run r JOIN source s ON s.id = r.source_id JOIN import i ON i.id = r.import_id
@@ -111,9 +112,9 @@ def main_effects(db: Db) -> dict[int, SourceEffect]:
 
 def values_of(db: Db, source_id: int) -> list[SourceValue]:
     """By conditions, then in the order of elution."""
-    sql = """SELECT c.name, c.compound_id, v.ri, v.n, c.ri, c.tolerance, c.n_sources, c.phase_family, c.scale, c.regime
-             FROM source_value v CROSS JOIN candidate c USING (analyte_id, phase_family, scale, regime)
-             WHERE v.source_id = :id ORDER BY c.phase_family, c.scale, c.regime, c.ri"""
+    sql = f"""SELECT c.name, c.compound_id, v.ri, v.n, c.ri, c.tolerance, c.n_sources, {columns_of("c")}
+             FROM source_value v CROSS JOIN candidate c ON c.analyte_id = v.analyte_id AND {same_conditions("c", "v")}
+             WHERE v.source_id = :id ORDER BY {columns_of("c")}, c.ri"""
     return [
         SourceValue(name, compound_id, own_ri, n, ri, tolerance, n_sources, Conditions(*conditions))
         for name, compound_id, own_ri, n, ri, tolerance, n_sources, *conditions in db.execute(sql, id=source_id)
@@ -146,7 +147,5 @@ def ladders_of(db: Db, listed: Iterable[ListedRun]) -> list[ListedLadder]:
 
 
 def _effects(db: Db, which: str, **parameters: int) -> list[SourceEffect]:
-    rows = db.execute(
-        f"SELECT source_id, bias, sd, phase_family, scale, regime FROM source_effect {which}", **parameters
-    )
+    rows = db.execute(f"SELECT source_id, bias, sd, {columns_of('e')} FROM source_effect e {which}", **parameters)
     return [SourceEffect(source_id, bias, sd, Conditions(*conditions)) for source_id, bias, sd, *conditions in rows]

@@ -2,11 +2,17 @@
 
 from sqlalchemy import Index
 
+from rilib.model.grades import GRADE_MEANINGS
 from rilib.store.tables.base import Table, col, one_of, positive, ref, serial
+
+_TEMPERATURE = "Temperature of an isothermal oven, where it is known, °C"
+_TEMPERATURE_KEY = "temperature_c as text, or empty, since a key cannot be NULL"
+_GRADE = "Evidence grade: " + "; ".join(f"{grade}, {meaning}" for grade, meaning in GRADE_MEANINGS.items())
+_ASSUMED = "Whether the tolerance is assumed, as there was too little to learn it from"
 
 
 class Consensus(Table, table=True):
-    """The statistics of an analyte on a phase family, scale and regime."""
+    """The statistics of an analyte on a phase family, scale, regime and temperature."""
 
     __table_args__ = positive("tolerance")
 
@@ -14,6 +20,8 @@ class Consensus(Table, table=True):
     phase_family: str = col("Phase family", primary_key=True)
     scale: str = col("Index scale", primary_key=True)
     regime: str = col("Oven: programmed or isothermal", primary_key=True)
+    temperature_key: str = col(_TEMPERATURE_KEY, primary_key=True)
+    temperature_c: float | None = col(_TEMPERATURE)
     ri: float = col("Consensus retention index")
     tolerance: float = col("Half-width that holds 95% of correct values from a new source")
     n: int = col("Number of values")
@@ -27,7 +35,8 @@ class Consensus(Table, table=True):
     uncertainty: float = col("Standard uncertainty of the consensus")
     sd_within: float | None = col("Standard deviation of replicates within a source")
     sd_between: float | None = col("Standard deviation between sources")
-    grade: str = col("Evidence grade: A, 5+ sources agree; B, 3 or 4; C, 2, or 1 with replicates; D, less")
+    grade: str = col(_GRADE)
+    assumed: bool = col(_ASSUMED)
 
 
 class Candidate(Table, table=True):
@@ -43,12 +52,16 @@ class Candidate(Table, table=True):
     phase_family: str = col("Phase family", primary_key=True)
     scale: str = col("Index scale", primary_key=True)
     regime: str = col("Oven: programmed or isothermal", primary_key=True)
+    temperature_key: str = col(_TEMPERATURE_KEY, primary_key=True)
+    temperature_c: float | None = col(_TEMPERATURE)
     name: str = col("Name of the analyte")
     ri: float = col("Consensus retention index")
     tolerance: float = col("Half-width that holds 95% of correct values from a new source")
     n: int = col("Number of values")
     n_sources: int = col("Number of independent sources")
-    grade: str = col("Evidence grade: A, 5+ sources agree; B, 3 or 4; C, 2, or 1 with replicates; D, less")
+    grade: str = col(_GRADE)
+    assumed: bool = col(_ASSUMED)
+    flagged: bool = col("Whether it rests on flagged values: open flags cover those of half its sources or more")
     compound_id: int = col("Number of the compound")
     derivative: str | None = col("Derivative, such as 2 TMS")
     formula: str | None = col("Molecular formula of the compound, without its derivative")
@@ -67,11 +80,14 @@ class SourceValue(Table, table=True):
     phase_family: str = col("Phase family", primary_key=True)
     scale: str = col("Index scale", primary_key=True)
     regime: str = col("Oven: programmed or isothermal", primary_key=True)
+    temperature_key: str = col(_TEMPERATURE_KEY, primary_key=True)
+    temperature_c: float | None = col(_TEMPERATURE)
     source_id: int = ref("source", "The source", cascade=True, primary_key=True)
     ri: float = col("The source's own value")
     n: int = col("Number of replicates")
     expected_ri: float = col("Where the source's next run is expected")
     tolerance: float = col("Half-width that holds 95% of the source's next runs")
+    assumed: bool = col(_ASSUMED)
 
 
 class SourceEffect(Table, table=True):
@@ -83,9 +99,47 @@ class SourceEffect(Table, table=True):
     phase_family: str = col("Phase family", primary_key=True)
     scale: str = col("Index scale", primary_key=True)
     regime: str = col("Oven: programmed or isothermal", primary_key=True)
+    temperature_key: str = col(_TEMPERATURE_KEY, primary_key=True)
+    temperature_c: float | None = col(_TEMPERATURE)
     bias: float = col("Its offset: how far its values lie above the consensus")
     sd: float = col("Its scatter around that offset")
     n_analytes: int = col("Number of analytes that it has values for")
+
+
+class MethodValue(Table, table=True):
+    """Where an analyte is expected in a source's next run under one of its methods."""
+
+    __tablename__ = "method_value"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
+    analyte_id: int = ref("analyte", "The analyte", cascade=True, primary_key=True)
+    phase_family: str = col("Phase family", primary_key=True)
+    scale: str = col("Index scale", primary_key=True)
+    regime: str = col("Oven: programmed or isothermal", primary_key=True)
+    source_id: int = ref("source", "The source", cascade=True, primary_key=True)
+    method_id: int = ref("method", "The method", cascade=True, primary_key=True)
+    temperature_c: float | None = col(_TEMPERATURE)
+    ri: float = col("The method's own value")
+    tolerance: float = col("Half-width that holds 95% of the method's next runs")
+    assumed: bool = col(_ASSUMED)
+    n: int = col("Number of values")
+    n_batches: int = col("Number of batches")
+
+
+class MethodEffect(Table, table=True):
+    """How a method differs from its source's other methods and the consensus, for analytes that it lacks."""
+
+    __tablename__ = "method_effect"
+
+    source_id: int = ref("source", "The source", cascade=True, primary_key=True)
+    method_id: int = ref("method", "The method", cascade=True, primary_key=True)
+    phase_family: str = col("Phase family", primary_key=True)
+    scale: str = col("Index scale", primary_key=True)
+    regime: str = col("Oven: programmed or isothermal", primary_key=True)
+    temperature_c: float | None = col(_TEMPERATURE)
+    bias: float = col("How far its values lie above the consensus")
+    shift: float = col("How far its values lie above those of the source's other methods")
+    tolerance: float = col("Half-width that holds 95% of the analytes' own shifts around that")
 
 
 class Flag(Table, table=True):

@@ -38,11 +38,12 @@ class Ladder(Table, table=True):
     id: int = serial()
     import_id: int = ref("import", "The file that it came from", index=True)
     source_id: int = ref("source", "Who ran it")
-    method_id: int = ref("method", "Its method", index=True)
+    method_id: int = ref("method", "Its method, after corrections", index=True)
     name: str = col("Name of the ladder")
     scale: str = col("Index scale")
     acquired_at: str | None = col("When it was injected")
     position: float | None = col("Its place in the sequence")
+    imported_method_id: int | None = col("Number of its method as imported")
 
 
 class Marker(Table, table=True):
@@ -70,7 +71,7 @@ class Run(Table, table=True):
     id: int = serial()
     import_id: int = ref("import", "The file that it came from", index=True)
     source_id: int = ref("source", "Who ran it")
-    method_id: int = ref("method", "Its method", index=True)
+    method_id: int = ref("method", "Its method, after corrections", index=True)
     sample: str = col("Name of the sample or run")
     batch: str | None = col("Runs of a batch share their day or their ladder")
     acquired_at: str | None = col("When it was injected")
@@ -83,6 +84,7 @@ class Run(Table, table=True):
     dead_time_min: float | None = col("Dead time for the Kovats formula, min")
     dead_time_estimated: bool = col("Whether the dead time was estimated from the ladder")
     extrapolate: bool = col("Whether peaks outside the ladder were given an index")
+    imported_method_id: int | None = col("Number of its method as imported")
 
 
 class Measurement(Table, table=True):
@@ -118,7 +120,7 @@ class Measurement(Table, table=True):
     import_id: int = ref("import", "The file that it came from", index=True)
     file_in_folder: str | None = col("Its own file, where a folder of records was imported")
     line: int = col("Line of the file")
-    method_id: int | None = ref("method", "Its method", optional=True)
+    method_id: int | None = ref("method", "Its method, after corrections", optional=True)
     run_id: int | None = ref("run", "Its run", optional=True)
     imported_ri: float = col("Retention index as imported")
     imported_label_id: int = ref("label", "Its identity as imported")
@@ -131,6 +133,7 @@ class Measurement(Table, table=True):
     tailing: float | None = col("USP tailing factor")
     resolution: float | None = col("Resolution from the nearest peak")
     purity: float | None = col("Spectral purity, %")
+    imported_method_id: int | None = col("Number of its method as imported")
 
 
 class Spectrum(Table, table=True):

@@ -37,14 +37,14 @@ class _System:
     def conditions(self) -> list[Conditions]:
         """All that it has values under, sorted."""
         distinct = self.values[CONDITION_COLUMNS].drop_duplicates()
-        return sorted(Conditions.of(row) for row in distinct.to_dict("records"))
+        return sorted(map(Conditions.of, distinct.to_dict("records")), key=Conditions.sort_key)
 
     @property
     def conditions_in_words(self) -> str:
-        return " and ".join(f"{each.phase_family} ({each.scale} scale, {each.regime})" for each in self.conditions)
+        return " and ".join(f"{each.phase_family} ({each.scale} scale, {each.oven})" for each in self.conditions)
 
     def under(self, conditions: Conditions) -> "_System":
-        return _System(self.name, self.values[(self.values[CONDITION_COLUMNS] == list(conditions)).all(axis=1)])
+        return _System(self.name, conditions.rows_in(self.values))
 
     def indices(self) -> pd.Series:
         """By analyte. Replicates collapse within their source first."""
@@ -150,7 +150,7 @@ def _rest_of_library(db: Db, new: _System) -> _System:
 def _matching_conditions(
     old: _System, new: _System, family: str | None, scale: str | None
 ) -> tuple[Conditions, Conditions]:
-    """Those to map from and to. Only the regime may differ, and only if it must."""
+    """Those to map from and to. Only the oven may differ, and only if it must."""
     held = f"The values of {old.name} are on {old.conditions_in_words}; "
     held += f"those of {new.name} on {new.conditions_in_words}."
     pairs = list(product(old.conditions, new.conditions))
@@ -163,6 +163,7 @@ def _matching_conditions(
         how = advice(" To put FAME or Fiehn values on the alkane scale, use ", parameter("both"), ".")
         raise InputError("The two must share a scale." + how + f" {held}", code="unlike_scales")
     pairs = [(a, b) for a, b in pairs if a.regime == b.regime] or pairs
+    pairs = [(a, b) for a, b in pairs if a.oven == b.oven] or pairs
     if len(pairs) > 1:
         choose = "Choose with " + parameter("phase") + " or " + parameter("scale") + ", or name methods."
         raise InputError(choose + f" {held}", code="ambiguous_system")

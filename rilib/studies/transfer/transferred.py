@@ -25,4 +25,6 @@ def exported(table: pd.DataFrame, source: str, phase: str, conditions: Condition
     """Rows that `import values` reads back, and that their origin keeps out of any consensus."""
     table = table.assign(source=source, phase=phase, origin=origin, **conditions.as_row())
     columns = ["name", "ri", "tolerance", "origin", "source", "phase", "scale", "regime", *_IDENTITY, *_WORKING]
+    if conditions.temperature_c is not None:
+        columns.append("temperature_c")
     return rows_of(table.reindex(columns=columns).sort_values(["ri", "name"]).round(2))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datasette import Response
 
 from rilib.curation.curate import stored_policy
-from rilib.model.records import Source
+from rilib.model.records import Method, Source
 from rilib.model.report import Report
-from rilib.store import inventory, records
+from rilib.store import inventory, methods, records
 from rilib.store.db import Db
 from rilib.store.site import holdings, origins
 from rilib.web.pages.files import downloads
@@ -19,6 +19,8 @@ class Choices:
     phases: list[origins.TradeName]
     scales: list[str]  # the first is the usual one
     sources: list[str]
+    methods: list[str]
+    lab: Source | None  # whose windows apply unless another is named
 
 
 def home(visit: Visit) -> Response:
@@ -39,6 +41,8 @@ def choices(db: Db) -> Choices:
         phases=list(origins.trade_names(db).values()),
         scales=["alkane", *(scale for scale in holdings.scales(db) if scale != "alkane")],
         sources=sorted(source.name for source in records.every(db, Source)),
+        methods=sorted(method.name for method in records.every(db, Method)),
+        lab=methods.own_lab(db),
     )
 
 

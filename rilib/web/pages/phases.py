@@ -32,8 +32,9 @@ def phase(visit: Visit) -> Response:
     known = origins.trade_names(db)
     family = name if any(each.family == name for each in known.values()) else resolve_phase(db, name).family
     held = [each.conditions for each in visit.remembered(holdings.holdings) if each.conditions.phase_family == family]
-    wanted = ConditionsFilter(family, scale_name(visit.text("scale")), visit.choice("regime", get_args(Regime)))
-    shown = next(filter(wanted.takes, held), None)
+    regime = visit.choice("regime", get_args(Regime))
+    wanted = ConditionsFilter(family, scale_name(visit.text("scale")), regime, visit.number("temperature"))
+    shown = Conditions._make(wanted) if tuple(wanted) in held else next(filter(wanted.takes, held), None)
     counts = visit.remembered(_values_by_phase)
     trade_names = sorted((each for each in known.values() if each.family == family), key=lambda each: -counts[each.id])
     methods = [each for each in records.every(db, Method) if known[each.phase_id].family == family]

@@ -64,6 +64,8 @@ def _candidates(visit: Visit) -> Report:
         source=visit.text("source"),
         scale=visit.text("scale"),
         regime=visit.choice("regime", get_args(Regime)),
+        method=visit.text("method"),
+        temperature=visit.number("temperature"),
         formula=visit.text("formula"),
         derivative=visit.text("derivative"),
         min_sources=visit.count("min_sources") or 1,

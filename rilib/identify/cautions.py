@@ -1,0 +1,88 @@
+"""What an answer must say of the library's values in it: which are assumed, flagged, or of another temperature."""
+
+from collections.abc import Iterable
+
+from rilib.model.errors import Finding
+from rilib.model.grades import GRADE_MEANINGS
+from rilib.model.message import advice, command, parameter
+from rilib.model.report import Row
+from rilib.stats.temperature import FARTHEST
+from rilib.store import methods
+from rilib.store.comparison import Comparison
+from rilib.store.db import Db
+
+MARKS = ["temperature_c", "ri_from", "assumed", "flagged"]  # the columns that say it row by row
+_MOST_NAMED = 5  # compounds in one message
+_BETWEEN_TEMPERATURES = {
+    "interpolated": "Interpolated between the temperatures at which they were measured",
+    "extrapolated": f"Extrapolated, by {FARTHEST:g} °C at most, from the temperatures at which they were measured",
+}
+
+
+def cautions(db: Db, comparison: Comparison, rows: Iterable[Row], *, fixed_window: bool = False) -> list[Finding]:
+    """Each row has the library's `name` and the MARKS."""
+    rows = [row for row in rows if row["ri_from"]]
+    findings = flagged(rows) + _of_temperatures(comparison, rows)
+    if borrowed := [row for row in rows if row["ri_from"] == "other methods"]:
+        message = f"Not measured under this method, so taken from the lab's others: {_named(borrowed)}."
+        findings.append(Finding("info", "borrowed_value", message + " Their windows are assumed, and wider."))
+    assumed = [row for row in rows if row["assumed"] and not fixed_window]
+    if of_consensus := [row for row in assumed if row["ri_from"] == "consensus"]:
+        findings += assumed_for_new_labs(of_consensus, _own_windows(db, comparison))
+    return findings + assumed_for_own_runs(row for row in assumed if row["ri_from"] in ("source", "method"))
+
+
+def flagged(rows: Iterable[Row]) -> list[Finding]:
+    doubted = [row for row in rows if row["flagged"]]
+    message = f"These rest on values that are flagged: {_named(doubted)}." + advice(" See ", command("flags"), ".")
+    return [Finding("warning", "flagged_consensus", message)] if doubted else []
+
+
+def assumed_for_new_labs(rows: Iterable[Row], remedy: str = "") -> list[Finding]:
+    assumed = [row for row in rows if row["assumed"]]
+    return [_assumed(assumed, "too few labs share compounds here", remedy)] if assumed else []
+
+
+def assumed_for_own_runs(rows: Iterable[Row]) -> list[Finding]:
+    assumed = [row for row in rows if row["assumed"]]
+    return [_assumed(assumed, "the lab has too few batches under its method")] if assumed else []
+
+
+def grades_explained(rows: Iterable[Row]) -> str | None:
+    """Those that the rows have."""
+    return "; ".join(f"{grade}: {GRADE_MEANINGS[grade]}" for grade in sorted({row["grade"] for row in rows})) or None
+
+
+def _assumed(rows: list[Row], why: str, remedy: str = "") -> Finding:
+    return Finding("info", "assumed_window", f"The window is assumed, not learnt, as {why}: {_named(rows)}." + remedy)
+
+
+def _own_windows(db: Db, comparison: Comparison) -> str:
+    """For a library that holds one lab."""
+    sources = [] if comparison.source else methods.sources_under(db, comparison.conditions)
+    if len(sources) != 1:
+        return ""
+    name = f'"{sources[0].name}"'
+    always = advice(" ", command("init " + parameter("lab", name)), " makes that the default.")
+    return advice(" For that lab's own runs, ", parameter("source", name), " gives a narrower one.") + always
+
+
+def _of_temperatures(comparison: Comparison, rows: list[Row]) -> list[Finding]:
+    findings = [
+        Finding("info", how, f"{words}, with windows that are assumed: {_named(some)}.")
+        for how, words in _BETWEEN_TEMPERATURES.items()
+        if (some := [row for row in rows if row["ri_from"] == how])
+    ]
+    temperatures = {row["temperature_c"] for row in rows}
+    if comparison.at_every_temperature and temperatures - {None}:
+        listed = [f"{each:g} °C" for each in sorted(temperatures - {None})] + ["unknown"] * (None in temperatures)
+        message = f"An isothermal RI holds at its own temperature only (here: {', '.join(listed)})."
+        remedy = advice(" Give your oven's with ", parameter("temperature"), ".")
+        findings.append(Finding("warning", "temperature_not_given", message + remedy))
+    return findings
+
+
+def _named(rows: list[Row]) -> str:
+    names = list(dict.fromkeys(row["name"] for row in rows))
+    more = len(names) - _MOST_NAMED
+    return "; ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")

@@ -1,0 +1,157 @@
+"""What an RI is compared with: under which conditions, and by whose values and windows."""
+
+from typing import NamedTuple
+
+from rilib.model.conditions import Conditions, require_temperature
+from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, command, parameter
+from rilib.model.options import Regime, require_choice, scale_name
+from rilib.model.records import Method, Source
+from rilib.model.report import Row
+from rilib.store import methods, named
+from rilib.store.conditions import at_any_temperature
+from rilib.store.db import Db
+from rilib.store.phases import phase_names, resolve_phase
+
+
+class Comparison(NamedTuple):
+    """The temperature of its conditions is that of the run in question, where that is known."""
+
+    conditions: Conditions
+    chiral: bool  # whether the phase tells enantiomers apart
+    source: Source | None = None  # whose windows apply; None for those of a new source
+    method: Method | None = None  # the one that was named
+    own_methods: tuple[Method, ...] = ()  # of the source, whose values apply: one for each temperature
+
+    @property
+    def phase_family(self) -> str:
+        return self.conditions.phase_family
+
+    @property
+    def source_id(self) -> int | None:
+        return self.source.id if self.source else None
+
+    @property
+    def at_every_temperature(self) -> bool:
+        """Then an analyte may have several values to compare with."""
+        return self.conditions.regime == "isothermal" and self.conditions.temperature_c is None and not self.method
+
+    def whose(self) -> Row:
+        """For a report's summary."""
+        used = [self.method] if self.method else self.own_methods
+        return {"source": self.source and self.source.name, "method": "; ".join(each.name for each in used) or None}
+
+
+def comparison_for(
+    db: Db,
+    phase: str | None,
+    scale: str | None = None,
+    regime: Regime | None = None,
+    source: str | None = None,
+    method: str | None = None,
+    temperature: float | None = None,
+) -> tuple[Comparison, list[Finding]]:
+    """Unless the user or the method says: the alkane scale, and programmed values unless there are only isothermal."""
+    require_choice("regime", regime, Regime)
+    require_temperature(temperature)
+    if temperature is not None and regime == "programmed":
+        raise InputError(parameter("temperature") + " is that of an isothermal oven, and these RIs are programmed.")
+    chosen = named.find(db, Method, method) if method else None
+    known = resolve_phase(db, phase_or_that_of(db, phase, method))
+    if chosen:
+        _require_fitting(db, chosen, known.family, regime, temperature)
+        regime, temperature = chosen.regime, chosen.isothermal_c
+    elif temperature is not None:
+        regime = "isothermal"
+    conditions = Conditions(known.family, scale_name(scale) or "alkane", regime or "programmed", temperature)
+    findings = []
+    isothermal = conditions._replace(regime="isothermal")
+    if not regime and not any_under(db, conditions) and any_under(db, isothermal):
+        conditions = isothermal
+        message = f"The library has only isothermal values on {known.family}: these are they."
+        findings.append(Finding("warning", "isothermal_only", message))
+    if db.is_older_format and (chosen or temperature is not None):
+        message = "This library's format keeps neither methods nor temperatures apart, until " + command("upgrade")
+        findings.append(Finding("warning", "older_format", message + "."))
+    comparison, notes = _as_seen_by(db, Comparison(conditions, known.chiral, method=chosen), source)
+    return comparison, findings + notes
+
+
+def phase_or_that_of(db: Db, phase: str | None, method: str | None) -> str:
+    if phase:
+        return phase
+    if not method:
+        raise InputError("Say what the RIs are on: give " + parameter("phase") + ".", code="no_phase")
+    return phase_names(db)[named.find(db, Method, method).phase_id]
+
+
+def family_of(db: Db, method: str) -> str:
+    return resolve_phase(db, phase_or_that_of(db, None, method)).family
+
+
+def any_under(db: Db, conditions: Conditions) -> bool:
+    """At any temperature."""
+    return bool(db.value(f"SELECT 1 FROM candidate c WHERE {at_any_temperature('c')} LIMIT 1", **conditions.as_row()))
+
+
+def asks_for_no_lab(db: Db, source: str | None) -> bool:
+    key = named.name_key(source or "")
+    return key == methods.NO_LAB and key not in named.by_name(db, Source)
+
+
+def _require_fitting(db: Db, method: Method, family: str, regime: Regime | None, temperature: float | None) -> None:
+    own = Conditions(family_of(db, method.name), "", method.regime, method.isothermal_c)
+    if own.phase_family != family:
+        difference, option = f"on {own.phase_family}, not on {family}", "phase"
+    elif regime not in (None, own.regime):
+        difference, option = f"{own.regime}, and these RIs are {regime}", "regime"
+    elif temperature not in (None, own.temperature_c):
+        difference, option = f"{own.oven}, not at {temperature:g} °C", "temperature"
+    else:
+        return
+    remedy = " Check " + parameter("method") + " and " + parameter(option) + "."
+    raise InputError(f'The method "{method.name}" is {difference}.' + remedy, code="method_differs")
+
+
+def _as_seen_by(db: Db, comparison: Comparison, source: str | None) -> tuple[Comparison, list[Finding]]:
+    """With the source that is named, or else the method's, or else the library's own lab; and that one's methods."""
+    if asks_for_no_lab(db, source):
+        return comparison, []
+    method, lab = comparison.method, methods.own_lab(db)
+    users = methods.sources_of(db, method.id) if method else []
+    if source:
+        who = named.find(db, Source, source)
+    elif len(users) == 1:
+        who = users[0]
+    elif lab in (users or methods.sources_under(db, comparison.conditions)) and lab:
+        who = lab
+    else:
+        return comparison, [_whose_method(method, users)] if method else []
+
+    used = methods.used_by(db, who.id, comparison.conditions)
+    latest = {temperature: own[0] for temperature, own in used.items()}
+    findings = []
+    if method:
+        latest[method.isothermal_c] = method
+    elif comparison.conditions.temperature_c in latest and not comparison.at_every_temperature:
+        findings += _which_method(who, used[comparison.conditions.temperature_c])
+    else:
+        findings += [finding for own in used.values() for finding in _which_method(who, own)]
+    if not source and not method:
+        others = advice(" ", parameter("source", methods.NO_LAB), " gives the consensus, for any other lab.")
+        findings.append(Finding("info", "own_lab", f"The values and windows are those of {who.name}." + others))
+    return comparison._replace(source=who, own_methods=tuple(latest.values())), findings
+
+
+def _which_method(source: Source, used: list[Method]) -> list[Finding]:
+    """Where there was a choice."""
+    latest, *earlier = (f'"{each.name}"' for each in used)
+    others = advice(" ", parameter("method"), f" chooses another: {', '.join(earlier)}.")
+    message = f"The latest method of {source.name} on this phase applies: {latest}." + others
+    return [Finding("info", "latest_method", message)] if earlier else []
+
+
+def _whose_method(method: Method, users: list[Source]) -> Finding:
+    why = f"is used by {', '.join(each.name for each in users)}" if users else "has no values yet"
+    message = f'The method "{method.name}" {why}, so the values and windows are those of the consensus.'
+    return Finding("warning", "whose_method", message + advice(" Name the lab with ", parameter("source"), "."))

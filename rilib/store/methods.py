@@ -1,0 +1,115 @@
+"""Which methods a source has used, which of them is the latest, and what each expects."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rilib.model.conditions import Conditions
+from rilib.model.records import Method, Run, Source
+from rilib.store import named, records, settings
+from rilib.store.conditions import at_any_temperature, columns_of, same_conditions
+from rilib.store.db import Db
+
+NO_LAB = "none"  # as a user asks for the consensus, in a library that has a lab of its own
+_HAS_VALUES = "EXISTS (SELECT 1 FROM measurement WHERE run_id = r.id AND status = 'used')"
+_DAY = "COALESCE(r.acquired_at, l.acquired_at)"
+
+
+class MethodValue(NamedTuple):
+    """A row of the table `method_value`, with names."""
+
+    name: str
+    source: str
+    method: str
+    ri: float
+    tolerance: float
+    assumed: bool
+    n: int
+    n_batches: int
+    analyte_id: int
+    source_id: int
+    method_id: int
+    phase_family: str
+    scale: str
+    regime: str
+    temperature_c: float | None
+
+
+class _Use(NamedTuple):
+    """When something was last used: by date, where that is known, and in the order of imports."""
+
+    id: int
+    day: str | None
+    order: int
+
+
+def own_lab(db: Db) -> Source | None:
+    """The source that `init --lab` named, once it is in the library."""
+    name = settings.get(db, "lab")
+    return named.by_name(db, Source).get(named.name_key(name)) if name else None
+
+
+def used_by(db: Db, source_id: int, conditions: Conditions) -> dict[float | None, list[Method]]:
+    """A source's methods under these conditions, by temperature, each time with the latest first."""
+    sql = f"""SELECT temperature_c, method_id FROM method_effect e
+              WHERE source_id = :source AND {at_any_temperature("e")}"""
+    ids = defaultdict(list)
+    for temperature, method_id in db.execute(sql, source=source_id, **conditions.as_row()).fetchall():
+        ids[temperature].append(method_id)
+    methods = records.by_id(db, Method, [each for some in ids.values() for each in some])
+    return {at: [methods[each] for each in _latest_first(db, source_id, some)] for at, some in ids.items()}
+
+
+def sources_of(db: Db, method_id: int) -> list[Source]:
+    """Those that have values under it, as of the last fit."""
+    table = "measurement" if db.is_older_format else "method_effect"
+    ids = db.column(f"SELECT DISTINCT source_id FROM {table} WHERE method_id = :id", id=method_id)
+    return list(records.by_id(db, Source, ids).values())
+
+
+def scales_of(db: Db, method_id: int) -> list[str]:
+    return db.column("SELECT DISTINCT scale FROM method_effect WHERE method_id = :id ORDER BY 1", id=method_id)
+
+
+def sources_under(db: Db, conditions: Conditions) -> list[Source]:
+    """Those that have values under these conditions, at any temperature."""
+    ids = db.column(f"SELECT source_id FROM source_effect e WHERE {at_any_temperature('e')}", **conditions.as_row())
+    return list(records.by_id(db, Source, ids).values())
+
+
+def values_of(db: Db, analytes: Iterable[int]) -> list[MethodValue]:
+    """By name, conditions, source and method."""
+    sql = f"""SELECT c.name, s.name, me.name, v.ri, v.tolerance, v.assumed, v.n, v.n_batches,
+                     v.analyte_id, v.source_id, v.method_id, {columns_of("v")}
+              FROM method_value v JOIN candidate c ON c.analyte_id = v.analyte_id AND {same_conditions("c", "v")}
+              JOIN source s ON s.id = v.source_id JOIN method me ON me.id = v.method_id
+              WHERE v.analyte_id IN :analytes ORDER BY c.name, {columns_of("v")}, s.name, me.id"""
+    return db.records(MethodValue, sql, analytes=analytes)
+
+
+def latest_indexed_run(db: Db, method_id: int, source_id: int | None, scale: str) -> Run | None:
+    """Of those that have values in use, and a ladder on this scale."""
+    sql = f"""SELECT r.id, {_DAY}, r.id FROM run r JOIN ladder l ON l.id = r.ladder_id
+              WHERE r.method_id = :method AND r.source_id = COALESCE(:source, r.source_id) AND l.scale = :scale
+                AND {_HAS_VALUES}"""
+    runs = _in_order(db.records(_Use, sql, method=method_id, source=source_id, scale=scale))
+    return records.numbered(db, Run, runs[0]) if runs else None
+
+
+def _latest_first(db: Db, source_id: int, methods: list[int]) -> list[int]:
+    if len(methods) == 1:
+        return methods
+    of_runs = f"""SELECT r.method_id, MAX({_DAY}), MAX(r.id) FROM run r LEFT JOIN ladder l ON l.id = r.ladder_id
+                  WHERE r.source_id = :source AND r.method_id IN :methods AND {_HAS_VALUES} GROUP BY 1"""
+    uses = db.records(_Use, of_runs, source=source_id, methods=methods)
+    if len(uses) < len(methods):  # values without runs have no dates, and no index to find them by
+        of_values = """SELECT method_id, NULL, MAX(id) FROM measurement
+                       WHERE source_id = :source AND method_id IN :methods AND status = 'used' GROUP BY 1"""
+        uses = db.records(_Use, of_values, source=source_id, methods=methods)
+    return _in_order(uses) or methods
+
+
+def _in_order(uses: list[_Use]) -> list[int]:
+    """The latest first. Dates decide only if all have one."""
+    dated = all(each.day for each in uses)
+    return [each.id for each in sorted(uses, key=lambda each: (each.day if dated else "", each.order), reverse=True)]
