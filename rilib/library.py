@@ -439,6 +439,7 @@ class Library:
         plot: PathLike | None = None,
         read: ReadOptions = DETECT,
         index: IndexOptions = USUAL,
+        output: PathLike | None = None,
     ) -> Report:
         """Estimate RIs from a few known peaks, looking up those that state no RI. With a ladder, use `rilib.calc`."""
         request = requests.CalcRequest(**arguments(locals()))

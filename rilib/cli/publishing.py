@@ -17,8 +17,8 @@ from rilib.model.report import Report
 from rilib.model.requests import arguments
 
 _FORMATS = (
-    "csv, tsv, xlsx, sdf, msp, msp-nist, msp-msdial, msp-mzmine, msp-matchms, msl or gnps; for a ladder, amdis, msdial "
-    "or gnps. By default what the suffix of -o says."
+    "csv, tsv, xlsx, sdf, msp, msp-nist, msp-msdial, msp-mzmine, msp-matchms, msl, mgf or gnps; for a ladder, amdis, "
+    "msdial or gnps. By default what the suffix of -o says."
 )
 
 
@@ -45,7 +45,7 @@ def export(
     min_sources: MinSources = 1,
     with_spectrum: Annotated[bool, Option("--with-spectrum", help="Only analytes that have a spectrum.")] = False,
     into: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the RIs into a copy of this MSP file, changing nothing else.")
+        Path | None, Option(metavar="FILE", help="Write only the RIs into a copy of this MSP, MSL or MGF file.")
     ] = None,
     ladder: Annotated[
         str | None,

@@ -26,6 +26,7 @@ def calc_with_library(db: Db, request: CalcRequest) -> Report:
         read=request.read,
         index=request.index,
         lookup=lookup,
+        output=request.output,
     )
     report.findings += findings + settings.staleness(db)
     return report

@@ -197,6 +197,7 @@ class CalcRequest:
     plot: PathLike | None = None
     read: ReadOptions = DETECT
     index: IndexOptions = USUAL
+    output: PathLike | None = None
 
 
 @dataclass(frozen=True)

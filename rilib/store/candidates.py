@@ -20,7 +20,7 @@ __all__ = ["Candidate", "Comparison", "comparison_for"]
 
 # The candidate table as a new source sees it.
 FOR_NEW_SOURCE = "(SELECT *, 'consensus' AS ri_from FROM candidate)"
-# As a known source does: its method's value (m); or else its other methods' (v), shifted; or else the consensus, offset.
+# As a known source does: its method's value (m), else its other methods' (v) shifted, else the consensus offset.
 _OF_SOURCE = "{0}.source_id = :source_id AND " + same_conditions("{0}", "c")
 _BORROWS = "(me.method_id IS NOT NULL OR :method_named)"
 _FOR_SOURCE = f"""(

@@ -66,7 +66,7 @@ def stated_conditions(choice: Choice) -> Row:
 
 
 def consensus_rows(db: Db, choice: Choice, columns: Sequence[str]) -> Iterator[Row]:
-    """Those columns of the flat table, in the order of elution; as a method has them, or at a temperature, if chosen."""
+    """Those columns of the flat table, in the order of elution; or as the comparison has them."""
     if not choice.comparison:
         yield from (dict(zip(columns, row, strict=True)) for row in exports.consensus(db, choice, columns).rows)
         return

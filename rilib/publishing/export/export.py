@@ -7,7 +7,7 @@ from pathlib import Path
 from rilib import progress
 from rilib.files import whole
 from rilib.formats.output import write_workbook
-from rilib.formats.writers import gnps, msl, msp, sdf
+from rilib.formats.writers import gnps, mgf, msl, msp, sdf
 from rilib.formats.writers.entry import Entry
 from rilib.formats.writers.ladders import write_ladder
 from rilib.formats.writers.table import write_rows
@@ -45,10 +45,11 @@ _RECORD_FORMATS = {
     "msp-mzmine": _RecordFormat(msp.mzmine),
     "msp-matchms": _RecordFormat(msp.matchms),
     "msl": _RecordFormat(msl.record, "\r\n"),
+    "mgf": _RecordFormat(mgf.record),
 }
 _TABLES = ("csv", "tsv", "xlsx")
 FORMATS = (*_TABLES, *_RECORD_FORMATS, "gnps")
-_SUFFIXES = {"txt": "tsv", "sd": "sdf", "mspec": "msp"} | {name: name for name in (*_TABLES, "sdf", "msp", "msl")}
+_SUFFIXES = {"txt": "tsv", "sd": "sdf", "mspec": "msp"} | {name: name for name in FORMATS if name != "gnps"}
 _LEVELS = ("consensus", "measurements")
 _OF_AN_ANALYTE = ["analyte_id", "phase_class", "peak_label", "inchi", "smiles"]  # what a candidate does not have
 _TARGET_LIST = [
@@ -99,7 +100,7 @@ def _export_values(db: Db, request: ExportRequest) -> Report:
             written, findings = gnps.write_library(scratch, entries(db, choice, spectra=False))
             outcome = Report({"written": written}, findings=findings)
         else:
-            outcome = _write_records(scratch, _RECORD_FORMATS[format], entries(db, choice))
+            outcome = _write_records(scratch, format, entries(db, choice))
         if not outcome.summary["written"]:
             loosen = Message("Loosen ", parameter("min_sources"), " or ", parameter("with_spectrum"), ".")
             if choice.comparison and request.min_sources == 1 and not request.with_spectrum:
@@ -229,15 +230,18 @@ def _of_values(db: Db, choice: Choice) -> list[Finding]:
     return findings
 
 
-def _write_records(path: Path, format: _RecordFormat, chosen: Iterable[Entry]) -> Report:
+def _write_records(path: Path, name: str, chosen: Iterable[Entry]) -> Report:
+    format, notes = _RECORD_FORMATS[name], []
     written = without_spectrum = 0
     with path.open("w", encoding="utf-8", newline=format.newline) as stream:
         for entry in chosen:
+            if not written:
+                notes = msp.reader_notes(entry, name)
             stream.write(format.write(entry))
             written += 1
             if not entry.spectrum:
                 without_spectrum += 1
-    report = Report({"written": written, "without_spectrum": without_spectrum})
+    report = Report({"written": written, "without_spectrum": without_spectrum}, findings=notes)
     if without_spectrum and format.needs_peaks:
         message = Message(
             f"{without_spectrum:,} of {written:,} analytes have no spectrum. Each was given one placeholder peak, at "
