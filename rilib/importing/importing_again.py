@@ -7,7 +7,15 @@ import pandas as pd
 from rilib.importing.earlier_imports import EarlierVersion, Reimport, same_file_read_differently
 from rilib.importing.row_matching import Pair, TableRow
 from rilib.importing.screening import IncomingFile
-from rilib.model.decisions import Change, Exclusion, ImportUndo, NameCorrection, PhaseCorrection, Replacement
+from rilib.model.decisions import (
+    Change,
+    Exclusion,
+    ImportUndo,
+    MethodCorrection,
+    NameCorrection,
+    PhaseCorrection,
+    Replacement,
+)
 from rilib.model.errors import Finding, Severity
 from rilib.model.message import advice, command, parameter
 from rilib.model.records import Import
@@ -151,10 +159,12 @@ def _carry_decisions(db: Db, incoming: IncomingFile, successors: Mapping[int, tu
 
 def _for_successors(change: Change, successors: Mapping[int, tuple[int, Pair]]) -> Change | None:
     """A decision holds for a new row as far as the row still says what the decision was about."""
-    if not isinstance(change, Exclusion | NameCorrection | PhaseCorrection):
+    if not isinstance(change, Exclusion | NameCorrection | PhaseCorrection | MethodCorrection):
         return None
 
     def still_holds(new: TableRow, old: TableRow) -> bool:
+        if isinstance(change, MethodCorrection):
+            return new.injection.may_be(old.injection)
         if isinstance(change, PhaseCorrection):
             return new.phases[0] == old.phases[0]
         if isinstance(change, NameCorrection):

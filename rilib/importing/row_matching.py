@@ -13,12 +13,16 @@ class Injection(NamedTuple):
     run: str | None
     batch: str | None
     acquired_at: str | None
+    temperature_c: float | None
+    methods: frozenset[str]  # keys of their names; a stored row has that as imported and as corrected
 
     def may_be(self, other: "Injection") -> bool:
         """A day may be any time of that day."""
         days = sorted(filter(None, (self.acquired_at, other.acquired_at)), key=len)
         same_day = len(days) < 2 or days[1].startswith(days[0])
-        return same_day and _may_be_equal(self.run, other.run) and _may_be_equal(self.batch, other.batch)
+        same_method = not (self.methods and other.methods and self.methods.isdisjoint(other.methods))
+        others = ((self.run, other.run), (self.batch, other.batch), (self.temperature_c, other.temperature_c))
+        return same_day and same_method and all(_may_be_equal(*pair) for pair in others)
 
 
 class TableRow(NamedTuple):

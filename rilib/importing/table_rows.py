@@ -10,8 +10,8 @@ import pandas as pd
 from rilib.compounds.matching import match_rows
 from rilib.importing.row_matching import Injection, TableRow
 from rilib.importing.screening import IncomingFile
-from rilib.model.records import Import
-from rilib.store import imports, labels
+from rilib.model.records import Import, Method, Source
+from rilib.store import imports, labels, records
 from rilib.store.db import Db
 from rilib.store.imports import StoredValue
 from rilib.store.named import name_key
@@ -30,6 +30,8 @@ class TableRows:
         values = incoming.rows[observed]
         fitting = (count for count in range(_MOST_DECIMALS) if observed == "ri" and values.round(count).equals(values))
         self._decimals = next(fitting, _MOST_DECIMALS)
+        self._methods = {method.id: method for method in records.every(db, Method)}
+        self._sources = {source.id: source for source in records.every(db, Source)}
 
     def tables_worth_comparing(self, table_of: Mapping[int, int]) -> set[int]:
         """A quick first look, for speed: those that have enough rows with a name and a value that the new one has."""
@@ -50,7 +52,8 @@ class TableRows:
     def new(self) -> list[TableRow]:
         names = ("line", "source_id", "name", "derivative", "peak_label", "phase_id", "scale", "regime", "ri", "area")
         columns = {
-            name: self._incoming.column(name) for name in (*names, "run", "batch", "acquired_at", self._observed)
+            name: self._incoming.column(name)
+            for name in (*names, "run", "batch", "acquired_at", "temperature_c", "method", self._observed)
         }
         frame = pd.DataFrame(columns).astype(object)
         rows: Any = frame.where(frame.notna(), None).itertuples()
@@ -68,7 +71,13 @@ class TableRows:
                 observed=self._rounded(getattr(row, self._observed)),
                 ris=(self._rounded(row.ri),),
                 area=row.area,
-                injection=Injection(row.run, row.batch, row.acquired_at),
+                injection=Injection(
+                    row.run,
+                    row.batch,
+                    row.acquired_at,
+                    row.temperature_c,
+                    _keys([row.method or self._incoming.options.get("method")]),
+                ),
             )
             for row in rows
         ]
@@ -103,6 +112,11 @@ class TableRows:
             run = None
         if batch and (batch == (value.acquired_at or "")[:10] or batch.startswith("ladder ")):
             batch = None
+        methods = [self._methods[each] for each in (value.imported_method_id, value.method_id) if each]
+        temperature = methods[-1].isothermal_c if methods else None
+        # Nor does a method that rilib has named after its source say anything.
+        unnamed = methods and methods[0].name.startswith(f"{self._sources[value.source_id].name} on ")
+        names = _keys([] if unnamed else [method.name for method in methods])
         observed = value.imported_ri if self._observed == "ri" else value.rt_min
         return TableRow(
             id=value.id,
@@ -117,12 +131,16 @@ class TableRows:
             observed=None if observed is None else self._rounded(observed),
             ris=tuple(self._rounded(ri) for ri in (value.imported_ri, value.ri) if ri is not None),
             area=value.area,
-            injection=Injection(run, batch, value.acquired_at),
+            injection=Injection(run, batch, value.acquired_at, temperature, names),
             of_same_file=imported.sha256 == self._incoming.reading.sha256,
         )
 
     def _rounded(self, value: float) -> float:
         return round(value, self._decimals)
+
+
+def _keys(names: Sequence[str | None]) -> frozenset[str]:
+    return frozenset(name_key(name) for name in names if name)
 
 
 def _identity(*texts: str | None) -> str:

@@ -13,17 +13,17 @@ _OBSERVED = {
     "import": ("id = :id", "id", "file_name sha256 format kind options imported_by imported_at"),
     "measurement": (
         "import_id = :id",
-        "id line source_id method_id run_id imported_ri imported_label_id imported_phase_id rt_min rt2_s area "
-        "match_factor asymmetry tailing resolution purity",
+        "id line source_id imported_method_id run_id imported_ri imported_label_id imported_phase_id rt_min rt2_s "
+        "area match_factor asymmetry tailing resolution purity",
         "scale regime origin file_in_folder",
     ),
     "label": ("id IN :labels", "id", "name synonyms cas inchi inchikey smiles formula derivative peak_label"),
     "run": (
         "import_id = :id",
-        "id source_id method_id position ladder_id ladder_after_id ladder_weight extrapolate",
+        "id source_id imported_method_id position ladder_id ladder_after_id ladder_weight extrapolate",
         "sample batch acquired_at operator formula",
     ),
-    "ladder": ("import_id = :id", "id source_id method_id position", "name scale acquired_at"),
+    "ladder": ("import_id = :id", "id source_id imported_method_id position", "name scale acquired_at"),
     "marker": (
         "ladder_id IN (SELECT id FROM ladder WHERE import_id = :id)",
         "id ladder_id imported_ri imported_rt_min imported_dropped",

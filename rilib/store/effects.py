@@ -10,6 +10,7 @@ from rilib.model.decisions import (
     Exclusion,
     MarkerCorrection,
     Merge,
+    MethodCorrection,
     NameCorrection,
     PhaseCorrection,
     Replacement,
@@ -45,6 +46,8 @@ def _subjects(change: Change) -> Iterable[_Subject]:
             return [("name", each) for each in change.measurements]
         case PhaseCorrection():
             return [("phase", each) for each in change.measurements]
+        case MethodCorrection():
+            return [("method", each) for each in change.measurements]
         case MarkerCorrection():
             return [(column, each.id) for each in change.markers for column in each.values]
         case SourceChange():
@@ -59,7 +62,7 @@ def _has_effect(db: Db, change: Change, ruling: Sequence[_Subject]) -> bool:
     match change:
         case Exclusion():
             return _any(db, f"{values} id IN :ids", change.measurements)
-        case NameCorrection() | PhaseCorrection():
+        case NameCorrection() | PhaseCorrection() | MethodCorrection():
             return _any(db, f"{values} id IN :ids", [measurement for _, measurement in ruling])
         case MarkerCorrection():
             runs = "SELECT id FROM run WHERE ladder_id IN :ids OR ladder_after_id IN :ids"

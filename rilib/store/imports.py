@@ -16,7 +16,8 @@ from rilib.version import __version__
 
 _STORED_VALUES = """
 SELECT m.id, m.import_id, m.line, m.source_id, l.name, l.derivative, l.peak_label, m.analyte_id, m.imported_phase_id,
-       m.phase_id, m.scale, m.regime, m.imported_ri, m.ri, m.rt_min, m.area, m.status, r.sample, r.batch, r.acquired_at
+       m.phase_id, m.scale, m.regime, m.imported_ri, m.ri, m.rt_min, m.area, m.status, r.sample, r.batch, r.acquired_at,
+       m.imported_method_id, m.method_id
 FROM measurement m JOIN label l ON l.id = m.imported_label_id LEFT JOIN run r ON r.id = m.run_id"""
 
 
@@ -43,6 +44,8 @@ class StoredValue(NamedTuple):
     sample: str | None
     batch: str | None
     acquired_at: str | None
+    imported_method_id: int | None
+    method_id: int | None
 
 
 def stored_path(path: Path | None) -> str | None:
@@ -86,7 +89,7 @@ def seal(db: Db, import_id: int, measurements: pd.DataFrame | None = None) -> No
 
 def add_run(db: Db, run: Run) -> int:
     """Under the next free id, whatever its own."""
-    return db.insert("run", **run._asdict() | {"id": db.next_id("run")})
+    return db.insert("run", **run._asdict() | {"id": db.next_id("run")}, imported_method_id=run.method_id)
 
 
 def add_runs(db: Db, runs: pd.DataFrame) -> "pd.Series[int]":
@@ -102,7 +105,7 @@ def add_measurements(db: Db, measurements: pd.DataFrame, spectra: pd.Series) -> 
 
 
 def _add_numbered(db: Db, table: str, rows: pd.DataFrame) -> pd.DataFrame:
-    numbered = rows.assign(id=np.arange(len(rows)) + db.next_id(table))
+    numbered = rows.assign(id=np.arange(len(rows)) + db.next_id(table), imported_method_id=rows.get("method_id"))
     db.insert_frame(table, numbered)
     return numbered
 

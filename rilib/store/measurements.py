@@ -14,7 +14,8 @@ SELECT m.id AS measurement_id, m.analyte_id, a.compound_id,
        s.name AS source, p.name AS phase, p.family AS phase_family, m.scale, m.regime, m.ri, m.status, m.origin,
        m.extrapolated, m.rt_min, m.rt2_s, l.name AS name_as_typed, me.name AS method, r.sample AS run, r.acquired_at,
        la.name AS ladder, r.formula AS ri_formula, COALESCE(m.file_in_folder, i.file_name) AS file, m.line,
-       m.source_id, m.phase_id, m.method_id, m.run_id, r.ladder_id, m.import_id, m.label_id, m.decision_id
+       m.source_id, m.phase_id, m.method_id, m.run_id, r.ladder_id, m.import_id, m.label_id, m.decision_id,
+       CASE WHEN m.regime = 'isothermal' THEN me.isothermal_c END AS temperature_c
 FROM measurement m
 JOIN analyte a ON a.id = m.analyte_id
 JOIN source s ON s.id = m.source_id
@@ -49,7 +50,7 @@ def with_ids(db: Db, ids: Iterable[int]) -> list[Measurement]:
 
 def of_analytes(db: Db, analytes: Iterable[int]) -> list[Measurement]:
     """By name, conditions and source; those of undone imports too."""
-    order = "name, phase_family, scale, regime, source, measurement_id"
+    order = "name, phase_family, scale, regime, temperature_c, source, measurement_id"
     sql = f"SELECT * FROM ({PROVENANCE}) e WHERE analyte_id IN :analytes ORDER BY {order}"
     return db.records(Measurement, sql, analytes=analytes)
 

@@ -110,6 +110,12 @@ def test_a_replicate_with_the_same_numbers_counts_once_the_user_says_so_or_its_d
     assert ris(library, "nerol") == [1228, 1228]
 
 
+def test_the_same_numbers_under_another_named_method_are_other_values(library, sheet):
+    library.import_values(sheet(), **US, method="GC 1")
+    assert library.import_values(sheet("b.csv", reverse=True), **US).summary["imported"] == 0
+    assert library.import_values(sheet("b.csv", reverse=True), **US, method="GC 2").summary["imported"] == 6
+
+
 def test_injections_that_share_most_times_are_replicates_if_their_areas_differ_or_they_come_together(library, write):
     ladder = write("l.csv", LADDER)
     for area in (100, 101):

@@ -14,6 +14,7 @@ from rilib.model.decisions import (
     Exclusion,
     ImportUndo,
     MarkerCorrection,
+    MethodCorrection,
     NameCorrection,
     PhaseCorrection,
     Replacement,
@@ -44,6 +45,8 @@ def replay(db: Db) -> set[int]:
     corrected.update_measurements(db, changed)
     moved = [value for each in every if isinstance(each.change, PhaseCorrection) for value in each.change.measurements]
     corrected.update_methods(db, moved)
+    moved = [value for each in every if isinstance(each.change, MethodCorrection) for value in each.change.measurements]
+    corrected.update_methods_of_runs(db, moved)
     if changed.empty:
         return set()
     before = stored.loc[changed.index]
@@ -78,6 +81,7 @@ def expected_measurements(db: Db, stored: pd.DataFrame, every: Sequence[Decision
     expected = stored[["id", "extrapolated"]].assign(
         label_id=stored["imported_label_id"],
         phase_id=stored["imported_phase_id"],
+        method_id=stored["imported_method_id"].astype("Int64"),
         ri=stored["imported_ri"].astype(float),
         status=np.where(stored["origin"].isin(["given", "calculated"]), "used", "estimated"),
         decision_id=pd.Series(index=stored.index, dtype="Int64"),
@@ -98,6 +102,9 @@ def expected_measurements(db: Db, stored: pd.DataFrame, every: Sequence[Decision
             case PhaseCorrection(ids, phase_id):
                 which = stored["id"].isin(ids)
                 expected.loc[which, "phase_id"] = phase_id
+            case MethodCorrection(ids, method_id):
+                which = stored["id"].isin(ids)
+                expected.loc[which, "method_id"] = method_id
             case NameCorrection(ids, labels):
                 which = stored["id"].isin(ids)
                 expected.loc[which, "label_id"] = stored["id"][which].map(dict(zip(ids, labels, strict=True)))

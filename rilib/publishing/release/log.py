@@ -21,6 +21,7 @@ from rilib.model.decisions import (
     ImportUndo,
     MarkerCorrection,
     Merge,
+    MethodCorrection,
     NameCorrection,
     PhaseCorrection,
     Replacement,
@@ -103,12 +104,14 @@ def _narrowed(db: Db, change: Change) -> Change | None:
             return (
                 MarkerCorrection(ladders, [each for each in change.markers if each.id in markers]) if ladders else None
             )
-        case Exclusion() | NameCorrection() | PhaseCorrection():
+        case Exclusion() | NameCorrection() | PhaseCorrection() | MethodCorrection():
             return _narrowed_to_values(db, change)
     return change
 
 
-def _narrowed_to_values(db: Db, change: Exclusion | NameCorrection | PhaseCorrection) -> Change | None:
+def _narrowed_to_values(
+    db: Db, change: Exclusion | NameCorrection | PhaseCorrection | MethodCorrection
+) -> Change | None:
     ids = subjects.remaining(db, "measurement", change.measurements)
     return change.of_only({each: each for each in ids}) if ids else None
 
@@ -133,6 +136,8 @@ def _described(db: Db, change: Change, before: str) -> str:
             return f"Renamed {_values(db, ids)} to {_label(db, labels[0])}"
         case PhaseCorrection(ids, phase_id):
             return f"Moved {_values(db, ids)} to {subjects.name_of(db, 'phase', phase_id) or WITHHELD}"
+        case MethodCorrection(ids, method_id):
+            return f"Moved {_values(db, ids)} to the method {subjects.name_of(db, 'method', method_id) or WITHHELD}"
         case Exclusion(ids):
             return f"Excluded {_values(db, ids)}"
     return before
