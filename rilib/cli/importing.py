@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 from rilib.cli.command import app, command
+from rilib.cli.import_display import for_people
 from rilib.cli.options import DryRun, Ladders, MaybePhase, Method, OvenRegime, Scale, Source
 from rilib.library import Library
 from rilib.model.options import IndexOptions, ReadOptions, SourceKind
@@ -23,7 +24,6 @@ Replicate = Annotated[
     bool, Option("--replicate", help="These are new measurements, even if an earlier import has the same numbers.")
 ]
 NoCurate = Annotated[bool, Option("--no-curate", help="Leave the consensus stale until `rilib curate`.")]
-_COLUMNS = ["import_id", "file", "format", "rows", "imported"]
 importing = typer.Typer(
     help="Bring runs, ready-made values or a whole campaign into the library.", no_args_is_help=True
 )
@@ -40,7 +40,7 @@ def _arguments(local_variables: dict[str, Any], **changed: Any) -> dict[str, Any
 @command(
     "run",
     under=importing,
-    columns=_COLUMNS,
+    columns=for_people,
     examples=[
         'rilib import run mix1.csv mix2.csv --ladder alkanes.csv --source "Our lab" --phase DB-5ms',
         'rilib import run mix.csv --ladder before.csv --ladder after.csv --source "Our lab" --method "GC 2"',
@@ -70,12 +70,14 @@ def import_run(
 @command(
     "values",
     under=importing,
-    columns=_COLUMNS,
+    columns=for_people,
     examples=["rilib import values literature.xlsx", 'rilib import values old.msp --source "Our lab" --phase DB-5'],
 )
 def import_values(
     library: Library,
-    files: Annotated[list[Path], Argument(help="Tables, MSP, MSL or SDF libraries, or folders of MassBank records.")],
+    files: Annotated[
+        list[Path], Argument(help="Tables, MSP, MSL, MGF or SDF libraries, or folders of MassBank records.")
+    ],
     read: ReadOptions,
     source: Source = None,
     phase: MaybePhase = None,
@@ -92,7 +94,7 @@ def import_values(
     return library.import_values(**_arguments(locals()))
 
 
-@command("manifest", under=importing, columns=_COLUMNS, examples=["rilib import manifest campaign.toml"])
+@command("manifest", under=importing, columns=for_people, examples=["rilib import manifest campaign.toml"])
 def import_manifest(
     library: Library,
     file: Annotated[Path, Argument(help="A TOML file; `rilib demo` leaves an example and a template.")],

@@ -14,7 +14,8 @@ from rilib.importing.earlier_imports import KnownLadders, Reimport, earlier_vers
 from rilib.importing.importing_again import follow_up, pass_over_stored
 from rilib.importing.ladders import LadderWriter
 from rilib.importing.methods import correction_notes, describe_method, usual_method
-from rilib.importing.screening import IncomingFile, refuse_bad, report_of, screen
+from rilib.importing.report import HowRead, Imported, reported
+from rilib.importing.screening import IncomingFile, refuse_bad, screen
 from rilib.importing.sources import sources_named
 from rilib.importing.writing import begin_import, store_values
 from rilib.indexing.index_runs import IndexedRun, index_runs
@@ -28,8 +29,16 @@ from rilib.model.requests import ImportRunRequest
 from rilib.store import imports, named
 from rilib.store.db import Db
 
+# A run has these from its ladder, source and method, whatever its peak table says.
+_NOT_FROM_PEAKS = ("ri", "source", "citation", "doi", "licence", "phase", "method", "scale", "regime")
+_NOT_FROM_LADDERS = ("library_ri", "match", "mz", "spectrum", "asymmetry", "tailing", "resolution", "purity")
 
-def import_run(db: Db, request: ImportRunRequest, *, from_manifest: bool = False) -> Report:
+
+def import_run(db: Db, request: ImportRunRequest) -> Report:
+    return reported(db, lambda: store_runs(db, request))
+
+
+def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False) -> Imported:
     """`date` and `operator` stand in where a file does not give its own."""
     source = sources_named(db, {request.source: {}})[request.source]
     method = _method(db, request)
@@ -69,10 +78,12 @@ def import_run(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
             store_values(db, incoming, import_id, "calculated")
             stored_runs += len(run_ids)
         follow_up(db, incoming, earlier, said)
-    report = report_of(files)
-    summary = report.summary | {"runs": stored_runs, "method": method.name}
-    findings = [*indexed.findings, *correction_notes(db, method), *dict.fromkeys(ladders.findings), *report.findings]
-    return Report(summary, report.rows, findings)
+    findings = [*indexed.findings, *correction_notes(db, method), *dict.fromkeys(ladders.findings)]
+    done = Imported(findings=findings, summary={"runs": stored_runs, "method": method.name})
+    for incoming in files:
+        done.add_file(incoming, _NOT_FROM_PEAKS, indexed.units[incoming.reading])
+    done.readings += [HowRead.of(each, _NOT_FROM_LADDERS, indexed.units[each], is_ladder=True) for each in ladder_files]
+    return done
 
 
 def _method(db: Db, request: ImportRunRequest) -> Method:

@@ -1,15 +1,14 @@
 """What every import does with a file's rows: sort out those to keep, and account for the rest."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding, InputError, Severity
-from rilib.model.message import advice, command, parameter
-from rilib.model.report import Report, Row
+from rilib.model.message import advice, parameter
 
 # Every row of a file is counted under exactly one of these.
 OUTCOMES = (
@@ -25,7 +24,7 @@ OUTCOMES = (
     "undone",
 )
 # These count stored values: those that the table no longer has, and those that it replaced.
-_COUNTS = (*OUTCOMES, "vanished", "replaced")
+COUNTS = (*OUTCOMES, "vanished", "replaced")
 _LINES_NAMED = 10
 _IDENTIFIERS = ("cas", "inchikey", "inchi", "smiles")
 
@@ -39,7 +38,7 @@ class IncomingFile:
     options: Mapping[str, Any]  # for the import's record
     findings: list[Finding] = field(default_factory=list)
     bad: list[Finding] = field(default_factory=list)
-    counts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(_COUNTS, 0))
+    counts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(COUNTS, 0))
     import_id: int | None = None
 
     def column(self, name: str) -> pd.Series:
@@ -115,21 +114,3 @@ def refuse_bad(files: list[IncomingFile], skip_bad: bool) -> None:
         count = "1 bad row" if len(bad) == 1 else f"{len(bad):,} bad rows"
         skip = advice(", or use ", parameter("skip_bad"), " to import the rest")
         raise InputError(f"{count}, so nothing was imported. Mend the file" + skip + ".", code="bad_rows", findings=bad)
-
-
-def report_of(files: list[IncomingFile]) -> Report:
-    """A row per file."""
-    rows, findings = [], []
-    for file in files:
-        if not any(file.counts[outcome] for outcome in ("imported", "already_imported", "changed", "undone")):
-            see = advice(" ", command("inspect"), " shows how it is read.")
-            file.note("warning", "nothing_imported", "No row has both a name and an RI that can be used." + see)
-        findings += file.findings
-        findings += [replace(each, severity="warning", message="Skipped. " + each.message) for each in file.bad]
-        about = {"import_id": file.import_id, "file": file.reading.file, "format": file.reading.format}
-        rows.append(about | {"rows": len(file.reading.rows)} | file.counts)
-    return Report(totals(rows), rows, findings)
-
-
-def totals(rows: list[Row]) -> Row:
-    return {"files": len(rows)} | {name: sum(row[name] for row in rows) for name in ("rows", *_COUNTS)}

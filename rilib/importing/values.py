@@ -12,12 +12,14 @@ from rilib.importing.earlier_imports import Reimport, earlier_version
 from rilib.importing.importing_again import follow_up, pass_over_stored
 from rilib.importing.methods import correction_notes, describe_method, usual_method
 from rilib.importing.phase_option import apply_option, apply_phase_option
-from rilib.importing.screening import IncomingFile, refuse_bad, report_of, screen
+from rilib.importing.report import Imported, reported
+from rilib.importing.ri_column import doubts
+from rilib.importing.screening import IncomingFile, refuse_bad, screen
 from rilib.importing.sources import sources_named
 from rilib.importing.writing import begin_import, store_values
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
-from rilib.model.options import Regime, require_choice, scale_name, stated
+from rilib.model.options import ReadOptions, Regime, require_choice, scale_name, stated
 from rilib.model.records import Method
 from rilib.model.report import Report
 from rilib.model.requests import ImportValuesRequest
@@ -29,7 +31,11 @@ _SAME_RUN = ["source_id", "method_id", "run", "batch", "acquired_at"]
 _LEAST_FIEHN = 20_000  # no other scale comes near it
 
 
-def import_values(db: Db, request: ImportValuesRequest, *, from_manifest: bool = False) -> Report:
+def import_values(db: Db, request: ImportValuesRequest) -> Report:
+    return reported(db, lambda: store_value_files(db, request))
+
+
+def store_value_files(db: Db, request: ImportValuesRequest, *, from_manifest: bool = False) -> Imported:
     """The options stand in wherever a row does not say for itself."""
     require_choice("regime", request.regime, Regime)
     if request.phase:
@@ -47,16 +53,26 @@ def import_values(db: Db, request: ImportValuesRequest, *, from_manifest: bool =
     said = Reimport(request.replace, request.replicate, from_manifest)
     files = [_read(db, path, request, options) for path in paths(request.files)]
     refuse_bad(files, request.skip_bad)
+    done = Imported()
     for incoming in files:
         _assign_sources(db, incoming)
         earlier = earlier_version(db, incoming, "ri", said)
         pass_over_stored(db, incoming, earlier, said)
         if len(incoming.rows):
+            _question_ri_column(db, incoming, request.read)
             import_id = begin_import(db, incoming.reading, "values", options, earlier.continued)
             _store_runs(db, incoming, import_id)
             store_values(db, incoming, import_id, "given")
         follow_up(db, incoming, earlier, said)
-    return report_of(files)
+        done.add_file(incoming)
+    return done
+
+
+def _question_ri_column(db: Db, incoming: IncomingFile, read: ReadOptions) -> None:
+    for doubt in doubts(db, incoming.reading, incoming.rows, read):
+        if doubt.severity == "error":
+            raise InputError(doubt.message, code=doubt.code, file=doubt.file)
+        incoming.findings.append(doubt)
 
 
 def _read(db: Db, path: Path, request: ImportValuesRequest, options: Mapping[str, Any]) -> IncomingFile:

@@ -58,5 +58,5 @@ def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) ->
         incoming.note("info", "not_measured", message)
     stored = imports.add_measurements(db, measurements, incoming.column("spectrum"))
     imports.seal(db, import_id, stored)
-    incoming.assign(measurement_id=stored["id"])
+    incoming.assign(measurement_id=stored["id"], label_id=label_ids)
     incoming.import_id, incoming.counts["imported"] = import_id, len(rows)

@@ -1,7 +1,7 @@
 """Give every peak of every run its retention index."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -20,7 +20,7 @@ from rilib.indexing.ladders.finding import FoundLadder, find_ladders
 from rilib.indexing.own_markers import choose_without_files
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
-from rilib.model.options import IndexOptions
+from rilib.model.options import IndexOptions, Unit
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder
 
@@ -53,6 +53,7 @@ class Indexed:
 
     runs: list[IndexedRun]
     findings: list[Finding]
+    units: Mapping[Reading, Unit | None] = field(default_factory=dict)  # in which each file's times were taken
 
 
 def index_runs(
@@ -88,7 +89,8 @@ def index_runs(
         indexed = _index_together(group, choice, index, checked.suspects, as_given)
         by_run.update(zip(group, indexed.runs, strict=True))
         findings += indexed.findings
-    return Indexed([by_run[run] for run in runs], list(dict.fromkeys(findings)))
+    units = {given: true.unit for true, given in as_given.items()}
+    return Indexed([by_run[run] for run in runs], list(dict.fromkeys(findings)), units)
 
 
 def require_times(reading: Reading) -> None:

@@ -1,0 +1,135 @@
+"""What an import tells of itself: how each file was read, what became of its rows, and of its names."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from rilib.chemistry.names.reading import read_name
+from rilib.formats.reading import Reading
+from rilib.formats.writers.entry import in_ascii
+from rilib.importing.nothing_imported import why_nothing
+from rilib.importing.screening import COUNTS, IncomingFile
+from rilib.model.errors import Finding
+from rilib.model.options import Unit
+from rilib.model.report import Report, Row
+from rilib.store import import_names, labels, measurements
+from rilib.store.db import Db
+
+FIRST_VALUES = 5  # of each file
+_NEVER_STORED = ("library_ri", "height", "mz", "carbon")
+
+
+class HowRead(NamedTuple):
+    """Which column of a file gave which field. For a library, the columns are its keys."""
+
+    file: str
+    sheet: str | None
+    is_ladder: bool
+    unit: Unit | None  # of its times
+    columns: dict[str, str]  # field -> header
+    other_columns: list[str]  # not used
+
+    @staticmethod
+    def of(reading: Reading, ignored: Collection[str], unit: Unit | None, *, is_ladder: bool = False) -> "HowRead":
+        """`ignored` are the fields that the reader knows and the job has no use for."""
+        used = {name: header for name, header in reading.columns.items() if name not in ignored}
+        others = [header for header in reading.columns.values() if header not in used.values()]
+        return HowRead(reading.file, reading.sheet, is_ladder, unit, used, [*others, *reading.unused])
+
+
+class StoredValue(NamedTuple):
+    """A row of a file, as the library has taken it."""
+
+    import_id: int
+    file: str
+    line: int
+    name: str  # as typed
+    compound: str
+    rt_min: float | None
+    ri: float | None
+    phase: str
+    scale: str
+    regime: str
+    source: str
+    status: str
+
+
+class JoinedName(NamedTuple):
+    """A name that was taken to mean the same as another, at its first use."""
+
+    file: str
+    line: int
+    name: str
+    joined_to: str
+
+
+@dataclass
+class Imported:
+    """What an import has done so far. It holds none of the files' rows, since a manifest may list many."""
+
+    files: list[Row] = field(default_factory=list)  # the report's rows
+    readings: list[HowRead] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    first_values: list[int] = field(default_factory=list)  # ids of measurements
+    first_uses: list[int] = field(default_factory=list)  # the same, one for each name in each file
+    summary: Row = field(default_factory=dict)  # what only this kind of import has to tell
+
+    def add_file(self, file: IncomingFile, ignored: Collection[str] = (), unit: Unit | None = None) -> None:
+        """`unit` is that of its times, if the job has settled it otherwise than the reader."""
+        about = {"import_id": file.import_id, "file": file.reading.file, "format": file.reading.format}
+        self.files.append(about | {"rows": len(file.reading.rows)} | file.counts)
+        self.readings.append(HowRead.of(file.reading, {*_NEVER_STORED, *ignored}, unit or file.reading.unit))
+        self.findings += [*file.findings, *why_nothing(file)]
+        self.findings += [replace(each, severity="warning", message="Skipped. " + each.message) for each in file.bad]
+        if file.import_id:
+            ids = file.rows["measurement_id"]
+            self.first_values += ids.head(FIRST_VALUES).tolist()
+            self.first_uses += ids[~file.rows["label_id"].duplicated()].tolist()
+
+    def extend(self, other: "Imported") -> None:
+        self.files += other.files
+        self.readings += other.readings
+        self.findings += other.findings
+        self.first_values += other.first_values
+        self.first_uses += other.first_uses
+
+
+def reported(db: Db, job: Callable[[], Imported]) -> Report:
+    """Do an import, and report it with a row per file. Names are looked up last, since a later file may join two."""
+    known_compounds, first_new_label = import_names.compounds_in_force(db), labels.next_id(db)
+    done = job()
+    totals = {name: sum(row[name] for row in done.files) for name in ("rows", *COUNTS)}
+    summary = {
+        "files": len(done.files),
+        **totals,
+        **done.summary,
+        "new_compounds": len(import_names.compounds_of(db, done.first_uses) - known_compounds),
+        "readings": [each._asdict() for each in done.readings],
+        "first_values": [each._asdict() for each in _stored_values(db, done.first_values)],
+        "joined_names": [each._asdict() for each in _joined_names(db, done.first_uses, first_new_label)],
+    }
+    return Report(summary, done.files, done.findings)
+
+
+def _stored_values(db: Db, ids: Iterable[int]) -> list[StoredValue]:
+    values = []
+    for value in measurements.with_ids(db, ids):
+        said = value._asdict() | {"name": value.name_as_typed, "compound": value.name}
+        values.append(StoredValue(*(said[name] for name in StoredValue._fields)))
+    return values
+
+
+def _joined_names(db: Db, ids: Iterable[int], first_new_label: int) -> list[JoinedName]:
+    """A new name may have become the compound's own. It was then joined to the name that the library had."""
+    joined: dict[tuple[str, str], JoinedName] = {}
+    for each in import_names.under_other_names(db, ids, first_new_label):
+        own = _letters(each.typed)
+        if other := next((name for name in (each.shown, each.earlier) if name and _letters(name) != own), None):
+            joined.setdefault((own, other), JoinedName(each.file, each.line, each.typed, other))
+    return list(joined.values())
+
+
+def _letters(name: str) -> str:
+    """Case, punctuation, alpha for α and the wording of a derivative do not make another name."""
+    return re.sub(r"[^a-z0-9]", "", in_ascii(read_name(name).text).lower())
