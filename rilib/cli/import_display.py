@@ -15,6 +15,9 @@ _FIELDS = {
     "match": "match factor",
     "carbon": "carbon number",
     "cas": "CAS number",
+    "inchi": "InChI",
+    "inchikey": "InChIKey",
+    "smiles": "SMILES",
 }
 _USUAL = {"regime": "programmed", "status": "used"}
 _MOST_VALUES = 15
@@ -63,9 +66,9 @@ def _columns(readings: Sequence[Row]) -> list[Row]:
     """For one file, a line for each column."""
     rows = []
     for reading in readings:
-        rows += [{"column": header, "read as": meaning} for header, meaning in _meanings(reading)]
+        rows += [{"read as": meaning, "column": header} for header, meaning in _meanings(reading)]
         if reading["other_columns"]:
-            rows.append({"column": _listed(reading["other_columns"]), "read as": "not used"})
+            rows.append({"read as": "not used", "column": _listed(reading["other_columns"])})
     return rows
 
 
@@ -73,12 +76,18 @@ def _layouts(readings: Sequence[Row]) -> list[Row]:
     """For several, a line for each way of reading."""
     alike: dict[tuple[bool, str, str], list[str]] = {}
     for reading in readings:
-        read = "; ".join(f"{header} = {meaning}" for header, meaning in _meanings(reading))
+        read = "; ".join(_as(header, meaning) for header, meaning in _meanings(reading))
         alike.setdefault((reading["is_ladder"], read, _listed(reading["other_columns"])), []).append(reading["file"])
     return [
-        {"file": _files(files, is_ladder), "column = read as": read, "not used": unused}
+        {"file": _files(files, is_ladder), "columns": read, "not used": unused}
         for (is_ladder, read, unused), files in alike.items()
     ]
+
+
+def _as(header: str, meaning: str) -> str:
+    return (
+        header if meaning.casefold() in (header.casefold(), f"{header} number".casefold()) else f"{header} as {meaning}"
+    )
 
 
 def _files(names: list[str], is_ladder: bool) -> str:
@@ -96,5 +105,6 @@ def _values(values: Sequence[Row], several: bool) -> list[Row]:
         if seen[value["import_id"]] <= of_each and len(shown) < _MOST_VALUES:
             shown.append(value)
     unusual = [key for key, usual in _USUAL.items() if any(value[key] != usual for value in shown)]
-    keys = ["file" if several else "line", "name", "compound", "ri", "phase", "scale", *unusual]
+    source = ["source"] if len({value["source"] for value in shown}) > 1 else []
+    keys = ["file" if several else "line", *source, "name", "compound", "ri", "phase", "scale", *unusual]
     return [{key: value[key] for key in keys} for value in shown]

@@ -27,7 +27,7 @@ def compounds_of(db: Db, measurement_ids: Iterable[int]) -> set[int]:
 
 
 def under_other_names(db: Db, measurement_ids: Iterable[int], first_new_label: int) -> list[NameInUse]:
-    """Those of these values, oldest first, whose names differ by more than case."""
+    """Those of these values, oldest first, whose names differ by more than case. A conflict keeps a name apart."""
     sql = f"""
         SELECT file, line, typed, shown, earlier FROM (
             SELECT m.id, COALESCE(m.file_in_folder, i.file_name) AS file, m.line, l.name AS typed,
@@ -37,6 +37,6 @@ def under_other_names(db: Db, measurement_ids: Iterable[int], first_new_label: i
                     ORDER BY o.id LIMIT 1) AS earlier
             FROM measurement m JOIN label l ON l.id = m.label_id JOIN analyte a ON a.id = m.analyte_id
             JOIN phase p ON p.id = m.phase_id JOIN import i ON i.id = m.import_id
-            WHERE m.id IN :ids
+            WHERE m.id IN :ids AND l.conflict IS NULL
         ) names WHERE LOWER(typed) <> LOWER(shown) OR LOWER(typed) <> LOWER(earlier) ORDER BY id"""
     return db.records(NameInUse, sql, ids=measurement_ids, first=first_new_label)

@@ -90,7 +90,7 @@ def test_the_same_file_under_another_source_is_warned_about(library, write):
 def test_a_table_that_has_grown_is_warned_about(library, write):
     text = three_labs(limonene=1030, camphor=1144)
     library.import_values(write("v.csv", text))
-    assert "repeated_values" in codes(library.import_values(write("v.csv", text + "A,nerol,DB-5,1229\n")))
+    assert "saved_again" in codes(library.import_values(write("v.csv", text + "A,nerol,DB-5,1229\n")))
 
 
 def test_options_stand_in_only_where_a_row_does_not_say(library, write):
