@@ -99,7 +99,7 @@ def _values(values: Sequence[Row], several: bool) -> list[Row]:
     """The more files, the fewer of each."""
     of_each = max(1, _MOST_VALUES // 2 // max(1, len({value["import_id"] for value in values})))
     seen: Counter[int] = Counter()
-    shown = []
+    shown: list[Row] = []
     for value in values:
         seen[value["import_id"]] += 1
         if seen[value["import_id"]] <= of_each and len(shown) < _MOST_VALUES:

@@ -116,7 +116,7 @@ def _stored_values(db: Db, ids: Iterable[int]) -> list[StoredValue]:
     values = []
     for value in measurements.with_ids(db, ids):
         said = value._asdict() | {"name": value.name_as_typed, "compound": value.name}
-        values.append(StoredValue(*(said[name] for name in StoredValue._fields)))
+        values.append(StoredValue._make(said[name] for name in StoredValue._fields))
     return values
 
 
