@@ -41,10 +41,11 @@ class Site:
     published: str
     snapshot: bool
     staleness: Sequence[Finding]
+    workbench: Sequence[tuple[str, str]] = ()  # the paths and names of the curator's pages, where there are any
 
 
 def html(template: str, site: Site, status: int = 200, **context: Any) -> Response:
-    page = _environment.get_template(template).render(context, site=site, root=site.root)
+    page = environment.get_template(template).render(context, site=site, root=site.root)
     return Response.html(page, status=status, headers={"content-security-policy": _POLICY})
 
 
@@ -110,7 +111,7 @@ def _unusual(conditions: Conditions) -> str:
 
 
 # Not Datasette's environment, which renders asynchronously: this one is faster, and runs in the page's own thread.
-_environment = Environment(
+environment = Environment(
     loader=FileSystemLoader([Path(__file__).parent / "templates", LAYOUT]),
     autoescape=True,
     trim_blocks=True,
@@ -118,8 +119,8 @@ _environment = Environment(
     finalize=lambda value: "" if value is None else value,
     auto_reload=False,
 )
-_environment.globals.update(SHARED, label=label, grades=GRADE_MEANINGS)
-_environment.filters.update(
+environment.globals.update(SHARED, label=label, grades=GRADE_MEANINGS)
+environment.filters.update(
     ri=_index,
     signed=_signed,
     number=_number,

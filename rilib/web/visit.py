@@ -141,4 +141,5 @@ def about(datasette: Any, db: Db) -> Site:
         published=release.get("published_at", "")[:10],
         snapshot=bool((datasette.plugin_config("rilib") or {}).get("snapshot")),
         staleness=settings.staleness(db),
+        workbench=(datasette.plugin_config("rilib") or {}).get("workbench", ()),
     )

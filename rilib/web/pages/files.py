@@ -26,7 +26,7 @@ def structure(visit: Visit) -> Response:
     if moved := to_survivor(visit, "svg"):
         return moved
     smiles = visit.record(Compound).smiles
-    if not (svg := smiles and _drawing(smiles)):
+    if not (svg := smiles and drawing(smiles)):
         raise NotFoundError("This compound has no known structure.", code="no_structure")
     return Response(svg, headers=_LASTING if visit.given else {}, content_type="image/svg+xml")
 
@@ -45,7 +45,7 @@ def download(visit: Visit) -> Response:
 
 
 @lru_cache(maxsize=2048)
-def _drawing(smiles: str) -> str | None:
+def drawing(smiles: str) -> str | None:
     """As large as its bonds make it; the page scales it to fit. No name goes into it."""
     from rdkit import Chem, rdBase
     from rdkit.Chem import rdDepictor
