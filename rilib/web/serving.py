@@ -10,7 +10,7 @@ import sqlite3
 import sys
 import threading
 import webbrowser
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -53,7 +53,7 @@ def serve(
     open_browser: bool = False,
 ) -> Report:
     """Serve the release in `folder`, or else preview the library `db`, until Ctrl-C. Port 0 takes any free port."""
-    with site(folder, db=db, base_url=base_url) as datasette, _listening(host, port) as listener:
+    with site(folder, db=db, base_url=base_url) as datasette, listening(host, port) as listener:
         address, port = listener.getsockname()[:2]
         bound = ipaddress.ip_address(address)
         shown = "localhost" if bound.is_unspecified else _in_url(host)
@@ -66,19 +66,27 @@ def serve(
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         config = uvicorn.Config(datasette.app(), log_level="warning", lifespan="on", timeout_graceful_shutdown=3)
-        with _until_stopped():
+        with until_stopped():
             uvicorn.Server(config).run(sockets=[listener])
     return Report({"served": served, "url": url})
 
 
 @contextmanager
-def site(folder: PathLike | None = None, *, db: PathLike | None = None, base_url: str = "/") -> Iterator[Datasette]:
+def site(
+    folder: PathLike | None = None,
+    *,
+    db: PathLike | None = None,
+    base_url: str = "/",
+    workbench: Sequence[tuple[str, str]] = (),
+) -> Iterator[Datasette]:
     """A Datasette that shows the site. The plugin is registered here, so installing rilib changes no other one."""
     if folder and db:
         raise InputError("Give either a release's folder or " + parameter("db") + ", not both.")
     options = {"base_url": _prefix(base_url), "sql_time_limit_ms": SQL_TIME_LIMIT_MS}
     with ExitStack() as stack:
         file, metadata = _release(Path(folder)) if folder else _preview(Location.of(db), stack)
+        if workbench:
+            metadata.setdefault("plugins", {}).setdefault("rilib", {})["workbench"] = list(workbench)
         if not pm.is_registered(plugin):
             pm.register(plugin)
             pm.set_blocked("datasette.handle_exception")  # it prints a traceback for every mistyped address
@@ -140,7 +148,7 @@ def _in_url(host: str) -> str:
     return f"[{host}]" if ":" in host else host
 
 
-def _listening(host: str, port: int) -> socket.socket:
+def listening(host: str, port: int) -> socket.socket:
     if not 0 <= port <= 65535:
         raise InputError(parameter("port") + " must be a number from 0 to 65535.")
     if not host.strip():
@@ -158,7 +166,7 @@ def _listening(host: str, port: int) -> socket.socket:
 
 
 @contextmanager
-def _until_stopped() -> Iterator[None]:
+def until_stopped() -> Iterator[None]:
     """Ctrl-C and a service manager's SIGTERM both end the block normally, so that a snapshot is removed."""
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         if threading.current_thread() is threading.main_thread():

@@ -48,7 +48,7 @@ def test_a_preview_for_other_computers_warns_loudly_and_a_release_does_not(worki
     def no_socket(host, port):
         return nullcontext(SimpleNamespace(getsockname=lambda: (host, port)))
 
-    monkeypatch.setattr(module, "_listening", no_socket)
+    monkeypatch.setattr(module, "listening", no_socket)
     monkeypatch.setattr(module.uvicorn.Server, "run", lambda self, sockets: None)
     module.serve(release, host="0.0.0.0", port=0)
     assert len(capsys.readouterr().err.splitlines()) == 1
