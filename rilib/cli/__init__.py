@@ -15,7 +15,7 @@ from rilib.version import __version__
 PANELS = {
     "Getting started": "demo",
     "Analysts: from peaks to compounds": "search show separate calc ladder inspect annotate filter qc limits transfer",
-    "Curators: build the library": "phase source check import",
+    "Curators: build the library": "phase source method check import",
     "Curators: review and decide": (
         "curate flags validate policy review exclude accept duplicates merge undo log interlab correct"
     ),
