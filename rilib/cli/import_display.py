@@ -14,12 +14,13 @@ _FIELDS = {
     "scan": "peak number",
     "match": "match factor",
     "carbon": "carbon number",
+    "temperature_c": "temperature",
     "cas": "CAS number",
     "inchi": "InChI",
     "inchikey": "InChIKey",
     "smiles": "SMILES",
 }
-_USUAL = {"regime": "programmed", "status": "used"}
+_USUAL = {"regime": "programmed", "temperature_c": None, "status": "used"}
 _MOST_VALUES = 15
 _MOST_JOINS = 10
 _MOST_HEADERS = 12

@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 from rilib.cli.command import app, command
+from rilib.cli.identify import Temperature
 from rilib.cli.import_display import for_people
 from rilib.cli.options import DryRun, Ladders, MaybePhase, Method, OvenRegime, Scale, Source
 from rilib.library import Library
@@ -55,6 +56,7 @@ def import_run(
     ladder: Ladders = None,
     phase: MaybePhase = None,
     method: Method = None,
+    temperature: Temperature = None,
     date: Annotated[str | None, Option(help="When they were run, such as 2026-03-31, if the files do not say.")] = None,
     operator: Annotated[str | None, Option(help="Who ran them. Never published.")] = None,
     skip_bad: SkipBad = False,
@@ -82,6 +84,7 @@ def import_values(
     source: Source = None,
     phase: MaybePhase = None,
     method: Method = None,
+    temperature: Temperature = None,
     scale: Scale = None,
     regime: OvenRegime = None,
     skip_bad: SkipBad = False,

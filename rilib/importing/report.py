@@ -51,6 +51,7 @@ class StoredValue(NamedTuple):
     phase: str
     scale: str
     regime: str
+    temperature_c: float | None
     source: str
     status: str
 

@@ -22,15 +22,16 @@ from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
-from rilib.model.options import IndexOptions, Regime, stated
+from rilib.model.options import IndexOptions, Regime, given, stated
 from rilib.model.records import Method, Run, Source
 from rilib.model.report import Report
 from rilib.model.requests import ImportRunRequest
 from rilib.store import imports, named
 from rilib.store.db import Db
+from rilib.store.phases import phase_names
 
 # A run has these from its ladder, source and method, whatever its peak table says.
-_NOT_FROM_PEAKS = ("ri", "source", "citation", "doi", "licence", "phase", "method", "scale", "regime")
+_NOT_FROM_PEAKS = ("ri", "source", "citation", "doi", "licence", "phase", "method", "scale", "regime", "temperature_c")
 _NOT_FROM_LADDERS = ("library_ri", "match", "mz", "spectrum", "asymmetry", "tailing", "resolution", "purity")
 
 
@@ -57,7 +58,7 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
         ladders=[each.file for each in ladder_files],
         skip_bad=request.skip_bad,
         replicate=request.replicate,
-    )
+    ) | given(temperature=request.temperature)
     files = [_screened(reading, indexed.runs, source, method, options) for reading in peaks]
     refuse_bad(files, request.skip_bad)
 
@@ -87,16 +88,19 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
 
 
 def _method(db: Db, request: ImportRunRequest) -> Method:
-    name, phase = request.method, request.phase
+    name, phase, temperature = request.method, request.phase, request.temperature
     if name and not phase:
-        return named.find(db, Method, name)
+        known = named.find(db, Method, name)
+        return describe_method(db, known.name, phase_names(db)[known.phase_id], isothermal_c=temperature)
     if not phase:
         either = parameter("phase") + " (the column's name) or " + parameter("method")
         raise InputError("Say what the runs were on: give " + either + ".", code="no_phase")
     if name and named.name_key(name) in named.by_name(db, Method):
-        return describe_method(db, name, phase)
-    regime: Regime = "isothermal" if request.index.formula == "kovats" else "programmed"
-    return describe_method(db, name, phase, regime) if name else usual_method(db, request.source, phase, regime)
+        return describe_method(db, name, phase, isothermal_c=temperature)
+    regime: Regime = "isothermal" if request.index.formula == "kovats" or temperature is not None else "programmed"
+    if name:
+        return describe_method(db, name, phase, regime, isothermal_c=temperature)
+    return usual_method(db, request.source, phase, regime, temperature)
 
 
 def _as_the_method_says(index: IndexOptions, method: Method) -> IndexOptions:
@@ -140,6 +144,7 @@ def _screened(
     ]
     incoming = IncomingFile(reading, pd.concat(parts).sort_index(), options)
     incoming.assign(source_id=source.id, method_id=method.id, phase_id=method.phase_id, regime=method.regime)
+    incoming.rows = incoming.rows.drop(columns="temperature_c", errors="ignore")
     incoming.pass_over(incoming.rows["is_marker"], "markers")
     screen(incoming)
     return incoming

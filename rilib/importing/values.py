@@ -17,9 +17,10 @@ from rilib.importing.ri_column import doubts
 from rilib.importing.screening import IncomingFile, refuse_bad, screen
 from rilib.importing.sources import sources_named
 from rilib.importing.writing import begin_import, store_values
+from rilib.model.conditions import require_temperature
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
-from rilib.model.options import ReadOptions, Regime, require_choice, scale_name, stated
+from rilib.model.options import ReadOptions, Regime, given, require_choice, scale_name, stated
 from rilib.model.records import Method
 from rilib.model.report import Report
 from rilib.model.requests import ImportValuesRequest
@@ -38,6 +39,7 @@ def import_values(db: Db, request: ImportValuesRequest) -> Report:
 def store_value_files(db: Db, request: ImportValuesRequest, *, from_manifest: bool = False) -> Imported:
     """The options stand in wherever a row does not say for itself."""
     require_choice("regime", request.regime, Regime)
+    require_temperature(request.temperature)
     if request.phase:
         resolve_phase(db, request.phase)
     options = stated(
@@ -49,7 +51,7 @@ def store_value_files(db: Db, request: ImportValuesRequest, *, from_manifest: bo
         regime=request.regime,
         skip_bad=request.skip_bad,
         replicate=request.replicate,
-    )
+    ) | given(temperature=request.temperature)
     said = Reimport(request.replace, request.replicate, from_manifest)
     files = [_read(db, path, request, options) for path in paths(request.files)]
     refuse_bad(files, request.skip_bad)
@@ -91,7 +93,7 @@ def _read(db: Db, path: Path, request: ImportValuesRequest, options: Mapping[str
     _require(incoming, "source", "It names no source. Add a source column")
     _fill_from_methods(db, incoming)
     _fill(incoming, "regime", request.regime)
-    incoming.assign(regime=incoming.rows["regime"].fillna("programmed"))
+    _assign_ovens(incoming, request.temperature)
     _assign_phases(db, incoming, request.phase)
     _follow_corrected_methods(db, incoming)
     _assign_scales(incoming, scale)
@@ -119,6 +121,21 @@ def _fill_from_methods(db: Db, incoming: IncomingFile) -> None:
     phase = typed.map({name: phases[method.phase_id] for name, method in used.items()}).astype("str")
     regime = typed.map({name: method.regime for name, method in used.items()}).astype("str")
     incoming.assign(phase=incoming.column("phase").fillna(phase), regime=incoming.column("regime").fillna(regime))
+
+
+def _assign_ovens(incoming: IncomingFile, option: float | None) -> None:
+    """A row that states no regime is isothermal if it has a temperature. A programmed one has none."""
+    regime, own = incoming.rows["regime"], incoming.column("temperature_c").astype(float)
+    temperature = (own if option is None else own.fillna(option)).mask(regime == "programmed")
+    if option is not None and len(regime) and temperature.isna().all():
+        message = parameter("temperature") + " is that of an isothermal oven, and these values are programmed."
+        raise InputError(message + " Leave it out.", code="method_differs", file=incoming.reading.file)
+    if option is None and (regime.isna() & own.notna()).any():
+        message = "Rows that give a temperature were taken as isothermal."
+        message += advice(" If the oven was programmed, give ", parameter("regime", "programmed"), ".")
+        incoming.note("warning", "isothermal_assumed", message)
+    regime = regime.mask(temperature.notna(), "isothermal").fillna("programmed")
+    incoming.assign(regime=regime, temperature_c=temperature)
 
 
 def _assign_phases(db: Db, incoming: IncomingFile, option: str | None) -> None:
@@ -195,7 +212,7 @@ def _store_runs(db: Db, incoming: IncomingFile, import_id: int) -> None:
     in_run = rows[["run", "batch", "acquired_at"]].notna().any(axis="columns")
     if incoming.reading.kind != "values" or "spectrum" not in rows:  # a library's times come from many runs
         in_run |= incoming.column("rt_min").notna()
-    with_method = in_run | rows["method"].notna()
+    with_method = in_run | rows["method"].notna() | rows["temperature_c"].notna()
     if not with_method.any():
         return
     rows["method_id"] = _method_ids(db, rows[with_method])
@@ -214,9 +231,13 @@ def _store_runs(db: Db, incoming: IncomingFile, import_id: int) -> None:
 
 def _method_ids(db: Db, rows: pd.DataFrame) -> pd.Series:
     ids = pd.Series(index=rows.index, dtype="Int64")
-    columns = ["source", "phase", "regime", "method"]
+    columns = ["source", "phase", "regime", "method", "temperature_c"]
     for _, group in rows.groupby(columns, dropna=False):
-        source, phase, regime, name = group.iloc[0][columns]
-        method = usual_method(db, source, phase, regime) if pd.isna(name) else describe_method(db, name, phase, regime)
+        source, phase, regime, name, stated_c = group.iloc[0][columns]
+        temperature = None if pd.isna(stated_c) else float(stated_c)
+        if pd.isna(name):
+            method = usual_method(db, source, phase, regime, temperature)
+        else:
+            method = describe_method(db, name, phase, regime, isothermal_c=temperature)
         ids[group.index] = method.id
     return ids

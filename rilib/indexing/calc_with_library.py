@@ -4,6 +4,7 @@ import pandas as pd
 
 from rilib.compounds.matching import match_rows
 from rilib.indexing.calc import calc
+from rilib.model.errors import InputError
 from rilib.model.report import Report
 from rilib.model.requests import CalcRequest
 from rilib.store import candidates, settings
@@ -16,6 +17,10 @@ def calc_with_library(db: Db, request: CalcRequest) -> Report:
     def lookup(rows: pd.DataFrame) -> pd.Series:
         analytes = match_rows(db, rows, chiral=comparison.chiral)["analyte_id"]
         known = candidates.among(db, comparison, analytes.dropna().unique())
+        if len({each.temperature_c for each in known}) > 1:
+            raise InputError(
+                "The library has these anchors at several temperatures. Give their RIs in the anchors' file."
+            )
         return analytes.map({each.analyte_id: each.ri for each in known}).astype(float)
 
     report = calc(

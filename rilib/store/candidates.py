@@ -41,9 +41,15 @@ LEFT JOIN method_effect me ON me.method_id IN :methods AND {_OF_SOURCE.format("m
 LEFT JOIN method_value m ON m.analyte_id = c.analyte_id AND m.method_id = me.method_id AND {_OF_SOURCE.format("m")}
 )"""
 _IN_A_FRAME = {
-    "analyte_id": "Int64", "ri": "float", "tolerance": "float", "n_sources": "int", "exact_mass": "float",
+    "analyte_id": "Int64",
+    "ri": "float",
+    "tolerance": "float",
+    "n_sources": "int",
+    "exact_mass": "float",
     **dict.fromkeys(["name", "grade", "formula", "cas", "derivative", "ri_from"], "str"),
-    "temperature_c": "float", "assumed": "boolean", "flagged": "boolean",
+    "temperature_c": "float",
+    "assumed": "boolean",
+    "flagged": "boolean",
 }
 
 

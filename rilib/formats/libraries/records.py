@@ -136,6 +136,8 @@ def _meaning(key: str) -> tuple[str | None, int, tuple[tuple[str, str], ...]]:
             return each.field, each.rank, ()
         if each.field == "rt_min" and each.rank == 1:
             return each.field, 1, (("unit", headers.unit_of(key) or ""),)
+        if each.field == "temperature_c" and each.rank == 1:  # a bare "temperature" may be the ion source's
+            return each.field, 1, ()
         if each.field == "library_ri":
             return ("ri", 9, (("origin", "estimated"),)) if _PREDICTED.search(key) else ("library_ri", 1, ())
         if each.field == "ri" and each.rank == 1:

@@ -35,6 +35,9 @@ class Entry(NamedTuple):
     inchikey: str | None = None
     inchi: str | None = None
     smiles: str | None = None
+    temperature_c: float | None = None
+    assumed: bool | None = None
+    flagged: bool | None = None
     spectrum: str | None = None  # as stored: "mz:intensity mz:intensity"
 
     @property
@@ -52,11 +55,14 @@ class Entry(NamedTuple):
             "phase": self.phase_family,
             "scale": self.scale,
             "regime": self.regime,
+            "temperature_c": None if self.temperature_c is None else number(self.temperature_c),
             "derivative": self.derivative,
             "peak_label": self.peak_label,
             "tolerance": number(self.tolerance),
             "n": self.n,
             "n_sources": self.n_sources,
+            "assumed": "yes" if self.assumed else None,
+            "flagged": "yes" if self.flagged else None,
         }
 
     @property

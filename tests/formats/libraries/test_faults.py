@@ -134,3 +134,13 @@ def test_a_fame_dictionary_comes_with_advice_that_gives_its_scale(rilib, write):
         fames = write("F.csv", "carbon,rt\n8,6.0\n9,8.0\n10,9.5\n") if scale == "fiehn" else ladder
         said = rilib("ladder", fames, "--scale", scale, "--format", "msdial", "-o", "out.txt").output
         assert f"load it with the index type {kind}" in said
+
+
+@pytest.mark.parametrize(
+    ("format", "options", "said"),
+    [("msp-msdial", {"scale": "fame"}, "index type Alkanes"), ("msp-mzmine", {"phase": "DB-Wax"}, "type to polar")],
+)
+def test_an_export_says_what_to_set_in_its_program(local, write, tmp_path, format, options, said):
+    local.import_values(FAULTS / "exponents.msp", **(US | options))
+    [note] = local.export(tmp_path / "out.msp", format=format).findings
+    assert said in note.message
