@@ -14,6 +14,7 @@ from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.store import candidates
+from rilib.store.comparison import any_under, comparison_for
 from rilib.store.db import Db
 
 # Median distances from the consensus, in units of the alkane scale.
@@ -64,10 +65,10 @@ def _misfit(db: Db, rows: pd.DataFrame, others: dict[str, pd.Series]) -> _Misfit
         return None
     phase, scale, regime = (None if pd.isna(each) else each for each in rows.iloc[0][_AS_STATED])
     try:
-        comparison, _ = candidates.comparison_for(db, str(phase), scale, regime)
+        comparison, _ = comparison_for(db, str(phase), scale, regime)
     except NotFoundError:  # an unknown phase has its own finding
         return None
-    if not candidates.any_under(db, comparison.conditions):
+    if not any_under(db, comparison.conditions):
         return None
     analytes = match_rows(db, rows, chiral=comparison.chiral)["analyte_id"].dropna()
     known = {each.analyte_id: each.ri for each in candidates.among(db, comparison, analytes.unique())}

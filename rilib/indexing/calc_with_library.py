@@ -8,11 +8,12 @@ from rilib.model.errors import InputError
 from rilib.model.report import Report
 from rilib.model.requests import CalcRequest
 from rilib.store import candidates, settings
+from rilib.store.comparison import comparison_for
 from rilib.store.db import Db
 
 
 def calc_with_library(db: Db, request: CalcRequest) -> Report:
-    comparison, findings = candidates.comparison_for(db, request.phase, request.index.scale, request.regime)
+    comparison, findings = comparison_for(db, request.phase, request.index.scale, request.regime)
 
     def lookup(rows: pd.DataFrame) -> pd.Series:
         analytes = match_rows(db, rows, chiral=comparison.chiral)["analyte_id"]
