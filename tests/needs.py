@@ -10,8 +10,9 @@ import pytest
 
 def needs(present, what):
     if not present:
-        must_have_all = os.environ.get("CI") and sys.platform == "linux"
-        (pytest.fail if must_have_all else pytest.skip)(f"needs {what}")
+        if os.environ.get("CI") and sys.platform == "linux":
+            pytest.fail(f"needs {what}")
+        pytest.skip(f"needs {what}", allow_module_level=True)
 
 
 def needs_module(name):

@@ -13,7 +13,7 @@ from rilib.version import __version__
 
 # What `rilib --help` lists, panel by panel.
 PANELS = {
-    "Getting started": "demo",
+    "Getting started": "demo open",
     "Analysts: from peaks to compounds": "search show separate calc ladder inspect annotate filter qc limits transfer",
     "Curators: build the library": "phase source method check import",
     "Curators: review and decide": (
