@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import re
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,11 +13,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rilib.chemistry.identity.labels import Label, TypedIdentity
+from rilib.chemistry.names.isomers import without_geometry
 from rilib.chemistry.names.placeholders import is_identity, is_numbered
-from rilib.chemistry.names.reading import read_name, well_known
+from rilib.chemistry.names.reading import general_names, read_name, well_known
 from rilib.chemistry.names.stereo import without_configuration
 from rilib.chemistry.structures.cas import parse_cas
 from rilib.chemistry.structures.dictionary import look_up
+
+_GEOMETRY_PREFIX = re.compile(r"(?i)(?:\((?:\d*[EZ],?)+\)|\b(?:[EZ]|cis|trans))-")
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ def unseen_labels(identities: Distinct, seen: Container[str]) -> dict[int, Label
         for code, (typed, digest) in enumerate(zip(identities.typed, identities.digests, strict=True))
         if digest not in seen
     }
-    _add_evidence(list(labels.values()))
+    add_evidence(list(labels.values()))
     return labels
 
 
@@ -72,6 +76,11 @@ def local_labels(rows: pd.DataFrame, codes: NDArray[np.intp], local: Mapping[int
         position: _local_label(local[codes[position]], int(source_id), str(file), str(line), float(ri))
         for position, (source_id, file, line, ri) in zip(positions.tolist(), origins, strict=True)
     }
+
+
+def retired_digest(label: Label) -> str:
+    """One that no row has, so that no further value gets this label."""
+    return _digest(label.typed, "retired")
 
 
 def _local_label(label: Label, source_id: int, file: str, line: str, ri: float) -> LocalLabel:
@@ -100,13 +109,16 @@ def _texts(column: pd.Series) -> list[Any]:
     return column.astype("str").astype(object).where(column.notna(), None).tolist()
 
 
-def _add_evidence(labels: Sequence[Label]) -> None:
+def add_evidence(labels: Sequence[Label]) -> None:
     """The dictionary is scanned once for all. RDKit is slow to load, so that waits for a structure to read."""
     spellings = {label: _spellings(label) for label in labels}
     identifiers = {label: _identifiers(label) for label in labels if _gives_more_than_names(label)}
     records = look_up(text for texts in (*identifiers.values(), *spellings.values()) for text in texts)
+    shipped = {*well_known(), *general_names()}
     for label, texts in spellings.items():
-        if label in identifiers or not records.keys().isdisjoint(texts) or label.name.key in well_known():
+        key = label.name.key
+        is_shipped = key in shipped or (":" in key and without_geometry(key) in shipped)
+        if is_shipped or label in identifiers or not records.keys().isdisjoint(texts):
             from rilib.chemistry.identity.evidence import weigh
 
             label.evidence = weigh(label, texts, records)
@@ -121,7 +133,9 @@ def _spellings(label: Label) -> list[str]:
     if name.configuration:
         texts.append(without_configuration(name.text))
     if known := well_known().get(name.key):
-        texts += [known.name, *known.cas[:1]]
+        texts.append(known.name)
+    elif ":" in name.key:  # without its geometry; a key has lost any final e
+        texts += [_GEOMETRY_PREFIX.sub("", name.text), without_geometry(name.key), without_geometry(name.key) + "e"]
     return texts
 
 
@@ -132,10 +146,5 @@ def _gives_more_than_names(label: Label) -> bool:
 
 
 def _identifiers(label: Label) -> list[str]:
-    """Its CAS numbers and InChIKeys."""
-    inchikeys = [label.inchikey]
-    if label.name.key in well_known() and label.structures:
-        from rilib.chemistry.structures.molecules import inchikey_of
-
-        inchikeys += map(inchikey_of, label.structures.values())
-    return [*parse_cas(label.cas).numbers, *filter(None, inchikeys)]
+    """Its CAS numbers and InChIKey."""
+    return [*parse_cas(label.cas).numbers, *filter(None, [label.inchikey])]

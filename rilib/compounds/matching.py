@@ -1,6 +1,7 @@
 """Finding rows' compounds in the library without storing anything."""
 
 from collections import defaultdict
+from functools import partial
 
 import pandas as pd
 
@@ -37,7 +38,7 @@ def _match_new(db: Db, new: list[Label], *, chiral: bool) -> list[Match]:
         label.id = label_id
     stored = relatives(db, new)
     before_import = labels.matches(db, [label.id for label in stored], chiral=chiral)
-    derived = derive([*stored, *new], merges(db))
+    derived = derive([*stored, *new], merges(db), partial(labels.peaks, db))
     compounds = {compound.id: compound for compound in derived.compounds}
 
     def after_import(label: Label) -> Match:

@@ -3,15 +3,16 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from rilib.chemistry.identity.compounds import derive
-from rilib.chemistry.identity.labels import Label
+from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
 from rilib.chemistry.identity.numbering import numbered
 from rilib.compounds.findings import conflict_warning, identifier_warnings, serial_name_note
-from rilib.compounds.labels import distinct, is_local, local_labels, unseen_labels
+from rilib.compounds.labels import add_evidence, distinct, is_local, local_labels, retired_digest, unseen_labels
 from rilib.compounds.relatives import merges, relatives
 from rilib.model.errors import Finding
 from rilib.progress import step
@@ -66,6 +67,25 @@ def refresh_identities(db: Db, *, for_release: bool = False) -> list[Finding]:
     return [conflict_warning(text) for label_id, text in labels.conflicts(db).items() if label_id not in before]
 
 
+def part_separate_peaks(db: Db, import_id: int) -> None:
+    """Once an import's values are stored: names that it lists as separate peaks are not joined by the dictionary."""
+    if alike := labels.alike_in_table(db, import_id):
+        _refresh(db, relatives(db, [], alike), {}, every_measurement=False)
+
+
+@_garbage_collection_paused()
+def weigh_labels_again(db: Db) -> None:
+    """Give each stored label the evidence that a new import would. `refresh_identities` must follow."""
+    stored = labels.stored_labels(db)
+    before = [label.evidence.to_json() for label in stored]
+    for label in stored:
+        label.evidence = NO_EVIDENCE
+    add_evidence(stored)
+    labels.save_evidence(db, [each for each, was in zip(stored, before, strict=True) if each.evidence.to_json() != was])
+    # A name that has turned out to be no identity keeps the values that it has, but gathers no more.
+    labels.set_digests(db, {each.id: retired_digest(each) for each in stored if not each.source_id and is_local(each)})
+
+
 def _add(db: Db, new: dict[str, Label], reinstated: list[int]) -> dict[str, int]:
     """Number and store the new labels, and return their ids. Both are by digest."""
     for label_id, label in enumerate(new.values(), labels.next_id(db)):
@@ -80,6 +100,6 @@ def _refresh(
 ) -> None:
     """`stored` must hold every label of each compound that could change."""
     at_hand, taken = [*stored, *new.values()], identities.taken_by_others(db, stored, new.values())
-    derived = numbered(derive(at_hand, merges(db)), at_hand, taken, for_release=for_release)
+    derived = numbered(derive(at_hand, merges(db), partial(labels.peaks, db)), at_hand, taken, for_release=for_release)
     if identities.save(db, derived, stored, new, every_measurement=every_measurement):
         settings.mark_stale(db)

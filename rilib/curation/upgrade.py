@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from rilib import progress
-from rilib.compounds.refresh import refresh_identities
+from rilib.compounds.refresh import refresh_identities, weigh_labels_again
 from rilib.curation.curate import curate
 from rilib.curation.decisions.replay import replay
 from rilib.model.errors import Finding, RilibError
@@ -55,6 +55,7 @@ def upgrade_scratch_copy(copy: Location) -> None:
 
 def _derive_again(db: Db) -> None:
     """By today's rules for names, decisions and statistics. What was imported and decided is untouched."""
+    weigh_labels_again(db)
     refresh_identities(db)
     replay(db)
     curate(db)

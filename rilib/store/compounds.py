@@ -1,11 +1,13 @@
 """Finding a compound by name, CAS number or InChIKey."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from rilib.chemistry.identity.compounds import Compound
-from rilib.chemistry.names.reading import read_name, well_known_cas
+from rilib.chemistry.names.reading import Name, read_name, well_known, well_known_cas
 from rilib.chemistry.structures.cas import parse_cas
 from rilib.chemistry.structures.inchikeys import CONNECTIVITY_LENGTH, connectivity, find_inchikey, stereo_free
 from rilib.model.errors import NotFoundError
@@ -65,7 +67,7 @@ def survivor_of(db: Db, number: int) -> int:
 def find_compounds(db: Db, text: str) -> list[int]:
     """The compounds that the text names, best first. Of two enantiomers, only the one that fits best is given."""
     name = read_name(text)
-    hits = _by_identifier(db, text) or _by_key(db, name.key)
+    hits = _by_identifier(db, text) or _by_name(db, text, name)
     hits = [hit for hit in hits if hit.kind != "synonym"] or hits
 
     def rank(hit: _Hit) -> tuple[bool, bool, bool, int]:
@@ -90,6 +92,8 @@ def suggest_names(db: Db, text: str) -> list[str]:
 
 def with_search_keys(db: Db, keys: Iterable[str]) -> set[int]:
     """The compounds with one of these keys for a name, CAS number or InChIKey; a mere synonym does not count."""
+    if db.is_older_format:
+        keys = {stored for key in keys for stored in (key, *_older_keys(db).get(key, ()))}
     return set(db.column("SELECT compound_id FROM synonym WHERE key IN :keys AND kind <> 'synonym'", keys=keys))
 
 
@@ -105,7 +109,30 @@ def _keys_like(db: Db, key: str) -> list[str]:
     return near
 
 
-def _by_key(db: Db, key: str | None) -> list[_Hit]:
+def _by_name(db: Db, text: str, name: Name) -> list[_Hit]:
+    """An older format has the keys of its day, so there a name that it shows comes before today's key."""
+    if not db.is_older_format:
+        return _by_key(db, name.key)
+    sql = """SELECT DISTINCT s.key FROM synonym s JOIN compound c ON c.id = s.compound_id
+             WHERE s.kind = 'name' AND (s.text IN :texts OR c.name IN :texts)"""
+    shown = [hit for key in db.column(sql, texts=[text.strip(), name.text]) for hit in _by_key(db, key)]
+    return (
+        [hit for hit in shown if {hit.name, hit.text} & {text.strip(), name.text}]
+        or _by_key(db, name.key)
+        or [hit for key in sorted(_older_keys(db).get(name.key, ())) for hit in _by_key(db, key)]
+    )
+
+
+@lru_cache(maxsize=1)
+def _older_keys(db: Db) -> dict[str, set[str]]:
+    """The stored keys of a library of an older format, by today's. Nothing writes to one, so it is read once."""
+    stored = defaultdict(set)
+    for text, key in db.execute("SELECT text, key FROM synonym WHERE kind = 'name' OR kind = 'synonym'"):
+        stored[read_name(text).key].add(key)
+    return stored
+
+
+def _by_key(db: Db, key: str) -> list[_Hit]:
     sql = """SELECT c.id, c.name, c.pool_id, s.text, s.kind,
                     EXISTS (SELECT 1 FROM analyte a JOIN label l ON l.analyte_id = a.id
                             WHERE a.compound_id = c.id AND l.conflict IS NULL)
@@ -120,7 +147,14 @@ def _by_identifier(db: Db, text: str) -> list[_Hit]:
     numbers, faults = parse_cas(text)
     if len(numbers) != 1 or faults:
         return []
-    return _by_key(db, numbers[0]) or _by_key(db, well_known_cas().get(numbers[0]))
+    return _by_key(db, numbers[0]) or _by_well_known_cas(db, numbers[0])
+
+
+def _by_well_known_cas(db: Db, number: str) -> list[_Hit]:
+    if not (key := well_known_cas().get(number)):
+        return []
+    name = well_known()[key].name
+    return _by_name(db, name, read_name(name))
 
 
 def _by_inchikey(db: Db, inchikey: str) -> list[_Hit]:

@@ -4,16 +4,18 @@ The labels are grouped into substances (grouping.py), each substance is split in
 merges are applied (merging.py), and each form that is left becomes a compound (preferred.py, synonyms.py).
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rilib.chemistry.identity.enantiomers import Form, forms_of
-from rilib.chemistry.identity.grouping import group_labels
+from rilib.chemistry.identity.grouping import PeaksOf, group_labels
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
 from rilib.chemistry.identity.merging import apply_merges
 from rilib.chemistry.identity.preferred import preferred_facts, preferred_name, well_known_name
 from rilib.chemistry.identity.synonyms import Synonym, synonyms_of
+from rilib.chemistry.identity.unique_keys import Holder, outranked
 from rilib.chemistry.names.stereo import without_configuration
 from rilib.model.decisions import Merge
 
@@ -56,9 +58,9 @@ class Identities:
     merged: set[int] = field(default_factory=set)  # the labels that only a merge has put into their compound
 
 
-def derive(labels: Sequence[Label], merges: Sequence[Merge] = ()) -> Identities:
+def derive(labels: Sequence[Label], merges: Sequence[Merge] = (), peaks_of: PeaksOf | None = None) -> Identities:
     """`merges` are oldest first."""
-    grouping = group_labels([label for label in labels if not label.withdrawn])
+    grouping = group_labels([label for label in labels if not label.withdrawn], peaks_of)
     substances = [forms_of(substance) for substance in grouping.substances]
     if merges:
         apply_merges(substances, merges, labels)
@@ -68,10 +70,30 @@ def derive(labels: Sequence[Label], merges: Sequence[Merge] = ()) -> Identities:
             _add_single_label(found, forms[0].labels[0])
         elif forms:
             _add_substance(found, forms)
+    _withhold_shared_keys(found, labels)
     for label in labels:
         if label.withdrawn:  # it keeps a compound of its own, so that the values of an undone import have a name
             _add_single_label(found, label)
     return found
+
+
+def _withhold_shared_keys(found: Identities, labels: Sequence[Label]) -> None:
+    """No two compounds have one InChIKey or CAS number; see unique_keys.py."""
+    labels_of = defaultdict(list)
+    for label in labels:
+        if label.evidence is not NO_EVIDENCE and not label.withdrawn:
+            labels_of[found.analyte_of[label.id].compound_id].append(label)
+    holders = [
+        Holder(each.id, each.pool_id, each.inchikey, each.cas, labels_of[each.id])
+        for each in found.compounds
+        if each.id in labels_of
+    ]
+    if no_inchikey := outranked(holders, lambda holder: holder.inchikey):
+        found.compounds = [
+            each._replace(inchi=None, inchikey=None) if each.id in no_inchikey else each for each in found.compounds
+        ]
+    if no_cas := outranked(holders, lambda holder: holder.cas):
+        found.compounds = [each._replace(cas=None) if each.id in no_cas else each for each in found.compounds]
 
 
 def _add_single_label(found: Identities, label: Label) -> None:

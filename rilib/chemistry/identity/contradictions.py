@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from rilib.chemistry.identity.labels import Evidence, Label
 from rilib.chemistry.names.derivatives import derivative_of
 from rilib.chemistry.names.reading import isotopes_in, well_known, well_known_cas
-from rilib.chemistry.structures.molecules import Structure, tautomers
-from rilib.chemistry.structures.trusted import Entry, Records, by_inchikey
+from rilib.chemistry.structures.dictionary import has_connectivity
+from rilib.chemistry.structures.molecules import Structure, bonds_of, tautomers
+from rilib.chemistry.structures.shipped_structures import row_with_structure, shipped_structure
+from rilib.chemistry.structures.trusted import Entry
 
 
 @dataclass(frozen=True)
@@ -19,14 +21,21 @@ class Claim:
     given: bool  # drawn by the source; the dictionary's stereochemistry is less sure
 
 
-def contradiction(
-    label: Label, evidence: Evidence, claims: list[Claim], entry: Entry | None, records: Records
-) -> str | None:
+def contradiction(label: Label, evidence: Evidence, claims: list[Claim], entry: Entry | None) -> str | None:
     """The first that is found, in words. `entry` is what the dictionary has under the label's name."""
-    found = _other_derivative(label) or _other_compound(label, evidence, claims, records)
+    found = _other_derivative(label) or _other_compound(label, evidence, claims)
     if found or not claims:
         return found
     return _differing_claims(claims) or _other_than_named(label, evidence, claims[0], entry)
+
+
+def overrules(claims: list[Claim], looked_up: Structure) -> bool:
+    """Whether the source's own structure shows a record of the dictionary to be wrong.
+
+    It does unless the dictionary knows that structure too, as another compound: then the source has mixed up the two.
+    """
+    drawn = next((claim.structure for claim in claims if claim.given), None)
+    return bool(drawn and _differ(drawn, looked_up, stereo=False) and not has_connectivity(drawn.inchikey))
 
 
 def formula_fits(structure: Structure, label: Label) -> bool:
@@ -54,15 +63,14 @@ def _allows(derivative: str, other: str) -> bool:
     return bool(re.fullmatch(re.escape(derivative).replace(r"n\ ", r"\w+ "), other))
 
 
-def _other_compound(label: Label, evidence: Evidence, claims: list[Claim], records: Records) -> str | None:
+def _other_compound(label: Label, evidence: Evidence, claims: list[Claim]) -> str | None:
     """A well-known name with the CAS number or the very structure of another well-known compound."""
     if label.name.key not in well_known():
         return None
-    numbers = {f"CAS {number}": number for number in evidence.cas}
+    owners = {f"CAS {number}": well_known_cas()[number] for number in evidence.cas if number in well_known_cas()}
     for claim in claims:
-        if claim.given and claim.structure.shape and (record := by_inchikey(claim.structure.inchikey, records)):
-            numbers[claim.by] = record.cas
-    owners = {by: well_known_cas()[number] for by, number in numbers.items() if number in well_known_cas()}
+        if claim.given and (key := row_with_structure(claim.structure)):
+            owners[claim.by] = key
     if not owners or label.name.key in owners.values():
         return None
     by, owner = next(iter(owners.items()))
@@ -81,10 +89,17 @@ def _differing_claims(claims: list[Claim]) -> str | None:
 def _other_than_named(label: Label, evidence: Evidence, claim: Claim, entry: Entry | None) -> str | None:
     """A structure that is not what the name or the formula says."""
     structure = claim.structure
-    if entry and entry.sure and _differ(structure, entry.structure, stereo=False):
+    if (
+        entry
+        and entry.sure
+        and _differ(structure, entry.structure, stereo=False)
+        and not _is_doubted(label, claim, entry)
+    ):
         return f"{claim.by} is not that of this name ({_told_apart(structure, entry.structure)})"
     if (known := well_known().get(label.name.key)) and not _same_carbons(known.formula, structure.formula):
         return f"{claim.by} is not that of this name ({structure.formula} against {known.formula})"
+    if known and claim.given and _other_geometry(structure, shipped_structure(label.name.key)):
+        return f"{claim.by} has another E/Z geometry than {known.name}"
     geometry = re.match(r"\(\d*([EZ])\)-", label.name.text)
     if geometry and claim.given and structure.geometry not in ("", geometry[1]):
         return f"the name says ({geometry[1]}), but {claim.by} is ({structure.geometry})"
@@ -95,10 +110,20 @@ def _other_than_named(label: Label, evidence: Evidence, claim: Claim, entry: Ent
     return None
 
 
+def _is_doubted(label: Label, claim: Claim, entry: Entry) -> bool:
+    """Whether the dictionary may have filed the name under an isomer. synonyms.csv is not doubted."""
+    is_isomer = claim.structure.formula == entry.structure.formula
+    return is_isomer and label.name.key not in well_known() and overrules([claim], entry.structure)
+
+
 def _differ(one: Structure, other: Structure, *, stereo: bool) -> bool:
     if set(one.skeletons).isdisjoint(other.skeletons):
         return not tautomers(one, other)
     return stereo and len({one.shape, other.shape} - {None}) > 1 and one.skeletons == other.skeletons
+
+
+def _other_geometry(one: Structure, other: Structure) -> bool:
+    return one.skeletons == other.skeletons and len({bonds_of(one), bonds_of(other)} - {""}) > 1
 
 
 def _told_apart(one: Structure, other: Structure) -> str:

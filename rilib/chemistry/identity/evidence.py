@@ -1,6 +1,6 @@
 """Weighing one label's identifiers against each other and against its name. Importing this module loads RDKit."""
 
-from rilib.chemistry.identity.contradictions import Claim, contradiction, formula_fits, isotopes_fit
+from rilib.chemistry.identity.contradictions import Claim, contradiction, formula_fits, isotopes_fit, overrules
 from rilib.chemistry.identity.labels import FILLER, Evidence, Label
 from rilib.chemistry.names.placeholders import is_identity
 from rilib.chemistry.names.reading import well_known, well_known_cas
@@ -8,7 +8,7 @@ from rilib.chemistry.names.stereo import enantiomer_descriptors
 from rilib.chemistry.structures.cas import parse_cas
 from rilib.chemistry.structures.inchikeys import connectivity
 from rilib.chemistry.structures.molecules import Structure, inchikey_of, mass_of, read_structure
-from rilib.chemistry.structures.trusted import Entry, Records, by_cas, by_inchikey, by_name
+from rilib.chemistry.structures.trusted import Entry, Records, by_cas, by_inchikey, by_name, is_named_by
 
 _QUOTED_LENGTH = 60  # characters of an unreadable structure that a message shows
 _FACTS = ("inchi", "inchikey", "smiles", "formula", "exact_mass")
@@ -21,12 +21,10 @@ def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
     evidence.faults = [("bad_cas", f"{fault} It was not used.") for fault in faults]
     claims = _read_structures(label, evidence)
     claims += _read_inchikey(label, evidence, claims, records)
-    for number in evidence.cas:
-        if structure := by_cas(number, records, derivatised=bool(label.derivative)):
-            claims.append(Claim(f"CAS {number}", structure, given=False))
+    claims += _read_cas_numbers(label, evidence, claims, records)
     evidence.nameless = not is_identity(label.name.text)
     entry = None if evidence.nameless else by_name(label.name, spellings, records)
-    evidence.conflict = evidence.conflict or contradiction(label, evidence, claims, entry, records)
+    evidence.conflict = evidence.conflict or contradiction(label, evidence, claims, entry)
     if evidence.conflict:
         return Evidence(conflict=evidence.conflict, faults=evidence.faults)
     if claims:
@@ -71,6 +69,32 @@ def _read_inchikey(label: Label, evidence: Evidence, drawn: list[Claim], records
             evidence.conflict = f"InChIKey {key} is not the key of {first.by} ({first.structure.inchikey})"
     evidence.aliases.append(key)
     return claims
+
+
+def _read_cas_numbers(label: Label, evidence: Evidence, drawn: list[Claim], records: Records) -> list[Claim]:
+    """The dictionary's structure for each. One that `drawn` overrules is only noted, unless the name bears it out."""
+    claims = []
+    for number in evidence.cas:
+        if not (structure := by_cas(number, records, derivatised=bool(label.derivative))):
+            continue
+        if (
+            number in well_known_cas()
+            or not overrules(drawn, structure)
+            or _is_borne_out(number, structure, label, drawn, records)
+        ):
+            claims.append(Claim(f"CAS {number}", structure, given=False))
+        else:
+            doubt = (
+                f"The offline dictionary has another structure for CAS {number} ({structure.smiles}). "
+                "The one that is given was used. Check both."
+            )
+            evidence.faults.append(("dictionary_differs", doubt))
+    return claims
+
+
+def _is_borne_out(number: str, structure: Structure, label: Label, drawn: list[Claim], records: Records) -> bool:
+    """A record with the right name may show the wrong isomer, but hardly the wrong formula."""
+    return structure.formula != drawn[0].structure.formula and is_named_by(number, label.name, records)
 
 
 def _fits(structure: Structure, label: Label, evidence: Evidence) -> bool:

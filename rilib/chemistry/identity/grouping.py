@@ -1,17 +1,21 @@
 """Which labels name one substance. The answer never depends on the labels' order or numbers.
 
 Labels that share a structure, a CAS number or a name are joined, in that order, unless their traits contradict each
-other (traits.py). A label that would fit two rivals equally joins neither.
+other (traits.py). A label that would fit two rivals equally joins neither. Last comes what the dictionary has under
+their names, unless a table lists them as separate peaks.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
 from rilib.chemistry.identity.traits import Traits, contradict, traits_of
 
 _UNKNOWN_RI_STEP = 3  # a source's "Unknown 7" is one peak while its RIs lie within about this much of each other
+
+# For some labels' ids, each one's peaks as traits: a table that lists it, and its RI there.
+PeaksOf = Callable[[Collection[int]], Mapping[int, Traits]]
 
 
 @dataclass
@@ -32,8 +36,11 @@ class _Group:
             self._traits = traits_of(self.labels[0])
         return self._traits
 
+    def add_traits(self, more: Iterable[Traits]) -> None:
+        self._traits = self.traits.union(*more)
 
-def group_labels(labels: Sequence[Label]) -> Grouping:
+
+def group_labels(labels: Sequence[Label], peaks_of: PeaksOf | None = None) -> Grouping:
     groups = {label: _Group([label]) for label in labels}
     conflicts = {
         label.id: f"{label.typed.name}: {label.evidence.conflict}" for label in labels if label.evidence.conflict
@@ -48,8 +55,7 @@ def group_labels(labels: Sequence[Label]) -> Grouping:
         for sharing in sets:
             if len(_join(sharing, groups)) > 1:
                 conflicts = _conflicts(shared, sharing, groups) | conflicts
-    for sharing in _sharing(identified, _dictionary_links):  # too unsure to call a contradiction a conflict
-        _join(sharing, groups)
+    _join_by_dictionary(identified, groups, peaks_of)
     return Grouping([group.labels for group in dict.fromkeys(groups.values())], conflicts)
 
 
@@ -69,6 +75,18 @@ def name_links(label: Label) -> list[str]:
     if evidence.known:
         links.append(evidence.known)
     return links
+
+
+def _join_by_dictionary(labels: Sequence[Label], groups: dict[Label, _Group], peaks_of: PeaksOf | None) -> None:
+    """The dictionary is too unsure for a contradiction to be called a conflict."""
+    sets = [sharing for sharing in _sharing(labels, _dictionary_links) if len({groups[each] for each in sharing}) > 1]
+    meeting = {groups[label] for sharing in sets for label in sharing}
+    if meeting and peaks_of:
+        peaks = peaks_of([label.id for group in meeting for label in group.labels])
+        for group in meeting:
+            group.add_traits(peaks.get(label.id, frozenset()) for label in group.labels)
+    for sharing in sets:
+        _join(sharing, groups)
 
 
 def _dictionary_links(label: Label) -> list[str]:

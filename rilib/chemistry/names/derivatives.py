@@ -34,11 +34,15 @@ _PEAK = re.compile(
 _MAY_BE_PEAK = re.compile("major|minor|syn|anti|mp|bp|peak")
 _NUMBERED_PEAK = re.compile(r" (\d) ?(?:[(\[](M)[)\]])?$")
 _PEAK_AFTER_DERIVATIVE = re.compile(r"(?<=[SX)])(?:[ _]| ?\()(\d)\)?$")
+_RECORD_TITLE = re.compile(r"(.+?); *(?:GC(?:xGC)?-)?(?:EI|CI|FI|APCI)(?:-\w+)*; *MS\d?\b(.*)")
 _LIBRARY_ENTRY = re.compile(r"\[(?:\d+|[A-Z]+\d+)\] (?:IS )?(.+?)(?: \[\d+\.\d+\])?|(?:IS )?(.+) \[\d+\.\d+\]")
 
 
 def split_name(name: str) -> tuple[str, str | None, str | None]:
     """A plain name as compound, derivative and peak label: "Glucose (1MEOX) (5TMS) MP" has all three."""
+    if ";" in name and (title := _RECORD_TITLE.fullmatch(name)):  # MassBank's: "Glycine; GC-EI-TOF; MS; 3 TMS; BP:174"
+        compound, derivative, peak = split_name(title[1])
+        return compound, _counted(" ".join(filter(_counted, title[2].split(";")))) or derivative, peak
     peak = None
     if "[" in name:
         name, peak = _without_library_marks(name)

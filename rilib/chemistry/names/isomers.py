@@ -9,7 +9,7 @@ _NOT_A_WORD = re.compile(rf"{_SINGLE_LETTER.pattern}|[^a-z]")
 
 def stem(key: str) -> str:
     """What is left of a key without locants and stereo prefixes: isomers such as α- and β-pinene share it."""
-    return _NOT_A_WORD.sub("", _DIASTEREOMER_WORDS.sub("", _without_geometry(key)))
+    return _NOT_A_WORD.sub("", _DIASTEREOMER_WORDS.sub("", without_geometry(key)))
 
 
 def geometry_of(key: str) -> str:
@@ -25,6 +25,11 @@ def prefixes_of(key: str) -> str:
 def nerol_or_geraniol(key: str) -> str:
     """Which of the two an ester is made from: these E/Z isomers are told apart by the word alone."""
     return " ".join(re.findall("neryl|geranyl", key))
+
+
+def terpene_alcohol(key: str) -> str:
+    """Which of the isomeric terpene alcohols an ester is named after."""
+    return " ".join(re.findall("(?:ner|geran|linal|lavandul|myrcen|terpin|born|fench|menth|carv)yl", key))
 
 
 def stereo_words(key: str) -> str:
@@ -47,8 +52,8 @@ def less_specific(one: str, other: str) -> bool:
 
 def _single_letters(key: str) -> str:
     """Such as the p of p-cymene, or the D of germacrene D."""
-    return "".join(_SINGLE_LETTER.findall(_without_geometry(key)))
+    return "".join(_SINGLE_LETTER.findall(without_geometry(key)))
 
 
-def _without_geometry(key: str) -> str:
+def without_geometry(key: str) -> str:
     return key.rpartition(":")[2]

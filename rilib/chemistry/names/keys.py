@@ -5,6 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from rilib.chemistry.names.locants import numbered_positions
 from rilib.chemistry.names.spelling import LOCANTS
 from rilib.chemistry.names.stereo import split_configuration
 from rilib.chemistry.names.vocabulary import CHAIN, usual_words
@@ -17,12 +18,14 @@ _MULTIPLIER = "(?:di|tri|tetra|penta|hexa)?"
 
 # For speed, a step that is rarely needed runs only on a name that has one of its words.
 _CONFIGURATION_WORDS = {"d", "l", "r", "s", "dl", "rs", "rac", "ar", "as", "br", "bs", "+"}
+_POSITION_WORDS = {"o", "m", "p", "α", "β", "'"}
 _GEOMETRY_WORDS = {"e", "z", "cis", "trans"}
 _GEOMETRY = re.compile(r"(?<![^\W\d])(\d*)(?:(cis|trans)|([ez])(?=[-,.)]| [a-z]{4}))(?![a-z])[-,. ]?")
 _LOCANTS_AFTER_SKELETON = re.compile(
     rf"({_SKELETON})(?:a?-({LOCANTS})-(?={_MULTIPLIER}(?:en|yn))|(an)e?-({LOCANTS})-(?={_MULTIPLIER}(?:ol|one?|yl|amine|thiol)\b))"
 )
 _INNER_LOCANT = re.compile(r"-\(?[\d,()a-cez]+-(?:[dtph][a-z]{1,4})??(?:en|yn|o[ln]|yl|al|amine|thiol|menth)")
+_NAMED_GEOMETRY = re.compile(r"(?:\([ez]\)-)?\b(?:(tigl)|angel)(?=ate$|ic acid$)")
 _FIRST_CARBON = re.compile(r"(?<=[ey]n)e?-1-(?=(?:ol|al|yl)\b)")
 _OF_NITROGEN = r".*(?:amid|anilin|pyrr|indol|azol|piper|morphol|[^m]ine\b)"
 # Other ways to write a prefix: the word that a name must have, the pattern, and the usual way.
@@ -66,6 +69,8 @@ def name_key(tidied: str) -> tuple[str, str]:
         text, configuration = split_configuration(text)
     if "-" in text and _INNER_LOCANT.search(text):
         text = _locants_in_front(text)
+    if not _POSITION_WORDS.isdisjoint(words):
+        text = numbered_positions(text)
     if not _GEOMETRY_WORDS.isdisjoint(words):
         text, geometry = _split_geometry(text)
     text = usual_words(text)
@@ -84,6 +89,8 @@ def _usual_prefixes(text: str) -> tuple[str, list[str]]:
     """The text with p- for para-, α- for a- and so on; and its words, so that most names are split only once."""
     if text.startswith(("trans", "levo", "laevo")):
         text = _PREFIX_WITHOUT_DASH.sub(lambda found: "trans-" if found[1] else "(-)-", text)
+    if "tigl" in text or "angel" in text:
+        text = _NAMED_GEOMETRY.sub(lambda found: f"({'e' if found[1] else 'z'})-2-methyl-2-buteno", text)
     words = _TOKEN.findall(text)
     if _PREFIX_WORDS.isdisjoint(words):
         return text, words

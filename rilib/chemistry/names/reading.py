@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from rilib.chemistry.names.derivatives import split_name
-from rilib.chemistry.names.isomers import stem
+from rilib.chemistry.names.isomers import geometry_of, stem, without_geometry
 from rilib.chemistry.names.keys import name_key
 from rilib.chemistry.names.spelling import plain, shown, tidy
 from rilib.chemistry.names.stereo import mirrored
@@ -37,6 +37,7 @@ class WellKnown:
     formula: str
     cas: tuple[str, ...]  # with no stated configuration first
     configuration: str  # descriptors that mean the same enantiomer, such as "+RD" for limonene
+    smiles: str  # with its E/Z geometry; with stereocentres only to tell it from its diastereomers, as `configuration`
 
 
 def read_name(typed: str) -> Name:
@@ -60,7 +61,7 @@ def well_known() -> dict[str, WellKnown]:
     """The shipped compounds, by the key of their preferred name."""
     return {
         name_key(row["name"])[0]: WellKnown(
-            row["name"], row["formula"], tuple(row["cas"].split()), row["configuration"]
+            row["name"], row["formula"], tuple(row["cas"].split()), row["configuration"], row["smiles"]
         )
         for row in shipped_rows("names/synonyms.csv")
     }
@@ -77,6 +78,16 @@ def well_known_stems() -> set[str]:
     """What the shipped names are without their prefixes: "terpineol" and "α-farnesene" leave open which isomer."""
     keys = [*well_known(), *(key for key, _ in _synonyms())]
     return {*map(stem, keys), *(key.partition(":")[2] for key in keys)}
+
+
+@cache
+def general_names() -> dict[str, list[str]]:
+    """The keys of the shipped E/Z and cis/trans isomers, by the key of the name that leaves that open."""
+    isomers: dict[str, list[str]] = {}
+    for key in well_known():
+        if geometry_of(key):
+            isomers.setdefault(without_geometry(key), []).append(key)
+    return isomers
 
 
 @cache

@@ -6,6 +6,9 @@ import unicodedata
 GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ε", "tau": "τ", "omega": "ω"}
 LOCANTS = r"\d+(?:[a-z]?\(\d+\))?(?:,\d+(?:[a-z]?\(\d+\))?)*"  # 1,3,8 and 4(14),5
 
+# What AMDIS calls a peak that it has no name for, in lower case: "ri=1502.4, 11.2040 min, sample 3".
+PROGRAM_NAME = re.compile(r"(?:\?+ ?)?(?:ri ?= ?\d|(?:rt ?[=:]? ?)?\d+[.,]\d+ ?min\b).*")
+
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("‐‑‒–—―−﹣", "-")
     | dict.fromkeys("′’‘`´", "'")
@@ -41,6 +44,7 @@ _SUBSTITUENTS = re.compile(
 )
 _ENDING = re.compile(r"[a-z]+ate|(?:\S+ )?(?:ether|ester|oxide|epoxide)", re.IGNORECASE)
 _ESTER = re.compile(r"(.+)ic acid[ -](?!.*(?:silyl|TMS))(\S+yl\)?) ?ester", re.IGNORECASE)
+_METHYL_ESTER = re.compile(r"(?<=(?i:acid))(?: ?\(C\d+:\d[^)]*\))?,? \(?(?:ME|Me ester)\)?$")
 _CHEMICAL = re.compile(
     r"(?:[aeiyo]ne?|[oa]le?|ate|ide|ose|ic acid|yde|yl|urea|ether|ester|phor|cil)(?![a-z])(?<=[-\w ]{5})"
 )
@@ -60,6 +64,10 @@ def plain(text: str) -> str:
 
 def tidy(name: str) -> str:
     """A plain name in reading order: "Pinene <alpha->" gives "α-Pinene"; "Decane, 2-methyl-" gives "2-methyldecane"."""
+    if ("=" in name or "min" in name) and PROGRAM_NAME.fullmatch(name.lower()):
+        return name
+    if "ME" in name or "Me " in name:
+        name = _METHYL_ESTER.sub(" methyl ester", name)
     if _MAY_BE_GREEK.search(name.lower()):
         name = _SPELLED_GREEK.sub(lambda found: GREEK.get(found[1].lower(), "α"), name)
     if _MAY_BE_LOOSE.search(name):
@@ -80,7 +88,7 @@ def tidy(name: str) -> str:
 def shown(name: str, tidied: str) -> str:
     """The form to print: tidied and in lower case if it reads like a chemical name, else as it was typed."""
     fit_to_print = tidied == name and name.islower() and "(" not in name
-    if fit_to_print or not _CHEMICAL.search(tidied.lower()):
+    if fit_to_print or not _CHEMICAL.search(tidied.lower()) or PROGRAM_NAME.fullmatch(name.lower()):
         return name
     tidied = _SMALL_GEOMETRY.sub(lambda found: found[0].upper(), tidied)
     return _CAPITALISED.sub(lambda word: word[0].lower(), tidied)

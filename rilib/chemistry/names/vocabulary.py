@@ -36,6 +36,10 @@ _VARIANTS = {
     "isobutyl": "2-methylpropyl",
     "2-phenethyl": "2-phenylethyl",
     "phenethyl": "2-phenylethyl",
+    "bis(1,1-dimethylethyl)": "di-tert-butyl",
+    "1,1-dimethylethyl": "tert-butyl",
+    "ylsulfanyl": "ylthio",
+    "-sulfanyl": "-mercapto",
     "epoxide": "oxide",
     "sulph": "sulf",
     "linalol": "linalool",
@@ -48,7 +52,7 @@ _VARIANTS = {
     "phenylacetate": "benzeneacetate",  # not phenyl acetate
     "phenylpropanoate": "benzenepropanoate",
 }
-_VARIANT = re.compile("|".join(_VARIANTS))
+_VARIANT = re.compile("|".join(map(re.escape, _VARIANTS)))
 _ALCOHOL_ESTER = re.compile(r"(?<!di)(?<!tri)(?<!glyc)(?:[ieo]?ol)[ -](?=\S*(?:acet|form|ano|benzo|tigl)ate$)")
 _EPI_AND_GREEK = re.compile(r"(?:(?:\d+(?:,\d+)*-)?(?:di-?)?epi[- ]?|[α-ω][- ]?){2,}")
 
@@ -60,7 +64,7 @@ def usual_words(text: str) -> str:
     if "yl" in text:
         text = _usual_alkyl_groups(text)
     if "1-" in text:  # 1-hexanol is hexanol
-        text = re.sub(rf"(?<![\d,])1-(?={CHAIN}an(?:ol|al)$)", "", text)
+        text = re.sub(rf"(?<![\d,])1-(?={CHAIN}an(?:ol|al|ethiol)$)", "", text)
     if "epi" in text:
         text = _epi_first(text.lstrip("-"))
     return _VARIANT.sub(_usual_spelling, text)
@@ -79,6 +83,8 @@ def _usual_acids_and_esters(text: str) -> str:
 def _usual_alkyl_groups(text: str) -> str:
     text = re.sub(r"(?<![a-z])amyl|(?<=\d-)amyl", "pentyl", text)
     text = re.sub(r"^(?:β-)?phenyl ?ethyl(?= ?(?:alcohol|\w+ate))", "2-phenylethyl", text)
+    if text.endswith("mercaptan"):
+        return re.sub(rf"^(m?eth|{CHAIN})yl ?mercaptan$", r"\1anethiol", text)
     return re.sub(rf"^({CHAIN})yl alcohol$", r"\1anol", text)
 
 

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from rilib.chemistry.names.spelling import GREEK
+from rilib.chemistry.structures.inchikeys import connectivity
 
 _FILES = "chemical identifiers *.tsv"
 _CAS, _INCHI, _INCHIKEY, _NAMES = 1, 5, 6, 7  # columns
@@ -30,6 +31,16 @@ def look_up(texts: Iterable[str]) -> dict[str, list[Record]]:
     fields = {text: squashed(text) for text in texts}
     _scan_for(set(fields.values()) - _found.keys() - {b""})
     return {text: _found[field] for text, field in fields.items() if _found.get(field)}
+
+
+def has_connectivity(inchikey: str) -> bool:
+    """Whether any record has its atoms connected so."""
+    return connectivity(inchikey) in _connectivities()
+
+
+@cache
+def _connectivities() -> set[str]:
+    return {connectivity(line.split(b"\t", _NAMES)[_INCHIKEY].decode()) for line in _lines()}
 
 
 def _scan_for(wanted: set[bytes]) -> None:

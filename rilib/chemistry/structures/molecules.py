@@ -19,6 +19,11 @@ _SILYL = Chem.MolFromSmarts("[$([O,N,S][#6,P])]-[Si;D4;$([Si]([CH3])([CH3])[#6])
 _METHOXIME = Chem.MolFromSmarts("C=[NX2]-O[CH3]")
 _STEREO_LAYERS = re.compile(r"/[btms][^/]*")
 _CENTRE_LAYERS = re.compile(r"/[tms][^/]*")
+_BOND_LAYER = re.compile(r"/b[^/?]*(?=/|$)")
+_OTHER_SIDE = {
+    Chem.BondStereo.STEREOCIS: Chem.BondStereo.STEREOTRANS,
+    Chem.BondStereo.STEREOTRANS: Chem.BondStereo.STEREOCIS,
+}
 _URANIUM = 92  # the last element that a formula may hold
 _LARGEST_RIGID_RING = 7  # atoms; in a larger one, a bridgehead can turn over alone
 
@@ -60,14 +65,72 @@ def without_stereo(structure: Structure) -> Structure:
     return read_structure(_STEREO_LAYERS.sub("", structure.inchi)) or structure
 
 
+def without_centres(structure: Structure) -> Structure:
+    """Its E/Z geometry stays."""
+    return read_structure(_CENTRE_LAYERS.sub("", structure.inchi)) or structure
+
+
+def bonds_of(structure: Structure) -> str:
+    """Its E/Z geometry as InChI writes it; empty unless every such bond is stated."""
+    return found[0] if (found := _BOND_LAYER.search(structure.inchi)) else ""
+
+
+def mirror_image(structure: Structure) -> Structure:
+    return read_structure(_mirrored(structure.inchi)) or structure
+
+
+def with_geometry(structure: Structure, letters: str) -> Structure | None:
+    """The isomer that is all E or all Z, as "EE" is.
+
+    None unless there is a letter for each double bond, and they cannot mean the sides of a ring.
+    """
+    mol = Chem.MolFromSmiles(structure.smiles)
+    centres, stated = _stereo(mol)
+    if set(letters) not in ({"E"}, {"Z"}) or len(stated) != len(letters) or len(centres) > 1:
+        return None
+    if _bond_letters(mol) == letters:
+        return structure
+    mol = Chem.MolFromSmiles(without_stereo(structure).smiles)
+    for element in Chem.FindPotentialStereo(mol):
+        if element.type == Chem.StereoType.Bond_Double:
+            bond = mol.GetBondWithIdx(element.centeredOn)
+            bond.SetStereoAtoms(element.controllingAtoms[0], element.controllingAtoms[2])
+            bond.SetStereo(Chem.BondStereo.STEREOCIS)
+    rdCIPLabeler.AssignCIPLabels(mol)
+    for bond in mol.GetBonds():
+        if bond.HasProp("_CIPCode") and bond.GetProp("_CIPCode") != letters[0]:
+            bond.SetStereo(_OTHER_SIDE[bond.GetStereo()])
+    return read_structure(Chem.MolToSmiles(mol))
+
+
+def is_radical(structure: Structure) -> bool:
+    return any(atom.GetNumRadicalElectrons() for atom in Chem.MolFromSmiles(structure.smiles).GetAtoms())
+
+
 def tautomers(one: Structure, other: Structure) -> bool:
     """Whether two drawings differ only in where a mobile hydrogen sits."""
     if one.formula != other.formula or "N" not in one.formula:  # without nitrogen, these would be real isomers
         return False
+    if _framework(one) == _framework(other):  # as with an N-oxide, which RDKit's rules do not cover
+        return True
     with rdBase.BlockLogs():
         enumerator = rdMolStandardize.TautomerEnumerator()
         forms = [enumerator.Canonicalize(Chem.MolFromSmiles(each.smiles)) for each in (one, other)]
         return len({connectivity(Chem.MolToInchiKey(form)) for form in forms}) == 1
+
+
+def _framework(structure: Structure) -> str:
+    """How its atoms are joined, and the hydrogens on carbon; not bond orders, charges or other hydrogens."""
+    mol = Chem.RWMol(Chem.MolFromSmiles(structure.smiles))
+    for atom in mol.GetAtoms():
+        atom.SetNumExplicitHs(atom.GetTotalNumHs() if atom.GetSymbol() == "C" else 0)
+        atom.SetNoImplicit(True)
+        atom.SetFormalCharge(0)
+        atom.SetIsAromatic(False)
+    for bond in mol.GetBonds():
+        bond.SetBondType(Chem.BondType.SINGLE)
+        bond.SetIsAromatic(False)
+    return str(Chem.MolToSmiles(mol, isomericSmiles=False, allHsExplicit=True))
 
 
 def inchikey_of(text: str) -> str | None:
@@ -113,10 +176,13 @@ def _described(mol: Mol, inchi: str) -> Structure:
     )
 
 
+def _mirrored(inchi: str) -> str:
+    return re.sub(r"/m([01])", lambda found: f"/m{1 - int(found[1])}", inchi)
+
+
 def _achiral_keys(inchi: str, centres: int) -> tuple[str, ...]:
     """The keys of a structure and its mirror image; with one centre, first the key that states no configuration."""
-    mirrored = re.sub(r"/m([01])", lambda found: f"/m{1 - int(found[1])}", inchi)
-    keys = sorted({Chem.InchiToInchiKey(inchi), Chem.InchiToInchiKey(mirrored)})
+    keys = sorted({Chem.InchiToInchiKey(inchi), Chem.InchiToInchiKey(_mirrored(inchi))})
     if centres == 1:
         keys.insert(0, Chem.InchiToInchiKey(_CENTRE_LAYERS.sub("", inchi)))
     return tuple(dict.fromkeys(keys))
@@ -129,10 +195,15 @@ def _configuration(mol: Mol, inchi: str) -> str:
     return str(centres[0][1]) if len(centres) == 1 and centres[0][1] in "RS" else mirror[1]
 
 
-def _geometry(mol: Mol) -> str:
+def _bond_letters(mol: Mol) -> str:
+    """E or Z for each double bond whose geometry is stated."""
     rdCIPLabeler.AssignCIPLabels(mol)
-    letters = [bond.GetProp("_CIPCode") for bond in mol.GetBonds() if bond.HasProp("_CIPCode")]
-    return str(letters[0]) if len(letters) == 1 else ""
+    return "".join(bond.GetProp("_CIPCode") for bond in mol.GetBonds() if bond.HasProp("_CIPCode"))
+
+
+def _geometry(mol: Mol) -> str:
+    letters = _bond_letters(mol)
+    return letters if len(letters) == 1 else ""
 
 
 def _stereo(mol: Mol) -> tuple[list[bool], list[bool]]:

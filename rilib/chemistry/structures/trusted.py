@@ -2,19 +2,35 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from rilib.chemistry.names.isomers import stem
+from rilib.chemistry.names.isomers import geometry_of, stem, terpene_alcohol, without_geometry
+from rilib.chemistry.names.locants import lacks_locant
 from rilib.chemistry.names.reading import Name, read_name, well_known, well_known_cas, well_known_stems
 from rilib.chemistry.names.stereo import enantiomer_descriptors
 from rilib.chemistry.structures.dictionary import Record, squashed
-from rilib.chemistry.structures.molecules import Structure, read_structure, without_stereo
+from rilib.chemistry.structures.molecules import (
+    Structure,
+    is_radical,
+    read_structure,
+    with_geometry,
+    without_centres,
+    without_stereo,
+)
+from rilib.chemistry.structures.shipped_structures import (
+    general_structure,
+    is_isomer_of_row,
+    shipped_enantiomer,
+    shipped_structure,
+)
 
 Records = Mapping[str, Sequence[Record]]
 
 _MAIN_NAMES = 2  # the systematic and the common name
 _LONGEST_ABBREVIATION = 8  # capitals
+_ESTER = re.compile(r"yl\)? \S+ate$")
+_BRANCHED_CHAIN = re.compile("iso(?:prop|but|pent|hex|oct)")  # here iso is no stereo prefix
 
 
 @dataclass(frozen=True)
@@ -33,17 +49,24 @@ class _Candidate(NamedTuple):
     other_configuration: bool
     cas: str
     inchi: str
+    names_one_isomer: bool  # the record is of the E or Z isomer, and the name does not say which
 
 
 def by_cas(number: str, records: Records, *, derivatised: bool = False) -> Structure | None:
+    """A well-known compound's record is taken only if it agrees with synonyms.csv: a few are of something else."""
     record = next((each for each in records.get(number, ()) if each.cas == number), None)
-    structure = record and read_structure(record.inchi, derivatised=derivatised)
-    return structure if structure and _fits_formula(structure, well_known_cas().get(number)) else None
+    structure = read_structure(record.inchi, derivatised=derivatised) if record else None
+    key = well_known_cas().get(number)
+    if not key or (structure and is_isomer_of_row(structure, key)):
+        return structure
+    shipped = shipped_structure(key)
+    return shipped if number == well_known()[key].cas[0] else without_centres(shipped)
 
 
-def _fits_formula(structure: Structure, key: str | None) -> bool:
-    """False if the key is that of a well-known compound with another formula. A few records are of something else."""
-    return key not in well_known() or well_known()[key].formula == structure.formula
+def is_named_by(number: str, name: Name, records: Records) -> bool:
+    """Whether the record of a CAS number has this name, give or take its prefixes."""
+    names = (text for record in records.get(number, ()) if record.cas == number for text in record.names)
+    return any(stem(read_name(text).key) == stem(name.key) for text in names)
 
 
 def by_inchikey(key: str, records: Records) -> Record | None:
@@ -51,24 +74,51 @@ def by_inchikey(key: str, records: Records) -> Record | None:
 
 
 def by_name(name: Name, spellings: Sequence[str], records: Records) -> Entry | None:
-    """The one compound that a name means; None if the dictionary has none, or more than one."""
-    known = well_known().get(name.key)
-    numbers = known.cas if known else ()
-    own = by_cas(numbers[0], records) if numbers else None
-    if own and not enantiomer_descriptors(name.configuration):
-        return Entry(own, numbers[0], sure=True)
+    """The one compound that a name means; None if there is none, or more than one."""
+    if name.key in well_known():
+        return _well_known_entry(name, spellings, records)
+    if lacks_locant(name.key, name.text):
+        return None
+    entry = _entry(name, spellings, records)
+    geometry = geometry_of(name.key)
+    if not geometry:
+        return entry
+    if not entry:  # failing (E)-2-nonenal, 2-nonenal gives the connectivity
+        general = _entry(replace(name, key=without_geometry(name.key)), spellings, records)
+        if not general or general.structure.simple:
+            return None
+        entry = Entry(without_stereo(general.structure), None, sure=False)
+    isomer = with_geometry(entry.structure, geometry.upper())
+    return Entry(isomer, None, entry.sure) if isomer and isomer is not entry.structure else entry
+
+
+def _well_known_entry(name: Name, spellings: Sequence[str], records: Records) -> Entry:
+    """For an enantiomer a record of the dictionary comes first, as that has its CAS number too."""
+    numbers, shipped = well_known()[name.key].cas, shipped_structure(name.key)
+    if not (descriptors := enantiomer_descriptors(name.configuration)):
+        return Entry(shipped, numbers[0] if numbers else None, sure=True)
+    for each in _candidates(name, spellings, records):
+        structure = read_structure(each.inchi)
+        is_listed = not each.other_configuration and (not numbers or each.cas in numbers)
+        if is_listed and structure and is_isomer_of_row(structure, name.key):
+            return Entry(structure, each.cas, sure=True)
+    return Entry(shipped_enantiomer(name.key, descriptors), None, sure=True)
+
+
+def _entry(name: Name, spellings: Sequence[str], records: Records) -> Entry | None:
+    if flat := general_structure(name.key):
+        return Entry(flat, None, sure=True)
     candidates = _candidates(name, spellings, records)
     structures = [structure for each in candidates if (structure := read_structure(each.inchi))]
-    skeletons = {each.skeletons for each in [*structures, own] if each}
-    if not structures or len(skeletons) > 1 or not _fits_formula(structures[0], name.key):
-        return Entry(without_stereo(own), None, sure=True) if own else None
+    if len({each.skeletons for each in structures}) != 1:
+        return None
     best, structure = candidates[0], structures[0]
-    general = not known and name.key in well_known_stems()  # as "fenchol" is, beside endo- and exo-fenchol
+    general = name.key in well_known_stems()  # as "fenchol" is, beside endo- and exo-fenchol
     if general and structure.simple:
         return None
-    sure = not best.only_a_synonym or bool(known)
-    this_isomer = structure.simple or (bool(structure.keys) and not best.only_a_synonym and not general)
-    if this_isomer and not best.other_configuration and (not numbers or best.cas in numbers):
+    sure = not best.only_a_synonym
+    this_isomer = structure.simple or (bool(structure.keys) and sure and not general and not best.names_one_isomer)
+    if this_isomer and not best.other_configuration:
         return Entry(structure, best.cas, sure)
     return Entry(without_stereo(structure), None, sure)
 
@@ -80,24 +130,43 @@ def _candidates(name: Name, spellings: Sequence[str], records: Records) -> list[
     for record in {record for text in spellings for record in records.get(text, ())}:
         main_names = [read_name(each) for each in record.names[:_MAIN_NAMES]]
         only_a_synonym = all(each.key != name.key for each in main_names)
-        if not only_a_synonym or (_has_synonym(record, name, texts) and _believable_synonym(name, main_names)):
-            found.append(
-                _Candidate(only_a_synonym, not _same_configuration(name, main_names), record.cas, record.inchi)
-            )
+        if only_a_synonym and not (_has_synonym(record, name, texts) and _believable(name, main_names, record)):
+            continue
+        if not _is_radical_of(name, record):
+            one_isomer = any(each.key != name.key == without_geometry(each.key) for each in main_names)
+            other_configuration = not _same_configuration(name, main_names)
+            found.append(_Candidate(only_a_synonym, other_configuration, record.cas, record.inchi, one_isomer))
     return sorted([each for each in found if not each.only_a_synonym] or found)
+
+
+def _is_radical_of(name: Name, record: Record) -> bool:
+    """The dictionary files the heptyl radicals under heptane. A stable radical has a name of its own."""
+    structure = read_structure(record.inchi)
+    return bool(structure and "C" in structure.formula and is_radical(structure)) and not name.key.endswith("oxyl")
 
 
 def _has_synonym(record: Record, name: Name, squashed_spellings: set[bytes]) -> bool:
     return any(squashed(each) in squashed_spellings and read_name(each).key == name.key for each in record.names)
 
 
-def _believable_synonym(name: Name, main_names: list[Name]) -> bool:
-    """Not an abbreviation, nor a name that may mean another isomer, as "xylene" does under o-xylene."""
+def _believable(name: Name, main_names: list[Name], record: Record) -> bool:
+    """Whether a mere synonym is neither an abbreviation, nor of another compound, nor of several."""
     if not re.search("[a-z]{5}", name.key) or (name.text.isupper() and len(name.text) <= _LONGEST_ABBREVIATION):
         return False
+    if _ESTER.search(name.text) and all(each.key.endswith("acid") for each in main_names):
+        return False  # methyl glutarate, under 3-methylglutaric acid
+    if alcohol := terpene_alcohol(name.key):  # a lavandulyl ester, under the linalyl ester that is named before it
+        first = next(filter(None, (terpene_alcohol(each.lower()) for each in record.names)), alcohol)
+        if first != alcohol:
+            return False
+    return not _may_be_another_isomer(name, main_names)
+
+
+def _may_be_another_isomer(name: Name, main_names: list[Name]) -> bool:
+    """As "xylene" may, under o-xylene."""
     root = stem(name.key)
-    has_relatives = name.key not in well_known() and not re.search(r"\d", name.key) and root in well_known_stems()
-    return not has_relatives and all(stem(each.key) != root for each in main_names)
+    says_which = name.key in well_known() or re.search(r"\d", name.key) or _BRANCHED_CHAIN.match(name.key)
+    return (not says_which and root in well_known_stems()) or any(stem(each.key) == root for each in main_names)
 
 
 def _same_configuration(name: Name, main_names: list[Name]) -> bool:
