@@ -120,8 +120,8 @@ def test_the_dictionary_fills_in_only_what_is_unambiguous(db):
     found, _ = store(db, "Linalool", "neryl acetate", "β-copaene", "my own compound", "xylene")
     assert list(found["cas"].fillna("")) == ["78-70-6", "141-12-8", "18252-44-3", "", ""]
     assert list(found["formula"].fillna("")) == ["C10H18O", "C12H20O2", "C15H24", "", ""]
-    assert list(found["inchikey"][:2]) == ["CDOSHBSSFJOMGT-UHFFFAOYSA-N", "HIGQPQRQIQDZMP-UHFFFAOYSA-N"]
-    assert list(found["looked_up"].astype(bool)) == [True, True, False, False, False]
+    assert list(found["inchikey"][:2]) == ["CDOSHBSSFJOMGT-UHFFFAOYSA-N", "HIGQPQRQIQDZMP-FLIBITNWSA-N"]
+    assert list(found["looked_up"].astype(bool)) == [True, True, True, False, False]
 
 
 @pytest.mark.parametrize(
