@@ -17,8 +17,8 @@ def ovens(report):
 
 
 def test_values_and_runs_take_a_temperature(rilib, local, write):
-    file = write("a.csv", "compound,ri\nlimonene,1030\n")
     for celsius in (0, 130):
+        file = write(f"at {celsius}.csv", f"compound,ri,note\nlimonene,1030,at {celsius}\n")
         assert ovens(local.import_values(file, temperature=celsius, curate=False, **US)) == [("isothermal", celsius)]
     with pytest.raises(InputError, match="these values are programmed"):
         local.import_values(file, temperature=130, regime="programmed", **US)
