@@ -49,8 +49,8 @@ def _draw_deltas(axes: Axes, best: pd.DataFrame, without_candidate: pd.DataFrame
     for label, peaks, marker, colour, fill in (
         ("spectrum and RI agree", best[sure], "o", ACCENT, ACCENT),
         (RI_ONLY, best[by_ri_only], "o", ACCENT, "white"),
-        ("low or rejected", best[~sure & ~by_ri_only], "^", ALERT, ALERT),
-        ("no candidate", without_candidate.assign(delta=0.0), "x", MUTED, MUTED),
+        ("low", best[~sure & ~by_ri_only], "^", ALERT, ALERT),
+        ("none, or all rejected", without_candidate.assign(delta=0.0), "x", MUTED, MUTED),
     ):
         if len(peaks):
             axes.plot(peaks["ri"], peaks["delta"], marker, color=colour, markerfacecolor=fill, ms=5, label=label)

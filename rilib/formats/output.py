@@ -22,14 +22,19 @@ _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|-")
 
 
 def write_table(
-    path: PathLike, rows: Sequence[Row], about: Mapping[str, Any] | None = None, *, columns: Sequence[str] = ()
+    path: PathLike,
+    rows: Sequence[Row],
+    about: Mapping[str, Any] | None = None,
+    *,
+    columns: Sequence[str] = (),
+    overview: Sequence[Row] = (),
 ) -> None:
-    """Write rows in the format that the file's suffix names. A workbook gets `about` on a second sheet."""
+    """Write rows in the format that the suffix names. A workbook opens with `overview`, and ends with `about`."""
     suffix = table_suffix(path)
     columns = columns or list(dict.fromkeys(name for names in dict.fromkeys(map(tuple, rows)) for name in names))
     with whole(path) as scratch:
         if suffix == ".xlsx":
-            write_workbook(scratch, columns, rows, about or {})
+            write_workbook(scratch, columns, rows, about or {}, overview)
         else:
             write_delimited(scratch, columns, rows, "," if suffix == ".csv" else "\t")
 
@@ -66,32 +71,40 @@ def _guarded_column(values: list[Any]) -> Iterable[Any]:
     return map(_guarded, values)
 
 
-def write_workbook(path: Path, columns: Sequence[str], rows: Iterable[Row], about: Mapping[str, Any]) -> int:
+def write_workbook(
+    path: Path, columns: Sequence[str], rows: Iterable[Row], about: Mapping[str, Any], overview: Sequence[Row] = ()
+) -> int:
     """Returns the number of rows."""
     import xlsxwriter
 
-    rows, count = iter(rows), 0
-    first = list(islice(rows, 1000))
     plain = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "constant_memory": True}
     with path.open("wb") as file, xlsxwriter.Workbook(file, plain) as book:
-        heading = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1})
-        sheet = book.add_worksheet("rilib")
-        for place, name in enumerate(columns):
-            longest = max((len(str(row.get(name) or "")) for row in first), default=0)
-            sheet.set_column(place, place, min(max(longest, len(name) + 2) + 2, 50))
-        _write_row(sheet, 0, columns, heading)
-        for count, row in enumerate(chain(first, rows), 1):
-            if count > _SHEET_ROWS:
-                raise InputError(f"A worksheet holds only {_SHEET_ROWS:,} rows. Write a .csv file instead.")
-            _write_row(sheet, count, map(row.get, columns))
-        sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, count, max(len(columns) - 1, 0))
+        if overview:
+            _write_sheet(book, "overview", list(overview[0]), overview)
+        count = _write_sheet(book, "rilib", columns, rows)
         if about:
             notes = book.add_worksheet("about")
             notes.set_column(0, 0, 24, book.add_format({"bold": True}))
             notes.set_column(1, 1, 80, book.add_format({"align": "left"}))
             for number, pair in enumerate(about.items()):
                 _write_row(notes, number, pair)
+    return count
+
+
+def _write_sheet(book: Any, title: str, columns: Sequence[str], rows: Iterable[Row]) -> int:
+    rows, count = iter(rows), 0
+    first = list(islice(rows, 1000))
+    sheet = book.add_worksheet(title)
+    for place, name in enumerate(columns):
+        longest = max((len(str(row.get(name) or "")) for row in first), default=0)
+        sheet.set_column(place, place, min(max(longest, len(name) + 2) + 2, 50))
+    _write_row(sheet, 0, columns, book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1}))
+    for count, row in enumerate(chain(first, rows), 1):
+        if count > _SHEET_ROWS:
+            raise InputError(f"A worksheet holds only {_SHEET_ROWS:,} rows. Write a .csv file instead.")
+        _write_row(sheet, count, map(row.get, columns))
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, count, max(len(columns) - 1, 0))
     return count
 
 

@@ -12,8 +12,8 @@ import pandas as pd
 from rilib import progress
 from rilib.chemistry.spectra import CONFIDENT, GOOD
 from rilib.identify import run_shift
+from rilib.identify.annotate.pattern import Pattern
 from rilib.identify.annotate.ranking import Evidence, ranked
-from rilib.identify.annotate.windows import total_plausibility
 from rilib.identify.hits import NO_CANDIDATE
 from rilib.model.errors import Finding
 from rilib.model.message import advice, parameter
@@ -22,8 +22,7 @@ from rilib.stats import alignment
 from rilib.stats.alignment import Alignment
 from rilib.stats.consensus import GROSS
 
-_SHIFTS = np.arange(-30.0, 31.0)  # alkane units: those tried, up to three times the usual shift
-_UNEXPLAINED = 0.1  # a peak that is not in the library counts as this share of a usual one
+_SURE = np.log(100)  # a pattern is called shifted at these odds against no shift
 _CLEAR = 0.5  # the share of the score above which a best candidate is trusted without a spectrum
 
 
@@ -66,15 +65,19 @@ def align_runs(evidence: Evidence) -> tuple[pd.Series, list[AlignedRun], list[Fi
 
 
 def shifted_runs(evidence: Evidence) -> list[Finding]:
-    """Warn of a run whose good hits lie to one side of the library, all by about the same amount."""
+    """Warn once of each run that lies to one side of the library: by its good hits, or else by its peaks' pattern."""
     good_hits, findings = _good_hits(evidence), []
-    if good_hits.empty:
-        return []
     remedy = advice(" Check the ladder, phase and scale; ", parameter("align"), " takes the shift out.")
+    pattern = _pattern(evidence)
     for title, run in _runs(evidence.peaks):
         hits = _of_run(good_hits, run)
-        if _agree(hits) and abs(shift := hits["delta"].median()) > hits["tolerance"].median():
-            findings.append(run_shift.shifted(f"{title}: its hits", shift, remedy))
+        if _agree(hits):
+            if run_shift.is_shifted(hits["delta"], hits["tolerance"], evidence.unit):
+                findings.append(run_shift.shifted(f"{title}: its hits", hits["delta"].median(), remedy))
+        elif len(run) >= alignment.FEWEST:
+            shift, log_odds = pattern.likeliest_shift(run["ri"].to_numpy())
+            if log_odds > _SURE and abs(shift) > pattern.least_shift:
+                findings.append(run_shift.shifted(f"{title}: its peaks seem to", shift, remedy))
     return findings
 
 
@@ -82,6 +85,10 @@ def _runs(peaks: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """The title and peaks of each. A table of several sources' values is several runs."""
     for _, run in peaks.dropna(subset="ri").groupby(["run_number", "source"], dropna=False, sort=False):
         yield ", ".join(run[["source", "run"]].iloc[0].dropna()), run
+
+
+def _pattern(evidence: Evidence) -> Pattern:
+    return Pattern(evidence.peaks["ri"].dropna().to_numpy(), evidence.expected, evidence.unit)
 
 
 def _of_run(confident: pd.DataFrame, run: pd.DataFrame) -> pd.DataFrame:
@@ -115,22 +122,11 @@ def _agree(hits: pd.DataFrame) -> bool:
 
 def _rough_shifts(evidence: Evidence, good_hits: pd.DataFrame) -> pd.Series:
     """For each peak, its run's."""
-    shifts = pd.Series(0.0, index=evidence.peaks.index)
+    shifts, pattern = pd.Series(0.0, index=evidence.peaks.index), _pattern(evidence)
     for _, run in _runs(evidence.peaks):
         hits = _of_run(good_hits, run)
         if _agree(hits):
             shifts[run.index] = hits["delta"].median()
         else:
-            shifts[run.index] = _likeliest_shift(run["ri"].to_numpy(), evidence.expected, evidence.unit)
+            shifts[run.index] = pattern.likeliest_shift(run["ri"].to_numpy())[0]
     return shifts
-
-
-def _likeliest_shift(ri: np.ndarray, expected: pd.DataFrame, unit: float) -> float:
-    """The shift at which the run's peaks, as a pattern, fall on the library's compounds; a small one is likelier."""
-    distinct, position = np.unique(np.round(ri[:, None] / unit - _SHIFTS), return_inverse=True)
-    explained = total_plausibility(distinct * unit, expected)[position].reshape(len(ri), -1)  # by peak and shift
-    if not explained.any():
-        return 0.0
-    log_likelihood = np.log(explained + _UNEXPLAINED * explained.mean()).sum(axis=0)
-    log_prior = -((_SHIFTS / run_shift.USUAL_SHIFT) ** 2) / 2
-    return float(_SHIFTS[(log_likelihood + log_prior).argmax()] * unit)

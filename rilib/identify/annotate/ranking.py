@@ -65,7 +65,8 @@ def ranked(
 
     `correction` is subtracted from each peak's RI first. `score` is the candidate's share of its peak's plausibility,
     and `candidates` the number whose window holds the RI. With a `fixed_window`, nothing beyond it is admitted and,
-    short of `top`, nothing within it is left out.
+    short of `top`, nothing within it is left out. A rejected candidate has no `rank` or `score`; `top` lists one only
+    if it is a hit, or the peak has nothing better.
     """
     peaks, hits, expected = evidence.peaks, evidence.hits, evidence.expected
     ri = (peaks["ri"] - correction).to_numpy(float)
@@ -79,7 +80,7 @@ def ranked(
     pairs = _judged(pairs, evidence, fixed_window)
     pairs = _in_order(pairs.assign(score=_scores(pairs, expected), tier=_tiers(pairs)), found.score_left_out)
     if top:
-        pairs = pairs[pairs["hit"].notna() | (pairs["rank"] <= top)]
+        pairs = pairs[pairs["hit"].notna() | (pairs["place"] <= top) & (pairs["rank"].notna() | (pairs["place"] == 1))]
     elif not fixed_window:
         pairs = pairs[pairs["hit"].notna() | _likely(pairs)]
     return _table(pairs, hits[~testable], peaks.assign(correction=correction, candidates=found.counts), expected)
@@ -153,29 +154,34 @@ def _scores(pairs: pd.DataFrame, expected: pd.DataFrame) -> pd.Series:
 
 
 def _tiers(pairs: pd.DataFrame) -> pd.Series:
-    """A lower tier goes first, whatever the score: the confident in order, other hits, the rest, the ruled out."""
-    confidence, ruled_out = pairs["confidence"].to_numpy(), pairs["disagree"].to_numpy() > 0
+    """A lower tier goes first, whatever the score: the confident in order, other hits, the rest, the rejected."""
+    confidence = pairs["confidence"].to_numpy()
     in_order: list[Bools] = [confidence == level for level in spectra.CONFIDENT]
     in_order.append(pairs["hit"].notna().to_numpy() & (confidence != spectra.ISOMER))
     the_rest = len(in_order)
-    tier = np.select([ruled_out, *in_order], [the_rest + 1, *range(the_rest)], the_rest)
+    tier = np.select([confidence == spectra.REJECT, *in_order], [the_rest + 1, *range(the_rest)], the_rest)
     return pd.Series(tier, index=pairs.index).where(pairs["admitted"], the_rest + 2)
 
 
 def _in_order(pairs: pd.DataFrame, score_left_out: Floats) -> pd.DataFrame:
-    """By peak, tier, score and match. Adds `rank` and `share_before`, and makes `score` a share of the peak's total."""
+    """By peak, tier, score and match. Adds `share_before`, and makes `score` a share of the peak's total.
+
+    `place` numbers the admitted candidates, and `rank` those that are not rejected either.
+    """
     last_key_first = (-pairs["match"].fillna(0), -pairs["score"], pairs["tier"], pairs["peak"])
     pairs = pairs.take(np.lexsort(last_key_first))
-    total = np.bincount(pairs["peak"], pairs["score"], len(score_left_out)) + score_left_out
-    share = (pairs["score"] / total[pairs["peak"]]).where(pairs["admitted"])
-    rank = (pairs.groupby("peak").cumcount() + 1).where(pairs["admitted"])
-    return pairs.assign(score=share, rank=rank, share_before=share.groupby(pairs["peak"]).cumsum() - share)
+    stands = pairs["admitted"] & (pairs["confidence"] != spectra.REJECT)
+    total = np.bincount(pairs["peak"], pairs["score"].where(stands, 0), len(score_left_out)) + score_left_out
+    share = (pairs["score"] / total[pairs["peak"]]).where(stands)
+    place = (pairs.groupby("peak").cumcount() + 1).where(pairs["admitted"])
+    share_before = share.groupby(pairs["peak"]).cumsum() - share
+    return pairs.assign(score=share, place=place, rank=place.where(stands), share_before=share_before)
 
 
 def _likely(pairs: pd.DataFrame) -> pd.Series:
     """Which are listed where the user does not say how many."""
-    needed = (pairs["share_before"] < 1 - _SHARE_LEFT_OUT) | (pairs["rank"] <= _SHORTEST_LIST) | (pairs["agree"] > 0)
-    return needed & (pairs["rank"] <= _LONGEST_LIST)
+    needed = (pairs["share_before"] < 1 - _SHARE_LEFT_OUT) | (pairs["place"] <= _SHORTEST_LIST) | (pairs["agree"] > 0)
+    return needed & (pairs["place"] <= _LONGEST_LIST)
 
 
 def _table(pairs: pd.DataFrame, other_hits: pd.DataFrame, peaks: pd.DataFrame, expected: pd.DataFrame) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rilib.chemistry.spectra import REJECT
 from rilib.identify.hits import NO_CANDIDATE, why_no_candidate
 from rilib.model.conditions import Conditions
 from rilib.stats.groups import Floats
@@ -61,6 +62,8 @@ def _in_full(row: dict[Any, Any], on_ri: str) -> str:
         clauses.append("the mass does not fit" if row["ppm_off"] else f"{row['ion']} at {row['ppm']:+.1f} ppm")
     if pd.notna(row.get("rt2_delta_s")):
         clauses.append(f"second time {'does not fit' if row['rt2_delta_s_off'] else 'fits'}")
+    if row["admitted"] and row["confidence"] == REJECT:
+        clauses.append("rejected")
     return "; ".join(clauses)
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from rilib.formats.registry import read_pasted
 from rilib.identify.annotate.annotate import annotate_readings, library_version
+from rilib.identify.annotate.overview import first_sheet, on_screen
 from rilib.identify.annotate.windows import in_windows
 from rilib.library import Library
 from rilib.model.errors import InputError
@@ -109,7 +110,7 @@ def test_each_run_of_a_file_takes_its_own_ladder(annotate):
 
 def test_a_hit_is_graded_by_the_confidence_table(annotate):
     report = annotate("ri,name,match\n1101,linalool,950\n1114,linalool,950\n1101,linalool,850\n1101,linalool,700\n")
-    assert cells(report, "rank", "confidence") == [(1, "very high"), (1, "high"), (1, "moderate"), (1, "reject")]
+    assert cells(report, "rank", "confidence") == [(1, "very high"), (1, "high"), (1, "moderate"), (None, "reject")]
 
 
 def test_a_hit_that_the_ri_contradicts_names_the_isomers_that_fit(annotate):
@@ -140,6 +141,52 @@ def test_a_spectrum_decides_between_neighbours_but_only_within_the_window(annota
     ]
 
 
+@pytest.mark.parametrize("top", [None, 1])
+def test_a_rejected_candidate_keeps_its_row_without_a_rank_or_a_score(annotate, top):
+    report = annotate(f"ri,spectrum\n1024,{SPECTRA['1,8-cineole']}\n1029,{SPECTRA['1,8-cineole']}\n", top=top)
+    rejected = ("limonene", None, None, "reject")
+    expected = [rejected, ("1,8-cineole", 1, 1, "very high"), rejected]
+    assert cells(report, "name", "rank", "score", "confidence") == (expected[:2] if top else expected)
+    assert report.summary["with_candidates"] == 1
+
+
+def test_people_get_one_line_a_peak_with_the_rivals_that_cannot_be_told_from_the_best(annotate):
+    peaks = f"ri,name,match,spectrum\n1030,,,\n1030,limonene,950,\n1145,thymol,900,\n1024,,,{SPECTRA['1,8-cineole']}\n1500,,,\n"
+    report = annotate(peaks)
+    for lines in (on_screen(report).rows, first_sheet(report.rows)):
+        assert [(line["name"], line["confidence"], line["rivals"]) for line in lines] == [
+            ("limonene", "RI only", "1,8-cineole"),
+            ("limonene", "very high", None),
+            ("camphor", "RI only", None),
+            (None, None, None),
+            (None, None, None),
+        ]
+        assert [line["note"] for line in lines[:4]] == [
+            None,
+            None,
+            "thymol: the peak's hit, match 900; the RI contradicts it, by -146",
+            "limonene: RI within its tolerance; spectrum 0; rejected",
+        ]
+        assert lines[4]["note"].startswith("no candidate: the nearest is thymol")
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_a_run_that_lies_where_it_should_is_not_called_shifted(annotate, named):
+    table = pd.DataFrame({"ri": np.array(list(RIS.values())) + 2} | ({"name": list(RIS)} if named else {}))
+    assert "shifted_run" not in codes(annotate(table.to_csv(index=False)))
+
+
+def test_a_shift_within_wide_tolerances_is_still_noticed(write, tmp_path):
+    def table(shift):
+        return "compound,ri\n" + "".join(f'"{name}",{ri + shift}\n' for name, ri in RIS.items())
+
+    library = Library(tmp_path / "rilib.db")
+    library.import_values(write("v.csv", table(0)), source="A", phase="DB-5")
+    report = library.annotate(write("p.csv", table(13)), "DB-5", top=1)
+    assert all(row["tolerance"] > 13 for row in report.rows)
+    assert [finding.code for finding in report.findings].count("shifted_run") == 1
+
+
 def test_an_accurate_mass_decides_and_a_nominal_one_is_not_used(annotate):
     report = annotate("ri,accurate mass\n1029,154.1355\n")
     assert cells(report, "name", "confidence") == [("1,8-cineole", "RI only"), ("limonene", "reject")]
@@ -164,7 +211,8 @@ def test_align_takes_out_a_runs_offset_and_slope(annotate, named):
     ris = np.array(list(RIS.values()))
     table = pd.DataFrame({"ri": ris + 12 + 0.008 * (ris - 1050)} | ({"name": list(RIS)} if named else {}))
     plain, aligned = (annotate(table.to_csv(index=False), top=1, align=align) for align in (False, True))
-    assert ("shifted_run" in codes(plain)) == named
+    (shifted,) = [finding.message for finding in plain.findings if finding.code == "shifted_run"]
+    assert "about 12 above" in shifted and "--align" in shifted
     assert [row["name"] for row in aligned.rows] == list(RIS)
     assert max(abs(row["delta"]) for row in aligned.rows) < 1
     assert [row["ri"] for row in aligned.rows] == table["ri"].round(3).tolist()
@@ -239,10 +287,10 @@ def test_it_says_where_its_lists_are_not_those_of_search(write, tmp_path):
 
     report = library.annotate(peaks := write("p.csv", "ri\n1038\n1200\n"), "DB-5")
     said = {finding.code: finding.message for finding in report.findings}
-    assert "1 of the candidates" in said["wider_windows"]
+    assert report.rows[0]["name"] is None
     assert f"{31 - len(report.rows)} in all, on 1 of the peaks. --top 30 lists all" in said["lists_shortened"]
     assert len(library.annotate(peaks, "DB-5", top=30).rows) == 31
-    assert not codes(library.annotate(peaks, "DB-5", window=6)) & {"wider_windows", "lists_shortened"}
+    assert not codes(library.annotate(peaks, "DB-5", window=6)) & {"lists_shortened"}
 
 
 def test_a_method_that_is_of_no_use_is_not_passed_over(annotate):
