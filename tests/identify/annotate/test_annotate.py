@@ -151,8 +151,8 @@ def test_a_rejected_candidate_keeps_its_row_without_a_rank_or_a_score(annotate, 
 
 
 def test_people_get_one_line_a_peak_with_the_rivals_that_cannot_be_told_from_the_best(annotate):
-    peaks = f"ri,name,match,spectrum\n1030,,,\n1030,limonene,950,\n1145,thymol,900,\n1024,,,{SPECTRA['1,8-cineole']}\n1500,,,\n"
-    report = annotate(peaks)
+    peaks = ["1030,,,", "1030,limonene,950,", "1145,thymol,900,", f"1024,,,{SPECTRA['1,8-cineole']}", "1500,,,"]
+    report = annotate("\n".join(["ri,name,match,spectrum", *peaks]))
     for lines in (on_screen(report).rows, first_sheet(report.rows)):
         assert [(line["name"], line["confidence"], line["rivals"]) for line in lines] == [
             ("limonene", "RI only", "1,8-cineole"),
