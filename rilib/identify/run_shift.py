@@ -12,9 +12,9 @@ _ON_ONE_SIDE = 0.75  # of its compounds: a shift within the tolerance needs this
 
 
 def least_shift(tolerance: ArrayLike, unit: float) -> float:
-    """The smallest that is worth a word: the usual shift, kept between 0.5 and 1.5 times the median tolerance."""
+    """The smallest that is worth a word: the usual shift, kept between half and twice the median tolerance."""
     typical = float(np.median(np.asarray(tolerance, float)))
-    return float(np.clip(USUAL_SHIFT * unit, 0.5 * typical, 1.5 * typical))
+    return float(np.clip(USUAL_SHIFT * unit, typical / 2, 2 * typical))
 
 
 def is_shifted(delta: ArrayLike, tolerance: ArrayLike, unit: float) -> bool:

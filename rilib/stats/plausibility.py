@@ -4,8 +4,8 @@ from typing import Any
 
 EDGE = 1e-9  # a value on the very edge of a window is inside it, however floating point rounds the difference
 
-_NU = 4  # degrees of freedom of Student's t: wrong RIs are far commoner than a normal distribution allows
-_T_95 = 2.776  # 95% of that distribution lies within so many scale units
+_NU = 2  # degrees of freedom of Student's t: wrong RIs are far commoner than a normal distribution allows
+_T_95 = 4.303  # 95% of that distribution lies within so many scale units
 
 
 def plausibility(delta: Any, tolerance: Any, n_sources: Any) -> Any:

@@ -22,7 +22,7 @@ from rilib.stats import alignment
 from rilib.stats.alignment import Alignment
 from rilib.stats.consensus import GROSS
 
-_SURE = np.log(100)  # a pattern is called shifted at these odds against no shift
+_SURE = np.log(20)  # a pattern is called shifted at these odds against no shift
 _CLEAR = 0.5  # the share of the score above which a best candidate is trusted without a spectrum
 
 
@@ -72,8 +72,10 @@ def shifted_runs(evidence: Evidence) -> list[Finding]:
     for title, run in _runs(evidence.peaks):
         hits = _of_run(good_hits, run)
         if _agree(hits):
-            if run_shift.is_shifted(hits["delta"], hits["tolerance"], evidence.unit):
-                findings.append(run_shift.shifted(f"{title}: its hits", hits["delta"].median(), remedy))
+            shift = hits["delta"].median()
+            loses_its_hits = abs(shift) > hits["tolerance"].median()
+            if loses_its_hits or run_shift.is_shifted(hits["delta"], hits["tolerance"], evidence.unit):
+                findings.append(run_shift.shifted(f"{title}: its hits", shift, remedy))
         elif len(run) >= alignment.FEWEST:
             shift, log_odds = pattern.likeliest_shift(run["ri"].to_numpy())
             if log_odds > _SURE and abs(shift) > pattern.least_shift:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from rilib import progress
@@ -26,9 +27,14 @@ from rilib.model.options import PathLike
 from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import AnnotateRequest
 from rilib.retention.scales import units_per_alkane_unit
+from rilib.stats.plausibility import EDGE
 from rilib.store import settings
 from rilib.store.db import Db
 from rilib.store.library_state import last_changed
+
+# Compounds that many sources report are the ones most often met, so they cause most misses: they get more room.
+_WELL_ATTESTED = 5  # sources
+_WIDER = 1.5  # times the tolerance; docs/analysts.md has what it gains
 
 _COLUMNS = """
 file run peak line rt_min ri correction rank name library_ri delta window confidence score hit match cosine ppm ion
@@ -71,8 +77,8 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
     findings += masses_disagree(table, request.ppm)
     if not request.align:
         findings += shifted_runs(evidence)
-    if request.window is None and request.top is None:
-        findings += _shortened(table)
+    if request.window is None:
+        findings += _unlike_search(table, request.top)
 
     listed = rows_of(table[["name", *MARKS]].drop_duplicates())
     findings += cautions(db, given.comparison, listed, fixed_window=request.window is not None)
@@ -138,22 +144,31 @@ def _windows(
     """Peaks of two-dimensional GC get a least window, unless the windows are their own source's."""
     if request.window is not None:
         return request.window
-    windows = expected["tolerance"]
+    windows = expected["tolerance"] * np.where(expected["n_sources"] >= _WELL_ATTESTED, _WIDER, 1)
     if not own_windows and peaks["rt2_s"].notna().any():
         return windows.clip(lower=FAR * unit)
     return windows
 
 
-def _shortened(table: pd.DataFrame) -> list[Finding]:
-    """Where these lists are shorter than those that `search` gives for the same RIs."""
-    by_peak = table[table["within"].eq(True)].groupby("peak_number")["candidates"]
+def _unlike_search(table: pd.DataFrame, top: int | None) -> list[Finding]:
+    """Where these lists are not the ones that `search` gives for the same RIs."""
+    inside, findings = table[table["within"].eq(True)], []
+    attested = inside[inside["n_sources"] >= _WELL_ATTESTED]
+    if wider := int((attested["delta"].abs() > attested["tolerance"] + EDGE).sum()):
+        message = (
+            f"Listed although the RI is outside their tolerance: {wider:,} of the candidates. Unlike a search, "
+            f"this gives a compound with {_WELL_ATTESTED} sources or more a window of {_WIDER:g} times its tolerance."
+        )
+        findings.append(Finding("info", "wider_windows", message))
+    by_peak = inside.groupby("peak_number")["candidates"]
     fitting, listed = by_peak.max(), by_peak.size()
     left_out = fitting - listed
-    if not left_out.any():
-        return []
-    counts = f"{left_out.sum():,} in all, on {(left_out > 0).sum():,} of the peaks"
-    remedy = advice(" ", parameter("top", fitting.max()), " lists all that fit.")
-    return [Finding("info", "lists_shortened", f"The least likely candidates are not listed: {counts}." + remedy)]
+    if top is None and left_out.any():
+        counts = f"{left_out.sum():,} in all, on {(left_out > 0).sum():,} of the peaks"
+        remedy = advice(" ", parameter("top", fitting.max()), " lists all that fit.")
+        message = f"The least likely candidates are not listed: {counts}." + remedy
+        findings.append(Finding("info", "lists_shortened", message))
+    return findings
 
 
 def _rows(table: pd.DataFrame, *, files: int, runs: int, aligned: bool) -> list[Row]:

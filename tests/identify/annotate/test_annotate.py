@@ -287,10 +287,10 @@ def test_it_says_where_its_lists_are_not_those_of_search(write, tmp_path):
 
     report = library.annotate(peaks := write("p.csv", "ri\n1038\n1200\n"), "DB-5")
     said = {finding.code: finding.message for finding in report.findings}
-    assert report.rows[0]["name"] is None
+    assert "1 of the candidates" in said["wider_windows"]
     assert f"{31 - len(report.rows)} in all, on 1 of the peaks. --top 30 lists all" in said["lists_shortened"]
     assert len(library.annotate(peaks, "DB-5", top=30).rows) == 31
-    assert not codes(library.annotate(peaks, "DB-5", window=6)) & {"lists_shortened"}
+    assert not codes(library.annotate(peaks, "DB-5", window=6)) & {"wider_windows", "lists_shortened"}
 
 
 def test_a_method_that_is_of_no_use_is_not_passed_over(annotate):
