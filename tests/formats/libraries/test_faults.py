@@ -144,3 +144,28 @@ def test_an_export_says_what_to_set_in_its_program(local, write, tmp_path, forma
     local.import_values(FAULTS / "exponents.msp", **(US | options))
     [note] = local.export(tmp_path / "out.msp", format=format).findings
     assert said in note.message
+
+
+def test_the_derivative_in_a_title_counts(local, write, tmp_path):
+    local.import_values(write("free.csv", "compound,ri\nglycine,900\n"), **US)
+    local.export(tmp_path / "out.msp", into=FAULTS / "derivative-in-title.msp")
+    assert (tmp_path / "out.msp").read_bytes() == (FAULTS / "derivative-in-title.msp").read_bytes()
+
+    report = local.import_values(FAULTS / "derivative-in-title.msp", **US)
+
+    assert stored(report, "name")[0] == ("Glycine; GC-EI-TOF; MS; 3 TMS; BP:174",)
+    found = sorted((row["ri"], row["derivative"]) for row in local.search(1100, "DB-5", window=300).rows)
+    assert found == [(900, None), (1120, "2 TMS"), (1305, "3 TMS"), (1360, "n TMS")]
+
+
+def test_amdis_default_names_are_no_identity_and_me_is_a_methyl_ester(local, write):
+    known = "compound,ri\nmethyl tetradecanoate,1725\ntetradecanoic acid,1765\n"
+    local.import_values(write("known.csv", known), **US)
+    report = local.import_values(FAULTS / "amdis-default-names.msl", **US)
+    assert stored(report, "compound")[:2] == [
+        ("RI=1502.4, 11.2040 min, 01020304",),
+        ("RI=1503.0, 11.2150 min, 01020305",),
+    ]
+    assert [row["ri"] for row in local.show("methyl tetradecanoate").rows] == [1725, 1726]
+    again = local.import_values(FAULTS / "amdis-default-names.msl", source="Them", phase="DB-5")
+    assert again.summary["new_compounds"] == 2
