@@ -181,6 +181,32 @@ class Library:
             return self._read(lambda db: source(db, request))
         return self._write(lambda db: importing(db, lambda db: source(db, request)))
 
+    def method(
+        self,
+        name: str,
+        *,
+        phase: str | None = None,
+        regime: Regime | None = None,
+        temperature: float | None = None,
+        length_m: float | None = None,
+        diameter_mm: float | None = None,
+        film_um: float | None = None,
+        column_lot: str | None = None,
+        carrier_gas: str | None = None,
+        flow_ml_min: float | None = None,
+        programme: str | None = None,
+        dead_time: float | None = None,
+        instrument: str | None = None,
+    ) -> Report:
+        """A method, after making it or adding to what is known of it."""
+        request = requests.MethodRequest(**arguments(locals()))
+        from rilib.curation.after_change import importing
+        from rilib.importing.methods import method
+
+        if request == requests.MethodRequest(name):
+            return self._read(lambda db: method(db, request))
+        return self._write(lambda db: importing(db, lambda db: method(db, request)), create=True)
+
     def check(
         self,
         file: PathLike,
@@ -317,6 +343,12 @@ class Library:
         from rilib.curation.decisions.correct import correct_phase
 
         return self._decide(lambda db: correct_phase(db, which, to, reason), dry_run)
+
+    def correct_method(self, which: Selection, to: str, *, reason: str, dry_run: bool = False) -> Report:
+        """Move values to another method, or to a new one: those since a column was replaced, say."""
+        from rilib.curation.decisions.correct_method import correct_method
+
+        return self._decide(lambda db: correct_method(db, which, to, reason), dry_run)
 
     def undo(
         self, decision: int | None = None, *, import_id: int | None = None, reason: str, dry_run: bool = False
@@ -537,8 +569,12 @@ class Library:
         description: str | None = None,
         licence: str | None = None,
         citation: str | None = None,
+        lab: str | None = None,
     ) -> Report:
-        """Make an empty library, or change what an existing one says about itself."""
+        """Make an empty library, or change what an existing one says about itself.
+
+        `lab` is the source whose windows apply unless another is named; "none" goes back to the consensus.
+        """
         about, existed = arguments(locals()), session.revision_of(self._location) is not None
         return self._write(lambda db: upkeep.init(db, self._location, existed=existed, **about), create=True)
 

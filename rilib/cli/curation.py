@@ -214,6 +214,26 @@ def correct_phase(
 
 
 @command(
+    "method",
+    under=correcting,
+    columns=MOVED,
+    examples=[
+        'rilib correct method --flag 12 --to "GC 1, column 2" --reason "New column"',
+        'rilib correct method --method "GC 1" --since 2026-03-09 --to "GC 1, column 2" --reason "New column"',
+    ],
+)
+def correct_method(
+    library: Library,
+    which: Selection,
+    to: Annotated[str, Option(help="The right method; a new name makes one.")],
+    reason: Reason,
+    dry_run: DryRun = False,
+) -> Report:
+    """Move runs to a method of their own, such as those since a column was replaced."""
+    return library.correct_method(which, to, reason=reason, dry_run=dry_run)
+
+
+@command(
     "undo",
     columns=MOVED,
     examples=['rilib undo 2 --reason "Wrong value"', 'rilib undo --import 5 --reason "Wrong file"'],

@@ -44,7 +44,15 @@ def calc(
     """Calculate retention indices from a ladder, from markers among the peaks, or from a few known compounds."""
     if phase and anchors and not ladder:
         return library.calc(
-            peaks, anchors=anchors, phase=phase, regime=regime, degree=degree, plot=plot, read=read, index=index
+            peaks,
+            anchors=anchors,
+            phase=phase,
+            regime=regime,
+            degree=degree,
+            plot=plot,
+            read=read,
+            index=index,
+            output=output,
         )
     from rilib.indexing import calc
 

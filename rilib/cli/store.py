@@ -12,13 +12,18 @@ from rilib.model.report import Report
 from rilib.model.requests import arguments
 
 
-@command("init", examples=['rilib init --name "Flavour lab RI library" --licence "CC BY 4.0"'])
+@command(
+    "init", examples=['rilib init --name "Flavour lab RI library" --licence "CC BY 4.0"', 'rilib init --lab "Our lab"']
+)
 def init(
     library: Library,
     name: Annotated[str | None, Option(help="The library's name, for its releases and its site.")] = None,
     description: Annotated[str | None, Option(help="A sentence or two about it.")] = None,
     licence: Annotated[str | None, Option(help="The licence of its releases.")] = None,
     citation: Annotated[str | None, Option(help="How to cite it.")] = None,
+    lab: Annotated[
+        str | None, Option(help="Your own lab, as a source: answers then use its windows by default. none undoes it.")
+    ] = None,
 ) -> Report:
     """Make an empty library, or name an existing one. Importing makes one too."""
     return library.init(**arguments(locals()))

@@ -82,6 +82,8 @@ def _markers(db: Db) -> Iterator[Finding]:
 
 
 def _measurements(db: Db) -> Iterator[Finding]:
+    for table, number in corrected.on_unexplained_method(db):
+        yield _fault("edited", f"The method of {table} {number} was edited outside rilib.")
     every = decisions.every(db)
     for stored in corrected.all_measurements(db):
         expected = replay.expected_measurements(db, stored, every)

@@ -215,9 +215,8 @@ def _shifted_runs(rows: pd.DataFrame) -> list[Finding]:
     )
     findings = []
     for run in _runs(rows):
-        shift = run.rows["delta"].median()
-        if len(run.rows) >= alignment.FEWEST and run.is_large(shift):
-            findings.append(run_shift.shifted(f"{run.title}: the values", shift, remedy))
+        if run_shift.is_shifted(run.rows["delta"], run.rows["tolerance"], run.unit):
+            findings.append(run_shift.shifted(f"{run.title}: the values", run.rows["delta"].median(), remedy))
     return findings
 
 

@@ -1,15 +1,43 @@
-"""Methods: described in a manifest, or made by an import."""
+"""Methods: described by a curator or in a manifest, or made by an import."""
 
+import math
+from dataclasses import asdict
 from itertools import chain, count
 from typing import Any
 
 from rilib.model.conditions import require_temperature
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import Regime, given
+from rilib.model.message import parameter
+from rilib.model.options import Regime, given, require_choice
 from rilib.model.records import Method, Source
-from rilib.store import named, settings
+from rilib.model.report import Report
+from rilib.model.requests import MethodRequest
+from rilib.store import inventory, named, settings
+from rilib.store.comparison import phase_or_that_of
 from rilib.store.db import Db
 from rilib.store.phases import phase_names, resolve_phase, store_phase
+
+_POSITIVE = ("length_m", "diameter_mm", "film_um", "flow_ml_min", "dead_time")
+
+
+def method(db: Db, request: MethodRequest) -> Report:
+    """One row: the method, after any details given. A new one needs its phase."""
+    details = asdict(request)
+    name, phase, regime = (details.pop(each) for each in ("name", "phase", "regime"))
+    require_choice("regime", regime, Regime)
+    for field in _POSITIVE:
+        if details[field] is not None and not 0 < details[field] < math.inf:
+            raise InputError(parameter(field) + f" must be a number above zero, not {details[field]:g}.")
+    details["isothermal_c"], details["dead_time_min"] = details.pop("temperature"), details.pop("dead_time")
+    existed = named.name_key(name) in named.by_name(db, Method)
+    if request == MethodRequest(name):
+        found = named.find(db, Method, name)
+    elif not existed and not phase:
+        raise InputError(f'"{name}" is a new method. Name its column with ' + parameter("phase") + ".", code="no_phase")
+    else:
+        found = describe_method(db, name, phase_or_that_of(db, phase, name), regime, **details)
+    rows = [row for row in inventory.records(db, "methods").rows if row["method_id"] == found.id]
+    return Report({"method": found.name, "created": not existed}, rows)
 
 
 def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None, **details: Any) -> Method:

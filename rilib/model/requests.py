@@ -73,6 +73,23 @@ class SourceRequest:
 
 
 @dataclass(frozen=True)
+class MethodRequest:
+    name: str
+    phase: str | None = None
+    regime: Regime | None = None
+    temperature: float | None = None
+    length_m: float | None = None
+    diameter_mm: float | None = None
+    film_um: float | None = None
+    column_lot: str | None = None
+    carrier_gas: str | None = None
+    flow_ml_min: float | None = None
+    programme: str | None = None
+    dead_time: float | None = None
+    instrument: str | None = None
+
+
+@dataclass(frozen=True)
 class CheckRequest:
     file: PathLike
     source: str | None = None

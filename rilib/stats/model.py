@@ -12,7 +12,8 @@ from rilib.stats.agreement import spread
 from rilib.stats.consensus import GROSS, Consensus, Effects, consensus_of, standard_uncertainty
 from rilib.stats.copies import copying_pairs, originals
 from rilib.stats.groups import KEYS_PER_UNIT, Floats, sums
-from rilib.stats.repeatability import Repeatability, own_tolerances, repeatabilities
+from rilib.stats.methods import Scatter, scatters, with_windows
+from rilib.stats.repeatability import Repeatability, repeatabilities
 from rilib.stats.replicates import Levels, SourceValues, collapse
 from rilib.stats.source_effects import FEWEST_SHARED, KIND_FACTORS, known_effects, learn_effects
 from rilib.stats.tolerance import Window, calibrate_by_source, default_window
@@ -30,6 +31,7 @@ class Model:
     copying: list[tuple[int, int]]  # sources: the original and the copy
     window: Window  # for a new source
     repeatability: dict[int, Repeatability]  # by source
+    scatters: dict[tuple[int, int], Scatter]  # by source and method
     outlier_limit: float  # K of (8.3)
     shift_limit: float  # (8.5)
 
@@ -45,7 +47,8 @@ class Model:
             "effects": {name: array.tolist() for name, array in vars(self.effects).items()},
             "copying": self.copying,
             "window": self.window.to_json(),
-            "repeatability": {source: own.to_json() for source, own in self.repeatability.items()},
+            "repeatability": {source: own._asdict() for source, own in self.repeatability.items()},
+            "scatters": [[*key, *own] for key, own in self.scatters.items()],
             "outlier_limit": self.outlier_limit,
             "shift_limit": self.shift_limit,
         }
@@ -56,7 +59,8 @@ class Model:
             Effects(**{name: np.array(array) for name, array in stored["effects"].items()}),
             [(original, copy) for original, copy in stored["copying"]],
             Window.from_json(stored["window"]),
-            {int(source): Repeatability.from_json(own) for source, own in stored["repeatability"].items()},
+            {int(source): Repeatability(**own) for source, own in stored["repeatability"].items()},
+            {(source, method): Scatter(*own) for source, method, *own in stored["scatters"]},
             stored["outlier_limit"],
             stored["shift_limit"],
         )
@@ -68,17 +72,20 @@ class Fit:
 
     source_values: those of `levels`, with `analyte_row`; `original`, the row that it copies or its own; `offset`, its
     source's there; `weight`, its share in the consensus; `residual`, what the offset does not explain; `limit`, the
-    largest residual that is no outlier; and `tolerance`, for its source's next run.
+    largest residual that is no outlier; and `tolerance` and `assumed`, as its method has them.
+
+    method_values: those of `levels`, with the `tolerance` for the method's next run, and whether that is `assumed`.
     """
 
     model: Model
     levels: Levels
     source_values: pd.DataFrame
     analytes: pd.DataFrame
+    method_values: pd.DataFrame
 
 
 def fit(values: pd.DataFrame, kinds: Mapping[int, str], model: Model | None = None) -> Fit:
-    """Fit `analyte`, `source`, `batch` and `ri`, learning the model unless it is given.
+    """Fit `analyte`, `source`, any `method`, `batch` and `ri`, learning the model unless it is given.
 
     `kinds` has every source's kind, in an order that does not depend on when each arrived, such as by name.
     """
@@ -107,16 +114,20 @@ def fit(values: pd.DataFrame, kinds: Mapping[int, str], model: Model | None = No
     scales = outliers.residual_scales(independent, consensus)
     if model:
         model = replace(model, effects=effects, repeatability=repeatabilities(levels) | model.repeatability)
+        model = replace(model, scatters=scatters(levels) | model.scatters)
     else:
         model = Model(
             effects=effects,
             copying=[(sources[first], sources[second]) for first, second in pairs],
             window=_window_for_new_sources(independent, kinds),
             repeatability=repeatabilities(levels),
+            scatters=scatters(levels),
             outlier_limit=outliers.outlier_factor(independent, consensus, scales),
             shift_limit=outliers.shift_limit(independent, consensus),
         )
-    own_tolerance = own_tolerances(levels, model.repeatability)
+    method_values = with_windows(levels, model.scatters)
+    leading = method_values.iloc[levels.source_values["method_value_row"]]
+    own_tolerance = leading["tolerance"].to_numpy()
 
     variance = _source_value_variances(independent, consensus, effects, spread(levels)[is_original])
     analytes = _per_analyte(independent, consensus, model.window, own_tolerance[is_original], variance)
@@ -128,8 +139,9 @@ def fit(values: pd.DataFrame, kinds: Mapping[int, str], model: Model | None = No
         analyte_row=analyte_row,
         original=original,
         tolerance=own_tolerance,
+        assumed=leading["assumed"].to_numpy(),
     )
-    return Fit(model, levels, levels.source_values.join(of_all), analytes)
+    return Fit(model, levels, levels.source_values.join(of_all), analytes, method_values)
 
 
 def _in_order_of_precedence(source: pd.Series, kinds: Mapping[int, str]) -> dict[int, str]:

@@ -12,9 +12,11 @@ from rilib.stats.consensus import GROSS
 from rilib.stats.groups import Bools, Floats, medians, sums
 from rilib.stats.model import Fit
 from rilib.stats.robust import algorithm_a_by
-from rilib.stats.tolerance import NARROWEST
+from rilib.stats.tolerance import NARROWEST, trust_in
 
 Centre = Literal["weighted", "median", "mean", "algorithm-a"]
+
+_FEWEST_SOURCES = 3  # that share analytes: with fewer, a window counts as assumed
 
 
 @dataclass(frozen=True)
@@ -40,17 +42,26 @@ def summarise(fit: Fit, policy: Policy) -> pd.DataFrame:
     elif policy.centre != "weighted":
         centre = summary[policy.centre]
     tolerance = summary["tolerance"] + (centre - summary["ri"]).abs()  # still holds all of the calibrated window
+    assumed = pd.Series(_window_is_assumed(fit) and not policy.window, index=summary.index)
     if policy.sd:
-        tolerance = (policy.sd * summary["sd"].fillna(summary["sd_within"])).clip(lower=NARROWEST).fillna(tolerance)
-    return summary.assign(ri=centre, tolerance=policy.window or tolerance)
+        sd = summary["sd"].fillna(summary["sd_within"])
+        tolerance, assumed = (policy.sd * sd).clip(lower=NARROWEST).fillna(tolerance), assumed & sd.isna()
+    return summary.assign(ri=centre, tolerance=policy.window or tolerance, assumed=assumed)
 
 
 def own_windows(fit: Fit, summary: pd.DataFrame, policy: Policy) -> pd.DataFrame:
-    """Per source value: `analyte`, `source`, `ri`, `n`, and the policy's `tolerance` for its source's next run."""
-    own = fit.source_values[["analyte", "source", "ri", "n", "tolerance"]]
+    """`fit.method_values`, with the policy's `tolerance` for each method's next run."""
+    own = fit.method_values
     if policy.window or policy.sd:
-        return own.assign(tolerance=summary["tolerance"].to_numpy()[fit.source_values["analyte_row"]])
+        analyte_row = fit.source_values["analyte_row"].to_numpy()[own["source_value_row"]]
+        return own.assign(**{name: summary[name].to_numpy()[analyte_row] for name in ("tolerance", "assumed")})
     return own
+
+
+def _window_is_assumed(fit: Fit) -> bool:
+    """That for a new source: whether the default has the larger part in it, or too few sources bear it out."""
+    shared = fit.model.effects.compared
+    return bool(trust_in(shared.sum()) < 1 / 2 or np.count_nonzero(shared) < _FEWEST_SOURCES)
 
 
 def _independent(fit: Fit) -> pd.DataFrame:

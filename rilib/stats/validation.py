@@ -40,14 +40,14 @@ def without_sources(
 def without_batches(
     values: pd.DataFrame, left_out: Sequence[int], kinds: Mapping[int, str], policy: Policy
 ) -> pd.DataFrame:
-    """The same for each source's own window, where `n` counts the source's other batches."""
+    """The same for each method's own window, where `n` counts the method's other batches."""
     out = values["batch"].isin(left_out)
     fitted = fit(values[~out], kinds)
-    batches = fitted.levels.batches.groupby("source_value_row")["ri"].agg(
+    batches = fitted.levels.batches.groupby("method_value_row")["ri"].agg(
         n="size", median="median", mean="mean", sd="std"
     )
     own = own_windows(fitted, summarise(fitted, policy), policy).drop(columns="n").rename(columns={"ri": "expected"})
-    return values[out].merge(own.join(batches), on=["analyte", "source"])
+    return values[out].merge(own.join(batches), on=[name for name in ("analyte", "source", "method") if name in values])
 
 
 def scores(cases: pd.DataFrame) -> pd.DataFrame:

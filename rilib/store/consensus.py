@@ -1,4 +1,4 @@
-"""The tables that a fit is stored in: consensus, candidate, source_value and source_effect.
+"""The tables that a fit is stored in: consensus, candidate, and the sources' and methods' values and effects.
 
 Where `analytes` is None, a function takes all analytes. store/tables/derived.py describes the columns.
 """
@@ -28,11 +28,12 @@ FROM consensus v JOIN analyte a ON a.id = v.analyte_id JOIN compound c ON c.id =
 
 
 def clear(db: Db, analytes: Collection[int] | None) -> None:
-    """The source effects rest on all analytes, so they go only when all do."""
-    for table in ("consensus", "candidate", "source_value"):
+    """The effects rest on all analytes, so they go only when all do."""
+    for table in ("consensus", "candidate", "source_value", "method_value"):
         db.execute(f"DELETE FROM {table} {_only(analytes)}", analytes=analytes)
     if analytes is None:
         db.execute("DELETE FROM source_effect")
+        db.execute("DELETE FROM method_effect")
 
 
 def add_consensus(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
@@ -49,6 +50,15 @@ def add_source_effects(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> 
     """`rows` has the table's other columns. A source whose effects are stored already keeps those."""
     known = db.column(f"SELECT source_id FROM source_effect e WHERE {under_conditions('e')}", **conditions.as_row())
     db.insert_frame("source_effect", _keyed(rows[~rows["source_id"].isin(known)], conditions))
+
+
+def add_methods(db: Db, conditions: Conditions, values: "pd.DataFrame", effects: "pd.DataFrame") -> None:
+    """Each has its table's other columns. A method whose effects are stored already keeps those."""
+    db.insert_frame("method_value", values.assign(**conditions.as_row()))
+    sql = f"SELECT source_id, method_id FROM method_effect e WHERE {under_conditions('e')}"
+    known = set(db.execute(sql, **conditions.as_row()))
+    is_new = [each not in known for each in zip(effects["source_id"], effects["method_id"], strict=True)]
+    db.insert_frame("method_effect", effects[is_new].assign(**conditions.as_row()))
 
 
 def add_candidates(db: Db, analytes: Collection[int] | None) -> None:

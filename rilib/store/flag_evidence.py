@@ -17,6 +17,7 @@ PEAK_SHAPE = ["asymmetry", "tailing", "resolution", "purity"]
 class Batch(NamedTuple):
     name: str | None
     file: str
+    day: str | None  # of the run, or else of its ladder
 
 
 def identity_conflicts(db: Db, analytes: Collection[int] | None) -> pd.DataFrame:
@@ -51,10 +52,11 @@ def given_with_times(db: Db, runs: Iterable[int], scale: str) -> pd.DataFrame:
 
 def batches_of(db: Db, measurements: Iterable[int]) -> dict[int, Batch]:
     """By measurement."""
-    sql = """SELECT m.id, r.batch, i.file_name
+    sql = """SELECT m.id, r.batch, i.file_name, SUBSTR(COALESCE(r.acquired_at, l.acquired_at), 1, 10)
              FROM measurement m JOIN import i ON i.id = m.import_id LEFT JOIN run r ON r.id = m.run_id
+             LEFT JOIN ladder l ON l.id = r.ladder_id
              WHERE m.id IN :ids"""
-    return {measurement: Batch(name, file) for measurement, name, file in db.execute(sql, ids=measurements)}
+    return {measurement: Batch(*batch) for measurement, *batch in db.execute(sql, ids=measurements)}
 
 
 def run_names(db: Db, runs: Iterable[int]) -> dict[int, str]:

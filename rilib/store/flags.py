@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
+from rilib.model.conditions import Conditions
 from rilib.model.decisions import Acceptance, AcceptedFlag
 from rilib.model.options import Regime
 from rilib.store import decisions, settings
-from rilib.store.conditions import temperature_of
+from rilib.store.conditions import columns_of, same_conditions, temperature_of, under_conditions
 from rilib.store.db import Db
 from rilib.store.measurements import PROVENANCE
 
@@ -130,10 +131,34 @@ def covered_by(db: Db, accepted: Collection[AcceptedFlag]) -> dict[int, Accepted
 
 
 def mark_accepted(db: Db) -> None:
-    """Give every flag the status that the decisions in force give it."""
+    """Give every flag the status that the decisions in force give it, and mark what rests on the open ones."""
     accepted = [flag for each in decisions.changes_in_force(db, Acceptance) for flag in each.flags]
     db.execute("UPDATE flag SET status = 'open' WHERE status = 'accepted'")
     db.execute("UPDATE flag SET status = 'accepted' WHERE id IN :ids", ids=covered_by(db, accepted))
+    _mark_candidates(db)
+
+
+def _mark_candidates(db: Db) -> None:
+    """As `flagged`, where open flags cover half the values of half the sources, or more."""
+    flagged = f"""
+    SELECT m.analyte_id, m.source_id, p.family AS phase_family, m.scale, m.regime,
+           {temperature_of("m")} AS temperature_c, COUNT(*) AS n
+    FROM measurement m JOIN phase p ON p.id = m.phase_id
+    WHERE m.status = 'used' AND m.id IN (SELECT fm.measurement_id FROM flag_member fm JOIN flag f ON f.id = fm.flag_id
+                                         WHERE f.status = 'open')
+    GROUP BY 1, 2, 3, 4, 5, 6"""
+    sql = f"""SELECT c.analyte_id, {columns_of("c")} FROM ({flagged}) x
+              JOIN source_value v ON v.analyte_id = x.analyte_id AND v.source_id = x.source_id
+                   AND {same_conditions("v", "x")}
+              JOIN candidate c ON c.analyte_id = x.analyte_id AND {same_conditions("c", "x")}
+              WHERE 2 * x.n >= v.n GROUP BY 1, 2, 3, 4, 5 HAVING 2 * COUNT(*) >= MAX(c.n_sources)"""
+    analytes = defaultdict(list)
+    for analyte_id, *conditions in db.execute(sql).fetchall():
+        analytes[Conditions(*conditions)].append(analyte_id)
+    db.execute("UPDATE candidate SET flagged = FALSE WHERE flagged")
+    for under, ids in analytes.items():
+        sql = f"UPDATE candidate SET flagged = TRUE WHERE analyte_id IN :ids AND {under_conditions('candidate')}"
+        db.execute(sql, ids=ids, **under.as_row())
 
 
 def _numbers(db: Db, keys: Sequence[str]) -> dict[str, int]:

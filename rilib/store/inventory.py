@@ -52,7 +52,7 @@ _LISTS = {
 
 def status(db: Db, where: str) -> Report:
     """Counts in the summary, and a row per phase family, scale, regime and temperature."""
-    summary = {"library": where, "name": settings.get(db, "about", {}).get("name")}
+    summary = {"library": where, "name": settings.get(db, "about", {}).get("name"), "lab": settings.get(db, "lab")}
     summary |= {name: db.value(f"SELECT COUNT(*) {rest}") for name, rest in _COUNTS.items()}
     summary |= {
         "consensus": settings.consensus_state(db),

@@ -10,18 +10,35 @@ from tempfile import TemporaryDirectory
 from rilib import progress
 from rilib.files import whole
 from rilib.model.errors import Finding, StoreError
+from rilib.model.records import Source
 from rilib.model.report import Report
-from rilib.store import session, settings
+from rilib.store import named, session, settings
 from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location
+from rilib.store.methods import NO_LAB
 
 
-def init(db: Db, location: Location, *, existed: bool, **about: str | None) -> Report:
+def init(db: Db, location: Location, *, existed: bool, lab: str | None, **about: str | None) -> Report:
     """A library that was there keeps its content; only what is said about it changes."""
     settings.update(db, "about", {key: value for key, value in about.items() if value})
     summary = {"library": str(location), "created": not existed} | settings.get(db, "about", {})
     note = Finding("info", "exists", "This library exists already; its content was left as it is.", str(location))
-    return Report(summary, findings=[note] if existed else [])
+    findings = [note] if existed else []
+    if lab and lab.strip():
+        findings += _set_lab(db, " ".join(lab.split()))
+    return Report(summary | {"lab": settings.get(db, "lab")}, findings=findings)
+
+
+def _set_lab(db: Db, name: str) -> list[Finding]:
+    """It is kept apart from what the library says about itself, which goes into every release."""
+    sources = named.by_name(db, Source)
+    source = sources.get(named.name_key(name))
+    if not source and named.name_key(name) == NO_LAB:
+        settings.remove(db, "lab")
+        return []
+    settings.put(db, "lab", source.name if source else name)
+    message = f'The library has no source "{name}". Until values are imported under that name, the consensus applies.'
+    return [Finding("warning", "new_source", message)] if sources and not source else []
 
 
 def backup(location: Location, file: Path | None, label: str = "backup") -> Report:

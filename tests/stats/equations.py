@@ -6,10 +6,11 @@ Source values are {analyte: {source: x}}, and replicates are {(analyte, source):
 from collections import Counter
 from dataclasses import dataclass
 from math import e as euler
-from math import exp, log, sqrt
+from math import exp, log, pi, sqrt
 from statistics import fmean, median, median_low
 
 import numpy as np
+from scipy.stats import t as student
 
 KNOTS = list(range(600, 3401, 200))
 KIND = {"reference": 0.4, "lab": 1, "literature": 1.5}
@@ -310,27 +311,49 @@ def window_for_a_new_source(x, k):
     return calibrated(cases, len(order), 0.95 + 0.05 / sqrt(len(order)), default_window(5))
 
 
-def own_evidence(replicates, batch_values, x, centre):
-    near = [abs(value - x) for value in batch_values.values() if abs(value - x) <= 50]
-    within = sum(
-        fmean(abs(ri - value) if abs(ri - value) <= 50 else 0 for ri in replicates[batch])
-        for batch, value in batch_values.items()
-    )
-    return centre, len(near), sum(near), within / max(len(near), 1)
+# 7. The tolerance for a method, by docs/methods.md: for a source that has one method, with analytes in two batches.
 
 
-def window_for_a_known_source(source, replicates, batch_values, x):
-    """Of a source that has an analyte in two batches."""
-    cases, left_out = [], set()
+def g(n):
+    return sqrt(1 + (1 / n if n <= 2 else pi / (2 * n + 1)))
+
+
+def shrunk(E, errors):
+    """(M.2), from the mean errors of some batches."""
+    degrees = max(len(errors) - 1, 0)
+    return (4 * E + degrees * fmean(errors or [0])) / (4 + degrees)
+
+
+def method_tolerances(source, replicates, batch_values, x):
+    """By analyte."""
+    z = {}
     for analyte, own in of_source(x, source).items():
-        for batch, values in replicates[analyte, source].items():
-            if others := {name: ri for name, ri in batch_values[analyte, source].items() if name != batch}:
-                centre = median(others.values())
-                cases += [
-                    (own_evidence(replicates[analyte, source], others, own, centre), ri - centre, 1) for ri in values
-                ]
-                left_out.add(batch)
-    return calibrated(cases, len(left_out), 1 - 0.05 * len(left_out) / (len(left_out) + 2), default_window(1.8))
+        near = {b: [ri for ri in values if abs(ri - own) <= 50] for b, values in replicates[analyte, source].items()}
+        near = {batch: values for batch, values in near.items() if values}
+        z[analyte] = {
+            batch: [
+                (ri - median(batch_values[analyte, source][other] for other in near if other != batch))
+                / g(len(near) - 1)
+                for ri in values
+            ]
+            for batch, values in near.items()
+            if len(near) > 1
+        }
+    cases = [(analyte, batch, each) for analyte in z for batch in z[analyte] for each in z[analyte][batch]]
+    errors = {analyte: {batch: fmean(map(abs, values)) for batch, values in z[analyte].items()} for analyte in z}
+    cap = max(6 * median(abs(each) for *_, each in cases), 1)
+    capped = {batch: [max(-cap, min(each, cap)) for _, b, each in cases if b == batch] for _, batch, _ in cases}
+    E = max(fmean(abs(each) for values in capped.values() for each in values), 0.05)
+
+    ratios = [abs(each) / shrunk(E, [e for b, e in errors[a].items() if b != batch]) for a, batch, each in cases]
+    Q = (len(cases) * np.quantile(ratios, 0.95, method="weibull") + 40 * 1.96 / 0.8) / (len(cases) + 40)
+    N = sum(1 - 1 / len(z[analyte]) for analyte, *_ in cases)
+    squares = sum(each**2 for values in capped.values() for each in values)
+    c = sum(sum(values) ** 2 / len(values) for values in capped.values()) / squares
+    K = Q * student.ppf(0.975, max(1 / (c**1.4 / (len(capped) - 1) + (1 - c) / N), 2)) / 1.96
+    trust = N / (N + 1) if len(capped) > 2 else min(N, 1) / (min(N, 1) + 1)
+    h = {a: (K * shrunk(E, list(errors[a].values()))) ** trust * (1.96 * 1.8) ** (1 - trust) for a in z}
+    return {analyte: min(max(h[analyte] * g(len(batch_values[analyte, source])), 0.3), 50) for analyte in z}
 
 
 # 8. The outlier limit

@@ -48,15 +48,10 @@ class Both:
         return self.fit.source_values.set_index(["analyte", "source"])[column].to_dict()
 
     def own_tolerances(self):
-        windows = {
-            i: equations.window_for_a_known_source(i, self.replicates, self.batch_values, self.x) for i in self.k
-        }
         return {
-            (analyte, i): equations.tolerance(
-                equations.own_evidence(self.replicates[analyte, i], self.batch_values[analyte, i], x, x), windows[i]
-            )
-            for analyte, values in self.x.items()
-            for i, x in values.items()
+            (analyte, i): h
+            for i in self.k
+            for analyte, h in equations.method_tolerances(i, self.replicates, self.batch_values, self.x).items()
         }
 
 

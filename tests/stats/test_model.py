@@ -134,7 +134,8 @@ def test_a_model_is_read_and_written_with_the_keys_that_libraries_hold():
         "effects": effects | {"scatter": [2.0], "blunders": [0.05], "compared": [9]},
         "copying": [[0, 5]],
         "window": window,
-        "repeatability": {"5": {"window": window, "replicate_limit": 3.0, "batch_limit": 6.0}},
+        "repeatability": {"5": {"replicate_limit": 3.0, "batch_limit": 6.0}},
+        "scatters": [[5, 2, 0.4, 2.5, 0.9, 6]],
         "outlier_limit": 4.0,
         "shift_limit": 15.0,
     }

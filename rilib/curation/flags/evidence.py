@@ -1,17 +1,23 @@
 """Gathering what the flag rules look at, so that no rule reads the library itself."""
 
 from collections.abc import Collection, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rilib.curation.flags.periods import MethodChange, unnamed_changes
 from rilib.curation.flags.rules.fitted_values import FittedValues
 from rilib.curation.flags.rules.series import may_have_homologues
 from rilib.curation.limits import limits_of
 from rilib.model.conditions import Conditions
 from rilib.model.records import Source
+from rilib.stats.clusters import cluster_medians
+from rilib.stats.consensus import GROSS
+from rilib.stats.groups import number_pairs
 from rilib.stats.model import Fit
 from rilib.stats.repeatability import DEFAULT_REPEATABILITY
+from rilib.stats.replicates import Levels
 from rilib.store import consensus, flag_evidence, records
 from rilib.store.db import Db
 
@@ -40,10 +46,12 @@ def fitted_values(
             homologues = own_consensus
         else:
             homologues = consensus.names_and_indices(db, conditions)
+        method_changes = list(unnamed_changes(db, own, fit.levels))
         yield FittedValues(
             conditions=conditions,
             fit=fit,
-            values=_beside_their_fit(own, fit),
+            values=_beside_their_fit(own, fit, method_changes),
+            method_changes=method_changes,
             explained=np.isin(own["id"], list(explained)),
             names=names,
             sources=sources,
@@ -59,7 +67,7 @@ def fitted_values(
         )
 
 
-def _beside_their_fit(values: pd.DataFrame, fit: Fit) -> pd.DataFrame:
+def _beside_their_fit(values: pd.DataFrame, fit: Fit, changes: list[MethodChange]) -> pd.DataFrame:
     source_value, batch = (fit.levels.values[name].to_numpy() for name in ("source_value_row", "batch_row"))
     analyte = fit.source_values["analyte_row"].to_numpy()[source_value]
     repeatability = {
@@ -71,13 +79,32 @@ def _beside_their_fit(values: pd.DataFrame, fit: Fit) -> pd.DataFrame:
         batch_row=batch,
         batch_ri=fit.levels.batches["ri"].to_numpy()[batch],
         n_in_batch=fit.levels.batches["n"].to_numpy()[batch],
-        own_ri=fit.source_values["ri"].to_numpy()[source_value],
-        n_batches=fit.source_values["n_batches"].to_numpy()[source_value],
+        **_peers(values["id"], fit.levels, changes),
         consensus=fit.analytes["ri"].to_numpy()[analyte],
         n_sources=fit.analytes["n_sources"].to_numpy()[analyte],
         replicate_limit=values["source"].map({source: own.replicate_limit for source, own in repeatability.items()}),
         batch_limit=values["source"].map({source: own.batch_limit for source, own in repeatability.items()}),
     )
+
+
+def _peers(ids: pd.Series, levels: Levels, changes: list[MethodChange]) -> dict[str, Any]:
+    """`peers_row`, `own_ri` and `n_batches`: a batch's peers are its method's batches between two unnamed changes.
+
+    No change of method explains a gross distance from the source's value, so those are judged by that value's batches.
+    """
+    methods, batches, batch_row = levels.method_values, levels.batches, levels.values["batch_row"].to_numpy()
+    leading = levels.source_values["method_value_row"].to_numpy()[methods["source_value_row"]]
+    ri = methods["ri"].to_numpy()
+    method = np.where(abs(ri - ri[leading]) > GROSS, leading, methods.index)[batches["method_value_row"]]
+    period = np.zeros_like(method)
+    for number, change in enumerate(changes, 1):
+        period[batch_row[ids.isin(change.measurements)]] = number
+    peers, one_each = number_pairs(method, period)
+    own_ri = ri[method[one_each]]
+    if changes:
+        own_ri = cluster_medians(peers, batches["ri"].to_numpy(), hint=ri[method])
+    row = peers[batch_row]
+    return {"peers_row": row, "own_ri": own_ri[row], "n_batches": np.bincount(peers)[row]}
 
 
 def _batch_names(db: Db, values: pd.DataFrame) -> dict[int, str]:

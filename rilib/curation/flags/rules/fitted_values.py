@@ -1,6 +1,6 @@
 """What a flag rule looks at, and what it returns."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rilib.curation.flags.periods import MethodChange
 from rilib.curation.flags.rules.names import Rule
 from rilib.curation.limits import Limits
 from rilib.model.conditions import Conditions
@@ -36,11 +37,12 @@ class Suspicion:
 class FittedValues:
     """The values under one set of conditions, with their fit: of all analytes, or of those that a change touched.
 
-    `values` has `id`, `analyte`, `source`, `run` (0 for none), `batch` and `ri`; and from the fit:
+    `values` has `id`, `analyte`, `source`, `method` and `run` (0 for none), `batch` and `ri`; and from the fit:
 
     | level    | its row in the fit | its value   | what stands behind it | its limit         |
     | batch    | `batch_row`        | `batch_ri`  | `n_in_batch`          | `replicate_limit` |
-    | source   | `source_value_row` | `own_ri`    | `n_batches`           | `batch_limit`     |
+    | method   | `peers_row`        | `own_ri`    | `n_batches`           | `batch_limit`     |
+    | source   | `source_value_row` |             |                       |                   |
     | analyte  |                    | `consensus` | `n_sources`           |                   |
 
     `fit` and `values` are in alkane units; `indices`, `text` and `amount` put those on the conditions' scale.
@@ -50,6 +52,7 @@ class FittedValues:
     fit: Fit
     values: pd.DataFrame
     explained: Bools  # for each value: whether an earlier flag accounts for it
+    method_changes: Sequence[MethodChange]  # that nobody named
 
     # Names, by number.
     names: Mapping[int, str]  # of analytes

@@ -18,7 +18,7 @@ Cause = Literal[
     "homologous_series",
 ]
 # These say that a value is less sure, not that it is wrong, and so they account for nothing else about it.
-Doubt = Literal["extrapolated", "poor_peak"]
+Doubt = Literal["method_change", "extrapolated", "poor_peak"]
 Rule = Literal[Cause, Doubt]
 
 RULES: tuple[str, ...] = get_args(Rule)

@@ -1,4 +1,4 @@
-"""A replicate against its own source: a value against its batch, and a batch's value against the other batches."""
+"""A replicate against its own source: a value against its batch, and a batch against its method's other batches."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -42,9 +42,9 @@ def outlying_batches(fitted: FittedValues) -> Iterator[Suspicion]:
         limit=batches["batch_limit"],
         expected=_where_others_expect(fitted, batches),
     )
-    outliers = _outliers(batches, "source_value_row").set_index("batch_row")[["n", "centre", "limit", "high"]]
+    outliers = _outliers(batches, "peers_row").set_index("batch_row")[["n", "centre", "limit", "high"]]
     in_outliers = fitted.unexplained(values.join(outliers, on="batch_row", how="inner"))
-    for rows in grouped(in_outliers, ["source_value_row", "high"]):
+    for rows in grouped(in_outliers, ["peers_row", "high"]):
         yield _flag(fitted, rows, "its other batches")
 
 
