@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from rilib.cli import reviewing
 from rilib.cli.command import app, command
-from rilib.cli.options import DryRun, MaybePhase, Method, Reason, Source
+from rilib.cli.options import DryRun, MaybePhase, Method, OvenRegime, Reason, Source
 from rilib.library import Library
 from rilib.model.options import Selection
 from rilib.model.report import Report
@@ -265,3 +265,30 @@ def log(library: Library) -> Report:
 def verify(library: Library) -> Report:
     """Check integrity, recompute every RI, and look for edits made outside rilib. Exits 1 on a fault."""
     return library.verify()
+
+
+@command(
+    "method",
+    examples=[
+        'rilib method "GC 1, column 2" --phase HP-5MS --length-m 30 --column-lot US2231',
+        'rilib method "Iso 120" --phase DB-1 --temperature 120 --dead-time 1.05',
+    ],
+)
+def method(
+    library: Library,
+    name: Annotated[str, Argument(help="Your own name for a column and the way in which it is run.")],
+    phase: MaybePhase = None,
+    regime: OvenRegime = None,
+    temperature: Annotated[float | None, Option(metavar="C", help="That of an isothermal oven, in °C.")] = None,
+    length_m: Annotated[float | None, Option(help="The column's length.")] = None,
+    diameter_mm: Annotated[float | None, Option(help="Its inner diameter.")] = None,
+    film_um: Annotated[float | None, Option(help="Its film thickness.")] = None,
+    column_lot: Annotated[str | None, Option(help="Its lot or serial number.")] = None,
+    carrier_gas: Annotated[str | None, Option(help="Such as helium.")] = None,
+    flow_ml_min: Annotated[float | None, Option(help="The carrier's flow.")] = None,
+    programme: Annotated[str | None, Option(help="The oven programme, in words.")] = None,
+    dead_time: Annotated[float | None, Option(help="In minutes, for the Kovats formula.")] = None,
+    instrument: Annotated[str | None, Option(help="Which instrument.")] = None,
+) -> Report:
+    """Show a method, describe a new one, or add to what is known of one."""
+    return library.method(**arguments(locals()))

@@ -1,6 +1,7 @@
 import pytest
 
 from rilib.model.errors import InputError, NotFoundError
+from rilib.model.options import ReadOptions
 from tests.builders import codes, table, three_labs, values
 from tests.stats.simulated import as_table, study
 
@@ -96,3 +97,10 @@ def test_the_commands_print_their_fixed_keys(rilib, write):
     assert "median ± 10" in rilib("policy", "--centre", "median", "--window", 10).stdout
     assert "mean ± 2.5 SD" in rilib("validate").stdout
     assert rilib("curate", "--json").report["summary"]["open_flags"] == 1
+
+
+def test_an_ri_column_that_does_not_fit_is_questioned(loaded, write):
+    library = loaded(three_labs(limonene=1030, linalool=1100, camphor=1145))
+    file = write("b.csv", "compound,RI,other\nlimonene,1200,1031\nlinalool,1550,1101\ncamphor,1520,1144\n")
+    assert "ri_column_far" in codes(library.check(file, phase="DB-5"))
+    assert library.check(file, phase="DB-5", read=ReadOptions(columns={"ri": "other"})).summary["ok"] == 3

@@ -127,7 +127,7 @@ def serving(*arguments, **options):
     """A real `rilib serve` on a free port. Yields the process, with its `url` and what it has `said`."""
     command = [sys.executable, "-m", "rilib", "serve", "--port", "0", *map(str, arguments)]
     with ExitStack() as stack:
-        process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options))
+        process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", **options))
         stack.callback(process.terminate)
         process.said = ""
         for line in process.stderr:

@@ -1,12 +1,14 @@
 """The site in real Chromium, served by `rilib serve` under a path prefix."""
 
-import os
 import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
+from tests.needs import needs, needs_module
 from tests.web.conftest import LADDER, SCRIPT, serving
+
+api = needs_module("playwright.sync_api")
+expect = api.expect
 
 PAGES = (
     *("", "search?ri=1501&phase=DB-5", "compound", "compound?q=limonene", f"compound?q={SCRIPT}", "calculator"),
@@ -16,10 +18,9 @@ PAGES = (
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (chromium := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no chromium on PATH")
+    needs(chromium := shutil.which("chromium"), "chromium on PATH")
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-    with sync_playwright() as playwright:
+    with api.sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=quiet)
 
 
