@@ -16,6 +16,8 @@ from rilib.cli.options import (
     Scale,
     Window,
 )
+from rilib.formats.output import table_suffix, write_table
+from rilib.identify.annotate import overview
 from rilib.library import Library
 from rilib.model.options import IndexOptions, ReadOptions
 from rilib.model.report import Report
@@ -50,7 +52,6 @@ _VALUES = "measurement_id name_as_typed derivative source phase temperature_c ri
 _CONSENSUS = "name phase_family scale regime temperature_c ri tolerance n n_sources median sd grade assumed flagged"
 _METHODS = "name source method temperature_c ri tolerance assumed n_batches rt_min rt_from_min rt_to_min ladder"
 _CHECKED = "source run name ri temperature_c consensus_ri correction delta tolerance n_sources verdict"
-_SHOWN = "run peak rt_min ri correction rank name temperature_c library_ri delta window confidence score hit reason"
 
 
 @command(
@@ -113,7 +114,7 @@ def separate(
 
 @command(
     "annotate",
-    columns=_SHOWN.split(),
+    columns=overview.on_screen,
     examples=[
         "rilib annotate oil.csv --ladder alkanes.csv --phase HP-5MS --top 3",
         'rilib annotate oil.csv --ladder alkanes.csv --phase HP-5MS --source "Our lab" --plot oil.png',
@@ -138,9 +139,17 @@ def annotate(
     align: Annotated[bool, Option("--align", help="First correct each run by its own confident peaks.")] = False,
     ppm: Annotated[float, Option(help="The limit for an accurate mass, in parts per million.")] = 5.0,
     plot: Plot = None,
+    output: Path | None = None,
 ) -> Report:
     """Rank the candidates for every peak, by RI and by any hit, spectrum, accurate mass or second time."""
-    return library.annotate(**arguments(locals(), ladder=ladder or (), phase=_required(phase, method)))
+    given = arguments(locals(), ladder=ladder or (), phase=_required(phase, method))
+    del given["output"]
+    as_workbook = output and table_suffix(output) == ".xlsx"
+    report = library.annotate(**given)
+    if output and as_workbook:
+        write_table(output, report.rows, report.summary, overview=overview.first_sheet(report.rows))
+        report.summary["output"] = str(output)
+    return report
 
 
 @command(

@@ -52,10 +52,13 @@ def _noting(result: Report, page: Path | None, output: Path | None) -> Report:
     return result
 
 
+_SCORES = "phase_family scale left_out group method values error coverage coverage_by_source half_width"
+
+
 @command(
     "validate",
     examples=["rilib validate", "rilib validate --phase DB-5 --folds 10"],
-    columns=["phase_family", "scale", "left_out", "group", "method", "values", "error", "coverage", "half_width"],
+    columns=_SCORES.split(),
 )
 def validate(
     library: Library,
