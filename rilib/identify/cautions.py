@@ -13,23 +13,26 @@ from rilib.store.db import Db
 
 MARKS = ["temperature_c", "ri_from", "assumed", "flagged"]  # the columns that say it row by row
 _MOST_NAMED = 5  # compounds in one message
+_WHY_ASSUMED = {
+    "consensus": "too few labs share compounds",
+    **dict.fromkeys(["source", "method"], "the lab has too few batches under its method"),
+    "other methods": "the method has not measured the compound",
+    **dict.fromkeys(["interpolated", "extrapolated"], "the compound was not measured at this temperature"),
+}
 _BETWEEN_TEMPERATURES = {
     "interpolated": "Interpolated between the temperatures at which they were measured",
     "extrapolated": f"Extrapolated, by {FARTHEST:g} °C at most, from the temperatures at which they were measured",
 }
 
 
-def cautions(db: Db, comparison: Comparison, rows: Iterable[Row], *, fixed_window: bool = False) -> list[Finding]:
+def cautions(comparison: Comparison, rows: Iterable[Row]) -> list[Finding]:
     """Each row has the library's `name` and the MARKS."""
     rows = [row for row in rows if row["ri_from"]]
     findings = flagged(rows) + _of_temperatures(comparison, rows)
     if borrowed := [row for row in rows if row["ri_from"] == "other methods"]:
         message = f"Not measured under this method, so taken from the lab's others: {_named(borrowed)}."
-        findings.append(Finding("info", "borrowed_value", message + " Their windows are assumed, and wider."))
-    assumed = [row for row in rows if row["assumed"] and not fixed_window]
-    if of_consensus := [row for row in assumed if row["ri_from"] == "consensus"]:
-        findings += assumed_for_new_labs(of_consensus, _own_windows(db, comparison))
-    return findings + assumed_for_own_runs(row for row in assumed if row["ri_from"] in ("source", "method"))
+        findings.append(Finding("info", "borrowed_value", message))
+    return findings
 
 
 def flagged(rows: Iterable[Row]) -> list[Finding]:
@@ -38,14 +41,10 @@ def flagged(rows: Iterable[Row]) -> list[Finding]:
     return [Finding("warning", "flagged_consensus", message)] if doubted else []
 
 
-def assumed_for_new_labs(rows: Iterable[Row], remedy: str = "") -> list[Finding]:
-    assumed = [row for row in rows if row["assumed"]]
-    return [_assumed(assumed, "too few labs share compounds here", remedy)] if assumed else []
-
-
-def assumed_for_own_runs(rows: Iterable[Row]) -> list[Finding]:
-    assumed = [row for row in rows if row["assumed"]]
-    return [_assumed(assumed, "the lab has too few batches under its method")] if assumed else []
+def assumed_windows(rows: Iterable[Row]) -> str | None:
+    """For a summary's `windows`. A row without `ri_from` is a consensus."""
+    reasons = {_WHY_ASSUMED[row.get("ri_from", "consensus")] for row in rows if row["assumed"]}
+    return f"assumed, not learnt, where {'; and where '.join(sorted(reasons))}" if reasons else None
 
 
 def grades_explained(rows: Iterable[Row]) -> str | None:
@@ -53,23 +52,21 @@ def grades_explained(rows: Iterable[Row]) -> str | None:
     return "; ".join(f"{grade}: {GRADE_MEANINGS[grade]}" for grade in sorted({row["grade"] for row in rows})) or None
 
 
-def _assumed(rows: list[Row], why: str, remedy: str = "") -> Finding:
-    return Finding("info", "assumed_window", f"The window is assumed, not learnt, as {why}: {_named(rows)}." + remedy)
-
-
-def _own_windows(db: Db, comparison: Comparison) -> str:
-    """For a library that holds one lab."""
+def narrower_for_the_only_lab(db: Db, comparison: Comparison) -> list[Finding]:
+    """Where the windows are those for a new lab, and the library holds one."""
     sources = [] if comparison.source else methods.sources_under(db, comparison.conditions)
     if len(sources) != 1:
-        return ""
+        return []
     name = f'"{sources[0].name}"'
+    narrower = advice(" For its own runs, ", parameter("source", name), " gives a narrower one.")
     always = advice(" ", command("init " + parameter("lab", name)), " makes that the default.")
-    return advice(" For that lab's own runs, ", parameter("source", name), " gives a narrower one.") + always
+    message = f"Only {sources[0].name} has values here, so the window is assumed, for another lab."
+    return [Finding("info", "assumed_window", message + narrower + always)]
 
 
 def _of_temperatures(comparison: Comparison, rows: list[Row]) -> list[Finding]:
     findings = [
-        Finding("info", how, f"{words}, with windows that are assumed: {_named(some)}.")
+        Finding("info", how, f"{words}: {_named(some)}.")
         for how, words in _BETWEEN_TEMPERATURES.items()
         if (some := [row for row in rows if row["ri_from"] == how])
     ]

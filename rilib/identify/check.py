@@ -12,7 +12,7 @@ from rilib.compounds.matching import match_rows
 from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.identify import run_shift
-from rilib.identify.cautions import MARKS, cautions
+from rilib.identify.cautions import MARKS, assumed_windows, cautions
 from rilib.identify.hits import nearest_values
 from rilib.importing.phase_option import apply_phase_option
 from rilib.importing.ri_column import doubts
@@ -37,6 +37,7 @@ _SAME_RUN = [
 _FROM_LIBRARY = ["analyte_id", "library_name", "consensus_ri", "tolerance", "n_sources", "grade", *CONDITION_COLUMNS]
 _FROM_LIBRARY += [name for name in MARKS if name not in _FROM_LIBRARY]
 _COLUMNS = ["line", "source", "run", "phase", "name", "ri", *_FROM_LIBRARY, "correction", "delta", "verdict"]
+_MOST_RUNS_NAMED = 10
 
 
 class _Group(NamedTuple):
@@ -73,13 +74,14 @@ def check(db: Db, request: CheckRequest) -> Report:
         alignments, run_findings = [], _shifted_runs(rows)
     findings += group_findings + run_findings
     for comparison, alike in _by_comparison(rows, groups).items():
-        findings += cautions(db, comparison, rows_of(alike[MARKS].assign(name=alike["library_name"]).drop_duplicates()))
+        findings += cautions(comparison, rows_of(alike[MARKS].assign(name=alike["library_name"]).drop_duplicates()))
 
     rows = rows.round(dict.fromkeys(["consensus_ri", "tolerance", "correction", "delta"], 2))
     rows["verdict"] = _verdicts(rows)
     summary: Row = {"rows": len(rows), "ok": 0, "outside": 0, **Counter(rows["verdict"])}
     distance = rows["delta"].abs().median()
     summary["median_abs_delta"] = None if pd.isna(distance) else round(float(distance), 2)
+    summary["windows"] = assumed_windows(rows_of(rows[MARKS].drop_duplicates()))
     whose = [group.comparison.whose() for group in groups]
     summary |= {
         key: "; ".join(dict.fromkeys(each[key] for each in whose if each[key])) or None for key in ("source", "method")
@@ -213,14 +215,21 @@ def _runs(rows: pd.DataFrame) -> list[_Run]:
 
 
 def _shifted_runs(rows: pd.DataFrame) -> list[Finding]:
+    """One finding, which leads with the run that lies farthest."""
+    shifts = [
+        (run.rows["delta"].median(), run.title)
+        for run in _runs(rows)
+        if run_shift.is_shifted(run.rows["delta"], run.rows["tolerance"], run.unit)
+    ]
+    if not shifts:
+        return []
+    (shift, title), *others = sorted(shifts, key=lambda each: -abs(each[0]))
+    named_runs = "; ".join(f"{title} ({shift:+.0f})" for shift, title in others[:_MOST_RUNS_NAMED])
+    also = f" Also shifted: {named_runs}{'...' if others[_MOST_RUNS_NAMED:] else '.'}"
     remedy = advice(
         " Check the ladder, phase and scale; ", parameter("align"), " shows what remains without the shift."
     )
-    findings = []
-    for run in _runs(rows):
-        if run_shift.is_shifted(run.rows["delta"], run.rows["tolerance"], run.unit):
-            findings.append(run_shift.shifted(f"{run.title}: the values", run.rows["delta"].median(), remedy))
-    return findings
+    return [run_shift.shifted(f"{title}: the values", shift, (also if others else "") + remedy)]
 
 
 def _aligned(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Row], list[Finding]]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from rilib.chemistry.names.derivatives import derivative_of
-from rilib.identify.cautions import cautions, grades_explained
+from rilib.identify.cautions import assumed_windows, cautions, grades_explained, narrower_for_the_only_lab
 from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, joined, parameter
@@ -64,15 +64,20 @@ def search(db: Db, request: SearchRequest) -> Report:
             findings.append(_no_candidates(f"{len(fits)} would fit, but " + option + " leaves none."))
         fits = kept
 
+    listed: list[Row] = []
     for number, comparison in enumerate(comparisons):
-        listed = ((fit, *fit.on_later_phases)[number].candidate._asdict() for fit in fits)
-        findings += cautions(db, comparison, listed, fixed_window=request.window is not None)
+        on_this_phase = [(fit, *fit.on_later_phases)[number].candidate._asdict() for fit in fits]
+        findings += cautions(comparison, on_this_phase)
+        if request.window is None and any(row["assumed"] for row in on_this_phase):
+            findings += narrower_for_the_only_lab(db, comparison)
+            listed += on_this_phase
 
     rows = _rows(fits)
     summary = {
         "ri": ris[0] if len(ris) == 1 else list(ris),
         **comparisons[0].conditions._replace(phase_family=" and ".join(_families(comparisons))).as_row(),
         "window": request.window,
+        "windows": assumed_windows(listed),
         **next((each for each in comparisons if each.source or each.method), comparisons[0]).whose(),
         "candidates": len(fits),
         "grades": grades_explained(rows),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rilib.chemistry.identity.compounds import Compound
-from rilib.identify.cautions import assumed_for_new_labs, assumed_for_own_runs, cautions, flagged, grades_explained
+from rilib.identify.cautions import assumed_windows, cautions, flagged, grades_explained
 from rilib.identify.expected_times import with_times
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, parameter
@@ -46,10 +46,11 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
         "consensus": consensus,
         "grades": grades_explained(consensus),
         "methods": by_method,
+        "windows": assumed_windows([*consensus, *by_method]),
         "flags": [{"flag_id": f.id, "rule": f.rule, "status": f.status, "message": f.message} for f in flags],
         "decisions": log_rows(db, history(db, values)),
     }
-    findings = settings.staleness(db) + flagged(consensus) + assumed_for_new_labs(consensus) + findings
+    findings = settings.staleness(db) + flagged(consensus) + findings
     return Report(summary, [value._asdict() for value in values if value.status != "withdrawn"], findings)
 
 
@@ -68,10 +69,12 @@ def _by_method(
         raise InputError("A ladder holds for one method. Name it with " + parameter("method") + ".")
     rows, findings = [], []
     for each in values:
-        timed, notes = with_times(db, [each._asdict()], used[each.method_id], each.source_id, each.scale, ladder)
+        timed, notes = with_times(
+            db, [each._asdict() | {"ri_from": "method"}], used[each.method_id], each.source_id, each.scale, ladder
+        )
         rows += timed
         findings += notes if name or ladder is not None else []
-    return rows, findings + assumed_for_own_runs(rows)
+    return rows, findings
 
 
 def _borrowed(
@@ -84,7 +87,7 @@ def _borrowed(
     if not rows:
         return [], [Finding("info", "no_value", f'The library has no value of it that holds for "{method.name}".')]
     rows, notes = with_times(db, rows, method, comparison.source_id, comparison.conditions.scale, ladder)
-    return rows, findings + notes + cautions(db, comparison, rows)
+    return rows, findings + notes + cautions(comparison, rows)
 
 
 def separate(db: Db, first: str, second: str) -> Report:

@@ -27,6 +27,7 @@ _NARROWEST_WITH_DECIMALS = 0.3
 _LEAST_ERROR = 0.05
 _LARGEST_ERROR = 6  # median errors: a larger one adds no more to the method's mean error
 _FEWEST_DEGREES = 2
+_AIM = 0.955  # of the cases are held: the worst batch so far is seldom the worst there is
 _CAUTION = 1.4  # Satterthwaite has 2; but few batches understate what they have in common just when they agree by luck
 
 # How much each assumption counts as.
@@ -153,7 +154,7 @@ def _scatter(cases: pd.DataFrame) -> Scatter:
     E = max(abs(capped).mean(), _LEAST_ERROR)
 
     # (M.3)
-    seen = np.quantile(abs(z) / _shrunk(E, cases["of_others"].to_numpy(), n - 2), COVERAGE, method="weibull")
+    seen = np.quantile(abs(z) / _shrunk(E, cases["of_others"].to_numpy(), n - 2), _AIM, method="weibull")
     Q = (len(z) * seen + _NORMAL_WEIGHT * _NORMAL_95 / _NORMAL_MEAN_ERROR) / (len(z) + _NORMAL_WEIGHT)
 
     # (M.4): what a batch's compounds have in common is known from as many values as there are batches.

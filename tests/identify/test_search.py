@@ -120,7 +120,7 @@ def test_isothermal_values_answer_only_where_there_are_no_others_and_say_so(own,
     )
     assert names(own.search(1229, "DB-5")) == []
     only = own.search(1216, "DB-1")
-    assert (names(only), codes(only)) == (["nerol"], ["isothermal_only"])
+    assert (names(only), codes(only)) == (["nerol"], ["isothermal_only", "assumed_window"])
 
 
 def test_show_finds_a_compound_by_any_identifier_and_only_suggests_for_a_near_miss(library):

@@ -346,7 +346,7 @@ def method_tolerances(source, replicates, batch_values, x):
     E = max(fmean(abs(each) for values in capped.values() for each in values), 0.05)
 
     ratios = [abs(each) / shrunk(E, [e for b, e in errors[a].items() if b != batch]) for a, batch, each in cases]
-    Q = (len(cases) * np.quantile(ratios, 0.95, method="weibull") + 40 * 1.96 / 0.8) / (len(cases) + 40)
+    Q = (len(cases) * np.quantile(ratios, 0.955, method="weibull") + 40 * 1.96 / 0.8) / (len(cases) + 40)
     N = sum(1 - 1 / len(z[analyte]) for analyte, *_ in cases)
     squares = sum(each**2 for values in capped.values() for each in values)
     c = sum(sum(values) ** 2 / len(values) for values in capped.values()) / squares

@@ -15,7 +15,7 @@ from rilib.identify.annotate.aligning import AlignedRun, align_runs, shifted_run
 from rilib.identify.annotate.other_evidence import masses_disagree, other_evidence
 from rilib.identify.annotate.ranking import Evidence, hits_of, ranked
 from rilib.identify.annotate.reasons import reasons
-from rilib.identify.cautions import MARKS, cautions
+from rilib.identify.cautions import MARKS, assumed_windows, cautions
 from rilib.identify.hits import expected_for, match_hits
 from rilib.identify.peaks import Peaks, peaks_of, require_top
 from rilib.identify.search import require_window, why_empty
@@ -81,7 +81,7 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
         findings += _unlike_search(table, request.top)
 
     listed = rows_of(table[["name", *MARKS]].drop_duplicates())
-    findings += cautions(db, given.comparison, listed, fixed_window=request.window is not None)
+    findings += cautions(given.comparison, listed)
     table["reason"] = reasons(table, evidence.expected, conditions)
     table["library_version"] = version = library_version(db)
     if request.plot is not None:
@@ -96,6 +96,7 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
         **conditions.as_row(),
         **given.comparison.whose(),
         "window": request.window,
+        "windows": assumed_windows(listed) if request.window is None else None,
         "library_version": version,
         "alignments": [run.as_row() for run in aligned],
     }

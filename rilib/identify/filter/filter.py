@@ -11,7 +11,7 @@ import pandas as pd
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.identify.cautions import MARKS, cautions
+from rilib.identify.cautions import MARKS, assumed_windows, cautions
 from rilib.identify.filter import gnps_tables
 from rilib.identify.filter.without_ladder import RunFit, fit_runs
 from rilib.identify.hits import IDENTIFYING_COLUMNS, expected_for, match_hits, why_no_candidate
@@ -65,7 +65,7 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
     counts = Counter(hits["verdict"].tolist())
     findings += _not_judged(counts, reading.file)
     compared = rows_of(hits[MARKS].assign(name=hits["library_name"]).drop_duplicates())
-    findings += cautions(db, peaks.comparison, compared, fixed_window=tolerance is not None)
+    findings += cautions(peaks.comparison, compared)
     if request.plot is not None:
         _draw(hits, peaks, fits, request.plot)
     if files:
@@ -77,6 +77,7 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
         **peaks.comparison.whose(),
         "ri_from": ri_from,
         "tolerance": "each compound's own" if request.tolerance is None else request.tolerance,
+        "windows": assumed_windows(compared) if tolerance is None else None,
         "fits": [fit.as_row() for fit in fits],
         "files": [str(file) for file in files],
     }

@@ -11,7 +11,7 @@ from rilib.formats.writers import gnps, mgf, msl, msp, sdf
 from rilib.formats.writers.entry import Entry
 from rilib.formats.writers.ladders import write_ladder
 from rilib.formats.writers.table import write_rows
-from rilib.identify.cautions import assumed_for_new_labs, cautions, flagged
+from rilib.identify.cautions import assumed_windows, cautions, flagged
 from rilib.identify.expected_times import TIMES, with_times
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import Message, advice, parameter
@@ -79,7 +79,8 @@ def export(db: Db, request: ExportRequest) -> Report:
 
     dialect = _format_of(file, request.format or "msp")
     report = export_into(db, request, Path(request.into), dialect if request.format else None)
-    report.findings += _cautions(db) + _of_values(db, choose(db, request, may_mix=False))
+    report.findings += _cautions(db)
+    _note_marks(db, choose(db, request, may_mix=False), report)
     return report
 
 
@@ -109,7 +110,7 @@ def _export_values(db: Db, request: ExportRequest) -> Report:
     summary = {"output": str(file), "format": format, "level": level, **stated_conditions(choice), **outcome.summary}
     report = Report(summary, findings=[*_cautions(db), *outcome.findings])
     if level == "consensus":
-        report.findings += _of_values(db, choice)
+        _note_marks(db, choice, report)
     if format == "msp-nist" and summary["written"] > msp.NIST_RECORDS:
         narrow = "Narrow the export, with " + parameter("min_sources") + "."
         message = f"Lib2NIST takes at most {msp.NIST_RECORDS:,} spectra. " + narrow
@@ -216,18 +217,19 @@ def _target_list(
     return exports.Table(columns, [tuple(row[name] for name in columns) for row in rows]), outcome
 
 
-def _of_values(db: Db, choice: Choice) -> list[Finding]:
-    """What is assumed, flagged or interpolated."""
+def _note_marks(db: Db, choice: Choice, report: Report) -> None:
+    """Say what is assumed, flagged or interpolated."""
     if choice.comparison:
-        return [*choice.notes, *cautions(db, choice.comparison, consensus_rows(db, choice, _OF_AN_ANALYTE))]
-    marked = exports.marks(db, choice)
-    findings = flagged(marked) + assumed_for_new_labs(marked)
+        marked = list(consensus_rows(db, choice, _OF_AN_ANALYTE))
+        report.findings += [*choice.notes, *cautions(choice.comparison, marked)]
+    else:
+        marked = exports.marks(db, choice)
+        report.findings += flagged(marked)
+    report.summary["windows"] = assumed_windows(marked)
     if len({row["temperature_c"] for row in marked} - {None}) > 1:
         message = "Isothermal values of several temperatures are written, each labelled with its own."
-        findings.append(
-            Finding("warning", "temperature_not_given", message + advice(" ", parameter("temperature"), " gives one."))
-        )
-    return findings
+        remedy = advice(" ", parameter("temperature"), " gives one.")
+        report.findings.append(Finding("warning", "temperature_not_given", message + remedy))
 
 
 def _write_records(path: Path, name: str, chosen: Iterable[Entry]) -> Report:

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 
 import pandas as pd
 
-from rilib.model.errors import InputError
-from rilib.model.message import parameter
+from rilib.model.days import iso_day
 from rilib.model.records import Method, Source
 from rilib.model.requests import QcRequest
 from rilib.retention.scales import carbons_of
@@ -54,17 +52,10 @@ def histories(db: Db, request: QcRequest) -> list[History]:
 
 def _within_dates(rows: pd.DataFrame, request: QcRequest) -> pd.DataFrame:
     if request.since:
-        rows = rows[_day(rows) >= _typed_day("since", request.since)]
+        rows = rows[_day(rows) >= iso_day("since", request.since)]
     if request.until:
-        rows = rows[_day(rows) <= _typed_day("until", request.until)]
+        rows = rows[_day(rows) <= iso_day("until", request.until)]
     return rows
-
-
-def _typed_day(name: str, typed: str) -> str:
-    try:
-        return date.fromisoformat(typed).isoformat()
-    except ValueError:
-        raise InputError(parameter(name, typed) + " is not a date. Write it as 2025-03-31.") from None
 
 
 def _day(rows: pd.DataFrame) -> pd.Series:
