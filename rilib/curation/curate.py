@@ -8,6 +8,7 @@ from rilib import progress
 from rilib.curation.consensus.reading import source_kinds, values_to_fit
 from rilib.curation.consensus.writing import store_fits
 from rilib.curation.flags.raising import replace_flags
+from rilib.curation.structure_check import refit_ranges
 from rilib.model.conditions import Conditions
 from rilib.model.report import Report, Row
 from rilib.stats.model import Fit, Model, fit
@@ -62,6 +63,8 @@ def _refit(
         fits[conditions] = fit(values[conditions], kinds, models.get(str(conditions)))
     progress.step("Storing the consensus")
     store_fits(db, fits, stored_policy(db), analytes)
+    if analytes is None:  # like the source effects, the ranges rest on all analytes
+        refit_ranges(db, fits.keys())
     progress.step("Looking for values to flag")
     replace_flags(db, values, fits, analytes)
     return fits

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from rilib.chemistry.identity.compounds import Compound
 from rilib.identify.cautions import assumed_windows, cautions, flagged, grades_explained
+from rilib.identify.estimates import estimated_ranges
 from rilib.identify.expected_times import with_times
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, parameter
@@ -47,6 +48,7 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
         "grades": grades_explained(consensus),
         "methods": by_method,
         "windows": assumed_windows([*consensus, *by_method]),
+        "estimated_from_structure": estimated_ranges(db, analytes),
         "flags": [{"flag_id": f.id, "rule": f.rule, "status": f.status, "message": f.message} for f in flags],
         "decisions": log_rows(db, history(db, values)),
     }

@@ -15,6 +15,32 @@ def upgrade() -> None:
     _corrected_methods()
     _values_moved_to_other_methods()
     _fits_by_temperature_and_method()
+    _structure_check()
+
+
+def _structure_check() -> None:
+    op.create_table(
+        "structure_range",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("analyte_id", sa.Integer(), nullable=False),
+        *(sa.Column(name, sa.String(), nullable=False) for name in ("phase_family", "scale", "regime")),
+        sa.Column("temperature_c", sa.Float(), nullable=True),
+        sa.Column("smiles", sa.String(), nullable=False),
+        *(sa.Column(name, sa.Float(), nullable=False) for name in ("low", "high")),
+        sa.Column("alike", sa.String(), nullable=False),
+        sa.Column("helped_by", sa.String(), nullable=True),
+        sa.ForeignKeyConstraint(["analyte_id"], ["analyte.id"], "fk_structure_range_analyte_id", ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name="pk_structure_range"),
+    )
+    op.create_index("ix_structure_range_analyte_id", "structure_range", ["analyte_id"])
+    op.create_table(
+        "structure_descriptors",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        *(sa.Column(name, sa.String(), nullable=False) for name in ("smiles", "derivative")),
+        sa.Column("descriptors", sa.String(), nullable=True),
+        sa.Column("rilib_version", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_structure_descriptors"),
+    )
 
 
 def _permanent_numbers() -> None:

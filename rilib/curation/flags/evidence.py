@@ -20,6 +20,7 @@ from rilib.stats.repeatability import DEFAULT_REPEATABILITY
 from rilib.stats.replicates import Levels
 from rilib.store import consensus, flag_evidence, records
 from rilib.store.db import Db
+from rilib.store.structure_check import ranges_of_consensus
 
 
 def fitted_values(
@@ -63,6 +64,7 @@ def fitted_values(
             conflicts=conflicts,
             extrapolated=extrapolated,
             peak_shapes=peak_shapes,
+            structure_ranges=ranges_of_consensus(db, conditions, analytes),
             limits=limits,
         )
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 import pandas as pd
 
 from rilib.curation.flags.evidence import fitted_values
-from rilib.curation.flags.rules import method_changes, order, recorded, replicates, series, shifts, sources
+from rilib.curation.flags.rules import method_changes, order, recorded, replicates, series, shifts, sources, structure
 from rilib.curation.flags.rules.fitted_values import FittedValues
 from rilib.curation.flags.rules.names import DOUBTS
 from rilib.model.conditions import Conditions
@@ -26,6 +26,7 @@ _RULES_IN_ORDER = (
     sources.erratic_sources,
     series.homologues,
     sources.source_outliers,
+    structure.implausible_structures,
     # These only raise doubts. They look at every value, and come last so that they hide none.
     method_changes.method_changes,
     recorded.extrapolations,

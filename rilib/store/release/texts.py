@@ -24,6 +24,7 @@ _MADE_BY_RILIB = {
     *("measurement.status", "measurement.origin", "method.regime", "run.formula", "run.acquired_at", "setting"),
     *("ladder.acquired_at", "phase.phase_class", "phase.usp_code", "phase.mcreynolds", "decision.decided_at"),
     *("decision.action", "decision.target_kind", "decision.details", "decision.digest"),
+    *("structure_descriptors", "structure_range"),
 }
 
 

@@ -68,6 +68,7 @@ class FittedValues:
     conflicts: pd.DataFrame
     extrapolated: Collection[int]
     peak_shapes: pd.DataFrame
+    structure_ranges: pd.DataFrame  # see store/structure_check.py
     limits: Limits
 
     @cached_property

@@ -16,6 +16,7 @@ Cause = Literal[
     "source_outlier",
     "two_clusters",
     "homologous_series",
+    "implausible_structure",
 ]
 # These say that a value is less sure, not that it is wrong, and so they account for nothing else about it.
 Doubt = Literal["method_change", "extrapolated", "poor_peak"]
