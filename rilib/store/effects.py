@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 
-from rilib.chemistry.names.reading import read_name
 from rilib.model.decisions import (
     Acceptance,
     Change,
@@ -19,6 +18,7 @@ from rilib.model.decisions import (
 )
 from rilib.model.report import Row
 from rilib.store import decisions, flags
+from rilib.store.compounds import find_compounds
 from rilib.store.db import Db
 
 
@@ -76,7 +76,7 @@ def _has_effect(db: Db, change: Change, ruling: Sequence[_Subject]) -> bool:
             return _any(db, sql, change.replaced)
         case Merge():
             names = db.column("SELECT name FROM label WHERE id IN :ids", ids=[change.label, change.into])
-            return all(_any(db, "SELECT 1 FROM synonym WHERE key IN :ids", [read_name(name).key]) for name in names)
+            return all(find_compounds(db, name) for name in names)
     return True
 
 

@@ -76,11 +76,9 @@ def merge(db: Db, compound: str, into: str, reason: str) -> Report:
         raise InputError(f'"{compound}" and "{into}" are one compound already: {staying.name}.')
     change = Merge(labels.standing_for(db, going.id), labels.standing_for(db, staying.id))
     report = decided(db, change, f"Merged {going.name} into {staying.name}", reason)
-    if going.inchikey and staying.inchikey and going.inchikey != staying.inchikey:
-        message = (
-            f"They have different structures ({going.inchikey} and {staying.inchikey}). "
-            "If that is news, undo this decision."
-        )
+    if going.smiles and staying.smiles and going.smiles != staying.smiles:
+        both = " and ".join(str(each.inchikey or each.smiles) for each in (going, staying))
+        message = f"They have different structures ({both}). If that is news, undo this decision."
         report.findings.append(Finding("warning", "different_structures", message))
     report.findings += after_merge(db)
     return report
