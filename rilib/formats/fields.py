@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from rilib.formats.cells import dates, headers, quantities, spectra, words
+from rilib.formats.cells import dates, headers, quantities, spectra, terms, words
 from rilib.formats.cells.numbers import Numbers
 from rilib.formats.cells.quantities import Fault
 from rilib.formats.document import Document
@@ -16,24 +17,24 @@ from rilib.model.message import parameter
 from rilib.model.options import ReadOptions, Unit
 from rilib.retention.scales import SERIES
 
-_SCALES = {"kovats": "alkane", "alkanes": "alkane", "nalkane": "alkane", "nalkanes": "alkane", "fames": "fame"}
-_REGIMES = {"iso": "isothermal", "prog": "programmed", "ramp": "programmed", "temperatureprog": "programmed"}
-_ORIGINS = {"predicted": "estimated"} | {
-    each: each for each in ("estimated", "extrapolated", "converted", "transferred")
-}
-_TWO_TIMES = re.compile(r"^\s*(\d+(?:[.,]\d+)?)(?: ?, | ,|\s*;\s*|,(?=\d+\.))\s*(\d+(?:[.,]\d+)?)\s*$")
+_REGIMES = ("programmed", "isothermal")
+_LEAST_MILLISECONDS = 10_000  # the middle time of a run
+_TWO_TIMES = re.compile(r"^\s*(\d+(?:[.,]\d+)?)(?: ?, | ,|\s*;\s*|,(?=\d\d?\.))\s*(\d+(?:[.,]\d+)?)\s*$")
 _MARKER = re.compile(r"(?i)^\[?(n-?)?C ?\d+(\]|$)|\(C\d+\)$|^(n-)?[a-z]+(an|ane|ano)$")
 
 
 def _scale(cell: str) -> str | None:
-    spelling = headers.key(cell)
-    return _SCALES.get(spelling) or (spelling if spelling in SERIES else words.plain(cell))
+    return terms.stated("scale", cell) or words.plain(cell)
 
 
 def _regime(cell: str) -> str | None:
-    return next(
-        (regime for start, regime in _REGIMES.items() if headers.key(cell).startswith(start)), words.plain(cell)
-    )
+    """The cell may go on, as in "isothermal, 120 °C"."""
+    beginnings = (" ".join(re.findall(r"[^\W\d_]+", cell)[:count]) for count in (3, 2, 1))
+    return next(filter(None, (terms.stated("regime", each) for each in beginnings)), words.plain(cell))
+
+
+def _origin(cell: str) -> str | None:
+    return None if (origin := terms.stated("origin", cell)) == terms.MEASURED else origin
 
 
 _CLEANERS: dict[str, Callable[[str], str | None]] = {
@@ -46,7 +47,7 @@ _CLEANERS: dict[str, Callable[[str], str | None]] = {
     "scale": _scale,
     "regime": _regime,
     "status": lambda cell: words.plain(cell.lower()),
-    "origin": lambda cell: _ORIGINS.get(headers.key(cell)),
+    "origin": _origin,
 }
 
 
@@ -76,22 +77,28 @@ def interpret(
     if "problem" in rows:
         rows["problem"] = rows["problem"].astype(object)
     if "regime" in rows:
-        odd = rows["regime"].notna() & ~rows["regime"].isin(_REGIMES.values())
+        odd = rows["regime"].notna() & ~rows["regime"].isin(_REGIMES)
         unknown = Fault(odd.to_numpy(), "The regime {} is unknown.", "Write programmed or isothermal.")
         _add_problems(rows, typed["regime"], [unknown])
 
+    if "origin" in typed:
+        findings += _unknown_origins(document, rows, typed["origin"])
+
     numeric = {field: typed[field] for field in NUMBER_FIELDS if field in typed}
     parsed = quantities.read_numbers(document, numeric, options, findings)
-    _add_numbers(rows, typed, parsed, document.scale)
+    for field, faults in _add_numbers(rows, parsed, document.scale).items():
+        findings += _report(document, rows, typed[field], faults)
     kind = _kind(rows, kind, timed="rt_min" in parsed)
     if "ri" in rows:
         _mark_fiehn(document, rows, typed["ri"], findings)
     assumed = False
     if "rt_min" in parsed:
+        if _in_milliseconds((columns or {}).get("rt_min", ""), parsed["rt_min"]) and not options.unit:
+            parsed["rt_min"], unit = replace(parsed["rt_min"], values=parsed["rt_min"].values / 1000), "s"
         unit, assumed = _time_unit(document, parsed, unit, options, findings)
         times = quantities.minutes(parsed["rt_min"], unit, optional=kind == "values")
         rows["rt_min"] = times.values
-        _add_problems(rows, typed["rt_min"], times.faults)
+        findings += _report(document, rows, typed["rt_min"], times.faults)
     if "rt2_s" in rows and headers.unit_of((columns or {}).get("rt2_s") or (columns or {}).get("rt_min", "")) == "min":
         rows["rt2_s"] *= 60
     if "scan" in rows:
@@ -125,26 +132,54 @@ def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
     return typed
 
 
-def _add_numbers(rows: pd.DataFrame, typed: pd.DataFrame, parsed: Mapping[str, Numbers], scale: str | None) -> None:
-    """A wrong index or carbon number spoils its row. A wrong area or score is only missing."""
+def _unknown_origins(document: Document, rows: pd.DataFrame, cells: pd.Series) -> list[Finding]:
+    unknown = [cell for cell in cells.dropna().unique() if words.plain(cell) and not terms.stated("origin", cell)]
+    if not unknown:
+        return []
+    message = f"These origins are not understood, so their RIs count as measured: {', '.join(map(repr, unknown[:5]))}."
+    message += " Write estimated for an RI that was not measured."
+    return [document.finding("warning", "unknown_origin", message, int(rows["line"][cells == unknown[0]].iloc[0]))]
+
+
+def _in_milliseconds(header: str, times: Numbers) -> bool:
+    """Small numbers under "RT ms" are the mass spectrometer's times."""
+    return headers.in_milliseconds(header) and bool((times.values > _LEAST_MILLISECONDS).mean() > 0.5)
+
+
+def _report(document: Document, rows: pd.DataFrame, cells: pd.Series, faults: list[Fault]) -> list[Finding]:
+    """A bad cell spoils its row, unless the job can do without that column."""
+    if document.needs in (None, cells.name):
+        _add_problems(rows, cells, faults)
+        return []
+    bad = np.flatnonzero(np.logical_or.reduce([fault.rows for fault in faults]))
+    if not len(bad):
+        return []
+    first = next(fault for fault in faults if fault.rows[bad[0]]).cause.format(repr(cells.iloc[bad[0]].strip()[:60]))
+    rest = f"{len(bad):,} such cells were left out, and their rows" if bad[1:].size else "It was left out, and its row"
+    return [document.finding("warning", "cells_left", f"{first} {rest} kept.", int(rows["line"].iloc[bad[0]]))]
+
+
+def _add_numbers(rows: pd.DataFrame, parsed: Mapping[str, Numbers], scale: str | None) -> dict[str, list[Fault]]:
+    """Returns the faults of indices and carbon numbers. A wrong area or score is only missing."""
+    faults = {}
     for field, found in parsed.items():
         if field == "ri":
             scales = rows["scale"].fillna(scale or "alkane") if "scale" in rows else pd.Series([scale or "alkane"])
             own = ~scales.isin(list(SERIES)).to_numpy()
             indices = quantities.indices(found, own_series=own)
             rows[field] = indices.values
-            _add_problems(rows, typed[field], indices.faults)
+            faults[field] = indices.faults
         elif field == "carbon":
             wrong = found.unreadable | (found.values < 1) | (found.values > 150) | (found.values % 1 > 0)
             rows[field] = np.where(wrong, np.nan, found.values)
-            fault = Fault(wrong, "{} is not a carbon number.", "Write a whole number, such as 12.")
-            _add_problems(rows, typed[field], [fault])
+            faults[field] = [Fault(wrong, "{} is not a carbon number.", "Write a whole number, such as 12.")]
         elif field == "match":
             rows[field] = quantities.match_factors(found.values)
         elif field in ("area", "height", "position", "rt2_s"):
             rows[field] = np.where(found.values >= 0, found.values, np.nan)
         elif field != "rt_min":
             rows[field] = np.where(found.values > 0, found.values, np.nan)
+    return faults
 
 
 def _mark_fiehn(document: Document, rows: pd.DataFrame, cells: pd.Series, findings: list[Finding]) -> None:

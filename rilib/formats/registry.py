@@ -28,7 +28,7 @@ from rilib.formats.peaks import (
     shimadzu,
 )
 from rilib.formats.reading import Reading
-from rilib.formats.tables import calculated, columns, grid, headless, table
+from rilib.formats.tables import calculated, columns, content, header, headless, table
 from rilib.formats.workbook import Sheet
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
@@ -88,12 +88,12 @@ def read(path: PathLike, options: ReadOptions = DETECT, scale: str | None = None
 
 
 def _read_file(path: Path, options: ReadOptions, scale: str | None, needs: Need | None) -> Reading:
-    content = text.read_bytes(path)
-    blank = Document(path.name, hashlib.sha256(content).hexdigest(), "", scale=scale, needs=needs)
-    if workbook.recognises(content):
-        return _read_workbook(workbook.sheets(content, path.name), blank, options)
-    decoded, encoding = text.decode(content, path.name, options.encoding)
-    del content
+    raw = text.read_bytes(path)
+    blank = Document(path.name, hashlib.sha256(raw).hexdigest(), "", scale=scale, needs=needs)
+    if workbook.recognises(raw):
+        return _read_workbook(workbook.sheets(raw, path.name), blank, options)
+    decoded, encoding = text.decode(raw, path.name, options.encoding)
+    del raw
     document = replace(blank, text=with_line_feeds(decoded), encoding=encoding)
     del decoded
     reading = _read_document(document, options)
@@ -103,11 +103,11 @@ def _read_file(path: Path, options: ReadOptions, scale: str | None, needs: Need 
 
 def read_pasted(text: str, name: str, options: ReadOptions = DETECT) -> Reading:
     """Read text that was typed or pasted; `name` stands for the file in messages."""
-    content = text.encode(errors="replace")
-    limits.require_within(len(content), limits.FILE_BYTES, "bytes", name)
+    raw = text.encode(errors="replace")
+    limits.require_within(len(raw), limits.FILE_BYTES, "bytes", name)
     limits.require_short_lines(text, name)
-    tidy = with_line_feeds(content.decode().replace("\0", " ").removeprefix("\ufeff"))
-    return _read_document(Document(name, hashlib.sha256(content).hexdigest(), tidy), options)
+    tidy = with_line_feeds(raw.decode().replace("\0", " ").removeprefix("\ufeff"))
+    return _read_document(Document(name, hashlib.sha256(raw).hexdigest(), tidy), options)
 
 
 def _read_document(document: Document, options: ReadOptions) -> Reading:
@@ -119,6 +119,7 @@ def _read_document(document: Document, options: ReadOptions) -> Reading:
     reading = _format_of(document, options).read(document, options)
     if reading.rows.empty:
         raise document.refusal("empty", "It has a header but no rows. Check that it is the right file.")
+    content.require_sense(document, reading, options, {*columns.wanted(options), *columns.declined(options)})
     return reading
 
 
@@ -135,7 +136,7 @@ def _format_of(document: Document, options: ReadOptions) -> Format:
     if options.header_line:
         formats = [each for each in TABLES.values() if each not in (headless, amdis_cal, lookalikes)]
     else:
-        formats = list((TABLES if grid.opens_with_header(document) else RECORDS | TABLES).values())
+        formats = list((TABLES if header.opens_file(document) else RECORDS | TABLES).values())
     return next(each for each in formats if each.recognises(document))
 
 
@@ -166,8 +167,9 @@ def _read_workbook(sheets: list[Sheet], blank: Document, options: ReadOptions) -
             results[sheet.name] = refusal
     if not results:
         raise InputError("The workbook has no sheets. Check that it is the right file.", code="empty", file=file)
-    best = max(map(_table_likeness, results.values()))
-    names = [sheet.name for sheet in sheets if _table_likeness(results[sheet.name]) == best]
+    likeness = {name: _table_likeness(result, blank.needs) for name, result in results.items()}
+    best = max(likeness.values())
+    names = [sheet.name for sheet in sheets if likeness[sheet.name] == best]
     if best and len(names) > 1:
         message = f"Several sheets hold a table: {columns.listed(names)}."
         message += advice(" Choose one: ", parameter("sheet", f'"{names[0]}"'), ".")
@@ -178,13 +180,16 @@ def _read_workbook(sheets: list[Sheet], blank: Document, options: ReadOptions) -
     return result
 
 
-def _table_likeness(result: Reading | InputError) -> int:
-    """2 for a sheet with a header that makes sense, 1 for bare numbers, and 0 for notes or nothing."""
+def _table_likeness(result: Reading | InputError, needs: Need | None) -> int:
+    """3 for a sheet that has what the job needs, 2 for another with a header that makes sense, 1 for bare numbers,
+    and 0 for notes or nothing.
+    """
     if isinstance(result, InputError):
-        return 0 if result.code in ("empty", "unknown_format", "no_column", "ambiguous_decimal") else 2
+        return 0 if result.code in ("empty", "unknown_format", "no_column", "ambiguous_decimal") else 3
     if result.format == headless.FORMAT:
         return 1
-    return 2 if result.column("rt_min").notna().any() or result.column("ri").notna().any() else 1
+    filled = [field for field in ("rt_min", "ri") if result.column(field).notna().any()]
+    return 1 if not filled else 3 if needs in (None, *filled) else 2
 
 
 def _named(wanted: str, sheets: list[Sheet], file: str) -> list[Sheet]:

@@ -28,6 +28,7 @@ NO_PHASES: Mapping[str, Phase] = MappingProxyType({})
 
 _LETTERS = str.maketrans({"α": "alpha", "β": "beta", "ß": "beta", "γ": "gamma", "μ": "u", "×": "x", "™": " ", "®": " "})
 _LONGEST_NAME = 10  # words
+_LONGEST_MENTION = 4  # words between spaces
 _LEAST_LIKENESS = 55  # of 100, for a name to be suggested
 _MOST_SUGGESTIONS = 5
 _SPELLINGS_COMPARED = 12  # more than that, since several may be of one phase
@@ -37,6 +38,7 @@ _SIZE = re.compile(rf"\b\d\d+ ?x ?0[.,]\d+(?: ?x ?\d[.,]\d+)?(?: ?[mu]m)?|{_LENG
 _NOT_A_SIZE = re.compile(r"(?<=[a-z])(\W*20) ?m\b(?! ?x)")  # the 20M of Carbowax 20M
 _CLAUSE_BREAK = re.compile(r"[()\[\];:]|,(?!\d)|(?<!\d),")
 _PART_NUMBER = re.compile(r"\b(?:1909\d[a-z]|1[1-3]\d)-\d{3,4}[a-z]*\b|\bcp\d{4}\b|\((?:r|tm)\)")
+_POLARITY = re.compile(r"(a|non|un)?polar(?:e|columns?|phase)?")
 _CHIRAL_WORD = re.compile(r"(?<!a)chiral|dextrin")
 _SILICONE = r"(?:poly|di|methyl|siloxane|silicone|silox|arylene|silphenylene)"
 _GROUP = r"(?:phenyl|cyanopropyl|biscyanopropyl|trifluoropropyl)"
@@ -93,10 +95,24 @@ def suggest_phases(text: str, own: Mapping[str, Phase] = NO_PHASES) -> list[str]
 
     known = {**shipped_phases(), **own}
     key = phase_key(text)
+    if polarity := _POLARITY.fullmatch(key):
+        return list(CLASSES[:2] if polarity[1] else CLASSES[2:3])
     near = process.extract(key, list(known), scorer=fuzz.ratio, limit=_SPELLINGS_COMPARED, score_cutoff=_LEAST_LIKENESS)
     inside = _phases_among(_WORD.findall(_plain(text)), known)[0]
     phases = inside + [known[each] for each, _, _ in near]
     return list(dict.fromkeys(phase.name for phase in phases))[:_MOST_SUGGESTIONS]
+
+
+def phases_mentioned(text: str) -> list[Phase]:
+    """The shipped phases that a sentence names in full, with a capital as trade names have."""
+    known, words, found, start = shipped_phases(), re.findall(r"[^\s,;:()]+", text), [], 0
+    while start < len(words):
+        ends = range(min(start + _LONGEST_MENTION, len(words)), start, -1) if words[start][0].isupper() else ()
+        end = next((end for end in ends if phase_key(" ".join(words[start:end])) in known), None)
+        if end and not "".join(words[end : end + 1]).isdecimal():
+            found.append(known[phase_key(" ".join(words[start:end]))])
+        start = end or start + 1
+    return found
 
 
 def families() -> dict[str, Phase]:
@@ -123,7 +139,7 @@ def _plain(text: str) -> str:
     """Lower-case text with plain letters and dashes, and without the column's sizes."""
     text = unicodedata.normalize("NFKC", text.translate(_LETTERS)).lower().translate(_LETTERS)
     text = re.sub(r"[‐-―−_]", "-", " ".join(text.split())).replace(" %", "%")
-    if re.search(r"(?:carbowax|peg|cw|hp)\W*20 ?m\b", text):
+    if re.search(r"(?:carbowax|peg|cw|hp|\bhr)\W*20 ?m\b|\bc-?20m\b", text):
         text = _NOT_A_SIZE.sub(r"\1_m", text, count=1)
     return _SIZE.sub(" ", text)
 

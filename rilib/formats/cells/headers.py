@@ -41,6 +41,20 @@ def key(header: str) -> str:
     return "".join(_words(header))
 
 
+def is_word(word: str) -> bool:
+    """Whether it is a word of any listed spelling."""
+    return key(word) in _vocabulary()
+
+
+def says(text: str, kind: str) -> bool:
+    """Whether the text has one of the words listed for `+kind`."""
+    return not _beside(kind).isdisjoint(_words(text))
+
+
+def in_milliseconds(header: str) -> bool:
+    return bool(re.search(r"(?<![A-Za-z])(?:ms|(?i:msecs?|millisec\w*))(?![A-Za-z])", header))
+
+
 def scale_of(header: str) -> str | None:
     """The scale that an RI's header names, unless it is the usual one."""
     found = re.search(r"(?<![a-z])(lee|fiehn|fame)(?![a-qs-z])", folded(header))
@@ -90,13 +104,14 @@ def _qualified(header: str) -> Meaning | None:
 
 def _with_words(core: Meaning, rest: list[re.Match[str]]) -> Meaning | None:
     said = {key(word[0]) for word in rest}
-    if said & _beside("other") or (core.field == "ri" and "min" in said) or said == {"%"}:
+    if said & (_beside("other") | _beside("difference")) or (core.field == "ri" and "min" in said) or said == {"%"}:
         return None
     if said & _beside("library") or core.field == "library_ri":
         if "ri" in said:  # a difference, such as RI-RI(lib)
             return None
         return Meaning("library_ri", 2) if core.field.endswith("ri") and core.rank == 1 else None
-    neutral = _beside("measured") | (_beside("min") | _beside("s") if core.field != "ri" else frozenset())
+    neutral = _beside("measured") | _beside("neutral")
+    neutral |= (_beside("min") | _beside("s") if core.field != "ri" else frozenset())
     neutral |= {word for word in said if Meaning(core.field, 1) in _aliases().get(word, ())}  # "Retention time (RT)"
     unknown = [word for word in rest if key(word[0]) not in neutral]
     if not unknown:
@@ -124,6 +139,11 @@ def _aliases() -> dict[str, tuple[Meaning, ...]]:
             spelling = key(row["header"])
             aliases[spelling] = (*aliases.get(spelling, ()), Meaning(row["field"], int(row["rank"])))
     return aliases
+
+
+@cache
+def _vocabulary() -> frozenset[str]:
+    return frozenset(word for row in _listed() for word in _words(row["header"]))
 
 
 @cache

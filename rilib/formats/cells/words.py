@@ -9,6 +9,7 @@ import pandas as pd
 
 NO_VALUE = frozenset(
     {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "n.a", "nan", "none", "null", "nd", "n.d.", "n.d", "n/d"}
+    | {"−", "‐", "‒", "―"}
     | {"not identified", "not found", "not detected", "not available", "no peak is detected.", "n.b.", "n.f.", "n/f"}
     | {"#n/a", "#nv", "#n/d", "#num!", "#zahl!", "#nombre!", "#¡num!", "#núm!", "<na>", "\\n"}
     | {"#div/0!", "#¡div/0!", "#value!", "#wert!", "#valeur!", "#¡valor!", "#valor!"}
@@ -47,6 +48,11 @@ def plain(cell: str) -> str | None:
     if cell[:2] == '="' and cell.endswith('"'):
         cell = cell[2:-1]
     return None if len(cell) <= 20 and cell.lower() in NO_VALUE else cell
+
+
+def is_trace(cell: str) -> bool:
+    """Whether it is how papers write an amount too small to measure."""
+    return cell.removesuffix(".") in ("t", "tr", "Tr")
 
 
 def name(cell: str) -> str | None:

@@ -1,7 +1,10 @@
 """MSD ChemStation's library hits as a table, such as MSRep.xls. Only a peak's first hit has the peak's own cells."""
 
+import re
 from dataclasses import replace
 
+from rilib.chemistry.structures.cas import parse_cas
+from rilib.formats.cells import words
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
 from rilib.formats.tables import table
@@ -23,6 +26,11 @@ def read(document: Document, options: ReadOptions) -> Reading:
 
 
 def without_library_ids(reading: Reading) -> Reading:
-    """Agilent's libraries number the compounds that have no CAS from 1000000-00-0."""
-    cas = reading.column("cas")
-    return replace(reading, rows=reading.rows.assign(cas=cas.mask(cas.str.fullmatch(r"[12]000\d{3}-\d\d-\d"))))
+    """Agilent's libraries number the compounds that have no CAS from 1000000-00-0, without a check digit."""
+    return replace(reading, rows=reading.rows.assign(cas=words.per_distinct(reading.column("cas"), _unless_id)))
+
+
+def _unless_id(cas: str) -> str | None:
+    """The later ids lie among true CAS numbers, and only the check digit tells them apart."""
+    early, later = (re.fullmatch(rf"[12]{digits}-\d\d-\d", cas) for digits in (r"000\d{3}", r"0\d{5}"))
+    return None if early or (later and not parse_cas(cas).numbers) else cas

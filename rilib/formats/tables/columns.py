@@ -8,9 +8,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
-from rilib.formats.cells import headers, numbers, words
+from rilib.formats.cells import headers, marks, numbers, words
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
+from rilib.formats.tables import content, indices, samples
+from rilib.formats.tables.footnotes import NO_NOTES, Footnotes
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions
@@ -18,8 +20,8 @@ from rilib.model.options import ReadOptions
 NONE = "none"  # in place of a header: no column
 _FIELDS = [field for field in (*TEXT_FIELDS, *NUMBER_FIELDS) if field != "problem"]
 _SHORT_NAMES = {"rt_min": "rt", "rt2_s": "rt2", "acquired_at": "date"}
-_IN_WORDS = {"rt_min": "retention time", "ri": "retention index"}
-_SAMPLE = 200
+_IN_WORDS = {"rt_min": "retention time", "ri": "retention index", "phase": "phase"}
+_NUMBERS = ("ri", "rt_min")
 
 Rivals = dict[str, headers.Meaning]  # by header
 
@@ -33,42 +35,53 @@ class Columns:
     findings: tuple[Finding, ...]
 
 
-def choose(document: Document, cells: pd.DataFrame, options: ReadOptions, fixed: Mapping[str, str]) -> Columns:
-    """The user's choice comes first, then the format's (`fixed`, where "" means no column), then the aliases."""
-    named = {field: _header_named(document, cells, header) for field, header in wanted(options).items()}
+def choose(
+    document: Document,
+    cells: pd.DataFrame,
+    options: ReadOptions,
+    fixed: Mapping[str, str],
+    notes: Footnotes = NO_NOTES,
+) -> Columns:
+    """The user's choice comes first, then the format's (`fixed`, where "" means no column), then the headers and their
+    footnotes, then the cells.
+    """
+    named = named_by_user(document, cells, options)
     fixed = {**fixed, **dict.fromkeys(declined(options), "")}
     known = {field: header for field, header in fixed.items() if header in cells and header not in named.values()}
     chosen = known | named
     findings: list[Finding] = []
     phases: dict[str, str] = {}
-    for field, rivals in _candidates(_own_block(cells, named.get("rt_min") or named.get("ri"))).items():
+    for field, rivals in _candidates(cells, notes).items():
         rivals = {header: meaning for header, meaning in rivals.items() if header not in chosen.values()}
         if field in chosen or field in fixed or not rivals:
             continue
-        if field == "ri" and (phases := _phase_columns(rivals)):
+        if field == "ri" and document.needs != "rt_min" and (phases := indices.phase_columns(rivals, notes)):
             chosen[field] = next(iter(phases))
         elif field == "run":  # a sample may be injected twice, and then only the file's name tells the runs apart
             chosen[field] = max(rivals, key=lambda header: (-rivals[header].rank, cells[header].nunique()))
-        else:
-            chosen[field] = _best(document, cells, field, rivals, findings)
-    if "name" not in {*chosen, *fixed} and "column 1" in cells and _holds_names(cells["column 1"]):
-        chosen["name"] = "column 1"
+        elif field == "phase":
+            chosen[field] = _phase(document, cells, rivals)
+        elif field not in _NUMBERS:
+            chosen[field] = min(rivals, key=lambda header: _order(field, rivals[header], cells[header]))
+        elif header := _number(document, cells, field, rivals, notes, findings):
+            chosen[field] = header
     both = [chosen[field] for field in ("rt_min", "rt2_s") if field in chosen]
     if "rt_min" not in named and len(both) == 2 and _agree(cells, *both):  # replicates, not GCxGC's two dimensions
-        raise _ambiguous(document, "rt_min", both)
+        if document.needs != "ri":
+            raise ambiguous(document, "rt_min", both)
+        del chosen["rt_min"], chosen["rt2_s"]
     if "ri" in named:
-        phases = _phase_columns({named["ri"]: _ri_meaning(named["ri"])})
+        phases = indices.phase_columns({named["ri"]: _ri_meaning(named["ri"])}, notes)
     elif not {"ri", "rt_min"} & chosen.keys() and "ri" not in declined(options):
-        spare = [header for header in cells if header not in chosen.values() and _suits("ri", cells[header])]
-        phases = {str(header): str(header) for header in spare if find_phase(str(header))}
-        if phases:
-            chosen["ri"] = next(iter(phases))
-        if phases and (unknown := [header for header in spare if header not in phases]):
-            message = f"These are not known as phases, and were not read as RIs: {listed(unknown)}."
-            findings.append(document.finding("info", "columns_left", message))
-    return Columns(
-        chosen, {} if "phase" in {*chosen, *declined(options)} and len(phases) == 1 else phases, tuple(findings)
-    )
+        phases = _headed_by_phase(document, cells.drop(columns=list(chosen.values())), findings)
+        chosen |= {"ri": header for header in list(phases)[:1]}
+    chosen |= content.settled(cells, chosen, {*named, *fixed})
+    return Columns(chosen, {} if "phase" in {*chosen, *declined(options)} and len(phases) == 1 else phases, (*findings,))
+
+
+def named_by_user(document: Document, cells: pd.DataFrame, options: ReadOptions) -> dict[str, str]:
+    """The table's own header for each field that the user has given a column."""
+    return {field: _header_named(document, cells, header) for field, header in wanted(options).items()}
 
 
 def wanted(options: ReadOptions) -> dict[str, str]:
@@ -121,90 +134,86 @@ def _header_named(document: Document, cells: pd.DataFrame, wanted: str) -> str:
     return alike[0]
 
 
-def _own_block(cells: pd.DataFrame, header: str | None) -> pd.DataFrame:
-    """Of tables that stand side by side, with empty columns between them, the one that has the header."""
-    if header is None or not any(re.search(r" \(2\)$", str(name)) for name in cells):
-        return cells
-    gaps = pd.Series({name: str(name).startswith("column ") and not _sample(column) for name, column in cells.items()})
-    blocks = gaps.cumsum()
-    return cells.loc[:, blocks == blocks[header]]
-
-
-def _candidates(cells: pd.DataFrame) -> dict[str, Rivals]:
+def _candidates(cells: pd.DataFrame, notes: Footnotes) -> dict[str, Rivals]:
     candidates: dict[str, Rivals] = defaultdict(dict)
     for header in map(str, cells):
-        for meaning in headers.meanings(re.sub(r" \(\d\)$", "", header)):
-            if meaning.rank == 1 or _suits(meaning.field, cells[header]):
+        for meaning in marks.meanings(header):
+            if meaning.rank == 1 or samples.suits(meaning.field, cells[header]):
                 candidates[meaning.field][header] = meaning
-    for field in ("ri", "rt_min"):  # an empty column is no rival
-        filled = {header: each for header, each in candidates[field].items() if _sample(cells[header])}
-        candidates[field] = filled or candidates[field]
+    candidates["ri"] |= indices.defined_by_notes(cells, notes)
+    for field in _NUMBERS:  # a column without numbers is no rival
+        rivals = candidates[field]
+        filled = [header for header in rivals if samples.suits("library_ri", cells[header])] if len(rivals) > 1 else []
+        candidates[field] = {header: rivals[header] for header in cells if header in (filled or rivals)}
+    if len(candidates["ri"]) > 1 or not candidates["library_ri"]:
+        for header in list(candidates["ri"]):
+            if indices.provenance(header, cells[header], notes) == "library":
+                candidates["library_ri"][header] = candidates["ri"].pop(header)
     return candidates
 
 
-def _sample(column: pd.Series) -> list[str]:
-    first = list(filter(None, map(words.plain, column.iloc[:_SAMPLE])))
-    return first or list(filter(None, map(words.plain, column.unique())))[:_SAMPLE]
-
-
-def _suits(field: str, column: pd.Series) -> bool:
-    """Whether most cells are of the kind that the field holds."""
-    sample = _sample(column)
-    if field == "ri":
-        suited = list(numbers.parse(pd.Series(sample, dtype="str"), ".").values >= 100)
-    elif field == "carbon":
-        carbons = [int(found[1]) if (found := words.CARBON.fullmatch(cell)) else None for cell in sample]
-        suited = [] if {0, 1, 2, 3} & set(carbons) else list(map(bool, carbons))  # a count of rows starts lower
-    elif field == "formula":
-        suited = [cell[0].isupper() for cell in sample]
-    elif field in ("name", "source"):
-        suited = [not numbers.is_number(cell) for cell in sample]
-    elif field == "acquired_at":
-        suited = [bool(re.search(r"\d{4}|\d\W\w+\W\d\d", cell)) for cell in sample]
-    elif field in NUMBER_FIELDS or field == "scan":
-        suited = [numbers.is_number(cell) for cell in sample]
-    else:
-        return True
-    return 2 * sum(suited) >= len(suited) > 0
-
-
-def _holds_names(column: pd.Series) -> bool:
-    """A first column without a header holds the rows' names, if it is text that does not repeat."""
-    sample = _sample(column)
-    return _suits("name", column) and len(set(sample)) > 0.8 * len(sample)
+def _order(field: str, meaning: headers.Meaning, column: pd.Series) -> tuple[int, bool]:
+    """Of headers that are equally sure, the first; but compounds come before their classes."""
+    return meaning.rank, field == "name" and not samples.holds_labels(column) and not samples.holds_compounds(column)
 
 
 def _ri_meaning(header: str) -> headers.Meaning:
-    found = [each for each in headers.meanings(header) if each.field == "ri"]
+    found = [each for each in marks.meanings(header) if each.field == "ri"]
     return found[0] if found else headers.Meaning("ri", headers.QUALIFIED, header)
 
 
-def _phase_columns(rivals: Rivals) -> dict[str, str]:
-    """If each RI column says something more, and one names a phase, all do: an unknown phase is refused later."""
-    phases = {header: each.qualifier for header, each in rivals.items() if each.rank != 2}
-    return phases if all(phases.values()) and any(map(find_phase, phases.values())) else {}
+def _headed_by_phase(document: Document, spare: pd.DataFrame, findings: list[Finding]) -> dict[str, str]:
+    """The columns of indices that have only a phase for a header."""
+    large = [str(header) for header, column in spare.items() if samples.suits("ri", column)]
+    phases = {header: header for header in large if find_phase(header)}
+    if phases and (unknown := [header for header in large if header not in phases]):
+        message = f"These are not known as phases, and were not read as RIs: {listed(unknown)}."
+        findings.append(document.finding("info", "columns_left", message))
+    return phases
+
+
+def _phase(document: Document, cells: pd.DataFrame, rivals: Rivals) -> str:
+    """A column that names phases comes before one that says "capillary". Two that name different ones are refused."""
+    ranked = sorted(rivals, key=lambda header: rivals[header].rank)
+    if len(ranked) == 1:
+        return ranked[0]
+    families = pd.DataFrame({header: words.per_distinct(cells[header], _family) for header in ranked})
+    naming = [header for header in ranked if families[header].notna().any()] or ranked
+    best = [header for header in naming if rivals[header].rank == rivals[naming[0]].rank]
+    for header in best[1:]:
+        pair = families[[best[0], header]].dropna()
+        if document.needs != "rt_min" and (pair[best[0]] != pair[header]).any():
+            raise ambiguous(document, "phase", best)
+    return max(best, key=lambda header: families[header].count())
+
+
+def _family(cell: str) -> str | None:
+    return phase.family if (phase := find_phase(cell)) else None
 
 
 def _agree(cells: pd.DataFrame, first: str, second: str) -> bool:
     """Whether two columns hold nearly the same times, each in its own unit."""
     one, other = (
-        numbers.parse(cells[header].iloc[:_SAMPLE].str.replace(",", "."), ".").values
+        numbers.parse(cells[header].iloc[: samples.ROWS].str.replace(",", "."), ".").values
         / (60 if headers.unit_of(header) == "s" else 1)
         for header in (first, second)
     )
     return bool((abs(one - other) < 0.1 * one).sum() > (one > 0).sum() / 2)
 
 
-def _best(document: Document, cells: pd.DataFrame, field: str, rivals: Rivals, findings: list[Finding]) -> str:
-    rank = min(each.rank for each in rivals.values())
-    best = [header for header, each in rivals.items() if each.rank == rank]
-    if field not in _IN_WORDS:
-        return best[0]
+def _number(
+    document: Document, cells: pd.DataFrame, field: str, rivals: Rivals, notes: Footnotes, findings: list[Finding]
+) -> str | None:
+    """The column of times or indices. If several could be, and the job can do without, none."""
+    best = _likeliest(cells, field, rivals, notes, strict=document.needs == "ri")
     in_two_units = len(best) == 2 and {headers.unit_of(header) for header in best} == {"min", "s"}
+    needed = document.needs in (None, field)
     if len(best) > 1 and not (in_two_units and _agree(cells, *best)):
-        raise _ambiguous(document, field, best)
+        if needed:
+            raise ambiguous(document, field, best)
+        return None
     others = [header for header, each in rivals.items() if header not in best and (each.qualifier or field == "ri")]
-    if others or rank == headers.QUALIFIED:
+    if needed and (others or rivals[best[0]].qualifier):
         rather = f", not from {listed(others)}" if others else ""
         option = parameter("column", f"{_SHORT_NAMES.get(field, field)}=HEADER")
         message = f"The {_IN_WORDS[field]} was read from {best[0]!r}{rather}."
@@ -213,7 +222,19 @@ def _best(document: Document, cells: pd.DataFrame, field: str, rivals: Rivals, f
     return best[0]
 
 
-def _ambiguous(document: Document, field: str, rivals: list[str]) -> InputError:
+def _likeliest(cells: pd.DataFrame, field: str, rivals: Rivals, notes: Footnotes, *, strict: bool) -> list[str]:
+    """Where indices are to be stored (`strict`), a plain header does not beat one that says more, but for rilib's."""
+    rank = min(each.rank for each in rivals.values())
+    best = [header for header, each in rivals.items() if each.rank == rank]
+    if field != "ri" or len(rivals) == 1 or best == [field]:
+        return best
+    said = {header: indices.provenance(header, cells[header], notes) for header in rivals}
+    if measured := indices.the_measured(cells, said):
+        return [measured]
+    return [header for header in rivals if header in best or (strict and headers.key(header) != "index")]
+
+
+def ambiguous(document: Document, field: str, rivals: list[str]) -> InputError:
     option = parameter("column", f'"{_SHORT_NAMES.get(field, field)}={rivals[0]}"')
     message = f"Several columns could be the {_IN_WORDS[field]}: {listed(rivals)}."
     message += advice(" Choose one: ", option, ".")

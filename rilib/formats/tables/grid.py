@@ -1,4 +1,4 @@
-"""Find the table in separated text: its separator, its header among title rows, and its cells with their lines."""
+"""A table in separated text: its cells under their headers, with their lines."""
 
 import csv
 import io
@@ -22,8 +22,7 @@ SEPARATORS = ("\t", ";", ",", "|")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|somme|suma|soma)( (identified|area|general))?[ :(%)]*")
 _DECORATION = re.compile(r"[-=_:+` ]*|```\w+")
 _EDGE_ROWS = 20
-_WIDEST_LOOK = 200  # cells
-_ESSENTIAL = {"rt_min", "ri", "library_ri"}
+_EDGE_CHARACTERS = 300_000
 
 
 @dataclass(frozen=True)
@@ -62,23 +61,6 @@ def header_at(document: Document, line: int) -> Header:
     return Header(split(text, separator), separator, line, line)
 
 
-def opens_with_header(document: Document) -> bool:
-    """Whether the first line is plainly a table's header, whatever its cells may go on to say."""
-    return _is_plainly_header(header_at(document, 1).names)
-
-
-def other_tables(document: Document, header: Header) -> list[int]:
-    """The lines, among the first, on which a table with other columns begins."""
-    rows = [split(line, header.separator) for line in document.head]
-    own = list(filter(None, rows[header.line - 1]))
-    return [
-        line
-        for line, (row, below) in enumerate(pairwise(rows), 1)
-        if not header.line <= line <= header.last_line and not _has_number(row) and _has_number(below)
-        if list(filter(None, row)) != own and _is_plainly_header(row)
-    ]
-
-
 def separator_of(line: str) -> str:
     return max(SEPARATORS, key=line.count)
 
@@ -89,33 +71,13 @@ def table_of(names: Sequence[str], rows: dict[int, list[str]]) -> Table:
     return Table(pd.DataFrame(padded, index=pd.Index(list(rows), dtype=int), columns=unique(names), dtype="str"))
 
 
-def find_header(document: Document, options: ReadOptions) -> Header | None:
-    """The line, among the first, that names most fields; failing that, the first with several cells of text."""
-    wanted = {headers.key(header) for header in options.columns.values()}
-    best, best_score = None, (False, False, 0, 0)
-    head = "".join(document.head)
-    for separator in [each for each in SEPARATORS if each == "\t" or (each in head and not document.sheet)]:
-        rows = [split(line, separator)[: limits.COLUMNS] for line in document.head]
-        for at, row in enumerate(rows):
-            if best and best.understood and at > best.line + _EDGE_ROWS:
-                break
-            if at + 1 != options.header_line if options.header_line else not _may_be_header(row):
-                continue
-            for names, depth in _spellings(row, rows[at + 1 : at + 3]):
-                below = list(islice(filter(any, rows[at + depth :]), 5))
-                score = _score(names, wanted, below[0] if below else [])
-                if score > best_score and (options.header_line or not _is_title(names, below)):
-                    best, best_score = Header(names, separator, at + 1, at + depth, score[0] or score[1]), score
-    return best
-
-
 def read_table(document: Document, header: Header) -> Table:
     """The rows under a header. Empty rows, totals, and the header said again, are passed over."""
     body = "".join(document.text.split("\n", header.last_line)[header.last_line :]).rstrip("\n")
     line_count = body.count("\n") + 1
     limits.require_within(line_count, limits.ROWS, "rows", document.file)
-    if body.startswith('"1"') and len(split(body.partition("\n")[0], header.separator)) == len(header.names) + 1:
-        header = replace(header, names=["", *header.names])  # R gives its row numbers no header
+    if _has_row_numbers(body[:_EDGE_CHARACTERS], header):
+        header = replace(header, names=["", *header.names])
     width = len(header.names)
     cells = _cells(document, body, header, line_count)
     spans = np.ones(len(cells), dtype=int)
@@ -123,8 +85,11 @@ def read_table(document: Document, header: Header) -> Table:
         spans += sum(column.str.count("\n").to_numpy() for _, column in cells.items())
     cells.index = header.last_line + 1 + np.cumsum(spans) - spans
     problems = _misaligned(cells, width, header.separator, spans > 1)
-    own_row = split(document.head[header.line - 1], header.separator) if header.last_line else header.names
-    passed_over = _rows_equal(cells, [""] * cells.shape[1]) | _rows_equal(cells, own_row[: max(2, len(own_row) - 1)])
+    passed_over = _rows_equal(cells, [""] * cells.shape[1])
+    own_rows = [split(line, header.separator) for line in document.head[header.line - 1 : header.last_line]]
+    for own in own_rows or [header.names]:
+        if any(start := own[: max(2, len(own) - 1)]):
+            passed_over |= _rows_equal(cells, start)
     cells = cells.iloc[:, :width].set_axis(unique(header.names), axis=1)
     findings = []
     edges = sorted({0, *range(max(0, len(cells) - _EDGE_ROWS), len(cells))})
@@ -138,66 +103,12 @@ def read_table(document: Document, header: Header) -> Table:
     return Table(cells[~passed_over] if passed_over.any() else cells, problems, tuple(findings))
 
 
-def _has_number(row: list[str]) -> bool:
-    return any(cell[:1].isdigit() and numbers.is_number(cell) for cell in row[:_WIDEST_LOOK])
-
-
-def _is_plainly_header(row: list[str]) -> bool:
-    found = [each for name in row[:_WIDEST_LOOK] for each in headers.meanings(name)]
-    return len({each.field for each in found}) > 1 and any(
-        each.field in _ESSENTIAL and each.rank == 1 for each in found
-    )
-
-
-def _may_be_header(row: list[str]) -> bool:
-    """A row with numbers in it is a header only if it also names a field for sure."""
-    return any(row) and (not _has_number(row) or any(_weight(cell) > 2 for cell in row[:_WIDEST_LOOK]))
-
-
-def _is_title(names: list[str], below: list[list[str]]) -> bool:
-    """Whether another header stands between this row and the first numbers."""
-    between = (cell for row in takewhile(lambda row: not _has_number(row), below) if row != names for cell in row)
-    return any(each.field in _ESSENTIAL and each.rank == 1 for cell in between for each in headers.meanings(cell))
-
-
-def _spellings(row: list[str], below: list[list[str]]) -> Iterable[tuple[list[str], int]]:
-    """A header alone, and joined with the next row, which may hold units, phases or the rest of each name."""
-    yield row, 1
-    if not below or not _may_be_header(below[0]) or (sum(map(bool, row)) < 2 and row[0]):
-        return
-    joined, completes, spanning = [], False, ""
-    for top, under in zip_longest(row, below[0], fillvalue=""):
-        spanning = top or spanning  # a merged cell covers the empty ones after it
-        both = f"{spanning} {under}".strip() if under else top
-        completes |= bool(spanning and under and _weight(both) > 1)
-        joined.append(next((each for each in (both, under, top) if _weight(each) > 1), both))
-    if completes:
-        channels = [cell for row in below[1:] for cell in row if cell]
-        names_detector = len(set(channels)) == 1 and _may_be_header(below[1]) and (channels[1:] or not below[1][0])
-        yield joined, 3 if names_detector else 2
-
-
-def _weight(name: str) -> int:
-    """How surely a header names a field, from 0 to 4."""
-    if not (found := headers.meanings(name)):
-        return 0
-    if found[0].qualifier:
-        return 3 if find_phase(found[0].qualifier) else 1
-    weight = 4 - found[0].rank
-    return weight + 1 if found[0].field == "rt_min" and headers.unit_of(name) else weight
-
-
-def _score(names: list[str], wanted: set[str], below: list[str]) -> tuple[bool, bool, int, int]:
-    """Best is a header that the user named, then one with a time or index, then many fields, then a fit to its rows."""
-    several = sum(map(bool, names)) > 1
-    least_weight = 1 if several else 2  # a cell that stands alone has to be surer
-    weights = {name: weight for name in names[:_WIDEST_LOOK] if (weight := _weight(name)) >= least_weight}
-    named = sum(headers.key(name) in wanted for name in names if name) if wanted else 0
-    essential = any(each.field in _ESSENTIAL for name in weights for each in headers.meanings(name))
-    if not several and not (named or any(map(numbers.is_number, below[: len(names)])) or len(below) == len(names)):
-        return False, False, 0, 0
-    fit = sum([several, several and _has_number(below), len(below) == len(names) > 1])  # signs of a table
-    return named > 0, essential, sum(weights.values()) + 4 * named, fit
+def _has_row_numbers(body: str, header: Header) -> bool:
+    """R numbers its rows, and gives that column no header."""
+    rows = [split(line, header.separator) for line in body.split("\n", _EDGE_ROWS)[:_EDGE_ROWS]]
+    wider = all(len(row) == len(header.names) + 1 for row in rows)
+    counted = len(rows) > 2 and wider and all(row[0] == str(at) and row[-1] for at, row in enumerate(rows, 1))
+    return counted or (body.startswith('"1"') and len(rows[0]) == len(header.names) + 1)
 
 
 def _cells(document: Document, body: str, header: Header, line_count: int) -> pd.DataFrame:

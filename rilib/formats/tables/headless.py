@@ -10,7 +10,7 @@ from rilib.formats import limits
 from rilib.formats.cells import numbers
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
-from rilib.formats.tables import columns, grid, table
+from rilib.formats.tables import columns, grid, header, table
 from rilib.model.message import advice, parameter
 from rilib.model.options import DETECT, ReadOptions
 
@@ -30,8 +30,8 @@ def recognises(document: Document) -> bool:
         return False
     if len(lines) > 1 and _numbers_in_cells(lines[0]) == 0 and min(map(_numbers_in_cells, lines[1:])) > 1:
         return False  # a header such as: Alkane, Run 1, Run 2
-    header = grid.find_header(document, DETECT)
-    return header is None or not header.understood
+    top = header.find(document, DETECT)
+    return top is None or not top.understood
 
 
 def read(document: Document, options: ReadOptions) -> Reading:
@@ -52,7 +52,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
         remedy = advice(" Add one (compound, rt), or give the time's column by number, as in ", example, ".")
         raise document.refusal("no_column", "It has no header." + remedy)
     reading = table.read_cells(document, grid.Table(cells), options, format=FORMAT, fixed=fixed)
-    taken = ", ".join(f"{header} as the {_WORDS.get(field, field)}" for field, header in reading.columns.items())
+    taken = ", ".join(f"{name} as the {_WORDS.get(field, field)}" for field, name in reading.columns.items())
     message = f"There is no header, so rilib read {taken}."
     message += advice(" A header, or an option such as ", parameter("column", "ri=2"), ", changes that.")
     return replace(reading, findings=(document.finding("info", "column_assumed", message), *reading.findings))
@@ -82,11 +82,20 @@ def _split(document: Document, lines: dict[int, str], options: ReadOptions) -> d
         raise document.refusal("ambiguous_decimal", message, with_comma)
     commas = "." not in document.text and all(re.search(r"\s\d+(,\d+)?\s*$", line) for line in lines.values())
     mark = options.decimal or ("," if commas else ".")
-    if mark == "." and all(re.match(r"\s*[\d.]+ ?,[^,]*,|[^,]*,[\d. ]+,[\d. ]+$", line) for line in lines.values()):
+    if mark == "." and _has_comma_columns(list(lines.values())):
         return {at: grid.split(line, ",") for at, line in lines.items()}
     rows = {at: _label_and_numbers(line.strip(), mark) for at, line in lines.items()}
     width = max(map(len, rows.values()))
     return {at: [""] * (width - len(row)) + row for at, row in rows.items()}
+
+
+def _has_comma_columns(lines: list[str]) -> bool:
+    """Whether each line begins with a number and has three cells, or has as many as the others and ends in two."""
+    even = len({len(grid.split(line, ",")) for line in lines}) == 1
+    return all(
+        re.match(r"\s*[\d.]+ ?,[^,]*,", line) or (even and re.search(r",[\d. ]+,[\d. ]+$", line[-80:]))
+        for line in lines
+    )
 
 
 def _label_and_numbers(line: str, mark: str) -> list[str]:
@@ -105,15 +114,17 @@ def _fields(cells: pd.DataFrame) -> dict[str, str]:
     """A counter, carbon numbers and round indices are told by their pattern; the one other number is the time."""
     fields: dict[str, str] = {}
     others: list[str] = []
-    for header in map(str, cells):
-        parsed = numbers.parse(cells[header], ".")
+    for name in map(str, cells):
+        parsed = numbers.parse(cells[name], ".")
         values = parsed.values[~np.isnan(parsed.values)]
         if len(values) > parsed.unreadable.sum():
-            others.append(header)
-        elif parsed.unreadable.any() and (not others or cells[header].nunique() > 0.8 * len(cells)):
-            fields.setdefault("name", header)
+            others.append(name)
+        elif cells[name].str.fullmatch(r"\d{2,7}-\d\d-\d").mean() > 0.5:
+            fields.setdefault("cas", name)
+        elif parsed.unreadable.any() and (not others or cells[name].nunique() > 0.8 * len(cells)):
+            fields.setdefault("name", name)
     if len(others) > 1:
-        first, second = (numbers.parse(cells[header], ".").values for header in others[:2])
+        first, second = (numbers.parse(cells[name], ".").values for name in others[:2])
         pair = len(others) == 2 and len(set(first)) == len(set(second)) == len(cells) > 1
         if np.array_equal(first, np.arange(1, len(first) + 1)):
             return fields | {"scan": others[0], "rt_min": others[1]}

@@ -11,9 +11,13 @@ from rilib.formats import fields, limits
 from rilib.formats.cells import headers, spectra, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Kind, Reading
-from rilib.formats.tables import columns, grid
+from rilib.formats.tables import blocks, columns, grid, header, printed, rows, samples, spaced
+from rilib.formats.tables.footnotes import Footnotes
 from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions, Unit
+
+
+FORMAT = "table"
 
 
 def recognises(document: Document) -> bool:
@@ -21,40 +25,32 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, options: ReadOptions) -> Reading:
-    return read_cells(document, find(document, options), options, format="table")
+    return read_cells(document, find(document, options), options, format=FORMAT)
 
 
 def find(document: Document, options: ReadOptions) -> grid.Table:
     """The table under the likeliest header."""
-    header = grid.find_header(document, options)
-    if not (header and header.understood) and (spaced := _set_out_with_spaces(document, options)):
-        return spaced
-    if not header:
+    top = header.find(document, options)
+    if not (top and top.understood) and (with_spaces := spaced.find(document, options)):
+        return with_spaces
+    if not top:
         message = "No table or known format was found. A table needs a header, such as: compound, rt (or ri)."
         raise document.refusal("unknown_format", message)
-    found = grid.read_table(document, header)
-    others = grid.other_tables(document, header)
+    found = grid.read_table(document, top)
+    others = header.other_tables(document, top)
     if not others:
         return found
-    end = min((line for line in others if line > header.line), default=np.inf)
-    message = f"Another table begins here, and only that of line {header.line} was read. Give each a sheet or file."
-    left = [document.finding("warning", "table_left", message, line) for line in others]
+    end = min((line for line in others if line > top.line), default=np.inf)
+    message = f"Another table begins here, and only that of line {top.line} was read."
+    left = [
+        document.finding("warning", "table_left", message + advice(" To read it: ", _from(line), "."), line)
+        for line in others
+    ]
     return replace(found, cells=found.cells[found.cells.index < end], findings=(*found.findings, *left))
 
 
-def _set_out_with_spaces(document: Document, options: ReadOptions) -> grid.Table | None:
-    """Spaces cannot show an empty cell, so a short row may have its cells in the wrong columns."""
-    if "\t" in document.text:
-        return None
-    for gap in (" {2,}", " +"):
-        tabbed = replace(document, text=re.sub(rf"(?<=\S){gap}(?=\S)", "\t", document.text))
-        header = grid.find_header(tabbed, options)
-        if header and header.understood and header.separator == "\t" and len(header.names) > 1:
-            found = grid.read_table(tabbed, header)
-            message = "Spaces do not show which cell of this row is which. Separate the columns with tabs or commas."
-            unclear = [*found.problems, *found.cells.index[found.cells.iloc[:, -1] == ""]]
-            return replace(found, problems=dict.fromkeys(unclear, message)) if len(unclear) < len(found.cells) else None
-    return None
+def _from(line: int) -> str:
+    return parameter("header_line", line)
 
 
 def read_cells(
@@ -73,37 +69,68 @@ def read_cells(
     `fixed` has the headers whose meaning the format settles, `unit` its usual time unit, and `given` the fields that it
     states outside the table, for all rows or row for row.
     """
-    cells = table.cells
-    limits.require_within(len(cells), limits.ROWS, "rows", document.file)
-    chosen = columns.choose(document, cells, options, fixed or {})
-    _require_numbers(document, cells, chosen.headers)
-    typed = pd.DataFrame({field: cells[header] for field, header in chosen.headers.items()})
-    for field, stated in (given or {}).items():
-        if field not in {*typed, *columns.declined(options)} and any(stated):
-            typed[field] = pd.Series(stated, index=typed.index, dtype="str")
-    if table.problems:
-        typed["problem"] = pd.Series(table.problems, dtype="str").reindex(typed.index)
-        typed.loc[typed["problem"].notna(), typed.columns.intersection(["rt_min", "ri"])] = ""
-    if "scale" not in typed and (scale := headers.scale_of(chosen.headers.get("ri", chosen.headers.get("carbon", "")))):
-        typed["scale"] = scale
-    if "spectrum" in typed:
-        typed["spectrum"] = words.per_distinct(typed["spectrum"], spectra.from_text)
-    used = dict(chosen.headers)
-    if chosen.phases:
-        cells, typed = _row_per_phase(cells, typed, chosen.phases)
-        used["ri"] = ", ".join(chosen.phases)
-    unit = headers.unit_of(used.get("rt_min", "")) or unit
-    reading = fields.interpret(document, typed, options, format=format, kind=kind, unit=unit, columns=used)
-    findings = (*table.findings, *chosen.findings, *reading.findings)
-    unused = columns.unused(table.cells, [*chosen.headers.values(), *chosen.phases])
-    return replace(reading, cells=cells.reset_index(drop=True), unused=unused, findings=findings)
+    limits.require_within(len(table.cells), limits.ROWS, "rows", document.file)
+    notes = printed.notes_of(table.cells)
+    parts, used, findings = [], [], list(table.findings)
+    for cells, chosen in _blocks(document, table.cells, options, fixed or {}, notes):
+        _require_numbers(document, cells, chosen.headers, notes)
+        stated = {field: each for field, each in (given or {}).items() if field not in columns.declined(options)}
+        part = rows.typed(document, replace(table, cells=cells), chosen, stated, notes, as_printed=format == FORMAT)
+        parts.append(part)
+        used.append(chosen)
+        findings += [*chosen.findings, *part.findings]
+    whole = rows.stacked(document, parts, used)
+    read_from = used[0].headers | ({"ri": ", ".join(used[0].phases)} if used[0].phases else {})
+    unit = headers.unit_of(read_from.get("rt_min", "")) or unit
+    reading = fields.interpret(document, whole.typed, options, format=format, kind=kind, unit=unit, columns=read_from)
+    return replace(
+        reading,
+        cells=whole.cells.reset_index(drop=True),
+        unused=columns.unused(table.cells, [name for each in used for name in (*each.headers.values(), *each.phases)]),
+        findings=(*findings, *whole.findings, *reading.findings),
+    )
 
 
-def _require_numbers(document: Document, cells: pd.DataFrame, chosen: Mapping[str, str]) -> None:
-    if {"rt_min", "ri"} & chosen.keys():
+def _blocks(
+    document: Document, cells: pd.DataFrame, options: ReadOptions, fixed: Mapping[str, str], notes: Footnotes
+) -> list[tuple[pd.DataFrame, columns.Columns]]:
+    """The table, or of tables side by side the one that the user has named, or all if they are one list of indices."""
+    side_by_side = [cells] if fixed else blocks.side_by_side(cells)
+    if len(side_by_side) == 1:
+        return [(cells, columns.choose(document, cells, options, fixed, notes))]
+    named = columns.named_by_user(document, cells, options)
+    asked = {named[field] for field in ("rt_min", "ri") if field in named}
+    found = []
+    for block in [each for each in side_by_side if asked & set(each)] or side_by_side:
+        own = {field: name for field, name in named.items() if name in block or asked}
+        own |= dict.fromkeys(columns.declined(options), columns.NONE)
+        block = cells[[name for name in cells if name in block or name in own.values()]]
+        found.append((block, columns.choose(document, block, replace(options, columns=own), fixed, notes)))
+    if len(found) > 1 and asked:
+        return [(cells, columns.choose(document, cells, options, fixed, notes))]
+    found = [each for each in found if document.needs in each[1].headers] or found
+    if len(found) > 1 and (document.needs == "rt_min" or not _are_one_list(found)):
+        field = document.needs or ("ri" if all("ri" in chosen.headers for _, chosen in found) else "rt_min")
+        if rivals := [chosen.headers[field] for _, chosen in found if field in chosen.headers]:
+            raise columns.ambiguous(document, field, rivals)
+    return found
+
+
+def _are_one_list(found: list[tuple[pd.DataFrame, columns.Columns]]) -> bool:
+    """Blocks that go through the same compounds again are of another sample or phase, and have to say which."""
+    if not all({"name", "ri"} <= chosen.headers.keys() for _, chosen in found):
+        return False
+    first, *others = (set(samples.of(cells[chosen.headers["name"]])) for cells, chosen in found)
+    return all(chosen.phases for _, chosen in found) or all(len(first & each) <= len(each) / 2 for each in others)
+
+
+def _require_numbers(document: Document, cells: pd.DataFrame, chosen: Mapping[str, str], notes: Footnotes) -> None:
+    if "ri" in chosen or ("rt_min" in chosen and not (document.needs == "ri" and "library_ri" in chosen)):
         return
     if library := chosen.get("library_ri"):
         message = f"{library!r} holds a library's RI, not a measured one."
+        if note := notes.of_header(library):
+            message += f" Its footnote says: {note[:200]!r}."
         message += advice(" To read it anyway: ", parameter("column", f'"ri={library}"'), ".")
     else:
         time, index = parameter("column", "rt=HEADER"), parameter("column", "ri=HEADER")
@@ -112,15 +139,3 @@ def _require_numbers(document: Document, cells: pd.DataFrame, chosen: Mapping[st
     raise document.refusal("no_column", message)
 
 
-def _row_per_phase(
-    cells: pd.DataFrame, typed: pd.DataFrame, phases: Mapping[str, str]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One RI column per phase gives a row per cell."""
-    repeated = np.repeat(np.arange(len(cells)), len(phases))
-    indices = cells[list(phases)]
-    if "problem" in typed:
-        indices = indices.mask(typed["problem"].notna(), "", axis=0)
-    typed = typed.iloc[repeated].assign(ri=indices.to_numpy().ravel(), phase=np.tile(list(phases.values()), len(cells)))
-    if len(phases) > 1:
-        typed = typed.drop(columns=["rt_min", "library_ri"], errors="ignore")  # neither can belong to every phase
-    return cells.iloc[repeated], typed

@@ -1,0 +1,109 @@
+"""Check a reading against what the cells hold, whatever the format. What they settle is settled; the rest is asked."""
+
+import re
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from rilib.formats.cells import headers, numbers, terms
+from rilib.formats.document import Document
+from rilib.formats.reading import Reading
+from rilib.formats.tables import samples
+from rilib.model.message import advice, parameter
+from rilib.model.options import ReadOptions
+
+_NAMING = re.compile(r"compound|constituent|component|chemical|molecule|substance|volatile|metabolite|analyte")
+_DESCRIBING = re.compile(r"class|type|group|family|method|formula")
+_USUAL = {"scale": "alkane", "regime": "programmed", "origin": terms.MEASURED}
+_IN_WORDS = {"scale": "the index scale", "regime": "the oven's regime", "origin": "whether an RI was measured"}
+_ALSO_OTHER_THINGS = {"alkane", "alkanes", "nalkane", "nalkanes", "fame", "fames", "lee"}  # classes, and a surname
+_LEAST_TRACE = 100  # points
+_LONGEST_STEP_MIN = 0.02
+
+
+def settled(cells: pd.DataFrame, chosen: Mapping[str, str], closed: Collection[str]) -> dict[str, str]:
+    """The fields that columns show by their cells alone. The user or the format has settled those in `closed`."""
+    spare = {str(header): column for header, column in cells.items() if header not in chosen.values()}
+    found = {}
+    if "name" not in closed and ("name" not in chosen or _all_numbers(cells[chosen["name"]])):
+        names = [header for header, column in spare.items() if _holds_names(header, column)]
+        if len(names) == 1:
+            found["name"] = names[0]
+    for field in _USUAL.keys() - {*chosen, *closed} if "ri" in chosen else ():
+        stating = [header for header, column in spare.items() if _only_states(field, column)]
+        if len(stating) == 1:
+            found[field] = stating[0]
+    return found
+
+
+def require_sense(document: Document, reading: Reading, options: ReadOptions, answered: Collection[str]) -> None:
+    """Refuse a reading that its own cells speak against. The user has named a column, or none, for `answered`."""
+    if not options.read_as and _is_trace(reading):
+        message = "Its times are evenly spaced, so this is a chromatogram's trace and not a peak table."
+        message += " Integrate the run, and export its peaks."
+        message += advice(" If these are peaks, give ", parameter("read_as", _plain_format(reading)), ".")
+        raise document.refusal("not_a_peak_table", message)
+    if reading.cells is None or document.needs != "ri":
+        return
+    if "name" in reading.columns and "name" not in answered and _all_numbers(reading.rows["name"].dropna()):
+        message = f"The names in {reading.columns['name']!r} are all numbers."
+        message += advice(" Say which column has the names, even if it is this one: ", _column("name", "HEADER"), ".")
+        raise document.refusal("numbers_as_names", message)
+    for field in [each for each in _USUAL if each not in {*answered, *reading.columns}]:
+        for header in reading.unused:
+            if header in reading.cells and (word := _unusual_word(field, reading.cells[header])):
+                message = f"The column {header!r} has {word!r}, and may give {_IN_WORDS[field]}."
+                use, ignore = _column(field, header), _column(field, "none")
+                message += advice(" If it does, give ", use, "; if not, ", ignore, ".")
+                raise document.refusal("unused_column", message)
+
+
+def _column(field: str, header: str) -> str:
+    return parameter("column", f'"{field}={header}"' if " " in header else f"{field}={header}")
+
+
+def _plain_format(reading: Reading) -> str:
+    return "headless" if reading.columns.get("rt_min", "").startswith("column ") else "table"
+
+
+def _all_numbers(column: pd.Series) -> bool:
+    """Sub-headings and totals may stand among them."""
+    sample = samples.of(column)
+    return sum(map(numbers.is_number, sample)) > 0.6 * len(sample)
+
+
+def _holds_names(header: str, column: pd.Series) -> bool:
+    spelling = headers.key(header)
+    if _DESCRIBING.search(spelling) and not spelling.endswith("name"):
+        return False
+    if _NAMING.search(spelling) or header == "column 1":
+        return samples.holds_labels(column) or samples.holds_compounds(column)
+    sample = samples.of(column)
+    return samples.holds_compounds(column) and (len(set(sample)) > len(sample) / 2 or len(set(sample)) == 1)
+
+
+def _only_states(field: str, column: pd.Series) -> bool:
+    """Whether every cell is a term for the field, some say what is not assumed anyway, and they can mean nothing else."""
+    if not all(terms.stated(field, cell) for cell in samples.of(column.iloc[:5])):
+        return False
+    cells = set(filter(None, column.unique()))
+    said = {terms.stated(field, cell) for cell in cells}
+    return None not in said and bool(said - {_USUAL[field]}) and not set(map(headers.key, cells)) <= _ALSO_OTHER_THINGS
+
+
+def _unusual_word(field: str, column: pd.Series) -> str | None:
+    """In a column that is largely of terms for the field, one that says what is not assumed anyway."""
+    if not samples.mostly([terms.stated(field, cell) for cell in samples.of(column)]):
+        return None
+    return next((cell for cell in column.unique() if terms.stated(field, cell) not in (None, _USUAL[field])), None)
+
+
+def _is_trace(reading: Reading) -> bool:
+    """A detector is read at a steady rate, many times in the width of one peak."""
+    if reading.kind != "peaks" or "name" in reading.rows or reading.cells is None or reading.cells.shape[1] < 2:
+        return False
+    steps = np.diff(reading.column("rt_min").iloc[:5000].dropna())
+    if len(steps) < _LEAST_TRACE or not 0 < (step := steps.mean()) <= _LONGEST_STEP_MIN:
+        return False
+    return bool(np.mean(np.abs(steps - step) <= step / 2) > 0.95)

@@ -1,0 +1,155 @@
+"""Find a table's header among titles and data: by the fields that it names, and by what the columns below it hold."""
+
+from collections.abc import Iterator
+from itertools import islice, pairwise, takewhile, zip_longest
+
+from rilib.chemistry.phases.catalogue import find_phase
+from rilib.formats import limits
+from rilib.formats.cells import headers, marks, numbers, words
+from rilib.formats.document import Document
+from rilib.formats.tables import grid
+from rilib.formats.tables.grid import Header
+from rilib.model.options import ReadOptions
+
+_FURTHEST = 20  # rows below a good header in which a better one is looked for
+_DEEPEST = 4  # rows of one header
+_ROWS_SEEN = 12  # below a header
+_WIDEST_LOOK = 200  # cells
+_ESSENTIAL = {"rt_min", "ri", "library_ri"}
+
+Row = list[str]
+
+
+def opens_file(document: Document) -> bool:
+    """Whether the first line is plainly a table's header, whatever its cells may go on to say."""
+    return _is_plainly_header(grid.header_at(document, 1).names)
+
+
+def other_tables(document: Document, header: Header) -> list[int]:
+    """The lines, among the first, on which a table with other columns begins."""
+    rows = [grid.split(line, header.separator) for line in document.head]
+    own = [list(filter(None, row)) for row in rows[header.line - 1 : header.last_line]]
+    return [
+        line
+        for line, (row, below) in enumerate(pairwise(rows), 1)
+        if not header.line <= line <= header.last_line and not _has_number(row) and _has_number(below)
+        if list(filter(None, row)) not in own and _is_plainly_header(row)
+    ]
+
+
+def find(document: Document, options: ReadOptions) -> Header | None:
+    """The rows, among the first, that name most fields; failing that, the first with several cells of text."""
+    wanted = {headers.key(header) for header in options.columns.values() if not header.isdecimal()} - {"none"}
+    best, best_score = None, (False, False, 0, 0)
+    head = "".join(document.head)
+    for separator in [each for each in grid.SEPARATORS if each == "\t" or (each in head and not document.sheet)]:
+        rows = [grid.split(line, separator)[: limits.COLUMNS] for line in document.head]
+        for at, row in enumerate(rows):
+            if best and best.understood and at > best.line + _FURTHEST:
+                break
+            if at + 1 != options.header_line if options.header_line else not _may_be_header(row, rows[at - 1 : at]):
+                continue
+            for names, depth in _spellings(row, rows[at + 1 :]):
+                below = list(islice(filter(any, rows[at + depth :]), _ROWS_SEEN))
+                score = _score(names, wanted, below)
+                if score > best_score and (options.header_line or not _is_title(names, below[:5])):
+                    best, best_score = Header(names, separator, at + 1, at + depth, score[0] or score[1]), score
+    return best
+
+
+def _is_number(cell: str) -> bool:
+    return cell[:1].isdigit() and numbers.is_number(cell)
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(_is_number, row[:_WIDEST_LOOK]))
+
+
+def _is_plainly_header(row: Row) -> bool:
+    found = [each for name in row[:_WIDEST_LOOK] for each in marks.meanings(name)]
+    return len({each.field for each in found}) > 1 and any(
+        each.field in _ESSENTIAL and each.rank == 1 for each in found
+    )
+
+
+def _may_be_header(row: Row, above: list[Row]) -> bool:
+    """A row with numbers in it is a header only if it names a field for sure, and does not go on a column of them."""
+    if not _has_number(row):
+        return any(row)
+    continues = any(_is_number(a) and _is_number(b) for each in above for a, b in zip(each, row, strict=False))
+    return not continues and any(_weight(cell) > 2 and not words.is_trace(cell) for cell in row[:_WIDEST_LOOK])
+
+
+def _is_title(names: Row, below: list[Row]) -> bool:
+    """Whether another header stands between this row and the first numbers."""
+    between = (cell for row in takewhile(lambda row: not _has_number(row), below) if row != names for cell in row)
+    return any(each.field in _ESSENTIAL and each.rank == 1 for cell in between for each in marks.meanings(cell))
+
+
+def _spellings(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
+    """A header alone, and joined with the next rows, which may hold units, phases or the rest of each name."""
+    names, depth = row, 1
+    for under in below[: _DEEPEST - 1] if sum(map(bool, row)) > 1 or not row[0] else []:
+        if not _may_be_header(under, []):
+            break
+        joined, completes = _joined(names, under)
+        if not _leaves_names_empty(names, under):
+            if not completes:
+                break
+            yield names, depth
+        names, depth = joined, depth + 1
+        if _names_detector(below[depth - 1 : depth]):
+            depth += 1
+            break
+    yield names, depth
+
+
+def _leaves_names_empty(names: Row, under: Row) -> bool:
+    """Such a row is no data, and no heading among the names: it belongs to the header."""
+    cells = zip_longest(names[:_WIDEST_LOOK], under[:_WIDEST_LOOK], fillvalue="")
+    under_names = [cell for top, cell in cells if any(each.field == "name" for each in marks.meanings(top))]
+    return bool(under_names) and not any(under_names) and not under[0] and not _has_number(under)
+
+
+def _names_detector(rows: list[Row]) -> bool:
+    """Whether a row only says the same under several columns."""
+    channels = [cell for row in rows for cell in row if cell]
+    return len(set(channels)) == 1 and not _has_number(rows[0]) and bool(channels[1:] or not rows[0][0])
+
+
+def _joined(upper: Row, lower: Row) -> tuple[Row, bool]:
+    """Two rows as one, and whether the lower completes any name in the upper."""
+    cells = list(zip_longest(upper, lower, fillvalue=""))
+    joined, completes, spanning = [], False, ""
+    for (top, under), (next_top, next_under) in pairwise([*cells, ("", "")]):
+        spanning = (top or spanning) if under else ""  # a merged cell covers the empty ones after it
+        both = f"{spanning} {under}".strip() if under else top
+        completes |= bool(under and (spanning or any(upper[: len(joined)])) and _weight(both) > 1)
+        divided = bool(under and next_under and not next_top)
+        choices = (both, under) if divided else (both, under, top)
+        joined.append(next((each for each in choices if _weight(each) > 1), both))
+    return joined, completes
+
+
+def _weight(name: str) -> int:
+    """How surely a header names a field, from 0 to 4."""
+    if not (found := marks.meanings(name)):
+        return 0
+    if found[0].qualifier:
+        return 3 if find_phase(found[0].qualifier) else 1
+    weight = 3 if found[0].field == "library_ri" else 4 - found[0].rank
+    return weight + 1 if found[0].field == "rt_min" and headers.unit_of(name) else weight
+
+
+def _score(names: Row, wanted: set[str], below: list[Row]) -> tuple[bool, bool, int, int]:
+    """Best is a header that the user named, then one with a time or index, then many fields, then a fit to its rows."""
+    several = sum(map(bool, names)) > 1
+    first = below[0] if below else []
+    least_weight = 1 if several else 2  # a cell that stands alone has to be surer
+    weights = {name: weight for name in names[:_WIDEST_LOOK] if (weight := _weight(name)) >= least_weight}
+    named = sum(headers.key(name) in wanted for name in names if name) if wanted else 0
+    essential = any(each.field in _ESSENTIAL for name in weights for each in marks.meanings(name))
+    if not several and not (named or any(map(numbers.is_number, first[: len(names)])) or len(first) == len(names)):
+        return False, False, 0, 0
+    fit = sum([several, several and _has_number(first), len(first) == len(names) > 1])  # signs of a table
+    return named > 0, essential, sum(weights.values()) + 4 * named, fit

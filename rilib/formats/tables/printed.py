@@ -1,0 +1,118 @@
+"""The rows of a table as it is printed: sub-headings, totals and footnotes among them, and marks on their cells."""
+
+import re
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from rilib.chemistry.names.placeholders import is_identity
+from rilib.chemistry.names.reading import read_name, well_known
+from rilib.chemistry.phases.catalogue import find_phase
+from rilib.formats.cells import marks, numbers, words
+from rilib.formats.tables import footnotes, samples
+from rilib.formats.tables.footnotes import Footnotes
+
+MOST_ROWS = 20_000  # a longer table was written by a program, and is spared the search
+_FOOT_ROWS = 40
+_LEAST_INDEX = 100  # methane's
+_USUAL_INDEX = 400
+_IDENTITIES = ("name", "cas", "inchi", "inchikey", "smiles")
+_HEADING = re.compile(
+    r"(?i)^\W*(?:(?:sub|grand )?-?total|sum\b|Σ|∑|others?\b)|%|\b(?:total|yield|identified|content)\b"
+    r"|(?:[ae]nes|oids|ols|ones|carbons|esters|ethers|hydes|acids|ides|compounds|components|constituents|derivatives"
+    r"|aromatics|phenolics|furans|miscellaneous)\W*(?:\(.*\)\W*)?$"
+)
+_WORD = re.compile(r"[^\W\d_]{3}")
+_BOUND = re.compile(r"[<>≤≥] ?\d+")
+_MARKED_NUMBER = re.compile(rf"(\d[\d.,]*\d(?: ?± ?[\d.]+)?) *\(?([a-h](?:, ?[a-h])*|[{marks.SYMBOLS}]+)\)?")
+_MARKED_NAME = re.compile(r"(.*?\w{2}\)?) +((?:[a-zA-Z\d], ?)*[a-zA-Z\d])")
+_GLUED_MARK = re.compile(r"(.*(?:[ae]ne|ol|one|ate|al|ide|hyde|acid))([a-df-h])")
+_CITATION = re.compile(r" +\[\d[\d,–-]*\]$")
+_PART_OF_NAMES = "ABCDEILVXZ"  # germacrene B, caryophyllenol I, linalool L
+
+
+def notes_of(cells: pd.DataFrame) -> Footnotes:
+    """The sentences that stand alone in the last rows."""
+    rows = ([cell for cell in row if cell.strip()] for row in cells.iloc[-_FOOT_ROWS:].to_numpy())
+    return Footnotes("\n".join(row[0] for row in rows if len(set(row)) == 1 and " " in row[0].strip()))
+
+
+def not_data(cells: pd.DataFrame, typed: pd.DataFrame, numeric: pd.DataFrame) -> numbers.Mask:
+    """The sub-headings, totals, footnotes and numbered blanks. `numeric` has the columns of times or indices."""
+    named = typed.columns.intersection(list(_IDENTITIES))
+    found = np.zeros(len(cells), dtype=bool)
+    values = np.column_stack([samples.leading_numbers(list(column)) for _, column in numeric.items()])
+    indexed = "ri" in typed and np.nanmedian(np.append(values, 0)) > _USUAL_INDEX
+    for at in np.flatnonzero(~(values > (_LEAST_INDEX if indexed else -1)).any(axis=1) | _has_words(numeric)):
+        label = next(filter(None, typed[named].iloc[at]), "").strip()
+        filled = [cell for cell in cells.iloc[at] if cell.strip()]
+        stated = " ".join(filter(None, map(words.plain, numeric.iloc[at])))
+        if label:
+            prose = len(set(filled)) == 1 and label.count(" ") > 3
+            found[at] = prose or bool(_HEADING.search(label) and not (values[at] > _LEAST_INDEX).any())
+        elif stated:
+            found[at] = bool(_WORD.search(stated)) and (" " in stated or (len(named) > 0 and indexed))
+        else:
+            found[at] = len(filled) < 2 or (len(named) > 0 and indexed)
+    return found
+
+
+def phases_of_headings(cells: pd.DataFrame) -> pd.Series:
+    """For each row, the phase that the last sub-heading above it names, if any does."""
+    rows = ({cell.strip() for cell in row} - {""} for row in cells.to_numpy())
+    headings = [row.pop() if len(row) == 1 else "" for row in rows]
+    named = [text if text and (phase := find_phase(text)) and phase.name != phase.family else None for text in headings]
+    return pd.Series(named, index=cells.index, dtype="str").ffill().fillna("")
+
+
+def percentages(indices: pd.Series) -> numbers.Mask:
+    """The cells that are too small to be indices beside the others: their rows have slipped by a column."""
+    values = numbers.parse(indices, ".").values
+    usual = np.nanmedian(np.append(values, 0)) > _USUAL_INDEX
+    return np.asarray(usual & (values >= 50) & (values < _LEAST_INDEX))
+
+
+def index(cell: str, notes: Footnotes) -> str:
+    """An RI without its footnote mark, unless that says that it was looked up. "<500" is no value."""
+    text = marks.lowered(cell)
+    if _BOUND.fullmatch(text):
+        return ""
+    if not (found := _MARKED_NUMBER.fullmatch(text)):
+        return cell
+    said = " ".join(notes.of_mark(mark.strip()) for mark in found[2].split(","))
+    return cell if footnotes.provenance(said) == "library" else found[1]
+
+
+def names(column: pd.Series, notes: Footnotes, header_marks: set[str]) -> pd.Series:
+    """Names without footnote marks. A letter that alone tells two of the table's names apart is none."""
+    bare = {cell: _name(cell, notes, header_marks) for cell in set(column) if isinstance(cell, str)}
+    spellings = Counter(bare.values())
+    return words.per_distinct(column, lambda cell: bare[cell] if spellings[bare[cell]] == 1 else cell)
+
+
+def _name(cell: str, notes: Footnotes, header_marks: set[str]) -> str:
+    text = _CITATION.sub("", cell.strip()) if cell.endswith("]") else cell
+    found = _MARKED_NAME.fullmatch(text.strip()[:300]) or (_GLUED_MARK.fullmatch(text[:300]) if notes.text else None)
+    if not found or not is_identity(found[1]):
+        return text
+    name, mark = found[1], found[2][0]
+    if mark not in header_marks and notes.of_mark(mark) and samples.looks_chemical(name) and not mark.isupper():
+        return text if " " in text and _is_lettered(name, mark) else name
+    if found.re is _GLUED_MARK or mark.isdigit() or mark in _PART_OF_NAMES:
+        return text
+    unlike_names = mark.islower() and mark.upper() not in _PART_OF_NAMES and samples.looks_chemical(name)
+    return name if unlike_names or (_is_known(name) and not _is_lettered(name, mark)) else text
+
+
+def _is_known(name: str) -> bool:
+    return read_name(name).key in well_known()
+
+
+def _is_lettered(name: str, mark: str) -> bool:
+    """Whether it is a compound of its own, as germacrene D is."""
+    return _is_known(f"{name} {mark.upper()}") and read_name(f"{name} {mark.upper()}").key != read_name(name).key
+
+
+def _has_words(numeric: pd.DataFrame) -> numbers.Mask:
+    return np.array([any(_WORD.search(cell) and " " in cell for cell in row) for row in numeric.to_numpy()], dtype=bool)

@@ -1,0 +1,74 @@
+"""What a column holds, judged by its first cells."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from rilib.formats.cells import numbers, words
+from rilib.formats.reading import NUMBER_FIELDS
+
+ROWS = 200
+_CHEMICAL = re.compile(
+    r"(?i)[a-z]{3}(?:[ae]ne|ole?|one|ate|al|ide|hyde|ine?)\b|-(?:ol|al|one|[ae]ne)\b|yl\b|\bacid\b|\bether\b"
+)
+_LEADING_NUMBER = re.compile(r"(?:[A-Za-z]+=)?(\d[\d.,]*)")
+
+
+def of(column: pd.Series) -> list[str]:
+    """The first cells that hold anything."""
+    first = list(filter(None, map(words.plain, column.iloc[:ROWS])))
+    return first or list(filter(None, map(words.plain, column.unique())))[:ROWS]
+
+
+def mostly(suited: Sequence[object]) -> bool:
+    return 2 * sum(map(bool, suited)) >= len(suited) > 0
+
+
+def suits(field: str, column: pd.Series) -> bool:
+    """Whether most cells are of the kind that the field holds."""
+    sample = of(column)
+    if field == "ri":
+        return mostly(list(leading_numbers(sample) >= 100))
+    if field == "carbon":
+        carbons = [int(found[1]) if (found := words.CARBON.fullmatch(cell)) else None for cell in sample]
+        return not {0, 1, 2, 3} & set(carbons) and mostly(carbons)  # a count of rows starts lower
+    if field == "formula":
+        return mostly([cell[0].isupper() for cell in sample])
+    if field in ("name", "source"):
+        return mostly([not numbers.is_number(cell) for cell in sample])
+    if field == "acquired_at":
+        return mostly([re.search(r"\d{4}|\d\W\w+\W\d\d", cell) for cell in sample])
+    if field == "library_ri":
+        return mostly([_LEADING_NUMBER.match(cell) for cell in sample])
+    if field in NUMBER_FIELDS or field == "scan":
+        return mostly([numbers.is_number(cell) for cell in sample])
+    return True
+
+
+def leading_numbers(cells: Sequence[str]) -> numbers.Floats:
+    """The number that each cell begins with, as in "932 [37]"; NaN if there is none."""
+    leading = [cell if numbers.is_number(cell) else (_LEADING_NUMBER.match(cell) or ["", ""])[1] for cell in cells]
+    return numbers.parse(pd.Series(leading, dtype="str"), ".").values
+
+
+def distance(one: pd.Series, other: pd.Series) -> float:
+    """The median difference between two columns' numbers, row for row; infinite if they share no row."""
+    gaps = np.abs(leading_numbers(list(one.iloc[:ROWS])) - leading_numbers(list(other.iloc[:ROWS])))
+    return float(np.nanmedian(gaps)) if np.isfinite(gaps).any() else np.inf
+
+
+def holds_labels(column: pd.Series) -> bool:
+    """Whether it is text that does not repeat."""
+    sample = of(column)
+    return suits("name", column) and len(set(sample)) > 0.8 * len(sample)
+
+
+def holds_compounds(column: pd.Series) -> bool:
+    """Whether most cells end as chemical names do."""
+    return mostly([looks_chemical(cell) for cell in of(column)])
+
+
+def looks_chemical(cell: str) -> bool:
+    return bool(_CHEMICAL.search(cell[:300]))
