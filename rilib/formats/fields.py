@@ -18,6 +18,7 @@ from rilib.model.options import ReadOptions, Unit
 from rilib.retention.scales import SERIES
 
 _REGIMES = ("programmed", "isothermal")
+_COLDEST_C, _HOTTEST_C = -100, 500
 _LEAST_MILLISECONDS = 10_000  # the middle time of a run
 _TWO_TIMES = re.compile(r"^\s*(\d+(?:[.,]\d+)?)(?: ?, | ,|\s*;\s*|,(?=\d\d?\.))\s*(\d+(?:[.,]\d+)?)\s*$")
 _MARKER = re.compile(r"(?i)^\[?(n-?)?C ?\d+(\]|$)|\(C\d+\)$|^(n-)?[a-z]+(an|ane|ano)$")
@@ -127,6 +128,8 @@ def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
         typed["carbon"] = words.per_distinct(
             typed["carbon"], lambda cell: found[1] if (found := words.CARBON.fullmatch(cell.strip())) else cell
         )
+    if "temperature_c" in typed:
+        typed["temperature_c"] = words.per_distinct(typed["temperature_c"], words.without_celsius)
     if "library_ri" in typed:
         typed["library_ri"] = words.per_distinct(typed["library_ri"], lambda cell: re.split("[±:(/]", cell)[0])
     return typed
@@ -173,6 +176,9 @@ def _add_numbers(rows: pd.DataFrame, parsed: Mapping[str, Numbers], scale: str |
             wrong = found.unreadable | (found.values < 1) | (found.values > 150) | (found.values % 1 > 0)
             rows[field] = np.where(wrong, np.nan, found.values)
             faults[field] = [Fault(wrong, "{} is not a carbon number.", "Write a whole number, such as 12.")]
+        elif field == "temperature_c":
+            possible = (found.values >= _COLDEST_C) & (found.values <= _HOTTEST_C) & (found.units == "")
+            rows[field] = np.where(possible, found.values, np.nan)
         elif field == "match":
             rows[field] = quantities.match_factors(found.values)
         elif field in ("area", "height", "position", "rt2_s"):

@@ -47,6 +47,7 @@ NUMBER_FIELDS = {
     "ri": "the measured or stated RI; for a marker, its index",
     "library_ri": "the RI that a vendor's library gives for the hit; never a measurement",
     "carbon": "a marker's carbon number, where a column gives it",
+    "temperature_c": "temperature of an isothermal oven, °C",
     "area": "peak area",
     "height": "peak height",
     "match": "spectral match factor, 0-1000",

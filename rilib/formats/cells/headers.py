@@ -111,7 +111,7 @@ def _with_words(core: Meaning, rest: list[re.Match[str]]) -> Meaning | None:
             return None
         return Meaning("library_ri", 2) if core.field.endswith("ri") and core.rank == 1 else None
     neutral = _beside("measured") | _beside("neutral")
-    neutral |= (_beside("min") | _beside("s") if core.field != "ri" else frozenset())
+    neutral |= _beside("min") | _beside("s") if core.field != "ri" else frozenset()
     neutral |= {word for word in said if Meaning(core.field, 1) in _aliases().get(word, ())}  # "Retention time (RT)"
     unknown = [word for word in rest if key(word[0]) not in neutral]
     if not unknown:

@@ -14,7 +14,7 @@ _TERMS = {  # patterns for a cell without case, spaces and punctuation
     },
     "regime": {
         "isothermal": r"iso(?:therm\w*)?",
-        "programmed": r"(?:temp(?:erature)?)?(?:prog(?:ram\w*)?|ramp(?:ed)?|gradient)|(?:custom|complex)\w*|nonisotherm\w*",
+        "programmed": r"(?:temp(?:erature)?)?(?:prog(?:ram\w*)?|ramp\w{0,3}|gradient)|custom\w*|complex|nonisotherm\w*",
     },
     "origin": {
         MEASURED: r"given|calc(?:ulated)?|exp(?:eriment(?:al)?)?|meas(?:ured)?|obs(?:erved)?|determined",

@@ -50,6 +50,10 @@ def plain(cell: str) -> str | None:
     return None if len(cell) <= 20 and cell.lower() in NO_VALUE else cell
 
 
+def without_celsius(cell: str) -> str:
+    return re.sub(r"(?<=\d) ?(?:[°º]? ?C|℃|°)\s*$", "", cell)
+
+
 def is_trace(cell: str) -> bool:
     """Whether it is how papers write an amount too small to measure."""
     return cell.removesuffix(".") in ("t", "tr", "Tr")

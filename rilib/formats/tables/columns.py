@@ -1,6 +1,5 @@
 """Decide which of a table's columns gives which field, and refuse where two could."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from rilib.model.options import ReadOptions
 
 NONE = "none"  # in place of a header: no column
 _FIELDS = [field for field in (*TEXT_FIELDS, *NUMBER_FIELDS) if field != "problem"]
-_SHORT_NAMES = {"rt_min": "rt", "rt2_s": "rt2", "acquired_at": "date"}
+_SHORT_NAMES = {"rt_min": "rt", "rt2_s": "rt2", "acquired_at": "date", "temperature_c": "temperature"}
 _IN_WORDS = {"rt_min": "retention time", "ri": "retention index", "phase": "phase"}
 _NUMBERS = ("ri", "rt_min")
 
@@ -74,9 +73,12 @@ def choose(
         phases = indices.phase_columns({named["ri"]: _ri_meaning(named["ri"])}, notes)
     elif not {"ri", "rt_min"} & chosen.keys() and "ri" not in declined(options):
         phases = _headed_by_phase(document, cells.drop(columns=list(chosen.values())), findings)
-        chosen |= {"ri": header for header in list(phases)[:1]}
+        if phases:
+            chosen["ri"] = next(iter(phases))
     chosen |= content.settled(cells, chosen, {*named, *fixed})
-    return Columns(chosen, {} if "phase" in {*chosen, *declined(options)} and len(phases) == 1 else phases, (*findings,))
+    return Columns(
+        chosen, {} if "phase" in {*chosen, *declined(options)} and len(phases) == 1 else phases, (*findings,)
+    )
 
 
 def named_by_user(document: Document, cells: pd.DataFrame, options: ReadOptions) -> dict[str, str]:

@@ -84,7 +84,7 @@ def _holds_names(header: str, column: pd.Series) -> bool:
 
 
 def _only_states(field: str, column: pd.Series) -> bool:
-    """Whether every cell is a term for the field, some say what is not assumed anyway, and they can mean nothing else."""
+    """Whether all cells are terms for the field that can mean nothing else, and some say what is not assumed."""
     if not all(terms.stated(field, cell) for cell in samples.of(column.iloc[:5])):
         return False
     cells = set(filter(None, column.unique()))

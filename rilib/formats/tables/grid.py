@@ -4,19 +4,16 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice, pairwise, takewhile, zip_longest
 
 import numpy as np
 import pandas as pd
 
-from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats import limits
-from rilib.formats.cells import headers, numbers, words
+from rilib.formats.cells import numbers, words
 from rilib.formats.document import Document
 from rilib.model.errors import Finding
-from rilib.model.options import ReadOptions
 
 SEPARATORS = ("\t", ";", ",", "|")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|somme|suma|soma)( (identified|area|general))?[ :(%)]*")

@@ -49,6 +49,8 @@ def find(document: Document, options: ReadOptions) -> Header | None:
                 break
             if at + 1 != options.header_line if options.header_line else not _may_be_header(row, rows[at - 1 : at]):
                 continue
+            if not options.header_line and _is_footnote(document.head, rows, at):
+                continue
             for names, depth in _spellings(row, rows[at + 1 :]):
                 below = list(islice(filter(any, rows[at + depth :]), _ROWS_SEEN))
                 score = _score(names, wanted, below)
@@ -59,6 +61,10 @@ def find(document: Document, options: ReadOptions) -> Header | None:
 
 def _is_number(cell: str) -> bool:
     return cell[:1].isdigit() and numbers.is_number(cell)
+
+
+def _is_trace(cell: str) -> bool:
+    return words.is_trace(marks.split(cell)[0])
 
 
 def _has_number(row: Row) -> bool:
@@ -77,7 +83,14 @@ def _may_be_header(row: Row, above: list[Row]) -> bool:
     if not _has_number(row):
         return any(row)
     continues = any(_is_number(a) and _is_number(b) for each in above for a, b in zip(each, row, strict=False))
-    return not continues and any(_weight(cell) > 2 and not words.is_trace(cell) for cell in row[:_WIDEST_LOOK])
+    return not continues and any(_weight(cell) > 2 and not _is_trace(cell) for cell in row[:_WIDEST_LOOK])
+
+
+def _is_footnote(lines: list[str], rows: list[Row], at: int) -> bool:
+    """Whether a line has numbers above it and none below, or is one cell of a table that has tabs."""
+    one_cell = len(rows[at]) > 1 and rows[at][0] != "" and lines[at].endswith("\t") and "\t" not in lines[at].strip()
+    last = not any(map(_has_number, rows[at + 1 :]))
+    return (one_cell or last) and any(_has_number(line.split("\t")) for line in lines[:at] if "\t" in line)
 
 
 def _is_title(names: Row, below: list[Row]) -> bool:
@@ -90,7 +103,7 @@ def _spellings(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
     """A header alone, and joined with the next rows, which may hold units, phases or the rest of each name."""
     names, depth = row, 1
     for under in below[: _DEEPEST - 1] if sum(map(bool, row)) > 1 or not row[0] else []:
-        if not _may_be_header(under, []):
+        if not _may_be_header(under, []) or _has_values(names, under):
             break
         joined, completes = _joined(names, under)
         if not _leaves_names_empty(names, under):
@@ -102,6 +115,12 @@ def _spellings(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
             depth += 1
             break
     yield names, depth
+
+
+def _has_values(names: Row, row: Row) -> bool:
+    """Whether it has a number where the header names a time or an index."""
+    numbered = (name for name, cell in zip(names, row[:_WIDEST_LOOK], strict=False) if _is_number(cell))
+    return any(each.field in _ESSENTIAL for name in numbered for each in marks.meanings(name))
 
 
 def _leaves_names_empty(names: Row, under: Row) -> bool:
@@ -124,7 +143,7 @@ def _joined(upper: Row, lower: Row) -> tuple[Row, bool]:
     for (top, under), (next_top, next_under) in pairwise([*cells, ("", "")]):
         spanning = (top or spanning) if under else ""  # a merged cell covers the empty ones after it
         both = f"{spanning} {under}".strip() if under else top
-        completes |= bool(under and (spanning or any(upper[: len(joined)])) and _weight(both) > 1)
+        completes |= (len(under) > 1 or under == "s") and any(upper[: len(joined) + 1]) and _weight(both) > 1
         divided = bool(under and next_under and not next_top)
         choices = (both, under) if divided else (both, under, top)
         joined.append(next((each for each in choices if _weight(each) > 1), both))

@@ -17,14 +17,13 @@ MOST_ROWS = 20_000  # a longer table was written by a program, and is spared the
 _FOOT_ROWS = 40
 _LEAST_INDEX = 100  # methane's
 _USUAL_INDEX = 400
-_IDENTITIES = ("name", "cas", "inchi", "inchikey", "smiles")
+_IDENTITIES = ("name", "cas", "inchi", "inchikey", "smiles", "carbon")
 _HEADING = re.compile(
     r"(?i)^\W*(?:(?:sub|grand )?-?total|sum\b|Σ|∑|others?\b)|%|\b(?:total|yield|identified|content)\b"
     r"|(?:[ae]nes|oids|ols|ones|carbons|esters|ethers|hydes|acids|ides|compounds|components|constituents|derivatives"
     r"|aromatics|phenolics|furans|miscellaneous)\W*(?:\(.*\)\W*)?$"
 )
 _WORD = re.compile(r"[^\W\d_]{3}")
-_BOUND = re.compile(r"[<>≤≥] ?\d+")
 _MARKED_NUMBER = re.compile(rf"(\d[\d.,]*\d(?: ?± ?[\d.]+)?) *\(?([a-h](?:, ?[a-h])*|[{marks.SYMBOLS}]+)\)?")
 _MARKED_NAME = re.compile(r"(.*?\w{2}\)?) +((?:[a-zA-Z\d], ?)*[a-zA-Z\d])")
 _GLUED_MARK = re.compile(r"(.*(?:[ae]ne|ol|one|ate|al|ide|hyde|acid))([a-df-h])")
@@ -44,16 +43,17 @@ def not_data(cells: pd.DataFrame, typed: pd.DataFrame, numeric: pd.DataFrame) ->
     found = np.zeros(len(cells), dtype=bool)
     values = np.column_stack([samples.leading_numbers(list(column)) for _, column in numeric.items()])
     indexed = "ri" in typed and np.nanmedian(np.append(values, 0)) > _USUAL_INDEX
+    rows, labels, own = cells.to_numpy(), typed[named].to_numpy(), numeric.to_numpy()
     for at in np.flatnonzero(~(values > (_LEAST_INDEX if indexed else -1)).any(axis=1) | _has_words(numeric)):
-        label = next(filter(None, typed[named].iloc[at]), "").strip()
-        filled = [cell for cell in cells.iloc[at] if cell.strip()]
-        stated = " ".join(filter(None, map(words.plain, numeric.iloc[at])))
+        label = next(filter(None, labels[at]), "").strip()
+        filled = [cell for cell in rows[at] if cell.strip()]
+        stated = " ".join(filter(None, map(words.plain, own[at])))
         if label:
             prose = len(set(filled)) == 1 and label.count(" ") > 3
             found[at] = prose or bool(_HEADING.search(label) and not (values[at] > _LEAST_INDEX).any())
         elif stated:
             found[at] = bool(_WORD.search(stated)) and (" " in stated or (len(named) > 0 and indexed))
-        else:
+        elif not any(own[at]):
             found[at] = len(filled) < 2 or (len(named) > 0 and indexed)
     return found
 
@@ -74,14 +74,11 @@ def percentages(indices: pd.Series) -> numbers.Mask:
 
 
 def index(cell: str, notes: Footnotes) -> str:
-    """An RI without its footnote mark, unless that says that it was looked up. "<500" is no value."""
-    text = marks.lowered(cell)
-    if _BOUND.fullmatch(text):
-        return ""
-    if not (found := _MARKED_NUMBER.fullmatch(text)):
+    """An RI without its footnote mark, if the note is there and does not say that the value was looked up."""
+    if not notes.text or not (found := _MARKED_NUMBER.fullmatch(marks.lowered(cell))):
         return cell
     said = " ".join(notes.of_mark(mark.strip()) for mark in found[2].split(","))
-    return cell if footnotes.provenance(said) == "library" else found[1]
+    return found[1] if said.strip() and footnotes.provenance(said) != "library" else cell
 
 
 def names(column: pd.Series, notes: Footnotes, header_marks: set[str]) -> pd.Series:

@@ -43,7 +43,9 @@ def typed(
             fields[field] = pd.Series(stated, index=fields.index, dtype="str")
     if table.problems:
         fields["problem"] = pd.Series(table.problems, dtype="str").reindex(fields.index)
-    if "scale" not in fields and (scale := headers.scale_of(chosen.headers.get("ri", chosen.headers.get("carbon", "")))):
+    if "scale" not in fields and (
+        scale := headers.scale_of(chosen.headers.get("ri", chosen.headers.get("carbon", "")))
+    ):
         fields["scale"] = scale
     if "spectrum" in fields:
         fields["spectrum"] = words.per_distinct(fields["spectrum"], spectra.from_text)
@@ -70,14 +72,16 @@ def stacked(document: Document, blocks: Sequence[Rows], chosen: Sequence[Columns
     fields = pd.concat([block.typed for block in blocks])
     message = f"Its {len(blocks)} blocks side by side were read one after another."
     note = document.finding("info", "blocks", message)
-    return Rows(pd.concat(renamed).fillna(""), fields.fillna(dict.fromkeys(fields.columns.difference(["problem"]), "")), (note,))
+    return Rows(
+        pd.concat(renamed).fillna(""), fields.fillna(dict.fromkeys(fields.columns.difference(["problem"]), "")), (note,)
+    )
 
 
 def _data_only(document: Document, rows: Rows, chosen: Columns) -> Rows:
     cells, fields = rows.cells, rows.typed
-    if "ri" in fields and "phase" not in fields and not chosen.phases:
-        if (phases := printed.phases_of_headings(cells)).any():
-            fields = fields.assign(phase=phases)
+    unstated = "ri" in fields and "phase" not in fields and not chosen.phases
+    if unstated and (phases := printed.phases_of_headings(cells)).any():
+        fields = fields.assign(phase=phases)
     indexed = "ri" in fields and (document.needs == "ri" or "rt_min" not in fields)
     own = ["ri"] if indexed else [field for field in ("rt_min", "ri") if field in fields]
     left = printed.not_data(cells, fields, cells[list(chosen.phases) or [chosen.headers[field] for field in own]])

@@ -40,7 +40,7 @@ def suits(field: str, column: pd.Series) -> bool:
         return mostly([not numbers.is_number(cell) for cell in sample])
     if field == "acquired_at":
         return mostly([re.search(r"\d{4}|\d\W\w+\W\d\d", cell) for cell in sample])
-    if field == "library_ri":
+    if field in ("library_ri", "temperature_c"):
         return mostly([_LEADING_NUMBER.match(cell) for cell in sample])
     if field in NUMBER_FIELDS or field == "scan":
         return mostly([numbers.is_number(cell) for cell in sample])

@@ -1,6 +1,5 @@
 """Any table with a header: ladders, peak lists and RI values as people save them. Vendors' tables end up here too."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -8,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from rilib.formats import fields, limits
-from rilib.formats.cells import headers, spectra, words
+from rilib.formats.cells import headers
 from rilib.formats.document import Document
 from rilib.formats.reading import Kind, Reading
 from rilib.formats.tables import blocks, columns, grid, header, printed, rows, samples, spaced
 from rilib.formats.tables.footnotes import Footnotes
 from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions, Unit
-
 
 FORMAT = "table"
 
@@ -137,5 +135,3 @@ def _require_numbers(document: Document, cells: pd.DataFrame, chosen: Mapping[st
         message = f"No retention time or index was found among {columns.listed(cells)}."
         message += advice(" Name its column with ", time, " or ", index, ".")
     raise document.refusal("no_column", message)
-
-

@@ -18,7 +18,7 @@ NOT_MEASURED = {}
 
 
 def letters(name):
-    return re.sub(r"[\W_]", "", name).casefold()
+    return re.sub(r" \(CAS\).*|[\W_]", "", name).casefold()
 
 
 def family(phase):
@@ -26,7 +26,7 @@ def family(phase):
 
 
 def outcome(path, expected, **columns):
-    """"right", or what is wrong; "bad rows" if the others are right."""
+    """ "right", or what is wrong; "bad rows" if the others are right."""
     try:
         reading = registry.read(path, ReadOptions(columns), needs="ri")
     except InputError as refusal:
@@ -44,6 +44,9 @@ def outcome(path, expected, **columns):
             if not same and is_identity(name):
                 return f"wrong: line {line}, {name} {ri} {phase}"
             found |= {(line, each["ri_column"]) for each in same}
+    lines = [line.split("\t") for line in path.read_text(encoding="utf-8").split("\n")]
+    # A cell that spans rows is pasted into the first of them only, while expected.csv repeats it.
+    expected = [each for each in expected if lines[int(each["line"]) - 1][int(each["ri_column"]) - 1]]
     bad = {line for line, *_, problem in rows if problem}
     columns = defaultdict(set)
     for each in expected:
