@@ -106,6 +106,8 @@ def _with_words(core: Meaning, rest: list[re.Match[str]]) -> Meaning | None:
     said = {key(word[0]) for word in rest}
     if said & (_beside("other") | _beside("difference")) or (core.field == "ri" and "min" in said) or said == {"%"}:
         return None
+    if said & _beside("bound") and said <= _beside("bound") | _beside("min") | _beside("s"):  # "RT from (min)"
+        return None
     if said & _beside("library") or core.field == "library_ri":
         if "ri" in said:  # a difference, such as RI-RI(lib)
             return None

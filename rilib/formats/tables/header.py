@@ -106,7 +106,7 @@ def _spellings(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
         if not _may_be_header(under, []) or _has_values(names, under):
             break
         joined, completes = _joined(names, under)
-        if not _leaves_names_empty(names, under):
+        if not _is_lower_half(names, under):
             if not completes:
                 break
             yield names, depth
@@ -123,11 +123,13 @@ def _has_values(names: Row, row: Row) -> bool:
     return any(each.field in _ESSENTIAL for name in numbered for each in marks.meanings(name))
 
 
-def _leaves_names_empty(names: Row, under: Row) -> bool:
-    """Such a row is no data, and no heading among the names: it belongs to the header."""
-    cells = zip_longest(names[:_WIDEST_LOOK], under[:_WIDEST_LOOK], fillvalue="")
-    under_names = [cell for top, cell in cells if any(each.field == "name" for each in marks.meanings(top))]
-    return bool(under_names) and not any(under_names) and not under[0] and not _has_number(under)
+def _is_lower_half(names: Row, under: Row) -> bool:
+    """A row that is empty below the names, or else below the numbers' own headers, is no data and no sub-heading."""
+    cells = list(zip_longest(names[:_WIDEST_LOOK], under[:_WIDEST_LOOK], fillvalue=""))
+    for fields in ({"name"}, _ESSENTIAL):
+        if below := [cell for top, cell in cells if any(each.field in fields for each in marks.meanings(top))]:
+            return not any(below) and not under[0] and not _has_number(under)
+    return False
 
 
 def _names_detector(rows: list[Row]) -> bool:
@@ -137,16 +139,21 @@ def _names_detector(rows: list[Row]) -> bool:
 
 
 def _joined(upper: Row, lower: Row) -> tuple[Row, bool]:
-    """Two rows as one, and whether the lower completes any name in the upper."""
+    """Two rows as one, and whether the lower completes any name in the upper.
+
+    A cell with another below it spans the empty ones after it.
+    """
     cells = list(zip_longest(upper, lower, fillvalue=""))
-    joined, completes, spanning = [], False, ""
-    for (top, under), (next_top, next_under) in pairwise([*cells, ("", "")]):
-        spanning = (top or spanning) if under else ""  # a merged cell covers the empty ones after it
-        both = f"{spanning} {under}".strip() if under else top
-        completes |= (len(under) > 1 or under == "s") and any(upper[: len(joined) + 1]) and _weight(both) > 1
-        divided = bool(under and next_under and not next_top)
-        choices = (both, under) if divided else (both, under, top)
-        joined.append(next((each for each in choices if _weight(each) > 1), both))
+    starts = sorted({0, *(at for at, (top, _) in enumerate(cells) if top), len(cells)})
+    joined, completes = [], False
+    for start, end in pairwise(starts):
+        spanning = cells[start][0] if cells[start][1] else ""
+        divided = bool(spanning) and any(under for _, under in cells[start + 1 : end])
+        for top, under in cells[start:end]:
+            both = f"{spanning} {under}".strip() if under else top
+            completes |= (len(under) > 1 or under == "s") and bool(cells[start][0]) and _weight(both) > 1
+            choices = (both, under) if divided else (both, under, top)
+            joined.append(next((each for each in choices if _weight(each) > 1), both))
     return joined, completes
 
 
