@@ -40,6 +40,7 @@ TEXT_FIELDS = {
     "scan": "scan or peak number; rows of a run that share it are rival hits for one peak",
     "spectrum": "mass spectrum, as 'mz:intensity mz:intensity'",
 }
+IDENTITY_FIELDS = ("name", "cas", "inchi", "inchikey", "smiles")  # any one says which compound a row is
 NUMBER_FIELDS = {
     "position": "the run's place in its sequence",
     "rt_min": "retention time (first dimension), minutes",

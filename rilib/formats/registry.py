@@ -27,7 +27,7 @@ from rilib.formats.peaks import (
     mzmine,
     shimadzu,
 )
-from rilib.formats.reading import Reading
+from rilib.formats.reading import IDENTITY_FIELDS, Reading
 from rilib.formats.tables import calculated, columns, content, header, headless, table
 from rilib.formats.workbook import Sheet
 from rilib.model.errors import InputError
@@ -189,7 +189,11 @@ def _table_likeness(result: Reading | InputError, needs: Need | None) -> int:
     if result.format == headless.FORMAT:
         return 1
     filled = [field for field in ("rt_min", "ri") if result.column(field).notna().any()]
-    return 1 if not filled else 3 if needs in (None, *filled) else 2
+    if not filled:
+        return 1
+    if needs == "ri" and result.rows.columns.intersection(list(IDENTITY_FIELDS)).empty:
+        return 2
+    return 3 if needs in (None, *filled) else 2
 
 
 def _named(wanted: str, sheets: list[Sheet], file: str) -> list[Sheet]:

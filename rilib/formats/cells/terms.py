@@ -1,6 +1,7 @@
 """The words in which cells state a scale, an oven's regime or a value's origin."""
 
 import re
+from functools import lru_cache
 
 from rilib.formats.cells import headers
 
@@ -26,6 +27,7 @@ _TERMS = {  # patterns for a cell without case, spaces and punctuation
 }
 
 
+@lru_cache(maxsize=4096)
 def stated(field: str, cell: str) -> str | None:
     """What a cell says of the scale, regime or origin; None if it is no term for that."""
     spelling = headers.key(cell[:60])

@@ -61,7 +61,7 @@ def choose(
         elif field == "phase":
             chosen[field] = _phase(document, cells, rivals)
         elif field not in _NUMBERS:
-            chosen[field] = min(rivals, key=lambda header: _order(field, rivals[header], cells[header]))
+            chosen[field] = _surest(cells, field, rivals)
         elif header := _number(document, cells, field, rivals, notes, findings):
             chosen[field] = header
     both = [chosen[field] for field in ("rt_min", "rt2_s") if field in chosen]
@@ -146,7 +146,7 @@ def _candidates(cells: pd.DataFrame, notes: Footnotes) -> dict[str, Rivals]:
     for field in _NUMBERS:  # a column without numbers is no rival
         rivals = candidates[field]
         filled = [header for header in rivals if samples.suits("library_ri", cells[header])] if len(rivals) > 1 else []
-        candidates[field] = {header: rivals[header] for header in cells if header in (filled or rivals)}
+        candidates[field] = {header: rivals[header] for header in map(str, cells) if header in (filled or rivals)}
     if len(candidates["ri"]) > 1 or not candidates["library_ri"]:
         for header in list(candidates["ri"]):
             if indices.provenance(header, cells[header], notes) == "library":
@@ -154,9 +154,15 @@ def _candidates(cells: pd.DataFrame, notes: Footnotes) -> dict[str, Rivals]:
     return candidates
 
 
-def _order(field: str, meaning: headers.Meaning, column: pd.Series) -> tuple[int, bool]:
+def _surest(cells: pd.DataFrame, field: str, rivals: Rivals) -> str:
     """Of headers that are equally sure, the first; but compounds come before their classes."""
-    return meaning.rank, field == "name" and not samples.holds_labels(column) and not samples.holds_compounds(column)
+    rank = min(each.rank for each in rivals.values())
+    best = [header for header in rivals if rivals[header].rank == rank]
+    if field == "name" and len(best) > 1:
+        best = [
+            each for each in best if samples.holds_labels(cells[each]) or samples.holds_compounds(cells[each])
+        ] or best
+    return best[0]
 
 
 def _ri_meaning(header: str) -> headers.Meaning:

@@ -26,10 +26,8 @@ def settled(cells: pd.DataFrame, chosen: Mapping[str, str], closed: Collection[s
     """The fields that columns show by their cells alone. The user or the format has settled those in `closed`."""
     spare = {str(header): column for header, column in cells.items() if header not in chosen.values()}
     found = {}
-    if "name" not in closed and ("name" not in chosen or _all_numbers(cells[chosen["name"]])):
-        names = [header for header, column in spare.items() if _holds_names(header, column)]
-        if len(names) == 1:
-            found["name"] = names[0]
+    if "name" not in closed and len(names := _better_names(cells, chosen.get("name"), spare)) == 1:
+        found["name"] = names[0]
     for field in _USUAL.keys() - {*chosen, *closed} if "ri" in chosen else ():
         stating = [header for header, column in spare.items() if _only_states(field, column)]
         if len(stating) == 1:
@@ -71,6 +69,16 @@ def _all_numbers(column: pd.Series) -> bool:
     """Sub-headings and totals may stand among them."""
     sample = samples.of(column)
     return sum(map(numbers.is_number, sample)) > 0.6 * len(sample)
+
+
+def _better_names(cells: pd.DataFrame, header: str | None, spare: Mapping[str, pd.Series]) -> list[str]:
+    """A header that spans two columns stands over the first, which may hold the compounds' numbers or classes."""
+    if header is None or _all_numbers(cells[header]):
+        return [other for other, column in spare.items() if _holds_names(other, column)]
+    beside = f"column {list(cells).index(header) + 2}"
+    spans = beside in spare and samples.holds_compounds(spare[beside]) and samples.holds_labels(spare[beside])
+    fuller = spans and len(set(samples.of(spare[beside]))) > len(set(samples.of(cells[header])))
+    return [beside] if fuller or (spans and not samples.holds_compounds(cells[header])) else []
 
 
 def _holds_names(header: str, column: pd.Series) -> bool:

@@ -17,7 +17,7 @@ _END = re.compile(
 _MEASURED = re.compile(r"(?i)experiment|calculat|measured|determined|observed|computed|(?:this|present) (?:study|work)")
 _LIBRARY = re.compile(
     r"(?i)literatur|librar|adams|nist|wiley|data ?ba(?:se|nk)|web ?book|pherobase|flavornet|publish|reported|theoretic"
-    r"|bibliograph|taken from|(?<!in )(?<!as )(?<!with )\breferences?\b(?! (?:to|point|compound|standard))"
+    r"|bibliograph|tabulated|taken from|(?<!in )(?<!as )(?<!with )\breferences?\b(?! (?:to|point|compound|standard))"
 )
 _COMPARED = re.compile(r"(?i)compar|agree|match|confirm")
 _INDEX = re.compile(r"(?i)(?:retention|kov[aá]t\S*|arithmetic) ind|\b(?:L?RI|KI)\b")

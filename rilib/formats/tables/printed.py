@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,8 @@ import pandas as pd
 from rilib.chemistry.names.placeholders import is_identity
 from rilib.chemistry.names.reading import read_name, well_known
 from rilib.chemistry.phases.catalogue import find_phase
-from rilib.formats.cells import marks, numbers, words
+from rilib.formats.cells import marks, numbers, quantities, words
+from rilib.formats.reading import IDENTITY_FIELDS
 from rilib.formats.tables import footnotes, samples
 from rilib.formats.tables.footnotes import Footnotes
 
@@ -17,7 +19,6 @@ MOST_ROWS = 20_000  # a longer table was written by a program, and is spared the
 _FOOT_ROWS = 40
 _LEAST_INDEX = 100  # methane's
 _USUAL_INDEX = 400
-_IDENTITIES = ("name", "cas", "inchi", "inchikey", "smiles", "carbon")
 _HEADING = re.compile(
     r"(?i)^\W*(?:(?:sub|grand )?-?total|sum\b|Σ|∑|others?\b)|%|\b(?:total|yield|identified|content)\b"
     r"|(?:[ae]nes|oids|ols|ones|carbons|esters|ethers|hydes|acids|ides|compounds|components|constituents|derivatives"
@@ -37,12 +38,12 @@ def notes_of(cells: pd.DataFrame) -> Footnotes:
     return Footnotes("\n".join(row[0] for row in rows if len(set(row)) == 1 and " " in row[0].strip()))
 
 
-def not_data(cells: pd.DataFrame, typed: pd.DataFrame, numeric: pd.DataFrame) -> numbers.Mask:
-    """The sub-headings, totals, footnotes and numbered blanks. `numeric` has the columns of times or indices."""
-    named = typed.columns.intersection(list(_IDENTITIES))
+def not_data(cells: pd.DataFrame, typed: pd.DataFrame, numeric: pd.DataFrame, *, indices: bool) -> numbers.Mask:
+    """The sub-headings, totals, footnotes and numbered blanks. `numeric` has the columns of times, or of `indices`."""
+    named = typed.columns.intersection([*IDENTITY_FIELDS, "carbon"])
     found = np.zeros(len(cells), dtype=bool)
     values = np.column_stack([samples.leading_numbers(list(column)) for _, column in numeric.items()])
-    indexed = "ri" in typed and np.nanmedian(np.append(values, 0)) > _USUAL_INDEX
+    indexed = indices and (values > _USUAL_INDEX).any()
     rows, labels, own = cells.to_numpy(), typed[named].to_numpy(), numeric.to_numpy()
     for at in np.flatnonzero(~(values > (_LEAST_INDEX if indexed else -1)).any(axis=1) | _has_words(numeric)):
         label = next(filter(None, labels[at]), "").strip()
@@ -50,7 +51,11 @@ def not_data(cells: pd.DataFrame, typed: pd.DataFrame, numeric: pd.DataFrame) ->
         stated = " ".join(filter(None, map(words.plain, own[at])))
         if label:
             prose = len(set(filled)) == 1 and label.count(" ") > 3
-            found[at] = prose or bool(_HEADING.search(label) and not (values[at] > _LEAST_INDEX).any())
+            found[at] = (
+                prose
+                or _phase_heading(rows[at]) is not None
+                or bool(_HEADING.search(label) and not (values[at] > _LEAST_INDEX).any())
+            )
         elif stated:
             found[at] = bool(_WORD.search(stated)) and (" " in stated or (len(named) > 0 and indexed))
         elif not any(own[at]):
@@ -60,17 +65,14 @@ def not_data(cells: pd.DataFrame, typed: pd.DataFrame, numeric: pd.DataFrame) ->
 
 def phases_of_headings(cells: pd.DataFrame) -> pd.Series:
     """For each row, the phase that the last sub-heading above it names, if any does."""
-    rows = ({cell.strip() for cell in row} - {""} for row in cells.to_numpy())
-    headings = [row.pop() if len(row) == 1 else "" for row in rows]
-    named = [text if text and (phase := find_phase(text)) and phase.name != phase.family else None for text in headings]
-    return pd.Series(named, index=cells.index, dtype="str").ffill().fillna("")
+    return pd.Series(map(_phase_heading, cells.to_numpy()), index=cells.index, dtype="str").ffill().fillna("")
 
 
 def percentages(indices: pd.Series) -> numbers.Mask:
     """The cells that are too small to be indices beside the others: their rows have slipped by a column."""
     values = numbers.parse(indices, ".").values
-    usual = np.nanmedian(np.append(values, 0)) > _USUAL_INDEX
-    return np.asarray(usual & (values >= 50) & (values < _LEAST_INDEX))
+    small = (values >= quantities.LEAST_RI) & (values < _LEAST_INDEX)
+    return small if (values > _USUAL_INDEX).sum() > small.sum() else np.zeros_like(small)
 
 
 def index(cell: str, notes: Footnotes) -> str:
@@ -86,6 +88,13 @@ def names(column: pd.Series, notes: Footnotes, header_marks: set[str]) -> pd.Ser
     bare = {cell: _name(cell, notes, header_marks) for cell in set(column) if isinstance(cell, str)}
     spellings = Counter(bare.values())
     return words.per_distinct(column, lambda cell: bare[cell] if spellings[bare[cell]] == 1 else cell)
+
+
+def _phase_heading(row: Iterable[str]) -> str | None:
+    """A row's only cell, if it is a column's trade name. "Wax" and "octyl" may head compounds."""
+    filled = {cell.strip() for cell in row} - {""}
+    text = filled.pop()[:300] if len(filled) == 1 else ""
+    return text if text and (phase := find_phase(text)) and phase.name != phase.family else None
 
 
 def _name(cell: str, notes: Footnotes, header_marks: set[str]) -> str:

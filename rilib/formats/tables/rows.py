@@ -57,7 +57,7 @@ def typed(
         rows.typed.loc[rows.typed["problem"].notna().to_numpy(), rows.typed.columns.intersection(["rt_min", "ri"])] = ""
     if "ri" in rows.typed and any(map(classes.indices_by_class, samples.of(rows.typed["ri"]))):
         rows = _row_per_class(rows)
-    return _without_marks(rows, notes) if as_printed else rows
+    return _without_marks(document, rows, notes) if as_printed else rows
 
 
 def stacked(document: Document, blocks: Sequence[Rows], chosen: Sequence[Columns]) -> Rows:
@@ -84,7 +84,8 @@ def _data_only(document: Document, rows: Rows, chosen: Columns) -> Rows:
         fields = fields.assign(phase=phases)
     indexed = "ri" in fields and (document.needs == "ri" or "rt_min" not in fields)
     own = ["ri"] if indexed else [field for field in ("rt_min", "ri") if field in fields]
-    left = printed.not_data(cells, fields, cells[list(chosen.phases) or [chosen.headers[field] for field in own]])
+    numeric = cells[list(chosen.phases) or [chosen.headers[field] for field in own]]
+    left = printed.not_data(cells, fields, numeric, indices=indexed and not document.scale)
     if "problem" in fields:  # a sentence with commas in it may be a footnote, but so may a row that does not fit
         left &= fields["problem"].isna().to_numpy()
     worded = [line for line, *row in cells[left].itertuples() if any(map(str.isalpha, "".join(row)))]
@@ -93,14 +94,14 @@ def _data_only(document: Document, rows: Rows, chosen: Columns) -> Rows:
     return Rows(cells[~left], fields[~left], (document.finding("info", "not_data", message),) if worded else ())
 
 
-def _without_marks(rows: Rows, notes: Footnotes) -> Rows:
+def _without_marks(document: Document, rows: Rows, notes: Footnotes) -> Rows:
     fields = rows.typed.copy()
     if "name" in fields:
         in_headers = {mark for header in rows.cells for mark in marks.split(str(header))[1]}
         fields["name"] = printed.names(fields["name"], notes, in_headers)
     if "ri" in fields:
         fields["ri"] = words.per_distinct(fields["ri"], lambda cell: printed.index(cell, notes))
-        if "scale" not in fields and (slipped := printed.percentages(fields["ri"])).any():
+        if "scale" not in fields and not document.scale and (slipped := printed.percentages(fields["ri"])).any():
             fields.loc[slipped, ["problem", "ri"]] = [_SLIPPED, ""]
     return Rows(rows.cells, fields, rows.findings)
 

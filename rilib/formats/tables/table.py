@@ -12,7 +12,7 @@ from rilib.formats.document import Document
 from rilib.formats.reading import Kind, Reading
 from rilib.formats.tables import blocks, columns, grid, header, printed, rows, samples, spaced
 from rilib.formats.tables.footnotes import Footnotes
-from rilib.model.message import advice, parameter
+from rilib.model.message import Message, advice, parameter
 from rilib.model.options import ReadOptions, Unit
 
 FORMAT = "table"
@@ -40,15 +40,12 @@ def find(document: Document, options: ReadOptions) -> grid.Table:
         return found
     end = min((line for line in others if line > top.line), default=np.inf)
     message = f"Another table begins here, and only that of line {top.line} was read."
-    left = [
-        document.finding("warning", "table_left", message + advice(" To read it: ", _from(line), "."), line)
-        for line in others
-    ]
+    left = [document.finding("warning", "table_left", message + _to_read(line), line) for line in others]
     return replace(found, cells=found.cells[found.cells.index < end], findings=(*found.findings, *left))
 
 
-def _from(line: int) -> str:
-    return parameter("header_line", line)
+def _to_read(line: int) -> Message:
+    return advice(" To read it, give ", parameter("header_line", line), ".")
 
 
 def read_cells(

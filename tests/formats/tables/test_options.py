@@ -24,6 +24,12 @@ def test_a_header_line_that_is_empty_is_refused(read, line):
         read("name,ri\n\nnerol,1228\n", header_line=line)
 
 
+def test_the_advice_for_a_second_table_works(read):
+    text = "carbon,rt\n10,6\n11,8\n\nrt,compound,area\n7,a,12\n"
+    [advised] = read(text).findings[0].message.parameters()
+    assert values(read(text, **{advised.name: int(advised.value)}), "carbon", "rt_min") == [(10, 6), (11, 8)]
+
+
 def test_a_format_can_be_named(read):
     text = "Name,R.T. (s),Purity\nnerol,600,95\n"
     assert (read(text).format, values(read(text), "purity")) == ("ChromaTOF", [None])

@@ -14,7 +14,14 @@ from rilib.model.options import ReadOptions
 from tests.formats.readings import values
 
 # Where expected.csv is wrong: (file, column), and why that column does not hold the paper's own measurements.
-NOT_MEASURED = {}
+NOT_MEASURED = {
+    ("PMC5568258-0.tsv", 3): "the footnotes call only the next column calculated",
+    ("PMC5597067-0.tsv", 3): "its footnote cites a book, and the next column's says experimental",
+    ("PMC6239305-0.tsv", 5): "its footnote says tabulated",
+    ("PMC6278459-0.tsv", 4): "it is headed theoretical",
+    ("PMC6384616-0.tsv", 3): "the footnotes call only the next column experimental",
+    ("PMC6539846-0.tsv", 7): "its footnote says that it is from the literature",
+}
 
 
 def letters(name):

@@ -111,6 +111,11 @@ def test_a_mark_comes_off_an_index_unless_that_was_looked_up(printed):
     assert [(ri, bool(problem)) for ri, problem in values(reading, "ri", "problem")] == [(1230, False), (None, True)]
 
 
+def test_a_header_that_spans_classes_and_compounds(printed):
+    reading = printed("Compounds||RI", "Alcohols|nerol|1230", "|geraniol|1254", "Aldehydes|nonanal|1104")
+    assert values(reading, "name") == ["nerol", "geraniol", "nonanal"]
+
+
 def test_blocks_with_their_indices_first(printed):
     reading = printed("No.|RI|Compound||No.|RI|Compound", "1|951|camphene||3|1101|linalool", "2|990|myrcene||||")
     assert values(reading, "name", "ri") == [("camphene", 951), ("myrcene", 990), ("linalool", 1101)]

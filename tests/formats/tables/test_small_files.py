@@ -100,7 +100,7 @@ def test_bad_times_cost_only_their_cells():
 
 
 def test_the_only_sheet_that_serves_is_taken():
-    assert for_import("two-sheets.xlsx").column("ri").notna().all()
+    assert values(for_import("two-sheets.xlsx"), "name", "ri") == [("α-pinene", 939), ("limonene", 1031)]
 
 
 def test_a_librarys_id_is_no_cas_number():
