@@ -18,6 +18,7 @@ from rilib.model.errors import Finding
 SEPARATORS = ("\t", ";", ",", "|")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|somme|suma|soma)( (identified|area|general))?[ :(%)]*")
 _DECORATION = re.compile(r"[-=_:+` ]*|```\w+")
+MOST_PRINTED_ROWS = 20_000  # a longer table was written by a program, and is spared the search for a printed one's ways
 _EDGE_ROWS = 20
 _EDGE_CHARACTERS = 300_000
 
@@ -81,9 +82,11 @@ def read_table(document: Document, header: Header) -> Table:
     if len(cells) < line_count:
         spans += sum(column.str.count("\n").to_numpy() for _, column in cells.items())
     cells.index = header.last_line + 1 + np.cumsum(spans) - spans
+    own_rows = [split(line, header.separator) for line in document.head[header.line - 1 : header.last_line]]
+    if own_rows and len(cells) <= MOST_PRINTED_ROWS:
+        cells = _realigned(cells, own_rows[0])
     problems = _misaligned(cells, width, header.separator, spans > 1)
     passed_over = _rows_equal(cells, [""] * cells.shape[1])
-    own_rows = [split(line, header.separator) for line in document.head[header.line - 1 : header.last_line]]
     for own in own_rows or [header.names]:
         if any(start := own[: max(2, len(own) - 1)]):
             passed_over |= _rows_equal(cells, start)
@@ -106,6 +109,23 @@ def _has_row_numbers(body: str, header: Header) -> bool:
     wider = all(len(row) == len(header.names) + 1 for row in rows)
     counted = len(rows) > 2 and wider and all(row[0] == str(at) and row[-1] for at, row in enumerate(rows, 1))
     return counted or (body.startswith('"1"') and len(rows[0]) == len(header.names) + 1)
+
+
+def _realigned(cells: pd.DataFrame, header: list[str]) -> pd.DataFrame:
+    """A table that goes on over the page may have its header again, and its columns, further to one side."""
+    places = [at for at, name in enumerate(header) if name]
+    if not 1 < len(places) < cells.shape[1] or places[-1] >= cells.shape[1]:
+        return cells
+    rows, now = cells.to_numpy(dtype=object, copy=True), places
+    for row in rows:
+        filled = np.flatnonzero(row != "").tolist()
+        if len(filled) == len(places) and [cell.strip() for cell in row[filled]] == [header[at] for at in places]:
+            now = filled
+        if now != places:
+            moved = row[now]
+            row[:] = ""
+            row[places] = moved
+    return pd.DataFrame(rows, index=cells.index, dtype="str")
 
 
 def _cells(document: Document, body: str, header: Header, line_count: int) -> pd.DataFrame:

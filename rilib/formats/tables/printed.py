@@ -15,7 +15,6 @@ from rilib.formats.reading import IDENTITY_FIELDS
 from rilib.formats.tables import footnotes, samples
 from rilib.formats.tables.footnotes import Footnotes
 
-MOST_ROWS = 20_000  # a longer table was written by a program, and is spared the search
 _FOOT_ROWS = 40
 _LEAST_INDEX = 100  # methane's
 _USUAL_INDEX = 400

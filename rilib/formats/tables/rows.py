@@ -49,7 +49,7 @@ def typed(
         fields["scale"] = scale
     if "spectrum" in fields:
         fields["spectrum"] = words.per_distinct(fields["spectrum"], spectra.from_text)
-    as_printed &= 0 < len(cells) <= printed.MOST_ROWS
+    as_printed &= 0 < len(cells) <= grid.MOST_PRINTED_ROWS
     rows = _data_only(document, Rows(cells, fields), chosen) if as_printed else Rows(cells, fields)
     if chosen.phases:
         rows = _row_per_phase(rows, chosen.phases)

@@ -58,7 +58,11 @@ def outcome(path, expected, **columns):
     columns = defaultdict(set)
     for each in expected:
         columns[each["ri_column"]].add((int(each["line"]), each["ri_column"]))
-    missing = min(({each for each in column - found if each[0] not in bad} for column in columns.values()), key=len)
+    # Of columns that give the same rows, one is enough.
+    lost = [{each for each in column - found if each[0] not in bad} for column in columns.values()]
+    read = {line for line, _ in found}
+    unread = [column for column in columns.values() if read.isdisjoint(line for line, _ in column)]
+    missing = min(lost, key=len).union(*unread)
     if missing:
         return f"wrong: lost {sorted(missing)[:3]}"
     return f"bad rows: {sorted(bad)}" if bad else "right"

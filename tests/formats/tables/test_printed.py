@@ -79,7 +79,7 @@ def test_headings_totals_and_notes_are_no_values_even_in_the_indices_column(prin
     rows = ["Monoterpenes|61.5", "nerol|1230|61.5", "citral|1271|tr", "Oil yield (%)|100", "Total identified|99.1"]
     reading = printed("Compound|RI|%", *rows, "Amounts below 0.1 are given as tr.||")
     assert values(reading, "name", "ri", "problem") == [("nerol", 1230, None), ("citral", 1271, None)]
-    assert "lines 2, 5, 6, 7." in reading.findings[0].message
+    assert [each.line or each.message[-14:] for each in reading.findings] == [6, "lines 2, 5, 7."]
 
 
 def test_a_row_that_has_slipped_is_not_stored(printed):
@@ -114,6 +114,11 @@ def test_a_mark_comes_off_an_index_unless_that_was_looked_up(printed):
 def test_a_header_that_spans_classes_and_compounds(printed):
     reading = printed("Compounds||RI", "Alcohols|nerol|1230", "|geraniol|1254", "Aldehydes|nonanal|1104")
     assert values(reading, "name") == ["nerol", "geraniol", "nonanal"]
+
+
+def test_a_header_said_again_further_to_the_right(printed):
+    reading = printed("No.|Compound||RI|", "1|nerol||1230|", "No.||Compound||RI", "2||citral||1271")
+    assert values(reading, "name", "ri") == [("nerol", 1230), ("citral", 1271)]
 
 
 def test_blocks_with_their_indices_first(printed):
