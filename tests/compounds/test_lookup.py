@@ -17,7 +17,14 @@ from tests.builders import table
 
 
 def record(cid, title, formula, smiles, inchi, inchikey):
-    return {"CID": cid, "Title": title, "MolecularFormula": formula, "SMILES": smiles, "InChI": inchi, "InChIKey": inchikey}
+    return {
+        "CID": cid,
+        "Title": title,
+        "MolecularFormula": formula,
+        "SMILES": smiles,
+        "InChI": inchi,
+        "InChIKey": inchikey,
+    }
 
 
 ETHANOL = record(1, "Ethanol", "C2H6O", "CCO", "InChI=1S/C2H6O/c1-2-3/h3H,2H2,1H3", "LFQSCWFLJHTTHZ-UHFFFAOYSA-N")
@@ -135,7 +142,12 @@ def test_it_says_first_that_names_leave_and_proposes_a_single_match(fill, look_u
 
 
 def test_nothing_that_only_a_private_source_has_is_sent(library, fill, look_up, mock):
-    fill(("Client", "secretol"), ("Client", "hushol", "9999999-99-5"), ("Client", "zorbanol", "9999999-99-5"), ("Lab", "zorbanol"))
+    fill(
+        ("Client", "secretol"),
+        ("Client", "hushol", "9999999-99-5"),
+        ("Client", "zorbanol", "9999999-99-5"),
+        ("Lab", "zorbanol"),
+    )
     library.source("Client", private=True)
     assert look_up().summary["private"] == 1
     assert mock.asked[1:] == ["zorbanol"]
