@@ -24,7 +24,7 @@ def identifier_warnings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]")
     for label, (file, line) in zip(faulty, places.itertuples(index=False), strict=True):
         place = (None if pd.isna(file) else str(file), None if pd.isna(line) else int(line))
         for code, message in label.evidence.faults:
-            findings.append(Finding("warning", code, f"{label.typed.name}: {message}", *place))
+            findings.append(Finding("warning", code, f"{label.typed.name}: {message}".removeprefix(": "), *place))
         if label.id in conflicts:
             findings.append(conflict_warning(conflicts[label.id], *place))
     return sorted(findings, key=lambda each: (each.file or "", each.line or 0))

@@ -146,5 +146,10 @@ def _gives_more_than_names(label: Label) -> bool:
 
 
 def _identifiers(label: Label) -> list[str]:
-    """Its CAS numbers and InChIKey."""
-    return [*parse_cas(label.cas).numbers, *filter(None, [label.inchikey])]
+    """Its CAS numbers and InChIKey; if it has no name, the keys of its structures too, to find one by."""
+    inchikeys = [label.inchikey]
+    if label.is_unnamed and label.structures:
+        from rilib.chemistry.structures.molecules import inchikey_of
+
+        inchikeys += map(inchikey_of, label.structures.values())
+    return [*parse_cas(label.cas).numbers, *filter(None, inchikeys)]

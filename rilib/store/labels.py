@@ -99,7 +99,8 @@ def peaks(db: Db, ids: Iterable[int]) -> dict[int, Traits]:
     A table is one source's values in one file or run, under the same conditions and of the same derivative.
     """
     sql = """SELECT DISTINCT m.label_id, m.imported_ri, COALESCE(i.continues, i.id), m.file_in_folder, m.source_id,
-                    m.run_id, m.imported_phase_id, m.scale, m.regime, a.derivative, a.peak_label
+                    m.run_id, m.imported_phase_id, m.imported_method_id, m.scale, m.regime,
+                    a.derivative, a.peak_label
              FROM measurement m JOIN import i ON i.id = m.import_id
              JOIN label l ON l.id = m.label_id JOIN analyte a ON a.id = l.analyte_id
              WHERE m.label_id IN :ids AND m.status <> 'withdrawn'"""

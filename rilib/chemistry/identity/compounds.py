@@ -15,7 +15,7 @@ from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
 from rilib.chemistry.identity.merging import apply_merges
 from rilib.chemistry.identity.preferred import preferred_facts, preferred_name, well_known_name
 from rilib.chemistry.identity.synonyms import Synonym, synonyms_of
-from rilib.chemistry.identity.unique_keys import Holder, outranked
+from rilib.chemistry.identity.unique_keys import Holder, without_cas, without_inchikey
 from rilib.chemistry.names.stereo import without_configuration
 from rilib.model.decisions import Merge
 
@@ -88,11 +88,11 @@ def _withhold_shared_keys(found: Identities, labels: Sequence[Label]) -> None:
         for each in found.compounds
         if each.id in labels_of
     ]
-    if no_inchikey := outranked(holders, lambda holder: holder.inchikey):
+    if no_inchikey := without_inchikey(holders):
         found.compounds = [
             each._replace(inchi=None, inchikey=None) if each.id in no_inchikey else each for each in found.compounds
         ]
-    if no_cas := outranked(holders, lambda holder: holder.cas):
+    if no_cas := without_cas(holders):
         found.compounds = [each._replace(cas=None) if each.id in no_cas else each for each in found.compounds]
 
 

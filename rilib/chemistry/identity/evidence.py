@@ -1,5 +1,7 @@
 """Weighing one label's identifiers against each other and against its name. Importing this module loads RDKit."""
 
+from dataclasses import replace
+
 from rilib.chemistry.identity.contradictions import Claim, contradiction, formula_fits, isotopes_fit, overrules
 from rilib.chemistry.identity.labels import FILLER, Evidence, Label
 from rilib.chemistry.names.placeholders import is_identity
@@ -8,7 +10,8 @@ from rilib.chemistry.names.stereo import enantiomer_descriptors
 from rilib.chemistry.structures.cas import parse_cas
 from rilib.chemistry.structures.inchikeys import connectivity
 from rilib.chemistry.structures.molecules import Structure, inchikey_of, mass_of, read_structure
-from rilib.chemistry.structures.trusted import Entry, Records, by_cas, by_inchikey, by_name, is_named_by
+from rilib.chemistry.structures.shipped_structures import is_isomer_of_row
+from rilib.chemistry.structures.trusted import Entry, Records, by_cas, by_inchikey, by_name, common_name, is_named_by
 
 _QUOTED_LENGTH = 60  # characters of an unreadable structure that a message shows
 _FACTS = ("inchi", "inchikey", "smiles", "formula", "exact_mass")
@@ -27,12 +30,21 @@ def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
     evidence.conflict = evidence.conflict or contradiction(label, evidence, claims, entry)
     if evidence.conflict:
         return Evidence(conflict=evidence.conflict, faults=evidence.faults)
+    if entry and label.name.key in well_known():  # the name tells the isomer better than a general CAS number does
+        claims = [
+            each
+            if each.given or is_isomer_of_row(each.structure, label.name.key)
+            else replace(each, structure=entry.structure)
+            for each in claims
+        ]
     if claims:
         _take_claims(evidence, claims)
     if entry and _fits(entry.structure, label, evidence):
         _take_entry(evidence, entry)
     evidence.known = _well_known_by_cas(label, evidence)
     _fill_gaps(evidence, label)
+    if label.is_unnamed and claims:
+        evidence.called = common_name(claims[0].structure, evidence.cas, records)
     return evidence
 
 

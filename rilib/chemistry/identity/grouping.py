@@ -43,7 +43,9 @@ class _Group:
 def group_labels(labels: Sequence[Label], peaks_of: PeaksOf | None = None) -> Grouping:
     groups = {label: _Group([label]) for label in labels}
     conflicts = {
-        label.id: f"{label.typed.name}: {label.evidence.conflict}" for label in labels if label.evidence.conflict
+        label.id: f"{label.typed.name or label.text}: {label.evidence.conflict}"
+        for label in labels
+        if label.evidence.conflict
     }
     identified = [label for label in labels if label.evidence is not NO_EVIDENCE and label.source_id is None]
     rounds = {

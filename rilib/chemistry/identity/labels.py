@@ -52,6 +52,7 @@ class Evidence:
     looked_up: bool = False  # the facts are the dictionary's, not the source's
     conflict: str | None = None  # how its name and identifiers contradict each other
     faults: list[tuple[str, str]] = field(default_factory=list)  # code and message for each unusable identifier
+    called: str | None = None  # the name that was looked up for a label that has only identifiers
 
     @property
     def has_identifiers(self) -> bool:
@@ -93,6 +94,20 @@ class Label:
     withdrawn: bool = False
     numbers: Numbers = _UNNUMBERED  # those that it got, and keeps; see numbering.py
     current: Numbers = _UNNUMBERED  # of the compound in use and the analyte that it belongs to, as stored
+
+    @property
+    def is_unnamed(self) -> bool:
+        """Whether its name is missing, or an identifier stands in its place."""
+        name = self.typed.name
+        return not name or bool(_CAS.fullmatch(name)) or find_inchikey(name) == name
+
+    @property
+    def text(self) -> str:
+        """What it is called: its name, or else the one that was looked up, or else an identifier."""
+        typed = self.typed
+        return (
+            self.evidence.called or self.name.text or typed.cas or typed.inchikey or typed.smiles or typed.inchi or ""
+        )
 
     @property
     def cas(self) -> str:

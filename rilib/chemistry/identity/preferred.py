@@ -22,7 +22,7 @@ _NUMBERS_PER_FAULT = 3  # a name full of locants is a systematic one, and a triv
 def preferred_name(labels: Sequence[Label], configuration: str) -> str:
     """`configuration` is given where the mirror image is in the library too, so that the name must show it."""
     if labels[0].evidence.conflict:
-        return f"{min(label.name.text for label in labels)} (conflicting identifiers)"
+        return f"{min(label.text for label in labels)} (conflicting identifiers)"
     enantiomers = [label for label in labels if enantiomer_descriptors(label.name.configuration)]
     if enantiomers and (configuration or len(enantiomers) == len(labels)):
         return _best_name(enantiomers)
@@ -74,13 +74,14 @@ def _with_configuration(name: str, configuration: str) -> str:
 def _best_name(labels: Sequence[Label]) -> str:
     """The tidiest, then one that a structure bears out, then the commonest, then the shortest."""
     if len(labels) == 1:
-        return labels[0].name.text
+        return labels[0].text
     spellings, keys = Counter(each.name.text for each in labels), Counter(each.name.key for each in labels)
 
     def rank(label: Label) -> tuple[Any, ...]:
-        text = label.name.text
+        text = label.text
         return (
-            label.evidence.nameless,
+            (label.evidence.nameless or label.is_unnamed) and not label.evidence.called,
+            label.is_unnamed,
             len(_UNTIDY.findall(text)),
             len(re.findall(r"\d+", text)) // _NUMBERS_PER_FAULT,
             not label.evidence.skeletons,
@@ -90,4 +91,4 @@ def _best_name(labels: Sequence[Label]) -> str:
             text,
         )
 
-    return min(labels, key=rank).name.text
+    return min(labels, key=rank).text

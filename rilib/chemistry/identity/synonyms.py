@@ -32,13 +32,15 @@ def search_keys(label: Label) -> set[str]:
 
 
 def _of_label(compound_id: int, label: Label) -> list[Synonym]:
-    found = [Synonym(compound_id, label.name.text[:_LONGEST_TEXT], "name", label.name.key)]
+    found = [Synonym(compound_id, label.name.text[:_LONGEST_TEXT], "name", label.name.key)] if label.name.text else []
     if label.typed.synonyms:
         texts = filter(None, map(str.strip, label.typed.synonyms.splitlines()))
         found += [Synonym(compound_id, text[:_LONGEST_TEXT], "synonym", read_name(text).key) for text in texts]
     evidence = label.evidence
     if evidence is NO_EVIDENCE:
         return found
+    if evidence.called:
+        found.append(Synonym(compound_id, evidence.called[:_LONGEST_TEXT], "name", read_name(evidence.called).key))
     if evidence.known:
         found.append(Synonym(compound_id, well_known()[evidence.known].name, "name", evidence.known))
     found += [Synonym(compound_id, number, "cas", number) for number in _cas_numbers(evidence)]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from rilib.chemistry.identity.labels import Label
 from rilib.chemistry.names.isomers import geometry_of, stereo_words
-from rilib.chemistry.names.reading import well_known
+from rilib.chemistry.names.reading import well_known, well_known_cas
 
 _Fit = tuple[bool, ...]  # the greater, the better
 
@@ -25,18 +25,28 @@ class Holder(NamedTuple):
     labels: Sequence[Label]
 
 
-def outranked(holders: Sequence[Holder], key_of: Callable[[Holder], str | None]) -> set[int]:
-    """The ids of those that must do without their key."""
+def without_inchikey(holders: Sequence[Holder]) -> set[int]:
+    """The ids of those that must do without."""
+    return _outranked(holders, lambda holder: holder.inchikey, _fit_of_structure)
+
+
+def without_cas(holders: Sequence[Holder]) -> set[int]:
+    return _outranked(holders, lambda holder: holder.cas, _fit_of_cas)
+
+
+def _outranked(
+    holders: Sequence[Holder], key_of: Callable[[Holder], str | None], fit: Callable[[Label], _Fit]
+) -> set[int]:
     by_key = defaultdict(list)
     for holder in holders:
         if key := key_of(holder):
             by_key[key].append(holder)
-    return {each for sharing in by_key.values() if len(sharing) > 1 for each in _all_but_the_best(sharing)}
+    return {each for sharing in by_key.values() if len(sharing) > 1 for each in _all_but_the_best(sharing, fit)}
 
 
-def _all_but_the_best(sharing: list[Holder]) -> set[int]:
+def _all_but_the_best(sharing: list[Holder], fit: Callable[[Label], _Fit]) -> set[int]:
     """Among enantiomers the best is the one that stands for them all, since achiral phases export that."""
-    fits = {holder.id: max(map(_fit, holder.labels)) for holder in sharing}
+    fits = {holder.id: max(map(fit, holder.labels)) for holder in sharing}
     of_pool: dict[int, _Fit] = {}
     for holder in sharing:
         of_pool[holder.pool_id] = max(fits[holder.id], of_pool.get(holder.pool_id, ()))
@@ -45,7 +55,14 @@ def _all_but_the_best(sharing: list[Holder]) -> set[int]:
     return {holder for holder, rank in ranks.items() if rank != best or best == second}
 
 
-def _fit(label: Label) -> _Fit:
+def _fit_of_cas(label: Label) -> _Fit:
+    """A number that several isomers are given is that of the general name, unless synonyms.csv has it for one."""
+    key, evidence = label.name.key, label.evidence
+    is_listed = key in map(well_known_cas().get, evidence.cas or [evidence.facts.get("cas", "")])
+    return is_listed, not (geometry_of(key) or stereo_words(key)), bool(evidence.cas), *_fit_of_structure(label)
+
+
+def _fit_of_structure(label: Label) -> _Fit:
     """A structure of this very isomer fits best, the source's own first. Any other best fits a general name."""
     key, evidence = label.name.key, label.evidence
     is_well_known = bool(evidence.known) or key in well_known()

@@ -21,6 +21,7 @@ from rilib.chemistry.structures.molecules import (
 from rilib.chemistry.structures.shipped_structures import (
     general_structure,
     is_isomer_of_row,
+    row_with_structure,
     shipped_enantiomer,
     shipped_structure,
 )
@@ -67,6 +68,15 @@ def is_named_by(number: str, name: Name, records: Records) -> bool:
     """Whether the record of a CAS number has this name, give or take its prefixes."""
     names = (text for record in records.get(number, ()) if record.cas == number for text in record.names)
     return any(stem(read_name(text).key) == stem(name.key) for text in names)
+
+
+def common_name(structure: Structure, numbers: Sequence[str], records: Records) -> str | None:
+    """That of synonyms.csv, or else of a record of this very structure."""
+    if key := row_with_structure(structure):
+        return well_known()[key].name
+    found = (record for text in (*numbers, structure.inchikey) for record in records.get(text, ()))
+    record = next((each for each in found if each.inchikey == structure.inchikey), None)
+    return read_name(record.names[:_MAIN_NAMES][-1]).text if record else None
 
 
 def by_inchikey(key: str, records: Records) -> Record | None:

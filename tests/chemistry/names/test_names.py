@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rilib.chemistry.names.derivatives import derivative_of, peak_label_of
+from rilib.chemistry.names.locants import lacks_locant
 from rilib.chemistry.names.placeholders import is_identity, is_numbered
 from rilib.chemistry.names.reading import read_name, well_known
 from rilib.chemistry.shipped import shipped_rows
@@ -34,6 +35,15 @@ SPELLINGS = [
     "germacrene D|Germacrene-D|D-germacrene|germacren D",
     "fructose 6-phosphate|D-Fructose-6-phosphate|[69507] D-fructose 6-phosphate 1 [21.350]",
     "pyruvate|Pyruvic acid",
+    "4-ethylphenol|p-ethylphenol|para-Ethylphenol|Phenol, p-ethyl-",
+    "1,3-dichlorobenzene|m-dichlorobenzene|meta-dichlorobenzene",
+    "2'-hydroxyacetophenone|o-hydroxyacetophenone",
+    "2-naphthol|β-naphthol",
+    "1-butanethiol|butyl mercaptan|n-butyl mercaptan|butane-1-thiol",
+    "3-(methylthio)propanal|3-(methylsulfanyl)propanal",
+    "hexyl angelate|hexyl (Z)-2-methylbut-2-enoate",
+    "(E)-nerolidol|(3S,6E)-nerolidol|(E,R)-nerolidol",
+    "methyl myristate|Tetradecanoic Acid (C14:0) ME|myristic acid, Me ester",
 ]
 DIFFERENT = [
     "α-pinene|β-pinene|pinene|α-pinene oxide",
@@ -61,6 +71,10 @@ DIFFERENT = [
     "PCB 52|PCB 5|PCB 152",
     "Farnesol (1713)|Farnesol (1742)",
     "limonene|limonenee|limonin|limonene + β-phellandrene",
+    "2-hydroxyacetophenone|2'-hydroxyacetophenone|3'-hydroxyacetophenone",
+    "m-mentha-1,8-diene|p-mentha-1,8-diene",
+    "α-methylstyrene|o-methylstyrene|p-methylstyrene",
+    "(R)-2-butyl (R)-lactate|(S)-2-butyl (R)-lactate",
     "Compound D-1|Compound L-1|Compound 1",
 ]
 
@@ -79,7 +93,12 @@ def test_different_compounds_never_share_a_key(names):
 
 @pytest.mark.parametrize(
     ("one", "mirror"),
-    [("L-valine", "D-valine"), ("(+)-fenchone", "(−)-fenchone"), ("(1R,4R)-menthadiol", "(1S,4S)-menthadiol")],
+    [
+        ("(R)-2-butyl (R)-lactate", "(S)-2-butyl (S)-lactate"),
+        ("L-valine", "D-valine"),
+        ("(+)-fenchone", "(−)-fenchone"),
+        ("(1R,4R)-menthadiol", "(1S,4S)-menthadiol"),
+    ],
 )
 def test_enantiomers_share_a_key_but_not_a_configuration(one, mirror):
     assert read_name(one).key == read_name(mirror).key
@@ -122,6 +141,7 @@ def test_a_name_is_shown_as_a_chemist_would_print_it(typed, shown):
         ("[PNNLMET0047] IS tryptophan d5 1 [20.486]", "tryptophan d5", None, "1"),
         ("Phenol, 2-(trimethylsilyl)-", "2-(trimethylsilyl)phenol", None, None),
         ("2-trimethylsiloxyvaleric acid, TMS ester", "2-trimethylsiloxyvaleric acid TMS ester", None, None),
+        ("Glycine; GC-EI-TOF; MS; 3 TMS; BP:174", "glycine", "3 TMS", None),
         ("Dechlorane 602", "dechlorane 602", None, None),
     ],
 )
@@ -157,15 +177,39 @@ def test_a_peak_label_has_one_spelling():
     [
         *["unknown", "Unknown 3", "unidentified sesquiterpene", "Peak 12", "C15H24", "C15H26O (MW 222)", "n.i.", "?"],
         *["Oxygenated sesquiterpene", "sesquiterpene alcohol C15H24O", "thymol isomer", "not identified", "17"],
+        *["C23:ene", "C25 diene", "C27:1", "x-MeC27", "RI=1502.4, 11.2040 min, 01020304", "11.2040 min, SAMPLE_3.D"],
     ],
 )
 def test_a_placeholder_is_no_identity(name):
     assert not is_identity(read_name(name).text)
 
 
-@pytest.mark.parametrize("name", ["undecane", "acetate", "A", "Compound 12", "patchouli alcohol", "nicotine", "PCB 52"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "undecane",
+        "acetate",
+        "A",
+        "Compound 12",
+        "patchouli alcohol",
+        "nicotine",
+        "PCB 52",
+        "C16:0",
+        "C18:1n9c",
+        "3-MeC27",
+    ],
+)
 def test_any_other_name_is_an_identity(name):
     assert is_identity(read_name(name).text)
+
+
+def test_a_name_that_fits_several_positional_isomers_lacks_a_locant():
+    vague = "methylbutanol|methyl-1-butanol|dimethylpyrazine|hexenal|octen-3-ol|heptanone|chlorophenol"
+    vague += "|ethyl methylbutanoate"
+    whole = "hexanol|butanone|ethylbenzene|methylpyrazine|ethyl butanoate|methyl propyl disulfide|N-methylaniline"
+    whole += "|2,4-di-tert-butylphenol|pentachlorophenol|cyclohexene|(2E)-hexenal|p-vinylphenol|phenylacetaldehyde"
+    names = [(text, read_name(text)) for text in f"{vague}|{whole}".split("|")]
+    assert [text for text, name in names if lacks_locant(name.key, name.text)] == vague.split("|")
 
 
 def test_a_mass_or_formula_is_not_an_unknowns_number():
