@@ -1,5 +1,6 @@
 """Find a table's header among titles and data: by the fields that it names, and by what the columns below it hold."""
 
+import re
 from collections.abc import Iterator
 from itertools import islice, pairwise, takewhile, zip_longest
 
@@ -16,6 +17,7 @@ _DEEPEST = 4  # rows of one header
 _ROWS_SEEN = 12  # below a header
 _WIDEST_LOOK = 200  # cells
 _ESSENTIAL = {"rt_min", "ri", "library_ri"}
+_NUMBER_IN_ROW = re.compile(r"[,;|] ?\d")  # of a line that was split at another separator than its own
 
 Row = list[str]
 
@@ -80,6 +82,8 @@ def _is_plainly_header(row: Row) -> bool:
 
 def _may_be_header(row: Row, above: list[Row]) -> bool:
     """A row with numbers in it is a header only if it names a field for sure, and does not go on a column of them."""
+    if len(row) == 1 and _NUMBER_IN_ROW.search(row[0]):
+        return False
     if not _has_number(row):
         return any(row)
     continues = any(_is_number(a) and _is_number(b) for each in above for a, b in zip(each, row, strict=False))
@@ -88,9 +92,10 @@ def _may_be_header(row: Row, above: list[Row]) -> bool:
 
 def _is_footnote(lines: list[str], rows: list[Row], at: int) -> bool:
     """Whether a line has numbers above it and none below, or is one cell of a table that has tabs."""
+    if not any(_has_number(line.split("\t")) for line in lines[:at] if "\t" in line):
+        return False
     one_cell = len(rows[at]) > 1 and rows[at][0] != "" and lines[at].endswith("\t") and "\t" not in lines[at].strip()
-    last = not any(map(_has_number, rows[at + 1 :]))
-    return (one_cell or last) and any(_has_number(line.split("\t")) for line in lines[:at] if "\t" in line)
+    return one_cell or not any(map(_has_number, rows[at + 1 :]))
 
 
 def _is_title(names: Row, below: list[Row]) -> bool:
