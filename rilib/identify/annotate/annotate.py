@@ -35,6 +35,7 @@ from rilib.store.library_state import last_changed
 # Compounds that many sources report are the ones most often met, so they cause most misses: they get more room.
 _WELL_ATTESTED = 5  # sources
 _WIDER = 1.5  # times the tolerance; docs/analysts.md has what it gains
+_WORTH_A_CAUTION = 0.05  # score: the findings name no less likely candidate, though its row has the marks
 
 _COLUMNS = """
 file run peak line rt_min ri correction rank name library_ri delta window confidence score hit match cosine ppm ion
@@ -80,7 +81,8 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
     if request.window is None:
         findings += _unlike_search(table, request.top)
 
-    listed = rows_of(table[["name", *MARKS]].drop_duplicates())
+    in_the_running = (table["rank"] == 1) | (table["score"] >= _WORTH_A_CAUTION) | table["hit"].notna()
+    listed = rows_of(table.loc[in_the_running, ["name", *MARKS]].drop_duplicates())
     findings += cautions(given.comparison, listed)
     table["reason"] = reasons(table, evidence.expected, conditions)
     table["library_version"] = version = library_version(db)
