@@ -38,7 +38,7 @@ def for_people(report: Report) -> Report:
         "names_joined_to_other_names": [_without(each, "file", several) for each in joins[:_MOST_JOINS]],
     }
     if len(joins) > _MOST_JOINS:
-        facts["names_joined"] = f"{len(joins):,}; --json lists them all"
+        facts = {"names_joined": f"{len(joins):,}, of which {_MOST_JOINS} are shown; --json lists them all"} | facts
     if facts["imported"]:
         facts["new_compounds"] = facts["new_compounds"] or "none"
     facts = {key: value for key, value in _without(facts, "files", several).items() if value}

@@ -1,7 +1,7 @@
 """What an import tells of itself: how each file was read, what became of its rows, and of its names."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -13,8 +13,9 @@ from rilib.importing.screening import COUNTS, IncomingFile
 from rilib.model.errors import Finding
 from rilib.model.options import Unit
 from rilib.model.report import Report, Row
-from rilib.store import import_names, labels, measurements
+from rilib.store import import_names, measurements
 from rilib.store.db import Db
+from rilib.store.import_names import NameInUse
 
 FIRST_VALUES = 5  # of each file
 _NEVER_STORED = ("library_ri", "height", "mz", "carbon")
@@ -98,17 +99,18 @@ class Imported:
 
 def reported(db: Db, job: Callable[[], Imported]) -> Report:
     """Do an import, and report it with a row per file. Names are looked up last, since a later file may join two."""
-    known_compounds, first_new_label = import_names.compounds_in_force(db), labels.next_id(db)
+    known = import_names.compound_names(db)
     done = job()
+    names = import_names.names_of(db, done.first_uses)
     totals = {name: sum(row[name] for row in done.files) for name in ("rows", *COUNTS)}
     summary = {
         "files": len(done.files),
         **totals,
         **done.summary,
-        "new_compounds": len(import_names.compounds_of(db, done.first_uses) - known_compounds),
+        "new_compounds": len({each.compound_id for each in names} - known.keys()),
         "readings": [each._asdict() for each in done.readings],
         "first_values": [each._asdict() for each in _stored_values(db, done.first_values)],
-        "joined_names": [each._asdict() for each in _joined_names(db, done.first_uses, first_new_label)],
+        "joined_names": [each._asdict() for each in _joined_names(names, known)],
     }
     return Report(summary, done.files, done.findings)
 
@@ -121,14 +123,21 @@ def _stored_values(db: Db, ids: Iterable[int]) -> list[StoredValue]:
     return values
 
 
-def _joined_names(db: Db, ids: Iterable[int], first_new_label: int) -> list[JoinedName]:
-    """A new name may have become the compound's own. It was then joined to the name that the library had."""
+def _joined_names(names: Iterable[NameInUse], known: Mapping[int, str]) -> list[JoinedName]:
+    """A new name may have become the compound's own. It was then joined to the one that it was `known` by."""
     joined: dict[tuple[str, str], JoinedName] = {}
-    for each in import_names.under_other_names(db, ids, first_new_label):
-        own = _letters(each.typed)
-        if other := next((name for name in (each.shown, each.earlier) if name and _letters(name) != own), None):
-            joined.setdefault((own, other), JoinedName(each.file, each.line, each.typed, other))
+    for each in names:
+        before = known.get(each.compound_id, each.compound_name)
+        others = [each.shown] if before == each.compound_name else [each.shown, before]
+        other = next((name for name in others if _differ(each.typed, name)), None)
+        if other and not each.conflict:  # a conflict keeps a name apart
+            joined.setdefault((_letters(each.typed), other), JoinedName(each.file, each.line, each.typed, other))
     return list(joined.values())
+
+
+def _differ(one: str, other: str) -> bool:
+    """For speed, most names are not read: they differ in case at most."""
+    return one.lower() != other.lower() and _letters(one) != _letters(other)
 
 
 def _letters(name: str) -> str:

@@ -56,6 +56,11 @@ def test_a_name_that_becomes_the_compounds_own_was_joined_too(local, write):
     )
 
 
+def test_the_name_that_a_compound_has_already_is_joined_to_nothing(local, write):
+    local.import_values(write("a.csv", "compound,ri\nβ-linalool,1100\n"), **US)
+    assert local.import_values(write("b.csv", "compound,ri\nLinalool,1101\n"), **US).summary["joined_names"] == []
+
+
 def test_a_derivative_or_a_conflict_is_no_joined_name(local, write):
     file = write("a.csv", 'compound,cas,ri\n"Valine, 2TMS",,1208\nlimonene,78-70-6,1030\n')
     report = local.import_values(file, **US)
