@@ -48,10 +48,10 @@ def test_an_import_tells_how_it_read_the_file_and_what_it_made_of_the_names(libr
 
 
 def test_a_name_that_becomes_the_compounds_own_was_joined_too(local, write):
-    local.import_values(write("a.csv", "compound,cas,ri\nour standard,78-70-6,1100\n"), **US)
-    summary = local.import_values(write("b.csv", "compound,ri\nlinalool,1101\n"), **US).summary
+    local.import_values(write("a.csv", "compound,smiles,ri\nour old standard,CCCC(Br)CCF,1100\n"), **US)
+    summary = local.import_values(write("b.csv", "compound,smiles,ri\nfrobnol,FCCC(Br)CCC,1101\n"), **US).summary
     assert (picked(summary["joined_names"], "name", "joined_to"), summary["new_compounds"]) == (
-        [("linalool", "our standard")],
+        [("frobnol", "our old standard")],
         0,
     )
 

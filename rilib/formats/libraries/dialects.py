@@ -3,17 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 
-CLASSES = {
-    "semistdnp": "semi-standard non-polar",
-    "s": "semi-standard non-polar",
-    "stdnp": "standard non-polar",
-    "n": "standard non-polar",
-    "stdpolar": "standard polar",
-    "polar": "standard polar",
-    "p": "standard polar",
-}
-_BY_CLASS = re.compile(r'(?i)(?<!\w)(SemiStdNP|StdNP|StdPolar|Polar|Any|User|Unspecified|[snpa])=([^\s/"|;]+)')
-_TRIPLE = re.compile(r"([\d.]+)/\d{1,2}/\d+")  # value, spread and count
 _CLASS_IN_COMMENT = re.compile(r"(?<!\w)(?:SemiStdNP|StdNP|StdPolar|Any)=\d[\d./]*")
 _PAIR_IN_COMMENT = re.compile(r'"([^"=]+)=([^"]*)"|\b(\w+)=(?:"([^"]*)"|(.*?)(?=[;,]?\s+\w+=|; |[|"\n]|;?$))')
 _PAIR_ON_A_LINE = re.compile(r"^([\w ]+)=(.*)$", re.MULTILINE)
@@ -53,13 +42,6 @@ def pairs(fields: Iterable[tuple[str, str]]) -> Iterator[Pair]:
             yield "Synon" if key in ("MST N", "METB N") else key, value.strip(), False
     for key, value in asides:
         yield key, value.strip(), True
-
-
-def indices_by_class(value: str) -> list[tuple[str | None, str]]:
-    """The values in `SemiStdNP=1404/7/125 StdPolar=1750/12/40`, each with its class of phase, or in `1404/7/125`."""
-    if triple := _TRIPLE.fullmatch(value):
-        return [(None, triple[1])]
-    return [(CLASSES.get(prefix.lower()), ri) for prefix, ri in _BY_CLASS.findall(value)] if "=" in value else []
 
 
 def _in_comment(comment: str) -> list[tuple[str, str]]:

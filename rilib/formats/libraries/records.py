@@ -10,7 +10,7 @@ import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats import fields, limits
-from rilib.formats.cells import headers, words
+from rilib.formats.cells import classes, headers, words
 from rilib.formats.document import Document
 from rilib.formats.libraries import dialects
 from rilib.formats.reading import Reading
@@ -143,13 +143,13 @@ def _meaning(key: str) -> tuple[str | None, int, tuple[tuple[str, str], ...]]:
         if each.field == "ri" and each.rank == 1:
             return ("ri", 2, (("scale", scale),)) if (scale := headers.scale_of(key)) else ("ri", 1, ())
         if each.field == "ri" and each.qualifier:
-            phase = dialects.CLASSES.get(each.qualifier.lower()) or (find_phase(each.qualifier) and each.qualifier)
+            phase = classes.CLASSES.get(each.qualifier.lower()) or (find_phase(each.qualifier) and each.qualifier)
             return ("ri", 1, (("phase", phase),)) if phase else (None, 0, ())
     return None, 0, ()
 
 
 def _indices(value: str, rank: int, about: Row, *, aside: bool) -> list[_Index]:
-    if by_class := dialects.indices_by_class(value):
+    if by_class := classes.indices_by_class(value):
         return [_Index(rank, about | {"ri": ri} | ({"class": phase} if phase else {})) for phase, ri in by_class]
     number = _LEADING_NUMBER.match(value)
     if (aside and not number) or re.fullmatch(r"(?:-1|0)(?:[.,]0*)?", value):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from rilib.files import whole
 from rilib.formats.cells import headers
+from rilib.formats.cells.classes import CLASSES
 from rilib.formats.libraries import mgf, msp
-from rilib.formats.libraries.dialects import CLASSES
 from rilib.formats.libraries.records import Field
 from rilib.formats.reading import Reading
 from rilib.formats.text import read_bytes
