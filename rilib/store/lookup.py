@@ -22,7 +22,7 @@ def mentions_without_structure(db: Db) -> list[Mention]:
     sql = """SELECT c.id, c.name, c.cas, c.formula, l.name, l.cas, MIN(CASE WHEN s.private THEN 1 ELSE 0 END) = 0
              FROM measurement m JOIN source s ON s.id = m.source_id JOIN label l ON l.id = m.label_id
              JOIN analyte a ON a.id = l.analyte_id JOIN compound c ON c.id = a.compound_id
-             WHERE m.status = 'used' AND c.inchi IS NULL AND l.source_id IS NULL
+             WHERE m.status = 'used' AND c.smiles IS NULL AND l.source_id IS NULL
              GROUP BY c.id, c.name, c.cas, c.formula, l.name, l.cas
              ORDER BY COUNT(*) DESC, l.name, COALESCE(l.cas, '')"""
     return db.records(Mention, sql)

@@ -10,6 +10,7 @@ import pytest
 from rilib.curation import curate
 from rilib.library import Library
 from tests.builders import table
+from tests.web.conftest import asking
 
 # SMILES before the chain; what the group adds on DB-5; and what wax adds to that.
 SERIES = {
@@ -104,6 +105,15 @@ def test_show_estimates_only_where_there_is_no_value_and_a_search_does_not_see_i
     assert name("ketone", 8) in found and name("ketone", 9) not in found
 
 
+def test_the_site_shows_the_range_as_an_estimate(two_phases, tmp_path):
+    shown = two_phases.show(name("ketone", 9)).summary
+    (estimate,) = shown["estimated_from_structure"]
+    with asking(db=next(tmp_path.glob("*.db"))) as ask:
+        text = ask(f"/compound/{shown['compound_id']}").page.text
+    assert "Not measured: estimated from the structure" in text
+    assert f"wax {estimate['low']:.0f} and {estimate['high']:.0f} structure" in text
+
+
 def test_a_wrong_non_polar_value_does_not_discredit_a_right_one_on_wax(loaded):
     library = loaded(table(HEADER, *with_error(), *rows(phase="DB-Wax")))
     assert [flag["phase_family"] for flag in flagged(library)] == ["5% phenyl"]
@@ -148,7 +158,8 @@ def test_on_the_essential_oils(data, tmp_path):
     agreed = stored(
         tmp_path / "oils.db",
         """SELECT ri, low, high FROM candidate k LEFT JOIN structure_range USING (analyte_id, phase_family)
-           WHERE phase_family = '5% phenyl' AND n_sources > 1 AND grade <> 'D' AND inchikey IS NOT NULL""",
+           WHERE phase_family = '5% phenyl' AND n_sources > 1 AND grade <> 'D'
+             AND compound_id IN (SELECT id FROM compound WHERE smiles IS NOT NULL)""",
     )
 
     def outside(ri):
