@@ -131,9 +131,8 @@ def _assign_ovens(incoming: IncomingFile, option: float | None) -> None:
         message = parameter("temperature") + " is that of an isothermal oven, and these values are programmed."
         raise InputError(message + " Leave it out.", code="method_differs", file=incoming.reading.file)
     if option is None and (regime.isna() & own.notna()).any():
-        message = "Rows that give a temperature were taken as isothermal."
-        message += advice(" If the oven was programmed, give ", parameter("regime", "programmed"), ".")
-        incoming.note("warning", "isothermal_assumed", message)
+        otherwise = advice(" If the oven was programmed, give ", parameter("regime", "programmed"), ".")
+        incoming.note("warning", "isothermal_assumed", "Rows with a temperature were taken as isothermal." + otherwise)
     regime = regime.mask(temperature.notna(), "isothermal").fillna("programmed")
     incoming.assign(regime=regime, temperature_c=temperature)
 
