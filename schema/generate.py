@@ -76,16 +76,20 @@ WITH shipped (family, spellings) AS (VALUES
 )
 SELECT * FROM (
   SELECT c.name, c.ri, c.tolerance, round(s.ri - c.ri, 2) AS delta, c.n, c.n_sources, c.grade, c.phase_family,
-         c.scale, c.regime, c.cas, c.formula, c.analyte_id
+         c.scale, c.regime, {temperature} AS temperature_c,
+         c.cas, c.formula, c.analyte_id
   FROM reach s CROSS JOIN candidate c
   WHERE c.phase_family = s.family AND c.scale = s.scale AND c.regime = s.regime
     AND c.ri BETWEEN s.ri - COALESCE(s.width, s.widest) - 1 AND s.ri + COALESCE(s.width, s.widest) + 1
     AND abs(s.ri - c.ri) <= COALESCE(s.width, c.tolerance) + 1e-9
   UNION ALL
   SELECT DISTINCT 'No values on the phase, scale and regime asked for. The library has:', NULL, NULL, NULL, NULL,
-         NULL, NULL, c.phase_family, c.scale, c.regime, NULL, NULL, NULL
+         NULL, NULL, c.phase_family, c.scale, c.regime, {temperature},
+         NULL, NULL, NULL
   FROM reach s CROSS JOIN candidate c WHERE s.widest IS NULL AND s.phase <> ''
 ) ORDER BY abs(delta), name"""
+# A preview may show a library of format 0001, whose candidates have no temperature. SQLite then takes the outer NULL.
+TEMPERATURE = "(SELECT (SELECT temperature_c FROM candidate WHERE rowid = c.rowid) FROM (SELECT NULL AS temperature_c))"
 
 
 def generated() -> dict[str, str]:
@@ -137,7 +141,9 @@ def search_sql() -> str:
         for text in filter(None, [row.get("name", row["family"]), *row["spellings"].split("|")]):
             spellings[row["family"]].add(phase_key(text).replace(".", "").replace(" ", ""))
     shipped = ",\n".join(f"  ('{family}', '|{'|'.join(sorted(keys))}|')" for family, keys in spellings.items())
-    return SEARCH.format(shipped=shipped, typed=_key(":phase"), name=_key("name"), family=_key("family"))
+    return SEARCH.format(
+        shipped=shipped, temperature=TEMPERATURE, typed=_key(":phase"), name=_key("name"), family=_key("family")
+    )
 
 
 def data_dictionary() -> str:
