@@ -78,9 +78,6 @@ def _chosen(db: Db, select: str, choice: Choice, order: str, method: str | None 
 
 def marks(db: Db, choice: Choice) -> list[Row]:
     """`name`, `temperature_c`, `assumed` and `flagged`, of the consensus values that have any of these."""
-    select = "SELECT name, temperature_c, assumed, flagged FROM candidate x"
-    return [
-        {"name": name, "temperature_c": temperature, "assumed": assumed, "flagged": flagged}
-        for name, temperature, assumed, flagged in _chosen(db, select, choice, order="ri").rows
-        if assumed or flagged or temperature is not None
-    ]
+    marked = "SELECT * FROM candidate WHERE assumed OR flagged OR temperature_c IS NOT NULL"
+    table = _chosen(db, f"SELECT name, temperature_c, assumed, flagged FROM ({marked}) x", choice, order="ri")
+    return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
