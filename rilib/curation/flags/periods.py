@@ -27,7 +27,7 @@ def unnamed_changes(db: Db, values: pd.DataFrame, levels: Levels) -> Iterator[Me
     if not often.any():
         return
     values = values.assign(batch_ri=levels.batches["ri"].to_numpy()[levels.values["batch_row"]])
-    values = values.merge(levels.method_values.loc[often, METHOD].drop_duplicates())
+    values = values.merge(levels.method_values.loc[often, METHOD].drop_duplicates()).sort_values("id")
     methods = {each.id: each for each in records.every(db, Method)}
     for _, own in values.groupby(METHOD):
         batches = own.groupby("batch")["id"].min().sort_values().to_frame()

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from rilib.curation.flags.rules.fitted_values import FittedValues, Suspicion, score
 from rilib.model.message import command, parameter
 
@@ -9,10 +11,10 @@ from rilib.model.message import command, parameter
 def method_changes(fitted: FittedValues) -> Iterator[Suspicion]:
     """One flag for each, which covers the method's values from then until the next change."""
     for each in fitted.method_changes:
-        rows = fitted.values[fitted.values["id"].isin(each.measurements)]
+        rows = fitted.values.iloc[pd.Index(fitted.values["id"]).get_indexer(pd.Index(each.measurements))]
         steps, source = each.change.steps, fitted.sources[each.source]
         who = f'{source}, method "{each.method.name}"' if each.method else source
-        since = each.day or fitted.batch_name(rows.set_index("id").loc[each.measurements[0]])
+        since = each.day or fitted.batch_name(rows.iloc[0])
         moves = f"{steps.min() * fitted.unit:+.1f} to {steps.max() * fitted.unit:+.1f}"
         yield Suspicion(
             "method_change",
@@ -24,5 +26,5 @@ def method_changes(fitted: FittedValues) -> Iterator[Suspicion]:
             + ", with this flag's number.",
             fitted.indices(shift=steps.median(), lowest=steps.min(), highest=steps.max())
             | {"since": each.day, "compounds": len(steps), "method": each.method and each.method.name},
-            rows.sort_values("id", key=lambda ids: ids != each.measurements[0], kind="stable").index.to_numpy(),
+            rows.index.to_numpy(),
         )
