@@ -168,7 +168,7 @@ def test_a_merge_joins_compounds_under_the_name_that_stays(db):
     decisions.record(db, Merge(1, into=2), "Merged", "a slip")
     refresh_identities(db)
     assert db.rows("SELECT id, name, cas FROM compound") == [{"id": 2, "name": "linalyl acetate", "cas": "115-95-7"}]
-    assert list(store(db, "LINALYL ACTATE")[0]["analyte"]) == [1]
+    assert list(store(db, "LINALYL ACTATE")[0]["analyte"]) == [2]
     db.execute("UPDATE label SET withdrawn = TRUE WHERE id = 1")
     refresh_identities(db)
     assert find_compounds(db, "linalyl actate") == [2]
