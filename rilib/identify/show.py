@@ -42,7 +42,8 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
     summary = {
         "compound_id": compound.id,
         **identifiers,
-        "structure_from": compound.inchikey and ("the offline dictionary" if compound.looked_up else "a source"),
+        "structure_from": (compound.inchikey or compound.smiles)
+        and ("the offline dictionary" if compound.looked_up else "a source"),
         "synonyms": sorted(set(synonyms_of(db, compound.id)) - set(identifiers.values())),
         "consensus": consensus,
         "grades": grades_explained(consensus),

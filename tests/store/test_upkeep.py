@@ -1,5 +1,6 @@
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 
 import pytest
@@ -162,7 +163,7 @@ def test_what_is_no_usable_library_is_refused_and_left_untouched(tmp_path, write
 
 
 def test_a_path_with_characters_that_mean_something_in_a_url_works(tmp_path):
-    path = tmp_path / "a b#c?d%20é" / "x.db"
+    path = tmp_path / ("a b#c%20é" if sys.platform == "win32" else "a b#c?d%20é") / "x.db"  # Windows allows no ?
     Library(path).init()
     assert path.is_file()
 

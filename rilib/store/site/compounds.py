@@ -61,7 +61,7 @@ def with_formula(db: Db, formula: str) -> list[int]:
 
 def with_name_holding(db: Db, text: str, *, structure_known: bool = False) -> list[int]:
     """Also those with a name, CAS number or InChIKey that begins with the text."""
-    test = f"inchikey IS NOT NULL AND {_NAME_HOLDS_TEXT}" if structure_known else _NAME_HOLDS_TEXT
+    test = f"COALESCE(inchikey, smiles) IS NOT NULL AND {_NAME_HOLDS_TEXT}" if structure_known else _NAME_HOLDS_TEXT
     return _best_known_first(db, test, text)
 
 

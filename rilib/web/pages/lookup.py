@@ -38,7 +38,9 @@ def lookup(visit: Visit) -> Response:
 
 def _offered(db: Db, text: str, exact: list[int]) -> list[int]:
     """A name with no structure behind it, such as pinene, is offered along with the names that hold it."""
-    if any(compound.inchikey or compound.cas for compound in records.by_id(db, Compound, exact).values()):
+    if any(
+        compound.inchikey or compound.smiles or compound.cas for compound in records.by_id(db, Compound, exact).values()
+    ):
         return exact
     if exact:
         return [*exact, *compounds.with_name_holding(db, text, structure_known=True)]

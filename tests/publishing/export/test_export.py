@@ -2,7 +2,7 @@ import csv
 import json
 import os
 import subprocess
-import venv
+import sys
 from pathlib import Path
 
 import openpyxl
@@ -203,7 +203,7 @@ def test_matchms_reads_every_record(data, local, tmp_path, format):
     folder = Path(os.environ["RILIB_MATCHMS"])
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     if not python.exists():
-        venv.create(folder, with_pip=True)
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
         subprocess.run([python, "-m", "pip", "install", "-q", "matchms==0.33.1"], check=True)
     local.import_values(data / "essential-oils" / "values.csv")
     local.import_values(data / "formats" / "msp" / "recetox_gc-ei_ms_20201028.msp", source="RECETOX", phase="DB-5")
