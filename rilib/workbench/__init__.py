@@ -1,0 +1,1 @@
+"""The workbench: the site, with pages on which a curator changes the working library."""

@@ -1,0 +1,111 @@
+"""A file's own cells, with what each column is taken for. There is a grid even where the reader refuses the file."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import pandas as pd
+
+from rilib.formats import registry, text, workbook
+from rilib.formats.document import Document, Need, with_line_feeds
+from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
+from rilib.formats.tables import columns, table
+from rilib.model.errors import RilibError
+from rilib.model.options import ReadOptions
+
+_ROWS = 8
+_COLUMNS = 60
+_LINES = 20
+_USUAL_MEANINGS = {
+    "name": "Compound",
+    "ri": "RI",
+    "rt_min": "Retention time",
+    "cas": "CAS number",
+    "phase": "Phase",
+    "source": "Source",
+    "method": "Method",
+    "run": "Run",
+    "acquired_at": "Date",
+    "library_ri": "Quoted RI",
+    "smiles": "SMILES",
+    "inchi": "InChI",
+    "inchikey": "InChIKey",
+    "doi": "DOI",
+    "rt2_s": "Second time",
+    "scan": "Peak number",
+    "mz": "Accurate mass",
+    "temperature_c": "Temperature",
+}
+MEANINGS = _USUAL_MEANINGS | {
+    name: name.replace("_", " ").capitalize()
+    for name in sorted({*TEXT_FIELDS, *NUMBER_FIELDS} - {*_USUAL_MEANINGS, "problem"})
+}
+
+
+@dataclass(frozen=True)
+class Grid:
+    sheets: list[str] = field(default_factory=list)
+    lines: list[str] = field(default_factory=list)  # the file's first
+    format: str | None = None
+    headers: list[str] = field(default_factory=list)
+    rows: list[tuple[int, list[str]]] = field(default_factory=list)  # the first, each after its line's number
+    total: int = 0
+    meanings: dict[str, str] = field(default_factory=dict)  # header -> field
+    gives: frozenset[str] = frozenset()  # the fields that all its rows have
+
+
+def of(path: Path, read: ReadOptions, needs: Need | None = None, scale: str | None = None) -> Grid:
+    reading, grid = None, Grid()
+    with suppress(RilibError):  # the job will say why
+        reading = registry.read(path, read, scale, needs)
+        grid = _of_reading(reading)
+    with suppress(RilibError):
+        sheets, document = _document(path, reading.sheet if reading else read.sheet, read)
+        grid = replace(grid, sheets=sheets, lines=[line[:300] for line in document.head[:_LINES]])
+        if not reading or reading.format == table.FORMAT:
+            document = document.from_line(read.header_line) if read.header_line else document
+            cells = table.find(document, read).cells
+            grid = _with_cells(grid, cells, list(cells.index))
+            chosen = reading.columns if reading else _undisputed(document, cells, read)
+            grid = replace(grid, meanings=_by_header(dict(chosen), grid.headers))
+    return grid
+
+
+def _of_reading(reading: Reading) -> Grid:
+    gives = frozenset(str(name) for name, column in reading.rows.items() if column.notna().all())
+    grid = Grid(format=reading.format, total=len(reading.rows), gives=gives)
+    if reading.cells is None:  # a library of records
+        return grid
+    grid = _with_cells(grid, reading.cells, list(reading.rows["line"]))
+    return replace(grid, meanings=_by_header(dict(reading.columns), grid.headers))
+
+
+def _with_cells(grid: Grid, cells: pd.DataFrame, lines: list[int]) -> Grid:
+    shown = cells.iloc[:_ROWS, :_COLUMNS].fillna("")
+    rows = list(zip(lines, shown.to_numpy().tolist(), strict=False))
+    return replace(grid, headers=list(map(str, shown.columns)), rows=rows, total=len(cells))
+
+
+def _by_header(chosen: dict[str, str], headers: list[str]) -> dict[str, str]:
+    """A table with a column of RIs for each phase has them all under one field, with commas between."""
+    return {
+        header: name
+        for name, said in chosen.items()
+        for header in headers
+        if header == said or (said not in headers and f", {header}, " in f", {said}, ")
+    }
+
+
+def _document(path: Path, sheet: str | None, read: ReadOptions) -> tuple[list[str], Document]:
+    """The names of a workbook's sheets, and the text of the file or of one sheet."""
+    raw = text.read_bytes(path)
+    if not workbook.recognises(raw):
+        return [], Document(path.name, "", with_line_feeds(text.decode(raw, path.name, read.encoding)[0]))
+    sheets = {each.name: each.text for each in workbook.sheets(raw, path.name)}
+    return list(sheets), Document(path.name, "", sheets.get(sheet or "") or max(sheets.values(), key=len, default=""))
+
+
+def _undisputed(document: Document, cells: pd.DataFrame, read: ReadOptions) -> dict[str, str]:
+    """What the columns mean, leaving aside the fields over which a reader may refuse."""
+    left_aside = dict.fromkeys(["ri", "rt_min", "phase"], columns.NONE)
+    return columns.choose(document, cells, replace(read, columns=left_aside | dict(read.columns)), {}).headers

@@ -1,0 +1,103 @@
+"""A draft's ladder: its markers, those that are dropped or renumbered, and its chart."""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from rilib.indexing.injections import Injection, injections
+from rilib.indexing.ladders import report
+from rilib.indexing.ladders.finding import find_ladders
+from rilib.indexing.ladders.markers import ladder_markers
+from rilib.indexing.ladders.reading import read_ladder_files, without_layout
+from rilib.model.errors import RilibError
+from rilib.model.options import IndexOptions, ReadOptions
+from rilib.retention.ladder import Marker
+from rilib.retention.scales import carbons_of
+from rilib.workbench import rendering
+from rilib.workbench.drafts import uploads
+from rilib.workbench.drafts.draft import Draft
+
+
+class Listed(NamedTuple):
+    """A marker as the form shows it. `key` is how `drop_markers` names it."""
+
+    key: str
+    marker: Marker
+    carbons: int | None
+
+
+@dataclass(frozen=True)
+class Listing:
+    markers: list[Listed] = field(default_factory=list)
+    scale: str = "alkane"
+    injection: Injection | None = None  # if there is only one ladder, which can then be renumbered
+
+
+def listing(draft: Draft, index: IndexOptions) -> Listing:
+    """The markers as the files give them, even if they make no usable ladder. Of many ladders, one of each name."""
+    with suppress(RilibError):  # the job will say why
+        readings = read_ladder_files(draft.paths(draft.ladders), draft.read, index)
+        runs = [run for reading in readings for run in injections(reading)]
+        held = [ladder_markers(run, index.scale) for run in runs]
+        scale, markers = held[0].scale if held else "alkane", [marker for each in held for marker in each.markers]
+        if readings and (not markers or index.first_carbon):
+            ladder = find_ladders(readings, index)[0][0].ladder
+            scale, markers = ladder.scale, list(ladder.markers)
+        if len(runs) > 1:
+            markers = list({marker.name: marker for marker in markers}.values())
+        names = Counter(marker.name for marker in markers)
+        listed = [
+            Listed(each.name if names[each.name] == 1 else _timed(each.name, each), each, carbons_of(scale, each.index))
+            for each in sorted(markers, key=lambda marker: marker.rt_min)
+        ]
+        return Listing(listed, scale, runs[0] if len(runs) == 1 else None)
+    return Listing()
+
+
+def corrected(draft: Draft, listed: Listing, index: IndexOptions) -> tuple[list[Path], IndexOptions]:
+    """The ladder files and options for the job. No option renumbers a marker, so that is done in a copy of the file."""
+    dropped = draft.fields.all("drop_marker")
+    numbers = _renumbered(draft, listed)
+    if not listed.injection or numbers == [each.carbons for each in listed.markers]:
+        return draft.paths(draft.ladders), replace(index, drop_markers=dropped)
+    named = [(f"C{number}" if number else each.marker.name, each) for number, each in zip(numbers, listed.markers, strict=True)]
+    content = _as_table([(name, each.marker) for name, each in named], listed.injection, draft.read)
+    copy = uploads.keep(draft.folder, f"renumbered {Path(draft.ladders[0].path).stem}.tsv", content)
+    drops = [_timed(name, each.marker) for name, each in named if each.key in dropped]
+    scale = None if listed.scale == "alkane" else listed.scale
+    return draft.paths([copy]), replace(index, drop_markers=drops, first_carbon=(), scale=scale)
+
+
+def chart(ladders: list[Path], read: ReadOptions, index: IndexOptions) -> tuple[str | None, set[float]]:
+    """The picture, and the times of the markers that are out of line. Neither, for a ladder that cannot be used."""
+    with suppress(RilibError), rendering.scratch_file("ladder.svg") as file:
+        rows = report.ladder(ladders, plot=file, read=replace(without_layout(read), unit=None), index=index).rows
+        return rendering.as_image(file), {round(row["rt_min"], 6) for row in rows if row["flags"]}
+    return None, set()
+
+
+def _renumbered(draft: Draft, listed: Listing) -> list[int | None]:
+    numbers, shift = [], 0
+    for each in listed.markers:
+        typed = draft.fields.count(f"carbons:{each.key}")
+        if typed and each.carbons and draft.fields.has("and_later"):
+            shift = typed - each.carbons
+        numbers.append(typed or (each.carbons and each.carbons + shift))
+    return numbers
+
+
+def _timed(name: str, marker: Marker) -> str:
+    return f"{name}={marker.rt_min:.6g}"
+
+
+def _as_table(markers: list[tuple[str, Marker]], run: Injection, read: ReadOptions) -> bytes:
+    """In the original's unit, stated only if the original states it, and written as the reader's options expect."""
+    reading = run.reading
+    lines = [["name", "rt" if reading.unit_assumed else f"rt ({reading.unit or 'min'})", "date"]]
+    for name, marker in markers:
+        time = f"{marker.rt_min * (60 if reading.unit == 's' else 1):.6f}"
+        lines.append([name, time.replace(".", read.decimal or "."), run.acquired_at or ""])
+    width = 3 if run.acquired_at else 2
+    return "".join("\t".join(line[:width]) + "\n" for line in lines).encode(read.encoding or "utf-8", "replace")

@@ -1,0 +1,102 @@
+"""The chart that shows a flag: one compound by source, a source's values against the consensus, or a run's order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rilib.model.records import Measurement
+from rilib.model.report import Row
+from rilib.retention.scales import units_per_alkane_unit
+from rilib.store import consensus, consensus_rows, measurements
+from rilib.store.db import Db
+from rilib.web import plots
+
+_AGAINST_EXPECTED = ("marker_index", "homologous_series")  # the consensus itself is what they doubt
+_EXPECTED_WITHIN = 10  # alkane units; only the width of the band that is drawn
+_MOST_POINTS = 1500
+
+
+@dataclass(frozen=True)
+class BySource:
+    """As the site draws it on a compound's page."""
+
+    first: Measurement
+    consensus: plots.Window | None
+    axis: plots.Axis
+    lines: list[plots.Line]
+    flagged: set[int]  # sources
+    is_expected: bool
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+    name: str
+    flagged: bool
+
+
+@dataclass(frozen=True)
+class Scatter:
+    points: list[Point]
+    across: plots.Axis
+    up: plots.Axis
+    x_name: str
+    caption: str
+
+
+def chart_of(db: Db, flag: Row, values: Sequence[Measurement]) -> BySource | Scatter | None:
+    if not (values := [each for each in values if each.ri]):
+        return None
+    if flag["rule"] == "elution_order" and values[0].run_id:
+        return _elution_order(db, values)
+    if len({(each.analyte_id, each.conditions) for each in values}) == 1:
+        return _by_source(db, flag, values)
+    return _offsets(db, values)
+
+
+def _by_source(db: Db, flag: Row, flagged: Sequence[Measurement]) -> BySource:
+    first = flagged[0]
+    is_expected = flag["rule"] in _AGAINST_EXPECTED and "expected" in flag["evidence"]
+    own = [each for each in consensus_rows.of_analytes(db, [first.analyte_id]) if each.conditions == first.conditions]
+    window = plots.Window(own[0].ri, own[0].tolerance) if own else None
+    if is_expected:
+        window = plots.Window(flag["evidence"]["expected"], _EXPECTED_WITHIN * units_per_alkane_unit(first.scale))
+    values = [
+        plots.Value(each.source_id, each.source, each.ri, each.status, each.scale)
+        for each in measurements.of_analytes(db, [first.analyte_id])
+        if each.ri and each.conditions == first.conditions and each.status != "withdrawn"
+    ]
+    return BySource(first, window, *plots.by_source(values, window), {each.source_id for each in flagged}, is_expected)
+
+
+def _elution_order(db: Db, flagged: Sequence[Measurement]) -> Scatter | None:
+    run = measurements.in_force(db, run_id=flagged[0].run_id)
+    points = [Point(each.rt_min, each.ri, each.name, each in flagged) for each in run if each.ri and each.rt_min]
+    return _scatter(points, [], "min", "The run's RIs against their retention times. They should rise together.")
+
+
+def _offsets(db: Db, flagged: Sequence[Measurement]) -> Scatter | None:
+    first, ids = flagged[0], {each.measurement_id for each in flagged}
+    values = measurements.in_force(db, source_id=first.source_id, phase_family=first.phase_family)
+    centres = consensus.indices_of(db, {each.analyte_id for each in values})
+    points = [
+        Point(each.ri, each.ri - centre, each.name, each.measurement_id in ids)
+        for each in values
+        if each.ri and each.conditions == first.conditions and (centre := centres.get((each.analyte_id, each.conditions)))
+    ]
+    caption = f"Each value of {first.source} on {first.phase_family}, minus its consensus."
+    return _scatter(points, [0.0], "RI", caption)
+
+
+def _scatter(points: list[Point], also_up: list[float], x_name: str, caption: str) -> Scatter | None:
+    """Of too many points, an even sample. The flagged ones are drawn last."""
+    if not points:
+        return None
+    groups = [[each for each in points if each.flagged == flagged] for flagged in (False, True)]
+    shown = [each for group in groups for each in group[:: len(group) // _MOST_POINTS + 1]]
+    return Scatter(shown, _axis([each.x for each in shown]), _axis([each.y for each in shown] + also_up), x_name, caption)
+
+
+def _axis(values: Sequence[float]) -> plots.Axis:
+    margin = 0.06 * (max(values) - min(values)) or 1.0
+    return plots.Axis(min(values) - margin, max(values) + margin, 0, 100)

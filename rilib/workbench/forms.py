@@ -1,0 +1,74 @@
+"""A form as a page shows it: what was typed, and each finding beside the field that settles it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import NamedTuple
+
+from rilib.model.errors import Finding
+from rilib.model.message import Message
+from rilib.workbench.fields import Fields
+
+_SHOWN_OF_A_KIND = 4
+# For findings whose message names no parameter that a form has.
+_SETTLED_BY = {
+    "unknown_phase": "phase",
+    "unknown_method": "method",
+    "unknown_source": "source",
+    "unknown_compound": "into",
+    "ambiguous_compound": "into",
+    "exists": "version",
+}
+
+
+class Notice(NamedTuple):
+    """A finding that also stands for `more` of its kind."""
+
+    finding: Finding
+    more: int
+
+
+@dataclass
+class Form:
+    """`typed` is None until it has been sent. `labels` is filled in as the template draws the fields."""
+
+    token: str
+    typed: Fields | None
+    findings: Sequence[Finding]
+    labels: dict[str, str] = field(default_factory=dict)
+
+    def label(self, name: str, words: str) -> str:
+        self.labels[name] = f"“{words}”"
+        return words
+
+    def value(self, name: str, usual: object = None) -> object:
+        return next(iter(self.typed.all(name)), None) if self.typed else usual
+
+    def is_ticked(self, name: str, value: object = "yes", usual: bool = False) -> bool:
+        return str(value) in self.typed.all(name) if self.typed else usual
+
+    def beside(self, name: str | None) -> list[Notice]:
+        """With None, those that no field settles."""
+        return notices([each for each in self.findings if self._field_of(each) == name], self.labels)
+
+    def _field_of(self, finding: Finding) -> str | None:
+        named = [each.name for each in finding.message.parameters()] if isinstance(finding.message, Message) else []
+        return next((name for name in [_SETTLED_BY.get(finding.code), *named] if name in self.labels), None)
+
+
+def notices(findings: Sequence[Finding], labels: dict[str, str] | None = None) -> list[Notice]:
+    """The worst first, a few of each kind, and worded for a form with these labels."""
+    shown = []
+    ordered = sorted(findings, key=lambda each: (["error", "warning", "info"].index(each.severity), each.code))
+    for _, group in groupby(ordered, lambda each: (each.severity, each.code)):
+        of_kind = list(group)
+        distinct: dict[str, Finding] = {}
+        for each in of_kind:
+            distinct.setdefault(each.message, each)
+        *first, last = list(distinct.values())[:_SHOWN_OF_A_KIND]
+        shown += [*(Notice(each, 0) for each in first), Notice(last, len(of_kind) - len(first) - 1)]
+    return [Notice(replace(each, message=_worded(each.message, labels or {})), more) for each, more in shown]
+
+
+def _worded(message: str, labels: dict[str, str]) -> str:
+    return (message.for_form(labels) if isinstance(message, Message) else message).replace("`", "")

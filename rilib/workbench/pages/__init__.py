@@ -1,0 +1,1 @@
+"""A module for each page. `show` makes the page, and `ACTIONS` has what its buttons do."""

@@ -1,0 +1,54 @@
+"""Publish: what has changed, the free text that would go out, and the release."""
+
+from datasette import Response
+
+from rilib.model.errors import RilibError
+from rilib.model.report import Report
+from rilib.workbench import releases
+from rilib.workbench.calls import Call
+from rilib.workbench.tasks import Outcome
+from rilib.workbench.visit import Visit
+from rilib.workbench.watched import require_state
+
+_CHANGES_A_PAGE = 15
+_ABOUT = ("name", "description", "licence", "citation")
+
+
+def show(visit: Visit) -> Response:
+    bench, last = visit.bench, releases.latest(visit.bench)
+    try:
+        trial = visit.slowly("publish", lambda: bench.library.publish(bench.folder / "trial", dry_run=True))
+    except RilibError as refusal:
+        trial = Report(findings=refusal.findings)
+    changes = visit.slowly(("diff", last), lambda: bench.library.diff(last.folder)) if last else Report()
+    return visit.html(
+        "publish.html",
+        trial=trial,
+        last=last,
+        changes=changes.summary,
+        page=visit.paged(changes.rows, _CHANGES_A_PAGE),
+        sources=[row for row in bench.library.records("sources").rows if row["n"]],
+    )
+
+
+def _describe(visit: Visit) -> Outcome:
+    return visit.call(Call("init", **{name: visit.fields.text(name) for name in _ABOUT}))
+
+
+def _private(visit: Visit) -> Outcome:
+    return visit.call(Call("source", visit.fields.required("source"), private=True))
+
+
+def _public(visit: Visit) -> Outcome:
+    return visit.call(Call("source", visit.fields.required("source"), private=False))
+
+
+def _publish(visit: Visit) -> Outcome:
+    """What goes out must be what the page listed."""
+    version = visit.fields.required("version")
+    with visit.bench.reading() as db:
+        require_state(db, visit.state)
+    return visit.call(Call("publish", releases.folder_for(visit.bench, version), version=version))
+
+
+ACTIONS = {"describe": _describe, "private": _private, "public": _public, "publish": _publish}
