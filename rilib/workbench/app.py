@@ -87,7 +87,7 @@ class App:
 
     async def __call__(self, scope: Message, receive: Any, send: Send) -> None:
         if scope["type"] != "http":
-            return
+            return None
         response = guards.refusal(scope, self.bench.root, self.bench.port)
         path = scope["path"].removeprefix(self.bench.root)
         if not response and not re.fullmatch(r"work(/.*)?|-/rilib\.css", path, re.S):
@@ -97,7 +97,7 @@ class App:
             response = Response.redirect(self.bench.root + "work", status=303)
         if not response:
             if (body := await _body(receive)) is None:
-                return
+                return None
             response = await asyncio.to_thread(_answer, self.bench, path, scope, body)
         response.headers = guards.HEADERS | response.headers
         await response.asgi_send(send)

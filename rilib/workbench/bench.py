@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from rilib.library import Library
-from rilib.model.message import parameter
 from rilib.model.errors import StoreError
+from rilib.model.message import parameter
 from rilib.model.options import PathLike
 from rilib.store import session, settings
 from rilib.store.db import Db

@@ -24,7 +24,6 @@ class BySource:
     consensus: plots.Window | None
     axis: plots.Axis
     lines: list[plots.Line]
-    flagged: set[int]  # sources
     is_expected: bool
 
 
@@ -66,7 +65,11 @@ def _by_source(db: Db, flag: Row, flagged: Sequence[Measurement]) -> BySource:
         for each in measurements.of_analytes(db, [first.analyte_id])
         if each.ri and each.conditions == first.conditions and each.status != "withdrawn"
     ]
-    return BySource(first, window, *plots.by_source(values, window), {each.source_id for each in flagged}, is_expected)
+    axis, lines = plots.by_source(values, window)
+    doubted = {(each.source_id, round(each.ri or 0, 1)) for each in flagged}
+    for line in lines:
+        line.marks[:] = [(ri, "flagged" if (line.source_id, ri) in doubted else kind) for ri, kind in line.marks]
+    return BySource(first, window, axis, lines, is_expected)
 
 
 def _elution_order(db: Db, flagged: Sequence[Measurement]) -> Scatter | None:
@@ -82,7 +85,9 @@ def _offsets(db: Db, flagged: Sequence[Measurement]) -> Scatter | None:
     points = [
         Point(each.ri, each.ri - centre, each.name, each.measurement_id in ids)
         for each in values
-        if each.ri and each.conditions == first.conditions and (centre := centres.get((each.analyte_id, each.conditions)))
+        if each.ri
+        and each.conditions == first.conditions
+        and (centre := centres.get((each.analyte_id, each.conditions)))
     ]
     caption = f"Each value of {first.source} on {first.phase_family}, minus its consensus."
     return _scatter(points, [0.0], "RI", caption)
@@ -94,7 +99,9 @@ def _scatter(points: list[Point], also_up: list[float], x_name: str, caption: st
         return None
     groups = [[each for each in points if each.flagged == flagged] for flagged in (False, True)]
     shown = [each for group in groups for each in group[:: len(group) // _MOST_POINTS + 1]]
-    return Scatter(shown, _axis([each.x for each in shown]), _axis([each.y for each in shown] + also_up), x_name, caption)
+    return Scatter(
+        shown, _axis([each.x for each in shown]), _axis([each.y for each in shown] + also_up), x_name, caption
+    )
 
 
 def _axis(values: Sequence[float]) -> plots.Axis:

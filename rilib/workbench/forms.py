@@ -51,6 +51,9 @@ class Form:
         """With None, those that no field settles."""
         return notices([each for each in self.findings if self._field_of(each) == name], self.labels)
 
+    def has_findings(self, names: Sequence[str]) -> bool:
+        return any(self._field_of(each) in names for each in self.findings)
+
     def _field_of(self, finding: Finding) -> str | None:
         named = [each.name for each in finding.message.parameters()] if isinstance(finding.message, Message) else []
         return next((name for name in [_SETTLED_BY.get(finding.code), *named] if name in self.labels), None)

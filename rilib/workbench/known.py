@@ -10,4 +10,8 @@ def names(bench: Bench) -> dict[str, list[str]]:
     def of(kind: Records) -> list[str]:
         return [row["name"] for row in bench.library.records(kind).rows]
 
-    return {"source": of("sources"), "method": of("methods"), "phase": list(dict.fromkeys([*of("phases"), *_COMMON_PHASES]))}
+    return {
+        "source": of("sources"),
+        "method": of("methods"),
+        "phase": list(dict.fromkeys([*of("phases"), *_COMMON_PHASES])),
+    }

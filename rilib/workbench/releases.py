@@ -25,7 +25,10 @@ def folder_for(bench: Bench, version: str) -> Path:
 def latest(bench: Bench) -> Release | None:
     """Of those in the library's folder, or in `releases` there."""
     found = []
-    for metadata in (*bench.folder.parent.glob("*/metadata.json"), *bench.folder.parent.glob("releases/*/metadata.json")):
+    for metadata in (
+        *bench.folder.parent.glob("*/metadata.json"),
+        *bench.folder.parent.glob("releases/*/metadata.json"),
+    ):
         with suppress(RilibError), session.transaction(Location(metadata.with_name(FILE_NAME))) as db:
             if release := settings.get(db, "release"):
                 found.append(Release(release["published_at"], release["version"], metadata.parent))

@@ -93,7 +93,9 @@ class Visit:
     @property
     def reason(self) -> str:
         """A preview needs none."""
-        return self.fields.text("reason") or ("Preview" if self.fields.has("preview") else self.fields.required("reason"))
+        return self.fields.text("reason") or (
+            "Preview" if self.fields.has("preview") else self.fields.required("reason")
+        )
 
     def call(self, call: Call, then: str | None = None) -> Outcome:
         """A change is refused, inside its own transaction, if the library is no longer as the page showed it."""

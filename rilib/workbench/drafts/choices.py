@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from rilib.files import whole
-from rilib.formats.tables.columns import NONE
 from rilib.formats.tables import headless
+from rilib.formats.tables.columns import NONE
 from rilib.model.options import DETECT
 from rilib.workbench.drafts import grid, uploads
 from rilib.workbench.drafts.draft import Draft

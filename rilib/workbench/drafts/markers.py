@@ -62,7 +62,10 @@ def corrected(draft: Draft, listed: Listing, index: IndexOptions) -> tuple[list[
     numbers = _renumbered(draft, listed)
     if not listed.injection or numbers == [each.carbons for each in listed.markers]:
         return draft.paths(draft.ladders), replace(index, drop_markers=dropped)
-    named = [(f"C{number}" if number else each.marker.name, each) for number, each in zip(numbers, listed.markers, strict=True)]
+    named = [
+        (f"C{number}" if number else each.marker.name, each)
+        for number, each in zip(numbers, listed.markers, strict=True)
+    ]
     content = _as_table([(name, each.marker) for name, each in named], listed.injection, draft.read)
     copy = uploads.keep(draft.folder, f"renumbered {Path(draft.ladders[0].path).stem}.tsv", content)
     drops = [_timed(name, each.marker) for name, each in named if each.key in dropped]

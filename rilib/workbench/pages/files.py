@@ -29,7 +29,10 @@ def structure(visit: Visit) -> Response:
     smiles = visit.query.required("smiles")
     if len(smiles) > _LONGEST_SMILES or not (svg := drawing(smiles)):
         raise NotFoundError("This structure cannot be drawn.")
-    headers = {"cache-control": "max-age=86400", "content-security-policy": "default-src 'none'; style-src 'unsafe-inline'"}
+    headers = {
+        "cache-control": "max-age=86400",
+        "content-security-policy": "default-src 'none'; style-src 'unsafe-inline'",
+    }
     return Response(svg, headers=headers, content_type="image/svg+xml")
 
 

@@ -6,11 +6,11 @@ from datasette import Response
 
 from rilib.workbench import releases
 from rilib.workbench.calls import Call
+from rilib.workbench.drafts import draft
 from rilib.workbench.pages import duplicates, review, structures
 from rilib.workbench.tasks import Outcome, StillWorking
 from rilib.workbench.visit import Visit
 from rilib.workbench.watched import NO_LIBRARY
-from rilib.workbench.drafts import draft
 
 
 def show(visit: Visit) -> Response:

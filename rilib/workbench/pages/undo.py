@@ -15,7 +15,9 @@ def show(visit: Visit) -> Response:
     if not (found := [row for row in history.entries(visit) if (row["kind"], row["number"]) == wanted]):
         raise NotFoundError(f"This library has no {wanted[0]} number {wanted[1]}.")
     try:
-        effect = visit.slowly(wanted, lambda: _call(visit).also(reason="Preview", dry_run=True).run(visit.bench.library))
+        effect = visit.slowly(
+            wanted, lambda: _call(visit).also(reason="Preview", dry_run=True).run(visit.bench.library)
+        )
     except RilibError as refusal:
         effect = Report(findings=refusal.findings)
     return visit.html("undo.html", entry=found[0], effect=effect)

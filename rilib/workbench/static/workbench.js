@@ -1,0 +1,55 @@
+// Conveniences only: every page works without them.
+"use strict";
+
+const isTyping = (element) => element.matches("textarea, select, input:not([type=checkbox], [type=radio])");
+
+document.addEventListener("keydown", (event) => {
+  if (isTyping(event.target)) {
+    if (event.key === "Escape") event.target.blur();
+    return;
+  }
+  if (event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  const way = { ArrowLeft: "previous", ArrowRight: "next" }[event.key];
+  if (way) document.querySelector(`a[data-key=${way}]`)?.click();
+  const reason = event.key === "r" && document.querySelector("input[name=reason]");
+  if (reason) {
+    event.preventDefault();
+    reason.focus();
+  }
+});
+
+// The box at the head of a table ticks all of its rows.
+for (const all of document.querySelectorAll("[data-ticks]")) {
+  all.hidden = false;
+  all.addEventListener("change", () => {
+    for (const box of all.closest("table").querySelectorAll(`[name=${all.dataset.ticks}]`)) box.checked = all.checked;
+  });
+}
+
+// A preview follows each choice from a list, and keeps its place on the page.
+const draft = document.querySelector("form.draft");
+if (draft) {
+  const place = sessionStorage.getItem(location.pathname);
+  sessionStorage.removeItem(location.pathname);
+  if (place) scrollTo(0, Number(place));
+  draft.addEventListener("submit", (event) => {
+    if (event.submitter?.value === "choose") sessionStorage.setItem(location.pathname, scrollY);
+  });
+  draft.addEventListener("change", (event) => {
+    if (!event.target.matches("select, [type=checkbox], [type=file]")) return;
+    draft.requestSubmit(draft.querySelector("[value=choose]"));
+  });
+}
+
+// Files that are too large are refused before they are sent.
+const limit = Number(document.querySelector("[data-limit]")?.dataset.limit);
+for (const input of document.querySelectorAll("[type=file]")) {
+  input.addEventListener("change", () => {
+    const megabytes = [...input.files].reduce((sum, file) => sum + file.size / 1e6, 0);
+    input.setCustomValidity(megabytes > limit ? `That is more than ${limit} MB. Send fewer files at a time.` : "");
+  });
+}
+
+for (const time of document.querySelectorAll("time")) {
+  time.textContent = new Date(time.dateTime).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+}
