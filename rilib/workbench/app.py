@@ -87,17 +87,18 @@ class App:
 
     async def __call__(self, scope: Message, receive: Any, send: Send) -> None:
         if scope["type"] != "http":
-            return None
+            return
         response = guards.refusal(scope, self.bench.root, self.bench.port)
         path = scope["path"].removeprefix(self.bench.root)
         if not response and not re.fullmatch(r"work(/.*)?|-/rilib\.css", path, re.S):
             async with self._turn:
                 if await asyncio.to_thread(self._has_site):
-                    return await self._site(scope, receive, send)  # type: ignore[no-any-return]
+                    await self._site(scope, receive, send)
+                    return
             response = Response.redirect(self.bench.root + "work", status=303)
         if not response:
             if (body := await _body(receive)) is None:
-                return None
+                return
             response = await asyncio.to_thread(_answer, self.bench, path, scope, body)
         response.headers = guards.HEADERS | response.headers
         await response.asgi_send(send)

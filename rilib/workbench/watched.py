@@ -1,4 +1,4 @@
-"""Looking into the transaction of a change: to see that the library is as a page showed it, or what an import stored."""
+"""Looking into a change's transaction: is the library as the page showed it, and what did an import store?"""
 
 import hashlib
 from collections.abc import Callable

@@ -1,0 +1,133 @@
+"""What each page shows and does."""
+
+import io
+import shlex
+
+import openpyxl
+import pytest
+
+from rilib.library import Library
+from tests.workbench.conftest import LADDER, PEAKS, VALUES
+
+PAGES = ("import", "review", "duplicates", "structures", "identify", "qc", "history", "export", "publish")
+
+
+def statuses(library, compound):
+    return {row["source"]: row["status"] for row in library.show(compound).rows}
+
+
+def test_an_empty_folder_is_left_alone_until_a_library_is_made(open_tab, tmp_path):
+    tab = open_tab()
+    assert all("no library here" in tab.get(path).text for path in ("work", "", "work/review", "compound/1"))
+    assert not list(tmp_path.iterdir())
+    made = tab.get("work").send("create", "create", name="Oils")
+    assert made.command == "rilib init --name Oils" and "Import your first table" in made.text
+    assert [tab.get(f"work/{page}").status for page in PAGES] == [200] * len(PAGES)
+    assert "Oils" in tab.get("").text
+
+
+def test_start_counts_what_needs_attention(tab, held):
+    tab.get("work/duplicates")
+    text = tab.get("work").text
+    assert "1 Open flags" in text and "1 Likely duplicates" in text and "1 Missing structures" in text
+    assert "1 Unpublished changes" in text
+
+
+def test_the_site_follows_each_change(where, open_tab, write):
+    library = Library(where)
+    library.import_values(write("values.csv", VALUES))
+    tab = open_tab(where)
+    assert "A misprint" not in tab.get("compound?q=linalool").text
+    tab.get("work/review/1").send("decide", "exclude", reason="A misprint")
+    assert "A misprint" in tab.get("compound?q=linalool").text
+
+
+def test_a_remedy_shows_its_effect_before_and_after(tab, held):
+    flag = tab.get("work/review").follow("linalool from Lab D")
+    assert 'href="#flagged"' in flag.html
+    tried = flag.send("decide", "exclude", preview=True)
+    assert "Not done yet" in tried.text and "4 → 3" in tried.text and statuses(held, "linalool")["Lab D"] == "used"
+    done = tried.send("decide", "exclude", reason="A misprint")
+    assert done.command == 'rilib exclude --flag 1 --reason "A misprint"'
+    assert "4 → 3" in done.text and statuses(held, "linalool")["Lab D"] == "excluded"
+
+
+def test_a_name_and_a_phase_are_corrected_from_a_flag(tab, held):
+    refused = tab.get("work/review/1").send("phase", "phase", phase="no such", reason="Wrong column")
+    assert "is not known" in refused.beside("phase") and "--" not in refused.beside("phase")
+    refused.send("name", "name", to="α-terpineol", reason="Spectrum checked")
+    assert statuses(held, "α-terpineol") == {"Lab D": "used"}
+
+
+def test_many_flags_are_decided_at_once(tab, held, write):
+    held.import_values(write("more.csv", "compound,ri\ncamphor,1245\nmyrcene,990\n"), source="Lab E", phase="DB-5")
+    assert "No flag is ticked" in tab.get("work/review").send("flags", "accept", reason="Checked").text
+    done = tab.get("work/review").send("flags", "accept", flag=["1", "2"], reason="Checked")
+    assert done.command == "rilib accept 1 2 --reason Checked" and not held.flags().rows
+
+
+def test_a_merge_keeps_the_chosen_name_and_can_be_undone(tab, held):
+    typo = held.show("linalyl actate").summary["compound_id"]
+    merged = tab.get("work/duplicates").send("pair", "merge", keep=typo, reason="The same")
+    assert held.show("linalyl acetate").summary["name"] == "linalyl actate" and "No two compounds" in merged.text
+    undone = merged.follow("Undo").send("undo", "undo", reason="The wrong way round")
+    assert undone.path == "work/history" and len(held.show("linalyl actate").rows) == 1
+
+
+def test_a_value_is_excluded_and_restored_on_its_compounds_page(tab, held):
+    value = next(row["measurement_id"] for row in held.show("camphor").rows if row["source"] == "Lab B")
+    page = tab.get("compound?q=camphor").follow("Edit, exclude or restore")
+    page = page.send("values", "exclude", value=value, reason="Co-elutes")
+    assert statuses(held, "camphor")["Lab B"] == "excluded"
+    back = page.follow("Restore").send("undo", "undo", reason="It does not")
+    assert back.path == page.path and set(statuses(held, "camphor").values()) == {"used"}
+
+
+def test_an_import_is_undone_from_the_history(tab, held):
+    tab.get("work/history").follow("Undo").send("undo", "undo", reason="The wrong file")
+    assert held.status().summary["measurements"] == 0
+
+
+def test_publishing_lists_the_free_text_and_the_changes(tab, held, tmp_path):
+    first = tab.get("work/publish").send("public", "private", source="Lab C").send("release", "publish", version="1.0")
+    assert shlex.split(first.command, posix=False)[:2] == ["rilib", "publish"]
+    assert Library(tmp_path / "releases" / "v1.0").status().summary["sources"] == 3
+    tab.get("work/review/1").send("decide", "exclude", reason="Ask the client")
+    page = tab.get("work/publish")
+    assert "Ask the client" in page.text and "From version 1.0" in page.text
+    assert "never overwrites" in page.send("release", "publish", version="1.0").beside("version")
+
+
+def test_an_export_is_a_download(tab, held, tmp_path):
+    done = tab.get("work/export").send("export", "export", format="csv", level="measurements")
+    held.export(tmp_path / "expected.csv", level="measurements")
+    assert done.follow("Download").content == (tmp_path / "expected.csv").read_bytes()
+    assert "Write a whole number" in tab.get("work/export").send("export", "export", min_sources="x").beside(
+        "min_sources"
+    )
+
+
+def test_quality_is_charted(tab, held, write):
+    held.import_run(write("mix.csv", PEAKS), ladder=write("c.csv", LADDER), source="Lab E", phase="DB-5", method="GC 1")
+    page = tab.get("work/qc")
+    assert 'alt="Control charts of GC 1"' in page.html
+    assert "GC 1" in page.send("report", "report").follow("Download").text
+
+
+def test_a_run_is_identified_and_downloaded(tab, held):
+    page = tab.upload("identify", pasted_file="peak,rt (min)\n1,7.58\n2,14.0\n", pasted_ladder=LADDER)
+    assert "is empty" in page.beside("phase")
+    page = page.send("draft", "choose", phase="DB-5")
+    assert "1 of 2 peaks" in page.text and "1029.0 limonene" in page.text
+    sheet = openpyxl.load_workbook(io.BytesIO(page.follow("Download the workbook").content)).worksheets[0]
+    assert "limonene" in [cell.value for cell in sheet[2]]
+    assert held.status().summary["imports"] == 1
+
+
+@pytest.mark.parametrize(
+    ("path", "status"),
+    [("work/nothing", 404), ("work/compound/999", 404), (f"work/import/{'0' * 16}", 404), ("work/history?page=x", 400)],
+)
+def test_a_wrong_address_is_explained(tab, path, status):
+    page = tab.get(path)
+    assert page.status == status and 'role="alert"' in page.html
