@@ -22,7 +22,7 @@ def show(visit: Visit) -> Response:
     last = releases.latest(bench)
     return visit.html(
         "start.html",
-        status=bench.library.status(),
+        held=bench.library.status().summary,
         by_rule=bench.library.flags(limit=1).summary["by_rule"],
         causes=review.CAUSES,
         pairs=pairs,
