@@ -10,6 +10,7 @@ from rilib.model.records import Import
 from rilib.model.report import Report
 from rilib.store import decisions, records, settings
 from rilib.store.db import Db
+from rilib.store.phases import phase_names
 
 NO_LIBRARY = "none"
 
@@ -28,9 +29,10 @@ class WatchedLibrary(Library):
 
 
 def state_of(db: Db) -> str:
-    """It changes with every import and decision, since neither is ever deleted."""
-    held = decisions.count(db), len(records.every(db, Import)), settings.get(db, "about", {})
-    return hashlib.sha256(repr(held).encode()).hexdigest()[:16]
+    """A digest that differs after any change. Counts serve, since no import, decision or phase is ever deleted."""
+    counts = decisions.count(db), len(records.every(db, Import)), len(phase_names(db))
+    said = settings.get(db, "about", {}), settings.consensus_state(db)
+    return hashlib.sha256(repr((counts, said)).encode()).hexdigest()[:16]
 
 
 def require_state(db: Db, seen: str) -> None:
