@@ -45,7 +45,7 @@ def keeps_the_contract(reading):
 
 def test_there_is_a_sample_for_every_reader():
     documents = [Document("a", "", text) for text in samples.ALL.values()]
-    formats = registry.RECORDS + registry.TABLES
+    formats = (registry.RECORDS | registry.TABLES).values()
     used = {next(each for each in formats if each.recognises(document)) for document in documents}
     assert used == set(formats) - {lookalikes}
 

@@ -19,7 +19,7 @@ _PADDING = " \t\n\xa0\u202f\u3000\u200b\ufeff"
 _NAME_DECORATION = re.compile(
     r"^\?{1,3} +|^>(?=\S)"  # AMDIS
     r"|^(?:w/o MS2|no MS2|low score): ?|__\d+\.\d+$"  # MS-DIAL
-    r"|; ?(?:GC-)?[EC]I-[A-Z-]+; ?MS(?!.*(?i:TMS|TBDMS|TBS|MEOX|MOX|TFA|PF[PB]|HFB)).*"  # MassBank's, but a derivative's
+    r"|; ?(?:GC-)?[EC]I-[A-Z-]+; ?MS(?!.*(?i:TMS|TBDMS|TBS|MEOX|MOX|TFA|PF[PB]|HFB)).*"  # MassBank's, if underivatised
     r"|\$\$.*| \(CAS\).*",  # Shimadzu's and Wiley's synonyms
     re.DOTALL,
 )

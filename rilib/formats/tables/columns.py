@@ -1,7 +1,7 @@
 """Decide which of a table's columns gives which field, and refuse where two could."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -32,6 +32,7 @@ class Columns:
     headers: dict[str, str]
     phases: dict[str, str]  # header -> phase
     findings: tuple[Finding, ...]
+    declined: Collection[str]  # the fields that the user wants from nowhere in the table
 
 
 def choose(
@@ -50,11 +51,12 @@ def choose(
     chosen = known | named
     findings: list[Finding] = []
     phases: dict[str, str] = {}
+    by_phase = document.needs != "rt_min" and "phase" not in declined(options)
     for field, rivals in _candidates(cells, notes).items():
         rivals = {header: meaning for header, meaning in rivals.items() if header not in chosen.values()}
         if field in chosen or field in fixed or not rivals:
             continue
-        if field == "ri" and document.needs != "rt_min" and (phases := indices.phase_columns(rivals, notes)):
+        if field == "ri" and by_phase and (phases := indices.phase_columns(rivals, notes)):
             chosen[field] = next(iter(phases))
         elif field == "run":  # a sample may be injected twice, and then only the file's name tells the runs apart
             chosen[field] = max(rivals, key=lambda header: (-rivals[header].rank, cells[header].nunique()))
@@ -76,9 +78,9 @@ def choose(
         if phases:
             chosen["ri"] = next(iter(phases))
     chosen |= content.settled(cells, chosen, {*named, *fixed})
-    return Columns(
-        chosen, {} if "phase" in {*chosen, *declined(options)} and len(phases) == 1 else phases, (*findings,)
-    )
+    if len(phases) == 1 and "phase" in {*chosen, *declined(options)}:
+        phases = {}
+    return Columns(chosen, phases, tuple(findings), declined(options))
 
 
 def named_by_user(document: Document, cells: pd.DataFrame, options: ReadOptions) -> dict[str, str]:

@@ -79,7 +79,7 @@ def stacked(document: Document, blocks: Sequence[Rows], chosen: Sequence[Columns
 
 def _data_only(document: Document, rows: Rows, chosen: Columns) -> Rows:
     cells, fields = rows.cells, rows.typed
-    unstated = "ri" in fields and "phase" not in fields and not chosen.phases
+    unstated = "ri" in fields and "phase" not in {*fields, *chosen.declined} and not chosen.phases
     if unstated and (phases := printed.phases_of_headings(cells)).any():
         fields = fields.assign(phase=phases)
     indexed = "ri" in fields and (document.needs == "ri" or "rt_min" not in fields)

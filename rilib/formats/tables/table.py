@@ -69,7 +69,7 @@ def read_cells(
     parts, used, findings = [], [], list(table.findings)
     for cells, chosen in _blocks(document, table.cells, options, fixed or {}, notes):
         _require_numbers(document, cells, chosen.headers, notes)
-        stated = {field: each for field, each in (given or {}).items() if field not in columns.declined(options)}
+        stated = {field: each for field, each in (given or {}).items() if field not in chosen.declined}
         part = rows.typed(document, replace(table, cells=cells), chosen, stated, notes, as_printed=format == FORMAT)
         parts.append(part)
         used.append(chosen)

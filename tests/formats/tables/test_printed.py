@@ -93,6 +93,12 @@ def test_a_sub_heading_that_names_a_phase_is_the_phase_of_its_rows(printed):
     assert values(reading, "phase", "ri") == [("DB-5 column", 1230), ("DB-Wax column", 1797)]
 
 
+def test_phases_from_headings_and_footnotes_can_be_declined(printed):
+    assert values(printed("Compound|RI", "DB-Wax column|", "nerol|1797", phase="none"), "phase", "ri") == [(None, 1797)]
+    with pytest.raises(InputError, match="Several columns"):
+        printed("Compound|RI DB-5|RI DB-Wax", "nerol|1230|1797", phase="none")
+
+
 def test_marks_come_off_names_and_letters_stay(printed):
     kept = ["germacrene D", "germacrene b", "bisabolol oxide A", "PCB 3", "linalool R", "linalool S", "Unknown f"]
     marked = {
