@@ -274,4 +274,6 @@ HEADLESS = "C10 6.0\nC11 8.0\nC12 9.5\n"
 TABLE = 'source;compound;RI (DB-5);RI (DB-Wax);date\nLab;"1,8-Cineole";1031,5;1213;31.01.2024\nLab;Linalool;1099;;\n'
 CALCULATED = "name,rt_min,ri,flags,origin,Name,R.T. (s),Retention Index\nx,9.0,1350,after,extrapolated,x,540,1333\n"
 
+MGF = "BEGIN IONS\nNAME=linalool\nRTINSECONDS=420\nRETENTION_INDEX=1100\n71 999\n93 750\nEND IONS\n"
+
 ALL = {name: text for name, text in globals().items() if name.isupper()}
