@@ -145,7 +145,7 @@ def _lab_or_not(db: Db, sources: pd.Series, method: str | None) -> "pd.Series[st
 
 def _by_comparison(rows: pd.DataFrame, groups: list[_Group]) -> dict[Comparison, pd.DataFrame]:
     """Several trade names may share one."""
-    labels = defaultdict(list)
+    labels: dict[Comparison, list[int]] = defaultdict(list)
     for group in groups:
         labels[group.comparison] += group.rows.tolist()
     return {comparison: rows.loc[own] for comparison, own in labels.items()}

@@ -24,9 +24,9 @@ class Conditions(NamedTuple):
 
     @classmethod
     def of(cls, row: Mapping[Any, Any]) -> "Conditions":
-        temperature = row.get("temperature_c")
-        unknown = temperature is None or math.isnan(temperature)
-        return cls(row["phase_family"], row["scale"], row["regime"], None if unknown else float(temperature))
+        stated = row.get("temperature_c")
+        temperature = None if stated is None or math.isnan(stated) else float(stated)
+        return cls(row["phase_family"], row["scale"], row["regime"], temperature)
 
     def as_row(self) -> dict[str, Any]:
         return self._asdict()

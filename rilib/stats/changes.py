@@ -39,7 +39,7 @@ def changes(table: pd.DataFrame) -> list[Change]:
 def _smoothed(table: pd.DataFrame) -> pd.DataFrame:
     """A running median of three keeps a step, and removes a single batch that lies out."""
     x = np.pad(table.ffill().bfill().to_numpy(), ((1, 1), (0, 0)), mode="reflect")
-    return table.mask(table.notna(), np.median([x[:-2], x[1:-1], x[2:]], axis=0))
+    return pd.DataFrame(np.median([x[:-2], x[1:-1], x[2:]], axis=0), table.index, table.columns).where(table.notna())
 
 
 def _within(table: pd.DataFrame, start: int, limit: float) -> list[Change]:

@@ -131,7 +131,7 @@ def among(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None)
     by_analyte = defaultdict(list)
     for each in found:
         by_analyte[each.analyte_id].append(each)
-    return [each for own in by_analyte.values() if (each := _at_temperature(own, temperature))]
+    return [there for own in by_analyte.values() if (there := _at_temperature(own, temperature))]
 
 
 def frame(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None) -> "pd.DataFrame":
