@@ -1,6 +1,6 @@
 """Speed and memory, each as a ratio to a peer measured in the same run. For Linux and macOS.
 
-python benchmarks/speed.py [calc msp library search annotate run site]
+python benchmarks/speed.py [calc msp library search long_search annotate run decide workbench site]
 
 RIAssigner and matchms are installed into .venv-peers, beside this file, on first use.
 """
@@ -26,11 +26,12 @@ import httpx
 import pandas as pd
 import simulated
 
-from rilib import Library
+from rilib import Library, Selection
 
 LARGE = 100_000  # compounds, with ten values each
 RILIB, PYTHON = str(Path(sys.executable).with_name("rilib")), sys.executable
 PEERS = Path(__file__).absolute().with_name(".venv-peers")
+OILS = Path(__file__).absolute().parents[2] / "shared" / "data" / "essential-oils" / "values.csv"
 PANDAS_IMPORT = """import sqlite3, sys, pandas
 pandas.read_csv(sys.argv[1]).to_sql("v", sqlite3.connect("pandas.db"), index=False, if_exists="replace")"""
 PANDAS_CURATE = """import sqlite3, pandas
@@ -149,6 +150,14 @@ def search():
     report("search, cold process / import pandas", ours, process(PYTHON, "-c", "import pandas", times=9)[0], 1)
 
 
+def long_search():
+    """The narrowest window that prints 500 rows."""
+    with closing(sqlite3.connect(large())) as connection:
+        (window,) = connection.execute("SELECT ABS(ri - 1500) FROM candidate ORDER BY 1 LIMIT 1 OFFSET 495").fetchone()
+    ours, _ = process(RILIB, "search", 1500, "--phase", "DB-5", "--window", window, "--db", large(), times=9)
+    report("search, 500 rows / import pandas", ours, process(PYTHON, "-c", "import pandas", times=9)[0], 1)
+
+
 def annotate():
     peaks, ours = simulated.indexed_peaks(Path("indexed.csv"), 10_000), Library(large())
     sql = """SELECT analyte_id, name, ri FROM candidate WHERE phase_family = '5% phenyl' AND scale = 'alkane'
@@ -162,32 +171,53 @@ def annotate():
     report("annotate 10,000 / a bare query a peak", *best, 1)
 
 
+@cache
+def example():
+    folder = subprocess.check_output([PYTHON, "-c", "import rilib; print(rilib.demo().summary['folder'])"], text=True)
+    return Path(folder.strip(), "rilib.db")
+
+
+def on_a_copy(db, *command):
+    def copy():
+        shutil.copyfile(db, "copy.db")
+        os.sync()
+
+    return process(RILIB, *command, "--db", "copy.db", times=2, before=copy)[0]
+
+
 def run():
-    example = Path(
-        subprocess.check_output(
-            [PYTHON, "-c", "import rilib; print(rilib.demo().summary['folder'])"], text=True
-        ).strip()
-    )
     peaks, ladder = simulated.standard_run(Path("run.csv"), LARGE), simulated.ladder(Path("ladder.csv"))
-    command = [
-        RILIB,
-        "import",
-        "run",
-        peaks,
-        "--ladder",
-        ladder,
-        "--source",
-        "Lab 7",
-        "--phase",
-        "DB-5",
-        "--db",
-        "copy.db",
-    ]
+    command = ["import", "run", peaks, "--ladder", ladder, "--source", "Lab 7", "--phase", "DB-5"]
+    report("a 50-peak run, large / example", on_a_copy(large(), *command), on_a_copy(example(), *command), 3)
 
-    def into(db):
-        return process(*command, times=3, before=lambda: (shutil.copyfile(db, "copy.db"), os.sync()))[0]
 
-    report("a 50-peak run, large / example", into(large()), into(example / "rilib.db"), 3)
+def decide():
+    """Each library is first given a small import, to undo."""
+    Path("small.csv").write_text("compound,ri\nour ester,1200\nour ketone,1201\n", encoding="utf-8")
+    commands = {
+        "merge": ["merge", "our ester", "#1"],
+        "correct name": ["correct", "name", 1, "--to", "our ketone"],
+        "undo an import": ["undo", "--import", "{}"],
+    }
+    seconds = {work: [] for work in commands}
+    for db in (large(), example()):
+        shutil.copyfile(db, "ready.db")
+        number = Library("ready.db").import_values("small.csv", source="Us", phase="DB-5").rows[0]["import_id"]
+        for work, command in commands.items():
+            words = [str(word).format(number) for word in command]
+            seconds[work].append(on_a_copy("ready.db", *words, "--reason", "A benchmark"))
+    for work, both in seconds.items():
+        report(f"{work}, large / example", *both, 3)
+
+
+def workbench():
+    """A decision in a process that is running already, as the workbench's is."""
+    if not OILS.exists():
+        return
+    oils = Library("oils.db")
+    oils.import_values(OILS)
+    ours = min(timed(lambda n=n: oils.exclude(Selection([n]), reason="A benchmark")) for n in range(1, 4))
+    report("a decision, essential oils / import pandas", ours, process(PYTHON, "-c", "import pandas", times=9)[0], 3)
 
 
 def site():
@@ -237,7 +267,10 @@ def _pages_and_load(url, ids):
 
 
 if __name__ == "__main__":
-    benchmarks = {each.__name__: each for each in (calc, msp, library, search, annotate, run, site)}
+    benchmarks = {
+        each.__name__: each
+        for each in (calc, msp, library, search, long_search, annotate, run, decide, workbench, site)
+    }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", help="which to run; all by default")
     parser.add_argument("--folder", type=Path, help="keep the data here, to use it again")

@@ -1,7 +1,7 @@
 """Storing labels, and keeping the compounds, analytes and synonyms that are derived from them current."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
@@ -59,11 +59,12 @@ def store_labels(db: Db, rows: pd.DataFrame) -> tuple["pd.Series[int]", list[Fin
 
 
 @_garbage_collection_paused()
-def refresh_identities(db: Db, *, for_release: bool = False) -> list[Finding]:
-    """Derive everything again, after a merge, correction or undo. The findings are conflicts that this brings about."""
+def refresh_identities(db: Db, of: Iterable[int] | None = None, *, for_release: bool = False) -> list[Finding]:
+    """Derive again all that these labels bear on, or everything. The findings are conflicts that this brings about."""
     step("Resolving names")
     before = labels.conflicts(db)
-    _refresh(db, labels.stored_labels(db), {}, every_measurement=True, for_release=for_release)
+    stored = labels.stored_labels(db) if of is None else relatives(db, [], of)
+    _refresh(db, stored, {}, every_measurement=of is None, for_release=for_release)
     return [conflict_warning(text) for label_id, text in labels.conflicts(db).items() if label_id not in before]
 
 
@@ -101,5 +102,4 @@ def _refresh(
     """`stored` must hold every label of each compound that could change."""
     at_hand, taken = [*stored, *new.values()], identities.taken_by_others(db, stored, new.values())
     derived = numbered(derive(at_hand, merges(db), partial(labels.peaks, db)), at_hand, taken, for_release=for_release)
-    if identities.save(db, derived, stored, new, every_measurement=every_measurement):
-        settings.mark_stale(db)
+    settings.add_unfitted(db, identities.save(db, derived, stored, new, every_measurement=every_measurement))

@@ -23,6 +23,7 @@ def importing(db: Db, job: Callable[[Db], Report], *, curate_now: bool = True, d
     report = job(db)
     imports = [row["import_id"] for row in report.rows if row.get("import_id")]
     corrected = replay(db) if decisions.count(db) > decided_before or ladders.any_indexed(db, imports) else set()
+    corrected |= set(settings.take_unfitted(db))
     if not curate_now:
         if imports or corrected:
             settings.mark_stale(db)
@@ -39,7 +40,7 @@ def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -
     touched = replay(db)
     if count := count_changed_by(db, report.summary["decision_id"]):
         report.summary["values"] = count
-    _refit(db, touched, report)
+    _refit(db, {*touched, *settings.take_unfitted(db)}, report)
     moves, indirect = _moves(before, consensus.everything(db), touched)
     report.rows = rows_of(moves)
     report.summary["consensus_changed"] = len(moves)

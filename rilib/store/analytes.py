@@ -41,13 +41,13 @@ def analytes_of(db: Db, label_ids: "pd.Series[int]", phase_ids: "pd.Series[int]"
     return label_ids.map(analytes["on_chiral"]).where(chiral, label_ids.map(analytes["on_achiral"]))
 
 
-def reassign_measurements(db: Db, analytes: Iterable[int] | None) -> int:
-    """Move the values of these analytes, or all values, to where they belong. Returns how many moved."""
+def reassign_measurements(db: Db, analytes: Iterable[int] | None) -> None:
+    """Move the values of these analytes, or all values, to where they belong."""
     sql = f"""UPDATE measurement SET analyte_id = {belongs_to("p.chiral")} FROM label l, analyte a, phase p
               WHERE l.id = measurement.label_id AND a.id = l.analyte_id AND p.id = measurement.phase_id
                 AND measurement.analyte_id <> {belongs_to("p.chiral")}"""
     only = "" if analytes is None else "AND measurement.analyte_id IN :analytes"
-    return int(db.execute(f"{sql} {only}", analytes=analytes).rowcount)
+    db.execute(f"{sql} {only}", analytes=analytes)
 
 
 def of_imports(db: Db, imports: Iterable[int]) -> list[int]:

@@ -1,6 +1,6 @@
 """The columns that decisions change, beside the imported ones that they are worked out from."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import pandas as pd
 
@@ -54,13 +54,10 @@ def withdraw_imports(db: Db, ids: Iterable[int]) -> None:
     db.execute("UPDATE import SET withdrawn = TRUE WHERE id IN :ids", ids=ids)
 
 
-def withdraw_unused_labels(db: Db) -> None:
-    """A label that no measurement in force carries must not lend its identifiers to others."""
-    carried = set(db.column("SELECT DISTINCT label_id FROM measurement WHERE status <> 'withdrawn'"))
-    wrong = [
-        label for label, withdrawn in db.execute("SELECT id, withdrawn FROM label") if withdrawn == (label in carried)
-    ]
-    db.execute("UPDATE label SET withdrawn = NOT withdrawn WHERE id IN :ids", ids=wrong)
+def withdraw_unused_labels(db: Db, ids: Collection[int]) -> None:
+    """Of these. A label that no measurement in force carries must not lend its identifiers to others."""
+    carried = "SELECT label_id FROM measurement WHERE label_id IN :ids AND status <> 'withdrawn'"
+    db.execute(f"UPDATE label SET withdrawn = id NOT IN ({carried}) WHERE id IN :ids", ids=ids)
 
 
 def update_methods(db: Db, measurements: Sequence[int]) -> None:

@@ -42,22 +42,36 @@ def taken_by_others(db: Db, stored: Sequence[Label], new: Collection[Label]) -> 
 
 def save(
     db: Db, derived: Identities, stored: Sequence[Label], new: Mapping[str, Label], *, every_measurement: bool
-) -> int:
+) -> set[int]:
     """Store what was derived from the `stored` labels and from the `new` ones, which are by digest.
 
-    The values of their analytes, or all values, then move to where they belong. Returns how many moved.
+    The values of their analytes, or all values, then move to where they belong.
+    Returns the analytes whose consensus this may have changed: in its values, its name or its identifiers.
     """
     compounds, analytes = _belonged_to(db, stored)
-    _write(db, _COMPOUNDS, _read(db, _COMPOUNDS, compounds), derived.compounds)
-    _write(db, _ANALYTES, _read(db, _ANALYTES, analytes), derived.analytes)
+    old_compounds, old_analytes = _read(db, _COMPOUNDS, compounds), _read(db, _ANALYTES, analytes)
+    _write(db, _COMPOUNDS, old_compounds, derived.compounds)
+    _write(db, _ANALYTES, old_analytes, derived.analytes)
     _write_synonyms(db, _read(db, _SYNONYMS, compounds), derived.synonyms)
     old_links = _read(db, _LABEL_LINKS, [label.id for label in stored])
-    _write(db, _LABEL_LINKS, old_links, [_link(label, derived) for label in stored])
+    links = [_link(label, derived) for label in stored]
+    _write(db, _LABEL_LINKS, old_links, links)
     _insert(db, _LABELS, [_label_row(digest, label, derived) for digest, label in new.items()])
-    moved = reassign_measurements(db, None if every_measurement else analytes)
+    reassign_measurements(db, None if every_measurement else analytes)
     _delete(db, _ANALYTES, analytes - _ids(derived.analytes))
     _delete(db, _COMPOUNDS, compounds - _ids(derived.compounds))
-    return moved
+    if not stored:
+        return set()
+    changed_compounds = _ids(set(derived.compounds) - old_compounds)
+    relinked = {link[1] for link in old_links.symmetric_difference(links)}
+    before_and_after = {*map(Analyte._make, old_analytes), *derived.analytes}
+    unchanged = old_analytes.intersection(derived.analytes)
+    changed = [
+        each
+        for each in before_and_after
+        if each not in unchanged or each.id in relinked or each.compound_id in changed_compounds
+    ]
+    return {number for each in changed for number in (each.id, each.pool_id)}
 
 
 def _belonged_to(db: Db, stored: Sequence[Label]) -> tuple[set[int], set[int]]:

@@ -1,6 +1,7 @@
 """The library's settings, and whether its consensus is current."""
 
 import json
+from collections.abc import Collection
 from typing import Any
 
 from rilib.model.errors import Finding
@@ -51,7 +52,20 @@ def consensus_state(db: Db) -> str:
     return str(get(db, "consensus", "current"))
 
 
+def add_unfitted(db: Db, analytes: Collection[int]) -> None:
+    """Note analytes that a change of identities has touched, for the refit that follows in the same transaction."""
+    if analytes:
+        put(db, "unfitted", sorted({*get(db, "unfitted", []), *analytes}))
+
+
+def take_unfitted(db: Db) -> list[int]:
+    analytes: list[int] = get(db, "unfitted", [])
+    remove(db, "unfitted")
+    return analytes
+
+
 def mark_stale(db: Db) -> None:
+    remove(db, "unfitted")
     put(db, "consensus", "stale")
 
 
@@ -60,6 +74,7 @@ def mark_partial(db: Db) -> None:
 
 
 def mark_fresh(db: Db) -> None:
+    remove(db, "unfitted")
     put(db, "consensus", "current")
 
 

@@ -12,7 +12,7 @@ from rilib.model.message import advice, command, parameter
 from rilib.model.options import Selection
 from rilib.model.records import Flag, Source
 from rilib.model.report import Report
-from rilib.store import decisions, flags, labels, named, records, settings
+from rilib.store import decisions, flags, labels, named, records
 from rilib.store.compounds import one_compound
 from rilib.store.db import Db
 
@@ -80,12 +80,5 @@ def merge(db: Db, compound: str, into: str, reason: str) -> Report:
         both = " and ".join(str(each.inchikey or each.smiles) for each in (going, staying))
         message = f"They have different structures ({both}). If that is news, undo this decision."
         report.findings.append(Finding("warning", "different_structures", message))
-    report.findings += after_merge(db)
+    report.findings += refresh_identities(db, [change.label, change.into])
     return report
-
-
-def after_merge(db: Db) -> list[Finding]:
-    """When a merge is made or undone, values change their analyte, and so the whole consensus is refitted."""
-    conflicts = refresh_identities(db)
-    settings.mark_stale(db)
-    return conflicts

@@ -51,9 +51,10 @@ def replay(db: Db) -> set[int]:
         return set()
     before = stored.loc[changed.index]
     came_or_went = (changed["status"] == "withdrawn") != (before["status"] == "withdrawn")
-    if ((changed["label_id"] != before["label_id"]) | came_or_went).any():
-        corrected.withdraw_unused_labels(db)
-        refresh_identities(db)
+    relabelled = (changed["label_id"] != before["label_id"]) | came_or_went
+    if label_ids := {*changed["label_id"][relabelled], *before["label_id"][relabelled]}:
+        corrected.withdraw_unused_labels(db, label_ids)
+        refresh_identities(db, label_ids)
     analytes = analytes_of(db, changed["label_id"], changed["phase_id"])
     corrected.update_measurements(db, changed[["id"]].assign(analyte_id=analytes))
     return {*before["analyte_id"], *analytes}

@@ -1,6 +1,7 @@
 """`undo`: taking back a decision or a whole import, which is one more decision."""
 
-from rilib.curation.decisions.decide import after_merge, decided
+from rilib.compounds.refresh import refresh_identities
+from rilib.curation.decisions.decide import decided
 from rilib.model.decisions import (
     Acceptance,
     Change,
@@ -42,7 +43,7 @@ def _undo_decision(db: Db, decision_id: int, reason: str) -> Report:
     if isinstance(decision.change, Acceptance):
         flags.mark_accepted(db)
     if isinstance(decision.change, Merge):
-        report.findings += after_merge(db)
+        report.findings += refresh_identities(db, [decision.change.label, decision.change.into])
     if isinstance(decision.change, PhaseCorrection):
         report.findings += _left_on_the_phase(db, decision.change)
     return report
