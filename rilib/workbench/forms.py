@@ -54,6 +54,12 @@ class Form:
     def has_findings(self, names: Sequence[str]) -> bool:
         return any(self._field_of(each) in names for each in self.findings)
 
+    @property
+    def first_refused(self) -> str | None:
+        """The first field that has an error beside it."""
+        refused = {self._field_of(each) for each in self.findings if each.severity == "error"}
+        return next((name for name in self.labels if name in refused), None)
+
     def _field_of(self, finding: Finding) -> str | None:
         named = [each.name for each in finding.message.parameters()] if isinstance(finding.message, Message) else []
         return next((name for name in [_SETTLED_BY.get(finding.code), *named] if name in self.labels), None)

@@ -51,6 +51,15 @@ def test_a_column_can_be_left_out(tab):
     assert "--column source=none" in page.command and "DB-5 Lab E" in page.text
 
 
+def test_of_an_ri_column_for_each_phase_one_can_be_left_out(tab):
+    page = tab.upload(pasted_file="compound,RI (DB-5),RI (DB-Wax)\nmyrcene,991,1160\n").send(
+        "draft", "choose", source="E"
+    )
+    assert "Import 2 values" in page.text
+    rows = page.send("draft", "choose", **{"meaning:2": ""}).text.partition("What would be stored")[2]
+    assert "1160.0" in rows and "991.0" not in rows
+
+
 def test_choices_are_remembered_for_the_same_headers_and_drafts_outlast_the_workbench(tab, open_tab):
     first = tab.upload(pasted_file=TWO_COLUMNS).send("draft", "choose", **WHENCE, **{"meaning:3": "ri"}, skip_bad="yes")
     first.send("draft", "import")

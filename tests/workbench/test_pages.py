@@ -1,12 +1,14 @@
 """What each page shows and does."""
 
 import io
+import re
 import shlex
 
 import openpyxl
 import pytest
 
 from rilib.library import Library
+from rilib.model.options import Selection
 from tests.workbench.conftest import LADDER, PEAKS, VALUES
 
 PAGES = ("import", "review", "duplicates", "structures", "identify", "qc", "history", "export", "publish")
@@ -59,6 +61,15 @@ def test_a_name_and_a_phase_are_corrected_from_a_flag(tab, held):
     assert statuses(held, "α-terpineol") == {"Lab D": "used"}
 
 
+def test_a_marker_is_corrected_from_a_flag(tab, held, write):
+    peaks = write("mix.csv", PEAKS + "linalool,8.98\nlinalyl acetate,12.1\n")
+    one_too_low = re.sub(r"C(\d+)", lambda found: f"C{int(found[1]) - 1}", LADDER)
+    held.import_run(peaks, ladder=write("ladder.csv", one_too_low), source="Lab E", phase="DB-5")
+    flag = tab.get("work/review").follow("Lab E")
+    flag.send("marker", "marker", marker="C8", to="C9", and_later="yes", reason="Miscounted")
+    assert [row["ri"] for row in held.show("camphor").rows if row["source"] == "Lab E"] == pytest.approx([1145])
+
+
 def test_many_flags_are_decided_at_once(tab, held, write):
     held.import_values(write("more.csv", "compound,ri\ncamphor,1245\nmyrcene,990\n"), source="Lab E", phase="DB-5")
     assert "No flag is ticked" in tab.get("work/review").send("flags", "accept", reason="Checked").text
@@ -81,6 +92,13 @@ def test_a_value_is_excluded_and_restored_on_its_compounds_page(tab, held):
     assert statuses(held, "camphor")["Lab B"] == "excluded"
     back = page.follow("Restore").send("undo", "undo", reason="It does not")
     assert back.path == page.path and set(statuses(held, "camphor").values()) == {"used"}
+
+
+def test_one_of_several_excluded_values_is_restored(tab, held):
+    held.exclude(Selection(source="Lab B"), reason="A leak")
+    tab.get("compound?q=camphor").follow("Edit, exclude").follow("Restore").send("undo", "restore", reason="Run before")
+    assert statuses(held, "camphor")["Lab B"] == "used" and held.status().summary["excluded"] == 4
+    assert held.log().rows[-1]["reason"] == "A leak"
 
 
 def test_an_import_is_undone_from_the_history(tab, held):

@@ -38,7 +38,9 @@ def _columns(before: dict[str, str], form: Fields) -> dict[str, str]:
     places = [name.removeprefix("header:") for name in form.values if name.startswith("header:")]
     meanings = [(form.all(f"header:{at}")[0], form.text(f"shown:{at}"), form.text(f"meaning:{at}")) for at in places]
     given_up = {shown: NONE for _, shown, chosen in meanings if shown and shown != chosen}
-    return before | given_up | {chosen: header for header, shown, chosen in meanings if chosen and chosen != shown}
+    left = {chosen: header for header, _, chosen in meanings if chosen and chosen in given_up}  # of several for RIs
+    named = {chosen: header for header, shown, chosen in meanings if chosen and chosen != shown}
+    return before | given_up | left | named
 
 
 def remember(draft: Draft) -> None:

@@ -23,6 +23,7 @@ def show(visit: Visit) -> Response:
     with visit.bench.reading() as db:
         values = measurements.with_ids(db, flag["measurement_ids"])
         chart = flag_charts.chart_of(db, flag, values)
+    ladders = {value.ladder_id for value in values}
     return visit.html(
         "flag.html",
         flag=flag,
@@ -34,7 +35,7 @@ def show(visit: Visit) -> Response:
         chart=chart,
         page=visit.paged(sorted(evidence, key=lambda row: not row["flagged"]), _VALUES_A_PAGE),
         compounds={value.compound_id: value.name for value in values},
-        ladders={value.ladder_id: value.ladder for value in values if value.ladder_id},
+        ladders=[row for row in visit.bench.library.records("ladders").rows if row["ladder_id"] in ladders],
         known=known.names(visit.bench),
     )
 

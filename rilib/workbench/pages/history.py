@@ -1,5 +1,7 @@
 """History: every import and decision, the newest first."""
 
+import json
+
 from datasette import Response
 
 from rilib.model.report import Row
@@ -31,6 +33,7 @@ def entries(visit: Visit) -> list[Row]:
             "action": "ladder" if row["kind"] == "ladder" else "import",
             "what": row["file"],
             "n": row["n"],
+            "source": json.loads(row["options"]).get("source"),
             "undone": row["undone"],
             "in_force": not row["undone"],
             "is_final": row["kind"] == "ladder",
@@ -38,4 +41,5 @@ def entries(visit: Visit) -> list[Row]:
         }
         for row in library.records("imports").rows
     ]
-    return sorted(imports + decisions, key=lambda row: row["when"])[::-1]
+    shown = [row for row in imports if row["action"] == "import" or row["is_kept"]]  # a ladder only for its file
+    return sorted(shown + decisions, key=lambda row: row["when"])[::-1]
