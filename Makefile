@@ -45,6 +45,7 @@ generate: $(READY)
 
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/structures.py
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -88,6 +88,15 @@ CREATE TABLE source (
     CONSTRAINT uq_source_name UNIQUE (name)
 );
 
+CREATE TABLE structure_descriptors (
+    id INTEGER NOT NULL,
+    smiles VARCHAR NOT NULL,
+    derivative VARCHAR NOT NULL,
+    descriptors VARCHAR,
+    rilib_version VARCHAR NOT NULL,
+    CONSTRAINT pk_structure_descriptors PRIMARY KEY (id)
+);
+
 CREATE TABLE analyte (
     id INTEGER NOT NULL,
     compound_id INTEGER NOT NULL,
@@ -144,10 +153,12 @@ CREATE TABLE source_effect (
     phase_family VARCHAR NOT NULL,
     scale VARCHAR NOT NULL,
     regime VARCHAR NOT NULL,
+    temperature_key VARCHAR NOT NULL,
+    temperature_c FLOAT,
     bias FLOAT NOT NULL,
     sd FLOAT NOT NULL,
     n_analytes INTEGER NOT NULL,
-    CONSTRAINT pk_source_effect PRIMARY KEY (source_id, phase_family, scale, regime),
+    CONSTRAINT pk_source_effect PRIMARY KEY (source_id, phase_family, scale, regime, temperature_key),
     CONSTRAINT fk_source_effect_source_id FOREIGN KEY(source_id) REFERENCES source (id) ON DELETE CASCADE
 );
 
@@ -167,19 +178,23 @@ CREATE TABLE candidate (
     phase_family VARCHAR NOT NULL,
     scale VARCHAR NOT NULL,
     regime VARCHAR NOT NULL,
+    temperature_key VARCHAR NOT NULL,
+    temperature_c FLOAT,
     name VARCHAR NOT NULL,
     ri FLOAT NOT NULL,
     tolerance FLOAT NOT NULL,
     n INTEGER NOT NULL,
     n_sources INTEGER NOT NULL,
     grade VARCHAR NOT NULL,
+    assumed BOOLEAN NOT NULL,
+    flagged BOOLEAN NOT NULL,
     compound_id INTEGER NOT NULL,
     derivative VARCHAR,
     formula VARCHAR,
     exact_mass FLOAT,
     cas VARCHAR,
     inchikey VARCHAR,
-    CONSTRAINT pk_candidate PRIMARY KEY (analyte_id, phase_family, scale, regime),
+    CONSTRAINT pk_candidate PRIMARY KEY (analyte_id, phase_family, scale, regime, temperature_key),
     CONSTRAINT ck_candidate_tolerance CHECK (tolerance > 0),
     CONSTRAINT fk_candidate_analyte_id FOREIGN KEY(analyte_id) REFERENCES analyte (id) ON DELETE CASCADE
 );
@@ -193,6 +208,8 @@ CREATE TABLE consensus (
     phase_family VARCHAR NOT NULL,
     scale VARCHAR NOT NULL,
     regime VARCHAR NOT NULL,
+    temperature_key VARCHAR NOT NULL,
+    temperature_c FLOAT,
     ri FLOAT NOT NULL,
     tolerance FLOAT NOT NULL,
     n INTEGER NOT NULL,
@@ -207,7 +224,8 @@ CREATE TABLE consensus (
     sd_within FLOAT,
     sd_between FLOAT,
     grade VARCHAR NOT NULL,
-    CONSTRAINT pk_consensus PRIMARY KEY (analyte_id, phase_family, scale, regime),
+    assumed BOOLEAN NOT NULL,
+    CONSTRAINT pk_consensus PRIMARY KEY (analyte_id, phase_family, scale, regime, temperature_key),
     CONSTRAINT ck_consensus_tolerance CHECK (tolerance > 0),
     CONSTRAINT fk_consensus_analyte_id FOREIGN KEY(analyte_id) REFERENCES analyte (id) ON DELETE CASCADE
 );
@@ -249,6 +267,7 @@ CREATE TABLE ladder (
     scale VARCHAR NOT NULL,
     acquired_at VARCHAR,
     position FLOAT,
+    imported_method_id INTEGER,
     CONSTRAINT pk_ladder PRIMARY KEY (id),
     CONSTRAINT fk_ladder_import_id FOREIGN KEY(import_id) REFERENCES import (id) DEFERRABLE INITIALLY DEFERRED,
     CONSTRAINT fk_ladder_source_id FOREIGN KEY(source_id) REFERENCES source (id) DEFERRABLE INITIALLY DEFERRED,
@@ -259,21 +278,77 @@ CREATE INDEX ix_ladder_import_id ON ladder (import_id);
 
 CREATE INDEX ix_ladder_method_id ON ladder (method_id);
 
-CREATE TABLE source_value (
+CREATE TABLE method_effect (
+    source_id INTEGER NOT NULL,
+    method_id INTEGER NOT NULL,
+    phase_family VARCHAR NOT NULL,
+    scale VARCHAR NOT NULL,
+    regime VARCHAR NOT NULL,
+    temperature_c FLOAT,
+    bias FLOAT NOT NULL,
+    shift FLOAT NOT NULL,
+    tolerance FLOAT NOT NULL,
+    CONSTRAINT pk_method_effect PRIMARY KEY (source_id, method_id, phase_family, scale, regime),
+    CONSTRAINT fk_method_effect_source_id FOREIGN KEY(source_id) REFERENCES source (id) ON DELETE CASCADE,
+    CONSTRAINT fk_method_effect_method_id FOREIGN KEY(method_id) REFERENCES method (id) ON DELETE CASCADE
+);
+
+CREATE TABLE method_value (
     analyte_id INTEGER NOT NULL,
     phase_family VARCHAR NOT NULL,
     scale VARCHAR NOT NULL,
     regime VARCHAR NOT NULL,
     source_id INTEGER NOT NULL,
+    method_id INTEGER NOT NULL,
+    temperature_c FLOAT,
+    ri FLOAT NOT NULL,
+    tolerance FLOAT NOT NULL,
+    assumed BOOLEAN NOT NULL,
+    n INTEGER NOT NULL,
+    n_batches INTEGER NOT NULL,
+    CONSTRAINT pk_method_value PRIMARY KEY (analyte_id, phase_family, scale, regime, source_id, method_id),
+    CONSTRAINT fk_method_value_analyte_id FOREIGN KEY(analyte_id) REFERENCES analyte (id) ON DELETE CASCADE,
+    CONSTRAINT fk_method_value_source_id FOREIGN KEY(source_id) REFERENCES source (id) ON DELETE CASCADE,
+    CONSTRAINT fk_method_value_method_id FOREIGN KEY(method_id) REFERENCES method (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID;
+
+CREATE TABLE source_value (
+    analyte_id INTEGER NOT NULL,
+    phase_family VARCHAR NOT NULL,
+    scale VARCHAR NOT NULL,
+    regime VARCHAR NOT NULL,
+    temperature_key VARCHAR NOT NULL,
+    temperature_c FLOAT,
+    source_id INTEGER NOT NULL,
     ri FLOAT NOT NULL,
     n INTEGER NOT NULL,
     expected_ri FLOAT NOT NULL,
     tolerance FLOAT NOT NULL,
-    CONSTRAINT pk_source_value PRIMARY KEY (analyte_id, phase_family, scale, regime, source_id),
+    assumed BOOLEAN NOT NULL,
+    CONSTRAINT pk_source_value PRIMARY KEY (analyte_id, phase_family, scale, regime, temperature_key, source_id),
     CONSTRAINT fk_source_value_analyte_id FOREIGN KEY(analyte_id) REFERENCES analyte (id) ON DELETE CASCADE,
     CONSTRAINT fk_source_value_source_id FOREIGN KEY(source_id) REFERENCES source (id) ON DELETE CASCADE
 )
  WITHOUT ROWID;
+
+CREATE TABLE structure_range (
+    id INTEGER NOT NULL,
+    analyte_id INTEGER NOT NULL,
+    phase_family VARCHAR NOT NULL,
+    scale VARCHAR NOT NULL,
+    regime VARCHAR NOT NULL,
+    temperature_c FLOAT,
+    smiles VARCHAR NOT NULL,
+    low FLOAT NOT NULL,
+    high FLOAT NOT NULL,
+    alike VARCHAR NOT NULL,
+    helped_by VARCHAR,
+    CONSTRAINT pk_structure_range PRIMARY KEY (id),
+    CONSTRAINT fk_structure_range_analyte_id FOREIGN KEY(analyte_id) REFERENCES analyte (id) ON DELETE CASCADE
+);
+
+CREATE INDEX ix_structure_range_analyte_id ON structure_range (analyte_id);
 
 CREATE TABLE marker (
     id INTEGER NOT NULL,
@@ -310,6 +385,7 @@ CREATE TABLE run (
     dead_time_min FLOAT,
     dead_time_estimated BOOLEAN NOT NULL,
     extrapolate BOOLEAN NOT NULL,
+    imported_method_id INTEGER,
     CONSTRAINT pk_run PRIMARY KEY (id),
     CONSTRAINT ck_run_formula CHECK (formula = 'linear' OR formula = 'kovats' OR formula = 'spline'),
     CONSTRAINT fk_run_import_id FOREIGN KEY(import_id) REFERENCES import (id) DEFERRABLE INITIALLY DEFERRED,
@@ -354,6 +430,7 @@ CREATE TABLE measurement (
     tailing FLOAT,
     resolution FLOAT,
     purity FLOAT,
+    imported_method_id INTEGER,
     CONSTRAINT pk_measurement PRIMARY KEY (id),
     CONSTRAINT ck_measurement_regime CHECK (regime = 'programmed' OR regime = 'isothermal'),
     CONSTRAINT ck_measurement_origin CHECK (origin = 'given' OR origin = 'calculated' OR origin = 'estimated' OR origin = 'converted' OR origin = 'transferred'),
