@@ -4,6 +4,7 @@ from pytest import approx
 
 from rilib.library import Library
 from rilib.model.errors import InputError, NotFoundError
+from rilib.store import session
 
 OLD = {
     "alpha-pinene": 935,
@@ -123,7 +124,7 @@ def test_the_export_reads_back_and_stays_out_of_the_consensus(two_systems, rilib
     before = library.search(1167, phase="DB-5").rows
     rows = rilib("transfer", "--from", "GC-1", "--to", "GC-2", "-o", file, "--plot", "fit.png", "--json").report["rows"]
     library.import_values(tmp_path / file)
-    with library._reading() as db:
+    with session.transaction(library._location) as db:
         stored = db.rows("SELECT ri, status FROM measurement WHERE origin = 'transferred' ORDER BY ri")
         assert db.value("SELECT COUNT(DISTINCT analyte_id) FROM measurement") == len(OLD)
     assert stored == [{"ri": row["ri"], "status": "estimated"} for row in rows]

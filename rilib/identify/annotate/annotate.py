@@ -135,20 +135,18 @@ def _evidence(db: Db, given: Peaks, request: AnnotateRequest) -> tuple[Evidence,
     if expected.empty:
         findings.append(Finding("warning", "nothing_to_compare", why_empty(db, comparison.conditions)))
     expected, matched = match_hits(db, comparison, given.rows, expected)
-    expected["window"] = _windows(expected, given.rows, request, unit, own_windows=comparison.source is not None)
+    expected["window"] = _windows(expected, given.rows, request, unit)
     peaks = given.rows.drop_duplicates("peak_number").reset_index(drop=True)
     other, unused = other_evidence(db, comparison, peaks, request)
     return Evidence(peaks, hits_of(given.rows.join(matched)), other, expected, unit), findings + unused
 
 
-def _windows(
-    expected: pd.DataFrame, peaks: pd.DataFrame, request: AnnotateRequest, unit: float, *, own_windows: bool
-) -> pd.Series | float:
-    """Peaks of two-dimensional GC get a least window, unless the windows are their own source's."""
+def _windows(expected: pd.DataFrame, peaks: pd.DataFrame, request: AnnotateRequest, unit: float) -> pd.Series | float:
+    """Peaks of two-dimensional GC get a least window, unless their source is named."""
     if request.window is not None:
         return request.window
     windows = expected["tolerance"] * np.where(expected["n_sources"] >= _WELL_ATTESTED, _WIDER, 1)
-    if not own_windows and peaks["rt2_s"].notna().any():
+    if request.source is None and peaks["rt2_s"].notna().any():
         return windows.clip(lower=FAR * unit)
     return windows
 
