@@ -101,7 +101,7 @@ def coverage_interval(cases: pd.DataFrame, resampled: list[str], *, by_source: b
     Their values miss together, so an interval that took each value for independent would be far too narrow.
     """
     cases = _correct(cases, "expected")
-    group = cases.groupby(resampled).ngroup().to_numpy()
+    group = np.asarray(cases.groupby(resampled).ngroup(), np.int64)
     if not group.any():
         return np.nan, np.nan
     weights = _by_source(cases) if by_source else np.ones(len(cases))
@@ -130,7 +130,7 @@ def _correct(cases: pd.DataFrame, centre: str) -> pd.DataFrame:
 
 
 def _held(correct: pd.DataFrame) -> Floats:
-    return (correct["error"] <= correct["tolerance"] + _ROUNDING).to_numpy(float)
+    return np.asarray(correct["error"] <= correct["tolerance"] + _ROUNDING, float)
 
 
 def _by_source(cases: pd.DataFrame) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from rilib.model.message import parameter
 from rilib.model.report import Report, Row
 
 _RIVAL_SHARE = 0.1  # of the best candidate's score: one that has this much cannot be told from it
@@ -21,7 +22,9 @@ def on_screen(report: Report) -> Report:
     lines = _lines(report.rows, _ON_SCREEN, _NAMED_ON_SCREEN)
     summary = dict(report.summary)
     if len(report.rows) > len(lines) and "output" not in summary:
-        summary["all_candidates"] = f"{len(report.rows):,} rows: add -o FILE, or --json"
+        summary["all_candidates"] = (
+            f"{len(report.rows):,} rows: add " + parameter("o", "FILE") + ", or " + parameter("json")
+        )
     return Report(summary, lines, report.findings)
 
 

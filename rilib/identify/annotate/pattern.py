@@ -36,7 +36,7 @@ class Pattern:
     @cached_property
     def least_shift(self) -> float:
         """That is worth a word, by the tolerances of the compounds as often as they are reported."""
-        reported = self.expected["tolerance"].repeat(self.expected["n_sources"].astype(int))
+        reported = np.repeat(self.expected["tolerance"].to_numpy(float), self.expected["n_sources"].to_numpy(int))
         return run_shift.least_shift(reported, self.unit)
 
     @cached_property
