@@ -4,7 +4,7 @@
 
 The *evidence* on analytes is a frame with a row for each: `ri`, mu; `n`, how many sources (or batches) stand behind
 it; `distance`, D, the sum of their distances from it; and `uncertainty`, u0, how unsure they leave it.
-A *case* is the evidence without some source (or batch), and the `error` of the value that was left out.
+A *case* is the evidence without some source, and the `error` of the value that was left out.
 """
 
 from collections.abc import Mapping
@@ -30,7 +30,6 @@ _REGION_WEIGHT = 100  # at each knot, that the region makes no difference
 _DEFAULT_WEIGHT = 20  # a default window or limit
 
 _LEAST_ERROR = 0.1  # so that errors that are all zero still have a logarithm
-_UNSEEN_BATCHES = 2  # the worst batch so far is seldom the worst there is
 
 
 @dataclass(frozen=True)
@@ -60,49 +59,33 @@ def default_window(sd: float) -> Window:
 
 
 def calibrate_by_source(cases: pd.DataFrame, n_sources: int, default: Window) -> Window:
-    """The window for a new source. Each `source` weighs alike, however many cases it has."""
-    cases = _correct(cases)
-    P = COVERAGE + (1 - COVERAGE) / n_sources**0.5  # (6.5)
-    return _calibrated(cases, equal_group_weights(cases["source"].to_numpy()), P, n_sources, default)
+    """The window for a new source. Each `source` weighs alike, however many cases it has.
 
-
-def calibrate(cases: pd.DataFrame, n_groups: int, default: Window) -> Window:
-    """The window for a known source's next run, from so many batches. Each case weighs alike."""
-    cases = _correct(cases)
-    P = 1 - (1 - COVERAGE) * n_groups / (n_groups + _UNSEEN_BATCHES)
-    return _calibrated(cases, np.ones(len(cases)), P, n_groups, default)
-
-
-def trust_in(n_cases: int) -> float:
-    """The weight, from 0 to 1, of what so many cases show against a default."""
-    return n_cases / (n_cases + _DEFAULT_WEIGHT)
-
-
-def _correct(cases: pd.DataFrame) -> pd.DataFrame:
-    return cases[cases["error"].abs() <= GROSS]
-
-
-def _calibrated(cases: pd.DataFrame, w: Floats, P: float, n_groups: int, default: Window) -> Window:
-    """The window that holds the share P of the cases, by their weights w.
-
-    Few cases leave it near the default. Few groups (sources, or batches) can agree by luck, so they leave it wider than
-    their cases suggest.
+    Few cases leave it near the default. Few sources can agree by luck, so they leave it wider than their cases suggest.
     """
+    cases = cases[cases["error"].abs() <= GROSS]
     if cases.empty:
         return default
+    w = equal_group_weights(cases["source"].to_numpy())
     e = np.maximum(cases["error"].abs().to_numpy(), _LEAST_ERROR)
     E = float(np.average(e, weights=w))
     ri, widening = cases["ri"].to_numpy(), _widening(cases, E)
 
     r = _regions(ri, e / widening, w)  # (6.4)
     shape = np.exp(np.interp(ri, KNOTS, r)) * widening
-    factor = weighted_quantile(e / shape, w, P)  # (6.5)
+    P = COVERAGE + (1 - COVERAGE) / n_sources**0.5  # (6.5)
+    factor = weighted_quantile(e / shape, w, P)
 
     trust = trust_in(len(cases))  # (6.6)
     if np.average(np.log(factor * shape / default.tolerance(cases)), weights=w) < 0:
-        trust *= 1 - 1 / n_groups
+        trust *= 1 - 1 / n_sources
     c = trust * (r + np.log(factor)) + (1 - trust) * np.array(default.log_width)
     return Window(E**trust * default.mean_error ** (1 - trust), c.tolist())
+
+
+def trust_in(n_cases: int) -> float:
+    """The weight, from 0 to 1, of what so many cases show against a default."""
+    return n_cases / (n_cases + _DEFAULT_WEIGHT)
 
 
 def _widening(evidence: pd.DataFrame, E: float) -> Floats:

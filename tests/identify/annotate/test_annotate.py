@@ -293,8 +293,8 @@ def test_it_says_where_its_lists_are_not_those_of_search(write, tmp_path):
     assert not codes(library.annotate(peaks, "DB-5", window=6)) & {"wider_windows", "lists_shortened"}
 
 
-def test_a_method_that_is_of_no_use_is_not_passed_over(annotate):
-    assert "unused_option" in codes(annotate("ri\n1029\n", method="2D"))
+def test_a_method_gives_its_own_values_to_peaks_without_a_second_time(annotate):
+    assert cells(annotate("ri\n1029\n", method="2D", top=1), "name", "ri_from") == [("limonene", "method")]
 
 
 @pytest.mark.parametrize(("option", "value"), [("ppm", 0), ("ppm", np.nan), ("window", np.inf), ("top", 0)])
