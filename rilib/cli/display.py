@@ -22,7 +22,9 @@ Columns = Sequence[str] | Mapping[str, Sequence[str]] | Callable[[Report], Repor
 
 _FEW = {"error": 20, "warning": 5, "info": 3}  # findings of one kind that are printed
 _COLOURS = {"error": "bold red", "warning": "yellow", "info": "dim"}
-_RICH_ROWS = 500  # Rich lays out about a thousand rows a second; longer tables are only aligned
+# Rich lays out about a thousand rows a second, so longer tables are only aligned.
+_RICH_ROWS, _WRAPPED_ROWS = 60, 400  # where no text needs wrapping, and where some does
+_SAMPLED = 500  # numbers of a column that decide its decimals
 _UNBROKEN = 24  # characters; a column no wider than this is never wrapped
 _LEAST_COLUMNS = 4
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -119,7 +121,8 @@ def _show_table(console: Console, rows: Sequence[Row], wanted: Sequence[str]) ->
     if hidden:
         console.print(Text(f"No room for {', '.join(hidden)}: widen the window, or use -o FILE.", style="yellow"))
     unbroken = next((each for each in (_UNBROKEN, _UNBROKEN // 2) if fits(each)), None)
-    if unbroken is None or len(rows) > _RICH_ROWS:
+    needs_no_wrapping = fits(console.width)
+    if unbroken is None or len(rows) > (_RICH_ROWS if needs_no_wrapping else _WRAPPED_ROWS):
         padded = [_padded([cell(name), *texts], name in numeric) for name, texts in columns.items()]
         print(*("  ".join(line).rstrip() for line in zip(*padded, strict=True)), "", sep="\n")
         return
@@ -140,7 +143,7 @@ def _padded(texts: list[str], right: bool) -> list[str]:
 
 def _cells(values: Sequence[Any]) -> list[str]:
     """A column's numbers share their decimals: as many as they have, up to four, or two where they are large."""
-    numbers = [value for value in values if isinstance(value, float)][:_RICH_ROWS]
+    numbers = [value for value in values if isinstance(value, float)][:_SAMPLED]
     most = 2 if any(abs(number) >= 100 for number in numbers) else 4
     decimals = next((n for n in range(most) if all(round(number, n) == number for number in numbers)), most)
     return [f"{value:.{decimals}f}" if isinstance(value, float) else cell(value) for value in values]
