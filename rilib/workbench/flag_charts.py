@@ -6,13 +6,11 @@ from typing import NamedTuple
 
 from rilib.model.records import Measurement
 from rilib.model.report import Row
-from rilib.retention.scales import units_per_alkane_unit
 from rilib.store import consensus, consensus_rows, measurements
 from rilib.store.db import Db
 from rilib.web import plots
 
-_AGAINST_EXPECTED = ("marker_index", "homologous_series")  # the consensus itself is what they doubt
-_EXPECTED_WITHIN = 10  # alkane units; only the width of the band that is drawn
+_AGAINST_EXPECTED = ("marker_index", "homologous_series", "implausible_structure")  # they doubt the consensus itself
 _MOST_POINTS = 1500
 
 
@@ -58,14 +56,17 @@ def _by_source(db: Db, flag: Row, flagged: Sequence[Measurement]) -> BySource:
     is_expected = flag["rule"] in _AGAINST_EXPECTED and "expected" in flag["evidence"]
     own = [each for each in consensus_rows.of_analytes(db, [first.analyte_id]) if each.conditions == first.conditions]
     window = plots.Window(own[0].ri, own[0].tolerance) if own else None
+    in_view = window
     if is_expected:
-        window = plots.Window(flag["evidence"]["expected"], _EXPECTED_WITHIN * units_per_alkane_unit(first.scale))
+        expected = flag["evidence"]["expected"]
+        window = plots.Window(expected, flag["evidence"].get("high", expected) - expected)
+        in_view = plots.Window(expected, max(window.tolerance, abs((first.ri or 0) - expected), 1))
     values = [
         plots.Value(each.source_id, each.source, each.ri, each.status, each.scale)
         for each in measurements.of_analytes(db, [first.analyte_id])
         if each.ri and each.conditions == first.conditions and each.status != "withdrawn"
     ]
-    axis, lines = plots.by_source(values, window)
+    axis, lines = plots.by_source(values, in_view)
     doubted = {(each.source_id, round(each.ri or 0, 1)) for each in flagged}
     for line in lines:
         line.marks[:] = [(ri, "flagged" if (line.source_id, ri) in doubted else kind) for ri, kind in line.marks]

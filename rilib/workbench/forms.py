@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
-from rilib.model.errors import Finding
+from rilib.model.errors import Finding, Severity
 from rilib.model.message import Message
 from rilib.workbench.fields import Fields
 
@@ -54,11 +54,10 @@ class Form:
     def has_findings(self, names: Sequence[str]) -> bool:
         return any(self._field_of(each) in names for each in self.findings)
 
-    @property
-    def first_refused(self) -> str | None:
-        """The first field that has an error beside it."""
-        refused = {self._field_of(each) for each in self.findings if each.severity == "error"}
-        return next((name for name in self.labels if name in refused), None)
+    def first_with(self, severity: Severity) -> str | None:
+        """The first field that has such a finding beside it."""
+        marked = {self._field_of(each) for each in self.findings if each.severity == severity}
+        return next((name for name in self.labels if name in marked), None)
 
     def _field_of(self, finding: Finding) -> str | None:
         named = [each.name for each in finding.message.parameters()] if isinstance(finding.message, Message) else []

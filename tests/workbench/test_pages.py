@@ -61,10 +61,12 @@ def test_a_name_and_a_phase_are_corrected_from_a_flag(tab, held):
     assert statuses(held, "α-terpineol") == {"Lab D": "used"}
 
 
-def test_a_marker_is_corrected_from_a_flag(tab, held, write):
+def test_a_method_and_a_marker_are_corrected_from_a_flag(tab, held, write):
     peaks = write("mix.csv", PEAKS + "linalool,8.98\nlinalyl acetate,12.1\n")
     one_too_low = re.sub(r"C(\d+)", lambda found: f"C{int(found[1]) - 1}", LADDER)
     held.import_run(peaks, ladder=write("ladder.csv", one_too_low), source="Lab E", phase="DB-5")
+    tab.get("work/review").follow("Lab E").send("method", "method", to="GC 2", reason="The other instrument")
+    assert "GC 2" in [row["method"] for row in held.show("camphor").rows]
     flag = tab.get("work/review").follow("Lab E")
     flag.send("marker", "marker", marker="C8", to="C9", and_later="yes", reason="Miscounted")
     assert [row["ri"] for row in held.show("camphor").rows if row["source"] == "Lab E"] == pytest.approx([1145])

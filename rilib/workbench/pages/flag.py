@@ -36,6 +36,7 @@ def show(visit: Visit) -> Response:
         page=visit.paged(sorted(evidence, key=lambda row: not row["flagged"]), _VALUES_A_PAGE),
         compounds={value.compound_id: value.name for value in values},
         ladders=[row for row in visit.bench.library.records("ladders").rows if row["ladder_id"] in ladders],
+        has_runs=all(value.run_id for value in values),
         known=known.names(visit.bench),
     )
 
@@ -67,6 +68,10 @@ def _correct_phase(visit: Visit) -> Outcome:
     return _decide(visit, Call("correct_phase", Selection(flag=visit.number), to=visit.fields.required("phase")))
 
 
+def _correct_method(visit: Visit) -> Outcome:
+    return _decide(visit, Call("correct_method", Selection(flag=visit.number), to=visit.fields.required("to")))
+
+
 def _correct_marker(visit: Visit) -> Outcome:
     typed = visit.fields
     call = Call(
@@ -86,5 +91,6 @@ ACTIONS = {
     "accept": _accept,
     "name": _correct_name,
     "phase": _correct_phase,
+    "method": _correct_method,
     "marker": _correct_marker,
 }

@@ -38,6 +38,8 @@ CAUSES = _Causes(
     source_outlier=Cause("Outlier among sources", "One source's value strays from those of the others."),
     two_clusters=Cause("Two values for one name", "One name may stand for two compounds, such as isomers."),
     homologous_series=Cause("Off its homologous series", "A consensus does not lie in line with its homologues."),
+    implausible_structure=Cause("Unlike its structure", "A consensus lies far from those of similar compounds."),
+    method_change=Cause("Change in a method", "A method's values have moved on some day, and stayed there."),
     extrapolated=Cause("Outside the ladder", "These RIs were extrapolated, and so are less sure."),
     poor_peak=Cause("Poor peak", "Shape, resolution or purity is outside the lab's limits."),
 )
