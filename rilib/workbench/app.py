@@ -146,7 +146,7 @@ def _answer(bench: Bench, path: str, scope: Message, body: bytes) -> Response:
 
 def _show(visit: Visit) -> Response:
     if found := _find(_AT_ANY_TIME, visit):
-        return found[0](found[1])  # type: ignore[no-any-return]
+        return found[0](found[1])
     if not (found := _find({path: page.show for path, page in _PAGES.items()} | _FILES, visit)):
         raise NotFoundError("There is no such page. Check the address.")
     if visit.path == "work" and (running := waiting.running(visit)):

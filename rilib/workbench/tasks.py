@@ -119,7 +119,8 @@ class Tasks:
     def look(self, key: Hashable, job: Callable[[], T]) -> T:
         """The job's result, which is kept under its key. A refusal is told once, and tried again the next time."""
         with self._lock:
-            task = self._looks[key] = self._looks.pop(key, None) or Task(job, self._looking)
+            task = self._looks.pop(key) if key in self._looks else Task(job, self._looking)
+            self._looks[key] = task  # as the newest
             _trim(self._looks, _KEPT_LOOKS)
         try:
             result: T = task.result()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from rilib.formats.document import Need
 from rilib.formats.tables.columns import field_named
@@ -23,7 +23,8 @@ class Result(Protocol):
 R = TypeVar("R", bound=Result)
 
 
-class Inputs(NamedTuple):
+@dataclass(frozen=True)
+class Inputs:
     """A draft, as a job takes it."""
 
     tables: list[Path]
