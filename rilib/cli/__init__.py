@@ -15,9 +15,9 @@ from rilib.version import __version__
 PANELS = {
     "Getting started": "demo open",
     "Analysts: from peaks to compounds": "search show separate calc ladder inspect annotate filter qc limits transfer",
-    "Curators: build the library": "phase source method check import",
+    "Curators: build the library": "phase source method check import compound lookup",
     "Curators: review and decide": (
-        "curate flags validate policy review exclude accept duplicates merge undo log interlab correct"
+        "curate flags validate policy review exclude accept duplicates merge split undo log interlab correct"
     ),
     "Publishers: share the library": "export publish diff serve",
     "Looking after a library": "init status list verify backup copy upgrade",

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
+from rilib.chemistry.identity.splitting import Sides
+from rilib.compounds.relatives import split_sides
 from rilib.chemistry.identity.compounds import Compound
 from rilib.chemistry.identity.synonyms import Synonym
 from rilib.chemistry.names.isomers import name_isomers
@@ -16,7 +18,7 @@ from rilib.model.conditions import Conditions
 from rilib.model.message import command, parameter
 from rilib.model.report import Report, Row
 from rilib.progress import step
-from rilib.store import records, settings
+from rilib.store import labels, records, settings
 from rilib.store.db import Db
 from rilib.store.duplicates import ConsensusValue, PeakTable, consensus_values, peak_tables, synonyms
 
@@ -89,6 +91,8 @@ def duplicates(db: Db) -> Report:
     candidates = _candidates(db, {each for pair in pairs for each in pair}, names)
     considered = [_proposal(candidates[one], candidates[other], found) for (one, other), found in pairs.items()]
     proposals = _unambiguous([each for each in considered if each])
+    if splits := split_sides(db):
+        proposals = [each for each in proposals if not _kept_apart(db, each, splits)]
     proposals.sort(key=lambda each: (-each.score, each.going.name))
     return Report({"proposals": len(proposals)}, [each.as_row() for each in proposals], settings.staleness(db))
 
@@ -119,6 +123,11 @@ def _proposal(one: _Candidate, other: _Candidate, found: set[Resemblance]) -> _P
         return None
     penalty = _PENALTY_AT_TOLERANCE * abs(difference.delta) / difference.tolerance
     return _Proposal(going, staying, found, round(deciding.score - penalty), difference)
+
+
+def _kept_apart(db: Db, proposal: _Proposal, splits: Iterable[Sides]) -> bool:
+    ones, others = (labels.of_compounds(db, [each.id]) for each in (proposal.going, proposal.staying))
+    return any(sides.part(ones, others) for sides in splits)
 
 
 def _known_to_differ(one: _Candidate, other: _Candidate) -> bool:

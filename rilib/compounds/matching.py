@@ -8,7 +8,7 @@ import pandas as pd
 from rilib.chemistry.identity.compounds import derive
 from rilib.chemistry.identity.labels import Label
 from rilib.compounds.labels import distinct, is_local, unseen_labels
-from rilib.compounds.relatives import merges, relatives
+from rilib.compounds.relatives import decided, relatives
 from rilib.store import labels
 from rilib.store.analytes import owner_id
 from rilib.store.db import Db
@@ -38,7 +38,7 @@ def _match_new(db: Db, new: list[Label], *, chiral: bool) -> list[Match]:
         label.id = label_id
     stored = relatives(db, new)
     before_import = labels.matches(db, [label.id for label in stored], chiral=chiral)
-    derived = derive([*stored, *new], merges(db), partial(labels.peaks, db))
+    derived = derive([*stored, *new], decided(db), partial(labels.peaks, db))
     compounds = {compound.id: compound for compound in derived.compounds}
 
     def after_import(label: Label) -> Match:

@@ -15,6 +15,7 @@ from rilib.model.errors import InputError, RilibError
 from rilib.version import __version__
 
 PUBCHEM = "https://pubchem.ncbi.nlm.nih.gov/rest/pug"
+ADDRESS_VARIABLE = "RILIB_PUBCHEM_URL"  # names another address, such as a mirror's
 
 # In seconds.
 _PAUSE = 0.2  # from a reply to the next request: PubChem allows five requests a second

@@ -13,7 +13,7 @@ from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
 from rilib.chemistry.identity.numbering import numbered
 from rilib.compounds.findings import conflict_warning, identifier_warnings, serial_name_note
 from rilib.compounds.labels import add_evidence, distinct, is_local, local_labels, retired_digest, unseen_labels
-from rilib.compounds.relatives import merges, relatives
+from rilib.compounds.relatives import decided, relatives
 from rilib.model.errors import Finding
 from rilib.progress import step
 from rilib.store import identities, labels, settings
@@ -101,5 +101,5 @@ def _refresh(
 ) -> None:
     """`stored` must hold every label of each compound that could change."""
     at_hand, taken = [*stored, *new.values()], identities.taken_by_others(db, stored, new.values())
-    derived = numbered(derive(at_hand, merges(db), partial(labels.peaks, db)), at_hand, taken, for_release=for_release)
+    derived = numbered(derive(at_hand, decided(db), partial(labels.peaks, db)), at_hand, taken, for_release=for_release)
     settings.add_unfitted(db, identities.save(db, derived, stored, new, every_measurement=every_measurement))

@@ -42,7 +42,7 @@ def one_compound(db: Db, text: str) -> Compound:
     number = re.fullmatch(r"#(\d{1,9})", text.strip())
     ids = [survivor_of(db, int(number[1]))] if number else find_compounds(db, text)
     found = [compound for compound in records.by_id(db, Compound, ids).values() if not compound.withdrawn]
-    exact = [compound for compound in found if compound.name.casefold() == text.strip().casefold()]
+    exact = [compound for compound in found if text.strip().casefold() in _own_texts(compound)]
     best = exact or found
     if len(best) == 1:
         return best[0]
@@ -52,6 +52,10 @@ def one_compound(db: Db, text: str) -> Compound:
     near = suggest_names(db, text)
     hint = f"Did you mean {'; '.join(near)}?" if near else "Try another name, its CAS number or its InChIKey."
     raise NotFoundError(f'The library has no compound "{text}". {hint}', code="unknown_compound")
+
+
+def _own_texts(compound: Compound) -> list[str]:
+    return [text.casefold() for text in (compound.name, compound.cas, compound.inchikey) if text]
 
 
 def survivor_of(db: Db, number: int) -> int:

@@ -6,7 +6,9 @@ from rilib.model.decisions import (
     Acceptance,
     Change,
     Decision,
+    Description,
     Exclusion,
+    Split,
     MarkerCorrection,
     Merge,
     MethodCorrection,
@@ -17,7 +19,7 @@ from rilib.model.decisions import (
     SourceChange,
 )
 from rilib.model.report import Row
-from rilib.store import decisions, flags
+from rilib.store import decisions, flags, statements
 from rilib.store.compounds import find_compounds
 from rilib.store.db import Db
 
@@ -31,7 +33,7 @@ def log_rows(db: Db, shown: Sequence[Decision[Change]]) -> list[Row]:
     def in_force(decision: Decision[Change]) -> bool:
         subjects = list(_subjects(decision.change))
         ruling = [subject for subject in subjects if latest.get(subject) == decision.id]
-        return not decision.undone and (bool(ruling) or not subjects) and _has_effect(db, decision.change, ruling)
+        return not decision.undone and (bool(ruling) or not subjects) and _has_effect(db, decision, ruling)
 
     return [decision.as_row(in_force=in_force(decision)) for decision in shown]
 
@@ -57,9 +59,9 @@ def _subjects(change: Change) -> Iterable[_Subject]:
     return []
 
 
-def _has_effect(db: Db, change: Change, ruling: Sequence[_Subject]) -> bool:
+def _has_effect(db: Db, decision: Decision[Change], ruling: Sequence[_Subject]) -> bool:
     values = "SELECT 1 FROM measurement m WHERE m.status <> 'withdrawn' AND"
-    match change:
+    match change := decision.change:
         case Exclusion():
             return _any(db, f"{values} id IN :ids", change.measurements)
         case NameCorrection() | PhaseCorrection() | MethodCorrection():
@@ -77,6 +79,12 @@ def _has_effect(db: Db, change: Change, ruling: Sequence[_Subject]) -> bool:
         case Merge():
             names = db.column("SELECT name FROM label WHERE id IN :ids", ids=[change.label, change.into])
             return all(find_compounds(db, name) for name in names)
+        case Description(entries):
+            added = [label for entry in entries for label in entry.new_labels]
+            return bool(added) or _any(db, "SELECT 1 FROM statement WHERE decision_id IN :ids", [decision.id])
+        case Split(staying, leaving):
+            stayed, left = statements.pools_of(db, staying), statements.pools_of(db, leaving)
+            return bool(stayed and left) and stayed.isdisjoint(left)
     return True
 
 

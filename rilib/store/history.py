@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 
-from rilib.model.decisions import AboutValues, Change, Decision, DecisionUndo, ImportUndo, MarkerCorrection, Merge
+from rilib.chemistry.identity.compounds import Compound
+from rilib.model.decisions import AboutValues, Change, Decision, DecisionUndo, Description, Split, ImportUndo, MarkerCorrection, Merge
 from rilib.model.records import Measurement, Run
-from rilib.store import decisions, records
+from rilib.store import decisions, records, statements
 from rilib.store.db import Db
 
 
-def history(db: Db, values: Sequence[Measurement]) -> list[Decision[Change]]:
+def history(db: Db, values: Sequence[Measurement], compound: Compound) -> list[Decision[Change]]:
     """What was decided about them, their ladders, their imports or their compound, undone or not."""
     ids = {each.measurement_id for each in values}
-    labels = {each.label_id for each in values}
+    labels = {each.label_id for each in values} | set(statements.labels_of_pool(db, compound.pool_id))
+    stating = {each.decision_id for each in statements.of_compound(db, compound.id)}
     imports = {each.import_id for each in values}
     runs = records.by_id(db, Run, {each.run_id for each in values if each.run_id})
     ladders = {ladder for run in runs.values() for ladder in (run.ladder_id, run.ladder_after_id)}
@@ -19,8 +21,8 @@ def history(db: Db, values: Sequence[Measurement]) -> list[Decision[Change]]:
 
     def bears_on_them(change: Change) -> bool:
         match change:
-            case Merge(label, into):
-                return label in labels or into in labels
+            case Merge() | Split() | Description():
+                return not labels.isdisjoint(change.labels)
             case MarkerCorrection():
                 return not ladders.isdisjoint(change.ladders)
             case ImportUndo(import_id):
@@ -30,6 +32,6 @@ def history(db: Db, values: Sequence[Measurement]) -> list[Decision[Change]]:
         return isinstance(change, AboutValues) and not ids.isdisjoint(change.measurements)
 
     for decision in decisions.every(db):
-        if bears_on_them(decision.change):
+        if decision.id in stating or bears_on_them(decision.change):
             found[decision.id] = decision
     return list(found.values())

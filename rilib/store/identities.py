@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from rilib.chemistry.identity.describing import RulingRow
 from rilib.chemistry.identity.compounds import Analyte, Compound, Identities
 from rilib.chemistry.identity.labels import Label, TypedIdentity
 from rilib.chemistry.identity.numbering import Taken
@@ -23,6 +24,7 @@ class _Table(NamedTuple):
 _COMPOUNDS = _Table("compound", Compound._fields)
 _ANALYTES = _Table("analyte", Analyte._fields)
 _SYNONYMS = _Table("synonym", Synonym._fields)
+_STATEMENTS = _Table("statement", RulingRow._fields)
 _LABEL_LINKS = _Table("label", ("id", "analyte_id", "conflict", "compound_number", "analyte_number"))
 _LABELS = _Table(
     "label", (*_LABEL_LINKS.columns, "digest", "source_id", "ri", "evidence", "withdrawn", *TypedIdentity._fields)
@@ -53,6 +55,8 @@ def save(
     _write(db, _COMPOUNDS, old_compounds, derived.compounds)
     _write(db, _ANALYTES, old_analytes, derived.analytes)
     _write_synonyms(db, _read(db, _SYNONYMS, compounds), derived.synonyms)
+    _delete(db, _STATEMENTS, compounds)
+    _insert(db, _STATEMENTS, derived.statements)
     old_links = _read(db, _LABEL_LINKS, [label.id for label in stored])
     links = [_link(label, derived) for label in stored]
     _write(db, _LABEL_LINKS, old_links, links)

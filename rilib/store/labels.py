@@ -29,6 +29,15 @@ def of_compounds(db: Db, compound_ids: Iterable[int]) -> list[Label]:
     return _labels(db, "a.compound_id IN :ids", ids=compound_ids)
 
 
+def with_ids(db: Db, ids: Iterable[int]) -> list[Label]:
+    """Oldest first."""
+    return _labels(db, "l.id IN :ids ORDER BY l.id", ids=ids)
+
+
+def withdrawn_among(db: Db, ids: Iterable[int]) -> list[int]:
+    return db.column("SELECT id FROM label WHERE id IN :ids AND withdrawn", ids=ids)
+
+
 def faulty(db: Db, ids: Iterable[int]) -> list[Label]:
     """Those of these labels that have an unusable identifier or a conflict."""
     return _labels(db, """l.id IN :ids AND (l.conflict IS NOT NULL OR l.evidence LIKE '%"faults"%')""", ids=ids)
@@ -87,7 +96,7 @@ def conflicts(db: Db, ids: Iterable[int] | None = None) -> dict[int, str]:
 
 def reinstate(db: Db, ids: Iterable[int]) -> list[int]:
     """Put these labels in force, and return those that had been withdrawn."""
-    withdrawn = db.column("SELECT id FROM label WHERE id IN :ids AND withdrawn", ids=ids)
+    withdrawn = withdrawn_among(db, ids)
     if withdrawn:
         db.execute("UPDATE label SET withdrawn = FALSE WHERE id IN :ids", ids=withdrawn)
     return withdrawn

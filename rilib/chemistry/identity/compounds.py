@@ -1,23 +1,26 @@
-"""Compounds, analytes and synonyms, derived from labels and curators' merges alone.
+"""Compounds, analytes and synonyms, derived from labels and curators' decisions alone.
 
-The labels are grouped into substances (grouping.py), each substance is split into its enantiomers (enantiomers.py),
-merges are applied (merging.py), and each form that is left becomes a compound (preferred.py, synonyms.py).
+The labels are grouped into substances (grouping.py), which splits may part (splitting.py). Each substance is divided
+into its enantiomers (enantiomers.py), merges and descriptions are applied (merging.py, describing.py), and each form
+that is left becomes a compound (preferred.py, synonyms.py).
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from rilib.chemistry.identity.describing import RulingRow, Rulings, apply_descriptions, stated_facts, stated_name, stated_synonyms
+from rilib.chemistry.identity.splitting import apply_splits, sides_of
 from rilib.chemistry.identity.enantiomers import Form, forms_of
 from rilib.chemistry.identity.grouping import PeaksOf, group_labels
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
-from rilib.chemistry.identity.merging import apply_merges
-from rilib.chemistry.identity.preferred import preferred_facts, preferred_name, well_known_name
+from rilib.chemistry.identity.merging import Forms, apply_merges
+from rilib.chemistry.identity.preferred import best_name, given_facts, preferred_facts, preferred_name, well_known_name
 from rilib.chemistry.identity.synonyms import Synonym, synonyms_of
 from rilib.chemistry.identity.unique_keys import Holder, without_cas, without_inchikey
 from rilib.chemistry.names.stereo import without_configuration
-from rilib.model.decisions import Merge
+from rilib.model.decisions import Description, Merge, Split
 
 _Peak = tuple[str | None, str | None]  # a derivative and a peak label: what tells one compound's analytes apart
 
@@ -56,35 +59,57 @@ class Identities:
     analyte_of: dict[int, Analyte] = field(default_factory=dict)  # by label id
     conflicts: dict[int, str] = field(default_factory=dict)  # by label id
     merged: set[int] = field(default_factory=set)  # the labels that only a merge has put into their compound
+    statements: list[RulingRow] = field(default_factory=list)
 
 
-def derive(labels: Sequence[Label], merges: Sequence[Merge] = (), peaks_of: PeaksOf | None = None) -> Identities:
-    """`merges` are oldest first."""
+@dataclass(frozen=True)
+class Decided:
+    """The decisions in force about identities, oldest first."""
+
+    merges: Sequence[Merge] = ()
+    splits: Sequence[Split] = ()
+    descriptions: Mapping[int, Description] = field(default_factory=dict)  # by decision
+
+
+_UNDECIDED = Decided()
+
+
+def derive(labels: Sequence[Label], decided: Decided = _UNDECIDED, peaks_of: PeaksOf | None = None) -> Identities:
     grouping = group_labels([label for label in labels if not label.withdrawn], peaks_of)
+    splits = sides_of(decided.splits, labels)
+    split_off = apply_splits(grouping.substances, splits)
     substances = [forms_of(substance) for substance in grouping.substances]
-    if merges:
-        apply_merges(substances, merges, labels)
+    rulings: dict[Form, Rulings] = {}
+    if decided.merges or decided.descriptions:
+        every_form = Forms(substances, labels)
+        apply_merges(every_form, decided.merges)
+        rulings = apply_descriptions(every_form, decided.descriptions, splits)
     found = Identities(conflicts=grouping.conflicts)
-    for forms in substances:
-        if len(forms) == 1 and len(forms[0].labels) == 1 and not forms[0].merged:
-            _add_single_label(found, forms[0].labels[0])
-        elif forms:
-            _add_substance(found, forms)
-    _withhold_shared_keys(found, labels)
+    for forms in filter(None, substances):
+        first, label = forms[0], forms[0].labels[0]
+        if len(forms) == len(first.labels) == 1 and not (first.merged or first in rulings or label in split_off):
+            _add_single_label(found, label)
+        else:
+            _add_substance(found, forms, rulings, split_off)
+    _withhold_shared_keys(found, labels, split_off)
     for label in labels:
         if label.withdrawn:  # it keeps a compound of its own, so that the values of an undone import have a name
             _add_single_label(found, label)
     return found
 
 
-def _withhold_shared_keys(found: Identities, labels: Sequence[Label]) -> None:
+def _withhold_shared_keys(found: Identities, labels: Sequence[Label], split_off: Collection[Label]) -> None:
     """No two compounds have one InChIKey or CAS number; see unique_keys.py."""
-    labels_of = defaultdict(list)
+    stated = defaultdict(set)
+    for statement in found.statements:
+        stated[statement.compound_id].add(statement.kind)
+    labels_of: dict[int, list[Label]] = defaultdict(list, {compound_id: [] for compound_id in stated})
     for label in labels:
         if label.evidence is not NO_EVIDENCE and not label.withdrawn:
             labels_of[found.analyte_of[label.id].compound_id].append(label)
+    parted = {found.analyte_of[label.id].compound_id for label in split_off if label.id not in found.merged}
     holders = [
-        Holder(each.id, each.pool_id, each.inchikey, each.cas, labels_of[each.id])
+        Holder(each.id, each.pool_id, each.inchikey, each.cas, labels_of[each.id], stated.get(each.id, ()), each.id in parted)
         for each in found.compounds
         if each.id in labels_of
     ]
@@ -113,22 +138,35 @@ def _add_single_label(found: Identities, label: Label) -> None:
         found.synonyms += synonyms_of(label.id, [label])
 
 
-def _add_substance(found: Identities, forms: list[Form]) -> None:
+def _add_substance(found: Identities, forms: list[Form], rulings: Mapping[Form, Rulings], split_off: Collection[Label]) -> None:
     """A compound for each form. The first stands for them all: that with no stated configuration, if there is one."""
     several = len(forms) > 1
-    names = {form: preferred_name(form.labels, form.configuration if several else "") for form in forms}
+    parted = {form for form in forms if form.labels[0] in split_off}
+    names = {
+        form: best_name(form.labels) if form in parted else preferred_name(form.labels, form.configuration if several else "")
+        for form in forms
+    }
     forms = sorted(forms, key=lambda form: (bool(form.configuration), not form.merged, names[form], form.configuration))
     first = forms[0]
     pool_id = min(label.id for label in first.all_labels)
+    stated = {form: name for form in forms if (name := stated_name(rulings.get(form, {})))}
+    names |= stated
     pool_name = names[first]
-    if several:
+    if several and (first in stated or first in parted):
+        pool_name = without_configuration(pool_name)
+    elif several:
         pool_name = well_known_name(first.labels) or without_configuration(pool_name)
     pool_ids: dict[_Peak, int] = {}  # the first form to have a peak holds its consensus on achiral phases
     for form in forms:
         labels = sorted(form.all_labels, key=lambda label: label.id)
-        compound = _compound(form, labels, names[form], pool_id)
+        own = rulings.get(form, {})
+        facts = stated_facts(_facts(form, labels, split_off=form in parted), own, labels)
+        compound = Compound(labels[0].id, names[form], pool_id, **facts)
         found.compounds.append(compound)
-        found.synonyms += synonyms_of(compound.id, labels)
+        found.synonyms += stated_synonyms(compound.id, synonyms_of(compound.id, labels), own)
+        found.statements += [
+            RulingRow(compound.id, each.kind, each.key, each.text, decision_id) for each, decision_id in own.values()
+        ]
         analytes: dict[_Peak, Analyte] = {}
         for label in labels:
             peak = (label.derivative, label.peak_label)
@@ -142,11 +180,11 @@ def _add_substance(found: Identities, forms: list[Form]) -> None:
         _drop_decided_conflicts(found, form)
 
 
-def _compound(form: Form, labels: list[Label], name: str, pool_id: int) -> Compound:
-    """`labels` are all of the form's, oldest first. Merged ones give it a structure only if its own have none."""
+def _facts(form: Form, labels: list[Label], *, split_off: bool) -> dict[str, Any]:
+    """`labels` are all of the form's. Merged ones give it a structure only if its own have none."""
     own = [label.evidence for label in form.labels if label.evidence.facts or label.evidence.cas]
-    facts = preferred_facts(own or [label.evidence for label in labels], form.configuration)
-    return Compound(labels[0].id, name, pool_id, **facts)
+    evidence = own or [label.evidence for label in labels]
+    return (given_facts if split_off else preferred_facts)(evidence, form.configuration)
 
 
 def _drop_decided_conflicts(found: Identities, form: Form) -> None:

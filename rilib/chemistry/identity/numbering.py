@@ -141,5 +141,6 @@ def _renumbered(derived: Identities, compound_ids: Mapping[int, int], analyte_id
         compounds=list(compounds.values()),
         analytes=list(analytes.values()),
         synonyms=[each._replace(compound_id=compound_ids[each.compound_id]) for each in derived.synonyms],
+        statements=[each._replace(compound_id=compound_ids[each.compound_id]) for each in derived.statements],
         analyte_of={label_id: analytes[analyte_ids[each.id]] for label_id, each in derived.analyte_of.items()},
     )

@@ -25,8 +25,8 @@ def preferred_name(labels: Sequence[Label], configuration: str) -> str:
         return f"{min(label.text for label in labels)} (conflicting identifiers)"
     enantiomers = [label for label in labels if enantiomer_descriptors(label.name.configuration)]
     if enantiomers and (configuration or len(enantiomers) == len(labels)):
-        return _best_name(enantiomers)
-    name = well_known_name(labels) or _best_name([label for label in labels if not label.name.configuration] or labels)
+        return best_name(enantiomers)
+    name = well_known_name(labels) or best_name([label for label in labels if not label.name.configuration] or labels)
     return _with_configuration(name, configuration) if configuration else name
 
 
@@ -57,6 +57,13 @@ def preferred_facts(evidence: Sequence[Evidence], configuration: str) -> dict[st
     return best.facts | {"cas": _preferred_cas(evidence), "looked_up": best.looked_up}
 
 
+def given_facts(evidence: Sequence[Evidence], configuration: str) -> dict[str, Any]:
+    """The same without what was looked up: for a name that was split off, that was the other compound's."""
+    own = [each for each in evidence if not each.looked_up]
+    facts = preferred_facts(own, configuration) if own else {}
+    return facts | {"cas": _preferred_cas([each for each in evidence if each.cas])}
+
+
 def _preferred_cas(evidence: Sequence[Evidence]) -> str | None:
     """The commonest, and then the lowest, of those that the sources give, or else of those that were looked up."""
     given = [each.cas[0] for each in evidence if each.cas]
@@ -71,7 +78,7 @@ def _with_configuration(name: str, configuration: str) -> str:
     return f"{name} (enantiomer {'01'.index(configuration[0]) + 1})"
 
 
-def _best_name(labels: Sequence[Label]) -> str:
+def best_name(labels: Sequence[Label]) -> str:
     """The tidiest, then one that a structure bears out, then the commonest, then the shortest."""
     if len(labels) == 1:
         return labels[0].text

@@ -1,11 +1,12 @@
 """No two compounds have one InChIKey or CAS number: other programs would take them for the same.
 
 Diastereomers whose structure is known only as a connectivity would share one. The compound that it fits best keeps it;
-in a tie none does. The others keep their SMILES and formula, and are still found by the key.
+in a tie none does. The others keep their SMILES and formula, and are still found by the key. A curator's word
+outranks any fit, and a compound that was split off yields to the one that it left.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from rilib.chemistry.identity.labels import Label
@@ -23,34 +24,36 @@ class Holder(NamedTuple):
     inchikey: str | None
     cas: str | None
     labels: Sequence[Label]
+    stated: Collection[str] = ()  # the kinds of statement that a curator has made about it
+    split_off: bool = False
 
 
 def without_inchikey(holders: Sequence[Holder]) -> set[int]:
     """The ids of those that must do without."""
-    return _outranked(holders, lambda holder: holder.inchikey, _fit_of_structure)
+    return _outranked(holders, lambda holder: holder.inchikey, _fit_of_structure, "structure")
 
 
 def without_cas(holders: Sequence[Holder]) -> set[int]:
-    return _outranked(holders, lambda holder: holder.cas, _fit_of_cas)
+    return _outranked(holders, lambda holder: holder.cas, _fit_of_cas, "cas")
 
 
 def _outranked(
-    holders: Sequence[Holder], key_of: Callable[[Holder], str | None], fit: Callable[[Label], _Fit]
+    holders: Sequence[Holder], key_of: Callable[[Holder], str | None], fit: Callable[[Label], _Fit], kind: str
 ) -> set[int]:
     by_key = defaultdict(list)
     for holder in holders:
         if key := key_of(holder):
             by_key[key].append(holder)
-    return {each for sharing in by_key.values() if len(sharing) > 1 for each in _all_but_the_best(sharing, fit)}
+    return {each for sharing in by_key.values() if len(sharing) > 1 for each in _all_but_the_best(sharing, fit, kind)}
 
 
-def _all_but_the_best(sharing: list[Holder], fit: Callable[[Label], _Fit]) -> set[int]:
+def _all_but_the_best(sharing: list[Holder], fit: Callable[[Label], _Fit], kind: str) -> set[int]:
     """Among enantiomers the best is the one that stands for them all, since achiral phases export that."""
-    fits = {holder.id: max(map(fit, holder.labels)) for holder in sharing}
+    fits = {holder.id: (not holder.split_off, *max(map(fit, holder.labels), default=())) for holder in sharing}
     of_pool: dict[int, _Fit] = {}
     for holder in sharing:
         of_pool[holder.pool_id] = max(fits[holder.id], of_pool.get(holder.pool_id, ()))
-    ranks = {each.id: (of_pool[each.pool_id], each.id == each.pool_id, fits[each.id]) for each in sharing}
+    ranks = {each.id: (kind in each.stated, of_pool[each.pool_id], each.id == each.pool_id, fits[each.id]) for each in sharing}
     best, second = sorted(ranks.values(), reverse=True)[:2]
     return {holder for holder, rank in ranks.items() if rank != best or best == second}
 

@@ -80,5 +80,5 @@ def merge(db: Db, compound: str, into: str, reason: str) -> Report:
         both = " and ".join(str(each.inchikey or each.smiles) for each in (going, staying))
         message = f"They have different structures ({both}). If that is news, undo this decision."
         report.findings.append(Finding("warning", "different_structures", message))
-    report.findings += refresh_identities(db, [change.label, change.into])
+    report.findings += refresh_identities(db, change.labels)
     return report

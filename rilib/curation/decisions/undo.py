@@ -10,6 +10,8 @@ from rilib.model.decisions import (
     ImportUndo,
     MarkerCorrection,
     Merge,
+    Split,
+    Description,
     PhaseCorrection,
     Replacement,
 )
@@ -42,8 +44,10 @@ def _undo_decision(db: Db, decision_id: int, reason: str) -> Report:
     report = _take_back(db, decision, reason)
     if isinstance(decision.change, Acceptance):
         flags.mark_accepted(db)
-    if isinstance(decision.change, Merge):
-        report.findings += refresh_identities(db, [decision.change.label, decision.change.into])
+    if isinstance(decision.change, Description):
+        corrected.withdraw_unused_labels(db, [label for each in decision.change.entries for label in each.new_labels])
+    if isinstance(decision.change, Merge | Split | Description):
+        report.findings += refresh_identities(db, decision.change.labels)
     if isinstance(decision.change, PhaseCorrection):
         report.findings += _left_on_the_phase(db, decision.change)
     return report

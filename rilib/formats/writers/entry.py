@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
@@ -10,6 +11,8 @@ from rilib.formats.cells.spectra import PLACEHOLDER
 
 _BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 _WITH_EXPONENT = re.compile(r"[\d.]+[eE][+-]?\d+")
+# Some programs take RI: or RI= anywhere in a line for the record's own. This finds where to put a space.
+_LIKE_A_KEY = re.compile(r"(?:(?<=RI|RT|NP)|(?<=time)|(?<=index|peaks|polar))(?=[:=])", re.IGNORECASE)
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)")
 _LOOKALIKES = {"±": "+/-", "ß": "beta", "ɑ": "alpha", "×": "x", "→": "->", "′": "'", "’": "'", "‘": "'", "″": "''"}
 
@@ -39,6 +42,7 @@ class Entry(NamedTuple):
     assumed: bool | None = None
     flagged: bool | None = None
     spectrum: str | None = None  # as stored: "mz:intensity mz:intensity"
+    stated: Mapping[str, str] | None = None  # a curator's synonyms and properties
 
     @property
     def peaks(self) -> list[str]:
@@ -50,7 +54,7 @@ class Entry(NamedTuple):
 
     @property
     def conditions(self) -> dict[str, object]:
-        """What the RI means, and how sure it is."""
+        """What the RI means, and how sure it is; then what a curator has added."""
         return {
             "phase": self.phase_family,
             "scale": self.scale,
@@ -63,6 +67,7 @@ class Entry(NamedTuple):
             "n_sources": self.n_sources,
             "assumed": "yes" if self.assumed else None,
             "flagged": "yes" if self.flagged else None,
+            **{key: _LIKE_A_KEY.sub(" ", text) for key, text in (self.stated or {}).items()},
         }
 
     @property

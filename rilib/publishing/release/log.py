@@ -8,6 +8,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
+from rilib.curation.decisions import describe
 from rilib.curation.decisions.decide import accepted_in_words
 from rilib.curation.decisions.selection import in_words
 from rilib.model.decisions import (
@@ -21,6 +22,8 @@ from rilib.model.decisions import (
     ImportUndo,
     MarkerCorrection,
     Merge,
+    Split,
+    Description,
     MethodCorrection,
     NameCorrection,
     PhaseCorrection,
@@ -74,7 +77,7 @@ def _public_decision(db: Db, decision: Decision[Change], *, reword: bool) -> Dec
     change = _narrowed(db, decision.change)
     if change is None:
         return None
-    description = _described(db, change, decision.description) if reword else decision.description
+    description = _described(db, change, decision.description) if reword or isinstance(change, Description) else decision.description
     reason = decision.reason if _listed_records(change) == _listed_records(decision.change) else WITHHELD
     return replace(decision, change=change, description=description, reason=reason)
 
@@ -129,6 +132,10 @@ def _described(db: Db, change: Change, before: str) -> str:
             return accepted_in_words([records.numbered(db, Flag, each.id) for each in accepted])
         case Merge(label, into):
             return f"Merged {_label(db, label)} into {_label(db, into)}"
+        case Split(staying, leaving):
+            return f"Kept {_label(db, leaving[0])} apart from {_label(db, staying[0])}"
+        case Description(entries):
+            return describe.in_words([(_label(db, entry.label), entry.statements) for entry in entries])
         case MarkerCorrection(ladders):
             correction, noun = before.rpartition(" in ")[0], "ladders" if len(ladders) > 1 else "ladder"
             return f"{correction} in {noun} {', '.join(map(str, ladders))}"

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+from rilib.compounds.relatives import decided
 from rilib.chemistry.identity.compounds import derive
 from rilib.model.decisions import Change, Decision, Merge
 from rilib.store import decisions
@@ -31,7 +32,7 @@ def keep_merges(db: Db) -> None:
 def _unmerged_compounds(db: Db) -> dict[int, int]:
     """Each label's compound, had nothing been merged. A withdrawn label goes with one in use of the same name."""
     labels = stored_labels(db)
-    analyte_of = derive(labels).analyte_of
+    analyte_of = derive(labels, replace(decided(db), merges=())).analyte_of
     in_use = {(each.name.key, each.name.configuration): each.id for each in labels if not each.withdrawn}
     compound_of = {}
     for each in labels:

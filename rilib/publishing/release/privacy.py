@@ -6,6 +6,7 @@
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
+from rilib.publishing.release.descriptions import any_described, keep_descriptions
 from rilib import progress
 from rilib.chemistry.phases.catalogue import shipped_phases
 from rilib.compounds.refresh import refresh_identities
@@ -61,8 +62,8 @@ def make_public(db: Db) -> tuple[LeftOut, list[Finding]]:
 
     any_hidden = hidden.remove_values(db) > 0
     flags_before = library_flags(db)
-    if any_hidden or hidden.any_withdrawn_label(db):
-        removed_names = _remove_records_and_identities(db)
+    if any_hidden or hidden.any_withdrawn_label(db) or any_described(db):
+        removed_names = _remove_records_and_identities(db, private_sources)
     else:
         hidden.remove_unused_records(db)
         removed_names = set()
@@ -82,10 +83,12 @@ def make_public(db: Db) -> tuple[LeftOut, list[Finding]]:
     return left_out, _names_that_show(db, people, public_sources)
 
 
-def _remove_records_and_identities(db: Db) -> set[str]:
+def _remove_records_and_identities(db: Db, private_sources: Collection[str]) -> set[str]:
     """Names, synonyms and structures come from the public labels alone. Returns the names that went."""
     names_before = texts.record_names(db)
     keep_merges(db)
+    public_sources = [source.name for source in records.every(db, Source) if not source.private]
+    keep_descriptions(db, redactor(private_sources, public_sources))
     hidden.remove_unused_records(db)
     hidden.withdraw_uncarried_labels(db)
     refresh_identities(db, for_release=True)

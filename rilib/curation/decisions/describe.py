@@ -1,0 +1,213 @@
+"""`compound`: a curator's word on a compound's name, identifiers and properties."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.describing import RulingRow
+from rilib.chemistry.identity.labels import Label, TypedIdentity
+from rilib.chemistry.names.reading import read_name
+from rilib.compounds import statements as typed
+from rilib.compounds.labels import add_evidence
+from rilib.compounds.origins import origins
+from rilib.compounds.refresh import refresh_identities
+from rilib.model.decisions import Description, DescriptionEntry, Statement, Topic
+from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, command
+from rilib.model.report import Report
+from rilib.model.requests import CompoundRequest
+from rilib.store import decisions, labels, records, statements
+from rilib.store.compounds import one_compound, with_search_keys
+from rilib.store.db import Db
+from rilib.store.dossier import mere_synonyms_of, names_of
+from rilib.store.lookup import identifiers_in_use
+
+_WORDS = {"name": "name", "cas": "CAS number", "structure": "structure", "synonym": "synonym"}
+_IF_ONE = advice(" If they are one compound, use ", command("merge"), ".")
+
+
+class Wish(NamedTuple):
+    """What is to be stated about one compound, and where a table says so."""
+
+    compound: Compound
+    statements: Sequence[Statement]
+    new_labels: Sequence[int] = ()  # that the table has brought into the library
+    file: str | None = None
+    line: int | None = None
+
+
+def compound(db: Db, request: CompoundRequest) -> Report:
+    """The compound after any changes: a row for each name, identifier and property, with its origin."""
+    found = one_compound(db, request.compound)
+    if not request.changes_anything:
+        return origins(db, found)
+    label = labels.standing_for(db, found.id)
+    wishes = only_changes(db, [Wish(found, _stated(db, found, request))])
+    if not wishes:
+        return replace(origins(db, found), findings=[Finding("info", "unchanged", "It is so already.")])
+    description = in_words([(found.name, wishes[0].statements)])
+    decision_id, findings = describe(db, wishes, description, request.reason)
+    report = origins(db, records.numbered(db, Compound, *labels.compounds_named_by(db, [label])))
+    return Report(report.summary | {"decision_id": decision_id, "decided": description}, report.rows, findings)
+
+
+def in_words(described: Sequence[tuple[str, Sequence[Statement]]]) -> str:
+    """Of compounds, by name, and what is stated about each."""
+    if len(described) != 1:
+        return f"Described {len(described):,} compounds"
+    ((name, stated),) = described
+    return f"Described {name}: {changes_in_words(stated)}".removesuffix(": ")
+
+
+def changes_in_words(stated: Sequence[Statement]) -> str:
+    def words(each: Statement) -> str:
+        what = _WORDS.get(each.kind, each.key)
+        if each.text:
+            return f"{what} {each.text}"
+        return f"synonym {each.key} removed" if each.kind == "synonym" else f"{what} removed"
+
+    return "; ".join(map(words, stated))
+
+
+def only_changes(db: Db, wishes: Sequence[Wish]) -> list[Wish]:
+    """Without what is stated already. A stated name that values came under stays as a synonym when it is replaced."""
+    ruling = {(each.compound_id, each.kind, each.key): each.text for each in statements.every(db)}
+    changes = []
+    for wish in wishes:
+        number = wish.compound.id
+        new = {each.topic: each for each in wish.statements if ruling.get((number, *each.topic), "") != each.text}
+        if ("name", "") in new and (was := ruling.get((number, "name", ""))):
+            in_use = {label.name.key for label in labels.of_compounds(db, [number]) if not label.withdrawn}
+            if read_name(was).key in in_use and len(in_use) > 1:
+                new.setdefault(Statement.synonym(was).topic, Statement.synonym(was))
+        if new or wish.new_labels:
+            changes.append(wish._replace(statements=list(new.values())))
+    return changes
+
+
+def describe(db: Db, wishes: Sequence[Wish], description: str, reason: str) -> tuple[int, list[Finding]]:
+    """Make one decision of them all. Returns its id, and what the curator should look at."""
+    refuse([*_taken_identifiers(db, wishes), *_taken_names(db, wishes)])
+    before = statements.named(db)
+    standing = {each.compound_id: each.label_id for each in reversed(before)}
+    entries = [DescriptionEntry(standing[each.compound.id], each.statements, each.new_labels) for each in wishes]
+    compounds = {each.id: each for each in records.every(db, Compound)}
+    decision_id = decisions.record(db, Description(entries), description, reason)
+    findings = refresh_identities(db, [entry.label for entry in entries])
+    now = {each.label_id: each for each in statements.named(db)}
+    pools = defaultdict(set)
+    for each in before:
+        pools[now[each.label_id].pool_id].add(each.pool_id)
+    for wish, entry in zip(wishes, entries, strict=True):
+        for other in pools[now[entry.label].pool_id] - {wish.compound.pool_id}:
+            message = f"A source gives that name or identifier to {compounds[other].name}." + _IF_ONE
+            raise InputError(message, code="taken", file=wish.file, line=wish.line)
+    described = records.by_id(db, Compound, [now[entry.label].compound_id for entry in entries])
+    results = [described[now[entry.label].compound_id] for entry in entries]
+    return decision_id, [*findings, *_doubts(wishes, results)]
+
+
+def refuse(faults: Sequence[Finding]) -> None:
+    if len(faults) == 1:
+        raise InputError(faults[0].message, code=faults[0].code, file=faults[0].file, line=faults[0].line)
+    if faults:
+        message = f"Nothing was changed, because of these {len(faults):,} faults. Correct them."
+        raise InputError(message, code="bad_rows", file=faults[0].file, findings=faults)
+
+
+def contradictions(identities: Sequence[TypedIdentity]) -> list[str | None]:
+    """For each, how its name and identifiers contradict each other by the rules of an import."""
+    weighed = [Label(0, each, read_name(each.name)) for each in identities]
+    add_evidence(weighed)
+    return [label.evidence.conflict for label in weighed]
+
+
+def _stated(db: Db, found: Compound, request: CompoundRequest) -> list[Statement]:
+    stated = [*map(typed.synonym_statement, _listed(request.synonyms))]
+    stated += typed.property_statements(request.properties or {})
+    if request.smiles is not None or request.inchi is not None:
+        stated.insert(0, typed.structure_statement(request.smiles, request.inchi))
+    if request.cas is not None:
+        stated.insert(0, typed.cas_statement(request.cas))
+    if request.name is not None:
+        stated.insert(0, typed.name_statement(request.name))
+    ruling = statements.of_compound(db, found.id)
+    for text in _listed(request.remove):
+        if (topic := _to_remove(db, found, ruling, text)) in {each.topic for each in stated if each.text}:
+            raise InputError(f'"{text}" is both set and removed. Do one or the other.')
+        stated.append(Statement(*topic, None))
+    return stated
+
+
+def _listed(texts: str | Sequence[str]) -> Sequence[str]:
+    return [texts] if isinstance(texts, str) else texts
+
+
+def _to_remove(db: Db, found: Compound, ruling: Sequence[RulingRow], text: str) -> Topic:
+    key, folded = typed.property_key(text), text.strip().casefold()
+    stated = {(each.kind, each.key) for each in ruling if each.text}
+    if key in ("structure", "smiles", "inchi", "inchikey"):
+        return "structure", ""
+    if key == "cas":
+        return "cas", ""
+    if key == "name" and ("name", "") in stated:
+        return "name", ""
+    if ("property", key) in stated:
+        return "property", key
+    if ("synonym", folded) in stated or folded in map(str.casefold, mere_synonyms_of(db, found.id)):
+        return "synonym", folded
+    if folded in map(str.casefold, names_of(db, found.id)):
+        message = f'"{text}" is a name that {found.name} goes by, not a synonym that was added.'
+        raise InputError(message + advice(" If it is another compound, use ", command("split"), "."))
+    own = "".join(f", {each.key or each.kind}" for each in ruling if each.text and each.kind not in ("cas", "structure"))
+    raise InputError(f'{found.name} has no "{text}" to remove. Give one of: cas, structure{own}.')
+
+
+def _taken_identifiers(db: Db, wishes: Sequence[Wish]) -> Iterator[Finding]:
+    """One that a compound gives up in the same decision is free."""
+    owners = identifiers_in_use(db)
+    claims = [(wish, each) for wish in wishes for each in wish.statements if each.kind in ("cas", "structure")]
+    for wish, statement in claims:
+        owners.pop((wish.compound.cas if statement.kind == "cas" else wish.compound.inchikey) or "", None)
+    for wish, statement in claims:
+        if identifier := statement.structure.inchikey if statement.structure else statement.text:
+            if identifier in owners:
+                message = f"{identifier} belongs to {owners[identifier]}, and two compounds cannot share it."
+                remedy = _IF_ONE + " Otherwise correct or remove it there first."
+                yield Finding("error", "taken", message + remedy, wish.file, wish.line)
+            owners.setdefault(identifier, wish.compound.name)
+
+
+def _taken_names(db: Db, wishes: Sequence[Wish]) -> Iterator[Finding]:
+    """A compound may be called by any name that it has. One that another has is taken, but for a mirror image's."""
+    claimed: dict[tuple[str, str], Compound] = {}
+    for wish in wishes:
+        own = wish.compound
+        for text in (each.text for each in wish.statements if each.kind in ("name", "synonym") and each.text):
+            name = read_name(text)
+            having = records.by_id(db, Compound, with_search_keys(db, [name.key]))
+            rivals = [
+                each
+                for each in having.values()
+                if each.id != own.id and (own.id not in having or each.name.casefold() == text.casefold())
+            ]
+            first = claimed.setdefault((name.key, name.configuration), own)
+            if rivals := rivals or [each for each in [first] if each.id != own.id]:
+                message = f'"{text}" names another compound already: {rivals[0].name} (#{rivals[0].id}).'
+                yield Finding("error", "taken", message + _IF_ONE, wish.file, wish.line)
+
+
+def _doubts(wishes: Sequence[Wish], results: Sequence[Compound]) -> Iterator[Finding]:
+    """The curator has the last word, but is told where the dictionary disagrees."""
+    changed = [
+        (wish, result)
+        for wish, result in zip(wishes, results, strict=True)
+        if any(each.text and each.kind in ("name", "cas", "structure") for each in wish.statements)
+    ]
+    found = contradictions([TypedIdentity(each.name, cas=each.cas, smiles=each.smiles) for _, each in changed])
+    for (wish, result), doubt in zip(changed, found, strict=True):
+        if doubt:
+            message = f"{result.name}: {doubt}. Your word stands, but check its name, CAS number and structure."
+            yield Finding("warning", "dictionary_differs", message, wish.file, wish.line)
