@@ -1,6 +1,6 @@
 """A table about compounds: names, identifiers, and in every other column a free property."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +17,12 @@ PROPERTY_PREFIX = "property_"  # of the columns that exports give properties
 _IDENTIFIERS = ("cas", "smiles", "inchi", "inchikey")
 _FIELDS = ("compound", "preferred_name", *_IDENTIFIERS, "formula", "synonyms", "note")
 _OWN_HEADERS = {"compound": "compound", "preferred name": "preferred_name", "new name": "preferred_name", "note": "note"}
-_CLEANERS = {"synonyms": words.synonyms, "inchi": words.identifier, "inchikey": words.identifier}
+_CLEANERS: dict[str, Callable[[str], str | None]] = {
+    "synonyms": lambda cell: words.synonyms(cell.replace("; ", " ; ")),
+    "inchi": words.identifier,
+    "inchikey": words.identifier,
+    "note": str.strip,
+}
 
 
 class CompoundRow(NamedTuple):
@@ -65,7 +70,7 @@ def read(path: Path, options: ReadOptions) -> CompoundTable:
             if field == "property" and (value := words.plain(cell)):
                 properties[header.removeprefix(PROPERTY_PREFIX)] = value
             elif field and field != "property":
-                fields[field] = _CLEANERS.get(field, words.plain)(cell.replace("; ", " ; ") if field == "synonyms" else cell)
+                fields[field] = _CLEANERS.get(field, words.plain)(cell)
         rows.append(CompoundRow(line, properties, table.problems.get(line), **fields))
     guessed = document.encoding and not options.encoding
     assumed = text.code_page_findings(document.text, document.encoding or "", path.name) if guessed else ()

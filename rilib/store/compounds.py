@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -43,7 +43,7 @@ def one_compound(db: Db, text: str) -> Compound:
     ids = [survivor_of(db, int(number[1]))] if number else find_compounds(db, text)
     found = [compound for compound in records.by_id(db, Compound, ids).values() if not compound.withdrawn]
     exact = [compound for compound in found if text.strip().casefold() in _own_texts(compound)]
-    best = exact or found
+    best = exact or _spelled(db, found, text) or found
     if len(best) == 1:
         return best[0]
     if found:
@@ -52,6 +52,14 @@ def one_compound(db: Db, text: str) -> Compound:
     near = suggest_names(db, text)
     hint = f"Did you mean {'; '.join(near)}?" if near else "Try another name, its CAS number or its InChIKey."
     raise NotFoundError(f'The library has no compound "{text}". {hint}', code="unknown_compound")
+
+
+def _spelled(db: Db, found: Sequence[Compound], text: str) -> list[Compound]:
+    """Those with a name in that very spelling: a split may have parted two spellings of one name."""
+    sql = "SELECT compound_id, text FROM synonym WHERE compound_id IN :ids AND kind = 'name'"
+    names = db.execute(sql, ids=[compound.id for compound in found])
+    having = {number for number, name in names if name.casefold() == text.strip().casefold()}
+    return [compound for compound in found if compound.id in having]
 
 
 def _own_texts(compound: Compound) -> list[str]:

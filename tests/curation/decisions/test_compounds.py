@@ -44,7 +44,7 @@ def test_what_is_set_shows_with_its_origin_and_finds_later_values(library, add):
     number = library.compound("Zorbol").summary["compound_id"]
     report = library.compound("Zorbol", name="Blipol", cas="64-17-5", smiles="OCC", synonyms=["ZB-oil"], properties={"Odour": "sweet"})
     origins = {row["value"]: row["from"] for row in report.rows}
-    assert [origins[each] for each in ("Blipol", ETHANOL_KEY, "sweet", "Zorbol")] == ["a curator"] * 3 + ["A"]
+    assert [origins[each] for each in ("Blipol", ETHANOL_KEY, "sweet", "zorbol")] == ["a curator"] * 3 + ["A"]
     add(library, ("B", "blipol", "DB-5", 1201), ("C", "ZB-oil", "DB-5", 1202))
     add(library, text=table("source,compound,cas,phase,ri", ("D", "Sprit", "64-17-5", "DB-5", 1203)))
     shown = library.show("zb-oil").summary
@@ -78,9 +78,9 @@ def test_the_latest_word_rules_and_a_former_name_keeps_its_values(loaded, add):
     assert codes(library.compound("Frobol", name="Frobol")) == ["unchanged"]
 
 
-@pytest.mark.parametrize(
-    ("change", "words"),
-    [
+def test_bad_words_are_refused(loaded):
+    library = loaded(START)
+    for change, words in [
         ({"cas": "78-70-7"}, "wrong check digit"),
         ({"cas": "78-70-6"}, "belongs to linalool"),
         ({"smiles": "C1CC"}, "cannot be read"),
@@ -91,12 +91,9 @@ def test_the_latest_word_rules_and_a_former_name_keeps_its_values(loaded, add):
         ({"synonyms": ["unknown"]}, "any compound"),
         ({"properties": {"cas": "1"}}, "not a free property"),
         ({"remove": ["odour"]}, "to remove"),
-    ],
-)
-def test_bad_words_are_refused(loaded, change, words):
-    library = loaded(START)
-    with pytest.raises(InputError, match=words):
-        library.compound("Zorbol", **change)
+    ]:
+        with pytest.raises(InputError, match=words):
+            library.compound("Zorbol", **change)
     assert in_force(library) == []
 
 
@@ -124,7 +121,7 @@ def test_a_merge_keeps_the_survivors_name_and_gains_the_others_properties(loaded
     library.compound("Zorbol", name="Blipol", properties={"lot": "1"})
     merge = library.merge("Blipol", "Quuxene", reason="same").summary["decision_id"]
     shown = library.show("Blipol").summary
-    assert (shown["name"], shown["properties"]) == ("Quuxene", {"lot": "1"})
+    assert (shown["name"], shown["properties"]) == ("quuxene", {"lot": "1"})
     with pytest.raises(InputError, match=f"undo {merge}"):
         library.split("Quuxene", "Zorbol", reason="not the same")
 
@@ -226,7 +223,7 @@ def test_a_release_has_only_what_holds_of_public_compounds(loaded, add, write, t
 
 def test_the_proposals_of_a_lookup_are_imported(rilib, write, mock, monkeypatch):  # noqa: F811
     monkeypatch.setenv("RILIB_PUBCHEM_URL", mock.url)
-    mock.known["Zorbol"] = [ETHANOL]
+    mock.known["zorbol"] = [ETHANOL]
     rilib("import", "values", write("v.csv", START))
     assert "will leave the lab, for 127.0.0.1" in rilib("lookup", "-o", "p.csv").stderr
     assert rilib("import", "compounds", "p.csv", "--json").report["summary"]["passed_over"] == 1
