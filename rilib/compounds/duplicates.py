@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
-from rilib.chemistry.identity.splitting import Sides
-from rilib.compounds.relatives import split_sides
 from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.splitting import Sides
 from rilib.chemistry.identity.synonyms import Synonym
 from rilib.chemistry.names.isomers import name_isomers
 from rilib.chemistry.names.reading import well_known
 from rilib.chemistry.structures.inchikeys import connectivity
+from rilib.compounds.relatives import split_sides
 from rilib.compounds.resemblance import OPEN_ISOMER, Resemblance, resemblances
 from rilib.model.conditions import Conditions
 from rilib.model.message import command, parameter

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from rilib.chemistry.identity.compounds import Decided
 from rilib.chemistry.identity.describing import stated_keys
-from rilib.chemistry.identity.splitting import Sides, sides_of
 from rilib.chemistry.identity.labels import Label
+from rilib.chemistry.identity.splitting import Sides, sides_of
 from rilib.chemistry.identity.synonyms import search_keys
 from rilib.chemistry.names.reading import read_name
 from rilib.model.decisions import Description, Merge, Split, Statement

@@ -52,7 +52,10 @@ def structure_statement(
     if any(other.inchikey != first.inchikey for other in others):
         message = f"The InChI and the SMILES differ ({first.inchikey} against {others[0].inchikey}). Give only one."
         raise InputError(message, code="bad_structure")
-    if inchikey and find_inchikey(inchikey.upper()) not in {first.inchikey, *filter(None, map(inchikey_of, texts.values()))}:
+    if inchikey and find_inchikey(inchikey.upper()) not in {
+        first.inchikey,
+        *filter(None, map(inchikey_of, texts.values())),
+    }:
         message = f"{inchikey} is not the key of this structure ({first.inchikey}). Correct one of them."
         raise InputError(message, code="bad_structure")
     if formula and mass_of(formula.replace(" ", "")) != mass_of(first.formula):

@@ -16,7 +16,12 @@ from rilib.model.options import ReadOptions
 PROPERTY_PREFIX = "property_"  # of the columns that exports give properties
 _IDENTIFIERS = ("cas", "smiles", "inchi", "inchikey")
 _FIELDS = ("compound", "preferred_name", *_IDENTIFIERS, "formula", "synonyms", "note")
-_OWN_HEADERS = {"compound": "compound", "preferred name": "preferred_name", "new name": "preferred_name", "note": "note"}
+_OWN_HEADERS = {
+    "compound": "compound",
+    "preferred name": "preferred_name",
+    "new name": "preferred_name",
+    "note": "note",
+}
 _CLEANERS: dict[str, Callable[[str], str | None]] = {
     "synonyms": lambda cell: words.synonyms(cell.replace("; ", " ; ")),
     "inchi": words.identifier,
@@ -100,7 +105,9 @@ def _header(document: Document, options: ReadOptions) -> grid.Header:
     named = {headers.key(header) for header in options.columns.values()}
     for line in range(1, len(document.head) + 1):
         header = grid.header_at(document, line)
-        tells = any(_field_of(name) in ("compound", *_IDENTIFIERS) or headers.key(name) in named for name in header.names)
+        tells = any(
+            _field_of(name) in ("compound", *_IDENTIFIERS) or headers.key(name) in named for name in header.names
+        )
         if line == options.header_line or (tells and not options.header_line):
             return header
     message = "No table of compounds was found. It needs a header, such as: compound, cas, smiles, odour."
@@ -135,7 +142,9 @@ def _meanings(document: Document, names: Sequence[str], options: ReadOptions) ->
         if field in declined or field in by_user or headers.key(name) in declined or not headers.key(name):
             chosen[name] = None
         elif field and field in chosen.values():
-            message = f"Several columns could give the {field}." + advice(" Choose: ", parameter("column", f'"{field}={name}"'), ".")
+            message = f"Several columns could give the {field}." + advice(
+                " Choose: ", parameter("column", f'"{field}={name}"'), "."
+            )
             raise document.refusal("ambiguous_column", message)
         elif not field and any(each.field in ("ri", "rt_min") and each.rank == 1 for each in headers.meanings(name)):
             chosen[name] = None  # a value needs a source and a phase, and is no property
@@ -143,7 +152,9 @@ def _meanings(document: Document, names: Sequence[str], options: ReadOptions) ->
             chosen[name] = field or "property"
     if set(chosen.values()).isdisjoint(("compound", *_IDENTIFIERS)):
         message = f"No column says which compound a row is, among {columns.listed(names)}."
-        raise document.refusal("no_column", message + advice(" Name it with ", parameter("column", "compound=HEADER"), "."))
+        raise document.refusal(
+            "no_column", message + advice(" Name it with ", parameter("column", "compound=HEADER"), ".")
+        )
     return {name: chosen[name] for name in names}
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from rilib.chemistry.identity.compounds import Compound
+from rilib.compounds.origins import properties, structure_from
 from rilib.identify.cautions import assumed_windows, cautions, flagged, grades_explained
 from rilib.identify.estimates import estimated_ranges
 from rilib.identify.expected_times import with_times
@@ -11,13 +12,13 @@ from rilib.model.message import command, parameter
 from rilib.model.options import PathLike
 from rilib.model.records import Method
 from rilib.model.report import Report, Row
-from rilib.store import candidates, consensus_rows, measurements, methods, named, records, settings
+from rilib.store import candidates, consensus_rows, measurements, methods, named, records, settings, statements
 from rilib.store.analytes import of_compound
 from rilib.store.comparison import comparison_for
 from rilib.store.compounds import one_compound
 from rilib.store.consensus_rows import ConsensusRow
 from rilib.store.db import Db
-from rilib.store.dossier import flags_on, synonyms_of
+from rilib.store.dossier import flags_on, names_of, synonyms_of
 from rilib.store.effects import log_rows
 from rilib.store.history import history
 
@@ -39,19 +40,22 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
     by_method, findings = _by_method(db, analytes, method, ladder)
     flags = flags_on(db, [value.measurement_id for value in values])
     identifiers = {name: getattr(compound, name) for name in _IDENTIFIERS}
+    stated = statements.of_compound(db, compound.id)
+    overruled = any(each.kind in ("cas", "structure") for each in stated)  # the sources' identifiers are then in doubt
+    synonyms = (names_of if overruled else synonyms_of)(db, compound.id)
     summary = {
         "compound_id": compound.id,
         **identifiers,
-        "structure_from": (compound.inchikey or compound.smiles)
-        and ("the offline dictionary" if compound.looked_up else "a source"),
-        "synonyms": sorted(set(synonyms_of(db, compound.id)) - set(identifiers.values())),
+        "structure_from": structure_from(compound, stated),
+        "synonyms": sorted(set(synonyms) - set(identifiers.values())),
+        "properties": properties(stated),
         "consensus": consensus,
         "grades": grades_explained(consensus),
         "methods": by_method,
         "windows": assumed_windows([*consensus, *by_method]),
         "estimated_from_structure": estimated_ranges(db, analytes),
         "flags": [{"flag_id": f.id, "rule": f.rule, "status": f.status, "message": f.message} for f in flags],
-        "decisions": log_rows(db, history(db, values)),
+        "decisions": log_rows(db, history(db, values, compound)),
     }
     findings = settings.staleness(db) + flagged(consensus) + findings
     return Report(summary, [value._asdict() for value in values if value.status != "withdrawn"], findings)

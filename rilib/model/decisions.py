@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 from rilib.model.options import given
 from rilib.model.records import Flag
@@ -82,6 +82,79 @@ class Merge:
     action: ClassVar = "merge"
     label: int
     into: int
+
+    @property
+    def labels(self) -> Sequence[int]:
+        return [self.label, self.into]
+
+
+@dataclass(frozen=True)
+class Split:
+    """Some labels are of another compound than some others. So are later ones of the same names."""
+
+    action: ClassVar = "split"
+    staying: Sequence[int]
+    leaving: Sequence[int]
+
+    @property
+    def labels(self) -> Sequence[int]:
+        return [*self.staying, *self.leaving]
+
+
+@dataclass(frozen=True)
+class StatedStructure:
+    """A structure as it was read when it was stated, so that applying it needs no chemistry."""
+
+    inchi: str
+    inchikey: str
+    smiles: str
+    formula: str
+    exact_mass: float
+    skeletons: Sequence[str]  # this and the next: see Structure
+    keys: Sequence[str]
+
+
+StatementKind = Literal["name", "cas", "structure", "synonym", "property"]
+Topic = tuple[StatementKind, str]
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One thing that a curator says of a compound. On each topic the latest rules."""
+
+    kind: StatementKind
+    key: str  # a property's name, or a synonym in lower case; empty for the others
+    text: str | None  # None removes it; of a structure, the SMILES
+    structure: StatedStructure | None = None
+
+    @classmethod
+    def synonym(cls, text: str) -> "Statement":
+        return cls("synonym", text.casefold(), text)
+
+    @property
+    def topic(self) -> Topic:
+        return self.kind, self.key
+
+
+@dataclass(frozen=True)
+class DescriptionEntry:
+    """What is stated about the compound of a label."""
+
+    label: int
+    statements: Sequence[Statement]
+    new_labels: Sequence[int] = ()  # these stay in use though no value carries them
+
+
+@dataclass(frozen=True)
+class Description:
+    """Names, identifiers and properties of one compound, or of all those in a table."""
+
+    action: ClassVar = "describe"
+    entries: Sequence[DescriptionEntry]
+
+    @property
+    def labels(self) -> Sequence[int]:
+        return [label for entry in self.entries for label in (entry.label, *entry.new_labels)]
 
 
 @dataclass(frozen=True)
@@ -165,7 +238,17 @@ class SettingChange:
 
 # Those that name measurements one by one.
 AboutValues = Exclusion | Acceptance | NameCorrection | PhaseCorrection | MethodCorrection | Replacement
-Change = AboutValues | Merge | MarkerCorrection | DecisionUndo | ImportUndo | SourceChange | SettingChange
+Change = (
+    AboutValues
+    | Merge
+    | Split
+    | Description
+    | MarkerCorrection
+    | DecisionUndo
+    | ImportUndo
+    | SourceChange
+    | SettingChange
+)
 
 Kind = TypeVar("Kind", bound=Change, covariant=True)
 

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import pandas as pd
 
+from rilib.model.decisions import Description
+from rilib.store import decisions
 from rilib.store.db import Db
 
 MARKER_STATE = ["ri", "rt_min", "dropped"]
@@ -55,9 +57,12 @@ def withdraw_imports(db: Db, ids: Iterable[int]) -> None:
 
 
 def withdraw_unused_labels(db: Db, ids: Collection[int]) -> None:
-    """Of these. A label that no measurement in force carries must not lend its identifiers to others."""
+    """Of these. A label that no measurement or description in force carries must not lend its identifiers to others."""
+    descriptions = decisions.changes_in_force(db, Description)
+    added = [label for each in descriptions for entry in each.entries for label in entry.new_labels]
     carried = "SELECT label_id FROM measurement WHERE label_id IN :ids AND status <> 'withdrawn'"
-    db.execute(f"UPDATE label SET withdrawn = id NOT IN ({carried}) WHERE id IN :ids", ids=ids)
+    sql = f"UPDATE label SET withdrawn = (id NOT IN ({carried}) AND id NOT IN :added) WHERE id IN :ids"
+    db.execute(sql, ids=ids, added=added)
 
 
 def update_methods(db: Db, measurements: Sequence[int]) -> None:

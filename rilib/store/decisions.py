@@ -13,6 +13,8 @@ from rilib.model.decisions import (
     Change,
     Decision,
     DecisionUndo,
+    Description,
+    DescriptionEntry,
     Exclusion,
     ImportUndo,
     Kind,
@@ -25,6 +27,9 @@ from rilib.model.decisions import (
     Replacement,
     SettingChange,
     SourceChange,
+    Split,
+    StatedStructure,
+    Statement,
 )
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
@@ -132,6 +137,8 @@ def _stored(change: Change) -> tuple[str, int | None, dict[str, Any]]:
             return "measurement", None, asdict(change)
         case Merge(label, into):
             return "compound", label, {"into": into}
+        case Split() | Description():
+            return "compound", None, asdict(change)
         case MarkerCorrection(ladders, markers):
             changes = [{"id": each.id} | each.values for each in markers]
             return "ladder", ladders[0] if len(ladders) == 1 else None, {"ladders": ladders, "markers": changes}
@@ -170,6 +177,10 @@ def _change(row: _Row, details: dict[str, Any]) -> Change:
             return Replacement(**details)
         case "merge", _:
             return Merge(target, details["into"])
+        case "split", _:
+            return Split(**details)
+        case "describe", _:
+            return Description([_entry(**each) for each in details["entries"]])
         case "correct", "ladder":
             return MarkerCorrection(details["ladders"], [MarkerChange(**each) for each in details["markers"]])
         case "undo", "decision":
@@ -182,3 +193,11 @@ def _change(row: _Row, details: dict[str, Any]) -> Change:
             ((setting, values),) = details.items()
             return SettingChange(setting, values)
     raise ValueError(f"decision {row.id} is of no known kind")
+
+
+def _entry(label: int, statements: list[dict[str, Any]], new_labels: list[int]) -> DescriptionEntry:
+    stated = [
+        Statement(each["kind"], each["key"], each["text"], each["structure"] and StatedStructure(**each["structure"]))
+        for each in statements
+    ]
+    return DescriptionEntry(label, stated, new_labels)

@@ -8,7 +8,6 @@ from rilib.model.decisions import (
     Decision,
     Description,
     Exclusion,
-    Split,
     MarkerCorrection,
     Merge,
     MethodCorrection,
@@ -17,6 +16,7 @@ from rilib.model.decisions import (
     Replacement,
     SettingChange,
     SourceChange,
+    Split,
 )
 from rilib.model.report import Row
 from rilib.store import decisions, flags, statements

@@ -38,6 +38,13 @@ def conditions_with_values(db: Db) -> list[Conditions]:
     return db.records(Conditions, sql)
 
 
+def compounds_of_analytes(db: Db, compound_ids: Iterable[int]) -> dict[int, int]:
+    """Each analyte of these compounds, with its compound."""
+    return dict(
+        db.execute("SELECT id, compound_id FROM analyte WHERE compound_id IN :ids", ids=compound_ids).fetchall()
+    )
+
+
 def is_chiral(db: Db, phase_family: str | None) -> bool:
     return bool(db.value("SELECT 1 FROM phase WHERE chiral AND family = :family", family=phase_family))
 

@@ -3,7 +3,17 @@
 from collections.abc import Sequence
 
 from rilib.chemistry.identity.compounds import Compound
-from rilib.model.decisions import AboutValues, Change, Decision, DecisionUndo, Description, Split, ImportUndo, MarkerCorrection, Merge
+from rilib.model.decisions import (
+    AboutValues,
+    Change,
+    Decision,
+    DecisionUndo,
+    Description,
+    ImportUndo,
+    MarkerCorrection,
+    Merge,
+    Split,
+)
 from rilib.model.records import Measurement, Run
 from rilib.store import decisions, records, statements
 from rilib.store.db import Db

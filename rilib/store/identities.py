@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from rilib.chemistry.identity.describing import RulingRow
 from rilib.chemistry.identity.compounds import Analyte, Compound, Identities
+from rilib.chemistry.identity.describing import RulingRow
 from rilib.chemistry.identity.labels import Label, TypedIdentity
 from rilib.chemistry.identity.numbering import Taken
 from rilib.chemistry.identity.synonyms import Synonym

@@ -20,6 +20,7 @@ _STAND_INS = {
         "candidate": f"SELECT *, {_NO_TEMPERATURE}, {_UNKNOWN} AS assumed, {_UNKNOWN} AS flagged FROM {{table}}",
         "source_value": f"SELECT *, {_NO_TEMPERATURE}, {_UNKNOWN} AS assumed FROM {{table}}",
         "source_effect": f"SELECT *, {_NO_TEMPERATURE} FROM {{table}}",
+        "statement": "SELECT compound_id, kind, key, text, 0 AS decision_id FROM synonym WHERE FALSE",
         "method_value": "SELECT *, 0 AS method_id, 0 AS n_batches FROM source_value WHERE FALSE",
         "method_effect": "SELECT *, 0 AS method_id, bias AS shift, sd AS tolerance FROM source_effect WHERE FALSE",
     },

@@ -16,6 +16,7 @@ def upgrade() -> None:
     _values_moved_to_other_methods()
     _fits_by_temperature_and_method()
     _structure_check()
+    _statements()
 
 
 def _structure_check() -> None:
@@ -40,6 +41,17 @@ def _structure_check() -> None:
         sa.Column("descriptors", sa.String(), nullable=True),
         sa.Column("rilib_version", sa.String(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_structure_descriptors"),
+    )
+
+
+def _statements() -> None:
+    op.create_table(
+        "statement",
+        sa.Column("compound_id", sa.Integer(), nullable=False),
+        *_columns(sa.String, "kind key text?"),
+        sa.Column("decision_id", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(["compound_id"], ["compound.id"], "fk_statement_compound_id", ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("compound_id", "kind", "key", name="pk_statement"),
     )
 
 

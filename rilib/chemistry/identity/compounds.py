@@ -10,13 +10,20 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from rilib.chemistry.identity.describing import RulingRow, Rulings, apply_descriptions, stated_facts, stated_name, stated_synonyms
-from rilib.chemistry.identity.splitting import apply_splits, sides_of
+from rilib.chemistry.identity.describing import (
+    RulingRow,
+    Rulings,
+    apply_descriptions,
+    stated_facts,
+    stated_name,
+    stated_synonyms,
+)
 from rilib.chemistry.identity.enantiomers import Form, forms_of
 from rilib.chemistry.identity.grouping import PeaksOf, group_labels
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
 from rilib.chemistry.identity.merging import Forms, apply_merges
 from rilib.chemistry.identity.preferred import best_name, given_facts, preferred_facts, preferred_name, well_known_name
+from rilib.chemistry.identity.splitting import apply_splits, sides_of
 from rilib.chemistry.identity.synonyms import Synonym, synonyms_of
 from rilib.chemistry.identity.unique_keys import Holder, without_cas, without_inchikey
 from rilib.chemistry.names.stereo import without_configuration
@@ -109,7 +116,15 @@ def _withhold_shared_keys(found: Identities, labels: Sequence[Label], split_off:
             labels_of[found.analyte_of[label.id].compound_id].append(label)
     parted = {found.analyte_of[label.id].compound_id for label in split_off if label.id not in found.merged}
     holders = [
-        Holder(each.id, each.pool_id, each.inchikey, each.cas, labels_of[each.id], stated.get(each.id, ()), each.id in parted)
+        Holder(
+            each.id,
+            each.pool_id,
+            each.inchikey,
+            each.cas,
+            labels_of[each.id],
+            stated.get(each.id, ()),
+            each.id in parted,
+        )
         for each in found.compounds
         if each.id in labels_of
     ]
@@ -138,12 +153,16 @@ def _add_single_label(found: Identities, label: Label) -> None:
         found.synonyms += synonyms_of(label.id, [label])
 
 
-def _add_substance(found: Identities, forms: list[Form], rulings: Mapping[Form, Rulings], split_off: Collection[Label]) -> None:
+def _add_substance(
+    found: Identities, forms: list[Form], rulings: Mapping[Form, Rulings], split_off: Collection[Label]
+) -> None:
     """A compound for each form. The first stands for them all: that with no stated configuration, if there is one."""
     several = len(forms) > 1
     parted = {form for form in forms if form.labels[0] in split_off}
     names = {
-        form: best_name(form.labels) if form in parted else preferred_name(form.labels, form.configuration if several else "")
+        form: best_name(form.labels)
+        if form in parted
+        else preferred_name(form.labels, form.configuration if several else "")
         for form in forms
     }
     forms = sorted(forms, key=lambda form: (bool(form.configuration), not form.merged, names[form], form.configuration))

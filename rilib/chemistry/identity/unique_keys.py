@@ -53,7 +53,10 @@ def _all_but_the_best(sharing: list[Holder], fit: Callable[[Label], _Fit], kind:
     of_pool: dict[int, _Fit] = {}
     for holder in sharing:
         of_pool[holder.pool_id] = max(fits[holder.id], of_pool.get(holder.pool_id, ()))
-    ranks = {each.id: (kind in each.stated, of_pool[each.pool_id], each.id == each.pool_id, fits[each.id]) for each in sharing}
+    ranks = {
+        each.id: (kind in each.stated, of_pool[each.pool_id], each.id == each.pool_id, fits[each.id])
+        for each in sharing
+    }
     best, second = sorted(ranks.values(), reverse=True)[:2]
     return {holder for holder, rank in ranks.items() if rank != best or best == second}
 

@@ -161,7 +161,9 @@ def _to_remove(db: Db, found: Compound, ruling: Sequence[RulingRow], text: str) 
     if folded in map(str.casefold, names_of(db, found.id)):
         message = f'"{text}" is a name that {found.name} goes by, not a synonym that was added.'
         raise InputError(message + advice(" If it is another compound, use ", command("split"), "."))
-    own = "".join(f", {each.key or each.kind}" for each in ruling if each.text and each.kind not in ("cas", "structure"))
+    own = "".join(
+        f", {each.key or each.kind}" for each in ruling if each.text and each.kind not in ("cas", "structure")
+    )
     raise InputError(f'{found.name} has no "{text}" to remove. Give one of: cas, structure{own}.')
 
 

@@ -6,9 +6,9 @@ from rilib.chemistry.identity.compounds import Compound
 from rilib.chemistry.identity.labels import Label
 from rilib.chemistry.identity.splitting import Sides
 from rilib.chemistry.names.reading import read_name
+from rilib.compounds.refresh import refresh_identities
 from rilib.compounds.relatives import split_sides
 from rilib.curation.decisions.decide import decided
-from rilib.compounds.refresh import refresh_identities
 from rilib.model.decisions import Merge, Split
 from rilib.model.errors import InputError
 from rilib.model.message import advice, command, parameter

@@ -7,13 +7,13 @@ from rilib.model.decisions import (
     Change,
     Decision,
     DecisionUndo,
+    Description,
     ImportUndo,
     MarkerCorrection,
     Merge,
-    Split,
-    Description,
     PhaseCorrection,
     Replacement,
+    Split,
 )
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter

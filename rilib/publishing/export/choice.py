@@ -12,6 +12,7 @@ from rilib.model.options import Regime, given, require_choice, scale_name
 from rilib.model.records import Method
 from rilib.model.report import Row
 from rilib.model.requests import ExportRequest
+from rilib.publishing.export import properties
 from rilib.store import candidates, exports, methods, named
 from rilib.store.comparison import comparison_for, family_of
 from rilib.store.db import Db
@@ -80,9 +81,13 @@ def consensus_rows(db: Db, choice: Choice, columns: Sequence[str]) -> Iterator[R
 def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
     """The consensus in the order of elution."""
     spectra = spectra and any_stored(db)
-    columns = [name for name in Entry._fields if name != "spectrum"]
+    columns = [name for name in Entry._fields if name not in ("spectrum", "stated")]
+    stated = properties.by_analyte(db)
     rows = map(itemgetter(*columns), consensus_rows(db, choice, columns))
-    while some := [Entry(*row) for row in islice(rows, _ANALYTES_AT_ONCE)]:
+    while some := [
+        Entry(*row)._replace(stated=stated[row[0]]) if row[0] in stated else Entry(*row)
+        for row in islice(rows, _ANALYTES_AT_ONCE)
+    ]:
         best = best_spectra(db, [entry.analyte_id for entry in some]) if spectra else {}
         for entry in some:
             yield entry._replace(spectrum=best[entry.analyte_id].peaks) if entry.analyte_id in best else entry

@@ -19,6 +19,7 @@ from rilib.model.options import PathLike, scale_name
 from rilib.model.records import Source
 from rilib.model.report import Report
 from rilib.model.requests import ExportRequest
+from rilib.publishing.export import properties
 from rilib.publishing.export.choice import choose, consensus_rows, entries, stated_conditions
 from rilib.store import exports, records, settings
 from rilib.store.comparison import Comparison
@@ -187,6 +188,8 @@ def _write_table(db: Db, path: Path, format: str, request: ExportRequest, choice
         table, outcome = _target_list(db, choice, choice.comparison, request.ladder)
     else:
         table = exports.consensus(db, choice)
+    if level == "consensus":
+        table = properties.with_properties(table, properties.by_analyte(db))
     if format != "xlsx":
         outcome.summary["written"] = write_rows(path, table.columns, table.rows, "," if format == "csv" else "\t")
         return outcome

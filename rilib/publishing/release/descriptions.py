@@ -40,7 +40,9 @@ def keep_descriptions(db: Db, redact: Callable[[str], str]) -> None:
                 (sides,) = sides_of([split], stored)
                 staying, leaving = ([n for n in public if sides.leaves(public[n]) is side] for side in (False, True))
                 if staying and leaving:
-                    kept.append(replace(decision, change=Split(_first(staying, split.staying), _first(leaving, split.leaving))))
+                    kept.append(
+                        replace(decision, change=Split(_first(staying, split.staying), _first(leaving, split.leaving)))
+                    )
             case _:
                 kept.append(decision)
     decisions.replace_all(db, kept)

@@ -18,17 +18,17 @@ from rilib.model.decisions import (
     Change,
     Decision,
     DecisionUndo,
+    Description,
     Exclusion,
     ImportUndo,
     MarkerCorrection,
     Merge,
-    Split,
-    Description,
     MethodCorrection,
     NameCorrection,
     PhaseCorrection,
     Replacement,
     SourceChange,
+    Split,
 )
 from rilib.model.records import Flag
 from rilib.publishing.release.redaction import WITHHELD, mentions
@@ -77,7 +77,11 @@ def _public_decision(db: Db, decision: Decision[Change], *, reword: bool) -> Dec
     change = _narrowed(db, decision.change)
     if change is None:
         return None
-    description = _described(db, change, decision.description) if reword or isinstance(change, Description) else decision.description
+    description = (
+        _described(db, change, decision.description)
+        if reword or isinstance(change, Description)
+        else decision.description
+    )
     reason = decision.reason if _listed_records(change) == _listed_records(decision.change) else WITHHELD
     return replace(decision, change=change, description=description, reason=reason)
 

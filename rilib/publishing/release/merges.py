@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from rilib.compounds.relatives import decided
 from rilib.chemistry.identity.compounds import derive
+from rilib.compounds.relatives import decided
 from rilib.model.decisions import Change, Decision, Merge
 from rilib.store import decisions
 from rilib.store.db import Db

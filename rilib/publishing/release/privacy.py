@@ -6,7 +6,6 @@
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
-from rilib.publishing.release.descriptions import any_described, keep_descriptions
 from rilib import progress
 from rilib.chemistry.phases.catalogue import shipped_phases
 from rilib.compounds.refresh import refresh_identities
@@ -15,6 +14,7 @@ from rilib.model.errors import Finding
 from rilib.model.message import advice, parameter
 from rilib.model.records import Import, Source
 from rilib.publishing.release import log
+from rilib.publishing.release.descriptions import any_described, keep_descriptions
 from rilib.publishing.release.flag_numbers import library_flags, number_as_in_library
 from rilib.publishing.release.merges import keep_merges
 from rilib.publishing.release.redaction import WITHHELD, name_parts, redactor

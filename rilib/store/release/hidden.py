@@ -65,7 +65,8 @@ def withdraw_uncarried_labels(db: Db) -> None:
 def remove_unlabelled_identities(db: Db) -> None:
     db.execute("DELETE FROM analyte WHERE id NOT IN (SELECT analyte_id FROM label)")
     db.execute("DELETE FROM compound WHERE id NOT IN (SELECT compound_id FROM analyte)")
-    db.execute("DELETE FROM synonym WHERE compound_id NOT IN (SELECT id FROM compound)")
+    for table in ("synonym", "statement"):
+        db.execute(f"DELETE FROM {table} WHERE compound_id NOT IN (SELECT id FROM compound)")
 
 
 def remove_settings(db: Db, *, but: Iterable[str]) -> None:

@@ -24,7 +24,7 @@ _MADE_BY_RILIB = {
     *("measurement.status", "measurement.origin", "method.regime", "run.formula", "run.acquired_at", "setting"),
     *("ladder.acquired_at", "phase.phase_class", "phase.usp_code", "phase.mcreynolds", "decision.decided_at"),
     *("decision.action", "decision.target_kind", "decision.details", "decision.digest"),
-    *("structure_descriptors", "structure_range"),
+    *("structure_descriptors", "structure_range", "statement.kind"),
 }
 
 
@@ -45,7 +45,7 @@ def free_text(db: Db) -> list[FreeText]:
         for table, column in db.execute(sql).fetchall()
         if _MADE_BY_RILIB.isdisjoint([table, f"{table}.{column}"])
         for text, count in db.execute(f"SELECT {column}, COUNT(*) FROM {table} GROUP BY 1 ORDER BY 1")
-        if text and any(map(str.isalpha, text))
+        if text and (table == "statement" or any(map(str.isalpha, text)))  # a lot number has no letters
     ]
 
 

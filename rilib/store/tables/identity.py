@@ -54,6 +54,16 @@ class Synonym(Table, table=True):
     key: str = col("Its normal form, for look-up", index=True)
 
 
+class Statement(Table, table=True):
+    """What a curator has stated about a compound, and still holds. Derived from the decisions."""
+
+    compound_id: int = ref("compound", "The compound", cascade=True, primary_key=True)
+    kind: str = col("name, cas, structure, synonym or property", primary_key=True)
+    key: str = col("A property's name, or a synonym in lower case; empty for the others", primary_key=True)
+    text: str | None = col("The value; of a structure, the SMILES. NULL if the curator has removed it")
+    decision_id: int = col("Number of the decision that stated it")
+
+
 class Analyte(Table, table=True):
     """What actually elutes: a compound, its derivative and which of its peaks. Derived."""
 

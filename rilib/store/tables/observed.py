@@ -151,7 +151,9 @@ class Decision(Table, table=True):
     id: int = serial()
     decided_at: str = col("When, in UTC")
     decided_by: str | None = col("Who; never published")
-    action: str = col("exclude, accept, merge, correct, replace, undo, or set (a policy, a limit, a source's kind)")
+    action: str = col(
+        "exclude, accept, merge, split, describe, correct, replace, undo, or set (a policy, a limit, a source's kind)"
+    )
     target_kind: str = col("What kind of record it is about")
     target_id: int | None = col("That record's number, where it is about one")
     details: str = col("What exactly was decided, as JSON")

@@ -14,7 +14,11 @@ from tests.builders import codes, ris, table, values
 from tests.compounds.test_lookup import ETHANOL, mock  # noqa: F401
 
 START = values(("A", "Zorbol", "DB-5", 1200), ("A", "linalool", "DB-5", 1099), ("A", "Quuxene", "DB-5", 1300))
-JOINED = table("source,compound,cas,phase,ri", ("A", "Zorbol", "52363-43-6", "DB-5", 1200), ("B", "Quuxene", "52363-43-6", "DB-5", 1300))
+JOINED = table(
+    "source,compound,cas,phase,ri",
+    ("A", "Zorbol", "52363-43-6", "DB-5", 1200),
+    ("B", "Quuxene", "52363-43-6", "DB-5", 1300),
+)
 ETHANOL_KEY = "LFQSCWFLJHTTHZ-UHFFFAOYSA-N"
 
 
@@ -42,7 +46,9 @@ def in_force(library):
 def test_what_is_set_shows_with_its_origin_and_finds_later_values(library, add):
     add(library, text=START)
     number = library.compound("Zorbol").summary["compound_id"]
-    report = library.compound("Zorbol", name="Blipol", cas="64-17-5", smiles="OCC", synonyms=["ZB-oil"], properties={"Odour": "sweet"})
+    report = library.compound(
+        "Zorbol", name="Blipol", cas="64-17-5", smiles="OCC", synonyms=["ZB-oil"], properties={"Odour": "sweet"}
+    )
     origins = {row["value"]: row["from"] for row in report.rows}
     assert [origins[each] for each in ("Blipol", ETHANOL_KEY, "sweet", "zorbol")] == ["a curator"] * 3 + ["A"]
     add(library, ("B", "blipol", "DB-5", 1201), ("C", "ZB-oil", "DB-5", 1202))
@@ -128,7 +134,10 @@ def test_a_merge_keeps_the_survivors_name_and_gains_the_others_properties(loaded
 
 def test_a_table_is_one_decision_and_may_bring_compounds_without_an_ri(library, write, add):
     add(library, text=START)
-    file = write("c.csv", "Compound;CAS No;SMILES;Synonyms;Odour;note\nZorbol;;CCO;ZB-oil;'=sweet;\nNewol;52363-43-6;;;;\nVague;;;;;not found\n")
+    file = write(
+        "c.csv",
+        "Compound;CAS No;SMILES;Synonyms;Odour;note\nZorbol;;CCO;ZB-oil;'=sweet;\nNewol;52363-43-6;;;;\nVague;;;;;not found\n",
+    )
     assert library.import_compounds(file, dry_run=True).summary["changed"] == 2
     report = library.import_compounds(file)
     assert [report.summary[key] for key in ("changed", "new_compounds", "passed_over")] == [2, 1, 1]
@@ -204,7 +213,9 @@ def test_exports_carry_names_and_properties(loaded, tmp_path):
 def test_a_release_has_only_what_holds_of_public_compounds(loaded, add, write, tmp_path):
     library = loaded(values(("Hush", "Zorbol", "DB-5", 1199), ("Hush", "Secretol", "DB-5", 1400)))
     library.source("Hush", private=True)
-    library.import_compounds(write("c.csv", "compound,synonyms,lot\nZorbol,Blipol,4711\nSecretol,Secretin,secret1\nSecretone,,secret2\n"))
+    library.import_compounds(
+        write("c.csv", "compound,synonyms,lot\nZorbol,Blipol,4711\nSecretol,Secretin,secret1\nSecretone,,secret2\n")
+    )
     add(library, ("A", "Blipol", "DB-5", 1200), ("A", "eucalyptol", "DB-5", 1030), ("B", "cineole", "DB-5", 1040))
     library.compound("Blipol", name="Frobol", properties={"price": "secret3"})
     library.compound("Blipol", remove="price")
@@ -217,7 +228,10 @@ def test_a_release_has_only_what_holds_of_public_compounds(loaded, add, write, t
     assert [word for word in (b"secret", b"zorbol", b"price") if word in written] == []
     release = Library(tmp_path / "r" / "rilib.db")
     shown = release.show("Frobol").summary
-    assert (shown["properties"], shown["compound_id"]) == ({"lot": "4711"}, library.show("Frobol").summary["compound_id"])
+    assert (shown["properties"], shown["compound_id"]) == (
+        {"lot": "4711"},
+        library.show("Frobol").summary["compound_id"],
+    )
     assert (ris(release, "eucalyptol"), release.verify().summary["ok"]) == ([1030], True)
 
 
