@@ -61,11 +61,15 @@ def compound(
     dry_run: DryRun = False,
 ) -> Report:
     """Show where a compound's names and identifiers came from, or set them and its properties."""
-    given = arguments(locals(), synonyms=synonyms or (), remove=remove or ())
-    pairs = [text.partition("=") for text in properties or []]
+    given = arguments(locals(), synonyms=synonyms or (), properties=_pairs(properties or []), remove=remove or ())
+    return library.compound(**given)
+
+
+def _pairs(properties: list[str]) -> dict[str, str]:
+    pairs = [text.partition("=") for text in properties]
     if not all(equals for _, equals, _ in pairs):
         raise BadParameter("write it as NAME=VALUE, such as odour=floral", param_hint="--property")
-    return library.compound(**given | {"properties": {key: value for key, _, value in pairs}})
+    return {key: value for key, _, value in pairs}
 
 
 @command("compounds", under=importing, columns=_changes, examples=["rilib import compounds standards.xlsx --dry-run"])

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from rilib.chemistry.identity.compounds import Compound
 from rilib.chemistry.identity.describing import STRUCTURE_FACTS, RulingRow
 from rilib.chemistry.identity.labels import Label
+from rilib.model.decisions import Topic
 from rilib.model.report import Report, Row
 from rilib.store import labels, statements
 from rilib.store.db import Db
@@ -43,7 +44,7 @@ def _rows(db: Db, compound: Compound, synonyms: Sequence[str], stated: Sequence[
     sources = statements.sources_of(db, [label.id for label in own])
     decided = {(each.kind, each.key): each.decision_id for each in stated if each.text or each.kind != "name"}
 
-    def row(field: str, value: object, topic: tuple[str, str], gives: Callable[[Label], bool], otherwise: str) -> Row:
+    def row(field: str, value: object, topic: Topic, gives: Callable[[Label], bool], otherwise: str) -> Row:
         givers = {source for label in own if gives(label) for source in sources.get(label.id, [_CURATOR])}
         origin = _CURATOR if topic in decided else "; ".join(sorted(givers)) or otherwise
         return {"field": field, "value": value, "from": origin, "decision_id": decided.get(topic)}

@@ -122,40 +122,41 @@ def _field_of(header: str) -> str | None:
 
 
 def _meanings(document: Document, names: Sequence[str], options: ReadOptions) -> dict[str, str | None]:
-    """Of two columns for one field the surer has it. The other is a property if it has names, and else refused."""
-    by_key = {headers.key(name): name for name in names}
-    chosen: dict[str, str | None] = {}
-    declined = set()
-    for field, header in options.columns.items():
-        if header.strip().lower() == columns.NONE:
-            declined |= {_field_of(field), headers.key(field)} - {None}
-        elif _field_of(field) and headers.key(header) in by_key:
-            chosen[by_key[headers.key(header)]] = _field_of(field)
-        else:
-            message = parameter("column", f"{field}={header}") + f" needs one of the fields {', '.join(_FIELDS)}"
-            raise document.refusal("no_column", message + f", and one of the headers {columns.listed(names)}.")
-    by_user = set(chosen.values())
+    """The user's choice comes first. Beside a column `compound`, one headed `name` gives the preferred name."""
+    chosen = _named_by_user(document, names, options)
+    declined = [field for field, header in options.columns.items() if header.strip().lower() == columns.NONE]
+    settled = {*chosen.values(), *map(_field_of, declined), *map(headers.key, declined), ""} - {None}
     for name in sorted((each for each in names if each not in chosen), key=_rank):
         field = None if name.startswith(PROPERTY_PREFIX) else _field_of(name)
         if field == "compound" and field in chosen.values():
             field = "preferred_name" if headers.key(name) == "name" else None
-        if field in declined or field in by_user or headers.key(name) in declined or not headers.key(name):
+        if field in settled or headers.key(name) in settled or _holds_values(name):
             chosen[name] = None
         elif field and field in chosen.values():
-            message = f"Several columns could give the {field}." + advice(
-                " Choose: ", parameter("column", f'"{field}={name}"'), "."
-            )
-            raise document.refusal("ambiguous_column", message)
-        elif not field and any(each.field in ("ri", "rt_min") and each.rank == 1 for each in headers.meanings(name)):
-            chosen[name] = None  # a value needs a source and a phase, and is no property
+            choose = advice(" Choose one: ", parameter("column", f'"{field}={name}"'), ".")
+            raise document.refusal("ambiguous_column", f"Several columns could give the {field}." + choose)
         else:
             chosen[name] = field or "property"
     if set(chosen.values()).isdisjoint(("compound", *_IDENTIFIERS)):
         message = f"No column says which compound a row is, among {columns.listed(names)}."
-        raise document.refusal(
-            "no_column", message + advice(" Name it with ", parameter("column", "compound=HEADER"), ".")
-        )
+        remedy = advice(" Name it with ", parameter("column", "compound=HEADER"), ".")
+        raise document.refusal("no_column", message + remedy)
     return {name: chosen[name] for name in names}
+
+
+def _named_by_user(document: Document, names: Sequence[str], options: ReadOptions) -> dict[str, str | None]:
+    by_key = {headers.key(name): name for name in names}
+    wanted = {field: header for field, header in options.columns.items() if header.strip().lower() != columns.NONE}
+    for field, header in wanted.items():
+        if not _field_of(field) or headers.key(header) not in by_key:
+            needs = f" needs one of the fields {', '.join(_FIELDS)}, and one of the headers {columns.listed(names)}."
+            raise document.refusal("no_column", parameter("column", f"{field}={header}") + needs)
+    return {by_key[headers.key(header)]: _field_of(field) for field, header in wanted.items()}
+
+
+def _holds_values(header: str) -> bool:
+    """An RI or a time needs a source and a phase, and is no property."""
+    return any(each.field in ("ri", "rt_min") and each.rank == 1 for each in headers.meanings(header))
 
 
 def _rank(header: str) -> int:

@@ -98,8 +98,10 @@ class _Known:
             for text in filter(None, (each.name.casefold(), each.cas, each.inchikey)):
                 self._having[text].append(each.id)
         names = sorted({row.compound for row in rows if row.compound})
-        matches = match_rows(db, pd.DataFrame({"name": names}), chiral=True)["compound_id"] if names else []
-        self._matches = {name: int(match) for name, match in zip(names, matches, strict=True) if pd.notna(match)}
+        self._matches: dict[str, int] = {}
+        if names:
+            matches = match_rows(db, pd.DataFrame({"name": names}), chiral=True)["compound_id"]
+            self._matches = {name: int(match) for name, match in zip(names, matches, strict=True) if pd.notna(match)}
 
     def place(self, line: _Line) -> None:
         """Give it the label of the compound that its name means, or else its identifiers. A new one gets none."""

@@ -136,7 +136,8 @@ def test_a_table_is_one_decision_and_may_bring_compounds_without_an_ri(library, 
     add(library, text=START)
     file = write(
         "c.csv",
-        "Compound;CAS No;SMILES;Synonyms;Odour;note\nZorbol;;CCO;ZB-oil;'=sweet;\nNewol;52363-43-6;;;;\nVague;;;;;not found\n",
+        "Compound;CAS No;SMILES;Synonyms;Odour;note\nZorbol;;CCO;ZB-oil;'=sweet;\n"
+        "Newol;52363-43-6;;;;\nVague;;;;;not found\n",
     )
     assert library.import_compounds(file, dry_run=True).summary["changed"] == 2
     report = library.import_compounds(file)
