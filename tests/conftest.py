@@ -29,6 +29,12 @@ def data():
     return DATA
 
 
+@pytest.fixture(autouse=True)
+def no_pubchem(monkeypatch):
+    """`lookup` refuses this address, so a test that has set up no mock cannot reach the real service."""
+    monkeypatch.setenv("RILIB_PUBCHEM_URL", "no address in tests")
+
+
 @pytest.fixture
 def write(tmp_path):
     """write("peaks.csv", text or bytes) makes that file and returns its path."""

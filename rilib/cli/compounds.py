@@ -26,7 +26,7 @@ def _origins(report: Report) -> Report:
 
 def _changes(report: Report) -> Report:
     summary = dict(report.summary)
-    read = [each | {"read_as": each["read_as"] or "not used"} for each in summary.pop("columns", [])]
+    read = [{"column": each["column"], "read as": each["read_as"] or "not used"} for each in summary.pop("columns", [])]
     if len(report.rows) > _MOST_CHANGES:
         summary["changed"] = f"{len(report.rows):,}, of which {_MOST_CHANGES} are shown; --json lists them all"
     return Report({"how_it_was_read": read} | summary, report.rows[:_MOST_CHANGES])
@@ -93,7 +93,7 @@ def lookup(library: Library, output: Path | None, dry_run: DryRun = False) -> Re
 @command(
     "split",
     columns={"rows": MOVED},
-    examples=['rilib split menthol neomenthol --reason "One source gave both one CAS number"'],
+    examples=['rilib split eucalyptol cineole --reason "Theirs is 1,4-cineole"'],
 )
 def split(
     library: Library,

@@ -56,8 +56,10 @@ def people(db: Db) -> set[str]:
 
 
 def record_names(db: Db) -> set[str]:
-    """What sources, labels, files, methods, runs and phases are called, casefolded."""
-    return {name.casefold() for table, column in _NAMES.items() for name in db.column(f"SELECT {column} FROM {table}")}
+    """What sources, labels, compounds, files, methods, runs and phases are called, casefolded."""
+    queries = [f"SELECT {column} FROM {table}" for table, column in _NAMES.items()]
+    queries.append("SELECT text FROM statement WHERE (kind = 'name' OR kind = 'synonym') AND text IS NOT NULL")
+    return {name.casefold() for sql in queries for name in db.column(sql)}
 
 
 def remove_people_and_paths(db: Db) -> None:

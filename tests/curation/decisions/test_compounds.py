@@ -12,6 +12,7 @@ from rilib.model.errors import InputError
 from rilib.model.options import ReadOptions
 from tests.builders import codes, ris, table, values
 from tests.compounds.test_lookup import ETHANOL, mock  # noqa: F401
+from tests.web.conftest import asking
 
 START = values(("A", "Zorbol", "DB-5", 1200), ("A", "linalool", "DB-5", 1099), ("A", "Quuxene", "DB-5", 1300))
 JOINED = table(
@@ -209,6 +210,15 @@ def test_exports_carry_names_and_properties(loaded, tmp_path):
     assert (rows["Blipol"]["property_phase"], rows["Blipol"]["synonyms"]) == ("liquid, RI: 5", "ZB-oil")
     library.export(tmp_path / "x.msp")
     assert '"property_phase=liquid, RI : 5"' in (tmp_path / "x.msp").read_text("utf-8")
+
+
+def test_the_site_shows_properties_as_text(loaded):
+    library = loaded(START)
+    shown = library.compound("Zorbol", name="Blipol", smiles="CCO", properties={"odour": "<b>sweet"}).summary
+    with asking(db=str(library._location)) as ask:
+        text = ask(f"/compound/{shown['compound_id']}").page.text
+    assert "Odour <b>sweet" in text
+    assert "Structure from a curator" in text
 
 
 def test_a_release_has_only_what_holds_of_public_compounds(loaded, add, write, tmp_path):
