@@ -6,6 +6,7 @@ Jobs are imported when they are called, so that a search does not wait for panda
 import datetime as dt
 import getpass
 import os
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -28,6 +29,8 @@ from rilib.model.requests import arguments
 from rilib.store import inventory, session, upkeep
 from rilib.store.db import Db
 from rilib.store.location import Location
+
+_DESCRIBED = "Described by a curator"
 
 
 class Library:
@@ -138,6 +141,56 @@ class Library:
             lambda db: import_manifest(db, Path(file), skip_bad=skip_bad, replace=replace), curate, dry_run
         )
 
+    def import_compounds(
+        self, file: PathLike, *, reason: str = _DESCRIBED, dry_run: bool = False, read: ReadOptions = DETECT
+    ) -> Report:
+        """Set what `compound` sets from a table, also for compounds that have no RI yet. It is one decision."""
+        request = requests.ImportCompoundsRequest(**arguments(locals()))
+        from rilib.curation.decisions.import_compounds import import_compounds
+
+        return self._import(lambda db: import_compounds(db, request), True, dry_run)
+
+    def compound(
+        self,
+        compound: str,
+        *,
+        name: str | None = None,
+        cas: str | None = None,
+        smiles: str | None = None,
+        inchi: str | None = None,
+        synonyms: str | Sequence[str] = (),
+        properties: Mapping[str, str] | None = None,
+        remove: str | Sequence[str] = (),
+        reason: str = _DESCRIBED,
+        dry_run: bool = False,
+    ) -> Report:
+        """A compound's names, identifiers and properties, after any changes; a row for each, with its origin.
+
+        `remove` takes a property's name, a synonym, "name", "cas" or "structure".
+        """
+        request = requests.CompoundRequest(**arguments(locals()))
+        from rilib.curation.after_change import importing
+        from rilib.curation.decisions import describe
+
+        job = partial(describe.compound, request=request)
+        if not request.changes_anything:
+            return self._read(job)
+        return self._write(lambda db: importing(db, job, dry_run=dry_run), dry_run=dry_run)
+
+    def lookup(self, output: PathLike | None = None, *, dry_run: bool = False) -> Report:
+        """Ask PubChem for the structures that are lacking, and write proposals for `import_compounds` to `output`.
+
+        This alone uses a network, and says so on standard error first. $RILIB_PUBCHEM_URL names another address.
+        """
+        from rilib.compounds.lookup import lookup, questions_for
+        from rilib.compounds.pubchem import ADDRESS_VARIABLE, PUBCHEM, PubChem
+
+        pubchem = PubChem(os.environ.get(ADDRESS_VARIABLE) or PUBCHEM)
+        with session.transaction(self._location) as db:
+            questions = questions_for(db)
+        tell = partial(print, file=sys.stderr, flush=True)
+        return lookup(questions, Path(output or "proposals.csv"), pubchem, tell, dry_run=dry_run)
+
     def phase(self, names: str | Sequence[str]) -> Report:
         """What column names mean. Works without a library, too."""
         from rilib.importing.phases import phases
@@ -170,7 +223,7 @@ class Library:
         citation: str | None = None,
         doi: str | None = None,
         licence: str | None = None,
-        reason: str = "Described by a curator",
+        reason: str = _DESCRIBED,
     ) -> Report:
         """A source, after any changes given."""
         request = requests.SourceRequest(**arguments(locals()))
@@ -301,6 +354,12 @@ class Library:
         from rilib.curation.decisions.decide import merge
 
         return self._decide(lambda db: merge(db, compound, into, reason), dry_run)
+
+    def split(self, first: str, second: str, *, reason: str, dry_run: bool = False) -> Report:
+        """Part two names that rilib joined, or keep two compounds apart. It holds for later imports too."""
+        from rilib.curation.decisions.split import split
+
+        return self._decide(lambda db: split(db, first, second, reason), dry_run)
 
     def correct_marker(
         self,

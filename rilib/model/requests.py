@@ -36,6 +36,33 @@ class ImportRunRequest:
 
 
 @dataclass(frozen=True)
+class CompoundRequest:
+    compound: str
+    reason: str
+    name: str | None = None
+    cas: str | None = None
+    smiles: str | None = None
+    inchi: str | None = None
+    synonyms: str | Sequence[str] = ()
+    properties: Mapping[str, str] | None = None
+    remove: str | Sequence[str] = ()
+    dry_run: bool = False
+
+    @property
+    def changes_anything(self) -> bool:
+        texts = (self.name, self.cas, self.smiles, self.inchi)
+        return any(each is not None for each in texts) or bool(self.synonyms or self.properties or self.remove)
+
+
+@dataclass(frozen=True)
+class ImportCompoundsRequest:
+    file: PathLike
+    reason: str
+    dry_run: bool = False
+    read: ReadOptions = DETECT
+
+
+@dataclass(frozen=True)
 class ImportValuesRequest:
     files: Files
     source: str | None = None
