@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rilib.charts.chromatogram import Chromatogram, draw_on
 from rilib.charts.figure import ACCENT, ALERT, COLOURS, INK, LINES, MARKERS, MUTED, new_figure
 from rilib.retention.formulas import Floats
 from rilib.retention.ladder import Ladder
@@ -18,19 +19,25 @@ MOST_LABELS = 25  # of more markers than this, only some are labelled
 MOST_VECTOR_PEAKS = 5000  # more are drawn as an image, to keep a PDF or SVG small
 
 
-def draw(ladders: Mapping[Ladder, Sequence[Suspect]], peaks: Floats) -> Figure:
-    """Each ladder with its suspect markers. `peaks` has a row of time and size for each peak of the raw list."""
+def draw(
+    ladders: Mapping[Ladder, Sequence[Suspect]], peaks: Floats, chromatogram: Chromatogram | None = None
+) -> Figure:
+    """Each ladder with its suspect markers. `peaks` has a row of time and size for each peak of the raw list.
+
+    A raw run's chromatogram takes their place.
+    """
     first = next(iter(ladders))
     title = f"{first.span}: {first.name}"[:90] if len(ladders) == 1 else f"{len(ladders)} ladders"
     panels = 3 if len(peaks) else 2
-    figure, axes = new_figure(
-        panels, size=(8.5, 2.2 + 1.8 * panels), title=title, sharex=True, height_ratios=[2, 1, 1][:panels]
-    )
+    heights = [2, 1, 2 if chromatogram else 1][:panels]
+    figure, axes = new_figure(panels, size=(8.5, 2.2 + 1.8 * panels), title=title, sharex=True, height_ratios=heights)
     _curves(axes[0], list(ladders))
     for number, (ladder, suspects) in enumerate(ladders.items()):
         _spacing(axes[1], ladder, number)
         _mark_doubts(axes[0], ladder, suspects)
-    if len(peaks):
+    if chromatogram:
+        draw_on(axes[2], first, chromatogram)
+    elif len(peaks):
         _sticks(axes[2], first, peaks)
     axes[-1].set_xlabel("Retention time (min)")
     _legend(axes[0])

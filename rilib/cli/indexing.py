@@ -65,13 +65,17 @@ def calc(
     "ladder",
     examples=[
         "rilib ladder alkanes.csv --plot alkanes.png",
+        "rilib ladder alkanes.D alkanes.csv",
         "rilib ladder low.csv high.csv --first-carbon 10",
         "rilib ladder alkanes.csv --lookup-table 0.01 -o table.xlsx",
         "rilib ladder alkanes.csv --format amdis -o alkanes.cal",
     ],
 )
 def ladder(
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="A ladder, or the injections that make one up.")],
+    files: Annotated[
+        list[Path],
+        Argument(metavar="FILE...", help="A ladder, as a table or a raw run, or the injections that make one up."),
+    ],
     read: ReadOptions,
     index: IndexOptions,
     output: Path | None,
@@ -92,7 +96,22 @@ def ladder(
 @command(
     "inspect",
     examples=["rilib inspect export.txt", "rilib inspect peaks.xlsx --sheet Results --column rt=Apex"],
-    columns=["line", "run", "name", "cas", "carbon", "rt_min", "ri", "library_ri", "match", "source", "phase", "scale"],
+    columns=[
+        "line",
+        "run",
+        "name",
+        "cas",
+        "carbon",
+        "rt_min",
+        "ri",
+        "library_ri",
+        "match",
+        "source",
+        "phase",
+        "scale",
+        "base_peak",
+        "numbered_by",
+    ],
 )
 def inspect(file: Annotated[Path, Argument(help="Any file that rilib reads.")], read: ReadOptions) -> Report:
     """Show how a file is read: its format, encoding, columns and time unit, and its rows."""

@@ -6,8 +6,10 @@ from pathlib import PurePath
 
 from rilib.formats.reading import Reading
 from rilib.indexing.injections import Injection, injections
+from rilib.indexing.ladders.beside_raw import disagreements, is_table_of
 from rilib.indexing.ladders.dropping import to_drop
 from rilib.indexing.ladders.markers import Markers, ladder_markers
+from rilib.indexing.ladders.raw import RawLadder, raw_markers
 from rilib.indexing.ladders.unnamed import picked_markers
 from rilib.indexing.wording import first_few
 from rilib.model.errors import Finding, InputError
@@ -33,6 +35,10 @@ class FoundLadder:
     def files(self) -> tuple[Reading, ...]:
         return tuple(dict.fromkeys(each.reading for each in self.injections))
 
+    @property
+    def raw_runs(self) -> list[RawLadder]:
+        return [each for each in self.files if isinstance(each, RawLadder)]
+
 
 def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[FoundLadder], list[Finding]]:
     """The ladders as the files give them, not yet checked."""
@@ -41,6 +47,13 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
     first_carbons = list(index.first_carbon)
     one_each = len(first_carbons) == len(readings)
     for reading in readings:
+        if isinstance(reading, RawLadder):
+            [run] = injections(reading)
+            first_carbon = first_carbons.pop(0) if first_carbons and (one_each or not reading.chain) else None
+            held = raw_markers(run, reading, index, first_carbon)
+            found.append(FoundLadder(make_ladder(run, held, index), (run,)))
+            findings += held.findings
+            continue
         markers_of = {run: ladder_markers(run, index.scale) for run in _wanted_runs(reading, index.ladder_runs)}
         pick = _is_to_be_picked(reading, markers_of, asked=one_each or bool(index.known_markers))
         first_carbon = first_carbons.pop(0) if first_carbons and (pick or one_each) else None
@@ -63,9 +76,10 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
         findings += map(_passed_over, refusals)
     if first_carbons:
         raise InputError(parameter("first_carbon") + " was given more often than there are ladder files without names.")
+    found, compared = _without_tables_of_raw_runs(found)
     _require_one_scale(found)
     joined, notes = _join_halves(found)
-    return joined, findings + notes
+    return joined, findings + compared + notes
 
 
 def make_ladder(run: Injection, held: Markers, index: IndexOptions) -> Ladder:
@@ -111,6 +125,18 @@ def _passed_over(refusal: InputError) -> Finding:
     """For a run that makes no usable ladder, in a file where another does."""
     reason = refusal.findings[-1]
     return replace(reason, severity="warning", message=reason.message + " This run was not used.")
+
+
+def _without_tables_of_raw_runs(found: list[FoundLadder]) -> tuple[list[FoundLadder], list[Finding]]:
+    """A table of the same injection as a raw run is no second ladder: it is compared with the run."""
+    raw = [each.ladder for each in found if each.raw_runs]
+    kept, findings = [], []
+    for each in found:
+        runs = [] if each.raw_runs else [run for run in raw if is_table_of(each.ladder, run)]
+        findings += [finding for run in runs for finding in disagreements(each.ladder, run)]
+        if not runs:
+            kept.append(each)
+    return kept, findings
 
 
 def _require_one_scale(found: list[FoundLadder]) -> None:

@@ -8,10 +8,12 @@ from itertools import count
 import pandas as pd
 
 from rilib.formats import registry
+from rilib.formats.raw.runs import is_raw
 from rilib.formats.reading import Reading
 from rilib.indexing.ladders.checks import check_ladders
 from rilib.indexing.ladders.dropping import unused_drops
 from rilib.indexing.ladders.finding import find_ladders
+from rilib.indexing.ladders.raw import read_raw_ladder
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import Advice, Message, Parameter, Part, advice
 from rilib.model.options import IndexOptions, PathLike, ReadOptions
@@ -47,6 +49,8 @@ def _naming_ladder_unit(message: str) -> str:
 
 
 def _read_ladder(path: PathLike, read: ReadOptions, scale: str | None) -> Reading:
+    if is_raw(path):
+        return read_raw_ladder(path, scale)
     own = without_layout(read)
     if read.columns:
         with suppress(InputError):  # the headers may be meant for the peak table alone

@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rilib.files import paths
 from rilib.formats import registry
+from rilib.formats.raw.runs import is_raw
 from rilib.formats.writers.ladders import write_ladder
 from rilib.indexing.calibrating import calibrate, formula_findings
 from rilib.indexing.ladders.checks import Suspects, check_ladders
 from rilib.indexing.ladders.dropping import unused_drops
 from rilib.indexing.ladders.finding import FoundLadder, find_ladders
+from rilib.indexing.ladders.raw import BY_ION, read_raw_ladder
 from rilib.indexing.peak_table import RI_DECIMALS
 from rilib.indexing.time_units import assumed_unit
 from rilib.model.errors import InputError
@@ -23,6 +25,11 @@ from rilib.model.report import Report, Row
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder
 from rilib.retention.spacing import Suspect
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from rilib.charts.chromatogram import Chromatogram
 
 MOST_LOOKUP_ROWS = 1_000_000  # what a worksheet holds
 
@@ -45,7 +52,10 @@ def ladder(
         remedy = "give " + parameter("o", "FILE") + ", and no " + parameter("lookup_table") + "."
         raise InputError(parameter("format") + " writes the markers to a file: " + remedy)
     read = replace(read, unit=index.ladder_unit or read.unit)
-    readings = [registry.read(path, read, index.scale) for path in paths(files)]
+    readings = [
+        read_raw_ladder(path, index.scale) if is_raw(path) else registry.read(path, read, index.scale)
+        for path in paths(files)
+    ]
     found, findings = find_ladders(readings, index)
     ladders = [each.ladder for each in found]
     checked = check_ladders(ladders, ladders)
@@ -53,6 +63,9 @@ def ladder(
     findings += [note for reading in readings for note in assumed_unit(reading, "unit")]
     summary = _summary(ladders, checked.suspects)
     rows = [row for each in ladders for row in _markers(each, checked.suspects[each], len(ladders) > 1)]
+    if any(each.raw_runs for each in found):
+        for row, how in zip(rows, (how for each in found for how in _numbered_by(each)), strict=True):
+            row["numbered_by"] = how
     if lookup_table is not None or index.formula:
         calibration = calibrate(_only(ladders), index)
         findings += formula_findings(calibration, index)
@@ -104,6 +117,31 @@ def _markers(ladder: Ladder, suspects: Sequence[Suspect], one_of_many: bool) -> 
     ]
 
 
+def _numbered_by(found: FoundLadder) -> list[str | None]:
+    """For each marker, if it is a raw run's."""
+    how = {time: raw.numbered_by(time) for raw in found.raw_runs for time in raw.rows["rt_min"]}
+    return [how.get(marker.rt_min) for marker in found.ladder.markers]
+
+
+def chromatogram_chart(found: FoundLadder) -> "Figure | None":
+    """The chromatogram with its markers, if the ladder is from a raw run."""
+    from rilib.charts.chromatogram import draw
+
+    chromatogram = _chromatogram(found)
+    return draw(found.ladder, chromatogram) if chromatogram else None
+
+
+def _chromatogram(found: FoundLadder) -> "Chromatogram | None":
+    """Of a ladder that was run in halves, the higher of the two at each time."""
+    from rilib.charts.chromatogram import Chromatogram
+
+    if not found.raw_runs:
+        return None
+    times = np.unique(np.concatenate([raw.chromatogram[0] for raw in found.raw_runs]))
+    current = np.max([np.interp(times, *raw.chromatogram, left=0, right=0) for raw in found.raw_runs], axis=0)
+    return Chromatogram(times, current, np.array([how == BY_ION for how in _numbered_by(found)]))
+
+
 def _lookup_table(calibration: Calibration, step: float) -> list[Row]:
     """Every multiple of the step that lies inside the ladder, once."""
     first, last = calibration.at_run.times[[0, -1]]
@@ -125,4 +163,4 @@ def _draw(found: Sequence[FoundLadder], suspects: Suspects, plot: PathLike) -> N
 
     peaks = pd.concat([injection.rows for injection in found[0].injections]) if len(found) == 1 else pd.DataFrame()
     sized = peaks.reindex(columns=["rt_min", "area" if "area" in peaks else "height"]).dropna().to_numpy(float)
-    figure.save(draw(suspects, sized[sized[:, 1] > 0]), plot)
+    figure.save(draw(suspects, sized[sized[:, 1] > 0], _chromatogram(found[0]) if len(found) == 1 else None), plot)

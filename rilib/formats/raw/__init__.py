@@ -1,0 +1,1 @@
+"""Raw GC-MS runs: every scan, as the instrument recorded it."""

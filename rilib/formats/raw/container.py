@@ -1,0 +1,78 @@
+"""What the readers of raw runs share: what they return, how they refuse, and the checks of what they have read."""
+
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rilib.model.errors import InputError
+from rilib.signal.scans import HIGHEST_MASS, Masses, Scans, nominal
+
+MOST_SCANS = 1_000_000
+MOST_IONS = 100_000_000  # in all the scans together
+EXPORT = "Export the GC-MS run as ANDI netCDF (also called AIA, .cdf) or mzML"
+_FEWEST_SCANS = 5
+_LONGEST_MIN = 10_000
+_HIGHEST_INTENSITY = 1e30
+
+
+class Content(NamedTuple):
+    scans: Scans
+    acquired_at: str | None
+
+
+class Damaged(Exception):
+    """Says what is wrong, as a clause."""
+
+
+def no_spectra(file: str) -> InputError:
+    message = (
+        "It holds a trace without mass spectra, which cannot show what its peaks are. Integrate it in the "
+        f"instrument's software and give the peak table. If the run has spectra: {EXPORT}, with its scans."
+    )
+    return InputError(message, code="no_spectra", file=file)
+
+
+def require_within(scans: int, ions: int, file: str) -> None:
+    for amount, limit, what in ((scans, MOST_SCANS, "scans"), (ions, MOST_IONS, "ions")):
+        if amount > limit:
+            message = (
+                f"It has more than {limit:,} {what}, the limit. Export it centroided, or a part of its time range."
+            )
+            raise InputError(message, code="too_large", file=file)
+
+
+def checked_masses(mz: NDArray[Any]) -> Masses:
+    if len(mz) and not (mz.min() >= 0 and mz.max() <= HIGHEST_MASS):
+        raise Damaged(f"it has masses outside m/z 0 to {HIGHEST_MASS}")
+    return nominal(mz)
+
+
+def checked_scans(times: ArrayLike, counts: ArrayLike, masses: Masses, intensities: NDArray[Any], file: str) -> Scans:
+    """`times` are in minutes, and `counts` has the number of ions in each scan. A negative intensity counts as none."""
+    minutes, sizes = np.asarray(times, float), np.asarray(counts, np.int64)
+    require_within(len(minutes), len(masses), file)
+    if len(minutes) != len(sizes) or (sizes < 0).any() or not sizes.sum() == len(masses) == len(intensities):
+        raise Damaged("its scans do not add up to its ions")
+    if not len(masses):
+        raise no_spectra(file)
+    if len(minutes) < _FEWEST_SCANS:
+        message = f"It has only {len(minutes)} scans, and so is no chromatogram. {EXPORT}, with all its scans."
+        raise InputError(message, code="no_spectra", file=file)
+    steps = np.diff(minutes)
+    if not ((steps >= 0).all() and 2 * np.count_nonzero(steps) > len(steps) and 0 <= minutes[0] < minutes[-1]):
+        raise Damaged("its scans' times do not rise")
+    lowest, highest = float(intensities.min()), float(intensities.max())
+    if not (minutes[-1] < _LONGEST_MIN and -_HIGHEST_INTENSITY < lowest <= highest < _HIGHEST_INTENSITY):
+        raise Damaged("it has impossible times or intensities")
+    intensities = (intensities.clip(0) if lowest < 0 else intensities).astype(np.float32, copy=False)
+    return Scans(minutes, np.concatenate([[0], sizes.cumsum()]), masses, intensities)
+
+
+def moment(year: int, month: int, day: int, hour: int, minute: int, second: int = 0) -> str | None:
+    """ISO 8601, by the instrument's clock; None for what is no date, or a program's stand-in for none."""
+    try:
+        return datetime(year, month, day, hour, minute, second).isoformat() if year > 1970 else None
+    except ValueError:
+        return None

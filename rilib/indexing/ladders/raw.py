@@ -1,0 +1,169 @@
+"""A ladder from a raw run: the n-alkanes or FAMEs in it, and how each got its number."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from rilib.formats.raw.runs import RawRun, read_run
+from rilib.formats.reading import Reading
+from rilib.indexing.injections import Injection
+from rilib.indexing.ladders.markers import Markers, ladder_markers
+from rilib.indexing.ladders.typed_times import nearest_time, timed_marker
+from rilib.indexing.ladders.unnamed import picked_markers
+from rilib.indexing.wording import first_few
+from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, command, parameter
+from rilib.model.options import IndexOptions, PathLike
+from rilib.retention import spacing
+from rilib.retention.formulas import Floats
+from rilib.retention.ladder import Ladder, matching
+from rilib.retention.scales import SERIES, carbons_of
+from rilib.signal import numbering
+from rilib.signal.homologues import ALKANES, FAMES, Homologue, Series, homologues, stand_out
+from rilib.signal.numbering import Chain
+
+BY_ION, BY_NEIGHBOURS, BY_USER = "molecular ion", "neighbours", "marker given"
+_PLURAL = {ALKANES: "n-alkanes", FAMES: "FAMEs"}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RawLadder(Reading):
+    """`rows` are its markers; or, where the ions do not number them and `chain` is empty, all the series' peaks."""
+
+    series: Series
+    peaks: Sequence[Homologue]
+    chain: Chain
+    chromatogram: tuple[Floats, Floats]  # minutes, and the total ion current
+
+    def numbered_by(self, rt_min: float) -> str:
+        for carbons, peak in self.chain.items():
+            if peak.rt_min == rt_min:
+                return BY_ION if peak.carbons == carbons else BY_NEIGHBOURS
+        return BY_USER
+
+
+def read_raw_ladder(path: PathLike, scale: str | None) -> RawLadder:
+    return replace(raw_ladder(read_run(path), scale), path=Path(path))
+
+
+def raw_ladder(run: RawRun, scale: str | None) -> RawLadder:
+    """Of the scale's series; with none stated, of the n-alkanes, or else of the FAMEs. Refused if it is no ladder."""
+    if scale and SERIES.get(scale) not in (ALKANES.name, FAMES.name):
+        message = f"In a raw run, rilib finds n-alkanes and FAMEs. For the {scale} scale, give a table of the markers."
+        raise InputError(message, code="wrong_series", file=run.file)
+    unnumbered = None
+    for series in (FAMES, ALKANES) if scale and SERIES[scale] == FAMES.name else (ALKANES, FAMES):
+        peaks = [replace(each, rt_min=round(each.rt_min, 5)) for each in homologues(run.scans, series)]
+        chain, large = numbering.numbered(peaks), numbering.without_traces(peaks)
+        markers = list(chain.values()) or large
+        if len(markers) >= numbering.FEWEST_IONS and stand_out(run.scans, markers):
+            if chain:
+                return _as_reading(run, series, peaks, chain)
+            unnumbered = unnumbered or _as_reading(run, series, large, chain)
+    if unnumbered:
+        return unnumbered
+    message = (
+        "This run is no ladder: its main peaks are not three or more n-alkanes (m/z 57, 71, 85) or FAMEs (m/z 74, 87). "
+        "Give the ladder's own run. For markers within a sample, or of another series, give a table of their times."
+    )
+    raise InputError(message, code="not_a_ladder", file=run.file)
+
+
+def _as_reading(run: RawRun, series: Series, peaks: Sequence[Homologue], chain: Chain) -> RawLadder:
+    listed = list(chain.values()) or peaks
+    columns: dict[str, object] = {"line": 0, "rt_min": [p.rt_min for p in listed], "height": [p.height for p in listed]}
+    if chain:
+        columns |= {"name": [_name(series, carbons) for carbons in chain], "carbon": list(map(float, chain))}
+    if run.acquired_at:
+        columns["acquired_at"] = run.acquired_at
+    rows, chromatogram = pd.DataFrame(columns), (run.scans.times, run.scans.total())
+    return RawLadder(
+        run.file, run.sha256, run.format, "ladder", rows, unit="min",
+        series=series, peaks=peaks, chain=chain, chromatogram=chromatogram,
+    )  # fmt: skip
+
+
+def _name(series: Series, carbons: int) -> str:
+    return f"C{carbons}" if series is ALKANES else f"C{carbons} FAME"
+
+
+def raw_markers(run: Injection, raw: RawLadder, index: IndexOptions, first_carbon: int | None) -> Markers:
+    """The markers as their ions number them; failing that, as a marker that the user gives does."""
+    scale = index.scale or raw.series.name
+    if SERIES[scale] != raw.series.name:
+        message = f"Its markers are {_PLURAL[raw.series]}, whose scale is {raw.series.name}, not {scale}. Check "
+        raise InputError(message + parameter("scale") + ".", code="wrong_series", file=raw.file)
+    if not raw.chain:
+        return _as_the_user_says(run, raw, scale, index.known_markers, first_carbon)
+    held = ladder_markers(run, index.scale or (scale if raw.series is ALKANES else None))
+    findings = [_how_numbered(raw), *_unnumbered_peaks(raw), *_contradicted(raw, held, index, first_carbon)]
+    return Markers(held.scale, [replace(each, line=None) for each in held.markers], findings + held.findings)
+
+
+def _how_numbered(raw: RawLadder) -> Finding:
+    others = [f"C{carbons}" for carbons, peak in raw.chain.items() if peak.carbons != carbons]
+    how = "all numbered by their molecular ions"
+    if others:
+        how = f"{len(raw.chain) - len(others)} numbered by their molecular ions, and by their neighbours' spacing: "
+        how += ", ".join(others)
+    return Finding("info", "numbered", f"Found {len(raw.chain)} {_PLURAL[raw.series]}, {how}.", raw.file)
+
+
+def _unnumbered_peaks(raw: RawLadder) -> list[Finding]:
+    times = [f"{peak.rt_min:.3f}" for peak in numbering.left_out(raw.chain, raw.peaks)]
+    message = (
+        f"Peaks that look like {_PLURAL[raw.series]} could not be numbered for certain, and were left out "
+        f"({first_few(times, 6)} min). If they are markers, give a table of the markers instead."
+    )
+    return [Finding("warning", "unnumbered_peaks", message, raw.file)] if times else []
+
+
+def _contradicted(raw: RawLadder, held: Markers, index: IndexOptions, first_carbon: int | None) -> list[Finding]:
+    """What the user gives is not needed, but is worth a warning where the ions say otherwise."""
+    first, times = next(iter(raw.chain)), raw.rows["rt_min"].to_numpy()
+    wrong = [(parameter("first_carbon", first_carbon), first)] if first_carbon not in (None, first) else []
+    for typed in index.known_markers:
+        name, minutes = timed_marker(typed, "known_marker")
+        at = nearest_time(times, minutes)
+        if at is not None and times[at] not in [each.rt_min for each in matching(name, held.markers, held.scale)]:
+            wrong.append((parameter("known_marker", typed), list(raw.chain)[at]))
+    return [
+        Finding(
+            "warning", "unused_option", said + f" was not used: by the molecular ions, that peak is C{n}.", raw.file
+        )
+        for said, n in wrong
+    ]
+
+
+def _as_the_user_says(
+    run: Injection, raw: RawLadder, scale: str, known_markers: Sequence[str], first_carbon: int | None
+) -> Markers:
+    """Counted along the series. Any molecular ion that there is must agree, and the spacing too."""
+    example = parameter("known_marker", "C12=9.2") + " " + parameter("known_marker", "C20=18.6")
+    two = advice(" Give two markers and their times in minutes, as in ", example, ".")
+    if first_carbon is None and not known_markers:
+        times = first_few([f"{peak.rt_min:.3f}" for peak in raw.peaks], 6)
+        message = (
+            f"It has {len(raw.peaks)} peaks like {_PLURAL[raw.series]} ({times} min), but too few show a molecular "
+            "ion to number them for certain: the scan may end too low, or the threshold be too high."
+        )
+        raise InputError(message + two, code="unnamed_ladder", file=raw.file)
+    held = picked_markers(run, scale, first_carbon, known_markers, ())
+    by_ion = {peak.rt_min: peak.carbons for peak in raw.peaks if peak.sure}
+    markers = []
+    for marker in held.markers:
+        carbons = carbons_of(scale, marker.index) or 0
+        if (shown := by_ion.get(marker.rt_min, carbons)) != carbons:
+            message = f"The peak at {marker.rt_min:.3f} min would be C{carbons}, but has the molecular ion of C{shown}."
+            raise InputError(message + two, code="unnamed_ladder", file=raw.file)
+        markers.append(replace(marker, name=_name(raw.series, carbons), line=None))
+    if any(each.renumber for each in spacing.suspects(Ladder(scale, tuple(markers), raw.file))):
+        message = "Counted from the marker given, its peaks are not spaced as their numbers say."
+        raise InputError(message + two + " Or give a table of the markers.", code="unnamed_ladder", file=raw.file)
+    message = (
+        f"Found {len(markers)} {_PLURAL[raw.series]}, numbered from the marker given: too few show a molecular ion."
+    )
+    check = advice(" Check them with ", command(f"ladder {parameter('plot')}"), ".")
+    return Markers(scale, markers, [Finding("info", "numbered", message + check, raw.file), *held.findings])

@@ -1,0 +1,62 @@
+"""A run's scans at unit mass resolution."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Masses = NDArray[np.uint16]
+
+HIGHEST_MASS = 2000  # m/z; no GC-MS scans further
+_BELOW_NOMINAL = 0.3  # m/z 365.7 to 366.7 is 366: plain rounding would put C26's molecular ion, 366.5, one too high
+
+
+def nominal(mz: NDArray[np.floating]) -> Masses:
+    """⌊m/z + 0.3⌋"""
+    return (mz + _BELOW_NOMINAL).astype(np.uint16)
+
+
+@dataclass(frozen=True, eq=False)
+class Scans:
+    """Scan i was taken at `times[i]`, in minutes. Its ions are those from `starts[i]` up to `starts[i + 1]`."""
+
+    times: Floats
+    starts: NDArray[np.int64]
+    masses: Masses
+    intensities: NDArray[np.float32]
+
+    @cached_property
+    def mass_range(self) -> tuple[int, int]:
+        return int(self.masses.min()), int(self.masses.max())
+
+    @cached_property
+    def interval(self) -> float:
+        """The usual minutes from one scan to the next."""
+        return float(np.median(np.diff(self.times)))
+
+    @cached_property
+    def highest_intensity(self) -> float:
+        return float(self.intensities.max())
+
+    def total(self) -> Floats:
+        """The total ion current of each scan."""
+        filled = np.diff(self.starts) > 0
+        current = np.zeros(len(self.times))
+        current[filled] = np.add.reduceat(self.intensities, self.starts[:-1][filled])
+        return current
+
+    def trace(self, masses: Sequence[int]) -> Floats:
+        """The summed intensity of these ions in each scan."""
+        wanted = np.flatnonzero(np.logical_or.reduce([self.masses == mass for mass in masses]))
+        scan = np.repeat(np.arange(len(self.times)), np.diff(np.searchsorted(wanted, self.starts)))
+        return np.bincount(scan, self.intensities[wanted], len(self.times)).astype(float)
+
+    def block(self, first: int, end: int) -> Floats:
+        """The scans from `first` up to `end` as rows, with a column for each mass from 0."""
+        ions, width = slice(self.starts[first], self.starts[end]), self.mass_range[1] + 1
+        row_starts = np.repeat(np.arange(end - first) * width, np.diff(self.starts[first : end + 1]))
+        cells = np.bincount(row_starts + self.masses[ions], self.intensities[ions], (end - first) * width)
+        return cells.astype(float, copy=False).reshape(-1, width)

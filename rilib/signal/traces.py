@@ -1,0 +1,77 @@
+"""Peaks in a trace: an intensity for each scan. Places and widths are counted in scans."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rilib.signal.scans import Floats
+
+_SEPARATE = 0.7  # of a maximum's height: unless the trace dips below this before it rises higher, it is a ripple
+
+
+class Peak(NamedTuple):
+    """`left` and `right` are its feet: where the trace stops falling. `height` is above the higher foot."""
+
+    apex: int
+    left: int
+    right: int
+    height: float
+
+
+def maxima(y: Floats, least: float) -> list[int]:
+    """The local maxima of at least this intensity, highest first."""
+    found = 1 + np.flatnonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:]) & (y[1:-1] >= least))
+    return list(found[np.argsort(-y[found], kind="stable")].tolist())
+
+
+def peaks(y: Floats, least: float, most: int) -> list[Peak]:
+    """The peaks of at least this height among the `most` highest maxima that lie on no other, in order of time."""
+    values, taken, found = y.tolist(), np.zeros(len(y), bool), []
+    for apex in maxima(y, least):
+        if taken[apex]:
+            continue
+        left, right = _foot(values, apex, -1), _foot(values, apex, 1)
+        taken[left:right] = True
+        base = max(values[left], values[right])
+        if base < _SEPARATE * values[apex] and values[apex] - base >= least:
+            found.append(Peak(apex, left, right, values[apex] - base))
+        if not (most := most - 1):
+            break
+    return sorted(found)
+
+
+def _foot(y: list[float], apex: int, step: int) -> int:
+    """The lowest point before the trace rises again by more than a ripple, or has as good as levelled out."""
+    top, lowest, at, half_width = y[apex], apex, apex + step, 0
+    while 0 <= at < len(y) and y[at] <= top:
+        if y[at] < y[lowest]:
+            lowest = at
+        elif y[lowest] < _SEPARATE * top and y[at] - y[lowest] >= 0.1 * y[lowest] + 0.002 * top:
+            break
+        if not half_width and y[at] < top / 2:
+            half_width = abs(at - apex)
+        if half_width and abs(at - apex) >= 5 * half_width + 1:
+            break
+        at += step
+    return lowest
+
+
+def centre(y: Floats, apex: int) -> float:
+    """The vertex of the parabola through the apex and its neighbours; of a flat top, the middle."""
+    last = apex
+    while last + 1 < len(y) and y[last + 1] == y[apex]:
+        last += 1
+    if last > apex or not 0 < apex < len(y) - 1:
+        return (apex + last) / 2
+    before, top, after = y[apex - 1 : apex + 2]
+    return apex + float((before - after) / (2 * (before - 2 * top + after)))
+
+
+def crossings(y: Floats, apex: int, share: float) -> tuple[float, float] | None:
+    """Where the peak rises through this share of its height, and where it falls through it; None if it does not."""
+    level = share * y[apex]
+    before, after = np.flatnonzero(y[:apex] <= level), apex + np.flatnonzero(y[apex:] <= level)
+    if not len(before) or not len(after) or level <= 0:
+        return None
+    i, j = before[-1], after[0]
+    return float(i + (level - y[i]) / (y[i + 1] - y[i])), float(j - (level - y[j]) / (y[j - 1] - y[j]))
