@@ -82,6 +82,7 @@ class Library:
         peaks: Files,
         *,
         ladder: Files = (),
+        raw: Files = (),
         source: str,
         phase: str | None = None,
         method: str | None = None,
@@ -96,7 +97,7 @@ class Library:
         read: ReadOptions = DETECT,
         index: IndexOptions = USUAL,
     ) -> Report:
-        """Import peak tables of standard runs, indexed with their ladders."""
+        """Import peak tables of standard runs, indexed with their ladders. `raw` runs give them their spectra."""
         request = requests.ImportRunRequest(**arguments(locals()))
         from rilib.importing.runs import import_run
 
@@ -544,6 +545,7 @@ class Library:
         phase: str | None = None,
         *,
         ladder: Files = (),
+        raw: Files = (),
         source: str | None = None,
         method: str | None = None,
         regime: Regime | None = None,

@@ -6,7 +6,7 @@ import pytest
 from chemicals.identifiers import search_chemical
 from rdkit import Chem
 
-from rilib import Library, Selection, StoreError, demo
+from rilib import Library, Selection, StoreError, demo, ladder
 from rilib.files import shipped
 
 EXAMPLE = shipped("imports") / "example"
@@ -20,9 +20,10 @@ def built(tmp_path_factory):
 
 def test_the_committed_runs_are_what_the_seeded_script_writes(tmp_path):
     runpy.run_path(str(EXAMPLE / "simulate.py"))["main"](tmp_path)
+    runpy.run_path(str(EXAMPLE / "simulate_raw.py"))["main"](tmp_path)
 
     def files(folder):
-        return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.csv")}
+        return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")}
 
     assert files(tmp_path) == files(EXAMPLE / "simulated") != {}
 
@@ -44,6 +45,17 @@ def test_the_demo_flags_the_planted_faults_searches_annotates_and_publishes(buil
     assert {row["name"] for row in report.summary["candidates_for_1030_on_DB-5"]} == {"limonene", "1,8-cineole"}
     assert "linalool" in [row["name"] for row in report.summary["peaks_of_an_oil"]]
     assert Library(folder / "release").search(1099, "DB-5").rows[0]["name"] == "linalool"
+
+
+def test_the_raw_ladder_agrees_with_its_table_and_the_msp_export_has_the_raw_runs_spectra(built, tmp_path):
+    sample = EXAMPLE / "simulated" / "sample"
+    found = ladder([sample / "ladder.cdf", sample / "ladder.csv"])
+    assert [each.code for each in found.findings] == ["numbered", "table_agrees"]
+    exported = Library(built[0]).export(tmp_path / "library.msp", phase="DB-5").summary
+    assert exported["written"] - exported["without_spectrum"] == 40
+    records = (tmp_path / "library.msp").read_text(encoding="utf-8").split("\n\n")
+    [limonene] = [record for record in records if record.lower().startswith("name: limonene\n")]
+    assert limonene.splitlines()[-1].split()[0] == "136"
 
 
 def test_mending_the_faults_gives_back_the_simulated_truth(built, tmp_path):

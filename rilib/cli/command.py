@@ -38,7 +38,10 @@ app = typer.Typer(
 
 class _Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """Once the peak tables have been named, `--ladder a b` means two ladders, not one and a further peak table."""
+        """Once the peak tables have been named, `--ladder a b` means two ladders, not one and a further peak table.
+
+        So it is with `--raw`.
+        """
         valued = {
             name for each in self.params if isinstance(each, TyperOption) and not each.is_flag for name in each.opts
         }
@@ -46,8 +49,8 @@ class _Command(TyperCommand):
         peaks_named = False
         for word in args:
             if not word.startswith("-") and not (spelled and spelled[-1] in valued):
-                if peaks_named and spelled[-2:-1] == ["--ladder"]:
-                    spelled.append("--ladder")
+                if peaks_named and spelled[-2:-1] in (["--ladder"], ["--raw"]):
+                    spelled.append(spelled[-2])
                 peaks_named = True
             spelled.append(word)
         return super().parse_args(ctx, spelled)

@@ -13,6 +13,7 @@ from rilib.cli.options import (
     OvenRegime,
     OwnSource,
     Plot,
+    RawRuns,
     Scale,
     Window,
 )
@@ -128,6 +129,7 @@ def annotate(
     index: IndexOptions,
     phase: MaybePhase = None,
     ladder: Ladders = None,
+    raw: RawRuns = None,
     source: OwnSource = None,
     method: OwnMethod = None,
     regime: OvenRegime = None,
@@ -142,7 +144,7 @@ def annotate(
     output: Path | None = None,
 ) -> Report:
     """Rank the candidates for every peak, by RI and by any hit, spectrum, accurate mass or second time."""
-    given = arguments(locals(), ladder=ladder or (), phase=_required(phase, method))
+    given = arguments(locals(), ladder=ladder or (), raw=raw or (), phase=_required(phase, method))
     del given["output"]
     as_workbook = output and table_suffix(output) == ".xlsx"
     report = library.annotate(**given)

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from rilib.cli.command import app, command
 from rilib.cli.identify import Temperature
 from rilib.cli.import_display import for_people
-from rilib.cli.options import DryRun, Ladders, MaybePhase, Method, OvenRegime, Scale, Source
+from rilib.cli.options import DryRun, Ladders, MaybePhase, Method, OvenRegime, RawRuns, Scale, Source
 from rilib.library import Library
 from rilib.model.options import IndexOptions, ReadOptions, SourceKind
 from rilib.model.report import Report
@@ -45,6 +45,7 @@ def _arguments(local_variables: dict[str, Any], **changed: Any) -> dict[str, Any
     examples=[
         'rilib import run mix1.csv mix2.csv --ladder alkanes.csv --source "Our lab" --phase DB-5ms',
         'rilib import run mix.csv --ladder before.csv --ladder after.csv --source "Our lab" --method "GC 2"',
+        'rilib import run mix.csv --raw mix.D --ladder alkanes.D --source "Our lab" --phase DB-5ms',
     ],
 )
 def import_run(
@@ -54,6 +55,7 @@ def import_run(
     read: ReadOptions,
     index: IndexOptions,
     ladder: Ladders = None,
+    raw: RawRuns = None,
     phase: MaybePhase = None,
     method: Method = None,
     temperature: Temperature = None,
@@ -66,7 +68,7 @@ def import_run(
     dry_run: DryRun = False,
 ) -> Report:
     """Import standard runs: rilib checks the ladder and computes the RIs."""
-    return library.import_run(**_arguments(locals(), ladder=ladder or ()))
+    return library.import_run(**_arguments(locals(), ladder=ladder or (), raw=raw or ()))
 
 
 @command(

@@ -46,7 +46,13 @@ OwnSource = Annotated[
 Window = Annotated[
     float | None, Option("--window", min=0, help="A fixed half-width, instead of each candidate's own tolerance.")
 ]
-Ladders = Annotated[list[Path] | None, Option("--ladder", metavar="FILE...", help="The ladder, or several.")]
+Ladders = Annotated[
+    list[Path] | None, Option("--ladder", metavar="FILE...", help="The ladder, or several: tables or raw runs.")
+]
+RawRuns = Annotated[
+    list[Path] | None,
+    Option("--raw", metavar="FILE...", help="Each table's raw GC-MS run (.D, .cdf or .mzML), for its peaks' spectra."),
+]
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw the chart, as .png, .svg or .pdf.")]
 Reason = Annotated[str, Option("--reason", help="Why. It is kept in the log.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would happen, and change nothing.")]

@@ -27,6 +27,7 @@ from rilib.formats.peaks import (
     mzmine,
     shimadzu,
 )
+from rilib.formats.raw.runs import is_raw, name_of
 from rilib.formats.reading import IDENTITY_FIELDS, Reading
 from rilib.formats.tables import calculated, columns, content, header, headless, table
 from rilib.formats.workbook import Sheet
@@ -82,6 +83,10 @@ def read(path: PathLike, options: ReadOptions = DETECT, scale: str | None = None
     A job that `needs` only the indices, or only the times, is not held up by what is wrong or unclear in the others.
     """
     path = Path(path)
+    if is_raw(path):
+        message = "This is a raw run, and rilib integrates no peaks: a table is needed here. A short list of names and "
+        remedy = advice(" Give the run beside it with ", parameter("raw"), ", or as the ", parameter("ladder"), ".")
+        raise InputError(message + "times will do." + remedy, code="raw_run", file=name_of(path))
     progress.step(f"Reading {path.name}")
     reading = folder.read(path, options) if path.is_dir() else _read_file(path, options, scale, needs)
     return replace(reading, path=path)

@@ -71,6 +71,7 @@ def _import(db: Db, entry: entries.Entry, manifest: Path, skip_bad: bool, replac
             if isinstance(entry, entries.ValuesEntry):
                 return store_value_files(db, ImportValuesRequest(files, read=read, **said), from_manifest=True)
             ladders, index = _files(manifest, said.pop("ladder")), IndexOptions(**_pop_fields(said, IndexOptions))
+            said["raw"] = _files(manifest, said["raw"])
             return store_runs(
                 db, ImportRunRequest(files, ladder=ladders, read=read, index=index, **said), from_manifest=True
             )

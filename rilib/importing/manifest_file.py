@@ -86,6 +86,7 @@ class ValuesEntry(FilesEntry):
 class RunEntry(FilesEntry):
     source: str
     ladder: Texts = []
+    raw: Texts = []
     date: str | dt.datetime | dt.date | None = None
     operator: str | None = None
     formula: Formula | None = None

@@ -1,7 +1,7 @@
 """`import run`: peak tables of standard runs, indexed with their ladders."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,9 +17,11 @@ from rilib.importing.methods import correction_notes, describe_method, usual_met
 from rilib.importing.report import HowRead, Imported, reported
 from rilib.importing.screening import IncomingFile, refuse_bad, screen
 from rilib.importing.sources import sources_named
+from rilib.importing.spectrum_checks import note_spectra_not_stored, spectrum_findings
 from rilib.importing.writing import begin_import, store_values
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
+from rilib.indexing.raw_spectra import RawFile, with_spectra
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions, Regime, given, stated
@@ -45,8 +47,10 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
     method = _method(db, request)
     index = _as_the_method_says(request.index, method)
     day = _iso(request.date)
-    peaks = [_dated(registry.read(path, request.read, needs="rt_min"), day) for path in paths(request.peaks)]
+    tables = [registry.read(path, request.read, needs="rt_min") for path in paths(request.peaks)]
     ladder_files = read_ladder_files(paths(request.ladder), request.read, index)
+    raw = with_spectra(tables, ladder_files, paths(request.raw), only_named=True)
+    peaks = [_dated(reading, day) for reading in raw.readings]
     known = KnownLadders(db, source.id, method.id)
     indexed = index_runs(peaks, ladder_files, index, earlier=list(known.corrected))
     options = stated(
@@ -59,7 +63,10 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
         skip_bad=request.skip_bad,
         replicate=request.replicate,
     ) | given(temperature=request.temperature)
-    files = [_screened(reading, indexed.runs, source, method, options) for reading in peaks]
+    files = [
+        _screened(reading, indexed.runs, source, method, options | _raw_options(raw.raw_files.get(table, [])))
+        for reading, table in zip(peaks, raw.readings, strict=True)
+    ]
     refuse_bad(files, request.skip_bad)
 
     said = Reimport(request.replace, request.replicate, from_manifest)
@@ -68,8 +75,9 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
         sequence = [each.import_id for each in files if each.import_id]
         earlier = earlier_version(db, incoming, "rt_min", said, injected_apart=sequence)
         pass_over_stored(db, incoming, earlier, said)
+        note_spectra_not_stored(db, incoming, earlier)
         if len(incoming.rows):
-            import_id = begin_import(db, incoming.reading, "run", options, earlier.continued)
+            import_id = begin_import(db, incoming.reading, "run", incoming.options, earlier.continued)
             run_ids = {}
             for place in incoming.rows["place"].unique():
                 run = _as_record(indexed.runs[place], ladders, import_id, source, method)
@@ -77,14 +85,22 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
             ladders.seal()
             incoming.assign(run_id=incoming.rows["place"].map(run_ids))
             store_values(db, incoming, import_id, "calculated")
+            incoming.findings += spectrum_findings(db, incoming)
             stored_runs += len(run_ids)
         follow_up(db, incoming, earlier, said)
-    findings = [*indexed.findings, *correction_notes(db, method), *dict.fromkeys(ladders.findings)]
+    findings = [*indexed.findings, *raw.findings, *correction_notes(db, method), *dict.fromkeys(ladders.findings)]
     done = Imported(findings=findings, summary={"runs": stored_runs, "method": method.name})
+    if raw.raw_files:
+        done.summary["spectra"] = sum(int(each.column("raw_file").count()) for each in files if each.import_id)
     for incoming in files:
         done.add_file(incoming, _NOT_FROM_PEAKS, indexed.units[incoming.reading])
     done.readings += [HowRead.of(each, _NOT_FROM_LADDERS, indexed.units[each], is_ladder=True) for each in ladder_files]
     return done
+
+
+def _raw_options(files: Sequence[RawFile]) -> dict[str, list[str]]:
+    """For the import's record, which its checksum covers."""
+    return {"raw": [each.file for each in files], "raw_sha256": [each.sha256 for each in files]} if files else {}
 
 
 def _method(db: Db, request: ImportRunRequest) -> Method:

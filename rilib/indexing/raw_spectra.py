@@ -69,7 +69,7 @@ def _paired(runs: list[Injection], raw: Sequence[Path]) -> tuple[dict[Injection,
     if len(by_name) == len(raw):
         without = [run.place for run in runs if run not in by_name]
         message = f"No raw run is named like {first_few(without, 4)}, whose peaks get no spectra."
-        return by_name, [Finding("warning", "no_raw_run", message)] if without else []
+        return by_name, [Finding("info", "no_raw_run", message)] if without else []
     if len(runs) == len(raw) and all(run in found for run, found in zip(runs, namesakes, strict=True) if found):
         in_order = dict(zip(runs, raw, strict=True))
         pairs = first_few([f"{run.place} with {name_of(path)}" for run, path in in_order.items()], 4)

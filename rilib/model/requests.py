@@ -33,6 +33,7 @@ class ImportRunRequest:
     read: ReadOptions = DETECT
     index: IndexOptions = USUAL
     temperature: float | None = None
+    raw: Files = ()
 
 
 @dataclass(frozen=True)
@@ -260,6 +261,7 @@ class AnnotateRequest:
     plot: PathLike | None = None
     read: ReadOptions = DETECT
     index: IndexOptions = USUAL
+    raw: Files = ()
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from rilib.signal.scans import Floats, Scans
 CH2 = 14
 _FIRST_COMPARED = 50  # m/z; below it lie air and water, and many labs do not scan
 _HEAVIEST_TRUSTED = 600  # m/z; beyond it, the mass defect carries hydrocarbon ions into the next nominal mass
-_SMALLEST = 0.005  # of the fifth highest maximum (the solvent may be among the first): a lower peak is not looked at
+_HIGHEST = 6  # peaks; the solvent and its impurities may be the first few
+_SMALLEST = 0.005  # of the last of those: a lower peak is not looked at
 _MOST_PEAKS = 400
 _WIDEST = 500  # scans on either side of an apex
 _DWARFS = 100  # times the height of the median marker
@@ -39,6 +40,7 @@ class Homologue:
 
     rt_min: float
     height: float
+    width: int  # scans above half its height
     carbons: int | None
     sure: bool
 
@@ -68,9 +70,9 @@ def homologues(scans: Scans, series: Series) -> list[Homologue]:
     if scans.mass_range[1] < max(series.ions):
         return []
     y = scans.trace(series.ions)
-    highest = traces.maxima(y, y.mean())[:5]
+    least = _SMALLEST * min((peak.height for peak in traces.peaks(y, 0, _HIGHEST)), default=0)
     found = []
-    for peak in traces.peaks(y, _SMALLEST * y[highest[-1]], _MOST_PEAKS) if highest else []:
+    for peak in traces.peaks(y, least, _MOST_PEAKS):
         left, right = max(peak.left, peak.apex - _WIDEST), min(peak.right, peak.apex + _WIDEST)
         block = scans.block(left, right + 1)
         top = block[peak.apex - left - 1 : peak.apex - left + 2]
@@ -78,7 +80,8 @@ def homologues(scans: Scans, series: Series) -> list[Homologue]:
         spectrum = (top.mean(axis=0) - background).clip(0)
         if series.resembles(spectrum):
             rt_min = float(np.interp(traces.centre(y, peak.apex), np.arange(len(y)), scans.times))
-            found.append(Homologue(rt_min, peak.height, *_by_molecular_ion(spectrum, top, background, series)))
+            width = int((y[left:right] > y[peak.apex] - peak.height / 2).sum())
+            found.append(Homologue(rt_min, peak.height, width, *_by_molecular_ion(spectrum, top, background, series)))
     return found
 
 

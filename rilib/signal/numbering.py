@@ -16,6 +16,7 @@ FEWEST_IONS = 3  # markers with sure molecular ions: it takes two steps to show 
 TRACE = 0.1  # of its neighbours' height: a lower peak is an impurity
 _LAST_TRACE = 0.03  # the same at either end, where markers fade
 _SOLVENT = 30  # times the height of the markers after it
+_BROAD = 4  # or, since the detector cuts it off, times the width of the next
 _ISOMER = 0.3  # of the highest peak with the same molecular ion
 # How far a step may be from the expected one, as |ln(step / expected)|. A carbon more or fewer makes that 0.4 or more.
 _SAME_STRIDE, _OTHER_STRIDE, _WITH_ION = 0.17, 0.1, 0.3
@@ -60,7 +61,8 @@ def _without_strays(chain: Chain) -> Chain:
         numbers, h = list(chain), [peak.height for peak in chain.values()]
         least = [_LAST_TRACE * h[1], *(TRACE * min(a, b) for a, b in zip(h, h[2:], strict=False)), _LAST_TRACE * h[-2]]
         strays = [n for n, height, limit in zip(numbers, h, least, strict=True) if height < limit]
-        if h[0] > _SOLVENT * max(h[1:]):
+        first, second, *_ = chain.values()
+        if first.height > _SOLVENT * max(h[1:]) or (first.height > max(h[1:]) and first.width > _BROAD * second.width):
             strays = numbers[:1]
         if not strays:
             break

@@ -18,16 +18,16 @@ class Peak(NamedTuple):
     height: float
 
 
-def maxima(y: Floats, least: float) -> list[int]:
+def _maxima(y: Floats, least: float) -> list[int]:
     """The local maxima of at least this intensity, highest first."""
     found = 1 + np.flatnonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:]) & (y[1:-1] >= least))
     return list(found[np.argsort(-y[found], kind="stable")].tolist())
 
 
 def peaks(y: Floats, least: float, most: int) -> list[Peak]:
-    """The peaks of at least this height among the `most` highest maxima that lie on no other, in order of time."""
+    """The peaks of at least this height, in order of time; of more than `most`, those that reach highest."""
     values, taken, found = y.tolist(), np.zeros(len(y), bool), []
-    for apex in maxima(y, least):
+    for apex in _maxima(y, least):
         if taken[apex]:
             continue
         left, right = _foot(values, apex, -1), _foot(values, apex, 1)
@@ -35,8 +35,8 @@ def peaks(y: Floats, least: float, most: int) -> list[Peak]:
         base = max(values[left], values[right])
         if base < _SEPARATE * values[apex] and values[apex] - base >= least:
             found.append(Peak(apex, left, right, values[apex] - base))
-        if not (most := most - 1):
-            break
+            if len(found) == most:
+                break
     return sorted(found)
 
 

@@ -12,7 +12,7 @@ _USUAL_MATCH_FACTOR = 800  # of 1000
 # factor; the number of peaks; the oldest.
 _BEST_LAST = f"""
 SELECT m.analyte_id, m.id FROM measurement m JOIN spectrum sp ON sp.measurement_id = m.id
-WHERE m.status = 'used' AND m.analyte_id IN :analytes
+WHERE m.status = 'used' AND m.analyte_id IN :analytes AND m.import_id <> :but_import
 ORDER BY NOT EXISTS (SELECT 1 FROM flag_member fm JOIN flag f ON f.id = fm.flag_id
                      WHERE fm.measurement_id = m.id AND f.status = 'open'),
          (SELECT kind = 'reference' FROM source WHERE id = m.source_id),
@@ -32,13 +32,31 @@ class BestSpectrum(NamedTuple):
     peaks: str  # "mz:intensity mz:intensity"
 
 
+class NamedSpectrum(NamedTuple):
+    """With what its compound weighs. The formula and the mass are without the derivative."""
+
+    measurement_id: int
+    analyte_id: int
+    peaks: str
+    formula: str | None
+    exact_mass: float | None
+    derivative: str | None
+
+
+def named(db: Db, measurements: Iterable[int]) -> list[NamedSpectrum]:
+    sql = """SELECT s.measurement_id, m.analyte_id, s.peaks, c.formula, c.exact_mass, a.derivative
+             FROM spectrum s JOIN measurement m ON m.id = s.measurement_id JOIN analyte a ON a.id = m.analyte_id
+             JOIN compound c ON c.id = a.compound_id WHERE m.id IN :ids ORDER BY m.id"""
+    return db.records(NamedSpectrum, sql, ids=measurements)
+
+
 def any_stored(db: Db) -> bool:
     return bool(db.value("SELECT 1 FROM spectrum LIMIT 1"))
 
 
-def best_spectra(db: Db, analytes: Iterable[int]) -> dict[int, BestSpectrum]:
+def best_spectra(db: Db, analytes: Iterable[int], but_import: int = 0) -> dict[int, BestSpectrum]:
     """By analyte, for those that have a spectrum on any phase."""
-    best = dict(db.execute(_BEST_LAST, analytes=analytes).fetchall())
+    best = dict(db.execute(_BEST_LAST, analytes=analytes, but_import=but_import).fetchall())
     sql = "SELECT measurement_id, peaks FROM spectrum WHERE measurement_id IN :ids"
     spectra = {each.measurement_id: each for each in db.records(BestSpectrum, sql, ids=best.values())}
     return {analyte_id: spectra[measurement_id] for analyte_id, measurement_id in best.items()}

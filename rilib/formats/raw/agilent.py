@@ -60,7 +60,7 @@ def _require_whole(content: bytes, end: int, times: list[int]) -> None:
     directory = 2 * _number(content, ">I", _DIRECTORY_POINTER) - 2
     if directory == end and len(content) < end + _DIRECTORY_ENTRY_BYTES * len(times):
         raise Damaged("it ends within the directory of its scans")
-    if directory != end and end + _SCAN.size <= len(content):
+    if directory != end and _HEADER_END <= end <= len(content) - _SCAN.size:
         words, ms, size = _SCAN.unpack_from(content, end)
         if 0 <= 2 * words - _SCAN.size - _ION_BYTES * size <= 10 and ms > max(times, default=0):
             raise Damaged("it has more scans than its header says, as when a run was not finished")

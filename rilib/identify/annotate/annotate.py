@@ -21,6 +21,7 @@ from rilib.identify.peaks import Peaks, peaks_of, require_top
 from rilib.identify.search import require_window, why_empty
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.peak_table import RI_DECIMALS
+from rilib.indexing.raw_spectra import with_spectra
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import PathLike
@@ -65,9 +66,11 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
     """For peaks and ladders that are read already; they stand in for the request's files."""
     _require_options(request)
     _require_tables(readings)
-    given = peaks_of(db, readings, ladders, request)
+    raw = with_spectra(readings, ladders, paths(request.raw))
+    given = peaks_of(db, raw.readings, ladders, request)
     conditions = given.comparison.conditions
     evidence, findings = _evidence(db, given, request)
+    findings += raw.findings
 
     correction, aligned = pd.Series(0.0, index=evidence.peaks.index), list[AlignedRun]()
     if request.align:
