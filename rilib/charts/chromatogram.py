@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from rilib.charts.figure import ACCENT, INK, MUTED, new_figure
+from rilib.charts.figure import ACCENT, INK, MUTED
 from rilib.retention.formulas import Floats
 from rilib.retention.ladder import Ladder
 
@@ -18,13 +17,6 @@ class Chromatogram(NamedTuple):
     times: Floats
     current: Floats  # of all ions
     has_ion: NDArray[np.bool_]  # for each marker: whether its molecular ion numbered it
-
-
-def draw(ladder: Ladder, chromatogram: Chromatogram) -> Figure:
-    figure, [axes] = new_figure(size=(8.5, 3.6), title=f"{ladder.span}: {ladder.name}"[:90])
-    draw_on(axes, ladder, chromatogram)
-    axes.set_xlabel("Retention time (min)")
-    return figure
 
 
 def draw_on(axes: Axes, ladder: Ladder, chromatogram: Chromatogram) -> None:

@@ -25,17 +25,16 @@ def spectrum_findings(db: Db, incoming: IncomingFile) -> list[Finding]:
     if "raw_file" not in incoming.rows or incoming.import_id is None:
         return []
     rows = incoming.rows[incoming.rows["raw_file"].notna()].set_index("measurement_id")
-    new = stored_spectra.named(db, rows.index.tolist())
+    typed = dict(zip(rows.index, rows[["name", "rt_min", "line"]].itertuples(index=False), strict=True))
+    new = stored_spectra.named(db, list(typed))
     known = stored_spectra.best_spectra(db, {each.analyte_id for each in new}, but_import=incoming.import_id)
     findings = []
     for each in new:
-        row, best = rows.loc[each.measurement_id], known.get(each.analyte_id)
+        (name, rt_min, line), best = typed[each.measurement_id], known.get(each.analyte_id)
         doubts = {"heavy_ions": _too_heavy(each), "unlike_library": best and _unlike(each, best)}
-        what = f"{row['name']} at {row['rt_min']:.6g} min "
+        what = f"{name} at {rt_min:.6g} min "
         findings += [
-            Finding("warning", code, what + text, incoming.reading.file, int(row["line"]))
-            for code, text in doubts.items()
-            if text
+            Finding("warning", code, what + text, incoming.reading.file, line) for code, text in doubts.items() if text
         ]
     return findings
 

@@ -78,6 +78,8 @@ def homologues(scans: Scans, series: Series) -> list[Homologue]:
         top = block[peak.apex - left - 1 : peak.apex - left + 2]
         background = np.maximum(block[0], block[-1])
         spectrum = (top.mean(axis=0) - background).clip(0)
+        if not series.resembles(spectrum):  # the higher foot may lie on a neighbour, whose ions it takes away
+            spectrum = (top.mean(axis=0) - np.minimum(block[0], block[-1])).clip(0)
         if series.resembles(spectrum):
             rt_min = float(np.interp(traces.centre(y, peak.apex), np.arange(len(y)), scans.times))
             width = int((y[left:right] > y[peak.apex] - peak.height / 2).sum())

@@ -112,7 +112,7 @@ def _clipped(recorded: Floats, base: int, highest: float) -> Bools:
     y = recorded[:, base]
     at_top = y >= 0.97 * y.max()
     is_flat = at_top.sum() >= max(3, 0.45 * (y >= y.max() / 2).sum())
-    return np.asarray(y >= 0.9 * y.max()) & bool(is_flat or (recorded == highest).sum() >= 2)
+    return np.asarray((y >= 0.9 * y.max()) & (is_flat or (recorded == highest).sum() >= 2))
 
 
 def _purity(x: Floats, noise: Floats, place_in_scan: Floats) -> float:

@@ -97,11 +97,11 @@ def test_several_raw_files_go_with_their_tables_by_name_and_their_checksums_are_
     sums = {}
     for name, peak in STANDARDS.items():
         write(f"{name}.csv", f"name,rt_min\n{name},{peak.rt_min}\n")
-        sums[f"{name}.csv"] = [
-            hashlib.sha256(write(f"{name}.cdf", andi(simulate([peak]).scans())).read_bytes()).hexdigest()
-        ]
-    rilib(*["import", "run", "limonene.csv", "linalool.csv", "--raw", "linalool.cdf", "limonene.cdf", "--ladder", "alkanes.ms"],
-          *["--source", "A", "--phase", "DB-5", "--db", "lab.db"])  # fmt: skip
+        raw = write(f"{name}.cdf", andi(simulate([peak]).scans()))
+        raw = write(f"{name}.cdf", andi(simulate([peak]).scans()))
+        sums[f"{name}.csv"] = [hashlib.sha256(raw.read_bytes()).hexdigest()]
+    files = "limonene.csv linalool.csv --raw linalool.cdf limonene.cdf --ladder alkanes.ms"
+    rilib("import", "run", *files.split(), "--source", "A", "--phase", "DB-5", "--db", "lab.db")
     with closing(sqlite3.connect(tmp_path / "lab.db")) as connection:
         stored = connection.execute("SELECT file_name, options FROM import WHERE kind = 'run'").fetchall()
         assert connection.execute("SELECT COUNT(*) FROM measurement WHERE purity > 90").fetchone() == (2,)

@@ -27,8 +27,6 @@ from rilib.retention.ladder import Ladder
 from rilib.retention.spacing import Suspect
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from rilib.charts.chromatogram import Chromatogram
 
 MOST_LOOKUP_ROWS = 1_000_000  # what a worksheet holds
@@ -121,14 +119,6 @@ def _numbered_by(found: FoundLadder) -> list[str | None]:
     """For each marker, if it is a raw run's."""
     how = {time: raw.numbered_by(time) for raw in found.raw_runs for time in raw.rows["rt_min"]}
     return [how.get(marker.rt_min) for marker in found.ladder.markers]
-
-
-def chromatogram_chart(found: FoundLadder) -> "Figure | None":
-    """The chromatogram with its markers, if the ladder is from a raw run."""
-    from rilib.charts.chromatogram import draw
-
-    chromatogram = _chromatogram(found)
-    return draw(found.ladder, chromatogram) if chromatogram else None
 
 
 def _chromatogram(found: FoundLadder) -> "Chromatogram | None":
