@@ -24,7 +24,9 @@ _OPTIONS = {
     "known_markers": "known_marker",
     "ladder_runs": "ladder_run",
     "ladders": "ladder",
+    "properties": "property",
     "rt_min": "rt",
+    "synonyms": "synonym",
 }
 _OPPOSITES = {"private": "public"}
 

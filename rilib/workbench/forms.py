@@ -18,6 +18,8 @@ _SETTLED_BY = {
     "unknown_compound": "into",
     "ambiguous_compound": "into",
     "exists": "version",
+    "bad_cas": "cas",
+    "bad_structure": "smiles",
 }
 
 

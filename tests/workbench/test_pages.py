@@ -87,6 +87,35 @@ def test_a_merge_keeps_the_chosen_name_and_can_be_undone(tab, held):
     assert undone.path == "work/history" and len(held.show("linalyl actate").rows) == 1
 
 
+def test_a_duplicate_is_dismissed_for_good(tab, held):
+    done = tab.get("work/duplicates").send("pair", "dismiss", reason="Another ester")
+    assert done.command.startswith('rilib split "#') and not held.duplicates().rows
+    assert len(held.show("linalyl actate").rows) == 1
+
+
+def test_a_compound_is_edited(tab, held, rilib):
+    page = tab.get("compound?q=camphor").follow("Edit, exclude")
+    assert "No field was changed" in page.send("edit", "edit").text
+    assert page.send("edit", "edit", cas="76-22-3").beside("cas") and page.send("edit", "edit", smiles="C(").beside(
+        "smiles"
+    )
+    page = page.send("edit", "edit", name="Kampfer", synonym="our standard 7", new_property="odour", new_value="sharp")
+    assert held.compound("our standard 7").summary["properties"] == {"odour": "sharp"}
+    assert "--cas" not in page.command and "It is so already" in rilib(*shlex.split(page.command)[1:]).output
+    page.send("edit", "edit", cas="", remove="our standard 7", **{"property:odour": ""})
+    said = held.compound("Kampfer").summary
+    assert (said["cas"], said["properties"]) == (None, {}) and "our standard 7" not in said["synonyms"]
+
+
+def test_a_name_is_split_off(tab, held, write):
+    joined = write("joined.csv", "compound,cas,ri\nourcamphene,76-22-2,1150\n")
+    held.import_values(joined, source="Lab E", phase="DB-5")
+    assert held.show("ourcamphene").summary["name"] == "camphor"
+    page = tab.get("compound?q=camphor").follow("Edit, exclude")
+    page.send("split", "split", first="camphor", second="ourcamphene", reason="A wrong CAS number")
+    assert [row["ri"] for row in held.show("ourcamphene").rows] == [1150]
+
+
 def test_a_value_is_excluded_and_restored_on_its_compounds_page(tab, held):
     value = next(row["measurement_id"] for row in held.show("camphor").rows if row["source"] == "Lab B")
     page = tab.get("compound?q=camphor").follow("Edit, exclude or restore")

@@ -35,4 +35,8 @@ def _merge(visit: Visit) -> Outcome:
     return visit.call(Call("merge", *_pair(visit), reason=visit.reason))
 
 
-ACTIONS = {"merge": _merge}
+def _dismiss(visit: Visit) -> Outcome:
+    return visit.call(Call("split", *_pair(visit), reason=visit.reason))
+
+
+ACTIONS = {"merge": _merge, "dismiss": _dismiss}
