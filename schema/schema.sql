@@ -162,6 +162,16 @@ CREATE TABLE source_effect (
     CONSTRAINT fk_source_effect_source_id FOREIGN KEY(source_id) REFERENCES source (id) ON DELETE CASCADE
 );
 
+CREATE TABLE statement (
+    compound_id INTEGER NOT NULL,
+    kind VARCHAR NOT NULL,
+    "key" VARCHAR NOT NULL,
+    text VARCHAR,
+    decision_id INTEGER NOT NULL,
+    CONSTRAINT pk_statement PRIMARY KEY (compound_id, kind, "key"),
+    CONSTRAINT fk_statement_compound_id FOREIGN KEY(compound_id) REFERENCES compound (id) ON DELETE CASCADE
+);
+
 CREATE TABLE synonym (
     compound_id INTEGER NOT NULL,
     text VARCHAR NOT NULL,

@@ -219,4 +219,4 @@ def test_search_and_compound_pages_scan_no_large_table(working):
     connection.close()
     assert len(queries) > 10
     scanned = {step.split()[1] for step in steps if step.startswith("SCAN") and "VIRTUAL" not in step}
-    assert {name for name in scanned if not name.startswith("(")} <= {"decision"}
+    assert {name for name in scanned if not name.startswith("(")} <= {"decision", "alembic_version"}
