@@ -66,7 +66,7 @@ def save(
     _delete(db, _COMPOUNDS, compounds - _ids(derived.compounds))
     if not stored:
         return set()
-    changed_compounds = _ids(set(derived.compounds) - old_compounds)
+    changed_compounds = {each.id for each in derived.compounds if each not in old_compounds}
     relinked = {link[1] for link in old_links.symmetric_difference(links)}
     before_and_after = {*map(Analyte._make, old_analytes), *derived.analytes}
     unchanged = old_analytes.intersection(derived.analytes)
