@@ -6,6 +6,7 @@ import re
 import openpyxl
 import pytest
 
+from rilib.files import shipped
 from tests.workbench.conftest import LADDER, PEAKS
 
 TWO_COLUMNS = "Compound\tRI a\tRI b\nmyrcene\t991\t988\nnerol\t1229\t1227\ncamphor\t1190\t1141\n"
@@ -116,6 +117,15 @@ def test_markers_are_renumbered_from_one_that_was_missed(tab, held, header, unit
 def test_a_file_that_cannot_be_read_is_explained(tab, content):
     page = tab.upload(files={"file": ("odd.csv", content)})
     assert page.status == 200 and 'role="alert"' in page.html and "rilib failed" not in page.text
+
+
+def test_a_raw_run_serves_as_the_ladder(tab, held):
+    sample = shipped("imports") / "example" / "simulated" / "sample"
+    files = {"ladder": ("Alkanes.CDF", (sample / "ladder.cdf").read_bytes())}
+    page = tab.upload(files=files, pasted_file="compound,rt (min)\nlimonene,11.2\n").send("draft", "choose", **WHENCE)
+    assert 'aria-label="Drop C10"' in page.html and "The ladder's markers against time" in page.html
+    page.send("draft", "import")
+    assert ris(held, "limonene") == pytest.approx([1000 + 100 * (11.2 - 10.23) / (13.64 - 10.23)], abs=0.5)
 
 
 def test_a_library_of_records_is_imported(tab, held):

@@ -11,6 +11,7 @@ from rilib.files import whole
 from rilib.workbench.fields import Fields, SentFile
 
 _SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xls", "ods", "msp", "msl", "mgf", "sdf", "cal", "elu", "jdx")
+_RAW_SUFFIXES = ("cdf", "mzml", "ms")
 _LONGEST_STEM = 40
 
 
@@ -36,7 +37,8 @@ def keep(folder: Path, name: str, content: bytes) -> Upload:
     stem, _, suffix = name.rpartition(".") if "." in name else (name, "", "")
     letters = unicodedata.normalize("NFKD", stem).encode("ascii", "ignore").decode()
     words = "-".join(re.findall("[A-Za-z0-9]+", letters))[:_LONGEST_STEM] or "upload"
-    own_name = f"{words}-{_digest(name.encode(), 6)}.{suffix.lower() if suffix.lower() in _SUFFIXES else 'dat'}"
+    ending = suffix.lower() if suffix.lower() in (*_SUFFIXES, *_RAW_SUFFIXES) else "dat"
+    own_name = f"{words}-{_digest(name.encode(), 6)}.{ending}"
     return Upload(name[:200], _stored(folder, own_name, content))
 
 
