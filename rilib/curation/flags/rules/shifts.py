@@ -1,6 +1,8 @@
 """A whole source, batch or run, or a stretch of one, that lies too high or too low: step 9 of docs/consensus.md."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from statistics import median
 
 import numpy as np
 import pandas as pd
@@ -120,20 +122,19 @@ def _cause(fitted: FittedValues, shifted: pd.DataFrame, shift: float, mad: float
 
 def _fits_elsewhere(fitted: FittedValues, shifted: pd.DataFrame, shift: float) -> str | None:
     """Another phase family or scale on which the library has these compounds at these indices."""
-    elsewhere = [
-        stored[stored["analyte"].isin(shifted["analyte"])].assign(**other.as_row())
-        for other, stored in fitted.consensus.items()
-        if (other.phase_family, other.scale) != (fitted.conditions.phase_family, fitted.conditions.scale)
-    ]
-    if not elsewhere:
+    here = shifted.groupby("analyte")["ri"].median().to_dict()
+    distances: dict[tuple[str, str], list[tuple[int, float]]] = defaultdict(list)  # by family and scale
+    for other, stored in fitted.consensus.items():
+        if (other.phase_family, other.scale) != (fitted.conditions.phase_family, fitted.conditions.scale):
+            shared = stored[stored["analyte"].isin(here)]
+            for analyte, there in zip(shared["analyte"].tolist(), shared["ri"].tolist(), strict=True):
+                distances[other.phase_family, other.scale].append((analyte, abs(here[analyte] - there / fitted.unit)))
+    medians = {
+        where: median(distance for _, distance in pairs)
+        for where, pairs in sorted(distances.items())
+        if len({analyte for analyte, _ in pairs}) >= MANY
+    }
+    if not medians or min(medians.values()) >= min(_ELSEWHERE_SHARE * abs(shift), _ELSEWHERE_DISTANCE):
         return None
-    here = shifted.groupby("analyte", as_index=False)["ri"].median()
-    both = here.merge(pd.concat(elsewhere).rename(columns={"ri": "there"}))
-    both["distance"] = (both["ri"] - both["there"] / fitted.unit).abs()
-    others = both.groupby(["phase_family", "scale"]).agg(distance=("distance", "median"), n=("analyte", "nunique"))
-    near = min(_ELSEWHERE_SHARE * abs(shift), _ELSEWHERE_DISTANCE)
-    fitting = others[(others["n"] >= MANY) & (others["distance"] < near)].sort_values("distance")
-    if fitting.empty:
-        return None
-    family, scale = fitting.index[0]
-    return str(family) if scale == fitted.conditions.scale else f"{family}, {scale} scale"
+    family, scale = min(medians, key=medians.__getitem__)
+    return family if scale == fitted.conditions.scale else f"{family}, {scale} scale"
