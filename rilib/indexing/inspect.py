@@ -71,7 +71,7 @@ def _inspect_raw(run: RawRun) -> Report:
 
 
 def _highest_peaks(run: RawRun) -> list[Row]:
-    scans, current = run.scans, run.scans.total()
+    scans, current = run.scans, run.scans.total
     peaks = sorted(traces.peaks(current, 0, 10 * _MOST_PEAKS), key=lambda peak: -peak.height)[:_MOST_PEAKS]
     least = _SMALLEST_PEAK * peaks[:3][-1].height if peaks else 0
     return [

@@ -40,7 +40,7 @@ class Homologue:
 
     rt_min: float
     height: float
-    width: int  # scans above half its height
+    width: float  # scans, at half its height
     carbons: int | None
     sure: bool
 
@@ -82,8 +82,11 @@ def homologues(scans: Scans, series: Series) -> list[Homologue]:
             spectrum = (top.mean(axis=0) - np.minimum(block[0], block[-1])).clip(0)
         if series.resembles(spectrum):
             rt_min = float(np.interp(traces.centre(y, peak.apex), np.arange(len(y)), scans.times))
-            width = int((y[left:right] > y[peak.apex] - peak.height / 2).sum())
-            found.append(Homologue(rt_min, peak.height, width, *_by_molecular_ion(spectrum, top, background, series)))
+            above_feet = y[peak.left : peak.right + 1] - (y[peak.apex] - peak.height)
+            rise, fall = traces.crossings(above_feet, peak.apex - peak.left, 0.5) or (left, right)
+            found.append(
+                Homologue(rt_min, peak.height, fall - rise, *_by_molecular_ion(spectrum, top, background, series))
+            )
     return found
 
 
@@ -112,7 +115,7 @@ def stand_out(scans: Scans, markers: Sequence[Homologue]) -> bool:
     In the total ion current, no more other peaks than there are markers may be higher than the median marker, and none
     among the markers may dwarf it.
     """
-    y, times = scans.total(), [marker.rt_min for marker in markers]
+    y, times = scans.total, [marker.rt_min for marker in markers]
     at = np.searchsorted(scans.times, times).clip(1, len(y) - 1)
     usual = float(np.median(np.maximum(y[at - 1], y[at]) - np.percentile(y, 10)))
     others = [

@@ -18,8 +18,10 @@ _LAST_TRACE = 0.03  # the same at either end, where markers fade
 _SOLVENT = 30  # times the height of the markers after it
 _BROAD = 4  # or, since the detector cuts it off, times the width of the next
 _ISOMER = 0.3  # of the highest peak with the same molecular ion
-# How far a step may be from the expected one, as |ln(step / expected)|. A carbon more or fewer makes that 0.4 or more.
-_SAME_STRIDE, _OTHER_STRIDE, _WITH_ION = 0.17, 0.1, 0.3
+# How far a step may be from the expected one, as |ln(step / expected)|. One carbon for two makes that 0.7.
+_SAME_STRIDE, _OTHER_STRIDE, _WITH_ION = 0.3, 0.1, 0.35
+_BY_WIDTHS = 0.25  # the same for the resolution
+_NARROWER = 0.3  # |ln| of two neighbours' widths: a faster ramp has begun, after which no spacing is certain
 _BETWEEN = 0.15  # carbons: how near to a whole number a peak between two markers must lie
 
 
@@ -47,7 +49,10 @@ def by_molecular_ions(peaks: Sequence[Homologue]) -> Chain:
         highest = max(each.height for each in alike)
         peak = [each for each in alike if each.height >= _ISOMER * highest][-1]
         earlier = [chain for chain in chains if chain[next(reversed(chain))].rt_min < peak.rt_min]
-        chains.append(max(earlier, key=_weight, default={}) | {carbons: peak})
+        longest = max(map(len, earlier), default=0)
+        chains.append(
+            max((each for each in earlier if len(each) == longest), key=_weight, default={}) | {carbons: peak}
+        )
     return _without_strays(max(chains, key=_weight, default={}))
 
 
@@ -75,6 +80,9 @@ def _next_outside(chain: Chain, peaks: Sequence[Homologue], direction: int) -> C
 
     With s1 and s2 the last two steps, and g = ln(s2 / s1) / (carbons between their middles), the step over the next k
     carbons is expected to be s2 exp(g (stride + k) / 2), where the stride is the carbons that s2 spans.
+
+    A change of ramp can look like a member that is skipped. But it changes the peaks' widths with their steps, so the
+    resolution, which is a step over the widths, must show k carbons too.
     """
     a, b, c = list(chain)[::direction][-3:]
     end, stride = chain[c], abs(c - b)
@@ -88,9 +96,15 @@ def _next_outside(chain: Chain, peaks: Sequence[Homologue], direction: int) -> C
         off = abs(math.log(abs(peak.rt_min - end.rt_min) / k / s2) - g * (stride + k) / 2)
         if peak.carbons == c + direction * k:
             return off < _WITH_ION
-        if peak.sure or k > 2:
+        if (
+            peak.sure
+            or k > 2
+            or k < min(stride, abs(b - a))
+            or direction * math.log(end.width / peak.width) > _NARROWER
+        ):
             return False
-        return off < (_SAME_STRIDE if k == stride else _OTHER_STRIDE if k > stride or k == abs(b - a) else 0)
+        by_widths = stride * _resolution(end, peak) / _resolution(chain[b], end)
+        return abs(math.log(by_widths / k)) < _BY_WIDTHS and off < (_SAME_STRIDE if k == stride else _OTHER_STRIDE)
 
     for k in range(1, min(4, c - 1 if direction < 0 else 4) + 1):
         if fitting := [peak for peak in beyond if fits(peak, k)]:
@@ -99,6 +113,10 @@ def _next_outside(chain: Chain, peaks: Sequence[Homologue], direction: int) -> C
             in_doubt = peak is None or any(each.height > peak.height / 2 and not each.sure for each in passed)
             return {c + direction * k: peak} if peak and (peak.carbons == c + direction * k or not in_doubt) else {}
     return {}
+
+
+def _resolution(one: Homologue, other: Homologue) -> float:
+    return abs(other.rt_min - one.rt_min) / (one.width + other.width)
 
 
 def _next_inside(chain: Chain, peaks: Sequence[Homologue]) -> Chain:
@@ -133,6 +151,12 @@ def _outstanding(rivals: Sequence[Homologue]) -> Homologue | None:
     """The highest, unless another is half as high."""
     highest, *others = sorted(rivals, key=lambda peak: -peak.height)
     return None if others and others[0].height > highest.height / 2 else highest
+
+
+def is_evenly_resolved(chain: Chain) -> bool:
+    """Whether the resolution per carbon changes as little along it as it does where the numbers are right."""
+    per_carbon = [_resolution(chain[low], chain[high]) / (high - low) for low, high in pairwise(chain)]
+    return all(abs(math.log(after / before)) < 2 * _BY_WIDTHS for before, after in pairwise(per_carbon))
 
 
 def left_out(chain: Chain, peaks: Sequence[Homologue]) -> list[Homologue]:

@@ -41,6 +41,7 @@ class Scans:
     def highest_intensity(self) -> float:
         return float(self.intensities.max())
 
+    @cached_property
     def total(self) -> Floats:
         """The total ion current of each scan."""
         filled = np.diff(self.starts) > 0

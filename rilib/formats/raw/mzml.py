@@ -20,11 +20,13 @@ Terms = dict[str | None, Element]  # by accession
 
 _LEVEL, _TIME, _MZ, _INTENSITY = "MS:1000511", "MS:1000016", "MS:1000514", "MS:1000515"
 _ZLIB, _UNCOMPRESSED = "MS:1000574", "MS:1000576"
+_NUMPRESS = frozenset({"MS:1002312", "MS:1002313", "MS:1002314"})
 _TYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
 _PER_MINUTE = {"UO:0000031": 1, "minute": 1, "UO:0000010": 60, "second": 60, "UO:0000028": 60_000}
 _MOST_ARRAY_BYTES = 16_000_000  # of one scan, unpacked
 _MOST_IONS_A_BYTE = 2  # real files have a tenth to a third; more is packed to blow up
 _CHUNK = 1 << 16
+_OF_USE = ("spectrum", "chromatogram", "offset", "run", "referenceableParamGroup")
 
 
 def recognises(head: bytes) -> bool:
@@ -60,7 +62,7 @@ def read(content: bytes, file: str) -> Content:
 
 
 def _elements(content: bytes) -> Iterator[tuple[str, Element]]:
-    """Each element once it is complete, with its name."""
+    """Each element that is of use, once it is complete, with its name."""
     parser: XMLPullParser[Element] = XMLPullParser()
     try:
         _refuse_entities(content)
@@ -68,7 +70,7 @@ def _elements(content: bytes) -> Iterator[tuple[str, Element]]:
             parser.feed(content[start : start + _CHUNK])
             events: Iterator[Any] = parser.read_events()
             for _, element in events:
-                if not element.tag.endswith("Param"):
+                if element.tag.endswith(_OF_USE):
                     yield element.tag.rpartition("}")[2], element
         parser.close()
     except (ParseError, expat.ExpatError, LookupError, ValueError) as error:
@@ -126,8 +128,7 @@ def _arrays(spectrum: Element, groups: dict[str | None, Terms], file: str) -> tu
 
 def _decoded(text: str, terms: Terms, file: str) -> NDArray[Any]:
     kind = next((_TYPES[term] for term in _TYPES if term in terms), None)
-    numpress = not terms.keys().isdisjoint(("MS:1002312", "MS:1002313", "MS:1002314"))
-    if kind is None or numpress or not (_ZLIB in terms or _UNCOMPRESSED in terms):
+    if kind is None or not _NUMPRESS.isdisjoint(terms) or not (_ZLIB in terms or _UNCOMPRESSED in terms):
         message = (
             "Its scans are packed in a way that rilib does not read, such as Numpress. Convert it again, with zlib."
         )

@@ -19,6 +19,7 @@ from rilib.model.options import IndexOptions, PathLike
 from rilib.retention import spacing
 from rilib.retention.formulas import Floats
 from rilib.retention.ladder import Ladder, matching
+from rilib.retention.picking import looks_even_only
 from rilib.retention.scales import SERIES, carbons_of
 from rilib.signal import numbering
 from rilib.signal.homologues import ALKANES, FAMES, Homologue, Series, homologues, stand_out
@@ -78,7 +79,7 @@ def _as_reading(run: RawRun, series: Series, peaks: Sequence[Homologue], chain: 
         columns |= {"name": [_name(series, carbons) for carbons in chain], "carbon": list(map(float, chain))}
     if run.acquired_at:
         columns["acquired_at"] = run.acquired_at
-    rows, chromatogram = pd.DataFrame(columns), (run.scans.times, run.scans.total())
+    rows, chromatogram = pd.DataFrame(columns), (run.scans.times, run.scans.total)
     return RawLadder(
         run.file, run.sha256, run.format, "ladder", rows, unit="min",
         series=series, peaks=peaks, chain=chain, chromatogram=chromatogram,
@@ -151,15 +152,18 @@ def _as_the_user_says(
         )
         raise InputError(message + two, code="unnamed_ladder", file=raw.file)
     held = picked_markers(run, scale, first_carbon, known_markers, ())
-    by_ion = {peak.rt_min: peak.carbons for peak in raw.peaks if peak.sure}
-    markers = []
+    peak_at = {peak.rt_min: peak for peak in raw.peaks}
+    markers, chain = [], {}
     for marker in held.markers:
         carbons = carbons_of(scale, marker.index) or 0
-        if (shown := by_ion.get(marker.rt_min, carbons)) != carbons:
+        chain[carbons] = peak = peak_at[marker.rt_min]
+        if peak.sure and (shown := peak.carbons) != carbons:
             message = f"The peak at {marker.rt_min:.3f} min would be C{carbons}, but has the molecular ion of C{shown}."
             raise InputError(message + two, code="unnamed_ladder", file=raw.file)
         markers.append(replace(marker, name=_name(raw.series, carbons), line=None))
-    if any(each.renumber for each in spacing.suspects(Ladder(scale, tuple(markers), raw.file))):
+    ladder, one_given = Ladder(scale, tuple(markers), raw.file), len(known_markers) + (first_carbon is not None) == 1
+    may_skip = one_given and raw.series is ALKANES and looks_even_only(min(chain), ladder.times)
+    if may_skip or not numbering.is_evenly_resolved(chain) or any(each.renumber for each in spacing.suspects(ladder)):
         message = "Counted from the marker given, its peaks are not spaced as their numbers say."
         raise InputError(message + two + " Or give a table of the markers.", code="unnamed_ladder", file=raw.file)
     message = (

@@ -76,7 +76,7 @@ def test_a_damaged_file_is_read_or_refused_in_little_memory(container, write, rn
     tracemalloc.start()
     try:
         run = read_run(path)
-        assert np.isfinite(run.scans.total()).all() and (np.diff(run.scans.times) >= 0).all()
+        assert np.isfinite(run.scans.total).all() and (np.diff(run.scans.times) >= 0).all()
         peak_near(run.scans, 1.05)
         raw_ladder(run, None)
     except InputError as refused:

@@ -121,6 +121,19 @@ def test_without_molecular_ions_a_marker_must_be_given_and_must_fit_any_ion_that
         markers(run, first_carbon=[10])
 
 
+def test_one_marker_does_not_make_even_fames_the_usual_mixture():
+    run = simulate(ladder_peaks(range(8, 21, 2), fame, without_ion=range(30))).as_read()
+    with pytest.raises(InputError, match="Give two markers"):
+        markers(run, first_carbon=[8])
+    assert markers(run, known_markers=[f"C{n}={time_of(n):.2f}" for n in (10, 18)]) == on_time(range(8, 21, 2))
+
+
+def test_a_faster_ramp_does_not_hide_a_missing_member():
+    """C13 is missing, and C14 comes just where C13 would have without the change."""
+    run = simulate([*ladder_peaks(range(8, 13)), Peak(time_of(13), alkane(14, 0), sd_s=0.6)])
+    assert markers(run.as_read()) == on_time(range(8, 13))
+
+
 def test_the_ions_outrank_a_marker_that_is_given(run, write):
     report = ladder(write("alkanes.cdf", andi(run.scans())), index=IndexOptions(first_carbon=[9]))
     assert report.summary["span"] == "C8 to C14" and "unused_option" in codes(report)
