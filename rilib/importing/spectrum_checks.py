@@ -17,7 +17,7 @@ from rilib.store.spectra import NamedSpectrum
 
 UNLIKE = 700  # of 1000; two instruments' spectra of one compound seldom match less
 _ISOTOPES = 4  # m/z above the molecular ion that 13C, 30Si and 34S reach; each Cl or Br adds two
-_TELLING = 0.03  # of the base peak: a smaller ion may be the background's
+_TELLING = 0.02  # of the base peak: a smaller ion may be the background's
 
 
 def spectrum_findings(db: Db, incoming: IncomingFile) -> list[Finding]:

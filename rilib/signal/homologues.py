@@ -78,10 +78,12 @@ def homologues(scans: Scans, series: Series) -> list[Homologue]:
         top = block[peak.apex - left - 1 : peak.apex - left + 2]
         background = np.maximum(block[0], block[-1])
         spectrum = (top.mean(axis=0) - background).clip(0)
-        if not series.resembles(spectrum):  # the higher foot may lie on a neighbour, whose ions it takes away
+        if not (resembles := series.resembles(spectrum)):  # the higher foot may lie on a neighbour, and have its ions
             spectrum = (top.mean(axis=0) - np.minimum(block[0], block[-1])).clip(0)
-        if series.resembles(spectrum):
-            rt_min = float(np.interp(traces.centre(y, peak.apex), np.arange(len(y)), scans.times))
+        if resembles or series.resembles(spectrum):
+            rt_min = float(
+                np.interp(traces.centre(y, peak.apex), range(left, right + 1), scans.times[left : right + 1])
+            )
             above_feet = y[peak.left : peak.right + 1] - (y[peak.apex] - peak.height)
             rise, fall = traces.crossings(above_feet, peak.apex - peak.left, 0.5) or (left, right)
             found.append(

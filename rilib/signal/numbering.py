@@ -33,7 +33,7 @@ def numbered(peaks: Sequence[Homologue]) -> Chain:
     for direction in (1, -1):
         while found := _next_outside(chain, peaks, direction):
             chain = dict(sorted((chain | found).items()))
-    while found := _next_inside(chain, peaks):
+    while len(chain) < len(peaks) and (found := _next_inside(chain, peaks)):
         chain = dict(sorted((chain | found).items()))
     return chain
 

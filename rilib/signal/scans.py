@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,7 +51,7 @@ class Scans:
 
     def trace(self, masses: Sequence[int]) -> Floats:
         """The summed intensity of these ions in each scan."""
-        wanted = np.flatnonzero(np.logical_or.reduce([self.masses == mass for mass in masses]))
+        wanted = np.flatnonzero(reduce(np.logical_or, (self.masses == mass for mass in masses)))
         scan = np.repeat(np.arange(len(self.times)), np.diff(np.searchsorted(wanted, self.starts)))
         return np.bincount(scan, self.intensities[wanted], len(self.times)).astype(float)
 
