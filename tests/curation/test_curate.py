@@ -72,7 +72,10 @@ def test_a_large_library_refits_only_what_a_small_change_touches(library, write,
     assert library.flags().rows[0]["n"] == 99
     library.curate()
     assert codes(library.flags()) == []
-    assert windows(library)[name_of(0)] == pytest.approx(after[name_of(0)], abs=0.6)
+    (ri, tolerance, n), (ri_before, tolerance_before, n_before) = windows(library)[name_of(0)], after[name_of(0)]
+    assert (ri, n) == pytest.approx((ri_before, n_before), abs=0.6)
+    # The full fit calibrates anew, and there the new source weighs as much as each of the eight others.
+    assert tolerance == pytest.approx(tolerance_before, rel=0.15)
 
 
 def test_a_policy_is_stored_logged_and_can_be_reset(library, write):
