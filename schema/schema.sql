@@ -15,6 +15,8 @@ CREATE TABLE compound (
     CONSTRAINT pk_compound PRIMARY KEY (id)
 );
 
+CREATE INDEX ix_compound_pool_id ON compound (pool_id);
+
 CREATE TABLE decision (
     id INTEGER NOT NULL,
     decided_at VARCHAR NOT NULL,

@@ -51,8 +51,8 @@ def own_lab(db: Db) -> Source | None:
 
 def used_by(db: Db, source_id: int, conditions: Conditions) -> dict[float | None, list[Method]]:
     """A source's methods under these conditions, by temperature, each time with the latest first."""
-    sql = f"""SELECT temperature_c, method_id FROM method_effect e
-              WHERE source_id = :source AND {at_any_temperature("e")}"""
+    sql = f"""SELECT temperature_c, method_id FROM method_effect
+              WHERE source_id = :source AND {at_any_temperature("method_effect")}"""
     ids = defaultdict(list)
     for temperature, method_id in db.execute(sql, source=source_id, **conditions.as_row()).fetchall():
         ids[temperature].append(method_id)
@@ -73,7 +73,8 @@ def scales_of(db: Db, method_id: int) -> list[str]:
 
 def sources_under(db: Db, conditions: Conditions) -> list[Source]:
     """Those that have values under these conditions, at any temperature."""
-    ids = db.column(f"SELECT source_id FROM source_effect e WHERE {at_any_temperature('e')}", **conditions.as_row())
+    sql = f"SELECT source_id FROM source_effect WHERE {at_any_temperature('source_effect')}"
+    ids = db.column(sql, **conditions.as_row())
     return list(records.by_id(db, Source, ids).values())
 
 

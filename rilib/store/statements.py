@@ -44,8 +44,8 @@ def pools_of(db: Db, label_ids: Iterable[int]) -> set[int]:
 def labels_of_pool(db: Db, pool_id: int) -> list[int]:
     """Those of a compound and its mirror image, withdrawn or not."""
     sql = """SELECT l.id FROM label l JOIN analyte a ON a.id = l.analyte_id
-             JOIN compound c ON c.id = a.compound_id WHERE c.pool_id = :id ORDER BY l.id"""
-    return db.column(sql, id=pool_id)
+             JOIN compound c ON c.id = a.compound_id WHERE c.pool_id = :id"""
+    return sorted(db.column(sql, id=pool_id))  # ORDER BY would make SQLite scan every label
 
 
 def sources_of(db: Db, label_ids: Iterable[int]) -> dict[int, set[str]]:

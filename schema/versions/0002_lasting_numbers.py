@@ -45,6 +45,7 @@ def _structure_check() -> None:
 
 
 def _statements() -> None:
+    op.create_index("ix_compound_pool_id", "compound", ["pool_id"])
     op.create_table(
         "statement",
         sa.Column("compound_id", sa.Integer(), nullable=False),

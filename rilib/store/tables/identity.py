@@ -34,7 +34,9 @@ class Compound(Table, table=True):
 
     id: int = serial()
     name: str = col("Preferred name")
-    pool_id: int = col("Number of the compound that stands for it and its enantiomer; its own, if it has none")
+    pool_id: int = col(
+        "Number of the compound that stands for it and its enantiomer; its own, if it has none", index=True
+    )
     cas: str | None = col("CAS number; any others are among its synonyms")
     inchi: str | None = col("InChI")
     inchikey: str | None = col("InChIKey")
