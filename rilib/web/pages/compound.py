@@ -75,8 +75,8 @@ def to_survivor(visit: Visit, suffix: str | None) -> Response | None:
 def report_on(db: Db, compound: Compound) -> Report:
     """The report of `show`. Datasette's connection gives true and false as 1 and 0."""
     report = dossier(db, compound)
-    for row in report.rows:
-        row["extrapolated"] = bool(row["extrapolated"])
+    for row in [*report.rows, *report.summary["consensus"], *report.summary["methods"]]:
+        row |= {key: bool(row[key]) for key in ("extrapolated", "assumed", "flagged") if row.get(key) is not None}
     return report
 
 
