@@ -1,5 +1,6 @@
 import re
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -87,7 +88,7 @@ def test_faults_of_all_entries_come_at_once_and_nothing_lands(library, write, ca
         library.import_manifest(
             write("m.toml", CAMPAIGN + '[[values]]\nfiles = "v.csv"\n[[values]]\nfiles = "gone.csv"')
         )
-    assert {"v.csv", "gone.csv"} <= {each.file.split("/")[-1] for each in refusal.value.findings}
+    assert {"v.csv", "gone.csv"} <= {Path(each.file).name for each in refusal.value.findings}
     assert library.status().summary["measurements"] == 0
 
 

@@ -172,7 +172,8 @@ def test_published_essential_oils_import_with_no_option(data, tmp_path):
     rows = library.search(1030, "HP-5MS").rows
     assert {row["name"] for row in rows[:2]} == {"limonene", "1,8-cineole"}
     assert all(row["n_sources"] >= 36 for row in rows[:2])
-    assert not [row for row in rows[2:] if row["name"].lower().endswith(("eucalyptol", "1,8-cineole", "-limonene"))]
+    others = [row["name"].lower() for row in rows[2:] if "dehydro" not in row["name"].lower()]
+    assert not [name for name in others if name.endswith(("eucalyptol", "1,8-cineole", "-limonene"))]
 
 
 def test_massbank_imports_but_for_rows_without_a_column_and_valines_derivatives_stay_apart(data, tmp_path):

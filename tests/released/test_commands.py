@@ -44,7 +44,7 @@ def traits(parameter):
         "required": parameter.required,
         "repeatable": parameter.multiple or parameter.nargs == -1,
         "choices": [str(each) for each in parameter.type_descriptor.choices or ()],
-        "default": repr(parameter.default),
+        "default": repr(parameter.default).replace("WindowsPath", "PosixPath"),
     }
 
 

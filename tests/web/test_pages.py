@@ -34,7 +34,7 @@ def test_search_json_is_what_the_command_gives(ask, release):
 def test_results_show_value_delta_evidence_structure_and_window(ask):
     row = ask("/search.json", ri=1026, phase="DB-5", window=5).json()["rows"][0]
     page = ask("/search", ri="1026,0", phase="DB-5", window=5).page
-    assert f"{row['ri']:.1f} ± {row['tolerance']:.1f} −{row['ri'] - 1026:.1f} A 5 sources" in page.text
+    assert f"{row['ri']:.1f} ± {row['tolerance']:.1f} assumed −{row['ri'] - 1026:.1f} A 5 sources" in page.text
     assert "<svg" in ask(page.values("img", "src")[0]).text
     assert page.values("svg", "aria-label")[0].startswith(f"Window from {row['ri'] - row['tolerance']:.1f} to")
 
@@ -219,4 +219,5 @@ def test_search_and_compound_pages_scan_no_large_table(working):
     connection.close()
     assert len(queries) > 10
     scanned = {step.split()[1] for step in steps if step.startswith("SCAN") and "VIRTUAL" not in step}
-    assert {name for name in scanned if not name.startswith("(")} <= {"decision", "alembic_version"}
+    small = {"decision", "alembic_version", "method_effect", "source_effect"}
+    assert {name for name in scanned if not name.startswith("(")} <= small

@@ -71,7 +71,7 @@ def test_few_compounds_or_scattered_values_keep_it_silent(loaded):
 
 
 def test_a_structure_unlike_the_others_is_not_judged(loaded):
-    strangers = [("Lab A", "a nitrile", "N#CCCCCCCC", "DB-5", 2500), ("Lab A", "a salt", "CCC[N+](C)(C)C", "DB-5", 90)]
+    strangers = [("Lab A", "a nitrile", "N#CCCCCCCC", "DB-5", 2500), ("Lab A", "a salt", "CCC[N+](C)(C)C", "DB-5", 400)]
     assert flagged(loaded(table(HEADER, *rows(), *strangers))) == []
 
 

@@ -250,6 +250,6 @@ def test_a_series_of_ones_own_may_have_small_indices(rilib, write):
     write("p.csv", "compound,rt\nmethyl palmitoleate,10.5\n")
     rilib("calc", "p.csv", "--ladder", "l.csv", "--scale", "ecl", "-o", "out.csv")
     write("v.csv", "compound,ri\nmethyl palmitoleate,16.25\n")
-    rilib("import", "values", "out.csv", "v.csv", "--source", "A", "--phase", "DB-Wax", "--scale", "ecl")
+    rilib("import", "values", "out.csv", "v.csv", "--source", "A", "--phase", "DB-Wax", "--scale", "ecl", "--replicate")
     [found] = rilib("search", 16.25, "--phase", "DB-Wax", "--scale", "ecl", "--json").report["rows"]
     assert (found["ri"], found["n"]) == (pytest.approx(16.25), 2)
