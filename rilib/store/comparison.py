@@ -91,7 +91,7 @@ def family_of(db: Db, method: str) -> str:
 
 def any_under(db: Db, conditions: Conditions) -> bool:
     """At any temperature."""
-    return bool(db.value(f"SELECT 1 FROM candidate c WHERE {at_any_temperature('c')} LIMIT 1", **conditions.as_row()))
+    return db.exists(f"SELECT 1 FROM candidate c WHERE {at_any_temperature('c')}", **conditions.as_row())
 
 
 def asks_for_no_lab(db: Db, source: str | None) -> bool:

@@ -67,6 +67,10 @@ class Db:
     def value(self, sql: str, /, **parameters: Any) -> Any:
         return next(iter(self.column(sql, **parameters)), None)
 
+    def exists(self, sql: str, /, **parameters: Any) -> bool:
+        """Whether the query gives any row."""
+        return self.row(f"{sql} LIMIT 1", **parameters) is not None
+
     def frames(self, sql: str, /, **parameters: Any) -> Iterator["pd.DataFrame"]:
         """The result in pieces, at least one. A column that is all NULL, or empty, has dtype object."""
         import pandas as pd

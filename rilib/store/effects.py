@@ -63,30 +63,26 @@ def _has_effect(db: Db, decision: Decision[Change], ruling: Sequence[_Subject]) 
     values = "SELECT 1 FROM measurement m WHERE m.status <> 'withdrawn' AND"
     match change := decision.change:
         case Exclusion():
-            return _any(db, f"{values} id IN :ids", change.measurements)
+            return db.exists(f"{values} id IN :ids", ids=change.measurements)
         case NameCorrection() | PhaseCorrection() | MethodCorrection():
-            return _any(db, f"{values} id IN :ids", [measurement for _, measurement in ruling])
+            return db.exists(f"{values} id IN :ids", ids=[measurement for _, measurement in ruling])
         case MarkerCorrection():
             runs = "SELECT id FROM run WHERE ladder_id IN :ids OR ladder_after_id IN :ids"
-            return _any(db, f"{values} run_id IN ({runs})", change.ladders)
+            return db.exists(f"{values} run_id IN ({runs})", ids=change.ladders)
         case Acceptance():
             return bool(flags.covered_by(db, change.flags))
         case Replacement():
             sql = (
                 "SELECT 1 FROM measurement m JOIN import i ON i.id = m.import_id WHERE NOT i.withdrawn AND m.id IN :ids"
             )
-            return _any(db, sql, change.replaced)
+            return db.exists(sql, ids=change.replaced)
         case Merge():
             names = db.column("SELECT name FROM label WHERE id IN :ids", ids=[change.label, change.into])
             return all(find_compounds(db, name) for name in names)
         case Description(entries):
             added = [label for entry in entries for label in entry.new_labels]
-            return bool(added) or _any(db, "SELECT 1 FROM statement WHERE decision_id IN :ids", [decision.id])
+            return bool(added) or db.exists("SELECT 1 FROM statement WHERE decision_id IN :ids", ids=[decision.id])
         case Split(staying, leaving):
             stayed, left = statements.pools_of(db, staying), statements.pools_of(db, leaving)
             return bool(stayed and left) and stayed.isdisjoint(left)
     return True
-
-
-def _any(db: Db, sql: str, ids: Sequence[Hashable]) -> bool:
-    return bool(db.value(f"{sql} LIMIT 1", ids=ids))

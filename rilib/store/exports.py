@@ -46,7 +46,7 @@ def compounds_of_analytes(db: Db, compound_ids: Iterable[int]) -> dict[int, int]
 
 
 def is_chiral(db: Db, phase_family: str | None) -> bool:
-    return bool(db.value("SELECT 1 FROM phase WHERE chiral AND family = :family", family=phase_family))
+    return db.exists("SELECT 1 FROM phase WHERE chiral AND family = :family", family=phase_family)
 
 
 def consensus(db: Db, choice: Choice, columns: Sequence[str] = ()) -> Table:

@@ -117,7 +117,7 @@ def of_same_file(db: Db, sha256: str, sheet: str | None) -> list[Import]:
 
 
 def any_stored(db: Db) -> bool:
-    return bool(db.value("SELECT 1 FROM measurement LIMIT 1"))
+    return db.exists("SELECT 1 FROM measurement")
 
 
 def lines_in_force(db: Db, import_id: int) -> list[int]:

@@ -44,7 +44,7 @@ def faulty(db: Db, ids: Iterable[int]) -> list[Label]:
 
 
 def any_stored(db: Db) -> bool:
-    return bool(db.value("SELECT 1 FROM label LIMIT 1"))
+    return db.exists("SELECT 1 FROM label")
 
 
 def typed_names(db: Db) -> Iterable[tuple[int, str]]:

@@ -93,7 +93,7 @@ def runs_on(db: Db, ladders: Iterable[int]) -> list[int]:
 
 def any_indexed(db: Db, imports: Iterable[int]) -> bool:
     """Whether a run of these imports was indexed with a ladder."""
-    return bool(db.value("SELECT 1 FROM run WHERE import_id IN :ids AND ladder_id IS NOT NULL", ids=imports))
+    return db.exists("SELECT 1 FROM run WHERE import_id IN :ids AND ladder_id IS NOT NULL", ids=imports)
 
 
 def calibrations(db: Db, runs: Collection[Run]) -> dict[int, Calibration]:

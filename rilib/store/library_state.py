@@ -4,7 +4,7 @@ from rilib.store.db import Db
 
 
 def has_analytes(db: Db) -> bool:
-    return bool(db.value("SELECT 1 FROM analyte LIMIT 1"))
+    return db.exists("SELECT 1 FROM analyte")
 
 
 def last_changed(db: Db) -> str | None:

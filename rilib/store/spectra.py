@@ -51,7 +51,7 @@ def named(db: Db, measurements: Iterable[int]) -> list[NamedSpectrum]:
 
 
 def any_stored(db: Db) -> bool:
-    return bool(db.value("SELECT 1 FROM spectrum LIMIT 1"))
+    return db.exists("SELECT 1 FROM spectrum")
 
 
 def best_spectra(db: Db, analytes: Iterable[int], but_import: int = 0) -> dict[int, BestSpectrum]:

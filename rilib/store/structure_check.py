@@ -35,7 +35,7 @@ class Estimate(NamedTuple):
 
 
 def has_structures(db: Db) -> bool:
-    return bool(db.value("SELECT 1 FROM compound WHERE smiles IS NOT NULL LIMIT 1"))
+    return db.exists("SELECT 1 FROM compound WHERE smiles IS NOT NULL")
 
 
 def analytes_with_structures(db: Db) -> "pd.DataFrame":

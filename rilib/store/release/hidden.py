@@ -36,7 +36,7 @@ def private_files(db: Db) -> list[str]:
 
 
 def any_withdrawn_label(db: Db) -> bool:
-    return bool(db.value("SELECT 1 FROM label WHERE withdrawn"))
+    return db.exists("SELECT 1 FROM label WHERE withdrawn")
 
 
 def carried_labels(db: Db) -> set[int]:
