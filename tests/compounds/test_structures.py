@@ -14,7 +14,7 @@ from rilib.chemistry.identity.compounds import derive
 from rilib.chemistry.structures.molecules import read_structure, tautomers
 from rilib.compounds.labels import distinct, unseen_labels
 from tests.builders import codes, ris
-from tests.chemistry.names.test_synonyms import opsin
+from tests.opsin import opsin
 
 FAULTS = Path(__file__).with_name("faults")
 
@@ -145,7 +145,7 @@ def test_most_published_values_have_a_structure_and_no_key_is_shared(data):
     assert len(keys) == len(set(keys))
 
 
-def test_structures_from_names_agree_with_massbank(data, tmp_path):
+def test_structures_from_names_agree_with_massbank(data):
     """Some of its InChIs are not of the compound named. There OPSIN's reading of the name decides."""
 
     def agree(found, reference):
@@ -159,7 +159,7 @@ def test_structures_from_names_agree_with_massbank(data, tmp_path):
     doubted = [row for row in given.itertuples() if not agree(row.smiles, row.inchi)]
     # OPSIN takes a dash between an ether's two groups for one group, twice.
     spelled = {row.name: re.sub(r"(?<=yl)-(?=\d.*yl ether$)", " ", row.name) for row in doubted}
-    readings = opsin(list(spelled.values()), tmp_path)
+    readings = opsin(list(spelled.values()))
     wrong = [row.name for row in doubted if not agree(row.smiles, readings[spelled[row.name]])]
     print(f"{len(given)} structures, {len(doubted)} unlike MassBank's, wrong: {wrong}")
     assert len(given) > 400 and len(wrong) <= 0.005 * len(given), wrong

@@ -6,6 +6,7 @@ import pytest
 from rilib.library import Library
 from rilib.model.errors import InputError, NotFoundError
 from tests.builders import codes, table, three_labs, values
+from tests.needs import needs_module
 
 
 def fill(library, folder):
@@ -26,9 +27,10 @@ def library(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("search")
     if request.param == "sqlite":
         return fill(Library(folder / "rilib.db"), folder)
-    server = request.getfixturevalue("postgres")
-    server.psql("CREATE DATABASE test_search ENCODING 'UTF8' TEMPLATE template0;")
-    return fill(Library(server.get_uri("test_search")), folder)
+    postgres = request.getfixturevalue("postgres")
+    with needs_module("psycopg").connect(postgres(), autocommit=True) as connection:
+        connection.execute("CREATE DATABASE test_search")
+    return fill(Library(postgres("test_search")), folder)
 
 
 @pytest.fixture

@@ -26,12 +26,12 @@ def server(postgres, tmp_path, monkeypatch):
     mark = uuid.uuid4().hex[:8]  # all tests share the server's names
 
     def follow(sql, database="postgres"):
-        with psycopg.connect(postgres.get_uri(database), autocommit=True) as connection:
+        with psycopg.connect(postgres(database), autocommit=True) as connection:
             for statement in re.sub(r"\b(rilib|curators|anna|ben)\b", rf"\1_{mark}", sql).split(";")[:-1]:
                 connection.execute(statement)
 
     def url(user):
-        return re.sub("://[^@]*@", f"://{user}_{mark}@", postgres.get_uri(f"rilib_{mark}"))
+        return postgres(f"rilib_{mark}", f"{user}_{mark}")
 
     yield follow, url, f"rilib_{mark}"
     follow("DROP DATABASE rilib WITH (FORCE);")

@@ -4,8 +4,6 @@ systematic_names.csv is model-written too: it has OPSIN draw a row a second time
 """
 
 import csv
-import shutil
-import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -16,21 +14,12 @@ from rilib.chemistry.names.reading import read_name, well_known
 from rilib.chemistry.structures.dictionary import look_up
 from rilib.chemistry.structures.molecules import bonds_of, read_structure
 from rilib.chemistry.structures.shipped_structures import shipped_structure
-from tests.needs import needs, needs_module
+from tests.opsin import opsin
 
 # Where the other side is the one that is wrong: it has another formula, bond position or diastereomer than the name.
 WRONG_IN_DICTIONARY = {"neryl formate", "neryl isovalerate", "isomenthol", "β-copaene", "cubenol"}
 WRONG_IN_DICTIONARY |= {"isoborneol", "isobornyl acetate"}
 WRONG_IN_MASSBANK = {"elaidic acid"}
-
-
-def opsin(names, folder):
-    """Each name's SMILES, or "" if OPSIN cannot read it."""
-    needs(shutil.which("java"), "Java")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # one for each name that it cannot read
-        found = needs_module("py2opsin").py2opsin(names, tmp_fpath=str(folder / "names.txt"))
-    return dict(zip(names, found, strict=True))
 
 
 def compared(references):
@@ -60,12 +49,12 @@ def test_each_row_has_its_formula_its_geometry_and_a_structure_of_its_own():
     assert max(Counter(each.shape for each in structures.values() if each.shape).values()) == 1
 
 
-def test_the_rows_agree_with_opsin_the_dictionary_and_massbank(data, tmp_path):
+def test_the_rows_agree_with_opsin_the_dictionary_and_massbank(data):
     with Path(__file__).with_name("systematic_names.csv").open(encoding="utf-8", newline="") as stream:
         systematic = {row["name"]: row["systematic"] for row in csv.DictReader(stream)}
     rows = well_known()
     names = {key: systematic.get(row.name, row.name) for key, row in rows.items()}
-    readings = opsin(sorted({name.replace("α", "alpha").replace("β", "beta") for name in names.values()}), tmp_path)
+    readings = opsin(sorted({name.replace("α", "alpha").replace("β", "beta") for name in names.values()}))
     drawn = {key: readings[name.replace("α", "alpha").replace("β", "beta")] for key, name in names.items()}
     records = look_up(number for row in rows.values() for number in row.cas)
     massbank = pd.read_csv(data / "massbank" / "values.csv").dropna(subset="inchi")
