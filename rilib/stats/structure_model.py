@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.linalg import lapack
+from threadpoolctl import threadpool_limits
 
 from rilib.model.descriptors import Descriptors
 from rilib.stats.groups import Floats, Ints
@@ -96,9 +97,11 @@ def expectations(structures: Structures, y: Floats, n_sources: Ints) -> pd.DataF
     of the most alike structures with a plausible value.
     """
     found = [pd.DataFrame(columns=["expected", "half_width", *ALIKE], dtype=float)]
-    for known, unknown in _blocks(structures.positions(), np.flatnonzero(~np.isnan(y)), np.flatnonzero(np.isnan(y))):
-        if len(known) >= FEWEST:
-            found += _within_block(structures, known, unknown, y[known], n_sources[known])
+    blocks = _blocks(structures.positions(), np.flatnonzero(~np.isnan(y)), np.flatnonzero(np.isnan(y)))
+    with threadpool_limits(1):  # on matrices this small, threads only wait for each other; on a busy computer, for long
+        for known, unknown in blocks:
+            if len(known) >= FEWEST:
+                found += _within_block(structures, known, unknown, y[known], n_sources[known])
     return pd.concat(found).astype(dict.fromkeys(ALIKE, int)).sort_index()
 
 
