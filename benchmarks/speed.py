@@ -6,6 +6,7 @@ RIAssigner and matchms are installed into .venv-peers, beside this file, on firs
 """
 
 import argparse
+import compileall
 import os
 import re
 import shutil
@@ -26,6 +27,7 @@ import httpx
 import pandas as pd
 import simulated
 
+import rilib
 from rilib import Library, Selection
 
 LARGE = 100_000  # compounds, with ten values each
@@ -275,6 +277,8 @@ if __name__ == "__main__":
     parser.add_argument("names", nargs="*", help="which to run; all by default")
     parser.add_argument("--folder", type=Path, help="keep the data here, to use it again")
     arguments = parser.parse_args()
+    # pip has compiled the peers. A checkout under PYTHONDONTWRITEBYTECODE would be compiled anew at every start.
+    compileall.compile_dir(Path(rilib.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         folder = arguments.folder or Path(scratch)
         folder.mkdir(exist_ok=True)
