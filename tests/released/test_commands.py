@@ -1,7 +1,9 @@
 """A released command line still parses, and means the same. commands.json is what `described` gave for each."""
 
+import tomllib
 from functools import cache
-from importlib.metadata import entry_points
+from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 from typer.core import TyperOption
@@ -74,7 +76,8 @@ def test_a_command_keeps_its_arguments_and_options(words):
 
 
 def test_the_installed_program_is_main():
-    assert [each.load() for each in entry_points(group="console_scripts", name="rilib")] == [main]
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert resolve_name(project["scripts"]["rilib"]) is main
 
 
 @pytest.mark.parametrize(
