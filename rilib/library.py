@@ -25,12 +25,10 @@ from rilib.model.options import (
     SourceKind,
 )
 from rilib.model.report import Report
-from rilib.model.requests import arguments
+from rilib.model.requests import DESCRIBED, arguments
 from rilib.store import inventory, session, upkeep
 from rilib.store.db import Db
 from rilib.store.location import Location
-
-_DESCRIBED = "Described by a curator"
 
 
 class Library:
@@ -143,7 +141,7 @@ class Library:
         )
 
     def import_compounds(
-        self, file: PathLike, *, reason: str = _DESCRIBED, dry_run: bool = False, read: ReadOptions = DETECT
+        self, file: PathLike, *, reason: str = DESCRIBED, dry_run: bool = False, read: ReadOptions = DETECT
     ) -> Report:
         """Set what `compound` sets from a table, also for compounds that have no RI yet. It is one decision."""
         request = requests.ImportCompoundsRequest(**arguments(locals()))
@@ -162,7 +160,7 @@ class Library:
         synonyms: str | Sequence[str] = (),
         properties: Mapping[str, str] | None = None,
         remove: str | Sequence[str] = (),
-        reason: str = _DESCRIBED,
+        reason: str = DESCRIBED,
         dry_run: bool = False,
     ) -> Report:
         """A compound's names, identifiers and properties, after any changes; a row for each, with its origin.
@@ -224,7 +222,7 @@ class Library:
         citation: str | None = None,
         doi: str | None = None,
         licence: str | None = None,
-        reason: str = _DESCRIBED,
+        reason: str = DESCRIBED,
     ) -> Report:
         """A source, after any changes given."""
         request = requests.SourceRequest(**arguments(locals()))

@@ -12,9 +12,8 @@ from rilib.cli.options import DryRun, Reason
 from rilib.library import Library
 from rilib.model.options import ReadOptions
 from rilib.model.report import Report
-from rilib.model.requests import arguments
+from rilib.model.requests import DESCRIBED, arguments
 
-_DESCRIBED = "Described by a curator"
 _MOST_CHANGES = 20  # that are printed
 
 
@@ -57,7 +56,7 @@ def compound(
         list[str] | None,
         Option(metavar="WHAT", help="A property's name, a synonym, name, cas or structure. Repeatable."),
     ] = None,
-    reason: Reason = _DESCRIBED,
+    reason: Reason = DESCRIBED,
     dry_run: DryRun = False,
 ) -> Report:
     """Show where a compound's names and identifiers came from, or set them and its properties."""
@@ -77,7 +76,7 @@ def import_compounds(
     library: Library,
     file: Annotated[Path, Argument(help="A table with a row for each compound.")],
     read: ReadOptions,
-    reason: Reason = _DESCRIBED,
+    reason: Reason = DESCRIBED,
     dry_run: DryRun = False,
 ) -> Report:
     """Import compounds' names, CAS numbers, structures and properties, also of those that have no RI yet."""

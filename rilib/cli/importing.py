@@ -13,7 +13,7 @@ from rilib.cli.options import DryRun, Ladders, MaybePhase, Method, OvenRegime, R
 from rilib.library import Library
 from rilib.model.options import IndexOptions, ReadOptions, SourceKind
 from rilib.model.report import Report
-from rilib.model.requests import arguments
+from rilib.model.requests import DESCRIBED, arguments
 
 SkipBad = Annotated[
     bool, Option("--skip-bad", help="Import the good rows and report the bad ones, instead of refusing.")
@@ -138,7 +138,7 @@ def source(
     citation: Annotated[str | None, Option(help="How to cite it.")] = None,
     doi: Annotated[str | None, Option(help="Its DOI.")] = None,
     licence: Annotated[str | None, Option(help="Licence of its values.")] = None,
-    reason: Annotated[str, Option(help="Why. It is kept in the log.")] = "Described by a curator",
+    reason: Annotated[str, Option(help="Why. It is kept in the log.")] = DESCRIBED,
 ) -> Report:
     """Show a source, or mark it as reference-grade, literature or private."""
     return library.source(**arguments(locals()))

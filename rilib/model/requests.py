@@ -7,6 +7,8 @@ from typing import Any
 
 from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions, Regime, Selection, SourceKind
 
+DESCRIBED = "Described by a curator"  # the reason for a description, unless one is given
+
 
 def arguments(local_variables: Mapping[str, Any], **changed: Any) -> dict[str, Any]:
     """A function's own arguments, to pass them all on: call it first thing, as `arguments(locals())`.
@@ -97,7 +99,7 @@ class SourceRequest:
     citation: str | None = None
     doi: str | None = None
     licence: str | None = None
-    reason: str = "Described by a curator"
+    reason: str = DESCRIBED
 
 
 @dataclass(frozen=True)
