@@ -42,7 +42,7 @@ class Effects:
 class Consensus:
     ri: Floats  # mu, per analyte
     internal_uncertainty: Floats  # u0, per analyte: from its sources' precision alone
-    offset: Floats  # b, per source value
+    offset: Floats  # b, per source value; 0 for a marker
     variance: Floats  # sigma0², per source value: around its source's whole offset
     corrected: Floats  # y, per source value
     corrected_variance: Floats  # sigma², per source value
@@ -56,12 +56,12 @@ def consensus_of(values: SourceValues, effects: Effects) -> Consensus:
     b, v = points.read(effects.offset), points.read(effects.offset_variance)
 
     variance = effects.scatter[source] ** 2 + v
-    y, sigma2 = _corrected(x, b, variance)  # (3.2)
+    y, sigma2 = _corrected(values, b, variance)  # (3.2)
     mu = starting_value(values, y, sigma2, effects.blunders[source])  # (4.1)
     mu, w = weighted_mean(analyte, y, sigma2, mu, _ROUNDS)  # (4.2), (4.3)
     a = w / sums(analyte, w)[analyte]
     u0 = np.sqrt(sums(analyte, a**2 * sigma2))  # (4.4)
-    return Consensus(_near_a_value(values, mu), u0, b, variance, y, sigma2, a)
+    return Consensus(_near_a_value(values, mu), u0, np.where(values.is_marker, 0, b), variance, y, sigma2, a)
 
 
 def student_weight(d: Floats, V: Floats) -> Floats:
@@ -104,10 +104,13 @@ def standard_uncertainty(values: SourceValues, consensus: Consensus, variance: F
     return np.asarray(np.sqrt(np.maximum(sums(analyte, a**2 * variance), external)))
 
 
-def _corrected(x: Floats, b: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """(3.2): y and sigma². A gross offset is a fault, and is not subtracted. What is left of one counts as error."""
-    subtracted = np.where(abs(b) > GROSS, 0, b.clip(-_LARGEST_CORRECTION, _LARGEST_CORRECTION))
-    return x - subtracted, variance + (b - subtracted) ** 2
+def _corrected(values: SourceValues, b: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """(3.2): y and sigma². What is not subtracted of an offset counts as error.
+
+    A gross offset is a fault, and stays. So does a marker's: no column moves decane from 1000.
+    """
+    subtracted = np.where((abs(b) > GROSS) | values.is_marker, 0, b.clip(-_LARGEST_CORRECTION, _LARGEST_CORRECTION))
+    return values.ri - subtracted, variance + (b - subtracted) ** 2
 
 
 def _near_a_value(values: SourceValues, mu: Floats) -> Floats:

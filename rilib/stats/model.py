@@ -85,7 +85,7 @@ class Fit:
 
 
 def fit(values: pd.DataFrame, kinds: Mapping[int, str], model: Model | None = None) -> Fit:
-    """Fit `analyte`, `source`, any `method`, `batch` and `ri`, learning the model unless it is given.
+    """Fit `analyte`, `source`, `batch`, `ri`, and any `method` and `is_marker`, learning the model unless it is given.
 
     `kinds` has every source's kind, in an order that does not depend on when each arrived, such as by name.
     """
@@ -95,7 +95,9 @@ def fit(values: pd.DataFrame, kinds: Mapping[int, str], model: Model | None = No
     sources = list(kinds)
     analyte_row, analyte_ids = pd.factorize(levels.source_values["analyte"])
     source_row = pd.Index(sources).get_indexer(pd.Index(levels.source_values["source"]))
-    with_copies = SourceValues(analyte_row, source_row, levels.source_values["ri"].to_numpy())
+    markers = values.loc[values["is_marker"], "analyte"] if "is_marker" in values else []
+    is_marker = levels.source_values["analyte"].isin(markers).to_numpy()
+    with_copies = SourceValues(analyte_row, source_row, levels.source_values["ri"].to_numpy(), is_marker)
 
     # Step 2: copies count once.
     pairs = model.pairs_among(sources) if model else copying_pairs(with_copies)

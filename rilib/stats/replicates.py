@@ -33,10 +33,11 @@ class SourceValues:
     analyte: Ints
     source: Ints
     ri: Floats
+    is_marker: Bools  # whether its analyte is one of those that define the scale
 
     def only(self, keep: Bools) -> "SourceValues":
         """Some of them, with their analytes numbered afresh."""
-        return SourceValues(renumbered(self.analyte[keep]), self.source[keep], self.ri[keep])
+        return SourceValues(renumbered(self.analyte[keep]), self.source[keep], self.ri[keep], self.is_marker[keep])
 
     def n_sources(self) -> Ints:
         """For each value, how many sources have its analyte."""

@@ -32,6 +32,12 @@ def shown_name(chiral: str) -> str:
     return f"CASE WHEN {chiral} THEN a.name ELSE a.pool_name END"
 
 
+def pool_names(db: Db, analytes: Iterable[int] | None) -> dict[int, str]:
+    """The names, without any configuration, of these analytes or of all."""
+    only = "" if analytes is None else "WHERE id IN :analytes"
+    return dict(db.execute(f"SELECT id, pool_name FROM analyte {only}", analytes=analytes).fetchall())
+
+
 def analytes_of(db: Db, label_ids: "pd.Series[int]", phase_ids: "pd.Series[int]") -> "pd.Series[int]":
     """For each pair of a label and a phase."""
     sql = f"""SELECT l.id, {belongs_to("TRUE")} AS on_chiral, {belongs_to("FALSE")} AS on_achiral

@@ -97,3 +97,16 @@ def test_a_policy_is_stored_logged_and_can_be_reset(library, write):
 def test_a_senseless_policy_is_refused(loaded, wrong):
     with pytest.raises(InputError):
         loaded(three_labs(linalool=1099)).policy(**wrong)
+
+
+@pytest.mark.parametrize(("scale", "marker", "index"), [("alkane", "eicosane", 2000), ("fame", "methyl laurate", 1200)])
+def test_a_sources_offset_is_not_taken_from_a_marker(loaded, scale, marker, index):
+    shared = {f"compound {letter}": 1100 + 100 * place for place, letter in enumerate("abcdefghij")}
+    offsets = {"A": 0, "B": 1, "C": -1, "High": 12}
+    rows = [(lab, name, "DB-5", ri + offset) for lab, offset in offsets.items() for name, ri in shared.items()]
+    rows += [("High", marker, "DB-5", index), ("High", "guaiol", "DB-5", 1612)]
+    library = loaded(values(*rows), scale=scale)
+    found = windows(library, scale=scale)
+    assert found[library.show(marker).summary["name"]][0] == index
+    assert found["guaiol"][0] == pytest.approx(1600, abs=3)
+    assert not library.flags().rows

@@ -14,7 +14,8 @@ _README = """\
 Published on {day} with rilib {rilib}.
 
 {description}Analytes: {analytes:,}. Values: {measurements:,}. Sources: {sources:,}. Open flags: {open_flags:,}.
-A consensus is per analyte, phase family, scale and oven regime.
+A consensus is per analyte, phase family, scale and oven regime. It allows for each source's systematic offset,
+so it can differ from a compound's only value. The values themselves are given as they were measured.
 
 Cite as: {citation}
 

@@ -1,15 +1,15 @@
 """What chemistry says an index must be: a marker's by definition, and a homologue's from its series."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, counted, score
-from rilib.retention.scales import SERIES, index_of
-from rilib.retention.series import alkane_name, read_name
+from rilib.retention.defined_indices import defined_indices
+from rilib.retention.series import alkane_name
 from rilib.stats.clusters import CLUSTER_RADIUS
 
 _NEAR = 4  # carbons: how far a line is trusted from the homologues that lie on it
@@ -19,13 +19,6 @@ _PER_CARBON = (92.0, 110.0)  # what a CH2 adds, on any phase
 # Below six carbons, a series is not yet straight.
 _STEMS = {alkane_name(carbons).lower().removesuffix("ane"): carbons for carbons in range(6, 41)}
 _STEM = re.compile(rf"(?<![a-z])({'|'.join(sorted(_STEMS, key=len, reverse=True))})(?=an|en|yl)")
-# Reading a name is slow, so only those are read that could be a marker's. None has a locant, as in 3-methyldecane.
-_MAYBE_MARKER = {
-    "alkane": re.compile(r"an[eo]?\b|c-?\d{1,3}(?!\d)", re.IGNORECASE),
-    "fame": re.compile(r"meth?[iy]l|fame|\d:0", re.IGNORECASE),
-    "pah": re.compile(r"ene?\b", re.IGNORECASE),
-}
-_LOCANT = re.compile(r"(?:^|yl-|[ae]n-)\d[\d,]*-[a-z]{2}", re.IGNORECASE)
 
 
 class _Homologue(NamedTuple):
@@ -37,9 +30,7 @@ class _Homologue(NamedTuple):
 def markers(fitted: FittedValues) -> Iterator[Suspicion]:
     """An n-alkane on the alkane scale, or a FAME on a FAME scale, away from the index that defines it."""
     scale = fitted.conditions.scale
-    if scale not in SERIES:
-        return
-    defined = _defined_indices(fitted.names, scale)
+    defined = defined_indices(fitted.names, scale)
     values = fitted.unexplained(fitted.values[fitted.values["analyte"].isin(defined)])
     values = values.assign(delta=values["ri"] - values["analyte"].map(defined).astype(float) / fitted.unit)
     off = values[values["delta"].abs() > _MARKER_LIMIT].sort_values(["delta", "ri"], key=abs, ascending=False)
@@ -56,17 +47,6 @@ def markers(fitted: FittedValues) -> Iterator[Suspicion]:
             fitted.indices(expected=expected, delta=worst["delta"]) | {"markers": count},
             rows.index.to_numpy(),
         )
-
-
-def _defined_indices(names: Mapping[int, str], scale: str) -> dict[int, float | None]:
-    """By analyte, for those whose names are of the series that defines the scale."""
-    series, defined = SERIES[scale], {}
-    for analyte, name in names.items():
-        if not _LOCANT.search(name) and _MAYBE_MARKER[series].search(name):
-            naming = read_name(name)
-            if naming.number and naming.series == series:
-                defined[analyte] = index_of(scale, naming.number)
-    return defined
 
 
 def may_have_homologues(scale: str, names: Iterable[str]) -> bool:
