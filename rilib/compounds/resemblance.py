@@ -62,8 +62,10 @@ def _resembling(compounds: dict[tuple[str, str], set[int]]) -> Iterator[tuple[It
         elif len(ids) > 1:
             yield combinations(ids, 2), _BY_SHARED_KIND[kind]
     for one, other, differing_letters in alike(key for kind, key in compounds if kind == "name"):
-        pairs = product(compounds["name", one], compounds["name", other])
+        pairs = list(product(compounds["name", one], compounds["name", other]))
         if not less_specific(one, other):
             yield pairs, _BY_DIFFERING_LETTERS[differing_letters]
-        elif not differing_letters:
+        elif differing_letters <= 1:
             yield pairs, OPEN_ISOMER
+            if differing_letters:
+                yield pairs, _BY_DIFFERING_LETTERS[differing_letters]

@@ -48,3 +48,8 @@ def test_a_shared_flat_structure_is_proposed_and_its_command_runs(rilib, write):
     rilib(*shlex.split(row["command"])[1:])
     assert rilib("duplicates", "--json").report["rows"] == []
     assert [row["n_sources"] for row in rilib("search", 1240, "--phase", "DB-5", "--json").report["rows"]] == [2]
+
+
+def test_a_slip_is_proposed_though_only_it_has_a_descriptor(library, write):
+    library.import_values(write("values.csv", table(("A", "myrcene", 991), ("B", "β-Mycrene", 991))))
+    assert [(row["name"], row["into"]) for row in library.duplicates().rows] == [("β-mycrene", "myrcene")]
