@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,3 +34,11 @@ def latest(bench: Bench) -> Release | None:
             if release := settings.get(db, "release"):
                 found.append(Release(release["published_at"], release["version"], metadata.parent))
     return max(found, default=None)
+
+
+def next_version(last: Release | None) -> str:
+    """1.0 to begin with, and 1.1 after that. After a version of another form, today's date."""
+    if not last:
+        return "1.0"
+    numbered = re.fullmatch(r"(.*\.)([0-9]{1,6})", last.version)
+    return f"{numbered[1]}{int(numbered[2]) + 1}" if numbered else date.today().isoformat()

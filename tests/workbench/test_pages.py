@@ -147,6 +147,14 @@ def test_publishing_lists_the_free_text_and_the_changes(tab, held, tmp_path):
     assert "never overwrites" in page.send("release", "publish", version="1.0").beside("version")
 
 
+def test_a_source_is_credited_and_the_next_version_is_proposed(tab, tmp_path):
+    page = tab.get("work/publish")
+    assert "No field was filled in" in page.send("source", "source", source="Lab B").text
+    page = page.send("source", "source", source="Lab B", citation="Flavour Letters 12, 34")
+    page.send("release", "publish").send("release", "publish")
+    assert "Flavour Letters 12, 34" in (tmp_path / "releases" / "v1.1" / "LICENSE.txt").read_text(encoding="utf-8")
+
+
 def test_an_export_is_a_download(tab, held, tmp_path):
     done = tab.get("work/export").send("export", "export", format="csv", level="measurements")
     held.export(tmp_path / "expected.csv", level="measurements")

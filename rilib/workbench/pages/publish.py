@@ -1,8 +1,11 @@
 """Publish: what has changed, the free text that would go out, and the release."""
 
+from typing import get_args
+
 from datasette import Response
 
-from rilib.model.errors import RilibError
+from rilib.model.errors import InputError, RilibError
+from rilib.model.options import SourceKind
 from rilib.model.report import Report
 from rilib.workbench import releases
 from rilib.workbench.calls import Call
@@ -25,6 +28,7 @@ def show(visit: Visit) -> Response:
         "publish.html",
         trial=trial,
         last=last,
+        version=releases.next_version(last),
         changes=changes.summary,
         page=visit.paged(changes.rows, _CHANGES_A_PAGE),
         sources=[row for row in bench.library.records("sources").rows if row["n"]],
@@ -33,6 +37,15 @@ def show(visit: Visit) -> Response:
 
 def _describe(visit: Visit) -> Outcome:
     return visit.call(Call("init", **{name: visit.fields.text(name) for name in _ABOUT}))
+
+
+def _describe_source(visit: Visit) -> Outcome:
+    typed = visit.fields
+    said = {name: typed.text(name) for name in ("citation", "doi", "licence")}
+    kind = typed.choice("kind", get_args(SourceKind))
+    if not (kind or any(said.values())):
+        raise InputError("No field was filled in.")
+    return visit.call(Call("source", typed.required("source"), kind=kind, **said))
 
 
 def _private(visit: Visit) -> Outcome:
@@ -51,4 +64,10 @@ def _publish(visit: Visit) -> Outcome:
     return visit.call(Call("publish", releases.folder_for(visit.bench, version), version=version))
 
 
-ACTIONS = {"describe": _describe, "private": _private, "public": _public, "publish": _publish}
+ACTIONS = {
+    "describe": _describe,
+    "source": _describe_source,
+    "private": _private,
+    "public": _public,
+    "publish": _publish,
+}

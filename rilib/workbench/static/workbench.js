@@ -41,6 +41,14 @@ if (draft) {
   });
 }
 
+// A release cannot be mended afterwards, so it waits for what has been typed above it to be saved.
+const version = document.querySelector("#release [name=version]");
+for (const [form, button] of [["#about", "Save"], ["#source", "Credit it"]]) {
+  document.querySelector(form)?.addEventListener("input", () => {
+    version?.setCustomValidity(`What you typed further up is not saved yet. Press “${button}” there first.`);
+  });
+}
+
 // Files that are too large are refused before they are sent.
 const limit = Number(document.querySelector("[data-limit]")?.dataset.limit);
 for (const input of document.querySelectorAll("[type=file]")) {
