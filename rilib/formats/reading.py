@@ -80,6 +80,7 @@ class Reading:
     rows: pd.DataFrame
     encoding: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # field -> the header that it was read from
+    later_blocks: tuple[Mapping[str, str], ...] = ()  # the same for each further block of a table side by side
     unused: tuple[str, ...] = ()  # the headers of the filled columns that became nothing
     unit: Unit | None = None
     unit_assumed: bool = False

@@ -34,8 +34,10 @@ class HowRead(NamedTuple):
     @staticmethod
     def of(reading: Reading, ignored: Collection[str], unit: Unit | None, *, is_ladder: bool = False) -> "HowRead":
         """`ignored` are the fields that the reader knows and the job has no use for."""
-        used = {name: header for name, header in reading.columns.items() if name not in ignored}
-        others = [header for header in reading.columns.values() if header not in used.values()]
+        blocks = (reading.columns, *reading.later_blocks)
+        columns = {name: ", ".join(each[name] for each in blocks if name in each) for name in reading.columns}
+        used = {name: header for name, header in columns.items() if name not in ignored}
+        others = [header for header in columns.values() if header not in used.values()]
         return HowRead(reading.file, reading.sheet, is_ladder, unit, used, [*others, *reading.unused])
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding, InputError, Severity
-from rilib.model.message import advice, parameter
+from rilib.model.message import advice, lines_in_words, parameter
 
 # Every row of a file is counted under exactly one of these.
 OUTCOMES = (
@@ -25,7 +25,6 @@ OUTCOMES = (
 )
 # These count stored values: those that the table no longer has, and those that it replaced.
 COUNTS = (*OUTCOMES, "vanished", "replaced")
-_LINES_NAMED = 10
 _IDENTIFIERS = ("cas", "inchikey", "inchi", "smiles")
 
 
@@ -94,11 +93,6 @@ def _name_by_identifiers(incoming: IncomingFile) -> None:
             given = incoming.rows[identifier]
             names = names.fillna(given if identifier in ("cas", "inchikey") else given.str[:0])
     incoming.assign(name=names)
-
-
-def lines_in_words(lines: pd.Series) -> str:
-    named = ", ".join(map(str, lines.head(_LINES_NAMED)))
-    return f"line {named}" if len(lines) == 1 else f"lines {named}{'...' if len(lines) > _LINES_NAMED else ''}"
 
 
 def _lesser_hits(incoming: IncomingFile) -> pd.Series:

@@ -6,8 +6,10 @@ As text this reads as on the command line: `The unit is not stated. Give --unit 
 `Give “Unit” s.`, and a form without it leaves the advice out. `+` keeps the parts; an f-string keeps only the text.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+
+_LINES_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -73,14 +75,14 @@ class Message(str):
             elif isinstance(part, Advice):
                 yield from part.message.parameters()
 
-    def for_form(self, labels: Mapping[str, str]) -> str:
-        """Worded for a form whose fields have these labels, by parameter."""
+    def for_form(self, labels: Mapping[str, str], called: Callable[[Parameter, str], str] = Parameter.called) -> str:
+        """Worded for a form whose fields have these labels, by parameter. `called` words one, given its label."""
         words = []
         for part in self.parts:
             if isinstance(part, Advice):
-                words.append(part.message.for_form(labels) if part.message._can_be_followed(labels) else "")
+                words.append(part.message.for_form(labels, called) if part.message._can_be_followed(labels) else "")
             elif isinstance(part, Parameter) and part.name in labels:
-                words.append(part.called(labels[part.name]))
+                words.append(called(part, labels[part.name]))
             else:
                 words.append(str(part))
         return "".join(words)
@@ -109,3 +111,10 @@ def joined(separator: str, messages: Iterable[str]) -> Message:
     """Like `separator.join`, which would keep only the text."""
     pieces = [piece for message in messages for piece in (separator, message)]
     return Message(*pieces[1:])
+
+
+def lines_in_words(lines: Iterable[int]) -> str:
+    """Such as "line 4" or "lines 4, 9". A long list ends in "and 12 more"."""
+    distinct = sorted(set(lines))
+    named, rest = ", ".join(map(str, distinct[:_LINES_NAMED])), distinct[_LINES_NAMED:]
+    return f"line{'s' if len(distinct) > 1 else ''} {named}" + (f" and {len(rest):,} more" if rest else "")

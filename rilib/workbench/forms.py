@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
+from rilib.formats.tables.columns import NONE, field_named
 from rilib.model.errors import Finding, Severity
-from rilib.model.message import Message
+from rilib.model.message import Message, Parameter
+from rilib.workbench.drafts.grid import MEANINGS
 from rilib.workbench.fields import Fields
 
 _SHOWN_OF_A_KIND = 4
@@ -81,4 +83,14 @@ def notices(findings: Sequence[Finding], labels: dict[str, str] | None = None) -
 
 
 def _worded(message: str, labels: dict[str, str]) -> str:
-    return (message.for_form(labels) if isinstance(message, Message) else message).replace("`", "")
+    return (message.for_form(labels, _called) if isinstance(message, Message) else message).replace("`", "")
+
+
+def _called(parameter: Parameter, label: str) -> str:
+    """What a command gives as `--column ri=KI`, a page has as a list above that column."""
+    name, _, header = parameter.value.strip('"').partition("=")
+    if parameter.name != "column" or not header:
+        return parameter.called(label)
+    if header == NONE:
+        return "“not used” in the list above it"
+    return f"“{MEANINGS[field_named(name)]}” in the list above {'it' if header == 'HEADER' else repr(header)}"

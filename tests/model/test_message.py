@@ -4,7 +4,7 @@ import pickle
 import pytest
 
 from rilib import Finding, InputError
-from rilib.model.message import advice, command, joined, parameter
+from rilib.model.message import advice, command, joined, lines_in_words, parameter
 
 MESSAGE = (
     "The unit of {x} --phase is not stated. Give "
@@ -41,3 +41,8 @@ def test_a_refusal_names_the_parameters_that_settle_it():
 def test_a_finding_can_be_copied_and_sent_to_another_process(clone):
     twin = clone(Finding("info", "unit", MESSAGE))
     assert twin.message == MESSAGE and twin.message.parts == MESSAGE.parts
+
+
+def test_lines_are_named_once_each_and_a_long_list_is_counted():
+    assert lines_in_words([37, 37]) == "line 37"
+    assert lines_in_words(range(2, 15)) == "lines 2, 3, 4, 5, 6, 7, 8, 9, 10, 11 and 3 more"

@@ -94,7 +94,7 @@ def test_from_an_empty_folder_to_a_release(page, tmp_path, rilib, monkeypatch):
     page.wait_for_load_state()
     page.keyboard.press("r")
     page.keyboard.type("A misprint")
-    press("Exclude 1 value", "Excluded")
+    press("Exclude 1199", "Excluded")
 
     go_to("Duplicates")
     page.get_by_label("Reason").fill("A typing error")
@@ -107,6 +107,7 @@ def test_from_an_empty_folder_to_a_release(page, tmp_path, rilib, monkeypatch):
 
     go_to("Publish")
     page.get_by_label("Licence").fill("CC BY 4.0")
+    assert "not saved yet" in page.get_by_label("Version").evaluate("field => field.validationMessage")
     press("Save", "Saved")
     press("Publish", "Published version 1.0")
 

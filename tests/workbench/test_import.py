@@ -132,3 +132,22 @@ def test_a_library_of_records_is_imported(tab, held):
     msp = b"Name: myrcene\nRI: 992\nNum Peaks: 1\n93 999\n"
     tab.upload(files={"file": ("ours.msp", msp)}).send("draft", "choose", **WHENCE).send("draft", "import")
     assert ris(held, "myrcene") == [992]
+
+
+def test_blocks_side_by_side_are_shown_as_read_and_one_can_be_left_out_and_taken_back(tab):
+    blocks = "Compound\tKI a\tCompound\tKI\nmyrcene\t991\tnerol\t1229\nlimonene\t1030\tthymol\t1290\n"
+    page = tab.upload(pasted_file=blocks).send("draft", "choose", **WHENCE)
+    _, sends = page.filled("draft", "choose")
+    assert [sends[f"meaning:{place}"] for place in range(1, 5)] == [["name"], ["ri"], ["name"], ["ri"]]
+    page = page.send("draft", "choose", **{"meaning:4": ""})
+    assert "Import 2 values" in page.text
+    assert "Import 4 values" in page.send("draft", "choose", **{"meaning:4": "ri"}).text
+
+
+def test_advice_on_columns_names_the_list_above_them(tab):
+    assert "Choose one: “RI” in the list above 'RI a'." in tab.upload(pasted_file=TWO_COLUMNS).beside("column")
+
+
+def test_a_slipped_row_is_named_by_its_line_and_not_blamed_on_the_decimal_mark(tab):
+    page = tab.upload(pasted_file="Compound\tRI\nmyrcene\t991\nnerol\t0.63\n").send("draft", "choose", **WHENCE)
+    assert "line 3: The RI '0.63' is impossible" in page.text and not page.beside("decimal")

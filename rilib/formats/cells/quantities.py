@@ -109,13 +109,13 @@ def indices(typed: Numbers, *, own_series: Mask) -> Quantity:
     """Retention indices; 0 and -1 mean none. A scale of the user's own may have any size."""
     values = np.where((typed.values == 0) | (typed.values == -1) | (typed.values == -999), np.nan, typed.values)
     possible = ((values >= LEAST_RI) & (values <= MOST_RI)) | ((values >= LEAST_FIEHN) & (values <= MOST_FIEHN))
+    impossible = (values < 0) | ((values > 0) & ~(possible | own_series))
+    may_be_thousands = (values >= 1) & (values <= MOST_RI / 1000)
+    cause, if_thousands = "The RI {} is impossible on any scale.", "Correct it; if its mark sets off thousands, give "
     faults = [
         Fault(typed.unreadable | (typed.units != ""), "The RI {} is not a number.", _CORRECT_OR_EMPTY),
-        Fault(
-            (values < 0) | ((values > 0) & ~(possible | own_series)),
-            "The RI {} is impossible on any scale.",
-            "Correct it; if its mark sets off thousands, give " + parameter("decimal") + ".",
-        ),
+        Fault(impossible & may_be_thousands, cause, if_thousands + parameter("decimal") + "."),
+        Fault(impossible & ~may_be_thousands, cause, _CORRECT_OR_EMPTY),
     ]
     return _without_faults(values, faults)
 

@@ -12,9 +12,9 @@ from rilib.formats.tables import grid, printed, samples
 from rilib.formats.tables.columns import Columns
 from rilib.formats.tables.footnotes import Footnotes
 from rilib.model.errors import Finding
+from rilib.model.message import lines_in_words
 
 _SLIPPED = "Its RI looks like a percentage. Check that the row's cells are in the right columns."
-_LINES_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,7 @@ def _data_only(document: Document, rows: Rows, chosen: Columns) -> Rows:
     if "problem" in fields:  # a sentence with commas in it may be a footnote, but so may a row that does not fit
         left &= fields["problem"].isna().to_numpy()
     worded = [line for line, *row in cells[left].itertuples() if any(map(str.isalpha, "".join(row)))]
-    lines = ", ".join(map(str, worded[:_LINES_NAMED])) + ("..." if worded[_LINES_NAMED:] else "")
-    message = f"Passed over as headings, totals or notes: line{'s' if worded[1:] else ''} {lines}."
+    message = f"Passed over as headings, totals or notes: {lines_in_words(worded)}."
     return Rows(cells[~left], fields[~left], (document.finding("info", "not_data", message),) if worded else ())
 
 

@@ -75,12 +75,13 @@ def read_cells(
         used.append(chosen)
         findings += [*chosen.findings, *part.findings]
     whole = rows.stacked(document, parts, used)
-    read_from = used[0].headers | ({"ri": ", ".join(used[0].phases)} if used[0].phases else {})
+    read_from, *later_blocks = (each.headers | ({"ri": ", ".join(each.phases)} if each.phases else {}) for each in used)
     unit = headers.unit_of(read_from.get("rt_min", "")) or unit
     reading = fields.interpret(document, whole.typed, options, format=format, kind=kind, unit=unit, columns=read_from)
     return replace(
         reading,
         cells=whole.cells.reset_index(drop=True),
+        later_blocks=tuple(later_blocks),
         unused=columns.unused(table.cells, [name for each in used for name in (*each.headers.values(), *each.phases)]),
         findings=(*findings, *whole.findings, *reading.findings),
     )

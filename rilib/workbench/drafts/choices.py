@@ -29,18 +29,29 @@ def changed(draft: Draft, form: Fields, files: Sequence[SentFile]) -> Draft:
     is_same_table = all(form.text(name) == draft.fields.text(name) for name in _LAYOUT)
     if ladders := uploads.received(draft.folder, "ladder", form, files):
         typed = {name: values for name, values in typed.items() if not name.startswith(("drop_marker", "carbons:"))}
-    columns = _columns(draft.columns, form) if is_same_table else {}
+    columns = _columns(draft, form) if is_same_table else {}
     return replace(draft, ladders=ladders or draft.ladders, typed=typed, columns=columns, is_remembered=False)
 
 
-def _columns(before: dict[str, str], form: Fields) -> dict[str, str]:
+def _columns(draft: Draft, form: Fields) -> dict[str, str]:
     """Only a meaning that was changed becomes an option. The others are still left to the reader."""
     places = [name.removeprefix("header:") for name in form.values if name.startswith("header:")]
     meanings = [(form.all(f"header:{at}")[0], form.text(f"shown:{at}"), form.text(f"meaning:{at}")) for at in places]
     given_up = {shown: NONE for _, shown, chosen in meanings if shown and shown != chosen}
     left = {chosen: header for header, _, chosen in meanings if chosen and chosen in given_up}  # of several for RIs
     named = {chosen: header for header, shown, chosen in meanings if chosen and chosen != shown}
-    return before | given_up | left | named
+    columns = draft.columns | given_up | left | named
+    for field in named:  # an option names one column, so only the reader can take several again
+        wanted = {header for header, _, chosen in meanings if chosen == field}
+        if len(wanted) > 1 and wanted == _taken_unasked(draft, field):
+            del columns[field]
+    return columns
+
+
+def _taken_unasked(draft: Draft, field: str) -> set[str]:
+    """The headers that the reader takes for a field when no column is named."""
+    table = grid.of(draft.paths(draft.tables)[0], replace(draft.read, columns={}), "rt_min" if draft.is_run else "ri")
+    return {header for header, meaning in table.meanings.items() if meaning == field}
 
 
 def remember(draft: Draft) -> None:

@@ -1,5 +1,6 @@
 """A file's own cells, with what each column is taken for. There is a grid even where the reader refuses the file."""
 
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -66,8 +67,8 @@ def of(path: Path, read: ReadOptions, needs: Need | None = None, scale: str | No
             document = document.from_line(read.header_line) if read.header_line else document
             cells = table.find(document, read).cells
             grid = _with_cells(grid, cells, list(cells.index))
-            chosen = reading.columns if reading else _undisputed(document, cells, read)
-            grid = replace(grid, meanings=_by_header(dict(chosen), grid.headers))
+            blocks = [reading.columns, *reading.later_blocks] if reading else [_undisputed(document, cells, read)]
+            grid = replace(grid, meanings=_by_header(blocks, grid.headers))
     return grid
 
 
@@ -77,7 +78,7 @@ def _of_reading(reading: Reading) -> Grid:
     if reading.cells is None:  # a library of records
         return grid
     grid = _with_cells(grid, reading.cells, list(reading.rows["line"]))
-    return replace(grid, meanings=_by_header(dict(reading.columns), grid.headers))
+    return replace(grid, meanings=_by_header([reading.columns], grid.headers))
 
 
 def _with_cells(grid: Grid, cells: pd.DataFrame, lines: list[int]) -> Grid:
@@ -86,10 +87,11 @@ def _with_cells(grid: Grid, cells: pd.DataFrame, lines: list[int]) -> Grid:
     return replace(grid, headers=list(map(str, shown.columns)), rows=rows, total=len(cells))
 
 
-def _by_header(chosen: dict[str, str], headers: list[str]) -> dict[str, str]:
+def _by_header(blocks: Sequence[Mapping[str, str]], headers: list[str]) -> dict[str, str]:
     """A table with a column of RIs for each phase has them all under one field, with commas between."""
     return {
         header: name
+        for chosen in blocks
         for name, said in chosen.items()
         for header in headers
         if header == said or (said not in headers and f", {header}, " in f", {said}, ")

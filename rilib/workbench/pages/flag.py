@@ -33,6 +33,7 @@ def show(visit: Visit) -> Response:
         previous=_address(visit, numbers[place - 1]) if place else None,
         following=numbers[place + 1] if place + 1 < len(numbers) else None,
         chart=chart,
+        only=values[0] if len(values) == 1 else None,
         page=visit.paged(sorted(evidence, key=lambda row: not row["flagged"]), _VALUES_A_PAGE),
         compounds={value.compound_id: value.name for value in values},
         ladders=[row for row in visit.bench.library.records("ladders").rows if row["ladder_id"] in ladders],
