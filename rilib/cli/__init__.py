@@ -2,6 +2,7 @@
 
 import io
 import sys
+from copy import copy
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Annotated
@@ -53,10 +54,18 @@ def _options(
     """Keep a lab's gas-chromatography retention indices, with their origin, consensus values and honest tolerances."""
 
 
+def _app_for(words: list[str]) -> typer.Typer:
+    """The app with only the command that is asked for: Typer builds all that it has, which is a sixth of a search."""
+    narrowed = copy(app)
+    narrowed.registered_commands = [each for each in app.registered_commands if each.name in words[:1]]
+    narrowed.registered_groups = [each for each in app.registered_groups if each.name in words[:1]]
+    return narrowed if narrowed.registered_commands or narrowed.registered_groups else app
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows gives files and pipes a code page that has no α. A terminal that has none gets no traceback.
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
     # Typer would expand wildcards and variables in every word, passwords too. files.py does it, for files only.
-    app(windows_expand_args=False)
+    _app_for(sys.argv[1:])(windows_expand_args=False)
