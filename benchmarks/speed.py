@@ -21,6 +21,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import cache
+from itertools import count
 from pathlib import Path
 
 import httpx
@@ -65,6 +66,12 @@ def timed(work):
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
+
+
+def beside_pandas(work, times=9):
+    """The best times of `work` and of importing pandas. They take turns, as a machine's speed drifts."""
+    pairs = [(timed(work), process(PYTHON, "-c", "import pandas")[0]) for _ in range(times)]
+    return map(min, zip(*pairs, strict=True))
 
 
 def report(work, ours, theirs, limit, memory=None, memory_limit=None):
@@ -148,16 +155,16 @@ def library():
 
 
 def search():
-    ours, _ = process(RILIB, "search", 1500, "--phase", "DB-5", "--db", large(), times=9)
-    report("search, cold process / import pandas", ours, process(PYTHON, "-c", "import pandas", times=9)[0], 1)
+    command = [RILIB, "search", 1500, "--phase", "DB-5", "--db", large()]
+    report("search, cold process / import pandas", *beside_pandas(lambda: process(*command)), 1)
 
 
 def long_search():
     """The narrowest window that prints 500 rows."""
     with closing(sqlite3.connect(large())) as connection:
         (window,) = connection.execute("SELECT ABS(ri - 1500) FROM candidate ORDER BY 1 LIMIT 1 OFFSET 495").fetchone()
-    ours, _ = process(RILIB, "search", 1500, "--phase", "DB-5", "--window", window, "--db", large(), times=9)
-    report("search, 500 rows / import pandas", ours, process(PYTHON, "-c", "import pandas", times=9)[0], 1)
+    command = [RILIB, "search", 1500, "--phase", "DB-5", "--window", window, "--db", large()]
+    report("search, 500 rows / import pandas", *beside_pandas(lambda: process(*command)), 1)
 
 
 def annotate():
@@ -216,10 +223,11 @@ def workbench():
     """A decision in a process that is running already, as the workbench's is."""
     if not OILS.exists():
         return
-    oils = Library("oils.db")
+    Path("oils.db").unlink(missing_ok=True)
+    oils, numbers = Library("oils.db"), count(1)
     oils.import_values(OILS)
-    ours = min(timed(lambda n=n: oils.exclude(Selection([n]), reason="A benchmark")) for n in range(1, 4))
-    report("a decision, essential oils / import pandas", ours, process(PYTHON, "-c", "import pandas", times=9)[0], 3)
+    seconds = beside_pandas(lambda: oils.exclude(Selection([next(numbers)]), reason="A benchmark"))
+    report("a decision, essential oils / import pandas", *seconds, 3)
 
 
 def site():
