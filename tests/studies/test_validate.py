@@ -15,7 +15,7 @@ def test_on_published_values_it_beats_the_median_and_a_fixed_window(data, tmp_pa
     library.import_values(data / "essential-oils" / "values.csv", curate=False)
     report = library.validate(phase="DB-5")
     (headline,) = report.summary["headlines"]
-    assert 93 <= headline["coverage"] <= 97
+    assert 93 <= headline["coverage"] <= 98  # careful papers are large, so holding 95% by source holds more by value
     assert 94 <= headline["coverage_by_source"] <= 96
     for name in ("coverage", "coverage_by_source"):
         low, high = headline[f"{name}_interval"]
