@@ -8,8 +8,8 @@ from typing import NamedTuple
 from rilib.formats.tables.columns import NONE, field_named
 from rilib.model.errors import Finding, Severity
 from rilib.model.message import Message, Parameter
-from rilib.workbench.drafts.grid import MEANINGS
 from rilib.workbench.fields import Fields
+from rilib.workbench.meanings import MEANINGS
 
 _SHOWN_OF_A_KIND = 4
 # For findings whose message names no parameter that a form has.

@@ -9,7 +9,7 @@ import pandas as pd
 
 from rilib.formats import registry, text, workbook
 from rilib.formats.document import Document, Need, with_line_feeds
-from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
+from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, table
 from rilib.model.errors import RilibError
 from rilib.model.options import ReadOptions
@@ -17,30 +17,6 @@ from rilib.model.options import ReadOptions
 _ROWS = 8
 _COLUMNS = 60
 _LINES = 20
-_USUAL_MEANINGS = {
-    "name": "Compound",
-    "ri": "RI",
-    "rt_min": "Retention time",
-    "cas": "CAS number",
-    "phase": "Phase",
-    "source": "Source",
-    "method": "Method",
-    "run": "Run",
-    "acquired_at": "Date",
-    "library_ri": "Quoted RI",
-    "smiles": "SMILES",
-    "inchi": "InChI",
-    "inchikey": "InChIKey",
-    "doi": "DOI",
-    "rt2_s": "Second time",
-    "scan": "Peak number",
-    "mz": "Accurate mass",
-    "temperature_c": "Temperature",
-}
-MEANINGS = _USUAL_MEANINGS | {
-    name: name.replace("_", " ").capitalize()
-    for name in sorted({*TEXT_FIELDS, *NUMBER_FIELDS} - {*_USUAL_MEANINGS, "problem"})
-}
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from rilib.model.options import USUAL, IndexOptions, ReadOptions
 from rilib.model.report import Report
 from rilib.workbench.drafts import grid, markers
 from rilib.workbench.drafts.draft import Draft
+from rilib.workbench.meanings import MEANINGS
 
 
 class Result(Protocol):
@@ -43,7 +44,7 @@ class Trial(Generic[R]):
     suspects: set[float] = field(default_factory=set)
     result: R | None = None
     findings: list[Finding] = field(default_factory=list)
-    meanings = grid.MEANINGS
+    meanings = MEANINGS
 
 
 def tried(draft: Draft, job: Callable[[Inputs], R]) -> Trial[R]:
