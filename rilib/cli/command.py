@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import typer
-from typer.core import TyperCommand, TyperOption
+from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from rilib.cli import display
 from rilib.cli.options import GROUPS, reporting
@@ -26,8 +26,15 @@ from rilib.model.report import Report
 
 Job = Callable[..., Report]
 
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_placeholders(super().get_params(ctx))
+
+
 app = typer.Typer(
     name="rilib",
+    cls=_Group,
     epilog="New here? Run: rilib demo",
     no_args_is_help=True,
     add_completion=False,
@@ -56,17 +63,27 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, spelled)
 
     def get_params(self, ctx: Any) -> list[Any]:
-        """Help shows `--window WINDOW`, not Python's types."""
-        parameters = super().get_params(ctx)
-        for each in parameters:
-            if isinstance(each, TyperOption) and each.metavar is None:
-                each.metavar = placeholder(each)
-        return parameters
+        return _with_placeholders(super().get_params(ctx))
+
+
+def _with_placeholders(parameters: list[Any]) -> list[Any]:
+    """Help shows `--window WINDOW`, not Python's types."""
+    for each in parameters:
+        if isinstance(each, TyperOption) and each.metavar is None:
+            each.metavar = placeholder(each)
+    return parameters
 
 
 def placeholder(option: TyperOption) -> str:
     choices = "|".join(map(str, option.type_descriptor.choices or ()))
     return "" if option.is_flag else option.metavar or choices or option.opts[-1].split("-")[-1].upper()
+
+
+def group(name: str, description: str) -> typer.Typer:
+    """Register a command that has commands under it."""
+    made = typer.Typer(cls=_Group, help=description, no_args_is_help=True)
+    app.add_typer(made, name=name)
+    return made
 
 
 def command(

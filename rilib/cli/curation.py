@@ -6,7 +6,7 @@ import typer
 from typer import Argument, Option
 
 from rilib.cli import reviewing
-from rilib.cli.command import app, command
+from rilib.cli.command import command, group
 from rilib.cli.options import DryRun, MaybePhase, Method, OvenRegime, Reason, Source
 from rilib.library import Library
 from rilib.model.options import Selection
@@ -27,10 +27,7 @@ _EVIDENCE = [
     "file",
     "line",
 ]
-correcting = typer.Typer(
-    help="Correct a ladder's marker, a name or a phase; all that rests on it follows.", no_args_is_help=True
-)
-app.add_typer(correcting, name="correct")
+correcting = group("correct", "Correct a ladder's marker, a name or a phase; all that rests on it follows.")
 
 
 @command("curate", examples=["rilib curate"])

@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
 from typer import Argument, Option
 
-from rilib.cli.command import app, command
+from rilib.cli.command import command, group
 from rilib.cli.identify import Temperature
 from rilib.cli.import_display import for_people
 from rilib.cli.options import DryRun, Ladders, MaybePhase, Method, OvenRegime, RawRuns, Scale, Source
@@ -25,10 +24,7 @@ Replicate = Annotated[
     bool, Option("--replicate", help="These are new measurements, even if an earlier import has the same numbers.")
 ]
 NoCurate = Annotated[bool, Option("--no-curate", help="Leave the consensus stale until `rilib curate`.")]
-importing = typer.Typer(
-    help="Bring runs, ready-made values or a whole campaign into the library.", no_args_is_help=True
-)
-app.add_typer(importing, name="import")
+importing = group("import", "Bring runs, ready-made values or a whole campaign into the library.")
 
 
 def _arguments(local_variables: dict[str, Any], **changed: Any) -> dict[str, Any]:

@@ -145,3 +145,10 @@ def test_files_after_the_ladder_option_are_ladders_once_the_peaks_are_named(rili
     write("before.csv", LADDER)
     write("after.csv", "carbon,rt\n10,6.2\n11,8.2\n12,9.7\n13,11.1\n")
     assert [row["ri"] for row in rilib("calc", *words.split(), "--json").report["rows"]] == [pytest.approx(ri)]
+
+
+@pytest.mark.parametrize("words", [[], ["import"], ["import", "run"], ["correct"], ["search"]])
+def test_help_names_no_python_type(rilib, words):
+    shown = rilib(*words, "--help").stdout
+    assert "Show this message" in shown
+    assert "<bool>" not in shown
