@@ -86,6 +86,6 @@ def test_plain_tables_load_no_heavy_library(write):
         "print([name for name in ('rdkit', 'python_calamine', 'charset_normalizer') if name in sys.modules])"
     )
     done = subprocess.run(
-        [sys.executable, "-c", script, write("a.csv", samples.TABLE)], capture_output=True, text=True, check=True
+        [sys.executable, "-c", script, write("a.csv", samples.TABLE)], capture_output=True, encoding="utf-8", check=True
     )
     assert done.stdout.strip() == "[]"

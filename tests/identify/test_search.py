@@ -148,7 +148,7 @@ def test_help_and_search_load_nothing_heavy(tmp_path, write, arguments):
         [sys.executable, "-X", "importtime", "-m", "rilib", *arguments],
         cwd=tmp_path,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         check=True,
     )
     loaded = {line.split("|")[-1].strip().split(".")[0] for line in run.stderr.splitlines()}

@@ -261,7 +261,7 @@ def test_imported_output_keeps_extrapolated_values_marked(rilib, write):
 def test_the_plain_command_loads_neither_scipy_nor_sql_nor_matplotlib(write, tmp_path):
     arguments = ["calc", write("p.csv", "compound,rt\nx,7\n"), "--ladder", write("l.csv", L), "-o", tmp_path / "o.csv"]
     done = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "rilib", *arguments], capture_output=True, text=True
+        [sys.executable, "-X", "importtime", "-m", "rilib", *arguments], capture_output=True, encoding="utf-8"
     )
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "pandas" in loaded

@@ -98,7 +98,7 @@ def publishing_after(prelude, tmp_path):
     """Runs `rilib publish` in a process of its own, which has done something to itself first."""
     script = f"{prelude}\nfrom rilib.cli import main\nmain()"
     command = [sys.executable, "-c", script, "publish", tmp_path / "out" / "release", "--db", tmp_path / "local.db"]
-    return subprocess.run(command, capture_output=True, text=True, env=os.environ | {"TMPDIR": str(tmp_path)})
+    return subprocess.run(command, capture_output=True, encoding="utf-8", env=os.environ | {"TMPDIR": str(tmp_path)})
 
 
 @posix
