@@ -282,7 +282,7 @@ class Library:
         """Refit the consensus, tolerances and flags."""
         from rilib.curation.curate import curate
 
-        return self._write(lambda db: curate(db))
+        return self._write(curate)
 
     def flags(
         self,
@@ -326,7 +326,7 @@ class Library:
         """Propose compounds to merge, from their names, structures and RIs."""
         from rilib.compounds.duplicates import duplicates
 
-        return self._read(lambda db: duplicates(db))
+        return self._read(duplicates)
 
     def review(self, flag: int) -> Report:
         """One flag, with the values that it is about and those around them."""
@@ -420,7 +420,7 @@ class Library:
         """Every import and decision, oldest first."""
         from rilib.curation.decisions.log import log
 
-        return self._read(lambda db: log(db))
+        return self._read(log)
 
     def interlab(
         self,
@@ -655,7 +655,7 @@ class Library:
         """Check integrity, recompute every RI, and look for edits made outside rilib. See `summary["ok"]`."""
         from rilib.curation.verify import verify
 
-        return self._read(lambda db: verify(db))
+        return self._read(verify)
 
     def backup(self, file: PathLike | None = None) -> Report:
         """Save a consistent copy as a new SQLite file; by default a dated one beside the library."""
