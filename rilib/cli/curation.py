@@ -27,7 +27,7 @@ _EVIDENCE = [
     "file",
     "line",
 ]
-correcting = group("correct", "Correct a ladder's marker, a name or a phase; all that rests on it follows.")
+correcting = group("correct", "Correct a ladder's marker, a name, a phase or a method; all that rests on it follows.")
 
 
 @command("curate", examples=["rilib curate"])

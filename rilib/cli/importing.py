@@ -24,7 +24,7 @@ Replicate = Annotated[
     bool, Option("--replicate", help="These are new measurements, even if an earlier import has the same numbers.")
 ]
 NoCurate = Annotated[bool, Option("--no-curate", help="Leave the consensus stale until `rilib curate`.")]
-importing = group("import", "Bring runs, ready-made values or a whole campaign into the library.")
+importing = group("import", "Bring runs, ready-made values, compounds or a whole campaign into the library.")
 
 
 def _arguments(local_variables: dict[str, Any], **changed: Any) -> dict[str, Any]:
