@@ -182,7 +182,9 @@ def annotate():
 
 @cache
 def example():
-    folder = subprocess.check_output([PYTHON, "-c", "import rilib; print(rilib.demo().summary['folder'])"], text=True)
+    folder = subprocess.check_output(
+        [PYTHON, "-c", "import rilib; print(rilib.demo().summary['folder'])"], encoding="utf-8"
+    )
     return Path(folder.strip(), "rilib.db")
 
 
@@ -234,7 +236,7 @@ def site():
     shutil.rmtree("release", ignore_errors=True)
     process(RILIB, "publish", "release", "--db", large())
     with subprocess.Popen(
-        [RILIB, "serve", "release", "--port", "0"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        [RILIB, "serve", "release", "--port", "0"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8"
     ) as server:
         try:
             url = next(found[0] for line in server.stderr if (found := re.search(r"http://\S+/", line)))
