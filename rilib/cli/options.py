@@ -56,6 +56,10 @@ RawRuns = Annotated[
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw the chart, as .png, .svg or .pdf.")]
 Reason = Annotated[str, Option("--reason", help="Why. It is kept in the log.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would happen, and change nothing.")]
+Confirm = Annotated[
+    list[str] | None,
+    Option("--confirm", metavar="CODE", help="I have checked the doubt with this code; go on as read. Repeatable."),
+]
 Db = Annotated[
     str | None,
     Option(

@@ -20,8 +20,11 @@ class Parameter:
     value: str = ""
 
     def __str__(self) -> str:
-        dashes = "-" if len(self.name) == 1 else "--"
-        return self.called(dashes + self.name.replace("_", "-"))
+        return self.called(self.option)
+
+    @property
+    def option(self) -> str:
+        return ("-" if len(self.name) == 1 else "--") + self.name.replace("_", "-")
 
     def called(self, label: str) -> str:
         return f"{label} {self.value}" if self.value else label

@@ -1,0 +1,108 @@
+"""Doubts: findings that may mean a wrong or missing number. A command with an open doubt refuses.
+
+A job puts its doubts among its findings and carries on, so that the user sees them all at once. Before anything is
+stored or written, it calls `settle`.
+
+    doubt("suspect_marker", "C11 lies 0.9 min off its neighbours.", Choice.of("Leave C11 out", drop_marker="C11"))
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from rilib.model.errors import Finding, InputError
+from rilib.model.message import Parameter
+
+Codes = str | Sequence[str]  # of the doubts that the user has checked
+_PLAIN_WORD = re.compile(r"[\w./:=+-]+")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One way out of a doubt: what it does, in words fit for a button, and the options that do it."""
+
+    label: str
+    parameters: tuple[Parameter, ...]
+
+    @classmethod
+    def of(cls, label: str, **options: object) -> "Choice":
+        """A value of True stands for an option that takes no value, and a list for one that is repeated."""
+        parameters = [
+            Parameter(name, "" if value is True else str(value))
+            for name, values in options.items()
+            for value in (values if isinstance(values, list) else [values])
+        ]
+        return cls(label, tuple(parameters))
+
+    @property
+    def words(self) -> list[str]:
+        """The options as the words of a command line."""
+        return [word for each in self.parameters for word in (each.option, each.value) if word]
+
+    @property
+    def pasted(self) -> str:
+        """The options as text to paste. Double quotes work alike in Windows' and Unix shells."""
+        return " ".join(word if _PLAIN_WORD.fullmatch(word) else f'"{word}"' for word in self.words)
+
+
+@dataclass(frozen=True)
+class Doubt(Finding):
+    """Its `message` is the evidence and then a line for each choice, worded for the command line."""
+
+    evidence: str = ""
+    choices: tuple[Choice, ...] = ()
+
+    def is_confirmed_by(self, codes: Codes) -> bool:
+        offered = any(Parameter("confirm", self.code) in choice.parameters for choice in self.choices)
+        return offered and self.code in listed(codes)
+
+
+class DoubtError(InputError):
+    """A refusal whose errors are all open doubts. Its `code` is that of the first."""
+
+    def __init__(self, findings: Sequence[Finding]) -> None:
+        self.findings = list(findings)
+        self.doubts = doubts_among(findings)
+        self.code = self.doubts[0].code
+        Exception.__init__(self, "\n".join(map(str, self.doubts)))
+
+
+def doubt(
+    code: str,
+    evidence: str,
+    *choices: Choice,
+    as_read: str | None = "I have checked; go on as read",
+    file: str | None = None,
+    line: int | None = None,
+) -> Doubt:
+    """`as_read` labels the last choice, `--confirm CODE`. It is None where only one of the other choices will do."""
+    if as_read:
+        choices = (*choices, Choice.of(as_read, confirm=code))
+    message = evidence + "".join(f"\n{each.label}: {each.pasted}" for each in choices)
+    return Doubt("error", code, message, file, line, evidence, choices)
+
+
+def confirming(findings: Iterable[Finding], codes: Codes) -> list[Finding]:
+    """The findings, with each doubt that the user has confirmed turned into a note."""
+    return [
+        Finding("info", each.code, "Confirmed: " + each.evidence, each.file, each.line)
+        if isinstance(each, Doubt) and each.is_confirmed_by(codes)
+        else each
+        for each in findings
+    ]
+
+
+def settle(findings: Iterable[Finding], codes: Codes) -> list[Finding]:
+    """Refuse if any doubt is not confirmed. Otherwise return the findings, with the confirmed doubts as notes."""
+    remaining = confirming(findings, codes)
+    if doubts_among(remaining):
+        raise DoubtError(remaining)
+    return remaining
+
+
+def doubts_among(findings: Iterable[Finding]) -> list[Doubt]:
+    return [each for each in findings if isinstance(each, Doubt)]
+
+
+def listed(codes: Codes) -> list[str]:
+    return [codes] if isinstance(codes, str) else list(codes)
