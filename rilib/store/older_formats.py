@@ -9,8 +9,8 @@ _NO_TEMPERATURE = "CAST(NULL AS FLOAT) AS temperature_c"
 _UNKNOWN = "CAST(NULL AS BOOLEAN)"
 _NEVER_MOVED = "SELECT *, method_id AS imported_method_id FROM {table}"
 
-# `{table}` is the table as it is stored.
-_STAND_INS = {
+# By format: how each table is given the columns of the next format. `{table}` is the table as that format has it.
+_STAND_INS: dict[str, dict[str, str]] = {
     "0001": {
         "import": f"SELECT *, {_NO_NUMBER} AS continues FROM {{table}}",
         "label": f"SELECT *, {_NO_NUMBER} AS compound_number, {_NO_NUMBER} AS analyte_number FROM {{table}}",
@@ -24,14 +24,17 @@ _STAND_INS = {
         "method_value": "SELECT *, 0 AS method_id, 0 AS n_batches FROM source_value WHERE FALSE",
         "method_effect": "SELECT *, 0 AS method_id, bias AS shift, sd AS tolerance FROM source_effect WHERE FALSE",
     },
+    "0002": {},
 }
 
 
 def preamble(revision: str, *, sqlite: bool) -> str:
     """The WITH clause for a format's queries; empty for the current format."""
     schema = "main." if sqlite else ""  # else SQLite takes the name for the stand-in itself
-    clauses = [
-        f"{table} AS NOT MATERIALIZED ({query.format(table=schema + table)})"
-        for table, query in _STAND_INS.get(revision, {}).items()
-    ]
+    queries: dict[str, str] = {}
+    for stand_ins in (each for since, each in _STAND_INS.items() if since >= revision):
+        for table, query in stand_ins.items():
+            so_far = f"({queries[table]}) AS {table}" if table in queries else schema + table
+            queries[table] = query.format(table=so_far)
+    clauses = [f"{table} AS NOT MATERIALIZED ({query})" for table, query in queries.items()]
     return f"WITH {', '.join(clauses)} " if clauses else ""

@@ -49,7 +49,7 @@ def test_the_first_write_backs_it_up_upgrades_it_and_says_so(old, where, tmp_pat
     report = old.exclude(Selection(compound="nerol"), **WHY)
     (backup,) = tmp_path.glob("*format-0001*.db")
     assert backup.name in report.findings[0].message and content(backup) == before
-    assert old.status().summary["format"] == "0002" and old.verify().findings == []
+    assert old.status().summary["format"] == "0003" and old.verify().findings == []
     assert numbers(old) == {name: ids for name, ids in numbered.items() if name != "nerol"}
     assert old.log().rows[:-1] == log
     assert "upgraded" not in codes(old.curate())
@@ -114,7 +114,7 @@ def _killed_upgrade(where, folder, statement):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 @pytest.mark.parametrize(
     ("statement", "left"),
-    [("migration", "0001"), ("DELETE FROM flag", "0001"), ("SELECT COALESCE(MAX(id), 0) + 1 FROM decision", "0002")],
+    [("migration", "0001"), ("DELETE FROM flag", "0001"), ("SELECT COALESCE(MAX(id), 0) + 1 FROM decision", "0003")],
 )
 def test_a_kill_during_the_upgrade_leaves_the_old_library_or_the_new(old, where, tmp_path, statement, left):
     before = content(where)

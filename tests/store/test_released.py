@@ -12,13 +12,22 @@ from tests.builders import consensus, ris, values
 
 RELEASED = sorted(Path(__file__).with_name("released").glob("*.sql"))
 WHY = {"reason": "Later"}
+COUNTS = {
+    "0001": {"measurements": 13, "excluded": 1, "runs": 2, "imports": 4, "decisions": 11, "open_flags": 0},
+    "0002": {"measurements": 25, "excluded": 2, "runs": 5, "imports": 10, "decisions": 16},
+}
 
 
 @pytest.fixture(params=RELEASED, ids=lambda file: file.stem)
-def old(request, where, tmp_path, monkeypatch):
+def kept(request):
+    return request.param
+
+
+@pytest.fixture
+def old(kept, where, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with closing(sqlite3.connect("old.db")) as connection:
-        connection.executescript(request.param.read_text(encoding="utf-8"))
+        connection.executescript(kept.read_text(encoding="utf-8"))
     Library("old.db").copy(where)
     Library(where).upgrade()
     return Library(where)
@@ -28,11 +37,10 @@ def test_every_format_but_that_in_the_making_has_its_kept_library():
     assert [file.stem for file in RELEASED] in (session.known_revisions(), session.known_revisions()[:-1])
 
 
-def test_it_opens_whole(old, tmp_path):
+def test_it_opens_whole(old, kept, tmp_path):
     assert old.verify().findings == []
     summary = old.status().summary
-    counts = {key: summary[key] for key in ("measurements", "excluded", "runs", "imports", "decisions", "open_flags")}
-    assert counts == {"measurements": 13, "excluded": 1, "runs": 2, "imports": 4, "decisions": 11, "open_flags": 0}
+    assert {key: summary[key] for key in COUNTS[kept.stem]} == COUNTS[kept.stem]
     for _ in ("as stored", "refitted"):
         assert consensus(old, "linalool") == pytest.approx({"5% phenyl": 1050, "dimethyl": 1058.5}, abs=0.01)
         assert (consensus(old, "limonene"), consensus(old, "α-pinene")) == ({"5% phenyl": 1029}, {"wax": 1025})
