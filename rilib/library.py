@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from rilib.model import requests
+from rilib.model.doubts import Codes
 from rilib.model.options import (
     DETECT,
     USUAL,
@@ -555,6 +556,7 @@ class Library:
         plot: PathLike | None = None,
         read: ReadOptions = DETECT,
         index: IndexOptions = USUAL,
+        confirm: Codes = (),
     ) -> Report:
         """Ranked candidates for every peak; a peak that has none keeps a row with the reason."""
         request = requests.AnnotateRequest(**arguments(locals()))
@@ -580,6 +582,7 @@ class Library:
         plot: PathLike | None = None,
         read: ReadOptions = DETECT,
         index: IndexOptions = USUAL,
+        confirm: Codes = (),
     ) -> Report:
         """A verdict on every spectral hit, by its RI. `tolerance` is in index units, or text such as "10%"."""
         request = requests.FilterRequest(**arguments(locals()))

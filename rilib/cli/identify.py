@@ -7,6 +7,7 @@ from typer import Argument, BadParameter, Option
 
 from rilib.cli.command import command
 from rilib.cli.options import (
+    Confirm,
     Ladders,
     MaybePhase,
     MinSources,
@@ -141,10 +142,13 @@ def annotate(
     align: Annotated[bool, Option("--align", help="First correct each run by its own confident peaks.")] = False,
     ppm: Annotated[float, Option(help="The limit for an accurate mass, in parts per million.")] = 5.0,
     plot: Plot = None,
+    confirm: Confirm = None,
     output: Path | None = None,
 ) -> Report:
     """Rank the candidates for every peak, by RI and by any hit, spectrum, accurate mass or second time."""
-    given = arguments(locals(), ladder=ladder or (), raw=raw or (), phase=_required(phase, method))
+    given = arguments(
+        locals(), ladder=ladder or (), raw=raw or (), confirm=confirm or (), phase=_required(phase, method)
+    )
     del given["output"]
     as_workbook = output and table_suffix(output) == ".xlsx"
     report = library.annotate(**given)
@@ -208,9 +212,12 @@ def filter_hits(
         float | None, Option(help="Without a ladder: fit only to hits with this match factor, such as 900.")
     ] = None,
     plot: Plot = None,
+    confirm: Confirm = None,
 ) -> Report:
     """Keep the spectral hits whose RI fits, as the GNPS Kovats filter does; with a ladder or without."""
-    return library.filter(**arguments(locals(), ladder=ladder or (), phase=_required(phase, method)))
+    return library.filter(
+        **arguments(locals(), ladder=ladder or (), confirm=confirm or (), phase=_required(phase, method))
+    )
 
 
 @command(

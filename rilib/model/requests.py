@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from rilib.model.doubts import Codes
 from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions, Regime, Selection, SourceKind
 
 DESCRIBED = "Described by a curator"  # the reason for a description, unless one is given
@@ -264,6 +265,7 @@ class AnnotateRequest:
     read: ReadOptions = DETECT
     index: IndexOptions = USUAL
     raw: Files = ()
+    confirm: Codes = ()
 
 
 @dataclass(frozen=True)
@@ -283,6 +285,7 @@ class FilterRequest:
     plot: PathLike | None = None
     read: ReadOptions = DETECT
     index: IndexOptions = USUAL
+    confirm: Codes = ()
 
 
 @dataclass(frozen=True)

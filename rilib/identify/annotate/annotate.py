@@ -22,6 +22,7 @@ from rilib.identify.search import require_window, why_empty
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.peak_table import RI_DECIMALS
 from rilib.indexing.raw_spectra import with_spectra
+from rilib.model.doubts import settle
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import PathLike
@@ -86,7 +87,7 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
 
     in_the_running = (table["rank"] == 1) | (table["score"] >= _WORTH_A_CAUTION) | table["hit"].notna()
     listed = rows_of(table.loc[in_the_running, ["name", *MARKS]].drop_duplicates())
-    findings += cautions(given.comparison, listed)
+    findings = settle(findings + cautions(given.comparison, listed), request.confirm)
     table["reason"] = reasons(table, evidence.expected, conditions)
     table["library_version"] = version = library_version(db)
     if request.plot is not None:

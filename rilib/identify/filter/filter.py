@@ -19,6 +19,7 @@ from rilib.identify.peaks import Peaks, peaks_of, require_top, states_ris
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.peak_table import RI_DECIMALS
 from rilib.model.conditions import Conditions
+from rilib.model.doubts import settle
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import PathLike
@@ -65,7 +66,7 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
     counts = Counter(hits["verdict"].tolist())
     findings += _not_judged(counts, reading.file)
     compared = rows_of(hits[MARKS].assign(name=hits["library_name"]).drop_duplicates())
-    findings += cautions(peaks.comparison, compared)
+    findings = settle(findings + cautions(peaks.comparison, compared), request.confirm)
     if request.plot is not None:
         _draw(hits, peaks, fits, request.plot)
     if files:
