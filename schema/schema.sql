@@ -443,6 +443,8 @@ CREATE TABLE measurement (
     resolution FLOAT,
     purity FLOAT,
     imported_method_id INTEGER,
+    compiled_n INTEGER,
+    compiled_sd FLOAT,
     CONSTRAINT pk_measurement PRIMARY KEY (id),
     CONSTRAINT ck_measurement_regime CHECK (regime = 'programmed' OR regime = 'isothermal'),
     CONSTRAINT ck_measurement_origin CHECK (origin = 'given' OR origin = 'calculated' OR origin = 'estimated' OR origin = 'converted' OR origin = 'transferred'),

@@ -50,7 +50,8 @@ CANDIDATES = [
     "formula",
     "cas",
 ]
-_VALUES = "measurement_id name_as_typed derivative source phase temperature_c ri status ladder file line"
+_VALUES = "measurement_id name_as_typed derivative source phase temperature_c ri compiled_sd compiled_n status"
+_VALUES += " ladder file line"
 _CONSENSUS = "name phase_family scale regime temperature_c ri tolerance n n_sources median sd grade assumed flagged"
 _METHODS = "name source method temperature_c ri tolerance assumed n_batches rt_min rt_from_min rt_to_min ladder"
 _CHECKED = "source run name ri temperature_c consensus_ri correction delta tolerance n_sources verdict"

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rilib.formats.cells import dates, headers, quantities, spectra, terms, words
+from rilib.formats.cells import classes, dates, headers, quantities, spectra, terms, words
 from rilib.formats.cells.numbers import Numbers
 from rilib.formats.cells.quantities import Fault
 from rilib.formats.document import Document
@@ -20,6 +20,7 @@ from rilib.retention.scales import SERIES
 _REGIMES = ("programmed", "isothermal")
 _COLDEST_C, _HOTTEST_C = -100, 500
 _LEAST_MILLISECONDS = 10_000  # the middle time of a run
+_MOST_COMPILED = 1e9  # values behind one RI
 _TWO_TIMES = re.compile(r"^\s*(\d+(?:[.,]\d+)?)(?: ?, | ,|\s*;\s*|,(?=\d\d?\.))\s*(\d+(?:[.,]\d+)?)\s*$")
 _MARKER = re.compile(r"(?i)^\[?(n-?)?C ?\d+(\]|$)|\(C\d+\)$|^(n-)?[a-z]+(an|ane|ano)$")
 
@@ -124,6 +125,8 @@ def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
     if "rt_min" in typed and typed["rt_min"].iloc[:50].str.match(_TWO_TIMES).any():
         both = typed["rt_min"].str.extract(_TWO_TIMES)
         typed = typed.assign(rt_min=both[0].fillna(typed["rt_min"]), rt2_s=both[1])
+    if "ri" in typed:
+        typed = _with_compilations(typed)
     if "carbon" in typed:
         typed["carbon"] = words.per_distinct(
             typed["carbon"], lambda cell: found[1] if (found := words.CARBON.fullmatch(cell.strip())) else cell
@@ -133,6 +136,17 @@ def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
     if "library_ri" in typed:
         typed["library_ri"] = words.per_distinct(typed["library_ri"], lambda cell: re.split("[±:(/]", cell)[0])
     return typed
+
+
+def _with_compilations(typed: pd.DataFrame) -> pd.DataFrame:
+    """A cell such as 1030/2/1004 gives the RI, its deviation and its count."""
+    cells = (cell for cell in typed["ri"].dropna().unique() if "/" in cell or "(" in cell)
+    found = {cell: parts for cell in cells if (parts := classes.compiled(cell))}
+    if not found:
+        return typed
+    parts = pd.DataFrame.from_dict(found, "index", columns=["ri", "compiled_sd", "compiled_n"]).reindex(typed["ri"])
+    parts = parts.set_axis(typed.index)
+    return typed.assign(**{name: parts[name].fillna(typed.get(name, "")).astype("str") for name in parts.columns})
 
 
 def _unknown_origins(document: Document, rows: pd.DataFrame, cells: pd.Series) -> list[Finding]:
@@ -181,7 +195,10 @@ def _add_numbers(rows: pd.DataFrame, parsed: Mapping[str, Numbers], scale: str |
             rows[field] = np.where(possible, found.values, np.nan)
         elif field == "match":
             rows[field] = quantities.match_factors(found.values)
-        elif field in ("area", "height", "position", "rt2_s"):
+        elif field == "compiled_n":
+            is_count = (found.values >= 1) & (found.values < _MOST_COMPILED) & (found.values % 1 == 0)
+            rows[field] = np.where(is_count, found.values, np.nan)
+        elif field in ("area", "height", "position", "rt2_s", "compiled_sd"):
             rows[field] = np.where(found.values >= 0, found.values, np.nan)
         elif field != "rt_min":
             rows[field] = np.where(found.values > 0, found.values, np.nan)

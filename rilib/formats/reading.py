@@ -47,6 +47,8 @@ NUMBER_FIELDS = {
     "rt2_s": "second-dimension time, seconds",
     "ri": "the measured or stated RI; for a marker, its index",
     "library_ri": "the RI that a vendor's library gives for the hit; never a measurement",
+    "compiled_n": "in a compilation, the number of values that the RI sums up",
+    "compiled_sd": "the deviation of those values",
     "carbon": "a marker's carbon number, where a column gives it",
     "temperature_c": "temperature of an isothermal oven, °C",
     "area": "peak area",

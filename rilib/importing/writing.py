@@ -49,6 +49,8 @@ def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) ->
         imported_ri=rows["ri"],
         file_in_folder=rows.get("file"),
         match_factor=incoming.column("match"),
+        compiled_n=incoming.column("compiled_n").astype("Int64"),
+        compiled_sd=incoming.column("compiled_sd"),
         origin=unmeasured.fillna(origin),
         status=unmeasured.mask(unmeasured.notna(), "estimated").fillna("used"),
         extrapolated=rows.get("extrapolated", said_extrapolated),

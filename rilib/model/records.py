@@ -124,6 +124,8 @@ class Measurement(NamedTuple):
     label_id: int
     decision_id: int | None
     temperature_c: float | None = None
+    compiled_n: int | None = None  # in a compilation: the number of values that it sums up, and their deviation
+    compiled_sd: float | None = None
 
     @property
     def conditions(self) -> Conditions:

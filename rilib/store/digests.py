@@ -8,13 +8,14 @@ import pandas as pd
 from rilib.store.db import Db
 
 _ITS_VALUES = "FROM measurement WHERE import_id = :id"
+_ADDED_LATER = ("compiled_n", "compiled_sd")  # they count only where filled, so that older checksums hold
 # For each table: which rows belong to an import, and its columns that never change, as numbers and as text.
 _OBSERVED = {
     "import": ("id = :id", "id", "file_name sha256 format kind options imported_by imported_at"),
     "measurement": (
         "import_id = :id",
         "id line source_id imported_method_id run_id imported_ri imported_label_id imported_phase_id rt_min rt2_s "
-        "area match_factor asymmetry tailing resolution purity",
+        "area match_factor asymmetry tailing resolution purity compiled_n compiled_sd",
         "scale regime origin file_in_folder",
     ),
     "label": ("id IN :labels", "id", "name synonyms cas inchi inchikey smiles formula derivative peak_label"),
@@ -52,6 +53,8 @@ def import_digest(db: Db, import_id: int, measurements: pd.DataFrame | None = No
         if table == "measurement":
             labels = rows["imported_label_id"].unique().tolist()
         for name in numbers.split():
+            if name in _ADDED_LATER and rows[name].isna().all():
+                continue
             digest.update((rows[name].to_numpy(dtype="<f8", na_value=-np.inf) + 0.0).tobytes())  # + 0.0: no -0.0
         for name in texts.split():
             places, distinct = pd.factorize(rows[name])  # numbered as they first appear; -1 where there is none

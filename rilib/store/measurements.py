@@ -15,7 +15,7 @@ SELECT m.id AS measurement_id, m.analyte_id, a.compound_id,
        m.extrapolated, m.rt_min, m.rt2_s, l.name AS name_as_typed, me.name AS method, r.sample AS run, r.acquired_at,
        la.name AS ladder, r.formula AS ri_formula, COALESCE(m.file_in_folder, i.file_name) AS file, m.line,
        m.source_id, m.phase_id, m.method_id, m.run_id, r.ladder_id, m.import_id, m.label_id, m.decision_id,
-       CASE WHEN m.regime = 'isothermal' THEN me.isothermal_c END AS temperature_c
+       CASE WHEN m.regime = 'isothermal' THEN me.isothermal_c END AS temperature_c, m.compiled_n, m.compiled_sd
 FROM measurement m
 JOIN analyte a ON a.id = m.analyte_id
 JOIN source s ON s.id = m.source_id

@@ -24,7 +24,9 @@ _STAND_INS: dict[str, dict[str, str]] = {
         "method_value": "SELECT *, 0 AS method_id, 0 AS n_batches FROM source_value WHERE FALSE",
         "method_effect": "SELECT *, 0 AS method_id, bias AS shift, sd AS tolerance FROM source_effect WHERE FALSE",
     },
-    "0002": {},
+    "0002": {
+        "measurement": f"SELECT *, {_NO_NUMBER} AS compiled_n, CAST(NULL AS FLOAT) AS compiled_sd FROM {{table}}",
+    },
 }
 
 

@@ -18,7 +18,8 @@ JOIN compound c ON c.id = k.compound_id
 MEASUREMENTS = f"""
 SELECT e.measurement_id, e.analyte_id, e.name, e.source, e.phase, e.phase_family, e.scale, e.ri, e.status, e.regime,
        e.origin, e.extrapolated, e.derivative, e.peak_label, c.cas, c.inchikey, e.name_as_typed, e.rt_min, e.rt2_s,
-       e.method, e.run, e.acquired_at, e.ladder, e.ri_formula, e.file, e.line, {temperature_of("e")} AS temperature_c
+       e.method, e.run, e.acquired_at, e.ladder, e.ri_formula, e.file, e.line, {temperature_of("e")} AS temperature_c,
+       e.compiled_n, e.compiled_sd
 FROM ({PROVENANCE}) e JOIN compound c ON c.id = e.compound_id
 WHERE e.status <> 'withdrawn'
 """

@@ -13,15 +13,31 @@ CLASSES = {
     "polar": "standard polar",
     "p": "standard polar",
 }
-_BY_CLASS = re.compile(r'(?i)(?<!\w)(SemiStdNP|StdNP|StdPolar|Polar|Any|User|Unspecified|[snpa])=([^\s/"|;]+)')
-_TRIPLE = re.compile(r"([\d.]+)/\d{1,2}/\d+")  # value, spread and count
+_BY_CLASS = re.compile(r'(?i)(?<!\w)(SemiStdNP|StdNP|StdPolar|Polar|Any|User|Unspecified|[snpa])=([^\s"|;]+)')
+_COMPILED = re.compile(r"([\d.,]+)(?:/([\d.,]*)/(\d*)| ?± ?([\d.,]+) ?\((\d+)\))")
 
 
 def indices_by_class(value: str) -> list[tuple[str | None, str]]:
-    """The values in `SemiStdNP=1404/7/125 StdPolar=1750/12/40`, each with its class of phase, or in `1404/7/125`."""
-    if triple := _TRIPLE.fullmatch(value):
-        return [(None, triple[1])]
-    return [(CLASSES.get(prefix.lower()), ri) for prefix, ri in _BY_CLASS.findall(value)] if "=" in value else []
+    """The values in `SemiStdNP=1404/7/125 StdPolar=1750/12/40` as typed, each with its class of phase."""
+    if compiled(value):
+        return [(None, value)]
+    found = _BY_CLASS.findall(value) if "=" in value else []
+    return [(CLASSES.get(prefix.lower()), ri if compiled(ri) else ri.partition("/")[0]) for prefix, ri in found]
+
+
+def compiled(cell: str) -> tuple[str, str, str] | None:
+    """The RI, deviation and count in a compilation's `1404/7/125` or `1404 ± 7 (125)`.
+
+    Three RIs, as in `1404/1407/1410`, are none.
+    """
+    if not (found := _COMPILED.fullmatch(cell.strip())):
+        return None
+    ri, deviation, count = (each for each in found.groups() if each is not None)
+    return (ri, deviation, count) if _digits(deviation) < _digits(ri) else None
+
+
+def _digits(number: str) -> int:
+    return len(re.split("[.,]", number)[0])
 
 
 def narrowest(phase: str, phase_class: str | None) -> str:

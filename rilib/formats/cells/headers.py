@@ -51,6 +51,11 @@ def says(text: str, kind: str) -> bool:
     return not _beside(kind).isdisjoint(_words(text))
 
 
+def is_listed(header: str, kind: str) -> bool:
+    """Whether the whole header is one of those listed for `+kind`."""
+    return key(header) in _beside(kind)
+
+
 def in_milliseconds(header: str) -> bool:
     return bool(re.search(r"(?<![A-Za-z])(?:ms|(?i:msecs?|millisec\w*))(?![A-Za-z])", header))
 

@@ -20,7 +20,7 @@ from rilib.model.options import ReadOptions, Unit
 
 _TEXT = frozenset(
     {"name", "synonyms", "cas", "inchi", "inchikey", "smiles", "formula", "derivative", "peak_label", "citation"}
-    | {"doi", "licence", "phase", "scale", "regime", "origin"}
+    | {"doi", "licence", "phase", "scale", "regime", "origin", "compiled_n", "compiled_sd"}
 )
 _SHAPE = re.compile(r"(?i)num[ _.]*peaks|PK\$|npoints|end$")  # keys that only lay a record out
 _PREDICTED = re.compile(r"(?i)pred|estim")
@@ -180,6 +180,7 @@ def _row_per_index(row: Row, indices: list[_Index]) -> Iterator[Row]:
 
 
 def _same(first: str, second: str) -> bool:
+    first, second = ((classes.compiled(each) or [each])[0] for each in (first, second))
     try:
         return abs(float(first.replace(",", ".")) - float(second.replace(",", "."))) <= 0.5
     except ValueError:

@@ -77,6 +77,11 @@ def choose(
         phases = _headed_by_phase(document, cells.drop(columns=list(chosen.values())), findings)
         if phases:
             chosen["ri"] = next(iter(phases))
+    if "ri" in chosen and len(phases) < 2:
+        spare = indices.count_and_deviation(cells, chosen["ri"]).items()
+        chosen |= {
+            field: each for field, each in spare if field not in {*chosen, *fixed} and each not in chosen.values()
+        }
     chosen |= content.settled(cells, chosen, {*named, *fixed})
     if len(phases) == 1 and "phase" in {*chosen, *declined(options)}:
         phases = {}

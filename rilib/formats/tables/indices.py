@@ -56,6 +56,19 @@ def the_measured(cells: pd.DataFrame, said: Mapping[str, Provenance | None]) -> 
     return None
 
 
+def count_and_deviation(cells: pd.DataFrame, ri: str) -> dict[str, str]:
+    """The columns `n` and `SD` of a compilation, by field. They follow the RI: further on, they may be an amount's."""
+    found: dict[str, str] = {}
+    for header in list(map(str, cells))[list(cells).index(ri) + 1 :]:
+        if headers.is_listed(header, "count"):
+            found.setdefault("compiled_n", header)
+        elif headers.is_listed(header, "spread"):
+            found.setdefault("compiled_sd", header)
+        elif samples.suits("area", cells[header]) and not any(headers.is_listed(header, k) for k in ("other", "min")):
+            break
+    return {} if "n_sources" in cells else found  # those of rilib's own export are of its consensus
+
+
 def _noted_phase(header: str, notes: Footnotes) -> str:
     mentioned = phases_mentioned(notes.of_header(header))
     return mentioned[0].name if len({phase.family for phase in mentioned}) == 1 else ""

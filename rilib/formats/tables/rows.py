@@ -110,8 +110,8 @@ def _row_per_phase(rows: Rows, phases: Mapping[str, str]) -> Rows:
     repeated = np.repeat(np.arange(len(rows.cells)), len(phases))
     indices = rows.cells[list(phases)].to_numpy().ravel()
     fields = rows.typed.iloc[repeated].assign(ri=indices, phase=np.tile(list(phases.values()), len(rows.cells)))
-    if len(phases) > 1:
-        fields = fields.drop(columns=["rt_min", "library_ri"], errors="ignore")  # neither can belong to every phase
+    if len(phases) > 1:  # none of these can belong to every phase
+        fields = fields.drop(columns=["rt_min", "library_ri", "compiled_n", "compiled_sd"], errors="ignore")
     return Rows(rows.cells.iloc[repeated], fields, rows.findings)
 
 

@@ -134,6 +134,8 @@ class Measurement(Table, table=True):
     resolution: float | None = col("Resolution from the nearest peak")
     purity: float | None = col("Spectral purity, %")
     imported_method_id: int | None = col("Number of its method as imported")
+    compiled_n: int | None = col("In a compilation: the number of values that it sums up")
+    compiled_sd: float | None = col("In a compilation: the deviation of those values")
 
 
 class Spectrum(Table, table=True):
