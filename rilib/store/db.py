@@ -31,10 +31,7 @@ class Db:
         self.user = user  # who is recorded as importing and deciding
         self.is_sqlite = isinstance(connection, sqlite3.Connection)
         self.preamble = ""  # for a library of an older format: see older_formats.py
-
-    @property
-    def is_older_format(self) -> bool:
-        return bool(self.preamble)
+        self.is_older_format = False  # whether that is 0001, which keeps neither methods nor temperatures apart
 
     def execute(self, sql: str, /, **parameters: Any) -> Any:
         """Run one statement and return its cursor."""

@@ -34,8 +34,12 @@ def is_outdated(location: Location) -> bool:
 def reader(connection: Any) -> Db:
     """For a connection that another program has opened to a library, of any format."""
     db = Db(connection)
-    db.preamble = older_formats.preamble(db.value("SELECT version_num FROM alembic_version"), sqlite=db.is_sqlite)
+    _read_as(db, db.value("SELECT version_num FROM alembic_version"))
     return db
+
+
+def _read_as(db: Db, revision: str) -> None:
+    db.preamble, db.is_older_format = older_formats.preamble(revision, sqlite=db.is_sqlite), revision == "0001"
 
 
 def revision_of(location: Location) -> str | None:
@@ -61,7 +65,7 @@ def transaction(location: Location, *, write: bool = False, keep: bool = True, u
         if write and found != current_revision():
             older = "This library was made by an older rilib. Run " + command("upgrade") + ", which backs it up first."
             raise StoreError(older, code="needs_upgrade", file=str(location))
-        db.preamble = older_formats.preamble(found, sqlite=db.is_sqlite)
+        _read_as(db, found)
         yield db
         if write and keep:
             db.execute("COMMIT")
