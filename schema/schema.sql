@@ -206,6 +206,7 @@ CREATE TABLE candidate (
     exact_mass FLOAT,
     cas VARCHAR,
     inchikey VARCHAR,
+    disputed BOOLEAN DEFAULT 0 NOT NULL,
     CONSTRAINT pk_candidate PRIMARY KEY (analyte_id, phase_family, scale, regime, temperature_key),
     CONSTRAINT ck_candidate_tolerance CHECK (tolerance > 0),
     CONSTRAINT fk_candidate_analyte_id FOREIGN KEY(analyte_id) REFERENCES analyte (id) ON DELETE CASCADE
@@ -237,9 +238,27 @@ CREATE TABLE consensus (
     sd_between FLOAT,
     grade VARCHAR NOT NULL,
     assumed BOOLEAN NOT NULL,
+    disputed BOOLEAN DEFAULT 0 NOT NULL,
     CONSTRAINT pk_consensus PRIMARY KEY (analyte_id, phase_family, scale, regime, temperature_key),
     CONSTRAINT ck_consensus_tolerance CHECK (tolerance > 0),
     CONSTRAINT fk_consensus_analyte_id FOREIGN KEY(analyte_id) REFERENCES analyte (id) ON DELETE CASCADE
+);
+
+CREATE TABLE disputed_value (
+    analyte_id INTEGER NOT NULL,
+    phase_family VARCHAR NOT NULL,
+    scale VARCHAR NOT NULL,
+    regime VARCHAR NOT NULL,
+    temperature_key VARCHAR NOT NULL,
+    side INTEGER NOT NULL,
+    source_id INTEGER NOT NULL,
+    temperature_c FLOAT,
+    ri FLOAT NOT NULL,
+    tolerance FLOAT NOT NULL,
+    n INTEGER NOT NULL,
+    CONSTRAINT pk_disputed_value PRIMARY KEY (analyte_id, phase_family, scale, regime, temperature_key, side, source_id),
+    CONSTRAINT fk_disputed_value_analyte_id FOREIGN KEY(analyte_id) REFERENCES analyte (id) ON DELETE CASCADE,
+    CONSTRAINT fk_disputed_value_source_id FOREIGN KEY(source_id) REFERENCES source (id) ON DELETE CASCADE
 );
 
 CREATE TABLE label (
@@ -502,6 +521,8 @@ CREATE TABLE spectrum (
 CREATE TABLE flag_member (
     flag_id INTEGER NOT NULL,
     measurement_id INTEGER NOT NULL,
+    side INTEGER,
+    held_back BOOLEAN DEFAULT 0 NOT NULL,
     CONSTRAINT pk_flag_member PRIMARY KEY (flag_id, measurement_id),
     CONSTRAINT fk_flag_member_flag_id FOREIGN KEY(flag_id) REFERENCES flag (id) ON DELETE CASCADE,
     CONSTRAINT fk_flag_member_measurement_id FOREIGN KEY(measurement_id) REFERENCES measurement (id) ON DELETE CASCADE

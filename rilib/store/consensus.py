@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 _CONDITIONS = ", ".join(CONDITION_COLUMNS)
 _ADD_CANDIDATES = f"""
 INSERT INTO candidate (analyte_id, {_CONDITIONS}, temperature_key,
-                       name, ri, tolerance, n, n_sources, grade, assumed, flagged,
+                       name, ri, tolerance, n, n_sources, grade, assumed, flagged, disputed,
                        compound_id, derivative, formula, exact_mass, cas, inchikey)
 SELECT v.analyte_id, {_CONDITIONS}, temperature_key,
        {shown_name("v.phase_family IN (SELECT family FROM phase WHERE chiral)")},
-       v.ri, v.tolerance, v.n, v.n_sources, v.grade, v.assumed, FALSE,
+       v.ri, v.tolerance, v.n, v.n_sources, v.grade, v.assumed, FALSE, v.disputed,
        a.compound_id, a.derivative, c.formula, c.exact_mass, c.cas, c.inchikey
 FROM consensus v JOIN analyte a ON a.id = v.analyte_id JOIN compound c ON c.id = a.compound_id
 """
@@ -29,7 +29,7 @@ FROM consensus v JOIN analyte a ON a.id = v.analyte_id JOIN compound c ON c.id =
 
 def clear(db: Db, analytes: Collection[int] | None) -> None:
     """The effects rest on all analytes, so they go only when all do."""
-    for table in ("consensus", "candidate", "source_value", "method_value"):
+    for table in ("consensus", "candidate", "disputed_value", "source_value", "method_value"):
         db.execute(f"DELETE FROM {table} {_only(analytes)}", analytes=analytes)
     if analytes is None:
         db.execute("DELETE FROM source_effect")

@@ -95,6 +95,13 @@ def reaching_beyond(db: Db, flag_ids: Iterable[int], analytes: Iterable[int]) ->
     return set(db.column(sql, ids=flag_ids, analytes=analytes))
 
 
+def held_back(db: Db, analytes: Iterable[int] | None = None) -> dict[int, int]:
+    """The values that give no answers until their flag is accepted: the flag's number by measurement."""
+    only = "" if analytes is None else "AND analyte_id IN :analytes"
+    sql = f"SELECT m.id, flag_id FROM {_MEMBERS} WHERE held_back {only}"
+    return dict(db.execute(sql, analytes=analytes).fetchall())
+
+
 def stored_keys(db: Db, keys: Iterable[str]) -> set[str]:
     """Those of them that a flag has."""
     return set(db.column("SELECT key FROM flag WHERE key IN :keys", keys=keys))

@@ -18,7 +18,7 @@ _FREE_TEXT = {
 # Everything else that is text counts as free text, so that a column that is added later is listed too.
 _MADE_BY_RILIB = {
     *("alembic_version", "analyte", "candidate", "compound", "consensus", "flag", "source_effect", "source_value"),
-    *("method_effect", "method_value"),
+    *("disputed_value", "method_effect", "method_value"),
     *("spectrum", "synonym", "import.format", "import.kind", "import.sha256", "import.digest", "import.imported_at"),
     *("import.rilib_version", "label.digest", "label.evidence", "label.conflict", "measurement.regime", "source.kind"),
     *("measurement.status", "measurement.origin", "method.regime", "run.formula", "run.acquired_at", "setting"),

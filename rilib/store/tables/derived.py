@@ -1,6 +1,6 @@
 """What `rilib curate` works out from the measurements. All of it can be recomputed."""
 
-from sqlalchemy import Index
+from sqlalchemy import Index, false
 
 from rilib.model.grades import GRADE_MEANINGS
 from rilib.store.tables.base import Table, col, one_of, positive, ref, serial
@@ -9,6 +9,10 @@ _TEMPERATURE = "Temperature of an isothermal oven, where it is known, °C"
 _TEMPERATURE_KEY = "temperature_c as text, or empty, since a key cannot be NULL"
 _GRADE = "Evidence grade: " + "; ".join(f"{grade}, {meaning}" for grade, meaning in GRADE_MEANINGS.items())
 _ASSUMED = "Whether the tolerance is assumed, as there was too little to learn it from"
+_DISPUTED = (
+    "Whether its values fall into groups with no majority. Then disputed_value has each side, and ri and tolerance "
+    "only span them"
+)
 
 
 class Consensus(Table, table=True):
@@ -37,6 +41,7 @@ class Consensus(Table, table=True):
     sd_between: float | None = col("Standard deviation between sources")
     grade: str = col(_GRADE)
     assumed: bool = col(_ASSUMED)
+    disputed: bool = col(_DISPUTED, sa_column_kwargs={"server_default": false()})
 
 
 class Candidate(Table, table=True):
@@ -68,6 +73,25 @@ class Candidate(Table, table=True):
     exact_mass: float | None = col("Monoisotopic mass of the compound, without its derivative, Da")
     cas: str | None = col("CAS number of the compound")
     inchikey: str | None = col("InChIKey of the compound")
+    disputed: bool = col(_DISPUTED, sa_column_kwargs={"server_default": false()})
+
+
+class DisputedValue(Table, table=True):
+    """The sides of a disputed analyte: a row for each source on each side."""
+
+    __tablename__ = "disputed_value"
+
+    analyte_id: int = ref("analyte", "The analyte", cascade=True, primary_key=True)
+    phase_family: str = col("Phase family", primary_key=True)
+    scale: str = col("Index scale", primary_key=True)
+    regime: str = col("Oven: programmed or isothermal", primary_key=True)
+    temperature_key: str = col(_TEMPERATURE_KEY, primary_key=True)
+    side: int = col("Number of the side, from 1 in order of RI", primary_key=True)
+    source_id: int = ref("source", "A source on this side", cascade=True, primary_key=True)
+    temperature_c: float | None = col(_TEMPERATURE)
+    ri: float = col("Retention index according to this side")
+    tolerance: float = col("Half-width that holds 95% of correct values from a new source, if this side is right")
+    n: int = col("Number of this source's values on this side")
 
 
 class SourceValue(Table, table=True):
@@ -143,7 +167,7 @@ class MethodEffect(Table, table=True):
 
 
 class Flag(Table, table=True):
-    """Something that a curator should look at. A flag never removes a value."""
+    """Something that a curator should look at. A flag never deletes a value."""
 
     __table_args__ = (one_of("status", "open", "accepted"),)
 
@@ -175,3 +199,8 @@ class FlagMember(Table, table=True):
 
     flag_id: int = ref("flag", "The flag", cascade=True, primary_key=True)
     measurement_id: int = ref("measurement", "The measurement", cascade=True, primary_key=True, index=True)
+    side: int | None = col("Its side, from 1, where the flag cannot tell which of several is wrong")
+    held_back: bool = col(
+        "Whether it is grossly shifted, and gives no answers until the flag is accepted",
+        sa_column_kwargs={"server_default": false()},
+    )
