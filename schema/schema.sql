@@ -511,6 +511,13 @@ CREATE TABLE flag (
     CONSTRAINT fk_flag_run_id FOREIGN KEY(run_id) REFERENCES run (id) DEFERRABLE INITIALLY DEFERRED
 );
 
+CREATE TABLE library_record (
+    measurement_id INTEGER NOT NULL,
+    fields VARCHAR NOT NULL,
+    CONSTRAINT pk_library_record PRIMARY KEY (measurement_id),
+    CONSTRAINT fk_library_record_measurement_id FOREIGN KEY(measurement_id) REFERENCES measurement (id) ON DELETE CASCADE
+);
+
 CREATE TABLE spectrum (
     measurement_id INTEGER NOT NULL,
     peaks VARCHAR NOT NULL,

@@ -87,6 +87,7 @@ class Reading:
     unit: Unit | None = None
     unit_assumed: bool = False
     cells: pd.DataFrame | None = None  # a table's own columns as text, row for row beside `rows`
+    record_fields: pd.Series | None = None  # of a library, row for row: the other keys and values, as JSON pairs
     findings: tuple[Finding, ...] = ()
     sheet: str | None = None  # of a workbook
     path: Path | None = None  # as it was given; None for pasted text

@@ -59,6 +59,8 @@ def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) ->
         message = f"Marked as not measured, so kept but in no consensus: {count:,} of its values."
         incoming.note("info", "not_measured", message)
     stored = imports.add_measurements(db, measurements, incoming.column("spectrum"))
+    if origin == "given" and incoming.reading.record_fields is not None:
+        imports.add_library_records(db, stored["id"], incoming.reading.record_fields)
     imports.seal(db, import_id, stored)
     part_separate_peaks(db, import_id)
     incoming.assign(measurement_id=stored["id"], label_id=label_ids)

@@ -9,6 +9,7 @@ from rilib.store.db import Db
 
 _ITS_VALUES = "FROM measurement WHERE import_id = :id"
 _ADDED_LATER = ("compiled_n", "compiled_sd")  # they count only where filled, so that older checksums hold
+_OF_ITS_VALUES = f"measurement_id BETWEEN (SELECT MIN(id) {_ITS_VALUES}) AND (SELECT MAX(id) {_ITS_VALUES})"
 # For each table: which rows belong to an import, and its columns that never change, as numbers and as text.
 _OBSERVED = {
     "import": ("id = :id", "id", "file_name sha256 format kind options imported_by imported_at"),
@@ -30,11 +31,8 @@ _OBSERVED = {
         "id ladder_id imported_ri imported_rt_min imported_dropped",
         "name",
     ),
-    "spectrum": (
-        f"measurement_id BETWEEN (SELECT MIN(id) {_ITS_VALUES}) AND (SELECT MAX(id) {_ITS_VALUES})",
-        "measurement_id",
-        "peaks",
-    ),
+    "spectrum": (_OF_ITS_VALUES, "measurement_id", "peaks"),
+    "library_record": (_OF_ITS_VALUES, "measurement_id", "fields"),
 }
 
 

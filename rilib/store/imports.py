@@ -104,6 +104,11 @@ def add_measurements(db: Db, measurements: pd.DataFrame, spectra: pd.Series) -> 
     return stored
 
 
+def add_library_records(db: Db, measurement_ids: "pd.Series[int]", fields: pd.Series) -> None:
+    """`fields` are a reading's `record_fields`, under the same index as the ids."""
+    db.insert_frame("library_record", measurement_ids.to_frame("measurement_id").assign(fields=fields))
+
+
 def _add_numbered(db: Db, table: str, rows: pd.DataFrame) -> pd.DataFrame:
     numbered = rows.assign(id=np.arange(len(rows)) + db.next_id(table), imported_method_id=rows.get("method_id"))
     db.insert_frame(table, numbered)

@@ -25,6 +25,7 @@ _STAND_INS: dict[str, dict[str, str]] = {
         "method_effect": "SELECT *, 0 AS method_id, bias AS shift, sd AS tolerance FROM source_effect WHERE FALSE",
     },
     "0002": {
+        "library_record": "SELECT measurement_id, peaks AS fields FROM spectrum WHERE FALSE",
         **dict.fromkeys(["consensus", "candidate"], "SELECT *, FALSE AS disputed FROM {table}"),
         "flag_member": f"SELECT *, {_NO_NUMBER} AS side, FALSE AS held_back FROM {{table}}",
         "disputed_value": "SELECT *, 0 AS side FROM source_value WHERE FALSE",

@@ -9,6 +9,7 @@ down_revision = "0002"
 
 def upgrade() -> None:
     _compilations()
+    _library_records()
     _disputes()
 
 
@@ -34,4 +35,16 @@ def _disputes() -> None:
         sa.ForeignKeyConstraint(["analyte_id"], ["analyte.id"], "fk_disputed_value_analyte_id", ondelete="CASCADE"),
         sa.ForeignKeyConstraint(["source_id"], ["source.id"], "fk_disputed_value_source_id", ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("analyte_id", *conditions, "side", "source_id", name="pk_disputed_value"),
+    )
+
+
+def _library_records() -> None:
+    op.create_table(
+        "library_record",
+        sa.Column("measurement_id", sa.Integer(), nullable=False),
+        sa.Column("fields", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["measurement_id"], ["measurement.id"], "fk_library_record_measurement_id", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("measurement_id", name="pk_library_record"),
     )

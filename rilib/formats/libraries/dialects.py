@@ -3,12 +3,15 @@
 import re
 from collections.abc import Iterable, Iterator
 
+COMMENTS = ("comment", "comments")
+
 _CLASS_IN_COMMENT = re.compile(r"(?<!\w)(?:SemiStdNP|StdNP|StdPolar|Any)=\d[\d./]*")
 _PAIR_IN_COMMENT = re.compile(r'"([^"=]+)=([^"]*)"|\b(\w+)=(?:"([^"]*)"|(.*?)(?=[;,]?\s+\w+=|; |[|"\n]|;?$))')
 _PAIR_ON_A_LINE = re.compile(r"^([\w ]+)=(.*)$", re.MULTILINE)
 _RI_IN_COMMENT = re.compile(r"(?:^|\||[;,] )(?:RI|Retention[ _]index): ?(\d+(?:[.,]\d+)?)", re.IGNORECASE)
 _DERIVATIVE_IN_COMMENT = re.compile(r"\|\[(\d[^\]]*(?:TMS|MEOX)[^\]]*)\]", re.IGNORECASE)
-_WITH_SUBTAG = ("AC$CHROMATOGRAPHY", "AC$ANALYTICAL_CONDITION", "CH$LINK", "MS$FOCUSED_ION")
+_BESIDE_CAS = re.compile(r"((?<=\[)(?!CAS)\w+|NIST#)[\]:] *([^\s[;]+)")  # [KEGG] C00198, or NIST#: 7
+_WITH_SUBTAG = ("AC$CHROMATOGRAPHY", "AC$ANALYTICAL_CONDITION", "AC$MASS_SPECTROMETRY", "CH$LINK", "MS$FOCUSED_ION")
 _GOLM_TAG = re.compile(r"((?:RI|MST|METB|GMD)\b[A-Za-z0-9 ]*): *(.*)")
 _GOLM_NAME = re.compile(r"(?:M\d{6}|NA)_A\d{6}\S*?_(?:NA_)?([\d.,]+|NA)_([A-Z]+)_([A-Z0-9]+)_([A-Z]+)_(.+)")
 _GOLM_FLAG = re.compile(r"RI ([A-Z0-9]+) ([A-Z]+)")
@@ -22,16 +25,16 @@ def pairs(fields: Iterable[tuple[str, str]]) -> Iterator[Pair]:
     asides: list[tuple[str, str]] = []
     for key, value in fields:
         upper = key.upper()
-        if upper in ("COMMENT", "COMMENTS"):
+        if key.lower() in COMMENTS:
             asides += _in_comment(value)
-            continue
-        if upper in _WITH_SUBTAG:
+        elif upper in _WITH_SUBTAG:
             key, _, value = value.partition(" ")
         elif upper.startswith("SYNON") and (tagged := _GOLM_TAG.fullmatch(value)):
             key, value = tagged.groups()
         elif upper.startswith("SYNON") and value.startswith("$:"):  # NIST's numbered tags
-            key, value = ("InChIKey", value[4:]) if value.startswith("$:28") else ("", "")
+            key, value = ("InChIKey", value[4:]) if value.startswith("$:28") else ("NIST tag", value)
         elif upper.startswith("CAS"):
+            yield from ((tag, number, False) for tag, number in _BESIDE_CAS.findall(value))
             value = value.partition("NIST#")[0].rstrip("; ")
         elif upper == "NAME" and (golm := _GOLM_NAME.fullmatch(value)):
             value = golm[5]

@@ -1,5 +1,6 @@
 """What all libraries share: records of `key: value` fields, and the many places where one may keep its RI."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -22,9 +23,12 @@ _TEXT = frozenset(
     {"name", "synonyms", "cas", "inchi", "inchikey", "smiles", "formula", "derivative", "peak_label", "citation"}
     | {"doi", "licence", "phase", "scale", "regime", "origin", "compiled_n", "compiled_sd"}
 )
+# Fields that are kept as typed too, since an export would not otherwise have them. None stands for any unknown key.
+_KEPT = frozenset({None, "phase", "citation", "doi", "licence", "library_ri"})
 _SHAPE = re.compile(r"(?i)num[ _.]*peaks|PK\$|npoints|end$")  # keys that only lay a record out
 _PREDICTED = re.compile(r"(?i)pred|estim")
 _LEADING_NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?: *(?:min|sec|s)\b)?")
+_as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 Row = dict[str, str]
 
@@ -88,8 +92,10 @@ def read(
     if "ri" not in typed:
         typed["ri"] = pd.Series("", index=typed.index, dtype="str")
     files = typed.pop("file") if "file" in typed else None
+    kept = typed.pop("kept").reset_index(drop=True) if "kept" in typed else None
     reading = fields.interpret(document, typed, options, format=format, kind="values", unit=unit, columns=keys.used)
-    reading = replace(reading, unused=tuple(key for key, is_used in keys.met.items() if not is_used))
+    unused = tuple(key for key, is_used in keys.met.items() if not is_used and key.lower() not in dialects.COMMENTS)
+    reading = replace(reading, unused=unused, record_fields=kept)
     return reading if files is None else replace(reading, rows=reading.rows.assign(file=files.array))
 
 
@@ -97,15 +103,19 @@ def _rows(record: Record, keys: _Keys) -> Iterator[Row]:
     row = dict(record.known)
     indices: list[_Index] = []
     synonyms: list[str] = []
+    kept: list[tuple[str, str]] = []
     for key, value, aside in dialects.pairs((each.key, each.value) for each in record.fields):
         name, rank, about = _meaning(key)
         if keys.chosen and headers.key(key) in keys.chosen:
             name, rank = keys.chosen[headers.key(key)], -1
         elif name in keys.settled:
             name = None
-        if name is None and key not in keys.met and key and not aside and words.plain(value) and not _SHAPE.match(key):
-            keys.met[key] = False
-        if name is None or not words.plain(value):
+        if (name is None and aside) or not words.plain(value) or _lays_out(key):
+            continue
+        if not aside and (name in _KEPT or (name == "ri" and rank > 1)):  # such an RI is predicted, or on another scale
+            kept.append((key, value))
+        if name is None:
+            keys.met.setdefault(key, False)
             continue
         keys.use(name, key)
         if name == "ri":
@@ -125,7 +135,13 @@ def _rows(record: Record, keys: _Keys) -> Iterator[Row]:
         keys.use("name", record.fallback_name.key)
     if synonyms:
         row["synonyms"] = "\n".join(each for each in dict.fromkeys(synonyms) if each != row.get("name"))
+    row["kept"] = _as_json(kept)
     yield from _row_per_index(row, indices)
+
+
+@lru_cache(maxsize=4096)
+def _lays_out(key: str) -> bool:
+    return not key or bool(_SHAPE.match(key))
 
 
 @lru_cache(maxsize=4096)

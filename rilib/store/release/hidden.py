@@ -55,6 +55,7 @@ def remove_unused_records(db: Db) -> None:
         db.execute(f"DELETE FROM {table} WHERE id NOT IN ({used})")
     db.execute("DELETE FROM marker WHERE ladder_id NOT IN (SELECT id FROM ladder)")
     db.execute("DELETE FROM spectrum WHERE measurement_id NOT IN (SELECT id FROM measurement)")
+    db.execute("DELETE FROM library_record")
     db.execute("DELETE FROM phase_spelling WHERE spelling NOT IN (SELECT name FROM phase)")
 
 

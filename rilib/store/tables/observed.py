@@ -145,6 +145,15 @@ class Spectrum(Table, table=True):
     peaks: str = col("Pairs of m/z:intensity, separated by spaces")
 
 
+class LibraryRecord(Table, table=True):
+    """The other fields of a measurement's record in a spectral library, such as its quantifier ion and comment."""
+
+    __tablename__ = "library_record"
+
+    measurement_id: int = ref("measurement", "The measurement", cascade=True, primary_key=True)
+    fields: str = col("Pairs of key and value, as JSON")
+
+
 class Decision(Table, table=True):
     """What a curator decided, and why. Undoing one adds another."""
 
