@@ -95,6 +95,7 @@ class Library:
         dry_run: bool = False,
         read: ReadOptions = DETECT,
         index: IndexOptions = USUAL,
+        confirm: Codes = (),
     ) -> Report:
         """Import peak tables of standard runs, indexed with their ladders. `raw` runs give them their spectra."""
         request = requests.ImportRunRequest(**arguments(locals()))
@@ -118,6 +119,7 @@ class Library:
         curate: bool = True,
         dry_run: bool = False,
         read: ReadOptions = DETECT,
+        confirm: Codes = (),
     ) -> Report:
         """Import ready-made RIs from tables and libraries. The options stand in where a row does not say."""
         request = requests.ImportValuesRequest(**arguments(locals()))
@@ -133,12 +135,15 @@ class Library:
         replace: bool = False,
         curate: bool = True,
         dry_run: bool = False,
+        confirm: Codes = (),
     ) -> Report:
         """Import the phases, sources, methods, runs and values that a TOML manifest describes."""
         from rilib.importing.manifest import import_manifest
 
         return self._import(
-            lambda db: import_manifest(db, Path(file), skip_bad=skip_bad, replace=replace), curate, dry_run
+            lambda db: import_manifest(db, Path(file), skip_bad=skip_bad, replace=replace, confirm=confirm),
+            curate,
+            dry_run,
         )
 
     def import_compounds(
@@ -531,6 +536,7 @@ class Library:
         read: ReadOptions = DETECT,
         index: IndexOptions = USUAL,
         output: PathLike | None = None,
+        confirm: Codes = (),
     ) -> Report:
         """Estimate RIs from a few known peaks, looking up those that state no RI. With a ladder, use `rilib.calc`."""
         request = requests.CalcRequest(**arguments(locals()))

@@ -84,6 +84,8 @@ def test_every_parameter_that_a_message_names_is_an_option():
         for call in calls(tree, "parameter")
         if isinstance(call.args[0], ast.Constant)
     }
+    choices = [node for _, tree in modules() for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    named |= {each.arg for node in choices if ast.unparse(node.func) == "Choice.of" for each in node.keywords} - {None}
     assert len(named) > 30 and named <= options
 
 

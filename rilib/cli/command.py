@@ -21,6 +21,7 @@ from rilib.cli import display
 from rilib.cli.options import GROUPS, reporting
 from rilib.files import one_path, scratch_file, with_home, writing_to
 from rilib.formats.output import table_suffix, write_table
+from rilib.model.doubts import Doubt, DoubtError, doubts_among
 from rilib.model.errors import InputError, RilibError
 from rilib.model.report import Report
 
@@ -43,12 +44,28 @@ app = typer.Typer(
 )
 
 
+class _Answered(Exception):
+    """The user has answered a command's doubts with these options."""
+
+    def __init__(self, words: list[str]) -> None:
+        self.words = words
+
+
 class _Command(TyperCommand):
+    def invoke(self, ctx: Any) -> Any:
+        """Run the command, and run it again with the options that answer its doubts."""
+        try:
+            return super().invoke(ctx)
+        except _Answered as answered:
+            with self.make_context(ctx.info_name, [*ctx.meta["words"], *answered.words], ctx.parent) as again:
+                return self.invoke(again)
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Once the peak tables have been named, `--ladder a b` means two ladders, not one and a further peak table.
 
         So it is with `--raw`.
         """
+        ctx.meta["words"] = list(args)
         valued = {
             name for each in self.params if isinstance(each, TyperOption) and not each.is_flag for name in each.opts
         }
@@ -142,17 +159,37 @@ def _finish(work: Callable[[], Report], as_json: bool, columns: display.Columns)
         with display.progress():
             report = work()
     except RilibError as refusal:
+        if isinstance(refusal, DoubtError) and display.attended():
+            _ask(refusal.doubts)
         report = Report(findings=refusal.findings)
     except KeyboardInterrupt:
         display.say("Stopped. Nothing was left half-written.")
         raise typer.Exit(130) from None
     display.show_findings(report.findings)
+    if any(each.severity == "error" for each in doubts_among(report.findings)):
+        display.say("Nothing was changed. Mend the input, or add one choice for each doubt to the command.")
     if as_json:
         print(report.to_json())
     else:
         display.show(report, columns)
     if any(finding.severity == "error" for finding in report.findings):
         raise typer.Exit(1)
+
+
+def _ask(doubts: list[Doubt]) -> None:
+    """Put each doubt to the user. Unless all are answered, the command ends as refused."""
+    words = []
+    for doubt in doubts:
+        display.show_doubt(doubt, numbered=True)
+        choices = {str(number): choice for number, choice in enumerate(doubt.choices, 1)}
+        answer = None
+        while answer not in (*choices, ""):
+            answer = typer.prompt("Type a number, or Enter to stop", default="", show_default=False).strip()
+        if not answer:
+            display.say("Nothing was changed.")
+            raise typer.Exit(1)
+        words += choices[answer].words
+    raise _Answered(words)
 
 
 def _check_output(output: Path, given: dict[str, Any], *, any_format: bool) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
-from rilib.cli import reviewing
+from rilib.cli import display, reviewing
 from rilib.cli.command import command, group
 from rilib.cli.options import DryRun, MaybePhase, Method, OvenRegime, Reason, Source
 from rilib.library import Library
@@ -99,7 +99,7 @@ def review(
     """Walk through the open flags, worst first, and decide on each with its evidence in view."""
     if flag is not None:
         return library.review(flag)
-    return reviewing.walk(library, _EVIDENCE, MOVED) if reviewing.attended() else library.flags()
+    return reviewing.walk(library, _EVIDENCE, MOVED) if display.attended() else library.flags()
 
 
 @command(

@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from rich import box
@@ -13,6 +14,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from rilib.model.doubts import Doubt, doubts_among
 from rilib.model.errors import Finding
 from rilib.model.report import Report, Row
 from rilib.progress import listener
@@ -30,9 +32,15 @@ _LEAST_COLUMNS = 4
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
-def say(text: str | Text) -> None:
+def say(text: str | Text, *, wrap: bool = True) -> None:
+    """Print on standard error. What is to be pasted must not `wrap`."""
     console = Console(stderr=True, markup=False, highlight=False, emoji=False)
-    console.print(text, soft_wrap=not console.is_terminal)
+    console.print(text, soft_wrap=not (wrap and console.is_terminal))
+
+
+def attended() -> bool:
+    """Whether a person is there to answer a question."""
+    return sys.stdin.isatty() and sys.stdout.isatty() and "--json" not in sys.argv
 
 
 @contextmanager
@@ -61,10 +69,11 @@ def progress() -> Iterator[None]:
 
 
 def show_findings(findings: Sequence[Finding]) -> None:
-    """Many findings of one kind print as the first few and a count."""
+    """Many findings of one kind print as the first few and a count. Doubts come last, each with its ways out."""
     kinds = defaultdict(list)
     for finding in findings:
-        kinds[finding.severity, finding.code].append(finding)
+        if not isinstance(finding, Doubt):
+            kinds[finding.severity, finding.code].append(finding)
     for (severity, code), group in sorted(kinds.items(), key=lambda kind: -list(_FEW).index(kind[0][0])):
         shown = group if len(group) <= _FEW[severity] + 1 else group[: _FEW[severity]]
         lines = [str(finding) for finding in shown]
@@ -72,6 +81,17 @@ def show_findings(findings: Sequence[Finding]) -> None:
             lines.append(f"... and {len(rest):,} more of this kind ({code}). --json lists them all.")
         for line in lines:
             say(Text.assemble((f"{severity}: ", _COLOURS[severity]), cell(line)))
+    for doubt in doubts_among(findings):
+        show_doubt(doubt)
+
+
+def show_doubt(doubt: Doubt, *, numbered: bool = False) -> None:
+    """Print a doubt's evidence, and below it each choice with the options that make it."""
+    evidence = "\n".join(map(cell, str(replace(doubt, message=doubt.evidence)).split("\n")))
+    say(Text.assemble(("doubt: ", _COLOURS[doubt.severity]), evidence))
+    for number, choice in enumerate(doubt.choices, 1):
+        mark = f"{number})" if numbered else "-"
+        say(Text.assemble(f"  {mark} {cell(choice.label)}: ", (cell(choice.pasted), "bold")), wrap=False)
 
 
 def show(report: Report, columns: Columns = ()) -> None:

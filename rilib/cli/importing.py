@@ -8,7 +8,7 @@ from typer import Argument, Option
 from rilib.cli.command import command, group
 from rilib.cli.identify import Temperature
 from rilib.cli.import_display import for_people
-from rilib.cli.options import DryRun, Ladders, MaybePhase, Method, OvenRegime, RawRuns, Scale, Source
+from rilib.cli.options import Confirm, DryRun, Ladders, MaybePhase, Method, OvenRegime, RawRuns, Scale, Source
 from rilib.library import Library
 from rilib.model.options import IndexOptions, ReadOptions, SourceKind
 from rilib.model.report import Report
@@ -30,6 +30,7 @@ importing = group("import", "Bring runs, ready-made values, compounds or a whole
 def _arguments(local_variables: dict[str, Any], **changed: Any) -> dict[str, Any]:
     """Python says `curate=False` for --no-curate."""
     given = arguments(local_variables, **changed)
+    given["confirm"] = given["confirm"] or ()
     given["curate"] = not given.pop("no_curate")
     return given
 
@@ -60,6 +61,7 @@ def import_run(
     skip_bad: SkipBad = False,
     replace: Replace = False,
     replicate: Replicate = False,
+    confirm: Confirm = None,
     no_curate: NoCurate = False,
     dry_run: DryRun = False,
 ) -> Report:
@@ -88,6 +90,7 @@ def import_values(
     skip_bad: SkipBad = False,
     replace: Replace = False,
     replicate: Replicate = False,
+    confirm: Confirm = None,
     no_curate: NoCurate = False,
     dry_run: DryRun = False,
 ) -> Report:
@@ -101,6 +104,7 @@ def import_manifest(
     file: Annotated[Path, Argument(help="A TOML file; `rilib demo` leaves an example and a template.")],
     skip_bad: SkipBad = False,
     replace: Replace = False,
+    confirm: Confirm = None,
     no_curate: NoCurate = False,
     dry_run: DryRun = False,
 ) -> Report:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from rilib.cli.command import command
-from rilib.cli.options import Ladders, OvenRegime, Plot
+from rilib.cli.options import Confirm, Ladders, OvenRegime, Plot
 from rilib.library import Library
 from rilib.model.options import IndexOptions, ReadOptions
 from rilib.model.report import Report
@@ -40,6 +40,7 @@ def calc(
     ] = None,
     regime: OvenRegime = None,
     plot: Plot = None,
+    confirm: Confirm = None,
 ) -> Report:
     """Calculate retention indices from a ladder, from markers among the peaks, or from a few known compounds."""
     if phase and anchors and not ladder:
@@ -53,11 +54,20 @@ def calc(
             read=read,
             index=index,
             output=output,
+            confirm=confirm or (),
         )
     from rilib.indexing import calc
 
     return calc.calc(
-        peaks, ladder=ladder or (), anchors=anchors, degree=degree, plot=plot, read=read, index=index, output=output
+        peaks,
+        ladder=ladder or (),
+        anchors=anchors,
+        degree=degree,
+        plot=plot,
+        read=read,
+        index=index,
+        output=output,
+        confirm=confirm or (),
     )
 
 

@@ -1,6 +1,5 @@
 """The dialogue of `rilib review`."""
 
-import sys
 from collections import Counter
 from collections.abc import Sequence
 
@@ -16,10 +15,6 @@ from rilib.model.report import Report
 _CHOICES = {"e": "excluded", "a": "accepted", "n": "renamed", "p": "moved", "s": "skipped", "q": "quit"}
 _QUESTION = "(e)xclude, (a)ccept, correct the (n)ame or (p)hase, (s)kip, (q)uit"
 _SCREENFUL = 12
-
-
-def attended() -> bool:
-    return sys.stdin.isatty() and sys.stdout.isatty() and "--json" not in sys.argv
 
 
 def walk(library: Library, evidence_columns: Sequence[str], moved_columns: Sequence[str]) -> Report:

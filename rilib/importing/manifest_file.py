@@ -68,6 +68,7 @@ class FilesEntry(Entry):
     scale: str | None = None
     skip_bad: bool = False
     replicate: bool = False
+    confirm: Texts = []
     columns: dict[str, str] = {}
     unit: Unit | None = None
     sheet: str | None = None

@@ -10,6 +10,7 @@ from rilib.formats.reading import Reading
 from rilib.formats.writers.entry import in_ascii
 from rilib.importing.nothing_imported import why_nothing
 from rilib.importing.screening import COUNTS, IncomingFile
+from rilib.model.doubts import Codes, settle
 from rilib.model.errors import Finding
 from rilib.model.options import Unit
 from rilib.model.report import Report, Row
@@ -99,10 +100,14 @@ class Imported:
         self.first_uses += other.first_uses
 
 
-def reported(db: Db, job: Callable[[], Imported]) -> Report:
-    """Do an import, and report it with a row per file. Names are looked up last, since a later file may join two."""
+def reported(db: Db, job: Callable[[], Imported], confirm: Codes) -> Report:
+    """Do an import, and report it with a row per file; or refuse, if it has a doubt that is not confirmed.
+
+    Names are looked up last, since a later file may join two.
+    """
     known = import_names.compound_names(db)
     done = job()
+    findings = settle(done.findings, confirm)
     names = import_names.names_of(db, done.first_uses)
     totals = {name: sum(row[name] for row in done.files) for name in ("rows", *COUNTS)}
     summary = {
@@ -114,7 +119,7 @@ def reported(db: Db, job: Callable[[], Imported]) -> Report:
         "first_values": [each._asdict() for each in _stored_values(db, done.first_values)],
         "joined_names": [each._asdict() for each in _joined_names(names, known)],
     }
-    return Report(summary, done.files, done.findings)
+    return Report(summary, done.files, findings)
 
 
 def _stored_values(db: Db, ids: Iterable[int]) -> list[StoredValue]:

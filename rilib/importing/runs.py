@@ -22,6 +22,7 @@ from rilib.importing.writing import begin_import, store_values
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.raw_spectra import RawFile, with_spectra
+from rilib.model.doubts import listed
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions, Regime, given, stated
@@ -38,7 +39,7 @@ _NOT_FROM_LADDERS = ("library_ri", "match", "mz", "spectrum", "asymmetry", "tail
 
 
 def import_run(db: Db, request: ImportRunRequest) -> Report:
-    return reported(db, lambda: store_runs(db, request))
+    return reported(db, lambda: store_runs(db, request), request.confirm)
 
 
 def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False) -> Imported:
@@ -62,6 +63,7 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
         ladders=[each.file for each in ladder_files],
         skip_bad=request.skip_bad,
         replicate=request.replicate,
+        confirm=listed(request.confirm),
     ) | given(temperature=request.temperature)
     files = [
         _screened(reading, indexed.runs, source, method, options | _raw_options(raw.raw_files.get(table, [])))

@@ -18,6 +18,7 @@ from rilib.importing.screening import IncomingFile, refuse_bad, screen
 from rilib.importing.sources import sources_named
 from rilib.importing.writing import begin_import, store_values
 from rilib.model.conditions import require_temperature
+from rilib.model.doubts import listed
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import ReadOptions, Regime, given, require_choice, scale_name, stated
@@ -33,7 +34,7 @@ _LEAST_FIEHN = 20_000  # no other scale comes near it
 
 
 def import_values(db: Db, request: ImportValuesRequest) -> Report:
-    return reported(db, lambda: store_value_files(db, request))
+    return reported(db, lambda: store_value_files(db, request), request.confirm)
 
 
 def store_value_files(db: Db, request: ImportValuesRequest, *, from_manifest: bool = False) -> Imported:
@@ -51,6 +52,7 @@ def store_value_files(db: Db, request: ImportValuesRequest, *, from_manifest: bo
         regime=request.regime,
         skip_bad=request.skip_bad,
         replicate=request.replicate,
+        confirm=listed(request.confirm),
     ) | given(temperature=request.temperature)
     said = Reimport(request.replace, request.replicate, from_manifest)
     files = [_read(db, path, request, options) for path in paths(request.files)]

@@ -15,7 +15,8 @@ from rilib.indexing.calc_output import require_writable, write_output
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.peak_table import bad_rows, peak_table
-from rilib.model.errors import Finding, InputError
+from rilib.model.doubts import Codes, settle
+from rilib.model.errors import InputError
 from rilib.model.message import parameter
 from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions
 from rilib.model.report import Report, rows_of
@@ -32,6 +33,7 @@ def calc(
     index: IndexOptions = USUAL,
     lookup: Lookup | None = None,
     output: PathLike | None = None,
+    confirm: Codes = (),
 ) -> Report:
     """The RI of every peak: from ladder files, from markers among the peaks, or estimated from `anchors`.
 
@@ -52,18 +54,19 @@ def calc(
     if output is not None:
         require_writable(Path(output), readings, [*paths(peaks), *paths(ladder), *paths(anchors or ())])
     if anchors is not None:
-        report = calc_from_anchors(readings[0], AnchorsRequest(anchors, degree, plot, read, index, lookup))
+        report = calc_from_anchors(readings[0], AnchorsRequest(anchors, degree, plot, read, index, lookup, confirm))
     else:
-        report = _calc_from_ladders(readings, read_ladder_files(paths(ladder), read, index), index, plot)
+        report = _calc_from_ladders(readings, read_ladder_files(paths(ladder), read, index), index, plot, confirm)
     if output is not None:
         write_output(Path(output), report, readings[0], isothermal=index.formula == "kovats")
     return report
 
 
 def _calc_from_ladders(
-    readings: list[Reading], ladder_files: list[Reading], index: IndexOptions, plot: PathLike | None
+    readings: list[Reading], ladder_files: list[Reading], index: IndexOptions, plot: PathLike | None, confirm: Codes
 ) -> Report:
     indexed = index_runs(readings, ladder_files, index)
+    findings = settle([*(each for reading in readings for each in bad_rows(reading)), *indexed.findings], confirm)
     runs_of: dict[Reading, list[IndexedRun]] = {reading: [] for reading in readings}
     for run in indexed.runs:
         runs_of[run.reading].append(run)
@@ -71,11 +74,6 @@ def _calc_from_ladders(
     if len(tables) > 1:
         tables = [table.assign(peak_file=each.file) for table, each in zip(tables, readings, strict=True)]
     table = pd.concat(tables, ignore_index=True)
-    findings = [finding for reading in readings for finding in bad_rows(reading)] + indexed.findings
-    if index.dead_time is not None and index.formula != "kovats":
-        kovats = parameter("formula", "kovats")
-        message = parameter("dead_time") + " was not used: it belongs to " + kovats + ", for an isothermal oven."
-        findings.append(Finding("warning", "unused_option", message))
     if plot is not None:
         _draw(indexed.runs, plot)
     return Report(_summary(indexed.runs, table), rows_of(table), findings)

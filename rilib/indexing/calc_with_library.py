@@ -33,6 +33,7 @@ def calc_with_library(db: Db, request: CalcRequest) -> Report:
         index=request.index,
         lookup=lookup,
         output=request.output,
+        confirm=request.confirm,
     )
     report.findings += findings + settings.staleness(db)
     return report

@@ -6,6 +6,7 @@ from rilib.indexing.injections import injections
 from rilib.indexing.ladders.raw import raw_ladder
 from rilib.indexing.peak_table import bad_rows
 from rilib.indexing.time_units import assumed_unit
+from rilib.model.doubts import described
 from rilib.model.errors import Finding, InputError
 from rilib.model.options import DETECT, PathLike, ReadOptions
 from rilib.model.report import Report, Row, rows_of
@@ -39,7 +40,8 @@ def inspect(file: PathLike, *, read: ReadOptions = DETECT) -> Report:
         "columns": dict(reading.columns),
         "other_columns": list(reading.unused),
     }
-    return Report(summary, rows_of(rows), [*reading.findings, *assumed_unit(reading, "unit"), *bad_rows(reading)])
+    findings = [*described(reading.findings), *assumed_unit(reading, "unit"), *bad_rows(reading)]
+    return Report(summary, rows_of(rows), findings)
 
 
 def _inspect_raw(run: RawRun) -> Report:

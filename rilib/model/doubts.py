@@ -6,15 +6,14 @@ stored or written, it calls `settle`.
     doubt("suspect_marker", "C11 lies 0.9 min off its neighbours.", Choice.of("Leave C11 out", drop_marker="C11"))
 """
 
-import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import Parameter
+from rilib.model.message import Parameter, quoted
 
 Codes = str | Sequence[str]  # of the doubts that the user has checked
-_PLAIN_WORD = re.compile(r"[\w./:=+-]+")
+_EVIDENCE_SHOWN = 3  # of the doubts that make up one question
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,8 @@ class Choice:
 
     @property
     def pasted(self) -> str:
-        """The options as text to paste. Double quotes work alike in Windows' and Unix shells."""
-        return " ".join(word if _PLAIN_WORD.fullmatch(word) else f'"{word}"' for word in self.words)
+        """The options as text to paste into a command."""
+        return " ".join(map(quoted, self.words))
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,10 @@ class Doubt(Finding):
     evidence: str = ""
     choices: tuple[Choice, ...] = ()
 
+    def offering(self, choices: Iterable[Choice], evidence: str | None = None) -> "Doubt":
+        """The same doubt with other choices, and perhaps other evidence."""
+        return doubt(self.code, evidence or self.evidence, *choices, as_read=None, file=self.file, line=self.line)
+
     def is_confirmed_by(self, codes: Codes) -> bool:
         offered = any(Parameter("confirm", self.code) in choice.parameters for choice in self.choices)
         return offered and self.code in listed(codes)
@@ -60,9 +63,9 @@ class Doubt(Finding):
 class DoubtError(InputError):
     """A refusal whose errors are all open doubts. Its `code` is that of the first."""
 
-    def __init__(self, findings: Sequence[Finding]) -> None:
-        self.findings = list(findings)
-        self.doubts = doubts_among(findings)
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = asked_once(findings)
+        self.doubts = doubts_among(self.findings)
         self.code = self.doubts[0].code
         Exception.__init__(self, "\n".join(map(str, self.doubts)))
 
@@ -98,6 +101,36 @@ def settle(findings: Iterable[Finding], codes: Codes) -> list[Finding]:
     if doubts_among(remaining):
         raise DoubtError(remaining)
     return remaining
+
+
+def described(findings: Iterable[Finding]) -> list[Finding]:
+    """The findings, with each doubt as a warning: for a command that only describes, and so never refuses."""
+    return [replace(each, severity="warning") if isinstance(each, Doubt) else each for each in findings]
+
+
+def asked_once(findings: Iterable[Finding]) -> list[Finding]:
+    """The findings, with the doubts last. Those that ask the same question, as of a campaign's files, become one."""
+    others: list[Finding] = []
+    questions: dict[tuple[str, ...], list[Doubt]] = {}
+    for each in dict.fromkeys(findings):
+        if isinstance(each, Doubt):
+            questions.setdefault((each.code, *(choice.label for choice in each.choices)), []).append(each)
+        else:
+            others.append(each)
+    return others + [_as_one(alike) for alike in questions.values()]
+
+
+def _as_one(alike: list[Doubt]) -> Doubt:
+    """The first doubt, with the evidence of the next few. Each of its choices settles them all."""
+    first, *rest = alike
+    evidence = [first.evidence, *(str(replace(each, message=each.evidence)) for each in rest[: _EVIDENCE_SHOWN - 1])]
+    if more := len(alike) - len(evidence):
+        evidence.append(f"The same goes for {more:,} more.")
+    choices = [
+        Choice(same[0].label, tuple(dict.fromkeys(each for choice in same for each in choice.parameters)))
+        for same in zip(*(each.choices for each in alike), strict=True)
+    ]
+    return first.offering(choices, "\n".join(evidence))
 
 
 def doubts_among(findings: Iterable[Finding]) -> list[Doubt]:

@@ -6,6 +6,9 @@ As text this reads as on the command line: `The unit is not stated. Give --unit 
 `Give “Unit” s.`, and a form without it leaves the advice out. `+` keeps the parts; an f-string keeps only the text.
 """
 
+import os
+import re
+import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -114,6 +117,15 @@ def joined(separator: str, messages: Iterable[str]) -> Message:
     """Like `separator.join`, which would keep only the text."""
     pieces = [piece for message in messages for piece in (separator, message)]
     return Message(*pieces[1:])
+
+
+def quoted(word: str) -> str:
+    """A word as a command line needs it. Double quotes serve in every shell, unless a character is live inside them."""
+    if re.fullmatch(r"[\w./:=+-]+", word):
+        return word
+    if os.name == "nt":
+        return '"' + word.replace('"', '""') + '"'
+    return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
 
 
 def lines_in_words(lines: Iterable[int]) -> str:

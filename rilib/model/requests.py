@@ -37,6 +37,7 @@ class ImportRunRequest:
     index: IndexOptions = USUAL
     temperature: float | None = None
     raw: Files = ()
+    confirm: Codes = ()
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class ImportValuesRequest:
     dry_run: bool = False
     read: ReadOptions = DETECT
     temperature: float | None = None
+    confirm: Codes = ()
 
 
 @dataclass(frozen=True)
@@ -246,6 +248,7 @@ class CalcRequest:
     read: ReadOptions = DETECT
     index: IndexOptions = USUAL
     output: PathLike | None = None
+    confirm: Codes = ()
 
 
 @dataclass(frozen=True)

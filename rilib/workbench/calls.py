@@ -1,15 +1,13 @@
 """A call of one of Library's methods, and the command that does the same."""
 
 import os
-import re
-import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
 from rilib.library import Library
-from rilib.model.message import command, parameter
+from rilib.model.message import command, parameter, quoted
 from rilib.model.options import Selection, given
 from rilib.model.report import Report
 from rilib.store.location import FILE_NAME, Location
@@ -85,12 +83,6 @@ def _option(name: str, value: Any) -> Iterator[str]:
 
 
 def _quoted(value: object) -> str:
-    """Double quotes serve in every shell, unless the text has a character that is live inside them."""
     if isinstance(value, Path) and value.is_relative_to(Path.cwd()):
         value = value.relative_to(Path.cwd())
-    text = str(value)
-    if re.fullmatch(r"[\w./:=+-]+", text):
-        return text
-    if os.name == "nt":
-        return '"' + text.replace('"', '""') + '"'
-    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
+    return quoted(str(value))

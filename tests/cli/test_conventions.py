@@ -8,7 +8,7 @@ import sys
 import pytest
 from rich.console import Console
 
-from rilib.cli import display, reviewing
+from rilib.cli import display
 from tests.builders import LADDER, three_labs, values
 
 
@@ -119,7 +119,7 @@ def test_review_asks_nothing_without_a_terminal(filled):
     ],
 )
 def test_review_shows_the_evidence_and_stores_each_answer(filled, monkeypatch, typed, actions):
-    monkeypatch.setattr(reviewing, "attended", lambda: True)
+    monkeypatch.setattr(display, "attended", lambda: True)
     assert "1230" in filled("review", input=typed).stdout
     assert [row["action"] for row in filled("log", "--json").report["rows"][1:]] == actions
 

@@ -15,6 +15,7 @@ from rilib.indexing.injections import injections
 from rilib.indexing.ladders.reading import for_ladder_unit, without_layout
 from rilib.indexing.peak_flags import NO_TIME
 from rilib.indexing.peak_table import bad_rows, peak_table
+from rilib.model.doubts import Codes, doubt, settle
 from rilib.model.errors import Finding, InputError
 from rilib.model.options import IndexOptions, PathLike, ReadOptions
 from rilib.model.report import Report, rows_of
@@ -33,6 +34,7 @@ class AnchorsRequest:
     read: ReadOptions
     index: IndexOptions
     lookup: Lookup | None
+    confirm: Codes
 
 
 def calc_from_anchors(peaks: Reading, request: AnchorsRequest) -> Report:
@@ -54,6 +56,7 @@ def calc_from_anchors(peaks: Reading, request: AnchorsRequest) -> Report:
     if scale != "alkane" or "scale" in peaks.rows:
         estimates["scale"] = scale
     findings += fit_findings(fit, anchors, scale, given.file) + _peak_findings(peaks, estimates)
+    findings = settle(findings, request.confirm)
     if request.plot is not None:
         _draw(fit, anchors, estimates, request.plot)
     intercept, slope, *higher = fit.coefficients
@@ -103,7 +106,7 @@ def _peak_findings(peaks: Reading, estimates: pd.DataFrame) -> list[Finding]:
         findings.append(Finding("warning" if 2 * outside > len(estimates) else "info", "outside", message, peaks.file))
     if (runs := len(injections(peaks))) > 1:
         message = f"It holds {runs} runs, and one fit serves them all. Drift between them is not corrected."
-        findings.append(Finding("warning", "several_runs", message, peaks.file))
+        findings.append(doubt("several_runs", message, file=peaks.file))
     return findings
 
 

@@ -18,6 +18,7 @@ from rilib.indexing.ladders.finding import FoundLadder, find_ladders
 from rilib.indexing.ladders.raw import BY_ION, read_raw_ladder
 from rilib.indexing.peak_table import RI_DECIMALS
 from rilib.indexing.time_units import assumed_unit
+from rilib.model.doubts import described
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions
@@ -75,7 +76,7 @@ def ladder(
     if format and output is not None:
         findings += write_ladder(_only(ladders), format, output)
         summary["output"] = str(output)
-    return Report(summary, rows, findings)
+    return Report(summary, rows, described(findings))
 
 
 def _only(ladders: Sequence[Ladder]) -> Ladder:
