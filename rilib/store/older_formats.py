@@ -8,6 +8,8 @@ _NO_NUMBER = "CAST(NULL AS INTEGER)"
 _NO_TEMPERATURE = "CAST(NULL AS FLOAT) AS temperature_c"
 _UNKNOWN = "CAST(NULL AS BOOLEAN)"
 _NEVER_MOVED = "SELECT *, method_id AS imported_method_id FROM {table}"
+_SOURCE_OF_UNKNOWN = """SELECT CASE WHEN COUNT(l.source_id) = COUNT(*) THEN MIN(l.source_id) END
+FROM analyte a JOIN label l ON l.analyte_id = a.id WHERE a.compound_id = compound.id"""
 
 # By format: how each table is given the columns of the next format. `{table}` is the table as that format has it.
 _STAND_INS: dict[str, dict[str, str]] = {
@@ -26,6 +28,8 @@ _STAND_INS: dict[str, dict[str, str]] = {
     },
     "0002": {
         "library_record": "SELECT measurement_id, peaks AS fields FROM spectrum WHERE FALSE",
+        "analyte": f"SELECT *, {_NO_NUMBER} AS peak_of FROM {{table}}",
+        "compound": f"SELECT *, ({_SOURCE_OF_UNKNOWN}) AS source_id FROM {{table}}",
         **dict.fromkeys(["consensus", "candidate"], "SELECT *, FALSE AS disputed FROM {table}"),
         "flag_member": f"SELECT *, {_NO_NUMBER} AS side, FALSE AS held_back FROM {{table}}",
         "disputed_value": "SELECT *, 0 AS side FROM source_value WHERE FALSE",

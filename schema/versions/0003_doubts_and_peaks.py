@@ -10,6 +10,7 @@ down_revision = "0002"
 def upgrade() -> None:
     _compilations()
     _library_records()
+    _peaks()
     _disputes()
 
 
@@ -48,3 +49,9 @@ def _library_records() -> None:
         ),
         sa.PrimaryKeyConstraint("measurement_id", name="pk_library_record"),
     )
+
+
+def _peaks() -> None:
+    op.add_column("compound", sa.Column("source_id", sa.Integer(), nullable=True))
+    op.add_column("analyte", sa.Column("peak_of", sa.Integer(), nullable=True))
+    op.create_index("ix_analyte_peak_of", "analyte", ["peak_of"])

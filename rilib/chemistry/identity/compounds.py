@@ -44,6 +44,7 @@ class Compound(NamedTuple):
     exact_mass: float | None = None
     looked_up: bool = False
     withdrawn: bool = False
+    source_id: int | None = None  # of an unknown, until a curator identifies it
 
 
 class Analyte(NamedTuple):
@@ -54,6 +55,7 @@ class Analyte(NamedTuple):
     peak_label: str | None
     pool_id: int  # the analyte that holds its consensus on achiral phases
     pool_name: str  # the name under which that is shown
+    peak_of: int | None = None  # for a further peak: see peaks.py
 
 
 @dataclass
@@ -140,10 +142,12 @@ def _add_single_label(found: Identities, label: Label) -> None:
     """A compound that one label names. Most in a large library are, so for speed they skip `_add_substance`."""
     name = preferred_name([label], "")
     if label.evidence is NO_EVIDENCE and not label.withdrawn:
-        found.compounds.append(Compound(label.id, name, label.id))
+        found.compounds.append(Compound(label.id, name, label.id, source_id=label.source_id))
     else:
         facts = preferred_facts([label.evidence], label.evidence.configuration)
-        found.compounds.append(Compound(label.id, name, label.id, **facts, withdrawn=label.withdrawn))
+        found.compounds.append(
+            Compound(label.id, name, label.id, **facts, withdrawn=label.withdrawn, source_id=label.source_id)
+        )
     derivative, peak_label = label.derivative, label.peak_label
     name += _suffix(derivative, peak_label)
     analyte = Analyte(label.id, label.id, name, derivative, peak_label, label.id, name)
@@ -180,7 +184,7 @@ def _add_substance(
         labels = sorted(form.all_labels, key=lambda label: label.id)
         own = rulings.get(form, {})
         facts = stated_facts(_facts(form, labels, split_off=form in parted), own, labels)
-        compound = Compound(labels[0].id, names[form], pool_id, **facts)
+        compound = Compound(labels[0].id, names[form], pool_id, **facts, source_id=form.labels[0].source_id)
         found.compounds.append(compound)
         found.synonyms += stated_synonyms(compound.id, synonyms_of(compound.id, labels), own)
         found.statements += [

@@ -64,7 +64,7 @@ def withdraw_uncarried_labels(db: Db) -> None:
 
 
 def remove_unlabelled_identities(db: Db) -> None:
-    db.execute("DELETE FROM analyte WHERE id NOT IN (SELECT analyte_id FROM label)")
+    db.execute("DELETE FROM analyte WHERE id NOT IN (SELECT analyte_id FROM label) AND peak_of IS NULL")
     db.execute("DELETE FROM compound WHERE id NOT IN (SELECT compound_id FROM analyte)")
     for table in ("synonym", "statement"):
         db.execute(f"DELETE FROM {table} WHERE compound_id NOT IN (SELECT id FROM compound)")

@@ -45,6 +45,7 @@ class Compound(Table, table=True):
     exact_mass: float | None = col("Monoisotopic mass, Da")
     looked_up: bool = col("Whether the structure comes from the offline dictionary, not from a source")
     withdrawn: bool = col("Whether only undone imports name it")
+    source_id: int | None = col("For an unknown that no curator has identified: the number of the source that saw it")
 
 
 class Synonym(Table, table=True):
@@ -76,3 +77,4 @@ class Analyte(Table, table=True):
     peak_label: str | None = col("Which peak, such as major or syn")
     pool_id: int = ref("analyte", "The analyte that holds its consensus on achiral phases", index=True)
     pool_name: str = col("The name under which that consensus is shown")
+    peak_of: int | None = col("For a further peak that a table lists for one analyte: that one's number", index=True)
