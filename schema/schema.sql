@@ -12,6 +12,7 @@ CREATE TABLE compound (
     exact_mass FLOAT,
     looked_up BOOLEAN NOT NULL,
     withdrawn BOOLEAN NOT NULL,
+    source_id INTEGER,
     CONSTRAINT pk_compound PRIMARY KEY (id)
 );
 
@@ -107,12 +108,15 @@ CREATE TABLE analyte (
     peak_label VARCHAR,
     pool_id INTEGER NOT NULL,
     pool_name VARCHAR NOT NULL,
+    peak_of INTEGER,
     CONSTRAINT pk_analyte PRIMARY KEY (id),
     CONSTRAINT fk_analyte_compound_id FOREIGN KEY(compound_id) REFERENCES compound (id) DEFERRABLE INITIALLY DEFERRED,
     CONSTRAINT fk_analyte_pool_id FOREIGN KEY(pool_id) REFERENCES analyte (id) DEFERRABLE INITIALLY DEFERRED
 );
 
 CREATE INDEX ix_analyte_compound_id ON analyte (compound_id);
+
+CREATE INDEX ix_analyte_peak_of ON analyte (peak_of);
 
 CREATE INDEX ix_analyte_pool_id ON analyte (pool_id);
 
