@@ -10,6 +10,7 @@ down_revision = "0002"
 def upgrade() -> None:
     _compilations()
     _library_records()
+    _tables_imported_again()
     _peaks()
     _disputes()
 
@@ -36,6 +37,25 @@ def _disputes() -> None:
         sa.ForeignKeyConstraint(["analyte_id"], ["analyte.id"], "fk_disputed_value_analyte_id", ondelete="CASCADE"),
         sa.ForeignKeyConstraint(["source_id"], ["source.id"], "fk_disputed_value_source_id", ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("analyte_id", *conditions, "side", "source_id", name="pk_disputed_value"),
+    )
+
+
+def _tables_imported_again() -> None:
+    op.create_index("ix_import_path", "import", ["path"])
+    op.create_index("ix_import_continues", "import", ["continues"])
+    op.create_index("ix_measurement_imported_ri", "measurement", ["imported_ri"])
+    timed = sa.text("rt_min IS NOT NULL")
+    op.create_index("ix_measurement_rt_min", "measurement", ["rt_min"], sqlite_where=timed, postgresql_where=timed)
+    for column in ("sample_stated", "batch_stated"):
+        op.add_column("run", sa.Column(column, sa.Boolean(), nullable=False, server_default=sa.false()))
+    # Where a file stated neither, rilib named the run after its file or its date, and the batch after day or ladder.
+    op.execute(
+        """UPDATE run SET
+        sample_stated = sample <> COALESCE(acquired_at, '') AND NOT EXISTS (
+            SELECT 1 FROM import i WHERE i.id = import_id
+            AND sample || '.' = substr(i.file_name || '.', 1, length(sample) + 1)),
+        batch_stated = COALESCE(batch, '') NOT IN (
+            '', COALESCE(substr(acquired_at, 1, 10), ''), 'ladder ' || COALESCE(ladder_id, 0))"""
     )
 
 

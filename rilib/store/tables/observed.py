@@ -4,7 +4,7 @@ A value that a curator can correct has two columns. The one named `imported_...`
 what the decisions in force make of it, and can be recomputed at any time.
 """
 
-from sqlalchemy import CheckConstraint, Index, text
+from sqlalchemy import CheckConstraint, Index, false, text
 
 from rilib.store.tables.base import Table, col, one_of, positive, ref, serial
 
@@ -19,7 +19,7 @@ class Import(Table, table=True):
 
     id: int = serial()
     file_name: str = col("Name of the file")
-    path: str | None = col("Where the file was; never published")
+    path: str | None = col("Where the file was; never published", index=True)
     sha256: str = col("SHA-256 of the file", index=True)
     format: str = col("Format that it was read as")
     kind: str = col("What was taken from it: values, run or ladder")
@@ -29,7 +29,7 @@ class Import(Table, table=True):
     rilib_version: str = col("Version of rilib that read it")
     digest: str | None = col("Checksum of the records that it added, for `rilib verify`")
     withdrawn: bool = col("Derived: whether the import has been undone")
-    continues: int | None = col("For a table that was saved again: the number of its first import")
+    continues: int | None = col("For a table that was saved again: the number of its first import", index=True)
 
 
 class Ladder(Table, table=True):
@@ -85,6 +85,8 @@ class Run(Table, table=True):
     dead_time_estimated: bool = col("Whether the dead time was estimated from the ladder")
     extrapolate: bool = col("Whether peaks outside the ladder were given an index")
     imported_method_id: int | None = col("Number of its method as imported")
+    sample_stated: bool = col("Whether its file gave its name", sa_column_kwargs={"server_default": false()})
+    batch_stated: bool = col("Whether its file gave its batch", sa_column_kwargs={"server_default": false()})
 
 
 class Measurement(Table, table=True):
@@ -97,6 +99,7 @@ class Measurement(Table, table=True):
         CheckConstraint("ri IS NOT NULL OR status <> 'used'", name="used_has_ri"),
         *positive("ri", "imported_ri", "rt_min"),
         _sparse_index("measurement", "run_id"),
+        _sparse_index("measurement", "rt_min"),
         _sparse_index("measurement", "decision_id"),
     )
 
@@ -122,7 +125,7 @@ class Measurement(Table, table=True):
     line: int = col("Line of the file")
     method_id: int | None = ref("method", "Its method, after corrections", optional=True)
     run_id: int | None = ref("run", "Its run", optional=True)
-    imported_ri: float = col("Retention index as imported")
+    imported_ri: float = col("Retention index as imported", index=True)
     imported_label_id: int = ref("label", "Its identity as imported")
     imported_phase_id: int = ref("phase", "Stationary phase as imported")
     rt_min: float | None = col("Retention time, min")
