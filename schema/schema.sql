@@ -57,6 +57,10 @@ CREATE TABLE import (
     CONSTRAINT pk_import PRIMARY KEY (id)
 );
 
+CREATE INDEX ix_import_continues ON import (continues);
+
+CREATE INDEX ix_import_path ON import (path);
+
 CREATE INDEX ix_import_sha256 ON import (sha256);
 
 CREATE TABLE phase (
@@ -421,6 +425,8 @@ CREATE TABLE run (
     dead_time_estimated BOOLEAN NOT NULL,
     extrapolate BOOLEAN NOT NULL,
     imported_method_id INTEGER,
+    sample_stated BOOLEAN DEFAULT 0 NOT NULL,
+    batch_stated BOOLEAN DEFAULT 0 NOT NULL,
     CONSTRAINT pk_run PRIMARY KEY (id),
     CONSTRAINT ck_run_formula CHECK (formula = 'linear' OR formula = 'kovats' OR formula = 'spline'),
     CONSTRAINT fk_run_import_id FOREIGN KEY(import_id) REFERENCES import (id) DEFERRABLE INITIALLY DEFERRED,
@@ -493,6 +499,10 @@ CREATE INDEX ix_measurement_analyte_id ON measurement (analyte_id);
 CREATE INDEX ix_measurement_decision_id ON measurement (decision_id) WHERE decision_id IS NOT NULL;
 
 CREATE INDEX ix_measurement_import_id ON measurement (import_id);
+
+CREATE INDEX ix_measurement_imported_ri ON measurement (imported_ri);
+
+CREATE INDEX ix_measurement_rt_min ON measurement (rt_min) WHERE rt_min IS NOT NULL;
 
 CREATE INDEX ix_measurement_run_id ON measurement (run_id) WHERE run_id IS NOT NULL;
 
