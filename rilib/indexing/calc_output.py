@@ -7,7 +7,8 @@ from rilib.files import require_not_output, writing_to
 from rilib.formats.output import SUFFIXES as TABLE_SUFFIXES
 from rilib.formats.output import table_suffix, write_table
 from rilib.formats.reading import Reading
-from rilib.formats.writers.library_copy import EDITABLE, SUFFIXES, Index, write_copy
+from rilib.formats.writers.indices import Index
+from rilib.formats.writers.library_copy import EDITABLE, SUFFIXES, write_copy
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.report import Report

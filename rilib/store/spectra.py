@@ -4,21 +4,20 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from rilib.store.db import Db
+from rilib.store.methods import own_lab
 
 # What is not stated counts as middling.
 _USUAL_PURITY = 90  # %
 _USUAL_MATCH_FACTOR = 800  # of 1000
-# In order of weight: no open flag, since a flagged value may be another compound; a reference source; purity; match
-# factor; the number of peaks; the oldest.
-_BEST_LAST = f"""
-SELECT m.analyte_id, m.id FROM measurement m JOIN spectrum sp ON sp.measurement_id = m.id
-WHERE m.status = 'used' AND m.analyte_id IN :analytes AND m.import_id <> :but_import
-ORDER BY NOT EXISTS (SELECT 1 FROM flag_member fm JOIN flag f ON f.id = fm.flag_id
+# An order for values `m` with spectra `sp`. By weight: the lab's own; no open flag, since a flagged value may be
+# another compound; a reference source; purity; match factor; the number of peaks; the oldest.
+BEST_LAST = f"""m.source_id = :lab,
+         NOT EXISTS (SELECT 1 FROM flag_member fm JOIN flag f ON f.id = fm.flag_id
                      WHERE fm.measurement_id = m.id AND f.status = 'open'),
          (SELECT kind = 'reference' FROM source WHERE id = m.source_id),
          COALESCE(m.purity, {_USUAL_PURITY}),
          COALESCE(m.match_factor, {_USUAL_MATCH_FACTOR}),
-         length(sp.peaks) - length(replace(sp.peaks, ':', '')),
+         COALESCE(length(sp.peaks) - length(replace(sp.peaks, ':', '')), 0),
          m.id DESC"""
 
 
@@ -54,9 +53,18 @@ def any_stored(db: Db) -> bool:
     return db.exists("SELECT 1 FROM spectrum")
 
 
+def lab_id(db: Db) -> int:
+    """For BEST_LAST; 0 where no lab is set."""
+    lab = own_lab(db)
+    return lab.id if lab else 0
+
+
 def best_spectra(db: Db, analytes: Iterable[int], but_import: int = 0) -> dict[int, BestSpectrum]:
     """By analyte, for those that have a spectrum on any phase."""
-    best = dict(db.execute(_BEST_LAST, analytes=analytes, but_import=but_import).fetchall())
+    sql = f"""SELECT m.analyte_id, m.id FROM measurement m JOIN spectrum sp ON sp.measurement_id = m.id
+              WHERE m.status = 'used' AND m.analyte_id IN :analytes AND m.import_id <> :but_import
+              ORDER BY {BEST_LAST}"""
+    best = dict(db.execute(sql, analytes=analytes, but_import=but_import, lab=lab_id(db)).fetchall())
     sql = "SELECT measurement_id, peaks FROM spectrum WHERE measurement_id IN :ids"
     spectra = {each.measurement_id: each for each in db.records(BestSpectrum, sql, ids=best.values())}
     return {analyte_id: spectra[measurement_id] for analyte_id, measurement_id in best.items()}

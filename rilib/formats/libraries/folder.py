@@ -1,6 +1,7 @@
 """A folder of MassBank records, read as one library."""
 
 import hashlib
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -11,8 +12,12 @@ from rilib.formats.libraries import massbank, records
 from rilib.formats.libraries.records import Record
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns
+from rilib.model.doubts import doubt
 from rilib.model.errors import InputError
 from rilib.model.options import ReadOptions
+
+# A table, another kind of library, or a damaged record; not a licence or a list of contents.
+_MAY_HOLD_VALUES = re.compile(r"(?i)\.(msp|mspec|msl|csl|mgf|sdf?|jdx|dx|csv|xlsx?)$|\d\.txt$")
 
 
 def read(folder: Path, options: ReadOptions) -> Reading:
@@ -45,6 +50,8 @@ def read(folder: Path, options: ReadOptions) -> Reading:
         raise whole.refusal("unknown_format", "This folder holds no MassBank records. Name the files in it instead.")
     findings = reading.findings
     if others := [name for name in names if name not in read_files]:
-        message = f"These are not MassBank records, and were not read: {columns.listed(others)}."
-        findings += (whole.finding("warning", "files_left", message),)
+        with_values = [name for name in others if _MAY_HOLD_VALUES.search(name)]
+        message = f"These are not MassBank records, and were not read: {columns.listed(with_values or others)}."
+        asked = doubt("files_left", message, as_read="Go on without them", file=whole.file)
+        findings += (asked if with_values else whole.finding("info", "files_left", message),)
     return replace(reading, sha256=digest.hexdigest(), findings=findings)

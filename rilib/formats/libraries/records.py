@@ -11,7 +11,7 @@ import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats import fields, limits
-from rilib.formats.cells import classes, headers, words
+from rilib.formats.cells import classes, headers, terms, words
 from rilib.formats.document import Document
 from rilib.formats.libraries import dialects
 from rilib.formats.reading import Reading
@@ -25,7 +25,7 @@ _TEXT = frozenset(
 )
 # Fields that are kept as typed too, since an export would not otherwise have them. None stands for any unknown key.
 _KEPT = frozenset({None, "phase", "citation", "doi", "licence", "library_ri"})
-_SHAPE = re.compile(r"(?i)num[ _.]*peaks|PK\$|npoints|end$")  # keys that only lay a record out
+_SHAPE = re.compile(r"(?i)num(?:ber of)?[ _.]*peak|npeaks|PK\$|npoints|end$")  # keys that only lay a record out
 _PREDICTED = re.compile(r"(?i)pred|estim")
 _LEADING_NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?: *(?:min|sec|s)\b)?")
 _as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
@@ -108,7 +108,7 @@ def _rows(record: Record, keys: _Keys) -> Iterator[Row]:
         name, rank, about = _meaning(key)
         if keys.chosen and headers.key(key) in keys.chosen:
             name, rank = keys.chosen[headers.key(key)], -1
-        elif name in keys.settled:
+        elif name in keys.settled or (name == "origin" and _is_samples_origin(key, value)):
             name = None
         if (name is None and aside) or not words.plain(value) or _lays_out(key):
             continue
@@ -137,6 +137,11 @@ def _rows(record: Record, keys: _Keys) -> Iterator[Row]:
         row["synonyms"] = "\n".join(each for each in dict.fromkeys(synonyms) if each != row.get("name"))
     row["kept"] = _as_json(kept)
     yield from _row_per_index(row, indices)
+
+
+def _is_samples_origin(key: str, value: str) -> bool:
+    """JCAMP-DX's ORIGIN, like that of many libraries, says where a spectrum came from, not how its RI was found."""
+    return headers.key(key) == "origin" and not terms.stated("origin", value)
 
 
 @lru_cache(maxsize=4096)

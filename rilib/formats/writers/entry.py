@@ -8,6 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from rilib.formats.cells.spectra import PLACEHOLDER
+from rilib.formats.writers.own_fields import OwnFields
 
 _BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 _WITH_EXPONENT = re.compile(r"[\d.]+[eE][+-]?\d+")
@@ -43,6 +44,7 @@ class Entry(NamedTuple):
     flagged: bool | None = None
     spectrum: str | None = None  # as stored: "mz:intensity mz:intensity"
     stated: Mapping[str, str] | None = None  # a curator's synonyms and properties
+    own: OwnFields = OwnFields()  # those of the library record that it was imported from
 
     @property
     def peaks(self) -> list[str]:
@@ -72,8 +74,17 @@ class Entry(NamedTuple):
 
     @property
     def own_formula(self) -> str | None:
-        """None for a derivative: a program that searches spectra would take the parent's formula for its own."""
-        return None if self.derivative else self.formula
+        """A derivative has only what its record gave: a program would take the parent's formula for its own."""
+        return self.own.formula if self.derivative else self.formula or self.own.formula
+
+    @property
+    def own_mass(self) -> str | None:
+        return number(self.exact_mass) if self.exact_mass and not self.derivative else None
+
+    @property
+    def own_keys(self) -> list[str]:
+        """Those that an export fills from what the library knows, and never from a record."""
+        return [*self.conditions, "placeholder_peak", "cas", "inchikey", "smiles", "minutes_as_recorded"]
 
     @property
     def own_cas(self) -> str | None:
@@ -85,11 +96,26 @@ class Entry(NamedTuple):
         """Its class of phase, where a file may state it: a class promises the alkane scale."""
         return self.phase_class if self.scale == "alkane" else None
 
-    def comment(self, **more: object) -> str:
-        """The conditions, as `"key=value" "key=value"`."""
-        pairs = self.conditions | more | {"placeholder_peak": None if self.spectrum else "yes"}
-        texts = [f"{key}={value}".replace('"', "'") for key, value in pairs.items() if value is not None]
-        return one_line('"' + '" "'.join(texts) + '"')
+    def comment(self, more: Mapping[str, object] = {}, last: Mapping[str, object] = {}) -> str:
+        """The conditions as `"key=value" "key=value"`, the record's own comment, and then what has no other place."""
+        first = {**self.conditions, **more, "placeholder_peak": None if self.spectrum else "yes"}
+        own = self.own.comment or ""
+        rest = [pair for pair in _quoted(last) if pair.strip('"') not in own]
+        return one_line(" ".join(filter(None, [*_quoted(first), own, *rest])))
+
+
+def pairs(fields: Mapping[str, object]) -> list[tuple[str, str]]:
+    """Each key with its value on one line. A list repeats its key, and None leaves it out."""
+    return [
+        (key, one_line(value))
+        for key, values in fields.items()
+        if values is not None
+        for value in (values if isinstance(values, list) else [values])
+    ]
+
+
+def _quoted(fields: Mapping[str, object]) -> list[str]:
+    return ['"' + f"{key}={value}".replace('"', "'") + '"' for key, value in pairs(fields)]
 
 
 def number(value: float) -> str:

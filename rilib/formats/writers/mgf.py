@@ -1,6 +1,6 @@
 """MGF, in ASCII, with the keys that matchms and GNPS's libraries use."""
 
-from rilib.formats.writers.entry import Entry, in_ascii, number, one_line
+from rilib.formats.writers.entry import Entry, in_ascii, number, pairs
 
 INDEX_KEY = "RETENTION_INDEX"
 
@@ -10,9 +10,11 @@ def record(entry: Entry) -> str:
     fields = {
         "TITLE": entry.name,
         "NAME": entry.name,
-        "PEPMASS": number(entry.exact_mass) if entry.exact_mass and entry.own_formula else 0,
+        "PEPMASS": dict(entry.own.others).get("PEPMASS") or entry.own_mass or 0,
         "SCANS": entry.analyte_id,
         INDEX_KEY: number(entry.ri),
+        "RTINSECONDS": entry.own.seconds,
+        "QUANTMASS": entry.own.quantifier,
         "FORMULA": entry.own_formula,
         "CAS": entry.cas,
         "INCHIKEY": entry.inchikey,
@@ -20,7 +22,10 @@ def record(entry: Entry) -> str:
         "SMILES": entry.smiles,
         **entry.conditions,
         "placeholder_peak": None if entry.spectrum else "yes",
+        "SYNON": " ; ".join(entry.own.synonyms) or None,
+        "COMMENT": entry.own.comment,
     }
-    lines = [f"{key.upper()}={in_ascii(one_line(value))}" for key, value in fields.items() if value is not None]
+    others = {key.replace(" ", "_"): " ; ".join(values) for key, values in entry.own.beside(fields).items()}
+    lines = [in_ascii(f"{key.upper()}={value}") for key, value in pairs(fields | others)]
     peaks = [peak.replace(":", " ") for peak in entry.peaks]
     return "\n".join(["BEGIN IONS", *lines, *peaks, "END IONS"]) + "\n\n"

@@ -2,24 +2,30 @@
 
 from collections import defaultdict
 
-from rilib.formats.writers.entry import Entry, in_ascii, number, one_line
+from rilib.formats.writers.entry import Entry, in_ascii, number, pairs
 
 _PAIRS_ON_A_LINE = 5
+_AMDIS_KEYS = ("RW", "RF", "RSN", "SOURCE")  # of a record's own fields; the others go into the comment
 
 
 def record(entry: Entry) -> str:
     """AMDIS tells compounds apart by CASNO, so a derivative or a second peak gets an id instead of its parent's."""
+    own = entry.own
+    others: dict[str, object] = {"QI": own.quantifier, "Synon": list(own.synonyms), **own.beside({})}
+    identifiers = {"cas": None if entry.own_cas else entry.cas, "inchikey": entry.inchikey, "smiles": entry.smiles}
     fields = {
         "NAME": entry.name,
         "FORM": entry.own_formula,
         "CASNO": entry.own_cas or f"RILIB-N{entry.analyte_id:04}",
         "RI": number(entry.ri),
-        "COMMENT": entry.comment(inchikey=entry.inchikey, smiles=entry.smiles),
+        "RT": own.minutes,
+        **{key: others.pop(key, None) for key in _AMDIS_KEYS},
+        "COMMENT": entry.comment(identifiers, others),
     }
-    pairs = [f"({mass:>3} {height:>4})" for mass, height in _nominal(entry.peaks)]
-    lines = [f"{key}:{in_ascii(one_line(value))}" for key, value in fields.items() if value]
-    lines.append(f"NUM PEAKS:{len(pairs):>4}")
-    lines += [" ".join(pairs[at : at + _PAIRS_ON_A_LINE]) for at in range(0, len(pairs), _PAIRS_ON_A_LINE)]
+    peaks = [f"({mass:>3} {height:>4})" for mass, height in _nominal(entry.peaks)]
+    lines = [f"{key}:{in_ascii(value)}" for key, value in pairs(fields)]
+    lines.append(f"NUM PEAKS:{len(peaks):>4}")
+    lines += [" ".join(peaks[at : at + _PAIRS_ON_A_LINE]) for at in range(0, len(peaks), _PAIRS_ON_A_LINE)]
     return "\n".join(lines) + "\n\n"
 
 

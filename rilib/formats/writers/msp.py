@@ -1,24 +1,28 @@
 """MSP, in a dialect for each program that reads it."""
 
 import re
+from collections.abc import Iterable
 
-from rilib.formats.writers.entry import Entry, in_ascii, number, one_line
+from rilib.formats.writers.entry import Entry, in_ascii, number, pairs
+from rilib.formats.writers.indices import NIST_CLASSES
 from rilib.model.errors import Finding
 from rilib.model.message import parameter
 
 Fields = dict[str, object]
 
 NIST_RECORDS = 65_535
-NIST_CLASSES = {"semi-standard non-polar": "SemiStdNP", "standard non-polar": "StdNP", "standard polar": "StdPolar"}
 _NIST_PEAKS, _NIST_NAME, _NIST_COMMENT, _NIST_FORMULA = 800, 511, 1023, 23
 _CLASSES = {"msp-nist": NIST_CLASSES, "msp-mzmine": NIST_CLASSES | {"standard polar": "Polar"}}
 _KEYS = {"msp-msdial": "RETENTIONINDEX", "msl": "RI"}
-_LIKE_A_KEY = re.compile(r"(RI|RT|index|time|peaks):", re.IGNORECASE)
+_NIST_KEYS = ("MW", "NIST#", "DB#")  # of a record's own fields; the others go into the comment
+# MS-DIAL 4 takes these, anywhere in a line, for its keys. This finds where to put a space.
+_LIKE_A_KEY = re.compile(r"(RI|RT|index|time|peaks|name|formula|smiles|inchi|inchikey):", re.IGNORECASE)
+_OWN_KEY = re.compile(r"(?i)(?:name|retention_?(?:index|time)|formula|smiles|inchi|inchikey): |comments?: .*")
 
 
 def plain(entry: Entry) -> str:
     """The spelling that MS-DIAL, MZmine and matchms all accept."""
-    return in_ascii(_record(_fields(entry, "msp") | {"Name": _keyless(entry.name)}, entry.peaks))
+    return _record(map(_for_msdial, _lines(_fields(entry, "msp"), entry)), entry.peaks)
 
 
 def nist(entry: Entry) -> str:
@@ -26,33 +30,35 @@ def nist(entry: Entry) -> str:
 
     NIST draws the structure that a record's identifiers name, so a derivative has its parent's only in the comment.
     """
-    parents = dict.fromkeys(["InChIKey", "InChI", "SMILES"]) if entry.derivative else {}
-    comment = entry.comment(inchikey=entry.inchikey if entry.derivative else None)
-    fields = _fields(entry, "msp-nist") | {
+    fields = _fields(entry, "msp-nist")
+    others = {key: fields.pop(key) for key in ("RetentionTime", "QuantMass")} | entry.own.beside(fields)
+    fields |= {key: others.pop(key) for key in _NIST_KEYS if key in others}
+    comment = entry.comment({"inchikey": entry.inchikey if entry.derivative else None}, others)
+    fields |= {
         "Name": in_ascii(entry.name)[:_NIST_NAME],
-        "Formula": entry.own_formula if len(entry.formula or "") <= _NIST_FORMULA else None,
+        "Formula": entry.own_formula if len(entry.own_formula or "") <= _NIST_FORMULA else None,
         "CAS#": entry.own_cas,
-        **parents,
+        **(dict.fromkeys(["InChIKey", "InChI", "SMILES"]) if entry.derivative else {}),
         "Comments": f"|RI:{number(entry.ri)}| {in_ascii(comment)}"[:_NIST_COMMENT],
     }
-    return in_ascii(_record(fields, _strongest(entry.peaks, _NIST_PEAKS)))
+    return in_ascii(_record((f"{key}: {value}" for key, value in pairs(fields)), _strongest(entry.peaks, _NIST_PEAKS)))
 
 
 def msdial(entry: Entry) -> str:
-    fields = _fields(entry, "msp-msdial") | {"Name": _keyless(entry.name)}
-    return in_ascii(_record({key.upper().replace("COMMENTS", "COMMENT"): fields[key] for key in fields}, entry.peaks))
+    fields = {key.upper().replace("COMMENTS", "COMMENT"): value for key, value in _fields(entry, "msp-msdial").items()}
+    return _record(map(_for_msdial, _lines(fields, entry)), entry.peaks)
 
 
 def mzmine(entry: Entry) -> str:
-    return _record(
-        {key.replace("CAS#", "CAS"): value for key, value in _fields(entry, "msp-mzmine").items()}, entry.peaks
-    )
+    spelled = {"CAS#": "CAS", "RetentionTime": "RT"}
+    fields = {spelled.get(key, key): value for key, value in _fields(entry, "msp-mzmine").items()}
+    return _record(_lines(fields, entry), entry.peaks)
 
 
 def matchms(entry: Entry) -> str:
     """Every fact has a key of its own, and so becomes metadata."""
-    said = entry.conditions | {"Comments": None, "placeholder_peak": None if entry.spectrum else "yes"}
-    return _record(_fields(entry, "msp-matchms") | said, entry.peaks)
+    said = entry.conditions | {"Comments": entry.own.comment, "placeholder_peak": None if entry.spectrum else "yes"}
+    return _record(_lines(_fields(entry, "msp-matchms") | said, entry), entry.peaks)
 
 
 def reader_notes(entry: Entry, format: str) -> list[Finding]:
@@ -83,9 +89,12 @@ def _fields(entry: Entry, format: str) -> Fields:
     key, ri = index_field(entry.ri, entry.alkane_class, format)
     return {
         "Name": entry.name,
+        "Synon": list(entry.own.synonyms),
         key: ri,
+        "RetentionTime": entry.own.minutes,
+        "QuantMass": entry.own.quantifier,
         "Formula": entry.own_formula,
-        "ExactMass": number(entry.exact_mass) if entry.exact_mass and entry.own_formula else None,
+        "ExactMass": entry.own_mass,
         "CAS#": entry.cas,
         "InChIKey": entry.inchikey,
         "InChI": entry.inchi,
@@ -94,9 +103,16 @@ def _fields(entry: Entry, format: str) -> Fields:
     }
 
 
-def _keyless(name: str) -> str:
-    """MS-DIAL 4 takes `RI:` or `RT:` anywhere in a line for a key."""
-    return _LIKE_A_KEY.sub(r"\1 :", in_ascii(name))
+def _lines(fields: Fields, entry: Entry) -> list[str]:
+    """The fields, and then the record's own."""
+    return [f"{key}: {value}" for key, value in pairs(fields | entry.own.beside(fields))]
+
+
+def _for_msdial(line: str) -> str:
+    """In ASCII, and with nothing that looks like a key but the line's own."""
+    line = in_ascii(line)
+    start = own.end() if (own := _OWN_KEY.match(line)) else 0
+    return line[:start] + _LIKE_A_KEY.sub(r"\1 :", line[start:])
 
 
 def _strongest(peaks: list[str], most: int) -> list[str]:
@@ -108,7 +124,5 @@ def _strongest(peaks: list[str], most: int) -> list[str]:
     return [peaks[place] for place in sorted(by_height[:most])]
 
 
-def _record(fields: Fields, peaks: list[str]) -> str:
-    lines = "".join([f"{key}: {one_line(value)}\n" for key, value in fields.items() if value is not None])
-    pairs = "\n".join(peaks).replace(":", "\t")
-    return f"{lines}Num Peaks: {len(peaks)}\n{pairs}\n\n"
+def _record(lines: Iterable[str], peaks: list[str]) -> str:
+    return "\n".join([*lines, f"Num Peaks: {len(peaks)}", "\n".join(peaks).replace(":", "\t")]) + "\n\n"

@@ -2,7 +2,7 @@
 
 import re
 
-from rilib.formats.writers.entry import Entry, in_ascii, number, one_line
+from rilib.formats.writers.entry import Entry, in_ascii, number, pairs
 
 _NO_ATOMS = "\n     rilib          2D\n\n  0  0  0  0  0  0  0  0  0  0999 V2000\nM  END\n"
 _LIKE_MARKUP = re.compile(r"^(?=\$\$\$\$|>|M  )", re.MULTILINE)
@@ -19,8 +19,14 @@ def record(entry: Entry) -> str:
         "inchikey": entry.inchikey,
         "inchi": entry.inchi,
         "smiles": entry.smiles,
+        "rt_min": entry.own.minutes,
+        "quantmass": entry.own.quantifier,
+        "synon": list(entry.own.synonyms),
+        "comment": entry.own.comment,
     }
-    texts = {key.upper(): _inert(one_line(value)) for key, value in fields.items() if value is not None}
+    texts: dict[str, str] = {}
+    for key, value in pairs(fields | entry.own.beside(fields)):  # a repeated key gives further lines
+        texts[key.upper()] = "\n".join(filter(None, [texts.get(key.upper()), _inert(value)]))
     if entry.spectrum:
         texts["MASS SPECTRAL PEAKS"] = "\n".join(entry.peaks).replace(":", " ")
     data = "".join(f"> <{key}>\n{text}\n\n" for key, text in texts.items())

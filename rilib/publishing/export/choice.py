@@ -81,7 +81,7 @@ def consensus_rows(db: Db, choice: Choice, columns: Sequence[str]) -> Iterator[R
 def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
     """The consensus in the order of elution."""
     spectra = spectra and any_stored(db)
-    columns = [name for name in Entry._fields if name not in ("spectrum", "stated")]
+    columns = [name for name in Entry._fields if name not in ("spectrum", "stated", "own")]
     stated = properties.by_analyte(db)
     rows = map(itemgetter(*columns), consensus_rows(db, choice, columns))
     while some := [

@@ -21,6 +21,7 @@ from rilib.model.report import Report
 from rilib.model.requests import ExportRequest
 from rilib.publishing.export import properties
 from rilib.publishing.export.choice import choose, consensus_rows, entries, stated_conditions
+from rilib.publishing.export.own_records import OwnRecords
 from rilib.store import exports, records, settings
 from rilib.store.comparison import Comparison
 from rilib.store.db import Db
@@ -102,7 +103,7 @@ def _export_values(db: Db, request: ExportRequest) -> Report:
             written, findings = gnps.write_library(scratch, entries(db, choice, spectra=False))
             outcome = Report({"written": written}, findings=findings)
         else:
-            outcome = _write_records(scratch, format, entries(db, choice))
+            outcome = _write_records(scratch, format, _own_records(db, choice).added_to(entries(db, choice)))
         if not outcome.summary["written"]:
             loosen = Message("Loosen ", parameter("min_sources"), " or ", parameter("with_spectrum"), ".")
             if choice.comparison and request.min_sources == 1 and not request.with_spectrum:
@@ -117,6 +118,10 @@ def _export_values(db: Db, request: ExportRequest) -> Report:
         message = f"Lib2NIST takes at most {msp.NIST_RECORDS:,} spectra. " + narrow
         report.findings.append(Finding("warning", "too_many_for_nist", message, file.name))
     return report
+
+
+def _own_records(db: Db, choice: Choice) -> OwnRecords:
+    return OwnRecords(db, choice.conditions, choice.comparison.method if choice.comparison else None)
 
 
 def _export_ladder(db: Db, request: ExportRequest, number: int | PathLike) -> Report:
@@ -189,7 +194,7 @@ def _write_table(db: Db, path: Path, format: str, request: ExportRequest, choice
     else:
         table = exports.consensus(db, choice)
     if level == "consensus":
-        table = properties.with_properties(table, properties.by_analyte(db))
+        table = properties.with_properties(_own_records(db, choice).added_to_table(table), properties.by_analyte(db))
     if format != "xlsx":
         outcome.summary["written"] = write_rows(path, table.columns, table.rows, "," if format == "csv" else "\t")
         return outcome

@@ -10,7 +10,8 @@ from rilib.compounds.matching import match_rows
 from rilib.formats.reading import Reading
 from rilib.formats.registry import read
 from rilib.formats.writers.entry import Entry
-from rilib.formats.writers.library_copy import EDITABLE, Index, write_copy
+from rilib.formats.writers.indices import Index
+from rilib.formats.writers.library_copy import EDITABLE, write_copy
 from rilib.formats.writers.msp import reader_notes
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, parameter

@@ -25,7 +25,7 @@ RECORDS = [
     ),
     ("Name: limonene\nRetention_index: a=1020\n", "Name: limonene\nRetention_index: a=1028.5\n"),
     ("Name: limonene\nRI: Any=1020 s=1021 p=1200\n", "Name: limonene\nRI: Any=1028.5 s=1028.5 p=1200\n"),
-    ("Name: limonene\nSynon: RI: 986,12\n", "Name: limonene\nSynon: RI: 1028.5\nRI: 1028.5\n"),
+    ("Name: limonene\nSynon: RI: 986.12\n", "Name: limonene\nSynon: RI: 1028.5\nRI: 1028.5\n"),
 ]
 
 

@@ -1,0 +1,82 @@
+"""Gives each exported compound the other fields of the library record that it was imported from."""
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from rilib.chemistry.phases.catalogue import find_phase
+from rilib.formats.cells import headers
+from rilib.formats.writers.entry import Entry, number
+from rilib.formats.writers.indices import Index, in_text
+from rilib.formats.writers.own_fields import OwnFields, sorted_out
+from rilib.model.conditions import Conditions, ConditionsFilter
+from rilib.model.records import Method
+from rilib.store import library_records, methods
+from rilib.store.db import Db
+from rilib.store.exports import Table
+from rilib.store.library_records import StoredRecord
+from rilib.store.phases import own_phases
+
+_AT_ONCE = 2_000  # compounds whose records are held in memory
+_ON_ANY_PHASE = ("KEGG", "PubChem")  # the other fields that are about the compound, not about the measurement
+_COLUMNS = ("record_rt_min", "quantifier", "kegg", "comment", "other_fields")
+
+
+class OwnRecords:
+    """A record under the exported conditions gives all its fields; another only those that hold on any column.
+
+    Retention times of two labs must not stand in one library, so only one source's are written as times: the lab's
+    own, or else those of the source that has most. For a `method`, only the times that were measured under it are.
+    """
+
+    def __init__(self, db: Db, conditions: ConditionsFilter, method: Method | None) -> None:
+        self._db, self._method = db, method
+        self._any = library_records.any_stored(db)
+        timed = library_records.sources_with_times(db, conditions) if self._any else []
+        lab = methods.own_lab(db)
+        self._timed_source = lab.id if lab and lab.id in timed else next(iter(timed), None)
+        self._phases = own_phases(db)
+
+    def added_to(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        entries = iter(entries)
+        while some := list(islice(entries, _AT_ONCE)):
+            stored = library_records.of_analytes(self._db, [entry.analyte_id for entry in some]) if self._any else {}
+            for entry in some:
+                records = stored.get(entry.analyte_id)
+                yield entry._replace(own=self._fields(entry, records)) if records else entry
+
+    def added_to_table(self, table: Table) -> Table:
+        """A library that has no records exports no further column."""
+        if not self._any:
+            return table
+        rows = list(table.rows)
+        by_name = (dict(zip(table.columns, row, strict=True)) for row in rows)
+        entries = (Entry(**{name: row[name] for name in Entry._fields if name in row}) for row in by_name)
+        cells = (_cells(entry.own) for entry in self.added_to(entries))
+        return Table([*table.columns, *_COLUMNS], ((*row, *more) for row, more in zip(rows, cells, strict=True)))
+
+    def _fields(self, entry: Entry, records: list[StoredRecord]) -> OwnFields:
+        conditions = Conditions.of(entry._asdict())
+        record = next((each for each in records if each.conditions == conditions), records[0])
+        own = sorted_out(json.loads(record.fields), entry.own_keys)
+        names = dict.fromkeys([record.name, *(record.synonyms or "").splitlines()])
+        own = own._replace(synonyms=[name for name in names if name and name != entry.name], formula=record.formula)
+        if record.conditions != conditions:
+            return own._replace(comment=None, others=[pair for pair in own.others if pair[0] in _ON_ANY_PHASE])
+        others = [pair for pair in own.others if not self._names_other_phase(*pair, entry.phase_family)]
+        has_time = record.source_id == self._timed_source and (not self._method or record.method_id == self._method.id)
+        if record.rt_min and not has_time:
+            others.append(("Minutes_as_recorded", number(record.rt_min)))
+        comment = own.comment and in_text(own.comment, Index(entry.ri, entry.alkane_class, before=record.imported_ri))
+        return own._replace(rt_min=record.rt_min if has_time else None, comment=comment, others=others)
+
+    def _names_other_phase(self, key: str, value: str, family: str) -> bool:
+        """So it is once a curator has corrected the phase."""
+        phase = any(each.field == "phase" for each in headers.meanings(key)) and find_phase(value, self._phases)
+        return bool(phase and phase.family != family)
+
+
+def _cells(own: OwnFields) -> tuple[object, ...]:
+    kegg = " ; ".join(value for key, value in own.others if key == "KEGG")
+    others = " ; ".join(f"{key}: {value}" for key, value in own.others if key != "KEGG")
+    return own.rt_min, own.quantifier, kegg or None, own.comment, others or None
