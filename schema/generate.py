@@ -75,7 +75,9 @@ WITH shipped (family, spellings) AS (VALUES
   FROM shelf s
 )
 SELECT * FROM (
-  SELECT c.name, c.ri, c.tolerance, round(s.ri - c.ri, 2) AS delta, c.n, c.n_sources, c.grade, c.phase_family,
+  SELECT c.name || iif({disputed}, ' (disputed: see the table disputed_value)', '') AS name,
+         iif({disputed}, NULL, c.ri) AS ri, iif({disputed}, NULL, c.tolerance) AS tolerance,
+         iif({disputed}, NULL, round(s.ri - c.ri, 2)) AS delta, c.n, c.n_sources, c.grade, c.phase_family,
          c.scale, c.regime, {temperature} AS temperature_c,
          c.cas, c.formula, c.analyte_id
   FROM reach s CROSS JOIN candidate c
@@ -87,9 +89,10 @@ SELECT * FROM (
          NULL, NULL, c.phase_family, c.scale, c.regime, {temperature},
          NULL, NULL, NULL
   FROM reach s CROSS JOIN candidate c WHERE s.widest IS NULL AND s.phase <> ''
-) ORDER BY abs(delta), name"""
+) ORDER BY delta IS NULL, abs(delta), name"""
 # A preview may show a library of format 0001, whose candidates have no temperature. SQLite then takes the outer NULL.
 TEMPERATURE = "(SELECT (SELECT temperature_c FROM candidate WHERE rowid = c.rowid) FROM (SELECT NULL AS temperature_c))"
+DISPUTED = TEMPERATURE.replace("temperature_c", "disputed")  # likewise, before format 0003
 
 
 def generated() -> dict[str, str]:
@@ -142,7 +145,12 @@ def search_sql() -> str:
             spellings[row["family"]].add(phase_key(text).replace(".", "").replace(" ", ""))
     shipped = ",\n".join(f"  ('{family}', '|{'|'.join(sorted(keys))}|')" for family, keys in spellings.items())
     return SEARCH.format(
-        shipped=shipped, temperature=TEMPERATURE, typed=_key(":phase"), name=_key("name"), family=_key("family")
+        shipped=shipped,
+        temperature=TEMPERATURE,
+        disputed=DISPUTED,
+        typed=_key(":phase"),
+        name=_key("name"),
+        family=_key("family"),
     )
 
 

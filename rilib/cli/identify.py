@@ -33,28 +33,17 @@ Temperature = Annotated[
 ]
 _Phases = TypeVar("_Phases")
 
-CANDIDATES = [
-    "name",
-    "temperature_c",
-    "ri",
-    "tolerance",
-    "delta",
-    "ri_2",
-    "tolerance_2",
-    "delta_2",
-    "n",
-    "n_sources",
-    "grade",
-    "assumed",
-    "flagged",
-    "formula",
-    "cas",
-]
-_VALUES = "measurement_id name_as_typed derivative source phase temperature_c ri compiled_sd compiled_n status"
-_VALUES += " ladder file line"
-_CONSENSUS = "name phase_family scale regime temperature_c ri tolerance n n_sources median sd grade assumed flagged"
-_METHODS = "name source method temperature_c ri tolerance assumed n_batches rt_min rt_from_min rt_to_min ladder"
-_CHECKED = "source run name ri temperature_c consensus_ri correction delta tolerance n_sources verdict"
+_MARKS = "grade assumed flagged disputed"
+_FITS = "ri tolerance delta basis ri_2 tolerance_2 delta_2 basis_2"
+CANDIDATES = f"name temperature_c {_FITS} n n_sources compiled_n compiled_sd {_MARKS} formula cas".split()
+_SHOWN = {
+    "rows": "measurement_id name_as_typed derivative source phase temperature_c ri compiled_n compiled_sd status "
+    "held_back ladder file line",
+    "answers": "name phase_family scale regime temperature_c ri tolerance basis assumed flagged disputed",
+    "consensus": f"name phase_family scale regime temperature_c ri tolerance n n_sources median sd {_MARKS}",
+    "methods": "name source method temperature_c ri tolerance assumed n_batches rt_min rt_from_min rt_to_min ladder",
+}
+_CHECKED = "source run name ri temperature_c consensus_ri correction delta tolerance basis n_sources verdict"
 
 
 @command(
@@ -90,7 +79,7 @@ def search(
 
 @command(
     "show",
-    columns={"rows": _VALUES.split(), "consensus": _CONSENSUS.split(), "methods": _METHODS.split()},
+    columns={table: columns.split() for table, columns in _SHOWN.items()},
     examples=["rilib show eucalyptol", "rilib show 470-82-6"],
 )
 def show(
@@ -173,6 +162,7 @@ def annotate(
             "library_ri",
             "delta",
             "window",
+            "basis",
             "verdict",
         ],
         "fits": ["run", "peaks", "degree", "s", "from_min", "to_min"],

@@ -1,5 +1,6 @@
-"""What an answer must say of the library's values in it: which are assumed, flagged, or of another temperature."""
+"""What an answer must say of the library's values in it: which are assumed, flagged, disputed or borrowed."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 from rilib.model.errors import Finding
@@ -7,14 +8,14 @@ from rilib.model.grades import GRADE_MEANINGS
 from rilib.model.message import advice, command, parameter
 from rilib.model.report import Row
 from rilib.stats.temperature import FARTHEST
-from rilib.store import methods
+from rilib.store import candidates, methods
 from rilib.store.comparison import Comparison
 from rilib.store.db import Db
 
-MARKS = ["temperature_c", "ri_from", "assumed", "flagged"]  # the columns that say it row by row
+MARKS = ["temperature_c", "basis", "ri_from", "assumed", "flagged", "disputed"]  # these columns say it row by row
 _MOST_NAMED = 5  # compounds in one message
 _WHY_ASSUMED = {
-    "consensus": "too few labs share compounds",
+    **dict.fromkeys(["consensus", "side", "class"], "too few labs share compounds"),
     **dict.fromkeys(["source", "method"], "the lab has too few batches under its method"),
     "other methods": "the method has not measured the compound",
     **dict.fromkeys(["interpolated", "extrapolated"], "the compound was not measured at this temperature"),
@@ -32,11 +33,35 @@ def cautions(comparison: Comparison, rows: Iterable[Row]) -> list[Finding]:
     if borrowed := [row for row in rows if row["ri_from"] == "other methods"]:
         message = f"Not measured under this method, so taken from the lab's others: {_named(borrowed)}."
         findings.append(Finding("info", "borrowed_value", message))
+    if of_class := [row for row in rows if row["ri_from"] == "class"]:
+        message = (
+            f"Not measured on {comparison.phase_family}, so taken from its class, {comparison.phase_class}, "
+            f"in a wider window: {_named(of_class)}."
+        )
+        findings.append(Finding("info", "class_value", message))
     return findings
 
 
+def disputes(db: Db, comparison: Comparison, rows: Iterable[Row]) -> list[Finding]:
+    """Name every side of the rows that are disputed, since an answer may list only the one that fits."""
+    analytes = {row["analyte_id"] for row in rows if row["disputed"]}
+    return disputed([each._asdict() for each in candidates.among(db, comparison, analytes)]) if analytes else []
+
+
+def disputed(sides: Iterable[Row], what_follows: str = "") -> list[Finding]:
+    """Each row is an answer with its `name`, `ri` and `basis`. Those that are not disputed are passed over."""
+    values = defaultdict(list)
+    for row in sides:
+        if row["disputed"]:
+            values[row["name"]].append(f"{row['ri']:.1f}".removesuffix(".0") + f" ({row['basis']})")
+    listed = _named([{"name": f"{name}, {' or '.join(each)}"} for name, each in values.items()])
+    message = f"Disputed, since their values disagree and none has a majority: {listed}." + what_follows
+    remedy = advice(" ", command("review"), " settles it.")
+    return [Finding("warning", "disputed", message + remedy)] if values else []
+
+
 def flagged(rows: Iterable[Row]) -> list[Finding]:
-    doubted = [row for row in rows if row["flagged"]]
+    doubted = [row for row in rows if row["flagged"] and not row["disputed"]]
     message = f"These rest on values that are flagged: {_named(doubted)}." + advice(" See ", command("flags"), ".")
     return [Finding("warning", "flagged_consensus", message)] if doubted else []
 

@@ -1,7 +1,7 @@
 """Where the library expects each analyte, and which of them a file's hits name.
 
-Throughout `annotate` and `filter`, the frame `expected` has a row per analyte, or per analyte and temperature where
-none was given. A column `candidate` holds a position in that frame.
+Throughout `annotate` and `filter`, the frame `expected` has a row per analyte: or several, for the sides of a dispute,
+and for its temperatures where none was given. A column `candidate` holds a position in that frame.
 """
 
 import re
@@ -18,7 +18,7 @@ from rilib.compounds.matching import match_rows
 from rilib.model.conditions import Conditions
 from rilib.retention.series import alkane_carbons, alkane_name
 from rilib.store import candidates
-from rilib.store.candidates import Comparison
+from rilib.store.comparison import Comparison
 from rilib.store.db import Db
 from rilib.store.library_state import has_analytes
 
@@ -62,7 +62,7 @@ def match_hits(
             matched.loc[alike, "candidate"] = candidate
             matched.loc[alike, "matched_by"] = "definition"
     found.loc[named.index] = matched[list(found)].iloc[identities.codes].set_axis(named.index)
-    if comparison.at_every_temperature:
+    if len(firsts) < len(expected):
         by_identity = found["candidate"][found["matched_by"] != "definition"]
         nearest = nearest_values(
             by_identity.map(expected["analyte_id"]), rows["ri"], expected["analyte_id"], expected["library_ri"]
@@ -145,6 +145,6 @@ def _with_alkane(expected: pd.DataFrame, carbons: int, candidate: int) -> tuple[
         expected = pd.concat([expected, pd.DataFrame([row]).astype({"analyte_id": "Int64"})], ignore_index=True)
     else:
         expected = expected.copy()
-    expected.loc[candidate, "library_ri"] = 100.0 * carbons
+    expected.loc[candidate, ["library_ri", "disputed"]] = 100.0 * carbons, False
     expected.loc[candidate, "tolerance"] = max(expected["tolerance"].iloc[candidate], _ALKANE_TOLERANCE)
     return expected, candidate

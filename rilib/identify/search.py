@@ -7,8 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from rilib.chemistry.names.derivatives import derivative_of
-from rilib.identify.cautions import assumed_windows, cautions, grades_explained, narrower_for_the_only_lab
-from rilib.model.conditions import Conditions
+from rilib.identify.cautions import assumed_windows, cautions, disputes, grades_explained, narrower_for_the_only_lab
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, joined, parameter
 from rilib.model.report import Report, Row
@@ -23,7 +22,7 @@ from rilib.store.phases import resolve_phase
 
 _HIGHEST_RI = 1e7  # well beyond the end of Fiehn's scale
 _MOST_NAMED = 8  # compounds in one message
-_OF_LATER_PHASES = ("ri", "tolerance", "delta", "n_sources", "phase_family", "temperature_c")
+_OF_LATER_PHASES = ("ri", "tolerance", "delta", "n_sources", "phase_family", "temperature_c", "basis", "disputed")
 
 
 class _Fit(NamedTuple):
@@ -67,12 +66,12 @@ def search(db: Db, request: SearchRequest) -> Report:
     listed: list[Row] = []
     for number, comparison in enumerate(comparisons):
         on_this_phase = [(fit, *fit.on_later_phases)[number].candidate._asdict() for fit in fits]
-        findings += cautions(comparison, on_this_phase)
+        findings += cautions(comparison, on_this_phase) + disputes(db, comparison, on_this_phase)
         if request.window is None and any(row["assumed"] for row in on_this_phase):
             findings += narrower_for_the_only_lab(db, comparison)
             listed += on_this_phase
 
-    rows = _rows(fits)
+    rows = _rows(db, fits)
     summary = {
         "ri": ris[0] if len(ris) == 1 else list(ris),
         **comparisons[0].conditions._replace(phase_family=" and ".join(_families(comparisons))).as_row(),
@@ -90,16 +89,20 @@ def require_window(window: float | None) -> None:
         raise InputError(parameter("window") + f" must be a number of 0 or more, such as 10; not {window:g}.")
 
 
-def why_empty(db: Db, conditions: Conditions) -> str:
+def why_empty(db: Db, comparison: Comparison) -> str:
     """What the library has instead, when it has nothing under these conditions."""
-    family, held = conditions.phase_family, candidates.held_conditions(db)
+    conditions, family, held = comparison.conditions, comparison.phase_family, candidates.held_conditions(db)
+    if candidates.count_nameless_of_others(db, comparison):
+        return f"On {family} the library has only other sources' nameless peaks. See " + parameter("source") + "."
     if not held:
         remedy = "Add values with " + command("import") + ", or run " + command("curate") + "."
         return "The library has no consensus at all. " + remedy
-    if ovens := [each.oven for each in held if each[:3] == conditions[:3]]:
+    if ovens := [
+        each.oven for each in held if each.phase_family in comparison.families and each[1:3] == conditions[1:3]
+    ]:
         lacks = f"On {family} the library has no values that are {conditions.oven}, or within {FARTHEST:g} °C of it."
         return f"{lacks} It has: {'; '.join(ovens)}."
-    if on_family := [each for each in held if each.phase_family == family]:
+    if on_family := [each for each in held if each.phase_family in comparison.families]:
         options = (parameter("scale", each.scale) + " " + parameter("regime", each.regime) for each in on_family)
 
         lacks = f"On {family} the library has no {conditions.regime} values on the {conditions.scale} scale."
@@ -146,9 +149,9 @@ def _fits(db: Db, comparison: Comparison, ri: float, window: float | None) -> li
 
 
 def _why_none_fits(db: Db, comparison: Comparison, ri: float, window: float | None) -> str:
-    nearest = candidates.nearest(db, comparison, ri)
-    if nearest is None:
-        return why_empty(db, comparison.conditions)
+    if not (found := candidates.nearest(db, comparison, ri)):
+        return why_empty(db, comparison)
+    (nearest,) = found
     at = "" if nearest.temperature_c is None else f", at {nearest.temperature_c:g} °C"
     within = "its tolerance" if window is None else f"± {window:g}"
     remedy = "Check " + parameter("phase") + ", or widen the " + parameter("window") + "."
@@ -204,29 +207,29 @@ def _atoms(formula: str) -> list[tuple[str, int]]:
     return sorted((element.capitalize(), int(count or 1)) for element, count in re.findall(pattern, plain))
 
 
-def _rows(fits: list[_Fit]) -> list[Row]:
+def _rows(db: Db, fits: list[_Fit]) -> list[Row]:
     """Best first, with each score as a share of them all."""
     fits = sorted(fits, key=lambda fit: (-fit.score, fit.candidate.name))
     total = sum(fit.score for fit in fits) or 1.0
     rows = []
-    for fit in fits:
-        row = _on_one_phase(fit) | {"score": round(fit.score / total, 3)}
-        for number, later in enumerate(map(_on_one_phase, fit.on_later_phases), start=2):
-            row |= {f"{column}_{number}": later[column] for column in _OF_LATER_PHASES}
+    for fit, about in zip(fits, candidates.as_rows(db, [fit.candidate for fit in fits]), strict=True):
+        row = _with_delta(about, fit.delta) | {"score": round(fit.score / total, 3)}
+        for number, later in enumerate(fit.on_later_phases, start=2):
+            there = _with_delta(later.candidate._asdict(), later.delta)
+            row |= {f"{column}_{number}": there[column] for column in _OF_LATER_PHASES}
         rows.append(row)
     return rows
 
 
-def _on_one_phase(fit: _Fit) -> Row:
-    candidate = fit.candidate
+def _with_delta(about: Row, delta: float) -> Row:
     leading = {
-        "analyte_id": candidate.analyte_id,
-        "name": candidate.name,
-        "ri": round(candidate.ri, 2),
-        "tolerance": round(candidate.tolerance, 2),
-        "delta": round(fit.delta, 2) + 0.0,  # no -0.0
+        "analyte_id": about["analyte_id"],
+        "name": about["name"],
+        "ri": round(about["ri"], 2),
+        "tolerance": round(about["tolerance"], 2),
+        "delta": round(delta, 2) + 0.0,  # no -0.0
     }
-    return leading | {column: value for column, value in candidate._asdict().items() if column not in leading}
+    return leading | {column: value for column, value in about.items() if column not in leading}
 
 
 def _no_candidates(why: str) -> Finding:

@@ -1,12 +1,15 @@
 """`show` and `separate`: what the library knows of one compound, and which phase separates two best."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
 
 from rilib.chemistry.identity.compounds import Compound
 from rilib.compounds.origins import properties, structure_from
-from rilib.identify.cautions import assumed_windows, cautions, flagged, grades_explained
+from rilib.identify.cautions import assumed_windows, cautions, disputed, flagged, grades_explained
 from rilib.identify.estimates import estimated_ranges
 from rilib.identify.expected_times import with_times
+from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, parameter
 from rilib.model.options import PathLike
@@ -14,19 +17,23 @@ from rilib.model.records import Method
 from rilib.model.report import Report, Row
 from rilib.store import candidates, consensus_rows, measurements, methods, named, records, settings, statements
 from rilib.store.analytes import of_compound
-from rilib.store.comparison import comparison_for
+from rilib.store.candidates import Candidate, held_conditions
+from rilib.store.comparison import comparison_for, comparison_under
 from rilib.store.compounds import one_compound
-from rilib.store.consensus_rows import ConsensusRow
 from rilib.store.db import Db
 from rilib.store.dossier import flags_on, names_of, synonyms_of
 from rilib.store.effects import log_rows
+from rilib.store.flags import held_back
 from rilib.store.history import history
 
 _IDENTIFIERS = ("name", "cas", "formula", "exact_mass", "inchikey", "inchi", "smiles")
 
 
 def show(db: Db, text: str, method: str | None = None, ladder: int | PathLike | None = None) -> Report:
-    """A row per measurement; the summary has the identifiers, consensus values, methods, flags and decisions."""
+    """A row per measurement; the summary has the identifiers, consensus values, methods, flags and decisions.
+
+    Where a lab's own value or a dispute makes what other commands use differ from the consensus, `answers` has that.
+    """
     return dossier(db, one_compound(db, text), method, ladder)
 
 
@@ -36,7 +43,8 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
     values = measurements.of_analytes(db, analytes)
     if db.is_older_format:  # its consensus is of all temperatures together
         values = [value._replace(temperature_c=None) for value in values]
-    consensus = [each._asdict() for each in consensus_rows.of_analytes(db, analytes)]
+    answers = list(candidates.as_rows(db, candidates.of_analytes(db, analytes)))
+    consensus = _consensus(db, analytes)
     by_method, findings = _by_method(db, analytes, method, ladder)
     flags = flags_on(db, [value.measurement_id for value in values])
     identifiers = {name: getattr(compound, name) for name in _IDENTIFIERS}
@@ -49,6 +57,7 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
         "structure_from": structure_from(compound, stated),
         "synonyms": sorted(set(synonyms) - set(identifiers.values())),
         "properties": properties(stated),
+        "answers": answers if any(row["basis"] for row in answers) else [],
         "consensus": consensus,
         "grades": grades_explained(consensus),
         "methods": by_method,
@@ -57,8 +66,26 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
         "flags": [{"flag_id": f.id, "rule": f.rule, "status": f.status, "message": f.message} for f in flags],
         "decisions": log_rows(db, history(db, values, compound)),
     }
-    findings = settings.staleness(db) + flagged(consensus) + findings
-    return Report(summary, [value._asdict() for value in values if value.status != "withdrawn"], findings)
+    held = held_back(db, analytes)
+    findings = settings.staleness(db) + flagged(answers) + disputed(answers) + _held_back(held) + findings
+    rows = [value._asdict() | {"held_back": value.measurement_id in held or None} for value in values]
+    return Report(summary, [row for row in rows if row["status"] != "withdrawn"], findings)
+
+
+def _consensus(db: Db, analytes: list[int]) -> list[Row]:
+    """The statistics of all sources' values. Where those are disputed, there is no one RI."""
+    return [
+        each._asdict() | {"disputed": bool(each.disputed)} | ({"ri": None, "tolerance": None} if each.disputed else {})
+        for each in consensus_rows.of_analytes(db, analytes)
+    ]
+
+
+def _held_back(flag_of_value: dict[int, int]) -> list[Finding]:
+    numbers = ", ".join(map(str, sorted(set(flag_of_value.values()))))
+    message = (
+        f"Held back as grossly shifted, until a curator accepts flag {numbers}: {len(flag_of_value):,} of its values."
+    )
+    return [Finding("info", "held_back", message)] if flag_of_value else []
 
 
 def _by_method(
@@ -90,7 +117,7 @@ def _borrowed(
     """For a method that has not measured them."""
     scale = next(iter(methods.scales_of(db, method.id)), None)
     comparison, findings = comparison_for(db, None, scale, method=method.name)
-    rows = [each._asdict() | comparison.whose() for each in candidates.among(db, comparison, analytes)]
+    rows = [row | comparison.whose() for row in candidates.as_rows(db, candidates.among(db, comparison, analytes))]
     if not rows:
         return [], [Finding("info", "no_value", f'The library has no value of it that holds for "{method.name}".')]
     rows, notes = with_times(db, rows, method, comparison.source_id, comparison.conditions.scale, ladder)
@@ -102,21 +129,34 @@ def separate(db: Db, first: str, second: str) -> Report:
     compounds = [one_compound(db, text) for text in (first, second)]
     if compounds[0].id == compounds[1].id:
         raise InputError(f'"{first}" and "{second}" are one compound: {compounds[0].name}.')
-    ones, others = (consensus_rows.of_analytes(db, of_compound(db, each.id)) for each in compounds)
-    rows = [_separation(one, other) for one in ones for other in others if one.conditions == other.conditions]
-    rows.sort(key=lambda row: -row["separation"])
-    findings = settings.staleness(db)
+    ones, others = (of_compound(db, each.id) for each in compounds)
+    tables, findings = [], settings.staleness(db)
+    for conditions in dict.fromkeys(each._replace(temperature_c=None) for each in held_conditions(db, ones + others)):
+        comparison = comparison_under(db, conditions)
+        pairs = product(candidates.among(db, comparison, ones), candidates.among(db, comparison, others))
+        tables += _separations(conditions, [pair for pair in pairs if pair[0].temperature_c == pair[1].temperature_c])
+    tables.sort(key=lambda table: -table[0]["separation"])
+    rows = [row for table in tables for row in table]
     if not rows:
         see = command("show") + " tells which phases each one has."
         findings.append(Finding("info", "no_common_phase", "The library has no phase with a value for both. " + see))
     return Report({"best": rows[0]["phase_family"] if rows else None}, rows, findings)
 
 
-def _separation(one: ConsensusRow, other: ConsensusRow) -> Row:
+def _separations(conditions: Conditions, pairs: list[tuple[Candidate, Candidate]]) -> list[list[Row]]:
+    """The rows for each two analytes at each temperature. Disputed ones have several, and the worst comes first."""
+    tables = defaultdict(list)
+    for one, other in pairs:
+        if conditions.phase_family in (one.phase_family, other.phase_family):  # else the class has its own row
+            row = conditions._replace(temperature_c=one.temperature_c).as_row() | _separation(one, other)
+            tables[one.analyte_id, other.analyte_id, one.temperature_c].append(row)
+    return [sorted(table, key=lambda row: row["separation"]) for table in tables.values()]
+
+
+def _separation(one: Candidate, other: Candidate) -> Row:
     difference = other.ri - one.ri
     separation = round(abs(difference) / (one.tolerance + other.tolerance), 2)
     return {
-        **one.conditions.as_row(),
         "name": one.name,
         "ri": one.ri,
         "tolerance": one.tolerance,
@@ -126,4 +166,7 @@ def _separation(one: ConsensusRow, other: ConsensusRow) -> Row:
         "difference": round(difference, 2),
         "separation": separation,
         "told_apart": separation > 1,
+        "basis": one.basis,
+        "basis_2": other.basis,
+        "disputed": one.disputed or other.disputed or None,
     }

@@ -1,19 +1,21 @@
-"""`calc` from anchors on a named phase: those that state no index take the library's consensus."""
+"""`calc` from anchors on a named phase: those that state no index take the library's, unless it is disputed."""
 
 import pandas as pd
 
 from rilib.compounds.matching import match_rows
 from rilib.indexing.calc import calc
-from rilib.model.errors import InputError
+from rilib.model.errors import Finding, InputError
 from rilib.model.report import Report
 from rilib.model.requests import CalcRequest
 from rilib.store import candidates, settings
+from rilib.store.candidates import Candidate
 from rilib.store.comparison import comparison_for
 from rilib.store.db import Db
 
 
 def calc_with_library(db: Db, request: CalcRequest) -> Report:
     comparison, findings = comparison_for(db, request.phase, request.index.scale, request.regime)
+    used: list[Candidate] = []
 
     def lookup(rows: pd.DataFrame) -> pd.Series:
         analytes = match_rows(db, rows, chiral=comparison.chiral)["analyte_id"]
@@ -22,7 +24,9 @@ def calc_with_library(db: Db, request: CalcRequest) -> Report:
             raise InputError(
                 "The library has these anchors at several temperatures. Give their RIs in the anchors' file."
             )
-        return analytes.map({each.analyte_id: each.ri for each in known}).astype(float)
+        used.extend(each for each in known if not each.disputed)
+        findings.extend(_not_used(each) for each in known if each.disputed)
+        return analytes.map({each.analyte_id: each.ri for each in used}).astype(float)
 
     report = calc(
         request.peaks,
@@ -35,5 +39,12 @@ def calc_with_library(db: Db, request: CalcRequest) -> Report:
         output=request.output,
         confirm=request.confirm,
     )
+    if whose := "; ".join(f"{each.name} {each.ri:g} ({each.basis})" for each in used if each.basis):
+        findings.append(Finding("info", "anchors_looked_up", f"From the library: {whose}."))
     report.findings += findings + settings.staleness(db)
     return report
+
+
+def _not_used(side: Candidate) -> Finding:
+    message = f"{side.name} is disputed. If {side.ri:g} ({side.basis}) is right, give that RI in the anchors' file."
+    return Finding("warning", "disputed", message)

@@ -1,60 +1,85 @@
-"""Reading the candidate table: where each analyte is expected, for a new source or under a known one's method."""
+"""Where the library expects each analyte. Every answer and every export reads it here.
 
+The first of these that exists is the answer, and its `basis` says which it is:
+
+1. the lab's own value: that of its method, or else of its other methods;
+2. the consensus on the phase family or, where that is disputed, each of its sides;
+3. the same two on the family's NIST class, in a window that allows for the other columns of the class.
+"""
+
+import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from rilib.chemistry.phases.catalogue import class_allowance
 from rilib.model.conditions import CONDITION_COLUMNS, Conditions
 from rilib.model.options import Regime
+from rilib.model.report import Row
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.plausibility import EDGE
 from rilib.stats.temperature import Point, at_temperature
-from rilib.store.comparison import Comparison, comparison_for
+from rilib.store.comparison import Comparison, comparison_under
 from rilib.store.conditions import at_any_temperature, columns_of, same_conditions, under_conditions
 from rilib.store.db import Db
+from rilib.store.disputes import sides_of
+from rilib.store.measurements import compilations
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Candidate", "Comparison", "comparison_for"]
+LITERATURE = "literature"  # the `basis` of a consensus, for a lab that has no value of its own
+_REACHES = (10.0, 100.0, 1e8)  # index units: how far `nearest` looks, in turn
 
-# The candidate table as a new source sees it.
-FOR_NEW_SOURCE = "(SELECT *, 'consensus' AS ri_from FROM candidate)"
-# As a known source does: its method's value (m), else its other methods' (v) shifted, else the consensus offset.
+_ABOUT = f"""c.analyte_id, c.name, c.n, c.n_sources, {columns_of("c")},
+             c.compound_id, c.derivative, c.formula, c.exact_mass, c.cas, c.inchikey"""
+_FOR_NEW_SOURCE = f"""(SELECT {_ABOUT}, c.ri, c.tolerance, c.grade, c.assumed, c.flagged, c.disputed,
+                              'consensus' AS ri_from, FALSE AS own FROM candidate c)"""
+# A lab has its method's value (m), or else one from its other methods (v), which this method's effect (me) shifts.
 _OF_SOURCE = "{0}.source_id = :source_id AND " + same_conditions("{0}", "c")
 _BORROWS = "(me.method_id IS NOT NULL OR :method_named)"
+_IS_OWN = "COALESCE(m.ri, v.ri) IS NOT NULL"
+_STANDS_APART = "ABS(COALESCE(m.ri, v.ri, c.ri) - c.ri) > c.tolerance"  # then the others' agreement is no support
+_IS_FLAGGED = """EXISTS (SELECT 1 FROM measurement x JOIN phase p ON p.id = x.phase_id
+    JOIN flag_member fm ON fm.measurement_id = x.id JOIN flag f ON f.id = fm.flag_id
+    WHERE x.analyte_id = c.analyte_id AND x.source_id = :source_id AND p.family = c.phase_family
+      AND f.status = 'open')"""
 _FOR_SOURCE = f"""(
-SELECT c.analyte_id, c.name, c.n, c.n_sources, c.grade, c.flagged, {columns_of("c")},
-       c.compound_id, c.derivative, c.formula, c.exact_mass, c.cas, c.inchikey,
-       COALESCE(m.ri, v.expected_ri + COALESCE(me.shift, 0), c.ri + COALESCE(me.bias, e.bias, 0)) AS ri,
+SELECT {_ABOUT},
+       COALESCE(m.ri, v.expected_ri + CASE WHEN :as_measured THEN 0 ELSE COALESCE(me.shift, 0) END, c.ri) AS ri,
        CASE WHEN m.ri IS NOT NULL THEN m.tolerance
             WHEN v.ri IS NULL OR (:method_named AND me.method_id IS NULL) THEN c.tolerance
             WHEN me.tolerance > v.tolerance THEN me.tolerance ELSE v.tolerance END AS tolerance,
+       CASE WHEN {_STANDS_APART} THEN 'D' ELSE c.grade END AS grade,
        CASE WHEN m.ri IS NOT NULL THEN m.assumed WHEN v.ri IS NULL THEN c.assumed
             ELSE v.assumed OR {_BORROWS} END AS assumed,
+       CASE WHEN {_STANDS_APART} THEN {_IS_FLAGGED} ELSE c.flagged END AS flagged,
+       c.disputed AND NOT {_IS_OWN} AS disputed,
        CASE WHEN m.ri IS NOT NULL THEN 'method' WHEN v.ri IS NULL THEN 'consensus'
-            WHEN {_BORROWS} THEN 'other methods' ELSE 'source' END AS ri_from
+            WHEN {_BORROWS} THEN 'other methods' ELSE 'source' END AS ri_from,
+       {_IS_OWN} AS own
 FROM candidate c
 LEFT JOIN source_value v ON v.analyte_id = c.analyte_id AND {_OF_SOURCE.format("v")}
-LEFT JOIN source_effect e ON {_OF_SOURCE.format("e")}
 LEFT JOIN method_effect me ON me.method_id IN :methods AND {_OF_SOURCE.format("me")}
 LEFT JOIN method_value m ON m.analyte_id = c.analyte_id AND m.method_id = me.method_id AND {_OF_SOURCE.format("m")}
 )"""
+_NOT_ON_FAMILY = """NOT EXISTS (SELECT 1 FROM candidate o WHERE o.analyte_id = c.analyte_id
+                    AND o.phase_family = :family AND o.scale = c.scale AND o.regime = c.regime)"""
+_OF_OTHERS = "EXISTS (SELECT 1 FROM compound k WHERE k.id = c.compound_id AND k.source_id <> :nameless_of)"
 _IN_A_FRAME = {
     "analyte_id": "Int64",
-    "ri": "float",
-    "tolerance": "float",
+    **dict.fromkeys(["ri", "tolerance", "exact_mass", "temperature_c"], "float"),
     "n_sources": "int",
-    "exact_mass": "float",
-    **dict.fromkeys(["name", "grade", "formula", "cas", "derivative", "ri_from"], "str"),
-    "temperature_c": "float",
-    "assumed": "boolean",
-    "flagged": "boolean",
+    **dict.fromkeys(["name", "grade", "formula", "cas", "derivative", "ri_from", "basis"], "str"),
+    **dict.fromkeys(["assumed", "flagged", "disputed", "own"], "boolean"),
 }
 
 
 class Candidate(NamedTuple):
-    """A row of the table `candidate`, in the order of a search's columns."""
+    """An analyte with one RI at which it is expected, in the order of a search's columns.
+
+    `n` and `n_sources` count all its values on the phase family, or those of its side in a dispute.
+    """
 
     analyte_id: int
     name: str
@@ -63,7 +88,7 @@ class Candidate(NamedTuple):
     n: int
     n_sources: int
     grade: str
-    phase_family: str
+    phase_family: str  # or the class, where that stands in
     scale: str
     regime: Regime
     compound_id: int
@@ -73,95 +98,173 @@ class Candidate(NamedTuple):
     cas: str | None
     inchikey: str | None
     temperature_c: float | None
+    ri_from: str  # method, source, other methods, consensus, side, class, interpolated or extrapolated
     assumed: bool | None  # None here and below: an older format does not say
     flagged: bool | None
-    ri_from: str  # consensus, source, method, other methods, interpolated or extrapolated
+    disputed: bool
+    own: bool  # whether it is the lab's own value
+    basis: (
+        str | None
+    )  # whose value it is: the lab, LITERATURE, a side's sources or a class. None for no lab's consensus
 
     @property
     def conditions(self) -> Conditions:
-        return Conditions.of(self._asdict())
+        return Conditions(self.phase_family, self.scale, self.regime, self.temperature_c)
 
 
-def scales_on(db: Db, phase_family: str) -> list[str]:
-    """Those that sources have used on it, as of the last fit."""
-    return db.column("SELECT DISTINCT scale FROM source_effect WHERE phase_family = :family", family=phase_family)
+def as_rows(db: Db, found: Sequence[Candidate]) -> Iterator[Row]:
+    """For a report or a file. A value that rests on a compilation gets that one's `compiled_n` and `compiled_sd`."""
+    compiled = compilations(db, {each.analyte_id for each in found})
+    none = dict.fromkeys(["compiled_n", "compiled_sd"])
+    for each in found:
+        rests_on_all = not each.disputed and (not each.own or each.n == 1)
+        row = each._asdict() | (compiled.get((each.analyte_id, each.conditions), none) if rests_on_all else none)
+        del row["own"]
+        yield row
 
 
-def held_conditions(db: Db) -> list[Conditions]:
-    """Those under which the library has a consensus, sorted."""
-    held = db.records(Conditions, f"SELECT DISTINCT {', '.join(CONDITION_COLUMNS)} FROM candidate")
-    return sorted(held, key=Conditions.sort_key)
+def scales_on(db: Db, *families: str) -> list[str]:
+    """Those that sources have used on these phase families, as of the last fit."""
+    return db.column("SELECT DISTINCT scale FROM source_effect WHERE phase_family IN :families", families=families)
 
 
-def of_analytes(db: Db, analytes: Iterable[int]) -> list[Candidate]:
-    """Under all conditions, with the windows for a new source."""
-    sql = f"SELECT {', '.join(Candidate._fields)} FROM {FOR_NEW_SOURCE} c WHERE analyte_id IN :analytes"
-    return _read(db, sql, analytes=analytes)
+def held_conditions(db: Db, analytes: Iterable[int] | None = None) -> list[Conditions]:
+    """Those under which the library has a consensus, of these analytes or of any; sorted."""
+    sql = f"SELECT DISTINCT {', '.join(CONDITION_COLUMNS)} FROM candidate WHERE {_only(analytes)}"
+    return sorted(db.records(Conditions, sql, analytes=analytes), key=Conditions.sort_key)
 
 
-def fitting(db: Db, comparison: Comparison, ri: float, window: float | None = None) -> list[Candidate]:
-    """The candidates whose own tolerance, or else the given window, holds the RI."""
-    if _is_interpolated(comparison):
-        every = among(db, comparison)
-        return [each for each in every if abs(each.ri - ri) <= (each.tolerance if window is None else window) + EDGE]
-    sql = f"{_select(comparison)} AND ABS(ri - :ri) <= {'tolerance' if window is None else ':reach'} + {EDGE}"
-    if not comparison.source_id:
-        sql += " AND ri BETWEEN :ri - :reach - 1 AND :ri + :reach + 1"  # lets the index do the work
-    reach = _widest_tolerance(db, comparison.conditions) if window is None else window
-    return _read(db, sql, **_parameters(comparison), ri=float(ri), reach=float(reach))
-
-
-def nearest(db: Db, comparison: Comparison, ri: float) -> Candidate | None:
-    neighbours = []
-    if _is_interpolated(comparison):
-        neighbours = among(db, comparison)
-    else:
-        for side in ("ri <= :ri ORDER BY ri DESC", "ri > :ri ORDER BY ri"):
-            neighbours += _read(
-                db, f"{_select(comparison)} AND {side} LIMIT 1", **_parameters(comparison), ri=float(ri)
-            )
-    return min(neighbours, key=lambda candidate: abs(candidate.ri - ri), default=None)
+def of_analytes(db: Db, analytes: list[int]) -> list[Candidate]:
+    """Their answers under all the conditions under which they have values."""
+    found = []
+    for conditions in held_conditions(db, analytes):
+        comparison = comparison_under(db, conditions)._replace(phase_class=None)
+        found += _answers(db, comparison, f"{under_conditions('c')} AND {_only(analytes)}", analytes=analytes)
+    return found
 
 
 def among(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None) -> list[Candidate]:
-    """What there is to compare with, for these analytes or for all."""
-    found = _read(db, f"{_select(comparison)} {_only(analytes)}", **_parameters(comparison), analytes=analytes)
+    """The answers for these analytes, or for all. One has several if disputed, or `at_every_temperature`."""
+    found = _answers(db, comparison, _only(analytes), analytes=None if analytes is None else list(analytes))
     if (temperature := comparison.conditions.temperature_c) is None:
         return found
     by_analyte = defaultdict(list)
     for each in found:
         by_analyte[each.analyte_id].append(each)
-    return [there for own in by_analyte.values() if (there := _at_temperature(own, temperature))]
+    return [there for measured in by_analyte.values() for there in _at_temperature(measured, temperature)]
 
 
 def frame(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None) -> "pd.DataFrame":
-    """`among`, with the columns of `_IN_A_FRAME`. An analyte has several rows only `at_every_temperature`."""
+    """`among`, with the columns of `_IN_A_FRAME`."""
     import pandas as pd
 
-    if _is_interpolated(comparison):
-        found = pd.DataFrame(among(db, comparison, analytes), columns=Candidate._fields)
-    else:
-        sql = f"{_select(comparison, _IN_A_FRAME)} {_only(analytes)}"
-        found = db.frame(sql, **_parameters(comparison), analytes=analytes)
+    found = pd.DataFrame(among(db, comparison, analytes), columns=Candidate._fields)
     return found[list(_IN_A_FRAME)].astype(_IN_A_FRAME)
 
 
-def _is_interpolated(comparison: Comparison) -> bool:
-    return comparison.conditions.temperature_c is not None
+def fitting(db: Db, comparison: Comparison, ri: float, window: float | None = None) -> list[Candidate]:
+    """The candidates whose own tolerance, or else the given window, holds the RI."""
+    if comparison.conditions.temperature_c is not None:
+        near = among(db, comparison)
+    else:
+        more = float(_allowance(comparison) if window is None else window) + 1
+        reach = "tolerance" if window is None else "CASE WHEN disputed THEN tolerance ELSE 0 END"
+        test = f"ABS(ri - :ri) <= {reach} + :more"
+        if not comparison.source:
+            test += " AND ri BETWEEN :ri - :widest AND :ri + :widest"  # lets the index do the work
+        near = _answers(db, comparison, test, ri=float(ri), more=more, widest=_widest_tolerance(db, comparison) + more)
+    return [each for each in near if abs(each.ri - ri) <= (each.tolerance if window is None else window) + EDGE]
 
 
-def _at_temperature(measured: list[Candidate], temperature: float) -> Candidate | None:
-    """From one analyte's values. It is as sure as the less sure of those that it rests on."""
+def nearest(db: Db, comparison: Comparison, ri: float, most: int = 1, but: int | None = None) -> list[Candidate]:
+    """The candidates that lie nearest to the RI, other than the analyte `but`; in their order of elution."""
+    for reach in _REACHES:
+        found = [each for each in fitting(db, comparison, ri, reach) if each.analyte_id != but]
+        if len(found) >= most:
+            break
+    return sorted(sorted(found, key=lambda each: abs(each.ri - ri))[:most], key=lambda each: each.ri)
+
+
+def count(db: Db, comparison: Comparison) -> int:
+    """How many analytes `in_elution_order` has."""
+    sql = f"SELECT COUNT(*) FROM candidate c WHERE {under_conditions('c')} AND NOT {_OF_OTHERS}"
+    return int(db.value(sql, **_parameters(comparison)))
+
+
+def in_elution_order(db: Db, comparison: Comparison, limit: int, offset: int) -> list[Candidate]:
+    """Some of the analytes that have values under these very conditions."""
+    test = f"{under_conditions('c')} ORDER BY ri LIMIT :limit OFFSET :offset"
+    found = _answers(db, comparison._replace(phase_class=None), test, limit=limit, offset=offset)
+    return sorted(found, key=lambda each: each.ri)
+
+
+def count_nameless_of_others(db: Db, comparison: Comparison) -> int:
+    """How many of other sources' nameless peaks give no answer."""
+    sql = f"SELECT COUNT(*) FROM candidate c WHERE {_under(comparison)} AND {_OF_OTHERS}"
+    return int(db.value(sql, **_parameters(comparison)))
+
+
+def _answers(db: Db, comparison: Comparison, test: str, **parameters: Any) -> list[Candidate]:
+    """The answers whose stored row passes the test, at the temperatures at which they were measured."""
+    parameters |= _parameters(comparison)
+    found = _read(db, comparison, test, parameters)
+    if phase_class := comparison.phase_class:
+        parameters |= {"phase_family": phase_class, "family": comparison.phase_family}
+        allowance = _allowance(comparison)
+        for each in _read(db, comparison, f"{_NOT_ON_FAMILY} AND {test}", parameters):
+            whose = f"{each.basis}, " if each.own or each.disputed else ""
+            tolerance = round(math.hypot(each.tolerance, allowance), 2)
+            found.append(each._replace(tolerance=tolerance, ri_from="class", basis=f"{whose}{phase_class} class"))
+    return found
+
+
+def _read(db: Db, comparison: Comparison, test: str, parameters: dict[str, Any]) -> list[Candidate]:
+    """On one phase family or class. SQLite gives a truth as 1 or 0."""
+    lab, others = (comparison.source.name, LITERATURE) if comparison.source else (None, None)
+    sql = f"""SELECT {", ".join(Candidate._fields[:-1])} FROM {_FOR_SOURCE if lab else _FOR_NEW_SOURCE} c
+              WHERE {_under(comparison)} AND NOT {_OF_OTHERS} AND {test}"""
+    truth = {None: None, 0: False, 1: True}
+    found = [
+        Candidate._make((*row, truth[assumed], truth[flagged], bool(disputed), bool(own), lab if own else others))
+        for *row, assumed, flagged, disputed, own in db.execute(sql, **parameters)
+    ]
+    if not (in_dispute := [each for each in found if each.disputed]):
+        return found
+    sides = sides_of(db, [each.analyte_id for each in in_dispute])
+    return [each for each in found if not each.disputed] + [
+        each._replace(
+            ri=side.ri,
+            tolerance=side.tolerance,
+            n=side.n,
+            n_sources=len(side.sources),
+            ri_from="side",
+            basis="; ".join(side.sources),
+        )
+        for each in in_dispute
+        for side in sides[each.analyte_id, each.conditions]
+    ]
+
+
+def _at_temperature(measured: list[Candidate], temperature: float) -> list[Candidate]:
+    """From one analyte's answers: from the lab's own if they suffice. Nothing is interpolated from a disputed one."""
+    if own := _interpolated([each for each in measured if each.own], temperature):
+        return own
+    there = [each for each in measured if each.temperature_c == temperature]
+    return there or _interpolated([each for each in measured if not each.disputed], temperature)
+
+
+def _interpolated(measured: list[Candidate], temperature: float) -> list[Candidate]:
+    """One answer, or none. It is as sure as the less sure of those that it rests on."""
     points = {
         Point(each.temperature_c, each.ri, each.tolerance): each for each in measured if each.temperature_c is not None
     }
     estimate = at_temperature(list(points), temperature, units_per_alkane_unit(measured[0].scale)) if points else None
     if estimate is None:
-        return None
+        return []
     used = [points[each] for each in estimate.used]
     if not estimate.how:
-        return used[0]
-    return used[0]._replace(
+        return used[:1]
+    between = used[0]._replace(
         ri=round(estimate.ri, 2),
         tolerance=round(estimate.tolerance, 2),
         n=sum(each.n for each in used),
@@ -171,31 +274,31 @@ def _at_temperature(measured: list[Candidate], temperature: float) -> Candidate 
         assumed=True,
         flagged=any(each.flagged for each in used),
         ri_from=estimate.how,
+        own=all(each.own for each in used),
+        basis=" and ".join(dict.fromkeys(each.basis for each in used if each.basis)) or None,
     )
+    return [between]
 
 
-def _read(db: Db, sql: str, **parameters: Any) -> list[Candidate]:
-    """SQLite gives a truth that it has worked out as 1 or 0."""
-    return [
-        each if each.flagged is None else each._replace(assumed=bool(each.assumed), flagged=bool(each.flagged))
-        for each in db.records(Candidate, sql, **parameters)
-    ]
+def _allowance(comparison: Comparison) -> float:
+    """For the values of its class, on its scale."""
+    unit = units_per_alkane_unit(comparison.conditions.scale)
+    return class_allowance(comparison.phase_family) * unit if comparison.phase_class else 0.0
 
 
-def _widest_tolerance(db: Db, conditions: Conditions) -> float:
+def _widest_tolerance(db: Db, comparison: Comparison) -> float:
     sql = f"SELECT MAX(tolerance) FROM candidate c WHERE {at_any_temperature('c')}"
-    return float(db.value(sql, **conditions.as_row()) or 0)
+    conditions = (comparison.conditions._replace(phase_family=each) for each in comparison.families)
+    return max(float(db.value(sql, **each.as_row()) or 0) for each in conditions)
 
 
-def _select(comparison: Comparison, columns: Iterable[str] = Candidate._fields) -> str:
-    """More tests can follow with AND."""
-    table = _FOR_SOURCE if comparison.source_id else FOR_NEW_SOURCE
-    under = at_any_temperature if comparison.at_every_temperature or _is_interpolated(comparison) else under_conditions
-    return f"SELECT {', '.join(columns)} FROM {table} c WHERE {under('c')}"
+def _under(comparison: Comparison) -> str:
+    is_interpolated = comparison.conditions.temperature_c is not None
+    return (at_any_temperature if comparison.at_every_temperature or is_interpolated else under_conditions)("c")
 
 
 def _only(analytes: Iterable[int] | None) -> str:
-    return "" if analytes is None else "AND analyte_id IN :analytes"
+    return "TRUE" if analytes is None else "analyte_id IN :analytes"
 
 
 def _parameters(comparison: Comparison) -> dict[str, Any]:
@@ -203,4 +306,6 @@ def _parameters(comparison: Comparison) -> dict[str, Any]:
         "source_id": comparison.source_id,
         "methods": [each.id for each in comparison.own_methods],
         "method_named": comparison.method is not None,
+        "as_measured": comparison.as_measured,
+        "nameless_of": comparison.nameless_of or 0,
     }

@@ -2,16 +2,17 @@
 
 from typing import NamedTuple
 
+from rilib.chemistry.phases.catalogue import standing_in_for
 from rilib.model.conditions import Conditions, require_temperature
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import Regime, require_choice, scale_name
 from rilib.model.records import Method, Source
 from rilib.model.report import Row
-from rilib.store import methods, named
+from rilib.store import methods, named, records
 from rilib.store.conditions import at_any_temperature
 from rilib.store.db import Db
-from rilib.store.phases import phase_names, resolve_phase
+from rilib.store.phases import phase_names, phase_of_family, resolve_phase
 
 
 class Comparison(NamedTuple):
@@ -19,13 +20,21 @@ class Comparison(NamedTuple):
 
     conditions: Conditions
     chiral: bool  # whether the phase tells enantiomers apart
-    source: Source | None = None  # whose windows apply; None for those of a new source
+    phase_class: str | None = None  # whose values serve where the phase family has none
+    source: Source | None = None  # the lab, whose own values go first; None for a lab that the library does not know
     method: Method | None = None  # the one that was named
     own_methods: tuple[Method, ...] = ()  # of the source, whose values apply: one for each temperature
+    nameless_of: int | None = None  # the one source whose nameless peaks are candidates
+    as_measured: bool = False  # else a value from the lab's other methods is shifted to where this one should give it
 
     @property
     def phase_family(self) -> str:
         return self.conditions.phase_family
+
+    @property
+    def families(self) -> list[str]:
+        """Those whose values it takes: its own, and then its class."""
+        return [self.phase_family, *filter(None, [self.phase_class])]
 
     @property
     def source_id(self) -> int | None:
@@ -66,15 +75,25 @@ def comparison_for(
     conditions = Conditions(known.family, scale_name(scale) or "alkane", regime or "programmed", temperature)
     findings = []
     isothermal = conditions._replace(regime="isothermal")
-    if not regime and not any_under(db, conditions) and any_under(db, isothermal):
+    phase_class = standing_in_for(known.family, known.phase_class)
+    if not regime and not any_under(db, conditions, phase_class) and any_under(db, isothermal, phase_class):
         conditions = isothermal
         message = f"The library has only isothermal values on {known.family}: these are they."
         findings.append(Finding("warning", "isothermal_only", message))
     if db.is_older_format and (chosen or temperature is not None):
         message = "This library's format keeps neither methods nor temperatures apart, until " + command("upgrade")
         findings.append(Finding("warning", "older_format", message + "."))
-    comparison, notes = _as_seen_by(db, Comparison(conditions, known.chiral, method=chosen), source)
+    comparison, notes = _as_seen_by(db, Comparison(conditions, known.chiral, phase_class, method=chosen), source)
     return comparison, findings + notes
+
+
+def comparison_under(db: Db, conditions: Conditions, source: str | None = None) -> Comparison:
+    """For listing what the library holds under some of its conditions, rather than for judging a new run."""
+    known = phase_of_family(db, conditions.phase_family)
+    comparison = Comparison(
+        conditions, known.chiral, standing_in_for(known.family, known.phase_class), as_measured=True
+    )
+    return _as_seen_by(db, comparison, source)[0]
 
 
 def phase_or_that_of(db: Db, phase: str | None, method: str | None) -> str:
@@ -89,9 +108,11 @@ def family_of(db: Db, method: str) -> str:
     return resolve_phase(db, phase_or_that_of(db, None, method)).family
 
 
-def any_under(db: Db, conditions: Conditions) -> bool:
-    """At any temperature."""
-    return db.exists(f"SELECT 1 FROM candidate c WHERE {at_any_temperature('c')}", **conditions.as_row())
+def any_under(db: Db, conditions: Conditions, phase_class: str | None = None) -> bool:
+    """At any temperature; on their phase family, or on this class."""
+    sql = f"SELECT 1 FROM candidate c WHERE {at_any_temperature('c')}"
+    families = filter(None, [conditions.phase_family, phase_class])
+    return any(db.exists(sql, **conditions._replace(phase_family=each).as_row()) for each in families)
 
 
 def asks_for_no_lab(db: Db, source: str | None) -> bool:
@@ -123,9 +144,11 @@ def _as_seen_by(db: Db, comparison: Comparison, source: str | None) -> tuple[Com
         who = named.find(db, Source, source)
     elif len(users) == 1:
         who = users[0]
-    elif lab in (users or methods.sources_under(db, comparison.conditions)) and lab:
+    elif lab and (lab in users or not users):
         who = lab
     else:
+        evident = _evident_lab(db)
+        comparison = comparison._replace(nameless_of=evident.id if evident else None)
         return comparison, [_whose_method(method, users)] if method else []
 
     used = methods.used_by(db, who.id, comparison.conditions)
@@ -139,8 +162,16 @@ def _as_seen_by(db: Db, comparison: Comparison, source: str | None) -> tuple[Com
         findings += [finding for own in used.values() for finding in _which_method(who, own)]
     if not source and not method:
         others = advice(" ", parameter("source", methods.NO_LAB), " gives the consensus, for any other lab.")
-        findings.append(Finding("info", "own_lab", f"The values and windows are those of {who.name}." + others))
-    return comparison._replace(source=who, own_methods=tuple(latest.values())), findings
+        message = f"Values are those of {who.name} where it has one, and otherwise the literature's."
+        findings.append(Finding("info", "own_lab", message + others))
+    return comparison._replace(source=who, own_methods=tuple(latest.values()), nameless_of=who.id), findings
+
+
+def _evident_lab(db: Db) -> Source | None:
+    """Where no lab is named: the library's only source, or else its only one that is a lab."""
+    sources = list(records.by_id(db, Source, db.column("SELECT DISTINCT source_id FROM source_effect")).values())
+    labs = sources if len(sources) == 1 else [each for each in sources if each.kind == "lab"]
+    return labs[0] if len(labs) == 1 else None
 
 
 def _which_method(source: Source, used: list[Method]) -> list[Finding]:

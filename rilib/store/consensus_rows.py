@@ -10,7 +10,7 @@ from rilib.store.db import Db
 
 
 class ConsensusRow(NamedTuple):
-    """A row of the table `consensus`, between the analyte's name and its candidate's `flagged`."""
+    """A row of the table `consensus`, between the analyte's name and its candidate's marks."""
 
     name: str
     analyte_id: int
@@ -34,6 +34,7 @@ class ConsensusRow(NamedTuple):
     grade: str
     assumed: bool | None
     flagged: bool | None
+    disputed: bool  # then `ri` and `tolerance` only span the sides
 
     @property
     def conditions(self) -> Conditions:
@@ -42,7 +43,7 @@ class ConsensusRow(NamedTuple):
 
 def of_analytes(db: Db, analytes: Iterable[int]) -> list[ConsensusRow]:
     """Under all conditions. By name, and then those with the most sources first."""
-    sql = f"""SELECT c.name, {", ".join(f"k.{field}" for field in ConsensusRow._fields[1:-1])}, c.flagged
+    sql = f"""SELECT c.name, {", ".join(f"k.{field}" for field in ConsensusRow._fields[1:-2])}, c.flagged, c.disputed
               FROM consensus k JOIN candidate c ON c.analyte_id = k.analyte_id AND {same_conditions("c", "k")}
               WHERE k.analyte_id IN :analytes ORDER BY c.name, k.n_sources DESC, {columns_of("k")}"""
     return db.records(ConsensusRow, sql, analytes=analytes)

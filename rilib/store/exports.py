@@ -3,15 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from rilib.model.conditions import CONDITION_COLUMNS, Conditions, ConditionsFilter
+from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.errors import Finding
-from rilib.model.report import Row
 from rilib.store.comparison import Comparison
 from rilib.store.conditions import same_conditions, taken_by_filter, temperature_of
 from rilib.store.db import HIGHEST_INTEGER, Db
 from rilib.store.views import CONSENSUS, MEASUREMENTS
-
-_CONDITIONS = ", ".join(CONDITION_COLUMNS)
 
 
 class Choice(NamedTuple):
@@ -22,6 +19,7 @@ class Choice(NamedTuple):
     with_spectrum: bool
     comparison: Comparison | None = None  # for the values of a method, or at a temperature
     notes: Sequence[Finding] = ()  # on that comparison
+    comparisons: Sequence[Comparison] = ()  # whose values it takes under each of the conditions
 
 
 class Table(NamedTuple):
@@ -49,10 +47,9 @@ def is_chiral(db: Db, phase_family: str | None) -> bool:
     return db.exists("SELECT 1 FROM phase WHERE chiral AND family = :family", family=phase_family)
 
 
-def consensus(db: Db, choice: Choice, columns: Sequence[str] = ()) -> Table:
-    """By conditions, then in the order of elution. It has the columns of `views.CONSENSUS`, or those named."""
-    select = f"SELECT {', '.join(columns) or '*'} FROM ({CONSENSUS}) x"
-    return _chosen(db, select, choice, order=f"{_CONDITIONS}, ri, name")
+def consensus(db: Db, conditions: ConditionsFilter, *, with_spectrum: bool) -> Table:
+    """The columns of `views.CONSENSUS`. Which RI an export gets is for `publishing/export/choice.py` to say."""
+    return _chosen(db, f"SELECT * FROM ({CONSENSUS}) x", Choice(conditions, 1, with_spectrum), order="analyte_id")
 
 
 def measurements(db: Db, choice: Choice) -> Table:
@@ -81,10 +78,3 @@ def _chosen(db: Db, select: str, choice: Choice, order: str, method: str | None 
         min_sources=min(choice.min_sources, HIGHEST_INTEGER),
     )
     return Table([column[0] for column in cursor.description], cursor)
-
-
-def marks(db: Db, choice: Choice) -> list[Row]:
-    """`name`, `temperature_c`, `assumed` and `flagged`, of the consensus values that have any of these."""
-    marked = "SELECT * FROM candidate WHERE assumed OR flagged OR temperature_c IS NOT NULL"
-    table = _chosen(db, f"SELECT name, temperature_c, assumed, flagged FROM ({marked}) x", choice, order="ri")
-    return [dict(zip(table.columns, row, strict=True)) for row in table.rows]

@@ -39,6 +39,12 @@ def known_phase(text: str, own: Mapping[str, Phase]) -> Phase:
     raise NotFoundError(f'The phase "{text}" is not known.{guesses}' + how, code="unknown_phase")
 
 
+def phase_of_family(db: Db, family: str) -> Phase:
+    """Any phase of this family. A family of the library's own naming is no column's name."""
+    name = db.value("SELECT MIN(name) FROM phase WHERE family = :family", family=family)
+    return resolve_phase(db, name or family)
+
+
 def chiral_phases(db: Db) -> list[int]:
     return db.column("SELECT id FROM phase WHERE chiral")
 

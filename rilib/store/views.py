@@ -4,12 +4,14 @@ from rilib.store.conditions import same_conditions, temperature_of
 from rilib.store.db import Db
 from rilib.store.measurements import PROVENANCE
 
+# A disputed analyte has no one RI: the table disputed_value has its sides.
 CONSENSUS = f"""
-SELECT k.analyte_id, k.name, k.ri, k.tolerance, k.n, k.n_sources, k.grade, k.phase_family,
+SELECT k.analyte_id, k.name, CASE WHEN NOT k.disputed THEN k.ri END AS ri,
+       CASE WHEN NOT k.disputed THEN k.tolerance END AS tolerance, k.n, k.n_sources, k.grade, k.phase_family,
        (SELECT MIN(phase_class) FROM phase WHERE family = k.phase_family) AS phase_class, k.scale, k.regime,
        k.derivative, a.peak_label, k.cas, k.formula, k.exact_mass, k.inchikey, c.inchi, c.smiles,
        v.median, v.mad, v.mean, v.sd, v.minimum, v.maximum, v.uncertainty, v.sd_within, v.sd_between, k.compound_id,
-       k.temperature_c, k.assumed, k.flagged
+       k.temperature_c, k.assumed, k.flagged, k.disputed
 FROM candidate k
 JOIN consensus v ON v.analyte_id = k.analyte_id AND {same_conditions("v", "k")}
 JOIN analyte a ON a.id = k.analyte_id

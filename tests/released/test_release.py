@@ -17,7 +17,6 @@ CONSENSUS = {
     ("valine, 2 TMS", "5% phenyl", "programmed"): 1208,
     ("neral", "5% phenyl", "programmed"): 1240,
     ("nerol", "5% phenyl", "programmed"): 1250,
-    ("unknown", "5% phenyl", "programmed"): 1400,
     ("linalool", "dimethyl", "isothermal"): 1058.5,
     ("α-pinene", "wax", "programmed"): 1025,
 }
@@ -64,7 +63,7 @@ def test_it_is_exported(release, tmp_path):
     assert len(rows) == 12
     assert [{key: row[key] for key in published[0]} for row in rows] == published
 
-    assert library.export(tmp_path / "db5.msp", phase="DB-5").summary["written"] == 8
+    assert library.export(tmp_path / "db5.msp", phase="DB-5").summary["written"] == 7  # without its "unknown"
     assert "144\t800" in (tmp_path / "db5.msp").read_text(encoding="utf-8")
 
 

@@ -33,7 +33,7 @@ Lab A,{SCRIPT},DB-5,1500,CCCCCCCCCO
 "{LAB.replace('"', '""')}",{SCRIPT},DB-5,1501,CCCCCCCCCO
 Lab A,{QUOTE},DB-5,1502,
 Lab A,{FORMULA},DB-5,1503,
-""" + "".join(f"Lab A,isomer {number} of a terpene,DB-5,{1700 + number},\n" for number in range(30))
+""" + "".join(f"Lab A,frobnene {number} of a series,DB-5,{1700 + number},\n" for number in range(30))
 SPECTRUM = "Name: limonene\nRI: 1030\nNum Peaks: 3\n68 999\n93 600\n136 200\n"
 LADDER = "C10 6.0\nC11 8.0\nC12 9.5\nC13 10.9"
 

@@ -43,9 +43,9 @@ def test_results_are_sorted_and_paged_and_download_whole(ask):
     query = {"ri": 1715, "phase": "DB-5", "window": 20, "sort": "-ri"}
     first, second = ask("/search", **query).page, ask("/search", **query, page=2).page
     assert "1–20 of 30" in first.text
-    assert "isomer 29 of" in first.text
-    assert "isomer 9 of" not in first.text
-    assert "isomer 9 of" in second.text
+    assert "frobnene 29 of" in first.text
+    assert "frobnene 9 of" not in first.text
+    assert "frobnene 9 of" in second.text
     assert "?ri=1715&phase=DB-5&window=20&sort=-ri&page=2" in first.values("a", "href")
     rows = list(csv.DictReader(io.StringIO(ask("/search.csv", **query).text)))
     assert [row["name"].split()[1] for row in rows] == [str(number) for number in range(29, -1, -1)]
@@ -59,7 +59,7 @@ def test_a_second_phase_narrows_the_candidates(ask):
 
 def test_an_empty_result_says_why_in_the_forms_words(ask):
     text = ask("/search", ri=3000, phase="DB-5").page.text
-    assert "The nearest is isomer 29" in text
+    assert "The nearest is frobnene 29" in text
     assert "--" not in text
     assert ask("/search.csv", ri=3000, phase="DB-5").text.startswith("analyte_id,name,ri")
 

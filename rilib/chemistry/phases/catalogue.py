@@ -115,6 +115,20 @@ def phases_mentioned(text: str) -> list[Phase]:
     return found
 
 
+def class_allowance(family: str) -> float:
+    """How far a column of this family may lie from a value that names only its class: a 95% half-width, alkane units.
+
+    Most values of the non-polar classes were measured on one family, whose brands lie close together. The brands of
+    wax differ as much as neighbouring families do. `benchmarks/candidates.py classes` measures both figures.
+    """
+    return 8.0 if family in ("dimethyl", "5% phenyl") else 30.0
+
+
+def standing_in_for(family: str, phase_class: str) -> str | None:
+    """The class whose values serve this family where it has none. None for a class itself, and for "other"."""
+    return phase_class if phase_class not in (family, "other") else None
+
+
 def families() -> dict[str, Phase]:
     """A generic phase for each shipped family, by the family's name."""
     return {phase.name: phase for phase in shipped_phases().values() if phase.name == phase.family}

@@ -15,7 +15,7 @@ from rilib.identify.annotate.aligning import AlignedRun, align_runs, shifted_run
 from rilib.identify.annotate.other_evidence import masses_disagree, other_evidence
 from rilib.identify.annotate.ranking import Evidence, hits_of, ranked
 from rilib.identify.annotate.reasons import reasons
-from rilib.identify.cautions import MARKS, assumed_windows, cautions
+from rilib.identify.cautions import MARKS, assumed_windows, cautions, disputes
 from rilib.identify.hits import expected_for, match_hits
 from rilib.identify.peaks import Peaks, peaks_of, require_top
 from rilib.identify.search import require_window, why_empty
@@ -42,7 +42,7 @@ _WORTH_A_CAUTION = 0.05  # score: the findings name no less likely candidate, th
 _COLUMNS = """
 file run peak line rt_min ri correction rank name library_ri delta window confidence score hit match cosine ppm ion
 rt2_s rt2_delta_s reason flags candidates tolerance n_sources grade formula cas analyte_id area library_version
-temperature_c ri_from assumed flagged
+temperature_c basis ri_from assumed flagged disputed
 """
 _DECIMALS = dict.fromkeys(["correction", "library_ri", "delta", "window", "tolerance", "ppm"], 2)
 _DECIMALS |= {"ri": RI_DECIMALS, "rt_min": 6, "score": 3, "match": 0, "cosine": 0, "rt2_delta_s": 3}
@@ -86,8 +86,9 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
         findings += _unlike_search(table, request.top)
 
     in_the_running = (table["rank"] == 1) | (table["score"] >= _WORTH_A_CAUTION) | table["hit"].notna()
-    listed = rows_of(table.loc[in_the_running, ["name", *MARKS]].drop_duplicates())
-    findings = settle(findings + cautions(given.comparison, listed), request.confirm)
+    listed = rows_of(table.loc[in_the_running, ["name", "analyte_id", *MARKS]].drop_duplicates())
+    findings += cautions(given.comparison, listed) + disputes(db, given.comparison, listed)
+    findings = settle(findings, request.confirm)
     table["reason"] = reasons(table, evidence.expected, conditions)
     table["library_version"] = version = library_version(db)
     if request.plot is not None:
@@ -137,7 +138,7 @@ def _evidence(db: Db, given: Peaks, request: AnnotateRequest) -> tuple[Evidence,
     unit = units_per_alkane_unit(comparison.conditions.scale)
     expected = expected_for(db, comparison)
     if expected.empty:
-        findings.append(Finding("warning", "nothing_to_compare", why_empty(db, comparison.conditions)))
+        findings.append(Finding("warning", "nothing_to_compare", why_empty(db, comparison)))
     expected, matched = match_hits(db, comparison, given.rows, expected)
     expected["window"] = _windows(expected, given.rows, request, unit)
     peaks = given.rows.drop_duplicates("peak_number").reset_index(drop=True)

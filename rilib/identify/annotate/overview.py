@@ -8,12 +8,12 @@ from rilib.model.report import Report, Row
 
 _RIVAL_SHARE = 0.1  # of the best candidate's score: one that has this much cannot be told from it
 _NAMED_ON_SCREEN = 2  # rivals
-_DOUBTED = "its library RI rests on flagged values"
+_MARKS = {"disputed": "its library RI is disputed", "flagged": "its library RI rests on flagged values"}
 _OF_PEAK = ["file", "run", "peak", "rt_min", "ri", "correction"]
-_ON_SCREEN = [*_OF_PEAK[1:], "name", "temperature_c", "delta", "confidence", "score", "rivals", "note"]
-_IN_WORKBOOK = [*_OF_PEAK, "area", "name", "library_ri", "delta", "window", "confidence", "score", "rivals", "note"]
-_IN_WORKBOOK += ["candidates", "match", "cosine", "ppm", "n_sources", "grade", "formula", "cas"]
-_IN_WORKBOOK += ["temperature_c", "ri_from", "assumed", "flagged", "library_version"]
+_ON_SCREEN = [*_OF_PEAK[1:], "name", "temperature_c", "delta", "basis", "confidence", "score", "rivals", "note"]
+_IN_WORKBOOK = [*_OF_PEAK, "area", "name", "library_ri", "basis", "delta", "window", "confidence", "score"]
+_IN_WORKBOOK += ["rivals", "note", "candidates", "match", "cosine", "ppm", "n_sources", "grade", "formula", "cas"]
+_IN_WORKBOOK += ["temperature_c", "ri_from", "assumed", "flagged", "disputed", "library_version"]
 _KEPT_WITHOUT_CANDIDATE = {*_OF_PEAK, "area", "candidates", "library_version"}
 
 
@@ -49,7 +49,8 @@ def _line(rows: list[Row], most_named: int | None) -> Row:
     named = rivals[:most_named]
     more = f" and {len(rivals) - len(named)} more" if len(rivals) > len(named) else ""
     hit = _own_hit(rows)
-    notes = [_note(hit) if hit and hit is not best else None, best["flags"], _DOUBTED if best.get("flagged") else None]
+    mark = next((words for column, words in _MARKS.items() if best.get(column)), None)
+    notes = [_note(hit) if hit and hit is not best else None, best["flags"], mark]
     return best | {"rivals": "; ".join(named) + more or None, "note": "; ".join(filter(None, notes)) or None}
 
 

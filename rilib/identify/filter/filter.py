@@ -11,7 +11,7 @@ import pandas as pd
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.identify.cautions import MARKS, assumed_windows, cautions
+from rilib.identify.cautions import MARKS, assumed_windows, cautions, disputes
 from rilib.identify.filter import gnps_tables
 from rilib.identify.filter.without_ladder import RunFit, fit_runs
 from rilib.identify.hits import IDENTIFYING_COLUMNS, expected_for, match_hits, why_no_candidate
@@ -32,7 +32,7 @@ VERDICTS = KEPT, REJECTED, NOT_IN_LIBRARY, OUTSIDE = "kept", "rejected", "not_in
 
 _COLUMNS = """
 line run scan name cas match rt_min ri library_ri delta error window verdict reason flags
-library_name analyte_id n_sources matched_by temperature_c ri_from assumed flagged
+library_name analyte_id n_sources matched_by temperature_c basis ri_from assumed flagged disputed
 """
 _DECIMALS = {"match": 3, "rt_min": 6, "ri": RI_DECIMALS, "library_ri": 2, "delta": 2, "error": 6, "window": 2}
 _TOLERANCE = re.compile(r"\s*(?P<number>\d+(?:[.,]\d*)?|[.,]\d+)\s*(?P<per_cent>%?)\s*")
@@ -65,8 +65,9 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
     hits = hits.join(_verdicts(hits, peaks.comparison.conditions, request.top))
     counts = Counter(hits["verdict"].tolist())
     findings += _not_judged(counts, reading.file)
-    compared = rows_of(hits[MARKS].assign(name=hits["library_name"]).drop_duplicates())
-    findings = settle(findings + cautions(peaks.comparison, compared), request.confirm)
+    compared = rows_of(hits[["analyte_id", *MARKS]].assign(name=hits["library_name"]).drop_duplicates())
+    findings += cautions(peaks.comparison, compared) + disputes(db, peaks.comparison, compared)
+    findings = settle(findings, request.confirm)
     if request.plot is not None:
         _draw(hits, peaks, fits, request.plot)
     if files:

@@ -1,28 +1,31 @@
-"""Which values an export takes."""
+"""Which values an export takes: the answers of `store/candidates.py`, under the conditions that were asked for."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from operator import itemgetter
 
 from rilib.formats.writers.entry import Entry
+from rilib.identify.cautions import assumed_windows, cautions, disputed
 from rilib.model.conditions import Conditions, ConditionsFilter
-from rilib.model.errors import InputError
-from rilib.model.message import Message, command, joined, parameter
+from rilib.model.errors import Finding, InputError
+from rilib.model.message import Message, advice, command, joined, parameter
 from rilib.model.options import Regime, given, require_choice, scale_name
 from rilib.model.records import Method
-from rilib.model.report import Row
+from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
 from rilib.publishing.export import properties
-from rilib.store import candidates, exports, methods, named
-from rilib.store.comparison import comparison_for, family_of
+from rilib.store import candidates, exports, measurements, methods, named
+from rilib.store.comparison import Comparison, comparison_for, comparison_under, family_of
 from rilib.store.db import Db
-from rilib.store.exports import Choice
-from rilib.store.phases import resolve_phase
+from rilib.store.exports import Choice, Table
+from rilib.store.flags import held_back
+from rilib.store.phases import phase_of_family, resolve_phase
 from rilib.store.spectra import any_stored, best_spectra
 
 # Those that choose each of the conditions.
 _PARAMETERS = {"phase_family": "phase", "scale": "scale", "regime": "regime", "temperature_c": "temperature"}
 _ANALYTES_AT_ONCE = 2_000  # whose spectra are held in memory
+_STATISTICS = ("median", "mad", "mean", "sd", "minimum", "maximum", "uncertainty", "sd_within", "sd_between")
+_NO_STATISTICS = dict.fromkeys(_STATISTICS)
 
 
 def choose(db: Db, request: ExportRequest, *, may_mix: bool, labels_temperatures: bool = False) -> Choice:
@@ -36,61 +39,131 @@ def choose(db: Db, request: ExportRequest, *, may_mix: bool, labels_temperatures
     held = candidates.held_conditions(db) if consensus else exports.conditions_with_values(db)
     held.sort(key=Conditions.sort_key)
     wanted = _wanted(db, request, held)
-    found = [each for each in held if wanted.takes(each)]
+    found = [each for each in (_served_by_class(db, held, wanted) if consensus else held) if wanted.takes(each)]
     if not found:
         raise InputError(_nothing_on(wanted, held), code="empty")
-    if not request.method and request.temperature is None:
-        if not may_mix:
-            _require_one([each._replace(temperature_c=None) for each in found] if labels_temperatures else found)
-            wanted = ConditionsFilter(*found[0]) if len(found) == 1 else ConditionsFilter(*found[0][:3])
-        return Choice(wanted, request.min_sources, request.with_spectrum)
+    ovens = list(dict.fromkeys(each._replace(temperature_c=None) for each in found))
+    if request.method or request.temperature is not None:
+        _require_one(ovens)
+        phase, scale = request.phase or found[0].phase_family, found[0].scale
+        one, notes = comparison_for(db, phase, scale, request.regime, None, request.method, request.temperature)
+        one = one._replace(as_measured=not request.method)
+        return Choice(ConditionsFilter(*one.conditions), request.min_sources, request.with_spectrum, one, notes, [one])
 
-    _require_one([each._replace(temperature_c=None) for each in found])
-    source = None if request.method else methods.NO_LAB
-    comparison, notes = comparison_for(
-        db,
-        request.phase or found[0].phase_family,
-        found[0].scale,
-        request.regime,
-        source,
-        request.method,
-        request.temperature,
-    )
-    return Choice(
-        ConditionsFilter(*comparison.conditions), request.min_sources, request.with_spectrum, comparison, notes
-    )
+    comparisons = [comparison_under(db, each, None) for each in ovens]
+    if not wanted.phase_family:  # each class then has rows of its own
+        comparisons = [each._replace(phase_class=None) for each in comparisons]
+    if not may_mix:
+        _require_one(ovens if labels_temperatures else found)
+        wanted = ConditionsFilter(*(found[0] if len(set(found)) == 1 else ovens[0]))
+    return Choice(wanted, request.min_sources, request.with_spectrum, comparisons=comparisons)
 
 
 def stated_conditions(choice: Choice) -> Row:
     """For a report's summary."""
-    return given(**choice.conditions._asdict(), **(choice.comparison.whose() if choice.comparison else {}))
+    lab = choice.comparisons[0].source
+    whose = choice.comparison.whose() if choice.comparison else {"source": lab and lab.name}
+    return given(**choice.conditions._asdict(), **whose)
 
 
-def consensus_rows(db: Db, choice: Choice, columns: Sequence[str]) -> Iterator[Row]:
-    """Those columns of the flat table, in the order of elution; or as the comparison has them."""
-    if not choice.comparison:
-        yield from (dict(zip(columns, row, strict=True)) for row in exports.consensus(db, choice, columns).rows)
-        return
-    at_any_temperature = choice._replace(conditions=choice.conditions._replace(temperature_c=None), comparison=None)
-    described = {row["analyte_id"]: row for row in consensus_rows(db, at_any_temperature, columns)}
-    for each in sorted(candidates.among(db, choice.comparison), key=lambda each: (each.ri, each.name)):
-        if each.analyte_id in described and each.n_sources >= choice.min_sources:
-            yield described[each.analyte_id] | each._asdict()
+def consensus_rows(db: Db, choice: Choice) -> Iterator[Row]:
+    """A row for each answer, with the other columns of the flat table; by conditions, then in the order of elution.
+
+    A disputed analyte has a row for each side. `consensus_ri` and the statistics are those of all sources' values.
+    """
+    for comparison in choice.comparisons:
+        described = _described(db, comparison, choice.with_spectrum)
+        any_temperature = {analyte: row | _NO_STATISTICS | {"ri": None} for (analyte, _), row in described.items()}
+        answers = [each for each in candidates.among(db, comparison) if each.n_sources >= choice.min_sources]
+        answers.sort(key=lambda each: (each.conditions.sort_key()[-1], each.ri, each.name))
+        for each, row in zip(answers, candidates.as_rows(db, answers), strict=True):
+            if about := described.get((each.analyte_id, each.conditions)) or any_temperature.get(each.analyte_id):
+                yield about | row | {"consensus_ri": about["ri"]} | (_NO_STATISTICS if each.disputed else {})
+
+
+def consensus_table(db: Db, choice: Choice) -> Table:
+    """`consensus_rows`, for writing."""
+    rows = list(consensus_rows(db, choice))
+    return Table(list(rows[0]) if rows else ["analyte_id"], (tuple(row.values()) for row in rows))
 
 
 def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
-    """The consensus in the order of elution."""
+    """One RI for each analyte, in the order of elution. A disputed one has none."""
     spectra = spectra and any_stored(db)
-    columns = [name for name in Entry._fields if name not in ("spectrum", "stated", "own")]
     stated = properties.by_analyte(db)
-    rows = map(itemgetter(*columns), consensus_rows(db, choice, columns))
-    while some := [
-        Entry(*row)._replace(stated=stated[row[0]]) if row[0] in stated else Entry(*row)
-        for row in islice(rows, _ANALYTES_AT_ONCE)
-    ]:
+    found = (
+        Entry(**{name: row[name] for name in Entry._fields if name in row}, stated=stated.get(row["analyte_id"]))
+        for row in consensus_rows(db, choice)
+        if not row["disputed"]
+    )
+    while some := list(islice(found, _ANALYTES_AT_ONCE)):
         best = best_spectra(db, [entry.analyte_id for entry in some]) if spectra else {}
         for entry in some:
             yield entry._replace(spectrum=best[entry.analyte_id].peaks) if entry.analyte_id in best else entry
+
+
+def disputed_analytes(db: Db, choice: Choice) -> set[int]:
+    """Those to which `entries` gives no RI, because their values are disputed."""
+    return {each.analyte_id for one in choice.comparisons for each in candidates.among(db, one) if each.disputed}
+
+
+def remarks(db: Db, choice: Choice, *, one_ri: bool) -> Report:
+    """What the export's report says of its values, and of those that it lacks. `one_ri`: it is made of `entries`."""
+    findings, rows = list(choice.notes), list[Row]()
+    for comparison in choice.comparisons:
+        answers = candidates.among(db, comparison)
+        own = [each._asdict() for each in answers if each.n_sources >= choice.min_sources]
+        findings += cautions(comparison, own)
+        rows += own
+    findings = [each for each in findings if each.code != "borrowed_value" or choice.comparison]
+    findings = [each for each in findings if each.code != "temperature_not_given"]
+    if len({row["temperature_c"] for row in rows} - {None}) > 1:
+        message = "Isothermal values of several temperatures are written, each labelled with its own."
+        remedy = advice(" ", parameter("temperature"), " gives one.")
+        findings.append(Finding("warning", "temperature_not_given", message + remedy))
+    findings += disputed(rows, " They are left out, since this format has room for one RI." if one_ri else "")
+    has_lab = choice.comparisons[0].source is not None
+    summary = {
+        "own_values": sum(row["own"] for row in rows) if has_lab else None,
+        "disputed_left_out": len({row["analyte_id"] for row in rows if row["disputed"] and one_ri}) or None,
+        "windows": assumed_windows(rows),
+    }
+    return Report(summary, findings=findings + _left_out(db, choice))
+
+
+def _left_out(db: Db, choice: Choice) -> list[Finding]:
+    findings = []
+    families = {family for each in choice.comparisons for family in each.families}
+    if held := sum(each.phase_family in families for each in measurements.with_ids(db, held_back(db))):
+        message = f"Held back as grossly shifted, until a curator accepts them: {held:,} values."
+        findings.append(Finding("warning", "held_back", message + advice(" See ", command("flags"), ".")))
+    if nameless := sum(candidates.count_nameless_of_others(db, each) for each in choice.comparisons):
+        remedy = advice(" ", command("init " + parameter("lab", "NAME")), " names it.")
+        message = f"Nameless peaks are written only for the library's own lab, so {nameless:,} are left out."
+        findings.append(
+            Finding("info" if choice.comparisons[0].source else "warning", "nameless_left_out", message + remedy)
+        )
+    return findings
+
+
+def _described(db: Db, comparison: Comparison, with_spectrum: bool) -> dict[tuple[int, Conditions], Row]:
+    """The flat table's rows on the comparison's class and phase family, at any temperature."""
+    found = {}
+    for family in reversed(comparison.families):
+        table = exports.consensus(
+            db, ConditionsFilter(family, *comparison.conditions[1:3]), with_spectrum=with_spectrum
+        )
+        for row in (dict(zip(table.columns, values, strict=True)) for values in table.rows):
+            found[row["analyte_id"], Conditions.of(row)] = row
+    return found
+
+
+def _served_by_class(db: Db, held: Sequence[Conditions], wanted: ConditionsFilter) -> Sequence[Conditions]:
+    """The conditions that are held, with those on the wanted family's class counted as that family's."""
+    if not (family := wanted.phase_family):
+        return held
+    its_class = phase_of_family(db, family).phase_class
+    return [each._replace(phase_family=family) if each.phase_family == its_class else each for each in held]
 
 
 def _wanted(db: Db, request: ExportRequest, held: Sequence[Conditions]) -> ConditionsFilter:

@@ -11,16 +11,15 @@ from rilib.formats.writers import gnps, mgf, msl, msp, sdf
 from rilib.formats.writers.entry import Entry
 from rilib.formats.writers.ladders import write_ladder
 from rilib.formats.writers.table import write_rows
-from rilib.identify.cautions import assumed_windows, cautions, flagged
 from rilib.identify.expected_times import TIMES, with_times
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import Message, advice, parameter
+from rilib.model.message import Message, parameter
 from rilib.model.options import PathLike, scale_name
 from rilib.model.records import Source
 from rilib.model.report import Report
 from rilib.model.requests import ExportRequest
 from rilib.publishing.export import properties
-from rilib.publishing.export.choice import choose, consensus_rows, entries, stated_conditions
+from rilib.publishing.export.choice import choose, consensus_rows, consensus_table, entries, remarks, stated_conditions
 from rilib.publishing.export.own_records import OwnRecords
 from rilib.store import exports, records, settings
 from rilib.store.comparison import Comparison
@@ -53,9 +52,9 @@ _TABLES = ("csv", "tsv", "xlsx")
 FORMATS = (*_TABLES, *_RECORD_FORMATS, "gnps")
 _SUFFIXES = {"txt": "tsv", "sd": "sdf", "mspec": "msp"} | {name: name for name in FORMATS if name != "gnps"}
 _LEVELS = ("consensus", "measurements")
-_OF_AN_ANALYTE = ["analyte_id", "phase_class", "peak_label", "inchi", "smiles"]  # what a candidate does not have
 _TARGET_LIST = [
-    *("analyte_id", "name", "ri", "tolerance", *TIMES, "ri_from", "assumed", "flagged", "n", "n_sources", "grade"),
+    *("analyte_id", "name", "ri", "tolerance", *TIMES, "basis", "ri_from", "assumed", "flagged", "disputed"),
+    *("n", "n_sources", "grade", "compiled_n", "compiled_sd"),
     *("source", "method", "phase_family", "phase_class", "scale", "regime", "temperature_c", "derivative"),
     *("peak_label", "cas", "formula", "exact_mass", "inchikey", "inchi", "smiles", "compound_id"),
 ]
@@ -82,7 +81,7 @@ def export(db: Db, request: ExportRequest) -> Report:
     dialect = _format_of(file, request.format or "msp")
     report = export_into(db, request, Path(request.into), dialect if request.format else None)
     report.findings += _cautions(db)
-    _note_marks(db, choose(db, request, may_mix=False), report)
+    _add_remarks(report, remarks(db, choose(db, request, may_mix=False), one_ri=True))
     return report
 
 
@@ -108,11 +107,14 @@ def _export_values(db: Db, request: ExportRequest) -> Report:
             loosen = Message("Loosen ", parameter("min_sources"), " or ", parameter("with_spectrum"), ".")
             if choice.comparison and request.min_sources == 1 and not request.with_spectrum:
                 loosen = Message("Check ", parameter("method" if request.method else "temperature"), ".")
-            raise InputError("No value meets these conditions. " + loosen, code="empty")
+            lacking = remarks(db, choice, one_ri=format not in _TABLES).findings if level == "consensus" else []
+            if any(each.code == "disputed" for each in lacking):
+                loosen = Message("Settle the disputes, or export a table, which has every side.")
+            raise InputError("No value meets these conditions. " + loosen, code="empty", findings=lacking)
     summary = {"output": str(file), "format": format, "level": level, **stated_conditions(choice), **outcome.summary}
     report = Report(summary, findings=[*_cautions(db), *outcome.findings])
     if level == "consensus":
-        _note_marks(db, choice, report)
+        _add_remarks(report, remarks(db, choice, one_ri=format not in _TABLES))
     if format == "msp-nist" and summary["written"] > msp.NIST_RECORDS:
         narrow = "Narrow the export, with " + parameter("min_sources") + "."
         message = f"Lib2NIST takes at most {msp.NIST_RECORDS:,} spectra. " + narrow
@@ -192,7 +194,7 @@ def _write_table(db: Db, path: Path, format: str, request: ExportRequest, choice
     elif choice.comparison:
         table, outcome = _target_list(db, choice, choice.comparison, request.ladder)
     else:
-        table = exports.consensus(db, choice)
+        table = consensus_table(db, choice)
     if level == "consensus":
         table = properties.with_properties(_own_records(db, choice).added_to_table(table), properties.by_analyte(db))
     if format != "xlsx":
@@ -217,7 +219,7 @@ def _target_list(
     db: Db, choice: Choice, comparison: Comparison, ladder: int | PathLike | None
 ) -> tuple[exports.Table, Report]:
     """Where a method, or an oven at some temperature, is expected to give each analyte. A method's has times too."""
-    rows = [row | comparison.whose() for row in consensus_rows(db, choice, _OF_AN_ANALYTE)]
+    rows = [row | comparison.whose() for row in consensus_rows(db, choice)]
     columns, outcome = [name for name in _TARGET_LIST if name not in (*TIMES, "source", "method")], Report()
     if method := comparison.method:
         rows, outcome.findings = with_times(db, rows, method, comparison.source_id, comparison.conditions.scale, ladder)
@@ -225,19 +227,9 @@ def _target_list(
     return exports.Table(columns, [tuple(row[name] for name in columns) for row in rows]), outcome
 
 
-def _note_marks(db: Db, choice: Choice, report: Report) -> None:
-    """Say what is assumed, flagged or interpolated."""
-    if choice.comparison:
-        marked = list(consensus_rows(db, choice, _OF_AN_ANALYTE))
-        report.findings += [*choice.notes, *cautions(choice.comparison, marked)]
-    else:
-        marked = exports.marks(db, choice)
-        report.findings += flagged(marked)
-    report.summary["windows"] = assumed_windows(marked)
-    if len({row["temperature_c"] for row in marked} - {None}) > 1:
-        message = "Isothermal values of several temperatures are written, each labelled with its own."
-        remedy = advice(" ", parameter("temperature"), " gives one.")
-        report.findings.append(Finding("warning", "temperature_not_given", message + remedy))
+def _add_remarks(report: Report, said: Report) -> None:
+    report.summary |= said.summary
+    report.findings += said.findings
 
 
 def _write_records(path: Path, name: str, chosen: Iterable[Entry]) -> Report:

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from rilib.chemistry.identity.compounds import Compound
 from rilib.chemistry.names.reading import read_name
-from rilib.model.conditions import Conditions
-from rilib.store import records
-from rilib.store.conditions import columns_of
+from rilib.store import candidates, records
+from rilib.store.candidates import Candidate
 from rilib.store.db import Db
 
 _MOST_FOUND = 1000
@@ -18,14 +17,6 @@ WHERE kind IN ('name', 'synonym') AND instr(key, :key) OR instr(lower(text), :te
 _MOST_SOURCES = (
     "(SELECT MAX(n_sources) FROM analyte a JOIN candidate k ON k.analyte_id = a.pool_id WHERE a.compound_id = c.id)"
 )
-
-
-class Index(NamedTuple):
-    """A consensus, in brief."""
-
-    ri: float
-    derivative: str | None
-    conditions: Conditions
 
 
 class MirrorImage(NamedTuple):
@@ -65,14 +56,16 @@ def with_name_holding(db: Db, text: str, *, structure_known: bool = False) -> li
     return _best_known_first(db, test, text)
 
 
-def indices(db: Db, ids: Iterable[int]) -> dict[int, list[Index]]:
-    """By compound, the best attested first."""
-    sql = f"""SELECT a.compound_id, k.ri, k.derivative, {columns_of("k")} FROM candidate k
-             JOIN (SELECT DISTINCT compound_id, pool_id FROM analyte WHERE compound_id IN :ids) a
-             ON a.pool_id = k.analyte_id ORDER BY k.n_sources DESC, k.n DESC, k.phase_family"""
+def indices(db: Db, ids: Iterable[int]) -> dict[int, list[Candidate]]:
+    """Each compound's answers, the best attested first."""
+    compounds = defaultdict(list)
+    sql = "SELECT DISTINCT pool_id, compound_id FROM analyte WHERE compound_id IN :ids"
+    for analyte_id, compound_id in db.execute(sql, ids=ids):
+        compounds[analyte_id].append(compound_id)
     found = defaultdict(list)
-    for compound_id, ri, derivative, *conditions in db.execute(sql, ids=ids):
-        found[compound_id].append(Index(ri, derivative, Conditions(*conditions)))
+    for each in sorted(candidates.of_analytes(db, list(compounds)), key=lambda each: (-each.n_sources, -each.n)):
+        for compound_id in compounds[each.analyte_id]:
+            found[compound_id].append(each)
     return dict(found)
 
 

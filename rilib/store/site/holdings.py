@@ -4,12 +4,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from rilib.model.conditions import Conditions
-from rilib.store.candidates import FOR_NEW_SOURCE, Candidate
-from rilib.store.conditions import temperature_for, under_conditions
+from rilib.store.conditions import temperature_for
 from rilib.store.db import Db
-
-_UNDER_CONDITIONS = f"FROM {FOR_NEW_SOURCE} k WHERE {under_conditions('k')}"
-_CANDIDATES = f"SELECT {', '.join(Candidate._fields)} {_UNDER_CONDITIONS}"
 
 
 class Holding(NamedTuple):
@@ -57,25 +53,7 @@ def best_attested(db: Db) -> Example | None:
         """SELECT c.*, (SELECT p.name FROM measurement m JOIN phase p ON p.id = m.phase_id
                         WHERE m.analyte_id = c.analyte_id AND p.family = c.phase_family
                         GROUP BY 1 ORDER BY COUNT(*) DESC LIMIT 1) AS phase
-           FROM (SELECT * FROM candidate WHERE scale = 'alkane' ORDER BY n_sources DESC, n DESC, name LIMIT 1) c"""
+           FROM (SELECT * FROM candidate WHERE scale = 'alkane' AND NOT disputed
+                 ORDER BY n_sources DESC, n DESC, name LIMIT 1) c"""
     )
     return Example(row["name"], row["compound_id"], row["ri"], row["phase"], Conditions.of(row)) if row else None
-
-
-def count_analytes(db: Db, conditions: Conditions) -> int:
-    return int(db.value(f"SELECT COUNT(*) {_UNDER_CONDITIONS}", **conditions.as_row()))
-
-
-def in_elution_order(db: Db, conditions: Conditions, limit: int, offset: int) -> list[Candidate]:
-    sql = f"{_CANDIDATES} ORDER BY ri LIMIT :limit OFFSET :offset"
-    return db.records(Candidate, sql, **conditions.as_row(), limit=limit, offset=offset)
-
-
-def neighbours(db: Db, analyte_id: int, conditions: Conditions, ri: float, most: int) -> list[Candidate]:
-    """The other analytes that are nearest to the RI, on either side, in their order of elution."""
-    others = f"{_CANDIDATES} AND analyte_id <> :analyte_id"
-    sql = f"""SELECT * FROM ({others} AND ri < :ri ORDER BY ri DESC LIMIT :most)
-              UNION ALL SELECT * FROM ({others} AND ri >= :ri ORDER BY ri LIMIT :most)"""
-    found = db.records(Candidate, sql, **conditions.as_row(), analyte_id=analyte_id, ri=ri, most=most)
-    nearest = sorted(found, key=lambda each: abs(each.ri - ri))[:most]
-    return sorted(nearest, key=lambda each: each.ri)

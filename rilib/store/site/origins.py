@@ -46,6 +46,7 @@ class SourceValue(NamedTuple):
     ri: float
     tolerance: float
     n_sources: int
+    disputed: bool  # then there is no consensus, whatever `ri` says
     conditions: Conditions
 
     @property
@@ -112,12 +113,14 @@ def main_effects(db: Db) -> dict[int, SourceEffect]:
 
 def values_of(db: Db, source_id: int) -> list[SourceValue]:
     """By conditions, then in the order of elution."""
-    sql = f"""SELECT c.name, c.compound_id, v.ri, v.n, c.ri, c.tolerance, c.n_sources, {columns_of("c")}
+    sql = f"""SELECT c.name, c.compound_id, v.ri, v.n, c.ri, c.tolerance, c.n_sources, c.disputed, {columns_of("c")}
              FROM source_value v CROSS JOIN candidate c ON c.analyte_id = v.analyte_id AND {same_conditions("c", "v")}
              WHERE v.source_id = :id ORDER BY {columns_of("c")}, c.ri"""
     return [
-        SourceValue(name, compound_id, own_ri, n, ri, tolerance, n_sources, Conditions(*conditions))
-        for name, compound_id, own_ri, n, ri, tolerance, n_sources, *conditions in db.execute(sql, id=source_id)
+        SourceValue(name, compound_id, own_ri, n, ri, tolerance, n_sources, bool(disputed), Conditions(*conditions))
+        for name, compound_id, own_ri, n, ri, tolerance, n_sources, disputed, *conditions in db.execute(
+            sql, id=source_id
+        )
     ]
 
 

@@ -10,10 +10,12 @@ from rilib.identify.show import dossier
 from rilib.model.conditions import Conditions
 from rilib.model.errors import NotFoundError
 from rilib.model.report import Report, Row
+from rilib.store import candidates
 from rilib.store.candidates import Candidate
+from rilib.store.comparison import comparison_under
 from rilib.store.compounds import survivor_of
 from rilib.store.db import Db
-from rilib.store.site import compounds, holdings
+from rilib.store.site import compounds
 from rilib.store.spectra import best_spectra
 from rilib.web import plots, rendering
 from rilib.web.visit import Visit
@@ -26,6 +28,7 @@ class Group(NamedTuple):
     """The report's values that share a consensus, or would if any of them were in use."""
 
     consensus: Row | None
+    answers: list[Row]
     values: list[Row]
 
 
@@ -34,7 +37,8 @@ class Section:
     """A group as the page shows it."""
 
     first: Row
-    consensus: Row | None
+    consensus: Row | None  # None too where it is disputed
+    answers: list[Row]  # what a search or an export gives: one value, or each side of a dispute
     axis: plots.Axis
     lines: list[plots.Line]
     neighbours: list[Candidate]
@@ -83,10 +87,16 @@ def report_on(db: Db, compound: Compound) -> Report:
 def _groups(report: Report) -> list[Group]:
     """Those on the alkane scale first, and those without a consensus last."""
     alkane_first = sorted(report.summary["consensus"], key=lambda row: row["scale"] != "alkane")
-    groups = {(row["analyte_id"], Conditions.of(row)): Group(row, []) for row in alkane_first}
+    groups = {_key(row): Group(None if row["disputed"] else row, [], []) for row in alkane_first}
+    for row in report.summary["answers"] or alkane_first:
+        groups[_key(row)].answers.append(row)
     for row in report.rows:
-        groups.setdefault((row["analyte_id"], Conditions.of(row)), Group(None, [])).values.append(row)
+        groups.setdefault(_key(row), Group(None, [], [])).values.append(row)
     return list(groups.values())
+
+
+def _key(row: Row) -> tuple[int, Conditions]:
+    return row["analyte_id"], Conditions.of(row)
 
 
 def _delta(value: Row, consensus: Row | None) -> float | None:
@@ -101,10 +111,13 @@ def _section(db: Db, group: Group) -> Section | None:
     window, neighbours = None, []
     if consensus:
         window = plots.Window(consensus["ri"], consensus["tolerance"])
-        neighbours = holdings.neighbours(db, consensus["analyte_id"], Conditions.of(consensus), window.ri, _NEIGHBOURS)
+    if len(group.answers) == 1 and (answer := group.answers[0])["ri"]:
+        comparison = comparison_under(db, Conditions.of(answer))
+        near = candidates.nearest(db, comparison, answer["ri"], _NEIGHBOURS, but=answer["analyte_id"])
+        neighbours = [each for each in near if each.temperature_c == answer["temperature_c"]]
     values = [plots.Value(row["source_id"], row["source"], row["ri"], row["status"], row["scale"]) for row in rows]
     axis, lines = plots.by_source(values, window)
-    return Section(rows[0], consensus, axis, lines, neighbours)
+    return Section(rows[0], consensus, group.answers, axis, lines, neighbours)
 
 
 def _spectra(db: Db, rows: list[Row]) -> list[tuple[Row, plots.Spectrum]]:

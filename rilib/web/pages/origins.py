@@ -87,7 +87,9 @@ def method(visit: Visit) -> Response:
 
 def _offset_chart(effect: SourceEffect, values: Sequence[SourceValue]) -> OffsetChart:
     """Where a source stands alone, the consensus is its own value: such a zero would only flatter it."""
-    shared = [each for each in values if each.n_sources > 1 and each.conditions == effect.conditions]
+    shared = [
+        each for each in values if each.n_sources > 1 and not each.disputed and each.conditions == effect.conditions
+    ]
     if not shared:
         return OffsetChart(effect, [], 0, None)
     points = shared[:: math.ceil(len(shared) / _MOST_POINTS)]

@@ -11,8 +11,9 @@ from datasette.utils import tilde_decode
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.options import Regime, scale_name
 from rilib.model.records import Method
-from rilib.store import records
+from rilib.store import candidates, records
 from rilib.store.candidates import Candidate
+from rilib.store.comparison import comparison_under
 from rilib.store.db import Db
 from rilib.store.phases import resolve_phase
 from rilib.store.site import holdings, origins
@@ -51,8 +52,9 @@ def phase(visit: Visit) -> Response:
 
 
 def _analytes(visit: Visit, conditions: Conditions) -> Paged[Candidate]:
-    total = holdings.count_analytes(visit.db, conditions)
-    return visit.paged_query(total, partial(holdings.in_elution_order, visit.db, conditions), _ROWS_A_PAGE)
+    comparison = comparison_under(visit.db, conditions)
+    total = candidates.count(visit.db, comparison)
+    return visit.paged_query(total, partial(candidates.in_elution_order, visit.db, comparison), _ROWS_A_PAGE)
 
 
 def _values_by_phase(db: Db) -> Counter[int]:
