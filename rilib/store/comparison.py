@@ -9,7 +9,7 @@ from rilib.model.message import advice, command, parameter
 from rilib.model.options import Regime, require_choice, scale_name
 from rilib.model.records import Method, Source
 from rilib.model.report import Row
-from rilib.store import methods, named, records
+from rilib.store import methods, named
 from rilib.store.conditions import at_any_temperature
 from rilib.store.db import Db
 from rilib.store.phases import phase_names, phase_of_family, resolve_phase
@@ -147,8 +147,7 @@ def _as_seen_by(db: Db, comparison: Comparison, source: str | None) -> tuple[Com
     elif lab and (lab in users or not users):
         who = lab
     else:
-        evident = _evident_lab(db)
-        comparison = comparison._replace(nameless_of=evident.id if evident else None)
+        comparison = comparison._replace(nameless_of=_evident_lab(db))
         return comparison, [_whose_method(method, users)] if method else []
 
     used = methods.used_by(db, who.id, comparison.conditions)
@@ -167,11 +166,16 @@ def _as_seen_by(db: Db, comparison: Comparison, source: str | None) -> tuple[Com
     return comparison._replace(source=who, own_methods=tuple(latest.values()), nameless_of=who.id), findings
 
 
-def _evident_lab(db: Db) -> Source | None:
-    """Where no lab is named: the library's only source, or else its only one that is a lab."""
-    sources = list(records.by_id(db, Source, db.column("SELECT DISTINCT source_id FROM source_effect")).values())
-    labs = sources if len(sources) == 1 else [each for each in sources if each.kind == "lab"]
-    return labs[0] if len(labs) == 1 else None
+def _evident_lab(db: Db) -> int | None:
+    """Where no lab is named: the library's only source, or else its only lab, or else the only one with ladders."""
+    for sql in (
+        "SELECT DISTINCT source_id FROM source_effect",
+        "SELECT DISTINCT s.id FROM source_effect e JOIN source s ON s.id = e.source_id WHERE s.kind = 'lab'",
+        "SELECT DISTINCT source_id FROM ladder",
+    ):
+        if len(found := db.column(sql + " LIMIT 2")) == 1:
+            return int(found[0])
+    return None
 
 
 def _which_method(source: Source, used: list[Method]) -> list[Finding]:

@@ -42,6 +42,10 @@ class Entry(NamedTuple):
     temperature_c: float | None = None
     assumed: bool | None = None
     flagged: bool | None = None
+    basis: str | None = None  # whose value it is, in a library that has a lab
+    ri_from: str | None = None
+    compiled_n: int | None = None
+    compiled_sd: float | None = None
     spectrum: str | None = None  # as stored: "mz:intensity mz:intensity"
     stated: Mapping[str, str] | None = None  # a curator's synonyms and properties
     own: OwnFields = OwnFields()  # those of the library record that it was imported from
@@ -67,6 +71,9 @@ class Entry(NamedTuple):
             "tolerance": number(self.tolerance),
             "n": self.n,
             "n_sources": self.n_sources,
+            "basis": self.basis and _LIKE_A_KEY.sub(" ", self.basis),
+            "compiled_n": self.compiled_n,
+            "compiled_sd": None if self.compiled_sd is None else number(self.compiled_sd),
             "assumed": "yes" if self.assumed else None,
             "flagged": "yes" if self.flagged else None,
             **{key: _LIKE_A_KEY.sub(" ", text) for key, text in (self.stated or {}).items()},

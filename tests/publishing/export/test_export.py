@@ -67,7 +67,7 @@ def stocked(tmp_path_factory):
             ]
         )
     library.import_values(folder / "more.csv")
-    library.source("South", kind="lab")  # "=1+1" is a nameless peak, and only a lab's own are exported
+    library.source("North", kind="reference")  # "=1+1" is a nameless peak, and only a lab's own are exported
     return library
 
 
