@@ -618,11 +618,30 @@ class Library:
 
         return self._read(lambda db: export(db, request))
 
-    def publish(self, folder: PathLike, *, version: str | None = None, dry_run: bool = False) -> Report:
-        """Write a release into a new folder, without what is private. The version is today's date unless given."""
+    def publish(
+        self,
+        folder: PathLike,
+        *,
+        version: str | None = None,
+        with_text: bool = False,
+        dry_run: bool = False,
+        since: PathLike | None = None,
+        confirm: Codes = (),
+    ) -> Report:
+        """Write a release into a new folder, without what is private. The version is today's date unless given.
+
+        `with_text` adds the lab's own text. A dry run tells what would change `since` a release, or the last one.
+        """
+        request = requests.PublishRequest(**arguments(locals()))
         from rilib.publishing.release.publish import publish
 
-        return publish(self._location, Path(folder), version, dry_run=dry_run)
+        return publish(self._location, request)
+
+    def properties(self, name: str | None = None, *, private: bool | None = None, reason: str = DESCRIBED) -> Report:
+        """The kinds of property that compounds have; or one of them, after making it public or private."""
+        from rilib.curation.public_properties import properties
+
+        return (self._read if private is None else self._write)(lambda db: properties(db, name, private, reason))
 
     def diff(self, before: PathLike, after: PathLike | None = None) -> Report:
         """What differs, and why, from one release or library to another; by default to this one."""

@@ -20,7 +20,7 @@ PANELS = {
     "Curators: review and decide": (
         "curate flags validate policy review exclude accept duplicates merge split undo log interlab correct"
     ),
-    "Publishers: share the library": "export publish diff serve",
+    "Publishers: share the library": "export publish properties diff serve",
     "Looking after a library": "init status list verify backup copy upgrade",
 }
 

@@ -1,5 +1,6 @@
 """Commands that take the library elsewhere: exports, releases, and what differs between two."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,13 +10,18 @@ from rilib.cli.command import command
 from rilib.cli.options import (
     AnyRegime,
     AnyScale,
+    Confirm,
     MaybePhase,
     MinSources,
+    Reason,
 )
 from rilib.library import Library
-from rilib.model.report import Report
-from rilib.model.requests import arguments
+from rilib.model.report import Report, Row
+from rilib.model.requests import DESCRIBED, arguments
 
+_FILES_OR_TEXTS = ["file", "bytes", "table", "column", "text", "n"]
+_CHANGES = ["change", "name", "phase_family", "ri_before", "ri", "moved", "why"]
+_MOST_CHANGES = 20  # that are printed
 _FORMATS = (
     "csv, tsv, xlsx, sdf, msp, msp-nist, msp-msdial, msp-mzmine, msp-matchms, msl, mgf or gnps; for a ladder, amdis, "
     "msdial or gnps. By default what the suffix of -o says."
@@ -65,27 +71,63 @@ def export(
     return library.export(given.pop("output"), **given)
 
 
+def _with_first_changes(report: Report) -> Report:
+    """A release's files; or a dry run's texts that are new since the last release, and the first of its changes."""
+    if "changes" not in report.summary:
+        return Report(report.summary, [_only(row, _FILES_OR_TEXTS) for row in report.rows])
+    summary, new = dict(report.summary), [_only(row, _FILES_OR_TEXTS) for row in report.rows if row["new"]]
+    changes = [_only(row, _CHANGES) for row in summary.pop("changes")]
+    title = "changes" if len(changes) <= _MOST_CHANGES else f"the first {_MOST_CHANGES} changes; --json has all"
+    texts = f"{len(report.rows):,}, of which {len(new):,} are new; -o FILE lists them all"
+    return Report({"new_texts": new, title: changes[:_MOST_CHANGES], **summary, "texts": texts})
+
+
+def _only(row: Row, columns: Sequence[str]) -> Row:
+    return {column: row[column] for column in columns if column in row}
+
+
 @command(
     "publish",
     examples=["rilib publish releases/1.0 --version 1.0", "rilib publish releases/1.1 --dry-run -o texts.xlsx"],
-    columns=["file", "bytes", "table", "column", "text", "n"],
+    columns=_with_first_changes,
 )
 def publish(
     library: Library,
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
     version: Annotated[str | None, Option(help="What the release is called. By default today's date.")] = None,
-    dry_run: Annotated[
-        bool, Option("--dry-run", help="Write nothing, and list all the free text that would go out.")
+    with_text: Annotated[
+        bool,
+        Option("--with-text", help="Add reasons, properties, records' fields, and names of files and samples."),
     ] = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Write nothing; list the text that would go out, and what would change.")
+    ] = False,
+    since: Annotated[
+        Path | None, Option(metavar="DIR", help="The release that a dry run compares with; by default the last.")
+    ] = None,
+    confirm: Confirm = None,
 ) -> Report:
-    """Write a release: the refitted library without names, paths or private sources, with downloads and checksums."""
-    return library.publish(**arguments(locals()))
+    """Write a release: public sources' values, refitted, without the lab's own text, with downloads and checksums."""
+    return library.publish(**arguments(locals(), confirm=confirm or ()))
+
+
+@command("properties", examples=["rilib properties", "rilib properties odour --public"])
+def properties(
+    library: Library,
+    name: Annotated[str | None, Argument(help="A kind of property, such as odour.")] = None,
+    private: Annotated[
+        bool | None, Option("--private/--public", help="Releases leave a private property out, as they do at first.")
+    ] = None,
+    reason: Reason = DESCRIBED,
+) -> Report:
+    """List the kinds of property that compounds have, or let one go into every release."""
+    return library.properties(**arguments(locals()))
 
 
 @command(
     "diff",
     examples=["rilib diff releases/1.0 releases/1.1", "rilib diff releases/1.1 -o changes.xlsx"],
-    columns=["change", "name", "phase_family", "ri_before", "ri", "moved", "why"],
+    columns=_CHANGES,
 )
 def diff(
     library: Library,

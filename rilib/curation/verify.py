@@ -10,7 +10,7 @@ from rilib.model.report import Report, rows_of
 from rilib.store import corrected, decisions, integrity, measurements, records, seals, settings
 from rilib.store.analytes import analytes_of
 from rilib.store.db import Db
-from rilib.store.digests import import_digest
+from rilib.store.digests import AS_DECIDED, decided_digest, import_digest
 
 _RESTORE = "Restore the library from a backup."
 _NAMED_AT_MOST = 100  # edited measurements, of each piece that is read
@@ -75,6 +75,10 @@ def _seal(db: Db, table: seals.Sealed) -> Iterator[Finding]:
 
 
 def _markers(db: Db) -> Iterator[Finding]:
+    if sealed := settings.get(db, AS_DECIDED):  # a release cannot replay the decisions that it leaves out
+        if sealed != decided_digest(db):
+            yield _fault("edited", "A marker, or a value's status, name, phase or method, was edited outside rilib.")
+        return
     markers = corrected.markers(db)
     wrong = replay.differing(markers, replay.expected_markers(markers, decisions.in_force(db)))
     for marker in markers.loc[wrong.index].itertuples():
@@ -87,6 +91,8 @@ def _measurements(db: Db) -> Iterator[Finding]:
     every = decisions.every(db)
     for stored in corrected.all_measurements(db):
         expected = replay.expected_measurements(db, stored, every)
+        if settings.get(db, AS_DECIDED):  # its checksum covers the rest
+            expected = expected[["id", "ri", "extrapolated"]].join(stored[["label_id", "phase_id"]])
         expected["analyte_id"] = analytes_of(db, expected["label_id"], expected["phase_id"])
         if db.is_older_format:  # format 0001 noted the latest decision, even of a value that is out of use
             del expected["decision_id"]

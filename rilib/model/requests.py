@@ -305,3 +305,13 @@ class ExportRequest:
     ladder: int | PathLike | None = None
     method: str | None = None
     temperature: float | None = None
+
+
+@dataclass(frozen=True)
+class PublishRequest:
+    folder: PathLike
+    version: str | None = None
+    with_text: bool = False
+    dry_run: bool = False
+    since: PathLike | None = None
+    confirm: Codes = ()

@@ -10,12 +10,12 @@ from rilib.store.db import Db
 
 _CONSENSUS = """
 SELECT k.analyte_id, k.compound_id, k.name, k.phase_family, k.scale, k.regime, k.temperature_c,
-       k.ri, k.tolerance, k.n, k.n_sources, k.inchikey, k.derivative, a.peak_label
+       k.ri, k.tolerance, k.n, k.n_sources, k.cas, k.inchikey, k.derivative, a.peak_label
 FROM candidate k JOIN analyte a ON a.id = k.analyte_id"""
 _CONSENSUS_TYPES = {
     **dict.fromkeys(["analyte_id", "compound_id"], "int"),
     **dict.fromkeys(["ri", "tolerance", "n", "n_sources"], "float"),
-    **dict.fromkeys(["name", "inchikey", "derivative", "peak_label"], "str"),
+    **dict.fromkeys(["name", "cas", "inchikey", "derivative", "peak_label"], "str"),
     **CONDITION_TYPES,
 }
 _VALUES = """
@@ -36,15 +36,20 @@ def values(db: Db) -> Iterator[pd.DataFrame]:
     `imported_phase`. These are looked up here, so that a million rows share a few thousand strings.
     """
     sources, labels, phases = (_by_id(db, table, "name") for table in ("source", "label", "phase"))
-    families = _by_id(db, "phase", "family")
+    family_of = families(db)
     for piece in db.frames(_VALUES.format(temperature=temperature_for(db, "m"))):
         yield piece.assign(
-            phase_family=piece["phase_id"].map(families),
+            phase_family=piece["phase_id"].map(family_of),
             temperature_c=piece["temperature_c"].astype(float),
             source=piece["source_id"].map(sources),
             imported_label=piece["imported_label_id"].map(labels),
             imported_phase=piece["imported_phase_id"].map(phases),
         )
+
+
+def families(db: Db) -> pd.Series:
+    """Each phase's family, by the phase's id."""
+    return _by_id(db, "phase", "family")
 
 
 def compound_of_label(db: Db, label_id: int) -> int:

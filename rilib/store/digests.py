@@ -1,12 +1,14 @@
 """The checksum of what an import stored, by which `verify` notices a record that was edited or removed."""
 
 import hashlib
+import json
 
 import numpy as np
 import pandas as pd
 
 from rilib.store.db import Db
 
+AS_DECIDED = "seal.decided"  # the setting in which a release keeps its `decided_digest`
 _ITS_VALUES = "FROM measurement WHERE import_id = :id"
 _ADDED_LATER = ("compiled_n", "compiled_sd")  # they count only where filled, so that older checksums hold
 _OF_ITS_VALUES = f"measurement_id BETWEEN (SELECT MIN(id) {_ITS_VALUES}) AND (SELECT MAX(id) {_ITS_VALUES})"
@@ -58,3 +60,12 @@ def import_digest(db: Db, import_id: int, measurements: pd.DataFrame | None = No
             places, distinct = pd.factorize(rows[name])  # numbered as they first appear; -1 where there is none
             digest.update(places.astype("<i8").tobytes() + "\x1f".join(distinct.tolist()).encode())
     return digest.hexdigest()
+
+
+def decided_digest(db: Db) -> str:
+    """The checksum of what decisions have made of values and markers. A release may lack those decisions."""
+    values = """SELECT id, status, label_id, phase_id, method_id FROM measurement
+                WHERE status <> 'used' OR label_id <> imported_label_id OR phase_id <> imported_phase_id
+                   OR COALESCE(method_id, 0) <> COALESCE(imported_method_id, 0) ORDER BY id"""
+    markers = "SELECT id, ri, rt_min, CAST(dropped AS INTEGER) FROM marker ORDER BY id"
+    return hashlib.sha256(json.dumps([db.execute(sql).fetchall() for sql in (values, markers)]).encode()).hexdigest()

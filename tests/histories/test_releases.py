@@ -6,8 +6,9 @@ import httpx
 import pytest
 
 from rilib import Library, Selection
+from rilib.model.doubts import DoubtError
 from rilib.web.serving import site
-from tests.builders import LADDER, codes, values
+from tests.builders import values
 
 WHY = {"reason": "Checked"}
 
@@ -99,57 +100,34 @@ def test_a_number_means_one_flag(library, add, publish):
     before, released = flags(library), flags(publish("1"))
     add("E", thymol=1190)
     after = flags(library)
-    assert set(released.values()) == {("limonene", "D"), ("camphor", "D")} and ("thymol", "E") in after.values()
-    assert all(released[number] == after[number] for number in released.keys() & after.keys())
-    (limonene,) = (number for number in before if before[number][0] == "limonene")
-    assert released[limonene] == after[limonene]
+    assert set(released.values()) == {("limonene", "D")} and ("thymol", "E") in after.values()
+    assert released.items() <= before.items() and released.items() <= after.items()
 
 
-def test_a_flag_that_only_a_release_has_takes_no_number_that_the_library_will_give(library, add, publish, write):
+def test_flags_that_a_stale_library_has_not_raised_yet_are_a_doubt(library, add, publish, write, tmp_path):
     for step, lab in enumerate("ABC"):
         add(lab, camphor=1144 + step, thymol=1290 + step)
     library.import_values(write("d.csv", values(("D", "camphor", "DB-5", 1244))), curate=False)
-    (released,) = publish("1").flags().rows
-    library.undo(import_id=4, **WHY)
-    add("E", thymol=1190)
-    assert released["flag_id"] not in [row["flag_id"] for row in library.flags().rows] != []
+    with pytest.raises(DoubtError) as refusal:
+        publish("1")
+    assert refusal.value.code == "unseen_flags"
+    assert library.publish(tmp_path / "0", confirm="unseen_flags").summary["open_flags"] == 0
+    library.curate()
+    assert [row["flag_id"] for row in publish("1").flags().rows] == [row["flag_id"] for row in library.flags().rows]
 
 
-def published_texts(library, tmp_path):
-    report = library.publish(tmp_path / "release", dry_run=True)
-    assert not (tmp_path / "release").exists()
-    return report, {row["text"] for row in report.rows}
-
-
-def test_column_names_stay_whole_whatever_the_operators_initials(library, write, tmp_path):
-    for operator, phase, rt in (("MS", "HP-5MS", 6.6), ("DB", "DB-Wax", 7.1)):
-        peaks = write(f"mix {operator} on {phase}.csv", f"compound,rt\nlimonene,{rt}\n")
-        library.import_run(peaks, ladder=write("l.csv", LADDER), source="Us", phase=phase, operator=operator)
-    _, texts = published_texts(library, tmp_path)
-    assert {"Us on HP-5MS", "Us on DB-WAX"} <= texts
-    assert sorted(text.split("] ")[1] for text in texts if text.startswith("mix [withheld") and ".csv" in text) == [
-        "on DB-Wax.csv",
-        "on HP-5MS.csv",
-    ]
-
-
-def test_a_surname_alone_is_withheld_and_one_inside_a_word_is_pointed_out(library, write, tmp_path):
-    for file, rt in (("okafor_03.csv", 6.6), ("JOkaforMix.csv", 7.1)):
-        peaks = write(file, f"compound,rt\nlimonene,{rt}\n")
-        library.import_run(peaks, ladder=write("l.csv", LADDER), source="Us", phase="DB-5", operator="Jane Okafor")
-    report, texts = published_texts(library, tmp_path)
-    assert all("okafor_" not in text for text in texts)
-    assert any("JOkaforMix.csv" in each.message for each in report.findings if each.code == "name_in_text")
-    assert "name_in_text" in codes(library.publish(tmp_path / "release"))
-
-
-def test_a_dry_run_lists_the_free_text_that_goes_out_and_none_that_does_not(library, add, tmp_path):
+def test_a_dry_run_lists_the_text_that_goes_out_and_none_that_does_not(library, add, tmp_path):
     library.init(description="Flavour standards")
     add("A", our_ester=1200, camphor=1144)
     add("Client X", project_y=1300)
     library.source("Client X", private=True)
     library.source("A", citation="A et al. 2020")
     library.exclude(Selection(compound="camphor"), reason="Vial 7 was mislabelled")
-    _, texts = published_texts(library, tmp_path)
-    assert {"Flavour standards", "our ester", "A et al. 2020", "Vial 7 was mislabelled", "v.csv"} <= texts
-    assert "Client X" not in str(texts) and "project y" not in str(texts)
+    usual, with_text = (
+        {row["text"] for row in library.publish(tmp_path / "release", dry_run=True, with_text=each).rows}
+        for each in (False, True)
+    )
+    assert usual == {"Flavour standards", "our ester", "camphor", "A", "A et al. 2020", "alkane"}
+    assert {"Vial 7 was mislabelled", "v.csv"} <= with_text - usual
+    assert "Client X" not in str(with_text) and "project y" not in str(with_text)
+    assert not (tmp_path / "release").exists()

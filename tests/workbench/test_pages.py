@@ -137,14 +137,28 @@ def test_an_import_is_undone_from_the_history(tab, held):
     assert held.status().summary["measurements"] == 0
 
 
-def test_publishing_lists_the_free_text_and_the_changes(tab, held, tmp_path):
+def test_publishing_lists_the_text_and_what_would_change_in_the_release(tab, held, tmp_path):
     first = tab.get("work/publish").send("public", "private", source="Lab C").send("release", "publish", version="1.0")
     assert shlex.split(first.command, posix=False)[:2] == ["rilib", "publish"]
     assert Library(tmp_path / "releases" / "v1.0").status().summary["sources"] == 3
+    assert "No consensus would differ from version 1.0" in tab.get("work/publish").text
     tab.get("work/review/1").send("decide", "exclude", reason="Ask the client")
     page = tab.get("work/publish")
-    assert "Ask the client" in page.text and "From version 1.0" in page.text
+    assert "Ask the client" not in page.text and "From version 1.0" in page.text
     assert "never overwrites" in page.send("release", "publish", version="1.0").beside("version")
+    page = page.follow("Add them to this release")
+    assert "Ask the client" in page.text
+    assert "--with-text" in page.send("release", "publish", version="1.1").command
+    assert b"Ask the client" in (tmp_path / "releases" / "v1.1" / "rilib.db").read_bytes()
+    page = tab.get("work/publish").send("public", "private", source="Lab A")
+    assert "private value from Lab A left out" in page.text
+
+
+def test_a_property_is_made_public_on_the_publish_page(tab, held):
+    held.compound("limonene", properties={"odour": "citrus peel", "price": "EUR 40"})
+    page = tab.get("work/publish").send("kept", "public_property", property="odour")
+    assert page.command.startswith("rilib properties odour --public")
+    assert "citrus peel" in page.text and "EUR 40" not in page.text
 
 
 def test_a_source_is_credited_and_the_next_version_is_proposed(tab, tmp_path):

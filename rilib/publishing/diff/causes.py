@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rilib.publishing.diff.side import Side
+from rilib.publishing.diff.side import IDENTIFIERS, Side
 
 _NAMES_SHOWN = 3
 _ROUNDING = 1e-6  # RI units; a value that differs by less was not recomputed
@@ -55,9 +55,15 @@ def _merges(before: Side, after: Side, changes: pd.DataFrame) -> Iterator[_Cause
 
 
 def _renamings(changes: pd.DataFrame) -> Iterator[_Cause]:
+    """New names and identifiers."""
     for row, was, now in changes[["row", "name_before", "name"]].dropna().itertuples(index=False):
         if was != now:
             yield _Cause(row, f"was named {was}")
+    on_both_sides = changes.dropna(subset=["name_before", "name"])
+    for column, words in IDENTIFIERS.items():
+        for row, was, now in on_both_sides[["row", f"{column}_before", column]].fillna("").itertuples(index=False):
+            if was != now:
+                yield _Cause(row, f"its {words} is now {now}" if now else f"its {words} {was} is gone")
 
 
 def _of_values(before: Side, after: Side, values: pd.DataFrame) -> Iterator[_Cause]:

@@ -1,18 +1,22 @@
 """`diff`: what was added, removed or moved between two libraries. No number of a record is trusted to be the same."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from rilib import progress
+from rilib.curation.curate import curate
 from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.errors import StoreError
 from rilib.model.report import Report, rows_of
 from rilib.publishing.diff.causes import causes
-from rilib.publishing.diff.side import Side, read_side
-from rilib.store import session
+from rilib.publishing.diff.side import IDENTIFIERS, Side, paired_values, read_side
+from rilib.publishing.without_private import opened_copy
+from rilib.store import session, settings
+from rilib.store.db import Db
 from rilib.store.location import Location
 
 _NOTICEABLE = 0.05  # RI units: half of the one decimal that is shown
@@ -24,32 +28,45 @@ _COLUMNS = ["change", "name", *CONDITION_COLUMNS, *_INDICES, *_COUNTS, "why"]
 
 def diff(first: Location, second: Location) -> Report:
     """A row per consensus that differs. It has `moved` if its RI did, and otherwise `changed` in name or evidence."""
-    before, after = _read(first), _read(second)
+    sides, ends = [], {}
+    for end, location in (("from", first), ("to", second)):
+        with opened_side(location) as db:
+            sides.append(side := read_side(db))
+        ends[end] = f"{location} (version {side.version})" if side.version else str(location)
+    changes = compare(*sides)
+    return Report(ends | changes.summary, changes.rows)
+
+
+def compare(before: Side, after: Side) -> Report:
+    """The rows of `diff`, with a count of each kind of change in the summary."""
     progress.step("Comparing")
-    values = before.values.merge(after.values, "outer", on=["key", "copy"], suffixes=("_before", ""))
+    before, after = before.with_own_names_of(after), after.with_own_names_of(before)
+    values = paired_values(before, after)
     partner = _partners(before.consensus, after.consensus, values)
     pairs = _compared(before.consensus, after.consensus, partner)
     changes = pairs[pairs["change"] != "same"]
     why = causes(before, after, values.assign(partner=values["row_before"].map(partner)), changes)
-
-    report = Report(rows=rows_of(_listed(changes.assign(why=why))))
-    for end, location, side in (("from", first, before), ("to", second, after)):
-        report.summary[end] = f"{location} (version {side.version})" if side.version else str(location)
-        report.findings += [replace(finding, file=str(location)) for finding in side.staleness]
-    report.summary |= {str(change): count for change, count in pairs["change"].value_counts(sort=False).items()}
-    return report
+    counts = {str(change): count for change, count in pairs["change"].value_counts(sort=False).items()}
+    return Report(counts, rows_of(_listed(changes.assign(why=why))))
 
 
-def _read(location: Location) -> Side:
+@contextmanager
+def opened_side(location: Location) -> Iterator[Db]:
+    """A release or library to be compared. Of one whose consensus is stale, that is a refitted copy."""
     progress.step(f"Reading {location}")
     try:
         with session.transaction(location) as db:
-            return read_side(db)
+            if settings.consensus_state(db) != "stale":
+                yield db
+                return
     except StoreError as refusal:
         if refusal.code not in ("no_library", "not_a_library"):  # their advice names a parameter that diff lacks
             raise
         message = "There is no release or library here. Name a release's folder, or a library's file or URL."
         raise StoreError(message, code=refusal.code, file=str(location)) from refusal
+    with opened_copy(location) as db:
+        curate(db)
+        yield db
 
 
 def _compared(before: pd.DataFrame, after: pd.DataFrame, partner: pd.Series) -> pd.DataFrame:
@@ -62,6 +79,8 @@ def _compared(before: pd.DataFrame, after: pd.DataFrame, partner: pd.Series) -> 
         | (pairs["n"] != pairs["n_before"])
         | (pairs["name"] != pairs["name_before"])
     )
+    for column in IDENTIFIERS:
+        otherwise_changed |= pairs[column].fillna("") != pairs[f"{column}_before"].fillna("")
     tests = [pairs["ri_before"].isna(), pairs["ri"].isna(), moved.abs() >= _NOTICEABLE, otherwise_changed]
     return pairs.assign(moved=moved, change=pd.Categorical(np.select(tests, _CHANGES, "same"), [*_CHANGES, "same"]))
 

@@ -1,20 +1,23 @@
 """One of the two libraries that are compared."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from rilib.chemistry.phases.catalogue import families
 from rilib.curation.curate import stored_policy
 from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.decisions import MarkerCorrection, Merge, MethodCorrection, NameCorrection, PhaseCorrection
-from rilib.model.errors import Finding
 from rilib.model.records import Source
 from rilib.store import decisions, diff, ladders, records, settings
 from rilib.store.db import Db
+from rilib.store.release.outgoing import NEUTRAL_COLUMN, NOT_PUBLISHED
 
-_AS_IMPORTED = ["scale", "regime", "imported_ri", "source", "imported_label", "imported_phase"]
+IDENTIFIERS = {"cas": "CAS number", "inchikey": "InChIKey"}
+_BY_NUMBER = ["scale", "regime", "imported_ri", "source", "id"]
+_BY_NAME = ["scale", "regime", "imported_ri", "source", "imported_label", "imported_phase"]
 _STATUSES = ["used", "excluded", "withdrawn", "estimated", "outside"]
 
 
@@ -28,7 +31,7 @@ class MergeInForce(NamedTuple):
 class Side:
     """`consensus` is as `store.diff.consensus` gives it. `values` has a row per measurement, with the columns:
 
-    key, copy                       together they stand for the value as imported, in any library
+    by_number, by_name              each stands for the value as imported: in a library and its releases, and in any
     source                          by name
     ri, status, decision_id         as stored
     moved_by, recomputed_by         the latest decision in force on its name, phase or method, and on its ladder
@@ -42,7 +45,13 @@ class Side:
     sources: list[Source]
     policy: str
     version: str | None  # of a release
-    staleness: list[Finding]
+    families: dict[int, str]  # by phase
+
+    def with_own_names_of(self, other: "Side") -> "Side":
+        """This side, with each phase family that a release has given a neutral name called as on the other."""
+        shipped = families()
+        own = {f"{NEUTRAL_COLUMN}{number}": name for number, name in other.families.items() if name not in shipped}
+        return replace(self, consensus=self.consensus.replace({"phase_family": own}))
 
 
 def read_side(db: Db) -> Side:
@@ -51,7 +60,10 @@ def read_side(db: Db) -> Side:
     return Side(
         consensus=consensus,
         values=_values(db, consensus),
-        decisions={each.id: f'decision {each.id}, {each.description}: "{each.reason}"' for each in log},
+        decisions={
+            each.id: f'decision {each.id}, {each.description}: "{each.reason}"'.removesuffix(f': "{NOT_PUBLISHED}"')
+            for each in log
+        },
         merges=[
             MergeInForce(each.id, each.decided_at, diff.compound_of_label(db, each.change.into))
             for each in log
@@ -60,12 +72,27 @@ def read_side(db: Db) -> Side:
         sources=records.every(db, Source),
         policy=str(stored_policy(db)),
         version=settings.get(db, "release", {}).get("version"),
-        staleness=settings.staleness(db),
+        families=diff.families(db).to_dict(),
     )
 
 
+def paired_values(before: Side, after: Side) -> pd.DataFrame:
+    """A row for each value of either side, beside the same of the other. The first side's columns end in `_before`.
+
+    Values are the same by their numbers, or else by their names. A release lacks the names that were corrected.
+    """
+    keyed = []
+    for values, others in ((before.values, after.values), (after.values, before.values)):
+        in_force = others["by_number"][others["status"] != "withdrawn"]
+        shared = values["by_number"].isin(in_force) & (values["status"] != "withdrawn")
+        values = values.assign(key=values["by_number"].where(shared, values["by_name"]))
+        # Equal values are numbered, the withdrawn last, so that one that was imported again is paired with its like.
+        withdrawn_last = values.sort_values("status", key=lambda status: status == "withdrawn", kind="stable")
+        keyed.append(values.assign(copy=withdrawn_last.groupby("key").cumcount()))
+    return keyed[0].merge(keyed[1], "outer", on=["key", "copy"], suffixes=("_before", ""))
+
+
 def _values(db: Db, consensus: pd.DataFrame) -> pd.DataFrame:
-    """Equal values are numbered by `copy`, the withdrawn last, so that one imported again is paired with its like."""
     index = pd.MultiIndex.from_frame(consensus[["analyte_id", *CONDITION_COLUMNS]])
     moved: dict[int, int] = {}  # by measurement
     recomputed: dict[int, int] = {}  # by run
@@ -74,7 +101,7 @@ def _values(db: Db, consensus: pd.DataFrame) -> pd.DataFrame:
             moved |= dict.fromkeys(decision.change.measurements, decision.id)
         elif isinstance(decision.change, MarkerCorrection):
             recomputed |= dict.fromkeys(ladders.runs_on(db, decision.change.ladders), decision.id)
-    values = pd.concat(
+    return pd.concat(
         [
             _compact(piece, index).assign(
                 moved_by=piece["id"].map(moved), recomputed_by=piece["run_id"].map(recomputed)
@@ -83,15 +110,14 @@ def _values(db: Db, consensus: pd.DataFrame) -> pd.DataFrame:
         ],
         ignore_index=True,
     )
-    withdrawn_last = values.sort_values("status", key=lambda status: status == "withdrawn", kind="stable")
-    return values.assign(copy=withdrawn_last.groupby("key").cumcount())
 
 
 def _compact(stored: pd.DataFrame, consensus: pd.MultiIndex) -> pd.DataFrame:
     row = consensus.get_indexer(pd.MultiIndex.from_frame(stored[["analyte_id", *CONDITION_COLUMNS]]))
     return pd.DataFrame(
         {
-            "key": pd.util.hash_pandas_object(stored[_AS_IMPORTED], index=False),
+            "by_number": pd.util.hash_pandas_object(stored[_BY_NUMBER], index=False),
+            "by_name": pd.util.hash_pandas_object(stored[_BY_NAME], index=False),
             "source": stored["source"].astype(object),
             "ri": stored["ri"].astype(float),
             "status": pd.Categorical(stored["status"], _STATUSES),

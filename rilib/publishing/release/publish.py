@@ -4,57 +4,106 @@ import hashlib
 import json
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from tempfile import gettempdir
 
 from rilib import progress
-from rilib.curation.upgrade import upgrade_scratch_copy
 from rilib.files import whole
 from rilib.model.conditions import ConditionsFilter
+from rilib.model.doubts import asked_once, confirming, settle
 from rilib.model.errors import Finding, InputError, StoreError
 from rilib.model.message import command, parameter
+from rilib.model.records import Source
 from rilib.model.report import Report, Row
-from rilib.model.requests import ExportRequest
+from rilib.model.requests import DESCRIBED, ExportRequest, PublishRequest
+from rilib.publishing.diff.diff import compare, opened_side
+from rilib.publishing.diff.side import read_side
 from rilib.publishing.export.export import export
+from rilib.publishing.private_names import PrivateNames
 from rilib.publishing.release import notices
+from rilib.publishing.release.contents import make_public, seal
+from rilib.publishing.release.earlier import last_release
 from rilib.publishing.release.metadata import datasette_metadata
-from rilib.publishing.release.privacy import make_public
-from rilib.store import candidates, decisions, session, settings, upkeep
+from rilib.publishing.without_private import opened_copy, private_sources
+from rilib.retention.scales import SERIES
+from rilib.store import candidates, decisions, session, settings
 from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location
-from rilib.store.release import scratch
+from rilib.store.release import hidden, outgoing, scratch
+from rilib.store.release.outgoing import Text
 from rilib.store.release.scratch import Counts
-from rilib.store.release.texts import free_text
 
 _READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
+_PLACES = {
+    "label": "a compound",
+    "statement": "a compound",
+    "setting": "the library",
+    "import": "an import",
+    "library_record": "a record",
+    "text": "name, synonym or property",
+    "key": "property",
+}
 
 
-def publish(library: Location, folder: Path, version: str | None = None, *, dry_run: bool = False) -> Report:
-    """The library itself is only read. A row per file written or, for a dry run, per free text that would go out."""
-    version = _version(version)
-    target = folder.resolve()
+def publish(library: Location, request: PublishRequest) -> Report:
+    """The library itself is only read. A row per file written or, for a dry run, per typed text that would go out.
+
+    A dry run lists its doubts among its findings, and tells what would change since the last release.
+    """
+    version, target = _version(request.version), Path(request.folder).resolve()
     _require_free(target)
     _require_working_library(library)
     with _scratch_copy(library, target) as db:
-        left_out, findings = make_public(db)
+        names, private = PrivateNames(db), private_sources(db)
+        private_values = hidden.count_private_values(db)
+        findings = make_public(db, with_text=request.with_text)
         counts = scratch.counts(db)
         if not counts.analytes:
             raise InputError("There is nothing to publish: no public source has a value in use.", code="empty")
         summary = {
-            "release": str(folder),
+            "release": str(request.folder),
             "version": version,
             **counts._asdict(),
-            "private_sources_left_out": left_out.private_sources,
-            "private_values_left_out": left_out.private_values,
+            "private_sources_left_out": len(private),
+            "private_values_left_out": private_values,
         }
-        findings += _findings(db, counts)
-        if dry_run:
-            findings.append(Finding("info", "dry_run", "This was a dry run: nothing was written."))
-            return Report(summary | {"dry_run": True}, [each._asdict() for each in free_text(db)], findings)
-        return Report(summary, _release(db, target, version, counts), findings)
+        texts = list(outgoing.typed_texts(db, with_own=request.with_text))
+        findings += [*_notes(db, counts), *names.doubts([("the version", version), *_with_places(texts)])]
+        if not request.dry_run:
+            findings = settle(findings, request.confirm)
+            return Report(summary, _release(db, target, version, counts), findings)
+        changes, old_texts = _since_last_release(db, library, request, private)
+        rows = [each._asdict() | {"new": each.text not in old_texts} for each in texts]
+        findings.append(Finding("info", "dry_run", "This was a dry run: nothing was written."))
+        return Report(summary | changes | {"dry_run": True}, rows, asked_once(confirming(findings, request.confirm)))
+
+
+def _with_places(texts: Iterable[Text]) -> Iterator[tuple[str, str]]:
+    """Each text after where it stands, in words. rilib's own words name nobody: Lee is a scale."""
+    for table, column, text, _ in texts:
+        if text not in (*SERIES, DESCRIBED):
+            yield f"{_PLACES.get(table, f'a {table}')}'s {_PLACES.get(column, column.replace('_', ' '))}", text
+
+
+def _since_last_release(
+    db: Db, library: Location, request: PublishRequest, private: list[Source]
+) -> tuple[Row, set[str]]:
+    """How the release in `db` differs from the last one, for the summary, and the texts that the last one has."""
+    last = None if request.since else last_release(library, [Path(request.folder).absolute().parent])
+    if not (folder := request.since or (last and last.folder)):
+        return {"last_release": None}, set()
+    with opened_side(Location.of(folder)) as earlier:
+        if not settings.get(earlier, "release"):
+            raise InputError("This is a working library. Name a release.", code="not_a_release", file=str(folder))
+        before, after = read_side(earlier), read_side(db)
+        old_texts = {each.text for each in outgoing.typed_texts(earlier, with_own=True)}
+    changes = compare(before, replace(after, sources=after.sources + private))
+    summary = {"last_release": str(folder), "last_version": before.version, **changes.summary, "changes": changes.rows}
+    return summary, old_texts
 
 
 def _release(db: Db, target: Path, version: str, counts: Counts) -> list[Row]:
@@ -98,10 +147,8 @@ def _require_free(target: Path) -> None:
 def _scratch_copy(library: Location, target: Path) -> Iterator[Db]:
     """It still holds what is private, so it is never put beside the release, where a crash could leave it."""
     try:
-        with upkeep.scratch_copy(library) as copy:
-            upgrade_scratch_copy(copy)
-            with scratch.opened(copy) as db:
-                yield db
+        with opened_copy(library) as db:
+            yield db
     except StoreError as error:
         if error.code not in ("no_space", "cannot_write", "cannot_open"):
             raise
@@ -113,6 +160,7 @@ def _scratch_copy(library: Location, target: Path) -> Iterator[Db]:
 
 
 def _write(db: Db, folder: Path, version: str, counts: Counts) -> None:
+    seal(db)
     downloads = _downloads(db, folder / "downloads")
     release = {"version": version, "published_at": decisions.now(), "downloads": downloads}
     settings.put(db, "release", release)
@@ -149,7 +197,7 @@ def _checksums(folder: Path) -> list[Row]:
     return rows
 
 
-def _findings(db: Db, counts: Counts) -> list[Finding]:
+def _notes(db: Db, counts: Counts) -> list[Finding]:
     findings = []
     if counts.open_flags:
         noun = "flags" if counts.open_flags > 1 else "flag"

@@ -1,10 +1,14 @@
-"""Removing hidden values, which are private, undone or replaced, and what only they refer to."""
+"""Removing hidden values, which are private, undone or replaced, and the records and flags that go with them."""
 
 from collections.abc import Iterable
+from typing import Literal, NamedTuple
 
 from rilib.store.db import Db
 
+Subject = Literal["measurement", "label", "source", "import", "ladder", "phase", "method"]
+
 _PRIVATE = "source_id IN (SELECT id FROM source WHERE private)"
+_CARRIED = "SELECT label_id FROM measurement"
 # In this order, each table loses the rows that nothing left refers to.
 _USED_BY = {
     "run": [("measurement", "run_id")],
@@ -15,13 +19,22 @@ _USED_BY = {
     "method": [
         (table, column) for table in ("measurement", "run", "ladder") for column in ("method_id", "imported_method_id")
     ],
-    "phase": [
-        ("measurement", "phase_id"),
-        ("measurement", "imported_phase_id"),
-        ("method", "phase_id"),
-        ("method", "imported_phase_id"),
-    ],
+    "phase": [(table, column) for table in ("measurement", "method") for column in ("phase_id", "imported_phase_id")],
 }
+# These lose the rows that belong to a record that is gone.
+_BELONGS_TO = {
+    "marker": "ladder",
+    "spectrum": "measurement",
+    "library_record": "measurement",
+    "phase_spelling": "phase",
+}
+
+
+class LibraryFlags(NamedTuple):
+    """The flags that the library has, as a refit of its public values can know them again."""
+
+    numbers: dict[tuple[str, str, int], int]  # by rule, status and each of its values
+    of_hidden: set[int]  # the numbers of those that cover a hidden value
 
 
 def count_private_values(db: Db) -> int:
@@ -29,38 +42,37 @@ def count_private_values(db: Db) -> int:
     return int(db.value(f"SELECT COUNT(*) FROM measurement WHERE {_PRIVATE} AND status <> 'withdrawn'"))
 
 
-def private_files(db: Db) -> list[str]:
-    """The checksums of the files that a private source has anything in."""
-    imports = f"SELECT import_id FROM measurement WHERE {_PRIVATE} UNION SELECT import_id FROM ladder WHERE {_PRIVATE}"
-    return db.column(f"SELECT sha256 FROM import WHERE id IN ({imports})")
-
-
-def any_withdrawn_label(db: Db) -> bool:
-    return db.exists("SELECT 1 FROM label WHERE withdrawn")
-
-
-def carried_labels(db: Db) -> set[int]:
-    """Those that a measurement carries, after corrections."""
-    return set(db.column("SELECT DISTINCT label_id FROM measurement"))
-
-
 def remove_values(db: Db) -> int:
     """Returns how many there were."""
     return int(db.execute(f"DELETE FROM measurement WHERE {_PRIVATE} OR status = 'withdrawn'").rowcount)
 
 
+def carried_labels(db: Db) -> set[int]:
+    """Those that a measurement carries, after corrections."""
+    return set(db.column(f"SELECT id FROM label WHERE id IN ({_CARRIED})"))
+
+
+def any_unused_label(db: Db) -> bool:
+    return db.exists(f"SELECT 1 FROM label WHERE id NOT IN ({_CARRIED})")
+
+
+def merged_or_partly_hidden_compounds(db: Db) -> set[int]:
+    """Those whose labels a hidden label may hold together."""
+    sql = f"""SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id
+              WHERE l.id NOT IN ({_CARRIED}) OR l.compound_number IS NOT a.compound_id"""
+    return set(db.column(sql))
+
+
 def remove_unused_records(db: Db) -> None:
+    """Remove what no value refers to. A label that only a value's earlier name refers to is withdrawn."""
     for table, users in _USED_BY.items():
-        used = " UNION ".join(f"SELECT {column} FROM {user} WHERE {column} IS NOT NULL" for user, column in users)
-        db.execute(f"DELETE FROM {table} WHERE id NOT IN ({used})")
-    db.execute("DELETE FROM marker WHERE ladder_id NOT IN (SELECT id FROM ladder)")
-    db.execute("DELETE FROM spectrum WHERE measurement_id NOT IN (SELECT id FROM measurement)")
-    db.execute("DELETE FROM library_record")
-    db.execute("DELETE FROM phase_spelling WHERE spelling NOT IN (SELECT name FROM phase)")
-
-
-def withdraw_uncarried_labels(db: Db) -> None:
-    db.execute("UPDATE label SET withdrawn = id NOT IN (SELECT label_id FROM measurement)")
+        unused = " AND ".join(
+            f"id NOT IN (SELECT {column} FROM {user} WHERE {column} IS NOT NULL)" for user, column in users
+        )
+        db.execute(f"DELETE FROM {table} WHERE {unused}")
+    for table, owner in _BELONGS_TO.items():
+        db.execute(f"DELETE FROM {table} WHERE {owner}_id NOT IN (SELECT id FROM {owner})")
+    db.execute(f"UPDATE label SET withdrawn = TRUE WHERE id NOT IN ({_CARRIED})")
 
 
 def remove_unlabelled_identities(db: Db) -> None:
@@ -70,5 +82,38 @@ def remove_unlabelled_identities(db: Db) -> None:
         db.execute(f"DELETE FROM {table} WHERE compound_id NOT IN (SELECT id FROM compound)")
 
 
-def remove_settings(db: Db, *, but: Iterable[str]) -> None:
-    db.execute("DELETE FROM setting WHERE key NOT IN :kept", kept=but)
+def all_remain(db: Db, kind: Subject, ids: Iterable[int]) -> bool:
+    wanted = set(ids)
+    return bool(db.value(f"SELECT COUNT(*) FROM {kind} WHERE id IN :ids", ids=wanted) == len(wanted))
+
+
+def unlink_missing_decisions(db: Db) -> None:
+    """A value stays as a decision left it, but no longer names one that was left out."""
+    missing = "decision_id IS NOT NULL AND decision_id NOT IN (SELECT id FROM decision)"
+    db.execute(f"UPDATE measurement SET decision_id = NULL WHERE {missing}")
+
+
+def library_flags(db: Db) -> LibraryFlags:
+    """Ask once the hidden values are gone, and before the refit."""
+    members = "FROM flag f JOIN flag_member m ON m.flag_id = f.id"
+    rows = db.execute(f"SELECT f.rule, f.status, m.measurement_id, f.id {members}")
+    of_hidden = db.column(f"SELECT f.id {members} WHERE m.measurement_id NOT IN (SELECT id FROM measurement)")
+    return LibraryFlags({(rule, status, value): number for rule, status, value, number in rows}, set(of_hidden))
+
+
+def keep_library_flags(db: Db, library: LibraryFlags) -> int:
+    """After the refit: keep the flags that the library has too, under its numbers. Returns how many others were open.
+
+    The refit numbered its flags above all of the library's.
+    """
+    kept, unknown = set(), 0
+    for raised, rule, status, value in db.execute("SELECT id, rule, status, measurement_id FROM flag").fetchall():
+        number = library.numbers.get((rule, status, value))
+        unknown += number is None and status == "open"
+        if number and number not in kept:
+            kept.add(number)
+            db.execute("UPDATE flag SET id = :number WHERE id = :raised", number=number, raised=raised)
+            db.execute("UPDATE flag_member SET flag_id = :number WHERE flag_id = :raised", number=number, raised=raised)
+    db.execute("DELETE FROM flag WHERE id NOT IN :kept", kept=kept - library.of_hidden)
+    db.execute("DELETE FROM flag_member WHERE flag_id NOT IN (SELECT id FROM flag)")
+    return unknown

@@ -1,4 +1,4 @@
-"""Publish: what has changed, the free text that would go out, and the release."""
+"""Publish: what would change since the last release, the text that would go out, and the release."""
 
 from typing import get_args
 
@@ -7,6 +7,7 @@ from datasette import Response
 from rilib.model.errors import InputError, RilibError
 from rilib.model.options import SourceKind
 from rilib.model.report import Report
+from rilib.publishing.release.earlier import last_release
 from rilib.workbench import releases
 from rilib.workbench.calls import Call
 from rilib.workbench.tasks import Outcome
@@ -18,20 +19,24 @@ _ABOUT = ("name", "description", "licence", "citation")
 
 
 def show(visit: Visit) -> Response:
-    bench, last = visit.bench, releases.latest(visit.bench)
+    bench, with_text = visit.bench, visit.query.has("with_text")
+    last = last_release(bench.location)
     try:
-        trial = visit.slowly("publish", lambda: bench.library.publish(bench.folder / "trial", dry_run=True))
+        trial = visit.slowly(
+            ("publish", last, with_text),
+            lambda: bench.library.publish(bench.folder / "trial", with_text=with_text, dry_run=True),
+        )
     except RilibError as refusal:
         trial = Report(findings=refusal.findings)
-    changes = visit.slowly(("diff", last), lambda: bench.library.diff(last.folder)) if last else Report()
     return visit.html(
         "publish.html",
         trial=trial,
         last=last,
+        with_text=with_text,
         version=releases.next_version(last),
-        changes=changes.summary,
-        page=visit.paged(changes.rows, _CHANGES_A_PAGE),
+        page=visit.paged(trial.summary.get("changes", []), _CHANGES_A_PAGE),
         sources=[row for row in bench.library.records("sources").rows if row["n"]],
+        properties=bench.library.properties().rows,
     )
 
 
@@ -56,12 +61,21 @@ def _public(visit: Visit) -> Outcome:
     return visit.call(Call("source", visit.fields.required("source"), private=False))
 
 
+def _private_property(visit: Visit) -> Outcome:
+    return visit.call(Call("properties", visit.fields.required("property"), private=True))
+
+
+def _public_property(visit: Visit) -> Outcome:
+    return visit.call(Call("properties", visit.fields.required("property"), private=False))
+
+
 def _publish(visit: Visit) -> Outcome:
     """What goes out must be what the page listed."""
     version = visit.fields.required("version")
     with visit.bench.reading() as db:
         require_state(db, visit.state)
-    return visit.call(Call("publish", releases.folder_for(visit.bench, version), version=version))
+    options = {"with_text": visit.query.has("with_text"), "confirm": list(visit.fields.all("confirm"))}
+    return visit.call(Call("publish", releases.folder_for(visit.bench, version), version=version, **options))
 
 
 ACTIONS = {
@@ -69,5 +83,7 @@ ACTIONS = {
     "source": _describe_source,
     "private": _private,
     "public": _public,
+    "private_property": _private_property,
+    "public_property": _public_property,
     "publish": _publish,
 }

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from datasette import Response
 
-from rilib.workbench import releases
+from rilib.publishing.release.earlier import last_release
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts import draft
 from rilib.workbench.pages import duplicates, review, structures
@@ -19,7 +19,7 @@ def show(visit: Visit) -> Response:
     bench, pairs = visit.bench, None
     with suppress(StillWorking):
         pairs = len(duplicates.proposals(visit))
-    last = releases.latest(bench)
+    last = last_release(bench.location)
     return visit.html(
         "start.html",
         held=bench.library.status().summary,

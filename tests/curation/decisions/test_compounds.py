@@ -233,6 +233,7 @@ def test_a_release_has_only_what_holds_of_public_compounds(loaded, add, write, t
     library.undo(library.compound("Blipol", synonyms="Secretane").summary["decision_id"], reason="wrong")
     library.split("Secretol", "Blipol", reason="two")
     library.split("eucalyptol", "cineole", reason="two")
+    library.properties("lot", private=False)
     assert {"4711", "Frobol"} <= {row["text"] for row in library.publish(tmp_path / "r", dry_run=True).rows}
     library.publish(tmp_path / "r")
     written = b"".join(each.read_bytes() for each in (tmp_path / "r").rglob("*") if each.is_file()).lower()

@@ -45,7 +45,7 @@ def test_new_values_are_named_by_their_source(local, load, first):
 
 def test_an_exclusion_and_its_undoing_give_their_reason(local, first, tmp_path):
     made = local.exclude(Selection(compound="camphor"), reason="wrong vial")
-    local.publish(tmp_path / "second")
+    local.publish(tmp_path / "second", with_text=True)
     local.undo(made.summary["decision_id"], reason="right vial")
     (removed,), (added,) = local.diff(first, tmp_path / "second").rows, local.diff(tmp_path / "second").rows
     assert (removed["change"], added["change"]) == ("removed", "added")
@@ -87,10 +87,71 @@ def test_private_values_and_a_new_policy_are_said(local, load, first):
     assert "policy" in by_name(local.diff(first))["limonene"]["why"]
 
 
-def test_a_stale_side_is_said(local, load, first, rilib):
+def test_a_stale_library_is_compared_as_a_refit_would_leave_it(local, load, first):
     load(local, [("West", "linalool", "DB-5", 1099)], curate=False)
-    (finding,) = rilib("diff", first, "--db", "local.db", "--json").report["findings"]
-    assert (finding["code"], finding["file"]) == ("stale_consensus", "local.db")
+    report = local.diff(first)
+    assert ([(row["change"], row["name"]) for row in report.rows], report.findings) == ([("added", "linalool")], [])
+    assert local.status().summary["consensus"] == "stale"
+
+
+def test_a_column_with_a_neutral_name_is_the_librarys_own(local, load, tmp_path):
+    local.define_phase("HomeCol 2", family="our ionic liquid")
+    load(local, [*VALUES, ("North", "limonene", "HomeCol 2", 1301)])
+    local.publish(tmp_path / "first")
+    assert local.diff(tmp_path / "first").rows == []
+    load(local, [("South", "camphor", "HomeCol 2", 1650)])
+    (row,) = local.diff(tmp_path / "first").rows
+    assert (row["change"], row["name"], row["phase_family"]) == ("added", "camphor", "our ionic liquid")
+
+
+def changes(library, folder, **options):
+    return {row["name"]: row for row in library.publish(folder, dry_run=True, **options).summary["changes"]}
+
+
+def test_a_dry_run_compares_the_last_release_with_the_one_that_would_be_made(local, load, first, tmp_path):
+    load(local, [("Secret", "limonene", "DB-5", 1040), ("Secret", "thymol", "DB-5", 1290)])
+    local.source("Secret", private=True)
+    assert changes(local, tmp_path / "next") == {}
+    local.exclude(Selection(compound="camphor"), reason="wrong vial")
+    local.correct_name(Selection(compound="quuxol"), "quuxal", reason="typo")
+    local.compound("frobnol", cas="64-17-5")
+    foreseen = changes(local, tmp_path / "next")
+    assert {name: (row["change"], row["why"]) for name, row in foreseen.items()} == {
+        "camphor": ("removed", "1 value out of use: decision 3, Excluded values"),
+        "quuxal": ("changed", "was named quuxol"),
+        "frobnol": ("changed", "its CAS number is now 64-17-5"),
+    }
+    local.publish(tmp_path / "next", version="2")
+    assert by_name(local.diff(first, tmp_path / "next")) == foreseen
+    assert changes(local, tmp_path / "third") == {}
+    assert changes(local, tmp_path / "third", since=first) == foreseen
+
+
+def test_a_dry_run_tells_what_making_a_source_private_would_move(local, first, tmp_path):
+    local.source("South", private=True)
+    rows = changes(local, tmp_path / "next")
+    assert [(name, row["change"], row["moved"]) for name, row in rows.items()] == [
+        ("quuxol", "removed", None),
+        ("limonene", "moved", -2),
+    ]
+    assert rows["limonene"]["why"] == "1 private value from South left out"
+
+
+def test_a_dry_run_marks_the_text_that_is_new_and_prints_only_that(local, load, first, rilib):
+    load(local, [("North", "our new ester", "DB-5", 1400)])
+    rows = local.publish(first.with_name("next"), dry_run=True).rows
+    assert [row["text"] for row in rows if row["new"]] == ["our new ester"] and len(rows) > 1
+    printed = rilib("publish", "next", "--dry-run", "--db", "local.db").output
+    assert "1 new value from North" in printed and "frobnol" not in printed
+
+
+def test_another_librarys_release_is_not_the_last_one(local, load, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("rilib.store.decisions.now", lambda: "2020-01-01T00:00:00Z")
+        load(other := Library(tmp_path / "other.db"), VALUES)
+    other.publish(tmp_path / "theirs")
+    load(local, VALUES)
+    assert local.publish(tmp_path / "ours", dry_run=True).summary["last_release"] is None
 
 
 def test_an_empty_library_differs_by_everything(local, first, tmp_path):

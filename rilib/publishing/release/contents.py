@@ -1,0 +1,91 @@
+"""Turning a scratch copy of a library into what a release holds. store/release/outgoing.py lists what that is."""
+
+import json
+import re
+
+from rilib import progress
+from rilib.chemistry.phases.catalogue import shipped_phases
+from rilib.curation.curate import curate
+from rilib.curation.public_properties import public_kinds
+from rilib.model.doubts import doubt
+from rilib.model.errors import Finding
+from rilib.model.message import advice, command
+from rilib.model.records import Import
+from rilib.publishing.release.log import keep_public_decisions
+from rilib.publishing.without_private import remove_hidden
+from rilib.store import decisions, digests, imports, records, settings
+from rilib.store.db import Db
+from rilib.store.release import hidden, outgoing
+
+_FOLDERS = re.compile(
+    r"""(?: (?<![A-Za-z0-9]) [A-Za-z]: (?: \\ | /(?!/) )          # a drive, but not the end of https://
+          | \\\\                                                  # a network share
+          | file://
+          | (?<![\w:/)\].%]) ~?/ (?=[A-Za-z][\w.-]*/)             # a root folder, but not a unit such as mL/min
+          | ~/
+        )
+        (?: [^\\/\n"]* [\\/] )*                                   # the folders that follow
+    """,
+    re.VERBOSE,
+)
+_PERSON = r"(?:operator|author|analyst|user|contributor|submitter|curator|contact|e-?mail|investigator|collector|by|pi)"
+_KEY_OF_A_PERSON = re.compile(rf"(?i)(?<![a-z])(?:data)?{_PERSON}s?(?:name)?(?![a-z])")
+# In a comment: "operator=Jane Okafor", operator="Jane Okafor", or operator=Jane Okafor up to the next field.
+_PERSON_IN_COMMENT = re.compile(
+    rf"""(?ix) "[\w ]*?(?<![a-z]){_PERSON}s?=[^"]*"
+             | (?<![a-z]){_PERSON}s?\ ?[=:]\ ?(?: "[^"]*" | .*?(?=\ \w+[=:]|[;|"\n]|$) )"""
+)
+
+
+def make_public(db: Db, *, with_text: bool) -> list[Finding]:
+    """Leave in an opened copy only what may go out, and refit it.
+
+    Deleted rows stay in the file's free pages: only a vacuumed copy of the result may be published.
+    """
+    last_decision, was_stale = decisions.count(db), settings.consensus_state(db) == "stale"
+    properties = public_kinds(db)
+
+    outgoing.forget_corrected_names(db)
+    remove_hidden(db)
+    library_flags = hidden.library_flags(db)
+    if with_text:
+        outgoing.clean_own_text(db, without_folders, _without_people_and_folders)
+    else:
+        outgoing.keep_properties(db, properties)
+        shipped = {name for phase in shipped_phases().values() for name in (phase.name, phase.family)}
+        outgoing.neutralise_own_text(db, shipped)
+    outgoing.keep_only_listed(db)
+
+    curate(db)
+    unknown_flags = hidden.keep_library_flags(db, library_flags)
+    outgoing.finish(db)
+    keep_public_decisions(db, last_decision)
+    return [_unseen_flags(unknown_flags)] if was_stale and unknown_flags else []
+
+
+def seal(db: Db) -> None:
+    """Record the checksums by which `verify` knows the release."""
+    progress.step("Sealing the imports")
+    for each in records.every(db, Import):
+        imports.seal(db, each.id)
+    settings.put(db, digests.AS_DECIDED, digests.decided_digest(db))
+
+
+def without_folders(text: str) -> str:
+    """The text, with only the file's name left of each path in it."""
+    return _FOLDERS.sub("", text) or outgoing.NOT_PUBLISHED
+
+
+def _without_people_and_folders(fields: str) -> str:
+    """Clean a record's other fields, which are pairs of key and value as JSON."""
+    pairs = [(key, _PERSON_IN_COMMENT.sub("", value)) for key, value in json.loads(fields)]
+    kept = [(key, without_folders(text)) for key, text in pairs if text and not _KEY_OF_A_PERSON.search(key)]
+    return json.dumps(kept, ensure_ascii=False)
+
+
+def _unseen_flags(count: int) -> Finding:
+    evidence = (
+        "The library has changed since its last fit, and the release would lack flags that nobody has seen "
+        f"({count:,}). " + advice("Run ", command("curate"), ", and look at them.")
+    )
+    return doubt("unseen_flags", evidence, as_read="Publish without these flags")

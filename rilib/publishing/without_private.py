@@ -1,0 +1,127 @@
+"""A scratch copy of a library without its hidden values: those that are private, undone or replaced.
+
+Compounds keep their numbers and their public values. Names, synonyms and structures come from the public labels and
+from curators alone.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from rilib import progress
+from rilib.chemistry.identity.splitting import sides_of
+from rilib.compounds.refresh import refresh_identities
+from rilib.curation.curate import curate
+from rilib.curation.upgrade import upgrade_scratch_copy
+from rilib.model.decisions import Change, Decision, Description, DescriptionEntry, Merge, Split, Statement
+from rilib.model.records import Source
+from rilib.store import decisions, labels, methods, records, settings, statements, upkeep
+from rilib.store.db import Db
+from rilib.store.location import Location
+from rilib.store.release import hidden, scratch
+from rilib.store.release.outgoing import NOT_PUBLISHED
+
+
+@contextmanager
+def without_private_sources(library: Location) -> Iterator[Db]:
+    """The library as if its private sources had never been in it, refitted. The lab's own text is kept."""
+    with opened_copy(library) as db:
+        remove_hidden(db)
+        curate(db)
+        yield db
+
+
+@contextmanager
+def opened_copy(library: Location) -> Iterator[Db]:
+    """A whole copy, in today's format. It holds what is private, so it lies in the system's temporary folder."""
+    with upkeep.scratch_copy(library) as copy:
+        upgrade_scratch_copy(copy)
+        with scratch.opened(copy) as db:
+            yield db
+
+
+def private_sources(db: Db) -> list[Source]:
+    return [source for source in records.every(db, Source) if source.private]
+
+
+def remove_hidden(db: Db) -> None:
+    """Remove the hidden values from an opened copy, and all that only they refer to. A refit must follow."""
+    progress.step("Leaving out what is private")
+    any_value = hidden.remove_values(db) > 0
+    if any_value or hidden.any_unused_label(db):
+        decisions.replace_all(db, _decisions_on_public_labels(db))
+        hidden.remove_unused_records(db)
+        refresh_identities(db, for_release=True)
+        hidden.remove_unlabelled_identities(db)
+    else:
+        hidden.remove_unused_records(db)
+    if not methods.own_lab(db):
+        settings.remove(db, "lab")
+
+
+def restated(db: Db, log: Sequence[Decision[Change]], public: Collection[int]) -> list[Decision[Change]]:
+    """The log, with each description cut down to what `statement` holds of it, and said of `public` labels.
+
+    So what was undone, replaced or removed is gone. A description of hidden compounds alone goes altogether.
+    """
+    structures = {
+        statement.text: statement.structure
+        for each in log
+        if isinstance(each.change, Description)
+        for entry in each.change.entries
+        for statement in entry.statements
+        if statement.structure
+    }
+    ruling = statements.every(db)
+    labels_of = _by_compound(db, public) if ruling else {}
+    stated: dict[int, dict[int, list[Statement]]] = defaultdict(lambda: defaultdict(list))  # by decision and label
+    for each in ruling:
+        if own := labels_of.get(each.compound_id):
+            structure = structures.get(each.text) if each.kind == "structure" else None
+            stated[each.decision_id][own[0]].append(Statement(each.kind, each.key, each.text, structure))
+    kept = []
+    for decision in log:
+        if not isinstance(decision.change, Description):
+            kept.append(decision)
+        elif by_label := stated[decision.id] or {each: [] for each in decision.change.labels if each in public}:
+            description = Description([DescriptionEntry(*entry) for entry in by_label.items()])
+            all_public = all(label in public for label in decision.change.labels)
+            kept.append(replace(decision, change=description, reason=decision.reason if all_public else NOT_PUBLISHED))
+    return kept
+
+
+def _decisions_on_public_labels(db: Db) -> list[Decision[Change]]:
+    """The log without the merges and splits that name a hidden label. Stand-ins at its end have their effect."""
+    log, public = decisions.every(db), hidden.carried_labels(db)
+    kept = [
+        each
+        for each in restated(db, log, public)
+        if not isinstance(each.change, Merge | Split) or public.issuperset(each.change.labels)
+    ]
+    regrouped = hidden.merged_or_partly_hidden_compounds(db)
+    stand_ins: list[Change] = [
+        Merge(label, first)
+        for compound_id, (first, *others) in _by_compound(db, public).items()
+        if compound_id in regrouped
+        for label in others
+    ]
+    if splits := [each for each in decisions.changes_in_force(db, Split) if not public.issuperset(each.labels)]:
+        stored = labels.stored_labels(db)
+        for sides in sides_of(splits, stored):
+            leaves = {label.id: sides.leaves(label) for label in stored if label.id in public}
+            staying, leaving = ([label for label in leaves if leaves[label] is side] for side in (False, True))
+            stand_ins += [Split(staying, leaving)] if staying and leaving else []
+    return kept + [
+        Decision(number, decisions.now(), None, change, "", NOT_PUBLISHED, undone=False)
+        for number, change in enumerate(stand_ins, len(log) + 1)
+    ]
+
+
+def _by_compound(db: Db, public: Collection[int]) -> dict[int, list[int]]:
+    """The public labels of each compound that has any. The first is that by which a decision names it."""
+    found = defaultdict(list)
+    for each in statements.named(db):
+        if each.label_id in public:
+            found[each.compound_id].append(each.label_id)
+    return found
