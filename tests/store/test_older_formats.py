@@ -68,7 +68,7 @@ def test_its_release_is_never_upgraded_and_compares_with_a_new_one(old, tmp_path
     with pytest.raises(StoreError, match="release"):
         Library(release).curate()
     old.exclude(Selection(compound="nerol"), reason="Wrong vial")
-    old.publish("1.1")
+    old.publish("1.1", with_text=True)
     (change,) = (row for row in old.diff(release, "1.1").rows if row["change"] in ("added", "removed"))
     assert (change["name"], change["change"]) == ("nerol", "removed") and "Wrong vial" in change["why"]
     assert checksums(release) == before

@@ -1,6 +1,6 @@
 """`diff`: what was added, removed or moved between two libraries. No number of a record is trusted to be the same."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
@@ -43,7 +43,9 @@ def compare(before: Side, after: Side) -> Report:
     before, after = before.with_own_names_of(after), after.with_own_names_of(before)
     values = paired_values(before, after)
     partner = _partners(before.consensus, after.consensus, values)
-    pairs = _compared(before.consensus, after.consensus, partner)
+    # Only between releases does an identifier alone make a change: a library also has those of its private sources.
+    identifiers = IDENTIFIERS if before.version and after.version else ()
+    pairs = _compared(before.consensus, after.consensus, partner, identifiers)
     changes = pairs[pairs["change"] != "same"]
     why = causes(before, after, values.assign(partner=values["row_before"].map(partner)), changes)
     counts = {str(change): count for change, count in pairs["change"].value_counts(sort=False).items()}
@@ -69,7 +71,9 @@ def opened_side(location: Location) -> Iterator[Db]:
         yield db
 
 
-def _compared(before: pd.DataFrame, after: pd.DataFrame, partner: pd.Series) -> pd.DataFrame:
+def _compared(
+    before: pd.DataFrame, after: pd.DataFrame, partner: pd.Series, identifiers: Iterable[str]
+) -> pd.DataFrame:
     """A row for each consensus of either side, beside its partner, with how far it `moved` and its `change`."""
     old = before.add_suffix("_before").assign(row=partner, row_before=before.index)
     pairs = old.merge(after.assign(row=after.index), "outer", on="row")
@@ -79,7 +83,7 @@ def _compared(before: pd.DataFrame, after: pd.DataFrame, partner: pd.Series) -> 
         | (pairs["n"] != pairs["n_before"])
         | (pairs["name"] != pairs["name_before"])
     )
-    for column in IDENTIFIERS:
+    for column in identifiers:
         otherwise_changed |= pairs[column].fillna("") != pairs[f"{column}_before"].fillna("")
     tests = [pairs["ri_before"].isna(), pairs["ri"].isna(), moved.abs() >= _NOTICEABLE, otherwise_changed]
     return pairs.assign(moved=moved, change=pd.Categorical(np.select(tests, _CHANGES, "same"), [*_CHANGES, "same"]))

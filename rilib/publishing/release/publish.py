@@ -101,7 +101,7 @@ def _since_last_release(
             raise InputError("This is a working library. Name a release.", code="not_a_release", file=str(folder))
         before, after = read_side(earlier), read_side(db)
         old_texts = {each.text for each in outgoing.typed_texts(earlier, with_own=True)}
-    changes = compare(before, replace(after, sources=after.sources + private))
+    changes = compare(before, replace(after, sources=after.sources + private, version=_version(request.version)))
     summary = {"last_release": str(folder), "last_version": before.version, **changes.summary, "changes": changes.rows}
     return summary, old_texts
 

@@ -146,7 +146,7 @@ def test_a_release_holds_no_trace_of_a_private_structure(tmp_path, loaded):
     library.source("Client", private=True)
     library.publish(tmp_path / "release", version="1")
     (path,) = (tmp_path / "release").rglob("rilib.db")
-    assert len(stored(path, "SELECT smiles FROM structure_descriptors")) == 54
+    assert len(stored(path, "SELECT DISTINCT smiles FROM structure_range")) == 54
     assert name("ketone", 9).encode() not in path.read_bytes()
 
 
