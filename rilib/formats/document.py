@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.model.errors import Finding, InputError, Severity
 
 Need = Literal["ri", "rt_min"]
@@ -45,6 +46,9 @@ class Document:
 
     def finding(self, severity: Severity, code: str, message: str, line: int | None = None) -> Finding:
         return Finding(severity, code, message, self.file, line)
+
+    def doubt(self, code: str, evidence: str, *choices: Choice, line: int | None = None) -> Doubt:
+        return doubt(code, evidence, *choices, file=self.file, line=line)
 
     def refusal(self, code: str, message: str, line: int | None = None) -> InputError:
         return InputError(message, code=code, file=self.file, line=line)

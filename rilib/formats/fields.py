@@ -76,6 +76,8 @@ def interpret(
             findings += unread
         else:
             rows[field] = words.per_distinct(typed[field], _CLEANERS.get(field, words.plain))
+    if "acquired_at" in rows and "batch" not in rows:
+        _keep_days_apart(rows, typed["acquired_at"])
     if "problem" in rows:
         rows["problem"] = rows["problem"].astype(object)
     if "regime" in rows:
@@ -149,13 +151,20 @@ def _with_compilations(typed: pd.DataFrame) -> pd.DataFrame:
     return typed.assign(**{name: parts[name].fillna(typed.get(name, "")).astype("str") for name in parts.columns})
 
 
+def _keep_days_apart(rows: pd.DataFrame, typed_dates: pd.Series) -> None:
+    """Dates that could not be read, such as 01/02/2026, still tell one day's batch from another's."""
+    unread = typed_dates[rows["acquired_at"].isna()].str.extract(r"(\d+\W\d+\W\d+)", expand=False)
+    if unread.nunique() > 1:
+        rows["batch"] = unread
+
+
 def _unknown_origins(document: Document, rows: pd.DataFrame, cells: pd.Series) -> list[Finding]:
     unknown = [cell for cell in cells.dropna().unique() if words.plain(cell) and not terms.stated("origin", cell)]
     if not unknown:
         return []
     message = f"These origins are not understood, so their RIs count as measured: {', '.join(map(repr, unknown[:5]))}."
     message += " Write estimated for an RI that was not measured."
-    return [document.finding("warning", "unknown_origin", message, int(rows["line"][cells == unknown[0]].iloc[0]))]
+    return [document.doubt("unknown_origin", message, line=int(rows["line"][cells == unknown[0]].iloc[0]))]
 
 
 def _in_milliseconds(header: str, times: Numbers) -> bool:
@@ -218,7 +227,7 @@ def _mark_fiehn(document: Document, rows: pd.DataFrame, cells: pd.Series, findin
     _add_problems(rows, cells, [Fault(wrong.to_numpy(), cause, "Correct one or the other.")])
     if len(lines := rows["line"][large & stated.isna()]) and (rows["scale"].isna() & rows["ri"].notna()).any():
         message = f"{len(lines)} of the indices have six figures or more, and were put on the Fiehn scale. Check them."
-        findings.append(document.finding("warning", "mixed_scales", message, int(lines.iloc[0])))
+        findings.append(document.doubt("mixed_scales", message, line=int(lines.iloc[0])))
 
 
 def _tell_peaks_apart(rows: pd.DataFrame) -> None:

@@ -2,11 +2,13 @@
 
 import hashlib
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Protocol
 
 from rilib import progress
 from rilib.formats import limits, lookalikes, text, workbook
+from rilib.formats.cells import numbers
 from rilib.formats.document import Document, Need, with_line_feeds
 from rilib.formats.ladders import amdis_cal, wide
 from rilib.formats.ladders import msdial as msdial_dictionary
@@ -29,11 +31,15 @@ from rilib.formats.peaks import (
 )
 from rilib.formats.raw.runs import is_raw, name_of
 from rilib.formats.reading import IDENTITY_FIELDS, Reading
-from rilib.formats.tables import calculated, columns, content, header, headless, table
+from rilib.formats.tables import calculated, columns, content, header, headless, samples, table
 from rilib.formats.workbook import Sheet
+from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import DETECT, PathLike, ReadOptions
+
+_ROWS_SEEN, _FEWEST_ROWS = 50, 2  # of a sheet that may hold a table
+_SHEETS_OFFERED = 4
 
 
 class Format(Protocol):
@@ -182,7 +188,32 @@ def _read_workbook(sheets: list[Sheet], blank: Document, options: ReadOptions) -
     result = results[names[0]] if best else next(iter(results.values()))
     if isinstance(result, InputError):
         raise result
-    return result
+    unread = [
+        each for each in sheets if likeness[each.name] < best and _may_hold(each, results[each.name], blank.needs)
+    ]
+    return replace(result, findings=(*result.findings, *_sheets_left(result, unread)))
+
+
+def _may_hold(sheet: Sheet, result: Reading | InputError, needs: Need | None) -> bool:
+    """Whether a sheet whose header is not known has names, and a column of the numbers that the job needs."""
+    if isinstance(result, Reading) and result.format != headless.FORMAT:
+        return False
+    rows = [line.split("\t") for line in sheet.text.split("\n", _ROWS_SEEN)[:_ROWS_SEEN]]
+    named = [row for row in rows if any(map(str.isalpha, "".join(row))) and any(map(numbers.is_number, row))]
+    if len(named) < _FEWEST_ROWS or len(named) < sum(map(any, rows)) / 2:
+        return False
+    filled = (list(filter(None, column)) for column in zip_longest(*named))
+    return needs != "ri" or any(len(cells) >= _FEWEST_ROWS and samples.like_indices(cells) for cells in filled)
+
+
+def _sheets_left(read: Reading, unread: list[Sheet]) -> list[Doubt]:
+    names = [each.name for each in unread]
+    evidence = (
+        f"Only the sheet {read.sheet!r} was read. There is also a table in {columns.listed(names)}, "
+        "whose header was not understood. Take the sheets one at a time."
+    )
+    choices = [Choice.of(f"Read the sheet {name}", sheet=name) for name in [read.sheet, *names[:_SHEETS_OFFERED]]]
+    return [doubt("sheet_left", evidence, *choices, file=read.file)] if unread else []
 
 
 def _table_likeness(result: Reading | InputError, needs: Need | None) -> int:

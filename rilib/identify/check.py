@@ -14,8 +14,8 @@ from rilib.formats.reading import Reading
 from rilib.identify import run_shift
 from rilib.identify.cautions import MARKS, assumed_windows, cautions
 from rilib.identify.hits import nearest_values
-from rilib.importing.phase_option import apply_phase_option
-from rilib.importing.ri_column import doubts
+from rilib.importing.ri_column import column_doubts
+from rilib.importing.stated_options import apply_phase_option
 from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
@@ -56,7 +56,7 @@ def check(db: Db, request: CheckRequest) -> Report:
     reading = registry.read(request.file, request.read)
     rows, row_findings = _rows(db, reading, request)
     findings = [*reading.findings, *settings.staleness(db), *row_findings]
-    findings += [replace(each, severity="warning") for each in doubts(db, reading, rows, request.read)]
+    findings += [replace(each, severity="warning") for each in column_doubts(db, reading, rows, request.read)]
     source = request.source
     if source and named.name_key(source) not in (*named.by_name(db, Source), methods.NO_LAB):
         message = f'The library has no source "{source}" yet, so the windows are those for a new source.'

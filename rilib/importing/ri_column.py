@@ -1,4 +1,4 @@
-"""Is it the right column? One that lies far from the library's values, while another fits them, may not be."""
+"""Doubts about a table's RIs as a whole: whether they are on another scale, or come from the wrong column."""
 
 from typing import NamedTuple
 
@@ -9,9 +9,10 @@ from rilib.compounds.matching import match_rows
 from rilib.formats.cells import numbers
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns
-from rilib.model.errors import Finding, NotFoundError
-from rilib.model.message import advice, parameter
+from rilib.model.doubts import Choice, Doubt, doubt
+from rilib.model.errors import NotFoundError
 from rilib.model.options import ReadOptions
+from rilib.retention.defined_indices import defined_indices, other_scale
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.store import candidates
 from rilib.store.comparison import any_under, comparison_for
@@ -21,9 +22,18 @@ from rilib.store.db import Db
 FAR = 50  # a value further off than this counts as wrong wherever tolerances are measured
 FITTING = 25
 FEWEST = 3  # compounds that the library knows
+_AT_ITS_INDEX = 20  # a scale's marker lies within this of the index that defines it
+_FAME_BELOW = (305, 345)  # the alkane scale, on a non-polar phase
 _MOST_ROWS = 300  # that are compared, spread over the file
 _LEAST_RI = 100
 _AS_STATED = ["phase", "scale", "regime"]
+
+
+class _Compared(NamedTuple):
+    phase: str
+    consensus: pd.Series  # for each row whose compound the library knows
+    compounds: int
+    unit: float  # of their scale, in which one alkane unit is measured
 
 
 class _Misfit(NamedTuple):
@@ -34,19 +44,50 @@ class _Misfit(NamedTuple):
     other_distance: float
 
 
-def doubts(db: Db, reading: Reading, rows: pd.DataFrame, read: ReadOptions) -> list[Finding]:
-    """`rows` are some of the reading's, with their phase, scale and regime. A column that the user names is trusted.
+def scale_doubts(db: Db, reading: Reading, rows: pd.DataFrame) -> list[Doubt]:
+    """A doubt if rows that state no scale seem to be on the fame or lee scale. They need `name`, `ri` and `phase`.
 
-    It is an error where naming a column settles it, and a warning where the table has a column for each phase.
+    That shows in the scale's own markers, which then lie at whole hundreds, or in the distance from the library.
+    """
+    if any(each.code == "likely_fame_scale" for each in reading.findings):
+        return []
+    names = dict(enumerate(rows["name"].dropna().unique()))
+    for scale in ("fame", "lee"):
+        defined = {names[key]: index for key, index in defined_indices(names, scale).items()}
+        markers = rows[rows["name"].isin(list(defined))]
+        at_hundreds = markers[(markers["ri"] - markers["name"].map(defined)).abs() <= _AT_ITS_INDEX]
+        if len(at_hundreds) > len(markers) / 2:
+            first = at_hundreds.drop_duplicates("name").head(3)
+            some = "; ".join(f"{name} {ri:g}" for name, ri in zip(first["name"], first["ri"], strict=True))
+            return [
+                other_scale(scale, f"It states no scale, and its markers lie at whole hundreds ({some}).", reading.file)
+            ]
+    for _, alike in _sample(rows).groupby(_AS_STATED, dropna=False, sort=False):
+        compared = _compared(db, alike)
+        below = compared.consensus - alike["ri"][compared.consensus.index] if compared else pd.Series()
+        if compared and _FAME_BELOW[0] <= below.median() <= _FAME_BELOW[1]:
+            evidence = f"It states no scale, and {compared.compounds:,} compounds lie about 320 below the library."
+            return [other_scale("fame", evidence, reading.file)]
+    return []
+
+
+def column_doubts(db: Db, reading: Reading, rows: pd.DataFrame, read: ReadOptions) -> list[Doubt]:
+    """A doubt if the RI column lies far from the library's values, while another column fits them.
+
+    `rows` are some of the reading's, with their phase, scale and regime. A column that the user names is trusted.
     """
     if reading.cells is None or "ri" in columns.wanted(read) or "ri" not in reading.columns:
         return []
-    sample = rows.iloc[:: len(rows) // _MOST_ROWS + 1].dropna(subset=["name", "ri", "phase"])
+    sample = _sample(rows)
     others = _numbers_like_ris(reading.cells.loc[sample.index].drop(columns=reading.columns["ri"], errors="ignore"))
     if not others:
         return []
     misfits = (_misfit(db, alike, others) for _, alike in sample.groupby(_AS_STATED, dropna=False, sort=False))
     return [_question(reading, each) for each in misfits if each]
+
+
+def _sample(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.iloc[:: len(rows) // _MOST_ROWS + 1].dropna(subset=["name", "ri", "phase"])
 
 
 def _numbers_like_ris(cells: pd.DataFrame) -> dict[str, pd.Series]:
@@ -59,8 +100,8 @@ def _numbers_like_ris(cells: pd.DataFrame) -> dict[str, pd.Series]:
     return found
 
 
-def _misfit(db: Db, rows: pd.DataFrame, others: dict[str, pd.Series]) -> _Misfit | None:
-    """Of rows that state the same conditions."""
+def _compared(db: Db, rows: pd.DataFrame) -> _Compared | None:
+    """The library's values for rows that state the same conditions; None if it knows too few of their compounds."""
     if len(rows) < FEWEST:
         return None
     phase, scale, regime = (None if pd.isna(each) else each for each in rows.iloc[0][_AS_STATED])
@@ -74,6 +115,14 @@ def _misfit(db: Db, rows: pd.DataFrame, others: dict[str, pd.Series]) -> _Misfit
     known = {each.analyte_id: each.ri for each in candidates.among(db, comparison, analytes.unique())}
     consensus = analytes.map(known).astype(float).dropna()
     compounds, unit = analytes[consensus.index].nunique(), units_per_alkane_unit(comparison.conditions.scale)
+    return _Compared(str(phase), consensus, compounds, unit) if compounds >= FEWEST else None
+
+
+def _misfit(db: Db, rows: pd.DataFrame, others: dict[str, pd.Series]) -> _Misfit | None:
+    """How far the RI column and the best of the others lie from the library, if the other is plainly the nearer."""
+    if not (compared := _compared(db, rows)):
+        return None
+    phase, consensus, compounds, unit = compared
 
     def distance(values: pd.Series) -> float:
         """Infinite for a column that is empty for most of them."""
@@ -81,15 +130,11 @@ def _misfit(db: Db, rows: pd.DataFrame, others: dict[str, pd.Series]) -> _Misfit
         return float(differences.median()) if len(differences) >= max(FEWEST, len(consensus) / 2) else np.inf
 
     other = min(others, key=lambda header: distance(others[header]))
-    misfit = _Misfit(str(phase), compounds, distance(rows["ri"]), other, distance(others[other]))
-    return (
-        misfit
-        if compounds >= FEWEST and misfit.distance > FAR * unit and misfit.other_distance <= FITTING * unit
-        else None
-    )
+    misfit = _Misfit(phase, compounds, distance(rows["ri"]), other, distance(others[other]))
+    return misfit if misfit.distance > FAR * unit and misfit.other_distance <= FITTING * unit else None
 
 
-def _question(reading: Reading, misfit: _Misfit) -> Finding:
+def _question(reading: Reading, misfit: _Misfit) -> Doubt:
     present = reading.columns["ri"]
     is_one_column = reading.cells is not None and present in reading.cells
     message = (
@@ -98,10 +143,9 @@ def _question(reading: Reading, misfit: _Misfit) -> Finding:
         f"{misfit.other_distance:.0f} from them."
     )
     if not is_one_column:
-        return Finding("warning", "ri_column_far", message + " Check that the headers are not swapped.", reading.file)
+        return doubt("ri_column_far", message + " Check that the headers are not swapped.", file=reading.file)
     if misfit.other == reading.columns.get("library_ri"):
         message += f" By its header, {misfit.other!r} is quoted, not measured."
-    message += " Check the phase and scale."
-    other, own = (parameter("column", f'"ri={header}"') for header in (misfit.other, present))
-    message += advice(" If they are right, say which column holds the measured RIs: ", other, " or ", own, ".")
-    return Finding("error", "ri_column_far", message, reading.file)
+    choice = Choice.of(f"The measured RIs are in {misfit.other}", column=f"ri={misfit.other}")
+    as_read = f"They are in {present}"
+    return doubt("ri_column_far", message + " Check the phase and scale.", choice, as_read=as_read, file=reading.file)

@@ -18,6 +18,7 @@ from rilib.importing.report import HowRead, Imported, reported
 from rilib.importing.screening import IncomingFile, refuse_bad, screen
 from rilib.importing.sources import sources_named
 from rilib.importing.spectrum_checks import note_spectra_not_stored, spectrum_findings
+from rilib.importing.stated_options import contradictions_of_run, contradictions_of_sheet
 from rilib.importing.writing import begin_import, store_values
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
@@ -91,6 +92,10 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
             stored_runs += len(run_ids)
         follow_up(db, incoming, earlier, said)
     findings = [*indexed.findings, *raw.findings, *correction_notes(db, method), *dict.fromkeys(ladders.findings)]
+    phase = phase_names(db)[method.phase_id]
+    for reading in peaks:
+        findings += contradictions_of_run(db, reading, source.name, phase)
+        findings += contradictions_of_sheet(db, reading, source.name, phase)
     done = Imported(findings=findings, summary={"runs": stored_runs, "method": method.name})
     if raw.raw_files:
         done.summary["spectra"] = sum(int(each.column("raw_file").count()) for each in files if each.import_id)

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from rilib.chemistry.spectra import CONFIDENT, RI_ONLY
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding, InputError, Severity
 from rilib.model.message import advice, lines_in_words, parameter
@@ -19,6 +20,7 @@ OUTCOMES = (
     "markers",
     "lesser_hits",
     "marked_excluded",
+    "guessed",
     "already_imported",
     "changed",
     "undone",
@@ -75,6 +77,7 @@ def screen(incoming: IncomingFile) -> None:
     if "scan" in incoming.rows:
         incoming.pass_over(_lesser_hits(incoming), "lesser_hits")
     incoming.pass_over(incoming.column("status").isin(["excluded", "withdrawn"]), "marked_excluded")
+    _pass_over_guesses(incoming)
     _name_by_identifiers(incoming)
     incoming.pass_over(incoming.column("name").isna(), "no_name")
     lacking = incoming.column("ri").isna()
@@ -83,6 +86,29 @@ def screen(incoming: IncomingFile) -> None:
             "info", "no_ri", f"Passed over for having no RI: {lines_in_words(incoming.rows['line'][lacking])}."
         )
     incoming.pass_over(lacking, "no_ri")
+
+
+def _pass_over_guesses(incoming: IncomingFile) -> None:
+    """Of a table that rilib wrote, keep only the names that a spectrum supports. A name given by RI is no evidence."""
+    cells = incoming.reading.cells
+    if cells is None or (guessed := _guessed(cells)) is None:
+        return
+    guessed = guessed[incoming.rows.index] & incoming.column("name").notna()
+    if guessed.any():
+        lines = lines_in_words(incoming.rows["line"][guessed])
+        message = f"Not stored, since rilib gave or rejected their names by RI, and no spectrum confirms them: {lines}."
+        incoming.note("warning", "guessed", message)
+    incoming.pass_over(guessed, "guessed")
+
+
+def _guessed(cells: pd.DataFrame) -> pd.Series | None:
+    """Which rows are guesses, if this is a table of `annotate`, `filter` or `search`."""
+    if "confidence" in cells and ({"library_ri", "window"} <= set(cells) or cells["confidence"].eq(RI_ONLY).any()):
+        is_best = cells["rank"].isin(["1", "1.0"]) if "rank" in cells else True
+        return ~(cells["confidence"].isin(CONFIDENT) & is_best)
+    if {"verdict", "library_ri", "window"} <= set(cells):
+        return cells["verdict"] == "rejected"
+    return pd.Series(True, index=cells.index) if {"tolerance", "delta", "score"} <= set(cells) else None
 
 
 def _name_by_identifiers(incoming: IncomingFile) -> None:

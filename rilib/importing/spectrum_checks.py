@@ -9,6 +9,7 @@ from rilib.chemistry import spectra
 from rilib.chemistry.structures.ions import added_mass
 from rilib.importing.earlier_imports import EarlierVersion
 from rilib.importing.screening import IncomingFile
+from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
 from rilib.model.message import advice, command
 from rilib.store import spectra as stored_spectra
@@ -34,7 +35,7 @@ def spectrum_findings(db: Db, incoming: IncomingFile) -> list[Finding]:
         doubts = {"heavy_ions": _too_heavy(each), "unlike_library": best and _unlike(each, best)}
         what = f"{name} at {rt_min:.6g} min "
         findings += [
-            Finding("warning", code, what + text, incoming.reading.file, line) for code, text in doubts.items() if text
+            doubt(code, what + text, file=incoming.reading.file, line=line) for code, text in doubts.items() if text
         ]
     return findings
 

@@ -11,17 +11,17 @@ from rilib.formats import registry
 from rilib.importing.earlier_imports import Reimport, earlier_version
 from rilib.importing.importing_again import follow_up, pass_over_stored
 from rilib.importing.methods import correction_notes, describe_method, usual_method
-from rilib.importing.phase_option import apply_option, apply_phase_option
 from rilib.importing.report import Imported, reported
-from rilib.importing.ri_column import doubts
+from rilib.importing.ri_column import column_doubts, scale_doubts
 from rilib.importing.screening import IncomingFile, refuse_bad, screen
 from rilib.importing.sources import sources_named
+from rilib.importing.stated_options import apply_option, apply_phase_option, contradictions_of_sheet
 from rilib.importing.writing import begin_import, store_values
 from rilib.model.conditions import require_temperature
 from rilib.model.doubts import listed
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
-from rilib.model.options import ReadOptions, Regime, given, require_choice, scale_name, stated
+from rilib.model.options import Regime, given, require_choice, scale_name, stated
 from rilib.model.records import Method
 from rilib.model.report import Report
 from rilib.model.requests import ImportValuesRequest
@@ -63,20 +63,15 @@ def store_value_files(db: Db, request: ImportValuesRequest, *, from_manifest: bo
         earlier = earlier_version(db, incoming, "ri", said)
         pass_over_stored(db, incoming, earlier, said)
         if len(incoming.rows):
-            _question_ri_column(db, incoming, request.read)
+            incoming.findings += column_doubts(db, incoming.reading, incoming.rows, request.read)
+            if not request.scale and "scale" not in incoming.reading.rows:
+                incoming.findings += scale_doubts(db, incoming.reading, incoming.rows)
             import_id = begin_import(db, incoming.reading, "values", options, earlier.continued)
             _store_runs(db, incoming, import_id)
             store_values(db, incoming, import_id, "given")
         follow_up(db, incoming, earlier, said)
         done.add_file(incoming)
     return done
-
-
-def _question_ri_column(db: Db, incoming: IncomingFile, read: ReadOptions) -> None:
-    for doubt in doubts(db, incoming.reading, incoming.rows, read):
-        if doubt.severity == "error":
-            raise InputError(doubt.message, code=doubt.code, file=doubt.file)
-        incoming.findings.append(doubt)
 
 
 def _read(db: Db, path: Path, request: ImportValuesRequest, options: Mapping[str, Any]) -> IncomingFile:
@@ -87,7 +82,7 @@ def _read(db: Db, path: Path, request: ImportValuesRequest, options: Mapping[str
         for_times = advice(" For retention times use ", command("import run"), " with a ladder;")
         for_ris = " if a column does hold RIs, name it with " + parameter("column", "ri=HEADER") + "."
         raise InputError("It has no RI column." + for_times + for_ris, code="no_ri_column", file=reading.file)
-    findings = [each for each in reading.findings if not (scale and each.code == "likely_fame_scale")]
+    findings = [*reading.findings, *contradictions_of_sheet(db, reading, request.source, request.phase)]
     incoming = IncomingFile(reading, reading.rows, options, findings)
     screen(incoming)
     _fill(incoming, "source", request.source)

@@ -11,10 +11,10 @@ from rilib import progress
 from rilib.formats.reading import Reading
 from rilib.indexing import ladder_choice, peak_flags, time_units
 from rilib.indexing.calibrating import calibrate, formula_findings
-from rilib.indexing.doubtful_order import order_findings
+from rilib.indexing.choice_doubts import choice_findings
 from rilib.indexing.injections import Injection, injections
 from rilib.indexing.ladder_choice import ChosenLadders, LadderChoice
-from rilib.indexing.ladders.checks import Suspects, check_ladders, drift_findings
+from rilib.indexing.ladders.checks import Suspects, check_ladders, marker_doubt
 from rilib.indexing.ladders.dropping import unused_drops
 from rilib.indexing.ladders.finding import FoundLadder, find_ladders
 from rilib.indexing.own_markers import choose_without_files
@@ -23,6 +23,9 @@ from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions, Unit
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder
+
+# What a reader says of a file's own RIs does not matter once they are computed from its times.
+_ABOUT_STATED_INDICES = ("doubtful_ri", "fame_scale", "likely_fame_scale", "mixed_scales", "unknown_origin")
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,8 @@ def index_runs(
     true_peaks, true_ladders, findings = time_units.reconcile(peaks, ladder_files)
     as_given = dict(zip([*true_peaks, *true_ladders], [*peaks, *ladder_files], strict=True))
     for reading in true_peaks:
-        findings += [*reading.findings, *time_units.assumed_unit(reading, "unit")]
+        findings += [each for each in reading.findings if each.code not in _ABOUT_STATED_INDICES]
+        findings += time_units.assumed_unit(reading, "unit")
     for reading in true_ladders:
         findings += time_units.assumed_unit(reading, "ladder_unit")
 
@@ -76,17 +80,19 @@ def index_runs(
     else:
         chosen = choose_without_files(runs, index, earlier)
     found = [each.ladder for each in chosen.found]
-    checked = check_ladders(chosen.used, [*earlier, *found])
-    findings += chosen.findings + checked.findings + unused_drops(found, index) + order_findings(chosen.by_run)
+    suspects = check_ladders(chosen.used, [*earlier, *found])
+    findings += chosen.findings + unused_drops(found, index) + _marker_findings(chosen, suspects)
+    findings += choice_findings(chosen.by_run)
+    if all(each.unit != "s" for each in true_ladders):
+        ladder_of = {run.reading: choice.before.ladder for run, choice in chosen.by_run.items()}
+        findings += [each for pair in ladder_of.items() for each in time_units.indices_taken_for_times(*pair)]
 
-    in_pairs = len(peaks) == len(ladder_files) == 2
     groups: dict[tuple[Reading, LadderChoice], list[Injection]] = {}  # many short runs are quicker in one go
     for run, choice in chosen.by_run.items():
         groups.setdefault((run.reading, choice), []).append(run)
-        findings += ladder_choice.choice_findings(run, choice, in_pairs=in_pairs)
     by_run: dict[Injection, IndexedRun] = {}
     for (_, choice), group in groups.items():
-        indexed = _index_together(group, choice, index, checked.suspects, as_given)
+        indexed = _index_together(group, choice, index, suspects, as_given)
         by_run.update(zip(group, indexed.runs, strict=True))
         findings += indexed.findings
     units = {given: true.unit for true, given in as_given.items()}
@@ -105,6 +111,24 @@ def _choose_from_files(runs: list[Injection], ladder_files: list[Reading], index
     return ChosenLadders(found, {run: ladder_choice.choose(run, runs, found) for run in runs}, findings)
 
 
+def _marker_findings(chosen: ChosenLadders, suspects: Suspects) -> list[Finding]:
+    """A doubt for each suspect marker that moves a peak of the runs that it indexes, and a note for each other."""
+    runs_of: dict[FoundLadder, list[Injection]] = {}
+    for run, choice in chosen.by_run.items():
+        for each in choice.ladders:
+            runs_of.setdefault(each, []).append(run)
+    given, findings = [each.ladder for each in chosen.found], list[Finding]()
+    for found, runs in runs_of.items():
+        for marker in suspects[found.ladder]:
+            times = np.concatenate([run.times for run in runs])
+            if marker.moves(times[~np.isin(times, found.ladder.times)]).any():
+                findings.append(marker_doubt(marker, given))
+            else:
+                message = marker.evidence + " No peak here depends on it."
+                findings.append(Finding("info", "suspect_marker", message, found.ladder.name))
+    return findings
+
+
 def _index_together(
     runs: list[Injection],
     choice: LadderChoice,
@@ -119,8 +143,9 @@ def _index_together(
     places = np.concatenate([run.rows.index for run in runs])
     together = runs[0] if len(runs) == 1 else Injection(reading, reading.rows.take(places))
     rows = peak_flags.indexed_rows(together, calibration, suspects, _own_markers(reading, choice))
-    findings = drift_findings(before, after) if after else []
-    findings += formula_findings(calibration, index) + peak_flags.run_findings(together, rows, calibration)
+    findings = formula_findings(calibration, index, together.times) + peak_flags.run_findings(
+        together, rows, calibration
+    )
 
     def files_of(ladder: FoundLadder | None) -> tuple[Reading, ...]:
         return tuple(as_given[each] for each in ladder.files) if ladder else ()

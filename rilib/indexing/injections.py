@@ -7,7 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from rilib.formats.cells.dates import date_in_name
 from rilib.formats.reading import Reading
+from rilib.retention.formulas import Floats
 
 _SECONDS_A_DAY = 86400
 _RUN_FIELDS = ("batch", "run", "acquired_at", "position")  # what tells one injection from another
@@ -34,6 +36,10 @@ class Injection:
     def date(self) -> str | None:
         """`acquired_at` without the time of day."""
         return self.acquired_at.partition("T")[0] if self.acquired_at else None
+
+    @property
+    def times(self) -> Floats:
+        return self.rows["rt_min"].to_numpy(float)
 
     @property
     def place(self) -> str:
@@ -68,4 +74,10 @@ def _injection(reading: Reading, rows: pd.DataFrame, differing: list[str]) -> In
     position = None if position is None else float(position)
     others = {"batch": batch, "acquired_at": acquired_at, "position": position and f"position {position:g}"}
     label = run or ", ".join(text for field, text in others.items() if text and field in differing) or None
-    return Injection(reading, rows, label, batch, acquired_at, position, first("operator"))
+    return Injection(reading, rows, label, batch, acquired_at or _date_in_name(reading), position, first("operator"))
+
+
+def _date_in_name(reading: Reading) -> str | None:
+    """The date in the file's name, or in that of the instrument's .D folder that holds it."""
+    folder = reading.path.parent.name if reading.path else ""
+    return date_in_name(reading.file) or (date_in_name(folder) if folder.upper().endswith(".D") else None)

@@ -1,18 +1,21 @@
-"""Which ladder, or which two, each run is indexed with: by name, batch, position in the sequence, or date."""
+"""Which ladder, or which two, each run is indexed with: by name, batch, folder, position in the sequence, or date."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise, permutations
 
 from rilib.indexing.injections import Injection, day_of
 from rilib.indexing.ladders.finding import FoundLadder
-from rilib.indexing.wording import first_few
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import advice, parameter
 from rilib.retention.ladder import Ladder
 
 OLD_DAYS = 7  # a ladder further than this from its run is old
 BRACKET_DAYS = 14  # among many ladders, two no further apart than this bracket the runs between them
+BY_ORDER = "order given"
+_EARLY = {"before", "begin", "beginning", "first", "initial", "pre", "start"}
+_LATE = {"after", "end", "final", "last", "post"}
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class LadderChoice:
     after: FoundLadder | None = None
     weight: float = 0.0
     by: str = ""  # what decided, if there was anything to decide: "date", "position", "order given", ...
+    rivals: tuple[FoundLadder, ...] = ()  # the ladders among which nothing decides
+    bracket: tuple[FoundLadder, ...] = ()  # the nearest on either side of the run, used or not
 
     @property
     def ladders(self) -> tuple[FoundLadder, ...]:
@@ -58,9 +63,20 @@ def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLad
             return LadderChoice(ladders[0], by="batch")
     if len(ladders) == 1:
         return LadderChoice(ladders[0])
+    if beside := _only_one_beside(run, ladders):
+        return LadderChoice(beside, by="folder")
     if len(batches := {each.batch for each in ladders}) > 1 and None not in batches:
-        raise _undecided(run, ladders, "Give the peak table a batch column too")
+        return LadderChoice(ladders[0], rivals=tuple(ladders))
     return _in_sequence(run, runs, ladders)
+
+
+def _only_one_beside(run: Injection, ladders: Sequence[FoundLadder]) -> FoundLadder | None:
+    """The ladder in the run's own folder, if nothing dates the run and each ladder lies in a folder of its own."""
+    if run.acquired_at or run.position is not None or not run.reading.path:
+        return None
+    by_folder = {file.path.parent: each for each in ladders for file in each.files[:1] if file.path}
+    is_sequence = len(ladders) == 2 and in_named_order(ladders)
+    return by_folder.get(run.reading.path.parent) if len(by_folder) == len(ladders) and not is_sequence else None
 
 
 def _in_sequence(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLadder]) -> LadderChoice:
@@ -73,50 +89,42 @@ def _in_sequence(run: Injection, runs: Sequence[Injection], ladders: Sequence[Fo
     if day is not None and days:
         return around(day, days, ladders, "date", BRACKET_DAYS if len(ladders) > 2 else math.inf)
     if len(ladders) > 2:
-        raise _undecided(run, ladders, "Give runs and ladders a date, position or batch column")
+        return LadderChoice(ladders[0], rivals=tuple(ladders))
     first, second = days or positions or (0, 1)
-    before, after = ladders if first < second else ladders[::-1]
-    return LadderChoice(before, after, _share_of_sequence(run, runs), "order given")
+    named = None if days or positions else in_named_order(ladders)
+    before, after = named or (ladders if first < second else ladders[::-1])
+    return LadderChoice(before, after, _share_of_sequence(run, runs), BY_ORDER, rivals=(before, after))
+
+
+def in_named_order(pair: Sequence[FoundLadder]) -> tuple[FoundLadder, FoundLadder] | None:
+    """The two ladders, the earlier first, if their names say which that is: before.csv and after.csv."""
+    for before, after in permutations(pair):
+        one, other = (set(_words(each.ladder.name)) for each in (before, after))
+        if (one - other) & _EARLY and (other - one) & _LATE:
+            return before, after
+    return None
+
+
+def seem_sorted_as_text(runs: Sequence[Injection]) -> bool:
+    """Whether only the order given places the runs, and that has run10 before run2, as a Unix shell sorts them."""
+    if all(run.position is not None for run in runs) or len({run.acquired_at for run in runs} - {None}) == len(runs):
+        return False
+    for first, second in pairwise(_words(f"{run.reading.path} {run.label}") for run in runs):
+        one, other = next(((a, b) for a, b in zip(first, second, strict=False) if a != b), ("", ""))
+        if one.isdecimal() and other.isdecimal() and int(one) > int(other) and one[: len(other)] <= other:
+            return True
+    return False
+
+
+def _words(name: str) -> list[str]:
+    """Ladder_PreRun10 has ladder, pre, run and 10."""
+    return [word.casefold() for word in re.findall(r"\d+|[^\W\d_][^\W\d_A-Z]+|[^\W\d_]+", name)]
 
 
 def _if_they_differ(places: Sequence[float | None]) -> list[float]:
     """The ladders' dates or positions, if every ladder has one and they are not all the same."""
     known = [place for place in places if place is not None]
     return known if len(known) == len(places) and len(set(known)) > 1 else []
-
-
-def choice_findings(run: Injection, choice: LadderChoice, *, in_pairs: bool) -> list[Finding]:
-    """Say which ladder was chosen, where there was a choice. `in_pairs`: there are two peak files and two ladders."""
-    if not choice.by:
-        return _age_findings(run, choice)
-    message = f"Indexed with {choice.before.ladder.name}, chosen by {choice.by}."
-    if choice.after:
-        message = (
-            f"Indexed {choice.weight:.0%} of the way from {choice.before.ladder.name} "
-            f"to {choice.after.ladder.name}, by {choice.by}."
-        )
-    doubtful = in_pairs and choice.by == "order given"
-    if doubtful:
-        message += " If instead each peak table has its own ladder, give each pair in a command of its own."
-    return [
-        Finding("warning" if doubtful else "info", "ladder_chosen", message, run.place),
-        *_age_findings(run, choice),
-    ]
-
-
-def _age_findings(run: Injection, choice: LadderChoice) -> list[Finding]:
-    """A warning if the nearest ladder used is old."""
-    day = day_of(run.acquired_at)
-    used = [each.ladder for each in choice.ladders]
-    apart = [(day - then, ladder) for ladder in used if day and (then := day_of(ladder.acquired_at))]
-    days, ladder = min(apart, key=lambda each: abs(each[0]), default=(0.0, used[0]))
-    if abs(days) <= OLD_DAYS:
-        return []
-    message = (
-        f"Its ladder, {ladder.name}, was run {abs(days):.0f} days {'before' if days > 0 else 'after'} it. "
-        "Retention times drift as a column ages or is trimmed: use a ladder from the same sequence if there is one."
-    )
-    return [Finding("warning", "old_ladder", message, run.place)]
 
 
 def around(
@@ -131,8 +139,8 @@ def around(
         return LadderChoice(nearest, by=by)
     (start, before), (end, after) = earlier[-1], later[0]
     if at > start and end - start <= widest:
-        return LadderChoice(before, after, (at - start) / (end - start), by)
-    return LadderChoice(after if at - start > max(OLD_DAYS, end - at) else before, by=by)
+        return LadderChoice(before, after, (at - start) / (end - start), by, bracket=(before, after))
+    return LadderChoice(after if at - start > max(OLD_DAYS, end - at) else before, by=by, bracket=(before, after))
 
 
 def _share_of_sequence(run: Injection, runs: Sequence[Injection]) -> float:
@@ -143,10 +151,3 @@ def _share_of_sequence(run: Injection, runs: Sequence[Injection]) -> float:
     if all(each.acquired_at for each in runs):
         runs = sorted(runs, key=lambda each: each.acquired_at or "")
     return (runs.index(run) + 1) / (len(runs) + 1)
-
-
-def _undecided(run: Injection, ladders: Sequence[FoundLadder], remedy: str) -> InputError:
-    names = first_few([each.ladder.name for each in ladders], 3)
-    message = f"There are {len(ladders)} ladders ({names}), and nothing says which goes with this run."
-    message += advice(f" {remedy}, or choose one with ", parameter("ladder_run", "NAME"), ".")
-    return InputError(message, code="which_ladder", file=run.place)

@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from rilib.formats.reading import Reading
+from rilib.indexing.choice_doubts import unclear_date
 from rilib.indexing.injections import Injection
 from rilib.indexing.ladder_choice import ChosenLadders, LadderChoice, around, choose
 from rilib.indexing.ladders.finding import FoundLadder, make_ladder
 from rilib.indexing.ladders.markers import Markers, markers_among_peaks
+from rilib.model.doubts import DoubtError
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions
@@ -70,6 +72,8 @@ def _borrowed(
         choice = choose(run, runs, in_file)
     elif stored and run.acquired_at:
         choice, reason = choose(run, runs, stored), "date"
+    elif stored and (unclear := unclear_date([run.reading])):
+        raise DoubtError([unclear])
     else:
         undated = ", and it has no date by which to choose one of the library's ladders" if stored else ""
         message = f"No ladder is named among its peaks{undated}."

@@ -4,15 +4,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rilib.formats.reading import Reading
 from rilib.indexing.injections import Injection
 from rilib.indexing.ladders.checks import Suspects
 from rilib.model.errors import Finding
 from rilib.model.message import parameter
 from rilib.retention import formulas
 from rilib.retention.calibration import Calibration
-from rilib.retention.formulas import Floats
-from rilib.retention.ladder import Ladder
 from rilib.retention.scales import SERIES, carbons_of
 
 BEFORE, AFTER, EXTRAPOLATED = "before the ladder", "after the ladder", "extrapolated"
@@ -44,28 +41,13 @@ def run_findings(run: Injection, rows: pd.DataFrame, calibration: Calibration) -
     """Findings on peaks that got no RI, or a less certain one."""
     times = rows["rt_min"].dropna().to_numpy(float)
     counts = rows["flags"].value_counts()
-    findings = _indices_taken_for_times(run.reading, times, calibration.at_run)
+    findings = []
     if outside := sum(count for flag, count in counts.items() if str(flag).endswith((BEFORE, AFTER))):
         findings.append(_outside(run, calibration, outside, len(times)))
     if wide := sum(count for flag, count in counts.items() if WIDE in str(flag)):
         message = f"In a wide bracket, where a gap in the ladder makes RIs less sure: {wide:,} of {len(times):,} peaks."
         findings.append(Finding("info", "wide_bracket", message, run.place))
     return findings
-
-
-def _indices_taken_for_times(reading: Reading, times: Floats, ladder: Ladder) -> list[Finding]:
-    """A warning if numbers that were assumed to be seconds could all be RIs."""
-    if not (reading.unit_assumed and reading.unit == "s" and len(times)):
-        return []
-    lowest, highest = times.min() * 60, times.max() * 60
-    if lowest < ladder.indices[0] or highest > ladder.indices[-1]:
-        return []
-    message = (
-        f"Its times ({lowest:.6g} to {highest:.6g}) were read as seconds, "
-        "but each also looks like an RI on this ladder."
-    )
-    message += " If they are seconds, confirm it with " + parameter("unit", "s") + "."
-    return [Finding("warning", "looks_like_ri", message, reading.file)]
 
 
 def _outside(run: Injection, calibration: Calibration, outside: int, peaks: int) -> Finding:
@@ -88,7 +70,7 @@ def _bracket_flags(calibration: Calibration, suspects: Suspects) -> NDArray[np.o
     low, high = ladder.indices[:-1], ladder.indices[1:]
     flags: list[list[str]] = [[] for _ in low]
     for used in filter(None, (calibration.ladder, calibration.after)):
-        for suspect in suspects.get(used, []):
+        for suspect in (each.suspect for each in suspects.get(used, [])):
             affected = high >= suspect.marker.index
             if not suspect.renumber:  # a wrong peak spoils only the brackets beside it
                 affected &= low <= suspect.marker.index

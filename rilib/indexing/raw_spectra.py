@@ -16,12 +16,14 @@ from rilib.indexing import time_units
 from rilib.indexing.index_runs import require_times
 from rilib.indexing.injections import Injection, injections
 from rilib.indexing.wording import first_few
+from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
 from rilib.signal.spectra import FRONTING, NEAR_MIN, PeakSpectrum, peak_near
 
 PURE = 90  # per cent; a spectrum of less is mixed
 _FEWEST_MASSES = 20  # in the whole run; with fewer it monitored selected ions
+_WRONG_TIME = ("no_peak", "same_peak")  # of a standard, whose RI rests on the time that was typed
 _RUN_ENDINGS = (".d", ".cdf", ".mzml", ".ms", ".qgd", ".raw")
 
 
@@ -74,7 +76,7 @@ def _paired(runs: list[Injection], raw: Sequence[Path]) -> tuple[dict[Injection,
         in_order = dict(zip(runs, raw, strict=True))
         pairs = first_few([f"{run.place} with {name_of(path)}" for run, path in in_order.items()], 4)
         message = f"Their names do not match, so runs and raw files were paired in the order given: {pairs}."
-        return in_order, [Finding("warning", "raw_paired", message)] if len(raw) > 1 else []
+        return in_order, [doubt("raw_paired", message)] if len(raw) > 1 else []
     message = (
         f"Nothing says which raw file ({first_few([name_of(path) for path in raw], 4)}) goes with which run "
         f"({first_few([run.name for run in runs], 4)}). Name each like its run, or give "
@@ -108,21 +110,25 @@ def _from_raw(run: Injection, raw: RawRun, only_named: bool) -> tuple[pd.DataFra
     taken: dict[float, float] = {}  # the time that led to each apex
     for place, name, time, line in rows.reindex(columns=["name", "rt_min", "line"]).itertuples():
         peak, what = peak_at[time], f"{name if isinstance(name, str) else 'The peak'} at {time:.6g} min"
-        doubts = _doubts(peak, time, raw)
+        remarks = _remarks(peak, time, raw)
         if peak:
             added[place] = (peak.text, peak.purity, peak.asymmetry, peak.tailing)
             if (other := taken.setdefault(peak.rt_min, time)) != time:
-                doubts["same_peak"] = f"leads to the same peak of {raw.file} as {other:.6g} min does. Check both times."
-        findings += [
-            Finding("warning", code, f"{what} {text}", run.reading.file, line) for code, text in doubts.items()
-        ]
+                remarks["same_peak"] = (
+                    f"leads to the same peak of {raw.file} as {other:.6g} min does. Check both times."
+                )
+        for code, text in remarks.items():
+            if only_named and code in _WRONG_TIME:
+                findings.append(doubt(code, f"{what} {text}", file=run.reading.file, line=line))
+            else:
+                findings.append(Finding("warning", code, f"{what} {text}", run.reading.file, line))
     found = pd.DataFrame(list(added.values()), list(added), ["spectrum", "purity", "asymmetry", "tailing"])
     found = found.astype({"purity": float, "asymmetry": float, "tailing": float}).round(2).assign(raw_file=raw.file)
     found = found.reindex(run.rows.index)
     return found.assign(acquired_at=None if run.acquired_at else raw.acquired_at), findings
 
 
-def _doubts(peak: PeakSpectrum | None, time: float, raw: RawRun) -> dict[str, str]:
+def _remarks(peak: PeakSpectrum | None, time: float, raw: RawRun) -> dict[str, str]:
     """By code: the rest of a sentence that begins with the peak."""
     if peak is None:
         first, last = raw.scans.times[[0, -1]]
@@ -130,18 +136,18 @@ def _doubts(peak: PeakSpectrum | None, time: float, raw: RawRun) -> dict[str, st
         if not first <= time <= last:
             where = f"lies outside {raw.file}, which runs from {first:.2f} to {last:.2f} min"
         return {"no_peak": f"{where}, and so gets no spectrum. Check the time, and that it is the right run."}
-    doubts = {}
+    remarks = {}
     if peak.saturated:
-        doubts["overload"] = "is overloaded: it saturated the detector, so its spectrum is from its flanks. Dilute it."
+        remarks["overload"] = "is overloaded: it saturated the detector, so its spectrum is from its flanks. Dilute it."
     elif peak.asymmetry is not None and peak.asymmetry < FRONTING:
-        doubts["overload"] = (
+        remarks["overload"] = (
             f"is overloaded: it fronts (asymmetry {peak.asymmetry:.2f}), so its apex is late. Dilute it."
         )
     if peak.purity < PURE:
-        doubts["mixed_spectrum"] = (
+        remarks["mixed_spectrum"] = (
             f"has a mixed spectrum (purity {peak.purity:.0f}%): another compound elutes with it in {raw.file}."
         )
-    return doubts
+    return remarks
 
 
 def _with_columns(reading: Reading, added: pd.DataFrame) -> Reading:

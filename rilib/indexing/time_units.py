@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from rilib.formats.reading import Reading
+from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
 from rilib.retention.formulas import Floats
+from rilib.retention.ladder import Ladder
 
 _UNIT_NAMES = {"min": "minutes", "s": "seconds"}
 
@@ -48,6 +50,18 @@ def assumed_unit(reading: Reading, option: str) -> list[Finding]:
     return [Finding("info", "unit_assumed", message, reading.file)]
 
 
+def indices_taken_for_times(reading: Reading, ladder: Ladder) -> list[Finding]:
+    """A doubt if numbers that were assumed to be seconds could all be RIs on this ladder."""
+    typed = _times(reading) * 60 if reading.unit_assumed and reading.unit == "s" else np.empty(0)
+    if not len(typed) or typed.min() < ladder.indices[0] or typed.max() > ladder.indices[-1]:
+        return []
+    evidence = (
+        f"Its times ({typed.min():.6g} to {typed.max():.6g}) state no unit. They were read as seconds, "
+        "but each also looks like an RI on this ladder."
+    )
+    return [doubt("looks_like_ri", evidence, as_read="They are times in seconds", file=reading.file)]
+
+
 def _times(reading: Reading) -> Floats:
     times = reading.column("rt_min").to_numpy(float)
     return times[times > 0]
@@ -78,14 +92,20 @@ def _in_other_unit(reading: Reading, factor: float) -> Reading:
 
 
 def _mix_up(reading: Reading, ladders: Sequence[Reading], markers: Floats, factor: float) -> Finding:
-    """A warning if every unit was stated; otherwise the refusal."""
+    """A doubt if every unit was stated; otherwise the refusal."""
     times = _times(reading)
     message = (
         f"Its peaks ({times.min():.4g} to {times.max():.4g} min) miss the ladder ({markers.min():.4g} to "
         f"{markers.max():.4g} min), but would fit it if they were 60 times {'later' if factor > 1 else 'earlier'}: "
         "minutes and seconds seem to be mixed up."
     )
-    message += " State the units with " + parameter("unit") + " and " + parameter("ladder_unit") + "."
     if any(each.unit_assumed for each in (reading, *ladders)):
+        message += " State the units with " + parameter("unit") + " and " + parameter("ladder_unit") + "."
         raise InputError(message, code="unit_mix_up", file=reading.file)
-    return Finding("warning", "unit_mix_up", message, reading.file)
+    peaks_in, ladder_in = ("min", "s") if factor > 1 else ("s", "min")
+    choices = []
+    if reading.unit != peaks_in:
+        choices.append(Choice.of(f"The peaks are in {_UNIT_NAMES[peaks_in]}", unit=peaks_in))
+    if any(each.unit != ladder_in for each in ladders):
+        choices.append(Choice.of(f"The ladder is in {_UNIT_NAMES[ladder_in]}", ladder_unit=ladder_in))
+    return doubt("unit_mix_up", message, *choices, file=reading.file)

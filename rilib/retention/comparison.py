@@ -18,6 +18,14 @@ NEAR_END = 70.0  # a marker further than this beyond the reference's ends cannot
 ALONE = 10.0  # a marker that moved this much more than its neighbours is suspect; an outermost one, twice this
 WHOLE_CARBON = 15.0  # a move this near to a multiple of 100 is one of numbering
 ALIKE = 5.0  # ladders are of one oven programme if neighbouring markers mostly move within this of each other
+NEGLIGIBLE = 2.0  # a choice that moves no RI by more than this is not worth a question
+
+
+def apart(one: Ladder, other: Ladder, rt_min: Floats) -> Floats:
+    """How far apart the RIs are that two ladders give each time, in alkane units; 0 for a time outside both."""
+    first, last = min(one.times[0], other.times[0]), max(one.times[-1], other.times[-1])
+    difference = linear(rt_min, one.times, one.indices) - linear(rt_min, other.times, other.indices)
+    return np.where((rt_min >= first) & (rt_min <= last), np.abs(difference), 0) / units_per_alkane_unit(one.scale)
 
 
 def moves(ladder: Ladder, reference: Ladder) -> Floats:

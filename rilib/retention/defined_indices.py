@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.retention.scales import SERIES, index_of
 from rilib.retention.series import read_name
 
@@ -13,6 +14,17 @@ _MAYBE_MARKER = {
     "pah": re.compile(r"ene?\b", re.IGNORECASE),
 }
 _LOCANT = re.compile(r"(?:^|yl-|[ae]n-)\d[\d,]*-[a-z]{2}", re.IGNORECASE)
+_MEANINGS = {
+    "fame": "On the fame scale, an RI is 100 x the acid's carbons, and about 320 lower than on the alkane scale.",
+    "lee": "On the lee scale, naphthalene is 200 and phenanthrene 300.",
+}
+
+
+def other_scale(scale: str, evidence: str, file: str) -> Doubt:
+    """The doubt about values that state no scale, and seem to be on the fame or lee scale."""
+    choice = Choice.of(f"They are on the {scale} scale", scale=scale)
+    as_read = "They are on the alkane scale"
+    return doubt(f"likely_{scale}_scale", f"{evidence} {_MEANINGS[scale]}", choice, as_read=as_read, file=file)
 
 
 def defined_indices(names: Mapping[int, str], scale: str) -> dict[int, float]:

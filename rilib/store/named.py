@@ -1,5 +1,7 @@
 """Finding a source or a method by the name that a user types."""
 
+import re
+import unicodedata
 from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any, TypeVar
@@ -13,22 +15,35 @@ from rilib.store.db import Db
 Named = TypeVar("Named", Source, Method)
 
 
-def name_key(name: str) -> str:
-    """Case and spacing do not make another lab."""
-    return " ".join(name.split()).casefold()
+def name_key(name: str, kind: type[Source | Method] = Source) -> str:
+    """What two names share if they mean the same. Case and spacing make no difference.
+
+    Nor does punctuation in a source's name, except that it parts two numbers: Lab 1.1 is not Lab 11.
+    """
+    spaced = " ".join(name.split()).casefold()
+    if kind is Method:
+        return spaced
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", spaced))
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words)) or spaced
 
 
 def by_name(db: Db, kind: type[Named]) -> dict[str, Named]:
     """By `name_key`, oldest first."""
-    return {name_key(each.name): each for each in records.every(db, kind)}
+    return {name_key(each.name, kind): each for each in records.every(db, kind)}
+
+
+def known(db: Db, kind: type[Named], name: str) -> Named | None:
+    """The source or method of this name, if there is one. An older format may have two spellings of a source."""
+    alike = [each for each in records.every(db, kind) if name_key(each.name, kind) == name_key(name, kind)]
+    return next((each for each in alike if each.name == name), next(iter(alike), None))
 
 
 def find(db: Db, kind: type[Named], name: str) -> Named:
-    known, table = by_name(db, kind), records.table_of(kind)
-    if name_key(name) in known:
-        return known[name_key(name)]
-    near = get_close_matches(name_key(name), known, n=5, cutoff=0.5) or list(known)[:5]
-    names = ", ".join(f'"{known[key].name}"' for key in near)
+    if found := known(db, kind, name):
+        return found
+    every, table = by_name(db, kind), records.table_of(kind)
+    near = get_close_matches(name_key(name, kind), every, n=5, cutoff=0.5) or list(every)[:5]
+    names = ", ".join(f'"{every[key].name}"' for key in near)
     hint = (
         f"Did you mean {names}?" + advice(" ", command(f"list {table}s"), " shows all.")
         if near

@@ -20,6 +20,8 @@ _TIME = re.compile(
     r"(?: ?(?:z|utc|gmt|\(?(?:utc|gmt)?[+-]\d\d:?\d\d\)?)$)?"
 )
 _HALVES = {"a": "上午|午前|오전", "p": "下午|午後|오후"}  # a.m. and p.m. in Chinese, Japanese and Korean
+_YEAR_FIRST = re.compile(r"(?<!\d)(?P<year>(?:19|20)\d\d)([-_.]?)(?P<month>\d\d)\2(?P<day>\d\d)(?!\d)")
+_DAY_FIRST = re.compile(r"(?<!\d)(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>(?:19|20)\d\d)(?!\d)")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 
 
@@ -32,6 +34,8 @@ def iso_dates(column: pd.Series, order: DateOrder | None, file: str) -> tuple[pd
     readings = [{cell: _iso(cell, each) for cell in typed} for each in orders]
     counts = [sum(map(bool, reading.values())) for reading in readings]
     best = [reading for reading, count in zip(readings, counts, strict=True) if count == max(counts)]
+    if named := date_in_name(file):
+        best = [reading for reading in best if any((each or "").startswith(named) for each in reading.values())] or best
     unsure = [cell for cell in typed if best[0][cell] != best[-1][cell]]
     unread = [cell for cell in typed if not best[0][cell] and not best[-1][cell]]
     findings = []
@@ -56,9 +60,9 @@ def shown_order(text: str) -> DateOrder | None:
 
 
 def date_in_name(file: str) -> str | None:
-    """The yyyy-MM-dd or yyyyMMdd in a file's name."""
-    found = re.search(r"(?<!\d)((?:19|20)\d\d)(-?)(\d\d)\2(\d\d)(?!\d)", file)
-    return _iso(f"{found[1]}-{found[3]}-{found[4]}", "dmy") if found else None
+    """The date in a file's name, written as 2026-03-31, 2026_03_31, 20260331 or 31.03.2026."""
+    found = _YEAR_FIRST.search(file) or _DAY_FIRST.search(file)
+    return _iso(f"{found['year']}-{found['month']}-{found['day']}", "dmy") if found else None
 
 
 def _iso(cell: str, order: DateOrder) -> str | None:

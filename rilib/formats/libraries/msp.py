@@ -11,8 +11,8 @@ from rilib.formats.libraries import records
 from rilib.formats.libraries.records import Field, Record
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding
-from rilib.model.message import parameter
 from rilib.model.options import ReadOptions
+from rilib.retention.defined_indices import other_scale
 
 _PIECE = re.compile(
     r"[ \t]*(?:(?P<key>[A-Za-z][\w #$./%+'-]{0,60}(?:[(\[][^:()\n]{0,30}[)\]] ?)?):(?P<value>.*)"
@@ -41,13 +41,9 @@ def read(document: Document, options: ReadOptions) -> Reading:
     format = "AMDIS MSL" if amdis else "MSP"
     reading = records.read(document, noting_empty(), options, format=format, unit="min" if amdis else None)
     findings = (*reading.findings, *empty)
-    if reading.kind == "values" and "scale" not in reading.rows and "FiehnRI=" in document.text:
-        message = (
-            "Libraries with FiehnRI= in their comments count RI from FAMEs (100 x the acid's carbons), not from "
-            "alkanes, and lie about 320 lower."
-        )
-        message += " If this one does, give " + parameter("scale", "fame") + "."
-        findings += (document.finding("warning", "likely_fame_scale", message),)
+    if reading.kind == "values" and not document.scale and "scale" not in reading.rows and "FiehnRI=" in document.text:
+        evidence = "Libraries with FiehnRI= in their comments count RI from FAMEs."
+        findings += (other_scale("fame", evidence, document.file),)
     return replace(reading, findings=findings)
 
 

@@ -31,6 +31,6 @@ def read(document: Document, options: ReadOptions) -> Reading:
                 f"Most RIs here are over {_FAR} units from the library's, so AMDIS may have had the wrong calibration. "
                 "Compute them again from the times, with this run's ladder."
             )
-            findings += (document.finding("warning", "doubtful_ri", message),)
+            findings += (document.doubt("doubtful_ri", message),)
     rows = reading.rows.assign(run=names if names.nunique() == paths.nunique() else paths)
     return replace(reading, rows=rows, findings=findings)

@@ -135,7 +135,7 @@ def _cells(document: Document, lines: Lines, findings: list[Finding], problems: 
         cells["Ret.Time"] = cells["Ret.Time"].replace(r"^0([.,]0*)?$", "", regex=True)
     if (count := _count(lines)) not in (None, len(cells)):
         message = f"This table should have {count} rows, and has {len(cells)}. Check that the file is whole."
-        findings.append(document.finding("warning", "row_count", message, start))
+        findings.append(document.doubt("row_count", message, line=start))
     return cells
 
 

@@ -183,7 +183,12 @@ def _headed_by_phase(document: Document, spare: pd.DataFrame, findings: list[Fin
     phases = {header: header for header in large if find_phase(header)}
     if phases and (unknown := [header for header in large if header not in phases]):
         message = f"These are not known as phases, and were not read as RIs: {listed(unknown)}."
-        findings.append(document.finding("info", "columns_left", message))
+        if any(samples.like_indices(samples.of(spare[each])) for each in unknown):
+            findings.append(
+                document.doubt("columns_left", message + " If one is a column of yours, define it as a phase first.")
+            )
+        else:
+            findings.append(document.finding("info", "columns_left", message))
     return phases
 
 
@@ -233,7 +238,7 @@ def _number(
         option = parameter("column", f"{_SHORT_NAMES.get(field, field)}=HEADER")
         message = f"The {_IN_WORDS[field]} was read from {best[0]!r}{rather}."
         message += advice(" To use another column, give ", option, ".")
-        findings.append(document.finding("warning" if others or field == "ri" else "info", "column_assumed", message))
+        findings.append(document.finding("info", "column_assumed", message))
     return best[0]
 
 

@@ -13,6 +13,7 @@ ROWS = 200
 _CHEMICAL = re.compile(
     r"(?i)[a-z]{3}(?:[ae]ne|ole?|one|ate|al|ide|hyde|ine?)\b|-(?:ol|al|one|[ae]ne)\b|yl\b|\bacid\b|\bether\b"
 )
+_LEAST_USUAL_RI, _MOST_USUAL_RI = 500, 5000
 _LEADING_NUMBER = re.compile(r"(?:[A-Za-z]+=)?(\d[\d.,]*)")
 
 
@@ -45,6 +46,12 @@ def suits(field: str, column: pd.Series) -> bool:
     if field in NUMBER_FIELDS or field == "scan":
         return mostly([numbers.is_number(cell) for cell in sample])
     return True
+
+
+def like_indices(cells: Sequence[str]) -> bool:
+    """Whether most of these cells hold a number of the size of a usual retention index."""
+    found = leading_numbers(cells)
+    return mostly(list((found >= _LEAST_USUAL_RI) & (found <= _MOST_USUAL_RI)))
 
 
 def leading_numbers(cells: Sequence[str]) -> numbers.Floats:

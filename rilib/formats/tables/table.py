@@ -12,10 +12,12 @@ from rilib.formats.document import Document
 from rilib.formats.reading import Kind, Reading
 from rilib.formats.tables import blocks, columns, grid, header, printed, rows, samples, spaced
 from rilib.formats.tables.footnotes import Footnotes
-from rilib.model.message import Message, advice, parameter
+from rilib.model.doubts import Choice, Doubt
+from rilib.model.message import advice, lines_in_words, parameter
 from rilib.model.options import ReadOptions, Unit
 
 FORMAT = "table"
+_TABLES_OFFERED = 4
 
 
 def recognises(document: Document) -> bool:
@@ -39,13 +41,19 @@ def find(document: Document, options: ReadOptions) -> grid.Table:
     if not others:
         return found
     end = min((line for line in others if line > top.line), default=np.inf)
-    message = f"Another table begins here, and only that of line {top.line} was read."
-    left = [document.finding("warning", "table_left", message + _to_read(line), line) for line in others]
+    left = () if options.header_line else (_tables_left(document, top.line, others),)
     return replace(found, cells=found.cells[found.cells.index < end], findings=(*found.findings, *left))
 
 
-def _to_read(line: int) -> Message:
-    return advice(" To read it, give ", parameter("header_line", line), ".")
+def _tables_left(document: Document, read: int, others: list[int]) -> Doubt:
+    """The doubt about a file with tables above one another. The numbers are the lines of their headers."""
+    evidence = (
+        f"It holds several tables. Only that of line {read} was read, and not that of {lines_in_words(others)}. "
+        "Take them one at a time."
+    )
+    lines = sorted([read, *others[:_TABLES_OFFERED]])
+    choices = [Choice.of(f"Read the table of line {line}", header_line=line) for line in lines]
+    return document.doubt("table_left", evidence, *choices)
 
 
 def read_cells(

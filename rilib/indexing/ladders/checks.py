@@ -1,4 +1,4 @@
-"""Say what is doubtful about a ladder, and by how much RIs would move. A suspect marker is used until it is dropped."""
+"""Find a ladder's suspect markers, and say by how much each would move the RIs."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,57 +6,72 @@ from functools import cache
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rilib.indexing.injections import day_of
-from rilib.model.errors import Finding
-from rilib.model.message import parameter
+from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.retention import comparison, spacing
-from rilib.retention.formulas import linear
+from rilib.retention.formulas import Floats, linear
 from rilib.retention.ladder import Ladder
 from rilib.retention.scales import carbons_of, index_of, units_per_alkane_unit
 from rilib.retention.spacing import Suspect
 
 REFERENCES = 5  # a ladder is compared with this many others, the nearest in time
 MOST_TRIED = 4 * REFERENCES  # in looking for them, since a method may have thousands
-MUCH_DRIFT = 20.0  # alkane units between the ladders before and after a run
-
-
-Suspects = dict[Ladder, list[Suspect]]
 
 
 @dataclass(frozen=True)
-class CheckedLadders:
-    suspects: Suspects
-    findings: list[Finding]
+class SuspectMarker:
+    """A marker of a ladder that is out of line. `going_by` names what speaks against it."""
+
+    ladder: Ladder
+    suspect: Suspect
+    going_by: str
+
+    @property
+    def evidence(self) -> str:
+        marker = self.suspect.marker
+        explain = _wrong_number if self.suspect.renumber else _wrong_peak
+        return f"{self.ladder.label(marker)} ({marker.rt_min:.5g} min) " + explain(
+            self.ladder, self.suspect, self.going_by
+        )
+
+    def moves(self, rt_min: Floats) -> NDArray[np.bool_]:
+        """Which of these times would get a noticeably different RI if the marker is wrong."""
+        ladder, marker = self.ladder, self.suspect.marker
+        if not self.suspect.renumber:
+            return comparison.apart(ladder, ladder.without(marker), rt_min) > comparison.NEGLIGIBLE
+        place = ladder.markers.index(marker)
+        return rt_min > (ladder.times[place - 1] if place else 0)
 
 
-def check_ladders(ladders: Sequence[Ladder], others: Sequence[Ladder]) -> CheckedLadders:
+Suspects = dict[Ladder, list[SuspectMarker]]
+
+
+def check_ladders(ladders: Sequence[Ladder], others: Sequence[Ladder]) -> Suspects:
     """Check each ladder by its own spacing, and what passes against the other ladders of its method."""
     by_spacing = cache(spacing.suspects)
-    suspects, findings = {}, []
+    suspects = {}
     for ladder in ladders:
-        suspects[ladder] = list(by_spacing(ladder))
-        findings += [_warning(ladder, each, "the spacing of the markers around it") for each in by_spacing(ladder)]
+        found = [SuspectMarker(ladder, each, "the spacing of the markers around it") for each in by_spacing(ladder)]
         trusted = _trusted_markers(ladder, by_spacing(ladder))
         if trusted and (references := _references(ladder, trusted, others, by_spacing)):
             by_comparison = comparison.suspects_against(trusted, references)
-            suspects[ladder] += by_comparison
-            findings += [_warning(ladder, each, _called(references)) for each in by_comparison]
-    return CheckedLadders(suspects, findings)
+            found += [SuspectMarker(ladder, each, _called(references)) for each in by_comparison]
+        suspects[ladder] = found
+    return suspects
 
 
-def drift_findings(before: Ladder, after: Ladder) -> list[Finding]:
-    """A warning if the ladders around a run differ by more than steady drift explains."""
-    shared = np.isin(after.indices, before.indices)
-    apart = np.abs(linear(after.times, before.times, before.indices) - after.indices)[shared]
-    moved = float(np.median(apart)) if len(apart) else 0.0
-    if moved <= MUCH_DRIFT * units_per_alkane_unit(after.scale):
-        return []
-    message = (
-        f"Its markers lie {moved:.0f} index units from those of {before.name}. "
-        "That is more than drift: if the column or the method changed in between, give only the ladder that applies."
-    )
-    return [Finding("warning", "ladder_moved", message, after.name)]
+def marker_doubt(found: SuspectMarker, given: Sequence[Ladder]) -> Doubt:
+    """The doubt about a suspect marker. Markers can be dropped only from the ladders that were `given` in files."""
+    ladder, marker = found.ladder, found.suspect.marker
+    label, place = ladder.label(marker), ladder.markers.index(marker)
+    wrong = ladder.markers[place:] if found.suspect.renumber else [marker]
+    names = [ladder.label(each) + (f"={each.rt_min:.4g}" if len(given) > 1 else "") for each in wrong]
+    drop = Choice.of(f"Leave out {label}" + (" and the later markers" if len(wrong) > 1 else ""), drop_marker=names)
+    choices = [drop] if ladder in given and len(ladder.markers) - len(wrong) >= 2 else []
+    as_read = "I have checked; the ladder is right"
+    return doubt("suspect_marker", found.evidence, *choices, as_read=as_read, file=ladder.name, line=marker.line)
 
 
 def _trusted_markers(ladder: Ladder, suspects: Sequence[Suspect]) -> Ladder | None:
@@ -85,13 +100,6 @@ def _called(references: Sequence[Ladder]) -> str:
     return references[0].name or "an earlier ladder"
 
 
-def _warning(ladder: Ladder, suspect: Suspect, evidence: str) -> Finding:
-    marker = suspect.marker
-    explain = _wrong_number if suspect.renumber else _wrong_peak
-    message = f"{ladder.label(marker)} ({marker.rt_min:.5g} min) " + explain(ladder, suspect, evidence)
-    return Finding("warning", "suspect_marker", message, ladder.name, marker.line)
-
-
 def _wrong_number(ladder: Ladder, suspect: Suspect, evidence: str) -> str:
     marker = suspect.marker
     label, place = ladder.label(marker), ladder.markers.index(marker)
@@ -112,8 +120,7 @@ def _wrong_number(ladder: Ladder, suspect: Suspect, evidence: str) -> str:
     elif suspect.renumber > 0:
         cause += f": a marker after {previous} seems to be missed"
     if place == len(ladder.markers) - 1:
-        remedy = " Correct it, or give " + parameter("drop_marker", label) + "."
-        return f"{cause}. If so, RIs after {previous} are up to {effect}." + remedy
+        return f"{cause}. If so, RIs after {previous} are up to {effect}."
     return f"{cause}. If so, all later RIs are {effect}. Correct the numbers from {label} on."
 
 
@@ -123,8 +130,7 @@ def _wrong_peak(ladder: Ladder, suspect: Suspect, evidence: str) -> str:
     times, indices = np.delete(ladder.times, place), np.delete(ladder.indices, place)
     off = np.ptp(linear(np.array([marker.rt_min, suspect.expected_rt]), times, indices))
     message = f"may be the wrong peak: going by {evidence}, it belongs near {suspect.expected_rt:.4g} min."
-    message += " It is used until you give " + parameter("drop_marker", ladder.label(marker))
-    message += f"; RIs {_beside(ladder, place)} would move by up to {off:.0f}."
+    message += f" If so, RIs {_beside(ladder, place)} are off by up to {off:.0f}."
     if place == 0:
         message += " If it is right, a marker after it was missed, and all later RIs are too low."
     return message

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rilib.indexing.ladders.typed_times import nearest_time, timed_marker
+from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
-from rilib.model.message import parameter
 from rilib.model.options import IndexOptions
 from rilib.retention.ladder import Ladder, Marker, matching
 
@@ -22,10 +22,9 @@ def to_drop(typed: str, markers: Sequence[Marker], scale: str) -> list[Marker]:
 
 
 def unused_drops(ladders: Sequence[Ladder], index: IndexOptions) -> list[Finding]:
-    """A warning for each of `drop_markers` that dropped nothing."""
+    """A doubt for each of `drop_markers` that dropped nothing."""
     findings = []
     for typed in index.drop_markers:
         if not any(to_drop(typed, ladder.dropped, ladder.scale) for ladder in ladders):
-            message = parameter("drop_marker", typed) + " names no marker of the ladder: none was dropped."
-            findings.append(Finding("warning", "unused_option", message))
+            findings.append(doubt("unused_option", f"{typed} was to be left out, but no ladder has that marker."))
     return findings

@@ -12,10 +12,12 @@ from rilib.indexing.ladders.markers import Markers, ladder_markers
 from rilib.indexing.ladders.raw import RawLadder, raw_markers
 from rilib.indexing.ladders.unnamed import picked_markers
 from rilib.indexing.wording import first_few
+from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
 from rilib.model.options import IndexOptions
 from rilib.retention.ladder import Ladder
+from rilib.retention.scales import carbons_of
 
 MOST_OVERLAP = 2  # markers that both halves of a ladder may have
 
@@ -46,6 +48,7 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
     findings = [finding for reading in readings for finding in reading.findings]
     first_carbons = list(index.first_carbon)
     one_each = len(first_carbons) == len(readings)
+    named = [each for each in readings if _names_file(each, index.ladder_runs)]
     for reading in readings:
         if isinstance(reading, RawLadder):
             [run] = injections(reading)
@@ -54,12 +57,13 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
             found.append(FoundLadder(make_ladder(run, held, index), (run,)))
             findings += held.findings
             continue
-        markers_of = {run: ladder_markers(run, index.scale) for run in _wanted_runs(reading, index.ladder_runs)}
+        markers_of = {
+            run: ladder_markers(run, index.scale) for run in _wanted_runs(reading, () if named else index.ladder_runs)
+        }
         pick = _is_to_be_picked(reading, markers_of, asked=one_each or bool(index.known_markers))
         first_carbon = first_carbons.pop(0) if first_carbons and (pick or one_each) else None
         if first_carbon is not None and not pick:
-            message = "It numbers its own markers, so " + parameter("first_carbon") + " was not used."
-            findings.append(Finding("warning", "unused_option", message, reading.file))
+            findings += _first_carbon_unused(reading, markers_of, first_carbon)
         refusals = []
         for run, held in markers_of.items():
             try:
@@ -76,6 +80,7 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
         findings += map(_passed_over, refusals)
     if first_carbons:
         raise InputError(parameter("first_carbon") + " was given more often than there are ladder files without names.")
+    found = [each for each in found if not named or each.files[0] in named]
     found, compared = _without_tables_of_raw_runs(found)
     _require_one_scale(found)
     joined, notes = _join_halves(found)
@@ -105,9 +110,14 @@ def _wanted_runs(reading: Reading, wanted: Sequence[str]) -> list[Injection]:
     raise InputError(message, code="no_ladder", file=reading.file)
 
 
+def _names_file(reading: Reading, wanted: Sequence[str]) -> bool:
+    """Whether the user has chosen this file among those given, by its name."""
+    return reading.file.casefold() in [typed.strip().casefold() for typed in wanted]
+
+
 def _answers_to(run: Injection, typed: str) -> bool:
     """By name, with or without its ending; by batch; or by date."""
-    names = (run.label, PurePath(run.label or "").stem, run.batch, run.acquired_at, run.date)
+    names = (run.label, run.place, PurePath(run.label or "").stem, run.batch, run.acquired_at, run.date)
     return typed.strip().casefold() in [name.casefold() for name in names if name]
 
 
@@ -121,10 +131,25 @@ def _is_to_be_picked(reading: Reading, markers_of: Mapping[Injection, Markers], 
     return asked or not (named or other_series or too_short)
 
 
+def _first_carbon_unused(reading: Reading, markers_of: Mapping[Injection, Markers], first_carbon: int) -> list[Finding]:
+    """A doubt if a file that numbers its own markers does not begin with the carbon number given."""
+    own = {
+        carbons_of(held.scale, min(each.index for each in held.markers)) for held in markers_of.values() if held.markers
+    }
+    evidence = f"It numbers its own markers, and the first is not C{first_carbon}, as was given."
+    as_read = "The file's numbers are right"
+    return [] if first_carbon in own else [doubt("unused_option", evidence, as_read=as_read, file=reading.file)]
+
+
 def _passed_over(refusal: InputError) -> Finding:
-    """For a run that makes no usable ladder, in a file where another does."""
+    """For a run that makes no usable ladder, in a file where another does. A sample among ladders is no doubt."""
     reason = refusal.findings[-1]
-    return replace(reason, severity="warning", message=reason.message + " This run was not used.")
+    if reason.code in ("bad_marker", "duplicate_marker", "marker_order"):
+        evidence = (
+            str(reason.message).partition(". ")[0] + ". So this ladder was not used, and another may take its place."
+        )
+        return doubt("ladder_left", evidence, file=reason.file, line=reason.line)
+    return replace(reason, severity="info", message=reason.message + " This run was not used.")
 
 
 def _without_tables_of_raw_runs(found: list[FoundLadder]) -> tuple[list[FoundLadder], list[Finding]]:

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from rilib.indexing.injections import Injection
 from rilib.indexing.ladders.rows import NamedRow, named_rows
 from rilib.indexing.ladders.scale_choice import choose_scale
 from rilib.indexing.wording import first_few
+from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
 from rilib.retention.ladder import Marker
@@ -13,6 +16,7 @@ from rilib.retention.scales import FIEHN, SERIES, carbons_of, index_of
 from rilib.retention.series import MOST_CARBONS
 
 MOST_INDEX = 100 * MOST_CARBONS  # on any scale but fiehn
+_AT_A_MARKER = 0.15  # carbons
 
 
 @dataclass(frozen=True)
@@ -33,19 +37,17 @@ def ladder_markers(run: Injection, scale: str | None) -> Markers:
     sized_as_fiehn = any((row.ri or 0) > MOST_INDEX for row in rows)
     if not named and scale in SERIES and sized_as_fiehn != (scale == "fiehn"):
         rows = [_on_other_scale(row, scale, file) for row in rows]
-    markers, passed_over = [], []
+    markers, strangers, passed_over = [], [], []
     for row in rows:
         index = _index(row, scale, named)
         if index is not None:
             markers.append(Marker(row.name or _default_name(row, index), index, row.rt_min, row.line))
             findings += _contradiction(row, index, scale, file)
         elif _claims_to_be_one(row, scale, run.reading.kind == "ladder"):
-            what = row.name or f"Carbon number {row.carbon:g}"
-            message = f"{what} is no marker of the {scale} scale, and was left out."
-            message += " (" + parameter("scale", "NAME") + " uses another series.)"
-            findings.append(Finding("warning", "not_a_marker", message, file, row.line))
+            strangers.append(row)
         else:
             passed_over.append(row.name or f"{row.rt_min:.6g} min")
+    findings += [_not_a_marker(row, markers, scale, file) for row in strangers]
     if markers and passed_over:
         some = first_few(passed_over, 4)
         message = f"{len(passed_over)} of its peaks are not markers, and were left out of the ladder: {some}."
@@ -96,12 +98,26 @@ def _claims_to_be_one(row: NamedRow, scale: str, in_ladder: bool) -> bool:
     return bool(row.carbon or row.naming.label or row.naming.series or (row.name and in_ladder))
 
 
+def _not_a_marker(row: NamedRow, markers: list[Marker], scale: str, file: str) -> Finding:
+    """Tell of a row that was left out. One that elutes where the ladder lacks a marker may be misspelt: a doubt."""
+    message = f"{row.name or f'Carbon number {row.carbon:g}'} is no marker of the {scale} scale, and was left out."
+    carbons = {each.rt_min: number for each in markers if (number := carbons_of(scale, each.index))}
+    if len(carbons) >= 2 and not row.naming.other_compound:
+        times = sorted(carbons)
+        apparent = float(np.interp(row.rt_min, times, [carbons[each] for each in times]))
+        if abs(apparent - round(apparent)) < _AT_A_MARKER and round(apparent) not in carbons.values():
+            evidence = f"{message} It elutes where C{round(apparent)} would: if it is that, correct its name."
+            return doubt("not_a_marker", evidence, file=file, line=row.line)
+    message += " (" + parameter("scale", "NAME") + " uses another series.)"
+    return Finding("warning", "not_a_marker", message, file, row.line)
+
+
 def _default_name(row: NamedRow, index: float) -> str:
     return f"C{row.carbon:g}" if row.carbon and row.carbon <= MOST_CARBONS else f"RI {index:.10g}"
 
 
 def _contradiction(row: NamedRow, index: float, scale: str, file: str) -> list[Finding]:
-    """A warning if the row's name, carbon number and index do not all say the same."""
+    """A doubt if the row's name, carbon number and index do not all say the same."""
     if scale not in SERIES or row.naming.series not in (None, SERIES[scale]) or row.naming.other_compound:
         return []
     numbers = [row.naming.number] if scale == "lee" else [row.naming.number, row.naming.label, row.carbon]
@@ -113,15 +129,15 @@ def _contradiction(row: NamedRow, index: float, scale: str, file: str) -> list[F
         f"{row.name or 'This row'} is given both the index {index:.10g}, which was used, and {other:.10g}. If "
         f"that is the wrong one, RIs near it are off by {abs(index - other):.10g}. Correct its name or its number."
     )
-    return [Finding("warning", "suspect_marker", message, file, row.line)]
+    return [doubt("suspect_marker", message, file=file, line=row.line)]
 
 
 def _without_time(run: Injection) -> list[Finding]:
-    """A marker whose time could not be read is worth a warning; an empty cell only means that it was not measured."""
+    """A marker whose time could not be read is a doubt; an empty cell only means that it was not measured."""
     if "problem" not in run.rows:
         return []
     bad = run.rows[run.rows["problem"].notna()]
     return [
-        Finding("warning", "bad_row", problem, run.reading.file, int(line))
+        doubt("bad_marker", str(problem), as_read="Leave this row out", file=run.reading.file, line=int(line))
         for problem, line in zip(bad["problem"], bad["line"], strict=True)
     ]

@@ -13,6 +13,7 @@ from rilib.indexing.ladders.markers import Markers, ladder_markers
 from rilib.indexing.ladders.typed_times import nearest_time, timed_marker
 from rilib.indexing.ladders.unnamed import picked_markers
 from rilib.indexing.wording import first_few
+from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import IndexOptions, PathLike
@@ -122,17 +123,20 @@ def _unnumbered_peaks(raw: RawLadder) -> list[Finding]:
 
 
 def _contradicted(raw: RawLadder, held: Markers, index: IndexOptions, first_carbon: int | None) -> list[Finding]:
-    """What the user gives is not needed, but is worth a warning where the ions say otherwise."""
+    """What the user gives is not needed, but is a doubt where the ions say otherwise."""
     first, times = next(iter(raw.chain)), raw.rows["rt_min"].to_numpy()
-    wrong = [(parameter("first_carbon", first_carbon), first)] if first_carbon not in (None, first) else []
+    wrong = [(f"The first marker was given as C{first_carbon}", first)] if first_carbon not in (None, first) else []
     for typed in index.known_markers:
         name, minutes = timed_marker(typed, "known_marker")
         at = nearest_time(times, minutes)
         if at is not None and times[at] not in [each.rt_min for each in matching(name, held.markers, held.scale)]:
-            wrong.append((parameter("known_marker", typed), list(raw.chain)[at]))
+            wrong.append((f"A marker was given as {typed}", list(raw.chain)[at]))
     return [
-        Finding(
-            "warning", "unused_option", said + f" was not used: by the molecular ions, that peak is C{n}.", raw.file
+        doubt(
+            "unused_option",
+            f"{said}, but by the molecular ions that peak is C{n}.",
+            as_read="Go by the ions",
+            file=raw.file,
         )
         for said, n in wrong
     ]

@@ -10,10 +10,11 @@ import pandas as pd
 from rilib.formats import registry
 from rilib.formats.raw.runs import is_raw
 from rilib.formats.reading import Reading
-from rilib.indexing.ladders.checks import check_ladders
+from rilib.indexing.ladders.checks import check_ladders, marker_doubt
 from rilib.indexing.ladders.dropping import unused_drops
 from rilib.indexing.ladders.finding import find_ladders
 from rilib.indexing.ladders.raw import read_raw_ladder
+from rilib.model.doubts import Doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import Advice, Message, Parameter, Part, advice
 from rilib.model.options import IndexOptions, PathLike, ReadOptions
@@ -32,11 +33,18 @@ def without_layout(read: ReadOptions) -> ReadOptions:
 
 def for_ladder_unit(reading: Reading) -> Reading:
     """Beside a peak table, a file's unit is stated with `ladder_unit`, so its messages must name that."""
-    findings = tuple(replace(each, message=_naming_ladder_unit(each.message)) for each in reading.findings)
+    findings = tuple(map(_beside_peaks, (each for each in reading.findings if each.code != "sheet_left")))
     if "problem" not in reading.rows:
         return replace(reading, findings=findings)
     problems = pd.Series(map(_naming_ladder_unit, reading.rows["problem"]), index=reading.rows.index, dtype=object)
     return replace(reading, rows=reading.rows.assign(problem=problems), findings=findings)
+
+
+def _beside_peaks(finding: Finding) -> Finding:
+    """The options for a file's layout go to the peak table, so a doubt about this file cannot offer them."""
+    if isinstance(finding, Doubt):
+        return finding.offering(each for each in finding.choices if each.parameters[0].name != "header_line")
+    return replace(finding, message=_naming_ladder_unit(finding.message))
 
 
 def _naming_ladder_unit(message: str) -> str:
@@ -80,4 +88,5 @@ def ladders_of(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[L
     """Every ladder in these files, and what there is to say about them."""
     found, findings = find_ladders(readings, index)
     ladders = [each.ladder for each in found]
-    return ladders, findings + check_ladders(ladders, ladders).findings + unused_drops(ladders, index)
+    doubts = [marker_doubt(each, ladders) for found in check_ladders(ladders, ladders).values() for each in found]
+    return ladders, findings + doubts + unused_drops(ladders, index)

@@ -12,7 +12,7 @@ from rilib.formats import registry
 from rilib.formats.raw.runs import is_raw
 from rilib.formats.writers.ladders import write_ladder
 from rilib.indexing.calibrating import calibrate, formula_findings
-from rilib.indexing.ladders.checks import Suspects, check_ladders
+from rilib.indexing.ladders.checks import SuspectMarker, Suspects, check_ladders, marker_doubt
 from rilib.indexing.ladders.dropping import unused_drops
 from rilib.indexing.ladders.finding import FoundLadder, find_ladders
 from rilib.indexing.ladders.raw import BY_ION, read_raw_ladder
@@ -25,7 +25,6 @@ from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, Re
 from rilib.model.report import Report, Row
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder
-from rilib.retention.spacing import Suspect
 
 if TYPE_CHECKING:
     from rilib.charts.chromatogram import Chromatogram
@@ -57,22 +56,24 @@ def ladder(
     ]
     found, findings = find_ladders(readings, index)
     ladders = [each.ladder for each in found]
-    checked = check_ladders(ladders, ladders)
-    findings += checked.findings + unused_drops(ladders, index)
+    suspects = check_ladders(ladders, ladders)
+    findings += [marker_doubt(each, ladders) for found in suspects.values() for each in found] + unused_drops(
+        ladders, index
+    )
     findings += [note for reading in readings for note in assumed_unit(reading, "unit")]
-    summary = _summary(ladders, checked.suspects)
-    rows = [row for each in ladders for row in _markers(each, checked.suspects[each], len(ladders) > 1)]
+    summary = _summary(ladders, suspects)
+    rows = [row for each in ladders for row in _markers(each, suspects[each], len(ladders) > 1)]
     if any(each.raw_runs for each in found):
         for row, how in zip(rows, (how for each in found for how in _numbered_by(each)), strict=True):
             row["numbered_by"] = how
     if lookup_table is not None or index.formula:
         calibration = calibrate(_only(ladders), index)
-        findings += formula_findings(calibration, index)
+        findings += formula_findings(calibration, index, (ladders[0].times[1:] + ladders[0].times[:-1]) / 2)
         summary |= {"formula": calibration.formula, "dead_time": calibration.dead_time}
         if lookup_table is not None:
             rows = _lookup_table(calibration, lookup_table)
     if plot is not None:
-        _draw(found, checked.suspects, plot)
+        _draw(found, suspects, plot)
     if format and output is not None:
         findings += write_ladder(_only(ladders), format, output)
         summary["output"] = str(output)
@@ -99,8 +100,8 @@ def _summary(ladders: Sequence[Ladder], suspects: Suspects) -> dict[str, Any]:
     }
 
 
-def _markers(ladder: Ladder, suspects: Sequence[Suspect], one_of_many: bool) -> list[Row]:
-    doubtful = [suspect.marker for suspect in suspects]
+def _markers(ladder: Ladder, suspects: Sequence[SuspectMarker], one_of_many: bool) -> list[Row]:
+    doubtful = [each.suspect.marker for each in suspects]
     steps = [None, *np.diff(ladder.times).round(6).tolist()]
     whose = {"ladder": ladder.name, "acquired_at": ladder.acquired_at} if one_of_many else {}
     return [
@@ -154,4 +155,5 @@ def _draw(found: Sequence[FoundLadder], suspects: Suspects, plot: PathLike) -> N
 
     peaks = pd.concat([injection.rows for injection in found[0].injections]) if len(found) == 1 else pd.DataFrame()
     sized = peaks.reindex(columns=["rt_min", "area" if "area" in peaks else "height"]).dropna().to_numpy(float)
-    figure.save(draw(suspects, sized[sized[:, 1] > 0], _chromatogram(found[0]) if len(found) == 1 else None), plot)
+    marked = {ladder: [each.suspect for each in found] for ladder, found in suspects.items()}
+    figure.save(draw(marked, sized[sized[:, 1] > 0], _chromatogram(found[0]) if len(found) == 1 else None), plot)

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from rilib.indexing.ladders.rows import NamedRow
+from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
 from rilib.retention.scales import FIEHN, SERIES
@@ -39,8 +40,11 @@ def _by_names(counts: Counter[str], commonest: str, file: str) -> tuple[str, lis
             return "alkane", []
         return "alkane", [Finding("info", "scale", "Its n-alkanes were used; " + instead, file)]
     if counts["numbered"] > counts[commonest]:
-        message = "Markers that have only a carbon number were taken for n-alkanes; "
-        return "alkane", [Finding("warning", "scale", message + instead, file)]
+        evidence = (
+            f"Some markers are {_PLURAL[commonest]}, but most have only a carbon number, and were taken for n-alkanes."
+        )
+        choice = Choice.of(f"They are all {_PLURAL[commonest]}", scale=_USUAL_SCALE[commonest])
+        return "alkane", [doubt("scale", evidence, choice, as_read="The others are n-alkanes", file=file)]
     scale = _USUAL_SCALE[commonest]
     message = f"Its markers are {_PLURAL[commonest]}, so RIs are on the {scale} scale, not the alkane scale."
     return scale, [Finding("info", "scale", message, file)]
@@ -50,19 +54,20 @@ def _clash(stated: str, series: str, file: str) -> Finding:
     """Refuse one known scale for another's markers. A scale of the user's own may be a slip of the keys."""
     message = f"Its markers are {_PLURAL[series]}, whose scale is {_USUAL_SCALE[series]}, not {stated}."
     if stated not in SERIES:
-        return Finding("warning", "scale", f"{message} RIs on a scale of another name are kept apart.", file)
+        choice = Choice.of(f"Use the {_USUAL_SCALE[series]} scale", scale=_USUAL_SCALE[series])
+        return doubt("scale", f"{message} RIs on a scale of another name are kept apart.", choice, file=file)
     remedy = " Use " + parameter("scale", _USUAL_SCALE[series]) + ", or give each marker's index in a column named ri."
     raise InputError(message + remedy, code="wrong_series", file=file)
 
 
 def _like_fames(rows: list[NamedRow], file: str) -> list[Finding]:
-    """A note if markers that name no series have the carbon numbers of the usual FAME mixture."""
+    """A doubt if markers that name no series have the carbon numbers of the usual FAME mixture."""
     numbers = sorted(row.carbon or row.naming.number or (row.ri or 0) / 100 for row in rows)
     if len(numbers) < 6 or numbers != list(FIEHN)[: len(numbers)]:
         return []
-    message = "Its markers were taken for n-alkanes, but C8, C9, C10, C12, C14... is the usual mixture of FAMEs."
-    message += " If they are FAMEs, give " + parameter("scale", "fame") + " or " + parameter("scale", "fiehn") + "."
-    return [Finding("info", "scale", message, file)]
+    evidence = "Its markers were taken for n-alkanes, but C8, C9, C10, C12, C14... is the usual mixture of FAMEs."
+    choices = [Choice.of(f"They are FAMEs, for the {scale} scale", scale=scale) for scale in ("fame", "fiehn")]
+    return [doubt("scale", evidence, *choices, as_read="They are n-alkanes", file=file)]
 
 
 def _has_own_index(row: NamedRow) -> bool:

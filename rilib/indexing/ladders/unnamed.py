@@ -10,8 +10,9 @@ from rilib.indexing.ladders import numbering
 from rilib.indexing.ladders.markers import Markers
 from rilib.indexing.ladders.numbering import Integers
 from rilib.indexing.ladders.typed_times import nearest_time, not_a_timed_marker, timed_marker
+from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import advice, command, parameter
+from rilib.model.message import advice, parameter
 from rilib.retention.formulas import Floats
 from rilib.retention.ladder import Marker
 from rilib.retention.picking import looks_even_only, pick_series
@@ -69,7 +70,7 @@ def picked_markers(
         findings.append(_taken_for_mixture(place))
     elif len(given) == 1 and not is_mixture:
         [number] = given.values()
-        findings.append(_counted_by_ones(number, int(carbons[0]), peaks.times[picked], place))
+        findings.append(_counted_by_ones(number, int(carbons[0]), peaks.times[picked], members, place))
     return Markers(scale, markers, findings)
 
 
@@ -120,31 +121,37 @@ def _unnumbered(place: str, *, has_known_markers: bool) -> InputError:
 def _taken_for_mixture(place: str) -> Finding:
     message = "The FAMEs were numbered as in the usual mixture (C8, C9, C10, C12, C14...)."
     message += advice(" For another mixture, give ", parameter("known_marker"), " twice, or name the peaks.")
-    return Finding("warning", "uncertain_pick", message, place)
+    return Finding("info", "counted", message, place)
 
 
-def _counted_by_ones(given: int, first: int, times: Floats, place: str) -> Finding:
+def _counted_by_ones(given: int, first: int, times: Floats, members: Integers, place: str) -> Finding:
     """One number cannot show that a series has even carbons only, though its spacing may hint at it."""
+    if given == first and looks_even_only(first, times):
+        last = first + int(members[-1])
+        evidence = (
+            f"Its peaks were counted as C{first} to C{last}, but are spaced like every other carbon. "
+            f"If the last is C{2 * last - first}, RIs are up to {100 * (last - first)} too low."
+        )
+        ends = [f"C{first}={times[0]:.6g}", f"C{2 * last - first}={times[-1]:.6g}"]
+        choice = Choice.of("It has even carbons only", known_marker=ends)
+        return doubt("even_carbons", evidence, choice, as_read="It has every carbon", file=place)
     example = parameter("known_marker", "C12=9.2") + " " + parameter("known_marker", "C20=18.6")
     message = "The series was counted one carbon at a time."
     message += advice(" If it has even carbons only, give two of its markers and their times, as in ", example, ".")
-    if given == first and looks_even_only(first, times):
-        return Finding("warning", "uncertain_pick", "Its markers are spaced like every other carbon. " + message, place)
     return Finding("info", "counted", message, place)
 
 
 def _pick_findings(markers: list[Marker], peaks: _Peaks, picked: list[int], place: str) -> list[Finding]:
-    """Show the choice, and warn where a different one was possible."""
+    """Show the choice, and raise a doubt where a different one was possible."""
     chosen = ", ".join(f"{marker.name} {marker.rt_min:.6g}" for marker in markers)
     findings = [Finding("info", "picked", f"Picked {len(markers)} of {len(peaks.times)} peaks (min): {chosen}.", place)]
-    if doubt := _doubt(peaks, picked):
-        chart = command(f"ladder {parameter('plot')}")
-        remedy = advice(" Check the choice with ", chart, ": one peak too many or too few moves RIs by 100.")
-        findings.append(Finding("warning", "uncertain_pick", doubt + remedy, place))
+    if reason := _why_unsure(peaks, picked):
+        evidence = f"{reason} One peak too many or too few moves RIs by 100. Check the choice, or name the markers."
+        findings.append(doubt("uncertain_pick", evidence, file=place))
     return findings
 
 
-def _doubt(peaks: _Peaks, picked: list[int]) -> str | None:
+def _why_unsure(peaks: _Peaks, picked: list[int]) -> str | None:
     times, sizes, _ = peaks
     left = np.delete(np.arange(len(times)), picked)
     if sizes is None:
