@@ -58,7 +58,7 @@ def check(db: Db, request: CheckRequest) -> Report:
     findings = [*reading.findings, *settings.staleness(db), *row_findings]
     findings += [replace(each, severity="warning") for each in column_doubts(db, reading, rows, request.read)]
     source = request.source
-    if source and named.name_key(source) not in (*named.by_name(db, Source), methods.NO_LAB):
+    if source and named.name_key(source) != methods.NO_LAB and not named.known(db, Source, source):
         message = f'The library has no source "{source}" yet, so the windows are those for a new source.'
         findings.append(Finding("warning", "new_source", message))
         source = methods.NO_LAB
@@ -139,7 +139,7 @@ def _lab_or_not(db: Db, sources: pd.Series, method: str | None) -> "pd.Series[st
     lab = methods.own_lab(db)
     if method or not lab:
         return None
-    others = [name for name in sources.dropna().unique() if named.name_key(name) != named.name_key(lab.name)]
+    others = [name for name in sources.dropna().unique() if named.source_key(name) != named.source_key(lab.name)]
     return pd.Series(methods.NO_LAB, index=sources.index).where(sources.isin(others))
 
 

@@ -11,7 +11,7 @@ from rilib.model.options import SourceKind, given, require_choice
 from rilib.model.records import Source
 from rilib.model.report import Report
 from rilib.model.requests import SourceRequest
-from rilib.store import decisions, named, settings
+from rilib.store import decisions, named, records, settings
 from rilib.store.db import Db
 
 MANIFEST_REASON = "Described in "  # and the manifest's name
@@ -26,7 +26,7 @@ def source(db: Db, request: SourceRequest) -> Report:
 
 def describe_in_manifest(db: Db, request: SourceRequest) -> list[Finding]:
     """A manifest never makes a private source public, and never changes back what a curator has set by command."""
-    known = named.by_name(db, Source).get(named.name_key(request.name))
+    known = named.known(db, Source, request.name)
     kept: dict[str, Any] = {}
     if known:
         by_command = {
@@ -72,11 +72,11 @@ def describe_source(db: Db, request: SourceRequest) -> Source:
 
 def sources_named(db: Db, details: Mapping[str, Mapping[str, object]]) -> dict[str, Source]:
     """The source of each name. A new one is made with its details, which are by column."""
-    known = named.by_name(db, Source)
+    known = {named.source_key(each.name): each for each in records.every(db, Source)}
     for name, values in details.items():
         if not name.strip():
             how = advice(" Give the lab or publication with ", parameter("source"), ".")
             raise InputError("A source needs a name." + how, code="no_source")
-        if named.name_key(name) not in known:
-            known[named.name_key(name)] = named.add(db, Source, name, {"kind": "lab", "private": False, **values})
-    return {name: known[named.name_key(name)] for name in details}
+        if named.source_key(name) not in known:
+            known[named.source_key(name)] = named.add(db, Source, name, {"kind": "lab", "private": False, **values})
+    return {name: known[named.source_key(name)] for name in details}

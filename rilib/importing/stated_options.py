@@ -11,7 +11,7 @@ from rilib.model.errors import Finding
 from rilib.model.message import parameter
 from rilib.model.records import Source
 from rilib.store.db import Db
-from rilib.store.named import by_name, name_key
+from rilib.store.named import known, name_key, source_key
 from rilib.store.phases import known_phase, own_phases
 
 
@@ -19,7 +19,8 @@ def apply_option(typed: pd.Series, name: str, option: str | None, file: str) -> 
     """A column with the option in its empty cells, and what there is to say if other cells name something else."""
     if not option:
         return typed, []
-    others = [text for text in typed.dropna().unique() if name_key(text) != name_key(option)]
+    key = source_key if name == "source" else name_key
+    others = [text for text in typed.dropna().unique() if key(text) != key(option)]
     contradicted = name == "source" or typed.isin(others).all()
     return typed.fillna(option), _kept(name, option, others, file, contradicted=bool(contradicted))
 
@@ -55,7 +56,9 @@ def contradictions_of_run(db: Db, reading: Reading, source: str, phase: str) -> 
     own = own_phases(db)
     meant = known_phase(phase, own)
     others = {
-        "source": [text for text in reading.column("source").dropna().unique() if name_key(text) != name_key(source)],
+        "source": [
+            text for text in reading.column("source").dropna().unique() if source_key(text) != source_key(source)
+        ],
         "phase": [
             text for text in reading.column("phase").dropna().unique() if _is_unlike(find_phase(text, own), meant)
         ],
@@ -82,8 +85,8 @@ def contradictions_of_sheet(db: Db, reading: Reading, source: str | None, phase:
         in_name = _phase_in(reading.sheet, own)
         if in_name and _is_unlike(in_name, known_phase(phase, own)):
             named["phase"] = (phase, in_name.name)
-    other = by_name(db, Source).get(name_key(reading.sheet))
-    if source and other and name_key(other.name) != name_key(source) and reading.column("source").hasnans:
+    other = known(db, Source, reading.sheet)
+    if source and other and source_key(other.name) != source_key(source) and reading.column("source").hasnans:
         named["source"] = (source, other.name)
     return [
         doubt(

@@ -6,13 +6,15 @@ stored or written, it calls `settle`.
     doubt("suspect_marker", "C11 lies 0.9 min off its neighbours.", Choice.of("Leave C11 out", drop_marker="C11"))
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from urllib.parse import parse_qsl, urlencode
 
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import Parameter, quoted
 
 Codes = str | Sequence[str]  # of the doubts that the user has checked
+_REPEATABLE = ("column", "confirm", "drop_marker", "known_marker", "ladder_run")
 _EVIDENCE_SHOWN = 3  # of the doubts that make up one question
 
 
@@ -37,6 +39,16 @@ class Choice:
     def words(self) -> list[str]:
         """The options as the words of a command line."""
         return [word for each in self.parameters for word in (each.option, each.value) if word]
+
+    @property
+    def encoded(self) -> str:
+        """The choice as the value of a button. `decoded` is the reverse."""
+        return urlencode([("", self.label), *((each.name, each.value) for each in self.parameters)])
+
+    @classmethod
+    def decoded(cls, text: str) -> "Choice":
+        pairs = parse_qsl(text, keep_blank_values=True)
+        return cls(dict(pairs).get("", ""), tuple(Parameter(name, value) for name, value in pairs if name))
 
     @property
     def pasted(self) -> str:
@@ -83,6 +95,15 @@ def doubt(
         choices = (*choices, Choice.of(as_read, confirm=code))
     message = evidence + "".join(f"\n{each.label}: {each.pasted}" for each in choices)
     return Doubt("error", code, message, file, line, evidence, choices)
+
+
+def with_choices(fields: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
+    """A form's fields, with the options of each choice that is in its field `chosen` filled in."""
+    filled = {name: list(values) for name, values in fields.items()}
+    for each in (each for text in fields.get("chosen", ()) for each in Choice.decoded(text).parameters):
+        others = filled.get(each.name, []) if each.name in _REPEATABLE else []
+        filled[each.name] = list(dict.fromkeys([*others, each.value or "yes"]))
+    return filled
 
 
 def confirming(findings: Iterable[Finding], codes: Codes) -> list[Finding]:

@@ -46,7 +46,7 @@ class _Use(NamedTuple):
 def own_lab(db: Db) -> Source | None:
     """The source that `init --lab` named, once it is in the library."""
     name = settings.get(db, "lab")
-    return named.by_name(db, Source).get(named.name_key(name)) if name else None
+    return named.known(db, Source, name) if name else None
 
 
 def used_by(db: Db, source_id: int, conditions: Conditions) -> dict[float | None, list[Method]]:

@@ -15,34 +15,34 @@ from rilib.store.db import Db
 Named = TypeVar("Named", Source, Method)
 
 
-def name_key(name: str, kind: type[Source | Method] = Source) -> str:
-    """What two names share if they mean the same. Case and spacing make no difference.
+def name_key(name: str) -> str:
+    """Case and spacing do not make another name."""
+    return " ".join(name.split()).casefold()
 
-    Nor does punctuation in a source's name, except that it parts two numbers: Lab 1.1 is not Lab 11.
-    """
-    spaced = " ".join(name.split()).casefold()
-    if kind is Method:
-        return spaced
-    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", spaced))
-    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words)) or spaced
+
+def source_key(name: str) -> str:
+    """Nor does punctuation make another source, except that it parts two numbers: Lab 1.1 is not Lab 11."""
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words)) or name_key(name)
 
 
 def by_name(db: Db, kind: type[Named]) -> dict[str, Named]:
     """By `name_key`, oldest first."""
-    return {name_key(each.name, kind): each for each in records.every(db, kind)}
+    return {name_key(each.name): each for each in records.every(db, kind)}
 
 
 def known(db: Db, kind: type[Named], name: str) -> Named | None:
     """The source or method of this name, if there is one. An older format may have two spellings of a source."""
-    alike = [each for each in records.every(db, kind) if name_key(each.name, kind) == name_key(name, kind)]
-    return next((each for each in alike if each.name == name), next(iter(alike), None))
+    every = by_name(db, kind)
+    alike = (each for each in every.values() if kind is Source and source_key(each.name) == source_key(name))
+    return every.get(name_key(name)) or next(alike, None)
 
 
 def find(db: Db, kind: type[Named], name: str) -> Named:
     if found := known(db, kind, name):
         return found
     every, table = by_name(db, kind), records.table_of(kind)
-    near = get_close_matches(name_key(name, kind), every, n=5, cutoff=0.5) or list(every)[:5]
+    near = get_close_matches(name_key(name), every, n=5, cutoff=0.5) or list(every)[:5]
     names = ", ".join(f'"{every[key].name}"' for key in near)
     hint = (
         f"Did you mean {names}?" + advice(" ", command(f"list {table}s"), " shows all.")

@@ -32,7 +32,7 @@ def init(db: Db, location: Location, *, existed: bool, lab: str | None, **about:
 def _set_lab(db: Db, name: str) -> list[Finding]:
     """It is kept apart from what the library says about itself, which goes into every release."""
     sources = named.by_name(db, Source)
-    source = sources.get(named.name_key(name))
+    source = named.known(db, Source, name)
     if not source and named.name_key(name) == NO_LAB:
         settings.remove(db, "lab")
         return []

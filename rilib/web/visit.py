@@ -115,16 +115,21 @@ class Visit:
 
 
 def fields(encoded: bytes) -> dict[str, str]:
-    """A query or a form. Lines keep their places, so that a message can name one."""
+    """A query or a form. Lines keep their places, so that a message can name one.
+
+    Only `chosen`, the answers to doubts, may be given more than once. It has a line for each.
+    """
     try:
         pairs = parse_qsl(encoded.decode(errors="replace"), max_num_fields=_MOST_FIELDS)
     except ValueError:
         raise InputError(f"A request may have {_MOST_FIELDS} parameters at most.") from None
     tidy = [(name, value.replace("\0", " ")) for name, value in pairs]
     given = [(name, value if "\n" in value else value.strip()) for name, value in tidy if value.strip()]
+    chosen = [value for name, value in given if name == "chosen"]
+    given = [(name, value) for name, value in given if name != "chosen"]
     if twice := [name for name, value in given if dict(given)[name] != value]:
         raise InputError(f"{label(twice[0])} is given twice. Give it once.")
-    return dict(given)
+    return dict(given) | ({"chosen": "\n".join(dict.fromkeys(chosen))} if chosen else {})
 
 
 def about(datasette: Any, db: Db) -> Site:

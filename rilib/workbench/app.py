@@ -14,6 +14,7 @@ from typing import Any
 
 from datasette import Response
 
+from rilib.model.doubts import with_choices
 from rilib.model.errors import InputError, NotFoundError, RilibError
 from rilib.web import serving
 from rilib.web.guards import Message, Send
@@ -160,6 +161,7 @@ def _act(visit: Visit, body: bytes, content_type: str) -> Response:
     form, sent_files = fields.in_body(body, content_type)
     if not (token := visit.bench.tokens.read(form.text("token") or "")):
         return Response.text("This form was not made by this workbench. Open its page again.", status=403)
+    form = _answered(form)
     page, visit = _find(_PAGES, visit) or (None, visit)
     action = getattr(page, "ACTIONS", {}).get(form.text("preview") or form.text("action"))
     if not action:
@@ -167,6 +169,15 @@ def _act(visit: Visit, body: bytes, content_type: str) -> Response:
     visit = replace(visit, state=token.state, fields=form, files=sent_files)
     visit.bench.tasks.once(token.number, visit.address(), form, partial(action, visit))
     return visit.redirect(f"work/waiting/{token.number}")
+
+
+def _answered(form: fields.Fields) -> fields.Fields:
+    """The form with its answers to doubts filled in. A choice's button stands for the one that raised the doubt."""
+    values = with_choices(form.values)
+    if not form.has("action") and not form.has("preview") and (asked_by := form.text("asked_by")):
+        kind, _, action = asked_by.partition(":")
+        values[kind] = [action]
+    return fields.Fields(values)
 
 
 def _find(routes: dict[str, Any], visit: Visit) -> tuple[Any, Visit] | None:

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from rilib.formats.tables.columns import NONE, field_named
+from rilib.model.doubts import Choice, Doubt, doubts_among
 from rilib.model.errors import Finding, Severity
 from rilib.model.message import Message, Parameter
 from rilib.workbench.fields import Fields
@@ -40,20 +41,35 @@ class Form:
     typed: Fields | None
     findings: Sequence[Finding]
     labels: dict[str, str] = field(default_factory=dict)
+    shown: set[tuple[str, str]] = field(default_factory=set)  # each value that a field shows, with the field's name
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        return [each for each in doubts_among(self.findings) if each.severity == "error"]
+
+    @property
+    def answers(self) -> list[Choice]:
+        """The choices made in answer to earlier doubts, but for those that the form's own fields show."""
+        chosen = map(Choice.decoded, dict.fromkeys(self.typed.all("chosen") if self.typed else ()))
+        return [each for each in chosen if not {(p.name, p.value or "yes") for p in each.parameters} <= self.shown]
 
     def label(self, name: str, words: str) -> str:
         self.labels[name] = f"“{words}”"
         return words
 
     def value(self, name: str, usual: object = None) -> object:
-        return next(iter(self.typed.all(name)), None) if self.typed else usual
+        value = next(iter(self.typed.all(name)), None) if self.typed else usual
+        self.shown.add((name, str(value)))
+        return value
 
     def is_ticked(self, name: str, value: object = "yes", usual: bool = False) -> bool:
+        self.shown.add((name, str(value)))
         return str(value) in self.typed.all(name) if self.typed else usual
 
     def beside(self, name: str | None) -> list[Notice]:
-        """With None, those that no field settles."""
-        return notices([each for each in self.findings if self._field_of(each) == name], self.labels)
+        """With None, those that no field settles. Doubts have a place of their own."""
+        settled = [each for each in self.findings if each not in self.doubts and self._field_of(each) == name]
+        return notices(settled, self.labels)
 
     def has_findings(self, names: Sequence[str]) -> bool:
         return any(self._field_of(each) in names for each in self.findings)
@@ -71,6 +87,7 @@ class Form:
 def notices(findings: Sequence[Finding], labels: dict[str, str] | None = None) -> list[Notice]:
     """The worst first, a few of each kind, and worded for a form with these labels."""
     shown = []
+    findings = [replace(each, message=each.evidence) if isinstance(each, Doubt) else each for each in findings]
     ordered = sorted(findings, key=lambda each: (["error", "warning", "info"].index(each.severity), each.code))
     for _, group in groupby(ordered, lambda each: (each.severity, each.code)):
         of_kind = list(group)

@@ -1,5 +1,6 @@
 """The calculator: a pasted ladder and times give RIs and candidates. Nothing is stored."""
 
+from dataclasses import replace
 from itertools import groupby
 from typing import get_args
 
@@ -10,9 +11,10 @@ from rilib.formats.registry import read_pasted
 from rilib.identify.annotate.annotate import annotate_readings
 from rilib.indexing.index_runs import index_runs
 from rilib.indexing.peak_table import RI_DECIMALS, bad_rows
+from rilib.model.doubts import Choice, DoubtError, settle
 from rilib.model.errors import InputError, RilibError
 from rilib.model.message import command, parameter
-from rilib.model.options import Decimal, Formula, IndexOptions, ReadOptions, Scale, Unit
+from rilib.model.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Scale, Unit
 from rilib.model.report import Report, rows_of
 from rilib.model.requests import AnnotateRequest
 from rilib.store.site import compounds, holdings
@@ -24,10 +26,16 @@ from rilib.web.wording import label
 PASTED_CHARACTERS = 100_000
 PASTED_ROWS = 1000
 _CANDIDATES_A_PEAK = 5
+# The options by which a doubt can be answered here. An answer that no field shows stays as a ticked box.
+_WITH_FIELD = ("date_order", "drop_marker", "formula", "ladder_unit", "phase", "scale", "unit")
+_WITHOUT_FIELD = ("confirm", "known_marker", "ladder_run")
 
 
 def calculator(visit: Visit) -> Response:
+    answers = [Choice.decoded(each) for each in (visit.text("chosen", PASTED_CHARACTERS) or "").splitlines()]
+    visit = _answered(visit, answers)
     form = {
+        "answers": [each for each in answers if each.parameters and each.parameters[0].name in _WITHOUT_FIELD],
         "choices": visit.remembered(home.choices),
         "usual": visit.remembered(holdings.best_attested),
         "most": PASTED_ROWS,
@@ -36,7 +44,10 @@ def calculator(visit: Visit) -> Response:
         return visit.html("calculator.html", 200, **form)
     try:
         wants_file = visit.choice("format", ["csv"])
-        report = _calculate(visit)
+        report = _calculate(visit, answers)
+    except DoubtError as refusal:
+        doubts = [each.offering(filter(_can_be_followed, each.choices)) for each in refusal.doubts]
+        return visit.html("calculator.html", 400, doubts=doubts, **form)
     except RilibError as refusal:
         return visit.html("calculator.html", 400, findings=refusal.findings, **form)
     if wants_file:
@@ -54,19 +65,46 @@ def calculator(visit: Visit) -> Response:
     )
 
 
-def _calculate(visit: Visit) -> Report:
+def _answered(visit: Visit, answers: list[Choice]) -> Visit:
+    """The visit, with the answers to doubts written into the form's own fields."""
+    given = dict(visit.given)
+    for each in (each for choice in answers for each in choice.parameters if each.name in _WITH_FIELD):
+        others = given.get(each.name, "") if each.name == "drop_marker" else ""
+        given[each.name] = f"{others} {each.value}".strip()
+    return replace(visit, given=given)
+
+
+def _can_be_followed(choice: Choice) -> bool:
+    return all(each.name in (*_WITH_FIELD, *_WITHOUT_FIELD) for each in choice.parameters)
+
+
+def _values(answers: list[Choice], name: str) -> list[str]:
+    return [each.value for choice in answers for each in choice.parameters if each.name == name]
+
+
+def _calculate(visit: Visit, answers: list[Choice]) -> Report:
     """With a phase, what `annotate` gives; without one, only the RIs. The summary has the `calibration`."""
-    index = _index_options(visit)
+    confirm = _values(answers, "confirm")
+    index = replace(
+        _index_options(visit),
+        known_markers=_values(answers, "known_marker"),
+        ladder_runs=_values(answers, "ladder_run"),
+    )
     ladder, times = _pasted(visit, "ladder", "ladder_unit"), _pasted(visit, "times", "unit")
     indexed = index_runs([times], [ladder], index)
     if phase := visit.text("phase"):
         report = annotate_readings(
-            visit.db, [times], [ladder], AnnotateRequest((), phase, top=_CANDIDATES_A_PEAK, index=index)
+            visit.db,
+            [times],
+            [ladder],
+            AnnotateRequest((), phase, top=_CANDIDATES_A_PEAK, index=index, confirm=confirm),
         )
     else:
         tables = (run.rows.assign(hit=times.column("name")).round({"ri": RI_DECIMALS}) for run in indexed.runs)
         rows = [row for table in tables for row in rows_of(table[["line", "hit", "rt_min", "ri", "flags"]])]
-        report = Report({}, sorted(rows, key=lambda row: row["line"]), [*bad_rows(times), *indexed.findings])
+        report = Report(
+            {}, sorted(rows, key=lambda row: row["line"]), settle([*bad_rows(times), *indexed.findings], confirm)
+        )
     report.summary["calibration"] = indexed.runs[0].calibration
     return report
 
@@ -91,7 +129,11 @@ def _pasted(visit: Visit, field: str, unit: str) -> Reading:
     name = label(field)
     if not (text := visit.text(field, PASTED_CHARACTERS)):
         raise InputError(f"{name} is empty. Paste both a ladder and the times of your peaks.")
-    options = ReadOptions(unit=visit.choice(unit, get_args(Unit)), decimal=visit.choice("decimal", get_args(Decimal)))
+    options = ReadOptions(
+        unit=visit.choice(unit, get_args(Unit)),
+        decimal=visit.choice("decimal", get_args(Decimal)),
+        date_order=visit.choice("date_order", get_args(DateOrder)),
+    )
     reading = read_pasted(text, name, options)
     if len(reading.rows) > PASTED_ROWS:
         message = f"It has more than {PASTED_ROWS:,} rows. Paste fewer, or use " + command("annotate") + "."

@@ -15,7 +15,8 @@ from rilib.workbench.drafts import grid, uploads
 from rilib.workbench.drafts.draft import Draft
 from rilib.workbench.fields import Fields, SentFile
 
-_NOT_CHOICES = ("token", "form", "action", "previewed", "pasted_ladder", "header:", "meaning:", "shown:")
+_NOT_CHOICES = ("token", "form", "action", "asked_by", "previewed", "pasted_ladder", "header:", "meaning:", "shown:")
+_OF_THE_LADDER = ("carbons:", "chosen", "confirm", "drop_marker", "known_marker", "ladder_run")
 _LAYOUT = ("sheet", "header_line", "read_as")  # with another of these, the table has other columns
 # Not what belongs to one file alone, such as its date, its wrong marker, or leave to skip its bad rows.
 _REMEMBERED = (
@@ -28,7 +29,7 @@ def changed(draft: Draft, form: Fields, files: Sequence[SentFile]) -> Draft:
     typed = {name: list(values) for name, values in form.values.items() if not name.startswith(_NOT_CHOICES)}
     is_same_table = all(form.text(name) == draft.fields.text(name) for name in _LAYOUT)
     if ladders := uploads.received(draft.folder, "ladder", form, files):
-        typed = {name: values for name, values in typed.items() if not name.startswith(("drop_marker", "carbons:"))}
+        typed = {name: values for name, values in typed.items() if not name.startswith(_OF_THE_LADDER)}
     columns = _columns(draft, form) if is_same_table else {}
     return replace(draft, ladders=ladders or draft.ladders, typed=typed, columns=columns, is_remembered=False)
 

@@ -42,8 +42,9 @@ class Draft:
     @property
     def read(self) -> ReadOptions:
         typed = self.fields
+        answered = dict(each.partition("=")[::2] for each in typed.all("column"))
         return ReadOptions(
-            self.columns,
+            self.columns | answered,
             unit=typed.choice("unit", ("min", "s")),
             sheet=typed.text("sheet"),
             encoding=typed.text("encoding"),

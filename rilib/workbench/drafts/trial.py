@@ -84,6 +84,7 @@ def _index(draft: Draft) -> IndexOptions:
         extrapolate=typed.has("extrapolate"),
         ladder_unit=typed.choice("ladder_unit", ("min", "s")),
         first_carbon=typed.counts("first_carbon"),
+        known_markers=typed.all("known_marker"),
         ladder_runs=typed.all("ladder_run"),
     )
 

@@ -57,6 +57,7 @@ def _tried(visit: Visit, own: Draft) -> Trial[Identified]:
             **{name: typed.text(name) for name in ("source", "method", "regime")},
             **{name: typed.number(name) for name in ("temperature", "window")},
             align=typed.has("align"),
+            confirm=list(typed.all("confirm")),
             read=inputs.read,
             index=inputs.index,
         )

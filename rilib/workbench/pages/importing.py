@@ -38,6 +38,7 @@ def _call(own: Draft, inputs: Inputs) -> Call:
         **{name: typed.text(name) for name in ("phase", "method")},
         "temperature": typed.number("temperature"),
         **{name: typed.has(name) for name in ("skip_bad", "replace", "replicate")},
+        "confirm": list(typed.all("confirm")),
         "read": inputs.read,
     }
     if not own.is_run:
