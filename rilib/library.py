@@ -147,7 +147,13 @@ class Library:
         )
 
     def import_compounds(
-        self, file: PathLike, *, reason: str = DESCRIBED, dry_run: bool = False, read: ReadOptions = DETECT
+        self,
+        file: PathLike,
+        *,
+        reason: str = DESCRIBED,
+        dry_run: bool = False,
+        read: ReadOptions = DETECT,
+        confirm: Codes = (),
     ) -> Report:
         """Set what `compound` sets from a table, also for compounds that have no RI yet. It is one decision."""
         request = requests.ImportCompoundsRequest(**arguments(locals()))
@@ -484,6 +490,7 @@ class Library:
         degree: int | None = None,
         plot: PathLike | None = None,
         read: ReadOptions = DETECT,
+        confirm: Codes = (),
     ) -> Report:
         """Predict the library on another method or source; or, by a run with `both` series, on the alkane scale."""
         request = requests.TransferRequest(**arguments(locals()))

@@ -8,7 +8,7 @@ from typer import Argument, BadParameter, Option
 from rilib.cli.command import command
 from rilib.cli.curation import MOVED
 from rilib.cli.importing import importing
-from rilib.cli.options import DryRun, Reason
+from rilib.cli.options import Confirm, DryRun, Reason
 from rilib.library import Library
 from rilib.model.options import ReadOptions
 from rilib.model.report import Report
@@ -77,10 +77,11 @@ def import_compounds(
     file: Annotated[Path, Argument(help="A table with a row for each compound.")],
     read: ReadOptions,
     reason: Reason = DESCRIBED,
+    confirm: Confirm = None,
     dry_run: DryRun = False,
 ) -> Report:
     """Import compounds' names, CAS numbers, structures and properties, also of those that have no RI yet."""
-    return library.import_compounds(**arguments(locals()))
+    return library.import_compounds(**arguments(locals(), confirm=confirm or ()))
 
 
 @command("lookup", examples=["rilib lookup --dry-run", "rilib lookup -o proposals.csv"])

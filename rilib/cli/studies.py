@@ -10,6 +10,7 @@ from rilib.cli.command import command
 from rilib.cli.options import (
     AnyRegime,
     AnyScale,
+    Confirm,
     MaybePhase,
     Method,
     MinSources,
@@ -177,6 +178,7 @@ def transfer(
         int | None, Option(min=0, max=3, help="0: an offset; 1: a line; 2 or 3: a curve. By default, the best.")
     ] = None,
     plot: Plot = None,
+    confirm: Confirm = None,
 ) -> Report:
     """Carry the library over to another method, or to the alkane scale."""
-    return library.transfer(**arguments(locals()))
+    return library.transfer(**arguments(locals(), confirm=confirm or ()))

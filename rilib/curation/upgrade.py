@@ -6,12 +6,14 @@ from rilib import progress
 from rilib.compounds.refresh import refresh_identities, weigh_labels_again
 from rilib.curation.curate import curate
 from rilib.curation.decisions.replay import replay
+from rilib.curation.flags.suspect_ladders import mark_suspect_ladders
 from rilib.model.errors import Finding, RilibError
 from rilib.model.report import Report
 from rilib.store import session, upkeep
 from rilib.store.db import Db
 from rilib.store.location import Location
 from rilib.store.migrate import migrating
+from rilib.store.twin_sources import join_twins
 
 
 def upgrade(location: Location) -> Report:
@@ -23,8 +25,7 @@ def upgrade(location: Location) -> Report:
                 backup = upkeep.backup(location, None, label=f"format-{was}").summary["backup"]
                 progress.step("Upgrading")
                 migration.run()
-                _derive_again(migration.db)
-                return _upgraded(location, str(was), backup)
+                return _upgraded(location, str(was), backup, _derive_again(migration.db))
     with session.transaction(location) as db:
         return Report({"library": str(location), "format": session.revision(db, location), "upgraded": False})
 
@@ -53,19 +54,25 @@ def upgrade_scratch_copy(copy: Location) -> None:
             _derive_again(migration.db)
 
 
-def _derive_again(db: Db) -> None:
+def _derive_again(db: Db) -> list[Finding]:
     """By today's rules for names, decisions and statistics. What was imported and decided is untouched."""
+    joined = join_twins(db)
+    mark_suspect_ladders(db)
     weigh_labels_again(db)
     refresh_identities(db)
     replay(db)
     curate(db)
+    return [
+        Finding("info", "sources_joined", f'"{twin}" and "{kept}" are now one source, "{kept}".')
+        for twin, kept in joined
+    ]
 
 
-def _upgraded(location: Location, was: str, backup: str) -> Report:
+def _upgraded(location: Location, was: str, backup: str, notes: list[Finding]) -> Report:
     now = session.current_revision()
     message = (
         f"The library was upgraded from format {was} to {now}, and its consensus was refitted. "
         f"It was first saved, as it was, in {backup}. Older versions of rilib can open only that copy."
     )
     summary = {"library": str(location), "format": now, "upgraded": True, "format_before": was, "backup": backup}
-    return Report(summary, findings=[Finding("warning", "upgraded", message)])
+    return Report(summary, findings=[Finding("warning", "upgraded", message), *notes])

@@ -1,7 +1,6 @@
 """`check`: a table's values against the library, before any of it is imported."""
 
 from collections import Counter, defaultdict
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from rilib.identify.hits import nearest_values
 from rilib.importing.ri_column import column_doubts
 from rilib.importing.stated_options import apply_phase_option
 from rilib.model.conditions import CONDITION_COLUMNS
+from rilib.model.doubts import described
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import Regime, given, require_choice
@@ -56,7 +56,7 @@ def check(db: Db, request: CheckRequest) -> Report:
     reading = registry.read(request.file, request.read)
     rows, row_findings = _rows(db, reading, request)
     findings = [*reading.findings, *settings.staleness(db), *row_findings]
-    findings += [replace(each, severity="warning") for each in column_doubts(db, reading, rows, request.read)]
+    findings += column_doubts(db, reading, rows, request.read)
     source = request.source
     if source and named.name_key(source) != methods.NO_LAB and not named.known(db, Source, source):
         message = f'The library has no source "{source}" yet, so the windows are those for a new source.'
@@ -89,7 +89,7 @@ def check(db: Db, request: CheckRequest) -> Report:
     if request.align:
         summary["alignments"] = alignments
     table = rows[_COLUMNS].astype({"analyte_id": "Int64", "n_sources": "Int64"})
-    return Report(summary, rows_of(table), list(dict.fromkeys(findings)))
+    return Report(summary, rows_of(table), described(dict.fromkeys(findings)))
 
 
 def _rows(db: Db, reading: Reading, request: CheckRequest) -> tuple[pd.DataFrame, list[Finding]]:

@@ -65,6 +65,7 @@ class ImportCompoundsRequest:
     reason: str
     dry_run: bool = False
     read: ReadOptions = DETECT
+    confirm: Codes = ()
 
 
 @dataclass(frozen=True)
@@ -220,6 +221,7 @@ class TransferRequest:
     degree: int | None = None
     plot: PathLike | None = None
     read: ReadOptions = DETECT
+    confirm: Codes = ()
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from typing import TYPE_CHECKING
 
 from rilib.model.errors import InputError
 from rilib.model.message import command
@@ -9,6 +10,9 @@ from rilib.model.records import Run
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder, Marker
 from rilib.store.db import HIGHEST_INTEGER, Db
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def load_ladders(db: Db, ids: Iterable[int], *, as_imported: bool = False) -> dict[int, Ladder]:
@@ -112,3 +116,32 @@ def calibrations(db: Db, runs: Collection[Run]) -> dict[int, Calibration]:
         for run in runs
         if run.ladder_id and run.formula
     }
+
+
+def by_method(db: Db) -> dict[int, list[int]]:
+    """The ladders of each method."""
+    found = defaultdict(list)
+    for method_id, ladder_id in db.execute("SELECT method_id, id FROM ladder ORDER BY id"):
+        found[method_id].append(ladder_id)
+    return found
+
+
+def nearest_of_method(db: Db, ladder_id: int, most: int) -> list[int]:
+    """This ladder, and those of its method that were imported nearest to it."""
+    sql = """SELECT id FROM ladder WHERE method_id = (SELECT method_id FROM ladder WHERE id = :id)
+             ORDER BY ABS(id - :id), id LIMIT :most"""
+    return db.column(sql, id=ladder_id, most=most + 1)
+
+
+def mark_suspect(db: Db, ids: Iterable[int]) -> None:
+    db.execute("UPDATE ladder SET suspect = TRUE WHERE id IN :ids", ids=list(ids))
+
+
+def times_on_suspect_ladders(db: Db, analytes: Collection[int] | None) -> "pd.DataFrame":
+    """`ladder_id`, `id` and `rt_min` of the values in use on such ladders, unless their import confirmed the marker."""
+    sql = f"""SELECT l.id AS ladder_id, m.id, m.rt_min FROM ladder l
+              JOIN run r ON l.id IN (r.ladder_id, r.ladder_after_id) JOIN import i ON i.id = r.import_id
+              JOIN measurement m ON m.run_id = r.id
+              WHERE l.suspect AND i.options NOT LIKE '%"suspect_marker"%' AND m.status = 'used'
+              {"" if analytes is None else "AND m.analyte_id IN :analytes"}"""
+    return db.frame(sql, analytes=analytes)

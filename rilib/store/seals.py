@@ -13,6 +13,11 @@ def add(db: Db, table: Sealed, digest: str) -> None:
     settings.put(db, f"seal.{table}", _chained(settings.get(db, f"seal.{table}", ""), digest))
 
 
+def exchange(db: Db, table: Sealed, old: str, new: str) -> None:
+    """For a record whose checksum is now `new`."""
+    add(db, table, _chained(new, f"-{old}"))
+
+
 def reset(db: Db, table: Sealed) -> None:
     settings.remove(db, f"seal.{table}")
 

@@ -20,6 +20,7 @@ from rilib.curation.decisions.describe import Wish
 from rilib.formats import compound_table
 from rilib.formats.compound_table import CompoundRow, CompoundTable
 from rilib.model.decisions import Statement, Topic
+from rilib.model.doubts import settle
 from rilib.model.errors import Finding, InputError, RilibError
 from rilib.model.report import Report, Row
 from rilib.model.requests import ImportCompoundsRequest
@@ -66,7 +67,7 @@ def import_compounds(db: Db, request: ImportCompoundsRequest) -> Report:
         "new_compounds": sum(row["new"] for row in rows),
         "decision_id": None,
     }
-    findings = [*table.findings, *_without_structure(table)]
+    findings = settle([*table.findings, *_without_structure(table)], request.confirm)
     if wishes:
         description = describe.in_words([(wish.compound.name, wish.statements) for wish in wishes])
         summary["decision_id"], doubts = describe.describe(db, wishes, f"{description} ({table.file})", request.reason)

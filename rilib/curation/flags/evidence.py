@@ -9,6 +9,7 @@ import pandas as pd
 from rilib.curation.flags.periods import MethodChange, unnamed_changes
 from rilib.curation.flags.rules.fitted_values import FittedValues
 from rilib.curation.flags.rules.series import may_have_homologues
+from rilib.curation.flags.suspect_ladders import on_suspect_markers
 from rilib.curation.limits import limits_of
 from rilib.model.conditions import Conditions
 from rilib.model.records import Source
@@ -36,6 +37,7 @@ def fitted_values(
     conflicts = flag_evidence.identity_conflicts(db, analytes)
     extrapolated = flag_evidence.extrapolated(db, analytes)
     peak_shapes = flag_evidence.peak_shapes(db, analytes)
+    suspect_markers = list(on_suspect_markers(db, analytes))
     limits = limits_of(db)
     for conditions, fit in fits.items():
         own, own_consensus = values[conditions], stored[conditions]
@@ -63,6 +65,7 @@ def fitted_values(
             given_with_times=flag_evidence.given_with_times(db, runs, conditions.scale),
             conflicts=conflicts,
             extrapolated=extrapolated,
+            suspect_markers=suspect_markers,
             peak_shapes=peak_shapes,
             structure_ranges=ranges_of_consensus(db, conditions, analytes),
             limits=limits,

@@ -28,6 +28,7 @@ _RULES_IN_ORDER = (
     sources.source_outliers,
     structure.implausible_structures,
     # These only raise doubts. They look at every value, and come last so that they hide none.
+    recorded.suspect_markers,
     method_changes.method_changes,
     recorded.extrapolations,
     recorded.poor_peaks,

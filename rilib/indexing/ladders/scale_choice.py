@@ -39,6 +39,8 @@ def _by_names(counts: Counter[str], commonest: str, file: str) -> tuple[str, lis
         if counts[other] < 3:
             return "alkane", []
         return "alkane", [Finding("info", "scale", "Its n-alkanes were used; " + instead, file)]
+    if counts["numbered"] > counts[commonest] == 1:
+        return "alkane", []
     if counts["numbered"] > counts[commonest]:
         evidence = (
             f"Some markers are {_PLURAL[commonest]}, but most have only a carbon number, and were taken for n-alkanes."

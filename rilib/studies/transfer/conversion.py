@@ -10,6 +10,7 @@ from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.indexing.ladders.reading import ladders_of
 from rilib.model.conditions import Conditions
+from rilib.model.doubts import settle
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions, PathLike, scale_name
@@ -49,7 +50,7 @@ def convert(db: Db, request: TransferRequest, both: PathLike, phase: str) -> Rep
         ri=_on_alkane_scale(table["ri"], fames, alkanes),
         tolerance=np.hypot(slope * table["tolerance"], error),
     )
-    findings = settings.staleness(db) + about_fames + about_alkanes
+    findings = settle(settings.staleness(db) + about_fames + about_alkanes, request.confirm)
     for row in table[table["ri"].isna()].itertuples():
         message = f"{row.name} ({row.before:.1f}) lies outside the range that both series cover, and was not converted."
         findings.append(Finding("warning", "not_converted", message))

@@ -123,10 +123,9 @@ def _defines_scale(table: pd.DataFrame, scale: str) -> pd.Series:
 
 def _system(db: Db, name: str) -> _System:
     """The method of this name, or else the source."""
-    key = named.name_key(name)
-    if method := named.by_name(db, Method).get(key):
+    if method := named.known(db, Method, name):
         kind, system = "method", _System(method.name, compared_values.of_method(db, method.id))
-    elif source := named.by_name(db, Source).get(key):
+    elif source := named.known(db, Source, name):
         kind, system = "source", _System(source.name, compared_values.of_source(db, source.id))
     else:
         see = advice(" ", command("list methods"), " and ", command("list sources"), " name them.")

@@ -10,6 +10,7 @@ import pandas as pd
 
 from rilib.curation.flags.periods import MethodChange
 from rilib.curation.flags.rules.names import Rule
+from rilib.curation.flags.suspect_ladders import OnSuspectMarker
 from rilib.curation.limits import Limits
 from rilib.model.conditions import Conditions
 from rilib.retention.scales import units_per_alkane_unit
@@ -67,6 +68,7 @@ class FittedValues:
     given_with_times: pd.DataFrame
     conflicts: pd.DataFrame
     extrapolated: Collection[int]
+    suspect_markers: Sequence[OnSuspectMarker]
     peak_shapes: pd.DataFrame
     structure_ranges: pd.DataFrame  # see store/structure_check.py
     limits: Limits

@@ -19,7 +19,7 @@ Cause = Literal[
     "implausible_structure",
 ]
 # These say that a value is less sure, not that it is wrong, and so they account for nothing else about it.
-Doubt = Literal["method_change", "extrapolated", "poor_peak"]
+Doubt = Literal["suspect_marker", "method_change", "extrapolated", "poor_peak"]
 Rule = Literal[Cause, Doubt]
 
 RULES: tuple[str, ...] = get_args(Rule)

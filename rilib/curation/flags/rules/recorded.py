@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, counted, score
-from rilib.model.message import command
+from rilib.model.message import command, parameter
 
 # Each is as bad as an error of so many alkane units.
 _CONFLICT_SCORE = 100.0
+_SUSPECT_MARKER_SCORE = 50.0
 _EXTRAPOLATED_SCORE = 10.0
 _POOR_PEAK_SCORE = 5.0
 
@@ -30,6 +31,24 @@ def identity_conflicts(fitted: FittedValues) -> Iterator[Suspicion]:
             {"conflict": conflict},
             rows.index.to_numpy(),
         )
+
+
+def suspect_markers(fitted: FittedValues) -> Iterator[Suspicion]:
+    """One flag for each marker of a ladder that is out of line, on the values whose RIs it moves."""
+    for ladder_id, found, measurements in fitted.suspect_markers:
+        rows = fitted.values[fitted.values["id"].isin(measurements)]
+        if len(rows):
+            label = found.ladder.label(found.suspect.marker)
+            mend = command(f"correct marker {label} " + parameter("ladder", ladder_id))
+            yield Suspicion(
+                "suspect_marker",
+                f"ladder {ladder_id}, {label}",
+                score(_SUSPECT_MARKER_SCORE, rows["analyte"].nunique()),
+                f"{_first_and_others(fitted, rows)} from {fitted.sources[int(rows['source'].iloc[0])]}: in ladder "
+                f"{ladder_id}, {found.evidence} Mend it with {mend}, or accept this flag if the ladder is right.",
+                {"ladder_id": ladder_id, "marker": label},
+                rows.index.to_numpy(),
+            )
 
 
 def extrapolations(fitted: FittedValues) -> Iterator[Suspicion]:
