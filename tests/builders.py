@@ -1,5 +1,9 @@
 """Small files and readings of a library that many tests share."""
 
+import pytest
+
+from rilib.model.doubts import DoubtError
+
 LADDER = "carbon,rt\n10,6.0\n11,8.0\n12,9.5\n13,10.9\n"
 
 
@@ -20,6 +24,18 @@ def three_labs(**ris):
 def codes(report):
     """Of a Report or a RilibError."""
     return [finding.code for finding in report.findings]
+
+
+def doubts(function, *arguments, **options):
+    """The open doubts with which a call refuses."""
+    with pytest.raises(DoubtError) as refusal:
+        function(*arguments, **options)
+    return refusal.value.doubts
+
+
+def doubted(function, *arguments, **options):
+    """The codes of those doubts."""
+    return [each.code for each in doubts(function, *arguments, **options)]
 
 
 def ris(library, compound):

@@ -32,6 +32,7 @@ _STAND_INS: dict[str, dict[str, str]] = {
         "compound": f"SELECT *, ({_SOURCE_OF_UNKNOWN}) AS source_id FROM {{table}}",
         **dict.fromkeys(["consensus", "candidate"], "SELECT *, FALSE AS disputed FROM {table}"),
         "run": "SELECT *, FALSE AS sample_stated, FALSE AS batch_stated FROM {table}",
+        "ladder": "SELECT *, FALSE AS suspect FROM {table}",
         "flag_member": f"SELECT *, {_NO_NUMBER} AS side, FALSE AS held_back FROM {{table}}",
         "disputed_value": "SELECT *, 0 AS side FROM source_value WHERE FALSE",
         "measurement": f"SELECT *, {_NO_NUMBER} AS compiled_n, CAST(NULL AS FLOAT) AS compiled_sd FROM {{table}}",

@@ -30,10 +30,8 @@ def _move_values(db: Db, twin: int, kept: int) -> None:
     ids = " UNION ".join(f"SELECT import_id FROM {table} WHERE source_id = :twin" for table in _OF_AN_IMPORT)
     stored = dict(db.execute(f"SELECT id, digest FROM import WHERE id IN ({ids})", twin=twin).fetchall())
     intact = [number for number, digest in stored.items() if digest == import_digest(db, number)]
-    for table in (*_OF_AN_IMPORT, "label", "flag"):
+    for table in (*_OF_AN_IMPORT, "label"):
         db.execute(f"UPDATE {table} SET source_id = :kept WHERE source_id = :twin", kept=kept, twin=twin)
-    for table in ("source_value", "source_effect", "method_value", "method_effect"):
-        db.execute(f"DELETE FROM {table} WHERE source_id = :twin", twin=twin)
     for number in intact:
         digest = import_digest(db, number)
         db.execute("UPDATE import SET digest = :digest WHERE id = :id", digest=digest, id=number)

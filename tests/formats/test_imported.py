@@ -5,7 +5,7 @@ import pytest
 LAB = ("--source", "A", "--phase", "DB-5")
 
 
-@pytest.mark.parametrize("command", [("import", "values"), ("check",)])
+@pytest.mark.parametrize("command", [("import", "values", "--confirm", "nothing_imported"), ("check",)])
 def test_a_library_without_any_ri_gives_no_value(rilib, write, command):
     rilib("import", "values", write("v.csv", "compound,ri\nlinalool,1100\n"), *LAB)
     [row] = rilib(*command, write("l.msp", "Name: linalool\nNum Peaks: 1\n71 999\n"), *LAB, "--json").report["rows"]
@@ -13,9 +13,8 @@ def test_a_library_without_any_ri_gives_no_value(rilib, write, command):
 
 
 def test_one_hit_of_each_amdis_component_is_imported(rilib, data):
-    summary = rilib("import", "values", data / "formats/amdis_results/nist_Report.txt", *LAB, "--json").report[
-        "summary"
-    ]
+    file = data / "formats/amdis_results/nist_Report.txt"
+    summary = rilib("import", "values", file, *LAB, "--confirm", "doubtful_ri", "--json").report["summary"]
     assert (summary["imported"], summary["lesser_hits"]) == (34, 63 - 34)
 
 

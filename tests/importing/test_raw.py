@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from rilib import InputError, Library
-from tests.builders import codes
+from tests.builders import codes, doubts
 from tests.raw_runs import Peak, agilent, andi, ladder_peaks, made_up, simulate
 
 STANDARDS = {"limonene": Peak(2.9, made_up(1, 136)), "linalool": Peak(3.3, made_up(2, 140))}
@@ -49,11 +49,9 @@ def test_spectra_are_stored_and_exported_and_the_typed_time_stays(imported, libr
 @pytest.mark.parametrize(
     ("code", "peaks"),
     [
-        ("no_peak", []),
         ("overload", [Peak(2.9, made_up(1, 136), 5e7)]),
         ("overload", [Peak(2.9, made_up(1, 136), front=3)]),
         ("mixed_spectrum", [STANDARDS["limonene"], Peak(2.92, made_up(7, 136), 2e5)]),
-        ("heavy_ions", [Peak(2.9, made_up(1, 136) | {204: 0.2})]),
     ],
 )
 def test_each_fault_of_a_peak_gets_its_warning(code, peaks, imported):
@@ -65,10 +63,19 @@ def test_a_derivative_may_be_heavier_than_its_compound(imported):
     assert warnings(imported([Peak(3.3, made_up(2) | {211: 0.3})], table=table)) == []
 
 
-def test_a_spectrum_unlike_the_librarys_gets_a_warning(imported):
+@pytest.mark.parametrize(
+    ("code", "peaks"), [("no_peak", []), ("heavy_ions", [Peak(2.9, made_up(1, 136) | {204: 0.2})])]
+)
+def test_a_wrong_time_or_name_is_a_doubt(code, peaks, imported):
+    assert [(each.code, each.line) for each in doubts(imported, [*peaks, STANDARDS["linalool"]])] == [(code, 2)]
+
+
+def test_a_spectrum_unlike_the_librarys_is_a_doubt(imported):
     imported(STANDARDS.values())
-    report = imported([Peak(2.9, made_up(9, 136)), STANDARDS["linalool"]], "other", TABLE.replace("2.91", "2.9"))
-    assert warnings(report) == [("unlike_library", 2)]
+    [doubt] = doubts(
+        imported, [Peak(2.9, made_up(9, 136)), STANDARDS["linalool"]], "other", TABLE.replace("2.91", "2.9")
+    )
+    assert (doubt.code, doubt.line) == ("unlike_library", 2)
 
 
 def test_values_that_are_there_gain_their_spectra_by_an_undo(imported, library):

@@ -8,7 +8,7 @@ import pytest
 from rilib.library import Library
 from rilib.model.errors import InputError
 from rilib.model.options import IndexOptions, ReadOptions
-from tests.builders import LADDER, codes, ris, table
+from tests.builders import LADDER, codes, doubted, doubts, ris, table
 
 US = {"source": "Us", "phase": "DB-5", "curate": False}
 OIL = "Compound,RI exp,RI lit,Odour\nLimonene,1031,1029,lemon\nEucalyptol,1033,1032,mint\nalpha-Pinene,935,939,pine\n"
@@ -107,17 +107,18 @@ def test_a_manifests_files_that_are_read_alike_are_told_of_once(rilib, write):
             "1 row without a compound's name, and 2 rows without an RI",
         ),
         ("a.csv", "compound,ri,status\nlimonene,1030,excluded\n", "1 row marked as excluded"),
-        ("a.msp", "Name: x\nRT: 7\nNum Peaks: 1\n71 999\n", "It has retention times: use `rilib import run`"),
+        ("a.msp", "Name: x\nRT: 7\nNum Peaks: 1\n71 999\n", "It has retention times: import it as a run"),
     ],
 )
 def test_a_file_that_gives_nothing_says_why(local, write, name, text, said):
-    [why] = [each for each in local.import_values(write(name, text), **US).findings if each.code == "nothing_imported"]
+    report = local.import_values(write(name, text), confirm="nothing_imported", **US)
+    [why] = [each for each in report.findings if each.code == "nothing_imported"]
     assert said in why.message
 
 
 def test_a_run_that_gives_nothing_says_what_would_help(local, write):
     peaks, ladder = write("run.csv", "compound,rt\ncamphene,5\n"), write("ladder.csv", LADDER)
-    [why] = [each for each in local.import_run(peaks, ladder=ladder, **US).findings if each.code == "nothing_imported"]
+    [why] = doubts(local.import_run, peaks, ladder=ladder, **US)
     assert "outside the ladder" in why.message and "--extrapolate" in why.message
     assert local.import_run(peaks, ladder=ladder, index=IndexOptions(extrapolate=True), **US).summary["imported"] == 1
 
@@ -131,7 +132,9 @@ def test_an_ri_column_far_from_the_library_is_asked_about_and_either_answer_work
     arguments = ("import", "values", file, "--source", "B", "--phase", "DB-5", "--no-curate", "--json")
     refusal = rilib(*arguments, code=1).report["findings"][-1]
     assert (refusal["code"], ris(local, "limonene")) == ("ri_column_far", [1030])
-    answers = [rilib(*arguments, *each, "--dry-run").report for each in advised(refusal["message"], "--column")]
+    answers = [
+        rilib(*arguments, *each, "--dry-run").report for each in advised(refusal["message"], "--(?:column|confirm)")
+    ]
     assert [each["summary"]["first_values"][0]["ri"] for each in answers] == [1031.5, 1200]
 
 
@@ -147,15 +150,15 @@ def test_the_question_takes_a_far_column_a_fitting_one_and_enough_compounds(loca
     assert imported("RI,RI lit", (1200, 1210), (1550, 1540), (1520, 1530)).summary["imported"] == 3
     assert imported("RI,RI lit", *far[:2]).summary["imported"] == 2
     assert imported("RI,RI lit", *far, phase="DB-Wax").summary["imported"] == 3
-    assert "ri_column_far" in codes(imported("RI (DB-5),RI (DB-Wax)", *far, phase=None))
+    assert doubted(imported, "RI (DB-5),RI (DB-Wax)", *far, phase=None) == ["ri_column_far"]
     with pytest.raises(InputError, match="'RI lit' is quoted, not measured"):
         imported("RI,RI lit", *far)
 
 
-def test_a_column_of_suppliers_can_be_ignored_as_the_warning_says(rilib, write):
+def test_a_column_of_suppliers_can_be_ignored_as_the_doubt_says(rilib, write):
     file = write("a.csv", "Compound,RI,Source\nlimonene,1031,Supplier One\nlimonene,1032,Supplier Two\n")
     arguments = ("import", "values", file, "--source", "Us", "--phase", "DB-5", "--no-curate", "--dry-run", "--json")
-    [answer] = advised(rilib(*arguments).stderr, "--column")
+    [answer] = advised(rilib(*arguments, code=1).stderr, "--column")
     assert picked(rilib(*arguments, *answer).report["summary"]["first_values"], "source") == [("Us",), ("Us",)]
 
 

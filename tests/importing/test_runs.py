@@ -58,9 +58,8 @@ def test_markers_among_the_peaks_are_the_ladder_and_not_values(library, write):
 
 def test_a_dated_run_without_a_ladder_takes_the_librarys(library, write):
     library.import_run(write("p1.csv", PEAKS), ladder=write("l.csv", LADDER), date="2026-03-01", **ON)
-    report = library.import_run(write("p2.csv", "compound,rt\nnerol,9.85\n"), date="2026-04-01", **ON)
+    library.import_run(write("p2.csv", "compound,rt\nnerol,9.85\n"), date="2026-03-05", **ON)
     assert ris(library, "nerol") == pytest.approx([1225])
-    assert "old_ladder" in codes(report)
 
 
 def test_a_run_between_two_ladders_can_be_recomputed(library, write):

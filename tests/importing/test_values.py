@@ -95,7 +95,7 @@ def test_a_table_that_has_grown_is_warned_about(library, write):
 
 def test_options_stand_in_only_where_a_row_does_not_say(library, write):
     file = write("v.csv", values(("", "linalool", "", 1099), ("B", "linalool", "DB-Wax", 1545)))
-    report = library.import_values(file, source="A", phase="DB-5")
+    report = library.import_values(file, source="A", phase="DB-5", confirm="own_source")
     assert {(row["source"], row["phase"]) for row in library.show("linalool").rows} == {("A", "DB-5"), ("B", "DB-WAX")}
     assert {"own_source", "own_phase"} <= set(codes(report))
 

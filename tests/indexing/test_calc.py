@@ -13,6 +13,7 @@ from rilib.indexing.calc import calc
 from rilib.indexing.inspect import inspect
 from rilib.model.errors import InputError, RilibError
 from rilib.model.options import IndexOptions, ReadOptions
+from tests.builders import doubted
 
 L = "carbon,rt\n10,6.0\n11,8.0\n12,9.5\n13,10.9\n"
 L_SECONDS = "carbon,rt\n10,360\n11,480\n12,570\n13,654\n"
@@ -117,7 +118,7 @@ def test_a_bad_time_is_reported_and_the_others_keep_their_order(run, bad):
 
 
 def test_times_that_could_all_be_indices_are_not_silently_read_as_seconds(run):
-    assert "looks_like_ri" in codes(run([1452.6], "carbon,rt\n10,6\n15,18\n20,30\n"))
+    assert doubted(run, [1452.6], "carbon,rt\n10,6\n15,18\n20,30\n") == ["looks_like_ri"]
 
 
 def test_the_input_keeps_its_columns_and_its_own_ri_stays_apart(run):
@@ -165,8 +166,8 @@ def test_peaks_and_ladder_on_two_sheets_of_one_workbook(tmp_path):
     assert column(calc(book, ladder=book, read=ReadOptions(sheet="Oil"))) == [1050]
 
 
-def test_a_misspelt_scale_is_a_warning(run):
-    assert codes(run([7.0], "compound,rt\nDecane,6\nUndecane,8\n", scale="alkan")) == ["scale"]
+def test_a_misspelt_scale_is_a_doubt(run):
+    assert doubted(run, [7.0], "compound,rt\nDecane,6\nUndecane,8\n", scale="alkan") == ["scale"]
 
 
 def test_kovats_with_an_estimated_dead_time(run):
@@ -176,11 +177,12 @@ def test_kovats_with_an_estimated_dead_time(run):
     assert codes(report) == []
 
 
-def test_a_formula_that_does_not_suit_the_oven_is_a_warning(run):
-    assert codes(run([7], ISOTHERMAL)) == ["other_formula"]
+def test_a_formula_that_does_not_suit_the_oven_is_a_doubt(run):
+    assert doubted(run, [7], ISOTHERMAL) == ["other_formula"]
     assert codes(run([7], ISOTHERMAL, formula="linear")) == []
-    assert codes(run([7], L, formula="kovats", dead_time=1)) == ["other_formula"]
-    assert codes(run([7], L, dead_time=1)) == ["unused_option"]
+    assert doubted(run, [7], L, formula="kovats", dead_time=1) == ["other_formula"]
+    assert doubted(run, [7], L, dead_time=1) == ["other_formula"]
+    assert codes(run([6.01], L, dead_time=1)) == []  # beside a marker, the formulas agree
 
 
 FAMES = "compound,rt\nMethyl caprylate,6\nMethyl pelargonate,8\nMethyl caprate,9.5\n"
@@ -219,7 +221,9 @@ def test_one_series_is_never_taken_for_another(run, ladder, scale):
 )
 def test_a_labs_own_indices_are_reproduced(data, batch):
     folder = data / "fame-batches" / batch
-    ours = calc(folder / "peaks.csv", ladder=folder / "ladder.csv").to_frame()
+    ours = calc(
+        folder / "peaks.csv", ladder=folder / "ladder.csv", confirm="suspect_marker"
+    ).to_frame()  # as the lab did
     theirs, markers = pd.read_csv(folder / "peaks.csv"), pd.read_csv(folder / "ladder.csv")["Retention Time"]
     inside = theirs["Retention Time"].between(markers.min(), markers.max())
     assert ours["ri"].notna().tolist() == inside.tolist()

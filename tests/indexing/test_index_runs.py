@@ -37,7 +37,7 @@ def ris(indexed):
 
 
 def warned(indexed):
-    return [finding.code for finding in indexed.findings if finding.severity == "warning"]
+    return [finding.code for finding in indexed.findings if finding.severity != "info"]
 
 
 @pytest.mark.parametrize("field", ["batch", "run"])
@@ -70,13 +70,12 @@ def test_two_undated_ladders_stand_before_and_after_the_runs(index):
 
 
 def test_two_peak_files_with_two_ladders_may_be_meant_in_pairs(index):
-    assert set(warned(index(["compound,rt\nx,7\n", "compound,rt\nx,6.8\n"], plain(0), plain(-0.2)))) == {
-        "ladder_chosen"
-    }
+    assert set(warned(index(["compound,rt\nx,7\n", "compound,rt\nx,6.8\n"], plain(0), plain(-0.2)))) == {"which_ladder"}
 
 
 def test_ladders_far_apart_are_more_than_drift(index):
-    assert warned(index("compound,rt\nx,7.5\n", plain(0), plain(0.7))) == ["ladder_moved"]
+    table = ladders("position", {1: 0, 3: 0.7})
+    assert warned(index("position,compound,rt\n2,x,7.5\n", table)) == ["ladder_moved"]
 
 
 @pytest.mark.parametrize(
@@ -97,8 +96,10 @@ def test_among_many_dated_ladders_one_is_chosen_and_recorded(index, day, rt, cho
 
 
 def test_many_ladders_and_nothing_to_choose_by_are_refused(index):
-    with pytest.raises(InputError, match="--ladder-run"):
-        index("compound,rt\nx,7\n", ladders("date", {"2026-01-01": 0, "2026-02-01": 0.1, "2026-03-01": 0.2}))
+    indexed = index("compound,rt\nx,7\n", ladders("date", {"2026-01-01": 0, "2026-02-01": 0.1, "2026-03-01": 0.2}))
+    [doubt] = indexed.findings[-1:]
+    assert (doubt.code, doubt.is_confirmed_by("which_ladder")) == ("which_ladder", False)
+    assert [each.words[0] for each in doubt.choices] == ["--ladder-run"] * 3
 
 
 STORED = ladder_of(CARBONS, TIMES, name="stored", acquired_at="2026-01-01")
@@ -124,8 +125,8 @@ def test_markers_among_the_peaks_are_marked_as_such(index):
 
 
 def test_a_new_ladder_is_checked_against_the_earlier_ones(index):
-    indexed = index("compound,rt\nx,7\n", plain(0).replace("9.500", "9.900"), earlier=[STORED])
-    [finding] = [each for each in indexed.findings if each.severity == "warning"]
+    indexed = index("compound,rt\nx,9\n", plain(0).replace("9.500", "9.900"), earlier=[STORED])
+    [finding] = [each for each in indexed.findings if each.severity == "error"]
     assert (finding.code, finding.message[:3]) == ("suspect_marker", "C12")
     assert "near 9.5 min" in finding.message
 

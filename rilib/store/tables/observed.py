@@ -44,6 +44,7 @@ class Ladder(Table, table=True):
     acquired_at: str | None = col("When it was injected")
     position: float | None = col("Its place in the sequence")
     imported_method_id: int | None = col("Number of its method as imported")
+    suspect: bool = col("Whether an upgrade found a suspect marker in it", sa_column_kwargs={"server_default": false()})
 
 
 class Marker(Table, table=True):

@@ -26,7 +26,7 @@ def test_a_header_line_that_is_empty_is_refused(read, line):
 
 def test_the_advice_for_a_second_table_works(read):
     text = "carbon,rt\n10,6\n11,8\n\nrt,compound,area\n7,a,12\n"
-    [advised] = read(text).findings[0].message.parameters()
+    [advised] = read(text).findings[0].choices[0].parameters
     assert values(read(text, **{advised.name: int(advised.value)}), "carbon", "rt_min") == [(10, 6), (11, 8)]
 
 

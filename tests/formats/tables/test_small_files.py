@@ -89,7 +89,7 @@ def test_an_estimate_is_no_measurement(columns):
 
 def test_an_origin_that_is_not_understood_is_reported(read):
     [finding] = read("name,ri,origin\nnerol,1228,measured\ncitral,1270,a hunch\n").findings
-    assert (finding.severity, finding.line) == ("warning", 3)
+    assert (finding.severity, finding.line) == ("error", 3)
     assert "'a hunch'" in finding.message
 
 

@@ -130,7 +130,7 @@ def test_two_candidate_columns_are_refused_until_one_is_named(read, header, opti
 
 def test_a_doubtful_rival_is_mentioned(read):
     reading = read("name,AI,KI\na,932,939\n")
-    assert warnings(reading) == ["column_assumed"]
+    assert [each.code for each in reading.findings] == ["column_assumed"]
 
 
 @pytest.mark.parametrize("name", ["name", "compound"])
@@ -307,7 +307,9 @@ def test_a_table_above_or_below_is_named_and_not_mixed_in(read):
     for text, line in ((f"{ladder}\n{peaks}", 1), (f"{peaks}\n{ladder}", 4)):
         reading = read(text)
         assert values(reading, "name", "rt_min") == [("a", 7)]
-        assert [(each.code, each.line) for each in reading.findings] == [("table_left", line)]
+        assert [(each.code, f"not that of line {line}" in each.message) for each in reading.findings] == [
+            ("table_left", True)
+        ]
 
 
 def test_minutes_and_seconds_columns_must_be_the_same_time(read):

@@ -5,6 +5,7 @@ import pytest
 
 from rilib.indexing.calc import calc
 from rilib.model.errors import InputError
+from tests.builders import doubts
 
 ANCHORS = "compound,rt,ri\nalpha-pinene,4.31,927\nalpha-humulene,20.59,1443\nguaiol,25.00,1587\n"
 CROTON = {
@@ -46,9 +47,9 @@ def test_the_prediction_interval_is_the_textbook_one(peaks, write):
 
 
 def test_a_wrong_anchor_raises_s_and_is_named(peaks, write):
-    report = calc(peaks, anchors=write("a.csv", ANCHORS + "cyperene,18.87,1300\nalpha-copaene,18.29,1369\n"))
-    assert warned(report) == ["anchor_order", "anchor_fit"]
-    assert all("cyperene" in each.message for each in report.findings if each.severity == "warning")
+    found = doubts(calc, peaks, anchors=write("a.csv", ANCHORS + "cyperene,18.87,1300\nalpha-copaene,18.29,1369\n"))
+    assert [each.code for each in found] == ["anchor_order", "anchor_fit"]
+    assert all("cyperene" in each.evidence for each in found)
 
 
 def test_a_polynomial_gives_no_index_where_it_turns_back(write):

@@ -113,7 +113,6 @@ def test_the_false_c26_of_the_gnps_ladders_is_caught(data, file, others):
         ("ladder_table/riassigner_Alkanes_ri.csv", "alkane", 30, (1100, 2.08), (4000, 10.71)),
         ("ladder_table/mueli_Alkanmix-MS.csv", "alkane", 23, (1100, 6), (3300, 42.597)),
         ("ladder_msdial/msdialr_Alkane.txt", "alkane", 14, (1200, 9.189), (3800, 33.075)),
-        ("ladder_fame/simat_RIStandards.csv", "alkane", 13, (800, 7.82), (3000, 28.74)),
         ("ladder_fame/corems_FAMES_REF.MSL", "fame", 13, (800, 7.812), (3000, 28.723)),
         ("amdis_cal/nist_ONSITE.CAL", "alkane", 8, (1600, 10.214), (2600, 19.543)),
         ("amdis_cal/chemclipse_calibration2.cal", "alkane", 27, (800, 0.865733), (3400, 30.6233)),
@@ -185,8 +184,7 @@ class TestUnnamed:
         report = ladder(
             write("l.csv", table([1000] * len(times), times, "area,rt")), index=IndexOptions(first_carbon=[first])
         )
-        [said] = [each for each in report.findings if "one carbon at a time" in each.message]
-        assert (said.severity == "warning") == warned
+        assert [each.code for each in warnings(report)] == ["even_carbons"] * warned
 
     def test_fames_are_numbered_as_the_usual_mixture(self, write):
         file = write("l.csv", table([1000] * 13, elute(FAME_SERIES, *RAMP), "area,rt"))
@@ -253,3 +251,10 @@ def test_a_series_of_ones_own_may_have_small_indices(rilib, write):
     rilib("import", "values", "out.csv", "v.csv", "--source", "A", "--phase", "DB-Wax", "--scale", "ecl", "--replicate")
     [found] = rilib("search", 16.25, "--phase", "DB-Wax", "--scale", "ecl", "--json").report["rows"]
     assert (found["ri"], found["n"]) == (pytest.approx(16.25), 2)
+
+
+def test_a_real_fame_ladder_without_names_is_not_taken_for_alkanes_unasked(data):
+    file = data / "formats/ladder_fame/simat_RIStandards.csv"
+    assert "--scale fame" in warnings(ladder(file), "scale")[0].message
+    report = ladder(file, index=IndexOptions(scale="fame"))
+    assert (warnings(report), len(report.rows), markers(report)[3000]) == ([], 13, 28.74)
