@@ -9,6 +9,7 @@ MOST_CANDIDATES = 250  # the largest peaks; the search takes time as the cube of
 REQUIRED_PEAK = 1000.0  # what the peak that the series must hold earns: more than any chain without it
 MISSING_MEMBER = 4.5  # the cost of stepping over a member that has no peak
 LARGE_PEAK = 5.0  # what a peak of the usual size earns; one 300 times smaller earns nothing
+FEWEST_EVEN, LAST_EVEN = 8, 44  # a mixture of even n-alkanes has at least so many, and ends by this carbon number
 
 
 def pick_series(times: Floats, sizes: Floats | None = None, through: float | None = None) -> list[tuple[int, int]]:
@@ -28,12 +29,28 @@ def pick_series(times: Floats, sizes: Floats | None = None, through: float | Non
 
 
 def looks_even_only(first_carbon: int, times: Floats) -> bool:
-    """On a ramp, each step is shorter than the last by about 1 / (n + 4) for every carbon that it spans."""
+    """Whether the spacing of a series shows that it has every other carbon."""
     if first_carbon % 2 or len(times) < 6:
         return False
-    shrinking, count = -np.diff(np.log(np.diff(times))), np.arange(1, len(times) - 1)
-    by_ones, by_twos = 1 / (first_carbon + count + 4), 2 / (first_carbon + 2 * count + 4)
+    shrinking, by_ones, by_twos = _shrinking(first_carbon, times)
     return bool(np.mean((shrinking > (by_ones + by_twos) / 2) & (shrinking < 2 * by_twos)) > 2 / 3)
+
+
+def may_be_even_only(first_carbon: int, times: Floats) -> bool:
+    """Whether a series could be one of the mixtures of even carbons that are sold, and its spacing does not deny it."""
+    if first_carbon % 2 or len(times) < FEWEST_EVEN or first_carbon + 2 * (len(times) - 1) > LAST_EVEN:
+        return looks_even_only(first_carbon, times)
+    shrinking, by_ones, _ = _shrinking(first_carbon, times)
+    return bool(np.mean(np.abs(shrinking / by_ones - 1) < 0.2) < 0.5)
+
+
+def _shrinking(first_carbon: int, times: Floats) -> tuple[Floats, Floats, Floats]:
+    """By how much each step is shorter than the last, and by how much it would be for steps of one and two carbons.
+
+    On a ramp, that is about 1 / (n + 4) for every carbon that the step spans.
+    """
+    count = np.arange(1, len(times) - 1)
+    return -np.diff(np.log(np.diff(times))), 1 / (first_carbon + count + 4), 2 / (first_carbon + 2 * count + 4)
 
 
 def _levels(sizes: Floats) -> Floats:

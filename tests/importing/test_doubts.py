@@ -190,7 +190,7 @@ class TestNoCryingWolf:
     def test_an_unclear_date_that_chooses_no_ladder_still_keeps_its_days_apart(self, local, write):
         peaks = write("p.csv", "date,compound,rt_min\n01/02/2026,limonene,10.87\n03/02/2026,limonene,10.9\n")
         local.import_run(peaks, ladder=write("l.csv", SOUND), **US)
-        assert [row["batch"] for row in local.records("runs").rows] == ["01/02/2026", "03/02/2026"]
+        assert [row["sample"] for row in local.records("runs").rows] == ["01/02/2026", "03/02/2026"]
 
     def test_a_date_in_the_name_tells_the_order_of_day_and_month(self, write):
         peaks = write("p 2026-02-01.csv", "date,compound,rt_min\n01/02/2026,limonene,10.87\n")

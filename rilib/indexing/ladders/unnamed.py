@@ -15,7 +15,7 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.retention.formulas import Floats
 from rilib.retention.ladder import Marker
-from rilib.retention.picking import looks_even_only, pick_series
+from rilib.retention.picking import may_be_even_only, pick_series
 from rilib.retention.scales import FIEHN, SERIES, index_of
 from rilib.retention.series import MOST_CARBONS, read_name
 
@@ -70,7 +70,7 @@ def picked_markers(
         findings.append(_taken_for_mixture(place))
     elif len(given) == 1 and not is_mixture:
         [number] = given.values()
-        findings.append(_counted_by_ones(number, int(carbons[0]), peaks.times[picked], members, place))
+        findings.append(_counted_by_ones(number, int(carbons[0]), peaks.times[picked], members, scale, place))
     return Markers(scale, markers, findings)
 
 
@@ -124,12 +124,12 @@ def _taken_for_mixture(place: str) -> Finding:
     return Finding("info", "counted", message, place)
 
 
-def _counted_by_ones(given: int, first: int, times: Floats, members: Integers, place: str) -> Finding:
-    """One number cannot show that a series has even carbons only, though its spacing may hint at it."""
-    if given == first and looks_even_only(first, times):
+def _counted_by_ones(given: int, first: int, times: Floats, members: Integers, scale: str, place: str) -> Finding:
+    """Say that the series was counted by single carbons. One number cannot show that, so it may be a doubt."""
+    if given == first and scale == "alkane" and may_be_even_only(first, times):
         last = first + int(members[-1])
         evidence = (
-            f"Its peaks were counted as C{first} to C{last}, but are spaced like every other carbon. "
+            f"Its peaks were counted as C{first} to C{last}, but may be those of even carbons only. "
             f"If the last is C{2 * last - first}, RIs are up to {100 * (last - first)} too low."
         )
         ends = [f"C{first}={times[0]:.6g}", f"C{2 * last - first}={times[-1]:.6g}"]
