@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,7 +11,7 @@ import pandas as pd
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.importing.earlier_imports import KnownLadders, Reimport, earlier_version
+from rilib.importing.earlier_imports import KnownLadders, Reimport, corrected_before, earlier_version
 from rilib.importing.importing_again import follow_up, pass_over_stored
 from rilib.importing.ladders import LadderWriter
 from rilib.importing.methods import correction_notes, describe_method, usual_method
@@ -23,13 +24,14 @@ from rilib.importing.writing import begin_import, store_values
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.raw_spectra import RawFile, with_spectra
-from rilib.model.doubts import listed
+from rilib.model.doubts import described, listed
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions, Regime, given, stated
 from rilib.model.records import Method, Run, Source
 from rilib.model.report import Report
 from rilib.model.requests import ImportRunRequest
+from rilib.retention.ladder import Ladder
 from rilib.store import imports, named
 from rilib.store.db import Db
 from rilib.store.phases import phase_names
@@ -54,7 +56,9 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
     raw = with_spectra(tables, ladder_files, paths(request.raw), only_named=True)
     peaks = [_dated(reading, day) for reading in raw.readings]
     known = KnownLadders(db, source.id, method.id)
-    indexed = index_runs(peaks, ladder_files, index, earlier=list(known.corrected))
+    indexed = index_runs(
+        peaks, ladder_files, index, earlier=list(known.corrected), is_corrected=partial(_is_corrected, db)
+    )
     options = stated(
         request.read,
         index,
@@ -91,7 +95,9 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
             incoming.findings += spectrum_findings(db, incoming)
             stored_runs += len(run_ids)
         follow_up(db, incoming, earlier, said)
-    findings = [*indexed.findings, *raw.findings, *correction_notes(db, method), *dict.fromkeys(ladders.findings)]
+    of_indices = [*indexed.findings, *raw.findings]
+    of_indices = of_indices if stored_runs else described(of_indices)  # no stored value rests on them
+    findings = [*of_indices, *correction_notes(db, method), *dict.fromkeys(ladders.findings)]
     phase = phase_names(db)[method.phase_id]
     for reading in peaks:
         findings += contradictions_of_run(db, reading, source.name, phase)
@@ -103,6 +109,11 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
         done.add_file(incoming, _NOT_FROM_PEAKS, indexed.units[incoming.reading])
     done.readings += [HowRead.of(each, _NOT_FROM_LADDERS, indexed.units[each], is_ladder=True) for each in ladder_files]
     return done
+
+
+def _is_corrected(db: Db, ladder: Ladder) -> bool:
+    earlier = corrected_before(db, ladder)
+    return earlier is not None and earlier.is_identical
 
 
 def _raw_options(files: Sequence[RawFile]) -> dict[str, list[str]]:

@@ -1,6 +1,6 @@
 """Give every peak of every run its retention index."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
@@ -60,9 +60,17 @@ class Indexed:
 
 
 def index_runs(
-    peaks: Sequence[Reading], ladder_files: Sequence[Reading], index: IndexOptions, *, earlier: Sequence[Ladder] = ()
+    peaks: Sequence[Reading],
+    ladder_files: Sequence[Reading],
+    index: IndexOptions,
+    *,
+    earlier: Sequence[Ladder] = (),
+    is_corrected: Callable[[Ladder], bool] = lambda _: False,
 ) -> Indexed:
-    """Without ladder files, the markers are among the peaks, or else one of the `earlier` ladders serves."""
+    """Without ladder files, the markers are among the peaks, or else one of the `earlier` ladders serves.
+
+    A ladder that `is_corrected` will get a curator's corrections, so its markers raise no doubt.
+    """
     progress.step("Computing retention indices")
     for reading in peaks:
         require_times(reading)
@@ -81,6 +89,7 @@ def index_runs(
         chosen = choose_without_files(runs, index, earlier)
     found = [each.ladder for each in chosen.found]
     suspects = check_ladders(chosen.used, [*earlier, *found])
+    suspects = {ladder: [] if marked and is_corrected(ladder) else marked for ladder, marked in suspects.items()}
     findings += chosen.findings + unused_drops(found, index) + _marker_findings(chosen, suspects)
     findings += choice_findings(chosen.by_run)
     if all(each.unit != "s" for each in true_ladders):

@@ -64,7 +64,7 @@ def test_markers_are_interpolated_by_time(index):
 
 def test_two_undated_ladders_stand_before_and_after_the_runs(index):
     indexed = index([f"compound,rt\nx,{t}\n" for t in (7.05, 7.1, 7.15)], plain(0), plain(0.2))
-    assert (ris(indexed), warned(indexed)) == ([1050] * 3, [])
+    assert (ris(indexed), warned(indexed)) == ([1050] * 3, ["which_ladder"] * 3)
     files = indexed.runs[0].ladder_files, indexed.runs[0].after_files
     assert [[each.path.name for each in side] for side in files] == [["ladder0.csv"], ["ladder1.csv"]]
 

@@ -44,8 +44,8 @@ def test_an_isothermal_run_is_not_compared_with_programmed_values(ask):
 
 def test_a_suspect_marker_stops_it_until_a_button_answers(ask):
     form = {"ladder": "C8 4\nC9 7\nC10 10\nC11 14.4\nC12 16\nC13 19\nC14 22\nC15 25", "times": "14.35"}
-    refused = ask("/calculator", form=form)
-    assert refused.status_code == 400 and "C11 (14.4 min) may be the wrong peak" in refused.page.text
+    refused = ask("/calculator", 400, form=form)
+    assert "C11 (14.4 min) may be the wrong peak" in refused.page.text
     assert "1098.9" not in refused.page.text and "--" not in refused.page.text
     drop, confirm = map(html.unescape, re.findall(r'<button[^>]* name="chosen" value="([^"]*)"', refused.text))
     assert "1145.0" in ask("/calculator", form=form | {"chosen": drop}).page.text

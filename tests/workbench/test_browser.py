@@ -84,8 +84,7 @@ def test_from_an_empty_folder_to_a_release(page, tmp_path, rilib, monkeypatch):
     page.locator("[name=source]").fill("Our lab")
     page.locator("[name=phase]").fill("HP-5MS")
     page.keyboard.press("Enter")
-    page.locator("#about-drop_marker").get_by_text("C11").wait_for()
-    page.get_by_label("Drop C11").check()
+    page.get_by_role("button", name="Leave out C11").click()
     page.get_by_text("--drop-marker C11").wait_for()
     press("Import 3 values", "Imported 3 values")
 

@@ -84,6 +84,9 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
     found, compared = _without_tables_of_raw_runs(found)
     _require_one_scale(found)
     joined, notes = _join_halves(found)
+    halves = {run.place for each in joined if len(each.injections) > 1 for run in each.injections}
+    # A mixture of even carbons does not come in halves.
+    findings = [each for each in findings if not (each.code == "even_carbons" and each.file in halves)]
     return joined, findings + compared + notes
 
 

@@ -183,7 +183,12 @@ def test_dropping_the_wrong_c9_tightens_the_early_compounds(data, tmp_path):
     library = Library(tmp_path / "fame.db")
     for batch in (data / "fame-batches" / name for name in ("CSF_2", "CSF_5", "Dataset3", "Dataset4")):
         library.import_run(
-            batch / "peaks.csv", ladder=batch / "ladder.csv", index=IndexOptions(scale="fame"), curate=False, **ON
+            batch / "peaks.csv",
+            ladder=batch / "ladder.csv",
+            index=IndexOptions(scale="fame"),
+            curate=False,
+            confirm="suspect_marker",
+            **ON,
         )
     before = stdev(ris(library, "ethanolamine"))
     library.correct_marker("C9", source="A", drop=True, **WHY)
