@@ -307,6 +307,7 @@ CREATE TABLE ladder (
     acquired_at VARCHAR,
     position FLOAT,
     imported_method_id INTEGER,
+    suspect BOOLEAN DEFAULT 0 NOT NULL,
     CONSTRAINT pk_ladder PRIMARY KEY (id),
     CONSTRAINT fk_ladder_import_id FOREIGN KEY(import_id) REFERENCES import (id) DEFERRABLE INITIALLY DEFERRED,
     CONSTRAINT fk_ladder_source_id FOREIGN KEY(source_id) REFERENCES source (id) DEFERRABLE INITIALLY DEFERRED,
