@@ -56,7 +56,9 @@ class Draft:
 
     @property
     def fingerprint(self) -> str:
-        said = json.dumps([self.tables, self.ladders, self.typed, self.columns], sort_keys=True)
+        """The same for two drafts that would import the same, whether an option was typed or chosen by a button."""
+        options = {name: sorted(values) for name, values in self.typed.items() if name != "chosen"}
+        said = json.dumps([self.tables, self.ladders, options, self.columns], sort_keys=True)
         return hashlib.sha256(said.encode()).hexdigest()[:16]
 
     def paths(self, files: list[Upload]) -> list[Path]:
