@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from rilib.chemistry.identity.compounds import Compound
-from rilib.chemistry.identity.splitting import Sides
+from rilib.chemistry.identity.forms import Sides
 from rilib.chemistry.identity.synonyms import Synonym
 from rilib.chemistry.names.isomers import name_isomers
 from rilib.chemistry.names.reading import well_known

@@ -1,6 +1,6 @@
 """What to tell the user about the names and identifiers in a file."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import pandas as pd
 
@@ -8,8 +8,10 @@ from rilib.chemistry.identity.labels import Label
 from rilib.chemistry.names.placeholders import is_serial
 from rilib.model.errors import Finding
 from rilib.model.message import command
-from rilib.store import labels
+from rilib.store import labels, peaks
 from rilib.store.db import Db
+
+_NAMED = 3  # examples in a message
 
 
 def identifier_warnings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]") -> list[Finding]:
@@ -33,6 +35,17 @@ def identifier_warnings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]")
 def conflict_warning(conflict: str, file: str | None = None, line: int | None = None) -> Finding:
     remedy = "Correct the file, or settle it with " + command("correct") + " or " + command("merge") + "."
     return Finding("warning", "identity_conflict", f"{conflict}. It is kept apart. " + remedy, file, line)
+
+
+def further_peaks_note(db: Db, imports: Collection[int]) -> list[Finding]:
+    """One note for all the further peaks that these imports have values of."""
+    if not (names := peaks.further_peak_names(db, imports)):
+        return []
+    message = (
+        "A table lists some compounds as more than one peak. Each further peak has a consensus of its own: "
+        f"{'; '.join(names[:_NAMED])}{f'; and {len(names) - _NAMED:,} more' if len(names) > _NAMED else ''}."
+    )
+    return [Finding("info", "further_peaks", message)]
 
 
 def serial_name_note(new: Iterable[Label]) -> list[Finding]:

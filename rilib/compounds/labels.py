@@ -2,10 +2,9 @@
 
 import hashlib
 import json
-import math
 import re
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from numpy.typing import NDArray
 
 from rilib.chemistry.identity.labels import Label, TypedIdentity
 from rilib.chemistry.names.isomers import without_geometry
-from rilib.chemistry.names.placeholders import is_identity, is_numbered
+from rilib.chemistry.names.placeholders import is_identity
 from rilib.chemistry.names.reading import general_names, read_name, well_known
 from rilib.chemistry.names.stereo import without_configuration
 from rilib.chemistry.structures.cas import parse_cas
@@ -69,27 +68,19 @@ def is_local(label: Label) -> bool:
 
 
 def local_labels(rows: pd.DataFrame, codes: NDArray[np.intp], local: Mapping[int, Label]) -> dict[int, LocalLabel]:
-    """By position, a label for each row whose code is in `local`. `rows` has `source_id`, `file`, `line` and `ri`."""
+    """By position, a label of its own for each row whose code is in `local`: its name may stand for many peaks."""
     positions = np.flatnonzero(np.isin(codes, list(local)))
     origins = rows.iloc[positions].reindex(columns=["source_id", "file", "line", "ri"]).itertuples(index=False)
-    return {
-        position: _local_label(local[codes[position]], int(source_id), str(file), str(line), float(ri))
-        for position, (source_id, file, line, ri) in zip(positions.tolist(), origins, strict=True)
-    }
+    found = {}
+    for position, (source_id, file, line, ri) in zip(positions.tolist(), origins, strict=True):
+        label = replace(local[codes[position]], source_id=int(source_id))
+        found[position] = LocalLabel(_digest(label.typed, label.source_id, str(file), str(line), float(ri)), label)
+    return found
 
 
 def retired_digest(label: Label) -> str:
     """One that no row has, so that no further value gets this label."""
     return _digest(label.typed, "retired")
-
-
-def _local_label(label: Label, source_id: int, file: str, line: str, ri: float) -> LocalLabel:
-    """A source's "Unknown 7" is known again by its RI; a bare "unknown" is only ever that one row."""
-    local = Label(0, label.typed, label.name, label.evidence, source_id)
-    if is_numbered(label.name.text) and math.isfinite(ri):
-        local.ri = float(round(ri))
-        return LocalLabel(_digest(label.typed, source_id, local.ri), local)
-    return LocalLabel(_digest(label.typed, source_id, file, line, ri), local)
 
 
 def _digest(typed: TypedIdentity, *origin: object) -> str:

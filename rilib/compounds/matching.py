@@ -7,9 +7,11 @@ import pandas as pd
 
 from rilib.chemistry.identity.compounds import derive
 from rilib.chemistry.identity.labels import Label
-from rilib.compounds.labels import distinct, is_local, unseen_labels
+from rilib.chemistry.identity.peaks import Peak, Record, peak_meant
+from rilib.chemistry.names.reading import read_name
+from rilib.compounds.labels import Distinct, distinct, is_local, unseen_labels
 from rilib.compounds.relatives import decided, relatives
-from rilib.store import labels
+from rilib.store import labels, peaks
 from rilib.store.analytes import owner_id
 from rilib.store.db import Db
 from rilib.store.labels import Match
@@ -19,6 +21,7 @@ def match_rows(db: Db, rows: pd.DataFrame, *, chiral: bool = False) -> pd.DataFr
     """For each row, the `compound_id` and `analyte_id` that importing it would give; NA where that would be a new one.
 
     On an achiral phase an enantiomer matches its mirror image. A new derivative has a compound but no analyte.
+    Where a table has listed an analyte as several peaks, the row's name tells which is meant, or else its `ri`.
     """
     found = distinct(rows if "name" in rows else rows.assign(name=None))
     ids = labels.ids_by_digest(db, found.digests)
@@ -29,7 +32,26 @@ def match_rows(db: Db, rows: pd.DataFrame, *, chiral: bool = False) -> pd.DataFr
         matches.update(zip(new, _match_new(db, list(new.values()), chiral=chiral), strict=True))
     table = [matches.get(digest, Match()) for digest in found.digests]
     frame = pd.DataFrame(table, columns=list(Match._fields), dtype=object).astype("Int64")
-    return frame.iloc[found.codes].set_axis(rows.index)
+    frame = frame.iloc[found.codes].set_axis(rows.index)
+    return frame.assign(analyte_id=_peaks_meant(db, frame["analyte_id"], found, rows.reindex(columns=["ri"])["ri"]))
+
+
+def _peaks_meant(db: Db, analytes: pd.Series, found: Distinct, ris: pd.Series) -> pd.Series:
+    """Each row's analyte, or the further peak of it that the row means."""
+    if not (main_of := {each.id: each.peak_of for each in peaks.further_peaks(db, analytes.dropna().unique())}):
+        return analytes
+    ids = [*main_of, *filter(None, main_of.values())]
+    known = {label.id: label for label in labels.of_analytes(db, ids)}
+    choices: dict[int | None, dict[object, Peak]] = defaultdict(lambda: defaultdict(Peak))
+    for value in sorted(peaks.values_of_analytes(db, ids), key=lambda value: value.analyte_id):  # the main one first
+        main = main_of.get(value.analyte_id, value.analyte_id)
+        choices[main][value.analyte_id, value.table.conditions].add(Record([value]))
+    meant = analytes.tolist()
+    for place in analytes.isin(choices).to_numpy().nonzero()[0]:
+        typed, ri = found.typed[found.codes[place]], ris.iloc[place]
+        label, own = Label(0, typed, read_name(typed.name)), list(choices[meant[place]].values())
+        meant[place] = peak_meant(label, None if pd.isna(ri) else float(ri), own, known).values[0].analyte_id
+    return pd.Series(meant, index=analytes.index, dtype="Int64")
 
 
 def _match_new(db: Db, new: list[Label], *, chiral: bool) -> list[Match]:
@@ -38,7 +60,7 @@ def _match_new(db: Db, new: list[Label], *, chiral: bool) -> list[Match]:
         label.id = label_id
     stored = relatives(db, new)
     before_import = labels.matches(db, [label.id for label in stored], chiral=chiral)
-    derived = derive([*stored, *new], decided(db), partial(labels.peaks, db))
+    derived = derive([*stored, *new], decided(db), partial(peaks.values_of_labels, db))
     compounds = {compound.id: compound for compound in derived.compounds}
 
     def after_import(label: Label) -> Match:

@@ -1,7 +1,7 @@
 """Storing labels, and keeping the compounds, analytes and synonyms that are derived from them current."""
 
 import gc
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from rilib.chemistry.identity.compounds import derive
-from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
-from rilib.chemistry.identity.numbering import numbered
-from rilib.compounds.findings import conflict_warning, identifier_warnings, serial_name_note
+from rilib.chemistry.identity.labels import NO_EVIDENCE, Label, Numbers
+from rilib.compounds.findings import conflict_warning, further_peaks_note, identifier_warnings, serial_name_note
 from rilib.compounds.labels import add_evidence, distinct, is_local, local_labels, retired_digest, unseen_labels
+from rilib.compounds.peaks import further_peaks
 from rilib.compounds.relatives import decided, relatives
 from rilib.model.errors import Finding
 from rilib.progress import step
-from rilib.store import identities, labels, settings
+from rilib.store import identities, labels, peaks, settings
 from rilib.store.db import Db
 
 
@@ -68,10 +68,23 @@ def refresh_identities(db: Db, of: Iterable[int] | None = None, *, for_release: 
     return [conflict_warning(text) for label_id, text in labels.conflicts(db).items() if label_id not in before]
 
 
-def part_separate_peaks(db: Db, import_id: int) -> None:
-    """Once an import's values are stored: names that it lists as separate peaks are not joined by the dictionary."""
-    if alike := labels.alike_in_table(db, import_id):
-        _refresh(db, relatives(db, [], alike), {}, every_measurement=False)
+@_garbage_collection_paused()
+def tell_peaks_apart(db: Db, imports: Collection[int], first_new_label: int) -> list[Finding]:
+    """Once imports' values are stored, derive again what they bear on: their RIs show which rows are one peak.
+
+    The labels that they brought give up their numbers first, so that a new row never renumbers the peak that it joins.
+    """
+    if not (ids := peaks.labels_in_question(db, imports)):
+        return []
+    before, stored = labels.conflicts(db), relatives(db, [], ids)
+    for label in stored:
+        if label.id >= first_new_label:
+            label.numbers = label.current = Numbers()
+    _refresh(db, stored, {}, every_measurement=False)
+    conflicts = {label_id: text for label_id, text in labels.conflicts(db).items() if label_id not in before}
+    places = peaks.first_places(db, imports, conflicts)
+    warnings = [conflict_warning(text, *places.get(label_id, ())) for label_id, text in conflicts.items()]
+    return [*warnings, *further_peaks_note(db, imports)]
 
 
 @_garbage_collection_paused()
@@ -92,7 +105,8 @@ def _add(db: Db, new: dict[str, Label], reinstated: list[int]) -> dict[str, int]
     for label_id, label in enumerate(new.values(), labels.next_id(db)):
         label.id = label_id
     if new or reinstated:
-        _refresh(db, relatives(db, list(new.values()), reinstated), new, every_measurement=False)
+        named = [label for label in new.values() if not label.source_id]  # unknowns wait for their values
+        _refresh(db, relatives(db, named, reinstated), new, every_measurement=False)
     return {digest: label.id for digest, label in new.items()}
 
 
@@ -101,5 +115,8 @@ def _refresh(
 ) -> None:
     """`stored` must hold every label of each compound that could change."""
     at_hand, taken = [*stored, *new.values()], identities.taken_by_others(db, stored, new.values())
-    derived = numbered(derive(at_hand, decided(db), partial(labels.peaks, db)), at_hand, taken, for_release=for_release)
-    settings.add_unfitted(db, identities.save(db, derived, stored, new, every_measurement=every_measurement))
+    derived = derive(at_hand, decided(db), partial(peaks.values_of_labels, db), taken, for_release=for_release)
+    changed = identities.save(db, derived, stored, new, every_measurement=every_measurement)
+    if stored:
+        changed |= identities.save_further_peaks(db, further_peaks(db, derived, at_hand))
+    settings.add_unfitted(db, changed)

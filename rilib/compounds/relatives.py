@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from rilib.chemistry.identity.compounds import Decided
 from rilib.chemistry.identity.describing import stated_keys
+from rilib.chemistry.identity.forms import Sides, sides_of
 from rilib.chemistry.identity.labels import Label
-from rilib.chemistry.identity.splitting import Sides, sides_of
 from rilib.chemistry.identity.synonyms import search_keys
 from rilib.chemistry.names.reading import read_name
 from rilib.model.decisions import Description, Merge, Split, Statement
@@ -51,6 +51,7 @@ def relatives(db: Db, new: Sequence[Label], stored_ids: Iterable[int] = ()) -> l
         keys -= searched
         searched |= keys
         wanted |= compounds.with_search_keys(db, keys)
+        wanted |= {label.numbers.compound for label in latest if label.numbers.compound}  # it may get that number back
         latest = labels.of_compounds(db, wanted - loaded)
         loaded |= wanted
         found += latest

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rilib.chemistry.names.reading import read_name
+from rilib.compounds.refresh import tell_peaks_apart
 from rilib.formats.reading import Reading
 from rilib.formats.writers.entry import in_ascii
 from rilib.importing.nothing_imported import why_nothing
@@ -14,7 +15,7 @@ from rilib.model.doubts import Codes, settle
 from rilib.model.errors import Finding
 from rilib.model.options import Unit
 from rilib.model.report import Report, Row
-from rilib.store import import_names, measurements
+from rilib.store import import_names, labels, measurements
 from rilib.store.db import Db
 from rilib.store.import_names import NameInUse
 
@@ -105,8 +106,9 @@ def reported(db: Db, job: Callable[[], Imported], confirm: Codes) -> Report:
 
     Names are looked up last, since a later file may join two.
     """
-    known = import_names.compound_names(db)
+    known, first_new_label = import_names.compound_names(db), labels.next_id(db)
     done = job()
+    done.findings += tell_peaks_apart(db, [row["import_id"] for row in done.files if row["import_id"]], first_new_label)
     findings = settle(done.findings, confirm)
     names = import_names.names_of(db, done.first_uses)
     totals = {name: sum(row[name] for row in done.files) for name in ("rows", *COUNTS)}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rilib import progress
-from rilib.compounds.refresh import part_separate_peaks, store_labels
+from rilib.compounds.refresh import store_labels
 from rilib.formats.reading import Reading
 from rilib.importing.screening import IncomingFile
 from rilib.store import imports
@@ -62,6 +62,5 @@ def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) ->
     if origin == "given" and incoming.reading.record_fields is not None:
         imports.add_library_records(db, stored["id"], incoming.reading.record_fields)
     imports.seal(db, import_id, stored)
-    part_separate_peaks(db, import_id)
     incoming.assign(measurement_id=stored["id"], label_id=label_ids)
     incoming.import_id, incoming.counts["imported"] = import_id, len(rows)

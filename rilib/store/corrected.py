@@ -27,8 +27,11 @@ def markers(db: Db, ladders: Iterable[int] | None = None) -> pd.DataFrame:
 
 
 def all_measurements(db: Db) -> Iterator[pd.DataFrame]:
-    """In pieces, with the columns of `_MEASUREMENTS`."""
-    return (piece for piece in db.frames(f"{_MEASUREMENTS} ORDER BY id") if len(piece))
+    """In pieces, with the columns of `_MEASUREMENTS`. A further peak's values come under its main analyte."""
+    mains = dict(db.execute("SELECT id, peak_of FROM analyte WHERE peak_of > 0").fetchall())
+    for piece in db.frames(f"{_MEASUREMENTS} ORDER BY id"):
+        if len(piece):
+            yield piece.assign(analyte_id=[mains.get(each, each) for each in piece["analyte_id"]])
 
 
 def touched_measurements(db: Db, ids: Iterable[int], runs: Iterable[int], imports: Iterable[int]) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from rilib.chemistry.identity.describing import RulingRow
 from rilib.chemistry.identity.labels import Label, TypedIdentity
 from rilib.chemistry.identity.numbering import Taken
 from rilib.chemistry.identity.synonyms import Synonym
+from rilib.store import peaks
 from rilib.store.analytes import reassign_measurements
 from rilib.store.db import Db
 
@@ -27,7 +28,7 @@ _SYNONYMS = _Table("synonym", Synonym._fields)
 _STATEMENTS = _Table("statement", RulingRow._fields)
 _LABEL_LINKS = _Table("label", ("id", "analyte_id", "conflict", "compound_number", "analyte_number"))
 _LABELS = _Table(
-    "label", (*_LABEL_LINKS.columns, "digest", "source_id", "ri", "evidence", "withdrawn", *TypedIdentity._fields)
+    "label", (*_LABEL_LINKS.columns, "digest", "source_id", "evidence", "withdrawn", *TypedIdentity._fields)
 )
 
 
@@ -47,7 +48,7 @@ def save(
 ) -> set[int]:
     """Store what was derived from the `stored` labels and from the `new` ones, which are by digest.
 
-    The values of their analytes, or all values, then move to where they belong.
+    The values of their analytes, or all values, then move to those that their labels name: no further peak is left.
     Returns the analytes whose consensus this may have changed: in its values, its name or its identifiers.
     """
     compounds, analytes = _belonged_to(db, stored)
@@ -61,8 +62,9 @@ def save(
     links = [_link(label, derived) for label in stored]
     _write(db, _LABEL_LINKS, old_links, links)
     _insert(db, _LABELS, [_label_row(digest, label, derived) for digest, label in new.items()])
-    reassign_measurements(db, None if every_measurement else analytes)
-    _delete(db, _ANALYTES, analytes - _ids(derived.analytes))
+    further = peaks.further_peaks(db, analytes)
+    reassign_measurements(db, None if every_measurement else analytes | _ids(further))
+    _delete(db, _ANALYTES, (analytes | _ids(further)) - _ids(derived.analytes))
     _delete(db, _COMPOUNDS, compounds - _ids(derived.compounds))
     if not stored:
         return set()
@@ -75,7 +77,15 @@ def save(
         for each in before_and_after
         if each not in unchanged or each.id in relinked or each.compound_id in changed_compounds
     ]
-    return {number for each in changed for number in (each.id, each.pool_id)}
+    return {number for each in (*changed, *further) for number in (each.id, each.peak_of or each.pool_id)}
+
+
+def save_further_peaks(db: Db, values_of: Mapping[Analyte, Sequence[int]]) -> set[int]:
+    """Store these analytes, and move the values with these ids to them. Returns the analytes that this changes."""
+    _insert(db, _ANALYTES, list(values_of))
+    if moved := [(value, analyte.id) for analyte, values in values_of.items() for value in values]:
+        db.update_frame("measurement", pd.DataFrame(moved, columns=["id", "analyte_id"]))
+    return {number for each in values_of for number in (each.id, each.peak_of) if number}
 
 
 def _belonged_to(db: Db, stored: Sequence[Label]) -> tuple[set[int], set[int]]:
@@ -95,7 +105,7 @@ def _link(label: Label, derived: Identities) -> _Row:
 
 def _label_row(digest: str, label: Label, derived: Identities) -> _Row:
     evidence = label.evidence.to_json()
-    return *_link(label, derived), digest, label.source_id, label.ri, evidence, label.withdrawn, *label.typed
+    return *_link(label, derived), digest, label.source_id, evidence, label.withdrawn, *label.typed
 
 
 def _ids(rows: set[_Row] | Sequence[_Row]) -> set[int]:

@@ -1,11 +1,9 @@
 """Labels: each distinct identity, as a file gave it."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from rilib.chemistry.identity.labels import Evidence, Label, Numbers, TypedIdentity
-from rilib.chemistry.identity.traits import Trait, Traits
 from rilib.chemistry.names.reading import read_name, well_known_cas
 from rilib.store.analytes import belongs_to
 from rilib.store.db import Db
@@ -60,6 +58,11 @@ def withdrawn_compounds(db: Db) -> list[tuple[int, str]]:
     return list(db.execute(sql))
 
 
+def of_analytes(db: Db, analyte_ids: Iterable[int]) -> list[Label]:
+    """Those that the values of these analytes carry."""
+    return _labels(db, "l.id IN (SELECT label_id FROM measurement WHERE analyte_id IN :ids)", ids=analyte_ids)
+
+
 def standing_for(db: Db, compound_id: int) -> int:
     """The label by which a decision names a compound: the oldest in force that earned it its number."""
     sql = f"""SELECT l.id FROM {_WITH_ANALYTES} WHERE a.compound_id = :id AND NOT l.withdrawn
@@ -102,36 +105,6 @@ def reinstate(db: Db, ids: Iterable[int]) -> list[int]:
     return withdrawn
 
 
-def peaks(db: Db, ids: Iterable[int]) -> dict[int, Traits]:
-    """By label, the peaks that it names in values that are not withdrawn: each as its table and its RI there.
-
-    A table is one source's values in one file or run, under the same conditions and of the same derivative.
-    """
-    sql = """SELECT DISTINCT m.label_id, m.imported_ri, COALESCE(i.continues, i.id), m.file_in_folder, m.source_id,
-                    m.run_id, m.imported_phase_id, m.imported_method_id, m.scale, m.regime,
-                    a.derivative, a.peak_label
-             FROM measurement m JOIN import i ON i.id = m.import_id
-             JOIN label l ON l.id = m.label_id JOIN analyte a ON a.id = l.analyte_id
-             WHERE m.label_id IN :ids AND m.status <> 'withdrawn'"""
-    found: dict[int, set[Trait]] = defaultdict(set)
-    for label_id, ri, *table in db.execute(sql, ids=ids):
-        found[label_id].add((f"peak in {table}", str(ri)))
-    return {label_id: frozenset(traits) for label_id, traits in found.items()}
-
-
-def alike_in_table(db: Db, import_id: int) -> list[int]:
-    """The labels of an import, or of earlier versions of its table, whose compounds share a connectivity."""
-    sql = f"""SELECT DISTINCT s.key, l.id FROM {_WITH_ANALYTES}
-              JOIN synonym s ON s.compound_id = a.compound_id AND s.kind = 'inchikey'
-              WHERE l.id IN (SELECT label_id FROM measurement WHERE import_id IN (
-                  SELECT id FROM import WHERE COALESCE(continues, id) =
-                      (SELECT COALESCE(continues, id) FROM import WHERE id = :id)))"""
-    by_connectivity = defaultdict(list)
-    for key, label_id in db.execute(sql, id=import_id):
-        by_connectivity[key].append(label_id)
-    return [label_id for alike in by_connectivity.values() if len(alike) > 1 for label_id in alike]
-
-
 def save_evidence(db: Db, labels: Iterable[Label]) -> None:
     for label in labels:
         db.execute("UPDATE label SET evidence = :text WHERE id = :id", text=label.evidence.to_json(), id=label.id)
@@ -145,19 +118,16 @@ def set_digests(db: Db, digests: Mapping[int, str]) -> None:
 
 def _labels(db: Db, where: str, **parameters: Any) -> list[Label]:
     as_typed = ", ".join(f"l.{name}" for name in TypedIdentity._fields)
-    sql = f"""SELECT l.id, l.source_id, l.ri, l.withdrawn, l.evidence, l.compound_number, l.analyte_number,
+    sql = f"""SELECT l.id, l.source_id, l.withdrawn, l.evidence, l.compound_number, l.analyte_number,
                      a.compound_id, a.id, c.withdrawn, {as_typed}
               FROM {_WITH_ANALYTES} JOIN compound c ON c.id = a.compound_id WHERE {where}"""
     labels = []
-    for row in db.execute(sql, **parameters):
-        label_id, source_id, ri, withdrawn, evidence = row[:5]
-        numbers, current, typed = (
-            Numbers(*row[5:7]),
-            Numbers() if row[9] else Numbers(*row[7:9]),
-            TypedIdentity(*row[10:]),
-        )
+    for label_id, source_id, withdrawn, evidence, *row in db.execute(sql, **parameters):
+        numbers, current, typed = Numbers(*row[:2]), Numbers(*row[2:4]), TypedIdentity(*row[5:])
+        if row[4]:  # its compound is withdrawn
+            current = Numbers()
         name, known = read_name(typed.name), Evidence.from_json(evidence)
         if known.known:  # an older format may have stored another key for it
             known.known = next(filter(None, map(well_known_cas().get, known.cas)), None)
-        labels.append(Label(label_id, typed, name, known, source_id, ri, bool(withdrawn), numbers, current))
+        labels.append(Label(label_id, typed, name, known, source_id, bool(withdrawn), numbers, current))
     return labels

@@ -155,14 +155,6 @@ def test_a_bad_identifier_is_a_warning_and_is_not_used(db):
     assert found["cas"].isna().all()
 
 
-def test_unknowns_never_pool_across_sources_or_rows(db):
-    numbered = [
-        {"name": "Unknown 7", "ri": ri, "source_id": source}
-        for ri, source in [(1200.4, 1), (1201.6, 1), (1500, 1), (1201, 2)]
-    ]
-    assert pools(store(db, *numbered, "unknown", "unknown", "C15H24", "C15H24")[0]) == "aabcdefg"
-
-
 def test_a_merge_joins_compounds_under_the_name_that_stays(db):
     store(db, "Linalyl actate", "linalyl acetate", "linalyl actate")
     decisions.record(db, Merge(1, into=2), "Merged", "a slip")

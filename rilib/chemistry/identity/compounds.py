@@ -1,13 +1,14 @@
-"""Compounds, analytes and synonyms, derived from labels and curators' decisions alone.
+"""Compounds, analytes and synonyms, derived from labels and curators' decisions.
 
-The labels are grouped into substances (grouping.py), which splits may part (splitting.py). Each substance is divided
-into its enantiomers (enantiomers.py), merges and descriptions are applied (merging.py, describing.py), and each form
-that is left becomes a compound (preferred.py, synonyms.py).
+`derive` has the steps. The labels "eucalyptol", "1,8-cineole" and "Cineol, 1TMS" are grouped into one substance
+(grouping.py), which has one form, since they name no enantiomer (forms.py). The form gets a number (numbering.py), and
+takes in what curators have merged into it or said about it (describing.py). It then becomes a compound, with a name and
+a structure (preferred.py), and with two analytes: the compound itself and its derivative.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from rilib.chemistry.identity.describing import (
@@ -18,14 +19,24 @@ from rilib.chemistry.identity.describing import (
     stated_name,
     stated_synonyms,
 )
-from rilib.chemistry.identity.enantiomers import Form, forms_of
-from rilib.chemistry.identity.grouping import PeaksOf, group_labels
+from rilib.chemistry.identity.forms import Form, Forms, apply_splits, forms_of, place_withdrawn, sides_of
+from rilib.chemistry.identity.grouping import group_labels
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
-from rilib.chemistry.identity.merging import Forms, apply_merges
-from rilib.chemistry.identity.preferred import best_name, given_facts, preferred_facts, preferred_name, well_known_name
-from rilib.chemistry.identity.splitting import apply_splits, sides_of
+from rilib.chemistry.identity.numbering import Group, Taken, give_numbers
+from rilib.chemistry.identity.peaks import ValuesOf, grouped
+from rilib.chemistry.identity.preferred import (
+    Holder,
+    best_name,
+    given_facts,
+    preferred_facts,
+    preferred_name,
+    well_known_name,
+    without_cas,
+    without_inchikey,
+)
 from rilib.chemistry.identity.synonyms import Synonym, synonyms_of
-from rilib.chemistry.identity.unique_keys import Holder, without_cas, without_inchikey
+from rilib.chemistry.names.placeholders import is_identity
+from rilib.chemistry.names.reading import read_name, without_peak_word
 from rilib.chemistry.names.stereo import without_configuration
 from rilib.model.decisions import Description, Merge, Split
 
@@ -55,20 +66,20 @@ class Analyte(NamedTuple):
     peak_label: str | None
     pool_id: int  # the analyte that holds its consensus on achiral phases
     pool_name: str  # the name under which that is shown
-    peak_of: int | None = None  # for a further peak: see peaks.py
+    peak_of: int | None = None  # for a further peak that some table lists: the analyte of the main one
 
 
 @dataclass
 class Identities:
-    """Rows for the tables of those names. An id is that of the oldest label, until numbering.py has been applied."""
+    """Rows for the tables of those names."""
 
     compounds: list[Compound] = field(default_factory=list)
     analytes: list[Analyte] = field(default_factory=list)
     synonyms: list[Synonym] = field(default_factory=list)
-    analyte_of: dict[int, Analyte] = field(default_factory=dict)  # by label id
-    conflicts: dict[int, str] = field(default_factory=dict)  # by label id
-    merged: set[int] = field(default_factory=set)  # the labels that only a merge has put into their compound
     statements: list[RulingRow] = field(default_factory=list)
+    analyte_of: dict[int, Analyte] = field(default_factory=dict)  # this and the next two are by label id
+    conflicts: dict[int, str] = field(default_factory=dict)
+    merged_from: dict[int, int] = field(default_factory=dict)  # the number of the compound that it was merged from
 
 
 @dataclass(frozen=True)
@@ -80,144 +91,193 @@ class Decided:
     descriptions: Mapping[int, Description] = field(default_factory=dict)  # by decision
 
 
-_UNDECIDED = Decided()
+@dataclass
+class _Known:
+    """What the steps of `derive` have found out about the labels and forms."""
+
+    split_off: Collection[Label]
+    tags: Mapping[Label, str]  # see Grouping
+    read_as: dict[Label, Label]  # for a label that is not taken at its word
+    rulings: dict[Form, Rulings] = field(default_factory=dict)
+    numbers: dict[Form, int] = field(default_factory=dict)
+    analytes: dict[Form, list[tuple[_Peak, int, Sequence[Label]]]] = field(default_factory=dict)  # each with its number
+
+    def read(self, labels: Sequence[Label]) -> list[Label]:
+        return [self.read_as.get(label, label) for label in labels]
 
 
-def derive(labels: Sequence[Label], decided: Decided = _UNDECIDED, peaks_of: PeaksOf | None = None) -> Identities:
-    grouping = group_labels([label for label in labels if not label.withdrawn], peaks_of)
+def derive(
+    labels: Sequence[Label],
+    decided: Decided,
+    values_of: ValuesOf = lambda _: (),
+    taken: Taken | None = None,
+    *,
+    for_release: bool = False,
+) -> Identities:
+    """The compounds that these labels name, under their permanent numbers, which the labels then remember."""
+    grouping = group_labels(labels, values_of)
     splits = sides_of(decided.splits, labels)
     split_off = apply_splits(grouping.substances, splits)
     substances = [forms_of(substance) for substance in grouping.substances]
-    rulings: dict[Form, Rulings] = {}
+    if withdrawn := [label for label in labels if label.withdrawn]:
+        place_withdrawn(substances, withdrawn, grouping.successors, splits)
+    known = _Known(split_off, grouping.tags, {each: replace(each, evidence=NO_EVIDENCE) for each in grouping.mistaken})
+    for forms in substances:
+        _read_peak_words([label for form in forms for label in form.members], known)
     if decided.merges or decided.descriptions:
-        every_form = Forms(substances, labels)
-        apply_merges(every_form, decided.merges)
-        rulings = apply_descriptions(every_form, decided.descriptions, splits)
+        every_form = Forms(substances)
+        for merge in decided.merges:
+            every_form.merge(every_form.form_of(merge.label), every_form.form_of(merge.into))
+        known.rulings = apply_descriptions(every_form, labels, decided.descriptions, splits)
+    _number([form for forms in substances for form in forms], known, taken or Taken(), for_release=for_release)
     found = Identities(conflicts=grouping.conflicts)
     for forms in filter(None, substances):
-        first, label = forms[0], forms[0].labels[0]
-        if len(forms) == len(first.labels) == 1 and not (first.merged or first in rulings or label in split_off):
-            _add_single_label(found, label)
-        else:
-            _add_substance(found, forms, rulings, split_off)
-    _withhold_shared_keys(found, labels, split_off)
-    for label in labels:
-        if label.withdrawn:  # it keeps a compound of its own, so that the values of an undone import have a name
-            _add_single_label(found, label)
+        _add_substance(found, forms, known)
+    _withhold_shared_keys(found, labels, known)
     return found
 
 
-def _withhold_shared_keys(found: Identities, labels: Sequence[Label], split_off: Collection[Label]) -> None:
-    """No two compounds have one InChIKey or CAS number; see unique_keys.py."""
+def analyte_name(compound: str, derivative: str | None, peak_label: str | None) -> str:
+    """Such as "glucose, 5 TMS [major]"."""
+    return compound + (f", {derivative}" if derivative else "") + (f" [{peak_label}]" if peak_label else "")
+
+
+def _read_peak_words(substance: Sequence[Label], known: _Known) -> None:
+    """Read "glucose 2" as glucose's second peak where its identifiers have put it with "glucose" or "glucose 1".
+
+    A word such as "dehydrated" always names another peak. A number need not: "PCB 1" is just 2-chlorobiphenyl.
+    """
+    identified = (label for label in substance if label.evidence.has_identifiers and not label.evidence.nameless)
+    if not any(without_peak_word(label.name)[1] for label in identified):
+        return
+    stems = {label.name.key: without_peak_word(label.name)[0].key for label in substance if not label.withdrawn}
+    for label in substance:
+        bare, word = without_peak_word(label.name)
+        others = [label.evidence.known, *(stem for key, stem in stems.items() if key != label.name.key)]
+        if word and label not in known.read_as and (bare.key in others or not word.isdigit()):
+            peak_label = f"{label.peak_label} {word}" if label.peak_label else word
+            typed = label.typed._replace(peak_label=None)
+            known.read_as[label] = replace(label, typed=typed, name=replace(bare, peak_label=peak_label))
+
+
+def _number(staying: Sequence[Form], known: _Known, taken: Taken, *, for_release: bool) -> None:
+    """Number the forms and their analytes, those that are merged into others too."""
+    forms = [(each, each is not form) for form in staying for each in (form, *form.merged)]
+    groups = [Group(form.members, merged) for form, merged in forms]
+    numbers = give_numbers(groups, "compound", taken.compounds, for_release=for_release)
+    known.numbers = {form: number for (form, _), number in zip(forms, numbers, strict=True)}
+
+    def peak_of(label: Label) -> _Peak:
+        label = known.read_as.get(label, label)
+        return label.derivative, label.peak_label
+
+    peaks = [
+        (form, peak, Group(labels, merged))
+        for form, merged in forms
+        for peak, labels in grouped(form.members, peak_of).items()
+    ]
+    numbers = give_numbers([group for _, _, group in peaks], "analyte", taken.analytes, for_release=for_release)
+    for (form, peak, group), number in zip(peaks, numbers, strict=True):
+        known.analytes.setdefault(form, []).append((peak, number, group.labels))
+
+
+def _add_substance(found: Identities, forms: list[Form], known: _Known) -> None:
+    """Add a compound for each form. The first stands for them all: that with no configuration, if there is one."""
+    several = len(forms) > 1
+    names = {form: _name(form, known, several=several) for form in forms}
+    if several:
+        forms.sort(key=lambda form: (bool(form.configuration), not form.merged, names[form], form.configuration))
+    first = forms[0]
+    pool_name = names[first]
+    if several:
+        is_chosen = first.labels[0] in known.split_off or stated_name(known.rulings.get(first, {}))
+        pool_name = (not is_chosen and well_known_name(known.read(first.labels))) or without_configuration(pool_name)
+    withdrawn = not any(form.in_use for form in forms)
+    pool_ids: dict[_Peak, int] = {}  # the first form to have a peak holds its consensus on achiral phases
+    for form in forms:
+        rulings = known.rulings.get(form, {})
+        facts = stated_facts(_facts(form, known), rulings, form.in_use)
+        source_id = None if _is_identified(form, rulings) else form.labels[0].source_id
+        compound = Compound(
+            known.numbers[form], names[form], known.numbers[first], **facts, withdrawn=withdrawn, source_id=source_id
+        )
+        found.compounds.append(compound)
+        _add_analytes(found, form, known, compound, pool_name, pool_ids)
+        if not withdrawn:
+            synonyms = synonyms_of(compound.id, dict.fromkeys([*form.labels, *form.in_use]))
+            found.synonyms += stated_synonyms(compound.id, synonyms, rulings)
+            found.statements += [RulingRow(compound.id, s.kind, s.key, s.text, by) for s, by in rulings.values()]
+        for merged in form.merged:  # by merging a name, a curator has decided what it means
+            found.merged_from |= {label.id: known.numbers[merged] for label in merged.labels}
+            decided = {label.name.key for label in merged.labels}
+            for label in (label for label in form.in_use if label.name.key in decided):
+                found.conflicts.pop(label.id, None)
+
+
+def _add_analytes(
+    found: Identities, form: Form, known: _Known, compound: Compound, pool_name: str, pool_ids: dict[_Peak, int]
+) -> None:
+    """Add an analyte for each derivative and peak that the form's labels name. "glucose 2" keeps that name."""
+    analytes: dict[_Peak, Analyte] = {}
+    for peak, number, labels in (each for part in (form, *form.merged) for each in known.analytes[part]):
+        if peak not in analytes:
+            name, shared_name = analyte_name(compound.name, *peak), analyte_name(pool_name, *peak)
+            in_use = [label for label in labels if not label.withdrawn]
+            if peak[1] and in_use and all(label.peak_label != peak[1] for label in in_use):
+                name = shared_name = analyte_name(best_name(in_use), peak[0], in_use[0].peak_label)
+            pool_id = pool_ids.setdefault(peak, number)
+            analytes[peak] = Analyte(number, compound.id, name, *peak, pool_id, shared_name)
+        for label in labels:
+            found.analyte_of[label.id] = analytes[peak]
+    found.analytes += analytes.values()
+
+
+def _name(form: Form, known: _Known, *, several: bool) -> str:
+    """A form's name. Where its substance has `several`, that shows the configuration."""
+    labels = known.read(form.labels)
+    if stated := stated_name(known.rulings.get(form, {})):
+        return stated
+    if form.labels[0] in known.split_off:
+        name = best_name(labels)
+    else:
+        name = preferred_name(labels, form.configuration if several else "")
+    return analyte_name(name, None, known.tags.get(form.labels[0]))
+
+
+def _facts(form: Form, known: _Known) -> dict[str, Any]:
+    """A form's structure and CAS number: from its own labels in use, else from merged ones, else from withdrawn."""
+    own = [label for label in form.labels if not label.withdrawn]
+    for labels in (own, form.in_use, form.labels):
+        if evidence := [each.evidence for each in known.read(labels) if each.evidence.facts or each.evidence.cas]:
+            return (given_facts if form.labels[0] in known.split_off else preferred_facts)(evidence, form.configuration)
+    return {}
+
+
+def _is_identified(form: Form, rulings: Rulings) -> bool:
+    """Whether a source or a curator has said what compound it is."""
+    if any(label.source_id is None for label in (*form.labels, *form.in_use)):
+        return True
+    stated = {statement.kind: statement.text for statement, _ in rulings.values() if statement.text}
+    return "cas" in stated or "structure" in stated or is_identity(read_name(stated.get("name", "")).text)
+
+
+def _withhold_shared_keys(found: Identities, labels: Sequence[Label], known: _Known) -> None:
+    """Leave each InChIKey and CAS number with one compound only; see preferred.py."""
     stated = defaultdict(set)
     for statement in found.statements:
         stated[statement.compound_id].add(statement.kind)
-    labels_of: dict[int, list[Label]] = defaultdict(list, {compound_id: [] for compound_id in stated})
-    for label in labels:
-        if label.evidence is not NO_EVIDENCE and not label.withdrawn:
-            labels_of[found.analyte_of[label.id].compound_id].append(label)
-    parted = {found.analyte_of[label.id].compound_id for label in split_off if label.id not in found.merged}
+    identified = (each for each in known.read(labels) if each.evidence is not NO_EVIDENCE and not each.withdrawn)
+    labels_of = grouped(identified, lambda label: found.analyte_of[label.id].compound_id)
+    parted = {found.analyte_of[label.id].compound_id for label in known.split_off if label.id not in found.merged_from}
     holders = [
-        Holder(
-            each.id,
-            each.pool_id,
-            each.inchikey,
-            each.cas,
-            labels_of[each.id],
-            stated.get(each.id, ()),
-            each.id in parted,
-        )
+        Holder(each.id, each.pool_id, each.inchikey, each.cas, own, stated.get(each.id, ()), each.id in parted)
         for each in found.compounds
-        if each.id in labels_of
+        if not each.withdrawn and (each.inchikey or each.cas)
+        for own in [labels_of.get(each.id, [])]
     ]
-    if no_inchikey := without_inchikey(holders):
-        found.compounds = [
-            each._replace(inchi=None, inchikey=None) if each.id in no_inchikey else each for each in found.compounds
-        ]
-    if no_cas := without_cas(holders):
-        found.compounds = [each._replace(cas=None) if each.id in no_cas else each for each in found.compounds]
-
-
-def _add_single_label(found: Identities, label: Label) -> None:
-    """A compound that one label names. Most in a large library are, so for speed they skip `_add_substance`."""
-    name = preferred_name([label], "")
-    if label.evidence is NO_EVIDENCE and not label.withdrawn:
-        found.compounds.append(Compound(label.id, name, label.id, source_id=label.source_id))
-    else:
-        facts = preferred_facts([label.evidence], label.evidence.configuration)
-        found.compounds.append(
-            Compound(label.id, name, label.id, **facts, withdrawn=label.withdrawn, source_id=label.source_id)
-        )
-    derivative, peak_label = label.derivative, label.peak_label
-    name += _suffix(derivative, peak_label)
-    analyte = Analyte(label.id, label.id, name, derivative, peak_label, label.id, name)
-    found.analytes.append(analyte)
-    found.analyte_of[label.id] = analyte
-    if not label.withdrawn:
-        found.synonyms += synonyms_of(label.id, [label])
-
-
-def _add_substance(
-    found: Identities, forms: list[Form], rulings: Mapping[Form, Rulings], split_off: Collection[Label]
-) -> None:
-    """A compound for each form. The first stands for them all: that with no stated configuration, if there is one."""
-    several = len(forms) > 1
-    parted = {form for form in forms if form.labels[0] in split_off}
-    names = {
-        form: best_name(form.labels)
-        if form in parted
-        else preferred_name(form.labels, form.configuration if several else "")
-        for form in forms
-    }
-    forms = sorted(forms, key=lambda form: (bool(form.configuration), not form.merged, names[form], form.configuration))
-    first = forms[0]
-    pool_id = min(label.id for label in first.all_labels)
-    stated = {form: name for form in forms if (name := stated_name(rulings.get(form, {})))}
-    names |= stated
-    pool_name = names[first]
-    if several and (first in stated or first in parted):
-        pool_name = without_configuration(pool_name)
-    elif several:
-        pool_name = well_known_name(first.labels) or without_configuration(pool_name)
-    pool_ids: dict[_Peak, int] = {}  # the first form to have a peak holds its consensus on achiral phases
-    for form in forms:
-        labels = sorted(form.all_labels, key=lambda label: label.id)
-        own = rulings.get(form, {})
-        facts = stated_facts(_facts(form, labels, split_off=form in parted), own, labels)
-        compound = Compound(labels[0].id, names[form], pool_id, **facts, source_id=form.labels[0].source_id)
-        found.compounds.append(compound)
-        found.synonyms += stated_synonyms(compound.id, synonyms_of(compound.id, labels), own)
-        found.statements += [
-            RulingRow(compound.id, each.kind, each.key, each.text, decision_id) for each, decision_id in own.values()
-        ]
-        analytes: dict[_Peak, Analyte] = {}
-        for label in labels:
-            peak = (label.derivative, label.peak_label)
-            if peak not in analytes:
-                pool_ids.setdefault(peak, label.id)
-                name, shared_name = compound.name + _suffix(*peak), pool_name + _suffix(*peak)
-                analytes[peak] = Analyte(label.id, compound.id, name, *peak, pool_ids[peak], shared_name)
-            found.analyte_of[label.id] = analytes[peak]
-        found.analytes += analytes.values()
-        found.merged.update(label.id for label in form.merged)
-        _drop_decided_conflicts(found, form)
-
-
-def _facts(form: Form, labels: list[Label], *, split_off: bool) -> dict[str, Any]:
-    """`labels` are all of the form's. Merged ones give it a structure only if its own have none."""
-    own = [label.evidence for label in form.labels if label.evidence.facts or label.evidence.cas]
-    evidence = own or [label.evidence for label in labels]
-    return (given_facts if split_off else preferred_facts)(evidence, form.configuration)
-
-
-def _drop_decided_conflicts(found: Identities, form: Form) -> None:
-    """By merging a name, a curator has decided what it means."""
-    decided = {label.name.key for label in form.merged}
-    for label in form.all_labels:
-        if label.name.key in decided:
-            found.conflicts.pop(label.id, None)
-
-
-def _suffix(derivative: str | None, peak_label: str | None) -> str:
-    """What an analyte's name adds to its compound's."""
-    return (f", {derivative}" if derivative else "") + (f" [{peak_label}]" if peak_label else "")
+    no_inchikey, no_cas = without_inchikey(holders), without_cas(holders)
+    for place, compound in enumerate(found.compounds):
+        if compound.id in no_inchikey:
+            compound = found.compounds[place] = compound._replace(inchi=None, inchikey=None)
+        if compound.id in no_cas:
+            found.compounds[place] = compound._replace(cas=None)

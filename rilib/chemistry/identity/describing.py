@@ -4,13 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from rilib.chemistry.identity.enantiomers import Form
+from rilib.chemistry.identity.forms import Form, Forms, Sides
+from rilib.chemistry.identity.grouping import contradict, traits_of
 from rilib.chemistry.identity.labels import Label
-from rilib.chemistry.identity.merging import Forms
-from rilib.chemistry.identity.splitting import Sides
 from rilib.chemistry.identity.synonyms import Synonym
-from rilib.chemistry.identity.traits import Traits, contradict, traits_of
-from rilib.chemistry.names.reading import Name, read_name
+from rilib.chemistry.names.reading import read_name
 from rilib.chemistry.structures.inchikeys import connectivity
 from rilib.model.decisions import Description, Statement, StatementKind, Topic
 
@@ -36,24 +34,22 @@ Rulings = dict[Topic, Ruling]
 
 
 def apply_descriptions(
-    forms: Forms, descriptions: Mapping[int, Description], splits: Sequence[Sides]
+    forms: Forms, labels: Sequence[Label], descriptions: Mapping[int, Description], splits: Sequence[Sides]
 ) -> dict[Form, Rulings]:
-    """`descriptions` are by decision, oldest first. Those of labels that are not at hand are passed over."""
-    by_label: dict[Label, list[Ruling]] = defaultdict(list)
-    for decision_id, description in descriptions.items():
-        for entry in description.entries:
-            if label := forms.by_id.get(entry.label):
-                by_label[label] += [Ruling(statement, decision_id) for statement in entry.statements]
-    if not by_label:
-        return {}
-    index = _Index(forms)
+    """Find the statements that rule for each form, and merge into it the labels that have a stated name or identifier.
+
+    `descriptions` are by decision, oldest first. Those of labels that are not at hand are passed over.
+    """
     about: dict[Form, list[tuple[Ruling, bool]]] = defaultdict(list)
-    for label, rulings in by_label.items():
-        if form := index.described_as(label, rulings):
-            about[form] += [(ruling, label in form.merged) for ruling in rulings]
+    for decision_id, description in descriptions.items():
+        for entry in (entry for entry in description.entries if entry.label in forms):
+            form = forms.form_of(entry.label)
+            was_merged = all(label.id != entry.label for label in form.members)
+            about[form] += [(Ruling(statement, decision_id), was_merged) for statement in entry.statements]
     ruling = {form: _latest(stated) for form, stated in about.items()}
+    index = _index(labels) if ruling else {}
     for form, own in ruling.items():
-        for meant, configurations in index.meant_by(form, own):
+        for meant, configurations in _meant_by(form, own, index):
             fitting = [each for each in meant if _may_join(each, form, own, forms, ruling, splits)]
             _draw_in(fitting, form, configurations, forms)
     return ruling
@@ -77,7 +73,7 @@ def stated_facts(facts: Mapping[str, Any], rulings: Rulings, labels: Sequence[La
 
 
 def stated_synonyms(compound_id: int, found: Sequence[Synonym], rulings: Rulings) -> list[Synonym]:
-    """Those that were `found` in its labels, without the removed and with the stated ones."""
+    """A compound's synonyms: those `found` in its labels, without the removed and with the stated ones."""
     synonyms = {
         each.text: each for each in found if each.kind != "synonym" or ("synonym", each.text.casefold()) not in rulings
     }
@@ -93,7 +89,7 @@ def stated_synonyms(compound_id: int, found: Sequence[Synonym], rulings: Rulings
 
 
 def stated_keys(statement: Statement) -> list[str]:
-    """Those of the synonyms that it makes, and of the structures that it may draw in."""
+    """The search keys of the synonyms that a statement makes, and of the structures that it may draw in."""
     if statement.structure:
         return [connectivity(key) for key in (statement.structure.inchikey, *statement.structure.keys)]
     if not statement.text or statement.kind == "property":
@@ -102,9 +98,9 @@ def stated_keys(statement: Statement) -> list[str]:
 
 
 def _latest(stated: Sequence[tuple[Ruling, bool]]) -> Rulings:
-    """Each comes with whether it was about a compound that has been merged into this one.
+    """The latest statement on each topic. Each comes with whether its compound has been merged into this one.
 
-    That one's name is a synonym, and its other statements hold where this one has none of its own.
+    A merged compound's name becomes a synonym, and its other statements hold where this one has none of its own.
     """
     own: Rulings = {}
     merged: Rulings = {}
@@ -116,64 +112,40 @@ def _latest(stated: Sequence[tuple[Ruling, bool]]) -> Rulings:
     return {topic: ruling for topic, ruling in merged.items() if ruling.statement.text} | own
 
 
-def _names(rulings: Rulings) -> list[Name]:
-    return [read_name(each.text) for each, _ in rulings.values() if each.kind in ("name", "synonym") and each.text]
+def _index(labels: Sequence[Label]) -> dict[str, list[Label]]:
+    """The labels in use, by the names' keys, CAS numbers and InChIKeys that a statement may mean them by."""
+    index = defaultdict(list)
+    for label in sorted(labels, key=lambda label: label.id):
+        evidence = label.evidence
+        if not (label.withdrawn or label.source_id or evidence.conflict):
+            for key in {label.name.key, evidence.known or label.name.key, *evidence.cas, *evidence.keys}:
+                index[key].append(label)
+    return index
 
 
-class _Index:
-    """The labels in use, by what a statement may mean them by."""
-
-    def __init__(self, forms: Forms) -> None:
-        self._forms = forms
-        self._by_number: dict[int | None, list[Label]] = defaultdict(list)
-        self._by_name: dict[str, list[Label]] = defaultdict(list)
-        self._by_identifier: dict[str, list[Label]] = defaultdict(list)
-        for label in sorted(forms.by_id.values(), key=lambda label: label.id):
-            if label.withdrawn:
-                continue
-            self._by_number[label.numbers.compound].append(label)
-            if label.source_id is None and not label.evidence.conflict:
-                for key in {label.name.key, label.evidence.known or label.name.key}:
-                    self._by_name[key].append(label)
-                for identifier in (*label.evidence.cas, *label.evidence.keys):
-                    self._by_identifier[identifier].append(label)
-
-    def described_as(self, label: Label, rulings: Sequence[Ruling]) -> Form | None:
-        """A description outlasts the import that it was made on, if its compound or one of its names is in use."""
-        if not label.withdrawn:
-            return self._forms.form_for(label)
-        if label.numbers.compound and (heirs := self._by_number[label.numbers.compound]):
-            return self._forms.form_for(heirs[0])
-        names = _names(_latest([(ruling, False) for ruling in rulings]))
-        named = (each for name in names for each in self._by_name[name.key])
-        return self._forms.form_for(label) or next(map(self._forms.form_for, named), None)
-
-    def meant_by(self, form: Form, rulings: Rulings) -> Iterator[tuple[list[Label], set[str]]]:
-        """For each stated name and identifier, the labels that have it, and the configurations that mean this form."""
-        for name in _names(rulings):
-            yield self._by_name[name.key], {name.configuration}
-        for statement, _ in rulings.values():
-            if statement.kind in ("cas", "structure") and statement.text:
-                identifiers = statement.structure.keys if statement.structure else [statement.text]
-                if having := [label for each in identifiers for label in self._by_identifier[each]]:
-                    own = _traits(form.labels)
-                    fitting = [label for label in having if not contradict(own, traits_of(label))]
-                    yield fitting, {label.name.configuration for label in form.labels}
-
-
-def _traits(labels: Sequence[Label]) -> Traits:
-    return frozenset().union(*map(traits_of, labels))
+def _meant_by(form: Form, rulings: Rulings, index: Mapping[str, list[Label]]) -> Iterator[tuple[list[Label], set[str]]]:
+    """For each stated name and identifier, the labels that have it, and the configurations that mean this form."""
+    for statement, _ in rulings.values():
+        if statement.text and statement.kind in ("name", "synonym"):
+            name = read_name(statement.text)
+            yield index.get(name.key, []), {name.configuration}
+        elif statement.text and statement.kind in ("cas", "structure"):
+            identifiers = statement.structure.keys if statement.structure else [statement.text]
+            if having := [label for each in identifiers for label in index.get(each, ())]:
+                own = frozenset().union(*(traits_of(label) for label in form.labels if not label.source_id))
+                fitting = [label for label in having if not contradict(own, traits_of(label))]
+                yield fitting, {label.name.configuration for label in form.labels}
 
 
 def _may_join(
     label: Label, form: Form, own: Rulings, forms: Forms, ruling: Mapping[Form, Rulings], splits: Sequence[Sides]
 ) -> bool:
-    """Not if a curator has described it as a compound of its own or split it off, or its source drew another."""
-    substance = forms.substance_of(label)
+    """A label may join unless a curator has described it by itself or split it off, or its source drew another."""
+    substance = forms.substance_of(label.id)
     if form in substance or any(each in ruling for each in substance):
         return False
-    labels = [each for other in substance for each in other.all_labels]
-    if any(sides.part(labels, form.all_labels) for sides in splits):
+    labels = [each for other in substance for each in other.in_use]
+    if any(sides.part(labels, [*form.members, *form.in_use]) for sides in splits):
         return False
     drawn = {skeleton for each in labels if each.evidence.has_identifiers for skeleton in each.evidence.skeletons}
     if ("structure", "") in own:
@@ -185,11 +157,9 @@ def _may_join(
 
 
 def _draw_in(labels: Sequence[Label], form: Form, configurations: set[str], forms: Forms) -> None:
-    """Rivals, which their own identifiers keep apart, stay out. An enantiomer comes as a form of its own."""
-    if len({id(forms.substance_of(label)) for label in labels}) > 1:
+    """Merge the labels into the form, except rivals that their identifiers keep apart. An enantiomer stays a form."""
+    if len({id(forms.substance_of(label.id)) for label in labels}) > 1:
         labels = [label for label in labels if not label.evidence.has_identifiers]
     for label in labels:
-        if (going := forms.form_for(label)) and label.name.configuration in configurations:
-            forms.merge(going, form)
-        elif going:
-            forms.pool(going, form)
+        join = forms.merge if label.name.configuration in configurations else forms.pool
+        join(forms.form_of(label.id), form)

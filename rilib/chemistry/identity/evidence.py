@@ -5,20 +5,29 @@ from dataclasses import replace
 from rilib.chemistry.identity.contradictions import Claim, contradiction, formula_fits, isotopes_fit, overrules
 from rilib.chemistry.identity.labels import FILLER, Evidence, Label
 from rilib.chemistry.names.placeholders import is_identity
-from rilib.chemistry.names.reading import well_known, well_known_cas
+from rilib.chemistry.names.reading import read_name, well_known, well_known_cas
 from rilib.chemistry.names.stereo import enantiomer_descriptors
 from rilib.chemistry.structures.cas import parse_cas
 from rilib.chemistry.structures.inchikeys import connectivity
 from rilib.chemistry.structures.molecules import Structure, inchikey_of, mass_of, read_structure
-from rilib.chemistry.structures.shipped_structures import is_isomer_of_row
-from rilib.chemistry.structures.trusted import Entry, Records, by_cas, by_inchikey, by_name, common_name, is_named_by
+from rilib.chemistry.structures.shipped_structures import is_isomer_of_row, isomer_with_key
+from rilib.chemistry.structures.trusted import (
+    MAIN_NAMES,
+    Entry,
+    Records,
+    by_cas,
+    by_inchikey,
+    by_name,
+    common_name,
+    is_named_by,
+)
 
 _QUOTED_LENGTH = 60  # characters of an unreadable structure that a message shows
 _FACTS = ("inchi", "inchikey", "smiles", "formula", "exact_mass")
 
 
 def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
-    """`records` holds the dictionary's records for the label's spellings, CAS numbers and InChIKey."""
+    """Find what a label establishes. `records` are the dictionary's for its spellings, CAS numbers and InChIKey."""
     evidence = Evidence()
     evidence.cas, faults = parse_cas(label.cas)
     evidence.faults = [("bad_cas", f"{fault} It was not used.") for fault in faults]
@@ -41,6 +50,7 @@ def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
         _take_claims(evidence, claims)
     if entry and _fits(entry.structure, label, evidence):
         _take_entry(evidence, entry)
+    evidence.confirmed = _is_confirmed(label, evidence, entry, records)
     evidence.known = _well_known_by_cas(label, evidence)
     _fill_gaps(evidence, label)
     if label.is_unnamed and claims:
@@ -70,7 +80,8 @@ def _read_inchikey(label: Label, evidence: Evidence, drawn: list[Claim], records
         return []
     claims = []
     record = by_inchikey(key, records)
-    if record and (structure := read_structure(record.inchi, derivatised=bool(label.derivative))):
+    structure = record and read_structure(record.inchi, derivatised=bool(label.derivative))
+    if structure := structure or isomer_with_key(key, label.name.key):
         claims.append(Claim(f"InChIKey {key}", structure, given=not drawn))
     elif not drawn:
         evidence.keys, evidence.facts = [key], {"inchikey": key}
@@ -111,10 +122,22 @@ def _is_borne_out(number: str, structure: Structure, label: Label, drawn: list[C
 
 def _fits(structure: Structure, label: Label, evidence: Evidence) -> bool:
     """Whether a structure that was found by name agrees with all else that is known."""
-    stated = evidence.skeletons or [connectivity(key) for key in evidence.keys]
-    if stated and {*structure.skeletons, connectivity(structure.inchikey)}.isdisjoint(stated):
+    stated = evidence.skeletons or [connectivity(key) for key in evidence.keys if not label.derivative]
+    if stated and _connectivities(structure).isdisjoint(stated):
         return False
     return formula_fits(structure, label) and isotopes_fit(structure, label)
+
+
+def _connectivities(structure: Structure) -> set[str]:
+    return {*structure.skeletons, connectivity(structure.inchikey)}
+
+
+def _is_confirmed(label: Label, evidence: Evidence, entry: Entry | None, records: Records) -> bool:
+    """Whether the dictionary has the label's name for the very structure or CAS number that the source gives."""
+    if entry and (entry.cas in evidence.cas or not set(entry.structure.keys).isdisjoint(evidence.keys)):
+        return True
+    named = (record for number in evidence.cas for record in records.get(number, ()) if record.cas == number)
+    return any(read_name(text).key == label.name.key for record in named for text in record.names[:MAIN_NAMES])
 
 
 def _take_claims(evidence: Evidence, claims: list[Claim]) -> None:
@@ -132,8 +155,14 @@ def _take_claims(evidence: Evidence, claims: list[Claim]) -> None:
 
 
 def _take_entry(evidence: Evidence, entry: Entry) -> None:
-    """Take what the dictionary has under the name. The label's own identifiers say more than its name does."""
-    if evidence.has_identifiers:
+    """Take what the dictionary has under the name. The label's own identifiers say more than its name does.
+
+    An InChIKey that stands alone and is not of this structure is a derivative's own, and says nothing of the compound.
+    """
+    bare_keys = [] if evidence.skeletons else evidence.keys
+    if bare_keys and _connectivities(entry.structure).isdisjoint(map(connectivity, bare_keys)):
+        evidence.facts = {}
+    elif evidence.has_identifiers:
         if entry.cas and not evidence.cas and entry.structure.inchikey == evidence.facts.get("inchikey"):
             evidence.facts["cas"] = entry.cas
         return

@@ -1,98 +1,85 @@
 """Which labels name one substance. The answer never depends on the labels' order or numbers.
 
-Labels that share a structure, a CAS number or a name are joined, in that order, unless their traits contradict each
-other (traits.py). A label that would fit two rivals equally joins neither. Last comes what the dictionary has under
-their names, unless a table lists them as separate peaks.
+Labels that share a structure, a CAS number or a name are joined, in that order, and last those that the dictionary has
+as one. Traits keep labels apart. A trait is a property with a value, such as ("isotopes", "d8"), and two labels
+contradict each other if both have a property but no value of it in common. So toluene-d8 stays apart from toluene even
+under toluene's CAS number, and a label that has only that number, and fits both, joins neither.
+
+Unknowns share nothing but a source, a name and an RI, and are joined by those (peaks.py).
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
-from rilib.chemistry.identity.traits import Traits, contradict, traits_of
+from rilib.chemistry.identity.peaks import Value, ValuesOf, grouped, ri_tags, unknown_peak_of, unknown_peaks
+from rilib.chemistry.names.isomers import geometry_of, nerol_or_geraniol, prefixes_of, stem, stereo_words
+from rilib.chemistry.names.reading import isotopes_in, well_known, without_peak_word
+from rilib.chemistry.structures.inchikeys import NO_STEREO, connectivity
 
-_UNKNOWN_RI_STEP = 3  # a source's "Unknown 7" is one peak while its RIs lie within about this much of each other
-
-# For some labels' ids, each one's peaks as traits: a table that lists it, and its RI there.
-PeaksOf = Callable[[Collection[int]], Mapping[int, Traits]]
+Trait = tuple[object, object]
+Traits = frozenset[Trait]
 
 
 @dataclass
 class Grouping:
-    substances: list[list[Label]]  # both enantiomers and all derivatives of one compound
-    conflicts: dict[int, str]  # by label id
+    substances: list[list[Label]] = field(default_factory=list)  # each with both enantiomers and all derivatives
+    conflicts: dict[int, str] = field(default_factory=dict)  # by label id
+    mistaken: set[Label] = field(default_factory=set)  # their table gives their identifier to another compound too
+    tags: dict[Label, str] = field(default_factory=dict)  # "RI 2272", for an unknown whose name others have
+    successors: dict[Label, Label] = field(default_factory=dict)  # for a withdrawn unknown, one in use of its peak
 
 
 @dataclass(slots=True, eq=False)
 class _Group:
     labels: list[Label]
-    _traits: Traits | None = None
-
-    @property
-    def traits(self) -> Traits:
-        """For speed, a single label's are read only when asked for: most labels are never compared with another."""
-        if self._traits is None:
-            self._traits = traits_of(self.labels[0])
-        return self._traits
-
-    def add_traits(self, more: Iterable[Traits]) -> None:
-        self._traits = self.traits.union(*more)
+    traits: Traits
 
 
-def group_labels(labels: Sequence[Label], peaks_of: PeaksOf | None = None) -> Grouping:
-    groups = {label: _Group([label]) for label in labels}
-    conflicts = {
-        label.id: f"{label.typed.name or label.text}: {label.evidence.conflict}"
-        for label in labels
-        if label.evidence.conflict
-    }
-    identified = [label for label in labels if label.evidence is not NO_EVIDENCE and label.source_id is None]
+def group_labels(every: Sequence[Label], values_of: ValuesOf) -> Grouping:
+    """Group those of the labels that are in use."""
+    labels = [label for label in every if not label.withdrawn and label.source_id is None]
+    identified = [label for label in labels if label.evidence is not NO_EVIDENCE]
     rounds = {
         "structure": _sharing(identified, lambda label: label.evidence.keys),
         "CAS number": _sharing(identified, lambda label: label.evidence.cas),
         "name": _sharing(labels, name_links),
+        "": _sharing(identified, _dictionary_links),  # too unsure for a contradiction to be called a conflict
     }
+    meeting = [sharing for sets in rounds.values() for sharing in sets]
+    listings = _listings(meeting, values_of)
+    groups = {
+        label: _Group([label], traits_of(label) | listings.get(label.name.key, frozenset()))
+        for label in dict.fromkeys(label for sharing in meeting for label in sharing)
+    }
+    found = Grouping()
+    for label in every:
+        if label.evidence.conflict and not label.withdrawn:
+            found.conflicts[label.id] = f"{label.typed.name or label.text}: {label.evidence.conflict}"
     for shared, sets in rounds.items():
         for sharing in sets:
-            if len(_join(sharing, groups)) > 1:
-                conflicts = _conflicts(shared, sharing, groups) | conflicts
-    _join_by_dictionary(identified, groups, peaks_of)
-    return Grouping([group.labels for group in dict.fromkeys(groups.values())], conflicts)
+            if _join(sharing, groups) > 1 and shared:
+                _note_conflicts(found, shared, sharing, groups, listings)
+    found.substances += [group.labels for group in dict.fromkeys(groups.values())]
+    found.substances += [[label] for label in labels if label not in groups]
+    _group_unknowns(found, [label for label in every if label.source_id is not None], values_of)
+    return found
 
 
 def name_links(label: Label) -> list[str]:
     """What labels must share to be joined by name."""
     key, evidence = label.name.key, label.evidence
     if label.source_id is not None:
-        if label.ri is None:
-            return []
-        step = int(label.ri // _UNKNOWN_RI_STEP)
-        return [f"{label.source_id} {key} {each}" for each in (step, step + 1)]
-    if evidence is NO_EVIDENCE:
-        return [key]
+        return []
     if evidence.conflict:
         return [f"{key} {label.name.configuration} {evidence.conflict}"]
     links = [] if evidence.nameless else [key]
-    if evidence.known:
-        links.append(evidence.known)
-    return links
-
-
-def _join_by_dictionary(labels: Sequence[Label], groups: dict[Label, _Group], peaks_of: PeaksOf | None) -> None:
-    """The dictionary is too unsure for a contradiction to be called a conflict."""
-    sets = [sharing for sharing in _sharing(labels, _dictionary_links) if len({groups[each] for each in sharing}) > 1]
-    meeting = {groups[label] for sharing in sets for label in sharing}
-    if meeting and peaks_of:
-        peaks = peaks_of([label.id for group in meeting for label in group.labels])
-        for group in meeting:
-            group.add_traits(peaks.get(label.id, frozenset()) for label in group.labels)
-    for sharing in sets:
-        _join(sharing, groups)
+    return [*links, evidence.known] if evidence.known else links
 
 
 def _dictionary_links(label: Label) -> list[str]:
-    """One label's own identifiers may be those that were looked up for another."""
+    """A label's own identifiers, and those that were looked up for it: one label's may be the other kind of another."""
     return [*label.evidence.keys, *label.evidence.cas, *label.evidence.hints]
 
 
@@ -105,40 +92,145 @@ def _sharing(labels: Iterable[Label], links: Callable[[Label], Iterable[str]]) -
     return [by_link[link] for link in sorted(link for link, sharing in by_link.items() if len(sharing) > 1)]
 
 
-def _join(sharing: list[Label], groups: dict[Label, _Group]) -> list[_Group]:
-    """Join the groups of these labels that contradict just the same others, and return the groups that result."""
+def _listings(meeting: Sequence[list[Label]], values_of: ValuesOf) -> dict[str, Traits]:
+    """By name, the traits that keep it apart from the other names in the tables that list it.
+
+    Two names in one table can still be one compound: at the very same RI, if they differ only as "glucose 1" and
+    "glucose 2" do, or if the dictionary has both for the identifier that they are given.
+    """
+    keys = {key for sharing in meeting if len(own := {label.name.key for label in sharing}) > 1 for key in own}
+    named = (label for sharing in meeting for label in sharing if not (label.evidence.nameless or label.is_unnamed))
+    labels = {label.id: label for label in named if label.name.key in keys}
+    listings: dict[str, set[Trait]] = defaultdict(set)
+    for value in values_of(labels) if labels else ():
+        if value.listed:
+            label = labels[value.label_id]
+            marks = [value.ri, without_peak_word(label.name)[0].key, *["confirmed"] * label.evidence.confirmed]
+            listings[label.name.key].update((value.table, mark) for mark in marks)
+    return {key: frozenset(traits) for key, traits in listings.items()}
+
+
+def _join(sharing: list[Label], groups: dict[Label, _Group]) -> int:
+    """Join the groups of these labels that contradict just the same others. Returns how many groups are left."""
     meeting = list(dict.fromkeys(groups[label] for label in sharing))
     if len(meeting) == 1:
-        return meeting
+        return 1
     kinds = {group.traits for group in meeting}
     rivals = {kind: frozenset(other for other in kinds if contradict(kind, other)) for kind in kinds}
-    by_rivals = defaultdict(list)
-    for group in meeting:
-        by_rivals[rivals[group.traits]].append(group)
-    joined = [_united(alike) for alike in by_rivals.values()]
-    for group in joined:
-        groups.update(dict.fromkeys(group.labels, group))
-    return joined
+    by_rivals = grouped(meeting, lambda group: rivals[group.traits])
+    for alike in by_rivals.values():
+        labels = [label for group in alike for label in group.labels]
+        groups.update(dict.fromkeys(labels, _Group(labels, frozenset().union(*(group.traits for group in alike)))))
+    return len(by_rivals)
 
 
-def _united(groups: list[_Group]) -> _Group:
-    labels = [label for group in groups for label in group.labels]
-    return _Group(labels, frozenset().union(*(group.traits for group in groups)))
-
-
-def _conflicts(shared: str, sharing: list[Label], groups: dict[Label, _Group]) -> dict[int, str]:
-    """A sentence for each label whose identifiers set it against another that shares its name, CAS or structure."""
+def _note_conflicts(
+    found: Grouping, shared: str, sharing: list[Label], groups: dict[Label, _Group], listings: dict[str, Traits]
+) -> None:
+    """Blame each label whose identifiers set it against another, unless the dictionary bears out that label alone."""
     identified = sorted((label for label in sharing if label.evidence.has_identifiers), key=_described)
-    found = {}
     for label in identified:
-        rivals = (other for other in identified if contradict(groups[label].traits, groups[other].traits))
-        if rival := next(rivals, None):
-            found[label.id] = (
-                f"{_described(label)} shares its {shared} with {_described(rival)}, but may be another compound"
-            )
-    return found
+        rivals = [other for other in identified if contradict(groups[label].traits, groups[other].traits)]
+        rivals = [other for other in rivals if other.evidence.confirmed or not label.evidence.confirmed]
+        if not rivals:
+            continue
+        listed_beside = [
+            other
+            for other in rivals
+            if contradict(*(listings.get(each.name.key, frozenset()) for each in (label, other)))
+        ]
+        rival, why = rivals[0], "but may be another compound"
+        if listed_beside:
+            rival, why = listed_beside[0], "but one table lists them as different peaks"
+            found.mistaken.add(label)
+        found.conflicts.setdefault(label.id, f"{_described(label)} shares its {shared} with {_described(rival)}, {why}")
 
 
 def _described(label: Label) -> str:
     identifiers = [*label.evidence.cas, *label.evidence.aliases[:1]]
     return f"{label.typed.name} ({', '.join(identifiers)})"
+
+
+def _group_unknowns(found: Grouping, unknowns: Sequence[Label], values_of: ValuesOf) -> None:
+    """Make a substance of each recurring peak. An unknown's label stands for one row, and so for one value."""
+    labels = {label.id: label for label in unknowns}
+    values = sorted(values_of(labels) if labels else (), key=lambda value: (value.withdrawn, value.id), reverse=True)
+    first = {value.label_id: value for value in values}
+    found.substances += [[label] for label in unknowns if not label.withdrawn and label.id not in first]
+
+    def kind(value: Value) -> tuple[str, str, str, str]:
+        label = labels[value.label_id]
+        return value.table.source, str(value.table.conditions), label.derivative or "", label.peak_label or ""
+
+    for namesakes in grouped(first.values(), lambda value: labels[value.label_id].name.key).values():
+        entries = []
+        for _, alike in sorted(grouped(namesakes, kind).items()):
+            peaks = unknown_peaks([value for value in alike if not labels[value.label_id].withdrawn])
+            entries += peaks
+            for value in alike:
+                if labels[value.label_id].withdrawn and (peak := unknown_peak_of(value, peaks)):
+                    found.successors[labels[value.label_id]] = labels[peak.values[0].label_id]
+        for peak, tag in zip(entries, ri_tags([peak.ri for peak in entries]), strict=True):
+            own = [labels[value.label_id] for value in peak.values]
+            found.substances.append(own)
+            found.tags |= dict.fromkeys(own, tag) if len(entries) > 1 else {}
+
+
+def traits_of(label: Label) -> Traits:
+    traits = list(_of_identifiers(label))
+    if not label.evidence.nameless:
+        traits += _of_name(label)
+    return frozenset(traits)
+
+
+def contradict(one: Traits, other: Traits) -> bool:
+    return bool((_properties(one) & _properties(other)) - _properties(one & other))
+
+
+def _properties(traits: Traits) -> set[object]:
+    return {name for name, _ in traits}
+
+
+def _of_identifiers(label: Label) -> Iterator[Trait]:
+    evidence = label.evidence
+    for skeleton in evidence.skeletons:
+        yield "skeleton", skeleton
+    if evidence.shape:
+        yield "shape", evidence.shape
+    elif not evidence.conflict:
+        yield from _of_bare_identifiers(label)
+    if evidence.known:
+        yield "compound", evidence.known
+    elif label.name.key in well_known():
+        yield "compound", label.name.key
+
+
+def _of_bare_identifiers(label: Label) -> Iterator[Trait]:
+    """With no full structure to compare, the identifiers that are given for one name must simply be equal."""
+    name, evidence = label.name, label.evidence
+    identifier = f"identifier {name.key} {name.configuration} {label.derivative}"
+    # For a well-known or simple compound, another CAS number means no more than its salt or enantiomer.
+    if name.key not in well_known() and not evidence.simple:
+        for number in evidence.cas:
+            yield f"{identifier} cas", number
+    for key in evidence.keys:
+        if not key.endswith(NO_STEREO):
+            yield f"{identifier} key", key
+        if not (evidence.skeletons or label.derivative):  # each derivative may have a key of its own
+            yield "connectivity", connectivity(key)
+
+
+def _of_name(label: Label) -> Iterator[Trait]:
+    key, evidence = label.name.key, label.evidence
+    if evidence.hints and not (evidence.simple or evidence.cas):  # the dictionary alone never joins stereoisomers
+        yield "looked up by", key
+    yield "silylated", str(not label.derivative and ("silyl" in key or "tms" in key))
+    yield "isotopes", isotopes_in(label.name)
+    root = stem(key)
+    yield f"epimer {root}", stereo_words(key)
+    if geometry_of(key) or not (evidence.shape or evidence.known):
+        yield f"geometry {root}", geometry_of(key)
+    if alcohol := nerol_or_geraniol(key):
+        yield "alcohol", alcohol
+    if prefixes := prefixes_of(key):
+        yield f"prefix {root}", prefixes

@@ -53,6 +53,7 @@ class Evidence:
     conflict: str | None = None  # how its name and identifiers contradict each other
     faults: list[tuple[str, str]] = field(default_factory=list)  # code and message for each unusable identifier
     called: str | None = None  # the name that was looked up for a label that has only identifiers
+    confirmed: bool = False  # the dictionary has its name for the compound that its identifiers mean
 
     @property
     def has_identifiers(self) -> bool:
@@ -90,7 +91,6 @@ class Label:
     name: Name
     evidence: Evidence = NO_EVIDENCE
     source_id: int | None = None  # set if it is no identity, and so means something within that source only
-    ri: float | None = None  # where a numbered unknown, such as "Unknown 7", was seen
     withdrawn: bool = False
     numbers: Numbers = _UNNUMBERED  # those that it got, and keeps; see numbering.py
     current: Numbers = _UNNUMBERED  # of the compound in use and the analyte that it belongs to, as stored

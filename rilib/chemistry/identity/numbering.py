@@ -1,18 +1,16 @@
-"""Permanent numbers for compounds and analytes, which are derived afresh whenever their labels change.
+"""Permanent numbers for compounds and analytes, although those are derived afresh whenever their labels change.
 
-Each label remembers the numbers that its compound and analyte got. A derived compound claims one through its labels,
-the surest claim first and then the oldest label's. One with no claim is new, and takes its oldest label's id.
-A label keeps its number through a merge, so the number leads to the survivor, and comes back if the merge is undone.
+Each label remembers the number that its compound got, and brings it along to whatever group it is next put in. A group
+whose labels bring none is new, and takes its oldest label's id.
+
+Numbers are given as if nothing had been merged. After eucalyptol (1) is merged into limonene (2), its labels still
+remember 1: that number now leads to limonene, and is eucalyptol's again if the merge is undone.
 """
 
-from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from enum import IntEnum, auto
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from rilib.chemistry.identity.compounds import Analyte, Compound, Identities
-from rilib.chemistry.identity.labels import Label, Numbers
+from rilib.chemistry.identity.labels import Label
 
 _SPARE = 100_000_000  # added to a label's id that is another compound's number already
 
@@ -24,123 +22,40 @@ class Taken(NamedTuple):
     analytes: Collection[int] = ()
 
 
-class _Claim(IntEnum):
-    """The surest first."""
+class Group(NamedTuple):
+    """The labels of one compound, or of one analyte, before merges."""
 
-    UNCHANGED = auto()  # it is the label's own number, and the one that it goes by
-    AS_IN_LIBRARY = auto()
-    OWN = auto()
-    OF_NAMESAKE = auto()  # an undone import had the same name
-    GONE_BY = auto()
-    MERGED_GONE_BY = auto()
-    MERGED_OWN = auto()
+    labels: Sequence[Label]
+    merged: bool  # into another, which has first choice of a number
 
 
-class _Member(NamedTuple):
-    """A label, as a member of a compound or of an analyte."""
+def give_numbers(groups: Sequence[Group], kind: str, taken: Collection[int], *, for_release: bool) -> list[int]:
+    """A number for each group, which its labels then remember. `kind` is "compound" or "analyte".
 
-    label: Label
-    group: int  # as derived: the id of the group's oldest label
-    own: int | None
-    current: int | None
-    name: Hashable
-    merged: bool
-
-
-def numbered(derived: Identities, labels: Sequence[Label], taken: Taken, *, for_release: bool = False) -> Identities:
-    """The same identities under their permanent numbers. Each label's `numbers` are brought up to date.
-
-    In a release, a compound has the number that it goes by in the library, even if only a hidden label earned it.
+    A number that is in use comes before one that is only remembered, and then the oldest label's comes first.
+    In a release a compound has the number that it has in the library, even if only a hidden label brought that.
     """
-    oldest_first = sorted(labels, key=lambda label: label.id)
-    compounds, analytes = [], []
-    for label in oldest_first:
-        analyte, merged = derived.analyte_of[label.id], label.id in derived.merged
-        name = (label.name.key, label.name.configuration) if label.source_id is None else label.id
-        compounds.append(
-            _Member(label, analyte.compound_id, label.numbers.compound, label.current.compound, name, merged)
-        )
-        peak = (name, analyte.derivative, analyte.peak_label)
-        analytes.append(_Member(label, analyte.id, label.numbers.analyte, label.current.analyte, peak, merged))
-    compound_ids = _assign(compounds, taken.compounds, for_release)
-    analyte_ids = _assign(analytes, taken.analytes, for_release)
-    remembered = zip(_remembered(compounds, compound_ids), _remembered(analytes, analyte_ids), strict=True)
-    for label, numbers in zip(oldest_first, remembered, strict=True):
-        label.numbers = Numbers(*numbers)
-    if all(group == number for ids in (compound_ids, analyte_ids) for group, number in ids.items()):
-        return derived
-    return _renumbered(derived, compound_ids, analyte_ids)
-
-
-def _assign(members: Sequence[_Member], taken: Collection[int], for_release: bool) -> dict[int, int]:
-    """Each group's number. Only a withdrawn label's group may share one: that is how it rejoins its compound."""
-    numbers: dict[int, int] = {}
-    given = set(taken)
-    for _, _, group, number in sorted(_claims(members, for_release)):
-        if group not in numbers and number not in given:
-            numbers[group] = number
+    claims, given, remembered = [], set(taken), set()
+    for place, (labels, merged) in enumerate(groups):
+        for label in labels:
+            own, in_use = getattr(label.numbers, kind), getattr(label.current, kind)
+            remembered.add(own)
+            if number := (for_release and not merged and in_use) or own:
+                claims.append((merged, number != in_use, label.withdrawn, label.id, place, number))
+    numbers = [0] * len(groups)
+    for *_, place, number in sorted(claims):
+        if not numbers[place] and number not in given:
+            numbers[place] = number
             given.add(number)
-    given.update(member.own for member in members if member.own)
-    for member in members:
-        if member.label.withdrawn and member.own and member.own not in taken:
-            numbers[member.group] = member.own
-        elif member.group not in numbers:
-            number = member.group
-            while number in given:
+    for place, (labels, _) in enumerate(groups):
+        if not numbers[place]:
+            number = min(label.id for label in labels)
+            while number in given or number in remembered:
                 number += _SPARE
-            numbers[member.group] = number
+            numbers[place] = number
             given.add(number)
+        for label in labels:  # it keeps a number that no other group has, so that this still leads to it
+            own = getattr(label.numbers, kind)
+            if not own or own in given:
+                label.numbers = label.numbers._replace(**{kind: numbers[place]})
     return numbers
-
-
-def _claims(members: Sequence[_Member], for_release: bool) -> Iterator[tuple[_Claim, int, int, int]]:
-    """How sure it is, the label's id, its group, and the number."""
-    namesakes = defaultdict(list)
-    for member in members:
-        if member.label.withdrawn and member.own:
-            namesakes[member.name].append(member.own)
-    for label, group, own, current, name, merged in members:
-        if label.withdrawn or not (own or current or name in namesakes):
-            continue
-        if merged:
-            claims = [(_Claim.MERGED_GONE_BY, current), (_Claim.MERGED_OWN, own)]
-        else:
-            gone_by = _Claim.AS_IN_LIBRARY if for_release else _Claim.GONE_BY
-            claims = [(_Claim.UNCHANGED if own == current else gone_by, current), (_Claim.OWN, own)]
-            claims += [(_Claim.OF_NAMESAKE, number) for number in namesakes.get(name, ())]
-        yield from ((claim, label.id, group, number) for claim, number in claims if number)
-
-
-def _remembered(members: Sequence[_Member], numbers: Mapping[int, int]) -> Iterator[int | None]:
-    """A label keeps its number unless another group has it. One that is only merged in does not take the survivor's."""
-    holder = {numbers[member.group]: member.group for member in members if not member.label.withdrawn}
-    with_own_labels = {member.group for member in members if not member.merged}
-    for member in members:
-        if member.own and not member.label.withdrawn and holder.get(member.own, member.group) == member.group:
-            yield member.own
-        else:
-            yield None if member.merged and member.group in with_own_labels else numbers[member.group]
-
-
-def _renumbered(derived: Identities, compound_ids: Mapping[int, int], analyte_ids: Mapping[int, int]) -> Identities:
-    """A withdrawn label's compound or analyte gives way to one in use that has its number."""
-    withdrawn = {compound.id for compound in derived.compounds if compound.withdrawn}
-    analytes: dict[int, Analyte] = {}
-    for each in sorted(derived.analytes, key=lambda analyte: analyte.compound_id in withdrawn):
-        number, compound_id = analyte_ids[each.id], compound_ids[each.compound_id]
-        analytes.setdefault(
-            number, each._replace(id=number, compound_id=compound_id, pool_id=analyte_ids[each.pool_id])
-        )
-    needed = {analyte.compound_id for analyte in analytes.values()}
-    compounds: dict[int, Compound] = {}
-    for compound in sorted(derived.compounds, key=lambda compound: compound.withdrawn):
-        if (number := compound_ids[compound.id]) in needed:
-            compounds.setdefault(number, compound._replace(id=number, pool_id=compound_ids[compound.pool_id]))
-    return replace(
-        derived,
-        compounds=list(compounds.values()),
-        analytes=list(analytes.values()),
-        synonyms=[each._replace(compound_id=compound_ids[each.compound_id]) for each in derived.synonyms],
-        statements=[each._replace(compound_id=compound_ids[each.compound_id]) for each in derived.statements],
-        analyte_of={label_id: analytes[analyte_ids[each.id]] for label_id, each in derived.analyte_of.items()},
-    )

@@ -34,12 +34,15 @@ _PEAK = re.compile(
 _MAY_BE_PEAK = re.compile("major|minor|syn|anti|mp|bp|peak")
 _NUMBERED_PEAK = re.compile(r" (\d) ?(?:[(\[](M)[)\]])?$")
 _PEAK_AFTER_DERIVATIVE = re.compile(r"(?<=[SX)])(?:[ _]| ?\()(\d)\)?$")
+_RI_TAG = re.compile(r" \[RI (\d+)(?: [a-z]+)?\]")  # by which rilib tells peaks of one name apart
 _RECORD_TITLE = re.compile(r"(.+?); *(?:GC(?:xGC)?-)?(?:EI|CI|FI|APCI)(?:-\w+)*; *MS\d?\b(.*)")
-_LIBRARY_ENTRY = re.compile(r"\[(?:\d+|[A-Z]+\d+)\] (?:IS )?(.+?)(?: \[\d+\.\d+\])?|(?:IS )?(.+) \[\d+\.\d+\]")
+_LIBRARY_ENTRY = re.compile(r"\[(?:\d+|[A-Z]+\d+)\] (?:IS )?(.+?)(?: \[ ?\d+\.\d+\])?|(?:IS )?(.+) \[\d+\.\d+\]")
 
 
 def split_name(name: str) -> tuple[str, str | None, str | None]:
     """A plain name as compound, derivative and peak label: "Glucose (1MEOX) (5TMS) MP" has all three."""
+    if "[RI " in name:
+        name = _RI_TAG.sub("", name)
     if ";" in name and (title := _RECORD_TITLE.fullmatch(name)):  # MassBank's: "Glycine; GC-EI-TOF; MS; 3 TMS; BP:174"
         compound, derivative, peak = split_name(title[1])
         return compound, _counted(" ".join(filter(_counted, title[2].split(";")))) or derivative, peak
@@ -58,6 +61,11 @@ def split_name(name: str) -> tuple[str, str | None, str | None]:
     if not peak:
         compound, peak = _without_peak(compound)
     return compound, derivative or None, numbered[1] if numbered else peak
+
+
+def tagged_ri(name: str) -> float | None:
+    """The RI in a name that rilib gave to a peak, such as "glucose [RI 1906]"."""
+    return float(found[1]) if (found := _RI_TAG.search(name)) else None
 
 
 def derivative_of(text: str) -> str | None:

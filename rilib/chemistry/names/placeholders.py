@@ -13,14 +13,14 @@ _CLASSES = rf"(?:{_KIND}){{0,2}}{_CLASS}(?:\W+(?:{_CLASS}|acetate|oxide)){{0,2}}
 _FORMULA = r"c\d+ ?h\d+(?: ?(?:[nosp]|cl|br|si)\d*)*"
 # Chain length and bonds or branches, but not where those lie: C23:ene, C18:1, C25 diene, x-MeC27.
 _SHORTHAND = (
-    r"(?:[x?]-)?c\d+(?:[-: ]+(?:mono|di|tri|tetra|alk|alkadi)?ene|:[1-6](?: ?\(\d\)| [a-d])?)"
+    r"(?:[x?]-)?c\d+(?:[-: ]+(?:mono|di|tri|tetra|alk|alkadi)?ene|:[1-6])"
     r"|(?:[x?](?:,[xy?])*-)?(?:(?:di|tri)?me(?:thyl)?|branched)[- ]?c\d+(?![:\d])"
 )
 _ABBREVIATION = r"n\W?[ida]|u\.?i|nn|mw|m\+|m/z|ri|ki|rt|peak|pico?|feature|scan"
 _TAIL = r"(?:[\W\d_]|\b(?:[a-z]|ii+|iv|mw|no|ri)\b)*+"
 _PLACEHOLDER = re.compile(
     rf"(?:{_CLASSES}\W*)?(?:{_FORMULA}|{_ABBREVIATION}|{_CLASSES}){_TAIL}(?:{_CLASSES}\)?)?|[\W\d_]*"
-    rf"|{_SHORTHAND}|{PROGRAM_NAME.pattern}"
+    rf"|(?:{_SHORTHAND})(?: ?[(\[](?:ri|ki|rt)?[ =:]*[\d.]+[)\]]| [a-d]| i+| iv| \d)?|{PROGRAM_NAME.pattern}"
 )
 _PLACEHOLDER_WORD = re.compile(
     r"(?<![a-z])(?:unk(?:n|now|own|nowns?)?|un-?(?:identified|determined|assigned|named)|no[nt]?[- ]identifi\w+"
@@ -30,8 +30,6 @@ _PLACEHOLDER_WORD = re.compile(
 # For speed: this spares most names the pattern above.
 _MAY_HAVE_WORD = re.compile(r"un[-kia]|undet|unn|unb|no[nt]?[- ]|incon|descon|identif|isomer|deriv|similar")
 _SERIAL = re.compile(r"(?i)(?:analyte|compound|component)\W*\d+")
-_NUMBER = re.compile(r"(?:\d|\b[a-z]|\bii+|\biv)\)?$")
-_NOT_ITS_NUMBER = re.compile(rf"{_FORMULA}|\bm[w+/ =]|^n\W[ida]$|c\d+$|^{PROGRAM_NAME.pattern}")
 
 
 def is_identity(name: str) -> bool:
@@ -43,8 +41,3 @@ def is_identity(name: str) -> bool:
 def is_serial(name: str) -> bool:
     """Whether a name is like "Compound 12": a code that labs may share, or just one program's numbering."""
     return bool(_SERIAL.fullmatch(name))
-
-
-def is_numbered(name: str) -> bool:
-    """Whether a non-identity has a number of its own, as "Unknown 7" has and "unknown (MW 204)" has not."""
-    return bool(_NUMBER.search(name.lower())) and not _NOT_ITS_NUMBER.search(name.lower())

@@ -1,7 +1,7 @@
 """Reading a compound's name: what it names, which enantiomer, and as which derivative."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from rilib.chemistry.names.derivatives import split_name
@@ -18,6 +18,12 @@ _ISOTOPES = re.compile(
 _MAY_HAVE_ASIDE = re.compile(r"[/=;)\]]| [a-e]$")  # for speed: it spares most names the next two
 _FOOTNOTED = re.compile(r"(.+?)(?: ?[(\[][a-e][)\]]| [a-e])")
 _ASIDE = re.compile(r"(.{4,}?) ?(?:[(\[](=|syn\w*[.:]? )?(.{4,})[)\]]|[/=;] ?(.{4,}))")
+_PEAK_WORD = re.compile(
+    r"(.{3,}?(?:[a-zA-Z][a-z]|[A-Z)](?=[ _,])))[ _,]*[(\[]?"
+    r"(\d|(?<= )(?:I{1,3}|IV)|(?<![a-z])(?i:dehydrated|dehydration product|- ?(?:H2O|NH3|CO2)|art[ei]fact|by-?product"
+    r"|(?:breakdown|degradation|decomposition) product)(?: ?\d)?)[)\]]?"
+)
+_ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4"}
 
 
 @dataclass(slots=True)
@@ -49,6 +55,16 @@ def read_name(typed: str) -> Name:
         name.configuration = _all_descriptors(name.configuration, known.configuration)
     name.derivative, name.peak_label = derivative, peak_label
     return name
+
+
+def without_peak_word(name: Name) -> tuple[Name, str | None]:
+    """The name without a last word that may tell one compound's peaks apart, and that word.
+
+    "glucose 2", "melatonin2" and "asparagine dehydrated" have one. Only a shared identifier shows that it is meant so.
+    """
+    if not (found := _PEAK_WORD.fullmatch(name.text)):
+        return name, None
+    return replace(_compound_name(found[1]), derivative=name.derivative), _ROMAN.get(found[2], found[2].lower())
 
 
 def isotopes_in(name: Name) -> str:

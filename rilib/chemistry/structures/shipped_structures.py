@@ -51,3 +51,13 @@ def row_with_structure(structure: Structure) -> str | None:
     """The key of the row that is this very isomer."""
     isomers = (key for key, known in well_known().items() if known.formula == structure.formula)
     return next((key for key in isomers if structure.shape and shipped_structure(key).shape == structure.shape), None)
+
+
+def isomer_with_key(inchikey: str, key: str) -> Structure | None:
+    """The structure that has this InChIKey, among the row with this key and its isomers: the dictionary lacks many."""
+    if key not in well_known():
+        return None
+    isomers = (each for each, known in well_known().items() if known.formula == well_known()[key].formula)
+    drawn = (structure for each in isomers if (structure := read_structure(well_known()[each].smiles)))
+    mirrored_too = (each for structure in drawn for each in (structure, mirror_image(structure)))
+    return next((each for each in mirrored_too if each.inchikey == inchikey), None)

@@ -28,7 +28,7 @@ from rilib.chemistry.structures.shipped_structures import (
 
 Records = Mapping[str, Sequence[Record]]
 
-_MAIN_NAMES = 2  # the systematic and the common name
+MAIN_NAMES = 2  # the systematic and the common name
 _LONGEST_ABBREVIATION = 8  # capitals
 _ESTER = re.compile(r"yl\)? \S+ate$")
 _BRANCHED_CHAIN = re.compile("iso(?:prop|but|pent|hex|oct)")  # here iso is no stereo prefix
@@ -76,7 +76,7 @@ def common_name(structure: Structure, numbers: Sequence[str], records: Records) 
         return well_known()[key].name
     found = (record for text in (*numbers, structure.inchikey) for record in records.get(text, ()))
     record = next((each for each in found if each.inchikey == structure.inchikey), None)
-    return read_name(record.names[:_MAIN_NAMES][-1]).text if record else None
+    return read_name(record.names[:MAIN_NAMES][-1]).text if record else None
 
 
 def by_inchikey(key: str, records: Records) -> Record | None:
@@ -138,7 +138,7 @@ def _candidates(name: Name, spellings: Sequence[str], records: Records) -> list[
     texts = set(map(squashed, spellings))
     found = []
     for record in {record for text in spellings for record in records.get(text, ())}:
-        main_names = [read_name(each) for each in record.names[:_MAIN_NAMES]]
+        main_names = [read_name(each) for each in record.names[:MAIN_NAMES]]
         only_a_synonym = all(each.key != name.key for each in main_names)
         if only_a_synonym and not (_has_synonym(record, name, texts) and _believable(name, main_names, record)):
             continue

@@ -50,14 +50,12 @@ def replay(db: Db) -> set[int]:
     if changed.empty:
         return set()
     before = stored.loc[changed.index]
-    came_or_went = (changed["status"] == "withdrawn") != (before["status"] == "withdrawn")
-    relabelled = (changed["label_id"] != before["label_id"]) | came_or_went
-    if label_ids := {*changed["label_id"][relabelled], *before["label_id"][relabelled]}:
-        corrected.withdraw_unused_labels(db, label_ids)
-        refresh_identities(db, label_ids)
     analytes = analytes_of(db, changed["label_id"], changed["phase_id"])
     corrected.update_measurements(db, changed[["id"]].assign(analyte_id=analytes))
-    return {*before["analyte_id"], *analytes}
+    label_ids = {*changed["label_id"], *before["label_id"]}
+    corrected.withdraw_unused_labels(db, label_ids)
+    refresh_identities(db, label_ids)  # any change of a value may change which peak it is
+    return {*before["analyte_id"], *analytes_of(db, changed["label_id"], changed["phase_id"])}
 
 
 def undone_imports(in_force: Iterable[Decision[Change]]) -> dict[int, int]:

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.forms import Sides
 from rilib.chemistry.identity.labels import Label
-from rilib.chemistry.identity.splitting import Sides
 from rilib.chemistry.names.reading import read_name
 from rilib.compounds.refresh import refresh_identities
 from rilib.compounds.relatives import split_sides

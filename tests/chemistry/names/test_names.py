@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from rilib.chemistry.names.derivatives import derivative_of, peak_label_of
 from rilib.chemistry.names.locants import lacks_locant
-from rilib.chemistry.names.placeholders import is_identity, is_numbered
+from rilib.chemistry.names.placeholders import is_identity
 from rilib.chemistry.names.reading import read_name, well_known
 from rilib.chemistry.shipped import shipped_rows
 from rilib.chemistry.structures.cas import parse_cas
@@ -177,7 +177,8 @@ def test_a_peak_label_has_one_spelling():
     [
         *["unknown", "Unknown 3", "unidentified sesquiterpene", "Peak 12", "C15H24", "C15H26O (MW 222)", "n.i.", "?"],
         *["Oxygenated sesquiterpene", "sesquiterpene alcohol C15H24O", "thymol isomer", "not identified", "17"],
-        *["C23:ene", "C25 diene", "C27:1", "x-MeC27", "RI=1502.4, 11.2040 min, 01020304", "11.2040 min, SAMPLE_3.D"],
+        *["C23:ene", "C25 diene", "C27:1", "C23:1 a", "C23:ene (RI 2250)", "C23:ene [RI 2272]"],
+        *["x-MeC27", "RI=1502.4, 11.2040 min, 01020304", "11.2040 min, SAMPLE_3.D"],
     ],
 )
 def test_a_placeholder_is_no_identity(name):
@@ -210,11 +211,6 @@ def test_a_name_that_fits_several_positional_isomers_lacks_a_locant():
     whole += "|2,4-di-tert-butylphenol|pentachlorophenol|cyclohexene|(2E)-hexenal|p-vinylphenol|phenylacetaldehyde"
     names = [(text, read_name(text)) for text in f"{vague}|{whole}".split("|")]
     assert [text for text, name in names if lacks_locant(name.key, name.text)] == vague.split("|")
-
-
-def test_a_mass_or_formula_is_not_an_unknowns_number():
-    names = ["Unknown 7", "unknown B", "unknown", "C15H24", "unknown (MW 204)", "n.i"]
-    assert [is_numbered(name) for name in names] == [True, True, False, False, False, False]
 
 
 def test_the_shipped_synonyms_agree_with_each_other():

@@ -1,0 +1,110 @@
+"""The values that tell peaks apart, and the analytes of the further peaks that tables list."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from functools import cache
+from typing import Any
+
+from rilib.chemistry.identity.compounds import Analyte
+from rilib.chemistry.identity.peaks import Table, Value
+from rilib.model.conditions import Conditions
+from rilib.model.decisions import Replacement
+from rilib.retention.scales import units_per_alkane_unit
+from rilib.store import decisions
+from rilib.store.db import Db
+
+_FROM = "FROM measurement m JOIN import i ON i.id = m.import_id JOIN phase p ON p.id = m.phase_id"
+_TABLE = "COALESCE(i.continues, i.id), m.run_id, m.method_id, p.family, m.scale, m.regime"
+_OF_SAME_FILES = """m.import_id IN (SELECT id FROM import WHERE COALESCE(continues, id) IN
+                    (SELECT COALESCE(continues, id) FROM import WHERE id IN :imports))"""
+# The analytes that some table gives several values which may be different peaks.
+_LISTED_TWICE = f"""SELECT DISTINCT m.analyte_id {_FROM} WHERE m.status IN ('used', 'excluded') AND {{which}}
+                    GROUP BY m.analyte_id, m.source_id, {_TABLE}
+                    HAVING MAX(m.ri) - MIN(m.ri) > CASE WHEN m.scale = 'lee' THEN 0 ELSE 5 END
+                        OR MIN(m.label_id) <> MAX(m.label_id)"""
+
+
+def values_of_labels(db: Db, label_ids: Collection[int]) -> list[Value]:
+    """Withdrawn ones too. For speed they are found by analyte, which has an index."""
+    sql = "SELECT a.id, a.pool_id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"
+    analytes = {number for row in db.execute(sql, ids=label_ids) for number in row}
+    analytes |= {each.id for each in further_peaks(db, analytes)}
+    return _values(db, "m.analyte_id IN :analytes AND m.label_id IN :ids", analytes=analytes, ids=label_ids)
+
+
+def values_of_analytes(db: Db, analytes: Collection[int]) -> list[Value]:
+    """Those in force."""
+    return [value for value in _values(db, "m.analyte_id IN :ids", ids=analytes) if not value.withdrawn]
+
+
+def values_in_file(db: Db, import_id: int) -> list[Value]:
+    """Those that an import lists, with the other imports of the same file."""
+    return [value for value in _values(db, _OF_SAME_FILES, imports=[import_id]) if value.listed]
+
+
+def listed_twice(db: Db, analytes: Collection[int]) -> list[int]:
+    """Those of these analytes that some table may list as several peaks."""
+    return db.column(_LISTED_TWICE.format(which="m.analyte_id IN :ids"), ids=analytes)
+
+
+def labels_in_question(db: Db, imports: Collection[int]) -> set[int]:
+    """The labels of these imports whose values may change what belongs together.
+
+    Those are unknowns, analytes that a table lists twice, and names that share an identifier with another name.
+    """
+    sql = f"SELECT DISTINCT m.label_id, m.analyte_id FROM measurement m WHERE {_OF_SAME_FILES}"
+    pairs = db.execute(sql, imports=imports).fetchall()
+    analytes = set(db.column(_LISTED_TWICE.format(which=_OF_SAME_FILES), imports=imports))
+    analytes |= {each.peak_of for each in further_peaks(db, {analyte for _, analyte in pairs})}
+    ids = {label for label, _ in pairs}
+    sql = """SELECT DISTINCT s.key, l.id FROM label l JOIN analyte a ON a.id = l.analyte_id
+             JOIN synonym s ON s.compound_id = a.compound_id WHERE l.id IN :ids AND s.kind IN ('cas', 'inchikey')"""
+    sharing = defaultdict(list)
+    for key, label in db.execute(sql, ids=ids):
+        sharing[key].append(label)
+    return {
+        *db.column("SELECT id FROM label WHERE id IN :ids AND source_id IS NOT NULL", ids=ids),
+        *(label for label, analyte in pairs if analyte in analytes),
+        *(label for own in sharing.values() if len(own) > 1 for label in own),
+    }
+
+
+def further_peaks(db: Db, analytes: Iterable[int]) -> list[Analyte]:
+    """The analytes of these analytes' further peaks."""
+    return db.records(Analyte, f"SELECT {', '.join(Analyte._fields)} FROM analyte WHERE peak_of IN :ids", ids=analytes)
+
+
+def first_places(db: Db, imports: Collection[int], label_ids: Collection[int]) -> dict[int, tuple[str, int]]:
+    """By label, the file and line where these imports first have it."""
+    sql = f"""SELECT m.label_id, COALESCE(m.file_in_folder, i.file_name), m.line {_FROM}
+              WHERE m.import_id IN :imports AND m.label_id IN :ids ORDER BY m.id DESC"""
+    return {label_id: (file, line) for label_id, file, line in db.execute(sql, imports=imports, ids=label_ids)}
+
+
+def further_peak_names(db: Db, imports: Collection[int]) -> list[str]:
+    """Those of the further peaks that these imports have values of."""
+    sql = """SELECT name FROM analyte WHERE peak_of > 0
+             AND id IN (SELECT analyte_id FROM measurement WHERE import_id IN :imports) ORDER BY id"""
+    return db.column(sql, imports=imports)
+
+
+def _values(db: Db, where: str, **parameters: Any) -> list[Value]:
+    """A value that an import is about to replace counts as withdrawn already."""
+    sql = f"""SELECT m.id, m.label_id, m.analyte_id, COALESCE(m.ri, m.imported_ri), sp.peaks, m.status,
+                     m.label_id = m.imported_label_id, s.name, {_TABLE},
+                     CASE WHEN m.regime = 'isothermal' THEN me.isothermal_c END
+              {_FROM} JOIN source s ON s.id = m.source_id LEFT JOIN method me ON me.id = m.method_id
+              LEFT JOIN spectrum sp ON sp.measurement_id = m.id WHERE {where}"""
+    replaced = {value for each in decisions.changes_in_force(db, Replacement) for value in each.replaced}
+
+    @cache
+    def table_of(source: str, import_id: int, run_id: int, method_id: int, *conditions: Any) -> Table:
+        return Table(import_id, source, run_id, method_id, Conditions(*conditions))
+
+    values = []
+    for number, label_id, analyte_id, ri, spectrum, status, as_typed, *place in db.execute(sql, **parameters):
+        table, withdrawn = table_of(*place), status == "withdrawn" or number in replaced
+        listed = bool(as_typed) and status in ("used", "excluded") and not withdrawn
+        unit = units_per_alkane_unit(table.conditions.scale)
+        values.append(Value(number, label_id, analyte_id, table, ri, unit, spectrum, listed, withdrawn))
+    return values
