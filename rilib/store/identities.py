@@ -62,7 +62,7 @@ def save(
     links = [_link(label, derived) for label in stored]
     _write(db, _LABEL_LINKS, old_links, links)
     _insert(db, _LABELS, [_label_row(digest, label, derived) for digest, label in new.items()])
-    further = peaks.further_peaks(db, analytes)
+    further = peaks.further_peaks(db, None if every_measurement else analytes)
     reassign_measurements(db, None if every_measurement else analytes | _ids(further))
     _delete(db, _ANALYTES, (analytes | _ids(further)) - _ids(derived.analytes))
     _delete(db, _COMPOUNDS, compounds - _ids(derived.compounds))

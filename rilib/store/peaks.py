@@ -69,9 +69,10 @@ def labels_in_question(db: Db, imports: Collection[int]) -> set[int]:
     }
 
 
-def further_peaks(db: Db, analytes: Iterable[int]) -> list[Analyte]:
-    """The analytes of these analytes' further peaks."""
-    return db.records(Analyte, f"SELECT {', '.join(Analyte._fields)} FROM analyte WHERE peak_of IN :ids", ids=analytes)
+def further_peaks(db: Db, analytes: Iterable[int] | None) -> list[Analyte]:
+    """The analytes of these analytes' further peaks, or of all."""
+    which = "peak_of > 0" if analytes is None else "peak_of IN :ids"
+    return db.records(Analyte, f"SELECT {', '.join(Analyte._fields)} FROM analyte WHERE {which}", ids=analytes)
 
 
 def first_places(db: Db, imports: Collection[int], label_ids: Collection[int]) -> dict[int, tuple[str, int]]:

@@ -7,7 +7,7 @@ from itertools import permutations
 import pandas as pd
 import pytest
 
-from rilib import Library, Selection
+from rilib import Library
 from rilib.compounds.matching import match_rows
 from rilib.store import session
 from tests.builders import codes, ris, table, values
@@ -133,11 +133,13 @@ def test_a_merge_pools_what_one_table_lists_apart(library, write):
     assert analytes(library) == {"L-glutamic acid": [1520, 1615]}
 
 
-def test_a_peaks_name_chooses_its_values_alone(library, write):
+def test_a_private_librarys_further_peaks_are_not_in_a_release(library, write, tmp_path):
     library.import_values(write("lab.msp", LAB), **US)
-    for name in ("glucose 2", "column bleed [RI 2100]"):
-        library.exclude(Selection(compound=name), **WHY)
-    assert [each.ri for each in stored_values(library) if each.status == "excluded"] == [1906, 2100]
+    library.import_values(write("public.csv", values(("A", "fucose", "DB-5", 1756), ("A", "fucose", "DB-5", 1790))))
+    library.source("Us", private=True, **WHY)
+    library.publish(tmp_path / "release")
+    assert analytes(Library(tmp_path / "release")) == {"fucose": [1756], "fucose [RI 1790]": [1790]}
+    assert b"bleed" not in (tmp_path / "release" / "rilib.db").read_bytes()
 
 
 def test_every_record_of_a_real_library_is_an_analyte_of_its_own(tmp_path, data):

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from rdkit import Chem
 
-from rilib.chemistry.identity.compounds import derive
+from rilib.chemistry.identity.compounds import Decided, derive
 from rilib.chemistry.structures.molecules import read_structure, tautomers
 from rilib.compounds.labels import distinct, unseen_labels
 from tests.builders import codes, ris
@@ -25,7 +25,7 @@ def compounds_of(rows):
     labels = unseen_labels(found, ())
     for code, label in labels.items():
         label.id = code + 1
-    derived = derive(list(labels.values()))
+    derived = derive(list(labels.values()), Decided())
     by_id = {compound.id: compound for compound in derived.compounds}
     compounds = [by_id[derived.analyte_of[code + 1].compound_id] for code in found.codes]
     return compounds, [by_id[each.pool_id] for each in compounds], [labels[code] for code in found.codes]
