@@ -2,6 +2,8 @@
 
 import csv
 import io
+import ipaddress
+import re
 import sqlite3
 from collections.abc import Awaitable, Callable
 from typing import Any
@@ -35,6 +37,28 @@ def guarded(app: App, base_url: str) -> App:
         return await app(scope, receive, _with_headers(_text_stays_text(send) if is_table else send))
 
     return guard
+
+
+def for_this_computer(app: App) -> App:
+    """Refuse a request that came through a proxy, or under another computer's name."""
+
+    async def guard(scope: Message, receive: Any, send: Send) -> None:
+        headers = dict(scope.get("headers", ()))
+        host = re.sub(r":\d*$", "", headers.get(b"host", b"localhost").decode("latin-1")).strip("[]")
+        if is_this_computer(host) and headers.keys().isdisjoint([b"forwarded", b"x-forwarded-for"]):
+            return await app(scope, receive, send)
+        message = "This is a preview of a working library, for its own computer only. Serve a release instead."
+        await Response.text(message, status=403).asgi_send(send)
+        return None
+
+    return guard
+
+
+def is_this_computer(host: str) -> bool:
+    try:
+        return host.lower() == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
 
 
 def hidden() -> Response:

@@ -23,6 +23,7 @@ from datasette.database import Database
 from datasette.plugins import pm
 
 from rilib import progress
+from rilib.model.doubts import Codes, DoubtError, doubt, listed
 from rilib.model.errors import InputError
 from rilib.model.message import Message, command, parameter
 from rilib.model.options import PathLike
@@ -30,14 +31,15 @@ from rilib.model.report import Report
 from rilib.publishing.release.metadata import datasette_metadata
 from rilib.store import session, settings, upkeep
 from rilib.store.location import FILE_NAME, Location
-from rilib.web import plugin
+from rilib.web import guards, plugin
 from rilib.web.prefix import PrefixedDatasette
 from rilib.web.visit import DATABASE
 
 SQL_TIME_LIMIT_MS = 3000
-_EXPOSED = Message(
-    "WARNING: this is the working library, with its private sources, operators' names and file paths, and anyone who "
-    "can reach this computer can read all of it. To share the library, run ",
+_EXPOSED = "working_library"  # the code of the doubt
+_EVIDENCE = Message(
+    "This is the working library, with its private sources, people's names and file paths, and anyone who can reach "
+    "this computer could read all of it. To share the library, run ",
     command("publish"),
     " and serve that folder.",
 )
@@ -51,21 +53,26 @@ def serve(
     host: str = "127.0.0.1",
     base_url: str = "/",
     open_browser: bool = False,
+    confirm: Codes = (),
 ) -> Report:
-    """Serve the release in `folder`, or else preview the library `db`, until Ctrl-C. Port 0 takes any free port."""
+    """Serve the release in `folder`, or else preview the library `db`, until Ctrl-C. Port 0 takes any free port.
+
+    A preview is for this computer alone. To show it to others is a doubt.
+    """
+    is_private = not folder and _EXPOSED not in listed(confirm)
+    if is_private and host.strip() and not guards.is_this_computer(host):
+        raise DoubtError([doubt(_EXPOSED, _EVIDENCE, as_read="They may all read it")])
     with site(folder, db=db, base_url=base_url) as datasette, listening(host, port) as listener:
         address, port = listener.getsockname()[:2]
-        bound = ipaddress.ip_address(address)
-        shown = "localhost" if bound.is_unspecified else _in_url(host)
+        shown = "localhost" if ipaddress.ip_address(address).is_unspecified else _in_url(host)
         url = f"http://{shown}:{port}{datasette.setting('base_url')}"
         served = f"the release {folder}" if folder else f"a read-only preview of {Location.of(db)}"
         progress.step(None)
-        if not folder and not bound.is_loopback:
-            print(_EXPOSED, file=sys.stderr)
         print(f"Serving {served} at {url} - press Ctrl-C to stop.", file=sys.stderr, flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
-        config = uvicorn.Config(datasette.app(), log_level="warning", lifespan="on", timeout_graceful_shutdown=3)
+        app = guards.for_this_computer(datasette.app()) if is_private else datasette.app()
+        config = uvicorn.Config(app, log_level="warning", lifespan="on", timeout_graceful_shutdown=3)
         with until_stopped():
             uvicorn.Server(config).run(sockets=[listener])
     return Report({"served": served, "url": url})

@@ -10,6 +10,7 @@ import httpx
 import pytest
 
 from rilib.library import Library
+from rilib.model.doubts import DoubtError
 from rilib.web import serving as module
 from tests.web.conftest import asking, serving
 
@@ -35,7 +36,6 @@ def test_a_postgresql_library_is_previewed_on_loopback_from_a_snapshot_that_goes
     Library(working).copy(postgres_url)
     with serving("--db", postgres_url, env=os.environ | {"TMPDIR": str(tmp_path)}) as server:
         assert server.url.startswith("http://127.0.0.1:")
-        assert "WARNING" not in server.said
         page = httpx.get(f"{server.url}search?ri=1030&phase=DB-5", trust_env=False, timeout=60).text
         assert "limonene" in page
         assert "as it was when the server started" in page
@@ -44,7 +44,7 @@ def test_a_postgresql_library_is_previewed_on_loopback_from_a_snapshot_that_goes
     assert not list(tmp_path.glob("rilib-*"))
 
 
-def test_a_preview_for_other_computers_warns_loudly_and_a_release_does_not(working, release, monkeypatch, capsys):
+def test_a_preview_for_other_computers_is_a_doubt_and_a_release_is_not(working, release, monkeypatch, capsys):
     def no_socket(host, port):
         return nullcontext(SimpleNamespace(getsockname=lambda: (host, port)))
 
@@ -52,8 +52,18 @@ def test_a_preview_for_other_computers_warns_loudly_and_a_release_does_not(worki
     monkeypatch.setattr(module.uvicorn.Server, "run", lambda self, sockets: None)
     module.serve(release, host="0.0.0.0", port=0)
     assert len(capsys.readouterr().err.splitlines()) == 1
-    module.serve(db=working, host="0.0.0.0", port=0)
-    assert capsys.readouterr().err.startswith("WARNING: this is the working library, with its private sources")
+    with pytest.raises(DoubtError, match="This is the working library, with its private sources"):
+        module.serve(db=working, host="0.0.0.0", port=0)
+    assert module.serve(db=working, host="0.0.0.0", port=0, confirm="working_library").summary["url"]
+
+
+def test_a_preview_does_not_answer_through_a_proxy(working):
+    with serving("--db", working) as server:
+        statuses = [
+            httpx.get(server.url, headers=headers, trust_env=False, timeout=60).status_code
+            for headers in ({}, {"Host": "localhost:8001"}, {"Host": "lab.example"}, {"X-Forwarded-For": "127.0.0.1"})
+        ]
+    assert statuses == [200, 200, 403, 403]
 
 
 def test_a_busy_port_is_refused(rilib, release):
