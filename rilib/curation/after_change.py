@@ -6,10 +6,12 @@ import pandas as pd
 
 from rilib.curation.curate import refresh
 from rilib.curation.decisions.replay import replay
+from rilib.importing.sources import new_private_sources
 from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.errors import Finding
+from rilib.model.records import Source
 from rilib.model.report import Report, rows_of
-from rilib.store import analytes, consensus, decisions, ladders, settings
+from rilib.store import analytes, consensus, decisions, ladders, records, settings
 from rilib.store.corrected import count_changed_by
 from rilib.store.db import Db
 
@@ -19,8 +21,9 @@ _MOVES = ["ri_before", "ri", "moved", "tolerance_before", "tolerance", "n_before
 
 def importing(db: Db, job: Callable[[Db], Report], *, curate_now: bool = True, dry_run: bool = False) -> Report:
     """Import, apply the decisions that bear on the new values, and refit; or else mark the consensus stale."""
-    decided_before = decisions.count(db)
+    decided_before, sources_before = decisions.count(db), records.every(db, Source)
     report = job(db)
+    report.findings += new_private_sources(db, sources_before)
     imports = [row["import_id"] for row in report.rows if row.get("import_id")]
     corrected = replay(db) if decisions.count(db) > decided_before or ladders.any_indexed(db, imports) else set()
     corrected |= set(settings.take_unfitted(db))

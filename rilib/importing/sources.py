@@ -1,12 +1,12 @@
 """Sources: made by an import that names them, or described by a curator."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from rilib.model.decisions import SourceChange
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import advice, command, parameter
+from rilib.model.message import advice, command, parameter, quoted
 from rilib.model.options import SourceKind, given, require_choice
 from rilib.model.records import Source
 from rilib.model.report import Report
@@ -71,12 +71,32 @@ def describe_source(db: Db, request: SourceRequest) -> Source:
 
 
 def sources_named(db: Db, details: Mapping[str, Mapping[str, object]]) -> dict[str, Source]:
-    """The source of each name. A new one is made with its details, which are by column."""
-    known = {named.source_key(each.name): each for each in records.every(db, Source)}
+    """The source of each name. A new one is made with its details, which are by column.
+
+    Unless they say otherwise, it is private if any source is: it may be a client under another name.
+    """
+    sources = records.every(db, Source)
+    known = {named.source_key(each.name): each for each in sources}
+    usual = {"kind": "lab", "private": any(each.private for each in sources)}
     for name, values in details.items():
         if not name.strip():
             how = advice(" Give the lab or publication with ", parameter("source"), ".")
             raise InputError("A source needs a name." + how, code="no_source")
         if named.source_key(name) not in known:
-            known[named.source_key(name)] = named.add(db, Source, name, {"kind": "lab", "private": False, **values})
+            known[named.source_key(name)] = named.add(db, Source, name, {**usual, **values})
     return {name: known[named.source_key(name)] for name in details}
+
+
+def new_private_sources(db: Db, before: Sequence[Source]) -> list[Finding]:
+    """A note for each source that an import has made private because the library had a private one."""
+    known, findings = {each.id for each in before}, []
+    for new in [each for each in records.every(db, Source) if each.private][1:]:
+        if new.id not in known:
+            make_public = command(f"source {quoted(new.name)} " + parameter("public"), quoted=False)
+            message = (
+                f'The new source "{new.name}" is private, as the library has a private one: releases leave it out.'
+            )
+            findings.append(
+                Finding("warning", "new_private_source", message + advice(" To change that: ", make_public))
+            )
+    return findings

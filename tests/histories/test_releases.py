@@ -72,6 +72,7 @@ def test_a_compound_keeps_its_number_when_the_import_that_named_it_is_undone_or_
     library.undo(import_id=first, **WHY)
     assert numbers(library) == numbers(publish("1")) == {"1,8-cineole": (1, 1), "thymol": (3, 3)}
     add("C", nerol=1228, CAMPHOR=1145)
+    library.source("C", private=False)
     assert (
         numbers(library)
         == numbers(publish("2"))

@@ -53,7 +53,7 @@ LISTED = {
         stays_in={"path": "NULL", "imported_by": "NULL", "sha256": "''", "options": "'{}'"},
     ),
     "ladder": Columns(
-        "id import_id source_id method_id imported_method_id acquired_at position",
+        "id import_id source_id method_id imported_method_id acquired_at position suspect",
         typed="scale",
         own_text={"name": "'Ladder ' || id"},
     ),

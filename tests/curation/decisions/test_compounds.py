@@ -223,7 +223,6 @@ def test_the_site_shows_properties_as_text(loaded):
 
 def test_a_release_has_only_what_holds_of_public_compounds(loaded, add, write, tmp_path):
     library = loaded(values(("Hush", "Zorbol", "DB-5", 1199), ("Hush", "Secretol", "DB-5", 1400)))
-    library.source("Hush", private=True)
     library.import_compounds(
         write("c.csv", "compound,synonyms,lot\nZorbol,Blipol,4711\nSecretol,Secretin,secret1\nSecretone,,secret2\n")
     )
@@ -233,6 +232,7 @@ def test_a_release_has_only_what_holds_of_public_compounds(loaded, add, write, t
     library.undo(library.compound("Blipol", synonyms="Secretane").summary["decision_id"], reason="wrong")
     library.split("Secretol", "Blipol", reason="two")
     library.split("eucalyptol", "cineole", reason="two")
+    library.source("Hush", private=True)
     library.properties("lot", private=False)
     assert {"4711", "Frobol"} <= {row["text"] for row in library.publish(tmp_path / "r", dry_run=True).rows}
     library.publish(tmp_path / "r")

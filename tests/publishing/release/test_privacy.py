@@ -149,6 +149,35 @@ def refusal_of(job):
     return refusal.value
 
 
+def test_a_client_under_another_name_is_private_too(rilib, write, tmp_path):
+    def add(text, source, *options, **expected):
+        file = write(f"{len(text)}.csv", text)
+        return rilib("import", "values", file, "--source", source, "--phase", "DB-5", *options, **expected)
+
+    assert "private" not in add("compound,ri\nlimonene,1029\nlinalool,1099\n", "Our lab").output
+    add("compound,ri\nlimonene,1030\ncamphor,1146\n", "Client X")
+    rilib("source", "Client X", "--private")
+    with_sources = "compound,ri,source\nSecretone K7,1412,Sigma\nthymol,1291,in-house\n"
+    add(with_sources, "Client X", code=1)
+    said = add(with_sources, "Client X", "--confirm", "own_source").output
+    assert 'The new source "Sigma" is private' in said and "rilib source Sigma --public" in said
+    add("compound,ri\nSecretol Z9,1555\ncarvone,1243\n", "Client-X")
+
+    rilib("publish", "release")
+    assert [each for each in (b"secret", b"client", b"sigma") if each in content(tmp_path / "release")] == []
+    rilib("source", "in-house", "--public")
+    rilib("publish", "next")
+    assert [name for name, *_ in consensus(tmp_path / "next")] == ["limonene", "linalool", "thymol"]
+
+
+def test_a_manifest_can_say_that_a_new_source_is_public(local, load, write):
+    load(local, PUBLIC)
+    local.source("West", private=True)
+    report = local.import_manifest(write("m.toml", '[[source]]\nname = "A"\nprivate = false\n[[source]]\nname = "B"\n'))
+    assert [row["name"] for row in local.records("sources").rows if row["private"]] == ["West", "B"]
+    assert [each.code for each in report.findings] == ["new_private_source"]
+
+
 def test_a_private_sources_text_and_the_labs_own_stay_in(local, write, tmp_path):
     local.define_phase("ZorbCol 5", like="DB-5")
     public = "source,compound,phase,ri,method\n" + "".join(
