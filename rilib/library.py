@@ -618,12 +618,18 @@ class Library:
         with_spectrum: bool = False,
         into: PathLike | None = None,
         ladder: int | PathLike | None = None,
+        max_change: float | None = None,
+        private: requests.Private | None = None,
+        confirm: Codes = (),
     ) -> Report:
-        """Write the consensus or the measurements; or the RIs `into` a copy of an MSP file; or a stored `ladder`."""
-        request = requests.ExportRequest(**arguments(locals()))
-        from rilib.publishing.export.export import export
+        """Write the consensus or the measurements; or the RIs `into` a copy of an MSP file; or a stored `ladder`.
 
-        return self._read(lambda db: export(db, request))
+        If the library has private sources, `private` says whether to write it "with" or "without" them.
+        """
+        request = requests.ExportRequest(**arguments(locals()))
+        from rilib.publishing.export.export import export_library
+
+        return export_library(self._location, request)
 
     def publish(
         self,

@@ -63,11 +63,18 @@ def export(
     temperature: Annotated[
         float | None, Option(metavar="C", help="Isothermal values at this temperature in °C, interpolated if need be.")
     ] = None,
+    max_change: Annotated[
+        float | None, Option(metavar="RI", min=0, help="With --into, leave records alone that would change by more.")
+    ] = None,
+    private: Annotated[
+        Literal["with", "without"] | None, Option(help="Include private sources, or refit without them.")
+    ] = None,
+    confirm: Confirm = None,
 ) -> Report:
     """Write the library to the file that -o names: as a table, or for NIST, MS-DIAL, MZmine, matchms, AMDIS or GNPS."""
     if output is None:
         raise BadParameter("name the file to write, such as -o library.csv", param_hint="-o")
-    given = arguments(locals())
+    given = arguments(locals(), confirm=confirm or ())
     return library.export(given.pop("output"), **given)
 
 

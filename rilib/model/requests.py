@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from rilib.model.doubts import Codes
 from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions, Regime, Selection, SourceKind
@@ -293,6 +293,9 @@ class FilterRequest:
     confirm: Codes = ()
 
 
+Private = Literal["with", "without"]  # private sources, in an export
+
+
 @dataclass(frozen=True)
 class ExportRequest:
     file: PathLike
@@ -307,6 +310,9 @@ class ExportRequest:
     ladder: int | PathLike | None = None
     method: str | None = None
     temperature: float | None = None
+    max_change: float | None = None
+    private: Private | None = None
+    confirm: Codes = ()
 
 
 @dataclass(frozen=True)

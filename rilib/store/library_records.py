@@ -32,11 +32,9 @@ class ImportedValue(NamedTuple):
     name: str
     derivative: str | None
     imported_ri: float
-    ri: float | None
     status: str
     analyte_id: int
     import_id: int
-    source_id: int
     phase_family: str
     scale: str
     regime: Regime
@@ -83,7 +81,7 @@ def sources_with_times(db: Db, conditions: ConditionsFilter) -> list[int]:
 
 def imported_values(db: Db, formats: Iterable[str]) -> list[ImportedValue]:
     """Those that came from files of these formats and have not been withdrawn, oldest first."""
-    sql = f"""SELECT l.name, l.derivative, m.imported_ri, m.ri, m.status, m.analyte_id, m.import_id, m.source_id,
+    sql = f"""SELECT l.name, l.derivative, m.imported_ri, m.status, m.analyte_id, m.import_id,
                      {_conditions(db)}
               FROM measurement m JOIN label l ON l.id = m.imported_label_id JOIN phase p ON p.id = m.phase_id
               WHERE m.import_id IN (SELECT id FROM import WHERE format IN :formats) AND m.status <> 'withdrawn'

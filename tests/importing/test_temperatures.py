@@ -36,6 +36,6 @@ def test_a_column_of_temperatures_makes_rows_isothermal_unless_they_say_otherwis
     assert ovens(report) == [("isothermal", 100), ("isothermal", 130), ("programmed", None)]
     assert "isothermal_assumed" in codes(report)
     for name in ("out.msp", "out.mgf"):
-        local.export(tmp_path / name, regime="isothermal")
+        local.export(tmp_path / name, regime="isothermal", confirm="several_temperatures")
         again = local.import_values(tmp_path / name, source="Them", curate=False, dry_run=True)
         assert ovens(again) == [("isothermal", 100), ("isothermal", 130)]

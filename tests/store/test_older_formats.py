@@ -40,7 +40,7 @@ def test_reading_it_or_a_dry_run_leaves_it_as_it_is(old, where, tmp_path, write)
     assert old.check(file).rows[0]["analyte_id"] and old.diff("old.db").rows == []
     assert old.import_values(file, dry_run=True).summary["imported"] == 1
     assert checksums(tmp_path) == files
-    assert old.export("all.csv").summary and old.publish("release").summary["measurements"] == 12
+    assert old.export("all.csv", private="without").summary and old.publish("release").summary["measurements"] == 12
     assert content(where) == before
 
 

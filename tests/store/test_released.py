@@ -49,7 +49,7 @@ def test_it_opens_whole(old, kept, tmp_path):
         assert (ris(old, "neral"), ris(old, "nerol")) == ([1240], [1250])
         old.curate()
     assert [row["name"] for row in old.records("sources").rows if row["private"]] == ["Lab D"]
-    old.export(tmp_path / "all.msp", phase="DB-5")
+    old.export(tmp_path / "all.msp", phase="DB-5", private="with")
     assert "144\t800" in (tmp_path / "all.msp").read_text(encoding="utf-8")
 
 

@@ -178,6 +178,15 @@ def test_an_export_is_a_download(tab, held, tmp_path):
     )
 
 
+def test_an_export_asks_about_private_sources(tab, held, write):
+    held.import_values(write("hush.csv", "compound,ri\nHushone,1777\n"), source="Lab Z", phase="DB-5")
+    held.source("Lab Z", private=True)
+    assert "Leave them out" in tab.get("work/export").send("export", "export", format="csv").text
+    for private in ("with", "without"):
+        done = tab.get("work/export").send("export", "export", format="csv", private=private)
+        assert (b"Hushone" in done.follow("Download").content) == (private == "with")
+
+
 def test_quality_is_charted(tab, held, write):
     held.import_run(write("mix.csv", PEAKS), ladder=write("c.csv", LADDER), source="Lab E", phase="DB-5", method="GC 1")
     page = tab.get("work/qc")

@@ -19,6 +19,8 @@ _PIECE = re.compile(
     r"|(?P<numbers>[(\[{]? *\d.*(?:\n[ \t(\[{]*\d.*)*+)|(?P<other>.*))\n?"
 )
 _AMDIS = r"^(CASNO|FORM|RW|RF|RSN|CALIB) ?:"
+# To AMDIS, RSN is a ratio of signal to noise. Libraries that grew out of Agilent's Fiehn library keep their QI there.
+_QUANTIFIER_AS_RSN = re.compile(r"\bQI=(\d+\.\d+);.*\n(?:[A-Z]+:.*\n){0,8}RSN: *\1\s")
 
 
 def recognises(document: Document) -> bool:
@@ -29,17 +31,20 @@ def recognises(document: Document) -> bool:
 
 def read(document: Document, options: ReadOptions) -> Reading:
     amdis = document.line_with(r"^\(\s*\d+ +\d+\)") or (document.line_with(_AMDIS) and document.line_with("^RT:"))
+    rsn_is_quantifier = amdis and _QUANTIFIER_AS_RSN.search(document.text)
     empty: list[Finding] = []
 
-    def noting_empty() -> Iterator[Record]:
+    def noted() -> Iterator[Record]:
         for record in split(document.text):
             if (count := _peak_count(record)) and count.value == "0":
                 message = "This record has no spectrum; the rest of it was read."
                 empty.append(document.finding("info", "no_spectrum", message, count.line))
+            if rsn_is_quantifier:
+                record.fields += [each._replace(key="QuantMass") for each in record.fields if each.key == "RSN"]
             yield record
 
     format = "AMDIS MSL" if amdis else "MSP"
-    reading = records.read(document, noting_empty(), options, format=format, unit="min" if amdis else None)
+    reading = records.read(document, noted(), options, format=format, unit="min" if amdis else None)
     findings = (*reading.findings, *empty)
     if reading.kind == "values" and not document.scale and "scale" not in reading.rows and "FiehnRI=" in document.text:
         evidence = "Libraries with FiehnRI= in their comments count RI from FAMEs."

@@ -19,7 +19,7 @@ def record(entry: Entry) -> str:
         "inchikey": entry.inchikey,
         "inchi": entry.inchi,
         "smiles": entry.smiles,
-        "rt_min": entry.own.minutes,
+        "retention_time": entry.own.minutes,
         "quantmass": entry.own.quantifier,
         "synon": list(entry.own.synonyms),
         "comment": entry.own.comment,

@@ -1,32 +1,40 @@
 """`export`: the consensus or the measurements, as a table or as another program's library."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rilib import progress
 from rilib.files import whole
+from rilib.formats import workbook
 from rilib.formats.output import write_workbook
 from rilib.formats.writers import gnps, mgf, msl, msp, sdf
 from rilib.formats.writers.entry import Entry
 from rilib.formats.writers.ladders import write_ladder
 from rilib.formats.writers.table import write_rows
 from rilib.identify.expected_times import TIMES, with_times
+from rilib.model.doubts import Choice as Way
+from rilib.model.doubts import DoubtError, doubt, settle
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import Message, parameter
-from rilib.model.options import PathLike, scale_name
+from rilib.model.options import PathLike, require_choice, scale_name
 from rilib.model.records import Source
 from rilib.model.report import Report
-from rilib.model.requests import ExportRequest
+from rilib.model.requests import ExportRequest, Private
 from rilib.publishing.export import properties
 from rilib.publishing.export.choice import choose, consensus_rows, consensus_table, entries, remarks, stated_conditions
 from rilib.publishing.export.own_records import OwnRecords
-from rilib.store import exports, records, settings
+from rilib.store import exports, records, session, settings
 from rilib.store.comparison import Comparison
 from rilib.store.db import Db
 from rilib.store.exports import Choice
 from rilib.store.ladders import stored_ladder
+from rilib.store.location import Location
 from rilib.version import __version__
+
+if TYPE_CHECKING:
+    from rilib.publishing.private_names import PrivateNames
 
 
 @dataclass(frozen=True)
@@ -61,8 +69,30 @@ _TARGET_LIST = [
 _SQLITE_HEADER = b"SQLite format 3"
 
 
-def export(db: Db, request: ExportRequest) -> Report:
-    """The library's values; or its RIs `into` a copy of a spectral library; or a stored `ladder`."""
+def export_library(library: Location, request: ExportRequest) -> Report:
+    """`export`, of the library or of a copy without its private sources. If it has any, the request must say which."""
+    require_choice(parameter("private"), request.private, Private)
+    with session.transaction(library) as db:
+        private = [source.name for source in records.every(db, Source) if source.private]
+        if not private or request.private == "with":
+            return export(db, request)
+        if not request.private:
+            evidence = f"The library has private sources ({', '.join(private)}). Is this file for the lab alone?"
+            choices = Way.of("Include them", private="with"), Way.of("Leave them out", private="without")
+            raise DoubtError([doubt("private_sources", evidence, *choices, as_read=None)])
+        from rilib.publishing.private_names import PrivateNames  # these load pandas
+        from rilib.publishing.without_private import without_private_sources
+
+        names = PrivateNames(db)
+    with without_private_sources(library) as db:
+        return export(db, request, names)
+
+
+def export(db: Db, request: ExportRequest, names: "PrivateNames | None" = None) -> Report:
+    """The library's values; or its RIs `into` a copy of a spectral library; or a stored `ladder`.
+
+    Text that gives one of the private sources in `names` away is a doubt.
+    """
     file = Path(request.file)
     _refuse_database(file)
     if request.ladder is not None and not request.method:
@@ -71,21 +101,23 @@ def export(db: Db, request: ExportRequest) -> Report:
         request.into or request.level != "consensus" or _format_of(file, request.format) not in _TABLES
     ):
         raise InputError("Expected times, on a " + parameter("ladder") + ", go into a consensus as csv, tsv or xlsx.")
+    stale = [_stale(each) if each.severity == "warning" else each for each in settings.staleness(db)]
     if not request.into:
-        return _export_values(db, request)
+        return _export_values(db, request, stale, names)
     if request.level != "consensus":
         message = parameter("into") + " writes one RI into each record: the consensus."
         raise InputError(message + " Leave out " + parameter("level") + ".")
     from rilib.publishing.export.into import export_into  # loads pandas
 
     dialect = _format_of(file, request.format or "msp")
-    report = export_into(db, request, Path(request.into), dialect if request.format else None)
-    report.findings += _cautions(db)
-    _add_remarks(report, remarks(db, choose(db, request, may_mix=False), one_ri=True))
-    return report
+    return export_into(db, request, Path(request.into), dialect if request.format else None, stale)
 
 
-def _export_values(db: Db, request: ExportRequest) -> Report:
+def _stale(warning: Finding) -> Finding:
+    return doubt(warning.code, warning.message, as_read="Write the values of the last fit")
+
+
+def _export_values(db: Db, request: ExportRequest, stale: list[Finding], names: "PrivateNames | None") -> Report:
     """Tables may hold any mixture of conditions, since each row names its own; other formats hold one."""
     file, level = Path(request.file), request.level
     format = _format_of(file, request.format)
@@ -111,15 +143,20 @@ def _export_values(db: Db, request: ExportRequest) -> Report:
             if any(each.code == "disputed" for each in lacking):
                 loosen = Message("Settle the disputes, or export a table, which has every side.")
             raise InputError("No value meets these conditions. " + loosen, code="empty", findings=lacking)
+        findings = [*(stale if level == "consensus" else []), *outcome.findings]
+        if names:
+            findings += [each for each in names.doubts(_lines(scratch, format)) if each.code == "private_name"]
+        findings = settle(findings, request.confirm)
     summary = {"output": str(file), "format": format, "level": level, **stated_conditions(choice), **outcome.summary}
-    report = Report(summary, findings=[*_cautions(db), *outcome.findings])
-    if level == "consensus":
-        _add_remarks(report, remarks(db, choice, one_ri=format not in _TABLES))
-    if format == "msp-nist" and summary["written"] > msp.NIST_RECORDS:
-        narrow = "Narrow the export, with " + parameter("min_sources") + "."
-        message = f"Lib2NIST takes at most {msp.NIST_RECORDS:,} spectra. " + narrow
-        report.findings.append(Finding("warning", "too_many_for_nist", message, file.name))
-    return report
+    said = remarks(db, choice, one_ri=format not in _TABLES) if level == "consensus" else Report()
+    return Report(summary | said.summary, findings=findings + said.findings)
+
+
+def _lines(written: Path, format: str) -> Iterator[tuple[str, str]]:
+    """Each line of an export, after where it stands."""
+    content = written.read_bytes()
+    texts = [sheet.text for sheet in workbook.sheets(content, written.name)] if format == "xlsx" else [content.decode()]
+    return ((f"line {number}", line) for text in texts for number, line in enumerate(text.splitlines(), 1))
 
 
 def _own_records(db: Db, choice: Choice) -> OwnRecords:
@@ -163,17 +200,6 @@ def _format_of(file: Path, format: str | None) -> str:
         message = "For a workbook, both " + parameter("format") + " and the name must be xlsx; otherwise neither."
         raise InputError(message, file=str(file))
     return chosen
-
-
-def _cautions(db: Db) -> list[Finding]:
-    """What anyone who passes an export on should know."""
-    findings = settings.staleness(db)
-    if any(source.private for source in records.every(db, Source)):
-        message = (
-            "The library has private sources, and an export includes them. To leave them out, export from a release."
-        )
-        findings.append(Finding("warning", "private_included", message))
-    return findings
 
 
 def _refuse_database(file: Path) -> None:
@@ -227,23 +253,28 @@ def _target_list(
     return exports.Table(columns, [tuple(row[name] for name in columns) for row in rows]), outcome
 
 
-def _add_remarks(report: Report, said: Report) -> None:
-    report.summary |= said.summary
-    report.findings += said.findings
-
-
 def _write_records(path: Path, name: str, chosen: Iterable[Entry]) -> Report:
     format, notes = _RECORD_FORMATS[name], []
     written = without_spectrum = 0
+    temperatures = set()
     with path.open("w", encoding="utf-8", newline=format.newline) as stream:
         for entry in chosen:
             if not written:
                 notes = msp.reader_notes(entry, name)
             stream.write(format.write(entry))
             written += 1
+            temperatures.add(entry.temperature_c)
             if not entry.spectrum:
                 without_spectrum += 1
     report = Report({"written": written, "without_spectrum": without_spectrum}, findings=notes)
+    if len(known := sorted(each for each in temperatures if each is not None)) > 1:
+        evidence = "These isothermal RIs are of several temperatures, and other programs do not tell them apart."
+        choices = [Way.of(f"Write the RIs at {each:g} °C", temperature=f"{each:g}") for each in known]
+        report.findings.append(doubt("several_temperatures", evidence, *choices, as_read="Write them all, labelled"))
+    if name == "msp-nist" and written > msp.NIST_RECORDS:
+        evidence = f"Lib2NIST takes at most {msp.NIST_RECORDS:,} spectra, and these are {written:,}."
+        fewer = Way.of("Write only compounds that have two sources", min_sources=2)
+        report.findings.append(doubt("too_many_for_nist", evidence, fewer, as_read="Write them all"))
     if without_spectrum and format.needs_peaks:
         message = Message(
             f"{without_spectrum:,} of {written:,} analytes have no spectrum. Each was given one placeholder peak, at "

@@ -1,79 +1,79 @@
-"""Writing the library's RIs into a copy of a user's own spectral library."""
+"""`export --into`: writes the library's RIs into a copy of a user's own spectral library."""
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
-from rilib import progress
-from rilib.chemistry.phases.catalogue import find_phase
-from rilib.compounds.matching import match_rows
 from rilib.formats.reading import Reading
 from rilib.formats.registry import read
 from rilib.formats.writers.entry import Entry
-from rilib.formats.writers.indices import Index
+from rilib.formats.writers.indices import SAME_RI, Index
 from rilib.formats.writers.library_copy import EDITABLE, write_copy
 from rilib.formats.writers.msp import reader_notes
+from rilib.identify.cautions import flagged
+from rilib.model.conditions import Conditions
+from rilib.model.doubts import Choice, doubt, settle
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import command, parameter
-from rilib.model.options import DETECT
-from rilib.model.report import Report, Row, rows_of
+from rilib.model.message import command, lines_in_words, parameter
+from rilib.model.options import DETECT, scale_name
+from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
-from rilib.publishing.export.choice import choose, entries, stated_conditions
-from rilib.store import exports
+from rilib.publishing.export.choice import choose, disputed_analytes, entries, stated_conditions
+from rilib.publishing.export.file_records import FileRecord, FileRecords
+from rilib.retention.scales import units_per_alkane_unit
+from rilib.store import candidates, library_records, methods
 from rilib.store.db import Db
-from rilib.store.exports import Choice
-from rilib.store.phases import own_phases
 
-_WARNINGS = {
-    "kept": "Records for which the library has no RI keep their own, which may be on another phase or scale",
-    "unreadable": "Records that cannot be read were left as they are; " + command("inspect") + " says why",
-    "other_conditions": "Records name another column or scale than that of the RI which they were given",
+_SAME_PEAK = 10  # alkane units between two records of one name that are replicates
+_CLEARLY_FARTHER = 3  # times as far from the library's RI as the closest record
+_LARGE_CHANGE = 100  # alkane units: more than any lab's error, so the record may be of another column or derivative
+_LARGEST_SHOWN = 5
+
+# Why a record is left as it is, by its action.
+_REASONS = {
+    "kept": "The library has no RI for them",
+    "other_conditions": "They are on another column, scale or oven",
+    "other_peak": "Several records would get the RI of one compound, and are different peaks",
+    "disputed": "The library's values for them are disputed; see " + command("flags"),
+    "large_change": "They would change by more than " + parameter("max_change") + " allows",
+    "unreadable": "They cannot be read; " + command("inspect") + " says why",
 }
 
 
-class _Record(NamedTuple):
-    """One of the user's records, and the consensus that it is given, if any."""
-
-    line: int
-    name: str | None
-    ri: float | None
-    phase: str | None
-    scale: str | None
-    problem: str | None
-    entry: Entry | None
-
-    @property
-    def action(self) -> str:
-        if self.entry:
-            return "replaced" if self.ri else "added"
-        if self.problem:
-            return "unreadable"
-        return "kept" if self.ri else "not_in_library"
-
-    def as_row(self) -> Row:
-        return {
-            "line": self.line,
-            "name": self.name,
-            "action": self.action,
-            "ri_before": self.ri,
-            "ri": self.entry and self.entry.ri,
-            "library_name": self.entry and self.entry.name,
-        }
-
-
-def export_into(db: Db, request: ExportRequest, existing: Path, dialect: str | None) -> Report:
+def export_into(db: Db, request: ExportRequest, existing: Path, dialect: str | None, stale: list[Finding]) -> Report:
     """A row per record. Without a `dialect`, the copy is in that of the `existing` file's format."""
-    file = Path(request.file)
-    reading = read(existing, DETECT)
+    reading = read(existing, DETECT, scale_name(request.scale), needs="ri")
     format = _format_of_copy(existing, reading, dialect)
-    choice = choose(db, request, may_mix=False)
-    records = _matched_records(db, reading, choice)
-    by_line = {record.line: record.entry for record in records if record.entry}
-    indices = {line: Index(entry.ri, entry.alkane_class) for line, entry in by_line.items()}
-    write_copy(existing, reading, file, indices, format)
-    notes = reader_notes(next(iter(by_line.values())), format) if by_line else []
-    summary = {"output": str(file), **stated_conditions(choice), "records": len(records), "written": len(by_line)}
-    return Report(summary, [record.as_row() for record in records], _warnings(db, records, reading.file) + notes)
+    file = FileRecords(db, reading)
+    choice = choose(db, _with_conditions_of_file(db, request, file.usual_conditions), may_mix=False)
+    conditions = Conditions.of(choice.conditions._asdict())
+    library = {entry.analyte_id: entry for entry in entries(db, choice, spectra=False)}
+    unit = units_per_alkane_unit(conditions.scale)
+
+    records = file.under(conditions)
+    _leave_other_peaks(records, library, _SAME_PEAK * unit)
+    _give_values(records, library, disputed_analytes(db, choice))
+    if not request.method and request.temperature is None:  # those ask for other numbers than were measured
+        _keep_own_values(db, records, conditions)
+    for record in records:
+        if request.max_change is not None and abs(_change(record)) > request.max_change:
+            record.leave("large_change")
+    large = _large_changes(records, _LARGE_CHANGE * unit, reading.file) if request.max_change is None else []
+    findings = settle([*stale, *large, *_unknown_columns(records, conditions, reading.file)], request.confirm)
+
+    indices = {record.line: _index(record, library) for record in records if _differs(record)}
+    changed = write_copy(existing, reading, Path(request.file), indices, format)
+    for record in records:
+        if record.line in indices and record.line not in changed:  # it has room only for another phase's RI
+            record.leave("other_conditions")
+    if changed:
+        given = [library[record.analyte_id or 0] for record in records if record.line in changed]
+        findings += reader_notes(given[0], format) + flagged(entry._asdict() | {"disputed": False} for entry in given)
+    findings += choice.notes
+    report = _report(records, library, reading.file)
+    summary = {"output": str(request.file), **stated_conditions(choice), **report.summary}
+    return Report(summary, report.rows, findings + report.findings)
 
 
 def _format_of_copy(existing: Path, reading: Reading, dialect: str | None) -> str:
@@ -87,47 +87,174 @@ def _format_of_copy(existing: Path, reading: Reading, dialect: str | None) -> st
     return dialect or own_format
 
 
-def _matched_records(db: Db, reading: Reading, choice: Choice) -> list[_Record]:
-    """Records are matched as an import would match them: never by likeness."""
-    library = {entry.analyte_id: entry for entry in entries(db, choice, spectra=False)}
-    progress.step(f"Finding the compounds of {reading.file}")
-    rows = reading.rows.drop_duplicates("line")
-    matches = match_rows(db, rows, chiral=exports.is_chiral(db, choice.conditions.phase_family))
-    columns = ["line", "name", "ri", "phase", "scale", "problem", "analyte_id"]
-    records = []
-    for row in rows_of(rows.assign(analyte_id=matches["analyte_id"]).reindex(columns=columns)):
-        entry = library.get(row.pop("analyte_id"))
-        records.append(_Record(**row, entry=None if row["problem"] else entry))
-    return records
+def _with_conditions_of_file(db: Db, request: ExportRequest, usual: Conditions | None) -> ExportRequest:
+    """The user need not say again what a file was imported as."""
+    if not usual or request.method or usual not in candidates.held_conditions(db):
+        return request
+    regime = request.regime or (usual.regime if request.temperature is None else None)
+    request = replace(request, phase=request.phase or usual.phase_family, scale=request.scale or usual.scale)
+    return replace(request, regime=regime)
 
 
-def _warnings(db: Db, records: Sequence[_Record], file: str) -> list[Finding]:
-    concerned = {
-        "kept": [record for record in records if record.action == "kept"],
-        "unreadable": [record for record in records if record.action == "unreadable"],
-        "other_conditions": _under_other_conditions(db, records),
-    }
-    findings = [
-        Finding("warning", code, _WARNINGS[code] + f" ({len(some):,} in all; this is the first).", file, some[0].line)
-        for code, some in concerned.items()
-        if some
+def _leave_other_peaks(records: Sequence[FileRecord], library: Mapping[int, Entry], near: float) -> None:
+    """Of the records that match one analyte, only replicates of one peak may share its RI."""
+    rivals = defaultdict(list)
+    for record in records:
+        if not record.action and record.analyte_id in library:
+            rivals[record.analyte_id].append(record)
+    for analyte_id, some in rivals.items():
+        if len(some) > 1:
+            peak = _peak_among(some, library[analyte_id], near)
+            for record in some:
+                if record.line not in peak:
+                    record.leave("other_peak")
+
+
+def _peak_among(rivals: Sequence[FileRecord], entry: Entry, near: float) -> set[int]:
+    """The lines of the records that are the library's peak; none if that cannot be told.
+
+    That is the record whose RI is clearly the closest, with its replicates. Records without an RI go by their names.
+    """
+
+    def distance(record: FileRecord) -> float:
+        return abs((record.ri or 0) - entry.ri)
+
+    indexed = [each for each in rivals if each.ri]
+    if not indexed:
+        names = {_name_key(each.name) for each in rivals}
+        return {each.line for each in rivals if len(names) == 1 or _name_key(each.name) == _name_key(entry.name)}
+    imported = [each for each in indexed if each.imported]
+    closest = min(imported or indexed, key=distance)
+    peak = {each.line for each in rivals if _is_replicate(each, closest, near)}
+    others = [each for each in imported or indexed if each.line not in peak]
+    return peak if all(distance(each) > _CLEARLY_FARTHER * distance(closest) for each in others) else set()
+
+
+def _is_replicate(record: FileRecord, other: FileRecord, near: float) -> bool:
+    """Two names are one peak's only if an import has found them to be."""
+    is_named_alike = _name_key(record.name) == _name_key(other.name) or bool(record.imported and other.imported)
+    return is_named_alike and (not record.ri or abs(record.ri - (other.ri or 0)) <= near)
+
+
+def _name_key(name: str | None) -> str:
+    return " ".join((name or "").casefold().split())
+
+
+def _give_values(records: Sequence[FileRecord], library: Mapping[int, Entry], disputed: set[int]) -> None:
+    """A value that stands for a whole class of columns fills a gap, but replaces no RI."""
+    for record in records:
+        entry = library.get(record.analyte_id or 0)
+        if record.action:
+            continue
+        if record.analyte_id in disputed:
+            record.leave("disputed")
+        elif entry and not (record.ri and entry.ri_from == "class"):
+            record.new_ri = entry.ri
+        else:
+            record.leave("kept" if record.ri or record.has_others else "not_in_library")
+
+
+def _keep_own_values(db: Db, records: Sequence[FileRecord], conditions: Conditions) -> None:
+    """Where the library knows no more of a compound than this file told it, each record keeps its own value.
+
+    Replicates are then not averaged, and no digit is rounded. Other sources do not count beside the lab's own.
+    """
+    told = defaultdict(set)
+    for record in records:
+        told[record.analyte_id].update(value.import_id for value in record.imported)
+    in_use = (each for each in records if any(value.status == "used" for value in each.imported))
+    own = [each for each in in_use if each.action in (None, "other_peak")]
+    behind = library_records.contributions(db, {each.analyte_id or 0 for each in own}, conditions)
+    lab = methods.own_lab(db)
+    for record in own:
+        every = behind[record.analyte_id or 0]
+        ours = [each for each in every if lab and each.source_id == lab.id]
+        if all(each.import_id in told[record.analyte_id] for each in ours or every):
+            record.new_ri, record.action = record.ri, None
+
+
+def _differs(record: FileRecord) -> bool:
+    return record.new_ri is not None and (not record.ri or abs(_change(record)) > SAME_RI)
+
+
+def _change(record: FileRecord) -> float:
+    return record.new_ri - record.ri if record.new_ri and record.ri else 0.0
+
+
+def _index(record: FileRecord, library: Mapping[int, Entry]) -> Index:
+    phase_class = library[record.analyte_id or 0].alkane_class
+    return Index(record.new_ri or 0, phase_class, before=record.ri, has_others=record.has_others)
+
+
+def _unknown_columns(records: Sequence[FileRecord], conditions: Conditions, file: str) -> list[Finding]:
+    unknown = [record for record in records if record.unknown_phase and _differs(record)]
+    if not unknown:
+        return []
+    evidence = f'Records that would get an RI on {conditions.phase_family} name the column "{unknown[0].unknown_phase}"'
+    evidence += f", which is not known ({lines_in_words(record.line for record in unknown)})."
+    return [doubt("unknown_column", evidence, as_read=f"That column is {conditions.phase_family}", file=file)]
+
+
+def _large_changes(records: Sequence[FileRecord], limit: float, file: str) -> list[Finding]:
+    """A change that a curator has brought about, by excluding the record's value, is no doubt."""
+    large = [
+        record
+        for record in _by_change(records)
+        if abs(_change(record)) > limit and all(value.status == "used" for value in record.imported)
     ]
-    if not any(record.entry for record in records):
-        message = "None of its compounds has a consensus here, so the copy is unchanged."
+    if not large:
+        return []
+    some = "; ".join(f"{each.name} (line {each.line}) from {each.ri:g} to {each.new_ri:g}" for each in large[:3])
+    evidence = (
+        f"{len(large):,} of the {len(records):,} records would change by more than {limit:.0f}: {some}. "
+        "They may be of another column, scale or derivative than the library's values."
+    )
+    leave = Choice.of("Leave these records as they are", max_change=round(limit))
+    return [doubt("large_change", evidence, leave, as_read="I have checked; change them", file=file)]
+
+
+def _by_change(records: Sequence[FileRecord]) -> list[FileRecord]:
+    """Those whose RI is replaced by another, the largest change first."""
+    return sorted((each for each in records if each.ri and _differs(each)), key=lambda each: -abs(_change(each)))
+
+
+def _action(record: FileRecord) -> str:
+    if record.action:
+        return record.action
+    return "unchanged" if not _differs(record) else "replaced" if record.ri else "added"
+
+
+def _row(record: FileRecord, library: Mapping[int, Entry]) -> Row:
+    entry = library.get(record.analyte_id or 0) if record.new_ri else None
+    return {
+        "line": record.line,
+        "name": record.name,
+        "action": _action(record),
+        "ri_before": record.ri,
+        "ri": record.new_ri,
+        "change": round(_change(record), 2) if record.ri and _differs(record) else None,
+        "library_name": entry and entry.name,
+    }
+
+
+def _report(records: Sequence[FileRecord], library: Mapping[int, Entry], file: str) -> Report:
+    counts = Counter(map(_action, records))
+    largest = [_row(record, library) for record in _by_change(records)[:_LARGEST_SHOWN]]
+    summary = {
+        "records": len(records),
+        "written": counts["replaced"] + counts["added"] + counts["unchanged"],
+        "changed": counts["replaced"],
+        "added": counts["added"],
+        "largest_changes": [
+            {key: row[key] for key in ("line", "name", "ri_before", "ri", "change")} for row in largest
+        ],
+    }
+    findings = []
+    for action, reason in _REASONS.items():
+        if lines := [record.line for record in records if record.action == action]:
+            message = f"Left as they are: {len(lines):,} of the records ({lines_in_words(lines)}). " + reason + "."
+            findings.append(Finding("info" if action == "kept" else "warning", action, message, file))
+    if not summary["written"]:
+        message = "No record got an RI, so the copy is the same as the file."
         findings.append(Finding("warning", "nothing_written", message, file))
-    return findings
-
-
-def _under_other_conditions(db: Db, records: Sequence[_Record]) -> list[_Record]:
-    """A class of phase is no contradiction: a record can hold an RI for each."""
-    own = own_phases(db)
-    families: dict[str | None, str] = {}
-    for typed in {record.phase for record in records if record.phase is not None}:
-        phase = find_phase(typed, own)
-        if phase and phase.family != phase.phase_class:
-            families[typed] = phase.family
-
-    def contradicts(record: _Record, entry: Entry) -> bool:
-        return families.get(record.phase) not in (None, entry.phase_family) or record.scale not in (None, entry.scale)
-
-    return [record for record in records if record.entry and contradicts(record, record.entry)]
+    return Report(summary, [_row(record, library) for record in records], findings)

@@ -180,7 +180,8 @@ def _downloads(db: Db, folder: Path) -> list[str]:
     for each in dict.fromkeys(held):  # the temperatures of isothermal values share a file
         stem = "-".join(re.findall("[a-z0-9]+", f"{each.phase_family} {each.scale} {each.regime}".lower()))
         name = f"{stem}-{len(names)}.msp" if f"{stem}.msp" in names else f"{stem}.msp"
-        export(db, ExportRequest(folder / name, phase=each.phase_family, scale=each.scale, regime=each.regime))
+        request = ExportRequest(folder / name, phase=each.phase_family, scale=each.scale, regime=each.regime)
+        export(db, replace(request, confirm="several_temperatures"))
         names.append(name)
     return names
 

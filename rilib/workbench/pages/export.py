@@ -29,7 +29,8 @@ def show(visit: Visit) -> Response:
     held = visit.bench.library.status().rows
     choices = {name: list(dict.fromkeys(row[name] for row in held)) for name in ("phase_family", "scale", "regime")}
     formats = _IN_WORDS | {name: name.upper() for name in FORMATS if name not in _IN_WORDS}
-    return visit.html("export.html", formats=formats, choices=choices)
+    has_private = any(row["private"] for row in visit.bench.library.records("sources").rows)
+    return visit.html("export.html", formats=formats, choices=choices, has_private=has_private)
 
 
 def new_file(visit: Visit, stem: str, suffix: str) -> Path:
@@ -50,6 +51,8 @@ def _export(visit: Visit) -> Outcome:
         temperature=typed.number("temperature"),
         min_sources=typed.count("min_sources"),
         with_spectrum=typed.has("with_spectrum"),
+        private=typed.choice("private", ("with", "without")),
+        confirm=list(typed.all("confirm")),
         file=new_file(visit, "library", "csv" if format == "gnps" else format.partition("-")[0]),
     )
     return visit.call(call)

@@ -10,6 +10,7 @@ import pytest
 
 from rilib.formats.registry import read
 from rilib.library import Library
+from rilib.model.doubts import DoubtError
 from rilib.model.errors import RilibError
 from rilib.model.options import DETECT, Selection
 from rilib.publishing.export.export import FORMATS
@@ -180,14 +181,27 @@ def test_the_library_is_never_written_over(local, load, tmp_path):
         local.export(tmp_path / "local.db", format="csv")
 
 
-def test_stale_and_private_values_are_said(local, load, tmp_path):
+def test_a_stale_consensus_is_a_doubt(local, load, tmp_path):
     load(local, [("North", "limonene", "DB-5", 1028)])
-    local.source("North", private=True)
     load(local, [("South", "limonene", "DB-5", 1030)], curate=False)
-    assert [each.code for each in local.export(tmp_path / "out.csv").findings] == [
-        "stale_consensus",
-        "private_included",
-    ]
+    with pytest.raises(DoubtError, match="rilib curate"):
+        local.export(tmp_path / "out.csv")
+    assert not (tmp_path / "out.csv").exists()
+    assert local.export(tmp_path / "out.csv", level="measurements").summary["written"] == 2
+
+
+def test_several_temperatures_in_one_spectral_library_are_a_doubt(local, load, tmp_path):
+    load(local, [("North", "limonene", "DB-5", 1028, 80), ("North", "limonene", "DB-5", 1045, 140)], "temperature")
+    with pytest.raises(DoubtError, match="--temperature 80"):
+        local.export(tmp_path / "out.msp")
+    assert local.export(tmp_path / "out.msp", temperature=80).summary["written"] == 1
+    assert local.export(tmp_path / "out.msp", confirm="several_temperatures").summary["written"] == 2
+
+
+def test_more_spectra_than_nist_takes_are_a_doubt(stocked, tmp_path, monkeypatch):
+    monkeypatch.setattr("rilib.formats.writers.msp.NIST_RECORDS", 2)
+    with pytest.raises(DoubtError, match="these are 3"):
+        stocked.export(tmp_path / "out.msp", format="msp-nist", phase="DB-5")
 
 
 def test_a_stored_ladder_is_written_with_its_corrections(local, write, tmp_path):
@@ -239,5 +253,5 @@ def test_a_scale_may_be_typed_in_capitals(stocked, tmp_path):
 def test_a_workbook_says_that_its_consensus_is_stale(stocked, load, tmp_path):
     stocked.backup(tmp_path / "copy.db")
     load(library := Library(tmp_path / "copy.db"), [("East", "α-pinene", "DB-5", 940)], curate=False)
-    library.export(tmp_path / "out.xlsx")
+    library.export(tmp_path / "out.xlsx", confirm="stale_consensus")
     assert "stale" in dict(openpyxl.load_workbook(tmp_path / "out.xlsx")["about"].values)["warning"]
