@@ -184,7 +184,7 @@ def test_an_export_asks_about_private_sources(tab, held, write):
     assert "Leave them out" in tab.get("work/export").send("export", "export", format="csv").text
     for private in ("with", "without"):
         done = tab.get("work/export").send("export", "export", format="csv", private=private)
-        assert (b"Hushone" in done.follow("Download").content) == (private == "with")
+        assert (b"1777" in done.follow("Download").content) == (private == "with")
 
 
 def test_quality_is_charted(tab, held, write):
