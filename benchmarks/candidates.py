@@ -13,7 +13,7 @@ import pandas as pd
 
 from rilib.library import Library
 from rilib.model.errors import InputError
-from rilib.stats.consensus import GROSS
+from rilib.stats.constants import GROSS
 
 PHASE, FOLDS = "DB-5", 5
 OVENS = {  # retention time in minutes, from the RI

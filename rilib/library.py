@@ -673,10 +673,12 @@ class Library:
     ) -> Report:
         """Make an empty library, or change what an existing one says about itself.
 
-        `lab` is the source whose windows apply unless another is named; "none" goes back to the consensus.
+        `lab` is the source whose windows apply unless another is named, and that settles ties;
+        "none" goes back to the consensus.
         """
         about, existed = arguments(locals()), session.revision_of(self._location) is not None
-        return self._write(lambda db: upkeep.init(db, self._location, existed=existed, **about), create=True)
+        job = partial(upkeep.init, location=self._location, existed=existed, **about)
+        return self._import(job, curate=True, dry_run=False) if lab and existed else self._write(job, create=True)
 
     def status(self) -> Report:
         """What the library holds, and whether its consensus is current."""

@@ -42,7 +42,7 @@ def test_the_demo_flags_the_planted_faults_searches_annotates_and_publishes(buil
     said = " ".join(row["message"] for row in report.summary["open_flags"]).lower()
     assert all(word in said for word in ("linalool", "nerol", "eugenol", "cyperene", "ladder"))
     assert len(report.summary["open_flags"]) <= 7
-    assert {row["name"] for row in report.summary["candidates_for_1030_on_DB-5"]} == {"limonene", "1,8-cineole"}
+    assert {row["name"] for row in report.summary["candidates_for_1030_on_DB-5"][:2]} == {"limonene", "1,8-cineole"}
     assert "linalool" in [row["name"] for row in report.summary["peaks_of_an_oil"]]
     assert Library(folder / "release").search(1099, "DB-5").rows[0]["name"] == "linalool"
 

@@ -16,6 +16,7 @@ from rilib.model.requests import arguments
 MOVED = ["name", "phase_family", "ri_before", "ri", "moved", "tolerance_before", "tolerance", "n_before", "n"]
 _EVIDENCE = [
     "flagged",
+    "side",
     "measurement_id",
     "name_as_typed",
     "source",
@@ -108,6 +109,7 @@ def review(
     examples=[
         'rilib exclude 412 --reason "Co-elutes with limonene"',
         'rilib exclude --flag 3 --reason "Leak at the inlet"',
+        'rilib exclude --flag 4 --side 1 --reason "Misnumbered ladder"',
     ],
 )
 def exclude(library: Library, which: Selection, reason: Reason, dry_run: DryRun = False) -> Report:
@@ -130,7 +132,7 @@ def accept(
     rule: Annotated[str | None, Option(help="The open flags of this rule.")] = None,
     source: Annotated[str | None, Option(help="The open flags about this source.")] = None,
 ) -> Report:
-    """Close flags and keep their values. However many they are, it is one decision."""
+    """Close flags and keep their values; those held back then count. However many they are, it is one decision."""
     return library.accept(**arguments(locals(), flags=flags or ()))
 
 

@@ -19,6 +19,7 @@ from rilib.model.options import (
     Unit,
     scale_name,
 )
+from rilib.model.requests import arguments
 
 _READING = "Reading files"
 _INDEXING = "Ladders and indices"
@@ -203,8 +204,11 @@ def _selection(
     until: Annotated[
         str | None, Option(metavar="DATE", help="The values run on this day or earlier.", rich_help_panel=_SELECTING)
     ] = None,
+    side: Annotated[
+        int | None, Option(help="Of a flag that has sides, the values on this one.", rich_help_panel=_SELECTING)
+    ] = None,
 ) -> Selection:
-    return Selection(measurements or (), flag, run, import_id, source, compound, rule, method, phase, since, until)
+    return Selection(**arguments(locals(), measurements=measurements or ()))
 
 
 GROUPS: dict[Any, Callable[..., Any]] = {

@@ -22,14 +22,15 @@ def walk(library: Library, evidence_columns: Sequence[str], moved_columns: Seque
     seen: set[int] = set()
     tally: Counter[str] = Counter()
     while waiting := [row["flag_id"] for row in library.flags().rows if row["flag_id"] not in seen]:
-        _present(library.review(waiting[0]), len(waiting), evidence_columns)
+        flag = library.review(waiting[0])
+        _present(flag, len(waiting), evidence_columns)
         try:
             while (choice := _CHOICES.get(typer.prompt(_QUESTION, default="s").strip().lower()[:1])) is None:
                 pass
             if choice == "quit":
                 break
             if choice != "skipped":
-                outcome = _decide(library, waiting[0], choice)
+                outcome = _decide(library, flag, choice)
                 progress.step(None)
                 display.show_findings(outcome.findings)
                 display.show(Report(outcome.summary, outcome.rows[:_SCREENFUL]), moved_columns)
@@ -56,12 +57,20 @@ def _present(flag: Report, waiting: int, columns: Sequence[str]) -> None:
     display.say(display.cell(flag.summary["message"]))
 
 
-def _decide(library: Library, flag_id: int, choice: str) -> Report:
-    which = Selection(flag=flag_id)
+def _decide(library: Library, flag: Report, choice: str) -> Report:
+    flag_id = flag.summary["flag_id"]
+    if choice == "accepted":
+        return Report(library.accept([flag_id], reason=typer.prompt("Reason")).summary)
+    which = Selection(flag=flag_id, side=_wrong_side(flag.summary["sides"]))
     if choice == "renamed":
         return library.correct_name(which, typer.prompt("The right name"), reason=typer.prompt("Reason"))
     if choice == "moved":
         return library.correct_phase(which, typer.prompt("The right phase"), reason=typer.prompt("Reason"))
-    if choice == "accepted":
-        return Report(library.accept([flag_id], reason=typer.prompt("Reason")).summary)
     return library.exclude(which, reason=typer.prompt("Reason"))
+
+
+def _wrong_side(sides: Sequence[str]) -> int | None:
+    """Ask which side is wrong, if the flag has sides. There is no default."""
+    for number, words in enumerate(sides, 1):
+        display.say(f"{number}  {display.cell(words)}")
+    return int(typer.prompt("Which side is wrong", type=int)) if sides else None

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 import pandas as pd
 
 from rilib import progress
-from rilib.curation.consensus.reading import source_kinds, values_to_fit
+from rilib.curation.consensus.reading import accepted_shifts, sources_to_fit, values_to_fit
 from rilib.curation.consensus.writing import store_fits
 from rilib.curation.flags.raising import replace_flags
 from rilib.curation.structure_check import refit_ranges
@@ -13,7 +13,7 @@ from rilib.model.conditions import Conditions
 from rilib.model.report import Report, Row
 from rilib.stats.model import Fit, Model, fit
 from rilib.stats.summary import Policy
-from rilib.store import consensus, flags, settings
+from rilib.store import consensus, flags, settings, values_in_use
 from rilib.store.db import Db
 
 LARGE = 100_000  # values; a larger library keeps its models, so that a small change need not refit them
@@ -24,10 +24,11 @@ def curate(db: Db) -> Report:
     """Learn everything afresh. A row per phase family, scale and regime."""
     progress.step("Reading the values")
     values = values_to_fit(db)
-    fits = _refit(db, values, models={}, analytes=None)
+    fits = _fits(db, values, models={})
+    _store(db, values, fits, analytes=None)
     large = sum(map(len, values.values())) > LARGE
     models = {str(conditions): fitted.model.to_json() for conditions, fitted in fits.items()}
-    settings.put(db, "models", models if large else {})
+    settings.put(db, "models", {"models": models, "premises": _premises(db)} if large else {})
     settings.mark_fresh(db)
     return _report(db, fits)
 
@@ -35,15 +36,19 @@ def curate(db: Db) -> Report:
 def refresh(db: Db, analyte_ids: Collection[int]) -> Report:
     """Bring the consensus up to date after these analytes' values changed.
 
-    That is a full fit, unless the library is large, was current, and few of its analytes are touched.
+    That is a full fit, unless the library is large and was current, few of its analytes are touched, and the change has
+    no bearing on which values are held back.
     """
     stored = settings.get(db, "models", {})
-    small_change = len(analyte_ids) <= consensus.analyte_id_limit(db) / _SMALL_CHANGE
-    if not stored or not small_change or settings.consensus_state(db) == "stale":
+    small_change = len(analyte_ids) <= consensus.count_analytes(db) / _SMALL_CHANGE
+    if not stored or not small_change or settings.consensus_state(db) == "stale" or stored["premises"] != _premises(db):
         return curate(db)
     analytes = sorted(map(int, analyte_ids))
-    models = {key: Model.from_json(model) for key, model in stored.items()}
-    fits = _refit(db, values_to_fit(db, analytes), models, analytes)
+    values = values_to_fit(db, analytes)
+    fits = _fits(db, values, {key: Model.from_json(model) for key, model in stored["models"].items()})
+    if any((fits[conditions].is_held != own["is_held"]).any() for conditions, own in values.items()):
+        return curate(db)
+    _store(db, values, fits, analytes)
     settings.mark_partial(db)
     return _report(db, fits)
 
@@ -52,22 +57,30 @@ def stored_policy(db: Db) -> Policy:
     return Policy(**settings.get(db, "policy", {}))
 
 
-def _refit(
-    db: Db, values: Mapping[Conditions, pd.DataFrame], models: Mapping[str, Model], analytes: Collection[int] | None
-) -> dict[Conditions, Fit]:
-    """Conditions that have no model yet learn one. `analytes` are those that the values are of; None for all."""
-    kinds = source_kinds(db)
-    fits = {}
+def _premises(db: Db) -> list[object]:
+    """What decided which values the last full fit held back."""
+    return [[flag.id for flag in accepted_shifts(db)], values_in_use.of_shifted_sources_in_short(db)]
+
+
+def _fits(db: Db, values: Mapping[Conditions, pd.DataFrame], models: Mapping[str, Model]) -> dict[Conditions, Fit]:
+    """Conditions that have no model yet learn one."""
+    sources, fits = sources_to_fit(db), {}
     for conditions in values:
         progress.step(f"Fitting the consensus on {conditions.phase_family}")
-        fits[conditions] = fit(values[conditions], kinds, models.get(str(conditions)))
+        fits[conditions] = fit(values[conditions], sources, models.get(str(conditions)))
+    return fits
+
+
+def _store(
+    db: Db, values: Mapping[Conditions, pd.DataFrame], fits: Mapping[Conditions, Fit], analytes: Collection[int] | None
+) -> None:
+    """Store the fits and their flags. `analytes` are those that the values are of; None for all."""
     progress.step("Storing the consensus")
     store_fits(db, fits, stored_policy(db), analytes)
     if analytes is None:  # like the source effects, the ranges rest on all analytes
         refit_ranges(db, fits.keys())
     progress.step("Looking for values to flag")
     replace_flags(db, values, fits, analytes)
-    return fits
 
 
 def _report(db: Db, fits: Mapping[Conditions, Fit]) -> Report:
@@ -85,7 +98,9 @@ def _counts(fitted: Fit) -> Row:
     source_values = fitted.source_values
     return {
         "analytes": len(fitted.analytes),
-        "values": len(fitted.levels.values),
+        "values": len(fitted.is_held),
         "sources": source_values["source"].nunique(),
         "copied_values": int((source_values["original"] != source_values.index).sum()),
+        "disputed": int(fitted.analytes["disputed"].sum()),
+        "held_back": int(fitted.is_held.sum()),
     }

@@ -29,10 +29,11 @@ class AcceptedFlag:
     key: str
     measurements: Sequence[int]
     ris: Sequence[float] | None  # of those measurements; format 0001 did not keep them
+    has_sides: bool = False
 
     @classmethod
     def of(cls, flag: Flag, ris: Mapping[int, float]) -> "AcceptedFlag":
-        return cls(flag.id, flag.key, list(ris), list(ris.values()))
+        return cls(flag.id, flag.key, list(ris), list(ris.values()), bool(flag.sides))
 
     @property
     def rule(self) -> str:
@@ -40,10 +41,14 @@ class AcceptedFlag:
 
     def covers(self, values: Mapping[int, float]) -> bool:
         """Whether these values, RIs by measurement, are all among those that were accepted, and have not moved."""
+        return len(self.unmoved(values)) == len(values)
+
+    def unmoved(self, values: Mapping[int, float]) -> list[int]:
+        """Those of these values, RIs by measurement, that were accepted as they are now."""
         if self.ris is None:
-            return values.keys() <= set(self.measurements)
-        then = dict(zip(self.measurements, self.ris, strict=True))
-        return all(each in then and abs(then[each] - ri) <= _UNMOVED for each, ri in values.items())
+            return [each for each in self.measurements if each in values]
+        then = zip(self.measurements, self.ris, strict=True)
+        return [each for each, ri in then if each in values and abs(values[each] - ri) <= _UNMOVED]
 
 
 @dataclass(frozen=True)

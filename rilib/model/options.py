@@ -87,6 +87,7 @@ class Selection:
     phase: str | None = None  # on any phase of its family
     since: str | dt.date | None = None  # the first day of their runs
     until: str | dt.date | None = None  # the last
+    side: int | None = None  # of a flag that has sides, from 1
 
 
 DETECT = ReadOptions()

@@ -1,5 +1,6 @@
 """The library's records, as the store returns them. store/tables/ describes each field."""
 
+import json
 from typing import NamedTuple
 
 from rilib.model.conditions import Conditions
@@ -85,6 +86,11 @@ class Flag(NamedTuple):
     measurement_id: int | None
     source_id: int | None
     run_id: int | None
+
+    @property
+    def sides(self) -> list[str]:
+        """Each side in words, where the flag cannot tell which of several is wrong."""
+        return list(json.loads(self.evidence).get("sides", []))
 
 
 class Measurement(NamedTuple):

@@ -1,9 +1,9 @@
 """Statistics. Pure: values in, values out.
 
-A number such as (4.2) is that of an equation in docs/consensus.md. Its steps are these modules, which `model` runs:
+A number such as (4) is that of an equation in docs/consensus.md. `model` runs its steps, which are these modules:
 
-    1 replicates, clusters    2 copies           3, 4 consensus, agreement    5 source_effects
-    6 tolerance               7 methods          8 outliers, repeatability    9 shifts
+    1 replicates    2 copies    3 shifts    4 consensus    5 tolerance
 
-Those that begin with a letter, such as (M.1), are in docs/methods.md.
+`constants` has every number that was chosen for them, and `limits` those of the flags. Equations that begin with a
+letter, such as (M.1), are in docs/methods.md.
 """

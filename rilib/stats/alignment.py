@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rilib.stats.consensus import GROSS
+from rilib.stats.constants import COVERAGE, GROSS, NARROWEST
 from rilib.stats.groups import Bools, Floats
 from rilib.stats.robust import MAD_TO_SD
-from rilib.stats.tolerance import COVERAGE, NARROWEST
 
 FEWEST = 5  # compounds; fewer cannot tell a shift from a wrong peak
 

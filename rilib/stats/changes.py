@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rilib.stats.consensus import GROSS
-from rilib.stats.outliers import LEAST_OUTLIER, OUTLIER_SDS
+from rilib.stats.constants import GROSS
+from rilib.stats.limits import LEAST_OUTLIER, OUTLIER_SDS
 from rilib.stats.robust import MAD_TO_SD
 
 _ON_EACH_SIDE = 2  # batches, at least

@@ -1,120 +1,77 @@
-"""Steps 3 and 4: the model, and each analyte's consensus once the sources' effects are known. In alkane units.
+"""Step 4: the consensus of each group of source values, and each source's offset and scatter. In alkane units.
 
-    x = mu + b(x) + e    (3.1)
+    x = mu + b + s * e
 
 A source value x is the consensus mu, plus its source's offset b, plus an error e that follows Student's t at the scale
-of the source's scatter s. Or else, with the source's probability p, it is a blunder. v is the variance of b.
+of the source's scatter s.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from rilib.stats.clusters import CLUSTER_RADIUS, cluster_medians
-from rilib.stats.curves import CurvePoints
-from rilib.stats.groups import Floats, Ints, in_order, starts, sums
-from rilib.stats.replicates import SourceValues
-
-GROSS = 50.0  # a value farther off than this is a gross error, such as a misidentification
-NU = 3  # degrees of freedom of Student's t
-_T_AT_ZERO = 0.3676  # its density at zero, for that NU
-_BLUNDER_RANGE = 400.0  # a blunder lands anywhere in a range this wide
-_LARGEST_CORRECTION = 25.0  # no consensus lies farther than this from all its source values
-_CUT_OFF = 3  # sigmas: a value beyond both this and the cluster radius has no weight
-_ROUNDS = 6
-_TIE_BREAK = 1e-3  # times the logarithm of a source's number of values: too little to do more than settle a tie
-_LEAST_WEIGHT = 1e-30  # keeps a mean defined where every value is cut off
+from rilib.stats.constants import BETWEEN_LABS, FEWEST, GROSS, NU, PRIOR_WEIGHT, ROUNDING_SD, ROUNDS
+from rilib.stats.groups import Floats, Ints, sums
+from rilib.stats.replicates import Vote
 
 
-@dataclass(frozen=True)
-class Effects:
-    """What is known of each source: a row per id in `sources`, and for a curve a column per knot."""
+class Effects(NamedTuple):
+    """What is known of the sources. Each array has an entry per source."""
 
-    sources: Ints
-    offset: Floats  # b, a curve: how far its values lie above the consensus
-    offset_variance: Floats  # v, a curve
-    scatter: Floats  # s, around its offset
-    blunders: Floats  # p, the probability that a value is unrelated to the consensus
-    compared: Ints  # N, how many of its analytes other sources have too
+    offset: Floats  # b: how far its values lie above the consensus
+    scatter: Floats  # s, around that offset
+    compared: Ints  # how many of its values they were learnt from
 
 
-@dataclass(frozen=True)
-class Consensus:
-    ri: Floats  # mu, per analyte
-    internal_uncertainty: Floats  # u0, per analyte: from its sources' precision alone
-    offset: Floats  # b, per source value; 0 for a marker
-    variance: Floats  # sigma0², per source value: around its source's whole offset
-    corrected: Floats  # y, per source value
-    corrected_variance: Floats  # sigma², per source value
-    share: Floats  # a, per source value: of its analyte's weight
+def assumed_effects(k: Floats) -> Effects:
+    """The effects of sources of which only k is known: their assumed scatter over the usual one."""
+    return Effects(np.zeros(len(k)), k * BETWEEN_LABS, np.zeros(len(k), np.int64))
 
 
-def consensus_of(values: SourceValues, effects: Effects) -> Consensus:
-    """Each analyte's robustly weighted mean of offset-corrected values. A value's source is a row of `effects`."""
-    analyte, source, x = values.analyte, values.source, values.ri
-    points = CurvePoints(source, x, len(effects.sources))
-    b, v = points.read(effects.offset), points.read(effects.offset_variance)
+def learn_effects(values: pd.DataFrame, groups: Vote, k: Floats) -> Effects:
+    """Fit the consensus and the effects in turn. `values` has `source_row`, `ri` and `is_marker`, and has voted."""
+    source, x = values["source_row"].to_numpy(), values["ri"].to_numpy()
+    # A value that is part of its own consensus shows less than its whole error; an only value shows none.
+    freedom = np.where(groups.group == groups.outcome, 1 - 1 / np.bincount(groups.group)[groups.group], 1)
+    telling = (freedom > 0) & ~values["is_marker"].to_numpy() & (abs(x - groups.median[groups.outcome]) <= GROSS)
+    telling &= sums(source, telling)[source] >= FEWEST  # with fewer, an offset cannot be told from a wrong value
 
-    variance = effects.scatter[source] ** 2 + v
-    y, sigma2 = _corrected(values, b, variance)  # (3.2)
-    mu = starting_value(values, y, sigma2, effects.blunders[source])  # (4.1)
-    mu, w = weighted_mean(analyte, y, sigma2, mu, _ROUNDS)  # (4.2), (4.3)
-    a = w / sums(analyte, w)[analyte]
-    u0 = np.sqrt(sums(analyte, a**2 * sigma2))  # (4.4)
-    return Consensus(_near_a_value(values, mu), u0, np.where(values.is_marker, 0, b), variance, y, sigma2, a)
+    def by_source(terms: Floats) -> Floats:
+        return sums(source, telling * terms, len(k))
 
-
-def student_weight(d: Floats, V: Floats) -> Floats:
-    """(3.3): t, the weight of a correct value at the distance d, where V is the square of its scale."""
-    return (NU + 1) / (NU + d**2 / V)
-
-
-def probability_correct(t: Floats, V: Floats, p: Floats) -> Floats:
-    """(3.4): q, the probability that a value of Student weight t is no blunder, by Bayes' rule."""
-    f = _T_AT_ZERO / np.sqrt(V) * (NU / (NU + 1) * t) ** ((NU + 1) / 2)  # Student's density
-    correct = (1 - p) * f
-    return np.asarray(correct / (correct + p / _BLUNDER_RANGE))
+    mu, (b, s, _) = groups.median, assumed_effects(k)
+    F, compared = by_source(freedom), by_source(np.ones(len(x))).astype(np.int64)
+    for _ in range(ROUNDS):
+        d = x - mu[groups.outcome]
+        t = _student_weight(d - b[source], s[source])  # (2)
+        b = by_source(t * d) / (by_source(t) + 1)  # (3)
+        Q = by_source(t * (d - b[source]) ** 2)
+        T2 = (BETWEEN_LABS**2 + (Q / k**2).sum()) / (1 + F.sum())  # (4)
+        s = np.sqrt((PRIOR_WEIGHT * k**2 * T2 + Q) / (PRIOR_WEIGHT + F)).clip(ROUNDING_SD)
+        mu = _next_means(values, groups.group, mu, Effects(b, s, compared))
+    return Effects(b, s, compared)
 
 
-def starting_value(values: SourceValues, y: Floats, sigma2: Floats, p: Floats) -> Floats:
-    """(4.1): the median of the cluster least likely to be made of blunders. A tie goes to the larger source."""
-    odds = (1 - p) / (np.e * np.sqrt(sigma2)) / (p / _BLUNDER_RANGE)
-    source_size = np.bincount(values.source)[values.source]
-    return cluster_medians(values.analyte, y, np.log1p(odds) + _TIE_BREAK * np.log(source_size))
+def weighted_means(values: pd.DataFrame, groups: Vote, effects: Effects) -> Floats:
+    """mu for each group, once the effects are known."""
+    mu = groups.median
+    for _ in range(ROUNDS):
+        mu = _next_means(values, groups.group, mu, effects)
+    return mu
 
 
-def weighted_mean(analyte: Ints, y: Floats, sigma2: Floats, mu: Floats, rounds: int) -> tuple[Floats, Floats]:
-    """Move each mu to the weighted mean around it, so many times. Returns mu, and each value's w."""
-    U = np.zeros(len(mu))  # the variance of mu
-    farthest = np.clip(_CUT_OFF * np.sqrt(sigma2), CLUSTER_RADIUS, GROSS)  # another cluster has no say at all
-    for _ in range(rounds):
-        d = y - mu[analyte]
-        t = student_weight(d, sigma2 + U[analyte])
-        w = np.where(abs(d) <= farthest, t / sigma2, 0) + _LEAST_WEIGHT  # (4.2)
-        U = 1 / sums(analyte, w)  # (4.3)
-        mu = U * sums(analyte, w * y)
-    return mu, w
+def offsets(values: pd.DataFrame, effects: Effects) -> Floats:
+    """b for each value. A marker has none: no column moves decane from 1000."""
+    return np.where(values["is_marker"], 0, effects.offset[values["source_row"]])
 
 
-def standard_uncertainty(values: SourceValues, consensus: Consensus, variance: Floats) -> Floats:
-    """(4.6): from the `variance` of each source value, or from their disagreement where that is larger."""
-    analyte, a = values.analyte, consensus.share
-    n_effective = 1 / sums(analyte, a**2)
-    external = sums(analyte, a * (consensus.corrected - consensus.ri[analyte]) ** 2) / (n_effective - 1).clip(1)
-    return np.asarray(np.sqrt(np.maximum(sums(analyte, a**2 * variance), external)))
+def _student_weight(error: Floats, s: Floats) -> Floats:
+    return (NU + 1) / (NU + (error / s) ** 2)
 
 
-def _corrected(values: SourceValues, b: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """(3.2): y and sigma². What is not subtracted of an offset counts as error.
-
-    A gross offset is a fault, and stays. So does a marker's: no column moves decane from 1000.
-    """
-    subtracted = np.where((abs(b) > GROSS) | values.is_marker, 0, b.clip(-_LARGEST_CORRECTION, _LARGEST_CORRECTION))
-    return values.ri - subtracted, variance + (b - subtracted) ** 2
-
-
-def _near_a_value(values: SourceValues, mu: Floats) -> Floats:
-    """Each mu, moved if need be to within the largest correction of the nearest source value."""
-    by_distance = in_order(values.analyte, abs(values.ri - mu[values.analyte]))
-    nearest = values.ri[by_distance[starts(np.bincount(values.analyte))]]
-    return np.asarray(mu.clip(nearest - _LARGEST_CORRECTION, nearest + _LARGEST_CORRECTION))
+def _next_means(values: pd.DataFrame, group: Ints, mu: Floats, effects: Effects) -> Floats:
+    """(5): the next mu."""
+    y, s = values["ri"].to_numpy() - offsets(values, effects), effects.scatter[values["source_row"]]
+    w = _student_weight(y - mu[group], s) / s**2
+    return sums(group, w * y) / sums(group, w)

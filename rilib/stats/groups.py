@@ -44,6 +44,14 @@ def medians_of_others(group: Ints, values: Floats) -> Floats:
     return np.where(others > 0, (lower + upper) / 2, np.nan)
 
 
+def ranges(group: Ints, values: Floats) -> tuple[Floats, Floats]:
+    """Each group's lowest and highest value. No group may be empty."""
+    lowest, highest = np.full(group.max() + 1, np.inf), np.full(group.max() + 1, -np.inf)
+    np.minimum.at(lowest, group, values)
+    np.maximum.at(highest, group, values)
+    return lowest, highest
+
+
 def starts(count: Ints) -> Ints:
     """Where groups of these sizes begin, once the rows are sorted by group."""
     return np.cumsum(count) - count
@@ -74,3 +82,15 @@ def number_pairs(first: Ints, second: Ints) -> tuple[Ints, Ints]:
 def renumbered(group: Ints) -> Ints:
     """The groups numbered afresh, in their order, so that none is empty."""
     return np.asarray((np.cumsum(np.bincount(group) > 0) - 1)[group])
+
+
+def equal_group_weights(group: Ints) -> Floats:
+    """A weight a row, such that all groups weigh alike and the weights average 1."""
+    _, number, count = np.unique(group, return_inverse=True, return_counts=True)
+    return np.asarray(len(group) / (len(count) * count[number]))
+
+
+def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
+    """Weibull's quantile, for weights that average 1: a value stands at the weight up to it, over the total plus 1."""
+    order = np.lexsort((weights, values.round(9)))
+    return float(np.interp(share, np.cumsum(weights[order]) / (len(values) + 1), values[order]))

@@ -11,10 +11,9 @@ import numpy as np
 from numpy.polynomial.polynomial import polyfit, polyval, polyvander
 
 from rilib.model.errors import InputError
-from rilib.stats.consensus import GROSS
+from rilib.stats.constants import GROSS, NARROWEST
 from rilib.stats.groups import Bools, Floats, Ints
 from rilib.stats.robust import MAD_TO_SD
-from rilib.stats.tolerance import NARROWEST
 
 FEWEST = 6  # peaks, and compounds
 _SPARE = 4  # a curve needs so many more of them than its degree

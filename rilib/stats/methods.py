@@ -1,40 +1,32 @@
-"""Step 7: each method's window for its next run, from its batches left out in turn. In alkane units.
+"""Each method's window for its next run, from its batches left out in turn. In alkane units.
 
-    h = g(n) * (K * A)**trust * H0**(1 - trust)    (M.5)
+    h = K * A * g(n)    (M.2)
 
 The equations are in docs/methods.md. A *method* here is a source's: two labs that share a name do not share one.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rilib.stats.consensus import GROSS
+from rilib.stats.constants import (
+    BETWEEN_LABS,
+    COVERAGE,
+    FEWEST,
+    GROSS,
+    NARROWEST,
+    NORMAL_95,
+    ROUNDING_SD,
+    WITHIN_A_LAB,
+)
 from rilib.stats.groups import Floats, Ints, medians_of_others, number_pairs, renumbered, sums, sums_of_others
 from rilib.stats.replicates import Levels
-from rilib.stats.tolerance import COVERAGE, NARROWEST
+from rilib.stats.tolerance import own_error
 
 METHOD = ["source", "method"]
-FEWEST_BATCHES = 3  # with fewer, a window is assumed
-
-_NORMAL_95, _NORMAL_MEAN_ERROR = 1.96, 0.8  # SDs
-_WITHIN_A_LAB = 1.8  # the SD of a next run that is assumed until the lab shows its own
-_BETWEEN_METHODS = 5.0  # the SD of compounds' shifts from one method to another, likewise
-_NARROWEST_WITH_DECIMALS = 0.3
-_LEAST_ERROR = 0.05
-_LARGEST_ERROR = 6  # median errors: a larger one adds no more to the method's mean error
-_FEWEST_DEGREES = 2
-_AIM = 0.955  # of the cases are held: the worst batch so far is seldom the worst there is
-_CAUTION = 1.4  # Satterthwaite has 2; but few batches understate what they have in common just when they agree by luck
-
-# How much each assumption counts as.
-_METHOD_WEIGHT = 4  # batches: that an analyte scatters as the method's others do
-_NORMAL_WEIGHT = 40  # cases: that errors are normal
-_LAB_WEIGHT = 1  # degrees of freedom: that the method repeats as the lab's others do
-_SHIFT_WEIGHT = 1  # compounds: that shifts between methods have the assumed SD
+_LAST_BITS = 1e-9  # keeps a ratio defined where all values are identical
 
 
 class Scatter(NamedTuple):
@@ -42,45 +34,39 @@ class Scatter(NamedTuple):
 
     mean_error: float  # E
     factor: float  # K
-    trust: float
-    n_batches: int  # 1 if it rests on replicates alone
-
-
-Scatters = Mapping[tuple[int, int], Scatter]  # by source and method
+    is_learnt: bool  # whether it has three batches or more
 
 
 def scatters(levels: Levels) -> dict[tuple[int, int], Scatter]:
-    """For each method that has measured an analyte twice."""
+    """The scatter of each method that has measured an analyte twice, by source and method."""
     groups = _left_out(levels).groupby(METHOD)
     return {(int(str(source)), int(str(method))): _scatter(cases) for (source, method), cases in groups}
 
 
-def with_windows(levels: Levels, known: Scatters) -> pd.DataFrame:
+def with_windows(levels: Levels, known: Mapping[tuple[int, int], Scatter]) -> pd.DataFrame:
     """`levels.method_values` with the `tolerance` for the method's next run, and whether that is `assumed`."""
     values = levels.method_values
     own = _left_out(levels).groupby("method_value_row")[["n", "mean_error"]].first().reindex(values.index)
-    n, own_error = own["n"].fillna(1).to_numpy(), own["mean_error"].fillna(0).to_numpy()
+    n, a = own["n"].fillna(1).to_numpy(), own["mean_error"].fillna(0).to_numpy()
 
     row, one_each = number_pairs(values["source"].to_numpy(), values["method"].to_numpy())
     keys = list(values[METHOD].iloc[one_each].itertuples(index=False, name=None))
-    of_source: defaultdict[int, dict[tuple[int, int], Scatter]] = defaultdict(dict)
-    for key, scatter in known.items():
-        of_source[key[0]][key] = scatter
-    unknown = Scatter(1.0, 1.0, trust=0.0, n_batches=0)
-    each = np.array([known.get(key, unknown) for key in keys])
-    H0 = np.array([_of_other_methods(key, of_source[key[0]]) for key in keys])[row]
-    E, K, trust, n_batches = each[row].T
+    E, K, is_learnt = np.array([known.get(key, Scatter(0, 0, False)) for key in keys])[row].T
+    h = K * own_error(E, (n - 1) * a, n)
 
-    h = (K * _shrunk(E, own_error, n - 1)) ** trust * H0 ** (1 - trust)
-    h = np.where(n_batches > 1, h, np.maximum(h, H0))  # one day's replicates cannot show that H0 is too wide
+    # Until then, a method is taken to repeat itself no better than its lab's others do, or than is usual.
+    learnt = [(source, each.factor * each.mean_error) for (source, _), each in known.items() if each.is_learnt]
+    of_lab = pd.DataFrame(learnt, columns=["source", "h"], dtype=float).groupby("source")["h"].median()
+    h = np.where(is_learnt, h, np.maximum(h, values["source"].map(of_lab).fillna(NORMAL_95 * WITHIN_A_LAB)))
+
     has_decimals = sums(row[levels.values["method_value_row"]], (levels.values["ri"] % 1 > 0).to_numpy()) > 0
-    least = np.where(has_decimals, _NARROWEST_WITH_DECIMALS, NARROWEST)[row]
+    least = np.where(has_decimals, ROUNDING_SD, NARROWEST)[row]
     tolerance = np.clip(h * _g(values["n_batches"].to_numpy()), least, GROSS)
-    return values.assign(tolerance=tolerance, assumed=n_batches < FEWEST_BATCHES)
+    return values.assign(tolerance=tolerance, assumed=is_learnt == 0)
 
 
 def method_effects(levels: Levels) -> pd.DataFrame:
-    """(M.6). Per `source` and `method`: how far it lies above the source's values (`offset`) and above its other
+    """(M.4). Per `source` and `method`: how far it lies above the source's values (`offset`) and above its other
     methods (`shift`), and the `tolerance` of an analyte that is borrowed from those with that shift.
     """
     values = levels.method_values[levels.method_values["method"] > 0]
@@ -96,19 +82,14 @@ def method_effects(levels: Levels) -> pd.DataFrame:
         offset=("offset", "median"), shift=("shift", "median"), m=("shift", "count"), squares=("square", "sum")
     )
     m = effects["m"].to_numpy().clip(1)
-    variance = (_SHIFT_WEIGHT * _BETWEEN_METHODS**2 + effects["squares"]) / (_SHIFT_WEIGHT + m - 1)
-    tolerance = (_NORMAL_95 * np.sqrt(variance) * _g(m)).clip(upper=GROSS)
+    variance = (BETWEEN_LABS**2 + effects["squares"]) / m
+    tolerance = (NORMAL_95 * np.sqrt(variance) * _g(m)).clip(upper=GROSS)
     return effects[[*METHOD, "offset"]].assign(shift=effects["shift"].fillna(0.0), tolerance=tolerance)
 
 
 def _g(n: Ints | Floats) -> Floats:
     """(M.1): how much farther a value lies from the median of n others than from the truth."""
     return np.asarray(np.sqrt(1 + np.where(n <= 2, 1 / n, np.pi / (2 * n + 1))))
-
-
-def _shrunk(E: float | Floats, own_error: Floats, degrees: Floats) -> Floats:
-    """(M.2): A, an analyte's mean error, drawn towards its method's."""
-    return np.asarray((_METHOD_WEIGHT * E + degrees * own_error) / (_METHOD_WEIGHT + degrees))
 
 
 def _left_out(levels: Levels) -> pd.DataFrame:
@@ -145,33 +126,19 @@ def _left_out(levels: Levels) -> pd.DataFrame:
 
 
 def _scatter(cases: pd.DataFrame) -> Scatter:
-    """Of one method's cases."""
+    """(M.3), of one method's cases."""
     from scipy.special import stdtrit  # slow to load, and a library of published values does without
 
     z, n = cases["z"].to_numpy(), cases["n"].to_numpy()
-    largest = max(_LARGEST_ERROR * np.median(abs(z)), NARROWEST)
-    capped = z.clip(-largest, largest)
-    E = max(abs(capped).mean(), _LEAST_ERROR)
-
-    # (M.3)
-    seen = np.quantile(abs(z) / _shrunk(E, cases["of_others"].to_numpy(), n - 2), _AIM, method="weibull")
-    Q = (len(z) * seen + _NORMAL_WEIGHT * _NORMAL_95 / _NORMAL_MEAN_ERROR) / (len(z) + _NORMAL_WEIGHT)
-
-    # (M.4): what a batch's compounds have in common is known from as many values as there are batches.
+    E = max(abs(z).mean(), _LAST_BITS)
+    A = own_error(E, (n - 2) * cases["of_others"].to_numpy(), n - 1)
     batch = pd.factorize(cases["batch"])[0]
     B, N = batch.max() + 1, (1 - 1 / n).sum()
-    common = (sums(batch, capped) ** 2 / np.bincount(batch)).sum() / max((capped**2).sum(), _LEAST_ERROR**2)
-    degrees = max(1 / (common**_CAUTION / (B - 1) + (1 - common) / N), _FEWEST_DEGREES)
-    K = Q * stdtrit(degrees, (1 + COVERAGE) / 2) / _NORMAL_95
+    seen, normal = np.quantile(abs(z) / A, COVERAGE, method="weibull"), NORMAL_95 * np.sqrt(np.pi / 2)
+    Q = ((B - 1) * seen + normal) / B
 
-    n_batches = B if cases["has_batches"].all() else 1
-    evidence = min(N, _LAB_WEIGHT) if n_batches == 2 else N
-    return Scatter(float(E), float(K), float(evidence / (evidence + _LAB_WEIGHT)), int(n_batches))
-
-
-def _of_other_methods(method: tuple[int, int], of_its_source: Scatters) -> float:
-    """(M.5): H0, a geometric mean of the default and of what the source's other methods have learnt."""
-    others = [each for key, each in of_its_source.items() if key != method and each.n_batches >= FEWEST_BATCHES]
-    widths = [_NORMAL_95 * _WITHIN_A_LAB, *(each.factor * each.mean_error for each in others)]
-    weights = [_LAB_WEIGHT, *(each.trust * (each.n_batches - 1) for each in others)]
-    return float(np.exp(np.average(np.log(widths), weights=weights)))
+    # What a batch's compounds have in common is known from only as many values as there are batches.
+    common = (sums(batch, z) ** 2 / np.bincount(batch)).sum() / max((z**2).sum(), _LAST_BITS)
+    degrees = max(1 / (common / (B - 1) + (1 - common) / N), FEWEST - 1)
+    K = Q * stdtrit(degrees, (1 + COVERAGE) / 2) / NORMAL_95
+    return Scatter(float(E), float(K), bool(B >= FEWEST and cases["has_batches"].all()))

@@ -1,238 +1,252 @@
 """From values that may be pooled (one phase family, scale and regime) to a consensus and a tolerance. Alkane units."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rilib.stats import outliers
-from rilib.stats.agreement import spread
-from rilib.stats.consensus import GROSS, Consensus, Effects, consensus_of, standard_uncertainty
+from rilib.stats import limits
+from rilib.stats.consensus import Effects, assumed_effects, learn_effects, offsets, weighted_means
+from rilib.stats.constants import GROSS, PRIOR_WEIGHT, REFERENCE
 from rilib.stats.copies import copying_pairs, originals
-from rilib.stats.groups import KEYS_PER_UNIT, Floats, sums
+from rilib.stats.groups import Bools, Floats, ranges, sums
+from rilib.stats.limits import Repeatability
 from rilib.stats.methods import Scatter, scatters, with_windows
-from rilib.stats.repeatability import Repeatability, repeatabilities
-from rilib.stats.replicates import Levels, SourceValues, collapse
-from rilib.stats.source_effects import FEWEST_SHARED, KIND_FACTORS, known_effects, learn_effects
-from rilib.stats.tolerance import Window, calibrate_by_source, default_window
+from rilib.stats.replicates import Levels, Vote, collapse, vote
+from rilib.stats.shifts import Peers, Shift, shifts
+from rilib.stats.tolerance import Window, calibrate, tolerances
 
-_BETWEEN_LABS = 5.0  # the SD between sources that is assumed until the library shows its own
-_FOLDS = 5
-_MOST_LEARNT, _MOST_LEFT_OUT = 300_000, 30_000  # source values; for speed, a larger library is modelled on a sample
+# What a value has unless it says otherwise.
+_DEFAULTS = {"method": 0, "run": 0, "is_marker": False, "is_accepted": False, "is_held": False}
+_COMPILED = ["compiled_n", "compiled_sd"]
 
 
-@dataclass(frozen=True)
-class Model:
+class Sources(NamedTuple):
+    kinds: Mapping[int, str]  # in an order that does not depend on when each arrived, such as by name
+    lab: int | None = None  # the library's own
+
+
+class Model(NamedTuple):
     """All that is learnt from the library as a whole; with it, any analyte can be fitted alone."""
 
-    effects: Effects
+    effects: dict[int, tuple[float, float, int]]  # by source: its entries of `Effects`
     copying: list[tuple[int, int]]  # sources: the original and the copy
     window: Window  # for a new source
-    repeatability: dict[int, Repeatability]  # by source
     scatters: dict[tuple[int, int], Scatter]  # by source and method
-    outlier_limit: float  # K of (8.3)
-    shift_limit: float  # (8.5)
+    repeatability: dict[int, Repeatability]  # by source
+    residual_factor: float
+    shift_limit: float
 
-    def pairs_among(self, sources: list[int]) -> list[tuple[int, int]]:
-        """The copying pairs as places in this list, the lower first."""
-        place = {source: number for number, source in enumerate(sources)}
-        pairs = [(place[first], place[second]) for first, second in self.copying if first in place and second in place]
-        return [(min(pair), max(pair)) for pair in pairs]
-
-    def to_json(self) -> dict[str, Any]:
-        """Libraries store this: the keys, and so the fields of `Effects`, change only with the library's format."""
-        return {
-            "effects": {name: array.tolist() for name, array in vars(self.effects).items()},
-            "copying": self.copying,
-            "window": self.window.to_json(),
-            "repeatability": {source: own._asdict() for source, own in self.repeatability.items()},
-            "scatters": [[*key, *own] for key, own in self.scatters.items()],
-            "outlier_limit": self.outlier_limit,
-            "shift_limit": self.shift_limit,
-        }
+    def to_json(self) -> list[Any]:
+        """Libraries store this, so it changes only with the library's format."""
+        return [list(each.items()) if isinstance(each, dict) else each for each in self]
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Model":
+    def from_json(cls, stored: list[Any]) -> "Model":
+        effects, copying, window, by_method, repeatability, *numbers = stored
         return cls(
-            Effects(**{name: np.array(array) for name, array in stored["effects"].items()}),
-            [(original, copy) for original, copy in stored["copying"]],
-            Window.from_json(stored["window"]),
-            {int(source): Repeatability(**own) for source, own in stored["repeatability"].items()},
-            {(source, method): Scatter(*own) for source, method, *own in stored["scatters"]},
-            stored["outlier_limit"],
-            stored["shift_limit"],
+            {source: tuple(own) for source, own in effects},
+            [tuple(pair) for pair in copying],
+            Window(*window),
+            {tuple(method): Scatter(*own) for method, own in by_method},
+            {source: Repeatability(*own) for source, own in repeatability},
+            *numbers,
         )
 
 
 @dataclass(frozen=True)
-class Fit:
-    """analytes: `analyte`, `ri`, `tolerance`, `uncertainty`, `n_sources`; a row per analyte, in order.
+class Pool:
+    """Steps 1 and 2, and the sources' vote on each analyte.
 
-    source_values: those of `levels`, with `analyte_row`; `original`, the row that it copies or its own; `offset`, its
-    source's there; `weight`, its share in the consensus; `residual`, what the offset does not explain; `limit`, the
-    largest residual that is no outlier; and `tolerance` and `assumed`, as its method has them.
+    source_values: those of `levels`, with `analyte_row`, `source_row`, `is_marker`, and `original`: the row that it
+    copies, or its own. `voter` is that one's place in `voters`, which are the rows that are no copies.
+    """
+
+    levels: Levels
+    sources: list[int]  # by `source_row`
+    copying: list[tuple[int, int]]
+    source_values: pd.DataFrame
+    voters: pd.DataFrame
+    vote: Vote
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The consensus of the values that are not held back. `levels` has a row for each of those.
+
+    analytes: `analyte`, `ri`, `tolerance`, `n_sources`, `has_majority`, `disputed`; a row per analyte, in order. The
+    window of a disputed one spans those of its groups.
+
+    source_values: those of a `Pool`, with the `group` that each is in, that one's `group_ri` and `group_tolerance`, and
+    whether it `is_chosen` as the consensus or as a side; `delta` from the consensus or side; the source's `offset` and
+    `scatter`, and how many values were `compared` for them; the `residual` after the offset, and its `limit`; and as a
+    compilation, the `count` of values that it stands for and their `deviation`.
 
     method_values: those of `levels`, with the `tolerance` for the method's next run, and whether that is `assumed`.
     """
 
     model: Model
+    gross_shifts: list[Shift]  # their positions are of all values
+    is_held: Bools  # for each of all values
     levels: Levels
     source_values: pd.DataFrame
     analytes: pd.DataFrame
     method_values: pd.DataFrame
 
 
-def fit(values: pd.DataFrame, kinds: Mapping[int, str], model: Model | None = None) -> Fit:
-    """Fit `analyte`, `source`, `batch`, `ri`, and any `method` and `is_marker`, learning the model unless it is given.
+def fit(values: pd.DataFrame, sources: Sources, model: Model | None = None) -> Fit:
+    """Fit `analyte`, `source`, `batch` and `ri`, learning the model unless it is given.
 
-    `kinds` has every source's kind, in an order that does not depend on when each arrived, such as by name.
+    Values may also have `method` and `run` (0 for none), `is_marker`, `compiled_n` and `compiled_sd`. One that
+    `is_accepted` is never held back, and one that `is_held` already stays so.
     """
-    # Step 1: one value per source and analyte.
-    levels = collapse(values)
-    kinds = _in_order_of_precedence(levels.source_values["source"], kinds)
-    sources = list(kinds)
-    analyte_row, analyte_ids = pd.factorize(levels.source_values["analyte"])
-    source_row = pd.Index(sources).get_indexer(pd.Index(levels.source_values["source"]))
-    markers = values.loc[values["is_marker"], "analyte"] if "is_marker" in values else []
-    is_marker = levels.source_values["analyte"].isin(markers).to_numpy()
-    with_copies = SourceValues(analyte_row, source_row, levels.source_values["ri"].to_numpy(), is_marker)
+    values = values.reset_index(drop=True)
+    values = values.assign(**{name: default for name, default in _DEFAULTS.items() if name not in values})
+    is_held, is_explained, gross_shifts = values["is_held"].to_numpy(copy=True), np.zeros(len(values), bool), []
+    while True:  # once a shifted source is held back, a majority may show another
+        position = np.flatnonzero(~is_held)
+        kept = values.take(position).reset_index(drop=True)
+        pooled = pool(kept, sources, model)
+        for shift in shifts(kept, _peers(pooled), is_explained[position]):
+            gross_shifts.append(shift._replace(shown_by=position[shift.shown_by], covered=position[shift.covered]))
+            is_explained[position[shift.covered]] = True
+        is_held |= is_explained & ~values["is_accepted"].to_numpy()
+        if not is_held[position].any():
+            break
 
-    # Step 2: copies count once.
-    pairs = model.pairs_among(sources) if model else copying_pairs(with_copies)
-    original = originals(with_copies, pairs)
-    is_original = original == np.arange(len(original))
-    independent = with_copies.only(is_original)
-
-    # Steps 3 to 5: the sources' effects, and the consensus.
-    if model:
-        effects = known_effects(model.effects, kinds)
-    else:
-        effects = learn_effects(_sample(independent.shared(), _MOST_LEARNT), kinds)
-    consensus = consensus_of(independent, effects)
-
-    # Steps 6 to 8: windows and limits.
-    scales = outliers.residual_scales(independent, consensus)
-    if model:
-        model = replace(model, effects=effects, repeatability=repeatabilities(levels) | model.repeatability)
-        model = replace(model, scatters=scatters(levels) | model.scatters)
-    else:
-        model = Model(
-            effects=effects,
-            copying=[(sources[first], sources[second]) for first, second in pairs],
-            window=_window_for_new_sources(independent, kinds),
-            repeatability=repeatabilities(levels),
-            scatters=scatters(levels),
-            outlier_limit=outliers.outlier_factor(independent, consensus, scales),
-            shift_limit=outliers.shift_limit(independent, consensus),
-        )
+    levels, groups = pooled.levels, pooled.vote
+    effects = _effects(pooled, sources, model)
+    means = weighted_means(pooled.voters, groups, effects)
+    mu = means.clip(*ranges(groups.group, pooled.voters["ri"].to_numpy()))  # never outside the group's own values
+    voters = _beside_consensus(pooled, effects, means, mu).join(_compilations(kept, pooled))
+    model = _completed(model or _learnt(pooled, voters), levels, pooled.sources, effects)
     method_values = with_windows(levels, model.scatters)
-    leading = method_values.iloc[levels.source_values["method_value_row"]]
-    own_tolerance = leading["tolerance"].to_numpy()
 
-    variance = _source_value_variances(independent, consensus, effects, spread(levels)[is_original])
-    analytes = _per_analyte(independent, consensus, model.window, own_tolerance[is_original], variance)
-    analytes.insert(0, "analyte", analyte_ids)
-    of_originals = _per_source_value(independent, consensus, scales, model).set_axis(np.flatnonzero(is_original))
-    of_all = of_originals.loc[original].reset_index(drop=True)  # a copy fares as its original, but has no weight
-    of_all = of_all.assign(
-        weight=of_all["weight"].where(is_original, 0),
-        analyte_row=analyte_row,
-        original=original,
-        tolerance=own_tolerance,
-        assumed=leading["assumed"].to_numpy(),
-    )
-    return Fit(model, levels, levels.source_values.join(of_all), analytes, method_values)
-
-
-def _in_order_of_precedence(source: pd.Series, kinds: Mapping[int, str]) -> dict[int, str]:
-    """The sources that have values, by kind and then by size. Of two copies, the earlier is taken for the original."""
-    size = source.value_counts().to_dict()
-    present = [each for each in kinds if each in size]
-    return {each: kinds[each] for each in sorted(present, key=lambda each: (KIND_FACTORS[kinds[each]], -size[each]))}
-
-
-def _window_for_new_sources(values: SourceValues, kinds: Mapping[int, str]) -> Window:
-    """Leave out a fifth of the sources at a time, refit, and calibrate on how far off their values are."""
-    default = default_window(_BETWEEN_LABS)
-    values = _sample(values.shared(), _MOST_LEFT_OUT)
-    if not values.ri.size:
-        return default
-    sources, rank = np.unique(values.source, return_inverse=True)
-    cases = []
-    for fold in range(min(_FOLDS, len(sources))):
-        kept = rank % _FOLDS != fold
-        rest = values.only(kept)
-        evidence = _evidence(rest, consensus_of(rest, learn_effects(rest, kinds)))
-        left_out = evidence.set_axis(np.unique(values.analyte[kept])).reindex(values.analyte[~kept])
-        cases.append(left_out.assign(error=values.ri[~kept] - left_out["ri"], source=values.source[~kept]))
-    return calibrate_by_source(pd.concat(cases), len(sources), default)
-
-
-def _evidence(values: SourceValues, consensus: Consensus) -> pd.DataFrame:
-    """What a `Window` takes. Gross errors are no evidence."""
-    distance = abs(values.ri - consensus.ri[values.analyte])
-    counts = distance <= GROSS
-    return pd.DataFrame(
-        {
-            "ri": consensus.ri,
-            "n": sums(values.analyte, counts),
-            "distance": sums(values.analyte, np.where(counts, distance, 0)),
-            "uncertainty": consensus.internal_uncertainty,
-        }
-    )
-
-
-def _source_value_variances(
-    values: SourceValues, consensus: Consensus, effects: Effects, replicates: pd.DataFrame
-) -> Floats:
-    """(4.5): until a source can be compared with others, its sigma is assumed, and counts as one of its values."""
-    m, n_batches, squares = (replicates[name].to_numpy() for name in ("agreeing", "n_batches", "squares"))
-    weight = 1 / (m.clip(1) * n_batches)
-    is_measured = effects.compared[values.source] >= FEWEST_SHARED
-    return np.asarray(consensus.corrected_variance * np.where(is_measured, 1, weight) + squares * weight)
-
-
-def _per_analyte(
-    values: SourceValues, consensus: Consensus, window: Window, own_tolerance: Floats, variance: Floats
-) -> pd.DataFrame:
-    n_sources = np.bincount(values.analyte)
     # Nobody is expected to agree with an only source better than it agrees with itself.
-    least = np.where(n_sources == 1, sums(values.analyte, own_tolerance), 0)
-    return pd.DataFrame(
-        {
-            "ri": consensus.ri,
-            "tolerance": np.maximum(window.tolerance(_evidence(values, consensus)), least),
-            "uncertainty": standard_uncertainty(values, consensus, variance),
-            "n_sources": n_sources,
-        }
+    own_window = method_values.groupby("source_value_row")["tolerance"].max().reindex(voters.index, fill_value=0)
+    least = np.where(np.bincount(groups.group) == 1, sums(groups.group, own_window.to_numpy()), 0)
+    h = np.maximum(tolerances(voters, groups, mu, model.window), least)
+    voters = voters.assign(
+        group_tolerance=h[groups.group],
+        limit=limits.residual_limits(voters, model.residual_factor, model.shift_limit),
+    )
+    fared = voters.drop(columns=pooled.source_values.columns).take(pooled.source_values["voter"])  # a copy likewise
+    source_values = pooled.source_values.join(fared.reset_index(drop=True))
+    return Fit(model, gross_shifts, is_held, levels, source_values, _analytes(voters, groups), method_values)
+
+
+def pool(values: pd.DataFrame, sources: Sources, model: Model | None = None) -> Pool:
+    """Collapse the values to one a source, count copies once, and let the sources vote."""
+    levels = collapse(values)
+    rows, ids = levels.source_values, _in_order_of_precedence(levels.source_values["source"], sources)
+    rows = rows.assign(
+        analyte_row=pd.factorize(rows["analyte"])[0],
+        source_row=pd.Index(ids).get_indexer(pd.Index(rows["source"])),
+        is_marker=rows["analyte"].isin(values["analyte"][values["is_marker"]] if "is_marker" in values else []),
+    )
+    undivided, place = rows[rows["share"] == 1], {source: number for number, source in enumerate(ids)}
+    if model:
+        pairs = [(place[one], place[other]) for one, other in model.copying if one in place and other in place]
+    else:
+        pairs = copying_pairs(undivided)
+    original = np.arange(len(rows))
+    original[undivided.index] = undivided.index[originals(undivided, pairs)]
+    is_original = original == rows.index
+    rows = rows.assign(original=original, voter=(np.cumsum(is_original) - 1)[original])
+
+    voters = rows[is_original]
+    deciders = [voters["source"] == sources.lab, voters["source"].map(sources.kinds) == "reference"]
+    columns = (voters[name].to_numpy() for name in ("analyte_row", "ri", "share"))
+    groups = vote(*columns, deciders=[each.to_numpy() for each in deciders])
+    return Pool(levels, ids, [(ids[one], ids[other]) for one, other in pairs], rows, voters, groups)
+
+
+def _in_order_of_precedence(source: pd.Series, sources: Sources) -> list[int]:
+    """The sources with values: the library's own, then by kind and size. Of two copies, the earlier is original."""
+    size, kinds = source.value_counts().to_dict(), ["reference", "lab", "literature"]
+    present = [each for each in sources.kinds if each in size]
+    return sorted(present, key=lambda each: (each != sources.lab, kinds.index(sources.kinds[each]), -size[each]))
+
+
+def _peers(pooled: Pool) -> list[Peers]:
+    """What shows a gross shift: the other sources, or else a source's other batches, or else a batch's other runs."""
+    values, batches, own = pooled.levels.values, pooled.levels.batches, pooled.source_values
+    analyte, groups = pooled.voters["analyte_row"].to_numpy(), pooled.vote
+    source_value, batch = values["source_value_row"].to_numpy(), values["batch_row"].to_numpy()
+    voter = own["voter"].to_numpy()[source_value]
+    n_sources = (np.bincount(analyte) * groups.has_majority)[analyte]
+    n_batches = np.bincount(batches["source_value_row"]) * (own["share"] == 1).to_numpy()
+    n_values = (batches["n"] * (batches["share"] == 1)).to_numpy()
+    return [
+        Peers("source", groups.median[groups.outcome[voter]], n_sources[voter], GROSS),
+        Peers("batch", own["ri"].to_numpy()[source_value], n_batches[source_value], GROSS),
+        Peers("run", batches["ri"].to_numpy()[batch], n_values[batch], GROSS),
+    ]
+
+
+def _effects(pooled: Pool, sources: Sources, model: Model | None) -> Effects:
+    k = np.array([REFERENCE if sources.kinds[each] == "reference" else 1.0 for each in pooled.sources])
+    if not model:
+        return learn_effects(pooled.voters, pooled.vote, k)
+    assumed = zip(pooled.sources, zip(*assumed_effects(k), strict=True), strict=True)
+    return Effects(*map(np.array, zip(*(model.effects.get(source, own) for source, own in assumed), strict=True)))
+
+
+def _beside_consensus(pooled: Pool, effects: Effects, means: Floats, mu: Floats) -> pd.DataFrame:
+    voters, groups = pooled.voters, pooled.vote
+    source, b = voters["source_row"].to_numpy(), offsets(voters, effects)
+    delta = voters["ri"].to_numpy() - mu[groups.outcome]
+    return voters.assign(
+        group=groups.group,
+        group_ri=mu[groups.group],
+        is_chosen=groups.group == groups.outcome,
+        delta=delta,
+        offset=b,
+        scatter=effects.scatter[source],
+        compared=effects.compared[source],
+        variance=effects.scatter[source] ** 2 + b**2,
+        residual=voters["ri"].to_numpy() - b - means[groups.outcome],
     )
 
 
-def _per_source_value(values: SourceValues, consensus: Consensus, scales: Floats, model: Model) -> pd.DataFrame:
-    offset_is_known = model.effects.compared[values.source] >= FEWEST_SHARED
-    limit = outliers.residual_limits(values, consensus, scales, model.outlier_limit)
-    return pd.DataFrame(
-        {
-            "offset": consensus.offset,
-            "weight": consensus.share,
-            "residual": outliers.residuals(values, consensus),
-            "limit": np.where(offset_is_known, limit, model.shift_limit),
-        }
+def _compilations(values: pd.DataFrame, pooled: Pool) -> pd.DataFrame:
+    """Per source value: the `count` of values that it stands for, and their `deviation` if it states one."""
+    stated = values.reindex(columns=_COMPILED).astype(float).dropna(how="all")
+    stated = stated.groupby(pooled.levels.values["source_value_row"][stated.index]).max()
+    stated = stated.reindex(pooled.source_values.index)
+    count = stated["compiled_n"].fillna(1).clip(1, PRIOR_WEIGHT)
+    return pd.DataFrame({"count": count, "deviation": stated["compiled_sd"]})
+
+
+def _learnt(pooled: Pool, voters: pd.DataFrame) -> Model:
+    window = calibrate(voters[voters["share"] == 1])
+    return Model({}, pooled.copying, window, {}, {}, limits.residual_factor(voters), limits.shift_limit(voters))
+
+
+def _completed(model: Model, levels: Levels, sources: list[int], effects: Effects) -> Model:
+    """The model, with what these values show of the sources and methods that it does not know."""
+    of_sources = dict(zip(sources, zip(*(each.tolist() for each in effects), strict=True), strict=True))
+    return model._replace(
+        effects=of_sources | model.effects,
+        scatters=scatters(levels) | model.scatters,
+        repeatability=limits.repeatabilities(levels) | model.repeatability,
     )
 
 
-def _sample(values: SourceValues, most: int) -> SourceValues:
-    """For speed: whole analytes, enough to give each source its share of `most` values."""
-    if len(values.ri) <= most:
-        return values
-    size = np.bincount(values.source)
-    wanted = _lots(values)[values.analyte] * size[values.source] < most / np.count_nonzero(size)
-    return values.only(sums(values.analyte, wanted)[values.analyte] > 0) if wanted.any() else values
-
-
-def _lots(values: SourceValues) -> Floats:
-    """For each analyte, a number from 0 to 1 as if drawn at random: a hash of its values, as ids depend on imports."""
-    hashes = pd.util.hash_array(sums(values.analyte, np.rint(values.ri * KEYS_PER_UNIT)))
-    return np.asarray(hashes / float(np.iinfo(np.uint64).max))
+def _analytes(voters: pd.DataFrame, groups: Vote) -> pd.DataFrame:
+    chosen = voters[voters["is_chosen"]]
+    analyte, mu, h = (chosen[name].to_numpy() for name in ("analyte_row", "group_ri", "group_tolerance"))
+    lowest, highest = ranges(analyte, mu)
+    middle = (lowest + highest) / 2
+    return pd.DataFrame(
+        {
+            "analyte": voters["analyte"].unique(),
+            "ri": middle,
+            "tolerance": ranges(analyte, abs(mu - middle[analyte]) + h)[1],
+            "n_sources": sums(voters["analyte_row"].to_numpy(), voters["share"].to_numpy()).round().astype(int),
+            "has_majority": groups.has_majority,
+            "disputed": ~groups.is_decided,
+        }
+    )

@@ -1,12 +1,52 @@
-"""Step 1: replicates give a batch's value, a method's batches its value, and one of those is the source value."""
+"""Step 1: a vote turns replicates into a batch's value, and batches into a method's or a source's. In alkane units.
 
+Sorted values fall into *groups* wherever neighbours lie more than `GAP` apart. The group that has over half the votes
+gives its median. If none has, each goes on to the next vote with its *share* of one vote, so no tie is ever settled by
+which value is the lower.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from rilib.stats.clusters import cluster_medians
-from rilib.stats.groups import Bools, Floats, Ints, medians, number_pairs, renumbered, starts
+from rilib.stats.constants import GAP
+from rilib.stats.groups import KEYS_PER_UNIT, Bools, Floats, Ints, number_pairs, renumbered, sort_keys, sums
+
+_LAST_BITS = 1e-9  # of a sum of shares: they must not make a majority of a half
+
+
+@dataclass(frozen=True)
+class Vote:
+    """The outcome of many votes, such as one for each analyte. Groups are numbered by subject, and then by RI."""
+
+    group: Ints  # per voter: its own
+    outcome: Ints  # per voter: the group that won its subject, or its own if none did
+    median: Floats  # per group
+    member: Ints  # per group: one of its voters
+    is_decided: Bools  # per subject: whether a group won
+    has_majority: Bools  # per subject: whether it did so without the deciders
+
+
+def vote(subject: Ints, ri: Floats, share: Floats, deciders: Sequence[Bools] = ()) -> Vote:
+    """Each value votes on its subject with its share. Without a majority, each set of `deciders` votes in turn."""
+    keys = sort_keys(subject, ri)
+    order = np.argsort(keys)
+    begins = np.r_[True, np.diff(keys[order]) > GAP * KEYS_PER_UNIT]
+    group = np.empty_like(order)
+    group[order] = np.cumsum(begins) - 1
+    start, size, ranked = np.flatnonzero(begins), np.bincount(group), ri[order]
+    median = (ranked[start + (size - 1) // 2] + ranked[start + size // 2]) / 2
+
+    subject_of = subject[order[start]]
+    winner, decided = np.full(subject.max() + 1, -1), []
+    for votes in (share, *(share * each for each in deciders)):
+        wins = (sums(group, votes) > sums(subject, votes)[subject_of] / 2 + _LAST_BITS) & (winner[subject_of] < 0)
+        winner[subject_of[wins]] = np.flatnonzero(wins)
+        decided.append(winner >= 0)
+    outcome = np.where(winner[subject] >= 0, winner[subject], group)
+    return Vote(group, outcome, median, order[start], is_decided=decided[-1], has_majority=decided[0])
 
 
 @dataclass(frozen=True)
@@ -14,10 +54,12 @@ class Levels:
     """Four levels, each pointing to rows of those above it.
 
     values: `ri`, `batch_row`, `method_value_row`, `source_value_row`; in the order given.
-    batches: `batch`, `ri`, `n`, `method_value_row`, `source_value_row`; a row per analyte, source, method and batch.
-    method_values: `analyte`, `source`, `method`, `ri`, `n`, `n_batches`, `source_value_row`; a row per first three.
-    source_values: `analyte`, `source`, `ri`, `n`, `n_batches`; a row per analyte and source, in that order. Each is
-        one of its methods' values: that of its `method_value_row`.
+    batches: `batch`, `method_value_row`, `source_value_row`; a row per analyte, source, method and batch.
+    method_values: `analyte`, `source`, `method`, `n_batches`, `source_value_row`; a row per first three.
+    source_values: `analyte`, `source`, `n_batches`; a row per analyte and source, in that order.
+
+    The last three also have `ri`, `n` values and a `share`. That is 1, unless the batch, method or source is *divided*:
+    its values have no majority. It then has a row for each of their groups.
     """
 
     values: pd.DataFrame
@@ -26,94 +68,36 @@ class Levels:
     source_values: pd.DataFrame
 
 
-@dataclass(frozen=True)
-class SourceValues:
-    """At most one value per source and analyte, as arrays. Analytes and sources are numbered from 0."""
-
-    analyte: Ints
-    source: Ints
-    ri: Floats
-    is_marker: Bools  # whether its analyte is one of those that define the scale
-
-    def only(self, keep: Bools) -> "SourceValues":
-        """Some of them, with their analytes numbered afresh."""
-        return SourceValues(renumbered(self.analyte[keep]), self.source[keep], self.ri[keep], self.is_marker[keep])
-
-    def n_sources(self) -> Ints:
-        """For each value, how many sources have its analyte."""
-        return np.bincount(self.analyte)[self.analyte]
-
-    def shared(self) -> "SourceValues":
-        """Those of analytes that more than one source has."""
-        return self.only(self.n_sources() > 1)
-
-
 def collapse(values: pd.DataFrame) -> Levels:
-    """(1.2), from `analyte`, `source`, `batch` and any `method` (integers; 0 for none), and `ri`.
-
-    Of two equal clusters, it takes the one nearer to what the source's other batches, or else all sources, say.
-    """
+    """The levels of `analyte`, `source`, `batch` and any `method` (integers; 0 for none), and `ri`."""
     analyte, source, batch, ri = (values[name].to_numpy() for name in ("analyte", "source", "batch", "ri"))
     method = values["method"].to_numpy() if "method" in values else np.zeros_like(source)
-    source_value_row, one_per_source = number_pairs(analyte, source)
-    method_value_row, one_per_method = number_pairs(source_value_row, method)
-    batch_row, one_per_batch = number_pairs(method_value_row, batch)
-    source_of_batch, method_of_batch = source_value_row[one_per_batch], method_value_row[one_per_batch]
-    source_of_method = source_value_row[one_per_method]
-
-    analyte_row = renumbered(analyte[one_per_source])
-    all_sources_say = medians(analyte_row, medians(source_value_row, ri))[analyte_row]
-    source_says = cluster_medians(source_value_row, ri, hint=all_sources_say[source_value_row])
-
-    batch_ri = cluster_medians(batch_row, ri, hint=source_says[source_value_row])
-    method_ri = cluster_medians(method_of_batch, batch_ri, hint=all_sources_say[source_of_batch])
-    batches_say = cluster_medians(source_of_batch, batch_ri, hint=all_sources_say[source_of_batch])
-    leading = _nearest(source_of_method, method_ri, batches_say)
+    of_source = number_pairs(analyte, source)[0]
+    of_method = number_pairs(of_source, method)[0]
+    ones = np.ones(len(ri))
+    batch_row, first, batches = _level(number_pairs(of_method, batch)[0], ri, ones, ones)
+    as_voters = [batches[name].to_numpy() for name in ("ri", "share", "n")]
+    method_row, first_of_method, method_values = _level(of_method[first], *as_voters)
+    source_row, first_of_source, source_values = _level(of_source[first], *as_voters)
+    keys = pd.DataFrame({"analyte": analyte[first], "source": source[first], "method": method[first]})
+    above = {"method_value_row": method_row, "source_value_row": source_row}
     return Levels(
-        pd.DataFrame(
-            {
-                "ri": ri,
-                "batch_row": batch_row,
-                "method_value_row": method_value_row,
-                "source_value_row": source_value_row,
-            }
-        ),
-        pd.DataFrame(
-            {
-                "batch": batch[one_per_batch],
-                "ri": batch_ri,
-                "n": np.bincount(batch_row),
-                "method_value_row": method_of_batch,
-                "source_value_row": source_of_batch,
-            }
-        ),
-        pd.DataFrame(
-            {
-                "analyte": analyte[one_per_method],
-                "source": source[one_per_method],
-                "method": method[one_per_method],
-                "ri": method_ri,
-                "n": np.bincount(method_value_row),
-                "n_batches": np.bincount(method_of_batch),
-                "source_value_row": source_of_method,
-            }
-        ),
-        pd.DataFrame(
-            {
-                "analyte": analyte[one_per_source],
-                "source": source[one_per_source],
-                "ri": method_ri[leading],
-                "n": np.bincount(source_value_row),
-                "n_batches": np.bincount(source_of_batch),
-                "method_value_row": leading,
-            }
-        ),
+        pd.DataFrame({"ri": ri, "batch_row": batch_row} | {name: rows[batch_row] for name, rows in above.items()}),
+        batches.drop(columns="n_batches").assign(batch=batch[first], **above),
+        method_values.join(keys.assign(source_value_row=source_row).take(first_of_method).reset_index(drop=True)),
+        source_values.join(keys[["analyte", "source"]].take(first_of_source).reset_index(drop=True)),
     )
 
 
-def _nearest(group: Ints, values: Floats, centres: Floats) -> Ints:
-    """The row of each group that is nearest to its centre; of two, the lower."""
-    if len(group) == len(centres):
-        return np.arange(len(group))
-    order = np.lexsort((values, abs(values - centres[group]).round(6), group))
-    return order[starts(np.bincount(group))]
+def _level(subject: Ints, ri: Floats, share: Floats, n: Floats) -> tuple[Ints, Ints, pd.DataFrame]:
+    """One vote. Returns each voter's row in the level above, a voter that agrees with each row, and those rows."""
+    result = vote(subject, ri, share)
+    row, standing = renumbered(result.outcome), np.bincount(result.outcome, minlength=len(result.median)) > 0
+    member, votes = result.member[standing], sums(row, share)
+    rows = {
+        "ri": result.median[standing],
+        "n": sums(row, n).astype(int),
+        "n_batches": np.ceil(votes - _LAST_BITS).astype(int),
+        "share": (votes / sums(subject, share)[subject[member]]).round(12),
+    }
+    return row, member, pd.DataFrame(rows)

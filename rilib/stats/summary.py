@@ -1,4 +1,4 @@
-"""The plain statistics that are kept beside a consensus, and the policies that take them for it instead."""
+"""The plain statistics and the grade that are kept beside a consensus, and the policies that take its place."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,16 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rilib.stats.agreement import spread
-from rilib.stats.consensus import GROSS
-from rilib.stats.groups import Bools, Floats, medians, sums
+from rilib.stats.constants import FEWEST, GAP, NARROWEST, NORMAL_95
+from rilib.stats.groups import Floats, medians, ranges, sums
 from rilib.stats.model import Fit
 from rilib.stats.robust import algorithm_a_by
-from rilib.stats.tolerance import NARROWEST, trust_in
 
 Centre = Literal["weighted", "median", "mean", "algorithm-a"]
-
-_FEWEST_SOURCES = 3  # that share analytes: with fewer, a window counts as assumed
 
 
 @dataclass(frozen=True)
@@ -33,35 +29,50 @@ class Policy:
 
 
 def summarise(fit: Fit, policy: Policy) -> pd.DataFrame:
-    """`fit.analytes` under the policy, with the other columns of the table `consensus`."""
+    """`fit.analytes` under the policy, with the other columns of the table `consensus`. No policy averages a tie."""
     summary = _described(fit)
-    centre = summary["ri"]
+    has_majority, centre = summary.pop("has_majority"), summary["ri"]
     if policy.centre == "algorithm-a":
         independent = _independent(fit)
         centre = algorithm_a_by(independent["ri"], independent["analyte_row"], NARROWEST / 2)["mean"]
     elif policy.centre != "weighted":
         centre = summary[policy.centre]
+    centre = centre.where(has_majority, summary["ri"])
     tolerance = summary["tolerance"] + (centre - summary["ri"]).abs()  # still holds all of the calibrated window
     assumed = pd.Series(_window_is_assumed(fit) and not policy.window, index=summary.index)
     if policy.sd:
-        sd = summary["sd"].fillna(summary["sd_within"])
+        sd = summary["sd"].fillna(summary["sd_within"]).where(has_majority)
         tolerance, assumed = (policy.sd * sd).clip(lower=NARROWEST).fillna(tolerance), assumed & sd.isna()
-    return summary.assign(ri=centre, tolerance=policy.window or tolerance, assumed=assumed)
+    if policy.window:
+        chosen = fit.source_values[fit.source_values["is_chosen"]]
+        tolerance = policy.window + chosen.groupby("analyte_row")["group_ri"].max() - summary["ri"]
+    return summary.assign(ri=centre, tolerance=tolerance, assumed=assumed)
+
+
+def sides(fit: Fit, policy: Policy) -> pd.DataFrame:
+    """The groups of disputed analytes: `analyte`, `side`, `ri`, `tolerance`, and a row per `source` with its `n`."""
+    rows = fit.source_values[fit.analytes["disputed"].to_numpy()[fit.source_values["analyte_row"]]]
+    side = rows["group"] - rows.groupby("analyte")["group"].transform("min") + 1
+    rows = rows.assign(side=side, ri=rows["group_ri"], tolerance=float(policy.window or 0) or rows["group_tolerance"])
+    return rows.groupby(["analyte", "side", "ri", "tolerance", "source"], as_index=False)[["n"]].sum()
 
 
 def own_windows(fit: Fit, summary: pd.DataFrame, policy: Policy) -> pd.DataFrame:
     """`fit.method_values`, with the policy's `tolerance` for each method's next run."""
     own = fit.method_values
-    if policy.window or policy.sd:
-        analyte_row = fit.source_values["analyte_row"].to_numpy()[own["source_value_row"]]
-        return own.assign(**{name: summary[name].to_numpy()[analyte_row] for name in ("tolerance", "assumed")})
+    if policy.window:
+        return own.assign(tolerance=float(policy.window), assumed=False)
+    if policy.sd:
+        general = summary.iloc[fit.source_values["analyte_row"].iloc[own["source_value_row"]]].set_axis(own.index)
+        return own.assign(
+            **{name: own[name].where(general["disputed"], general[name]) for name in ("tolerance", "assumed")}
+        )
     return own
 
 
 def _window_is_assumed(fit: Fit) -> bool:
-    """That for a new source: whether the default has the larger part in it, or too few sources bear it out."""
-    shared = fit.model.effects.compared
-    return bool(trust_in(shared.sum()) < 1 / 2 or np.count_nonzero(shared) < _FEWEST_SOURCES)
+    """That for a new source is, until three sources have each been compared on three compounds."""
+    return sum(compared > 0 for *_, compared in fit.model.effects.values()) < FEWEST
 
 
 def _independent(fit: Fit) -> pd.DataFrame:
@@ -71,53 +82,60 @@ def _independent(fit: Fit) -> pd.DataFrame:
 
 def _described(fit: Fit) -> pd.DataFrame:
     """Each independent source counts once, whatever its replicates. Only `n` and the range are of single values."""
-    independent, n_sources = _independent(fit), fit.analytes["n_sources"].to_numpy()
+    independent, is_shared = _independent(fit), fit.analytes["n_sources"].to_numpy() > 1
     analyte, x, replicates = (independent[name].to_numpy() for name in ("analyte_row", "ri", "n"))
-    median, mean = medians(analyte, x), sums(analyte, x) / n_sources
-    variance = sums(analyte, (x - mean[analyte]) ** 2) / np.where(n_sources > 1, n_sources - 1, np.nan)
+    count = np.bincount(analyte)
+    median, mean = medians(analyte, x), sums(analyte, x) / count
+    variance = sums(analyte, (x - mean[analyte]) ** 2) / np.where(count > 1, count - 1, np.nan)
 
     source_value_row, ri = (fit.levels.values[name].to_numpy() for name in ("source_value_row", "ri"))
     source_mean = sums(source_value_row, ri) / np.bincount(source_value_row)
     squares = sums(source_value_row, (ri - source_mean[source_value_row]) ** 2)
     freedom = sums(analyte, replicates - 1)
     within = sums(analyte, squares[independent.index]) / np.where(freedom > 0, freedom, np.nan)
-    between = variance - np.nan_to_num(within) * sums(analyte, 1 / replicates) / n_sources
+    between = variance - np.nan_to_num(within) * sums(analyte, 1 / replicates) / count
 
-    analyte_row = fit.source_values["analyte_row"].to_numpy()[source_value_row]
-    singles = pd.Series(ri).groupby(analyte_row).agg(["size", "min", "max"])
-    agreeing = sums(analyte, _agree(fit, independent))
-    has_majority = agreeing > n_sources / 2
-    disagreement = np.sqrt(np.where(n_sources > 1, variance, within))
+    of_value = fit.source_values["analyte_row"].to_numpy()[source_value_row]
+    minimum, maximum = ranges(of_value, ri)
     return fit.analytes.assign(
-        uncertainty=np.fmax(fit.analytes["uncertainty"], np.where(has_majority, 0, disagreement)),  # (4.7)
-        n=singles["size"],
+        uncertainty=np.sqrt(np.where(fit.analytes["has_majority"], _variance_of_consensus(fit), variance)),
+        n=np.bincount(of_value),
         median=median,
-        mad=np.where(n_sources > 1, medians(analyte, abs(x - median[analyte])), np.nan),
+        mad=np.where(is_shared, medians(analyte, abs(x - median[analyte])), np.nan),
         mean=mean,
-        sd=np.sqrt(variance),
-        minimum=singles["min"],
-        maximum=singles["max"],
+        sd=np.where(is_shared, np.sqrt(variance), np.nan),
+        minimum=minimum,
+        maximum=maximum,
         sd_within=np.sqrt(within),
-        sd_between=np.sqrt(between.clip(0)),
-        grade=_grades(agreeing, has_majority, has_replicates=freedom > 0),
+        sd_between=np.where(is_shared, np.sqrt(between.clip(0)), np.nan),
+        grade=_grades(fit),
     )
 
 
-def _agree(fit: Fit, source_values: pd.DataFrame) -> Bools:
-    """Which lie within their limit (8.4), with no gross error. An only source must also mostly agree with itself."""
-    analytes, own = fit.analytes.iloc[source_values["analyte_row"]], spread(fit.levels).loc[source_values.index]
-    within_limit = (source_values["residual"].abs() <= source_values["limit"]).to_numpy()
-    near = abs(source_values["ri"].to_numpy() - analytes["ri"].to_numpy()) <= GROSS
-    borne_out = (analytes["n_sources"].to_numpy() > 1) | (own["agreeing"] > own["n"] / 2).to_numpy()
-    return np.asarray(within_limit & near & borne_out)
+def _variance_of_consensus(fit: Fit) -> Floats:
+    """From the precision of the sources that give it, or from their disagreement where that is larger.
+
+    Until a source has been compared with others, its assumed variance counts as one of its own values.
+    """
+    row, ri = (fit.levels.values[name].to_numpy() for name in ("source_value_row", "ri"))
+    d = ri - fit.source_values["ri"].to_numpy()[row]
+    rows = _independent(fit).query("is_chosen")
+    squares, m = (sums(row, (abs(d) <= GAP) * terms)[rows.index] for terms in (d**2, 1))
+    own = (rows["variance"] + squares) / (m.clip(1) * rows["n_batches"])
+    analyte, variance = rows["analyte_row"].to_numpy(), rows["variance"].where(rows["compared"] > 0, own)
+    n = np.bincount(analyte)
+    external = sums(analyte, rows["delta"].to_numpy() ** 2) / (n * (n - 1).clip(1))
+    return np.asarray(np.maximum(1 / sums(analyte, 1 / variance.to_numpy()), external))
 
 
-def _grades(agreeing: Floats, has_majority: Bools, has_replicates: Bools) -> NDArray[np.str_]:
-    """The first that applies. `model/grades.py` has them in words."""
-    rules = [
-        (~has_majority, "D"),
-        (agreeing >= 5, "A"),
-        (agreeing >= 3, "B"),
-        ((agreeing == 2) | has_replicates, "C"),
-    ]
-    return np.select([applies for applies, _ in rules], [grade for _, grade in rules], "D")
+def _grades(fit: Fit) -> NDArray[np.str_]:
+    """By the sources that agree, which `model/grades.py` has in words. A close compilation counts as several."""
+    rows = _independent(fit)
+    analyte = rows["analyte_row"].to_numpy()
+    agrees = (rows["is_chosen"] & (rows["residual"].abs() <= rows["limit"]) & (rows["delta"].abs() <= GAP)).to_numpy()
+    has_majority = fit.analytes["has_majority"] & (
+        sums(analyte, agrees * rows["share"]) > fit.analytes["n_sources"] / 2
+    )
+    agreeing = sums(analyte, agrees * rows["count"].mask(NORMAL_95 * rows["deviation"] > GAP, 1))
+    is_repeated = sums(analyte, agrees & (rows["n"] > 1)) > 0
+    return np.select([~has_majority, agreeing >= 5, agreeing >= 3, (agreeing == 2) | is_repeated], list("DABC"), "D")

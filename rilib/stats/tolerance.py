@@ -1,105 +1,88 @@
-"""Step 6: windows that hold 95% of correct new values, calibrated on values that were left out. In alkane units.
+"""Step 5: the window that holds 95% of a new source's correct values. In alkane units.
 
-    h = exp(c(mu)) * sqrt(A * B * sqrt(G))    (6.2)
+    h = K * sqrt(A² + 2 U)    (7)
 
-The *evidence* on analytes is a frame with a row for each: `ri`, mu; `n`, how many sources (or batches) stand behind
-it; `distance`, D, the sum of their distances from it; and `uncertainty`, u0, how unsure they leave it.
-A *case* is the evidence without some source, and the `error` of the value that was left out.
+A is the analyte's mean error, drawn towards the usual error E of a new value, and U the variance of its consensus.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rilib.stats.consensus import GROSS
-from rilib.stats.curves import KNOTS, knot_shares
-from rilib.stats.groups import Floats
-from rilib.stats.weights import equal_group_weights, weighted_quantile
-
-COVERAGE = 0.95
-NARROWEST = 1.0  # indices are often whole numbers
-
-_NORMAL_95, _NORMAL_MEAN_ERROR = 1.96, 0.8  # SDs: of a normal error, the 95% limit and the mean size
-_LARGEST_UNCERTAINTY = 3  # mean errors
-
-# How many values each assumption counts as.
-_REGION_WEIGHT = 100  # at each knot, that the region makes no difference
-_DEFAULT_WEIGHT = 20  # a default window or limit
-
-_LEAST_ERROR = 0.1  # so that errors that are all zero still have a logarithm
-
-
-@dataclass(frozen=True)
-class Window:
-    """How an analyte's tolerance follows from the evidence on it."""
-
-    mean_error: float  # E, of a new value
-    log_width: list[float]  # c, a curve
-
-    def tolerance(self, evidence: pd.DataFrame) -> Floats:
-        """(6.2): the half-width h."""
-        h = np.exp(np.interp(evidence["ri"], KNOTS, self.log_width)) * _widening(evidence, self.mean_error)
-        return np.asarray(np.clip(h, NARROWEST, GROSS))
-
-    def to_json(self) -> dict[str, Any]:
-        """Libraries store this: the keys change only with the library's format."""
-        return {"mean_error": self.mean_error, "log_width": self.log_width}
-
-    @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Window":
-        return cls(stored["mean_error"], stored["log_width"])
+from rilib.stats.constants import (
+    BETWEEN_LABS,
+    COVERAGE,
+    GROSS,
+    NARROWEST,
+    NORMAL_95,
+    PRIOR_WEIGHT,
+    ROUNDING_SD,
+    UNSURE,
+)
+from rilib.stats.groups import (
+    Floats,
+    equal_group_weights,
+    medians,
+    medians_of_others,
+    ranges,
+    sums,
+    sums_of_others,
+    weighted_quantile,
+)
+from rilib.stats.replicates import Vote
 
 
-def default_window(sd: float) -> Window:
-    """(6.3): for normal errors of this SD, 1.96 SD, and more where there is little to go by."""
-    return Window(_NORMAL_MEAN_ERROR * sd, [float(np.log(_NORMAL_95 * sd))] * len(KNOTS))
+class Window(NamedTuple):
+    mean_error: float = BETWEEN_LABS  # E
+    factor: float = NORMAL_95  # K
+
+    def half_width(self, n: Floats, D: Floats, U: Floats) -> Floats:
+        """(7), for n values whose distances from their consensus add up to D."""
+        return np.asarray(self.factor * np.sqrt(own_error(self.mean_error, D, n) ** 2 + UNSURE * U))
 
 
-def calibrate_by_source(cases: pd.DataFrame, n_sources: int, default: Window) -> Window:
-    """The window for a new source. Each `source` weighs alike, however many cases it has.
+def own_error(E: float | Floats, D: Floats, n: Floats) -> Floats:
+    """(6): A, an analyte's mean error, drawn towards the usual one."""
+    return np.asarray((PRIOR_WEIGHT * E + D) / (PRIOR_WEIGHT + n.clip(1) - 1))
 
-    Few cases leave it near the default. Few sources can agree by luck, so they leave it wider than their cases suggest.
+
+def calibrate(values: pd.DataFrame) -> Window:
+    """(8): judge each source value by the other sources alone, and find the window that holds enough of them.
+
+    `values` has `analyte_row`, `source_row`, `ri` and `variance`. Each source weighs alike, however many values it has.
     """
-    cases = cases[cases["error"].abs() <= GROSS]
-    if cases.empty:
-        return default
-    w = equal_group_weights(cases["source"].to_numpy())
-    e = np.maximum(cases["error"].abs().to_numpy(), _LEAST_ERROR)
-    E = float(np.average(e, weights=w))
-    ri, widening = cases["ri"].to_numpy(), _widening(cases, E)
+    values = values[values.duplicated("analyte_row", keep=False)]
+    if values.empty:
+        return Window()
+    analyte, source, x = (values[name].to_numpy() for name in ("analyte_row", "source_row", "ri"))
+    error, distance = abs(x - medians_of_others(analyte, x)), abs(x - medians(analyte, x)[analyte])
+    case = error <= GROSS
+    if not case.any():
+        return Window()
+    near = (distance <= GROSS).astype(float)
+    n = sums_of_others(analyte, near)
+    D, U = (
+        sums_of_others(analyte, near * distance) * (n > 1),
+        1 / sums_of_others(analyte, 1 / values["variance"].to_numpy()),
+    )
 
-    r = _regions(ri, e / widening, w)  # (6.4)
-    shape = np.exp(np.interp(ri, KNOTS, r)) * widening
-    P = COVERAGE + (1 - COVERAGE) / n_sources**0.5  # (6.5)
-    factor = weighted_quantile(e / shape, w, P)
-
-    trust = trust_in(len(cases))  # (6.6)
-    if np.average(np.log(factor * shape / default.tolerance(cases)), weights=w) < 0:
-        trust *= 1 - 1 / n_sources
-    c = trust * (r + np.log(factor)) + (1 - trust) * np.array(default.log_width)
-    return Window(E**trust * default.mean_error ** (1 - trust), c.tolist())
-
-
-def trust_in(n_cases: int) -> float:
-    """The weight, from 0 to 1, of what so many cases show against a default."""
-    return n_cases / (n_cases + _DEFAULT_WEIGHT)
-
-
-def _widening(evidence: pd.DataFrame, E: float) -> Floats:
-    """(6.1): by A, the analyte's scatter over the usual one; by B, for few sources; and by G, for unsure ones."""
-    n = evidence["n"].to_numpy(float).clip(1)
-    D, u0 = evidence["distance"].to_numpy(), evidence["uncertainty"].to_numpy()
-    A = (1 + D * np.sqrt(1 - 1 / n) / E) / n
-    B = 1 + 1 / n
-    G = 1 + np.minimum(u0 / E, _LARGEST_UNCERTAINTY) ** 2
-    return np.asarray(np.sqrt(A * B * np.sqrt(G)))
+    w, L = equal_group_weights(source[case]), len(np.unique(source[case]))
+    E = max(float(np.average(error[case], weights=w)), ROUNDING_SD)
+    share = COVERAGE + (1 - COVERAGE) / L**0.5  # the worst source so far is seldom the worst there is
+    K = weighted_quantile((error / Window(E, 1).half_width(n, D, U))[case], w, share)
+    M = len(np.unique(analyte[case]))
+    trust = (1 - 1 / L) * M / (M + PRIOR_WEIGHT)  # few sources, or few analytes, can agree by luck
+    return Window(*(trust * learnt + (1 - trust) * assumed for learnt, assumed in zip((E, K), Window(), strict=True)))
 
 
-def _regions(ri: Floats, z: Floats, w: Floats) -> Floats:
-    """(6.4): the curve r, the logarithm of how much larger the errors z are around each knot than overall."""
-    near = w[:, None] * knot_shares(ri)
-    relative = z / np.average(z, weights=w)
-    return np.asarray(np.log((relative @ near + _REGION_WEIGHT) / (near.sum(axis=0) + _REGION_WEIGHT)))
+def tolerances(values: pd.DataFrame, groups: Vote, mu: Floats, window: Window) -> Floats:
+    """h for each group. `values` has voted, and has `ri`, `variance`, and a compilation's `count` and `deviation`."""
+    distance, deviation = abs(values["ri"].to_numpy() - mu[groups.outcome]), values["deviation"].to_numpy()
+    count, near = values["count"].to_numpy(), distance <= GROSS
+    further = np.where(np.isnan(deviation), 0, count - 1)  # a compilation's other values lie its deviation away
+    n = sums(groups.outcome, near * (1 + further), len(mu))
+    D = sums(groups.outcome, near * (distance + further * np.nan_to_num(deviation)), len(mu))
+    U = 1 / sums(groups.group, count / values["variance"].to_numpy())
+    least = NORMAL_95 * ranges(groups.group, np.nan_to_num(deviation))[1]
+    return np.asarray(np.maximum(window.half_width(n, D, U), least).clip(NARROWEST, GROSS))

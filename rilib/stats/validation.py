@@ -1,21 +1,21 @@
 """Cross-validation: refit without some sources or batches, and see how their values fall. All in alkane units."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from rilib.stats.alignment import align
-from rilib.stats.consensus import GROSS
-from rilib.stats.groups import Floats, sums
-from rilib.stats.model import fit
-from rilib.stats.summary import Policy, own_windows, summarise
-from rilib.stats.weights import equal_group_weights, weighted_quantile
+from rilib.stats.constants import GROSS
+from rilib.stats.groups import Floats, equal_group_weights, sums, weighted_quantile
+from rilib.stats.model import Sources, fit, pool
+from rilib.stats.summary import Policy, own_windows, sides, summarise
 
 _ERROR_CAP = 30.0  # so that the mean error is not that of the misidentifications
 OURS = "rilib"
 _ROUNDING = 1e-9  # a value on the edge of its window is held, whatever its last bits
 _RESAMPLES, _INTERVAL = 2000, (2.5, 97.5)  # the interval is in per cent of the resamples
+_PLAIN = {"n": "size", "median": "median", "mean": "mean", "sd": "std"}
 _GROUPS = {"all": (1, np.inf), "1": (1, 1), "2-4": (2, 4), "5+": (5, np.inf)}
 
 
@@ -25,29 +25,33 @@ def folds_of(members: Sequence[int], folds: int, seed: int) -> list[list[int]]:
     return [shuffled[start::folds] for start in range(min(folds, len(members)))]
 
 
-def without_sources(
-    values: pd.DataFrame, left_out: Sequence[int], kinds: Mapping[int, str], policy: Policy
-) -> pd.DataFrame:
-    """The left-out values that the rest can judge, with its `expected`, `tolerance`, `n`, `median`, `mean` and `sd`."""
+def without_sources(values: pd.DataFrame, left_out: Sequence[int], sources: Sources, policy: Policy) -> pd.DataFrame:
+    """The left-out values that the rest can judge, with its `expected` and `tolerance`.
+
+    Beside those stand `n`, `median`, `mean` and `sd` of all the other sources' values, none of them held back.
+    """
     out = values["source"].isin(left_out)
-    rest = summarise(fit(values[~out], kinds), policy).set_index("analyte")
-    rest = rest[["ri", "tolerance", "n_sources", "median", "mean", "sd"]].rename(
-        columns={"ri": "expected", "n_sources": "n"}
-    )
-    return values[out].join(rest, on="analyte", how="inner")
+    fitted = fit(values[~out], sources)
+    answers = pd.concat([summarise(fitted, policy).query("not disputed"), sides(fitted, policy)])
+    answers = answers[["analyte", "ri", "tolerance"]].drop_duplicates()
+    plain = pool(values[~out], sources).voters.groupby("analyte")["ri"].agg(**_PLAIN)
+    return _judged(values[out], answers.join(plain, on="analyte"), ["analyte"])
 
 
-def without_batches(
-    values: pd.DataFrame, left_out: Sequence[int], kinds: Mapping[int, str], policy: Policy
-) -> pd.DataFrame:
+def without_batches(values: pd.DataFrame, left_out: Sequence[int], sources: Sources, policy: Policy) -> pd.DataFrame:
     """The same for each method's own window, where `n` counts the method's other batches."""
-    out = values["batch"].isin(left_out)
-    fitted = fit(values[~out], kinds)
-    batches = fitted.levels.batches.groupby("method_value_row")["ri"].agg(
-        n="size", median="median", mean="mean", sd="std"
-    )
-    own = own_windows(fitted, summarise(fitted, policy), policy).drop(columns="n").rename(columns={"ri": "expected"})
-    return values[out].merge(own.join(batches), on=[name for name in ("analyte", "source", "method") if name in values])
+    out, keys = values["batch"].isin(left_out), [name for name in ("analyte", "source", "method") if name in values]
+    fitted = fit(values[~out], sources)
+    answers = own_windows(fitted, summarise(fitted, policy), policy)[[*keys, "ri", "tolerance"]]
+    plain = values[~out].groupby([*keys, "batch"])["ri"].median().groupby(keys).agg(**_PLAIN)
+    return _judged(values[out], answers.join(plain, on=keys), keys)
+
+
+def _judged(values: pd.DataFrame, answers: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Each value beside its answer. Of several sides one is drawn by lot, so that rilib too has only one try."""
+    lots = pd.util.hash_array(answers["ri"].round(3).to_numpy())
+    drawn = answers.take(np.argsort(lots)).drop_duplicates(keys)
+    return values.merge(drawn.rename(columns={"ri": "expected"}), on=keys)
 
 
 def scores(cases: pd.DataFrame) -> pd.DataFrame:

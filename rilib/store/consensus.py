@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from rilib.model.conditions import CONDITION_COLUMNS, CONDITION_TYPES, Conditions
 from rilib.store.analytes import shown_name
-from rilib.store.conditions import under_conditions
+from rilib.store.conditions import same_conditions, under_conditions
 from rilib.store.db import Db
 
 if TYPE_CHECKING:
@@ -41,6 +41,11 @@ def add_consensus(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
     db.insert_frame("consensus", _keyed(rows, conditions))
 
 
+def add_disputed_values(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
+    """`rows` has the table's other columns."""
+    db.insert_frame("disputed_value", _keyed(rows, conditions))
+
+
 def add_source_values(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
     """`rows` has the table's other columns."""
     db.insert_frame("source_value", _keyed(rows, conditions))
@@ -67,35 +72,40 @@ def add_candidates(db: Db, analytes: Collection[int] | None) -> None:
 
 
 def everything(db: Db) -> "pd.DataFrame":
-    """A row per consensus: `analyte_id`, the conditions, `name`, and as floats `ri`, `tolerance` and `n`."""
+    """A row per undisputed consensus: `analyte_id`, the conditions, `name`, and as floats `ri`, `tolerance` and `n`."""
     numbers = dict.fromkeys(["ri", "tolerance", "n"], "float64")
     types = {"analyte_id": "int64", **CONDITION_TYPES, "name": "str", **numbers}
-    return db.frame(f"SELECT {', '.join(types)} FROM candidate").astype(types)
+    return db.frame(f"SELECT {', '.join(types)} FROM candidate WHERE NOT disputed").astype(types)
 
 
 def names_and_indices(db: Db, conditions: Conditions, analytes: Collection[int] | None = None) -> "pd.DataFrame":
-    """`analyte`, `name` and `ri`."""
+    """`analyte`, `name` and `ri`, which is missing where it is disputed."""
     only = "" if analytes is None else "AND analyte_id IN :analytes"
-    sql = f"SELECT analyte_id AS analyte, name, ri FROM candidate c WHERE {under_conditions('c')} {only}"
-    return db.frame(sql, **conditions.as_row(), analytes=analytes)
+    sql = f"""SELECT analyte_id AS analyte, name, CASE WHEN NOT disputed THEN ri END AS ri FROM candidate c
+              WHERE {under_conditions("c")} {only}"""
+    return db.frame(sql, **conditions.as_row(), analytes=analytes).astype({"ri": float})
 
 
 def with_identifiers(db: Db, conditions: Conditions) -> "pd.DataFrame":
-    """Indexed by analyte: `name`, `cas`, `inchikey`, `derivative`, `ri` and `tolerance`."""
-    sql = f"""SELECT analyte_id, name, cas, inchikey, derivative, ri, tolerance FROM candidate c
-              WHERE {under_conditions("c")}"""
+    """Indexed by analyte: `name`, `cas`, `inchikey`, `derivative`, `ri` and `tolerance`.
+
+    A disputed one has no `ri`, and the tolerance of its widest side.
+    """
+    of_sides = f"FROM disputed_value d WHERE d.analyte_id = c.analyte_id AND {same_conditions('d', 'c')}"
+    sql = f"""SELECT analyte_id, name, cas, inchikey, derivative, CASE WHEN NOT disputed THEN ri END AS ri,
+                     COALESCE((SELECT MAX(d.tolerance) {of_sides}), tolerance) AS tolerance
+              FROM candidate c WHERE {under_conditions("c")}"""
     return db.frame(sql, **conditions.as_row()).astype({"ri": float, "tolerance": float}).set_index("analyte_id")
 
 
 def indices_of(db: Db, analytes: Collection[int]) -> dict[tuple[int, Conditions], float]:
-    """The consensus RI, by analyte and conditions."""
-    sql = f"SELECT analyte_id, ri, {_CONDITIONS} FROM candidate {_only(analytes)}"
+    """The consensus RI, by analyte and conditions, where it is not disputed."""
+    sql = f"SELECT analyte_id, ri, {_CONDITIONS} FROM candidate WHERE analyte_id IN :analytes AND NOT disputed"
     return {(analyte, Conditions(*conditions)): ri for analyte, ri, *conditions in db.execute(sql, analytes=analytes)}
 
 
-def analyte_id_limit(db: Db) -> int:
-    """All analytes' numbers lie below it: a quick measure of how many there are."""
-    return db.next_id("analyte")
+def count_analytes(db: Db) -> int:
+    return int(db.value("SELECT COUNT(*) FROM analyte"))
 
 
 def _keyed(rows: "pd.DataFrame", conditions: Conditions) -> "pd.DataFrame":

@@ -1,7 +1,7 @@
 """Flags, and the values that each covers."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from rilib.model.conditions import Conditions
@@ -26,6 +26,11 @@ class NewFlag(NamedTuple):
     source_id: int
     run_id: int | None
     measurements: list[int]
+    sides: Mapping[int, int]  # by measurement, where the flag has sides
+    held_back: Collection[int]  # those of the measurements
+
+
+_STORED = NewFlag._fields.index("measurements")  # the fields before it
 
 
 class ListedFlag(NamedTuple):
@@ -63,13 +68,14 @@ class Member(NamedTuple):
 def worst_first(
     db: Db, *, status: str | None, rule: str | None, source_id: int | None, phase_family: str | None
 ) -> list[ListedFlag]:
-    """None takes any."""
+    """None takes any. A flag is of every source whose values it covers."""
     sql = f"""
     SELECT f.id, f.rule, f.status, f.score, e.measurement_id, e.name, e.source, e.ri, f.message, f.evidence,
            e.analyte_id, e.phase_family, e.scale, e.regime, {temperature_of("e")}, f.run_id, e.file, e.line
     FROM flag f JOIN ({PROVENANCE}) e ON e.measurement_id = f.measurement_id
     WHERE f.status = COALESCE(:status, f.status) AND f.rule = COALESCE(:rule, f.rule)
-      AND e.source_id = COALESCE(:source_id, e.source_id) AND e.phase_family = COALESCE(:family, e.phase_family)
+      AND e.phase_family = COALESCE(:family, e.phase_family)
+      {"" if source_id is None else f"AND f.id IN (SELECT flag_id FROM {_MEMBERS} WHERE m.source_id = :source_id)"}
     ORDER BY f.score DESC, f.id"""
     return db.records(ListedFlag, sql, status=status, rule=rule, source_id=source_id, family=phase_family)
 
@@ -81,6 +87,16 @@ def members(db: Db, flag_ids: Iterable[int]) -> dict[int, list[int]]:
     for flag_id, measurement_id in db.execute(sql, ids=found):
         found[flag_id].append(measurement_id)
     return found
+
+
+def sides_among(db: Db, flag_ids: Iterable[int], rule: str | None = None) -> dict[int, dict[int, int]]:
+    """For those of these flags, and of the open ones of this rule, that have sides: each measurement's side."""
+    sql = """SELECT flag_id, fm.measurement_id, side FROM flag_member fm JOIN flag f ON f.id = flag_id
+             WHERE side IS NOT NULL AND (flag_id IN :ids OR (f.rule = :rule AND f.status = 'open')) ORDER BY 1"""
+    found: dict[int, dict[int, int]] = defaultdict(dict)
+    for flag_id, measurement_id, side in db.execute(sql, ids=flag_ids, rule=rule):
+        found[flag_id][measurement_id] = side
+    return dict(found)
 
 
 def members_among(db: Db, analytes: Iterable[int]) -> list[Member]:
@@ -130,18 +146,26 @@ def covered_by(db: Db, accepted: Collection[AcceptedFlag]) -> dict[int, Accepted
         for measurement_id in each.measurements:
             by_value[each.rule, measurement_id].append(each)
     sql = "SELECT id, rule, measurement_id FROM flag WHERE measurement_id IN :ids"
+    found = db.execute(sql, ids={each for _, each in by_value}).fetchall()
+    with_sides = sides_among(db, [flag_id for flag_id, *_ in found])
+    # To accept that two sources differ is not to accept one of them once a third has shown it to be off.
     possible = {
-        flag_id: by_value[rule, first] for flag_id, rule, first in db.execute(sql, ids={each for _, each in by_value})
+        flag_id: [each for each in by_value[rule, first] if flag_id in with_sides or not each.has_sides]
+        for flag_id, rule, first in found
     }
     ris = flagged_ris(db, possible)
     return {flag_id: each for flag_id in possible for each in possible[flag_id] if each.covers(ris[flag_id])}
 
 
+def accepted(db: Db) -> list[AcceptedFlag]:
+    """The flags that the decisions in force accept, as they stood then."""
+    return [flag for each in decisions.changes_in_force(db, Acceptance) for flag in each.flags]
+
+
 def mark_accepted(db: Db) -> None:
     """Give every flag the status that the decisions in force give it, and mark what rests on the open ones."""
-    accepted = [flag for each in decisions.changes_in_force(db, Acceptance) for flag in each.flags]
     db.execute("UPDATE flag SET status = 'open' WHERE status = 'accepted'")
-    db.execute("UPDATE flag SET status = 'accepted' WHERE id IN :ids", ids=covered_by(db, accepted))
+    db.execute("UPDATE flag SET status = 'accepted' WHERE id IN :ids", ids=covered_by(db, accepted(db)))
     _mark_candidates(db)
 
 
@@ -152,7 +176,7 @@ def _mark_candidates(db: Db) -> None:
            {temperature_of("m")} AS temperature_c, COUNT(*) AS n
     FROM measurement m JOIN phase p ON p.id = m.phase_id
     WHERE m.status = 'used' AND m.id IN (SELECT fm.measurement_id FROM flag_member fm JOIN flag f ON f.id = fm.flag_id
-                                         WHERE f.status = 'open')
+                                         WHERE f.status = 'open' AND NOT fm.held_back)
     GROUP BY 1, 2, 3, 4, 5, 6"""
     sql = f"""SELECT c.analyte_id, {columns_of("c")} FROM ({flagged}) x
               JOIN source_value v ON v.analyte_id = x.analyte_id AND v.source_id = x.source_id
@@ -181,10 +205,14 @@ def _numbers(db: Db, keys: Sequence[str]) -> dict[str, int]:
 def add(db: Db, new: Sequence[NewFlag]) -> None:
     """As open flags."""
     ids = _numbers(db, [flag.key for flag in new])
-    rows = ((ids[flag.key], "open", flag.measurements[0], *flag[:-1]) for flag in new)
-    db.insert_rows("flag", ("id", "status", "measurement_id", *NewFlag._fields[:-1]), rows)
-    covered = ((ids[flag.key], measurement) for flag in new for measurement in flag.measurements)
-    db.insert_rows("flag_member", ("flag_id", "measurement_id"), covered)
+    rows = ((ids[flag.key], "open", flag.measurements[0], *flag[:_STORED]) for flag in new)
+    db.insert_rows("flag", ("id", "status", "measurement_id", *NewFlag._fields[:_STORED]), rows)
+    covered = (
+        (ids[flag.key], value, flag.sides.get(value), value in flag.held_back)
+        for flag in new
+        for value in flag.measurements
+    )
+    db.insert_rows("flag_member", ("flag_id", "measurement_id", "side", "held_back"), covered)
 
 
 def delete_all(db: Db) -> None:

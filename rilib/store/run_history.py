@@ -30,7 +30,7 @@ SELECT me.name AS method, s.name AS source, m.scale, p.name AS phase, r.id AS in
        r.sample AS label, COALESCE(r.acquired_at, l.acquired_at) AS acquired_at, r.batch,
        COALESCE(l.import_id, r.import_id) AS sequence, r.position, m.analyte_id AS subject,
        {shown_name("p.chiral")} AS name, m.ri AS value, m.extrapolated,
-       CASE WHEN c.n > 1 THEN c.ri END AS library_ri, {", ".join(f"m.{name}" for name in PEAK_SHAPE)}
+       CASE WHEN c.n > 1 AND NOT c.disputed THEN c.ri END AS library_ri, {", ".join(f"m.{name}" for name in PEAK_SHAPE)}
 FROM run r
 JOIN measurement m ON m.run_id = r.id
 JOIN method me ON me.id = r.method_id

@@ -50,7 +50,7 @@ def analytes_with_structures(db: Db) -> "pd.DataFrame":
 def consensus_with_structures(db: Db, conditions: Conditions) -> "pd.DataFrame":
     """Indexed by analyte: `name`, `ri` and `n_sources`."""
     sql = f"""SELECT k.analyte_id, k.name, k.ri, k.n_sources FROM candidate k JOIN compound c ON c.id = k.compound_id
-              WHERE {under_conditions("k")} AND c.smiles IS NOT NULL"""
+              WHERE {under_conditions("k")} AND c.smiles IS NOT NULL AND NOT k.disputed"""
     return db.frame(sql, **conditions.as_row()).set_index("analyte_id")
 
 
@@ -93,7 +93,7 @@ def ranges_of_consensus(db: Db, conditions: Conditions, analytes: Collection[int
     only = "" if analytes is None else "AND r.analyte_id IN :analytes"
     sql = f"""SELECT r.analyte_id, k.ri AS stored_ri, r.low, r.high, r.alike, COALESCE(r.helped_by, '') AS helped_by
               FROM {_CURRENT_RANGES} JOIN candidate k ON k.analyte_id = r.analyte_id AND {same_conditions("k", "r")}
-              WHERE {under_conditions("r")} {only}"""
+              WHERE {under_conditions("r")} AND NOT k.disputed {only}"""
     return db.frame(sql, **conditions.as_row(), analytes=analytes).set_index("analyte_id")
 
 

@@ -15,7 +15,7 @@ from rilib.model.report import Report
 from rilib.store import named, session, settings
 from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location
-from rilib.store.methods import NO_LAB
+from rilib.store.methods import NO_LAB, own_lab
 
 
 def init(db: Db, location: Location, *, existed: bool, lab: str | None, **about: str | None) -> Report:
@@ -25,7 +25,10 @@ def init(db: Db, location: Location, *, existed: bool, lab: str | None, **about:
     note = Finding("info", "exists", "This library exists already; its content was left as it is.", str(location))
     findings = [note] if existed else []
     if lab and lab.strip():
+        before = own_lab(db)
         findings += _set_lab(db, " ".join(lab.split()))
+        if own_lab(db) != before:  # the library's own lab settles ties
+            settings.mark_stale(db)
     return Report(summary | {"lab": settings.get(db, "lab")}, findings=findings)
 
 

@@ -42,6 +42,24 @@ def by_conditions(db: Db, analytes: Collection[int] | None = None) -> dict[Condi
     return found
 
 
+def compilations(db: Db, analytes: Collection[int] | None = None) -> pd.DataFrame:
+    """Indexed by measurement: `compiled_n` and `compiled_sd`, for the values that have either."""
+    sql = f"""SELECT id, compiled_n, compiled_sd FROM measurement
+              WHERE (compiled_n IS NOT NULL OR compiled_sd IS NOT NULL) AND {in_use(analytes)}"""
+    return db.frame(sql, analytes=analytes).astype({"id": "int64"}).set_index("id").astype(float)
+
+
+def of_shifted_sources_in_short(db: Db) -> list[float]:
+    """A few numbers that change with any value of a source that is partly held back, or accepted as shifted."""
+    sources = db.column(
+        """SELECT source_id FROM flag WHERE id IN (SELECT flag_id FROM flag_member WHERE held_back)
+           OR (rule = 'shifted_source' AND status = 'accepted')"""
+    )
+    sql = """SELECT COUNT(*), SUM(ri), SUM(analyte_id), SUM(phase_id), SUM(method_id) FROM measurement
+             WHERE status = 'used' AND source_id IN :sources"""
+    return [round(float(each or 0), 3) for each in db.execute(sql, sources=sources).fetchone()] if sources else []
+
+
 def _batch_numbers(db: Db, run: pd.Series) -> pd.Series:
     """`run` is a value's run or, where it has none, minus its import."""
     runs = run.unique().tolist()

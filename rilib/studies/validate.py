@@ -1,11 +1,11 @@
 """`validate`: how well this library's windows hold values that they were not fitted to."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import pandas as pd
 
 from rilib import progress
-from rilib.curation.consensus.reading import source_kinds, values_to_fit
+from rilib.curation.consensus.reading import sources_to_fit, values_to_fit
 from rilib.curation.curate import stored_policy
 from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, InputError
@@ -14,6 +14,7 @@ from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import ValidateRequest
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats import validation
+from rilib.stats.model import Sources
 from rilib.stats.summary import Policy
 from rilib.stats.validation import OURS, folds_of
 from rilib.store.db import Db
@@ -29,14 +30,14 @@ def validate(db: Db, request: ValidateRequest) -> Report:
     if request.folds < 2 or request.seed < 0:
         raise InputError(parameter("folds") + " must be 2 or more, and " + parameter("seed") + " 0 or more.")
     family = resolve_phase(db, request.phase).family if request.phase else None
-    kinds, policy = source_kinds(db), stored_policy(db)
+    sources, policy = sources_to_fit(db), stored_policy(db)
     rows, headlines, findings = [], [], []
     for conditions, values in values_to_fit(db).items():
         if family not in (None, conditions.phase_family):
             continue
         unit = units_per_alkane_unit(conditions.scale)
         for left_out, leave_out in (("sources", _without_sources), ("batches", _without_batches)):
-            folds = list(leave_out(conditions, values, kinds, policy, request))
+            folds = list(leave_out(conditions, values, sources, policy, request))
             if not any(map(len, folds)):  # also if all that share a compound fall into one fold
                 continue
             cases = pd.concat(folds, ignore_index=True)
@@ -56,20 +57,20 @@ def validate(db: Db, request: ValidateRequest) -> Report:
 
 
 def _without_sources(
-    conditions: Conditions, values: pd.DataFrame, kinds: Mapping[int, str], policy: Policy, request: ValidateRequest
+    conditions: Conditions, values: pd.DataFrame, sources: Sources, policy: Policy, request: ValidateRequest
 ) -> Iterator[pd.DataFrame]:
     """Each fold's cases: its sources' values, against what the other sources predict."""
     if values.groupby("analyte")["source"].nunique().max() < 2:
         return
     present = set(values["source"].unique().tolist())
-    sources = [source for source in kinds if source in present]
-    for number, fold in enumerate(folds_of(sources, request.folds, request.seed), 1):
+    in_order = [source for source in sources.kinds if source in present]
+    for number, fold in enumerate(folds_of(in_order, request.folds, request.seed), 1):
         progress.step(f"Leaving out sources on {conditions.phase_family}, fold {number}")
-        yield validation.without_sources(values, fold, kinds, policy)
+        yield validation.without_sources(values, fold, sources, policy)
 
 
 def _without_batches(
-    conditions: Conditions, values: pd.DataFrame, kinds: Mapping[int, str], policy: Policy, request: ValidateRequest
+    conditions: Conditions, values: pd.DataFrame, sources: Sources, policy: Policy, request: ValidateRequest
 ) -> Iterator[pd.DataFrame]:
     """Each fold's cases: its batches' values, against what their own source's other batches predict."""
     repeated = values[values.groupby(["analyte", "source"])["batch"].transform("nunique") > 1]
@@ -80,7 +81,7 @@ def _without_batches(
     # Ordered by their values, as the batches' numbers depend on the order of imports.
     batches = values.groupby("batch")["ri"].agg(["size", "median"]).sort_values(["size", "median"]).index.tolist()
     for fold in folds_of(batches, request.folds, request.seed):
-        yield validation.without_batches(values, fold, kinds, policy)
+        yield validation.without_batches(values, fold, sources, policy)
 
 
 def _if_rough(conditions: Conditions, left_out: str, cases: pd.DataFrame) -> list[Finding]:

@@ -55,7 +55,8 @@ def _by_source(db: Db, flag: Row, flagged: Sequence[Measurement]) -> BySource:
     first = flagged[0]
     is_expected = flag["rule"] in _AGAINST_EXPECTED and "expected" in flag["evidence"]
     own = [each for each in consensus_rows.of_analytes(db, [first.analyte_id]) if each.conditions == first.conditions]
-    window = plots.Window(own[0].ri, own[0].tolerance) if own else None
+    is_settled = (first.analyte_id, first.conditions) in consensus.indices_of(db, [first.analyte_id])
+    window = plots.Window(own[0].ri, own[0].tolerance) if is_settled else None
     in_view = window
     if is_expected:
         expected = flag["evidence"]["expected"]

@@ -36,12 +36,12 @@ def test_the_order_of_imports_does_not_matter(loaded):
     assert [row["message"] for row in one.flags().rows] == [row["message"] for row in other.flags().rows] != []
 
 
-def test_a_source_sees_its_own_value_or_else_the_consensus_with_its_offset(loaded):
+def test_a_source_sees_its_own_value_or_else_the_consensus(loaded):
     simulated = study(offset=0, sd=0.3, batches=3).query("source != 0 or analyte != 9")
     library = loaded(as_table(simulated.assign(ri=simulated["ri"] + 6 * (simulated["source"] == 0))))
     anyone, own = windows(library), windows(library, source="Lab 0")
-    for analyte in (8, 9):
-        assert own[name_of(analyte)][0] - anyone[name_of(analyte)][0] == pytest.approx(6, abs=1)
+    assert own[name_of(8)][0] - anyone[name_of(8)][0] == pytest.approx(6, abs=1)
+    assert own[name_of(9)] == anyone[name_of(9)]
     assert own[name_of(8)][1] < 2 < anyone[name_of(8)][1]
 
 
@@ -104,9 +104,9 @@ def test_a_sources_offset_is_not_taken_from_a_marker(loaded, scale, marker, inde
     shared = {f"compound {letter}": 1100 + 100 * place for place, letter in enumerate("abcdefghij")}
     offsets = {"A": 0, "B": 1, "C": -1, "High": 12}
     rows = [(lab, name, "DB-5", ri + offset) for lab, offset in offsets.items() for name, ri in shared.items()]
-    rows += [("High", marker, "DB-5", index), ("High", "guaiol", "DB-5", 1612)]
+    rows += [*((lab, marker, "DB-5", index) for lab in offsets), ("High", "guaiol", "DB-5", 1612)]
     library = loaded(values(*rows), scale=scale)
     found = windows(library, scale=scale)
     assert found[library.show(marker).summary["name"]][0] == index
-    assert found["guaiol"][0] == pytest.approx(1600, abs=3)
+    assert found["guaiol"][0] == 1612
     assert not library.flags().rows

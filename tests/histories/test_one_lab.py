@@ -46,7 +46,8 @@ def test_a_named_change_of_column_keeps_each_method_s_values_and_raises_no_flag(
     latest = library.search(1156, "DB-5", source="Our lab")
     assert (latest.summary["method"], latest.rows[0]["name"], codes(latest)) == ("New", "camphor", ["latest_method"])
     (consensus,) = library.show("camphor").summary["consensus"]
-    assert consensus["n_sources"] == 1 and min(abs(consensus["ri"] - ri) for ri in (1145, 1156)) < 0.7
+    of_all_days = 1145 if new_days < 8 else (1145 + 1156) / 2
+    assert (consensus["n_sources"], consensus["ri"]) == (1, pytest.approx(of_all_days, abs=0.7))
 
 
 def test_check_annotate_filter_and_export_take_a_method(loaded, write, tmp_path):

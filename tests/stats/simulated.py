@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from rilib.stats.model import Sources
+
 
 def study(seed=0, *, sources=8, analytes=60, offset=3.0, sd=1.0, share=1.0, batches=1, replicates=1):
     """A row per value: `analyte`, `source`, `batch`, `run`, `ri`, and the `true` index. Offsets sum to zero."""
@@ -25,10 +27,10 @@ def one_compound(*ris, sources=None):
     return pd.DataFrame({"analyte": 0, "source": sources or range(len(ris)), "batch": 0, "ri": np.array(ris, float)})
 
 
-def labs(values, **kinds):
-    """All of kind lab, but for such as reference=[0]."""
+def labs(values, lab=None, **kinds):
+    """The sources: all of kind lab, but for such as reference=[0]."""
     special = {source: kind for kind, sources in kinds.items() for source in sources}
-    return {source: special.get(source, "lab") for source in sorted(values["source"].unique().tolist())}
+    return Sources({source: special.get(source, "lab") for source in sorted(values["source"].unique().tolist())}, lab)
 
 
 def name_of(analyte):

@@ -6,9 +6,10 @@ import pandas as pd
 
 from rilib.model.conditions import Conditions
 from rilib.retention.scales import units_per_alkane_unit
-from rilib.stats.methods import method_effects
+from rilib.stats.constants import GAP
+from rilib.stats.methods import METHOD, method_effects
 from rilib.stats.model import Fit
-from rilib.stats.summary import Policy, own_windows, summarise
+from rilib.stats.summary import Policy, own_windows, sides, summarise
 from rilib.store import consensus
 from rilib.store.db import Db
 
@@ -19,20 +20,37 @@ def store_fits(db: Db, fits: Mapping[Conditions, Fit], policy: Policy, analytes:
     for conditions, fit in fits.items():
         summary = summarise(fit, policy)
         consensus.add_consensus(db, conditions, _as_stored(summary, conditions.scale))
+        consensus.add_disputed_values(db, conditions, _as_stored(sides(fit, policy), conditions.scale))
         own, effects = own_windows(fit, summary, policy), _source_effects(fit)
         consensus.add_source_values(db, conditions, _as_stored(_source_values(fit, own), conditions.scale))
         consensus.add_source_effects(db, conditions, _as_stored(effects, conditions.scale))
-        if len(named := own[own["method"] > 0].drop(columns="source_value_row")):
-            of_methods = _method_effects(fit, effects, policy)
+        if (own["method"] > 0).any():
+            named, of_methods = _method_values(fit, own), _method_effects(fit, effects, policy)
             consensus.add_methods(db, conditions, *(_as_stored(each, conditions.scale) for each in (named, of_methods)))
     consensus.add_candidates(db, analytes)
 
 
+def _settled(fit: Fit) -> pd.Series:
+    """For each source value, whether it is its source's one value. The consensus chooses for a divided source."""
+    own = fit.source_values
+    is_consensus = own["is_chosen"] & ~fit.analytes["disputed"].to_numpy()[own["analyte_row"]]
+    return (own["share"] == 1) | (is_consensus & ~own.duplicated(["group", "source"], keep=False))
+
+
 def _source_values(fit: Fit, of_methods: pd.DataFrame) -> pd.DataFrame:
-    """Each with the window of the method whose value it is."""
-    windows = of_methods[["tolerance", "assumed"]].assign(expected_ri=of_methods["ri"])
-    own = fit.source_values[["analyte", "source", "ri", "n", "method_value_row"]]
-    return own.join(windows, on="method_value_row").drop(columns="method_value_row")
+    """Each with the widest window of its methods, or else with that for a new source."""
+    windows = of_methods.groupby("source_value_row")[["tolerance", "assumed"]].max()
+    own = fit.source_values[_settled(fit)].join(windows)
+    own = own.assign(tolerance=own["tolerance"].fillna(own["group_tolerance"]), assumed=own["assumed"].astype(bool))
+    return own[["analyte", "source", "ri", "n", "tolerance", "assumed"]].assign(expected_ri=own["ri"])
+
+
+def _method_values(fit: Fit, own: pd.DataFrame) -> pd.DataFrame:
+    """Those of named methods. Of a divided method's, only the one that its source's value agrees with."""
+    source_value = own["source_value_row"]
+    agrees = (own["ri"] - fit.source_values["ri"].to_numpy()[source_value]).abs() <= GAP
+    own = own[(own["method"] > 0) & ((own["share"] == 1) | (agrees & _settled(fit).to_numpy()[source_value]))]
+    return own.drop_duplicates(["analyte", *METHOD], keep=False).drop(columns=["source_value_row", "share"])
 
 
 def _method_effects(fit: Fit, source_effects: pd.DataFrame, policy: Policy) -> pd.DataFrame:
@@ -43,8 +61,10 @@ def _method_effects(fit: Fit, source_effects: pd.DataFrame, policy: Policy) -> p
 
 
 def _source_effects(fit: Fit) -> pd.DataFrame:
-    effects = fit.source_values.groupby("source").agg(bias=("offset", "median"), n_analytes=("offset", "size"))
-    return effects.assign(sd=pd.Series(fit.model.effects.scatter, index=fit.model.effects.sources)).reset_index()
+    by_source = fit.source_values.groupby("source", as_index=False)
+    effects = by_source.agg(n_analytes=("analyte", "nunique"))
+    bias, sd, _ = zip(*(fit.model.effects[source] for source in effects["source"]), strict=True)
+    return effects.assign(bias=bias, sd=sd)
 
 
 def _as_stored(rows: pd.DataFrame, scale: str) -> pd.DataFrame:

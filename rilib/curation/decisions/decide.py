@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rilib.compounds.refresh import refresh_identities
+from rilib.curation.curate import curate
 from rilib.curation.decisions.selection import in_words, selected
 from rilib.curation.flags.rules.names import require_rule
 from rilib.model.decisions import Acceptance, AcceptedFlag, Change, Exclusion, Merge
@@ -32,12 +33,15 @@ def exclude(db: Db, which: Selection, reason: str) -> Report:
 
 
 def accept(db: Db, flag_ids: Sequence[int], rule: str | None, source: str | None, reason: str) -> Report:
-    """The flags close and their values stay. However many they are, it is one decision."""
+    """The flags close and their values stay. Those that were held back now count. It is one decision."""
     chosen = _open_flags(db, flag_ids, rule, source)
     ris = flags.flagged_ris(db, [flag.id for flag in chosen])
     accepted = [AcceptedFlag.of(flag, ris[flag.id]) for flag in chosen]
     made = decided(db, Acceptance(accepted), accepted_in_words(chosen), reason).summary
-    flags.mark_accepted(db)
+    if set(flags.held_back(db).values()).isdisjoint(flag.id for flag in chosen):
+        flags.mark_accepted(db)
+    else:
+        curate(db)
     rows = [made | {"decided": accepted_in_words([flag]), "flag_id": flag.id} for flag in chosen]
     return Report({"open_flags": flags.count_open(db), "decision_id": made["decision_id"]}, rows)
 
@@ -59,11 +63,9 @@ def _open_flags(db: Db, flag_ids: Sequence[int], rule: str | None, source: str |
     listed = [records.numbered(db, Flag, flag_id) for flag_id in dict.fromkeys(flag_ids)]
     if closed := [flag for flag in listed if flag.status == "accepted"]:
         raise InputError(f"Flag {closed[0].id} is accepted already." + _SEE_LOG)
-    chosen = [
-        flag
-        for flag in listed or records.every(db, Flag)
-        if flag.status == "open" and rule in (None, flag.rule) and source_id in (None, flag.source_id)
-    ]
+    meeting = flags.worst_first(db, status="open", rule=rule, source_id=source_id, phase_family=None)
+    ids = {each.flag_id for each in meeting}
+    chosen = [flag for flag in listed or records.every(db, Flag) if flag.id in ids]
     if not chosen:
         raise NotFoundError("No open flag meets these conditions." + advice(" ", command("flags"), " lists them."))
     return chosen

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from rilib.curation.flags.rules.names import require_rule
 from rilib.model.days import iso_day
+from rilib.model.doubts import Choice, DoubtError, doubt
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, joined, parameter
 from rilib.model.options import Selection
 from rilib.model.records import Flag, Import, Measurement, Method, Run, Source
-from rilib.store import measurements, named, records
+from rilib.store import flags, measurements, named, records
 from rilib.store.compounds import one_compound
 from rilib.store.db import Db
 from rilib.store.phases import resolve_phase
@@ -23,7 +24,7 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
     run = None if which.run is None else records.numbered(db, Run, which.run)
     imported = None if which.import_id is None else records.numbered(db, Import, which.import_id)
     flag_ids = which.flag if isinstance(which.flag, Sequence) else [] if which.flag is None else [which.flag]
-    flags = [records.numbered(db, Flag, each) for each in flag_ids]
+    chosen = [records.numbered(db, Flag, each) for each in flag_ids]
     require_rule(which.rule)
     method = named.find(db, Method, which.method) if which.method else None
     family = resolve_phase(db, which.phase).family if which.phase else None
@@ -37,7 +38,8 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
         until and f"run until {until}",
         run and f"in run {run.id} ({run.sample})",
         imported and f"in import {imported.id} ({imported.file_name})",
-        "under " + " or ".join(f"flag {flag.id} ({flag.rule})" for flag in flags) if flags else None,
+        "under " + " or ".join(f"flag {flag.id} ({flag.rule})" for flag in chosen) if chosen else None,
+        which.side and f"on side {which.side}",
         which.rule and f"under open flags of the rule {which.rule}",
     ]
     words = [each for each in said if each]
@@ -59,10 +61,41 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
         flag_ids=flag_ids or None,
         rule=which.rule,
     )
+    found = _on_one_side(db, found, flag_ids, which)
     if not found:
         where = " and ".join(words) or "among these: they were replaced, or their import was undone"
         raise NotFoundError(f"No value in force is {where}.")
     return found, " ".join(words)
+
+
+def _on_one_side(db: Db, values: list[Measurement], flag_ids: Sequence[int], which: Selection) -> list[Measurement]:
+    """Narrow the values to the chosen side. A flag with sides blames none, so it never stands for them all."""
+    with_sides = flags.sides_among(db, flag_ids, which.rule)
+    if which.side is not None:
+        if len(flag_ids) != 1 or not with_sides.keys() >= set(flag_ids):
+            raise InputError(parameter("side") + " goes with one " + parameter("flag") + " that has sides.")
+        if which.side not in (sides := with_sides[flag_ids[0]]).values():
+            raise InputError(f"Flag {flag_ids[0]} has the sides 1 to {max(sides.values())}, and no side {which.side}.")
+        return [each for each in values if sides[each.measurement_id] == which.side]
+    ids = {each.measurement_id for each in values}
+    open_to = [
+        flag_id
+        for flag_id, sides in with_sides.items()
+        if {side for each, side in sides.items() if each in ids} == set(sides.values())
+    ]
+    if open_to and list(flag_ids) == open_to[:1]:
+        sides_in_words = enumerate(records.numbered(db, Flag, open_to[0]).sides, 1)
+        choices = [Choice.of(f"The wrong side is {words}", side=side) for side, words in sides_in_words]
+        evidence = f"Flag {open_to[0]} cannot tell which side is wrong."
+        raise DoubtError([doubt("which_side", evidence, *choices, as_read=None)])
+    if open_to:
+        raise InputError(
+            f"Some of these flags cannot tell which side is wrong: {', '.join(map(str, open_to))}. Take each by itself"
+            + advice(", with ", parameter("flag"), " and ", parameter("side"))
+            + ", and choose a side.",
+            code="which_side",
+        )
+    return values
 
 
 def in_words(values: Sequence[Measurement], conditions: str) -> str:

@@ -13,11 +13,10 @@ from rilib.curation.flags.suspect_ladders import on_suspect_markers
 from rilib.curation.limits import limits_of
 from rilib.model.conditions import Conditions
 from rilib.model.records import Source
-from rilib.stats.clusters import cluster_medians
-from rilib.stats.consensus import GROSS
-from rilib.stats.groups import number_pairs
+from rilib.stats.constants import GAP, GROSS
+from rilib.stats.groups import medians, number_pairs
+from rilib.stats.limits import Repeatability
 from rilib.stats.model import Fit
-from rilib.stats.repeatability import DEFAULT_REPEATABILITY
 from rilib.stats.replicates import Levels
 from rilib.store import consensus, flag_evidence, records
 from rilib.store.db import Db
@@ -41,6 +40,7 @@ def fitted_values(
     limits = limits_of(db)
     for conditions, fit in fits.items():
         own, own_consensus = values[conditions], stored[conditions]
+        kept = own[~fit.is_held].reset_index(drop=True)
         names = dict(zip(own_consensus["analyte"].tolist(), own_consensus["name"].tolist(), strict=True))
         runs = own["run"].unique().tolist()
         if not may_have_homologues(conditions.scale, names.values()):
@@ -49,19 +49,20 @@ def fitted_values(
             homologues = own_consensus
         else:
             homologues = consensus.names_and_indices(db, conditions)
-        method_changes = list(unnamed_changes(db, own, fit.levels))
+        method_changes = list(unnamed_changes(db, kept, fit.levels))
         yield FittedValues(
             conditions=conditions,
             fit=fit,
-            values=_beside_their_fit(own, fit, method_changes),
+            values=_beside_their_fit(kept, fit, method_changes),
+            every_value=own,
             method_changes=method_changes,
-            explained=np.isin(own["id"], list(explained)),
+            explained=np.isin(kept["id"], list(explained)),
             names=names,
             sources=sources,
             batches=_batch_names(db, own),
             runs=flag_evidence.run_names(db, runs),
             consensus=stored,
-            possible_homologues=homologues,
+            possible_homologues=homologues.dropna(),
             given_with_times=flag_evidence.given_with_times(db, runs, conditions.scale),
             conflicts=conflicts,
             extrapolated=extrapolated,
@@ -74,21 +75,21 @@ def fitted_values(
 
 def _beside_their_fit(values: pd.DataFrame, fit: Fit, changes: list[MethodChange]) -> pd.DataFrame:
     source_value, batch = (fit.levels.values[name].to_numpy() for name in ("source_value_row", "batch_row"))
-    analyte = fit.source_values["analyte_row"].to_numpy()[source_value]
-    repeatability = {
-        source: fit.model.repeatability.get(source, DEFAULT_REPEATABILITY)
-        for source in fit.model.effects.sources.tolist()
-    }
+    own, batches = fit.source_values, fit.levels.batches
+    analyte = own["analyte_row"].to_numpy()
+    n_voters = np.bincount(analyte, own["original"] == own.index).astype(int)
+    limits = {source: fit.model.repeatability.get(source, Repeatability()) for source in fit.model.effects}
     return values.assign(
         source_value_row=source_value,
         batch_row=batch,
-        batch_ri=fit.levels.batches["ri"].to_numpy()[batch],
-        n_in_batch=fit.levels.batches["n"].to_numpy()[batch],
+        batch_ri=batches["ri"].to_numpy()[batch],
+        n_in_batch=batches["n"].to_numpy()[batch],
         **_peers(values["id"], fit.levels, changes),
-        consensus=fit.analytes["ri"].to_numpy()[analyte],
-        n_sources=fit.analytes["n_sources"].to_numpy()[analyte],
-        replicate_limit=values["source"].map({source: own.replicate_limit for source, own in repeatability.items()}),
-        batch_limit=values["source"].map({source: own.batch_limit for source, own in repeatability.items()}),
+        consensus=(own["ri"] - own["delta"]).to_numpy()[source_value],
+        n_sources=n_voters[analyte][source_value],
+        has_majority=fit.analytes["has_majority"].to_numpy()[analyte][source_value],
+        replicate_limit=values["source"].map({source: each.replicate_limit for source, each in limits.items()}),
+        batch_limit=values["source"].map({source: each.batch_limit for source, each in limits.items()}),
     )
 
 
@@ -96,18 +97,19 @@ def _peers(ids: pd.Series, levels: Levels, changes: list[MethodChange]) -> dict[
     """`peers_row`, `own_ri` and `n_batches`: a batch's peers are its method's batches between two unnamed changes.
 
     No change of method explains a gross distance from the source's value, so those are judged by that value's batches.
+    So is the losing side of a divided method.
     """
     methods, batches, batch_row = levels.method_values, levels.batches, levels.values["batch_row"].to_numpy()
-    leading = levels.source_values["method_value_row"].to_numpy()[methods["source_value_row"]]
-    ri = methods["ri"].to_numpy()
-    method = np.where(abs(ri - ri[leading]) > GROSS, leading, methods.index)[batches["method_value_row"]]
+    source_value, ri = methods["source_value_row"].to_numpy(), methods["ri"].to_numpy()
+    distance = pd.Series(abs(ri - levels.source_values["ri"].to_numpy()[source_value]))
+    is_far = distance > np.where(methods["share"] == 1, GROSS, GAP)
+    nearest = distance.groupby(source_value).transform("idxmin") if is_far.any() else methods.index
+    method = np.where(is_far, nearest, methods.index)[batches["method_value_row"]]
     period = np.zeros_like(method)
     for number, change in enumerate(changes, 1):
         period[batch_row[ids.isin(change.measurements)]] = number
     peers, one_each = number_pairs(method, period)
-    own_ri = ri[method[one_each]]
-    if changes:
-        own_ri = cluster_medians(peers, batches["ri"].to_numpy(), hint=ri[method])
+    own_ri = medians(peers, batches["ri"].to_numpy()) if changes else ri[method[one_each]]
     row = peers[batch_row]
     return {"peers_row": row, "own_ri": own_ri[row], "n_batches": np.bincount(peers)[row]}
 

@@ -15,8 +15,10 @@ def review(db: Db, flag_id: int) -> Report:
     values = _with_peers(db, measurements.with_ids(db, flagged))
     values.sort(key=lambda value: (value.ri or 0, value.measurement_id))
     centres = consensus.indices_of(db, {value.analyte_id for value in values})
+    sides = flags.sides_among(db, [flag_id]).get(flag_id, {})
     rows = [
         _row(value, value.measurement_id in flagged, centres.get((value.analyte_id, value.conditions)))
+        | {"side": sides.get(value.measurement_id)}
         for value in values
     ]
     summary = {
@@ -25,6 +27,7 @@ def review(db: Db, flag_id: int) -> Report:
         "rule": flag.rule,
         "status": flag.status,
         "message": flag.message,
+        "sides": flag.sides,
     }
     return Report(summary, rows, settings.staleness(db))
 

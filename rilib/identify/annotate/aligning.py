@@ -20,7 +20,7 @@ from rilib.model.message import advice, parameter
 from rilib.model.report import Row
 from rilib.stats import alignment
 from rilib.stats.alignment import Alignment
-from rilib.stats.consensus import GROSS
+from rilib.stats.constants import GROSS
 
 _SURE = np.log(20)  # a pattern is called shifted at these odds against no shift
 _CLEAR = 0.5  # the share of the score above which a best candidate is trusted without a spectrum

@@ -71,7 +71,7 @@ def _public(db: Db, change: Change) -> Change | None:
         case Exclusion(values):
             return _if_all_remain(db, Exclusion(values), {"measurement": values})
         case Acceptance(flags):
-            by_rule = [AcceptedFlag(each.id, each.rule, each.measurements, each.ris) for each in flags]
+            by_rule = [AcceptedFlag(each.id, each.rule, each.measurements, each.ris, each.has_sides) for each in flags]
             return _if_all_remain(db, Acceptance(by_rule), {"measurement": change.measurements})
         case NameCorrection(values, labels):
             return _if_all_remain(db, NameCorrection(values, labels), {"measurement": values, "label": labels})

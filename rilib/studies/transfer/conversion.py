@@ -90,7 +90,7 @@ def _markers(fames: Ladder, alkanes: Ladder) -> pd.DataFrame:
 def _to_convert(db: Db, family: str, scale: str | None) -> tuple[Conditions, pd.DataFrame]:
     """The conditions to convert from, and their consensus values."""
     possible = [Conditions(family, each, "programmed") for each in ("fame", "fiehn") if scale in (None, each)]
-    tables = {conditions: consensus_of(db, conditions) for conditions in possible}
+    tables = {conditions: consensus_of(db, conditions).dropna(subset="ri") for conditions in possible}
     held = [(conditions, table) for conditions, table in tables.items() if len(table)]
     if not held:
         raise InputError(

@@ -15,6 +15,7 @@ from rilib.model.report import Report, Row
 from rilib.model.requests import TransferRequest
 from rilib.retention.scales import SERIES, index_of, units_per_alkane_unit
 from rilib.retention.series import read_name
+from rilib.stats.constants import GAP
 from rilib.stats.mapping import FEWEST_PAIRS, Mapping, fit_mapping
 from rilib.store import compared_values, named, settings
 from rilib.store.db import Db
@@ -79,6 +80,8 @@ def _to_system(db: Db, request: TransferRequest, to: str) -> Report:
 
     library = consensus_of(db, old_conditions)
     table = library.join(old.indices().rename("before"), how="inner").assign(measured=new.indices())
+    spans = old.values.groupby("analyte_id")["ri"].agg(np.ptp)[table.index] / units_per_alkane_unit(scale)
+    table = table[table["ri"].notna() | (spans <= GAP)]  # a dispute within the old system leaves nothing to map
     markers = table[_defines_scale(table, scale)]
     table = table.drop(markers.index)
     pairs = table.dropna(subset="measured")

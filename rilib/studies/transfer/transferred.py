@@ -14,7 +14,7 @@ _WORKING = ["before", "miss", "note"]
 
 
 def consensus_of(db: Db, conditions: Conditions) -> pd.DataFrame:
-    """The candidates, by analyte: name, cas, inchikey, derivative, ri, tolerance."""
+    """The candidates, by analyte: name, cas, inchikey, derivative, ri (none if disputed), tolerance."""
     if settings.consensus_state(db) == "stale":
         message = "The library has changed since its consensus was fitted. Run " + command("curate") + " first."
         raise InputError(message, code="stale_consensus")

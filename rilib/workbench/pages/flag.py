@@ -46,13 +46,17 @@ def _address(visit: Visit, number: int | None) -> str:
     return visit.address(f"work/review/{number}" if number else "work/review", page=None)
 
 
+def _which(visit: Visit) -> Selection:
+    return Selection(flag=visit.number, side=visit.fields.count("side"))
+
+
 def _decide(visit: Visit, call: Call) -> Outcome:
     """And go on to the next flag."""
     return visit.call(call.also(reason=visit.reason), then=_address(visit, visit.fields.count("following")))
 
 
 def _exclude(visit: Visit) -> Outcome:
-    return _decide(visit, Call("exclude", Selection(flag=visit.number)))
+    return _decide(visit, Call("exclude", _which(visit)))
 
 
 def _accept(visit: Visit) -> Outcome:
@@ -60,17 +64,17 @@ def _accept(visit: Visit) -> Outcome:
 
 
 def _correct_name(visit: Visit) -> Outcome:
-    typed, which = visit.fields, Selection(flag=visit.number)
+    typed, which = visit.fields, _which(visit)
     identity = {"to": typed.required("to"), "cas": typed.text("cas"), "smiles": typed.text("smiles")}
     return _decide(visit, Call("correct_name", which, **identity))
 
 
 def _correct_phase(visit: Visit) -> Outcome:
-    return _decide(visit, Call("correct_phase", Selection(flag=visit.number), to=visit.fields.required("phase")))
+    return _decide(visit, Call("correct_phase", _which(visit), to=visit.fields.required("phase")))
 
 
 def _correct_method(visit: Visit) -> Outcome:
-    return _decide(visit, Call("correct_method", Selection(flag=visit.number), to=visit.fields.required("to")))
+    return _decide(visit, Call("correct_method", _which(visit), to=visit.fields.required("to")))
 
 
 def _correct_marker(visit: Visit) -> Outcome:

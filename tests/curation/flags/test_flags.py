@@ -32,9 +32,8 @@ def test_a_tiny_library_flags_a_clear_outlier(loaded, sources, rule):
     assert (flag["rule"], flag["ri"]) == (rule, 1055)
 
 
-@pytest.mark.parametrize(
-    ("design", "sd", "digits"),
-    [
+def test_errors_of_8_sd_are_flagged_and_clean_values_are_not(loaded):
+    designs = [
         ({"sources": 12, "share": 0.6}, 1.5, 2),
         ({"sources": 4, "analytes": 500}, 1.5, 2),
         ({"sources": 3, "replicates": 3}, 1.5, 2),
@@ -42,17 +41,18 @@ def test_a_tiny_library_flags_a_clear_outlier(loaded, sources, rule):
         ({"sources": 5, "replicates": 2}, 1, 2),
         ({"sources": 5, "replicates": 3}, 1, 0),
         ({"sources": 6}, 0.45, 2),
-    ],
-)
-def test_errors_of_8_sd_are_flagged_and_clean_values_are_not(loaded, design, sd, digits):
-    values, random = study(sd=sd, **{"analytes": 200} | design), np.random.default_rng(1)
-    planted = random.random(len(values)) < 0.03
-    values["ri"] = (values["ri"] + planted * random.choice([-1, 1], len(values)) * 8 * sd).round(digits)
-    rows = loaded(as_table(values)).flags().rows
-    flagged = np.isin(values.index + 1, [member for row in rows for member in row["measurement_ids"]])
-    print(f"flagged {flagged[planted].sum()} of {planted.sum()}, clean {flagged[~planted].sum()} of {sum(~planted)}")
-    assert flagged[planted].mean() >= 0.95
-    assert flagged[~planted].mean() < 0.01
+    ]
+    clean = []
+    for design, sd, digits in designs:
+        values, random = study(sd=sd, **{"analytes": 200} | design), np.random.default_rng(1)
+        planted = random.random(len(values)) < 0.03
+        values["ri"] = (values["ri"] + planted * random.choice([-1, 1], len(values)) * 8 * sd).round(digits)
+        rows = loaded(as_table(values)).flags().rows
+        flagged = np.isin(values.index + 1, [member for row in rows for member in row["measurement_ids"]])
+        print(f"flagged {sum(flagged[planted])} of {sum(planted)}, clean {sum(flagged[~planted])} of {sum(~planted)}")
+        assert flagged[planted].mean() >= 0.95, design
+        clean += flagged[~planted].tolist()
+    assert np.mean(clean) <= 0.001
 
 
 def test_a_peak_that_always_wanders_is_judged_by_its_own_scatter(loaded):
@@ -76,10 +76,10 @@ def test_a_source_s_own_offset_is_no_outlier_and_hides_none(loaded):
     assert (flag["rule"], flag["source"], flag["name"]) == ("source_outlier", "Lab 0", name_of(7))
 
 
-@pytest.mark.parametrize("ris", [(1030, 1031, 1029, 1080, 1081), (1030, 1080)])
-def test_two_clusters_are_one_flag(loaded, ris):
+@pytest.mark.parametrize(("ris", "sides"), [((1030, 1031, 1029, 1080, 1081), 0), ((1030, 1080), 2)])
+def test_two_clusters_are_one_flag_that_blames_only_a_minority(loaded, ris, sides):
     flag = the_flag(loaded(as_table(one_compound(*ris))))
-    assert (flag["rule"], flag["n"]) == ("two_clusters", len(ris) // 2)
+    assert (flag["rule"], flag["n"], len(flag["evidence"].get("sides", []))) == ("two_clusters", 2, sides)
 
 
 def test_two_peaks_under_one_name_in_one_lab_are_two_clusters(loaded):
@@ -103,9 +103,9 @@ def test_two_sources_100_apart_are_one_flag(loaded):
     ]
 
 
-def test_of_three_sources_100_apart_the_middle_one_is_believed(loaded):
-    values = shifted(shifted(study(sources=3), "source == 0", -100), "source == 1", 100)
-    assert sorted(raised(loaded(as_table(values)))) == [("shifted_source", f"Lab {each}", 60) for each in (0, 1)]
+def test_of_three_sources_100_apart_none_is_believed(loaded):
+    flag = the_flag(loaded(as_table(shifted(shifted(study(sources=3), "source == 0", -100), "source == 1", 100))))
+    assert (flag["rule"], flag["evidence"]["sides"]) == ("shifted_source", ["Lab 0", "Lab 2", "Lab 1"])
 
 
 def test_a_missed_marker_shifts_only_what_elutes_after_it(loaded):

@@ -18,7 +18,6 @@ from rilib.stats.groups import Bools, Ints, sums
 from rilib.stats.model import Fit
 
 MANY = 3  # so many values that are wrong in the same way have one cause
-SECOND_CLUSTER = 1 / 4  # this share of the sources, or of a source's values, is too many to dismiss
 _WORST_ERROR = 100  # alkane units: beyond this, one wrong value is as wrong as another
 
 
@@ -32,6 +31,15 @@ class Suspicion:
     message: str
     evidence: Mapping[str, Any]
     rows: Ints  # of `FittedValues.values`; the first stands for them all
+    sides: Sequence[Ints] = ()  # the rows of each, where nothing tells which is wrong
+
+
+def undecided(
+    rule: Rule, subject: str, score: float, message: str, evidence: Mapping[str, Any], sides: Sequence[tuple[str, Ints]]
+) -> Suspicion:
+    """A suspicion that blames none of its sides. Each is given in words and by its rows, from the lowest up."""
+    words, rows = zip(*sides, strict=True)
+    return Suspicion(rule, subject, score, message, {**evidence, "sides": words}, np.concatenate(rows), rows)
 
 
 @dataclass(frozen=True)
@@ -46,12 +54,14 @@ class FittedValues:
     | source   | `source_value_row` |             |                       |                   |
     | analyte  |                    | `consensus` | `n_sources`           |                   |
 
+    `n_sources` counts each side of a divided source. Without `has_majority`, `consensus` may be only the value's side.
     `fit` and `values` are in alkane units; `indices`, `text` and `amount` put those on the conditions' scale.
     """
 
     conditions: Conditions
     fit: Fit
-    values: pd.DataFrame
+    values: pd.DataFrame  # those that are not held back
+    every_value: pd.DataFrame  # as they went into the fit
     explained: Bools  # for each value: whether an earlier flag accounts for it
     method_changes: Sequence[MethodChange]  # that nobody named
 
@@ -125,6 +135,14 @@ def grouped(rows: pd.DataFrame, keys: list[str]) -> Iterable[list[Any]]:
     for group, row in zip(rows.groupby(keys).ngroup().tolist(), rows.itertuples(), strict=True):
         groups.setdefault(group, []).append(row)
     return groups.values()
+
+
+def listed(names: Iterable[str]) -> str:
+    """Such as "A, B and C", in order; of more than three, the first two and how many others."""
+    *first, last = names = sorted(set(names))
+    if len(names) > MANY:
+        first, last = names[: MANY - 1], f"{len(names) - MANY + 1} others"
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def counted(count: int, thing: str) -> str:

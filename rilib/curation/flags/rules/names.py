@@ -19,11 +19,12 @@ Cause = Literal[
     "implausible_structure",
 ]
 # These say that a value is less sure, not that it is wrong, and so they account for nothing else about it.
-Doubt = Literal["suspect_marker", "method_change", "extrapolated", "poor_peak"]
-Rule = Literal[Cause, Doubt]
+Caution = Literal["suspect_marker", "method_change", "extrapolated", "poor_peak"]
+Rule = Literal[Cause, Caution]
 
+SHIFTS: dict[str, Rule] = {"source": "shifted_source", "batch": "shifted_batch", "run": "shifted_run"}
 RULES: tuple[str, ...] = get_args(Rule)
-DOUBTS: tuple[str, ...] = get_args(Doubt)
+CAUTIONS: tuple[str, ...] = get_args(Caution)
 
 
 def require_rule(rule: str | None) -> None:

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.rules.fitted_values import MANY, SECOND_CLUSTER, FittedValues, Suspicion, grouped, score
-from rilib.stats.clusters import CLUSTER_RADIUS
-from rilib.stats.outliers import OUTLIER_SDS
+from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, grouped, score, undecided
+from rilib.stats.constants import GAP
+from rilib.stats.limits import OUTLIER_SDS
 from rilib.stats.robust import MAD_TO_SD
 
 _ENOUGH_FOR_OWN_LIMIT = 20  # replicates of one compound
+_SECOND_CLUSTER = 1 / 4  # this share of a source's values is too many to dismiss
 _TOGETHER = 10  # outliers on one side make one flag if they are MANY, and one in so many of their batch
 
 
@@ -24,9 +25,12 @@ def outlying_replicates(fitted: FittedValues) -> Iterator[Suspicion]:
         expected=values["own_ri"].where(values["n_batches"] > 1, _where_others_expect(fitted, values)),
     )
     outliers = _outliers(values, "batch_row")
+    for rows in grouped(outliers[outliers["is_tie"]], ["batch_row"]):
+        yield _tie_flag(fitted, rows, "replicates")
+    outliers = outliers[~outliers["is_tie"]]
     on_one_side = outliers.groupby(["batch_row", "high"])["ri"].transform("size")
     alone = (on_one_side < MANY) | (on_one_side < outliers["n"] / _TOGETHER)
-    outliers["own_flag"] = outliers["id"].where(alone, 0)
+    outliers = outliers.assign(own_flag=outliers["id"].where(alone, 0))
     for rows in grouped(outliers, ["batch_row", "high", "own_flag"]):
         yield _flag(fitted, rows, "its other replicates")
 
@@ -42,9 +46,11 @@ def outlying_batches(fitted: FittedValues) -> Iterator[Suspicion]:
         limit=batches["batch_limit"],
         expected=_where_others_expect(fitted, batches),
     )
-    outliers = _outliers(batches, "peers_row").set_index("batch_row")[["n", "centre", "limit", "high"]]
+    outliers = _outliers(batches, "peers_row").set_index("batch_row")[["n", "centre", "limit", "high", "is_tie"]]
     in_outliers = fitted.unexplained(values.join(outliers, on="batch_row", how="inner"))
-    for rows in grouped(in_outliers, ["peers_row", "high"]):
+    for rows in grouped(in_outliers[in_outliers["is_tie"]], ["peers_row"]):
+        yield _tie_flag(fitted, rows, "batches")
+    for rows in grouped(in_outliers[~in_outliers["is_tie"]], ["peers_row", "high"]):
         yield _flag(fitted, rows, "its other batches")
 
 
@@ -56,42 +62,54 @@ def _own_limit(values: pd.DataFrame) -> pd.Series:
 
 
 def _where_others_expect(fitted: FittedValues, values: pd.DataFrame) -> pd.Series:
-    """The consensus, plus the offset of each value's source."""
-    return values["consensus"].add(fitted.fit.source_values["offset"].to_numpy()[values["source_value_row"]])
+    """The consensus plus the offset of each value's source, where other sources have a part in it; or else NaN."""
+    offset = fitted.fit.source_values["offset"].to_numpy()[values["source_value_row"]]
+    return values["consensus"].add(offset).where((values["n_sources"] > 1) & values["has_majority"])
 
 
 def _outliers(rows: pd.DataFrame, parent: str) -> pd.DataFrame:
-    """Rows whose `ri` is beyond `limit` from `centre`. Adds `n`, the parent's rows, and `high`.
+    """Rows whose `ri` is beyond `limit` from `centre`. Adds `n`, the parent's rows, `high` and `is_tie`.
 
-    Of two that are too far apart, it is the one farther from `expected`, and its `centre` is the other.
+    Of two that are too far apart, it is the one farther from `expected`, and its `centre` is the other. Where nothing
+    tells them apart, it is both, as a tie. So it is if a parent's rows all lie out, on either side.
     """
     rows = rows.assign(n=rows.groupby(parent)["ri"].transform("size"))
     pair = rows["n"] == 2
     other = rows.groupby(parent)["ri"].transform("sum") - rows["ri"]
-    farther = ((rows["ri"] - rows["expected"]).abs() - (other - rows["expected"]).abs()).round(6)
-    blamed = ~pair | (farther > 0) | ((farther == 0) & (rows["ri"] > other))
+    farther = ((rows["ri"] - rows["expected"]).abs() - (other - rows["expected"]).abs()).round(6).fillna(0)
     # The gap between two values is wider than the distance from a median, unless others confirm which of them is off.
-    unconfirmed = pair & ((rows["n_sources"] < 3) | ((rows["ri"] - rows["expected"]).abs() <= rows["limit"]))
-    limit = rows["limit"].mask(unconfirmed, rows["limit"] * 2**0.5)
+    confirmed = (rows["n_sources"] >= MANY) & (farther > 0) & ((rows["ri"] - rows["expected"]).abs() > rows["limit"])
+    limit = rows["limit"].mask(pair & ~confirmed, rows["limit"] * 2**0.5)
     rows = rows.assign(centre=rows["centre"].mask(pair, other), limit=limit)
-    delta = rows["ri"] - rows["centre"]
-    return rows.assign(high=delta > 0)[blamed & (delta.abs() > rows["limit"])]
+    delta = (rows["ri"] - rows["centre"]).round(6)
+    out = rows.assign(high=delta > 0)[(~pair | (farther >= 0)) & (delta.abs() > rows["limit"])]
+    high = out.groupby(parent)["high"]
+    return out.assign(is_tie=(high.transform("size") == out["n"]) & (high.transform("nunique") == 2))
+
+
+def _tie_flag(fitted: FittedValues, rows: list[Any], peers: str) -> Suspicion:
+    sides = [side for high in (False, True) if (side := [each for each in rows if each.high == high])]
+    ris = [float(np.median([each.ri for each in side])) for side in sides]
+    return undecided(
+        "replicate_outlier",
+        f"value {min(each.id for each in rows)}",
+        score(ris[-1] - ris[0]),
+        f"{fitted.about(rows[0])}: its {peers} disagree, at {' and '.join(map(fitted.text, ris))}; the limit is "
+        f"{fitted.text(rows[0].limit)}. Either may be wrong: check the peaks and their ladders.",
+        fitted.indices(delta=ris[-1] - ris[0], limit=rows[0].limit),
+        [(fitted.text(ri), np.array([each.Index for each in side])) for ri, side in zip(ris, sides, strict=True)],
+    )
 
 
 def _flag(fitted: FittedValues, rows: list[Any], peers: str) -> Suspicion:
     lead = sorted(rows, key=lambda each: each.ri)[len(rows) // 2]
     delta, total = lead.ri - lead.centre, int(fitted.fit.source_values["n"].to_numpy()[lead.source_value_row])
-    cluster = len(rows) >= max(2, SECOND_CLUSTER * total) and abs(delta) > CLUSTER_RADIUS
+    cluster = len(rows) >= max(2, _SECOND_CLUSTER * total) and abs(delta) > GAP
     if len(rows) > 1:
         found = f"{len(rows)} of its {total} values, near {fitted.text(lead.ri)}, are"
     else:
         found = f"{fitted.text(lead.ri)} is"
-    if cluster:
-        advice = "Two peaks may have been given one name."
-    elif total == 2 and lead.n_sources == 1:
-        advice = "With only two, either may be the wrong one."
-    else:
-        advice = "Check the peak and its ladder."
+    advice = "Two peaks may have been given one name." if cluster else "Check the peak and its ladder."
     return Suspicion(
         "two_clusters" if cluster else "replicate_outlier",
         f"value {min(each.id for each in rows)}",

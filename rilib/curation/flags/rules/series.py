@@ -10,7 +10,7 @@ import pandas as pd
 from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, counted, score
 from rilib.retention.defined_indices import defined_indices
 from rilib.retention.series import alkane_name
-from rilib.stats.clusters import CLUSTER_RADIUS
+from rilib.stats.constants import GAP
 
 _NEAR = 4  # carbons: how far a line is trusted from the homologues that lie on it
 _MARKER_LIMIT = 10.0  # alkane units, from the index that defines a marker
@@ -59,7 +59,7 @@ def homologues(fitted: FittedValues) -> Iterator[Suspicion]:
     for members in _series(fitted.possible_homologues):
         for analyte, ri, expected in _out_of_line(members):
             rows = fitted.unexplained(fitted.values[fitted.values["analyte"].to_numpy() == analyte])
-            rows = rows[((rows["ri"] - expected).abs() > _SERIES_LIMIT) & ((rows["ri"] - ri).abs() <= CLUSTER_RADIUS)]
+            rows = rows[((rows["ri"] - expected).abs() > _SERIES_LIMIT) & ((rows["ri"] - ri).abs() <= GAP)]
             if len(rows):
                 yield Suspicion(
                     "homologous_series",

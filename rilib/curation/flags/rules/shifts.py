@@ -1,25 +1,20 @@
-"""A whole source, batch or run, or a stretch of one, that lies too high or too low: step 9 of docs/consensus.md."""
+"""A whole source, batch or run, or a stretch of one, that lies too high or too low. stats/shifts.py finds them."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from statistics import median
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, counted, score
-from rilib.curation.flags.rules.names import Rule
-from rilib.stats.groups import in_order
-from rilib.stats.shifts import shifted_groups, shifted_stretches
+from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, counted, listed, score, undecided
+from rilib.curation.flags.rules.names import SHIFTS
+from rilib.stats.groups import Bools, number_pairs
+from rilib.stats.shifts import LEVELS, Level, Peers, Shift, Tie, shifts, ties
 
-_RULES: dict[str, Rule] = {"source": "shifted_source", "batch": "shifted_batch", "run": "shifted_run"}
-_KEYS = {"source": ["source"], "batch": ["source", "batch"], "run": ["source", "batch", "run"]}
-_PEER_COUNTS = {
-    "source": ["n_sources"],
-    "batch": ["n_sources", "n_batches"],
-    "run": ["n_sources", "n_batches", "n_in_batch"],
-}
 _WITHIN_A_LAB = 10.0  # no run may lie farther than this from its lab's others, however much they scatter
+_USUAL_CAUSES = "Check the ladder, the column and the oven programme."
 
 # What a shift suggests of its cause. In alkane units; a MAD is that of the compounds' shifts.
 _CARBON = 100
@@ -31,76 +26,128 @@ _SAME_PHASE_MAD = 25  # another phase shifts each compound differently
 _ELSEWHERE_SHARE, _ELSEWHERE_DISTANCE = 1 / 3, 30  # values fit elsewhere within this share of the shift, and this
 
 
-def shifts(fitted: FittedValues) -> Iterator[Suspicion]:
-    """All of a source before all of a batch or run; then stretches, such as everything after a missed marker."""
-    levels = {level: rows for level in _KEYS if len(rows := _compared(fitted, level))}
-    for find in (shifted_groups, shifted_stretches):
-        for level, rows in levels.items():
-            for side in (1, -1):
-                z = np.where(fitted.explained[rows.index], np.nan, side * rows["delta"] / rows["limit"])  # (9.1)
-                for found in find(rows.assign(z=z)):
-                    yield _flag(fitted, level, rows.iloc[found], whole=find is shifted_groups)
+def gross(fitted: FittedValues) -> Iterator[Suspicion]:
+    """The shifts of over 50 that the fit found. Unlike any other rule's, its rows are of `every_value`."""
+    for shift in fitted.fit.gross_shifts:
+        is_held = fitted.fit.is_held[shift.covered].any()
+        more = " They give no answers until this flag is accepted." if is_held else ""
+        yield _shift_flag(fitted, fitted.every_value, shift, more)
 
 
-def _compared(fitted: FittedValues, level: str) -> pd.DataFrame:
-    """The values that have peers, by `group` and in elution order, with a `delta` from the nearest and its `limit`."""
-    values, keys = fitted.values, _KEYS[level]
-    if level != "source":  # a source's only batch is that source, and a batch's only run is that batch
-        parts = values.groupby(keys[:-1], sort=False)[level]
-        if parts.min().equals(parts.max()):
-            return values[:0]
-        values = values[parts.transform("min") < parts.transform("max")]
-    if level == "run":
-        values = values[values["run"] > 0]
-    peers, limit = _nearest_peers(values, level, fitted.fit.model.shift_limit)
-    rows = values[["analyte", "ri"]].assign(
-        group=values.groupby(keys).ngroup(), peers=peers, delta=values["ri"] - peers, limit=limit
-    )
-    rows = rows.dropna(subset="peers")
-    return rows.take(in_order(rows["group"].to_numpy(), rows["peers"].to_numpy()))
-
-
-def _nearest_peers(values: pd.DataFrame, level: str, shift_limit: float) -> tuple[pd.Series, pd.Series]:
-    """What each value's peers say, or NaN, and how far from that is too far. Its own lab's go before other sources."""
-    peers, limit = values["consensus"].where(values["n_sources"] > 1), pd.Series(shift_limit, index=values.index)
-    if level in ("batch", "run"):
-        peers = peers.mask(values["n_batches"] > 1, values["own_ri"])
-        limit = limit.mask(values["n_batches"] > 1, values["batch_limit"].clip(upper=_WITHIN_A_LAB))
-    if level == "run":
-        peers = peers.mask(values["n_in_batch"] > 1, values["batch_ri"])
-        limit = limit.mask(values["n_in_batch"] > 1, values["replicate_limit"].clip(upper=_WITHIN_A_LAB))
-    return peers, limit
-
-
-def _flag(fitted: FittedValues, level: str, shifted: pd.DataFrame, *, whole: bool) -> Suspicion:
-    """It also covers the values that nothing could be compared with: they share the cause."""
+def shifted(fitted: FittedValues) -> Iterator[Suspicion]:
+    """The smaller shifts that a majority shows. A value's own lab goes before other sources."""
     values = fitted.values
-    lead = shifted.sort_values(["delta", "ri"]).index[len(shifted) // 2]
-    first, low, high = values.loc[lead], shifted["ri"].min(), shifted["ri"].max()
-    covered = values[values[level].to_numpy() == first[level]]
-    covered = fitted.unexplained(covered[covered["source"] == first["source"]])
-    if not whole:
-        alone = (covered[_PEER_COUNTS[level]] == 1).all(axis="columns")
-        covered = covered[covered.index.isin(shifted.index) | (alone & covered["ri"].between(low, high))]
+    is_divided = fitted.fit.levels.batches["share"].to_numpy()[values["batch_row"]] < 1
+    columns = {
+        "run": (values["batch_ri"], values["n_in_batch"] * ~is_divided),
+        "batch": (values["own_ri"], values["n_batches"] * _is_undivided_source(fitted)),
+        "source": (values["consensus"], values["n_sources"] * values["has_majority"]),
+    }
+    peers = [Peers(level, *map(np.asarray, (*columns[level], _limit(fitted, level)))) for level in reversed(LEVELS)]
+    for shift in shifts(values, peers, fitted.explained.copy()):
+        yield _shift_flag(fitted, values, shift)
 
-    delta = shifted.groupby("analyte")["delta"].median()
-    shift, mad = delta.median(), (delta - delta.median()).abs().median()
-    who, subject = fitted.sources[int(first["source"])], f"{first['source']:.0f}"
-    if level == "batch":
-        who, subject = f"{who}, {fitted.batch_name(first)}", f"{subject}, {fitted.batch_name(first)}"
-    elif level == "run":
-        who, subject = f"{who}, {fitted.run_name(first)}", f"{first['run']:.0f}"
-    which = "its values" if whole else f"its values from {fitted.text(low)} to {fitted.text(high)}"
+
+def tied(fitted: FittedValues) -> Iterator[Suspicion]:
+    """Two sources, batches or runs, or two equal camps of them, that are shifted against each other: one flag."""
+    values = fitted.values
+    alone = np.ones(len(values), bool)
+    for level, peers in zip(LEVELS, ("n_sources", "n_batches", "n_in_batch"), strict=True):
+        alone &= values[peers].to_numpy() == 1
+        contests = _contests(fitted, level).assign(limit=_limit(fitted, level)).dropna()
+        is_open = ~pd.Series(fitted.explained).groupby(contests["contest"]).transform("any").astype(bool)
+        for tie in ties(values, level, contests[is_open[contests.index]], alone & ~fitted.explained):
+            yield _tie_flag(fitted, tie)
+
+
+def _limit(fitted: FittedValues, level: Level) -> pd.Series:
+    if level == "source":
+        return pd.Series(fitted.fit.model.shift_limit, fitted.values.index)
+    return fitted.values["batch_limit" if level == "batch" else "replicate_limit"].clip(upper=_WITHIN_A_LAB)
+
+
+def _is_undivided_source(fitted: FittedValues) -> Bools:
+    return np.asarray(fitted.fit.source_values["share"].to_numpy()[fitted.values["source_value_row"]] == 1)
+
+
+def _contests(fitted: FittedValues, level: Level) -> pd.DataFrame:
+    """For each value: the vote without a majority that it is in at this level, or else that of only two; or NaN.
+
+    The columns are `contest`, `side` and that one's `ri`. Those of the two kinds have numbers of opposite signs.
+    """
+    values = fitted.values
+    own = fitted.fit.source_values[["analyte_row", "group", "group_ri", "original", "ri"]]
+    own = own.take(values["source_value_row"]).set_axis(values.index)
+    of_source = number_pairs(values["analyte"].to_numpy(), values["source"].to_numpy())[0]
+    if level == "source":
+        is_tie, tie = ~values["has_majority"], (own["analyte_row"], own["group"], own["group_ri"])
+        is_pair, pair = values["n_sources"] == 2, (own["analyte_row"], own["original"], own["ri"])
+    elif level == "batch":
+        is_tie, tie = ~_is_undivided_source(fitted), (of_source, values["source_value_row"], own["ri"])
+        is_pair, pair = values["n_batches"] == 2, (values["peers_row"], values["batch_row"], values["batch_ri"])
+    else:
+        is_tie = fitted.fit.levels.batches["share"].to_numpy()[values["batch_row"]] < 1
+        tie = (number_pairs(of_source, values["batch"].to_numpy())[0], values["batch_row"], values["batch_ri"])
+        is_pair, pair = values["n_in_batch"] == 2, (values["batch_row"], values.index, values["ri"])
+    pair = (-1 - pair[0], -1 - pair[1], pair[2])
+    columns = (np.select([is_tie, is_pair], each, np.nan) for each in zip(tie, pair, strict=True))
+    return pd.DataFrame(dict(zip(("contest", "side", "ri"), columns, strict=True)))
+
+
+def _shift_flag(fitted: FittedValues, values: pd.DataFrame, shift: Shift, more: str = "") -> Suspicion:
+    shown = values.loc[shift.shown_by, ["analyte", "ri"]].assign(delta=shift.delta)
+    lead = shown.sort_values(["delta", "ri"]).index[len(shown) // 2]
+    first, low, high = values.loc[lead], shown["ri"].min(), shown["ri"].max()
+    delta = shown.groupby("analyte")["delta"].median()
+    size, mad = delta.median(), (delta - delta.median()).abs().median()
+    which = "its values" if shift.is_whole else f"its values from {fitted.text(low)} to {fitted.text(high)}"
     return Suspicion(
-        _RULES[level],
-        f"{subject}, {'high' if shift > 0 else 'low'}",
-        score(shift, covered["analyte"].nunique(), doubts_consensus=True),
-        f"{who}: {which} lie about {fitted.amount(round(shift))} those of other "
-        f"{'sources' if level == 'source' else 'runs'} ({counted(len(delta), 'compound')} compared). "
-        + _cause(fitted, shifted, shift, mad),
-        fitted.indices(shift=shift, mad=mad, lowest=low, highest=high) | {"compounds": len(delta)},
-        np.r_[lead, covered.index[covered.index != lead]],
+        SHIFTS[shift.level],
+        f"{_subject(fitted, first, shift.level)}, {'high' if size > 0 else 'low'}",
+        score(size, values["analyte"][shift.covered].nunique(), doubts_consensus=True),
+        f"{_who(fitted, first, shift.level)}: {which} lie about {fitted.amount(round(size))} those of other "
+        f"{'sources' if shift.level == 'source' else 'runs'} ({counted(len(delta), 'compound')} compared). "
+        + _cause(fitted, shown, size, mad)
+        + more,
+        fitted.indices(shift=size, mad=mad, lowest=low, highest=high) | {"compounds": len(delta)},
+        np.r_[lead, shift.covered[shift.covered != lead]],
     )
+
+
+def _tie_flag(fitted: FittedValues, tie: Tie) -> Suspicion:
+    values, keys = fitted.values, list(LEVELS[: LEVELS.index(tie.level) + 1])
+    parties = [list(values.loc[side].drop_duplicates(keys).itertuples()) for side in tie.sides]
+    words = [listed(_who(fitted, each, tie.level) for each in party) for party in parties]
+    size = float(np.median(tie.gaps))
+    mad, lowest = float(np.median(abs(tie.gaps - size))), values.loc[tie.sides[0]]
+    span = "" if tie.is_whole else f" from {fitted.text(lowest['ri'].min())} to {fitted.text(lowest['ri'].max())}"
+    between = f" Those of {listed(words[1:-1])} lie between." if len(words) > 2 else ""
+    causes = [_cause(fitted, values.loc[tie.sides[end]], sign * size, mad) for end, sign in ((0, -1), (-1, 1))]
+    cause = causes[0] if causes[0] == causes[1] and not between else _USUAL_CAUSES
+    return undecided(
+        SHIFTS[tie.level],
+        " and ".join(sorted(_subject(fitted, each, tie.level) for party in parties for each in party)),
+        score(size, len(tie.gaps), doubts_consensus=True),
+        f"The values of {words[0]}{span} lie about {fitted.amount(-round(size))} those of {words[-1]} "
+        f"({counted(len(tie.gaps), 'compound')} compared).{between} No majority tells which are off. {cause}",
+        fitted.indices(shift=size, mad=mad) | {"compounds": len(tie.gaps)},
+        list(zip(words, tie.sides, strict=True)),
+    )
+
+
+def _who(fitted: FittedValues, value: Any, level: Level) -> str:
+    """The source, batch or run of a row of the values, in words."""
+    source = fitted.sources[int(value.source)]
+    if level == "source":
+        return source
+    return f"{source}, {fitted.batch_name(value) if level == 'batch' else fitted.run_name(value)}"
+
+
+def _subject(fitted: FittedValues, value: Any, level: Level) -> str:
+    """The same for a flag's key."""
+    if level == "batch":
+        return f"{value.source:.0f}, {fitted.batch_name(value)}"
+    return f"{value.source if level == 'source' else value.run:.0f}"
 
 
 def _cause(fitted: FittedValues, shifted: pd.DataFrame, shift: float, mad: float) -> str:
@@ -117,7 +164,7 @@ def _cause(fitted: FittedValues, shifted: pd.DataFrame, shift: float, mad: float
     if abs(shift) > _CARBON and mad > _SAME_PHASE_MAD:
         polarity = "more" if shift > 0 else "less"
         return f"The shift differs from compound to compound, as on a {polarity} polar phase: check the column's name."
-    return "Check the ladder, the column and the oven programme."
+    return _USUAL_CAUSES
 
 
 def _fits_elsewhere(fitted: FittedValues, shifted: pd.DataFrame, shift: float) -> str | None:
@@ -126,7 +173,7 @@ def _fits_elsewhere(fitted: FittedValues, shifted: pd.DataFrame, shift: float) -
     distances: dict[tuple[str, str], list[tuple[int, float]]] = defaultdict(list)  # by family and scale
     for other, stored in fitted.consensus.items():
         if (other.phase_family, other.scale) != (fitted.conditions.phase_family, fitted.conditions.scale):
-            shared = stored[stored["analyte"].isin(here)]
+            shared = stored[stored["analyte"].isin(here)].dropna()
             for analyte, there in zip(shared["analyte"].tolist(), shared["ri"].tolist(), strict=True):
                 distances[other.phase_family, other.scale].append((analyte, abs(here[analyte] - there / fitted.unit)))
     medians = {

@@ -1,6 +1,8 @@
 """A source's value against the other sources."""
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -8,28 +10,41 @@ import pandas as pd
 
 from rilib.curation.flags.rules.fitted_values import (
     MANY,
-    SECOND_CLUSTER,
     FittedValues,
     Suspicion,
     counted,
     grouped,
+    listed,
     score,
+    undecided,
 )
-from rilib.stats.clusters import CLUSTER_RADIUS
-from rilib.stats.consensus import GROSS
+from rilib.stats.constants import GROSS
 from rilib.stats.groups import Ints, sums
 
 # A source is erratic if this share of the compounds that it can be compared on are far off, and at least so many.
 _ERRATIC_SHARE, _ERRATIC_COUNT = 1 / 3, 5
-_DOUBTED_WEIGHT = 0.8  # a consensus that flagged values carry more of than this is no measure for the others
-_FEW_SOURCES = 5  # among up to so many, two that agree make a second cluster; among more, it takes MANY
-_MOST_NAMED = 3  # sources in a message
 _NOTABLE_OFFSET = 1  # alkane units: a smaller offset is not worth a sentence
+_TWO_COMPOUNDS = "Either may be wrong, or one name may stand for two compounds, such as isomers or derivatives."
+
+
+def disputes(fitted: FittedValues) -> Iterator[Suspicion]:
+    """An analyte whose values fall into groups with no majority, even if the library's lab or a reference decides."""
+    values = fitted.values[~fitted.values["has_majority"]]
+    values = values[~fitted.explained[values.index] | values["is_accepted"]]
+    own = fitted.fit.source_values[["group", "group_ri", "is_chosen"]]
+    values = values.join(own, on="source_value_row").rename(columns={"group": "side", "group_ri": "side_ri"})
+    values = values[values.groupby("analyte")["side"].transform("nunique") > 1]
+    for rows in grouped(values.sort_values(["side_ri", "id"]), ["analyte"]):
+        chosen = {each.side_ri for each in rows if each.is_chosen}
+        outcome = " It is disputed until only one side is left."
+        if len(chosen) == 1:
+            outcome = f" The consensus is {fitted.text(*chosen)}, as the library's own lab or a reference source says."
+        yield _tie_flag(fitted, rows, outcome if chosen else "")
 
 
 def erratic_sources(fitted: FittedValues) -> Iterator[Suspicion]:
     """A source whose values are often far off, in no common direction."""
-    source_values = _disputable(fitted)
+    source_values = _disputable(fitted).query("n_voters >= @MANY")
     compared = source_values["source"].value_counts()
     far = source_values[source_values["delta"].abs() > fitted.fit.model.shift_limit]
     count = far.groupby("source")["delta"].transform("size")
@@ -49,35 +64,41 @@ def erratic_sources(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def source_outliers(fitted: FittedValues) -> Iterator[Suspicion]:
-    """A value that its source's offset and scatter do not explain. Several that agree are a second cluster."""
+    """A value that its source's offset and scatter do not explain. Several that form a group are a second cluster.
+
+    Where all the values that make a consensus lie out, as two can, the flag blames none of them.
+    """
     source_values, shift_limit = _disputable(fitted), fitted.fit.model.shift_limit
     distance = source_values["delta"].abs()
     right_as_it_is = (source_values["offset"].abs() > shift_limit) & (distance <= shift_limit)
-    beyond_limit = source_values["residual"].abs() > source_values["limit"]
+    beyond_limit = source_values["residual"].abs().round(6) > source_values["limit"]
     out = source_values[(beyond_limit & ~right_as_it_is) | (distance > GROSS)]
     out = out.assign(copy=out["original"] != out.index, source_name=out["source"].map(fitted.sources))
-    for group in grouped(_with_rows(fitted, out.sort_values(["copy", "ri", "source_name"])), ["analyte"]):
-        if cluster := _second_cluster(group):
-            yield _cluster_flag(fitted, cluster)
-        if group[0].n_sources > 2:
-            for original in {each.original for each in group} - {each.original for each in cluster}:
+    for group in grouped(_with_rows(fitted, out.sort_values(["copy", "ri", "source_name"])), ["group"]):
+        first, independent = group[0], {each.original for each in group}
+        if not first.is_chosen and len(independent) > 1:
+            yield _cluster_flag(fitted, group)
+        elif first.is_chosen and len(independent) == first.n_in_group:
+            yield from _split_flag(fitted, group)
+        elif not first.is_chosen or first.n_in_group >= MANY:
+            for original in sorted(independent):
                 yield _outlier_flag(fitted, [each for each in group if each.original == original])
 
 
 def _disputable(fitted: FittedValues) -> pd.DataFrame:
-    """The source values that no flag explains, on analytes whose consensus rests on other unflagged sources.
+    """The source values that no flag explains, where a majority gives a consensus that is not itself all flagged.
 
-    Adds `consensus`, `n_sources`, `delta` and, for an analyte with two sources, the other's value as `rival`.
+    Adds `consensus`, and how many independent values the analyte has (`n_voters`), and the group (`n_in_group`).
     """
-    source_values, explained = fitted.fit.source_values, fitted.mostly_explained("source_value_row")
-    analyte = source_values["analyte_row"].to_numpy()
-    consensus, n_sources = (fitted.fit.analytes[name].to_numpy()[analyte] for name in ("ri", "n_sources"))
-    doubted = sums(analyte, source_values["weight"].to_numpy() * explained)[analyte] > _DOUBTED_WEIGHT
-    ri = source_values["ri"].to_numpy()
-    independent = (source_values["original"] == source_values.index).to_numpy()
-    rival = sums(analyte, ri * independent)[analyte] - ri
-    source_values = source_values.assign(consensus=consensus, n_sources=n_sources, delta=ri - consensus, rival=rival)
-    return source_values[(n_sources > 1) & ~explained & ~doubted]
+    own, explained = fitted.fit.source_values, fitted.mostly_explained("source_value_row")
+    analyte, group, independent = own["analyte_row"].to_numpy(), own["group"].to_numpy(), own["original"] == own.index
+    is_upheld = (sums(analyte, own["is_chosen"] & ~explained) > 0) & fitted.fit.analytes["has_majority"].to_numpy()
+    own = own.assign(
+        consensus=own["ri"] - own["delta"],
+        n_voters=sums(analyte, independent).astype(int)[analyte],
+        n_in_group=sums(group, independent).astype(int)[group],
+    )
+    return own[(own["n_voters"] > 1) & ~explained & is_upheld[analyte]]
 
 
 def _with_rows(fitted: FittedValues, source_values: pd.DataFrame) -> pd.DataFrame:
@@ -92,34 +113,47 @@ def _rows(source_values: list[Any]) -> Ints:
     return np.array([row for each in source_values for row in each.rows])
 
 
-def _second_cluster(outliers: list[Any]) -> list[Any]:
-    """Of one analyte's outliers, those that agree with one another and are too many to dismiss."""
-    if outliers[0].n_sources == 2:
-        weaker = min(outliers, key=lambda each: (each.copy, round(each.weight, 6), -each.ri))
-        return [each for each in outliers if each.original == weaker.original]
-    far = [each for each in outliers if abs(each.delta) > CLUSTER_RADIUS / 2]
-    clusters = ([each for each in far if 0 <= each.ri - lowest.ri <= CLUSTER_RADIUS / 2] for lowest in far)
-    cluster = max(clusters, key=len, default=[])
-    independent, total = len({each.original for each in cluster}), outliers[0].n_sources
-    fewest = MANY if total > _FEW_SOURCES else 2
-    return cluster if independent >= max(fewest, SECOND_CLUSTER * total) else []
+def _split_flag(fitted: FittedValues, outliers: list[Any]) -> Iterator[Suspicion]:
+    """The sides are the source values below their consensus, and those above it."""
+    sides = [[each for each in outliers if (each.residual > 0) == high] for high in (False, True)]
+    if all(sides):
+        values = [
+            fitted.values.loc[_rows(side)].assign(side=number, side_ri=np.median([each.ri for each in side]))
+            for number, side in enumerate(sides)
+        ]
+        yield _tie_flag(fitted, list(pd.concat(values).sort_values(["side_ri", "id"]).itertuples()))
+
+
+def _tie_flag(fitted: FittedValues, values: list[Any], outcome: str = "") -> Suspicion:
+    """The values have their `side` and its `side_ri`, and are in order of that."""
+    sides = [list(side) for _, side in groupby(values, key=attrgetter("side"))]
+    words = [
+        f"{fitted.text(side[0].side_ri)} from {listed(fitted.sources[each.source] for each in side)}" for side in sides
+    ]
+    analyte, gap = values[0].analyte, values[-1].side_ri - values[0].side_ri
+    return undecided(
+        "two_clusters",
+        f"analyte {analyte}",
+        score(gap, doubts_consensus=True),
+        f"{fitted.names[analyte]} has {'two' if len(sides) == 2 else len(sides)} values: {'; '.join(words)}. "
+        + _TWO_COMPOUNDS
+        + outcome,
+        fitted.indices(delta=gap),
+        [(said, np.array([each.Index for each in side])) for said, side in zip(words, sides, strict=True)],
+    )
 
 
 def _cluster_flag(fitted: FittedValues, cluster: list[Any]) -> Suspicion:
     first, centre = cluster[0], float(np.median([each.ri for each in cluster]))
-    others = first.n_sources - len({each.original for each in cluster})
-    rest = first.rival if first.n_sources == 2 else first.consensus  # the consensus of two may lie between them
-    sources = ", ".join(each.source_name for each in cluster[:_MOST_NAMED])
-    if len(cluster) > _MOST_NAMED:
-        sources += " and others"
+    others = first.n_voters - first.n_in_group
     return Suspicion(
         "two_clusters",
         f"analyte {first.analyte}",
-        score(centre - rest, doubts_consensus=True),
-        f"{fitted.names[first.analyte]} has two values: {fitted.text(centre)} from {sources}, and "
-        f"{fitted.text(rest)} from {counted(others, 'other source')}. Either may be wrong, or one name may "
-        "stand for two compounds, such as isomers or derivatives.",
-        fitted.indices(expected=rest, delta=centre - rest) | {"other_sources": others},
+        score(centre - first.consensus, doubts_consensus=True),
+        f"{fitted.names[first.analyte]} has two values: {fitted.text(centre)} from "
+        f"{listed(each.source_name for each in cluster)}, and {fitted.text(first.consensus)} from "
+        f"{counted(others, 'other source')}. {_TWO_COMPOUNDS}",
+        fitted.indices(expected=first.consensus, delta=centre - first.consensus) | {"other_sources": others},
         _rows(cluster),
     )
 
@@ -133,7 +167,7 @@ def _outlier_flag(fitted: FittedValues, copies: list[Any]) -> Suspicion:
         f"{value.source}, analyte {value.analyte}",
         score(min(abs(value.residual), abs(value.delta))),
         f"{fitted.about(value)}: {fitted.text(value.ri)} is {fitted.amount(value.delta)} "
-        f"the consensus of {value.n_sources - 1} other sources ({fitted.text(value.consensus)}).{usually} "
+        f"the consensus of {value.n_voters - 1} other sources ({fitted.text(value.consensus)}).{usually} "
         "Check the identification and the number.",
         fitted.indices(expected=value.consensus, delta=value.delta, source_offset=value.offset, limit=value.limit),
         _rows(copies),

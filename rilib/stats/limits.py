@@ -1,0 +1,96 @@
+"""The flags' limits: how far a value may lie from its batch, its method or the other sources. In alkane units."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rilib.stats.constants import BETWEEN_LABS, FEWEST, GAP, GROSS, WITHIN_A_LAB
+from rilib.stats.groups import Floats, in_order, medians, renumbered, starts, sums, sums_of_others
+from rilib.stats.replicates import Levels
+from rilib.stats.robust import MAD_TO_SD
+
+OUTLIER_SDS = 3.8  # one normal value in 7,000 lies farther out
+LEAST_OUTLIER = 2.0  # a good lab repeats itself no better from day to day
+LEAST_SHIFT = 15.0  # of a source: three times the SD that is assumed between labs
+_ASSUMED_WEIGHT = 20  # deviations: what an assumed limit counts as
+
+
+class Repeatability(NamedTuple):
+    replicate_limit: float = OUTLIER_SDS * WITHIN_A_LAB  # how far a value may lie from its batch's
+    batch_limit: float = OUTLIER_SDS * WITHIN_A_LAB  # how far a batch's value may lie from its method's
+
+
+def outlier_limit(deviations: Floats, assumed: float, least: float = LEAST_OUTLIER) -> float:
+    """(9): 3.8 times the root mean square of the deviations that it holds: 3.8 SD if normal, more for long tails.
+
+    It grows from the median outwards, so that outliers cannot widen it. Few deviations leave it near the assumed one.
+    """
+    d = np.sort(abs(deviations))
+    if not d.size:
+        return assumed
+    limit_of_first = np.maximum(OUTLIER_SDS * np.sqrt(np.cumsum(d**2) / np.arange(1, len(d) + 1)), least)
+    next_is_outside = limit_of_first < np.append(d[1:], np.inf)
+    start = np.searchsorted(d, max(OUTLIER_SDS * MAD_TO_SD * np.median(d), least), "right") - 1
+    limit = limit_of_first[start:][next_is_outside[start:]][0]
+    trust = len(d) / (len(d) + _ASSUMED_WEIGHT)
+    return float(limit**trust * assumed ** (1 - trust))
+
+
+def repeatabilities(levels: Levels) -> dict[int, Repeatability]:
+    """The limits of each source that has replicates under some method."""
+    of_method = levels.method_values[["source", "ri"]].rename(columns={"ri": "method_ri"})
+    values = levels.values[levels.method_values["n"].to_numpy()[levels.values["method_value_row"]] > 1]
+    if values.empty:
+        return {}
+    values = values.join(levels.batches["ri"].rename("batch_ri"), on="batch_row").join(of_method, on="method_value_row")
+    batches = values.drop_duplicates("batch_row")
+    within = _limits_by_source(values, "batch_row", values["ri"] - values["batch_ri"])
+    between = _limits_by_source(batches, "method_value_row", batches["batch_ri"] - batches["method_ri"])
+    return {source: Repeatability(within[source], between[source]) for source in within}
+
+
+def _limits_by_source(rows: pd.DataFrame, parent: str, deviation: pd.Series) -> dict[int, float]:
+    """(9) of how far rows lie from their parent's median. A source with few is drawn towards the library's."""
+    group, source, d = renumbered(rows[parent].to_numpy()), rows["source"].to_numpy(), deviation.abs().to_numpy()
+    count = np.bincount(group)
+    usable = d <= GAP
+    usable[in_order(group, d)[starts(count)]] = False  # each group's smallest: the median itself, or its mirror image
+    d = np.where(count[group] == 2, 2**0.5 * d, d)[usable]  # half the gap between two values is an SD over √2
+    of_library = outlier_limit(d, OUTLIER_SDS * WITHIN_A_LAB)
+    own = {
+        each: outlier_limit(np.asarray(its, float), of_library) for each, its in pd.Series(d).groupby(source[usable])
+    }
+    return {each: own.get(each, of_library) for each in np.unique(source).tolist()}
+
+
+def residual_factor(values: pd.DataFrame) -> float:
+    """(10): how many times its source's scatter a source value may lie from the others, after its offset.
+
+    `values` has the `group` of each, its `residual`, and its source's `scatter`.
+    """
+    n = np.bincount(values["group"])[values["group"]]
+    telling = n >= min(FEWEST, max(n.max(), 2))  # of two values, nothing says which is off
+    z = values["residual"].to_numpy() / values["scatter"].to_numpy() * np.sqrt(n / (n - 1).clip(1))
+    return outlier_limit(z[telling], OUTLIER_SDS, OUTLIER_SDS)
+
+
+def residual_limits(values: pd.DataFrame, factor: float, shift_limit: float) -> Floats:
+    """The largest residual that is no outlier. `values` also has `source_row`, `ri` and how many were `compared`."""
+    source, group, s = (values[name].to_numpy() for name in ("source_row", "group", "scatter"))
+    n = np.bincount(group)[group]
+    of_others = 1 / np.where(n > 1, sums_of_others(group, s**-2), np.inf)  # the variance of their mean
+    scale = np.sqrt(s**2 + of_others)
+    scale = np.where(n == 2, s**2 / scale, scale)  # two share their gap
+    is_rounded = sums(source, values["ri"].to_numpy() % 1 == 0) > np.bincount(source) / 2
+    limit = (factor * scale).clip(np.where(is_rounded[source], BETWEEN_LABS, LEAST_OUTLIER), GROSS)
+    return np.where(values["compared"] > 0, limit, shift_limit)
+
+
+def shift_limit(values: pd.DataFrame) -> float:
+    """(11): how far from the consensus a whole source may lie. `values` has `group`, `source_row` and `delta`."""
+    values = values[np.bincount(values["group"])[values["group"]] >= FEWEST]
+    if values.empty:
+        return LEAST_SHIFT
+    typical = np.nanmedian(medians(values["source_row"].to_numpy(), values["delta"].abs().to_numpy()))
+    return float(np.clip(OUTLIER_SDS * MAD_TO_SD * typical, LEAST_SHIFT, GROSS))
