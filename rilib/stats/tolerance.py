@@ -56,7 +56,8 @@ def calibrate(values: pd.DataFrame) -> Window:
     if values.empty:
         return Window()
     analyte, source, x = (values[name].to_numpy() for name in ("analyte_row", "source_row", "ri"))
-    error, distance = abs(x - medians_of_others(analyte, x)), abs(x - medians(analyte, x)[analyte])
+    error = abs(x - medians_of_others(analyte, x)).clip(ROUNDING_SD)
+    distance = abs(x - medians(analyte, x)[analyte])
     case = error <= GROSS
     if not case.any():
         return Window()
@@ -68,12 +69,12 @@ def calibrate(values: pd.DataFrame) -> Window:
     )
 
     w, L = equal_group_weights(source[case]), len(np.unique(source[case]))
-    E = max(float(np.average(error[case], weights=w)), ROUNDING_SD)
+    E = float(np.average(error[case], weights=w))
     share = COVERAGE + (1 - COVERAGE) / L**0.5  # the worst source so far is seldom the worst there is
     K = weighted_quantile((error / Window(E, 1).half_width(n, D, U))[case], w, share)
     M = len(np.unique(analyte[case]))
     trust = (1 - 1 / L) * M / (M + PRIOR_WEIGHT)  # few sources, or few analytes, can agree by luck
-    return Window(*(trust * learnt + (1 - trust) * assumed for learnt, assumed in zip((E, K), Window(), strict=True)))
+    return Window(*(learnt**trust * assumed ** (1 - trust) for learnt, assumed in zip((E, K), Window(), strict=True)))
 
 
 def tolerances(values: pd.DataFrame, groups: Vote, mu: Floats, window: Window) -> Floats:

@@ -83,7 +83,7 @@ def window(x, variance):
             others = [j for j in own if j != i]
             if (e := abs(own[i] - median(own[j] for j in others))) <= 50:
                 distances = [abs(own[j] - median(own.values())) for j in others]
-                cases.append((i, e, distances, [variance[j] for j in others]))
+                cases.append((i, max(e, sqrt(1 / 12)), distances, [variance[j] for j in others]))
                 analytes.add(a)
     sources = [i for i, *_ in cases]
     L = len(set(sources))
@@ -92,7 +92,7 @@ def window(x, variance):
     z, w = zip(*sorted(zip([e / half_width(E, 1, *rest) for _, e, *rest in cases], w, strict=True)), strict=True)
     K = np.interp(0.95 + 0.05 / sqrt(L), np.cumsum(w) / (len(cases) + 1), z)
     trust = (1 - 1 / L) * len(analytes) / (len(analytes) + 4)
-    return trust * E + (1 - trust) * 5, trust * K + (1 - trust) * 1.96
+    return E**trust * 5 ** (1 - trust), K**trust * 1.96 ** (1 - trust)
 
 
 def method_windows(batches):
