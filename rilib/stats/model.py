@@ -1,6 +1,6 @@
 """From values that may be pooled (one phase family, scale and regime) to a consensus and a tolerance. Alkane units."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -109,7 +109,7 @@ def fit(values: pd.DataFrame, sources: Sources, model: Model | None = None) -> F
         position = np.flatnonzero(~is_held)
         kept = values.take(position).reset_index(drop=True)
         pooled = pool(kept, sources, model)
-        for shift in shifts(kept, _peers(pooled), is_explained[position]):
+        for shift in _gross_shifts(kept, pooled, is_explained[position]):
             gross_shifts.append(shift._replace(shown_by=position[shift.shown_by], covered=position[shift.covered]))
             is_explained[position[shift.covered]] = True
         is_held |= is_explained & ~values["is_accepted"].to_numpy()
@@ -170,20 +170,22 @@ def _in_order_of_precedence(source: pd.Series, sources: Sources) -> list[int]:
     return sorted(present, key=lambda each: (each != sources.lab, kinds.index(sources.kinds[each]), -size[each]))
 
 
-def _peers(pooled: Pool) -> list[Peers]:
-    """What shows a gross shift: the other sources, or else a source's other batches, or else a batch's other runs."""
-    values, batches, own = pooled.levels.values, pooled.levels.batches, pooled.source_values
+def _gross_shifts(values: pd.DataFrame, pooled: Pool, explained: Bools) -> Iterator[Shift]:
+    """Those of over 50 from the other sources, or else a source's other batches, or else a batch's other runs."""
+    rows, batches, own = pooled.levels.values, pooled.levels.batches, pooled.source_values
     analyte, groups = pooled.voters["analyte_row"].to_numpy(), pooled.vote
-    source_value, batch = values["source_value_row"].to_numpy(), values["batch_row"].to_numpy()
+    source_value, batch = rows["source_value_row"].to_numpy(), rows["batch_row"].to_numpy()
     voter = own["voter"].to_numpy()[source_value]
     n_sources = (np.bincount(analyte) * groups.has_majority)[analyte]
     n_batches = np.bincount(batches["source_value_row"]) * (own["share"] == 1).to_numpy()
     n_values = (batches["n"] * (batches["share"] == 1)).to_numpy()
-    return [
-        Peers("source", groups.median[groups.outcome[voter]], n_sources[voter], GROSS),
-        Peers("batch", own["ri"].to_numpy()[source_value], n_batches[source_value], GROSS),
-        Peers("run", batches["ri"].to_numpy()[batch], n_values[batch], GROSS),
-    ]
+    for limit in (GROSS, limits.LEAST_SHIFT):  # the second finds those that are gross on the whole, but uneven
+        peers = [
+            Peers("source", groups.median[groups.outcome[voter]], n_sources[voter], limit),
+            Peers("batch", own["ri"].to_numpy()[source_value], n_batches[source_value], limit),
+            Peers("run", batches["ri"].to_numpy()[batch], n_values[batch], limit),
+        ]
+        yield from shifts(values, peers, explained, least=GROSS)
 
 
 def _effects(pooled: Pool, sources: Sources, model: Model | None) -> Effects:

@@ -1,7 +1,7 @@
 """Step 3: a source, batch or run, or a stretch of one, that lies to one side of its peers. In alkane units.
 
-The functions take values as a frame numbered from 0, with `analyte`, `source`, `batch`, `run` (0 for none) and `ri`.
-z is a value's distance from its peers, to the side in question, in limits. A value whose z is NaN takes no part.
+The functions take values as a frame numbered from 0, with `analyte`, `source`, `batch`, `run` (0 for none), `ri`
+and `is_marker`. z is a value's distance from its peers, to the side in question, in limits. A value whose z is NaN takes no part.
 """
 
 from collections.abc import Iterator, Sequence
@@ -38,6 +38,7 @@ class Shift(NamedTuple):
     is_whole: bool  # or else a stretch
     shown_by: Ints
     delta: Floats  # of those
+    size: float  # the median of their compounds' median deltas
     covered: Ints  # they, and the values that share their cause though nothing could be compared with them
 
 
@@ -50,11 +51,11 @@ class Tie(NamedTuple):
     sides: list[Ints]  # the positions of each one's values, from the lowest side to the highest
 
 
-def shifts(values: pd.DataFrame, peers: Sequence[Peers], explained: Bools) -> Iterator[Shift]:
+def shifts(values: pd.DataFrame, peers: Sequence[Peers], explained: Bools, least: float = 0) -> Iterator[Shift]:
     """The shifts that a majority shows: whole sources, batches and runs, and then stretches of them.
 
-    A value is compared with the first `peers` of its level or above that are three or more. Each shift is added to
-    `explained`, whose values take no part.
+    A value is compared with the first `peers` of its level or above that are three or more. Each shift of over `least` is
+    added to `explained`, whose values take no part.
     """
     ri = values["ri"].to_numpy()
     levels = {level: _compared(values, peers, level) for level in LEVELS}
@@ -64,13 +65,14 @@ def shifts(values: pd.DataFrame, peers: Sequence[Peers], explained: Bools) -> It
                 facing = rows.assign(z=(side * rows["z"]).mask(explained[rows.index]))
                 for found in shifted_groups(facing) if is_whole else shifted_stretches(facing):
                     own = facing[facing["group"] == facing["group"].iloc[found[0]]]
-                    if is_whole and _has_part_in_place(values, own, level):
-                        continue
                     shown = facing.iloc[found].query("z > @_LEANING")
+                    size = shown.groupby("analyte")["delta"].median().median()
+                    if abs(size).round(6) <= least or (is_whole and _has_part_in_place(values, own, level)):
+                        continue
                     covered = own.index if is_whole else shown.index.union(_uncompared_within(own, shown, ri))
                     covered = covered[~explained[covered]].to_numpy()
                     explained[covered] = True
-                    yield Shift(level, is_whole, shown.index.to_numpy(), shown["delta"].to_numpy(), covered)
+                    yield Shift(level, is_whole, shown.index.to_numpy(), shown["delta"].to_numpy(), size, covered)
 
 
 def _compared(values: pd.DataFrame, peers: Sequence[Peers], level: Level) -> pd.DataFrame:
@@ -82,8 +84,10 @@ def _compared(values: pd.DataFrame, peers: Sequence[Peers], level: Level) -> pd.
     z = delta / np.select(telling, [each.limit for each in serving], 1.0)
     # Two cannot tell which is off; but where they agree, that speaks against a shift.
     borne_out = np.any([(each.n == 2) & (2 * abs(ri - each.ri) <= _LEANING * each.limit) for each in serving], axis=0)
+    z = np.where(np.isnan(z) & borne_out, 0, z).round(6)
+    z[values["is_marker"].to_numpy() & (abs(z) <= 1)] = np.nan  # a marker is in place on any column
     group = units(values, level)
-    rows = values[["analyte"]].assign(group=group, delta=delta, z=np.where(np.isnan(z) & borne_out, 0, z).round(6))
+    rows = values[["analyte"]].assign(group=group, delta=delta, z=z)
     suspect = (group >= 0) & np.isin(group, group[abs(z) > 1])
     return rows[suspect].take(in_order(group[suspect], (ri - np.nan_to_num(delta))[suspect]))
 

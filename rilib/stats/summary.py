@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rilib.stats.constants import FEWEST, GAP, NARROWEST, NORMAL_95
+from rilib.stats.constants import GAP, NARROWEST, NORMAL_95
 from rilib.stats.groups import Floats, medians, ranges, sums
 from rilib.stats.model import Fit
 from rilib.stats.robust import algorithm_a_by
@@ -39,7 +39,7 @@ def summarise(fit: Fit, policy: Policy) -> pd.DataFrame:
         centre = summary[policy.centre]
     centre = centre.where(has_majority, summary["ri"])
     tolerance = summary["tolerance"] + (centre - summary["ri"]).abs()  # still holds all of the calibrated window
-    assumed = pd.Series(_window_is_assumed(fit) and not policy.window, index=summary.index)
+    assumed = pd.Series(fit.model.window.is_assumed and not policy.window, index=summary.index)
     if policy.sd:
         sd = summary["sd"].fillna(summary["sd_within"]).where(has_majority)
         tolerance, assumed = (policy.sd * sd).clip(lower=NARROWEST).fillna(tolerance), assumed & sd.isna()
@@ -68,11 +68,6 @@ def own_windows(fit: Fit, summary: pd.DataFrame, policy: Policy) -> pd.DataFrame
             **{name: own[name].where(general["disputed"], general[name]) for name in ("tolerance", "assumed")}
         )
     return own
-
-
-def _window_is_assumed(fit: Fit) -> bool:
-    """That for a new source is, until three sources have each been compared on three compounds."""
-    return sum(compared > 0 for *_, compared in fit.model.effects.values()) < FEWEST
 
 
 def _independent(fit: Fit) -> pd.DataFrame:

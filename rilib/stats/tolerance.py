@@ -36,6 +36,7 @@ from rilib.stats.replicates import Vote
 class Window(NamedTuple):
     mean_error: float = BETWEEN_LABS  # E
     factor: float = NORMAL_95  # K
+    is_assumed: bool = True  # whether these defaults have the larger part in it
 
     def half_width(self, n: Floats, D: Floats, U: Floats) -> Floats:
         """(7), for n values whose distances from their consensus add up to D."""
@@ -73,8 +74,8 @@ def calibrate(values: pd.DataFrame) -> Window:
     share = COVERAGE + (1 - COVERAGE) / L**0.5  # the worst source so far is seldom the worst there is
     K = weighted_quantile((error / Window(E, 1).half_width(n, D, U))[case], w, share)
     M = len(np.unique(analyte[case]))
-    trust = (1 - 1 / L) * M / (M + PRIOR_WEIGHT)  # few sources, or few analytes, can agree by luck
-    return Window(*(learnt**trust * assumed ** (1 - trust) for learnt, assumed in zip((E, K), Window(), strict=True)))
+    trust = (1 - 1 / L) * (M - 1) / (M - 1 + PRIOR_WEIGHT)  # few sources, or few analytes, can agree by luck
+    return Window(E**trust * BETWEEN_LABS ** (1 - trust), K**trust * NORMAL_95 ** (1 - trust), trust < 1 / 2)
 
 
 def tolerances(values: pd.DataFrame, groups: Vote, mu: Floats, window: Window) -> Floats:

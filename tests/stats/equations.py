@@ -91,7 +91,7 @@ def window(x, variance):
     E = fmean([e for _, e, *_ in cases], w)
     z, w = zip(*sorted(zip([e / half_width(E, 1, *rest) for _, e, *rest in cases], w, strict=True)), strict=True)
     K = np.interp(0.95 + 0.05 / sqrt(L), np.cumsum(w) / (len(cases) + 1), z)
-    trust = (1 - 1 / L) * len(analytes) / (len(analytes) + 4)
+    trust = (1 - 1 / L) * (len(analytes) - 1) / (len(analytes) + 3)
     return E**trust * 5 ** (1 - trust), K**trust * 1.96 ** (1 - trust)
 
 

@@ -89,7 +89,7 @@ def test_the_worked_example():
     result = fit(values, labs(values))
     row = summarise(result, Policy()).iloc[0]
     assert row[["ri", "tolerance", "uncertainty"]].tolist() == approx([1033.04, 11.58, 2.57], abs=0.005)
-    assert (result.model.window, row["grade"]) == (approx((5.20, 1.80), abs=0.005), "B")
+    assert (result.model.window[:2], row["grade"]) == (approx((5.20, 1.80), abs=0.005), "B")
 
     group, b, s = {0: 1030, 1: 1032, 2: 1038}, [0] * 3, [5] * 3
     assert [equations.weight(x - 1032, 5) for x in group.values()] == approx([1.266, 1.333, 0.901], abs=5e-4)

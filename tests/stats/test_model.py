@@ -140,7 +140,7 @@ def test_a_stored_model_fits_some_analytes_as_the_whole_fit_did():
 
 def test_a_model_is_read_and_written_as_libraries_hold_it():
     effects, scatters, repeatability = [[0, [3.0, 2.0, 9]]], [[[5, 2], [0.4, 2.5, True]]], [[5, [3.0, 6.0]]]
-    stored = [effects, [[0, 5]], [4.0, 3.0], scatters, repeatability, 4.0, 15.0]
+    stored = [effects, [[0, 5]], [4.0, 3.0, False], scatters, repeatability, 4.0, 15.0]
     assert json.loads(json.dumps(Model.from_json(stored).to_json())) == stored
     analytes = fit(one_compound(1030), Sources({0: "lab"}), Model.from_json(stored)).analytes
     assert analytes[["ri", "tolerance"]].iloc[0].tolist() == pytest.approx(

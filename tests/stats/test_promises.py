@@ -113,6 +113,12 @@ def test_what_is_grossly_shifted_gives_no_answers_until_it_is_accepted(fault, sh
     assert accepted.analytes["ri"][19] == pytest.approx(values["true"].max() + shift, abs=5)
 
 
+def test_a_source_on_another_phase_is_held_back_whole_though_its_alkanes_are_in_place():
+    values = study(sources=3, analytes=30, offset=1).eval("is_marker = analyte % 3 == 0")
+    values["ri"] += values.eval("source == 0 and not is_marker") * (200 + values["analyte"] * 37 % 300)
+    assert fit(values, labs(values)).is_held.tolist() == (values["source"] == 0).tolist()
+
+
 def test_three_wrong_peaks_do_not_hold_back_a_source_that_another_bears_out():
     values = study(sources=3, analytes=30, offset=1).query("source < 2 or analyte in (3, 15, 27)")
     values["ri"] += values.eval("source == 0 and analyte in (3, 15, 27)") * 100

@@ -99,7 +99,7 @@ def _shift_flag(fitted: FittedValues, values: pd.DataFrame, shift: Shift, more: 
     lead = shown.sort_values(["delta", "ri"]).index[len(shown) // 2]
     first, low, high = values.loc[lead], shown["ri"].min(), shown["ri"].max()
     delta = shown.groupby("analyte")["delta"].median()
-    size, mad = delta.median(), (delta - delta.median()).abs().median()
+    size, mad = shift.size, (delta - shift.size).abs().median()
     which = "its values" if shift.is_whole else f"its values from {fitted.text(low)} to {fitted.text(high)}"
     return Suspicion(
         SHIFTS[shift.level],
