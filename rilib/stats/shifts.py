@@ -1,7 +1,7 @@
 """Step 3: a source, batch or run, or a stretch of one, that lies to one side of its peers. In alkane units.
 
-The functions take values as a frame numbered from 0, with `analyte`, `source`, `batch`, `run` (0 for none), `ri`
-and `is_marker`. z is a value's distance from its peers, to the side in question, in limits. A value whose z is NaN takes no part.
+The functions take values as a frame numbered from 0, with `analyte`, `source`, `batch`, `run` (0 for none), `ri` and
+`is_marker`. z is a value's distance from its peers, to the side in question, in limits; one that is NaN takes no part.
 """
 
 from collections.abc import Iterator, Sequence
@@ -54,8 +54,8 @@ class Tie(NamedTuple):
 def shifts(values: pd.DataFrame, peers: Sequence[Peers], explained: Bools, least: float = 0) -> Iterator[Shift]:
     """The shifts that a majority shows: whole sources, batches and runs, and then stretches of them.
 
-    A value is compared with the first `peers` of its level or above that are three or more. Each shift of over `least` is
-    added to `explained`, whose values take no part.
+    A value is compared with the first `peers` of its level or above that are three or more. Each shift of over
+    `least` is added to `explained`, whose values take no part.
     """
     ri = values["ri"].to_numpy()
     levels = {level: _compared(values, peers, level) for level in LEVELS}

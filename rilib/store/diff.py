@@ -11,7 +11,7 @@ from rilib.store.db import Db
 _CONSENSUS = """
 SELECT k.analyte_id, k.compound_id, k.name, k.phase_family, k.scale, k.regime, k.temperature_c,
        k.ri, k.tolerance, k.n, k.n_sources, k.cas, k.inchikey, k.derivative, a.peak_label
-FROM candidate k JOIN analyte a ON a.id = k.analyte_id"""
+FROM candidate k JOIN analyte a ON a.id = k.analyte_id WHERE NOT k.disputed"""
 _CONSENSUS_TYPES = {
     **dict.fromkeys(["analyte_id", "compound_id"], "int"),
     **dict.fromkeys(["ri", "tolerance", "n", "n_sources"], "float"),
@@ -25,7 +25,7 @@ FROM measurement m ORDER BY id"""
 
 
 def consensus(db: Db) -> pd.DataFrame:
-    """A row per consensus, with the columns of `_CONSENSUS_TYPES`, which hold for an empty library too."""
+    """A row per undisputed consensus, with the columns of `_CONSENSUS_TYPES`, even for an empty library."""
     return db.frame(_CONSENSUS).astype(_CONSENSUS_TYPES)
 
 

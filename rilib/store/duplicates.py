@@ -41,7 +41,7 @@ def consensus_values(db: Db, compound_ids: Iterable[int]) -> list[ConsensusValue
     return [
         ConsensusValue(compound_id, derivative, peak_label, ri, tolerance, Conditions(*under))
         for compound_id, derivative, peak_label, ri, tolerance, *under in db.execute(
-            f"{sql} {_OF_COMPOUNDS}", ids=compound_ids
+            f"{sql} {_OF_COMPOUNDS} AND NOT x.disputed", ids=compound_ids
         )
     ]
 

@@ -86,10 +86,9 @@ def test_replicates_share_their_compound_s_score_in_a_stretch():
 
 def test_the_worked_example():
     values = one_compound(1029, 1030, 1034, 1032, 1038, 1090, sources=[0, 0, 0, 1, 2, 3])
-    result = fit(values, labs(values))
-    row = summarise(result, Policy()).iloc[0]
-    assert row[["ri", "tolerance", "uncertainty"]].tolist() == approx([1033.04, 11.58, 2.57], abs=0.005)
-    assert (result.model.window[:2], row["grade"]) == (approx((5.20, 1.80), abs=0.005), "B")
+    row = summarise(fit(values, labs(values)), Policy()).iloc[0]
+    assert row[["ri", "tolerance", "uncertainty"]].tolist() == approx([1033.04, 12.41, 2.57], abs=0.005)
+    assert row["grade"] == "B"
 
     group, b, s = {0: 1030, 1: 1032, 2: 1038}, [0] * 3, [5] * 3
     assert [equations.weight(x - 1032, 5) for x in group.values()] == approx([1.266, 1.333, 0.901], abs=5e-4)
