@@ -1,17 +1,21 @@
 """What to tell the user about the names and identifiers in a file."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
+from statistics import median
 
 import pandas as pd
 
-from rilib.chemistry.identity.labels import Label
+from rilib.chemistry.identity.peaks import grouped
 from rilib.chemistry.names.placeholders import is_serial
+from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
 from rilib.model.message import command
 from rilib.store import labels, peaks
 from rilib.store.db import Db
 
 _NAMED = 3  # examples in a message
+_COMPARED = 30  # names such as "Compound 12"; that many show what they are
+_OTHER_PEAK = 20  # alkane units
 
 
 def identifier_warnings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]") -> list[Finding]:
@@ -48,13 +52,28 @@ def further_peaks_note(db: Db, imports: Collection[int]) -> list[Finding]:
     return [Finding("info", "further_peaks", message)]
 
 
-def serial_name_note(new: Iterable[Label]) -> list[Finding]:
-    """At most one, however many names are like "Compound 12"."""
-    name = next((label.typed.name for label in new if is_serial(label.name.text)), None)
-    if not name:
-        return []
-    message = (
-        f'Names such as "{name}" are taken to mean the same compound in every source. '
-        'If they are only one program\'s numbering, call them "Unknown 1" and so on.'
-    )
-    return [Finding("info", "serial_names", message)]
+def serial_names_doubt(db: Db, imports: Collection[int]) -> list[Finding]:
+    """A doubt if names such as "Compound 12" stand for other peaks in these imports than elsewhere.
+
+    They may be codes that labs share, and then pool. But programs number each run's peaks afresh in just that way.
+    """
+    serial = {number: name for number, name in labels.numbered_names(db, imports) if is_serial(name)}
+    values = [value for value in peaks.values_of_labels(db, list(serial)[:_COMPARED]) if value.listed] if serial else []
+    namesakes = grouped(values, lambda value: (value.label_id, value.table.conditions))
+    for table, own in grouped(values, lambda value: value.table).items():
+        gaps = {}
+        for value in own if table.import_id in imports else ():
+            if others := [each.position for each in namesakes[value.label_id, table.conditions] if each.table != table]:
+                gaps[value] = value.position - median(others)
+        shift = median(gaps.values() or [0])
+        far = [value for value, gap in gaps.items() if abs(gap - shift) > _OTHER_PEAK]
+        if len(far) >= max(2, len(gaps) / 2):
+            worst = max(far, key=lambda value: abs(gaps[value]))
+            elsewhere = worst.ri - gaps[worst] * worst.unit
+            evidence = (
+                f'"{serial[worst.label_id]}" lies at {worst.ri:.0f} here and at {elsewhere:.0f} elsewhere, and other '
+                "such names differ too. They look like a program's numbering of peaks, but would be averaged by name. "
+                'Call them "Unknown 1" and so on, and they pool by their RIs.'
+            )
+            return [doubt("serial_names", evidence, as_read="They are shared codes; pool them by name")]
+    return []

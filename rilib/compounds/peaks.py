@@ -37,15 +37,16 @@ def further_peaks(db: Db, derived: Identities, labels: Sequence[Label]) -> dict[
 
 
 def _analytes(main: Analyte, further: Sequence[Peak], labels: Mapping[int, Label]) -> list[Analyte]:
-    """Each is called by the name that it was listed under, with its RI if another peak has that name too."""
+    """Call each by the name that it was listed under, and by its RI unless it is a library's only record so named."""
     listed = [[value for record in peak.records for value in record.values] for peak in further]
-    texts = [min(labels[value.label_id].text for value in values) for values in listed]
-    names = [analyte_name(text, main.derivative, main.peak_label) for text in texts]
+    own = [min((labels[value.label_id] for value in values), key=lambda label: label.text) for values in listed]
+    names = [analyte_name(label.text, label.derivative, label.peak_label) for label in own]
     in_use = [*map(letters, names), letters(main.name), letters(main.pool_name)]
     analytes = []
     for values, name, tag in zip(listed, names, ri_tags([peak.ri for peak in further]), strict=True):
         number = _FIRST_NUMBER + min(value.id for value in values)
-        shown = analyte_name(name, None, tag if in_use.count(letters(name)) > 1 else None)
+        is_own_name = values[0].spectrum and in_use.count(letters(name)) == 1
+        shown = name if is_own_name else analyte_name(name, None, tag)
         peak_label = f"{main.peak_label} {tag}" if main.peak_label else tag
         analytes.append(Analyte(number, main.compound_id, shown, main.derivative, peak_label, number, shown, main.id))
     return analytes
@@ -56,7 +57,7 @@ def _replicates_by_table(db: Db) -> Callable[[Table], int]:
 
     @cache
     def of_file(import_id: int) -> dict[Table, int]:
-        tables = grouped(peaks.values_in_file(db, import_id), lambda value: value.table)
+        tables = grouped(peaks.values_with_repeats(db, import_id), lambda value: value.table)
         return {table: usual_replicates(values) for table, values in tables.items()}
 
-    return lambda table: of_file(table.import_id)[table]
+    return lambda table: of_file(table.import_id).get(table, 1)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from rilib.chemistry.identity.compounds import derive
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label, Numbers
-from rilib.compounds.findings import conflict_warning, further_peaks_note, identifier_warnings, serial_name_note
+from rilib.compounds.findings import conflict_warning, further_peaks_note, identifier_warnings, serial_names_doubt
 from rilib.compounds.labels import add_evidence, distinct, is_local, local_labels, retired_digest, unseen_labels
 from rilib.compounds.peaks import further_peaks
 from rilib.compounds.relatives import decided, relatives
@@ -55,7 +55,7 @@ def store_labels(db: Db, rows: pd.DataFrame) -> tuple["pd.Series[int]", list[Fin
     row_ids = np.array([ids.get(digest, 0) for digest in found.digests], dtype=np.int64)[found.codes]
     row_ids[list(local_by_row)] = [ids[each.digest] for each in local_by_row.values()]  # these were the zeros
     label_ids = pd.Series(row_ids, index=rows.index)
-    return label_ids, [*identifier_warnings(db, rows, label_ids), *serial_name_note(new.values())]
+    return label_ids, identifier_warnings(db, rows, label_ids)
 
 
 @_garbage_collection_paused()
@@ -75,7 +75,7 @@ def tell_peaks_apart(db: Db, imports: Collection[int], first_new_label: int) -> 
     The labels that they brought give up their numbers first, so that a new row never renumbers the peak that it joins.
     """
     if not (ids := peaks.labels_in_question(db, imports)):
-        return []
+        return serial_names_doubt(db, imports)
     before, stored = labels.conflicts(db), relatives(db, [], ids)
     for label in stored:
         if label.id >= first_new_label:
@@ -84,7 +84,7 @@ def tell_peaks_apart(db: Db, imports: Collection[int], first_new_label: int) -> 
     conflicts = {label_id: text for label_id, text in labels.conflicts(db).items() if label_id not in before}
     places = peaks.first_places(db, imports, conflicts)
     warnings = [conflict_warning(text, *places.get(label_id, ())) for label_id, text in conflicts.items()]
-    return [*warnings, *further_peaks_note(db, imports)]
+    return [*warnings, *further_peaks_note(db, imports), *serial_names_doubt(db, imports)]
 
 
 @_garbage_collection_paused()

@@ -5,7 +5,9 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from rilib.chemistry.names.reading import read_name
+from rilib.chemistry.names.keys import name_key
+from rilib.chemistry.names.reading import Name, read_name
+from rilib.chemistry.names.spelling import tidy
 from rilib.compounds.refresh import tell_peaks_apart
 from rilib.formats.reading import Reading
 from rilib.formats.writers.entry import in_ascii
@@ -133,7 +135,10 @@ def _stored_values(db: Db, ids: Iterable[int]) -> list[StoredValue]:
 
 
 def _joined_names(names: Iterable[NameInUse], known: Mapping[int, str]) -> list[JoinedName]:
-    """A new name may have become the compound's own. It was then joined to the one that it was `known` by."""
+    """The names that now stand under another, the most surprising first.
+
+    A new name may have become the compound's own. It was then joined to the one that it was `known` by.
+    """
     joined: dict[tuple[str, str], JoinedName] = {}
     for each in names:
         before = known.get(each.compound_id, each.compound_name)
@@ -141,7 +146,13 @@ def _joined_names(names: Iterable[NameInUse], known: Mapping[int, str]) -> list[
         other = next((name for name in others if _differ(each.typed, name)), None)
         if other and not each.conflict:  # a conflict keeps a name apart
             joined.setdefault((_letters(each.typed), other), JoinedName(each.file, each.line, each.typed, other))
-    return list(joined.values())
+    return sorted(joined.values(), key=_sameness)
+
+
+def _sameness(joined: JoinedName) -> tuple[bool, bool]:
+    """Sorts first what only an identifier or the dictionary joins, then well-known synonyms, then spellings."""
+    one, other = _read(joined.name), _read(joined.joined_to)
+    return one.key == other.key, name_key(tidy(one.text))[0] == name_key(tidy(other.text))[0]
 
 
 def _differ(one: str, other: str) -> bool:
@@ -150,5 +161,10 @@ def _differ(one: str, other: str) -> bool:
 
 
 def _letters(name: str) -> str:
-    """Case, punctuation, alpha for α and the wording of a derivative do not make another name."""
-    return re.sub(r"[^a-z0-9]", "", in_ascii(read_name(name).text).lower())
+    """Case, punctuation, alpha for α and the wording of a derivative or peak do not make another name."""
+    return re.sub(r"[^a-z0-9]", "", in_ascii(_read(name).text).lower())
+
+
+def _read(name: str) -> Name:
+    """Read a name without the number of its peak, as in "L-histidine [1]"."""
+    return read_name(re.sub(r" \[\d\]", "", name))

@@ -20,7 +20,6 @@ from rilib.model.decisions import (
 )
 from rilib.model.report import Row
 from rilib.store import decisions, flags, statements
-from rilib.store.compounds import find_compounds
 from rilib.store.db import Db
 
 
@@ -77,8 +76,7 @@ def _has_effect(db: Db, decision: Decision[Change], ruling: Sequence[_Subject]) 
             )
             return db.exists(sql, ids=change.replaced)
         case Merge():
-            names = db.column("SELECT name FROM label WHERE id IN :ids", ids=[change.label, change.into])
-            return all(find_compounds(db, name) for name in names)
+            return bool(statements.pools_of(db, change.labels))
         case Description(entries):
             added = [label for entry in entries for label in entry.new_labels]
             return bool(added) or db.exists("SELECT 1 FROM statement WHERE decision_id IN :ids", ids=[decision.id])

@@ -51,6 +51,13 @@ def typed_names(db: Db) -> Iterable[tuple[int, str]]:
     return names
 
 
+def numbered_names(db: Db, imports: Iterable[int]) -> list[tuple[int, str]]:
+    """The id and name of these imports' labels that may be like "Compound 12", and have no identifier."""
+    sql = """SELECT id, name FROM label WHERE id IN (SELECT label_id FROM measurement WHERE import_id IN :ids)
+             AND (lower(name) LIKE 'comp%' OR lower(name) LIKE 'analyte%') AND evidence IS NULL ORDER BY id"""
+    return list(db.execute(sql, ids=imports))
+
+
 def withdrawn_compounds(db: Db) -> list[tuple[int, str]]:
     """The id of each compound that only undone imports name, with each of those names."""
     sql = f"""SELECT a.compound_id, l.name FROM {_WITH_ANALYTES}

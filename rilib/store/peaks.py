@@ -37,9 +37,14 @@ def values_of_analytes(db: Db, analytes: Collection[int]) -> list[Value]:
     return [value for value in _values(db, "m.analyte_id IN :ids", ids=analytes) if not value.withdrawn]
 
 
-def values_in_file(db: Db, import_id: int) -> list[Value]:
-    """Those that an import lists, with the other imports of the same file."""
-    return [value for value in _values(db, _OF_SAME_FILES, imports=[import_id]) if value.listed]
+def values_with_repeats(db: Db, import_id: int) -> list[Value]:
+    """The values that a file lists, of the sources that may have replicates in it: half of their names recur."""
+    sql = f"""SELECT DISTINCT m.source_id FROM measurement m WHERE {_OF_SAME_FILES} AND m.status <> 'withdrawn'
+              GROUP BY m.source_id, m.run_id HAVING 2 * COUNT(*) >= 3 * COUNT(DISTINCT m.label_id)"""
+    if not (sources := db.column(sql, imports=[import_id])):
+        return []
+    values = _values(db, f"{_OF_SAME_FILES} AND m.source_id IN :sources", imports=[import_id], sources=sources)
+    return [value for value in values if value.listed]
 
 
 def listed_twice(db: Db, analytes: Collection[int]) -> list[int]:

@@ -6,7 +6,7 @@ from itertools import permutations
 
 import pytest
 
-from rilib import Library, Selection
+from rilib import InputError, Library, Selection
 from tests.builders import ris, table, values
 from tests.compounds.peaks import US, WHY, analytes, msp, stored_values
 
@@ -109,3 +109,18 @@ def test_the_shorthand_of_real_runs_pools_as_the_lab_aligned_it(tmp_path, data):
         entries.setdefault(each["row"], Counter())[stored[each["run"], float(each["rt_min"])]] += 1
     misplaced = sum(own.total() - max(own.values()) for own in entries.values())
     assert len(set(stored.values())) <= 70 and misplaced <= 0.02 * len(peaks)
+
+
+def test_names_such_as_compound_1_pool_as_codes_unless_they_are_a_programs_numbering(library, write):
+    def add(source, *indices, **options):
+        rows = [(source, f"Compound {number}", "DB-5", ri) for number, ri in enumerate(indices, 1)]
+        library.import_values(write(f"{source}.csv", values(*rows)), **options)
+
+    add("A", 935, 979, 1029, 1099, 1145)
+    add("B", 965, 1010, 1058, 1130, 1275)  # 30 higher, and one wrong value
+    assert ris(library, "Compound 1") == [935, 965]
+    with pytest.raises(InputError) as refusal:
+        add("C", 935, 1099, 1145, 1177, 1419)
+    assert refusal.value.code == "serial_names"
+    add("C", 935, 1099, 1145, 1177, 1419, confirm="serial_names")
+    assert len(ris(library, "Compound 1")) == 3

@@ -61,6 +61,12 @@ def test_the_name_that_a_compound_has_already_is_joined_to_nothing(local, write)
     assert local.import_values(write("b.csv", "compound,ri\nLinalool,1101\n"), **US).summary["joined_names"] == []
 
 
+def test_the_names_that_are_more_than_spelling_come_first(local, write):
+    rows = ["nerol acetate,,1364", "eucalyptol,,1031", "our standard,78-70-6,1099", "[6274] L-histidine 1 [16.3],,1900"]
+    summary = local.import_values(write("a.csv", "\n".join(["compound,cas,ri", *rows])), **US).summary
+    assert [each["name"] for each in summary["joined_names"]] == ["our standard", "eucalyptol", "nerol acetate"]
+
+
 def test_a_derivative_or_a_conflict_is_no_joined_name(local, write):
     file = write("a.csv", 'compound,cas,ri\n"Valine, 2TMS",,1208\nlimonene,78-70-6,1030\n')
     report = local.import_values(file, **US)

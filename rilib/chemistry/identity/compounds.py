@@ -145,7 +145,7 @@ def analyte_name(compound: str, derivative: str | None, peak_label: str | None) 
 def _read_peak_words(substance: Sequence[Label], known: _Known) -> None:
     """Read "glucose 2" as glucose's second peak where its identifiers have put it with "glucose" or "glucose 1".
 
-    A word such as "dehydrated" always names another peak. A number need not: "PCB 1" is just 2-chlorobiphenyl.
+    A word such as "dehydrated" sets it apart from any other name. A number need not: "PCB 1" is just 2-chlorobiphenyl.
     """
     identified = (label for label in substance if label.evidence.has_identifiers and not label.evidence.nameless)
     if not any(without_peak_word(label.name)[1] for label in identified):
@@ -153,8 +153,8 @@ def _read_peak_words(substance: Sequence[Label], known: _Known) -> None:
     stems = {label.name.key: without_peak_word(label.name)[0].key for label in substance if not label.withdrawn}
     for label in substance:
         bare, word = without_peak_word(label.name)
-        others = [label.evidence.known, *(stem for key, stem in stems.items() if key != label.name.key)]
-        if word and label not in known.read_as and (bare.key in others or not word.isdigit()):
+        others = {label.evidence.known, *(stem for key, stem in stems.items() if key != label.name.key)} - {None}
+        if word and label not in known.read_as and (bare.key in others if word.isdigit() else others):
             peak_label = f"{label.peak_label} {word}" if label.peak_label else word
             typed = label.typed._replace(peak_label=None)
             known.read_as[label] = replace(label, typed=typed, name=replace(bare, peak_label=peak_label))

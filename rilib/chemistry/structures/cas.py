@@ -17,7 +17,7 @@ class ParsedCas(NamedTuple):
 
 def parse_cas(text: str) -> ParsedCas:
     """Read a cell, which may hold several."""
-    numbers, faults = [], []
+    numbers, faults, others = [], [], []
     for word in _SEPARATOR.split(_DASH.sub("-", _TIME_OF_DAY.sub("", text))):
         if _NOTHING.fullmatch(word):
             continue
@@ -26,8 +26,12 @@ def parse_cas(text: str) -> ParsedCas:
             numbers.append(f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}")
         elif _DATE.fullmatch(word):
             faults.append(f"The CAS number {word} looks like a date. Format that column as text and type it again.")
+        elif digits:
+            faults.append(f"The CAS number {word} has a wrong check digit. Correct it.")
         else:
-            faults.append(f"The CAS number {word} {'has a wrong check digit' if digits else 'is not one'}. Correct it.")
+            others.append(word)
+    if others:
+        faults.append(f"The CAS number {' '.join(others)} is not one. Correct it.")
     return ParsedCas(list(dict.fromkeys(numbers)), faults)
 
 
