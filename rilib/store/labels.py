@@ -53,8 +53,8 @@ def typed_names(db: Db) -> Iterable[tuple[int, str]]:
 
 def numbered_names(db: Db, imports: Iterable[int]) -> list[tuple[int, str]]:
     """The id and name of these imports' labels that may be like "Compound 12", and have no identifier."""
-    sql = """SELECT id, name FROM label WHERE id IN (SELECT label_id FROM measurement WHERE import_id IN :ids)
-             AND (lower(name) LIKE 'comp%' OR lower(name) LIKE 'analyte%') AND evidence IS NULL ORDER BY id"""
+    sql = """SELECT id, name FROM label WHERE (lower(name) LIKE 'comp%' OR lower(name) LIKE 'analyte%')
+             AND evidence IS NULL AND id IN (SELECT label_id FROM measurement WHERE import_id IN :ids) ORDER BY id"""
     return list(db.execute(sql, ids=imports))
 
 

@@ -13,13 +13,13 @@ from rilib.retention.scales import units_per_alkane_unit
 from rilib.store import decisions
 from rilib.store.db import Db
 
-_FROM = "FROM measurement m JOIN import i ON i.id = m.import_id JOIN phase p ON p.id = m.phase_id"
-_TABLE = "COALESCE(i.continues, i.id), m.run_id, m.method_id, p.family, m.scale, m.regime"
+_FROM = "FROM measurement m JOIN import i ON i.id = m.import_id"
+_TABLE = "COALESCE(i.continues, i.id), m.run_id, m.method_id, m.phase_id"
 _OF_SAME_FILES = """m.import_id IN (SELECT id FROM import WHERE COALESCE(continues, id) IN
                     (SELECT COALESCE(continues, id) FROM import WHERE id IN :imports))"""
 # The analytes that some table gives several values which may be different peaks.
 _LISTED_TWICE = f"""SELECT DISTINCT m.analyte_id {_FROM} WHERE m.status IN ('used', 'excluded') AND {{which}}
-                    GROUP BY m.analyte_id, m.source_id, {_TABLE}
+                    GROUP BY m.analyte_id, m.source_id, {_TABLE}, m.scale
                     HAVING MAX(m.ri) - MIN(m.ri) > CASE WHEN m.scale = 'lee' THEN 0 ELSE 5 END
                         OR MIN(m.label_id) <> MAX(m.label_id)"""
 
@@ -57,21 +57,19 @@ def labels_in_question(db: Db, imports: Collection[int]) -> set[int]:
 
     Those are unknowns, analytes that a table lists twice, and names that share an identifier with another name.
     """
-    sql = f"SELECT DISTINCT m.label_id, m.analyte_id FROM measurement m WHERE {_OF_SAME_FILES}"
-    pairs = db.execute(sql, imports=imports).fetchall()
+    theirs = f"SELECT m.label_id FROM measurement m WHERE {_OF_SAME_FILES}"
+    sql = f"""SELECT l.id, l.source_id, a.id, a.pool_id, s.key FROM label l JOIN analyte a ON a.id = l.analyte_id
+              LEFT JOIN synonym s ON s.compound_id = a.compound_id AND s.kind IN ('cas', 'inchikey')
+              WHERE l.id IN ({theirs})"""
     analytes = set(db.column(_LISTED_TWICE.format(which=_OF_SAME_FILES), imports=imports))
-    analytes |= {each.peak_of for each in further_peaks(db, {analyte for _, analyte in pairs})}
-    ids = {label for label, _ in pairs}
-    sql = """SELECT DISTINCT s.key, l.id FROM label l JOIN analyte a ON a.id = l.analyte_id
-             JOIN synonym s ON s.compound_id = a.compound_id WHERE l.id IN :ids AND s.kind IN ('cas', 'inchikey')"""
-    sharing = defaultdict(list)
-    for key, label in db.execute(sql, ids=ids):
-        sharing[key].append(label)
-    return {
-        *db.column("SELECT id FROM label WHERE id IN :ids AND source_id IS NOT NULL", ids=ids),
-        *(label for label, analyte in pairs if analyte in analytes),
-        *(label for own in sharing.values() if len(own) > 1 for label in own),
-    }
+    analytes |= set(db.column("SELECT peak_of FROM analyte WHERE peak_of > 0"))
+    found, sharing = set(), defaultdict(set)
+    for label_id, source_id, analyte_id, pool_id, key in db.execute(sql, imports=imports):
+        if source_id or analyte_id in analytes or pool_id in analytes:
+            found.add(label_id)
+        if key:
+            sharing[key].add(label_id)
+    return found.union(*(own for own in sharing.values() if len(own) > 1))
 
 
 def further_peaks(db: Db, analytes: Iterable[int] | None) -> list[Analyte]:
@@ -97,15 +95,16 @@ def further_peak_names(db: Db, imports: Collection[int]) -> list[str]:
 def _values(db: Db, where: str, **parameters: Any) -> list[Value]:
     """A value that an import is about to replace counts as withdrawn already."""
     sql = f"""SELECT m.id, m.label_id, m.analyte_id, COALESCE(m.ri, m.imported_ri), sp.peaks, m.status,
-                     m.label_id = m.imported_label_id, s.name, {_TABLE},
+                     m.label_id = m.imported_label_id, s.name, {_TABLE}, p.family, m.scale, m.regime,
                      CASE WHEN m.regime = 'isothermal' THEN me.isothermal_c END
-              {_FROM} JOIN source s ON s.id = m.source_id LEFT JOIN method me ON me.id = m.method_id
+              {_FROM} JOIN source s ON s.id = m.source_id JOIN phase p ON p.id = m.phase_id
+              LEFT JOIN method me ON me.id = m.method_id
               LEFT JOIN spectrum sp ON sp.measurement_id = m.id WHERE {where}"""
     replaced = {value for each in decisions.changes_in_force(db, Replacement) for value in each.replaced}
 
     @cache
-    def table_of(source: str, import_id: int, run_id: int, method_id: int, *conditions: Any) -> Table:
-        return Table(import_id, source, run_id, method_id, Conditions(*conditions))
+    def table_of(source: str, import_id: int, run_id: int, method_id: int, phase_id: int, *conditions: Any) -> Table:
+        return Table(import_id, source, run_id, method_id, phase_id, Conditions(*conditions))
 
     values = []
     for number, label_id, analyte_id, ri, spectrum, status, as_typed, *place in db.execute(sql, **parameters):

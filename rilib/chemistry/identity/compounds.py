@@ -21,7 +21,7 @@ from rilib.chemistry.identity.describing import (
 )
 from rilib.chemistry.identity.forms import Form, Forms, apply_splits, forms_of, place_withdrawn, sides_of
 from rilib.chemistry.identity.grouping import group_labels
-from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
+from rilib.chemistry.identity.labels import NO_EVIDENCE, Label, Numbers
 from rilib.chemistry.identity.numbering import Group, Taken, give_numbers
 from rilib.chemistry.identity.peaks import ValuesOf, grouped
 from rilib.chemistry.identity.preferred import (
@@ -123,15 +123,17 @@ def derive(
         place_withdrawn(substances, withdrawn, grouping.successors, splits)
     known = _Known(split_off, grouping.tags, {each: replace(each, evidence=NO_EVIDENCE) for each in grouping.mistaken})
     for forms in substances:
-        _read_peak_words([label for form in forms for label in form.members], known)
+        if any(label.evidence.has_identifiers for form in forms for label in form.labels):
+            _read_peak_words([label for form in forms for label in form.members], known)
     if decided.merges or decided.descriptions:
         every_form = Forms(substances)
         for merge in decided.merges:
             every_form.merge(every_form.form_of(merge.label), every_form.form_of(merge.into))
         known.rulings = apply_descriptions(every_form, labels, decided.descriptions, splits)
-    _number([form for forms in substances for form in forms], known, taken or Taken(), for_release=for_release)
     found = Identities(conflicts=grouping.conflicts)
-    for forms in filter(None, substances):
+    substances = [forms for forms in substances if forms and not _add_if_new_name(found, forms, known)]
+    _number([form for forms in substances for form in forms], known, taken or Taken(), for_release=for_release)
+    for forms in substances:
         _add_substance(found, forms, known)
     _withhold_shared_keys(found, labels, known)
     return found
@@ -147,17 +149,31 @@ def _read_peak_words(substance: Sequence[Label], known: _Known) -> None:
 
     A word such as "dehydrated" sets it apart from any other name. A number need not: "PCB 1" is just 2-chlorobiphenyl.
     """
-    identified = (label for label in substance if label.evidence.has_identifiers and not label.evidence.nameless)
-    if not any(without_peak_word(label.name)[1] for label in identified):
-        return
     stems = {label.name.key: without_peak_word(label.name)[0].key for label in substance if not label.withdrawn}
     for label in substance:
         bare, word = without_peak_word(label.name)
         others = {label.evidence.known, *(stem for key, stem in stems.items() if key != label.name.key)} - {None}
-        if word and label not in known.read_as and (bare.key in others if word.isdigit() else others):
+        is_named = not (label.evidence.nameless or label in known.read_as)
+        if word and is_named and (bare.key in others if word.isdigit() else others):
             peak_label = f"{label.peak_label} {word}" if label.peak_label else word
             typed = label.typed._replace(peak_label=None)
             known.read_as[label] = replace(label, typed=typed, name=replace(bare, peak_label=peak_label))
+
+
+def _add_if_new_name(found: Identities, forms: list[Form], known: _Known) -> bool:
+    """For speed, add at once a compound that is one new name and nothing else, as most are in a large import."""
+    form, label = forms[0], forms[0].labels[0]
+    is_bare = label.evidence is NO_EVIDENCE and not (label.source_id or any(label.numbers) or any(label.current))
+    if not is_bare or len(forms) > 1 or len(form.labels) > 1 or form.former or form.merged or form in known.rulings:
+        return False
+    name, peak = label.text, (label.derivative, label.peak_label)
+    shown = analyte_name(name, *peak)
+    found.analyte_of[label.id] = Analyte(label.id, label.id, shown, *peak, label.id, shown)
+    found.analytes.append(found.analyte_of[label.id])
+    found.compounds.append(Compound(label.id, name, label.id))
+    found.synonyms += synonyms_of(label.id, [label])
+    label.numbers = Numbers(label.id, label.id)
+    return True
 
 
 def _number(staying: Sequence[Form], known: _Known, taken: Taken, *, for_release: bool) -> None:

@@ -38,12 +38,13 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 class Table(NamedTuple):
-    """One source's values in one file or run, under the same conditions."""
+    """One source's values in one file or run, from one column and method."""
 
     import_id: int  # the first, of a file that was imported again
     source: str
     run_id: int | None
     method_id: int | None
+    phase_id: int
     conditions: Conditions
 
 
