@@ -17,7 +17,7 @@ def further_peaks(db: Db, derived: Identities, labels: Sequence[Label]) -> dict[
     analytes = {analyte.id: analyte for analyte in derived.analytes}
     compounds = {compound.id: compound for compound in derived.compounds}
     by_id = {label.id: label for label in labels}
-    named = [analyte.id for analyte in derived.analytes if not compounds[analyte.compound_id].source_id]
+    named = [each.id for each in derived.analytes if not compounds[each.compound_id].source_id]
     in_question = peaks.listed_twice(db, named)
     replicates_in = _replicates_by_table(db)
     found = {}

@@ -1,7 +1,7 @@
 """Storing labels, and keeping the compounds, analytes and synonyms that are derived from them current."""
 
 import gc
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
@@ -14,9 +14,10 @@ from rilib.compounds.findings import conflict_warning, further_peaks_note, ident
 from rilib.compounds.labels import add_evidence, distinct, is_local, local_labels, retired_digest, unseen_labels
 from rilib.compounds.peaks import further_peaks
 from rilib.compounds.relatives import decided, relatives
+from rilib.model.decisions import NameCorrection
 from rilib.model.errors import Finding
 from rilib.progress import step
-from rilib.store import identities, labels, peaks, settings
+from rilib.store import decisions, identities, labels, measurements, peaks, settings
 from rilib.store.db import Db
 
 
@@ -88,16 +89,38 @@ def tell_peaks_apart(db: Db, imports: Collection[int], first_new_label: int) -> 
 
 
 @_garbage_collection_paused()
-def weigh_labels_again(db: Db) -> None:
-    """Give each stored label the evidence that a new import would. `refresh_identities` must follow."""
+def upgrade_identities(db: Db) -> None:
+    """Bring an older library's labels to today's rules. A replay of the decisions must follow."""
     stored = labels.stored_labels(db)
     before = [label.evidence.to_json() for label in stored]
     for label in stored:
         label.evidence = NO_EVIDENCE
     add_evidence(stored)
     labels.save_evidence(db, [each for each, was in zip(stored, before, strict=True) if each.evidence.to_json() != was])
-    # A name that has turned out to be no identity keeps the values that it has, but gathers no more.
-    labels.set_digests(db, {each.id: retired_digest(each) for each in stored if not each.source_id and is_local(each)})
+    nameless = [label for label in stored if not label.source_id and is_local(label)]
+    labels.set_digests(db, {label.id: retired_digest(label) for label in nameless})
+    refresh_identities(db)
+    spoken_for = labels.compounds_named_by(db, decided(db).labels)
+    nameless = labels.with_ids(db, [label.id for label in nameless])
+    _make_unknowns(db, [label for label in nameless if label.current.compound not in spoken_for])
+
+
+def _make_unknowns(db: Db, nameless: Sequence[Label]) -> None:
+    """Give the values of names such as "C23:ene", which once counted as compounds, labels of their own.
+
+    The label that a value was imported with never changes, so this is recorded as a correction.
+    """
+    by_id = {label.id: label for label in nameless}
+    analytes = [label.current.analyte for label in nameless if label.current.analyte]
+    values = [each for each in measurements.of_analytes(db, analytes) if each.status != "withdrawn"]
+    if not (values := sorted(each for each in values if each.label_id in by_id)):
+        return
+    places = pd.DataFrame(values)[["source_id", "file", "line", "ri"]].astype({"ri": float})
+    new, _ = store_labels(db, places.join(pd.DataFrame([by_id[each.label_id].typed for each in values])))
+    labels.set_numbers(db, {own: by_id[each.label_id].numbers for own, each in zip(new, values, strict=True)})
+    correction = NameCorrection([each.measurement_id for each in values], new.tolist())
+    description = f"Took {len(values):,} values of names such as {values[0].name_as_typed} for unknowns"
+    decisions.record(db, correction, description, "These names do not say which compound is meant")
 
 
 def _add(db: Db, new: dict[str, Label], reinstated: list[int]) -> dict[str, int]:

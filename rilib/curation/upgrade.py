@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from rilib import progress
-from rilib.compounds.refresh import refresh_identities, weigh_labels_again
+from rilib.compounds.refresh import upgrade_identities
 from rilib.curation.curate import curate
 from rilib.curation.decisions.replay import replay
 from rilib.curation.flags.suspect_ladders import mark_suspect_ladders
@@ -58,8 +58,7 @@ def _derive_again(db: Db) -> list[Finding]:
     """By today's rules for names, decisions and statistics. What was imported and decided is untouched."""
     joined = join_twins(db)
     mark_suspect_ladders(db)
-    weigh_labels_again(db)
-    refresh_identities(db)
+    upgrade_identities(db)
     replay(db)
     curate(db)
     return [

@@ -123,6 +123,13 @@ def set_digests(db: Db, digests: Mapping[int, str]) -> None:
         db.execute("UPDATE label SET digest = :digest WHERE id = :id", digest=digest, id=label_id)
 
 
+def set_numbers(db: Db, numbers: Mapping[int, Numbers]) -> None:
+    """Let labels, by id, remember these numbers."""
+    sql = "UPDATE label SET compound_number = :compound, analyte_number = :analyte WHERE id = :id"
+    for label_id, each in numbers.items():
+        db.execute(sql, id=label_id, **each._asdict())
+
+
 def _labels(db: Db, where: str, **parameters: Any) -> list[Label]:
     as_typed = ", ".join(f"l.{name}" for name in TypedIdentity._fields)
     sql = f"""SELECT l.id, l.source_id, l.withdrawn, l.evidence, l.compound_number, l.analyte_number,

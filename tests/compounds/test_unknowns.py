@@ -82,6 +82,19 @@ def test_all_values_follow_when_a_curator_identifies_an_entry(three_runs, add_ru
     assert sorted(ris(three_runs, "(Z)-9-tricosene")) == [2271, 2271.8, 2272.5, 2273.2]
 
 
+def test_entries_that_were_identified_as_different_compounds_never_join(library, write, add_run):
+    library.import_values(
+        write("p.csv", values(("Paper", "linalool", "DB-5", 1099), ("Paper", "nonanal", "DB-5", 1104)))
+    )
+    add_run("a", [1098.0])
+    library.merge("C23:ene", "linalool", **WHY)
+    add_run("b", [1104.0])
+    library.merge("C23:ene [RI 1104]", "nonanal", **WHY)
+    add_run("c", [1101.0, 1300])
+    assert 1098 in ris(library, "linalool") and 1104 in ris(library, "nonanal")
+    assert 1098 not in ris(library, "nonanal")
+
+
 def test_an_identification_outlasts_an_edit_of_the_only_row(library, write, add_run):
     add_run("a", [2272.1, 2400])
     library.compound("C23:ene [RI 2272]", name="(Z)-9-tricosene", **WHY)

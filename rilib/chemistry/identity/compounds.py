@@ -90,6 +90,12 @@ class Decided:
     splits: Sequence[Split] = ()
     descriptions: Mapping[int, Description] = field(default_factory=dict)  # by decision
 
+    @property
+    def labels(self) -> set[int]:
+        """The ids of the labels that they name."""
+        changes: list[Merge | Split | Description] = [*self.merges, *self.splits, *self.descriptions.values()]
+        return {label for change in changes for label in change.labels}
+
 
 @dataclass
 class _Known:
@@ -115,7 +121,7 @@ def derive(
     for_release: bool = False,
 ) -> Identities:
     """The compounds that these labels name, under their permanent numbers, which the labels then remember."""
-    grouping = group_labels(labels, values_of)
+    grouping = group_labels(labels, values_of, decided.labels)
     splits = sides_of(decided.splits, labels)
     split_off = apply_splits(grouping.substances, splits)
     substances = [forms_of(substance) for substance in grouping.substances]
@@ -152,9 +158,10 @@ def _read_peak_words(substance: Sequence[Label], known: _Known) -> None:
     stems = {label.name.key: without_peak_word(label.name)[0].key for label in substance if not label.withdrawn}
     for label in substance:
         bare, word = without_peak_word(label.name)
+        if not word or label.evidence.nameless or label in known.read_as:
+            continue
         others = {label.evidence.known, *(stem for key, stem in stems.items() if key != label.name.key)} - {None}
-        is_named = not (label.evidence.nameless or label in known.read_as)
-        if word and is_named and (bare.key in others if word.isdigit() else others):
+        if bare.key in others or (others and not word.isdigit()):
             peak_label = f"{label.peak_label} {word}" if label.peak_label else word
             typed = label.typed._replace(peak_label=None)
             known.read_as[label] = replace(label, typed=typed, name=replace(bare, peak_label=peak_label))

@@ -9,7 +9,7 @@ Unknowns share nothing but a source, a name and an RI, and are joined by those (
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
@@ -37,8 +37,8 @@ class _Group:
     traits: Traits
 
 
-def group_labels(every: Sequence[Label], values_of: ValuesOf) -> Grouping:
-    """Group those of the labels that are in use."""
+def group_labels(every: Sequence[Label], values_of: ValuesOf, decided: Collection[int]) -> Grouping:
+    """Group those of the labels that are in use. `decided` are the ids of the labels that decisions name."""
     labels = [label for label in every if not label.withdrawn and label.source_id is None]
     identified = [label for label in labels if label.evidence is not NO_EVIDENCE]
     rounds = {
@@ -63,7 +63,7 @@ def group_labels(every: Sequence[Label], values_of: ValuesOf) -> Grouping:
                 _note_conflicts(found, shared, sharing, groups, listings)
     found.substances += [group.labels for group in dict.fromkeys(groups.values())]
     found.substances += [[label] for label in labels if label not in groups]
-    _group_unknowns(found, [label for label in every if label.source_id is not None], values_of)
+    _group_unknowns(found, [label for label in every if label.source_id is not None], values_of, decided)
     return found
 
 
@@ -151,12 +151,14 @@ def _described(label: Label) -> str:
     return f"{label.typed.name} ({', '.join(identifiers)})"
 
 
-def _group_unknowns(found: Grouping, unknowns: Sequence[Label], values_of: ValuesOf) -> None:
+def _group_unknowns(found: Grouping, unknowns: Sequence[Label], values_of: ValuesOf, decided: Collection[int]) -> None:
     """Make a substance of each recurring peak. An unknown's label stands for one row, and so for one value."""
     labels = {label.id: label for label in unknowns}
     values = sorted(values_of(labels) if labels else (), key=lambda value: (value.withdrawn, value.id), reverse=True)
     first = {value.label_id: value for value in values}
     found.substances += [[label] for label in unknowns if not label.withdrawn and label.id not in first]
+
+    numbers = {label.numbers.compound for label in unknowns if label.id in decided}
 
     def kind(value: Value) -> tuple[str, str, str, str]:
         label = labels[value.label_id]
@@ -166,14 +168,26 @@ def _group_unknowns(found: Grouping, unknowns: Sequence[Label], values_of: Value
         entries = []
         for _, alike in sorted(grouped(namesakes, kind).items()):
             peaks = unknown_peaks([value for value in alike if not labels[value.label_id].withdrawn])
-            entries += peaks
+            for peak in peaks:
+                own = sorted((labels[value.label_id] for value in peak.values), key=lambda label: label.id)
+                entries += [(part, peak.ri) for part in _as_decided(own, numbers)]
             for value in alike:
                 if labels[value.label_id].withdrawn and (peak := unknown_peak_of(value, peaks)):
                     found.successors[labels[value.label_id]] = labels[peak.values[0].label_id]
-        for peak, tag in zip(entries, ri_tags([peak.ri for peak in entries]), strict=True):
-            own = [labels[value.label_id] for value in peak.values]
+        for (own, _), tag in zip(entries, ri_tags([ri for _, ri in entries]), strict=True):
             found.substances.append(own)
             found.tags |= dict.fromkeys(own, tag) if len(entries) > 1 else {}
+
+
+def _as_decided(labels: list[Label], numbers: Collection[int | None]) -> Iterable[list[Label]]:
+    """Divide a peak's labels where they were entries, with these numbers, that a curator has decided on separately.
+
+    One may have been named linalool and the other nonanal. Joining the entries would join those compounds.
+    """
+    first = next((label.numbers.compound for label in labels if label.numbers.compound in numbers), None)
+    return grouped(
+        labels, lambda label: label.numbers.compound if label.numbers.compound in numbers else first
+    ).values()
 
 
 def traits_of(label: Label) -> Traits:
