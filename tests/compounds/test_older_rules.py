@@ -56,15 +56,19 @@ def test_the_upgrade_parts_records_and_pools_unknowns_under_their_numbers_and_de
     before = stored_values(pooled)
     pooled.upgrade()
     assert analytes(pooled) == {
-        **{"glucose 1": [1886], "glucose 2": [1906], "asparagine": [1666], "asparagine dehydrated": [1490]},
-        **{"column bleed": [1300], "column bleed [RI 2100]": [2100]},
-        **{"L-glutamic acid": [1615], "β-glutamic acid": [1520]},
-        **{"(Z)-9-tricosene": [2272.1, 2272.2, 2272.3], "C23:ene [RI 2279]": [2279.1, 2279.2, 2279.3]},
-        **{
-            "C25:ene (RI 2473)": [2473.1, 2473.2, 2473.3],
-            "linalool": [1099, 1100.1, 1100.3],
-            "nonanal": [1100.2, 1101],
-        },
+        "glucose 1": [1886],
+        "glucose 2": [1906],
+        "asparagine": [1666],
+        "asparagine dehydrated": [1490],
+        "column bleed": [1300],
+        "column bleed [RI 2100]": [2100],
+        "L-glutamic acid": [1615],
+        "β-glutamic acid": [1520],
+        "(Z)-9-tricosene": [2272.1, 2272.2, 2272.3],
+        "C23:ene [RI 2279]": [2279.1, 2279.2, 2279.3],
+        "C25:ene (RI 2473)": [2473.1, 2473.2, 2473.3],
+        "linalool": [1099, 1100.1, 1100.3],
+        "nonanal": [1100.2, 1101],
     }
     for was, now in zip(before, stored_values(pooled), strict=True):
         if was.name_as_typed != "beta-glutamic acid":
