@@ -29,6 +29,7 @@ class StoredRecord(NamedTuple):
 class ImportedValue(NamedTuple):
     """A value with its identity and RI as its file gave them, and what has become of it."""
 
+    id: int
     name: str
     derivative: str | None
     imported_ri: float
@@ -81,7 +82,7 @@ def sources_with_times(db: Db, conditions: ConditionsFilter) -> list[int]:
 
 def imported_values(db: Db, formats: Iterable[str]) -> list[ImportedValue]:
     """Those that came from files of these formats and have not been withdrawn, oldest first."""
-    sql = f"""SELECT l.name, l.derivative, m.imported_ri, m.status, m.analyte_id, m.import_id,
+    sql = f"""SELECT m.id, l.name, l.derivative, m.imported_ri, m.status, m.analyte_id, m.import_id,
                      {_conditions(db)}
               FROM measurement m JOIN label l ON l.id = m.imported_label_id JOIN phase p ON p.id = m.phase_id
               WHERE m.import_id IN (SELECT id FROM import WHERE format IN :formats) AND m.status <> 'withdrawn'

@@ -65,9 +65,12 @@ def best_spectra(db: Db, analytes: Iterable[int], but_import: int = 0) -> dict[i
               WHERE m.status = 'used' AND m.analyte_id IN :analytes AND m.import_id <> :but_import
               ORDER BY {BEST_LAST}"""
     best = dict(db.execute(sql, analytes=analytes, but_import=but_import, lab=lab_id(db)).fetchall())
-    sql = "SELECT measurement_id, peaks FROM spectrum WHERE measurement_id IN :ids"
-    spectra = {each.measurement_id: each for each in db.records(BestSpectrum, sql, ids=best.values())}
-    return {analyte_id: spectra[measurement_id] for analyte_id, measurement_id in best.items()}
+    spectra = of_measurements(db, best.values())
+    return {analyte: BestSpectrum(measurement, spectra[measurement]) for analyte, measurement in best.items()}
+
+
+def of_measurements(db: Db, ids: Iterable[int]) -> dict[int, str]:
+    return dict(db.execute("SELECT measurement_id, peaks FROM spectrum WHERE measurement_id IN :ids", ids=ids))
 
 
 def of_analytes(db: Db, analytes: Iterable[int]) -> Iterator[StoredSpectrum]:

@@ -1,21 +1,26 @@
 """Finds what the records of a user's spectral library are: which analyte, and on which column, scale and oven."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from rilib import progress
+from rilib.chemistry.names.derivatives import tagged_ri
 from rilib.chemistry.phases.catalogue import Phase, find_phase
 from rilib.compounds.matching import match_rows
 from rilib.formats.reading import Reading
 from rilib.formats.writers.library_copy import EDITABLE
 from rilib.model.conditions import Conditions
 from rilib.model.report import Row, rows_of
-from rilib.store import library_records
+from rilib.store import library_records, peaks, spectra
 from rilib.store.db import Db
 from rilib.store.library_records import ImportedValue
 from rilib.store.phases import own_phases, phase_of_family
 
-_COLUMNS = ["line", "name", "derivative", "ri", "phase", "scale", "regime", "temperature_c", "problem"]
+_COLUMNS = ["line", "name", "derivative", "ri", "phase", "scale", "regime", "temperature_c", "spectrum", "problem"]
+
+Aspect = TypeVar("Aspect")
 
 
 @dataclass
@@ -37,7 +42,7 @@ class FileRecord:
 
 
 class FileRecords:
-    """A record that was imported is known by its name and RI, wherever it now stands in whichever copy of its file.
+    """An imported record is known by its name and its RI or spectrum, in any copy of its file and in any order.
 
     It is then what the library has made of it, with every correction. Any other is matched as an import would match
     it, and is under the conditions that it states, or else under those of most of the file.
@@ -46,21 +51,30 @@ class FileRecords:
     def __init__(self, db: Db, reading: Reading) -> None:
         progress.step(f"Finding the compounds of {reading.file}")
         self._db, self._reading = db, reading
+        self._rows = rows_of(reading.rows.reindex(columns=_COLUMNS))  # a record has one for each of its phases
         stored = defaultdict(list)
         for value in library_records.imported_values(db, EDITABLE):
-            stored[value.name, value.derivative, value.imported_ri].append(value)
-        self._rows = rows_of(reading.rows.reindex(columns=_COLUMNS))  # a record has one for each of its phases
-        self._imported = [stored.get((row["name"], row["derivative"], row["ri"]), []) for row in self._rows]
+            stored[value.name, value.derivative].append(value)
+        self._namesakes = [stored.get((row["name"], row["derivative"]), []) for row in self._rows]
+        self._same_ri = [
+            [value for value in namesakes if value.imported_ri == row["ri"]]
+            for row, namesakes in zip(self._rows, self._namesakes, strict=True)
+        ]
+        unsure = (self._same_ri[at] or self._namesakes[at] for at, same in enumerate(self._same_ri) if len(same) != 1)
+        self._spectra = spectra.of_measurements(db, {value.id for values in unsure for value in values})
         own = own_phases(db)
         self._phases = {text: find_phase(text, own) for text in {row["phase"] for row in self._rows} if text}
 
     @property
     def usual_conditions(self) -> Conditions | None:
         """Those under which most of the file's RIs were imported, if there are such."""
-        counts = Counter(each for values in self._imported for each in {value.conditions for value in values})
-        half = sum(row["ri"] is not None for row in self._rows) / 2
-        most = [conditions for conditions, count in counts.items() if count > half]
-        return most[0] if len(most) == 1 else None
+        most = self._of_most(lambda value: value.conditions)
+        return most.pop() if len(most) == 1 else None
+
+    @property
+    def imports(self) -> set[int]:
+        """Those that brought most of the file's RIs."""
+        return self._of_most(lambda value: value.import_id)
 
     def under(self, conditions: Conditions) -> list[FileRecord]:
         """The records in the file's order. Those that cannot take an RI under these conditions have their action."""
@@ -69,11 +83,13 @@ class FileRecords:
         for at, row in enumerate(self._rows):
             places[row["line"]].append(at)
         records = {each[0]: self._record(each, conditions, phase, usual) for each in places.values()}
-        if new := [at for at, record in records.items() if not record.action and not record.imported]:
-            matches = match_rows(self._db, self._reading.rows.iloc[new], chiral=phase.chiral)
-            for at, match in zip(new, rows_of(matches), strict=True):
-                records[at].analyte_id = match["analyte_id"]
+        self._match({at: each for at, each in records.items() if not each.action and not each.imported}, phase)
         return list(records.values())
+
+    def _of_most(self, aspect: Callable[[ImportedValue], Aspect]) -> set[Aspect]:
+        counts = Counter(each for values in self._same_ri for each in set(map(aspect, values)))
+        half = sum(row["ri"] is not None for row in self._rows) / 2
+        return {each for each, count in counts.items() if count > half}
 
     def _record(self, places: list[int], wanted: Conditions, phase: Phase, usual: Conditions | None) -> FileRecord:
         rows = [self._rows[at] for at in places]
@@ -84,8 +100,7 @@ class FileRecords:
         elif fitting:
             at = max(fitting, key=lambda at: bool(self._rows[at]["phase"]))
             row = self._rows[at]
-            record.ri = row["ri"]
-            record.imported = [value for value in self._imported[at] if _are_alike(value.conditions, wanted)]
+            record.ri, record.imported = row["ri"], self._imported_as(at, wanted)
             record.analyte_id = record.imported[0].analyte_id if record.imported else None
             if not (record.imported or usual or self._phases.get(row["phase"])):
                 record.unknown_phase = row["phase"]
@@ -95,11 +110,32 @@ class FileRecords:
             record.leave("other_conditions")
         return record
 
+    def _imported_as(self, at: int, wanted: Conditions) -> list[ImportedValue]:
+        """The values that this very record gave: those with its name and RI, or failing that its name and spectrum."""
+        spectrum = self._rows[at]["spectrum"]
+        values = [each for each in self._same_ri[at] or self._namesakes[at] if _are_alike(each.conditions, wanted)]
+        same_spectrum = [each for each in values if spectrum and self._spectra.get(each.id) == spectrum]
+        if self._same_ri[at]:
+            return same_spectrum or values
+        return same_spectrum if len({each.imported_ri for each in same_spectrum}) == 1 else []
+
+    def _match(self, new: dict[int, FileRecord], phase: Phase) -> None:
+        """Give records their analytes. Where the library has several peaks of one name, only an RI can choose."""
+        if not new:
+            return
+        found = match_rows(self._db, self._reading.rows.iloc[list(new)], chiral=phase.chiral)["analyte_id"]
+        further = peaks.further_peaks(self._db, found.dropna().unique())
+        ambiguous = {each.peak_of for each in further if tagged_ri(each.name)}
+        for record, match in zip(new.values(), rows_of(found.to_frame()), strict=True):
+            record.analyte_id = match["analyte_id"]
+            if record.analyte_id in ambiguous and not record.ri:
+                record.leave("other_peak")
+
     def _fits(self, at: int, wanted: Conditions, phase: Phase, usual: Conditions | None) -> bool:
         """Whether this RI, or the lack of one, is under the wanted conditions."""
         row, stated = self._rows[at], self._phases.get(self._rows[at]["phase"])
-        if self._imported[at] and not self._names_a_class(row):
-            return any(_are_alike(value.conditions, wanted) for value in self._imported[at])
+        if self._same_ri[at] and not self._names_a_class(row):
+            return any(_are_alike(value.conditions, wanted) for value in self._same_ri[at])
         usual = usual or wanted._replace(scale="alkane" if row["ri"] and wanted.scale == "fiehn" else wanted.scale)
         family = stated.family if stated else usual.phase_family
         own = Conditions(

@@ -15,7 +15,7 @@ from rilib.identify.cautions import flagged
 from rilib.model.conditions import Conditions
 from rilib.model.doubts import Choice, doubt, settle
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import command, lines_in_words, parameter
+from rilib.model.message import advice, command, lines_in_words, parameter
 from rilib.model.options import DETECT, scale_name
 from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
@@ -34,7 +34,7 @@ _LARGEST_SHOWN = 5
 _REASONS = {
     "kept": "The library has no RI for them",
     "other_conditions": "They are on another column, scale or oven",
-    "other_peak": "Several records would get the RI of one compound, and are different peaks",
+    "other_peak": "They match a compound whose RI may be that of another record or peak",
     "disputed": "The library's values for them are disputed; see " + command("flags"),
     "large_change": "They would change by more than " + parameter("max_change") + " allows",
     "unreadable": "They cannot be read; " + command("inspect") + " says why",
@@ -55,7 +55,7 @@ def export_into(db: Db, request: ExportRequest, existing: Path, dialect: str | N
     _leave_other_peaks(records, library, _SAME_PEAK * unit)
     _give_values(records, library, disputed_analytes(db, choice))
     if not request.method and request.temperature is None:  # those ask for other numbers than were measured
-        _keep_own_values(db, records, conditions)
+        _keep_own_values(db, records, conditions, file.imports)
     for record in records:
         if request.max_change is not None and abs(_change(record)) > request.max_change:
             record.leave("large_change")
@@ -71,6 +71,8 @@ def export_into(db: Db, request: ExportRequest, existing: Path, dialect: str | N
         given = [library[record.analyte_id or 0] for record in records if record.line in changed]
         findings += reader_notes(given[0], format) + flagged(entry._asdict() | {"disputed": False} for entry in given)
     findings += choice.notes
+    if any(record.imported for record in _by_change(records)) and not choice.comparisons[0].source:
+        findings += _mixed_with_others(db, conditions)
     report = _report(records, library, reading.file)
     summary = {"output": str(request.file), **stated_conditions(choice), **report.summary}
     return Report(summary, report.rows, findings + report.findings)
@@ -154,23 +156,26 @@ def _give_values(records: Sequence[FileRecord], library: Mapping[int, Entry], di
             record.leave("kept" if record.ri or record.has_others else "not_in_library")
 
 
-def _keep_own_values(db: Db, records: Sequence[FileRecord], conditions: Conditions) -> None:
-    """Where the library knows no more of a compound than this file told it, each record keeps its own value.
+def _keep_own_values(db: Db, records: Sequence[FileRecord], conditions: Conditions, imports: set[int]) -> None:
+    """Where the library knows no more of a compound than this file told it, each record keeps the value that it gave.
 
-    Replicates are then not averaged, and no digit is rounded. Other sources do not count beside the lab's own.
+    Replicates are then not averaged, no digit is rounded, and a record that gave no value gets no other record's.
+    Other sources do not count beside the lab's own. `imports` are those of the file.
     """
     told = defaultdict(set)
     for record in records:
         told[record.analyte_id].update(value.import_id for value in record.imported)
-    in_use = (each for each in records if any(value.status == "used" for value in each.imported))
-    own = [each for each in in_use if each.action in (None, "other_peak")]
-    behind = library_records.contributions(db, {each.analyte_id or 0 for each in own}, conditions)
+    open_records = [each for each in records if each.action in (None, "other_peak")]
+    behind = library_records.contributions(db, {each.analyte_id or 0 for each in open_records}, conditions)
     lab = methods.own_lab(db)
-    for record in own:
+    for record in open_records:
         every = behind[record.analyte_id or 0]
         ours = [each for each in every if lab and each.source_id == lab.id]
-        if all(each.import_id in told[record.analyte_id] for each in ours or every):
-            record.new_ri, record.action = record.ri, None
+        if every and {each.import_id for each in ours or every} <= imports | told[record.analyte_id]:
+            if own := [value for value in record.imported if value.status == "used"]:
+                record.new_ri, record.action = own[0].imported_ri, None
+            elif not record.imported:
+                record.leave("other_peak")
 
 
 def _differs(record: FileRecord) -> bool:
@@ -182,8 +187,8 @@ def _change(record: FileRecord) -> float:
 
 
 def _index(record: FileRecord, library: Mapping[int, Entry]) -> Index:
-    phase_class = library[record.analyte_id or 0].alkane_class
-    return Index(record.new_ri or 0, phase_class, before=record.ri, has_others=record.has_others)
+    entry = library.get(record.analyte_id or 0)
+    return Index(record.new_ri or 0, entry and entry.alkane_class, before=record.ri, has_others=record.has_others)
 
 
 def _unknown_columns(records: Sequence[FileRecord], conditions: Conditions, file: str) -> list[Finding]:
@@ -211,6 +216,12 @@ def _large_changes(records: Sequence[FileRecord], limit: float, file: str) -> li
     )
     leave = Choice.of("Leave these records as they are", max_change=round(limit))
     return [doubt("large_change", evidence, leave, as_read="I have checked; change them", file=file)]
+
+
+def _mixed_with_others(db: Db, conditions: Conditions) -> list[Finding]:
+    own_first = advice(" ", command("init " + parameter("lab", "NAME")), " puts your own values first.")
+    note = Finding("info", "no_lab", "The new RIs are the consensus of all sources, since no lab is set." + own_first)
+    return [note] if len(methods.sources_under(db, conditions)) > 1 else []
 
 
 def _by_change(records: Sequence[FileRecord]) -> list[FileRecord]:

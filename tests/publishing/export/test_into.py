@@ -1,5 +1,6 @@
 import codecs
 import random
+import re
 
 import pytest
 
@@ -219,6 +220,21 @@ def test_records_are_known_in_any_part_of_the_file_in_any_order(local, load, wri
     records = random.Random(seed).sample([each + "\n\n" for each in LAB.strip().split("\n\n")], 5)
     copy, _ = into(local, given := "".join(records))
     assert copy == given.replace("RI: 1490", "RI: 1492")
+
+
+def test_a_record_without_an_ri_gets_none_from_its_namesake(local, write, into):
+    given = msp(("linalool", 1099), ("nerol", 1228)) + "Name: linalool\nNum Peaks: 1\n73 999\n"
+    local.import_values(write("lab.msp", given), **OURS)
+    copy, report = into(local, given)
+    assert (copy, actions(report)[-1]) == (given, "other_peak")
+
+
+def test_records_whose_ris_were_removed_or_edited_are_known_by_their_spectra(local, write, into):
+    local.import_values(write("lab.msp", LAB), **OURS)
+    assert into(local, re.sub(r"RI: \d+", "RI: -1", LAB))[0] == LAB
+    assert into(local, LAB.replace("RI: 1886", "RI: 1905"))[0] == LAB
+    other_spectra = msp(("column bleed", None))
+    assert into(local, other_spectra)[0] == other_spectra
 
 
 def test_the_literature_changes_no_ri_of_the_labs_own(local, load, write, into):
