@@ -102,7 +102,7 @@ def _leave_other_peaks(records: Sequence[FileRecord], library: Mapping[int, Entr
     """Of the records that match one analyte, only replicates of one peak may share its RI."""
     rivals = defaultdict(list)
     for record in records:
-        if not record.action and record.analyte_id in library:
+        if not record.action and record.analyte_id and record.analyte_id in library:
             rivals[record.analyte_id].append(record)
     for analyte_id, some in rivals.items():
         if len(some) > 1:
@@ -162,7 +162,7 @@ def _keep_own_values(db: Db, records: Sequence[FileRecord], conditions: Conditio
     Replicates are then not averaged, no digit is rounded, and a record that gave no value gets no other record's.
     Other sources do not count beside the lab's own. `imports` are those of the file.
     """
-    told = defaultdict(set)
+    told: dict[int | None, set[int]] = defaultdict(set)
     for record in records:
         told[record.analyte_id].update(value.import_id for value in record.imported)
     open_records = [each for each in records if each.action in (None, "other_peak")]

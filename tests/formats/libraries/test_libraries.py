@@ -2,6 +2,7 @@ import pytest
 
 from rilib.formats import registry
 from rilib.formats.libraries import msp
+from rilib.model.doubts import doubts_among
 from rilib.model.errors import InputError
 from tests.formats import samples
 from tests.formats.readings import values
@@ -186,6 +187,15 @@ def test_a_folder_names_the_files_that_it_left(write):
     assert "README.md" in reading.findings[0].message
     write("records/lab/one.txt", samples.MASSBANK.replace("1208.5", "1209.5"))
     assert registry.read(folder).sha256 != reading.sha256
+
+
+def test_a_folders_files_that_may_hold_values_are_a_doubt(write):
+    folder = write("records/one.txt", samples.MASSBANK).parent
+    write("records/LICENSE.txt", "CC BY")
+    assert [each.severity for each in registry.read(folder).findings] == ["info"]
+    write("records/MSBNK-Lab-00002.txt", samples.MASSBANK.replace("ACCESSION", "ACESSION"))
+    (asked,) = doubts_among(registry.read(folder).findings)
+    assert "00002" in asked.evidence and "LICENSE" not in asked.evidence
 
 
 def test_sdf(read):

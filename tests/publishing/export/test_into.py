@@ -246,6 +246,13 @@ def test_the_literature_changes_no_ri_of_the_labs_own(local, load, write, into):
     assert into(local, msp(*given, ("nerol", None)))[0] == msp(*given, ("nerol", 1227))
 
 
+def test_a_disputed_record_is_left_alone(local, load, write, into):
+    local.import_values(write("lab.msp", given := msp(("limonene", 1029))), **OURS)
+    load(local, [("Paper", "limonene", "DB-5", 929)])
+    copy, report = into(local, given)
+    assert (copy, actions(report)) == (given, ["disputed"])
+
+
 def test_a_curators_decisions_reach_the_file(local, load, write, into):
     local.import_values(write("lab.msp", given := msp(("limonene", 1100), ("nerol", 1500), ("camphor", 1145))), **OURS)
     local.correct_name(Selection(measurements=[1]), "linalool", reason="mislabelled")

@@ -178,7 +178,7 @@ class TestOneLabsWholeLibrary:
         columns = ("ri", "record_rt_min", "quantifier")
         assert sorted(tuple(float(row[name] or 0) for name in columns) for row in rows) == wanted
 
-    @pytest.mark.parametrize("lab", ["Us"])
+    @pytest.mark.parametrize("lab", [None, "Us"])
     def test_a_standard_run_changes_just_its_compounds(self, pnnl, local, write, tmp_path, lab):
         ladder = write("fames.csv", "carbon,rt\n10,10\n14,14\n16,16\n18,18\n20,20\n24,24\n26,26\n")
         run = write("run.csv", "compound,rt\nmethyl ferulate,16.41\ncitric acid 4TMS,15.24\nsucrose,23.8\n")
