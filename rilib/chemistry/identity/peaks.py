@@ -21,7 +21,6 @@ from typing import NamedTuple, TypeVar
 
 from rilib.chemistry.identity.labels import Label
 from rilib.chemistry.names.derivatives import tagged_ri
-from rilib.chemistry.spectra import Spectrum, cosine, weighted
 from rilib.model.conditions import Conditions
 
 # All in alkane units.
@@ -81,9 +80,9 @@ class Record:
     def position(self) -> float:
         return median(value.position for value in self.values)
 
-    @cached_property
-    def spectrum(self) -> Spectrum | None:
-        return next((weighted(value.spectrum) for value in self.values if value.spectrum), None)
+    @property
+    def spectrum(self) -> str | None:
+        return next((value.spectrum for value in self.values if value.spectrum), None)
 
     @property
     def source(self) -> str:
@@ -96,7 +95,7 @@ class Peak:
 
     records: list[Record] = field(default_factory=list)  # by position
     values: list[Value] = field(default_factory=list)
-    spectrum: Spectrum | None = None  # the first that it got
+    spectrum: str | None = None  # the first that it got
 
     def add(self, record: Record) -> None:
         insort(self.records, record, key=lambda each: each.position)
@@ -122,7 +121,7 @@ class Peak:
 def unknown_peaks(values: Sequence[Value]) -> list[Peak]:
     """The recurring peaks among one source's values of one name, such as "C23:ene", under the same conditions."""
     tables = [
-        [Record(rows) for rows in _replicates(own, _IN_ONE_RUN if table.run_id else _IN_ONE_FILE, _same_spectrum)]
+        [Record(rows) for rows in _replicates(own, _IN_ONE_RUN if table.run_id else _IN_ONE_FILE, by_spectrum=True)]
         for table, own in grouped(values, lambda value: value.table).items()
     ]
     return _lined_up(tables, _is_same_unknown, _REPLICATES)
@@ -245,13 +244,13 @@ def _records(
     return records
 
 
-def _replicates(
-    values: Iterable[Value], gap: float, alike: Callable[[Value, Value], bool] = lambda *_: True
-) -> list[list[Value]]:
-    """Divide values wherever the next lies more than `gap` further on, or is not `alike`."""
+def _replicates(values: Iterable[Value], gap: float, *, by_spectrum: bool = False) -> list[list[Value]]:
+    """Divide values wherever the next lies more than `gap` further on or, if asked, has another spectrum."""
     groups: list[list[Value]] = []
     for value in sorted(values, key=lambda value: (value.ri, value.spectrum or "")):
-        if groups and value.position - groups[-1][-1].position <= gap and alike(groups[-1][-1], value):
+        last = groups[-1][-1] if groups else None
+        is_near = last and value.position - last.position <= gap
+        if last and is_near and not (by_spectrum and _differ(last.spectrum, value.spectrum)):
             groups[-1].append(value)
         else:
             groups.append([value])
@@ -301,12 +300,13 @@ def _matched(
 
 
 def _is_same_unknown(record: Record, peak: Peak) -> bool:
-    if abs(record.position - peak.position) > _REPLICATES:
+    return abs(record.position - peak.position) <= _REPLICATES and not _differ(record.spectrum, peak.spectrum)
+
+
+def _differ(spectrum: str | None, other: str | None) -> bool:
+    """Whether there are two spectra, and of different compounds. Only then is NumPy loaded, which a search avoids."""
+    if not (spectrum and other):
         return False
-    return not (record.spectrum and peak.spectrum and cosine(record.spectrum, peak.spectrum) < _SAME_SPECTRUM)
+    from rilib.chemistry.spectra import cosine, weighted
 
-
-def _same_spectrum(one: Value, other: Value) -> bool:
-    if not (one.spectrum and other.spectrum):
-        return True
-    return not cosine(weighted(one.spectrum), weighted(other.spectrum)) < _SAME_SPECTRUM
+    return cosine(weighted(spectrum), weighted(other)) < _SAME_SPECTRUM
