@@ -129,7 +129,10 @@ def annotate(
     top: Annotated[
         int | None, Option(min=1, metavar="N", help="Each peak's best N. By default, all but the least likely.")
     ] = None,
-    align: Annotated[bool, Option("--align", help="First correct each run by its own confident peaks.")] = False,
+    align: Annotated[
+        bool | None,
+        Option("--align/--no-align", help="Correct every run by its own peaks, or none. By default, shifted runs."),
+    ] = None,
     ppm: Annotated[float, Option(help="The limit for an accurate mass, in parts per million.")] = 5.0,
     plot: Plot = None,
     confirm: Confirm = None,

@@ -11,7 +11,7 @@ from rilib.compounds.matching import match_rows
 from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.identify import run_shift
-from rilib.identify.cautions import MARKS, assumed_windows, cautions
+from rilib.identify.cautions import MARKS, assumed_windows, cautions, disputes
 from rilib.identify.hits import nearest_values
 from rilib.importing.ri_column import column_doubts
 from rilib.importing.stated_options import apply_phase_option
@@ -74,7 +74,8 @@ def check(db: Db, request: CheckRequest) -> Report:
         alignments, run_findings = [], _shifted_runs(rows)
     findings += group_findings + run_findings
     for comparison, alike in _by_comparison(rows, groups).items():
-        findings += cautions(comparison, rows_of(alike[MARKS].assign(name=alike["library_name"]).drop_duplicates()))
+        compared = rows_of(alike[["analyte_id", *MARKS]].assign(name=alike["library_name"]).drop_duplicates())
+        findings += cautions(comparison, compared) + disputes(db, comparison, compared)
 
     rows = rows.round(dict.fromkeys(["consensus_ri", "tolerance", "correction", "delta"], 2))
     rows["verdict"] = _verdicts(rows)
@@ -158,9 +159,9 @@ def _comparison(db: Db, row: pd.Series) -> tuple[Comparison, list[Finding]]:
     )
     comparison, findings = comparison_for(db, phase, scale, regime, source, method, temperature)
     conditions, family = comparison.conditions, comparison.phase_family
-    if any_under(db, conditions):
+    if any_under(db, conditions, comparison.phase_class):
         return comparison, findings
-    scales = candidates.scales_on(db, family)
+    scales = candidates.scales_on(db, *comparison.families)
     if not scale and len(scales) == 1 and scales[0] != conditions.scale:
         comparison, findings = comparison_for(db, phase, scales[0], regime, source, method, temperature)
         message = f"The library's values on {family} are all on the {scales[0]} scale, so these are taken to be too."
@@ -170,7 +171,7 @@ def _comparison(db: Db, row: pd.Series) -> tuple[Comparison, list[Finding]]:
 
 
 def _from_library(db: Db, rows: pd.DataFrame, groups: list[_Group]) -> pd.DataFrame:
-    """The columns `_FROM_LIBRARY`, for the rows that are in a group. Of several temperatures, the nearest in RI."""
+    """The columns `_FROM_LIBRARY`, for the rows that are in a group. Of several values, the nearest in RI."""
     named_rows = rows[rows["name"].notna()]
     analytes_if_chiral = {
         chiral: match_rows(db, named_rows, chiral=chiral)["analyte_id"]
@@ -206,8 +207,10 @@ class _Run(NamedTuple):
     def unit(self) -> float:
         return units_per_alkane_unit(self.rows["scale"].iloc[0])
 
-    def is_large(self, shift: float) -> bool:
-        return run_shift.is_large(shift, self.rows["tolerance"].median(), self.unit)
+    @property
+    def shift(self) -> float | None:
+        ri, delta, tolerance = (self.rows[name] for name in ("consensus_ri", "delta", "tolerance"))
+        return alignment.shown_shift(ri, delta, tolerance, self.unit) or alignment.scattered_shift(ri, delta, self.unit)
 
 
 def _runs(rows: pd.DataFrame) -> list[_Run]:
@@ -216,11 +219,7 @@ def _runs(rows: pd.DataFrame) -> list[_Run]:
 
 def _shifted_runs(rows: pd.DataFrame) -> list[Finding]:
     """One finding, which leads with the run that lies farthest."""
-    shifts = [
-        (run.rows["delta"].median(), run.title)
-        for run in _runs(rows)
-        if run_shift.is_shifted(run.rows["delta"], run.rows["tolerance"], run.unit)
-    ]
+    shifts = [(shift, run.title) for run in _runs(rows) if (shift := run.shift)]
     if not shifts:
         return []
     (shift, title), *others = sorted(shifts, key=lambda each: -abs(each[0]))
@@ -229,7 +228,7 @@ def _shifted_runs(rows: pd.DataFrame) -> list[Finding]:
     remedy = advice(
         " Check the ladder, phase and scale; ", parameter("align"), " shows what remains without the shift."
     )
-    return [run_shift.shifted(f"{title}: the values", shift, (also if others else "") + remedy)]
+    return [Finding("warning", "shifted_run", f"{run_shift.lies(title, shift)}.{also if others else ''}" + remedy)]
 
 
 def _aligned(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Row], list[Finding]]:
@@ -244,8 +243,9 @@ def _aligned(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Row], list[Finding]
             continue
         corrected = np.column_stack([line.correction, delta - line.correction, line.tolerance])
         aligned.loc[delta.index, ["correction", "delta", "tolerance"]] = corrected
-        if run.is_large(line.offset):
-            findings.append(run_shift.large_offset(run.title, line, "the ladder, phase and scale"))
+        if alignment.is_gross(line.offset, run.unit):
+            cause = run_shift.likely_cause(line.offset, run.unit)
+            findings.append(Finding("warning", "shifted_run", f"{run_shift.lies(run.title, line.offset)}. {cause}"))
         lines.append({**run.names, "values": len(delta), **run_shift.line_as_row(line)})
     return aligned, lines, findings
 

@@ -49,20 +49,21 @@ def match_hits(
         return expected, found
     progress.step("Looking up the hits' compounds")
     identities = distinct(named)
-    hits = _with_derivatives(pd.DataFrame(identities.typed, dtype="str"))
+    typed = _with_derivatives(pd.DataFrame(identities.typed, dtype="str"))
+    hits = typed.iloc[identities.codes].set_axis(named.index).assign(ri=named["ri"])
     matched = _by_identifiers(db, hits, comparison.chiral)
     firsts = expected["analyte_id"].drop_duplicates()
     places = pd.Index(firsts).get_indexer(pd.Index(matched["analyte_id"]))
     matched["candidate"] = np.append(firsts.index, NO_CANDIDATE)[places]
     if comparison.conditions.scale == "alkane":
-        carbons = _alkane_carbons(hits)
+        carbons = _alkane_carbons(typed).reindex(identities.codes).set_axis(named.index).dropna().astype(int)
         for number in sorted(set(carbons)):
             alike = carbons.index[carbons == number]
             expected, candidate = _with_alkane(expected, number, max(matched.loc[alike, "candidate"]))
             matched.loc[alike, "candidate"] = candidate
             matched.loc[alike, "matched_by"] = "definition"
-    found.loc[named.index] = matched[list(found)].iloc[identities.codes].set_axis(named.index)
-    if len(firsts) < len(expected):
+    found.loc[named.index] = matched[list(found)]
+    if expected["analyte_id"].dropna().duplicated().any():
         by_identity = found["candidate"][found["matched_by"] != "definition"]
         nearest = nearest_values(
             by_identity.map(expected["analyte_id"]), rows["ri"], expected["analyte_id"], expected["library_ri"]
@@ -106,7 +107,7 @@ def _by_identifiers(db: Db, hits: pd.DataFrame, chiral: bool) -> pd.DataFrame:
     for kind, columns in _MATCHED_BY.items():
         asked = hits[found["matched_by"].isna() & hits[columns].notna().any(axis="columns")]
         if len(asked):
-            answer = match_rows(db, asked[[*columns, "derivative", "peak_label"]], chiral=chiral)
+            answer = match_rows(db, asked[[*columns, "derivative", "peak_label", "ri"]], chiral=chiral)
             answer = answer[answer["compound_id"].notna()]
             found.loc[answer.index, "analyte_id"] = answer["analyte_id"]
             found.loc[answer.index, "matched_by"] = kind

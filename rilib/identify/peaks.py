@@ -14,6 +14,7 @@ from rilib.importing.ladders import not_applied
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.injections import injections
 from rilib.indexing.peak_table import bad_rows
+from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions
@@ -78,12 +79,21 @@ def peaks_of(
     rows = rows.drop(columns="temperature_c", errors="ignore")
     comparison, notes = comparison_for(db, request.phase, scale, regime, request.source, request.method, temperature)
     rows, on_other_phases = _without_other_phases(db, rows, phase_or_that_of(db, request.phase, request.method))
-    findings += settings.staleness(db) + notes + on_other_phases
+    findings += [*settings.staleness(db), *map(_doubt_if_other_oven, notes), *on_other_phases]
     calibrations = [run.calibration for runs in indexed for run in runs]
     for ladder in dict.fromkeys(each for used in calibrations for each in (used.ladder, used.after) if each):
         if earlier := corrected_before(db, ladder):
             findings.append(not_applied(ladder, earlier))
     return Peaks(rows.assign(peak_number=_peak_numbers(rows)), comparison, calibrations, list(dict.fromkeys(findings)))
+
+
+def _doubt_if_other_oven(note: Finding) -> Finding:
+    """Nothing says that the run is isothermal, and the library has only such values."""
+    if note.code != "isothermal_only":
+        return note
+    evidence = note.message + " They do not hold for a programmed oven."
+    isothermal = Choice.of("The run is isothermal", regime="isothermal")
+    return doubt(note.code, evidence, isothermal, Choice.of("It is programmed", regime="programmed"), as_read=None)
 
 
 def _as_the_oven_needs(db: Db, request: AnnotateRequest | FilterRequest) -> IndexOptions:

@@ -263,7 +263,7 @@ class AnnotateRequest:
     regime: Regime | None = None
     window: float | None = None
     top: int | None = None
-    align: bool = False
+    align: bool | None = None  # None: the runs that are clearly shifted
     ppm: float = 5.0
     temperature: float | None = None
     plot: PathLike | None = None
@@ -310,6 +310,7 @@ class ExportRequest:
     ladder: int | PathLike | None = None
     method: str | None = None
     temperature: float | None = None
+    source: str | None = None
     max_change: float | None = None
     private: Private | None = None
     confirm: Codes = ()

@@ -1,16 +1,20 @@
-"""A run's own offset and slope against the library, fitted so that no peak corrects itself."""
+"""Whether a run is shifted against the library, and its offset and slope, fitted so that no peak corrects itself."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rilib.stats.constants import COVERAGE, GROSS, NARROWEST
 from rilib.stats.groups import Bools, Floats
-from rilib.stats.robust import MAD_TO_SD
+from rilib.stats.robust import MAD_TO_SD, ROBUST_MEAN_ERROR
 
 FEWEST = 5  # compounds; fewer cannot tell a shift from a wrong peak
 
+_LEAST_SHIFT = 5.0  # alkane units: a smaller one is left alone, unless the windows are narrower still
+_STANDARD_ERRORS = 4  # by which a shift must differ from none
+_NEARLY_ALL = 0.9
 _MOST_FITS = 200  # for speed, a longer run is left out several compounds at a time
 _USUAL_OFFSET, _USUAL_SLOPE = 5.0, 0.01  # the SDs assumed of lines: where its peaks say little, one is drawn to zero
 _ROUNDS = 12
@@ -30,6 +34,51 @@ class Alignment:
     def at(self, library_ri: ArrayLike) -> Floats:
         """The correction for a peak that took no part in the fit."""
         return np.asarray(self.offset + self.slope * (np.asarray(library_ri, float) - self.centre))
+
+
+def agreeing(library_ri: ArrayLike, delta: ArrayLike, unit: float = 1.0) -> Bools:
+    """Which peaks lie with the median delta. None do, unless they are the majority, and of five compounds or more."""
+    ri, delta = np.asarray(library_ri, float), np.asarray(delta, float)
+    median = np.median(delta) if len(delta) else 0.0
+    near = ~is_gross(delta - median, unit)
+    return np.asarray(near & (2 * near.sum() > len(near) and len(np.unique(ri[near])) >= FEWEST))
+
+
+def shown_shift(library_ri: ArrayLike, delta: ArrayLike, tolerance: ArrayLike, unit: float = 1.0) -> float | None:
+    """The median delta of the agreeing peaks, if they show that the run is shifted; else None.
+
+    Five compounds must fit better with that shift than with none, and it must exceed four standard errors. Those
+    come from the scatter of all the peaks, wrong ones too, so that a chance cluster among wrong hits shows nothing.
+    """
+    ri, delta, tolerance = (np.asarray(each, float) for each in (library_ri, delta, tolerance))
+    if not (near := agreeing(ri, delta, unit)).any():
+        return None
+    shift = float(np.median(delta[near]))
+    fits = (abs(delta - shift) <= np.maximum(tolerance, abs(shift) / 2)) & (abs(delta - shift) < abs(delta))
+    showing = len(np.unique(ri[fits]))
+    if showing < FEWEST or abs(shift) <= min(_LEAST_SHIFT * unit, np.median(tolerance[near])):
+        return None
+    standard_error = ROBUST_MEAN_ERROR * MAD_TO_SD * np.median(abs(delta - shift)) / np.sqrt(showing)
+    return shift if abs(shift) > _STANDARD_ERRORS * standard_error else None
+
+
+def scattered_shift(library_ri: ArrayLike, delta: ArrayLike, unit: float = 1.0) -> float | None:
+    """The median delta, if nearly all of five or more compounds lie grossly to one side; else None.
+
+    They need not agree by how much. On another phase they do not.
+    """
+    ri, delta = np.asarray(library_ri, float), np.asarray(delta, float)
+    best_first = np.argsort(abs(delta))
+    nearest = delta[best_first][np.unique(ri[best_first], return_index=True)[1]]  # of each compound's peaks
+    if len(nearest) < FEWEST:
+        return None
+    shift = float(np.median(nearest))
+    return shift if np.mean(is_gross(nearest, unit) & (nearest * shift > 0)) >= _NEARLY_ALL else None
+
+
+def is_gross(shift: Any, unit: float = 1.0) -> Any:
+    """Whether a shift, or each of several, is too large for a column's ageing or another oven programme to explain."""
+    return abs(shift) > GROSS * unit
 
 
 def align(library_ri: ArrayLike, delta: ArrayLike, tolerance: ArrayLike, unit: float = 1.0) -> Alignment | None:

@@ -20,10 +20,9 @@ from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.plausibility import EDGE
 from rilib.stats.temperature import Point, at_temperature
 from rilib.store.comparison import Comparison, comparison_under
-from rilib.store.conditions import at_any_temperature, columns_of, same_conditions, under_conditions
+from rilib.store.conditions import at_any_temperature, columns_of, same_conditions, temperature_for, under_conditions
 from rilib.store.db import Db
 from rilib.store.disputes import sides_of
-from rilib.store.measurements import compilations
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,7 +113,7 @@ class Candidate(NamedTuple):
 
 def as_rows(db: Db, found: Sequence[Candidate]) -> Iterator[Row]:
     """For a report or a file. A value that rests on a compilation gets that one's `compiled_n` and `compiled_sd`."""
-    compiled = compilations(db, {each.analyte_id for each in found})
+    compiled = _compilations(db, {each.analyte_id for each in found})
     none = dict.fromkeys(["compiled_n", "compiled_sd"])
     for each in found:
         rests_on_all = not each.disputed and (not each.own or each.n == 1)
@@ -243,6 +242,18 @@ def _read(db: Db, comparison: Comparison, test: str, parameters: dict[str, Any])
         for each in in_dispute
         for side in sides[each.analyte_id, each.conditions]
     ]
+
+
+def _compilations(db: Db, analytes: Iterable[int]) -> dict[tuple[int, Conditions], Row]:
+    """`compiled_n` and `compiled_sd` of the largest compilation in use, by analyte and conditions."""
+    sql = f"""SELECT m.compiled_n, m.compiled_sd, m.analyte_id, p.family, m.scale, m.regime, {temperature_for(db, "m")}
+              FROM measurement m JOIN phase p ON p.id = m.phase_id
+              WHERE m.status = 'used' AND COALESCE(m.compiled_n, m.compiled_sd) IS NOT NULL
+              AND m.analyte_id IN :analytes ORDER BY COALESCE(m.compiled_n, 0), m.id"""
+    return {
+        (analyte, Conditions(*conditions)): {"compiled_n": n, "compiled_sd": sd}
+        for n, sd, analyte, *conditions in db.execute(sql, analytes=analytes)
+    }
 
 
 def _at_temperature(measured: list[Candidate], temperature: float) -> list[Candidate]:

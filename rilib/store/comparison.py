@@ -167,13 +167,10 @@ def _as_seen_by(db: Db, comparison: Comparison, source: str | None) -> tuple[Com
 
 
 def _evident_lab(db: Db) -> int | None:
-    """Where no lab is named: the library's only source, or else its only lab, or else the only one with ladders."""
-    for sql in (
-        "SELECT DISTINCT source_id FROM source_effect",
-        "SELECT DISTINCT s.id FROM source_effect e JOIN source s ON s.id = e.source_id WHERE s.kind = 'lab'",
-        "SELECT DISTINCT source_id FROM ladder",
-    ):
-        if len(found := db.column(sql + " LIMIT 2")) == 1:
+    """Where no lab is named: the library's only source, or else its only lab, or else the only one with methods."""
+    is_lab = "(SELECT kind FROM source WHERE source.id = source_id) = 'lab'"
+    for rows in ("source_effect", f"source_effect WHERE {is_lab}", "method_effect"):
+        if len(found := db.column(f"SELECT DISTINCT source_id FROM {rows} LIMIT 2")) == 1:
             return int(found[0])
     return None
 

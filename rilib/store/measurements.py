@@ -3,11 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Iterable
 
-from rilib.model.conditions import Conditions
 from rilib.model.records import Measurement
-from rilib.model.report import Row
 from rilib.store.analytes import shown_name
-from rilib.store.conditions import temperature_for
 from rilib.store.db import Db
 
 # The fields of a Measurement. The store's other modules select from it as `FROM ({PROVENANCE}) e`.
@@ -63,18 +60,6 @@ def in_force(db: Db, **wanted: int | str | Collection[int] | None) -> list[Measu
     given = {name: value for name, value in wanted.items() if value is not None}
     tests = ["status <> 'withdrawn'", *(_NARROWED_BY[name] for name in given)]
     return db.records(Measurement, f"SELECT * FROM ({PROVENANCE}) e WHERE {' AND '.join(tests)} ORDER BY 1", **given)
-
-
-def compilations(db: Db, analytes: Iterable[int] | None = None) -> dict[tuple[int, Conditions], Row]:
-    """`compiled_n` and `compiled_sd` of the largest compilation in use, by analyte and conditions."""
-    sql = f"""SELECT m.compiled_n, m.compiled_sd, m.analyte_id, p.family, m.scale, m.regime, {temperature_for(db, "m")}
-              FROM measurement m JOIN phase p ON p.id = m.phase_id
-              WHERE m.status = 'used' AND COALESCE(m.compiled_n, m.compiled_sd) IS NOT NULL
-              {"" if analytes is None else "AND m.analyte_id IN :analytes"} ORDER BY COALESCE(m.compiled_n, 0), m.id"""
-    return {
-        (analyte, Conditions(*conditions)): {"compiled_n": n, "compiled_sd": sd}
-        for n, sd, analyte, *conditions in db.execute(sql, analytes=analytes)
-    }
 
 
 def count_by_origin(db: Db) -> Counter[str]:

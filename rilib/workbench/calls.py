@@ -26,7 +26,7 @@ _OPTIONS = {
     "rt_min": "rt",
     "synonyms": "synonym",
 }
-_OPPOSITES = {"private": "public"}
+_OPPOSITES = {"private": "public", "align": "no_align"}
 
 
 class Call:

@@ -1,134 +1,166 @@
-"""Aligning for `annotate`: a run's own offset and slope against the library, from its confident peaks.
+"""Aligning for `annotate`: a run's own offset and slope against the library are taken out of its RIs.
 
-Confident peaks are a frame with a row per peak, indexed by its position: `library_ri`, `tolerance` and `delta`.
+Confident peaks are a frame with a row per peak, indexed by its position: `library_ri`, `tolerance`, `own` and `delta`.
 """
 
-from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rilib import progress
-from rilib.chemistry.spectra import CONFIDENT, GOOD
+from rilib.chemistry.spectra import GOOD
 from rilib.identify import run_shift
 from rilib.identify.annotate.pattern import Pattern
 from rilib.identify.annotate.ranking import Evidence, ranked
 from rilib.identify.hits import NO_CANDIDATE
+from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding
 from rilib.model.message import advice, parameter
 from rilib.model.report import Row
 from rilib.stats import alignment
-from rilib.stats.alignment import Alignment
-from rilib.stats.constants import GROSS
 
-_SURE = np.log(20)  # a pattern is called shifted at these odds against no shift
+AS_MEASURED = Choice.of("Compare the RIs as measured", no_align=True)
+
+# The odds from which a pattern of bare RIs is worth a word, and from which it is trusted.
+_LIKELY, _SURE = np.log(20), np.log(10_000)
 _CLEAR = 0.5  # the share of the score above which a best candidate is trusted without a spectrum
+_OF_CANDIDATE = ["library_ri", "tolerance", "own"]
 
 
-class AlignedRun(NamedTuple):
-    run: str
-    by: Literal["hits", "best candidates"]
-    peaks: int
-    line: Alignment
+class _Run(NamedTuple):
+    title: str
+    peaks: pd.DataFrame
+    by: Literal["hits", "spectra", "best candidates"]
+    confident: pd.DataFrame
+    witnesses: pd.DataFrame  # other confident peaks, too few to show a shift, which can still contradict one
+    is_sure: bool = True  # whether `confident` can be trusted unasked
 
-    def as_row(self) -> Row:
-        return {"run": self.run, "by": self.by, "peaks": self.peaks, **run_shift.line_as_row(self.line)}
+    def shift(self, unit: float) -> float | None:
+        peaks, others = self.confident, self.witnesses["delta"]
+        others = others[~alignment.is_gross(others, unit)]  # a wrong hit is no witness
+        shift = alignment.shown_shift(peaks["library_ri"], peaks["delta"], peaks["tolerance"], unit)
+        return None if shift is None or (others.abs() < (others - shift).abs()).mean() > 0.5 else shift
 
 
-def align_runs(evidence: Evidence) -> tuple[pd.Series, list[AlignedRun], list[Finding]]:
-    """What to subtract from each peak's RI, and the runs that were aligned. No peak corrects itself.
+def align_runs(evidence: Evidence, align: bool | None) -> tuple[pd.Series, list[Row], list[Finding]]:
+    """What to subtract from each peak's RI, and a row for each run that was aligned. No peak corrects itself.
 
-    The confident peaks are those with a good hit. A run with too few is first moved to where the library explains it
-    best; those that then have a matching spectrum, or one clear candidate, stand in.
+    `align` is True for every run, False for none, and None for those that their confident peaks show to be shifted.
     """
     progress.step("Aligning")
-    good_hits = _good_hits(evidence)
-    clear_candidates = _clear_candidates(evidence, _rough_shifts(evidence, good_hits))
-    correction, aligned, findings = pd.Series(0.0, index=evidence.peaks.index), [], []
-    for title, run in _runs(evidence.peaks):
-        by_hits = _agree(_of_run(good_hits, run))
-        confident = _of_run(good_hits if by_hits else clear_candidates, run)
-        line = alignment.align(confident["library_ri"], confident["delta"], confident["tolerance"], evidence.unit)
+    correction, rows, findings = pd.Series(0.0, index=evidence.peaks.index), [], []
+    hits = _good_hits(evidence)
+    for run in _runs(evidence, hits, by_any_pattern=bool(align)):
+        shift = run.shift(evidence.unit)
+        if shift is None and align is not False:
+            findings += _far_off(run, hits[hits.index.isin(run.peaks.index)], evidence.unit)
+        if not align and (shift is None or not run.is_sure or align is False):
+            findings += [] if shift is None else [_left_shifted(run, shift)]
+            continue
+        used = run.confident[alignment.agreeing(run.confident["library_ri"], run.confident["delta"], evidence.unit)]
+        line = alignment.align(used["library_ri"], used["delta"], used["tolerance"], evidence.unit)
         if line is None:
-            message = f"{title}: not aligned, because it has fewer than {alignment.FEWEST} confident peaks."
+            message = f"{run.title}: not aligned, because it has fewer than {alignment.FEWEST} confident peaks."
             findings.append(Finding("warning", "not_aligned", message))
             continue
-        span = confident["library_ri"].min(), confident["library_ri"].max()  # the line is not extrapolated
-        correction[run.index] = line.at((run["ri"] - line.offset).clip(*span))
-        correction[confident.index] = line.correction
-        correction[run.index[run["is_marker"]]] = 0.0
-        if run_shift.is_large(line.offset, confident["tolerance"].median(), evidence.unit):
-            findings.append(run_shift.large_offset(title, line, "the ladder and phase"))
-        aligned.append(AlignedRun(title, "hits" if by_hits else "best candidates", len(confident), line))
-    return correction, aligned, findings
+        span = used["library_ri"].min(), used["library_ri"].max()  # the line is not extrapolated
+        correction[run.peaks.index] = line.at((run.peaks["ri"] - line.offset).clip(*span))
+        correction[used.index] = line.correction
+        correction[run.peaks.index[run.peaks["is_marker"]]] = 0.0
+        rows.append({"run": run.title, "by": run.by, "peaks": len(used), **run_shift.line_as_row(line)})
+        if shift is not None or alignment.is_gross(line.offset, evidence.unit):
+            findings.append(_taken_out(run, len(used), line.offset, evidence.unit))
+    return correction, rows, findings
 
 
-def shifted_runs(evidence: Evidence) -> list[Finding]:
-    """Warn once of each run that lies to one side of the library: by its good hits, or else by its peaks' pattern."""
-    good_hits, findings = _good_hits(evidence), []
-    remedy = advice(" Check the ladder, phase and scale; ", parameter("align"), " takes the shift out.")
-    pattern = _pattern(evidence)
-    for title, run in _runs(evidence.peaks):
-        hits = _of_run(good_hits, run)
-        if _agree(hits):
-            shift = hits["delta"].median()
-            loses_its_hits = abs(shift) > hits["tolerance"].median()
-            if loses_its_hits or run_shift.is_shifted(hits["delta"], hits["tolerance"], evidence.unit):
-                findings.append(run_shift.shifted(f"{title}: its hits", shift, remedy))
-        elif len(run) >= alignment.FEWEST:
-            shift, log_odds = pattern.likeliest_shift(run["ri"].to_numpy())
-            if log_odds > _SURE and abs(shift) > pattern.least_shift:
-                findings.append(run_shift.shifted(f"{title}: its peaks seem to", shift, remedy))
-    return findings
+def _taken_out(run: _Run, peaks: int, offset: float, unit: float) -> Finding:
+    lies = f"{run_shift.lies(run.title, offset)}, by the {run.by} of {peaks} peaks."
+    if alignment.is_gross(offset, unit):
+        evidence = f"{lies} {run_shift.likely_cause(offset, unit)}"
+        return doubt("large_shift", evidence, AS_MEASURED, as_read="Take the shift out")
+    declining = advice(" ", parameter("no_align"), " leaves it in.")
+    return Finding("info", "aligned", f"{lies} That was taken out before its peaks were compared." + declining)
 
 
-def _runs(peaks: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The title and peaks of each. A table of several sources' values is several runs."""
-    for _, run in peaks.dropna(subset="ri").groupby(["run_number", "source"], dropna=False, sort=False):
-        yield ", ".join(run[["source", "run"]].iloc[0].dropna()), run
+def _far_off(run: _Run, hits: pd.DataFrame, unit: float) -> list[Finding]:
+    if (shift := alignment.scattered_shift(hits["library_ri"], hits["delta"], unit)) is None:
+        return []
+    evidence = f"{run_shift.lies(run.title, shift)}, and its hits agree on no one shift. The phase may be wrong."
+    return [doubt("large_shift", evidence, AS_MEASURED, as_read="I have checked; go on")]
 
 
-def _pattern(evidence: Evidence) -> Pattern:
-    return Pattern(evidence.peaks["ri"].dropna().to_numpy(), evidence.expected, evidence.unit)
+def _left_shifted(run: _Run, shift: float) -> Finding:
+    lies = run_shift.lies(run.title, shift)
+    if run.is_sure:
+        return Finding("warning", "shifted_run", f"{lies}, and was not aligned, as you asked.")
+    message = f"{lies}, if the pattern of its RIs can be trusted. It was not aligned."
+    return Finding("info", "maybe_shifted", message + advice(" ", parameter("align"), " takes that out."))
 
 
-def _of_run(confident: pd.DataFrame, run: pd.DataFrame) -> pd.DataFrame:
-    return confident[confident.index.isin(run.index)]
+def _runs(evidence: Evidence, hits: pd.DataFrame, *, by_any_pattern: bool) -> list[_Run]:
+    """Each run with its confident peaks: those with a good hit. A table of several sources' values is several runs."""
+    runs = []
+    for _, peaks in evidence.peaks.dropna(subset="ri").groupby(["run_number", "source"], dropna=False, sort=False):
+        title = ", ".join(peaks[["source", "run"]].iloc[0].dropna())
+        runs.append(_judged_by(_Run(title, peaks, "hits", hits[:0], hits[:0]), hits, evidence.unit))
+    lacking = [number for number, run in enumerate(runs) if run.confident.empty and len(run.peaks) >= alignment.FEWEST]
+    for number, run in zip(lacking, _by_library(evidence, [runs[n] for n in lacking], by_any_pattern), strict=True):
+        runs[number] = run
+    return runs
+
+
+def _judged_by(run: _Run, confident: pd.DataFrame, unit: float) -> _Run:
+    """The run with these of its peaks, if they agree. The lab's own values decide alone where they suffice.
+
+    A lab may always lie to one side of the literature, and its runs are none the more shifted for that.
+    """
+    peaks = confident[confident.index.isin(run.peaks.index)]
+    own = peaks[peaks["own"].eq(True).fillna(False)]
+    for some, others in ((own, own[:0]), (peaks, own)):
+        if alignment.agreeing(some["library_ri"], some["delta"], unit).any():
+            return run._replace(confident=some, witnesses=pd.concat([run.witnesses, others]))
+    return run._replace(witnesses=pd.concat([run.witnesses, peaks]))
+
+
+def _by_library(evidence: Evidence, runs: list[_Run], by_any_pattern: bool) -> list[_Run]:
+    """For runs with too few hits. Each is first moved to where the library explains its RIs best.
+
+    Its confident peaks are then those with a matching spectrum or, failing that, with one clear candidate.
+    """
+    pattern = Pattern(evidence.peaks["ri"].dropna().to_numpy(), evidence.expected, evidence.unit)
+    rough, log_odds = pd.Series(0.0, index=evidence.peaks.index), []
+    for run in runs:
+        rough[run.peaks.index], odds = pattern.likeliest_shift(run.peaks["ri"].to_numpy())
+        log_odds.append(odds)
+    has_spectra = "spectrum" in evidence.other.peaks
+    if not runs or not (has_spectra or by_any_pattern or max(log_odds) > _LIKELY):
+        return runs
+
+    table = ranked(evidence, rough, top=None if has_spectra else 1)
+    table = table[table["rank"].notna() & table["is_marker"].ne(True) & table["disputed"].ne(True).fillna(True)]
+    table = table.assign(delta=table["ri"] - table["library_ri"]).set_index("peak_number")
+    clear = table[(table["rank"] == 1) & (table["score"] > _CLEAR)]
+    matching = table[table["cosine"] >= GOOD].sort_values("cosine", ascending=False) if has_spectra else table[:0]
+    matching = matching[~matching.index.duplicated()]  # by the spectrum alone, so that the RI does not judge itself
+    found = []
+    for run, odds in zip(runs, log_odds, strict=True):
+        judged = _judged_by(run._replace(by="spectra"), matching, evidence.unit)
+        if judged.confident.empty and (by_any_pattern or odds > _LIKELY):
+            judged = _judged_by(judged._replace(by="best candidates", is_sure=odds > _SURE), clear, evidence.unit)
+        found.append(judged)
+    return found
 
 
 def _good_hits(evidence: Evidence) -> pd.DataFrame:
-    """Confident peaks, by the best of their hits that the library knows. A hit without a match factor is good."""
-    peaks, hits = evidence.peaks, evidence.hits
+    """Confident peaks, by the best of their hits that the library knows. A hit without a match factor is good.
+
+    One on an n-alkane is not, since the spectra of n-alkanes are much alike.
+    """
+    peaks, hits, expected = evidence.peaks, evidence.hits, evidence.expected
     on_marker = peaks["is_marker"].to_numpy()[hits["peak"]]
-    good = hits[(hits["candidate"] != NO_CANDIDATE) & ~(hits["match"] < GOOD) & ~on_marker].drop_duplicates("peak")
-    good = good.join(evidence.expected[["library_ri", "tolerance"]], on="candidate").set_index("peak")
+    is_known = (hits["candidate"] != NO_CANDIDATE) & (hits["matched_by"] != "definition")
+    good = hits[is_known & ~(hits["match"] < GOOD) & ~on_marker].drop_duplicates("peak")
+    good = good.join(expected[expected["disputed"].ne(True).fillna(True)][_OF_CANDIDATE], on="candidate")
+    good = good.set_index("peak")
     return good.assign(delta=peaks["ri"].reindex(good.index) - good["library_ri"]).dropna(subset="delta")
-
-
-def _clear_candidates(evidence: Evidence, shifts: pd.Series) -> pd.DataFrame:
-    """Confident peaks, by their best candidate once the rough shifts are taken out."""
-    best = ranked(evidence, shifts, top=1).query("rank == 1")
-    stands_out = (best["score"] > _CLEAR) & (best["disagree"] == 0)
-    clear = best[(best["confidence"].isin(CONFIDENT) | stands_out) & ~best["is_marker"].astype(bool)]
-    return clear.assign(delta=clear["ri"] - clear["library_ri"]).set_index("peak_number")
-
-
-def _agree(hits: pd.DataFrame) -> bool:
-    """Whether enough compounds, and most of the hits, agree on one shift."""
-    if len(hits) < alignment.FEWEST:
-        return False
-    agreeing = (hits["delta"] - hits["delta"].median()).abs() <= max(GROSS, hits["tolerance"].max())
-    return bool(agreeing.mean() > 0.5 and hits["library_ri"][agreeing].nunique() >= alignment.FEWEST)
-
-
-def _rough_shifts(evidence: Evidence, good_hits: pd.DataFrame) -> pd.Series:
-    """For each peak, its run's."""
-    shifts, pattern = pd.Series(0.0, index=evidence.peaks.index), _pattern(evidence)
-    for _, run in _runs(evidence.peaks):
-        hits = _of_run(good_hits, run)
-        if _agree(hits):
-            shifts[run.index] = hits["delta"].median()
-        else:
-            shifts[run.index] = pattern.likeliest_shift(run["ri"].to_numpy())[0]
-    return shifts

@@ -11,7 +11,7 @@ from rilib.chemistry.spectra import CONFIDENT, FAR
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.identify.annotate.aligning import AlignedRun, align_runs, shifted_runs
+from rilib.identify.annotate.aligning import align_runs
 from rilib.identify.annotate.other_evidence import masses_disagree, other_evidence
 from rilib.identify.annotate.ranking import Evidence, hits_of, ranked
 from rilib.identify.annotate.reasons import reasons
@@ -73,15 +73,11 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
     evidence, findings = _evidence(db, given, request)
     findings += raw.findings
 
-    correction, aligned = pd.Series(0.0, index=evidence.peaks.index), list[AlignedRun]()
-    if request.align:
-        correction, aligned, notes = align_runs(evidence)
-        findings += notes
+    correction, aligned, notes = align_runs(evidence, request.align)
+    findings += notes
     progress.step(f"Ranking the candidates for {len(evidence.peaks):,} peaks")
     table = ranked(evidence, correction, top=request.top, fixed_window=request.window is not None)
     findings += masses_disagree(table, request.ppm)
-    if not request.align:
-        findings += shifted_runs(evidence)
     if request.window is None:
         findings += _unlike_search(table, request.top)
 
@@ -105,9 +101,11 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
         "window": request.window,
         "windows": assumed_windows(listed) if request.window is None else None,
         "library_version": version,
-        "alignments": [run.as_row() for run in aligned],
+        "alignments": aligned,
     }
-    return Report(summary, _rows(table, files=len(readings), runs=runs, aligned=request.align), findings)
+    return Report(
+        summary, _rows(table, files=len(readings), runs=runs, aligned=bool(aligned or request.align)), findings
+    )
 
 
 def library_version(db: Db) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from rilib import progress
 from rilib.chemistry import spectra
 from rilib.chemistry.structures.ions import mass_errors
+from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.records import Method
@@ -17,7 +18,7 @@ from rilib.stats.groups import Bools
 from rilib.stats.plausibility import EDGE
 from rilib.store import named, second_dimension
 from rilib.store import spectra as stored_spectra
-from rilib.store.candidates import Comparison
+from rilib.store.comparison import Comparison
 from rilib.store.db import Db
 
 _RT2_LIMIT_S = 0.1  # within this, two second-dimension times of one method agree
@@ -91,8 +92,8 @@ def masses_disagree(table: pd.DataFrame, ppm: float) -> list[Finding]:
     if len(all_off) < _FEWEST_MASSES or all_off.mean() <= _MOST_DISAGREEING:
         return []
     message = f"On {all_off.sum():,} of {len(all_off):,} peaks, no candidate's molecular ion lies within {ppm:g} ppm."
-    remedy = advice(" Check that the m/z column holds molecular ions, or raise ", parameter("ppm"), ".")
-    return [Finding("warning", "masses_disagree", message + remedy)]
+    message += " So their candidates would be rejected. The column may hold base peaks, or the limit be too strict."
+    return [doubt("masses_disagree", message, Choice.of("Leave the masses aside", column="mz=none"))]
 
 
 def _second_times(db: Db, comparison: Comparison, method: str | None) -> pd.Series:

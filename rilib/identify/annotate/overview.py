@@ -46,6 +46,7 @@ def _line(rows: list[Row], most_named: int | None) -> Row:
         line = {name: value if name in _KEPT_WITHOUT_CANDIDATE else None for name, value in best.items()}
         return line | {"rivals": None, "note": _note(_own_hit(rows) or best)}
     rivals = [row["name"] for row in others if row["rank"] and row["score"] >= _RIVAL_SHARE * best["score"]]
+    rivals = [name for name in dict.fromkeys(rivals) if name != best["name"]]  # a compound may fit with two values
     named = rivals[:most_named]
     more = f" and {len(rivals) - len(named)} more" if len(rivals) > len(named) else ""
     hit = _own_hit(rows)

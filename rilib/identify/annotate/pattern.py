@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rilib.identify import run_shift
 from rilib.identify.annotate.windows import total_plausibility
 from rilib.stats.groups import Floats
 
+_USUAL_SHIFT = 10.0  # alkane units: the SD that is assumed of a run's shift
 _SHIFTS = np.arange(-30.0, 31.0)  # alkane units: those tried, up to three times the usual shift
-_UNEXPLAINED = 0.1  # a peak that is not in the library counts as this share of a usual one
+_UNEXPLAINED = 0.1  # the share of a run's peaks that are taken not to be in the library
 
 
 @dataclass(frozen=True)
@@ -23,21 +23,19 @@ class Pattern:
     unit: float
 
     def likeliest_shift(self, ri: Floats) -> tuple[float, float]:
-        """Of one run's RIs, with the logarithm of its odds against no shift. A small one is likelier."""
+        """Of one run's RIs, with the logarithm of its odds. A small shift is likelier.
+
+        The odds are against the likelier of two rivals: that the run is not shifted, and that its peaks are not the
+        library's compounds at all. Some shift always suits such peaks best.
+        """
         grid, plausibility = self._at_whole_units
         explained = plausibility[np.searchsorted(grid, self._shifted(ri))]  # by peak and shift
         if not explained.any():
             return 0.0, 0.0
-        log_likelihood = np.log(explained + _UNEXPLAINED * explained.mean()).sum(axis=0)
-        log_posterior = log_likelihood - (_SHIFTS / run_shift.USUAL_SHIFT) ** 2 / 2
-        best = log_posterior.argmax()
-        return float(_SHIFTS[best] * self.unit), float(log_posterior[best] - log_posterior[_SHIFTS == 0].item())
-
-    @cached_property
-    def least_shift(self) -> float:
-        """That is worth a word, by the tolerances of the compounds as often as they are reported."""
-        reported = np.repeat(self.expected["tolerance"].to_numpy(float), self.expected["n_sources"].to_numpy(int))
-        return run_shift.least_shift(reported, self.unit)
+        over_chance = _UNEXPLAINED + (1 - _UNEXPLAINED) * explained / explained.mean()
+        log_odds = np.log(over_chance).sum(axis=0) - (_SHIFTS / _USUAL_SHIFT) ** 2 / 2
+        best, rival = log_odds.argmax(), max(log_odds[_SHIFTS == 0].item(), 0.0)
+        return float(_SHIFTS[best] * self.unit), float(log_odds[best] - rival)
 
     @cached_property
     def _at_whole_units(self) -> tuple[Floats, Floats]:

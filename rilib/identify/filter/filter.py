@@ -3,14 +3,17 @@
 import math
 import re
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from rilib.chemistry.spectra import GOOD
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
+from rilib.identify import run_shift
 from rilib.identify.cautions import MARKS, assumed_windows, cautions, disputes
 from rilib.identify.filter import gnps_tables
 from rilib.identify.filter.without_ladder import RunFit, fit_runs
@@ -19,14 +22,18 @@ from rilib.identify.peaks import Peaks, peaks_of, require_top, states_ris
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.peak_table import RI_DECIMALS
 from rilib.model.conditions import Conditions
-from rilib.model.doubts import settle
+from rilib.model.doubts import Choice, doubt, settle
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import PathLike
 from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import FilterRequest
+from rilib.retention.scales import units_per_alkane_unit
+from rilib.stats import alignment
 from rilib.stats.plausibility import EDGE
+from rilib.store.comparison import Comparison
 from rilib.store.db import Db
+from rilib.store.peaks import further_peaks
 
 VERDICTS = KEPT, REJECTED, NOT_IN_LIBRARY, OUTSIDE = "kept", "rejected", "not_in_library", "outside_calibration"
 
@@ -60,11 +67,16 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
         ri_from = "a fit to the hits"
         hits, fits, notes = fit_runs(hits, peaks, request)
         findings += notes
+        several = hits["disputed"].any() or peaks.comparison.at_every_temperature
+        if several or further_peaks(db, hits["analyte_id"].dropna().unique()):  # only an RI tells which value is meant
+            estimated = peaks.rows.assign(**dict(hits[["ri", "half_width", "flags"]]))
+            hits = _with_library_values(db, replace(peaks, rows=estimated))
 
     hits = _compared(hits, tolerance)
+    findings += _shifted_runs(hits, peaks.comparison.conditions) + _several_temperatures(hits, peaks.comparison)
     hits = hits.join(_verdicts(hits, peaks.comparison.conditions, request.top))
     counts = Counter(hits["verdict"].tolist())
-    findings += _not_judged(counts, reading.file)
+    findings += _not_judged(counts, reading.file, writes_files=bool(files))
     compared = rows_of(hits[["analyte_id", *MARKS]].assign(name=hits["library_name"]).drop_duplicates())
     findings += cautions(peaks.comparison, compared) + disputes(db, peaks.comparison, compared)
     findings = settle(findings, request.confirm)
@@ -166,12 +178,45 @@ def _verdicts(hits: pd.DataFrame, conditions: Conditions, top: int | None) -> pd
     return pd.DataFrame(columns, index=hits.index)
 
 
-def _not_judged(counts: Counter[str], file: str) -> list[Finding]:
+def _shifted_runs(hits: pd.DataFrame, conditions: Conditions) -> list[Finding]:
+    """A doubt for each run whose best hits agree on a shift that would get them rejected."""
+    good = hits[~(hits["match"] < GOOD) & hits["disputed"].ne(True).fillna(True)].dropna(subset="delta")
+    good = good[good["matched_by"] != "definition"]  # the spectra of n-alkanes are much alike
+    best = good.sort_values("match", ascending=False, kind="stable").drop_duplicates("peak_number")
+    unit, findings = units_per_alkane_unit(conditions.scale), list[Finding]()
+    for _, run in best.groupby("run_number"):
+        shift = alignment.shown_shift(run["library_ri"], run["delta"], run["window"], unit)
+        shift = shift or alignment.scattered_shift(run["library_ri"], run["delta"], unit)
+        if shift is None or abs(shift) <= run["window"].median():
+            continue
+        evidence = run_shift.lies(run["run"].iloc[0], shift) + " by its best hits, so right ones would be rejected."
+        if alignment.is_gross(shift, unit):
+            findings.append(doubt("shifted_run", f"{evidence} {run_shift.likely_cause(shift, unit)}"))
+        else:
+            wider = math.ceil(abs(shift) + run["window"].median())
+            findings.append(doubt("shifted_run", evidence, Choice.of(f"Keep hits within ± {wider}", tolerance=wider)))
+    return findings
+
+
+def _several_temperatures(hits: pd.DataFrame, comparison: Comparison) -> list[Finding]:
+    """A hit would be kept if it fits at any of them."""
+    temperatures = sorted(hits["temperature_c"].dropna().unique())
+    if not comparison.at_every_temperature or len(temperatures) < 2:
+        return []
+    evidence = "The library has these compounds at several temperatures, and an isothermal RI holds at its own only."
+    choices = (Choice.of(f"The oven was at {each:g} °C", temperature=f"{each:g}") for each in temperatures)
+    return [doubt("which_temperature", evidence, *choices, as_read="Keep a hit that fits at any temperature")]
+
+
+def _not_judged(counts: Counter[str], file: str, *, writes_files: bool) -> list[Finding]:
     if not counts[NOT_IN_LIBRARY]:
         return []
     message = f"{counts[NOT_IN_LIBRARY]:,} of {counts.total():,} hits have no library RI to be judged by."
     if counts[KEPT] or counts[REJECTED]:
         return [Finding("info", NOT_IN_LIBRARY, message, file)]
+    if writes_files:  # GNPS's tables have no verdicts, so these hits would pass for rejected
+        evidence = message + " So none was judged, and the table of kept hits would be empty. The phase may be wrong."
+        return [doubt(NOT_IN_LIBRARY, evidence, as_read="Write it all the same", file=file)]
     options = parameter("phase") + " and " + parameter("db")
     message += " So none was judged: check " + options + ", or import values for these compounds."
     return [Finding("warning", NOT_IN_LIBRARY, message, file)]

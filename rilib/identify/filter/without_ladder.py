@@ -8,6 +8,7 @@ import pandas as pd
 from rilib import progress
 from rilib.identify.peaks import Peaks
 from rilib.indexing.peak_flags import NO_TIME
+from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.report import Row
@@ -19,8 +20,12 @@ from rilib.stats.hit_curve import agreeing_hits
 _BEYOND = "outside the times that the fit rests on"
 _NO_FIT = "its run's hits cannot support a fit"
 _ENOUGH_PEAKS = 15  # on the curve, where others are off it; with fewer, one wrong hit can bend it far
-_LADDER = parameter("ladder", "FILE")
-_REMEDY = advice(" Give the run's alkanes with ", _LADDER, ", or add more of these compounds to the library.")
+_LOOSE = 5.0  # alkane units: a polynomial cannot follow an oven more closely, however narrow the windows
+_TRUST = "Use the fit all the same"
+_NEEDS_LADDER = "A ladder would make the fit unnecessary."
+_REMEDY = advice(
+    " Give the run's alkanes with ", parameter("ladder", "FILE"), ", or add more of these compounds to the library."
+)
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,8 @@ def fit_runs(
         try:
             fits.append(RunFit(name, run, _fit(run, unit, request)))
         except InputError as refusal:
-            findings.append(Finding("warning", refusal.code, f"{name}: " + refusal.findings[-1].message, file))
+            evidence = f"{name}: {refusal.findings[-1].message} {_NEEDS_LADDER}"
+            findings.append(doubt("run_without_fit", evidence, as_read="Leave that run's hits unjudged", file=file))
     if not fits:
         try:
             fits = [RunFit("all runs", hits, _fit(hits, unit, request))]
@@ -66,10 +72,10 @@ def fit_runs(
             why = refusal.findings[-1].message
             raise InputError(why + _REMEDY, code=refusal.code, file=file, findings=peaks.findings) from None
         runs = hits["run_number"].nunique()
-        message = f"None of its {runs} runs supports a fit alone, so one serves them all. Drift is not corrected."
-        findings = [Finding("warning", "several_runs", message, file)]
+        evidence = f"None of its {runs} runs supports a fit alone, and a common one corrects no drift. {_NEEDS_LADDER}"
+        findings = [doubt("several_runs", evidence, as_read="Use one fit for all runs", file=file)]
     for each in fits:
-        findings += _doubts(each, f"{each.run}: " if len(fits) > 1 else "", file)
+        findings += _doubts(each, f"{each.run}: " if len(fits) > 1 else "", file, unit)
     estimates = pd.concat([_estimates(each, request.index.extrapolate) for each in fits])
     estimates = estimates.reindex(hits.index).fillna({"flags": _NO_FIT})
     return hits.assign(**dict(estimates)), fits, findings
@@ -84,7 +90,7 @@ def _require_options(request: FilterRequest) -> None:
 
 def _fit(hits: pd.DataFrame, unit: float, request: FilterRequest) -> AnchorFit:
     points = ["rt_min", "library_ri"]
-    known = hits.dropna(subset=points)
+    known = hits[hits["disputed"].ne(True).fillna(True)].dropna(subset=points)
     if request.min_match is not None:
         known = known[known["match"] >= request.min_match]
     known = known.drop_duplicates(points).sort_values(points)
@@ -94,24 +100,22 @@ def _fit(hits: pd.DataFrame, unit: float, request: FilterRequest) -> AnchorFit:
     return fit_anchors(times[curve.used], indices[curve.used], curve.degree)
 
 
-def _doubts(run: RunFit, prefix: str, file: str) -> list[Finding]:
+def _doubts(run: RunFit, prefix: str, file: str, unit: float) -> list[Finding]:
     """A fit that was not refused can still be too thin or too loose to trust."""
     known, findings = run.hits.dropna(subset=["rt_min", "library_ri"]), []
     used, available = len(run.fit.times), known["rt_min"].nunique()
     if used < min(_ENOUGH_PEAKS, available):
-        message = (
+        evidence = (
             f"{prefix}The fit rests on only {used} of {available} peaks with a known hit, so one wrong hit can bend "
-            "it far."
+            f"it by 50 units or more. {_NEEDS_LADDER}"
         )
-        look = advice(" Look at it with ", parameter("plot", "FILE"), ".")
-        findings.append(Finding("warning", "few_hits", message + look + _REMEDY, file))
-    if run.fit.s > known["tolerance"].median():
-        message = (
+        findings.append(doubt("few_hits", evidence, as_read=_TRUST, file=file))
+    if run.fit.s > max(known["tolerance"].median(), _LOOSE * unit):
+        evidence = (
             f"{prefix}The hits scatter by {run.fit.s:.0f} index units about the fit, more than the library's "
-            "tolerances explain, so it will keep wrong hits too."
+            f"tolerances explain, so it will keep wrong hits too. The phase may be wrong. {_NEEDS_LADDER}"
         )
-        remedy = " Check " + parameter("phase") + advice(", or give the run's alkanes with ", _LADDER) + "."
-        findings.append(Finding("warning", "loose_fit", message + remedy, file))
+        findings.append(doubt("loose_fit", evidence, as_read=_TRUST, file=file))
     return findings
 
 

@@ -36,6 +36,8 @@ def choose(db: Db, request: ExportRequest, *, may_mix: bool, labels_temperatures
     """
     require_choice(parameter("regime"), request.regime, Regime)
     consensus = request.level == "consensus"
+    if request.source and not consensus:
+        raise InputError(parameter("source") + " says whose RI a compound gets. The measurements are every source's.")
     held = candidates.held_conditions(db) if consensus else exports.conditions_with_values(db)
     held.sort(key=Conditions.sort_key)
     wanted = _wanted(db, request, held)
@@ -46,11 +48,13 @@ def choose(db: Db, request: ExportRequest, *, may_mix: bool, labels_temperatures
     if request.method or request.temperature is not None:
         _require_one(ovens)
         phase, scale = request.phase or found[0].phase_family, found[0].scale
-        one, notes = comparison_for(db, phase, scale, request.regime, None, request.method, request.temperature)
+        one, notes = comparison_for(
+            db, phase, scale, request.regime, request.source, request.method, request.temperature
+        )
         one = one._replace(as_measured=not request.method)
         return Choice(ConditionsFilter(*one.conditions), request.min_sources, request.with_spectrum, one, notes, [one])
 
-    comparisons = [comparison_under(db, each, None) for each in ovens]
+    comparisons = [comparison_under(db, each, request.source) for each in ovens]
     if not wanted.phase_family:  # each class then has rows of its own
         comparisons = [each._replace(phase_class=None) for each in comparisons]
     if not may_mix:

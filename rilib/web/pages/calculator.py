@@ -8,13 +8,14 @@ from datasette import Response
 
 from rilib.formats.reading import Reading
 from rilib.formats.registry import read_pasted
+from rilib.identify.annotate.aligning import AS_MEASURED
 from rilib.identify.annotate.annotate import annotate_readings
 from rilib.indexing.index_runs import index_runs
 from rilib.indexing.peak_table import RI_DECIMALS, bad_rows
 from rilib.model.doubts import Choice, DoubtError, settle
 from rilib.model.errors import InputError, RilibError
 from rilib.model.message import command, parameter
-from rilib.model.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Scale, Unit
+from rilib.model.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, Scale, Unit
 from rilib.model.report import Report, rows_of
 from rilib.model.requests import AnnotateRequest
 from rilib.store.site import compounds, holdings
@@ -28,7 +29,7 @@ PASTED_ROWS = 1000
 _CANDIDATES_A_PEAK = 5
 # The options by which a doubt can be answered here. An answer that no field shows stays as a ticked box.
 _WITH_FIELD = ("date_order", "drop_marker", "formula", "ladder_unit", "phase", "scale", "unit")
-_WITHOUT_FIELD = ("confirm", "known_marker", "ladder_run")
+_WITHOUT_FIELD = ("confirm", "known_marker", "ladder_run", "no_align", "regime")
 
 
 def calculator(visit: Visit) -> Response:
@@ -39,6 +40,7 @@ def calculator(visit: Visit) -> Response:
         "choices": visit.remembered(home.choices),
         "usual": visit.remembered(holdings.best_attested),
         "most": PASTED_ROWS,
+        "no_align": AS_MEASURED,
     }
     if not visit.given:
         return visit.html("calculator.html", 200, **form)
@@ -93,12 +95,12 @@ def _calculate(visit: Visit, answers: list[Choice]) -> Report:
     ladder, times = _pasted(visit, "ladder", "ladder_unit"), _pasted(visit, "times", "unit")
     indexed = index_runs([times], [ladder], index)
     if phase := visit.text("phase"):
-        report = annotate_readings(
-            visit.db,
-            [times],
-            [ladder],
-            AnnotateRequest((), phase, top=_CANDIDATES_A_PEAK, index=index, confirm=confirm),
+        regime = next((each for each in get_args(Regime) if each in _values(answers, "regime")), None)
+        align = False if _values(answers, "no_align") else None
+        request = AnnotateRequest(
+            (), phase, regime=regime, top=_CANDIDATES_A_PEAK, align=align, index=index, confirm=confirm
         )
+        report = annotate_readings(visit.db, [times], [ladder], request)
     else:
         tables = (run.rows.assign(hit=times.column("name")).round({"ri": RI_DECIMALS}) for run in indexed.runs)
         rows = [row for table in tables for row in rows_of(table[["line", "hit", "rt_min", "ri", "flags"]])]

@@ -56,7 +56,7 @@ def _tried(visit: Visit, own: Draft) -> Trial[Identified]:
             phase=typed.text("phase") if typed.has("method") else typed.required("phase"),
             **{name: typed.text(name) for name in ("source", "method", "regime")},
             **{name: typed.number(name) for name in ("temperature", "window")},
-            align=typed.has("align"),
+            align=False if typed.has("no_align") else typed.has("align") or None,
             confirm=list(typed.all("confirm")),
             read=inputs.read,
             index=inputs.index,

@@ -173,7 +173,7 @@ def test_people_get_one_line_a_peak_with_the_rivals_that_cannot_be_told_from_the
 @pytest.mark.parametrize("named", [True, False])
 def test_a_run_that_lies_where_it_should_is_not_called_shifted(annotate, named):
     table = pd.DataFrame({"ri": np.array(list(RIS.values())) + 2} | ({"name": list(RIS)} if named else {}))
-    assert "shifted_run" not in codes(annotate(table.to_csv(index=False)))
+    assert not annotate(table.to_csv(index=False)).summary["alignments"]
 
 
 def test_a_shift_within_wide_tolerances_is_still_noticed(write, tmp_path):
@@ -182,9 +182,9 @@ def test_a_shift_within_wide_tolerances_is_still_noticed(write, tmp_path):
 
     library = Library(tmp_path / "rilib.db")
     library.import_values(write("v.csv", table(0)), source="A", phase="DB-5")
-    report = library.annotate(write("p.csv", table(13)), "DB-5", top=1)
+    report = library.annotate(write("p.csv", table(13)), "DB-5", top=1, align=None)
     assert all(row["tolerance"] > 13 for row in report.rows)
-    assert [finding.code for finding in report.findings].count("shifted_run") == 1
+    assert [finding.code for finding in report.findings].count("aligned") == 1
 
 
 def test_an_accurate_mass_decides_and_a_nominal_one_is_not_used(annotate):
@@ -212,7 +212,7 @@ def test_align_takes_out_a_runs_offset_and_slope(annotate, named):
     table = pd.DataFrame({"ri": ris + 12 + 0.008 * (ris - 1050)} | ({"name": list(RIS)} if named else {}))
     plain, aligned = (annotate(table.to_csv(index=False), top=1, align=align) for align in (False, True))
     (shifted,) = [finding.message for finding in plain.findings if finding.code == "shifted_run"]
-    assert "about 12 above" in shifted and "--align" in shifted
+    assert "about 12 above" in shifted and "correction" not in plain.rows[0]
     assert [row["name"] for row in aligned.rows] == list(RIS)
     assert max(abs(row["delta"]) for row in aligned.rows) < 1
     assert [row["ri"] for row in aligned.rows] == table["ri"].round(3).tolist()

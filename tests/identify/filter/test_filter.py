@@ -4,6 +4,7 @@ import pytest
 
 from benchmarks.candidates import OVENS, simulated_hits, simulated_library
 from rilib.library import Library
+from rilib.model.doubts import DoubtError
 from rilib.model.errors import InputError
 
 LADDER = "carbon,rt\n10,6\n11,8\n12,9.5\n13,10.9\n"
@@ -157,7 +158,12 @@ def test_each_run_has_its_own_fit_which_is_not_extrapolated_unasked(simulated, t
     ]
     odd = pd.DataFrame({"run": ["b", "c"], "name": true.index[:2], "rt": [45.0, 5.0]})
     pd.concat([*runs, odd]).to_csv(tmp_path / "hits.csv", index=False)
-    report = library.filter(tmp_path / "hits.csv", "DB-5", degree=1, plot=tmp_path / "fit.svg")
+    with pytest.raises(DoubtError, match="c: The hits cannot support a fit"):
+        library.filter(tmp_path / "hits.csv", "DB-5", degree=1, plot=tmp_path / "fit.svg", out_dir=tmp_path / "out")
+    assert not (tmp_path / "fit.svg").exists() and not (tmp_path / "out").exists()
+    report = library.filter(
+        tmp_path / "hits.csv", "DB-5", degree=1, plot=tmp_path / "fit.svg", confirm="run_without_fit"
+    )
     assert [fit["coefficients"][1] for fit in report.summary["fits"]] == pytest.approx([30, 50], rel=0.01)
     assert verdicts(report.rows) == ["kept"] * 40 + ["outside_calibration"] * 2
     assert "95% prediction band" in (tmp_path / "fit.svg").read_text(encoding="utf-8")
@@ -167,14 +173,17 @@ def test_each_run_has_its_own_fit_which_is_not_extrapolated_unasked(simulated, t
     ("every", "scatter", "wrong", "doubts"),
     [(8, 0, 3, []), (22, 0, 0, []), (22, 0, 3, ["few_hits"]), (8, 14, 0, ["loose_fit"])],
 )
-def test_a_thin_or_loose_fit_is_said_to_be_so(simulated, tmp_path, every, scatter, wrong, doubts):
+def test_a_thin_or_loose_fit_is_a_doubt(simulated, tmp_path, every, scatter, wrong, doubts):
     library, true = simulated
     true = true.sort_values().iloc[::every]
     eluting = true.to_numpy() + scatter * (-1) ** np.arange(len(true))
     eluting[1 : 1 + wrong] += np.array([900, 300, 600])[:wrong]
     pd.DataFrame({"name": true.index, "rt": (eluting - 700) / 35}).to_csv(tmp_path / "hits.csv", index=False)
-    findings = library.filter(tmp_path / "hits.csv", "DB-5").findings
-    assert [each.code for each in findings if each.severity == "warning"] == doubts
+    if doubts:
+        with pytest.raises(DoubtError) as refusal:
+            library.filter(tmp_path / "hits.csv", "DB-5")
+        assert [each.code for each in refusal.value.doubts] == doubts
+    assert library.filter(tmp_path / "hits.csv", "DB-5", confirm=doubts).summary["kept"] > 10
 
 
 def test_hits_of_which_none_can_be_judged_get_a_warning(small, write):
@@ -185,3 +194,28 @@ def test_hits_of_which_none_can_be_judged_get_a_warning(small, write):
 def test_a_file_is_no_out_dir(judge, write):
     with pytest.raises(InputError, match="name of a folder"):
         judge(gnps((1, "", "linalool", "", 480)), out_dir=write("out", ""))
+
+
+def test_no_empty_table_of_kept_hits_is_written_unasked_where_none_could_be_judged(small, write, tmp_path):
+    with pytest.raises(DoubtError, match="none was judged"):
+        small.filter(write("a.csv", "name,ri\nlinalool,1102\n"), "DB-17", out_dir=tmp_path / "out")
+
+
+@pytest.mark.parametrize(("shift", "said"), [(100, "one carbon"), (25, "--tolerance")])
+def test_a_shift_that_would_reject_the_right_hits_is_a_doubt(simulated, tmp_path, shift, said):
+    library, true = simulated
+    pd.DataFrame({"name": true.index[:8], "ri": true[:8].round() + shift}).to_csv(tmp_path / "a.csv", index=False)
+    with pytest.raises(DoubtError, match=said):
+        library.filter(tmp_path / "a.csv", "DB-5")
+    assert library.filter(tmp_path / "a.csv", "DB-5", confirm="shifted_run").summary["rejected"] == 8
+    assert shift > 50 or library.filter(tmp_path / "a.csv", "DB-5", tolerance=35).summary["kept"] == 8
+
+
+def test_an_isothermal_library_asks_for_the_oven(loaded, write):
+    values = "name,ri,regime,temperature_c\nlinalool,1080,isothermal,80\nlinalool,1095,isothermal,140\n"
+    library = loaded(values + "camphor,1150,isothermal,140\n", source="Us", phase="DB-1")
+    hits = write("a.csv", "name,ri\nlinalool,1081\ncamphor,1150\n")
+    with pytest.raises(DoubtError) as refusal:
+        library.filter(hits, "DB-1")
+    assert [each.code for each in refusal.value.doubts] == ["isothermal_only", "which_temperature"]
+    assert verdicts(library.filter(hits, "DB-1", temperature=140, tolerance=5).rows) == ["rejected", "kept"]
