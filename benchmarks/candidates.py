@@ -110,9 +110,7 @@ def variants(runs, names, random):
 
 def tally(counts, data, case, library, runs, folder):
     runs.drop(columns="delta", errors="ignore").round(1).to_csv(folder / "runs.csv", index=False)
-    aligned = library.annotate(folder / "runs.csv", PHASE, top=1, confirm="large_shift", align=None).summary[
-        "alignments"
-    ]
+    aligned = library.annotate(folder / "runs.csv", PHASE, top=1, confirm="large_shift").summary["alignments"]
     counts[data, case] = counts.get((data, case), 0) + np.array([len(aligned), runs["run"].nunique()])
 
 

@@ -564,14 +564,17 @@ class Library:
         temperature: float | None = None,
         window: float | None = None,
         top: int | None = None,
-        align: bool = False,
+        align: bool | None = None,
         ppm: float = 5.0,
         plot: PathLike | None = None,
         read: ReadOptions = DETECT,
         index: IndexOptions = USUAL,
         confirm: Codes = (),
     ) -> Report:
-        """Ranked candidates for every peak; a peak that has none keeps a row with the reason."""
+        """Ranked candidates for every peak; a peak that has none keeps a row with the reason.
+
+        A run that is clearly shifted is aligned. `align=True` aligns every run, and `align=False` none.
+        """
         request = requests.AnnotateRequest(**arguments(locals()))
         from rilib.identify.annotate.annotate import annotate
 
@@ -618,6 +621,7 @@ class Library:
         with_spectrum: bool = False,
         into: PathLike | None = None,
         ladder: int | PathLike | None = None,
+        source: str | None = None,
         max_change: float | None = None,
         private: requests.Private | None = None,
         confirm: Codes = (),

@@ -63,6 +63,9 @@ def export(
     temperature: Annotated[
         float | None, Option(metavar="C", help="Isothermal values at this temperature in °C, interpolated if need be.")
     ] = None,
+    source: Annotated[
+        str | None, Option(help="The lab whose own RIs go first; by default the library's. none gives the consensus.")
+    ] = None,
     max_change: Annotated[
         float | None, Option(metavar="RI", min=0, help="With --into, leave records alone that would change by more.")
     ] = None,

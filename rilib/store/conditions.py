@@ -42,6 +42,11 @@ def at_any_temperature(table: str) -> str:
     return " AND ".join(f"{table}.{name} = :{name}" for name in _NEVER_NULL)
 
 
+def at_temperature(table: str) -> str:
+    """The rest of `under_conditions`."""
+    return f"COALESCE({table}.temperature_c, {_NONE}) = COALESCE(:temperature_c, {_NONE})"
+
+
 def _taken_temperature(table: str) -> str:
     return f"COALESCE({table}.temperature_c, {_NONE}) = COALESCE(:temperature_c, {table}.temperature_c, {_NONE})"
 

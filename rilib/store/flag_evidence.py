@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from rilib.model.conditions import Conditions
+from rilib.store.conditions import at_temperature
 from rilib.store.db import Db
 from rilib.store.values_in_use import in_use
 
@@ -18,6 +20,24 @@ class Batch(NamedTuple):
     name: str | None
     file: str
     day: str | None  # of the run, or else of its ladder
+
+
+def beside_class(db: Db, conditions: Conditions, analytes: Collection[int] | None) -> pd.DataFrame:
+    """The analytes that have an undisputed consensus both on a phase family and on its class, one of these being the
+    conditions'. `analyte`, `phase_family`, `family_ri`, `n_sources`, `phase_class`, `class_ri` and `class_tolerance`;
+    those with the most sources first.
+    """
+    sql = f"""SELECT f.analyte_id AS analyte, f.phase_family, f.ri AS family_ri, f.n_sources,
+                     p.phase_class, k.ri AS class_ri, k.tolerance AS class_tolerance
+              FROM (SELECT DISTINCT family, phase_class FROM phase
+                    WHERE family <> phase_class AND :phase_family IN (family, phase_class)) p
+              CROSS JOIN candidate k CROSS JOIN candidate f
+              WHERE k.phase_family = p.phase_class AND k.scale = :scale AND k.regime = :regime
+                AND {at_temperature("k")} {"" if analytes is None else "AND k.analyte_id IN :analytes"}
+                AND f.analyte_id = k.analyte_id AND f.phase_family = p.family AND f.scale = k.scale
+                AND f.regime = k.regime AND f.temperature_key = k.temperature_key AND NOT f.disputed AND NOT k.disputed
+              ORDER BY f.n_sources DESC, f.phase_family, f.analyte_id"""
+    return db.frame(sql, **conditions.as_row(), analytes=analytes)
 
 
 def identity_conflicts(db: Db, analytes: Collection[int] | None) -> pd.DataFrame:

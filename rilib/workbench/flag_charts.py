@@ -10,7 +10,8 @@ from rilib.store import consensus, consensus_rows, measurements
 from rilib.store.db import Db
 from rilib.web import plots
 
-_AGAINST_EXPECTED = ("marker_index", "homologous_series", "implausible_structure")  # they doubt the consensus itself
+# These rules doubt the consensus itself.
+_AGAINST_EXPECTED = ("marker_index", "homologous_series", "implausible_structure", "unlike_class")
 _MOST_POINTS = 1500
 
 

@@ -63,6 +63,7 @@ def fitted_values(
             runs=flag_evidence.run_names(db, runs),
             consensus=stored,
             possible_homologues=homologues.dropna(),
+            beside_class=flag_evidence.beside_class(db, conditions, analytes),
             given_with_times=flag_evidence.given_with_times(db, runs, conditions.scale),
             conflicts=conflicts,
             extrapolated=extrapolated,

@@ -8,7 +8,17 @@ import numpy as np
 import pandas as pd
 
 from rilib.curation.flags.evidence import fitted_values
-from rilib.curation.flags.rules import method_changes, order, recorded, replicates, series, shifts, sources, structure
+from rilib.curation.flags.rules import (
+    classes,
+    method_changes,
+    order,
+    recorded,
+    replicates,
+    series,
+    shifts,
+    sources,
+    structure,
+)
 from rilib.curation.flags.rules.fitted_values import FittedValues, Suspicion
 from rilib.curation.flags.rules.names import CAUTIONS
 from rilib.model.conditions import Conditions
@@ -33,6 +43,7 @@ _RULES_IN_ORDER = (
     sources.erratic_sources,
     series.homologues,
     sources.source_outliers,
+    classes.unlike_class,
     structure.implausible_structures,
     # These only raise doubts. They look at every value, and come last so that they hide none.
     recorded.suspect_markers,

@@ -182,7 +182,7 @@ def test_a_shift_within_wide_tolerances_is_still_noticed(write, tmp_path):
 
     library = Library(tmp_path / "rilib.db")
     library.import_values(write("v.csv", table(0)), source="A", phase="DB-5")
-    report = library.annotate(write("p.csv", table(13)), "DB-5", top=1, align=None)
+    report = library.annotate(write("p.csv", table(13)), "DB-5", top=1)
     assert all(row["tolerance"] > 13 for row in report.rows)
     assert [finding.code for finding in report.findings].count("aligned") == 1
 

@@ -75,6 +75,7 @@ class FittedValues:
     # store/flag_evidence.py describes the others, which may also hold values that are not in `values`.
     consensus: Mapping[Conditions, pd.DataFrame]  # of all that was fitted, under these conditions and others
     possible_homologues: pd.DataFrame  # the whole consensus under these conditions, or none if no name has a chain
+    beside_class: pd.DataFrame
     given_with_times: pd.DataFrame
     conflicts: pd.DataFrame
     extrapolated: Collection[int]

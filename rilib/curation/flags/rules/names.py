@@ -15,6 +15,7 @@ Cause = Literal[
     "erratic_source",
     "source_outlier",
     "two_clusters",
+    "unlike_class",
     "homologous_series",
     "implausible_structure",
 ]
