@@ -43,7 +43,7 @@ def test_a_named_source_is_judged_by_its_own_runs(loaded, write):
 @pytest.mark.parametrize("typed", ["5% phenyl", "SemiStdNP", "our old column", "DB-WAX", "HP-5MS"])
 def test_the_phase_option_means_what_it_means_to_an_import(loaded, write, typed):
     library, new = loaded(three_labs(linalool=1099)), write("new.csv", values(("Z", "linalool", typed, 1101)))
-    checked, imported = library.check(new, phase="DB-5"), library.import_values(new, phase="DB-5")
+    checked, imported = library.check(new, phase="DB-5"), library.import_values(new, phase="DB-5", confirm="own_phase")
     assert column(checked, "verdict") == ["not_in_library" if typed == "DB-WAX" else "ok"]
     assert set(codes(checked)) - {"nothing_to_compare"} == set(codes(imported))
 

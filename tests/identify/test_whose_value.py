@@ -167,3 +167,19 @@ def test_a_format_with_room_for_one_ri_leaves_a_disputed_compound_out_and_says_s
     disputed.export(tmp_path / "out.csv")
     rows = [(float(row["ri"]), row["basis"], row["median"]) for row in table(tmp_path / "out.csv")]
     assert rows[:2] == [(929, "Low", ""), (1029, "Good", "")]
+
+
+def test_the_flag_is_on_the_class_where_three_sources_bear_the_column_out(library, write):
+    labs = "source,name,ri\n" + "".join(f"P{n},linalool,{1098 + n}\n" for n in range(3))
+    library.import_values(write("labs.csv", labs), phase="DB-5")
+    library.import_values(write("nist.csv", "name,ri\nlinalool,SemiStdNP=1199\n"), source="Book")
+    assert [(row["rule"], row["source"]) for row in library.flags().rows] == [("unlike_class", "Book")]
+
+
+def test_a_list_on_the_wrong_phase_gets_one_flag_from_the_class(loaded, write):
+    book = "name,ri\nlimonene,StdPolar=1198\nlinalool,StdPolar=1547\ncamphor,StdPolar=1518\nnerol,StdPolar=1797\n"
+    library = loaded(book, source="Book")
+    ours = write("ours.csv", "name,ri\nlimonene,1029\nlinalool,1099\ncamphor,1145\nnerol,1830\n")
+    library.import_values(ours, source="Us", phase="DB-Wax")
+    (flag,) = library.flags().rows
+    assert "So do 2 more compounds: camphor and limonene." in flag["message"]

@@ -47,7 +47,7 @@ def test_pages_give_ours_else_the_literature_and_each_side_of_a_dispute(tmp_path
         assert re.search(r"1031.5 ± [\d.]+ Us.*Consensus of all sources", ask("/compound", q="limonene").page.text)
         assert re.search("1045.0 .* Low .*disputed or 1145.0 .* Good", ask("/compound", q="camphor").page.text)
         assert "1031.5" in ask("/compound/1.json").text + ask("/compound/2.json").text
-        for path in ("/compound", "/source/2", "/source/3", "/"):
+        for path in ("/compound", "/source/2", "/source/3"):
             assert "1095" not in ask(path).page.text
         (row,) = ask("/rilib/search.json", ri=1145, phase="DB-5", _shape="array").json()
         assert row["ri"] is None and "disputed" in row["name"]

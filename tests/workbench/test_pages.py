@@ -211,3 +211,11 @@ def test_a_run_is_identified_and_downloaded(tab, held):
 def test_a_wrong_address_is_explained(tab, path, status):
     page = tab.get(path)
     assert page.status == status and 'role="alert"' in page.html
+
+
+def test_a_shifted_run_is_aligned_unless_that_is_declined(tab):
+    peaks = "compound,ri\nmyrcene,1005\nlimonene,1044\nlinalool,1114\ncamphor,1160\nlinalyl acetate,1270\n"
+    page = tab.upload("identify", pasted_file=peaks).send("draft", "choose", phase="DB-5")
+    assert "about 15 above" in page.text and "aligned: 1029" in page.text and "align" not in page.command
+    page = page.send("draft", "choose", no_align="yes")
+    assert "aligned: 1029" not in page.text and "--no-align" in page.command

@@ -39,6 +39,7 @@ CAUSES = _Causes(
     two_clusters=Cause("Two values for one name", "One name may stand for two compounds, such as isomers."),
     homologous_series=Cause("Off its homologous series", "A consensus does not lie in line with its homologues."),
     implausible_structure=Cause("Unlike its structure", "A consensus lies far from those of similar compounds."),
+    unlike_class=Cause("Unlike its class", "A column's value lies far from the one stored under its NIST class."),
     method_change=Cause("Change in a method", "A method's values have moved on some day, and stayed there."),
     extrapolated=Cause("Outside the ladder", "These RIs were extrapolated, and so are less sure."),
     poor_peak=Cause("Poor peak", "Shape, resolution or purity is outside the lab's limits."),

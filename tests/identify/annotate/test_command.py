@@ -7,6 +7,7 @@ from tests.builders import three_labs
 
 def test_the_terminal_and_the_workbook_lead_with_one_line_a_peak_and_the_rest_keep_all_rows(rilib, write, tmp_path):
     rilib("import", "values", write("v.csv", three_labs(limonene=1029, eucalyptol=1032, linalool=1099)))
+    rilib("policy", "--centre", "median", "--window", 10)
     annotate = ("annotate", write("p.csv", "ri\n1029\n1099\n"), "--phase", "DB-5")
     (line,) = [line for line in rilib(*annotate).stdout.splitlines() if "1029" in line]
     assert "limonene" in line and "1,8-cineole" in line
