@@ -63,7 +63,7 @@ def remove_hidden(db: Db) -> None:
 def restated(db: Db, log: Sequence[Decision[Change]], public: Collection[int]) -> list[Decision[Change]]:
     """The log, with each description cut down to what `statement` holds of it, and said of `public` labels.
 
-    So what was undone, replaced or removed is gone. A description of hidden compounds alone goes altogether.
+    So what was undone, replaced or removed is gone. A description of which nothing is left goes altogether.
     """
     structures = {
         statement.text: statement.structure
@@ -84,7 +84,7 @@ def restated(db: Db, log: Sequence[Decision[Change]], public: Collection[int]) -
     for decision in log:
         if not isinstance(decision.change, Description):
             kept.append(decision)
-        elif by_label := stated[decision.id] or {each: [] for each in decision.change.labels if each in public}:
+        elif by_label := stated[decision.id]:
             description = Description([DescriptionEntry(*entry) for entry in by_label.items()])
             all_public = all(label in public for label in decision.change.labels)
             kept.append(replace(decision, change=description, reason=decision.reason if all_public else NOT_PUBLISHED))
