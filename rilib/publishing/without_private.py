@@ -48,14 +48,14 @@ def private_sources(db: Db) -> list[Source]:
 def remove_hidden(db: Db) -> None:
     """Remove the hidden values from an opened copy, and all that only they refer to. A refit must follow."""
     progress.step("Leaving out what is private")
-    any_value = hidden.remove_values(db) > 0
-    if any_value or hidden.any_unused_label(db):
+    touched = hidden.labels_near_hidden(db)
+    hidden.remove_values(db)
+    if touched:
         decisions.replace_all(db, _decisions_on_public_labels(db))
-        hidden.remove_unused_records(db)
-        refresh_identities(db, for_release=True)
+    hidden.remove_unused_records(db)
+    if touched:
         hidden.remove_unlabelled_identities(db)
-    else:
-        hidden.remove_unused_records(db)
+        refresh_identities(db, touched, for_release=True)
     if not methods.own_lab(db):
         settings.remove(db, "lab")
 

@@ -172,18 +172,20 @@ def _write(db: Db, folder: Path, version: str, counts: Counts) -> None:
 
 
 def _downloads(db: Db, folder: Path) -> list[str]:
-    """Both tables, and an MSP for each phase family, scale and regime."""
-    names = ["consensus.csv", "measurements.csv"]
-    export(db, ExportRequest(folder / names[0]))
-    export(db, ExportRequest(folder / names[1], level="measurements"))
+    """Write both tables, and an MSP for each phase family, scale and regime. Returns the files' names."""
+    wanted = {"consensus.csv": ExportRequest(""), "measurements.csv": ExportRequest("", level="measurements")}
     held = [ConditionsFilter(each.phase_family, each.scale, each.regime) for each in candidates.held_conditions(db)]
     for each in dict.fromkeys(held):  # the temperatures of isothermal values share a file
         stem = "-".join(re.findall("[a-z0-9]+", f"{each.phase_family} {each.scale} {each.regime}".lower()))
-        name = f"{stem}-{len(names)}.msp" if f"{stem}.msp" in names else f"{stem}.msp"
-        request = ExportRequest(folder / name, phase=each.phase_family, scale=each.scale, regime=each.regime)
-        export(db, replace(request, confirm="several_temperatures"))
-        names.append(name)
-    return names
+        name = f"{stem}-{len(wanted)}.msp" if f"{stem}.msp" in wanted else f"{stem}.msp"
+        wanted[name] = ExportRequest("", phase=each.phase_family, scale=each.scale, regime=each.regime)
+    for name, request in wanted.items():
+        try:
+            export(db, replace(request, file=folder / name, confirm="several_temperatures"))
+        except InputError as refusal:
+            if refusal.code != "empty":  # as where all values are disputed, or of nameless peaks
+                raise
+    return [name for name in wanted if (folder / name).exists()]
 
 
 def _checksums(folder: Path) -> list[Row]:

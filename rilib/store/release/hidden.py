@@ -8,6 +8,7 @@ from rilib.store.db import Db
 Subject = Literal["measurement", "label", "source", "import", "ladder", "phase", "method"]
 
 _PRIVATE = "source_id IN (SELECT id FROM source WHERE private)"
+_HIDDEN = f"{_PRIVATE} OR status = 'withdrawn'"
 _CARRIED = "SELECT label_id FROM measurement"
 # In this order, each table loses the rows that nothing left refers to.
 _USED_BY = {
@@ -42,18 +43,27 @@ def count_private_values(db: Db) -> int:
     return int(db.value(f"SELECT COUNT(*) FROM measurement WHERE {_PRIVATE} AND status <> 'withdrawn'"))
 
 
-def remove_values(db: Db) -> int:
-    """Returns how many there were."""
-    return int(db.execute(f"DELETE FROM measurement WHERE {_PRIVATE} OR status = 'withdrawn'").rowcount)
+def labels_near_hidden(db: Db) -> list[int]:
+    """The labels whose compounds may owe something to a hidden value or an unused label. Empty if there is neither.
+
+    A conflict between labels is put in words that may quote the other side, so those labels count too.
+    """
+    labels = "FROM label l JOIN analyte a ON a.id = l.analyte_id JOIN compound c ON c.id = a.compound_id"
+    pools = db.column(
+        f"""SELECT c.pool_id {labels}
+            WHERE l.id IN (SELECT label_id FROM measurement WHERE {_HIDDEN}) OR l.id NOT IN ({_CARRIED})"""
+    )
+    sql = f"SELECT l.id {labels} WHERE c.pool_id IN :pools OR l.conflict IS NOT NULL"
+    return db.column(sql, pools=pools) if pools else []
+
+
+def remove_values(db: Db) -> None:
+    db.execute(f"DELETE FROM measurement WHERE {_HIDDEN}")
 
 
 def carried_labels(db: Db) -> set[int]:
     """Those that a measurement carries, after corrections."""
     return set(db.column(f"SELECT id FROM label WHERE id IN ({_CARRIED})"))
-
-
-def any_unused_label(db: Db) -> bool:
-    return db.exists(f"SELECT 1 FROM label WHERE id NOT IN ({_CARRIED})")
 
 
 def merged_or_partly_hidden_compounds(db: Db) -> set[int]:
@@ -76,7 +86,11 @@ def remove_unused_records(db: Db) -> None:
 
 
 def remove_unlabelled_identities(db: Db) -> None:
-    db.execute("DELETE FROM analyte WHERE id NOT IN (SELECT analyte_id FROM label) AND peak_of IS NULL")
+    """Remove the compounds and analytes that no label names. A value that was pooled in one goes to its label's."""
+    gone = db.column("SELECT id FROM analyte WHERE COALESCE(peak_of, id) NOT IN (SELECT analyte_id FROM label)")
+    own = "SELECT analyte_id FROM label WHERE id = measurement.label_id"
+    db.execute(f"UPDATE measurement SET analyte_id = ({own}) WHERE analyte_id IN :gone", gone=gone)
+    db.execute("DELETE FROM analyte WHERE id IN :gone", gone=gone)
     db.execute("DELETE FROM compound WHERE id NOT IN (SELECT compound_id FROM analyte)")
     for table in ("synonym", "statement"):
         db.execute(f"DELETE FROM {table} WHERE compound_id NOT IN (SELECT id FROM compound)")

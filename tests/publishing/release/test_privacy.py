@@ -331,6 +331,34 @@ def test_a_release_has_no_flag_that_the_library_cannot_decide(local, load, tmp_p
     assert query(tmp_path / "closed", "SELECT id FROM decision") == []
 
 
+def test_compounds_are_as_if_the_private_source_had_never_named_them(local, load, tmp_path):
+    """It gives the mirror image's name, a further peak, a CAS number, and a number that is another compound's."""
+    secret = [("limonene", 1029, ""), ("glucose", 1890, ""), ("glucose", 1930, ""), ("frobnol", 1400, "64-17-5")]
+    secret += [("zorbol", 1700, "80-56-8"), ("Unknown 7", 1450, "")]
+    public = [("(R)-limonene", 1030, ""), ("glucose", 1891, ""), ("frobnol", 1401, ""), ("Unknown 7", 1451, "")]
+    public += [("quuxol", 1500, "80-56-8"), ("fructose", 1850, ""), ("fructose", 1880, "")]
+    never = Library(tmp_path / "never.db")
+    for library, source, rows in ((local, "Secret", secret), (local, "North", public), (never, "North", public)):
+        load(library, [(source, name, "DB-5", ri, cas) for name, ri, cas in rows], "cas")
+    local.source("Secret", private=True)
+    local.publish(tmp_path / "a")
+    never.publish(tmp_path / "b")
+    for sql in (
+        "SELECT name, ri, n, cas, inchikey FROM candidate ORDER BY ri",
+        "SELECT name, pool_name FROM analyte ORDER BY 1",
+        "SELECT name, conflict FROM label ORDER BY 1",
+        "SELECT text FROM synonym ORDER BY 1",
+    ):
+        assert query(tmp_path / "a", sql) == query(tmp_path / "b", sql)
+    assert Library(tmp_path / "a").verify().findings == []
+
+
+def test_a_phase_that_has_only_disputed_values_gets_no_msp(local, load, tmp_path):
+    load(local, [*PUBLIC, ("North", "limonene", "DB-Wax", 1200), ("South", "limonene", "DB-Wax", 1400)])
+    files = [row["file"] for row in local.publish(tmp_path / "release").rows]
+    assert [file for file in files if file.endswith(".msp")] == ["downloads/5-phenyl-alkane-programmed.msp"]
+
+
 def test_a_split_holds_when_one_of_its_labels_is_private(local, load, tmp_path):
     load(local, [("Secret", "Eucalyptol", "DB-5", 1031)])
     load(local, [("North", "eucalyptol", "DB-5", 1030), ("South", "cineole", "DB-5", 1016)])
