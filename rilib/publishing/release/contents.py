@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 
 from rilib import progress
 from rilib.chemistry.phases.catalogue import shipped_phases
@@ -57,10 +58,13 @@ def make_public(db: Db, *, with_text: bool) -> list[Finding]:
     outgoing.keep_only_listed(db)
 
     curate(db)
+    holding = hidden.no_longer_holding(db, library_flags)
     unknown_flags = hidden.keep_library_flags(db, library_flags)
     outgoing.finish(db)
     keep_public_decisions(db, last_decision)
-    return [_unseen_flags(unknown_flags)] if was_stale and unknown_flags else []
+    if was_stale and unknown_flags:
+        return [_unseen_flags(unknown_flags)]
+    return [_held_back_values(holding)] if holding else []
 
 
 def seal(db: Db) -> None:
@@ -89,3 +93,12 @@ def _unseen_flags(count: int) -> Finding:
         f"({count:,}). " + advice("Run ", command("curate"), ", and look at them.")
     )
     return doubt("unseen_flags", evidence, as_read="Publish without these flags")
+
+
+def _held_back_values(flags: Sequence[int]) -> Finding:
+    evidence = (
+        f"The library holds values back as grossly shifted (flag {', '.join(map(str, flags))}), and only private values "
+        "show that. The release would give them as answers, unmarked."
+    )
+    remedy = advice(" ", command("review"), " lets you exclude or accept them.")
+    return doubt("held_back_values", evidence + remedy, as_read="Publish them as they are")

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 from rilib.model.decisions import (
     Acceptance,
-    AcceptedFlag,
     Change,
     Decision,
     DecisionUndo,
@@ -71,7 +70,7 @@ def _public(db: Db, change: Change) -> Change | None:
         case Exclusion(values):
             return _if_all_remain(db, Exclusion(values), {"measurement": values})
         case Acceptance(flags):
-            by_rule = [AcceptedFlag(each.id, each.rule, each.measurements, each.ris, each.has_sides) for each in flags]
+            by_rule = [replace(each, key=each.rule) for each in flags]  # a key may name a file or a batch
             return _if_all_remain(db, Acceptance(by_rule), {"measurement": change.measurements})
         case NameCorrection(values, labels):
             return _if_all_remain(db, NameCorrection(values, labels), {"measurement": values, "label": labels})

@@ -36,6 +36,7 @@ class LibraryFlags(NamedTuple):
 
     numbers: dict[tuple[str, str, int], int]  # by rule, status and each of its values
     of_hidden: set[int]  # the numbers of those that cover a hidden value
+    holding: dict[int, int]  # by each public value that is held back, the number of its flag
 
 
 def count_private_values(db: Db) -> int:
@@ -112,7 +113,17 @@ def library_flags(db: Db) -> LibraryFlags:
     members = "FROM flag f JOIN flag_member m ON m.flag_id = f.id"
     rows = db.execute(f"SELECT f.rule, f.status, m.measurement_id, f.id {members}")
     of_hidden = db.column(f"SELECT f.id {members} WHERE m.measurement_id NOT IN (SELECT id FROM measurement)")
-    return LibraryFlags({(rule, status, value): number for rule, status, value, number in rows}, set(of_hidden))
+    holding = db.execute(
+        f"SELECT m.measurement_id, f.id {members} WHERE held_back AND m.measurement_id IN (SELECT id FROM measurement)"
+    )
+    numbers = {(rule, status, value): number for rule, status, value, number in rows}
+    return LibraryFlags(numbers, set(of_hidden), dict(holding.fetchall()))
+
+
+def no_longer_holding(db: Db, library: LibraryFlags) -> list[int]:
+    """After the refit: the library's flags that hold back a value on which the refit has raised no flag at all."""
+    flagged = db.column("SELECT measurement_id FROM flag_member WHERE measurement_id IN :ids", ids=library.holding)
+    return sorted({library.holding[value] for value in library.holding.keys() - flagged})
 
 
 def keep_library_flags(db: Db, library: LibraryFlags) -> int:

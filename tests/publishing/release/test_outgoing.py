@@ -5,11 +5,13 @@ import random
 import re
 import sqlite3
 from contextlib import closing
+from dataclasses import fields, is_dataclass
 
 import pytest
 from openpyxl import Workbook
 
 from rilib import IndexOptions, Library, ReadOptions, RilibError, Selection
+from rilib.model import decisions
 from rilib.model.doubts import DoubtError
 from rilib.store import session
 from rilib.store.location import Location
@@ -232,6 +234,24 @@ def test_every_table_and_column_is_classified(local, tmp_path):
     local.init()
     with session.transaction(Location(tmp_path / "local.db")) as db:
         assert outgoing.unlisted(db) == [], "Say in rilib/store/release/outgoing.py whether these may go out."
+
+
+def test_every_text_in_a_decision_is_classified():
+    """A new one must be left out, or let through, in rilib/publishing/release/log.py."""
+    kinds = [each for each in vars(decisions).values() if is_dataclass(each) and each.__module__ == decisions.__name__]
+    may_be_text = {
+        kind.__name__: names
+        for kind in kinds
+        if (names := [each.name for each in fields(kind) if re.search(r"\b(str|Any)\b", str(each.type))])
+    }
+    assert may_be_text == {
+        "AcceptedFlag": ["key"],
+        "StatedStructure": ["inchi", "inchikey", "smiles", "formula", "skeletons", "keys"],
+        "Statement": ["key", "text"],
+        "SourceChange": ["values"],
+        "SettingChange": ["setting", "values"],
+        "Decision": ["decided_at", "decided_by", "description", "reason"],
+    }
 
 
 def test_a_table_or_column_that_is_not_listed_stays_in(local, load, tmp_path):

@@ -331,6 +331,21 @@ def test_a_release_has_no_flag_that_the_library_cannot_decide(local, load, tmp_p
     assert query(tmp_path / "closed", "SELECT id FROM decision") == []
 
 
+def test_values_that_only_private_ones_show_to_be_wrong_are_a_doubt(local, load, tmp_path):
+    true = {"limonene": 1029, "linalool": 1099, "camphor": 1145, "carvone": 1243, "thymol": 1290, "eugenol": 1357}
+    shifts = {"Secret 1": 0, "Secret 2": 1.5, "Paper": 200}
+    load(
+        local,
+        [(lab, name, "DB-5", ri + shifts[lab] + len(lab + name) % 3) for lab in shifts for name, ri in true.items()],
+    )
+    load(local, [("North", "nerol", "DB-5", 1228)])
+    for source in ("Secret 1", "Secret 2"):
+        local.source(source, private=True)
+    assert refusal_of(lambda: local.publish(tmp_path / "release")).code == "held_back_values"
+    local.exclude(Selection(source="Paper"), reason="misnumbered ladder")
+    assert local.publish(tmp_path / "release").summary["analytes"] == 1
+
+
 def test_compounds_are_as_if_the_private_source_had_never_named_them(local, load, tmp_path):
     """It gives the mirror image's name, a further peak, a CAS number, and a number that is another compound's."""
     secret = [("limonene", 1029, ""), ("glucose", 1890, ""), ("glucose", 1930, ""), ("frobnol", 1400, "64-17-5")]
