@@ -62,9 +62,8 @@ def make_public(db: Db, *, with_text: bool) -> list[Finding]:
     unknown_flags = hidden.keep_library_flags(db, library_flags)
     outgoing.finish(db)
     keep_public_decisions(db, last_decision)
-    if was_stale and unknown_flags:
-        return [_unseen_flags(unknown_flags)]
-    return [_held_back_values(holding)] if holding else []
+    doubts = [_unseen_flags(unknown_flags)] if was_stale and unknown_flags else []
+    return [*doubts, _held_back_values(holding)] if holding else doubts
 
 
 def seal(db: Db) -> None:
@@ -97,8 +96,8 @@ def _unseen_flags(count: int) -> Finding:
 
 def _held_back_values(flags: Sequence[int]) -> Finding:
     evidence = (
-        f"The library holds values back as grossly shifted (flag {', '.join(map(str, flags))}), and only private values "
-        "show that. The release would give them as answers, unmarked."
+        f"The library holds values back as grossly shifted (flag {', '.join(map(str, flags))}), and only private "
+        "values show that. The release would give them as answers, unmarked."
     )
     remedy = advice(" ", command("review"), " lets you exclude or accept them.")
     return doubt("held_back_values", evidence + remedy, as_read="Publish them as they are")

@@ -9,6 +9,7 @@ from rilib.model.doubts import DoubtError
 from rilib.model.options import Selection
 from rilib.publishing.release.contents import without_folders
 from rilib.publishing.without_private import without_private_sources
+from tests.released.kept_release import KEPT, rebuild_release
 
 LADDER = "carbon,rt\n10,6.0\n11,8.0\n12,9.5\n13,10.9\n"
 PUBLIC = [
@@ -390,3 +391,25 @@ def test_a_copy_without_private_sources_keeps_the_labs_own_text(local, load):
     with without_private_sources(local._location) as db:
         assert db.column("SELECT ri FROM candidate") == [1028]
         assert db.column("SELECT name FROM method UNION SELECT text FROM statement") == ["EUR 40", "GC 1"]
+
+
+@pytest.mark.parametrize("revision", ["0001", "0002"])
+def test_an_older_library_is_published_by_these_rules_with_its_numbers_and_decisions(tmp_path, revision):
+    with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
+        connection.executescript((KEPT / f"{revision}.sql").read_text(encoding="utf-8"))
+    library, earlier = Library(tmp_path / "old.db"), rebuild_release(tmp_path / "earlier", revision)
+    assert library.publish(tmp_path / "a", dry_run=True).summary["last_release"] == str(earlier)
+    library.publish(tmp_path / "a")
+    library.upgrade()
+    library.publish(tmp_path / "b")
+
+    values = "SELECT id, analyte_id, ri, status FROM measurement ORDER BY 1"
+    decisions = "SELECT id, decided_at, action FROM decision"
+    for release in (tmp_path / "a", tmp_path / "b"):
+        assert query(release, values) == query(earlier, values)
+        assert query(release, decisions)[:8] == query(earlier, decisions)[:8]
+        assert [
+            each for each in (b"for the test", b"spearmint", b"lab d", b"run.csv") if each in content(release)
+        ] == []
+        assert Library(release).verify().findings == []
+    assert b"for the test" in content(earlier) and Library(earlier).verify().findings == []
