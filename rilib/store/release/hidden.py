@@ -47,14 +47,14 @@ def count_private_values(db: Db) -> int:
 def labels_near_hidden(db: Db) -> list[int]:
     """The labels whose compounds may owe something to a hidden value or an unused label. Empty if there is neither.
 
-    A conflict between labels is put in words that may quote the other side, so those labels count too.
+    All conflicts and unknowns count too: the words of the one, and the name of the other, depend on further labels.
     """
     labels = "FROM label l JOIN analyte a ON a.id = l.analyte_id JOIN compound c ON c.id = a.compound_id"
     pools = db.column(
         f"""SELECT c.pool_id {labels}
             WHERE l.id IN (SELECT label_id FROM measurement WHERE {_HIDDEN}) OR l.id NOT IN ({_CARRIED})"""
     )
-    sql = f"SELECT l.id {labels} WHERE c.pool_id IN :pools OR l.conflict IS NOT NULL"
+    sql = f"SELECT l.id {labels} WHERE c.pool_id IN :pools OR l.conflict IS NOT NULL OR l.source_id IS NOT NULL"
     return db.column(sql, pools=pools) if pools else []
 
 
