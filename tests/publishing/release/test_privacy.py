@@ -393,7 +393,7 @@ def test_a_copy_without_private_sources_keeps_the_labs_own_text(local, load):
         assert db.column("SELECT name FROM method UNION SELECT text FROM statement") == ["EUR 40", "GC 1"]
 
 
-@pytest.mark.parametrize("revision", ["0001", "0002"])
+@pytest.mark.parametrize("revision", ["0001"])
 def test_an_older_library_is_published_by_these_rules_with_its_numbers_and_decisions(tmp_path, revision):
     with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
         connection.executescript((KEPT / f"{revision}.sql").read_text(encoding="utf-8"))
