@@ -10,7 +10,8 @@ from rilib.chemistry.identity.compounds import Compound
 from rilib.chemistry.names.reading import Name, read_name, well_known, well_known_cas
 from rilib.chemistry.structures.cas import parse_cas
 from rilib.chemistry.structures.inchikeys import CONNECTIVITY_LENGTH, connectivity, find_inchikey, stereo_free
-from rilib.model.errors import NotFoundError
+from rilib.model.errors import InputError, NotFoundError
+from rilib.model.message import advice, command
 from rilib.store import records
 from rilib.store.db import Db
 
@@ -52,6 +53,23 @@ def one_compound(db: Db, text: str) -> Compound:
     near = suggest_names(db, text)
     hint = f"Did you mean {'; '.join(near)}?" if near else "Try another name, its CAS number or its InChIKey."
     raise NotFoundError(f'The library has no compound "{text}". {hint}', code="unknown_compound")
+
+
+def peaks_named(db: Db, compound: Compound, text: str) -> list[int]:
+    """The compound's analytes that the text names, if it names one peak of several, as "glucose 2" does."""
+    sql = "SELECT id, name, pool_name FROM analyte WHERE compound_id = :id AND peak_label IS NOT NULL"
+    wanted = {text.strip().casefold()} - {compound.name.casefold()}
+    return [number for number, *names in db.execute(sql, id=compound.id) if wanted & {*map(str.casefold, names)}]
+
+
+def whole_compound(db: Db, text: str) -> Compound:
+    """As `one_compound`, for a decision that would affect all its peaks: the name of just one is refused."""
+    compound = one_compound(db, text)
+    if peaks_named(db, compound, text):
+        message = f'"{text}" is one peak of {compound.name}, and this would apply to them all. Name the compound'
+        move = advice(", or give that peak's values another name with ", command("correct name"))
+        raise InputError(message + move + ".", code="one_peak")
+    return compound
 
 
 def _spelled(db: Db, found: Sequence[Compound], text: str) -> list[Compound]:

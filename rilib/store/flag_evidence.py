@@ -10,6 +10,7 @@ import pandas as pd
 
 from rilib.model.conditions import Conditions
 from rilib.store.conditions import at_temperature
+from rilib.store import labels, peaks
 from rilib.store.db import Db
 from rilib.store.values_in_use import in_use
 
@@ -41,13 +42,16 @@ def beside_class(db: Db, conditions: Conditions, analytes: Collection[int] | Non
 
 
 def identity_conflicts(db: Db, analytes: Collection[int] | None) -> pd.DataFrame:
-    """Indexed by measurement: its `label_id`, and the `conflict` between that label's identifiers, in words."""
-    conflicts = dict(db.execute("SELECT id, conflict FROM label WHERE conflict IS NOT NULL").fetchall())
-    if not conflicts:  # spares a pass over all values
-        return pd.DataFrame(columns=["label_id", "conflict"], index=pd.Index([], dtype="int64"))
-    sql = f"SELECT id, label_id FROM measurement WHERE label_id IN :labels AND {in_use(analytes)}"
-    found = _by_measurement(db, sql, labels=conflicts, analytes=analytes)
-    return found.assign(conflict=found["label_id"].map(conflicts))
+    """Indexed by measurement: the `conflict` about what it is, in words, and its `subject`: a label or an analyte."""
+    found = []
+    for column, conflicts in (("label_id", labels.conflicts(db)), ("analyte_id", peaks.unsupported_peaks(db))):
+        if conflicts:  # spares a pass over all values
+            sql = f"SELECT id, {column} AS subject FROM measurement WHERE {column} IN :ids AND {in_use(analytes)}"
+            rows = _by_measurement(db, sql, ids=conflicts, analytes=analytes)
+            found.append(rows.assign(conflict=rows["subject"].map(conflicts)))
+    if not found:
+        return pd.DataFrame(columns=["subject", "conflict"], index=pd.Index([], dtype="int64"))
+    return pd.concat(found).groupby(level=0).first()
 
 
 def extrapolated(db: Db, analytes: Collection[int] | None) -> list[int]:

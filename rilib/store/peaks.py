@@ -6,9 +6,9 @@ from functools import cache
 from typing import Any
 
 from rilib.chemistry.identity.compounds import Analyte
-from rilib.chemistry.identity.peaks import Table, Value
+from rilib.chemistry.identity.peaks import FEW, Table, Value
 from rilib.model.conditions import Conditions
-from rilib.model.decisions import Replacement
+from rilib.model.decisions import NameCorrection, Replacement
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.store import decisions
 from rilib.store.db import Db
@@ -78,6 +78,18 @@ def further_peaks(db: Db, analytes: Iterable[int] | None) -> list[Analyte]:
     return db.records(Analyte, f"SELECT {', '.join(Analyte._fields)} FROM analyte WHERE {which}", ids=analytes)
 
 
+def unsupported_peaks(db: Db) -> dict[int, str]:
+    """By analyte, what speaks against each further peak of a compound that most sources report as one peak."""
+    count = "SELECT COUNT(DISTINCT source_id) FROM measurement WHERE status = 'used' AND analyte_id ="
+    sql = f"""SELECT a.id, a.name, main.pool_name, ({count} a.id), ({count} main.id)
+              FROM analyte a JOIN analyte main ON main.id = a.peak_of WHERE a.peak_of > 0"""
+    return {
+        number: f"{name} is a second peak that a table lists for {main}, which most of its {sources} sources give once"
+        for number, name, main, own_sources, sources in db.execute(sql)
+        if sources > FEW * own_sources
+    }
+
+
 def first_places(db: Db, imports: Collection[int], label_ids: Collection[int]) -> dict[int, tuple[str, int]]:
     """By label, the file and line where these imports first have it."""
     sql = f"""SELECT m.label_id, COALESCE(m.file_in_folder, i.file_name), m.line {_FROM}
@@ -95,21 +107,22 @@ def further_peak_names(db: Db, imports: Collection[int]) -> list[str]:
 def _values(db: Db, where: str, **parameters: Any) -> list[Value]:
     """A value that an import is about to replace counts as withdrawn already."""
     sql = f"""SELECT m.id, m.label_id, m.analyte_id, COALESCE(m.ri, m.imported_ri), sp.peaks, m.status,
-                     m.label_id = m.imported_label_id, s.name, {_TABLE}, p.family, m.scale, m.regime,
+                     s.name, {_TABLE}, p.family, m.scale, m.regime,
                      CASE WHEN m.regime = 'isothermal' THEN me.isothermal_c END
               {_FROM} JOIN source s ON s.id = m.source_id JOIN phase p ON p.id = m.phase_id
               LEFT JOIN method me ON me.id = m.method_id
               LEFT JOIN spectrum sp ON sp.measurement_id = m.id WHERE {where}"""
     replaced = {value for each in decisions.changes_in_force(db, Replacement) for value in each.replaced}
+    renamed = {value for each in decisions.changes_in_force(db, NameCorrection) for value in each.measurements}
 
     @cache
     def table_of(source: str, import_id: int, run_id: int, method_id: int, phase_id: int, *conditions: Any) -> Table:
         return Table(import_id, source, run_id, method_id, phase_id, Conditions(*conditions))
 
     values = []
-    for number, label_id, analyte_id, ri, spectrum, status, as_typed, *place in db.execute(sql, **parameters):
+    for number, label_id, analyte_id, ri, spectrum, status, *place in db.execute(sql, **parameters):
         table, withdrawn = table_of(*place), status == "withdrawn" or number in replaced
-        listed = bool(as_typed) and status in ("used", "excluded") and not withdrawn
+        listed = status in ("used", "excluded") and not withdrawn and number not in renamed
         unit = units_per_alkane_unit(table.conditions.scale)
         values.append(Value(number, label_id, analyte_id, table, ri, unit, spectrum, listed, withdrawn))
     return values

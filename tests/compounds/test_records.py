@@ -7,7 +7,7 @@ from itertools import permutations
 import pandas as pd
 import pytest
 
-from rilib import Library
+from rilib import InputError, Library, Selection
 from rilib.compounds.matching import match_rows
 from rilib.store import session
 from tests.builders import codes, ris, table, values
@@ -119,6 +119,8 @@ def test_one_papers_second_row_does_not_divide_what_other_sources_agree_on(loade
     others = [(lab, "p-cymene", "DB-5", ri) for lab, ri in zip("ABCD", (1022, 1024, 1026, 1080), strict=True)]
     library = loaded(values(*others, ("E", "p-cymene", "DB-5", 990), ("E", "p-cymene", "DB-5", 1025)))
     assert analytes(library) == {"p-cymene": [1022, 1024, 1025, 1026, 1080], "p-cymene [RI 990]": [990]}
+    [flag] = library.flags(rule="identity_conflict").rows
+    assert "p-cymene [RI 990] is a second peak" in flag["message"]
 
 
 def test_two_sources_pairs_of_peaks_line_up_in_their_order_of_elution(loaded):
@@ -131,6 +133,22 @@ def test_a_merge_pools_what_one_table_lists_apart(library, write):
     library.import_values(write("a.csv", table("name,cas,ri", *SHARED_CAS[:2])), **US)
     library.merge("beta-glutamic acid", "L-glutamic acid", **WHY)
     assert analytes(library) == {"L-glutamic acid": [1520, 1615]}
+
+
+def test_a_peaks_name_chooses_its_values_alone(library, write):
+    library.import_values(write("lab.msp", LAB), **US)
+    for name in ("glucose 2", "column bleed [RI 2100]"):
+        library.exclude(Selection(compound=name), **WHY)
+        with pytest.raises(InputError, match="is one peak of"):
+            library.merge(name, "asparagine", **WHY)
+    assert [each.ri for each in stored_values(library) if each.status == "excluded"] == [1906, 2100]
+
+
+def test_a_curator_can_give_a_further_peak_its_name_or_pool_it(library, write):
+    library.import_values(write("t.csv", table("compound,ri", ("nerol", 1228), ("nerol", 1236), ("nerol", 1255))), **US)
+    library.correct_name(Selection(compound="nerol [RI 1255]"), "geraniol", **WHY)
+    library.correct_name(Selection(compound="nerol [RI 1236]"), "nerol", **WHY)
+    assert analytes(library) == {"nerol": [1228, 1236], "geraniol": [1255]}
 
 
 def test_a_private_librarys_further_peaks_are_not_in_a_release(library, write, tmp_path):

@@ -30,7 +30,7 @@ _SCATTERED = 15  # the same, where there is other reason to take the rows for on
 _OTHER_SOURCE = 60  # how far apart two sources may put one peak of a pair
 
 _SAME_SPECTRUM = 700  # the least match factor of one unknown's spectra
-_FEW = 3  # one in so many is a small minority
+FEW = 3  # one in so many is a small minority
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -160,7 +160,7 @@ def listed_peaks(
 
     listed = listings(_REPLICATES)
     sources = {value.table.source for value in values}
-    several_are_usual = _FEW * len({records[0].source for records in listed}) >= len(sources)
+    several_are_usual = FEW * len({records[0].source for records in listed}) >= len(sources)
     peaks = _lined_up(listed if several_are_usual else listings(_SCATTERED), is_same, _OTHER_SOURCE)
     if not peaks:
         return []
@@ -239,7 +239,7 @@ def _records(
     for name, own in by_name.items():
         groups = _replicates(own, _SCATTERED if usual > 1 else gap)
         most = max(map(len, groups))
-        peaks = [each for each in groups if len(each) >= usual and _FEW * len(each) > most]
+        peaks = [each for each in groups if len(each) >= usual and FEW * len(each) > most]
         records += [Record(each, name) for each in peaks or [max(groups, key=len)]]
     return records
 

@@ -14,7 +14,7 @@ from rilib.model.options import Selection
 from rilib.model.records import Flag, Source
 from rilib.model.report import Report
 from rilib.store import decisions, flags, labels, named, records
-from rilib.store.compounds import one_compound
+from rilib.store.compounds import whole_compound
 from rilib.store.db import Db
 
 _SEE_LOG = advice(" ", command("log"), " shows by which decision.")
@@ -73,7 +73,7 @@ def _open_flags(db: Db, flag_ids: Sequence[int], rule: str | None, source: str |
 
 def merge(db: Db, compound: str, into: str, reason: str) -> Report:
     """Two compounds become one, under the second's name and number."""
-    going, staying = one_compound(db, compound), one_compound(db, into)
+    going, staying = whole_compound(db, compound), whole_compound(db, into)
     if going.id == staying.id:
         raise InputError(f'"{compound}" and "{into}" are one compound already: {staying.name}.')
     change = Merge(labels.standing_for(db, going.id), labels.standing_for(db, staying.id))

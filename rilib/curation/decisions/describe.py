@@ -19,7 +19,7 @@ from rilib.model.message import advice, command
 from rilib.model.report import Report
 from rilib.model.requests import CompoundRequest
 from rilib.store import decisions, labels, records, statements
-from rilib.store.compounds import one_compound, with_search_keys
+from rilib.store.compounds import one_compound, whole_compound, with_search_keys
 from rilib.store.db import Db
 from rilib.store.dossier import mere_synonyms_of, names_of
 from rilib.store.lookup import identifiers_in_use
@@ -40,9 +40,9 @@ class Wish(NamedTuple):
 
 def compound(db: Db, request: CompoundRequest) -> Report:
     """The compound after any changes: a row for each name, identifier and property, with its origin."""
-    found = one_compound(db, request.compound)
     if not request.changes_anything:
-        return origins(db, found)
+        return origins(db, one_compound(db, request.compound))
+    found = whole_compound(db, request.compound)
     label = labels.standing_for(db, found.id)
     wishes = only_changes(db, [Wish(found, _stated(db, found, request))])
     if not wishes:

@@ -10,7 +10,7 @@ from rilib.model.message import advice, joined, parameter
 from rilib.model.options import Selection
 from rilib.model.records import Flag, Import, Measurement, Method, Run, Source
 from rilib.store import flags, measurements, named, records
-from rilib.store.compounds import one_compound
+from rilib.store.compounds import one_compound, peaks_named
 from rilib.store.db import Db
 from rilib.store.phases import resolve_phase
 
@@ -20,6 +20,7 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
     for each in which.measurements:
         records.require(db, "measurement", each)
     compound = one_compound(db, which.compound) if which.compound else None
+    peaks = peaks_named(db, compound, which.compound or "") if compound else []
     source = named.find(db, Source, which.source) if which.source else None
     run = None if which.run is None else records.numbered(db, Run, which.run)
     imported = None if which.import_id is None else records.numbered(db, Import, which.import_id)
@@ -30,7 +31,7 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
     family = resolve_phase(db, which.phase).family if which.phase else None
     since, until = iso_day("since", which.since), iso_day("until", which.until)
     said = [
-        compound and f"of {compound.name}",
+        compound and f"of {which.compound if peaks else compound.name}",
         source and f"from {source.name}",
         method and f"by {method.name}",
         family and f"on {family}",
@@ -61,6 +62,7 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
         flag_ids=flag_ids or None,
         rule=which.rule,
     )
+    found = [each for each in found if not peaks or each.analyte_id in peaks]
     found = _on_one_side(db, found, flag_ids, which)
     if not found:
         where = " and ".join(words) or "among these: they were replaced, or their import was undone"

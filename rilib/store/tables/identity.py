@@ -19,7 +19,7 @@ class Label(Table, table=True):
     source_id: int | None = ref(
         "source", "For a name that is no identity: the source that it belongs to", optional=True
     )
-    ri: float | None = col("For a numbered unknown: its retention index, which tells it from others of that name")
+    ri: float | None = col("For a numbered unknown that came in before format 0003: its rounded retention index")
     digest: str = col("Checksum of what makes it distinct", unique=True)
     evidence: str | None = col("What its identifiers and the offline dictionary establish, as JSON")
     withdrawn: bool = col("Derived: no measurement in force carries it")

@@ -27,7 +27,7 @@ class _Causes(dict[str, Cause]):
 
 _SHIFT = "Check the ladder, the column and the oven programme."
 CAUSES = _Causes(
-    identity_conflict=Cause("Contradictory identity", "A row's name, CAS number and structure do not agree."),
+    identity_conflict=Cause("Contradictory identity", "A row's name, identifiers and peak do not agree."),
     shifted_source=Cause("Shifted source", f"A source's values lie to one side of the others'. {_SHIFT}"),
     shifted_batch=Cause("Shifted batch", f"A whole batch lies to one side. {_SHIFT}"),
     shifted_run=Cause("Shifted run", f"A whole run lies to one side. {_SHIFT}"),

@@ -18,16 +18,16 @@ _Ranges = Mapping[str, tuple[float, float]]  # by measure of peak shape: its low
 
 
 def identity_conflicts(fitted: FittedValues) -> Iterator[Suspicion]:
-    """One flag for each label whose name, CAS number and structure do not agree."""
+    """One flag for each label whose name, CAS number and structure do not agree, and for each unlikely second peak."""
     if fitted.conflicts.empty:
         return
-    for label, rows in fitted.unexplained(fitted.having(fitted.conflicts)).groupby("label_id"):
+    for subject, rows in fitted.unexplained(fitted.having(fitted.conflicts)).groupby("subject"):
         conflict = rows["conflict"].iloc[0]
         yield Suspicion(
             "identity_conflict",
-            str(label),
+            str(subject),
             _CONFLICT_SCORE,
-            f"{conflict} Settle it with {command('correct name')}, or exclude the {counted(len(rows), 'value')}.",
+            f"{conflict}. Settle it with {command('correct name')}, or exclude the {counted(len(rows), 'value')}.",
             {"conflict": conflict},
             rows.index.to_numpy(),
         )
