@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from rilib.model.conditions import Conditions
-from rilib.store.conditions import at_temperature
 from rilib.store import labels, peaks
+from rilib.store.conditions import at_temperature
 from rilib.store.db import Db
 from rilib.store.values_in_use import in_use
 
