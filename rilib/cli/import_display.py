@@ -69,7 +69,12 @@ def _columns(readings: Sequence[Row]) -> list[Row]:
     for reading in readings:
         rows += [{"read as": meaning, "column": header} for header, meaning in _meanings(reading)]
         if reading["other_columns"]:
-            rows.append({"read as": "not used", "column": _listed(reading["other_columns"])})
+            rows.append(
+                {
+                    "read as": "kept for exports" if reading["others_kept"] else "not used",
+                    "column": _listed(reading["other_columns"]),
+                }
+            )
     return rows
 
 
@@ -78,7 +83,8 @@ def _layouts(readings: Sequence[Row]) -> list[Row]:
     alike: dict[tuple[bool, str, str], list[str]] = {}
     for reading in readings:
         read = "; ".join(_as(header, meaning) for header, meaning in _meanings(reading))
-        alike.setdefault((reading["is_ladder"], read, _listed(reading["other_columns"])), []).append(reading["file"])
+        unused = "" if reading["others_kept"] else _listed(reading["other_columns"])
+        alike.setdefault((reading["is_ladder"], read, unused), []).append(reading["file"])
     return [
         {"file": _files(files, is_ladder), "columns": read, "not used": unused}
         for (is_ladder, read, unused), files in alike.items()

@@ -34,6 +34,7 @@ class HowRead(NamedTuple):
     unit: Unit | None  # of its times
     columns: dict[str, str]  # field -> header
     other_columns: list[str]  # not used
+    others_kept: bool  # as a library's are, for exports
 
     @staticmethod
     def of(reading: Reading, ignored: Collection[str], unit: Unit | None, *, is_ladder: bool = False) -> "HowRead":
@@ -42,7 +43,8 @@ class HowRead(NamedTuple):
         columns = {name: ", ".join(each[name] for each in blocks if name in each) for name in reading.columns}
         used = {name: header for name, header in columns.items() if name not in ignored}
         others = [header for header in columns.values() if header not in used.values()]
-        return HowRead(reading.file, reading.sheet, is_ladder, unit, used, [*others, *reading.unused])
+        kept = reading.record_fields is not None and reading.kind == "values"
+        return HowRead(reading.file, reading.sheet, is_ladder, unit, used, [*others, *reading.unused], kept)
 
 
 class StoredValue(NamedTuple):

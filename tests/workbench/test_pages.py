@@ -3,6 +3,7 @@
 import io
 import re
 import shlex
+from html import unescape
 
 import openpyxl
 import pytest
@@ -181,7 +182,12 @@ def test_an_export_is_a_download(tab, held, tmp_path):
 def test_an_export_asks_about_private_sources(tab, held, write):
     held.import_values(write("hush.csv", "compound,ri\nHushone,1777\n"), source="Lab Z", phase="DB-5")
     held.source("Lab Z", private=True)
-    assert "Leave them out" in tab.get("work/export").send("export", "export", format="csv").text
+    asked = tab.get("work/export").send("export", "export", format="csv")
+    address, fields = asked.filled("export", "export")
+    del fields["action"]
+    chosen = unescape(re.findall(r'<button[^>]* name="chosen" value="([^"]*)"', asked.html)[-1])
+    done = tab.waited(tab.request("POST", address, data=fields | {"chosen": chosen}))
+    assert "--private without" in done.command
     for private in ("with", "without"):
         done = tab.get("work/export").send("export", "export", format="csv", private=private)
         assert (b"1777" in done.follow("Download").content) == (private == "with")

@@ -64,6 +64,7 @@ class FileRecords:
         self._spectra = spectra.of_measurements(db, {value.id for values in unsure for value in values})
         own = own_phases(db)
         self._phases = {text: find_phase(text, own) for text in {row["phase"] for row in self._rows} if text}
+        self._imported_phases = {row["phase"] for row, same in zip(self._rows, self._same_ri, strict=True) if same}
 
     @property
     def usual_conditions(self) -> Conditions | None:
@@ -102,7 +103,7 @@ class FileRecords:
             row = self._rows[at]
             record.ri, record.imported = row["ri"], self._imported_as(at, wanted)
             record.analyte_id = record.imported[0].analyte_id if record.imported else None
-            if not (record.imported or usual or self._phases.get(row["phase"])):
+            if not self._phases.get(row["phase"]) and row["phase"] not in self._imported_phases:
                 record.unknown_phase = row["phase"]
         elif wanted.scale == "alkane" and all(map(self._names_a_class, rows)):  # its list of classes can take one more
             record.ri, record.has_others = None, True

@@ -54,7 +54,7 @@ def export_into(db: Db, request: ExportRequest, existing: Path, dialect: str | N
     records = file.under(conditions)
     _leave_other_peaks(records, library, _SAME_PEAK * unit)
     _give_values(records, library, disputed_analytes(db, choice))
-    if not request.method and request.temperature is None:  # those ask for other numbers than were measured
+    if not request.method:  # a method's RIs are those to expect on it, also of compounds that it has not measured
         _keep_own_values(db, records, conditions, file.imports)
     for record in records:
         if request.max_change is not None and abs(_change(record)) > request.max_change:
