@@ -18,7 +18,10 @@ SkipBad = Annotated[
     bool, Option("--skip-bad", help="Import the good rows and report the bad ones, instead of refusing.")
 ]
 Replace = Annotated[
-    bool, Option("--replace", help="Let a table that was saved again replace its changed and vanished rows.")
+    bool, Option("--replace", help="This is a new version of an earlier table: withdraw its changed and missing rows.")
+]
+ReplaceImport = Annotated[
+    int | None, Option(metavar="N", help="Like --replace, for the table of this import. See `rilib list imports`.")
 ]
 Replicate = Annotated[
     bool, Option("--replicate", help="These are new measurements, even if an earlier import has the same numbers.")
@@ -60,6 +63,7 @@ def import_run(
     operator: Annotated[str | None, Option(help="Who ran them. Never published.")] = None,
     skip_bad: SkipBad = False,
     replace: Replace = False,
+    replace_import: ReplaceImport = None,
     replicate: Replicate = False,
     confirm: Confirm = None,
     no_curate: NoCurate = False,
@@ -89,6 +93,7 @@ def import_values(
     regime: OvenRegime = None,
     skip_bad: SkipBad = False,
     replace: Replace = False,
+    replace_import: ReplaceImport = None,
     replicate: Replicate = False,
     confirm: Confirm = None,
     no_curate: NoCurate = False,

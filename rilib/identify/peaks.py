@@ -9,8 +9,7 @@ import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
-from rilib.importing.earlier_imports import corrected_before
-from rilib.importing.ladders import not_applied
+from rilib.importing.ladders import CorrectedLadders
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.injections import injections
 from rilib.indexing.peak_table import bad_rows
@@ -81,9 +80,9 @@ def peaks_of(
     rows, on_other_phases = _without_other_phases(db, rows, phase_or_that_of(db, request.phase, request.method))
     findings += [*settings.staleness(db), *map(_doubt_if_other_oven, notes), *on_other_phases]
     calibrations = [run.calibration for runs in indexed for run in runs]
+    corrected = CorrectedLadders(db)
     for ladder in dict.fromkeys(each for used in calibrations for each in (used.ladder, used.after) if each):
-        if earlier := corrected_before(db, ladder):
-            findings.append(not_applied(ladder, earlier))
+        findings += corrected.not_applied(ladder)
     return Peaks(rows.assign(peak_number=_peak_numbers(rows)), comparison, calibrations, list(dict.fromkeys(findings)))
 
 

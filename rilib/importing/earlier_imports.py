@@ -1,203 +1,136 @@
-"""Has this been seen, undone or decided on before? One place answers that for files, rows and ladders."""
+"""The earlier tables that a file is judged against: the one from its own path, and those that share its rows."""
 
 import json
-from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
-from rilib.formats.reading import Reading
-from rilib.importing import row_matching
-from rilib.importing.row_matching import Pair, TableRow
+from rilib.formats.cells.dates import date_in_name
 from rilib.importing.screening import IncomingFile
-from rilib.importing.table_rows import Observed, TableRows
-from rilib.model.decisions import Decision, MarkerCorrection
+from rilib.importing.table_rows import Comparison, Pair, comparable, injection_of, setting_of
 from rilib.model.records import Import
-from rilib.retention.ladder import Ladder
-from rilib.store import decisions, imports, ladders, records
+from rilib.store import earlier_imports
 from rilib.store.db import Db
+from rilib.store.earlier_imports import TableRow
+
+_UPLOADED = re.compile(r"[/\\]uploads[/\\][0-9a-f]{16}[/\\]")  # the workbench keeps each version in a folder of its own
+_READING = ("columns", "header_line", "read_as", "encoding", "decimal", "unit", "raw_sha256")  # of an import's options
+_FEWEST_COPIED = 3  # rows: two sources may well agree on fewer
 
 
-class Reimport(NamedTuple):
-    """What the user has said of a table that may have been imported before."""
+class Table:
+    """An earlier import, with those that continued it when its table was saved again, as an incoming file sees it.
 
-    replace: bool
-    replicate: bool
-    from_manifest: bool
-
-
-@dataclass
-class EarlierVersion:
-    """How a table's rows stand to those of its earlier versions. Rows that are in none of these lists are new."""
-
-    tables: list[Import] = field(default_factory=list)  # the first import of each that still has values in force
-    unchanged: list[Pair] = field(default_factory=list)
-    changed: list[Pair] = field(default_factory=list)
-    vanished: list[TableRow] = field(default_factory=list)
-    returning: list[Pair] = field(default_factory=list)  # their stored row was undone or replaced
-    like_excluded: list[Pair] = field(default_factory=list)  # new, but equal to an excluded value of another table
-
-    @property
-    def continued(self) -> int | None:
-        """The import that a new one continues."""
-        return self.tables[0].id if self.tables else None
-
-
-def earlier_version(
-    db: Db, incoming: IncomingFile, observed: Observed, said: Reimport, injected_apart: Collection[int] = ()
-) -> EarlierVersion:
-    """`injected_apart` are the imports of other runs of the same sequence, which only a perfect copy repeats."""
-    if incoming.rows.empty or not imports.any_stored(db):
-        return EarlierVersion()
-    rows = TableRows(db, incoming, observed)
-    found, in_force, withdrawn = EarlierVersion(), [], []
-    every = [each for each in records.every(db, Import) if each.kind != "ladder"]
-    for table in _same_tables(every, incoming, rows, said, injected_apart):
-        found.tables += [table.first] if table.in_force else []
-        in_force += table.in_force
-        withdrawn += table.withdrawn
-    own = {row.id for row in in_force}
-    excluded = [row for row in rows.excluded(every) if row.id not in own]
-    if not (in_force or withdrawn or excluded):
-        return found
-    same = row_matching.same_observations(rows.new_with_analytes() if in_force or withdrawn else rows.new, in_force)
-    found.unchanged = [pair for pair in same.pairs if pair.same_index]
-    changed = row_matching.changed_in_one_way(same.new, same.old)
-    found.changed = [pair for pair in same.pairs if not pair.same_index] + changed.pairs
-    found.vanished = changed.old
-    found.returning = row_matching.same_observations(same.new, withdrawn).pairs
-    found.like_excluded = row_matching.recognisable(changed.new, excluded).pairs
-    return found
-
-
-class _Table(NamedTuple):
-    """All that the imports of one table have stored."""
-
-    first: Import
-    in_force: list[TableRow]
-    withdrawn: list[TableRow]  # the newest first
-
-
-def _same_tables(
-    every: Sequence[Import], incoming: IncomingFile, rows: TableRows, said: Reimport, injected_apart: Collection[int]
-) -> list[_Table]:
-    """A table is an earlier version if it has most of the new rows, or the new table has most of its rows.
-
-    Several may be, where sheets were put together. Each is judged on the rows that no better one accounts for.
+    It `is_own` if it came from the file's path, or the user names it. It `repeats` if the library shows that
+    replicates of it come out much the same.
     """
-    named = {each.table for each in every if _is_by_its_name(each, incoming, said)}
-    ids = named if said.replicate else named | rows.tables_worth_comparing({each.id: each.table for each in every})
-    ids -= {each.table for each in every if _is_another_sheet(each, incoming.reading)}
-    tables = [
-        _Table(first, *rows.stored([each for each in every if each.table == first.id]))
-        for first in every
-        if first.id in ids
-    ]
 
-    def shared(table: _Table, new: Sequence[TableRow]) -> row_matching.Pairing:
-        return row_matching.recognisable(new, [*table.in_force, *table.withdrawn])
+    def __init__(self, db: Db, number: int, incoming: IncomingFile, *, is_own: bool, repeats: bool = False) -> None:
+        self.number, self._incoming, self.is_own, self.repeats = number, incoming, is_own, repeats
+        self.imports = earlier_imports.of_table(db, number)
+        self.latest = self.imports[-1]
+        self.same_bytes = [each for each in self.imports if each.sha256 == incoming.reading.sha256]
+        rows = earlier_imports.rows_of(db, [each.id for each in self.imports])
+        self.in_force = [row for row in rows if row.status != "withdrawn"]
+        self.withdrawn = [row for row in reversed(rows) if row.status == "withdrawn"]  # the newest first
+        self.was_replicate = bool(_option(self.imports[0], "replicate"))
+        unsaved = any(_option(each, "modified") in (None, incoming.modified) for each in self.same_bytes)
+        self.is_untouched = is_own and unsaved and not _UPLOADED.search(incoming.path)  # this very file, as it was
 
-    def likeness(table: _Table) -> tuple[bool, bool, int, int]:
-        pairs = shared(table, rows.new).pairs
-        own = table.first.id in named or any(old.of_same_file for _, old in pairs)
-        return bool(table.in_force), own, len(pairs), table.first.id
+    def __str__(self) -> str:
+        return f"import {self.number} ({self.imports[0].file_name}, {self.imports[0].imported_at[:10]})"
 
-    found: list[_Table] = []
-    left = rows.new
-    for table in sorted(tables, key=likeness, reverse=True):
-        pairing = shared(table, left)
-        count, size = len(pairing.pairs), len(table.in_force or table.withdrawn)
-        if table.first.id in injected_apart:
-            is_same = count == size == len(rows.new)
-        else:
-            is_same = count > len(rows.new) / 2 or (
-                count > size / 2 and (count > 1 or table.first.file_name == incoming.reading.file)
-            )
-        if is_same or (table.first.id in named and not found):
-            found.append(table)
-            left = pairing.new
-    return found
+    def compare(self, new: Sequence[TableRow], old: Sequence[TableRow]) -> Comparison:
+        """A run is compared by its times. Its RIs may differ a little if they are rounded, or if no ladder is given."""
+        options, kinds = self._incoming.options, {self.imports[0].kind, self._incoming.kind}
+        alike = [each.id for each in self.same_bytes if all(_option(each, key) == options.get(key) for key in _READING)]
+        is_loose = len(kinds) > 1 or (kinds == {"run"} and self.same_bytes and not options.get("ladders"))
+        return Comparison(new, old, "run" in kinds, 2 if is_loose else 1e-6, alike)
 
+    def returning(self, rows: Sequence[TableRow]) -> list[Pair]:
+        """The rows that were withdrawn from it and come back. After an undo, they may have been edited."""
+        found, undone = self.compare(rows, self.withdrawn), {each.id for each in self.imports if each.withdrawn}
+        return found.shared + [(new, old) for new, old in found.changed if old.import_id in undone]
 
-def _is_another_sheet(earlier: Import, reading: Reading) -> bool:
-    """Two sheets that stand side by side in one workbook are two tables."""
-    return earlier.sha256 == reading.sha256 and json.loads(earlier.options).get("sheet") != reading.sheet
+    def may_be_replicated(self) -> bool:
+        """Whether a file that has all its rows could still be a new measurement."""
+        if self.is_own:
+            return self.repeats and not self.is_untouched
+        incoming, name = self._incoming, self.latest.file_name
+        numbered = (
+            name != incoming.reading.file and len({re.sub(r"\d+", "0", n) for n in (name, incoming.reading.file)}) == 1
+        )
+        reused = self.latest.path == incoming.path and not any(injection_of((self.in_force or self.withdrawn)[0]))
+        return bool(
+            self.repeats or (numbered and self.same_bytes) or reused or incoming.day not in (None, date_in_name(name))
+        )
 
-
-def _is_by_its_name(earlier: Import, incoming: IncomingFile, said: Reimport) -> bool:
-    """Whether the file is that import's, whatever its rows say."""
-    reading, options = incoming.reading, json.loads(earlier.options)
-    if options.get("sheet") != reading.sheet or options.get("columns") != incoming.options.get("columns"):
-        return False
-    same_name, same_bytes = earlier.file_name == reading.file, earlier.sha256 == reading.sha256
-    same_path = earlier.path == imports.stored_path(reading.path)
-    if said.replicate:  # to say so twice of one file adds it once, even if its folder has moved since
-        repeated = bool(options.get("replicate")) and same_bytes
-        moved = same_name and not Path(earlier.path or "").is_file()
-        return (said.from_manifest and same_path) or (repeated and (same_path or moved))
-    if said.from_manifest:
-        return same_path and (said.replace or not same_bytes)
-    return said.replace and (same_name or same_bytes) and not earlier.withdrawn
-
-
-def same_file_read_differently(db: Db, incoming: IncomingFile) -> Import | None:
-    """An import in force that took other values from the lines that are about to be stored."""
-    for earlier in imports.of_same_file(db, incoming.reading.sha256, incoming.reading.sheet):
-        if incoming.rows["line"].isin(imports.lines_in_force(db, earlier.id)).any():
-            return earlier
-    return None
-
-
-class CorrectedLadder(NamedTuple):
-    id: int
-    corrections: list[Decision[MarkerCorrection]]  # oldest first
-    is_identical: bool  # else it only has most of its markers' times
+    def is_related(self, rows: Sequence[TableRow], found: Comparison) -> bool:
+        """Whether the file may be this table. `rows` are all of the file's; `found` compares those that are left."""
+        old = self.in_force or self.withdrawn
+        if any(_option(each, "sheet") != self._incoming.reading.sheet for each in self.same_bytes):
+            return False
+        settings = [{setting_of(row): row for row in each}.values() for each in (rows, old)]
+        if self.is_own and any(comparable(one, other) for one in settings[0] for other in settings[1]):
+            return True
+        shared = most = len(found.shared) + len(self.compare(rows, self.withdrawn).shared if self.in_force else ())
+        if len({row.name for row in old}) < len(old) and not any(any(injection_of(row)) for row in settings[0]):
+            # Among many days of one mix, some day has each value by chance. So the rows must be those of one day.
+            typed = set(map(found.name_and_value, rows))
+            days = Counter(injection_of(row) for row in old if found.name_and_value(row) in typed)
+            most = min(shared, max(days.values(), default=0))
+        copied = len(found.shared) + len(found.elsewhere)
+        is_copy = self.same_bytes or self.latest.path == self._incoming.path or copied == len(old) >= _FEWEST_COPIED
+        return (
+            shared * 2 >= len(old) or most * 2 >= len(rows) or bool(is_copy and copied * 2 > max(len(old), len(rows)))
+        )
 
 
-class KnownLadders:
-    """The ladders that a source's runs on one method rest on."""
+def own_tables(db: Db, incoming: IncomingFile, rows: Sequence[TableRow]) -> list[Table]:
+    """The latest table in force from the file's path, sheet, source and phase; and before it, a later undone one.
 
-    def __init__(self, db: Db, source_id: int, method_id: int) -> None:
-        self.source_id, self.method_id = source_id, method_id
-        ids = ladders.ladders_in_use(db, source_id, method_id)
-        self.corrected = {ladder: ladder_id for ladder_id, ladder in ladders.load_ladders(db, ids).items()}
-        imported = ladders.load_ladders(db, ids, as_imported=True)
-        self._as_imported = {_in_use(ladder): ladder_id for ladder_id, ladder in imported.items()}
-
-    def id_of(self, ladder: Ladder) -> int | None:
-        """Of a ladder as its file gives it."""
-        return self._as_imported.get(_in_use(ladder))
-
-    def add(self, ladder: Ladder, ladder_id: int) -> None:
-        self._as_imported[_in_use(ladder)] = ladder_id
-
-
-def corrected_before(db: Db, ladder: Ladder) -> CorrectedLadder | None:
-    """The stored ladder that this one is, if a curator has corrected it: under any source or method, undone or not.
-
-    A ladder that has the corrections in it already is none.
+    A file whose folder has moved is known by its name and bytes. Other columns of it are another table, unless rilib
+    had chosen them.
     """
-    corrections: dict[int, list[Decision[MarkerCorrection]]] = defaultdict(list)
-    for decision in decisions.of_kind(db, MarkerCorrection):
-        for ladder_id in decision.change.ladders:
-            corrections[ladder_id].append(decision)
-    imported, corrected = (ladders.load_ladders(db, corrections, as_imported=each) for each in (True, False))
-    times = {marker.rt_min for marker in ladder.markers}
-    alike = [
-        CorrectedLadder(ladder_id, corrections[ladder_id], _in_use(earlier) == _in_use(ladder))
-        for ladder_id, earlier in imported.items()
-        if len(times & {marker.rt_min for marker in earlier.markers}) > len(times) / 2
-        and (_in_use(earlier).markers - _in_use(corrected[ladder_id]).markers) & _in_use(ladder).markers
+    reading, options, is_upload = incoming.reading, incoming.options, _UPLOADED.search(incoming.path)
+    paths = {incoming.path, str(reading.path and reading.path.absolute())}  # older formats kept any ".."
+    found = [
+        each
+        for each in earlier_imports.of_file(db, paths, reading.file, None if is_upload else reading.sha256, rows)
+        if (is_upload or each.path in (None, *paths) or not Path(str(each.path)).exists())
+        and (_option(each, "sheet"), _option(each, "header_line")) == (reading.sheet, options.get("header_line"))
     ]
-    return max(alike, key=lambda each: (each.is_identical, each.corrections[-1].id), default=None)
+    guessed = [] if options.get("replicate") else [each for each in found[:1] if not _option(each, "columns")]
+    found = [each for each in found if _option(each, "columns") == options.get("columns")] or guessed
+    live = list(dict.fromkeys(each.table for each in found if not each.withdrawn))
+    numbers = dict.fromkeys([each.table for each in found[:1]] + live[:1])
+    tables = [Table(db, number, incoming, is_own=True) for number in numbers]
+    for table in tables:
+        table.repeats = table.was_replicate and len(live) > 1
+    return tables
 
 
-class _InUse(NamedTuple):
-    scale: str
-    markers: frozenset[tuple[float, float]]
+def alike_tables(
+    db: Db, incoming: IncomingFile, rows: Sequence[TableRow], together: Collection[str]
+) -> Iterator[Table]:
+    """The most alike first. Runs that are given `together` are separate injections, unless one is a perfect copy."""
+    overlaps = earlier_imports.overlaps(db, rows, incoming.day, is_run=incoming.kind == "run")
+    repeats = sum(each.in_force * 2 > len(rows) for each in overlaps) > 1
+    for each in overlaps:
+        is_apart = incoming.kind == "run" and each.path in together and not each.size == len(rows) <= each.shared
+        # Older formats did not store the date in a file's name.
+        if not is_apart and not (incoming.day and date_in_name(each.file_name) not in (None, incoming.day)):
+            yield Table(db, each.table, incoming, is_own=False, repeats=repeats)
 
 
-def _in_use(ladder: Ladder) -> _InUse:
-    """What a ladder is, however its file is named, sorted or spelled."""
-    return _InUse(ladder.scale, frozenset((marker.index, marker.rt_min) for marker in ladder.markers))
+def namesakes(db: Db, incoming: IncomingFile) -> list[Table]:
+    """The latest table of values, if there is one, whose file's name differs from this one's only in its date."""
+    pattern = re.sub(r"\d{4}-?\d\d-?\d\d", "%", incoming.reading.file)
+    found = earlier_imports.latest_named_like(db, pattern) if incoming.day and incoming.kind == "values" else []
+    return [Table(db, each.table, incoming, is_own=False) for each in found]
+
+
+def _option(earlier: Import, name: str) -> Any:
+    return json.loads(earlier.options).get(name)

@@ -7,6 +7,7 @@ from typing import Any
 
 from rilib.files import paths
 from rilib.importing import manifest_file as entries
+from rilib.importing.importing_again import Campaign
 from rilib.importing.methods import describe_method
 from rilib.importing.phases import define_phases
 from rilib.importing.report import Imported, reported
@@ -21,6 +22,7 @@ from rilib.model.report import Report
 from rilib.model.requests import DefinePhaseRequest, ImportRunRequest, ImportValuesRequest, SourceRequest
 from rilib.store import settings
 from rilib.store.db import Db
+from rilib.store.imports import stored_path
 
 _DESCRIPTIONS, _DATA = ("phase", "source", "method"), ("run", "values")
 # A choice's option, where an entry's key for it is another word. The others in an entry are the option's own.
@@ -41,13 +43,15 @@ def _store_entries(db: Db, path: Path, skip_bad: bool, replace: bool, confirm: l
         see = advice(" ", command("demo"), " leaves a template in its folder templates.")
         raise InputError("It is empty." + see, file=path.name)
     settings.update(db, "about", manifest.library.model_dump(exclude_none=True))
+    listed_files = [each.files for each in (*manifest.run, *manifest.values)]
+    campaign = Campaign({str(stored_path(file)) for each in listed_files for file in _files(path, each)}, True)
     whole = Imported()
     for tables in (_DESCRIPTIONS, _DATA):
         faults: list[Finding] = []
         for table in tables:
             for nth, entry in enumerate(getattr(manifest, table)):
                 try:
-                    done = _import(db, entry, path, skip_bad, replace, confirm)
+                    done = _import(db, entry, path, campaign, skip_bad, replace, confirm)
                     done.findings = confirming(done.findings, getattr(entry, "confirm", ()))
                     if doubts_among(done.findings):
                         place = f"{path.name} line {entries.line_of(lines, table, nth)}"
@@ -91,7 +95,7 @@ def _as_keys(choice: Choice) -> str:
 
 
 def _import(
-    db: Db, entry: entries.Entry, manifest: Path, skip_bad: bool, replace: bool, confirm: list[str]
+    db: Db, entry: entries.Entry, manifest: Path, campaign: Campaign, skip_bad: bool, replace: bool, confirm: list[str]
 ) -> Imported:
     said = entry.model_dump()
     match entry:
@@ -108,12 +112,10 @@ def _import(
             said["replace"] = replace
             said["confirm"] += confirm
             if isinstance(entry, entries.ValuesEntry):
-                return store_value_files(db, ImportValuesRequest(files, read=read, **said), from_manifest=True)
+                return store_value_files(db, ImportValuesRequest(files, read=read, **said), campaign)
             ladders, index = _files(manifest, said.pop("ladder")), IndexOptions(**_pop_fields(said, IndexOptions))
             said["raw"] = _files(manifest, said["raw"])
-            return store_runs(
-                db, ImportRunRequest(files, ladder=ladders, read=read, index=index, **said), from_manifest=True
-            )
+            return store_runs(db, ImportRunRequest(files, ladder=ladders, read=read, index=index, **said), campaign)
     return Imported()
 
 

@@ -5,7 +5,7 @@ from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding
 from rilib.model.message import advice, command, parameter
 
-_TOLD_ELSEWHERE = ("imported", "already_imported", "changed", "undone")
+_TOLD_ELSEWHERE = ("imported", "already_imported", "undone")
 _REASONS = {
     "no_name": "without a compound's name",
     "no_ri": "without an RI",

@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -11,16 +10,15 @@ import pandas as pd
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.importing.earlier_imports import KnownLadders, Reimport, corrected_before, earlier_version
-from rilib.importing.importing_again import follow_up, pass_over_stored
-from rilib.importing.ladders import LadderWriter
+from rilib.importing.importing_again import Campaign, ImportAgain
+from rilib.importing.ladders import KnownLadders, LadderWriter, indexes_alike
 from rilib.importing.methods import correction_notes, describe_method, usual_method
 from rilib.importing.report import HowRead, Imported, reported
 from rilib.importing.screening import IncomingFile, refuse_bad, screen
 from rilib.importing.sources import sources_named
-from rilib.importing.spectrum_checks import note_spectra_not_stored, spectrum_findings
+from rilib.importing.spectrum_checks import spectrum_findings
 from rilib.importing.stated_options import contradictions_of_run, contradictions_of_sheet
-from rilib.importing.writing import begin_import, store_values
+from rilib.importing.writing import begin_table, join_runs, store_values
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.reading import read_ladder_files
 from rilib.indexing.raw_spectra import RawFile, with_spectra
@@ -31,7 +29,6 @@ from rilib.model.options import IndexOptions, Regime, given, stated
 from rilib.model.records import Method, Run, Source
 from rilib.model.report import Report
 from rilib.model.requests import ImportRunRequest
-from rilib.retention.ladder import Ladder
 from rilib.store import imports, named
 from rilib.store.db import Db
 from rilib.store.phases import phase_names
@@ -45,9 +42,10 @@ def import_run(db: Db, request: ImportRunRequest) -> Report:
     return reported(db, lambda: store_runs(db, request), request.confirm)
 
 
-def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False) -> Imported:
+def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = None) -> Imported:
     """`date` and `operator` stand in where a file does not give its own."""
     source = sources_named(db, {request.source: {}})[request.source]
+    first_new_method = db.next_id("method")
     method = _method(db, request)
     index = _as_the_method_says(request.index, method)
     day = _iso(request.date)
@@ -55,10 +53,11 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
     ladder_files = read_ladder_files(paths(request.ladder), request.read, index)
     raw = with_spectra(tables, ladder_files, paths(request.raw), only_named=True)
     peaks = [_dated(reading, day) for reading in raw.readings]
-    known = KnownLadders(db, source.id, method.id)
-    indexed = index_runs(
-        peaks, ladder_files, index, earlier=list(known.corrected), is_corrected=partial(_is_corrected, db)
-    )
+    read_before = manifest.ladders if manifest else {}
+    known = read_before.get((source.id, method.id)) or KnownLadders(db, source.id, method.id)
+    read_before[source.id, method.id] = known
+    ladders = LadderWriter(db, known, ladder_files, day)
+    indexed = index_runs(peaks, ladder_files, index, earlier=list(known.corrected), is_corrected=ladders.is_corrected)
     options = stated(
         request.read,
         index,
@@ -76,44 +75,45 @@ def store_runs(db: Db, request: ImportRunRequest, *, from_manifest: bool = False
     ]
     refuse_bad(files, request.skip_bad)
 
-    said = Reimport(request.replace, request.replicate, from_manifest)
-    ladders, stored_runs = LadderWriter(db, known, ladder_files, day), 0
+    campaign, stored_runs = manifest or Campaign({each.path for each in files}), 0
     for incoming in files:
-        sequence = [each.import_id for each in files if each.import_id]
-        earlier = earlier_version(db, incoming, "rt_min", said, injected_apart=sequence)
-        pass_over_stored(db, incoming, earlier, said)
-        note_spectra_not_stored(db, incoming, earlier)
+        again = ImportAgain(db, incoming, request, campaign)
         if len(incoming.rows):
-            import_id = begin_import(db, incoming.reading, "run", incoming.options, earlier.continued)
-            run_ids = {}
-            for place in incoming.rows["place"].unique():
-                run = _as_record(indexed.runs[place], ladders, import_id, source, method)
-                run_ids[place] = imports.add_run(db, run._replace(operator=run.operator or request.operator))
+            import_id = begin_table(db, incoming, again.continued)
+            run_ids, joining = {}, {}
+            for place, rows in incoming.rows.groupby("place", sort=False):
+                mate, run = again.injections.runs.get(rows.index[0]), indexed.runs[rows["place"].iloc[0]]
+                if mate and mate.run_id and indexes_alike(db, mate.run_id, rows):
+                    joining |= dict.fromkeys(rows.index, mate)
+                    continue
+                record = _as_record(run, ladders, import_id, source, method)
+                named, batched = (name in rows and bool(rows[name].notna().any()) for name in ("run", "batch"))
+                record = record._replace(operator=run.operator or request.operator)
+                run_ids[place] = imports.add_run(db, record, sample_stated=named, batch_stated=batched)
             ladders.seal()
-            incoming.assign(run_id=incoming.rows["place"].map(run_ids))
+            incoming.assign(run_id=incoming.rows["place"].map(run_ids).astype("Int64"))
+            join_runs(incoming, joining)
             store_values(db, incoming, import_id, "calculated")
             incoming.findings += spectrum_findings(db, incoming)
             stored_runs += len(run_ids)
-        follow_up(db, incoming, earlier, said)
+        again.finish()
     of_indices = [*indexed.findings, *raw.findings]
-    of_indices = of_indices if stored_runs else described(of_indices)  # no stored value rests on them
+    if not any(each.import_id for each in files):  # no stored value rests on them
+        of_indices = described(of_indices)
     findings = [*of_indices, *correction_notes(db, method), *dict.fromkeys(ladders.findings)]
     phase = phase_names(db)[method.phase_id]
     for reading in peaks:
         findings += contradictions_of_run(db, reading, source.name, phase)
         findings += contradictions_of_sheet(db, reading, source.name, phase)
     done = Imported(findings=findings, summary={"runs": stored_runs, "method": method.name})
+    if method.id >= first_new_method and not request.method and imports.remove_if_unused(db, method.id):
+        done.summary["method"] = None  # any peaks are those of stored runs, which have another
     if raw.raw_files:
         done.summary["spectra"] = sum(int(each.column("raw_file").count()) for each in files if each.import_id)
     for incoming in files:
         done.add_file(incoming, _NOT_FROM_PEAKS, indexed.units[incoming.reading])
     done.readings += [HowRead.of(each, _NOT_FROM_LADDERS, indexed.units[each], is_ladder=True) for each in ladder_files]
     return done
-
-
-def _is_corrected(db: Db, ladder: Ladder) -> bool:
-    earlier = corrected_before(db, ladder)
-    return earlier is not None and earlier.is_identical
 
 
 def _raw_options(files: Sequence[RawFile]) -> dict[str, list[str]]:
@@ -176,9 +176,11 @@ def _screened(
         for place, run in enumerate(runs)
         if run.reading is reading
     ]
-    incoming = IncomingFile(reading, pd.concat(parts).sort_index(), options)
+    incoming = IncomingFile(reading, pd.concat(parts).sort_index(), options, "run")
+    if reading.column("acquired_at").isna().all():
+        incoming.day = next(run.acquired_at for run in runs if run.reading is reading)
     incoming.assign(source_id=source.id, method_id=method.id, phase_id=method.phase_id, regime=method.regime)
-    incoming.rows = incoming.rows.drop(columns="temperature_c", errors="ignore")
+    incoming.rows = incoming.rows.assign(method=options.get("method"), temperature_c=method.isothermal_c)
     incoming.pass_over(incoming.rows["is_marker"], "markers")
     screen(incoming)
     return incoming

@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import UTC, datetime
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from rilib.chemistry.spectra import CONFIDENT, RI_ONLY
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding, InputError, Severity
 from rilib.model.message import advice, lines_in_words, parameter
+from rilib.store.imports import stored_path
 
 # Every row of a file is counted under exactly one of these.
 OUTCOMES = (
@@ -22,11 +25,10 @@ OUTCOMES = (
     "marked_excluded",
     "guessed",
     "already_imported",
-    "changed",
     "undone",
 )
-# These count stored values: those that the table no longer has, and those that it replaced.
-COUNTS = (*OUTCOMES, "vanished", "replaced")
+# These count stored values: those that a new version changed or no longer has, and all that it withdrew.
+COUNTS = (*OUTCOMES, "changed", "vanished", "replaced")
 _IDENTIFIERS = ("cas", "inchikey", "inchi", "smiles")
 
 
@@ -37,10 +39,17 @@ class IncomingFile:
     reading: Reading
     rows: pd.DataFrame
     options: Mapping[str, Any]  # for the import's record
+    kind: Literal["values", "run"]
     findings: list[Finding] = field(default_factory=list)
     bad: list[Finding] = field(default_factory=list)
     counts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(COUNTS, 0))
     import_id: int | None = None
+    day: str | None = None  # the date in the file's name, if no row has its own
+
+    def __post_init__(self) -> None:
+        self.path = stored_path(self.reading.path) or ""
+        saved = self.reading.path.stat().st_mtime if self.reading.path else None
+        self.modified = datetime.fromtimestamp(saved, UTC).isoformat() if saved else None
 
     def column(self, name: str) -> pd.Series:
         return self.rows[name] if name in self.rows else self.reading.column(name).reindex(self.rows.index)
@@ -48,10 +57,10 @@ class IncomingFile:
     def assign(self, **columns: "pd.Series | str | int") -> None:
         self.rows = self.rows.assign(**columns)
 
-    def note(self, severity: Severity, code: str, message: str) -> None:
-        self.findings.append(Finding(severity, code, message, self.reading.file))
+    def note(self, severity: Severity, code: str, message: str, line: int | None = None) -> None:
+        self.findings.append(Finding(severity, code, message, self.reading.file, line))
 
-    def pass_over(self, which: pd.Series, outcome: str) -> None:
+    def pass_over(self, which: "pd.Series | np.ndarray", outcome: str) -> None:
         if count := int(which.sum()):
             self.counts[outcome] += count
             self.rows = self.rows[~which]

@@ -84,7 +84,8 @@ def sources_named(db: Db, details: Mapping[str, Mapping[str, object]]) -> dict[s
             raise InputError("A source needs a name." + how, code="no_source")
         if named.source_key(name) not in known:
             known[named.source_key(name)] = named.add(db, Source, name, {**usual, **values})
-    return {name: known[named.source_key(name)] for name in details}
+    spelled = named.by_name(db, Source)  # an older format may have two spellings of a source, each with its tables
+    return {name: spelled.get(named.name_key(name)) or known[named.source_key(name)] for name in details}
 
 
 def new_private_sources(db: Db, before: Sequence[Source]) -> list[Finding]:

@@ -7,11 +7,9 @@ import numpy as np
 
 from rilib.chemistry import spectra
 from rilib.chemistry.structures.ions import added_mass
-from rilib.importing.earlier_imports import EarlierVersion
 from rilib.importing.screening import IncomingFile
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
-from rilib.model.message import advice, command
 from rilib.store import spectra as stored_spectra
 from rilib.store.db import Db
 from rilib.store.spectra import NamedSpectrum
@@ -38,19 +36,6 @@ def spectrum_findings(db: Db, incoming: IncomingFile) -> list[Finding]:
             doubt(code, what + text, file=incoming.reading.file, line=line) for code, text in doubts.items() if text
         ]
     return findings
-
-
-def note_spectra_not_stored(db: Db, incoming: IncomingFile, earlier: EarlierVersion) -> None:
-    """What an import stored is never added to, so values that are there already do not gain spectra."""
-    if "raw_file" not in incoming.reading.rows:
-        return
-    from_raw = incoming.reading.rows["raw_file"].notna()
-    stored = [pair.old.id for pair in earlier.unchanged if from_raw[pair.new.id]]
-    if lacking := len(stored) - len(stored_spectra.named(db, stored)):
-        message = f"{lacking:,} of its values are in the library already, without spectra, and stay so. To give them "
-        how = advice(" (", command(f"undo --import {earlier.tables[0].id} --reason ..."), ")") if earlier.tables else ""
-        message += "their spectra, undo the earlier import" + how + " and import it again: its decisions carry over."
-        incoming.note("warning", "spectra_not_stored", message)
 
 
 def _too_heavy(spectrum: NamedSpectrum) -> str | None:

@@ -1,147 +1,126 @@
-"""A file's rows and stored values, put into the one form in which they are compared."""
+"""Comparing a table's rows with those of an earlier import, whatever their order, on the values as typed."""
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property
-from pathlib import PurePath
-from typing import Any, Literal
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Sequence
+from itertools import repeat
+from operator import attrgetter
 
-import pandas as pd
-
-from rilib.compounds.matching import match_rows
-from rilib.importing.row_matching import Injection, TableRow
 from rilib.importing.screening import IncomingFile
-from rilib.model.records import Import, Method, Source
-from rilib.store import imports, labels, records
-from rilib.store.db import Db
-from rilib.store.imports import StoredValue
+from rilib.store.earlier_imports import TableRow
 from rilib.store.named import name_key
-from rilib.store.phases import chiral_phases
 
-Observed = Literal["ri", "rt_min"]
+Pair = tuple[TableRow, TableRow]  # a new row and an old one
 
-_MOST_DECIMALS = 6
+_IDENTIFIERS = ("synonyms", "cas", "inchi", "inchikey", "smiles", "formula", "derivative", "peak_label", "origin")
+_DETAILS = ("rt_min", "rt2_s", "area", "compiled_n", "compiled_sd", "spectrum", "record_fields")
+_INJECTION = ("run", "batch", "acquired_at")
+
+injection_of = attrgetter(*_INJECTION)
+setting_of = attrgetter("source_id", "phase_id", "scale", "regime", "method", "temperature_c", "position", *_INJECTION)
 
 
-class TableRows:
-    """A spreadsheet saves what it shows, so stored RIs are rounded to as many decimals as the new table has."""
+def table_rows(incoming: IncomingFile) -> list[TableRow]:
+    """The rows of a file that are still to be stored."""
+    rows = incoming.rows.assign(id=incoming.rows.index, record_fields=incoming.reading.record_fields)
+    rows["origin"] = incoming.column("origin").replace("extrapolated", None)
+    typed = [name for name in TableRow._fields if name not in TableRow._field_defaults]
+    columns = (rows[name].to_numpy(object, na_value=None) if name in rows else repeat(None) for name in typed)
+    return [TableRow(*values) for values in zip(*columns, strict=False)]
 
-    def __init__(self, db: Db, incoming: IncomingFile, observed: Observed) -> None:
-        self._db, self._incoming, self._observed = db, incoming, observed
-        values = incoming.rows[observed]
-        fitting = (count for count in range(_MOST_DECIMALS) if observed == "ri" and values.round(count).equals(values))
-        self._decimals = next(fitting, _MOST_DECIMALS)
-        self._methods = {method.id: method for method in records.every(db, Method)}
-        self._sources = {source.id: source for source in records.every(db, Source)}
 
-    def tables_worth_comparing(self, table_of: Mapping[int, int]) -> set[int]:
-        """A quick first look, for speed: those that have enough rows with a name and a value that the new one has."""
-        rows = self._incoming.rows
-        names = set(map(name_key, rows["name"].unique()))
-        label_ids = [label_id for label_id, name in labels.typed_names(self._db) if name_key(name) in names]
-        stored = imports.observations(self._db, rows["source_id"].unique(), label_ids, self._observed)
-        alike = stored["observed"].round(self._decimals).isin(rows[self._observed].round(self._decimals))
-        counts = stored["import_id"][alike].map(table_of).value_counts()
-        sizes = dict.fromkeys(counts.index, 0)
-        for import_id, size in imports.counts_in_force(
-            self._db, [each for each in table_of if table_of[each] in sizes]
-        ).items():
-            sizes[table_of[import_id]] += size
-        return {int(table) for table, size in sizes.items() if counts[table] > min(size, len(rows)) / 2}
+def same_conditions(new: TableRow, old: TableRow) -> bool:
+    """Whether the new row has the old one's source, phase, scale and oven, and names no other method."""
+    return (
+        (new.source_id, new.scale, new.regime) == (old.source_id, old.scale, old.regime)
+        and new.phase_id in (old.phase_id, old.phase_id_now)
+        and new.temperature_c in (None, old.temperature_c)
+        and (not new.method or name_key(new.method) in (name_key(old.method or ""), name_key(old.method_now or "")))
+    )
 
-    @cached_property
-    def new(self) -> list[TableRow]:
-        names = ("line", "source_id", "name", "derivative", "peak_label", "phase_id", "scale", "regime", "ri", "area")
-        columns = {
-            name: self._incoming.column(name)
-            for name in (*names, "run", "batch", "acquired_at", "temperature_c", "method", self._observed)
-        }
-        frame = pd.DataFrame(columns).astype(object)
-        rows: Any = frame.where(frame.notna(), None).itertuples()
-        return [
-            TableRow(
-                id=row.Index,
-                line=row.line,
-                source_id=row.source_id,
-                name=row.name,
-                identity=_identity(row.name, row.derivative, row.peak_label),
-                analyte_id=None,
-                phases=(row.phase_id,),
-                scale=row.scale,
-                regime=row.regime,
-                observed=self._rounded(getattr(row, self._observed)),
-                ris=(self._rounded(row.ri),),
-                area=row.area,
-                injection=Injection(
-                    row.run,
-                    row.batch,
-                    row.acquired_at,
-                    row.temperature_c,
-                    _keys([row.method or self._incoming.options.get("method")]),
-                ),
-            )
-            for row in rows
-        ]
 
-    def new_with_analytes(self) -> list[TableRow]:
-        """With the analyte that the library has for each, by which a respelled name is known."""
-        rows = self._incoming.rows
-        analytes: dict[Any, int] = {}
-        for chiral, part in rows.groupby(rows["phase_id"].isin(chiral_phases(self._db))):
-            analytes |= match_rows(self._db, part, chiral=bool(chiral))["analyte_id"].dropna().to_dict()
-        return [row._replace(analyte_id=analytes.get(row.id)) for row in self.new]
+def may_be_one_injection(new: TableRow, old: TableRow) -> bool:
+    """Whether the rows state no different run, batch or date. A day may be any time of that day."""
+    day, moment = sorted((new.acquired_at or "", old.acquired_at or ""), key=len)
+    return moment.startswith(day) and not _differ(new.run, old.run) and not _differ(new.batch, old.batch)
 
-    def stored(self, of_imports: Sequence[Import]) -> tuple[list[TableRow], list[TableRow]]:
-        """Their values in force, oldest first; and their withdrawn ones, newest first."""
-        by_id = {each.id: each for each in of_imports}
-        values = imports.stored_values(self._db, by_id)
-        return (
-            [self._as_row(each, by_id[each.import_id]) for each in values if each.status != "withdrawn"],
-            [self._as_row(each, by_id[each.import_id]) for each in reversed(values) if each.status == "withdrawn"],
+
+def comparable(new: TableRow, old: TableRow) -> bool:
+    return may_be_one_injection(new, old) and same_conditions(new, old)
+
+
+def _differ(one: object, other: object) -> bool:
+    return one is not None and other is not None and one != other
+
+
+class Comparison:
+    """How new rows stand to old ones. Each is in a pair that is `unchanged` or `changed`, or is `new` or `missing`.
+
+    A row's value is its RI or, `by_time`, its time; its RI may then differ by `tolerance`. The imports that were
+    `read_alike` had the same bytes and options, so a name or detail that differs there is rilib's doing, and no change.
+    """
+
+    def __init__(
+        self,
+        new: Sequence[TableRow],
+        old: Sequence[TableRow],
+        by_time: bool,
+        tolerance: float = 1e-6,
+        read_alike: Collection[int] = (),
+    ) -> None:
+        self.new, self.missing = list(new), list(old)
+        self._by_time, self._tolerance, self._read_alike = by_time, tolerance, read_alike
+        self._dated = all(row.acquired_at for row in (*new, *old))  # then a long table is paired day by day
+        self.unchanged = self._pair(self.name_and_value, self._is_unchanged)
+        self.unchanged += self._pair(
+            lambda row: (name_key(row.name_now or row.name), self._value(row)), self._is_unchanged
         )
+        self.unchanged += self._pair(lambda row: (row.line, self._value(row)), self._is_unchanged)
+        same_value = self._pair(self.name_and_value, comparable)
+        # Two injections may give the same times, but hardly the same areas.
+        self.shared = self.unchanged + [(new, old) for new, old in same_value if not _differ(new.area, old.area)]
+        self.elsewhere = self._pair(self.name_and_value, may_be_one_injection)  # under other conditions
+        self.changed = same_value + self.elsewhere
+        self.changed += self._pair(lambda row: name_key(row.name), comparable) + self._pair(self._value, comparable)
 
-    def excluded(self, every: Sequence[Import]) -> list[TableRow]:
-        """The excluded values of the new table's sources."""
-        by_id = {each.id: each for each in every}
-        values = imports.excluded_values(self._db, self._incoming.rows["source_id"].unique())
-        return [self._as_row(each, by_id[each.import_id]) for each in values]
+    def differences(self, new: TableRow, old: TableRow) -> list[str]:
+        """The fields in which the new row says something else than the old one, or something more."""
+        found = ["ri"] if min(abs(new.ri - ri) for ri in (old.ri, old.ri_now or old.ri)) > self._tolerance else []
+        if old.import_id in self._read_alike and new.line == old.line:
+            return found + (["acquired_at"] if new.acquired_at and not old.acquired_at else [])
+        found += ["name"] if name_key(new.name) not in (name_key(old.name), name_key(old.name_now)) else []
+        found += [name for name in _IDENTIFIERS if getattr(new, name) != getattr(old, name)]
+        found += [name for name in _DETAILS if _differ(getattr(new, name), getattr(old, name))]
+        return found + [name for name in (*_INJECTION, "spectrum") if getattr(new, name) and not getattr(old, name)]
 
-    def _as_row(self, value: StoredValue, imported: Import) -> TableRow:
-        # Where a file names no run or batch, rilib has named them after the file, the day or the ladder.
-        run, batch = value.sample, value.batch
-        if run and PurePath(imported.file_name).stem in run:
-            run = None
-        if batch and (batch == (value.acquired_at or "")[:10] or batch.startswith("ladder ")):
-            batch = None
-        methods = [self._methods[each] for each in (value.imported_method_id, value.method_id) if each]
-        temperature = methods[-1].isothermal_c if methods else None
-        # Nor does a method that rilib has named after its source say anything.
-        unnamed = methods and methods[0].name.startswith(f"{self._sources[value.source_id].name} on ")
-        names = _keys([] if unnamed else [method.name for method in methods])
-        observed = value.imported_ri if self._observed == "ri" else value.rt_min
-        return TableRow(
-            id=value.id,
-            line=value.line,
-            source_id=value.source_id,
-            name=value.name,
-            identity=_identity(value.name, value.derivative, value.peak_label),
-            analyte_id=value.analyte_id,
-            phases=(value.imported_phase_id, value.phase_id),
-            scale=value.scale,
-            regime=value.regime,
-            observed=None if observed is None else self._rounded(observed),
-            ris=tuple(self._rounded(ri) for ri in (value.imported_ri, value.ri) if ri is not None),
-            area=value.area,
-            injection=Injection(run, batch, value.acquired_at, temperature, names),
-            of_same_file=imported.sha256 == self._incoming.reading.sha256,
-        )
+    def pair_across_injections(self) -> None:
+        """Take rows that differ only in their run, batch or date for changed ones too."""
+        self._dated = False
+        self.changed += self._pair(self.name_and_value, same_conditions)
 
-    def _rounded(self, value: float) -> float:
-        return round(value, self._decimals)
+    def _pair(self, key: Callable[[TableRow], Hashable], fits: Callable[[TableRow, TableRow], bool]) -> list[Pair]:
+        """Give each old row that is left the new one that has its key, fits it, and is nearest in RI."""
+        waiting = defaultdict(list)
+        for row in self.new if self.missing else ():
+            waiting[key(row), self._dated and str(row.acquired_at)[:10]].append(row)
+        pairs, missing = [], []
+        for old in self.missing:
+            rivals = waiting.get((key(old), self._dated and str(old.acquired_at)[:10]), [])
+            if new := next(
+                (row for row in sorted(rivals, key=lambda row: abs(row.ri - old.ri)) if fits(row, old)), None
+            ):
+                rivals.remove(new)
+                pairs.append((new, old))
+            else:
+                missing.append(old)
+        taken = {new.id for new, _ in pairs}
+        self.new, self.missing = [row for row in self.new if row.id not in taken], missing
+        return pairs
 
+    def name_and_value(self, row: TableRow) -> tuple[str, float]:
+        return name_key(row.name), self._value(row)
 
-def _keys(names: Sequence[str | None]) -> frozenset[str]:
-    return frozenset(name_key(name) for name in names if name)
+    def _value(self, row: TableRow) -> float:
+        return round((row.rt_min or 0) if self._by_time else row.ri, 6)
 
-
-def _identity(*texts: str | None) -> str:
-    return "|".join(name_key(text or "") for text in texts)
+    def _is_unchanged(self, new: TableRow, old: TableRow) -> bool:
+        return comparable(new, old) and not self.differences(new, old)

@@ -8,15 +8,16 @@ import pandas as pd
 
 from rilib.files import paths
 from rilib.formats import registry
-from rilib.importing.earlier_imports import Reimport, earlier_version
-from rilib.importing.importing_again import follow_up, pass_over_stored
+from rilib.formats.cells.dates import date_in_name
+from rilib.formats.reading import Reading
+from rilib.importing.importing_again import Campaign, ImportAgain
 from rilib.importing.methods import correction_notes, describe_method, usual_method
 from rilib.importing.report import Imported, reported
 from rilib.importing.ri_column import column_doubts, scale_doubts
 from rilib.importing.screening import IncomingFile, refuse_bad, screen
 from rilib.importing.sources import sources_named
 from rilib.importing.stated_options import apply_option, apply_phase_option, contradictions_of_sheet
-from rilib.importing.writing import begin_import, store_values
+from rilib.importing.writing import begin_table, join_runs, store_values
 from rilib.model.conditions import require_temperature
 from rilib.model.doubts import listed
 from rilib.model.errors import InputError, NotFoundError
@@ -27,6 +28,7 @@ from rilib.model.report import Report
 from rilib.model.requests import ImportValuesRequest
 from rilib.store import imports, named
 from rilib.store.db import Db
+from rilib.store.earlier_imports import TableRow
 from rilib.store.phases import known_phase, own_phases, phase_names, resolve_phase, store_phase
 
 _SAME_RUN = ["source_id", "method_id", "run", "batch", "acquired_at"]
@@ -37,7 +39,7 @@ def import_values(db: Db, request: ImportValuesRequest) -> Report:
     return reported(db, lambda: store_value_files(db, request), request.confirm)
 
 
-def store_value_files(db: Db, request: ImportValuesRequest, *, from_manifest: bool = False) -> Imported:
+def store_value_files(db: Db, request: ImportValuesRequest, manifest: Campaign | None = None) -> Imported:
     """The options stand in wherever a row does not say for itself."""
     require_choice("regime", request.regime, Regime)
     require_temperature(request.temperature)
@@ -54,22 +56,20 @@ def store_value_files(db: Db, request: ImportValuesRequest, *, from_manifest: bo
         replicate=request.replicate,
         confirm=listed(request.confirm),
     ) | given(temperature=request.temperature)
-    said = Reimport(request.replace, request.replicate, from_manifest)
     files = [_read(db, path, request, options) for path in paths(request.files)]
     refuse_bad(files, request.skip_bad)
-    done = Imported()
+    done, campaign = Imported(), manifest or Campaign({each.path for each in files})
     for incoming in files:
         _assign_sources(db, incoming)
-        earlier = earlier_version(db, incoming, "ri", said)
-        pass_over_stored(db, incoming, earlier, said)
+        again = ImportAgain(db, incoming, request, campaign)
         if len(incoming.rows):
             incoming.findings += column_doubts(db, incoming.reading, incoming.rows, request.read)
             if not request.scale and "scale" not in incoming.reading.rows:
                 incoming.findings += scale_doubts(db, incoming.reading, incoming.rows)
-            import_id = begin_import(db, incoming.reading, "values", options, earlier.continued)
-            _store_runs(db, incoming, import_id)
+            import_id = begin_table(db, incoming, again.continued)
+            _store_runs(db, incoming, import_id, again.injections.runs)
             store_values(db, incoming, import_id, "given")
-        follow_up(db, incoming, earlier, said)
+        again.finish()
         done.add_file(incoming)
     return done
 
@@ -83,7 +83,9 @@ def _read(db: Db, path: Path, request: ImportValuesRequest, options: Mapping[str
         for_ris = " if a column does hold RIs, name it with " + parameter("column", "ri=HEADER") + "."
         raise InputError("It has no RI column." + for_times + for_ris, code="no_ri_column", file=reading.file)
     findings = [*reading.findings, *contradictions_of_sheet(db, reading, request.source, request.phase)]
-    incoming = IncomingFile(reading, reading.rows, options, findings)
+    incoming = IncomingFile(reading, reading.rows, options, "values", findings)
+    if reading.column("acquired_at").isna().all() and not _is_library(reading):
+        incoming.day = date_in_name(reading.file)
     screen(incoming)
     _fill(incoming, "source", request.source)
     _fill(incoming, "method", request.method)
@@ -95,6 +97,11 @@ def _read(db: Db, path: Path, request: ImportValuesRequest, options: Mapping[str
     _follow_corrected_methods(db, incoming)
     _assign_scales(incoming, scale)
     return incoming
+
+
+def _is_library(reading: Reading) -> bool:
+    """A spectral library's values come from many runs and days."""
+    return reading.kind == "values" and "spectrum" in reading.rows
 
 
 def _fill(incoming: IncomingFile, name: str, option: str | None) -> None:
@@ -201,28 +208,37 @@ def _numbered(names: pd.Series, ids: dict[str, int]) -> pd.Series:
     return pd.Series(pd.Index([ids[name] for name in distinct], dtype=int)[places], index=names.index)
 
 
-def _store_runs(db: Db, incoming: IncomingFile, import_id: int) -> None:
-    """Rows that say which run, batch or day they are from, or a peak table's rows, are kept together as runs."""
+def _store_runs(db: Db, incoming: IncomingFile, import_id: int, joining: Mapping[int, TableRow]) -> None:
+    """Rows that say which run, batch or day they are from, or a peak table's rows, are kept together as runs.
+
+    `joining` has, by the place of each row whose run is stored already, a value of that run.
+    """
     about_runs = ("run", "batch", "acquired_at", "position", "operator")
     rows = incoming.rows.assign(**{name: incoming.column(name) for name in about_runs})
+    if incoming.day:
+        rows["acquired_at"] = incoming.day
     in_run = rows[["run", "batch", "acquired_at"]].notna().any(axis="columns")
-    if incoming.reading.kind != "values" or "spectrum" not in rows:  # a library's times come from many runs
+    if not _is_library(incoming.reading):
         in_run |= incoming.column("rt_min").notna()
     with_method = in_run | rows["method"].notna() | rows["temperature_c"].notna()
-    if not with_method.any():
+    if not (with_method.any() or joining):
         return
-    rows["method_id"] = _method_ids(db, rows[with_method])
-    number = rows[in_run].groupby(_SAME_RUN, dropna=False, sort=False).ngroup()
+    is_new = ~rows.index.isin(joining)
+    rows["method_id"] = _method_ids(db, rows[with_method & is_new])
+    number = rows[in_run & is_new].groupby(_SAME_RUN, dropna=False, sort=False).ngroup()
     first = rows.loc[number.drop_duplicates().index]
     runs = first[["source_id", "method_id", "acquired_at", "position", "operator"]].assign(
         import_id=import_id,
         sample=first["run"].fillna(incoming.reading.file),
         batch=first["batch"].fillna(first["acquired_at"].str[:10]),
+        sample_stated=first["run"].notna(),
+        batch_stated=first["batch"].notna(),
         dead_time_estimated=False,
         extrapolate=False,
     )
     run_ids = imports.add_runs(db, runs).reset_index(drop=True)
     incoming.assign(method_id=rows["method_id"], run_id=number.map(run_ids).astype("Int64"))
+    join_runs(incoming, joining)
 
 
 def _method_ids(db: Db, rows: pd.DataFrame) -> pd.Series:

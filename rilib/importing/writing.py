@@ -10,6 +10,7 @@ from rilib.importing.screening import IncomingFile
 from rilib.store import imports
 from rilib.store.analytes import analytes_of
 from rilib.store.db import Db
+from rilib.store.earlier_imports import TableRow
 
 _STORED_AS_THEY_ARE = (
     *("line", "source_id", "phase_id", "scale", "regime", "ri", "method_id", "run_id"),
@@ -28,6 +29,19 @@ def begin_import(db: Db, reading: Reading, kind: str, options: Mapping[str, Any]
         options={**options, "sheet": reading.sheet} if reading.sheet else options,
         continues=continues,
     )
+
+
+def begin_table(db: Db, incoming: IncomingFile, continues: int | None) -> int:
+    """The time at which the file was saved tells it from a later one that has the same numbers."""
+    options = {**incoming.options, "modified": incoming.modified}
+    return begin_import(db, incoming.reading, incoming.kind, options, continues)
+
+
+def join_runs(incoming: IncomingFile, mates: Mapping[int, TableRow]) -> None:
+    """Put rows, given by their places, into the run and under the method of a stored value."""
+    mates = {place: mate for place, mate in mates.items() if place in incoming.rows.index}
+    if mates:
+        incoming.rows.loc[list(mates), ["run_id", "method_id"]] = [(m.run_id, m.method_id) for m in mates.values()]
 
 
 def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) -> None:

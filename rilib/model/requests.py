@@ -38,6 +38,7 @@ class ImportRunRequest:
     temperature: float | None = None
     raw: Files = ()
     confirm: Codes = ()
+    replace_import: int | None = None
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ class ImportValuesRequest:
     read: ReadOptions = DETECT
     temperature: float | None = None
     confirm: Codes = ()
+    replace_import: int | None = None
 
 
 @dataclass(frozen=True)

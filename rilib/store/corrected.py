@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import pandas as pd
 
-from rilib.model.decisions import Description
+from rilib.model.decisions import Description, PhaseCorrection
 from rilib.store import decisions
 from rilib.store.db import Db
 
@@ -100,9 +100,16 @@ def on_unexplained_method(db: Db) -> list[tuple[str, int]]:
     return [(table, each) for table, own in parts.items() for each in db.column(sql.format(table, own))]
 
 
-def imports_on_corrected_method(db: Db, measurements: Sequence[int], phase_id: int) -> list[int]:
-    """Those with values in force that took this phase from a method of these measurements, after its correction."""
-    sql = f"""SELECT DISTINCT v.import_id FROM measurement v JOIN method m ON m.id = v.method_id
-              WHERE m.id IN ({_THEIR_METHODS}) AND v.status <> 'withdrawn' AND v.phase_id = :phase
-                AND v.imported_phase_id = :phase AND m.imported_phase_id <> :phase ORDER BY 1"""
-    return db.column(sql, ids=measurements, phase=phase_id)
+def on_corrected_method(db: Db, undone: PhaseCorrection, still_moved: Sequence[int]) -> dict[int, list[int]]:
+    """The values in force that took their phase from a method which only this correction had moved there.
+
+    They are listed by the phase that their method was described with.
+    """
+    others = "SELECT method_id FROM measurement WHERE id IN :still AND status <> 'withdrawn' AND method_id > 0"
+    sql = f"""SELECT m.imported_phase_id, v.id FROM measurement v JOIN method m ON m.id = v.method_id
+              WHERE m.id IN ({_THEIR_METHODS}) AND m.id NOT IN ({others}) AND v.status <> 'withdrawn'
+                AND m.phase_id = :phase AND v.imported_phase_id = :phase AND m.imported_phase_id <> :phase ORDER BY 2"""
+    found: dict[int, list[int]] = {}
+    for phase_id, value in db.execute(sql, ids=undone.measurements, still=still_moved, phase=undone.phase_id):
+        found.setdefault(phase_id, []).append(value)
+    return found

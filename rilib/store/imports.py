@@ -1,55 +1,22 @@
-"""Adding an import with its runs and measurements, and reading what earlier ones brought."""
+"""Adding an import with its runs and measurements."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rilib.model.records import Import, Run
-from rilib.store import decisions, records, seals
+from rilib.model.records import Run
+from rilib.store import decisions, seals
 from rilib.store.db import Db
 from rilib.store.digests import import_digest
 from rilib.version import __version__
 
-_STORED_VALUES = """
-SELECT m.id, m.import_id, m.line, m.source_id, l.name, l.derivative, l.peak_label, m.analyte_id, m.imported_phase_id,
-       m.phase_id, m.scale, m.regime, m.imported_ri, m.ri, m.rt_min, m.area, m.status, r.sample, r.batch, r.acquired_at,
-       m.imported_method_id, m.method_id
-FROM measurement m JOIN label l ON l.id = m.imported_label_id LEFT JOIN run r ON r.id = m.run_id"""
-
-
-class StoredValue(NamedTuple):
-    """A measurement with its identity as it was typed, and its run's sample, batch and time."""
-
-    id: int
-    import_id: int
-    line: int
-    source_id: int
-    name: str
-    derivative: str | None
-    peak_label: str | None
-    analyte_id: int
-    imported_phase_id: int
-    phase_id: int
-    scale: str
-    regime: str
-    imported_ri: float
-    ri: float | None
-    rt_min: float | None
-    area: float | None
-    status: str
-    sample: str | None
-    batch: str | None
-    acquired_at: str | None
-    imported_method_id: int | None
-    method_id: int | None
-
 
 def stored_path(path: Path | None) -> str | None:
-    return str(path.absolute()).encode(errors="replace").decode() if path else None
+    return str(path.resolve()).encode(errors="replace").decode() if path else None
 
 
 def begin(
@@ -87,9 +54,10 @@ def seal(db: Db, import_id: int, measurements: pd.DataFrame | None = None) -> No
     seals.add(db, "import", digest)
 
 
-def add_run(db: Db, run: Run) -> int:
+def add_run(db: Db, run: Run, *, sample_stated: bool, batch_stated: bool) -> int:
     """Under the next free id, whatever its own."""
-    return db.insert("run", **run._asdict() | {"id": db.next_id("run")}, imported_method_id=run.method_id)
+    stated = {"sample_stated": sample_stated, "batch_stated": batch_stated}
+    return db.insert("run", **run._asdict() | stated | {"id": db.next_id("run")}, imported_method_id=run.method_id)
 
 
 def add_runs(db: Db, runs: pd.DataFrame) -> "pd.Series[int]":
@@ -115,38 +83,7 @@ def _add_numbered(db: Db, table: str, rows: pd.DataFrame) -> pd.DataFrame:
     return numbered
 
 
-def of_same_file(db: Db, sha256: str, sheet: str | None) -> list[Import]:
-    """The imports of values or runs that are in force, oldest first."""
-    sql = f"{records.select(Import)} WHERE sha256 = :sha256 AND NOT withdrawn AND kind <> 'ladder' ORDER BY id"
-    return [each for each in db.records(Import, sql, sha256=sha256) if json.loads(each.options).get("sheet") == sheet]
-
-
-def any_stored(db: Db) -> bool:
-    return db.exists("SELECT 1 FROM measurement")
-
-
-def lines_in_force(db: Db, import_id: int) -> list[int]:
-    return db.column("SELECT line FROM measurement WHERE import_id = :id AND status <> 'withdrawn'", id=import_id)
-
-
-def counts_in_force(db: Db, imports: Iterable[int]) -> dict[int, int]:
-    """How many values each has, if it has any."""
-    sql = "SELECT import_id, COUNT(*) FROM measurement WHERE import_id IN :ids AND status <> 'withdrawn' GROUP BY 1"
-    return dict(db.execute(sql, ids=imports).fetchall())
-
-
-def observations(db: Db, sources: Iterable[int], labels: Iterable[int], of: Literal["ri", "rt_min"]) -> pd.DataFrame:
-    """`import_id` and the `observed` RI or time of these sources' values that were imported with these labels."""
-    sql = f"""SELECT import_id, {"imported_ri" if of == "ri" else of} AS observed FROM measurement
-              WHERE source_id IN :sources AND imported_label_id IN :labels"""
-    return db.frame(sql, sources=sources, labels=labels).astype({"import_id": int, "observed": float})
-
-
-def stored_values(db: Db, imports: Iterable[int]) -> list[StoredValue]:
-    """Oldest first, withdrawn or not."""
-    return db.records(StoredValue, f"{_STORED_VALUES} WHERE m.import_id IN :ids ORDER BY m.id", ids=imports)
-
-
-def excluded_values(db: Db, sources: Iterable[int]) -> list[StoredValue]:
-    excluded = "m.decision_id IS NOT NULL AND m.status = 'excluded'"  # the first has an index
-    return db.records(StoredValue, f"{_STORED_VALUES} WHERE {excluded} AND m.source_id IN :ids", ids=sources)
+def remove_if_unused(db: Db, method_id: int) -> bool:
+    """For a method that an import has just made, and then had no run for. Returns whether it was removed."""
+    sql = "DELETE FROM method WHERE id = :id AND NOT EXISTS (SELECT 1 FROM run WHERE method_id = :id)"
+    return bool(db.execute(sql, id=method_id).rowcount)

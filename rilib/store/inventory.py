@@ -12,7 +12,7 @@ _COUNTS = {
     "measurements": _IN_FORCE,
     "excluded": "FROM measurement WHERE decision_id IS NOT NULL AND status = 'excluded'",
     "sources": f"FROM (SELECT DISTINCT source_id {_IN_FORCE}) m",
-    "runs": "FROM run r JOIN import i ON i.id = r.import_id WHERE NOT i.withdrawn",
+    "runs": f"FROM run r WHERE EXISTS (SELECT 1 {_IN_FORCE} AND run_id = r.id)",
     "imports": "FROM import WHERE NOT withdrawn AND kind <> 'ladder'",
     "decisions": "FROM decision",
     "open_flags": "FROM flag WHERE status = 'open'",

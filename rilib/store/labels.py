@@ -45,12 +45,6 @@ def any_stored(db: Db) -> bool:
     return db.exists("SELECT 1 FROM label")
 
 
-def typed_names(db: Db) -> Iterable[tuple[int, str]]:
-    """Each label's id and name."""
-    names: Iterable[tuple[int, str]] = db.execute("SELECT id, name FROM label")
-    return names
-
-
 def numbered_names(db: Db, imports: Iterable[int]) -> list[tuple[int, str]]:
     """The id and name of these imports' labels that may be like "Compound 12", and have no identifier."""
     sql = """SELECT id, name FROM label WHERE (lower(name) LIKE 'comp%' OR lower(name) LIKE 'analyte%')

@@ -96,13 +96,15 @@ def runs_on(db: Db, ladders: Iterable[int]) -> list[int]:
 
 
 def any_indexed(db: Db, imports: Iterable[int]) -> bool:
-    """Whether a run of these imports was indexed with a ladder."""
-    return db.exists("SELECT 1 FROM run WHERE import_id IN :ids AND ladder_id IS NOT NULL", ids=imports)
+    """Whether a value of these imports is of a run that has a ladder. The run may be an earlier import's."""
+    sql = "SELECT 1 FROM measurement m JOIN run r ON r.id = m.run_id WHERE m.import_id IN :ids AND r.ladder_id > 0"
+    return db.exists(sql, ids=imports)
 
 
-def calibrations(db: Db, runs: Collection[Run]) -> dict[int, Calibration]:
-    """What indexes each of the runs that has a ladder, with curators' corrections; by the run's id."""
-    ladders = load_ladders(db, {each for run in runs for each in (run.ladder_id, run.ladder_after_id) if each})
+def calibrations(db: Db, runs: Collection[Run], *, as_imported: bool = False) -> dict[int, Calibration]:
+    """What indexes each of the runs that has a ladder, by the run's id; corrected unless asked for `as_imported`."""
+    ids = {each for run in runs for each in (run.ladder_id, run.ladder_after_id) if each}
+    ladders = load_ladders(db, ids, as_imported=as_imported)
     return {
         run.id: Calibration(
             ladders[run.ladder_id],

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from rilib import Library, RilibError, Selection
+from rilib.model.doubts import DoubtError
 from tests.builders import table
 
 TIMES = {"stuff a": 6.5, "stuff b": 7.0, "stuff c": 8.75, "stuff d": 10.2}
@@ -69,7 +70,8 @@ class Curators(RuleBasedStateMachine):
         before, logged = self.consensus(), self.library.log().summary
         try:
             report = step()
-        except RilibError:
+        except RilibError as refusal:
+            self.refusal = refusal
             assert (self.consensus(), self.library.log().summary) == (before, logged)
             return None
         if decision := report.summary.get("decision_id"):
@@ -109,22 +111,46 @@ class Curators(RuleBasedStateMachine):
         ladder = self.write("ladder.csv", table("carbon,rt", (10, 6), (11, 8 + marker / 1000), (12, 9.5), (13, 10.9)))
         self.attempt(lambda: self.library.import_run(run, ladder=ladder, source=source, phase="DB-5"))
 
+    def in_force(self, source):
+        return {tuple(row[2:4]) for row in query(self.file, VALUES) if row[1] == source and row[4] != "withdrawn"}
+
+    def import_sheet(self, source, file, rows, **options):
+        """Exit 0 means that every row is in the library."""
+        report = self.attempt(lambda: self.library.import_values(file, source=source, phase="DB-5", **options))
+        assert set(rows) <= self.in_force(source) if report else isinstance(self.refusal, DoubtError)
+        return report
+
     @rule(source=sources, grown=st.none() | compounds, shuffle=st.none() | st.randoms(use_true_random=False))
     def import_the_same_or_a_grown_or_sorted_sheet(self, source, grown, shuffle):
         if grown:
             self.add_row(source, grown, 0)
         file = self.save(source, f"copy {self.unique()}.csv" if shuffle else None, shuffle)
         self.save(source)
-        report = self.attempt(lambda: self.library.import_values(file, source=source, phase="DB-5"))
-        stored = {tuple(row[1:4]) for row in query(self.file, VALUES) if row[4] != "withdrawn"}
-        assert len({(source, *row) for row in self.sheets[source]} - stored) == report.summary["changed"]
+        self.import_sheet(source, file, self.sheets[source])
 
-    @rule(source=sources, row=any_one)
-    def replace_a_row(self, source, row):
-        name, _ = self.sheets[source].pop(row % len(self.sheets[source]))
-        self.add_row(source, name, 1)
-        file = self.save(source)
-        self.attempt(lambda: self.library.import_values(file, source=source, phase="DB-5", replace=True))
+    @rule(source=sources, row=any_one, by=st.sampled_from([0, 25, None]))
+    def edit_a_row(self, source, row, by):
+        """Its value changes a little or much, or the row goes. Nothing happens until that is asked for."""
+        sheet = self.sheets[source]
+        name, ri = sheet.pop(row % len(sheet))
+        if by is not None or not sheet:
+            sheet.append((name, round(ri + (by or 0) + self.unique() / 10_000, 4)))
+        file, before = self.save(source), self.in_force(source)
+        was_excluded = (source, name, ri) in self.observed("excluded")
+        if (name, ri) in before:
+            assert not self.import_sheet(source, file, sheet, confirm="changed_table")
+        if report := self.import_sheet(source, file, sheet, replace=True):
+            assert report.summary["replaced"] == len(before - self.in_force(source))
+            assert (name, ri) not in self.in_force(source)
+            assert by != 0 or not was_excluded or (source, *sheet[-1]) in self.observed("excluded")
+
+    @rule(source=sources)
+    def reuse_a_file_name(self, source):
+        """Each day's standards are saved as today.csv, and none takes the place of another."""
+        rows = [(name, ri + self.unique() / 1000 + 0.00005) for name, ri in INDICES.items()]
+        file, before = self.write("today.csv", table("compound,ri", *rows)), self.in_force(source)
+        assert self.import_sheet(source, file, rows) or self.import_sheet(source, file, rows, replicate=True)
+        assert self.in_force(source) == before | set(rows)
 
     @rule()
     def import_manifest(self):
@@ -134,7 +160,8 @@ class Curators(RuleBasedStateMachine):
             for row in query(self.file, f"{VALUES} JOIN import i ON i.id = m.import_id WHERE i.withdrawn")
         }
         out_of_use = withdrawn - self.observed("used")
-        assert self.attempt(lambda: self.library.import_manifest(manifest))
+        if not self.attempt(lambda: self.library.import_manifest(manifest)):  # a sheet's edit was undone
+            assert self.refusal.code in ("changed_table", "missing_rows")
         assert out_of_use.isdisjoint(self.observed("used"))
 
     @rule(source=sources, compound=compounds)

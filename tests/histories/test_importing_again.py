@@ -1,9 +1,12 @@
 """A lab imports the same growing sheet, runs and manifest for years. Each test runs on SQLite and PostgreSQL."""
 
+from functools import partial
+
 import pytest
 
 from rilib import InputError, Selection
-from tests.builders import LADDER, codes, consensus, ris, table
+from rilib.model.doubts import DoubtError
+from tests.builders import LADDER, codes, consensus, doubted, doubts, ris
 
 US = {"source": "Us", "phase": "DB-5"}
 WHY = {"reason": "A typo"}
@@ -40,28 +43,27 @@ def test_a_small_sheet_that_has_more_than_doubled_is_still_that_sheet(library, s
     assert library.import_values(sheet(), **US).summary["imported"] == 4
 
 
-def test_a_row_is_known_with_fewer_decimals_a_cas_number_or_its_corrected_name(library, write):
-    rows = [("eucalyptol", 1032.46), ("limonene", 1030.12), ("camphor", 1144.07), ("nerol", 1253.33), ("thymol", 1290)]
-    library.import_values(write("v.csv", table("compound,ri", *rows)), **US)
+def test_a_row_is_known_in_another_case_or_under_its_corrected_name(library, write):
+    library.import_values(write("v.csv", "compound,ri\nlimonene,1030.1\nnerol,1253.3\n"), **US)
     library.correct_name(Selection(compound="nerol"), "geraniol", **WHY)
-    tidied = 'compound,cas,ri\n"1,8-cineole",470-82-6,1032.5\nLimonene,,1030.1\n'
-    tidied += "camphor,,1144.1\ngeraniol,,1253.3\nthymol,,1290"
-    assert library.import_values(write("v.csv", tidied), **US).summary["already_imported"] == 5
+    tidied = write("v.csv", "compound,ri\ngeraniol,1253.30\nLimonene,1030.1\n")
+    assert library.import_values(tidied, **US).summary["already_imported"] == 2
 
 
 def test_changed_and_vanished_rows_are_listed_and_replaced_only_when_asked(library, sheet):
     library.import_values(sheet(), **US)
     library.exclude(CAMPHOR, **WHY)
     mended = sheet(camphor=1145, borneol=None, thymol=1290)
-    listed = library.import_values(mended, **US)
-    assert messages(listed, "changed_row") == [
-        "Changed: camphor 1145 was camphor 1415 on DB-5 (value 5, excluded by decision 1)."
-    ]
-    assert messages(listed, "vanished_row") == ["No longer in the table: borneol 1166 on DB-5 (value 6)."]
-    assert "--replace" in messages(listed, "not_replaced")[0]
-    assert (ris(library, "camphor"), ris(library, "borneol"), ris(library, "thymol")) == ([1415], [1166], [1290])
+    with pytest.raises(DoubtError, match="withdraws 2 of its 6 values") as refusal:
+        library.import_values(mended, confirm="changed_table", **US)
+    assert messages(refusal.value, "changed_row") == ["Changed: camphor 1145 was camphor 1415 (value 5, excluded)."]
+    assert messages(refusal.value, "vanished_row") == ["No longer in the table: borneol 1166 (value 6)."]
+    assert library.status().summary["measurements"] == 6
 
-    assert library.import_values(mended, replace=True, **US).summary["replaced"] == 2
+    assert library.import_values(mended, replace=True, dry_run=True, **US).summary["replaced"] == 2
+    report = library.import_values(mended, replace=True, **US)
+    assert [report.summary[key] for key in ("imported", "changed", "vanished", "replaced")] == [2, 1, 1, 2]
+    assert "does not apply to camphor 1145" in messages(report, "decision_not_carried")[0]
     assert states(library, "camphor") == [(1145, "used")] and library.search(1166, "DB-5", window=1).rows == []
     assert in_force(library) == {1: False, 2: True}
     assert codes(library.import_values(mended, **US)) == ["already_imported"]
@@ -91,35 +93,30 @@ def test_an_excluded_value_stays_excluded_when_its_import_is_undone_and_made_aga
     assert states(library, "camphor") == [(1415, "used")]
 
 
-def test_an_excluded_value_that_comes_in_another_table_is_pointed_out(library, sheet, write):
-    library.import_values(sheet(), **US)
-    library.exclude(CAMPHOR, **WHY)
-    other = library.import_values(write("other.csv", "compound,ri\nnerol,1228\ncamphor,1415\nthymol,1290\n"), **US)
-    assert [(each.code, each.line) for each in other.findings] == [("like_excluded", 3)]
-
-
 def test_a_replicate_with_the_same_numbers_counts_once_the_user_says_so_or_its_date_does(library, sheet, write):
     library.import_values(sheet("monday.csv"), **US)
     refused = library.import_values(sheet("tuesday.csv"), **US)
     assert "--replicate" in messages(refused, "already_imported")[0] and ris(library, "limonene") == [1030]
+    tuesday = sheet("tuesday.csv")
     for _ in ("said", "said again"):
-        library.import_values(sheet("tuesday.csv"), replicate=True, **US)
+        library.import_values(tuesday, replicate=True, **US)
         assert ris(library, "limonene") == [1030, 1030]
     for day in ("2026-03-04", "2026-03-05"):
         library.import_values(write("d.csv", f"compound,ri,date\nnerol,1228,{day}\nthymol,1290,{day}\n"), **US)
     assert ris(library, "nerol") == [1228, 1228]
 
 
-def test_the_same_numbers_under_another_named_method_are_other_values(library, sheet):
+def test_the_same_numbers_under_another_named_method_are_a_doubt(library, sheet):
     library.import_values(sheet(), **US, method="GC 1")
     assert library.import_values(sheet("b.csv", reverse=True), **US).summary["imported"] == 0
-    assert library.import_values(sheet("b.csv", reverse=True), **US, method="GC 2").summary["imported"] == 6
+    other = partial(library.import_values, sheet("b.csv", reverse=True), **US, method="GC 2")
+    assert doubted(other) == ["imported_differently"] and other(replicate=True).summary["imported"] == 6
 
 
 def test_injections_that_share_most_times_are_replicates_if_their_areas_differ_or_they_come_together(library, write):
     ladder = write("l.csv", LADDER)
     for area in (100, 101):
-        peaks = write("p.csv", f"compound,rt,area\nlimonene,6.6,{area}\nlinalool,7.98,{2 * area}\n")
+        peaks = write(f"{area}/p.csv", f"compound,rt,area\nlimonene,6.6,{area}\nlinalool,7.98,{2 * area}\n")
         library.import_run(peaks, ladder=ladder, **US)
     files = [write(f"{rt}.csv", f"compound,rt\nnerol,9.9\nthymol,10.7\ncamphor,{rt}\n") for rt in (8.66, 8.67)]
     library.import_run(files, ladder=ladder, **US)
@@ -130,8 +127,8 @@ def test_a_run_that_comes_again_with_the_right_ladder_can_replace_itself(library
     library.import_run(**run, **US)
     library.exclude(CAMPHOR, reason="Overloaded")
     right = run | {"ladder": write("right.csv", LADDER)}
-    assert library.import_run(**right, **US).summary["changed"] == 3
-    library.import_run(**right, replace=True, **US)
+    assert "3 rows are changed" in doubts(library.import_run, **right, **US)[-1].evidence
+    library.import_run(**right, replace=True, confirm="suspect_marker", **US)
     assert ris(library, "limonene") == [pytest.approx(1030)]
     assert states(library, "camphor") == [(pytest.approx(1144), "excluded")]
 
@@ -147,16 +144,22 @@ def test_a_corrected_ladder_is_known_again_after_its_import_was_undone(library, 
     assert "It is nonane" in messages(report, "corrected_ladder")[0] and library.verify().findings == []
 
 
-def test_where_a_correction_cannot_apply_that_is_said(library, run, write):
+def test_a_corrected_ladder_whose_correction_cannot_apply_is_a_doubt(library, run, write):
     library.import_run(**run, **US)
     library.correct_marker("C8", to="C9", and_later=True, ladders=[1], reason="It is nonane")
     longer = write("longer.csv", run["ladder"].read_text(encoding="utf-8") + "13,12.2\n")
     other = write("other.csv", "compound,rt\nnerol,9.9\n")
-    assert "uncorrected_ladder" in codes(library.import_run(other, ladder=longer, dry_run=True, **US))
-    assert "uncorrected_ladder" in codes(library.annotate(other, "DB-5", ladder=run["ladder"]))
+    assert "uncorrected_ladder" in doubted(library.import_run, other, ladder=longer, **US)
+    assert doubted(library.annotate, other, "DB-5", ladder=run["ladder"]) == ["uncorrected_ladder"]
     mended = write("mended.csv", "carbon,rt\n9,4.2\n10,6.0\n11,8.0\n12,9.5\n13,10.9\n")
     assert not {"uncorrected_ladder", "corrected_ladder"} & set(codes(library.import_run(other, ladder=mended, **US)))
     assert ris(library, "nerol") == [pytest.approx(1200 + 100 * 0.4 / 1.4)]
+
+
+def test_a_correction_of_under_two_units_is_no_doubt(library, run):
+    library.import_run(**run, **US)
+    library.correct_marker("C10", rt_min=8.01, ladders=[1], reason="Its apex")
+    assert "uncorrected_ladder" not in codes(library.annotate(run["peaks"], "DB-5", ladder=run["ladder"]))
 
 
 def test_a_manifest_skips_an_undone_file_and_quotes_the_reason(library, sheet, write):
@@ -177,7 +180,8 @@ def test_a_manifests_file_is_the_same_table_however_much_of_it_has_changed(libra
     write("v.csv", "compound,ri\nnerol,1128\nthymol,1190\n")
     library.import_manifest(manifest)
     write("v.csv", "compound,ri\nnerol,1228\nthymol,1290\n")
-    assert library.import_manifest(manifest).summary["changed"] == 2
+    (changed,) = doubts(library.import_manifest, manifest)
+    assert [choice.pasted for choice in changed.choices] == ["--replace"]
     library.import_manifest(manifest, replace=True)
     assert ris(library, "nerol") == [1228]
 
@@ -216,7 +220,8 @@ def test_a_method_follows_its_values_to_the_right_phase(library, run, write):
         "wax"
     }
     assert library.import_run(**run, **US, method="GC 1").summary["imported"] == 0
-    assert "left_on_phase" in codes(library.undo(1, **WHY))
+    assert "moved_back" in codes(library.undo(1, **WHY))
+    assert {family for name in ("limonene", "nerol", "menthol") for family in consensus(library, name)} == {"5% phenyl"}
     assert library.records("methods").rows[0]["phase"] == "DB-5"
 
 

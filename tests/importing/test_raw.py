@@ -78,12 +78,11 @@ def test_a_spectrum_unlike_the_librarys_is_a_doubt(imported):
     assert (doubt.code, doubt.line) == ("unlike_library", 2)
 
 
-def test_values_that_are_there_gain_their_spectra_by_an_undo(imported, library):
-    first = imported(STANDARDS.values(), raw=())
-    assert "spectra_not_stored" in codes(imported(STANDARDS.values()))
-    library.undo(import_id=first.rows[0]["import_id"], reason="To add spectra")
-    assert imported(STANDARDS.values()).summary["spectra"] == 2
-    assert "spectra_not_stored" not in codes(imported(STANDARDS.values()))
+def test_values_that_are_there_gain_their_spectra_by_a_replacement(imported):
+    imported(STANDARDS.values(), raw=())
+    assert [each.code for each in doubts(imported, STANDARDS.values())] == ["changed_table"]
+    assert imported(STANDARDS.values(), replace=True).summary["spectra"] == 2
+    assert "already_imported" in codes(imported(STANDARDS.values()))
 
 
 def test_annotate_tells_two_candidates_apart_by_the_samples_spectrum(imported, library, write, tmp_path):

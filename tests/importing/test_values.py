@@ -5,7 +5,7 @@ import pytest
 from rilib.library import Library
 from rilib.model.errors import InputError, NotFoundError, StoreError
 from rilib.model.options import ReadOptions
-from tests.builders import codes, consensus, ris, table, three_labs, values
+from tests.builders import codes, consensus, doubted, ris, table, three_labs, values
 
 FAULTY = values(
     ("A", "limonene", "DB-5", 1030),
@@ -81,13 +81,13 @@ def test_rows_that_were_skipped_can_follow_later(library, write):
     assert ris(library, "limonene") == [1030]
 
 
-def test_the_same_file_under_another_source_is_warned_about(library, write):
+def test_the_same_file_under_another_source_is_a_doubt(library, write):
     file = write("v.csv", "compound,ri\nlimonene,1030\n")
     library.import_values(file, source="A", phase="DB-5")
-    assert "imported_differently" in codes(library.import_values(file, source="B", phase="DB-5"))
+    assert doubted(library.import_values, file, source="B", phase="DB-5") == ["imported_differently"]
 
 
-def test_a_table_that_has_grown_is_warned_about(library, write):
+def test_a_table_that_has_grown_is_known(library, write):
     text = three_labs(limonene=1030, camphor=1144)
     library.import_values(write("v.csv", text))
     assert "saved_again" in codes(library.import_values(write("v.csv", text + "A,nerol,DB-5,1229\n")))

@@ -2,6 +2,8 @@
 
 from rilib.compounds.refresh import refresh_identities
 from rilib.curation.decisions.decide import decided
+from rilib.importing.carried_decisions import Injections, carry_decisions
+from rilib.importing.table_rows import Comparison
 from rilib.model.decisions import (
     Acceptance,
     Change,
@@ -19,8 +21,9 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.records import Import
 from rilib.model.report import Report
-from rilib.store import corrected, decisions, flags, records
+from rilib.store import corrected, decisions, earlier_imports, flags, records
 from rilib.store.db import Db
+from rilib.store.phases import phase_names
 
 
 def undo(db: Db, decision_id: int | None, import_id: int | None, reason: str) -> Report:
@@ -49,7 +52,7 @@ def _undo_decision(db: Db, decision_id: int, reason: str) -> Report:
     if isinstance(decision.change, Merge | Split | Description):
         report.findings += refresh_identities(db, decision.change.labels)
     if isinstance(decision.change, PhaseCorrection):
-        report.findings += _left_on_the_phase(db, decision.change)
+        report.findings += _moved_back_with_method(db, decision.change, reason)
     return report
 
 
@@ -65,6 +68,8 @@ def _take_back(db: Db, decision: Decision[Change], reason: str) -> Report:
     for copy in later:
         if copy.carried_from == decision.id:
             report.findings += _also_taken_back(db, copy, reason)
+    if isinstance(decision.change, Replacement):
+        report.findings += _decisions_for_returning(db, decision.change)
     return report
 
 
@@ -83,13 +88,27 @@ def _rests_on(later: Change, earlier: Change) -> bool:
     return False
 
 
-def _left_on_the_phase(db: Db, correction: PhaseCorrection) -> list[Finding]:
-    """Values that were imported under a corrected method took its phase, and keep it."""
-    imports = corrected.imports_on_corrected_method(db, correction.measurements, correction.phase_id)
-    numbers = ", ".join(map(str, imports))
-    message = f"Values that were imported under the corrected method stay on that phase (import {numbers})."
-    move = advice(" Move them with ", command("correct phase"), " if they belong elsewhere too.")
-    return [Finding("warning", "left_on_phase", message + move)] if imports else []
+def _moved_back_with_method(db: Db, correction: PhaseCorrection, reason: str) -> list[Finding]:
+    """Values that were imported under a corrected method took its phase. They go back with it, as a decision."""
+    still_moved = [value for each in decisions.changes_in_force(db, PhaseCorrection) for value in each.measurements]
+    findings = []
+    for phase_id, values in corrected.on_corrected_method(db, correction, still_moved).items():
+        what = f"Moved the values that were imported under the corrected method back to {phase_names(db)[phase_id]}"
+        number = decisions.record(db, PhaseCorrection(values, phase_id), what, reason)
+        findings.append(Finding("info", "moved_back", f"{what}: {len(values):,} in all, as decision {number}."))
+    return findings
+
+
+def _decisions_for_returning(db: Db, replacement: Replacement) -> list[Finding]:
+    """What was decided since of their successors, or of their injections, holds for the values that come back."""
+    returning, successors = (
+        earlier_imports.rows_with_ids(db, each) for each in (replacement.replaced, replacement.successors)
+    )
+    found = Comparison(returning, successors, by_time=False)
+    table = earlier_imports.rows_of(db, {row.import_id for row in returning})
+    heirs = found.unchanged + found.changed
+    injections = Injections([(row, row) for row in table if row.status != "withdrawn"] + heirs, returning)
+    return carry_decisions(db, heirs, injections.mates, "for the values that came back")
 
 
 def _undo_import(db: Db, import_id: int, reason: str) -> Report:
@@ -104,7 +123,7 @@ def _undo_import(db: Db, import_id: int, reason: str) -> Report:
     for replacement in decisions.of_kind(db, Replacement):
         if replacement.change.import_id == import_id:
             report.findings += _also_taken_back(db, replacement, reason)
-    versions = [each for each in records.every(db, Import) if each.table == imported.table and not each.withdrawn]
+    versions = [each for each in earlier_imports.of_table(db, imported.table) if not each.withdrawn]
     if others := [str(each.id) for each in versions if each.id != import_id]:
         message = f"Other rows of the same table came with import {', '.join(others)}, and stay."
         report.findings.append(Finding("info", "table_continued", message))

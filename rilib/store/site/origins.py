@@ -9,7 +9,8 @@ from rilib.store.conditions import columns_of, same_conditions
 from rilib.store.db import Db
 
 _RUNS = """FROM run r JOIN source s ON s.id = r.source_id JOIN import i ON i.id = r.import_id
-LEFT JOIN ladder l ON l.id = r.ladder_id WHERE r.method_id = :method_id AND NOT i.withdrawn"""
+LEFT JOIN ladder l ON l.id = r.ladder_id WHERE r.method_id = :method_id
+AND EXISTS (SELECT 1 FROM measurement WHERE run_id = r.id AND status <> 'withdrawn')"""
 
 
 class Origin(NamedTuple):

@@ -39,6 +39,7 @@ def _call(own: Draft, inputs: Inputs) -> Call:
         "temperature": typed.number("temperature"),
         **{name: typed.has(name) for name in ("skip_bad", "replace", "replicate")},
         "confirm": list(typed.all("confirm")),
+        "replace_import": typed.count("replace_import"),
         "read": inputs.read,
     }
     if not own.is_run:
