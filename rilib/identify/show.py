@@ -26,6 +26,7 @@ from rilib.store.effects import log_rows
 from rilib.store.flags import held_back
 from rilib.store.history import history
 
+_NO_MIDDLE = dict.fromkeys(["ri", "tolerance", "median", "mean"])
 _IDENTIFIERS = ("name", "cas", "formula", "exact_mass", "inchikey", "inchi", "smiles")
 
 
@@ -75,7 +76,7 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
 def _consensus(db: Db, analytes: list[int]) -> list[Row]:
     """The statistics of all sources' values. Where those are disputed, there is no one RI."""
     return [
-        each._asdict() | {"disputed": bool(each.disputed)} | ({"ri": None, "tolerance": None} if each.disputed else {})
+        each._asdict() | {"disputed": bool(each.disputed)} | (_NO_MIDDLE if each.disputed else {})
         for each in consensus_rows.of_analytes(db, analytes)
     ]
 
