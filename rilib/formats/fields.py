@@ -143,7 +143,7 @@ def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
 def _with_compilations(typed: pd.DataFrame) -> pd.DataFrame:
     """A cell such as 1030/2/1004 gives the RI, its deviation and its count."""
     cells = (cell for cell in typed["ri"].dropna().unique() if "/" in cell or "(" in cell)
-    found = {cell: parts for cell in cells if (parts := classes.compiled(cell))}
+    found = {cell: three for cell in cells if (three := classes.compiled(cell))}
     if not found:
         return typed
     parts = pd.DataFrame.from_dict(found, "index", columns=["ri", "compiled_sd", "compiled_n"]).reindex(typed["ri"])

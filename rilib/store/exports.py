@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.errors import Finding
+from rilib.store.candidates import Candidate
 from rilib.store.comparison import Comparison
 from rilib.store.conditions import same_conditions, taken_by_filter, temperature_of
 from rilib.store.db import HIGHEST_INTEGER, Db
@@ -20,6 +21,7 @@ class Choice(NamedTuple):
     comparison: Comparison | None = None  # for the values of a method, or at a temperature
     notes: Sequence[Finding] = ()  # on that comparison
     comparisons: Sequence[Comparison] = ()  # whose values it takes under each of the conditions
+    answers: Sequence[Sequence[Candidate]] = ()  # for each of those, in the order of elution
 
 
 class Table(NamedTuple):

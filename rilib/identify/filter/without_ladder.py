@@ -57,7 +57,7 @@ def fit_runs(
     _require_options(request)
     progress.step("Fitting RI on time")
     file, unit = hits["file"].iloc[0], units_per_alkane_unit(peaks.comparison.conditions.scale)
-    fits, findings = [], []
+    fits, findings = [], list[Finding]()
     for _, run in hits.groupby("run_number"):
         name = run["run"].iloc[0]
         try:
@@ -102,7 +102,7 @@ def _fit(hits: pd.DataFrame, unit: float, request: FilterRequest) -> AnchorFit:
 
 def _doubts(run: RunFit, prefix: str, file: str, unit: float) -> list[Finding]:
     """A fit that was not refused can still be too thin or too loose to trust."""
-    known, findings = run.hits.dropna(subset=["rt_min", "library_ri"]), []
+    known, findings = run.hits.dropna(subset=["rt_min", "library_ri"]), list[Finding]()
     used, available = len(run.fit.times), known["rt_min"].nunique()
     if used < min(_ENOUGH_PEAKS, available):
         evidence = (

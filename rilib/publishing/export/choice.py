@@ -1,12 +1,14 @@
 """Which values an export takes: the answers of `store/candidates.py`, under the conditions that were asked for."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
+from typing import Any
 
 from rilib.formats.writers.entry import Entry
 from rilib.identify.cautions import assumed_windows, cautions, disputed
 from rilib.model.conditions import Conditions, ConditionsFilter
-from rilib.model.errors import Finding, InputError
+from rilib.model.errors import Finding, InputError, Severity
 from rilib.model.message import Message, advice, command, joined, parameter
 from rilib.model.options import Regime, given, require_choice, scale_name
 from rilib.model.records import Method
@@ -14,6 +16,7 @@ from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
 from rilib.publishing.export import properties
 from rilib.store import candidates, exports, measurements, methods, named
+from rilib.store.candidates import Candidate
 from rilib.store.comparison import Comparison, comparison_for, comparison_under, family_of
 from rilib.store.db import Db
 from rilib.store.exports import Choice, Table
@@ -52,15 +55,22 @@ def choose(db: Db, request: ExportRequest, *, may_mix: bool, labels_temperatures
             db, phase, scale, request.regime, request.source, request.method, request.temperature
         )
         one = one._replace(as_measured=not request.method)
-        return Choice(ConditionsFilter(*one.conditions), request.min_sources, request.with_spectrum, one, notes, [one])
+        wanted, comparisons = ConditionsFilter(*one.conditions), [one]
+    else:
+        one, notes, comparisons = None, [], [comparison_under(db, each, request.source) for each in ovens]
+        if not wanted.phase_family:  # each class then has rows of its own
+            comparisons = [each._replace(phase_class=None) for each in comparisons]
+        if not may_mix:
+            _require_one(ovens if labels_temperatures else found)
+            wanted = ConditionsFilter(*(found[0] if len(set(found)) == 1 else ovens[0]))
+    answers = [_answers(db, each, request.min_sources) for each in comparisons if consensus]
+    return Choice(wanted, request.min_sources, request.with_spectrum, one, notes, comparisons, answers)
 
-    comparisons = [comparison_under(db, each, request.source) for each in ovens]
-    if not wanted.phase_family:  # each class then has rows of its own
-        comparisons = [each._replace(phase_class=None) for each in comparisons]
-    if not may_mix:
-        _require_one(ovens if labels_temperatures else found)
-        wanted = ConditionsFilter(*(found[0] if len(set(found)) == 1 else ovens[0]))
-    return Choice(wanted, request.min_sources, request.with_spectrum, comparisons=comparisons)
+
+def _answers(db: Db, comparison: Comparison, min_sources: int) -> list[Candidate]:
+    """By temperature, an unknown one last, and then in the order of elution."""
+    found = (each for each in candidates.among(db, comparison) if each.n_sources >= min_sources)
+    return sorted(found, key=lambda each: (each.temperature_c is None, each.temperature_c, each.ri, each.name))
 
 
 def stated_conditions(choice: Choice) -> Row:
@@ -75,14 +85,15 @@ def consensus_rows(db: Db, choice: Choice) -> Iterator[Row]:
 
     A disputed analyte has a row for each side. `consensus_ri` and the statistics are those of all sources' values.
     """
-    for comparison in choice.comparisons:
-        described = _described(db, comparison, choice.with_spectrum)
-        any_temperature = {analyte: row | _NO_STATISTICS | {"ri": None} for (analyte, _), row in described.items()}
-        answers = [each for each in candidates.among(db, comparison) if each.n_sources >= choice.min_sources]
-        answers.sort(key=lambda each: (each.conditions.sort_key()[-1], each.ri, each.name))
-        for each, row in zip(answers, candidates.as_rows(db, answers), strict=True):
-            if about := described.get((each.analyte_id, each.conditions)) or any_temperature.get(each.analyte_id):
-                yield about | row | {"consensus_ri": about["ri"]} | (_NO_STATISTICS if each.disputed else {})
+    for comparison, answers in zip(choice.comparisons, choice.answers, strict=True):
+        columns, described = _described(db, comparison, choice.with_spectrum)
+        for answer in candidates.as_rows(db, answers):
+            if not (by_temperature := described.get(answer["analyte_id"])):
+                continue
+            measured = by_temperature.get(answer["temperature_c"])
+            row = dict(zip(columns, measured or next(iter(by_temperature.values())), strict=True))
+            row |= answer | {"consensus_ri": row["ri"] if measured else None}
+            yield row if measured and not answer["disputed"] else row | _NO_STATISTICS
 
 
 def consensus_table(db: Db, choice: Choice) -> Table:
@@ -108,19 +119,19 @@ def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
 
 def disputed_analytes(db: Db, choice: Choice) -> set[int]:
     """Those to which `entries` gives no RI, because their values are disputed."""
-    return {each.analyte_id for one in choice.comparisons for each in candidates.among(db, one) if each.disputed}
+    return {each.analyte_id for answers in choice.answers for each in answers if each.disputed}
 
 
 def remarks(db: Db, choice: Choice, *, one_ri: bool) -> Report:
     """What the export's report says of its values, and of those that it lacks. `one_ri`: it is made of `entries`."""
     findings, rows = list(choice.notes), list[Row]()
-    for comparison in choice.comparisons:
-        answers = candidates.among(db, comparison)
-        own = [each._asdict() for each in answers if each.n_sources >= choice.min_sources]
-        findings += cautions(comparison, own)
-        rows += own
-    findings = [each for each in findings if each.code != "borrowed_value" or choice.comparison]
-    findings = [each for each in findings if each.code != "temperature_not_given"]
+    for comparison, answers in zip(choice.comparisons, choice.answers, strict=True):
+        isothermal = comparison.conditions.regime == "isothermal"
+        marked = [each._asdict() for each in answers if each.basis or each.assumed or each.flagged or isothermal]
+        findings += cautions(comparison, marked)
+        rows += marked
+    unsaid = {"temperature_not_given", *([] if choice.comparison else ["borrowed_value"])}
+    findings = [each for each in findings if each.code not in unsaid]
     if len({row["temperature_c"] for row in rows} - {None}) > 1:
         message = "Isothermal values of several temperatures are written, each labelled with its own."
         remedy = advice(" ", parameter("temperature"), " gives one.")
@@ -142,24 +153,27 @@ def _left_out(db: Db, choice: Choice) -> list[Finding]:
         message = f"Held back as grossly shifted, until a curator accepts them: {held:,} values."
         findings.append(Finding("warning", "held_back", message + advice(" See ", command("flags"), ".")))
     if nameless := sum(candidates.count_nameless_of_others(db, each) for each in choice.comparisons):
-        remedy = advice(" ", command("init " + parameter("lab", "NAME")), " names it.")
-        message = f"Nameless peaks are written only for the library's own lab, so {nameless:,} are left out."
-        findings.append(
-            Finding("info" if choice.comparisons[0].source else "warning", "nameless_left_out", message + remedy)
+        remedy = advice(
+            " Name it with ", parameter("source"), ", or for good with ", command("init " + parameter("lab")), "."
         )
+        message = f"Nameless peaks are written only for the library's own lab, so {nameless:,} are left out."
+        severity: Severity = "info" if choice.comparisons[0].source else "warning"
+        findings.append(Finding(severity, "nameless_left_out", message + remedy))
     return findings
 
 
-def _described(db: Db, comparison: Comparison, with_spectrum: bool) -> dict[tuple[int, Conditions], Row]:
-    """The flat table's rows on the comparison's class and phase family, at any temperature."""
+def _described(
+    db: Db, comparison: Comparison, with_spectrum: bool
+) -> tuple[list[str], dict[int, dict[float | None, tuple[Any, ...]]]]:
+    """The flat table's columns, and its rows by analyte and temperature: on the phase family, or else on its class."""
     found = {}
     for family in reversed(comparison.families):
-        table = exports.consensus(
-            db, ConditionsFilter(family, *comparison.conditions[1:3]), with_spectrum=with_spectrum
-        )
-        for row in (dict(zip(table.columns, values, strict=True)) for values in table.rows):
-            found[row["analyte_id"], Conditions.of(row)] = row
-    return found
+        wanted = ConditionsFilter(family, *comparison.conditions[1:3])
+        columns, rows = exports.consensus(db, wanted, with_spectrum=with_spectrum)
+        analyte, temperature = columns.index("analyte_id"), columns.index("temperature_c")
+        for number, own in groupby(rows, itemgetter(analyte)):
+            found[number] = {row[temperature]: row for row in own}
+    return columns, found
 
 
 def _served_by_class(db: Db, held: Sequence[Conditions], wanted: ConditionsFilter) -> Sequence[Conditions]:
