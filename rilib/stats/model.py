@@ -132,7 +132,7 @@ def fit(values: pd.DataFrame, sources: Sources, model: Model | None = None) -> F
         group_tolerance=h[groups.group],
         limit=limits.residual_limits(voters, model.residual_factor, model.shift_limit),
     )
-    fared = voters.drop(columns=pooled.source_values.columns).take(pooled.source_values["voter"])  # a copy likewise
+    fared = voters.drop(columns=pooled.source_values.columns).iloc[pooled.source_values["voter"]]  # a copy likewise
     source_values = pooled.source_values.join(fared.reset_index(drop=True))
     return Fit(model, gross_shifts, is_held, levels, source_values, _analytes(voters, groups), method_values)
 
@@ -158,8 +158,8 @@ def pool(values: pd.DataFrame, sources: Sources, model: Model | None = None) -> 
 
     voters = rows[is_original]
     deciders = [voters["source"] == sources.lab, voters["source"].map(sources.kinds) == "reference"]
-    columns = (voters[name].to_numpy() for name in ("analyte_row", "ri", "share"))
-    groups = vote(*columns, deciders=[each.to_numpy() for each in deciders])
+    analyte, ri, share = (voters[name].to_numpy() for name in ("analyte_row", "ri", "share"))
+    groups = vote(analyte, ri, share, [each.to_numpy() for each in deciders])
     return Pool(levels, ids, [(ids[one], ids[other]) for one, other in pairs], rows, voters, groups)
 
 
@@ -185,7 +185,7 @@ def _gross_shifts(values: pd.DataFrame, pooled: Pool, explained: Bools) -> Itera
             Peers("batch", own["ri"].to_numpy()[source_value], n_batches[source_value], limit),
             Peers("run", batches["ri"].to_numpy()[batch], n_values[batch], limit),
         ]
-        yield from shifts(values, peers, explained, least=GROSS)
+        yield from shifts(values, peers, explained, gross=True)
 
 
 def _effects(pooled: Pool, sources: Sources, model: Model | None) -> Effects:

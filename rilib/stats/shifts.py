@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from rilib.stats.constants import FEWEST
+from rilib.stats.constants import FEWEST, GROSS
 from rilib.stats.groups import Bools, Floats, Ints, in_order, number_pairs, sums
 
 Level = Literal["source", "batch", "run"]
@@ -51,11 +51,11 @@ class Tie(NamedTuple):
     sides: list[Ints]  # the positions of each one's values, from the lowest side to the highest
 
 
-def shifts(values: pd.DataFrame, peers: Sequence[Peers], explained: Bools, least: float = 0) -> Iterator[Shift]:
+def shifts(values: pd.DataFrame, peers: Sequence[Peers], explained: Bools, *, gross: bool) -> Iterator[Shift]:
     """The shifts that a majority shows: whole sources, batches and runs, and then stretches of them.
 
-    A value is compared with the first `peers` of its level or above that are three or more. Each shift of over
-    `least` is added to `explained`, whose values take no part.
+    They are either those of over 50, or the others. A value is compared with the first `peers` of its level or above
+    that are three or more. Each shift is added to `explained`, whose values take no part.
     """
     ri = values["ri"].to_numpy()
     levels = {level: _compared(values, peers, level) for level in LEVELS}
@@ -67,7 +67,7 @@ def shifts(values: pd.DataFrame, peers: Sequence[Peers], explained: Bools, least
                     own = facing[facing["group"] == facing["group"].iloc[found[0]]]
                     shown = facing.iloc[found].query("z > @_LEANING")
                     size = shown.groupby("analyte")["delta"].median().median()
-                    if abs(size).round(6) <= least or (is_whole and _has_part_in_place(values, own, level)):
+                    if (abs(size).round(6) > GROSS) != gross or (is_whole and _has_part_in_place(values, own, level)):
                         continue
                     covered = own.index if is_whole else shown.index.union(_uncompared_within(own, shown, ri))
                     covered = covered[~explained[covered]].to_numpy()

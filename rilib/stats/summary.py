@@ -127,7 +127,9 @@ def _grades(fit: Fit) -> NDArray[np.str_]:
     """By the sources that agree, which `model/grades.py` has in words. A close compilation counts as several."""
     rows = _independent(fit)
     analyte = rows["analyte_row"].to_numpy()
-    agrees = (rows["is_chosen"] & (rows["residual"].abs() <= rows["limit"]) & (rows["delta"].abs() <= GAP)).to_numpy()
+    apart = rows["delta"].abs() * np.where(np.bincount(rows["group"])[rows["group"]] == 2, 2, 1)  # two, from each other
+    is_close = (rows["residual"].abs() <= rows["limit"]) & (apart <= fit.model.shift_limit)
+    agrees = (rows["is_chosen"] & is_close).to_numpy()
     has_majority = fit.analytes["has_majority"] & (
         sums(analyte, agrees * rows["share"]) > fit.analytes["n_sources"] / 2
     )

@@ -15,7 +15,6 @@ _ERROR_CAP = 30.0  # so that the mean error is not that of the misidentification
 OURS = "rilib"
 _ROUNDING = 1e-9  # a value on the edge of its window is held, whatever its last bits
 _RESAMPLES, _INTERVAL = 2000, (2.5, 97.5)  # the interval is in per cent of the resamples
-_PLAIN = {"n": "size", "median": "median", "mean": "mean", "sd": "std"}
 _GROUPS = {"all": (1, np.inf), "1": (1, 1), "2-4": (2, 4), "5+": (5, np.inf)}
 
 
@@ -34,7 +33,7 @@ def without_sources(values: pd.DataFrame, left_out: Sequence[int], sources: Sour
     fitted = fit(values[~out], sources)
     answers = pd.concat([summarise(fitted, policy).query("not disputed"), sides(fitted, policy)])
     answers = answers[["analyte", "ri", "tolerance"]].drop_duplicates()
-    plain = pool(values[~out], sources).voters.groupby("analyte")["ri"].agg(**_PLAIN)
+    plain = _plain(pool(values[~out], sources).voters, ["analyte"])
     return _judged(values[out], answers.join(plain, on="analyte"), ["analyte"])
 
 
@@ -43,8 +42,12 @@ def without_batches(values: pd.DataFrame, left_out: Sequence[int], sources: Sour
     out, keys = values["batch"].isin(left_out), [name for name in ("analyte", "source", "method") if name in values]
     fitted = fit(values[~out], sources)
     answers = own_windows(fitted, summarise(fitted, policy), policy)[[*keys, "ri", "tolerance"]]
-    plain = values[~out].groupby([*keys, "batch"])["ri"].median().groupby(keys).agg(**_PLAIN)
+    plain = _plain(values[~out].groupby([*keys, "batch"])["ri"].median().reset_index(), keys)
     return _judged(values[out], answers.join(plain, on=keys), keys)
+
+
+def _plain(values: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    return values.groupby(keys).agg(n=("ri", "size"), median=("ri", "median"), mean=("ri", "mean"), sd=("ri", "std"))
 
 
 def _judged(values: pd.DataFrame, answers: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

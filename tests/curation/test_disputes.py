@@ -48,6 +48,7 @@ def test_a_paper_that_lies_20_off_moves_no_value_of_ours_alone_and_one_flag_name
     paper = {name: ri + number % 3 - 1 for number, (name, ri) in enumerate(OURS.items())}
     library = loaded(of("Us", OURS | {"nonanal": 1104}), of("Paper", paper, shift))
     assert consensus(library, "nonanal") == {"5% phenyl": 1104}
+    assert library.show("myrcene").summary["consensus"][0]["grade"] == "D"
     (flag,) = library.flags().rows
     assert (flag["rule"], flag["evidence"]["shift"]) == ("shifted_source", 20)
     assert "Us" in flag["message"] and "Paper" in flag["message"]

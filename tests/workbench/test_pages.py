@@ -55,6 +55,18 @@ def test_a_remedy_shows_its_effect_before_and_after(tab, held):
     assert "4 → 3" in done.text and statuses(held, "linalool")["Lab D"] == "excluded"
 
 
+def test_a_flag_with_two_sides_has_neither_chosen_and_excludes_only_the_one_that_is(open_tab, write, tmp_path):
+    library = Library(tmp_path / "rilib.db")
+    library.import_values(write("v.csv", "source,compound,phase,ri\nGood,limonene,DB-5,1029\nLow,limonene,DB-5,929\n"))
+    flag = open_tab().get("work/review/1")
+    assert 'type="radio" name="side"' in flag.html and not re.search('name="side"[^>]*checked', flag.html)
+    refused = flag.send("decide", "exclude", reason="Misnumbered")
+    assert "cannot tell which side" in refused.text and set(statuses(library, "limonene").values()) == {"used"}
+    done = refused.send("decide", "exclude", reason="Misnumbered", side="1")
+    assert done.command == "rilib exclude --flag 1 --side 1 --reason Misnumbered"
+    assert statuses(library, "limonene") == {"Good": "used", "Low": "excluded"}
+
+
 def test_a_name_and_a_phase_are_corrected_from_a_flag(tab, held):
     refused = tab.get("work/review/1").send("phase", "phase", phase="no such", reason="Wrong column")
     assert "is not known" in refused.beside("phase") and "--" not in refused.beside("phase")

@@ -70,7 +70,8 @@ def _ticked(visit: Visit) -> tuple[list[int], str | None]:
 
 def _exclude(visit: Visit) -> Outcome:
     flags, rule = _ticked(visit)
-    return visit.call(Call("exclude", Selection(flag=flags or None, rule=rule), reason=visit.reason))
+    which = Selection(flag=flags or None, rule=rule, side=visit.fields.count("side"))
+    return visit.call(Call("exclude", which, reason=visit.reason))
 
 
 def _accept(visit: Visit) -> Outcome:

@@ -31,7 +31,7 @@ def outlying_replicates(fitted: FittedValues) -> Iterator[Suspicion]:
     on_one_side = outliers.groupby(["batch_row", "high"])["ri"].transform("size")
     alone = (on_one_side < MANY) | (on_one_side < outliers["n"] / _TOGETHER)
     outliers = outliers.assign(own_flag=outliers["id"].where(alone, 0))
-    for rows in grouped(outliers, ["batch_row", "high", "own_flag"]):
+    for rows in grouped(outliers, ["batch_row", "high", "is_far", "own_flag"]):
         yield _flag(fitted, rows, "its other replicates")
 
 
@@ -46,11 +46,13 @@ def outlying_batches(fitted: FittedValues) -> Iterator[Suspicion]:
         limit=batches["batch_limit"],
         expected=_where_others_expect(fitted, batches),
     )
-    outliers = _outliers(batches, "peers_row").set_index("batch_row")[["n", "centre", "limit", "high", "is_tie"]]
+    outliers = _outliers(batches, "peers_row").set_index("batch_row")[
+        ["n", "centre", "limit", "high", "is_far", "is_tie"]
+    ]
     in_outliers = fitted.unexplained(values.join(outliers, on="batch_row", how="inner"))
     for rows in grouped(in_outliers[in_outliers["is_tie"]], ["peers_row"]):
         yield _tie_flag(fitted, rows, "batches")
-    for rows in grouped(in_outliers[~in_outliers["is_tie"]], ["peers_row", "high"]):
+    for rows in grouped(in_outliers[~in_outliers["is_tie"]], ["peers_row", "high", "is_far"]):
         yield _flag(fitted, rows, "its other batches")
 
 
@@ -68,7 +70,7 @@ def _where_others_expect(fitted: FittedValues, values: pd.DataFrame) -> pd.Serie
 
 
 def _outliers(rows: pd.DataFrame, parent: str) -> pd.DataFrame:
-    """Rows whose `ri` is beyond `limit` from `centre`. Adds `n`, the parent's rows, `high` and `is_tie`.
+    """Rows whose `ri` is beyond `limit` from `centre`. Adds `n`, the parent's rows; `high`, `is_far`, `is_tie`.
 
     Of two that are too far apart, it is the one farther from `expected`, and its `centre` is the other. Where nothing
     tells them apart, it is both, as a tie. So it is if a parent's rows all lie out, on either side.
@@ -82,7 +84,9 @@ def _outliers(rows: pd.DataFrame, parent: str) -> pd.DataFrame:
     limit = rows["limit"].mask(pair & ~confirmed, rows["limit"] * 2**0.5)
     rows = rows.assign(centre=rows["centre"].mask(pair, other), limit=limit)
     delta = (rows["ri"] - rows["centre"]).round(6)
-    out = rows.assign(high=delta > 0)[(~pair | (farther >= 0)) & (delta.abs() > rows["limit"])]
+    out = rows.assign(high=delta > 0, is_far=delta.abs() > GAP)[
+        (~pair | (farther >= 0)) & (delta.abs() > rows["limit"])
+    ]
     high = out.groupby(parent)["high"]
     return out.assign(is_tie=(high.transform("size") == out["n"]) & (high.transform("nunique") == 2))
 
@@ -104,7 +108,7 @@ def _tie_flag(fitted: FittedValues, rows: list[Any], peers: str) -> Suspicion:
 def _flag(fitted: FittedValues, rows: list[Any], peers: str) -> Suspicion:
     lead = sorted(rows, key=lambda each: each.ri)[len(rows) // 2]
     delta, total = lead.ri - lead.centre, int(fitted.fit.source_values["n"].to_numpy()[lead.source_value_row])
-    cluster = len(rows) >= max(2, _SECOND_CLUSTER * total) and abs(delta) > GAP
+    cluster = lead.is_far and len(rows) >= max(2, _SECOND_CLUSTER * total)
     if len(rows) > 1:
         found = f"{len(rows)} of its {total} values, near {fitted.text(lead.ri)}, are"
     else:

@@ -10,10 +10,22 @@ import pandas as pd
 
 from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, counted, listed, score, undecided
 from rilib.curation.flags.rules.names import SHIFTS
-from rilib.stats.groups import Bools, number_pairs
+from rilib.stats.groups import Bools
 from rilib.stats.shifts import LEVELS, Level, Peers, Shift, Tie, shifts, ties
 
 _WITHIN_A_LAB = 10.0  # no run may lie farther than this from its lab's others, however much they scatter
+# By level: the columns that count the voters, and that say what a contest is, its sides, and their RIs.
+_VOTERS = {"source": "n_sources", "batch": "n_batches", "run": "n_in_batch"}
+_TIED = {
+    "source": (["analyte"], "group", "group_ri"),
+    "batch": (["analyte", "source"], "source_value_row", "source_ri"),
+    "run": (["analyte", "source", "method", "batch"], "batch_row", "batch_ri"),
+}
+_PAIRS = {
+    "source": (["analyte"], "original", "source_ri"),
+    "batch": (["peers_row"], "batch_row", "batch_ri"),
+    "run": (["batch_row"], "value", "ri"),
+}
 _USUAL_CAUSES = "Check the ladder, the column and the oven programme."
 
 # What a shift suggests of its cause. In alkane units; a MAD is that of the compounds' shifts.
@@ -37,14 +49,11 @@ def gross(fitted: FittedValues) -> Iterator[Suspicion]:
 def shifted(fitted: FittedValues) -> Iterator[Suspicion]:
     """The smaller shifts that a majority shows. A value's own lab goes before other sources."""
     values = fitted.values
-    is_divided = fitted.fit.levels.batches["share"].to_numpy()[values["batch_row"]] < 1
-    columns = {
-        "run": (values["batch_ri"], values["n_in_batch"] * ~is_divided),
-        "batch": (values["own_ri"], values["n_batches"] * _is_undivided_source(fitted)),
-        "source": (values["consensus"], values["n_sources"] * values["has_majority"]),
-    }
-    peers = [Peers(level, *map(np.asarray, (*columns[level], _limit(fitted, level)))) for level in reversed(LEVELS)]
-    for shift in shifts(values, peers, fitted.explained.copy()):
+    peers = []
+    for level, says in zip(reversed(LEVELS), ("batch_ri", "own_ri", "consensus"), strict=True):
+        n = values[_VOTERS[level]].to_numpy() * ~_is_divided(fitted, level)
+        peers.append(Peers(level, values[says].to_numpy(), n, _limit(fitted, level).to_numpy()))
+    for shift in shifts(values, peers, fitted.explained.copy(), gross=False):
         yield _shift_flag(fitted, values, shift)
 
 
@@ -52,11 +61,11 @@ def tied(fitted: FittedValues) -> Iterator[Suspicion]:
     """Two sources, batches or runs, or two equal camps of them, that are shifted against each other: one flag."""
     values = fitted.values
     alone = np.ones(len(values), bool)
-    for level, peers in zip(LEVELS, ("n_sources", "n_batches", "n_in_batch"), strict=True):
-        alone &= values[peers].to_numpy() == 1
-        contests = _contests(fitted, level).assign(limit=_limit(fitted, level)).dropna()
-        is_open = ~pd.Series(fitted.explained).groupby(contests["contest"]).transform("any").astype(bool)
-        for tie in ties(values, level, contests[is_open[contests.index]], alone & ~fitted.explained):
+    for level in LEVELS:
+        alone &= values[_VOTERS[level]].to_numpy() == 1
+        contests = _contests(fitted, level).join(_limit(fitted, level).rename("limit"))
+        contests = contests[~contests["contest"].isin(contests["contest"][fitted.explained[contests.index]])]
+        for tie in ties(values, level, contests, alone & ~fitted.explained):
             yield _tie_flag(fitted, tie)
 
 
@@ -66,32 +75,27 @@ def _limit(fitted: FittedValues, level: Level) -> pd.Series:
     return fitted.values["batch_limit" if level == "batch" else "replicate_limit"].clip(upper=_WITHIN_A_LAB)
 
 
-def _is_undivided_source(fitted: FittedValues) -> Bools:
-    return np.asarray(fitted.fit.source_values["share"].to_numpy()[fitted.values["source_value_row"]] == 1)
+def _is_divided(fitted: FittedValues, level: Level) -> Bools:
+    """For each value: whether the vote of its analyte's sources, its source's batches or its batch's runs is tied."""
+    fit, values = fitted.fit, fitted.values
+    if level == "source":
+        return ~values["has_majority"].to_numpy()
+    rows, key = (fit.source_values, "source_value_row") if level == "batch" else (fit.levels.batches, "batch_row")
+    return np.asarray(rows["share"].to_numpy()[values[key]] < 1)
 
 
 def _contests(fitted: FittedValues, level: Level) -> pd.DataFrame:
-    """For each value: the vote without a majority that it is in at this level, or else that of only two; or NaN.
-
-    The columns are `contest`, `side` and that one's `ri`. Those of the two kinds have numbers of opposite signs.
-    """
-    values = fitted.values
-    own = fitted.fit.source_values[["analyte_row", "group", "group_ri", "original", "ri"]]
-    own = own.take(values["source_value_row"]).set_axis(values.index)
-    of_source = number_pairs(values["analyte"].to_numpy(), values["source"].to_numpy())[0]
-    if level == "source":
-        is_tie, tie = ~values["has_majority"], (own["analyte_row"], own["group"], own["group_ri"])
-        is_pair, pair = values["n_sources"] == 2, (own["analyte_row"], own["original"], own["ri"])
-    elif level == "batch":
-        is_tie, tie = ~_is_undivided_source(fitted), (of_source, values["source_value_row"], own["ri"])
-        is_pair, pair = values["n_batches"] == 2, (values["peers_row"], values["batch_row"], values["batch_ri"])
-    else:
-        is_tie = fitted.fit.levels.batches["share"].to_numpy()[values["batch_row"]] < 1
-        tie = (number_pairs(of_source, values["batch"].to_numpy())[0], values["batch_row"], values["batch_ri"])
-        is_pair, pair = values["n_in_batch"] == 2, (values["batch_row"], values.index, values["ri"])
-    pair = (-1 - pair[0], -1 - pair[1], pair[2])
-    columns = (np.select([is_tie, is_pair], each, np.nan) for each in zip(tie, pair, strict=True))
-    return pd.DataFrame(dict(zip(("contest", "side", "ri"), columns, strict=True)))
+    """The values that are in a tied vote at this level, or else in one of only two: `contest`, `side` and its `ri`."""
+    own = fitted.fit.source_values[["group", "group_ri", "original", "ri"]].rename(columns={"ri": "source_ri"})
+    values = fitted.values.assign(value=fitted.values.index).join(own, on="source_value_row")
+    is_tied = _is_divided(fitted, level)
+    is_pair = (values[_VOTERS[level]] == 2) & ~is_tied
+    parts = []
+    for sign, chosen, (contest, side, ri) in ((1, is_tied, _TIED[level]), (-1, is_pair, _PAIRS[level])):
+        rows = values[chosen]  # the sign keeps the numbers of the two kinds apart
+        numbers = {"contest": rows.groupby(contest).ngroup() + 1, "side": rows[side] + 1}
+        parts.append((sign * pd.DataFrame(numbers)).assign(ri=rows[ri]))
+    return pd.concat(parts)
 
 
 def _shift_flag(fitted: FittedValues, values: pd.DataFrame, shift: Shift, more: str = "") -> Suspicion:

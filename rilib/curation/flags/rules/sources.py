@@ -91,8 +91,9 @@ def _disputable(fitted: FittedValues) -> pd.DataFrame:
     Adds `consensus`, and how many independent values the analyte has (`n_voters`), and the group (`n_in_group`).
     """
     own, explained = fitted.fit.source_values, fitted.mostly_explained("source_value_row")
-    analyte, group, independent = own["analyte_row"].to_numpy(), own["group"].to_numpy(), own["original"] == own.index
-    is_upheld = (sums(analyte, own["is_chosen"] & ~explained) > 0) & fitted.fit.analytes["has_majority"].to_numpy()
+    analyte, group, is_chosen = (own[name].to_numpy() for name in ("analyte_row", "group", "is_chosen"))
+    independent = own["original"].to_numpy() == np.arange(len(own))
+    is_upheld = (sums(analyte, is_chosen & ~explained) > 0) & fitted.fit.analytes["has_majority"].to_numpy()
     own = own.assign(
         consensus=own["ri"] - own["delta"],
         n_voters=sums(analyte, independent).astype(int)[analyte],
