@@ -19,8 +19,9 @@ from rilib.store.methods import NO_LAB, own_lab
 
 
 def init(db: Db, location: Location, *, existed: bool, lab: str | None, **about: str | None) -> Report:
-    """A library that was there keeps its content; only what is said about it changes."""
-    settings.update(db, "about", {key: value for key, value in about.items() if value})
+    """A library that was there keeps its content; only what is said about it changes. An empty text removes."""
+    said = settings.get(db, "about", {}) | {key: value for key, value in about.items() if value is not None}
+    settings.put(db, "about", {key: value for key, value in said.items() if value.strip()})
     summary = {"library": str(location), "created": not existed} | settings.get(db, "about", {})
     note = Finding("info", "exists", "This library exists already; its content was left as it is.", str(location))
     findings = [note] if existed else []

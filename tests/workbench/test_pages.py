@@ -167,6 +167,25 @@ def test_publishing_lists_the_text_and_what_would_change_in_the_release(tab, hel
     assert "private value from Lab A left out" in page.text
 
 
+def test_the_description_can_be_emptied(tab):
+    page = tab.get("work/publish").send("about", "describe", description="For the Zorbex contract")
+    assert "For the Zorbex contract" in page.text
+    assert "For the Zorbex contract" not in page.send("about", "describe", description="").html
+
+
+def test_a_doubt_about_a_private_name_is_a_button(tab, held, tmp_path):
+    held.source("Lab C", private=True)
+    held.compound("limonene", synonyms="Lab C base")
+    page = tab.get("work/publish")
+    assert 'may name the private source "Lab C"' in page.text
+    page = page.send("release", "publish", version="1.0")
+    assert not (tmp_path / "releases").exists()
+    address, fields = page.filled("release", "publish")
+    fields["chosen"] = unescape(re.search(r'value="([^"]*)">This text may go out', page.html)[1])
+    del fields["action"]
+    assert "--confirm private_name" in tab.waited(tab.request("POST", address, data=fields)).command
+
+
 def test_a_property_is_made_public_on_the_publish_page(tab, held):
     held.compound("limonene", properties={"odour": "citrus peel", "price": "EUR 40"})
     page = tab.get("work/publish").send("kept", "public_property", property="odour")

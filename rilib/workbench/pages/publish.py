@@ -8,6 +8,7 @@ from rilib.model.errors import InputError, RilibError
 from rilib.model.options import SourceKind
 from rilib.model.report import Report
 from rilib.publishing.release.earlier import last_release
+from rilib.store import settings
 from rilib.workbench import releases
 from rilib.workbench.calls import Call
 from rilib.workbench.tasks import Outcome
@@ -41,7 +42,11 @@ def show(visit: Visit) -> Response:
 
 
 def _describe(visit: Visit) -> Outcome:
-    return visit.call(Call("init", **{name: visit.fields.text(name) for name in _ABOUT}))
+    """A field that was emptied takes its text away."""
+    with visit.bench.reading() as db:
+        said = settings.get(db, "about", {})
+    typed = {name: visit.fields.text(name) or ("" if name in said else None) for name in _ABOUT}
+    return visit.call(Call("init", **typed))
 
 
 def _describe_source(visit: Visit) -> Outcome:
