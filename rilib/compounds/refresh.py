@@ -22,8 +22,8 @@ from rilib.store.db import Db
 
 
 @contextmanager
-def _garbage_collection_paused() -> Iterator[None]:
-    """For speed: Python's cycle collector would walk every label again and again as they are made, and find nothing."""
+def garbage_collection_paused() -> Iterator[None]:
+    """For speed: Python's cycle collector would walk the many new objects again and again, and find nothing."""
     enabled = gc.isenabled()
     gc.disable()
     try:
@@ -33,7 +33,7 @@ def _garbage_collection_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_garbage_collection_paused()
+@garbage_collection_paused()
 def store_labels(db: Db, rows: pd.DataFrame) -> tuple["pd.Series[int]", list[Finding]]:
     """The id of each row's label, storing those that are new, and what is wrong with the rows' identifiers.
 
@@ -59,7 +59,7 @@ def store_labels(db: Db, rows: pd.DataFrame) -> tuple["pd.Series[int]", list[Fin
     return label_ids, identifier_warnings(db, rows, label_ids)
 
 
-@_garbage_collection_paused()
+@garbage_collection_paused()
 def refresh_identities(db: Db, of: Iterable[int] | None = None, *, for_release: bool = False) -> list[Finding]:
     """Derive again all that these labels bear on, or everything. The findings are conflicts that this brings about."""
     step("Resolving names")
@@ -69,7 +69,7 @@ def refresh_identities(db: Db, of: Iterable[int] | None = None, *, for_release: 
     return [conflict_warning(text) for label_id, text in labels.conflicts(db).items() if label_id not in before]
 
 
-@_garbage_collection_paused()
+@garbage_collection_paused()
 def tell_peaks_apart(db: Db, imports: Collection[int], first_new_label: int) -> list[Finding]:
     """Once imports' values are stored, derive again what they bear on: their RIs show which rows are one peak.
 
@@ -88,7 +88,7 @@ def tell_peaks_apart(db: Db, imports: Collection[int], first_new_label: int) -> 
     return [*warnings, *further_peaks_note(db, imports), *serial_names_doubt(db, imports)]
 
 
-@_garbage_collection_paused()
+@garbage_collection_paused()
 def upgrade_identities(db: Db) -> None:
     """Bring an older library's labels to today's rules. A replay of the decisions must follow."""
     stored = labels.stored_labels(db)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,9 +48,7 @@ def import_digest(db: Db, import_id: int, measurements: pd.DataFrame | None = No
         if table == "measurement" and measurements is not None:
             rows = measurements.reindex(columns=names)
         else:
-            rows = db.frame(
-                f"SELECT {', '.join(names)} FROM {table} WHERE {belongs} ORDER BY 1", id=import_id, labels=labels
-            )
+            rows = _read(db, names, f"FROM {table} WHERE {belongs}", id=import_id, labels=labels)
         if table == "measurement":
             labels = rows["imported_label_id"].unique().tolist()
         for name in numbers.split():
@@ -60,6 +59,14 @@ def import_digest(db: Db, import_id: int, measurements: pd.DataFrame | None = No
             places, distinct = pd.factorize(rows[name])  # numbered as they first appear; -1 where there is none
             digest.update(places.astype("<i8").tobytes() + "\x1f".join(distinct.tolist()).encode())
     return digest.hexdigest()
+
+
+def _read(db: Db, columns: list[str], rows: str, **parameters: Any) -> pd.DataFrame:
+    """These columns, in the order of the first. For speed, those that are empty throughout are not fetched."""
+    first, *others = columns
+    counts = db.execute(f"SELECT {', '.join(f'COUNT({name})' for name in others)} {rows}", **parameters).fetchone()
+    filled = [first, *(name for name, count in zip(others, counts, strict=True) if count)]
+    return db.frame(f"SELECT {', '.join(filled)} {rows} ORDER BY 1", **parameters).reindex(columns=columns)
 
 
 def decided_digest(db: Db) -> str:
