@@ -22,6 +22,10 @@ _LISTED_TWICE = f"""SELECT DISTINCT m.analyte_id {_FROM} WHERE m.status IN ('use
                     GROUP BY m.analyte_id, m.source_id, {_TABLE}, m.scale
                     HAVING MAX(m.ri) - MIN(m.ri) > CASE WHEN m.scale = 'lee' THEN 0 ELSE 5 END
                         OR MIN(m.label_id) <> MAX(m.label_id)"""
+_FULLER = "COALESCE(derivative, peak_label, conflict) IS NOT NULL"
+_NAMESAKES_OF_RECORDS = f"""SELECT id FROM label WHERE lower(name) IN (SELECT lower(name) FROM label WHERE {_FULLER})
+                            AND lower(name) IN (SELECT lower(name) FROM label WHERE NOT {_FULLER})
+                            AND id IN ({{labels}})"""
 
 
 def values_of_labels(db: Db, label_ids: Collection[int]) -> list[Value]:
@@ -55,7 +59,8 @@ def listed_twice(db: Db, analytes: Collection[int]) -> list[int]:
 def labels_in_question(db: Db, imports: Collection[int]) -> set[int]:
     """The labels of these imports whose values may change what belongs together.
 
-    Those are unknowns, analytes that a table lists twice, and names that share an identifier with another name.
+    Those are unknowns, analytes that a table lists twice, names that share an identifier with another name, and names
+    that come both with and without a derivative.
     """
     theirs = f"SELECT m.label_id FROM measurement m WHERE {_OF_SAME_FILES}"
     sql = f"""SELECT l.id, l.source_id, a.id, a.pool_id, s.key FROM label l JOIN analyte a ON a.id = l.analyte_id
@@ -63,7 +68,7 @@ def labels_in_question(db: Db, imports: Collection[int]) -> set[int]:
               WHERE l.id IN ({theirs})"""
     analytes = set(db.column(_LISTED_TWICE.format(which=_OF_SAME_FILES), imports=imports))
     analytes |= set(db.column("SELECT peak_of FROM analyte WHERE peak_of > 0"))
-    found, sharing = set(), defaultdict(set)
+    found, sharing = set(db.column(_NAMESAKES_OF_RECORDS.format(labels=theirs), imports=imports)), defaultdict(set)
     for label_id, source_id, analyte_id, pool_id, key in db.execute(sql, imports=imports):
         if source_id or analyte_id in analytes or pool_id in analytes:
             found.add(label_id)

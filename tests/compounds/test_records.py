@@ -52,6 +52,25 @@ def test_a_standard_run_lands_on_the_right_peaks_in_any_order(library, write, so
     assert analytes(library) == RECORDS | measured
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_run_need_not_repeat_the_derivative_of_the_record_that_it_names(library, write, order):
+    records = [("[753] glycerol [9.941]", 1280, 3), ("glycine", 1120, 2), ("glycine", 1310, 3), ("phenol", 1060, 1)]
+    text = "".join(
+        msp((name, ri, "", ri % 300)).replace("Comment: none", f"Derivative: {n} TMS") for name, ri, n in records
+    )
+    run = table("compound,ri,run", ("[753] glycerol [9.941]", 1300, 1), ("Glycine", 1312, 1), ("phenol", 980, 1))
+    for file in [write("lab.msp", text), write("run.csv", run)][::order]:
+        library.import_values(file, **US)
+    assert analytes(library) == {
+        "glycerol, 3 TMS": [1280, 1300],
+        "glycine, 2 TMS": [1120],
+        "glycine, 3 TMS": [1310, 1312],
+        "phenol, 1 TMS": [1060],
+        "phenol": [980],
+    }
+    assert library.verify().findings == []
+
+
 def test_a_further_peak_keeps_its_number_and_goes_with_its_table(library, write):
     library.import_values(write("lab.msp", LAB), **US)
     numbers = {each.ri: each.analyte_id for each in stored_values(library)}

@@ -125,12 +125,17 @@ def derive(
     splits = sides_of(decided.splits, labels)
     split_off = apply_splits(grouping.substances, splits)
     substances = [forms_of(substance) for substance in grouping.substances]
+    if grouping.records:
+        form_of = {label: form for forms in substances for form in forms for label in form.labels}
+        for name, record in grouping.records.items():
+            form_of[record].labels.append(name)
     if withdrawn := [label for label in labels if label.withdrawn]:
         place_withdrawn(substances, withdrawn, grouping.successors, splits)
     known = _Known(split_off, grouping.tags, {each: replace(each, evidence=NO_EVIDENCE) for each in grouping.mistaken})
     for forms in substances:
         if any(label.evidence.has_identifiers for form in forms for label in form.labels):
             _read_peak_words([label for form in forms for label in form.members], known)
+    known.read_as |= {name: known.read_as.get(record, record) for name, record in grouping.records.items()}
     if decided.merges or decided.descriptions:
         every_form = Forms(substances)
         for merge in decided.merges:

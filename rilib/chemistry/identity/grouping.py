@@ -13,7 +13,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
-from rilib.chemistry.identity.peaks import Value, ValuesOf, grouped, ri_tags, unknown_peak_of, unknown_peaks
+from rilib.chemistry.identity.peaks import Value, ValuesOf, grouped, lie_at, ri_tags, unknown_peak_of, unknown_peaks
+from rilib.chemistry.names.derivatives import is_record_name
 from rilib.chemistry.names.isomers import geometry_of, nerol_or_geraniol, prefixes_of, stem, stereo_words
 from rilib.chemistry.names.reading import isotopes_in, well_known, without_peak_word
 from rilib.chemistry.structures.inchikeys import NO_STEREO, connectivity
@@ -29,6 +30,7 @@ class Grouping:
     mistaken: set[Label] = field(default_factory=set)  # their table gives their identifier to another compound too
     tags: dict[Label, str] = field(default_factory=dict)  # "RI 2272", for an unknown whose name others have
     successors: dict[Label, Label] = field(default_factory=dict)  # for a withdrawn unknown, one in use of its peak
+    records: dict[Label, Label] = field(default_factory=dict)  # for a mere name, which is in no substance: see _records
 
 
 @dataclass(slots=True, eq=False)
@@ -40,6 +42,8 @@ class _Group:
 def group_labels(every: Sequence[Label], values_of: ValuesOf, decided: Collection[int]) -> Grouping:
     """Group those of the labels that are in use. `decided` are the ids of the labels that decisions name."""
     labels = [label for label in every if not label.withdrawn and label.source_id is None]
+    records = _records(labels, values_of)
+    labels = [label for label in labels if label not in records]
     identified = [label for label in labels if label.evidence is not NO_EVIDENCE]
     rounds = {
         "structure": _sharing(identified, lambda label: label.evidence.keys),
@@ -53,7 +57,7 @@ def group_labels(every: Sequence[Label], values_of: ValuesOf, decided: Collectio
         label: _Group([label], traits_of(label) | listings.get(label.name.key, frozenset()))
         for label in dict.fromkeys(label for sharing in meeting for label in sharing)
     }
-    found = Grouping()
+    found = Grouping(records=records)
     for label in every:
         if label.evidence.conflict and not label.withdrawn:
             found.conflicts[label.id] = f"{label.typed.name or label.text}: {label.evidence.conflict}"
@@ -76,6 +80,29 @@ def name_links(label: Label) -> list[str]:
         return [f"{key} {label.name.configuration} {evidence.conflict}"]
     links = [] if evidence.nameless else [key]
     return [*links, evidence.known] if evidence.known else links
+
+
+def _records(labels: Sequence[Label], values_of: ValuesOf) -> dict[Label, Label]:
+    """For a mere name, the record of a spectral library that it stands for, where that record says more.
+
+    A run's peak table has "glycine", and the library that named the peak has "glycine" with the derivative 3 TMS.
+    The RIs must bear that out, unless the name has the library's own code.
+    """
+    fuller = (each for each in labels if each.typed.derivative or each.typed.peak_label or each.evidence.conflict)
+    by_name = grouped(fuller, lambda label: label.typed.name.lower())
+    mere = [each for each in labels if by_name and each.typed.name.lower() in by_name and not any(each.typed[1:])]
+    ids = [each.id for label in mere for each in (label, *by_name[label.typed.name.lower()])]
+    in_force = (value for value in (values_of(ids) if ids else ()) if not value.withdrawn)
+    values = defaultdict(list, grouped(in_force, lambda value: value.label_id))
+    found = {}
+    for label in mere:
+        fitting = by_name[label.typed.name.lower()]
+        if not is_record_name(label.typed.name):
+            roughly = bool(label.peak_label)  # "L-leucine [major]" is hardly the underivatised compound
+            fitting = [record for record in fitting if lie_at(values[label.id], values[record.id], roughly=roughly)]
+        if len({(record.derivative, record.peak_label) for record in fitting}) == 1:
+            found[label] = min(fitting, key=lambda record: str(record.typed))
+    return found
 
 
 def _dictionary_links(label: Label) -> list[str]:
@@ -172,8 +199,8 @@ def _group_unknowns(found: Grouping, unknowns: Sequence[Label], values_of: Value
                 own = sorted((labels[value.label_id] for value in peak.values), key=lambda label: label.id)
                 entries += [(part, peak.ri) for part in _as_decided(own, numbers)]
             for value in alike:
-                if labels[value.label_id].withdrawn and (peak := unknown_peak_of(value, peaks)):
-                    found.successors[labels[value.label_id]] = labels[peak.values[0].label_id]
+                if labels[value.label_id].withdrawn and (same := unknown_peak_of(value, peaks)):
+                    found.successors[labels[value.label_id]] = labels[same.values[0].label_id]
         for (own, _), tag in zip(entries, ri_tags([ri for _, ri in entries]), strict=True):
             found.substances.append(own)
             found.tags |= dict.fromkeys(own, tag) if len(entries) > 1 else {}

@@ -193,6 +193,18 @@ def peak_meant(label: Label, ri: float | None, peaks: Sequence[Peak], labels: Ma
     return min(peaks, key=lambda peak: abs(peak.ri - near)) if near else peaks[0]
 
 
+def lie_at(values: Iterable[Value], records: Sequence[Value], *, roughly: bool) -> bool:
+    """Whether there are values, and each source's lie where a spectral library has one of these records."""
+    reach = _OTHER_SOURCE if roughly else _SCATTERED
+
+    def is_near(own: list[Value]) -> bool:
+        comparable = (each for each in records if each.spectrum and each.table.conditions == own[0].table.conditions)
+        return any(abs(each.position - Record(own).position) <= reach for each in comparable)
+
+    by_source = grouped(values, lambda value: (value.table.source, value.table.conditions))
+    return bool(by_source) and all(map(is_near, by_source.values()))
+
+
 def usual_replicates(values: Iterable[Value]) -> int:
     """How often a table usually gives one peak: once in a library, three times in a table of triplicates."""
     by_label = grouped(values, lambda value: value.label_id).values()

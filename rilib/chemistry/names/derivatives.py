@@ -63,6 +63,11 @@ def split_name(name: str) -> tuple[str, str | None, str | None]:
     return compound, derivative or None, numbered[1] if numbered else peak
 
 
+def is_record_name(name: str) -> bool:
+    """Whether a name has a library's own code or time, as "[753] glycerol [9.941]" has, and so means one record."""
+    return bool(_LIBRARY_ENTRY.fullmatch(name))
+
+
 def tagged_ri(name: str) -> float | None:
     """The RI in a name that rilib gave to a peak, such as "glucose [RI 1906]"."""
     return float(found[1]) if (found := _RI_TAG.search(name)) else None
