@@ -20,6 +20,7 @@ from rilib.model.options import IndexOptions
 from rilib.model.records import Method
 from rilib.model.requests import AnnotateRequest, FilterRequest
 from rilib.retention.calibration import Calibration
+from rilib.retention.ladder import Ladder
 from rilib.store import named, settings
 from rilib.store.comparison import Comparison, comparison_for, phase_or_that_of
 from rilib.store.db import Db
@@ -65,7 +66,8 @@ def peaks_of(
     """A ladder goes before a file's own RIs, and those before the `markers` among its rows."""
     for reading in readings:
         _require_times_or_ris(reading)
-    indexed, findings = _indexed_runs(readings, ladders, _as_the_oven_needs(db, request), markers)
+    corrected = CorrectedLadders(db)
+    indexed, findings = _indexed_runs(readings, ladders, _as_the_oven_needs(db, request), markers, corrected)
     for reading, runs in zip(readings, indexed, strict=True):
         if not runs:
             findings += reading.findings
@@ -80,7 +82,6 @@ def peaks_of(
     rows, on_other_phases = _without_other_phases(db, rows, phase_or_that_of(db, request.phase, request.method))
     findings += [*settings.staleness(db), *map(_doubt_if_other_oven, notes), *on_other_phases]
     calibrations = [run.calibration for runs in indexed for run in runs]
-    corrected = CorrectedLadders(db)
     for ladder in dict.fromkeys(each for used in calibrations for each in (used.ladder, used.after) if each):
         findings += corrected.not_applied(ladder)
     return Peaks(rows.assign(peak_number=_peak_numbers(rows)), comparison, calibrations, list(dict.fromkeys(findings)))
@@ -112,7 +113,11 @@ def _require_times_or_ris(reading: Reading) -> None:
 
 
 def _indexed_runs(
-    readings: Sequence[Reading], ladders: Sequence[Reading], index: IndexOptions, markers: Markers
+    readings: Sequence[Reading],
+    ladders: Sequence[Reading],
+    index: IndexOptions,
+    markers: Markers,
+    corrected: CorrectedLadders,
 ) -> tuple[list[list[IndexedRun]], list[Finding]]:
     """The runs of each reading; none where it is to be taken as it stands."""
     to_index: dict[int, Reading] = {}
@@ -123,9 +128,18 @@ def _indexed_runs(
             to_index[position] = _hits_unnamed(reading, markers)
     if not to_index:
         return [[] for _ in readings], []
-    indexed = index_runs(list(to_index.values()), ladders, index)
+    notes = []
+
+    def as_corrected(ladder: Ladder) -> Ladder:
+        if not (twin := corrected.twin(ladder)):
+            return ladder
+        message = f"This ladder has been corrected in the library, and is used so ({corrected.in_words(twin)})."
+        notes.append(Finding("info", "corrected_ladder", message, ladder.name or None))
+        return replace(ladder, markers=corrected.now[twin].markers, dropped=corrected.now[twin].dropped)
+
+    indexed = index_runs(list(to_index.values()), ladders, index, as_corrected=as_corrected)
     runs = [[run for run in indexed.runs if run.reading is to_index.get(position)] for position in range(len(readings))]
-    return runs, list(indexed.findings)
+    return runs, [*indexed.findings, *notes]
 
 
 def _hits_unnamed(reading: Reading, markers: Markers) -> Reading:

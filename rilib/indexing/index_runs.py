@@ -66,10 +66,12 @@ def index_runs(
     *,
     earlier: Sequence[Ladder] = (),
     is_corrected: Callable[[Ladder], bool] = lambda _: False,
+    as_corrected: Callable[[Ladder], Ladder] | None = None,
 ) -> Indexed:
     """Without ladder files, the markers are among the peaks, or else one of the `earlier` ladders serves.
 
-    A ladder that `is_corrected` will get a curator's corrections, so its markers raise no doubt.
+    A ladder that `is_corrected` will get a curator's corrections, so its markers raise no doubt. `as_corrected` gives
+    it those corrections here and now, for a job that stores nothing.
     """
     progress.step("Computing retention indices")
     for reading in peaks:
@@ -87,6 +89,8 @@ def index_runs(
         chosen = _choose_from_files(runs, true_ladders, index)
     else:
         chosen = choose_without_files(runs, index, earlier)
+    if as_corrected:
+        chosen = chosen.with_ladders(as_corrected)
     found = [each.ladder for each in chosen.found]
     suspects = check_ladders(chosen.used, [*earlier, *found])
     suspects = {ladder: [] if marked and is_corrected(ladder) else marked for ladder, marked in suspects.items()}

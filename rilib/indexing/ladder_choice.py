@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise, permutations
 
 from rilib.indexing.injections import Injection, day_of
@@ -46,6 +46,16 @@ class ChosenLadders:
     def used(self) -> list[Ladder]:
         distinct = dict.fromkeys(each for choice in self.by_run.values() for each in choice.ladders)
         return list(dict.fromkeys(each.ladder for each in distinct))
+
+    def with_ladders(self, changed: Callable[[Ladder], Ladder]) -> "ChosenLadders":
+        """The same choices, with each ladder that is used replaced by what the function makes of it."""
+        used = {each for choice in self.by_run.values() for each in choice.ladders}
+        new = {each: replace(each, ladder=changed(each.ladder)) for each in used}
+        by_run = {
+            run: replace(choice, before=new[choice.before], after=choice.after and new[choice.after])
+            for run, choice in self.by_run.items()
+        }
+        return ChosenLadders([new.get(each, each) for each in self.found], by_run, self.findings)
 
 
 def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLadder]) -> LadderChoice:

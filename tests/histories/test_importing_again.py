@@ -150,7 +150,7 @@ def test_a_corrected_ladder_whose_correction_cannot_apply_is_a_doubt(library, ru
     longer = write("longer.csv", run["ladder"].read_text(encoding="utf-8") + "13,12.2\n")
     other = write("other.csv", "compound,rt\nnerol,9.9\n")
     assert "uncorrected_ladder" in doubted(library.import_run, other, ladder=longer, **US)
-    assert doubted(library.annotate, other, "DB-5", ladder=run["ladder"]) == ["uncorrected_ladder"]
+    assert doubted(library.annotate, other, "DB-5", ladder=longer) == ["uncorrected_ladder"]
     mended = write("mended.csv", "carbon,rt\n9,4.2\n10,6.0\n11,8.0\n12,9.5\n13,10.9\n")
     assert not {"uncorrected_ladder", "corrected_ladder"} & set(codes(library.import_run(other, ladder=mended, **US)))
     assert ris(library, "nerol") == [pytest.approx(1200 + 100 * 0.4 / 1.4)]

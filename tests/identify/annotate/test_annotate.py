@@ -308,3 +308,12 @@ def test_peaks_that_are_read_already_get_the_same_checks(db, option, said):
     peaks = read_pasted("ri\n1030\n", "Peaks", DETECT)
     with pytest.raises(InputError, match=said):
         annotate_readings(db, [peaks], [], AnnotateRequest((), "DB-5", **{option: -1}))
+
+
+def test_a_ladder_that_was_corrected_in_the_library_is_used_as_corrected(library, write):
+    ladder = write("l.csv", "carbon,rt\n8,4\n9,7\n10,10\n11,14.4\n12,16\n13,19\n14,22\n15,25\n")
+    peaks = write("p.csv", "name,rt\ncamphor,14.35\n")
+    library.import_run(peaks, ladder=ladder, source="Us", phase="DB-5", confirm="suspect_marker")
+    library.correct_marker("C11", drop=True, ladders=[1], reason="A wrong peak")
+    for report in (library.annotate(peaks, "DB-5", ladder=ladder), library.filter(peaks, "DB-5", ladder=ladder)):
+        assert cells(report, "ri", "delta") == [(1145, 0)] and "corrected_ladder" in codes(report)
