@@ -232,7 +232,8 @@ print(json.dumps([(ri, key, bool(real)) for ri, key, real in found]))"""
     printed = subprocess.run([python, "-c", script, tmp_path / "out.msp"], capture_output=True, check=True).stdout
 
     found = json.loads(printed.splitlines()[-1])
-    assert [each[:2] for each in found] == [[float(row["ri"]), row["inchikey"]] for row in table(tmp_path / "out.csv")]
+    undisputed = [row for row in table(tmp_path / "out.csv") if row["disputed"] == "False"]
+    assert [each[:2] for each in found] == [[float(row["ri"]), row["inchikey"]] for row in undisputed]
     assert 0 < sum(each[2] for each in found) == len(found) - report.summary["without_spectrum"]
 
 
