@@ -12,7 +12,8 @@ from pathlib import Path
 from rilib.chemistry.names.reading import read_name, well_known
 from rilib.chemistry.structures.dictionary import look_up
 from rilib.model.doubts import Doubt, doubt
-from rilib.publishing.without_private import private_sources
+from rilib.model.records import Source
+from rilib.store import records
 from rilib.store.db import Db
 from rilib.store.release import outgoing
 
@@ -21,6 +22,7 @@ _SHORTEST_NAME = 4  # letters; initials would be found in "GC-MS"
 _SHORTEST_INSIDE = 6  # letters of a word that is also looked for inside other words
 _TEXTS_SHOWN, _CHARACTERS_SHOWN = 5, 80
 _WORD = re.compile(r"[^\W\d_]+")
+_PREFIX = re.compile(r"[^\W\d_]+(?=\d{5})")  # of an accession number, such as PMC2900066
 _UNSPACED = re.compile(r"[\u3040-\ud7af]{2}")  # Chinese, Japanese and Korean
 _CAPITAL_INSIDE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _WAYS_OUT = {
@@ -34,8 +36,10 @@ class PrivateNames:
 
     def __init__(self, db: Db) -> None:
         common = set(Path(__file__).with_name("common_words.txt").read_text(encoding="utf-8").split())
+        sources = records.every(db, Source)
+        common |= {word for each in sources if not each.private for word in _PREFIX.findall(_folded(each.name))}
         names = dict.fromkeys(sorted(outgoing.people(db)), "persons_name")
-        names |= dict.fromkeys((source.name for source in private_sources(db)), "private_name")
+        names |= dict.fromkeys((source.name for source in sources if source.private), "private_name")
         self._patterns = [(name, code, pattern) for name, code in names.items() if (pattern := _pattern(name, common))]
 
     def doubts(self, texts: Iterable[tuple[str, str]]) -> list[Doubt]:

@@ -264,6 +264,14 @@ def test_a_distinctive_word_of_a_private_source_is_a_doubt(local, load, tmp_path
     assert [each.code for each in findings if each.severity == "error"] == ["private_name"] * is_doubt
 
 
+def test_what_the_numbers_of_public_papers_begin_with_is_not_distinctive(local, load, tmp_path):
+    load(local, [("PMC5551175", "limonene", "DB-5", 1030), ("PMC2900066", "limonene", "DB-5", 1029)])
+    local.source("PMC5551175", private=True)
+    local.publish(tmp_path / "release")
+    local.source("PMC2900066", citation="Reprinted in PMC 5551175")
+    assert refusal_of(lambda: local.publish(tmp_path / "next")).code == "private_name"
+
+
 @pytest.mark.parametrize("file", ["okafor_03.csv", "JOkaforMix.csv", "mix for Jane.csv"])
 def test_a_persons_name_in_own_text_is_a_doubt_that_can_be_confirmed(local, write, tmp_path, file):
     for day, (name, operator) in enumerate([(file, "Jane Okafor"), ("GC-MS mix on HP-5MS.csv", "M.S.")], 1):
