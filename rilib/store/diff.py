@@ -47,9 +47,9 @@ def values(db: Db) -> Iterator[pd.DataFrame]:
         )
 
 
-def families(db: Db) -> pd.Series:
+def families(db: Db) -> dict[int, str]:
     """Each phase's family, by the phase's id."""
-    return _by_id(db, "phase", "family")
+    return dict(db.execute("SELECT id, family FROM phase").fetchall())
 
 
 def compound_of_label(db: Db, label_id: int) -> int:

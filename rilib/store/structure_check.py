@@ -64,7 +64,7 @@ def descriptors(db: Db) -> dict[Drawn, Descriptors | None]:
 
 
 def keep_descriptors(db: Db, wanted: Mapping[Drawn, Descriptors | None]) -> None:
-    """Store these and no others, so that a release holds no trace of a private structure."""
+    """Store these and no others."""
     db.execute("DELETE FROM structure_descriptors WHERE rilib_version <> :version", version=__version__)
     sql = "SELECT smiles, derivative, id FROM structure_descriptors"
     stored = {Drawn(smiles, derivative): number for smiles, derivative, number in db.execute(sql)}

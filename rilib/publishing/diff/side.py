@@ -72,7 +72,7 @@ def read_side(db: Db) -> Side:
         sources=records.every(db, Source),
         policy=str(stored_policy(db)),
         version=settings.get(db, "release", {}).get("version"),
-        families=diff.families(db).to_dict(),
+        families=diff.families(db),
     )
 
 

@@ -96,8 +96,8 @@ def _unseen_flags(count: int) -> Finding:
 
 def _held_back_values(flags: Sequence[int]) -> Finding:
     evidence = (
-        f"The library holds values back as grossly shifted (flag {', '.join(map(str, flags))}), and only private "
-        "values show that. The release would give them as answers, unmarked."
+        f"The library holds values back as grossly shifted (flag {', '.join(map(str, flags))}), and without the "
+        "private values nothing shows that. The release would give them as answers, unmarked."
     )
     remedy = advice(" ", command("review"), " lets you exclude or accept them.")
     return doubt("held_back_values", evidence + remedy, as_read="Publish them as they are")

@@ -16,6 +16,7 @@ Published on {day} with rilib {rilib}.
 {description}Analytes: {analytes:,}. Values: {measurements:,}. Sources: {sources:,}. Open flags: {open_flags:,}.
 A consensus is per analyte, phase family, scale and oven regime. It allows for each source's systematic offset,
 so it can differ from a compound's only value. The values themselves are given as they were measured.
+The log of decisions need not be complete, and names such as "Method 3" stand for the lab's own.
 
 Cite as: {citation}
 

@@ -401,23 +401,36 @@ def test_a_copy_without_private_sources_keeps_the_labs_own_text(local, load):
         assert db.column("SELECT name FROM method UNION SELECT text FROM statement") == ["EUR 40", "GC 1"]
 
 
-@pytest.mark.parametrize("revision", ["0001"])
-def test_an_older_library_is_published_by_these_rules_with_its_numbers_and_decisions(tmp_path, revision):
-    with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
+def kept_library(folder, revision):
+    with closing(sqlite3.connect(folder / "rilib.db")) as connection:
         connection.executescript((KEPT / f"{revision}.sql").read_text(encoding="utf-8"))
-    library, earlier = Library(tmp_path / "old.db"), rebuild_release(tmp_path / "earlier", revision)
-    assert library.publish(tmp_path / "a", dry_run=True).summary["last_release"] == str(earlier)
-    library.publish(tmp_path / "a")
-    library.upgrade()
-    library.publish(tmp_path / "b")
+    return Library(folder / "rilib.db")
 
-    values = "SELECT id, analyte_id, ri, status FROM measurement ORDER BY 1"
-    decisions = "SELECT id, decided_at, action FROM decision"
-    for release in (tmp_path / "a", tmp_path / "b"):
-        assert query(release, values) == query(earlier, values)
-        assert query(release, decisions)[:8] == query(earlier, decisions)[:8]
-        assert [
-            each for each in (b"for the test", b"spearmint", b"lab d", b"run.csv") if each in content(release)
-        ] == []
+
+@pytest.mark.parametrize(("revision", "left_out"), [("0001", {2, 9, 10}), ("0002", {2, 9, 10, 14})])
+def test_an_older_library_is_published_by_these_rules_with_its_numbers_and_decisions(tmp_path, revision, left_out):
+    """Decisions 2 and 10 are about the private Lab D, 9 undid an import, and 14 replaced a value."""
+    library = kept_library(tmp_path, revision)
+    public = "FROM measurement WHERE status <> 'withdrawn' AND source_id IN (SELECT id FROM source WHERE NOT private)"
+    values, numbers = (f"SELECT id, {columns} {public} ORDER BY 1" for columns in ("ri, status", "analyte_id"))
+    decisions = "SELECT id, decided_at, action FROM decision ORDER BY 1"
+    as_stored, decided = query(tmp_path, values), query(tmp_path, decisions)
+    library.publish(tmp_path / "before")
+    library.upgrade()
+    library.publish(tmp_path / "after")
+
+    for release in (tmp_path / "before", tmp_path / "after"):
+        assert query(release, values) == as_stored and query(release, numbers) == query(tmp_path, numbers)
+        assert query(release, decisions) == [each for each in decided if each[0] not in left_out]
+        assert [each for each in (b"for the test", b"spearmint", b"lab d", b".csv,") if each in content(release)] == []
         assert Library(release).verify().findings == []
+
+
+@pytest.mark.parametrize("revision", ["0001"])
+def test_a_dry_run_compares_with_a_release_of_an_older_format(tmp_path, revision):
+    library, earlier = kept_library(tmp_path, revision), rebuild_release(tmp_path / "earlier", revision)
+    library.exclude(Selection(compound="nerol"), reason="Wrong vial")
+    summary = library.publish(tmp_path / "next", dry_run=True).summary
+    assert summary["last_release"] == str(earlier)
+    assert "nerol" in [row["name"] for row in summary["changes"] if row["change"] == "removed"]
     assert b"for the test" in content(earlier) and Library(earlier).verify().findings == []
