@@ -1,7 +1,7 @@
 """Decisions follow a value when its row is imported again, and an injection when it gains a peak."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import replace
 
 from rilib.importing.table_rows import Pair, injection_of, same_conditions, setting_of
@@ -26,7 +26,7 @@ class Injections:
         self._known, self._strangers = known, []
         self.mates: list[Pair] = []  # with a value whose corrected phase and method its whole injection has
         self.runs: dict[int, TableRow] = {}  # by its place, for a row that can join a stored run: a value of that run
-        stored, incoming = defaultdict(list), defaultdict(list)
+        stored, incoming = defaultdict[Hashable, list[TableRow]](list), defaultdict(list)
         for new, old in known:
             stored[setting_of(new)] += [old] if same_conditions(new, old) else []
         for row in rows if known else ():
@@ -46,7 +46,7 @@ class Injections:
                 if mate.run_id and mate.status != "withdrawn" and not says_more:
                     self.runs |= {row.id: mate for row in own}
 
-    def phase_doubts(self, db: Db, stored: Container[int], file: str) -> list[Finding]:
+    def phase_doubts(self, db: Db, stored: Container[Hashable], file: str) -> list[Finding]:
         """A doubt for a new injection that states a phase from which all of its table's values were moved."""
         for phase in {row.phase_id for row in self._strangers if row.id in stored}:
             if (now := {old.phase_id_now for _, old in self._known if old.phase_id == phase}) and phase not in now:

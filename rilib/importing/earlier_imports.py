@@ -58,14 +58,11 @@ class Table:
         """Whether a file that has all its rows could still be a new measurement."""
         if self.is_own:
             return self.repeats and not self.is_untouched
-        incoming, name = self._incoming, self.latest.file_name
-        numbered = (
-            name != incoming.reading.file and len({re.sub(r"\d+", "0", n) for n in (name, incoming.reading.file)}) == 1
-        )
-        reused = self.latest.path == incoming.path and not any(injection_of((self.in_force or self.withdrawn)[0]))
-        return bool(
-            self.repeats or (numbered and self.same_bytes) or reused or incoming.day not in (None, date_in_name(name))
-        )
+        incoming, names = self._incoming, {self.latest.file_name, self._incoming.reading.file}
+        is_numbered = len({re.sub(r"\d+", "0", name) for name in names}) < len(names)  # such as day1 and day2
+        is_reused = self.latest.path == incoming.path and not _name_injections(self.in_force)
+        is_dated = incoming.day not in (None, date_in_name(self.latest.file_name))
+        return self.repeats or bool(is_numbered and self.same_bytes) or is_reused or is_dated
 
     def is_related(self, rows: Sequence[TableRow], found: Comparison) -> bool:
         """Whether the file may be this table. `rows` are all of the file's; `found` compares those that are left."""
@@ -75,17 +72,18 @@ class Table:
         settings = [{setting_of(row): row for row in each}.values() for each in (rows, old)]
         if self.is_own and any(comparable(one, other) for one in settings[0] for other in settings[1]):
             return True
-        shared = most = len(found.shared) + len(self.compare(rows, self.withdrawn).shared if self.in_force else ())
-        if len({row.name for row in old}) < len(old) and not any(any(injection_of(row)) for row in settings[0]):
-            # Among many days of one mix, some day has each value by chance. So the rows must be those of one day.
+        copied = len(found.shared) + len(found.elsewhere)  # under any source or phase
+        is_copy = self.same_bytes or self.latest.path == self._incoming.path or copied == len(old) >= _FEWEST_COPIED
+        if is_copy and copied * 2 > max(len(old), len(rows)):
+            return True
+        shared = extracted = len(found.shared) + len(self.compare(rows, self.withdrawn).shared if self.in_force else ())
+        if _name_injections(rows):  # an extract says no more than its table
+            extracted = shared if _name_injections(old) else 0
+        elif len({row.name for row in old}) < len(old):  # among many days, some day has each value by chance
             typed = set(map(found.name_and_value, rows))
             days = Counter(injection_of(row) for row in old if found.name_and_value(row) in typed)
-            most = min(shared, max(days.values(), default=0))
-        copied = len(found.shared) + len(found.elsewhere)
-        is_copy = self.same_bytes or self.latest.path == self._incoming.path or copied == len(old) >= _FEWEST_COPIED
-        return (
-            shared * 2 >= len(old) or most * 2 >= len(rows) or bool(is_copy and copied * 2 > max(len(old), len(rows)))
-        )
+            extracted = min(shared, max(days.values(), default=0))
+        return shared * 2 >= len(old) or extracted * 2 >= len(rows)
 
 
 def own_tables(db: Db, incoming: IncomingFile, rows: Sequence[TableRow]) -> list[Table]:
@@ -130,6 +128,10 @@ def namesakes(db: Db, incoming: IncomingFile) -> list[Table]:
     pattern = re.sub(r"\d{4}-?\d\d-?\d\d", "%", incoming.reading.file)
     found = earlier_imports.latest_named_like(db, pattern) if incoming.day and incoming.kind == "values" else []
     return [Table(db, each.table, incoming, is_own=False) for each in found]
+
+
+def _name_injections(rows: Sequence[TableRow]) -> bool:
+    return any(any(injection_of(row)) for row in rows)
 
 
 def _option(earlier: Import, name: str) -> Any:

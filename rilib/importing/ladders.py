@@ -41,13 +41,13 @@ class CorrectedLadders:
         earlier = self.twin(ladder) or next(iter(self._like(ladder)), None)
         if not earlier:
             return []
-        given, right = ([(each.rt_min, each.index) for each in one.markers] for one in (ladder, self.now[earlier]))
-        known = {marker.rt_min for marker in self._imported[earlier].markers}
-        if all(
-            abs(np.interp(time, *zip(*sorted(right), strict=True)) - ri) <= _HARMLESS
-            for time, ri in given
-            if time in known
-        ):
+        right, known = self.now[earlier], {marker.rt_min for marker in self._imported[earlier].markers}
+        moves = [
+            np.interp(each.rt_min, right.times, right.indices) - each.index
+            for each in ladder.markers
+            if each.rt_min in known
+        ]
+        if np.abs(moves).max() <= _HARMLESS:
             return []
         same = "This is" if self.twin(ladder) else "Most of its markers' times are those of"
         export = advice(" ", command(f"export --ladder {earlier} --format amdis -o ladder.cal"), " writes that.")

@@ -29,8 +29,9 @@ from rilib.model.options import IndexOptions, Regime, given, stated
 from rilib.model.records import Method, Run, Source
 from rilib.model.report import Report
 from rilib.model.requests import ImportRunRequest
-from rilib.store import imports, named
+from rilib.store import imports, named, records
 from rilib.store.db import Db
+from rilib.store.earlier_imports import TableRow
 from rilib.store.phases import phase_names
 
 # A run has these from its ladder, source and method, whatever its peak table says.
@@ -45,7 +46,7 @@ def import_run(db: Db, request: ImportRunRequest) -> Report:
 def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = None) -> Imported:
     """`date` and `operator` stand in where a file does not give its own."""
     source = sources_named(db, {request.source: {}})[request.source]
-    first_new_method = db.next_id("method")
+    methods_before = {each.id for each in records.every(db, Method)}
     method = _method(db, request)
     index = _as_the_method_says(request.index, method)
     day = _iso(request.date)
@@ -80,7 +81,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
         again = ImportAgain(db, incoming, request, campaign)
         if len(incoming.rows):
             import_id = begin_table(db, incoming, again.continued)
-            run_ids, joining = {}, {}
+            run_ids, joining = {}, dict[int, TableRow]()
             for place, rows in incoming.rows.groupby("place", sort=False):
                 mate, run = again.injections.runs.get(rows.index[0]), indexed.runs[rows["place"].iloc[0]]
                 if mate and mate.run_id and indexes_alike(db, mate.run_id, rows):
@@ -106,7 +107,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
         findings += contradictions_of_run(db, reading, source.name, phase)
         findings += contradictions_of_sheet(db, reading, source.name, phase)
     done = Imported(findings=findings, summary={"runs": stored_runs, "method": method.name})
-    if method.id >= first_new_method and not request.method and imports.remove_if_unused(db, method.id):
+    if method.id not in methods_before and not request.method and imports.remove_if_unused(db, method.id):
         done.summary["method"] = None  # any peaks are those of stored runs, which have another
     if raw.raw_files:
         done.summary["spectra"] = sum(int(each.column("raw_file").count()) for each in files if each.import_id)

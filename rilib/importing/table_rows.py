@@ -24,7 +24,9 @@ def table_rows(incoming: IncomingFile) -> list[TableRow]:
     rows = incoming.rows.assign(id=incoming.rows.index, record_fields=incoming.reading.record_fields)
     rows["origin"] = incoming.column("origin").replace("extrapolated", None)
     typed = [name for name in TableRow._fields if name not in TableRow._field_defaults]
-    columns = (rows[name].to_numpy(object, na_value=None) if name in rows else repeat(None) for name in typed)
+    columns = (
+        rows[name].astype(object).where(rows[name].notna(), None) if name in rows else repeat(None) for name in typed
+    )
     return [TableRow(*values) for values in zip(*columns, strict=False)]
 
 

@@ -87,10 +87,21 @@ def test_a_sheet_and_a_header_line_are_chosen_and_the_workbook_is_kept(tab, held
 
 
 def test_a_table_that_was_saved_again_replaces_itself(tab, held):
-    for ri, more in [(991, {}), (993, {"replace": "yes"})]:
-        page = tab.upload(files={"file": ("ours.csv", f"compound,ri\nmyrcene,{ri}\n".encode())})
-        page.send("draft", "choose", **WHENCE, **more).send("draft", "import")
-    assert ris(held, "myrcene") == [993]
+    def previewed(ri, name="ours.csv", **more):
+        page = tab.upload(files={"file": (name, f"compound,ri\nmyrcene,{ri}\n".encode())})
+        return page.send("draft", "choose", **WHENCE, **more)
+
+    previewed(991).send("draft", "import")
+    asked = previewed(993)
+    assert "myrcene 993 was myrcene 991" in asked.text and "Replace that table" in asked.text
+    page = previewed(993, replace="yes")
+    assert "It withdraws 1 earlier value" in page.text
+    page.send("draft", "import")
+    previewed(993, replicate="yes").send("draft", "import")
+    assert ris(held, "myrcene") == [993, 993]
+    latest = held.records("imports").rows[-1]["import_id"]
+    previewed(994, "other.csv", replace_import=str(latest)).send("draft", "import")
+    assert sorted(ris(held, "myrcene")) == [993, 994]
 
 
 def test_a_wrong_marker_is_dropped(tab, held):

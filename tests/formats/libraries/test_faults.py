@@ -167,5 +167,5 @@ def test_amdis_default_names_are_no_identity_and_me_is_a_methyl_ester(local, wri
         ("RI=1503.0, 11.2150 min, 01020305",),
     ]
     assert [row["ri"] for row in local.show("methyl tetradecanoate").rows] == [1725, 1726]
-    again = local.import_values(FAULTS / "amdis-default-names.msl", source="Them", phase="DB-5")
+    again = local.import_values(FAULTS / "amdis-default-names.msl", source="Them", phase="DB-5", replicate=True)
     assert again.summary["new_compounds"] == 2
