@@ -145,10 +145,11 @@ def test_nothing_that_only_a_private_source_has_is_sent(library, fill, look_up, 
     fill(
         ("Client", "secretol"),
         ("Client", "hushol", "9999999-99-5"),
-        ("Client", "zorbanol", "9999999-99-5"),
+        ("Partner", "zorbanol", "9999999-99-5"),
         ("Lab", "zorbanol"),
     )
-    library.source("Client", private=True)
+    for source in ("Client", "Partner"):
+        library.source(source, private=True)
     assert look_up().summary["private"] == 1
     assert mock.asked[1:] == ["zorbanol"]
 

@@ -41,6 +41,15 @@ def test_a_librarys_records_keep_their_names_and_ris(library, write):
     assert library.show("glucose 2").summary["inchikey"] == GLUCOSE
 
 
+@pytest.mark.parametrize("file", ["out.msp", "out.csv"])
+def test_an_export_imports_again_as_the_same_peaks(library, write, tmp_path, file):
+    library.import_values(write("lab.msp", LAB), **US)
+    library.export(tmp_path / file, phase="DB-5")
+    again = Library(tmp_path / "again.db")
+    again.import_values(tmp_path / file, **US)
+    assert analytes(again) == RECORDS
+
+
 @pytest.mark.parametrize("source", ["Us", "Another lab"])
 @pytest.mark.parametrize("run_first", [False, True])
 def test_a_standard_run_lands_on_the_right_peaks_in_any_order(library, write, source, run_first):

@@ -167,9 +167,8 @@ def _read_peak_words(substance: Sequence[Label], known: _Known) -> None:
             continue
         others = {label.evidence.known, *(stem for key, stem in stems.items() if key != label.name.key)} - {None}
         if bare.key in others or (others and not word.isdigit()):
-            peak_label = f"{label.peak_label} {word}" if label.peak_label else word
-            typed = label.typed._replace(peak_label=None)
-            known.read_as[label] = replace(label, typed=typed, name=replace(bare, peak_label=peak_label))
+            peak_label = f"{label.name.peak_label} {word}" if label.name.peak_label else word
+            known.read_as[label] = replace(label, name=replace(bare, peak_label=peak_label))
 
 
 def _add_if_new_name(found: Identities, forms: list[Form], known: _Known) -> bool:
@@ -251,8 +250,8 @@ def _add_analytes(
         if peak not in analytes:
             name, shared_name = analyte_name(compound.name, *peak), analyte_name(pool_name, *peak)
             in_use = [label for label in labels if not label.withdrawn]
-            if peak[1] and in_use and all(label.peak_label != peak[1] for label in in_use):
-                name = shared_name = analyte_name(best_name(in_use), peak[0], in_use[0].peak_label)
+            if in_use and all(known.read_as.get(label, label).name.key != label.name.key for label in in_use):
+                name = shared_name = analyte_name(best_name(in_use), peak[0], in_use[0].name.peak_label)
             pool_id = pool_ids.setdefault(peak, number)
             analytes[peak] = Analyte(number, compound.id, name, *peak, pool_id, shared_name)
         for label in labels:

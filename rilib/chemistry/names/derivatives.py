@@ -83,7 +83,8 @@ def derivative_of(text: str) -> str | None:
 
 
 def peak_label_of(text: str) -> str | None:
-    """A peak label in one spelling: "[Minor2]" gives "minor 2"."""
+    """A peak label in one spelling: "[Minor2]" gives "minor 2". The RI by which rilib tells a peak is none."""
+    text = re.sub(r"\bRI \d+(?: [a-z]+)?$", "", text)
     words = [word for word in re.findall(r"[^\W\d_]+|\d+", text.lower().removesuffix(".0")) if word != "peak"]
     return " ".join(_PEAK_WORDS.get(word, word) for word in words) or None
 
