@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LITERATURE = "literature"  # the `basis` of a consensus, for a lab that has no value of its own
+_MANY = 5_000  # analytes: from so many on, it is quicker to read all values than to look up theirs
 _REACHES = (10.0, 100.0, 1e8)  # index units: how far `nearest` looks, in turn
 
 _ABOUT = f"""c.analyte_id, c.name, c.n, c.n_sources, {columns_of("c")},
@@ -113,7 +114,7 @@ class Candidate(NamedTuple):
 
 def as_rows(db: Db, found: Sequence[Candidate]) -> Iterator[Row]:
     """For a report or a file. A value that rests on a compilation gets that one's `compiled_n` and `compiled_sd`."""
-    compiled = _compilations(db, {each.analyte_id for each in found})
+    compiled = _compilations(db, {each.analyte_id for each in found} if len(found) < _MANY else None)
     none = dict.fromkeys(["compiled_n", "compiled_sd"])
     for each in found:
         rests_on_all = not each.disputed and (not each.own or each.n == 1)
@@ -244,12 +245,12 @@ def _read(db: Db, comparison: Comparison, test: str, parameters: dict[str, Any])
     ]
 
 
-def _compilations(db: Db, analytes: Iterable[int]) -> dict[tuple[int, Conditions], Row]:
+def _compilations(db: Db, analytes: Iterable[int] | None) -> dict[tuple[int, Conditions], Row]:
     """`compiled_n` and `compiled_sd` of the largest compilation in use, by analyte and conditions."""
     sql = f"""SELECT m.compiled_n, m.compiled_sd, m.analyte_id, p.family, m.scale, m.regime, {temperature_for(db, "m")}
               FROM measurement m JOIN phase p ON p.id = m.phase_id
               WHERE m.status = 'used' AND COALESCE(m.compiled_n, m.compiled_sd) IS NOT NULL
-              AND m.analyte_id IN :analytes ORDER BY COALESCE(m.compiled_n, 0), m.id"""
+              AND {_only(analytes)} ORDER BY COALESCE(m.compiled_n, 0), m.id"""
     return {
         (analyte, Conditions(*conditions)): {"compiled_n": n, "compiled_sd": sd}
         for n, sd, analyte, *conditions in db.execute(sql, analytes=analytes)
