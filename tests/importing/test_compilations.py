@@ -19,6 +19,8 @@ def kept(library):
         ("name,RI,n,SD\nlimonene,1030,1004,2.5\n", (1030, 2.5, 1004)),
         ("name,RI,CAS,S.D.,min,n\nlimonene,1030,138-86-3,2.5,1020,7\n", (1030, 2.5, 7)),
         ("name,RI,Mean %,SD,n\nlimonene,1030,12.5,0.4,3\n", (1030, None, None)),
+        ("SD,n,RI,name\n2.5,1004,1030,limonene\n", (1030, 2.5, 1004)),
+        ("name,Area,SD,RI\nlimonene,12.5,0.4,1030\n", (1030, None, None)),
         ("N,name,RI\n1,limonene,1030\n", (1030, None, None)),
         ("name,RI,n,SD\nlimonene,1030,many,-\n", (1030, None, None)),
         (MSP.format("Comments: SemiStdNP=1030/2/1004"), (1030, 2, 1004)),

@@ -77,7 +77,7 @@ def choose(
         phases = _headed_by_phase(document, cells.drop(columns=list(chosen.values())), findings)
         if phases:
             chosen["ri"] = next(iter(phases))
-    if "ri" in chosen and len(phases) < 2:
+    if "ri" in chosen and len(phases) < 2 and document.needs != "rt_min":
         spare = indices.count_and_deviation(cells, chosen["ri"]).items()
         chosen |= {
             field: each for field, each in spare if field not in {*chosen, *fixed} and each not in chosen.values()

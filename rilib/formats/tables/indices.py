@@ -57,16 +57,28 @@ def the_measured(cells: pd.DataFrame, said: Mapping[str, Provenance | None]) -> 
 
 
 def count_and_deviation(cells: pd.DataFrame, ri: str) -> dict[str, str]:
-    """The columns `n` and `SD` of a compilation, by field. They follow the RI: further on, they may be an amount's."""
+    """The columns `n` and `SD` of a compilation, by field. After another column of numbers, they may be an amount's.
+
+    Before the RI, they count only if there is no such column, and `n` only if it does not number the rows.
+    """
+    if "n_sources" in cells:  # those of rilib's own export are of its consensus
+        return {}
+    names = list(map(str, cells))
+    after, before = names[names.index(ri) + 1 :], names[: names.index(ri)]
     found: dict[str, str] = {}
-    for header in list(map(str, cells))[list(cells).index(ri) + 1 :]:
+    for header in after + [each for each in before if not _numbers_the_rows(cells[each])]:
         if headers.is_listed(header, "count"):
             found.setdefault("compiled_n", header)
         elif headers.is_listed(header, "spread"):
             found.setdefault("compiled_sd", header)
         elif samples.suits("area", cells[header]) and not any(headers.is_listed(header, k) for k in ("other", "min")):
-            break
-    return {} if "n_sources" in cells else found  # those of rilib's own export are of its consensus
+            return {field: each for field, each in found.items() if each in after}
+    return found
+
+
+def _numbers_the_rows(column: pd.Series) -> bool:
+    numbers = samples.leading_numbers(samples.of(column))
+    return bool((numbers[:1] == 1).all() or samples.mostly(list(numbers[1:] - numbers[:-1] == 1)))
 
 
 def _noted_phase(header: str, notes: Footnotes) -> str:
