@@ -97,18 +97,19 @@ def test_a_near_miss_a_vague_name_and_a_formula_are_offered_not_taken(ask, text,
     assert [name for name in offered if name in page.text] == offered
 
 
-def test_compound_page_has_each_phase_its_values_decisions_spectrum_and_neighbours(ask):
-    page = ask("/compound", q="limonene").page
+def test_compound_page_has_each_phase_its_values_decisions_spectrum_and_neighbours(preview):
+    page = preview("/compound", q="limonene").page
     for expected in (
         "138-86-3",
         "C10H16",
         "On 5% phenyl",
         "On wax",
+        "Misnumbered ladder",
         "values.csv, 5",
         "run.csv, 2",
     ):
         assert expected in page.text
-    assert "1130.0 excluded" in page.text and "Misnumbered ladder" not in page.text  # a reason is not published
+    assert "1130.0 excluded" in page.text
     assert "#excluded" in page.values("use", "href")
     assert "Mass spectrum. Main peaks: m/z 68, 100%; m/z 93, 60.1%; m/z 136, 20%" in page.values("svg", "aria-label")
     assert page.text.index("β-pinene") < page.text.index("1,8-cineole") < page.text.index("linalool")
