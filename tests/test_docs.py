@@ -1,5 +1,6 @@
 """The manual is true: its commands and code run, its links lead somewhere, and its reference is current."""
 
+import ast
 import re
 import runpy
 import shlex
@@ -73,3 +74,12 @@ def test_the_public_api_is_what_the_docs_list():
     assert set(package.__all__) <= listed
     methods = {name for name in vars(package.Library) if not name.startswith("_")}
     assert methods <= set(re.findall(r"Library\.(\w+)\(", text_of(ROOT / "docs" / "commands.md")))
+
+
+def test_the_table_of_doubts_has_every_code():
+    trees = (ast.parse(text_of(file)) for file in (ROOT / "rilib").rglob("*.py"))
+    calls = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call) and node.args]
+    codes = {getattr(call.args[0], "value", None) for call in calls if ast.unparse(call.func).endswith("doubt")}
+    table = text_of(ROOT / "docs" / "curators.md").partition("## Doubts")[2].partition("\n## ")[0]
+    named = {code for code in codes if isinstance(code, str)}
+    assert len(named) > 40 and {code for code in named if f"`{code}`" not in table} == set()

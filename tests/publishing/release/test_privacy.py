@@ -426,7 +426,7 @@ def test_an_older_library_is_published_by_these_rules_with_its_numbers_and_decis
         assert Library(release).verify().findings == []
 
 
-@pytest.mark.parametrize("revision", ["0001"])
+@pytest.mark.parametrize("revision", ["0001", "0002"])
 def test_a_dry_run_compares_with_a_release_of_an_older_format(tmp_path, revision):
     library, earlier = kept_library(tmp_path, revision), rebuild_release(tmp_path / "earlier", revision)
     library.exclude(Selection(compound="nerol"), reason="Wrong vial")
