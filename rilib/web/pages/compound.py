@@ -111,6 +111,9 @@ def _section(db: Db, group: Group) -> Section | None:
     window, neighbours = None, []
     if consensus:
         window = plots.Window(consensus["ri"], consensus["tolerance"])
+    elif len(group.answers) > 1:  # the chart takes in all sides of a dispute
+        low, high = group.answers[0]["ri"], group.answers[-1]["ri"]
+        window = plots.Window((low + high) / 2, (high - low) / 2 + max(each["tolerance"] for each in group.answers))
     if len(group.answers) == 1 and (answer := group.answers[0])["ri"]:
         comparison = comparison_under(db, Conditions.of(answer))
         near = candidates.nearest(db, comparison, answer["ri"], _NEIGHBOURS, but=answer["analyte_id"])

@@ -219,3 +219,9 @@ def test_an_isothermal_library_asks_for_the_oven(loaded, write):
         library.filter(hits, "DB-1")
     assert [each.code for each in refusal.value.doubts] == ["isothermal_only", "which_temperature"]
     assert verdicts(library.filter(hits, "DB-1", temperature=140, tolerance=5).rows) == ["rejected", "kept"]
+
+
+def test_a_hit_is_judged_by_the_nearest_of_its_compounds_peaks(loaded, write):
+    library = loaded("name,cas,ri\nglucose 1,50-99-7,1886\nglucose 2,50-99-7,1906\n", source="Us", phase="DB-5")
+    hits = write("a.csv", "cas,ri\n50-99-7,1905\n50-99-7,1887\n")
+    assert [row["library_ri"] for row in library.filter(hits, "DB-5", tolerance=5).rows] == [1906, 1886]
