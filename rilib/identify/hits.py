@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rilib import progress
+from rilib.chemistry.names.derivatives import derivative_of
 from rilib.chemistry.names.reading import read_name
 from rilib.chemistry.structures.cas import parse_cas
 from rilib.chemistry.structures.dictionary import look_up
@@ -52,6 +53,7 @@ def match_hits(
     typed = _with_derivatives(pd.DataFrame(identities.typed, dtype="str"))
     hits = typed.iloc[identities.codes].set_axis(named.index).assign(ri=named["ri"])
     matched = _by_identifiers(db, hits, comparison.chiral)
+    matched["analyte_id"] = matched["analyte_id"].fillna(_nearest_peaks(hits, matched, expected))
     firsts = expected["analyte_id"].drop_duplicates()
     places = pd.Index(firsts).get_indexer(pd.Index(matched["analyte_id"]))
     matched["candidate"] = np.append(firsts.index, NO_CANDIDATE)[places]
@@ -100,18 +102,31 @@ def _with_derivatives(hits: pd.DataFrame) -> pd.DataFrame:
 
 
 def _by_identifiers(db: Db, hits: pd.DataFrame, chiral: bool) -> pd.DataFrame:
-    """`analyte_id` and `matched_by`. The first kind of identifier by which the library knows the compound decides."""
-    found = pd.DataFrame({"analyte_id": pd.Series(index=hits.index, dtype="Int64"), "matched_by": None})
+    """`compound_id`, `analyte_id` and `matched_by`. The first kind of identifier that the library knows decides the
+    compound. A later one may still tell its analyte, as the name "glucose 2" does beside a CAS number.
+    """
+    found = pd.DataFrame(index=hits.index, columns=["compound_id", "analyte_id"], dtype="Int64").assign(matched_by=None)
     if not has_analytes(db):
         return found
     for kind, columns in _MATCHED_BY.items():
-        asked = hits[found["matched_by"].isna() & hits[columns].notna().any(axis="columns")]
+        asked = hits[found["analyte_id"].isna() & hits[columns].notna().any(axis="columns")]
         if len(asked):
             answer = match_rows(db, asked[[*columns, "derivative", "peak_label", "ri"]], chiral=chiral)
-            answer = answer[answer["compound_id"].notna()]
-            found.loc[answer.index, "analyte_id"] = answer["analyte_id"]
-            found.loc[answer.index, "matched_by"] = kind
+            so_far = found["compound_id"][answer.index].fillna(answer["compound_id"])
+            found.update(
+                answer[answer["compound_id"].eq(so_far).fillna(False)].assign(matched_by=kind), overwrite=False
+            )
     return found
+
+
+def _nearest_peaks(hits: pd.DataFrame, matched: pd.DataFrame, expected: pd.DataFrame) -> pd.Series:
+    """The `analyte_id` for hits such as "glucose", where the library has only "glucose 1" and "glucose 2"."""
+    lacking = matched["compound_id"].notna() & matched["analyte_id"].isna() & hits["peak_label"].isna()
+    derivatives = hits["derivative"][lacking].dropna().map(derivative_of).reindex(hits.index[lacking]).astype("str")
+    asked = pd.DataFrame({"compound_id": matched["compound_id"], "derivative": derivatives, "ri": hits["ri"]})[lacking]
+    pairs = asked.reset_index(names="row").merge(expected[["compound_id", "derivative", "analyte_id", "library_ri"]])
+    pairs = pairs.assign(distance=(pairs["ri"] - pairs["library_ri"]).abs()).sort_values("distance", kind="stable")
+    return pairs.drop_duplicates("row").set_index("row")["analyte_id"]
 
 
 def _alkane_carbons(hits: pd.DataFrame) -> pd.Series:

@@ -67,7 +67,7 @@ _NOT_ON_FAMILY = """NOT EXISTS (SELECT 1 FROM candidate o WHERE o.analyte_id = c
                     AND o.phase_family = :family AND o.scale = c.scale AND o.regime = c.regime)"""
 _OF_OTHERS = "EXISTS (SELECT 1 FROM compound k WHERE k.id = c.compound_id AND k.source_id <> :nameless_of)"
 _IN_A_FRAME = {
-    "analyte_id": "Int64",
+    **dict.fromkeys(["analyte_id", "compound_id"], "Int64"),
     **dict.fromkeys(["ri", "tolerance", "exact_mass", "temperature_c"], "float"),
     "n_sources": "int",
     **dict.fromkeys(["name", "grade", "formula", "cas", "derivative", "ri_from", "basis"], "str"),

@@ -33,7 +33,6 @@ from rilib.stats import alignment
 from rilib.stats.plausibility import EDGE
 from rilib.store.comparison import Comparison
 from rilib.store.db import Db
-from rilib.store.peaks import further_peaks
 
 VERDICTS = KEPT, REJECTED, NOT_IN_LIBRARY, OUTSIDE = "kept", "rejected", "not_in_library", "outside_calibration"
 
@@ -67,10 +66,9 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
         ri_from = "a fit to the hits"
         hits, fits, notes = fit_runs(hits, peaks, request)
         findings += notes
-        several = hits["disputed"].any() or peaks.comparison.at_every_temperature
-        if several or further_peaks(db, hits["analyte_id"].dropna().unique()):  # only an RI tells which value is meant
-            estimated = peaks.rows.assign(**dict(hits[["ri", "half_width", "flags"]]))
-            hits = _with_library_values(db, replace(peaks, rows=estimated))
+        # Only now can a hit be given the nearest of its compound's values.
+        estimated = peaks.rows.assign(**dict(hits[["ri", "half_width", "flags"]]))
+        hits = _with_library_values(db, replace(peaks, rows=estimated))
 
     hits = _compared(hits, tolerance)
     findings += _shifted_runs(hits, peaks.comparison.conditions) + _several_temperatures(hits, peaks.comparison)

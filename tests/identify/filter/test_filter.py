@@ -223,5 +223,6 @@ def test_an_isothermal_library_asks_for_the_oven(loaded, write):
 
 def test_a_hit_is_judged_by_the_nearest_of_its_compounds_peaks(loaded, write):
     library = loaded("name,cas,ri\nglucose 1,50-99-7,1886\nglucose 2,50-99-7,1906\n", source="Us", phase="DB-5")
-    hits = write("a.csv", "cas,ri\n50-99-7,1905\n50-99-7,1887\n")
-    assert [row["library_ri"] for row in library.filter(hits, "DB-5", tolerance=5).rows] == [1906, 1886]
+    hits = "name,cas,ri\n,50-99-7,1905\nglucose,,1887\nglucose 1,50-99-7,1905\nglucose 5TMS,50-99-7,1905\n"
+    judged = library.filter(write("a.csv", hits), "DB-5", tolerance=5).rows
+    assert [row["library_ri"] for row in judged] == [1906, 1886, 1886, None]
