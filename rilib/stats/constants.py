@@ -17,9 +17,9 @@ PRIOR_WEIGHT = 4  # an assumption counts as so many values, and a compilation as
 NU = 3  # degrees of freedom of Student's t
 ROUNDS = 6  # of the fit
 UNSURE = 2  # times the variance of a consensus goes into its tolerance
+NORMAL_WEIGHT = 200  # values: what the assumption that a method's errors are normal counts as
 
-COPY_POINTS = 8  # two sources are copies from so many points on, of which an identical whole number gives one
-IDENTICAL_DECIMAL = 3  # points for an identical value with decimals
+COPY_POINTS = 8  # two sources are copies from so many points on, of which each identical value gives one
 DIFFERING = -2  # points for a value that differs
 
 # Not chosen: they follow from the above.

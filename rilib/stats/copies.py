@@ -8,28 +8,26 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from rilib.stats.constants import COPY_POINTS, DIFFERING, IDENTICAL_DECIMAL
-from rilib.stats.groups import Floats, Ints, sort_keys
+from rilib.stats.constants import COPY_POINTS, DIFFERING
+from rilib.stats.groups import Ints, sort_keys
 
 
 def copying_pairs(values: pd.DataFrame) -> list[tuple[int, int]]:
     """(1): pairs of sources, the lower number first, with more identical values than measurement gives."""
     distinct = _number_distinct(values)
-    repeated = np.bincount(distinct)[distinct] > 1
-    if not repeated.any():
+    if len(distinct) == distinct.max(initial=-1) + 1:
         return []
     from scipy.sparse import csr_array, triu
 
-    source, analyte, ri = (values[name].to_numpy() for name in ("source_row", "analyte_row", "ri"))
+    source, analyte = values["source_row"].to_numpy(), values["analyte_row"].to_numpy()
 
-    def in_common(thing: Ints, points: Floats) -> csr_array:
-        """For every two sources, the points for the things that both have."""
-        has, scores = (csr_array((each, (source, thing))) for each in (np.ones(len(thing)), points))
-        return csr_array(has @ scores.T)
+    def in_common(thing: Ints) -> csr_array:
+        """For every two sources, how many things both have."""
+        has = csr_array((np.ones(len(thing)), (source, thing)))
+        return csr_array(has @ has.T)
 
-    # Every shared analyte first counts as differing, which an identical value then makes up for.
-    for_identical = np.where(ri % 1 == 0, 1.0, IDENTICAL_DECIMAL) - DIFFERING
-    points = triu(in_common(distinct, for_identical) + in_common(analyte, np.full(len(ri), DIFFERING)), 1, "coo")
+    identical, shared = in_common(distinct), in_common(analyte)
+    points = triu(identical + DIFFERING * (shared - identical), 1, "coo")
     copying = points.data >= COPY_POINTS
     return sorted(zip(points.row[copying].tolist(), points.col[copying].tolist(), strict=True))
 

@@ -18,12 +18,13 @@ from rilib.stats.constants import (
     GROSS,
     NARROWEST,
     NORMAL_95,
+    NORMAL_WEIGHT,
     ROUNDING_SD,
     WITHIN_A_LAB,
 )
 from rilib.stats.groups import Floats, Ints, medians_of_others, number_pairs, renumbered, sums, sums_of_others
 from rilib.stats.replicates import Levels
-from rilib.stats.tolerance import own_error
+from rilib.stats.tolerance import own_error, share_to_hold
 
 METHOD = ["source", "method"]
 _LAST_BITS = 1e-9  # keeps a ratio defined where all values are identical
@@ -130,12 +131,12 @@ def _scatter(cases: pd.DataFrame) -> Scatter:
     from scipy.special import stdtrit  # slow to load, and a library of published values does without
 
     z, n = cases["z"].to_numpy(), cases["n"].to_numpy()
-    E = max(abs(z).mean(), _LAST_BITS)
+    E = max(cases.drop_duplicates("method_value_row")["mean_error"].median(), _LAST_BITS)
     A = own_error(E, (n - 2) * cases["of_others"].to_numpy(), n - 1)
     batch = pd.factorize(cases["batch"])[0]
     B, N = batch.max() + 1, (1 - 1 / n).sum()
-    seen, normal = np.quantile(abs(z) / A, COVERAGE, method="weibull"), NORMAL_95 * np.sqrt(np.pi / 2)
-    Q = ((B - 1) * seen + normal) / B
+    seen, normal = np.quantile(abs(z) / A, share_to_hold(B), method="weibull"), NORMAL_95 * np.sqrt(np.pi / 2)
+    Q = (N * seen + NORMAL_WEIGHT * normal) / (N + NORMAL_WEIGHT)
 
     # What a batch's compounds have in common is known from only as many values as there are batches.
     common = (sums(batch, z) ** 2 / np.bincount(batch)).sum() / max((z**2).sum(), _LAST_BITS)

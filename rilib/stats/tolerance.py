@@ -1,6 +1,6 @@
 """Step 5: the window that holds 95% of a new source's correct values. In alkane units.
 
-    h = K * sqrt(A² + 2 U)    (7)
+    h = K * sqrt(A * E + 2 * U)    (7)
 
 A is the analyte's mean error, drawn towards the usual error E of a new value, and U the variance of its consensus.
 """
@@ -40,12 +40,18 @@ class Window(NamedTuple):
 
     def half_width(self, n: Floats, D: Floats, U: Floats) -> Floats:
         """(7), for n values whose distances from their consensus add up to D."""
-        return np.asarray(self.factor * np.sqrt(own_error(self.mean_error, D, n) ** 2 + UNSURE * U))
+        E = self.mean_error
+        return np.asarray(self.factor * np.sqrt(own_error(E, D, n) * E + UNSURE * U))
 
 
 def own_error(E: float | Floats, D: Floats, n: Floats) -> Floats:
     """(6): A, an analyte's mean error, drawn towards the usual one."""
     return np.asarray((PRIOR_WEIGHT * E + D) / (PRIOR_WEIGHT + n.clip(1) - 1))
+
+
+def share_to_hold(n: int) -> float:
+    """Of the values of n sources or batches. It is over 95%, as the worst so far is seldom the worst there is."""
+    return float(COVERAGE + (1 - COVERAGE) / n**0.5)
 
 
 def calibrate(values: pd.DataFrame) -> Window:
@@ -71,8 +77,7 @@ def calibrate(values: pd.DataFrame) -> Window:
 
     w, L = equal_group_weights(source[case]), len(np.unique(source[case]))
     E = float(np.average(error[case], weights=w))
-    share = COVERAGE + (1 - COVERAGE) / L**0.5  # the worst source so far is seldom the worst there is
-    K = weighted_quantile((error / Window(E, 1).half_width(n, D, U))[case], w, share)
+    K = weighted_quantile((error / Window(E, 1).half_width(n, D, U))[case], w, share_to_hold(L))
     M = len(np.unique(analyte[case]))
     trust = (1 - 1 / L) * (M - 1) / (M - 1 + PRIOR_WEIGHT)  # few sources, or few analytes, can agree by luck
     return Window(E**trust * BETWEEN_LABS ** (1 - trust), K**trust * NORMAL_95 ** (1 - trust), trust < 1 / 2)

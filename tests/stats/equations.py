@@ -26,7 +26,7 @@ def without_copies(x, order):
 
     def points(i, j):
         shared = [(own[i], own[j]) for own in x.values() if i in own and j in own]
-        return sum(-2 if one != other else 1 if one % 1 == 0 else 3 for one, other in shared)
+        return sum(1 if one == other else -2 for one, other in shared)
 
     def is_copy(own, j):
         return any(own.get(i) == own[j] and points(i, j) >= 8 for i in order[: order.index(j)])
@@ -72,7 +72,7 @@ def half_width(E, K, distances, variances):
     """(6) and (7)"""
     near = [each for each in distances if each <= 50]
     A = (4 * E + sum(near)) / (4 + len(near) - 1) if len(near) > 1 else E
-    return K * sqrt(A**2 + 2 / sum(1 / each for each in variances))
+    return K * sqrt(A * E + 2 / sum(1 / each for each in variances))
 
 
 def window(x, variance):
@@ -108,17 +108,17 @@ def method_windows(batches):
             others = median(value for other, value in centre.items() if other != batch)
             z[a, batch] = [(value - others) / g(len(own) - 1) for value in values]
     cases = [(a, batch, each) for (a, batch), own in z.items() for each in own]
-    E = fmean(abs(each) for *_, each in cases)
+    E = median(fmean(fmean(map(abs, z[a, batch])) for batch in own) for a, own in batches.items())
 
     def A(a, without=None):
         errors = [fmean(map(abs, z[a, batch])) for batch in batches[a] if batch != without]
         return (4 * E + (len(errors) - 1) * fmean(errors)) / (4 + len(errors) - 1)
 
-    R = np.quantile([abs(each) / A(a, batch) for a, batch, each in cases], 0.95, method="weibull")
     by_batch = [[each for _, its, each in cases if its == batch] for batch in {batch for _, batch in z}]
     c = sum(len(own) * fmean(own) ** 2 for own in by_batch) / sum(each**2 for *_, each in cases)
     N = sum(1 - 1 / len(batches[a]) for a, *_ in cases)
     B = len(by_batch)
-    Q = ((B - 1) * R + 1.96 * sqrt(pi / 2)) / B
+    R = np.quantile([abs(each) / A(a, batch) for a, batch, each in cases], 0.95 + 0.05 / sqrt(B), method="weibull")
+    Q = (N * R + 200 * 1.96 * sqrt(pi / 2)) / (N + 200)
     K = Q * student.ppf(0.975, max(1 / (c / (B - 1) + (1 - c) / N), 2)) / 1.96
     return {a: K * A(a) * g(len(own)) for a, own in batches.items()}

@@ -1,5 +1,7 @@
 """rilib gives the numbers that the equations and the worked example in docs/consensus.md give."""
 
+import re
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -7,6 +9,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from rilib.stats import constants
 from rilib.stats.model import fit
 from rilib.stats.shifts import shifted_groups, shifted_stretches
 from rilib.stats.summary import Policy, summarise
@@ -87,9 +90,17 @@ def test_replicates_share_their_compound_s_score_in_a_stretch():
 def test_the_worked_example():
     values = one_compound(1029, 1030, 1034, 1032, 1038, 1090, sources=[0, 0, 0, 1, 2, 3])
     row = summarise(fit(values, labs(values)), Policy()).iloc[0]
-    assert row[["ri", "tolerance", "uncertainty"]].tolist() == approx([1033.04, 12.41, 2.57], abs=0.005)
+    assert row[["ri", "tolerance", "uncertainty"]].tolist() == approx([1033.04, 12.53, 2.57], abs=0.005)
     assert row["grade"] == "B"
 
     group, b, s = {0: 1030, 1: 1032, 2: 1038}, [0] * 3, [5] * 3
     assert [equations.weight(x - 1032, 5) for x in group.values()] == approx([1.266, 1.333, 0.901], abs=5e-4)
     assert equations.next_mean(group, 1032, b, s) == approx(1032.82, abs=0.005)
+
+
+def test_there_are_at_most_15_chosen_constants_and_the_docs_list_each():
+    chosen = Path(constants.__file__).read_text(encoding="utf-8").partition("# Not chosen")[0]
+    page = (Path(__file__).parents[2] / "docs" / "consensus.md").read_text(encoding="utf-8")
+    listed = {name: float(value) for name, value in re.findall(r"^\| `([A-Z_]+)` \| (\S+) \|", page, re.M)}
+    assert listed == {name: getattr(constants, name) for name in re.findall(r"^([A-Z_]+) =", chosen, re.M)}
+    assert len(listed) <= 15

@@ -17,8 +17,9 @@ def coverage(cases):
 
 @pytest.mark.parametrize("sd", [1, 6])
 def test_the_window_holds_95_per_cent_of_new_sources_values(sd):
-    values = study(sources=120, analytes=150, share=0.15, offset=sd, sd=sd)
-    assert 0.93 <= coverage(validation.without_sources(values, range(40, 120), labs(values), Policy())) <= 0.97
+    studies = [study(seed, sources=120, analytes=150, share=0.15, offset=sd, sd=sd) for seed in range(4)]
+    cases = [validation.without_sources(each, range(40, 120), labs(each), Policy()) for each in studies]
+    assert 0.93 <= coverage(pd.concat(cases)) <= 0.97
 
 
 @pytest.mark.parametrize("sd", [0.8, 4])

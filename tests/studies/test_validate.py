@@ -32,7 +32,7 @@ def test_one_lab_s_window_holds_its_other_batches_and_tightens_without_the_wrong
     library = Library(tmp_path / "fame.db")
     for batch in sorted(each for each in (data / "fame-batches").iterdir() if each.is_dir()):
         options = {"source": "PNNL", "phase": "HP-5MS", "index": IndexOptions(scale="fame"), "curate": False}
-        options["confirm"] = "suspect_marker"  # the wrong C9, which ten of the ladders have
+        options |= {"replicate": True, "confirm": "suspect_marker"}  # the wrong C9, which ten of the ladders have
         library.import_run(batch / "peaks.csv", ladder=batch / "ladder.csv", **options)
     library.curate()
 
