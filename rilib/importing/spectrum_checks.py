@@ -27,7 +27,7 @@ def spectrum_findings(db: Db, incoming: IncomingFile) -> list[Finding]:
     typed = dict(zip(rows.index, rows[["name", "rt_min", "line"]].itertuples(index=False), strict=True))
     new = stored_spectra.named(db, list(typed))
     known = stored_spectra.best_spectra(db, {each.analyte_id for each in new}, but_import=incoming.import_id)
-    findings = []
+    findings: list[Finding] = []
     for each in new:
         (name, rt_min, line), best = typed[each.measurement_id], known.get(each.analyte_id)
         doubts = {"heavy_ions": _too_heavy(each), "unlike_library": best and _unlike(each, best)}

@@ -20,7 +20,7 @@ _LADDERS_OFFERED = 4
 def choice_findings(choices: Mapping[Injection, LadderChoice]) -> list[Finding]:
     """`choices` are in the order in which the runs were given."""
     is_order_plain = not seem_sorted_as_text([run for run, choice in choices.items() if choice.by == BY_ORDER])
-    findings = []
+    findings: list[Finding] = []
     for run, choice in choices.items():
         brackets_by_name = choice.by == BY_ORDER and in_named_order(choice.rivals) and is_order_plain
         if not brackets_by_name and (move := _telling_difference(run, choice.rivals)):

@@ -106,7 +106,7 @@ def _from_raw(run: Injection, raw: RawRun, only_named: bool) -> tuple[pd.DataFra
     if only_named:
         rows = rows[rows.reindex(columns=list(IDENTITY_FIELDS)).notna().any(axis="columns")]
     peak_at = {time: peak_near(raw.scans, time) for time in rows["rt_min"].unique()}
-    added, findings = {}, []
+    added, findings = {}, list[Finding]()
     taken: dict[float, float] = {}  # the time that led to each apex
     for place, name, time, line in rows.reindex(columns=["name", "rt_min", "line"]).itertuples():
         peak, what = peak_at[time], f"{name if isinstance(name, str) else 'The peak'} at {time:.6g} min"

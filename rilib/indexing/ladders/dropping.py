@@ -23,7 +23,7 @@ def to_drop(typed: str, markers: Sequence[Marker], scale: str) -> list[Marker]:
 
 def unused_drops(ladders: Sequence[Ladder], index: IndexOptions) -> list[Finding]:
     """A doubt for each of `drop_markers` that dropped nothing."""
-    findings = []
+    findings: list[Finding] = []
     for typed in index.drop_markers:
         if not any(to_drop(typed, ladder.dropped, ladder.scale) for ladder in ladders):
             findings.append(doubt("unused_option", f"{typed} was to be left out, but no ladder has that marker."))
