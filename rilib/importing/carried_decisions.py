@@ -33,17 +33,15 @@ class Injections:
             incoming[setting_of(row)].append(row)
         for setting, own in incoming.items():
             values = [each for each in stored[setting] if each.status != "withdrawn"] or stored[setting]
+            # Runs that differ only in their place in the sequence may have been paired crosswise.
+            ways = {(each.phase_id_now, each.method_now, each.position) for each in values}
             if not values:
                 self._strangers += own
-            elif (
-                len({(each.phase_id_now, each.method_now, each.run_id if each.position else 0) for each in values}) == 1
-            ):
+            elif len(ways) == 1:
                 mate = values[-1]
                 self.mates += [(row, mate) for row in own]
-                says_more = any(
-                    a not in (None, b) for a, b in zip(injection_of(own[0]), injection_of(mate), strict=True)
-                )
-                if mate.run_id and mate.status != "withdrawn" and not says_more:
+                said = zip(injection_of(own[0]), injection_of(mate), strict=True)
+                if mate.run_id and mate.status != "withdrawn" and all(new in (None, old) for new, old in said):
                     self.runs |= {row.id: mate for row in own}
 
     def phase_doubts(self, db: Db, stored: Container[Hashable], file: str) -> list[Finding]:
@@ -52,9 +50,8 @@ class Injections:
             if (now := {old.phase_id_now for _, old in self._known if old.phase_id == phase}) and phase not in now:
                 stated, right = (phase_names(db)[each] for each in (phase, min(now)))
                 message = f"Its earlier runs were all moved from {stated} to {right}, and its new ones are on {stated}."
-                return [
-                    doubt("phase_corrected", message, Choice.of(f"They are on {right} too", phase=right), file=file)
-                ]
+                choice = Choice.of(f"They are on {right} too", phase=right)
+                return [doubt("phase_corrected", message, choice, file=file)]
         return []
 
 

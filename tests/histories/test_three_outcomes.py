@@ -161,6 +161,12 @@ def test_an_extract_is_a_doubt_and_does_not_replace_the_whole(library, ours):
     assert pasted(doubt) == ["--replicate", "--confirm missing_rows"]
 
 
+def test_a_named_run_is_no_extract_of_a_table_that_names_none(library, ours, write):
+    ours("all.csv", MONDAY)
+    run = write("run.csv", "compound,ri,run\nlimonene,1029,mix 1\nthymol,1291,mix 1\n")
+    assert library.import_values(run, **US).summary["imported"] == 2
+
+
 def test_sheets_that_are_put_together_add_only_what_is_new(library, ours):
     others = {"nerol": 1228, "menthol": 1172}
     ours("a.csv", MONDAY), ours("b.csv", others)
