@@ -11,7 +11,8 @@ import pandas as pd
 from rilib.chemistry.spectra import CONFIDENT, RI_ONLY
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding, InputError, Severity
-from rilib.model.message import advice, lines_in_words, parameter
+from rilib.model.message import advice, parameter
+from rilib.model.wording import lines_in_words
 from rilib.store.imports import stored_path
 
 # Every row of a file is counted under exactly one of these.

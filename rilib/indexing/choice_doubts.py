@@ -8,9 +8,9 @@ from rilib.formats.reading import Reading
 from rilib.indexing.injections import Injection, day_of
 from rilib.indexing.ladder_choice import BY_ORDER, OLD_DAYS, LadderChoice, in_named_order, seem_sorted_as_text
 from rilib.indexing.ladders.finding import FoundLadder
-from rilib.indexing.wording import first_few
 from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.model.errors import Finding
+from rilib.model.wording import first_few
 from rilib.retention.comparison import NEGLIGIBLE, apart
 
 MUCH_DRIFT = 20.0  # alkane units between the ladders before and after a run

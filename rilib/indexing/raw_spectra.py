@@ -15,10 +15,10 @@ from rilib.formats.reading import IDENTITY_FIELDS, Reading
 from rilib.indexing import time_units
 from rilib.indexing.index_runs import require_times
 from rilib.indexing.injections import Injection, injections
-from rilib.indexing.wording import first_few
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
+from rilib.model.wording import first_few
 from rilib.signal.spectra import FRONTING, NEAR_MIN, PeakSpectrum, peak_near
 
 PURE = 90  # per cent; a spectrum of less is mixed

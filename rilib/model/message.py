@@ -12,8 +12,6 @@ import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-_LINES_NAMED = 10
-
 
 @dataclass(frozen=True)
 class Parameter:
@@ -126,10 +124,3 @@ def quoted(word: str) -> str:
     if os.name == "nt":
         return '"' + word.replace('"', '""') + '"'
     return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
-
-
-def lines_in_words(lines: Iterable[int]) -> str:
-    """Such as "line 4" or "lines 4, 9". A long list ends in "and 12 more"."""
-    distinct = sorted(set(lines))
-    named, rest = ", ".join(map(str, distinct[:_LINES_NAMED])), distinct[_LINES_NAMED:]
-    return f"line{'s' if len(distinct) > 1 else ''} {named}" + (f" and {len(rest):,} more" if rest else "")

@@ -4,7 +4,8 @@ import pickle
 import pytest
 
 from rilib import Finding, InputError
-from rilib.model.message import advice, command, joined, lines_in_words, parameter
+from rilib.model.message import advice, command, joined, parameter
+from rilib.model.wording import lines_in_words
 
 MESSAGE = (
     "The unit of {x} --phase is not stated. Give "

@@ -12,7 +12,7 @@ from rilib.formats.tables import grid, printed, samples
 from rilib.formats.tables.columns import Columns
 from rilib.formats.tables.footnotes import Footnotes
 from rilib.model.errors import Finding
-from rilib.model.message import lines_in_words
+from rilib.model.wording import lines_in_words
 
 _SLIPPED = "Its RI looks like a percentage. Check that the row's cells are in the right columns."
 

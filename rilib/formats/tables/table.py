@@ -13,8 +13,9 @@ from rilib.formats.reading import Kind, Reading
 from rilib.formats.tables import blocks, columns, grid, header, printed, rows, samples, spaced
 from rilib.formats.tables.footnotes import Footnotes
 from rilib.model.doubts import Choice, Doubt
-from rilib.model.message import advice, lines_in_words, parameter
+from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions, Unit
+from rilib.model.wording import lines_in_words
 
 FORMAT = "table"
 _TABLES_OFFERED = 4

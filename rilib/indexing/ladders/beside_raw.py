@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from rilib.indexing.wording import first_few
 from rilib.model.errors import Finding
+from rilib.model.wording import first_few
 from rilib.retention.ladder import Ladder, Marker
 from rilib.retention.scales import carbons_of
 

@@ -11,11 +11,11 @@ from rilib.indexing.ladders.dropping import to_drop
 from rilib.indexing.ladders.markers import Markers, ladder_markers
 from rilib.indexing.ladders.raw import RawLadder, raw_markers
 from rilib.indexing.ladders.unnamed import picked_markers
-from rilib.indexing.wording import first_few
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
 from rilib.model.options import IndexOptions
+from rilib.model.wording import first_few
 from rilib.retention.ladder import Ladder
 from rilib.retention.scales import carbons_of
 

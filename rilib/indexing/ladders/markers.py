@@ -7,10 +7,10 @@ import numpy as np
 from rilib.indexing.injections import Injection
 from rilib.indexing.ladders.rows import NamedRow, named_rows
 from rilib.indexing.ladders.scale_choice import choose_scale
-from rilib.indexing.wording import first_few
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
+from rilib.model.wording import first_few
 from rilib.retention.ladder import Marker
 from rilib.retention.scales import FIEHN, SERIES, carbons_of, index_of
 from rilib.retention.series import MOST_CARBONS

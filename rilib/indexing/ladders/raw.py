@@ -12,11 +12,11 @@ from rilib.indexing.injections import Injection
 from rilib.indexing.ladders.markers import Markers, ladder_markers
 from rilib.indexing.ladders.typed_times import nearest_time, timed_marker
 from rilib.indexing.ladders.unnamed import picked_markers
-from rilib.indexing.wording import first_few
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import IndexOptions, PathLike
+from rilib.model.wording import first_few
 from rilib.retention import spacing
 from rilib.retention.formulas import Floats
 from rilib.retention.ladder import Ladder, matching

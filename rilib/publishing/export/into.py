@@ -15,10 +15,11 @@ from rilib.identify.cautions import flagged
 from rilib.model.conditions import Conditions
 from rilib.model.doubts import Choice, doubt, settle
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import advice, command, lines_in_words, parameter
+from rilib.model.message import advice, command, parameter
 from rilib.model.options import DETECT, scale_name
 from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
+from rilib.model.wording import lines_in_words
 from rilib.publishing.export.choice import choose, disputed_analytes, entries, stated_conditions
 from rilib.publishing.export.file_records import FileRecord, FileRecords
 from rilib.retention.scales import units_per_alkane_unit
