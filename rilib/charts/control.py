@@ -11,8 +11,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, new_figure, save
-from rilib.charts.page import shortened, write_page
+from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, new_figure, save, shortened, write_page
 from rilib.model.options import PathLike
 from rilib.stats.control import FEWEST_POINTS, ControlChart
 

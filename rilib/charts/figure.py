@@ -1,20 +1,27 @@
 """The house style of every chart. Make a figure with `new_figure`, draw on its axes, then `save` it or take its `svg`.
 
 Series differ in marker and line (MARKERS, LINES) as well as in colour. No text is parsed as mathematics.
+
+Reports as one HTML file: no script, nothing fetched, and every value escaped. Templates extend `page.html`.
 """
 
 import io
 import warnings
+from datetime import date
 from pathlib import Path
 from typing import IO, Any
 
 import matplotlib as mpl
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rilib.files import whole
 from rilib.model.errors import InputError
 from rilib.model.options import PathLike
+from rilib.version import __version__
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
 ACCENT, ALERT, BAND = "#0b6394", "#c2410c", "#d6e8f2"
@@ -71,3 +78,43 @@ def _render(figure: Figure, stream: IO[bytes], kind: str) -> None:
     with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "rilib"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(stream, format=kind, dpi=160, metadata=_NO_METADATA[kind])
+
+
+def write_page(path: PathLike, template: str, **context: Any) -> None:
+    """Fill a template. Its filters: `chart` for a figure, `number(decimals, sign)`, `percent` and `count(noun)`."""
+    pages = Environment(
+        loader=PackageLoader("rilib.charts"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters.update(chart=_chart, number=_number, percent=_percent, count=_count)
+    page = pages.get_template(template).render(version=__version__, today=date.today().isoformat(), **context)
+    with whole(path) as scratch:
+        scratch.write_text(page, encoding="utf-8")
+
+
+def shortened(text: str, length: int = 28) -> str:
+    """A name that fits beside an axis."""
+    text = " ".join(text.split())
+    return text if len(text) <= length else f"{text[: length - 1]}…"
+
+
+def _chart(figure: Figure, description: str) -> Markup:
+    return Markup('<div class="chart" role="img" aria-label="{}">{}</div>').format(description, Markup(svg(figure)))
+
+
+def _number(value: float | None, decimals: int = 1, sign: bool = False) -> str:
+    if pd.isna(value):
+        return "–"
+    return f"{value:{'+' if sign else ''}z.{decimals}f}".replace("-", "−")
+
+
+def _percent(value: float | None) -> str:
+    return "–" if pd.isna(value) else f"{value:.0f}%"
+
+
+def _count(number: int, noun: str) -> str:
+    plural = f"{noun}es" if noun.endswith("ch") else f"{noun}s"
+    return f"{number:,} {noun if number == 1 else plural}"

@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, new_figure, save
-from rilib.charts.page import shortened, write_page
+from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, new_figure, save, shortened, write_page
 from rilib.model.conditions import CONDITION_COLUMNS, Conditions
 from rilib.model.options import PathLike
 

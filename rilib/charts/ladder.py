@@ -1,22 +1,59 @@
-"""A ladder: index against time, the spacing that shows its faults, and the peaks that it was picked from."""
+"""A raw ladder's chromatogram, with its markers.
+
+A ladder: index against time, the spacing that shows its faults, and the peaks that it was picked from.
+
+The fit of index on time to a few known peaks, and how far each of them lies from it.
+"""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
-from rilib.charts.chromatogram import Chromatogram, draw_on
-from rilib.charts.figure import ACCENT, ALERT, COLOURS, INK, LINES, MARKERS, MUTED, new_figure
+from rilib.charts.figure import ACCENT, ALERT, BAND, COLOURS, INK, LINES, MARKERS, MUTED, new_figure
+from rilib.retention.anchors import AnchorFit
 from rilib.retention.formulas import Floats
 from rilib.retention.ladder import Ladder
 from rilib.retention.scales import carbons_of
 from rilib.retention.spacing import Suspect
 
+_MOST_POINTS = 6000  # of a longer trace, the highest of every few is drawn
+
 MOST_NAMED = 6  # ladders that get a legend entry
 MOST_LABELS = 25  # of more markers than this, only some are labelled
 MOST_VECTOR_PEAKS = 5000  # more are drawn as an image, to keep a PDF or SVG small
+
+_MOST_ANCHORS_NAMED = 12  # anchors; more names would overlap
+
+
+class Chromatogram(NamedTuple):
+    times: Floats
+    current: Floats  # of all ions
+    has_ion: NDArray[np.bool_]  # for each marker: whether its molecular ion numbered it
+
+
+def _draw_chromatogram(axes: Axes, ladder: Ladder, chromatogram: Chromatogram) -> None:
+    """The scale suits the markers, so a solvent's peak runs off the top."""
+    times, current, has_ion = chromatogram
+    starts = np.arange(0, len(times), 1 + len(times) // _MOST_POINTS)
+    axes.plot(times[starts], np.maximum.reduceat(current, starts), color=MUTED, linewidth=0.6)
+    at = np.searchsorted(times, ladder.times).clip(1, len(times) - 1)
+    heights = np.maximum(current[at - 1], current[at])
+    for which, fill, label in ((has_ion, ACCENT, "numbered by molecular ion"), (~has_ion, "white", "by spacing")):
+        if which.any():
+            axes.plot(ladder.times[which], heights[which], "o", color=ACCENT, mfc=fill, markersize=4, label=label)
+    for marker, height in zip(ladder.markers, heights, strict=True):
+        place = (marker.rt_min, height)
+        axes.annotate(
+            ladder.label(marker), place, (0, 5), textcoords="offset points", ha="center", rotation=90, size=7, color=INK
+        )
+    axes.set_ylim(0, 1.45 * heights.max())
+    axes.yaxis.set_major_formatter("{x:.2g}")
+    axes.set_ylabel("Total ion current")
+    axes.legend(frameon=False, loc="upper right", ncols=2, fontsize=8, borderaxespad=0)
 
 
 def draw(
@@ -36,7 +73,7 @@ def draw(
         _spacing(axes[1], ladder, number)
         _mark_doubts(axes[0], ladder, suspects)
     if chromatogram:
-        draw_on(axes[2], first, chromatogram)
+        _draw_chromatogram(axes[2], first, chromatogram)
     elif len(peaks):
         _sticks(axes[2], first, peaks)
     axes[-1].set_xlabel("Retention time (min)")
@@ -118,3 +155,39 @@ def _legend(axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     if entries := dict(zip(labels, handles, strict=True)):
         axes.legend(entries.values(), entries.keys(), frameon=False, loc="upper left")
+
+
+def draw_anchor_fit(fit: AnchorFit, names: Sequence[str], peak_times: Floats) -> Figure:
+    """The line is dashed where it is extrapolated."""
+    title = f"RI estimated from {len(names)} anchors" + (f", S = {fit.s:.2f}" if fit.freedom else "")
+    figure, (curve, residuals) = new_figure(2, size=(8.5, 6), title=title, sharex=True, height_ratios=[2, 1])
+    every = np.concatenate([fit.times, peak_times[peak_times > 0]])
+    whole, span = np.linspace(every.min(), every.max(), 200), np.linspace(fit.times.min(), fit.times.max(), 200)
+    curve.plot(whole, fit.predict(whole), "--", color=ACCENT, linewidth=1)
+    curve.plot(span, fit.predict(span), color=ACCENT, linewidth=1.2, label="fit")
+    curve.plot(peak_times, fit.predict(peak_times), "|", color=MUTED, markersize=9, label="peak")
+    curve.plot(fit.times, fit.indices, "o", color=INK, markersize=5, label="anchor")
+    if len(names) <= _MOST_ANCHORS_NAMED:
+        _name_anchors(curve, fit, names, middle=whole.mean())
+    curve.set_ylabel("Retention index")
+    curve.margins(y=0.08)
+    curve.legend(frameon=False, loc="upper left")
+    _residuals(residuals, fit, whole)
+    return figure
+
+
+def _name_anchors(axes: Axes, fit: AnchorFit, names: Sequence[str], middle: float) -> None:
+    """Each name points towards the middle, so that it stays inside the chart."""
+    for name, t, ri in zip(names, fit.times, fit.indices, strict=True):
+        offset, side = ((-7, 5), "right") if t > middle else ((7, -9), "left")
+        axes.annotate(name[:30], (t, ri), offset, textcoords="offset points", ha=side, fontsize=8, color=INK)
+
+
+def _residuals(axes: Axes, fit: AnchorFit, times: Floats) -> None:
+    if fit.freedom:
+        band = fit.half_width(times)
+        axes.fill_between(times, -band, band, color=BAND, label="95% prediction interval")
+        axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 0.97))
+    axes.axhline(0, color=ACCENT, linewidth=1)
+    axes.plot(fit.times, fit.indices - fit.predict(fit.times), "o", color=INK, markersize=5)
+    axes.set(xlabel="Retention time (min)", ylabel="Anchor minus fit")

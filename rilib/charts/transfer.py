@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, new_figure, save
-from rilib.charts.page import shortened
+from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, new_figure, save, shortened
 from rilib.model.options import PathLike
 from rilib.stats.mapping import Mapping
 

@@ -16,6 +16,6 @@ def open_workbench(
     db: Db = None,
 ) -> Report:
     """Import, review and publish in the web browser. Only this computer can connect. Ctrl-C stops it."""
-    from rilib.workbench import serving
+    from rilib.workbench import app
 
-    return serving.open_workbench(db, port=port, open_browser=not no_browser)
+    return app.open_workbench(db, port=port, open_browser=not no_browser)

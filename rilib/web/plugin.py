@@ -17,7 +17,7 @@ from rilib.model.report import Report
 from rilib.store.db import Db
 from rilib.store.site.connection import borrowed
 from rilib.web import guards, rendering
-from rilib.web.pages import calculator, compound, files, home, lookup, origins, phases, results
+from rilib.web.pages import calculator, catalogue, compounds, home, search
 from rilib.web.visit import DATABASE, Visit, about, fields
 
 Page = Callable[[Visit], Response]
@@ -25,18 +25,18 @@ Page = Callable[[Visit], Response]
 _ID = r"(?P<id>[0-9]{1,9})"
 _PAGES: dict[str, Page] = {
     r"/": home.home,
-    r"/search(\.(?P<format>json|csv))?": results.results,
-    r"/compound(\.(?P<format>json))?": lookup.lookup,
-    rf"/compound/{_ID}(\.(?P<format>json|csv))?": compound.compound,
-    rf"/compound/{_ID}\.svg": files.structure,
-    r"/source": origins.sources,
-    rf"/source/{_ID}": origins.source,
-    r"/method": origins.methods,
-    rf"/method/{_ID}": origins.method,
-    r"/phase": phases.phases,
-    r"/phase/(?P<name>[^/]+)": phases.phase,
+    r"/search(\.(?P<format>json|csv))?": search.results,
+    r"/compound(\.(?P<format>json))?": compounds.lookup,
+    rf"/compound/{_ID}(\.(?P<format>json|csv))?": compounds.compound,
+    rf"/compound/{_ID}\.svg": home.structure,
+    r"/source": catalogue.sources,
+    rf"/source/{_ID}": catalogue.source,
+    r"/method": catalogue.methods,
+    rf"/method/{_ID}": catalogue.method,
+    r"/phase": catalogue.phases,
+    r"/phase/(?P<name>[^/]+)": catalogue.phase,
     r"/calculator": calculator.calculator,
-    r"/downloads/(?P<name>[^/]+)": files.download,
+    r"/downloads/(?P<name>[^/]+)": home.download,
 }
 _PAGE_TIME_LIMIT_MS = 30_000
 _BUSY = "The library is busy at the moment. Try again shortly."
@@ -45,7 +45,7 @@ _BUSY = "The library is busy at the moment. Try again shortly."
 @hookimpl  # type: ignore[untyped-decorator]
 def register_routes() -> list[tuple[str, Callable[..., Any]]]:
     pages = [(f"{path}$", _view(page)) for path, page in _PAGES.items()]
-    return [(r"/-/rilib\.css$", files.stylesheet), (r"/-/(databases|threads)(\.json)?$", guards.hidden), *pages]
+    return [(r"/-/rilib\.css$", home.stylesheet), (r"/-/(databases|threads)(\.json)?$", guards.hidden), *pages]
 
 
 @hookimpl  # type: ignore[untyped-decorator]

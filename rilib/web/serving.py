@@ -32,7 +32,7 @@ from rilib.publishing.release.metadata import datasette_metadata
 from rilib.store import session, settings, upkeep
 from rilib.store.location import FILE_NAME, Location
 from rilib.web import guards, plugin
-from rilib.web.prefix import PrefixedDatasette
+from rilib.web.guards import PrefixedDatasette
 from rilib.web.visit import DATABASE
 
 SQL_TIME_LIMIT_MS = 3000

@@ -1,25 +1,36 @@
 """The workbench's web application. Its pages lie under work/; every other address is the read-only site's.
 
 They are not routes of the Datasette plugin, so no other server can come to have them.
+
+`open`: the workbench, on this computer's loopback address.
 """
 
 import asyncio
 import re
+import sys
+import threading
+import webbrowser
 from collections.abc import Callable
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack, closing, nullcontext
 from dataclasses import replace
 from functools import partial
 from types import ModuleType
 from typing import Any
 
+import uvicorn
 from datasette import Response
 
+from rilib import progress
 from rilib.model.doubts import with_choices
 from rilib.model.errors import InputError, NotFoundError, RilibError
+from rilib.model.options import PathLike
+from rilib.model.report import Report
 from rilib.web import serving
 from rilib.web.guards import Message, Send
+from rilib.web.serving import listening, until_stopped
 from rilib.workbench import fields, guards
-from rilib.workbench.bench import Bench
+from rilib.workbench.bench import NO_LIBRARY, Bench
+from rilib.workbench.guards import LOOPBACK
 from rilib.workbench.pages import (
     compound,
     duplicates,
@@ -40,7 +51,6 @@ from rilib.workbench.pages import (
 )
 from rilib.workbench.tasks import StillWorking, unexpected
 from rilib.workbench.visit import Visit
-from rilib.workbench.watched import NO_LIBRARY
 
 _ID = r"(?P<id>[0-9]{1,9})"
 _KEY = r"(?P<key>[0-9a-f]{16})"
@@ -186,3 +196,18 @@ def _find(routes: dict[str, Any], visit: Visit) -> tuple[Any, Visit] | None:
         if found := re.fullmatch(pattern, visit.path):
             return answer, replace(visit, route=found.groupdict())
     return None
+
+
+def open_workbench(db: PathLike | None = None, *, port: int = 0, open_browser: bool = True) -> Report:
+    """Runs until Ctrl-C. A change that has begun is finished first."""
+    with listening(LOOPBACK, port) as listener, closing(App(Bench(db, listener.getsockname()[1]))) as app:
+        bench = app.bench
+        progress.step(None)
+        print(f"The workbench of {bench.location} is at {bench.url} - press Ctrl-C to stop.", file=sys.stderr)
+        print("Keep this link to yourself: it lets one change the library.", file=sys.stderr, flush=True)
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=[bench.url], daemon=True).start()
+        config = uvicorn.Config(app, log_level="warning", lifespan="off", ws="none", timeout_graceful_shutdown=3)
+        with until_stopped():
+            uvicorn.Server(config).run(sockets=[listener])
+    return Report({"library": str(bench.location), "url": bench.url})

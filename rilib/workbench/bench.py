@@ -1,21 +1,30 @@
-"""What the workbench keeps for as long as it runs."""
+"""What the workbench keeps for as long as it runs.
 
+Looking into a change's transaction: is the library as the page showed it, and what did an import store?
+
+The library's own sources, methods and phases, for a field to suggest.
+"""
+
+import hashlib
 import secrets
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
 from rilib.library import Library
-from rilib.model.errors import StoreError
+from rilib.model.errors import InputError, StoreError
 from rilib.model.message import parameter
-from rilib.model.options import PathLike
-from rilib.store import session, settings
+from rilib.model.options import PathLike, Records
+from rilib.model.records import Import
+from rilib.model.report import Report
+from rilib.store import decisions, records, session, settings
 from rilib.store.db import Db
 from rilib.store.location import Location
+from rilib.store.phases import phase_names
 from rilib.web.rendering import Site
 from rilib.workbench.guards import LOOPBACK, Tokens
 from rilib.workbench.tasks import Tasks
-from rilib.workbench.watched import NO_LIBRARY, state_of
 
 _UNNAMED = "Retention index library"
 _MENU = (
@@ -29,6 +38,12 @@ _MENU = (
     ("work/export", "Export"),
     ("work/publish", "Publish"),
 )
+
+NO_LIBRARY = "none"
+
+Job = Callable[[Db], Report]
+
+_COMMON_PHASES = ("DB-1", "DB-5", "DB-5ms", "HP-5MS", "DB-Wax", "HP-INNOWax")
 
 
 class Bench:
@@ -69,3 +84,43 @@ class Bench:
             if settings.get(db, "release"):
                 message = "This is a release, which never changes. Name the working library with " + parameter("db")
                 raise StoreError(message + ".", code="is_release", file=str(self.location))
+
+
+class WatchedLibrary(Library):
+    """Each job that writes is handed to `watch`, which runs it."""
+
+    def __init__(self, db: PathLike | None, watch: Callable[[Db, Job], Report]) -> None:
+        super().__init__(db)
+        self._watch = watch
+
+    def _write(self, job: Job, *, create: bool = False, dry_run: bool = False) -> Report:
+        return super()._write(lambda db: self._watch(db, job), create=create, dry_run=dry_run)
+
+
+def state_of(db: Db) -> str:
+    """A digest that differs after any change. Counts serve, since no import, decision or phase is ever deleted."""
+    counts = decisions.count(db), len(records.every(db, Import)), len(phase_names(db))
+    said = settings.get(db, "about", {}), settings.consensus_state(db)
+    return hashlib.sha256(repr((counts, said)).encode()).hexdigest()[:16]
+
+
+def require_state(db: Db, seen: str) -> None:
+    """A page that showed no library may go on with one that holds and says nothing."""
+    is_blank = not (decisions.count(db) or records.every(db, Import) or settings.get(db, "about"))
+    if seen != state_of(db) and not (seen == NO_LIBRARY and is_blank):
+        message = (
+            "The library was changed, by someone else or in another tab, after your page was made. So nothing was "
+            "done. This page shows the library as it is: look again, and if you still want to, send the form once more."
+        )
+        raise InputError(message, code="stale_form")
+
+
+def names(bench: Bench) -> dict[str, list[str]]:
+    def of(kind: Records) -> list[str]:
+        return [row["name"] for row in bench.library.records(kind).rows]
+
+    return {
+        "source": of("sources"),
+        "method": of("methods"),
+        "phase": list(dict.fromkeys([*of("phases"), *_COMMON_PHASES])),
+    }

@@ -1,16 +1,44 @@
-"""A form as a page shows it: what was typed, and each finding beside the field that settles it."""
+"""What a column can be taken for, in the words and the order of the list above it.
+
+A form as a page shows it: what was typed, and each finding beside the field that settles it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
+from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
 from rilib.formats.tables.columns import NONE, field_named
 from rilib.model.doubts import Choice, Doubt, doubts_among
 from rilib.model.errors import Finding, Severity
 from rilib.model.message import Message, Parameter
 from rilib.workbench.fields import Fields
-from rilib.workbench.meanings import MEANINGS
+
+_USUAL_MEANINGS = {
+    "name": "Compound",
+    "ri": "RI",
+    "rt_min": "Retention time",
+    "cas": "CAS number",
+    "phase": "Phase",
+    "source": "Source",
+    "method": "Method",
+    "run": "Run",
+    "acquired_at": "Date",
+    "library_ri": "Quoted RI",
+    "smiles": "SMILES",
+    "inchi": "InChI",
+    "inchikey": "InChIKey",
+    "doi": "DOI",
+    "rt2_s": "Second time",
+    "scan": "Peak number",
+    "mz": "Accurate mass",
+    "temperature_c": "Temperature",
+}
+MEANINGS = _USUAL_MEANINGS | {
+    name: name.replace("_", " ").capitalize()
+    for name in sorted({*TEXT_FIELDS, *NUMBER_FIELDS} - {*_USUAL_MEANINGS, "problem"})
+}
 
 _SHOWN_OF_A_KIND = 4
 # For findings whose message names no parameter that a form has.

@@ -12,12 +12,11 @@ from rilib.model.report import Report
 from rilib.store.db import Db
 from rilib.web.visit import Paged
 from rilib.workbench import rendering
-from rilib.workbench.bench import Bench
+from rilib.workbench.bench import Bench, Job, WatchedLibrary, require_state
 from rilib.workbench.calls import Call
 from rilib.workbench.fields import Fields, SentFile
 from rilib.workbench.forms import Form
 from rilib.workbench.tasks import Outcome, Sent
-from rilib.workbench.watched import Job, WatchedLibrary, require_state
 
 T = TypeVar("T")
 

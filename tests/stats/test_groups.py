@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from rilib.stats.clusters import cluster_medians
+
 from rilib.stats.groups import medians, medians_of_others
 
 GROUPS = st.lists(st.lists(st.integers(500, 3000), min_size=1, max_size=7), min_size=1, max_size=5)

@@ -186,7 +186,7 @@ def _rows(table: pd.DataFrame, *, files: int, runs: int, aligned: bool) -> list[
 
 
 def _draw(table: pd.DataFrame, title: str, plot: PathLike) -> None:
-    from rilib.charts import annotate as chart
     from rilib.charts import figure
+    from rilib.charts import identification as chart
 
-    figure.save(chart.draw(table, title), plot)
+    figure.save(chart.draw_candidates(table, title), plot)

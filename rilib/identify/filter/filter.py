@@ -229,6 +229,6 @@ def _rows(hits: pd.DataFrame) -> list[Row]:
 
 def _draw(hits: pd.DataFrame, peaks: Peaks, fits: list[RunFit], plot: PathLike) -> None:
     from rilib.charts import figure
-    from rilib.charts import filter as chart
+    from rilib.charts import identification as chart
 
-    figure.save(chart.draw(hits, [each.fit for each in fits], peaks.calibrations), plot)
+    figure.save(chart.draw_verdicts(hits, [each.fit for each in fits], peaks.calibrations), plot)

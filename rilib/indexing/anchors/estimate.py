@@ -112,6 +112,6 @@ def _peak_findings(peaks: Reading, estimates: pd.DataFrame) -> list[Finding]:
 
 def _draw(fit: AnchorFit, anchors: pd.DataFrame, estimates: pd.DataFrame, plot: PathLike) -> None:
     from rilib.charts import figure
-    from rilib.charts.anchors import draw
+    from rilib.charts.ladder import draw_anchor_fit
 
-    figure.save(draw(fit, anchors["name"].tolist(), estimates["rt_min"].to_numpy(float)), plot)
+    figure.save(draw_anchor_fit(fit, anchors["name"].tolist(), estimates["rt_min"].to_numpy(float)), plot)

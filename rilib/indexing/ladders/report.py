@@ -27,7 +27,7 @@ from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder
 
 if TYPE_CHECKING:
-    from rilib.charts.chromatogram import Chromatogram
+    from rilib.charts.ladder import Chromatogram
 
 MOST_LOOKUP_ROWS = 1_000_000  # what a worksheet holds
 
@@ -125,7 +125,7 @@ def _numbered_by(found: FoundLadder) -> list[str | None]:
 
 def _chromatogram(found: FoundLadder) -> "Chromatogram | None":
     """Of a ladder that was run in halves, the higher of the two at each time."""
-    from rilib.charts.chromatogram import Chromatogram
+    from rilib.charts.ladder import Chromatogram
 
     if not found.raw_runs:
         return None

@@ -11,9 +11,8 @@ from rilib.store import consensus, flags, measurements, records
 from rilib.store.db import Db
 from rilib.store.dossier import flags_on
 from rilib.web.plots import Window
-from rilib.workbench.bench import Bench
+from rilib.workbench.bench import Bench, Job, WatchedLibrary
 from rilib.workbench.calls import Call
-from rilib.workbench.watched import Job, WatchedLibrary
 
 
 class Previewed(NamedTuple):

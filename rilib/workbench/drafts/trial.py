@@ -13,7 +13,7 @@ from rilib.model.options import USUAL, IndexOptions, ReadOptions
 from rilib.model.report import Report
 from rilib.workbench.drafts import grid, markers
 from rilib.workbench.drafts.draft import Draft
-from rilib.workbench.meanings import MEANINGS
+from rilib.workbench.forms import MEANINGS
 
 
 class Result(Protocol):

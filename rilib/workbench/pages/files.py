@@ -7,7 +7,7 @@ from datasette import Response
 from rilib.model.errors import NotFoundError
 from rilib.model.records import Import
 from rilib.store import records
-from rilib.web.pages.files import drawing, stylesheet
+from rilib.web.pages.home import drawing, stylesheet
 from rilib.workbench import rendering
 from rilib.workbench.drafts import uploads
 from rilib.workbench.visit import Visit

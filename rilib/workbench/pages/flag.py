@@ -4,7 +4,7 @@ from datasette import Response
 
 from rilib.model.options import Selection
 from rilib.store import measurements
-from rilib.workbench import flag_charts, known
+from rilib.workbench import bench, flag_charts
 from rilib.workbench.calls import Call
 from rilib.workbench.pages import review
 from rilib.workbench.tasks import Outcome
@@ -38,7 +38,7 @@ def show(visit: Visit) -> Response:
         compounds={value.compound_id: value.name for value in values},
         ladders=[row for row in visit.bench.library.records("ladders").rows if row["ladder_id"] in ladders],
         has_runs=all(value.run_id for value in values),
-        known=known.names(visit.bench),
+        known=bench.names(visit.bench),
     )
 
 

@@ -8,7 +8,7 @@ from rilib.formats.output import write_table
 from rilib.identify.annotate import overview
 from rilib.model.errors import InputError
 from rilib.model.report import Report, Row
-from rilib.workbench import known, rendering
+from rilib.workbench import bench, rendering
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts import choices, draft, trial
 from rilib.workbench.drafts.draft import Draft
@@ -31,7 +31,7 @@ def show(visit: Visit) -> Response:
     own = _draft(visit)
     tried = _tried(visit, own)
     page = visit.paged(tried.result.peaks if tried.result else [], _A_PAGE)
-    return visit.html("identify.html", draft=own, tried=tried, page=page, known=known.names(visit.bench))
+    return visit.html("identify.html", draft=own, tried=tried, page=page, known=bench.names(visit.bench))
 
 
 def workbook(visit: Visit) -> Response:

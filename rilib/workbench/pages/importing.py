@@ -3,7 +3,7 @@
 from datasette import Response
 
 from rilib.model.errors import InputError
-from rilib.workbench import known
+from rilib.workbench import bench
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts import choices, draft, preview, trial
 from rilib.workbench.drafts.draft import Draft
@@ -24,7 +24,7 @@ def show(visit: Visit) -> Response:
         draft=own,
         tried=tried,
         page=visit.paged(tried.result.values if tried.result else [], _A_PAGE),
-        known=known.names(visit.bench),
+        known=bench.names(visit.bench),
     )
 
 

@@ -1,5 +1,11 @@
-"""Publish: what would change since the last release, the text that would go out, and the release."""
+"""Publish: what would change since the last release, the text that would go out, and the release.
 
+The version and the folder of the next release.
+"""
+
+import re
+from datetime import date
+from pathlib import Path
 from typing import get_args
 
 from datasette import Response
@@ -7,13 +13,12 @@ from datasette import Response
 from rilib.model.errors import InputError, RilibError
 from rilib.model.options import SourceKind
 from rilib.model.report import Report
-from rilib.publishing.release.earlier import last_release
+from rilib.publishing.release.earlier import Release, last_release
 from rilib.store import settings
-from rilib.workbench import releases
+from rilib.workbench.bench import Bench, require_state
 from rilib.workbench.calls import Call
 from rilib.workbench.tasks import Outcome
 from rilib.workbench.visit import Visit
-from rilib.workbench.watched import require_state
 
 _CHANGES_A_PAGE = 15
 _ABOUT = ("name", "description", "licence", "citation")
@@ -34,7 +39,7 @@ def show(visit: Visit) -> Response:
         trial=trial,
         last=last,
         with_text=with_text,
-        version=releases.next_version(last),
+        version=next_version(last),
         page=visit.paged(trial.summary.get("changes", []), _CHANGES_A_PAGE),
         sources=[row for row in bench.library.records("sources").rows if row["n"]],
         properties=bench.library.properties().rows,
@@ -80,7 +85,7 @@ def _publish(visit: Visit) -> Outcome:
     with visit.bench.reading() as db:
         require_state(db, visit.state)
     options = {"with_text": visit.query.has("with_text"), "confirm": list(visit.fields.all("confirm"))}
-    return visit.call(Call("publish", releases.folder_for(visit.bench, version), version=version, **options))
+    return visit.call(Call("publish", folder_for(visit.bench, version), version=version, **options))
 
 
 ACTIONS = {
@@ -92,3 +97,16 @@ ACTIONS = {
     "public_property": _public_property,
     "publish": _publish,
 }
+
+
+def folder_for(bench: Bench, version: str) -> Path:
+    """A version may be any text, and a folder's name may not."""
+    return bench.folder.with_name("releases") / ("v" + "-".join(re.findall(r"\w+(?:\.\w+)*", version, re.A))[:60])
+
+
+def next_version(last: Release | None) -> str:
+    """1.0 to begin with, and 1.1 after that. After a version of another form, today's date."""
+    if not last:
+        return "1.0"
+    numbered = re.fullmatch(r"(.*\.)([0-9]{1,6})", last.version)
+    return f"{numbered[1]}{int(numbered[2]) + 1}" if numbered else date.today().isoformat()

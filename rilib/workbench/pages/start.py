@@ -5,12 +5,12 @@ from contextlib import suppress
 from datasette import Response
 
 from rilib.publishing.release.earlier import last_release
+from rilib.workbench.bench import NO_LIBRARY
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts import draft
 from rilib.workbench.pages import duplicates, review, structures
 from rilib.workbench.tasks import Outcome, StillWorking
 from rilib.workbench.visit import Visit
-from rilib.workbench.watched import NO_LIBRARY
 
 
 def show(visit: Visit) -> Response:

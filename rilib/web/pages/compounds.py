@@ -1,6 +1,10 @@
-"""One compound: its consensus on each phase, and all that it rests on."""
+"""One compound: its consensus on each phase, and all that it rests on.
+
+Finding a compound by name, CAS number, InChIKey or formula, and the list of all.
+"""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from datasette import Response
@@ -8,12 +12,12 @@ from datasette import Response
 from rilib.chemistry.identity.compounds import Compound
 from rilib.identify.show import dossier
 from rilib.model.conditions import Conditions
-from rilib.model.errors import NotFoundError
+from rilib.model.errors import InputError, NotFoundError
 from rilib.model.report import Report, Row
-from rilib.store import candidates
+from rilib.store import candidates, records
 from rilib.store.candidates import Candidate
 from rilib.store.comparison import comparison_under
-from rilib.store.compounds import survivor_of
+from rilib.store.compounds import find_compounds, one_compound, suggest_names, survivor_of
 from rilib.store.db import Db
 from rilib.store.site import compounds
 from rilib.store.spectra import best_spectra
@@ -22,6 +26,8 @@ from rilib.web.visit import Visit
 
 _ROWS_A_PAGE = 25
 _NEIGHBOURS = 6
+
+_TILES_A_PAGE = 48
 
 
 class Group(NamedTuple):
@@ -128,3 +134,35 @@ def _spectra(db: Db, rows: list[Row]) -> list[tuple[Row, plots.Spectrum]]:
     peaks = {best.measurement_id: best.peaks for best in best_spectra(db, {row["analyte_id"] for row in rows}).values()}
     found = ((row, plots.spectrum(peaks[row["measurement_id"]])) for row in rows if row["measurement_id"] in peaks)
     return [(row, drawn) for row, drawn in found if drawn]
+
+
+def lookup(visit: Visit) -> Response:
+    """Only an exact match leads straight to a compound. A near miss is offered, never taken."""
+    db, text, like = visit.db, visit.text("q"), visit.text("like")
+    if visit.route["format"] == "json":
+        if not text:
+            raise InputError("Give a name, CAS number or InChIKey, such as q=limonene.")
+        return rendering.as_json(report_on(db, one_compound(db, text)))
+    exact = find_compounds(db, text) if text else []
+    if asked := text or like:
+        found = compounds.with_ids(db, _offered(db, asked, exact))
+        if exact and len(found) == 1:
+            return Response.redirect(visit.datasette.urls.path(f"compound/{found[0].id}"))
+        page = visit.paged(found, _TILES_A_PAGE)
+    else:
+        page = visit.paged_query(compounds.count(db), partial(compounds.by_name, db), _TILES_A_PAGE)
+    indices = compounds.indices(db, [compound.id for compound in page.rows])
+    return visit.html("compounds.html", page=page, indices=indices, asked=asked, exact=bool(exact))
+
+
+def _offered(db: Db, text: str, exact: list[int]) -> list[int]:
+    """A name with no structure behind it, such as pinene, is offered along with the names that hold it."""
+    if any(
+        compound.inchikey or compound.smiles or compound.cas for compound in records.by_id(db, Compound, exact).values()
+    ):
+        return exact
+    if exact:
+        return [*exact, *compounds.with_name_holding(db, text, structure_known=True)]
+    if isomers := compounds.with_formula(db, text):
+        return isomers
+    return [*compounds.with_name_holding(db, text), *compounds.named(db, suggest_names(db, text))]
