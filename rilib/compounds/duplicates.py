@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.forms import Sides
-from rilib.chemistry.identity.synonyms import Synonym
+from rilib.chemistry.identity.naming import Synonym
 from rilib.chemistry.names.isomers import name_isomers
-from rilib.chemistry.names.reading import well_known
-from rilib.chemistry.structures.inchikeys import connectivity
+from rilib.chemistry.names.parsing import well_known
+from rilib.chemistry.structures.registry_numbers import connectivity
 from rilib.compounds.relatives import split_sides
 from rilib.compounds.resemblance import OPEN_ISOMER, Resemblance, resemblances
 from rilib.model.conditions import Conditions

@@ -5,8 +5,8 @@ from statistics import median
 
 import pandas as pd
 
-from rilib.chemistry.identity.peaks import grouped
-from rilib.chemistry.names.placeholders import is_serial
+from rilib.chemistry.identity.peak_groups import grouped
+from rilib.chemistry.names.spelling import is_serial
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
 from rilib.model.message import command

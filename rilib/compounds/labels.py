@@ -12,12 +12,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rilib.chemistry.identity.labels import Label, TypedIdentity
-from rilib.chemistry.names.isomers import without_geometry
-from rilib.chemistry.names.placeholders import is_identity
-from rilib.chemistry.names.reading import general_names, read_name, well_known
-from rilib.chemistry.names.stereo import without_configuration
-from rilib.chemistry.structures.cas import parse_cas
+from rilib.chemistry.names.isomers import without_configuration, without_geometry
+from rilib.chemistry.names.parsing import general_names, read_name, well_known
+from rilib.chemistry.names.spelling import is_identity
 from rilib.chemistry.structures.dictionary import look_up
+from rilib.chemistry.structures.registry_numbers import parse_cas
 
 _GEOMETRY_PREFIX = re.compile(r"(?i)(?:\((?:\d*[EZ],?)+\)|\b(?:[EZ]|cis|trans))-")
 
@@ -110,7 +109,7 @@ def add_evidence(labels: Sequence[Label]) -> None:
         key = label.name.key
         is_shipped = key in shipped or (":" in key and without_geometry(key) in shipped)
         if is_shipped or label in identifiers or not records.keys().isdisjoint(texts):
-            from rilib.chemistry.identity.evidence import weigh
+            from rilib.chemistry.identity.identifiers import weigh
 
             label.evidence = weigh(label, texts, records)
 

@@ -12,11 +12,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rilib import progress
-from rilib.chemistry.names.locants import lacks_locant
-from rilib.chemistry.names.placeholders import is_serial
-from rilib.chemistry.names.reading import read_name
-from rilib.chemistry.names.spelling import GREEK
-from rilib.chemistry.structures.cas import parse_cas
+from rilib.chemistry.names.keys import lacks_locant
+from rilib.chemistry.names.parsing import read_name
+from rilib.chemistry.names.spelling import GREEK, is_serial
+from rilib.chemistry.structures.registry_numbers import parse_cas
 from rilib.compounds.pubchem import Entry, PubChem
 from rilib.formats.output import write_table
 from rilib.model.errors import Finding, InputError

@@ -5,10 +5,10 @@ from functools import partial
 
 import pandas as pd
 
-from rilib.chemistry.identity.compounds import derive
+from rilib.chemistry.identity.deriving import derive
 from rilib.chemistry.identity.labels import Label
-from rilib.chemistry.identity.peaks import Peak, Record, peak_meant
-from rilib.chemistry.names.reading import read_name
+from rilib.chemistry.identity.peak_groups import Peak, Record, peak_meant
+from rilib.chemistry.names.parsing import read_name
 from rilib.compounds.labels import Distinct, distinct, is_local, unseen_labels
 from rilib.compounds.relatives import decided, relatives
 from rilib.store import labels, peaks

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.describing import STRUCTURE_FACTS, RulingRow
 from rilib.chemistry.identity.labels import Label
 from rilib.model.decisions import Topic

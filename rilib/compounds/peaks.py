@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
-from rilib.chemistry.identity.compounds import Analyte, Identities, analyte_name
+from rilib.chemistry.identity.deriving import Analyte, Identities, analyte_name
 from rilib.chemistry.identity.labels import Label
-from rilib.chemistry.identity.peaks import Peak, Table, grouped, letters, listed_peaks, ri_tags, usual_replicates
+from rilib.chemistry.identity.peak_groups import Peak, Table, grouped, letters, listed_peaks, ri_tags, usual_replicates
 from rilib.store import peaks
 from rilib.store.db import Db
 

@@ -10,7 +10,7 @@ from urllib.error import HTTPError
 from urllib.parse import urlencode, urlsplit
 from urllib.request import Request, urlopen
 
-from rilib.chemistry.structures.cas import parse_cas
+from rilib.chemistry.structures.registry_numbers import parse_cas
 from rilib.model.errors import InputError, RilibError
 from rilib.version import __version__
 

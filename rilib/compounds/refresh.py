@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from rilib.chemistry.identity.compounds import derive
+from rilib.chemistry.identity.deriving import derive
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label, Numbers
 from rilib.compounds.findings import conflict_warning, further_peaks_note, identifier_warnings, serial_names_doubt
 from rilib.compounds.labels import add_evidence, distinct, is_local, local_labels, retired_digest, unseen_labels

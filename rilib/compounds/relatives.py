@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from rilib.chemistry.identity.compounds import Decided
+from rilib.chemistry.identity.deriving import Decided
 from rilib.chemistry.identity.describing import stated_keys
 from rilib.chemistry.identity.forms import Sides, sides_of
 from rilib.chemistry.identity.labels import Label
-from rilib.chemistry.identity.synonyms import search_keys
-from rilib.chemistry.names.reading import read_name
+from rilib.chemistry.identity.naming import search_keys
+from rilib.chemistry.names.parsing import read_name
 from rilib.model.decisions import Description, Merge, Split, Statement
 from rilib.store import compounds, decisions, labels
 from rilib.store.db import Db

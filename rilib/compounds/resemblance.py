@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, product
 
-from rilib.chemistry.identity.synonyms import Synonym
+from rilib.chemistry.identity.naming import Synonym
 from rilib.chemistry.names.isomers import less_specific
 from rilib.chemistry.names.likeness import alike
 

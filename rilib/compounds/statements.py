@@ -4,10 +4,9 @@ import re
 from collections.abc import Mapping
 
 from rilib.chemistry.identity.labels import Label, TypedIdentity
-from rilib.chemistry.names.placeholders import is_identity
-from rilib.chemistry.names.reading import read_name
-from rilib.chemistry.structures.cas import parse_cas
-from rilib.chemistry.structures.inchikeys import find_inchikey
+from rilib.chemistry.names.parsing import read_name
+from rilib.chemistry.names.spelling import is_identity
+from rilib.chemistry.structures.registry_numbers import find_inchikey, parse_cas
 from rilib.model.decisions import StatedStructure, Statement
 from rilib.model.errors import InputError
 

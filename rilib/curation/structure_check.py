@@ -12,8 +12,7 @@ from rilib.chemistry.phases.catalogue import families
 from rilib.model.conditions import Conditions
 from rilib.model.descriptors import Descriptors
 from rilib.retention.scales import SERIES, units_per_alkane_unit
-from rilib.stats.structure_model import ALIKE, FEWEST, Structures
-from rilib.stats.structure_ranges import ranges
+from rilib.stats.structure_model import ALIKE, FEWEST, Structures, ranges
 from rilib.store import structure_check as stored
 from rilib.store.db import Db
 from rilib.store.structure_check import Drawn

@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rilib.formats.cells import classes, dates, headers, quantities, spectra, terms, words
-from rilib.formats.cells.numbers import Numbers
-from rilib.formats.cells.quantities import Fault
+from rilib.formats.cells import dates, headers, numbers, spectra, terms, words
+from rilib.formats.cells.numbers import Fault, Numbers
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading
 from rilib.model.errors import Finding
@@ -89,7 +88,7 @@ def interpret(
         findings += _unknown_origins(document, rows, typed["origin"])
 
     numeric = {field: typed[field] for field in NUMBER_FIELDS if field in typed}
-    parsed = quantities.read_numbers(document, numeric, options, findings)
+    parsed = numbers.read_numbers(document, numeric, options, findings)
     for field, faults in _add_numbers(rows, parsed, document.scale).items():
         findings += _report(document, rows, typed[field], faults)
     kind = _kind(rows, kind, timed="rt_min" in parsed)
@@ -100,7 +99,7 @@ def interpret(
         if _in_milliseconds((columns or {}).get("rt_min", ""), parsed["rt_min"]) and not options.unit:
             parsed["rt_min"], unit = replace(parsed["rt_min"], values=parsed["rt_min"].values / 1000), "s"
         unit, assumed = _time_unit(document, parsed, unit, options, findings)
-        times = quantities.minutes(parsed["rt_min"], unit, optional=kind == "values")
+        times = numbers.minutes(parsed["rt_min"], unit, optional=kind == "values")
         rows["rt_min"] = times.values
         findings += _report(document, rows, typed["rt_min"], times.faults)
     if "rt2_s" in rows and headers.unit_of((columns or {}).get("rt2_s") or (columns or {}).get("rt_min", "")) == "min":
@@ -143,7 +142,7 @@ def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
 def _with_compilations(typed: pd.DataFrame) -> pd.DataFrame:
     """A cell such as 1030/2/1004 gives the RI, its deviation and its count."""
     cells = (cell for cell in typed["ri"].dropna().unique() if "/" in cell or "(" in cell)
-    found = {cell: three for cell in cells if (three := classes.compiled(cell))}
+    found = {cell: three for cell in cells if (three := terms.compiled(cell))}
     if not found:
         return typed
     parts = pd.DataFrame.from_dict(found, "index", columns=["ri", "compiled_sd", "compiled_n"]).reindex(typed["ri"])
@@ -192,7 +191,7 @@ def _add_numbers(rows: pd.DataFrame, parsed: Mapping[str, Numbers], scale: str |
         if field == "ri":
             scales = rows["scale"].fillna(scale or "alkane") if "scale" in rows else pd.Series([scale or "alkane"])
             own = ~scales.isin(list(SERIES)).to_numpy()
-            indices = quantities.indices(found, own_series=own)
+            indices = numbers.indices(found, own_series=own)
             rows[field] = indices.values
             faults[field] = indices.faults
         elif field == "carbon":
@@ -203,7 +202,7 @@ def _add_numbers(rows: pd.DataFrame, parsed: Mapping[str, Numbers], scale: str |
             possible = (found.values >= _COLDEST_C) & (found.values <= _HOTTEST_C) & (found.units == "")
             rows[field] = np.where(possible, found.values, np.nan)
         elif field == "match":
-            rows[field] = quantities.match_factors(found.values)
+            rows[field] = numbers.match_factors(found.values)
         elif field == "compiled_n":
             is_count = (found.values >= 1) & (found.values < _MOST_COMPILED) & (found.values % 1 == 0)
             rows[field] = np.where(is_count, found.values, np.nan)
@@ -216,7 +215,7 @@ def _add_numbers(rows: pd.DataFrame, parsed: Mapping[str, Numbers], scale: str |
 
 def _mark_fiehn(document: Document, rows: pd.DataFrame, cells: pd.Series, findings: list[Finding]) -> None:
     """Only the Fiehn scale reaches six figures."""
-    large = rows["ri"] >= quantities.LEAST_FIEHN
+    large = rows["ri"] >= numbers.LEAST_FIEHN
     if not large.any():
         return
     stated = rows.get("scale", pd.Series(index=rows.index, dtype="str"))
@@ -279,7 +278,7 @@ def _time_unit(
     own = next(filter(None, map(headers.unit_of_word, times.units[times.units != ""][:100])), None)
     if own and not bare.any():
         return own, False
-    unit = quantities.likely_unit(times.values[bare], parsed["carbon"].values[bare] if "carbon" in parsed else None)
+    unit = numbers.likely_unit(times.values[bare], parsed["carbon"].values[bare] if "carbon" in parsed else None)
     if own:
         message = f"Only some times have a unit. The others were read in {unit}; "
         message += parameter("unit") + " changes that."

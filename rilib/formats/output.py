@@ -1,15 +1,20 @@
-"""Writing rows as CSV, TSV or a formatted workbook, in which text stays text."""
+"""Writing rows as CSV, TSV or a formatted workbook, in which text stays text.
 
+CSV and TSV of any length, written as the rows come.
+"""
+
+import codecs
 import csv
 import io
 import json
 import re
+import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from rilib.files import whole
+from rilib.files import scratch_file, whole
 from rilib.model.errors import InputError
 from rilib.model.options import PathLike
 from rilib.model.report import Row
@@ -19,6 +24,9 @@ _SHEET_ROWS = 1_048_575
 _CELL_CHARACTERS = 32_767
 _FORMULA_START = frozenset("=+-@\t\r")
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|-")
+
+_CHUNK = 5_000
+_BLANK_STARTS = ('"\t', '"\r', ",\t", "\n\t")
 
 
 def write_table(
@@ -129,3 +137,25 @@ def _guarded(value: Any) -> Any:
     if isinstance(text, str) and text[:1] in _FORMULA_START and not _NUMBER.fullmatch(text):
         return f"'{text}"
     return text
+
+
+def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]], delimiter: str) -> int:
+    """The same bytes as `output.write_delimited` gives, without holding the table. Returns the number of rows."""
+    rows, count, is_ascii = iter(rows), 0, True
+    header = delimited(columns, [], delimiter)
+    like_formula = re.compile(rf'[=+@-](?<=[{delimiter}\n"].)')
+    with scratch_file(path) as body:
+        while chunk := list(islice(rows, _CHUNK)):
+            csv.writer(buffer := io.StringIO(), delimiter=delimiter).writerows(chunk)
+            text = buffer.getvalue()
+            # Only where a cell may begin like a formula is each one looked at.
+            if like_formula.search(lines := f"\n{text}") or any(start in lines for start in _BLANK_STARTS):
+                guarded = delimited(columns, [dict(zip(columns, row, strict=True)) for row in chunk], delimiter)
+                text = guarded.removeprefix(header)
+            body.write(text.encode())
+            count, is_ascii = count + len(chunk), is_ascii and text.isascii()
+        body.seek(0)
+        with path.open("wb") as file:
+            file.write((b"" if is_ascii else codecs.BOM_UTF8) + header.encode())
+            shutil.copyfileobj(body, file)
+    return count

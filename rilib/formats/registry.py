@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from rilib import progress
-from rilib.formats import limits, lookalikes, text, workbook
+from rilib.formats import lookalikes, size_limits, text, workbook
 from rilib.formats.cells import numbers
 from rilib.formats.document import Document, Need, with_line_feeds
 from rilib.formats.ladders import amdis_cal, wide
@@ -115,8 +115,8 @@ def _read_file(path: Path, options: ReadOptions, scale: str | None, needs: Need 
 def read_pasted(text: str, name: str, options: ReadOptions = DETECT) -> Reading:
     """Read text that was typed or pasted; `name` stands for the file in messages."""
     raw = text.encode(errors="replace")
-    limits.require_within(len(raw), limits.FILE_BYTES, "bytes", name)
-    limits.require_short_lines(text, name)
+    size_limits.require_within(len(raw), size_limits.FILE_BYTES, "bytes", name)
+    size_limits.require_short_lines(text, name)
     tidy = with_line_feeds(raw.decode().replace("\0", " ").removeprefix("\ufeff"))
     return _read_document(Document(name, hashlib.sha256(raw).hexdigest(), tidy), options)
 

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from rilib.files import is_lock_file, require_not_output
-from rilib.formats import limits
+from rilib.formats import size_limits
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import PathLike
@@ -39,8 +39,8 @@ def read_bytes(path: Path) -> bytes:
     try:
         require_not_output(path)
         with path.open("rb") as stream:
-            limits.require_within(size := path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
-            content = stream.read() if size else stream.read(limits.FILE_BYTES + 1)  # a pipe states no size
+            size_limits.require_within(size := path.stat().st_size, size_limits.FILE_BYTES, "bytes", path.name)
+            content = stream.read() if size else stream.read(size_limits.FILE_BYTES + 1)  # a pipe states no size
     except (OSError, ValueError) as error:
         # Windows calls a name invalid, not missing, if it is a pattern that matched nothing.
         if getattr(error, "errno", None) in (errno.ENOENT, errno.EINVAL):
@@ -51,7 +51,7 @@ def read_bytes(path: Path) -> bytes:
             code="cannot_read",
             file=str(path),
         ) from error
-    limits.require_within(len(content), limits.FILE_BYTES, "bytes", path.name)
+    size_limits.require_within(len(content), size_limits.FILE_BYTES, "bytes", path.name)
     return content
 
 
@@ -78,7 +78,7 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
             code="unknown_format",
             file=file,
         )
-    limits.require_short_lines(text, file)
+    size_limits.require_short_lines(text, file)
     return text, encoding
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 
-from rilib.formats import limits
+from rilib.formats import size_limits
 from rilib.model.errors import InputError, RilibError
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -57,10 +57,12 @@ def _require_modest(content: bytes, file: str) -> None:
     """A small archive can unpack to gigabytes, and one far-off cell makes a sheet of billions."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.infolist()
-        limits.require_within(sum(part.file_size for part in parts), limits.UNPACKED_BYTES, "bytes unpacked", file)
+        size_limits.require_within(
+            sum(part.file_size for part in parts), size_limits.UNPACKED_BYTES, "bytes unpacked", file
+        )
         for part in parts:
             if "worksheets/" in part.filename:
-                limits.require_within(_extent(archive.read(part)), limits.CELLS, "cells in one sheet", file)
+                size_limits.require_within(_extent(archive.read(part)), size_limits.CELLS, "cells in one sheet", file)
 
 
 def _extent(sheet_xml: bytes) -> int:

@@ -11,9 +11,9 @@ import pandas as pd
 
 from rilib import progress
 from rilib.chemistry.names.derivatives import derivative_of
-from rilib.chemistry.names.reading import read_name
-from rilib.chemistry.structures.cas import parse_cas
+from rilib.chemistry.names.parsing import read_name
 from rilib.chemistry.structures.dictionary import look_up
+from rilib.chemistry.structures.registry_numbers import parse_cas
 from rilib.compounds.labels import distinct
 from rilib.compounds.matching import match_rows
 from rilib.model.conditions import Conditions

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import product
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.compounds.origins import properties, structure_from
 from rilib.identify.cautions import assumed_windows, cautions, disputed, flagged, grades_explained
 from rilib.identify.estimates import estimated_ranges

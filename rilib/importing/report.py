@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rilib.chemistry.names.keys import name_key
-from rilib.chemistry.names.reading import Name, read_name
+from rilib.chemistry.names.parsing import Name, read_name
 from rilib.chemistry.names.spelling import tidy
 from rilib.compounds.refresh import tell_peaks_apart
 from rilib.formats.reading import Reading

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
-from rilib.chemistry.names.reading import read_name, well_known
+from rilib.chemistry.names.parsing import read_name, well_known
 from rilib.chemistry.structures.dictionary import look_up
 from rilib.model.doubts import Doubt, doubt
 from rilib.model.records import Source

@@ -7,16 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from rilib.stats import limits
-from rilib.stats.consensus import Effects, assumed_effects, learn_effects, offsets, weighted_means
+from rilib.stats import flag_limits
+from rilib.stats.consensus import (
+    Effects,
+    assumed_effects,
+    copying_pairs,
+    learn_effects,
+    offsets,
+    originals,
+    weighted_means,
+)
 from rilib.stats.constants import GROSS, PRIOR_WEIGHT, REFERENCE
-from rilib.stats.copies import copying_pairs, originals
+from rilib.stats.flag_limits import Repeatability
 from rilib.stats.groups import Bools, Floats, ranges, sums
-from rilib.stats.limits import Repeatability
-from rilib.stats.methods import Scatter, scatters, with_windows
 from rilib.stats.replicates import Levels, Vote, collapse, vote
 from rilib.stats.shifts import Peers, Shift, shifts
-from rilib.stats.tolerance import Window, calibrate, tolerances
+from rilib.stats.tolerance import Scatter, Window, calibrate, scatters, tolerances, with_windows
 
 # What a value has unless it says otherwise.
 _DEFAULTS = {"method": 0, "run": 0, "is_marker": False, "is_accepted": False, "is_held": False}
@@ -130,7 +136,7 @@ def fit(values: pd.DataFrame, sources: Sources, model: Model | None = None) -> F
     h = np.maximum(tolerances(voters, groups, mu, model.window), least)
     voters = voters.assign(
         group_tolerance=h[groups.group],
-        limit=limits.residual_limits(voters, model.residual_factor, model.shift_limit),
+        limit=flag_limits.residual_limits(voters, model.residual_factor, model.shift_limit),
     )
     fared = voters.drop(columns=pooled.source_values.columns).iloc[pooled.source_values["voter"]]  # a copy likewise
     source_values = pooled.source_values.join(fared.reset_index(drop=True))
@@ -179,7 +185,7 @@ def _gross_shifts(values: pd.DataFrame, pooled: Pool, explained: Bools) -> Itera
     n_sources = (np.bincount(analyte) * groups.has_majority)[analyte]
     n_batches = np.bincount(batches["source_value_row"]) * (own["share"] == 1).to_numpy()
     n_values = (batches["n"] * (batches["share"] == 1)).to_numpy()
-    for limit in (GROSS, limits.LEAST_SHIFT):  # the second finds those that are gross on the whole, but uneven
+    for limit in (GROSS, flag_limits.LEAST_SHIFT):  # the second finds those that are gross on the whole, but uneven
         peers = [
             Peers("source", groups.median[groups.outcome[voter]], n_sources[voter], limit),
             Peers("batch", own["ri"].to_numpy()[source_value], n_batches[source_value], limit),
@@ -224,7 +230,9 @@ def _compilations(values: pd.DataFrame, pooled: Pool) -> pd.DataFrame:
 
 def _learnt(pooled: Pool, voters: pd.DataFrame) -> Model:
     window = calibrate(voters[voters["share"] == 1])
-    return Model({}, pooled.copying, window, {}, {}, limits.residual_factor(voters), limits.shift_limit(voters))
+    return Model(
+        {}, pooled.copying, window, {}, {}, flag_limits.residual_factor(voters), flag_limits.shift_limit(voters)
+    )
 
 
 def _completed(model: Model, levels: Levels, sources: list[int], effects: Effects) -> Model:
@@ -233,7 +241,7 @@ def _completed(model: Model, levels: Levels, sources: list[int], effects: Effect
     return model._replace(
         effects=of_sources | model.effects,
         scatters=scatters(levels) | model.scatters,
-        repeatability=limits.repeatabilities(levels) | model.repeatability,
+        repeatability=flag_limits.repeatabilities(levels) | model.repeatability,
     )
 
 

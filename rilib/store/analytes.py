@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from rilib.chemistry.identity.compounds import Analyte, Compound
+from rilib.chemistry.identity.deriving import Analyte, Compound
 from rilib.store.db import Db
 
 if TYPE_CHECKING:

@@ -6,10 +6,15 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from rilib.chemistry.identity.compounds import Compound
-from rilib.chemistry.names.reading import Name, read_name, well_known, well_known_cas
-from rilib.chemistry.structures.cas import parse_cas
-from rilib.chemistry.structures.inchikeys import CONNECTIVITY_LENGTH, connectivity, find_inchikey, stereo_free
+from rilib.chemistry.identity.deriving import Compound
+from rilib.chemistry.names.parsing import Name, read_name, well_known, well_known_cas
+from rilib.chemistry.structures.registry_numbers import (
+    CONNECTIVITY_LENGTH,
+    connectivity,
+    find_inchikey,
+    parse_cas,
+    stereo_free,
+)
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command
 from rilib.store import records

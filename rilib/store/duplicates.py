@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from rilib.chemistry.identity.synonyms import Synonym
+from rilib.chemistry.identity.naming import Synonym
 from rilib.model.conditions import CONDITION_COLUMNS, Conditions
 from rilib.store.db import Db
 

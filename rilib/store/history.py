@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.model.decisions import (
     AboutValues,
     Change,

@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from rilib.chemistry.identity.compounds import Analyte, Compound, Identities
+from rilib.chemistry.identity.deriving import Analyte, Compound, Identities
 from rilib.chemistry.identity.describing import RulingRow
-from rilib.chemistry.identity.labels import Label, TypedIdentity
-from rilib.chemistry.identity.numbering import Taken
-from rilib.chemistry.identity.synonyms import Synonym
+from rilib.chemistry.identity.labels import Label, Taken, TypedIdentity
+from rilib.chemistry.identity.naming import Synonym
 from rilib.store import peaks
 from rilib.store.analytes import reassign_measurements
 from rilib.store.db import Db

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from rilib.chemistry.identity.labels import Evidence, Label, Numbers, TypedIdentity
-from rilib.chemistry.names.reading import read_name, well_known_cas
+from rilib.chemistry.names.parsing import read_name, well_known_cas
 from rilib.store.analytes import belongs_to
 from rilib.store.db import Db
 

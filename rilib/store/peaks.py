@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from functools import cache
 from typing import Any
 
-from rilib.chemistry.identity.compounds import Analyte
-from rilib.chemistry.identity.peaks import FEW, Table, Value
+from rilib.chemistry.identity.deriving import Analyte
+from rilib.chemistry.identity.peak_groups import FEW, Table, Value
 from rilib.model.conditions import Conditions
 from rilib.model.decisions import NameCorrection, Replacement
 from rilib.retention.scales import units_per_alkane_unit

@@ -9,7 +9,7 @@ from rilib.model.records import Flag, Import, Method, Run, Source
 from rilib.store.db import HIGHEST_INTEGER, Db
 
 if TYPE_CHECKING:  # a search does not wait for the rules of identity to load
-    from rilib.chemistry.identity.compounds import Compound
+    from rilib.chemistry.identity.deriving import Compound
 
 Record = TypeVar("Record", Source, Method, Import, Run, Flag, "Compound")
 

@@ -15,8 +15,7 @@ from rilib.model.records import Source
 from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import InterlabRequest
 from rilib.retention.scales import units_per_alkane_unit
-from rilib.stats.precision import precision_study, rounding_step
-from rilib.stats.proficiency import scored
+from rilib.stats.interlab import precision_study, rounding_step, scored
 from rilib.store import compared_values, records
 from rilib.store.db import Db
 from rilib.store.phases import resolve_phase

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from rdkit import Chem
 
-from rilib.chemistry.identity.compounds import Decided, derive
+from rilib.chemistry.identity.deriving import Decided, derive
 from rilib.chemistry.structures.molecules import read_structure, tautomers
 from rilib.compounds.labels import distinct, unseen_labels
 from tests.builders import codes, ris

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from rilib.formats import limits, registry
+from rilib.formats import registry, size_limits
 from rilib.formats.text import read_text
 from rilib.model.errors import InputError
 from tests.formats import samples
@@ -69,7 +69,7 @@ def test_a_reading_names_its_file_and_checksum(read):
     ],
 )
 def test_past_a_limit(read, monkeypatch, limit, sample):
-    monkeypatch.setattr(limits, limit, 1)
+    monkeypatch.setattr(size_limits, limit, 1)
     with pytest.raises(InputError, match="limit") as refusal:
         read(samples.ALL[sample])
     assert refusal.value.code == "too_large"

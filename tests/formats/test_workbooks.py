@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from rilib.formats import limits, registry
+from rilib.formats import registry, size_limits
 from rilib.model.errors import InputError
 from tests.formats import samples
 from tests.formats.readings import values
@@ -103,7 +103,7 @@ def test_ods(read):
 
 
 def test_a_workbook_that_unpacks_too_large(read, monkeypatch):
-    monkeypatch.setattr(limits, "UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(size_limits, "UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacked, and the limit is 1,000"):
         read(xlsx(a=PEAKS))
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from rilib.stats.methods import scatters, with_windows
 from rilib.stats.replicates import collapse
+from rilib.stats.tolerance import scatters, with_windows
 
 OLD_DAYS = 8
 # SDs: of an injection; of a compound on a day; of all compounds on a day.

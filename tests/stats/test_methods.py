@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rilib.stats.changes import changes
-from rilib.stats.methods import scatters, with_windows
+from rilib.stats.flag_limits import changes
 from rilib.stats.replicates import collapse
 from rilib.stats.temperature import Point, at_temperature
+from rilib.stats.tolerance import scatters, with_windows
 from tests.stats.one_lab import next_runs
 from tests.stats.simulated import study
 

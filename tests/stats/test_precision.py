@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from rilib.stats.precision import cochran_limit, mandel_k_limit, precision_study
-from rilib.stats.proficiency import scored, signal, z_score
+from rilib.stats.interlab import cochran_limit, mandel_k_limit, precision_study, scored, signal, z_score
 from rilib.stats.robust import deviation_limit, grubbs_limit
 from tests.stats.cases import case
 

@@ -76,7 +76,7 @@ def test_its_release_is_never_upgraded_and_compares_with_a_new_one(old, tmp_path
 
 def test_changed_rules_for_names_orphan_no_decision(library, write, monkeypatch):
     """The new rule makes "stuff y" a spelling of "stuff x", which takes its values to another analyte."""
-    from rilib.chemistry.names.reading import read_name
+    from rilib.chemistry.names.parsing import read_name
     from rilib.curation.upgrade import _derive_again
     from rilib.store import labels
 

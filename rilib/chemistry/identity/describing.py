@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from rilib.chemistry.identity.forms import Form, Forms, Sides
 from rilib.chemistry.identity.grouping import contradict, traits_of
 from rilib.chemistry.identity.labels import Label
-from rilib.chemistry.identity.synonyms import Synonym
-from rilib.chemistry.names.reading import read_name
-from rilib.chemistry.structures.inchikeys import connectivity
+from rilib.chemistry.identity.naming import Synonym
+from rilib.chemistry.names.parsing import read_name
+from rilib.chemistry.structures.registry_numbers import connectivity
 from rilib.model.decisions import Description, Statement, StatementKind, Topic
 
 STRUCTURE_FACTS = ("inchi", "inchikey", "smiles", "formula", "exact_mass")

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from rilib.chemistry.identity.grouping import name_links
 from rilib.chemistry.identity.labels import Label
-from rilib.chemistry.names.stereo import OPPOSITE, RACEMIC
+from rilib.chemistry.names.isomers import OPPOSITE, RACEMIC
 from rilib.model.decisions import Split
 
 

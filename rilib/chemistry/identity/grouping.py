@@ -13,11 +13,19 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label
-from rilib.chemistry.identity.peaks import Value, ValuesOf, grouped, lie_at, ri_tags, unknown_peak_of, unknown_peaks
+from rilib.chemistry.identity.peak_groups import (
+    Value,
+    ValuesOf,
+    grouped,
+    lie_at,
+    ri_tags,
+    unknown_peak_of,
+    unknown_peaks,
+)
 from rilib.chemistry.names.derivatives import is_record_name
 from rilib.chemistry.names.isomers import geometry_of, nerol_or_geraniol, prefixes_of, stem, stereo_words
-from rilib.chemistry.names.reading import isotopes_in, well_known, without_peak_word
-from rilib.chemistry.structures.inchikeys import NO_STEREO, connectivity
+from rilib.chemistry.names.parsing import isotopes_in, well_known, without_peak_word
+from rilib.chemistry.structures.registry_numbers import NO_STEREO, connectivity
 
 Trait = tuple[object, object]
 Traits = frozenset[Trait]

@@ -1,13 +1,23 @@
-"""A label: one identity as typed, with what its name and identifiers establish."""
+"""A label: one identity as typed, with what its name and identifiers establish.
+
+Permanent numbers for compounds and analytes, although those are derived afresh whenever their labels change.
+
+Each label remembers the number that its compound got, and brings it along to whatever group it is next put in. A group
+whose labels bring none is new, and takes its oldest label's id.
+
+Numbers are given as if nothing had been merged. After eucalyptol (1) is merged into limonene (2), its labels still
+remember 1: that number now leads to limonene, and is eucalyptol's again if the merge is undone.
+"""
 
 import json
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from rilib.chemistry.names.derivatives import derivative_of, peak_label_of
-from rilib.chemistry.names.reading import Name
-from rilib.chemistry.structures.inchikeys import find_inchikey
+from rilib.chemistry.names.parsing import Name
+from rilib.chemistry.structures.registry_numbers import find_inchikey
 
 # What files put in an InChI, InChIKey or SMILES column that has nothing to say.
 FILLER = re.compile(r"(?:inchi(?:key)?=)?(?:n/?a|none|null|nan|[-0?]*)", re.IGNORECASE)
@@ -15,6 +25,8 @@ _CAS = re.compile(r"\d{2,7}-\d\d-\d")
 _INCHI_PREFIX = re.compile(r"^(?:inchi=)*(?=1S?/)", re.IGNORECASE)  # which may be missing or doubled
 _STORED_KEYS = {"configuration": "hand"}  # where the JSON in libraries has another key than Evidence's field
 _FIELDS = {key: name for name, key in _STORED_KEYS.items()}
+
+_SPARE = 100_000_000  # added to a label's id that is another compound's number already
 
 
 class TypedIdentity(NamedTuple):
@@ -139,3 +151,49 @@ class Label:
         """The column's word, or else the name's."""
         column = peak_label_of(self.typed.peak_label) if self.typed.peak_label else None
         return column or self.name.peak_label
+
+
+class Taken(NamedTuple):
+    """The numbers of stored compounds and analytes that none of the labels at hand belongs to."""
+
+    compounds: Collection[int] = ()
+    analytes: Collection[int] = ()
+
+
+class Group(NamedTuple):
+    """The labels of one compound, or of one analyte, before merges."""
+
+    labels: Sequence[Label]
+    merged: bool  # into another, which has first choice of a number
+
+
+def give_numbers(groups: Sequence[Group], kind: str, taken: Collection[int], *, for_release: bool) -> list[int]:
+    """A number for each group, which its labels then remember. `kind` is "compound" or "analyte".
+
+    A number that is in use comes before one that is only remembered, and then the oldest label's comes first.
+    In a release a compound has the number that it has in the library, even if only a hidden label brought that.
+    """
+    claims, given, remembered = [], set(taken), set()
+    for place, (labels, merged) in enumerate(groups):
+        for label in labels:
+            own, in_use = getattr(label.numbers, kind), getattr(label.current, kind)
+            remembered.add(own)
+            if number := (for_release and not merged and in_use) or own:
+                claims.append((merged, number != in_use, label.withdrawn, label.id, place, number))
+    numbers = [0] * len(groups)
+    for *_, place, number in sorted(claims):
+        if not numbers[place] and number not in given:
+            numbers[place] = number
+            given.add(number)
+    for place, (labels, _) in enumerate(groups):
+        if not numbers[place]:
+            number = min(label.id for label in labels)
+            while number in given or number in remembered:
+                number += _SPARE
+            numbers[place] = number
+            given.add(number)
+        for label in labels:  # it keeps a number that no other group has, so that this still leads to it
+            own = getattr(label.numbers, kind)
+            if not own or own in given:
+                label.numbers = label.numbers._replace(**{kind: numbers[place]})
+    return numbers

@@ -1,14 +1,102 @@
-"""One key for all spellings of a name. Only rules of nomenclature apply here: nothing is matched by likeness."""
+"""One word for each thing that has several: butyrate and butanoate, isoamyl and 3-methylbutyl, sulphide and sulfide.
+
+Locants: other ways to write them, and names that lack one, such as methylbutanol.
+
+One key for all spellings of a name. Only rules of nomenclature apply here: nothing is matched by likeness.
+"""
 
 import hashlib
 import re
 import unicodedata
 from functools import lru_cache
 
-from rilib.chemistry.names.locants import numbered_positions
+from rilib.chemistry.names.isomers import split_configuration
 from rilib.chemistry.names.spelling import LOCANTS
-from rilib.chemistry.names.stereo import split_configuration
-from rilib.chemistry.names.vocabulary import CHAIN, usual_words
+
+# The stems that count a chain's carbons.
+CHAIN = (
+    r"(?:prop|but|pent|hex|hept|oct|non|(?:un|hen|do|tri|tetra|penta|hexa|hepta|octa|nona)?(?:dec|e?icos|cos|triacont))"
+)
+
+_SYSTEMATIC_ACIDS = {
+    "butyr": "butano",
+    "propion": "propano",
+    "valer": "pentano",
+    "capro": "hexano",
+    "capryl": "octano",
+    "pelargon": "nonano",
+    "capr": "decano",
+    "laur": "dodecano",
+    "myrist": "tetradecano",
+    "palmit": "hexadecano",
+    "stear": "octadecano",
+    "arachid": "eicosano",
+    "behen": "docosano",
+    "lignocer": "tetracosano",
+    "isobutyr": "2-methylpropano",
+    "isobutano": "2-methylpropano",
+    "isovaler": "3-methylbutano",
+}
+_ACID = re.compile(
+    rf"(?:(?<=yl)|(?<![a-z])|(?<=oxy)|(?<=amino)|(?<=oxo))({'|'.join(_SYSTEMATIC_ACIDS)})(?=ate\b|ic acid)"
+)
+# Words with two accepted names, or a second spelling that is in wide use.
+_VARIANTS = {
+    "isoamyl": "3-methylbutyl",
+    "isopentyl": "3-methylbutyl",
+    "isobutyl": "2-methylpropyl",
+    "2-phenethyl": "2-phenylethyl",
+    "phenethyl": "2-phenylethyl",
+    "bis(1,1-dimethylethyl)": "di-tert-butyl",
+    "1,1-dimethylethyl": "tert-butyl",
+    "ylsulfanyl": "ylthio",
+    "-sulfanyl": "-mercapto",
+    "epoxide": "oxide",
+    "sulph": "sulf",
+    "linalol": "linalool",
+    "cariophyll": "caryophyll",
+    "caryophyle": "caryophylle",
+    "ocymen": "ocimen",
+    "aromandendr": "aromadendr",
+    "murol": "muurol",
+    "terpenyl": "terpinyl",
+    "phenylacetate": "benzeneacetate",  # not phenyl acetate
+    "phenylpropanoate": "benzenepropanoate",
+}
+_VARIANT = re.compile("|".join(map(re.escape, _VARIANTS)))
+_ALCOHOL_ESTER = re.compile(r"(?<!di)(?<!tri)(?<!glyc)(?:[ieo]?ol)[ -](?=\S*(?:acet|form|ano|benzo|tigl)ate$)")
+_EPI_AND_GREEK = re.compile(r"(?:(?:\d+(?:,\d+)*-)?(?:di-?)?epi[- ]?|[α-ω][- ]?){2,}")
+
+_GROUP = r"(?:(?:tert|sec)-)?[a-z]*?(?:yl|oxy|chloro|bromo|fluoro|iodo|nitro|amino)"
+_BENZENES = r"(?:phenol|anisole?|toluene?|aniline|styrene?|benzaldehyde|benzonitrile|benzoic acid|benzoate)$"
+_ON_BENZENE = re.compile(
+    rf"(?<![^ ])([omp])-(?={_GROUP}-?(?:{_BENZENES}|benzyl|phenyl|cinnam|(acetophenone)$))|^(p)-(?={_GROUP} ?guaiacol$)"
+)
+_TWO_ON_BENZENE = re.compile(rf"^([omp])-(?=di{_GROUP}benzene$)")
+_ON_NAPHTHALENE = re.compile(rf"^([αβ])-(?={_GROUP}naphthalene$|naphth(?:ol|ylamine)$)")
+_NUMBERS = {"o": "2", "m": "3", "p": "4", "α": "1", "β": "2"}
+
+# In the next two, `placed` is a locant, or a prefix that leaves no choice.
+_NEEDS_ITS_OWN = re.compile(  # in a key: a multiple bond, a ketone or a diol that could lie elsewhere on its chain
+    rf"(?P<placed>[\dα-ω],|cyclo|iso)?(?:propenyl|(?!prop){CHAIN}(?:a(?:di|tri|tetra|penta|hexa))?[ey]n"
+    rf"|(?!prop|but){CHAIN}an(?:edi)?on|{CHAIN}anediol)"
+)
+_SUBSTITUENT = (
+    r"(?:di-?|tri-?|tetra-?)?(?:tert-|sec-|iso)?"
+    rf"(?:(?:m?eth|{CHAIN}|phen|benz|vin|all|acet|form)yl|(?:hydr|m?eth)oxy|chloro|bromo|fluoro|iodo|nitro|amino|oxo)"
+)
+_UNLIKE_POSITIONS = (
+    rf"{CHAIN}(?:an|en|yl)|butyr|propion|valer|capro|glutar|adip|cyclo(?:pent|hex)(?:an(?:ol|on)|en)"
+    r"|phenol|anisol|guaiacol|catechol|cresol|toluen|xylen|styren|anilin|benz(?:aldehyd|o[ia]|onitril)|acetophenon"
+    r"|naphth|phenanthren|anthracen|biphenyl|pyridin|furan|furfural|thiophen|pyrrol|indole?$|quinolin|coumarin"
+    r"|thiazol|imidazol"
+)
+_LIKE_POSITIONS = "benzene?$|pyrazine?$|cyclo(?:pent|hex)ane?$"  # only a second group needs a locant
+_SUBSTITUTED = re.compile(
+    r"(?P<placed>(?:[\dα-ω']|\b[a-z]|ortho|meta|para)[-)]*-[(\[]*[a-z]*?|penta|hexa|hepta|octa|per)?"
+    rf"(?:(?:{_SUBSTITUENT}\)?-?)+(?:[\d,]+-)?(?:{_UNLIKE_POSITIONS})|(?=di|tri|tetra){_SUBSTITUENT}(?:{_LIKE_POSITIONS}))"
+)
+_OF_SEVERAL_WORDS = ("ate", "ester", "ether", "ketone", "ide", "amine")  # here a space parts two groups
 
 _LONGEST_KEY = 200  # characters; PostgreSQL cannot index long texts
 _CHECKSUM_LENGTH = 16  # of those, what stands for the rest of a longer key
@@ -55,6 +143,68 @@ _PREFIX_SPELLINGS = [
 _PREFIX_WORDS = {word for word, _, _ in _PREFIX_SPELLINGS}
 _PREFIX_WITHOUT_DASH = re.compile(r"^(?:(trans)(?=[bcfglnpv][a-z]{5})|la?evo-?(?=menth|verben|carv|born|camph|limon))")
 _TOKEN = re.compile(r"[a-z]+|\d+|[^\W\d_]|['+/]")
+
+
+def usual_words(text: str) -> str:
+    """`text` is a tidied name in lower case. For speed, each step runs only on a name that it could change."""
+    if "ate" in text or "acid" in text:
+        text = _usual_acids_and_esters(text)
+    if "yl" in text:
+        text = _usual_alkyl_groups(text)
+    if "1-" in text:  # 1-hexanol is hexanol
+        text = re.sub(rf"(?<![\d,])1-(?={CHAIN}an(?:ol|al|ethiol)$)", "", text)
+    if "epi" in text:
+        text = _epi_first(text.lstrip("-"))
+    return _VARIANT.sub(_usual_spelling, text)
+
+
+def _usual_acids_and_esters(text: str) -> str:
+    """Systematic stems, "neryl acetate" for "nerol acetate", and an anion such as citrate as its acid."""
+    text = _ACID.sub(lambda found: _SYSTEMATIC_ACIDS[found[1]], text)
+    text = re.sub(rf"({CHAIN})anyl", r"\1yl", _ALCOHOL_ESTER.sub("yl ", text))
+    text = re.sub(r"^(?=m?ethyl(?:malon|succin|male|fumar|citr))", "2-", text)  # not the ester, methyl malonate
+    if text.endswith("ate") and not re.search("yl(?!ate)|ol(?!ate|eate)|hydrate|phosphate|sul[fp]", text):
+        return text.removesuffix("ate") + "ic acid"
+    return text
+
+
+def _usual_alkyl_groups(text: str) -> str:
+    text = re.sub(r"(?<![a-z])amyl|(?<=\d-)amyl", "pentyl", text)
+    text = re.sub(r"^(?:β-)?phenyl ?ethyl(?= ?(?:alcohol|\w+ate))", "2-phenylethyl", text)
+    if text.endswith("mercaptan"):
+        return re.sub(rf"^(m?eth|{CHAIN})yl ?mercaptan$", r"\1anethiol", text)
+    return re.sub(rf"^({CHAIN})yl alcohol$", r"\1anol", text)
+
+
+def _epi_first(text: str) -> str:
+    """α-epi- is epi-α-."""
+    prefixes = _EPI_AND_GREEK.match(text)
+    if not prefixes:
+        return text
+    epi, greek = re.sub("[α-ω]", "", prefixes[0]), "".join(re.findall("[α-ω]", prefixes[0]))
+    return f"{epi}-{greek}{text[prefixes.end() :]}"
+
+
+def _usual_spelling(found: re.Match[str]) -> str:
+    return _VARIANTS[found[0]]
+
+
+def numbered_positions(text: str) -> str:
+    """p-ethylphenol as 4-ethylphenol, and α-naphthol as 1-naphthol. `text` is a tidied name in lower case."""
+    text = _ON_BENZENE.sub(lambda found: _NUMBERS[found[1] or found[3]] + ("'-" if found[2] else "-"), text)
+    text = _TWO_ON_BENZENE.sub(lambda found: f"1,{_NUMBERS[found[1]]}-", text)
+    text = _ON_NAPHTHALENE.sub(lambda found: f"{_NUMBERS[found[1]]}-", text)
+    if text.endswith("acetophenone"):  # only 2 can also be on the side chain
+        text = re.sub(r"(?<=[3-6])'", "", text)
+    return re.sub(r"\bp-+(?=menth)", "", text)  # a menthane is para unless it says otherwise
+
+
+def lacks_locant(key: str, text: str) -> bool:
+    """Whether a name fits several positional isomers. By custom, hexanol is 1-hexanol and needs none."""
+    text = re.sub(r"^([a-z]+yl)-?(?=\S+ate$)", r"\1 ", text.lower())  # an ester that is typed as one word
+    if not text.endswith(_OF_SEVERAL_WORDS):
+        text = text.replace(" ", "")
+    return any(not found["placed"] for found in (*_NEEDS_ITS_OWN.finditer(key), *_SUBSTITUTED.finditer(text)))
 
 
 def name_key(tidied: str) -> tuple[str, str]:

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from rilib.chemistry.names.spelling import GREEK
-from rilib.chemistry.structures.inchikeys import connectivity
+from rilib.chemistry.structures.registry_numbers import connectivity
 
 _FILES = "chemical identifiers *.tsv"
 _CAS, _INCHI, _INCHIKEY, _NAMES = 1, 5, 6, 7  # columns

@@ -10,7 +10,7 @@ from rdkit import Chem, rdBase
 from rdkit.Chem import rdCIPLabeler, rdMolDescriptors
 from rdkit.Chem.MolStandardize import rdMolStandardize
 
-from rilib.chemistry.structures.inchikeys import connectivity
+from rilib.chemistry.structures.registry_numbers import connectivity
 
 Mol = Any
 

@@ -7,9 +7,9 @@ import pandas as pd
 from rilib.model.conditions import Conditions
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.constants import GAP
-from rilib.stats.methods import METHOD, method_effects
 from rilib.stats.model import Fit
 from rilib.stats.summary import Policy, own_windows, sides, summarise
+from rilib.stats.tolerance import METHOD, method_effects
 from rilib.store import consensus
 from rilib.store.db import Db
 

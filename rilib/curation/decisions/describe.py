@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.describing import RulingRow
 from rilib.chemistry.identity.labels import Label, TypedIdentity
-from rilib.chemistry.names.reading import read_name
+from rilib.chemistry.names.parsing import read_name
 from rilib.compounds import statements as typed
 from rilib.compounds.labels import add_evidence
 from rilib.compounds.origins import origins

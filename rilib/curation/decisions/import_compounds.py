@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.labels import TypedIdentity
-from rilib.chemistry.names.placeholders import is_identity
-from rilib.chemistry.names.reading import read_name
+from rilib.chemistry.names.parsing import read_name
+from rilib.chemistry.names.spelling import is_identity
 from rilib.compounds import statements as typed
 from rilib.compounds.matching import match_rows
 from rilib.compounds.refresh import store_labels

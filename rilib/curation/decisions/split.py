@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.forms import Sides
 from rilib.chemistry.identity.labels import Label
-from rilib.chemistry.names.reading import read_name
+from rilib.chemistry.names.parsing import read_name
 from rilib.compounds.refresh import refresh_identities
 from rilib.compounds.relatives import split_sides
 from rilib.curation.decisions.decide import decided

@@ -14,8 +14,8 @@ from rilib.curation.limits import limits_of
 from rilib.model.conditions import Conditions
 from rilib.model.records import Source
 from rilib.stats.constants import GAP, GROSS
+from rilib.stats.flag_limits import Repeatability
 from rilib.stats.groups import medians, number_pairs
-from rilib.stats.limits import Repeatability
 from rilib.stats.model import Fit
 from rilib.stats.replicates import Levels
 from rilib.store import consensus, flag_evidence, records

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from rilib.model.records import Method
-from rilib.stats.changes import FEWEST_BATCHES, Change, changes
-from rilib.stats.methods import METHOD
+from rilib.stats.flag_limits import FEWEST_BATCHES, Change, changes
 from rilib.stats.replicates import Levels
+from rilib.stats.tolerance import METHOD
 from rilib.store import flag_evidence, records
 from rilib.store.db import Db
 

@@ -1,8 +1,12 @@
-"""The words in which cells state a scale, an oven's regime or a value's origin."""
+"""The words in which cells state a scale, an oven's regime or a value's origin.
+
+NIST's way of writing indices: `SemiStdNP=1404/7/125 StdPolar=1750/12/40`, a value for each class of phase.
+"""
 
 import re
 from functools import lru_cache
 
+from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.cells import headers
 
 MEASURED = "measured"
@@ -26,9 +30,50 @@ _TERMS = {  # patterns for a cell without case, spaces and punctuation
     },
 }
 
+CLASSES = {
+    "semistdnp": "semi-standard non-polar",
+    "s": "semi-standard non-polar",
+    "stdnp": "standard non-polar",
+    "n": "standard non-polar",
+    "stdpolar": "standard polar",
+    "polar": "standard polar",
+    "p": "standard polar",
+}
+_BY_CLASS = re.compile(r'(?i)(?<!\w)(SemiStdNP|StdNP|StdPolar|Polar|Any|User|Unspecified|[snpa])=([^\s"|;]+)')
+_COMPILED = re.compile(r"([\d.,]+)(?:/([\d.,]*)/(\d*)| ?± ?([\d.,]+) ?\((\d+)\))")
+
 
 @lru_cache(maxsize=4096)
 def stated(field: str, cell: str) -> str | None:
     """What a cell says of the scale, regime or origin; None if it is no term for that."""
     spelling = headers.key(cell[:60])
     return next((meaning for meaning, term in _TERMS[field].items() if re.fullmatch(term, spelling)), None)
+
+
+def indices_by_class(value: str) -> list[tuple[str | None, str]]:
+    """The values in `SemiStdNP=1404/7/125 StdPolar=1750/12/40` as typed, each with its class of phase."""
+    if compiled(value):
+        return [(None, value)]
+    found = _BY_CLASS.findall(value) if "=" in value else []
+    return [(CLASSES.get(prefix.lower()), ri if compiled(ri) else ri.partition("/")[0]) for prefix, ri in found]
+
+
+def compiled(cell: str) -> tuple[str, str, str] | None:
+    """The RI, deviation and count in a compilation's `1404/7/125` or `1404 ± 7 (125)`.
+
+    Three RIs, as in `1404/1407/1410`, are none.
+    """
+    if not (found := _COMPILED.fullmatch(cell.strip())):
+        return None
+    ri, deviation, count = (each for each in found.groups() if each is not None)
+    return (ri, deviation, count) if _digits(deviation) < _digits(ri) else None
+
+
+def _digits(number: str) -> int:
+    return len(re.split("[.,]", number)[0])
+
+
+def narrowest(phase: str, phase_class: str | None) -> str:
+    """The phase, unless the class is another's."""
+    known = find_phase(phase) if phase and phase_class else None
+    return phase if not phase_class or (known and known.phase_class == phase_class) else phase_class

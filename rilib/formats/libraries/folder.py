@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from rilib.formats import limits, text
+from rilib.formats import size_limits, text
 from rilib.formats.document import Document, with_line_feeds
-from rilib.formats.libraries import massbank, records
-from rilib.formats.libraries.records import Record
+from rilib.formats.libraries import massbank, record_fields
+from rilib.formats.libraries.record_fields import Record
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns
 from rilib.model.doubts import doubt
@@ -27,7 +27,7 @@ def read(folder: Path, options: ReadOptions) -> Reading:
     names = [name for name in names if "/." not in f"/{name}"]
     candidates = [name for name in names if name.lower().endswith(".txt")]
     size = sum((folder / name).stat().st_size for name in candidates)
-    limits.require_within(size, limits.FILE_BYTES, "bytes", whole.file)
+    size_limits.require_within(size, size_limits.FILE_BYTES, "bytes", whole.file)
     digest, read_files = hashlib.sha256(), set()
 
     def all_records() -> Iterator[Record]:
@@ -45,7 +45,7 @@ def read(folder: Path, options: ReadOptions) -> Reading:
                     record.known["file"] = name
                     yield record
 
-    reading = records.read(whole, all_records(), options, format=massbank.FORMAT)
+    reading = record_fields.read(whole, all_records(), options, format=massbank.FORMAT)
     if not read_files:
         raise whole.refusal("unknown_format", "This folder holds no MassBank records. Name the files in it instead.")
     findings = reading.findings

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from rilib.formats.cells import spectra
 from rilib.formats.document import Document
-from rilib.formats.libraries import records
-from rilib.formats.libraries.records import Field, Record
+from rilib.formats.libraries import record_fields
+from rilib.formats.libraries.record_fields import Field, Record
 from rilib.formats.reading import Reading
 from rilib.model.options import ReadOptions
 
@@ -20,7 +20,7 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, options: ReadOptions) -> Reading:
-    return records.read(document, split(document.text), options, format=FORMAT)
+    return record_fields.read(document, split(document.text), options, format=FORMAT)
 
 
 def split(text: str) -> Iterator[Record]:

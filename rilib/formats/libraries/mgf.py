@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from rilib.formats.cells import headers, spectra
 from rilib.formats.document import Document
-from rilib.formats.libraries import records
-from rilib.formats.libraries.records import Field, Record
+from rilib.formats.libraries import record_fields
+from rilib.formats.libraries.record_fields import Field, Record
 from rilib.formats.reading import Reading
 from rilib.model.options import ReadOptions
 
@@ -27,7 +27,7 @@ def recognises(document: Document) -> bool:
 def read(document: Document, options: ReadOptions) -> Reading:
     found = list(split(document.text))
     numbering = _number(found)
-    reading = records.read(document, map(_named, found), options, format=FORMAT)
+    reading = record_fields.read(document, map(_named, found), options, format=FORMAT)
     if not numbering or "scan" not in reading.rows:
         return reading
     unused = tuple(key for key in reading.unused if key.upper() != numbering)

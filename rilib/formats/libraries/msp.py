@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from rilib.formats.cells import headers, spectra
 from rilib.formats.document import Document
-from rilib.formats.libraries import records
-from rilib.formats.libraries.records import Field, Record
+from rilib.formats.libraries import record_fields
+from rilib.formats.libraries.record_fields import Field, Record
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding
 from rilib.model.options import ReadOptions
@@ -44,7 +44,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
             yield record
 
     format = "AMDIS MSL" if amdis else "MSP"
-    reading = records.read(document, noted(), options, format=format, unit="min" if amdis else None)
+    reading = record_fields.read(document, noted(), options, format=format, unit="min" if amdis else None)
     findings = (*reading.findings, *empty)
     if reading.kind == "values" and not document.scale and "scale" not in reading.rows and "FiehnRI=" in document.text:
         evidence = "Libraries with FiehnRI= in their comments count RI from FAMEs."

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from rilib.chemistry.structures.cas import parse_cas
+from rilib.chemistry.structures.registry_numbers import parse_cas
 from rilib.formats.cells import words
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading

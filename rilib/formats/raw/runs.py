@@ -8,8 +8,8 @@ import numpy as np
 
 from rilib import progress
 from rilib.formats import text
-from rilib.formats.raw import agilent, andi, mzml, vendors
-from rilib.formats.raw.container import EXPORT, Damaged
+from rilib.formats.raw import agilent, andi, mzml
+from rilib.formats.raw.container import EXPORT, Damaged, refuse_file, refuse_folder
 from rilib.model.errors import InputError
 from rilib.model.options import PathLike
 from rilib.signal.scans import Scans
@@ -41,7 +41,7 @@ def is_raw(path: PathLike) -> bool:
         return False  # whoever goes on to read it says why it cannot be read
     if any(each.recognises(head) for each in _CONTAINERS):
         return True
-    vendors.refuse_file(path, head)
+    refuse_file(path, head)
     return False
 
 
@@ -59,7 +59,7 @@ def read_run(path: PathLike) -> RawRun:
     content = b"" if source.is_dir() else text.read_bytes(source)
     container = next((each for each in _CONTAINERS if each.recognises(content[:_HEAD_BYTES])), None)
     if container is None:
-        vendors.refuse_file(source, content[:_HEAD_BYTES])
+        refuse_file(source, content[:_HEAD_BYTES])
         message = f"This is no raw run that rilib reads. {EXPORT}, or name Agilent's .D folder."
         raise InputError(message, code="unknown_format", file=file)
     try:
@@ -77,5 +77,5 @@ def _file_with_scans(path: Path) -> Path:
     except (OSError, ValueError):
         return path
     if "data.ms" not in inside:
-        vendors.refuse_folder(path, list(inside))
+        refuse_folder(path, list(inside))
     return inside.get("data.ms", path)

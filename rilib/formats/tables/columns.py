@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
-from rilib.formats.cells import headers, marks, numbers, words
+from rilib.formats.cells import headers, numbers, words
+from rilib.formats.cells.headers import printed_meanings
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
-from rilib.formats.tables import content, indices, samples
-from rilib.formats.tables.footnotes import NO_NOTES, Footnotes
+from rilib.formats.tables import content, ri_columns, samples
+from rilib.formats.tables.ri_columns import NO_NOTES, Footnotes
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions
@@ -56,7 +57,7 @@ def choose(
         rivals = {header: meaning for header, meaning in rivals.items() if header not in chosen.values()}
         if field in chosen or field in fixed or not rivals:
             continue
-        if field == "ri" and by_phase and (phases := indices.phase_columns(rivals, notes)):
+        if field == "ri" and by_phase and (phases := ri_columns.phase_columns(rivals, notes)):
             chosen[field] = next(iter(phases))
         elif field == "run":  # a sample may be injected twice, and then only the file's name tells the runs apart
             chosen[field] = max(rivals, key=lambda header: (-rivals[header].rank, cells[header].nunique()))
@@ -72,13 +73,13 @@ def choose(
             raise ambiguous(document, "rt_min", both)
         del chosen["rt_min"], chosen["rt2_s"]
     if "ri" in named:
-        phases = indices.phase_columns({named["ri"]: _ri_meaning(named["ri"])}, notes)
+        phases = ri_columns.phase_columns({named["ri"]: _ri_meaning(named["ri"])}, notes)
     elif not {"ri", "rt_min"} & chosen.keys() and "ri" not in declined(options):
         phases = _headed_by_phase(document, cells.drop(columns=list(chosen.values())), findings)
         if phases:
             chosen["ri"] = next(iter(phases))
     if "ri" in chosen and len(phases) < 2 and document.needs != "rt_min":
-        spare = indices.count_and_deviation(cells, chosen["ri"]).items()
+        spare = ri_columns.count_and_deviation(cells, chosen["ri"]).items()
         chosen |= {
             field: each for field, each in spare if field not in {*chosen, *fixed} and each not in chosen.values()
         }
@@ -146,17 +147,17 @@ def _header_named(document: Document, cells: pd.DataFrame, wanted: str) -> str:
 def _candidates(cells: pd.DataFrame, notes: Footnotes) -> dict[str, Rivals]:
     candidates: dict[str, Rivals] = defaultdict(dict)
     for header in map(str, cells):
-        for meaning in marks.meanings(header):
+        for meaning in printed_meanings(header):
             if meaning.rank == 1 or samples.suits(meaning.field, cells[header]):
                 candidates[meaning.field][header] = meaning
-    candidates["ri"] |= indices.defined_by_notes(cells, notes)
+    candidates["ri"] |= ri_columns.defined_by_notes(cells, notes)
     for field in _NUMBERS:  # a column without numbers is no rival
         rivals = candidates[field]
         filled = [header for header in rivals if samples.suits("library_ri", cells[header])] if len(rivals) > 1 else []
         candidates[field] = {header: rivals[header] for header in map(str, cells) if header in (filled or rivals)}
     if len(candidates["ri"]) > 1 or not candidates["library_ri"]:
         for header in list(candidates["ri"]):
-            if indices.provenance(header, cells[header], notes) == "library":
+            if ri_columns.provenance(header, cells[header], notes) == "library":
                 candidates["library_ri"][header] = candidates["ri"].pop(header)
     return candidates
 
@@ -173,7 +174,7 @@ def _surest(cells: pd.DataFrame, field: str, rivals: Rivals) -> str:
 
 
 def _ri_meaning(header: str) -> headers.Meaning:
-    found = [each for each in marks.meanings(header) if each.field == "ri"]
+    found = [each for each in printed_meanings(header) if each.field == "ri"]
     return found[0] if found else headers.Meaning("ri", headers.QUALIFIED, header)
 
 
@@ -248,8 +249,8 @@ def _likeliest(cells: pd.DataFrame, field: str, rivals: Rivals, notes: Footnotes
     best = [header for header, each in rivals.items() if each.rank == rank]
     if field != "ri" or len(rivals) == 1 or best == [field]:
         return best
-    said = {header: indices.provenance(header, cells[header], notes) for header in rivals}
-    if measured := indices.the_measured(cells, said):
+    said = {header: ri_columns.provenance(header, cells[header], notes) for header in rivals}
+    if measured := ri_columns.the_measured(cells, said):
         return [measured]
     return [header for header in rivals if header in best or (strict and headers.key(header) != "index")]
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from rilib.formats import limits
+from rilib.formats import size_limits
 from rilib.formats.cells import numbers, words
 from rilib.formats.document import Document
 from rilib.model.errors import Finding
@@ -73,7 +73,7 @@ def read_table(document: Document, header: Header) -> Table:
     """The rows under a header. Empty rows, totals, and the header said again, are passed over."""
     body = "".join(document.text.split("\n", header.last_line)[header.last_line :]).rstrip("\n")
     line_count = body.count("\n") + 1
-    limits.require_within(line_count, limits.ROWS, "rows", document.file)
+    size_limits.require_within(line_count, size_limits.ROWS, "rows", document.file)
     if _has_row_numbers(body[:_EDGE_CHARACTERS], header):
         header = replace(header, names=["", *header.names])
     width = len(header.names)
@@ -132,8 +132,8 @@ def _cells(document: Document, body: str, header: Header, line_count: int) -> pd
     """Parse at the header's width, and again at the widest line's if some line is wider."""
 
     def parse(width: int) -> pd.DataFrame:
-        limits.require_within(width, limits.COLUMNS, "columns", document.file)
-        limits.require_within(width * line_count, limits.CELLS, "cells", document.file)
+        size_limits.require_within(width, size_limits.COLUMNS, "columns", document.file)
+        size_limits.require_within(width * line_count, size_limits.CELLS, "cells", document.file)
         ruler = header.separator.join("x" * width)  # a first line of full width keeps pandas from guessing an index
         return pd.read_csv(
             io.BytesIO(f"{ruler}\n{body}\n".encode(errors="replace")),

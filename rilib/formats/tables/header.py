@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import islice, pairwise, takewhile, zip_longest
 
 from rilib.chemistry.phases.catalogue import find_phase
-from rilib.formats import limits
-from rilib.formats.cells import headers, marks, numbers, words
+from rilib.formats import size_limits
+from rilib.formats.cells import headers, numbers, words
 from rilib.formats.document import Document
 from rilib.formats.tables import grid
 from rilib.formats.tables.grid import Header
@@ -45,7 +45,7 @@ def find(document: Document, options: ReadOptions) -> Header | None:
     best, best_score = None, (False, False, 0, 0)
     head = "".join(document.head)
     for separator in [each for each in grid.SEPARATORS if each == "\t" or (each in head and not document.sheet)]:
-        rows = [grid.split(line, separator)[: limits.COLUMNS] for line in document.head]
+        rows = [grid.split(line, separator)[: size_limits.COLUMNS] for line in document.head]
         for at, row in enumerate(rows):
             if best and best.understood and at > best.line + _FURTHEST:
                 break
@@ -66,7 +66,7 @@ def _is_number(cell: str) -> bool:
 
 
 def _is_trace(cell: str) -> bool:
-    return words.is_trace(marks.split(cell)[0])
+    return words.is_trace(headers.split_marks(cell)[0])
 
 
 def _has_number(row: Row) -> bool:
@@ -74,7 +74,7 @@ def _has_number(row: Row) -> bool:
 
 
 def _is_plainly_header(row: Row) -> bool:
-    found = [each for name in row[:_WIDEST_LOOK] for each in marks.meanings(name)]
+    found = [each for name in row[:_WIDEST_LOOK] for each in headers.printed_meanings(name)]
     return len({each.field for each in found}) > 1 and any(
         each.field in _ESSENTIAL and each.rank == 1 for each in found
     )
@@ -101,7 +101,9 @@ def _is_footnote(lines: list[str], rows: list[Row], at: int) -> bool:
 def _is_title(names: Row, below: list[Row]) -> bool:
     """Whether another header stands between this row and the first numbers."""
     between = (cell for row in takewhile(lambda row: not _has_number(row), below) if row != names for cell in row)
-    return any(each.field in _ESSENTIAL and each.rank == 1 for cell in between for each in marks.meanings(cell))
+    return any(
+        each.field in _ESSENTIAL and each.rank == 1 for cell in between for each in headers.printed_meanings(cell)
+    )
 
 
 def _spellings(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
@@ -125,14 +127,16 @@ def _spellings(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
 def _has_values(names: Row, row: Row) -> bool:
     """Whether it has a number where the header names a time or an index."""
     numbered = (name for name, cell in zip(names, row[:_WIDEST_LOOK], strict=False) if _is_number(cell))
-    return any(each.field in _ESSENTIAL for name in numbered for each in marks.meanings(name))
+    return any(each.field in _ESSENTIAL for name in numbered for each in headers.printed_meanings(name))
 
 
 def _is_lower_half(names: Row, under: Row) -> bool:
     """A row that is empty below the names, or else below the numbers' own headers, is no data and no sub-heading."""
     cells = list(zip_longest(names[:_WIDEST_LOOK], under[:_WIDEST_LOOK], fillvalue=""))
     for fields in ({"name"}, _ESSENTIAL):
-        if below := [cell for top, cell in cells if any(each.field in fields for each in marks.meanings(top))]:
+        if below := [
+            cell for top, cell in cells if any(each.field in fields for each in headers.printed_meanings(top))
+        ]:
             return not any(below) and not under[0] and not _has_number(under)
     return False
 
@@ -164,7 +168,7 @@ def _joined(upper: Row, lower: Row) -> tuple[Row, bool]:
 
 def _weight(name: str) -> int:
     """How surely a header names a field, from 0 to 4."""
-    if not (found := marks.meanings(name)):
+    if not (found := headers.printed_meanings(name)):
         return 0
     if found[0].qualifier:
         return 3 if find_phase(found[0].qualifier) else 1
@@ -179,7 +183,7 @@ def _score(names: Row, wanted: set[str], below: list[Row]) -> tuple[bool, bool, 
     least_weight = 1 if several else 2  # a cell that stands alone has to be surer
     weights = {name: weight for name in names[:_WIDEST_LOOK] if (weight := _weight(name)) >= least_weight}
     named = sum(headers.key(name) in wanted for name in names if name) if wanted else 0
-    essential = any(each.field in _ESSENTIAL for name in weights for each in marks.meanings(name))
+    essential = any(each.field in _ESSENTIAL for name in weights for each in headers.printed_meanings(name))
     if not several and not (named or any(map(numbers.is_number, first[: len(names)])) or len(first) == len(names)):
         return False, False, 0, 0
     fit = sum([several, several and _has_number(first), len(first) == len(names) > 1])  # signs of a table

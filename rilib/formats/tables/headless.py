@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rilib.formats import limits
+from rilib.formats import size_limits
 from rilib.formats.cells import numbers
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
@@ -35,7 +35,7 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, options: ReadOptions) -> Reading:
-    limits.require_within(document.text.count("\n"), limits.ROWS, "rows", document.file)
+    size_limits.require_within(document.text.count("\n"), size_limits.ROWS, "rows", document.file)
     numbered = enumerate(document.text.split("\n"), 1)
     lines = {at: line for at, line in numbered if _has_content(line)}
     if not lines:

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from rilib.chemistry.names.placeholders import is_identity
-from rilib.chemistry.names.reading import read_name, well_known
+from rilib.chemistry.names.parsing import read_name, well_known
+from rilib.chemistry.names.spelling import is_identity
 from rilib.chemistry.phases.catalogue import find_phase
-from rilib.formats.cells import marks, numbers, quantities, words
+from rilib.formats.cells import headers, numbers, words
 from rilib.formats.reading import IDENTITY_FIELDS
-from rilib.formats.tables import footnotes, samples
-from rilib.formats.tables.footnotes import Footnotes
+from rilib.formats.tables import ri_columns, samples
+from rilib.formats.tables.ri_columns import Footnotes
 
 _FOOT_ROWS = 40
 _LEAST_INDEX = 100  # methane's
@@ -24,7 +24,7 @@ _HEADING = re.compile(
     r"|aromatics|phenolics|furans|miscellaneous)\W*(?:\(.*\)\W*)?$"
 )
 _WORD = re.compile(r"[^\W\d_]{3}")
-_MARKED_NUMBER = re.compile(rf"(\d[\d.,]*\d(?: ?± ?[\d.]+)?) *\(?([a-h](?:, ?[a-h])*|[{marks.SYMBOLS}]+)\)?")
+_MARKED_NUMBER = re.compile(rf"(\d[\d.,]*\d(?: ?± ?[\d.]+)?) *\(?([a-h](?:, ?[a-h])*|[{headers.SYMBOLS}]+)\)?")
 _MARKED_NAME = re.compile(r"(.*?\w{2}\)?) +((?:[a-zA-Z\d], ?)*[a-zA-Z\d])")
 _GLUED_MARK = re.compile(r"(.*(?:[ae]ne|ol|one|ate|al|ide|hyde|acid))([a-df-h])")
 _CITATION = re.compile(r" +\[\d[\d,–-]*\]$")
@@ -70,16 +70,16 @@ def phases_of_headings(cells: pd.DataFrame) -> pd.Series:
 def percentages(indices: pd.Series) -> numbers.Mask:
     """The cells that are too small to be indices beside the others: their rows have slipped by a column."""
     values = numbers.parse(indices, ".").values
-    small = (values >= quantities.LEAST_RI) & (values < _LEAST_INDEX)
+    small = (values >= numbers.LEAST_RI) & (values < _LEAST_INDEX)
     return small if (values > _USUAL_INDEX).sum() > small.sum() else np.zeros_like(small)
 
 
 def index(cell: str, notes: Footnotes) -> str:
     """An RI without its footnote mark, if the note is there and does not say that the value was looked up."""
-    if not notes.text or not (found := _MARKED_NUMBER.fullmatch(marks.lowered(cell))):
+    if not notes.text or not (found := _MARKED_NUMBER.fullmatch(headers.lowered(cell))):
         return cell
     said = " ".join(notes.of_mark(mark.strip()) for mark in found[2].split(","))
-    return found[1] if said.strip() and footnotes.provenance(said) != "library" else cell
+    return found[1] if said.strip() and ri_columns.provenance_in_note(said) != "library" else cell
 
 
 def names(column: pd.Series, notes: Footnotes, header_marks: set[str]) -> pd.Series:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from rilib.formats.cells import marks, numbers
+from rilib.formats.cells import headers, numbers
 from rilib.formats.document import Document
 from rilib.formats.tables import grid, header
 from rilib.model.options import ReadOptions
@@ -29,7 +29,9 @@ def find(document: Document, options: ReadOptions) -> grid.Table | None:
 
 def _with_whole_names(document: Document, top: grid.Header) -> Document:
     """The cells that a row has too many are the words of its name, if all the others are numbers or codes."""
-    places = [at for at, name in enumerate(top.names) if any(each.field == "name" for each in marks.meanings(name))]
+    places = [
+        at for at, name in enumerate(top.names) if any(each.field == "name" for each in headers.printed_meanings(name))
+    ]
     if not places:
         return document
     start, lines = places[-1], document.text.split("\n")

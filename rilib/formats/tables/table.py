@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rilib.formats import fields, limits
+from rilib.formats import fields, size_limits
 from rilib.formats.cells import headers
 from rilib.formats.document import Document
 from rilib.formats.reading import Kind, Reading
-from rilib.formats.tables import blocks, columns, grid, header, printed, rows, samples, spaced
-from rilib.formats.tables.footnotes import Footnotes
+from rilib.formats.tables import cell_fields, columns, grid, header, printed, samples, spaced
+from rilib.formats.tables.ri_columns import Footnotes
 from rilib.model.doubts import Choice, Doubt
 from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions, Unit
@@ -73,17 +73,19 @@ def read_cells(
     `fixed` has the headers whose meaning the format settles, `unit` its usual time unit, and `given` the fields that it
     states outside the table, for all rows or row for row.
     """
-    limits.require_within(len(table.cells), limits.ROWS, "rows", document.file)
+    size_limits.require_within(len(table.cells), size_limits.ROWS, "rows", document.file)
     notes = printed.notes_of(table.cells)
     parts, used, findings = [], [], list(table.findings)
     for cells, chosen in _blocks(document, table.cells, options, fixed or {}, notes):
         _require_numbers(document, cells, chosen.headers, notes)
         stated = {field: each for field, each in (given or {}).items() if field not in chosen.declined}
-        part = rows.typed(document, replace(table, cells=cells), chosen, stated, notes, as_printed=format == FORMAT)
+        part = cell_fields.typed(
+            document, replace(table, cells=cells), chosen, stated, notes, as_printed=format == FORMAT
+        )
         parts.append(part)
         used.append(chosen)
         findings += [*chosen.findings, *part.findings]
-    whole = rows.stacked(document, parts, used)
+    whole = cell_fields.stacked(document, parts, used)
     read_from, *later_blocks = (each.headers | ({"ri": ", ".join(each.phases)} if each.phases else {}) for each in used)
     unit = headers.unit_of(read_from.get("rt_min", "")) or unit
     reading = fields.interpret(document, whole.typed, options, format=format, kind=kind, unit=unit, columns=read_from)
@@ -100,7 +102,7 @@ def _blocks(
     document: Document, cells: pd.DataFrame, options: ReadOptions, fixed: Mapping[str, str], notes: Footnotes
 ) -> list[tuple[pd.DataFrame, columns.Columns]]:
     """The table, or of tables side by side the one that the user has named, or all if they are one list of indices."""
-    side_by_side = [cells] if fixed else blocks.side_by_side(cells)
+    side_by_side = [cells] if fixed else cell_fields.side_by_side(cells)
     if len(side_by_side) == 1:
         return [(cells, columns.choose(document, cells, options, fixed, notes))]
     named = columns.named_by_user(document, cells, options)

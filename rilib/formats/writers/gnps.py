@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
+from rilib.formats.output import write_rows
 from rilib.formats.writers.entry import Entry, in_ascii, one_line
-from rilib.formats.writers.table import write_rows
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from rilib.formats.cells.classes import CLASSES
+from rilib.formats.cells.terms import CLASSES
 from rilib.formats.writers.entry import number
 
 NIST_CLASSES = {"semi-standard non-polar": "SemiStdNP", "standard non-polar": "StdNP", "standard polar": "StdPolar"}

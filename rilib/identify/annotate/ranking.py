@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from rilib.chemistry import spectra
-from rilib.chemistry.names.placeholders import is_identity
-from rilib.chemistry.names.reading import read_name
+from rilib.chemistry.names.parsing import read_name
+from rilib.chemistry.names.spelling import is_identity
 from rilib.identify.annotate.other_evidence import OtherEvidence
 from rilib.identify.annotate.windows import in_windows
 from rilib.identify.hits import NO_CANDIDATE

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 from rilib import progress
 from rilib.files import whole
 from rilib.formats import workbook
-from rilib.formats.output import write_workbook
+from rilib.formats.output import write_rows, write_workbook
 from rilib.formats.writers import gnps, mgf, msl, msp, sdf
 from rilib.formats.writers.entry import Entry
 from rilib.formats.writers.ladders import write_ladder
-from rilib.formats.writers.table import write_rows
 from rilib.identify.expected_times import TIMES, with_times
 from rilib.model.doubts import Choice as Way
 from rilib.model.doubts import DoubtError, doubt, settle

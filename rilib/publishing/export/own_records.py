@@ -6,9 +6,8 @@ from itertools import islice
 
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.cells import headers
-from rilib.formats.writers.entry import Entry, number
+from rilib.formats.writers.entry import Entry, OwnFields, number, sorted_out
 from rilib.formats.writers.indices import Index, in_text
-from rilib.formats.writers.own_fields import OwnFields, sorted_out
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.records import Method
 from rilib.store import library_records, methods

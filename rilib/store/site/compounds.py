@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from rilib.chemistry.identity.compounds import Compound
-from rilib.chemistry.names.reading import read_name
+from rilib.chemistry.identity.deriving import Compound
+from rilib.chemistry.names.parsing import read_name
 from rilib.store import candidates, records
 from rilib.store.candidates import Candidate
 from rilib.store.db import Db

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.stats.control import FALSE_ALARMS, ControlChart, control_chart
-from rilib.stats.precision import rounding_step
+from rilib.stats.interlab import rounding_step
 
 _MONTH = 30.44  # days
 _SHORTEST_DATED = 7  # days: over less, a rate per month would be a wild extrapolation

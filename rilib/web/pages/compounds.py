@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from datasette import Response
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.identify.show import dossier
 from rilib.model.conditions import Conditions
 from rilib.model.errors import InputError, NotFoundError

@@ -11,7 +11,7 @@ from urllib.parse import unquote
 from datasette import Response
 from datasette.utils.asgi import AsgiFileDownload
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.curation.curate import stored_policy
 from rilib.model.errors import NotFoundError
 from rilib.model.records import Method, Source

@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 from datasette import Response
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.identify.search import search
 from rilib.model.errors import InputError, RilibError
 from rilib.model.options import Regime

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.model.conditions import Conditions
 from rilib.model.records import Measurement
 from rilib.model.report import Report, rows_of

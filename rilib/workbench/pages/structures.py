@@ -2,7 +2,7 @@
 
 from datasette import Response
 
-from rilib.chemistry.identity.compounds import Compound
+from rilib.chemistry.identity.deriving import Compound
 from rilib.store import records
 from rilib.workbench.visit import Visit
 

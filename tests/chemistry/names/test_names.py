@@ -3,11 +3,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rilib.chemistry.names.derivatives import derivative_of, peak_label_of
-from rilib.chemistry.names.locants import lacks_locant
-from rilib.chemistry.names.placeholders import is_identity
-from rilib.chemistry.names.reading import read_name, well_known
+from rilib.chemistry.names.keys import lacks_locant
+from rilib.chemistry.names.parsing import read_name, well_known
+from rilib.chemistry.names.spelling import is_identity
 from rilib.chemistry.shipped import shipped_rows
-from rilib.chemistry.structures.cas import parse_cas
+from rilib.chemistry.structures.registry_numbers import parse_cas
 
 SPELLINGS = [
     "α-Pinene|alpha-pinene|.alpha.-Pinene|Pinene <alpha->|Pinene (α)|ɑ‐pinene",

@@ -10,10 +10,10 @@ from pathlib import Path
 import pandas as pd
 from rdkit import Chem
 
-from rilib.chemistry.names.reading import read_name, well_known
+from rilib.chemistry.names.parsing import read_name, well_known
 from rilib.chemistry.structures.dictionary import look_up
 from rilib.chemistry.structures.molecules import bonds_of, read_structure
-from rilib.chemistry.structures.shipped_structures import shipped_structure
+from rilib.chemistry.structures.trusted import shipped_structure
 from tests.opsin import opsin
 
 # Where the other side is the one that is wrong: it has another formula, bond position or diastereomer than the name.

@@ -1,6 +1,6 @@
 import pytest
 
-from rilib.chemistry.structures.cas import parse_cas
+from rilib.chemistry.structures.registry_numbers import parse_cas
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import pytest
 
-from rilib.chemistry.names.placeholders import is_identity
+from rilib.chemistry.names.spelling import is_identity
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats import registry
 from rilib.model.errors import InputError

@@ -2,10 +2,9 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from rilib.formats.output import write_delimited
+from rilib.formats.output import write_delimited, write_rows
 from rilib.formats.writers import gnps, mgf, msl, msp, sdf
 from rilib.formats.writers.entry import Entry, in_ascii
-from rilib.formats.writers.table import write_rows
 
 ENTRY = Entry(7, "β-ionone", 1940.5, 12.0, 3, 2, "wax", "standard polar", "alkane", "programmed", cas="79-77-6")
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, grouped, score, undecided
 from rilib.stats.constants import GAP
-from rilib.stats.limits import OUTLIER_SDS
+from rilib.stats.flag_limits import OUTLIER_SDS
 from rilib.stats.robust import MAD_TO_SD
 
 _ENOUGH_FOR_OWN_LIMIT = 20  # replicates of one compound

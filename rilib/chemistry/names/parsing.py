@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from rilib.chemistry.names.derivatives import split_name
-from rilib.chemistry.names.isomers import geometry_of, stem, without_geometry
+from rilib.chemistry.names.isomers import geometry_of, mirrored, stem, without_geometry
 from rilib.chemistry.names.keys import name_key
 from rilib.chemistry.names.spelling import plain, shown, tidy
-from rilib.chemistry.names.stereo import mirrored
 from rilib.chemistry.shipped import shipped_rows
 
 _ISOTOPES = re.compile(

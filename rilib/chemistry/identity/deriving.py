@@ -21,23 +21,23 @@ from rilib.chemistry.identity.describing import (
 )
 from rilib.chemistry.identity.forms import Form, Forms, apply_splits, forms_of, place_withdrawn, sides_of
 from rilib.chemistry.identity.grouping import group_labels
-from rilib.chemistry.identity.labels import NO_EVIDENCE, Label, Numbers
-from rilib.chemistry.identity.numbering import Group, Taken, give_numbers
-from rilib.chemistry.identity.peaks import ValuesOf, grouped
-from rilib.chemistry.identity.preferred import (
+from rilib.chemistry.identity.labels import NO_EVIDENCE, Group, Label, Numbers, Taken, give_numbers
+from rilib.chemistry.identity.naming import (
     Holder,
+    Synonym,
     best_name,
     given_facts,
     preferred_facts,
     preferred_name,
+    synonyms_of,
     well_known_name,
     without_cas,
     without_inchikey,
 )
-from rilib.chemistry.identity.synonyms import Synonym, synonyms_of
-from rilib.chemistry.names.placeholders import is_identity
-from rilib.chemistry.names.reading import read_name, without_peak_word
-from rilib.chemistry.names.stereo import without_configuration
+from rilib.chemistry.identity.peak_groups import ValuesOf, grouped
+from rilib.chemistry.names.isomers import without_configuration
+from rilib.chemistry.names.parsing import read_name, without_peak_word
+from rilib.chemistry.names.spelling import is_identity
 from rilib.model.decisions import Description, Merge, Split
 
 _Peak = tuple[str | None, str | None]  # a derivative and a peak label: what tells one compound's analytes apart

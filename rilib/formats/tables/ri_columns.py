@@ -1,15 +1,36 @@
-"""Of several columns of indices, which were measured, and on which phase: by their headers, footnotes and values."""
+"""A table's footnotes, which often say which RI is the measured one, and on which phase.
+
+Of several columns of indices, which were measured, and on which phase: by their headers, footnotes and values.
+"""
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
 
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase, phases_mentioned
-from rilib.formats.cells import headers, marks
+from rilib.formats.cells import headers
 from rilib.formats.cells.headers import Meaning
-from rilib.formats.tables import footnotes, samples
-from rilib.formats.tables.footnotes import Footnotes, Provenance
+from rilib.formats.tables import samples
+
+Provenance = Literal["measured", "library"]
+
+_START = r"(?:^|[;.,:)\]] ?)\s*"
+_GLUED_WORD = r"[A-Z%]|retention|linear|literature|relative|calculated|experimental|kov[aá]t"
+_END = re.compile(
+    rf"[;\n]|(?<=\w{{5}}|..[\]) ]\w\w|.{{4}}[\])])\. |\. (?=[a-z\d{headers.SYMBOLS}]+ ?[A-Z=:]|[LR]?RI|KI)"
+    rf"|, (?=(?:[b-z\d]|[{headers.SYMBOLS}]+) ?[A-Z=:]|[LR]?RI|KI)"
+)
+_MEASURED = re.compile(r"(?i)experiment|calculat|measured|determined|observed|computed|(?:this|present) (?:study|work)")
+_LIBRARY = re.compile(
+    r"(?i)literatur|librar|adams|nist|wiley|data ?ba(?:se|nk)|web ?book|pherobase|flavornet|publish|reported|theoretic"
+    r"|bibliograph|tabulated|taken from|(?<!in )(?<!as )(?<!with )\breferences?\b(?! (?:to|point|compound|standard))"
+)
+_COMPARED = re.compile(r"(?i)compar|agree|match|confirm")
+_INDEX = re.compile(r"(?i)(?:retention|kov[aá]t\S*|arithmetic) ind|\b(?:L?RI|KI)\b")
+_LONGEST = 20_000  # characters
 
 _SAME_PHASE = 50  # RI units: two columns that lie further apart than this are on different phases
 _CITED = re.compile(r"\d ?\[\d")
@@ -17,23 +38,68 @@ _CITED = re.compile(r"\d ?\[\d")
 Rivals = Mapping[str, Meaning]  # by header
 
 
+@dataclass(frozen=True)
+class Footnotes:
+    """The text below a table."""
+
+    text: str = ""
+
+    def of_mark(self, mark: str) -> str:
+        """What stands after a mark such as b or †; "" if the mark has no note."""
+        glued = _GLUED_WORD if mark.islower() else "[A-Z][a-z]|[LR]?RI|KI"
+        gap = r"(?![*†‡])" if mark[0] in headers.SYMBOLS else rf"(?:\)? ?[=:—–]|[.)]? (?=[^\W\d]|%)|(?={glued}))"
+        return self._after(rf"\(?{re.escape(mark)}{gap}")
+
+    def of_header(self, header: str) -> str:
+        """What the notes say of a column: under its marks, under the header itself, or under that without marks."""
+        bare, its_marks = headers.split_marks(header)
+        by_mark = " ".join(filter(None, map(self.of_mark, its_marks)))
+        return by_mark or self._of_term(header) or self._of_term(bare)
+
+    def _of_term(self, term: str) -> str:
+        spelled = r"[ ._]?".join(map(re.escape, re.sub(r"[ ._]", "", headers.lowered(term)[:40])))
+        return self._after(rf"{spelled}\.?(?: ?[=:,—–-]| (?=\w{{5}}))") if spelled else ""
+
+    def _after(self, opening: str) -> str:
+        text = headers.lowered(self.text[:_LONGEST])
+        found = re.search(_START + opening, text, re.MULTILINE)
+        return _END.split(text[found.end() :].lstrip(), 1)[0].strip() if found else ""
+
+
+NO_NOTES = Footnotes()
+
+
+def provenance_in_note(note: str) -> Provenance | None:
+    """Whether a note says that values were measured or looked up; None if it says neither, or both."""
+    measured, library = _MEASURED.search(note), _LIBRARY.search(note)
+    if library and _COMPARED.search(note, 0, library.start()):
+        library = None
+    if measured and library:
+        return "library" if library.start() < measured.start() else None
+    return "measured" if measured else "library" if library else None
+
+
+def defines_an_index(note: str) -> bool:
+    return bool(_INDEX.search(note, 0, 50)) and not headers.says(note, "difference")
+
+
 def defined_by_notes(cells: pd.DataFrame, notes: Footnotes) -> dict[str, Meaning]:
     """The columns whose headers say nothing, but which a footnote calls indices."""
     return {
         header: Meaning("ri", 2)
         for header in map(str, cells.columns if notes.text else [])
-        if not marks.meanings(header) and not headers.says(header, "other")
-        if footnotes.defines_an_index(notes.of_header(header)) and samples.suits("ri", cells[header])
+        if not headers.printed_meanings(header) and not headers.says(header, "other")
+        if defines_an_index(notes.of_header(header)) and samples.suits("ri", cells[header])
     }
 
 
 def provenance(header: str, column: pd.Series, notes: Footnotes) -> Provenance | None:
     """Whether the column is said to be measured or looked up. Values that each cite a work were looked up."""
-    if headers.says(marks.split(header)[0], "measured"):
+    if headers.says(headers.split_marks(header)[0], "measured"):
         return "measured"
     if samples.mostly([_CITED.search(cell) for cell in samples.of(column)]):
         return "library"
-    return footnotes.provenance(notes.of_header(header))
+    return provenance_in_note(notes.of_header(header))
 
 
 def phase_columns(rivals: Rivals, notes: Footnotes) -> dict[str, str]:

@@ -1,4 +1,7 @@
-"""CAS registry numbers, as people and programs write them."""
+"""CAS registry numbers, as people and programs write them.
+
+InChIKeys as text. The first block stands for how the atoms are connected, the second for stereo and isotopes.
+"""
 
 import re
 from typing import NamedTuple
@@ -8,6 +11,11 @@ _NOTHING = re.compile(r"[-0?.]*|n/?a|n\.[ad]\.|none|null|nan|unknown|cas(?:rn|no
 _DATE = re.compile(r"\d+[/.]\d+[/.]\d+|\d{4}-\d\d-\d\d(?:T.*)?|\d\d?-[A-Za-z]{3}-\d+")
 _TIME_OF_DAY = re.compile(r"[ T]\d\d:\d\d\S*")  # which a spreadsheet adds to what it took for a date
 _SEPARATOR = re.compile(r"[\s,;|#:()\[\]\"']+|/(?=\d+-)")
+
+CONNECTIVITY_LENGTH = 14  # letters
+NO_STEREO = "UHFFFAOYSA-N"  # how the key of a neutral, unlabelled structure ends if it states no stereochemistry
+
+_INCHIKEY = re.compile(r"\b[A-Z]{14}-[A-Z]{10}-[A-Z]\b")
 
 
 class ParsedCas(NamedTuple):
@@ -45,3 +53,18 @@ def _digits(word: str) -> str | None:
         return parts[1] + parts[2].zfill(2) + parts[3]
     bare = re.fullmatch(r"0*([1-9][0-9]{4,9})(?:\.0)?", word)
     return bare[1] if bare else None
+
+
+def find_inchikey(text: str) -> str | None:
+    """The first one in the text."""
+    found = _INCHIKEY.search(text)
+    return found[0] if found else None
+
+
+def connectivity(inchikey: str) -> str:
+    """The first block, which all stereoisomers share."""
+    return inchikey[:CONNECTIVITY_LENGTH]
+
+
+def stereo_free(inchikey: str) -> str:
+    return f"{connectivity(inchikey)}-{NO_STEREO}"

@@ -1,20 +1,67 @@
-"""From a table's cells and chosen columns to a row for each peak or value, with its fields as typed."""
+"""Tables that stand side by side under one header row, as a long list is printed to save paper.
+
+From a table's cells and chosen columns to a row for each peak or value, with its fields as typed.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from rilib.formats.cells import classes, headers, marks, spectra, words
+from rilib.formats.cells import headers, spectra, terms, words
 from rilib.formats.document import Document
 from rilib.formats.tables import grid, printed, samples
 from rilib.formats.tables.columns import Columns
-from rilib.formats.tables.footnotes import Footnotes
+from rilib.formats.tables.ri_columns import Footnotes
 from rilib.model.errors import Finding
 from rilib.model.wording import lines_in_words
 
 _SLIPPED = "Its RI looks like a percentage. Check that the row's cells are in the right columns."
+
+
+def side_by_side(cells: pd.DataFrame) -> list[pd.DataFrame]:
+    """The blocks that each have their own names and numbers; the whole table, if there are not several."""
+    names = [str(header) for header in cells]
+    places = [at for at, name in enumerate(names) if _fields(name, rank=1) == {"name"}]
+    places = [at for at in places if _alike(names[at], names[places[0]])]
+    if len(places) < 2:
+        return _between_gaps(cells)
+    lead = 0  # columns of a block that stand before its names
+    while lead < min(places[0], places[1] - places[0] - 1) and _alike(
+        names[places[0] - lead - 1], names[places[1] - lead - 1]
+    ):
+        lead += 1
+    starts = [0, *(at - lead for at in places[1:]), len(names)]
+    blocks = [cells.iloc[:, start:end] for start, end in pairwise(starts)]
+    return blocks if all(map(_has_numbers, blocks)) else _between_gaps(cells)
+
+
+def _between_gaps(cells: pd.DataFrame) -> list[pd.DataFrame]:
+    """Where a header repeats, empty columns also part one table from the next."""
+    if not any(str(name).endswith(" (2)") for name in cells):
+        return [cells]
+    gaps = pd.Series({name: str(name).startswith("column ") and not samples.of(each) for name, each in cells.items()})
+    numbered = gaps.cumsum()
+    blocks = [block for number in numbered.unique() if _has_numbers(block := cells.loc[:, numbered == number])]
+    labelled = all(any({"name", "carbon"} & _fields(str(name)) for name in block) for block in blocks)
+    return blocks if len(blocks) > 1 and labelled else [cells]
+
+
+def _fields(header: str, rank: int = headers.QUALIFIED) -> set[str]:
+    return {each.field for each in headers.printed_meanings(header) if each.rank <= rank}
+
+
+def _alike(one: str, other: str) -> bool:
+    """Whether two headers say the same, but for marks and a plural."""
+    first, second = (headers.key(headers.split_marks(each)[0]).removesuffix("s") for each in (one, other))
+    unnamed = one.startswith("column ") and other.startswith("column ")
+    return first == second or unnamed or bool(_fields(one) & _fields(other) - {"name"})
+
+
+def _has_numbers(block: pd.DataFrame) -> bool:
+    return any({"ri", "rt_min"} & _fields(str(name)) for name in block)
 
 
 @dataclass(frozen=True)
@@ -55,7 +102,7 @@ def typed(
         rows = _row_per_phase(rows, chosen.phases)
     if "problem" in rows.typed:
         rows.typed.loc[rows.typed["problem"].notna().to_numpy(), rows.typed.columns.intersection(["rt_min", "ri"])] = ""
-    if "ri" in rows.typed and any(map(classes.indices_by_class, samples.of(rows.typed["ri"]))):
+    if "ri" in rows.typed and any(map(terms.indices_by_class, samples.of(rows.typed["ri"]))):
         rows = _row_per_class(rows)
     return _without_marks(document, rows, notes) if as_printed else rows
 
@@ -96,7 +143,7 @@ def _data_only(document: Document, rows: Rows, chosen: Columns) -> Rows:
 def _without_marks(document: Document, rows: Rows, notes: Footnotes) -> Rows:
     fields = rows.typed.copy()
     if "name" in fields:
-        in_headers = {mark for header in rows.cells for mark in marks.split(str(header))[1]}
+        in_headers = {mark for header in rows.cells for mark in headers.split_marks(str(header))[1]}
         fields["name"] = printed.names(fields["name"], notes, in_headers)
     if "ri" in fields:
         fields["ri"] = words.per_distinct(fields["ri"], lambda cell: printed.index(cell, notes))
@@ -122,9 +169,9 @@ def _row_per_class(rows: Rows) -> Rows:
     """
     own = rows.typed.get("phase", pd.Series("", index=rows.typed.index))
     found = [
-        (at, index, classes.narrowest(phase, its_class))
+        (at, index, terms.narrowest(phase, its_class))
         for at, (cell, phase) in enumerate(zip(rows.typed["ri"], own, strict=True))
-        for its_class, index in classes.indices_by_class(cell.strip()) or [(None, cell)]
+        for its_class, index in terms.indices_by_class(cell.strip()) or [(None, cell)]
     ]
     places, indices, phases = map(list, zip(*found, strict=True))
     return Rows(rows.cells.iloc[places], rows.typed.iloc[places].assign(ri=indices, phase=phases), rows.findings)

@@ -1,4 +1,7 @@
-"""What all libraries share: records of `key: value` fields, and the many places where one may keep its RI."""
+"""Fields that libraries tuck inside other fields: in comments, synonyms, sub-tags and composite names.
+
+What all libraries share: records of `key: value` fields, and the many places where one may keep its RI.
+"""
 
 import json
 import re
@@ -10,14 +13,29 @@ from typing import NamedTuple
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
-from rilib.formats import fields, limits
-from rilib.formats.cells import classes, headers, terms, words
+from rilib.formats import fields, size_limits
+from rilib.formats.cells import headers, terms, words
 from rilib.formats.document import Document
-from rilib.formats.libraries import dialects
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns
 from rilib.model.message import parameter
 from rilib.model.options import ReadOptions, Unit
+
+COMMENTS = ("comment", "comments")
+
+_CLASS_IN_COMMENT = re.compile(r"(?<!\w)(?:SemiStdNP|StdNP|StdPolar|Any)=\d[\d./]*")
+_PAIR_IN_COMMENT = re.compile(r'"([^"=]+)=([^"]*)"|\b(\w+)=(?:"([^"]*)"|(.*?)(?=[;,]?\s+\w+=|; |[|"\n]|;?$))')
+_PAIR_ON_A_LINE = re.compile(r"^([\w ]+)=(.*)$", re.MULTILINE)
+_RI_IN_COMMENT = re.compile(r"(?:^|\||[;,] )(?:RI|Retention[ _]index): ?(\d+(?:[.,]\d+)?)", re.IGNORECASE)
+_DERIVATIVE_IN_COMMENT = re.compile(r"\|\[(\d[^\]]*(?:TMS|MEOX)[^\]]*)\]", re.IGNORECASE)
+_BESIDE_CAS = re.compile(r"((?<=\[)(?!CAS)\w+|NIST#)[\]:] *([^\s[;]+)")  # [KEGG] C00198, or NIST#: 7
+_WITH_SUBTAG = ("AC$CHROMATOGRAPHY", "AC$ANALYTICAL_CONDITION", "AC$MASS_SPECTROMETRY", "CH$LINK", "MS$FOCUSED_ION")
+_GOLM_TAG = re.compile(r"((?:RI|MST|METB|GMD)\b[A-Za-z0-9 ]*): *(.*)")
+_GOLM_NAME = re.compile(r"(?:M\d{6}|NA)_A\d{6}\S*?_(?:NA_)?([\d.,]+|NA)_([A-Z]+)_([A-Z0-9]+)_([A-Z]+)_(.+)")
+_GOLM_FLAG = re.compile(r"RI ([A-Z0-9]+) ([A-Z]+)")
+_GOLM_PHASES = {"VAR5": "VF-5ms", "MDN35": "MDN-35"}
+
+Pair = tuple[str, str, bool]  # key, value, and whether it was only an aside
 
 _TEXT = frozenset(
     {"name", "synonyms", "cas", "inchi", "inchikey", "smiles", "formula", "derivative", "peak_label", "citation"}
@@ -31,6 +49,51 @@ _LEADING_NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?: *(?:min|sec|s)\b)?")
 _as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 Row = dict[str, str]
+
+
+def pairs(fields: Iterable[tuple[str, str]]) -> Iterator[Pair]:
+    """A record's own fields, and then its asides, which count only where the record says nothing better."""
+    asides: list[tuple[str, str]] = []
+    for key, value in fields:
+        upper = key.upper()
+        if key.lower() in COMMENTS:
+            asides += _in_comment(value)
+        elif upper in _WITH_SUBTAG:
+            key, _, value = value.partition(" ")
+        elif upper.startswith("SYNON") and (tagged := _GOLM_TAG.fullmatch(value)):
+            key, value = tagged.groups()
+        elif upper.startswith("SYNON") and value.startswith("$:"):  # NIST's numbered tags
+            key, value = ("InChIKey", value[4:]) if value.startswith("$:28") else ("NIST tag", value)
+        elif upper.startswith("CAS"):
+            yield from ((tag, number, False) for tag, number in _BESIDE_CAS.findall(value))
+            value = value.partition("NIST#")[0].rstrip("; ")
+        elif upper == "NAME" and (golm := _GOLM_NAME.fullmatch(value)):
+            value = golm[5]
+            asides += [("RI", golm[1]), *_golm_method(golm[3], golm[4], golm[2])]
+        if flag := _GOLM_FLAG.fullmatch(key) if value in ("PRED", "TRUE") else None:
+            asides += _golm_method(flag[1], flag[2], value)
+        else:
+            yield "Synon" if key in ("MST N", "METB N") else key, value.strip(), False
+    for key, value in asides:
+        yield key, value.strip(), True
+
+
+def _in_comment(comment: str) -> list[tuple[str, str]]:
+    found = [("RI", ri) for ri in _RI_IN_COMMENT.findall(comment)[:1]]
+    found += [("derivative", derivative) for derivative in _DERIVATIVE_IN_COMMENT.findall(comment)]
+    if by_class := _CLASS_IN_COMMENT.findall(comment):
+        found.append(("RI", " ".join(by_class)))
+    if "\n" in comment:
+        return found + _PAIR_ON_A_LINE.findall(comment)
+    return found + [(each[0] or each[2], each[1] or each[3] or each[4]) for each in _PAIR_IN_COMMENT.findall(comment)]
+
+
+def _golm_method(column: str, markers: str, flag: str) -> list[tuple[str, str]]:
+    return [
+        ("phase", _GOLM_PHASES.get(column, "")),
+        ("scale", "alkane" if markers == "ALK" else ""),
+        ("origin", "estimated" if flag == "PRED" else ""),
+    ]
 
 
 class Field(NamedTuple):
@@ -82,7 +145,7 @@ def read(
         for row in _rows(record, keys):
             lines.append(record.line)
             rows.append(row)
-        limits.require_within(len(rows), limits.ROWS, "records", document.file)
+        size_limits.require_within(len(rows), size_limits.ROWS, "records", document.file)
     for name, key in wanted.items():
         if name not in keys.used:
             message = f"No record has the key {key!r} that " + parameter("column") + " names."
@@ -94,7 +157,7 @@ def read(
     files = typed.pop("file") if "file" in typed else None
     kept = typed.pop("kept").reset_index(drop=True) if "kept" in typed else None
     reading = fields.interpret(document, typed, options, format=format, kind="values", unit=unit, columns=keys.used)
-    unused = tuple(key for key, is_used in keys.met.items() if not is_used and key.lower() not in dialects.COMMENTS)
+    unused = tuple(key for key, is_used in keys.met.items() if not is_used and key.lower() not in COMMENTS)
     reading = replace(reading, unused=unused, record_fields=kept)
     return reading if files is None else replace(reading, rows=reading.rows.assign(file=files.array))
 
@@ -104,7 +167,7 @@ def _rows(record: Record, keys: _Keys) -> Iterator[Row]:
     indices: list[_Index] = []
     synonyms: list[str] = []
     kept: list[tuple[str, str]] = []
-    for key, value, aside in dialects.pairs((each.key, each.value) for each in record.fields):
+    for key, value, aside in pairs((each.key, each.value) for each in record.fields):
         name, rank, about = _meaning(key)
         if keys.chosen and headers.key(key) in keys.chosen:
             name, rank = keys.chosen[headers.key(key)], -1
@@ -164,13 +227,13 @@ def _meaning(key: str) -> tuple[str | None, int, tuple[tuple[str, str], ...]]:
         if each.field == "ri" and each.rank == 1:
             return ("ri", 2, (("scale", scale),)) if (scale := headers.scale_of(key)) else ("ri", 1, ())
         if each.field == "ri" and each.qualifier:
-            phase = classes.CLASSES.get(each.qualifier.lower()) or (find_phase(each.qualifier) and each.qualifier)
+            phase = terms.CLASSES.get(each.qualifier.lower()) or (find_phase(each.qualifier) and each.qualifier)
             return ("ri", 1, (("phase", phase),)) if phase else (None, 0, ())
     return None, 0, ()
 
 
 def _indices(value: str, rank: int, about: Row, *, aside: bool) -> list[_Index]:
-    if by_class := classes.indices_by_class(value):
+    if by_class := terms.indices_by_class(value):
         return [_Index(rank, about | {"ri": ri} | ({"class": phase} if phase else {})) for phase, ri in by_class]
     number = _LEADING_NUMBER.match(value)
     if (aside and not number) or re.fullmatch(r"(?:-1|0)(?:[.,]0*)?", value):
@@ -201,7 +264,7 @@ def _row_per_index(row: Row, indices: list[_Index]) -> Iterator[Row]:
 
 
 def _same(first: str, second: str) -> bool:
-    first, second = ((classes.compiled(each) or [each])[0] for each in (first, second))
+    first, second = ((terms.compiled(each) or [each])[0] for each in (first, second))
     try:
         return abs(float(first.replace(",", ".")) - float(second.replace(",", "."))) <= 0.5
     except ValueError:
