@@ -331,7 +331,7 @@ class Library:
     ) -> Report:
         """Show the rule for the consensus and its tolerance, after any change."""
         request = requests.PolicyRequest(**arguments(locals()))
-        from rilib.curation.policy import policy
+        from rilib.curation.curate import policy
 
         run = self._write if centre or window or sd or reset else self._read
         return run(lambda db: policy(db, request))
@@ -370,7 +370,7 @@ class Library:
 
     def split(self, first: str, second: str, *, reason: str, dry_run: bool = False) -> Report:
         """Part two names that rilib joined, or keep two compounds apart. It holds for later imports too."""
-        from rilib.curation.decisions.split import split
+        from rilib.curation.decisions.decide import split
 
         return self._decide(lambda db: split(db, first, second, reason), dry_run)
 
@@ -390,7 +390,7 @@ class Library:
     ) -> Report:
         """Drop, move or renumber a marker in some ladders, and recompute every RI that rests on them."""
         request = requests.CorrectMarkerRequest(**arguments(locals()))
-        from rilib.curation.decisions.correct_marker import correct_marker
+        from rilib.curation.decisions.correct import correct_marker
 
         return self._decide(lambda db: correct_marker(db, request), dry_run)
 
@@ -418,7 +418,7 @@ class Library:
 
     def correct_method(self, which: Selection, to: str, *, reason: str, dry_run: bool = False) -> Report:
         """Move values to another method, or to a new one: those since a column was replaced, say."""
-        from rilib.curation.decisions.correct_method import correct_method
+        from rilib.curation.decisions.correct import correct_method
 
         return self._decide(lambda db: correct_method(db, which, to, reason), dry_run)
 
@@ -432,7 +432,7 @@ class Library:
 
     def log(self) -> Report:
         """Every import and decision, oldest first."""
-        from rilib.curation.decisions.log import log
+        from rilib.curation.decisions.undo import log
 
         return self._read(log)
 
@@ -476,7 +476,7 @@ class Library:
 
     def limits(self, changes: Mapping[str, float | None] | None = None, *, reason: str | None = None) -> Report:
         """Show the quality limits, after any changes; None restores a limit's default."""
-        from rilib.curation.limits import limits
+        from rilib.curation.lab_settings import limits
 
         run = self._write if changes else self._read
         return run(lambda db: limits(db, changes or {}, reason))
@@ -496,7 +496,7 @@ class Library:
     ) -> Report:
         """Predict the library on another method or source; or, by a run with `both` series, on the alkane scale."""
         request = requests.TransferRequest(**arguments(locals()))
-        from rilib.studies.transfer.transfer import transfer
+        from rilib.studies.transferring import transfer
 
         return self._read(lambda db: transfer(db, request))
 
@@ -658,7 +658,7 @@ class Library:
 
     def properties(self, name: str | None = None, *, private: bool | None = None, reason: str = DESCRIBED) -> Report:
         """The kinds of property that compounds have; or one of them, after making it public or private."""
-        from rilib.curation.public_properties import properties
+        from rilib.curation.lab_settings import properties
 
         return (self._read if private is None else self._write)(lambda db: properties(db, name, private, reason))
 

@@ -1,23 +1,35 @@
-"""Refit the consensus, the tolerances and the flags from the values in use."""
+"""Refit the consensus, the tolerances and the flags from the values in use.
 
+`policy`: a lab whose procedures demand it takes its consensus and tolerance by a rule of its own.
+"""
+
+import math
 from collections.abc import Collection, Mapping
+from dataclasses import asdict
+from typing import cast
 
 import pandas as pd
 
 from rilib import progress
-from rilib.curation.consensus.reading import accepted_shifts, sources_to_fit, values_to_fit
-from rilib.curation.consensus.writing import store_fits
+from rilib.curation.expected_ranges import refit_ranges
+from rilib.curation.fitting import accepted_shifts, sources_to_fit, store_fits, values_to_fit
 from rilib.curation.flags.raising import replace_flags
-from rilib.curation.structure_check import refit_ranges
 from rilib.model.conditions import Conditions
+from rilib.model.decisions import SettingChange
+from rilib.model.errors import InputError
+from rilib.model.message import advice, parameter
+from rilib.model.options import require_choice
 from rilib.model.report import Report, Row
+from rilib.model.requests import PolicyRequest
 from rilib.stats.model import Fit, Model, fit
-from rilib.stats.summary import Policy
-from rilib.store import consensus, flags, settings, values_in_use
+from rilib.stats.summary import Centre, Policy
+from rilib.store import consensus, decisions, flags, settings, values_in_use
 from rilib.store.db import Db
 
 LARGE = 100_000  # values; a larger library keeps its models, so that a small change need not refit them
 _SMALL_CHANGE = 10  # a change is small if it touches at most one in so many analytes
+
+_NARROWEST = 0.1  # of a window, in alkane units, and of a number of SDs
 
 
 def curate(db: Db) -> Report:
@@ -104,3 +116,36 @@ def _counts(fitted: Fit) -> Row:
         "disputed": int(fitted.analytes["disputed"].sum()),
         "held_back": int(fitted.is_held.sum()),
     }
+
+
+def policy(db: Db, request: PolicyRequest) -> Report:
+    """Change what is given, starting from the default if `reset`, and refit. With nothing given, only show it."""
+    _check_policy(request)
+    before = stored_policy(db)
+    after = _changed_policy(Policy() if request.reset else before, request)
+    summary = {"policy": str(after), **asdict(after)}
+    if after == before:
+        return Report(summary)
+    description = f"Set the policy to {after}; it was {before}"
+    decisions.record(db, SettingChange("policy", asdict(after)), description, request.reason or "not stated")
+    settings.put(db, "policy", asdict(after))
+    fitted = curate(db)
+    return Report(summary | fitted.summary, fitted.rows)
+
+
+def _check_policy(request: PolicyRequest) -> None:
+    require_choice(parameter("centre"), request.centre, Centre)
+    if request.window is not None and request.sd is not None:
+        choose = advice(" Give ", parameter("window"), " or ", parameter("sd"), ", not both.")
+        raise InputError("A tolerance is a fixed window or a number of SDs." + choose)
+    for name, value in (("window", request.window), ("sd", request.sd)):
+        if value is not None and not _NARROWEST <= value < math.inf:
+            raise InputError(parameter(name) + f" must be a number of at least {_NARROWEST}, not {value:g}.")
+
+
+def _changed_policy(start: Policy, request: PolicyRequest) -> Policy:
+    """A window takes the place of a number of SDs, and the reverse."""
+    centre = cast(Centre, request.centre or start.centre)
+    if request.window or request.sd:
+        return Policy(centre, request.window, request.sd)
+    return Policy(centre, start.window, start.sd)

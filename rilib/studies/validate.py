@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rilib import progress
-from rilib.curation.consensus.reading import sources_to_fit, values_to_fit
 from rilib.curation.curate import stored_policy
+from rilib.curation.fitting import sources_to_fit, values_to_fit
 from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter

@@ -28,7 +28,7 @@ from rilib.model.errors import InputError
 from rilib.model.message import Message, command, parameter
 from rilib.model.options import PathLike
 from rilib.model.report import Report
-from rilib.publishing.release.metadata import datasette_metadata
+from rilib.publishing.release.notices import datasette_metadata
 from rilib.store import session, settings, upkeep
 from rilib.store.location import FILE_NAME, Location
 from rilib.web import guards, plugin

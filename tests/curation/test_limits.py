@@ -1,6 +1,6 @@
 import pytest
 
-from rilib.curation.limits import limits, limits_of
+from rilib.curation.lab_settings import limits, limits_of
 from rilib.model.errors import InputError
 
 

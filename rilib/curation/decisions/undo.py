@@ -1,4 +1,7 @@
-"""`undo`: taking back a decision or a whole import, which is one more decision."""
+"""`log`: every import and decision, oldest first.
+
+`undo`: taking back a decision or a whole import, which is one more decision.
+"""
 
 from rilib.compounds.refresh import refresh_identities
 from rilib.curation.decisions.decide import decided
@@ -20,10 +23,31 @@ from rilib.model.decisions import (
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.records import Import
-from rilib.model.report import Report
+from rilib.model.report import Report, Row
 from rilib.store import corrected, decisions, earlier_imports, flags, records
 from rilib.store.db import Db
+from rilib.store.effects import log_rows
 from rilib.store.phases import phase_names
+
+
+def log(db: Db) -> Report:
+    imports = [_import_as_row(each) for each in records.every(db, Import) if each.kind != "ladder"]
+    made = log_rows(db, decisions.every(db))
+    rows = sorted(imports + made, key=lambda row: row["when"])
+    return Report({"imports": len(imports), "decisions": len(made)}, rows)
+
+
+def _import_as_row(imported: Import) -> Row:
+    return {
+        "decision_id": None,
+        "when": imported.imported_at,
+        "who": imported.imported_by,
+        "action": "import",
+        "what": f"Import {imported.id}: {imported.file_name} ({imported.kind})",
+        "reason": None,
+        "undone": imported.withdrawn,
+        "in_force": not imported.withdrawn,
+    }
 
 
 def undo(db: Db, decision_id: int | None, import_id: int | None, reason: str) -> Report:

@@ -10,7 +10,7 @@ from rilib.curation.flags.periods import MethodChange, unnamed_changes
 from rilib.curation.flags.rules.fitted_values import FittedValues
 from rilib.curation.flags.rules.series import may_have_homologues
 from rilib.curation.flags.suspect_ladders import on_suspect_markers
-from rilib.curation.limits import limits_of
+from rilib.curation.lab_settings import limits_of
 from rilib.model.conditions import Conditions
 from rilib.model.records import Source
 from rilib.stats.constants import GAP, GROSS

@@ -14,7 +14,7 @@ from rilib.model.options import Regime, given, require_choice, scale_name
 from rilib.model.records import Method
 from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
-from rilib.publishing.export import properties
+from rilib.publishing.export import extra_fields
 from rilib.store import candidates, exports, measurements, methods, named
 from rilib.store.candidates import Candidate
 from rilib.store.comparison import Comparison, comparison_for, comparison_under, family_of
@@ -105,7 +105,7 @@ def consensus_table(db: Db, choice: Choice) -> Table:
 def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
     """One RI for each analyte, in the order of elution. A disputed one has none."""
     spectra = spectra and any_stored(db)
-    stated = properties.by_analyte(db)
+    stated = extra_fields.properties_by_analyte(db)
     found = (
         Entry(**{name: row[name] for name in Entry._fields if name in row}, stated=stated.get(row["analyte_id"]))
         for row in consensus_rows(db, choice)

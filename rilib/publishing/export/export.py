@@ -21,9 +21,9 @@ from rilib.model.options import PathLike, require_choice, scale_name
 from rilib.model.records import Source
 from rilib.model.report import Report
 from rilib.model.requests import ExportRequest, Private
-from rilib.publishing.export import properties
+from rilib.publishing.export import extra_fields
 from rilib.publishing.export.choice import choose, consensus_rows, consensus_table, entries, remarks, stated_conditions
-from rilib.publishing.export.own_records import OwnRecords
+from rilib.publishing.export.extra_fields import OwnRecords
 from rilib.store import exports, records, session, settings
 from rilib.store.comparison import Comparison
 from rilib.store.db import Db
@@ -221,7 +221,9 @@ def _write_table(db: Db, path: Path, format: str, request: ExportRequest, choice
     else:
         table = consensus_table(db, choice)
     if level == "consensus":
-        table = properties.with_properties(_own_records(db, choice).added_to_table(table), properties.by_analyte(db))
+        table = extra_fields.with_properties(
+            _own_records(db, choice).added_to_table(table), extra_fields.properties_by_analyte(db)
+        )
     if format != "xlsx":
         outcome.summary["written"] = write_rows(path, table.columns, table.rows, "," if format == "csv" else "\t")
         return outcome

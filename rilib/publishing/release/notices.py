@@ -1,7 +1,12 @@
-"""The texts that go with a release: what it is, its licence, and how to cite it."""
+"""The texts that go with a release: what it is, its licence, and how to cite it.
+
+What Datasette is told about a library.
+"""
 
 import json
+from typing import Any
 
+from rilib.files import shipped
 from rilib.model.message import command
 from rilib.model.records import Source
 from rilib.store import records, settings
@@ -84,3 +89,17 @@ def _licence(db: Db, title: str, licence: str | None) -> str:
         stated = [f"{key}: {text}" for key, text in credit.items() if text]
         lines.append(f"- {'; '.join([source.name, *stated])}")
     return "\n".join(lines) + "\n"
+
+
+def datasette_metadata(db: Db) -> dict[str, Any]:
+    """The shipped datasette-metadata.json, for a database named `rilib`, with what this library says of itself."""
+    metadata: dict[str, Any] = json.loads(shipped("datasette-metadata.json").read_text(encoding="utf-8"))
+    about, version = settings.get(db, "about", {}), settings.get(db, "release", {}).get("version")
+    own = {
+        "title": about.get("name"),
+        "description": about.get("description"),
+        "license": about.get("licence"),
+        "source": about.get("citation"),
+        "about": version and f"Version {version}",
+    }
+    return metadata | {key: value for key, value in own.items() if value}

@@ -26,9 +26,9 @@ from rilib.publishing.diff.side import read_side
 from rilib.publishing.export.export import export
 from rilib.publishing.private_names import PrivateNames
 from rilib.publishing.release import notices
-from rilib.publishing.release.contents import make_public, seal
-from rilib.publishing.release.earlier import last_release
-from rilib.publishing.release.metadata import datasette_metadata
+from rilib.publishing.release.last_release import last_release
+from rilib.publishing.release.notices import datasette_metadata
+from rilib.publishing.release.public_copy import make_public, seal
 from rilib.publishing.without_private import opened_copy, private_sources
 from rilib.retention.scales import SERIES
 from rilib.store import candidates, decisions, session, settings

@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from rilib import progress
-from rilib.curation.limits import Limits, limits_of
+from rilib.curation.lab_settings import Limits, limits_of
 from rilib.model.errors import Finding, InputError, NotFoundError, Severity
 from rilib.model.message import advice, command, joined, parameter
 from rilib.model.report import Report, Row, rows_of
@@ -18,10 +18,9 @@ from rilib.store import analytes, settings
 from rilib.store.compounds import one_compound
 from rilib.store.db import Db
 from rilib.store.named import name_key
-from rilib.studies.qc.control_charts import Chart, Charts, charts_of
+from rilib.studies.qc.control_charts import Chart, Charts, Check, charts_of, control_checks, marker_checks
 from rilib.studies.qc.diagnosis import diagnose
-from rilib.studies.qc.history import History, histories
-from rilib.studies.qc.suitability import Check, control_checks, marker_checks
+from rilib.studies.qc.method_history import History, histories
 
 _LEAST_TIME = 0.005  # minutes: about one scan
 _NOT_YET = "too few"

@@ -13,7 +13,7 @@ from datasette import Response
 from rilib.model.errors import InputError, RilibError
 from rilib.model.options import SourceKind
 from rilib.model.report import Report
-from rilib.publishing.release.earlier import Release, last_release
+from rilib.publishing.release.last_release import Release, last_release
 from rilib.store import settings
 from rilib.workbench.bench import Bench, require_state
 from rilib.workbench.calls import Call

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from datasette import Response
 
-from rilib.publishing.release.earlier import last_release
+from rilib.publishing.release.last_release import last_release
 from rilib.workbench.bench import NO_LIBRARY
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts import draft

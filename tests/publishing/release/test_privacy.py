@@ -7,7 +7,7 @@ import pytest
 from rilib.library import Library
 from rilib.model.doubts import DoubtError
 from rilib.model.options import Selection
-from rilib.publishing.release.contents import without_folders
+from rilib.publishing.release.public_copy import without_folders
 from rilib.publishing.without_private import without_private_sources
 from tests.released.kept_release import KEPT, rebuild_release
 

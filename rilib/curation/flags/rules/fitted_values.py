@@ -11,7 +11,7 @@ import pandas as pd
 from rilib.curation.flags.periods import MethodChange
 from rilib.curation.flags.rules.names import Rule
 from rilib.curation.flags.suspect_ladders import OnSuspectMarker
-from rilib.curation.limits import Limits
+from rilib.curation.lab_settings import Limits
 from rilib.model.conditions import Conditions
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.groups import Bools, Ints, sums

@@ -1,22 +1,46 @@
-"""Turning a scratch copy of a library into what a release holds. store/release/outgoing.py lists what that is."""
+"""Turning a scratch copy of a library into what a release holds. store/release/outgoing.py lists what that is.
+
+The decisions as a release shows them: what kind was made, when, and about which records.
+
+One that names a hidden record is left out. What it did to public values stands.
+"""
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from rilib import progress
 from rilib.chemistry.phases.catalogue import shipped_phases
 from rilib.curation.curate import curate
-from rilib.curation.public_properties import public_kinds
+from rilib.curation.lab_settings import public_kinds
+from rilib.model.decisions import (
+    Acceptance,
+    Change,
+    Decision,
+    DecisionUndo,
+    Description,
+    Exclusion,
+    ImportUndo,
+    MarkerCorrection,
+    Merge,
+    MethodCorrection,
+    NameCorrection,
+    PhaseCorrection,
+    SettingChange,
+    SourceChange,
+    Split,
+)
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
 from rilib.model.message import advice, command
 from rilib.model.records import Import
-from rilib.publishing.release.log import keep_public_decisions
-from rilib.publishing.without_private import remove_hidden
+from rilib.publishing.without_private import remove_hidden, restated
 from rilib.store import decisions, digests, imports, records, settings
 from rilib.store.db import Db
 from rilib.store.release import hidden, outgoing
+from rilib.store.release.hidden import Subject
+from rilib.store.release.outgoing import NOT_PUBLISHED
 
 _FOLDERS = re.compile(
     r"""(?: (?<![A-Za-z0-9]) [A-Za-z]: (?: \\ | /(?!/) )          # a drive, but not the end of https://
@@ -36,6 +60,22 @@ _PERSON_IN_COMMENT = re.compile(
     rf"""(?ix) "[\w ]*?(?<![a-z]){_PERSON}s?=[^"]*"
              | (?<![a-z]){_PERSON}s?\ ?[=:]\ ?(?: "[^"]*" | .*?(?=\ \w+[=:]|[;|"\n]|$) )"""
 )
+
+_IN_WORDS = {
+    Exclusion: "Excluded values",
+    Acceptance: "Accepted flags",
+    Merge: "Merged two compounds",
+    Split: "Kept two compounds apart",
+    Description: "Described compounds",
+    NameCorrection: "Corrected the name of values",
+    PhaseCorrection: "Corrected the phase of values",
+    MethodCorrection: "Corrected the method of values",
+    MarkerCorrection: "Corrected a marker",
+    DecisionUndo: "Undid a decision",
+    ImportUndo: "Undid an import",
+    SourceChange: "Described a source",
+    SettingChange: "Changed a setting",
+}
 
 
 def make_public(db: Db, *, with_text: bool) -> list[Finding]:
@@ -101,3 +141,51 @@ def _held_back_values(flags: Sequence[int]) -> Finding:
     )
     remedy = advice(" ", command("review"), " lets you exclude or accept them.")
     return doubt("held_back_values", evidence + remedy, as_read="Publish them as they are")
+
+
+def keep_public_decisions(db: Db, last: int) -> None:
+    """After the refit, which needs them all. `last` is the number of the library's latest decision."""
+    kept: dict[int, Decision[Change]] = {}
+    for decision in restated(db, decisions.every(db), hidden.carried_labels(db)):
+        change = _public(db, decision.change)
+        if change is None or decision.id > last:
+            continue
+        if isinstance(change, DecisionUndo) and change.decision_id not in kept:
+            continue
+        decision = replace(decision, change=change, description=_IN_WORDS[type(change)])
+        if decision.carried_from and decision.carried_from not in kept:  # its reason was first given for hidden values
+            decision = replace(decision, reason=NOT_PUBLISHED, carried_from=None)
+        kept[decision.id] = decision
+    decisions.replace_all(db, kept.values())
+    hidden.unlink_missing_decisions(db)
+
+
+def _public(db: Db, change: Change) -> Change | None:
+    """The change without any text, but for statements. None if it names a hidden record, or is not listed here."""
+    match change:
+        case Exclusion(values):
+            return _if_all_remain(db, Exclusion(values), {"measurement": values})
+        case Acceptance(flags):
+            by_rule = [replace(each, key=each.rule) for each in flags]  # a key may name a file or a batch
+            return _if_all_remain(db, Acceptance(by_rule), {"measurement": change.measurements})
+        case NameCorrection(values, labels):
+            return _if_all_remain(db, NameCorrection(values, labels), {"measurement": values, "label": labels})
+        case PhaseCorrection(values, phase):
+            return _if_all_remain(db, PhaseCorrection(values, phase), {"measurement": values, "phase": [phase]})
+        case MethodCorrection(values, method):
+            return _if_all_remain(db, MethodCorrection(values, method), {"measurement": values, "method": [method]})
+        case MarkerCorrection(ladders, markers):
+            return _if_all_remain(db, MarkerCorrection(ladders, markers), {"ladder": ladders})
+        case Merge() | Split() | Description():
+            return _if_all_remain(db, change, {"label": change.labels})
+        case SourceChange(source):
+            return _if_all_remain(db, SourceChange(source, {}), {"source": [source]})
+        case ImportUndo(imported):
+            return _if_all_remain(db, ImportUndo(imported), {"import": [imported]})
+        case DecisionUndo() | SettingChange("policy" | "limits"):
+            return change
+    return None
+
+
+def _if_all_remain(db: Db, change: Change, named: Mapping[Subject, Sequence[int]]) -> Change | None:
+    return change if all(hidden.all_remain(db, kind, ids) for kind, ids in named.items()) else None
