@@ -496,7 +496,7 @@ class Library:
     ) -> Report:
         """Predict the library on another method or source; or, by a run with `both` series, on the alkane scale."""
         request = requests.TransferRequest(**arguments(locals()))
-        from rilib.studies.transferring import transfer
+        from rilib.studies.transfer import transfer
 
         return self._read(lambda db: transfer(db, request))
 

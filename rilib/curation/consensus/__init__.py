@@ -1,1 +1,0 @@
-"""Fitting the consensus and its tolerances to the values in use."""

@@ -1,1 +1,0 @@
-"""Carrying the library over to another method or scale."""
