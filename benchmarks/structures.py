@@ -19,8 +19,8 @@ import simulated
 from rilib.chemistry.structures.descriptors import describe
 from rilib.library import Library
 from rilib.stats.structure_model import Structures, expectations
+from rilib.store.consensus import clear_ranges
 from rilib.store.db import Db
-from rilib.store.structure_check import clear_ranges
 
 MOST_RATIO = 2.0
 # Each part of a SMILES, and what it adds to the index.

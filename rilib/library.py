@@ -27,7 +27,7 @@ from rilib.model.options import (
 )
 from rilib.model.report import Report
 from rilib.model.requests import DESCRIBED, arguments
-from rilib.store import inventory, session, upkeep
+from rilib.store import session, upkeep
 from rilib.store.db import Db
 from rilib.store.location import Location
 
@@ -688,11 +688,11 @@ class Library:
 
     def status(self) -> Report:
         """What the library holds, and whether its consensus is current."""
-        return self._read(lambda db: inventory.status(db, str(self._location)))
+        return self._read(lambda db: upkeep.status(db, str(self._location)))
 
     def records(self, kind: Records) -> Report:
         """The sources, methods, phases, runs, ladders or imports, with their numbers. The twin of `rilib list`."""
-        return self._read(lambda db: inventory.records(db, kind))
+        return self._read(lambda db: upkeep.list_records(db, kind))
 
     def upgrade(self) -> Report:
         """Bring a library of an older rilib to the current format, after backing it up. Any write does so too."""

@@ -17,9 +17,9 @@ from sqlalchemy.schema import CreateIndex, CreateTable
 
 from rilib.chemistry.phases.catalogue import phase_key
 from rilib.chemistry.shipped import shipped_rows
+from rilib.store.exports import VIEWS
 from rilib.store.tables import metadata
 from rilib.store.tables.base import Table
-from rilib.store.views import VIEWS
 
 MODELS = {str(model.__tablename__): model for model in Table.__subclasses__()}
 UNITS = {"_ml_min": "mL/min", "_min": "min", "_s": "s", "_m": "m", "_mm": "mm", "_um": "um", "exact_mass": "Da"}

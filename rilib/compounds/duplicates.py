@@ -1,30 +1,94 @@
-"""Proposing merges, from names that look alike or a shared structure, where the retention indices agree."""
+"""Pairs of compounds whose names or identifiers resemble each other, and in what way.
 
-from collections import Counter
-from collections.abc import Iterable
+Proposing merges, from names that look alike or a shared structure, where the retention indices agree.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import combinations, product
 from typing import NamedTuple
 
 from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.forms import Sides
 from rilib.chemistry.identity.naming import Synonym
-from rilib.chemistry.names.isomers import name_isomers
+from rilib.chemistry.names.isomers import less_specific, name_isomers
+from rilib.chemistry.names.likeness import alike
 from rilib.chemistry.names.parsing import well_known
 from rilib.chemistry.structures.registry_numbers import connectivity
-from rilib.compounds.relatives import split_sides
-from rilib.compounds.resemblance import OPEN_ISOMER, Resemblance, resemblances
+from rilib.compounds.matching import split_sides
 from rilib.model.conditions import Conditions
 from rilib.model.message import command, parameter
 from rilib.model.report import Report, Row
 from rilib.progress import step
 from rilib.store import labels, records, settings
+from rilib.store.compounds import ConsensusValue, PeakTable, consensus_values, peak_tables, synonyms_of_named_compounds
 from rilib.store.db import Db
-from rilib.store.duplicates import ConsensusValue, PeakTable, consensus_values, peak_tables, synonyms
+
+Pair = tuple[int, int]  # of compound ids
 
 # Points taken off a score of at most 100.
 _PENALTY_AT_TOLERANCE = 20  # for RIs that only just agree; less in proportion for closer ones
 _PENALTY_WITHOUT_RI = 25  # more than that, since nothing bears the pair out
+
+
+@dataclass(frozen=True)
+class Resemblance:
+    text: str
+    score: int  # of 100, for a pair whose RIs agree exactly
+    strong: bool = False  # worth a look even with no RI to compare; a weak one needs RIs that agree closely
+
+
+OPEN_ISOMER = Resemblance("one name leaves the isomer open", 60)
+
+_BY_SHARED_KIND = {
+    "name": Resemblance("same name, other identifiers", 95),
+    "cas": Resemblance("same CAS number", 90),
+    "synonym": Resemblance("one is given as the other's synonym", 90, strong=True),
+    "words": Resemblance("same words", 90),
+    "inchikey": Resemblance("same connectivity", 75),
+}
+_BY_DIFFERING_LETTERS = {
+    0: Resemblance("same letters", 100, strong=True),
+    1: Resemblance("one letter differs", 95, strong=True),
+    2: Resemblance("two letters differ", 85),
+}
+
+
+def resemblances(synonyms: Iterable[Synonym]) -> dict[Pair, set[Resemblance]]:
+    """Each pair has its smaller id first."""
+    found = defaultdict(set)
+    for pairs, resemblance in _resembling(_compounds_by_key(synonyms)):
+        for one, other in pairs:
+            if one != other:
+                found[min(one, other), max(one, other)].add(resemblance)
+    return found
+
+
+def _compounds_by_key(synonyms: Iterable[Synonym]) -> dict[tuple[str, str], set[int]]:
+    """By kind and key. A name of several plain words also counts as the kind "words", in which their order is lost."""
+    compounds = defaultdict(set)
+    for compound_id, text, kind, key in synonyms:
+        compounds[kind, key].add(compound_id)
+        if kind == "name" and " " in text and text.replace(" ", "").isalpha():
+            compounds["words", " ".join(sorted(text.lower().split()))].add(compound_id)
+    return compounds
+
+
+def _resembling(compounds: dict[tuple[str, str], set[int]]) -> Iterator[tuple[Iterable[Pair], Resemblance]]:
+    for (kind, key), ids in compounds.items():
+        if kind == "synonym":
+            yield product(ids, compounds.get(("name", key), ())), _BY_SHARED_KIND[kind]
+        elif len(ids) > 1:
+            yield combinations(ids, 2), _BY_SHARED_KIND[kind]
+    for one, other, differing_letters in alike(key for kind, key in compounds if kind == "name"):
+        pairs = list(product(compounds["name", one], compounds["name", other]))
+        if not less_specific(one, other):
+            yield pairs, _BY_DIFFERING_LETTERS[differing_letters]
+        elif differing_letters <= 1:
+            yield pairs, OPEN_ISOMER
+            if differing_letters:
+                yield pairs, _BY_DIFFERING_LETTERS[differing_letters]
 
 
 @dataclass
@@ -86,7 +150,7 @@ class _Proposal:
 def duplicates(db: Db) -> Report:
     """Pairs of compounds that may be one, the likeliest first. Two peaks of one run or table are never a pair."""
     step("Comparing names")
-    names = list(synonyms(db))
+    names = list(synonyms_of_named_compounds(db))
     pairs = resemblances(names)
     candidates = _candidates(db, {each for pair in pairs for each in pair}, names)
     considered = [_proposal(candidates[one], candidates[other], found) for (one, other), found in pairs.items()]

@@ -20,8 +20,8 @@ from rilib.compounds.pubchem import Entry, PubChem
 from rilib.formats.output import write_table
 from rilib.model.errors import Finding, InputError
 from rilib.model.report import Report, Row
+from rilib.store.compounds import Mention, identifiers_in_use, mentions_without_structure
 from rilib.store.db import Db
-from rilib.store.lookup import Mention, identifiers_in_use, mentions_without_structure
 
 COLUMNS = ("compound", "cas", "inchi", "inchikey", "smiles", "formula", "pubchem_cid", "note")
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}

@@ -1,20 +1,76 @@
-"""Finding rows' compounds in the library without storing anything."""
+"""The part of the library that some labels bear on, so that an import need not derive every compound again.
+
+Finding rows' compounds in the library without storing anything.
+"""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 import pandas as pd
 
-from rilib.chemistry.identity.deriving import derive
+from rilib.chemistry.identity.deriving import Decided, derive
+from rilib.chemistry.identity.describing import stated_keys
+from rilib.chemistry.identity.forms import Sides, sides_of
 from rilib.chemistry.identity.labels import Label
+from rilib.chemistry.identity.naming import search_keys
 from rilib.chemistry.identity.peak_groups import Peak, Record, peak_meant
 from rilib.chemistry.names.parsing import read_name
-from rilib.compounds.labels import Distinct, distinct, is_local, unseen_labels
-from rilib.compounds.relatives import decided, relatives
-from rilib.store import labels, peaks
-from rilib.store.analytes import owner_id
+from rilib.compounds.labelling import Distinct, distinct, is_local, unseen_labels
+from rilib.model.decisions import Description, Merge, Split, Statement
+from rilib.store import compounds, decisions, identities, labels
 from rilib.store.db import Db
-from rilib.store.labels import Match
+from rilib.store.labels import Match, owner_id
+
+
+def decided(db: Db) -> Decided:
+    in_force = decisions.in_force(db)
+    return Decided(
+        [each.change for each in in_force if isinstance(each.change, Merge)],
+        [each.change for each in in_force if isinstance(each.change, Split)],
+        {each.id: each.change for each in in_force if isinstance(each.change, Description)},
+    )
+
+
+def split_sides(db: Db) -> list[Sides]:
+    """Of each split in force."""
+    splits = decisions.changes_in_force(db, Split)
+    return sides_of(splits, labels.with_ids(db, [label for each in splits for label in each.labels]))
+
+
+def relatives(db: Db, new: Sequence[Label], stored_ids: Iterable[int] = ()) -> list[Label]:
+    """The stored labels with these ids, those that decisions need, and all that they or `new` could be joined with."""
+    if not labels.any_stored(db):
+        return []
+    every = decisions.every(db)
+    joining = [each.change for each in every if isinstance(each.change, Merge | Split) and not each.undone]
+    stated: dict[int, list[Statement]] = defaultdict(list)  # by label; an undone one may have had a key withheld
+    for entry in (entry for each in every if isinstance(each.change, Description) for entry in each.change.entries):
+        stated[entry.label] += entry.statements
+    needed = [*(label for each in joining for label in each.labels), *labels.withdrawn_among(db, stated)]
+    wanted = labels.compounds_named_by(db, {*stored_ids, *needed})
+    wanted |= _withdrawn_namesakes(db, new)
+    searched: set[str] = set()
+    loaded: set[int] = set()
+    found: list[Label] = []
+    latest = new
+    while latest or wanted - loaded:  # each round's labels may lead to further compounds
+        keys = {key for label in latest for key in search_keys(label)}
+        keys |= {key for label in latest for each in stated.get(label.id, ()) for key in stated_keys(each)}
+        keys -= searched
+        searched |= keys
+        wanted |= compounds.with_search_keys(db, keys)
+        wanted |= {label.numbers.compound for label in latest if label.numbers.compound}  # it may get that number back
+        latest = labels.of_compounds(db, wanted - loaded)
+        loaded |= wanted
+        found += latest
+    return found
+
+
+def _withdrawn_namesakes(db: Db, new: Sequence[Label]) -> set[int]:
+    """A compound that was undone has no synonyms to be found by, but gets its number back."""
+    keys = {label.name.key for label in new}
+    return {compound_id for compound_id, name in labels.withdrawn_compounds(db) if read_name(name).key in keys}
 
 
 def match_rows(db: Db, rows: pd.DataFrame, *, chiral: bool = False) -> pd.DataFrame:
@@ -38,12 +94,14 @@ def match_rows(db: Db, rows: pd.DataFrame, *, chiral: bool = False) -> pd.DataFr
 
 def _peaks_meant(db: Db, analytes: pd.Series, found: Distinct, ris: pd.Series) -> pd.Series:
     """Each row's analyte, or the further peak of it that the row means."""
-    if not (main_of := {each.id: each.peak_of for each in peaks.further_peaks(db, analytes.dropna().unique())}):
+    if not (main_of := {each.id: each.peak_of for each in identities.further_peaks(db, analytes.dropna().unique())}):
         return analytes
     ids = [*main_of, *filter(None, main_of.values())]
     known = {label.id: label for label in labels.of_analytes(db, ids)}
     choices: dict[int | None, dict[object, Peak]] = defaultdict(lambda: defaultdict(Peak))
-    for value in sorted(peaks.values_of_analytes(db, ids), key=lambda value: value.analyte_id):  # the main one first
+    for value in sorted(
+        identities.values_of_analytes(db, ids), key=lambda value: value.analyte_id
+    ):  # the main one first
         main = main_of.get(value.analyte_id, value.analyte_id)
         choices[main][value.analyte_id, value.table.conditions].add(Record([value]))
     meant = analytes.tolist()
@@ -60,7 +118,7 @@ def _match_new(db: Db, new: list[Label], *, chiral: bool) -> list[Match]:
         label.id = label_id
     stored = relatives(db, new)
     before_import = labels.matches(db, [label.id for label in stored], chiral=chiral)
-    derived = derive([*stored, *new], decided(db), partial(peaks.values_of_labels, db))
+    derived = derive([*stored, *new], decided(db), partial(identities.values_of_labels, db))
     compounds = {compound.id: compound for compound in derived.compounds}
 
     def after_import(label: Label) -> Match:

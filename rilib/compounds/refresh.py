@@ -1,24 +1,38 @@
-"""Storing labels, and keeping the compounds, analytes and synonyms that are derived from them current."""
+"""Storing labels, and keeping the compounds, analytes and synonyms that are derived from them current.
+
+Further peaks: where a table lists one analyte at several RIs, each but the main one becomes an analyte too.
+
+What to tell the user about the names and identifiers in a file.
+"""
 
 import gc
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
+from statistics import median
 
 import numpy as np
 import pandas as pd
 
-from rilib.chemistry.identity.deriving import derive
+from rilib.chemistry.identity.deriving import Analyte, Identities, analyte_name, derive
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label, Numbers
-from rilib.compounds.findings import conflict_warning, further_peaks_note, identifier_warnings, serial_names_doubt
-from rilib.compounds.labels import add_evidence, distinct, is_local, local_labels, retired_digest, unseen_labels
-from rilib.compounds.peaks import further_peaks
-from rilib.compounds.relatives import decided, relatives
+from rilib.chemistry.identity.peak_groups import Peak, Table, grouped, letters, listed_peaks, ri_tags, usual_replicates
+from rilib.chemistry.names.spelling import is_serial
+from rilib.compounds.labelling import add_evidence, distinct, is_local, local_labels, retired_digest, unseen_labels
+from rilib.compounds.matching import decided, relatives
 from rilib.model.decisions import NameCorrection
+from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
+from rilib.model.message import command
 from rilib.progress import step
-from rilib.store import decisions, identities, labels, measurements, peaks, settings
+from rilib.store import decisions, identities, labels, measurements, settings
 from rilib.store.db import Db
+
+_FIRST_NUMBER = 1_000_000_000  # a further peak's number is this plus that of the oldest value that lists it
+
+_NAMED = 3  # examples in a message
+_COMPARED = 30  # names such as "Compound 12"; that many show what they are
+_OTHER_PEAK = 20  # alkane units
 
 
 @contextmanager
@@ -75,7 +89,7 @@ def tell_peaks_apart(db: Db, imports: Collection[int], first_new_label: int) -> 
 
     The labels that they brought give up their numbers first, so that a new row never renumbers the peak that it joins.
     """
-    if not (ids := peaks.labels_in_question(db, imports)):
+    if not (ids := identities.labels_in_question(db, imports)):
         return serial_names_doubt(db, imports)
     before, stored = labels.conflicts(db), relatives(db, [], ids)
     for label in stored:
@@ -83,7 +97,7 @@ def tell_peaks_apart(db: Db, imports: Collection[int], first_new_label: int) -> 
             label.numbers = label.current = Numbers()
     _refresh(db, stored, {}, every_measurement=False)
     conflicts = {label_id: text for label_id, text in labels.conflicts(db).items() if label_id not in before}
-    places = peaks.first_places(db, imports, conflicts)
+    places = identities.first_places(db, imports, conflicts)
     warnings = [conflict_warning(text, *places.get(label_id, ())) for label_id, text in conflicts.items()]
     return [*warnings, *further_peaks_note(db, imports), *serial_names_doubt(db, imports)]
 
@@ -138,8 +152,124 @@ def _refresh(
 ) -> None:
     """`stored` must hold every label of each compound that could change."""
     at_hand, taken = [*stored, *new.values()], identities.taken_by_others(db, stored, new.values())
-    derived = derive(at_hand, decided(db), partial(peaks.values_of_labels, db), taken, for_release=for_release)
-    changed = identities.save(db, derived, stored, new, every_measurement=every_measurement)
+    derived = derive(at_hand, decided(db), partial(identities.values_of_labels, db), taken, for_release=for_release)
+    changed = identities.save_identities(db, derived, stored, new, every_measurement=every_measurement)
     if stored:
-        changed |= identities.save_further_peaks(db, further_peaks(db, derived, at_hand))
+        changed |= identities.save_further_peaks(db, _further_peaks(db, derived, at_hand))
     settings.add_unfitted(db, changed)
+
+
+def _further_peaks(db: Db, derived: Identities, labels: Sequence[Label]) -> dict[Analyte, list[int]]:
+    """The analyte of each further peak, with the ids of its values. All values must be with their main analytes."""
+    analytes = {analyte.id: analyte for analyte in derived.analytes}
+    compounds = {compound.id: compound for compound in derived.compounds}
+    by_id = {label.id: label for label in labels}
+    named = [each.id for each in derived.analytes if not compounds[each.compound_id].source_id]
+    in_question = identities.listed_twice(db, named)
+    replicates_in = _replicates_by_table(db)
+    found = {}
+    for number, values in grouped(
+        identities.values_of_analytes(db, in_question), lambda value: value.analyte_id
+    ).items():
+        main = analytes[number]
+        name = compounds[main.compound_id].name
+        further = [
+            peak
+            for _, own in sorted(grouped(values, lambda value: str(value.table.conditions)).items())
+            for peak in listed_peaks(
+                own, by_id, name=name, merged_from=derived.merged_from, replicates_in=replicates_in
+            )[1:]
+        ]
+        for analyte, peak in zip(_analytes_for(main, further, by_id), further, strict=True):
+            found[analyte] = [value.id for value in peak.values]
+    return found
+
+
+def _analytes_for(main: Analyte, further: Sequence[Peak], labels: Mapping[int, Label]) -> list[Analyte]:
+    """Call each by the name that it was listed under, and by its RI unless it is a library's only record so named."""
+    listed = [[value for record in peak.records for value in record.values] for peak in further]
+    own = [min((labels[value.label_id] for value in values), key=lambda label: label.text) for values in listed]
+    names = [analyte_name(label.text, label.derivative, label.peak_label) for label in own]
+    in_use = [*map(letters, names), letters(main.name), letters(main.pool_name)]
+    analytes = []
+    for values, name, tag in zip(listed, names, ri_tags([peak.ri for peak in further]), strict=True):
+        number = _FIRST_NUMBER + min(value.id for value in values)
+        is_own_name = values[0].spectrum and in_use.count(letters(name)) == 1
+        shown = name if is_own_name else analyte_name(name, None, tag)
+        peak_label = f"{main.peak_label} {tag}" if main.peak_label else tag
+        analytes.append(Analyte(number, main.compound_id, shown, main.derivative, peak_label, number, shown, main.id))
+    return analytes
+
+
+def _replicates_by_table(db: Db) -> Callable[[Table], int]:
+    """For speed, a file's values are read only if it lists something twice, and then once."""
+
+    @cache
+    def of_file(import_id: int) -> dict[Table, int]:
+        tables = grouped(identities.values_with_repeats(db, import_id), lambda value: value.table)
+        return {table: usual_replicates(values) for table, values in tables.items()}
+
+    return lambda table: of_file(table.import_id).get(table, 1)
+
+
+def identifier_warnings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]") -> list[Finding]:
+    """One for each fault of each label, at the first row that carries it. `rows` may have `file` and `line`."""
+    first_uses = label_ids.reset_index(drop=True).drop_duplicates()
+    first_position = pd.Series(first_uses.index, index=first_uses.to_numpy())
+    faulty = labels.faulty(db, first_uses.tolist())
+    faulty_ids = [label.id for label in faulty]
+    conflicts = labels.conflicts(db, faulty_ids)
+    places = rows.iloc[first_position.loc[faulty_ids].to_numpy()].reindex(columns=["file", "line"])
+    findings = []
+    for label, (file, line) in zip(faulty, places.itertuples(index=False), strict=True):
+        place = (None if pd.isna(file) else str(file), None if pd.isna(line) else int(line))
+        for code, message in label.evidence.faults:
+            findings.append(Finding("warning", code, f"{label.typed.name}: {message}".removeprefix(": "), *place))
+        if label.id in conflicts:
+            findings.append(conflict_warning(conflicts[label.id], *place))
+    return sorted(findings, key=lambda each: (each.file or "", each.line or 0))
+
+
+def conflict_warning(conflict: str, file: str | None = None, line: int | None = None) -> Finding:
+    remedy = "Correct the file, or settle it with " + command("correct") + " or " + command("merge") + "."
+    return Finding("warning", "identity_conflict", f"{conflict}. It is kept apart. " + remedy, file, line)
+
+
+def further_peaks_note(db: Db, imports: Collection[int]) -> list[Finding]:
+    """One note for all the further peaks that these imports have values of."""
+    if not (names := identities.further_peak_names(db, imports)):
+        return []
+    message = (
+        "A table lists some compounds as more than one peak. Each further peak has a consensus of its own: "
+        f"{'; '.join(names[:_NAMED])}{f'; and {len(names) - _NAMED:,} more' if len(names) > _NAMED else ''}."
+    )
+    return [Finding("info", "further_peaks", message)]
+
+
+def serial_names_doubt(db: Db, imports: Collection[int]) -> list[Finding]:
+    """A doubt if names such as "Compound 12" stand for other peaks in these imports than elsewhere.
+
+    They may be codes that labs share, and then pool. But programs number each run's peaks afresh in just that way.
+    """
+    serial = {number: name for number, name in labels.numbered_names(db, imports) if is_serial(name)}
+    values = (
+        [value for value in identities.values_of_labels(db, list(serial)[:_COMPARED]) if value.listed] if serial else []
+    )
+    namesakes = grouped(values, lambda value: (value.label_id, value.table.conditions))
+    for table, own in grouped(values, lambda value: value.table).items():
+        gaps = {}
+        for value in own if table.import_id in imports else ():
+            if others := [each.position for each in namesakes[value.label_id, table.conditions] if each.table != table]:
+                gaps[value] = value.position - median(others)
+        shift = median(gaps.values() or [0])
+        far = [value for value, gap in gaps.items() if abs(gap - shift) > _OTHER_PEAK]
+        if len(far) >= max(2, len(gaps) / 2):
+            worst = max(far, key=lambda value: abs(gaps[value]))
+            elsewhere = worst.ri - gaps[worst] * worst.unit
+            evidence = (
+                f'"{serial[worst.label_id]}" lies at {worst.ri:.0f} here and at {elsewhere:.0f} elsewhere, and other '
+                "such names differ too. They look like a program's numbering of peaks, but would be averaged by name. "
+                'Call them "Unknown 1" and so on, and they pool by their RIs.'
+            )
+            return [doubt("serial_names", evidence, as_read="They are shared codes; pool them by name")]
+    return []

@@ -1,17 +1,29 @@
-"""From what a curator types about a compound to statements. What is no name, number or structure is refused."""
+"""From what a curator types about a compound to statements. What is no name, number or structure is refused.
+
+A compound's names, identifiers and properties, each with where it came from.
+"""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from rilib.chemistry.identity.deriving import Compound
+from rilib.chemistry.identity.describing import STRUCTURE_FACTS, RulingRow
 from rilib.chemistry.identity.labels import Label, TypedIdentity
 from rilib.chemistry.names.parsing import read_name
 from rilib.chemistry.names.spelling import is_identity
 from rilib.chemistry.structures.registry_numbers import find_inchikey, parse_cas
-from rilib.model.decisions import StatedStructure, Statement
+from rilib.model.decisions import StatedStructure, Statement, Topic
 from rilib.model.errors import InputError
+from rilib.model.report import Report, Row
+from rilib.store import compounds, labels
+from rilib.store.compounds import names_of
+from rilib.store.db import Db
 
 _LONGEST_NAME, _LONGEST_KEY, _LONGEST_VALUE = 500, 60, 2000  # characters
 _IDENTIFIERS = ("name", "cas", "structure", "smiles", "inchi", "inchikey", "formula", "synonym", "synonyms")
+
+DICTIONARY = "the offline dictionary"
+_CURATOR = "a curator"
 
 
 def name_statement(text: str) -> Statement:
@@ -96,3 +108,57 @@ def _name(text: str) -> str:
 
 def _one_line(text: str) -> str:
     return re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", text).strip()
+
+
+def properties(stated: Sequence[RulingRow]) -> dict[str, str]:
+    return {each.key: each.text for each in stated if each.kind == "property" and each.text}
+
+
+def structure_from(compound: Compound, stated: Sequence[RulingRow]) -> str | None:
+    if not (compound.inchikey or compound.smiles):
+        return None
+    if any(each.kind == "structure" for each in stated):
+        return _CURATOR
+    return DICTIONARY if compound.looked_up else "a source"
+
+
+def origins(db: Db, compound: Compound) -> Report:
+    """A row for each name, identifier and property. One that a curator has removed has no value."""
+    stated = compounds.statements_about(db, compound.id)
+    summary = {
+        "compound_id": compound.id,
+        **{name: getattr(compound, name) for name in ("name", "cas", *STRUCTURE_FACTS)},
+        "synonyms": sorted(set(names_of(db, compound.id)) - {compound.name}),
+        "properties": properties(stated),
+    }
+    return Report(summary, list(_rows(db, compound, summary["synonyms"], stated)))
+
+
+def _rows(db: Db, compound: Compound, synonyms: Sequence[str], stated: Sequence[RulingRow]) -> Iterator[Row]:
+    own = [label for label in labels.of_compounds(db, [compound.id]) if not label.withdrawn]
+    sources = compounds.sources_of_labels(db, [label.id for label in own])
+    decided = {(each.kind, each.key): each.decision_id for each in stated if each.text or each.kind != "name"}
+
+    def row(field: str, value: object, topic: Topic, gives: Callable[[Label], bool], otherwise: str) -> Row:
+        givers = {source for label in own if gives(label) for source in sources.get(label.id, [_CURATOR])}
+        origin = _CURATOR if topic in decided else "; ".join(sorted(givers)) or otherwise
+        return {"field": field, "value": value, "from": origin, "decision_id": decided.get(topic)}
+
+    def has_name(text: str) -> Callable[[Label], bool]:
+        return lambda label: text in (label.name.text, *map(str.strip, (label.typed.synonyms or "").splitlines()))
+
+    def has_structure(label: Label) -> bool:
+        facts = label.evidence.facts
+        same = facts.get("smiles") == compound.smiles and facts.get("formula") == compound.formula
+        return same and not compound.looked_up and bool(label.structures or label.inchikey or label.typed.formula)
+
+    yield row("name", compound.name, ("name", ""), has_name(compound.name), "rilib's rules for names")
+    if compound.cas or ("cas", "") in decided:
+        yield row("cas", compound.cas, ("cas", ""), lambda label: compound.cas in label.evidence.cas, DICTIONARY)
+    for field in ("formula", "smiles", "inchi", "inchikey"):
+        if (value := getattr(compound, field)) or (field == "smiles" and ("structure", "") in decided):
+            yield row(field, value, ("structure", ""), has_structure, DICTIONARY)
+    for text in synonyms:
+        yield row("synonym", text, ("synonym", text.casefold()), has_name(text), DICTIONARY)
+    for key, text in properties(stated).items():
+        yield row(key, text, ("property", key), lambda _: False, _CURATOR)

@@ -11,9 +11,9 @@ from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.errors import Finding
 from rilib.model.records import Source
 from rilib.model.report import Report, rows_of
-from rilib.store import analytes, consensus, decisions, ladders, records, settings
-from rilib.store.corrected import count_changed_by
+from rilib.store import consensus, decisions, labels, ladders, records, settings
 from rilib.store.db import Db
+from rilib.store.decision_effects import count_changed_by
 
 _NOTICEABLE = 0.05  # index units: a smaller move does not show at one decimal
 _MOVES = ["ri_before", "ri", "moved", "tolerance_before", "tolerance", "n_before", "n"]
@@ -32,19 +32,19 @@ def importing(db: Db, job: Callable[[Db], Report], *, curate_now: bool = True, d
             settings.mark_stale(db)
         report.findings += settings.staleness(db)
     elif imports or corrected or settings.consensus_state(db) == "stale":
-        _refit(db, {*analytes.of_imports(db, imports), *corrected}, report)
+        _refit(db, {*labels.analytes_of_imports(db, imports), *corrected}, report)
     return _noting_dry_run(report, dry_run)
 
 
 def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -> Report:
     """Make a decision and follow it through. The rows are the consensus values that it moved, furthest first."""
-    before = consensus.everything(db)
+    before = consensus.undisputed_indices(db)
     report = decide(db)
     touched = replay(db)
     if count := count_changed_by(db, report.summary["decision_id"]):
         report.summary["values"] = count
     _refit(db, {*touched, *settings.take_unfitted(db)}, report)
-    moves, indirect = _moves(before, consensus.everything(db), touched)
+    moves, indirect = _moves(before, consensus.undisputed_indices(db), touched)
     report.rows = rows_of(moves)
     report.summary["consensus_changed"] = len(moves)
     if indirect >= _NOTICEABLE:

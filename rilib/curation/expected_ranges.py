@@ -13,9 +13,9 @@ from rilib.model.conditions import Conditions
 from rilib.model.descriptors import Descriptors
 from rilib.retention.scales import SERIES, units_per_alkane_unit
 from rilib.stats.structure_model import ALIKE, FEWEST, Structures, ranges
-from rilib.store import structure_check as stored
+from rilib.store import consensus as stored
+from rilib.store.consensus import Drawn
 from rilib.store.db import Db
-from rilib.store.structure_check import Drawn
 
 
 def refit_ranges(db: Db, fitted: Collection[Conditions]) -> None:
@@ -46,7 +46,7 @@ def _worth_fitting(db: Db, fitted: Collection[Conditions]) -> dict[Conditions, p
 
 def _described(db: Db, drawn: list[Drawn]) -> list[Descriptors | None]:
     """Describing a structure takes longer than fitting it, so that is done once, and RDKit is loaded only then."""
-    known = stored.descriptors(db)
+    known = stored.stored_descriptors(db)
     if new := set(drawn) - known.keys():
         from rilib.chemistry.structures.descriptors import describe
 

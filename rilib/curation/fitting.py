@@ -18,8 +18,8 @@ from rilib.stats.model import Fit, Sources
 from rilib.stats.summary import Policy, own_windows, sides, summarise
 from rilib.stats.tolerance import METHOD, method_effects
 from rilib.store import consensus, flags, records, values_in_use
-from rilib.store.analytes import pool_names
 from rilib.store.db import Db
+from rilib.store.labels import pool_names
 from rilib.store.methods import own_lab
 
 

@@ -14,7 +14,7 @@ from rilib.model.decisions import SettingChange
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command
 from rilib.model.report import Report
-from rilib.store import decisions, settings, statements
+from rilib.store import compounds, decisions, settings
 from rilib.store.db import Db
 
 _SETTING = "public_properties"
@@ -88,7 +88,7 @@ def public_kinds(db: Db) -> list[str]:
 
 def properties(db: Db, name: str | None, private: bool | None, reason: str) -> Report:
     """A row for each kind of property, or for the one that is named, after making it public or private."""
-    counts = Counter(each.key for each in statements.every(db) if each.kind == "property" and each.text)
+    counts = Counter(each.key for each in compounds.all_statements(db) if each.kind == "property" and each.text)
     kinds = sorted({*counts, *public_kinds(db)})
     if name is not None:
         if (kind := property_key(name)) not in kinds:

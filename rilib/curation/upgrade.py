@@ -12,8 +12,7 @@ from rilib.model.report import Report
 from rilib.store import session, upkeep
 from rilib.store.db import Db
 from rilib.store.location import Location
-from rilib.store.migrate import migrating
-from rilib.store.twin_sources import join_twins
+from rilib.store.migrate import join_twin_sources, migrating
 
 
 def upgrade(location: Location) -> Report:
@@ -56,7 +55,7 @@ def upgrade_scratch_copy(copy: Location) -> None:
 
 def _derive_again(db: Db) -> list[Finding]:
     """By today's rules for names, decisions and statistics. What was imported and decided is untouched."""
-    joined = join_twins(db)
+    joined = join_twin_sources(db)
     mark_suspect_ladders(db)
     upgrade_identities(db)
     replay(db)

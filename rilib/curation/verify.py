@@ -7,10 +7,10 @@ from rilib.curation.decisions import replay
 from rilib.model.errors import Finding, RilibError
 from rilib.model.records import Import
 from rilib.model.report import Report, rows_of
-from rilib.store import corrected, decisions, integrity, measurements, records, seals, settings
-from rilib.store.analytes import analytes_of
+from rilib.store import checksums, decision_effects, decisions, measurements, records, settings
+from rilib.store.checksums import AS_DECIDED, decided_digest, import_digest
 from rilib.store.db import Db
-from rilib.store.digests import AS_DECIDED, decided_digest, import_digest
+from rilib.store.labels import analytes_of
 
 _RESTORE = "Restore the library from a backup."
 _NAMED_AT_MOST = 100  # edited measurements, of each piece that is read
@@ -48,9 +48,9 @@ def _fault(code: str, message: str, file: str | None = None, line: int | None = 
 
 
 def _structure(db: Db) -> Iterator[Finding]:
-    for said in integrity.damaged_pages(db):
+    for said in checksums.damaged_pages(db):
         yield _fault("damaged", f"SQLite reports: {said}.")
-    for table, parent in integrity.broken_references(db):
+    for table, parent in checksums.broken_references(db):
         yield _fault("removed", f"Rows of {table} refer to a {parent} that has been removed.")
 
 
@@ -69,8 +69,8 @@ def _decisions(db: Db) -> Iterator[Finding]:
     yield from _seal(db, "decision")
 
 
-def _seal(db: Db, table: seals.Sealed) -> Iterator[Finding]:
-    if not seals.is_intact(db, table):
+def _seal(db: Db, table: checksums.Sealed) -> Iterator[Finding]:
+    if not checksums.seal_is_intact(db, table):
         yield _fault("removed", f"The list of {table}s is not what rilib wrote: one was removed or added outside it.")
 
 
@@ -79,17 +79,17 @@ def _markers(db: Db) -> Iterator[Finding]:
         if sealed != decided_digest(db):
             yield _fault("edited", "A marker, or a value's status, name, phase or method, was edited outside rilib.")
         return
-    markers = corrected.markers(db)
+    markers = decision_effects.marker_rows(db)
     wrong = replay.differing(markers, replay.expected_markers(markers, decisions.in_force(db)))
     for marker in markers.loc[wrong.index].itertuples():
         yield _fault("edited", f"The marker {marker.name} of ladder {marker.ladder_id} was edited outside rilib.")
 
 
 def _measurements(db: Db) -> Iterator[Finding]:
-    for table, number in corrected.on_unexplained_method(db):
+    for table, number in decision_effects.on_unexplained_method(db):
         yield _fault("edited", f"The method of {table} {number} was edited outside rilib.")
     every = decisions.every(db)
-    for stored in corrected.all_measurements(db):
+    for stored in decision_effects.all_measurements(db):
         expected = replay.expected_measurements(db, stored, every)
         if settings.get(db, AS_DECIDED):  # its checksum covers the rest
             expected = expected[["id", "ri", "extrapolated"]].join(stored[["label_id", "phase_id"]])

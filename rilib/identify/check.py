@@ -25,7 +25,7 @@ from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import CheckRequest
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats import alignment
-from rilib.store import candidates, methods, named, settings
+from rilib.store import candidates, methods, records, settings
 from rilib.store.comparison import Comparison, any_under, comparison_for, phase_or_that_of
 from rilib.store.db import Db
 
@@ -58,7 +58,7 @@ def check(db: Db, request: CheckRequest) -> Report:
     findings = [*reading.findings, *settings.staleness(db), *row_findings]
     findings += column_doubts(db, reading, rows, request.read)
     source = request.source
-    if source and named.name_key(source) != methods.NO_LAB and not named.known(db, Source, source):
+    if source and records.name_key(source) != methods.NO_LAB and not records.known_by_name(db, Source, source):
         message = f'The library has no source "{source}" yet, so the windows are those for a new source.'
         findings.append(Finding("warning", "new_source", message))
         source = methods.NO_LAB
@@ -121,7 +121,7 @@ def _groups(
     """Rows on an unknown phase are in no group, and get a finding."""
     groups, findings = [], []
     if method:
-        named.find(db, Method, method)  # an unknown one is refused, unlike a row's unknown phase
+        records.find_by_name(db, Method, method)  # an unknown one is refused, unlike a row's unknown phase
     rows = rows.assign(source=source or _lab_or_not(db, rows["source"], method), method=method)
     for _, alike in rows[rows["phase"].notna()].groupby(_AS_STATED, dropna=False):
         try:
@@ -140,7 +140,7 @@ def _lab_or_not(db: Db, sources: pd.Series, method: str | None) -> "pd.Series[st
     lab = methods.own_lab(db)
     if method or not lab:
         return None
-    others = [name for name in sources.dropna().unique() if named.source_key(name) != named.source_key(lab.name)]
+    others = [name for name in sources.dropna().unique() if records.source_key(name) != records.source_key(lab.name)]
     return pd.Series(methods.NO_LAB, index=sources.index).where(sources.isin(others))
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 
 from rilib.model.report import Row
+from rilib.store.consensus import estimates_from_structure
 from rilib.store.db import Db
-from rilib.store.structure_check import estimates
 
 
 def estimated_ranges(db: Db, analytes: Collection[int]) -> list[Row]:
@@ -18,5 +18,5 @@ def estimated_ranges(db: Db, analytes: Collection[int]) -> list[Row]:
             "basis": f"structure and RI on {each.helped_by}" if each.helped_by else "structure",
             "most_alike": each.alike,
         }
-        for each in estimates(db, analytes)
+        for each in estimates_from_structure(db, analytes)
     ]

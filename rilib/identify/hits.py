@@ -14,14 +14,14 @@ from rilib.chemistry.names.derivatives import derivative_of
 from rilib.chemistry.names.parsing import read_name
 from rilib.chemistry.structures.dictionary import look_up
 from rilib.chemistry.structures.registry_numbers import parse_cas
-from rilib.compounds.labels import distinct
+from rilib.compounds.labelling import distinct
 from rilib.compounds.matching import match_rows
 from rilib.model.conditions import Conditions
 from rilib.retention.series import alkane_carbons, alkane_name
 from rilib.store import candidates
 from rilib.store.comparison import Comparison
 from rilib.store.db import Db
-from rilib.store.library_state import has_analytes
+from rilib.store.upkeep import has_analytes
 
 NO_CANDIDATE = -1  # as pandas marks a label that it does not find
 IDENTIFYING_COLUMNS = ["inchi", "inchikey", "smiles", "cas", "name"]

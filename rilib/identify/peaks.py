@@ -21,10 +21,10 @@ from rilib.model.records import Method
 from rilib.model.requests import AnnotateRequest, FilterRequest
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder
-from rilib.store import named, settings
+from rilib.store import records, settings
 from rilib.store.comparison import Comparison, comparison_for, phase_or_that_of
 from rilib.store.db import Db
-from rilib.store.phases import known_phase, own_phases
+from rilib.store.methods import known_phase, own_phases
 
 Markers = Literal["any", "unscored", "none"]  # which rows may serve: those without a match factor are "unscored"
 
@@ -98,7 +98,7 @@ def _doubt_if_other_oven(note: Finding) -> Finding:
 
 def _as_the_oven_needs(db: Db, request: AnnotateRequest | FilterRequest) -> IndexOptions:
     """An isothermal method, or a temperature, calls for the Kovats formula; the method lends its dead time."""
-    index, method = request.index, named.find(db, Method, request.method) if request.method else None
+    index, method = request.index, records.find_by_name(db, Method, request.method) if request.method else None
     if method and method.regime == "isothermal":
         dead_time = method.dead_time_min if index.dead_time is None else index.dead_time
         return replace(index, formula=index.formula or "kovats", dead_time=dead_time)

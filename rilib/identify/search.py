@@ -18,7 +18,7 @@ from rilib.store import candidates, settings
 from rilib.store.candidates import Candidate
 from rilib.store.comparison import Comparison, comparison_for, family_of, phase_or_that_of
 from rilib.store.db import Db
-from rilib.store.phases import resolve_phase
+from rilib.store.methods import resolve_phase
 
 _HIGHEST_RI = 1e7  # well beyond the end of Fiehn's scale
 _MOST_NAMED = 8  # compounds in one message

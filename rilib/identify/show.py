@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import product
 
 from rilib.chemistry.identity.deriving import Compound
-from rilib.compounds.origins import properties, structure_from
+from rilib.compounds.statements import properties, structure_from
 from rilib.identify.cautions import assumed_windows, cautions, disputed, flagged, grades_explained
 from rilib.identify.estimates import estimated_ranges
 from rilib.identify.expected_times import with_times
@@ -15,16 +15,15 @@ from rilib.model.message import command, parameter
 from rilib.model.options import PathLike
 from rilib.model.records import Method
 from rilib.model.report import Report, Row
-from rilib.store import candidates, consensus_rows, measurements, methods, named, records, settings, statements
-from rilib.store.analytes import of_compound
+from rilib.store import candidates, measurements, methods, records, settings
 from rilib.store.candidates import Candidate, held_conditions
 from rilib.store.comparison import comparison_for, comparison_under
-from rilib.store.compounds import one_compound
+from rilib.store.compounds import flags_on, names_of, one_compound, statements_about, synonyms_of
+from rilib.store.consensus import statistics_of
 from rilib.store.db import Db
-from rilib.store.dossier import flags_on, names_of, synonyms_of
-from rilib.store.effects import log_rows
+from rilib.store.decision_effects import decisions_about, log_rows
 from rilib.store.flags import held_back
-from rilib.store.history import history
+from rilib.store.labels import analytes_of_compound
 
 _NO_MIDDLE = dict.fromkeys(["ri", "tolerance", "median", "mean"])
 _IDENTIFIERS = ("name", "cas", "formula", "exact_mass", "inchikey", "inchi", "smiles")
@@ -40,7 +39,7 @@ def show(db: Db, text: str, method: str | None = None, ladder: int | PathLike | 
 
 def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int | PathLike | None = None) -> Report:
     """On achiral phases this takes in the compound's mirror image, whose consensus it shares."""
-    analytes = of_compound(db, compound.id)
+    analytes = analytes_of_compound(db, compound.id)
     values = measurements.of_analytes(db, analytes)
     if db.is_older_format:  # its consensus is of all temperatures together
         values = [value._replace(temperature_c=None) for value in values]
@@ -49,7 +48,7 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
     by_method, findings = _by_method(db, analytes, method, ladder)
     flags = flags_on(db, [value.measurement_id for value in values])
     identifiers = {name: getattr(compound, name) for name in _IDENTIFIERS}
-    stated = statements.of_compound(db, compound.id)
+    stated = statements_about(db, compound.id)
     overruled = any(each.kind in ("cas", "structure") for each in stated)  # the sources' identifiers are then in doubt
     synonyms = (names_of if overruled else synonyms_of)(db, compound.id)
     summary = {
@@ -65,7 +64,7 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
         "windows": assumed_windows([*consensus, *by_method]),
         "estimated_from_structure": estimated_ranges(db, analytes),
         "flags": [{"flag_id": f.id, "rule": f.rule, "status": f.status, "message": f.message} for f in flags],
-        "decisions": log_rows(db, history(db, values, compound)),
+        "decisions": log_rows(db, decisions_about(db, values, compound)),
     }
     held = held_back(db, analytes)
     findings = settings.staleness(db) + flagged(answers) + disputed(answers) + _held_back(held) + findings
@@ -77,7 +76,7 @@ def _consensus(db: Db, analytes: list[int]) -> list[Row]:
     """The statistics of all sources' values. Where those are disputed, there is no one RI."""
     return [
         each._asdict() | {"disputed": bool(each.disputed)} | (_NO_MIDDLE if each.disputed else {})
-        for each in consensus_rows.of_analytes(db, analytes)
+        for each in statistics_of(db, analytes)
     ]
 
 
@@ -96,7 +95,7 @@ def _by_method(
     values = methods.values_of(db, analytes)
     used = records.by_id(db, Method, {each.method_id for each in values})
     if name:
-        method = named.find(db, Method, name)
+        method = records.find_by_name(db, Method, name)
         used, values = {method.id: method}, [each for each in values if each.method_id == method.id]
         if not values:
             return _borrowed(db, analytes, method, ladder)
@@ -130,7 +129,7 @@ def separate(db: Db, first: str, second: str) -> Report:
     compounds = [one_compound(db, text) for text in (first, second)]
     if compounds[0].id == compounds[1].id:
         raise InputError(f'"{first}" and "{second}" are one compound: {compounds[0].name}.')
-    ones, others = (of_compound(db, each.id) for each in compounds)
+    ones, others = (analytes_of_compound(db, each.id) for each in compounds)
     tables, findings = [], settings.staleness(db)
     for conditions in dict.fromkeys(each._replace(temperature_c=None) for each in held_conditions(db, ones + others)):
         comparison = comparison_under(db, conditions)

@@ -10,9 +10,9 @@ from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding
 from rilib.store import decisions, measurements
 from rilib.store.db import Db
-from rilib.store.earlier_imports import TableRow
-from rilib.store.named import name_key
-from rilib.store.phases import phase_names
+from rilib.store.imports import TableRow
+from rilib.store.methods import phase_names
+from rilib.store.records import name_key
 
 _MENDED = 10  # RI units: an excluded value that is edited by more than this is another value, and counts
 

@@ -11,9 +11,9 @@ from rilib.formats.cells.dates import date_in_name
 from rilib.importing.screening import IncomingFile
 from rilib.importing.table_rows import Comparison, Pair, comparable, injection_of, setting_of
 from rilib.model.records import Import
-from rilib.store import earlier_imports
+from rilib.store import imports
 from rilib.store.db import Db
-from rilib.store.earlier_imports import TableRow
+from rilib.store.imports import TableRow
 
 _UPLOADED = re.compile(r"[/\\]uploads[/\\][0-9a-f]{16}[/\\]")  # the workbench keeps each version in a folder of its own
 _READING = ("columns", "header_line", "read_as", "encoding", "decimal", "unit", "raw_sha256")  # of an import's options
@@ -29,10 +29,10 @@ class Table:
 
     def __init__(self, db: Db, number: int, incoming: IncomingFile, *, is_own: bool, repeats: bool = False) -> None:
         self.number, self._incoming, self.is_own, self.repeats = number, incoming, is_own, repeats
-        self.imports = earlier_imports.of_table(db, number)
+        self.imports = imports.imports_of_table(db, number)
         self.latest = self.imports[-1]
         self.same_bytes = [each for each in self.imports if each.sha256 == incoming.reading.sha256]
-        rows = earlier_imports.rows_of(db, [each.id for each in self.imports])
+        rows = imports.rows_of(db, [each.id for each in self.imports])
         self.in_force = [row for row in rows if row.status != "withdrawn"]
         self.withdrawn = [row for row in reversed(rows) if row.status == "withdrawn"]  # the newest first
         self.was_replicate = bool(_option(self.imports[0], "replicate"))
@@ -96,7 +96,7 @@ def own_tables(db: Db, incoming: IncomingFile, rows: Sequence[TableRow]) -> list
     paths = {incoming.path, str(reading.path and reading.path.absolute())}  # older formats kept any ".."
     found = [
         each
-        for each in earlier_imports.of_file(db, paths, reading.file, None if is_upload else reading.sha256, rows)
+        for each in imports.imports_of_file(db, paths, reading.file, None if is_upload else reading.sha256, rows)
         if (is_upload or each.path in (None, *paths) or not Path(str(each.path)).exists())
         and (_option(each, "sheet"), _option(each, "header_line")) == (reading.sheet, options.get("header_line"))
     ]
@@ -114,7 +114,7 @@ def alike_tables(
     db: Db, incoming: IncomingFile, rows: Sequence[TableRow], together: Collection[str]
 ) -> Iterator[Table]:
     """The most alike first. Runs that are given `together` are separate injections, unless one is a perfect copy."""
-    overlaps = earlier_imports.overlaps(db, rows, incoming.day, is_run=incoming.kind == "run")
+    overlaps = imports.overlaps(db, rows, incoming.day, is_run=incoming.kind == "run")
     repeats = sum(each.in_force * 2 > len(rows) for each in overlaps) > 1
     for each in overlaps:
         is_apart = incoming.kind == "run" and each.path in together and not each.size == len(rows) <= each.shared
@@ -126,7 +126,7 @@ def alike_tables(
 def namesakes(db: Db, incoming: IncomingFile) -> list[Table]:
     """The latest table of values, if there is one, whose file's name differs from this one's only in its date."""
     pattern = re.sub(r"\d{4}-?\d\d-?\d\d", "%", incoming.reading.file)
-    found = earlier_imports.latest_named_like(db, pattern) if incoming.day and incoming.kind == "values" else []
+    found = imports.latest_named_like(db, pattern) if incoming.day and incoming.kind == "values" else []
     return [Table(db, each.table, incoming, is_own=False) for each in found]
 
 

@@ -17,9 +17,9 @@ from rilib.model.errors import InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.records import Import
 from rilib.model.requests import ImportRunRequest, ImportValuesRequest
-from rilib.store import decisions, earlier_imports, records
+from rilib.store import decisions, imports, records
 from rilib.store.db import Db
-from rilib.store.earlier_imports import TableRow
+from rilib.store.imports import TableRow
 
 # By code: what speaks against a table's being the same, and what `confirm` says, if it can settle that.
 _DOUBTS = {
@@ -55,7 +55,7 @@ class ImportAgain:
         if request.replace_import and len(campaign.files) > 1:
             raise InputError(parameter("replace_import") + " names one table, so give one file with it.")
         self._db, self._incoming, self._request, self._campaign = db, incoming, request, campaign
-        may_be_known = request.replace_import or earlier_imports.any_stored(db)
+        may_be_known = request.replace_import or imports.any_values(db)
         self._rows = self._left = table_rows(incoming) if may_be_known else []
         self._same: list[Table] = []  # the one that is replaced comes first
         self._unchanged: list[Pair] = []

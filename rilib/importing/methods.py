@@ -12,10 +12,10 @@ from rilib.model.options import Regime, given, require_choice
 from rilib.model.records import Method, Source
 from rilib.model.report import Report
 from rilib.model.requests import MethodRequest
-from rilib.store import inventory, named, settings
+from rilib.store import records, settings, upkeep
 from rilib.store.comparison import phase_or_that_of
 from rilib.store.db import Db
-from rilib.store.phases import phase_names, resolve_phase, store_phase
+from rilib.store.methods import phase_names, resolve_phase, store_phase
 
 _POSITIVE = ("length_m", "diameter_mm", "film_um", "flow_ml_min", "dead_time")
 
@@ -29,14 +29,14 @@ def method(db: Db, request: MethodRequest) -> Report:
         if details[field] is not None and not 0 < details[field] < math.inf:
             raise InputError(parameter(field) + f" must be a number above zero, not {details[field]:g}.")
     details["isothermal_c"], details["dead_time_min"] = details.pop("temperature"), details.pop("dead_time")
-    existed = named.name_key(name) in named.by_name(db, Method)
+    existed = records.name_key(name) in records.by_name(db, Method)
     if request == MethodRequest(name):
-        found = named.find(db, Method, name)
+        found = records.find_by_name(db, Method, name)
     elif not existed and not phase:
         raise InputError(f'"{name}" is a new method. Name its column with ' + parameter("phase") + ".", code="no_phase")
     else:
         found = describe_method(db, name, phase_or_that_of(db, phase, name), regime, **details)
-    rows = [row for row in inventory.records(db, "methods").rows if row["method_id"] == found.id]
+    rows = [row for row in upkeep.list_records(db, "methods").rows if row["method_id"] == found.id]
     return Report({"method": found.name, "created": not existed}, rows)
 
 
@@ -50,9 +50,11 @@ def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None,
         raise InputError(f'The method "{name}" cannot be both programmed and isothermal. Remove one of the two.')
     stated |= given(regime="isothermal" if "isothermal_c" in stated else regime)
     stated["phase_id"] = store_phase(db, resolve_phase(db, phase), phase)
-    method = named.by_name(db, Method).get(named.name_key(name))
+    method = records.by_name(db, Method).get(records.name_key(name))
     if method is None:
-        return named.add(db, Method, name, {"regime": "programmed", "imported_phase_id": stated["phase_id"]} | stated)
+        return records.add_named(
+            db, Method, name, {"regime": "programmed", "imported_phase_id": stated["phase_id"]} | stated
+        )
     if stated["phase_id"] == method.imported_phase_id:  # its correction, if it has one, stands
         del stated["phase_id"]
     for column, value in stated.items():
@@ -66,19 +68,23 @@ def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None,
             )
     if "isothermal_c" in stated and method.isothermal_c is None:  # its values leave those of unknown temperature
         settings.mark_stale(db)
-    return named.update(db, method, {column: stated[column] for column in stated if getattr(method, column) is None})
+    return records.update_named(
+        db, method, {column: stated[column] for column in stated if getattr(method, column) is None}
+    )
 
 
 def usual_method(db: Db, source: str, phase: str, regime: Regime, temperature: float | None = None) -> Method:
     """The method of a source's runs on a phase, where none is named."""
     right = resolve_phase(db, phase).name
-    usual = f"{named.find(db, Source, source).name} on {right}{', isothermal' if regime == 'isothermal' else ''}"
+    usual = (
+        f"{records.find_by_name(db, Source, source).name} on {right}{', isothermal' if regime == 'isothermal' else ''}"
+    )
     if temperature is not None:
         usual += f" at {temperature:g} °C"
     # One that has been corrected to another phase keeps its name, and is no longer the usual one.
-    moved = {key for key, method in named.by_name(db, Method).items() if method.phase_id != method.imported_phase_id}
+    moved = {key for key, method in records.by_name(db, Method).items() if method.phase_id != method.imported_phase_id}
     names = chain([usual], (f"{usual} ({number})" for number in count(2)))
-    name = next(name for name in names if named.name_key(name) not in moved)
+    name = next(name for name in names if records.name_key(name) not in moved)
     return describe_method(db, name, phase, regime, isothermal_c=temperature)
 
 

@@ -9,7 +9,7 @@ from rilib.model.message import advice, command, parameter
 from rilib.model.report import Report, Row
 from rilib.model.requests import DefinePhaseRequest
 from rilib.store.db import Db
-from rilib.store.phases import known_phase, own_phases, store_phase
+from rilib.store.methods import known_phase, own_phases, store_phase
 
 
 def phases(db: Db | None, names: str | Sequence[str]) -> Report:

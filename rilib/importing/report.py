@@ -17,9 +17,9 @@ from rilib.model.doubts import Codes, settle
 from rilib.model.errors import Finding
 from rilib.model.options import Unit
 from rilib.model.report import Report, Row
-from rilib.store import import_names, labels, measurements
+from rilib.store import imports, labels, measurements
 from rilib.store.db import Db
-from rilib.store.import_names import NameInUse
+from rilib.store.imports import NameInUse
 
 FIRST_VALUES = 5  # of each file
 _NEVER_STORED = ("library_ri", "height", "mz", "carbon")
@@ -110,11 +110,11 @@ def reported(db: Db, job: Callable[[], Imported], confirm: Codes) -> Report:
 
     Names are looked up last, since a later file may join two.
     """
-    known, first_new_label = import_names.compound_names(db), labels.next_id(db)
+    known, first_new_label = imports.compound_names(db), labels.next_id(db)
     done = job()
     done.findings += tell_peaks_apart(db, [row["import_id"] for row in done.files if row["import_id"]], first_new_label)
     findings = settle(done.findings, confirm)
-    names = import_names.names_of(db, done.first_uses)
+    names = imports.names_in_use(db, done.first_uses)
     totals = {name: sum(row[name] for row in done.files) for name in ("rows", *COUNTS)}
     summary = {
         "files": len(done.files),

@@ -29,10 +29,10 @@ from rilib.model.options import IndexOptions, Regime, given, stated
 from rilib.model.records import Method, Run, Source
 from rilib.model.report import Report
 from rilib.model.requests import ImportRunRequest
-from rilib.store import imports, named, records
+from rilib.store import imports, records
 from rilib.store.db import Db
-from rilib.store.earlier_imports import TableRow
-from rilib.store.phases import phase_names
+from rilib.store.imports import TableRow
+from rilib.store.methods import phase_names
 
 # A run has these from its ladder, source and method, whatever its peak table says.
 _NOT_FROM_PEAKS = ("ri", "source", "citation", "doi", "licence", "phase", "method", "scale", "regime", "temperature_c")
@@ -107,7 +107,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
         findings += contradictions_of_run(db, reading, source.name, phase)
         findings += contradictions_of_sheet(db, reading, source.name, phase)
     done = Imported(findings=findings, summary={"runs": stored_runs, "method": method.name})
-    if method.id not in methods_before and not request.method and imports.remove_if_unused(db, method.id):
+    if method.id not in methods_before and not request.method and imports.remove_method_if_unused(db, method.id):
         done.summary["method"] = None  # any peaks are those of stored runs, which have another
     if raw.raw_files:
         done.summary["spectra"] = sum(int(each.column("raw_file").count()) for each in files if each.import_id)
@@ -125,12 +125,12 @@ def _raw_options(files: Sequence[RawFile]) -> dict[str, list[str]]:
 def _method(db: Db, request: ImportRunRequest) -> Method:
     name, phase, temperature = request.method, request.phase, request.temperature
     if name and not phase:
-        known = named.find(db, Method, name)
+        known = records.find_by_name(db, Method, name)
         return describe_method(db, known.name, phase_names(db)[known.phase_id], isothermal_c=temperature)
     if not phase:
         either = parameter("phase") + " (the column's name) or " + parameter("method")
         raise InputError("Say what the runs were on: give " + either + ".", code="no_phase")
-    if name and named.name_key(name) in named.by_name(db, Method):
+    if name and records.name_key(name) in records.by_name(db, Method):
         return describe_method(db, name, phase, isothermal_c=temperature)
     regime: Regime = "isothermal" if request.index.formula == "kovats" or temperature is not None else "programmed"
     if name:

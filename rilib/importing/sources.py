@@ -11,7 +11,7 @@ from rilib.model.options import SourceKind, given, require_choice
 from rilib.model.records import Source
 from rilib.model.report import Report
 from rilib.model.requests import SourceRequest
-from rilib.store import decisions, named, records, settings
+from rilib.store import decisions, records, settings
 from rilib.store.db import Db
 
 MANIFEST_REASON = "Described in "  # and the manifest's name
@@ -19,14 +19,14 @@ MANIFEST_REASON = "Described in "  # and the manifest's name
 
 def source(db: Db, request: SourceRequest) -> Report:
     """Only one that is there: a slip in the name must not make a new source private and leave the real one public."""
-    named.find(db, Source, request.name)
+    records.find_by_name(db, Source, request.name)
     described = describe_source(db, request)._asdict()
     return Report(rows=[{"source_id": described.pop("id")} | described])
 
 
 def describe_in_manifest(db: Db, request: SourceRequest) -> list[Finding]:
     """A manifest never makes a private source public, and never changes back what a curator has set by command."""
-    known = named.known(db, Source, request.name)
+    known = records.known_by_name(db, Source, request.name)
     kept: dict[str, Any] = {}
     if known:
         by_command = {
@@ -67,7 +67,7 @@ def describe_source(db: Db, request: SourceRequest) -> Source:
         decisions.record(db, SourceChange(found.id, changes), f"Set {found.name}'s {said}", request.reason)
     if "kind" in changes:
         settings.mark_stale(db)
-    return named.update(db, found, changes)
+    return records.update_named(db, found, changes)
 
 
 def sources_named(db: Db, details: Mapping[str, Mapping[str, object]]) -> dict[str, Source]:
@@ -76,16 +76,16 @@ def sources_named(db: Db, details: Mapping[str, Mapping[str, object]]) -> dict[s
     Unless they say otherwise, it is private if any source is: it may be a client under another name.
     """
     sources = records.every(db, Source)
-    known = {named.source_key(each.name): each for each in sources}
+    known = {records.source_key(each.name): each for each in sources}
     usual = {"kind": "lab", "private": any(each.private for each in sources)}
     for name, values in details.items():
         if not name.strip():
             how = advice(" Give the lab or publication with ", parameter("source"), ".")
             raise InputError("A source needs a name." + how, code="no_source")
-        if named.source_key(name) not in known:
-            known[named.source_key(name)] = named.add(db, Source, name, {**usual, **values})
-    spelled = named.by_name(db, Source)  # an older format may have two spellings of a source, each with its tables
-    return {name: spelled.get(named.name_key(name)) or known[named.source_key(name)] for name in details}
+        if records.source_key(name) not in known:
+            known[records.source_key(name)] = records.add_named(db, Source, name, {**usual, **values})
+    spelled = records.by_name(db, Source)  # an older format may have two spellings of a source, each with its tables
+    return {name: spelled.get(records.name_key(name)) or known[records.source_key(name)] for name in details}
 
 
 def new_private_sources(db: Db, before: Sequence[Source]) -> list[Finding]:

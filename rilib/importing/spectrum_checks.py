@@ -10,9 +10,9 @@ from rilib.chemistry.structures.ions import added_mass
 from rilib.importing.screening import IncomingFile
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
-from rilib.store import spectra as stored_spectra
+from rilib.store import measurements as stored_spectra
 from rilib.store.db import Db
-from rilib.store.spectra import NamedSpectrum
+from rilib.store.measurements import NamedSpectrum
 
 UNLIKE = 700  # of 1000; two instruments' spectra of one compound seldom match less
 _ISOTOPES = 4  # m/z above the molecular ion that 13C, 30Si and 34S reach; each Cl or Br adds two
@@ -25,7 +25,7 @@ def spectrum_findings(db: Db, incoming: IncomingFile) -> list[Finding]:
         return []
     rows = incoming.rows[incoming.rows["raw_file"].notna()].set_index("measurement_id")
     typed = dict(zip(rows.index, rows[["name", "rt_min", "line"]].itertuples(index=False), strict=True))
-    new = stored_spectra.named(db, list(typed))
+    new = stored_spectra.spectra_with_formulas(db, list(typed))
     known = stored_spectra.best_spectra(db, {each.analyte_id for each in new}, but_import=incoming.import_id)
     findings: list[Finding] = []
     for each in new:

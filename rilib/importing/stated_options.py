@@ -11,8 +11,8 @@ from rilib.model.errors import Finding
 from rilib.model.message import parameter
 from rilib.model.records import Source
 from rilib.store.db import Db
-from rilib.store.named import known, name_key, source_key
-from rilib.store.phases import known_phase, own_phases
+from rilib.store.methods import known_phase, own_phases
+from rilib.store.records import known_by_name, name_key, source_key
 
 
 def apply_option(typed: pd.Series, name: str, option: str | None, file: str) -> tuple[pd.Series, list[Finding]]:
@@ -85,7 +85,7 @@ def contradictions_of_sheet(db: Db, reading: Reading, source: str | None, phase:
         in_name = _phase_in(reading.sheet, own)
         if in_name and _is_unlike(in_name, known_phase(phase, own)):
             named["phase"] = (phase, in_name.name)
-    other = known(db, Source, reading.sheet)
+    other = known_by_name(db, Source, reading.sheet)
     if source and other and source_key(other.name) != source_key(source) and reading.column("source").hasnans:
         named["source"] = (source, other.name)
     return [

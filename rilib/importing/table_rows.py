@@ -6,8 +6,8 @@ from itertools import repeat
 from operator import attrgetter
 
 from rilib.importing.screening import IncomingFile
-from rilib.store.earlier_imports import TableRow
-from rilib.store.named import name_key
+from rilib.store.imports import TableRow
+from rilib.store.records import name_key
 
 Pair = tuple[TableRow, TableRow]  # a new row and an old one
 

@@ -26,10 +26,10 @@ from rilib.model.options import Regime, given, require_choice, scale_name, state
 from rilib.model.records import Method
 from rilib.model.report import Report
 from rilib.model.requests import ImportValuesRequest
-from rilib.store import imports, named
+from rilib.store import imports, records
 from rilib.store.db import Db
-from rilib.store.earlier_imports import TableRow
-from rilib.store.phases import known_phase, own_phases, phase_names, resolve_phase, store_phase
+from rilib.store.imports import TableRow
+from rilib.store.methods import known_phase, own_phases, phase_names, resolve_phase, store_phase
 
 _SAME_RUN = ["source_id", "method_id", "run", "batch", "acquired_at"]
 _LEAST_FIEHN = 20_000  # no other scale comes near it
@@ -120,8 +120,8 @@ def _fill_from_methods(db: Db, incoming: IncomingFile) -> None:
     typed = incoming.rows["method"]
     if typed.isna().all():
         return
-    known, phases = named.by_name(db, Method), phase_names(db)
-    used = {name: known[key] for name in typed.dropna().unique() if (key := named.name_key(name)) in known}
+    known, phases = records.by_name(db, Method), phase_names(db)
+    used = {name: known[key] for name in typed.dropna().unique() if (key := records.name_key(name)) in known}
     phase = typed.map({name: phases[method.phase_id] for name, method in used.items()}).astype("str")
     regime = typed.map({name: method.regime for name, method in used.items()}).astype("str")
     incoming.assign(phase=incoming.column("phase").fillna(phase), regime=incoming.column("regime").fillna(regime))
@@ -159,9 +159,9 @@ def _assign_phases(db: Db, incoming: IncomingFile, option: str | None) -> None:
 
 def _follow_corrected_methods(db: Db, incoming: IncomingFile) -> None:
     """Rows that state the phase that their method was wrongly described with go to the right one."""
-    known, typed = named.by_name(db, Method), incoming.rows["method"]
+    known, typed = records.by_name(db, Method), incoming.rows["method"]
     for name in typed.dropna().unique():
-        method = known.get(named.name_key(name))
+        method = known.get(records.name_key(name))
         if method and method.phase_id != method.imported_phase_id:
             rows = incoming.rows
             wrong = (typed == name) & (rows["phase_id"] == method.imported_phase_id)

@@ -8,9 +8,9 @@ from rilib.compounds.refresh import store_labels
 from rilib.formats.reading import Reading
 from rilib.importing.screening import IncomingFile
 from rilib.store import imports
-from rilib.store.analytes import analytes_of
 from rilib.store.db import Db
-from rilib.store.earlier_imports import TableRow
+from rilib.store.imports import TableRow
+from rilib.store.labels import analytes_of
 
 _STORED_AS_THEY_ARE = (
     *("line", "source_id", "phase_id", "scale", "regime", "ri", "method_id", "run_id"),

@@ -16,7 +16,7 @@ from rilib.curation.curate import curate
 from rilib.curation.upgrade import upgrade_scratch_copy
 from rilib.model.decisions import Change, Decision, Description, DescriptionEntry, Merge, Split, Statement
 from rilib.model.records import Source
-from rilib.store import decisions, labels, methods, records, settings, statements, upkeep
+from rilib.store import compounds, decisions, labels, methods, records, settings, upkeep
 from rilib.store.db import Db
 from rilib.store.location import Location
 from rilib.store.release import hidden, scratch
@@ -73,7 +73,7 @@ def restated(db: Db, log: Sequence[Decision[Change]], public: Collection[int]) -
         for statement in entry.statements
         if statement.structure
     }
-    ruling = statements.every(db)
+    ruling = compounds.all_statements(db)
     labels_of = _by_compound(db, public) if ruling else {}
     stated: dict[int, dict[int, list[Statement]]] = defaultdict(lambda: defaultdict(list))  # by decision and label
     for each in ruling:
@@ -121,7 +121,7 @@ def _decisions_on_public_labels(db: Db) -> list[Decision[Change]]:
 def _by_compound(db: Db, public: Collection[int]) -> dict[int, list[int]]:
     """The public labels of each compound that has any. The first is that by which a decision names it."""
     found = defaultdict(list)
-    for each in statements.named(db):
+    for each in compounds.labels_in_force(db):
         if each.label_id in public:
             found[each.compound_id].append(each.label_id)
     return found

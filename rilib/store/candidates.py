@@ -5,11 +5,14 @@ The first of these that exists is the answer, and its `basis` says which it is:
 1. the lab's own value: that of its method, or else of its other methods;
 2. the consensus on the phase family or, where that is disputed, each of its sides;
 3. the same two on the family's NIST class, in a window that allows for the other columns of the class.
+
+The sides of disputed analytes: where values fall into groups with no majority, what each group says.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rilib.chemistry.phases.catalogue import class_allowance
@@ -22,7 +25,6 @@ from rilib.stats.temperature import Point, at_temperature
 from rilib.store.comparison import Comparison, comparison_under
 from rilib.store.conditions import at_any_temperature, columns_of, same_conditions, temperature_for, under_conditions
 from rilib.store.db import Db
-from rilib.store.disputes import sides_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -321,3 +323,28 @@ def _parameters(comparison: Comparison) -> dict[str, Any]:
         "as_measured": comparison.as_measured,
         "nameless_of": comparison.nameless_of or 0,
     }
+
+
+class Side(NamedTuple):
+    """One of the values that a disputed analyte may have."""
+
+    side: int  # from 1, in order of RI
+    ri: float
+    tolerance: float  # for a new source, if this side is right
+    n: int  # values
+    sources: tuple[str, ...]  # by name; a source whose own values are divided is on several sides
+
+
+def sides_of(db: Db, analytes: Iterable[int] | None = None) -> dict[tuple[int, Conditions], list[Side]]:
+    """The sides of those of these analytes that are disputed, or of all, by analyte and conditions."""
+    sql = f"""SELECT d.analyte_id, {columns_of("d")}, d.side, d.ri, d.tolerance, d.n, s.name
+              FROM disputed_value d JOIN source s ON s.id = d.source_id
+              {"" if analytes is None else "WHERE d.analyte_id IN :analytes"} ORDER BY 1, 2, 3, 4, 5, 6"""
+    found: dict[tuple[int, Conditions], list[Side]] = {}
+    for (analyte, *conditions, side, ri, tolerance), rows in groupby(
+        db.execute(sql, analytes=analytes), key=lambda row: row[:-2]
+    ):
+        counts = {source: n for *_, n, source in rows}
+        own = Side(side, ri, tolerance, sum(counts.values()), tuple(sorted(counts)))
+        found.setdefault((analyte, Conditions(*conditions)), []).append(own)
+    return found

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from rilib.model.conditions import CONDITION_COLUMNS, CONDITION_TYPES, ConditionsFilter
-from rilib.store.analytes import shown_name
 from rilib.store.conditions import taken_by_filter, temperature_of
 from rilib.store.db import Db
+from rilib.store.labels import shown_name
 
 _IN_USE = f"""(
 SELECT m.id, m.analyte_id, m.source_id, m.method_id, m.ri, p.name AS phase, p.family AS phase_family, m.scale, m.regime,

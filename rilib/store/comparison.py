@@ -9,10 +9,10 @@ from rilib.model.message import advice, command, parameter
 from rilib.model.options import Regime, require_choice, scale_name
 from rilib.model.records import Method, Source
 from rilib.model.report import Row
-from rilib.store import methods, named
+from rilib.store import methods, records
 from rilib.store.conditions import at_any_temperature
 from rilib.store.db import Db
-from rilib.store.phases import phase_names, phase_of_family, resolve_phase
+from rilib.store.methods import phase_names, phase_of_family, resolve_phase
 
 
 class Comparison(NamedTuple):
@@ -65,7 +65,7 @@ def comparison_for(
     require_temperature(temperature)
     if temperature is not None and regime == "programmed":
         raise InputError(parameter("temperature") + " is that of an isothermal oven, and these RIs are programmed.")
-    chosen = named.find(db, Method, method) if method else None
+    chosen = records.find_by_name(db, Method, method) if method else None
     known = resolve_phase(db, phase_or_that_of(db, phase, method))
     if chosen:
         _require_fitting(db, chosen, known.family, regime, temperature)
@@ -101,7 +101,7 @@ def phase_or_that_of(db: Db, phase: str | None, method: str | None) -> str:
         return phase
     if not method:
         raise InputError("Say what the RIs are on: give " + parameter("phase") + ".", code="no_phase")
-    return phase_names(db)[named.find(db, Method, method).phase_id]
+    return phase_names(db)[records.find_by_name(db, Method, method).phase_id]
 
 
 def family_of(db: Db, method: str) -> str:
@@ -116,8 +116,8 @@ def any_under(db: Db, conditions: Conditions, phase_class: str | None = None) ->
 
 
 def asks_for_no_lab(db: Db, source: str | None) -> bool:
-    key = named.name_key(source or "")
-    return key == methods.NO_LAB and key not in named.by_name(db, Source)
+    key = records.name_key(source or "")
+    return key == methods.NO_LAB and key not in records.by_name(db, Source)
 
 
 def _require_fitting(db: Db, method: Method, family: str, regime: Regime | None, temperature: float | None) -> None:
@@ -141,7 +141,7 @@ def _as_seen_by(db: Db, comparison: Comparison, source: str | None) -> tuple[Com
     method, lab = comparison.method, methods.own_lab(db)
     users = methods.sources_of(db, method.id) if method else []
     if source:
-        who = named.find(db, Source, source)
+        who = records.find_by_name(db, Source, source)
     elif len(users) == 1:
         who = users[0]
     elif lab and (lab in users or not users):

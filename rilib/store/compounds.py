@@ -1,12 +1,23 @@
-"""Finding a compound by name, CAS number or InChIKey."""
+"""Finding a compound by name, CAS number or InChIKey.
+
+What `show` reads about a compound, besides its values and their consensus.
+
+What curators have stated about compounds, and where the other identifiers come from.
+
+What two compounds are compared by, to tell whether they are one. Mirror images count as one, under their pool_id.
+
+The compounds that lack a structure, and what may be said of them outside the lab.
+"""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from rilib.chemistry.identity.deriving import Compound
+from rilib.chemistry.identity.describing import RulingRow
+from rilib.chemistry.identity.naming import Synonym
 from rilib.chemistry.names.parsing import Name, read_name, well_known, well_known_cas
 from rilib.chemistry.structures.registry_numbers import (
     CONNECTIVITY_LENGTH,
@@ -15,8 +26,10 @@ from rilib.chemistry.structures.registry_numbers import (
     parse_cas,
     stereo_free,
 )
+from rilib.model.conditions import CONDITION_COLUMNS, Conditions
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command
+from rilib.model.records import Flag
 from rilib.store import records
 from rilib.store.db import Db
 
@@ -24,6 +37,10 @@ _LEAST_LIKENESS = 70  # of 100, for a name to be suggested
 _SHORTEST_FRAGMENT = 4  # letters; fewer are inside too many names
 _MOST_CANDIDATES = 10  # that a message lists, or that suggestions are chosen from
 _MOST_SUGGESTIONS = 5
+
+_STATEMENTS = f"SELECT {', '.join(RulingRow._fields)} FROM statement"
+
+_OF_COMPOUNDS = "JOIN analyte a ON a.id = x.analyte_id JOIN compound c ON c.id = a.compound_id WHERE c.pool_id IN :ids"
 
 
 class _Hit(NamedTuple):
@@ -197,3 +214,149 @@ def _by_inchikey(db: Db, inchikey: str) -> list[_Hit]:
     hits = _by_key(db, connectivity(inchikey))
     exact = [hit for hit in hits if hit.text == inchikey]
     return exact or [hit for hit in hits if stereo_free(inchikey) in (hit.text, inchikey)]
+
+
+def synonyms_of(db: Db, compound_id: int) -> list[str]:
+    """Every name and identifier by which it is found."""
+    return db.column("SELECT text FROM synonym WHERE compound_id = :id", id=compound_id)
+
+
+def flags_on(db: Db, measurement_ids: Iterable[int]) -> list[Flag]:
+    """Open or accepted, the worst first."""
+    covering = "SELECT flag_id FROM flag_member WHERE measurement_id IN :ids"
+    sql = f"{records.select(Flag)} WHERE id IN ({covering}) ORDER BY score DESC, id"
+    return db.records(Flag, sql, ids=measurement_ids)
+
+
+def names_of(db: Db, compound_id: int) -> list[str]:
+    sql = "SELECT text FROM synonym WHERE compound_id = :id AND (kind = 'name' OR kind = 'synonym')"
+    return db.column(sql, id=compound_id)
+
+
+def mere_synonyms_of(db: Db, compound_id: int) -> list[str]:
+    """Those that sources gave beside a name."""
+    return db.column("SELECT text FROM synonym WHERE compound_id = :id AND kind = 'synonym'", id=compound_id)
+
+
+class LabelOfCompound(NamedTuple):
+    """A label in use, with its compound."""
+
+    label_id: int
+    compound_id: int
+    pool_id: int
+
+
+def all_statements(db: Db) -> list[RulingRow]:
+    return sorted(db.records(RulingRow, _STATEMENTS))
+
+
+def statements_about(db: Db, compound_id: int) -> list[RulingRow]:
+    return sorted(db.records(RulingRow, f"{_STATEMENTS} WHERE compound_id = :id", id=compound_id))
+
+
+def labels_in_force(db: Db) -> list[LabelOfCompound]:
+    """Each compound's first is the label by which a decision names it; see `labels.standing_for`."""
+    sql = """SELECT l.id, c.id, c.pool_id FROM label l JOIN analyte a ON a.id = l.analyte_id
+             JOIN compound c ON c.id = a.compound_id WHERE NOT l.withdrawn
+             ORDER BY COALESCE(l.compound_number, 0) <> c.id, l.id"""
+    return db.records(LabelOfCompound, sql)
+
+
+def pools_of(db: Db, label_ids: Iterable[int]) -> set[int]:
+    """Of the compounds in use that these labels belong to, even if they are withdrawn themselves."""
+    sql = """SELECT c.pool_id FROM label l JOIN analyte a ON a.id = l.analyte_id
+             JOIN compound c ON c.id = a.compound_id WHERE l.id IN :ids AND NOT c.withdrawn"""
+    return set(db.column(sql, ids=label_ids))
+
+
+def labels_of_pool(db: Db, pool_id: int) -> list[int]:
+    """Those of a compound and its mirror image, withdrawn or not."""
+    sql = """SELECT l.id FROM label l JOIN analyte a ON a.id = l.analyte_id
+             JOIN compound c ON c.id = a.compound_id WHERE c.pool_id = :id"""
+    return sorted(db.column(sql, id=pool_id))  # ORDER BY would make SQLite scan every label
+
+
+def sources_of_labels(db: Db, label_ids: Iterable[int]) -> dict[int, set[str]]:
+    """By label, the sources whose values in force were imported with it."""
+    sql = """SELECT DISTINCT m.label_id, s.name FROM measurement m JOIN source s ON s.id = m.source_id
+             WHERE m.label_id IN :ids AND m.label_id = m.imported_label_id AND m.status <> 'withdrawn'"""
+    sources = defaultdict(set)
+    for label_id, source in db.execute(sql, ids=label_ids):
+        sources[label_id].add(source)
+    return dict(sources)
+
+
+class ConsensusValue(NamedTuple):
+    compound_id: int
+    derivative: str | None
+    peak_label: str | None
+    ri: float
+    tolerance: float
+    conditions: Conditions
+
+
+class PeakTable(NamedTuple):
+    """A run, or else an imported table, of one source."""
+
+    source_id: int
+    import_id: int
+    run_id: int | None
+
+
+def synonyms_of_named_compounds(db: Db) -> Iterator[Synonym]:
+    """Those of every compound but the unknowns, whose names mean something within one source only."""
+    sql = """SELECT c.pool_id, s.text, s.kind, s.key FROM synonym s JOIN compound c ON c.id = s.compound_id
+             WHERE c.id NOT IN (SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id
+                                WHERE l.source_id > 0)"""
+    return map(Synonym._make, db.execute(sql))
+
+
+def consensus_values(db: Db, compound_ids: Iterable[int]) -> list[ConsensusValue]:
+    conditions = ", ".join(f"x.{name}" for name in CONDITION_COLUMNS)
+    sql = f"SELECT c.pool_id, a.derivative, a.peak_label, x.ri, x.tolerance, {conditions} FROM consensus x"
+    return [
+        ConsensusValue(compound_id, derivative, peak_label, ri, tolerance, Conditions(*under))
+        for compound_id, derivative, peak_label, ri, tolerance, *under in db.execute(
+            f"{sql} {_OF_COMPOUNDS} AND NOT x.disputed", ids=compound_ids
+        )
+    ]
+
+
+def peak_tables(db: Db, compound_ids: Iterable[int]) -> dict[int, set[PeakTable]]:
+    """Where each compound has a value that is not withdrawn."""
+    tables: dict[int, set[PeakTable]] = {compound_id: set() for compound_id in compound_ids}
+    sql = f"""SELECT DISTINCT c.pool_id, x.source_id, x.import_id, x.run_id FROM measurement x {_OF_COMPOUNDS}
+              AND x.status <> 'withdrawn'"""
+    for compound_id, *table in db.execute(sql, ids=tables):
+        tables[compound_id].add(PeakTable(*table))
+    return tables
+
+
+class Mention(NamedTuple):
+    """A label that a value in use carries, after its compound."""
+
+    compound_id: int
+    compound: str
+    compound_cas: str | None
+    compound_formula: str | None
+    name: str
+    cas: str | None
+    public: bool  # a source that is not private has such a value
+
+
+def mentions_without_structure(db: Db) -> list[Mention]:
+    """The most used labels first. A name that is no identity, such as "unknown 3", is left out."""
+    sql = """SELECT c.id, c.name, c.cas, c.formula, l.name, l.cas, MIN(CASE WHEN s.private THEN 1 ELSE 0 END) = 0
+             FROM measurement m JOIN source s ON s.id = m.source_id JOIN label l ON l.id = m.label_id
+             JOIN analyte a ON a.id = l.analyte_id JOIN compound c ON c.id = a.compound_id
+             WHERE m.status = 'used' AND c.smiles IS NULL AND l.source_id IS NULL
+             GROUP BY c.id, c.name, c.cas, c.formula, l.name, l.cas
+             ORDER BY COUNT(*) DESC, l.name, COALESCE(l.cas, '')"""
+    return db.records(Mention, sql)
+
+
+def identifiers_in_use(db: Db) -> dict[str, str]:
+    """The name of the compound that has each InChIKey or CAS number."""
+    sql = """SELECT inchikey, name FROM compound WHERE inchikey IS NOT NULL AND NOT withdrawn
+             UNION SELECT cas, name FROM compound WHERE cas IS NOT NULL AND NOT withdrawn ORDER BY 1, 2"""
+    return dict(db.execute(sql).fetchall())

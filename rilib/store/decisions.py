@@ -34,7 +34,7 @@ from rilib.model.decisions import (
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import given
-from rilib.store import seals
+from rilib.store import checksums
 from rilib.store.db import Db
 
 
@@ -75,7 +75,7 @@ def record(db: Db, change: Change, description: str, reason: str, *, carried_fro
 def replace_all(db: Db, decisions: Iterable[Decision[Change]]) -> None:
     """Only for the copy that becomes a release, which shows less than the library."""
     db.execute("DELETE FROM decision")
-    seals.reset(db, "decision")
+    checksums.reset_seal(db, "decision")
     for decision in decisions:
         _insert(db, decision)
 
@@ -121,7 +121,7 @@ def _insert(db: Db, decision: Decision[Change]) -> None:
     what = (decision.change.action, target_kind, target_id, json.dumps(details))
     row = _Row(decision.id, decision.decided_at, decision.decided_by, *what, decision.description, decision.reason)
     db.insert("decision", **row._asdict(), digest=row.digest)
-    seals.add(db, "decision", row.digest)
+    checksums.add_to_seal(db, "decision", row.digest)
 
 
 def _stored(change: Change) -> tuple[str, int | None, dict[str, Any]]:

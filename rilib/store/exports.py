@@ -1,15 +1,70 @@
-"""The rows of the two flat tables that an export takes."""
+"""The library as two flat tables. Exports write them, and a release holds them as views, with full-text search.
 
-from collections.abc import Iterable, Sequence
+The rows of the two flat tables that an export takes.
+
+What `diff` reads from each of its two libraries.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from rilib.model.conditions import Conditions, ConditionsFilter
+import pandas as pd
+
+from rilib.model.conditions import CONDITION_TYPES, Conditions, ConditionsFilter
 from rilib.model.errors import Finding
 from rilib.store.candidates import Candidate
 from rilib.store.comparison import Comparison
-from rilib.store.conditions import same_conditions, taken_by_filter, temperature_of
+from rilib.store.conditions import same_conditions, taken_by_filter, temperature_for, temperature_of
 from rilib.store.db import HIGHEST_INTEGER, Db
-from rilib.store.views import CONSENSUS, MEASUREMENTS
+from rilib.store.measurements import PROVENANCE
+
+# A disputed analyte has no one RI: the table disputed_value has its sides.
+CONSENSUS = f"""
+SELECT k.analyte_id, k.name, CASE WHEN NOT k.disputed THEN k.ri END AS ri,
+       CASE WHEN NOT k.disputed THEN k.tolerance END AS tolerance, k.n, k.n_sources, k.grade, k.phase_family,
+       (SELECT MIN(phase_class) FROM phase WHERE family = k.phase_family) AS phase_class, k.scale, k.regime,
+       k.derivative, a.peak_label, k.cas, k.formula, k.exact_mass, k.inchikey, c.inchi, c.smiles,
+       v.median, v.mad, v.mean, v.sd, v.minimum, v.maximum, v.uncertainty, v.sd_within, v.sd_between, k.compound_id,
+       k.temperature_c, k.assumed, k.flagged, k.disputed
+FROM candidate k
+JOIN consensus v ON v.analyte_id = k.analyte_id AND {same_conditions("v", "k")}
+JOIN analyte a ON a.id = k.analyte_id
+JOIN compound c ON c.id = k.compound_id
+"""
+MEASUREMENTS = f"""
+SELECT e.measurement_id, e.analyte_id, e.name, e.source, e.phase, e.phase_family, e.scale, e.ri, e.status, e.regime,
+       e.origin, e.extrapolated, e.derivative, e.peak_label, c.cas, c.inchikey, e.name_as_typed, e.rt_min, e.rt2_s,
+       e.method, e.run, e.acquired_at, e.ladder, e.ri_formula, e.file, e.line, {temperature_of("e")} AS temperature_c,
+       e.compiled_n, e.compiled_sd
+FROM ({PROVENANCE}) e JOIN compound c ON c.id = e.compound_id
+WHERE e.status <> 'withdrawn'
+"""
+VIEWS = {"retention_indices": CONSENSUS, "measured_values": MEASUREMENTS}
+_SEARCHED = {"candidate": "name, cas, inchikey, formula", "compound": "name, cas, inchikey, formula", "synonym": "text"}
+
+_CONSENSUS = """
+SELECT k.analyte_id, k.compound_id, k.name, k.phase_family, k.scale, k.regime, k.temperature_c,
+       k.ri, k.tolerance, k.n, k.n_sources, k.cas, k.inchikey, k.derivative, a.peak_label
+FROM candidate k JOIN analyte a ON a.id = k.analyte_id WHERE NOT k.disputed"""
+_CONSENSUS_TYPES = {
+    **dict.fromkeys(["analyte_id", "compound_id"], "int"),
+    **dict.fromkeys(["ri", "tolerance", "n", "n_sources"], "float"),
+    **dict.fromkeys(["name", "cas", "inchikey", "derivative", "peak_label"], "str"),
+    **CONDITION_TYPES,
+}
+_VALUES = """
+SELECT id, run_id, analyte_id, source_id, phase_id, scale, regime, ri, status, decision_id, imported_label_id,
+       imported_phase_id, imported_ri, {temperature} AS temperature_c
+FROM measurement m ORDER BY id"""
+
+
+def add_views(db: Db) -> None:
+    """To a SQLite file that will not change again: nothing keeps the search index current."""
+    for name, sql in VIEWS.items():
+        db.execute(f"CREATE VIEW {name} AS {sql}")
+    for table, columns in _SEARCHED.items():
+        db.execute(f'CREATE VIRTUAL TABLE {table}_fts USING FTS5 ({columns}, content="{table}")')
+        db.execute(f"INSERT INTO {table}_fts ({table}_fts) VALUES ('rebuild')")
 
 
 class Choice(NamedTuple):
@@ -49,12 +104,12 @@ def is_chiral(db: Db, phase_family: str | None) -> bool:
     return db.exists("SELECT 1 FROM phase WHERE chiral AND family = :family", family=phase_family)
 
 
-def consensus(db: Db, conditions: ConditionsFilter, *, with_spectrum: bool) -> Table:
+def consensus_table(db: Db, conditions: ConditionsFilter, *, with_spectrum: bool) -> Table:
     """The columns of `views.CONSENSUS`. Which RI an export gets is for `publishing/export/choice.py` to say."""
     return _chosen(db, f"SELECT * FROM ({CONSENSUS}) x", Choice(conditions, 1, with_spectrum), order="analyte_id")
 
 
-def measurements(db: Db, choice: Choice) -> Table:
+def measurements_table(db: Db, choice: Choice) -> Table:
     """Oldest first, with the columns of `views.MEASUREMENTS`."""
     method = choice.comparison.method if choice.comparison else None
     select = f"SELECT * FROM ({MEASUREMENTS}) x"
@@ -80,3 +135,41 @@ def _chosen(db: Db, select: str, choice: Choice, order: str, method: str | None 
         min_sources=min(choice.min_sources, HIGHEST_INTEGER),
     )
     return Table([column[0] for column in cursor.description], cursor)
+
+
+def consensus_to_compare(db: Db) -> pd.DataFrame:
+    """A row per undisputed consensus, with the columns of `_CONSENSUS_TYPES`, even for an empty library."""
+    return db.frame(_CONSENSUS).astype(_CONSENSUS_TYPES)
+
+
+def values_to_compare(db: Db) -> Iterator[pd.DataFrame]:
+    """Every measurement, oldest first, in pieces.
+
+    The columns are those of `_VALUES`, with `phase_family` and the names `source`, `imported_label` and
+    `imported_phase`. These are looked up here, so that a million rows share a few thousand strings.
+    """
+    sources, labels, phases = (_by_id(db, table, "name") for table in ("source", "label", "phase"))
+    family_of = families_of_phases(db)
+    for piece in db.frames(_VALUES.format(temperature=temperature_for(db, "m"))):
+        yield piece.assign(
+            phase_family=piece["phase_id"].map(family_of),
+            temperature_c=piece["temperature_c"].astype(float),
+            source=piece["source_id"].map(sources),
+            imported_label=piece["imported_label_id"].map(labels),
+            imported_phase=piece["imported_phase_id"].map(phases),
+        )
+
+
+def families_of_phases(db: Db) -> dict[int, str]:
+    """Each phase's family, by the phase's id."""
+    return dict(db.execute("SELECT id, family FROM phase").fetchall())
+
+
+def compound_of_label(db: Db, label_id: int) -> int:
+    sql = "SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id = :id"
+    compound_id: int = db.value(sql, id=label_id)
+    return compound_id
+
+
+def _by_id(db: Db, table: str, column: str) -> pd.Series:
+    return pd.Series(dict(db.execute(f"SELECT id, {column} FROM {table}").fetchall()), dtype=object)

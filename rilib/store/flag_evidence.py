@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from rilib.model.conditions import Conditions
-from rilib.store import labels, peaks
+from rilib.store import identities, labels
 from rilib.store.conditions import at_temperature
 from rilib.store.db import Db
 from rilib.store.values_in_use import in_use
@@ -44,7 +44,7 @@ def beside_class(db: Db, conditions: Conditions, analytes: Collection[int] | Non
 def identity_conflicts(db: Db, analytes: Collection[int] | None) -> pd.DataFrame:
     """Indexed by measurement: the `conflict` about what it is, in words, and its `subject`: a label or an analyte."""
     found = []
-    for column, conflicts in (("label_id", labels.conflicts(db)), ("analyte_id", peaks.unsupported_peaks(db))):
+    for column, conflicts in (("label_id", labels.conflicts(db)), ("analyte_id", identities.unsupported_peaks(db))):
         if conflicts:  # spares a pass over all values
             sql = f"SELECT id, {column} AS subject FROM measurement WHERE {column} IN :ids AND {in_use(analytes)}"
             rows = _by_measurement(db, sql, ids=conflicts, analytes=analytes)

@@ -1,6 +1,11 @@
-"""Writing derived compounds, analytes and synonyms, and the labels that they come from: only what has changed."""
+"""Writing derived compounds, analytes and synonyms, and the labels that they come from: only what has changed.
 
-from collections.abc import Collection, Mapping, Sequence
+The values that tell peaks apart, and the analytes of the further peaks that tables list.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -9,24 +14,42 @@ from rilib.chemistry.identity.deriving import Analyte, Compound, Identities
 from rilib.chemistry.identity.describing import RulingRow
 from rilib.chemistry.identity.labels import Label, Taken, TypedIdentity
 from rilib.chemistry.identity.naming import Synonym
-from rilib.store import peaks
-from rilib.store.analytes import reassign_measurements
+from rilib.chemistry.identity.peak_groups import FEW, Table, Value
+from rilib.model.conditions import Conditions
+from rilib.model.decisions import NameCorrection, Replacement
+from rilib.retention.scales import units_per_alkane_unit
+from rilib.store import decisions
 from rilib.store.db import Db
+from rilib.store.labels import reassign_measurements
 
 _Row = tuple[Any, ...]
 
+_FROM = "FROM measurement m JOIN import i ON i.id = m.import_id"
+_TABLE_OF_VALUE = "COALESCE(i.continues, i.id), m.run_id, m.method_id, m.phase_id"
+_OF_SAME_FILES = """m.import_id IN (SELECT id FROM import WHERE COALESCE(continues, id) IN
+                    (SELECT COALESCE(continues, id) FROM import WHERE id IN :imports))"""
+# The analytes that some table gives several values which may be different peaks.
+_LISTED_TWICE = f"""SELECT DISTINCT m.analyte_id {_FROM} WHERE m.status IN ('used', 'excluded') AND {{which}}
+                    GROUP BY m.analyte_id, m.source_id, {_TABLE_OF_VALUE}, m.scale
+                    HAVING MAX(m.ri) - MIN(m.ri) > CASE WHEN m.scale = 'lee' THEN 0 ELSE 5 END
+                        OR MIN(m.label_id) <> MAX(m.label_id)"""
+_FULLER = "COALESCE(derivative, peak_label, conflict) IS NOT NULL"
+_NAMESAKES_OF_RECORDS = f"""SELECT id FROM label WHERE lower(name) IN (SELECT lower(name) FROM label WHERE {_FULLER})
+                            AND lower(name) IN (SELECT lower(name) FROM label WHERE NOT {_FULLER})
+                            AND id IN ({{labels}})"""
 
-class _Table(NamedTuple):
+
+class _StoredTable(NamedTuple):
     name: str
     columns: tuple[str, ...]  # the first holds the id that a row is found by
 
 
-_COMPOUNDS = _Table("compound", Compound._fields)
-_ANALYTES = _Table("analyte", Analyte._fields)
-_SYNONYMS = _Table("synonym", Synonym._fields)
-_STATEMENTS = _Table("statement", RulingRow._fields)
-_LABEL_LINKS = _Table("label", ("id", "analyte_id", "conflict", "compound_number", "analyte_number"))
-_LABELS = _Table(
+_COMPOUNDS = _StoredTable("compound", Compound._fields)
+_ANALYTES = _StoredTable("analyte", Analyte._fields)
+_SYNONYMS = _StoredTable("synonym", Synonym._fields)
+_STATEMENTS = _StoredTable("statement", RulingRow._fields)
+_LABEL_LINKS = _StoredTable("label", ("id", "analyte_id", "conflict", "compound_number", "analyte_number"))
+_LABELS = _StoredTable(
     "label", (*_LABEL_LINKS.columns, "digest", "source_id", "evidence", "withdrawn", *TypedIdentity._fields)
 )
 
@@ -42,7 +65,7 @@ def taken_by_others(db: Db, stored: Sequence[Label], new: Collection[Label]) -> 
     )
 
 
-def save(
+def save_identities(
     db: Db, derived: Identities, stored: Sequence[Label], new: Mapping[str, Label], *, every_measurement: bool
 ) -> set[int]:
     """Store what was derived from the `stored` labels and from the `new` ones, which are by digest.
@@ -61,7 +84,7 @@ def save(
     links = [_link(label, derived) for label in stored]
     _write(db, _LABEL_LINKS, old_links, links)
     _insert(db, _LABELS, [_label_row(digest, label, derived) for digest, label in new.items()])
-    further = peaks.further_peaks(db, None if every_measurement else analytes)
+    further = further_peaks(db, None if every_measurement else analytes)
     reassign_measurements(db, None if every_measurement else analytes | _ids(further))
     _delete(db, _ANALYTES, (analytes | _ids(further)) - _ids(derived.analytes))
     _delete(db, _COMPOUNDS, compounds - _ids(derived.compounds))
@@ -94,7 +117,7 @@ def _belonged_to(db: Db, stored: Sequence[Label]) -> tuple[set[int], set[int]]:
     return {compound for compound, _ in pairs}, {analyte for _, analyte in pairs}
 
 
-def _existing(db: Db, table: _Table, ids: Collection[int]) -> set[int]:
+def _existing(db: Db, table: _StoredTable, ids: Collection[int]) -> set[int]:
     return set(db.column(f"SELECT id FROM {table.name} WHERE id IN :ids", ids=ids))
 
 
@@ -111,16 +134,16 @@ def _ids(rows: set[_Row] | Sequence[_Row]) -> set[int]:
     return {row[0] for row in rows}
 
 
-def _read(db: Db, table: _Table, ids: Collection[int]) -> set[_Row]:
+def _read(db: Db, table: _StoredTable, ids: Collection[int]) -> set[_Row]:
     sql = f"SELECT {', '.join(table.columns)} FROM {table.name} WHERE {table.columns[0]} IN :ids"
     return set(db.execute(sql, ids=ids))
 
 
-def _delete(db: Db, table: _Table, ids: set[int]) -> None:
+def _delete(db: Db, table: _StoredTable, ids: set[int]) -> None:
     db.execute(f"DELETE FROM {table.name} WHERE {table.columns[0]} IN :ids", ids=ids)
 
 
-def _write(db: Db, table: _Table, old: set[_Row], wanted: Sequence[_Row]) -> None:
+def _write(db: Db, table: _StoredTable, old: set[_Row], wanted: Sequence[_Row]) -> None:
     """Insert the rows that are new, and update those that have changed."""
     old_ids = _ids(old)
     _insert(db, table, [row for row in wanted if row[0] not in old_ids])
@@ -138,10 +161,115 @@ def _write_synonyms(db: Db, old: set[_Row], wanted: Sequence[Synonym]) -> None:
     _insert(db, _SYNONYMS, [each for each in wanted if each.compound_id in rewritten or each not in old])
 
 
-def _insert(db: Db, table: _Table, rows: Sequence[_Row]) -> None:
+def _insert(db: Db, table: _StoredTable, rows: Sequence[_Row]) -> None:
     """For speed, columns that are all NULL are left out: with names alone, that halves the time."""
     if not rows:
         return
     columns = zip(table.columns, zip(*rows, strict=True), strict=True)
     filled = {name: values for name, values in columns if values.count(None) < len(rows)}
     db.insert_rows(table.name, list(filled), zip(*filled.values(), strict=True))
+
+
+def values_of_labels(db: Db, label_ids: Collection[int]) -> list[Value]:
+    """Withdrawn ones too. For speed they are found by analyte, which has an index."""
+    sql = "SELECT a.id, a.pool_id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"
+    analytes = {number for row in db.execute(sql, ids=label_ids) for number in row}
+    analytes |= {each.id for each in further_peaks(db, analytes)}
+    return _values_where(db, "m.analyte_id IN :analytes AND m.label_id IN :ids", analytes=analytes, ids=label_ids)
+
+
+def values_of_analytes(db: Db, analytes: Collection[int]) -> list[Value]:
+    """Those in force."""
+    return [value for value in _values_where(db, "m.analyte_id IN :ids", ids=analytes) if not value.withdrawn]
+
+
+def values_with_repeats(db: Db, import_id: int) -> list[Value]:
+    """The values that a file lists, of the sources that may have replicates in it: half of their names recur."""
+    sql = f"""SELECT DISTINCT m.source_id FROM measurement m WHERE {_OF_SAME_FILES} AND m.status <> 'withdrawn'
+              GROUP BY m.source_id, m.run_id HAVING 2 * COUNT(*) >= 3 * COUNT(DISTINCT m.label_id)"""
+    if not (sources := db.column(sql, imports=[import_id])):
+        return []
+    values = _values_where(db, f"{_OF_SAME_FILES} AND m.source_id IN :sources", imports=[import_id], sources=sources)
+    return [value for value in values if value.listed]
+
+
+def listed_twice(db: Db, analytes: Collection[int]) -> list[int]:
+    """Those of these analytes that some table may list as several peaks."""
+    return db.column(_LISTED_TWICE.format(which="m.analyte_id IN :ids"), ids=analytes)
+
+
+def labels_in_question(db: Db, imports: Collection[int]) -> set[int]:
+    """The labels of these imports whose values may change what belongs together.
+
+    Those are unknowns, analytes that a table lists twice, names that share an identifier with another name, and names
+    that come both with and without a derivative.
+    """
+    theirs = f"SELECT m.label_id FROM measurement m WHERE {_OF_SAME_FILES}"
+    sql = f"""SELECT l.id, l.source_id, a.id, a.pool_id, s.key FROM label l JOIN analyte a ON a.id = l.analyte_id
+              LEFT JOIN synonym s ON s.compound_id = a.compound_id AND s.kind IN ('cas', 'inchikey')
+              WHERE l.id IN ({theirs})"""
+    analytes = set(db.column(_LISTED_TWICE.format(which=_OF_SAME_FILES), imports=imports))
+    analytes |= set(db.column("SELECT peak_of FROM analyte WHERE peak_of > 0"))
+    found, sharing = set(db.column(_NAMESAKES_OF_RECORDS.format(labels=theirs), imports=imports)), defaultdict(set)
+    for label_id, source_id, analyte_id, pool_id, key in db.execute(sql, imports=imports):
+        if source_id or analyte_id in analytes or pool_id in analytes:
+            found.add(label_id)
+        if key:
+            sharing[key].add(label_id)
+    return found.union(*(own for own in sharing.values() if len(own) > 1))
+
+
+def further_peaks(db: Db, analytes: Iterable[int] | None) -> list[Analyte]:
+    """The analytes of these analytes' further peaks, or of all."""
+    which = "peak_of > 0" if analytes is None else "peak_of IN :ids"
+    return db.records(Analyte, f"SELECT {', '.join(Analyte._fields)} FROM analyte WHERE {which}", ids=analytes)
+
+
+def unsupported_peaks(db: Db) -> dict[int, str]:
+    """By analyte, what speaks against each further peak of a compound that most sources report as one peak."""
+    count = "SELECT COUNT(DISTINCT source_id) FROM measurement WHERE status = 'used' AND analyte_id ="
+    sql = f"""SELECT a.id, a.name, main.pool_name, ({count} a.id), ({count} main.id)
+              FROM analyte a JOIN analyte main ON main.id = a.peak_of WHERE a.peak_of > 0"""
+    return {
+        number: f"{name} is a second peak that a table lists for {main}, which most of its {sources} sources give once"
+        for number, name, main, own_sources, sources in db.execute(sql)
+        if sources > FEW * own_sources
+    }
+
+
+def first_places(db: Db, imports: Collection[int], label_ids: Collection[int]) -> dict[int, tuple[str, int]]:
+    """By label, the file and line where these imports first have it."""
+    sql = f"""SELECT m.label_id, COALESCE(m.file_in_folder, i.file_name), m.line {_FROM}
+              WHERE m.import_id IN :imports AND m.label_id IN :ids ORDER BY m.id DESC"""
+    return {label_id: (file, line) for label_id, file, line in db.execute(sql, imports=imports, ids=label_ids)}
+
+
+def further_peak_names(db: Db, imports: Collection[int]) -> list[str]:
+    """Those of the further peaks that these imports have values of."""
+    sql = """SELECT name FROM analyte WHERE peak_of > 0
+             AND id IN (SELECT analyte_id FROM measurement WHERE import_id IN :imports) ORDER BY id"""
+    return db.column(sql, imports=imports)
+
+
+def _values_where(db: Db, where: str, **parameters: Any) -> list[Value]:
+    """A value that an import is about to replace counts as withdrawn already."""
+    sql = f"""SELECT m.id, m.label_id, m.analyte_id, COALESCE(m.ri, m.imported_ri), sp.peaks, m.status,
+                     s.name, {_TABLE_OF_VALUE}, p.family, m.scale, m.regime,
+                     CASE WHEN m.regime = 'isothermal' THEN me.isothermal_c END
+              {_FROM} JOIN source s ON s.id = m.source_id JOIN phase p ON p.id = m.phase_id
+              LEFT JOIN method me ON me.id = m.method_id
+              LEFT JOIN spectrum sp ON sp.measurement_id = m.id WHERE {where}"""
+    replaced = {value for each in decisions.changes_in_force(db, Replacement) for value in each.replaced}
+    renamed = {value for each in decisions.changes_in_force(db, NameCorrection) for value in each.measurements}
+
+    @cache
+    def table_of(source: str, import_id: int, run_id: int, method_id: int, phase_id: int, *conditions: Any) -> Table:
+        return Table(import_id, source, run_id, method_id, phase_id, Conditions(*conditions))
+
+    values = []
+    for number, label_id, analyte_id, ri, spectrum, status, *place in db.execute(sql, **parameters):
+        table, withdrawn = table_of(*place), status == "withdrawn" or number in replaced
+        listed = status in ("used", "excluded") and not withdrawn and number not in renamed
+        unit = units_per_alkane_unit(table.conditions.scale)
+        values.append(Value(number, label_id, analyte_id, table, ri, unit, spectrum, listed, withdrawn))
+    return values

@@ -1,17 +1,23 @@
-"""Adding an import with its runs and measurements."""
+"""Adding an import with its runs and measurements.
+
+Finding the earlier imports that a table may repeat, and reading their rows as they were typed.
+
+What became of the names that an import brought.
+"""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rilib.model.records import Run
-from rilib.store import decisions, seals
+from rilib.model.records import Import, Run
+from rilib.store import checksums, decisions, records
+from rilib.store.checksums import import_digest
 from rilib.store.db import Db
-from rilib.store.digests import import_digest
+from rilib.store.labels import shown_name
 from rilib.version import __version__
 
 
@@ -51,7 +57,7 @@ def seal(db: Db, import_id: int, measurements: pd.DataFrame | None = None) -> No
     """Record the checksum of all that it added. `measurements`, if just stored, saves reading them back."""
     digest = import_digest(db, import_id, measurements)
     db.execute("UPDATE import SET digest = :digest WHERE id = :id", digest=digest, id=import_id)
-    seals.add(db, "import", digest)
+    checksums.add_to_seal(db, "import", digest)
 
 
 def add_run(db: Db, run: Run, *, sample_stated: bool, batch_stated: bool) -> int:
@@ -83,7 +89,192 @@ def _add_numbered(db: Db, table: str, rows: pd.DataFrame) -> pd.DataFrame:
     return numbered
 
 
-def remove_if_unused(db: Db, method_id: int) -> bool:
+def remove_method_if_unused(db: Db, method_id: int) -> bool:
     """For a method that an import has just made, and then had no run for. Returns whether it was removed."""
     sql = "DELETE FROM method WHERE id = :id AND NOT EXISTS (SELECT 1 FROM run WHERE method_id = :id)"
     return bool(db.execute(sql, id=method_id).rowcount)
+
+
+class TableRow(NamedTuple):
+    """A row of a table, as its file gave it. What the file did not state is None."""
+
+    id: int  # its measurement's or, before it is stored, its place in the file
+    line: int
+    name: str
+    synonyms: str | None
+    cas: str | None
+    inchi: str | None
+    inchikey: str | None
+    smiles: str | None
+    formula: str | None
+    derivative: str | None
+    peak_label: str | None
+    origin: str | None  # of an RI that was not measured
+    source_id: int
+    phase_id: int
+    scale: str
+    regime: str
+    method: str | None
+    temperature_c: float | None
+    run: str | None
+    batch: str | None
+    acquired_at: str | None
+    position: float | None
+    ri: float
+    rt_min: float | None
+    rt2_s: float | None
+    area: float | None
+    compiled_n: float | None
+    compiled_sd: float | None
+    spectrum: str | None
+    record_fields: str | None
+    # Only a stored row has the rest. Those that end in _now are as decisions have left them.
+    import_id: int = 0
+    run_id: int | None = None
+    method_id: int | None = None
+    status: str = ""
+    name_now: str = ""
+    phase_id_now: int = 0
+    method_now: str | None = None
+    ri_now: float | None = None
+
+
+_ROWS = """
+SELECT m.id, m.line, l.name, l.synonyms, l.cas, l.inchi, l.inchikey, l.smiles, l.formula, l.derivative, l.peak_label,
+       NULLIF(NULLIF(m.origin, 'given'), 'calculated'), m.source_id, m.imported_phase_id, m.scale, m.regime,
+       me.name, me.isothermal_c, CASE WHEN r.sample_stated THEN r.sample END, CASE WHEN r.batch_stated THEN r.batch END,
+       r.acquired_at, r.position, m.imported_ri, m.rt_min, m.rt2_s, m.area, m.compiled_n, m.compiled_sd, sp.peaks,
+       lr.fields, m.import_id, m.run_id, m.imported_method_id, m.status, l_now.name, m.phase_id, me_now.name, m.ri
+FROM measurement m JOIN label l ON l.id = m.imported_label_id JOIN label l_now ON l_now.id = m.label_id
+LEFT JOIN method me ON me.id = m.imported_method_id LEFT JOIN method me_now ON me_now.id = m.method_id
+LEFT JOIN run r ON r.id = m.run_id LEFT JOIN spectrum sp ON sp.measurement_id = m.id
+LEFT JOIN library_record lr ON lr.measurement_id = m.id"""
+_IMPORTS = f"{records.select(Import)} WHERE kind <> 'ladder'"
+# A field tells two rows apart only where both state it.
+_TELLING = {
+    "acquired_at": "substr(r.acquired_at, 1, 10)",
+    "run": "CASE WHEN r.sample_stated THEN r.sample END",
+    "batch": "CASE WHEN r.batch_stated THEN r.batch END",
+    "area": "m.area",
+}
+# An index finds the value, and a text of name and thousandths the row. 0.123 avoids halves, which round either way.
+_KEY = "|| ' ' || CAST(ROUND(m.{column} * 1000 + 0.123) AS BIGINT) IN :named_{column}"
+_AS_TYPED = f"m.{{column}} IN :{{column}} AND (l.name {_KEY} OR lower(l.name) {_KEY})"
+_OF_THEM = "m.source_id IN :sources AND (m.phase_id IN :phases OR m.imported_phase_id IN :phases)"
+
+
+class Overlap(NamedTuple):
+    """An earlier table, with the most rows that it can have in common with a new one."""
+
+    table: int
+    path: str | None
+    file_name: str
+    size: int
+    shared: int
+    in_force: int  # of the shared rows, those in force that are of the new table's sources and phases
+
+
+def any_values(db: Db) -> bool:
+    return db.exists("SELECT 1 FROM measurement")
+
+
+def rows_of(db: Db, imports: Iterable[int]) -> list[TableRow]:
+    """Oldest first, withdrawn or not."""
+    return db.records(TableRow, f"{_ROWS} WHERE m.import_id IN :ids ORDER BY m.id", ids=imports)
+
+
+def rows_with_ids(db: Db, ids: Iterable[int]) -> list[TableRow]:
+    return db.records(TableRow, f"{_ROWS} WHERE m.id IN :ids ORDER BY m.id", ids=ids)
+
+
+def imports_of_table(db: Db, table: int) -> list[Import]:
+    """A table's first import, and those that continue it; oldest first."""
+    sql = f"{records.select(Import)} WHERE id = :table OR continues = :table ORDER BY id"
+    return db.records(Import, sql, table=table)
+
+
+def imports_of_file(
+    db: Db, paths: Collection[str], name: str, sha256: str | None, rows: Sequence[TableRow]
+) -> list[Import]:
+    """The imports of these rows' sources and phases that may be of one file, newest first.
+
+    They have one of its paths, or its name and either its bytes or no path. Without `sha256`, the name is enough.
+    """
+    named = "file_name = :name AND (path IS NULL OR sha256 = :sha256)" if sha256 else "file_name = :name"
+    values = f"SELECT 1 FROM measurement m WHERE m.import_id = import.id AND {_OF_THEM}"
+    sql = f"{_IMPORTS} AND (path IN :paths OR {named}) AND EXISTS ({values}) ORDER BY id DESC"
+    return db.records(Import, sql, paths=paths, name=name, sha256=sha256, **_sources_and_phases(rows))
+
+
+def latest_named_like(db: Db, pattern: str) -> list[Import]:
+    """The latest import in force, if there is any, whose file's name fits a pattern of SQL's LIKE."""
+    sql = f"{_IMPORTS} AND NOT withdrawn AND file_name LIKE :pattern ORDER BY id DESC LIMIT 1"
+    return db.records(Import, sql, pattern=pattern)
+
+
+def overlaps(db: Db, rows: Sequence[TableRow], day: str | None, *, is_run: bool) -> list[Overlap]:
+    """The tables that may have half of these rows, or half of whose rows may be among them; the most alike first.
+
+    Rows are alike by name and value as typed, and a run's value is its time. `day` is that of undated rows.
+    A table of other sources or phases must be half alike both ways.
+    """
+    stated: dict[str, set[Any]] = {field: {getattr(row, field) for row in rows} for field in _TELLING}
+    stated["acquired_at"] = {each[:10] if each else day for each in stated["acquired_at"]}
+    telling = {field: values for field, values in stated.items() if None not in values}
+    tests = [f"({_TELLING[field]} IS NULL OR {_TELLING[field]} IN :{field})" for field in telling]
+    by_ri, by_time = (_AS_TYPED.format(column=column) for column in ("imported_ri", "rt_min"))
+    tests.append(by_time if is_run else f"({by_ri} AND i.kind = 'values' OR {by_time} AND i.kind = 'run')")
+    first, last = (f"(SELECT {end}(id) FROM measurement WHERE import_id = i.id)" for end in ("MIN", "MAX"))
+    sql = f"""
+    SELECT number, MAX(path), MAX(file_name), CAST(SUM(size) AS INTEGER), CAST(SUM(shared) AS INTEGER),
+           CAST(SUM(in_force) AS INTEGER)
+    FROM (SELECT COALESCE(i.continues, i.id) AS number, i.path, i.file_name, {last} - {first} + 1 AS size,
+                 COUNT(*) AS shared, COUNT(CASE WHEN {_OF_THEM} THEN 1 END) AS own,
+                 COUNT(CASE WHEN {_OF_THEM} AND m.status <> 'withdrawn' THEN 1 END) AS in_force
+          FROM measurement m CROSS JOIN import i CROSS JOIN label l LEFT JOIN run r ON r.id = m.run_id
+          WHERE i.id = m.import_id AND l.id = m.imported_label_id AND {" AND ".join(tests)} GROUP BY i.id) parts
+    GROUP BY number
+    HAVING 2 * SUM(own) >= MIN(size) OR 2 * SUM(own) >= :size
+        OR 2 * SUM(shared) >= SUM(size) AND 2 * SUM(shared) >= :size
+    ORDER BY SUM(in_force) DESC, SUM(size), number DESC"""
+    typed = _as_typed(rows, "imported_ri", "ri") | _as_typed(rows, "rt_min", "rt_min")
+    return db.records(Overlap, sql, size=len(rows), **typed, **telling, **_sources_and_phases(rows))
+
+
+def _as_typed(rows: Sequence[TableRow], column: str, field: str) -> dict[str, set[Any]]:
+    """The parameters of `_AS_TYPED`. A name is given in lower case too, since SQLite lowers only ASCII letters."""
+    pairs = {(row.name, value) for row in rows if (value := getattr(row, field))}
+    keys = {f"{each} {round(value * 1000 + 0.123)}" for name, value in pairs for each in (name, name.lower())}
+    return {column: {value for _, value in pairs}, f"named_{column}": keys}
+
+
+def _sources_and_phases(rows: Sequence[TableRow]) -> dict[str, set[int]]:
+    return {"sources": {row.source_id for row in rows}, "phases": {row.phase_id for row in rows}}
+
+
+class NameInUse(NamedTuple):
+    """A value's name as typed, the name that it is shown under, and its compound."""
+
+    file: str
+    line: int
+    typed: str
+    shown: str
+    compound_id: int
+    compound_name: str
+    conflict: str | None
+
+
+def compound_names(db: Db) -> dict[int, str]:
+    """Of those in force, by number."""
+    return dict(db.execute("SELECT id, name FROM compound WHERE NOT withdrawn").fetchall())
+
+
+def names_in_use(db: Db, measurement_ids: Iterable[int]) -> list[NameInUse]:
+    """Oldest first."""
+    sql = f"""SELECT COALESCE(m.file_in_folder, i.file_name), m.line, l.name, {shown_name("p.chiral")},
+                     c.id, c.name, l.conflict
+              FROM measurement m JOIN label l ON l.id = m.label_id JOIN analyte a ON a.id = m.analyte_id
+              JOIN compound c ON c.id = a.compound_id JOIN phase p ON p.id = m.phase_id
+              JOIN import i ON i.id = m.import_id
+              WHERE m.id IN :ids ORDER BY m.id"""
+    return db.records(NameInUse, sql, ids=measurement_ids)

@@ -1,11 +1,21 @@
-"""Measurements with their provenance spelled out."""
+"""Measurements with their provenance spelled out.
 
-from collections import Counter
-from collections.abc import Collection, Iterable
+The mass spectra that were stored with an analyte's values, and the one that stands for it.
 
+The values that came from records of spectral libraries: their other fields, and how to know them again.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
+
+from rilib.model.conditions import Conditions, ConditionsFilter
+from rilib.model.options import Regime
 from rilib.model.records import Measurement
-from rilib.store.analytes import shown_name
+from rilib.store.conditions import at_any_temperature, taken_by_filter, temperature_for
 from rilib.store.db import Db
+from rilib.store.labels import shown_name
+from rilib.store.methods import own_lab
 
 # The fields of a Measurement. The store's other modules select from it as `FROM ({PROVENANCE}) e`.
 PROVENANCE = f"""
@@ -42,6 +52,20 @@ _NARROWED_BY = {
                WHERE f.rule = :rule AND f.status = 'open')""",
 }
 
+# What is not stated counts as middling.
+_USUAL_PURITY = 90  # %
+_USUAL_MATCH_FACTOR = 800  # of 1000
+# An order for values `m` with spectra `sp`. By weight: the lab's own; no open flag, since a flagged value may be
+# another compound; a reference source; purity; match factor; the number of peaks; the oldest.
+BEST_LAST = f"""m.source_id = :lab,
+         NOT EXISTS (SELECT 1 FROM flag_member fm JOIN flag f ON f.id = fm.flag_id
+                     WHERE fm.measurement_id = m.id AND f.status = 'open'),
+         (SELECT kind = 'reference' FROM source WHERE id = m.source_id),
+         COALESCE(m.purity, {_USUAL_PURITY}),
+         COALESCE(m.match_factor, {_USUAL_MATCH_FACTOR}),
+         COALESCE(length(sp.peaks) - length(replace(sp.peaks, ':', '')), 0),
+         m.id DESC"""
+
 
 def with_ids(db: Db, ids: Iterable[int]) -> list[Measurement]:
     """Oldest first; those of undone imports too."""
@@ -70,3 +94,158 @@ def file_and_line(db: Db, measurement_id: int) -> tuple[str | None, int | None]:
     """Asks no more of the library than that, so that it answers for a damaged one too."""
     sql = "SELECT file_name, line FROM measurement m JOIN import i ON i.id = import_id WHERE m.id = :id"
     return db.execute(sql, id=measurement_id).fetchone() or (None, None)
+
+
+class StoredSpectrum(NamedTuple):
+    analyte_id: int
+    peaks: str  # "mz:intensity mz:intensity"
+
+
+class BestSpectrum(NamedTuple):
+    measurement_id: int
+    peaks: str  # "mz:intensity mz:intensity"
+
+
+class NamedSpectrum(NamedTuple):
+    """With what its compound weighs. The formula and the mass are without the derivative."""
+
+    measurement_id: int
+    analyte_id: int
+    peaks: str
+    formula: str | None
+    exact_mass: float | None
+    derivative: str | None
+
+
+def spectra_with_formulas(db: Db, measurements: Iterable[int]) -> list[NamedSpectrum]:
+    sql = """SELECT s.measurement_id, m.analyte_id, s.peaks, c.formula, c.exact_mass, a.derivative
+             FROM spectrum s JOIN measurement m ON m.id = s.measurement_id JOIN analyte a ON a.id = m.analyte_id
+             JOIN compound c ON c.id = a.compound_id WHERE m.id IN :ids ORDER BY m.id"""
+    return db.records(NamedSpectrum, sql, ids=measurements)
+
+
+def any_spectra(db: Db) -> bool:
+    return db.exists("SELECT 1 FROM spectrum")
+
+
+def lab_id(db: Db) -> int:
+    """For BEST_LAST; 0 where no lab is set."""
+    lab = own_lab(db)
+    return lab.id if lab else 0
+
+
+def best_spectra(db: Db, analytes: Iterable[int], but_import: int = 0) -> dict[int, BestSpectrum]:
+    """By analyte, for those that have a spectrum on any phase."""
+    sql = f"""SELECT m.analyte_id, m.id FROM measurement m JOIN spectrum sp ON sp.measurement_id = m.id
+              WHERE m.status = 'used' AND m.analyte_id IN :analytes AND m.import_id <> :but_import
+              ORDER BY {BEST_LAST}"""
+    best = dict(db.execute(sql, analytes=analytes, but_import=but_import, lab=lab_id(db)).fetchall())
+    spectra = spectra_of_measurements(db, best.values())
+    return {analyte: BestSpectrum(measurement, spectra[measurement]) for analyte, measurement in best.items()}
+
+
+def spectra_of_measurements(db: Db, ids: Iterable[int]) -> dict[int, str]:
+    return dict(db.execute("SELECT measurement_id, peaks FROM spectrum WHERE measurement_id IN :ids", ids=ids))
+
+
+def spectra_of_analytes(db: Db, analytes: Iterable[int]) -> Iterator[StoredSpectrum]:
+    """Those of the values in use, newest first."""
+    sql = """SELECT m.analyte_id, s.peaks FROM spectrum s JOIN measurement m ON m.id = s.measurement_id
+             WHERE m.analyte_id IN :analytes AND m.status = 'used' ORDER BY m.id DESC"""
+    return map(StoredSpectrum._make, db.execute(sql, analytes=analytes))
+
+
+class StoredRecord(NamedTuple):
+    """With the name, synonyms and formula as they were typed, unless a curator has corrected them."""
+
+    analyte_id: int
+    source_id: int
+    method_id: int | None
+    imported_ri: float
+    rt_min: float | None
+    fields: str  # pairs of key and value, as JSON
+    name: str
+    synonyms: str | None
+    formula: str | None
+    conditions: Conditions
+
+
+class ImportedValue(NamedTuple):
+    """A value with its identity and RI as its file gave them, and what has become of it."""
+
+    id: int
+    name: str
+    derivative: str | None
+    imported_ri: float
+    status: str
+    analyte_id: int
+    import_id: int
+    phase_family: str
+    scale: str
+    regime: Regime
+    temperature_c: float | None
+
+    @property
+    def conditions(self) -> Conditions:
+        return Conditions(self.phase_family, self.scale, self.regime, self.temperature_c)
+
+
+class Contribution(NamedTuple):
+    """An import that has given an analyte values of one source."""
+
+    import_id: int
+    source_id: int
+
+
+def any_library_records(db: Db) -> bool:
+    return db.exists("SELECT 1 FROM library_record")
+
+
+def library_records_of(db: Db, analytes: Iterable[int]) -> dict[int, list[StoredRecord]]:
+    """Those of the values in use, by analyte. The best comes first, by the rule that chooses a spectrum."""
+    sql = f"""SELECT m.analyte_id, m.source_id, m.method_id, m.imported_ri, m.rt_min, r.fields, l.name, l.synonyms,
+                     l.formula, {_conditions(db)}
+              FROM measurement m JOIN library_record r ON r.measurement_id = m.id JOIN label l ON l.id = m.label_id
+              JOIN phase p ON p.id = m.phase_id LEFT JOIN spectrum sp ON sp.measurement_id = m.id
+              WHERE m.status = 'used' AND m.analyte_id IN :analytes ORDER BY {BEST_LAST}"""
+    found = defaultdict(list)
+    for row in reversed(db.execute(sql, analytes=analytes, lab=lab_id(db)).fetchall()):
+        found[row[0]].append(StoredRecord._make([*row[:-4], Conditions(*row[-4:])]))
+    return found
+
+
+def sources_with_times(db: Db, conditions: ConditionsFilter) -> list[int]:
+    """Those whose records have retention times under these conditions; the one with most comes first."""
+    sql = f"""SELECT source_id FROM (
+                SELECT m.source_id, {_conditions(db)}
+                FROM library_record r JOIN measurement m ON m.id = r.measurement_id
+                JOIN phase p ON p.id = m.phase_id WHERE m.status = 'used' AND m.rt_min IS NOT NULL) x
+              WHERE {taken_by_filter("x")} GROUP BY 1 ORDER BY COUNT(*) DESC, 1"""
+    return db.column(sql, **conditions._asdict())
+
+
+def imported_values(db: Db, formats: Iterable[str]) -> list[ImportedValue]:
+    """Those that came from files of these formats and have not been withdrawn, oldest first."""
+    sql = f"""SELECT m.id, l.name, l.derivative, m.imported_ri, m.status, m.analyte_id, m.import_id,
+                     {_conditions(db)}
+              FROM measurement m JOIN label l ON l.id = m.imported_label_id JOIN phase p ON p.id = m.phase_id
+              WHERE m.import_id IN (SELECT id FROM import WHERE format IN :formats) AND m.status <> 'withdrawn'
+              ORDER BY m.id"""
+    return db.records(ImportedValue, sql, formats=formats)
+
+
+def contributions(db: Db, analytes: Iterable[int], conditions: Conditions) -> dict[int, list[Contribution]]:
+    """By analyte, where its values in use under these conditions come from, at any temperature."""
+    sql = f"""SELECT DISTINCT analyte_id, import_id, source_id FROM (
+                SELECT m.analyte_id, m.import_id, m.source_id, {_conditions(db)}
+                FROM measurement m JOIN phase p ON p.id = m.phase_id
+                WHERE m.status = 'used' AND m.analyte_id IN :analytes) x
+              WHERE {at_any_temperature("x")}"""
+    found = defaultdict(list)
+    for analyte_id, import_id, source_id in db.execute(sql, analytes=analytes, **conditions.as_row()):
+        found[analyte_id].append(Contribution(import_id, source_id))
+    return found
+
+
+def _conditions(db: Db) -> str:
+    return f"p.family AS phase_family, m.scale, m.regime, {temperature_for(db, 'm')} AS temperature_c"

@@ -1,4 +1,7 @@
-"""Bringing a database to the current schema with Alembic."""
+"""Bringing a database to the current schema with Alembic.
+
+Joining the sources of an older format whose names differ only in punctuation or spaces.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,8 +14,13 @@ from sqlalchemy.exc import DBAPIError
 
 from rilib.files import shipped
 from rilib.model.errors import StoreError
+from rilib.model.records import Source
+from rilib.store import checksums, records, settings
+from rilib.store.checksums import import_digest
 from rilib.store.db import Db
 from rilib.store.location import CHECK_DB, Location
+
+_OF_AN_IMPORT = ("measurement", "run", "ladder")
 
 
 def alembic_config() -> Config:
@@ -67,3 +75,33 @@ def migrating(location: Location) -> Iterator[Migration]:
                 yield Migration(Db(raw), connection)
         except DBAPIError as error:
             raise error.orig or error from None
+
+
+def join_twin_sources(db: Db) -> list[tuple[str, str]]:
+    """Give each twin's values to the oldest source of that name. Returns the names: that of the twin, and that kept."""
+    oldest: dict[str, Source] = {}
+    joined = []
+    for each in records.every(db, Source):
+        key = records.source_key(each.name)
+        if (kept := oldest.setdefault(key, each)) is not each:
+            _move_values(db, each.id, kept.id)
+            described = {name: getattr(kept, name) or getattr(each, name) for name in ("citation", "doi", "licence")}
+            oldest[key] = records.update_named(db, kept, described | {"private": bool(kept.private or each.private)})
+            db.execute("DELETE FROM source WHERE id = :id", id=each.id)
+            if settings.get(db, "lab") == each.name:
+                settings.put(db, "lab", kept.name)
+            joined.append((each.name, kept.name))
+    return joined
+
+
+def _move_values(db: Db, twin: int, kept: int) -> None:
+    """An import's checksum covers its values' source. It is renewed if it was right, so that no edit is hidden."""
+    ids = " UNION ".join(f"SELECT import_id FROM {table} WHERE source_id = :twin" for table in _OF_AN_IMPORT)
+    stored = dict(db.execute(f"SELECT id, digest FROM import WHERE id IN ({ids})", twin=twin).fetchall())
+    intact = [number for number, digest in stored.items() if digest == import_digest(db, number)]
+    for table in (*_OF_AN_IMPORT, "label"):
+        db.execute(f"UPDATE {table} SET source_id = :kept WHERE source_id = :twin", kept=kept, twin=twin)
+    for number in intact:
+        digest = import_digest(db, number)
+        db.execute("UPDATE import SET digest = :digest WHERE id = :id", digest=digest, id=number)
+        checksums.exchange_in_seal(db, "import", stored[number], digest)

@@ -7,9 +7,9 @@ subject (a marker's index, or the analyte), its name, and the value (a time, or 
 
 import pandas as pd
 
-from rilib.store.analytes import shown_name
 from rilib.store.db import Db
 from rilib.store.flag_evidence import PEAK_SHAPE
+from rilib.store.labels import shown_name
 
 _CHOSEN = "me.id = COALESCE(:method_id, me.id) AND s.id = COALESCE(:source_id, s.id)"
 _MARKERS = f"""

@@ -18,7 +18,7 @@ from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.interlab import precision_study, rounding_step, scored
 from rilib.store import compared_values, records
 from rilib.store.db import Db
-from rilib.store.phases import resolve_phase
+from rilib.store.methods import resolve_phase
 
 _MOST_REPORTED = 50_000  # results in one HTML report
 _TITLE = "Inter-laboratory study of retention indices"

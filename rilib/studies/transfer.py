@@ -30,9 +30,9 @@ from rilib.retention.scales import SERIES, index_of, units_per_alkane_unit
 from rilib.retention.series import read_name
 from rilib.stats.constants import GAP
 from rilib.stats.mapping import FEWEST_PAIRS, Mapping, fit_mapping, interpolation_errors
-from rilib.store import compared_values, consensus, named, settings
+from rilib.store import compared_values, consensus, records, settings
 from rilib.store.db import Db
-from rilib.store.phases import resolve_phase
+from rilib.store.methods import resolve_phase
 
 _FEW_PAIRS = 8  # with fewer, a mapping's leave-one-out error is itself uncertain
 _SPARE_PAIRS = 3  # beyond the degree: one fixes the curve, one is left out, and one shows the scatter
@@ -140,9 +140,9 @@ def _defines_scale(table: pd.DataFrame, scale: str) -> pd.Series:
 
 def _system(db: Db, name: str) -> _System:
     """The method of this name, or else the source."""
-    if method := named.known(db, Method, name):
+    if method := records.known_by_name(db, Method, name):
         kind, system = "method", _System(method.name, compared_values.of_method(db, method.id))
-    elif source := named.known(db, Source, name):
+    elif source := records.known_by_name(db, Source, name):
         kind, system = "source", _System(source.name, compared_values.of_source(db, source.id))
     else:
         see = advice(" ", command("list methods"), " and ", command("list sources"), " name them.")

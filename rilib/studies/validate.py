@@ -18,7 +18,7 @@ from rilib.stats.model import Sources
 from rilib.stats.summary import Policy
 from rilib.stats.validation import OURS, folds_of
 from rilib.store.db import Db
-from rilib.store.phases import resolve_phase
+from rilib.store.methods import resolve_phase
 
 _FEW_VALUES, _FEW_GROUPS = 200, 10  # with fewer values, or fewer sources or batches left out, the figures are rough
 _FEW_SOURCES = 4  # `error_vs_median_few` is of the analytes with up to so many

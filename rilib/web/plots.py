@@ -10,7 +10,7 @@ from statistics import median
 from typing import NamedTuple
 
 from rilib.retention.scales import units_per_alkane_unit
-from rilib.store.site.origins import SourceValue
+from rilib.store.site import SourceValue
 
 _MOST_PEAKS = 600
 _PEAKS_TO_TRY = 100  # the strongest, for a label

@@ -15,7 +15,7 @@ from jinja2 import ChoiceLoader, FileSystemLoader
 from rilib.model.errors import Finding, InputError, NotFoundError, RilibError
 from rilib.model.report import Report
 from rilib.store.db import Db
-from rilib.store.site.connection import borrowed
+from rilib.store.site import borrowed
 from rilib.web import guards, rendering
 from rilib.web.pages import calculator, catalogue, compounds, home, search
 from rilib.web.visit import DATABASE, Visit, about, fields

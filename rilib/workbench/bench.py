@@ -21,7 +21,7 @@ from rilib.model.report import Report
 from rilib.store import decisions, records, session, settings
 from rilib.store.db import Db
 from rilib.store.location import Location
-from rilib.store.phases import phase_names
+from rilib.store.methods import phase_names
 from rilib.web.rendering import Site
 from rilib.workbench.guards import LOOPBACK, Tokens
 from rilib.workbench.tasks import Tasks

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from rilib.model.records import Measurement
 from rilib.model.report import Row
-from rilib.store import consensus, consensus_rows, measurements
+from rilib.store import consensus, measurements
+from rilib.store.consensus import statistics_of
 from rilib.store.db import Db
 from rilib.web import plots
 
@@ -55,7 +56,7 @@ def chart_of(db: Db, flag: Row, values: Sequence[Measurement]) -> BySource | Sca
 def _by_source(db: Db, flag: Row, flagged: Sequence[Measurement]) -> BySource:
     first = flagged[0]
     is_expected = flag["rule"] in _AGAINST_EXPECTED and "expected" in flag["evidence"]
-    own = [each for each in consensus_rows.of_analytes(db, [first.analyte_id]) if each.conditions == first.conditions]
+    own = [each for each in statistics_of(db, [first.analyte_id]) if each.conditions == first.conditions]
     is_settled = (first.analyte_id, first.conditions) in consensus.indices_of(db, [first.analyte_id])
     window = plots.Window(own[0].ri, own[0].tolerance) if is_settled else None
     in_view = window

@@ -12,7 +12,7 @@ from rdkit import Chem
 
 from rilib.chemistry.identity.deriving import Decided, derive
 from rilib.chemistry.structures.molecules import read_structure, tautomers
-from rilib.compounds.labels import distinct, unseen_labels
+from rilib.compounds.labelling import distinct, unseen_labels
 from tests.builders import codes, ris
 from tests.opsin import opsin
 

@@ -9,7 +9,7 @@ from rilib.library import Library
 from rilib.model.doubts import DoubtError
 from rilib.model.errors import InputError
 from rilib.model.options import Selection
-from rilib.store import disputes, flags, session
+from rilib.store import candidates, flags, session
 from rilib.store.location import Location
 from tests.builders import codes, consensus, table, values
 from tests.stats.simulated import as_table, name_of, study
@@ -58,7 +58,7 @@ def test_a_paper_that_lies_20_off_moves_no_value_of_ours_alone_and_one_flag_name
 def test_two_sources_100_apart_are_disputed_and_each_side_can_be_read(tie, where):
     assert is_disputed(where) == dict.fromkeys(GOOD, True) | {"nonanal": False}
     with reading(where) as db:
-        found = [[(side.ri, side.sources) for side in own] for own in disputes.sides_of(db).values()]
+        found = [[(side.ri, side.sources) for side in own] for own in candidates.sides_of(db).values()]
     assert sorted(found) == [[(ri - 100, ("Low",)), (ri, ("Good",))] for ri in GOOD.values()]
     assert [flag["evidence"]["sides"] for flag in tie.flags().rows] == [["Low", "Good"]]
 
@@ -117,7 +117,7 @@ def test_one_source_s_two_groups_are_disputed_even_in_the_lab_s_own_library(libr
     rows = [("thymol", day, ri) for day, ri in enumerate([1290, 1291, 1390, 1392])]
     library.import_values(write("v.csv", table("compound,batch,ri", *rows)), source="Us", phase="DB-5", method="GC 1")
     with reading(where) as db:
-        (own,) = disputes.sides_of(db).values()
+        (own,) = candidates.sides_of(db).values()
         assert db.value("SELECT COUNT(*) FROM source_value") == db.value("SELECT COUNT(*) FROM method_value") == 0
     assert [(side.ri, side.n, side.sources) for side in own] == [(1290.5, 2, ("Us",)), (1391, 2, ("Us",))]
     assert [flag["evidence"]["sides"] for flag in library.flags().rows] == [["1290.5 from Us", "1391 from Us"]]

@@ -24,10 +24,10 @@ from rilib.model.requests import CorrectMarkerRequest, CorrectNameRequest
 from rilib.retention.ladder import Ladder, Marker, matching
 from rilib.retention.scales import carbons_of, index_of
 from rilib.retention.series import read_name
-from rilib.store import ladders, named, records
+from rilib.store import ladders, records
 from rilib.store.comparison import family_of
 from rilib.store.db import Db
-from rilib.store.phases import resolve_phase, store_phase
+from rilib.store.methods import resolve_phase, store_phase
 
 _MOST_CARBONS = 199
 
@@ -67,7 +67,7 @@ def correct_method(db: Db, which: Selection, to: str, reason: str) -> Report:
     if len(ovens := sorted({f"{each.phase_family}, {each.regime}" for each in values})) > 1:
         narrow = advice(" Narrow them down with ", parameter("method"), " or ", parameter("phase"), ".")
         raise InputError(f"One method cannot hold values on {' and on '.join(ovens)}." + narrow, code="method_differs")
-    method, findings = named.by_name(db, Method).get(named.name_key(to)), []
+    method, findings = records.by_name(db, Method).get(records.name_key(to)), []
     if method is None:
         method = _new_method(db, to, values)
         describe = advice(
@@ -128,8 +128,8 @@ def _chosen_ladders(db: Db, request: CorrectMarkerRequest) -> dict[int, Ladder]:
         raise InputError("Say in which ladders: " + by_number + ", " + others + ".")
     for each in request.ladders:
         records.require(db, "ladder", each)
-    source_id = named.find(db, Source, request.source).id if request.source else None
-    method_id = named.find(db, Method, request.method).id if request.method else None
+    source_id = records.find_by_name(db, Source, request.source).id if request.source else None
+    method_id = records.find_by_name(db, Method, request.method).id if request.method else None
     ids = ladders.ladder_ids(db, source_id, method_id)
     return ladders.load_ladders(db, [each for each in ids if each in request.ladders or not request.ladders])
 

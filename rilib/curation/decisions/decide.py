@@ -10,8 +10,8 @@ from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.forms import Sides
 from rilib.chemistry.identity.labels import Label
 from rilib.chemistry.names.parsing import read_name
+from rilib.compounds.matching import split_sides
 from rilib.compounds.refresh import refresh_identities
-from rilib.compounds.relatives import split_sides
 from rilib.curation.curate import curate
 from rilib.curation.decisions.selection import in_words, selected
 from rilib.curation.flags.rules.names import require_rule
@@ -21,8 +21,8 @@ from rilib.model.message import advice, command, parameter
 from rilib.model.options import Selection
 from rilib.model.records import Flag, Source
 from rilib.model.report import Report
-from rilib.store import decisions, flags, labels, named, records, statements
-from rilib.store.compounds import one_compound, whole_compound
+from rilib.store import decisions, flags, labels, records
+from rilib.store.compounds import labels_of_pool, one_compound, pools_of, whole_compound
 from rilib.store.db import Db
 
 _SEE_LOG = advice(" ", command("log"), " shows by which decision.")
@@ -67,7 +67,7 @@ def _open_flags(db: Db, flag_ids: Sequence[int], rule: str | None, source: str |
         others = advice(", or ", parameter("rule"), " or ", parameter("source"))
         raise InputError("Say which flags: give their numbers" + others + ".")
     require_rule(rule)
-    source_id = named.find(db, Source, source).id if source else None
+    source_id = records.find_by_name(db, Source, source).id if source else None
     listed = [records.numbered(db, Flag, flag_id) for flag_id in dict.fromkeys(flag_ids)]
     if closed := [flag for flag in listed if flag.status == "accepted"]:
         raise InputError(f"Flag {closed[0].id} is accepted already." + _SEE_LOG)
@@ -108,7 +108,7 @@ def split(db: Db, first: str, second: str, reason: str) -> Report:
     change = Split([label.id for label in staying], [label.id for label in leaving])
     report = decided(db, change, description, reason)
     report.findings += refresh_identities(db, change.labels)
-    stayed, left = (statements.pools_of(db, side) for side in (change.staying, change.leaving))
+    stayed, left = (pools_of(db, side) for side in (change.staying, change.leaving))
     if not stayed.isdisjoint(left):
         raise _joined_by_curator(db, one, Sides(staying, leaving))
     compounds = records.by_id(db, Compound, stayed | left)
@@ -121,7 +121,7 @@ def split(db: Db, first: str, second: str, reason: str) -> Report:
 
 def _labels(db: Db, compound: Compound) -> list[Label]:
     """Those in use, with its mirror image's."""
-    return [each for each in labels.with_ids(db, statements.labels_of_pool(db, compound.pool_id)) if not each.withdrawn]
+    return [each for each in labels.with_ids(db, labels_of_pool(db, compound.pool_id)) if not each.withdrawn]
 
 
 def _parted(compound: Compound, own: Sequence[Label], first: str, second: str) -> tuple[list[Label], list[Label]]:

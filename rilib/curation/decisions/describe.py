@@ -10,19 +10,25 @@ from rilib.chemistry.identity.describing import RulingRow
 from rilib.chemistry.identity.labels import Label, TypedIdentity
 from rilib.chemistry.names.parsing import read_name
 from rilib.compounds import statements as typed
-from rilib.compounds.labels import add_evidence
-from rilib.compounds.origins import origins
+from rilib.compounds.labelling import add_evidence
 from rilib.compounds.refresh import refresh_identities
+from rilib.compounds.statements import origins
 from rilib.model.decisions import Description, DescriptionEntry, Statement, Topic
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command
 from rilib.model.report import Report
 from rilib.model.requests import CompoundRequest
-from rilib.store import decisions, labels, records, statements
-from rilib.store.compounds import one_compound, whole_compound, with_search_keys
+from rilib.store import compounds as statements
+from rilib.store import decisions, labels, records
+from rilib.store.compounds import (
+    identifiers_in_use,
+    mere_synonyms_of,
+    names_of,
+    one_compound,
+    whole_compound,
+    with_search_keys,
+)
 from rilib.store.db import Db
-from rilib.store.dossier import mere_synonyms_of, names_of
-from rilib.store.lookup import identifiers_in_use
 
 _WORDS = {"name": "name", "cas": "CAS number", "structure": "structure", "synonym": "synonym"}
 _IF_ONE = advice(" If they are one compound, use ", command("merge"), ".")
@@ -73,7 +79,7 @@ def changes_in_words(stated: Sequence[Statement]) -> str:
 
 def only_changes(db: Db, wishes: Sequence[Wish]) -> list[Wish]:
     """Without what is stated already. A stated name that values came under stays as a synonym when it is replaced."""
-    ruling = {(each.compound_id, each.kind, each.key): each.text for each in statements.every(db)}
+    ruling = {(each.compound_id, each.kind, each.key): each.text for each in statements.all_statements(db)}
     changes = []
     for wish in wishes:
         number = wish.compound.id
@@ -90,13 +96,13 @@ def only_changes(db: Db, wishes: Sequence[Wish]) -> list[Wish]:
 def describe(db: Db, wishes: Sequence[Wish], description: str, reason: str) -> tuple[int, list[Finding]]:
     """Make one decision of them all. Returns its id, and what the curator should look at."""
     refuse([*_taken_identifiers(db, wishes), *_taken_names(db, wishes)])
-    before = statements.named(db)
+    before = statements.labels_in_force(db)
     standing = {each.compound_id: each.label_id for each in reversed(before)}
     entries = [DescriptionEntry(standing[each.compound.id], each.statements, each.new_labels) for each in wishes]
     compounds = {each.id: each for each in records.every(db, Compound)}
     decision_id = decisions.record(db, Description(entries), description, reason)
     findings = refresh_identities(db, [entry.label for entry in entries])
-    now = {each.label_id: each for each in statements.named(db)}
+    now = {each.label_id: each for each in statements.labels_in_force(db)}
     pools = defaultdict(set)
     for each in before:
         pools[now[each.label_id].pool_id].add(each.pool_id)
@@ -133,7 +139,7 @@ def _stated(db: Db, found: Compound, request: CompoundRequest) -> list[Statement
         stated.insert(0, typed.cas_statement(request.cas))
     if request.name is not None:
         stated.insert(0, typed.name_statement(request.name))
-    ruling = statements.of_compound(db, found.id)
+    ruling = statements.statements_about(db, found.id)
     for text in _listed(request.remove):
         if (topic := _to_remove(db, found, ruling, text)) in {each.topic for each in stated if each.text}:
             raise InputError(f'"{text}" is both set and removed. Do one or the other.')

@@ -24,7 +24,8 @@ from rilib.model.doubts import settle
 from rilib.model.errors import Finding, InputError, RilibError
 from rilib.model.report import Report, Row
 from rilib.model.requests import ImportCompoundsRequest
-from rilib.store import records, statements
+from rilib.store import compounds as statements
+from rilib.store import records
 from rilib.store.compounds import find_compounds, one_compound
 from rilib.store.db import Db
 
@@ -93,7 +94,7 @@ class _Known:
     def __init__(self, db: Db, rows: Sequence[CompoundRow]) -> None:
         self._db = db
         self.compounds = {each.id: each for each in records.every(db, Compound) if not each.withdrawn}
-        self._label_of = {each.compound_id: each.label_id for each in statements.named(db)}
+        self._label_of = {each.compound_id: each.label_id for each in statements.labels_in_force(db)}
         self._having: dict[str, list[int]] = defaultdict(list)
         for each in self.compounds.values():
             for text in filter(None, (each.name.casefold(), each.cas, each.inchikey)):
@@ -152,7 +153,7 @@ def _add_compounds(db: Db, lines: Sequence[_Line]) -> None:
 
 def _wishes(db: Db, file: str, lines: Sequence[_Line]) -> list[Wish]:
     """One for each compound. Its rows must not contradict each other."""
-    compound_of = {each.label_id: each.compound_id for each in statements.named(db)}
+    compound_of = {each.label_id: each.compound_id for each in statements.labels_in_force(db)}
     by_compound = defaultdict(list)
     for line in lines:
         by_compound[compound_of[line.label]].append(line)

@@ -20,10 +20,10 @@ from rilib.model.decisions import (
     Replacement,
 )
 from rilib.model.records import Run
-from rilib.store import corrected, decisions, ladders, records
-from rilib.store.analytes import analytes_of
-from rilib.store.corrected import MARKER_STATE
+from rilib.store import decision_effects, decisions, ladders, records
 from rilib.store.db import Db
+from rilib.store.decision_effects import MARKER_STATE
+from rilib.store.labels import analytes_of
 
 
 def replay(db: Db) -> set[int]:
@@ -34,26 +34,26 @@ def replay(db: Db) -> set[int]:
     ladder_ids = [
         ladder for each in every if isinstance(each.change, MarkerCorrection) for ladder in each.change.ladders
     ]
-    markers = corrected.markers(db, ladder_ids)
-    corrected.update_markers(db, differing(markers, expected_markers(markers, in_force)))
-    corrected.withdraw_imports(db, undone_imports(in_force))
+    markers = decision_effects.marker_rows(db, ladder_ids)
+    decision_effects.update_markers(db, differing(markers, expected_markers(markers, in_force)))
+    decision_effects.withdraw_imports(db, undone_imports(in_force))
 
     # So must the values of an undone decision.
     named = [value for each in every if isinstance(each.change, AboutValues) for value in each.change.measurements]
-    stored = corrected.touched_measurements(db, named, ladders.runs_on(db, ladder_ids), undone_imports(in_force))
+    stored = decision_effects.touched_measurements(db, named, ladders.runs_on(db, ladder_ids), undone_imports(in_force))
     changed = differing(stored, expected_measurements(db, stored, every))
-    corrected.update_measurements(db, changed)
+    decision_effects.update_measurements(db, changed)
     moved = [value for each in every if isinstance(each.change, PhaseCorrection) for value in each.change.measurements]
-    corrected.update_methods(db, moved)
+    decision_effects.update_methods(db, moved)
     moved = [value for each in every if isinstance(each.change, MethodCorrection) for value in each.change.measurements]
-    corrected.update_methods_of_runs(db, moved)
+    decision_effects.update_methods_of_runs(db, moved)
     if changed.empty:
         return set()
     before = stored.loc[changed.index]
     analytes = analytes_of(db, changed["label_id"], changed["phase_id"])
-    corrected.update_measurements(db, changed[["id"]].assign(analyte_id=analytes))
+    decision_effects.update_measurements(db, changed[["id"]].assign(analyte_id=analytes))
     label_ids = {*changed["label_id"], *before["label_id"]}
-    corrected.withdraw_unused_labels(db, label_ids)
+    decision_effects.withdraw_unused_labels(db, label_ids)
     refresh_identities(db, label_ids)  # any change of a value may change which peak it is
     return {*before["analyte_id"], *analytes_of(db, changed["label_id"], changed["phase_id"])}
 

@@ -9,10 +9,10 @@ from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, joined, parameter
 from rilib.model.options import Selection
 from rilib.model.records import Flag, Import, Measurement, Method, Run, Source
-from rilib.store import flags, measurements, named, records
+from rilib.store import flags, measurements, records
 from rilib.store.compounds import one_compound, peaks_named
 from rilib.store.db import Db
-from rilib.store.phases import resolve_phase
+from rilib.store.methods import resolve_phase
 
 
 def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
@@ -21,13 +21,13 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
         records.require(db, "measurement", each)
     compound = one_compound(db, which.compound) if which.compound else None
     peaks = peaks_named(db, compound, which.compound or "") if compound else []
-    source = named.find(db, Source, which.source) if which.source else None
+    source = records.find_by_name(db, Source, which.source) if which.source else None
     run = None if which.run is None else records.numbered(db, Run, which.run)
     imported = None if which.import_id is None else records.numbered(db, Import, which.import_id)
     flag_ids = which.flag if isinstance(which.flag, Sequence) else [] if which.flag is None else [which.flag]
     chosen = [records.numbered(db, Flag, each) for each in flag_ids]
     require_rule(which.rule)
-    method = named.find(db, Method, which.method) if which.method else None
+    method = records.find_by_name(db, Method, which.method) if which.method else None
     family = resolve_phase(db, which.phase).family if which.phase else None
     since, until = iso_day("since", which.since), iso_day("until", which.until)
     said = [

@@ -24,10 +24,11 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.records import Import
 from rilib.model.report import Report, Row
-from rilib.store import corrected, decisions, earlier_imports, flags, records
+from rilib.store import decision_effects, decisions, flags, records
 from rilib.store.db import Db
-from rilib.store.effects import log_rows
-from rilib.store.phases import phase_names
+from rilib.store.decision_effects import log_rows
+from rilib.store.imports import imports_of_table, rows_of, rows_with_ids
+from rilib.store.methods import phase_names
 
 
 def log(db: Db) -> Report:
@@ -72,7 +73,9 @@ def _undo_decision(db: Db, decision_id: int, reason: str) -> Report:
     if isinstance(decision.change, Acceptance):
         flags.mark_accepted(db)
     if isinstance(decision.change, Description):
-        corrected.withdraw_unused_labels(db, [label for each in decision.change.entries for label in each.new_labels])
+        decision_effects.withdraw_unused_labels(
+            db, [label for each in decision.change.entries for label in each.new_labels]
+        )
     if isinstance(decision.change, Merge | Split | Description):
         report.findings += refresh_identities(db, decision.change.labels)
     if isinstance(decision.change, PhaseCorrection):
@@ -116,7 +119,7 @@ def _moved_back_with_method(db: Db, correction: PhaseCorrection, reason: str) ->
     """Values that were imported under a corrected method took its phase. They go back with it, as a decision."""
     still_moved = [value for each in decisions.changes_in_force(db, PhaseCorrection) for value in each.measurements]
     findings = []
-    for phase_id, values in corrected.on_corrected_method(db, correction, still_moved).items():
+    for phase_id, values in decision_effects.on_corrected_method(db, correction, still_moved).items():
         what = f"Moved the values that were imported under the corrected method back to {phase_names(db)[phase_id]}"
         number = decisions.record(db, PhaseCorrection(values, phase_id), what, reason)
         findings.append(Finding("info", "moved_back", f"{what}: {len(values):,} in all, as decision {number}."))
@@ -125,11 +128,9 @@ def _moved_back_with_method(db: Db, correction: PhaseCorrection, reason: str) ->
 
 def _decisions_for_returning(db: Db, replacement: Replacement) -> list[Finding]:
     """What was decided since of their successors, or of their injections, holds for the values that come back."""
-    returning, successors = (
-        earlier_imports.rows_with_ids(db, each) for each in (replacement.replaced, replacement.successors)
-    )
+    returning, successors = (rows_with_ids(db, each) for each in (replacement.replaced, replacement.successors))
     found = Comparison(returning, successors, by_time=False)
-    table = earlier_imports.rows_of(db, {row.import_id for row in returning})
+    table = rows_of(db, {row.import_id for row in returning})
     heirs = found.unchanged + found.changed
     injections = Injections([(row, row) for row in table if row.status != "withdrawn"] + heirs, returning)
     return carry_decisions(db, heirs, injections.mates, "for the values that came back")
@@ -147,7 +148,7 @@ def _undo_import(db: Db, import_id: int, reason: str) -> Report:
     for replacement in decisions.of_kind(db, Replacement):
         if replacement.change.import_id == import_id:
             report.findings += _also_taken_back(db, replacement, reason)
-    versions = [each for each in earlier_imports.of_table(db, imported.table) if not each.withdrawn]
+    versions = [each for each in imports_of_table(db, imported.table) if not each.withdrawn]
     if others := [str(each.id) for each in versions if each.id != import_id]:
         message = f"Other rows of the same table came with import {', '.join(others)}, and stay."
         report.findings.append(Finding("info", "table_continued", message))

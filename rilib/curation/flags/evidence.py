@@ -19,8 +19,8 @@ from rilib.stats.groups import medians, number_pairs
 from rilib.stats.model import Fit
 from rilib.stats.replicates import Levels
 from rilib.store import consensus, flag_evidence, records
+from rilib.store.consensus import ranges_of_consensus
 from rilib.store.db import Db
-from rilib.store.structure_check import ranges_of_consensus
 
 
 def fitted_values(

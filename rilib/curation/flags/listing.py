@@ -9,10 +9,10 @@ from rilib.model.message import parameter
 from rilib.model.records import Source
 from rilib.model.report import Report, Row
 from rilib.model.requests import FlagsRequest
-from rilib.store import named, settings
+from rilib.store import records, settings
 from rilib.store.db import Db
 from rilib.store.flags import ListedFlag, members, worst_first
-from rilib.store.phases import resolve_phase
+from rilib.store.methods import resolve_phase
 
 
 def flags(db: Db, request: FlagsRequest) -> Report:
@@ -24,7 +24,7 @@ def flags(db: Db, request: FlagsRequest) -> Report:
         db,
         status=None if request.accepted else "open",
         rule=request.rule,
-        source_id=named.find(db, Source, request.source).id if request.source else None,
+        source_id=records.find_by_name(db, Source, request.source).id if request.source else None,
         phase_family=resolve_phase(db, request.phase).family if request.phase else None,
     )
     shown = found[: request.limit]

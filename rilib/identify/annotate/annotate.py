@@ -32,7 +32,7 @@ from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.plausibility import EDGE
 from rilib.store import settings
 from rilib.store.db import Db
-from rilib.store.library_state import last_changed
+from rilib.store.upkeep import last_changed
 
 # Compounds that many sources report are the ones most often met, so they cause most misses: they get more room.
 _WELL_ATTESTED = 5  # sources

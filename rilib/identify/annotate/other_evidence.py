@@ -16,8 +16,8 @@ from rilib.model.records import Method
 from rilib.model.requests import AnnotateRequest
 from rilib.stats.groups import Bools
 from rilib.stats.plausibility import EDGE
-from rilib.store import named, second_dimension
-from rilib.store import spectra as stored_spectra
+from rilib.store import measurements as stored_spectra
+from rilib.store import records, second_dimension
 from rilib.store.comparison import Comparison
 from rilib.store.db import Db
 
@@ -72,7 +72,7 @@ def other_evidence(
     given, method = peaks[["spectrum", "mz", "rt2_s"]].dropna(axis="columns", how="all"), request.method
     second_times = _second_times(db, comparison, method) if method or "rt2_s" in given else pd.Series(dtype=float)
     unused = {}
-    if "spectrum" in given and not stored_spectra.any_stored(db):
+    if "spectrum" in given and not stored_spectra.any_spectra(db):
         unused["spectrum"] = "The peaks' spectra were not used: the library has none to compare them with."
     if "mz" in given and (given["mz"].dropna().round(2) == given["mz"].dropna()).all():
         unused["mz"] = "The m/z values were not used: with two decimals or fewer, they are no accurate masses."
@@ -99,7 +99,7 @@ def masses_disagree(table: pd.DataFrame, ppm: float) -> list[Finding]:
 def _second_times(db: Db, comparison: Comparison, method: str | None) -> pd.Series:
     """Each analyte's median under the method; with none named, under the source's only two-dimensional one."""
     if method:
-        column, wanted = "method_id", named.find(db, Method, method).id
+        column, wanted = "method_id", records.find_by_name(db, Method, method).id
     elif comparison.source_id:
         column, wanted = "source_id", comparison.source_id
     else:
@@ -130,7 +130,7 @@ def _cosines(db: Db, observed: pd.Series, analytes: pd.Series) -> pd.Series:
 def _stored_spectra(db: Db, analytes: pd.Series) -> dict[int, list[spectra.Spectrum]]:
     """The latest of each analyte that has any. A spectrum without ions does not count."""
     stored: dict[int, list[spectra.Spectrum]] = defaultdict(list)
-    for analyte, text in stored_spectra.of_analytes(db, analytes.unique()):
+    for analyte, text in stored_spectra.spectra_of_analytes(db, analytes.unique()):
         if len(stored.get(analyte, ())) < _MOST_SPECTRA:
             masses, weights = spectra.weighted(text)
             if len(masses):

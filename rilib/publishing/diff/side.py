@@ -11,7 +11,7 @@ from rilib.curation.curate import stored_policy
 from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.decisions import MarkerCorrection, Merge, MethodCorrection, NameCorrection, PhaseCorrection
 from rilib.model.records import Source
-from rilib.store import decisions, diff, ladders, records, settings
+from rilib.store import decisions, exports, ladders, records, settings
 from rilib.store.db import Db
 from rilib.store.release.outgoing import NEUTRAL_COLUMN, NOT_PUBLISHED
 
@@ -55,7 +55,7 @@ class Side:
 
 
 def read_side(db: Db) -> Side:
-    consensus = diff.consensus(db)
+    consensus = exports.consensus_to_compare(db)
     log = decisions.every(db)
     return Side(
         consensus=consensus,
@@ -65,14 +65,14 @@ def read_side(db: Db) -> Side:
             for each in log
         },
         merges=[
-            MergeInForce(each.id, each.decided_at, diff.compound_of_label(db, each.change.into))
+            MergeInForce(each.id, each.decided_at, exports.compound_of_label(db, each.change.into))
             for each in log
             if isinstance(each.change, Merge) and not each.undone
         ],
         sources=records.every(db, Source),
         policy=str(stored_policy(db)),
         version=settings.get(db, "release", {}).get("version"),
-        families=diff.families(db),
+        families=exports.families_of_phases(db),
     )
 
 
@@ -106,7 +106,7 @@ def _values(db: Db, consensus: pd.DataFrame) -> pd.DataFrame:
             _compact(piece, index).assign(
                 moved_by=piece["id"].map(moved), recomputed_by=piece["run_id"].map(recomputed)
             )
-            for piece in diff.values(db)
+            for piece in exports.values_to_compare(db)
         ],
         ignore_index=True,
     )

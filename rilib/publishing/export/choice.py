@@ -15,14 +15,14 @@ from rilib.model.records import Method
 from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
 from rilib.publishing.export import extra_fields
-from rilib.store import candidates, exports, measurements, methods, named
+from rilib.store import candidates, exports, measurements, methods, records
 from rilib.store.candidates import Candidate
 from rilib.store.comparison import Comparison, comparison_for, comparison_under, family_of
 from rilib.store.db import Db
 from rilib.store.exports import Choice, Table
 from rilib.store.flags import held_back
-from rilib.store.phases import phase_of_family, resolve_phase
-from rilib.store.spectra import any_stored, best_spectra
+from rilib.store.measurements import any_spectra, best_spectra
+from rilib.store.methods import phase_of_family, resolve_phase
 
 # Those that choose each of the conditions.
 _PARAMETERS = {"phase_family": "phase", "scale": "scale", "regime": "regime", "temperature_c": "temperature"}
@@ -104,7 +104,7 @@ def consensus_table(db: Db, choice: Choice) -> Table:
 
 def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
     """One RI for each analyte, in the order of elution. A disputed one has none."""
-    spectra = spectra and any_stored(db)
+    spectra = spectra and any_spectra(db)
     stated = extra_fields.properties_by_analyte(db)
     found = (
         Entry(**{name: row[name] for name in Entry._fields if name in row}, stated=stated.get(row["analyte_id"]))
@@ -169,7 +169,7 @@ def _described(
     found = {}
     for family in reversed(comparison.families):
         wanted = ConditionsFilter(family, *comparison.conditions[1:3])
-        columns, rows = exports.consensus(db, wanted, with_spectrum=with_spectrum)
+        columns, rows = exports.consensus_table(db, wanted, with_spectrum=with_spectrum)
         analyte, temperature = columns.index("analyte_id"), columns.index("temperature_c")
         for number, own in groupby(rows, itemgetter(analyte)):
             found[number] = {row[temperature]: row for row in own}
@@ -190,7 +190,7 @@ def _wanted(db: Db, request: ExportRequest, held: Sequence[Conditions]) -> Condi
     if family and family not in {each.phase_family for each in held}:
         family = resolve_phase(db, family).family
     if request.method:
-        method = named.find(db, Method, request.method)
+        method = records.find_by_name(db, Method, request.method)
         scales = methods.scales_of(db, method.id)
         own_scale = scales[0] if len(scales) == 1 else None
         return ConditionsFilter(family_of(db, method.name), scale or own_scale, method.regime)

@@ -215,7 +215,7 @@ def _refuse_database(file: Path) -> None:
 def _write_table(db: Db, path: Path, format: str, request: ExportRequest, choice: Choice) -> Report:
     level, outcome = request.level, Report()
     if level != "consensus":
-        table = exports.measurements(db, choice)
+        table = exports.measurements_table(db, choice)
     elif choice.comparison:
         table, outcome = _target_list(db, choice, choice.comparison, request.ladder)
     else:

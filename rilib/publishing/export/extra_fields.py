@@ -16,11 +16,11 @@ from rilib.formats.writers.entry import Entry, OwnFields, number, sorted_out
 from rilib.formats.writers.indices import Index, in_text
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.records import Method
-from rilib.store import library_records, methods, statements
+from rilib.store import compounds, measurements, methods
 from rilib.store.db import Db
 from rilib.store.exports import Table, compounds_of_analytes
-from rilib.store.library_records import StoredRecord
-from rilib.store.phases import own_phases
+from rilib.store.measurements import StoredRecord
+from rilib.store.methods import own_phases
 
 _AT_ONCE = 2_000  # compounds whose records are held in memory
 _ON_ANY_PHASE = ("KEGG", "PubChem")  # the other fields that are about the compound, not about the measurement
@@ -30,7 +30,7 @@ _COLUMNS = ("record_rt_min", "quantifier", "kegg", "comment", "other_fields")
 def properties_by_analyte(db: Db) -> dict[int, dict[str, str]]:
     """A property's key has a prefix, so that no reader takes it for a field of its own, such as the phase."""
     texts: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for each in statements.every(db):
+    for each in compounds.all_statements(db):
         if each.text and each.kind in ("synonym", "property"):
             key = "synonyms" if each.kind == "synonym" else PROPERTY_PREFIX + re.sub(r"\W+", "_", each.key).strip("_")
             texts[each.compound_id][key].append(each.text)
@@ -58,8 +58,8 @@ class OwnRecords:
 
     def __init__(self, db: Db, conditions: ConditionsFilter, method: Method | None) -> None:
         self._db, self._method = db, method
-        self._any = library_records.any_stored(db)
-        timed = library_records.sources_with_times(db, conditions) if self._any else []
+        self._any = measurements.any_library_records(db)
+        timed = measurements.sources_with_times(db, conditions) if self._any else []
         lab = methods.own_lab(db)
         self._timed_source = lab.id if lab and lab.id in timed else next(iter(timed), None)
         self._phases = own_phases(db)
@@ -67,7 +67,9 @@ class OwnRecords:
     def added_to(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         entries = iter(entries)
         while some := list(islice(entries, _AT_ONCE)):
-            stored = library_records.of_analytes(self._db, [entry.analyte_id for entry in some]) if self._any else {}
+            stored = (
+                measurements.library_records_of(self._db, [entry.analyte_id for entry in some]) if self._any else {}
+            )
             for entry in some:
                 records = stored.get(entry.analyte_id)
                 yield entry._replace(own=self._fields(entry, records)) if records else entry

@@ -13,10 +13,10 @@ from rilib.formats.reading import Reading
 from rilib.formats.writers.library_copy import EDITABLE
 from rilib.model.conditions import Conditions
 from rilib.model.report import Row, rows_of
-from rilib.store import library_records, peaks, spectra
+from rilib.store import identities, measurements
 from rilib.store.db import Db
-from rilib.store.library_records import ImportedValue
-from rilib.store.phases import own_phases, phase_of_family
+from rilib.store.measurements import ImportedValue
+from rilib.store.methods import own_phases, phase_of_family
 
 _COLUMNS = ["line", "name", "derivative", "ri", "phase", "scale", "regime", "temperature_c", "spectrum", "problem"]
 
@@ -53,7 +53,7 @@ class FileRecords:
         self._db, self._reading = db, reading
         self._rows = rows_of(reading.rows.reindex(columns=_COLUMNS))  # a record has one for each of its phases
         stored = defaultdict(list)
-        for value in library_records.imported_values(db, EDITABLE):
+        for value in measurements.imported_values(db, EDITABLE):
             stored[value.name, value.derivative].append(value)
         self._namesakes = [stored.get((row["name"], row["derivative"]), []) for row in self._rows]
         self._same_ri = [
@@ -61,7 +61,7 @@ class FileRecords:
             for row, namesakes in zip(self._rows, self._namesakes, strict=True)
         ]
         unsure = (self._same_ri[at] or self._namesakes[at] for at, same in enumerate(self._same_ri) if len(same) != 1)
-        self._spectra = spectra.of_measurements(db, {value.id for values in unsure for value in values})
+        self._spectra = measurements.spectra_of_measurements(db, {value.id for values in unsure for value in values})
         own = own_phases(db)
         self._phases = {text: find_phase(text, own) for text in {row["phase"] for row in self._rows} if text}
         self._imported_phases = {row["phase"] for row, same in zip(self._rows, self._same_ri, strict=True) if same}
@@ -125,7 +125,7 @@ class FileRecords:
         if not new:
             return
         found = match_rows(self._db, self._reading.rows.iloc[list(new)], chiral=phase.chiral)["analyte_id"]
-        further = peaks.further_peaks(self._db, found.dropna().unique())
+        further = identities.further_peaks(self._db, found.dropna().unique())
         ambiguous = {each.peak_of for each in further if tagged_ri(each.name)}
         for record, match in zip(new.values(), rows_of(found.to_frame()), strict=True):
             record.analyte_id = match["analyte_id"]

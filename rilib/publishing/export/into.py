@@ -23,7 +23,7 @@ from rilib.model.wording import lines_in_words
 from rilib.publishing.export.choice import choose, disputed_analytes, entries, stated_conditions
 from rilib.publishing.export.file_records import FileRecord, FileRecords
 from rilib.retention.scales import units_per_alkane_unit
-from rilib.store import candidates, library_records, methods
+from rilib.store import candidates, measurements, methods
 from rilib.store.db import Db
 
 _SAME_PEAK = 10  # alkane units between two records of one name that are replicates
@@ -167,7 +167,7 @@ def _keep_own_values(db: Db, records: Sequence[FileRecord], conditions: Conditio
     for record in records:
         told[record.analyte_id].update(value.import_id for value in record.imported)
     open_records = [each for each in records if each.action in (None, "other_peak")]
-    behind = library_records.contributions(db, {each.analyte_id or 0 for each in open_records}, conditions)
+    behind = measurements.contributions(db, {each.analyte_id or 0 for each in open_records}, conditions)
     lab = methods.own_lab(db)
     for record in open_records:
         every = behind[record.analyte_id or 0]

@@ -36,7 +36,7 @@ from rilib.model.errors import Finding
 from rilib.model.message import advice, command
 from rilib.model.records import Import
 from rilib.publishing.without_private import remove_hidden, restated
-from rilib.store import decisions, digests, imports, records, settings
+from rilib.store import checksums, decisions, imports, records, settings
 from rilib.store.db import Db
 from rilib.store.release import hidden, outgoing
 from rilib.store.release.hidden import Subject
@@ -111,7 +111,7 @@ def seal(db: Db) -> None:
     progress.step("Sealing the imports")
     for each in records.every(db, Import):
         imports.seal(db, each.id)
-    settings.put(db, digests.AS_DECIDED, digests.decided_digest(db))
+    settings.put(db, checksums.AS_DECIDED, checksums.decided_digest(db))
 
 
 def without_folders(text: str) -> str:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from rilib.store import flags
 from rilib.store.db import Db
+from rilib.store.exports import add_views
 from rilib.store.location import Location
-from rilib.store.views import add_views
 
 
 class Counts(NamedTuple):

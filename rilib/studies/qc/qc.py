@@ -14,10 +14,10 @@ from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import QcRequest
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.control import FEWEST_POINTS
-from rilib.store import analytes, settings
+from rilib.store import labels, settings
 from rilib.store.compounds import one_compound
 from rilib.store.db import Db
-from rilib.store.named import name_key
+from rilib.store.records import name_key
 from rilib.studies.qc.control_charts import Chart, Charts, Check, charts_of, control_checks, marker_checks
 from rilib.studies.qc.diagnosis import diagnose
 from rilib.studies.qc.method_history import History, histories
@@ -112,7 +112,7 @@ def _analytes_named(db: Db, names: Sequence[str], found: list[History]) -> set[i
     for name in names:
         own = measured["name"].map(name_key) == name_key(name)
         if not own.any():
-            own = measured["subject"].isin(analytes.of_compound(db, one_compound(db, name).id))
+            own = measured["subject"].isin(labels.analytes_of_compound(db, one_compound(db, name).id))
         if not own.any():
             raise NotFoundError(f'None of these runs has "{name}", so it cannot be a control.', code="no_control")
         chosen |= set(measured["subject"][own])

@@ -18,7 +18,7 @@ from rilib.model.message import command, parameter
 from rilib.model.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, Scale, Unit
 from rilib.model.report import Report, rows_of
 from rilib.model.requests import AnnotateRequest
-from rilib.store.site import compounds, holdings
+from rilib.store import site
 from rilib.web import rendering
 from rilib.web.pages import home
 from rilib.web.visit import Visit
@@ -38,7 +38,7 @@ def calculator(visit: Visit) -> Response:
     form = {
         "answers": [each for each in answers if each.parameters and each.parameters[0].name in _WITHOUT_FIELD],
         "choices": visit.remembered(home.choices),
-        "usual": visit.remembered(holdings.best_attested),
+        "usual": visit.remembered(site.best_attested),
         "most": PASTED_ROWS,
         "no_align": AS_MEASURED,
     }
@@ -61,7 +61,7 @@ def calculator(visit: Visit) -> Response:
         200,
         summary=report.summary,
         peaks=peaks,
-        compounds=compounds.of_analytes(visit.db, analytes),
+        compounds=site.compound_of_each_analyte(visit.db, analytes),
         findings=report.findings,
         **form,
     )

@@ -17,13 +17,12 @@ from datasette.utils import tilde_decode
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.options import Regime, scale_name
 from rilib.model.records import Import, Method, Source
-from rilib.store import candidates, records
+from rilib.store import candidates, records, site
 from rilib.store.candidates import Candidate
 from rilib.store.comparison import comparison_under
 from rilib.store.db import Db
-from rilib.store.phases import resolve_phase
-from rilib.store.site import holdings, origins
-from rilib.store.site.origins import Origin, SourceEffect, SourceValue
+from rilib.store.methods import resolve_phase
+from rilib.store.site import Origin, SourceEffect, SourceValue
 from rilib.web import plots
 from rilib.web.visit import Paged, Visit
 
@@ -65,15 +64,15 @@ def methods(visit: Visit) -> Response:
 
 def source(visit: Visit) -> Response:
     db, found = visit.db, visit.record(Source)
-    values = origins.values_of(db, found.id)
-    own = [each for each in visit.remembered(origins.every) if each.source_id == found.id]
-    trade_names = origins.trade_names(db)
+    values = site.values_of(db, found.id)
+    own = [each for each in visit.remembered(site.value_origins) if each.source_id == found.id]
+    trade_names = site.trade_names(db)
     doi = _DOI.search(found.doi or "")
     return visit.html(
         "source.html",
         source=found,
         doi=doi and doi[0],
-        charts=[_offset_chart(effect, values) for effect in origins.effects_of(db, found.id)],
+        charts=[_offset_chart(effect, values) for effect in site.effects_of(db, found.id)],
         page=visit.paged(values, _ROWS_A_PAGE),
         n=sum(each.n for each in own),
         excluded=sum(each.excluded for each in own),
@@ -85,17 +84,17 @@ def source(visit: Visit) -> Response:
 
 def method(visit: Visit) -> Response:
     db, found = visit.db, visit.record(Method)
-    own = [each for each in visit.remembered(origins.every) if each.method_id == found.id]
-    page = visit.paged_query(origins.count_runs(db, found.id), partial(origins.runs, db, found.id), _ROWS_A_PAGE)
+    own = [each for each in visit.remembered(site.value_origins) if each.method_id == found.id]
+    page = visit.paged_query(site.count_runs(db, found.id), partial(site.listed_runs, db, found.id), _ROWS_A_PAGE)
     return visit.html(
         "method.html",
         method=found,
-        phase=origins.trade_names(db)[found.phase_id],
+        phase=site.trade_names(db)[found.phase_id],
         n=sum(each.n for each in own),
         sources=records.by_id(db, Source, {each.source_id for each in own}).values(),
         files=_files(db, own),
         page=page,
-        ladders=origins.ladders_of(db, page.rows),
+        ladders=site.ladders_of(db, page.rows),
     )
 
 
@@ -116,27 +115,27 @@ def _files(db: Db, own: Sequence[Origin]) -> list[Import]:
 
 def _sources_with_values(db: Db) -> list[ListedSource]:
     """The one with the most first."""
-    counts, effects = origins.count_values(db, "source"), origins.main_effects(db)
+    counts, effects = site.count_values(db, "source"), site.main_effects(db)
     listed = [ListedSource(each, counts[each.id], effects.get(each.id)) for each in records.every(db, Source)]
     return sorted((each for each in listed if each.n), key=lambda each: (-each.n, each.source.name))
 
 
 def _methods_with_values(db: Db) -> list[ListedMethod]:
-    counts, phases = origins.count_values(db, "method"), origins.trade_names(db)
+    counts, phases = site.count_values(db, "method"), site.trade_names(db)
     used = [each for each in records.every(db, Method) if counts[each.id]]
     return [ListedMethod(each, counts[each.id], phases[each.phase_id].name) for each in used]
 
 
 def phases(visit: Visit) -> Response:
-    return visit.html("phases.html", holdings=visit.remembered(holdings.holdings))
+    return visit.html("phases.html", holdings=visit.remembered(site.all_holdings))
 
 
 def phase(visit: Visit) -> Response:
     """The address names a family or any of its trade names. It shows the fullest of the conditions that fit."""
     db, name = visit.db, tilde_decode(unquote(visit.route["name"] or ""))[:_NAME_CHARACTERS]
-    known = origins.trade_names(db)
+    known = site.trade_names(db)
     family = name if any(each.family == name for each in known.values()) else resolve_phase(db, name).family
-    held = [each.conditions for each in visit.remembered(holdings.holdings) if each.conditions.phase_family == family]
+    held = [each.conditions for each in visit.remembered(site.all_holdings) if each.conditions.phase_family == family]
     regime = visit.choice("regime", get_args(Regime))
     wanted = ConditionsFilter(family, scale_name(visit.text("scale")), regime, visit.number("temperature"))
     shown = Conditions._make(wanted) if tuple(wanted) in held else next(filter(wanted.takes, held), None)
@@ -162,4 +161,4 @@ def _analytes(visit: Visit, conditions: Conditions) -> Paged[Candidate]:
 
 
 def _values_by_phase(db: Db) -> Counter[int]:
-    return origins.count_values(db, "phase")
+    return site.count_values(db, "phase")

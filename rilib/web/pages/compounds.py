@@ -14,13 +14,12 @@ from rilib.identify.show import dossier
 from rilib.model.conditions import Conditions
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.report import Report, Row
-from rilib.store import candidates, records
+from rilib.store import candidates, records, site
 from rilib.store.candidates import Candidate
 from rilib.store.comparison import comparison_under
 from rilib.store.compounds import find_compounds, one_compound, suggest_names, survivor_of
 from rilib.store.db import Db
-from rilib.store.site import compounds
-from rilib.store.spectra import best_spectra
+from rilib.store.measurements import best_spectra
 from rilib.web import plots, rendering
 from rilib.web.visit import Visit
 
@@ -69,7 +68,7 @@ def compound(visit: Visit) -> Response:
         sections=[section for group in groups if (section := _section(db, group))],
         spectra=_spectra(db, report.rows),
         page=visit.paged(values, _ROWS_A_PAGE),
-        mirrors=compounds.mirror_images(db, found.id),
+        mirrors=site.mirror_images(db, found.id),
     )
 
 
@@ -145,13 +144,13 @@ def lookup(visit: Visit) -> Response:
         return rendering.as_json(report_on(db, one_compound(db, text)))
     exact = find_compounds(db, text) if text else []
     if asked := text or like:
-        found = compounds.with_ids(db, _offered(db, asked, exact))
+        found = site.compounds_with_ids(db, _offered(db, asked, exact))
         if exact and len(found) == 1:
             return Response.redirect(visit.datasette.urls.path(f"compound/{found[0].id}"))
         page = visit.paged(found, _TILES_A_PAGE)
     else:
-        page = visit.paged_query(compounds.count(db), partial(compounds.by_name, db), _TILES_A_PAGE)
-    indices = compounds.indices(db, [compound.id for compound in page.rows])
+        page = visit.paged_query(site.count_compounds(db), partial(site.compounds_by_name, db), _TILES_A_PAGE)
+    indices = site.indices_of_compounds(db, [compound.id for compound in page.rows])
     return visit.html("compounds.html", page=page, indices=indices, asked=asked, exact=bool(exact))
 
 
@@ -162,7 +161,7 @@ def _offered(db: Db, text: str, exact: list[int]) -> list[int]:
     ):
         return exact
     if exact:
-        return [*exact, *compounds.with_name_holding(db, text, structure_known=True)]
-    if isomers := compounds.with_formula(db, text):
+        return [*exact, *site.compounds_with_name_holding(db, text, structure_known=True)]
+    if isomers := site.compounds_with_formula(db, text):
         return isomers
-    return [*compounds.with_name_holding(db, text), *compounds.named(db, suggest_names(db, text))]
+    return [*site.compounds_with_name_holding(db, text), *site.compounds_named(db, suggest_names(db, text))]

@@ -16,9 +16,8 @@ from rilib.curation.curate import stored_policy
 from rilib.model.errors import NotFoundError
 from rilib.model.records import Method, Source
 from rilib.model.report import Report
-from rilib.store import inventory, methods, records
+from rilib.store import methods, records, site, upkeep
 from rilib.store.db import Db
-from rilib.store.site import holdings, origins
 from rilib.web.pages.compounds import to_survivor
 from rilib.web.rendering import STYLESHEET
 from rilib.web.visit import DATABASE, Visit
@@ -30,7 +29,7 @@ _LASTING = {"cache-control": "max-age=86400"}  # the links to these change with 
 
 @dataclass(frozen=True)
 class Choices:
-    phases: list[origins.TradeName]
+    phases: list[site.TradeName]
     scales: list[str]  # the first is the usual one
     sources: list[str]
     methods: list[str]
@@ -43,8 +42,8 @@ def home(visit: Visit) -> Response:
         "home.html",
         counts=visit.remembered(_status).summary,
         policy=policy if policy.window or policy.sd else None,
-        holdings=visit.remembered(holdings.holdings),
-        example=visit.remembered(holdings.best_attested),
+        holdings=visit.remembered(site.all_holdings),
+        example=visit.remembered(site.best_attested),
         choices=visit.remembered(choices),
         downloads={name: file.stat().st_size for name, file in downloads(visit).items()},
     )
@@ -52,8 +51,8 @@ def home(visit: Visit) -> Response:
 
 def choices(db: Db) -> Choices:
     return Choices(
-        phases=list(origins.trade_names(db).values()),
-        scales=["alkane", *(scale for scale in holdings.scales(db) if scale != "alkane")],
+        phases=list(site.trade_names(db).values()),
+        scales=["alkane", *(scale for scale in site.held_scales(db) if scale != "alkane")],
         sources=sorted(source.name for source in records.every(db, Source)),
         methods=sorted(method.name for method in records.every(db, Method)),
         lab=methods.own_lab(db),
@@ -61,7 +60,7 @@ def choices(db: Db) -> Choices:
 
 
 def _status(db: Db) -> Report:
-    return inventory.status(db, "")
+    return upkeep.status(db, "")
 
 
 def stylesheet() -> Response:

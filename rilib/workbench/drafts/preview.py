@@ -8,8 +8,8 @@ from rilib.model.conditions import Conditions
 from rilib.model.records import Measurement
 from rilib.model.report import Report, rows_of
 from rilib.store import consensus, flags, measurements, records
+from rilib.store.compounds import flags_on
 from rilib.store.db import Db
-from rilib.store.dossier import flags_on
 from rilib.web.plots import Window
 from rilib.workbench.bench import Bench, Job, WatchedLibrary
 from rilib.workbench.calls import Call
@@ -48,7 +48,7 @@ def of(bench: Bench, call: Call) -> Preview:
         compounds = {each.id for each in records.every(db, Compound) if not each.withdrawn}
         windows = {
             (row["analyte_id"], Conditions.of(row)): Window(row["ri"], row["tolerance"])
-            for row in rows_of(consensus.everything(db))
+            for row in rows_of(consensus.undisputed_indices(db))
         }
         report = job(db)
         values.extend(_stored(db, report, compounds, windows))

@@ -1,12 +1,19 @@
-"""The checksum of what an import stored, by which `verify` notices a record that was edited or removed."""
+"""The checksum of what an import stored, by which `verify` notices a record that was edited or removed.
+
+A running checksum of the imports and one of the decisions, so that none is removed or added unnoticed.
+
+What the database itself can say of its soundness. PostgreSQL keeps its own pages and keys in order.
+"""
 
 import hashlib
 import json
-from typing import Any
+from functools import reduce
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from rilib.store import settings
 from rilib.store.db import Db
 
 AS_DECIDED = "seal.decided"  # the setting in which a release keeps its `decided_digest`
@@ -38,6 +45,8 @@ _OBSERVED = {
     "library_record": (_OF_ITS_VALUES, "measurement_id", "fields"),
 }
 
+Sealed = Literal["import", "decision"]
+
 
 def import_digest(db: Db, import_id: int, measurements: pd.DataFrame | None = None) -> str:
     """The same on any machine and database. `measurements`, if just stored, saves reading them back."""
@@ -48,7 +57,7 @@ def import_digest(db: Db, import_id: int, measurements: pd.DataFrame | None = No
         if table == "measurement" and measurements is not None:
             rows = measurements.reindex(columns=names)
         else:
-            rows = _read(db, names, f"FROM {table} WHERE {belongs}", id=import_id, labels=labels)
+            rows = _filled_columns(db, names, f"FROM {table} WHERE {belongs}", id=import_id, labels=labels)
         if table == "measurement":
             labels = rows["imported_label_id"].unique().tolist()
         for name in numbers.split():
@@ -61,7 +70,7 @@ def import_digest(db: Db, import_id: int, measurements: pd.DataFrame | None = No
     return digest.hexdigest()
 
 
-def _read(db: Db, columns: list[str], rows: str, **parameters: Any) -> pd.DataFrame:
+def _filled_columns(db: Db, columns: list[str], rows: str, **parameters: Any) -> pd.DataFrame:
     """These columns, in the order of the first. For speed, those that are empty throughout are not fetched."""
     first, *others = columns
     counts = db.execute(f"SELECT {', '.join(f'COUNT({name})' for name in others)} {rows}", **parameters).fetchone()
@@ -76,3 +85,37 @@ def decided_digest(db: Db) -> str:
                    OR COALESCE(method_id, 0) <> COALESCE(imported_method_id, 0) ORDER BY id"""
     markers = "SELECT id, ri, rt_min, CAST(dropped AS INTEGER) FROM marker ORDER BY id"
     return hashlib.sha256(json.dumps([db.execute(sql).fetchall() for sql in (values, markers)]).encode()).hexdigest()
+
+
+def add_to_seal(db: Db, table: Sealed, digest: str) -> None:
+    settings.put(db, f"seal.{table}", _chained(settings.get(db, f"seal.{table}", ""), digest))
+
+
+def exchange_in_seal(db: Db, table: Sealed, old: str, new: str) -> None:
+    """For a record whose checksum is now `new`."""
+    add_to_seal(db, table, _chained(new, f"-{old}"))
+
+
+def reset_seal(db: Db, table: Sealed) -> None:
+    settings.remove(db, f"seal.{table}")
+
+
+def seal_is_intact(db: Db, table: Sealed) -> bool:
+    digests = map(str, db.column(f"SELECT digest FROM {table}"))
+    return bool(reduce(_chained, digests, "") == settings.get(db, f"seal.{table}", ""))
+
+
+def _chained(previous: str, digest: str) -> str:
+    """A sum, so that the order in which the imports of one command finish does not matter."""
+    return format((int(previous or "0", 16) + int(digest, 16)) % 2**256, "x")
+
+
+def damaged_pages(db: Db) -> list[str]:
+    """In SQLite's words."""
+    return [said for said in db.column("PRAGMA integrity_check") if said != "ok"] if db.is_sqlite else []
+
+
+def broken_references(db: Db) -> list[tuple[str, str]]:
+    """Each table that refers to missing rows, with the table that lacks them."""
+    rows = db.rows("PRAGMA foreign_key_check") if db.is_sqlite else []
+    return sorted({(row["table"], row["parent"]) for row in rows})

@@ -1,11 +1,37 @@
-"""The columns that decisions change, beside the imported ones that they are worked out from."""
+"""The columns that decisions change, beside the imported ones that they are worked out from.
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+Whether a decision still does anything. One that is not undone may not: its values are gone, or a later one rules.
+
+The decisions that bear on some measurements.
+"""
+
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 
 import pandas as pd
 
-from rilib.model.decisions import Description, PhaseCorrection
-from rilib.store import decisions
+from rilib.chemistry.identity.deriving import Compound
+from rilib.model.decisions import (
+    AboutValues,
+    Acceptance,
+    Change,
+    Decision,
+    DecisionUndo,
+    Description,
+    Exclusion,
+    ImportUndo,
+    MarkerCorrection,
+    Merge,
+    MethodCorrection,
+    NameCorrection,
+    PhaseCorrection,
+    Replacement,
+    SettingChange,
+    SourceChange,
+    Split,
+)
+from rilib.model.records import Measurement, Run
+from rilib.model.report import Row
+from rilib.store import compounds, decisions, flags, records
 from rilib.store.db import Db
 
 MARKER_STATE = ["ri", "rt_min", "dropped"]
@@ -19,7 +45,7 @@ SELECT id, analyte_id, import_id, run_id, rt_min, origin, imported_label_id, imp
        imported_method_id, label_id, phase_id, method_id, ri, extrapolated, status, decision_id FROM measurement"""
 
 
-def markers(db: Db, ladders: Iterable[int] | None = None) -> pd.DataFrame:
+def marker_rows(db: Db, ladders: Iterable[int] | None = None) -> pd.DataFrame:
     """Rows of the table `marker`: those of some ladders, or all."""
     if ladders is None:
         return db.frame("SELECT * FROM marker")
@@ -113,3 +139,94 @@ def on_corrected_method(db: Db, undone: PhaseCorrection, still_moved: Sequence[i
     for phase_id, value in db.execute(sql, ids=undone.measurements, still=still_moved, phase=undone.phase_id):
         found.setdefault(phase_id, []).append(value)
     return found
+
+
+def log_rows(db: Db, shown: Sequence[Decision[Change]]) -> list[Row]:
+    """The decisions as reports show them."""
+    if not shown:
+        return []
+    latest = {subject: each.id for each in decisions.in_force(db) for subject in _subjects(each.change)}
+
+    def in_force(decision: Decision[Change]) -> bool:
+        subjects = list(_subjects(decision.change))
+        ruling = [subject for subject in subjects if latest.get(subject) == decision.id]
+        return not decision.undone and (bool(ruling) or not subjects) and _has_effect(db, decision, ruling)
+
+    return [decision.as_row(in_force=in_force(decision)) for decision in shown]
+
+
+_Subject = tuple[str, Hashable]  # what is set, and of which record
+
+
+def _subjects(change: Change) -> Iterable[_Subject]:
+    """What a later decision may set anew."""
+    match change:
+        case NameCorrection():
+            return [("name", each) for each in change.measurements]
+        case PhaseCorrection():
+            return [("phase", each) for each in change.measurements]
+        case MethodCorrection():
+            return [("method", each) for each in change.measurements]
+        case MarkerCorrection():
+            return [(column, each.id) for each in change.markers for column in each.values]
+        case SourceChange():
+            return [(f"source {column}", change.source_id) for column in change.values]
+        case SettingChange():
+            return [(change.setting, name) for name in change.values]
+    return []
+
+
+def _has_effect(db: Db, decision: Decision[Change], ruling: Sequence[_Subject]) -> bool:
+    values = "SELECT 1 FROM measurement m WHERE m.status <> 'withdrawn' AND"
+    match change := decision.change:
+        case Exclusion():
+            return db.exists(f"{values} id IN :ids", ids=change.measurements)
+        case NameCorrection() | PhaseCorrection() | MethodCorrection():
+            return db.exists(f"{values} id IN :ids", ids=[measurement for _, measurement in ruling])
+        case MarkerCorrection():
+            runs = "SELECT id FROM run WHERE ladder_id IN :ids OR ladder_after_id IN :ids"
+            return db.exists(f"{values} run_id IN ({runs})", ids=change.ladders)
+        case Acceptance():
+            return bool(flags.covered_by(db, change.flags))
+        case Replacement():
+            sql = (
+                "SELECT 1 FROM measurement m JOIN import i ON i.id = m.import_id WHERE NOT i.withdrawn AND m.id IN :ids"
+            )
+            return db.exists(sql, ids=change.replaced)
+        case Merge():
+            return bool(compounds.pools_of(db, change.labels))
+        case Description(entries):
+            added = [label for entry in entries for label in entry.new_labels]
+            return bool(added) or db.exists("SELECT 1 FROM statement WHERE decision_id IN :ids", ids=[decision.id])
+        case Split(staying, leaving):
+            stayed, left = compounds.pools_of(db, staying), compounds.pools_of(db, leaving)
+            return bool(stayed and left) and stayed.isdisjoint(left)
+    return True
+
+
+def decisions_about(db: Db, values: Sequence[Measurement], compound: Compound) -> list[Decision[Change]]:
+    """What was decided about them, their ladders, their imports or their compound, undone or not."""
+    ids = {each.measurement_id for each in values}
+    labels = {each.label_id for each in values} | set(compounds.labels_of_pool(db, compound.pool_id))
+    stating = {each.decision_id for each in compounds.statements_about(db, compound.id)}
+    imports = {each.import_id for each in values}
+    runs = records.by_id(db, Run, {each.run_id for each in values if each.run_id})
+    ladders = {ladder for run in runs.values() for ladder in (run.ladder_id, run.ladder_after_id)}
+    found: dict[int, Decision[Change]] = {}
+
+    def bears_on_them(change: Change) -> bool:
+        match change:
+            case Merge() | Split() | Description():
+                return not labels.isdisjoint(change.labels)
+            case MarkerCorrection():
+                return not ladders.isdisjoint(change.ladders)
+            case ImportUndo(import_id):
+                return import_id in imports
+            case DecisionUndo(decision_id):
+                return decision_id in found
+        return isinstance(change, AboutValues) and not ids.isdisjoint(change.measurements)
+
+    for decision in decisions.every(db):
+        if decision.id in stating or bears_on_them(decision.change):
+            found[decision.id] = decision
+    return list(found.values())
