@@ -23,7 +23,7 @@ class NewFlag(NamedTuple):
     score: float
     message: str
     evidence: str
-    source_id: int
+    source_id: int | None
     run_id: int | None
     measurements: list[int]
     sides: Mapping[int, int]  # by measurement, where the flag has sides

@@ -53,7 +53,7 @@ def of_shifted_sources_in_short(db: Db) -> list[float]:
     """A few numbers that change with any value of a source that is partly held back, or accepted as shifted."""
     sources = db.column(
         """SELECT source_id FROM flag WHERE id IN (SELECT flag_id FROM flag_member WHERE held_back)
-           OR (rule = 'shifted_source' AND status = 'accepted')"""
+           OR (rule = 'shifted_source' AND status = 'accepted' AND source_id IS NOT NULL)"""
     )
     sql = """SELECT COUNT(*), SUM(ri), SUM(analyte_id), SUM(phase_id), SUM(method_id) FROM measurement
              WHERE status = 'used' AND source_id IN :sources"""

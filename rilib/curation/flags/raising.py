@@ -113,7 +113,7 @@ def _new_flag(found: Suspicion, conditions: Conditions, ids: Ints, source_ids: I
         score=round(found.score, 1),
         message=found.message,
         evidence=json.dumps(found.evidence),
-        source_id=int(source_ids[found.rows[0]]),
+        source_id=None if found.sides else int(source_ids[found.rows[0]]),
         run_id=run if run and not other_runs else None,
         measurements=ids[found.rows].tolist(),
         sides={each: side for side, rows in enumerate(found.sides, 1) for each in ids[rows].tolist()},

@@ -134,7 +134,7 @@ def _tie_flag(fitted: FittedValues, values: list[Any], outcome: str = "") -> Sus
     analyte, gap = values[0].analyte, values[-1].side_ri - values[0].side_ri
     return undecided(
         "two_clusters",
-        f"analyte {analyte}",
+        f"sides of analyte {analyte}",
         score(gap, doubts_consensus=True),
         f"{fitted.names[analyte]} has {'two' if len(sides) == 2 else len(sides)} values: {'; '.join(words)}. "
         + _TWO_COMPOUNDS
