@@ -75,9 +75,9 @@ def test_excluding_a_flag_with_sides_needs_a_choice(tie, which):
 def test_the_refusal_offers_each_side_and_no_way_to_take_both(tie):
     with pytest.raises(DoubtError) as refusal:
         tie.correct_phase(Selection(flag=1), "DB-1", reason="Another column")
-    assert [(each.label.split()[-1], each.pasted) for each in refusal.value.doubts[0].choices] == [
-        ("Low", "--side 1"),
-        ("Good", "--side 2"),
+    assert [(each.label, each.pasted) for each in refusal.value.doubts[0].choices] == [
+        ("The wrong side is Low (5 of 9 values)", "--side 1"),
+        ("The wrong side is Good (4 of 9 values)", "--side 2"),
     ]
     for wrong in (Selection(flag=1, side=3), Selection(flag=1, side=0), Selection(source="Low", side=1)):
         with pytest.raises(InputError, match="side"):

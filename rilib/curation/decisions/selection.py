@@ -1,5 +1,6 @@
 """Which measurements a decision is about."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from rilib.curation.flags.rules.names import require_rule
@@ -87,7 +88,11 @@ def _on_one_side(db: Db, values: list[Measurement], flag_ids: Sequence[int], whi
     ]
     if open_to and list(flag_ids) == open_to[:1]:
         sides_in_words = enumerate(records.numbered(db, Flag, open_to[0]).sides, 1)
-        choices = [Choice.of(f"The wrong side is {words}", side=side) for side, words in sides_in_words]
+        n = Counter(side for each, side in with_sides[open_to[0]].items() if each in ids)
+        choices = [
+            Choice.of(f"The wrong side is {words} ({n[side]:,} of {n.total():,} values)", side=side)
+            for side, words in sides_in_words
+        ]
         evidence = f"Flag {open_to[0]} cannot tell which side is wrong."
         raise DoubtError([doubt("which_side", evidence, *choices, as_read=None)])
     if open_to:
