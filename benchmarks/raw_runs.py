@@ -20,9 +20,8 @@ from scipy.io import netcdf_file
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from rilib.formats.raw.runs import read_run
-from rilib.indexing.ladders.raw import raw_ladder, read_raw_ladder
-from rilib.signal.homologues import Homologue
-from rilib.signal.numbering import numbered
+from rilib.indexing.ladders.raw_runs import raw_ladder, read_raw_ladder
+from rilib.signal.homologues import Homologue, numbered
 from tests.raw_runs import MASSES, WRITERS, ladder_peaks, simulate
 from tests.retention.ovens import FAME_SERIES, elute, random_programme
 

@@ -16,7 +16,7 @@ from rilib.version import __version__
 if TYPE_CHECKING:
     from rilib.indexing.calc import calc
     from rilib.indexing.inspect import inspect
-    from rilib.indexing.ladders.report import ladder
+    from rilib.indexing.ladder_report import ladder
     from rilib.web.serving import serve
 
 __all__ = [

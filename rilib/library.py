@@ -604,7 +604,7 @@ class Library:
     ) -> Report:
         """A verdict on every spectral hit, by its RI. `tolerance` is in index units, or text such as "10%"."""
         request = requests.FilterRequest(**arguments(locals()))
-        from rilib.identify.filter.filter import filter_hits
+        from rilib.identify.filter_hits import filter_hits
 
         return self._read(lambda db: filter_hits(db, request))
 

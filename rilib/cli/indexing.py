@@ -98,7 +98,7 @@ def ladder(
     plot: Plot = None,
 ) -> Report:
     """Read a ladder and check its markers."""
-    from rilib.indexing.ladders.report import ladder
+    from rilib.indexing.ladder_report import ladder
 
     return ladder(files, lookup_table=lookup_table, format=format, output=output, plot=plot, read=read, index=index)
 

@@ -11,8 +11,8 @@ from rilib.curation.flags.rules.names import SHIFTS
 from rilib.model.conditions import Conditions
 from rilib.model.decisions import AcceptedFlag
 from rilib.model.records import Source
-from rilib.retention.defined_indices import defined_indices
 from rilib.retention.scales import units_per_alkane_unit
+from rilib.retention.series import defined_indices
 from rilib.stats.constants import GAP
 from rilib.stats.model import Fit, Sources
 from rilib.stats.summary import Policy, own_windows, sides, summarise

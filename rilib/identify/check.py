@@ -10,7 +10,7 @@ from rilib import progress
 from rilib.compounds.matching import match_rows
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.identify import run_shift
+from rilib.identify import hits
 from rilib.identify.cautions import MARKS, assumed_windows, cautions, disputes
 from rilib.identify.hits import nearest_values
 from rilib.importing.ri_column import column_doubts
@@ -228,7 +228,7 @@ def _shifted_runs(rows: pd.DataFrame) -> list[Finding]:
     remedy = advice(
         " Check the ladder, phase and scale; ", parameter("align"), " shows what remains without the shift."
     )
-    return [Finding("warning", "shifted_run", f"{run_shift.lies(title, shift)}.{also if others else ''}" + remedy)]
+    return [Finding("warning", "shifted_run", f"{hits.lies(title, shift)}.{also if others else ''}" + remedy)]
 
 
 def _aligned(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Row], list[Finding]]:
@@ -244,9 +244,9 @@ def _aligned(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Row], list[Finding]
         corrected = np.column_stack([line.correction, delta - line.correction, line.tolerance])
         aligned.loc[delta.index, ["correction", "delta", "tolerance"]] = corrected
         if alignment.is_gross(line.offset, run.unit):
-            cause = run_shift.likely_cause(line.offset, run.unit)
-            findings.append(Finding("warning", "shifted_run", f"{run_shift.lies(run.title, line.offset)}. {cause}"))
-        lines.append({**run.names, "values": len(delta), **run_shift.line_as_row(line)})
+            cause = hits.likely_cause(line.offset, run.unit)
+            findings.append(Finding("warning", "shifted_run", f"{hits.lies(run.title, line.offset)}. {cause}"))
+        lines.append({**run.names, "values": len(delta), **hits.line_as_row(line)})
     return aligned, lines, findings
 
 

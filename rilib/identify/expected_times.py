@@ -59,7 +59,7 @@ def _calibration(
 
 
 def _read(file: str, scale: str) -> tuple[Ladder, list[Finding]]:
-    from rilib.indexing.ladders.reading import ladders_of, read_ladder_files  # loads pandas
+    from rilib.indexing.ladders.ladder_files import ladders_of, read_ladder_files  # loads pandas
 
     index = IndexOptions(scale=None if scale == "alkane" else scale)
     found, findings = ladders_of(read_ladder_files([file], DETECT, index), index)

@@ -2,6 +2,8 @@
 
 Throughout `annotate` and `filter`, the frame `expected` has a row per analyte: or several, for the sides of a dispute,
 and for its temperatures where none was given. A column `candidate` holds a position in that frame.
+
+What `annotate`, `filter` and `check` say of a run that lies to one side of the library.
 """
 
 import re
@@ -17,7 +19,9 @@ from rilib.chemistry.structures.registry_numbers import parse_cas
 from rilib.compounds.labelling import distinct
 from rilib.compounds.matching import match_rows
 from rilib.model.conditions import Conditions
+from rilib.model.report import Row
 from rilib.retention.series import alkane_carbons, alkane_name
+from rilib.stats.alignment import Alignment
 from rilib.store import candidates
 from rilib.store.comparison import Comparison
 from rilib.store.db import Db
@@ -29,6 +33,8 @@ IDENTIFYING_COLUMNS = ["inchi", "inchikey", "smiles", "cas", "name"]
 _ALKANE_TOLERANCE = 10.0  # index units: the usual limit for a control compound
 _MATCHED_BY = {"InChI": ["inchi", "inchikey", "smiles"], "CAS": ["cas"], "name": ["name"]}  # the surest first
 _UNBRANCHED = re.compile(r"InChI=1S?/C(?P<carbons>\d+)H(?P<hydrogens>\d+)/c[\d-]+/h[\dH,-]+")
+
+_NEAR_A_CARBON = 20.0  # alkane units
 
 
 def expected_for(db: Db, comparison: Comparison) -> pd.DataFrame:
@@ -164,3 +170,19 @@ def _with_alkane(expected: pd.DataFrame, carbons: int, candidate: int) -> tuple[
     expected.loc[candidate, ["library_ri", "disputed"]] = 100.0 * carbons, False
     expected.loc[candidate, "tolerance"] = max(expected["tolerance"].iloc[candidate], _ALKANE_TOLERANCE)
     return expected, candidate
+
+
+def lies(run: str, shift: float) -> str:
+    """Such as 'The run "oil" lies about 12 above the library'."""
+    return f'The run "{run}" lies about {abs(shift):.0f} {"above" if shift > 0 else "below"} the library'
+
+
+def likely_cause(shift: float, unit: float) -> str:
+    """Of a gross shift."""
+    if abs(abs(shift / unit) - 100) <= _NEAR_A_CARBON:
+        return "That is about one carbon: the ladder may be misnumbered."
+    return "No sound run lies so far off: check the ladder, the phase and the scale."
+
+
+def line_as_row(line: Alignment) -> Row:
+    return {"at_ri": round(line.centre), "offset": round(line.offset, 2), "slope": round(line.slope, 4)}

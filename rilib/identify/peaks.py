@@ -11,7 +11,7 @@ from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
 from rilib.importing.ladders import CorrectedLadders
 from rilib.indexing.index_runs import IndexedRun, index_runs
-from rilib.indexing.injections import injections
+from rilib.indexing.injections import split_injections
 from rilib.indexing.peak_table import bad_rows
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
@@ -178,7 +178,7 @@ def _as_stated(reading: Reading) -> list[pd.DataFrame]:
     ri, origin = reading.column("ri"), reading.column("origin")
     flags = origin.where(origin != "measured").fillna("").mask(ri.isna(), _NO_RI)
     stated = replace(reading, rows=reading.rows.assign(ri=ri, flags=flags, is_marker=False))
-    return [run.rows.assign(run=run.name) for run in injections(stated)]
+    return [run.rows.assign(run=run.name) for run in split_injections(stated)]
 
 
 def _the_only(field: Literal["scale", "regime", "temperature_c"], rows: pd.DataFrame, given: object) -> Any:

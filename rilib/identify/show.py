@@ -1,13 +1,15 @@
-"""`show` and `separate`: what the library knows of one compound, and which phase separates two best."""
+"""`show` and `separate`: what the library knows of one compound, and which phase separates two best.
+
+Where its structure says that a compound would elute, on the phases on which it has no value.
+"""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import product
 
 from rilib.chemistry.identity.deriving import Compound
 from rilib.compounds.statements import properties, structure_from
 from rilib.identify.cautions import assumed_windows, cautions, disputed, flagged, grades_explained
-from rilib.identify.estimates import estimated_ranges
 from rilib.identify.expected_times import with_times
 from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, InputError
@@ -19,7 +21,7 @@ from rilib.store import candidates, measurements, methods, records, settings
 from rilib.store.candidates import Candidate, held_conditions
 from rilib.store.comparison import comparison_for, comparison_under
 from rilib.store.compounds import flags_on, names_of, one_compound, statements_about, synonyms_of
-from rilib.store.consensus import statistics_of
+from rilib.store.consensus import estimates_from_structure, statistics_of
 from rilib.store.db import Db
 from rilib.store.decision_effects import decisions_about, log_rows
 from rilib.store.flags import held_back
@@ -170,3 +172,18 @@ def _separation(one: Candidate, other: Candidate) -> Row:
         "basis_2": other.basis,
         "disputed": one.disputed or other.disputed or None,
     }
+
+
+def estimated_ranges(db: Db, analytes: Collection[int]) -> list[Row]:
+    """For one compound's analytes, as stored at the last full fit. There is no middle, which could pass for a value."""
+    return [
+        {
+            "name": each.name,
+            **each.conditions.as_row(),
+            "low": each.low,
+            "high": each.high,
+            "basis": f"structure and RI on {each.helped_by}" if each.helped_by else "structure",
+            "most_alike": each.alike,
+        }
+        for each in estimates_from_structure(db, analytes)
+    ]

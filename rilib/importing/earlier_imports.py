@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rilib.formats.cells.dates import date_in_name
-from rilib.importing.screening import IncomingFile
+from rilib.importing.file_rows import IncomingFile
 from rilib.importing.table_rows import Comparison, Pair, comparable, injection_of, setting_of
 from rilib.model.records import Import
 from rilib.store import imports

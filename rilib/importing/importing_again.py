@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 from rilib.importing.carried_decisions import Injections, carry_decisions
 from rilib.importing.earlier_imports import Table, alike_tables, namesakes, own_tables
+from rilib.importing.file_rows import IncomingFile
 from rilib.importing.ladders import KnownLadders
-from rilib.importing.screening import IncomingFile
 from rilib.importing.table_rows import Comparison, Pair, table_rows
 from rilib.model.decisions import ImportUndo, Replacement
 from rilib.model.doubts import Choice, doubt

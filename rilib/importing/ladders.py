@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.formats.reading import Reading
-from rilib.importing.writing import begin_import
+from rilib.importing.file_rows import begin_import
 from rilib.model.decisions import Decision, MarkerCorrection
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding

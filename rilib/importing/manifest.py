@@ -1,33 +1,199 @@
-"""`import manifest`: sources, methods and a whole campaign at once."""
+"""What a manifest may say, and reading one.
+
+`import manifest`: sources, methods and a whole campaign at once.
+"""
 
 import dataclasses
+import datetime as dt
 import json
+import re
+import tomllib
+from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PositiveFloat, PositiveInt, ValidationError
 
 from rilib.files import paths
-from rilib.importing import manifest_file as entries
+from rilib.formats.text import read_text
+from rilib.importing.import_report import Imported, reported
 from rilib.importing.importing_again import Campaign
 from rilib.importing.methods import describe_method
 from rilib.importing.phases import define_phases
-from rilib.importing.report import Imported, reported
 from rilib.importing.runs import store_runs
 from rilib.importing.sources import MANIFEST_REASON, describe_in_manifest
 from rilib.importing.values import store_value_files
 from rilib.model.doubts import Choice, Codes, Doubt, confirming, doubts_among, listed
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command
-from rilib.model.options import IndexOptions, ReadOptions
+from rilib.model.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, SourceKind, Unit
 from rilib.model.report import Report
 from rilib.model.requests import DefinePhaseRequest, ImportRunRequest, ImportValuesRequest, SourceRequest
 from rilib.store import settings
 from rilib.store.db import Db
 from rilib.store.imports import stored_path
 
+_ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+Texts = Annotated[list[str], _ONE_OR_MORE]
+
 _DESCRIPTIONS, _DATA = ("phase", "source", "method"), ("run", "values")
 # A choice's option, where an entry's key for it is another word. The others in an entry are the option's own.
 _KEYS = {"drop_marker": "drop_markers", "known_marker": "known_markers", "ladder_run": "ladder_runs"}
 _OF_THE_COMMAND = ("confirm", "replace", "skip_bad")
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+
+
+class About(Entry):
+    name: str | None = None
+    description: str | None = None
+    licence: str | None = None
+    citation: str | None = None
+
+
+class PhaseEntry(Entry):
+    name: str
+    like: str | None = None
+    family: str | None = None
+    phase_class: str | None = Field(None, alias="class")
+    chiral: bool = False
+
+
+class SourceEntry(Entry):
+    name: str
+    kind: SourceKind | None = None
+    citation: str | None = None
+    doi: str | None = None
+    licence: str | None = None
+    private: bool | None = None
+
+
+class MethodEntry(Entry):
+    name: str
+    phase: str
+    regime: Regime | None = None
+    length_m: PositiveFloat | None = None
+    diameter_mm: PositiveFloat | None = None
+    film_um: PositiveFloat | None = None
+    column_lot: str | None = None
+    carrier_gas: str | None = None
+    flow_ml_min: PositiveFloat | None = None
+    programme: str | None = None
+    isothermal_c: float | None = None
+    dead_time_min: PositiveFloat | None = None
+    instrument: str | None = None
+
+
+class FilesEntry(Entry):
+    files: Annotated[Texts, Field(min_length=1)]
+    phase: str | None = None
+    method: str | None = None
+    scale: str | None = None
+    skip_bad: bool = False
+    replicate: bool = False
+    confirm: Texts = []
+    columns: dict[str, str] = {}
+    unit: Unit | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Decimal | None = None
+    date_order: DateOrder | None = None
+    header_line: PositiveInt | None = None
+    read_as: str | None = None
+
+
+class ValuesEntry(FilesEntry):
+    source: str | None = None
+    regime: Regime | None = None
+
+
+class RunEntry(FilesEntry):
+    source: str
+    ladder: Texts = []
+    raw: Texts = []
+    date: str | dt.datetime | dt.date | None = None
+    operator: str | None = None
+    formula: Formula | None = None
+    dead_time: float | None = None
+    extrapolate: bool = False
+    ladder_unit: Unit | None = None
+    first_carbon: Annotated[list[int], _ONE_OR_MORE] = []
+    known_markers: Texts = []
+    drop_markers: Texts = []
+    ladder_runs: Texts = []
+
+
+class Manifest(Entry):
+    library: About = About()
+    phase: Annotated[list[PhaseEntry], _ONE_OR_MORE] = []
+    source: Annotated[list[SourceEntry], _ONE_OR_MORE] = []
+    method: Annotated[list[MethodEntry], _ONE_OR_MORE] = []
+    run: Annotated[list[RunEntry], _ONE_OR_MORE] = []
+    values: Annotated[list[ValuesEntry], _ONE_OR_MORE] = []
+
+
+_ENTRIES: dict[Any, type[Entry]] = {
+    "library": About,
+    "phase": PhaseEntry,
+    "source": SourceEntry,
+    "method": MethodEntry,
+    "run": RunEntry,
+    "values": ValuesEntry,
+}
+
+
+def read_manifest(path: Path) -> tuple[Manifest, list[str]]:
+    """The manifest, and its lines for pointing at."""
+    text = re.sub(r"\r\n?", "\n", read_text(path)[0]).replace("\N{NO-BREAK SPACE}", " ")
+    lines = text.split("\n")
+    try:
+        return Manifest.model_validate(tomllib.loads(text)), lines
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"line (\d+)", str(error))
+        raise InputError(
+            f'It is not valid TOML: {error}. Text needs straight quotes ("..."), numbers a decimal point, '
+            "and paths forward slashes.",
+            code="bad_manifest",
+            file=path.name,
+            line=int(line[1]) if line else None,
+        ) from None
+    except ValidationError as error:
+        faults = [
+            Finding("error", "bad_manifest", _explain(each), path.name, line_of(lines, *each["loc"]))
+            for each in error.errors()
+        ]
+        raise InputError("Nothing was imported. Mend the manifest.", file=path.name, findings=faults) from None
+
+
+def line_of(lines: list[str], *where: str | int) -> int | None:
+    """The line of a table, such as ("run", 2), or of a key in it, such as ("run", 2, "date")."""
+    table, *rest = where
+    nth = rest.pop(0) if rest and isinstance(rest[0], int) else 0
+    ending = r"\]" if table in _ENTRIES else r"[\]=]"  # an unknown name may be a key outside any table
+    heading = re.compile(rf"\s*\[*\s*{re.escape(str(table))}\s*{ending}")
+    starts = [number for number, line in enumerate(lines, 1) if heading.match(line)]
+    if not isinstance(nth, int) or nth >= len(starts):
+        return None
+    for number, line in enumerate(lines[starts[nth] :], starts[nth] + 1):
+        if not rest or line.lstrip().startswith("["):
+            break
+        if re.match(rf"\s*{re.escape(str(rest[0]))}\s*=", line):
+            return number
+    return starts[nth]
+
+
+def _explain(fault: Any) -> str:
+    table, *keys = [part for part in fault["loc"] if isinstance(part, str)]
+    key = keys[0] if keys else table
+    if fault["type"] == "missing":
+        return f"[[{table}]] needs `{key}`. Add it."
+    if fault["type"] != "extra_forbidden":
+        return f"`{key}` cannot be {fault['input']!r}. {fault['msg']}."
+    known = [field.alias or name for name, field in (_ENTRIES[table] if keys else Manifest).model_fields.items()]
+    near = get_close_matches(key.lower(), known, n=1)
+    return f"`{key}` is not known here. " + (f"Did you mean `{near[0]}`?" if near else f"Use: {', '.join(known)}.")
 
 
 def import_manifest(
@@ -38,7 +204,7 @@ def import_manifest(
 
 def _store_entries(db: Db, path: Path, skip_bad: bool, replace: bool, confirm: list[str]) -> Imported:
     """Every entry is tried, so that one refusal lists all that is wrong."""
-    manifest, lines = entries.read_manifest(path)
+    manifest, lines = read_manifest(path)
     if not manifest.model_fields_set:
         see = advice(" ", command("demo"), " leaves a template in its folder templates.")
         raise InputError("It is empty." + see, file=path.name)
@@ -54,11 +220,11 @@ def _store_entries(db: Db, path: Path, skip_bad: bool, replace: bool, confirm: l
                     done = _import(db, entry, path, campaign, skip_bad, replace, confirm)
                     done.findings = confirming(done.findings, getattr(entry, "confirm", ()))
                     if doubts_among(done.findings):
-                        place = f"{path.name} line {entries.line_of(lines, table, nth)}"
+                        place = f"{path.name} line {line_of(lines, table, nth)}"
                         done.findings = [_as_of_entry(each, place) for each in done.findings]
                     whole.extend(done)
                 except (InputError, NotFoundError) as refusal:
-                    line = entries.line_of(lines, table, nth)
+                    line = line_of(lines, table, nth)
                     faults += [
                         each if each.file else dataclasses.replace(each, file=path.name, line=line)
                         for each in refusal.findings
@@ -95,23 +261,23 @@ def _as_keys(choice: Choice) -> str:
 
 
 def _import(
-    db: Db, entry: entries.Entry, manifest: Path, campaign: Campaign, skip_bad: bool, replace: bool, confirm: list[str]
+    db: Db, entry: Entry, manifest: Path, campaign: Campaign, skip_bad: bool, replace: bool, confirm: list[str]
 ) -> Imported:
     said = entry.model_dump()
     match entry:
-        case entries.PhaseEntry():
+        case PhaseEntry():
             define_phases(db, DefinePhaseRequest(said.pop("name"), **said))
-        case entries.SourceEntry():
+        case SourceEntry():
             request = SourceRequest(reason=MANIFEST_REASON + manifest.name, **said)
             return Imported(findings=describe_in_manifest(db, request))
-        case entries.MethodEntry():
+        case MethodEntry():
             describe_method(db, **said)
-        case entries.FilesEntry():
+        case FilesEntry():
             files, read = _files(manifest, said.pop("files")), ReadOptions(**_pop_fields(said, ReadOptions))
             said["skip_bad"] |= skip_bad
             said["replace"] = replace
             said["confirm"] += confirm
-            if isinstance(entry, entries.ValuesEntry):
+            if isinstance(entry, ValuesEntry):
                 return store_value_files(db, ImportValuesRequest(files, read=read, **said), campaign)
             ladders, index = _files(manifest, said.pop("ladder")), IndexOptions(**_pop_fields(said, IndexOptions))
             said["raw"] = _files(manifest, said["raw"])

@@ -12,8 +12,8 @@ from rilib.formats.tables import columns
 from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.model.errors import NotFoundError
 from rilib.model.options import ReadOptions
-from rilib.retention.defined_indices import defined_indices, other_scale
 from rilib.retention.scales import units_per_alkane_unit
+from rilib.retention.series import defined_indices, other_scale
 from rilib.store import candidates
 from rilib.store.comparison import any_under, comparison_for
 from rilib.store.db import Db

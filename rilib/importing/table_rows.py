@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from itertools import repeat
 from operator import attrgetter
 
-from rilib.importing.screening import IncomingFile
+from rilib.importing.file_rows import IncomingFile
 from rilib.store.imports import TableRow
 from rilib.store.records import name_key
 

@@ -10,14 +10,13 @@ from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.cells.dates import date_in_name
 from rilib.formats.reading import Reading
+from rilib.importing.file_rows import IncomingFile, begin_table, join_runs, refuse_bad, screen, store_values
+from rilib.importing.import_report import Imported, reported
 from rilib.importing.importing_again import Campaign, ImportAgain
 from rilib.importing.methods import correction_notes, describe_method, usual_method
-from rilib.importing.report import Imported, reported
 from rilib.importing.ri_column import column_doubts, scale_doubts
-from rilib.importing.screening import IncomingFile, refuse_bad, screen
 from rilib.importing.sources import sources_named
 from rilib.importing.stated_options import apply_option, apply_phase_option, contradictions_of_sheet
-from rilib.importing.writing import begin_table, join_runs, store_values
 from rilib.model.conditions import require_temperature
 from rilib.model.doubts import listed
 from rilib.model.errors import InputError, NotFoundError

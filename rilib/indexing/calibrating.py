@@ -10,9 +10,9 @@ from rilib.model.message import parameter
 from rilib.model.options import IndexOptions
 from rilib.retention import formulas
 from rilib.retention.calibration import Calibration
-from rilib.retention.comparison import NEGLIGIBLE
 from rilib.retention.formulas import Floats
 from rilib.retention.ladder import Ladder
+from rilib.retention.ladder_comparison import NEGLIGIBLE
 from rilib.retention.scales import units_per_alkane_unit
 
 FEWEST_MARKERS = 4  # to tell an oven by their spacing

@@ -1,7 +1,10 @@
-"""Give every peak of every run its retention index."""
+"""Give every peak of every run its retention index.
+
+Indexing without a ladder file: markers injected with the sample, or else a ladder that is already known.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -9,15 +12,15 @@ import pandas as pd
 
 from rilib import progress
 from rilib.formats.reading import Reading
-from rilib.indexing import ladder_choice, peak_flags, time_units
+from rilib.indexing import injections, ladder_choice, peak_flags
 from rilib.indexing.calibrating import calibrate, formula_findings
-from rilib.indexing.choice_doubts import choice_findings
-from rilib.indexing.injections import Injection, injections
-from rilib.indexing.ladder_choice import ChosenLadders, LadderChoice
-from rilib.indexing.ladders.checks import Suspects, check_ladders, marker_doubt
-from rilib.indexing.ladders.dropping import unused_drops
-from rilib.indexing.ladders.finding import FoundLadder, find_ladders
-from rilib.indexing.own_markers import choose_without_files
+from rilib.indexing.injections import Injection, split_injections
+from rilib.indexing.ladder_choice import ChosenLadders, LadderChoice, around, choice_findings, choose, unclear_date
+from rilib.indexing.ladders.ladder_files import FoundLadder, find_ladders, make_ladder
+from rilib.indexing.ladders.markers import Markers, markers_among_peaks
+from rilib.indexing.ladders.suspect_markers import Suspects, check_ladders, marker_doubt
+from rilib.indexing.ladders.typed_markers import unused_drops
+from rilib.model.doubts import DoubtError
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions, Unit
@@ -76,15 +79,15 @@ def index_runs(
     progress.step("Computing retention indices")
     for reading in peaks:
         require_times(reading)
-    true_peaks, true_ladders, findings = time_units.reconcile(peaks, ladder_files)
+    true_peaks, true_ladders, findings = injections.reconcile(peaks, ladder_files)
     as_given = dict(zip([*true_peaks, *true_ladders], [*peaks, *ladder_files], strict=True))
     for reading in true_peaks:
         findings += [each for each in reading.findings if each.code not in _ABOUT_STATED_INDICES]
-        findings += time_units.assumed_unit(reading, "unit")
+        findings += injections.assumed_unit(reading, "unit")
     for reading in true_ladders:
-        findings += time_units.assumed_unit(reading, "ladder_unit")
+        findings += injections.assumed_unit(reading, "ladder_unit")
 
-    runs = [run for reading in true_peaks for run in injections(reading)]
+    runs = [run for reading in true_peaks for run in split_injections(reading)]
     if ladder_files:
         chosen = _choose_from_files(runs, true_ladders, index)
     else:
@@ -98,7 +101,7 @@ def index_runs(
     findings += choice_findings(chosen.by_run)
     if all(each.unit != "s" for each in true_ladders):
         ladder_of = {run.reading: choice.before.ladder for run, choice in chosen.by_run.items()}
-        findings += [each for pair in ladder_of.items() for each in time_units.indices_taken_for_times(*pair)]
+        findings += [each for pair in ladder_of.items() for each in injections.indices_taken_for_times(*pair)]
 
     groups: dict[tuple[Reading, LadderChoice], list[Injection]] = {}  # many short runs are quicker in one go
     for run, choice in chosen.by_run.items():
@@ -189,3 +192,69 @@ def _own_markers(reading: Reading, choice: LadderChoice) -> set[tuple[int | None
         if any((file.sha256, file.sheet) == (reading.sha256, reading.sheet) for file in found.files)
         for marker in (*found.ladder.markers, *found.ladder.dropped)
     }
+
+
+def choose_without_files(runs: Sequence[Injection], index: IndexOptions, earlier: Sequence[Ladder]) -> ChosenLadders:
+    """Each run's own markers; failing that, those of other runs in its file; failing that, the library's ladders."""
+    stored = _dated(earlier, index.scale)
+    markers_of = {run: markers_among_peaks(run, index.scale) for run in runs}
+    most_in_file: dict[Reading, int] = {}
+    for run, held in markers_of.items():
+        most_in_file[run.reading] = max(most_in_file.get(run.reading, 0), len(held.markers))
+
+    own: dict[Injection, FoundLadder] = {}
+    findings: list[Finding] = []
+    for run, held in markers_of.items():
+        count = len(held.markers)
+        has_other_ladder = most_in_file[run.reading] > 2 * count or bool(stored and run.acquired_at)
+        if count < 2 or ((has_other_ladder or count == 2) and _by_chance(run, held)):
+            continue
+        own[run] = _own_ladder(run, held, index)
+        message = f"Its own peaks {own[run].ladder.span} were used as the ladder."
+        findings += [*held.findings, Finding("info", "own_markers", message, run.place)]
+    choices = {run: LadderChoice(own[run]) if run in own else _borrowed(run, runs, own, stored) for run in runs}
+    return ChosenLadders(list(own.values()), choices, findings)
+
+
+def _dated(earlier: Sequence[Ladder], scale: str | None) -> list[FoundLadder]:
+    """The library's dated ladders on the scale asked for, or else on that of the latest."""
+    dated = sorted((ladder for ladder in earlier if ladder.acquired_at), key=lambda ladder: ladder.acquired_at or "")
+    return [FoundLadder(ladder) for ladder in dated if ladder.scale == (scale or dated[-1].scale)]
+
+
+def _by_chance(run: Injection, held: Markers) -> bool:
+    """Whether these are only a few alkanes that the sample happens to hold, which leave its other peaks outside."""
+    times = [marker.rt_min for marker in held.markers]
+    others = run.rows["rt_min"][~run.rows["rt_min"].isin(times)].dropna()
+    return bool(others.between(min(times), max(times)).mean() < 0.5)
+
+
+def _own_ladder(run: Injection, held: Markers, index: IndexOptions) -> FoundLadder:
+    try:
+        return FoundLadder(make_ladder(run, held, index), (run,))
+    except InputError as refusal:
+        message = "No ladder was given, and the markers among its peaks make none."
+        message += advice(" Give one with ", parameter("ladder", "FILE"), ".")
+        raise InputError(message, code=refusal.code, file=run.place, findings=refusal.findings) from None
+
+
+def _borrowed(
+    run: Injection, runs: Sequence[Injection], own: Mapping[Injection, FoundLadder], stored: list[FoundLadder]
+) -> LadderChoice:
+    """For a run that has no markers of its own."""
+    if in_file := [ladder for other, ladder in own.items() if other.reading is run.reading]:
+        reason = "its place in the file"
+        if run.position is None and run.acquired_at is None and run.batch is None:
+            order = {each: float(place) for place, each in enumerate(runs)}
+            return around(order[run], [order[each.injections[0]] for each in in_file], in_file, reason)
+        choice = choose(run, runs, in_file)
+    elif stored and run.acquired_at:
+        choice, reason = choose(run, runs, stored), "date"
+    elif stored and (unclear := unclear_date([run.reading])):
+        raise DoubtError([unclear])
+    else:
+        undated = ", and it has no date by which to choose one of the library's ladders" if stored else ""
+        message = f"No ladder is named among its peaks{undated}."
+        message += advice(" Give the ladder with ", parameter("ladder", "FILE"), ".")
+        raise InputError(message, code="no_ladder", file=run.place)
+    return replace(choice, by=choice.by or reason)

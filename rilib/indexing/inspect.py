@@ -2,10 +2,9 @@
 
 from rilib.formats import registry
 from rilib.formats.raw.runs import RawRun, is_raw, read_run
-from rilib.indexing.injections import injections
-from rilib.indexing.ladders.raw import raw_ladder
+from rilib.indexing.injections import assumed_unit, split_injections
+from rilib.indexing.ladders.raw_runs import raw_ladder
 from rilib.indexing.peak_table import bad_rows
-from rilib.indexing.time_units import assumed_unit
 from rilib.model.doubts import described
 from rilib.model.errors import Finding, InputError
 from rilib.model.options import DETECT, PathLike, ReadOptions
@@ -36,7 +35,7 @@ def inspect(file: PathLike, *, read: ReadOptions = DETECT) -> Report:
         "unit": reading.unit,
         "unit_assumed": reading.unit_assumed if reading.unit else None,
         "rows": len(rows),
-        "runs": len(injections(reading)) if "rt_min" in reading.rows else None,
+        "runs": len(split_injections(reading)) if "rt_min" in reading.rows else None,
         "columns": dict(reading.columns),
         "other_columns": list(reading.unused),
     }

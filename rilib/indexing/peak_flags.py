@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rilib.indexing.injections import Injection
-from rilib.indexing.ladders.checks import Suspects
+from rilib.indexing.ladders.suspect_markers import Suspects
 from rilib.model.errors import Finding
 from rilib.model.message import parameter
 from rilib.retention import formulas

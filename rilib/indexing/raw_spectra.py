@@ -12,9 +12,9 @@ from rilib import progress
 from rilib.formats.raw.container import EXPORT
 from rilib.formats.raw.runs import RawRun, name_of, read_run
 from rilib.formats.reading import IDENTITY_FIELDS, Reading
-from rilib.indexing import time_units
+from rilib.indexing import injections
 from rilib.indexing.index_runs import require_times
-from rilib.indexing.injections import Injection, injections
+from rilib.indexing.injections import Injection, split_injections
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
@@ -48,8 +48,8 @@ def with_spectra(
         return WithSpectra(list(peaks), {}, [])
     for reading in peaks:
         require_times(reading)
-    in_minutes, _, _ = time_units.reconcile(peaks, ladders)
-    raw_of, findings = _paired([run for reading in in_minutes for run in injections(reading)], raw)
+    in_minutes, _, _ = injections.reconcile(peaks, ladders)
+    raw_of, findings = _paired([run for reading in in_minutes for run in split_injections(reading)], raw)
     done = WithSpectra([], {}, findings)
     for given, reading in zip(peaks, in_minutes, strict=True):
         parts, files = [], []

@@ -1,7 +1,15 @@
-"""Peaks of n-alkanes or FAMEs, told by their fragment ions, and the carbon numbers that their molecular ions give."""
+"""Peaks of n-alkanes or FAMEs, told by their fragment ions, and the carbon numbers that their molecular ions give.
 
+Carbon numbers for a run's homologues: by their molecular ions, and from those, by their neighbours.
+
+Throughout, `chain` maps carbon numbers to peaks, and a step is the minutes per carbon from one member to the next.
+"""
+
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
 
 import numpy as np
 
@@ -65,7 +73,7 @@ ALKANES = Series("alkane", (57, 71, 85), 2, 7, _like_alkane)
 FAMES = Series("fame", (74, 87), 46, 6, _like_fame)
 
 
-def homologues(scans: Scans, series: Series) -> list[Homologue]:
+def find_homologues(scans: Scans, series: Series) -> list[Homologue]:
     """The peaks whose spectra are those of the series, in order of time."""
     if scans.mass_range[1] < max(series.ions):
         return []
@@ -125,3 +133,166 @@ def stand_out(scans: Scans, markers: Sequence[Homologue]) -> bool:
     ]
     dwarfed = any(at[0] < peak.apex < at[-1] and peak.height > _DWARFS * usual for peak in others)
     return len(others) <= len(markers) and not dwarfed
+
+
+Chain = dict[int, Homologue]
+
+FEWEST_IONS = 3  # markers with sure molecular ions: it takes two steps to show how the steps grow
+TRACE = 0.1  # of its neighbours' height: a lower peak is an impurity
+_LAST_TRACE = 0.03  # the same at either end, where markers fade
+_SOLVENT = 30  # times the height of the markers after it
+_BROAD = 4  # or, since the detector cuts it off, times the width of the next
+_ISOMER = 0.3  # of the highest peak with the same molecular ion
+# How far a step may be from the expected one, as |ln(step / expected)|. One carbon for two makes that 0.7.
+_SAME_STRIDE, _OTHER_STRIDE, _WITH_ION = 0.3, 0.1, 0.35
+_BY_WIDTHS = 0.25  # the same for the resolution
+_NARROWER = 0.3  # |ln| of two neighbours' widths: a faster ramp has begun, after which no spacing is certain
+_BETWEEN = 0.15  # carbons: how near to a whole number a peak between two markers must lie
+
+
+def numbered(peaks: Sequence[Homologue]) -> Chain:
+    """The markers in order of carbon number; empty if too few have a sure molecular ion."""
+    chain = by_molecular_ions(peaks)
+    if len(chain) < FEWEST_IONS:
+        return {}
+    for direction in (1, -1):
+        while found := _next_outside(chain, peaks, direction):
+            chain = dict(sorted((chain | found).items()))
+    while len(chain) < len(peaks) and (found := _next_inside(chain, peaks)):
+        chain = dict(sorted((chain | found).items()))
+    return chain
+
+
+def by_molecular_ions(peaks: Sequence[Homologue]) -> Chain:
+    """The longest chain whose sure numbers rise with time. Of isomers, the straight chain elutes last."""
+    isomers: dict[int, list[Homologue]] = {}
+    for peak in peaks:
+        if peak.sure and peak.carbons:
+            isomers.setdefault(peak.carbons, []).append(peak)
+    chains: list[Chain] = []
+    for carbons, alike in sorted(isomers.items()):
+        highest = max(each.height for each in alike)
+        peak = [each for each in alike if each.height >= _ISOMER * highest][-1]
+        earlier = [chain for chain in chains if chain[next(reversed(chain))].rt_min < peak.rt_min]
+        longest = max(map(len, earlier), default=0)
+        chains.append(
+            max((each for each in earlier if len(each) == longest), key=_weight, default={}) | {carbons: peak}
+        )
+    return _without_strays(max(chains, key=_weight, default={}))
+
+
+def _weight(chain: Chain) -> tuple[int, float]:
+    return len(chain), sum(peak.height for peak in chain.values())
+
+
+def _without_strays(chain: Chain) -> Chain:
+    """Without an alkane that is the solvent, and without traces of members that are not in the mixture."""
+    while len(chain) > 2:
+        numbers, h = list(chain), [peak.height for peak in chain.values()]
+        least = [_LAST_TRACE * h[1], *(TRACE * min(a, b) for a, b in zip(h, h[2:], strict=False)), _LAST_TRACE * h[-2]]
+        strays = [n for n, height, limit in zip(numbers, h, least, strict=True) if height < limit]
+        first, second, *_ = chain.values()
+        if first.height > _SOLVENT * max(h[1:]) or (first.height > max(h[1:]) and first.width > _BROAD * second.width):
+            strays = numbers[:1]
+        if not strays:
+            break
+        chain = {n: peak for n, peak in chain.items() if n not in strays}
+    return chain
+
+
+def _next_outside(chain: Chain, peaks: Sequence[Homologue], direction: int) -> Chain:
+    """The member after the last (direction 1) or before the first (-1), if just one peak lies where it is expected.
+
+    With s1 and s2 the last two steps, and g = ln(s2 / s1) / (carbons between their middles), the step over the next k
+    carbons is expected to be s2 exp(g (stride + k) / 2), where the stride is the carbons that s2 spans.
+
+    A change of ramp can look like a member that is skipped. But it changes the peaks' widths with their steps, so the
+    resolution, which is a step over the widths, must show k carbons too.
+    """
+    a, b, c = list(chain)[::direction][-3:]
+    end, stride = chain[c], abs(c - b)
+    s1, s2 = (chain[b].rt_min - chain[a].rt_min) / (b - a), (end.rt_min - chain[b].rt_min) / (c - b)
+    g = math.log(s2 / s1) / (abs(c - a) / 2)
+    beyond = [
+        p for p in peaks[::direction] if direction * (p.rt_min - end.rt_min) > 0 and p.height > TRACE * end.height
+    ]
+
+    def fits(peak: Homologue, k: int) -> bool:
+        off = abs(math.log(abs(peak.rt_min - end.rt_min) / k / s2) - g * (stride + k) / 2)
+        if peak.carbons == c + direction * k:
+            return off < _WITH_ION
+        if (
+            peak.sure
+            or k > 2
+            or k < min(stride, abs(b - a))
+            or direction * math.log(end.width / peak.width) > _NARROWER
+        ):
+            return False
+        by_widths = stride * _resolution(end, peak) / _resolution(chain[b], end)
+        return abs(math.log(by_widths / k)) < _BY_WIDTHS and off < (_SAME_STRIDE if k == stride else _OTHER_STRIDE)
+
+    for k in range(1, min(4, c - 1 if direction < 0 else 4) + 1):
+        if fitting := [peak for peak in beyond if fits(peak, k)]:
+            peak = _outstanding(fitting)
+            passed = beyond[: beyond.index(peak)] if peak else []
+            in_doubt = peak is None or any(each.height > peak.height / 2 and not each.sure for each in passed)
+            return {c + direction * k: peak} if peak and (peak.carbons == c + direction * k or not in_doubt) else {}
+    return {}
+
+
+def _resolution(one: Homologue, other: Homologue) -> float:
+    return abs(other.rt_min - one.rt_min) / (one.width + other.width)
+
+
+def _next_inside(chain: Chain, peaks: Sequence[Homologue]) -> Chain:
+    """A member in a gap, if just one peak lies at a whole carbon number on the curve through the markers around it."""
+    numbers = list(chain)
+    for place, (low, high) in enumerate(pairwise(numbers)):
+        first, last = chain[low], chain[high]
+        least = TRACE * min(first.height, last.height)
+        inside = (
+            [p for p in peaks if first.rt_min < p.rt_min < last.rt_min and p.height > least] if high - low > 1 else []
+        )
+        around = {n: chain[n].rt_min for n in numbers[max(place - 1, 0) : place + 3]}
+        for n in range(low + 1, high) if inside else ():
+            expected, step = _through(around, n), (last.rt_min - first.rt_min) / (high - low)
+            fitting = [
+                peak
+                for peak in inside
+                if abs(peak.rt_min - expected) < step * (2 * _BETWEEN if peak.carbons == n else _BETWEEN)
+                and (peak.carbons == n or not peak.sure)
+            ]
+            if fitting and (peak := _outstanding(fitting)):
+                return {n: peak}
+    return {}
+
+
+def _through(times: dict[int, float], n: int) -> float:
+    """The time at n carbons on the polynomial through these markers, in Lagrange's form."""
+    return sum(t * math.prod((n - j) / (i - j) for j in times if j != i) for i, t in times.items())
+
+
+def _outstanding(rivals: Sequence[Homologue]) -> Homologue | None:
+    """The highest, unless another is half as high."""
+    highest, *others = sorted(rivals, key=lambda peak: -peak.height)
+    return None if others and others[0].height > highest.height / 2 else highest
+
+
+def is_evenly_resolved(chain: Chain) -> bool:
+    """Whether the resolution per carbon changes as little along it as it does where the numbers are right."""
+    per_carbon = [_resolution(chain[low], chain[high]) / (high - low) for low, high in pairwise(chain)]
+    return all(abs(math.log(after / before)) < 2 * _BY_WIDTHS for before, after in pairwise(per_carbon))
+
+
+def left_out(chain: Chain, peaks: Sequence[Homologue]) -> list[Homologue]:
+    """The peaks that are large enough to be markers and got no number. What comes long before is the solvent's."""
+    markers = list(chain.values())
+    least = 3 * TRACE * median(peak.height for peak in markers)
+    return [p for p in peaks if p not in markers and least < p.height < _SOLVENT * markers[0].height]
+
+
+def without_traces(peaks: Sequence[Homologue]) -> list[Homologue]:
+    """Those that could be markers by their height, where no ion says so. The highest may be the solvent."""
+    heights = sorted((peak.height for peak in peaks), reverse=True)
+    usual = heights[min(2, len(heights) - 1)] if heights else 0
+    return [peak for peak in peaks if _LAST_TRACE * usual < peak.height < _SOLVENT * usual]

@@ -14,7 +14,7 @@ import pandas as pd
 
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.indexing.ladders.reading import ladders_of
+from rilib.indexing.ladders.ladder_files import ladders_of
 from rilib.model.conditions import CONDITION_COLUMNS, Conditions
 from rilib.model.doubts import settle
 from rilib.model.errors import Finding, InputError, NotFoundError

@@ -93,7 +93,7 @@ def test_faults_of_all_entries_come_at_once_and_nothing_lands(library, write, ca
 
 
 def test_the_templates_import_once_filled_in_and_name_only_real_keys(library, tmp_path):
-    from rilib.importing.manifest_file import read_manifest
+    from rilib.importing.manifest import read_manifest
 
     folder = shutil.copytree(shipped("imports") / "templates", tmp_path / "mine")
     for name, rows in {

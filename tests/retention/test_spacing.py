@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from rilib.retention.comparison import is_alike, suspects_against
+from rilib.retention.ladder_comparison import is_alike, suspects_against
 from rilib.retention.spacing import suspects
 from tests.retention.ovens import FAME_SERIES, elute, ladder_of, random_ladder
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from rilib.indexing.ladders.checks import MOST_TRIED, SuspectMarker, check_ladders
+from rilib.indexing.ladders.suspect_markers import MOST_TRIED, SuspectMarker, check_ladders
 from rilib.store import ladders
 from rilib.store.db import Db
 

@@ -12,7 +12,7 @@ from rilib.formats.libraries.record_fields import Field, Record
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding
 from rilib.model.options import ReadOptions
-from rilib.retention.defined_indices import other_scale
+from rilib.retention.series import other_scale
 
 _PIECE = re.compile(
     r"[ \t]*(?:(?P<key>[A-Za-z][\w #$./%+'-]{0,60}(?:[(\[][^:()\n]{0,30}[)\]] ?)?):(?P<value>.*)"

@@ -1,8 +1,12 @@
 """Aligning for `annotate`: a run's own offset and slope against the library are taken out of its RIs.
 
 Confident peaks are a frame with a row per peak, indexed by its position: `library_ri`, `tolerance`, `own` and `delta`.
+
+The shift at which a run's bare RIs, as a pattern, fall on the library's compounds.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,15 +14,15 @@ import pandas as pd
 
 from rilib import progress
 from rilib.chemistry.spectra import GOOD
-from rilib.identify import run_shift
-from rilib.identify.annotate.pattern import Pattern
-from rilib.identify.annotate.ranking import Evidence, ranked
+from rilib.identify import hits as run_shift
+from rilib.identify.annotate.ranking import Evidence, ranked, total_plausibility
 from rilib.identify.hits import NO_CANDIDATE
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding
 from rilib.model.message import advice, parameter
 from rilib.model.report import Row
 from rilib.stats import alignment
+from rilib.stats.groups import Floats
 
 AS_MEASURED = Choice.of("Compare the RIs as measured", no_align=True)
 
@@ -26,6 +30,10 @@ AS_MEASURED = Choice.of("Compare the RIs as measured", no_align=True)
 _LIKELY, _SURE = np.log(20), np.log(10_000)
 _CLEAR = 0.5  # the share of the score above which a best candidate is trusted without a spectrum
 _OF_CANDIDATE = ["library_ri", "tolerance", "own"]
+
+_USUAL_SHIFT = 10.0  # alkane units: the SD that is assumed of a run's shift
+_SHIFTS = np.arange(-30.0, 31.0)  # alkane units: those tried, up to three times the usual shift
+_UNEXPLAINED = 0.1  # the share of a run's peaks that are taken not to be in the library
 
 
 class _Run(NamedTuple):
@@ -164,3 +172,36 @@ def _good_hits(evidence: Evidence) -> pd.DataFrame:
     good = good.join(expected[expected["disputed"].ne(True).fillna(True)][_OF_CANDIDATE], on="candidate")
     good = good.set_index("peak")
     return good.assign(delta=peaks["ri"].reindex(good.index) - good["library_ri"]).dropna(subset="delta")
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The library's compounds around the RIs of all runs. `expected` and `unit` are those of `Evidence`."""
+
+    ri: Floats
+    expected: pd.DataFrame
+    unit: float
+
+    def likeliest_shift(self, ri: Floats) -> tuple[float, float]:
+        """Of one run's RIs, with the logarithm of its odds. A small shift is likelier.
+
+        The odds are against the likelier of two rivals: that the run is not shifted, and that its peaks are not the
+        library's compounds at all. Some shift always suits such peaks best.
+        """
+        grid, plausibility = self._at_whole_units
+        explained = plausibility[np.searchsorted(grid, self._shifted(ri))]  # by peak and shift
+        if not explained.any():
+            return 0.0, 0.0
+        over_chance = _UNEXPLAINED + (1 - _UNEXPLAINED) * explained / explained.mean()
+        log_odds = np.log(over_chance).sum(axis=0) - (_SHIFTS / _USUAL_SHIFT) ** 2 / 2
+        best, rival = log_odds.argmax(), max(log_odds[_SHIFTS == 0].item(), 0.0)
+        return float(_SHIFTS[best] * self.unit), float(log_odds[best] - rival)
+
+    @cached_property
+    def _at_whole_units(self) -> tuple[Floats, Floats]:
+        """For speed, all runs share one table of how well the library explains a peak at each RI."""
+        grid = np.unique(self._shifted(np.unique(np.round(self.ri / self.unit)) * self.unit))
+        return grid, total_plausibility(grid * self.unit, self.expected)
+
+    def _shifted(self, ri: Floats) -> Floats:
+        return np.asarray(np.round(ri[:, None] / self.unit) - _SHIFTS)

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from rilib.indexing.injections import Injection, injections
-from rilib.indexing.ladders import report
-from rilib.indexing.ladders.finding import find_ladders
+from rilib.indexing import ladder_report
+from rilib.indexing.injections import Injection, split_injections
+from rilib.indexing.ladders.ladder_files import find_ladders, read_ladder_files, without_layout
 from rilib.indexing.ladders.markers import ladder_markers
-from rilib.indexing.ladders.reading import read_ladder_files, without_layout
 from rilib.model.errors import RilibError
 from rilib.model.options import IndexOptions, ReadOptions
 from rilib.retention.ladder import Marker
@@ -39,7 +38,7 @@ def listing(draft: Draft, index: IndexOptions) -> Listing:
     """The markers as the files give them, even if they make no usable ladder. Of many ladders, one of each name."""
     with suppress(RilibError):  # the job will say why
         readings = read_ladder_files(draft.paths(draft.ladders), draft.read, index)
-        runs = [run for reading in readings for run in injections(reading)]
+        runs = [run for reading in readings for run in split_injections(reading)]
         held = [ladder_markers(run, index.scale) for run in runs]
         scale, markers = held[0].scale if held else "alkane", [marker for each in held for marker in each.markers]
         if readings and (not markers or index.first_carbon):
@@ -76,7 +75,7 @@ def corrected(draft: Draft, listed: Listing, index: IndexOptions) -> tuple[list[
 def chart(ladders: list[Path], read: ReadOptions, index: IndexOptions) -> tuple[str | None, set[float]]:
     """The picture, and the times of the markers that are out of line. Neither, for a ladder that cannot be used."""
     with suppress(RilibError), rendering.scratch_file("ladder.svg") as file:
-        rows = report.ladder(ladders, plot=file, read=replace(without_layout(read), unit=None), index=index).rows
+        rows = ladder_report.ladder(ladders, plot=file, read=replace(without_layout(read), unit=None), index=index).rows
         return rendering.as_image(file), {round(row["rt_min"], 6) for row in rows if row["flags"]}
     return None, set()
 

@@ -14,7 +14,7 @@ from scipy.io import netcdf_file
 from rilib import InputError
 from rilib.formats import registry
 from rilib.formats.raw.runs import read_run
-from rilib.indexing.ladders.raw import raw_ladder
+from rilib.indexing.ladders.raw_runs import raw_ladder
 from rilib.signal.spectra import peak_near
 from tests.raw_runs import WRITERS, agilent, andi, mzml
 

@@ -6,7 +6,7 @@ import pytest
 from rilib.formats.registry import read_pasted
 from rilib.identify.annotate.annotate import annotate_readings, library_version
 from rilib.identify.annotate.overview import first_sheet, on_screen
-from rilib.identify.annotate.windows import in_windows
+from rilib.identify.annotate.ranking import in_windows
 from rilib.library import Library
 from rilib.model.errors import InputError
 from rilib.model.options import DETECT, IndexOptions

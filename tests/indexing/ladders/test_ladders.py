@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from rilib.indexing.ladders.report import ladder
+from rilib.indexing.ladder_report import ladder
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.options import IndexOptions
 from tests.retention.ovens import FAME_SERIES, elute, ladder_of

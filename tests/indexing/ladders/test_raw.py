@@ -6,8 +6,8 @@ import pytest
 
 from rilib import IndexOptions, InputError, calc, inspect, ladder
 from rilib.formats.raw.runs import read_run
-from rilib.indexing.ladders.raw import raw_ladder
-from rilib.indexing.ladders.reading import ladders_of
+from rilib.indexing.ladders.ladder_files import ladders_of
+from rilib.indexing.ladders.raw_runs import raw_ladder
 from rilib.signal.scans import Scans
 from tests.builders import codes
 from tests.raw_runs import WRITERS, Peak, alkane, andi, fame, ladder_peaks, made_up, simulate, time_of

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, counted, score
-from rilib.retention.defined_indices import defined_indices
-from rilib.retention.series import alkane_name
+from rilib.retention.series import alkane_name, defined_indices
 from rilib.stats.constants import GAP
 
 _NEAR = 4  # carbons: how far a line is trusted from the homologues that lie on it

@@ -1,27 +1,38 @@
-"""Markers from a raw peak list: pick out the series, number it, and say what was uncertain."""
+"""Markers from a raw peak list: pick out the series, number it, and say what was uncertain.
+
+Carbon numbers for a series of unnamed peaks, from the one or two that the user gives or from the ladder before.
+
+`members` says, for each peak of the series, how many members after the first it comes. `given` has the carbon numbers
+that the user gives, by the peak's place in the series. `place` names the injection in messages.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rilib.indexing.injections import Injection
-from rilib.indexing.ladders import numbering
 from rilib.indexing.ladders.markers import Markers
-from rilib.indexing.ladders.numbering import Integers
-from rilib.indexing.ladders.typed_times import nearest_time, not_a_timed_marker, timed_marker
+from rilib.indexing.ladders.typed_markers import nearest_time, not_a_timed_marker, timed_marker
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
-from rilib.retention.formulas import Floats
+from rilib.retention.formulas import Floats, linear
 from rilib.retention.ladder import Marker
 from rilib.retention.picking import may_be_even_only, pick_series
-from rilib.retention.scales import FIEHN, SERIES, index_of
+from rilib.retention.scales import FIEHN, SERIES, carbons_of, index_of
 from rilib.retention.series import MOST_CARBONS, read_name
 
 SMALLEST_KNOWN = 0.01  # of the size of a typical large peak: a typed time does not mean a speck beside the marker
 RIVAL_SIZE = 0.5  # of the typical marker's size: a larger peak that was left out might have been one
 SOLVENT_TIME = 0.5  # of the first marker's time: a large peak before this is no rival
+
+Integers = NDArray[np.int_]
+
+# In carbons.
+REACH = 2.5  # how far beyond its ends the previous ladder can number a peak
+AGREEMENT = 0.3  # how near to one whole number all the peaks must put the start of the series
 
 
 class _Peaks(NamedTuple):
@@ -50,10 +61,10 @@ def picked_markers(
     given = _given_numbers(picked, known, first_carbon, place)
     is_mixture = SERIES.get(scale) == "fame" and len(given) == 1 and set(given.values()) <= set(FIEHN)
     if is_mixture:
-        carbons = numbering.as_fame_mixture(len(picked), given, place)
+        carbons = as_fame_mixture(len(picked), given, place)
     elif given:
-        carbons = numbering.evenly(members, given, place)
-    elif (following := numbering.following(peaks.times[picked], members, previous, scale)) is not None:
+        carbons = evenly(members, given, place)
+    elif (following := numbered_like_previous(peaks.times[picked], members, previous, scale)) is not None:
         carbons = following
     else:
         raise _unnumbered(place, has_known_markers=bool(known_markers))
@@ -160,3 +171,38 @@ def _why_unsure(peaks: _Peaks, picked: list[int]) -> str | None:
     rivals = rivals[rivals > SOLVENT_TIME * times[picked[0]]]
     listed = ", ".join(f"{each:.6g}" for each in np.sort(rivals)[:5])
     return f"Peaks as large as the markers were left out ({listed} min)." if len(rivals) else None
+
+
+def as_fame_mixture(peaks: int, given: Mapping[int, int], place: str) -> Integers:
+    """Number the peaks as the FAMEs of the Fiehn scale, given one of them."""
+    [(which, carbons)] = given.items()
+    start = list(FIEHN).index(carbons) - which
+    if start < 0 or start + peaks > len(FIEHN):
+        message = f"Its series of {peaks} peaks is not part of the usual FAME mixture, C8 to C30. Name the markers."
+        raise InputError(message, code="unnamed_ladder", file=place)
+    return np.array(list(FIEHN)[start : start + peaks])
+
+
+def evenly(members: Integers, given: Mapping[int, int], place: str) -> Integers:
+    """One given number counts the series a carbon at a time; two can show that it has only every other carbon."""
+    first, last = min(given), max(given)
+    step = (given[last] - given[first]) // (members[last] - members[first]) if last > first else 1
+    carbons: Integers = given[first] + step * (members - members[first])
+    if step < 1 or any(carbons[which] != number for which, number in given.items()):
+        raise InputError("The carbon numbers given do not fit one evenly numbered series of its peaks.", file=place)
+    return carbons
+
+
+def numbered_like_previous(times: Floats, members: Integers, previous: Sequence[Marker], scale: str) -> Integers | None:
+    """Number a series that repeats the previous injection's, or carries on where that one ended; else None."""
+    if len(previous) < 2:
+        return None
+    numbers = np.array([carbons_of(scale, marker.index) or np.nan for marker in previous], float)
+    apparent = linear(times, np.array([marker.rt_min for marker in previous]), numbers)
+    near = (apparent > numbers[0] - REACH) & (apparent < numbers[-1] + REACH)
+    if not near.any():
+        return None
+    step = np.median(np.diff(numbers))
+    starts = (apparent - step * members)[near]
+    start = np.round(np.median(starts))
+    return np.asarray(start + step * members, dtype=int) if np.abs(starts - start).max() < AGREEMENT else None

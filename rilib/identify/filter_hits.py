@@ -1,25 +1,29 @@
-"""`filter`: keep the spectral hits whose compound elutes where the peak does. It reads and writes GNPS's tables."""
+"""`filter`: keep the spectral hits whose compound elutes where the peak does. It reads and writes GNPS's tables.
+
+The two tables that GNPS's own RI filter writes: the hits that were kept, and all of them.
+"""
 
 import math
 import re
 from collections import Counter
+from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rilib.chemistry.spectra import GOOD
-from rilib.files import paths
+from rilib.files import paths, whole
 from rilib.formats import registry
+from rilib.formats.output import delimited
 from rilib.formats.reading import Reading
-from rilib.identify import run_shift
 from rilib.identify.cautions import MARKS, assumed_windows, cautions, disputes
-from rilib.identify.filter import gnps_tables
-from rilib.identify.filter.without_ladder import RunFit, fit_runs
-from rilib.identify.hits import IDENTIFYING_COLUMNS, expected_for, match_hits, why_no_candidate
+from rilib.identify.hits import IDENTIFYING_COLUMNS, expected_for, lies, likely_cause, match_hits, why_no_candidate
 from rilib.identify.peaks import Peaks, peaks_of, require_top, states_ris
-from rilib.indexing.ladders.reading import read_ladder_files
+from rilib.identify.ris_from_hits import RunFit, fit_runs
+from rilib.indexing.ladders.ladder_files import read_ladder_files
 from rilib.indexing.peak_table import RI_DECIMALS
 from rilib.model.conditions import Conditions
 from rilib.model.doubts import Choice, doubt, settle
@@ -43,6 +47,8 @@ library_name analyte_id n_sources matched_by temperature_c basis ri_from assumed
 _DECIMALS = {"match": 3, "rt_min": 6, "ri": RI_DECIMALS, "library_ri": 2, "delta": 2, "error": 6, "window": 2}
 _TOLERANCE = re.compile(r"\s*(?P<number>\d+(?:[.,]\d*)?|[.,]\d+)\s*(?P<per_cent>%?)\s*")
 
+_KEPT_FILE, _ALL_FILE = "output.tsv", "nonfiltered.tsv"
+
 
 class _Tolerance(NamedTuple):
     """A half-width that the user gives: in index units, or as a share of the library's RI."""
@@ -55,7 +61,7 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
     """A row per hit, in the file's order. `error` is GNPS's: |ri - library_ri| / library_ri."""
     tolerance = None if request.tolerance is None else _read_tolerance(request.tolerance)
     require_top(request.top)
-    files = gnps_tables.files_to_write(request)
+    files = files_to_write(request)
     reading = registry.read(request.hits, request.read)
     peaks = _peaks(db, reading, request)
     hits, fits, findings = _with_library_values(db, peaks), list[RunFit](), list(peaks.findings)
@@ -81,7 +87,7 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
     if request.plot is not None:
         _draw(hits, peaks, fits, request.plot)
     if files:
-        gnps_tables.write(hits, hits["verdict"] == KEPT, *files)
+        write(hits, hits["verdict"] == KEPT, *files)
     summary = {
         "hits": len(hits),
         **{verdict: counts[verdict] for verdict in VERDICTS},
@@ -187,9 +193,9 @@ def _shifted_runs(hits: pd.DataFrame, conditions: Conditions) -> list[Finding]:
         shift = shift or alignment.scattered_shift(run["library_ri"], run["delta"], unit)
         if shift is None or abs(shift) <= run["window"].median():
             continue
-        evidence = run_shift.lies(run["run"].iloc[0], shift) + " by its best hits, so right ones would be rejected."
+        evidence = lies(run["run"].iloc[0], shift) + " by its best hits, so right ones would be rejected."
         if alignment.is_gross(shift, unit):
-            findings.append(doubt("shifted_run", f"{evidence} {run_shift.likely_cause(shift, unit)}"))
+            findings.append(doubt("shifted_run", f"{evidence} {likely_cause(shift, unit)}"))
         else:
             wider = math.ceil(abs(shift) + run["window"].median())
             findings.append(doubt("shifted_run", evidence, Choice.of(f"Keep hits within ± {wider}", tolerance=wider)))
@@ -232,3 +238,40 @@ def _draw(hits: pd.DataFrame, peaks: Peaks, fits: list[RunFit], plot: PathLike) 
     from rilib.charts import identification as chart
 
     figure.save(chart.draw_verdicts(hits, [each.fit for each in fits], peaks.calibrations), plot)
+
+
+def files_to_write(request: FilterRequest) -> list[Path]:
+    """That of the kept hits and that of all; or none, if the request names no folder."""
+    if request.out_dir is None:
+        return []
+    folder, option = Path(request.out_dir), parameter("out_dir")
+    if folder.is_file():
+        message = "This is a file." + advice(" Give ", option, " the name of a folder.")
+        raise InputError(message, file=str(request.out_dir))
+    files = [folder / _KEPT_FILE, folder / _ALL_FILE]
+    inputs = {path.resolve() for path in (Path(request.hits), *paths(request.ladder))}
+    if any(file.resolve() in inputs for file in files):
+        message = "The result would overwrite an input file." + advice(" Give another ", option, ".")
+        raise InputError(message, file=str(request.out_dir))
+    return files
+
+
+def write(hits: pd.DataFrame, kept: pd.Series, kept_file: Path, all_file: Path) -> None:
+    """In GNPS's units: the cosine from 0 to 1, and seconds."""
+    columns = {
+        "#Scan#": hits["scan"],
+        "CAS": hits["cas"],
+        "Name": hits["name"],
+        "Cosine": (hits["match"] / 1000).round(6),
+        "INCHI": hits["inchi"],
+        "ki_estimate": hits["ri"].round(2),
+        "ki_average": hits["library_ri"].round(2),
+        "TIC": hits["area"],
+        "RT": (hits["rt_min"] * 60).round(4),
+        "Error": hits["error"].round(6),
+    }
+    table = pd.DataFrame(columns)
+    with ExitStack() as both:  # neither file appears before both are written
+        for path, rows in ((kept_file, table[kept]), (all_file, table)):
+            text = delimited(list(columns), rows_of(rows), "\t")
+            both.enter_context(whole(path)).write_text(text, encoding="utf-8", newline="")

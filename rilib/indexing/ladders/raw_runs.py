@@ -1,17 +1,22 @@
-"""A ladder from a raw run: the n-alkanes or FAMEs in it, and how each got its number."""
+"""A ladder from a raw run: the n-alkanes or FAMEs in it, and how each got its number.
 
+A table of markers that is given beside the raw run that it was made from: where the two disagree.
+"""
+
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from rilib.formats.raw.runs import RawRun, read_run
 from rilib.formats.reading import Reading
 from rilib.indexing.injections import Injection
 from rilib.indexing.ladders.markers import Markers, ladder_markers
-from rilib.indexing.ladders.typed_times import nearest_time, timed_marker
-from rilib.indexing.ladders.unnamed import picked_markers
+from rilib.indexing.ladders.typed_markers import nearest_time, timed_marker
+from rilib.indexing.ladders.unnamed_peaks import picked_markers
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
@@ -19,15 +24,17 @@ from rilib.model.options import IndexOptions, PathLike
 from rilib.model.wording import first_few
 from rilib.retention import spacing
 from rilib.retention.formulas import Floats
-from rilib.retention.ladder import Ladder, matching
+from rilib.retention.ladder import Ladder, Marker, matching
 from rilib.retention.picking import looks_even_only
 from rilib.retention.scales import SERIES, carbons_of
-from rilib.signal import numbering
-from rilib.signal.homologues import ALKANES, FAMES, Homologue, Series, homologues, stand_out
-from rilib.signal.numbering import Chain
+from rilib.signal import homologues
+from rilib.signal.homologues import ALKANES, FAMES, Chain, Homologue, Series, find_homologues, stand_out
 
 BY_ION, BY_NEIGHBOURS, BY_USER = "molecular ion", "neighbours", "marker given"
 _PLURAL = {ALKANES: "n-alkanes", FAMES: "FAMEs"}
+
+SAME_PEAK = 0.05  # of the time from one marker to the next
+SAME_TIME_MIN = 0.02  # a table has the integrator's time, which is within a scan or two of the apex
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,10 +64,10 @@ def raw_ladder(run: RawRun, scale: str | None) -> RawLadder:
         raise InputError(message, code="wrong_series", file=run.file)
     unnumbered = None
     for series in (FAMES, ALKANES) if scale and SERIES[scale] == FAMES.name else (ALKANES, FAMES):
-        peaks = [replace(each, rt_min=round(each.rt_min, 5)) for each in homologues(run.scans, series)]
-        chain, large = numbering.numbered(peaks), numbering.without_traces(peaks)
+        peaks = [replace(each, rt_min=round(each.rt_min, 5)) for each in find_homologues(run.scans, series)]
+        chain, large = homologues.numbered(peaks), homologues.without_traces(peaks)
         markers = list(chain.values()) or large
-        if len(markers) >= numbering.FEWEST_IONS and stand_out(run.scans, markers):
+        if len(markers) >= homologues.FEWEST_IONS and stand_out(run.scans, markers):
             if chain:
                 return _as_reading(run, series, peaks, chain)
             unnumbered = unnumbered or _as_reading(run, series, large, chain)
@@ -114,7 +121,7 @@ def _how_numbered(raw: RawLadder) -> Finding:
 
 
 def _unnumbered_peaks(raw: RawLadder) -> list[Finding]:
-    times = [f"{peak.rt_min:.3f}" for peak in numbering.left_out(raw.chain, raw.peaks)]
+    times = [f"{peak.rt_min:.3f}" for peak in homologues.left_out(raw.chain, raw.peaks)]
     message = (
         f"Peaks that look like {_PLURAL[raw.series]} could not be numbered for certain, and were left out "
         f"({first_few(times, 6)} min). If they are markers, give a table of the markers instead."
@@ -167,7 +174,7 @@ def _as_the_user_says(
         markers.append(replace(marker, name=_name(raw.series, carbons), line=None))
     ladder, one_given = Ladder(scale, tuple(markers), raw.file), len(known_markers) + (first_carbon is not None) == 1
     may_skip = one_given and raw.series is ALKANES and looks_even_only(min(chain), ladder.times)
-    if may_skip or not numbering.is_evenly_resolved(chain) or any(each.renumber for each in spacing.suspects(ladder)):
+    if may_skip or not homologues.is_evenly_resolved(chain) or any(each.renumber for each in spacing.suspects(ladder)):
         message = "Counted from the marker given, its peaks are not spaced as their numbers say."
         raise InputError(message + two + " Or give a table of the markers.", code="unnamed_ladder", file=raw.file)
     message = (
@@ -175,3 +182,58 @@ def _as_the_user_says(
     )
     check = advice(" Check them with ", command(f"ladder {parameter('plot')}"), ".")
     return Markers(scale, markers, [Finding("info", "numbered", message + check, raw.file), *held.findings])
+
+
+def is_table_of(table: Ladder, raw: Ladder) -> bool:
+    """Whether both are of one injection: their dates do not differ, and most of the table's times are the run's."""
+    dates = [each.acquired_at for each in (table, raw) if each.acquired_at]
+    length = min(len("2026-03-31T14:05"), *map(len, dates)) if len(dates) == 2 else 0
+    if len({date[:length] for date in dates}) > 1:
+        return False
+    same = sum(_same_peak(marker, raw) is not None for marker in table.markers)
+    return same >= max(2, min(len(table.markers), len(raw.markers)) / 2)
+
+
+def disagreements(table: Ladder, raw: Ladder) -> list[Finding]:
+    """The raw run's markers are the ones that are used."""
+    pairs = {marker: _same_peak(marker, raw) for marker in table.markers}
+    renumbered, moved, shifts = [], [], Counter[int]()
+    for marker, peak in pairs.items():
+        said, shown = carbons_of(table.scale, marker.index), peak and carbons_of(raw.scale, peak.index)
+        if peak and said and shown and said != shown:
+            renumbered.append(f"C{said} at {marker.rt_min:.6g} min is C{shown}")
+            shifts[said - shown] += 1
+        elif not peak or abs(peak.rt_min - marker.rt_min) > SAME_TIME_MIN:
+            namesake = [each for each in raw.markers if said and carbons_of(raw.scale, each.index) == said]
+            there = f"is at {namesake[0].rt_min:.3f} min" if namesake else "is no marker"
+            moved.append(f"{table.label(marker)} at {marker.rt_min:.6g} min {there}")
+    messages = []
+    if renumbered:
+        shift, count = shifts.most_common(1)[0]
+        how = f"all {abs(shift)} too {'high' if shift > 0 else 'low'}" if count == len(pairs) else "otherwise"
+        messages.append(f"Its markers are numbered {how}, going by {raw.name}: {first_few(renumbered, 6)}.")
+    if moved:
+        messages.append(f"Its times differ from those in {raw.name}, where {first_few(moved, 6)}.")
+    used = f" The markers of {raw.name} were used."
+    findings = [
+        Finding("warning", "table_disagrees", each + used + " Correct the table.", table.name) for each in messages
+    ]
+    if not findings:
+        findings.append(
+            Finding("info", "table_agrees", f"Its {len(pairs)} markers agree with the run." + used, table.name)
+        )
+    listed = {carbons_of(table.scale, marker.index) for marker, peak in pairs.items() if not peak}
+    extra = [
+        each for each in raw.markers if each not in pairs.values() and carbons_of(raw.scale, each.index) not in listed
+    ]
+    if extra:
+        message = f"It lacks {first_few([raw.label(each) for each in extra], 6)}, which {raw.name} has."
+        findings.append(Finding("info", "table_lacks", message, table.name))
+    return findings
+
+
+def _same_peak(marker: Marker, raw: Ladder) -> Marker | None:
+    distances = np.abs(raw.times - marker.rt_min)
+    nearest = int(distances.argmin())
+    step = np.gradient(raw.times)[nearest]
+    return raw.markers[nearest] if distances[nearest] <= max(SAME_PEAK * step, SAME_TIME_MIN) else None

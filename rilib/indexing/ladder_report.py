@@ -12,12 +12,12 @@ from rilib.formats import registry
 from rilib.formats.raw.runs import is_raw
 from rilib.formats.writers.ladders import write_ladder
 from rilib.indexing.calibrating import calibrate, formula_findings
-from rilib.indexing.ladders.checks import SuspectMarker, Suspects, check_ladders, marker_doubt
-from rilib.indexing.ladders.dropping import unused_drops
-from rilib.indexing.ladders.finding import FoundLadder, find_ladders
-from rilib.indexing.ladders.raw import BY_ION, read_raw_ladder
+from rilib.indexing.injections import assumed_unit
+from rilib.indexing.ladders.ladder_files import FoundLadder, find_ladders
+from rilib.indexing.ladders.raw_runs import BY_ION, read_raw_ladder
+from rilib.indexing.ladders.suspect_markers import SuspectMarker, Suspects, check_ladders, marker_doubt
+from rilib.indexing.ladders.typed_markers import unused_drops
 from rilib.indexing.peak_table import RI_DECIMALS
-from rilib.indexing.time_units import assumed_unit
 from rilib.model.doubts import described
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter

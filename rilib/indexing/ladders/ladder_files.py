@@ -1,20 +1,29 @@
-"""Find the ladders in files: one for each injection, or for two that cover different ranges."""
+"""Find the ladders in files: one for each injection, or for two that cover different ranges.
 
-from collections.abc import Mapping, Sequence
+From files to checked ladders.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import PurePath
 
+import pandas as pd
+
+from rilib.formats import registry
+from rilib.formats.raw.runs import is_raw
 from rilib.formats.reading import Reading
-from rilib.indexing.injections import Injection, injections
-from rilib.indexing.ladders.beside_raw import disagreements, is_table_of
-from rilib.indexing.ladders.dropping import to_drop
+from rilib.indexing.injections import Injection, split_injections
 from rilib.indexing.ladders.markers import Markers, ladder_markers
-from rilib.indexing.ladders.raw import RawLadder, raw_markers
-from rilib.indexing.ladders.unnamed import picked_markers
-from rilib.model.doubts import doubt
+from rilib.indexing.ladders.raw_runs import RawLadder, disagreements, is_table_of, raw_markers, read_raw_ladder
+from rilib.indexing.ladders.suspect_markers import check_ladders, marker_doubt
+from rilib.indexing.ladders.typed_markers import to_drop, unused_drops
+from rilib.indexing.ladders.unnamed_peaks import picked_markers
+from rilib.model.doubts import Doubt, doubt
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import parameter
-from rilib.model.options import IndexOptions
+from rilib.model.message import Advice, Message, Parameter, Part, advice, parameter
+from rilib.model.options import IndexOptions, PathLike, ReadOptions
 from rilib.model.wording import first_few
 from rilib.retention.ladder import Ladder
 from rilib.retention.scales import carbons_of
@@ -27,7 +36,7 @@ class FoundLadder:
     """A ladder, and the injection (or two) that it was found in; none for one of the library's."""
 
     ladder: Ladder
-    injections: tuple[Injection, ...] = ()
+    split_injections: tuple[Injection, ...] = ()
 
     @property
     def batch(self) -> str | None:
@@ -51,7 +60,7 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
     named = [each for each in readings if _names_file(each, index.ladder_runs)]
     for reading in readings:
         if isinstance(reading, RawLadder):
-            [run] = injections(reading)
+            [run] = split_injections(reading)
             first_carbon = first_carbons.pop(0) if first_carbons and (one_each or not reading.chain) else None
             held = raw_markers(run, reading, index, first_carbon)
             found.append(FoundLadder(make_ladder(run, held, index), (run,)))
@@ -101,7 +110,7 @@ def make_ladder(run: Injection, held: Markers, index: IndexOptions) -> Ladder:
 
 def _wanted_runs(reading: Reading, wanted: Sequence[str]) -> list[Injection]:
     """In a file of many ladders, those that the user names; all, if none is named."""
-    runs = injections(reading)
+    runs = split_injections(reading)
     if len(runs) == len(reading.rows) > 1:  # each marker was injected by itself
         return [Injection(reading, reading.rows, acquired_at=runs[0].acquired_at)]
     if len(runs) == 1 or not wanted:
@@ -200,3 +209,74 @@ def _are_halves(first: FoundLadder, second: FoundLadder) -> bool:
     low, high = sorted((first.ladder.indices, second.ladder.indices), key=lambda indices: indices[0])
     overlap = int((high <= low[-1]).sum())
     return overlap <= MOST_OVERLAP and 2 * overlap < min(len(low), len(high))
+
+
+def read_ladder_files(paths: Iterable[PathLike], read: ReadOptions, index: IndexOptions) -> list[Reading]:
+    """Read ladders that go with a peak table. Its unit is not theirs; its headers and sheet only if they need them."""
+    return [for_ladder_unit(_read_ladder(path, replace(read, unit=index.ladder_unit), index.scale)) for path in paths]
+
+
+def without_layout(read: ReadOptions) -> ReadOptions:
+    """The options that also hold for a file other than the peak table."""
+    return replace(read, sheet=None, columns={}, header_line=None, read_as=None)
+
+
+def for_ladder_unit(reading: Reading) -> Reading:
+    """Beside a peak table, a file's unit is stated with `ladder_unit`, so its messages must name that."""
+    findings = tuple(map(_beside_peaks, (each for each in reading.findings if each.code != "sheet_left")))
+    if "problem" not in reading.rows:
+        return replace(reading, findings=findings)
+    problems = pd.Series(map(_naming_ladder_unit, reading.rows["problem"]), index=reading.rows.index, dtype=object)
+    return replace(reading, rows=reading.rows.assign(problem=problems), findings=findings)
+
+
+def _beside_peaks(finding: Finding) -> Finding:
+    """The options for a file's layout go to the peak table, so a doubt about this file cannot offer them."""
+    if isinstance(finding, Doubt):
+        return finding.offering(each for each in finding.choices if each.parameters[0].name != "header_line")
+    return replace(finding, message=_naming_ladder_unit(finding.message))
+
+
+def _naming_ladder_unit(message: str) -> str:
+    def renamed(part: Part) -> Part:
+        if isinstance(part, Advice):
+            return advice(_naming_ladder_unit(part.message))
+        return replace(part, name="ladder_unit") if isinstance(part, Parameter) and part.name == "unit" else part
+
+    return Message(*map(renamed, message.parts)) if isinstance(message, Message) else message
+
+
+def _read_ladder(path: PathLike, read: ReadOptions, scale: str | None) -> Reading:
+    if is_raw(path):
+        return read_raw_ladder(path, scale)
+    own = without_layout(read)
+    if read.columns:
+        with suppress(InputError):  # the headers may be meant for the peak table alone
+            return registry.read(path, replace(own, columns=read.columns), scale)
+    try:
+        return registry.read(path, own, scale)
+    except InputError as refusal:
+        if refusal.code != "ambiguous_sheet":
+            raise
+    sheets = _ladder_sheets(path, own, scale)
+    return sheets[0] if len(sheets) == 1 else registry.read(path, replace(own, sheet=read.sheet), scale)
+
+
+def _ladder_sheets(path: PathLike, read: ReadOptions, scale: str | None) -> list[Reading]:
+    """The sheets of a workbook that hold a ladder."""
+    sheets = []
+    for number in count(1):
+        try:
+            sheets.append(registry.read(path, replace(read, sheet=str(number)), scale))
+        except InputError as refusal:
+            if refusal.code == "no_sheet":
+                break
+    return [sheet for sheet in sheets if sheet.kind == "ladder"]
+
+
+def ladders_of(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[Ladder], list[Finding]]:
+    """Every ladder in these files, and what there is to say about them."""
+    found, findings = find_ladders(readings, index)
+    ladders = [each.ladder for each in found]
+    doubts = [marker_doubt(each, ladders) for found in check_ladders(ladders, ladders).values() for each in found]
+    return ladders, findings + doubts + unused_drops(ladders, index)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from rilib.indexing.injections import day_of
 from rilib.model.doubts import Choice, Doubt, doubt
-from rilib.retention import comparison, spacing
+from rilib.retention import ladder_comparison, spacing
 from rilib.retention.formulas import Floats, linear
 from rilib.retention.ladder import Ladder
 from rilib.retention.scales import carbons_of, index_of, units_per_alkane_unit
@@ -40,7 +40,7 @@ class SuspectMarker:
         """Which of these times would get a noticeably different RI if the marker is wrong."""
         ladder, marker = self.ladder, self.suspect.marker
         if not self.suspect.renumber:
-            return comparison.apart(ladder, ladder.without(marker), rt_min) > comparison.NEGLIGIBLE
+            return ladder_comparison.apart(ladder, ladder.without(marker), rt_min) > ladder_comparison.NEGLIGIBLE
         place = ladder.markers.index(marker)
         return rt_min > (ladder.times[place - 1] if place else 0)
 
@@ -56,7 +56,7 @@ def check_ladders(ladders: Sequence[Ladder], others: Sequence[Ladder]) -> Suspec
         found = [SuspectMarker(ladder, each, "the spacing of the markers around it") for each in by_spacing(ladder)]
         trusted = _trusted_markers(ladder, by_spacing(ladder))
         if trusted and (references := _references(ladder, trusted, others, by_spacing)):
-            by_comparison = comparison.suspects_against(trusted, references)
+            by_comparison = ladder_comparison.suspects_against(trusted, references)
             found += [SuspectMarker(ladder, each, _called(references)) for each in by_comparison]
         suspects[ladder] = found
     return suspects
@@ -91,7 +91,7 @@ def _references(
     if day:
         nearest.sort(key=lambda other: abs(day - (day_of(other.acquired_at) or 0.0)))
     candidates = (_trusted_markers(other, by_spacing(other)) for other in nearest[:MOST_TRIED])
-    return list(islice((each for each in candidates if each and comparison.is_alike(trusted, each)), REFERENCES))
+    return list(islice((each for each in candidates if each and ladder_comparison.is_alike(trusted, each)), REFERENCES))
 
 
 def _called(references: Sequence[Ladder]) -> str:
