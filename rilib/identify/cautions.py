@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from rilib.model.errors import Finding
-from rilib.model.grades import GRADE_MEANINGS
 from rilib.model.message import advice, command, parameter
+from rilib.model.records import GRADE_MEANINGS
 from rilib.model.report import Row
 from rilib.stats.temperature import FARTHEST
 from rilib.store import candidates, methods

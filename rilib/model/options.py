@@ -1,4 +1,7 @@
-"""The options that many commands share. Importing this module loads nothing heavy."""
+"""The options that many commands share. Importing this module loads nothing heavy.
+
+A day that a user gives.
+"""
 
 import datetime as dt
 import os
@@ -7,6 +10,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, get_args
 
 from rilib.model.errors import InputError
+from rilib.model.message import parameter
 
 PathLike = str | os.PathLike[str]
 Files = PathLike | Sequence[PathLike]
@@ -103,3 +107,12 @@ def stated(*groups: ReadOptions | IndexOptions, **others: Any) -> dict[str, Any]
     """The options that differ from their defaults, for an import's record."""
     options = others | {each.name: getattr(group, each.name) for group in groups for each in fields(group)}
     return {name: value for name, value in options.items() if value}
+
+
+def iso_day(name: str, typed: str | dt.date | None) -> str | None:
+    """Such as 2025-03-31. `name` is the parameter's."""
+    try:
+        day = dt.date.fromisoformat(typed) if typed and isinstance(typed, str) else typed
+    except ValueError:
+        raise InputError(parameter(name, typed) + " is not a date. Write it as 2025-03-31.") from None
+    return day.strftime("%Y-%m-%d") if isinstance(day, dt.date) else None

@@ -1,10 +1,24 @@
-"""The library's records, as the store returns them. store/tables/ describes each field."""
+"""The library's records, as the store returns them. store/tables/ describes each field.
+
+What the grade of a consensus means. `stats/summary.py` gives the grades.
+
+Descriptors: a structure as numbers. chemistry/ makes them, store/ keeps them and stats/ fits the RI to them.
+"""
 
 import json
 from typing import NamedTuple
 
 from rilib.model.conditions import Conditions
 from rilib.model.options import Formula, Regime, SourceKind
+
+GRADE_MEANINGS = {
+    "A": "five or more sources agree",
+    "B": "three or four sources agree, or as many values of a compilation",
+    "C": "two sources agree, or one source's repeated values do",
+    "D": "a single value, or no majority agrees",
+}
+
+FINGERPRINT_BITS = 1024
 
 
 class Source(NamedTuple):
@@ -136,3 +150,12 @@ class Measurement(NamedTuple):
     @property
     def conditions(self) -> Conditions:
         return Conditions.of(self._asdict())
+
+
+class Descriptors(NamedTuple):
+    connectivity: str  # SMILES without stereochemistry or isotopes, and any derivative: all the rest follows from it
+    alkane_ri: float  # the index of the n-alkane of the same volume
+    properties: list[float]  # such as polar surface and refractivity, scaled
+    atom_types: list[int]  # how many of each
+    groups: list[int]  # how many of each functional group, and of each group of a derivative
+    fingerprint: str  # hexadecimal

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 from threadpoolctl import threadpool_limits
 
-from rilib.model.descriptors import Descriptors
+from rilib.model.records import Descriptors
 from rilib.stats.groups import Floats, Ints
 
 # The amplitudes of the kernels, and the Matérn kernel's lengths. docs/structure-check.md gives each constant's origin.

@@ -12,8 +12,8 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from rilib.model.conditions import CONDITION_COLUMNS, CONDITION_TYPES, Conditions
-from rilib.model.descriptors import Descriptors
 from rilib.model.options import Regime
+from rilib.model.records import Descriptors
 from rilib.store.conditions import columns_of, same_conditions, under_conditions
 from rilib.store.db import Db
 from rilib.store.labels import shown_name

@@ -6,7 +6,7 @@ from rdkit import Chem, rdBase
 from rdkit.Chem import rdFingerprintGenerator, rdMolDescriptors
 
 from rilib.chemistry.structures.molecules import Mol
-from rilib.model.descriptors import FINGERPRINT_BITS, Descriptors
+from rilib.model.records import FINGERPRINT_BITS, Descriptors
 
 # McGowan's volumes, in mL/mol: the sum over the atoms, less _BOND for each bond.
 _VOLUMES = {"H": 8.71, "C": 16.35, "N": 14.39, "O": 12.43, "F": 10.48, "Si": 26.83, "P": 24.87, "S": 22.91}

@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rilib.curation.flags.rules.names import require_rule
-from rilib.model.days import iso_day
 from rilib.model.doubts import Choice, DoubtError, doubt
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, joined, parameter
-from rilib.model.options import Selection
+from rilib.model.options import Selection, iso_day
 from rilib.model.records import Flag, Import, Measurement, Method, Run, Source
 from rilib.store import flags, measurements, records
 from rilib.store.compounds import one_compound, peaks_named

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from rilib.model.days import iso_day
+from rilib.model.options import iso_day
 from rilib.model.records import Method, Source
 from rilib.model.requests import QcRequest
 from rilib.retention.scales import carbons_of
