@@ -71,7 +71,7 @@ def stored_policy(db: Db) -> Policy:
 
 def _premises(db: Db) -> list[object]:
     """What decided which values the last full fit held back."""
-    return [[flag.id for flag in accepted_shifts(db)], values_in_use.of_shifted_sources_in_short(db)]
+    return [[flag.id for flag in accepted_shifts(db)], values_in_use.fingerprint_of_shifted_sources(db)]
 
 
 def _fits(db: Db, values: Mapping[Conditions, pd.DataFrame], models: Mapping[str, Model]) -> dict[Conditions, Fit]:

@@ -94,7 +94,7 @@ def _by_method(
     db: Db, analytes: Sequence[int], name: str | None, ladder: int | PathLike | None
 ) -> tuple[list[Row], list[Finding]]:
     """Where and when the analytes are expected: under the method named, or else under each that has measured them."""
-    values = methods.values_of(db, analytes)
+    values = methods.values_by_method(db, analytes)
     used = records.by_id(db, Method, {each.method_id for each in values})
     if name:
         method = records.find_by_name(db, Method, name)

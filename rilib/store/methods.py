@@ -84,7 +84,7 @@ def sources_under(db: Db, conditions: Conditions) -> list[Source]:
     return list(records.by_id(db, Source, ids).values())
 
 
-def values_of(db: Db, analytes: Iterable[int]) -> list[MethodValue]:
+def values_by_method(db: Db, analytes: Iterable[int]) -> list[MethodValue]:
     """By name, conditions, source and method."""
     sql = f"""SELECT c.name, s.name, me.name, v.ri, v.tolerance, v.assumed, v.n, v.n_batches,
                      v.analyte_id, v.source_id, v.method_id, {columns_of("v")}

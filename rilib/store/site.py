@@ -256,7 +256,7 @@ def trade_names(db: Db) -> dict[int, TradeName]:
     return {each.id: each for each in db.records(TradeName, "SELECT id, name, family FROM phase ORDER BY family, name")}
 
 
-def effects_of(db: Db, source_id: int) -> list[SourceEffect]:
+def effects_of_source(db: Db, source_id: int) -> list[SourceEffect]:
     """First the one that rests on the most analytes."""
     return _effects(db, "WHERE source_id = :id ORDER BY n_analytes DESC", id=source_id)
 
@@ -266,7 +266,7 @@ def main_effects(db: Db) -> dict[int, SourceEffect]:
     return {each.source_id: each for each in _effects(db, "ORDER BY n_analytes, phase_family DESC")}
 
 
-def values_of(db: Db, source_id: int) -> list[SourceValue]:
+def values_of_source(db: Db, source_id: int) -> list[SourceValue]:
     """By conditions, then in the order of elution."""
     sql = f"""SELECT c.name, c.compound_id, v.ri, v.n, c.ri, c.tolerance, c.n_sources, c.disputed, {columns_of("c")}
              FROM source_value v CROSS JOIN candidate c ON c.analyte_id = v.analyte_id AND {same_conditions("c", "v")}

@@ -16,7 +16,7 @@ from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import InterlabRequest
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.interlab import precision_study, rounding_step, scored
-from rilib.store import compared_values, records
+from rilib.store import records, values_in_use
 from rilib.store.db import Db
 from rilib.store.methods import resolve_phase
 
@@ -37,7 +37,7 @@ def interlab(db: Db, request: InterlabRequest) -> Report:
     _check(request)
     progress.step("Comparing the sources")
     family = resolve_phase(db, request.phase).family if request.phase else None
-    values = compared_values.under(db, ConditionsFilter(family, request.scale, request.regime))
+    values = values_in_use.values_under(db, ConditionsFilter(family, request.scale, request.regime))
     # ISO 5725 calls each material of a study a level. Here that is an analyte under one set of conditions.
     values["level"] = values.groupby([*CONDITION_COLUMNS, "analyte_id"], dropna=False).ngroup()
     shared = values[values.groupby("level")["source_id"].transform("nunique") >= max(request.min_sources, 1)]
@@ -91,7 +91,7 @@ def _draw(request: InterlabRequest, analytes: pd.DataFrame, sources: pd.DataFram
 def _study(db: Db, values: pd.DataFrame, sigma: float | None) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row per level, and a row per source's result for one."""
     levels = values.groupby("level")[[*CONDITION_COLUMNS, "analyte_id"]].first()
-    levels["name"] = compared_values.analyte_names(db, levels["analyte_id"], levels["phase_family"])
+    levels["name"] = values_in_use.analyte_names(db, levels["analyte_id"], levels["phase_family"])
     step = rounding_step(values["ri"], values["source_id"])
     study = scored(
         precision_study(values["level"], values["source_id"], values["ri"], step),

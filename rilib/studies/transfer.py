@@ -30,7 +30,7 @@ from rilib.retention.scales import SERIES, index_of, units_per_alkane_unit
 from rilib.retention.series import read_name
 from rilib.stats.constants import GAP
 from rilib.stats.mapping import FEWEST_PAIRS, Mapping, fit_mapping, interpolation_errors
-from rilib.store import compared_values, consensus, records, settings
+from rilib.store import consensus, records, settings, values_in_use
 from rilib.store.db import Db
 from rilib.store.methods import resolve_phase
 
@@ -141,9 +141,9 @@ def _defines_scale(table: pd.DataFrame, scale: str) -> pd.Series:
 def _system(db: Db, name: str) -> _System:
     """The method of this name, or else the source."""
     if method := records.known_by_name(db, Method, name):
-        kind, system = "method", _System(method.name, compared_values.of_method(db, method.id))
+        kind, system = "method", _System(method.name, values_in_use.values_of_method(db, method.id))
     elif source := records.known_by_name(db, Source, name):
-        kind, system = "source", _System(source.name, compared_values.of_source(db, source.id))
+        kind, system = "source", _System(source.name, values_in_use.values_of_source(db, source.id))
     else:
         see = advice(" ", command("list methods"), " and ", command("list sources"), " name them.")
         raise NotFoundError(f'The library has no method or source "{name}".' + see, code="unknown_method")
@@ -153,7 +153,7 @@ def _system(db: Db, name: str) -> _System:
 
 
 def _rest_of_library(db: Db, new: _System) -> _System:
-    values = compared_values.on_families(db, {each.phase_family for each in new.conditions})
+    values = values_in_use.values_on_families(db, {each.phase_family for each in new.conditions})
     rest = values[~values["id"].isin(new.values["id"])]
     if rest.empty:
         raise InputError(

@@ -18,7 +18,7 @@ from rilib.stats.flag_limits import Repeatability
 from rilib.stats.groups import medians, number_pairs
 from rilib.stats.model import Fit
 from rilib.stats.replicates import Levels
-from rilib.store import consensus, flag_evidence, records
+from rilib.store import consensus, records, values_in_use
 from rilib.store.consensus import ranges_of_consensus
 from rilib.store.db import Db
 
@@ -33,9 +33,9 @@ def fitted_values(
     """For each of the conditions in turn. `explained` are the measurements that a stored flag accounts for."""
     stored = {conditions: consensus.names_and_indices(db, conditions, analytes) for conditions in fits}
     sources = {source.id: source.name for source in records.every(db, Source)}
-    conflicts = flag_evidence.identity_conflicts(db, analytes)
-    extrapolated = flag_evidence.extrapolated(db, analytes)
-    peak_shapes = flag_evidence.peak_shapes(db, analytes)
+    conflicts = values_in_use.identity_conflicts(db, analytes)
+    extrapolated = values_in_use.extrapolated_values(db, analytes)
+    peak_shapes = values_in_use.peak_shapes(db, analytes)
     suspect_markers = list(on_suspect_markers(db, analytes))
     limits = limits_of(db)
     for conditions, fit in fits.items():
@@ -60,11 +60,11 @@ def fitted_values(
             names=names,
             sources=sources,
             batches=_batch_names(db, own),
-            runs=flag_evidence.run_names(db, runs),
+            runs=values_in_use.run_names(db, runs),
             consensus=stored,
             possible_homologues=homologues.dropna(),
-            beside_class=flag_evidence.beside_class(db, conditions, analytes),
-            given_with_times=flag_evidence.given_with_times(db, runs, conditions.scale),
+            beside_class=values_in_use.beside_class(db, conditions, analytes),
+            given_with_times=values_in_use.given_with_times(db, runs, conditions.scale),
             conflicts=conflicts,
             extrapolated=extrapolated,
             suspect_markers=suspect_markers,
@@ -121,5 +121,5 @@ def _batch_names(db: Db, values: pd.DataFrame) -> dict[int, str]:
     number = dict(zip(firsts["id"].tolist(), firsts["batch"].tolist(), strict=True))
     return {
         number[measurement]: f"batch {batch.name}" if batch.name else f"file {batch.file}"
-        for measurement, batch in flag_evidence.batches_of(db, number).items()
+        for measurement, batch in values_in_use.batches_of(db, number).items()
     }

@@ -9,7 +9,7 @@ from rilib.model.records import Method
 from rilib.stats.flag_limits import FEWEST_BATCHES, Change, changes
 from rilib.stats.replicates import Levels
 from rilib.stats.tolerance import METHOD
-from rilib.store import flag_evidence, records
+from rilib.store import records, values_in_use
 from rilib.store.db import Db
 
 
@@ -31,7 +31,7 @@ def unnamed_changes(db: Db, values: pd.DataFrame, levels: Levels) -> Iterator[Me
     methods = {each.id: each for each in records.every(db, Method)}
     for _, own in values.groupby(METHOD):
         batches = own.groupby("batch")["id"].min().sort_values().to_frame()
-        described = flag_evidence.batches_of(db, batches["id"])
+        described = values_in_use.batches_of(db, batches["id"])
         batches["day"] = pd.Series([described[each].day for each in batches["id"]], batches.index, object)
         if batches["day"].notna().all():
             batches = batches.sort_values("day", kind="stable")

@@ -17,7 +17,7 @@ from rilib.model.requests import AnnotateRequest
 from rilib.stats.groups import Bools
 from rilib.stats.plausibility import EDGE
 from rilib.store import measurements as stored_spectra
-from rilib.store import records, second_dimension
+from rilib.store import records, values_in_use
 from rilib.store.comparison import Comparison
 from rilib.store.db import Db
 
@@ -104,7 +104,7 @@ def _second_times(db: Db, comparison: Comparison, method: str | None) -> pd.Seri
         column, wanted = "source_id", comparison.source_id
     else:
         return pd.Series(dtype=float)
-    times = second_dimension.times_on(db, comparison.phase_family)
+    times = values_in_use.second_dimension_times(db, comparison.phase_family)
     times = times[times[column] == wanted]
     if times["method_id"].nunique() > 1:
         methods = "; ".join(sorted(times["method"].unique()))

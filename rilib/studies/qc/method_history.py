@@ -9,7 +9,7 @@ from rilib.model.options import iso_day
 from rilib.model.records import Method, Source
 from rilib.model.requests import QcRequest
 from rilib.retention.scales import carbons_of
-from rilib.store import records, run_history
+from rilib.store import records, values_in_use
 from rilib.store.db import Db
 
 _KEY = ["method", "source", "scale", "phase"]
@@ -40,8 +40,8 @@ def histories(db: Db, request: QcRequest) -> list[History]:
     """The one with the most injections first."""
     method_id = records.find_by_name(db, Method, request.method).id if request.method else None
     source_id = records.find_by_name(db, Source, request.source).id if request.source else None
-    markers = _within_dates(run_history.marker_times(db, method_id, source_id), request)
-    peaks = _within_dates(run_history.peak_indices(db, method_id, source_id), request)
+    markers = _within_dates(values_in_use.marker_times(db, method_id, source_id), request)
+    peaks = _within_dates(values_in_use.peak_indices(db, method_id, source_id), request)
     of_markers, of_peaks = (dict(list(frame.groupby(_KEY))) for frame in (markers, peaks))
     found = [
         _history([str(name) for name in key], of_markers.get(key, markers[:0]), of_peaks.get(key, peaks[:0]))

@@ -64,7 +64,7 @@ def methods(visit: Visit) -> Response:
 
 def source(visit: Visit) -> Response:
     db, found = visit.db, visit.record(Source)
-    values = site.values_of(db, found.id)
+    values = site.values_of_source(db, found.id)
     own = [each for each in visit.remembered(site.value_origins) if each.source_id == found.id]
     trade_names = site.trade_names(db)
     doi = _DOI.search(found.doi or "")
@@ -72,7 +72,7 @@ def source(visit: Visit) -> Response:
         "source.html",
         source=found,
         doi=doi and doi[0],
-        charts=[_offset_chart(effect, values) for effect in site.effects_of(db, found.id)],
+        charts=[_offset_chart(effect, values) for effect in site.effects_of_source(db, found.id)],
         page=visit.paged(values, _ROWS_A_PAGE),
         n=sum(each.n for each in own),
         excluded=sum(each.excluded for each in own),
