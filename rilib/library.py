@@ -309,9 +309,9 @@ class Library:
     ) -> Report:
         """The open flags, the worst first; with `accepted`, those too."""
         request = requests.FlagsRequest(**arguments(locals()))
-        from rilib.curation.flags.listing import flags
+        from rilib.curation.flags.listing import list_flags
 
-        return self._read(lambda db: flags(db, request))
+        return self._read(lambda db: list_flags(db, request))
 
     def validate(self, *, phase: str | None = None, folds: int = 5, seed: int = 0) -> Report:
         """Cross-validate the tolerances by source and by batch, beside the usual rules."""
@@ -344,7 +344,7 @@ class Library:
 
     def review(self, flag: int) -> Report:
         """One flag, with the values that it is about and those around them."""
-        from rilib.curation.flags.review import review
+        from rilib.curation.flags.listing import review
 
         return self._read(lambda db: review(db, flag))
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
-from rilib.curation.flags.rules.names import SHIFTS
+from rilib.curation.flags.rule_names import SHIFTS
 from rilib.model.conditions import Conditions
 from rilib.model.decisions import AcceptedFlag
 from rilib.model.records import Source

@@ -6,7 +6,7 @@ from rilib import progress
 from rilib.compounds.refresh import upgrade_identities
 from rilib.curation.curate import curate
 from rilib.curation.decisions.replay import replay
-from rilib.curation.flags.suspect_ladders import mark_suspect_ladders
+from rilib.curation.flags.fitted_values import mark_suspect_ladders
 from rilib.model.errors import Finding, RilibError
 from rilib.model.report import Report
 from rilib.store import session, upkeep

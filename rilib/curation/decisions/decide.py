@@ -14,7 +14,7 @@ from rilib.compounds.matching import split_sides
 from rilib.compounds.refresh import refresh_identities
 from rilib.curation.curate import curate
 from rilib.curation.decisions.selection import in_words, selected
-from rilib.curation.flags.rules.names import require_rule
+from rilib.curation.flags.rule_names import require_rule
 from rilib.model.decisions import Acceptance, AcceptedFlag, Change, Exclusion, Merge, Split
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command, parameter

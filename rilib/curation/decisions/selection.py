@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from rilib.curation.flags.rules.names import require_rule
+from rilib.curation.flags.rule_names import require_rule
 from rilib.model.doubts import Choice, DoubtError, doubt
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, joined, parameter

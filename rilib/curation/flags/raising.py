@@ -1,30 +1,36 @@
-"""Raising flags. A flag tells a curator where to look. Only that of a gross shift keeps values from counting."""
+"""Raising flags. A flag tells a curator where to look. Only that of a gross shift keeps values from counting.
+
+Gathering what the flag rules look at, so that no rule reads the library itself.
+"""
 
 import json
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.evidence import fitted_values
-from rilib.curation.flags.rules import (
-    classes,
-    method_changes,
-    order,
-    recorded,
-    replicates,
-    series,
-    shifts,
-    sources,
-    structure,
+from rilib.curation.flags.fitted_values import (
+    FittedValues,
+    MethodChange,
+    Suspicion,
+    on_suspect_markers,
+    unnamed_changes,
 )
-from rilib.curation.flags.rules.fitted_values import FittedValues, Suspicion
-from rilib.curation.flags.rules.names import CAUTIONS
+from rilib.curation.flags.rule_names import CAUTIONS
+from rilib.curation.flags.rules import between_sources, plausibility, run_faults, shifted_values, within_source
+from rilib.curation.flags.rules.plausibility import may_have_homologues
+from rilib.curation.lab_settings import limits_of
 from rilib.model.conditions import Conditions
-from rilib.stats.groups import Ints
+from rilib.model.records import Source
+from rilib.stats.constants import GAP, GROSS
+from rilib.stats.flag_limits import Repeatability
+from rilib.stats.groups import Ints, medians, number_pairs
 from rilib.stats.model import Fit
-from rilib.store import flags
+from rilib.stats.replicates import Levels
+from rilib.store import consensus, flags, records, values_in_use
+from rilib.store.consensus import ranges_of_consensus
 from rilib.store.db import Db
 from rilib.store.flags import NewFlag
 
@@ -32,24 +38,24 @@ _NUMBERS = ("id", "source", "run")
 
 # One cause gives one flag: a value that one of these accounts for is not shown to those after it.
 _RULES_IN_ORDER = (
-    recorded.identity_conflicts,
-    shifts.shifted,
-    shifts.tied,
-    order.elution_order,
-    series.markers,
-    sources.disputes,
-    replicates.outlying_replicates,
-    replicates.outlying_batches,
-    sources.erratic_sources,
-    series.homologues,
-    sources.source_outliers,
-    classes.unlike_class,
-    structure.implausible_structures,
+    run_faults.identity_conflicts,
+    shifted_values.shifted,
+    shifted_values.tied,
+    run_faults.elution_order,
+    plausibility.markers,
+    between_sources.disputes,
+    within_source.outlying_replicates,
+    within_source.outlying_batches,
+    between_sources.erratic_sources,
+    plausibility.homologues,
+    between_sources.source_outliers,
+    plausibility.unlike_class,
+    plausibility.implausible_structures,
     # These only raise doubts. They look at every value, and come last so that they hide none.
-    recorded.suspect_markers,
-    method_changes.method_changes,
-    recorded.extrapolations,
-    recorded.poor_peaks,
+    run_faults.suspect_markers,
+    run_faults.method_changes,
+    run_faults.extrapolations,
+    run_faults.poor_peaks,
 )
 
 
@@ -94,7 +100,7 @@ def _delete_within(db: Db, analytes: Collection[int]) -> set[int]:
 def _apply_rules(fitted: FittedValues) -> Iterator[NewFlag]:
     is_held = fitted.fit.is_held
     of_all, of_kept = ([each[name].to_numpy() for name in _NUMBERS] for each in (fitted.every_value, fitted.values))
-    for found in shifts.gross(fitted):
+    for found in shifted_values.gross(fitted):
         fitted.explained[np.isin(of_kept[0], of_all[0][found.rows])] = True
         yield _new_flag(found, fitted.conditions, *of_all)._replace(
             held_back=set(of_all[0][found.rows[is_held[found.rows]]].tolist())
@@ -119,3 +125,105 @@ def _new_flag(found: Suspicion, conditions: Conditions, ids: Ints, source_ids: I
         sides={each: side for side, rows in enumerate(found.sides, 1) for each in ids[rows].tolist()},
         held_back=(),
     )
+
+
+def fitted_values(
+    db: Db,
+    values: Mapping[Conditions, pd.DataFrame],
+    fits: Mapping[Conditions, Fit],
+    analytes: Collection[int] | None,
+    explained: Collection[int],
+) -> Iterator[FittedValues]:
+    """For each of the conditions in turn. `explained` are the measurements that a stored flag accounts for."""
+    stored = {conditions: consensus.names_and_indices(db, conditions, analytes) for conditions in fits}
+    sources = {source.id: source.name for source in records.every(db, Source)}
+    conflicts = values_in_use.identity_conflicts(db, analytes)
+    extrapolated = values_in_use.extrapolated_values(db, analytes)
+    peak_shapes = values_in_use.peak_shapes(db, analytes)
+    suspect_markers = list(on_suspect_markers(db, analytes))
+    limits = limits_of(db)
+    for conditions, fit in fits.items():
+        own, own_consensus = values[conditions], stored[conditions]
+        kept = own[~fit.is_held].reset_index(drop=True)
+        names = dict(zip(own_consensus["analyte"].tolist(), own_consensus["name"].tolist(), strict=True))
+        runs = own["run"].unique().tolist()
+        if not may_have_homologues(conditions.scale, names.values()):
+            homologues = own_consensus[:0]
+        elif analytes is None:
+            homologues = own_consensus
+        else:
+            homologues = consensus.names_and_indices(db, conditions)
+        method_changes = list(unnamed_changes(db, kept, fit.levels))
+        yield FittedValues(
+            conditions=conditions,
+            fit=fit,
+            values=_beside_their_fit(kept, fit, method_changes),
+            every_value=own,
+            method_changes=method_changes,
+            explained=np.isin(kept["id"], list(explained)),
+            names=names,
+            sources=sources,
+            batches=_batch_names(db, own),
+            runs=values_in_use.run_names(db, runs),
+            consensus=stored,
+            possible_homologues=homologues.dropna(),
+            beside_class=values_in_use.beside_class(db, conditions, analytes),
+            given_with_times=values_in_use.given_with_times(db, runs, conditions.scale),
+            conflicts=conflicts,
+            extrapolated=extrapolated,
+            suspect_markers=suspect_markers,
+            peak_shapes=peak_shapes,
+            structure_ranges=ranges_of_consensus(db, conditions, analytes),
+            limits=limits,
+        )
+
+
+def _beside_their_fit(values: pd.DataFrame, fit: Fit, changes: list[MethodChange]) -> pd.DataFrame:
+    source_value, batch = (fit.levels.values[name].to_numpy() for name in ("source_value_row", "batch_row"))
+    own, batches = fit.source_values, fit.levels.batches
+    analyte = own["analyte_row"].to_numpy()
+    n_voters = np.bincount(analyte, own["original"] == own.index).astype(int)
+    limits = {source: fit.model.repeatability.get(source, Repeatability()) for source in fit.model.effects}
+    return values.assign(
+        source_value_row=source_value,
+        batch_row=batch,
+        batch_ri=batches["ri"].to_numpy()[batch],
+        n_in_batch=batches["n"].to_numpy()[batch],
+        **_peers(values["id"], fit.levels, changes),
+        consensus=(own["ri"] - own["delta"]).to_numpy()[source_value],
+        n_sources=n_voters[analyte][source_value],
+        has_majority=fit.analytes["has_majority"].to_numpy()[analyte][source_value],
+        replicate_limit=values["source"].map({source: each.replicate_limit for source, each in limits.items()}),
+        batch_limit=values["source"].map({source: each.batch_limit for source, each in limits.items()}),
+    )
+
+
+def _peers(ids: pd.Series, levels: Levels, changes: list[MethodChange]) -> dict[str, Any]:
+    """`peers_row`, `own_ri` and `n_batches`: a batch's peers are its method's batches between two unnamed changes.
+
+    No change of method explains a gross distance from the source's value, so those are judged by that value's batches.
+    So is the losing side of a divided method.
+    """
+    methods, batches, batch_row = levels.method_values, levels.batches, levels.values["batch_row"].to_numpy()
+    source_value, ri = methods["source_value_row"].to_numpy(), methods["ri"].to_numpy()
+    distance = pd.Series(abs(ri - levels.source_values["ri"].to_numpy()[source_value]))
+    is_far = distance > np.where(methods["share"] == 1, GROSS, GAP)
+    nearest = distance.groupby(source_value).transform("idxmin") if is_far.any() else methods.index
+    method = np.where(is_far, nearest, methods.index)[batches["method_value_row"]]
+    period = np.zeros_like(method)
+    for number, change in enumerate(changes, 1):
+        period[batch_row[ids.isin(change.measurements)]] = number
+    peers, one_each = number_pairs(method, period)
+    own_ri = medians(peers, batches["ri"].to_numpy()) if changes else ri[method[one_each]]
+    row = peers[batch_row]
+    return {"peers_row": row, "own_ri": own_ri[row], "n_batches": np.bincount(peers)[row]}
+
+
+def _batch_names(db: Db, values: pd.DataFrame) -> dict[int, str]:
+    """By batch: "batch May", or "file may.csv" for one that has no name."""
+    firsts = values[["id", "batch"]].drop_duplicates("batch")
+    number = dict(zip(firsts["id"].tolist(), firsts["batch"].tolist(), strict=True))
+    return {
+        number[measurement]: f"batch {batch.name}" if batch.name else f"file {batch.file}"
+        for measurement, batch in values_in_use.batches_of(db, number).items()
+    }

@@ -8,16 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.rules.fitted_values import (
-    MANY,
-    FittedValues,
-    Suspicion,
-    counted,
-    grouped,
-    listed,
-    score,
-    undecided,
-)
+from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, counted, grouped, listed, score, undecided
 from rilib.stats.constants import GROSS
 from rilib.stats.groups import Ints, sums
 

@@ -1,12 +1,19 @@
-"""Doubts that came with the values: contradictory identifiers, extrapolation, and poor peaks."""
+"""Doubts that came with the values: contradictory identifiers, extrapolation, and poor peaks.
 
+Within a run, the index must rise with the retention time.
+
+A change of column or oven programme that was not given a method's name of its own.
+"""
+
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, counted, score
+from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, counted, score
 from rilib.model.message import command, parameter
+from rilib.stats.groups import Floats, Ints
 
 # Each is as bad as an error of so many alkane units.
 _CONFLICT_SCORE = 100.0
@@ -15,6 +22,10 @@ _EXTRAPOLATED_SCORE = 10.0
 _POOR_PEAK_SCORE = 5.0
 
 _Ranges = Mapping[str, tuple[float, float]]  # by measure of peak shape: its lowest and highest
+
+_SLACK = 3.0  # alkane units: close peaks' indices may have been rounded, or averaged over runs
+_MIXED_RUNS = 10  # if one in so many of a run's peaks is out of order, its table may mix several runs
+_CLOSEST = 0.01  # minutes: peaks at one time count as this far apart
 
 
 def identity_conflicts(fitted: FittedValues) -> Iterator[Suspicion]:
@@ -129,3 +140,85 @@ def _faults(rows: pd.DataFrame, ranges: _Ranges) -> str:
         if high > highest:
             faults.append(f"{measure} {high:g}, over {highest:g}")
     return "; ".join(faults)
+
+
+def elution_order(fitted: FittedValues) -> Iterator[Suspicion]:
+    """For runs whose indices were given beside their times; calculated ones cannot be out of order."""
+    if fitted.given_with_times.empty:
+        return
+    peaks = fitted.given_with_times.assign(ri=fitted.given_with_times["ri"] / fitted.unit)
+    fall = peaks.groupby("run_id")["ri"].cummax() - peaks["ri"]
+    for _, run in peaks[peaks["run_id"].isin(peaks["run_id"][fall > _SLACK])].groupby("run_id"):
+        rows = fitted.unexplained(fitted.having(_out_of_order(run)))
+        rows = rows.assign(delta=rows["ri"] - rows["expected"]).sort_values("delta", key=abs, ascending=False)
+        if len(rows) >= max(MANY, len(run) / _MIXED_RUNS):
+            yield _order_flag(fitted, rows, f"run {rows['run'].iloc[0]}")
+        else:
+            for row in rows.index:
+                yield _order_flag(fitted, rows.loc[[row]], f"value {rows['id'][row]}")
+
+
+def _out_of_order(run: pd.DataFrame) -> pd.DataFrame:
+    """The fewest peaks without which the index rises, by measurement: `rt_min`, and the RI `expected` there."""
+    rt, ri = run["rt_min"].to_numpy(), run["ri"].to_numpy()
+    keeping_later = _rising(ri)
+    keeping_earlier = len(ri) - 1 - _rising(-ri[::-1])[::-1]  # the same search, from the end of the run
+    in_order = min(keeping_later, keeping_earlier, key=lambda kept: _roughness(rt[kept], ri[kept]))
+    run = run.assign(expected=np.interp(rt, rt[in_order], ri[in_order])).set_index("id")
+    wrong = run[(run["ri"] - run["expected"]).abs() > _SLACK].drop(run.index[in_order], errors="ignore")
+    return wrong[["rt_min", "expected"]]
+
+
+def _rising(values: Floats) -> Ints:
+    """The positions of a longest subsequence that never falls. Of two rivals it keeps the later."""
+    ends: list[int] = []  # for each length, where the subsequence of that length with the lowest last value ends
+    before = []  # for each position, the one before it in its subsequence
+    for place, value in enumerate(values):
+        length = bisect_right(ends, value, key=values.__getitem__)
+        before.append(ends[length - 1] if length else -1)
+        ends[length : length + 1] = [place]
+    chain = [ends[-1]]
+    while before[chain[-1]] >= 0:
+        chain.append(before[chain[-1]])
+    return np.array(chain[::-1])
+
+
+def _roughness(rt: Floats, ri: Floats) -> float:
+    """Least when the index rises at a steady rate."""
+    return float((np.diff(ri) ** 2 / np.maximum(np.diff(rt), _CLOSEST)).sum() / max(np.ptp(ri), 1) ** 2 * np.ptp(rt))
+
+
+def _order_flag(fitted: FittedValues, rows: pd.DataFrame, subject: str) -> Suspicion:
+    worst = rows.iloc[0]
+    advice = f"So are {len(rows) - 1} more: the table may mix several runs." if len(rows) > 1 else "Is it a misprint?"
+    return Suspicion(
+        "elution_order",
+        subject,
+        score(worst["delta"], len(rows)),
+        f"{fitted.about(worst)}: {fitted.text(worst['ri'])} is out of elution order in {fitted.run_name(worst)}; at "
+        f"{worst['rt_min']:g} min, its neighbours put it near {fitted.text(round(worst['expected']))}. {advice}",
+        fitted.indices(expected=worst["expected"], delta=worst["delta"]) | {"rt_min": float(worst["rt_min"])},
+        rows.index.to_numpy(),
+    )
+
+
+def method_changes(fitted: FittedValues) -> Iterator[Suspicion]:
+    """One flag for each, which covers the method's values from then until the next change."""
+    for each in fitted.method_changes:
+        rows = fitted.values.iloc[pd.Index(fitted.values["id"]).get_indexer(pd.Index(each.measurements))]
+        steps, source = each.change.steps, fitted.sources[each.source]
+        who = f'{source}, method "{each.method.name}"' if each.method else source
+        since = each.day or fitted.batch_name(rows.iloc[0])
+        moves = f"{steps.min() * fitted.unit:+.1f} to {steps.max() * fitted.unit:+.1f}"
+        yield Suspicion(
+            "method_change",
+            f"{each.source}, method {each.method.id if each.method else 0}, since {since}",
+            score(steps.abs().median(), len(steps), doubts_consensus=True),
+            f"{who}: since {since}, {len(steps)} of {each.change.compared} compounds have moved, by {moves}, for good. "
+            "If the column or the oven programme was changed, give those runs a method of their own: "
+            + command("correct method " + parameter("flag", "N") + " " + parameter("to", "NAME"))
+            + ", with this flag's number.",
+            fitted.indices(shift=steps.median(), lowest=steps.min(), highest=steps.max())
+            | {"since": each.day, "compounds": len(steps), "method": each.method and each.method.name},
+            rows.index.to_numpy(),
+        )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, grouped, score, undecided
+from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, grouped, score, undecided
 from rilib.stats.constants import GAP
 from rilib.stats.flag_limits import OUTLIER_SDS
 from rilib.stats.robust import MAD_TO_SD

@@ -1,24 +1,92 @@
-"""What a flag rule looks at, and what it returns."""
+"""Cutting each method's batches into periods, at the changes that nobody named.
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+Values that rest on a suspect marker which nobody has confirmed. Only a library of an older format can hold them.
+
+What a flag rule looks at, and what it returns.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.periods import MethodChange
-from rilib.curation.flags.rules.names import Rule
-from rilib.curation.flags.suspect_ladders import OnSuspectMarker
+from rilib.curation.flags.rule_names import Rule
 from rilib.curation.lab_settings import Limits
+from rilib.indexing.ladders.suspect_markers import MOST_TRIED, SuspectMarker, check_ladders
 from rilib.model.conditions import Conditions
+from rilib.model.records import Method
 from rilib.retention.scales import units_per_alkane_unit
+from rilib.stats.flag_limits import FEWEST_BATCHES, Change, changes
 from rilib.stats.groups import Bools, Ints, sums
 from rilib.stats.model import Fit
+from rilib.stats.replicates import Levels
+from rilib.stats.tolerance import METHOD
+from rilib.store import ladders, records, values_in_use
+from rilib.store.db import Db
 
 MANY = 3  # so many values that are wrong in the same way have one cause
 _WORST_ERROR = 100  # alkane units: beyond this, one wrong value is as wrong as another
+
+
+class MethodChange(NamedTuple):
+    source: int
+    method: Method | None
+    day: str | None  # of the first batch after it
+    change: Change
+    measurements: list[int]  # from then until the next change; the first is of that batch
+
+
+def unnamed_changes(db: Db, values: pd.DataFrame, levels: Levels) -> Iterator[MethodChange]:
+    """Batches are in the order of their dates or, unless all have one, of their imports."""
+    often = levels.method_values["n_batches"] >= FEWEST_BATCHES
+    if not often.any():
+        return
+    values = values.assign(batch_ri=levels.batches["ri"].to_numpy()[levels.values["batch_row"]])
+    values = values.merge(levels.method_values.loc[often, METHOD].drop_duplicates()).sort_values("id")
+    methods = {each.id: each for each in records.every(db, Method)}
+    for _, own in values.groupby(METHOD):
+        batches = own.groupby("batch")["id"].min().sort_values().to_frame()
+        described = values_in_use.batches_of(db, batches["id"])
+        batches["day"] = pd.Series([described[each].day for each in batches["id"]], batches.index, object)
+        if batches["day"].notna().all():
+            batches = batches.sort_values("day", kind="stable")
+        table = own.drop_duplicates(["batch", "analyte"]).pivot(index="batch", columns="analyte", values="batch_ri")
+        found = changes(table.loc[batches.index])
+        position = own["batch"].map(pd.Series(range(len(batches)), batches.index)).sort_values(kind="stable")
+        ends = [each.first for each in found[1:]] + [len(batches)]
+        source, method = map(int, own[METHOD].iloc[0])
+        for change, end in zip(found, ends, strict=False):
+            since = own["id"][position.index[position.between(change.first, end - 1)]]
+            yield MethodChange(source, methods.get(method), batches["day"].iloc[change.first], change, since.tolist())
+
+
+class OnSuspectMarker(NamedTuple):
+    ladder_id: int
+    marker: SuspectMarker
+    measurements: list[int]  # those whose RI it moves
+
+
+def mark_suspect_ladders(db: Db) -> None:
+    """Check every ladder as it was imported, and note those that have a suspect marker. Refits look only at these."""
+    for ids in ladders.by_method(db).values():
+        imported = ladders.load_ladders(db, ids, as_imported=True)
+        suspects = check_ladders(list(imported.values()), list(imported.values()))
+        ladders.mark_suspect(db, [number for number, ladder in imported.items() if suspects[ladder]])
+
+
+def on_suspect_markers(db: Db, analytes: Collection[int] | None) -> Iterator[OnSuspectMarker]:
+    """Check the marked ladders again, with their corrections. `analytes` limits this to the ladders of their values."""
+    times = ladders.times_on_suspect_ladders(db, analytes)
+    for number, values in times.groupby("ladder_id"):
+        ladder_id = int(str(number))
+        nearest = ladders.load_ladders(db, ladders.nearest_of_method(db, ladder_id, MOST_TRIED))
+        ladder = nearest[ladder_id]
+        for marker in check_ladders([ladder], list(nearest.values()))[ladder]:
+            if moved := values["id"][marker.moves(values["rt_min"].to_numpy(float))].tolist():
+                yield OnSuspectMarker(ladder_id, marker, moved)
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, counted, listed, score, undecided
-from rilib.curation.flags.rules.names import SHIFTS
+from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, counted, listed, score, undecided
+from rilib.curation.flags.rule_names import SHIFTS
 from rilib.stats.groups import Bools
 from rilib.stats.shifts import LEVELS, Level, Peers, Shift, Tie, shifts, ties
 

@@ -1,4 +1,9 @@
-"""What chemistry says an index must be: a marker's by definition, and a homologue's from its series."""
+"""What chemistry says an index must be: a marker's by definition, and a homologue's from its series.
+
+Values that lie far from those under their NIST class. The two never pool, but each can check the other.
+
+A consensus that its compound's structure makes implausible.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -7,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.rules.fitted_values import MANY, FittedValues, Suspicion, counted, score
+from rilib.chemistry.phases.catalogue import class_allowance
+from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, counted, grouped, listed, score
 from rilib.retention.series import alkane_name, defined_indices
-from rilib.stats.constants import GAP
+from rilib.stats.constants import FEWEST, GAP, GROSS
 
 _NEAR = 4  # carbons: how far a line is trusted from the homologues that lie on it
 _MARKER_LIMIT = 10.0  # alkane units, from the index that defines a marker
@@ -18,6 +24,8 @@ _PER_CARBON = (92.0, 110.0)  # what a CH2 adds, on any phase
 # Below six carbons, a series is not yet straight.
 _STEMS = {alkane_name(carbons).lower().removesuffix("ane"): carbons for carbons in range(6, 41)}
 _STEM = re.compile(rf"(?<![a-z])({'|'.join(sorted(_STEMS, key=len, reverse=True))})(?=an|en|yl)")
+
+_WINDOWS = 2  # a value strays beyond so many windows; beyond one, if that is a gross error already
 
 
 class _Homologue(NamedTuple):
@@ -98,3 +106,75 @@ def _out_of_line(members: list[_Homologue]) -> Iterator[tuple[int, float, float]
         neighbours_on_line = (abs(carbons[:, None] - carbons[on_line]) <= _NEAR).sum(axis=1)
         for outlier in np.flatnonzero((abs(ri - expected) > _SERIES_LIMIT) & (neighbours_on_line >= 2)):
             yield int(analyte[outlier]), float(ri[outlier]), float(expected[outlier])
+
+
+def unlike_class(fitted: FittedValues) -> Iterator[Suspicion]:
+    """The flag is on the column's values; but on the class's, where three sources or more bear the column's out.
+
+    Many of one source that stray to one side have one cause, and one flag.
+    """
+    pairs = fitted.beside_class
+    is_class = pairs["phase_class"] == fitted.conditions.phase_family
+    pairs = pairs[is_class == (pairs["n_sources"] >= FEWEST)]
+    if pairs.empty:
+        return
+    other = "family" if is_class.any() else "class"
+    window = np.hypot(pairs["class_tolerance"] / fitted.unit, pairs["phase_family"].map(class_allowance))
+    others = pd.DataFrame(
+        {
+            "other": pairs["phase_family" if other == "family" else "phase_class"],
+            "expected": pairs[f"{other}_ri"] / fitted.unit,
+            "limit": np.maximum(window, np.minimum(_WINDOWS * window, GROSS)),
+        }
+    ).set_axis(pairs["analyte"])
+    values = fitted.unexplained(fitted.values.join(others[~others.index.duplicated()], on="analyte", how="inner"))
+    values = values.assign(delta=values["ri"] - values["expected"])
+    astray = values[values["delta"].abs() > values["limit"]].sort_values("delta", key=abs, ascending=False)
+    for (source, is_above), rows in astray.groupby(["source", astray["delta"] > 0]):
+        if rows["analyte"].nunique() >= MANY:
+            yield _class_flag(fitted, rows, f"source {source} {'above' if is_above else 'below'}")
+        else:
+            for analyte, own in rows.groupby("analyte"):
+                yield _class_flag(fitted, own, f"{analyte} from {source} {'above' if is_above else 'below'}")
+
+
+def _class_flag(fitted: FittedValues, rows: pd.DataFrame, subject: str) -> Suspicion:
+    worst = rows.iloc[0]
+    more = [fitted.names[each] for each in rows["analyte"].unique()[1:]]
+    also = f" So do {counted(len(more), 'more compound')}: {listed(more)}." if more else ""
+    return Suspicion(
+        "unlike_class",
+        subject,
+        score(worst["delta"], len(more) + 1),
+        f"{fitted.about(worst)}: {fitted.text(worst['ri'])} lies {fitted.amount(worst['delta'])} the library's "
+        f"{fitted.text(worst['expected'])} on {worst['other']} columns.{also} Check the identification and the phase.",
+        fitted.indices(expected=worst["expected"], high=worst["expected"] + worst["limit"], delta=worst["delta"]),
+        rows.index.to_numpy(),
+    )
+
+
+def implausible_structures(fitted: FittedValues) -> Iterator[Suspicion]:
+    """The flag covers the values that lie outside the expected range on the same side as their consensus."""
+    ranges = fitted.structure_ranges
+    outside = ranges[~ranges["stored_ri"].between(ranges["low"], ranges["high"])]
+    if outside.empty:
+        return
+    values = fitted.unexplained(fitted.values.join(outside, on="analyte", how="inner"))
+    ri = values["ri"] * fitted.unit
+    same_side = np.where(values["stored_ri"] > values["high"], ri > values["high"], ri < values["low"])
+    for rows in grouped(values[same_side].sort_values("ri"), ["analyte"]):
+        first = rows[0]
+        consensus, low, high = (each / fitted.unit for each in (first.stored_ri, first.low, first.high))
+        expected = (low + high) / 2
+        basis = f"its structure and its value on {first.helped_by} point" if first.helped_by else "its structure points"
+        yield Suspicion(
+            "implausible_structure",
+            str(first.analyte),
+            score(consensus - expected, doubts_consensus=True),
+            f"{fitted.names[first.analyte]}: its consensus is {fitted.text(consensus)}, but {basis} to between "
+            f"{fitted.text(low)} and {fitted.text(high)}. Most alike: {first.alike}. "
+            "Check the identification, the structure and the phase.",
+            fitted.indices(consensus=consensus, expected=expected, low=low, high=high, delta=consensus - expected)
+            | {"alike": first.alike},
+            np.array([row.Index for row in rows]),
+        )
