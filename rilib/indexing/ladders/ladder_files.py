@@ -36,7 +36,7 @@ class FoundLadder:
     """A ladder, and the injection (or two) that it was found in; none for one of the library's."""
 
     ladder: Ladder
-    split_injections: tuple[Injection, ...] = ()
+    injections: tuple[Injection, ...] = ()
 
     @property
     def batch(self) -> str | None:

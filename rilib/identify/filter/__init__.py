@@ -1,1 +1,0 @@
-"""A verdict on every spectral hit, by its RI."""

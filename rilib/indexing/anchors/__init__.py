@@ -1,1 +1,0 @@
-"""Indices estimated from a few known peaks, where there is no ladder."""
