@@ -15,7 +15,7 @@ SQL = re.compile(
     r"\b(SELECT\b|INSERT INTO|DELETE FROM|UPDATE \S+ SET|PRAGMA|CREATE [A-Z]|WHERE\b|ORDER BY|JOIN \w|IN :)"
 )
 OPTION = re.compile(r"(?<![\w-])(--[a-z]|-o\b)|`rilib [a-z]")
-DB_MEMBERS = {name for name in vars(Db) if not name.startswith("_")} - {"is_older_format"} | {"connection", "is_sqlite"}
+DB_MEMBERS = {name for name in vars(Db) if not name.startswith("_")} - {"is_format_0001"} | {"connection", "is_sqlite"}
 
 
 def modules(*outside):

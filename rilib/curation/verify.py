@@ -94,7 +94,7 @@ def _measurements(db: Db) -> Iterator[Finding]:
         if settings.get(db, AS_DECIDED):  # its checksum covers the rest
             expected = expected[["id", "ri", "extrapolated"]].join(stored[["label_id", "phase_id"]])
         expected["analyte_id"] = analytes_of(db, expected["label_id"], expected["phase_id"])
-        if db.is_older_format:  # format 0001 noted the latest decision, even of a value that is out of use
+        if db.is_format_0001:  # format 0001 noted the latest decision, even of a value that is out of use
             del expected["decision_id"]
         wrong = replay.differing(stored, expected).head(_NAMED_AT_MOST)
         for was, right in zip(rows_of(stored.loc[wrong.index]), rows_of(wrong), strict=True):

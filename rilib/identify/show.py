@@ -20,11 +20,11 @@ from rilib.model.report import Report, Row
 from rilib.store import candidates, measurements, methods, records, settings
 from rilib.store.candidates import Candidate, held_conditions
 from rilib.store.comparison import comparison_for, comparison_under
-from rilib.store.compounds import flags_on, names_of, one_compound, statements_about, synonyms_of
+from rilib.store.compounds import names_of, one_compound, statements_about, synonyms_of
 from rilib.store.consensus import estimates_from_structure, statistics_of
 from rilib.store.db import Db
 from rilib.store.decision_effects import decisions_about, log_rows
-from rilib.store.flags import held_back
+from rilib.store.flags import flags_on, held_back
 from rilib.store.labels import analytes_of_compound
 
 _NO_MIDDLE = dict.fromkeys(["ri", "tolerance", "median", "mean"])
@@ -43,7 +43,7 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
     """On achiral phases this takes in the compound's mirror image, whose consensus it shares."""
     analytes = analytes_of_compound(db, compound.id)
     values = measurements.of_analytes(db, analytes)
-    if db.is_older_format:  # its consensus is of all temperatures together
+    if db.is_format_0001:  # its consensus is of all temperatures together
         values = [value._replace(temperature_c=None) for value in values]
     answers = list(candidates.as_rows(db, candidates.of_analytes(db, analytes)))
     consensus = _consensus(db, analytes)

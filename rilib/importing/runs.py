@@ -35,8 +35,7 @@ from rilib.model.options import IndexOptions, Regime, given, stated
 from rilib.model.records import Method, Run, Source
 from rilib.model.report import Report
 from rilib.model.requests import ImportRunRequest
-from rilib.store import imports, records
-from rilib.store import measurements as stored_spectra
+from rilib.store import imports, measurements, records
 from rilib.store.db import Db
 from rilib.store.imports import TableRow
 from rilib.store.measurements import NamedSpectrum
@@ -231,8 +230,8 @@ def spectrum_findings(db: Db, incoming: IncomingFile) -> list[Finding]:
         return []
     rows = incoming.rows[incoming.rows["raw_file"].notna()].set_index("measurement_id")
     typed = dict(zip(rows.index, rows[["name", "rt_min", "line"]].itertuples(index=False), strict=True))
-    new = stored_spectra.spectra_with_formulas(db, list(typed))
-    known = stored_spectra.best_spectra(db, {each.analyte_id for each in new}, but_import=incoming.import_id)
+    new = measurements.spectra_with_formulas(db, list(typed))
+    known = measurements.best_spectra(db, {each.analyte_id for each in new}, but_import=incoming.import_id)
     findings: list[Finding] = []
     for each in new:
         (name, rt_min, line), best = typed[each.measurement_id], known.get(each.analyte_id)
@@ -257,7 +256,7 @@ def _too_heavy(spectrum: NamedSpectrum) -> str | None:
     )
 
 
-def _unlike(spectrum: NamedSpectrum, best: stored_spectra.BestSpectrum) -> str | None:
+def _unlike(spectrum: NamedSpectrum, best: measurements.BestSpectrum) -> str | None:
     match = spectra.cosine(spectra.weighted(spectrum.peaks), spectra.weighted(best.peaks))
     if not match < UNLIKE:
         return None

@@ -7,14 +7,15 @@ What the database itself can say of its soundness. PostgreSQL keeps its own page
 
 import hashlib
 import json
+import math
 from functools import reduce
-from typing import Any, Literal
-
-import numpy as np
-import pandas as pd
+from typing import TYPE_CHECKING, Any, Literal
 
 from rilib.store import settings
 from rilib.store.db import Db
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 AS_DECIDED = "seal.decided"  # the setting in which a release keeps its `decided_digest`
 _ITS_VALUES = "FROM measurement WHERE import_id = :id"
@@ -48,8 +49,10 @@ _OBSERVED = {
 Sealed = Literal["import", "decision"]
 
 
-def import_digest(db: Db, import_id: int, measurements: pd.DataFrame | None = None) -> str:
+def import_digest(db: Db, import_id: int, measurements: "pd.DataFrame | None" = None) -> str:
     """The same on any machine and database. `measurements`, if just stored, saves reading them back."""
+    import pandas as pd
+
     digest = hashlib.sha256()
     labels: list[int] = []
     for table, (belongs, numbers, texts) in _OBSERVED.items():
@@ -63,14 +66,14 @@ def import_digest(db: Db, import_id: int, measurements: pd.DataFrame | None = No
         for name in numbers.split():
             if name in _ADDED_LATER and rows[name].isna().all():
                 continue
-            digest.update((rows[name].to_numpy(dtype="<f8", na_value=-np.inf) + 0.0).tobytes())  # + 0.0: no -0.0
+            digest.update((rows[name].to_numpy(dtype="<f8", na_value=-math.inf) + 0.0).tobytes())  # + 0.0: no -0.0
         for name in texts.split():
             places, distinct = pd.factorize(rows[name])  # numbered as they first appear; -1 where there is none
             digest.update(places.astype("<i8").tobytes() + "\x1f".join(distinct.tolist()).encode())
     return digest.hexdigest()
 
 
-def _filled_columns(db: Db, columns: list[str], rows: str, **parameters: Any) -> pd.DataFrame:
+def _filled_columns(db: Db, columns: list[str], rows: str, **parameters: Any) -> "pd.DataFrame":
     """These columns, in the order of the first. For speed, those that are empty throughout are not fetched."""
     first, *others = columns
     counts = db.execute(f"SELECT {', '.join(f'COUNT({name})' for name in others)} {rows}", **parameters).fetchone()

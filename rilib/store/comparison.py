@@ -80,7 +80,7 @@ def comparison_for(
         conditions = isothermal
         message = f"The library has only isothermal values on {known.family}: these are they."
         findings.append(Finding("warning", "isothermal_only", message))
-    if db.is_older_format and (chosen or temperature is not None):
+    if db.is_format_0001 and (chosen or temperature is not None):
         message = "This library's format keeps neither methods nor temperatures apart, until " + command("upgrade")
         findings.append(Finding("warning", "older_format", message + "."))
     comparison, notes = _as_seen_by(db, Comparison(conditions, known.chiral, phase_class, method=chosen), source)

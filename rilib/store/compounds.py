@@ -29,7 +29,6 @@ from rilib.chemistry.structures.registry_numbers import (
 from rilib.model.conditions import CONDITION_COLUMNS, Conditions
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command
-from rilib.model.records import Flag
 from rilib.store import records
 from rilib.store.db import Db
 
@@ -144,7 +143,7 @@ def suggest_names(db: Db, text: str) -> list[str]:
 
 def with_search_keys(db: Db, keys: Iterable[str]) -> set[int]:
     """The compounds with one of these keys for a name, CAS number or InChIKey; a mere synonym does not count."""
-    if db.is_older_format:
+    if db.is_format_0001:
         keys = {stored for key in keys for stored in (key, *_older_keys(db).get(key, ()))}
     return set(db.column("SELECT compound_id FROM synonym WHERE key IN :keys AND kind <> 'synonym'", keys=keys))
 
@@ -163,7 +162,7 @@ def _keys_like(db: Db, key: str) -> list[str]:
 
 def _by_name(db: Db, text: str, name: Name) -> list[_Hit]:
     """An older format has the keys of its day, so there a name that it shows comes before today's key."""
-    if not db.is_older_format:
+    if not db.is_format_0001:
         return _by_key(db, name.key)
     sql = """SELECT DISTINCT s.key FROM synonym s JOIN compound c ON c.id = s.compound_id
              WHERE s.kind = 'name' AND (s.text IN :texts OR c.name IN :texts)"""
@@ -219,13 +218,6 @@ def _by_inchikey(db: Db, inchikey: str) -> list[_Hit]:
 def synonyms_of(db: Db, compound_id: int) -> list[str]:
     """Every name and identifier by which it is found."""
     return db.column("SELECT text FROM synonym WHERE compound_id = :id", id=compound_id)
-
-
-def flags_on(db: Db, measurement_ids: Iterable[int]) -> list[Flag]:
-    """Open or accepted, the worst first."""
-    covering = "SELECT flag_id FROM flag_member WHERE measurement_id IN :ids"
-    sql = f"{records.select(Flag)} WHERE id IN ({covering}) ORDER BY score DESC, id"
-    return db.records(Flag, sql, ids=measurement_ids)
 
 
 def names_of(db: Db, compound_id: int) -> list[str]:

@@ -9,7 +9,7 @@ _NONE = -1000  # °C: stands for NULL in a comparison, as older SQLites lack IS 
 
 def temperature_for(db: Db, measurement: str) -> str:
     """`temperature_of`, as the library's consensus has it: an older format pooled all temperatures."""
-    return "CAST(NULL AS FLOAT)" if db.is_older_format else temperature_of(measurement)
+    return "CAST(NULL AS FLOAT)" if db.is_format_0001 else temperature_of(measurement)
 
 
 def columns_of(table: str) -> str:

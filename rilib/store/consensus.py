@@ -250,7 +250,7 @@ def ranges_of_consensus(db: Db, conditions: Conditions, analytes: Collection[int
 
 def estimates_from_structure(db: Db, analytes: Collection[int]) -> list[Estimate]:
     """The ranges of one compound's analytes, under the conditions on which neither enantiomer has a consensus."""
-    if db.is_older_format:
+    if db.is_format_0001:
         return []
     conditions = ", ".join(f"r.{name}" for name in CONDITION_COLUMNS)
     sql = f"""SELECT DISTINCT a.pool_name, r.low, r.high, r.alike, r.helped_by, {conditions} FROM {_CURRENT_RANGES}

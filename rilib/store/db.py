@@ -30,8 +30,8 @@ class Db:
         self.connection = connection
         self.user = user  # who is recorded as importing and deciding
         self.is_sqlite = isinstance(connection, sqlite3.Connection)
-        self.preamble = ""  # for a library of an older format: see older_formats.py
-        self.is_older_format = False  # whether that is 0001, which keeps neither methods nor temperatures apart
+        self.preamble = ""  # for a library of an older format: see `_STAND_INS` in session.py
+        self.is_format_0001 = False  # that format keeps neither methods nor temperatures apart
 
     def execute(self, sql: str, /, **parameters: Any) -> Any:
         """Run one statement and return its cursor."""
@@ -135,12 +135,16 @@ class Db:
             rows = ", ".join([row] * (len(some) // width))
             self.connection.execute(f"INSERT OR FAIL INTO {table} ({', '.join(marks)}) VALUES {rows}", some)
 
+    def update_rows(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        """Set these columns to each row's values. The first column is `id`, and says which stored row is meant."""
+        mark = "?" if self.is_sqlite else "%s"
+        sql = f"UPDATE {table} SET {', '.join(f'{name} = {mark}' for name in columns[1:])} WHERE id = {mark}"
+        self.connection.cursor().executemany(sql, ((*values, number) for number, *values in rows))
+
     def update_frame(self, table: str, frame: "pd.DataFrame") -> None:
         """Set the frame's columns on the rows that its column `id` names."""
-        columns = [name for name in frame.columns if name != "id"]
-        mark = "?" if self.is_sqlite else "%s"
-        sql = f"UPDATE {table} SET {', '.join(f'{name} = {mark}' for name in columns)} WHERE id = {mark}"
-        self.connection.cursor().executemany(sql, _tuples(frame[[*columns, "id"]]))
+        columns = ["id", *(name for name in frame.columns if name != "id")]
+        self.update_rows(table, columns, _tuples(frame[columns]))
 
 
 def _plain(value: Any) -> Any:

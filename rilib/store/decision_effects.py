@@ -6,8 +6,7 @@ The decisions that bear on some measurements.
 """
 
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from rilib.chemistry.identity.deriving import Compound
 from rilib.model.decisions import (
@@ -34,6 +33,9 @@ from rilib.model.report import Row
 from rilib.store import compounds, decisions, flags, records
 from rilib.store.db import Db
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 MARKER_STATE = ["ri", "rt_min", "dropped"]
 _THEIR_METHODS = "SELECT method_id FROM measurement WHERE id IN :ids"
 _THE_ONLY_METHOD = """COALESCE((SELECT CASE WHEN MIN(p.method_id) = MAX(p.method_id) THEN MIN(p.method_id) END
@@ -45,14 +47,14 @@ SELECT id, analyte_id, import_id, run_id, rt_min, origin, imported_label_id, imp
        imported_method_id, label_id, phase_id, method_id, ri, extrapolated, status, decision_id FROM measurement"""
 
 
-def marker_rows(db: Db, ladders: Iterable[int] | None = None) -> pd.DataFrame:
+def marker_rows(db: Db, ladders: Iterable[int] | None = None) -> "pd.DataFrame":
     """Rows of the table `marker`: those of some ladders, or all."""
     if ladders is None:
         return db.frame("SELECT * FROM marker")
     return db.frame("SELECT * FROM marker WHERE ladder_id IN :ids", ids=ladders)
 
 
-def all_measurements(db: Db) -> Iterator[pd.DataFrame]:
+def all_measurements(db: Db) -> Iterator["pd.DataFrame"]:
     """In pieces, with the columns of `_MEASUREMENTS`. A further peak's values come under its main analyte."""
     mains = dict(db.execute("SELECT id, peak_of FROM analyte WHERE peak_of > 0").fetchall())
     for piece in db.frames(f"{_MEASUREMENTS} ORDER BY id"):
@@ -60,7 +62,7 @@ def all_measurements(db: Db) -> Iterator[pd.DataFrame]:
             yield piece.assign(analyte_id=[mains.get(each, each) for each in piece["analyte_id"]])
 
 
-def touched_measurements(db: Db, ids: Iterable[int], runs: Iterable[int], imports: Iterable[int]) -> pd.DataFrame:
+def touched_measurements(db: Db, ids: Iterable[int], runs: Iterable[int], imports: Iterable[int]) -> "pd.DataFrame":
     """Those that a decision has changed, and those of these ids, runs and imports; the columns of `_MEASUREMENTS`."""
     tests = ("id IN :ids", "decision_id IS NOT NULL", "run_id IN :runs", "import_id IN :imports")
     sql = " UNION ".join(f"{_MEASUREMENTS} WHERE {test}" for test in tests)  # each can use an index; OR could not
@@ -71,12 +73,12 @@ def count_changed_by(db: Db, decision_id: int) -> int:
     return int(db.value("SELECT COUNT(*) FROM measurement WHERE decision_id = :id", id=decision_id))
 
 
-def update_markers(db: Db, changed: pd.DataFrame) -> None:
+def update_markers(db: Db, changed: "pd.DataFrame") -> None:
     """`changed` has `id` and the columns to set."""
     db.update_frame("marker", changed)
 
 
-def update_measurements(db: Db, changed: pd.DataFrame) -> None:
+def update_measurements(db: Db, changed: "pd.DataFrame") -> None:
     """`changed` has `id` and the columns to set."""
     db.update_frame("measurement", changed)
 

@@ -100,10 +100,6 @@ def compounds_of_analytes(db: Db, compound_ids: Iterable[int]) -> dict[int, int]
     )
 
 
-def is_chiral(db: Db, phase_family: str | None) -> bool:
-    return db.exists("SELECT 1 FROM phase WHERE chiral AND family = :family", family=phase_family)
-
-
 def consensus_table(db: Db, conditions: ConditionsFilter, *, with_spectrum: bool) -> Table:
     """The columns of `views.CONSENSUS`. Which RI an export gets is for `publishing/export/choice.py` to say."""
     return _chosen(db, f"SELECT * FROM ({CONSENSUS}) x", Choice(conditions, 1, with_spectrum), order="analyte_id")

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from rilib.model.conditions import Conditions
 from rilib.model.decisions import Acceptance, AcceptedFlag
 from rilib.model.options import Regime
-from rilib.store import decisions, settings
+from rilib.model.records import Flag
+from rilib.store import decisions, records, settings
 from rilib.store.conditions import columns_of, same_conditions, temperature_of, under_conditions
 from rilib.store.db import Db
 from rilib.store.measurements import PROVENANCE
@@ -78,6 +79,13 @@ def worst_first(
       {"" if source_id is None else f"AND f.id IN (SELECT flag_id FROM {_MEMBERS} WHERE m.source_id = :source_id)"}
     ORDER BY f.score DESC, f.id"""
     return db.records(ListedFlag, sql, status=status, rule=rule, source_id=source_id, family=phase_family)
+
+
+def flags_on(db: Db, measurement_ids: Iterable[int]) -> list[Flag]:
+    """The flags, open or accepted, that cover any of these values; the worst first."""
+    covering = "SELECT flag_id FROM flag_member WHERE measurement_id IN :ids"
+    sql = f"{records.select(Flag)} WHERE id IN ({covering}) ORDER BY score DESC, id"
+    return db.records(Flag, sql, ids=measurement_ids)
 
 
 def members(db: Db, flag_ids: Iterable[int]) -> dict[int, list[int]]:

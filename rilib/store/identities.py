@@ -8,8 +8,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from rilib.chemistry.identity.deriving import Analyte, Compound, Identities
 from rilib.chemistry.identity.describing import RulingRow
 from rilib.chemistry.identity.labels import Label, Taken, TypedIdentity
@@ -105,8 +103,8 @@ def save_identities(
 def save_further_peaks(db: Db, values_of: Mapping[Analyte, Sequence[int]]) -> set[int]:
     """Store these analytes, and move the values with these ids to them. Returns the analytes that this changes."""
     _insert(db, _ANALYTES, list(values_of))
-    if moved := [(value, analyte.id) for analyte, values in values_of.items() for value in values]:
-        db.update_frame("measurement", pd.DataFrame(moved, columns=["id", "analyte_id"]))
+    moved = [(value, analyte.id) for analyte, values in values_of.items() for value in values]
+    db.update_rows("measurement", ["id", "analyte_id"], moved)
     return {number for each in values_of for number in (each.id, each.peak_of) if number}
 
 
@@ -147,8 +145,7 @@ def _write(db: Db, table: _StoredTable, old: set[_Row], wanted: Sequence[_Row]) 
     """Insert the rows that are new, and update those that have changed."""
     old_ids = _ids(old)
     _insert(db, table, [row for row in wanted if row[0] not in old_ids])
-    if changed := [row for row in wanted if row[0] in old_ids and row not in old]:
-        db.update_frame(table.name, pd.DataFrame(changed, columns=list(table.columns), dtype=object))
+    db.update_rows(table.name, table.columns, [row for row in wanted if row[0] in old_ids and row not in old])
 
 
 def _write_synonyms(db: Db, old: set[_Row], wanted: Sequence[Synonym]) -> None:

@@ -68,7 +68,7 @@ def used_by(db: Db, source_id: int, conditions: Conditions) -> dict[float | None
 
 def sources_of(db: Db, method_id: int) -> list[Source]:
     """Those that have values under it, as of the last fit."""
-    table = "measurement" if db.is_older_format else "method_effect"
+    table = "measurement" if db.is_format_0001 else "method_effect"
     ids = db.column(f"SELECT DISTINCT source_id FROM {table} WHERE method_id = :id", id=method_id)
     return list(records.by_id(db, Source, ids).values())
 
@@ -157,10 +157,6 @@ def phase_of_family(db: Db, family: str) -> Phase:
     """Any phase of this family. A family of the library's own naming is no column's name."""
     name = db.value("SELECT MIN(name) FROM phase WHERE family = :family", family=family)
     return resolve_phase(db, name or family)
-
-
-def chiral_phases(db: Db) -> list[int]:
-    return db.column("SELECT id FROM phase WHERE chiral")
 
 
 def phase_names(db: Db) -> dict[int, str]:

@@ -80,7 +80,7 @@ def reader(connection: Any) -> Db:
 
 
 def _read_as(db: Db, revision: str) -> None:
-    db.preamble, db.is_older_format = _preamble_for(revision, sqlite=db.is_sqlite), revision == "0001"
+    db.preamble, db.is_format_0001 = _preamble_for(revision, sqlite=db.is_sqlite), revision == "0001"
 
 
 def revision_of(location: Location) -> str | None:

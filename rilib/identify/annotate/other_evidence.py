@@ -16,8 +16,7 @@ from rilib.model.records import Method
 from rilib.model.requests import AnnotateRequest
 from rilib.stats.groups import Bools
 from rilib.stats.plausibility import EDGE
-from rilib.store import measurements as stored_spectra
-from rilib.store import records, values_in_use
+from rilib.store import measurements, records, values_in_use
 from rilib.store.comparison import Comparison
 from rilib.store.db import Db
 
@@ -72,7 +71,7 @@ def other_evidence(
     given, method = peaks[["spectrum", "mz", "rt2_s"]].dropna(axis="columns", how="all"), request.method
     second_times = _second_times(db, comparison, method) if method or "rt2_s" in given else pd.Series(dtype=float)
     unused = {}
-    if "spectrum" in given and not stored_spectra.any_spectra(db):
+    if "spectrum" in given and not measurements.any_spectra(db):
         unused["spectrum"] = "The peaks' spectra were not used: the library has none to compare them with."
     if "mz" in given and (given["mz"].dropna().round(2) == given["mz"].dropna()).all():
         unused["mz"] = "The m/z values were not used: with two decimals or fewer, they are no accurate masses."
@@ -130,7 +129,7 @@ def _cosines(db: Db, observed: pd.Series, analytes: pd.Series) -> pd.Series:
 def _stored_spectra(db: Db, analytes: pd.Series) -> dict[int, list[spectra.Spectrum]]:
     """The latest of each analyte that has any. A spectrum without ions does not count."""
     stored: dict[int, list[spectra.Spectrum]] = defaultdict(list)
-    for analyte, text in stored_spectra.spectra_of_analytes(db, analytes.unique()):
+    for analyte, text in measurements.spectra_of_analytes(db, analytes.unique()):
         if len(stored.get(analyte, ())) < _MOST_SPECTRA:
             masses, weights = spectra.weighted(text)
             if len(masses):

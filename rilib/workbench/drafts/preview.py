@@ -8,7 +8,6 @@ from rilib.model.conditions import Conditions
 from rilib.model.records import Measurement
 from rilib.model.report import Report, rows_of
 from rilib.store import consensus, flags, measurements, records
-from rilib.store.compounds import flags_on
 from rilib.store.db import Db
 from rilib.web.plots import Window
 from rilib.workbench.bench import Bench, Job, WatchedLibrary
@@ -78,7 +77,7 @@ def _stored(db: Db, report: Report, known: set[int], windows: dict[tuple[int, Co
 
 def _flagged(db: Db, values: list[Measurement]) -> dict[int, list[str]]:
     """The messages of the flags that the import would raise, by value."""
-    raised = [flag for flag in flags_on(db, [value.measurement_id for value in values]) if flag.status == "open"]
+    raised = [flag for flag in flags.flags_on(db, [value.measurement_id for value in values]) if flag.status == "open"]
     members, doubts = flags.members(db, [flag.id for flag in raised]), defaultdict(list)
     for flag in raised:
         for measurement_id in members[flag.id]:
