@@ -41,6 +41,6 @@ def test_the_ladder_chart_shows_suspect_and_dropped_markers(rilib, write, tmp_pa
 def test_calc_draws_peaks_on_a_ladder_or_on_anchors(rilib, write, tmp_path):
     write("p.csv", "compound,rt\nx,7\ny,2\n")
     rilib("calc", "p.csv", "--ladder", write("l.csv", "carbon,rt\n10,6\n11,8\n"), "--plot", "l.svg")
-    rilib("calc", "p.csv", "--anchors", write("a.csv", "name,rt,ri\na,1,801\nb,5,958\nc,9,1125\n"), "--plot", "a.svg")
+    rilib("calc", "p.csv", "--anchors", write("a.csv", "name,rt,ri\na,1,801\nb,5,961\nc,9,1125\n"), "--plot", "a.svg")
     assert "peak without an RI" in texts((tmp_path / "l.svg").read_bytes())
     assert {"b", "95% prediction interval"} <= texts((tmp_path / "a.svg").read_bytes())

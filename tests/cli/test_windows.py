@@ -51,7 +51,7 @@ def test_wildcards_give_runs_by_number_and_ladders_as_ladders(typed, write, word
         write(f"ladders/{name}.csv", f"carbon,rt\n10,{6 + late}\n11,{8 + late}\n12,{9.5 + late}\n")
     for number in range(1, 13):
         write(f"runs/run{number}.csv", f"compound,rt\nlimonene,{6.6 + 0.02 * number:.2f}\n")
-    rows = json.loads(typed("calc", *words.split(), "--json"))["rows"]
+    rows = json.loads(typed("calc", *words.split(), "--confirm", "which_ladder", "--json"))["rows"]
     assert [row["ri"] for row in rows] == pytest.approx([1030] * 12)
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -106,8 +107,8 @@ def test_isothermal_values_are_kept_apart_by_temperature(isothermal, write, tmp_
     assert [row["ri"] for row in library.search(1200, method="At 100", window=100).rows] == [1178]
 
     run = write("run.csv", "compound,ri,match\nnaphthalene,1215,900\n")
-    for ask in (library.check, library.filter, library.annotate):
-        assert ask(run, phase="DB-1").rows[0]["temperature_c"] == 160
+    for ask in (library.check, partial(library.filter, confirm="which_temperature"), library.annotate):
+        assert ask(run, phase="DB-1", regime="isothermal").rows[0]["temperature_c"] == 160
         assert ask(run, phase="DB-1", temperature=130).rows[0]["delta"] == 18
     assert exported(library, tmp_path / "130.csv", temperature=130)["naphthalene"]["ri"] == "1197.0"
     assert library.export(tmp_path / "all.csv").summary["written"] == 3

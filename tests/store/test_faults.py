@@ -185,7 +185,7 @@ def test_ctrl_c_at_any_step_leaves_the_library_as_it_was(fresh):
     db, folder = fresh()
     before, steps = state(db, folder), []
     token = progress.listener.set(steps.append)
-    Library(db).import_values(folder / "first.csv", source="other", dry_run=True)
+    Library(db).import_values(folder / "first.csv", dry_run=True)
     Library(db).import_values(folder / "more.csv", dry_run=True)
     for fatal in dict.fromkeys(steps[steps.index("Reading more.csv") :]):
 

@@ -19,7 +19,7 @@ def instrument(tmp_path):
     def instrument(library=None, source="Lab", curate=False, **faults):
         library = library or Library(tmp_path / "rilib.db")
         peaks, ladders = simulate(tmp_path, np.random.default_rng(0), **faults)
-        library.import_run(peaks, ladder=ladders, source=source, phase="DB-5", curate=curate)
+        library.import_run(peaks, ladder=ladders, confirm="suspect_marker", source=source, phase="DB-5", curate=curate)
         return library
 
     return instrument
@@ -177,7 +177,8 @@ def test_a_library_without_runs_is_refused(write, library):
 def test_real_batches_give_each_markers_rsd_and_blame_the_wrong_c9(data, tmp_path):
     library, ladders = Library(tmp_path / "rilib.db"), {}
     for batch in sorted(path.parent for path in (data / "fame-batches").glob("*/ladder.csv")):
-        library.import_run(batch / "peaks.csv", ladder=batch / "ladder.csv", source="PNNL", phase="DB-5", curate=False)
+        options = {"replicate": True, "confirm": "suspect_marker", "curate": False}
+        library.import_run(batch / "peaks.csv", ladder=batch / "ladder.csv", source="PNNL", phase="DB-5", **options)
         ladder = pd.read_csv(batch / "ladder.csv", index_col=0)["Retention Time"]
         ladders[tuple(ladder)] = ladder.filter(like="[C16]").item()  # two batches share one ladder
     report, times = library.qc(), list(ladders.values())
