@@ -5,6 +5,7 @@
 What a transfer starts from, and the rows that it gives.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
@@ -23,6 +24,7 @@ from rilib.model.options import IndexOptions, PathLike, scale_name
 from rilib.model.records import Method, Source
 from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import TransferRequest
+from rilib.model.wording import counted, first_few
 from rilib.retention.calibration import Calibration
 from rilib.retention.formulas import bracket, linear
 from rilib.retention.ladder import Ladder
@@ -32,6 +34,7 @@ from rilib.stats.constants import GAP
 from rilib.stats.mapping import FEWEST_PAIRS, Mapping, fit_mapping, interpolation_errors
 from rilib.store import consensus, records, settings, values_in_use
 from rilib.store.db import Db
+from rilib.store.flags import held_back
 from rilib.store.methods import resolve_phase
 
 _FEW_PAIRS = 8  # with fewer, a mapping's leave-one-out error is itself uncertain
@@ -39,6 +42,7 @@ _SPARE_PAIRS = 3  # beyond the degree: one fixes the curve, one is left out, and
 
 _IDENTITY = ["cas", "inchikey", "derivative"]
 _WORKING = ["before", "miss", "note"]
+_ACCEPT = advice(" If the shift is real, find its flag with ", command("flags"), " and ", command("accept"), " it.")
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ class _System:
 
     name: str
     values: pd.DataFrame
+    n_held: int = 0  # values that were left out because they are held back
 
     @property
     def conditions(self) -> list[Conditions]:
@@ -58,12 +63,29 @@ class _System:
     def conditions_in_words(self) -> str:
         return " and ".join(f"{each.phase_family} ({each.scale} scale, {each.oven})" for each in self.conditions)
 
-    def under(self, conditions: Conditions) -> "_System":
-        return _System(self.name, conditions.rows_in(self.values))
+    def under(self, conditions: Conditions, held: Collection[int]) -> "_System":
+        """The system with only its values under these conditions, less the measurements that are `held` back."""
+        values = conditions.rows_in(self.values)
+        is_held = values["id"].isin(held)
+        if is_held.all():
+            raise InputError(f"The values of {self.name} are held back as grossly shifted." + _ACCEPT, code="held_back")
+        return _System(self.name, values[~is_held], int(is_held.sum()))
 
-    def indices(self) -> pd.Series:
-        """By analyte. Replicates collapse within their source first."""
-        return self.values.groupby(["analyte_id", "source_id"])["ri"].median().groupby("analyte_id").median()
+    def indices(self, consensus_ri: pd.Series, gap: float) -> pd.Series:
+        """Each analyte's index: the median within each source, and then the median of the sources.
+
+        Two middle values that lie over `gap` apart are never averaged. Of 1167 and 1257, the one nearer the
+        library's consensus is taken, and neither if that is disputed.
+        """
+        values = self.values
+        for keys in (["analyte_id", "source_id"], ["analyte_id"]):
+            ris = values.groupby(keys)["ri"]
+            low, high = ris.quantile(0.5, interpolation="lower"), ris.quantile(0.5, interpolation="higher")
+            values = pd.DataFrame({"low": low, "high": high, "ri": ris.median()}).reset_index()
+            known = values["analyte_id"].map(consensus_ri)
+            nearer = values["low"].where(known < values["ri"], values["high"]).where(known.notna())
+            values = values.assign(ri=values["ri"].mask(values["high"] - values["low"] > gap, nearer)).dropna()
+        return values.set_index("analyte_id")["ri"]
 
 
 def transfer(db: Db, request: TransferRequest) -> Report:
@@ -88,14 +110,16 @@ def _to_system(db: Db, request: TransferRequest, to: str) -> Report:
     old = _system(db, request.from_) if request.from_ else _rest_of_library(db, new)
     family = resolve_phase(db, request.phase).family if request.phase else None
     old_conditions, new_conditions = _matching_conditions(old, new, family, scale_name(request.scale))
-    old, new, scale = old.under(old_conditions), new.under(new_conditions), old_conditions.scale
+    library, scale, held = consensus_of(db, old_conditions), old_conditions.scale, held_back(db).keys()
+    old, new = old.under(old_conditions, held), new.under(new_conditions, held)
     if old.values["id"].isin(new.values["id"]).any():
         raise InputError(f"{old.name} and {new.name} share values. Name two separate methods or sources.")
 
-    library = consensus_of(db, old_conditions)
-    table = library.join(old.indices().rename("before"), how="inner").assign(measured=new.indices())
-    spans = old.values.groupby("analyte_id")["ri"].agg(np.ptp)[table.index] / units_per_alkane_unit(scale)
-    table = table[table["ri"].notna() | (spans <= GAP)]  # a dispute within the old system leaves nothing to map
+    gap = GAP * units_per_alkane_unit(scale)
+    table = library.join(old.values.groupby("analyte_id")["ri"].agg(np.ptp).rename("span"), how="inner")
+    table = table.assign(before=old.indices(library["ri"], gap), measured=new.indices(library["ri"], gap))
+    disputed = table[table["ri"].isna() & (table["span"] > gap)]  # within the old system, so there is nothing to map
+    table = table.drop(disputed.index)
     markers = table[_defines_scale(table, scale)]
     table = table.drop(markers.index)
     pairs = table.dropna(subset="measured")
@@ -110,9 +134,17 @@ def _to_system(db: Db, request: TransferRequest, to: str) -> Report:
         plot_mapping(pairs, mapping, old.name, new.name, request.plot)
     source = f"transferred from {old.name} to {new.name}"
     rows = exported(table, source, new.values["phase"].mode()[0], new_conditions, "transferred")
-    elsewhere = len(library) - len(table) if request.from_ else 0
-    findings = settings.staleness(db) + _findings(table, pairs, mapping, elsewhere)
+    elsewhere = len(library) - len(table) - len(disputed) if request.from_ else 0
+    findings = settings.staleness(db) + _findings(table, pairs, mapping, elsewhere) + _left_out_as_disputed(disputed)
+    if n_held := old.n_held + new.n_held:
+        message = f"Left out, because they are held back as grossly shifted: {counted(n_held, 'value')}."
+        findings.append(Finding("warning", "held_back", message + _ACCEPT))
     return Report(_summary(old, new, mapping, len(rows)), rows, findings)
+
+
+def _left_out_as_disputed(disputed: pd.DataFrame) -> list[Finding]:
+    message = f"Left out, because their values are disputed: {first_few(sorted(disputed['name']))}."
+    return [Finding("warning", "disputed", message + advice(" See ", command("flags"), "."))] if len(disputed) else []
 
 
 def _mapped(table: pd.DataFrame, pairs: pd.DataFrame, mapping: Mapping) -> pd.DataFrame:
@@ -240,6 +272,7 @@ def convert(db: Db, request: TransferRequest, both: PathLike, phase: str) -> Rep
     """
     known = resolve_phase(db, phase)
     conditions, table = _to_convert(db, known.family, scale_name(request.scale))
+    disputed, table = table[table["ri"].isna()], table.dropna(subset="ri")
     scale, reading = conditions.scale, registry.read(both, request.read)
     fames, about_fames = _ladder(reading, "fame", scale)
     alkanes, about_alkanes = _ladder(reading, "alkane", "alkane")
@@ -257,6 +290,7 @@ def convert(db: Db, request: TransferRequest, both: PathLike, phase: str) -> Rep
         tolerance=np.hypot(slope * table["tolerance"], error),
     )
     findings = settle(settings.staleness(db) + about_fames + about_alkanes, request.confirm)
+    findings += _left_out_as_disputed(disputed)
     for row in table[table["ri"].isna()].itertuples():
         message = f"{row.name} ({row.before:.1f}) lies outside the range that both series cover, and was not converted."
         findings.append(Finding("warning", "not_converted", message))
@@ -296,8 +330,8 @@ def _markers(fames: Ladder, alkanes: Ladder) -> pd.DataFrame:
 def _to_convert(db: Db, family: str, scale: str | None) -> tuple[Conditions, pd.DataFrame]:
     """The conditions to convert from, and their consensus values."""
     possible = [Conditions(family, each, "programmed") for each in ("fame", "fiehn") if scale in (None, each)]
-    tables = {conditions: consensus_of(db, conditions).dropna(subset="ri") for conditions in possible}
-    held = [(conditions, table) for conditions, table in tables.items() if len(table)]
+    tables = {conditions: consensus_of(db, conditions) for conditions in possible}
+    held = [(conditions, table) for conditions, table in tables.items() if table["ri"].notna().any()]
     if not held:
         raise InputError(
             parameter("both")

@@ -150,3 +150,36 @@ def test_a_run_with_one_series_is_refused(write, rilib):
     alkanes = write("alkanes.csv", "compound,rt\ndecane,5\nundecane,6\ndodecane,7")
     assert "methyl decanoate" in rilib("transfer", "--both", alkanes, "--phase", "DB-5", code=1).output
     assert "with --phase" in rilib("transfer", "--both", alkanes, code=1).output
+
+
+def runs_of(*systems):
+    """A table of values from (source, batch, shift, names)."""
+    lines = [f"{source},{batch},{n},DB-5,{OLD[n] + shift}" for source, batch, shift, names in systems for n in names]
+    return "\n".join(["source,batch,compound,phase,ri", *lines])
+
+
+def predicted(report):
+    return {row["name"].lower(): row["ri"] for row in report.rows}
+
+
+def test_the_middle_of_two_sides_is_not_transferred_where_the_lab_decides(library, write):
+    table = runs_of(("Us", 1, 0, OLD), ("Paper", 1, 0, SHARED), ("Paper", 1, 90, ["borneol"]), ("New", 1, 4, SHARED))
+    library.import_values(write("v.csv", table))
+    disputed = library.transfer("New")
+    assert "borneol" not in predicted(disputed)
+    assert [each.code for each in disputed.findings if "borneol" in each.message.lower()] == ["disputed"]
+    library.init(lab="Us")
+    assert predicted(library.transfer("New"))["borneol"] == approx(1167 + 4)
+
+
+def test_values_that_are_held_back_are_not_transferred(library, write):
+    good = [("A", 1, 0, OLD), ("B", 1, 0, SHARED), ("C", 1, 0, SHARED), ("New", 1, 4, SHARED)]
+    library.import_values(write("v.csv", runs_of(*good, ("Misnumbered", 1, 100, OLD))))
+    report = library.transfer("New")
+    assert predicted(report)["borneol"] == approx(1167 + 4)
+    assert "held_back" in [each.code for each in report.findings]
+    for systems in ({"to": "Misnumbered"}, {"to": "New", "from_": "Misnumbered"}):
+        with pytest.raises(InputError, match="held back"):
+            library.transfer(**systems)
+    library.accept(rule="shifted_source", reason="Another oven programme")
+    assert predicted(library.transfer("Misnumbered", from_="A"))["borneol"] == approx(1167 + 100)
