@@ -68,12 +68,12 @@ def outcome(path, expected, **columns):
     return f"bad rows: {sorted(bad)}" if bad else "right"
 
 
-def outcomes(folder, chosen=lambda name: True):
+def outcomes(folder):
     """For each table, the outcome at once, and after `--skip-bad` or the one `--column` that a reader would give."""
     expected = defaultdict(list)
     with (folder / "expected.csv").open(encoding="utf-8", newline="") as stream:
         for row in csv.DictReader(stream):
-            if chosen(row["file"]) and (row["file"], int(row["ri_column"])) not in NOT_MEASURED:
+            if (row["file"], int(row["ri_column"])) not in NOT_MEASURED:
                 expected[row["file"]].append(row)
     found = {}
     for file, rows in expected.items():
@@ -97,9 +97,9 @@ def test_none_is_read_wrongly(tables):
     assert {file: both for file, both in tables.items() if any(each.startswith("wrong") for each in both)} == {}
 
 
-def test_most_import_at_once(tables):
-    assert sum(first == "right" for first, _ in tables.values()) >= 0.80 * len(tables)
+def test_151_import_at_once_as_the_manual_says(tables):
+    assert sum(first == "right" for first, _ in tables.values()) >= 151
 
 
-def test_nearly_all_import_after_one_option(tables):
-    assert sum(second == "right" for _, second in tables.values()) >= 0.97 * len(tables)
+def test_all_import_after_one_option(tables):
+    assert {file: second for file, (_, second) in tables.items() if second != "right"} == {}
