@@ -1,6 +1,5 @@
-"""From a file to text, in whichever encoding it was saved."""
+"""Read a file's bytes, and decode them in whichever encoding the file was saved."""
 
-import codecs
 import errno
 import re
 from pathlib import Path
@@ -11,18 +10,12 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import PathLike
 
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
-_SYMBOLS = "±µ°®™²³×–—‘’\xa0"
-_WESTERN = frozenset(_SYMBOLS + "äöüÄÖÜßàáâãçèéêíîñóôõúûÉÍÁåøæ")
-_ASCII = bytes(range(128))
-_SAMPLE = 1_000_000
+_SELF_DECLARED = ("utf-8-sig", "utf-16", "utf-32")  # a file in one of these begins with a byte-order mark
+# The Windows code pages of Western Europe, China and Japan. Each further single-byte page costs Western files:
+# with cp1250 a lone "è" is read as "č", and with cp1251 the header "Área" gets a Cyrillic letter.
+_CODE_PAGES = ("cp1252", "gb18030", "cp932")
+_ENCODINGS = (*_SELF_DECLARED, "ascii", "utf-8", "utf-16-le", "utf-16-be", *_CODE_PAGES)
+_SYMBOLS = "±µ°®™²³×–—‘’\xa0"  # these are seldom a misread letter
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> tuple[str, str]:
@@ -56,9 +49,15 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str, str]:
-    """Decode by the byte-order mark, else as the user says, else as the bytes suggest."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    encoding = marked or encoding or _likely_encoding(content)
+    """Return the text and its encoding: that of a byte-order mark, else the user's `encoding`, else the likeliest."""
+    import chardet  # here, so that commands that read no file do not load it
+
+    # All of the file is examined, since its only accent may be in the last line. Padding at its end is not.
+    length = len(content.rstrip(b"\0\x1a")) or 1
+    found = chardet.detect(content, include_encodings=_ENCODINGS, max_bytes=length, compat_names=False)["encoding"]
+    encoding = found if found in _SELF_DECLARED else encoding or ("utf-8" if found == "ascii" else found)
+    if not encoding:
+        raise _not_text(file)
     try:
         text = content.decode(encoding)
     except LookupError:
@@ -72,56 +71,26 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
             file=file,
             line=content.count(b"\n", 0, getattr(error, "start", 0)) + 1,
         ) from None
-    if "\0" in text.rstrip("\0") or text.startswith("%PDF"):
-        raise InputError(
-            "This is not a text file or a workbook. Export the peak table or library as text, CSV or xlsx.",
-            code="unknown_format",
-            file=file,
-        )
+    if "\0" in text.rstrip("\0"):
+        raise _not_text(file)
     size_limits.require_short_lines(text, file)
     return text, encoding
 
 
 def code_page_findings(text: str, encoding: str, file: str) -> tuple[Finding, ...]:
     """Say which code page was assumed, showing a word that depends on it."""
-    if encoding.startswith("utf"):
+    if encoding.startswith("utf") or text.isascii():
         return ()
     letter = re.search(f"[^\0-\x7f{_SYMBOLS}]", text)
     first = letter or re.search("[^\0-\x7f]", text)
     at = first.start() if first else 0
     around = text[max(0, at - 12) : at].rpartition("\n")[2] + text[at : at + 12].partition("\n")[0]
     message = f"The file does not state its encoding. Read as {encoding}, it has {around.strip()!r} here."
-    examples = "(Greek is cp1253, Central European cp1250)"
+    examples = "(Greek is cp1253, Central European cp1250, Cyrillic cp1251)"
     message += advice(" If that is misspelt, name the right one with ", parameter("encoding"), f" {examples}.")
     return (Finding("warning" if letter else "info", "encoding_assumed", message, file, text.count("\n", 0, at) + 1),)
 
 
-def _likely_encoding(content: bytes) -> str:
-    head = content[:2000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        content.decode()
-    except UnicodeDecodeError as error:
-        sample = content[max(0, error.start - _SAMPLE) : error.start + _SAMPLE]
-        special = re.sub("[\0-\x7f]+", "", sample.decode(errors="replace"))
-        if 2 * special.count("\ufffd") > len(special):  # otherwise it is UTF-8 with a flaw, and is refused as that
-            return _code_page(sample)
-    return "utf-8"
-
-
-def _code_page(sample: bytes) -> str:
-    """Western text has single accents among plain letters, too few for statistics; other scripts have whole words."""
-    if re.search(rb"[\x80-\xff]{4}", sample) and b"\0" not in sample:
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(sample).best():
-            return best.encoding
-    special = sample.translate(None, _ASCII)
-
-    def sense(page: str) -> int:
-        letters = special.decode(page, "replace")
-        return -1 if "\ufffd" in letters else sum(letter in _WESTERN for letter in letters)
-
-    return max(_WESTERN_PAGES, key=sense)
+def _not_text(file: str) -> InputError:
+    message = "This is not a text file or a workbook. Export the peak table or library as text, CSV or xlsx."
+    return InputError(message, code="unknown_format", file=file)

@@ -29,14 +29,44 @@ def test_a_code_page_is_never_guessed_silently(read):
     assert (values(told, "name"), warnings(told)) == (["α-Pinene"], [])
 
 
-def test_another_script(read):
-    names = ["линалоол", "лимонен", "камфора и борнеол", "гераниол", "эвкалиптовое масло"]
-    assert values(read(("name,ri\n" + "".join(f"{name},1000\n" for name in names)).encode("cp1251")), "name") == names
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *((name, "cp1252") for name in ["Área", "isotherme à 120", "España", "µV·s", "Größe", "Pinène", "m²"]),
+        ("保留时间", "gb18030"),
+        ("リナロール", "cp932"),
+    ],
+)
+def test_a_windows_code_page_is_recognised_and_named(read, name, encoding):
+    reading = read(f"name,ri\n{name},932\nlimonene,1029\n".encode(encoding))
+    assert (values(reading, "name"), reading.encoding) == ([name, "limonene"], encoding)
+    assert f"Read as {encoding}" in reading.findings[0].message
 
 
-def test_utf8_with_a_stray_byte_is_refused_with_its_line(read):
+@pytest.mark.parametrize(("name", "encoding"), [("линалоол", "cp1251"), ("Größe", "mac_roman"), ("Pinène", "cp850")])
+def test_another_code_page_is_warned_of_until_it_is_named(read, name, encoding):
+    content = f"name,ri\n{name},932\n".encode(encoding)
+    assert warnings(read(content)) == ["encoding_assumed"]
+    told = read(content, encoding=encoding)
+    assert (values(told, "name"), warnings(told)) == ([name], [])
+
+
+@pytest.mark.parametrize(("last", "encoding"), [("α-pinene", "utf-8"), ("pinène", "cp1252"), ("pinene", "utf-8")])
+def test_the_last_line_of_a_long_file_counts(write, last, encoding):
+    text = "linalool,1099\n" * 100_000 + f"{last},932\n"
+    assert read_text(write("a.csv", text.encode(encoding))) == (text, encoding)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
+def test_a_byte_order_mark_outranks_the_option(read, encoding):
+    assert values(read("name,ri\nα-pinene,932\n".encode(encoding), encoding="cp1252"), "name") == ["α-pinene"]
+
+
+def test_utf8_with_a_stray_byte_is_warned_of_and_its_line_can_be_found(read):
+    content = "name,ri\nα-Pinène,932\n".encode() + b"Pin\xe8ne,974\n"
+    assert warnings(read(content)) == ["encoding_assumed"]
     with pytest.raises(InputError, match=r"line 3: .*--encoding"):
-        read("name,ri\nα-Pinène,932\n".encode() + b"Pin\xe8ne,974\n")
+        read(content, encoding="utf-8")
 
 
 @pytest.mark.parametrize("encoding", ["klingon", "base64", "ascii"])
@@ -83,7 +113,7 @@ def test_an_overlong_line_is_found_by_number(read):
 def test_plain_tables_load_no_heavy_library(write):
     script = (
         "import sys; from rilib.formats.registry import read; read(sys.argv[1]);"
-        "print([name for name in ('rdkit', 'python_calamine', 'charset_normalizer') if name in sys.modules])"
+        "print([name for name in ('rdkit', 'python_calamine') if name in sys.modules])"
     )
     done = subprocess.run(
         [sys.executable, "-c", script, write("a.csv", samples.TABLE)], capture_output=True, encoding="utf-8", check=True

@@ -45,7 +45,7 @@ WAYS = {
     "UTF-16": {"encoding": "utf-16", "separator": "\t", "end": "\r\n"},
     "UTF-16 without a mark": {"encoding": "utf-16-be"},
     "Windows code page": {"encoding": "cp1252", "end": "\r\n"},
-    "old Mac": {"encoding": "mac_roman", "end": "\r"},
+    "old Mac line ends": {"end": "\r"},
     "an end-of-file mark": {"below": "\x1a"},
     "doubled returns": {"end": "\r\r\n"},
     "German": {"separator": ";", "decimal": ","},
