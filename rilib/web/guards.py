@@ -1,7 +1,4 @@
-"""What holds for every request, on Datasette's own pages too.
-
-A Datasette under a path such as /ri/, whose links have that prefix once, whether or not the proxy strips it.
-"""
+"""Wrappers around every request to the site, Datasette's own pages included: limits, headers and the path prefix."""
 
 import csv
 import io
@@ -32,6 +29,8 @@ _HEADERS = {
 
 
 def guarded(app: App, base_url: str) -> App:
+    """Refuse large requests, add the security headers, and make Datasette's CSV safe to open in a spreadsheet."""
+
     async def guard(scope: Message, receive: Any, send: Send) -> None:
         if scope["type"] != "http":
             return await app(scope, receive, send)
@@ -68,18 +67,18 @@ def is_this_computer(host: str) -> bool:
 
 
 def hidden() -> Response:
-    """Stands in for those of Datasette's pages that tell of the server's folders."""
+    """Answer 404 in place of those of Datasette's pages that would reveal the server's folders."""
     raise NotFound("There is no such page.")
 
 
 def without_path(action: int, table: str | None, *_: str | None) -> int:
-    """Keeps a visitor's SQL from asking where the file is."""
+    """An authorizer for SQLite, which keeps a visitor's SQL from asking where the file is."""
     asks = action == sqlite3.SQLITE_READ and (table or "").lower() == "pragma_database_list"
     return sqlite3.SQLITE_DENY if asks else sqlite3.SQLITE_OK
 
 
 def _too_large(scope: Message) -> Response | None:
-    """Refused before any of it is read. The server holds a request to the length that it states."""
+    """Refuse a request by its stated length, before any of it is read. The server holds it to that length."""
     headers = dict(scope["headers"])
     if b"transfer-encoding" in headers:
         return Response.text("A request must state its Content-Length.", status=411)
@@ -99,7 +98,7 @@ def _with_headers(send: Send) -> Send:
 
 
 def _text_stays_text(send: Send) -> Send:
-    """Datasette writes CSV a row at a time, and would leave a name such as =1+1 for a spreadsheet to run."""
+    """Rewrite Datasette's CSV as it is sent, so that a spreadsheet does not run a name such as =1+1."""
     is_csv = False
 
     async def sending(message: Message) -> None:
@@ -116,9 +115,10 @@ def _text_stays_text(send: Send) -> Send:
 
 
 class PrefixedDatasette(Datasette):  # type: ignore[misc]
-    """Datasette makes links from the request's path, and adds the prefix to some of them only.
+    """A Datasette under a path such as /ri/, whose links have that prefix once, whether or not a proxy strips it.
 
-    So here every request has the prefix, and it is not added to a path that has it.
+    Datasette makes links from the request's path, and adds the prefix to only some of them. So here every request gets
+    the prefix, and it is not added to a path that has it.
     """
 
     @property

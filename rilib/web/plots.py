@@ -72,7 +72,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class Line:
-    """One source's measurements in a chart: one of each value and kind."""
+    """One source's measurements in a chart. Equal values of one kind share a mark."""
 
     source: str
     source_id: int
@@ -94,13 +94,13 @@ class Spectrum:
 
 
 def around(ri: float, windows: Iterable[Window]) -> Axis:
-    """The query in the middle, and room for every candidate's window."""
+    """The axis of a search: the queried RI in the middle, and room for every candidate's window."""
     reach = max((abs(each.ri - ri) + each.tolerance for each in windows), default=1.0) * 1.01
     return Axis(ri - reach, ri + reach, 2, 98)
 
 
 def by_source(values: Sequence[Value], consensus: Window | None) -> tuple[Axis, list[Line]]:
-    """A line for each source, lowest first. One wild value must not squeeze all the others into a dot."""
+    """Lay out a line for each source, lowest first. A wild value goes off scale rather than squeeze the others."""
     centre, tolerance = consensus or Window(
         median(each.ri for each in values), _USUAL_TOLERANCE * units_per_alkane_unit(values[0].scale)
     )
@@ -156,7 +156,7 @@ def spectrum(text: str) -> Spectrum | None:
 
 
 def _labelled(strongest_first: Sequence[Peak], axis: Axis) -> list[Peak]:
-    """Those that stand clear of the stronger peaks and their labels."""
+    """Choose the peaks to label: those that stand clear of the stronger peaks and their labels."""
 
     def is_clear(peak: Peak, others: Sequence[Peak], gap: float) -> bool:
         return all(abs(axis.at(peak.mz) - axis.at(other.mz)) > gap for other in others)

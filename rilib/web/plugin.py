@@ -17,10 +17,11 @@ from rilib.model.report import Report
 from rilib.store.db import Db
 from rilib.store.site import borrowed
 from rilib.web import guards, rendering
+from rilib.web.fields import SiteFields
 from rilib.web.pages import calculator, catalogue, compounds, home, search
-from rilib.web.visit import DATABASE, Visit, about, fields
+from rilib.web.visit import DATABASE, SiteVisit, about
 
-Page = Callable[[Visit], Response]
+Page = Callable[[SiteVisit], Response]
 
 _ID = r"(?P<id>[0-9]{1,9})"
 _PAGES: dict[str, Page] = {
@@ -56,7 +57,7 @@ def prepare_connection(conn: sqlite3.Connection, database: str) -> None:
 
 @hookimpl  # type: ignore[untyped-decorator]
 def prepare_jinja2_environment(env: Any, datasette: Any) -> None:
-    """Datasette's own pages extend base.html; they get the site's."""
+    """Give Datasette's own pages, which extend base.html, the site's frame."""
     env.loader = ChoiceLoader([FileSystemLoader(rendering.LAYOUT), env.loader])
     env.globals.update(rendering.SHARED, site_about=partial(_about, datasette))
 
@@ -88,11 +89,15 @@ async def handle_exception(datasette: Any, request: Any, exception: Exception) -
 
 
 def _view(page: Page) -> Callable[..., Awaitable[Response]]:
+    """Wrap a page as the view function that Datasette calls."""
+
     async def view(datasette: Any, request: Any) -> Response:
         request.scope["rilib_page"] = True
         await datasette.ensure_permissions(request.actor, [("view-database", DATABASE), "view-instance"])
-        given = fields(await request.post_body() if request.method == "POST" else request.scope["query_string"])
-        return await _reading(datasette, lambda db: page(Visit(datasette, db, given, request.url_vars)))
+        query = SiteFields.parse(
+            await request.post_body() if request.method == "POST" else request.scope["query_string"]
+        )
+        return await _reading(datasette, lambda db: page(SiteVisit(request.url_vars, query, datasette, db)))
 
     return view
 
@@ -112,7 +117,7 @@ async def _reading(datasette: Any, job: Callable[[Db], Any]) -> Any:
 
 
 def _refusal(exception: Exception, request: Any) -> tuple[int, list[Finding]]:
-    """Datasette answers some bad parameters with 500, or lets them raise. Here they all get 400."""
+    """The status and findings to show for an error. A bad parameter gets 400, even where Datasette gives 500."""
     if isinstance(exception, RilibError):
         return 404 if isinstance(exception, NotFoundError) else 400, exception.findings
     if isinstance(exception, Base400) and exception.status == 404:

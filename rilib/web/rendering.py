@@ -17,8 +17,9 @@ from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding
 from rilib.model.records import GRADE_MEANINGS
 from rilib.model.report import Report
+from rilib.model.wording import by_kind, counted, first_few
 from rilib.version import __version__
-from rilib.web.wording import for_forms, label
+from rilib.web.fields import for_forms, label
 
 LAYOUT = Path(__file__).parent / "layout"  # what Datasette's own pages share
 STYLESHEET = (LAYOUT / "site.css").read_text(encoding="utf-8")
@@ -33,15 +34,15 @@ class Site:
     """What every page says about the library. Without a version it is a preview."""
 
     root: str
-    name: str
-    description: str | None
-    licence: str | None
-    citation: str | None
-    version: str | None
-    published: str
-    snapshot: bool
-    staleness: Sequence[Finding]
-    workbench: Sequence[tuple[str, str]] = ()  # the paths and names of the curator's pages, where there are any
+    name: str = "Retention index library"
+    description: str | None = None
+    licence: str | None = None
+    citation: str | None = None
+    version: str | None = None
+    published: str = ""
+    snapshot: bool = False  # it shows a copy of a PostgreSQL library
+    staleness: Sequence[Finding] = ()
+    workbench: Sequence[tuple[str, str]] = ()  # the paths and names in the workbench's menu, if it is running
 
 
 def html(template: str, site: Site, status: int = 200, **context: Any) -> Response:
@@ -54,9 +55,10 @@ def as_json(report: Report, status: int = 200) -> Response:
 
 
 def as_csv(name: str, report: Report, usual: Sequence[str] = ("ri",)) -> Response:
-    """With the byte-order mark that Excel needs if there is more than ASCII. `usual` heads a table with no rows.
+    """A report's rows as a download. `usual` gives the header if there are no rows.
 
-    The file outlives the page, so each row carries the page's warnings, such as that the consensus is stale.
+    The file outlives the page, so each row carries the page's warnings, such as that the consensus is stale. Text
+    beyond ASCII gets the byte-order mark that Excel needs.
     """
     first_of_kind = {each.code: each for each in reversed(report.findings) if each.severity != "info"}
     warnings = " ".join(str(replace(each, message=for_forms(each.message))) for each in first_of_kind.values())
@@ -74,7 +76,7 @@ def plain_text(markup: str) -> str:
 
 
 def _index(value: float | None, beside: float = 0.0) -> str:
-    """An RI, or a width beside one."""
+    """Format an RI, or a width with the decimals of the RI that it stands `beside`."""
     if value is None:
         return ""
     return f"{value:.0f}" if max(value, beside) >= _WHOLE_FROM else f"{value:.1f}"
@@ -87,21 +89,18 @@ def _signed(value: float | None) -> str:
 
 
 def _number(value: float | None) -> str:
-    """As it was given: no trailing zeros, and no exponent."""
+    """Format a number with no trailing zeros and no exponent."""
     return "" if value is None else f"{value:.6f}".rstrip("0").removesuffix(".")
 
 
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def _formula(formula: str | None) -> Markup:
+    """Set the counts of a molecular formula as subscripts."""
     pieces = re.split(r"(?<=[A-Za-z)\]])(\d+)", formula or "")
     return Markup().join(Markup("<sub>%s</sub>") % each if at % 2 else escape(each) for at, each in enumerate(pieces))
 
 
 def _unusual(conditions: Conditions) -> str:
-    """A scale and a regime are named only where they are not the usual ones."""
+    """Name the scale and the oven, unless they are the usual ones: alkane and programmed."""
     words = []
     if conditions.scale != "alkane":
         words.append(f"{conditions.scale} scale")
@@ -119,13 +118,14 @@ environment = Environment(
     finalize=lambda value: "" if value is None else value,
     auto_reload=False,
 )
-environment.globals.update(SHARED, label=label, grades=GRADE_MEANINGS)
+environment.globals.update(SHARED, label=label, by_kind=by_kind, grades=GRADE_MEANINGS)
 environment.filters.update(
     ri=_index,
     signed=_signed,
     number=_number,
     thousands="{:,}".format,
-    counted=_counted,
+    counted=counted,
+    first_few=first_few,
     formula=_formula,
     conditions=Conditions.of,
     unusual=_unusual,

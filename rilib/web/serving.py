@@ -69,12 +69,8 @@ def serve(
         served = f"the release {folder}" if folder else f"a read-only preview of {Location.of(db)}"
         progress.step(None)
         print(f"Serving {served} at {url} - press Ctrl-C to stop.", file=sys.stderr, flush=True)
-        if open_browser:
-            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         app = guards.for_this_computer(datasette.app()) if is_private else datasette.app()
-        config = uvicorn.Config(app, log_level="warning", lifespan="on", timeout_graceful_shutdown=3)
-        with until_stopped():
-            uvicorn.Server(config).run(sockets=[listener])
+        run_server(app, listener, url if open_browser else None, lifespan="on")
     return Report({"served": served, "url": url})
 
 
@@ -106,7 +102,7 @@ def site(
 
 
 class _ReadOnly(Database):  # type: ignore[misc]
-    """Never opens the file for writing, and, unlike Datasette's own, takes a path with #, ? or % in it."""
+    """A database that is never opened for writing. Unlike Datasette's own, its path may hold #, ? or %."""
 
     def connect(self, write: bool = False) -> sqlite3.Connection:
         mode = "mode=ro" if self.is_mutable else "immutable=1"
@@ -116,6 +112,7 @@ class _ReadOnly(Database):  # type: ignore[misc]
 
 
 def _release(folder: Path) -> tuple[Path, dict[str, Any]]:
+    """Check that a folder holds a release, and return its library file and Datasette's metadata."""
     file = folder / FILE_NAME
     if not file.is_file():
         preview = command("serve " + parameter("db", "FILE"))
@@ -134,7 +131,7 @@ def _release(folder: Path) -> tuple[Path, dict[str, Any]]:
 
 
 def _preview(location: Location, stack: ExitStack) -> tuple[Path, dict[str, Any]]:
-    """A SQLite file is read live. Datasette cannot read PostgreSQL, so from there it is given a snapshot."""
+    """Return the file to show and its metadata. Datasette cannot read PostgreSQL, so that is copied to a snapshot."""
     with session.transaction(location) as db:
         metadata = datasette_metadata(db)
     if location.path:
@@ -156,6 +153,7 @@ def _in_url(host: str) -> str:
 
 
 def listening(host: str, port: int) -> socket.socket:
+    """Open the server's socket, or refuse with a remedy."""
     if not 0 <= port <= 65535:
         raise InputError(parameter("port") + " must be a number from 0 to 65535.")
     if not host.strip():
@@ -172,10 +170,12 @@ def listening(host: str, port: int) -> socket.socket:
     return listener
 
 
-@contextmanager
-def until_stopped() -> Iterator[None]:
-    """Ctrl-C and a service manager's SIGTERM both end the block normally, so that a snapshot is removed."""
+def run_server(app: Any, listener: socket.socket, link_to_open: str | None, **options: Any) -> None:
+    """Serve until Ctrl-C or a service manager's SIGTERM. Both return normally, so that the caller can tidy up."""
+    if link_to_open:
+        threading.Thread(target=webbrowser.open, args=[link_to_open], daemon=True).start()
+    config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=3, **options)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
-        yield
+        uvicorn.Server(config).run(sockets=[listener])

@@ -1,11 +1,10 @@
-"""One request for a page: its parameters, read strictly, and the library that answers it."""
+"""One request for a page: what its address asks for, and the library that answers it."""
 
 import math
-import re
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 from weakref import WeakKeyDictionary
 
 from datasette import Response
@@ -14,16 +13,12 @@ from rilib.model.errors import InputError, NotFoundError
 from rilib.store import records, settings
 from rilib.store.db import Db
 from rilib.web import rendering
+from rilib.web.fields import Fields, SiteFields
 from rilib.web.rendering import Site
-from rilib.web.wording import label
 
 T = TypeVar("T")
 
 DATABASE = "rilib"
-_MOST_FIELDS = 50
-_FIELD_CHARACTERS = 500
-_NUMBER = re.compile(r"\+?(\d{1,9}([.,]\d*)?|[.,]\d+)", re.ASCII)
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 # For each Datasette: when its file last changed, and the results of jobs since.
 _remembered: WeakKeyDictionary[Any, tuple[int, dict[Any, Any]]] = WeakKeyDictionary()
@@ -36,66 +31,60 @@ class Paged(Generic[T]):
     rows: Sequence[T]
     total: int
     number: int
+    last: int
     size: int
-
-    @property
-    def last(self) -> int:
-        return max(1, math.ceil(self.total / self.size))
 
 
 @dataclass(frozen=True)
 class Visit:
+    """One request for a page. The site and the workbench each extend it with their own way to the library."""
+
+    route: Mapping[str, str]  # the variable parts of the address, by name
+    query: Fields
+
+    @property
+    def number(self) -> int:
+        """The number in the address, such as the 12 of compound/12."""
+        return int(self.route["id"])
+
+    def query_with(self, **changes: object) -> str:
+        """This page's query, URL-encoded, with some fields changed. None leaves a field out."""
+        fields = {name: values[0] for name, values in self.query.values.items()} | changes
+        return urlencode({name: value for name, value in fields.items() if value is not None})
+
+    def paged(self, rows: Sequence[T], size: int) -> Paged[T]:
+        """The page of `rows` that the address asks for."""
+        return self.paged_query(len(rows), lambda limit, offset: rows[offset : offset + limit], size)
+
+    def paged_query(self, total: int, fetch: Callable[[int, int], Sequence[T]], size: int) -> Paged[T]:
+        """Like `paged`, for a list that is too long to read whole. `fetch` takes a limit and an offset."""
+        last = max(1, math.ceil(total / size))
+        number = self.page_number(last)
+        return Paged(fetch(size, (number - 1) * size), total, number, last, size)
+
+    def page_number(self, last: int) -> int:
+        if (number := self.query.count("page") or 1) > last:
+            raise InputError(f"There is no page {number}: the last is {last}.")
+        return number
+
+
+@dataclass(frozen=True)
+class SiteVisit(Visit):
+    """A request to the read-only site. The fields of the calculator's form count as its `query`."""
+
+    query: SiteFields
     datasette: Any
     db: Db
-    given: Mapping[str, str]  # the query's or the form's fields that are not empty
-    route: Mapping[str, str | None]
-
-    def text(self, name: str, longest: int = _FIELD_CHARACTERS) -> str | None:
-        value = self.given.get(name)
-        if value and len(value) > longest:
-            raise InputError(f"{label(name)} is too long: it may have {longest:,} characters.")
-        return value
-
-    def number(self, name: str) -> float | None:
-        """With a decimal point or comma. 1,030 could be read in two ways, and so is not read."""
-        if (value := self.text(name)) is None:
-            return None
-        if not _NUMBER.fullmatch(value) or _THOUSANDS.fullmatch(value):
-            remedy = "Write a number of 0 or more, with no separator of thousands, such as 1030 or 12.5."
-            raise InputError(f'{label(name)} cannot be "{value}". {remedy}')
-        return float(value.replace(",", "."))
-
-    def count(self, name: str) -> int | None:
-        if (value := self.text(name)) is not None and not re.fullmatch(r"[1-9][0-9]{0,8}", value):
-            raise InputError(f'{label(name)} cannot be "{value}". Write a whole number, 1 or more.')
-        return int(value) if value else None
-
-    def choice(self, name: str, choices: Collection[str]) -> Any:
-        if (value := self.text(name)) is not None and value not in choices:
-            raise InputError(f'{label(name)} cannot be "{value}". Use one of: {", ".join(choices)}.')
-        return value
 
     def record(self, kind: type[records.Record]) -> records.Record:
-        """The one that the address names by its number."""
-        number, noun = int(self.route["id"] or 0), records.table_of(kind)
+        """The record that the address names by its number."""
+        number, noun = self.number, records.table_of(kind)
         if found := records.by_id(self.db, kind, [number]):
             return found[number]
         raise NotFoundError(f"This library has no {noun} number {self.route['id']}.", code=f"unknown_{noun}")
 
-    def paged(self, rows: Sequence[T], size: int) -> Paged[T]:
-        """The page that the address asks for."""
-        return self.paged_query(len(rows), lambda limit, offset: rows[offset : offset + limit], size)
-
-    def paged_query(self, total: int, fetch: Callable[[int, int], Sequence[T]], size: int) -> Paged[T]:
-        """For a list that is too long to read whole. `fetch` takes a limit and an offset."""
-        number = self.count("page") or 1
-        page = Paged(fetch(size, (number - 1) * size), total, number, size)
-        if number > page.last:
-            raise InputError(f"There is no page {number}: the last is {page.last}.")
-        return page
-
     def remembered(self, job: Callable[[Db], T]) -> T:
-        """The result of a job that reads the whole library; it is run again only after the file has changed."""
+        """Run a job that reads the whole library, and keep its result until the file changes."""
         changed = self.datasette.get_database(DATABASE).mtime_ns
         when, results = _remembered.get(self.datasette, (0, {}))
         if when != changed:
@@ -105,46 +94,29 @@ class Visit:
         result: T = results[job]
         return result
 
-    def query(self, **changes: object) -> str:
-        """This page's query with some fields changed, or left out by None."""
-        return "?" + urlencode({key: value for key, value in {**self.given, **changes}.items() if value is not None})
-
     def html(self, template: str, status: int = 200, **context: Any) -> Response:
-        site = about(self.datasette, self.db)
-        return rendering.html(template, site, status, given=self.given, query=self.query, **context)
-
-
-def fields(encoded: bytes) -> dict[str, str]:
-    """A query or a form. Lines keep their places, so that a message can name one.
-
-    Only `chosen`, the answers to doubts, may be given more than once. It has a line for each.
-    """
-    try:
-        pairs = parse_qsl(encoded.decode(errors="replace"), max_num_fields=_MOST_FIELDS)
-    except ValueError:
-        raise InputError(f"A request may have {_MOST_FIELDS} parameters at most.") from None
-    tidy = [(name, value.replace("\0", " ")) for name, value in pairs]
-    given = [(name, value if "\n" in value else value.strip()) for name, value in tidy if value.strip()]
-    chosen = [value for name, value in given if name == "chosen"]
-    given = [(name, value) for name, value in given if name != "chosen"]
-    if twice := [name for name, value in given if dict(given)[name] != value]:
-        raise InputError(f"{label(twice[0])} is given twice. Give it once.")
-    return dict(given) | ({"chosen": "\n".join(dict.fromkeys(chosen))} if chosen else {})
+        """Render a template. It also gets `given`, the fields as text, and `query(**changes)` to make links with."""
+        given = {name: " ".join(values) for name, values in self.query.values.items()}
+        context |= {"given": given, "query": lambda **changes: "?" + self.query_with(**changes)}
+        return rendering.html(template, about(self.datasette, self.db), status, **context)
 
 
 def about(datasette: Any, db: Db) -> Site:
-    """Only an immutable file counts as a release: a copy that can change no longer is that version."""
-    said = settings.get(db, "about", {})
+    """Describe what a Datasette serves. Only an immutable file counts as a release, since a copy could change."""
     release = {} if datasette.get_database(DATABASE).is_mutable else settings.get(db, "release", {})
-    return Site(
+    config = datasette.plugin_config("rilib") or {}
+    site = Site(
         root=datasette.setting("base_url"),
-        name=said.get("name") or "Retention index library",
-        description=said.get("description"),
-        licence=said.get("licence"),
-        citation=said.get("citation"),
         version=release.get("version"),
         published=release.get("published_at", "")[:10],
-        snapshot=bool((datasette.plugin_config("rilib") or {}).get("snapshot")),
-        staleness=settings.staleness(db),
-        workbench=(datasette.plugin_config("rilib") or {}).get("workbench", ()),
+        snapshot=bool(config.get("snapshot")),
+        workbench=config.get("workbench", ()),
     )
+    return with_description(site, db)
+
+
+def with_description(site: Site, db: Db) -> Site:
+    """Fill in the library's name, description, licence and citation, and whether its consensus is out of date."""
+    said = settings.get(db, "about", {})
+    texts = {name: said.get(name) for name in ("description", "licence", "citation")}
+    return replace(site, name=said.get("name") or Site.name, staleness=settings.staleness(db), **texts)

@@ -1,15 +1,9 @@
-"""What the workbench keeps for as long as it runs.
-
-Looking into a change's transaction: is the library as the page showed it, and what did an import store?
-
-The library's own sources, methods and phases, for a field to suggest.
-"""
+"""What the workbench keeps while it runs, and how it notices that the library has changed since a page was made."""
 
 import hashlib
 import secrets
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from pathlib import Path
 
 from rilib.library import Library
@@ -23,10 +17,14 @@ from rilib.store.db import Db
 from rilib.store.location import Location
 from rilib.store.methods import phase_names
 from rilib.web.rendering import Site
+from rilib.web.visit import with_description
 from rilib.workbench.guards import LOOPBACK, Tokens
 from rilib.workbench.tasks import Tasks
 
-_UNNAMED = "Retention index library"
+Job = Callable[[Db], Report]
+
+NO_LIBRARY = "none"  # the state while there is no library yet
+_COMMON_PHASES = ("DB-1", "DB-5", "DB-5ms", "HP-5MS", "DB-Wax", "HP-INNOWax")
 _MENU = (
     ("work", "Start"),
     ("work/import", "Import"),
@@ -39,15 +37,12 @@ _MENU = (
     ("work/publish", "Publish"),
 )
 
-NO_LIBRARY = "none"
-
-Job = Callable[[Db], Report]
-
-_COMMON_PHASES = ("DB-1", "DB-5", "DB-5ms", "HP-5MS", "DB-Wax", "HP-INNOWax")
-
 
 class Bench:
-    """`folder` holds uploads, drafts and exports. It lies beside the library or, for PostgreSQL, where one works."""
+    """The open library, the secret address and the background tasks.
+
+    `folder` holds uploads, drafts and exports. It lies beside the library or, for PostgreSQL, in the current folder.
+    """
 
     def __init__(self, db: PathLike | None, port: int) -> None:
         self.db, self.location, self.library = db, Location.of(db), Library(db)
@@ -56,28 +51,29 @@ class Bench:
         self.port, self.root = port, f"/{secrets.token_hex(16)}/"
         self.url = f"http://{LOOPBACK}:{port}{self.root}work"
         self.tokens, self.tasks = Tokens(), Tasks()
-        self.site = Site(self.root, _UNNAMED, None, None, None, None, "", False, (), _MENU)
-        if self.look() != NO_LIBRARY:
+        self.site = Site(self.root, workbench=_MENU)
+        if self.read_state() != NO_LIBRARY:
             self._require_working_library()
 
     def reading(self) -> AbstractContextManager[Db]:
         return session.transaction(self.location)
 
-    def look(self) -> str:
-        """The library's state. `site` is brought up to date, and serves while a long change has the library locked."""
+    def read_state(self) -> str:
+        """Read the library's state, and bring `site` up to date for pages shown while a change has it locked."""
         if not session.revision_of(self.location):
             return NO_LIBRARY
         with self.reading() as db:
-            about = settings.get(db, "about", {})
-            self.site = replace(
-                self.site,
-                name=about.get("name") or _UNNAMED,
-                description=about.get("description"),
-                licence=about.get("licence"),
-                citation=about.get("citation"),
-                staleness=settings.staleness(db),
-            )
+            self.site = with_description(self.site, db)
             return state_of(db)
+
+    def known_names(self) -> dict[str, list[str]]:
+        """The library's own sources, methods and phases, for a field to suggest."""
+
+        def names(kind: Records) -> list[str]:
+            return [row["name"] for row in self.library.records(kind).rows]
+
+        phases = list(dict.fromkeys([*names("phases"), *_COMMON_PHASES]))
+        return {"source": names("sources"), "method": names("methods"), "phase": phases}
 
     def _require_working_library(self) -> None:
         with self.reading() as db:
@@ -87,7 +83,7 @@ class Bench:
 
 
 class WatchedLibrary(Library):
-    """Each job that writes is handed to `watch`, which runs it."""
+    """A Library that hands each writing job to `watch`, which runs it and can look into its transaction."""
 
     def __init__(self, db: PathLike | None, watch: Callable[[Db, Job], Report]) -> None:
         super().__init__(db)
@@ -98,14 +94,14 @@ class WatchedLibrary(Library):
 
 
 def state_of(db: Db) -> str:
-    """A digest that differs after any change. Counts serve, since no import, decision or phase is ever deleted."""
+    """A digest that differs after any change. Counts suffice, since no import, decision or phase is ever deleted."""
     counts = decisions.count(db), len(records.every(db, Import)), len(phase_names(db))
     said = settings.get(db, "about", {}), settings.consensus_state(db)
     return hashlib.sha256(repr((counts, said)).encode()).hexdigest()[:16]
 
 
 def require_state(db: Db, seen: str) -> None:
-    """A page that showed no library may go on with one that holds and says nothing."""
+    """Refuse unless the library is in the state `seen`. An empty library counts as NO_LIBRARY."""
     is_blank = not (decisions.count(db) or records.every(db, Import) or settings.get(db, "about"))
     if seen != state_of(db) and not (seen == NO_LIBRARY and is_blank):
         message = (
@@ -113,14 +109,3 @@ def require_state(db: Db, seen: str) -> None:
             "done. This page shows the library as it is: look again, and if you still want to, send the form once more."
         )
         raise InputError(message, code="stale_form")
-
-
-def names(bench: Bench) -> dict[str, list[str]]:
-    def of(kind: Records) -> list[str]:
-        return [row["name"] for row in bench.library.records(kind).rows]
-
-    return {
-        "source": of("sources"),
-        "method": of("methods"),
-        "phase": list(dict.fromkeys([*of("phases"), *_COMMON_PHASES])),
-    }

@@ -1,11 +1,7 @@
-"""What a column can be taken for, in the words and the order of the list above it.
-
-A form as a page shows it: what was typed, and each finding beside the field that settles it.
-"""
+"""A form as a page shows it: what was typed, and each finding beside the field that settles it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
 from typing import NamedTuple
 
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
@@ -13,7 +9,8 @@ from rilib.formats.tables.columns import NONE, field_named
 from rilib.model.doubts import Choice, Doubt, doubts_among
 from rilib.model.errors import Finding, Severity
 from rilib.model.message import Message, Parameter
-from rilib.workbench.fields import Fields
+from rilib.model.wording import by_kind
+from rilib.web.fields import Fields
 
 _USUAL_MEANINGS = {
     "name": "Compound",
@@ -35,13 +32,14 @@ _USUAL_MEANINGS = {
     "mz": "Accurate mass",
     "temperature_c": "Temperature",
 }
+# What a column can be read as, in the words and the order of the list above it.
 MEANINGS = _USUAL_MEANINGS | {
     name: name.replace("_", " ").capitalize()
     for name in sorted({*TEXT_FIELDS, *NUMBER_FIELDS} - {*_USUAL_MEANINGS, "problem"})
 }
 
 _SHOWN_OF_A_KIND = 4
-# For findings whose message names no parameter that a form has.
+# The field that settles a finding, by its code, where its message names no parameter that a form has.
 _SETTLED_BY = {
     "unknown_phase": "phase",
     "unknown_method": "method",
@@ -54,6 +52,12 @@ _SETTLED_BY = {
 }
 
 
+class SentFile(NamedTuple):
+    field: str
+    name: str
+    content: bytes
+
+
 class Notice(NamedTuple):
     """A finding that also stands for `more` of its kind."""
 
@@ -63,7 +67,7 @@ class Notice(NamedTuple):
 
 @dataclass
 class Form:
-    """`typed` is None until it has been sent. `labels` is filled in as the template draws the fields."""
+    """A form being drawn. `typed` is None until it has been sent. The template fills in `labels` and `shown`."""
 
     token: str
     typed: Fields | None
@@ -77,8 +81,8 @@ class Form:
 
     @property
     def answers(self) -> list[Choice]:
-        """The choices made in answer to earlier doubts, but for those that the form's own fields show."""
-        chosen = map(Choice.decoded, dict.fromkeys(self.typed.all("chosen") if self.typed else ()))
+        """The answers to earlier doubts that need a ticked box, because no field of the form shows them."""
+        chosen = self.typed.answers if self.typed else []
         return [each for each in chosen if not {(p.name, p.value or "yes") for p in each.parameters} <= self.shown]
 
     def label(self, name: str, words: str) -> str:
@@ -95,7 +99,7 @@ class Form:
         return str(value) in self.typed.all(name) if self.typed else usual
 
     def beside(self, name: str | None) -> list[Notice]:
-        """With None, those that no field settles. Doubts have a place of their own."""
+        """The notices to show beside a field or, for None, those that no field settles. Doubts are shown apart."""
         settled = [each for each in self.findings if each not in self.doubts and self._field_of(each) == name]
         return notices(settled, self.labels)
 
@@ -103,7 +107,7 @@ class Form:
         return any(self._field_of(each) in names for each in self.findings)
 
     def first_with(self, severity: Severity) -> str | None:
-        """The first field that has such a finding beside it."""
+        """The first field that has a finding of this severity beside it."""
         marked = {self._field_of(each) for each in self.findings if each.severity == severity}
         return next((name for name in self.labels if name in marked), None)
 
@@ -113,12 +117,10 @@ class Form:
 
 
 def notices(findings: Sequence[Finding], labels: dict[str, str] | None = None) -> list[Notice]:
-    """The worst first, a few of each kind, and worded for a form with these labels."""
+    """Choose a few findings of each kind, the worst first, and word them for a form with these labels."""
     shown = []
     findings = [replace(each, message=each.evidence) if isinstance(each, Doubt) else each for each in findings]
-    ordered = sorted(findings, key=lambda each: (["error", "warning", "info"].index(each.severity), each.code))
-    for _, group in groupby(ordered, lambda each: (each.severity, each.code)):
-        of_kind = list(group)
+    for of_kind, _ in by_kind(sorted(findings, key=lambda each: each.code), len(findings)):
         distinct: dict[str, Finding] = {}
         for each in of_kind:
             distinct.setdefault(each.message, each)
@@ -132,7 +134,7 @@ def _worded(message: str, labels: dict[str, str]) -> str:
 
 
 def _called(parameter: Parameter, label: str) -> str:
-    """What a command gives as `--column ri=KI`, a page has as a list above that column."""
+    """Word a parameter for a page. Where a command says `--column ri=KI`, a page has a list above that column."""
     name, _, header = parameter.value.strip('"').partition("=")
     if parameter.name != "column" or not header:
         return parameter.called(label)

@@ -1,4 +1,4 @@
-"""Work that goes on whether or not a browser waits for it."""
+"""Background work, which goes on whether or not a browser waits for it."""
 
 import threading
 import time
@@ -11,18 +11,18 @@ from typing import Any, Generic, TypeVar
 from rilib import progress
 from rilib.model.errors import Finding, RilibError
 from rilib.model.report import Report
-from rilib.workbench.fields import Fields
+from rilib.web.fields import Fields
 
 T = TypeVar("T")
 
 PATIENCE_S = 2.0  # then a page shows progress instead
 _KEPT_CHANGES = 200
-_KEPT_LOOKS = 12
+_KEPT_READINGS = 12
 _FAILED = "rilib failed here, and changed nothing. The window in which the workbench was started has the details."
 
 
 class Task(Generic[T]):
-    """`doing` is the last thing that its job has said."""
+    """A job that runs in a worker thread. `doing` is its latest progress message."""
 
     def __init__(self, job: Callable[[], T], worker: ThreadPoolExecutor) -> None:
         self.doing: str | None = "Waiting for earlier work to end"
@@ -53,25 +53,28 @@ class Task(Generic[T]):
         return error.findings if isinstance(error, RilibError) else []
 
     def result(self) -> T:
-        """Raises the job's refusal, or StillWorking."""
+        """Wait briefly for the result. Raises the job's refusal, or StillWorking if it takes longer."""
         if not wait([self._future], PATIENCE_S).done:
             raise StillWorking(self)
         return self._future.result()
 
 
 class StillWorking(Exception):
+    """Raised by a page whose task has not ended. The browser then shows its progress, and asks again."""
+
     def __init__(self, task: Task[Any]) -> None:
         self.task = task
 
 
 def unexpected(error: Exception) -> RilibError:
+    """Log a bug's traceback, and return the refusal that the user is to see instead."""
     traceback.print_exception(error)
     return RilibError(_FAILED, code="failed")
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a button did. `then` is the page that comes next, if that is another."""
+    """What a button did, and the command that does the same. `then` is the next page, if it is another."""
 
     report: Report = field(default_factory=Report)
     command: str | None = None
@@ -79,7 +82,7 @@ class Outcome:
 
 
 @dataclass
-class Sent:
+class Submission:
     """A form that was sent from the page `back`, and what became of it."""
 
     number: str
@@ -98,39 +101,39 @@ class Sent:
 
 
 class Tasks:
-    """Changes take turns on one thread. Slow reading, such as a search for duplicates, has another."""
+    """The workbench's two worker threads: one for changes, and one for slow reading such as finding duplicates."""
 
     def __init__(self) -> None:
-        self.sent: dict[str, Sent] = {}
-        self._looks: dict[Hashable, Task[Any]] = {}
-        self._changing, self._looking = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+        self.submissions: dict[str, Submission] = {}
+        self._readings: dict[Hashable, Task[Any]] = {}
+        self._writer, self._reader = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._lock = threading.Lock()
 
-    def once(self, number: str, back: str, fields: Fields, job: Callable[[], Outcome]) -> None:
-        """A form acts once. It may come again after a refusal or a preview, since those did nothing."""
+    def submit(self, number: str, back: str, fields: Fields, job: Callable[[], Outcome]) -> None:
+        """Begin a form's work, once only. The form may come again after a refusal or a preview, which did nothing."""
         with self._lock:
-            earlier = self.sent.get(number)
+            earlier = self.submissions.get(number)
             if earlier and not (earlier.task.is_done and (earlier.task.refusal or earlier.is_preview)):
                 earlier.twice = True
             else:
-                self.sent[number] = Sent(number, back, fields, Task(job, self._changing))
-                _trim(self.sent, _KEPT_CHANGES)
+                self.submissions[number] = Submission(number, back, fields, Task(job, self._writer))
+                _trim(self.submissions, _KEPT_CHANGES)
 
-    def look(self, key: Hashable, job: Callable[[], T]) -> T:
-        """The job's result, which is kept under its key. A refusal is told once, and tried again the next time."""
+    def read(self, key: Hashable, job: Callable[[], T]) -> T:
+        """Return a job's result, which is kept under `key`. A refusal is not kept, so the job is tried again."""
         with self._lock:
-            task = self._looks.pop(key) if key in self._looks else Task(job, self._looking)
-            self._looks[key] = task  # as the newest
-            _trim(self._looks, _KEPT_LOOKS)
+            task = self._readings.pop(key) if key in self._readings else Task(job, self._reader)
+            self._readings[key] = task  # as the newest
+            _trim(self._readings, _KEPT_READINGS)
         try:
             result: T = task.result()
         except RilibError:
-            self._looks.pop(key, None)
+            self._readings.pop(key, None)
             raise
         return result
 
     def close(self) -> None:
-        for worker in (self._changing, self._looking):
+        for worker in (self._writer, self._reader):
             worker.shutdown(cancel_futures=True)
 
 

@@ -1,103 +1,109 @@
-"""One request: what it sends, the library that it is about, and how to answer it."""
+"""What a page of the workbench is written with: the request that it gets, and the `Page` that declares it."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, TypeVar
-from urllib.parse import urlencode
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self, TypeVar
 
-from datasette import Response
+from jinja2 import ChoiceLoader, FileSystemLoader
+from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from rilib.model.errors import Finding
 from rilib.model.report import Report
 from rilib.store.db import Db
-from rilib.web.visit import Paged
-from rilib.workbench import rendering
-from rilib.workbench.bench import Bench, Job, WatchedLibrary, require_state
+from rilib.web import rendering
+from rilib.web.fields import Fields
+from rilib.web.visit import Visit
+from rilib.workbench.bench import NO_LIBRARY, Bench, Job, WatchedLibrary, require_state
 from rilib.workbench.calls import Call
-from rilib.workbench.fields import Fields, SentFile
-from rilib.workbench.forms import Form
-from rilib.workbench.tasks import Outcome, Sent
+from rilib.workbench.forms import Form, SentFile, notices
+from rilib.workbench.guards import UPLOAD_MB
+from rilib.workbench.tasks import Outcome, Submission
 
 T = TypeVar("T")
 
-ABOUT_THE_PAGE = ("stale_form", "failed")  # refusals that are told at the top, since their form may be gone
+PAGE_REFUSALS = ("stale_form", "failed")  # shown at the top of the page, since their form may be gone
+
+# The site's templates and filters, with the workbench's own templates added.
+_loaders = [FileSystemLoader(Path(__file__).parent / "templates"), rendering.environment.loader]
+_templates = rendering.environment.overlay(loader=ChoiceLoader([each for each in _loaders if each]))
 
 
 @dataclass(frozen=True)
-class Visit:
-    """`state` is the library's: as it is, for a page; as the page showed it, for a form that is sent."""
+class BenchVisit(Visit):
+    """A request to the workbench: to show a page, or to act on a form with these `fields` and `files`."""
 
     bench: Bench
     path: str  # after the secret, such as work/review
-    route: Mapping[str, str]
-    query: Fields
-    state: str
+    state: str = NO_LIBRARY  # the library's: as it is now or, for a form that is sent, as its page showed it
     fields: Fields = field(default_factory=lambda: Fields({}))
     files: Sequence[SentFile] = ()
 
-    @property
-    def number(self) -> int:
-        """The one in the address."""
-        return int(self.route["id"])
-
     def address(self, path: str | None = None, **changes: object) -> str:
-        """This page or another, with this page's query; None leaves a field out."""
-        query = {name: self.query.text(name) for name in self.query.values} | {"done": None} | changes
-        encoded = urlencode({name: value for name, value in query.items() if value is not None})
-        return (path or self.path) + (f"?{encoded}" if encoded else "")
+        """The address of this page or another, with this page's query. None leaves a field out."""
+        query = self.query_with(**{"done": None} | changes)
+        return (path or self.path) + (f"?{query}" if query else "")
 
     # Showing a page
 
-    def slowly(self, key: Hashable, job: Callable[[], T]) -> T:
-        """A result that is kept until the library changes. While it is being made, the page shows progress."""
-        return self.bench.tasks.look((key, self.state), job)
+    def with_current_state(self) -> Self:
+        return replace(self, state=self.bench.read_state())
 
-    def paged(self, rows: Sequence[T], size: int) -> Paged[T]:
-        """A page past the end is the last: decisions make lists shorter."""
-        number = min(self.query.count("page") or 1, Paged(rows, len(rows), 1, size).last)
-        return Paged(rows[(number - 1) * size : number * size], len(rows), number, size)
+    def run_in_background(self, key: Hashable, job: Callable[[], T]) -> T:
+        """Run a slow job while the page shows progress. Its result is kept under `key` until the library changes."""
+        return self.bench.tasks.read((key, self.state), job)
 
-    @property
-    def sent(self) -> Sent | None:
-        """The form that led here."""
-        return self.bench.tasks.sent.get(self.query.text("done") or "")
+    def page_number(self, last: int) -> int:
+        """Take a page past the end for the last one, since decisions make lists shorter."""
+        return min(self.query.count("page") or 1, last)
 
     @property
-    def told_at_the_top(self) -> list[Finding]:
-        return [each for each in self.sent.task.refusal if each.code in ABOUT_THE_PAGE] if self.sent else []
+    def submission(self) -> Submission | None:
+        """The sent form that led to this page, if any."""
+        return self.bench.tasks.submissions.get(self.query.text("done") or "")
 
-    def returned(self, form: str) -> Sent | None:
+    @property
+    def page_refusals(self) -> list[Finding]:
+        refusal = self.submission.task.refusal if self.submission else []
+        return [each for each in refusal if each.code in PAGE_REFUSALS]
+
+    def returned(self, form: str) -> Submission | None:
         """The form of this name, if it has come back refused or previewed."""
-        sent = self.sent
+        sent = self.submission
         is_back = sent and sent.fields.text("form") == form and (sent.task.refusal or sent.is_preview)
         return sent if is_back else None
 
     def form(self, name: str, typed: Fields | None = None, findings: Sequence[Finding] = ()) -> Form:
+        """Make the form of this name. If it has come back, it shows what was typed and why it was refused."""
         if sent := self.returned(name):
             typed = sent.fields
-            findings = [each for each in sent.task.refusal if each.code not in ABOUT_THE_PAGE] or findings
+            findings = [each for each in sent.task.refusal if each.code not in PAGE_REFUSALS] or findings
         return Form(self.bench.tokens.issue(self.state), typed, findings)
 
     def html(self, template: str, status: int = 200, **context: Any) -> Response:
         def query(**changes: object) -> str:
             return self.bench.root + self.address(None, **changes)
 
-        return rendering.html(template, self.bench.site, status, visit=self, query=query, **context)
+        context |= {"site": self.bench.site, "root": self.bench.root, "notices": notices, "upload_mb": UPLOAD_MB}
+        return HTMLResponse(_templates.get_template(template).render(context, visit=self, query=query), status)
 
     def redirect(self, address: str) -> Response:
-        return Response.redirect(self.bench.root + address, status=303)
+        return RedirectResponse(self.bench.root + address, 303)
 
     # Acting on a form
 
     @property
     def reason(self) -> str:
-        """A preview needs none."""
-        return self.fields.text("reason") or (
-            "Preview" if self.fields.has("preview") else self.fields.required("reason")
-        )
+        """The reason typed for a decision. It is required, except in a preview."""
+        if self.fields.has("preview"):
+            return self.fields.text("reason") or "Preview"
+        return self.fields.required("reason")
 
     def call(self, call: Call, then: str | None = None) -> Outcome:
-        """A change is refused, inside its own transaction, if the library is no longer as the page showed it."""
+        """Make a call of the library, as a dry run if the button was a preview's. `then` is the next page.
+
+        A change is refused, inside its own transaction, if the library is no longer as the page showed it.
+        """
 
         def if_current(db: Db, job: Job) -> Report:
             require_state(db, self.state)
@@ -106,3 +112,26 @@ class Visit:
         if self.fields.has("preview"):
             call, then = call.also(dry_run=True), None
         return Outcome(call.run(WatchedLibrary(self.bench.db, if_current)), call.command(self.bench.location), then)
+
+
+@dataclass(frozen=True)
+class Page:
+    """An address of the workbench. `show` answers a GET, and `buttons` has what each button does, by its action.
+
+    `path` may hold {id:number} or {key:key}, which `visit.route` then gives. A button's function runs in the
+    background, and whatever it refuses is shown in its form. To add a page, write its functions and its template, and
+    add it to its module's `PAGES`; bench.py has the menu, and app.py the list of modules.
+
+        Page("work/compound/{id:number}", show_compound, {"merge": _merge})
+    """
+
+    path: str
+    show: Callable[[BenchVisit], Response]
+    buttons: Mapping[str, Callable[[BenchVisit], Outcome]] = field(default_factory=dict)
+    at_any_time: bool = False  # it is shown even if there is no library, or a long change has it locked
+
+
+def download(name: str, content: bytes) -> Response:
+    """Send a file for the browser to save. `name` is not escaped, so it must be one that rilib made."""
+    headers = {"content-disposition": f'attachment; filename="{name}"'}
+    return Response(content, headers=headers, media_type="application/octet-stream")

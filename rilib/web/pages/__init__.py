@@ -1,1 +1,1 @@
-"""The pages: each a function from a Visit to a Response."""
+"""The pages of the site. Each is a function from a SiteVisit to a Response, and plugin.py gives it its address."""

@@ -19,34 +19,37 @@ from rilib.model.options import DateOrder, Decimal, Formula, IndexOptions, ReadO
 from rilib.model.report import Report, rows_of
 from rilib.model.requests import AnnotateRequest
 from rilib.store import site
+from rilib.store.db import Db
 from rilib.web import rendering
+from rilib.web.fields import SiteFields, label
 from rilib.web.pages import home
-from rilib.web.visit import Visit
-from rilib.web.wording import label
+from rilib.web.visit import SiteVisit
 
 PASTED_CHARACTERS = 100_000
 PASTED_ROWS = 1000
 _CANDIDATES_A_PEAK = 5
-# The options by which a doubt can be answered here. An answer that no field shows stays as a ticked box.
+# The options by which a doubt can be answered here. Those without a field are taken only from an answer, which stays
+# on the page as a ticked box, so that none is in force unseen.
 _WITH_FIELD = ("date_order", "drop_marker", "formula", "ladder_unit", "phase", "scale", "unit")
 _WITHOUT_FIELD = ("confirm", "known_marker", "ladder_run", "no_align", "regime")
 
 
-def calculator(visit: Visit) -> Response:
-    answers = [Choice.decoded(each) for each in (visit.text("chosen", PASTED_CHARACTERS) or "").splitlines()]
-    visit = _answered(visit, answers)
+def calculator(visit: SiteVisit) -> Response:
+    typed = {name: values for name, values in visit.query.values.items() if name not in _WITHOUT_FIELD}
+    visit = replace(visit, query=SiteFields(typed).answered())
     form = {
-        "answers": [each for each in answers if each.parameters and each.parameters[0].name in _WITHOUT_FIELD],
+        "answers": [each for each in visit.query.answers if _has_no_field(each)],
+        "without_field": _WITHOUT_FIELD,
         "choices": visit.remembered(home.choices),
         "usual": visit.remembered(site.best_attested),
         "most": PASTED_ROWS,
         "no_align": AS_MEASURED,
     }
-    if not visit.given:
+    if not visit.query.values:
         return visit.html("calculator.html", 200, **form)
     try:
-        wants_file = visit.choice("format", ["csv"])
-        report = _calculate(visit, answers)
+        wants_file = visit.query.choice("format", ["csv"])
+        report = _calculate(visit.db, visit.query)
     except DoubtError as refusal:
         doubts = [each.offering(filter(_can_be_followed, each.choices)) for each in refusal.doubts]
         return visit.html("calculator.html", 400, doubts=doubts, **form)
@@ -67,40 +70,26 @@ def calculator(visit: Visit) -> Response:
     )
 
 
-def _answered(visit: Visit, answers: list[Choice]) -> Visit:
-    """The visit, with the answers to doubts written into the form's own fields."""
-    given = dict(visit.given)
-    for each in (each for choice in answers for each in choice.parameters if each.name in _WITH_FIELD):
-        others = given.get(each.name, "") if each.name == "drop_marker" else ""
-        given[each.name] = f"{others} {each.value}".strip()
-    return replace(visit, given=given)
+def _has_no_field(choice: Choice) -> bool:
+    return bool(choice.parameters) and choice.parameters[0].name in _WITHOUT_FIELD
 
 
 def _can_be_followed(choice: Choice) -> bool:
     return all(each.name in (*_WITH_FIELD, *_WITHOUT_FIELD) for each in choice.parameters)
 
 
-def _values(answers: list[Choice], name: str) -> list[str]:
-    return [each.value for choice in answers for each in choice.parameters if each.name == name]
-
-
-def _calculate(visit: Visit, answers: list[Choice]) -> Report:
-    """With a phase, what `annotate` gives; without one, only the RIs. The summary has the `calibration`."""
-    confirm = _values(answers, "confirm")
-    index = replace(
-        _index_options(visit),
-        known_markers=_values(answers, "known_marker"),
-        ladder_runs=_values(answers, "ladder_run"),
-    )
-    ladder, times = _pasted(visit, "ladder", "ladder_unit"), _pasted(visit, "times", "unit")
+def _calculate(db: Db, typed: SiteFields) -> Report:
+    """Compute the RIs and, given a phase, what `annotate` gives. The summary also has the `calibration`."""
+    confirm, index = typed.all("confirm"), _index_options(typed)
+    ladder, times = _pasted(typed, "ladder", "ladder_unit"), _pasted(typed, "times", "unit")
     indexed = index_runs([times], [ladder], index)
-    if phase := visit.text("phase"):
-        regime = next((each for each in get_args(Regime) if each in _values(answers, "regime")), None)
-        align = False if _values(answers, "no_align") else None
+    if phase := typed.text("phase"):
+        regime = typed.choice("regime", get_args(Regime))
+        align = False if typed.has("no_align") else None
         request = AnnotateRequest(
             (), phase, regime=regime, top=_CANDIDATES_A_PEAK, align=align, index=index, confirm=confirm
         )
-        report = annotate_readings(visit.db, [times], [ladder], request)
+        report = annotate_readings(db, [times], [ladder], request)
     else:
         tables = (run.rows.assign(hit=times.column("name")).round({"ri": RI_DECIMALS}) for run in indexed.runs)
         rows = [row for table in tables for row in rows_of(table[["line", "hit", "rt_min", "ri", "flags"]])]
@@ -111,15 +100,17 @@ def _calculate(visit: Visit, answers: list[Choice]) -> Report:
     return report
 
 
-def _index_options(visit: Visit) -> IndexOptions:
-    first_carbon = visit.count("first_carbon")
+def _index_options(typed: SiteFields) -> IndexOptions:
+    first_carbon = typed.count("first_carbon")
     index = IndexOptions(
-        scale=visit.choice("scale", get_args(Scale)),
-        formula=visit.choice("formula", get_args(Formula)),
-        dead_time=visit.number("dead_time"),
-        extrapolate=bool(visit.choice("extrapolate", ["on"])),
+        scale=typed.choice("scale", get_args(Scale)),
+        formula=typed.choice("formula", get_args(Formula)),
+        dead_time=typed.number("dead_time"),
+        extrapolate=bool(typed.choice("extrapolate", ["on"])),
         first_carbon=[first_carbon] if first_carbon else [],
-        drop_markers=(visit.text("drop_marker") or "").replace(",", " ").split(),
+        drop_markers=(typed.text("drop_marker") or "").replace(",", " ").split(),
+        known_markers=typed.all("known_marker"),
+        ladder_runs=typed.all("ladder_run"),
     )
     if index.dead_time is not None and index.formula != "kovats":
         message = "A dead time belongs to " + parameter("formula", "kovats") + ", for an isothermal oven."
@@ -127,14 +118,15 @@ def _index_options(visit: Visit) -> IndexOptions:
     return index
 
 
-def _pasted(visit: Visit, field: str, unit: str) -> Reading:
+def _pasted(typed: SiteFields, field: str, unit: str) -> Reading:
+    """Read the cells pasted into `field`. `unit` names the field that gives their unit of time."""
     name = label(field)
-    if not (text := visit.text(field, PASTED_CHARACTERS)):
+    if not (text := typed.text(field, PASTED_CHARACTERS)):
         raise InputError(f"{name} is empty. Paste both a ladder and the times of your peaks.")
     options = ReadOptions(
-        unit=visit.choice(unit, get_args(Unit)),
-        decimal=visit.choice("decimal", get_args(Decimal)),
-        date_order=visit.choice("date_order", get_args(DateOrder)),
+        unit=typed.choice(unit, get_args(Unit)),
+        decimal=typed.choice("decimal", get_args(Decimal)),
+        date_order=typed.choice("date_order", get_args(DateOrder)),
     )
     reading = read_pasted(text, name, options)
     if len(reading.rows) > PASTED_ROWS:

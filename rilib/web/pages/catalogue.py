@@ -1,7 +1,4 @@
-"""Where values come from: sources and methods.
-
-Phase families: their trade names, and their compounds in order of elution.
-"""
+"""The lists of sources, methods and phase families, and the page of each."""
 
 import math
 import re
@@ -24,15 +21,14 @@ from rilib.store.db import Db
 from rilib.store.methods import resolve_phase
 from rilib.store.site import Origin, SourceEffect, SourceValue
 from rilib.web import plots
-from rilib.web.visit import Paged, Visit
+from rilib.web.visit import Paged, SiteVisit
 
 _LISTED_A_PAGE = 200  # sources or methods
 _ROWS_A_PAGE = 50  # values or runs
-_MOST_POINTS = 1500  # in a chart; more only make the page heavy
-_DOI = re.compile(r"10\.\d+/\S+")
-
 _ANALYTES_A_PAGE = 100
+_MOST_POINTS = 1500  # in a chart; more only make the page heavy
 _NAME_CHARACTERS = 200  # a refusal quotes the name, and looks for ones like it
+_DOI = re.compile(r"10\.\d+/\S+")
 
 
 class ListedSource(NamedTuple):
@@ -54,15 +50,15 @@ class OffsetChart(NamedTuple):
     axes: tuple[plots.Axis, plots.Axis] | None
 
 
-def sources(visit: Visit) -> Response:
+def sources(visit: SiteVisit) -> Response:
     return visit.html("sources.html", page=visit.paged(visit.remembered(_sources_with_values), _LISTED_A_PAGE))
 
 
-def methods(visit: Visit) -> Response:
+def methods(visit: SiteVisit) -> Response:
     return visit.html("methods.html", page=visit.paged(visit.remembered(_methods_with_values), _LISTED_A_PAGE))
 
 
-def source(visit: Visit) -> Response:
+def source(visit: SiteVisit) -> Response:
     db, found = visit.db, visit.record(Source)
     values = site.values_of_source(db, found.id)
     own = [each for each in visit.remembered(site.value_origins) if each.source_id == found.id]
@@ -82,7 +78,7 @@ def source(visit: Visit) -> Response:
     )
 
 
-def method(visit: Visit) -> Response:
+def method(visit: SiteVisit) -> Response:
     db, found = visit.db, visit.record(Method)
     own = [each for each in visit.remembered(site.value_origins) if each.method_id == found.id]
     page = visit.paged_query(site.count_runs(db, found.id), partial(site.listed_runs, db, found.id), _ROWS_A_PAGE)
@@ -99,7 +95,7 @@ def method(visit: Visit) -> Response:
 
 
 def _offset_chart(effect: SourceEffect, values: Sequence[SourceValue]) -> OffsetChart:
-    """Where a source stands alone, the consensus is its own value: such a zero would only flatter it."""
+    """Chart a source's values against the consensus, leaving out compounds that no other source has measured."""
     shared = [
         each for each in values if each.n_sources > 1 and not each.disputed and each.conditions == effect.conditions
     ]
@@ -114,7 +110,7 @@ def _files(db: Db, own: Sequence[Origin]) -> list[Import]:
 
 
 def _sources_with_values(db: Db) -> list[ListedSource]:
-    """The one with the most first."""
+    """The sources that have values, the one with the most first."""
     counts, effects = site.count_values(db, "source"), site.main_effects(db)
     listed = [ListedSource(each, counts[each.id], effects.get(each.id)) for each in records.every(db, Source)]
     return sorted((each for each in listed if each.n), key=lambda each: (-each.n, each.source.name))
@@ -126,18 +122,18 @@ def _methods_with_values(db: Db) -> list[ListedMethod]:
     return [ListedMethod(each, counts[each.id], phases[each.phase_id].name) for each in used]
 
 
-def phases(visit: Visit) -> Response:
+def phases(visit: SiteVisit) -> Response:
     return visit.html("phases.html", holdings=visit.remembered(site.all_holdings))
 
 
-def phase(visit: Visit) -> Response:
-    """The address names a family or any of its trade names. It shows the fullest of the conditions that fit."""
-    db, name = visit.db, tilde_decode(unquote(visit.route["name"] or ""))[:_NAME_CHARACTERS]
+def phase(visit: SiteVisit) -> Response:
+    """Show a family, named by itself or a trade name, under the best-filled conditions that fit the query."""
+    db, name = visit.db, tilde_decode(unquote(visit.route["name"]))[:_NAME_CHARACTERS]
     known = site.trade_names(db)
     family = name if any(each.family == name for each in known.values()) else resolve_phase(db, name).family
     held = [each.conditions for each in visit.remembered(site.all_holdings) if each.conditions.phase_family == family]
-    regime = visit.choice("regime", get_args(Regime))
-    wanted = ConditionsFilter(family, scale_name(visit.text("scale")), regime, visit.number("temperature"))
+    regime = visit.query.choice("regime", get_args(Regime))
+    wanted = ConditionsFilter(family, scale_name(visit.query.text("scale")), regime, visit.query.number("temperature"))
     shown = Conditions._make(wanted) if tuple(wanted) in held else next(filter(wanted.takes, held), None)
     counts = visit.remembered(_values_by_phase)
     trade_names = sorted((each for each in known.values() if each.family == family), key=lambda each: -counts[each.id])
@@ -154,7 +150,7 @@ def phase(visit: Visit) -> Response:
     )
 
 
-def _analytes(visit: Visit, conditions: Conditions) -> Paged[Candidate]:
+def _analytes(visit: SiteVisit, conditions: Conditions) -> Paged[Candidate]:
     comparison = comparison_under(visit.db, conditions)
     total = candidates.count(visit.db, comparison)
     return visit.paged_query(total, partial(candidates.in_elution_order, visit.db, comparison), _ANALYTES_A_PAGE)

@@ -1,7 +1,4 @@
-"""One compound: its consensus on each phase, and all that it rests on.
-
-Finding a compound by name, CAS number, InChIKey or formula, and the list of all.
-"""
+"""A compound's page, with its consensus on each phase and the values behind it; and finding a compound by name."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -21,11 +18,10 @@ from rilib.store.compounds import find_compounds, one_compound, suggest_names, s
 from rilib.store.db import Db
 from rilib.store.measurements import best_spectra
 from rilib.web import plots, rendering
-from rilib.web.visit import Visit
+from rilib.web.visit import SiteVisit
 
 _ROWS_A_PAGE = 25
 _NEIGHBOURS = 6
-
 _TILES_A_PAGE = 48
 
 
@@ -49,7 +45,7 @@ class Section:
     neighbours: list[Candidate]
 
 
-def compound(visit: Visit) -> Response:
+def compound(visit: SiteVisit) -> Response:
     if moved := to_survivor(visit, visit.route["format"]):
         return moved
     db, found = visit.db, visit.record(Compound)
@@ -72,17 +68,16 @@ def compound(visit: Visit) -> Response:
     )
 
 
-def to_survivor(visit: Visit, suffix: str | None) -> Response | None:
-    """A merged compound's address leads on. Not as a permanent redirect: the merge may be undone."""
-    number = int(visit.route["id"] or 0)
-    if (survivor := survivor_of(visit.db, number)) == number:
+def to_survivor(visit: SiteVisit, suffix: str | None) -> Response | None:
+    """Redirect a merged compound's address to the compound that it went into, temporarily: a merge can be undone."""
+    if (survivor := survivor_of(visit.db, visit.number)) == visit.number:
         return None
     path = visit.datasette.urls.path(f"compound/{survivor}" + (f".{suffix}" if suffix else ""))
-    return Response.redirect(path + (visit.query() if visit.given else ""))
+    return Response.redirect(path + (f"?{visit.query_with()}" if visit.query.values else ""))
 
 
 def report_on(db: Db, compound: Compound) -> Report:
-    """The report of `show`. Datasette's connection gives true and false as 1 and 0."""
+    """The report of `rilib show`. Datasette's connection gives true and false as 1 and 0, so they are converted."""
     report = dossier(db, compound)
     for row in [*report.rows, *report.summary["consensus"], *report.summary["methods"]]:
         row |= {key: bool(row[key]) for key in ("extrapolated", "assumed", "flagged") if row.get(key) is not None}
@@ -90,7 +85,7 @@ def report_on(db: Db, compound: Compound) -> Report:
 
 
 def _groups(report: Report) -> list[Group]:
-    """Those on the alkane scale first, and those without a consensus last."""
+    """Group the values by analyte and conditions: those on the alkane scale first, those without a consensus last."""
     alkane_first = sorted(report.summary["consensus"], key=lambda row: row["scale"] != "alkane")
     groups = {_key(row): Group(None if row["disputed"] else row, [], []) for row in alkane_first}
     for row in report.summary["answers"] or alkane_first:
@@ -109,7 +104,7 @@ def _delta(value: Row, consensus: Row | None) -> float | None:
 
 
 def _section(db: Db, group: Group) -> Section | None:
-    """None if no value has an RI."""
+    """Work out a group's chart and its neighbours in elution order. None if no value has an RI."""
     rows, consensus = [row for row in group.values if row["ri"]], group.consensus
     if not rows:
         return None
@@ -129,15 +124,15 @@ def _section(db: Db, group: Group) -> Section | None:
 
 
 def _spectra(db: Db, rows: list[Row]) -> list[tuple[Row, plots.Spectrum]]:
-    """Each analyte's best, which is the one that exports carry, with the value that it came with."""
+    """Each analyte's best spectrum, which is the one that exports carry, with the value that it came with."""
     peaks = {best.measurement_id: best.peaks for best in best_spectra(db, {row["analyte_id"] for row in rows}).values()}
     found = ((row, plots.spectrum(peaks[row["measurement_id"]])) for row in rows if row["measurement_id"] in peaks)
     return [(row, drawn) for row, drawn in found if drawn]
 
 
-def lookup(visit: Visit) -> Response:
-    """Only an exact match leads straight to a compound. A near miss is offered, never taken."""
-    db, text, like = visit.db, visit.text("q"), visit.text("like")
+def lookup(visit: SiteVisit) -> Response:
+    """Find compounds by name, CAS number, InChIKey or formula, or list all. Only an exact match redirects to one."""
+    db, text, like = visit.db, visit.query.text("q"), visit.query.text("like")
     if visit.route["format"] == "json":
         if not text:
             raise InputError("Give a name, CAS number or InChIKey, such as q=limonene.")
@@ -155,7 +150,7 @@ def lookup(visit: Visit) -> Response:
 
 
 def _offered(db: Db, text: str, exact: list[int]) -> list[int]:
-    """A name with no structure behind it, such as pinene, is offered along with the names that hold it."""
+    """The compounds to list for a text. A name without a structure, such as pinene, also brings names that hold it."""
     if any(
         compound.inchikey or compound.smiles or compound.cas for compound in records.by_id(db, Compound, exact).values()
     ):

@@ -1,7 +1,4 @@
-"""The home page, and what the forms of all pages offer.
-
-What the site serves that is not a page: structures, a release's downloads and the stylesheet.
-"""
+"""The home page, the choices that forms offer, and the site's files: structures, downloads and the stylesheet."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -20,7 +17,7 @@ from rilib.store import methods, records, site, upkeep
 from rilib.store.db import Db
 from rilib.web.pages.compounds import to_survivor
 from rilib.web.rendering import STYLESHEET
-from rilib.web.visit import DATABASE, Visit
+from rilib.web.visit import DATABASE, SiteVisit
 
 _EVEN_LINES = "<style>path { vector-effect: non-scaling-stroke }</style>"  # as bold in a thumbnail as at full size
 _ATOM_COLOURS = {6: (0.12, 0.16, 0.2), 7: (0.04, 0.39, 0.58), 8: (0.76, 0.2, 0.05), 16: (0.54, 0.39, 0)}  # C, N, O, S
@@ -29,6 +26,8 @@ _LASTING = {"cache-control": "max-age=86400"}  # the links to these change with 
 
 @dataclass(frozen=True)
 class Choices:
+    """What the library holds, for the lists of the search form and the calculator."""
+
     phases: list[site.TradeName]
     scales: list[str]  # the first is the usual one
     sources: list[str]
@@ -36,7 +35,7 @@ class Choices:
     lab: Source | None  # whose windows apply unless another is named
 
 
-def home(visit: Visit) -> Response:
+def home(visit: SiteVisit) -> Response:
     policy = stored_policy(visit.db)
     return visit.html(
         "home.html",
@@ -67,31 +66,31 @@ def stylesheet() -> Response:
     return Response(STYLESHEET, headers=_LASTING, content_type="text/css; charset=utf-8")
 
 
-def structure(visit: Visit) -> Response:
+def structure(visit: SiteVisit) -> Response:
     if moved := to_survivor(visit, "svg"):
         return moved
     smiles = visit.record(Compound).smiles
     if not (svg := smiles and drawing(smiles)):
         raise NotFoundError("This compound has no known structure.", code="no_structure")
-    return Response(svg, headers=_LASTING if visit.given else {}, content_type="image/svg+xml")
+    return Response(svg, headers=_LASTING if visit.query.values else {}, content_type="image/svg+xml")
 
 
-def downloads(visit: Visit) -> dict[str, Path]:
+def downloads(visit: SiteVisit) -> dict[str, Path]:
     """The files that came with the release."""
     database = visit.datasette.get_database(DATABASE)
     found = [] if database.is_mutable else sorted(Path(database.path).with_name("downloads").glob("*"))
     return {file.name: file for file in found if file.is_file()}
 
 
-def download(visit: Visit) -> Response:
-    if not (file := downloads(visit).get(unquote(visit.route["name"] or ""))):
+def download(visit: SiteVisit) -> Response:
+    if not (file := downloads(visit).get(unquote(visit.route["name"]))):
         raise NotFoundError("There is no such download. The home page lists them.", code="unknown_download")
     return AsgiFileDownload(file, headers={"content-disposition": "attachment"})
 
 
 @lru_cache(maxsize=2048)
 def drawing(smiles: str) -> str | None:
-    """As large as its bonds make it; the page scales it to fit. No name goes into it."""
+    """Draw a structure as SVG, at a fixed bond length and without its name. The page scales it to fit."""
     from rdkit import Chem, rdBase
     from rdkit.Chem import rdDepictor
     from rdkit.Chem.Draw import rdMolDraw2D

@@ -1,4 +1,4 @@
-"""The candidates for an RI."""
+"""The search page: the candidates for an RI."""
 
 from collections.abc import Callable
 from typing import Any, get_args
@@ -14,7 +14,7 @@ from rilib.model.requests import SearchRequest
 from rilib.store import records
 from rilib.web import plots, rendering
 from rilib.web.pages.home import choices
-from rilib.web.visit import Visit
+from rilib.web.visit import SiteVisit
 
 _ROWS_A_PAGE = 20
 _ORDERS: dict[str, Callable[[Row], Any]] = {
@@ -26,20 +26,20 @@ _ORDERS: dict[str, Callable[[Row], Any]] = {
 _COLUMNS = ("analyte_id", "name", "ri", "tolerance", "delta", "n", "n_sources", "grade", "phase_family")
 
 
-def results(visit: Visit) -> Response:
+def results(visit: SiteVisit) -> Response:
     if visit.route["format"] == "json":
         return rendering.as_json(_candidates(visit))
     if visit.route["format"] == "csv":
         return rendering.as_csv("candidates", _candidates(visit), _COLUMNS)
     offered = visit.remembered(choices)
-    if not visit.given:
+    if not visit.query.values:
         return visit.html("search.html", choices=offered)
     try:
         report = _candidates(visit)
         page = visit.paged(report.rows, _ROWS_A_PAGE)
     except RilibError as refusal:
         return visit.html("search.html", 400, choices=offered, findings=refusal.findings)
-    ri = visit.number("ri") or 0.0
+    ri = visit.query.number("ri") or 0.0
     compounds = records.by_id(visit.db, Compound, [row["compound_id"] for row in page.rows])
     return visit.html(
         "search.html",
@@ -53,22 +53,22 @@ def results(visit: Visit) -> Response:
     )
 
 
-def _candidates(visit: Visit) -> Report:
-    """Best first, unless `sort` names a column; a minus sign before it turns the order round."""
+def _candidates(visit: SiteVisit) -> Report:
+    """Search, and order the rows: the best first, or by the column in `sort`. A minus sign reverses the order."""
     ris, phases = _ris_and_phases(visit)
-    sort = visit.choice("sort", [sign + name for name in _ORDERS for sign in ("", "-")])
+    sort = visit.query.choice("sort", [sign + name for name in _ORDERS for sign in ("", "-")])
     request = SearchRequest(
         ris,
         phases,
-        window=visit.number("window"),
-        source=visit.text("source"),
-        scale=visit.text("scale"),
-        regime=visit.choice("regime", get_args(Regime)),
-        method=visit.text("method"),
-        temperature=visit.number("temperature"),
-        formula=visit.text("formula"),
-        derivative=visit.text("derivative"),
-        min_sources=visit.count("min_sources") or 1,
+        window=visit.query.number("window"),
+        source=visit.query.text("source"),
+        scale=visit.query.text("scale"),
+        regime=visit.query.choice("regime", get_args(Regime)),
+        method=visit.query.text("method"),
+        temperature=visit.query.number("temperature"),
+        formula=visit.query.text("formula"),
+        derivative=visit.query.text("derivative"),
+        min_sources=visit.query.count("min_sources") or 1,
     )
     try:
         report = search(visit.db, request)
@@ -79,9 +79,9 @@ def _candidates(visit: Visit) -> Report:
     return report
 
 
-def _ris_and_phases(visit: Visit) -> tuple[list[float], list[str]]:
-    ri, phase = visit.number("ri"), visit.text("phase")
-    second_ri, second_phase = visit.number("ri_2"), visit.text("phase_2")
+def _ris_and_phases(visit: SiteVisit) -> tuple[list[float], list[str]]:
+    ri, phase = visit.query.number("ri"), visit.query.text("phase")
+    second_ri, second_phase = visit.query.number("ri_2"), visit.query.text("phase_2")
     if ri is None or phase is None:
         raise InputError("Give an RI and a phase, such as ri=1030 and phase=DB-5.")
     if second_ri is None and second_phase is None:

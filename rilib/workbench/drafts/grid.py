@@ -1,4 +1,4 @@
-"""A file's own cells, with what each column is taken for. There is a grid even where the reader refuses the file."""
+"""A file's first cells, with what each column is read as. There is a grid even if the reader refuses the file."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -22,16 +22,17 @@ _LINES = 20
 @dataclass(frozen=True)
 class Grid:
     sheets: list[str] = field(default_factory=list)
-    lines: list[str] = field(default_factory=list)  # the file's first
+    lines: list[str] = field(default_factory=list)  # the file's first lines
     format: str | None = None
     headers: list[str] = field(default_factory=list)
-    rows: list[tuple[int, list[str]]] = field(default_factory=list)  # the first, each after its line's number
+    rows: list[tuple[int, list[str]]] = field(default_factory=list)  # the first rows, with their line numbers
     total: int = 0
     meanings: dict[str, str] = field(default_factory=dict)  # header -> field
     gives: frozenset[str] = frozenset()  # the fields that all its rows have
 
 
 def of(path: Path, read: ReadOptions, needs: Need | None = None, scale: str | None = None) -> Grid:
+    """Read a file's grid. Whatever cannot be read is left out."""
     reading, grid = None, Grid()
     with suppress(RilibError):  # the job will say why
         reading = registry.read(path, read, scale, needs)
@@ -64,7 +65,7 @@ def _with_cells(grid: Grid, cells: pd.DataFrame, lines: list[int]) -> Grid:
 
 
 def _by_header(blocks: Sequence[Mapping[str, str]], headers: list[str]) -> dict[str, str]:
-    """A table with a column of RIs for each phase has them all under one field, with commas between."""
+    """Map each header to its field. Several columns of RIs stand under one field, with commas between their headers."""
     return {
         header: name
         for chosen in blocks
@@ -84,6 +85,6 @@ def _document(path: Path, sheet: str | None, read: ReadOptions) -> tuple[list[st
 
 
 def _undisputed(document: Document, cells: pd.DataFrame, read: ReadOptions) -> dict[str, str]:
-    """What the columns mean, leaving aside the fields over which a reader may refuse."""
+    """Work out what the columns mean, leaving aside the fields over which the reader may have refused."""
     left_aside = dict.fromkeys(["ri", "rt_min", "phase"], columns.NONE)
     return columns.choose(document, cells, replace(read, columns=left_aside | dict(read.columns)), {}).headers

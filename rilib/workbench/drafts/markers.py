@@ -14,9 +14,8 @@ from rilib.model.errors import RilibError
 from rilib.model.options import IndexOptions, ReadOptions
 from rilib.retention.ladder import Marker
 from rilib.retention.scales import carbons_of
-from rilib.workbench import rendering
-from rilib.workbench.drafts import uploads
-from rilib.workbench.drafts.draft import Draft
+from rilib.workbench.charts import with_chart
+from rilib.workbench.drafts.draft import Draft, keep_upload
 
 
 class Listed(NamedTuple):
@@ -35,7 +34,7 @@ class Listing:
 
 
 def listing(draft: Draft, index: IndexOptions) -> Listing:
-    """The markers as the files give them, even if they make no usable ladder. Of many ladders, one of each name."""
+    """List the markers as the files give them, even if they make no usable ladder; of many ladders, each name once."""
     with suppress(RilibError):  # the job will say why
         readings = read_ladder_files(draft.paths(draft.ladders), draft.read, index)
         runs = [run for reading in readings for run in split_injections(reading)]
@@ -66,21 +65,23 @@ def corrected(draft: Draft, listed: Listing, index: IndexOptions) -> tuple[list[
         for number, each in zip(numbers, listed.markers, strict=True)
     ]
     content = _as_table([(name, each.marker) for name, each in named], listed.injection, draft.read)
-    copy = uploads.keep(draft.folder, f"renumbered {Path(draft.ladders[0].path).stem}.tsv", content)
+    copy = keep_upload(draft.folder, f"renumbered {Path(draft.ladders[0].path).stem}.tsv", content)
     drops = [_timed(name, each.marker) for name, each in named if each.key in dropped]
     scale = None if listed.scale == "alkane" else listed.scale
     return draft.paths([copy]), replace(index, drop_markers=drops, first_carbon=(), scale=scale)
 
 
 def chart(ladders: list[Path], read: ReadOptions, index: IndexOptions) -> tuple[str | None, set[float]]:
-    """The picture, and the times of the markers that are out of line. Neither, for a ladder that cannot be used."""
-    with suppress(RilibError), rendering.scratch_file("ladder.svg") as file:
-        rows = ladder_report.ladder(ladders, plot=file, read=replace(without_layout(read), unit=None), index=index).rows
-        return rendering.as_image(file), {round(row["rt_min"], 6) for row in rows if row["flags"]}
+    """Draw the ladder, and give the times of its suspect markers. An unusable ladder has neither."""
+    read = replace(without_layout(read), unit=None)
+    with suppress(RilibError):
+        checked, image = with_chart(lambda file: ladder_report.ladder(ladders, plot=file, read=read, index=index))
+        return image, {round(row["rt_min"], 6) for row in checked.rows if row["flags"]}
     return None, set()
 
 
 def _renumbered(draft: Draft, listed: Listing) -> list[int | None]:
+    """Each marker's number of carbons after the user's changes. With "and later", a change shifts those that follow."""
     numbers, shift = [], 0
     for each in listed.markers:
         typed = draft.fields.count(f"carbons:{each.key}")
@@ -95,7 +96,7 @@ def _timed(name: str, marker: Marker) -> str:
 
 
 def _as_table(markers: list[tuple[str, Marker]], run: Injection, read: ReadOptions) -> bytes:
-    """In the original's unit, stated only if the original states it, and written as the reader's options expect."""
+    """Write markers as a table in the original's unit, decimal mark and encoding, so that the same options read it."""
     reading = run.reading
     lines = [["name", "rt" if reading.unit_assumed else f"rt ({reading.unit or 'min'})", "date"]]
     for name, marker in markers:

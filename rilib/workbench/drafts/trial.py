@@ -1,16 +1,25 @@
-"""Trying a job on a draft, and gathering all that its page shows whether or not the job refuses."""
+"""Trying an import or an identification on a draft, and gathering all that its page shows, even after a refusal."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
+from rilib.chemistry.identity.deriving import Compound
 from rilib.formats.document import Need
 from rilib.formats.tables.columns import field_named
+from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, RilibError
 from rilib.model.message import Message
 from rilib.model.options import USUAL, IndexOptions, ReadOptions
-from rilib.model.report import Report
+from rilib.model.records import Measurement
+from rilib.model.report import Report, rows_of
+from rilib.store import consensus, flags, measurements, records
+from rilib.store.db import Db
+from rilib.web.plots import Window
+from rilib.workbench.bench import Bench, Job, WatchedLibrary
+from rilib.workbench.calls import Call
 from rilib.workbench.drafts import grid, markers
 from rilib.workbench.drafts.draft import Draft
 from rilib.workbench.forms import MEANINGS
@@ -26,7 +35,7 @@ R = TypeVar("R", bound=Result)
 
 @dataclass(frozen=True)
 class Inputs:
-    """A draft, as a job takes it."""
+    """A draft's files and options, in the form in which a job takes them."""
 
     tables: list[Path]
     ladders: list[Path]
@@ -36,7 +45,7 @@ class Inputs:
 
 @dataclass
 class Trial(Generic[R]):
-    """`result` is None after a refusal."""
+    """What a draft's page shows. `result` is None if the job refused."""
 
     table: grid.Grid = field(default_factory=grid.Grid)
     ladder: markers.Listing = field(default_factory=markers.Listing)
@@ -47,7 +56,7 @@ class Trial(Generic[R]):
     meanings = MEANINGS
 
 
-def tried(draft: Draft, job: Callable[[Inputs], R]) -> Trial[R]:
+def try_draft(draft: Draft, job: Callable[[Inputs], R]) -> Trial[R]:
     trial: Trial[R] = Trial()
     try:
         needs: Need = "rt_min" if draft.is_run else "ri"
@@ -90,13 +99,87 @@ def _index(draft: Draft) -> IndexOptions:
 
 
 def _without_needless_total(findings: list[Finding]) -> list[Finding]:
-    """Rows that lack only a source or a phase are not to be skipped, but given one."""
+    """Drop the advice to skip bad rows if all that they lack is a source or a phase, which the form can give."""
     lack_a_field = all(each.code in ("no_source", "no_phase", "unknown_phase") for each in findings[:-1])
     return findings[:-1] if findings[-1].code == "bad_rows" and lack_a_field and findings[:-1] else findings
 
 
 def _fields_asked_about(findings: list[Finding]) -> set[str]:
-    """Where a refusal asks which column holds a field, the grid leaves that open, so that any answer is a choice."""
+    """The fields for which a refusal asks the column. The grid leaves these open, so that any answer is a change."""
     messages = [each.message for each in findings if each.severity == "error" and isinstance(each.message, Message)]
     named = [each.value.strip('"') for message in messages for each in message.parameters() if each.name == "column"]
     return {field_named(name) for each in named if (name := each.partition("=")[0]) in ("ri", "rt", "phase")}
+
+
+class Previewed(NamedTuple):
+    """One value as an import would store it."""
+
+    value: Measurement
+    smiles: str | None
+    is_new: bool  # the library does not have its compound yet
+    known: Window | None  # the library's consensus before the import
+    doubts: list[str]
+
+    @property
+    def delta(self) -> float | None:
+        return self.value.ri - self.known.ri if self.known and self.value.ri else None
+
+    @property
+    def is_outside(self) -> bool:
+        return bool(self.known and abs(self.delta or 0) > self.known.tolerance)
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.is_outside or bool(self.doubts)
+
+
+class Preview(NamedTuple):
+    report: Report
+    command: str
+    values: list[Previewed]  # the doubtful ones first, the furthest off first among them; then as in the file
+
+
+def preview_import(bench: Bench, call: Call) -> Preview:
+    """Show every row as it would be stored. The import is really made, looked at, and rolled back."""
+    values: list[Previewed] = []
+
+    def watch(db: Db, job: Job) -> Report:
+        compounds = {each.id for each in records.every(db, Compound) if not each.withdrawn}
+        windows = {
+            (row["analyte_id"], Conditions.of(row)): Window(row["ri"], row["tolerance"])
+            for row in rows_of(consensus.undisputed_indices(db))
+        }
+        report = job(db)
+        values.extend(_stored(db, report, compounds, windows))
+        return report
+
+    report = call.also(dry_run=True).run(WatchedLibrary(bench.db, watch))
+    values.sort(key=lambda each: (not each.is_doubtful, -abs(each.delta or 0) if each.is_doubtful else 0))
+    return Preview(report, call.command(bench.location), values)
+
+
+def _stored(db: Db, report: Report, known: set[int], windows: dict[tuple[int, Conditions], Window]) -> list[Previewed]:
+    imports = [row["import_id"] for row in report.rows if row["import_id"]]
+    values = [value for each in imports for value in measurements.in_force(db, import_id=each)]
+    compounds = records.by_id(db, Compound, {value.compound_id for value in values})
+    doubts = _flagged(db, values)
+    return [
+        Previewed(
+            value,
+            compounds[value.compound_id].smiles,
+            value.compound_id not in known,
+            windows.get((value.analyte_id, value.conditions)),
+            doubts[value.measurement_id],
+        )
+        for value in values
+    ]
+
+
+def _flagged(db: Db, values: list[Measurement]) -> dict[int, list[str]]:
+    """The messages of the flags that the import would raise, by value."""
+    raised = [flag for flag in flags.flags_on(db, [value.measurement_id for value in values]) if flag.status == "open"]
+    members, doubts = flags.members(db, [flag.id for flag in raised]), defaultdict(list)
+    for flag in raised:
+        for measurement_id in members[flag.id]:
+            doubts[measurement_id].append(flag.message)
+    return doubts

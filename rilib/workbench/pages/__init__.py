@@ -1,1 +1,1 @@
-"""A module for each page. `show` makes the page, and `ACTIONS` has what its buttons do."""
+"""The workbench's pages, by subject. Each module ends with its `PAGES`; visit.Page says how to add one."""

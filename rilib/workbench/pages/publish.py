@@ -1,14 +1,13 @@
-"""Publish: what would change since the last release, the text that would go out, and the release.
-
-The version and the folder of the next release.
-"""
+"""Publish: what would change since the last release, the text that would go out, and making the release."""
 
 import re
+from collections.abc import Callable
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import get_args
 
-from datasette import Response
+from starlette.responses import Response
 
 from rilib.model.errors import InputError, RilibError
 from rilib.model.options import SourceKind
@@ -18,17 +17,17 @@ from rilib.store import settings
 from rilib.workbench.bench import Bench, require_state
 from rilib.workbench.calls import Call
 from rilib.workbench.tasks import Outcome
-from rilib.workbench.visit import Visit
+from rilib.workbench.visit import BenchVisit, Page
 
 _CHANGES_A_PAGE = 15
 _ABOUT = ("name", "description", "licence", "citation")
 
 
-def show(visit: Visit) -> Response:
+def show_publish(visit: BenchVisit) -> Response:
     bench, with_text = visit.bench, visit.query.has("with_text")
     last = last_release(bench.location)
     try:
-        trial = visit.slowly(
+        trial = visit.run_in_background(
             ("publish", last, with_text),
             lambda: bench.library.publish(bench.folder / "trial", with_text=with_text, dry_run=True),
         )
@@ -39,22 +38,22 @@ def show(visit: Visit) -> Response:
         trial=trial,
         last=last,
         with_text=with_text,
-        version=next_version(last),
+        version=_next_version(last),
         page=visit.paged(trial.summary.get("changes", []), _CHANGES_A_PAGE),
         sources=[row for row in bench.library.records("sources").rows if row["n"]],
         properties=bench.library.properties().rows,
     )
 
 
-def _describe(visit: Visit) -> Outcome:
-    """A field that was emptied takes its text away."""
+def _describe(visit: BenchVisit) -> Outcome:
+    """Save the library's name, description, licence and citation. An emptied field removes its text."""
     with visit.bench.reading() as db:
         said = settings.get(db, "about", {})
     typed = {name: visit.fields.text(name) or ("" if name in said else None) for name in _ABOUT}
     return visit.call(Call("init", **typed))
 
 
-def _describe_source(visit: Visit) -> Outcome:
+def _describe_source(visit: BenchVisit) -> Outcome:
     typed = visit.fields
     said = {name: typed.text(name) for name in ("citation", "doi", "licence")}
     kind = typed.choice("kind", get_args(SourceKind))
@@ -63,50 +62,43 @@ def _describe_source(visit: Visit) -> Outcome:
     return visit.call(Call("source", typed.required("source"), kind=kind, **said))
 
 
-def _private(visit: Visit) -> Outcome:
-    return visit.call(Call("source", visit.fields.required("source"), private=True))
+def _set_source(visit: BenchVisit, private: bool) -> Outcome:
+    return visit.call(Call("source", visit.fields.required("source"), private=private))
 
 
-def _public(visit: Visit) -> Outcome:
-    return visit.call(Call("source", visit.fields.required("source"), private=False))
+def _set_property(visit: BenchVisit, private: bool) -> Outcome:
+    return visit.call(Call("properties", visit.fields.required("property"), private=private))
 
 
-def _private_property(visit: Visit) -> Outcome:
-    return visit.call(Call("properties", visit.fields.required("property"), private=True))
-
-
-def _public_property(visit: Visit) -> Outcome:
-    return visit.call(Call("properties", visit.fields.required("property"), private=False))
-
-
-def _publish(visit: Visit) -> Outcome:
-    """What goes out must be what the page listed."""
+def _publish(visit: BenchVisit) -> Outcome:
+    """Make the release, unless the library has changed since the page listed what would go out."""
     version = visit.fields.required("version")
     with visit.bench.reading() as db:
         require_state(db, visit.state)
     options = {"with_text": visit.query.has("with_text"), "confirm": list(visit.fields.all("confirm"))}
-    return visit.call(Call("publish", folder_for(visit.bench, version), version=version, **options))
+    return visit.call(Call("publish", _release_folder(visit.bench, version), version=version, **options))
 
 
-ACTIONS = {
-    "describe": _describe,
-    "source": _describe_source,
-    "private": _private,
-    "public": _public,
-    "private_property": _private_property,
-    "public_property": _public_property,
-    "publish": _publish,
-}
-
-
-def folder_for(bench: Bench, version: str) -> Path:
-    """A version may be any text, and a folder's name may not."""
+def _release_folder(bench: Bench, version: str) -> Path:
+    """The folder for a release, named with those characters of its version that are safe in a path."""
     return bench.folder.with_name("releases") / ("v" + "-".join(re.findall(r"\w+(?:\.\w+)*", version, re.A))[:60])
 
 
-def next_version(last: Release | None) -> str:
-    """1.0 to begin with, and 1.1 after that. After a version of another form, today's date."""
+def _next_version(last: Release | None) -> str:
+    """Suggest a version: 1.0 at first, then 1.1 and so on. After a version of another form, today's date."""
     if not last:
         return "1.0"
     numbered = re.fullmatch(r"(.*\.)([0-9]{1,6})", last.version)
     return f"{numbered[1]}{int(numbered[2]) + 1}" if numbered else date.today().isoformat()
+
+
+_BUTTONS: dict[str, Callable[[BenchVisit], Outcome]] = {
+    "describe": _describe,
+    "source": _describe_source,
+    "private": partial(_set_source, private=True),
+    "public": partial(_set_source, private=False),
+    "private_property": partial(_set_property, private=True),
+    "public_property": partial(_set_property, private=False),
+    "publish": _publish,
+}
+PAGES = [Page("work/publish", show_publish, _BUTTONS)]

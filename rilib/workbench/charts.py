@@ -1,8 +1,11 @@
-"""The chart that shows a flag: one compound by source, a source's values against the consensus, or a run's order."""
+"""The workbench's charts: the one that explains a flag, and those that a job draws to a file."""
 
-from collections.abc import Sequence
+import base64
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple, TypeVar
 
 from rilib.model.records import Measurement
 from rilib.model.report import Row
@@ -11,14 +14,16 @@ from rilib.store.consensus import statistics_of
 from rilib.store.db import Db
 from rilib.web import plots
 
-# These rules doubt the consensus itself.
+T = TypeVar("T")
+
+# These rules doubt the consensus itself, so their chart shows the expected value in its place.
 _AGAINST_EXPECTED = ("marker_index", "homologous_series", "implausible_structure", "unlike_class")
 _MOST_POINTS = 1500
 
 
 @dataclass(frozen=True)
 class BySource:
-    """As the site draws it on a compound's page."""
+    """A compound's values by source, as the site draws them on its page."""
 
     first: Measurement
     consensus: plots.Window | None
@@ -43,7 +48,8 @@ class Scatter:
     caption: str
 
 
-def chart_of(db: Db, flag: Row, values: Sequence[Measurement]) -> BySource | Scatter | None:
+def flag_chart(db: Db, flag: Row, values: Sequence[Measurement]) -> BySource | Scatter | None:
+    """Choose a flag's chart: a run's elution order, one compound by source, or a source against the consensus."""
     if not (values := [each for each in values if each.ri]):
         return None
     if flag["rule"] == "elution_order" and values[0].run_id:
@@ -97,17 +103,28 @@ def _offsets(db: Db, flagged: Sequence[Measurement]) -> Scatter | None:
     return _scatter(points, [0.0], "RI", caption)
 
 
-def _scatter(points: list[Point], also_up: list[float], x_name: str, caption: str) -> Scatter | None:
-    """Of too many points, an even sample. The flagged ones are drawn last."""
+def _scatter(points: list[Point], also_on_y: list[float], x_name: str, caption: str) -> Scatter | None:
+    """Lay out the points, or an even sample if there are too many. The flagged ones are drawn last."""
     if not points:
         return None
     groups = [[each for each in points if each.flagged == flagged] for flagged in (False, True)]
     shown = [each for group in groups for each in group[:: len(group) // _MOST_POINTS + 1]]
     return Scatter(
-        shown, _axis([each.x for each in shown]), _axis([each.y for each in shown] + also_up), x_name, caption
+        shown, _axis([each.x for each in shown]), _axis([each.y for each in shown] + also_on_y), x_name, caption
     )
 
 
 def _axis(values: Sequence[float]) -> plots.Axis:
     margin = 0.06 * (max(values) - min(values)) or 1.0
     return plots.Axis(min(values) - margin, max(values) + margin, 0, 100)
+
+
+def with_chart(job: Callable[[Path], T]) -> tuple[T, str | None]:
+    """Run a job that draws to the SVG file that it is given. Return its result, and the chart as an image's address.
+
+    No script can run in an image, whatever names the chart holds.
+    """
+    with TemporaryDirectory(prefix="rilib-") as folder:
+        result = job(file := Path(folder, "chart.svg"))
+        image = "data:image/svg+xml;base64," + base64.b64encode(file.read_bytes()).decode() if file.exists() else None
+        return result, image
