@@ -21,7 +21,7 @@ _PANELS_ACROSS = 3
 
 
 class Chart(Protocol):
-    """What is drawn of a chart of studies/qc. `points` has time (days since 1970 if dated, or a count) and value."""
+    """A chart as studies/qc makes it. `points` has `value`, and `time`: days since 1970 if dated, or else a count."""
 
     @property
     def name(self) -> str: ...
@@ -38,7 +38,10 @@ class Chart(Protocol):
 
 
 def plot(methods: Sequence[tuple[str, Sequence[Chart], Sequence[Chart]]], path: PathLike) -> None:
-    """For each method (its title, marker charts and control charts), the most telling chart of each kind."""
+    """Draw two charts for each method, given as its title, marker charts and control charts.
+
+    Of each kind, it draws the first chart that shows a fault, or else the first.
+    """
     shown = methods[:_MOST_METHODS]
     title = "Control charts" + (f": {len(shown)} of {len(methods)} methods" if len(methods) > len(shown) else "")
     figure, axes = new_figure(len(shown), 2, size=(11, 0.6 + 2.6 * len(shown)), title=title)
@@ -52,7 +55,7 @@ def plot(methods: Sequence[tuple[str, Sequence[Chart], Sequence[Chart]]], path: 
 
 
 def report(methods: Sequence[object], path: PathLike) -> None:
-    """`methods` are rilib.studies.qc.qc.Health; the template reads them."""
+    """Write the HTML report. Each of `methods` is a `Health` of studies/qc, which the template reads."""
     write_page(path, "qc.html", title="Instrument and column health", methods=methods, large=_large, small=_small)
 
 
@@ -63,7 +66,7 @@ def _large(chart: Chart) -> Figure:
 
 
 def _small(charts: Sequence[Chart]) -> Figure:
-    """A panel each: those with something to show, and others spread over the range."""
+    """Draw a small panel for each chart. If they are too many, those with faults or outliers come first."""
     spread = set(np.linspace(0, len(charts) - 1, _MOST_PANELS).round().astype(int).tolist())
     telling = sorted(
         range(len(charts)), key=lambda at: (not charts[at].kinds, not charts[at].fit.outliers, at not in spread)

@@ -1,8 +1,7 @@
-"""The house style of every chart. Make a figure with `new_figure`, draw on its axes, then `save` it or take its `svg`.
+"""The house style of every chart, and reports that hold charts in one HTML file.
 
-Series differ in marker and line (MARKERS, LINES) as well as in colour. No text is parsed as mathematics.
-
-Reports as one HTML file: no script, nothing fetched, and every value escaped. Templates extend `page.html`.
+Make a figure with `new_figure`, draw on its axes, then `save` it or take its `svg`. Series differ in marker and line
+(MARKERS, LINES) as well as in colour. No text is parsed as mathematics.
 """
 
 import io
@@ -21,6 +20,7 @@ from matplotlib.figure import Figure
 from rilib.files import whole
 from rilib.model.errors import InputError
 from rilib.model.options import PathLike
+from rilib.model.wording import counted
 from rilib.version import __version__
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
@@ -81,7 +81,11 @@ def _render(figure: Figure, stream: IO[bytes], kind: str) -> None:
 
 
 def write_page(path: PathLike, template: str, **context: Any) -> None:
-    """Fill a template. Its filters: `chart` for a figure, `number(decimals, sign)`, `percent` and `count(noun)`."""
+    """Write a report as one HTML file, with no script, nothing fetched and every value escaped.
+
+    The template extends page.html. Its filters are `chart`, for a figure, `number(decimals, sign)`, `percent` and
+    `counted(noun)`.
+    """
     pages = Environment(
         loader=PackageLoader("rilib.charts"),
         autoescape=True,
@@ -89,14 +93,14 @@ def write_page(path: PathLike, template: str, **context: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters.update(chart=_chart, number=_number, percent=_percent, count=_count)
+    pages.filters.update(chart=_chart, number=_number, percent=_percent, counted=counted)
     page = pages.get_template(template).render(version=__version__, today=date.today().isoformat(), **context)
     with whole(path) as scratch:
         scratch.write_text(page, encoding="utf-8")
 
 
 def shortened(text: str, length: int = 28) -> str:
-    """A name that fits beside an axis."""
+    """Shorten a name so that it fits beside an axis."""
     text = " ".join(text.split())
     return text if len(text) <= length else f"{text[: length - 1]}…"
 
@@ -115,6 +119,7 @@ def _percent(value: float | None) -> str:
     return "–" if pd.isna(value) else f"{value:.0f}%"
 
 
-def _count(number: int, noun: str) -> str:
-    plural = f"{noun}es" if noun.endswith("ch") else f"{noun}s"
-    return f"{number:,} {noun if number == 1 else plural}"
+def legend_entries(axes: Axes) -> dict[str, Any]:
+    """The handles for a legend by their labels, each label once."""
+    handles, labels = axes.get_legend_handles_labels()
+    return dict(zip(labels, handles, strict=True))

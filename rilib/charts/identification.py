@@ -1,7 +1,4 @@
-"""Each peak's best candidate: how far the peak lies from it, within what window, and how sure it is.
-
-Spectral hits at their library RIs, around the ladder or the fit that judged them.
-"""
+"""The charts of `rilib annotate` and `rilib filter`."""
 
 from collections.abc import Sequence
 
@@ -10,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, new_figure
+from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, legend_entries, new_figure
 from rilib.chemistry.spectra import CONFIDENT, RI_ONLY
 from rilib.retention.anchors import AnchorFit
 from rilib.retention.calibration import Calibration
@@ -27,7 +24,10 @@ _MARGIN = 2.5  # the close-up shows so many times the reach of what was kept, to
 
 
 def draw_candidates(table: pd.DataFrame, title: str) -> Figure:
-    """`table` has annotate's rows, best first within each `peak_number`."""
+    """Draw each peak's best candidate: how far the peak lies from it, within what window, and how sure it is.
+
+    `table` has annotate's rows, best first within each `peak_number`.
+    """
     figure, (sticks, deltas) = new_figure(2, size=(10, 7), title=title, sharex=True, height_ratios=[3, 2])
     peaks = table.drop_duplicates("peak_number").dropna(subset="ri")
     has_areas = bool((peaks["area"] > 0).any())
@@ -70,7 +70,7 @@ def _draw_deltas(axes: Axes, best: pd.DataFrame, without_candidate: pd.DataFrame
 
 
 def _worth_naming(best: pd.DataFrame, span: float) -> pd.DataFrame:
-    """The surest and then the largest peaks, as long as their names can stand near them."""
+    """Choose the peaks to name: the surest and then the largest, as long as their names can stand near them."""
     peaks = best.sort_values(["sure", "height"], ascending=False).drop_duplicates("name").head(10 * _MOST_NAMED)
     ri, chosen = peaks["ri"].to_numpy(float), list[int]()
     for position in range(len(ri)):
@@ -80,7 +80,7 @@ def _worth_naming(best: pd.DataFrame, span: float) -> pd.DataFrame:
 
 
 def _draw_names(axes: Axes, peaks: pd.DataFrame) -> None:
-    """Upright, in a row above the peaks. Only a spectrum removes the "?"."""
+    """Write the names upright, in a row above the peaks. A name has a "?" unless a spectrum confirms it."""
     peaks = peaks.sort_values("ri")
     positions = _pushed_apart(peaks["ri"].to_numpy(float), *axes.get_xlim())
     rows = peaks[["name", "sure", "ri", "height"]].itertuples(index=False)
@@ -93,7 +93,7 @@ def _draw_names(axes: Axes, peaks: pd.DataFrame) -> None:
 
 
 def _pushed_apart(ri: np.ndarray, left: float, right: float) -> np.ndarray:
-    """Positions near these rising RIs, a name's width apart: midway between pushing to the right and to the left."""
+    """Place names near these rising RIs, a name's width apart: midway between pushing them right and left."""
     if not len(ri):
         return ri
     room_before = _NAME_WIDTH * (right - left) * np.arange(len(ri))  # what the names to its left take up
@@ -104,7 +104,10 @@ def _pushed_apart(ri: np.ndarray, left: float, right: float) -> np.ndarray:
 
 
 def draw_verdicts(hits: pd.DataFrame, fits: Sequence[AnchorFit], calibrations: Sequence[Calibration]) -> Figure:
-    """`hits` has `rt_min ri library_ri delta window verdict`. The lower panel is a close-up of the upper."""
+    """Draw spectral hits at their library RIs, around the ladder or fit that judged them, above a close-up.
+
+    `hits` has the columns `rt_min ri library_ri delta window verdict`.
+    """
     kept = hits[hits["verdict"] == "kept"]
     title = f"{len(kept):,} of {len(hits):,} hits kept" + (f"; fit with S = {fits[0].s:.1f}" if len(fits) == 1 else "")
     figure, (whole, close) = new_figure(2, size=(8.5, 6.5), title=title, sharex=True, height_ratios=[3, 2])
@@ -127,7 +130,7 @@ def draw_verdicts(hits: pd.DataFrame, fits: Sequence[AnchorFit], calibrations: S
         whole.plot(line[along], line["ri"], color=INK, linewidth=1, label="the file's RI")
     _draw_hits(whole, close, hits, along)
 
-    entries = {name: handle for handle, name in zip(*whole.get_legend_handles_labels(), strict=True)}  # each name once
+    entries = legend_entries(whole)
     figure.legend(entries.values(), entries, frameon=False, loc="outside lower center", ncols=len(entries))
     whole.set_ylabel("Library RI of the hit")
     close.axhline(0, color=INK, linewidth=1)

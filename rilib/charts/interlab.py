@@ -34,7 +34,7 @@ class Section:
 
 
 def sections(analytes: pd.DataFrame, sources: pd.DataFrame, results: pd.DataFrame) -> list[Section]:
-    """The largest first."""
+    """Split the study's tables by their conditions, the largest section first."""
     found = []
     for _, own in analytes.groupby(CONDITION_COLUMNS, dropna=False):
         conditions = Conditions.of(own.iloc[0].to_dict())
@@ -43,7 +43,7 @@ def sections(analytes: pd.DataFrame, sources: pd.DataFrame, results: pd.DataFram
 
 
 def plot(sections: list[Section], path: PathLike) -> None:
-    """Precision and scores side by side, for each of the largest sections."""
+    """Draw precision and scores side by side, for each of the largest sections."""
     shown = sections[:_MOST_PLOTTED]
     title = "Inter-laboratory study" + (
         f": {len(shown)} of {len(sections)} phases" if len(sections) > len(shown) else ""
@@ -125,7 +125,7 @@ def _draw_scores(axes: Axes, section: Section) -> None:
 
 
 def _mandel_figure(section: Section) -> Figure:
-    """Mandel's h above k. The limits depend on the number of sources, so lines are drawn only where that is common."""
+    """Draw Mandel's h above k. Their limits depend on the number of sources, and are drawn if most analytes agree."""
     statistics = ["h", "k"] if section.results["k_verdict"].notna().any() else ["h"]
     figure, panels = new_figure(len(statistics), size=(9.5, 0.8 + 2 * len(statistics)), sharex=True)
     for axes, name in zip(panels, statistics, strict=True):

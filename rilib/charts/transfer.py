@@ -12,7 +12,7 @@ _MOST_NAMED = 6
 
 
 def plot_mapping(pairs: pd.DataFrame, mapping: Mapping, old: str, new: str, path: PathLike) -> None:
-    """`pairs` has name, before, measured, miss and used."""
+    """Draw the shift from the old method to the new. `pairs` has `name before measured miss used`."""
     title = f"From {shortened(old, 36)} to {shortened(new, 36)}"
     figure, (top, bottom) = new_figure(2, size=(7.5, 5.2), title=title, sharex=True, height_ratios=(5, 2))
     grid = np.linspace(pairs["before"].min(), pairs["before"].max(), 200)
@@ -37,7 +37,7 @@ def plot_mapping(pairs: pd.DataFrame, mapping: Mapping, old: str, new: str, path
 
 
 def plot_conversion(markers: pd.DataFrame, scale: str, path: PathLike) -> None:
-    """`markers` has each FAME's name, before (its own index), ri (on the alkane scale) and miss."""
+    """Draw each FAME's alkane RI (`ri`) against its own index (`before`). `markers` also has `name` and `miss`."""
     title = f"From the {scale} scale to the alkane scale"
     figure, (top, bottom) = new_figure(2, size=(7.5, 5.2), title=title, sharex=True, height_ratios=(5, 2))
     top.plot(markers["before"], markers["ri"], "o-", color=ACCENT, markersize=4, linewidth=1)

@@ -50,6 +50,7 @@ def test_a_suspect_marker_stops_it_until_a_button_answers(ask):
     drop, confirm = map(html.unescape, re.findall(r'<button[^>]* name="chosen" value="([^"]*)"', refused.text))
     assert "1145.0" in ask("/calculator", form=form | {"chosen": drop}).page.text
     assert "1098.9" in ask("/calculator", form=form | {"chosen": confirm}).page.text
+    ask("/calculator", 400, form=form | {"confirm": "suspect_marker"})  # only an answer that the page shows counts
 
 
 @pytest.mark.parametrize(

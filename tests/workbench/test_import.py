@@ -162,3 +162,19 @@ def test_advice_on_columns_names_the_list_above_them(tab):
 def test_a_slipped_row_is_named_by_its_line_and_not_blamed_on_the_decimal_mark(tab):
     page = tab.upload(pasted_file="Compound\tRI\nmyrcene\t991\nnerol\t0.63\n").send("draft", "choose", **WHENCE)
     assert "line 3: The RI '0.63' is impossible" in page.text and not page.beside("decimal")
+
+
+def test_pasted_cells_may_be_as_large_as_a_file(tab):
+    table = "compound,ri,note\n" + f"limonene,1029,{'é' * 10_000}\n" * 60  # over a megabyte
+    unused_file_field = {"file": ("", b"")}
+    address, fields = tab.get("work/import").filled("upload", "upload", pasted_file=table)
+    tab.request("POST", address, data=fields, files=unused_file_field, follow_redirects=False)
+    tab.bench.tasks.close()
+    (kept,) = tab.bench.folder.glob("uploads/*/*")
+    assert kept.read_text(encoding="utf-8") == table
+
+
+@pytest.mark.parametrize("content_type", ["multipart/form-data", "multipart/form-data; boundary=x"])
+def test_a_damaged_form_is_explained(tab, content_type):
+    response = tab.request("POST", "work/import", content=b"no parts here", headers={"content-type": content_type})
+    assert response.status_code == 400 and "could not be read" in response.text
