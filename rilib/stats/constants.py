@@ -1,4 +1,4 @@
-"""Every chosen constant of the consensus and of the tolerances. docs/consensus.md says where each comes from.
+"""Every chosen constant of the consensus and of the tolerances. docs/equations.md says where each comes from.
 
 Distances are in alkane units.
 """

@@ -2,7 +2,7 @@
 
 A lasting step in a method's values, as when a column is replaced under the old name. In alkane units.
 
-The equations are in docs/methods.md.
+The equations are in docs/equations.md.
 """
 
 from typing import NamedTuple

@@ -1,10 +1,10 @@
 """The RI as a function of structure: a Gaussian process that is judged by leaving each structure out.
 
-A number such as (3) is that of an equation in docs/structure-check.md. All is in alkane units.
+A number such as (S.3) is that of an equation in docs/equations.md. All is in alkane units.
 
 The range in which an analyte's RI is expected, from its structure and from any value on a non-polar phase.
 
-All is in alkane units. docs/structure-check.md has the equations.
+All is in alkane units. docs/equations.md has the equations.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,12 +19,12 @@ from threadpoolctl import threadpool_limits
 from rilib.model.records import Descriptors
 from rilib.stats.groups import Floats, Ints
 
-# The amplitudes of the kernels, and the Matérn kernel's lengths. docs/structure-check.md gives each constant's origin.
+# The amplitudes of the kernels, and the Matérn kernel's lengths. docs/equations.md gives each constant's origin.
 _OFFSET, _SLOPE, _PROPERTIES, _COUNTS, _SMOOTH, _LIKENESS = 1000.0, 0.1, 30.0, 28.0, 300.0, 25.0
 _LENGTH_RI, _LENGTH_PROPERTIES, _LENGTH_ATOM_TYPES, _LENGTH_GROUPS = 4000.0, 20.0, 20.0, 10.0
 _NOISE, _NOISE_OF_ONE_SOURCE = 10.0, 20.0
 _FAR = 2.0  # standard errors: a value that is farther off weighs less
-_MOST_NOISE = 1e4  # a value with this much has no weight, and more would cost (3) its precision
+_MOST_NOISE = 1e4  # a value with this much has no weight, and more would cost (S.3) its precision
 _REWEIGHTINGS = 3
 _SD_PER_MAD = 1.4826
 _LEAST_SCALE = 0.8  # a library of one series fits itself perfectly, which says nothing of the next compound
@@ -67,13 +67,13 @@ class Structures:
         return Structures(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     def linear_terms(self) -> Floats:
-        """u of (2)."""
+        """u of (S.2)."""
         size = _SLOPE * self.alkane_ri
         counts = _COUNTS * np.column_stack([self.atom_types, self.groups])
         return np.column_stack([np.full_like(size, _OFFSET), size, _PROPERTIES * self.properties, counts])
 
     def positions(self) -> Floats:
-        """x of (2)."""
+        """x of (S.2)."""
         return np.column_stack(
             [
                 self.alkane_ri / _LENGTH_RI,
@@ -87,11 +87,11 @@ class Structures:
 @dataclass(frozen=True)
 class _Fit:
     y: Floats
-    inverse: Floats  # Q of (3)
-    error: Floats  # e of (3): by how much each value is missed when it is left out
-    variance: Floats  # v of (3)
-    scale: float  # s of (4)
-    excess: Floats  # w of (4): above 1 for a value that is far off
+    inverse: Floats  # Q of (S.3)
+    error: Floats  # e of (S.3): by how much each value is missed when it is left out
+    variance: Floats  # v of (S.3)
+    scale: float  # s of (S.4)
+    excess: Floats  # w of (S.4): above 1 for a value that is far off
 
 
 def expectations(structures: Structures, y: Floats, n_sources: Ints) -> pd.DataFrame:
@@ -134,7 +134,7 @@ def _within_block(
     n_with_group = has_group.sum(axis=0)
 
     def judged(rows: Ints, expected: Floats, variance: Floats, likeness: Floats, peers: Ints) -> pd.DataFrame:
-        half_width = np.maximum(_STANDARD_ERRORS * fit.scale * np.sqrt(variance + _NOISE**2), _NARROWEST)  # (6)
+        half_width = np.maximum(_STANDARD_ERRORS * fit.scale * np.sqrt(variance + _NOISE**2), _NARROWEST)  # (S.6)
         familiar = ((structures.groups[rows] == 0) | (peers >= _FEWEST_WITH_GROUP)).all(axis=1)
         alike = dict(zip(ALIKE, known[_highest(np.where(plausible, likeness, -1.0))], strict=True))
         table = pd.DataFrame({"expected": expected, "half_width": half_width, **alike}, index=rows)
@@ -149,7 +149,7 @@ def _within_block(
 
 
 def _tanimoto(one: Structures, other: Structures) -> Floats:
-    """T of (2). For speed the bits are counted in single precision, in which such small whole numbers are exact."""
+    """T of (S.2). For speed the bits are counted in single precision, in which such small whole numbers are exact."""
     a = np.unpackbits(one.fingerprints, axis=1).astype(np.float32)
     b = a if other is one else np.unpackbits(other.fingerprints, axis=1).astype(np.float32)
     common = a @ b.T
@@ -157,7 +157,7 @@ def _tanimoto(one: Structures, other: Structures) -> Floats:
 
 
 def _kernel(one: Structures, other: Structures, tanimoto: Floats) -> Floats:
-    """(2)"""
+    """(S.2)"""
     a, b = one.positions(), other.positions()
     r = np.sqrt(3 * np.maximum((a**2).sum(axis=1)[:, None] + (b**2).sum(axis=1) - 2 * a @ b.T, 0))
     linear = one.linear_terms() @ other.linear_terms().T
@@ -165,7 +165,7 @@ def _kernel(one: Structures, other: Structures, tanimoto: Floats) -> Floats:
 
 
 def _robust_fit(kernel: Floats, y: Floats, usual_noise: Floats) -> _Fit:
-    """(4)"""
+    """(S.4)"""
     inverse = _inverse(kernel + np.diag(usual_noise))
     fit = _leave_out(inverse, y, usual_noise, usual_noise)
     for _ in range(_REWEIGHTINGS):
@@ -175,7 +175,7 @@ def _robust_fit(kernel: Floats, y: Floats, usual_noise: Floats) -> _Fit:
 
 
 def _leave_out(inverse: Floats, y: Floats, noise: Floats, usual_noise: Floats) -> _Fit:
-    """(3)"""
+    """(S.3)"""
     error = inverse @ y / inverse.diagonal()
     variance = np.maximum(1 / inverse.diagonal() - noise, 0)
     z = error / np.sqrt(variance + usual_noise)
@@ -184,7 +184,7 @@ def _leave_out(inverse: Floats, y: Floats, noise: Floats, usual_noise: Floats) -
 
 
 def _predict(fit: _Fit, new: Structures, fitted: Structures, tanimoto: Floats) -> tuple[Floats, Floats]:
-    """(5): the expected y, and its variance."""
+    """(S.5): the expected y, and its variance."""
     k = _kernel(new, fitted, tanimoto)
     weights = k @ fit.inverse
     prior = (new.linear_terms() ** 2).sum(axis=1) + _SMOOTH**2 + _LIKENESS**2
@@ -234,7 +234,7 @@ def ranges(structures: Structures, analytes: pd.DataFrame) -> pd.DataFrame:
 
 
 def _around(baseline: "pd.Series[float]", structures: Structures, analytes: pd.DataFrame) -> pd.DataFrame:
-    """(1). Stereoisomers have one structure, for which the best supported one stands, so they are left out together."""
+    """(S.1). Stereoisomers share a structure, for which the best supported one stands, and are left out together."""
     analytes = analytes.assign(baseline=baseline, y=analytes["ri"] - baseline).dropna(subset="baseline")
     best_first = analytes.sort_values("n_sources", ascending=False, kind="stable")
     standing = best_first.drop_duplicates("structure").sort_values("structure")

@@ -1,4 +1,4 @@
-"""An isothermal index at a temperature at which it was not measured. The equations are in docs/methods.md."""
+"""An isothermal index at a temperature at which it was not measured. The equations are in docs/equations.md."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple

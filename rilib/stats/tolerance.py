@@ -8,7 +8,7 @@ Each method's window for its next run, from its batches left out in turn. In alk
 
     h = K * A * g(n)    (M.2)
 
-The equations are in docs/methods.md. A *method* here is a source's: two labs that share a name do not share one.
+The equations are in docs/equations.md. A *method* here is a source's: two labs that share a name do not share one.
 """
 
 from collections.abc import Mapping

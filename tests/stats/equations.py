@@ -1,4 +1,4 @@
-"""The equations of docs/consensus.md and docs/methods.md, loop by loop. It shares no code with rilib.
+"""The equations of docs/equations.md, loop by loop. It shares no code with rilib.
 
 Source values are {analyte: {source: x}}. Every vote here has a majority: test_promises.py has those that do not.
 """

@@ -1,4 +1,4 @@
-"""rilib gives the numbers that the equations and the worked example in docs/consensus.md give."""
+"""rilib gives the numbers that the equations and the worked example in docs/equations.md give."""
 
 import re
 from pathlib import Path
@@ -100,7 +100,7 @@ def test_the_worked_example():
 
 def test_there_are_at_most_15_chosen_constants_and_the_docs_list_each():
     chosen = Path(constants.__file__).read_text(encoding="utf-8").partition("# Not chosen")[0]
-    page = (Path(__file__).parents[2] / "docs" / "consensus.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "equations.md").read_text(encoding="utf-8")
     listed = {name: float(value) for name, value in re.findall(r"^\| `([A-Z_]+)` \| (\S+) \|", page, re.M)}
     assert listed == {name: getattr(constants, name) for name in re.findall(r"^([A-Z_]+) =", chosen, re.M)}
     assert len(listed) <= 15

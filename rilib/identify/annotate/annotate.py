@@ -41,7 +41,7 @@ from rilib.store.upkeep import last_changed
 
 # Compounds that many sources report are the ones most often met, so they cause most misses: they get more room.
 _WELL_ATTESTED = 5  # sources
-_WIDER = 1.5  # times the tolerance; docs/analysts.md has what it gains
+_WIDER = 1.5  # times the tolerance; docs/validation.md has what it gains
 _WORTH_A_CAUTION = 0.05  # score: the findings name no less likely candidate, though its row has the marks
 
 _COLUMNS = """
