@@ -288,7 +288,7 @@ class Library:
     ) -> Report:
         """Score a table's values against the library, storing nothing; a row per input row."""
         request = requests.CheckRequest(**arguments(locals()))
-        from rilib.identify.check import check
+        from rilib.importing.check import check
 
         return self._read(lambda db: check(db, request))
 

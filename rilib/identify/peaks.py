@@ -9,9 +9,9 @@ import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
-from rilib.importing.ladders import CorrectedLadders
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.injections import split_injections
+from rilib.indexing.ladders.corrected_ladders import CorrectedLadders
 from rilib.indexing.peak_table import bad_rows
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
@@ -83,7 +83,7 @@ def peaks_of(
     findings += [*settings.staleness(db), *map(_doubt_if_other_oven, notes), *on_other_phases]
     calibrations = [run.calibration for runs in indexed for run in runs]
     for ladder in dict.fromkeys(each for used in calibrations for each in (used.ladder, used.after) if each):
-        findings += corrected.not_applied(ladder)
+        findings += corrected.doubts_if_uncorrected(ladder)
     return Peaks(rows.assign(peak_number=_peak_numbers(rows)), comparison, calibrations, list(dict.fromkeys(findings)))
 
 

@@ -3,7 +3,7 @@
 Storing a file's rows as measurements.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, Literal
@@ -55,7 +55,7 @@ class IncomingFile:
     options: Mapping[str, Any]  # for the import's record
     kind: Literal["values", "run"]
     findings: list[Finding] = field(default_factory=list)
-    bad: list[Finding] = field(default_factory=list)
+    bad: dict[Hashable, Finding] = field(default_factory=dict)  # why each rejected row is, by its place
     counts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(COUNTS, 0))
     import_id: int | None = None
     day: str | None = None  # the date in the file's name, if no row has its own
@@ -86,8 +86,8 @@ class IncomingFile:
         rows = self.rows[which]
         messages = [why] * len(rows) if isinstance(why, str) else why[rows.index]
         files = rows["file"] if "file" in rows else [self.reading.file] * len(rows)
-        for message, file, line in zip(messages, files, rows["line"], strict=True):
-            self.bad.append(Finding("error", code, message, file, int(line)))
+        for place, message, file, line in zip(rows.index, messages, files, rows["line"], strict=True):
+            self.bad[place] = Finding("error", code, message, file, int(line))
         self.pass_over(which, "bad")
 
 
@@ -101,7 +101,7 @@ def screen(incoming: IncomingFile) -> None:
         incoming.pass_over(_lesser_hits(incoming), "lesser_hits")
     incoming.pass_over(incoming.column("status").isin(["excluded", "withdrawn"]), "marked_excluded")
     _pass_over_guesses(incoming)
-    _name_by_identifiers(incoming)
+    name_by_identifiers(incoming)
     incoming.pass_over(incoming.column("name").isna(), "no_name")
     lacking = incoming.column("ri").isna()
     if lacking.any() and not lacking.all():
@@ -134,7 +134,7 @@ def _guessed(cells: pd.DataFrame) -> pd.Series | None:
     return pd.Series(True, index=cells.index) if {"tolerance", "delta", "score"} <= set(cells) else None
 
 
-def _name_by_identifiers(incoming: IncomingFile) -> None:
+def name_by_identifiers(incoming: IncomingFile) -> None:
     """A CAS number or an InChIKey may stand in place of a name. A structure may not, and leaves the name empty."""
     names = incoming.column("name")
     for identifier in _IDENTIFIERS:
@@ -152,7 +152,7 @@ def _lesser_hits(incoming: IncomingFile) -> pd.Series:
 
 def refuse_bad(files: list[IncomingFile], skip_bad: bool) -> None:
     """All bad rows of all files at once."""
-    bad = [finding for file in files for finding in sorted(file.bad, key=lambda each: (each.file, each.line))]
+    bad = [finding for file in files for finding in sorted(file.bad.values(), key=lambda each: (each.file, each.line))]
     if bad and not skip_bad:
         count = "1 bad row" if len(bad) == 1 else f"{len(bad):,} bad rows"
         skip = advice(", or use ", parameter("skip_bad"), " to import the rest")

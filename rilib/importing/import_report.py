@@ -105,7 +105,9 @@ class Imported:
         self.files.append(about | {"rows": len(file.reading.rows)} | file.counts)
         self.readings.append(HowRead.of(file.reading, {*_NEVER_STORED, *ignored}, unit or file.reading.unit))
         self.findings += [*file.findings, *why_nothing(file)]
-        self.findings += [replace(each, severity="warning", message="Skipped. " + each.message) for each in file.bad]
+        self.findings += [
+            replace(each, severity="warning", message="Skipped. " + each.message) for each in file.bad.values()
+        ]
         if file.import_id:
             ids = file.rows["measurement_id"]
             self.first_values += ids.head(FIRST_VALUES).tolist()

@@ -1,6 +1,5 @@
 """Storing the ladders of an import's runs. A ladder that comes back gets the corrections that it had."""
 
-from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
 
@@ -9,67 +8,13 @@ import pandas as pd
 
 from rilib.formats.reading import Reading
 from rilib.importing.file_rows import begin_import
-from rilib.model.decisions import Decision, MarkerCorrection
-from rilib.model.doubts import doubt
+from rilib.indexing.ladders.corrected_ladders import CorrectedLadders, marker_set
+from rilib.model.decisions import MarkerCorrection
 from rilib.model.errors import Finding
-from rilib.model.message import advice, command
 from rilib.model.records import Run
 from rilib.retention.ladder import Ladder
 from rilib.store import decisions, imports, ladders, records
 from rilib.store.db import Db
-
-_HARMLESS = 2  # index units
-
-
-class CorrectedLadders:
-    """The ladders that a curator has corrected: under any source or method, and whether undone or not."""
-
-    def __init__(self, db: Db) -> None:
-        self.corrections: dict[int, list[Decision[MarkerCorrection]]] = defaultdict(list)  # oldest first
-        for decision in decisions.of_kind(db, MarkerCorrection):
-            for ladder_id in decision.change.ladders:
-                self.corrections[ladder_id].append(decision)
-        self._imported = ladders.load_ladders(db, self.corrections, as_imported=True)
-        self.now = ladders.load_ladders(db, self.corrections)
-
-    def twin(self, ladder: Ladder) -> int | None:
-        """The one that was imported just as this one is given."""
-        return next((each for each in self._like(ladder) if _markers(self._imported[each]) == _markers(ladder)), None)
-
-    def not_applied(self, ladder: Ladder) -> list[Finding]:
-        """A doubt for a ladder that is used as its file gives it, though the library knows better."""
-        earlier = self.twin(ladder) or next(iter(self._like(ladder)), None)
-        if not earlier:
-            return []
-        right, known = self.now[earlier], {marker.rt_min for marker in self._imported[earlier].markers}
-        moves = [
-            np.interp(each.rt_min, right.times, right.indices) - each.index
-            for each in ladder.markers
-            if each.rt_min in known
-        ]
-        if np.abs(moves).max() <= _HARMLESS:
-            return []
-        same = "This is" if self.twin(ladder) else "Most of its markers' times are those of"
-        export = advice(" ", command(f"export --ladder {earlier} --format amdis -o ladder.cal"), " writes that.")
-        message = f"{same} ladder {earlier} of the library, which has been corrected ({self.in_words(earlier)}). "
-        message += "Its file lacks the correction, so use the corrected ladder." + export
-        return [doubt("uncorrected_ladder", message, as_read="The file is right; use it", file=ladder.name or None)]
-
-    def in_words(self, ladder_id: int) -> str:
-        return "; ".join(
-            f'decision {each.id}, {each.description}: "{each.reason}"' for each in self.corrections[ladder_id]
-        )
-
-    def _like(self, ladder: Ladder) -> list[int]:
-        """Those that have most of its times, and a marker corrected that it still has; the latest corrected first."""
-        times = {marker.rt_min for marker in ladder.markers}
-        alike = [
-            ladder_id
-            for ladder_id, earlier in self._imported.items()
-            if len(times & {marker.rt_min for marker in earlier.markers}) > len(times) / 2
-            and (_markers(earlier) - _markers(self.now[ladder_id])) & _markers(ladder)
-        ]
-        return sorted(alike, key=lambda each: -self.corrections[each][-1].id)
 
 
 class KnownLadders:
@@ -84,7 +29,7 @@ class KnownLadders:
     def add(self, db: Db, ids: Collection[int]) -> None:
         self.corrected |= {ladder: number for number, ladder in ladders.load_ladders(db, ids).items()}
         imported = ladders.load_ladders(db, ids, as_imported=True)
-        self.by_markers |= {_markers(ladder): number for number, ladder in imported.items()}
+        self.by_markers |= {marker_set(ladder): number for number, ladder in imported.items()}
 
 
 class LadderWriter:
@@ -103,7 +48,7 @@ class LadderWriter:
 
     def id_of(self, ladder: Ladder, files: Sequence[Reading], run_import: int) -> int:
         """`files` are those that it came from. It belongs to the import of the first, or else to that of its run."""
-        known = self._known.by_markers.get(_markers(ladder)) if files else self._known.corrected[ladder]
+        known = self._known.by_markers.get(marker_set(ladder)) if files else self._known.corrected[ladder]
         ladder_id = known or self._store(ladder, files, run_import)
         if files and ladder_id not in self._seen:
             self._seen.add(ladder_id)
@@ -113,7 +58,7 @@ class LadderWriter:
                 message = f"This ladder has been corrected, for these runs too ({self._corrected.in_words(corrected)})."
                 self.findings.append(Finding("info", "corrected_ladder", message, ladder.name or None))
             else:
-                self.findings += self._corrected.not_applied(ladder)
+                self.findings += self._corrected.doubts_if_uncorrected(ladder)
         return ladder_id
 
     def seal(self) -> None:
@@ -155,8 +100,3 @@ def indexes_alike(db: Db, run_id: int, peaks: pd.DataFrame) -> bool:
     runs = records.by_id(db, Run, [run_id]).values()
     ways = (ladders.calibrations(db, runs, as_imported=each).get(run_id) for each in (True, False))
     return any(way and np.allclose(way.indices(peaks["rt_min"])[0], peaks["ri"], rtol=0, atol=1e-6) for way in ways)
-
-
-def _markers(ladder: Ladder) -> frozenset[tuple[str, float, float]]:
-    """What a ladder is, however its file is named, sorted or spelled."""
-    return frozenset((ladder.scale, marker.index, marker.rt_min) for marker in ladder.markers)

@@ -79,6 +79,8 @@ def column_doubts(db: Db, reading: Reading, rows: pd.DataFrame, read: ReadOption
     if reading.cells is None or "ri" in columns.wanted(read) or "ri" not in reading.columns:
         return []
     sample = _sample(rows)
+    if len(sample) < FEWEST:
+        return []
     others = _numbers_like_ris(reading.cells.loc[sample.index].drop(columns=reading.columns["ri"], errors="ignore"))
     if not others:
         return []

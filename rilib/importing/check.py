@@ -1,6 +1,7 @@
-"""`check`: a table's values against the library, before any of it is imported."""
+"""`check`: an import that stores nothing, and compares each value with the library instead."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,32 +9,27 @@ import pandas as pd
 
 from rilib import progress
 from rilib.compounds.matching import match_rows
-from rilib.formats import registry
-from rilib.formats.reading import Reading
-from rilib.identify import hits
 from rilib.identify.cautions import MARKS, assumed_windows, cautions, disputes
-from rilib.identify.hits import nearest_values
-from rilib.importing.ri_column import column_doubts
-from rilib.importing.stated_options import apply_phase_option
+from rilib.identify.hits import lies, likely_cause, line_as_row, nearest_values
+from rilib.importing.file_rows import IncomingFile, name_by_identifiers
+from rilib.importing.preparation import assign_conditions, read_values, require_options, ri_doubts
 from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.doubts import described
-from rilib.model.errors import Finding, InputError, NotFoundError
-from rilib.model.message import advice, command, parameter
-from rilib.model.options import Regime, given, require_choice
+from rilib.model.errors import Finding, InputError
+from rilib.model.message import advice, parameter
+from rilib.model.options import given
 from rilib.model.records import Method, Source
 from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import CheckRequest
+from rilib.model.wording import first_few
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats import alignment
 from rilib.store import candidates, methods, records, settings
-from rilib.store.comparison import Comparison, any_under, comparison_for, phase_or_that_of
+from rilib.store.comparison import Comparison, any_under, comparison_for
 from rilib.store.db import Db
 
 _AS_STATED = ["source", "method", "phase", "scale", "regime", "temperature_c"]  # what a row says of how it was measured
-_RUN = [*_AS_STATED, "batch", "run"]
-_SAME_RUN = [
-    name for name in _RUN if name != "temperature_c"
-]  # by then, that is the temperature of the library's value
+_SAME_RUN = ["source", "method", "phase", "scale", "regime", "batch", "run"]
 _FROM_LIBRARY = ["analyte_id", "library_name", "consensus_ri", "tolerance", "n_sources", "grade", *CONDITION_COLUMNS]
 _FROM_LIBRARY += [name for name in MARKS if name not in _FROM_LIBRARY]
 _COLUMNS = ["line", "source", "run", "phase", "name", "ri", *_FROM_LIBRARY, "correction", "delta", "verdict"]
@@ -48,25 +44,24 @@ class _Group(NamedTuple):
 
 
 def check(db: Db, request: CheckRequest) -> Report:
-    """A row per input row. `phase`, `scale` and `regime` stand in where a row does not say for itself.
+    """Give each row of a table a verdict. Doubts are described, and never refuse.
 
-    Verdicts: ok, outside, not_in_library, or why the row could not be scored: no_name, no_ri, no_phase, bad_row.
+    The verdict is ok, outside or not_in_library; or it says why the row could not be compared: no_name, no_ri, no_phase
+    or bad_row.
     """
-    require_choice("regime", request.regime, Regime)
-    reading = registry.read(request.file, request.read)
-    rows, row_findings = _rows(db, reading, request)
-    findings = [*reading.findings, *settings.staleness(db), *row_findings]
-    findings += column_doubts(db, reading, rows, request.read)
+    incoming = _prepared(db, request)
+    rows, row_findings = _every_row(db, incoming)
+    findings = [*incoming.findings, *settings.staleness(db), *row_findings, *ri_doubts(db, incoming, request)]
     source = request.source
     if source and records.name_key(source) != methods.NO_LAB and not records.known_by_name(db, Source, source):
         message = f'The library has no source "{source}" yet, so the windows are those for a new source.'
         findings.append(Finding("warning", "new_source", message))
         source = methods.NO_LAB
 
-    progress.step(f"Matching the compounds of {reading.file}")
-    groups, group_findings = _groups(db, reading.file, rows, source, request.method)
+    progress.step(f"Matching the compounds of {incoming.reading.file}")
+    groups, group_findings = _groups(db, rows.loc[incoming.rows.index], source, request.method)
     rows = rows.drop(columns=CONDITION_COLUMNS, errors="ignore").join(_from_library(db, rows, groups))
-    rows["delta"] = (rows["ri"] - rows["consensus_ri"]).where(rows["problem"].isna())
+    rows["delta"] = (rows["ri"] - rows["consensus_ri"]).mask(rows["is_bad"])
     rows["correction"] = np.nan
     if request.align:
         rows, alignments, run_findings = _aligned(rows)
@@ -93,50 +88,51 @@ def check(db: Db, request: CheckRequest) -> Report:
     return Report(summary, rows_of(table), described(dict.fromkeys(findings)))
 
 
-def _rows(db: Db, reading: Reading, request: CheckRequest) -> tuple[pd.DataFrame, list[Finding]]:
-    """The file's rows, each with the phase, scale and regime that `import values` would give it."""
-    if "ri" not in reading.rows and reading.kind != "values":
-        for_times = " For retention times, first run " + command("calc") + " with a ladder and " + parameter("o")
-        for_ris = "; if a column does hold RIs, name it with " + parameter("column", "ri=HEADER") + "."
-        raise InputError("It has no RI column." + advice(for_times, for_ris), code="no_ri_column", file=reading.file)
-    rows = reading.rows.assign(**{name: reading.column(name) for name in ("name", "ri", "problem", *_RUN)})
-    rows["temperature_c"] = rows["temperature_c"].astype(float).mask(rows["regime"] == "programmed")
-    rows = rows.fillna(given(scale=request.scale or None, regime=request.regime, temperature_c=request.temperature))
-    findings: list[Finding] = []
-    if request.phase:
-        rows["phase"], findings = apply_phase_option(db, rows["phase"], request.phase, reading.file)
-    elif request.method:
-        rows["phase"] = rows["phase"].fillna(phase_or_that_of(db, None, request.method))
-    elif rows["phase"].isna().all():
-        message = "It names no column. Add a phase column" + advice(", or give ", parameter("phase")) + "."
-        raise InputError(message, code="no_phase", file=reading.file)
-    for line, problem in rows[["line", "problem"]].dropna().itertuples(index=False):
-        findings.append(Finding("warning", "bad_row", problem, reading.file, line))
-    return rows, findings
+def _prepared(db: Db, request: CheckRequest) -> IncomingFile:
+    """Prepare the file as `import values` does, except that it needs no source, and no row is passed over."""
+    require_options(db, request)
+    if request.method:  # an import would make a new method, but only a known one has windows
+        records.find_by_name(db, Method, request.method)
+    incoming = read_values(db, request.file, request, {})
+    name_by_identifiers(incoming)
+    assign_conditions(db, incoming, request)
+    incoming.assign(ri=incoming.column("ri"))
+    if {each.code for each in incoming.bad.values()} == {"no_phase"} and incoming.rows.empty:
+        raise InputError(next(iter(incoming.bad.values())).message, code="no_phase", file=incoming.reading.file)
+    return incoming
 
 
-def _groups(
-    db: Db, file: str, rows: pd.DataFrame, source: str | None, method: str | None
-) -> tuple[list[_Group], list[Finding]]:
-    """Rows on an unknown phase are in no group, and get a finding."""
+def _every_row(db: Db, incoming: IncomingFile) -> tuple[pd.DataFrame, list[Finding]]:
+    """All the file's rows, and warnings about the bad ones. A row that was rejected stands as it was read."""
+    reading, prepared = incoming.reading, incoming.rows
+    rows = pd.concat([prepared, reading.rows.drop(prepared.index)]).reindex(reading.rows.index)
+    rows = rows.assign(**{name: reading.column(name) for name in ("ri", "problem", "source", "batch", "run")})
+    ovens = {key: method.isothermal_c for key, method in records.by_name(db, Method).items()}
+    of_method = rows["method"].dropna().map(records.name_key).map(ovens).astype(float)
+    rows["temperature_c"] = rows["temperature_c"].fillna(of_method)
+    problems = rows[["line", "problem"]].dropna().itertuples(index=False)
+    findings = [Finding("warning", "bad_row", problem, reading.file, line) for line, problem in problems]
+    by_cause: dict[str, Finding] = {}  # an unknown phase, say, is reported at its first row only
+    for rejection in incoming.bad.values():
+        by_cause.setdefault(rejection.message, replace(rejection, severity="warning"))
+    on_wrong_scale = [place for place, rejection in incoming.bad.items() if rejection.code == "other_scale"]
+    rows["is_bad"] = rows["problem"].notna() | rows.index.isin(on_wrong_scale)
+    return rows, [*findings, *by_cause.values()]
+
+
+def _groups(db: Db, rows: pd.DataFrame, source: str | None, method: str | None) -> tuple[list[_Group], list[Finding]]:
+    """Group the rows by the library's values that they are to be compared with."""
     groups, findings = [], []
-    if method:
-        records.find_by_name(db, Method, method)  # an unknown one is refused, unlike a row's unknown phase
-    rows = rows.assign(source=source or _lab_or_not(db, rows["source"], method), method=method)
-    for _, alike in rows[rows["phase"].notna()].groupby(_AS_STATED, dropna=False):
-        try:
-            comparison, notes = _comparison(db, alike.iloc[0])
-        except NotFoundError as unknown:
-            line = int(alike["line"].iloc[0])
-            findings.append(Finding("warning", unknown.code, unknown.findings[-1].message, file, line))
-        else:
-            groups.append(_Group(alike.index, comparison))
-            findings += notes
+    rows = rows.assign(source=source or _other_labs(db, rows["source"], method), method=method)
+    for _, alike in rows.groupby(_AS_STATED, dropna=False):
+        comparison, notes = _comparison(db, alike.iloc[0])
+        groups.append(_Group(alike.index, comparison))
+        findings += notes
     return groups, findings
 
 
-def _lab_or_not(db: Db, sources: pd.Series, method: str | None) -> "pd.Series[str] | None":
-    """The windows of the library's own lab are not for rows that name another."""
+def _other_labs(db: Db, sources: pd.Series, method: str | None) -> "pd.Series[str] | None":
+    """Mark the rows that name another source than the library's own lab, whose narrow windows are not for them."""
     lab = methods.own_lab(db)
     if method or not lab:
         return None
@@ -145,7 +141,7 @@ def _lab_or_not(db: Db, sources: pd.Series, method: str | None) -> "pd.Series[st
 
 
 def _by_comparison(rows: pd.DataFrame, groups: list[_Group]) -> dict[Comparison, pd.DataFrame]:
-    """Several trade names may share one."""
+    """Join the groups that share a comparison, as several trade names of one phase do."""
     labels: dict[Comparison, list[int]] = defaultdict(list)
     for group in groups:
         labels[group.comparison] += group.rows.tolist()
@@ -153,7 +149,7 @@ def _by_comparison(rows: pd.DataFrame, groups: list[_Group]) -> dict[Comparison,
 
 
 def _comparison(db: Db, row: pd.Series) -> tuple[Comparison, list[Finding]]:
-    """Where no scale is stated and the library has only one on this phase, that one."""
+    """What a row is compared with. If it states no scale and the library has only one on its phase, that is taken."""
     source, method, phase, scale, regime, temperature = (
         None if pd.isna(row[each]) else row[each] for each in _AS_STATED
     )
@@ -171,7 +167,7 @@ def _comparison(db: Db, row: pd.Series) -> tuple[Comparison, list[Finding]]:
 
 
 def _from_library(db: Db, rows: pd.DataFrame, groups: list[_Group]) -> pd.DataFrame:
-    """The columns `_FROM_LIBRARY`, for the rows that are in a group. Of several values, the nearest in RI."""
+    """The library's value for each row that is in a group. Of several values, it is the nearest in RI."""
     named_rows = rows[rows["name"].notna()]
     analytes_if_chiral = {
         chiral: match_rows(db, named_rows, chiral=chiral)["analyte_id"]
@@ -218,21 +214,21 @@ def _runs(rows: pd.DataFrame) -> list[_Run]:
 
 
 def _shifted_runs(rows: pd.DataFrame) -> list[Finding]:
-    """One finding, which leads with the run that lies farthest."""
+    """One warning for all the runs that lie to one side of the library, the farthest first."""
     shifts = [(shift, run.title) for run in _runs(rows) if (shift := run.shift)]
     if not shifts:
         return []
     (shift, title), *others = sorted(shifts, key=lambda each: -abs(each[0]))
-    named_runs = "; ".join(f"{title} ({shift:+.0f})" for shift, title in others[:_MOST_RUNS_NAMED])
-    also = f" Also shifted: {named_runs}{'...' if others[_MOST_RUNS_NAMED:] else '.'}"
+    named_runs = first_few((f"{title} ({shift:+.0f})" for shift, title in others), _MOST_RUNS_NAMED)
+    also = f" Also shifted: {named_runs}."
     remedy = advice(
         " Check the ladder, phase and scale; ", parameter("align"), " shows what remains without the shift."
     )
-    return [Finding("warning", "shifted_run", f"{hits.lies(title, shift)}.{also if others else ''}" + remedy)]
+    return [Finding("warning", "shifted_run", f"{lies(title, shift)}.{also if others else ''}" + remedy)]
 
 
 def _aligned(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Row], list[Finding]]:
-    """The rows with each run's own line taken out of `delta`, and the summary's row for each such line."""
+    """Take each run's own offset and slope out of its `delta`. Also return the summary's row for each run."""
     aligned, lines, findings = rows.copy(), [], []
     for run in _runs(rows):
         delta = run.rows["delta"]
@@ -244,16 +240,16 @@ def _aligned(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Row], list[Finding]
         corrected = np.column_stack([line.correction, delta - line.correction, line.tolerance])
         aligned.loc[delta.index, ["correction", "delta", "tolerance"]] = corrected
         if alignment.is_gross(line.offset, run.unit):
-            cause = hits.likely_cause(line.offset, run.unit)
-            findings.append(Finding("warning", "shifted_run", f"{hits.lies(run.title, line.offset)}. {cause}"))
-        lines.append({**run.names, "values": len(delta), **hits.line_as_row(line)})
+            cause = likely_cause(line.offset, run.unit)
+            findings.append(Finding("warning", "shifted_run", f"{lies(run.title, line.offset)}. {cause}"))
+        lines.append({**run.names, "values": len(delta), **line_as_row(line)})
     return aligned, lines, findings
 
 
 def _verdicts(rows: pd.DataFrame) -> pd.Series:
-    """The first that applies."""
+    """For each row, the first verdict that applies."""
     applies = {
-        "bad_row": rows["problem"].notna(),
+        "bad_row": rows["is_bad"],
         "no_name": rows["name"].isna(),
         "no_ri": rows["ri"].isna(),
         "no_phase": rows["phase_family"].isna(),

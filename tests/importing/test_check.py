@@ -1,5 +1,6 @@
 import pytest
 
+from rilib import Library
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.options import ReadOptions
 from tests.builders import codes, table, three_labs, values
@@ -104,3 +105,46 @@ def test_an_ri_column_that_does_not_fit_is_questioned(loaded, write):
     file = write("b.csv", "compound,RI,other\nlimonene,1200,1031\nlinalool,1550,1101\ncamphor,1520,1144\n")
     assert "ri_column_far" in codes(library.check(file, phase="DB-5"))
     assert library.check(file, phase="DB-5", read=ReadOptions(columns={"ri": "other"})).summary["ok"] == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("compound,RT 1,RT 2,RI\nlinalool,7.9,8.1,1101\n", {"phase": "DB-5"}),
+        ("compound,ri,method\nlinalool,1101,GC 1\n", {}),
+        ("cas,ri\n78-70-6,1101\n", {"phase": "DB-5"}),
+    ],
+    ids=["two times", "a known method without a phase", "a CAS number for a name"],
+)
+def test_a_table_that_the_import_takes_is_checked(loaded, write, text, options):
+    library, file = loaded(three_labs(linalool=1099)), write("new.csv", text)
+    library.method("GC 1", phase="DB-5")
+    checked = library.check(file, **options)
+    assert (column(checked, "verdict"), column(checked, "delta")) == (["ok"], [2])
+    assert library.import_values(file, source="Z", **options).summary["imported"] == 1
+
+
+def test_a_column_that_says_lee_stops_the_check_as_it_stops_the_import(loaded, write):
+    library, file = loaded(three_labs(fluorene=1580)), write("new.csv", "compound,ri,type\nfluorene,270,Lee\n")
+    for job in (library.check, library.import_values):
+        with pytest.raises(InputError) as refusal:
+            job(file, source="A", phase="DB-5")
+        assert refusal.value.code == "unused_column"
+
+
+def test_what_the_import_would_ask_or_reject_is_described(loaded, write):
+    library = loaded(three_labs(naphthalene=1181, phenanthrene=1780))
+    on_lee = write("lee.csv", "compound,ri\nnaphthalene,200\nphenanthrene,300\n")
+    (finding,) = library.check(on_lee, phase="DB-5").findings
+    assert (finding.severity, finding.code) == ("warning", "likely_lee_scale")
+    stated = write("stated.csv", "compound,ri,scale\nnaphthalene,200,Lee\n")
+    rejected = library.check(stated, phase="DB-5", scale="alkane")
+    assert (column(rejected, "verdict"), codes(rejected)) == (["bad_row"], ["other_scale"])
+
+
+def test_a_release_is_checked_on_a_phase_that_it_has_never_used_and_stays_as_it_is(loaded, write, tmp_path):
+    loaded(three_labs(linalool=1099)).publish(tmp_path / "release")
+    release = tmp_path / "release" / "rilib.db"
+    before = release.read_bytes()
+    report = Library(release).check(write("new.csv", values(("Z", "linalool", "Rtx-5", 1101))))
+    assert column(report, "verdict") == ["ok"] and release.read_bytes() == before
