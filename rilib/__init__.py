@@ -42,7 +42,7 @@ __all__ = [
 _LATER = {
     "calc": "indexing.calc",
     "inspect": "indexing.inspect",
-    "ladder": "indexing.ladders.report",
+    "ladder": "indexing.ladder_report",
     "serve": "web.serving",
 }
 
