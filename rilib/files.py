@@ -14,6 +14,7 @@ from rilib.model.errors import InputError, StoreError
 from rilib.model.message import advice, parameter
 from rilib.model.options import Files, PathLike
 
+_STARS = re.compile(r"\*+")
 _outputs: ContextVar[Sequence[Path]] = ContextVar("outputs", default=())
 
 
@@ -67,7 +68,7 @@ def _scratch_beside(target: Path) -> Path:
 
 
 def _remove(scratch: Path) -> None:
-    """A failure here, as when a virus scanner has the file open, must not hide how the work itself ended."""
+    """Delete it if possible. A failure, as when a virus scanner has it open, must not hide how the work ended."""
     with suppress(OSError):
         if scratch.is_dir():
             shutil.rmtree(scratch, ignore_errors=True)
@@ -86,7 +87,7 @@ def writing_to(outputs: Sequence[Path]) -> Iterator[None]:
 
 
 def require_not_output(path: Path) -> None:
-    """Called before a file is read: what is read must not be overwritten with the result."""
+    """Refuse to read a file that the command's result would overwrite."""
     if path.is_file() and any(output.is_file() and output.samefile(path) for output in _outputs.get()):
         remedy = advice(" Give ", parameter("o"), " another name.")
         raise InputError("This is one of the input files." + remedy, code="output_is_input", file=str(path))
@@ -114,7 +115,7 @@ def paths(files: Files) -> list[Path]:
 
 
 def one_path(path: Path) -> Path:
-    """Where one file is wanted, a pattern must match no more than that."""
+    """The one file that a path or pattern means. A pattern that matches several is refused."""
     first, *others = paths(path)
     if others:
         message = f"This matches {1 + len(others)} files, such as {first.name} and {others[0].name}. Name one of them."
@@ -123,29 +124,25 @@ def one_path(path: Path) -> Path:
 
 
 def with_home(path: Path) -> Path:
-    """A first folder `~` is the user's own, which Windows' shells do not spell out."""
+    """Expand a leading `~` to the user's own folder, which Windows' shells do not do."""
     return path.expanduser() if path.parts[:1] == ("~",) else path
 
 
 def is_lock_file(path: Path) -> bool:
-    """While peaks.xlsx is open, Excel keeps ~$peaks.xlsx beside it."""
+    """Whether it is like ~$peaks.xlsx, which Excel keeps beside peaks.xlsx while that is open."""
     return path.name.startswith("~$")
 
 
 def _matching(path: Path) -> list[Path]:
-    """`*` is any text, `?` any one character and `**/` any depth of folders. Brackets are part of a name."""
+    """The files that a pattern matches. `*`, `?` and `**/` are wildcards, but brackets are part of a name."""
     after_drive = range(1 if path.anchor else 0, len(path.parts))  # Windows' long paths begin with a ?
     wild = next((place for place in after_drive if re.search("[*?]", path.parts[place])), None)
     if wild is None or os.path.lexists(path):
         return []
     *folders, name = (part.replace("[", "[[]") for part in path.parts[wild:])
-    pattern = [*(part if part == "**" else _one_star(part) for part in folders), _one_star(name)]
+    pattern = [*(part if part == "**" else _STARS.sub("*", part) for part in folders), _STARS.sub("*", name)]
     found = Path(*path.parts[:wild]).glob("/".join(pattern))
     return sorted((each for each in found if name.startswith(".") or not each.name.startswith(".")), key=_by_number)
-
-
-def _one_star(part: str) -> str:
-    return re.sub(r"\*+", "*", part)
 
 
 def _by_number(path: Path) -> str:

@@ -1,7 +1,4 @@
-"""Pairs of compounds whose names or identifiers resemble each other, and in what way.
-
-Proposing merges, from names that look alike or a shared structure, where the retention indices agree.
-"""
+"""`duplicates`: proposing merges of compounds whose names or identifiers resemble each other, if their RIs agree."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -55,45 +52,9 @@ _BY_DIFFERING_LETTERS = {
 }
 
 
-def resemblances(synonyms: Iterable[Synonym]) -> dict[Pair, set[Resemblance]]:
-    """Each pair has its smaller id first."""
-    found = defaultdict(set)
-    for pairs, resemblance in _resembling(_compounds_by_key(synonyms)):
-        for one, other in pairs:
-            if one != other:
-                found[min(one, other), max(one, other)].add(resemblance)
-    return found
-
-
-def _compounds_by_key(synonyms: Iterable[Synonym]) -> dict[tuple[str, str], set[int]]:
-    """By kind and key. A name of several plain words also counts as the kind "words", in which their order is lost."""
-    compounds = defaultdict(set)
-    for compound_id, text, kind, key in synonyms:
-        compounds[kind, key].add(compound_id)
-        if kind == "name" and " " in text and text.replace(" ", "").isalpha():
-            compounds["words", " ".join(sorted(text.lower().split()))].add(compound_id)
-    return compounds
-
-
-def _resembling(compounds: dict[tuple[str, str], set[int]]) -> Iterator[tuple[Iterable[Pair], Resemblance]]:
-    for (kind, key), ids in compounds.items():
-        if kind == "synonym":
-            yield product(ids, compounds.get(("name", key), ())), _BY_SHARED_KIND[kind]
-        elif len(ids) > 1:
-            yield combinations(ids, 2), _BY_SHARED_KIND[kind]
-    for one, other, differing_letters in alike(key for kind, key in compounds if kind == "name"):
-        pairs = list(product(compounds["name", one], compounds["name", other]))
-        if not less_specific(one, other):
-            yield pairs, _BY_DIFFERING_LETTERS[differing_letters]
-        elif differing_letters <= 1:
-            yield pairs, OPEN_ISOMER
-            if differing_letters:
-                yield pairs, _BY_DIFFERING_LETTERS[differing_letters]
-
-
 @dataclass
-class _Candidate:
-    """A compound, together with its mirror image. `consensus` is by derivative, peak label and conditions."""
+class _Profile:
+    """What a compound, with its other enantiomer, is compared by. `consensus` is by derivative, peak, conditions."""
 
     id: int
     name: str
@@ -108,13 +69,13 @@ class _Candidate:
 
     @property
     def precedence(self) -> tuple[bool, int, bool, int, int]:
-        """The one with the higher precedence gives the merged compound its name."""
+        """Of two compounds, the one with the higher precedence gives the merged compound its name."""
         sources = {table.source_id for table in self.tables}
         return self.is_well_known, len(sources), bool(self.inchikey), len(self.tables), -self.id
 
 
 class _Difference(NamedTuple):
-    """Between two compounds' RIs under the same conditions."""
+    """How far two compounds' RIs lie apart under the same conditions."""
 
     delta: float
     tolerance: float
@@ -123,8 +84,8 @@ class _Difference(NamedTuple):
 
 @dataclass(frozen=True)
 class _Proposal:
-    going: _Candidate
-    staying: _Candidate
+    going: _Profile
+    staying: _Profile
     resemblances: set[Resemblance]
     score: int
     difference: _Difference | None
@@ -151,9 +112,9 @@ def duplicates(db: Db) -> Report:
     """Pairs of compounds that may be one, the likeliest first. Two peaks of one run or table are never a pair."""
     step("Comparing names")
     names = list(synonyms_of_named_compounds(db))
-    pairs = resemblances(names)
-    candidates = _candidates(db, {each for pair in pairs for each in pair}, names)
-    considered = [_proposal(candidates[one], candidates[other], found) for (one, other), found in pairs.items()]
+    pairs = _resemblances(names)
+    profiles = _profiles(db, {each for pair in pairs for each in pair}, names)
+    considered = [_proposal(profiles[one], profiles[other], found) for (one, other), found in pairs.items()]
     proposals = _unambiguous([each for each in considered if each])
     if splits := split_sides(db):
         proposals = [each for each in proposals if not _kept_apart(db, each, splits)]
@@ -161,21 +122,57 @@ def duplicates(db: Db) -> Report:
     return Report({"proposals": len(proposals)}, [each.as_row() for each in proposals], settings.staleness(db))
 
 
-def _candidates(db: Db, ids: set[int], names: Iterable[Synonym]) -> dict[int, _Candidate]:
+def _resemblances(synonyms: Iterable[Synonym]) -> dict[Pair, set[Resemblance]]:
+    """The pairs of compounds that resemble each other, the smaller id first, and in what ways they do."""
+    found = defaultdict(set)
+    for pairs, resemblance in _resembling(_compounds_by_key(synonyms)):
+        for one, other in pairs:
+            if one != other:
+                found[min(one, other), max(one, other)].add(resemblance)
+    return found
+
+
+def _compounds_by_key(synonyms: Iterable[Synonym]) -> dict[tuple[str, str], set[int]]:
+    """The compounds with each kind and key of name. The kind "words" is a name's plain words, in any order."""
+    compounds = defaultdict(set)
+    for compound_id, text, kind, key in synonyms:
+        compounds[kind, key].add(compound_id)
+        if kind == "name" and " " in text and text.replace(" ", "").isalpha():
+            compounds["words", " ".join(sorted(text.lower().split()))].add(compound_id)
+    return compounds
+
+
+def _resembling(compounds: dict[tuple[str, str], set[int]]) -> Iterator[tuple[Iterable[Pair], Resemblance]]:
+    for (kind, key), ids in compounds.items():
+        if kind == "synonym":
+            yield product(ids, compounds.get(("name", key), ())), _BY_SHARED_KIND[kind]
+        elif len(ids) > 1:
+            yield combinations(ids, 2), _BY_SHARED_KIND[kind]
+    for one, other, differing_letters in alike(key for kind, key in compounds if kind == "name"):
+        pairs = list(product(compounds["name", one], compounds["name", other]))
+        if not less_specific(one, other):
+            yield pairs, _BY_DIFFERING_LETTERS[differing_letters]
+        elif differing_letters <= 1:
+            yield pairs, OPEN_ISOMER
+            if differing_letters:
+                yield pairs, _BY_DIFFERING_LETTERS[differing_letters]
+
+
+def _profiles(db: Db, ids: set[int], names: Iterable[Synonym]) -> dict[int, _Profile]:
     tables = peak_tables(db, ids)
-    candidates = {
-        each.id: _Candidate(each.id, each.name, each.inchikey, tables[each.id])
+    profiles = {
+        each.id: _Profile(each.id, each.name, each.inchikey, tables[each.id])
         for each in records.by_id(db, Compound, ids).values()
     }
     for name in names:
-        if name.kind == "name" and name.compound_id in candidates:
-            candidates[name.compound_id].name_keys.add(name.key)
+        if name.kind == "name" and name.compound_id in profiles:
+            profiles[name.compound_id].name_keys.add(name.key)
     for value in consensus_values(db, ids):
-        candidates[value.compound_id].consensus[value.derivative, value.peak_label, value.conditions] = value
-    return candidates
+        profiles[value.compound_id].consensus[value.derivative, value.peak_label, value.conditions] = value
+    return profiles
 
 
-def _proposal(one: _Candidate, other: _Candidate, found: set[Resemblance]) -> _Proposal | None:
+def _proposal(one: _Profile, other: _Profile, found: set[Resemblance]) -> _Proposal | None:
     if not one.tables.isdisjoint(other.tables) or _known_to_differ(one, other):
         return None
     going, staying = sorted((one, other), key=lambda each: each.precedence)
@@ -190,11 +187,12 @@ def _proposal(one: _Candidate, other: _Candidate, found: set[Resemblance]) -> _P
 
 
 def _kept_apart(db: Db, proposal: _Proposal, splits: Iterable[Sides]) -> bool:
+    """Whether a curator has split these two compounds."""
     ones, others = (labels.of_compounds(db, [each.id]) for each in (proposal.going, proposal.staying))
     return any(sides.part(ones, others) for sides in splits)
 
 
-def _known_to_differ(one: _Candidate, other: _Candidate) -> bool:
+def _known_to_differ(one: _Profile, other: _Profile) -> bool:
     if one.is_well_known and other.is_well_known and one.name_keys.isdisjoint(other.name_keys):
         return True
     if one.inchikey and other.inchikey and connectivity(one.inchikey) != connectivity(other.inchikey):
@@ -202,8 +200,8 @@ def _known_to_differ(one: _Candidate, other: _Candidate) -> bool:
     return all(name_isomers(*pair) for pair in product(one.name_keys, other.name_keys))
 
 
-def _worst_difference(going: _Candidate, staying: _Candidate, *, lenient: bool) -> _Difference | None:
-    """The largest for its tolerance, which is the wider of the two compounds' if `lenient`, and else the narrower."""
+def _worst_difference(going: _Profile, staying: _Profile, *, lenient: bool) -> _Difference | None:
+    """The difference that is largest for its tolerance: the wider of the two if `lenient`, else the narrower."""
     choose = max if lenient else min
     differences = [
         _Difference(value.ri - other.ri, choose(value.tolerance, other.tolerance), value.conditions.phase_family)
@@ -214,7 +212,7 @@ def _worst_difference(going: _Candidate, staying: _Candidate, *, lenient: bool) 
 
 
 def _unambiguous(proposals: list[_Proposal]) -> list[_Proposal]:
-    """A name that leaves the isomer open, and fits two of them, is not for rilib to assign."""
+    """Drop the proposals in which a name that leaves the isomer open fits several isomers."""
     vague = [each for each in proposals if OPEN_ISOMER in each.resemblances]
     fits = Counter(compound.id for each in vague for compound in (each.going, each.staying))
     return [

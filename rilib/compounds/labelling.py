@@ -38,7 +38,7 @@ class LocalLabel(NamedTuple):
 
 
 def distinct(rows: pd.DataFrame) -> Distinct:
-    """`rows` has a `name`, and may have the other fields of a TypedIdentity."""
+    """The different identities in rows that have a `name`, and perhaps the other fields of a `TypedIdentity`."""
     given = ["name", *(name for name in TypedIdentity._fields[1:] if name in rows and rows[name].notna().any())]
     codes = _codes(rows[given])
     first_rows = rows[given].iloc[pd.Series(codes).drop_duplicates().index]
@@ -50,7 +50,7 @@ def distinct(rows: pd.DataFrame) -> Distinct:
 
 
 def unseen_labels(identities: Distinct, seen: Container[str]) -> dict[int, Label]:
-    """By code, a label for each identity whose digest is not `seen`. They are not numbered yet: every id is 0."""
+    """A new label for each identity whose digest is not `seen`, by its code. They are not numbered: every id is 0."""
     labels = {
         code: Label(0, typed, read_name(typed.name))
         for code, (typed, digest) in enumerate(zip(identities.typed, identities.digests, strict=True))
@@ -61,13 +61,13 @@ def unseen_labels(identities: Distinct, seen: Container[str]) -> dict[int, Label
 
 
 def is_local(label: Label) -> bool:
-    """Whether the label names nothing that another source could mean too."""
+    """Whether the label, like "unknown 3", names nothing that another source could mean too."""
     identified = label.evidence.has_identifiers and "isomer" not in label.name.key
     return not identified and not is_identity(label.name.text)
 
 
 def local_labels(rows: pd.DataFrame, codes: NDArray[np.intp], local: Mapping[int, Label]) -> dict[int, LocalLabel]:
-    """By position, a label of its own for each row whose code is in `local`: its name may stand for many peaks."""
+    """Give each row whose code is in `local` a label of its own, by position: its name may stand for many peaks."""
     positions = np.flatnonzero(np.isin(codes, list(local)))
     origins = rows.iloc[positions].reindex(columns=["source_id", "file", "line", "ri"]).itertuples(index=False)
     found = {}
@@ -78,18 +78,18 @@ def local_labels(rows: pd.DataFrame, codes: NDArray[np.intp], local: Mapping[int
 
 
 def retired_digest(label: Label) -> str:
-    """One that no row has, so that no further value gets this label."""
+    """A digest that no row can have, so that no further value gets this label."""
     return _digest(label.typed, "retired")
 
 
 def _digest(typed: TypedIdentity, *origin: object) -> str:
-    """Libraries store this. For speed, a name that stands alone is not turned into JSON."""
+    """The checksum by which a stored label is found, so it must never change. A name alone skips JSON, for speed."""
     text = json.dumps([*typed, *origin]) if origin or any(typed[1:]) else f" {typed.name}"
     return hashlib.blake2b(text.encode("utf-8"), digest_size=12).hexdigest()
 
 
 def _codes(identities: pd.DataFrame) -> NDArray[np.intp]:
-    """Equal rows get one number, in order of appearance. For names alone, factorize is quicker than groupby."""
+    """Number the rows so that equal ones share a number. For names alone, factorize is quicker than groupby."""
     if len(identities.columns) == 1:
         return pd.factorize(identities["name"], use_na_sentinel=False)[0]
     return identities.groupby(list(identities.columns), sort=False, dropna=False).ngroup().to_numpy().astype(np.intp)
@@ -100,7 +100,10 @@ def _texts(column: pd.Series) -> list[Any]:
 
 
 def add_evidence(labels: Sequence[Label]) -> None:
-    """The dictionary is scanned once for all. RDKit is slow to load, so that waits for a structure to read."""
+    """Weigh each label's identifiers against the offline dictionary, which is scanned once for them all.
+
+    RDKit is slow to load, so it is imported only when a label needs it.
+    """
     spellings = {label: _spellings(label) for label in labels}
     identifiers = {label: _identifiers(label) for label in labels if _gives_more_than_names(label)}
     records = look_up(text for texts in (*identifiers.values(), *spellings.values()) for text in texts)
@@ -115,7 +118,7 @@ def add_evidence(labels: Sequence[Label]) -> None:
 
 
 def _spellings(label: Label) -> list[str]:
-    """What to ask the dictionary for."""
+    """The spellings of a label's name to look up in the dictionary."""
     name = label.name
     texts = [name.text]
     if label.typed.name != name.text:
@@ -130,13 +133,13 @@ def _spellings(label: Label) -> list[str]:
 
 
 def _gives_more_than_names(label: Label) -> bool:
-    """A CAS number or InChIKey may also stand in place of the name. Both end in a dash and one character."""
+    """Whether a label has more than names. A CAS number or InChIKey, ending like "-6", may stand as its name."""
     name, _synonyms, *others = label.typed
     return any(others) or (name[-2:-1] == "-" and bool(label.cas or label.inchikey))
 
 
 def _identifiers(label: Label) -> list[str]:
-    """Its CAS numbers and InChIKey; if it has no name, the keys of its structures too, to find one by."""
+    """A label's CAS numbers and InChIKey; if it has no name, its structures' keys too, to find a name by."""
     inchikeys = [label.inchikey]
     if label.is_unnamed and label.structures:
         from rilib.chemistry.structures.molecules import inchikey_of

@@ -6,7 +6,7 @@ It has two steps, so that the library is not held open while PubChem is asked: `
 import csv
 import io
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -20,10 +20,11 @@ from rilib.compounds.pubchem import Entry, PubChem
 from rilib.formats.output import write_table
 from rilib.model.errors import Finding, InputError
 from rilib.model.report import Report, Row
+from rilib.model.wording import first_few
 from rilib.store.compounds import Mention, identifiers_in_use, mentions_without_structure
 from rilib.store.db import Db
 
-COLUMNS = ("compound", "cas", "inchi", "inchikey", "smiles", "formula", "pubchem_cid", "note")
+_COLUMNS = ("compound", "cas", "inchi", "inchikey", "smiles", "formula", "pubchem_cid", "note")
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _MOST_TRIES = 3  # CAS numbers and names, for one compound
 _MOST_LISTED = 5  # matches or CAS numbers, in a note
@@ -31,7 +32,7 @@ _IN_ASCII = str.maketrans({letter: word for word, letter in GREEK.items()} | {"Â
 
 
 class Question(NamedTuple):
-    """Only `texts` leave the lab: what public sources call the compound, in the order in which they are tried."""
+    """A compound to ask about. Only `texts` leave the lab: what public sources call it, in the order of trying."""
 
     compound: str
     cas: str | None
@@ -48,7 +49,7 @@ class Questions:
 
 
 def questions_for(db: Db) -> Questions:
-    """About the compounds in use that lack a structure."""
+    """The questions about the compounds in use that lack a structure."""
     mentions = defaultdict(list)
     for mention in mentions_without_structure(db):
         mentions[mention.compound_id].append(mention)
@@ -59,7 +60,7 @@ def questions_for(db: Db) -> Questions:
 
 
 def _texts(mentions: list[Mention]) -> list[str]:
-    """CAS numbers first, as they are less ambiguous. A name goes without its derivative."""
+    """What to ask for: first CAS numbers, which are less ambiguous, and then names without their derivatives."""
     numbers = [number for each in mentions for number in parse_cas(each.cas or "").numbers]
     names = [read_name(each.name) for each in mentions]
     definite = [name.text for name in names if not is_serial(name.text) and not lacks_locant(name.key, name.text)]
@@ -83,7 +84,7 @@ def lookup(
     if dry_run:
         nothing = Finding("info", "dry_run", "This was a dry run: nothing was sent. The table has what would be.")
         return Report(summary, [{"compound": each.compound, "sends": each.texts} for each in left], [nothing])
-    write_table(output, rows, columns=COLUMNS)  # if it cannot be written, nothing need be sent
+    write_table(output, rows, columns=_COLUMNS)  # if it cannot be written, nothing need be sent
     if left:
         tell(
             f"The names and CAS numbers of {len(left):,} of your compounds will leave the lab, for {pubchem.host}. "
@@ -92,13 +93,13 @@ def lookup(
     for number, question in enumerate(left, 1):
         progress.step(f"Asking PubChem about {question.compound} ({number:,} of {len(left):,})")
         proposed = {row[key]: row["compound"] for row in rows for key in ("inchikey", "cas") if row[key]}
-        rows.append(dict.fromkeys(COLUMNS) | _answer(question, pubchem, {**proposed, **questions.owners}))
-        write_table(output, rows, columns=COLUMNS)
+        rows.append(dict.fromkeys(_COLUMNS) | _answer(question, pubchem, {**proposed, **questions.owners}))
+        write_table(output, rows, columns=_COLUMNS)
     return Report(summary | _outcomes(rows) | {"output": str(output)}, rows)
 
 
 def _earlier_rows(output: Path) -> list[Row]:
-    """What an interrupted look-up has left. Any other file is refused, so that it is not overwritten."""
+    """The rows that an interrupted look-up has left. Any other file is refused, so that it is not overwritten."""
     if output.suffix.lower() not in _DELIMITERS:
         raise InputError("Proposals are written as .csv or .tsv. End the name with one of these.", file=str(output))
     if not output.exists():
@@ -106,8 +107,8 @@ def _earlier_rows(output: Path) -> list[Row]:
     try:
         text = output.read_bytes().decode("utf-8-sig")
         header, *lines = csv.reader(io.StringIO(text, newline=""), delimiter=_DELIMITERS[output.suffix.lower()])
-        if tuple(header) == COLUMNS:
-            return [dict(zip(COLUMNS, (cell or None for cell in line), strict=True)) for line in lines if line]
+        if tuple(header) == _COLUMNS:
+            return [dict(zip(_COLUMNS, (cell or None for cell in line), strict=True)) for line in lines if line]
     except (OSError, ValueError, csv.Error):
         pass
     message = "This is not a table of proposals as rilib writes them, so it cannot be continued. Give another name."
@@ -115,18 +116,18 @@ def _earlier_rows(output: Path) -> list[Row]:
 
 
 def _answer(question: Question, pubchem: PubChem, owners: Mapping[str, str]) -> Row:
-    """A doubtful match stands only in the note, so that importing the table passes over it."""
+    """One compound's row. A doubtful match stands only in the note, so that importing the table passes over it."""
     answers = ((text, entries) for text in question.texts if (entries := pubchem.entries(text)))
     text, entries = next(answers, ("", []))
     if not entries:
         return {"compound": question.compound, "note": f"not found: {'; '.join(question.texts)}"}
     if doubt := _doubt(question, entries, owners):
-        listed = _some(f"CID {each.cid}, {each.title}, {each.formula}, {each.inchikey}" for each in entries)
-        return {"compound": question.compound, "note": f'check: "{text}" {doubt}: {listed}'}
+        matches = (f"CID {each.cid}, {each.title}, {each.formula}, {each.inchikey}" for each in entries)
+        return {"compound": question.compound, "note": f'check: "{text}" {doubt}: {first_few(matches, _MOST_LISTED)}'}
     entry = entries[0]
     numbers = [] if question.cas else pubchem.cas_numbers(entry.cid)
     cas = numbers[0] if len(numbers) == 1 and numbers[0] not in owners else None
-    undecided = f"; CAS numbers to choose from: {_some(numbers)}" if numbers and not cas else ""
+    undecided = f"; CAS numbers to choose from: {first_few(numbers, _MOST_LISTED)}" if numbers and not cas else ""
     return {
         "compound": question.compound,
         "cas": cas,
@@ -151,13 +152,7 @@ def _doubt(question: Question, entries: list[Entry], owners: Mapping[str, str]) 
     return None
 
 
-def _some(texts: Iterable[str]) -> str:
-    every = list(texts)
-    more = f"; and {len(every) - _MOST_LISTED} more" if len(every) > _MOST_LISTED else ""
-    return "; ".join(every[:_MOST_LISTED]) + more
-
-
 def _outcomes(rows: list[Row]) -> dict[str, int]:
-    """Of the whole table."""
+    """How many rows of the whole table are proposed, to be checked, and not found."""
     notes = Counter((row["note"] or "").partition(":")[0] for row in rows if not row["inchi"])
     return {"proposed": len(rows) - notes.total(), "to_check": notes["check"], "not_found": notes["not found"]}

@@ -23,7 +23,7 @@ _TIME_OUT = 40.0  # PubChem itself gives up on a request after 30
 _BACK_OFF = (2.0, 5.0, 15.0, 60.0)  # before each further try
 _LONGEST_WAIT = 300.0  # whatever a reply asks for
 
-_PASSING = {429, 500, 502, 503, 504}  # too many requests, a server's fault, busy, or timed out
+_TEMPORARY = {429, 500, 502, 503, 504}  # too many requests, a server's fault, busy, or timed out
 _NO_MATCH = {"PUGREST.NotFound", "PUGREST.BadRequest"}  # the second is said of a name that it cannot read
 _PROPERTIES = ("Title", "MolecularFormula", "SMILES", "InChI", "InChIKey")
 
@@ -60,14 +60,14 @@ class PubChem:
         return list(dict.fromkeys(entries))
 
     def cas_numbers(self, cid: int) -> list[str]:
-        """Those among a compound's synonyms. Anyone can deposit a synonym, so there are often several."""
+        """The CAS numbers among a compound's synonyms. Anyone can deposit one, so there are often several."""
         found = self._ask("compound/cid/synonyms/JSON", {"cid": str(cid)}, "InformationList", "Information")
         synonyms = dict.fromkeys(synonym for each in found for synonym in each.get("Synonym", ()))
         return [synonym for synonym in synonyms if parse_cas(synonym).numbers == [synonym]]
 
     def _ask(self, path: str, form: dict[str, str], outer: str, inner: str) -> list[dict[str, Any]]:
-        """The records that the reply holds under these two keys."""
-        reply = self._patiently(path, form)
+        """Send a request, and return the records that the reply holds under these two keys."""
+        reply = self._post_with_retries(path, form)
         try:
             content = json.loads(reply.body)
             if reply.status == HTTPStatus.OK:
@@ -78,8 +78,8 @@ class PubChem:
             pass  # such as a proxy's own page, which must not pass for "not found"
         raise self._failure(f"gave a reply that is not one of PubChem's answers (HTTP {reply.status})")
 
-    def _patiently(self, path: str, form: dict[str, str]) -> _Reply:
-        """Tries again, after ever longer waits, while the service is busy or cannot be reached."""
+    def _post_with_retries(self, path: str, form: dict[str, str]) -> _Reply:
+        """Try again, after ever longer waits, while the service is busy or cannot be reached."""
         asked_to_wait = 0.0
         for wait in (_PAUSE, *_BACK_OFF):
             self._sleep(max(wait, asked_to_wait))
@@ -88,14 +88,14 @@ class PubChem:
             except (OSError, HTTPException) as error:
                 trouble = f"could not be reached ({getattr(error, 'reason', error)})"
                 continue
-            if reply.status not in _PASSING:
+            if reply.status not in _TEMPORARY:
                 return reply
             trouble = f"stayed busy or out of order (HTTP {reply.status})"
             asked_to_wait = min(float(reply.retry_after), _LONGEST_WAIT) if reply.retry_after.isdecimal() else 0.0
         raise self._failure(trouble)
 
     def _post(self, path: str, form: dict[str, str]) -> _Reply:
-        """A name goes in the body, since one with a slash cannot be part of the address."""
+        """Send one request. The form goes in the body, since a name with a slash cannot be part of the address."""
         request = Request(f"{self._url}/{path}", urlencode(form).encode(), {"User-Agent": f"rilib/{__version__}"})
         try:
             with urlopen(request, timeout=self._time_out) as response:

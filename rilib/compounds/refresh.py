@@ -1,8 +1,6 @@
-"""Storing labels, and keeping the compounds, analytes and synonyms that are derived from them current.
+"""Storing labels, keeping the compounds and analytes that follow from them current, and reporting their faults.
 
-Further peaks: where a table lists one analyte at several RIs, each but the main one becomes an analyte too.
-
-What to tell the user about the names and identifiers in a file.
+Where a table lists one analyte at several RIs, each but the main one is a *further peak*, and becomes an analyte too.
 """
 
 import gc
@@ -24,20 +22,20 @@ from rilib.model.decisions import NameCorrection
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
 from rilib.model.message import command
+from rilib.model.wording import counted, first_few
 from rilib.progress import step
 from rilib.store import decisions, identities, labels, measurements, settings
 from rilib.store.db import Db
 
 _FIRST_NUMBER = 1_000_000_000  # a further peak's number is this plus that of the oldest value that lists it
 
-_NAMED = 3  # examples in a message
-_COMPARED = 30  # names such as "Compound 12"; that many show what they are
-_OTHER_PEAK = 20  # alkane units
+_COMPARED = 30  # so many names such as "Compound 12" are enough to show what they are
+_OTHER_PEAK = 20  # alkane units: a value further from its namesakes is taken for another peak
 
 
 @contextmanager
 def garbage_collection_paused() -> Iterator[None]:
-    """For speed: Python's cycle collector would walk the many new objects again and again, and find nothing."""
+    """Pause Python's cycle collector, which would walk the many new objects again and again and find nothing."""
     enabled = gc.isenabled()
     gc.disable()
     try:
@@ -66,21 +64,21 @@ def store_labels(db: Db, rows: pd.DataFrame) -> tuple["pd.Series[int]", list[Fin
         if digest not in ids:
             new.setdefault(digest, label)
 
-    ids |= _add(db, new, labels.reinstate(db, ids.values()))
+    ids |= _add_labels(db, new, labels.reinstate(db, ids.values()))
     row_ids = np.array([ids.get(digest, 0) for digest in found.digests], dtype=np.int64)[found.codes]
     row_ids[list(local_by_row)] = [ids[each.digest] for each in local_by_row.values()]  # these were the zeros
     label_ids = pd.Series(row_ids, index=rows.index)
-    return label_ids, identifier_warnings(db, rows, label_ids)
+    return label_ids, _identifier_warnings(db, rows, label_ids)
 
 
 @garbage_collection_paused()
 def refresh_identities(db: Db, of: Iterable[int] | None = None, *, for_release: bool = False) -> list[Finding]:
-    """Derive again all that these labels bear on, or everything. The findings are conflicts that this brings about."""
+    """Derive again the compounds that these labels bear on, or all. Warns of each conflict that is new."""
     step("Resolving names")
     before = labels.conflicts(db)
     stored = labels.stored_labels(db) if of is None else relatives(db, [], of)
     _refresh(db, stored, {}, every_measurement=of is None, for_release=for_release)
-    return [conflict_warning(text) for label_id, text in labels.conflicts(db).items() if label_id not in before]
+    return [_conflict_warning(text) for label_id, text in labels.conflicts(db).items() if label_id not in before]
 
 
 @garbage_collection_paused()
@@ -90,7 +88,7 @@ def tell_peaks_apart(db: Db, imports: Collection[int], first_new_label: int) -> 
     The labels that they brought give up their numbers first, so that a new row never renumbers the peak that it joins.
     """
     if not (ids := identities.labels_in_question(db, imports)):
-        return serial_names_doubt(db, imports)
+        return _serial_names_doubt(db, imports)
     before, stored = labels.conflicts(db), relatives(db, [], ids)
     for label in stored:
         if label.id >= first_new_label:
@@ -98,8 +96,8 @@ def tell_peaks_apart(db: Db, imports: Collection[int], first_new_label: int) -> 
     _refresh(db, stored, {}, every_measurement=False)
     conflicts = {label_id: text for label_id, text in labels.conflicts(db).items() if label_id not in before}
     places = identities.first_places(db, imports, conflicts)
-    warnings = [conflict_warning(text, *places.get(label_id, ())) for label_id, text in conflicts.items()]
-    return [*warnings, *further_peaks_note(db, imports), *serial_names_doubt(db, imports)]
+    warnings = [_conflict_warning(text, *places.get(label_id, ())) for label_id, text in conflicts.items()]
+    return [*warnings, *_further_peaks_note(db, imports), *_serial_names_doubt(db, imports)]
 
 
 @garbage_collection_paused()
@@ -133,11 +131,11 @@ def _make_unknowns(db: Db, nameless: Sequence[Label]) -> None:
     new, _ = store_labels(db, places.join(pd.DataFrame([by_id[each.label_id].typed for each in values])))
     labels.set_numbers(db, {own: by_id[each.label_id].numbers for own, each in zip(new, values, strict=True)})
     correction = NameCorrection([each.measurement_id for each in values], new.tolist())
-    description = f"Took {len(values):,} values of names such as {values[0].name_as_typed} for unknowns"
+    description = f"Took {counted(len(values), 'value')} of names such as {values[0].name_as_typed} for unknowns"
     decisions.record(db, correction, description, "These names do not say which compound is meant")
 
 
-def _add(db: Db, new: dict[str, Label], reinstated: list[int]) -> dict[str, int]:
+def _add_labels(db: Db, new: dict[str, Label], reinstated: list[int]) -> dict[str, int]:
     """Number and store the new labels, and return their ids. Both are by digest."""
     for label_id, label in enumerate(new.values(), labels.next_id(db)):
         label.id = label_id
@@ -150,7 +148,7 @@ def _add(db: Db, new: dict[str, Label], reinstated: list[int]) -> dict[str, int]
 def _refresh(
     db: Db, stored: list[Label], new: dict[str, Label], *, every_measurement: bool, for_release: bool = False
 ) -> None:
-    """`stored` must hold every label of each compound that could change."""
+    """Derive compounds and analytes, and store them. `stored` holds every label of each compound that may change."""
     at_hand, taken = [*stored, *new.values()], identities.taken_by_others(db, stored, new.values())
     derived = derive(at_hand, decided(db), partial(identities.values_of_labels, db), taken, for_release=for_release)
     changed = identities.save_identities(db, derived, stored, new, every_measurement=every_measurement)
@@ -165,12 +163,10 @@ def _further_peaks(db: Db, derived: Identities, labels: Sequence[Label]) -> dict
     compounds = {compound.id: compound for compound in derived.compounds}
     by_id = {label.id: label for label in labels}
     named = [each.id for each in derived.analytes if not compounds[each.compound_id].source_id]
-    in_question = identities.listed_twice(db, named)
+    in_question = identities.values_of_analytes(db, identities.listed_twice(db, named))
     replicates_in = _replicates_by_table(db)
     found = {}
-    for number, values in grouped(
-        identities.values_of_analytes(db, in_question), lambda value: value.analyte_id
-    ).items():
+    for number, values in grouped(in_question, lambda value: value.analyte_id).items():
         main = analytes[number]
         name = compounds[main.compound_id].name
         further = [
@@ -186,7 +182,10 @@ def _further_peaks(db: Db, derived: Identities, labels: Sequence[Label]) -> dict
 
 
 def _analytes_for(main: Analyte, further: Sequence[Peak], labels: Mapping[int, Label]) -> list[Analyte]:
-    """Call each by the name that it was listed under, and by its RI unless it is a library's only record so named."""
+    """Make an analyte of each further peak, under the name that it was listed with.
+
+    Its RI is added to the name, unless it is a spectral library's only record of that name.
+    """
     listed = [[value for record in peak.records for value in record.values] for peak in further]
     own = [min((labels[value.label_id] for value in values), key=lambda label: label.text) for values in listed]
     names = [analyte_name(label.text, label.derivative, label.peak_label) for label in own]
@@ -202,7 +201,7 @@ def _analytes_for(main: Analyte, further: Sequence[Peak], labels: Mapping[int, L
 
 
 def _replicates_by_table(db: Db) -> Callable[[Table], int]:
-    """For speed, a file's values are read only if it lists something twice, and then once."""
+    """A function that says how many replicates a table usually lists. It reads a file's values when first asked."""
 
     @cache
     def of_file(import_id: int) -> dict[Table, int]:
@@ -212,8 +211,8 @@ def _replicates_by_table(db: Db) -> Callable[[Table], int]:
     return lambda table: of_file(table.import_id).get(table, 1)
 
 
-def identifier_warnings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]") -> list[Finding]:
-    """One for each fault of each label, at the first row that carries it. `rows` may have `file` and `line`."""
+def _identifier_warnings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]") -> list[Finding]:
+    """A warning for each fault of each label, at the first row that carries it. `rows` may have `file` and `line`."""
     first_uses = label_ids.reset_index(drop=True).drop_duplicates()
     first_position = pd.Series(first_uses.index, index=first_uses.to_numpy())
     faulty = labels.faulty(db, first_uses.tolist())
@@ -226,35 +225,32 @@ def identifier_warnings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]")
         for code, message in label.evidence.faults:
             findings.append(Finding("warning", code, f"{label.typed.name}: {message}".removeprefix(": "), *place))
         if label.id in conflicts:
-            findings.append(conflict_warning(conflicts[label.id], *place))
+            findings.append(_conflict_warning(conflicts[label.id], *place))
     return sorted(findings, key=lambda each: (each.file or "", each.line or 0))
 
 
-def conflict_warning(conflict: str, file: str | None = None, line: int | None = None) -> Finding:
+def _conflict_warning(conflict: str, file: str | None = None, line: int | None = None) -> Finding:
     remedy = "Correct the file, or settle it with " + command("correct") + " or " + command("merge") + "."
     return Finding("warning", "identity_conflict", f"{conflict}. It is kept apart. " + remedy, file, line)
 
 
-def further_peaks_note(db: Db, imports: Collection[int]) -> list[Finding]:
+def _further_peaks_note(db: Db, imports: Collection[int]) -> list[Finding]:
     """One note for all the further peaks that these imports have values of."""
     if not (names := identities.further_peak_names(db, imports)):
         return []
-    message = (
-        "A table lists some compounds as more than one peak. Each further peak has a consensus of its own: "
-        f"{'; '.join(names[:_NAMED])}{f'; and {len(names) - _NAMED:,} more' if len(names) > _NAMED else ''}."
-    )
-    return [Finding("info", "further_peaks", message)]
+    message = "A table lists some compounds as more than one peak. Each further peak has a consensus of its own: "
+    return [Finding("info", "further_peaks", f"{message}{first_few(names)}.")]
 
 
-def serial_names_doubt(db: Db, imports: Collection[int]) -> list[Finding]:
+def _serial_names_doubt(db: Db, imports: Collection[int]) -> list[Finding]:
     """A doubt if names such as "Compound 12" stand for other peaks in these imports than elsewhere.
 
     They may be codes that labs share, and then pool. But programs number each run's peaks afresh in just that way.
     """
     serial = {number: name for number, name in labels.numbered_names(db, imports) if is_serial(name)}
-    values = (
-        [value for value in identities.values_of_labels(db, list(serial)[:_COMPARED]) if value.listed] if serial else []
-    )
+    if not serial:
+        return []
+    values = [value for value in identities.values_of_labels(db, list(serial)[:_COMPARED]) if value.listed]
     namesakes = grouped(values, lambda value: (value.label_id, value.table.conditions))
     for table, own in grouped(values, lambda value: value.table).items():
         gaps = {}

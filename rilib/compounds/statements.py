@@ -1,6 +1,6 @@
-"""From what a curator types about a compound to statements. What is no name, number or structure is refused.
+"""What a curator states about a compound, and where each of its names, identifiers and properties came from.
 
-A compound's names, identifiers and properties, each with where it came from.
+Text that is no name, CAS number or structure is refused before it becomes a statement.
 """
 
 import re
@@ -16,13 +16,12 @@ from rilib.model.decisions import StatedStructure, Statement, Topic
 from rilib.model.errors import InputError
 from rilib.model.report import Report, Row
 from rilib.store import compounds, labels
-from rilib.store.compounds import names_of
 from rilib.store.db import Db
 
 _LONGEST_NAME, _LONGEST_KEY, _LONGEST_VALUE = 500, 60, 2000  # characters
 _IDENTIFIERS = ("name", "cas", "structure", "smiles", "inchi", "inchikey", "formula", "synonym", "synonyms")
 
-DICTIONARY = "the offline dictionary"
+_DICTIONARY = "the offline dictionary"
 _CURATOR = "a curator"
 
 
@@ -47,7 +46,7 @@ def cas_statement(text: str) -> Statement:
 def structure_statement(
     smiles: str | None, inchi: str | None, inchikey: str | None = None, formula: str | None = None
 ) -> Statement:
-    """At least one of `smiles` and `inchi` is given. All that are given must be of one compound."""
+    """State a structure from `smiles`, `inchi` or both. All that is given must be of one compound."""
     from rilib.chemistry.structures.molecules import inchikey_of, mass_of, read_structure
 
     texts = Label(0, TypedIdentity("", inchi=inchi, smiles=smiles), read_name("")).structures
@@ -93,7 +92,7 @@ def property_statements(properties: Mapping[str, str]) -> list[Statement]:
 
 
 def property_key(name: str) -> str:
-    """Case, spacing and underscores do not make another property."""
+    """A property's name as it is stored: without regard to case, spacing and underscores."""
     return _one_line(name.replace("_", " ")).lower()
 
 
@@ -119,22 +118,22 @@ def structure_from(compound: Compound, stated: Sequence[RulingRow]) -> str | Non
         return None
     if any(each.kind == "structure" for each in stated):
         return _CURATOR
-    return DICTIONARY if compound.looked_up else "a source"
+    return _DICTIONARY if compound.looked_up else "a source"
 
 
 def origins(db: Db, compound: Compound) -> Report:
-    """A row for each name, identifier and property. One that a curator has removed has no value."""
+    """Where each of a compound's names, identifiers and properties came from. A removed one has no value."""
     stated = compounds.statements_about(db, compound.id)
     summary = {
         "compound_id": compound.id,
         **{name: getattr(compound, name) for name in ("name", "cas", *STRUCTURE_FACTS)},
-        "synonyms": sorted(set(names_of(db, compound.id)) - {compound.name}),
+        "synonyms": sorted(set(compounds.names_of(db, compound.id)) - {compound.name}),
         "properties": properties(stated),
     }
-    return Report(summary, list(_rows(db, compound, summary["synonyms"], stated)))
+    return Report(summary, list(_origin_rows(db, compound, summary["synonyms"], stated)))
 
 
-def _rows(db: Db, compound: Compound, synonyms: Sequence[str], stated: Sequence[RulingRow]) -> Iterator[Row]:
+def _origin_rows(db: Db, compound: Compound, synonyms: Sequence[str], stated: Sequence[RulingRow]) -> Iterator[Row]:
     own = [label for label in labels.of_compounds(db, [compound.id]) if not label.withdrawn]
     sources = compounds.sources_of_labels(db, [label.id for label in own])
     decided = {(each.kind, each.key): each.decision_id for each in stated if each.text or each.kind != "name"}
@@ -154,11 +153,11 @@ def _rows(db: Db, compound: Compound, synonyms: Sequence[str], stated: Sequence[
 
     yield row("name", compound.name, ("name", ""), has_name(compound.name), "rilib's rules for names")
     if compound.cas or ("cas", "") in decided:
-        yield row("cas", compound.cas, ("cas", ""), lambda label: compound.cas in label.evidence.cas, DICTIONARY)
+        yield row("cas", compound.cas, ("cas", ""), lambda label: compound.cas in label.evidence.cas, _DICTIONARY)
     for field in ("formula", "smiles", "inchi", "inchikey"):
         if (value := getattr(compound, field)) or (field == "smiles" and ("structure", "") in decided):
-            yield row(field, value, ("structure", ""), has_structure, DICTIONARY)
+            yield row(field, value, ("structure", ""), has_structure, _DICTIONARY)
     for text in synonyms:
-        yield row("synonym", text, ("synonym", text.casefold()), has_name(text), DICTIONARY)
+        yield row("synonym", text, ("synonym", text.casefold()), has_name(text), _DICTIONARY)
     for key, text in properties(stated).items():
         yield row(key, text, ("property", key), lambda _: False, _CURATOR)

@@ -1,1 +1,1 @@
-"""The database."""
+"""The database. All SQL stands here, in functions that return records or frames."""

@@ -3,10 +3,8 @@
 The first of these that exists is the answer, and its `basis` says which it is:
 
 1. the lab's own value: that of its method, or else of its other methods;
-2. the consensus on the phase family or, where that is disputed, each of its sides;
+2. the consensus on the phase family or, where the values fall into groups with no majority, each of these *sides*;
 3. the same two on the family's NIST class, in a window that allows for the other columns of the class.
-
-The sides of disputed analytes: where values fall into groups with no majority, what each group says.
 """
 
 import math
@@ -23,7 +21,14 @@ from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.plausibility import EDGE
 from rilib.stats.temperature import Point, at_temperature
 from rilib.store.comparison import Comparison, comparison_under
-from rilib.store.conditions import at_any_temperature, columns_of, same_conditions, temperature_for, under_conditions
+from rilib.store.conditions import (
+    at_any_temperature,
+    columns_of,
+    only,
+    same_conditions,
+    temperature_for,
+    under_conditions,
+)
 from rilib.store.db import Db
 
 if TYPE_CHECKING:
@@ -105,17 +110,25 @@ class Candidate(NamedTuple):
     flagged: bool | None
     disputed: bool
     own: bool  # whether it is the lab's own value
-    basis: (
-        str | None
-    )  # whose value it is: the lab, LITERATURE, a side's sources or a class. None for no lab's consensus
+    basis: str | None  # whose value it is: the lab, LITERATURE, a side's sources or a class. None if no lab is set
 
     @property
     def conditions(self) -> Conditions:
         return Conditions(self.phase_family, self.scale, self.regime, self.temperature_c)
 
 
+class Side(NamedTuple):
+    """One of the values that a disputed analyte may have."""
+
+    side: int  # from 1, in order of RI
+    ri: float
+    tolerance: float  # for a new source, if this side is right
+    n: int  # values
+    sources: tuple[str, ...]  # by name; a source whose own values are divided is on several sides
+
+
 def as_rows(db: Db, found: Sequence[Candidate]) -> Iterator[Row]:
-    """For a report or a file. A value that rests on a compilation gets that one's `compiled_n` and `compiled_sd`."""
+    """Candidates as rows of a report or file. One that rests on a compilation gets `compiled_n` and `compiled_sd`."""
     compiled = _compilations(db, {each.analyte_id for each in found} if len(found) < _MANY else None)
     none = dict.fromkeys(["compiled_n", "compiled_sd"])
     for each in found:
@@ -126,28 +139,28 @@ def as_rows(db: Db, found: Sequence[Candidate]) -> Iterator[Row]:
 
 
 def scales_on(db: Db, *families: str) -> list[str]:
-    """Those that sources have used on these phase families, as of the last fit."""
+    """The scales that sources have used on these phase families, as of the last fit."""
     return db.column("SELECT DISTINCT scale FROM source_effect WHERE phase_family IN :families", families=families)
 
 
 def held_conditions(db: Db, analytes: Iterable[int] | None = None) -> list[Conditions]:
-    """Those under which the library has a consensus, of these analytes or of any; sorted."""
-    sql = f"SELECT DISTINCT {', '.join(CONDITION_COLUMNS)} FROM candidate WHERE {_only(analytes)}"
+    """The conditions under which the library has a consensus, of these analytes or of any, sorted."""
+    sql = f"SELECT DISTINCT {', '.join(CONDITION_COLUMNS)} FROM candidate WHERE {only(analytes)}"
     return sorted(db.records(Conditions, sql, analytes=analytes), key=Conditions.sort_key)
 
 
 def of_analytes(db: Db, analytes: list[int]) -> list[Candidate]:
-    """Their answers under all the conditions under which they have values."""
+    """The answers for these analytes, under all the conditions under which they have values."""
     found = []
     for conditions in held_conditions(db, analytes):
         comparison = comparison_under(db, conditions)._replace(phase_class=None)
-        found += _answers(db, comparison, f"{under_conditions('c')} AND {_only(analytes)}", analytes=analytes)
+        found += _answers(db, comparison, f"{under_conditions('c')} AND {only(analytes)}", analytes=analytes)
     return found
 
 
 def among(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None) -> list[Candidate]:
-    """The answers for these analytes, or for all. One has several if disputed, or `at_every_temperature`."""
-    found = _answers(db, comparison, _only(analytes), analytes=None if analytes is None else list(analytes))
+    """The answers for these analytes, or for all. One has several if it is disputed, or `at_every_temperature`."""
+    found = _answers(db, comparison, only(analytes), analytes=None if analytes is None else list(analytes))
     if (temperature := comparison.conditions.temperature_c) is None:
         return found
     by_analyte = defaultdict(list)
@@ -157,7 +170,7 @@ def among(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None)
 
 
 def frame(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None) -> "pd.DataFrame":
-    """`among`, with the columns of `_IN_A_FRAME`."""
+    """The answers of `among` as a frame, with the columns of `_IN_A_FRAME`."""
     import pandas as pd
 
     found = pd.DataFrame(among(db, comparison, analytes), columns=Candidate._fields)
@@ -194,16 +207,31 @@ def count(db: Db, comparison: Comparison) -> int:
 
 
 def in_elution_order(db: Db, comparison: Comparison, limit: int, offset: int) -> list[Candidate]:
-    """Some of the analytes that have values under these very conditions."""
+    """One page of the analytes that have values under exactly these conditions, sorted by RI."""
     test = f"{under_conditions('c')} ORDER BY ri LIMIT :limit OFFSET :offset"
     found = _answers(db, comparison._replace(phase_class=None), test, limit=limit, offset=offset)
     return sorted(found, key=lambda each: each.ri)
 
 
 def count_nameless_of_others(db: Db, comparison: Comparison) -> int:
-    """How many of other sources' nameless peaks give no answer."""
+    """How many unknown peaks are left out of the answers because they belong to other sources."""
     sql = f"SELECT COUNT(*) FROM candidate c WHERE {_under(comparison)} AND {_OF_OTHERS}"
     return int(db.value(sql, **_parameters(comparison)))
+
+
+def sides_of(db: Db, analytes: Iterable[int] | None = None) -> dict[tuple[int, Conditions], list[Side]]:
+    """The sides of those of these analytes that are disputed, or of all, by analyte and conditions."""
+    sql = f"""SELECT d.analyte_id, {columns_of("d")}, d.side, d.ri, d.tolerance, d.n, s.name
+              FROM disputed_value d JOIN source s ON s.id = d.source_id
+              WHERE {only(analytes, "d.analyte_id")} ORDER BY 1, 2, 3, 4, 5, 6"""
+    found: dict[tuple[int, Conditions], list[Side]] = {}
+    for (analyte, *conditions, side, ri, tolerance), rows in groupby(
+        db.execute(sql, analytes=analytes), key=lambda row: row[:-2]
+    ):
+        counts = {source: n for *_, n, source in rows}
+        own = Side(side, ri, tolerance, sum(counts.values()), tuple(sorted(counts)))
+        found.setdefault((analyte, Conditions(*conditions)), []).append(own)
+    return found
 
 
 def _answers(db: Db, comparison: Comparison, test: str, **parameters: Any) -> list[Candidate]:
@@ -221,7 +249,7 @@ def _answers(db: Db, comparison: Comparison, test: str, **parameters: Any) -> li
 
 
 def _read(db: Db, comparison: Comparison, test: str, parameters: dict[str, Any]) -> list[Candidate]:
-    """On one phase family or class. SQLite gives a truth as 1 or 0."""
+    """The answers on one phase family or class, with each disputed one replaced by its sides."""
     lab, others = (comparison.source.name, LITERATURE) if comparison.source else (None, None)
     sql = f"""SELECT {", ".join(Candidate._fields[:-1])} FROM {_FOR_SOURCE if lab else _FOR_NEW_SOURCE} c
               WHERE {_under(comparison)} AND NOT {_OF_OTHERS} AND {test}"""
@@ -252,7 +280,7 @@ def _compilations(db: Db, analytes: Iterable[int] | None) -> dict[tuple[int, Con
     sql = f"""SELECT m.compiled_n, m.compiled_sd, m.analyte_id, p.family, m.scale, m.regime, {temperature_for(db, "m")}
               FROM measurement m JOIN phase p ON p.id = m.phase_id
               WHERE m.status = 'used' AND COALESCE(m.compiled_n, m.compiled_sd) IS NOT NULL
-              AND {_only(analytes)} ORDER BY COALESCE(m.compiled_n, 0), m.id"""
+              AND {only(analytes)} ORDER BY COALESCE(m.compiled_n, 0), m.id"""
     return {
         (analyte, Conditions(*conditions)): {"compiled_n": n, "compiled_sd": sd}
         for n, sd, analyte, *conditions in db.execute(sql, analytes=analytes)
@@ -260,7 +288,10 @@ def _compilations(db: Db, analytes: Iterable[int] | None) -> dict[tuple[int, Con
 
 
 def _at_temperature(measured: list[Candidate], temperature: float) -> list[Candidate]:
-    """From one analyte's answers: from the lab's own if they suffice. Nothing is interpolated from a disputed one."""
+    """One analyte's answers at this temperature, from the lab's own values if those suffice.
+
+    Nothing is interpolated from a disputed value.
+    """
     if own := _interpolated([each for each in measured if each.own], temperature):
         return own
     there = [each for each in measured if each.temperature_c == temperature]
@@ -268,7 +299,7 @@ def _at_temperature(measured: list[Candidate], temperature: float) -> list[Candi
 
 
 def _interpolated(measured: list[Candidate], temperature: float) -> list[Candidate]:
-    """One answer, or none. It is as sure as the less sure of those that it rests on."""
+    """The answer at this temperature, if the measured ones allow one. It is as sure as the less sure of them."""
     points = {
         Point(each.temperature_c, each.ri, each.tolerance): each for each in measured if each.temperature_c is not None
     }
@@ -295,7 +326,7 @@ def _interpolated(measured: list[Candidate], temperature: float) -> list[Candida
 
 
 def _allowance(comparison: Comparison) -> float:
-    """For the values of its class, on its scale."""
+    """What a tolerance must allow, in units of the scale, where a value of the phase's class stands in."""
     unit = units_per_alkane_unit(comparison.conditions.scale)
     return class_allowance(comparison.phase_family) * unit if comparison.phase_class else 0.0
 
@@ -311,10 +342,6 @@ def _under(comparison: Comparison) -> str:
     return (at_any_temperature if comparison.at_every_temperature or is_interpolated else under_conditions)("c")
 
 
-def _only(analytes: Iterable[int] | None) -> str:
-    return "TRUE" if analytes is None else "analyte_id IN :analytes"
-
-
 def _parameters(comparison: Comparison) -> dict[str, Any]:
     return comparison.conditions.as_row() | {
         "source_id": comparison.source_id,
@@ -323,28 +350,3 @@ def _parameters(comparison: Comparison) -> dict[str, Any]:
         "as_measured": comparison.as_measured,
         "nameless_of": comparison.nameless_of or 0,
     }
-
-
-class Side(NamedTuple):
-    """One of the values that a disputed analyte may have."""
-
-    side: int  # from 1, in order of RI
-    ri: float
-    tolerance: float  # for a new source, if this side is right
-    n: int  # values
-    sources: tuple[str, ...]  # by name; a source whose own values are divided is on several sides
-
-
-def sides_of(db: Db, analytes: Iterable[int] | None = None) -> dict[tuple[int, Conditions], list[Side]]:
-    """The sides of those of these analytes that are disputed, or of all, by analyte and conditions."""
-    sql = f"""SELECT d.analyte_id, {columns_of("d")}, d.side, d.ri, d.tolerance, d.n, s.name
-              FROM disputed_value d JOIN source s ON s.id = d.source_id
-              {"" if analytes is None else "WHERE d.analyte_id IN :analytes"} ORDER BY 1, 2, 3, 4, 5, 6"""
-    found: dict[tuple[int, Conditions], list[Side]] = {}
-    for (analyte, *conditions, side, ri, tolerance), rows in groupby(
-        db.execute(sql, analytes=analytes), key=lambda row: row[:-2]
-    ):
-        counts = {source: n for *_, n, source in rows}
-        own = Side(side, ri, tolerance, sum(counts.values()), tuple(sorted(counts)))
-        found.setdefault((analyte, Conditions(*conditions)), []).append(own)
-    return found

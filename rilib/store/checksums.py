@@ -1,8 +1,7 @@
-"""The checksum of what an import stored, by which `verify` notices a record that was edited or removed.
+"""The checks by which `verify` notices that a library was damaged, or edited by another program.
 
-A running checksum of the imports and one of the decisions, so that none is removed or added unnoticed.
-
-What the database itself can say of its soundness. PostgreSQL keeps its own pages and keys in order.
+Each import and each decision has a *digest*: a checksum of what it stored. A *seal* is the sum of all the imports'
+digests, or of all the decisions', so that none can be removed or added unnoticed.
 """
 
 import hashlib
@@ -50,7 +49,7 @@ Sealed = Literal["import", "decision"]
 
 
 def import_digest(db: Db, import_id: int, measurements: "pd.DataFrame | None" = None) -> str:
-    """The same on any machine and database. `measurements`, if just stored, saves reading them back."""
+    """The checksum of what an import stored, the same on any machine. Given `measurements` are not read back."""
     import pandas as pd
 
     digest = hashlib.sha256()
@@ -74,7 +73,7 @@ def import_digest(db: Db, import_id: int, measurements: "pd.DataFrame | None" = 
 
 
 def _filled_columns(db: Db, columns: list[str], rows: str, **parameters: Any) -> "pd.DataFrame":
-    """These columns, in the order of the first. For speed, those that are empty throughout are not fetched."""
+    """Read these columns, sorted by the first. For speed, those that are empty throughout are not fetched."""
     first, *others = columns
     counts = db.execute(f"SELECT {', '.join(f'COUNT({name})' for name in others)} {rows}", **parameters).fetchone()
     filled = [first, *(name for name, count in zip(others, counts, strict=True) if count)]
@@ -95,7 +94,7 @@ def add_to_seal(db: Db, table: Sealed, digest: str) -> None:
 
 
 def exchange_in_seal(db: Db, table: Sealed, old: str, new: str) -> None:
-    """For a record whose checksum is now `new`."""
+    """Replace a record's `old` digest in the seal by its `new` one."""
     add_to_seal(db, table, _chained(new, f"-{old}"))
 
 
@@ -109,12 +108,12 @@ def seal_is_intact(db: Db, table: Sealed) -> bool:
 
 
 def _chained(previous: str, digest: str) -> str:
-    """A sum, so that the order in which the imports of one command finish does not matter."""
+    """Add a digest to a seal. In a sum, the order in which one command's imports finish does not matter."""
     return format((int(previous or "0", 16) + int(digest, 16)) % 2**256, "x")
 
 
 def damaged_pages(db: Db) -> list[str]:
-    """In SQLite's words."""
+    """What SQLite's own integrity check finds. PostgreSQL keeps its pages and keys in order itself."""
     return [said for said in db.column("PRAGMA integrity_check") if said != "ok"] if db.is_sqlite else []
 
 

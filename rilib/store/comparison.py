@@ -16,7 +16,7 @@ from rilib.store.methods import phase_names, phase_of_family, resolve_phase
 
 
 class Comparison(NamedTuple):
-    """The temperature of its conditions is that of the run in question, where that is known."""
+    """Which values an RI is compared with. The temperature of its conditions is that of the run, if known."""
 
     conditions: Conditions
     chiral: bool  # whether the phase tells enantiomers apart
@@ -33,7 +33,7 @@ class Comparison(NamedTuple):
 
     @property
     def families(self) -> list[str]:
-        """Those whose values it takes: its own, and then its class."""
+        """The phase families whose values it takes: its own, and then its class."""
         return [self.phase_family, *filter(None, [self.phase_class])]
 
     @property
@@ -42,11 +42,11 @@ class Comparison(NamedTuple):
 
     @property
     def at_every_temperature(self) -> bool:
-        """Then an analyte may have several values to compare with."""
+        """Whether isothermal values of all temperatures are taken, so that an analyte may have several."""
         return self.conditions.regime == "isothermal" and self.conditions.temperature_c is None and not self.method
 
     def whose(self) -> Row:
-        """For a report's summary."""
+        """The source and the methods whose values are taken, for a report's summary."""
         used = [self.method] if self.method else self.own_methods
         return {"source": self.source and self.source.name, "method": "; ".join(each.name for each in used) or None}
 
@@ -60,7 +60,11 @@ def comparison_for(
     method: str | None = None,
     temperature: float | None = None,
 ) -> tuple[Comparison, list[Finding]]:
-    """Unless the user or the method says: the alkane scale, and programmed values unless there are only isothermal."""
+    """The comparison that a user's options ask for, and what to tell them about it.
+
+    Unless they or the method say otherwise, it takes the alkane scale, and programmed values unless the library has
+    only isothermal ones.
+    """
     require_choice("regime", regime, Regime)
     require_temperature(temperature)
     if temperature is not None and regime == "programmed":
@@ -88,7 +92,7 @@ def comparison_for(
 
 
 def comparison_under(db: Db, conditions: Conditions, source: str | None = None) -> Comparison:
-    """For listing what the library holds under some of its conditions, rather than for judging a new run."""
+    """The comparison for listing what the library holds under some conditions, rather than for judging a run."""
     known = phase_of_family(db, conditions.phase_family)
     comparison = Comparison(
         conditions, known.chiral, standing_in_for(known.family, known.phase_class), as_measured=True
@@ -109,13 +113,13 @@ def family_of(db: Db, method: str) -> str:
 
 
 def any_under(db: Db, conditions: Conditions, phase_class: str | None = None) -> bool:
-    """At any temperature; on their phase family, or on this class."""
+    """Whether there is a consensus under these conditions at any temperature, on their family or on this class."""
     sql = f"SELECT 1 FROM candidate c WHERE {at_any_temperature('c')}"
     families = filter(None, [conditions.phase_family, phase_class])
     return any(db.exists(sql, **conditions._replace(phase_family=each).as_row()) for each in families)
 
 
-def asks_for_no_lab(db: Db, source: str | None) -> bool:
+def _asks_for_no_lab(db: Db, source: str | None) -> bool:
     key = records.name_key(source or "")
     return key == methods.NO_LAB and key not in records.by_name(db, Source)
 
@@ -135,8 +139,8 @@ def _require_fitting(db: Db, method: Method, family: str, regime: Regime | None,
 
 
 def _as_seen_by(db: Db, comparison: Comparison, source: str | None) -> tuple[Comparison, list[Finding]]:
-    """With the source that is named, or else the method's, or else the library's own lab; and that one's methods."""
-    if asks_for_no_lab(db, source):
+    """Add the lab and its methods: the source that is named, or else the method's, or else the library's own lab."""
+    if _asks_for_no_lab(db, source):
         return comparison, []
     method, lab = comparison.method, methods.own_lab(db)
     users = methods.sources_of(db, method.id) if method else []
@@ -167,7 +171,7 @@ def _as_seen_by(db: Db, comparison: Comparison, source: str | None) -> tuple[Com
 
 
 def _evident_lab(db: Db) -> int | None:
-    """Where no lab is named: the library's only source, or else its only lab, or else the only one with methods."""
+    """The lab to assume where none is named: the only source, or else the only lab, or the only one with methods."""
     is_lab = "(SELECT kind FROM source WHERE source.id = source_id) = 'lab'"
     for rows in ("source_effect", f"source_effect WHERE {is_lab}", "method_effect"):
         if len(found := db.column(f"SELECT DISTINCT source_id FROM {rows} LIMIT 2")) == 1:
@@ -176,7 +180,7 @@ def _evident_lab(db: Db) -> int | None:
 
 
 def _which_method(source: Source, used: list[Method]) -> list[Finding]:
-    """Where there was a choice."""
+    """A note that says which method applies, if the source has used several."""
     latest, *earlier = (f'"{each.name}"' for each in used)
     others = advice(" ", parameter("method"), f" chooses another: {', '.join(earlier)}.")
     message = f"The latest method of {source.name} on this phase applies: {latest}." + others

@@ -1,12 +1,6 @@
-"""Finding a compound by name, CAS number or InChIKey.
+"""Finding a compound by name, CAS number or InChIKey, and reading what is known and stated about it.
 
-What `show` reads about a compound, besides its values and their consensus.
-
-What curators have stated about compounds, and where the other identifiers come from.
-
-What two compounds are compared by, to tell whether they are one. Mirror images count as one, under their pool_id.
-
-The compounds that lack a structure, and what may be said of them outside the lab.
+Two enantiomers are two compounds with one `pool_id`. A *statement* is what a curator has said about a compound.
 """
 
 import re
@@ -26,10 +20,12 @@ from rilib.chemistry.structures.registry_numbers import (
     parse_cas,
     stereo_free,
 )
-from rilib.model.conditions import CONDITION_COLUMNS, Conditions
+from rilib.model.conditions import Conditions
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command
+from rilib.model.wording import first_few
 from rilib.store import records
+from rilib.store.conditions import columns_of, with_conditions
 from rilib.store.db import Db
 
 _LEAST_LIKENESS = 70  # of 100, for a name to be suggested
@@ -60,7 +56,7 @@ class _NearName(NamedTuple):
 
 
 def one_compound(db: Db, text: str) -> Compound:
-    """By name, CAS, InChIKey or `#` and its number. A near miss is refused with suggestions, never taken."""
+    """The compound with this name, CAS number, InChIKey or `#` and number. A near miss is refused, never taken."""
     number = re.fullmatch(r"#(\d{1,9})", text.strip())
     ids = [survivor_of(db, int(number[1]))] if number else find_compounds(db, text)
     found = [compound for compound in records.by_id(db, Compound, ids).values() if not compound.withdrawn]
@@ -69,7 +65,7 @@ def one_compound(db: Db, text: str) -> Compound:
     if len(best) == 1:
         return best[0]
     if found:
-        listed = ", ".join(f'"#{compound.id}" ({compound.name})' for compound in found[:_MOST_CANDIDATES])
+        listed = first_few((f'"#{compound.id}" ({compound.name})' for compound in found), _MOST_CANDIDATES)
         raise NotFoundError(f'"{text}" fits {len(found)} compounds. Give one of: {listed}.', code="ambiguous_compound")
     near = suggest_names(db, text)
     hint = f"Did you mean {'; '.join(near)}?" if near else "Try another name, its CAS number or its InChIKey."
@@ -94,7 +90,7 @@ def whole_compound(db: Db, text: str) -> Compound:
 
 
 def _spelled(db: Db, found: Sequence[Compound], text: str) -> list[Compound]:
-    """Those with a name in that very spelling: a split may have parted two spellings of one name."""
+    """The compounds that have a name in exactly this spelling. A split may have parted two spellings of one name."""
     sql = "SELECT compound_id, text FROM synonym WHERE compound_id IN :ids AND kind = 'name'"
     names = db.execute(sql, ids=[compound.id for compound in found])
     having = {number for number, name in names if name.casefold() == text.strip().casefold()}
@@ -106,8 +102,8 @@ def _own_texts(compound: Compound) -> list[str]:
 
 
 def survivor_of(db: Db, number: int) -> int:
-    """The number itself, unless its compound has become part of another."""
-    if db.value("SELECT 1 FROM compound WHERE id = :id AND NOT withdrawn", id=number):
+    """The number of the compound that this one has been merged into, or else its own."""
+    if db.exists("SELECT 1 FROM compound WHERE id = :id AND NOT withdrawn", id=number):
         return number
     sql = """SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id
              JOIN compound c ON c.id = a.compound_id
@@ -142,7 +138,7 @@ def suggest_names(db: Db, text: str) -> list[str]:
 
 
 def with_search_keys(db: Db, keys: Iterable[str]) -> set[int]:
-    """The compounds with one of these keys for a name, CAS number or InChIKey; a mere synonym does not count."""
+    """The compounds whose name, CAS number or InChIKey has one of these keys. A mere synonym does not count."""
     if db.is_format_0001:
         keys = {stored for key in keys for stored in (key, *_older_keys(db).get(key, ()))}
     return set(db.column("SELECT compound_id FROM synonym WHERE key IN :keys AND kind <> 'synonym'", keys=keys))
@@ -161,7 +157,7 @@ def _keys_like(db: Db, key: str) -> list[str]:
 
 
 def _by_name(db: Db, text: str, name: Name) -> list[_Hit]:
-    """An older format has the keys of its day, so there a name that it shows comes before today's key."""
+    """Find a name by its key. Format 0001 has the keys of its day, so there the name as shown is tried first."""
     if not db.is_format_0001:
         return _by_key(db, name.key)
     sql = """SELECT DISTINCT s.key FROM synonym s JOIN compound c ON c.id = s.compound_id
@@ -176,7 +172,7 @@ def _by_name(db: Db, text: str, name: Name) -> list[_Hit]:
 
 @lru_cache(maxsize=1)
 def _older_keys(db: Db) -> dict[str, set[str]]:
-    """The stored keys of a library of an older format, by today's. Nothing writes to one, so it is read once."""
+    """The keys that a library of format 0001 has stored, by today's. Nothing writes to one, so this is cached."""
     stored = defaultdict(set)
     for text, key in db.execute("SELECT text, key FROM synonym WHERE kind = 'name' OR kind = 'synonym'"):
         stored[read_name(text).key].add(key)
@@ -209,29 +205,30 @@ def _by_well_known_cas(db: Db, number: str) -> list[_Hit]:
 
 
 def _by_inchikey(db: Db, inchikey: str) -> list[_Hit]:
-    """Failing the very key, one without stereo finds every stereoisomer, and a full one finds the form without."""
+    """Find an InChIKey. Failing that, one without stereo finds every stereoisomer, and a full one the plain form."""
     hits = _by_key(db, connectivity(inchikey))
     exact = [hit for hit in hits if hit.text == inchikey]
     return exact or [hit for hit in hits if stereo_free(inchikey) in (hit.text, inchikey)]
 
 
 def synonyms_of(db: Db, compound_id: int) -> list[str]:
-    """Every name and identifier by which it is found."""
+    """Every name and identifier by which a compound is found."""
     return db.column("SELECT text FROM synonym WHERE compound_id = :id", id=compound_id)
 
 
 def names_of(db: Db, compound_id: int) -> list[str]:
+    """A compound's names and synonyms, without its identifiers."""
     sql = "SELECT text FROM synonym WHERE compound_id = :id AND (kind = 'name' OR kind = 'synonym')"
     return db.column(sql, id=compound_id)
 
 
 def mere_synonyms_of(db: Db, compound_id: int) -> list[str]:
-    """Those that sources gave beside a name."""
+    """The synonyms that sources gave beside a compound's name."""
     return db.column("SELECT text FROM synonym WHERE compound_id = :id AND kind = 'synonym'", id=compound_id)
 
 
 class LabelOfCompound(NamedTuple):
-    """A label in use, with its compound."""
+    """A label in force, with the compound that it names."""
 
     label_id: int
     compound_id: int
@@ -247,7 +244,7 @@ def statements_about(db: Db, compound_id: int) -> list[RulingRow]:
 
 
 def labels_in_force(db: Db) -> list[LabelOfCompound]:
-    """Each compound's first is the label by which a decision names it; see `labels.standing_for`."""
+    """All labels that are not withdrawn. Each compound's first is the one that `labels.standing_for` gives."""
     sql = """SELECT l.id, c.id, c.pool_id FROM label l JOIN analyte a ON a.id = l.analyte_id
              JOIN compound c ON c.id = a.compound_id WHERE NOT l.withdrawn
              ORDER BY COALESCE(l.compound_number, 0) <> c.id, l.id"""
@@ -255,27 +252,24 @@ def labels_in_force(db: Db) -> list[LabelOfCompound]:
 
 
 def pools_of(db: Db, label_ids: Iterable[int]) -> set[int]:
-    """Of the compounds in use that these labels belong to, even if they are withdrawn themselves."""
+    """The pools of the compounds in force that these labels name, even if a label is withdrawn itself."""
     sql = """SELECT c.pool_id FROM label l JOIN analyte a ON a.id = l.analyte_id
              JOIN compound c ON c.id = a.compound_id WHERE l.id IN :ids AND NOT c.withdrawn"""
     return set(db.column(sql, ids=label_ids))
 
 
 def labels_of_pool(db: Db, pool_id: int) -> list[int]:
-    """Those of a compound and its mirror image, withdrawn or not."""
+    """The ids of the labels of a compound and its other enantiomer, withdrawn or not."""
     sql = """SELECT l.id FROM label l JOIN analyte a ON a.id = l.analyte_id
              JOIN compound c ON c.id = a.compound_id WHERE c.pool_id = :id"""
     return sorted(db.column(sql, id=pool_id))  # ORDER BY would make SQLite scan every label
 
 
-def sources_of_labels(db: Db, label_ids: Iterable[int]) -> dict[int, set[str]]:
-    """By label, the sources whose values in force were imported with it."""
+def sources_of_labels(db: Db, label_ids: Iterable[int]) -> dict[int, list[str]]:
+    """By label, the names of the sources whose values in force were imported with it."""
     sql = """SELECT DISTINCT m.label_id, s.name FROM measurement m JOIN source s ON s.id = m.source_id
              WHERE m.label_id IN :ids AND m.label_id = m.imported_label_id AND m.status <> 'withdrawn'"""
-    sources = defaultdict(set)
-    for label_id, source in db.execute(sql, ids=label_ids):
-        sources[label_id].add(source)
-    return dict(sources)
+    return dict(db.groups(sql, ids=label_ids))
 
 
 class ConsensusValue(NamedTuple):
@@ -296,7 +290,7 @@ class PeakTable(NamedTuple):
 
 
 def synonyms_of_named_compounds(db: Db) -> Iterator[Synonym]:
-    """Those of every compound but the unknowns, whose names mean something within one source only."""
+    """Every name and identifier, by pool. Unknowns are left out: their names mean something in one source only."""
     sql = """SELECT c.pool_id, s.text, s.kind, s.key FROM synonym s JOIN compound c ON c.id = s.compound_id
              WHERE c.id NOT IN (SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id
                                 WHERE l.source_id > 0)"""
@@ -304,18 +298,14 @@ def synonyms_of_named_compounds(db: Db) -> Iterator[Synonym]:
 
 
 def consensus_values(db: Db, compound_ids: Iterable[int]) -> list[ConsensusValue]:
-    conditions = ", ".join(f"x.{name}" for name in CONDITION_COLUMNS)
-    sql = f"SELECT c.pool_id, a.derivative, a.peak_label, x.ri, x.tolerance, {conditions} FROM consensus x"
-    return [
-        ConsensusValue(compound_id, derivative, peak_label, ri, tolerance, Conditions(*under))
-        for compound_id, derivative, peak_label, ri, tolerance, *under in db.execute(
-            f"{sql} {_OF_COMPOUNDS} AND NOT x.disputed", ids=compound_ids
-        )
-    ]
+    """The undisputed consensus values of the compounds in these pools."""
+    sql = f"""SELECT c.pool_id, a.derivative, a.peak_label, x.ri, x.tolerance, {columns_of("x")}
+              FROM consensus x {_OF_COMPOUNDS} AND NOT x.disputed"""
+    return with_conditions(ConsensusValue, db.execute(sql, ids=compound_ids))
 
 
 def peak_tables(db: Db, compound_ids: Iterable[int]) -> dict[int, set[PeakTable]]:
-    """Where each compound has a value that is not withdrawn."""
+    """For each of these pools, the runs and tables in which it has a value in force."""
     tables: dict[int, set[PeakTable]] = {compound_id: set() for compound_id in compound_ids}
     sql = f"""SELECT DISTINCT c.pool_id, x.source_id, x.import_id, x.run_id FROM measurement x {_OF_COMPOUNDS}
               AND x.status <> 'withdrawn'"""
@@ -325,7 +315,7 @@ def peak_tables(db: Db, compound_ids: Iterable[int]) -> dict[int, set[PeakTable]
 
 
 class Mention(NamedTuple):
-    """A label that a value in use carries, after its compound."""
+    """A compound, and one label under which its values in use were reported."""
 
     compound_id: int
     compound: str
@@ -337,7 +327,7 @@ class Mention(NamedTuple):
 
 
 def mentions_without_structure(db: Db) -> list[Mention]:
-    """The most used labels first. A name that is no identity, such as "unknown 3", is left out."""
+    """The labels of the compounds that lack a structure, the most used first. Unknowns are left out."""
     sql = """SELECT c.id, c.name, c.cas, c.formula, l.name, l.cas, MIN(CASE WHEN s.private THEN 1 ELSE 0 END) = 0
              FROM measurement m JOIN source s ON s.id = m.source_id JOIN label l ON l.id = m.label_id
              JOIN analyte a ON a.id = l.analyte_id JOIN compound c ON c.id = a.compound_id
@@ -351,4 +341,4 @@ def identifiers_in_use(db: Db) -> dict[str, str]:
     """The name of the compound that has each InChIKey or CAS number."""
     sql = """SELECT inchikey, name FROM compound WHERE inchikey IS NOT NULL AND NOT withdrawn
              UNION SELECT cas, name FROM compound WHERE cas IS NOT NULL AND NOT withdrawn ORDER BY 1, 2"""
-    return dict(db.execute(sql).fetchall())
+    return db.mapping(sql)

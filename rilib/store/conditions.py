@@ -1,15 +1,16 @@
-"""Conditions in SQL, for the other modules of the store."""
+"""Pieces of SQL with which the store's other modules select rows by their conditions and analytes.
 
-from rilib.model.conditions import CONDITION_COLUMNS
-from rilib.store.db import Db
+An argument called `table` or `measurement` is the name that the query gives to that table.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from rilib.model.conditions import CONDITION_COLUMNS, Conditions
+from rilib.store.db import Db, Record
 
 _NEVER_NULL = [name for name in CONDITION_COLUMNS if name != "temperature_c"]
 _NONE = -1000  # °C: stands for NULL in a comparison, as older SQLites lack IS NOT DISTINCT FROM
-
-
-def temperature_for(db: Db, measurement: str) -> str:
-    """`temperature_of`, as the library's consensus has it: an older format pooled all temperatures."""
-    return "CAST(NULL AS FLOAT)" if db.is_format_0001 else temperature_of(measurement)
 
 
 def columns_of(table: str) -> str:
@@ -17,40 +18,49 @@ def columns_of(table: str) -> str:
 
 
 def temperature_of(measurement: str) -> str:
-    """A value's `temperature_c`, which is that of its method."""
+    """The oven temperature of an isothermal value, which is that of its method; otherwise NULL."""
     of_method = f"SELECT isothermal_c FROM method WHERE method.id = {measurement}.method_id"
     return f"CASE WHEN {measurement}.regime = 'isothermal' THEN ({of_method}) END"
 
 
+def temperature_for(db: Db, measurement: str) -> str:
+    """The temperature under which the consensus lists a value. Format 0001 pooled all temperatures."""
+    return "CAST(NULL AS FLOAT)" if db.is_format_0001 else temperature_of(measurement)
+
+
 def under_conditions(table: str) -> str:
-    """A test for the table's rows. Its parameters are `Conditions.as_row()`."""
-    return _same(f"{table}.", ":")
+    """A test that a row has the given conditions. Its parameters are `Conditions.as_row()`."""
+    return f"{at_any_temperature(table)} AND {at_temperature(table)}"
 
 
 def same_conditions(table: str, other: str) -> str:
-    return _same(f"{table}.", f"{other}.")
+    tests = [f"{table}.{name} = {other}.{name}" for name in _NEVER_NULL]
+    temperature = f"COALESCE({table}.temperature_c, {_NONE}) = COALESCE({other}.temperature_c, {_NONE})"
+    return " AND ".join([*tests, temperature])
 
 
 def taken_by_filter(table: str) -> str:
-    """A test for the table's rows. Its parameters are `ConditionsFilter._asdict()`."""
+    """A test that a row has those conditions that are given. Its parameters are `ConditionsFilter._asdict()`."""
     tests = [f"{table}.{name} = COALESCE(:{name}, {table}.{name})" for name in _NEVER_NULL]
-    return " AND ".join([*tests, _taken_temperature(table)])
+    temperature = f"COALESCE({table}.temperature_c, {_NONE}) = COALESCE(:temperature_c, {table}.temperature_c, {_NONE})"
+    return " AND ".join([*tests, temperature])
 
 
 def at_any_temperature(table: str) -> str:
-    """`under_conditions`, but for the temperature."""
+    """A test that a row has the given phase family, scale and regime."""
     return " AND ".join(f"{table}.{name} = :{name}" for name in _NEVER_NULL)
 
 
 def at_temperature(table: str) -> str:
-    """The rest of `under_conditions`."""
+    """A test that a row has the given temperature, or none if none is given."""
     return f"COALESCE({table}.temperature_c, {_NONE}) = COALESCE(:temperature_c, {_NONE})"
 
 
-def _taken_temperature(table: str) -> str:
-    return f"COALESCE({table}.temperature_c, {_NONE}) = COALESCE(:temperature_c, {table}.temperature_c, {_NONE})"
+def only(analytes: Iterable[int] | None, column: str = "analyte_id") -> str:
+    """A test that the column holds one of the parameter `analytes`. If that is None, every row passes."""
+    return "TRUE" if analytes is None else f"{column} IN :analytes"
 
 
-def _same(one: str, other: str) -> str:
-    tests = [f"{one}{name} = {other}{name}" for name in _NEVER_NULL]
-    return " AND ".join([*tests, f"COALESCE({one}temperature_c, {_NONE}) = COALESCE({other}temperature_c, {_NONE})"])
+def with_conditions(kind: Callable[..., Record], rows: Iterable[Sequence[Any]]) -> list[Record]:
+    """Each row as a `kind`, whose last field takes the row's last four columns as `Conditions`."""
+    return [kind(*row[:-4], Conditions(*row[-4:])) for row in rows]

@@ -1,10 +1,7 @@
-"""The tables that a fit is stored in: consensus, candidate, and the sources' and methods' values and effects.
+"""Storing what a fit works out, and reading the consensus and the ranges that structures suggest.
 
-Where `analytes` is None, a function takes all analytes. store/tables/derived.py describes the columns.
-
-The consensus of some analytes, with all its statistics.
-
-What the structure check reads, and its two tables: structure_descriptors and structure_range.
+Where `analytes` is None, a function takes all analytes. A frame that is added has the columns of its table, other than
+the conditions; store/tables/derived.py describes them.
 """
 
 import json
@@ -14,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from rilib.model.conditions import CONDITION_COLUMNS, CONDITION_TYPES, Conditions
 from rilib.model.options import Regime
 from rilib.model.records import Descriptors
-from rilib.store.conditions import columns_of, same_conditions, under_conditions
+from rilib.store.conditions import columns_of, only, same_conditions, under_conditions, with_conditions
 from rilib.store.db import Db
 from rilib.store.labels import shown_name
 from rilib.version import __version__
@@ -40,37 +37,34 @@ _CURRENT_RANGES = """structure_range r JOIN analyte a ON a.id = r.analyte_id
 
 
 def clear(db: Db, analytes: Collection[int] | None) -> None:
-    """The effects rest on all analytes, so they go only when all do."""
+    """Delete what a fit stored for these analytes. Sources' and methods' effects go only when all analytes do."""
     for table in ("consensus", "candidate", "disputed_value", "source_value", "method_value"):
-        db.execute(f"DELETE FROM {table} {_only(analytes)}", analytes=analytes)
+        db.execute(f"DELETE FROM {table} WHERE {only(analytes)}", analytes=analytes)
     if analytes is None:
         db.execute("DELETE FROM source_effect")
         db.execute("DELETE FROM method_effect")
 
 
 def add_consensus(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
-    """`rows` has the table's other columns."""
     db.insert_frame("consensus", _keyed(rows, conditions))
 
 
 def add_disputed_values(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
-    """`rows` has the table's other columns."""
     db.insert_frame("disputed_value", _keyed(rows, conditions))
 
 
 def add_source_values(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
-    """`rows` has the table's other columns."""
     db.insert_frame("source_value", _keyed(rows, conditions))
 
 
 def add_source_effects(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
-    """`rows` has the table's other columns. A source whose effects are stored already keeps those."""
+    """Add the effects of those sources that have none stored under these conditions."""
     known = db.column(f"SELECT source_id FROM source_effect e WHERE {under_conditions('e')}", **conditions.as_row())
     db.insert_frame("source_effect", _keyed(rows[~rows["source_id"].isin(known)], conditions))
 
 
 def add_methods(db: Db, conditions: Conditions, values: "pd.DataFrame", effects: "pd.DataFrame") -> None:
-    """Each has its table's other columns. A method whose effects are stored already keeps those."""
+    """Add the methods' values, and the effects of those methods that have none stored under these conditions."""
     db.insert_frame("method_value", values.assign(**conditions.as_row()))
     sql = f"SELECT source_id, method_id FROM method_effect e WHERE {under_conditions('e')}"
     known = set(db.execute(sql, **conditions.as_row()))
@@ -79,27 +73,26 @@ def add_methods(db: Db, conditions: Conditions, values: "pd.DataFrame", effects:
 
 
 def add_candidates(db: Db, analytes: Collection[int] | None) -> None:
-    """A row for each of their rows in `consensus`."""
-    db.execute(f"{_ADD_CANDIDATES} {_only(analytes)}", analytes=analytes)
+    """Fill the flat table `candidate` from these analytes' rows in `consensus`."""
+    db.execute(f"{_ADD_CANDIDATES} WHERE {only(analytes)}", analytes=analytes)
 
 
 def undisputed_indices(db: Db) -> "pd.DataFrame":
-    """A row per undisputed consensus: `analyte_id`, the conditions, `name`, and as floats `ri`, `tolerance` and `n`."""
+    """A row per undisputed consensus: `analyte_id`, the conditions, `name`, `ri`, `tolerance` and `n`."""
     numbers = dict.fromkeys(["ri", "tolerance", "n"], "float64")
     types = {"analyte_id": "int64", **CONDITION_TYPES, "name": "str", **numbers}
     return db.frame(f"SELECT {', '.join(types)} FROM candidate WHERE NOT disputed").astype(types)
 
 
 def names_and_indices(db: Db, conditions: Conditions, analytes: Collection[int] | None = None) -> "pd.DataFrame":
-    """`analyte`, `name` and `ri`, which is missing where it is disputed."""
-    only = "" if analytes is None else "AND analyte_id IN :analytes"
+    """A row per consensus under these conditions: `analyte`, `name` and `ri`, which is missing if disputed."""
     sql = f"""SELECT analyte_id AS analyte, name, CASE WHEN NOT disputed THEN ri END AS ri FROM candidate c
-              WHERE {under_conditions("c")} {only}"""
+              WHERE {under_conditions("c")} AND {only(analytes)}"""
     return db.frame(sql, **conditions.as_row(), analytes=analytes).astype({"ri": float})
 
 
 def with_identifiers(db: Db, conditions: Conditions) -> "pd.DataFrame":
-    """Indexed by analyte: `name`, `cas`, `inchikey`, `derivative`, `ri` and `tolerance`.
+    """The consensus under these conditions, by analyte: `name`, `cas`, `inchikey`, `derivative`, `ri`, `tolerance`.
 
     A disputed one has no `ri`, and the tolerance of its widest side.
     """
@@ -125,12 +118,8 @@ def _keyed(rows: "pd.DataFrame", conditions: Conditions) -> "pd.DataFrame":
     return rows.assign(**conditions.as_row(), temperature_key=key)
 
 
-def _only(analytes: Collection[int] | None) -> str:
-    return "" if analytes is None else "WHERE analyte_id IN :analytes"
-
-
 class ConsensusRow(NamedTuple):
-    """A row of the table `consensus`, between the analyte's name and its candidate's marks."""
+    """A row of the table `consensus`, with the analyte's name and whether it is flagged."""
 
     name: str
     analyte_id: int
@@ -162,7 +151,7 @@ class ConsensusRow(NamedTuple):
 
 
 def statistics_of(db: Db, analytes: Iterable[int]) -> list[ConsensusRow]:
-    """Under all conditions. By name, and then those with the most sources first."""
+    """These analytes' consensus under all conditions, sorted by name and then with the most sources first."""
     sql = f"""SELECT c.name, {", ".join(f"k.{field}" for field in ConsensusRow._fields[1:-2])}, c.flagged, c.disputed
               FROM consensus k JOIN candidate c ON c.analyte_id = k.analyte_id AND {same_conditions("c", "k")}
               WHERE k.analyte_id IN :analytes ORDER BY c.name, k.n_sources DESC, {columns_of("k")}"""
@@ -170,19 +159,21 @@ def statistics_of(db: Db, analytes: Iterable[int]) -> list[ConsensusRow]:
 
 
 class Drawn(NamedTuple):
-    """All that an analyte's descriptors follow from."""
+    """A structure and its derivative, which are all that an analyte's descriptors follow from."""
 
     smiles: str
     derivative: str  # empty for none
 
 
 class Estimate(NamedTuple):
+    """The range of RIs in which its structure says that an analyte elutes."""
+
     name: str  # of the analyte
-    conditions: Conditions
     low: float
     high: float
     alike: str
     helped_by: str | None
+    conditions: Conditions
 
 
 def has_structures(db: Db) -> bool:
@@ -190,7 +181,7 @@ def has_structures(db: Db) -> bool:
 
 
 def analytes_with_structures(db: Db) -> "pd.DataFrame":
-    """Indexed by analyte, with or without a value: `pool_id`, `name`, `smiles` and `derivative`, empty for none."""
+    """The analytes that have a structure, by id: `pool_id`, `name`, `smiles` and `derivative` (empty for none)."""
     sql = """SELECT a.id, a.pool_id, a.name, c.smiles, COALESCE(a.derivative, '') AS derivative
              FROM analyte a JOIN compound c ON c.id = a.compound_id
              WHERE c.smiles IS NOT NULL AND a.id IN (SELECT analyte_id FROM label WHERE NOT withdrawn
@@ -199,14 +190,14 @@ def analytes_with_structures(db: Db) -> "pd.DataFrame":
 
 
 def consensus_with_structures(db: Db, conditions: Conditions) -> "pd.DataFrame":
-    """Indexed by analyte: `name`, `ri` and `n_sources`."""
+    """The undisputed consensus of the analytes that have a structure, by analyte: `name`, `ri` and `n_sources`."""
     sql = f"""SELECT k.analyte_id, k.name, k.ri, k.n_sources FROM candidate k JOIN compound c ON c.id = k.compound_id
               WHERE {under_conditions("k")} AND c.smiles IS NOT NULL AND NOT k.disputed"""
     return db.frame(sql, **conditions.as_row()).set_index("analyte_id")
 
 
 def stored_descriptors(db: Db) -> dict[Drawn, Descriptors | None]:
-    """Those that this version of rilib has worked out. None for a structure that has none."""
+    """The descriptors that this version of rilib has worked out; None for a structure that it cannot judge."""
     sql = "SELECT smiles, derivative, descriptors FROM structure_descriptors WHERE rilib_version = :version"
     return {
         Drawn(smiles, derivative): Descriptors(*json.loads(text)) if text else None
@@ -215,7 +206,7 @@ def stored_descriptors(db: Db) -> dict[Drawn, Descriptors | None]:
 
 
 def keep_descriptors(db: Db, wanted: Mapping[Drawn, Descriptors | None]) -> None:
-    """Store these and no others."""
+    """Store these descriptors, and delete all others."""
     db.execute("DELETE FROM structure_descriptors WHERE rilib_version <> :version", version=__version__)
     sql = "SELECT smiles, derivative, id FROM structure_descriptors"
     stored = {Drawn(smiles, derivative): number for smiles, derivative, number in db.execute(sql)}
@@ -233,30 +224,28 @@ def clear_ranges(db: Db) -> None:
 
 
 def add_ranges(db: Db, conditions: Conditions, rows: "pd.DataFrame") -> None:
-    """`rows` is indexed by analyte, and has `smiles`, `low`, `high`, `alike` and `helped_by`."""
+    """Add the ranges in `rows`, which is indexed by analyte and has `smiles`, `low`, `high`, `alike`, `helped_by`."""
     first = db.next_id("structure_range")
     numbered = rows.assign(id=range(first, first + len(rows)), analyte_id=rows.index, **conditions.as_row())
     db.insert_frame("structure_range", numbered)
 
 
 def ranges_of_consensus(db: Db, conditions: Conditions, analytes: Collection[int] | None) -> "pd.DataFrame":
-    """Indexed by analyte, for these or all: the consensus as `stored_ri`; `low`, `high`, `alike` and `helped_by`."""
-    only = "" if analytes is None else "AND r.analyte_id IN :analytes"
+    """Each consensus beside its range, by analyte: `stored_ri`, `low`, `high`, `alike` and `helped_by`."""
     sql = f"""SELECT r.analyte_id, k.ri AS stored_ri, r.low, r.high, r.alike, COALESCE(r.helped_by, '') AS helped_by
               FROM {_CURRENT_RANGES} JOIN candidate k ON k.analyte_id = r.analyte_id AND {same_conditions("k", "r")}
-              WHERE {under_conditions("r")} AND NOT k.disputed {only}"""
+              WHERE {under_conditions("r")} AND NOT k.disputed AND {only(analytes, "r.analyte_id")}"""
     return db.frame(sql, **conditions.as_row(), analytes=analytes).set_index("analyte_id")
 
 
 def estimates_from_structure(db: Db, analytes: Collection[int]) -> list[Estimate]:
-    """The ranges of one compound's analytes, under the conditions on which neither enantiomer has a consensus."""
+    """The ranges of one compound's analytes, under the conditions where neither enantiomer has a consensus."""
     if db.is_format_0001:
         return []
-    conditions = ", ".join(f"r.{name}" for name in CONDITION_COLUMNS)
+    conditions = columns_of("r")
     sql = f"""SELECT DISTINCT a.pool_name, r.low, r.high, r.alike, r.helped_by, {conditions} FROM {_CURRENT_RANGES}
               WHERE a.id IN :analytes AND NOT EXISTS (
                   SELECT 1 FROM analyte twin JOIN candidate k ON k.analyte_id = twin.id
                   WHERE twin.pool_id = a.pool_id AND {same_conditions("k", "r")})
               ORDER BY a.pool_name, {conditions}"""
-    found = db.execute(sql, analytes=analytes)
-    return [Estimate(name, Conditions(*under), low, high, alike, by) for name, low, high, alike, by, *under in found]
+    return with_conditions(Estimate, db.execute(sql, analytes=analytes))

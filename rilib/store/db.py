@@ -7,6 +7,7 @@ Parameters are written `:name`; `IN :name` and `NOT IN :name` take a list.
 import json
 import re
 import sqlite3
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -55,8 +56,16 @@ class Db:
         """Each row as a `kind`, whose fields are the columns in their order."""
         return [kind(*row) for row in self.execute(sql, **parameters)]
 
-    def row(self, sql: str, /, **parameters: Any) -> Row | None:
-        return next(iter(self.rows(sql, **parameters)), None)
+    def mapping(self, sql: str, /, **parameters: Any) -> dict[Any, Any]:
+        """The second column by the first. Where a key recurs, its last row counts."""
+        return dict(self.execute(sql, **parameters).fetchall())
+
+    def groups(self, sql: str, /, **parameters: Any) -> defaultdict[Any, list[Any]]:
+        """For each value of the first column, the values that the second has beside it."""
+        found = defaultdict(list)
+        for key, value in self.execute(sql, **parameters):
+            found[key].append(value)
+        return found
 
     def column(self, sql: str, /, **parameters: Any) -> list[Any]:
         return [row[0] for row in self.execute(sql, **parameters)]
@@ -66,10 +75,10 @@ class Db:
 
     def exists(self, sql: str, /, **parameters: Any) -> bool:
         """Whether the query gives any row."""
-        return self.row(f"{sql} LIMIT 1", **parameters) is not None
+        return bool(self.column(f"{sql} LIMIT 1", **parameters))
 
     def frames(self, sql: str, /, **parameters: Any) -> Iterator["pd.DataFrame"]:
-        """The result in pieces, at least one. A column that is all NULL, or empty, has dtype object."""
+        """The result as one or more frames. A column that is all NULL, or empty, has dtype object."""
         import pandas as pd
 
         cursor = self.execute(sql, **parameters)
@@ -109,7 +118,11 @@ class Db:
             self.insert_rows(table, list(known.columns), _tuples(known))
 
     def _insert_many(self, table: str, frame: "pd.DataFrame") -> None:
-        """A value that all rows share goes into the statement, and indexes are made afterwards if the table doubles."""
+        """Insert a large frame quickly.
+
+        A value that all rows share is written into the statement once. If the table will at least double, its indexes
+        are dropped and made again afterwards.
+        """
         import numpy as np
 
         marks = {}
@@ -128,7 +141,7 @@ class Db:
             self.connection.execute(index["sql"])
 
     def _insert_flat(self, table: str, marks: dict[str, str], values: Iterator[Any]) -> None:
-        """`marks` has the SQL for each column, and `values` fill its question marks, row after row."""
+        """Insert a hundred rows a statement. `marks` has each column's SQL, and `values` fill its question marks."""
         row, width = f"({', '.join(marks.values())})", list(marks.values()).count("?")
         while some := list(islice(values, _ROWS_A_STATEMENT * width)):
             # OR FAIL spares SQLite a journal for each statement; an error ends the whole transaction anyway.
@@ -148,7 +161,7 @@ class Db:
 
 
 def _plain(value: Any) -> Any:
-    """NumPy scalars as Python's own (SQLite would store their bytes), and NaN as None."""
+    """Turn a NumPy scalar into Python's own (SQLite would store its bytes), and NaN into None."""
     value = value.item() if hasattr(value, "item") else value
     return None if isinstance(value, float) and value != value else value
 

@@ -1,8 +1,6 @@
-"""The columns that decisions change, beside the imported ones that they are worked out from.
+"""What decisions do to the library: the columns that they change, and which decisions bear on which values.
 
-Whether a decision still does anything. One that is not undone may not: its values are gone, or a later one rules.
-
-The decisions that bear on some measurements.
+Each such column stands beside an `imported_` one, from which `curation/decisions/replay.py` works it out.
 """
 
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
@@ -36,6 +34,8 @@ from rilib.store.db import Db
 if TYPE_CHECKING:
     import pandas as pd
 
+_Subject = tuple[str, Hashable]  # what a decision sets, and of which record
+
 MARKER_STATE = ["ri", "rt_min", "dropped"]
 _THEIR_METHODS = "SELECT method_id FROM measurement WHERE id IN :ids"
 _THE_ONLY_METHOD = """COALESCE((SELECT CASE WHEN MIN(p.method_id) = MAX(p.method_id) THEN MIN(p.method_id) END
@@ -48,22 +48,22 @@ SELECT id, analyte_id, import_id, run_id, rt_min, origin, imported_label_id, imp
 
 
 def marker_rows(db: Db, ladders: Iterable[int] | None = None) -> "pd.DataFrame":
-    """Rows of the table `marker`: those of some ladders, or all."""
+    """The rows of the table `marker` for these ladders, or for all."""
     if ladders is None:
         return db.frame("SELECT * FROM marker")
     return db.frame("SELECT * FROM marker WHERE ladder_id IN :ids", ids=ladders)
 
 
 def all_measurements(db: Db) -> Iterator["pd.DataFrame"]:
-    """In pieces, with the columns of `_MEASUREMENTS`. A further peak's values come under its main analyte."""
-    mains = dict(db.execute("SELECT id, peak_of FROM analyte WHERE peak_of > 0").fetchall())
+    """Every value, in frames with the columns of `_MEASUREMENTS`. A further peak's come under its main analyte."""
+    mains = db.mapping("SELECT id, peak_of FROM analyte WHERE peak_of > 0")
     for piece in db.frames(f"{_MEASUREMENTS} ORDER BY id"):
         if len(piece):
             yield piece.assign(analyte_id=[mains.get(each, each) for each in piece["analyte_id"]])
 
 
 def touched_measurements(db: Db, ids: Iterable[int], runs: Iterable[int], imports: Iterable[int]) -> "pd.DataFrame":
-    """Those that a decision has changed, and those of these ids, runs and imports; the columns of `_MEASUREMENTS`."""
+    """The values that a decision has changed, and those of these ids, runs and imports; as `_MEASUREMENTS`."""
     tests = ("id IN :ids", "decision_id IS NOT NULL", "run_id IN :runs", "import_id IN :imports")
     sql = " UNION ".join(f"{_MEASUREMENTS} WHERE {test}" for test in tests)  # each can use an index; OR could not
     return db.frame(sql, ids=ids, runs=runs, imports=imports)
@@ -74,12 +74,12 @@ def count_changed_by(db: Db, decision_id: int) -> int:
 
 
 def update_markers(db: Db, changed: "pd.DataFrame") -> None:
-    """`changed` has `id` and the columns to set."""
+    """Set the frame's columns on the markers that its `id` names."""
     db.update_frame("marker", changed)
 
 
 def update_measurements(db: Db, changed: "pd.DataFrame") -> None:
-    """`changed` has `id` and the columns to set."""
+    """Set the frame's columns on the values that its `id` names."""
     db.update_frame("measurement", changed)
 
 
@@ -88,7 +88,10 @@ def withdraw_imports(db: Db, ids: Iterable[int]) -> None:
 
 
 def withdraw_unused_labels(db: Db, ids: Collection[int]) -> None:
-    """Of these. A label that no measurement or description in force carries must not lend its identifiers to others."""
+    """Withdraw those of these labels that no value or description in force carries, and reinstate the others.
+
+    An unused label must not lend its identifiers to other labels.
+    """
     descriptions = decisions.changes_in_force(db, Description)
     added = [label for each in descriptions for entry in each.entries for label in entry.new_labels]
     carried = "SELECT label_id FROM measurement WHERE label_id IN :ids AND status <> 'withdrawn'"
@@ -97,7 +100,7 @@ def withdraw_unused_labels(db: Db, ids: Collection[int]) -> None:
 
 
 def update_methods(db: Db, measurements: Sequence[int]) -> None:
-    """A method of these values follows them to another phase, once none in force is left on its own."""
+    """Move these values' methods to the values' phase, once a method has none in force left on its own phase."""
     for method_id, described_with in db.execute(
         f"SELECT id, imported_phase_id FROM method WHERE id IN ({_THEIR_METHODS})", ids=measurements
     ).fetchall():
@@ -110,7 +113,7 @@ def update_methods(db: Db, measurements: Sequence[int]) -> None:
 
 
 def update_methods_of_runs(db: Db, measurements: Sequence[int]) -> None:
-    """A run of these values follows them to another method, and a ladder its runs, once all of them are there."""
+    """Move a run to the method that all its values now have, and a ladder to the one that all its runs have."""
     runs = db.column("SELECT DISTINCT run_id FROM measurement WHERE id IN :ids AND run_id > 0", ids=measurements)
     db.execute(f"UPDATE run SET method_id = {_METHOD_OF_RUN} WHERE id IN :runs", runs=runs)
     theirs = "SELECT 1 FROM run r WHERE ladder.id IN (r.ladder_id, r.ladder_after_id) AND r.id IN :runs"
@@ -118,7 +121,7 @@ def update_methods_of_runs(db: Db, measurements: Sequence[int]) -> None:
 
 
 def on_unexplained_method(db: Db) -> list[tuple[str, int]]:
-    """The runs and ladders, as table and number, that have left their method although nothing of theirs has."""
+    """The runs and ladders, as table and id, that are on another method although none of their values or runs is."""
     parts = {
         "run": "measurement p WHERE p.run_id = t.id",
         "ladder": "run p WHERE t.id IN (p.ladder_id, p.ladder_after_id)",
@@ -129,22 +132,22 @@ def on_unexplained_method(db: Db) -> list[tuple[str, int]]:
 
 
 def on_corrected_method(db: Db, undone: PhaseCorrection, still_moved: Sequence[int]) -> dict[int, list[int]]:
-    """The values in force that took their phase from a method which only this correction had moved there.
+    """The values in force that took their phase from a method which only the undone correction had moved there.
 
-    They are listed by the phase that their method was described with.
+    They are grouped by the phase that their method was first described with.
     """
     others = "SELECT method_id FROM measurement WHERE id IN :still AND status <> 'withdrawn' AND method_id > 0"
     sql = f"""SELECT m.imported_phase_id, v.id FROM measurement v JOIN method m ON m.id = v.method_id
               WHERE m.id IN ({_THEIR_METHODS}) AND m.id NOT IN ({others}) AND v.status <> 'withdrawn'
                 AND m.phase_id = :phase AND v.imported_phase_id = :phase AND m.imported_phase_id <> :phase ORDER BY 2"""
-    found: dict[int, list[int]] = {}
-    for phase_id, value in db.execute(sql, ids=undone.measurements, still=still_moved, phase=undone.phase_id):
-        found.setdefault(phase_id, []).append(value)
-    return found
+    return db.groups(sql, ids=undone.measurements, still=still_moved, phase=undone.phase_id)
 
 
 def log_rows(db: Db, shown: Sequence[Decision[Change]]) -> list[Row]:
-    """The decisions as reports show them."""
+    """The decisions as rows of a report, each saying whether it is `in_force`.
+
+    One that was not undone may still do nothing, because its values are gone or a later decision overrules it.
+    """
     if not shown:
         return []
     latest = {subject: each.id for each in decisions.in_force(db) for subject in _subjects(each.change)}
@@ -157,11 +160,8 @@ def log_rows(db: Db, shown: Sequence[Decision[Change]]) -> list[Row]:
     return [decision.as_row(in_force=in_force(decision)) for decision in shown]
 
 
-_Subject = tuple[str, Hashable]  # what is set, and of which record
-
-
 def _subjects(change: Change) -> Iterable[_Subject]:
-    """What a later decision may set anew."""
+    """What a change sets that a later decision may set anew."""
     match change:
         case NameCorrection():
             return [("name", each) for each in change.measurements]
@@ -179,6 +179,7 @@ def _subjects(change: Change) -> Iterable[_Subject]:
 
 
 def _has_effect(db: Db, decision: Decision[Change], ruling: Sequence[_Subject]) -> bool:
+    """Whether a decision still changes anything. `ruling` are its subjects that no later decision has set anew."""
     values = "SELECT 1 FROM measurement m WHERE m.status <> 'withdrawn' AND"
     match change := decision.change:
         case Exclusion():
@@ -191,9 +192,7 @@ def _has_effect(db: Db, decision: Decision[Change], ruling: Sequence[_Subject]) 
         case Acceptance():
             return bool(flags.covered_by(db, change.flags))
         case Replacement():
-            sql = (
-                "SELECT 1 FROM measurement m JOIN import i ON i.id = m.import_id WHERE NOT i.withdrawn AND m.id IN :ids"
-            )
+            sql = "SELECT 1 FROM measurement m JOIN import i ON i.id = import_id WHERE NOT i.withdrawn AND m.id IN :ids"
             return db.exists(sql, ids=change.replaced)
         case Merge():
             return bool(compounds.pools_of(db, change.labels))
@@ -207,7 +206,7 @@ def _has_effect(db: Db, decision: Decision[Change], ruling: Sequence[_Subject]) 
 
 
 def decisions_about(db: Db, values: Sequence[Measurement], compound: Compound) -> list[Decision[Change]]:
-    """What was decided about them, their ladders, their imports or their compound, undone or not."""
+    """The decisions, undone or not, about these values, their ladders, their imports or their compound."""
     ids = {each.measurement_id for each in values}
     labels = {each.label_id for each in values} | set(compounds.labels_of_pool(db, compound.pool_id))
     stating = {each.decision_id for each in compounds.statements_about(db, compound.id)}

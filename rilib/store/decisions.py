@@ -73,7 +73,7 @@ def record(db: Db, change: Change, description: str, reason: str, *, carried_fro
 
 
 def replace_all(db: Db, decisions: Iterable[Decision[Change]]) -> None:
-    """Only for the copy that becomes a release, which shows less than the library."""
+    """Replace the whole list. This is only for the copy that becomes a release, which shows less than the library."""
     db.execute("DELETE FROM decision")
     checksums.reset_seal(db, "decision")
     for decision in decisions:
@@ -81,19 +81,19 @@ def replace_all(db: Db, decisions: Iterable[Decision[Change]]) -> None:
 
 
 def every(db: Db) -> list[Decision[Change]]:
-    """Oldest first."""
+    """All decisions, undone or not, oldest first."""
     rows = _rows(db)
     undone = {row.target_id for row in rows if (row.action, row.target_kind) == ("undo", "decision")}
     return [_decision(row, undone=row.id in undone) for row in rows]
 
 
 def in_force(db: Db) -> list[Decision[Change]]:
-    """Those that have not been undone, oldest first."""
+    """The decisions that have not been undone, oldest first."""
     return [decision for decision in every(db) if not decision.undone]
 
 
 def of_kind(db: Db, kind: type[Kind]) -> list[Decision[Kind]]:
-    """Those of one kind that have not been undone, oldest first."""
+    """The decisions of one kind that have not been undone, oldest first."""
     return [cast(Decision[Kind], decision) for decision in in_force(db) if isinstance(decision.change, kind)]
 
 
@@ -106,8 +106,8 @@ def count(db: Db) -> int:
 
 
 def edited(db: Db) -> list[int]:
-    """The decisions that are not what rilib wrote."""
-    written = dict(db.execute("SELECT id, digest FROM decision").fetchall())
+    """The ids of the decisions that no longer match their digests."""
+    written = db.mapping("SELECT id, digest FROM decision")
     return [row.id for row in _rows(db) if row.digest != written[row.id]]
 
 
@@ -125,7 +125,7 @@ def _insert(db: Db, decision: Decision[Change]) -> None:
 
 
 def _stored(change: Change) -> tuple[str, int | None, dict[str, Any]]:
-    """Its `target_kind`, `target_id` and `details`."""
+    """A change as the columns `target_kind`, `target_id` and `details` store it."""
     match change:
         case Exclusion(measurements):
             return "measurement", measurements[0] if len(measurements) == 1 else None, asdict(change)
@@ -160,7 +160,7 @@ def _decision(row: _Row, *, undone: bool) -> Decision[Change]:
 
 
 def _change(row: _Row, details: dict[str, Any]) -> Change:
-    """The reverse of `_stored`."""
+    """The change that a stored row describes: the reverse of `_stored`."""
     target = row.target_id or 0
     match row.action, row.target_kind:
         case "exclude", _:

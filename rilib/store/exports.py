@@ -1,8 +1,6 @@
-"""The library as two flat tables. Exports write them, and a release holds them as views, with full-text search.
+"""The library as two flat tables, of consensus values and of measurements, and what `diff` compares of each.
 
-The rows of the two flat tables that an export takes.
-
-What `diff` reads from each of its two libraries.
+Exports write the two tables, and a release holds them as views, with full-text search.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -34,7 +32,7 @@ JOIN compound c ON c.id = k.compound_id
 MEASUREMENTS = f"""
 SELECT e.measurement_id, e.analyte_id, e.name, e.source, e.phase, e.phase_family, e.scale, e.ri, e.status, e.regime,
        e.origin, e.extrapolated, e.derivative, e.peak_label, c.cas, c.inchikey, e.name_as_typed, e.rt_min, e.rt2_s,
-       e.method, e.run, e.acquired_at, e.ladder, e.ri_formula, e.file, e.line, {temperature_of("e")} AS temperature_c,
+       e.method, e.run, e.acquired_at, e.ladder, e.ri_formula, e.file, e.line, e.temperature_c,
        e.compiled_n, e.compiled_sd
 FROM ({PROVENANCE}) e JOIN compound c ON c.id = e.compound_id
 WHERE e.status <> 'withdrawn'
@@ -42,7 +40,7 @@ WHERE e.status <> 'withdrawn'
 VIEWS = {"retention_indices": CONSENSUS, "measured_values": MEASUREMENTS}
 _SEARCHED = {"candidate": "name, cas, inchikey, formula", "compound": "name, cas, inchikey, formula", "synonym": "text"}
 
-_CONSENSUS = """
+_COMPARED_CONSENSUS = """
 SELECT k.analyte_id, k.compound_id, k.name, k.phase_family, k.scale, k.regime, k.temperature_c,
        k.ri, k.tolerance, k.n, k.n_sources, k.cas, k.inchikey, k.derivative, a.peak_label
 FROM candidate k JOIN analyte a ON a.id = k.analyte_id WHERE NOT k.disputed"""
@@ -52,14 +50,14 @@ _CONSENSUS_TYPES = {
     **dict.fromkeys(["name", "cas", "inchikey", "derivative", "peak_label"], "str"),
     **CONDITION_TYPES,
 }
-_VALUES = """
+_COMPARED_VALUES = """
 SELECT id, run_id, analyte_id, source_id, phase_id, scale, regime, ri, status, decision_id, imported_label_id,
        imported_phase_id, imported_ri, {temperature} AS temperature_c
 FROM measurement m ORDER BY id"""
 
 
 def add_views(db: Db) -> None:
-    """To a SQLite file that will not change again: nothing keeps the search index current."""
+    """Add the views and the search index to a SQLite file that will not change again: nothing keeps them current."""
     for name, sql in VIEWS.items():
         db.execute(f"CREATE VIEW {name} AS {sql}")
     for table, columns in _SEARCHED.items():
@@ -80,7 +78,7 @@ class Choice(NamedTuple):
 
 
 class Table(NamedTuple):
-    """The rows come as they are read: once, and only while the transaction lasts."""
+    """Rows that are read as they are needed: only once, and only while the transaction lasts."""
 
     columns: list[str]
     rows: Iterable[tuple[Any, ...]]
@@ -94,19 +92,17 @@ def conditions_with_values(db: Db) -> list[Conditions]:
 
 
 def compounds_of_analytes(db: Db, compound_ids: Iterable[int]) -> dict[int, int]:
-    """Each analyte of these compounds, with its compound."""
-    return dict(
-        db.execute("SELECT id, compound_id FROM analyte WHERE compound_id IN :ids", ids=compound_ids).fetchall()
-    )
+    """The analytes of these compounds, each with the id of its compound."""
+    return db.mapping("SELECT id, compound_id FROM analyte WHERE compound_id IN :ids", ids=compound_ids)
 
 
 def consensus_table(db: Db, conditions: ConditionsFilter, *, with_spectrum: bool) -> Table:
-    """The columns of `views.CONSENSUS`. Which RI an export gets is for `publishing/export/choice.py` to say."""
+    """The rows of `CONSENSUS` that fit. Which RI an export gets is for `publishing/export/choice.py` to say."""
     return _chosen(db, f"SELECT * FROM ({CONSENSUS}) x", Choice(conditions, 1, with_spectrum), order="analyte_id")
 
 
 def measurements_table(db: Db, choice: Choice) -> Table:
-    """Oldest first, with the columns of `views.MEASUREMENTS`."""
+    """The rows of `MEASUREMENTS` that fit the choice, oldest first."""
     method = choice.comparison.method if choice.comparison else None
     select = f"SELECT * FROM ({MEASUREMENTS}) x"
     return _chosen(db, select, choice, order="measurement_id", method=method.name if method else None)
@@ -135,18 +131,20 @@ def _chosen(db: Db, select: str, choice: Choice, order: str, method: str | None 
 
 def consensus_to_compare(db: Db) -> pd.DataFrame:
     """A row per undisputed consensus, with the columns of `_CONSENSUS_TYPES`, even for an empty library."""
-    return db.frame(_CONSENSUS).astype(_CONSENSUS_TYPES)
+    return db.frame(_COMPARED_CONSENSUS).astype(_CONSENSUS_TYPES)
 
 
 def values_to_compare(db: Db) -> Iterator[pd.DataFrame]:
-    """Every measurement, oldest first, in pieces.
+    """Every measurement, oldest first, in one or more frames.
 
-    The columns are those of `_VALUES`, with `phase_family` and the names `source`, `imported_label` and
+    The columns are those of `_COMPARED_VALUES`, with `phase_family` and the names `source`, `imported_label` and
     `imported_phase`. These are looked up here, so that a million rows share a few thousand strings.
     """
-    sources, labels, phases = (_by_id(db, table, "name") for table in ("source", "label", "phase"))
+    sources, labels, phases = (
+        pd.Series(db.mapping(f"SELECT id, name FROM {table}"), dtype=object) for table in ("source", "label", "phase")
+    )
     family_of = families_of_phases(db)
-    for piece in db.frames(_VALUES.format(temperature=temperature_for(db, "m"))):
+    for piece in db.frames(_COMPARED_VALUES.format(temperature=temperature_for(db, "m"))):
         yield piece.assign(
             phase_family=piece["phase_id"].map(family_of),
             temperature_c=piece["temperature_c"].astype(float),
@@ -158,14 +156,9 @@ def values_to_compare(db: Db) -> Iterator[pd.DataFrame]:
 
 def families_of_phases(db: Db) -> dict[int, str]:
     """Each phase's family, by the phase's id."""
-    return dict(db.execute("SELECT id, family FROM phase").fetchall())
+    return db.mapping("SELECT id, family FROM phase")
 
 
 def compound_of_label(db: Db, label_id: int) -> int:
     sql = "SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id = :id"
-    compound_id: int = db.value(sql, id=label_id)
-    return compound_id
-
-
-def _by_id(db: Db, table: str, column: str) -> pd.Series:
-    return pd.Series(dict(db.execute(f"SELECT id, {column} FROM {table}").fetchall()), dtype=object)
+    return int(db.value(sql, id=label_id))

@@ -1,4 +1,4 @@
-"""Flags, and the values that each covers."""
+"""Storing and listing flags, the values that each covers (its *members*), and whether a curator has accepted it."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -9,7 +9,7 @@ from rilib.model.decisions import Acceptance, AcceptedFlag
 from rilib.model.options import Regime
 from rilib.model.records import Flag
 from rilib.store import decisions, records, settings
-from rilib.store.conditions import columns_of, same_conditions, temperature_of, under_conditions
+from rilib.store.conditions import columns_of, only, same_conditions, temperature_of, under_conditions
 from rilib.store.db import Db
 from rilib.store.measurements import PROVENANCE
 
@@ -17,7 +17,7 @@ _MEMBERS = "flag_member JOIN measurement m ON m.id = flag_member.measurement_id"
 
 
 class NewFlag(NamedTuple):
-    """Columns of the table `flag`, and then its members. The first of those stands for them all."""
+    """A flag to be stored: columns of the table `flag`, and then its members, of which the first stands for all."""
 
     key: str
     rule: str
@@ -69,10 +69,10 @@ class Member(NamedTuple):
 def worst_first(
     db: Db, *, status: str | None, rule: str | None, source_id: int | None, phase_family: str | None
 ) -> list[ListedFlag]:
-    """None takes any. A flag is of every source whose values it covers."""
+    """The flags that fit, the worst first. None stands for any. A flag counts for each source that it covers."""
     sql = f"""
     SELECT f.id, f.rule, f.status, f.score, e.measurement_id, e.name, e.source, e.ri, f.message, f.evidence,
-           e.analyte_id, e.phase_family, e.scale, e.regime, {temperature_of("e")}, f.run_id, e.file, e.line
+           e.analyte_id, e.phase_family, e.scale, e.regime, e.temperature_c, f.run_id, e.file, e.line
     FROM flag f JOIN ({PROVENANCE}) e ON e.measurement_id = f.measurement_id
     WHERE f.status = COALESCE(:status, f.status) AND f.rule = COALESCE(:rule, f.rule)
       AND e.phase_family = COALESCE(:family, e.phase_family)
@@ -89,7 +89,7 @@ def flags_on(db: Db, measurement_ids: Iterable[int]) -> list[Flag]:
 
 
 def members(db: Db, flag_ids: Iterable[int]) -> dict[int, list[int]]:
-    """The measurements of each flag, oldest first."""
+    """The ids of the values that each of these flags covers, oldest first."""
     found: dict[int, list[int]] = {flag_id: [] for flag_id in flag_ids}
     sql = "SELECT flag_id, measurement_id FROM flag_member WHERE flag_id IN :ids ORDER BY measurement_id"
     for flag_id, measurement_id in db.execute(sql, ids=found):
@@ -98,7 +98,7 @@ def members(db: Db, flag_ids: Iterable[int]) -> dict[int, list[int]]:
 
 
 def sides_among(db: Db, flag_ids: Iterable[int], rule: str | None = None) -> dict[int, dict[int, int]]:
-    """For those of these flags, and of the open ones of this rule, that have sides: each measurement's side."""
+    """Each value's side, by flag, for those that have sides among these flags and the open ones of this rule."""
     sql = """SELECT flag_id, fm.measurement_id, side FROM flag_member fm JOIN flag f ON f.id = flag_id
              WHERE side IS NOT NULL AND (flag_id IN :ids OR (f.rule = :rule AND f.status = 'open')) ORDER BY 1"""
     found: dict[int, dict[int, int]] = defaultdict(dict)
@@ -120,14 +120,13 @@ def reaching_beyond(db: Db, flag_ids: Iterable[int], analytes: Iterable[int]) ->
 
 
 def held_back(db: Db, analytes: Iterable[int] | None = None) -> dict[int, int]:
-    """The values that give no answers until their flag is accepted: the flag's number by measurement."""
-    only = "" if analytes is None else "AND analyte_id IN :analytes"
-    sql = f"SELECT m.id, flag_id FROM {_MEMBERS} WHERE held_back {only}"
-    return dict(db.execute(sql, analytes=analytes).fetchall())
+    """The values that give no answers until their flag is accepted, each with that flag's number."""
+    sql = f"SELECT m.id, flag_id FROM {_MEMBERS} WHERE held_back AND {only(analytes)}"
+    return db.mapping(sql, analytes=analytes)
 
 
 def stored_keys(db: Db, keys: Iterable[str]) -> set[str]:
-    """Those of them that a flag has."""
+    """Those of these keys that a stored flag has."""
     return set(db.column("SELECT key FROM flag WHERE key IN :keys", keys=keys))
 
 
@@ -166,7 +165,7 @@ def covered_by(db: Db, accepted: Collection[AcceptedFlag]) -> dict[int, Accepted
 
 
 def accepted(db: Db) -> list[AcceptedFlag]:
-    """The flags that the decisions in force accept, as they stood then."""
+    """The flags that the decisions in force accept, as they stood when they were accepted."""
     return [flag for each in decisions.changes_in_force(db, Acceptance) for flag in each.flags]
 
 
@@ -178,7 +177,7 @@ def mark_accepted(db: Db) -> None:
 
 
 def _mark_candidates(db: Db) -> None:
-    """As `flagged`, where open flags cover half the values of half the sources, or more."""
+    """Mark a candidate as `flagged` where open flags cover at least half the values of at least half its sources."""
     flagged = f"""
     SELECT m.analyte_id, m.source_id, p.family AS phase_family, m.scale, m.regime,
            {temperature_of("m")} AS temperature_c, COUNT(*) AS n
@@ -201,8 +200,8 @@ def _mark_candidates(db: Db) -> None:
 
 
 def _numbers(db: Db, keys: Sequence[str]) -> dict[str, int]:
-    """Each key's number for good. Those that have none get the next ones, in this order; none is ever given twice."""
-    known = dict(db.execute("SELECT key, id FROM flag_number WHERE key IN :keys", keys=keys).fetchall())
+    """The permanent number of each flag's key. New keys get the next numbers, and none is ever given twice."""
+    known = db.mapping("SELECT key, id FROM flag_number WHERE key IN :keys", keys=keys)
     last = settings.get(db, "last_flag", 0)
     new = {key: number for number, key in enumerate((key for key in keys if key not in known), last + 1)}
     db.insert_rows("flag_number", ("key", "id"), new.items())
@@ -211,7 +210,7 @@ def _numbers(db: Db, keys: Sequence[str]) -> dict[str, int]:
 
 
 def add(db: Db, new: Sequence[NewFlag]) -> None:
-    """As open flags."""
+    """Store these flags as open."""
     ids = _numbers(db, [flag.key for flag in new])
     rows = ((ids[flag.key], "open", flag.measurements[0], *flag[:_STORED]) for flag in new)
     db.insert_rows("flag", ("id", "status", "measurement_id", *NewFlag._fields[:_STORED]), rows)
@@ -233,7 +232,7 @@ def delete(db: Db, flag_ids: Collection[int]) -> None:
 
 
 def remove_members(db: Db, measurements: Collection[int]) -> None:
-    """From all flags. One that loses the value that stood for it takes the oldest that it has left."""
+    """Take these values out of all flags. A flag that loses the one that stood for it takes its oldest instead."""
     db.execute("DELETE FROM flag_member WHERE measurement_id IN :gone", gone=measurements)
     oldest = "SELECT MIN(measurement_id) FROM flag_member WHERE flag_id = flag.id"
     sql = f"UPDATE flag SET measurement_id = ({oldest}) WHERE measurement_id IN :gone"

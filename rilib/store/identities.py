@@ -1,6 +1,7 @@
-"""Writing derived compounds, analytes and synonyms, and the labels that they come from: only what has changed.
+"""Storing the compounds, analytes and synonyms that are derived from labels, and reading the values that bear on them.
 
-The values that tell peaks apart, and the analytes of the further peaks that tables list.
+Only rows that have changed are written. Where a table lists one analyte at several RIs, each but the main one is a
+*further peak*, and has an analyte of its own.
 """
 
 from collections import defaultdict
@@ -53,7 +54,7 @@ _LABELS = _StoredTable(
 
 
 def taken_by_others(db: Db, stored: Sequence[Label], new: Collection[Label]) -> Taken:
-    """Of the numbers that these labels could claim, those of compounds and analytes that none of them belongs to."""
+    """Of the numbers that these labels could claim, those that other labels' compounds and analytes hold."""
     compounds, analytes = _belonged_to(db, stored)
     ids = {label.id for label in (*stored, *new)}
     claimed = [label.numbers for label in stored]
@@ -68,8 +69,8 @@ def save_identities(
 ) -> set[int]:
     """Store what was derived from the `stored` labels and from the `new` ones, which are by digest.
 
-    The values of their analytes, or all values, then move to those that their labels name: no further peak is left.
-    Returns the analytes whose consensus this may have changed: in its values, its name or its identifiers.
+    The values of their analytes, or all values, then move to the analytes that their labels name, so that no further
+    peak is left. Returns the analytes whose consensus this may have changed: in its values, name or identifiers.
     """
     compounds, analytes = _belonged_to(db, stored)
     old_compounds, old_analytes = _read(db, _COMPOUNDS, compounds), _read(db, _ANALYTES, analytes)
@@ -109,7 +110,7 @@ def save_further_peaks(db: Db, values_of: Mapping[Analyte, Sequence[int]]) -> se
 
 
 def _belonged_to(db: Db, stored: Sequence[Label]) -> tuple[set[int], set[int]]:
-    """The ids of their compounds and of their analytes, as stored."""
+    """The ids of the compounds and of the analytes that these labels belong to in the library."""
     sql = "SELECT a.compound_id, a.id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"
     pairs = db.execute(sql, ids=[label.id for label in stored]).fetchall()
     return {compound for compound, _ in pairs}, {analyte for _, analyte in pairs}
@@ -149,7 +150,7 @@ def _write(db: Db, table: _StoredTable, old: set[_Row], wanted: Sequence[_Row]) 
 
 
 def _write_synonyms(db: Db, old: set[_Row], wanted: Sequence[Synonym]) -> None:
-    """A synonym has no id of its own, so a compound that loses one has all of them written again."""
+    """Store the wanted synonyms. One has no id, so a compound that loses one has all of its own written again."""
     if not old:
         _insert(db, _SYNONYMS, wanted)
         return
@@ -159,7 +160,7 @@ def _write_synonyms(db: Db, old: set[_Row], wanted: Sequence[Synonym]) -> None:
 
 
 def _insert(db: Db, table: _StoredTable, rows: Sequence[_Row]) -> None:
-    """For speed, columns that are all NULL are left out: with names alone, that halves the time."""
+    """Insert rows, leaving out the columns that are all NULL. For names alone, that halves the time."""
     if not rows:
         return
     columns = zip(table.columns, zip(*rows, strict=True), strict=True)
@@ -168,7 +169,7 @@ def _insert(db: Db, table: _StoredTable, rows: Sequence[_Row]) -> None:
 
 
 def values_of_labels(db: Db, label_ids: Collection[int]) -> list[Value]:
-    """Withdrawn ones too. For speed they are found by analyte, which has an index."""
+    """The values that carry these labels, withdrawn or not. For speed they are found by analyte, which is indexed."""
     sql = "SELECT a.id, a.pool_id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"
     analytes = {number for row in db.execute(sql, ids=label_ids) for number in row}
     analytes |= {each.id for each in further_peaks(db, analytes)}
@@ -176,12 +177,12 @@ def values_of_labels(db: Db, label_ids: Collection[int]) -> list[Value]:
 
 
 def values_of_analytes(db: Db, analytes: Collection[int]) -> list[Value]:
-    """Those in force."""
+    """The values in force of these analytes."""
     return [value for value in _values_where(db, "m.analyte_id IN :ids", ids=analytes) if not value.withdrawn]
 
 
 def values_with_repeats(db: Db, import_id: int) -> list[Value]:
-    """The values that a file lists, of the sources that may have replicates in it: half of their names recur."""
+    """A file's values, from those sources that may have replicates in it, since half of their names recur."""
     sql = f"""SELECT DISTINCT m.source_id FROM measurement m WHERE {_OF_SAME_FILES} AND m.status <> 'withdrawn'
               GROUP BY m.source_id, m.run_id HAVING 2 * COUNT(*) >= 3 * COUNT(DISTINCT m.label_id)"""
     if not (sources := db.column(sql, imports=[import_id])):
@@ -217,13 +218,13 @@ def labels_in_question(db: Db, imports: Collection[int]) -> set[int]:
 
 
 def further_peaks(db: Db, analytes: Iterable[int] | None) -> list[Analyte]:
-    """The analytes of these analytes' further peaks, or of all."""
+    """The analytes that are further peaks of these analytes, or of any."""
     which = "peak_of > 0" if analytes is None else "peak_of IN :ids"
     return db.records(Analyte, f"SELECT {', '.join(Analyte._fields)} FROM analyte WHERE {which}", ids=analytes)
 
 
 def unsupported_peaks(db: Db) -> dict[int, str]:
-    """By analyte, what speaks against each further peak of a compound that most sources report as one peak."""
+    """The further peaks of compounds that most sources report as one peak: a sentence saying so, by analyte."""
     count = "SELECT COUNT(DISTINCT source_id) FROM measurement WHERE status = 'used' AND analyte_id ="
     sql = f"""SELECT a.id, a.name, main.pool_name, ({count} a.id), ({count} main.id)
               FROM analyte a JOIN analyte main ON main.id = a.peak_of WHERE a.peak_of > 0"""
@@ -242,14 +243,14 @@ def first_places(db: Db, imports: Collection[int], label_ids: Collection[int]) -
 
 
 def further_peak_names(db: Db, imports: Collection[int]) -> list[str]:
-    """Those of the further peaks that these imports have values of."""
+    """The names of the further peaks that these imports have values of."""
     sql = """SELECT name FROM analyte WHERE peak_of > 0
              AND id IN (SELECT analyte_id FROM measurement WHERE import_id IN :imports) ORDER BY id"""
     return db.column(sql, imports=imports)
 
 
 def _values_where(db: Db, where: str, **parameters: Any) -> list[Value]:
-    """A value that an import is about to replace counts as withdrawn already."""
+    """The values that pass a test. One that an import is about to replace counts as withdrawn already."""
     sql = f"""SELECT m.id, m.label_id, m.analyte_id, COALESCE(m.ri, m.imported_ri), sp.peaks, m.status,
                      s.name, {_TABLE_OF_VALUE}, p.family, m.scale, m.regime,
                      CASE WHEN m.regime = 'isothermal' THEN me.isothermal_c END

@@ -1,8 +1,6 @@
-"""Adding an import with its runs and measurements.
+"""Adding an import with its runs and measurements, and finding the earlier imports that a table may repeat.
 
-Finding the earlier imports that a table may repeat, and reading their rows as they were typed.
-
-What became of the names that an import brought.
+A *table* here is a file's first import together with the later imports that continue it.
 """
 
 import json
@@ -15,7 +13,6 @@ import pandas as pd
 
 from rilib.model.records import Import, Run
 from rilib.store import checksums, decisions, records
-from rilib.store.checksums import import_digest
 from rilib.store.db import Db
 from rilib.store.labels import shown_name
 from rilib.version import __version__
@@ -54,32 +51,32 @@ def begin(
 
 
 def seal(db: Db, import_id: int, measurements: pd.DataFrame | None = None) -> None:
-    """Record the checksum of all that it added. `measurements`, if just stored, saves reading them back."""
-    digest = import_digest(db, import_id, measurements)
+    """Record the checksum of all that an import added. `measurements`, if just stored, saves reading them back."""
+    digest = checksums.import_digest(db, import_id, measurements)
     db.execute("UPDATE import SET digest = :digest WHERE id = :id", digest=digest, id=import_id)
     checksums.add_to_seal(db, "import", digest)
 
 
 def add_run(db: Db, run: Run, *, sample_stated: bool, batch_stated: bool) -> int:
-    """Under the next free id, whatever its own."""
+    """Add a run under the next free id, whatever its own, and return that id."""
     stated = {"sample_stated": sample_stated, "batch_stated": batch_stated}
     return db.insert("run", **run._asdict() | stated | {"id": db.next_id("run")}, imported_method_id=run.method_id)
 
 
 def add_runs(db: Db, runs: pd.DataFrame) -> "pd.Series[int]":
-    """`runs` has columns of the table `run`. Returns their ids."""
+    """Add a frame with columns of the table `run`, and return the new ids."""
     return _add_numbered(db, "run", runs)["id"]
 
 
 def add_measurements(db: Db, measurements: pd.DataFrame, spectra: pd.Series) -> pd.DataFrame:
-    """`measurements` has columns of the table `measurement`, and `spectra` any peaks beside them. Adds their `id`."""
+    """Add a frame with columns of the table `measurement`, and the spectra beside it. Returns it with `id`."""
     stored = _add_numbered(db, "measurement", measurements)
     db.insert_frame("spectrum", pd.DataFrame({"measurement_id": stored["id"], "peaks": spectra}).dropna())
     return stored
 
 
 def add_library_records(db: Db, measurement_ids: "pd.Series[int]", fields: pd.Series) -> None:
-    """`fields` are a reading's `record_fields`, under the same index as the ids."""
+    """Store the other fields of spectral libraries' records. `fields` has the same index as the ids."""
     db.insert_frame("library_record", measurement_ids.to_frame("measurement_id").assign(fields=fields))
 
 
@@ -90,7 +87,7 @@ def _add_numbered(db: Db, table: str, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def remove_method_if_unused(db: Db, method_id: int) -> bool:
-    """For a method that an import has just made, and then had no run for. Returns whether it was removed."""
+    """Remove a method that an import has just made and then had no run for. Returns whether it was removed."""
     sql = "DELETE FROM method WHERE id = :id AND NOT EXISTS (SELECT 1 FROM run WHERE method_id = :id)"
     return bool(db.execute(sql, id=method_id).rowcount)
 
@@ -157,7 +154,8 @@ _TELLING = {
     "batch": "CASE WHEN r.batch_stated THEN r.batch END",
     "area": "m.area",
 }
-# An index finds the value, and a text of name and thousandths the row. 0.123 avoids halves, which round either way.
+# A row is found by its value, which is indexed, and then by a key of name and thousandths, such as "linalool 1099500".
+# Adding 0.123 avoids halves, which Python and the databases round in different ways.
 _KEY = "|| ' ' || CAST(ROUND(m.{column} * 1000 + 0.123) AS BIGINT) IN :named_{column}"
 _AS_TYPED = f"m.{{column}} IN :{{column}} AND (l.name {_KEY} OR lower(l.name) {_KEY})"
 _OF_THEM = "m.source_id IN :sources AND (m.phase_id IN :phases OR m.imported_phase_id IN :phases)"
@@ -179,7 +177,7 @@ def any_values(db: Db) -> bool:
 
 
 def rows_of(db: Db, imports: Iterable[int]) -> list[TableRow]:
-    """Oldest first, withdrawn or not."""
+    """The rows that these imports stored, withdrawn or not, oldest first."""
     return db.records(TableRow, f"{_ROWS} WHERE m.import_id IN :ids ORDER BY m.id", ids=imports)
 
 
@@ -265,12 +263,12 @@ class NameInUse(NamedTuple):
 
 
 def compound_names(db: Db) -> dict[int, str]:
-    """Of those in force, by number."""
-    return dict(db.execute("SELECT id, name FROM compound WHERE NOT withdrawn").fetchall())
+    """The name of each compound in force, by its number."""
+    return db.mapping("SELECT id, name FROM compound WHERE NOT withdrawn")
 
 
 def names_in_use(db: Db, measurement_ids: Iterable[int]) -> list[NameInUse]:
-    """Oldest first."""
+    """What became of the names of these values, oldest first."""
     sql = f"""SELECT COALESCE(m.file_in_folder, i.file_name), m.line, l.name, {shown_name("p.chiral")},
                      c.id, c.name, l.conflict
               FROM measurement m JOIN label l ON l.id = m.label_id JOIN analyte a ON a.id = m.analyte_id

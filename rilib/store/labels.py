@@ -1,6 +1,7 @@
-"""Labels: each distinct identity, as a file gave it.
+"""Labels, which are identities as files gave them, and the analytes that their values belong to.
 
-Which analyte a value belongs to, and the name that it is shown under.
+On a chiral phase a value belongs to the very analyte that its label names. On any other phase it belongs to the
+analyte's *pool*, which it shares with the other enantiomer. A label that only undone imports carry is *withdrawn*.
 """
 
 from collections.abc import Iterable, Mapping
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rilib.chemistry.identity.deriving import Analyte, Compound
 from rilib.chemistry.identity.labels import Evidence, Label, Numbers, TypedIdentity
 from rilib.chemistry.names.parsing import read_name, well_known_cas
+from rilib.store.conditions import only
 from rilib.store.db import Db
 
 if TYPE_CHECKING:
@@ -16,16 +18,27 @@ if TYPE_CHECKING:
 
 _WITH_ANALYTES = "label l JOIN analyte a ON a.id = l.analyte_id"
 
-# The rule, by whether the phase is chiral. There a value belongs to the very analyte that its label names; on any
-# other phase, to the one that this shares with its mirror image.
-_OWNER_COLUMN = {True: "id", False: "pool_id"}
-
 
 class Match(NamedTuple):
     """The compound that a label names, and the analyte that its values belong to; None for one that is not stored."""
 
     compound_id: int | None = None
     analyte_id: int | None = None
+
+
+def belongs_to(chiral: str) -> str:
+    """SQL for the analyte of a value whose label names the analyte `a`, given SQL for whether its phase is chiral."""
+    return f"CASE WHEN {chiral} THEN a.id ELSE a.pool_id END"
+
+
+def owner_id(named: Analyte | Compound, *, chiral: bool) -> int:
+    """As `belongs_to`, for an analyte or compound that need not be stored."""
+    return named.id if chiral else named.pool_id
+
+
+def shown_name(chiral: str) -> str:
+    """SQL for the name of the analyte `a`. It has the configuration only where the SQL `chiral` is true."""
+    return f"CASE WHEN {chiral} THEN a.name ELSE a.pool_name END"
 
 
 def stored_labels(db: Db) -> list[Label]:
@@ -38,7 +51,7 @@ def of_compounds(db: Db, compound_ids: Iterable[int]) -> list[Label]:
 
 
 def with_ids(db: Db, ids: Iterable[int]) -> list[Label]:
-    """Oldest first."""
+    """The labels that have these ids, oldest first."""
     return _labels(db, "l.id IN :ids ORDER BY l.id", ids=ids)
 
 
@@ -47,7 +60,7 @@ def withdrawn_among(db: Db, ids: Iterable[int]) -> list[int]:
 
 
 def faulty(db: Db, ids: Iterable[int]) -> list[Label]:
-    """Those of these labels that have an unusable identifier or a conflict."""
+    """Those of these labels that have an unusable identifier, or identifiers that contradict each other."""
     return _labels(db, """l.id IN :ids AND (l.conflict IS NOT NULL OR l.evidence LIKE '%"faults"%')""", ids=ids)
 
 
@@ -63,19 +76,19 @@ def numbered_names(db: Db, imports: Iterable[int]) -> list[tuple[int, str]]:
 
 
 def withdrawn_compounds(db: Db) -> list[tuple[int, str]]:
-    """The id of each compound that only undone imports name, with each of those names."""
+    """Pairs of id and name for the compounds that only undone imports name, once for each of their labels."""
     sql = f"""SELECT a.compound_id, l.name FROM {_WITH_ANALYTES}
               WHERE a.compound_id IN (SELECT id FROM compound WHERE withdrawn)"""
     return list(db.execute(sql))
 
 
 def of_analytes(db: Db, analyte_ids: Iterable[int]) -> list[Label]:
-    """Those that the values of these analytes carry."""
+    """The labels that the values of these analytes carry."""
     return _labels(db, "l.id IN (SELECT label_id FROM measurement WHERE analyte_id IN :ids)", ids=analyte_ids)
 
 
 def standing_for(db: Db, compound_id: int) -> int:
-    """The label by which a decision names a compound: the oldest in force that earned it its number."""
+    """The label by which a decision names a compound: the oldest in force, preferably one with its number."""
     sql = f"""SELECT l.id FROM {_WITH_ANALYTES} WHERE a.compound_id = :id AND NOT l.withdrawn
               ORDER BY COALESCE(l.compound_number, 0) <> :id, l.id LIMIT 1"""
     return int(db.value(sql, id=compound_id))
@@ -86,8 +99,8 @@ def next_id(db: Db) -> int:
 
 
 def ids_by_digest(db: Db, digests: Iterable[str]) -> dict[str, int]:
-    """For those that are stored."""
-    return dict(db.execute("SELECT digest, id FROM label WHERE digest IN :digests", digests=digests).fetchall())
+    """The ids of the stored labels that have these digests."""
+    return db.mapping("SELECT digest, id FROM label WHERE digest IN :digests", digests=digests)
 
 
 def compounds_named_by(db: Db, ids: Iterable[int]) -> set[int]:
@@ -95,23 +108,22 @@ def compounds_named_by(db: Db, ids: Iterable[int]) -> set[int]:
 
 
 def matches(db: Db, ids: Iterable[int], *, chiral: bool) -> dict[int, Match]:
-    """By label, for those that are not withdrawn. `chiral` is said of the phase."""
+    """What each of these labels names on a chiral or an achiral phase. Withdrawn labels are left out."""
     sql = f"""SELECT l.id, a.compound_id, {belongs_to(":chiral")} FROM {_WITH_ANALYTES}
               WHERE l.id IN :ids AND NOT l.withdrawn"""
     return {label_id: Match(*match) for label_id, *match in db.execute(sql, ids=ids, chiral=chiral)}
 
 
 def conflicts(db: Db, ids: Iterable[int] | None = None) -> dict[int, str]:
-    """By label, oldest first: how the identifiers of these labels, or of any, contradict each other."""
-    only = "" if ids is None else "AND id IN :ids"
-    sql = f"SELECT id, conflict FROM label WHERE conflict IS NOT NULL {only} ORDER BY id"
-    return dict(db.execute(sql, ids=ids).fetchall())
+    """How the identifiers of these labels, or of all, contradict each other. By label id, oldest first."""
+    which = "" if ids is None else "AND id IN :ids"
+    sql = f"SELECT id, conflict FROM label WHERE conflict IS NOT NULL {which} ORDER BY id"
+    return db.mapping(sql, ids=ids)
 
 
 def reinstate(db: Db, ids: Iterable[int]) -> list[int]:
     """Put these labels in force, and return those that had been withdrawn."""
-    withdrawn = withdrawn_among(db, ids)
-    if withdrawn:
+    if withdrawn := withdrawn_among(db, ids):
         db.execute("UPDATE label SET withdrawn = FALSE WHERE id IN :ids", ids=withdrawn)
     return withdrawn
 
@@ -122,16 +134,48 @@ def save_evidence(db: Db, labels: Iterable[Label]) -> None:
 
 
 def set_digests(db: Db, digests: Mapping[int, str]) -> None:
-    """`digests` are by label."""
+    """Give labels, by id, these digests."""
     for label_id, digest in digests.items():
         db.execute("UPDATE label SET digest = :digest WHERE id = :id", digest=digest, id=label_id)
 
 
 def set_numbers(db: Db, numbers: Mapping[int, Numbers]) -> None:
-    """Let labels, by id, remember these numbers."""
+    """Let labels, by id, remember these compound and analyte numbers."""
     sql = "UPDATE label SET compound_number = :compound, analyte_number = :analyte WHERE id = :id"
     for label_id, each in numbers.items():
         db.execute(sql, id=label_id, **each._asdict())
+
+
+def pool_names(db: Db, analytes: Iterable[int] | None) -> dict[int, str]:
+    """The names, without any configuration, of these analytes or of all."""
+    return db.mapping(f"SELECT id, pool_name FROM analyte WHERE {only(analytes, 'id')}", analytes=analytes)
+
+
+def analytes_of(db: Db, label_ids: "pd.Series[int]", phase_ids: "pd.Series[int]") -> "pd.Series[int]":
+    """The analyte that a value belongs to, for each pair of a label and a phase."""
+    sql = f"""SELECT l.id, {belongs_to("TRUE")} AS on_chiral, {belongs_to("FALSE")} AS on_achiral
+              FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"""
+    analytes = db.frame(sql, ids=label_ids.unique().tolist()).set_index("id")
+    chiral = phase_ids.isin(db.column("SELECT id FROM phase WHERE chiral"))
+    return label_ids.map(analytes["on_chiral"]).where(chiral, label_ids.map(analytes["on_achiral"]))
+
+
+def reassign_measurements(db: Db, analytes: Iterable[int] | None) -> None:
+    """Move the values of these analytes, or all values, to the analytes that their labels now name."""
+    sql = f"""UPDATE measurement SET analyte_id = {belongs_to("p.chiral")} FROM label l, analyte a, phase p
+              WHERE l.id = measurement.label_id AND a.id = l.analyte_id AND p.id = measurement.phase_id
+                AND measurement.analyte_id <> {belongs_to("p.chiral")}"""
+    db.execute(f"{sql} AND {only(analytes, 'measurement.analyte_id')}", analytes=analytes)
+
+
+def analytes_of_imports(db: Db, imports: Iterable[int]) -> list[int]:
+    return db.column("SELECT DISTINCT analyte_id FROM measurement WHERE import_id IN :ids", ids=imports)
+
+
+def analytes_of_compound(db: Db, compound_id: int) -> list[int]:
+    """A compound's own analytes, and the pools that it shares with its other enantiomer."""
+    sql = "SELECT id FROM analyte WHERE compound_id = :id UNION SELECT pool_id FROM analyte WHERE compound_id = :id"
+    return db.column(sql, id=compound_id)
 
 
 def _labels(db: Db, where: str, **parameters: Any) -> list[Label]:
@@ -149,55 +193,3 @@ def _labels(db: Db, where: str, **parameters: Any) -> list[Label]:
             known.known = next(filter(None, map(well_known_cas().get, known.cas)), None)
         labels.append(Label(label_id, typed, name, known, source_id, bool(withdrawn), numbers, current))
     return labels
-
-
-def belongs_to(chiral: str) -> str:
-    """The rule, as SQL on the analyte `a` that a value's label names, given SQL for whether its phase is chiral."""
-    return f"CASE WHEN {chiral} THEN a.{_OWNER_COLUMN[True]} ELSE a.{_OWNER_COLUMN[False]} END"
-
-
-def owner_id(named: Analyte | Compound, *, chiral: bool) -> int:
-    """The rule, for an analyte or compound that need not be stored."""
-    return int(getattr(named, _OWNER_COLUMN[chiral]))
-
-
-def shown_name(chiral: str) -> str:
-    """The name of the analyte `a`, as SQL, given SQL for whether the phase is chiral.
-
-    Only a chiral phase tells enantiomers apart, so on any other the name leaves the configuration out.
-    """
-    return f"CASE WHEN {chiral} THEN a.name ELSE a.pool_name END"
-
-
-def pool_names(db: Db, analytes: Iterable[int] | None) -> dict[int, str]:
-    """The names, without any configuration, of these analytes or of all."""
-    only = "" if analytes is None else "WHERE id IN :analytes"
-    return dict(db.execute(f"SELECT id, pool_name FROM analyte {only}", analytes=analytes).fetchall())
-
-
-def analytes_of(db: Db, label_ids: "pd.Series[int]", phase_ids: "pd.Series[int]") -> "pd.Series[int]":
-    """For each pair of a label and a phase."""
-    sql = f"""SELECT l.id, {belongs_to("TRUE")} AS on_chiral, {belongs_to("FALSE")} AS on_achiral
-              FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"""
-    analytes = db.frame(sql, ids=label_ids.unique().tolist()).set_index("id")
-    chiral = phase_ids.isin(db.column("SELECT id FROM phase WHERE chiral"))
-    return label_ids.map(analytes["on_chiral"]).where(chiral, label_ids.map(analytes["on_achiral"]))
-
-
-def reassign_measurements(db: Db, analytes: Iterable[int] | None) -> None:
-    """Move the values of these analytes, or all values, to where they belong."""
-    sql = f"""UPDATE measurement SET analyte_id = {belongs_to("p.chiral")} FROM label l, analyte a, phase p
-              WHERE l.id = measurement.label_id AND a.id = l.analyte_id AND p.id = measurement.phase_id
-                AND measurement.analyte_id <> {belongs_to("p.chiral")}"""
-    only = "" if analytes is None else "AND measurement.analyte_id IN :analytes"
-    db.execute(f"{sql} {only}", analytes=analytes)
-
-
-def analytes_of_imports(db: Db, imports: Iterable[int]) -> list[int]:
-    return db.column("SELECT DISTINCT analyte_id FROM measurement WHERE import_id IN :ids", ids=imports)
-
-
-def analytes_of_compound(db: Db, compound_id: int) -> list[int]:
-    """Its own, and those that it shares with its mirror image on achiral phases."""
-    sql = "SELECT id FROM analyte WHERE compound_id = :id UNION SELECT pool_id FROM analyte WHERE compound_id = :id"
-    return db.column(sql, id=compound_id)

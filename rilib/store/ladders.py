@@ -1,4 +1,4 @@
-"""Ladders and calibrations, to and from their tables."""
+"""Storing and reading ladders with their markers, and the calibrations that index runs by them."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -9,6 +9,7 @@ from rilib.model.message import command
 from rilib.model.records import Run
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder, Marker
+from rilib.store.conditions import only
 from rilib.store.db import HIGHEST_INTEGER, Db
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ def load_ladders(db: Db, ids: Iterable[int], *, as_imported: bool = False) -> di
 
 
 def stored_ladder(db: Db, number: object) -> Ladder:
-    """The one that a user has given by its number."""
+    """The ladder that a user has given by its number. An unknown number is refused."""
     ladder_id = int(str(number)) if str(number).isdecimal() else 0
     ladder = load_ladders(db, [ladder_id]).get(ladder_id) if ladder_id <= HIGHEST_INTEGER else None
     if ladder is None:
@@ -65,34 +66,34 @@ def store_ladder(db: Db, ladder: Ladder, *, import_id: int, source_id: int, meth
 
 
 def ladder_ids(db: Db, source_id: int | None, method_id: int | None) -> list[int]:
-    """Those of a source and a method; None takes any."""
+    """The ladders of a source and a method. None stands for any source, or any method."""
     sql = """SELECT id FROM ladder
              WHERE source_id = COALESCE(:source, source_id) AND method_id = COALESCE(:method, method_id)"""
     return db.column(sql, source=source_id, method=method_id)
 
 
 def ladders_in_use(db: Db, source_id: int, method_id: int) -> set[int]:
-    """Those that values in force of a source and method rest on."""
+    """The ladders that index the values in force of a source and a method."""
     sql = """SELECT DISTINCT ladder_id, ladder_after_id FROM run r WHERE source_id = :source AND method_id = :method
              AND EXISTS (SELECT 1 FROM measurement WHERE run_id = r.id AND status <> 'withdrawn')"""
     return {each for pair in db.execute(sql, source=source_id, method=method_id) for each in pair if each}
 
 
 def marker_ids(db: Db, ladder_id: int) -> dict[float, int]:
-    """Of the markers in use, by their index after corrections."""
-    return dict(db.execute("SELECT ri, id FROM marker WHERE ladder_id = :id AND NOT dropped", id=ladder_id).fetchall())
+    """The ids of a ladder's markers that are not dropped, by their RI after corrections."""
+    return db.mapping("SELECT ri, id FROM marker WHERE ladder_id = :id AND NOT dropped", id=ladder_id)
 
 
 def twin_markers(db: Db, ladder_id: int, twin_id: int) -> dict[int, int]:
-    """For each marker of a ladder, that of its twin which was imported with the same index and time."""
+    """Pair the marker ids of two ladders, where both markers were imported with the same RI and time."""
     sql = """SELECT a.id, b.id FROM marker a
              JOIN marker b ON b.imported_ri = a.imported_ri AND b.imported_rt_min = a.imported_rt_min
              WHERE a.ladder_id = :ladder AND b.ladder_id = :twin"""
-    return dict(db.execute(sql, ladder=ladder_id, twin=twin_id).fetchall())
+    return db.mapping(sql, ladder=ladder_id, twin=twin_id)
 
 
 def runs_on(db: Db, ladders: Iterable[int]) -> list[int]:
-    return db.column("SELECT id FROM run WHERE ladder_id IN :ids OR ladder_after_id IN :ids", ids=list(ladders))
+    return db.column("SELECT id FROM run WHERE ladder_id IN :ids OR ladder_after_id IN :ids", ids=ladders)
 
 
 def any_indexed(db: Db, imports: Iterable[int]) -> bool:
@@ -102,7 +103,7 @@ def any_indexed(db: Db, imports: Iterable[int]) -> bool:
 
 
 def calibrations(db: Db, runs: Collection[Run], *, as_imported: bool = False) -> dict[int, Calibration]:
-    """What indexes each of the runs that has a ladder, by the run's id; corrected unless asked for `as_imported`."""
+    """The calibration of each of the runs that has a ladder, by run id; corrected unless `as_imported`."""
     ids = {each for run in runs for each in (run.ladder_id, run.ladder_after_id) if each}
     ladders = load_ladders(db, ids, as_imported=as_imported)
     return {
@@ -121,29 +122,26 @@ def calibrations(db: Db, runs: Collection[Run], *, as_imported: bool = False) ->
 
 
 def by_method(db: Db) -> dict[int, list[int]]:
-    """The ladders of each method."""
-    found = defaultdict(list)
-    for method_id, ladder_id in db.execute("SELECT method_id, id FROM ladder ORDER BY id"):
-        found[method_id].append(ladder_id)
-    return found
+    """The ids of each method's ladders, oldest first."""
+    return db.groups("SELECT method_id, id FROM ladder ORDER BY id")
 
 
 def nearest_of_method(db: Db, ladder_id: int, most: int) -> list[int]:
-    """This ladder, and those of its method that were imported nearest to it."""
+    """This ladder, and at `most` so many others of its method that were imported nearest to it."""
     sql = """SELECT id FROM ladder WHERE method_id = (SELECT method_id FROM ladder WHERE id = :id)
              ORDER BY ABS(id - :id), id LIMIT :most"""
     return db.column(sql, id=ladder_id, most=most + 1)
 
 
 def mark_suspect(db: Db, ids: Iterable[int]) -> None:
-    db.execute("UPDATE ladder SET suspect = TRUE WHERE id IN :ids", ids=list(ids))
+    db.execute("UPDATE ladder SET suspect = TRUE WHERE id IN :ids", ids=ids)
 
 
 def times_on_suspect_ladders(db: Db, analytes: Collection[int] | None) -> "pd.DataFrame":
-    """`ladder_id`, `id` and `rt_min` of the values in use on such ladders, unless their import confirmed the marker."""
+    """`ladder_id`, `id` and `rt_min` of the values in use on suspect ladders, unless their import confirmed them."""
     sql = f"""SELECT l.id AS ladder_id, m.id, m.rt_min FROM ladder l
               JOIN run r ON l.id IN (r.ladder_id, r.ladder_after_id) JOIN import i ON i.id = r.import_id
               JOIN measurement m ON m.run_id = r.id
               WHERE l.suspect AND i.options NOT LIKE '%"suspect_marker"%' AND m.status = 'used'
-              {"" if analytes is None else "AND m.analyte_id IN :analytes"}"""
+              AND {only(analytes, "m.analyte_id")}"""
     return db.frame(sql, analytes=analytes)

@@ -23,6 +23,18 @@ _WRITERS_LOCK = 0x72696C6962  # "rilib"
 _BEFORE_HOST = re.compile(r"://(?P<user>[^:/]*):(?P<password>.*)@", re.S)
 _AS_OPTION = re.compile(r"password=(?P<password>[^&]*)", re.I)
 
+_BUSY = ("busy", "The library is busy: another program is writing to it. Nothing was changed; try again in a moment.")
+_SQLITE_FAULTS = {
+    "SQLITE_BUSY": _BUSY,
+    "SQLITE_LOCKED": _BUSY,
+    "SQLITE_NOTADB": ("not_a_library", "This file is not a rilib library." + CHECK_DB),
+    "SQLITE_CORRUPT": ("damaged", "The library is damaged, and was left as it is. Restore it from a backup."),
+    "SQLITE_READONLY": ("read_only", "The library is read-only, so nothing was changed. Work on a writable copy."),
+    "SQLITE_FULL": ("no_space", "The disk is full, so nothing was changed. Free some space and try again."),
+    "SQLITE_IOERR": ("no_space", "The disk failed or is full, so nothing was changed. Check it and try again."),
+    "SQLITE_CANTOPEN": ("cannot_open", "The library cannot be opened. Check that the path is a file that you may use."),
+}
+
 sqlite3.register_converter("BOOLEAN", lambda stored: stored != b"0")
 
 
@@ -35,7 +47,7 @@ class Location:
 
     @classmethod
     def of(cls, db: PathLike | None) -> "Location":
-        """A folder that holds a library, such as a release, stands for that."""
+        """Read what a user gave as the library. A folder that holds one, such as a release, stands for it."""
         text = os.fspath(db or os.environ.get("RILIB_DB") or FILE_NAME)
         scheme = re.match(r"(\w{2,})(\+\w+)?://", text)
         if not scheme and _AS_OPTION.search(text):
@@ -102,7 +114,7 @@ class Location:
             raise StoreError(f"PostgreSQL refused, and nothing was changed: {said}", file=str(self)) from None
 
     def _without_password(self, text: str) -> str:
-        """The driver may quote a password whole or, where it has an unescaped @ or /, a piece of it."""
+        """Hide the password in a driver's message, which may quote it whole or, at an unescaped @ or /, in part."""
         for password in (found["password"] for each in (_BEFORE_HOST, _AS_OPTION) for found in each.finditer(self.url)):
             for piece in filter(None, [password, unquote(password), *re.split(r"[@/:?#&=,]", unquote(password))]):
                 text = re.sub(rf"(?<!\w){re.escape(piece)}(?!\w)", "***", text)
@@ -110,19 +122,6 @@ class Location:
 
 
 def _uri_path(path: Path) -> str:
-    """With an empty authority, which is how SQLite wants Windows' network paths."""
+    """The path for a `file:` URI, with the empty authority that SQLite wants before Windows' network paths."""
     quoted = path.absolute().as_uri().removeprefix("file:")
     return quoted if quoted.startswith("///") else f"//{quoted}"
-
-
-_BUSY = ("busy", "The library is busy: another program is writing to it. Nothing was changed; try again in a moment.")
-_SQLITE_FAULTS = {
-    "SQLITE_BUSY": _BUSY,
-    "SQLITE_LOCKED": _BUSY,
-    "SQLITE_NOTADB": ("not_a_library", "This file is not a rilib library." + CHECK_DB),
-    "SQLITE_CORRUPT": ("damaged", "The library is damaged, and was left as it is. Restore it from a backup."),
-    "SQLITE_READONLY": ("read_only", "The library is read-only, so nothing was changed. Work on a writable copy."),
-    "SQLITE_FULL": ("no_space", "The disk is full, so nothing was changed. Free some space and try again."),
-    "SQLITE_IOERR": ("no_space", "The disk failed or is full, so nothing was changed. Check it and try again."),
-    "SQLITE_CANTOPEN": ("cannot_open", "The library cannot be opened. Check that the path is a file that you may use."),
-}

@@ -1,8 +1,7 @@
-"""Measurements with their provenance spelled out.
+"""Measurements with their provenance spelled out, their mass spectra, and the library records that they came from.
 
-The mass spectra that were stored with an analyte's values, and the one that stands for it.
-
-The values that came from records of spectral libraries: their other fields, and how to know them again.
+A value is *in force* unless an undo or a later import has withdrawn it. It is *in use* if, besides, it was measured
+and no decision has set it aside.
 """
 
 from collections import Counter, defaultdict
@@ -12,7 +11,7 @@ from typing import NamedTuple
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.options import Regime
 from rilib.model.records import Measurement
-from rilib.store.conditions import at_any_temperature, taken_by_filter, temperature_for
+from rilib.store.conditions import at_any_temperature, taken_by_filter, temperature_for, with_conditions
 from rilib.store.db import Db
 from rilib.store.labels import shown_name
 from rilib.store.methods import own_lab
@@ -55,9 +54,9 @@ _NARROWED_BY = {
 # What is not stated counts as middling.
 _USUAL_PURITY = 90  # %
 _USUAL_MATCH_FACTOR = 800  # of 1000
-# An order for values `m` with spectra `sp`. By weight: the lab's own; no open flag, since a flagged value may be
-# another compound; a reference source; purity; match factor; the number of peaks; the oldest.
-BEST_LAST = f"""m.source_id = :lab,
+# Sorts values `m` by how well their spectra `sp` stand for the analyte. It prefers, in turn: the lab's own; no open
+# flag, since a flagged value may be another compound; a reference source; purity; match factor; more peaks; age.
+_BEST_LAST = f"""m.source_id = :lab,
          NOT EXISTS (SELECT 1 FROM flag_member fm JOIN flag f ON f.id = fm.flag_id
                      WHERE fm.measurement_id = m.id AND f.status = 'open'),
          (SELECT kind = 'reference' FROM source WHERE id = m.source_id),
@@ -68,37 +67,32 @@ BEST_LAST = f"""m.source_id = :lab,
 
 
 def with_ids(db: Db, ids: Iterable[int]) -> list[Measurement]:
-    """Oldest first; those of undone imports too."""
+    """The measurements that have these ids, withdrawn or not, oldest first."""
     return db.records(Measurement, f"SELECT * FROM ({PROVENANCE}) e WHERE measurement_id IN :ids ORDER BY 1", ids=ids)
 
 
 def of_analytes(db: Db, analytes: Iterable[int]) -> list[Measurement]:
-    """By name, conditions and source; those of undone imports too."""
+    """The measurements of these analytes, withdrawn or not, sorted by name, conditions and source."""
     order = "name, phase_family, scale, regime, temperature_c, source, measurement_id"
     sql = f"SELECT * FROM ({PROVENANCE}) e WHERE analyte_id IN :analytes ORDER BY {order}"
     return db.records(Measurement, sql, analytes=analytes)
 
 
 def in_force(db: Db, **wanted: int | str | Collection[int] | None) -> list[Measurement]:
-    """Those that no undo has withdrawn, oldest first. The keys of `_NARROWED_BY` narrow them down, unless None."""
+    """The measurements in force, oldest first. Each key of `_NARROWED_BY` that is not None narrows them down."""
     given = {name: value for name, value in wanted.items() if value is not None}
     tests = ["status <> 'withdrawn'", *(_NARROWED_BY[name] for name in given)]
     return db.records(Measurement, f"SELECT * FROM ({PROVENANCE}) e WHERE {' AND '.join(tests)} ORDER BY 1", **given)
 
 
 def count_by_origin(db: Db) -> Counter[str]:
-    return Counter(dict(db.execute("SELECT origin, COUNT(*) FROM measurement GROUP BY 1").fetchall()))
+    return Counter(db.mapping("SELECT origin, COUNT(*) FROM measurement GROUP BY 1"))
 
 
 def file_and_line(db: Db, measurement_id: int) -> tuple[str | None, int | None]:
-    """Asks no more of the library than that, so that it answers for a damaged one too."""
+    """Where a value was read. This joins as few tables as it can, so that it answers for a damaged library too."""
     sql = "SELECT file_name, line FROM measurement m JOIN import i ON i.id = import_id WHERE m.id = :id"
     return db.execute(sql, id=measurement_id).fetchone() or (None, None)
-
-
-class StoredSpectrum(NamedTuple):
-    analyte_id: int
-    peaks: str  # "mz:intensity mz:intensity"
 
 
 class BestSpectrum(NamedTuple):
@@ -107,7 +101,7 @@ class BestSpectrum(NamedTuple):
 
 
 class NamedSpectrum(NamedTuple):
-    """With what its compound weighs. The formula and the mass are without the derivative."""
+    """A spectrum with its compound's formula and mass, which are without the derivative."""
 
     measurement_id: int
     analyte_id: int
@@ -128,35 +122,29 @@ def any_spectra(db: Db) -> bool:
     return db.exists("SELECT 1 FROM spectrum")
 
 
-def lab_id(db: Db) -> int:
-    """For BEST_LAST; 0 where no lab is set."""
-    lab = own_lab(db)
-    return lab.id if lab else 0
-
-
 def best_spectra(db: Db, analytes: Iterable[int], but_import: int = 0) -> dict[int, BestSpectrum]:
-    """By analyte, for those that have a spectrum on any phase."""
+    """The one spectrum that stands for each of these analytes, from any phase and any import but one."""
     sql = f"""SELECT m.analyte_id, m.id FROM measurement m JOIN spectrum sp ON sp.measurement_id = m.id
               WHERE m.status = 'used' AND m.analyte_id IN :analytes AND m.import_id <> :but_import
-              ORDER BY {BEST_LAST}"""
-    best = dict(db.execute(sql, analytes=analytes, but_import=but_import, lab=lab_id(db)).fetchall())
+              ORDER BY {_BEST_LAST}"""
+    best = db.mapping(sql, analytes=analytes, but_import=but_import, lab=_lab_id(db))
     spectra = spectra_of_measurements(db, best.values())
     return {analyte: BestSpectrum(measurement, spectra[measurement]) for analyte, measurement in best.items()}
 
 
 def spectra_of_measurements(db: Db, ids: Iterable[int]) -> dict[int, str]:
-    return dict(db.execute("SELECT measurement_id, peaks FROM spectrum WHERE measurement_id IN :ids", ids=ids))
+    return db.mapping("SELECT measurement_id, peaks FROM spectrum WHERE measurement_id IN :ids", ids=ids)
 
 
-def spectra_of_analytes(db: Db, analytes: Iterable[int]) -> Iterator[StoredSpectrum]:
-    """Those of the values in use, newest first."""
+def spectra_of_analytes(db: Db, analytes: Iterable[int]) -> Iterator[tuple[int, str]]:
+    """Pairs of analyte and spectrum for the values in use, newest first."""
     sql = """SELECT m.analyte_id, s.peaks FROM spectrum s JOIN measurement m ON m.id = s.measurement_id
              WHERE m.analyte_id IN :analytes AND m.status = 'used' ORDER BY m.id DESC"""
-    return map(StoredSpectrum._make, db.execute(sql, analytes=analytes))
+    return iter(db.execute(sql, analytes=analytes))
 
 
 class StoredRecord(NamedTuple):
-    """With the name, synonyms and formula as they were typed, unless a curator has corrected them."""
+    """A spectral library's record. Its name, synonyms and formula are as typed, unless a curator corrected them."""
 
     analyte_id: int
     source_id: int
@@ -202,20 +190,20 @@ def any_library_records(db: Db) -> bool:
 
 
 def library_records_of(db: Db, analytes: Iterable[int]) -> dict[int, list[StoredRecord]]:
-    """Those of the values in use, by analyte. The best comes first, by the rule that chooses a spectrum."""
+    """The records of the values in use, by analyte. The best comes first, by the rule that chooses a spectrum."""
     sql = f"""SELECT m.analyte_id, m.source_id, m.method_id, m.imported_ri, m.rt_min, r.fields, l.name, l.synonyms,
                      l.formula, {_conditions(db)}
               FROM measurement m JOIN library_record r ON r.measurement_id = m.id JOIN label l ON l.id = m.label_id
               JOIN phase p ON p.id = m.phase_id LEFT JOIN spectrum sp ON sp.measurement_id = m.id
-              WHERE m.status = 'used' AND m.analyte_id IN :analytes ORDER BY {BEST_LAST}"""
+              WHERE m.status = 'used' AND m.analyte_id IN :analytes ORDER BY {_BEST_LAST}"""
     found = defaultdict(list)
-    for row in reversed(db.execute(sql, analytes=analytes, lab=lab_id(db)).fetchall()):
-        found[row[0]].append(StoredRecord._make([*row[:-4], Conditions(*row[-4:])]))
+    for record in reversed(with_conditions(StoredRecord, db.execute(sql, analytes=analytes, lab=_lab_id(db)))):
+        found[record.analyte_id].append(record)
     return found
 
 
 def sources_with_times(db: Db, conditions: ConditionsFilter) -> list[int]:
-    """Those whose records have retention times under these conditions; the one with most comes first."""
+    """The sources whose records have retention times under these conditions; the one with most comes first."""
     sql = f"""SELECT source_id FROM (
                 SELECT m.source_id, {_conditions(db)}
                 FROM library_record r JOIN measurement m ON m.id = r.measurement_id
@@ -225,7 +213,7 @@ def sources_with_times(db: Db, conditions: ConditionsFilter) -> list[int]:
 
 
 def imported_values(db: Db, formats: Iterable[str]) -> list[ImportedValue]:
-    """Those that came from files of these formats and have not been withdrawn, oldest first."""
+    """The values in force that came from files of these formats, oldest first."""
     sql = f"""SELECT m.id, l.name, l.derivative, m.imported_ri, m.status, m.analyte_id, m.import_id,
                      {_conditions(db)}
               FROM measurement m JOIN label l ON l.id = m.imported_label_id JOIN phase p ON p.id = m.phase_id
@@ -249,3 +237,9 @@ def contributions(db: Db, analytes: Iterable[int], conditions: Conditions) -> di
 
 def _conditions(db: Db) -> str:
     return f"p.family AS phase_family, m.scale, m.regime, {temperature_for(db, 'm')} AS temperature_c"
+
+
+def _lab_id(db: Db) -> int:
+    """The id of the library's own lab, or 0 where none is set."""
+    lab = own_lab(db)
+    return lab.id if lab else 0

@@ -1,9 +1,5 @@
-"""Which methods a source has used, which of them is the latest, and what each expects.
+"""Methods and phases: which methods a source has used and what each expects, and what a column's name means."""
 
-Column names as this library understands them: its own phases first, then the shipped list.
-"""
-
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -42,7 +38,7 @@ class MethodValue(NamedTuple):
 
 
 class _Use(NamedTuple):
-    """When something was last used: by date, where that is known, and in the order of imports."""
+    """When a method or run was last used: its date, where that is known, and its place in the order of imports."""
 
     id: int
     day: str | None
@@ -56,18 +52,16 @@ def own_lab(db: Db) -> Source | None:
 
 
 def used_by(db: Db, source_id: int, conditions: Conditions) -> dict[float | None, list[Method]]:
-    """A source's methods under these conditions, by temperature, each time with the latest first."""
+    """A source's methods under these conditions, grouped by temperature, with the latest first in each group."""
     sql = f"""SELECT temperature_c, method_id FROM method_effect
               WHERE source_id = :source AND {at_any_temperature("method_effect")}"""
-    ids = defaultdict(list)
-    for temperature, method_id in db.execute(sql, source=source_id, **conditions.as_row()).fetchall():
-        ids[temperature].append(method_id)
+    ids = db.groups(sql, source=source_id, **conditions.as_row())
     methods = records.by_id(db, Method, [each for some in ids.values() for each in some])
     return {at: [methods[each] for each in _latest_first(db, source_id, some)] for at, some in ids.items()}
 
 
 def sources_of(db: Db, method_id: int) -> list[Source]:
-    """Those that have values under it, as of the last fit."""
+    """The sources that have values under this method, as of the last fit."""
     table = "measurement" if db.is_format_0001 else "method_effect"
     ids = db.column(f"SELECT DISTINCT source_id FROM {table} WHERE method_id = :id", id=method_id)
     return list(records.by_id(db, Source, ids).values())
@@ -78,14 +72,14 @@ def scales_of(db: Db, method_id: int) -> list[str]:
 
 
 def sources_under(db: Db, conditions: Conditions) -> list[Source]:
-    """Those that have values under these conditions, at any temperature."""
+    """The sources that have values under these conditions, at any temperature."""
     sql = f"SELECT source_id FROM source_effect WHERE {at_any_temperature('source_effect')}"
     ids = db.column(sql, **conditions.as_row())
     return list(records.by_id(db, Source, ids).values())
 
 
 def values_by_method(db: Db, analytes: Iterable[int]) -> list[MethodValue]:
-    """By name, conditions, source and method."""
+    """What each method gives for these analytes, sorted by name, conditions, source and method."""
     sql = f"""SELECT c.name, s.name, me.name, v.ri, v.tolerance, v.assumed, v.n, v.n_batches,
                      v.analyte_id, v.source_id, v.method_id, {columns_of("v")}
               FROM method_value v JOIN candidate c ON c.analyte_id = v.analyte_id AND {same_conditions("c", "v")}
@@ -95,7 +89,7 @@ def values_by_method(db: Db, analytes: Iterable[int]) -> list[MethodValue]:
 
 
 def latest_indexed_run(db: Db, method_id: int, source_id: int | None, scale: str) -> Run | None:
-    """Of those that have values in use, and a ladder on this scale."""
+    """A method's latest run that has values in use and a ladder on this scale."""
     sql = f"""SELECT r.id, {_DAY}, r.id FROM run r JOIN ladder l ON l.id = r.ladder_id
               WHERE r.method_id = :method AND r.source_id = COALESCE(:source, r.source_id) AND l.scale = :scale
                 AND {_HAS_VALUES}"""
@@ -117,7 +111,7 @@ def _latest_first(db: Db, source_id: int, methods: list[int]) -> list[int]:
 
 
 def _in_order(uses: list[_Use]) -> list[int]:
-    """The latest first. Dates decide only if all have one."""
+    """The ids, with the one that was used last first. Dates decide only if all have one."""
     dated = all(each.day for each in uses)
     return [each.id for each in sorted(uses, key=lambda each: (each.day if dated else "", each.order), reverse=True)]
 
@@ -139,11 +133,12 @@ def own_phases(db: Db) -> dict[str, Phase]:
 
 
 def resolve_phase(db: Db, text: str) -> Phase:
-    """What a column name means. An unknown one is refused, never guessed."""
+    """The phase that a column's name means: one of the library's own, or else a shipped one."""
     return known_phase(text, own_phases(db))
 
 
 def known_phase(text: str, own: Mapping[str, Phase]) -> Phase:
+    """As `resolve_phase`, given the library's `own_phases`. An unknown name is refused, never guessed."""
     if phase := find_phase(text, own):
         return phase
     near = suggest_phases(text, own)
@@ -154,17 +149,17 @@ def known_phase(text: str, own: Mapping[str, Phase]) -> Phase:
 
 
 def phase_of_family(db: Db, family: str) -> Phase:
-    """Any phase of this family. A family of the library's own naming is no column's name."""
+    """Any one phase of this family. A family that the lab has named itself is no column's name."""
     name = db.value("SELECT MIN(name) FROM phase WHERE family = :family", family=family)
     return resolve_phase(db, name or family)
 
 
 def phase_names(db: Db) -> dict[int, str]:
-    return dict(db.execute("SELECT id, name FROM phase").fetchall())
+    return db.mapping("SELECT id, name FROM phase")
 
 
 def store_phase(db: Db, phase: Phase, spelling: str) -> int:
-    """The phase's id. It enters the library at its first use, and so does each spelling."""
+    """Add the phase and this spelling of it, unless the library has them, and return the phase's id."""
     phase_id: int = db.value("SELECT id FROM phase WHERE name = :name", name=phase.name) or db.insert(
         "phase",
         name=phase.name,

@@ -1,7 +1,4 @@
-"""Bringing a database to the current schema with Alembic.
-
-Joining the sources of an older format whose names differ only in punctuation or spaces.
-"""
+"""Bringing a database to the current schema with Alembic, and an older library's sources to today's rules."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,17 +13,10 @@ from rilib.files import shipped
 from rilib.model.errors import StoreError
 from rilib.model.records import Source
 from rilib.store import checksums, records, settings
-from rilib.store.checksums import import_digest
 from rilib.store.db import Db
 from rilib.store.location import CHECK_DB, Location
 
 _OF_AN_IMPORT = ("measurement", "run", "ladder")
-
-
-def alembic_config() -> Config:
-    config = Config()
-    config.set_main_option("script_location", str(shipped("schema")).replace("%", "%%"))
-    return config
 
 
 @dataclass(frozen=True)
@@ -39,7 +29,8 @@ class Migration:
     def run(self, revision: str = "head") -> None:
         # PostgreSQL does not alter a table that has checks still waiting.
         self._check_references("IMMEDIATE")
-        config = alembic_config()
+        config = Config()
+        config.set_main_option("script_location", str(shipped("schema")).replace("%", "%%"))
         config.attributes["connection"] = self.connection
         command.upgrade(config, revision)
         self._check_references("DEFERRED")
@@ -57,7 +48,7 @@ def migrate(location: Location, revision: str = "head") -> None:
 
 @contextmanager
 def migrating(location: Location) -> Iterator[Migration]:
-    """All that the block does is one transaction. On SQLite, deleting a row there does not cascade."""
+    """Run the block as one transaction. On SQLite, deleting a row in it does not cascade."""
     if location.path:
         try:
             location.path.parent.mkdir(parents=True, exist_ok=True)
@@ -78,7 +69,10 @@ def migrating(location: Location) -> Iterator[Migration]:
 
 
 def join_twin_sources(db: Db) -> list[tuple[str, str]]:
-    """Give each twin's values to the oldest source of that name. Returns the names: that of the twin, and that kept."""
+    """Join sources whose names differ only in punctuation or spaces, which older formats kept apart.
+
+    The oldest takes the others' values. Returns pairs of the name that went and the name that was kept.
+    """
     oldest: dict[str, Source] = {}
     joined = []
     for each in records.every(db, Source):
@@ -95,13 +89,13 @@ def join_twin_sources(db: Db) -> list[tuple[str, str]]:
 
 
 def _move_values(db: Db, twin: int, kept: int) -> None:
-    """An import's checksum covers its values' source. It is renewed if it was right, so that no edit is hidden."""
+    """Move one source's values to another, and renew their imports' checksums unless those were wrong already."""
     ids = " UNION ".join(f"SELECT import_id FROM {table} WHERE source_id = :twin" for table in _OF_AN_IMPORT)
-    stored = dict(db.execute(f"SELECT id, digest FROM import WHERE id IN ({ids})", twin=twin).fetchall())
-    intact = [number for number, digest in stored.items() if digest == import_digest(db, number)]
+    stored = db.mapping(f"SELECT id, digest FROM import WHERE id IN ({ids})", twin=twin)
+    intact = [number for number, digest in stored.items() if digest == checksums.import_digest(db, number)]
     for table in (*_OF_AN_IMPORT, "label"):
         db.execute(f"UPDATE {table} SET source_id = :kept WHERE source_id = :twin", kept=kept, twin=twin)
     for number in intact:
-        digest = import_digest(db, number)
+        digest = checksums.import_digest(db, number)
         db.execute("UPDATE import SET digest = :digest WHERE id = :id", digest=digest, id=number)
         checksums.exchange_in_seal(db, "import", stored[number], digest)

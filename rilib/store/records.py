@@ -1,7 +1,4 @@
-"""Records by their numbers.
-
-Finding a source or a method by the name that a user types.
-"""
+"""Finding a record by its number, and a source or method by the name that a user types."""
 
 import re
 import unicodedata
@@ -36,22 +33,22 @@ def table_of(kind: type[Record]) -> str:
 
 
 def select(kind: type[Record]) -> str:
-    """For the other modules of the store."""
+    """The start of a query that gives records of this kind."""
     return f"SELECT {', '.join(kind._fields)} FROM {table_of(kind)}"
 
 
 def every(db: Db, kind: type[Record]) -> list[Record]:
-    """Oldest first."""
+    """All records of a kind, oldest first."""
     return db.records(kind, f"{select(kind)} ORDER BY id")
 
 
 def by_id(db: Db, kind: type[Record], ids: Iterable[int]) -> dict[int, Record]:
-    """Those of them that there are, oldest first."""
+    """The records that have these ids, oldest first. An id that none has is passed over."""
     return {each.id: each for each in db.records(kind, f"{select(kind)} WHERE id IN :ids ORDER BY id", ids=ids)}
 
 
 def numbered(db: Db, kind: type[Record], number: int) -> Record:
-    """The record that a user has given by its number."""
+    """The record that a user has given by its number. An unknown number is refused."""
     require(db, table_of(kind), number)
     return by_id(db, kind, [number])[number]
 
@@ -63,18 +60,18 @@ def require(db: Db, table: str, number: int) -> None:
 
 
 def name_key(name: str) -> str:
-    """Case and spacing do not make another name."""
+    """A name as it is compared: without regard to case and spacing."""
     return " ".join(name.split()).casefold()
 
 
 def source_key(name: str) -> str:
-    """Nor does punctuation make another source, except that it parts two numbers: Lab 1.1 is not Lab 11."""
+    """A source's name as it is compared: also without punctuation, except between numbers (Lab 1.1, Lab 11)."""
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())
     return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words)) or name_key(name)
 
 
 def by_name(db: Db, kind: type[Named]) -> dict[str, Named]:
-    """By `name_key`, oldest first."""
+    """All sources or all methods by their `name_key`, oldest first."""
     return {name_key(each.name): each for each in every(db, kind)}
 
 
@@ -86,6 +83,7 @@ def known_by_name(db: Db, kind: type[Named], name: str) -> Named | None:
 
 
 def find_by_name(db: Db, kind: type[Named], name: str) -> Named:
+    """The source or method of this name. An unknown name is refused, with suggestions."""
     if found := known_by_name(db, kind, name):
         return found
     every, table = by_name(db, kind), table_of(kind)
@@ -100,7 +98,7 @@ def find_by_name(db: Db, kind: type[Named], name: str) -> Named:
 
 
 def add_named(db: Db, kind: type[Named], name: str, values: Mapping[str, Any]) -> Named:
-    """`values` are by column; those left out are NULL."""
+    """Add a source or method. `values` are by column, and those left out are NULL."""
     number = db.insert(table_of(kind), name=" ".join(name.split()), **values)
     return by_id(db, kind, [number])[number]
 

@@ -1,9 +1,7 @@
 """Opening a library for one transaction, after checking that it is one.
 
-Reading a library of an older format as it is.
-
-Each table that has changed since has a stand-in: a query that gives the old table today's columns. Every question put
-to such a library starts with them, so nothing is written, and no other query needs to know of older formats.
+A library of an older format is read as it is. Each table that has changed since has a stand-in: a query that gives the
+old table today's columns. Every SELECT starts with them, so few other queries need to know of older formats.
 """
 
 from collections.abc import Iterator
@@ -73,14 +71,10 @@ def is_outdated(location: Location) -> bool:
 
 
 def reader(connection: Any) -> Db:
-    """For a connection that another program has opened to a library, of any format."""
+    """Read a library of any format on a connection that another program has opened."""
     db = Db(connection)
     _read_as(db, db.value("SELECT version_num FROM alembic_version"))
     return db
-
-
-def _read_as(db: Db, revision: str) -> None:
-    db.preamble, db.is_format_0001 = _preamble_for(revision, sqlite=db.is_sqlite), revision == "0001"
 
 
 def revision_of(location: Location) -> str | None:
@@ -140,7 +134,7 @@ def no_library(location: Location) -> StoreError:
 
 @contextmanager
 def begun(location: Location, *, write: bool, user: str | None = None) -> Iterator[Db]:
-    """A transaction on whatever is there; the caller commits."""
+    """Begin a transaction without checking that there is a library. The caller commits."""
     with location.connect() as connection:
         db = Db(connection, user)
         for statement in location.begin(write=write):
@@ -157,6 +151,7 @@ def tables(db: Db) -> list[str]:
 
 
 def revision(db: Db, location: Location) -> str | None:
+    """The schema revision, or None for an empty database. Refuses a foreign database or a newer format."""
     if not (found := tables(db)):
         return None
     ours = {"alembic_version", "measurement", "setting"} <= set(found)
@@ -170,7 +165,7 @@ def revision(db: Db, location: Location) -> str | None:
 
 
 def _remove_if_unused(location: Location) -> None:
-    """Another import may have landed in it meanwhile; then it stays."""
+    """Delete a library that was just made, unless another import has landed in it meanwhile."""
     if location.path:
         with suppress(StoreError, OSError):
             with transaction(location, write=True) as db:
@@ -179,13 +174,14 @@ def _remove_if_unused(location: Location) -> None:
                 location.path.unlink()
 
 
-def _preamble_for(revision: str, *, sqlite: bool) -> str:
-    """The WITH clause for a format's queries; empty for the current format."""
-    schema = "main." if sqlite else ""  # else SQLite takes the name for the stand-in itself
+def _read_as(db: Db, revision: str) -> None:
+    """Put the stand-ins that a library of this format needs before each of the transaction's queries."""
+    schema = "main." if db.is_sqlite else ""  # else SQLite takes the name for the stand-in itself
     queries: dict[str, str] = {}
     for stand_ins in (each for since, each in _STAND_INS.items() if since >= revision):
         for table, query in stand_ins.items():
             so_far = f"({queries[table]}) AS {table}" if table in queries else schema + table
             queries[table] = query.format(table=so_far)
     clauses = [f"{table} AS NOT MATERIALIZED ({query})" for table, query in queries.items()]
-    return f"WITH {', '.join(clauses)} " if clauses else ""
+    db.preamble = f"WITH {', '.join(clauses)} " if clauses else ""
+    db.is_format_0001 = revision == "0001"

@@ -48,7 +48,7 @@ def update(db: Db, key: str, changes: dict[str, Any]) -> None:
 
 
 def consensus_state(db: Db) -> str:
-    """current, partial or stale."""
+    """Whether the consensus is "current", "partial" (only some analytes were refitted) or "stale"."""
     return str(get(db, "consensus", "current"))
 
 
@@ -79,6 +79,6 @@ def mark_fresh(db: Db) -> None:
 
 
 def staleness(db: Db) -> list[Finding]:
-    """What any answer that rests on the consensus must say along with it."""
+    """The warning that goes with any answer from a consensus that is not current."""
     finding = _NOT_CURRENT.get(consensus_state(db))
     return [finding] if finding else []

@@ -1,12 +1,6 @@
-"""What the site's pages list. The site always reads SQLite, on a connection that gives true and false as 1 and 0.
+"""What the site's pages list: the library's holdings, its compounds, and where its values come from.
 
-Reading the library on a connection that belongs to Datasette.
-
-What the library holds under each of its conditions.
-
-Listing compounds, and finding those that are like what was typed.
-
-Where values come from: sources, methods, phases, runs and ladders.
+The site always reads SQLite, on a connection that gives true and false as 1 and 0.
 """
 
 import sqlite3
@@ -20,7 +14,7 @@ from rilib.chemistry.names.parsing import read_name
 from rilib.model.conditions import Conditions
 from rilib.store import candidates, records, session
 from rilib.store.candidates import Candidate
-from rilib.store.conditions import columns_of, same_conditions, temperature_for
+from rilib.store.conditions import columns_of, same_conditions, temperature_for, with_conditions
 from rilib.store.db import Db
 
 _MOST_FOUND = 1000
@@ -38,7 +32,7 @@ AND EXISTS (SELECT 1 FROM measurement WHERE run_id = r.id AND status <> 'withdra
 
 @contextmanager
 def borrowed(connection: sqlite3.Connection) -> Iterator[Db]:
-    """One consistent state of the library. The connection is given back as it was."""
+    """Read one consistent state of the library on Datasette's connection, and give that back as it was."""
     factories = connection.row_factory, connection.text_factory
     connection.row_factory, connection.text_factory = None, str  # Datasette's cost a Python call for every cell
     connection.execute("BEGIN")
@@ -67,7 +61,7 @@ class Example(NamedTuple):
 
 
 def all_holdings(db: Db) -> list[Holding]:
-    """For all conditions that have a consensus, the fullest first."""
+    """What the library holds under each of the conditions that have a consensus, the fullest first."""
     trade_names = defaultdict(list)
     for name, *conditions in db.execute(
         f"""SELECT p.name, p.family, m.scale, m.regime, m.temperature_c FROM phase p JOIN
@@ -90,14 +84,15 @@ def held_scales(db: Db) -> list[str]:
 
 def best_attested(db: Db) -> Example | None:
     """The consensus on the alkane scale that has the most sources."""
-    row = db.row(
+    rows = db.rows(
         """SELECT c.*, (SELECT p.name FROM measurement m JOIN phase p ON p.id = m.phase_id
                         WHERE m.analyte_id = c.analyte_id AND p.family = c.phase_family
                         GROUP BY 1 ORDER BY COUNT(*) DESC LIMIT 1) AS phase
            FROM (SELECT * FROM candidate WHERE scale = 'alkane' AND NOT disputed
                  ORDER BY n_sources DESC, n DESC, name LIMIT 1) c"""
     )
-    return Example(row["name"], row["compound_id"], row["ri"], row["phase"], Conditions.of(row)) if row else None
+    examples = (Example(row["name"], row["compound_id"], row["ri"], row["phase"], Conditions.of(row)) for row in rows)
+    return next(examples, None)
 
 
 class MirrorImage(NamedTuple):
@@ -110,19 +105,19 @@ def count_compounds(db: Db) -> int:
 
 
 def compounds_by_name(db: Db, limit: int, offset: int) -> list[Compound]:
-    """Sorts their numbers only, which is quicker than sorting whole records."""
+    """One page of the compounds, sorted by name. Only their ids are sorted, which is quicker than whole records."""
     sql = f"SELECT id FROM compound WHERE {_LISTED} ORDER BY name COLLATE NOCASE, id LIMIT :limit OFFSET :offset"
     return compounds_with_ids(db, db.column(sql, limit=limit, offset=offset))
 
 
 def compounds_with_ids(db: Db, ids: Sequence[int]) -> list[Compound]:
-    """Each once, in the order given, without those that only undone imports name."""
+    """These compounds, each once and in the order given, without those that only undone imports name."""
     found = records.by_id(db, Compound, ids)
     return [found[each] for each in dict.fromkeys(ids) if each in found and not found[each].withdrawn]
 
 
 def compounds_named(db: Db, names: Sequence[str]) -> list[int]:
-    """By their preferred names, in the order given."""
+    """The ids of the compounds that have these preferred names, in the order given."""
     found = db.execute("SELECT id, name FROM compound WHERE name IN :names AND id = pool_id", names=names)
     return [compound_id for compound_id, _ in sorted(found, key=lambda row: names.index(row[1]))]
 
@@ -132,17 +127,14 @@ def compounds_with_formula(db: Db, formula: str) -> list[int]:
 
 
 def compounds_with_name_holding(db: Db, text: str, *, structure_known: bool = False) -> list[int]:
-    """Also those with a name, CAS number or InChIKey that begins with the text."""
+    """The ids of the compounds whose name holds the text, or whose CAS number or InChIKey begins with it."""
     test = f"COALESCE(inchikey, smiles) IS NOT NULL AND {_NAME_HOLDS_TEXT}" if structure_known else _NAME_HOLDS_TEXT
     return _best_known_first(db, test, text)
 
 
 def indices_of_compounds(db: Db, ids: Iterable[int]) -> dict[int, list[Candidate]]:
     """Each compound's answers, the best attested first."""
-    compounds = defaultdict(list)
-    sql = "SELECT DISTINCT pool_id, compound_id FROM analyte WHERE compound_id IN :ids"
-    for analyte_id, compound_id in db.execute(sql, ids=ids):
-        compounds[analyte_id].append(compound_id)
+    compounds = db.groups("SELECT DISTINCT pool_id, compound_id FROM analyte WHERE compound_id IN :ids", ids=ids)
     found = defaultdict(list)
     for each in sorted(candidates.of_analytes(db, list(compounds)), key=lambda each: (-each.n_sources, -each.n)):
         for compound_id in compounds[each.analyte_id]:
@@ -151,15 +143,14 @@ def indices_of_compounds(db: Db, ids: Iterable[int]) -> dict[int, list[Candidate
 
 
 def mirror_images(db: Db, compound_id: int) -> list[MirrorImage]:
-    """The compounds with which it shares a consensus on achiral phases."""
+    """A compound's other enantiomers, with which it shares a consensus on achiral phases."""
     sql = """SELECT DISTINCT c.id, c.name FROM analyte a JOIN analyte b ON b.pool_id = a.pool_id
              JOIN compound c ON c.id = b.compound_id WHERE a.compound_id = :id AND c.id <> :id AND NOT c.withdrawn"""
     return db.records(MirrorImage, sql, id=compound_id)
 
 
 def compound_of_each_analyte(db: Db, analytes: Iterable[int]) -> dict[int, int]:
-    """Each analyte's compound."""
-    return dict(db.execute("SELECT id, compound_id FROM analyte WHERE id IN :ids", ids=analytes))
+    return db.mapping("SELECT id, compound_id FROM analyte WHERE id IN :ids", ids=analytes)
 
 
 def _best_known_first(db: Db, test: str, text: str) -> list[int]:
@@ -245,38 +236,31 @@ def value_origins(db: Db) -> list[Origin]:
 
 
 def count_values(db: Db, per: Literal["source", "method", "phase"]) -> Counter[int]:
-    """Those in force, by the id of their source, method or phase."""
-    return Counter(
-        dict(db.execute(f"SELECT {per}_id, COUNT(*) FROM measurement WHERE status <> 'withdrawn' GROUP BY 1"))
-    )
+    """How many values in force each source, method or phase has, by its id."""
+    return Counter(db.mapping(f"SELECT {per}_id, COUNT(*) FROM measurement WHERE status <> 'withdrawn' GROUP BY 1"))
 
 
 def trade_names(db: Db) -> dict[int, TradeName]:
-    """By id, in the order of family and name."""
+    """The library's phases by id, sorted by family and name."""
     return {each.id: each for each in db.records(TradeName, "SELECT id, name, family FROM phase ORDER BY family, name")}
 
 
 def effects_of_source(db: Db, source_id: int) -> list[SourceEffect]:
-    """First the one that rests on the most analytes."""
+    """A source's offsets from the consensus, with the one that rests on the most analytes first."""
     return _effects(db, "WHERE source_id = :id ORDER BY n_analytes DESC", id=source_id)
 
 
 def main_effects(db: Db) -> dict[int, SourceEffect]:
-    """For each source, the one that rests on the most analytes."""
+    """For each source, the offset that rests on the most analytes."""
     return {each.source_id: each for each in _effects(db, "ORDER BY n_analytes, phase_family DESC")}
 
 
 def values_of_source(db: Db, source_id: int) -> list[SourceValue]:
-    """By conditions, then in the order of elution."""
+    """What a source says of each analyte, sorted by conditions and then by RI."""
     sql = f"""SELECT c.name, c.compound_id, v.ri, v.n, c.ri, c.tolerance, c.n_sources, c.disputed, {columns_of("c")}
              FROM source_value v CROSS JOIN candidate c ON c.analyte_id = v.analyte_id AND {same_conditions("c", "v")}
              WHERE v.source_id = :id ORDER BY {columns_of("c")}, c.ri"""
-    return [
-        SourceValue(name, compound_id, own_ri, n, ri, tolerance, n_sources, bool(disputed), Conditions(*conditions))
-        for name, compound_id, own_ri, n, ri, tolerance, n_sources, disputed, *conditions in db.execute(
-            sql, id=source_id
-        )
-    ]
+    return with_conditions(SourceValue, db.execute(sql, id=source_id))
 
 
 def count_runs(db: Db, method_id: int) -> int:
@@ -284,7 +268,7 @@ def count_runs(db: Db, method_id: int) -> int:
 
 
 def listed_runs(db: Db, method_id: int, limit: int, offset: int) -> list[ListedRun]:
-    """In the order of injection, without those of undone imports."""
+    """One page of a method's runs in the order of injection, without those of undone imports."""
     sql = f"""SELECT r.id, r.sample, r.acquired_at, r.formula, r.ladder_id, r.ladder_after_id, s.name, l.name,
                      i.file_name, (SELECT COUNT(*) FROM measurement WHERE run_id = r.id)
               {_RUNS} ORDER BY r.acquired_at, r.id LIMIT :limit OFFSET :offset"""
@@ -292,7 +276,7 @@ def listed_runs(db: Db, method_id: int, limit: int, offset: int) -> list[ListedR
 
 
 def ladders_of(db: Db, listed: Iterable[ListedRun]) -> list[ListedLadder]:
-    """In the order of injection."""
+    """The ladders that index these runs, in the order of injection."""
     ids = {each for run in listed for each in (run.ladder_id, run.ladder_after_id) if each}
     sql = """SELECT ladder_id, name, ri, rt_min, dropped, ri <> imported_ri OR rt_min <> imported_rt_min
              FROM marker WHERE ladder_id IN :ids ORDER BY rt_min"""
@@ -306,4 +290,4 @@ def ladders_of(db: Db, listed: Iterable[ListedRun]) -> list[ListedLadder]:
 
 def _effects(db: Db, which: str, **parameters: int) -> list[SourceEffect]:
     rows = db.execute(f"SELECT source_id, bias, sd, {columns_of('e')} FROM source_effect e {which}", **parameters)
-    return [SourceEffect(source_id, bias, sd, Conditions(*conditions)) for source_id, bias, sd, *conditions in rows]
+    return with_conditions(SourceEffect, rows)

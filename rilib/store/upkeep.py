@@ -1,9 +1,4 @@
-"""`init`, `backup` and `copy`: work on a library as a whole.
-
-`status` and `list`: what a library holds.
-
-Whether the library holds anything, and when that last changed.
-"""
+"""Work on a library as a whole: `init`, `backup` and `copy`, and what `status` and `list` say that it holds."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,7 +33,7 @@ _COUNTS = {
 
 
 def init(db: Db, location: Location, *, existed: bool, lab: str | None, **about: str | None) -> Report:
-    """A library that was there keeps its content; only what is said about it changes. An empty text removes."""
+    """Set what a library says about itself, and its own lab. Its content stays; an empty text removes an entry."""
     said = settings.get(db, "about", {}) | {key: value for key, value in about.items() if value is not None}
     settings.put(db, "about", {key: value for key, value in said.items() if value.strip()})
     summary = {"library": str(location), "created": not existed} | settings.get(db, "about", {})
@@ -53,7 +48,7 @@ def init(db: Db, location: Location, *, existed: bool, lab: str | None, **about:
 
 
 def _set_lab(db: Db, name: str) -> list[Finding]:
-    """It is kept apart from what the library says about itself, which goes into every release."""
+    """Name the library's own lab. That is a setting apart from "about", which goes into every release."""
     sources = records.by_name(db, Source)
     source = records.known_by_name(db, Source, name)
     if not source and records.name_key(name) == NO_LAB:
@@ -65,7 +60,7 @@ def _set_lab(db: Db, name: str) -> list[Finding]:
 
 
 def backup(location: Location, file: Path | None, label: str = "backup") -> Report:
-    """One consistent state as a SQLite file, even while others write."""
+    """Copy one consistent state to a SQLite file, even while others write."""
     beside = location.path or Path(FILE_NAME)
     stem = f"{beside.stem}-{label}-{datetime.now():%Y%m%d-%H%M%S}"
     names = (beside.with_name(f"{stem}.db" if number == 1 else f"{stem}-{number}.db") for number in count(1))
@@ -75,7 +70,7 @@ def backup(location: Location, file: Path | None, label: str = "backup") -> Repo
 
 
 def copy(source: Location, target: Location) -> Report:
-    """The whole library, in the format that it has, to a place where there is none."""
+    """Copy the whole library, in the format that it has, to a place where there is none."""
     revision = session.revision_of(source)
     if revision is None:
         raise session.no_library(source)
@@ -101,7 +96,7 @@ def copy(source: Location, target: Location) -> Report:
 
 @contextmanager
 def scratch_copy(location: Location) -> Iterator[Location]:
-    """In the system's temporary folder, for as long as the block lasts."""
+    """A copy of the library in the system's temporary folder, for as long as the block lasts."""
     with TemporaryDirectory(prefix="rilib-") as folder:
         scratch = Location(Path(folder, FILE_NAME))
         copy(location, scratch)
@@ -130,6 +125,7 @@ def _copy_rows(source: Db, target: Location, revision: str) -> None:
 
 
 def _counted(by: str, alias: str) -> str:
+    """SQL that joins `n.n`, the number of values in force, to each row of the table `alias`."""
     return f"LEFT JOIN (SELECT {by} AS id, COUNT(*) AS n {_IN_FORCE} GROUP BY 1) n ON n.id = {alias}.id"
 
 
@@ -161,7 +157,7 @@ _LISTS = {
 
 
 def status(db: Db, where: str) -> Report:
-    """Counts in the summary, and a row per phase family, scale, regime and temperature."""
+    """The library's counts as the summary, and a row per phase family, scale, regime and temperature."""
     summary = {"library": where, "name": settings.get(db, "about", {}).get("name"), "lab": settings.get(db, "lab")}
     summary |= {name: db.value(f"SELECT COUNT(*) {rest}") for name, rest in _COUNTS.items()}
     summary |= {

@@ -1,42 +1,27 @@
-"""The values that a consensus is fitted to: those that were measured, and that no decision has set aside.
+"""Frames of the values in use, for the fit, the flag rules and the studies.
 
-What the flag rules need to know about the values in use, beyond their indices.
-
-Each query returns only the values that have what it asks for. Where `analytes` is None, it takes all analytes.
-
-The values in use, for comparing sources and methods. Each index is on its own scale.
-
-Second-dimension retention times, from two-dimensional GC.
-
-What ladders and runs have shown, for following a method over time.
-
-Both frames have a row per value, with these columns: method, source, scale and phase, by name; injection, label and
-acquired_at, of the ladder or run; ladder_id; sequence (the import) and position, which order undated injections;
-subject (a marker's index, or the analyte), its name, and the value (a time, or an RI).
+A value is in use if it was measured and no decision has set it aside. Where `analytes` is None, a function takes all.
 """
 
 from collections.abc import Collection, Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rilib.model.conditions import CONDITION_COLUMNS, CONDITION_TYPES, Conditions, ConditionsFilter
 from rilib.store import identities, labels
-from rilib.store.conditions import at_temperature, taken_by_filter, temperature_of
+from rilib.store.conditions import at_temperature, only, taken_by_filter, temperature_of
 from rilib.store.db import Db
 from rilib.store.labels import shown_name
-
-if TYPE_CHECKING:
-    pass
 
 # Numbers only, and no more than are needed: reading a million rows costs a third of a second a column.
 _SELECT = "SELECT id, analyte_id, source_id, COALESCE(method_id, 0), phase_id, COALESCE(run_id, -import_id), ri"
 _ROW = np.dtype([(name, np.int64) for name in ("id", "analyte", "source", "method", "phase", "run")] + [("ri", float)])
 
-PEAK_SHAPE = ["asymmetry", "tailing", "resolution", "purity"]
+_PEAK_SHAPE = ["asymmetry", "tailing", "resolution", "purity"]
 
-_IN_USE = f"""(
+_WITH_CONDITIONS = f"""(
 SELECT m.id, m.analyte_id, m.source_id, m.method_id, m.ri, p.name AS phase, p.family AS phase_family, m.scale, m.regime,
        {temperature_of("m")} AS temperature_c
 FROM measurement m JOIN phase p ON p.id = m.phase_id WHERE m.status = 'used') v"""
@@ -61,7 +46,7 @@ SELECT me.name AS method, s.name AS source, m.scale, p.name AS phase, r.id AS in
        r.sample AS label, COALESCE(r.acquired_at, l.acquired_at) AS acquired_at, r.batch,
        COALESCE(l.import_id, r.import_id) AS sequence, r.position, m.analyte_id AS subject,
        {shown_name("p.chiral")} AS name, m.ri AS value, m.extrapolated,
-       CASE WHEN c.n > 1 AND NOT c.disputed THEN c.ri END AS library_ri, {", ".join(f"m.{name}" for name in PEAK_SHAPE)}
+       CASE WHEN c.n > 1 AND NOT c.disputed THEN c.ri END AS library_ri, m.{", m.".join(_PEAK_SHAPE)}
 FROM run r
 JOIN measurement m ON m.run_id = r.id
 JOIN method me ON me.id = r.method_id
@@ -78,17 +63,12 @@ WHERE m.status = 'used' AND own.family = p.family AND {_CHOSEN}
 _TYPES = {"acquired_at": "str", "position": "float64", "value": "float64"}
 
 
-def in_use(analytes: Collection[int] | None) -> str:
-    """A test for rows of `measurement`, for the other modules of the store. Its parameter is `analytes`."""
-    return "status = 'used'" if analytes is None else "status = 'used' AND analyte_id IN :analytes"
-
-
 def by_conditions(db: Db, analytes: Collection[int] | None = None) -> dict[Conditions, pd.DataFrame]:
-    """Those of some analytes, or of all: `id`, `analyte`, `source`, `method` and `run` (0 for none), `ri` and `batch`.
+    """What a consensus is fitted to: `id`, `analyte`, `source`, `method` and `run` (0 for none), `ri` and `batch`.
 
     A batch is a number: it stands for a run's own batch, or else for the import.
     """
-    used = f"FROM measurement m WHERE {in_use(analytes)}"
+    used = f"FROM measurement m WHERE {_in_use(analytes)}"
     phases = db.frame("SELECT id, family FROM phase")
     found = {}
     ovens = db.execute(f"SELECT DISTINCT scale, regime, {temperature_of('m')} {used}", analytes=analytes).fetchall()
@@ -107,14 +87,14 @@ def by_conditions(db: Db, analytes: Collection[int] | None = None) -> dict[Condi
 
 
 def compilations(db: Db, analytes: Collection[int] | None = None) -> pd.DataFrame:
-    """Indexed by measurement: `compiled_n` and `compiled_sd`, for the values that have either."""
+    """The values that are compiled from others, indexed by measurement: `compiled_n` and `compiled_sd`."""
     sql = f"""SELECT id, compiled_n, compiled_sd FROM measurement
-              WHERE (compiled_n IS NOT NULL OR compiled_sd IS NOT NULL) AND {in_use(analytes)}"""
-    return db.frame(sql, analytes=analytes).astype({"id": "int64"}).set_index("id").astype(float)
+              WHERE (compiled_n IS NOT NULL OR compiled_sd IS NOT NULL) AND {_in_use(analytes)}"""
+    return _by_measurement(db, sql, analytes=analytes).astype(float)
 
 
 def fingerprint_of_shifted_sources(db: Db) -> list[float]:
-    """A few numbers that change with any value of a source that is partly held back, or accepted as shifted."""
+    """A few sums that change with any value of a source that is partly held back, or accepted as shifted."""
     sources = db.column(
         """SELECT source_id FROM flag WHERE id IN (SELECT flag_id FROM flag_member WHERE held_back)
            OR (rule = 'shifted_source' AND status = 'accepted' AND source_id IS NOT NULL)"""
@@ -125,7 +105,7 @@ def fingerprint_of_shifted_sources(db: Db) -> list[float]:
 
 
 def _batch_numbers(db: Db, run: pd.Series) -> pd.Series:
-    """`run` is a value's run or, where it has none, minus its import."""
+    """Number each value's batch. `run` is the value's run or, where it has none, minus its import."""
     runs = run.unique().tolist()
     batch_of = {each: each for each in runs}
     for run_id, batch, import_id in db.execute("SELECT id, batch, import_id FROM run WHERE id IN :runs", runs=runs):
@@ -141,9 +121,10 @@ class Batch(NamedTuple):
 
 
 def beside_class(db: Db, conditions: Conditions, analytes: Collection[int] | None) -> pd.DataFrame:
-    """The analytes that have an undisputed consensus both on a phase family and on its class, one of these being the
-    conditions'. `analyte`, `phase_family`, `family_ri`, `n_sources`, `phase_class`, `class_ri` and `class_tolerance`;
-    those with the most sources first.
+    """The analytes that have an undisputed consensus both on a phase family and on its class.
+
+    The conditions name either of the two. The columns are `analyte`, `phase_family`, `family_ri`, `n_sources`,
+    `phase_class`, `class_ri` and `class_tolerance`, and the analytes with the most sources come first.
     """
     sql = f"""SELECT f.analyte_id AS analyte, f.phase_family, f.ri AS family_ri, f.n_sources,
                      p.phase_class, k.ri AS class_ri, k.tolerance AS class_tolerance
@@ -151,7 +132,7 @@ def beside_class(db: Db, conditions: Conditions, analytes: Collection[int] | Non
                     WHERE family <> phase_class AND :phase_family IN (family, phase_class)) p
               CROSS JOIN candidate k CROSS JOIN candidate f
               WHERE k.phase_family = p.phase_class AND k.scale = :scale AND k.regime = :regime
-                AND {at_temperature("k")} {"" if analytes is None else "AND k.analyte_id IN :analytes"}
+                AND {at_temperature("k")} AND {only(analytes, "k.analyte_id")}
                 AND f.analyte_id = k.analyte_id AND f.phase_family = p.family AND f.scale = k.scale
                 AND f.regime = k.regime AND f.temperature_key = k.temperature_key AND NOT f.disputed AND NOT k.disputed
               ORDER BY f.n_sources DESC, f.phase_family, f.analyte_id"""
@@ -159,11 +140,11 @@ def beside_class(db: Db, conditions: Conditions, analytes: Collection[int] | Non
 
 
 def identity_conflicts(db: Db, analytes: Collection[int] | None) -> pd.DataFrame:
-    """Indexed by measurement: the `conflict` about what it is, in words, and its `subject`: a label or an analyte."""
+    """The values whose identity is in doubt, by id: the `conflict` in words, and its `subject` (label or analyte)."""
     found = []
     for column, conflicts in (("label_id", labels.conflicts(db)), ("analyte_id", identities.unsupported_peaks(db))):
         if conflicts:  # spares a pass over all values
-            sql = f"SELECT id, {column} AS subject FROM measurement WHERE {column} IN :ids AND {in_use(analytes)}"
+            sql = f"SELECT id, {column} AS subject FROM measurement WHERE {column} IN :ids AND {_in_use(analytes)}"
             rows = _by_measurement(db, sql, ids=conflicts, analytes=analytes)
             found.append(rows.assign(conflict=rows["subject"].map(conflicts)))
     if not found:
@@ -172,14 +153,14 @@ def identity_conflicts(db: Db, analytes: Collection[int] | None) -> pd.DataFrame
 
 
 def extrapolated_values(db: Db, analytes: Collection[int] | None) -> list[int]:
-    """The measurements whose peaks lie outside their ladders."""
-    return db.column(f"SELECT id FROM measurement WHERE extrapolated AND {in_use(analytes)}", analytes=analytes)
+    """The ids of the values whose peaks lie outside their ladders."""
+    return db.column(f"SELECT id FROM measurement WHERE extrapolated AND {_in_use(analytes)}", analytes=analytes)
 
 
 def peak_shapes(db: Db, analytes: Collection[int] | None) -> pd.DataFrame:
-    """Indexed by measurement: the columns PEAK_SHAPE, of which at least one is known."""
-    measures = ", ".join(PEAK_SHAPE)
-    sql = f"SELECT id, {measures} FROM measurement WHERE COALESCE({measures}) IS NOT NULL AND {in_use(analytes)}"
+    """The values that have any of the `_PEAK_SHAPE` columns, indexed by measurement."""
+    measures = ", ".join(_PEAK_SHAPE)
+    sql = f"SELECT id, {measures} FROM measurement WHERE COALESCE({measures}) IS NOT NULL AND {_in_use(analytes)}"
     return _by_measurement(db, sql, analytes=analytes).astype(float)
 
 
@@ -192,7 +173,7 @@ def given_with_times(db: Db, runs: Iterable[int], scale: str) -> pd.DataFrame:
 
 
 def batches_of(db: Db, measurements: Iterable[int]) -> dict[int, Batch]:
-    """By measurement."""
+    """The batch of each of these values, by its id."""
     sql = """SELECT m.id, r.batch, i.file_name, SUBSTR(COALESCE(r.acquired_at, l.acquired_at), 1, 10)
              FROM measurement m JOIN import i ON i.id = m.import_id LEFT JOIN run r ON r.id = m.run_id
              LEFT JOIN ladder l ON l.id = r.ladder_id
@@ -201,7 +182,7 @@ def batches_of(db: Db, measurements: Iterable[int]) -> dict[int, Batch]:
 
 
 def run_names(db: Db, runs: Iterable[int]) -> dict[int, str]:
-    return dict(db.execute("SELECT id, sample FROM run WHERE id IN :runs", runs=runs).fetchall())
+    return db.mapping("SELECT id, sample FROM run WHERE id IN :runs", runs=runs)
 
 
 def _by_measurement(db: Db, sql: str, **parameters: Any) -> pd.DataFrame:
@@ -209,23 +190,23 @@ def _by_measurement(db: Db, sql: str, **parameters: Any) -> pd.DataFrame:
 
 
 def values_under(db: Db, wanted: ConditionsFilter) -> pd.DataFrame:
-    """`analyte_id`, the conditions, `source_id` and `ri`."""
-    sql = f"SELECT analyte_id, {_CONDITIONS}, source_id, ri FROM {_IN_USE} WHERE {taken_by_filter('v')}"
+    """The values that the filter takes: `analyte_id`, the conditions, `source_id` and `ri`."""
+    sql = f"SELECT analyte_id, {_CONDITIONS}, source_id, ri FROM {_WITH_CONDITIONS} WHERE {taken_by_filter('v')}"
     return db.frame(sql, **wanted._asdict()).astype(CONDITION_TYPES)
 
 
 def values_of_method(db: Db, method_id: int) -> pd.DataFrame:
-    """`id`, `analyte_id`, `source_id`, `ri`, `phase` and the conditions."""
+    """A method's values: `id`, `analyte_id`, `source_id`, `ri`, `phase` and the conditions."""
     return _with_phase(db, "method_id = :id", id=method_id)
 
 
 def values_of_source(db: Db, source_id: int) -> pd.DataFrame:
-    """With the columns of `of_method`."""
+    """A source's values, with the columns of `values_of_method`."""
     return _with_phase(db, "source_id = :id", id=source_id)
 
 
 def values_on_families(db: Db, families: Iterable[str]) -> pd.DataFrame:
-    """With the columns of `of_method`."""
+    """The values on these phase families, with the columns of `values_of_method`."""
     return _with_phase(db, "phase_family IN :families", families=families)
 
 
@@ -238,12 +219,12 @@ def analyte_names(db: Db, analyte_ids: "pd.Series[int]", families: "pd.Series[st
 
 
 def _with_phase(db: Db, test: str, **parameters: Any) -> pd.DataFrame:
-    sql = f"SELECT id, analyte_id, source_id, ri, phase, {_CONDITIONS} FROM {_IN_USE} WHERE {test}"
+    sql = f"SELECT id, analyte_id, source_id, ri, phase, {_CONDITIONS} FROM {_WITH_CONDITIONS} WHERE {test}"
     return db.frame(sql, **parameters).astype(CONDITION_TYPES)
 
 
 def second_dimension_times(db: Db, phase_family: str) -> "pd.DataFrame":
-    """A row per value in use whose first column is of this family: `method_id method source_id analyte_id rt2_s`."""
+    """The GCxGC values on this first column: `method_id`, `method`, `source_id`, `analyte_id` and `rt2_s`."""
     sql = """SELECT m.method_id, me.name AS method, m.source_id, m.analyte_id, m.rt2_s
              FROM measurement m JOIN method me ON me.id = m.method_id JOIN phase p ON p.id = m.phase_id
              WHERE m.rt2_s IS NOT NULL AND m.status = 'used' AND p.family = :family"""
@@ -251,14 +232,25 @@ def second_dimension_times(db: Db, phase_family: str) -> "pd.DataFrame":
 
 
 def marker_times(db: Db, method_id: int | None, source_id: int | None) -> pd.DataFrame:
-    """Of the markers in use. A ladder without a date has that of its first run. None takes any."""
+    """A row for each marker in use, for following a method over time. None stands for any method or source.
+
+    The columns are method, source, scale and phase, by name; the ladder's injection (its id), ladder_id, label and
+    acquired_at; sequence (the import) and position, which order undated injections; and the marker's subject (its RI),
+    name and value (its time). A ladder without a date has that of its first run.
+    """
     return db.frame(_MARKERS, method_id=method_id, source_id=source_id).astype(_TYPES)
 
 
 def peak_indices(db: Db, method_id: int | None, source_id: int | None) -> pd.DataFrame:
-    """Of the values in use. A run without a date has that of its ladder. None takes any.
+    """As `marker_times`, for the runs' values: the subject is the analyte, and the value its RI.
 
-    It also has batch, extrapolated, the PEAK_SHAPE columns, and library_ri: the consensus, unless of a single value.
+    It also has batch, extrapolated, the `_PEAK_SHAPE` columns, and library_ri: the consensus, unless that rests on a
+    single value. A run without a date has that of its ladder.
     """
-    types = _TYPES | dict.fromkeys(["library_ri", *PEAK_SHAPE], "float64") | {"extrapolated": "bool"}
+    types = _TYPES | dict.fromkeys(["library_ri", *_PEAK_SHAPE], "float64") | {"extrapolated": "bool"}
     return db.frame(_PEAKS, method_id=method_id, source_id=source_id).astype(types)
+
+
+def _in_use(analytes: Collection[int] | None) -> str:
+    """A test for rows of `measurement`, whose parameter is `analytes`."""
+    return f"status = 'used' AND {only(analytes)}"

@@ -32,7 +32,7 @@ _BELONGS_TO = {
 
 
 class LibraryFlags(NamedTuple):
-    """The flags that the library has, as a refit of its public values can know them again."""
+    """The library's own flags, noted so that they can be recognised after a refit of the public values."""
 
     numbers: dict[tuple[str, str, int], int]  # by rule, status and each of its values
     of_hidden: set[int]  # the numbers of those that cover a hidden value
@@ -40,14 +40,14 @@ class LibraryFlags(NamedTuple):
 
 
 def count_private_values(db: Db) -> int:
-    """Those of undone imports do not count."""
+    """How many values in force the private sources have."""
     return int(db.value(f"SELECT COUNT(*) FROM measurement WHERE {_PRIVATE} AND status <> 'withdrawn'"))
 
 
 def labels_near_hidden(db: Db) -> list[int]:
-    """The labels whose compounds may owe something to a hidden value or an unused label. Empty if there is neither.
+    """The labels whose compounds may owe something to a hidden value or an unused label; none if there is neither.
 
-    All conflicts and unknowns count too: the words of the one, and the name of the other, depend on further labels.
+    All conflicts and unknowns count too, since a conflict's wording and an unknown's name depend on other labels.
     """
     labels = "FROM label l JOIN analyte a ON a.id = l.analyte_id JOIN compound c ON c.id = a.compound_id"
     pools = db.column(
@@ -63,12 +63,12 @@ def remove_values(db: Db) -> None:
 
 
 def carried_labels(db: Db) -> set[int]:
-    """Those that a measurement carries, after corrections."""
+    """The ids of the labels that some value carries, after corrections."""
     return set(db.column(f"SELECT id FROM label WHERE id IN ({_CARRIED})"))
 
 
 def merged_or_partly_hidden_compounds(db: Db) -> set[int]:
-    """Those whose labels a hidden label may hold together."""
+    """The compounds whose labels may be held together only by a hidden label."""
     sql = f"""SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id
               WHERE l.id NOT IN ({_CARRIED}) OR l.compound_number IS NOT a.compound_id"""
     return set(db.column(sql))
@@ -103,21 +103,21 @@ def all_remain(db: Db, kind: Subject, ids: Iterable[int]) -> bool:
 
 
 def unlink_missing_decisions(db: Db) -> None:
-    """A value stays as a decision left it, but no longer names one that was left out."""
+    """Stop values from naming a decision that was left out. They stay as that decision left them."""
     missing = "decision_id IS NOT NULL AND decision_id NOT IN (SELECT id FROM decision)"
     db.execute(f"UPDATE measurement SET decision_id = NULL WHERE {missing}")
 
 
 def library_flags(db: Db) -> LibraryFlags:
-    """Ask once the hidden values are gone, and before the refit."""
+    """Note the library's flags. Call this once the hidden values are gone, and before the refit."""
     members = "FROM flag f JOIN flag_member m ON m.flag_id = f.id"
     rows = db.execute(f"SELECT f.rule, f.status, m.measurement_id, f.id {members}")
     of_hidden = db.column(f"SELECT f.id {members} WHERE m.measurement_id NOT IN (SELECT id FROM measurement)")
-    holding = db.execute(
+    holding = db.mapping(
         f"SELECT m.measurement_id, f.id {members} WHERE held_back AND m.measurement_id IN (SELECT id FROM measurement)"
     )
     numbers = {(rule, status, value): number for rule, status, value, number in rows}
-    return LibraryFlags(numbers, set(of_hidden), dict(holding.fetchall()))
+    return LibraryFlags(numbers, set(of_hidden), holding)
 
 
 def no_longer_holding(db: Db, library: LibraryFlags) -> list[int]:

@@ -115,7 +115,7 @@ class Text(NamedTuple):
 
 
 def forget_corrected_names(db: Db) -> None:
-    """A value that was renamed goes out under its new name alone."""
+    """Let a value that was renamed go out under its new name alone."""
     db.execute("UPDATE measurement SET imported_label_id = label_id WHERE imported_label_id <> label_id")
 
 
@@ -124,7 +124,7 @@ def keep_properties(db: Db, kinds: Collection[str]) -> None:
 
 
 def neutralise_own_text(db: Db, shipped_phases: Collection[str]) -> None:
-    """Put the stand-ins in its place. Phases and families that rilib ships keep their names."""
+    """Replace the lab's own text by neutral stand-ins. Phases and families that rilib ships keep their names."""
     db.execute("DELETE FROM library_record")
     for table, listed in LISTED.items():
         for column, stand_in in listed.own_text.items():
@@ -132,7 +132,7 @@ def neutralise_own_text(db: Db, shipped_phases: Collection[str]) -> None:
 
 
 def clean_own_text(db: Db, clean: Callable[[str], str], clean_fields: Callable[[str], str]) -> None:
-    """Pass it through `clean`, and the JSON of records' fields through `clean_fields`."""
+    """Pass the lab's own text through `clean`, and the JSON of library records' fields through `clean_fields`."""
     db.connection.create_function("clean", 1, lambda text: text and clean(text))
     db.connection.create_function("clean_fields", 1, clean_fields)
     for table, listed in LISTED.items():
@@ -160,7 +160,7 @@ def keep_only_listed(db: Db) -> None:
 
 
 def finish(db: Db) -> None:
-    """Remove what only the refit needed or left."""
+    """Remove the settings and tables that only the refit needed."""
     db.execute("DELETE FROM setting WHERE key NOT IN :listed", listed=_SETTINGS)
     for table in FOR_THE_REFIT:
         db.execute(f"DELETE FROM {table}")
@@ -191,7 +191,7 @@ def people(db: Db) -> set[str]:
 
 
 def _unlisted(db: Db, table: str) -> dict[str, str]:
-    """Its columns that are not listed, each with the SQL for a blank."""
+    """A table's columns that are not listed, each with the SQL for a blank."""
     listed = LISTED[table]
     known = {*listed.plain.split(), *listed.typed.split(), *listed.own_text, *listed.stays_in}
     columns = db.execute('SELECT name, "notnull" FROM pragma_table_info(:table)', table=table)
@@ -199,7 +199,10 @@ def _unlisted(db: Db, table: str) -> dict[str, str]:
 
 
 def _set(db: Db, table: str, column: str, sql: str, **parameters: Collection[str]) -> None:
-    """Only rows that change are written. A name may be another row's stand-in, so it passes through a blob."""
+    """Set a column to this SQL, in the rows where that changes it.
+
+    A new name may be one that another row still has, so it is stored as a blob first, which equals no text.
+    """
     if sql == "NULL":
         db.execute(f"UPDATE {table} SET {column} = NULL WHERE {column} IS NOT NULL")
         return

@@ -20,7 +20,7 @@ class Counts(NamedTuple):
 
 @contextmanager
 def opened(location: Location) -> Iterator[Db]:
-    """A scratch file needs no journal, and checking foreign keys row by row would make deleting slow."""
+    """Open a scratch file. It needs no journal, and checking foreign keys row by row would make deleting slow."""
     with location.connect() as connection:
         db = Db(connection)
         for statement in ("PRAGMA foreign_keys = OFF", "PRAGMA journal_mode = OFF", "PRAGMA synchronous = OFF"):
@@ -41,12 +41,12 @@ def counts(db: Db) -> Counts:
 
 
 def open_flags_by_rule(db: Db) -> dict[str, int]:
-    """The commonest first."""
-    return dict(db.execute("SELECT rule, COUNT(*) FROM flag WHERE status = 'open' GROUP BY 1 ORDER BY 2 DESC, 1"))
+    """How many open flags each rule has raised, the commonest first."""
+    return db.mapping("SELECT rule, COUNT(*) FROM flag WHERE status = 'open' GROUP BY 1 ORDER BY 2 DESC, 1")
 
 
 def save_as(db: Db, file: Path) -> None:
-    """Ends the transaction. The file gets the views, and none of the free pages in which deleted rows linger."""
+    """End the transaction and write the release's file, with its views and without the pages of deleted rows."""
     db.execute("COMMIT")
     db.execute("VACUUM INTO :file", file=str(file))
     with opened(Location(file)) as published:

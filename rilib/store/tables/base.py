@@ -1,4 +1,4 @@
-"""The few shapes that the tables are made of."""
+"""The base class of all tables, and short ways to declare their columns and constraints."""
 
 from typing import Any
 
