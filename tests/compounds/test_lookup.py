@@ -171,7 +171,7 @@ def test_one_structure_is_not_proposed_twice_nor_one_of_several_cas_numbers(fill
     look_up()
     first, second = proposals(tmp_path).values()
     assert (first["smiles"], first["cas"], second["smiles"]) == ("COC", "", "")
-    assert "115-10-6; 64-17-5" in first["note"] and "structure of firstol" in second["note"]
+    assert "115-10-6, 64-17-5" in first["note"] and "structure of firstol" in second["note"]
 
 
 def test_it_resumes_after_an_interruption(fill, look_up, mock, tmp_path):
