@@ -27,7 +27,7 @@ _HIGHEST_MASS = 1e6  # m/z; anything above is no ion
 
 
 def confidence(match: ArrayLike, delta: ArrayLike) -> NDArray[np.object_]:
-    """From the match factor (0-1000, NaN for none) and the RI's distance from the library's, in alkane units."""
+    """Word the confidence in a hit, from its match factor (0-1000, or NaN) and its RI difference in alkane units."""
     match, distance = np.asarray(match, float), np.abs(np.asarray(delta, float)).round(6)
     row = np.select([match >= EXCELLENT, match >= GOOD, match < GOOD], [0, 1, 2], 3)
     column = np.select([distance > FAR, distance > NEAR], [2, 1], 0)
@@ -35,7 +35,7 @@ def confidence(match: ArrayLike, delta: ArrayLike) -> NDArray[np.object_]:
 
 
 def weighted(spectrum: str) -> Spectrum:
-    """'mz:intensity mz:intensity' at unit resolution. An ion weighs its mass times the root of its intensity."""
+    """Read 'mz:intensity mz:intensity' at unit resolution. An ion's weight is its mass times its intensity's root."""
     mz, intensity = np.array(spectrum.replace(":", " ").split(), float).reshape(-1, 2).T
     seen = (intensity > 0) & np.isfinite(intensity) & (mz < _HIGHEST_MASS)
     masses, ion = np.unique((mz[seen] + _MASS_DEFECT).astype(np.int64), return_inverse=True)
@@ -43,7 +43,7 @@ def weighted(spectrum: str) -> Spectrum:
 
 
 def cosine(one: Spectrum, other: Spectrum) -> float:
-    """0 to 1000. Two full scans are compared from the mass at which both had begun."""
+    """The match factor of two spectra, 0 to 1000. Full scans are compared from the mass at which both had begun."""
     (masses, weights), (other_masses, other_weights) = one, other
     if not len(masses) or not len(other_masses):
         return np.nan

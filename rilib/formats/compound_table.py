@@ -1,4 +1,4 @@
-"""A table about compounds: names, identifiers, and in every other column a free property."""
+"""Read a table about compounds: names, identifiers, and in every other column a free property."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -101,7 +101,7 @@ def _document(path: Path, options: ReadOptions) -> Document:
 
 
 def _header(document: Document, options: ReadOptions) -> grid.Header:
-    """The first line with a column that says which compound a row is."""
+    """Find the header: the first line with a column that says which compound a row is."""
     named = {headers.key(header) for header in options.columns.values()}
     for line in range(1, len(document.head) + 1):
         header = grid.header_at(document, line)
@@ -122,7 +122,7 @@ def _field_of(header: str) -> str | None:
 
 
 def _meanings(document: Document, names: Sequence[str], options: ReadOptions) -> dict[str, str | None]:
-    """The user's choice comes first. Beside a column `compound`, one headed `name` gives the preferred name."""
+    """Decide what each column gives, by the user's choice first. `name` beside `compound` is the preferred name."""
     chosen = _named_by_user(document, names, options)
     declined = [field for field, header in options.columns.items() if header.strip().lower() == columns.NONE]
     settled = {*chosen.values(), *map(_field_of, declined), *map(headers.key, declined), ""} - {None}
@@ -155,7 +155,7 @@ def _named_by_user(document: Document, names: Sequence[str], options: ReadOption
 
 
 def _holds_values(header: str) -> bool:
-    """An RI or a time needs a source and a phase, and is no property."""
+    """Whether the column holds an RI or a time, which is a measurement and cannot be a property."""
     return any(each.field in ("ri", "rt_min") and each.rank == 1 for each in headers.meanings(header))
 
 

@@ -1,4 +1,7 @@
-"""The last step of every reader: from fields as typed to a Reading."""
+"""Turn fields as typed into a Reading: clean the text, parse numbers and dates, and mark bad rows.
+
+This is the last step of every reader.
+"""
 
 import re
 from collections.abc import Callable, Mapping
@@ -29,7 +32,7 @@ def _scale(cell: str) -> str | None:
 
 
 def _regime(cell: str) -> str | None:
-    """The cell may go on, as in "isothermal, 120 °C"."""
+    """Read the regime from a cell's first words, as in "isothermal, 120 °C"."""
     beginnings = (" ".join(re.findall(r"[^\W\d_]+", cell)[:count]) for count in (3, 2, 1))
     return next(filter(None, (terms.stated("regime", each) for each in beginnings)), words.plain(cell))
 
@@ -62,8 +65,9 @@ def interpret(
     unit: Unit | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Reading:
-    """`typed` has a text column for each field, indexed by line. `unit` is what the file or its format states, and
-    `kind` what the format holds when it is not a ladder.
+    """Make a Reading from `typed`, which has a text column for each field and is indexed by line.
+
+    `unit` is what the file or its format states, and `kind` what the format holds when it is not a ladder.
     """
     findings: list[Finding] = []
     rows = pd.DataFrame({"line": typed.index.to_numpy(dtype=int)})
@@ -140,7 +144,7 @@ def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_compilations(typed: pd.DataFrame) -> pd.DataFrame:
-    """A cell such as 1030/2/1004 gives the RI, its deviation and its count."""
+    """Split cells such as 1030/2/1004 into the RI, its deviation and its count."""
     cells = (cell for cell in typed["ri"].dropna().unique() if "/" in cell or "(" in cell)
     found = {cell: three for cell in cells if (three := terms.compiled(cell))}
     if not found:
@@ -151,7 +155,7 @@ def _with_compilations(typed: pd.DataFrame) -> pd.DataFrame:
 
 
 def _keep_days_apart(rows: pd.DataFrame, typed_dates: pd.Series) -> None:
-    """Dates that could not be read, such as 01/02/2026, still tell one day's batch from another's."""
+    """Use dates that could not be read, such as 01/02/2026, as batch names, so that days stay apart."""
     unread = typed_dates[rows["acquired_at"].isna()].str.extract(r"(\d+\W\d+\W\d+)", expand=False)
     if unread.nunique() > 1:
         rows["batch"] = unread
@@ -167,12 +171,12 @@ def _unknown_origins(document: Document, rows: pd.DataFrame, cells: pd.Series) -
 
 
 def _in_milliseconds(header: str, times: Numbers) -> bool:
-    """Small numbers under "RT ms" are the mass spectrometer's times."""
+    """Whether the times are in milliseconds. Over small numbers, "RT ms" means the mass spectrometer's times."""
     return headers.in_milliseconds(header) and bool((times.values > _LEAST_MILLISECONDS).mean() > 0.5)
 
 
 def _report(document: Document, rows: pd.DataFrame, cells: pd.Series, faults: list[Fault]) -> list[Finding]:
-    """A bad cell spoils its row, unless the job can do without that column."""
+    """Mark the rows of bad cells as bad or, if the job can do without that column, only warn of the cells."""
     if document.needs in (None, cells.name):
         _add_problems(rows, cells, faults)
         return []
@@ -185,7 +189,7 @@ def _report(document: Document, rows: pd.DataFrame, cells: pd.Series, faults: li
 
 
 def _add_numbers(rows: pd.DataFrame, parsed: Mapping[str, Numbers], scale: str | None) -> dict[str, list[Fault]]:
-    """Returns the faults of indices and carbon numbers. A wrong area or score is only missing."""
+    """Add the numeric columns, and return the faults of indices and carbon numbers. A wrong area is left empty."""
     faults = {}
     for field, found in parsed.items():
         if field == "ri":
@@ -214,7 +218,7 @@ def _add_numbers(rows: pd.DataFrame, parsed: Mapping[str, Numbers], scale: str |
 
 
 def _mark_fiehn(document: Document, rows: pd.DataFrame, cells: pd.Series, findings: list[Finding]) -> None:
-    """Only the Fiehn scale reaches six figures."""
+    """Put indices of six figures on the Fiehn scale, the only one that reaches so high."""
     large = rows["ri"] >= numbers.LEAST_FIEHN
     if not large.any():
         return
@@ -230,7 +234,7 @@ def _mark_fiehn(document: Document, rows: pd.DataFrame, cells: pd.Series, findin
 
 
 def _tell_peaks_apart(rows: pd.DataFrame) -> None:
-    """Rows that share a number are hits for one peak only if they share its time too. Another time gets "7 (2)"."""
+    """Renumber rows that share a peak number but not a time, as "7 (2)", since they are not hits for one peak."""
     peak = [field for field in ("run", "scan") if field in rows]
     place = "rt_min" if "rt_min" in rows else "ri"
     repeats = rows[rows.duplicated(peak, keep=False)].dropna(subset=["scan", place])
@@ -249,6 +253,7 @@ def _add_problems(rows: pd.DataFrame, cells: pd.Series, faults: list[Fault]) -> 
 
 
 def _kind(rows: pd.DataFrame, usual: Kind | None, *, timed: bool) -> Kind:
+    """Judge whether the rows are a ladder, a peak table or a table of values."""
     if not timed:
         return "values"
     indices = rows["ri"].dropna() if "ri" in rows else pd.Series()
@@ -267,7 +272,7 @@ def _time_unit(
     options: ReadOptions,
     findings: list[Finding],
 ) -> tuple[Unit, bool]:
-    """The unit of the times that carry none, and whether it is only a judgement."""
+    """Return the unit of the times that carry none, and whether it was only judged from their size."""
     if options.unit and stated and options.unit != stated:
         message = f"The file gives its times in {stated}, but they were read in {options.unit}, as you asked."
         findings.append(document.finding("warning", "unit_overridden", message))

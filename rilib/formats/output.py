@@ -1,7 +1,4 @@
-"""Writing rows as CSV, TSV or a formatted workbook, in which text stays text.
-
-CSV and TSV of any length, written as the rows come.
-"""
+"""Write rows as CSV, TSV or a formatted workbook, in which a spreadsheet never takes text for a formula."""
 
 import codecs
 import csv
@@ -55,7 +52,7 @@ def table_suffix(path: PathLike) -> str:
 
 
 def write_delimited(path: Path, columns: Sequence[str], rows: Sequence[Row], delimiter: str) -> None:
-    """UTF-8, with the byte-order mark that Excel needs if, and only if, there is more than ASCII."""
+    """Write UTF-8, with the byte-order mark that Excel needs if, and only if, there is more than ASCII."""
     content = delimited(columns, rows, delimiter)
     path.write_text(content, encoding="ascii" if content.isascii() else "utf-8-sig", newline="")
 
@@ -70,7 +67,7 @@ def delimited(columns: Sequence[str], rows: Sequence[Row], delimiter: str = ",")
 
 
 def _guarded_column(values: list[Any]) -> Iterable[Any]:
-    """Most columns can be seen to be harmless as a whole, which is quicker."""
+    """Guard a column's cells against being run as formulas. For speed, a harmless column is passed as a whole."""
     kinds = set(map(type, values)) - {type(None)}
     if kinds <= {int, float, bool} and not any(value != value for value in values):
         return values
@@ -82,7 +79,7 @@ def _guarded_column(values: list[Any]) -> Iterable[Any]:
 def write_workbook(
     path: Path, columns: Sequence[str], rows: Iterable[Row], about: Mapping[str, Any], overview: Sequence[Row] = ()
 ) -> int:
-    """Returns the number of rows."""
+    """Write a workbook of the overview, the rows and a sheet about them. Return the number of rows."""
     import xlsxwriter
 
     plain = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "constant_memory": True}
@@ -140,7 +137,7 @@ def _guarded(value: Any) -> Any:
 
 
 def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]], delimiter: str) -> int:
-    """The same bytes as `output.write_delimited` gives, without holding the table. Returns the number of rows."""
+    """Write what `write_delimited` would, as the rows come, so that any length fits. Return the number of rows."""
     rows, count, is_ascii = iter(rows), 0, True
     header = delimited(columns, [], delimiter)
     like_formula = re.compile(rf'[=+@-](?<=[{delimiter}\n"].)')

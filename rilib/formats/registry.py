@@ -152,7 +152,7 @@ def _format_of(document: Document, options: ReadOptions) -> Format:
 
 
 def _format_named(document: Document, name: str) -> Format:
-    """Records and bare numbers need no mark. An instrument's reader finds its way by the format's own."""
+    """Find the format that the user named. An instrument's format is refused if the file lacks its marks."""
     formats, name = RECORDS | TABLES, name.strip().lower() or name
     if name not in formats:
         message = parameter("read_as", name) + f" names no format. The formats are: {', '.join(filter(None, formats))}."
@@ -217,9 +217,7 @@ def _sheets_left(read: Reading, unread: list[Sheet]) -> list[Doubt]:
 
 
 def _table_likeness(result: Reading | InputError, needs: Need | None) -> int:
-    """3 for a sheet that has what the job needs, 2 for another with a header that makes sense, 1 for bare numbers,
-    and 0 for notes or nothing.
-    """
+    """Score a sheet: 3 if it has what the job needs, 2 for another table, 1 for bare numbers, 0 for notes."""
     if isinstance(result, InputError):
         return 0 if result.code in ("empty", "unknown_format", "no_column", "ambiguous_decimal") else 3
     if result.format == headless.FORMAT:

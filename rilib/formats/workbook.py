@@ -54,7 +54,7 @@ def sheets(content: bytes, file: str) -> list[Sheet]:
 
 
 def _require_modest(content: bytes, file: str) -> None:
-    """A small archive can unpack to gigabytes, and one far-off cell makes a sheet of billions."""
+    """Refuse an archive that unpacks to gigabytes, or in which one far-off cell makes a sheet of billions."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.infolist()
         size_limits.require_within(

@@ -1,9 +1,8 @@
 """Statistics. Pure: values in, values out.
 
-A number such as (4) is that of an equation in docs/equations.md. `model` runs its steps, which are these modules:
+`model` fits the consensus in five steps: replicates, copies (in `consensus`), shifts, consensus and tolerance.
+`constants` has every number that was chosen for them, and `flag_limits` those of the flags.
 
-    1 replicates    2 copies    3 shifts    4 consensus    5 tolerance
-
-`constants` has every number that was chosen for them, and `limits` those of the flags. Equations that begin with a
-letter, such as (M.1), are further down that page.
+A number such as (4) or (M.1) is that of an equation in docs/equations.md.
+An *alkane unit* is a hundredth of the step between two n-alkanes, whatever the scale.
 """

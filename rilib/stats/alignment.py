@@ -1,4 +1,7 @@
-"""Whether a run is shifted against the library, and its offset and slope, fitted so that no peak corrects itself."""
+"""Detect that a run's RIs are shifted against the library, and fit the shift so that no peak corrects itself.
+
+A peak's `delta` is its RI minus the library's.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -37,7 +40,7 @@ class Alignment:
 
 
 def agreeing(library_ri: ArrayLike, delta: ArrayLike, unit: float = 1.0) -> Bools:
-    """Which peaks lie with the median delta. None do, unless they are the majority, and of five compounds or more."""
+    """Mark the peaks within 50 of the median delta, provided they are the majority and of five compounds or more."""
     ri, delta = np.asarray(library_ri, float), np.asarray(delta, float)
     median = np.median(delta) if len(delta) else 0.0
     near = ~is_gross(delta - median, unit)
@@ -106,7 +109,7 @@ def align(library_ri: ArrayLike, delta: ArrayLike, tolerance: ArrayLike, unit: f
 
 
 def _lines(x: Floats, y: Floats, width: Floats, used: Bools, share: Floats) -> tuple[Floats, Floats]:
-    """A line for each row of `used`, by least squares that start from the median and are reweighted each round.
+    """Fit a robust line for each row of `used`, by least squares that start from the median and are reweighted.
 
     A point's weight is Cauchy's, share / ((scale * width)² + residual² / 2): its replicates share one compound's.
     """
@@ -125,7 +128,7 @@ def _lines(x: Floats, y: Floats, width: Floats, used: Bools, share: Floats) -> t
 
 
 def _narrowing(shares: Floats) -> Floats:
-    """For each row: the share of the tolerance that holds 95% of what remains, the whole counting as one more case."""
+    """Find each row's factor on the tolerance that holds 95% of the residuals. The factor 1 counts as one case."""
     ranked = np.sort(np.c_[shares, np.ones(len(shares))], axis=1)
     count = np.isfinite(ranked).sum(axis=1)
     place = np.minimum(np.ceil(COVERAGE * (count + 1) - 0.5).astype(int), count) - 1
@@ -135,6 +138,6 @@ def _narrowing(shares: Floats) -> Floats:
 
 
 def _row_medians(rows: Floats) -> Floats:
-    """Of each row, without its NaNs. For speed: `np.nanmedian` is several times slower."""
+    """The median of each row, without its NaNs. `np.nanmedian` is several times slower."""
     ranked, count, row = np.sort(rows, axis=1), np.isfinite(rows).sum(axis=1), np.arange(len(rows))
     return np.asarray((ranked[row, (count - 1) // 2] + ranked[row, count // 2]) / 2)

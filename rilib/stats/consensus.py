@@ -1,13 +1,11 @@
-"""Step 2: values that one source copied from another, which must count once.
-
-The functions take source values as a frame: `analyte_row` and `source_row`, both numbered from 0, and `ri`.
-
-Step 4: the consensus of each group of source values, and each source's offset and scatter. In alkane units.
+"""Steps 2 and 4: count copied values once, and fit the consensus with each source's offset and scatter.
 
     x = mu + b + s * e
 
 A source value x is the consensus mu, plus its source's offset b, plus an error e that follows Student's t at the scale
-of the source's scatter s.
+of the source's scatter s. All is in alkane units.
+
+The functions take source values as a frame: `analyte_row` and `source_row`, both numbered from 0, and `ri`.
 """
 
 from collections.abc import Collection
@@ -32,7 +30,7 @@ from rilib.stats.replicates import Vote
 
 
 def copying_pairs(values: pd.DataFrame) -> list[tuple[int, int]]:
-    """(1): pairs of sources, the lower number first, with more identical values than measurement gives."""
+    """(1): find the pairs of sources, the lower number first, with more identical values than measuring gives."""
     distinct = _number_distinct(values)
     if len(distinct) == distinct.max(initial=-1) + 1:
         return []
@@ -81,12 +79,12 @@ class Effects(NamedTuple):
 
 
 def assumed_effects(k: Floats) -> Effects:
-    """The effects of sources of which only k is known: their assumed scatter over the usual one."""
+    """The effects assumed before any comparison. k is each source's assumed scatter divided by the usual one."""
     return Effects(np.zeros(len(k)), k * BETWEEN_LABS, np.zeros(len(k), np.int64))
 
 
 def learn_effects(values: pd.DataFrame, groups: Vote, k: Floats) -> Effects:
-    """Fit the consensus and the effects in turn. `values` has `source_row`, `ri` and `is_marker`, and has voted."""
+    """Fit the consensus and the effects in turn. `groups` is the vote of `values`, which also has `is_marker`."""
     source, x = values["source_row"].to_numpy(), values["ri"].to_numpy()
     # A value that is part of its own consensus shows less than its whole error; an only value shows none.
     freedom = np.where(groups.group == groups.outcome, 1 - 1 / np.bincount(groups.group)[groups.group], 1)
@@ -110,7 +108,7 @@ def learn_effects(values: pd.DataFrame, groups: Vote, k: Floats) -> Effects:
 
 
 def weighted_means(values: pd.DataFrame, groups: Vote, effects: Effects) -> Floats:
-    """mu for each group, once the effects are known."""
+    """Fit the consensus mu of each group, once the effects are known."""
     mu = groups.median
     for _ in range(ROUNDS):
         mu = _next_means(values, groups.group, mu, effects)
@@ -118,7 +116,7 @@ def weighted_means(values: pd.DataFrame, groups: Vote, effects: Effects) -> Floa
 
 
 def offsets(values: pd.DataFrame, effects: Effects) -> Floats:
-    """b for each value. A marker has none: no column moves decane from 1000."""
+    """The offset b of each value's source. A marker has none: no column moves decane from 1000."""
     return np.where(values["is_marker"], 0, effects.offset[values["source_row"]])
 
 
@@ -127,7 +125,7 @@ def _student_weight(error: Floats, s: Floats) -> Floats:
 
 
 def _next_means(values: pd.DataFrame, group: Ints, mu: Floats, effects: Effects) -> Floats:
-    """(5): the next mu."""
+    """(5): improve mu by one round of reweighting."""
     y, s = values["ri"].to_numpy() - offsets(values, effects), effects.scatter[values["source_row"]]
     w = _student_weight(y - mu[group], s) / s**2
     return sums(group, w * y) / sums(group, w)

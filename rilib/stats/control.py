@@ -55,7 +55,7 @@ class Pattern:
 
 @dataclass(frozen=True)
 class ControlChart:
-    """A series explained. `centre` is its starting level and `sd` its scatter about `fitted`."""
+    """The patterns found in a series. `centre` is its starting level, and `sd` its scatter about `fitted`."""
 
     patterns: tuple[Pattern, ...]  # the largest first; none when it is stable, or too short to tell
     fitted: Floats
@@ -75,7 +75,7 @@ class _Term:
 def control_chart(
     time: ArrayLike, values: ArrayLike, *, floor: float, least: float = 0.0, alpha: float = FALSE_ALARMS
 ) -> ControlChart:
-    """Explain values that are in order of time.
+    """Find the trends, steps, cycles and outliers in values that are in order of time.
 
     Scatter is never taken as less than `floor`, which must be above zero. A pattern or an outlier smaller than `least`
     does not matter, however sure it is.
@@ -102,7 +102,7 @@ def control_chart(
 
 
 def _spikes(values: Floats, floor: float) -> Bools:
-    """Points far beyond both of their neighbours. They would hide a pattern, or pass for one."""
+    """Mark the points far beyond both of their neighbours, which would hide a pattern or pass for one."""
     rises = np.diff(values)
     usual = max(MAD_TO_SD * float(np.median(np.abs(rises))), floor)
     above_last, above_next = np.r_[-rises[0], rises], np.r_[-rises, rises[-1]]

@@ -1,8 +1,7 @@
-"""The flags' limits: how far a value may lie from its batch, its method or the other sources. In alkane units.
+"""The limits beyond which a flag is raised, in alkane units.
 
-A lasting step in a method's values, as when a column is replaced under the old name. In alkane units.
-
-The equations are in docs/equations.md.
+They say how far a value may lie from its batch, its method or the other sources, and how large a lasting step in a
+method's values must be to count as a change, as when a column is replaced under the old name.
 """
 
 from typing import NamedTuple
@@ -49,7 +48,7 @@ def outlier_limit(deviations: Floats, assumed: float, least: float = LEAST_OUTLI
 
 
 def repeatabilities(levels: Levels) -> dict[int, Repeatability]:
-    """The limits of each source that has replicates under some method."""
+    """Learn the limits for replicates and for batches of each source that has replicates."""
     of_method = levels.method_values[["source", "ri"]].rename(columns={"ri": "method_ri"})
     values = levels.values[levels.method_values["n"].to_numpy()[levels.values["method_value_row"]] > 1]
     if values.empty:
@@ -62,7 +61,7 @@ def repeatabilities(levels: Levels) -> dict[int, Repeatability]:
 
 
 def _limits_by_source(rows: pd.DataFrame, parent: str, deviation: pd.Series) -> dict[int, float]:
-    """(9) of how far rows lie from their parent's median. A source with few is drawn towards the library's."""
+    """Apply (9) to each source's deviations from their `parent`. With few, its limit nears the library's."""
     group, source, d = renumbered(rows[parent].to_numpy()), rows["source"].to_numpy(), deviation.abs().to_numpy()
     count = np.bincount(group)
     usable = d <= GAP
@@ -114,7 +113,7 @@ class Change(NamedTuple):
 
 
 def changes(table: pd.DataFrame) -> list[Change]:
-    """In order. `table` has a row per batch, in the order of time, and a column per analyte."""
+    """Find the lasting steps, in order. `table` has a row per batch, in order of time, and a column per analyte."""
     table = table.loc[:, table.count() >= FEWEST_BATCHES]
     if table.shape[1] < _FEWEST_MOVED:
         return []
@@ -125,13 +124,13 @@ def changes(table: pd.DataFrame) -> list[Change]:
 
 
 def _smoothed(table: pd.DataFrame) -> pd.DataFrame:
-    """A running median of three keeps a step, and removes a single batch that lies out."""
+    """Take a running median of three, which keeps a step and removes a single outlying batch."""
     x = np.pad(table.ffill().bfill().to_numpy(), ((1, 1), (0, 0)), mode="reflect")
     return pd.DataFrame(np.median([x[:-2], x[1:-1], x[2:]], axis=0), table.index, table.columns).where(table.notna())
 
 
 def _within(table: pd.DataFrame, start: int, limit: float) -> list[Change]:
-    """The largest step, if it is one, and then those before and after it."""
+    """Find the largest step, if it passes the limit, and then the steps before and after it."""
     if len(table) < FEWEST_BATCHES:
         return []
     split = _best_split(table)
@@ -149,7 +148,7 @@ def _within(table: pd.DataFrame, start: int, limit: float) -> list[Change]:
 
 
 def _best_split(table: pd.DataFrame) -> int:
-    """(C.2): how many batches come before it."""
+    """(C.2): find the likeliest place of a step, as the number of batches before it."""
     x = (table.ffill().bfill() - table.median()).fillna(0).to_numpy().clip(-GROSS, GROSS)
     B, k = len(x), np.arange(_ON_EACH_SIDE, len(x) - _ON_EACH_SIDE + 1)
     explained = ((x - x.mean(axis=0)).cumsum(axis=0)[k - 1] ** 2).sum(axis=1) / (k * (B - k))

@@ -1,4 +1,4 @@
-"""Sums, medians and order within many small groups at once. Groups are numbered from 0."""
+"""Compute sums, medians and order within many small groups at once. `group` numbers each row's group from 0."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,7 +63,7 @@ def in_order(group: Ints, values: Floats) -> Ints:
 
 
 def sort_keys(group: Ints, values: Floats) -> Ints:
-    """One whole number a row that sorts by group and then by value, with groups far apart.
+    """Make one integer for each row that sorts by group and then by value, with wide gaps between groups.
 
     For speed: one sort or search of these serves all groups, and is several times faster than one on two columns.
     """
@@ -72,7 +72,7 @@ def sort_keys(group: Ints, values: Floats) -> Ints:
 
 
 def number_pairs(first: Ints, second: Ints) -> tuple[Ints, Ints]:
-    """Number the distinct pairs in order: each row's number, and a row of each."""
+    """Number the distinct pairs in order. Return each row's number, and one row for each number."""
     number = np.unique(first * (np.ptp(second) + 1) + second, return_inverse=True)[1]
     row = np.empty(number.max() + 1, np.int64)
     row[number] = np.arange(len(number))

@@ -1,4 +1,4 @@
-"""Which spectral hits lie on one rising curve of library RI against time, when most of them may be wrong.
+"""Find the spectral hits that lie on one rising curve of library RI against time, when most may be wrong.
 
 Curves through a few hits drawn at random are scored by the peaks that they explain (RANSAC), and the best is refitted
 to those. Indices are in alkane units.
@@ -36,7 +36,7 @@ _BY_CHANCE = 0.05  # the most curves as good that wrong hits may be expected to 
 
 @dataclass(frozen=True)
 class Curve:
-    """`used` marks the hits that it was fitted to, one a peak at most; `residuals` are of every hit."""
+    """A fitted curve with the residual SD `s`. `used` marks its hits, one a peak at most; `residuals` are of all."""
 
     degree: int
     used: Bools
@@ -45,7 +45,7 @@ class Curve:
 
 
 def agreeing_hits(times: Floats, indices: Floats, peaks: Ints, degree: int | None = None) -> Curve:
-    """The best curve of the given degree, or of the lowest that serves. Refuses one that the hits cannot support."""
+    """Fit the best curve of the given degree, or of the lowest that serves. Refuse if the hits do not support it."""
     peaks = np.unique(peaks, return_inverse=True)[1]
     count, needed = len(np.unique(peaks)), max(FEWEST, (degree or 1) + _SPARE)
     if (distinct := min(count, len(np.unique(times)), len(np.unique(indices)))) < needed:
@@ -72,7 +72,7 @@ def agreeing_hits(times: Floats, indices: Floats, peaks: Ints, degree: int | Non
 
 
 def _lone_ends(curve: Curve, x: Floats, y: Floats) -> Bools:
-    """The first and the last hit, if the others fix the curve so loosely there that a wrong hit may have met it."""
+    """Mark the first and last hit, if the others fix the curve so loosely there that a wrong hit may have met it."""
     lone, on_curve = np.zeros(len(x), bool), np.flatnonzero(curve.used)
     wrong_to_right = (~curve.used).sum() / len(on_curve)
     for end in on_curve[[x[on_curve].argmin(), x[on_curve].argmax()]]:
@@ -84,7 +84,7 @@ def _lone_ends(curve: Curve, x: Floats, y: Floats) -> Bools:
 
 
 def _best(x: Floats, y: Floats, peaks: Ints, degree: int | None) -> Curve | None:
-    """Each degree starts from its own best draw, and from the best curve so far."""
+    """Find the likeliest curve. Each degree is refined from its own best random draw, and from the best so far."""
     random, curves = np.random.default_rng(0), list[Curve]()
 
     def merit(curve: Curve) -> float:
@@ -112,7 +112,7 @@ def _drawn(x: Floats, y: Floats, peaks: Ints, degree: int, random: np.random.Gen
 
 
 def _refined(x: Floats, y: Floats, peaks: Ints, degree: int, residuals: Floats) -> Curve | None:
-    """Least squares, again and again, on each peak's nearest hit if it is near. No hit vouches for itself."""
+    """Refit by least squares to each peak's nearest hit until the hits stay the same. Each is judged by the others."""
     design, used = polyvander(x, degree), _nearest(residuals, peaks) & (abs(residuals) <= _FIRST_BAND)
     curve = None
     for _ in range(_MOST_REFITS):
@@ -154,7 +154,7 @@ def _explained(curve: Curve, peaks: Ints, band: float) -> int:
 
 
 def _log_likelihood(curve: Curve, y: Floats, peaks: Ints) -> float:
-    """A peak's nearest hit is either right, and scatters normally, or wrong, and lies anywhere."""
+    """Score a curve, taking a peak's nearest hit as either right and normally scattered, or wrong and anywhere."""
     nearest = curve.residuals[_nearest(curve.residuals, peaks)]
     right = curve.used.sum() / (len(nearest) + 1)
     normal = np.exp(-0.5 * (nearest / curve.s) ** 2) / (curve.s * math.sqrt(2 * math.pi))

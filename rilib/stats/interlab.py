@@ -1,9 +1,7 @@
-"""Inter-laboratory statistics: precision and screening (ISO 5725-2).
+"""Inter-laboratory statistics: precision and screening (ISO 5725-2), and proficiency scores (ISO 13528).
 
 A level is one thing that the labs measured, such as an analyte on a phase; a cell is one lab's results for one level.
 Every level is computed at once. What too few results cannot give is NaN.
-
-Proficiency scores (ISO 13528): each lab's mean against the value that all the labs assign.
 """
 
 from dataclasses import dataclass
@@ -28,8 +26,10 @@ _NEGLIGIBLE_U = 0.3  # of sigma: up to this, ISO 13528 leaves the assigned value
 
 @dataclass(frozen=True)
 class Study:
-    """`cells`, a row per level and lab: level, lab, n, mean, sd, step, h, k, and h_verdict, k_verdict,
-    grubbs_verdict and cochran_verdict (ok, straggler or outlier; the last two fall only on the most extreme cells).
+    """The statistics of an inter-laboratory study, as two tables.
+
+    `cells` has a row per level and lab: level, lab, n, mean, sd, step, h, k, and h_verdict, k_verdict, grubbs_verdict
+    and cochran_verdict (ok, straggler or outlier; the last two fall only on the most extreme cells).
 
     `levels` is indexed by level: p (labs), n, mean, ms_between, ms_within, s_r, s_L, s_R, r, R, sd_of_means, cochran,
     grubbs_low, grubbs_high, grubbs_double_low, grubbs_double_high, and the limits at 5% and 1%: h_5, h_1, k_5, k_1,
@@ -50,7 +50,7 @@ def rounding_step(values: pd.Series, groups: ArrayLike) -> pd.Series:
 
 
 def precision_study(level: ArrayLike, lab: ArrayLike, value: ArrayLike, step: ArrayLike = 0.0) -> Study:
-    """ISO 5725-2 on a result per element. Nothing is left out: the screening only marks.
+    """Compute ISO 5725-2 from arrays with an entry per result. Stragglers and outliers are marked, not removed.
 
     `step` is what each result was rounded to. Rounding alone makes 1030, 1030, 1031 as extreme as three values can be,
     so a cell that is no farther out than one step is never a straggler or an outlier.
@@ -156,7 +156,7 @@ def cochran_limit(labs: ArrayLike, replicates: ArrayLike, alpha: float) -> Float
 
 
 def scored(study: Study, system: pd.Series, sigma: pd.Series) -> Study:
-    """The study with scores. `system` and `sigma` (NaN where none is prescribed) are indexed by level.
+    """Add proficiency scores to a study. `system` and `sigma` (NaN where none is prescribed) are indexed by level.
 
     Its levels gain robust_mean and robust_sd (Algorithm A), assigned, u and sigma; its cells gain delta, z, z_prime,
     the score that counts (z' where u exceeds 0.3 sigma) and its signal. Below five labs Algorithm A is not robust:

@@ -1,4 +1,4 @@
-"""Mapping indices from one system to another, with the error that leaving each compound out shows."""
+"""Fit a mapping of indices from one system to another, and measure its error by leaving each compound out."""
 
 from dataclasses import dataclass
 
@@ -35,7 +35,7 @@ class Mapping:
 
     @property
     def coefficients(self) -> tuple[float, ...]:
-        """new = c0 + c1 old + c2 old² ..."""
+        """The coefficients of new = c0 + c1 old + c2 old² ..."""
         shift = np.polynomial.Polynomial(self.weights, domain=self.span).convert()
         return tuple(np.asarray((shift + np.polynomial.Polynomial([0, 1])).coef, float).tolist())
 
@@ -80,7 +80,7 @@ def fit_mapping(old: ArrayLike, new: ArrayLike, degree: int | None = None, unit:
 
 
 def _resistant_residuals(old: Floats, new: Floats) -> Floats:
-    """Each shift against the curve of least absolute deviations, which a wrong compound hardly pulls."""
+    """The residuals from the curve of least absolute deviations, which a wrong compound hardly pulls."""
     powers = _powers(old, (old.min(), old.max()), 2 if len(old) >= _FEWEST_FOR_RESISTANT_PARABOLA else 1)
     shift, weight = new - old, np.ones(len(old))
     for _ in range(_RESISTANT_ROUNDS):

@@ -1,4 +1,8 @@
-"""From values that may be pooled (one phase family, scale and regime) to a consensus and a tolerance. Alkane units."""
+"""Fit a consensus and a tolerance to values of one phase family, scale and regime, in alkane units.
+
+A *source value* is what one source's replicates and batches come to for an analyte. Values that are grossly shifted as
+a whole source, batch or run are *held back*, and take no part.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -64,7 +68,7 @@ class Model(NamedTuple):
 
 @dataclass(frozen=True)
 class Pool:
-    """Steps 1 and 2, and the sources' vote on each analyte.
+    """The source values after steps 1 and 2, and the sources' vote on each analyte.
 
     source_values: those of `levels`, with `analyte_row`, `source_row`, `is_marker`, and `original`: the row that it
     copies, or its own. `voter` is that one's place in `voters`, which are the rows that are no copies.
@@ -103,7 +107,7 @@ class Fit:
 
 
 def fit(values: pd.DataFrame, sources: Sources, model: Model | None = None) -> Fit:
-    """Fit `analyte`, `source`, `batch` and `ri`, learning the model unless it is given.
+    """Fit the consensus of a frame of `analyte`, `source`, `batch` and `ri`, learning the model unless it is given.
 
     Values may also have `method` and `run` (0 for none), `is_marker`, `compiled_n` and `compiled_sd`. One that
     `is_accepted` is never held back, and one that `is_held` already stays so.
@@ -170,14 +174,14 @@ def pool(values: pd.DataFrame, sources: Sources, model: Model | None = None) -> 
 
 
 def _in_order_of_precedence(source: pd.Series, sources: Sources) -> list[int]:
-    """The sources with values: the library's own, then by kind and size. Of two copies, the earlier is original."""
+    """Order the sources: the library's own, then by kind and size. Of two copies, the earlier is the original."""
     size, kinds = source.value_counts().to_dict(), ["reference", "lab", "literature"]
     present = [each for each in sources.kinds if each in size]
     return sorted(present, key=lambda each: (each != sources.lab, kinds.index(sources.kinds[each]), -size[each]))
 
 
 def _gross_shifts(values: pd.DataFrame, pooled: Pool, explained: Bools) -> Iterator[Shift]:
-    """Those of over 50 from the other sources, or else a source's other batches, or else a batch's other runs."""
+    """Find shifts of over 50: from the other sources, else a source's other batches, else a batch's other runs."""
     rows, batches, own = pooled.levels.values, pooled.levels.batches, pooled.source_values
     analyte, groups = pooled.voters["analyte_row"].to_numpy(), pooled.vote
     source_value, batch = rows["source_value_row"].to_numpy(), rows["batch_row"].to_numpy()
@@ -203,6 +207,7 @@ def _effects(pooled: Pool, sources: Sources, model: Model | None) -> Effects:
 
 
 def _beside_consensus(pooled: Pool, effects: Effects, means: Floats, mu: Floats) -> pd.DataFrame:
+    """Add to each voter its group's consensus, its source's effects, and its distance from the consensus."""
     voters, groups = pooled.voters, pooled.vote
     source, b = voters["source_row"].to_numpy(), offsets(voters, effects)
     delta = voters["ri"].to_numpy() - mu[groups.outcome]
@@ -236,7 +241,7 @@ def _learnt(pooled: Pool, voters: pd.DataFrame) -> Model:
 
 
 def _completed(model: Model, levels: Levels, sources: list[int], effects: Effects) -> Model:
-    """The model, with what these values show of the sources and methods that it does not know."""
+    """Add to the model what these values show of the sources and methods that it does not know yet."""
     of_sources = dict(zip(sources, zip(*(each.tolist() for each in effects), strict=True), strict=True))
     return model._replace(
         effects=of_sources | model.effects,

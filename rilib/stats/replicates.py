@@ -1,4 +1,4 @@
-"""Step 1: a vote turns replicates into a batch's value, and batches into a method's or a source's. In alkane units.
+"""Step 1: reduce replicates to a batch's value, and batches to a method's or a source's, by vote. In alkane units.
 
 Sorted values fall into *groups* wherever neighbours lie more than `GAP` apart. The group that has over half the votes
 gives its median. If none has, each goes on to the next vote with its *share* of one vote, so no tie is ever settled by
@@ -30,7 +30,7 @@ class Vote:
 
 
 def vote(subject: Ints, ri: Floats, share: Floats, deciders: Sequence[Bools] = ()) -> Vote:
-    """Each value votes on its subject with its share. Without a majority, each set of `deciders` votes in turn."""
+    """Find the group with over half of each subject's shares. Failing that, each set of `deciders` votes alone."""
     keys = sort_keys(subject, ri)
     order = np.argsort(keys)
     begins = np.r_[True, np.diff(keys[order]) > GAP * KEYS_PER_UNIT]
@@ -51,7 +51,7 @@ def vote(subject: Ints, ri: Floats, share: Floats, deciders: Sequence[Bools] = (
 
 @dataclass(frozen=True)
 class Levels:
-    """Four levels, each pointing to rows of those above it.
+    """The values, and what they come to for each batch, method and source. `..._row` points to a level above.
 
     values: `ri`, `batch_row`, `method_value_row`, `source_value_row`; in the order given.
     batches: `batch`, `method_value_row`, `source_value_row`; a row per analyte, source, method and batch.
@@ -69,7 +69,7 @@ class Levels:
 
 
 def collapse(values: pd.DataFrame) -> Levels:
-    """The levels of `analyte`, `source`, `batch` and any `method` (integers; 0 for none), and `ri`."""
+    """Reduce a frame of `ri` by its integers `analyte`, `source`, `batch` and any `method` (0 for none)."""
     analyte, source, batch, ri = (values[name].to_numpy() for name in ("analyte", "source", "batch", "ri"))
     method = values["method"].to_numpy() if "method" in values else np.zeros_like(source)
     of_source = number_pairs(analyte, source)[0]
@@ -90,7 +90,7 @@ def collapse(values: pd.DataFrame) -> Levels:
 
 
 def _level(subject: Ints, ri: Floats, share: Floats, n: Floats) -> tuple[Ints, Ints, pd.DataFrame]:
-    """One vote. Returns each voter's row in the level above, a voter that agrees with each row, and those rows."""
+    """Hold one vote. Return each voter's row in the level above, a voter that agrees with each row, and the rows."""
     result = vote(subject, ri, share)
     row, standing = renumbered(result.outcome), np.bincount(result.outcome, minlength=len(result.median)) > 0
     member, votes = result.member[standing], sums(row, share)

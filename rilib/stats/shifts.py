@@ -1,4 +1,4 @@
-"""Step 3: a source, batch or run, or a stretch of one, that lies to one side of its peers. In alkane units.
+"""Step 3: find a source, batch or run, or a stretch of one, that lies to one side of its peers. In alkane units.
 
 The functions take values as a frame numbered from 0, with `analyte`, `source`, `batch`, `run` (0 for none), `ri` and
 `is_marker`. z is a value's distance from its peers, to the side in question, in limits; one that is NaN takes no part.
@@ -32,7 +32,7 @@ class Peers(NamedTuple):
 
 
 class Shift(NamedTuple):
-    """Arrays hold positions of values."""
+    """A systematic offset of a source, batch or run. `shown_by` and `covered` hold the positions of values."""
 
     level: Level
     is_whole: bool  # or else a stretch
@@ -52,10 +52,10 @@ class Tie(NamedTuple):
 
 
 def shifts(values: pd.DataFrame, peers: Sequence[Peers], explained: Bools, *, gross: bool) -> Iterator[Shift]:
-    """The shifts that a majority shows: whole sources, batches and runs, and then stretches of them.
+    """Find the shifts that a majority shows: of whole sources, batches and runs, and then of stretches of them.
 
-    They are either those of over 50, or the others. A value is compared with the first `peers` of its level or above
-    that are three or more. Each shift is added to `explained`, whose values take no part.
+    If `gross`, only those of over 50 are found, and otherwise only the others. A value is compared with the first
+    `peers` of its level or above that are three or more. Each shift is added to `explained`, whose values take no part.
     """
     ri = values["ri"].to_numpy()
     levels = {level: _compared(values, peers, level) for level in LEVELS}
@@ -104,7 +104,7 @@ def units(values: pd.DataFrame, level: Level) -> Ints:
 
 
 def _has_part_in_place(values: pd.DataFrame, own: pd.DataFrame, level: Level) -> bool:
-    """Whether one of its batches or runs is not shifted, so that the fault lies with the others alone."""
+    """Whether one of its batches or runs is not shifted, so that only the others, not the whole, are at fault."""
     own = own.dropna(subset="z")
     for part in LEVELS[LEVELS.index(level) + 1 :]:
         parts = own.groupby(values[part][own.index]).agg(z=("z", "median"), compounds=("analyte", "nunique"))
@@ -121,7 +121,7 @@ def _uncompared_within(own: pd.DataFrame, shown: pd.DataFrame, ri: Floats) -> pd
 
 
 def ties(values: pd.DataFrame, level: Level, contests: pd.DataFrame, alone: Bools) -> Iterator[Tie]:
-    """The shifts between sides that no majority tells apart.
+    """Find systematic offsets between sides of which none has a majority, so that either may be the wrong one.
 
     `contests` has some of the values, under their positions: the `contest` that each is in, such as an analyte with two
     sources; its `side` in that; that side's `ri`; and the `limit` for a gap. `alone` are the values without any peers.
@@ -161,7 +161,7 @@ def _set_of(rows: pd.DataFrame, owner: str, member: str) -> pd.Series:
 
 
 def _with_those_alone(side: Ints, unit: Ints, alone: Bools, ri: Floats, is_whole: bool) -> Ints | None:
-    """A side's values, and those without peers that share their cause. None if most of its others are borne out."""
+    """Extend a side by its units' values that have no peers. None if most of their compared values are in place."""
     own = np.isin(unit, unit[side])
     if not is_whole:
         own &= (ri >= ri[side].min()) & (ri <= ri[side].max())
@@ -183,7 +183,7 @@ def shifted_groups(rows: pd.DataFrame) -> Iterator[Ints]:
 
 
 def shifted_stretches(rows: pd.DataFrame) -> Iterator[Ints]:
-    """In each group, the consecutive compounds with the highest score, if that is high enough."""
+    """Find in each group the run of consecutive compounds that lies most clearly to one side, if clear enough."""
     group, z = rows["group"].to_numpy(), rows["z"].to_numpy()
     for each in np.flatnonzero(sums(group, z > 1) >= _LEAST_SCORE):
         members = _members(group, each)

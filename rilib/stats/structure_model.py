@@ -1,10 +1,7 @@
-"""The RI as a function of structure: a Gaussian process that is judged by leaving each structure out.
+"""Predict the range of an analyte's RI from its structure, and from any value on a non-polar phase.
 
-A number such as (S.3) is that of an equation in docs/equations.md. All is in alkane units.
-
-The range in which an analyte's RI is expected, from its structure and from any value on a non-polar phase.
-
-All is in alkane units. docs/equations.md has the equations.
+The model is a Gaussian process, judged by leaving each structure out. All is in alkane units. A number such as (S.3) is
+that of an equation in docs/equations.md.
 """
 
 from collections.abc import Iterator, Sequence
@@ -67,13 +64,13 @@ class Structures:
         return Structures(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     def linear_terms(self) -> Floats:
-        """u of (S.2)."""
+        """The terms u of (S.2), on which the RI is taken to depend linearly."""
         size = _SLOPE * self.alkane_ri
         counts = _COUNTS * np.column_stack([self.atom_types, self.groups])
         return np.column_stack([np.full_like(size, _OFFSET), size, _PROPERTIES * self.properties, counts])
 
     def positions(self) -> Floats:
-        """x of (S.2)."""
+        """The coordinates x of (S.2), in which near structures have like RIs."""
         return np.column_stack(
             [
                 self.alkane_ri / _LENGTH_RI,
@@ -95,7 +92,7 @@ class _Fit:
 
 
 def expectations(structures: Structures, y: Floats, n_sources: Ints) -> pd.DataFrame:
-    """What the other structures say that each one's y should be. y is NaN for those that have no value.
+    """Predict each structure's y from the other structures. y is NaN for those that have no value.
 
     Indexed by row, for the structures that can be judged: `expected`, `half_width`, and in the columns ALIKE the rows
     of the most alike structures with a plausible value.
@@ -149,7 +146,7 @@ def _within_block(
 
 
 def _tanimoto(one: Structures, other: Structures) -> Floats:
-    """T of (S.2). For speed the bits are counted in single precision, in which such small whole numbers are exact."""
+    """The Tanimoto similarity T of (S.2). For speed, bits are counted in single precision, which is exact here."""
     a = np.unpackbits(one.fingerprints, axis=1).astype(np.float32)
     b = a if other is one else np.unpackbits(other.fingerprints, axis=1).astype(np.float32)
     common = a @ b.T
@@ -157,7 +154,7 @@ def _tanimoto(one: Structures, other: Structures) -> Floats:
 
 
 def _kernel(one: Structures, other: Structures, tanimoto: Floats) -> Floats:
-    """(S.2)"""
+    """(S.2): the covariance between two sets of structures."""
     a, b = one.positions(), other.positions()
     r = np.sqrt(3 * np.maximum((a**2).sum(axis=1)[:, None] + (b**2).sum(axis=1) - 2 * a @ b.T, 0))
     linear = one.linear_terms() @ other.linear_terms().T
@@ -165,7 +162,7 @@ def _kernel(one: Structures, other: Structures, tanimoto: Floats) -> Floats:
 
 
 def _robust_fit(kernel: Floats, y: Floats, usual_noise: Floats) -> _Fit:
-    """(S.4)"""
+    """(S.4): fit again and again, adding noise to the values that are far off so that they weigh less."""
     inverse = _inverse(kernel + np.diag(usual_noise))
     fit = _leave_out(inverse, y, usual_noise, usual_noise)
     for _ in range(_REWEIGHTINGS):
@@ -175,7 +172,7 @@ def _robust_fit(kernel: Floats, y: Floats, usual_noise: Floats) -> _Fit:
 
 
 def _leave_out(inverse: Floats, y: Floats, noise: Floats, usual_noise: Floats) -> _Fit:
-    """(S.3)"""
+    """(S.3): find by how much each value is missed when it is predicted from the others."""
     error = inverse @ y / inverse.diagonal()
     variance = np.maximum(1 / inverse.diagonal() - noise, 0)
     z = error / np.sqrt(variance + usual_noise)
@@ -192,7 +189,7 @@ def _predict(fit: _Fit, new: Structures, fitted: Structures, tanimoto: Floats) -
 
 
 def _inverse(covariance: Floats) -> Floats:
-    """By Cholesky's method, which takes half the time of a general inverse. LAPACK fills in one triangle."""
+    """Invert by Cholesky's method, which takes half the time of a general inverse. LAPACK fills in one triangle."""
     triangle, _ = lapack.dpotri(np.linalg.cholesky(covariance), lower=True)
     return np.asarray(triangle + np.tril(triangle, -1).T)
 
@@ -214,7 +211,7 @@ def _highest(scores: Floats) -> Ints:
 
 
 def ranges(structures: Structures, analytes: pd.DataFrame) -> pd.DataFrame:
-    """For one set of conditions. The order of the analytes settles ties.
+    """Predict the RI ranges of analytes under one set of conditions. Their order settles ties.
 
     `analytes` has `structure`, a row of `structures`; `ri` and `n_sources`; and `non_polar_ri` and `non_polar_sources`.
     An RI may be NaN. The result has those that can be judged, under the same index: `expected`, `half_width`,
@@ -234,7 +231,7 @@ def ranges(structures: Structures, analytes: pd.DataFrame) -> pd.DataFrame:
 
 
 def _around(baseline: "pd.Series[float]", structures: Structures, analytes: pd.DataFrame) -> pd.DataFrame:
-    """(S.1). Stereoisomers share a structure, for which the best supported one stands, and are left out together."""
+    """(S.1): predict RIs as `baseline` plus y. Stereoisomers are left out together; the best supported gives the y."""
     analytes = analytes.assign(baseline=baseline, y=analytes["ri"] - baseline).dropna(subset="baseline")
     best_first = analytes.sort_values("n_sources", ascending=False, kind="stable")
     standing = best_first.drop_duplicates("structure").sort_values("structure")

@@ -1,4 +1,4 @@
-"""The plain statistics and the grade that are kept beside a consensus, and the policies that take its place."""
+"""Add plain statistics and a grade to each consensus, and apply a policy that replaces its centre or tolerance."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -29,7 +29,7 @@ class Policy:
 
 
 def summarise(fit: Fit, policy: Policy) -> pd.DataFrame:
-    """`fit.analytes` under the policy, with the other columns of the table `consensus`. No policy averages a tie."""
+    """Make the rows of the table `consensus` under the policy. No policy averages groups that have no majority."""
     summary = _described(fit)
     has_majority, centre = summary.pop("has_majority"), summary["ri"]
     if policy.centre == "algorithm-a":
@@ -76,7 +76,7 @@ def _independent(fit: Fit) -> pd.DataFrame:
 
 
 def _described(fit: Fit) -> pd.DataFrame:
-    """Each independent source counts once, whatever its replicates. Only `n` and the range are of single values."""
+    """Add the plain statistics. Each independent source counts once; only `n` and the range count single values."""
     independent, is_shared = _independent(fit), fit.analytes["n_sources"].to_numpy() > 1
     analyte, x, replicates = (independent[name].to_numpy() for name in ("analyte_row", "ri", "n"))
     count = np.bincount(analyte)
@@ -108,7 +108,7 @@ def _described(fit: Fit) -> pd.DataFrame:
 
 
 def _variance_of_consensus(fit: Fit) -> Floats:
-    """From the precision of the sources that give it, or from their disagreement where that is larger.
+    """Estimate it from the precision of the sources that give it, or from their disagreement if that is larger.
 
     Until a source has been compared with others, its assumed variance counts as one of its own values.
     """
@@ -124,7 +124,7 @@ def _variance_of_consensus(fit: Fit) -> Floats:
 
 
 def _grades(fit: Fit) -> NDArray[np.str_]:
-    """By the sources that agree, which `model/grades.py` has in words. A close compilation counts as several."""
+    """Grade each consensus by how many sources agree (see `model/grades.py`). A tight compilation counts as several."""
     rows = _independent(fit)
     analyte = rows["analyte_row"].to_numpy()
     apart = rows["delta"].abs() * np.where(np.bincount(rows["group"])[rows["group"]] == 2, 2, 1)  # two, from each other

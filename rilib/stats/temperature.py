@@ -22,7 +22,7 @@ class Estimate(NamedTuple):
 
 
 def at_temperature(points: Sequence[Point], T: float, unit: float = 1.0) -> Estimate | None:
-    """None if T is too far beyond the points. `unit` is an alkane unit on their scale."""
+    """Estimate the RI at T from measured points; None if T is too far beyond them. `unit` is their alkane unit."""
     nearest, *others = sorted(points, key=lambda each: (abs(each.temperature - T), each.temperature))
     gap = T - nearest.temperature
     if not gap:
@@ -37,7 +37,7 @@ def at_temperature(points: Sequence[Point], T: float, unit: float = 1.0) -> Esti
 
 
 def _on_line(first: Point, second: Point, T: float) -> tuple[float, float]:
-    """(T.1) and (T.2). The last term is how far a line in 1/T lies from this one in T."""
+    """(T.1) and (T.2): the RI and tolerance on the line through two points. `curvature` allows for a line in 1/T."""
     (T1, I1, h1), (T2, I2, h2) = first, second
     f = (T - T1) / (T2 - T1)
     curvature = abs((I2 - I1) * f * (1 - f) * (T2 - T1)) / (T + _KELVIN)

@@ -1,14 +1,13 @@
-"""Step 5: the window that holds 95% of a new source's correct values. In alkane units.
+"""Step 5: the tolerances, in alkane units. One holds 95% of a new source's correct values:
 
     h = K * sqrt(A * E + 2 * U)    (7)
 
-A is the analyte's mean error, drawn towards the usual error E of a new value, and U the variance of its consensus.
-
-Each method's window for its next run, from its batches left out in turn. In alkane units.
+A is the analyte's mean error, drawn towards the usual error E of a new value, and U the variance of its consensus. Each
+method also has a tolerance for its own next run, learnt by leaving its batches out in turn:
 
     h = K * A * g(n)    (M.2)
 
-The equations are in docs/equations.md. A *method* here is a source's: two labs that share a name do not share one.
+A *method* here is one source's: two labs that use the same name do not share a method.
 """
 
 from collections.abc import Mapping
@@ -50,6 +49,7 @@ _LAST_BITS = 1e-9  # keeps a ratio defined where all values are identical
 
 
 class Window(NamedTuple):
+    """The constants of (7), as learnt from the library or assumed."""
     mean_error: float = BETWEEN_LABS  # E
     factor: float = NORMAL_95  # K
     is_assumed: bool = True  # whether these defaults have the larger part in it
@@ -66,7 +66,8 @@ def own_error(E: float | Floats, D: Floats, n: Floats) -> Floats:
 
 
 def share_to_hold(n: int) -> float:
-    """Of the values of n sources or batches. It is over 95%, as the worst so far is seldom the worst there is."""
+    """The share of n sources' or batches' values to hold: over 95%, as the worst so far is seldom the worst there is.
+    """
     return float(COVERAGE + (1 - COVERAGE) / n**0.5)
 
 
@@ -100,7 +101,7 @@ def calibrate(values: pd.DataFrame) -> Window:
 
 
 def tolerances(values: pd.DataFrame, groups: Vote, mu: Floats, window: Window) -> Floats:
-    """h for each group. `values` has voted, and has `ri`, `variance`, and a compilation's `count` and `deviation`."""
+    """The tolerance h of each group. `values` has `ri`, `variance`, and a compilation's `count` and `deviation`."""
     distance, deviation = abs(values["ri"].to_numpy() - mu[groups.outcome]), values["deviation"].to_numpy()
     count, near = values["count"].to_numpy(), distance <= GROSS
     further = np.where(np.isnan(deviation), 0, count - 1)  # a compilation's other values lie its deviation away
@@ -112,7 +113,7 @@ def tolerances(values: pd.DataFrame, groups: Vote, mu: Floats, window: Window) -
 
 
 class Scatter(NamedTuple):
-    """What a method's own batches show."""
+    """The constants of (M.2), as one method's own batches show them."""
 
     mean_error: float  # E
     factor: float  # K
@@ -148,8 +149,10 @@ def with_windows(levels: Levels, known: Mapping[tuple[int, int], Scatter]) -> pd
 
 
 def method_effects(levels: Levels) -> pd.DataFrame:
-    """(M.4). Per `source` and `method`: how far it lies above the source's values (`offset`) and above its other
-    methods (`shift`), and the `tolerance` of an analyte that is borrowed from those with that shift.
+    """(M.4): compare each `method` with the rest of its `source`.
+
+    `offset` is how far it lies above the source's values, and `shift` above its other methods. `tolerance` is that of
+    an analyte which is borrowed from those methods with that shift.
     """
     values = levels.method_values[levels.method_values["method"] > 0]
     row = levels.method_values["source_value_row"].to_numpy()
@@ -175,7 +178,7 @@ def _g(n: Ints | Floats) -> Floats:
 
 
 def _left_out(levels: Levels) -> pd.DataFrame:
-    """(M.1): a case per value whose analyte has other batches under its method.
+    """(M.1): compare each value with its method's other batches of the analyte, where there are any.
 
     It has `z`; `n`, the analyte's batches; and the `mean_error` of all these, and `of_others`. In a method that has no
     analyte in two batches, each value stands for a batch, and `has_batches` is false.
@@ -208,7 +211,7 @@ def _left_out(levels: Levels) -> pd.DataFrame:
 
 
 def _scatter(cases: pd.DataFrame) -> Scatter:
-    """(M.3), of one method's cases."""
+    """(M.3): learn one method's scatter from its left-out values."""
     from scipy.special import stdtrit  # slow to load, and a library of published values does without
 
     z, n = cases["z"].to_numpy(), cases["n"].to_numpy()

@@ -25,7 +25,7 @@ def folds_of(members: Sequence[int], folds: int, seed: int) -> list[list[int]]:
 
 
 def without_sources(values: pd.DataFrame, left_out: Sequence[int], sources: Sources, policy: Policy) -> pd.DataFrame:
-    """The left-out values that the rest can judge, with its `expected` and `tolerance`.
+    """Fit without these sources, and return their values with the `expected` RI and `tolerance` from the rest.
 
     Beside those stand `n`, `median`, `mean` and `sd` of all the other sources' values, none of them held back.
     """
@@ -38,7 +38,7 @@ def without_sources(values: pd.DataFrame, left_out: Sequence[int], sources: Sour
 
 
 def without_batches(values: pd.DataFrame, left_out: Sequence[int], sources: Sources, policy: Policy) -> pd.DataFrame:
-    """The same for each method's own window, where `n` counts the method's other batches."""
+    """Do the same for each method's own window, leaving batches out. `n` counts the method's other batches."""
     out, keys = values["batch"].isin(left_out), [name for name in ("analyte", "source", "method") if name in values]
     fitted = fit(values[~out], sources)
     answers = own_windows(fitted, summarise(fitted, policy), policy)[[*keys, "ri", "tolerance"]]
@@ -51,7 +51,7 @@ def _plain(values: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 
 def _judged(values: pd.DataFrame, answers: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Each value beside its answer. Of several sides one is drawn by lot, so that rilib too has only one try."""
+    """Put each value beside its answer. Of a dispute's sides one is drawn by lot, so that rilib has only one try."""
     lots = pd.util.hash_array(answers["ri"].round(3).to_numpy())
     drawn = answers.take(np.argsort(lots)).drop_duplicates(keys)
     return values.merge(drawn.rename(columns={"ri": "expected"}), on=keys)
@@ -131,7 +131,7 @@ def aligned(cases: pd.DataFrame) -> pd.DataFrame:
 
 
 def _correct(cases: pd.DataFrame, centre: str) -> pd.DataFrame:
-    """Those within 50 of that column, with their `error` from it."""
+    """Keep the values within 50 of the column `centre`, and add their `error` from it."""
     error = (cases["ri"] - cases[centre]).abs()
     return cases.assign(error=error)[error <= GROSS]
 

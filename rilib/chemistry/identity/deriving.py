@@ -1,9 +1,9 @@
-"""Compounds, analytes and synonyms, derived from labels and curators' decisions.
+"""Derive compounds, analytes and synonyms from labels and curators' decisions.
 
 `derive` has the steps. The labels "eucalyptol", "1,8-cineole" and "Cineol, 1TMS" are grouped into one substance
-(grouping.py), which has one form, since they name no enantiomer (forms.py). The form gets a number (numbering.py), and
-takes in what curators have merged into it or said about it (describing.py). It then becomes a compound, with a name and
-a structure (preferred.py), and with two analytes: the compound itself and its derivative.
+(grouping.py), which has one form, since they name no enantiomer (compound_forms.py). The form gets a number
+(labels.py), and takes in what curators have merged into it or stated about it (describing.py). It then becomes a
+compound, with a name and a structure (naming.py), and with two analytes: the compound itself and its derivative.
 """
 
 from collections import defaultdict
@@ -71,7 +71,7 @@ class Analyte(NamedTuple):
 
 @dataclass
 class Identities:
-    """Rows for the tables of those names."""
+    """The result of `derive`: rows for the tables `compound`, `analyte`, `synonym` and `statement`."""
 
     compounds: list[Compound] = field(default_factory=list)
     analytes: list[Analyte] = field(default_factory=list)
@@ -92,7 +92,7 @@ class Decided:
 
     @property
     def labels(self) -> set[int]:
-        """The ids of the labels that they name."""
+        """The ids of the labels that these decisions name."""
         changes: list[Merge | Split | Description] = [*self.merges, *self.splits, *self.descriptions.values()]
         return {label for change in changes for label in change.labels}
 
@@ -109,6 +109,7 @@ class _Known:
     analytes: dict[Form, list[tuple[_Peak, int, Sequence[Label]]]] = field(default_factory=dict)  # each with its number
 
     def read(self, labels: Sequence[Label]) -> list[Label]:
+        """Replace each label that is not taken at its word by what it is read as."""
         return [self.read_as.get(label, label) for label in labels]
 
 
@@ -120,7 +121,7 @@ def derive(
     *,
     for_release: bool = False,
 ) -> Identities:
-    """The compounds that these labels name, under their permanent numbers, which the labels then remember."""
+    """Derive the compounds that these labels name. Each gets its permanent number, which is stored in its labels."""
     grouping = group_labels(labels, values_of, decided.labels)
     splits = sides_of(decided.splits, labels)
     split_off = apply_splits(grouping.substances, splits)
@@ -151,7 +152,7 @@ def derive(
 
 
 def analyte_name(compound: str, derivative: str | None, peak_label: str | None) -> str:
-    """Such as "glucose, 5 TMS [major]"."""
+    """Compose an analyte's name, such as "glucose, 5 TMS [major]"."""
     return compound + (f", {derivative}" if derivative else "") + (f" [{peak_label}]" if peak_label else "")
 
 
@@ -188,7 +189,7 @@ def _add_if_new_name(found: Identities, forms: list[Form], known: _Known) -> boo
 
 
 def _number(staying: Sequence[Form], known: _Known, taken: Taken, *, for_release: bool) -> None:
-    """Number the forms and their analytes, those that are merged into others too."""
+    """Give numbers to the forms and their analytes, including those that are merged into others."""
     forms = [(each, each is not form) for form in staying for each in (form, *form.merged)]
     groups = [Group(form.members, merged) for form, merged in forms]
     numbers = give_numbers(groups, "compound", taken.compounds, for_release=for_release)
@@ -209,7 +210,7 @@ def _number(staying: Sequence[Form], known: _Known, taken: Taken, *, for_release
 
 
 def _add_substance(found: Identities, forms: list[Form], known: _Known) -> None:
-    """Add a compound for each form. The first stands for them all: that with no configuration, if there is one."""
+    """Add a compound for each form. The form without a configuration, if any, holds their shared consensus."""
     several = len(forms) > 1
     names = {form: _name(form, known, several=several) for form in forms}
     if several:
@@ -260,7 +261,7 @@ def _add_analytes(
 
 
 def _name(form: Form, known: _Known, *, several: bool) -> str:
-    """A form's name. Where its substance has `several`, that shows the configuration."""
+    """Choose a form's name. If its substance has `several` forms, the name shows the configuration."""
     labels = known.read(form.labels)
     if stated := stated_name(known.rulings.get(form, {})):
         return stated
@@ -272,7 +273,7 @@ def _name(form: Form, known: _Known, *, several: bool) -> str:
 
 
 def _facts(form: Form, known: _Known) -> dict[str, Any]:
-    """A form's structure and CAS number: from its own labels in use, else from merged ones, else from withdrawn."""
+    """Choose a form's structure and CAS number: from its own labels, else from merged ones, else from withdrawn."""
     own = [label for label in form.labels if not label.withdrawn]
     for labels in (own, form.in_use, form.labels):
         if evidence := [each.evidence for each in known.read(labels) if each.evidence.facts or each.evidence.cas]:
@@ -281,7 +282,7 @@ def _facts(form: Form, known: _Known) -> dict[str, Any]:
 
 
 def _is_identified(form: Form, rulings: Rulings) -> bool:
-    """Whether a source or a curator has said what compound it is."""
+    """Whether a source or a curator has said which compound the form is, so that it is no longer an unknown."""
     if any(label.source_id is None for label in (*form.labels, *form.in_use)):
         return True
     stated = {statement.kind: statement.text for statement, _ in rulings.values() if statement.text}
@@ -289,7 +290,7 @@ def _is_identified(form: Form, rulings: Rulings) -> bool:
 
 
 def _withhold_shared_keys(found: Identities, labels: Sequence[Label], known: _Known) -> None:
-    """Leave each InChIKey and CAS number with one compound only; see preferred.py."""
+    """Where compounds share an InChIKey or CAS number, remove it from all but one; naming.py says which."""
     stated = defaultdict(set)
     for statement in found.statements:
         stated[statement.compound_id].add(statement.kind)

@@ -1,4 +1,8 @@
-"""Applying what curators have stated about compounds: which statements rule, and which labels they draw in."""
+"""Apply what curators have stated about compounds: a name, synonym, CAS number, structure or property.
+
+Of several statements on one topic, the latest is in force, and is called the *ruling*. A statement also merges: once a
+curator has said that "Peak 12" is linalool, the labels named "linalool" join that compound.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -36,7 +40,7 @@ Rulings = dict[Topic, Ruling]
 def apply_descriptions(
     forms: Forms, labels: Sequence[Label], descriptions: Mapping[int, Description], splits: Sequence[Sides]
 ) -> dict[Form, Rulings]:
-    """Find the statements that rule for each form, and merge into it the labels that have a stated name or identifier.
+    """Find each form's rulings, and merge into it the labels that have a stated name or identifier.
 
     `descriptions` are by decision, oldest first. Those of labels that are not at hand are passed over.
     """
@@ -60,7 +64,7 @@ def stated_name(rulings: Rulings) -> str | None:
 
 
 def stated_facts(facts: Mapping[str, Any], rulings: Rulings, labels: Sequence[Label]) -> dict[str, Any]:
-    """A compound's `facts`, overruled. A CAS number that was only looked up goes with the structure that it had."""
+    """Apply the rulings to a compound's `facts`. A new structure also removes a CAS number that was only looked up."""
     stated = dict(facts)
     if ruling := rulings.get(("structure", "")):
         structure = ruling.statement.structure
@@ -73,7 +77,7 @@ def stated_facts(facts: Mapping[str, Any], rulings: Rulings, labels: Sequence[La
 
 
 def stated_synonyms(compound_id: int, found: Sequence[Synonym], rulings: Rulings) -> list[Synonym]:
-    """A compound's synonyms: those `found` in its labels, without the removed and with the stated ones."""
+    """Take the synonyms `found` in a compound's labels, drop those that curators removed, and add those they stated."""
     synonyms = {
         each.text: each for each in found if each.kind != "synonym" or ("synonym", each.text.casefold()) not in rulings
     }
@@ -89,7 +93,7 @@ def stated_synonyms(compound_id: int, found: Sequence[Synonym], rulings: Rulings
 
 
 def stated_keys(statement: Statement) -> list[str]:
-    """The search keys of the synonyms that a statement makes, and of the structures that it may draw in."""
+    """List the search keys under which the labels that a statement may merge can be found."""
     if statement.structure:
         return [connectivity(key) for key in (statement.structure.inchikey, *statement.structure.keys)]
     if not statement.text or statement.kind == "property":
@@ -98,7 +102,7 @@ def stated_keys(statement: Statement) -> list[str]:
 
 
 def _latest(stated: Sequence[tuple[Ruling, bool]]) -> Rulings:
-    """The latest statement on each topic. Each comes with whether its compound has been merged into this one.
+    """Keep the latest statement on each topic. The flag beside each says whether it is about a merged compound.
 
     A merged compound's name becomes a synonym, and its other statements hold where this one has none of its own.
     """
@@ -113,7 +117,7 @@ def _latest(stated: Sequence[tuple[Ruling, bool]]) -> Rulings:
 
 
 def _index(labels: Sequence[Label]) -> dict[str, list[Label]]:
-    """The labels in use, by the names' keys, CAS numbers and InChIKeys that a statement may mean them by."""
+    """Index the labels in use by name key, CAS number and InChIKey."""
     index = defaultdict(list)
     for label in sorted(labels, key=lambda label: label.id):
         evidence = label.evidence
@@ -124,7 +128,7 @@ def _index(labels: Sequence[Label]) -> dict[str, list[Label]]:
 
 
 def _meant_by(form: Form, rulings: Rulings, index: Mapping[str, list[Label]]) -> Iterator[tuple[list[Label], set[str]]]:
-    """For each stated name and identifier, the labels that have it, and the configurations that mean this form."""
+    """For each stated name or identifier, yield the labels that have it and the configurations that mean this form."""
     for statement, _ in rulings.values():
         if statement.text and statement.kind in ("name", "synonym"):
             name = read_name(statement.text)
@@ -140,7 +144,7 @@ def _meant_by(form: Form, rulings: Rulings, index: Mapping[str, list[Label]]) ->
 def _may_join(
     label: Label, form: Form, own: Rulings, forms: Forms, ruling: Mapping[Form, Rulings], splits: Sequence[Sides]
 ) -> bool:
-    """A label may join unless a curator has described it by itself or split it off, or its source drew another."""
+    """Whether a label may be merged: not if a curator described it or split it off, or its structure is another."""
     substance = forms.substance_of(label.id)
     if form in substance or any(each in ruling for each in substance):
         return False
@@ -157,7 +161,10 @@ def _may_join(
 
 
 def _draw_in(labels: Sequence[Label], form: Form, configurations: set[str], forms: Forms) -> None:
-    """Merge the labels into the form, except rivals that their identifiers keep apart. An enantiomer stays a form."""
+    """Merge the labels into the form. A label of the other enantiomer only joins the same substance.
+
+    If the labels belong to several substances, those with identifiers of their own are left where they are.
+    """
     if len({id(forms.substance_of(label.id)) for label in labels}) > 1:
         labels = [label for label in labels if not label.evidence.has_identifiers]
     for label in labels:

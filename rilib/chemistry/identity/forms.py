@@ -1,4 +1,4 @@
-"""Forms: compounds in the making, which curators' splits part and their merges join.
+"""Divide substances into forms, and apply curators' splits and merges to them. Each form becomes a compound.
 
 A substance is a list of forms: one for each enantiomer that its labels name, and one with no stated configuration.
 So the labels "(R)-limonene", "D-limonene" and "limonene" make one substance of two forms.
@@ -16,7 +16,7 @@ from rilib.model.decisions import Split
 
 @dataclass(slots=True, eq=False)
 class Form:
-    """An enantiomer, or the form with no stated configuration."""
+    """One enantiomer of a substance, or the substance with no stated configuration."""
 
     labels: list[Label]  # they give it its name; all are in use, or else all are withdrawn
     configuration: str
@@ -25,40 +25,40 @@ class Form:
 
     @property
     def members(self) -> list[Label]:
-        """Its own labels, withdrawn or not."""
+        """Its own labels, both those in use and the withdrawn ones."""
         return [*self.labels, *self.former]
 
     @property
     def in_use(self) -> list[Label]:
-        """The labels that values carry, with those of the merged forms."""
+        """The labels that are not withdrawn, including those of the forms merged into it."""
         return [label for form in (self, *self.merged) for label in form.labels if not label.withdrawn]
 
 
 class Sides:
-    """The two sides of a split. A label that came later is on the side that has its spelling, or else its name."""
+    """The two sides of a curator's split. A label imported later goes to the side with its spelling or name."""
 
     def __init__(self, staying: Iterable[Label], leaving: Iterable[Label]) -> None:
         stays, leaves = ({mark for label in side for mark in _marks(label)} for side in (staying, leaving))
         self._leaves = dict.fromkeys(stays - leaves, False) | dict.fromkeys(leaves - stays, True)
 
     def leaves(self, label: Label) -> bool | None:
-        """None for a label that is on neither side."""
+        """Whether the label is on the side that leaves; None if it is on neither side."""
         return next((self._leaves[mark] for mark in _marks(label) if mark in self._leaves), None)
 
     def part(self, ones: Iterable[Label], others: Iterable[Label]) -> bool:
-        """Whether it stands between these labels and those."""
+        """Whether the split puts one of `ones` and one of `others` on opposite sides."""
         here, there = ({self.leaves(label) for label in each} for each in (ones, others))
         return (True in here and False in there) or (False in here and True in there)
 
 
 def sides_of(splits: Sequence[Split], labels: Iterable[Label]) -> list[Sides]:
-    """The sides of each split. `labels` must hold all that the splits name."""
+    """Find the two sides of each split. `labels` must hold every label that the splits name."""
     by_id = {label.id: label for label in labels} if splits else {}
     return [Sides(map(by_id.__getitem__, each.staying), map(by_id.__getitem__, each.leaving)) for each in splits]
 
 
 def apply_splits(substances: list[list[Label]], splits: Sequence[Sides]) -> set[Label]:
-    """Part the substances in place, and return the labels that have left. A label of neither side stays."""
+    """Split the substances in place, and return the labels that left. A label on neither side stays."""
     left: set[Label] = set()
     for sides in splits:
         for labels in [each for each in substances if len(each) > 1 and sides.part(each, each)]:
@@ -70,7 +70,7 @@ def apply_splits(substances: list[list[Label]], splits: Sequence[Sides]) -> set[
 
 
 class Forms:
-    """The forms of all substances, as curators join them. A substance that is merged away is left empty."""
+    """An index of all substances' forms, through which merges are applied. A merged substance is left empty."""
 
     def __init__(self, substances: list[list[Form]]) -> None:
         self._substance_of = {form: substance for substance in substances for form in substance}
@@ -95,7 +95,7 @@ class Forms:
             self._form_of.update({label.id: staying for form in moved for label in form.members})
 
     def pool(self, going: Form, staying: Form) -> None:
-        """Make them forms of one substance."""
+        """Join the substances of the two forms, so that they share a consensus on achiral phases."""
         old, new = self._substance_of[going], self._substance_of[staying]
         if old is not new:
             self._substance_of.update(dict.fromkeys(old, new))
@@ -106,7 +106,7 @@ class Forms:
 def place_withdrawn(
     substances: list[list[Form]], withdrawn: Sequence[Label], successors: Mapping[Label, Label], splits: Sequence[Sides]
 ) -> None:
-    """Give each label of an undone import to the form that has its number, or else to the only one of its name.
+    """Attach each label of an undone import to the form that has its number, or else to the only one of its name.
 
     Where there is neither, the withdrawn labels of one number make a substance of their own. That shows only if a
     decision has put values into it: a merge of "Ambroxx" into "Ambrox" holds when the import of "Ambrox" is undone.
@@ -147,7 +147,7 @@ def forms_of(labels: list[Label]) -> list[Form]:
 
 
 def _with(forms: list[Form], new: Form) -> list[Form]:
-    """The new form takes in those that share a descriptor with it, unless descriptors would then contradict."""
+    """Add a form, joined with those that share a descriptor with it, unless the descriptors would contradict."""
     sharing = [form for form in forms if set(new.configuration) & set(form.configuration)]
     descriptors = {each for form in (new, *sharing) for each in form.configuration}
     if any(OPPOSITE[each] in descriptors for each in descriptors):
@@ -157,7 +157,7 @@ def _with(forms: list[Form], new: Form) -> list[Form]:
 
 
 def _configuration(label: Label) -> str:
-    """The name's descriptors, and the structure's too unless the name contradicts it. None for a racemate."""
+    """Combine the descriptors of a label's name and structure. The name wins a conflict; a racemate has none."""
     named, drawn = label.name.configuration, label.evidence.configuration
     if RACEMIC in named or not (named or drawn):
         return ""
@@ -172,6 +172,6 @@ def _names(label: Label) -> list[tuple[str, str]]:
 
 
 def _marks(label: Label) -> list[Hashable]:
-    """What a split knows a label again by, the surest first."""
+    """List the things by which a split recognises a label, the surest first: its id, its spelling, its name."""
     spelling = [("spelling", label.text.casefold())] if label.source_id is None else []
     return [label.id, *spelling, *_names(label), *name_links(label)]

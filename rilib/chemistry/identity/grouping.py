@@ -1,11 +1,11 @@
-"""Which labels name one substance. The answer never depends on the labels' order or numbers.
+"""Group the labels that name one substance. The result never depends on the labels' order or ids.
 
 Labels that share a structure, a CAS number or a name are joined, in that order, and last those that the dictionary has
 as one. Traits keep labels apart. A trait is a property with a value, such as ("isotopes", "d8"), and two labels
 contradict each other if both have a property but no value of it in common. So toluene-d8 stays apart from toluene even
 under toluene's CAS number, and a label that has only that number, and fits both, joins neither.
 
-Unknowns share nothing but a source, a name and an RI, and are joined by those (peaks.py).
+Unknowns share nothing but a source, a name and an RI, and are joined by those (peak_groups.py).
 """
 
 from collections import defaultdict
@@ -48,7 +48,7 @@ class _Group:
 
 
 def group_labels(every: Sequence[Label], values_of: ValuesOf, decided: Collection[int]) -> Grouping:
-    """Group those of the labels that are in use. `decided` are the ids of the labels that decisions name."""
+    """Group the labels in use into substances. `decided` has the ids of the labels that decisions name."""
     labels = [label for label in every if not label.withdrawn and label.source_id is None]
     records = _records(labels, values_of)
     labels = [label for label in labels if label not in records]
@@ -80,7 +80,7 @@ def group_labels(every: Sequence[Label], values_of: ValuesOf, decided: Collectio
 
 
 def name_links(label: Label) -> list[str]:
-    """What labels must share to be joined by name."""
+    """List the keys by which a label is joined to others of its name. A label with a conflict gets a key of its own."""
     key, evidence = label.name.key, label.evidence
     if label.source_id is not None:
         return []
@@ -91,7 +91,7 @@ def name_links(label: Label) -> list[str]:
 
 
 def _records(labels: Sequence[Label], values_of: ValuesOf) -> dict[Label, Label]:
-    """For a mere name, the record of a spectral library that it stands for, where that record says more.
+    """Match each label that is only a name to the spectral library's record of that name, if the record says more.
 
     A run's peak table has "glycine", and the library that named the peak has "glycine" with the derivative 3 TMS.
     The RIs must bear that out, unless the name has the library's own code.
@@ -114,12 +114,12 @@ def _records(labels: Sequence[Label], values_of: ValuesOf) -> dict[Label, Label]
 
 
 def _dictionary_links(label: Label) -> list[str]:
-    """A label's own identifiers, and those that were looked up for it: one label's may be the other kind of another."""
+    """List a label's own and looked-up identifiers, so that one label's own can meet another's looked-up ones."""
     return [*label.evidence.keys, *label.evidence.cas, *label.evidence.hints]
 
 
 def _sharing(labels: Iterable[Label], links: Callable[[Label], Iterable[str]]) -> list[list[Label]]:
-    """The labels of each link that several have, in the links' order."""
+    """Return the labels that share each link, for every link that two or more have, sorted by link."""
     by_link: dict[str, list[Label]] = {}
     for label in labels:
         for link in links(label):
@@ -128,7 +128,7 @@ def _sharing(labels: Iterable[Label], links: Callable[[Label], Iterable[str]]) -
 
 
 def _listings(meeting: Sequence[list[Label]], values_of: ValuesOf) -> dict[str, Traits]:
-    """By name, the traits that keep it apart from the other names in the tables that list it.
+    """Give each name traits that keep it apart from other names that the same table lists as separate peaks.
 
     Two names in one table can still be one compound: at the very same RI, if they differ only as "glucose 1" and
     "glucose 2" do, or if the dictionary has both for the identifier that they are given.
@@ -146,7 +146,7 @@ def _listings(meeting: Sequence[list[Label]], values_of: ValuesOf) -> dict[str, 
 
 
 def _join(sharing: list[Label], groups: dict[Label, _Group]) -> int:
-    """Join the groups of these labels that contradict just the same others. Returns how many groups are left."""
+    """Join those groups of these labels that contradict exactly the same other groups. Return how many are left."""
     meeting = list(dict.fromkeys(groups[label] for label in sharing))
     if len(meeting) == 1:
         return 1
@@ -162,7 +162,7 @@ def _join(sharing: list[Label], groups: dict[Label, _Group]) -> int:
 def _note_conflicts(
     found: Grouping, shared: str, sharing: list[Label], groups: dict[Label, _Group], listings: dict[str, Traits]
 ) -> None:
-    """Blame each label whose identifiers set it against another, unless the dictionary bears out that label alone."""
+    """Note a conflict for each label that shares something with a rival, unless the dictionary confirms it alone."""
     identified = sorted((label for label in sharing if label.evidence.has_identifiers), key=_described)
     for label in identified:
         rivals = [other for other in identified if contradict(groups[label].traits, groups[other].traits)]
@@ -215,7 +215,7 @@ def _group_unknowns(found: Grouping, unknowns: Sequence[Label], values_of: Value
 
 
 def _as_decided(labels: list[Label], numbers: Collection[int | None]) -> Iterable[list[Label]]:
-    """Divide a peak's labels where they were entries, with these numbers, that a curator has decided on separately.
+    """Keep a peak's labels apart where they belong to compounds that a curator has decided on separately.
 
     One may have been named linalool and the other nonanal. Joining the entries would join those compounds.
     """
@@ -226,6 +226,7 @@ def _as_decided(labels: list[Label], numbers: Collection[int | None]) -> Iterabl
 
 
 def traits_of(label: Label) -> Traits:
+    """Collect the traits that a label's identifiers and name establish."""
     traits = list(_of_identifiers(label))
     if not label.evidence.nameless:
         traits += _of_name(label)
@@ -233,6 +234,7 @@ def traits_of(label: Label) -> Traits:
 
 
 def contradict(one: Traits, other: Traits) -> bool:
+    """Whether two sets of traits both have some property, but no value of it in common."""
     return bool((_properties(one) & _properties(other)) - _properties(one & other))
 
 
@@ -255,7 +257,7 @@ def _of_identifiers(label: Label) -> Iterator[Trait]:
 
 
 def _of_bare_identifiers(label: Label) -> Iterator[Trait]:
-    """With no full structure to compare, the identifiers that are given for one name must simply be equal."""
+    """Yield traits for a label without a full structure: under one name, CAS numbers and keys must be equal."""
     name, evidence = label.name, label.evidence
     identifier = f"identifier {name.key} {name.configuration} {label.derivative}"
     # For a well-known or simple compound, another CAS number means no more than its salt or enantiomer.

@@ -1,6 +1,7 @@
-"""How one label's name and identifiers can contradict each other. Importing this module loads RDKit.
+"""Work out what a label's identifiers establish, and whether they contradict each other or its name.
 
-Weighing one label's identifiers against each other and against its name. Importing this module loads RDKit.
+Each InChI, SMILES, InChIKey or CAS number makes a *claim* about the structure, and the offline dictionary may have an
+*entry* for the name. If they disagree, the label has a conflict and none is used. Importing this module loads RDKit.
 """
 
 import re
@@ -43,7 +44,7 @@ class Claim:
 
 
 def contradiction(label: Label, evidence: Evidence, claims: list[Claim], entry: Entry | None) -> str | None:
-    """The first that is found, in words. `entry` is what the dictionary has under the label's name."""
+    """Describe the first contradiction in a label, if any. `entry` is what the dictionary has under its name."""
     found = _other_derivative(label) or _other_compound(label, evidence, claims)
     if found or not claims:
         return found
@@ -60,7 +61,7 @@ def overrules(claims: list[Claim], looked_up: Structure) -> bool:
 
 
 def formula_fits(structure: Structure, label: Label) -> bool:
-    """A formula that may be that of a derivative or of a labelled compound is not compared."""
+    """Whether the typed formula fits the structure. That of a derivative or an isotopologue is not compared."""
     formula = label.typed.formula or ""
     if label.derivative or "Si" in formula or isotopes_in(label.name):
         return True
@@ -80,12 +81,12 @@ def _other_derivative(label: Label) -> str | None:
 
 
 def _allows(derivative: str, other: str) -> bool:
-    """An unknown count agrees with any."""
+    """Whether one derivative may be the other: "n TMS", whose count is unknown, allows "3 TMS"."""
     return bool(re.fullmatch(re.escape(derivative).replace(r"n\ ", r"\w+ "), other))
 
 
 def _other_compound(label: Label, evidence: Evidence, claims: list[Claim]) -> str | None:
-    """A well-known name with the CAS number or the very structure of another well-known compound."""
+    """Describe the conflict if a well-known name has the CAS number or structure of another well-known compound."""
     if label.name.key not in well_known():
         return None
     owners = {f"CAS {number}": well_known_cas()[number] for number in evidence.cas if number in well_known_cas()}
@@ -108,7 +109,7 @@ def _differing_claims(claims: list[Claim]) -> str | None:
 
 
 def _other_than_named(label: Label, evidence: Evidence, claim: Claim, entry: Entry | None) -> str | None:
-    """A structure that is not what the name or the formula says."""
+    """Describe the conflict if the claimed structure is not what the name or the formula says."""
     structure = claim.structure
     if (
         entry
@@ -153,7 +154,7 @@ def _told_apart(one: Structure, other: Structure) -> str:
 
 
 def _same_carbons(one: str, other: str) -> bool:
-    """Only the carbons count, since a formula may be that of a salt, a hydrate or an ion."""
+    """Whether two formulas have as many carbons. The rest may differ, as for a salt, a hydrate or an ion."""
     return len({found[1] for formula in (one, other) if (found := re.match(r"C(\d+)", formula))}) < 2
 
 
@@ -190,7 +191,7 @@ def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
 
 
 def _read_structures(label: Label, evidence: Evidence) -> list[Claim]:
-    """The InChI and SMILES that the source gives. Their keys, or that they are unreadable, go into `evidence`."""
+    """Make a claim of the source's InChI and SMILES. Their keys, or that they are unreadable, go into `evidence`."""
     claims = []
     for kind, text in label.structures.items():
         if " " not in text and (structure := read_structure(text, derivatised=bool(label.derivative))):
@@ -203,7 +204,8 @@ def _read_structures(label: Label, evidence: Evidence) -> list[Claim]:
 
 
 def _read_inchikey(label: Label, evidence: Evidence, drawn: list[Claim], records: Records) -> list[Claim]:
-    """The dictionary's structure for the InChIKey. Failing that, the key stands alone, or must be that of `drawn`."""
+    """Make a claim of the InChIKey if its structure is known. If not, keep the bare key, or check it against `drawn`.
+    """
     key, typed = label.inchikey, label.typed.inchikey
     if not key:
         if typed and not FILLER.fullmatch(typed):
@@ -226,7 +228,7 @@ def _read_inchikey(label: Label, evidence: Evidence, drawn: list[Claim], records
 
 
 def _read_cas_numbers(label: Label, evidence: Evidence, drawn: list[Claim], records: Records) -> list[Claim]:
-    """The dictionary's structure for each. One that `drawn` overrules is only noted, unless the name bears it out."""
+    """Make a claim of each CAS number that the dictionary knows. One that `drawn` overrules is only noted."""
     claims = []
     for number in evidence.cas:
         if not (structure := by_cas(number, records, derivatised=bool(label.derivative))):
@@ -247,7 +249,7 @@ def _read_cas_numbers(label: Label, evidence: Evidence, drawn: list[Claim], reco
 
 
 def _is_borne_out(number: str, structure: Structure, label: Label, drawn: list[Claim], records: Records) -> bool:
-    """A record with the right name may show the wrong isomer, but hardly the wrong formula."""
+    """Whether the dictionary's record stands against the drawn structure: it has the name, and another formula."""
     return structure.formula != drawn[0].structure.formula and is_named_by(number, label.name, records)
 
 
@@ -272,7 +274,7 @@ def _is_confirmed(label: Label, evidence: Evidence, entry: Entry | None, records
 
 
 def _take_claims(evidence: Evidence, claims: list[Claim]) -> None:
-    """Take the structure that says most: the source's own, a specific isomer, a single enantiomer."""
+    """Keep the most telling claim: the source's own structure first, then a specific isomer, then an enantiomer."""
     best = max(claims, key=lambda claim: (claim.given, bool(claim.structure.keys), bool(claim.structure.configuration)))
     structure = best.structure
     evidence.skeletons = list(structure.skeletons)
@@ -286,7 +288,7 @@ def _take_claims(evidence: Evidence, claims: list[Claim]) -> None:
 
 
 def _take_entry(evidence: Evidence, entry: Entry) -> None:
-    """Take what the dictionary has under the name. The label's own identifiers say more than its name does.
+    """Fill in what the label's own identifiers leave open from the dictionary's entry for its name.
 
     An InChIKey that stands alone and is not of this structure is a derivative's own, and says nothing of the compound.
     """
@@ -306,13 +308,13 @@ def _take_entry(evidence: Evidence, entry: Entry) -> None:
 
 
 def _well_known_by_cas(label: Label, evidence: Evidence) -> str | None:
-    """The key of the one well-known compound that its CAS numbers mean, unless its name is a well-known one."""
+    """Find the one well-known compound that the label's CAS numbers mean, unless its name is itself well known."""
     keys = {well_known_cas()[number] for number in evidence.cas if number in well_known_cas()}
     return keys.pop() if len(keys) == 1 and label.name.key not in well_known() else None
 
 
 def _fill_gaps(evidence: Evidence, label: Label) -> None:
-    """A formula, and a well-known compound's CAS number, can be had without a structure."""
+    """Add the formula and a well-known compound's CAS number where no structure has given them."""
     known = well_known().get(evidence.known or label.name.key)
     is_enantiomer = evidence.configuration or enantiomer_descriptors(label.name.configuration)
     if known and known.cas and not evidence.facts.get("cas") and not is_enantiomer:

@@ -1,12 +1,11 @@
-"""A label: one identity as typed, with what its name and identifiers establish.
+"""Labels, and the permanent numbers that their compounds and analytes get.
 
-Permanent numbers for compounds and analytes, although those are derived afresh whenever their labels change.
+A label is one identity as a file typed it, with the evidence that its name and identifiers give.
 
-Each label remembers the number that its compound got, and brings it along to whatever group it is next put in. A group
-whose labels bring none is new, and takes its oldest label's id.
-
-Numbers are given as if nothing had been merged. After eucalyptol (1) is merged into limonene (2), its labels still
-remember 1: that number now leads to limonene, and is eucalyptol's again if the merge is undone.
+Compounds are derived afresh whenever their labels change, yet keep their numbers: each label remembers the number that
+its compound got, and brings it to whatever group it is next put in. A group whose labels bring none is new, and takes
+its oldest label's id. Numbers are given as if nothing had been merged. After eucalyptol (1) is merged into limonene
+(2), its labels still remember 1: that number now leads to limonene, and is eucalyptol's again after an undo.
 """
 
 import json
@@ -115,7 +114,7 @@ class Label:
 
     @property
     def text(self) -> str:
-        """What it is called: its name, or else the one that was looked up, or else an identifier."""
+        """The name to show: one that was looked up for it, or else the typed one, or else an identifier."""
         typed = self.typed
         return (
             self.evidence.called or self.name.text or typed.cas or typed.inchikey or typed.smiles or typed.inchi or ""
@@ -123,12 +122,12 @@ class Label:
 
     @property
     def cas(self) -> str:
-        """As typed; it may stand in place of the name."""
+        """The CAS number as typed, in its own column or in place of the name."""
         return self.typed.cas or (self.typed.name if _CAS.fullmatch(self.typed.name) else "")
 
     @property
     def inchikey(self) -> str | None:
-        """As typed; it may stand in place of the InChI or the name."""
+        """The InChIKey as typed, in its own column or in place of the InChI or the name."""
         return find_inchikey(f"{self.typed.inchikey} {self.typed.inchi} {self.typed.name}".upper())
 
     @property
@@ -140,7 +139,7 @@ class Label:
 
     @property
     def derivative(self) -> str | None:
-        """The column's word, unless only the name gives the count."""
+        """The derivative from its own column, or from the name if only that says how many groups there are."""
         column = derivative_of(self.typed.derivative) if self.typed.derivative else None
         if column and not re.search(r"\bn ", column):
             return column
@@ -148,7 +147,7 @@ class Label:
 
     @property
     def peak_label(self) -> str | None:
-        """The column's word, or else the name's."""
+        """The peak label from its own column, or else from the name."""
         column = peak_label_of(self.typed.peak_label) if self.typed.peak_label else None
         return column or self.name.peak_label
 
@@ -168,7 +167,7 @@ class Group(NamedTuple):
 
 
 def give_numbers(groups: Sequence[Group], kind: str, taken: Collection[int], *, for_release: bool) -> list[int]:
-    """A number for each group, which its labels then remember. `kind` is "compound" or "analyte".
+    """Give each group a number, and store it in the group's labels. `kind` is "compound" or "analyte".
 
     A number that is in use comes before one that is only remembered, and then the oldest label's comes first.
     In a release a compound has the number that it has in the library, even if only a hidden label brought that.

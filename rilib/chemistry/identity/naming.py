@@ -1,11 +1,9 @@
-"""Which of its labels' names and structures a compound is shown with. The labels' order plays no part.
+"""Choose the name, structure and synonyms of a compound from those of its labels, whatever their order.
 
 No two compounds show one InChIKey or CAS number, since other programs would take them for the same. cis- and
 trans-myrtanol would share a key, because only their connectivity is known. The compound that it fits best keeps it; in
-a tie none does. The others keep their SMILES and formula, and are still found by the key. A curator's word outranks
-any fit, and a compound that was split off yields to the one that it left.
-
-The names, CAS numbers and InChIKeys that a compound is found by.
+a tie none does. The others keep their SMILES and formula, and are still found by the key. A curator's statement
+outranks any fit, and a compound that was split off yields to the one that it left.
 """
 
 import re
@@ -33,7 +31,7 @@ _LONGEST_TEXT = 500  # characters; PostgreSQL cannot index long texts
 
 
 class Holder(NamedTuple):
-    """A compound, with the keys that its labels give it."""
+    """A compound that has an InChIKey or a CAS number, with what decides whether it may keep a shared one."""
 
     id: int
     pool_id: int
@@ -45,7 +43,7 @@ class Holder(NamedTuple):
 
 
 def preferred_name(labels: Sequence[Label], configuration: str) -> str:
-    """A compound's name. It shows the `configuration`, which is given where the library has the mirror image too."""
+    """Choose a compound's name. Give the `configuration`, to be shown, if the library has the other enantiomer too."""
     if labels[0].evidence.conflict:
         return f"{min(label.text for label in labels)} (conflicting identifiers)"
     enantiomers = [label for label in labels if enantiomer_descriptors(label.name.configuration)]
@@ -62,7 +60,7 @@ def well_known_name(labels: Sequence[Label]) -> str | None:
 
 
 def preferred_facts(evidence: Sequence[Evidence], configuration: str) -> dict[str, Any]:
-    """Fields for a Compound: the sources' own structure and CAS number before the dictionary's, then the commonest."""
+    """Choose a compound's structure and CAS number: a source's own before the dictionary's, then the commonest."""
     votes = Counter(each.facts.get("inchikey") for each in evidence)
 
     def rank(each: Evidence) -> tuple[Any, ...]:
@@ -83,21 +81,21 @@ def preferred_facts(evidence: Sequence[Evidence], configuration: str) -> dict[st
 
 
 def given_facts(evidence: Sequence[Evidence], configuration: str) -> dict[str, Any]:
-    """Fields for a compound that was split off: what was looked up for its name belongs to the one that it left."""
+    """Do the same for a compound that was split off, without what was looked up: that stays with the other side."""
     own = [each for each in evidence if not each.looked_up]
     facts = preferred_facts(own, configuration) if own else {}
     return facts | {"cas": _preferred_cas([each for each in evidence if each.cas])}
 
 
 def _preferred_cas(evidence: Sequence[Evidence]) -> str | None:
-    """The commonest, and then the lowest, of those that the sources give, or else of those that were looked up."""
+    """Choose the commonest CAS number, then the lowest. Looked-up ones count only if no source gives any."""
     given = [each.cas[0] for each in evidence if each.cas]
     votes = Counter(given or [each.facts["cas"] for each in evidence if each.facts.get("cas")])
     return min(votes, key=lambda number: (-votes[number], len(number), number), default=None)
 
 
 def _with_configuration(name: str, configuration: str) -> str:
-    """For an enantiomer that only its structure tells: as R or S if it has one centre, or else by number."""
+    """Name an enantiomer that only its structure identifies: (R)- or (S)- if it has one centre, else by number."""
     if configuration[-1] in "RS":
         return f"({configuration[-1]})-{name}"
     return f"{name} (enantiomer {'01'.index(configuration[0]) + 1})"
@@ -127,11 +125,12 @@ def best_name(labels: Sequence[Label]) -> str:
 
 
 def without_inchikey(holders: Sequence[Holder]) -> set[int]:
-    """The ids of the compounds that must do without their InChIKey."""
+    """Find the ids of the compounds that lose their InChIKey, because another has it too and fits as well or better."""
     return _outranked(holders, lambda holder: holder.inchikey, _fit_of_structure, "structure")
 
 
 def without_cas(holders: Sequence[Holder]) -> set[int]:
+    """Find the ids of the compounds that lose their CAS number in the same way."""
     return _outranked(holders, lambda holder: holder.cas, _fit_of_cas, "cas")
 
 
@@ -146,7 +145,7 @@ def _outranked(
 
 
 def _all_but_the_best(sharing: list[Holder], fit: Callable[[Label], _Fit], kind: str) -> set[int]:
-    """Among enantiomers the best is the one that stands for them all, since achiral phases export that."""
+    """Find the losers among compounds that share a key. Of enantiomers, the one with the shared consensus wins."""
     fits = {holder.id: (not holder.split_off, *max(map(fit, holder.labels), default=())) for holder in sharing}
     of_pool: dict[int, _Fit] = {}
     for holder in sharing:
@@ -160,14 +159,14 @@ def _all_but_the_best(sharing: list[Holder], fit: Callable[[Label], _Fit], kind:
 
 
 def _fit_of_cas(label: Label) -> _Fit:
-    """A number that several isomers are given is that of the general name, unless synonyms.csv has it for one."""
+    """Rank how well a shared CAS number fits a label: best if synonyms.csv lists it so, next for a general name."""
     key, evidence = label.name.key, label.evidence
     is_listed = key in map(well_known_cas().get, evidence.cas or [evidence.facts.get("cas", "")])
     return is_listed, not (geometry_of(key) or stereo_words(key)), bool(evidence.cas), *_fit_of_structure(label)
 
 
 def _fit_of_structure(label: Label) -> _Fit:
-    """A structure of this very isomer fits best, the source's own first. Any other best fits a general name."""
+    """Rank how well a shared structure fits a label: best if it is this very isomer, next for a general name."""
     key, evidence = label.name.key, label.evidence
     is_well_known = bool(evidence.known) or key in well_known()
     is_this_isomer = bool(evidence.keys) or any(hint[0].isalpha() for hint in evidence.hints)
@@ -185,7 +184,7 @@ class Synonym(NamedTuple):
 
 
 def synonyms_of(compound_id: int, labels: Iterable[Label]) -> list[Synonym]:
-    """Each text once; where it is both a name and a mere synonym, as a name."""
+    """List the names, CAS numbers and InChIKeys that find a compound. A name that is also a synonym is a name."""
     synonyms = [each for label in labels for each in _of_label(compound_id, label)]
     if len(synonyms) == 1:
         return synonyms
@@ -194,7 +193,7 @@ def synonyms_of(compound_id: int, labels: Iterable[Label]) -> list[Synonym]:
 
 
 def search_keys(label: Label) -> set[str]:
-    """Every label that could be joined to this one belongs to a compound that has a synonym with one of these keys."""
+    """Return the synonym keys that find every stored compound whose labels could be joined to this one."""
     return {each.key for each in _of_label(0, label) if each.kind != "synonym"}
 
 
@@ -221,7 +220,7 @@ def _cas_numbers(evidence: Evidence) -> list[str]:
 
 
 def _inchikeys(evidence: Evidence) -> list[str]:
-    """Its own, and those that were looked up if they have another connectivity."""
+    """List the label's own InChIKeys, and looked-up ones that have another connectivity."""
     own = [key for key in (*evidence.aliases, evidence.facts.get("inchikey")) if key]
     covered = set(map(connectivity, own))
     return own + [hint for hint in evidence.hints if hint[0].isalpha() and connectivity(hint) not in covered]

@@ -1,4 +1,4 @@
-"""Telling peaks apart by their retention indices, where their names do not.
+"""Tell peaks apart by their retention indices, where their names do not.
 
 A table is one source's values in one file or run, under the same conditions. Its rows of one name are replicates if
 they lie close together, and otherwise different peaks. Those are then lined up from table to table:
@@ -91,7 +91,7 @@ class Record:
 
 @dataclass(eq=False)
 class Peak:
-    """The records that several tables have of one peak."""
+    """One peak across tables: the record that each table has of it."""
 
     records: list[Record] = field(default_factory=list)  # by position
     values: list[Value] = field(default_factory=list)
@@ -119,7 +119,7 @@ class Peak:
 
 
 def unknown_peaks(values: Sequence[Value]) -> list[Peak]:
-    """The recurring peaks among one source's values of one name, such as "C23:ene", under the same conditions."""
+    """Find the recurring peaks among one source's values of one name, such as "C23:ene", under the same conditions."""
     tables = [
         [Record(rows) for rows in _replicates(own, _IN_ONE_RUN if table.run_id else _IN_ONE_FILE, by_spectrum=True)]
         for table, own in grouped(values, lambda value: value.table).items()
@@ -128,7 +128,7 @@ def unknown_peaks(values: Sequence[Value]) -> list[Peak]:
 
 
 def unknown_peak_of(value: Value, peaks: Iterable[Peak]) -> Peak | None:
-    """The peak that a value would join."""
+    """Find the nearest of these unknown peaks that a value would join."""
     record = Record([value])
     fitting = [peak for peak in peaks if _is_same_unknown(record, peak)]
     return min(fitting, key=lambda peak: abs(peak.position - record.position), default=None)
@@ -142,7 +142,7 @@ def listed_peaks(
     merged_from: Mapping[int, int],
     replicates_in: Callable[[Table], int],
 ) -> list[Peak]:
-    """Divide one analyte's values under the same conditions, if some table lists several peaks. The main one is first.
+    """Divide one analyte's values into peaks, the main one first, if some table lists it as several.
 
     Only such a table makes a peak: a lone value that lies far off joins the nearest peak, and is flagged there.
     `name` is the analyte's. Rows that only a curator's merge has brought together stay together.
@@ -179,7 +179,7 @@ def listed_peaks(
 
 
 def peak_meant(label: Label, ri: float | None, peaks: Sequence[Peak], labels: Mapping[int, Label]) -> Peak:
-    """Which of one analyte's peaks a row means: by its name if that tells, else by its RI, else the first."""
+    """Choose which of one analyte's peaks a row means: by its name if that tells, else by its RI, else the first."""
     spellings: list[Callable[[Label], str]] = [lambda each: each.typed.name, lambda each: each.name.text]
     for spelling in spellings:
         name = letters(spelling(label))
@@ -194,7 +194,7 @@ def peak_meant(label: Label, ri: float | None, peaks: Sequence[Peak], labels: Ma
 
 
 def lie_at(values: Iterable[Value], records: Sequence[Value], *, roughly: bool) -> bool:
-    """Whether there are values, and each source's lie where a spectral library has one of these records."""
+    """Whether each source's values lie near one of these records of a spectral library. False without values."""
     reach = _OTHER_SOURCE if roughly else _SCATTERED
 
     def is_near(own: list[Value]) -> bool:
@@ -206,13 +206,13 @@ def lie_at(values: Iterable[Value], records: Sequence[Value], *, roughly: bool) 
 
 
 def usual_replicates(values: Iterable[Value]) -> int:
-    """How often a table usually gives one peak: once in a library, three times in a table of triplicates."""
+    """Count the rows that a table usually has for one peak: one in a library, three in a table of triplicates."""
     by_label = grouped(values, lambda value: value.label_id).values()
     return median_high([max(map(len, _replicates(own, _REPLICATES))) for own in by_label] or [1])
 
 
 def ri_tags(ris: Sequence[float]) -> list[str]:
-    """What tells each of these peaks from the others in a name: "RI 1906", then "RI 1906 b" for one at the same RI."""
+    """Make the tags that tell peaks of one name apart: "RI 1906", then "RI 1906 b" for another at the same RI."""
     seen: Counter[int] = Counter()
     tags = []
     for ri in map(round, ris):
@@ -237,7 +237,7 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 def _records(
     rows: list[Value], labels: Mapping[int, Label], gap: float, replicates_in: Callable[[Table], int]
 ) -> list[Record]:
-    """The peaks that one table lists. A value that lies off from its replicates is none: it is an outlier.
+    """Divide one table's rows of an analyte into peaks. A row far from its replicates is an outlier, not a peak.
 
     In a spectral library each name is a record of its own, however close it lies to another.
     """
@@ -270,7 +270,7 @@ def _replicates(values: Iterable[Value], gap: float, *, by_spectrum: bool = Fals
 
 
 def _lined_up(tables: Iterable[list[Record]], is_same: Callable[[Record, Peak], bool], reach: float) -> list[Peak]:
-    """Each table in turn, the fullest first, adds its records to the peaks so far, or begins new ones. By position."""
+    """Line up the tables' records into peaks, sorted by RI. The fullest table goes first, and the others add to it."""
 
     def order(records: list[Record]) -> tuple[int, str, list[float]]:
         return -len(records), records[0].source, sorted(record.position for record in records)
@@ -290,7 +290,7 @@ def _lined_up(tables: Iterable[list[Record]], is_same: Callable[[Record, Peak], 
 def _matched(
     records: list[Record], peaks: list[Peak], is_same: Callable[[Record, Peak], bool], reach: float
 ) -> dict[Record, Peak]:
-    """Pair records with peaks, namesakes and then the closest first. Both are by position, and keep that order."""
+    """Pair one table's records with peaks: those of one name first, then the closest, keeping the elution order."""
     positions = [peak.position for peak in peaks]
     pairs = [
         (record, peak)

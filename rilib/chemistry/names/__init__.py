@@ -1,1 +1,1 @@
-"""Reading compounds' names."""
+"""Read compounds' names. Start at parsing.py."""

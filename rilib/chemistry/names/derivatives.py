@@ -1,4 +1,4 @@
-"""Derivatives and peak labels, from a column of their own or from the end of a name."""
+"""Read derivatives and peak labels, from a column of their own or from the end of a name."""
 
 import re
 
@@ -40,7 +40,7 @@ _LIBRARY_ENTRY = re.compile(r"\[(?:\d+|[A-Z]+\d+)\] (?:IS )?(.+?)(?: \[ ?\d+\.\d
 
 
 def split_name(name: str) -> tuple[str, str | None, str | None]:
-    """A plain name as compound, derivative and peak label: "Glucose (1MEOX) (5TMS) MP" has all three."""
+    """Split a name into compound, derivative and peak label: "Glucose (1MEOX) (5TMS) MP" has all three."""
     if "[RI " in name:
         name = _RI_TAG.sub("", name)
     if ";" in name and (title := _RECORD_TITLE.fullmatch(name)):  # MassBank's: "Glycine; GC-EI-TOF; MS; 3 TMS; BP:174"
@@ -83,14 +83,14 @@ def derivative_of(text: str) -> str | None:
 
 
 def peak_label_of(text: str) -> str | None:
-    """A peak label in one spelling: "[Minor2]" gives "minor 2". The RI by which rilib tells a peak is none."""
+    """Spell a peak label in one way: "[Minor2]" gives "minor 2". A tag such as "RI 1906" is left out."""
     text = re.sub(r"\bRI \d+(?: [a-z]+)?$", "", text)
     words = [word for word in re.findall(r"[^\W\d_]+|\d+", text.lower().removesuffix(".0")) if word != "peak"]
     return " ".join(_PEAK_WORDS.get(word, word) for word in words) or None
 
 
 def _without_library_marks(name: str) -> tuple[str, str | None]:
-    """The name and peak number in Fiehn's style: "[id] name 2 [time]"."""
+    """Take the name and the peak number from an entry in the Fiehn library's style: "[id] name 2 [time]"."""
     entry = _LIBRARY_ENTRY.fullmatch(name)
     if not entry:
         return name, None
@@ -112,13 +112,13 @@ def _split_derivative(name: str) -> tuple[str, str] | None:
 
 
 def _without_peak(name: str) -> tuple[str, str | None]:
-    """A peak label is a few characters at the end, so only those are searched."""
+    """Split a peak label, such as "major", off the end of a name."""
     found = _MAY_BE_PEAK.search(name[-10:].lower()) and _PEAK.search(name, max(1, len(name) - 12))
     return (name[: found.start()], peak_label_of(found[0])) if found else (name, None)
 
 
 def _counted(text: str) -> str | None:
-    """The groups and their counts; "" for none, as in "0 TMS"; None if the text says anything else as well."""
+    """Spell out a derivative's groups and counts. Gives "" for "0 TMS", and None if the text says anything else too."""
     if _TERM.sub("", text).strip(_SEPARATORS):
         return None
     counts: dict[str, int | None] = {}

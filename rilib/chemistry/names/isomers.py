@@ -1,8 +1,8 @@
-"""The descriptors that tell enantiomers apart: (+) and (-), D and L, R and S.
+"""Read from a name which isomer it means.
 
-A configuration is a text of such descriptors, one character each: "+R" for (R)-(+)-, and "" where none is stated.
-
-What a name's key says about which isomer is meant.
+Enantiomers differ by the descriptors (+) and (-), D and L, or R and S. A *configuration* is a text of those, one
+character each: "+R" for (R)-(+)-, and "" where none is stated. They are taken off a name before its key is made. All
+other isomers have different keys (keys.py), and the functions that take a `key` say how.
 """
 
 import re
@@ -29,7 +29,7 @@ _NOT_A_WORD = re.compile(rf"{_SINGLE_LETTER.pattern}|[^a-z]")
 
 
 def split_configuration(name: str) -> tuple[str, str]:
-    """A name as both enantiomers share it, and the descriptors that were taken from it."""
+    """Split a name into the part that both enantiomers share and its configuration."""
     name, racemic = _RACEMATE.subn("", name)
     configuration = RACEMIC if racemic else ""
     for pattern in _DESCRIPTORS:

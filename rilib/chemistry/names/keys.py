@@ -1,8 +1,7 @@
-"""One word for each thing that has several: butyrate and butanoate, isoamyl and 3-methylbutyl, sulphide and sulfide.
+"""Make one key for all spellings of a name, by rules of nomenclature only: nothing is matched by likeness.
 
-Locants: other ways to write them, and names that lack one, such as methylbutanol.
-
-One key for all spellings of a name. Only rules of nomenclature apply here: nothing is matched by likeness.
+`name_key` has the steps. They choose one way to write prefixes (para-, p-), locants (hex-2-en-1-ol, 2-hexenol),
+geometry (cis-, (Z)-) and words that have several forms (butyrate, butanoate; isoamyl, 3-methylbutyl).
 """
 
 import hashlib
@@ -146,7 +145,7 @@ _TOKEN = re.compile(r"[a-z]+|\d+|[^\W\d_]|['+/]")
 
 
 def usual_words(text: str) -> str:
-    """`text` is a tidied name in lower case. For speed, each step runs only on a name that it could change."""
+    """Replace words that have several forms by the usual one, in a tidied lower-case name."""
     if "ate" in text or "acid" in text:
         text = _usual_acids_and_esters(text)
     if "yl" in text:
@@ -159,7 +158,7 @@ def usual_words(text: str) -> str:
 
 
 def _usual_acids_and_esters(text: str) -> str:
-    """Systematic stems, "neryl acetate" for "nerol acetate", and an anion such as citrate as its acid."""
+    """Write butanoate for butyrate, "neryl acetate" for "nerol acetate", and citric acid for citrate."""
     text = _ACID.sub(lambda found: _SYSTEMATIC_ACIDS[found[1]], text)
     text = re.sub(rf"({CHAIN})anyl", r"\1yl", _ALCOHOL_ESTER.sub("yl ", text))
     text = re.sub(r"^(?=m?ethyl(?:malon|succin|male|fumar|citr))", "2-", text)  # not the ester, methyl malonate
@@ -177,7 +176,7 @@ def _usual_alkyl_groups(text: str) -> str:
 
 
 def _epi_first(text: str) -> str:
-    """α-epi- is epi-α-."""
+    """Put epi- before any Greek letter: α-epi- becomes epi-α-."""
     prefixes = _EPI_AND_GREEK.match(text)
     if not prefixes:
         return text
@@ -190,7 +189,7 @@ def _usual_spelling(found: re.Match[str]) -> str:
 
 
 def numbered_positions(text: str) -> str:
-    """p-ethylphenol as 4-ethylphenol, and α-naphthol as 1-naphthol. `text` is a tidied name in lower case."""
+    """Write p-ethylphenol as 4-ethylphenol, and α-naphthol as 1-naphthol, in a tidied lower-case name."""
     text = _ON_BENZENE.sub(lambda found: _NUMBERS[found[1] or found[3]] + ("'-" if found[2] else "-"), text)
     text = _TWO_ON_BENZENE.sub(lambda found: f"1,{_NUMBERS[found[1]]}-", text)
     text = _ON_NAPHTHALENE.sub(lambda found: f"{_NUMBERS[found[1]]}-", text)
@@ -208,7 +207,7 @@ def lacks_locant(key: str, text: str) -> bool:
 
 
 def name_key(tidied: str) -> tuple[str, str]:
-    """The key of a tidied name, which both enantiomers share, and its configuration.
+    """Return the key of a tidied name, which both enantiomers share, and its configuration.
 
     Libraries store keys. Any E/Z or cis/trans descriptors come first, before a colon: "z:3,hexenol".
     """
@@ -236,7 +235,7 @@ def _without_accents(text: str) -> str:
 
 
 def _usual_prefixes(text: str) -> tuple[str, list[str]]:
-    """The text with p- for para-, α- for a- and so on; and its words, so that most names are split only once."""
+    """Write p- for para-, α- for a- and so on. The words are returned too, so that most names are split only once."""
     if text.startswith(("trans", "levo", "laevo")):
         text = _PREFIX_WITHOUT_DASH.sub(lambda found: "trans-" if found[1] else "(-)-", text)
     if "tigl" in text or "angel" in text:
@@ -257,7 +256,7 @@ def _shortened(key: str) -> str:
 
 
 def _locants_in_front(text: str) -> str:
-    """hex-2-en-1-ol as 2-hexenol, and p-mentha-1,8-diene as 1,8-p-menthadiene."""
+    """Write hex-2-en-1-ol as 2-hexenol, and p-mentha-1,8-diene as 1,8-p-menthadiene."""
     text = re.sub(r"^(.*[a-z])-\((\d+)([ez])\)-(?=en)", r"(\3)-\1-\2-", text)
     text = re.sub(rf"\bp-+({LOCANTS})-(?=menth)", r"\1-p-", _LOCANTS_AFTER_SKELETON.sub(_locants_before_skeleton, text))
     return _FIRST_CARBON.sub("", text) if re.search(r"\d.*-1-", text) else text
@@ -301,7 +300,7 @@ def _split_geometry(text: str) -> tuple[str, str]:
 
 
 def _joined(words: list[str]) -> str:
-    """Words run together, while numbers and single letters stay apart; a word's final e is dropped."""
+    """Run the words together, without a word's final e. Commas keep numbers and single letters apart."""
     key = "".join(map(_key_word, words))
     return key.replace(",,", ",").strip(",").replace("eneoxid", "enoxid").replace("enehydrat", "enhydrat")
 

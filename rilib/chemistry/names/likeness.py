@@ -1,4 +1,4 @@
-"""Names that look alike. Likeness only ever suggests: one letter separates geranial from geraniol."""
+"""Find names that look alike. They are only ever suggested: one letter separates geranial from geraniol."""
 
 import re
 from collections import defaultdict
@@ -24,7 +24,7 @@ _FORMULA_SYLLABLES = [
 
 
 def alike(keys: Iterable[str]) -> Iterator[tuple[str, str, int]]:
-    """Pairs of name keys with the same numbers and, but for a typo or two, the same letters; and how many typos."""
+    """Yield pairs of name keys that differ only by a typo or two in their letters, with the number of typos."""
     by_numbers = defaultdict(list)
     for key in sorted(set(keys)):
         by_numbers[tuple(re.findall(r"\d+", key))].append(key)
@@ -37,7 +37,7 @@ def alike(keys: Iterable[str]) -> Iterator[tuple[str, str, int]]:
 
 
 def _close_pairs(stems: list[str]) -> Iterator[tuple[int, int, int]]:
-    """The places of each two that are close, and their edit distance."""
+    """Yield the positions of every two stems that are a typo or two apart, and their edit distance."""
     for start in range(0, len(stems), _AT_ONCE):
         some, rest = stems[start : start + _AT_ONCE], stems[start:]
         typos = process.cdist(some, rest, scorer=OSA.distance, score_cutoff=_MOST_TYPOS, dtype=np.uint8)
@@ -51,7 +51,7 @@ def _may_be_mistyped(one: str, other: str, typos: int) -> bool:
 
 
 def _other_formula(one: str, other: str) -> bool:
-    """As with -ol and -al, hexyl and heptyl, or piperitone and piperitenone."""
+    """Whether the stems differ in a syllable that changes the formula, as -ol and -al, or hexyl and heptyl, do."""
     if one != other and one.replace("enon", "on") == other.replace("enon", "on"):
         return True
     syllables = [(pattern.findall(one), pattern.findall(other)) for pattern in _FORMULA_SYLLABLES]

@@ -1,4 +1,7 @@
-"""Reading a compound's name: what it names, which enantiomer, and as which derivative."""
+"""Read a compound's name: what it names, which enantiomer, and as which derivative.
+
+The compounds of synonyms.csv are called *well-known*: all their synonyms get one key.
+"""
 
 import re
 from dataclasses import dataclass, replace
@@ -46,6 +49,7 @@ class WellKnown:
 
 
 def read_name(typed: str) -> Name:
+    """Read a name as it was typed, such as "(R)-(+)-Limonene" or "Glucose (1MEOX) (5TMS) MP"."""
     compound, derivative, peak_label = split_name(plain(typed))
     name = _compound_name(compound)
     if _MAY_HAVE_ASIDE.search(compound) and name.key not in well_known():
@@ -90,14 +94,14 @@ def well_known_cas() -> dict[str, str]:
 
 @cache
 def well_known_stems() -> set[str]:
-    """What the shipped names are without their prefixes: "terpineol" and "α-farnesene" leave open which isomer."""
+    """The shipped names without their prefixes. Such a name, as "terpineol" is, leaves open which isomer is meant."""
     keys = [*well_known(), *(key for key, _ in _synonyms())]
     return {*map(stem, keys), *(key.partition(":")[2] for key in keys)}
 
 
 @cache
 def general_names() -> dict[str, list[str]]:
-    """The keys of the shipped E/Z and cis/trans isomers, by the key of the name that leaves that open."""
+    """Map each name that leaves E/Z or cis/trans open to the shipped isomers that it may mean, all as keys."""
     isomers: dict[str, list[str]] = {}
     for key in well_known():
         if geometry_of(key):
@@ -107,7 +111,10 @@ def general_names() -> dict[str, list[str]]:
 
 @cache
 def _synonyms() -> dict[tuple[str, str], str]:
-    """A compound's key by its synonyms' key and configuration. The D of D-germacrene is none: that is germacrene D."""
+    """Map each shipped synonym's key and configuration to its compound's key.
+
+    The configuration is part of the synonym, since the D of "D-germacrene" names no enantiomer: that is germacrene D.
+    """
     return {
         name_key(synonym): key
         for key, row in zip(well_known(), shipped_rows("names/synonyms.csv"), strict=True)
@@ -126,7 +133,7 @@ def _compound_name(compound: str) -> Name:
 
 
 def _without_aside(compound: str) -> Name | None:
-    """The first name in "eucalyptol (1,8-cineole)", if both are known to agree or the aside says that they do."""
+    """Read "eucalyptol (1,8-cineole)" as its first name, if the two are known or said to be one compound."""
     if found := _FOOTNOTED.fullmatch(compound):
         bare = _compound_name(found[1])
         if bare.key in well_known():  # after any other name, the letter may be part of it
@@ -143,7 +150,7 @@ def _without_aside(compound: str) -> Name | None:
 
 
 def _all_descriptors(configuration: str, equivalent: str) -> str:
-    """All that mean this enantiomer, given those that are known to mean one of the two."""
+    """Complete a configuration from descriptors known to be `equivalent`: for limonene, "R" gives "+RD"."""
     for descriptors in (equivalent, mirrored(equivalent)):
         if set(configuration) <= set(descriptors):
             return descriptors

@@ -1,6 +1,7 @@
-"""A compound's name as a chemist would print it: plain typography, Greek letters, and prefixes in front.
+"""Tidy a name as a chemist would print it, and recognise names that identify no compound.
 
-Names that are no identity: "unknown", "Peak 12", "C15H24", "sesquiterpene alcohol", "thymol isomer".
+Tidying gives plain typography, Greek letters, and prefixes in front. Names that are no identity are such as "unknown",
+"Peak 12", "C15H24", "sesquiterpene alcohol" and "thymol isomer".
 """
 
 import re
@@ -135,7 +136,7 @@ def _prefixed(prefix: str, name: str) -> str:
 
 
 def _uninverted(name: str) -> str:
-    """An index name, parent first, put back in reading order; unchanged if any part of it is not understood."""
+    """Put an inverted name such as "Decane, 2-methyl-" in reading order, unless a part of it is not understood."""
     head, *parts = re.split(r", |(?<=-),", name)
     stereo, endings = [], []
     for part in parts:

@@ -1,4 +1,4 @@
-"""What a column's name means. Trade names are in phases.csv, and their families in families.csv."""
+"""Find the stationary phase that a column's name means. phases.csv has trade names, families.csv their families."""
 
 import re
 import unicodedata
@@ -159,7 +159,7 @@ def _plain(text: str) -> str:
 
 
 def _joined(words: list[str]) -> str:
-    """Words run together, except two numbers: "DB-1 7" is not DB-17."""
+    """Run words together, but keep two numbers apart: "DB-1 7" is not DB-17."""
     return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words))
 
 

@@ -1,4 +1,4 @@
-"""A structure as the numbers that its RI is fitted to. Importing this module loads RDKit."""
+"""Describe a structure by the numbers from which its RI is predicted. Importing this module loads RDKit."""
 
 import re
 
@@ -66,7 +66,10 @@ _MORGAN = rdFingerprintGenerator.GetMorganGenerator(radius=2)
 
 
 def describe(smiles: str, derivative: str | None = None) -> Descriptors | None:
-    """None for a mixture, an ion, an element without a volume, or a derivative whose groups are not all counted."""
+    """Compute the descriptors of a compound or its derivative.
+
+    None for a mixture, an ion, an element without a volume, or a derivative whose groups are not all counted.
+    """
     with rdBase.BlockLogs():
         drawn = Chem.MolFromSmiles(smiles)
         mol = drawn and Chem.MolFromSmiles(Chem.MolToSmiles(drawn, isomericSmiles=False))
@@ -94,7 +97,7 @@ def _atoms(mol: Mol) -> dict[str, int]:
 
 
 def _volume(atoms: dict[str, int], rings: int) -> float:
-    """Of a group, which brings a bond for each atom and each ring. A whole molecule has one bond fewer."""
+    """The McGowan volume of a group, with a bond for each atom and ring. A whole molecule has one bond fewer."""
     return sum(count * (_VOLUMES[element] - _BOND) for element, count in atoms.items()) - rings * _BOND
 
 
@@ -104,7 +107,7 @@ def _alkane_ri(volume: float) -> float:
 
 
 def _properties(mol: Mol) -> list[float]:
-    """Each in units of a step that matters about as much to the RI as any other."""
+    """Compute the physical properties, each scaled so that one unit matters about equally to the RI."""
     log_p, refractivity = rdMolDescriptors.CalcCrippenDescriptors(mol)
     return [
         rdMolDescriptors.CalcTPSA(mol) / 15,
@@ -125,14 +128,14 @@ def _matches(mol: Mol, patterns: list[Mol]) -> list[int]:
 
 
 def _derivative_counts(mol: Mol, added: dict[str, int]) -> list[int]:
-    """Each kind of group; then the OH, SH and NH that are left free, and the nitrogens with a second group."""
+    """Count each kind of derivative group, the OH, SH and NH left free, and the nitrogens with a second group."""
     on_donors = sum(count for group, count in added.items() if group not in _OXIMES)
     left_free = len(mol.GetSubstructMatches(_DONOR)) - on_donors if added else 0
     return [*(added.get(group, 0) for group in _DERIVATIVES), max(left_free, 0), max(-left_free, 0)]
 
 
 def _fingerprint(mol: Mol) -> str:
-    """A bit for each occurrence of each atom environment, so that bits in common are counts in common."""
+    """Make a Morgan fingerprint with a bit for each occurrence of an environment, so that counts are compared too."""
     counts = _MORGAN.GetSparseCountFingerprint(mol).GetNonzeroElements()
     bits = {(environment + nth) % FINGERPRINT_BITS for environment, count in counts.items() for nth in range(count)}
     return sum(1 << bit for bit in bits).to_bytes(FINGERPRINT_BITS // 8).hex()

@@ -44,7 +44,7 @@ def _connectivities() -> set[str]:
 
 
 def _scan_for(wanted: set[bytes]) -> None:
-    """A scan takes a third of a second, and a manifest's files mostly name the same compounds, so answers are kept."""
+    """Scan the dictionary for these texts, and cache the answers, since a scan takes a third of a second."""
     if not wanted:
         return
     found: dict[bytes, list[Record]] = {field: [] for field in wanted}
@@ -56,7 +56,7 @@ def _scan_for(wanted: set[bytes]) -> None:
 
 
 def squashed(text: str) -> bytes:
-    """Lower-case letters and digits only, with Greek letters spelled out."""
+    """Reduce a text to lower-case letters and digits, with Greek letters spelled out, for comparison."""
     if not text.isascii():
         for word, letter in GREEK.items():
             text = text.replace(letter, word)
@@ -83,7 +83,7 @@ def _lines() -> list[bytes]:
 
 @cache
 def _squashed_lines() -> list[bytes]:
-    """For speed, only the few lines that are not ASCII are decoded."""
+    """Each record's line, squashed. For speed, only the few lines that are not ASCII are decoded."""
     return [
         line.lower().translate(None, _PUNCTUATION) if line.isascii() else squashed(line.decode("utf-8"))
         for line in _lines()

@@ -35,7 +35,9 @@ def added_mass(derivative: str) -> float:
 
 
 def mass_errors(mz: pd.Series, exact_mass: pd.Series, derivative: pd.Series, limit: float) -> pd.DataFrame:
-    """`ion` is the first that lies within the limit, or else M+; `ppm` is observed minus calculated.
+    """Compare each measured m/z with its analyte's ions: `ion` is the first within the limit, or else M+.
+
+    `ppm` is the observed mass minus that ion's.
 
     `exact_mass` is that of the compound without its derivative. Both columns are missing where a mass is.
     """

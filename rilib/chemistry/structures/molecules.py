@@ -1,4 +1,4 @@
-"""What a structure can prove about identity. Importing this module loads RDKit."""
+"""Read and compare structures, to decide whether two are one compound. Importing this module loads RDKit."""
 
 import re
 from dataclasses import dataclass
@@ -66,7 +66,7 @@ def without_stereo(structure: Structure) -> Structure:
 
 
 def without_centres(structure: Structure) -> Structure:
-    """Its E/Z geometry stays."""
+    """Remove the stereocentres' configuration, and keep the E/Z geometry."""
     return read_structure(_CENTRE_LAYERS.sub("", structure.inchi)) or structure
 
 
@@ -80,7 +80,7 @@ def mirror_image(structure: Structure) -> Structure:
 
 
 def with_geometry(structure: Structure, letters: str) -> Structure | None:
-    """The isomer that is all E or all Z, as "EE" is.
+    """Make the isomer whose double bonds are all E or all Z, as `letters` such as "EE" say.
 
     None unless there is a letter for each double bond, and they cannot mean the sides of a ring.
     """
@@ -222,7 +222,7 @@ def _stereo(mol: Mol) -> tuple[list[bool], list[bool]]:
 
 
 def _independent(mol: Mol, centres: dict[int, bool]) -> dict[int, bool]:
-    """The bridgeheads of a small bridged system, or of a fused cyclopropane, only turn over together: they are one."""
+    """Count as one the bridgeheads of a small bridged system or a fused cyclopropane: they only invert together."""
     centres = dict(centres)
     for one, other in combinations(map(set, mol.GetRingInfo().AtomRings()), 2):
         shared = one & other
@@ -239,7 +239,7 @@ def _neighbours(mol: Mol, atom: int) -> set[int]:
 
 
 def _neutral(mol: Mol) -> Mol:
-    """Without water, inorganic counter-ions and charges."""
+    """Remove water, inorganic counter-ions and charges."""
     if len(Chem.GetMolFrags(mol)) == 1 and not Chem.GetFormalCharge(mol):
         return mol
     uncharger = rdMolStandardize.Uncharger()
@@ -249,7 +249,7 @@ def _neutral(mol: Mol) -> Mol:
 
 
 def _underivatised(mol: Mol) -> Mol:
-    """Without silyl groups, and with each methoxime as the carbonyl group that it was made from."""
+    """Remove silyl groups, and turn each methoxime back into the carbonyl group that it was made from."""
     silyl, oximes = mol.GetSubstructMatches(_SILYL), mol.GetSubstructMatches(_METHOXIME)
     if not silyl and not oximes:
         return mol
@@ -266,7 +266,7 @@ def _underivatised(mol: Mol) -> Mol:
 
 
 def _open_chain(mol: Mol) -> Mol:
-    """A sugar as its open chain: sources draw one sugar as a chain, a pyranose or a furanose."""
+    """Open a sugar's ring, since sources draw one sugar as a chain, a pyranose or a furanose."""
     if not (match := mol.GetSubstructMatch(_HEMIACETAL)):
         return mol
     hydroxyl, carbon, oxygen = match

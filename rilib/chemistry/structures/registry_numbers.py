@@ -1,6 +1,6 @@
-"""CAS registry numbers, as people and programs write them.
+"""Read CAS numbers and InChIKeys from text, without RDKit.
 
-InChIKeys as text. The first block stands for how the atoms are connected, the second for stereo and isotopes.
+An InChIKey's first block stands for how the atoms are connected, and its second for stereochemistry and isotopes.
 """
 
 import re
@@ -24,7 +24,7 @@ class ParsedCas(NamedTuple):
 
 
 def parse_cas(text: str) -> ParsedCas:
-    """Read a cell, which may hold several."""
+    """Read the CAS numbers in a cell, which may hold several, and check their check digits."""
     numbers, faults, others = [], [], []
     for word in _SEPARATOR.split(_DASH.sub("-", _TIME_OF_DAY.sub("", text))):
         if _NOTHING.fullmatch(word):
@@ -56,13 +56,13 @@ def _digits(word: str) -> str | None:
 
 
 def find_inchikey(text: str) -> str | None:
-    """The first one in the text."""
+    """Find the first InChIKey in a text."""
     found = _INCHIKEY.search(text)
     return found[0] if found else None
 
 
 def connectivity(inchikey: str) -> str:
-    """The first block, which all stereoisomers share."""
+    """The first block of an InChIKey, which all stereoisomers share."""
     return inchikey[:CONNECTIVITY_LENGTH]
 
 

@@ -1,6 +1,7 @@
-"""The structures of synonyms.csv. They outrank the dictionary's. Importing this module loads RDKit.
+"""Look up the structure of a name, CAS number or InChIKey, and take only what can be trusted.
 
-What the dictionary can be trusted for. It files stereoisomers as synonyms, and general names under one isomer.
+A row of synonyms.csv outranks the offline dictionary, which files stereoisomers as synonyms of each other, and a
+general name under one isomer. Importing this module loads RDKit.
 """
 
 import re
@@ -41,14 +42,14 @@ _BRANCHED_CHAIN = re.compile("iso(?:prop|but|pent|hex|oct)")  # here iso is no s
 
 @cache
 def shipped_structure(key: str) -> Structure:
-    """A row draws one enantiomer to show which diastereomer it is, but stands for both."""
+    """The structure of a row of synonyms.csv. It is drawn as one enantiomer, but stands for both."""
     structure = read_structure(well_known()[key].smiles)
     assert structure is not None
     return replace(structure, configuration="")
 
 
 def shipped_enantiomer(key: str, descriptors: set[str]) -> Structure:
-    """A row draws the enantiomer of its `configuration`. Where that does not tell, no stereocentre is stated."""
+    """The enantiomer of a row that has these descriptors; without stereocentres if the row does not say which."""
     drawn, configuration = shipped_structure(key), well_known()[key].configuration
     mirror = mirror_image(drawn)
     is_drawn, is_mirror = descriptors & set(configuration), descriptors & set(mirrored(configuration))
@@ -64,7 +65,7 @@ def general_structure(key: str) -> Structure | None:
 
 
 def is_isomer_of_row(structure: Structure, key: str) -> bool:
-    """Whether a structure states all that the row does, or its mirror image."""
+    """Whether a structure is the very isomer that a row of synonyms.csv draws, or its enantiomer."""
     shipped = shipped_structure(key)
     if shipped.shape:
         return structure.shape == shipped.shape
@@ -72,13 +73,13 @@ def is_isomer_of_row(structure: Structure, key: str) -> bool:
 
 
 def row_with_structure(structure: Structure) -> str | None:
-    """The key of the row that is this very isomer."""
+    """Find the key of the row of synonyms.csv that is this very isomer."""
     isomers = (key for key, known in well_known().items() if known.formula == structure.formula)
     return next((key for key in isomers if structure.shape and shipped_structure(key).shape == structure.shape), None)
 
 
 def isomer_with_key(inchikey: str, key: str) -> Structure | None:
-    """The structure that has this InChIKey, among the row with this key and its isomers: the dictionary lacks many."""
+    """Find the structure of an InChIKey among the row `key` and its isomers, many of which the dictionary lacks."""
     if key not in well_known():
         return None
     isomers = (each for each, known in well_known().items() if known.formula == well_known()[key].formula)
@@ -107,7 +108,7 @@ class _Candidate(NamedTuple):
 
 
 def by_cas(number: str, records: Records, *, derivatised: bool = False) -> Structure | None:
-    """A well-known compound's record is taken only if it agrees with synonyms.csv: a few are of something else."""
+    """Look up a CAS number's structure. For a well-known compound, synonyms.csv corrects a record that disagrees."""
     record = next((each for each in records.get(number, ()) if each.cas == number), None)
     structure = read_structure(record.inchi, derivatised=derivatised) if record else None
     key = well_known_cas().get(number)
@@ -124,7 +125,7 @@ def is_named_by(number: str, name: Name, records: Records) -> bool:
 
 
 def common_name(structure: Structure, numbers: Sequence[str], records: Records) -> str | None:
-    """That of synonyms.csv, or else of a record of this very structure."""
+    """Find a structure's name in synonyms.csv, or else in the dictionary's record of this very structure."""
     if key := row_with_structure(structure):
         return well_known()[key].name
     found = (record for text in (*numbers, structure.inchikey) for record in records.get(text, ()))
@@ -137,7 +138,7 @@ def by_inchikey(key: str, records: Records) -> Record | None:
 
 
 def by_name(name: Name, spellings: Sequence[str], records: Records) -> Entry | None:
-    """The one compound that a name means; None if there is none, or more than one."""
+    """Look up the one compound that a name means; None if there is none, or more than one."""
     if name.key in well_known():
         return _well_known_entry(name, spellings, records)
     if lacks_locant(name.key, name.text):
@@ -156,7 +157,7 @@ def by_name(name: Name, spellings: Sequence[str], records: Records) -> Entry | N
 
 
 def _well_known_entry(name: Name, spellings: Sequence[str], records: Records) -> Entry:
-    """For an enantiomer a record of the dictionary comes first, as that has its CAS number too."""
+    """Make the entry of a row of synonyms.csv. For an enantiomer, the dictionary's record adds its CAS number."""
     numbers, shipped = well_known()[name.key].cas, shipped_structure(name.key)
     if not (descriptors := enantiomer_descriptors(name.configuration)):
         return Entry(shipped, numbers[0] if numbers else None, sure=True)
@@ -203,7 +204,7 @@ def _candidates(name: Name, spellings: Sequence[str], records: Records) -> list[
 
 
 def _is_radical_of(name: Name, record: Record) -> bool:
-    """The dictionary files the heptyl radicals under heptane. A stable radical has a name of its own."""
+    """Whether the record is a radical filed under its parent's name, as the heptyl radicals are under heptane."""
     structure = read_structure(record.inchi)
     return bool(structure and "C" in structure.formula and is_radical(structure)) and not name.key.endswith("oxyl")
 
@@ -226,7 +227,7 @@ def _believable(name: Name, main_names: list[Name], record: Record) -> bool:
 
 
 def _may_be_another_isomer(name: Name, main_names: list[Name]) -> bool:
-    """As "xylene" may, under o-xylene."""
+    """Whether the name may also mean another isomer than the record's, as "xylene" may under o-xylene."""
     root = stem(name.key)
     says_which = name.key in well_known() or re.search(r"\d", name.key) or _BRANCHED_CHAIN.match(name.key)
     return (not says_which and root in well_known_stems()) or any(stem(each.key) == root for each in main_names)

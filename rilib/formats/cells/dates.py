@@ -1,4 +1,4 @@
-"""Dates as instruments and spreadsheets write them, to ISO 8601."""
+"""Convert dates, as instruments and spreadsheets write them, to ISO 8601."""
 
 import re
 from datetime import datetime, timedelta

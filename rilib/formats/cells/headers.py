@@ -1,9 +1,10 @@
-"""What a column's header means.
+"""Work out which field a column's header stands for.
 
 headers.csv lists the spellings. Case, accents, spaces and punctuation do not count. Rank 1 is sure; rank 2 is used when
 there is nothing better and the cells suit it. Fields that begin with `+` are words that may stand beside RT or RI.
 
-Headers as they are printed, with footnote marks: "RI a", "Compoundsa", "aRI", "RIexpb", "KI†".
+Printed headers may also carry footnote marks, as in "RI a", "Compoundsa", "aRI", "RIexpb" and "KI†". `printed_meanings`
+looks past those.
 """
 
 import csv
@@ -49,7 +50,7 @@ def folded(text: str) -> str:
 
 
 def key(header: str) -> str:
-    """What all spellings of one header share."""
+    """Reduce a header to what all its spellings share: no case, accents, spaces or punctuation."""
     return "".join(_words(header))
 
 
@@ -107,7 +108,7 @@ def meanings(header: str) -> tuple[Meaning, ...]:
 
 
 def _qualified(header: str) -> Meaning | None:
-    """RT or RI with more words: a unit, "calc.", "lit.", a phase."""
+    """Read a header that is RT or RI with more words, such as a unit, "calc.", "lit." or a phase."""
     header = _GLUED.sub(r"\g<0> ", unicodedata.normalize("NFKC", header))
     tokens = list(re.finditer(r"[^\W_]+|%", header))
     found = [key(token[0]) for token in tokens]
@@ -171,13 +172,13 @@ def _beside(kind: str) -> frozenset[str]:
 
 
 def lowered(text: str) -> str:
-    """Superscripts as plain marks that stand apart."""
+    """Write superscripts as plain characters, set apart by spaces."""
     return _SUPERSCRIPTS.sub(lambda found: f" {unicodedata.normalize('NFKC', found[0])} ", text).strip()
 
 
 @lru_cache(maxsize=4096)
 def split_marks(header: str) -> tuple[str, tuple[str, ...]]:
-    """A header without what may be footnote marks, and those marks."""
+    """Split a header from what may be its footnote marks: "RIexpb" gives "RI exp" and b."""
     text = _ABBREVIATION.sub(_unglued, lowered(_REPEAT.sub("", header[:_LONGEST_MARKED])))
     text = re.sub(r"[^\W\d_]{3,}\d?", lambda word: _apart(word[0]), text)
     marks = tuple("".join(found) for found in _MARK.findall(text))
@@ -200,7 +201,7 @@ def printed_meanings(header: str) -> tuple[Meaning, ...]:
 
 
 def _unglued(found: re.Match[str]) -> str:
-    """An abbreviation apart from what is run together with it, unless that makes another word, such as RIC."""
+    """Put spaces between an abbreviation and what is run together with it, unless that is a word, such as RIC."""
     before, abbreviation, after = found.groups()
     if after.isupper() and not (len(after) > 2 and is_word(after)):
         return found[0]
@@ -208,6 +209,6 @@ def _unglued(found: re.Match[str]) -> str:
 
 
 def _apart(word: str) -> str:
-    """A known word apart from a mark at its end."""
+    """Put a space between a known word and a mark at its end, as in "Compoundsa"."""
     marked = word[-1] in "abcdefgh123456789" and not is_word(word) and is_word(word[:-1])
     return f"{word[:-1]} {word[-1]}" if marked else word

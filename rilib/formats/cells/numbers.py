@@ -1,6 +1,6 @@
-"""Numbers as people and programs write them: decimal commas, thousands marks, a unit in the cell.
+"""Read numbers as people and programs write them, and turn them into times and indices.
 
-From text to times and indices: the decimal mark, the unit, and values that cannot be right.
+A cell may have a decimal comma, thousands marks or a unit. A time or an index that cannot be right is a `Fault`.
 """
 
 import re
@@ -174,7 +174,7 @@ def read_numbers(
 
 
 def _likelier_mark(document: Document, field: str, column: pd.Series, example: str, findings: list[Finding]) -> str:
-    """No index is 1.234, and no run has both 950 and 1.234 as times."""
+    """Choose the decimal mark for numbers like 1.234: no index is 1.234, and no run has times of 950 and 1.234."""
     written = example[-4]
     as_decimals = parse(column, written).values
     as_thousands = parse(column, other_mark(written)).values
@@ -195,7 +195,10 @@ def _likelier_mark(document: Document, field: str, column: pd.Series, example: s
 
 
 def likely_unit(times: Floats, carbons: Floats | None = None) -> Unit:
-    """Runs seldom last 150 minutes or end within 150 seconds. No ladder starts late and takes 12 minutes a carbon."""
+    """Judge whether times are in minutes or seconds, from their size.
+
+    Runs seldom last 150 minutes or end within 150 seconds. No ladder starts late and takes 12 minutes a carbon.
+    """
     known = np.sort(times[times > 0])
     middle = known[(len(known) - 1) // 2] if len(known) else 0
     numbers = np.empty(0) if carbons is None else carbons[(times > 0) & (carbons > 0)]
@@ -204,7 +207,7 @@ def likely_unit(times: Floats, carbons: Floats | None = None) -> Unit:
 
 
 def minutes(times: Numbers, unit: Unit, *, optional: bool) -> Quantity:
-    """Times in minutes; a cell's own unit comes first. Where times are `optional`, 0 also means none."""
+    """Convert times to minutes; a cell's own unit comes before `unit`. If times are `optional`, 0 means none."""
     divisor = np.full(len(times.values), 60.0 if unit == "s" else 1.0)
     for word in set(times.units[times.units != ""]):
         divisor[times.units == word] = {"min": 1, "s": 60, None: np.nan}[headers.unit_of_word(word)]
@@ -223,7 +226,7 @@ def minutes(times: Numbers, unit: Unit, *, optional: bool) -> Quantity:
 
 
 def indices(typed: Numbers, *, own_series: Mask) -> Quantity:
-    """Retention indices; 0 and -1 mean none. A scale of the user's own may have any size."""
+    """Check retention indices; 0 and -1 mean none. On a scale of the user's own they may have any size."""
     values = np.where((typed.values == 0) | (typed.values == -1) | (typed.values == -999), np.nan, typed.values)
     possible = ((values >= LEAST_RI) & (values <= MOST_RI)) | ((values >= LEAST_FIEHN) & (values <= MOST_FIEHN))
     impossible = (values < 0) | ((values > 0) & ~(possible | own_series))

@@ -1,4 +1,4 @@
-"""Mass spectra in every notation, as 'mz:intensity mz:intensity'."""
+"""Convert mass spectra in any notation to 'mz:intensity mz:intensity'."""
 
 import re
 
@@ -12,7 +12,7 @@ _DIGITS = b"0123456789"
 
 
 def from_text(text: str) -> str | None:
-    """Pairs separated by spaces, tabs, commas, semicolons, colons or brackets. None if they are not all pairs."""
+    """Read pairs separated by spaces, tabs, commas, semicolons, colons or brackets. None if not all are pairs."""
     if "," in text and "." not in text and _DECIMAL_COMMA.search(text):
         text = text.replace(",", ".")
     found = text.translate(_SEPARATORS).split()
@@ -23,7 +23,7 @@ def from_text(text: str) -> str | None:
 
 
 def from_annotated(text: str) -> str | None:
-    """Pairs that may each be followed by a remark or a third number."""
+    """Read pairs that may each be followed by a remark or a third number."""
     unquoted = re.sub(r'"[^"\n]*"', "", text)
     entries = (
         re.findall(r"\(([^()]*)\)", unquoted) if unquoted.lstrip().startswith("(") else re.split("[;\n]", unquoted)

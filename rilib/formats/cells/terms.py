@@ -1,6 +1,6 @@
-"""The words in which cells state a scale, an oven's regime or a value's origin.
+"""Read the terms in which a cell states a scale, an oven's regime, a value's origin, or a class of phase.
 
-NIST's way of writing indices: `SemiStdNP=1404/7/125 StdPolar=1750/12/40`, a value for each class of phase.
+NIST gives a value for each class in one cell: `SemiStdNP=1404/7/125 StdPolar=1750/12/40`.
 """
 
 import re
@@ -59,7 +59,7 @@ def indices_by_class(value: str) -> list[tuple[str | None, str]]:
 
 
 def compiled(cell: str) -> tuple[str, str, str] | None:
-    """The RI, deviation and count in a compilation's `1404/7/125` or `1404 ± 7 (125)`.
+    """Split a compilation's `1404/7/125` or `1404 ± 7 (125)` into the RI, its deviation and its count.
 
     Three RIs, as in `1404/1407/1410`, are none.
     """
@@ -74,6 +74,6 @@ def _digits(number: str) -> int:
 
 
 def narrowest(phase: str, phase_class: str | None) -> str:
-    """The phase, unless the class is another's."""
+    """Choose a row's own phase if it belongs to the value's class or there is no class, and otherwise the class."""
     known = find_phase(phase) if phase and phase_class else None
     return phase if not phase_class or (known and known.phase_class == phase_class) else phase_class

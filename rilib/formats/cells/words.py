@@ -1,4 +1,4 @@
-"""Text cells: the spellings of "no value", and the decoration that programs add to names and identifiers."""
+"""Clean text cells of the spellings of "no value", and of what programs add to names and identifiers."""
 
 import re
 from collections.abc import Callable

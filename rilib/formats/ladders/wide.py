@@ -49,7 +49,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
 
 
 def _rows_of_times(runs: grid.Table) -> tuple[grid.Table, Unit | None]:
-    """Where the first column says what each row is, as "RT (s)" and "RI" do: the rows of times, and their unit."""
+    """Keep the rows of times, with their unit, if the first column labels rows as "RT (s)", "RI" and so on."""
     labels = runs.cells.iloc[:, 0]
     timed = labels.map(lambda label: any(each.field == "rt_min" for each in headers.meanings(label))).astype(bool)
     if not timed.any():
@@ -60,7 +60,7 @@ def _rows_of_times(runs: grid.Table) -> tuple[grid.Table, Unit | None]:
 
 
 def _header(document: Document) -> grid.Header | None:
-    """The first row of several cells, if its markers form a series and nothing else in it is a time or index."""
+    """Find the first row whose cells name a series of markers, unless a time or index header comes first."""
     for at in range(1, min(len(document.head), 30) + 1):
         header = grid.header_at(document, at)
         markers = [found for name in header.names if (found := _MARKER.fullmatch(name))]

@@ -21,7 +21,7 @@ _MAY_HOLD_VALUES = re.compile(r"(?i)\.(msp|mspec|msl|csl|mgf|sdf?|jdx|dx|csv|xls
 
 
 def read(folder: Path, options: ReadOptions) -> Reading:
-    """Every record in the folder and below it, in the order of the files' names."""
+    """Read every record in the folder and below it, in the order of the files' names."""
     whole = Document(folder.resolve().name, "", "")
     names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
     names = [name for name in names if "/." not in f"/{name}"]

@@ -24,7 +24,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
 
 
 def split(text: str) -> Iterator[Record]:
-    """Each record runs from its ACCESSION to `//`."""
+    """Yield the records, each of which runs from its ACCESSION to `//`."""
     record: Record | None = None
     peaks: list[str] = []
     for at, line in enumerate(text.split("\n"), 1):

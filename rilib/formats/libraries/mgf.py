@@ -59,7 +59,7 @@ def split(text: str) -> Iterator[Record]:
 
 
 def _finished(record: Record, peaks: list[str]) -> Record:
-    """A peak's line may go on with its charge or a remark."""
+    """Add the spectrum to its record. A peak's line may go on with its charge or a remark."""
     spectrum = spectra.from_annotated("\n".join(peaks))
     if peaks and spectrum is None:
         record.known["problem"] = "Its spectrum is not pairs of m/z and intensity. Correct the peak lines."
@@ -74,7 +74,7 @@ def _unfinished(record: Record) -> Record:
 
 
 def _named(record: Record) -> Record:
-    """The title is the compound's name where no other key gives one, unless it names a scan."""
+    """Let the title serve as the compound's name where no other key gives one, unless it names a scan."""
     title = next((each for each in record.fields if headers.key(each.key) == "title"), None)
     if title and not _NAMES_A_SCAN.search(title.value):
         record.fallback_name = title
@@ -82,7 +82,7 @@ def _named(record: Record) -> Record:
 
 
 def _number(found: list[Record]) -> str | None:
-    """Number them by the first key that tells all apart, and return it. Rows that share a number are rival hits."""
+    """Number the records by the first key that differs in all of them, and return that key."""
     for key in ("FEATURE_ID", "SCANS"):
         numbers = [next((each.value for each in record.fields if each.key.upper() == key), "") for record in found]
         if all(numbers) and len(set(numbers)) == len(found):

@@ -97,7 +97,7 @@ def _is_name(key: str) -> bool:
 
 
 def _take_stray(record: Record, text: str, line: int, *, continues: bool) -> None:
-    """A comment may run over several lines. Anything else that does would be read short."""
+    """Take a line that is not `Key: value` as the rest of a comment, or else mark its record as bad."""
     if continues and record.fields and record.fields[-1].key.lower().startswith("comment"):
         record.fields[-1] = record.fields[-1]._replace(value=f"{record.fields[-1].value} {text}")
     else:

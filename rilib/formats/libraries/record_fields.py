@@ -1,6 +1,7 @@
-"""Fields that libraries tuck inside other fields: in comments, synonyms, sub-tags and composite names.
+"""Turn a spectral library's records of `key: value` fields into rows, whatever the file's format.
 
-What all libraries share: records of `key: value` fields, and the many places where one may keep its RI.
+A record may keep its RI in a field of its own, or inside a comment, a synonym, a sub-tag or a composite name. A field
+that is found inside another is called an *aside*, and counts only where the record says nothing better.
 """
 
 import json
@@ -52,7 +53,7 @@ Row = dict[str, str]
 
 
 def pairs(fields: Iterable[tuple[str, str]]) -> Iterator[Pair]:
-    """A record's own fields, and then its asides, which count only where the record says nothing better."""
+    """Yield a record's own fields, and then the asides that are found inside them."""
     asides: list[tuple[str, str]] = []
     for key, value in fields:
         upper = key.upper()
@@ -137,7 +138,7 @@ class _Keys:
 def read(
     document: Document, records: Iterable[Record], options: ReadOptions, *, format: str, unit: Unit | None = None
 ) -> Reading:
-    """A row for each record, or for each of its phases."""
+    """Make a Reading with a row for each record, or for each phase that a record has an RI on."""
     wanted = columns.wanted(options)
     keys = _Keys({headers.key(key): name for name, key in wanted.items()}, {*wanted, *columns.declined(options)})
     lines, rows = [], []
@@ -203,7 +204,7 @@ def _rows(record: Record, keys: _Keys) -> Iterator[Row]:
 
 
 def _is_samples_origin(key: str, value: str) -> bool:
-    """JCAMP-DX's ORIGIN, like that of many libraries, says where a spectrum came from, not how its RI was found."""
+    """Whether an ORIGIN field says where the spectrum came from, as in JCAMP-DX, and not how the RI was found."""
     return headers.key(key) == "origin" and not terms.stated("origin", value)
 
 
@@ -242,7 +243,7 @@ def _indices(value: str, rank: int, about: Row, *, aside: bool) -> list[_Index]:
 
 
 def _row_per_index(row: Row, indices: list[_Index]) -> Iterator[Row]:
-    """The best-placed RI for each phase. A record's own column is narrower than the class of its one value."""
+    """Yield a row for each phase, with its best-ranked RI. A record's own column outranks its only RI's class."""
     if not indices:
         yield row
         return

@@ -15,7 +15,7 @@ _END = re.compile(r"^\$\$\$\$.*\n?", re.MULTILINE)
 
 
 def recognises(document: Document) -> bool:
-    """A JCAMP-DX record may hold a drawing too."""
+    """Whether it has a structure drawing, and is not a JCAMP-DX record that holds one."""
     drawing = document.line_with(r"V[23]000\s*$|^M  END|^\$\$\$\$")
     return bool(drawing) and not 0 < document.line_with("^##TITLE=") < drawing
 

@@ -30,7 +30,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
 
 
 def _header(document: Document) -> grid.Header | None:
-    """The header that the file lacks."""
+    """Make the header that the file lacks, from the report style that its rows fit."""
     first = grid.header_at(document, 1)
     if len(first.names) != 7:
         return None

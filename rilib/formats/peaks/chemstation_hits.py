@@ -26,11 +26,11 @@ def read(document: Document, options: ReadOptions) -> Reading:
 
 
 def without_library_ids(reading: Reading) -> Reading:
-    """Agilent's libraries number the compounds that have no CAS from 1000000-00-0, without a check digit."""
+    """Drop the ids from 1000000-00-0 up, which Agilent's libraries write where a compound has no CAS number."""
     return replace(reading, rows=reading.rows.assign(cas=words.per_distinct(reading.column("cas"), _unless_id)))
 
 
 def _unless_id(cas: str) -> str | None:
-    """The later ids lie among true CAS numbers, and only the check digit tells them apart."""
+    """Return a CAS number, or None for one of Agilent's ids. Only the check digit tells the later ids apart."""
     early, later = (re.fullmatch(rf"[12]{digits}-\d\d-\d", cas) for digits in (r"000\d{3}", r"0\d{5}"))
     return None if early or (later and not parse_cas(cas).numbers) else cas

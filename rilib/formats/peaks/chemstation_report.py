@@ -53,7 +53,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
 
 
 def _peaks(lines: list[str]) -> tuple[dict[int, Row], list[Row]]:
-    """Each peak's cells by line, and what had been said of its run by then. A table may go on over page breaks."""
+    """Read each peak's cells by line, and the facts printed about its run. A table may go on over page breaks."""
     rows: dict[int, Row] = {}
     about: list[Row] = []
     said = dict.fromkeys(_ABOUT, "")

@@ -55,7 +55,7 @@ def _sections(document: Document) -> dict[str, pd.DataFrame]:
 
 
 def _with_hits(peaks: pd.DataFrame, hits: pd.DataFrame) -> pd.DataFrame:
-    """A hit belongs to the peak nearest in time. One with no such peak, or a second hit, is a row of its own."""
+    """Join each hit to the peak nearest in time. A hit without a peak, or a second hit, becomes a row of its own."""
     times = _times(peaks).dropna()
     placed: dict[int, int] = {}
     for line, time in zip(hits.index, _times(hits), strict=True):

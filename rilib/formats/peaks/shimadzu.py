@@ -80,7 +80,7 @@ def _runs(document: Document) -> list[_Run]:
 def _peak_tables(
     document: Document, run: _Run, options: ReadOptions, findings: list[Finding], problems: dict[int, str]
 ) -> list[tuple[_Run, str, pd.DataFrame]]:
-    """The peak table of each detector; failing that, the list of targets. The option `sheet` names another section."""
+    """Read each detector's peak table, or else the list of targets. The option `sheet` names another section."""
     tables = {
         title: cells
         for title, lines in run.sections.items()
@@ -140,7 +140,7 @@ def _cells(document: Document, lines: Lines, findings: list[Finding], problems: 
 
 
 def _with_whole_names(names: list[str], lines: Lines) -> dict[int, list[str]]:
-    """Commas in a name are not quoted, so the other cells are counted from both ends of the line."""
+    """Split lines whose names have unquoted commas, by counting the other cells from both ends."""
     rows = {at: grid.split(line, ",") if '"' in line else line.split(",") for at, line in lines.items()}
     closing_comma = all(len(row) > len(names) and not row[-1] for row in rows.values()) and names[0] == "ID#"
     first = names.index("Name")

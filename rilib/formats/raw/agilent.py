@@ -56,7 +56,7 @@ def _number(content: bytes, layout: str, at: int) -> int:
 
 
 def _require_whole(content: bytes, end: int, times: list[int]) -> None:
-    """After the last scan comes a directory of them all, where the header points to one."""
+    """Refuse a file that ends within the directory after its scans, or has more scans than its header says."""
     directory = 2 * _number(content, ">I", _DIRECTORY_POINTER) - 2
     if directory == end and len(content) < end + _DIRECTORY_ENTRY_BYTES * len(times):
         raise Damaged("it ends within the directory of its scans")
@@ -67,7 +67,7 @@ def _require_whole(content: bytes, end: int, times: list[int]) -> None:
 
 
 def _date(content: bytes) -> str | None:
-    """Such as `17 Mar 20   4:46 pm`, after a byte that gives its length."""
+    """Read the run's date, such as `17 Mar 20   4:46 pm`, which follows a byte that gives its length."""
     found = _MOMENT.search(content[_DATE + 1 : _DATE + 1 + content[_DATE]].decode("latin-1").lower())
     if not found or found[2] not in _MONTHS:
         return None

@@ -19,7 +19,7 @@ def recognises(head: bytes) -> bool:
 
 
 class _ReadOnce(io.BytesIO):
-    """Gives out little more than the file holds, whatever sizes and places its header claims."""
+    """A stream that gives out little more than the file holds, whatever sizes and places its header claims."""
 
     def __init__(self, content: bytes) -> None:
         super().__init__(content)
@@ -61,7 +61,7 @@ def read(content: bytes, file: str) -> Content:
 
 
 def _values(variable: Any, name: str) -> NDArray[Any]:
-    """stored × scale_factor + add_offset"""
+    """Read a variable's numbers as stored × scale_factor + add_offset."""
     stored, scale, offset = variable.data, getattr(variable, "scale_factor", 1), getattr(variable, "add_offset", 0)
     numbers = isinstance(stored, np.ndarray) and stored.ndim == 1 and stored.dtype.kind in "if"
     if not numbers or not all(isinstance(each, int | np.number) for each in (scale, offset)):
@@ -71,6 +71,6 @@ def _values(variable: Any, name: str) -> NDArray[Any]:
 
 
 def _date(stamp: object) -> str | None:
-    """Such as 20070923040800+0200."""
+    """Read the run's date from a stamp such as 20070923040800+0200."""
     found = re.match(rb"(\d{4})" + 5 * rb"\D?(\d\d)", stamp) if isinstance(stamp, bytes) else None
     return moment(*map(int, found.groups())) if found else None

@@ -1,6 +1,6 @@
-"""What the readers of raw runs share: what they return, how they refuse, and the checks of what they have read.
+"""Check the scans that a reader of raw runs has found, and refuse the vendors' formats that rilib does not read.
 
-Containers that rilib knows and does not read, each refused with the way to export it.
+Each refusal says how to export the run in a format that rilib does read.
 """
 
 import re
@@ -43,7 +43,7 @@ class Content(NamedTuple):
 
 
 class Damaged(Exception):
-    """Says what is wrong, as a clause."""
+    """A file that is damaged or cut off. The message is a clause that says what is wrong."""
 
 
 def no_spectra(file: str) -> InputError:
@@ -70,7 +70,7 @@ def checked_masses(mz: NDArray[Any]) -> Masses:
 
 
 def checked_scans(times: ArrayLike, counts: ArrayLike, masses: Masses, intensities: NDArray[Any], file: str) -> Scans:
-    """`times` are in minutes, and `counts` has the number of ions in each scan. A negative intensity counts as none."""
+    """Make Scans from `times` in minutes and each scan's count of ions, or refuse. Negative intensities become 0."""
     minutes, sizes = np.asarray(times, float), np.asarray(counts, np.int64)
     require_within(len(minutes), len(masses), file)
     if len(minutes) != len(sizes) or (sizes < 0).any() or not sizes.sum() == len(masses) == len(intensities):
@@ -91,7 +91,7 @@ def checked_scans(times: ArrayLike, counts: ArrayLike, masses: Masses, intensiti
 
 
 def moment(year: int, month: int, day: int, hour: int, minute: int, second: int = 0) -> str | None:
-    """ISO 8601, by the instrument's clock; None for what is no date, or a program's stand-in for none."""
+    """Write a time by the instrument's clock in ISO 8601; None if it is no date, or a program's stand-in for none."""
     try:
         return datetime(year, month, day, hour, minute, second).isoformat() if year > 1970 else None
     except ValueError:
@@ -110,7 +110,7 @@ def refuse_file(path: Path, head: bytes) -> None:
 
 
 def refuse_folder(folder: Path, names: list[str]) -> None:
-    """For one without a data.ms. `names` are those within it, in lower case."""
+    """Refuse a vendor's folder that has no data.ms. `names` are those of its files, in lower case."""
     if "acqdata" in names:
         raise _unread(folder, "a MassHunter run without a data.ms", _MSCONVERT)
     if "_func001.dat" in names:

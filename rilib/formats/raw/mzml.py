@@ -78,7 +78,7 @@ def _elements(content: bytes) -> Iterator[tuple[str, Element]]:
 
 
 def _refuse_entities(content: bytes) -> None:
-    """Entities can only be declared in a document type, before the first element."""
+    """Refuse a document type, which is the only place where XML entities can be declared."""
 
     def refuse(*_: object) -> None:
         raise Damaged("it declares a document type, which mzML never does, and XML entities are not expanded")
@@ -95,7 +95,7 @@ def _refuse_entities(content: bytes) -> None:
 
 
 def _terms(element: Element, groups: dict[str | None, Terms]) -> Terms:
-    """Those within it, and those of the groups that it refers to."""
+    """Collect the terms within an element, and those of the groups that it refers to."""
     terms: Terms = {}
     for each in element.iter():
         if accession := each.get("accession"):
@@ -115,7 +115,7 @@ def _minutes(terms: Terms) -> float:
 
 
 def _arrays(spectrum: Element, groups: dict[str | None, Terms], file: str) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Its masses and their intensities."""
+    """Decode a scan's masses and their intensities."""
     arrays, namespace = {}, spectrum.tag.removesuffix("spectrum")
     for array in spectrum.iter(namespace + "binaryDataArray"):
         terms = _terms(array, groups)

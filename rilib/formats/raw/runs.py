@@ -20,7 +20,7 @@ _HEAD_BYTES = 4096
 
 @dataclass(frozen=True, eq=False)
 class RawRun:
-    """`sha256` is that of the file with the scans: in an Agilent folder, its data.ms."""
+    """A raw run as it was read. `sha256` is that of the file with the scans: in an Agilent folder, its data.ms."""
 
     file: str
     sha256: str
@@ -46,7 +46,7 @@ def is_raw(path: PathLike) -> bool:
 
 
 def name_of(path: Path) -> str:
-    """Every Agilent run's file is called data.ms, so it goes by its folder."""
+    """A run's name in messages: that of its file, or of the .D folder for Agilent's data.ms."""
     path = path.absolute()
     in_folder = path.name.lower() == "data.ms" and path.parent.suffix.lower() == ".d"
     return path.parent.name if in_folder else path.name

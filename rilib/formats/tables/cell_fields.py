@@ -1,6 +1,6 @@
-"""Tables that stand side by side under one header row, as a long list is printed to save paper.
+"""Turn a table's cells and chosen columns into a row for each peak or value, with its fields as typed.
 
-From a table's cells and chosen columns to a row for each peak or value, with its fields as typed.
+A long list may be printed as *blocks* side by side under one header row. Those are read one after another.
 """
 
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,7 @@ _SLIPPED = "Its RI looks like a percentage. Check that the row's cells are in th
 
 
 def side_by_side(cells: pd.DataFrame) -> list[pd.DataFrame]:
-    """The blocks that each have their own names and numbers; the whole table, if there are not several."""
+    """Divide a table into blocks that each have their own names and numbers. Most tables are one block."""
     names = [str(header) for header in cells]
     places = [at for at, name in enumerate(names) if _fields(name, rank=1) == {"name"}]
     places = [at for at in places if _alike(names[at], names[places[0]])]
@@ -39,7 +39,7 @@ def side_by_side(cells: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def _between_gaps(cells: pd.DataFrame) -> list[pd.DataFrame]:
-    """Where a header repeats, empty columns also part one table from the next."""
+    """Divide a table at its empty columns, if a header occurs twice and each part has names and numbers."""
     if not any(str(name).endswith(" (2)") for name in cells):
         return [cells]
     gaps = pd.Series({name: str(name).startswith("column ") and not samples.of(each) for name, each in cells.items()})
@@ -82,7 +82,10 @@ def typed(
     *,
     as_printed: bool,
 ) -> Rows:
-    """`given` has the fields that stand outside the table. One that is `as_printed` may have more than data in it."""
+    """Make the rows of one block. `given` has the fields that stand outside the table.
+
+    In a table that is `as_printed`, sub-headings, totals and footnote marks are removed.
+    """
     cells = table.cells
     fields = pd.DataFrame({field: cells[header] for field, header in chosen.headers.items()})
     for field, stated in given.items():
@@ -108,7 +111,7 @@ def typed(
 
 
 def stacked(document: Document, blocks: Sequence[Rows], chosen: Sequence[Columns]) -> Rows:
-    """Blocks one below another, under the headers of the first."""
+    """Put the blocks one below another, under the headers of the first."""
     if len(blocks) == 1:
         return Rows(blocks[0].cells, blocks[0].typed)
     first = chosen[0].headers
@@ -153,7 +156,7 @@ def _without_marks(document: Document, rows: Rows, notes: Footnotes) -> Rows:
 
 
 def _row_per_phase(rows: Rows, phases: Mapping[str, str]) -> Rows:
-    """One RI column per phase gives a row per cell."""
+    """Give each cell its own row, in a table that has an RI column for each phase."""
     repeated = np.repeat(np.arange(len(rows.cells)), len(phases))
     indices = rows.cells[list(phases)].to_numpy().ravel()
     fields = rows.typed.iloc[repeated].assign(ri=indices, phase=np.tile(list(phases.values()), len(rows.cells)))

@@ -43,8 +43,9 @@ def choose(
     fixed: Mapping[str, str],
     notes: Footnotes = NO_NOTES,
 ) -> Columns:
-    """The user's choice comes first, then the format's (`fixed`, where "" means no column), then the headers and their
-    footnotes, then the cells.
+    """Choose the column of each field: by the user's word, else the format's, the headers and footnotes, the cells.
+
+    `fixed` has the format's choices, in which "" means no column.
     """
     named = named_by_user(document, cells, options)
     fixed = {**fixed, **dict.fromkeys(declined(options), "")}
@@ -122,12 +123,12 @@ def field_named(name: str) -> str:
 
 
 def time_among(cells: pd.DataFrame, *own: str) -> dict[str, str]:
-    """The first of a format's own time headers that the table has, as a fixed field."""
+    """Fix the time's column as the first of a format's `own` time headers that the table has."""
     return next(({"rt_min": header} for header in own if header in cells), {})
 
 
 def listed(names: Iterable[object]) -> str:
-    """Headers for a message."""
+    """Quote headers or other names for a message."""
     quoted = [repr(str(name)[:40]) for name in names]
     return ", ".join(quoted[:25]) + (" ..." if len(quoted) > 25 else "")
 
@@ -163,7 +164,7 @@ def _candidates(cells: pd.DataFrame, notes: Footnotes) -> dict[str, Rivals]:
 
 
 def _surest(cells: pd.DataFrame, field: str, rivals: Rivals) -> str:
-    """Of headers that are equally sure, the first; but compounds come before their classes."""
+    """Choose the surest header, and the first among equals. For names, compounds come before compound classes."""
     rank = min(each.rank for each in rivals.values())
     best = [header for header in rivals if rivals[header].rank == rank]
     if field == "name" and len(best) > 1:
@@ -179,7 +180,7 @@ def _ri_meaning(header: str) -> headers.Meaning:
 
 
 def _headed_by_phase(document: Document, spare: pd.DataFrame, findings: list[Finding]) -> dict[str, str]:
-    """The columns of indices that have only a phase for a header."""
+    """Find the RI columns whose header is just a phase, such as "DB-5"."""
     large = [str(header) for header, column in spare.items() if samples.suits("ri", column)]
     phases = {header: header for header in large if find_phase(header)}
     if phases and (unknown := [header for header in large if header not in phases]):
@@ -194,7 +195,7 @@ def _headed_by_phase(document: Document, spare: pd.DataFrame, findings: list[Fin
 
 
 def _phase(document: Document, cells: pd.DataFrame, rivals: Rivals) -> str:
-    """A column that names phases comes before one that says "capillary". Two that name different ones are refused."""
+    """Choose the column that names phases, not one that says "capillary". Refuse two that name different phases."""
     ranked = sorted(rivals, key=lambda header: rivals[header].rank)
     if len(ranked) == 1:
         return ranked[0]
@@ -225,7 +226,7 @@ def _agree(cells: pd.DataFrame, first: str, second: str) -> bool:
 def _number(
     document: Document, cells: pd.DataFrame, field: str, rivals: Rivals, notes: Footnotes, findings: list[Finding]
 ) -> str | None:
-    """The column of times or indices. If several could be, and the job can do without, none."""
+    """Choose the column of times or indices. If several could be it, refuse, or give None if the job needs none."""
     best = _likeliest(cells, field, rivals, notes, strict=document.needs == "ri")
     in_two_units = len(best) == 2 and {headers.unit_of(header) for header in best} == {"min", "s"}
     needed = document.needs in (None, field)
@@ -244,7 +245,7 @@ def _number(
 
 
 def _likeliest(cells: pd.DataFrame, field: str, rivals: Rivals, notes: Footnotes, *, strict: bool) -> list[str]:
-    """Where indices are to be stored (`strict`), a plain header does not beat one that says more, but for rilib's."""
+    """List the likeliest headers. If RIs are to be stored (`strict`), `RI` does not beat `RI (DB-5)`; `ri` does."""
     rank = min(each.rank for each in rivals.values())
     best = [header for header, each in rivals.items() if each.rank == rank]
     if field != "ri" or len(rivals) == 1 or best == [field]:

@@ -1,4 +1,8 @@
-"""Check a reading against what the cells hold, whatever the format. What they settle is settled; the rest is asked."""
+"""Check a table's columns against what their cells hold.
+
+Cells may show a field that no header names, such as the scale. They may also show that a file was misread: its names
+are all numbers, or its times are a chromatogram's trace.
+"""
 
 import re
 from collections.abc import Collection, Mapping
@@ -23,7 +27,7 @@ _LONGEST_STEP_MIN = 0.02
 
 
 def settled(cells: pd.DataFrame, chosen: Mapping[str, str], closed: Collection[str]) -> dict[str, str]:
-    """The fields that columns show by their cells alone. The user or the format has settled those in `closed`."""
+    """Find the columns whose cells alone show their field. The fields in `closed` are already decided."""
     spare = {str(header): column for header, column in cells.items() if header not in chosen.values()}
     found = {}
     if "name" not in closed and len(names := _better_names(cells, chosen.get("name"), spare)) == 1:
@@ -36,7 +40,7 @@ def settled(cells: pd.DataFrame, chosen: Mapping[str, str], closed: Collection[s
 
 
 def require_sense(document: Document, reading: Reading, options: ReadOptions, answered: Collection[str]) -> None:
-    """Refuse a reading that its own cells speak against. The user has named a column, or none, for `answered`."""
+    """Refuse a reading that its own cells contradict. The user has already decided the fields in `answered`."""
     if not options.read_as and _is_trace(reading):
         message = "Its times are evenly spaced, so this is a chromatogram's trace and not a peak table."
         message += " Integrate the run, and export its peaks."
@@ -66,13 +70,16 @@ def _plain_format(reading: Reading) -> str:
 
 
 def _all_numbers(column: pd.Series) -> bool:
-    """Sub-headings and totals may stand among them."""
+    """Whether a column holds numbers, apart from a few sub-headings and totals."""
     sample = samples.of(column)
     return sum(map(numbers.is_number, sample)) > 0.6 * len(sample)
 
 
 def _better_names(cells: pd.DataFrame, header: str | None, spare: Mapping[str, pd.Series]) -> list[str]:
-    """A header that spans two columns stands over the first, which may hold the compounds' numbers or classes."""
+    """Find other columns that may hold the names, if the chosen one is missing or holds numbers or classes.
+
+    A header that spans two columns stands over the first, while the names may be in the second.
+    """
     if header is None or _all_numbers(cells[header]):
         return [other for other, column in spare.items() if _holds_names(other, column)]
     beside = f"column {list(cells).index(header) + 2}"
@@ -92,7 +99,7 @@ def _holds_names(header: str, column: pd.Series) -> bool:
 
 
 def _only_states(field: str, column: pd.Series) -> bool:
-    """Whether all cells are terms for the field that can mean nothing else, and some say what is not assumed."""
+    """Whether every cell is an unmistakable term for the field, such as "isothermal", and not all are the default."""
     if not all(terms.stated(field, cell) for cell in samples.of(column.iloc[:5])):
         return False
     cells = set(filter(None, column.unique()))
@@ -101,14 +108,14 @@ def _only_states(field: str, column: pd.Series) -> bool:
 
 
 def _unusual_word(field: str, column: pd.Series) -> str | None:
-    """In a column that is largely of terms for the field, one that says what is not assumed anyway."""
+    """Find a cell that differs from the field's default, in a column that mostly holds terms for that field."""
     if not samples.mostly([terms.stated(field, cell) for cell in samples.of(column)]):
         return None
     return next((cell for cell in column.unique() if terms.stated(field, cell) not in (None, _USUAL[field])), None)
 
 
 def _is_trace(reading: Reading) -> bool:
-    """A detector is read at a steady rate, many times in the width of one peak."""
+    """Whether the times are many and evenly spaced, as a detector's readings are and peaks are not."""
     if reading.kind != "peaks" or "name" in reading.rows or reading.cells is None or reading.cells.shape[1] < 2:
         return False
     steps = np.diff(reading.column("rt_min").iloc[:5000].dropna())

@@ -1,4 +1,4 @@
-"""A table in separated text: its cells under their headers, with their lines."""
+"""Split separated text into a table: its cells under their headers, and the line of each row."""
 
 import csv
 import io
@@ -53,7 +53,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def header_at(document: Document, line: int) -> Header:
-    """The header on a line that a format's own mark has pointed out."""
+    """Read the header on a given line, as where a format's own mark has pointed it out."""
     text = document.head[line - 1]
     separator = separator_of(text)
     return Header(split(text, separator), separator, line, line)
@@ -70,7 +70,7 @@ def table_of(names: Sequence[str], rows: dict[int, list[str]]) -> Table:
 
 
 def read_table(document: Document, header: Header) -> Table:
-    """The rows under a header. Empty rows, totals, and the header said again, are passed over."""
+    """Read the rows under a header. Empty rows, totals and repeats of the header are passed over."""
     body = "".join(document.text.split("\n", header.last_line)[header.last_line :]).rstrip("\n")
     line_count = body.count("\n") + 1
     size_limits.require_within(line_count, size_limits.ROWS, "rows", document.file)
@@ -104,7 +104,7 @@ def read_table(document: Document, header: Header) -> Table:
 
 
 def _has_row_numbers(body: str, header: Header) -> bool:
-    """R numbers its rows, and gives that column no header."""
+    """Whether the rows begin with numbers that have no header, as R writes them."""
     rows = [split(line, header.separator) for line in body.split("\n", _EDGE_ROWS)[:_EDGE_ROWS]]
     wider = all(len(row) == len(header.names) + 1 for row in rows)
     counted = len(rows) > 2 and wider and all(row[0] == str(at) and row[-1] for at, row in enumerate(rows, 1))
@@ -112,7 +112,7 @@ def _has_row_numbers(body: str, header: Header) -> bool:
 
 
 def _realigned(cells: pd.DataFrame, header: list[str]) -> pd.DataFrame:
-    """A table that goes on over the page may have its header again, and its columns, further to one side."""
+    """Move cells back under their headers, where a new page repeats the header in other columns."""
     places = [at for at, name in enumerate(header) if name]
     if not 1 < len(places) < cells.shape[1] or places[-1] >= cells.shape[1]:
         return cells
@@ -170,7 +170,7 @@ def _misaligned(cells: pd.DataFrame, width: int, separator: str, multiline: numb
 
 
 def _rows_equal(cells: pd.DataFrame, row: list[str]) -> numbers.Mask:
-    """Narrow the candidates column by column: most tables need only their first looked at."""
+    """Mark the rows that begin with these cells. For speed, each column narrows down the rows to compare."""
     at = np.arange(len(cells))
     for (_, column), expected in zip(cells.items(), row, strict=False):
         at = at[words.cells_of(column)[at] == expected]

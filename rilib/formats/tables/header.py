@@ -40,7 +40,7 @@ def other_tables(document: Document, header: Header) -> list[int]:
 
 
 def find(document: Document, options: ReadOptions) -> Header | None:
-    """The rows, among the first, that name most fields; failing that, the first with several cells of text."""
+    """Find the header: the rows near the top that name most fields, or else the first with several cells of text."""
     wanted = {headers.key(header) for header in options.columns.values() if not header.isdecimal()} - {"none"}
     best, best_score = None, (False, False, 0, 0)
     head = "".join(document.head)
@@ -81,7 +81,7 @@ def _is_plainly_header(row: Row) -> bool:
 
 
 def _may_be_header(row: Row, above: list[Row]) -> bool:
-    """A row with numbers in it is a header only if it names a field for sure, and does not go on a column of them."""
+    """Whether a row may be a header. One with numbers must surely name a field, and not continue a column of them."""
     if len(row) == 1 and _NUMBER_IN_ROW.search(row[0]):
         return False
     if not _has_number(row):
@@ -107,7 +107,7 @@ def _is_title(names: Row, below: list[Row]) -> bool:
 
 
 def _spellings(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
-    """A header alone, and joined with the next rows, which may hold units, phases or the rest of each name."""
+    """Yield a header's names and depth: alone, and joined with rows below that hold units, phases or more words."""
     names, depth = row, 1
     for under in below[: _DEEPEST - 1] if sum(map(bool, row)) > 1 or not row[0] else []:
         if not _may_be_header(under, []) or _has_values(names, under):
@@ -131,7 +131,7 @@ def _has_values(names: Row, row: Row) -> bool:
 
 
 def _is_lower_half(names: Row, under: Row) -> bool:
-    """A row that is empty below the names, or else below the numbers' own headers, is no data and no sub-heading."""
+    """Whether a row is a header's second line: it is empty under the name column, or else under the RT and RI."""
     cells = list(zip_longest(names[:_WIDEST_LOOK], under[:_WIDEST_LOOK], fillvalue=""))
     for fields in ({"name"}, _ESSENTIAL):
         if below := [
@@ -142,7 +142,7 @@ def _is_lower_half(names: Row, under: Row) -> bool:
 
 
 def _names_detector(rows: list[Row]) -> bool:
-    """Whether a row only says the same under several columns."""
+    """Whether a row only repeats one word under several columns, as a detector's name does."""
     channels = [cell for row in rows for cell in row if cell]
     return len(set(channels)) == 1 and not _has_number(rows[0]) and bool(channels[1:] or not rows[0][0])
 
@@ -177,7 +177,7 @@ def _weight(name: str) -> int:
 
 
 def _score(names: Row, wanted: set[str], below: list[Row]) -> tuple[bool, bool, int, int]:
-    """Best is a header that the user named, then one with a time or index, then many fields, then a fit to its rows."""
+    """Score a possible header, given the headers that the user has `wanted` and the rows `below` it."""
     several = sum(map(bool, names)) > 1
     first = below[0] if below else []
     least_weight = 1 if several else 2  # a cell that stands alone has to be surer

@@ -1,4 +1,4 @@
-"""Numbers without a header, as they are pasted: times alone, or after a name, carbon number or index."""
+"""Read numbers without a header, as they are pasted: times alone, or after a name, carbon number or index."""
 
 import re
 from dataclasses import replace
@@ -111,7 +111,7 @@ def _label_and_numbers(line: str, mark: str) -> list[str]:
 
 
 def _fields(cells: pd.DataFrame) -> dict[str, str]:
-    """A counter, carbon numbers and round indices are told by their pattern; the one other number is the time."""
+    """Tell the columns by their patterns: a counter, carbon numbers, round indices. The one left is the time."""
     fields: dict[str, str] = {}
     others: list[str] = []
     for name in map(str, cells):

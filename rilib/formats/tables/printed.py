@@ -1,4 +1,4 @@
-"""The rows of a table as it is printed: sub-headings, totals and footnotes among them, and marks on their cells."""
+"""Clean a table as papers print it, with sub-headings, totals and footnotes among its rows and marks on its cells."""
 
 import re
 from collections import Counter
@@ -32,13 +32,13 @@ _PART_OF_NAMES = "ABCDEILVXZ"  # germacrene B, caryophyllenol I, linalool L
 
 
 def notes_of(cells: pd.DataFrame) -> Footnotes:
-    """The sentences that stand alone in the last rows."""
+    """Collect the footnotes: the sentences that stand alone in the last rows."""
     rows = ([cell for cell in row if cell.strip()] for row in cells.iloc[-_FOOT_ROWS:].to_numpy())
     return Footnotes("\n".join(row[0] for row in rows if len(set(row)) == 1 and " " in row[0].strip()))
 
 
 def not_data(cells: pd.DataFrame, typed: pd.DataFrame, numeric: pd.DataFrame, *, indices: bool) -> numbers.Mask:
-    """The sub-headings, totals, footnotes and numbered blanks. `numeric` has the columns of times, or of `indices`."""
+    """Mark sub-headings, totals, footnotes and numbered blanks. `numeric` has the columns of times, or of `indices`."""
     named = typed.columns.intersection([*IDENTITY_FIELDS, "carbon"])
     found = np.zeros(len(cells), dtype=bool)
     values = np.column_stack([samples.leading_numbers(list(column)) for _, column in numeric.items()])
@@ -68,14 +68,14 @@ def phases_of_headings(cells: pd.DataFrame) -> pd.Series:
 
 
 def percentages(indices: pd.Series) -> numbers.Mask:
-    """The cells that are too small to be indices beside the others: their rows have slipped by a column."""
+    """Mark the cells that are too small to be indices beside the others, as when a row has slipped by a column."""
     values = numbers.parse(indices, ".").values
     small = (values >= numbers.LEAST_RI) & (values < _LEAST_INDEX)
     return small if (values > _USUAL_INDEX).sum() > small.sum() else np.zeros_like(small)
 
 
 def index(cell: str, notes: Footnotes) -> str:
-    """An RI without its footnote mark, if the note is there and does not say that the value was looked up."""
+    """Remove an RI's footnote mark, if the footnote exists and does not say that the value was looked up."""
     if not notes.text or not (found := _MARKED_NUMBER.fullmatch(headers.lowered(cell))):
         return cell
     said = " ".join(notes.of_mark(mark.strip()) for mark in found[2].split(","))
@@ -83,14 +83,14 @@ def index(cell: str, notes: Footnotes) -> str:
 
 
 def names(column: pd.Series, notes: Footnotes, header_marks: set[str]) -> pd.Series:
-    """Names without footnote marks. A letter that alone tells two of the table's names apart is none."""
+    """Remove footnote marks from names. A letter stays if it alone tells two of the table's names apart."""
     bare = {cell: _name(cell, notes, header_marks) for cell in set(column) if isinstance(cell, str)}
     spellings = Counter(bare.values())
     return words.per_distinct(column, lambda cell: bare[cell] if spellings[bare[cell]] == 1 else cell)
 
 
 def _phase_heading(row: Iterable[str]) -> str | None:
-    """A row's only cell, if it is a column's trade name. "Wax" and "octyl" may head compounds."""
+    """Return a row's only cell if it is a column's trade name. A family such as "wax" may be a class of compounds."""
     filled = {cell.strip() for cell in row} - {""}
     text = filled.pop()[:300] if len(filled) == 1 else ""
     return text if text and (phase := find_phase(text)) and phase.name != phase.family else None
@@ -115,7 +115,7 @@ def _is_known(name: str) -> bool:
 
 
 def _is_lettered(name: str, mark: str) -> bool:
-    """Whether it is a compound of its own, as germacrene D is."""
+    """Whether the name with this letter is a compound of its own, as germacrene D is."""
     return _is_known(f"{name} {mark.upper()}") and read_name(f"{name} {mark.upper()}").key != read_name(name).key
 
 

@@ -1,7 +1,4 @@
-"""A table's footnotes, which often say which RI is the measured one, and on which phase.
-
-Of several columns of indices, which were measured, and on which phase: by their headers, footnotes and values.
-"""
+"""Decide which of several RI columns were measured, and on which phase, from their headers, footnotes and values."""
 
 import re
 from collections.abc import Mapping
@@ -84,7 +81,7 @@ def defines_an_index(note: str) -> bool:
 
 
 def defined_by_notes(cells: pd.DataFrame, notes: Footnotes) -> dict[str, Meaning]:
-    """The columns whose headers say nothing, but which a footnote calls indices."""
+    """Find the columns whose headers are not understood, but which a footnote calls retention indices."""
     return {
         header: Meaning("ri", 2)
         for header in map(str, cells.columns if notes.text else [])
@@ -103,8 +100,9 @@ def provenance(header: str, column: pd.Series, notes: Footnotes) -> Provenance |
 
 
 def phase_columns(rivals: Rivals, notes: Footnotes) -> dict[str, str]:
-    """Each column's phase. If each header says something more, and one names a phase, all do: an unknown phase is
-    refused later. Footnotes stand in for headers only where they tell the columns apart.
+    """Map RI columns to their phases; empty unless every header has more words and one names a known phase.
+
+    An unknown phase among them is refused later. Footnotes stand in for headers only where they tell the columns apart.
     """
     typed = {header: each.qualifier for header, each in rivals.items() if each.rank != 2 or each.qualifier}
     noted = {header: text if find_phase(text) else _noted_phase(header, notes) for header, text in typed.items()}
@@ -115,7 +113,7 @@ def phase_columns(rivals: Rivals, notes: Footnotes) -> dict[str, str]:
 
 
 def the_measured(cells: pd.DataFrame, said: Mapping[str, Provenance | None]) -> str | None:
-    """The only column that is said to be measured, unless another is so far from it as to be of another phase."""
+    """Find the only column said to be measured. None if another lies so far from it as to be of another phase."""
     measured = [header for header in said if said[header] == "measured"]
     if len(measured) == 1 and all(samples.distance(cells[measured[0]], cells[each]) <= _SAME_PHASE for each in said):
         return measured[0]
@@ -123,9 +121,10 @@ def the_measured(cells: pd.DataFrame, said: Mapping[str, Provenance | None]) -> 
 
 
 def count_and_deviation(cells: pd.DataFrame, ri: str) -> dict[str, str]:
-    """The columns `n` and `SD` of a compilation, by field. After another column of numbers, they may be an amount's.
+    """Find a compilation's columns `n` and `SD`, by field.
 
-    Before the RI, they count only if there is no such column, and `n` only if it does not number the rows.
+    After another column of numbers they may belong to that one, and do not count. Before the RI, they count only if
+    there is no such column, and `n` only if it does not number the rows.
     """
     if "n_sources" in cells:  # those of rilib's own export are of its consensus
         return {}

@@ -1,4 +1,4 @@
-"""What a column holds, judged by its first cells."""
+"""Judge what a column holds from its first cells."""
 
 import re
 from collections.abc import Sequence
@@ -67,7 +67,7 @@ def distance(one: pd.Series, other: pd.Series) -> float:
 
 
 def holds_labels(column: pd.Series) -> bool:
-    """Whether it is text that does not repeat."""
+    """Whether the column holds text that hardly repeats, as names do."""
     sample = of(column)
     return suits("name", column) and len(set(sample)) > 0.8 * len(sample)
 

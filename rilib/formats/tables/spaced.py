@@ -13,7 +13,7 @@ _CODE = re.compile(r"[A-Z]{1,4}")  # how a peak was integrated: MI, BB
 
 
 def find(document: Document, options: ReadOptions) -> grid.Table | None:
-    """Spaces cannot show an empty cell, so a short row may have its cells in the wrong columns."""
+    """Read a table that is separated by spaces. A short row is bad, since spaces cannot show which cell is empty."""
     if "\t" in document.text:
         return None
     for gap in (" {2,}", " +"):
@@ -28,7 +28,7 @@ def find(document: Document, options: ReadOptions) -> grid.Table | None:
 
 
 def _with_whole_names(document: Document, top: grid.Header) -> Document:
-    """The cells that a row has too many are the words of its name, if all the others are numbers or codes."""
+    """Rejoin names that were split at their spaces, in rows whose other cells are all numbers or codes."""
     places = [
         at for at, name in enumerate(top.names) if any(each.field == "name" for each in headers.printed_meanings(name))
     ]

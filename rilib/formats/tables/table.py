@@ -1,4 +1,4 @@
-"""Any table with a header: ladders, peak lists and RI values as people save them. Vendors' tables end up here too."""
+"""Read any table with a header: a ladder, a peak list or RI values. The readers of vendors' tables end here too."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -101,7 +101,7 @@ def read_cells(
 def _blocks(
     document: Document, cells: pd.DataFrame, options: ReadOptions, fixed: Mapping[str, str], notes: Footnotes
 ) -> list[tuple[pd.DataFrame, columns.Columns]]:
-    """The table, or of tables side by side the one that the user has named, or all if they are one list of indices."""
+    """Choose the blocks to read, with their columns: the one that the user named, or all if they are one list."""
     side_by_side = [cells] if fixed else cell_fields.side_by_side(cells)
     if len(side_by_side) == 1:
         return [(cells, columns.choose(document, cells, options, fixed, notes))]
@@ -124,7 +124,7 @@ def _blocks(
 
 
 def _are_one_list(found: list[tuple[pd.DataFrame, columns.Columns]]) -> bool:
-    """Blocks that go through the same compounds again are of another sample or phase, and have to say which."""
+    """Whether the blocks continue one list. If they repeat the same compounds, each must name its phase."""
     if not all({"name", "ri"} <= chosen.headers.keys() for _, chosen in found):
         return False
     first, *others = (set(samples.of(cells[chosen.headers["name"]])) for cells, chosen in found)

@@ -1,6 +1,7 @@
-"""The fields that a compound's record had when it was imported, sorted into those that formats have a word for.
+"""The entry that every writer of records is given, and the helpers that keep its text within one field.
 
-What every writer of records is given, and how text is kept to its own field.
+An entry is one consensus with its compound. If the compound came from a spectral library, the entry also has that
+record's own fields, which are written back.
 """
 
 import re
@@ -58,7 +59,7 @@ class OwnFields(NamedTuple):
         return f"{60 * self.rt_min:.10g}" if self.rt_min else None
 
     def beside(self, written: Mapping[str, object]) -> dict[str, list[str]]:
-        """The other fields by key, but for those that a writer has a value of its own for."""
+        """Group the other fields by key, leaving out those that the writer has `written` a value for."""
         taken = {_folded(key) for key, value in written.items() if value is not None} if self.others else ()
         fields: dict[str, list[str]] = {}
         for key, value in self.others:
@@ -68,7 +69,7 @@ class OwnFields(NamedTuple):
 
 
 def sorted_out(pairs: Iterable[Pair], rilibs_keys: Collection[str]) -> OwnFields:
-    """`pairs` are as typed. What an earlier export wrote under `rilibs_keys` is out of date, and is left out."""
+    """Sort a record's typed fields into comment, quantifier and others. Outdated `rilibs_keys` are left out."""
     comments, quantifiers, others = [], [], []
     for typed, value in pairs:
         key = _spelled(typed)
@@ -94,6 +95,7 @@ def _spelled(typed: str) -> str:
 
 
 def _without_own_pairs(comment: str, keys: Collection[str]) -> str:
+    """Remove from a comment what an earlier export of rilib's wrote into it."""
     if not _WRITTEN_BY_RILIB.match(comment):
         return comment
     own = rf'^\|RI:[\d.]+\| |"(?:{"|".join(map(re.escape, keys))})=[^"]*" ?'
@@ -134,7 +136,7 @@ class Entry(NamedTuple):
 
     @property
     def peaks(self) -> list[str]:
-        """As "mz:intensity"; without a spectrum, the placeholder. MS-DIAL would read 1.2e+06 as 1.2."""
+        """The peaks as "mz:intensity", or the placeholder. No exponents: MS-DIAL would read 1.2e+06 as 1.2."""
         spectrum = self.spectrum or PLACEHOLDER
         if "e" in spectrum.lower():
             spectrum = _WITH_EXPONENT.sub(lambda found: f"{Decimal(found[0]):f}", spectrum)
@@ -142,7 +144,7 @@ class Entry(NamedTuple):
 
     @property
     def conditions(self) -> dict[str, object]:
-        """What the RI means, and how sure it is; then what a curator has added."""
+        """The fields that say what the RI means and how sure it is, and then those that a curator added."""
         return {
             "phase": self.phase_family,
             "scale": self.scale,
@@ -163,7 +165,7 @@ class Entry(NamedTuple):
 
     @property
     def own_formula(self) -> str | None:
-        """A derivative has only what its record gave: a program would take the parent's formula for its own."""
+        """The analyte's formula. A derivative has only its record's, never its parent compound's."""
         return self.own.formula if self.derivative else self.formula or self.own.formula
 
     @property
@@ -172,17 +174,17 @@ class Entry(NamedTuple):
 
     @property
     def own_keys(self) -> list[str]:
-        """Those that an export fills from what the library knows, and never from a record."""
+        """The keys that an export fills from the library, and never copies from a record."""
         return [*self.conditions, "placeholder_peak", "cas", "inchikey", "smiles", "minutes_as_recorded"]
 
     @property
     def own_cas(self) -> str | None:
-        """None for a derivative or a second peak: AMDIS and NIST would take the record for its parent's."""
+        """The CAS number, but not for a derivative or second peak, which AMDIS and NIST would take for its parent."""
         return None if self.derivative or self.peak_label else self.cas
 
     @property
     def alkane_class(self) -> str | None:
-        """Its class of phase, where a file may state it: a class promises the alkane scale."""
+        """The class of phase, but only on the alkane scale, which readers assume when they see a class."""
         return self.phase_class if self.scale == "alkane" else None
 
     def comment(self, more: Mapping[str, object] = {}, last: Mapping[str, object] = {}) -> str:
@@ -208,7 +210,7 @@ def _quoted(fields: Mapping[str, object]) -> list[str]:
 
 
 def number(value: float) -> str:
-    """Every stored digit, and never an exponent."""
+    """Write a number with every stored digit, and never an exponent."""
     return f"{value:.6f}".rstrip("0").rstrip(".")
 
 
@@ -218,7 +220,7 @@ def one_line(value: object) -> str:
 
 
 def in_ascii(text: str) -> str:
-    """Greek letters spelled out, accents dropped, and any other letter by its code, so that names stay distinct."""
+    """Spell out Greek letters, drop accents, and write other letters by their codes, so that names stay distinct."""
     return text if text.isascii() else "".join(map(_ascii_letter, text))
 
 

@@ -13,7 +13,7 @@ _COLUMNS = ("name", "CAS", "INCHI", "ki_nonpolar_average", "polarity", "phase", 
 
 
 def write_library(path: Path, entries: Iterable[Entry]) -> tuple[int, list[Finding]]:
-    """Entries of one phase family and scale. Returns how many were written, and what the user must be told.
+    """Write entries of one phase family and scale. Return how many were written, and what the user must be told.
 
     An entry is written only if its InChI means it alone. GNPS would take a derivative's RI for its parent's, and give
     that of a row without an InChI to every hit without one.

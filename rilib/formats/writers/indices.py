@@ -62,7 +62,7 @@ def in_text(text: str, index: Index) -> str:
 
 
 def _by_class(text: str, index: Index, *, shortest: int) -> str:
-    """In `SemiStdNP=1404/7/125 StdPolar=1750/12/40`, only the index's own class changes, and that for any phase."""
+    """Update `SemiStdNP=1404/7/125 StdPolar=1750/12/40`: only the index's own class changes, and `Any`."""
 
     def updated(found: re.Match[str]) -> str:
         prefix, typed = found.groups()

@@ -25,7 +25,7 @@ def write_ladder(ladder: Ladder, format: str, path: PathLike) -> list[Finding]:
 
 
 def _how_to_load_fames(ladder: Ladder) -> str:
-    """MS-DIAL counts 100 a carbon only for what it takes to be alkanes."""
+    """Explain how to load a FAME ladder, since MS-DIAL counts 100 a carbon only for what it takes to be alkanes."""
     message = "The file has only carbon numbers: in rilib, read it with " + parameter("scale", ladder.scale) + ". "
     if ladder.scale == "fame":
         message += (
@@ -40,7 +40,7 @@ def _how_to_load_fames(ladder: Ladder) -> str:
 
 
 def _amdis(ladder: Ladder) -> list[str]:
-    """Time, index, two match scores that AMDIS expects, and the name."""
+    """Write each marker's time, index, the two match scores that AMDIS expects, and its name."""
     return [
         f"{_digits(marker.rt_min, 3)} {_digits(marker.index, 1)} 100 999 {_name(ladder, marker)}"
         for marker in ladder.markers
@@ -55,7 +55,7 @@ def _msdial(ladder: Ladder) -> list[str]:
 
 
 def _gnps(ladder: Ladder) -> list[str]:
-    """Times in seconds."""
+    """Write each alkane's name, carbon number and time in seconds."""
     if ladder.scale != "alkane":
         raise InputError(f"GNPS takes every marker for an n-alkane, and this ladder is on the {ladder.scale} scale.")
     rows = zip(_carbons(ladder, "GNPS"), ladder.markers, strict=True)
@@ -79,7 +79,7 @@ def _name(ladder: Ladder, marker: Marker) -> str:
 
 
 def _digits(number: float, least: int) -> str:
-    """With the usual decimals, or with up to six where the number has more."""
+    """Write a number with at `least` so many decimals, and up to six if it has more."""
     return next((f"{number:.{n}f}" for n in range(least, 6) if abs(round(number, n) - number) < 1e-9), f"{number:.6f}")
 
 

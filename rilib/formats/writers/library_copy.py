@@ -43,7 +43,7 @@ class _Style(NamedTuple):
 
 
 def write_copy(original: Path, reading: Reading, copy: Path, indices: Mapping[int, Index], format: str) -> set[int]:
-    """`indices` go by the first line of their records. Returns the first lines of the records that have changed.
+    """Write the copy, and return which records changed. Records, as in `indices`, go by their first line.
 
     A record without an RI field gets one, as the file's others or else as `format` spells it.
     """
@@ -71,7 +71,7 @@ def write_copy(original: Path, reading: Reading, copy: Path, indices: Mapping[in
 
 
 def _style_of(records: Sequence[Record], first_line: str, format: str) -> _Style:
-    """The decimal mark is that of most RIs: a program that reads 986,12 may take 986.12 for 98612."""
+    """Find how a file writes RIs. Its decimal mark matters: a program that reads 986,12 may take 986.12 for 98612."""
     fields = [field for record in records for field in record.fields]
     key = next((field.key for field in fields if _is_index(field.key)), None)
     stated = [field.value for field in fields if _is_index(field.key) or field.value.startswith("RI:")]
@@ -145,7 +145,7 @@ def _is_key(typed: str, key: str) -> bool:
 
 
 def _insert(lines: list[str], last: Field, field: str, newline: str) -> None:
-    """Before the count of peaks, or after the last field. No line changes its place in the list."""
+    """Insert a field before the count of peaks, or after the last field, without moving any line in the list."""
     line = lines[last.line - 1]
     if msp.is_peak_count(last.key) or last.key.lower().startswith("comment"):  # a comment may run on
         lines[last.line - 1] = field + newline + line

@@ -6,7 +6,7 @@ INDEX_KEY = "RETENTION_INDEX"
 
 
 def record(entry: Entry) -> str:
-    """Readers expect a PEPMASS, which an EI spectrum does not have: it is the molecule's mass, or 0 if not known."""
+    """Write one record. Readers expect a PEPMASS, which EI spectra lack: it is the molecule's mass, or else 0."""
     fields = {
         "TITLE": entry.name,
         "NAME": entry.name,

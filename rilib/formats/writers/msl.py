@@ -9,7 +9,7 @@ _AMDIS_KEYS = ("RW", "RF", "RSN", "SOURCE")  # of a record's own fields; the oth
 
 
 def record(entry: Entry) -> str:
-    """AMDIS tells compounds apart by CASNO, so a derivative or a second peak gets an id instead of its parent's."""
+    """Write one record. AMDIS tells compounds apart by CASNO, so a derivative or second peak gets an id there."""
     own = entry.own
     others: dict[str, object] = {"QI": own.quantifier, "Synon": list(own.synonyms), **own.beside({})}
     identifiers = {"cas": None if entry.own_cas else entry.cas, "inchikey": entry.inchikey, "smiles": entry.smiles}
@@ -30,7 +30,7 @@ def record(entry: Entry) -> str:
 
 
 def _nominal(peaks: list[str]) -> list[tuple[int, int]]:
-    """A mass is rounded up from x.7, as GC-MS software does: hydrogen's excess puts large ions above x.5."""
+    """Round masses and scale to 999. As in GC-MS software, x.7 rounds up: hydrogen puts large ions above x.5."""
     summed: dict[int, float] = defaultdict(float)
     for peak in peaks:
         mass, _, height = peak.partition(":")

@@ -21,12 +21,12 @@ _OWN_KEY = re.compile(r"(?i)(?:name|retention_?(?:index|time)|formula|smiles|inc
 
 
 def plain(entry: Entry) -> str:
-    """The spelling that MS-DIAL, MZmine and matchms all accept."""
+    """Write a record in the spelling that MS-DIAL, MZmine and matchms all accept."""
     return _record(map(_for_msdial, _lines(_fields(entry, "msp"), entry)), entry.peaks)
 
 
 def nist(entry: Entry) -> str:
-    """Within Lib2NIST's limits. It takes the RI from between bars in the comment.
+    """Write a record within the limits of Lib2NIST, which takes the RI from between bars in the comment.
 
     NIST draws the structure that a record's identifiers name, so a derivative has its parent's only in the comment.
     """
@@ -56,7 +56,7 @@ def mzmine(entry: Entry) -> str:
 
 
 def matchms(entry: Entry) -> str:
-    """Every fact has a key of its own, and so becomes metadata."""
+    """Write a record in which every fact has a key of its own, and so becomes matchms's metadata."""
     said = entry.conditions | {"Comments": entry.own.comment, "placeholder_peak": None if entry.spectrum else "yes"}
     return _record(_lines(_fields(entry, "msp-matchms") | said, entry), entry.peaks)
 
@@ -109,14 +109,14 @@ def _lines(fields: Fields, entry: Entry) -> list[str]:
 
 
 def _for_msdial(line: str) -> str:
-    """In ASCII, and with nothing that looks like a key but the line's own."""
+    """Make a line safe for MS-DIAL: in ASCII, and with nothing that looks like a key but the line's own."""
     line = in_ascii(line)
     start = own.end() if (own := _OWN_KEY.match(line)) else 0
     return line[:start] + _LIKE_A_KEY.sub(r"\1 :", line[start:])
 
 
 def _strongest(peaks: list[str], most: int) -> list[str]:
-    """Lib2NIST also stops at an m/z below 1."""
+    """Keep the `most` intense peaks, and none below m/z 1, at which Lib2NIST stops."""
     peaks = [peak for peak in peaks if not peak.startswith(("0:", "0.", "."))] or peaks
     if len(peaks) <= most:
         return peaks

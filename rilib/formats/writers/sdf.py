@@ -34,7 +34,7 @@ def record(entry: Entry) -> str:
 
 
 def _inert(text: str) -> str:
-    """A space in front keeps a value from ending the record or starting a field."""
+    """Put a space before a value that would otherwise end the record or start a field."""
     return _LIKE_MARKUP.sub(" ", text)
 
 
