@@ -17,6 +17,7 @@ from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading
 from rilib.model.errors import Finding
 from rilib.model.message import parameter
 from rilib.model.options import ReadOptions, Unit
+from rilib.model.wording import first_few
 from rilib.retention.scales import SERIES
 
 _REGIMES = ("programmed", "isothermal")
@@ -94,7 +95,7 @@ def interpret(
     numeric = {field: typed[field] for field in NUMBER_FIELDS if field in typed}
     parsed = numbers.read_numbers(document, numeric, options, findings)
     for field, faults in _add_numbers(rows, parsed, document.scale).items():
-        findings += _report(document, rows, typed[field], faults)
+        findings += _mark_faults(document, rows, typed[field], faults)
     kind = _kind(rows, kind, timed="rt_min" in parsed)
     if "ri" in rows:
         _mark_fiehn(document, rows, typed["ri"], findings)
@@ -105,7 +106,7 @@ def interpret(
         unit, assumed = _time_unit(document, parsed, unit, options, findings)
         times = numbers.minutes(parsed["rt_min"], unit, optional=kind == "values")
         rows["rt_min"] = times.values
-        findings += _report(document, rows, typed["rt_min"], times.faults)
+        findings += _mark_faults(document, rows, typed["rt_min"], times.faults)
     if "rt2_s" in rows and headers.unit_of((columns or {}).get("rt2_s") or (columns or {}).get("rt_min", "")) == "min":
         rows["rt2_s"] *= 60
     if "scan" in rows:
@@ -165,7 +166,8 @@ def _unknown_origins(document: Document, rows: pd.DataFrame, cells: pd.Series) -
     unknown = [cell for cell in cells.dropna().unique() if words.plain(cell) and not terms.stated("origin", cell)]
     if not unknown:
         return []
-    message = f"These origins are not understood, so their RIs count as measured: {', '.join(map(repr, unknown[:5]))}."
+    listed = first_few(map(repr, unknown), 5)
+    message = f"These origins are not understood, so their RIs count as measured: {listed}."
     message += " Write estimated for an RI that was not measured."
     return [document.doubt("unknown_origin", message, line=int(rows["line"][cells == unknown[0]].iloc[0]))]
 
@@ -175,7 +177,7 @@ def _in_milliseconds(header: str, times: Numbers) -> bool:
     return headers.in_milliseconds(header) and bool((times.values > _LEAST_MILLISECONDS).mean() > 0.5)
 
 
-def _report(document: Document, rows: pd.DataFrame, cells: pd.Series, faults: list[Fault]) -> list[Finding]:
+def _mark_faults(document: Document, rows: pd.DataFrame, cells: pd.Series, faults: list[Fault]) -> list[Finding]:
     """Mark the rows of bad cells as bad or, if the job can do without that column, only warn of the cells."""
     if document.needs in (None, cells.name):
         _add_problems(rows, cells, faults)

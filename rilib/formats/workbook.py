@@ -32,7 +32,7 @@ def sheets(content: bytes, file: str) -> list[Sheet]:
 
     try:
         if content.startswith(b"PK"):
-            _require_modest(content, file)
+            _require_within_limits(content, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         return [
             Sheet(
@@ -53,7 +53,7 @@ def sheets(content: bytes, file: str) -> list[Sheet]:
         ) from error
 
 
-def _require_modest(content: bytes, file: str) -> None:
+def _require_within_limits(content: bytes, file: str) -> None:
     """Refuse an archive that unpacks to gigabytes, or in which one far-off cell makes a sheet of billions."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.infolist()

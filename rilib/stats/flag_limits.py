@@ -120,7 +120,7 @@ def changes(table: pd.DataFrame) -> list[Change]:
     successive = table.ffill().diff().where(table.notna()).abs()
     sd = MAD_TO_SD * np.nanmedian(successive) / 2**0.5
     limit = max(OUTLIER_SDS * sd * (1 + _FEW_BATCHES / (len(table) - 2)), LEAST_OUTLIER)  # (C.1)
-    return _within(_smoothed(table), 0, limit)
+    return _steps_within(_smoothed(table), 0, limit)
 
 
 def _smoothed(table: pd.DataFrame) -> pd.DataFrame:
@@ -129,7 +129,7 @@ def _smoothed(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(np.median([x[:-2], x[1:-1], x[2:]], axis=0), table.index, table.columns).where(table.notna())
 
 
-def _within(table: pd.DataFrame, start: int, limit: float) -> list[Change]:
+def _steps_within(table: pd.DataFrame, start: int, limit: float) -> list[Change]:
     """Find the largest step, if it passes the limit, and then the steps before and after it."""
     if len(table) < FEWEST_BATCHES:
         return []
@@ -144,7 +144,7 @@ def _within(table: pd.DataFrame, start: int, limit: float) -> list[Change]:
     if len(moved) < max(_FEWEST_MOVED, _SHARE_MOVED * len(step)):
         return []
     change = Change(start + split, moved, len(step))
-    return [*_within(before, start, limit), change, *_within(after, start + split, limit)]
+    return [*_steps_within(before, start, limit), change, *_steps_within(after, start + split, limit)]
 
 
 def _best_split(table: pd.DataFrame) -> int:

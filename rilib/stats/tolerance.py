@@ -50,6 +50,7 @@ _LAST_BITS = 1e-9  # keeps a ratio defined where all values are identical
 
 class Window(NamedTuple):
     """The constants of (7), as learnt from the library or assumed."""
+
     mean_error: float = BETWEEN_LABS  # E
     factor: float = NORMAL_95  # K
     is_assumed: bool = True  # whether these defaults have the larger part in it
@@ -66,8 +67,7 @@ def own_error(E: float | Floats, D: Floats, n: Floats) -> Floats:
 
 
 def share_to_hold(n: int) -> float:
-    """The share of n sources' or batches' values to hold: over 95%, as the worst so far is seldom the worst there is.
-    """
+    """The share to hold of n sources or batches: over 95%, as the worst so far is seldom the worst there is."""
     return float(COVERAGE + (1 - COVERAGE) / n**0.5)
 
 

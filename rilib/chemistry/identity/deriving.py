@@ -98,7 +98,7 @@ class Decided:
 
 
 @dataclass
-class _Known:
+class _Derivation:
     """What the steps of `derive` have found out about the labels and forms."""
 
     split_off: Collection[Label]
@@ -132,7 +132,9 @@ def derive(
             form_of[record].labels.append(name)
     if withdrawn := [label for label in labels if label.withdrawn]:
         place_withdrawn(substances, withdrawn, grouping.successors, splits)
-    known = _Known(split_off, grouping.tags, {each: replace(each, evidence=NO_EVIDENCE) for each in grouping.mistaken})
+    known = _Derivation(
+        split_off, grouping.tags, {each: replace(each, evidence=NO_EVIDENCE) for each in grouping.mistaken}
+    )
     for forms in substances:
         if any(label.evidence.has_identifiers for form in forms for label in form.labels):
             _read_peak_words([label for form in forms for label in form.members], known)
@@ -156,7 +158,7 @@ def analyte_name(compound: str, derivative: str | None, peak_label: str | None) 
     return compound + (f", {derivative}" if derivative else "") + (f" [{peak_label}]" if peak_label else "")
 
 
-def _read_peak_words(substance: Sequence[Label], known: _Known) -> None:
+def _read_peak_words(substance: Sequence[Label], known: _Derivation) -> None:
     """Read "glucose 2" as glucose's second peak where its identifiers have put it with "glucose" or "glucose 1".
 
     A word such as "dehydrated" sets it apart from any other name. A number need not: "PCB 1" is just 2-chlorobiphenyl.
@@ -172,7 +174,7 @@ def _read_peak_words(substance: Sequence[Label], known: _Known) -> None:
             known.read_as[label] = replace(label, name=replace(bare, peak_label=peak_label))
 
 
-def _add_if_new_name(found: Identities, forms: list[Form], known: _Known) -> bool:
+def _add_if_new_name(found: Identities, forms: list[Form], known: _Derivation) -> bool:
     """For speed, add at once a compound that is one new name and nothing else, as most are in a large import."""
     form, label = forms[0], forms[0].labels[0]
     is_bare = label.evidence is NO_EVIDENCE and not (label.source_id or any(label.numbers) or any(label.current))
@@ -188,7 +190,7 @@ def _add_if_new_name(found: Identities, forms: list[Form], known: _Known) -> boo
     return True
 
 
-def _number(staying: Sequence[Form], known: _Known, taken: Taken, *, for_release: bool) -> None:
+def _number(staying: Sequence[Form], known: _Derivation, taken: Taken, *, for_release: bool) -> None:
     """Give numbers to the forms and their analytes, including those that are merged into others."""
     forms = [(each, each is not form) for form in staying for each in (form, *form.merged)]
     groups = [Group(form.members, merged) for form, merged in forms]
@@ -209,7 +211,7 @@ def _number(staying: Sequence[Form], known: _Known, taken: Taken, *, for_release
         known.analytes.setdefault(form, []).append((peak, number, group.labels))
 
 
-def _add_substance(found: Identities, forms: list[Form], known: _Known) -> None:
+def _add_substance(found: Identities, forms: list[Form], known: _Derivation) -> None:
     """Add a compound for each form. The form without a configuration, if any, holds their shared consensus."""
     several = len(forms) > 1
     names = {form: _name(form, known, several=several) for form in forms}
@@ -243,7 +245,7 @@ def _add_substance(found: Identities, forms: list[Form], known: _Known) -> None:
 
 
 def _add_analytes(
-    found: Identities, form: Form, known: _Known, compound: Compound, pool_name: str, pool_ids: dict[_Peak, int]
+    found: Identities, form: Form, known: _Derivation, compound: Compound, pool_name: str, pool_ids: dict[_Peak, int]
 ) -> None:
     """Add an analyte for each derivative and peak that the form's labels name. "glucose 2" keeps that name."""
     analytes: dict[_Peak, Analyte] = {}
@@ -260,7 +262,7 @@ def _add_analytes(
     found.analytes += analytes.values()
 
 
-def _name(form: Form, known: _Known, *, several: bool) -> str:
+def _name(form: Form, known: _Derivation, *, several: bool) -> str:
     """Choose a form's name. If its substance has `several` forms, the name shows the configuration."""
     labels = known.read(form.labels)
     if stated := stated_name(known.rulings.get(form, {})):
@@ -272,7 +274,7 @@ def _name(form: Form, known: _Known, *, several: bool) -> str:
     return analyte_name(name, None, known.tags.get(form.labels[0]))
 
 
-def _facts(form: Form, known: _Known) -> dict[str, Any]:
+def _facts(form: Form, known: _Derivation) -> dict[str, Any]:
     """Choose a form's structure and CAS number: from its own labels, else from merged ones, else from withdrawn."""
     own = [label for label in form.labels if not label.withdrawn]
     for labels in (own, form.in_use, form.labels):
@@ -289,7 +291,7 @@ def _is_identified(form: Form, rulings: Rulings) -> bool:
     return "cas" in stated or "structure" in stated or is_identity(read_name(stated.get("name", "")).text)
 
 
-def _withhold_shared_keys(found: Identities, labels: Sequence[Label], known: _Known) -> None:
+def _withhold_shared_keys(found: Identities, labels: Sequence[Label], known: _Derivation) -> None:
     """Where compounds share an InChIKey or CAS number, remove it from all but one; naming.py says which."""
     stated = defaultdict(set)
     for statement in found.statements:

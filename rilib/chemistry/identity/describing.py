@@ -16,7 +16,7 @@ from rilib.chemistry.names.parsing import read_name
 from rilib.chemistry.structures.registry_numbers import connectivity
 from rilib.model.decisions import Description, Statement, StatementKind, Topic
 
-STRUCTURE_FACTS = ("inchi", "inchikey", "smiles", "formula", "exact_mass")
+STRUCTURE_FACTS = ("inchi", "inchikey", "smiles", "formula", "exact_mass")  # what a compound takes from a structure
 
 
 class Ruling(NamedTuple):
@@ -55,7 +55,7 @@ def apply_descriptions(
     for form, own in ruling.items():
         for meant, configurations in _meant_by(form, own, index):
             fitting = [each for each in meant if _may_join(each, form, own, forms, ruling, splits)]
-            _draw_in(fitting, form, configurations, forms)
+            _merge_into(fitting, form, configurations, forms)
     return ruling
 
 
@@ -160,7 +160,7 @@ def _may_join(
     return not (drawn and skeletons and drawn.isdisjoint(skeletons))
 
 
-def _draw_in(labels: Sequence[Label], form: Form, configurations: set[str], forms: Forms) -> None:
+def _merge_into(labels: Sequence[Label], form: Form, configurations: set[str], forms: Forms) -> None:
     """Merge the labels into the form. A label of the other enantiomer only joins the same substance.
 
     If the labels belong to several substances, those with identifiers of their own are left where they are.

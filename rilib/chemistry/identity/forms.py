@@ -38,12 +38,12 @@ class Sides:
     """The two sides of a curator's split. A label imported later goes to the side with its spelling or name."""
 
     def __init__(self, staying: Iterable[Label], leaving: Iterable[Label]) -> None:
-        stays, leaves = ({mark for label in side for mark in _marks(label)} for side in (staying, leaving))
+        stays, leaves = ({mark for label in side for mark in _recognised_by(label)} for side in (staying, leaving))
         self._leaves = dict.fromkeys(stays - leaves, False) | dict.fromkeys(leaves - stays, True)
 
     def leaves(self, label: Label) -> bool | None:
         """Whether the label is on the side that leaves; None if it is on neither side."""
-        return next((self._leaves[mark] for mark in _marks(label) if mark in self._leaves), None)
+        return next((self._leaves[mark] for mark in _recognised_by(label) if mark in self._leaves), None)
 
     def part(self, ones: Iterable[Label], others: Iterable[Label]) -> bool:
         """Whether the split puts one of `ones` and one of `others` on opposite sides."""
@@ -142,11 +142,11 @@ def forms_of(labels: list[Label]) -> list[Form]:
         return [Form(labels, "")]  # some sources drew one enantiomer, but none says that this matters
     forms: list[Form] = []
     for configuration in sorted(by_configuration, key=lambda each: (-len(each), each)):
-        forms = _with(forms, Form(by_configuration[configuration], configuration))
+        forms = _with_form(forms, Form(by_configuration[configuration], configuration))
     return forms
 
 
-def _with(forms: list[Form], new: Form) -> list[Form]:
+def _with_form(forms: list[Form], new: Form) -> list[Form]:
     """Add a form, joined with those that share a descriptor with it, unless the descriptors would contradict."""
     sharing = [form for form in forms if set(new.configuration) & set(form.configuration)]
     descriptors = {each for form in (new, *sharing) for each in form.configuration}
@@ -171,7 +171,7 @@ def _names(label: Label) -> list[tuple[str, str]]:
     return [(link, label.name.configuration) for link in name_links(label)]
 
 
-def _marks(label: Label) -> list[Hashable]:
+def _recognised_by(label: Label) -> list[Hashable]:
     """List the things by which a split recognises a label, the surest first: its id, its spelling, its name."""
     spelling = [("spelling", label.text.casefold())] if label.source_id is None else []
     return [label.id, *spelling, *_names(label), *name_links(label)]

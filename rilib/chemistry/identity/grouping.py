@@ -38,7 +38,9 @@ class Grouping:
     mistaken: set[Label] = field(default_factory=set)  # their table gives their identifier to another compound too
     tags: dict[Label, str] = field(default_factory=dict)  # "RI 2272", for an unknown whose name others have
     successors: dict[Label, Label] = field(default_factory=dict)  # for a withdrawn unknown, one in use of its peak
-    records: dict[Label, Label] = field(default_factory=dict)  # for a mere name, which is in no substance: see _records
+    records: dict[Label, Label] = field(
+        default_factory=dict
+    )  # for a mere name, which is in no substance: see _library_records
 
 
 @dataclass(slots=True, eq=False)
@@ -50,7 +52,7 @@ class _Group:
 def group_labels(every: Sequence[Label], values_of: ValuesOf, decided: Collection[int]) -> Grouping:
     """Group the labels in use into substances. `decided` has the ids of the labels that decisions name."""
     labels = [label for label in every if not label.withdrawn and label.source_id is None]
-    records = _records(labels, values_of)
+    records = _library_records(labels, values_of)
     labels = [label for label in labels if label not in records]
     identified = [label for label in labels if label.evidence is not NO_EVIDENCE]
     rounds = {
@@ -60,7 +62,7 @@ def group_labels(every: Sequence[Label], values_of: ValuesOf, decided: Collectio
         "": _sharing(identified, _dictionary_links),  # too unsure for a contradiction to be called a conflict
     }
     meeting = [sharing for sets in rounds.values() for sharing in sets]
-    listings = _listings(meeting, values_of)
+    listings = _traits_from_tables(meeting, values_of)
     groups = {
         label: _Group([label], traits_of(label) | listings.get(label.name.key, frozenset()))
         for label in dict.fromkeys(label for sharing in meeting for label in sharing)
@@ -90,7 +92,7 @@ def name_links(label: Label) -> list[str]:
     return [*links, evidence.known] if evidence.known else links
 
 
-def _records(labels: Sequence[Label], values_of: ValuesOf) -> dict[Label, Label]:
+def _library_records(labels: Sequence[Label], values_of: ValuesOf) -> dict[Label, Label]:
     """Match each label that is only a name to the spectral library's record of that name, if the record says more.
 
     A run's peak table has "glycine", and the library that named the peak has "glycine" with the derivative 3 TMS.
@@ -127,7 +129,7 @@ def _sharing(labels: Iterable[Label], links: Callable[[Label], Iterable[str]]) -
     return [by_link[link] for link in sorted(link for link, sharing in by_link.items() if len(sharing) > 1)]
 
 
-def _listings(meeting: Sequence[list[Label]], values_of: ValuesOf) -> dict[str, Traits]:
+def _traits_from_tables(meeting: Sequence[list[Label]], values_of: ValuesOf) -> dict[str, Traits]:
     """Give each name traits that keep it apart from other names that the same table lists as separate peaks.
 
     Two names in one table can still be one compound: at the very same RI, if they differ only as "glucose 1" and

@@ -7,6 +7,7 @@ Each InChI, SMILES, InChIKey or CAS number makes a *claim* about the structure, 
 import re
 from dataclasses import dataclass, replace
 
+from rilib.chemistry.identity.describing import STRUCTURE_FACTS
 from rilib.chemistry.identity.labels import FILLER, Evidence, Label
 from rilib.chemistry.names.derivatives import derivative_of
 from rilib.chemistry.names.isomers import enantiomer_descriptors
@@ -31,7 +32,6 @@ from rilib.chemistry.structures.trusted import (
 )
 
 _QUOTED_LENGTH = 60  # characters of an unreadable structure that a message shows
-_FACTS = ("inchi", "inchikey", "smiles", "formula", "exact_mass")
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,176 @@ class Claim:
     by: str  # the identifier, as a message names it
     structure: Structure
     given: bool  # drawn by the source; the dictionary's stereochemistry is less sure
+
+
+def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
+    """Find what a label establishes. `records` are the dictionary's for its spellings, CAS numbers and InChIKey."""
+    evidence = Evidence()
+    evidence.cas, faults = parse_cas(label.cas)
+    evidence.faults = [("bad_cas", f"{fault} It was not used.") for fault in faults]
+    claims = _read_structures(label, evidence)
+    claims += _read_inchikey(label, evidence, claims, records)
+    claims += _read_cas_numbers(label, evidence, claims, records)
+    evidence.nameless = not is_identity(label.name.text)
+    entry = None if evidence.nameless else by_name(label.name, spellings, records)
+    evidence.conflict = evidence.conflict or contradiction(label, evidence, claims, entry)
+    if evidence.conflict:
+        return Evidence(conflict=evidence.conflict, faults=evidence.faults)
+    if entry and label.name.key in well_known():  # the name tells the isomer better than a general CAS number does
+        claims = [
+            each
+            if each.given or is_isomer_of_row(each.structure, label.name.key)
+            else replace(each, structure=entry.structure)
+            for each in claims
+        ]
+    if claims:
+        _take_claims(evidence, claims)
+    if entry and _fits(entry.structure, label, evidence):
+        _take_entry(evidence, entry)
+    evidence.confirmed = _is_confirmed(label, evidence, entry, records)
+    evidence.known = _well_known_by_cas(label, evidence)
+    _fill_gaps(evidence, label)
+    if label.is_unnamed and claims:
+        evidence.called = common_name(claims[0].structure, evidence.cas, records)
+    return evidence
+
+
+def _read_structures(label: Label, evidence: Evidence) -> list[Claim]:
+    """Make a claim of the source's InChI and SMILES. Their keys, or that they are unreadable, go into `evidence`."""
+    claims = []
+    for kind, text in label.structures.items():
+        if " " not in text and (structure := read_structure(text, derivatised=bool(label.derivative))):
+            claims.append(Claim(f"the {kind}", structure, given=True))
+            evidence.aliases += filter(None, [inchikey_of(text)])
+        else:
+            fault = f"The {kind} {text[:_QUOTED_LENGTH]} cannot be read, and was not used."
+            evidence.faults.append(("bad_structure", fault))
+    return claims
+
+
+def _read_inchikey(label: Label, evidence: Evidence, drawn: list[Claim], records: Records) -> list[Claim]:
+    """Make a claim of the InChIKey if its structure is known. If not, keep it, or check it against `drawn`."""
+    key, typed = label.inchikey, label.typed.inchikey
+    if not key:
+        if typed and not FILLER.fullmatch(typed):
+            evidence.faults.append(("bad_structure", f"{typed} is not an InChIKey, and was not used."))
+        return []
+    claims = []
+    record = by_inchikey(key, records)
+    structure = record and read_structure(record.inchi, derivatised=bool(label.derivative))
+    if structure := structure or isomer_with_key(key, label.name.key):
+        claims.append(Claim(f"InChIKey {key}", structure, given=not drawn))
+    elif not drawn:
+        evidence.keys, evidence.facts = [key], {"inchikey": key}
+    elif not label.derivative:
+        first = drawn[0]
+        fitting = [*evidence.aliases, first.structure.inchikey, *first.structure.skeletons]
+        if connectivity(key) not in map(connectivity, fitting):
+            evidence.conflict = f"InChIKey {key} is not the key of {first.by} ({first.structure.inchikey})"
+    evidence.aliases.append(key)
+    return claims
+
+
+def _read_cas_numbers(label: Label, evidence: Evidence, drawn: list[Claim], records: Records) -> list[Claim]:
+    """Make a claim of each CAS number that the dictionary knows. One that `drawn` overrules is only noted."""
+    claims = []
+    for number in evidence.cas:
+        if not (structure := by_cas(number, records, derivatised=bool(label.derivative))):
+            continue
+        if (
+            number in well_known_cas()
+            or not overrules(drawn, structure)
+            or _is_borne_out(number, structure, label, drawn, records)
+        ):
+            claims.append(Claim(f"CAS {number}", structure, given=False))
+        else:
+            doubt = (
+                f"The offline dictionary has another structure for CAS {number} ({structure.smiles}). "
+                "The one that is given was used. Check both."
+            )
+            evidence.faults.append(("dictionary_differs", doubt))
+    return claims
+
+
+def _is_borne_out(number: str, structure: Structure, label: Label, drawn: list[Claim], records: Records) -> bool:
+    """Whether the dictionary's record stands against the drawn structure: it has the name, and another formula."""
+    return structure.formula != drawn[0].structure.formula and is_named_by(number, label.name, records)
+
+
+def _fits(structure: Structure, label: Label, evidence: Evidence) -> bool:
+    """Whether a structure that was found by name agrees with all else that is known."""
+    stated = evidence.skeletons or [connectivity(key) for key in evidence.keys if not label.derivative]
+    if stated and _connectivities(structure).isdisjoint(stated):
+        return False
+    return formula_fits(structure, label) and isotopes_fit(structure, label)
+
+
+def _connectivities(structure: Structure) -> set[str]:
+    return {*structure.skeletons, connectivity(structure.inchikey)}
+
+
+def _is_confirmed(label: Label, evidence: Evidence, entry: Entry | None, records: Records) -> bool:
+    """Whether the dictionary has the label's name for the very structure or CAS number that the source gives."""
+    if entry and (entry.cas in evidence.cas or not set(entry.structure.keys).isdisjoint(evidence.keys)):
+        return True
+    named = (record for number in evidence.cas for record in records.get(number, ()) if record.cas == number)
+    return any(read_name(text).key == label.name.key for record in named for text in record.names[:MAIN_NAMES])
+
+
+def _take_claims(evidence: Evidence, claims: list[Claim]) -> None:
+    """Keep the most telling claim: the source's own structure first, then a specific isomer, then an enantiomer."""
+    best = max(claims, key=lambda claim: (claim.given, bool(claim.structure.keys), bool(claim.structure.configuration)))
+    structure = best.structure
+    evidence.skeletons = list(structure.skeletons)
+    evidence.simple, evidence.configuration = structure.simple, structure.configuration
+    evidence.facts = {name: getattr(structure, name) for name in STRUCTURE_FACTS}
+    evidence.looked_up = not best.given
+    if best.given:
+        evidence.keys, evidence.shape = list(structure.keys), structure.shape
+    else:
+        evidence.hints += structure.keys
+
+
+def _take_entry(evidence: Evidence, entry: Entry) -> None:
+    """Fill in what the label's own identifiers leave open from the dictionary's entry for its name.
+
+    An InChIKey that stands alone and is not of this structure is a derivative's own, and says nothing of the compound.
+    """
+    bare_keys = [] if evidence.skeletons else evidence.keys
+    if bare_keys and _connectivities(entry.structure).isdisjoint(map(connectivity, bare_keys)):
+        evidence.facts = {}
+    elif evidence.has_identifiers:
+        if entry.cas and not evidence.cas and entry.structure.inchikey == evidence.facts.get("inchikey"):
+            evidence.facts["cas"] = entry.cas
+        return
+    evidence.simple = entry.structure.simple
+    evidence.hints += [*entry.structure.keys, *filter(None, [entry.cas])]
+    if not evidence.facts:
+        evidence.facts = {name: getattr(entry.structure, name) for name in STRUCTURE_FACTS} | {"cas": entry.cas}
+        evidence.looked_up = True
+        evidence.skeletons = list(entry.structure.skeletons) if entry.sure else []
+
+
+def _well_known_by_cas(label: Label, evidence: Evidence) -> str | None:
+    """Find the one well-known compound that the label's CAS numbers mean, unless its name is itself well known."""
+    keys = {well_known_cas()[number] for number in evidence.cas if number in well_known_cas()}
+    return keys.pop() if len(keys) == 1 and label.name.key not in well_known() else None
+
+
+def _fill_gaps(evidence: Evidence, label: Label) -> None:
+    """Add the formula and a well-known compound's CAS number where no structure has given them."""
+    known = well_known().get(evidence.known or label.name.key)
+    is_enantiomer = evidence.configuration or enantiomer_descriptors(label.name.configuration)
+    if known and known.cas and not evidence.facts.get("cas") and not is_enantiomer:
+        evidence.facts["cas"] = known.cas[0]
+    if known:
+        formula = known.formula
+    elif label.typed.formula and not label.derivative:  # beside a derivative, it may not be the compound's own
+        formula = label.typed.formula.replace(" ", "")
+    else:
+        return
+    if "formula" not in evidence.facts and (mass := mass_of(formula)):
+        evidence.facts |= {"formula": formula, "exact_mass": mass}
 
 
 def contradiction(label: Label, evidence: Evidence, claims: list[Claim], entry: Entry | None) -> str | None:
@@ -156,174 +326,3 @@ def _told_apart(one: Structure, other: Structure) -> str:
 def _same_carbons(one: str, other: str) -> bool:
     """Whether two formulas have as many carbons. The rest may differ, as for a salt, a hydrate or an ion."""
     return len({found[1] for formula in (one, other) if (found := re.match(r"C(\d+)", formula))}) < 2
-
-
-def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
-    """Find what a label establishes. `records` are the dictionary's for its spellings, CAS numbers and InChIKey."""
-    evidence = Evidence()
-    evidence.cas, faults = parse_cas(label.cas)
-    evidence.faults = [("bad_cas", f"{fault} It was not used.") for fault in faults]
-    claims = _read_structures(label, evidence)
-    claims += _read_inchikey(label, evidence, claims, records)
-    claims += _read_cas_numbers(label, evidence, claims, records)
-    evidence.nameless = not is_identity(label.name.text)
-    entry = None if evidence.nameless else by_name(label.name, spellings, records)
-    evidence.conflict = evidence.conflict or contradiction(label, evidence, claims, entry)
-    if evidence.conflict:
-        return Evidence(conflict=evidence.conflict, faults=evidence.faults)
-    if entry and label.name.key in well_known():  # the name tells the isomer better than a general CAS number does
-        claims = [
-            each
-            if each.given or is_isomer_of_row(each.structure, label.name.key)
-            else replace(each, structure=entry.structure)
-            for each in claims
-        ]
-    if claims:
-        _take_claims(evidence, claims)
-    if entry and _fits(entry.structure, label, evidence):
-        _take_entry(evidence, entry)
-    evidence.confirmed = _is_confirmed(label, evidence, entry, records)
-    evidence.known = _well_known_by_cas(label, evidence)
-    _fill_gaps(evidence, label)
-    if label.is_unnamed and claims:
-        evidence.called = common_name(claims[0].structure, evidence.cas, records)
-    return evidence
-
-
-def _read_structures(label: Label, evidence: Evidence) -> list[Claim]:
-    """Make a claim of the source's InChI and SMILES. Their keys, or that they are unreadable, go into `evidence`."""
-    claims = []
-    for kind, text in label.structures.items():
-        if " " not in text and (structure := read_structure(text, derivatised=bool(label.derivative))):
-            claims.append(Claim(f"the {kind}", structure, given=True))
-            evidence.aliases += filter(None, [inchikey_of(text)])
-        else:
-            fault = f"The {kind} {text[:_QUOTED_LENGTH]} cannot be read, and was not used."
-            evidence.faults.append(("bad_structure", fault))
-    return claims
-
-
-def _read_inchikey(label: Label, evidence: Evidence, drawn: list[Claim], records: Records) -> list[Claim]:
-    """Make a claim of the InChIKey if its structure is known. If not, keep the bare key, or check it against `drawn`.
-    """
-    key, typed = label.inchikey, label.typed.inchikey
-    if not key:
-        if typed and not FILLER.fullmatch(typed):
-            evidence.faults.append(("bad_structure", f"{typed} is not an InChIKey, and was not used."))
-        return []
-    claims = []
-    record = by_inchikey(key, records)
-    structure = record and read_structure(record.inchi, derivatised=bool(label.derivative))
-    if structure := structure or isomer_with_key(key, label.name.key):
-        claims.append(Claim(f"InChIKey {key}", structure, given=not drawn))
-    elif not drawn:
-        evidence.keys, evidence.facts = [key], {"inchikey": key}
-    elif not label.derivative:
-        first = drawn[0]
-        fitting = [*evidence.aliases, first.structure.inchikey, *first.structure.skeletons]
-        if connectivity(key) not in map(connectivity, fitting):
-            evidence.conflict = f"InChIKey {key} is not the key of {first.by} ({first.structure.inchikey})"
-    evidence.aliases.append(key)
-    return claims
-
-
-def _read_cas_numbers(label: Label, evidence: Evidence, drawn: list[Claim], records: Records) -> list[Claim]:
-    """Make a claim of each CAS number that the dictionary knows. One that `drawn` overrules is only noted."""
-    claims = []
-    for number in evidence.cas:
-        if not (structure := by_cas(number, records, derivatised=bool(label.derivative))):
-            continue
-        if (
-            number in well_known_cas()
-            or not overrules(drawn, structure)
-            or _is_borne_out(number, structure, label, drawn, records)
-        ):
-            claims.append(Claim(f"CAS {number}", structure, given=False))
-        else:
-            doubt = (
-                f"The offline dictionary has another structure for CAS {number} ({structure.smiles}). "
-                "The one that is given was used. Check both."
-            )
-            evidence.faults.append(("dictionary_differs", doubt))
-    return claims
-
-
-def _is_borne_out(number: str, structure: Structure, label: Label, drawn: list[Claim], records: Records) -> bool:
-    """Whether the dictionary's record stands against the drawn structure: it has the name, and another formula."""
-    return structure.formula != drawn[0].structure.formula and is_named_by(number, label.name, records)
-
-
-def _fits(structure: Structure, label: Label, evidence: Evidence) -> bool:
-    """Whether a structure that was found by name agrees with all else that is known."""
-    stated = evidence.skeletons or [connectivity(key) for key in evidence.keys if not label.derivative]
-    if stated and _connectivities(structure).isdisjoint(stated):
-        return False
-    return formula_fits(structure, label) and isotopes_fit(structure, label)
-
-
-def _connectivities(structure: Structure) -> set[str]:
-    return {*structure.skeletons, connectivity(structure.inchikey)}
-
-
-def _is_confirmed(label: Label, evidence: Evidence, entry: Entry | None, records: Records) -> bool:
-    """Whether the dictionary has the label's name for the very structure or CAS number that the source gives."""
-    if entry and (entry.cas in evidence.cas or not set(entry.structure.keys).isdisjoint(evidence.keys)):
-        return True
-    named = (record for number in evidence.cas for record in records.get(number, ()) if record.cas == number)
-    return any(read_name(text).key == label.name.key for record in named for text in record.names[:MAIN_NAMES])
-
-
-def _take_claims(evidence: Evidence, claims: list[Claim]) -> None:
-    """Keep the most telling claim: the source's own structure first, then a specific isomer, then an enantiomer."""
-    best = max(claims, key=lambda claim: (claim.given, bool(claim.structure.keys), bool(claim.structure.configuration)))
-    structure = best.structure
-    evidence.skeletons = list(structure.skeletons)
-    evidence.simple, evidence.configuration = structure.simple, structure.configuration
-    evidence.facts = {name: getattr(structure, name) for name in _FACTS}
-    evidence.looked_up = not best.given
-    if best.given:
-        evidence.keys, evidence.shape = list(structure.keys), structure.shape
-    else:
-        evidence.hints += structure.keys
-
-
-def _take_entry(evidence: Evidence, entry: Entry) -> None:
-    """Fill in what the label's own identifiers leave open from the dictionary's entry for its name.
-
-    An InChIKey that stands alone and is not of this structure is a derivative's own, and says nothing of the compound.
-    """
-    bare_keys = [] if evidence.skeletons else evidence.keys
-    if bare_keys and _connectivities(entry.structure).isdisjoint(map(connectivity, bare_keys)):
-        evidence.facts = {}
-    elif evidence.has_identifiers:
-        if entry.cas and not evidence.cas and entry.structure.inchikey == evidence.facts.get("inchikey"):
-            evidence.facts["cas"] = entry.cas
-        return
-    evidence.simple = entry.structure.simple
-    evidence.hints += [*entry.structure.keys, *filter(None, [entry.cas])]
-    if not evidence.facts:
-        evidence.facts = {name: getattr(entry.structure, name) for name in _FACTS} | {"cas": entry.cas}
-        evidence.looked_up = True
-        evidence.skeletons = list(entry.structure.skeletons) if entry.sure else []
-
-
-def _well_known_by_cas(label: Label, evidence: Evidence) -> str | None:
-    """Find the one well-known compound that the label's CAS numbers mean, unless its name is itself well known."""
-    keys = {well_known_cas()[number] for number in evidence.cas if number in well_known_cas()}
-    return keys.pop() if len(keys) == 1 and label.name.key not in well_known() else None
-
-
-def _fill_gaps(evidence: Evidence, label: Label) -> None:
-    """Add the formula and a well-known compound's CAS number where no structure has given them."""
-    known = well_known().get(evidence.known or label.name.key)
-    is_enantiomer = evidence.configuration or enantiomer_descriptors(label.name.configuration)
-    if known and known.cas and not evidence.facts.get("cas") and not is_enantiomer:
-        evidence.facts["cas"] = known.cas[0]
-    if known:
-        formula = known.formula
-    elif label.typed.formula and not label.derivative:  # beside a derivative, it may not be the compound's own
-        formula = label.typed.formula.replace(" ", "")
-    else:
-        return
-    if "formula" not in evidence.facts and (mass := mass_of(formula)):
-        evidence.facts |= {"formula": formula, "exact_mass": mass}

@@ -103,7 +103,7 @@ class Label:
     evidence: Evidence = NO_EVIDENCE
     source_id: int | None = None  # set if it is no identity, and so means something within that source only
     withdrawn: bool = False
-    numbers: Numbers = _UNNUMBERED  # those that it got, and keeps; see numbering.py
+    numbers: Numbers = _UNNUMBERED  # those that it got, and keeps; see give_numbers
     current: Numbers = _UNNUMBERED  # of the compound in use and the analyte that it belongs to, as stored
 
     @property

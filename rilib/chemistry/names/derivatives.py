@@ -11,6 +11,17 @@ _GROUPS = {
     "PFP": "pfp",
     "HFB": "hfb",
 }
+# What one group adds to a molecule, net of the hydrogen or oxygen that it replaces.
+ADDED_ATOMS = {
+    "TMS": {"C": 3, "H": 8, "Si": 1},
+    "TBDMS": {"C": 6, "H": 14, "Si": 1},
+    "MEOX": {"C": 1, "H": 3, "N": 1},
+    "PFBO": {"C": 7, "H": 2, "F": 5, "N": 1},
+    "TFA": {"C": 2, "F": 3, "O": 1, "H": -1},
+    "PFP": {"C": 3, "F": 5, "O": 1, "H": -1},
+    "HFB": {"C": 4, "F": 7, "O": 1, "H": -1},
+}
+_COUNTED_GROUP = re.compile(rf"(\d+) ({'|'.join(_GROUPS)})\b")
 _MULTIPLIERS = {"mono": 1, "di": 2, "bis": 2, "tri": 3, "tris": 3, "tetra": 4, "tetrakis": 4, "penta": 5, "pentakis": 5}
 _MULTIPLIERS |= {"hexa": 6, "hexakis": 6, "hepta": 7, "heptakis": 7, "octa": 8, "octakis": 8}
 _ANY_GROUP = "|".join(_GROUPS.values())
@@ -80,6 +91,13 @@ def derivative_of(text: str) -> str | None:
         return None
     counted = _counted(text)
     return (text.lower() if counted is None else counted) or None
+
+
+def group_counts(derivative: str) -> dict[str, int] | None:
+    """Count the groups of a derivative such as "1 MEOX 5 TMS"; None if a group or its count is not known."""
+    if _COUNTED_GROUP.sub("", derivative).strip():
+        return None
+    return {group: int(count) for count, group in _COUNTED_GROUP.findall(derivative)}
 
 
 def peak_label_of(text: str) -> str | None:

@@ -144,6 +144,36 @@ _PREFIX_WITHOUT_DASH = re.compile(r"^(?:(trans)(?=[bcfglnpv][a-z]{5})|la?evo-?(?
 _TOKEN = re.compile(r"[a-z]+|\d+|[^\W\d_]|['+/]")
 
 
+def name_key(tidied: str) -> tuple[str, str]:
+    """Return the key of a tidied name, which both enantiomers share, and its configuration.
+
+    Libraries store keys. Any E/Z or cis/trans descriptors come first, before a colon: "z:3,hexenol".
+    """
+    text, words = _usual_prefixes(_without_accents(tidied.lower()))
+    as_split = text
+    configuration = geometry = ""
+    if not _CONFIGURATION_WORDS.isdisjoint(words) or "-)" in text or "-.)" in text or "±" in text:
+        text, configuration = split_configuration(text)
+    if "-" in text and _INNER_LOCANT.search(text):
+        text = _locants_in_front(text)
+    if not _POSITION_WORDS.isdisjoint(words):
+        text = numbered_positions(text)
+    if not _GEOMETRY_WORDS.isdisjoint(words):
+        text, geometry = _split_geometry(text)
+    text = usual_words(text)
+    if text != as_split:
+        words = _TOKEN.findall(text)
+    return _shortened(geometry + _joined(words) or tidied), configuration
+
+
+def lacks_locant(key: str, text: str) -> bool:
+    """Whether a name fits several positional isomers. By custom, hexanol is 1-hexanol and needs none."""
+    text = re.sub(r"^([a-z]+yl)-?(?=\S+ate$)", r"\1 ", text.lower())  # an ester that is typed as one word
+    if not text.endswith(_OF_SEVERAL_WORDS):
+        text = text.replace(" ", "")
+    return any(not found["placed"] for found in (*_NEEDS_ITS_OWN.finditer(key), *_SUBSTITUTED.finditer(text)))
+
+
 def usual_words(text: str) -> str:
     """Replace words that have several forms by the usual one, in a tidied lower-case name."""
     if "ate" in text or "acid" in text:
@@ -154,7 +184,7 @@ def usual_words(text: str) -> str:
         text = re.sub(rf"(?<![\d,])1-(?={CHAIN}an(?:ol|al|ethiol)$)", "", text)
     if "epi" in text:
         text = _epi_first(text.lstrip("-"))
-    return _VARIANT.sub(_usual_spelling, text)
+    return _VARIANT.sub(lambda found: _VARIANTS[found[0]], text)
 
 
 def _usual_acids_and_esters(text: str) -> str:
@@ -184,10 +214,6 @@ def _epi_first(text: str) -> str:
     return f"{epi}-{greek}{text[prefixes.end() :]}"
 
 
-def _usual_spelling(found: re.Match[str]) -> str:
-    return _VARIANTS[found[0]]
-
-
 def numbered_positions(text: str) -> str:
     """Write p-ethylphenol as 4-ethylphenol, and α-naphthol as 1-naphthol, in a tidied lower-case name."""
     text = _ON_BENZENE.sub(lambda found: _NUMBERS[found[1] or found[3]] + ("'-" if found[2] else "-"), text)
@@ -196,36 +222,6 @@ def numbered_positions(text: str) -> str:
     if text.endswith("acetophenone"):  # only 2 can also be on the side chain
         text = re.sub(r"(?<=[3-6])'", "", text)
     return re.sub(r"\bp-+(?=menth)", "", text)  # a menthane is para unless it says otherwise
-
-
-def lacks_locant(key: str, text: str) -> bool:
-    """Whether a name fits several positional isomers. By custom, hexanol is 1-hexanol and needs none."""
-    text = re.sub(r"^([a-z]+yl)-?(?=\S+ate$)", r"\1 ", text.lower())  # an ester that is typed as one word
-    if not text.endswith(_OF_SEVERAL_WORDS):
-        text = text.replace(" ", "")
-    return any(not found["placed"] for found in (*_NEEDS_ITS_OWN.finditer(key), *_SUBSTITUTED.finditer(text)))
-
-
-def name_key(tidied: str) -> tuple[str, str]:
-    """Return the key of a tidied name, which both enantiomers share, and its configuration.
-
-    Libraries store keys. Any E/Z or cis/trans descriptors come first, before a colon: "z:3,hexenol".
-    """
-    text, words = _usual_prefixes(_without_accents(tidied.lower()))
-    as_split = text
-    configuration = geometry = ""
-    if not _CONFIGURATION_WORDS.isdisjoint(words) or "-)" in text or "-.)" in text or "±" in text:
-        text, configuration = split_configuration(text)
-    if "-" in text and _INNER_LOCANT.search(text):
-        text = _locants_in_front(text)
-    if not _POSITION_WORDS.isdisjoint(words):
-        text = numbered_positions(text)
-    if not _GEOMETRY_WORDS.isdisjoint(words):
-        text, geometry = _split_geometry(text)
-    text = usual_words(text)
-    if text != as_split:
-        words = _TOKEN.findall(text)
-    return _shortened(geometry + _joined(words) or tidied), configuration
 
 
 def _without_accents(text: str) -> str:

@@ -5,6 +5,7 @@ import re
 from rdkit import Chem, rdBase
 from rdkit.Chem import rdFingerprintGenerator, rdMolDescriptors
 
+from rilib.chemistry.names.derivatives import ADDED_ATOMS, group_counts
 from rilib.chemistry.structures.molecules import Mol
 from rilib.model.records import FINGERPRINT_BITS, Descriptors
 
@@ -46,18 +47,8 @@ _GROUPS = {
     "other S": "[#16;!X2]",
     **{element: f"[{element}]" for element in ("F", "Cl", "Br", "I", "Si", "P")},
 }
-# What one group of a derivative adds, net of the hydrogen or oxygen that it replaces: atoms, and rings.
-_DERIVATIVES = {
-    "TMS": ({"C": 3, "H": 8, "Si": 1}, 0),
-    "TBDMS": ({"C": 6, "H": 14, "Si": 1}, 0),
-    "MEOX": ({"C": 1, "H": 3, "N": 1}, 0),
-    "PFBO": ({"C": 7, "H": 2, "F": 5, "N": 1}, 1),
-    "TFA": ({"C": 2, "H": -1, "F": 3, "O": 1}, 0),
-    "PFP": ({"C": 3, "H": -1, "F": 5, "O": 1}, 0),
-    "HFB": ({"C": 4, "H": -1, "F": 7, "O": 1}, 0),
-}
+_ADDED_RINGS = {"PFBO": 1}
 _OXIMES = ("MEOX", "PFBO")
-_COUNTED_GROUP = re.compile(rf"(\d+) ({'|'.join(_DERIVATIVES)})\b")
 
 _ATOM_TYPE_PATTERNS = [Chem.MolFromSmarts(smarts) for smarts in _ATOM_TYPES]
 _GROUP_PATTERNS = [Chem.MolFromSmarts(smarts) for smarts in _GROUPS.values()]
@@ -75,12 +66,12 @@ def describe(smiles: str, derivative: str | None = None) -> Descriptors | None:
         mol = drawn and Chem.MolFromSmiles(Chem.MolToSmiles(drawn, isomericSmiles=False))
     if mol is None or len(Chem.GetMolFrags(mol)) != 1 or Chem.GetFormalCharge(mol):
         return None
-    atoms = _atoms(mol)
-    if "C" not in atoms or not atoms.keys() <= _VOLUMES.keys() or _COUNTED_GROUP.sub("", derivative or "").strip():
+    atoms, added = _atoms(mol), group_counts(derivative or "")
+    if "C" not in atoms or not atoms.keys() <= _VOLUMES.keys() or added is None:
         return None
-    added = {group: int(count) for count, group in _COUNTED_GROUP.findall(derivative or "")}
     rings = mol.GetNumBonds() - mol.GetNumAtoms() + 1
-    volume = _volume(atoms, rings) + _BOND + sum(count * _volume(*_DERIVATIVES[each]) for each, count in added.items())
+    of_groups = sum(count * _volume(ADDED_ATOMS[each], _ADDED_RINGS.get(each, 0)) for each, count in added.items())
+    volume = _volume(atoms, rings) + _BOND + of_groups
     return Descriptors(
         connectivity=f"{Chem.MolToSmiles(mol)} {derivative or ''}".strip(),
         alkane_ri=round(_alkane_ri(volume), 2),
@@ -131,7 +122,7 @@ def _derivative_counts(mol: Mol, added: dict[str, int]) -> list[int]:
     """Count each kind of derivative group, the OH, SH and NH left free, and the nitrogens with a second group."""
     on_donors = sum(count for group, count in added.items() if group not in _OXIMES)
     left_free = len(mol.GetSubstructMatches(_DONOR)) - on_donors if added else 0
-    return [*(added.get(group, 0) for group in _DERIVATIVES), max(left_free, 0), max(-left_free, 0)]
+    return [*(added.get(group, 0) for group in ADDED_ATOMS), max(left_free, 0), max(-left_free, 0)]
 
 
 def _fingerprint(mol: Mol) -> str:

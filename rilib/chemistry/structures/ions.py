@@ -1,22 +1,15 @@
 """The accurate masses at which an analyte's molecular ion may be reported."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
+from rilib.chemistry.names.derivatives import ADDED_ATOMS, group_counts
+
 # Monoisotopic masses, in Da.
-_H, _C, _N, _O, _F, _SI = 1.00782503207, 12.0, 14.0030740048, 15.99491461956, 18.99840322, 27.9769265325
+_H, _C = 1.00782503207, 12.0
+_MASSES = {"H": _H, "C": _C, "N": 14.0030740048, "O": 15.99491461956, "F": 18.99840322, "Si": 27.9769265325}
 _ELECTRON = 0.00054858
-_ADDED = {  # by one group, net of the hydrogen or oxygen that it replaces
-    "TMS": 3 * _C + 8 * _H + _SI,
-    "TBDMS": 6 * _C + 14 * _H + _SI,
-    "MEOX": _C + 3 * _H + _N,
-    "PFBO": 7 * _C + 2 * _H + 5 * _F + _N,
-    "TFA": 2 * _C + 3 * _F + _O - _H,
-    "PFP": 3 * _C + 5 * _F + _O - _H,
-    "HFB": 4 * _C + 7 * _F + _O - _H,
-}
+_ADDED = {group: sum(n * _MASSES[element] for element, n in atoms.items()) for group, atoms in ADDED_ATOMS.items()}
 _IONS = {  # the change in mass, and the group without which the ion is not expected
     "M+": (-_ELECTRON, ""),
     "M": (0.0, ""),
@@ -24,14 +17,12 @@ _IONS = {  # the change in mass, and the group without which the ion is not expe
     "[M-CH3]+": (-_C - 3 * _H - _ELECTRON, "TMS"),
     "[M-C4H9]+": (-4 * _C - 9 * _H - _ELECTRON, "TBDMS"),
 }
-_GROUP = re.compile(rf"(\d+) ({'|'.join(_ADDED)})\b")
 
 
 def added_mass(derivative: str) -> float:
     """What a derivative such as "1 MEOX 5 TMS" adds to its compound; NaN if a group or its count is not known."""
-    if _GROUP.sub("", derivative).strip():
-        return np.nan
-    return sum(int(count) * _ADDED[group] for count, group in _GROUP.findall(derivative))
+    counts = group_counts(derivative)
+    return np.nan if counts is None else sum(count * _ADDED[group] for group, count in counts.items())
 
 
 def mass_errors(mz: pd.Series, exact_mass: pd.Series, derivative: pd.Series, limit: float) -> pd.DataFrame:

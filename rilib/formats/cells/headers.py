@@ -200,6 +200,11 @@ def printed_meanings(header: str) -> tuple[Meaning, ...]:
     return found if found and (not as_typed or found[0].rank < as_typed[0].rank or as_typed[0].qualifier) else as_typed
 
 
+def fields_of(header: str, rank: int = QUALIFIED) -> set[str]:
+    """The fields that a printed header may stand for, at this rank or a surer one."""
+    return {each.field for each in printed_meanings(header) if each.rank <= rank}
+
+
 def _unglued(found: re.Match[str]) -> str:
     """Put spaces between an abbreviation and what is run together with it, unless that is a word, such as RIC."""
     before, abbreviation, after = found.groups()

@@ -52,51 +52,6 @@ _as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 Row = dict[str, str]
 
 
-def pairs(fields: Iterable[tuple[str, str]]) -> Iterator[Pair]:
-    """Yield a record's own fields, and then the asides that are found inside them."""
-    asides: list[tuple[str, str]] = []
-    for key, value in fields:
-        upper = key.upper()
-        if key.lower() in COMMENTS:
-            asides += _in_comment(value)
-        elif upper in _WITH_SUBTAG:
-            key, _, value = value.partition(" ")
-        elif upper.startswith("SYNON") and (tagged := _GOLM_TAG.fullmatch(value)):
-            key, value = tagged.groups()
-        elif upper.startswith("SYNON") and value.startswith("$:"):  # NIST's numbered tags
-            key, value = ("InChIKey", value[4:]) if value.startswith("$:28") else ("NIST tag", value)
-        elif upper.startswith("CAS"):
-            yield from ((tag, number, False) for tag, number in _BESIDE_CAS.findall(value))
-            value = value.partition("NIST#")[0].rstrip("; ")
-        elif upper == "NAME" and (golm := _GOLM_NAME.fullmatch(value)):
-            value = golm[5]
-            asides += [("RI", golm[1]), *_golm_method(golm[3], golm[4], golm[2])]
-        if flag := _GOLM_FLAG.fullmatch(key) if value in ("PRED", "TRUE") else None:
-            asides += _golm_method(flag[1], flag[2], value)
-        else:
-            yield "Synon" if key in ("MST N", "METB N") else key, value.strip(), False
-    for key, value in asides:
-        yield key, value.strip(), True
-
-
-def _in_comment(comment: str) -> list[tuple[str, str]]:
-    found = [("RI", ri) for ri in _RI_IN_COMMENT.findall(comment)[:1]]
-    found += [("derivative", derivative) for derivative in _DERIVATIVE_IN_COMMENT.findall(comment)]
-    if by_class := _CLASS_IN_COMMENT.findall(comment):
-        found.append(("RI", " ".join(by_class)))
-    if "\n" in comment:
-        return found + _PAIR_ON_A_LINE.findall(comment)
-    return found + [(each[0] or each[2], each[1] or each[3] or each[4]) for each in _PAIR_IN_COMMENT.findall(comment)]
-
-
-def _golm_method(column: str, markers: str, flag: str) -> list[tuple[str, str]]:
-    return [
-        ("phase", _GOLM_PHASES.get(column, "")),
-        ("scale", "alkane" if markers == "ALK" else ""),
-        ("origin", "estimated" if flag == "PRED" else ""),
-    ]
-
-
 class Field(NamedTuple):
     key: str
     value: str
@@ -201,6 +156,51 @@ def _rows(record: Record, keys: _Keys) -> Iterator[Row]:
         row["synonyms"] = "\n".join(each for each in dict.fromkeys(synonyms) if each != row.get("name"))
     row["kept"] = _as_json(kept)
     yield from _row_per_index(row, indices)
+
+
+def pairs(fields: Iterable[tuple[str, str]]) -> Iterator[Pair]:
+    """Yield a record's own fields, and then the asides that are found inside them."""
+    asides: list[tuple[str, str]] = []
+    for key, value in fields:
+        upper = key.upper()
+        if key.lower() in COMMENTS:
+            asides += _in_comment(value)
+        elif upper in _WITH_SUBTAG:
+            key, _, value = value.partition(" ")
+        elif upper.startswith("SYNON") and (tagged := _GOLM_TAG.fullmatch(value)):
+            key, value = tagged.groups()
+        elif upper.startswith("SYNON") and value.startswith("$:"):  # NIST's numbered tags
+            key, value = ("InChIKey", value[4:]) if value.startswith("$:28") else ("NIST tag", value)
+        elif upper.startswith("CAS"):
+            yield from ((tag, number, False) for tag, number in _BESIDE_CAS.findall(value))
+            value = value.partition("NIST#")[0].rstrip("; ")
+        elif upper == "NAME" and (golm := _GOLM_NAME.fullmatch(value)):
+            value = golm[5]
+            asides += [("RI", golm[1]), *_golm_method(golm[3], golm[4], golm[2])]
+        if flag := _GOLM_FLAG.fullmatch(key) if value in ("PRED", "TRUE") else None:
+            asides += _golm_method(flag[1], flag[2], value)
+        else:
+            yield "Synon" if key in ("MST N", "METB N") else key, value.strip(), False
+    for key, value in asides:
+        yield key, value.strip(), True
+
+
+def _in_comment(comment: str) -> list[tuple[str, str]]:
+    found = [("RI", ri) for ri in _RI_IN_COMMENT.findall(comment)[:1]]
+    found += [("derivative", derivative) for derivative in _DERIVATIVE_IN_COMMENT.findall(comment)]
+    if by_class := _CLASS_IN_COMMENT.findall(comment):
+        found.append(("RI", " ".join(by_class)))
+    if "\n" in comment:
+        return found + _PAIR_ON_A_LINE.findall(comment)
+    return found + [(each[0] or each[2], each[1] or each[3] or each[4]) for each in _PAIR_IN_COMMENT.findall(comment)]
+
+
+def _golm_method(column: str, markers: str, flag: str) -> list[tuple[str, str]]:
+    return [
+        ("phase", _GOLM_PHASES.get(column, "")),
+        ("scale", "alkane" if markers == "ALK" else ""),
+        ("origin", "estimated" if flag == "PRED" else ""),
+    ]
 
 
 def _is_samples_origin(key: str, value: str) -> bool:

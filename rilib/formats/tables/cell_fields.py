@@ -24,7 +24,7 @@ _SLIPPED = "Its RI looks like a percentage. Check that the row's cells are in th
 def side_by_side(cells: pd.DataFrame) -> list[pd.DataFrame]:
     """Divide a table into blocks that each have their own names and numbers. Most tables are one block."""
     names = [str(header) for header in cells]
-    places = [at for at, name in enumerate(names) if _fields(name, rank=1) == {"name"}]
+    places = [at for at, name in enumerate(names) if headers.fields_of(name, rank=1) == {"name"}]
     places = [at for at in places if _alike(names[at], names[places[0]])]
     if len(places) < 2:
         return _between_gaps(cells)
@@ -45,23 +45,19 @@ def _between_gaps(cells: pd.DataFrame) -> list[pd.DataFrame]:
     gaps = pd.Series({name: str(name).startswith("column ") and not samples.of(each) for name, each in cells.items()})
     numbered = gaps.cumsum()
     blocks = [block for number in numbered.unique() if _has_numbers(block := cells.loc[:, numbered == number])]
-    labelled = all(any({"name", "carbon"} & _fields(str(name)) for name in block) for block in blocks)
+    labelled = all(any({"name", "carbon"} & headers.fields_of(str(name)) for name in block) for block in blocks)
     return blocks if len(blocks) > 1 and labelled else [cells]
-
-
-def _fields(header: str, rank: int = headers.QUALIFIED) -> set[str]:
-    return {each.field for each in headers.printed_meanings(header) if each.rank <= rank}
 
 
 def _alike(one: str, other: str) -> bool:
     """Whether two headers say the same, but for marks and a plural."""
     first, second = (headers.key(headers.split_marks(each)[0]).removesuffix("s") for each in (one, other))
     unnamed = one.startswith("column ") and other.startswith("column ")
-    return first == second or unnamed or bool(_fields(one) & _fields(other) - {"name"})
+    return first == second or unnamed or bool(headers.fields_of(one) & headers.fields_of(other) - {"name"})
 
 
 def _has_numbers(block: pd.DataFrame) -> bool:
-    return any({"ri", "rt_min"} & _fields(str(name)) for name in block)
+    return any({"ri", "rt_min"} & headers.fields_of(str(name)) for name in block)
 
 
 @dataclass(frozen=True)

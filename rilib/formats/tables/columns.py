@@ -16,6 +16,7 @@ from rilib.formats.tables.ri_columns import NO_NOTES, Footnotes
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions
+from rilib.model.wording import first_few
 
 NONE = "none"  # in place of a header: no column
 _FIELDS = [field for field in (*TEXT_FIELDS, *NUMBER_FIELDS) if field != "problem"]
@@ -63,13 +64,15 @@ def choose(
         elif field == "run":  # a sample may be injected twice, and then only the file's name tells the runs apart
             chosen[field] = max(rivals, key=lambda header: (-rivals[header].rank, cells[header].nunique()))
         elif field == "phase":
-            chosen[field] = _phase(document, cells, rivals)
+            chosen[field] = _phase_column(document, cells, rivals)
         elif field not in _NUMBERS:
             chosen[field] = _surest(cells, field, rivals)
-        elif header := _number(document, cells, field, rivals, notes, findings):
+        elif header := _time_or_ri_column(document, cells, field, rivals, notes, findings):
             chosen[field] = header
     both = [chosen[field] for field in ("rt_min", "rt2_s") if field in chosen]
-    if "rt_min" not in named and len(both) == 2 and _agree(cells, *both):  # replicates, not GCxGC's two dimensions
+    if (
+        "rt_min" not in named and len(both) == 2 and _hold_same_times(cells, *both)
+    ):  # replicates, not GCxGC's two dimensions
         if document.needs != "ri":
             raise ambiguous(document, "rt_min", both)
         del chosen["rt_min"], chosen["rt2_s"]
@@ -129,8 +132,7 @@ def time_among(cells: pd.DataFrame, *own: str) -> dict[str, str]:
 
 def listed(names: Iterable[object]) -> str:
     """Quote headers or other names for a message."""
-    quoted = [repr(str(name)[:40]) for name in names]
-    return ", ".join(quoted[:25]) + (" ..." if len(quoted) > 25 else "")
+    return first_few((repr(str(name)[:40]) for name in names), 25)
 
 
 def _header_named(document: Document, cells: pd.DataFrame, wanted: str) -> str:
@@ -194,7 +196,7 @@ def _headed_by_phase(document: Document, spare: pd.DataFrame, findings: list[Fin
     return phases
 
 
-def _phase(document: Document, cells: pd.DataFrame, rivals: Rivals) -> str:
+def _phase_column(document: Document, cells: pd.DataFrame, rivals: Rivals) -> str:
     """Choose the column that names phases, not one that says "capillary". Refuse two that name different phases."""
     ranked = sorted(rivals, key=lambda header: rivals[header].rank)
     if len(ranked) == 1:
@@ -213,7 +215,7 @@ def _family(cell: str) -> str | None:
     return phase.family if (phase := find_phase(cell)) else None
 
 
-def _agree(cells: pd.DataFrame, first: str, second: str) -> bool:
+def _hold_same_times(cells: pd.DataFrame, first: str, second: str) -> bool:
     """Whether two columns hold nearly the same times, each in its own unit."""
     one, other = (
         numbers.parse(cells[header].iloc[: samples.ROWS].str.replace(",", "."), ".").values
@@ -223,14 +225,14 @@ def _agree(cells: pd.DataFrame, first: str, second: str) -> bool:
     return bool((abs(one - other) < 0.1 * one).sum() > (one > 0).sum() / 2)
 
 
-def _number(
+def _time_or_ri_column(
     document: Document, cells: pd.DataFrame, field: str, rivals: Rivals, notes: Footnotes, findings: list[Finding]
 ) -> str | None:
     """Choose the column of times or indices. If several could be it, refuse, or give None if the job needs none."""
     best = _likeliest(cells, field, rivals, notes, strict=document.needs == "ri")
     in_two_units = len(best) == 2 and {headers.unit_of(header) for header in best} == {"min", "s"}
     needed = document.needs in (None, field)
-    if len(best) > 1 and not (in_two_units and _agree(cells, *best)):
+    if len(best) > 1 and not (in_two_units and _hold_same_times(cells, *best)):
         if needed:
             raise ambiguous(document, field, best)
         return None

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import islice, pairwise, takewhile, zip_longest
+from typing import NamedTuple
 
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats import size_limits
@@ -16,10 +17,19 @@ _FURTHEST = 20  # rows below a good header in which a better one is looked for
 _DEEPEST = 4  # rows of one header
 _ROWS_SEEN = 12  # below a header
 _WIDEST_LOOK = 200  # cells
-_ESSENTIAL = {"rt_min", "ri", "library_ri"}
+_TIME_OR_RI = {"rt_min", "ri", "library_ri"}
 _NUMBER_IN_ROW = re.compile(r"[,;|] ?\d")  # of a line that was split at another separator than its own
 
 Row = list[str]
+
+
+class _HeaderScore(NamedTuple):
+    """How likely some rows are to be the header. Scores compare field by field, in this order."""
+
+    named_by_user: bool = False
+    has_time_or_ri: bool = False
+    weight: int = 0  # of all the fields that it names
+    signs_of_a_table: int = 0  # several cells, numbers below them, and as many cells below
 
 
 def opens_file(document: Document) -> bool:
@@ -42,7 +52,7 @@ def other_tables(document: Document, header: Header) -> list[int]:
 def find(document: Document, options: ReadOptions) -> Header | None:
     """Find the header: the rows near the top that name most fields, or else the first with several cells of text."""
     wanted = {headers.key(header) for header in options.columns.values() if not header.isdecimal()} - {"none"}
-    best, best_score = None, (False, False, 0, 0)
+    best, best_score = None, _HeaderScore()
     head = "".join(document.head)
     for separator in [each for each in grid.SEPARATORS if each == "\t" or (each in head and not document.sheet)]:
         rows = [grid.split(line, separator)[: size_limits.COLUMNS] for line in document.head]
@@ -53,11 +63,12 @@ def find(document: Document, options: ReadOptions) -> Header | None:
                 continue
             if not options.header_line and _is_footnote(document.head, rows, at):
                 continue
-            for names, depth in _spellings(row, rows[at + 1 :]):
+            for names, depth in _possible_headers(row, rows[at + 1 :]):
                 below = list(islice(filter(any, rows[at + depth :]), _ROWS_SEEN))
                 score = _score(names, wanted, below)
                 if score > best_score and (options.header_line or not _is_title(names, below[:5])):
-                    best, best_score = Header(names, separator, at + 1, at + depth, score[0] or score[1]), score
+                    understood = score.named_by_user or score.has_time_or_ri
+                    best, best_score = Header(names, separator, at + 1, at + depth, understood), score
     return best
 
 
@@ -74,10 +85,12 @@ def _has_number(row: Row) -> bool:
 
 
 def _is_plainly_header(row: Row) -> bool:
-    found = [each for name in row[:_WIDEST_LOOK] for each in headers.printed_meanings(name)]
-    return len({each.field for each in found}) > 1 and any(
-        each.field in _ESSENTIAL and each.rank == 1 for each in found
-    )
+    names = row[:_WIDEST_LOOK]
+    return len(set().union(*map(headers.fields_of, names))) > 1 and any(map(_is_surely_time_or_ri, names))
+
+
+def _is_surely_time_or_ri(name: str) -> bool:
+    return bool(headers.fields_of(name, rank=1) & _TIME_OR_RI)
 
 
 def _may_be_header(row: Row, above: list[Row]) -> bool:
@@ -101,12 +114,10 @@ def _is_footnote(lines: list[str], rows: list[Row], at: int) -> bool:
 def _is_title(names: Row, below: list[Row]) -> bool:
     """Whether another header stands between this row and the first numbers."""
     between = (cell for row in takewhile(lambda row: not _has_number(row), below) if row != names for cell in row)
-    return any(
-        each.field in _ESSENTIAL and each.rank == 1 for cell in between for each in headers.printed_meanings(cell)
-    )
+    return any(map(_is_surely_time_or_ri, between))
 
 
-def _spellings(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
+def _possible_headers(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
     """Yield a header's names and depth: alone, and joined with rows below that hold units, phases or more words."""
     names, depth = row, 1
     for under in below[: _DEEPEST - 1] if sum(map(bool, row)) > 1 or not row[0] else []:
@@ -127,16 +138,14 @@ def _spellings(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
 def _has_values(names: Row, row: Row) -> bool:
     """Whether it has a number where the header names a time or an index."""
     numbered = (name for name, cell in zip(names, row[:_WIDEST_LOOK], strict=False) if _is_number(cell))
-    return any(each.field in _ESSENTIAL for name in numbered for each in headers.printed_meanings(name))
+    return any(headers.fields_of(name) & _TIME_OR_RI for name in numbered)
 
 
 def _is_lower_half(names: Row, under: Row) -> bool:
     """Whether a row is a header's second line: it is empty under the name column, or else under the RT and RI."""
     cells = list(zip_longest(names[:_WIDEST_LOOK], under[:_WIDEST_LOOK], fillvalue=""))
-    for fields in ({"name"}, _ESSENTIAL):
-        if below := [
-            cell for top, cell in cells if any(each.field in fields for each in headers.printed_meanings(top))
-        ]:
+    for fields in ({"name"}, _TIME_OR_RI):
+        if below := [cell for top, cell in cells if headers.fields_of(top) & fields]:
             return not any(below) and not under[0] and not _has_number(under)
     return False
 
@@ -176,15 +185,18 @@ def _weight(name: str) -> int:
     return weight + 1 if found[0].field == "rt_min" and headers.unit_of(name) else weight
 
 
-def _score(names: Row, wanted: set[str], below: list[Row]) -> tuple[bool, bool, int, int]:
+def _score(names: Row, wanted: set[str], below: list[Row]) -> _HeaderScore:
     """Score a possible header, given the headers that the user has `wanted` and the rows `below` it."""
     several = sum(map(bool, names)) > 1
     first = below[0] if below else []
     least_weight = 1 if several else 2  # a cell that stands alone has to be surer
     weights = {name: weight for name in names[:_WIDEST_LOOK] if (weight := _weight(name)) >= least_weight}
     named = sum(headers.key(name) in wanted for name in names if name) if wanted else 0
-    essential = any(each.field in _ESSENTIAL for name in weights for each in headers.printed_meanings(name))
     if not several and not (named or any(map(numbers.is_number, first[: len(names)])) or len(first) == len(names)):
-        return False, False, 0, 0
-    fit = sum([several, several and _has_number(first), len(first) == len(names) > 1])  # signs of a table
-    return named > 0, essential, sum(weights.values()) + 4 * named, fit
+        return _HeaderScore()
+    return _HeaderScore(
+        named_by_user=named > 0,
+        has_time_or_ri=any(headers.fields_of(name) & _TIME_OR_RI for name in weights),
+        weight=sum(weights.values()) + 4 * named,
+        signs_of_a_table=sum([several, several and _has_number(first), len(first) == len(names) > 1]),
+    )

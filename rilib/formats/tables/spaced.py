@@ -29,9 +29,7 @@ def find(document: Document, options: ReadOptions) -> grid.Table | None:
 
 def _with_whole_names(document: Document, top: grid.Header) -> Document:
     """Rejoin names that were split at their spaces, in rows whose other cells are all numbers or codes."""
-    places = [
-        at for at, name in enumerate(top.names) if any(each.field == "name" for each in headers.printed_meanings(name))
-    ]
+    places = [at for at, name in enumerate(top.names) if "name" in headers.fields_of(name)]
     if not places:
         return document
     start, lines = places[-1], document.text.split("\n")
