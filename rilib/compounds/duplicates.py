@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import combinations, product
 from typing import NamedTuple
 
+from rilib.chemistry.identity.compound_forms import Sides
 from rilib.chemistry.identity.deriving import Compound
-from rilib.chemistry.identity.forms import Sides
 from rilib.chemistry.identity.naming import Synonym
 from rilib.chemistry.names.isomers import less_specific, name_isomers
 from rilib.chemistry.names.likeness import alike

@@ -112,9 +112,9 @@ def add_evidence(labels: Sequence[Label]) -> None:
         key = label.name.key
         is_shipped = key in shipped or (":" in key and without_geometry(key) in shipped)
         if is_shipped or label in identifiers or not records.keys().isdisjoint(texts):
-            from rilib.chemistry.identity.identifiers import weigh
+            from rilib.chemistry.identity.identifiers import evidence_of
 
-            label.evidence = weigh(label, texts, records)
+            label.evidence = evidence_of(label, texts, records)
 
 
 def _spellings(label: Label) -> list[str]:

@@ -9,9 +9,9 @@ from functools import partial
 
 import pandas as pd
 
+from rilib.chemistry.identity.compound_forms import Sides, sides_of
 from rilib.chemistry.identity.deriving import Decided, derive
 from rilib.chemistry.identity.describing import stated_keys
-from rilib.chemistry.identity.forms import Sides, sides_of
 from rilib.chemistry.identity.labels import Label
 from rilib.chemistry.identity.naming import search_keys
 from rilib.chemistry.identity.peak_groups import Peak, Record, peak_meant

@@ -31,7 +31,7 @@ from rilib.formats.peaks import (
 )
 from rilib.formats.raw.runs import is_raw, name_of
 from rilib.formats.reading import IDENTITY_FIELDS, Reading
-from rilib.formats.tables import calculated, columns, content, header, headless, samples, table
+from rilib.formats.tables import calculated, cell_checks, column_content, columns, header, headless, table
 from rilib.formats.workbook import Sheet
 from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.model.errors import InputError
@@ -130,7 +130,7 @@ def _read_document(document: Document, options: ReadOptions) -> Reading:
     reading = _format_of(document, options).read(document, options)
     if reading.rows.empty:
         raise document.refusal("empty", "It has a header but no rows. Check that it is the right file.")
-    content.require_sense(document, reading, options, {*columns.wanted(options), *columns.declined(options)})
+    cell_checks.require_sense(document, reading, options, {*columns.wanted(options), *columns.declined(options)})
     return reading
 
 
@@ -203,7 +203,7 @@ def _may_hold(sheet: Sheet, result: Reading | InputError, needs: Need | None) ->
     if len(named) < _FEWEST_ROWS or len(named) < sum(map(any, rows)) / 2:
         return False
     filled = (list(filter(None, column)) for column in zip_longest(*named))
-    return needs != "ri" or any(len(cells) >= _FEWEST_ROWS and samples.like_indices(cells) for cells in filled)
+    return needs != "ri" or any(len(cells) >= _FEWEST_ROWS and column_content.like_indices(cells) for cells in filled)
 
 
 def _sheets_left(read: Reading, unread: list[Sheet]) -> list[Doubt]:

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from rilib import progress
-from rilib.chemistry.identity.forms import sides_of
+from rilib.chemistry.identity.compound_forms import sides_of
 from rilib.compounds.refresh import refresh_identities
 from rilib.curation.curate import curate
 from rilib.curation.upgrade import upgrade_scratch_copy

@@ -11,6 +11,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from rilib.chemistry.identity.compound_forms import Form, Forms, apply_splits, forms_of, place_withdrawn, sides_of
 from rilib.chemistry.identity.describing import (
     RulingRow,
     Rulings,
@@ -19,7 +20,6 @@ from rilib.chemistry.identity.describing import (
     stated_name,
     stated_synonyms,
 )
-from rilib.chemistry.identity.forms import Form, Forms, apply_splits, forms_of, place_withdrawn, sides_of
 from rilib.chemistry.identity.grouping import group_labels
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Group, Label, Numbers, Taken, give_numbers
 from rilib.chemistry.identity.naming import (

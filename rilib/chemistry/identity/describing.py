@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from rilib.chemistry.identity.forms import Form, Forms, Sides
+from rilib.chemistry.identity.compound_forms import Form, Forms, Sides
 from rilib.chemistry.identity.grouping import contradict, traits_of
 from rilib.chemistry.identity.labels import Label
 from rilib.chemistry.identity.naming import Synonym

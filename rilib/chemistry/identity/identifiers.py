@@ -43,7 +43,7 @@ class Claim:
     given: bool  # drawn by the source; the dictionary's stereochemistry is less sure
 
 
-def weigh(label: Label, spellings: list[str], records: Records) -> Evidence:
+def evidence_of(label: Label, spellings: list[str], records: Records) -> Evidence:
     """Find what a label establishes. `records` are the dictionary's for its spellings, CAS numbers and InChIKey."""
     evidence = Evidence()
     evidence.cas, faults = parse_cas(label.cas)

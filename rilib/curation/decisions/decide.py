@@ -6,8 +6,8 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from rilib.chemistry.identity.compound_forms import Sides
 from rilib.chemistry.identity.deriving import Compound
-from rilib.chemistry.identity.forms import Sides
 from rilib.chemistry.identity.labels import Label
 from rilib.chemistry.names.parsing import read_name
 from rilib.compounds.matching import split_sides

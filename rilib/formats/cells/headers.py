@@ -171,7 +171,7 @@ def _beside(kind: str) -> frozenset[str]:
     return frozenset(key(row["header"]) for row in _listed() if row["field"] == f"+{kind}")
 
 
-def lowered(text: str) -> str:
+def plain_superscripts(text: str) -> str:
     """Write superscripts as plain characters, set apart by spaces."""
     return _SUPERSCRIPTS.sub(lambda found: f" {unicodedata.normalize('NFKC', found[0])} ", text).strip()
 
@@ -179,7 +179,7 @@ def lowered(text: str) -> str:
 @lru_cache(maxsize=4096)
 def split_marks(header: str) -> tuple[str, tuple[str, ...]]:
     """Split a header from what may be its footnote marks: "RIexpb" gives "RI exp" and b."""
-    text = _ABBREVIATION.sub(_unglued, lowered(_REPEAT.sub("", header[:_LONGEST_MARKED])))
+    text = _ABBREVIATION.sub(_unglued, plain_superscripts(_REPEAT.sub("", header[:_LONGEST_MARKED])))
     text = re.sub(r"[^\W\d_]{3,}\d?", lambda word: _apart(word[0]), text)
     marks = tuple("".join(found) for found in _MARK.findall(text))
     return " ".join(_MARK.sub(" ", text).split()).strip(" ,"), marks

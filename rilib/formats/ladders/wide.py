@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rilib.formats import fields
+from rilib.formats import field_values
 from rilib.formats.cells import headers, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
@@ -42,7 +42,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
         rt_min=times.to_numpy().ravel(),
     )
     unit = unit or headers.unit_of_word((next(iter(markers.values()))[2] or "").lower())
-    reading = fields.interpret(document, typed, options, format="wide ladder", kind="ladder", unit=unit)
+    reading = field_values.interpret(document, typed, options, format="wide ladder", kind="ladder", unit=unit)
     unused = columns.unused(runs.cells, [*markers, *about.values()])
     used = about | {"rt_min": ", ".join(markers)}
     return replace(reading, columns=used, unused=unused, findings=(*runs.findings, *reading.findings))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
-from rilib.formats import fields, size_limits
+from rilib.formats import field_values, size_limits
 from rilib.formats.cells import headers, terms, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
@@ -64,7 +64,7 @@ class Record:
 
     line: int
     last_line: int
-    fields: list[Field] = field(default_factory=list)
+    field_values: list[Field] = field(default_factory=list)
     known: Row = field(default_factory=dict)
     fallback_name: Field | None = None  # serves if no key gives a name
 
@@ -112,7 +112,9 @@ def read(
         typed["ri"] = pd.Series("", index=typed.index, dtype="str")
     files = typed.pop("file") if "file" in typed else None
     kept = typed.pop("kept").reset_index(drop=True) if "kept" in typed else None
-    reading = fields.interpret(document, typed, options, format=format, kind="values", unit=unit, columns=keys.used)
+    reading = field_values.interpret(
+        document, typed, options, format=format, kind="values", unit=unit, columns=keys.used
+    )
     unused = tuple(key for key, is_used in keys.met.items() if not is_used and key.lower() not in COMMENTS)
     reading = replace(reading, unused=unused, record_fields=kept)
     return reading if files is None else replace(reading, rows=reading.rows.assign(file=files.array))

@@ -12,7 +12,7 @@ import pandas as pd
 
 from rilib.formats.cells import headers, spectra, terms, words
 from rilib.formats.document import Document
-from rilib.formats.tables import grid, printed, samples
+from rilib.formats.tables import column_content, grid, printed
 from rilib.formats.tables.columns import Columns
 from rilib.formats.tables.ri_columns import Footnotes
 from rilib.model.errors import Finding
@@ -42,7 +42,9 @@ def _between_gaps(cells: pd.DataFrame) -> list[pd.DataFrame]:
     """Divide a table at its empty columns, if a header occurs twice and each part has names and numbers."""
     if not any(str(name).endswith(" (2)") for name in cells):
         return [cells]
-    gaps = pd.Series({name: str(name).startswith("column ") and not samples.of(each) for name, each in cells.items()})
+    gaps = pd.Series(
+        {name: str(name).startswith("column ") and not column_content.first_cells(each) for name, each in cells.items()}
+    )
     numbered = gaps.cumsum()
     blocks = [block for number in numbered.unique() if _has_numbers(block := cells.loc[:, numbered == number])]
     labelled = all(any({"name", "carbon"} & headers.fields_of(str(name)) for name in block) for block in blocks)
@@ -65,11 +67,11 @@ class Rows:
     """The table's own cells, and beside them a text column for each field. Both are indexed by line."""
 
     cells: pd.DataFrame
-    typed: pd.DataFrame
+    typed_rows: pd.DataFrame
     findings: tuple[Finding, ...] = ()
 
 
-def typed(
+def typed_rows(
     document: Document,
     table: grid.Table,
     chosen: Columns,
@@ -101,7 +103,7 @@ def typed(
         rows = _row_per_phase(rows, chosen.phases)
     if "problem" in rows.typed:
         rows.typed.loc[rows.typed["problem"].notna().to_numpy(), rows.typed.columns.intersection(["rt_min", "ri"])] = ""
-    if "ri" in rows.typed and any(map(terms.indices_by_class, samples.of(rows.typed["ri"]))):
+    if "ri" in rows.typed and any(map(terms.indices_by_class, column_content.first_cells(rows.typed["ri"]))):
         rows = _row_per_class(rows)
     return _without_marks(document, rows, notes) if as_printed else rows
 
@@ -143,9 +145,9 @@ def _without_marks(document: Document, rows: Rows, notes: Footnotes) -> Rows:
     fields = rows.typed.copy()
     if "name" in fields:
         in_headers = {mark for header in rows.cells for mark in headers.split_marks(str(header))[1]}
-        fields["name"] = printed.names(fields["name"], notes, in_headers)
+        fields["name"] = printed.names_without_marks(fields["name"], notes, in_headers)
     if "ri" in fields:
-        fields["ri"] = words.per_distinct(fields["ri"], lambda cell: printed.index(cell, notes))
+        fields["ri"] = words.per_distinct(fields["ri"], lambda cell: printed.ri_without_mark(cell, notes))
         if "scale" not in fields and not document.scale and (slipped := printed.percentages(fields["ri"])).any():
             fields.loc[slipped, ["problem", "ri"]] = [_SLIPPED, ""]
     return Rows(rows.cells, fields, rows.findings)

@@ -11,7 +11,7 @@ from rilib.formats.cells import headers, numbers, words
 from rilib.formats.cells.headers import printed_meanings
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
-from rilib.formats.tables import content, ri_columns, samples
+from rilib.formats.tables import cell_checks, column_content, ri_columns
 from rilib.formats.tables.ri_columns import NO_NOTES, Footnotes
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
@@ -87,7 +87,7 @@ def choose(
         chosen |= {
             field: each for field, each in spare if field not in {*chosen, *fixed} and each not in chosen.values()
         }
-    chosen |= content.settled(cells, chosen, {*named, *fixed})
+    chosen |= cell_checks.fields_shown_by_cells(cells, chosen, {*named, *fixed})
     if len(phases) == 1 and "phase" in {*chosen, *declined(options)}:
         phases = {}
     return Columns(chosen, phases, tuple(findings), declined(options))
@@ -151,12 +151,16 @@ def _candidates(cells: pd.DataFrame, notes: Footnotes) -> dict[str, Rivals]:
     candidates: dict[str, Rivals] = defaultdict(dict)
     for header in map(str, cells):
         for meaning in printed_meanings(header):
-            if meaning.rank == 1 or samples.suits(meaning.field, cells[header]):
+            if meaning.rank == 1 or column_content.suits(meaning.field, cells[header]):
                 candidates[meaning.field][header] = meaning
     candidates["ri"] |= ri_columns.defined_by_notes(cells, notes)
     for field in _NUMBERS:  # a column without numbers is no rival
         rivals = candidates[field]
-        filled = [header for header in rivals if samples.suits("library_ri", cells[header])] if len(rivals) > 1 else []
+        filled = (
+            [header for header in rivals if column_content.suits("library_ri", cells[header])]
+            if len(rivals) > 1
+            else []
+        )
         candidates[field] = {header: rivals[header] for header in map(str, cells) if header in (filled or rivals)}
     if len(candidates["ri"]) > 1 or not candidates["library_ri"]:
         for header in list(candidates["ri"]):
@@ -171,7 +175,9 @@ def _surest(cells: pd.DataFrame, field: str, rivals: Rivals) -> str:
     best = [header for header in rivals if rivals[header].rank == rank]
     if field == "name" and len(best) > 1:
         best = [
-            each for each in best if samples.holds_labels(cells[each]) or samples.holds_compounds(cells[each])
+            each
+            for each in best
+            if column_content.holds_labels(cells[each]) or column_content.holds_compounds(cells[each])
         ] or best
     return best[0]
 
@@ -183,11 +189,11 @@ def _ri_meaning(header: str) -> headers.Meaning:
 
 def _headed_by_phase(document: Document, spare: pd.DataFrame, findings: list[Finding]) -> dict[str, str]:
     """Find the RI columns whose header is just a phase, such as "DB-5"."""
-    large = [str(header) for header, column in spare.items() if samples.suits("ri", column)]
+    large = [str(header) for header, column in spare.items() if column_content.suits("ri", column)]
     phases = {header: header for header in large if find_phase(header)}
     if phases and (unknown := [header for header in large if header not in phases]):
         message = f"These are not known as phases, and were not read as RIs: {listed(unknown)}."
-        if any(samples.like_indices(samples.of(spare[each])) for each in unknown):
+        if any(column_content.like_indices(column_content.first_cells(spare[each])) for each in unknown):
             findings.append(
                 document.doubt("columns_left", message + " If one is a column of yours, define it as a phase first.")
             )
@@ -218,7 +224,7 @@ def _family(cell: str) -> str | None:
 def _hold_same_times(cells: pd.DataFrame, first: str, second: str) -> bool:
     """Whether two columns hold nearly the same times, each in its own unit."""
     one, other = (
-        numbers.parse(cells[header].iloc[: samples.ROWS].str.replace(",", "."), ".").values
+        numbers.parse(cells[header].iloc[: column_content.ROWS].str.replace(",", "."), ".").values
         / (60 if headers.unit_of(header) == "s" else 1)
         for header in (first, second)
     )
@@ -253,7 +259,7 @@ def _likeliest(cells: pd.DataFrame, field: str, rivals: Rivals, notes: Footnotes
     if field != "ri" or len(rivals) == 1 or best == [field]:
         return best
     said = {header: ri_columns.provenance(header, cells[header], notes) for header in rivals}
-    if measured := ri_columns.the_measured(cells, said):
+    if measured := ri_columns.only_measured_column(cells, said):
         return [measured]
     return [header for header in rivals if header in best or (strict and headers.key(header) != "index")]
 

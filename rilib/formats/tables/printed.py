@@ -12,7 +12,7 @@ from rilib.chemistry.names.spelling import is_identity
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.cells import headers, numbers, words
 from rilib.formats.reading import IDENTITY_FIELDS
-from rilib.formats.tables import ri_columns, samples
+from rilib.formats.tables import column_content, ri_columns
 from rilib.formats.tables.ri_columns import Footnotes
 
 _FOOT_ROWS = 40
@@ -41,7 +41,7 @@ def not_data(cells: pd.DataFrame, typed: pd.DataFrame, numeric: pd.DataFrame, *,
     """Mark sub-headings, totals, footnotes and numbered blanks. `numeric` has the columns of times, or of `indices`."""
     named = typed.columns.intersection([*IDENTITY_FIELDS, "carbon"])
     found = np.zeros(len(cells), dtype=bool)
-    values = np.column_stack([samples.leading_numbers(list(column)) for _, column in numeric.items()])
+    values = np.column_stack([column_content.leading_numbers(list(column)) for _, column in numeric.items()])
     indexed = indices and (values > _USUAL_INDEX).any()
     rows, labels, own = cells.to_numpy(), typed[named].to_numpy(), numeric.to_numpy()
     for at in np.flatnonzero(~(values > (_LEAST_INDEX if indexed else -1)).any(axis=1) | _has_words(numeric)):
@@ -74,15 +74,15 @@ def percentages(indices: pd.Series) -> numbers.Mask:
     return small if (values > _USUAL_INDEX).sum() > small.sum() else np.zeros_like(small)
 
 
-def index(cell: str, notes: Footnotes) -> str:
+def ri_without_mark(cell: str, notes: Footnotes) -> str:
     """Remove an RI's footnote mark, if the footnote exists and does not say that the value was looked up."""
-    if not notes.text or not (found := _MARKED_NUMBER.fullmatch(headers.lowered(cell))):
+    if not notes.text or not (found := _MARKED_NUMBER.fullmatch(headers.plain_superscripts(cell))):
         return cell
     said = " ".join(notes.of_mark(mark.strip()) for mark in found[2].split(","))
     return found[1] if said.strip() and ri_columns.provenance_in_note(said) != "library" else cell
 
 
-def names(column: pd.Series, notes: Footnotes, header_marks: set[str]) -> pd.Series:
+def names_without_marks(column: pd.Series, notes: Footnotes, header_marks: set[str]) -> pd.Series:
     """Remove footnote marks from names. A letter stays if it alone tells two of the table's names apart."""
     bare = {cell: _name(cell, notes, header_marks) for cell in set(column) if isinstance(cell, str)}
     spellings = Counter(bare.values())
@@ -102,11 +102,11 @@ def _name(cell: str, notes: Footnotes, header_marks: set[str]) -> str:
     if not found or not is_identity(found[1]):
         return text
     name, mark = found[1], found[2][0]
-    if mark not in header_marks and notes.of_mark(mark) and samples.looks_chemical(name) and not mark.isupper():
+    if mark not in header_marks and notes.of_mark(mark) and column_content.looks_chemical(name) and not mark.isupper():
         return text if " " in text and _is_lettered(name, mark) else name
     if found.re is _GLUED_MARK or mark.isdigit() or mark in _PART_OF_NAMES:
         return text
-    unlike_names = mark.islower() and mark.upper() not in _PART_OF_NAMES and samples.looks_chemical(name)
+    unlike_names = mark.islower() and mark.upper() not in _PART_OF_NAMES and column_content.looks_chemical(name)
     return name if unlike_names or (_is_known(name) and not _is_lettered(name, mark)) else text
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from rilib.chemistry.phases.catalogue import find_phase, phases_mentioned
 from rilib.formats.cells import headers
 from rilib.formats.cells.headers import Meaning
-from rilib.formats.tables import samples
+from rilib.formats.tables import column_content
 
 Provenance = Literal["measured", "library"]
 
@@ -54,11 +54,11 @@ class Footnotes:
         return by_mark or self._of_term(header) or self._of_term(bare)
 
     def _of_term(self, term: str) -> str:
-        spelled = r"[ ._]?".join(map(re.escape, re.sub(r"[ ._]", "", headers.lowered(term)[:40])))
+        spelled = r"[ ._]?".join(map(re.escape, re.sub(r"[ ._]", "", headers.plain_superscripts(term)[:40])))
         return self._after(rf"{spelled}\.?(?: ?[=:,—–-]| (?=\w{{5}}))") if spelled else ""
 
     def _after(self, opening: str) -> str:
-        text = headers.lowered(self.text[:_LONGEST])
+        text = headers.plain_superscripts(self.text[:_LONGEST])
         found = re.search(_START + opening, text, re.MULTILINE)
         return _END.split(text[found.end() :].lstrip(), 1)[0].strip() if found else ""
 
@@ -86,7 +86,7 @@ def defined_by_notes(cells: pd.DataFrame, notes: Footnotes) -> dict[str, Meaning
         header: Meaning("ri", 2)
         for header in map(str, cells.columns if notes.text else [])
         if not headers.printed_meanings(header) and not headers.says(header, "other")
-        if defines_an_index(notes.of_header(header)) and samples.suits("ri", cells[header])
+        if defines_an_index(notes.of_header(header)) and column_content.suits("ri", cells[header])
     }
 
 
@@ -94,7 +94,7 @@ def provenance(header: str, column: pd.Series, notes: Footnotes) -> Provenance |
     """Whether the column is said to be measured or looked up. Values that each cite a work were looked up."""
     if headers.says(headers.split_marks(header)[0], "measured"):
         return "measured"
-    if samples.mostly([_CITED.search(cell) for cell in samples.of(column)]):
+    if column_content.mostly([_CITED.search(cell) for cell in column_content.first_cells(column)]):
         return "library"
     return provenance_in_note(notes.of_header(header))
 
@@ -112,10 +112,12 @@ def phase_columns(rivals: Rivals, notes: Footnotes) -> dict[str, str]:
     return typed if all(typed.values()) and any(map(find_phase, typed.values())) else {}
 
 
-def the_measured(cells: pd.DataFrame, said: Mapping[str, Provenance | None]) -> str | None:
+def only_measured_column(cells: pd.DataFrame, said: Mapping[str, Provenance | None]) -> str | None:
     """Find the only column said to be measured. None if another lies so far from it as to be of another phase."""
     measured = [header for header in said if said[header] == "measured"]
-    if len(measured) == 1 and all(samples.distance(cells[measured[0]], cells[each]) <= _SAME_PHASE for each in said):
+    if len(measured) == 1 and all(
+        column_content.distance(cells[measured[0]], cells[each]) <= _SAME_PHASE for each in said
+    ):
         return measured[0]
     return None
 
@@ -136,14 +138,16 @@ def count_and_deviation(cells: pd.DataFrame, ri: str) -> dict[str, str]:
             found.setdefault("compiled_n", header)
         elif headers.is_listed(header, "spread"):
             found.setdefault("compiled_sd", header)
-        elif samples.suits("area", cells[header]) and not any(headers.is_listed(header, k) for k in ("other", "min")):
+        elif column_content.suits("area", cells[header]) and not any(
+            headers.is_listed(header, k) for k in ("other", "min")
+        ):
             return {field: each for field, each in found.items() if each in after}
     return found
 
 
 def _numbers_the_rows(column: pd.Series) -> bool:
-    numbers = samples.leading_numbers(samples.of(column))
-    return bool((numbers[:1] == 1).all() or samples.mostly(list(numbers[1:] - numbers[:-1] == 1)))
+    numbers = column_content.leading_numbers(column_content.first_cells(column))
+    return bool((numbers[:1] == 1).all() or column_content.mostly(list(numbers[1:] - numbers[:-1] == 1)))
 
 
 def _noted_phase(header: str, notes: Footnotes) -> str:

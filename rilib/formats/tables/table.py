@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rilib.formats import fields, size_limits
+from rilib.formats import field_values, size_limits
 from rilib.formats.cells import headers
 from rilib.formats.document import Document
 from rilib.formats.reading import Kind, Reading
-from rilib.formats.tables import cell_fields, columns, grid, header, printed, samples, spaced
+from rilib.formats.tables import cell_fields, column_content, columns, grid, header, printed, spaced
 from rilib.formats.tables.ri_columns import Footnotes
 from rilib.model.doubts import Choice, Doubt
 from rilib.model.message import advice, parameter
@@ -79,7 +79,7 @@ def read_cells(
     for cells, chosen in _blocks(document, table.cells, options, fixed or {}, notes):
         _require_numbers(document, cells, chosen.headers, notes)
         stated = {field: each for field, each in (given or {}).items() if field not in chosen.declined}
-        part = cell_fields.typed(
+        part = cell_fields.typed_rows(
             document, replace(table, cells=cells), chosen, stated, notes, as_printed=format == FORMAT
         )
         parts.append(part)
@@ -88,7 +88,9 @@ def read_cells(
     whole = cell_fields.stacked(document, parts, used)
     read_from, *later_blocks = (each.headers | ({"ri": ", ".join(each.phases)} if each.phases else {}) for each in used)
     unit = headers.unit_of(read_from.get("rt_min", "")) or unit
-    reading = fields.interpret(document, whole.typed, options, format=format, kind=kind, unit=unit, columns=read_from)
+    reading = field_values.interpret(
+        document, whole.typed, options, format=format, kind=kind, unit=unit, columns=read_from
+    )
     return replace(
         reading,
         cells=whole.cells.reset_index(drop=True),
@@ -127,7 +129,7 @@ def _are_one_list(found: list[tuple[pd.DataFrame, columns.Columns]]) -> bool:
     """Whether the blocks continue one list. If they repeat the same compounds, each must name its phase."""
     if not all({"name", "ri"} <= chosen.headers.keys() for _, chosen in found):
         return False
-    first, *others = (set(samples.of(cells[chosen.headers["name"]])) for cells, chosen in found)
+    first, *others = (set(column_content.first_cells(cells[chosen.headers["name"]])) for cells, chosen in found)
     return all(chosen.phases for _, chosen in found) or all(len(first & each) <= len(each) / 2 for each in others)
 
 

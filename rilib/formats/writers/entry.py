@@ -68,7 +68,7 @@ class OwnFields(NamedTuple):
         return fields
 
 
-def sorted_out(pairs: Iterable[Pair], rilibs_keys: Collection[str]) -> OwnFields:
+def own_fields_of(pairs: Iterable[Pair], rilibs_keys: Collection[str]) -> OwnFields:
     """Sort a record's typed fields into comment, quantifier and others. Outdated `rilibs_keys` are left out."""
     comments, quantifiers, others = [], [], []
     for typed, value in pairs:

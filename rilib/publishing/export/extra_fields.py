@@ -12,7 +12,7 @@ from itertools import islice
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.cells import headers
 from rilib.formats.compound_table import PROPERTY_PREFIX
-from rilib.formats.writers.entry import Entry, OwnFields, number, sorted_out
+from rilib.formats.writers.entry import Entry, OwnFields, number, own_fields_of
 from rilib.formats.writers.indices import Index, in_text
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.records import Method
@@ -87,7 +87,7 @@ class OwnRecords:
     def _fields(self, entry: Entry, records: list[StoredRecord]) -> OwnFields:
         conditions = Conditions.of(entry._asdict())
         record = next((each for each in records if each.conditions == conditions), records[0])
-        own = sorted_out(json.loads(record.fields), entry.own_keys)
+        own = own_fields_of(json.loads(record.fields), entry.own_keys)
         names = dict.fromkeys([record.name, *(record.synonyms or "").splitlines()])
         own = own._replace(synonyms=[name for name in names if name and name != entry.name], formula=record.formula)
         if record.conditions != conditions:

@@ -13,7 +13,7 @@ import pandas as pd
 from rilib.formats.cells import headers, numbers, terms
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
-from rilib.formats.tables import samples
+from rilib.formats.tables import column_content
 from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions
 
@@ -26,7 +26,7 @@ _LEAST_TRACE = 100  # points
 _LONGEST_STEP_MIN = 0.02
 
 
-def settled(cells: pd.DataFrame, chosen: Mapping[str, str], closed: Collection[str]) -> dict[str, str]:
+def fields_shown_by_cells(cells: pd.DataFrame, chosen: Mapping[str, str], closed: Collection[str]) -> dict[str, str]:
     """Find the columns whose cells alone show their field. The fields in `closed` are already decided."""
     spare = {str(header): column for header, column in cells.items() if header not in chosen.values()}
     found = {}
@@ -71,7 +71,7 @@ def _plain_format(reading: Reading) -> str:
 
 def _all_numbers(column: pd.Series) -> bool:
     """Whether a column holds numbers, apart from a few sub-headings and totals."""
-    sample = samples.of(column)
+    sample = column_content.first_cells(column)
     return sum(map(numbers.is_number, sample)) > 0.6 * len(sample)
 
 
@@ -83,9 +83,13 @@ def _better_names(cells: pd.DataFrame, header: str | None, spare: Mapping[str, p
     if header is None or _all_numbers(cells[header]):
         return [other for other, column in spare.items() if _holds_names(other, column)]
     beside = f"column {list(cells).index(header) + 2}"
-    spans = beside in spare and samples.holds_compounds(spare[beside]) and samples.holds_labels(spare[beside])
-    fuller = spans and len(set(samples.of(spare[beside]))) > len(set(samples.of(cells[header])))
-    return [beside] if fuller or (spans and not samples.holds_compounds(cells[header])) else []
+    spans = (
+        beside in spare and column_content.holds_compounds(spare[beside]) and column_content.holds_labels(spare[beside])
+    )
+    fuller = spans and len(set(column_content.first_cells(spare[beside]))) > len(
+        set(column_content.first_cells(cells[header]))
+    )
+    return [beside] if fuller or (spans and not column_content.holds_compounds(cells[header])) else []
 
 
 def _holds_names(header: str, column: pd.Series) -> bool:
@@ -93,14 +97,14 @@ def _holds_names(header: str, column: pd.Series) -> bool:
     if _DESCRIBING.search(spelling) and not spelling.endswith("name"):
         return False
     if _NAMING.search(spelling) or header == "column 1":
-        return samples.holds_labels(column) or samples.holds_compounds(column)
-    sample = samples.of(column)
-    return samples.holds_compounds(column) and (len(set(sample)) > len(sample) / 2 or len(set(sample)) == 1)
+        return column_content.holds_labels(column) or column_content.holds_compounds(column)
+    sample = column_content.first_cells(column)
+    return column_content.holds_compounds(column) and (len(set(sample)) > len(sample) / 2 or len(set(sample)) == 1)
 
 
 def _only_states(field: str, column: pd.Series) -> bool:
     """Whether every cell is an unmistakable term for the field, such as "isothermal", and not all are the default."""
-    if not all(terms.stated(field, cell) for cell in samples.of(column.iloc[:5])):
+    if not all(terms.stated(field, cell) for cell in column_content.first_cells(column.iloc[:5])):
         return False
     cells = set(filter(None, column.unique()))
     said = {terms.stated(field, cell) for cell in cells}
@@ -109,7 +113,7 @@ def _only_states(field: str, column: pd.Series) -> bool:
 
 def _unusual_word(field: str, column: pd.Series) -> str | None:
     """Find a cell that differs from the field's default, in a column that mostly holds terms for that field."""
-    if not samples.mostly([terms.stated(field, cell) for cell in samples.of(column)]):
+    if not column_content.mostly([terms.stated(field, cell) for cell in column_content.first_cells(column)]):
         return None
     return next((cell for cell in column.unique() if terms.stated(field, cell) not in (None, _USUAL[field])), None)
 

@@ -17,7 +17,7 @@ _LEAST_USUAL_RI, _MOST_USUAL_RI = 500, 5000
 _LEADING_NUMBER = re.compile(r"(?:[A-Za-z]+=)?(\d[\d.,]*)")
 
 
-def of(column: pd.Series) -> list[str]:
+def first_cells(column: pd.Series) -> list[str]:
     """The first cells that hold anything."""
     first = list(filter(None, map(words.plain, column.iloc[:ROWS])))
     return first or list(filter(None, map(words.plain, column.unique())))[:ROWS]
@@ -29,7 +29,7 @@ def mostly(suited: Sequence[object]) -> bool:
 
 def suits(field: str, column: pd.Series) -> bool:
     """Whether most cells are of the kind that the field holds."""
-    sample = of(column)
+    sample = first_cells(column)
     if field == "ri":
         return mostly(list(leading_numbers(sample) >= 100))
     if field == "carbon":
@@ -68,13 +68,13 @@ def distance(one: pd.Series, other: pd.Series) -> float:
 
 def holds_labels(column: pd.Series) -> bool:
     """Whether the column holds text that hardly repeats, as names do."""
-    sample = of(column)
+    sample = first_cells(column)
     return suits("name", column) and len(set(sample)) > 0.8 * len(sample)
 
 
 def holds_compounds(column: pd.Series) -> bool:
     """Whether most cells end as chemical names do."""
-    return mostly([looks_chemical(cell) for cell in of(column)])
+    return mostly([looks_chemical(cell) for cell in first_cells(column)])
 
 
 def looks_chemical(cell: str) -> bool:
