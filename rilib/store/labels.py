@@ -129,14 +129,12 @@ def reinstate(db: Db, ids: Iterable[int]) -> list[int]:
 
 
 def save_evidence(db: Db, labels: Iterable[Label]) -> None:
-    for label in labels:
-        db.execute("UPDATE label SET evidence = :text WHERE id = :id", text=label.evidence.to_json(), id=label.id)
+    db.update_rows("label", ["id", "evidence"], [(label.id, label.evidence.to_json()) for label in labels])
 
 
 def set_digests(db: Db, digests: Mapping[int, str]) -> None:
     """Give labels, by id, these digests."""
-    for label_id, digest in digests.items():
-        db.execute("UPDATE label SET digest = :digest WHERE id = :id", digest=digest, id=label_id)
+    db.update_rows("label", ["id", "digest"], digests.items())
 
 
 def set_numbers(db: Db, numbers: Mapping[int, Numbers]) -> None:
@@ -180,14 +178,13 @@ def analytes_of_compound(db: Db, compound_id: int) -> list[int]:
 
 def _labels(db: Db, where: str, **parameters: Any) -> list[Label]:
     as_typed = ", ".join(f"l.{name}" for name in TypedIdentity._fields)
-    sql = f"""SELECT l.id, l.source_id, l.withdrawn, l.evidence, l.compound_number, l.analyte_number,
-                     a.compound_id, a.id, c.withdrawn, {as_typed}
+    sql = f"""SELECT l.id, l.source_id, l.withdrawn, l.evidence, c.withdrawn,
+                     l.compound_number, l.analyte_number, a.compound_id, a.id, {as_typed}
               FROM {_WITH_ANALYTES} JOIN compound c ON c.id = a.compound_id WHERE {where}"""
     labels = []
-    for label_id, source_id, withdrawn, evidence, *row in db.execute(sql, **parameters):
-        numbers, current, typed = Numbers(*row[:2]), Numbers(*row[2:4]), TypedIdentity(*row[5:])
-        if row[4]:  # its compound is withdrawn
-            current = Numbers()
+    for label_id, source_id, withdrawn, evidence, compound_withdrawn, *row in db.execute(sql, **parameters):
+        numbers, typed = Numbers(*row[:2]), TypedIdentity(*row[4:])
+        current = Numbers() if compound_withdrawn else Numbers(*row[2:4])
         name, known = read_name(typed.name), Evidence.from_json(evidence)
         if known.known:  # an older format may have stored another key for it
             known.known = next(filter(None, map(well_known_cas().get, known.cas)), None)
