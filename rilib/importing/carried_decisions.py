@@ -1,11 +1,12 @@
-"""Decisions follow a value when its row is imported again, and an injection when it gains a peak."""
+"""Carrying a curator's decisions over to a row that is imported again, and to a new peak of a stored run."""
 
 from collections import defaultdict
 from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
-from rilib.importing.table_rows import Pair, injection_of, same_conditions, setting_of
-from rilib.model.decisions import Exclusion, MethodCorrection, NameCorrection, PhaseCorrection
+from rilib.importing.table_rows import Pair, circumstances_of, injection_of, same_conditions
+from rilib.model.decisions import Decision, Exclusion, MethodCorrection, NameCorrection, PhaseCorrection
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding
 from rilib.store import decisions, measurements
@@ -16,37 +17,41 @@ from rilib.store.records import name_key
 
 _MENDED = 10  # RI units: an excluded value that is edited by more than this is another value, and counts
 
-_Following = Exclusion | NameCorrection | PhaseCorrection | MethodCorrection
+_Carried = Exclusion | NameCorrection | PhaseCorrection | MethodCorrection
 
 
-class Injections:
-    """Which stored injection each of a table's rows belongs to, going by the rows that are `known` as stored values."""
+class StoredInjections:
+    """Works out which stored injection each of a file's rows belongs to, from the rows that are `known` to be stored.
+
+    `joining` pairs each such row with a value of its injection, whose corrected phase and method it is to share.
+    `runs` has that value by the row's place, if the row can also go into the value's stored run.
+    """
 
     def __init__(self, known: Sequence[Pair], rows: Sequence[TableRow]) -> None:
-        self._known, self._strangers = known, []
-        self.mates: list[Pair] = []  # with a value whose corrected phase and method its whole injection has
-        self.runs: dict[int, TableRow] = {}  # by its place, for a row that can join a stored run: a value of that run
-        stored, incoming = defaultdict[Hashable, list[TableRow]](list), defaultdict(list)
+        self._known, self._of_new_injections = known, []
+        self.joining: list[Pair] = []
+        self.runs: dict[int, TableRow] = {}
+        stored, incoming = defaultdict(list), defaultdict(list)
         for new, old in known:
-            stored[setting_of(new)] += [old] if same_conditions(new, old) else []
+            if same_conditions(new, old):
+                stored[circumstances_of(new)].append(old)
         for row in rows if known else ():
-            incoming[setting_of(row)].append(row)
-        for setting, own in incoming.items():
-            values = [each for each in stored[setting] if each.status != "withdrawn"] or stored[setting]
-            # Runs that differ only in their place in the sequence may have been paired crosswise.
-            ways = {(each.phase_id_now, each.method_now, each.position) for each in values}
+            incoming[circumstances_of(row)].append(row)
+        for injection, own in incoming.items():
+            values = [each for each in stored[injection] if each.status != "withdrawn"] or stored[injection]
             if not values:
-                self._strangers += own
-            elif len(ways) == 1:
-                mate = values[-1]
-                self.mates += [(row, mate) for row in own]
-                said = zip(injection_of(own[0]), injection_of(mate), strict=True)
-                if mate.run_id and mate.status != "withdrawn" and all(new in (None, old) for new, old in said):
-                    self.runs |= {row.id: mate for row in own}
+                self._of_new_injections += own
+            # The values must agree: runs that differ only in their position may have been paired crosswise.
+            elif len({(each.phase_id_now, each.method_now, each.position) for each in values}) == 1:
+                value = values[-1]
+                self.joining += [(row, value) for row in own]
+                stated = zip(injection_of(own[0]), injection_of(value), strict=True)
+                if value.run_id and value.status != "withdrawn" and all(new in (None, old) for new, old in stated):
+                    self.runs |= {row.id: value for row in own}
 
     def phase_doubts(self, db: Db, stored: Container[Hashable], file: str) -> list[Finding]:
-        """A doubt for a new injection that states a phase from which all of its table's values were moved."""
-        for phase in {row.phase_id for row in self._strangers if row.id in stored}:
+        """A doubt if a new injection states a phase from which a curator has moved all the table's earlier values."""
+        for phase in {row.phase_id for row in self._of_new_injections if row.id in stored}:
             if (now := {old.phase_id_now for _, old in self._known if old.phase_id == phase}) and phase not in now:
                 stated, right = (phase_names(db)[each] for each in (phase, min(now)))
                 message = f"Its earlier runs were all moved from {stated} to {right}, and its new ones are on {stated}."
@@ -55,45 +60,54 @@ class Injections:
         return []
 
 
-def carry_decisions(db: Db, heirs: Iterable[Pair], mates: Iterable[Pair], occasion: str) -> list[Finding]:
-    """Repeat for each pair's new value what was decided of its old one, and say so. Both are stored.
+def carry_decisions(db: Db, successors: Iterable[Pair], joining: Iterable[Pair], occasion: str) -> list[Finding]:
+    """Repeat for each pair's new value what was decided of its old one, and say so. Both values are stored by now.
 
-    An heir takes the old value's place. A mate is only of the same injection, so it shares its phase and method.
+    A successor takes the old value's place, so any decision may apply to it. A value that is only joining the old
+    one's injection shares its corrected phase and method, and nothing else.
     """
-    followers = defaultdict(list)
-    for is_heir, given in ((True, heirs), (False, mates)):
-        for new, old in given:
-            followers[old.id].append((new, old, is_heir))
+    successors_of, joining_of = _by_old_value(successors), _by_old_value(joining)
     findings = []
-    covered: dict[int, set[int]] = {}  # by decision: the values that it, its original and all their repeats name
-    for decision in decisions.in_force(db) if followers else ():
-        if not isinstance(change := decision.change, _Following):
+    covered: dict[int, set[int]] = {}  # by decision: the values that it, its original or any repeat of that is about
+    for decision in decisions.in_force(db) if successors_of or joining_of else ():
+        if not isinstance(change := decision.change, _Carried):
             continue
         done = covered[decision.id] = covered.get(decision.carried_from or 0, set())
         done.update(change.measurements)
-        is_shared = isinstance(change, PhaseCorrection | MethodCorrection)
-        pairs = [(new, old) for each in change.measurements for new, old, heir in followers[each] if heir or is_shared]
-        holding = {new.id: (new, old) for new, old in pairs if new.id not in done and _holds(db, change, new, old)}
-        done.update(holding)
-        named = f'Decision {decision.id} ({decision.description}: "{decision.reason}")'
-        if holding:
-            repeated = replace(change, measurements=list(holding))
-            if isinstance(change, NameCorrection):
-                label_of = dict(zip(change.measurements, change.labels, strict=True))
-                repeated = NameCorrection(list(holding), [label_of[old.id] for _, old in holding.values()])
-            description = f"{decision.description}; again, {occasion}"
-            number = decisions.record(db, repeated, description, decision.reason, carried_from=decision.id)
-            what = "stays excluded" if isinstance(change, Exclusion) else "is corrected too"
-            message = f"{named} applies again, as decision {number}: {_first(holding.values())} {what}."
-            findings.append(Finding("info", "decision_carried", message))
+        sharing = joining_of if isinstance(change, PhaseCorrection | MethodCorrection) else {}
+        pairs = [pair for each in change.measurements for pair in successors_of.get(each, []) + sharing.get(each, [])]
+        applying = {new.id: (new, old) for new, old in pairs if new.id not in done and _applies(db, change, new, old)}
+        done.update(applying)
+        if applying:
+            findings.append(_repeat(db, decision, list(applying.values()), occasion))
         if others := [(new, old) for new, old in pairs if new.id not in done]:
-            message = f"{named} was about what the table said before. It does not apply to {_first(others)}."
+            message = f"{_named(decision)} was about what the table said before. It does not apply to {_first(others)}."
             findings.append(Finding("info", "decision_not_carried", message))
     return findings
 
 
-def _holds(db: Db, change: _Following, new: TableRow, old: TableRow) -> bool:
-    """A decision holds as far as the row still says what the decision was about."""
+def _by_old_value(pairs: Iterable[Pair]) -> dict[int, list[Pair]]:
+    grouped = defaultdict(list)
+    for new, old in pairs:
+        grouped[old.id].append((new, old))
+    return grouped
+
+
+def _repeat(db: Db, decision: Decision[Any], pairs: list[Pair], occasion: str) -> Finding:
+    """Record a decision again, for the new values of these pairs."""
+    change = replace(decision.change, measurements=[new.id for new, _ in pairs])
+    if isinstance(change, NameCorrection):
+        label_of = dict(zip(decision.change.measurements, change.labels, strict=True))
+        change = replace(change, labels=[label_of[old.id] for _, old in pairs])
+    description = f"{decision.description}; again, {occasion}"
+    number = decisions.record(db, change, description, decision.reason, carried_from=decision.id)
+    what = "stays excluded" if isinstance(change, Exclusion) else "is corrected too"
+    message = f"{_named(decision)} applies again, as decision {number}: {_first(pairs)} {what}."
+    return Finding("info", "decision_carried", message)
+
+
+def _applies(db: Db, change: _Carried, new: TableRow, old: TableRow) -> bool:
+    """Whether the new row still says what the decision was about, such as the wrong name or the wrong phase."""
     if isinstance(change, MethodCorrection):
         return same_conditions(new._replace(source_id=old.source_id), old)
     if isinstance(change, PhaseCorrection):
@@ -106,6 +120,11 @@ def _holds(db: Db, change: _Following, new: TableRow, old: TableRow) -> bool:
     return same_name or len({each.compound_id for each in measurements.with_ids(db, [new.id, old.id])}) == 1
 
 
+def _named(decision: Decision[Any]) -> str:
+    return f'Decision {decision.id} ({decision.description}: "{decision.reason}")'
+
+
 def _first(pairs: Iterable[Pair]) -> str:
+    """Such as "camphor 1145 (with 2 more)"."""
     (new, _), *others = pairs
     return f"{new.name} {new.ri:.6g}" + (f" (with {len(others):,} more)" if others else "")

@@ -1,4 +1,4 @@
-"""Storing the ladders of an import's runs. A ladder that comes back gets the corrections that it had."""
+"""Storing the ladders of an import's runs. A ladder that is imported again gets the corrections that it had."""
 
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
@@ -18,18 +18,18 @@ from rilib.store.db import Db
 
 
 class KnownLadders:
-    """The ladders that a source's runs on one method rest on. A manifest's entries share one, and so read them once."""
+    """The ids of the ladders of one source and method. A manifest's entries share this, and so read them once."""
 
     def __init__(self, db: Db, source_id: int, method_id: int) -> None:
         self.source_id, self.method_id = source_id, method_id
-        self.corrected: dict[Ladder, int] = {}
-        self.by_markers: dict[Hashable, int] = {}  # as imported
+        self.as_corrected: dict[Ladder, int] = {}
+        self.as_imported: dict[Hashable, int] = {}  # by their markers
         self.add(db, ladders.ladders_in_use(db, source_id, method_id))
 
     def add(self, db: Db, ids: Collection[int]) -> None:
-        self.corrected |= {ladder: number for number, ladder in ladders.load_ladders(db, ids).items()}
+        self.as_corrected |= {ladder: number for number, ladder in ladders.load_ladders(db, ids).items()}
         imported = ladders.load_ladders(db, ids, as_imported=True)
-        self.by_markers |= {marker_set(ladder): number for number, ladder in imported.items()}
+        self.as_imported |= {marker_set(ladder): number for number, ladder in imported.items()}
 
 
 class LadderWriter:
@@ -38,8 +38,8 @@ class LadderWriter:
     def __init__(self, db: Db, known: KnownLadders, files: Sequence[Reading], day: str | None) -> None:
         self._db, self._known, self._files, self._day = db, known, files, day
         self._corrected = CorrectedLadders(db)
-        self._unsealed: dict[Reading, int] = {}  # the imports of ladder files
-        self._seen: set[int] = set()
+        self._file_imports: dict[Reading, int] = {}  # those that are begun, and not yet sealed
+        self._reported: set[int] = set()
         self.findings: list[Finding] = []
 
     def is_corrected(self, ladder: Ladder) -> bool:
@@ -47,14 +47,19 @@ class LadderWriter:
         return self._corrected.twin(ladder) is not None
 
     def id_of(self, ladder: Ladder, files: Sequence[Reading], run_import: int) -> int:
-        """`files` are those that it came from. It belongs to the import of the first, or else to that of its run."""
-        known = self._known.by_markers.get(marker_set(ladder)) if files else self._known.corrected[ladder]
+        """Return a ladder's id, and store it if it is new.
+
+        `files` are those that it came from. It belongs to the import of the first ladder file, or else to that of its
+        run.
+        """
+        if not files:  # it is one of the library's
+            return self._known.as_corrected[ladder]
+        known = self._known.as_imported.get(marker_set(ladder))
         ladder_id = known or self._store(ladder, files, run_import)
-        if files and ladder_id not in self._seen:
-            self._seen.add(ladder_id)
-            twin = None if known else self._correct(ladder, ladder_id)
-            corrected = ladder_id if ladder_id in self._corrected.now else twin
-            if corrected:
+        if ladder_id not in self._reported:
+            self._reported.add(ladder_id)
+            twin = None if known else self._repeat_corrections(ladder, ladder_id)
+            if corrected := ladder_id if ladder_id in self._corrected.now else twin:
                 message = f"This ladder has been corrected, for these runs too ({self._corrected.in_words(corrected)})."
                 self.findings.append(Finding("info", "corrected_ladder", message, ladder.name or None))
             else:
@@ -62,9 +67,10 @@ class LadderWriter:
         return ladder_id
 
     def seal(self) -> None:
-        for import_id in self._unsealed.values():
+        """Finish the imports of the ladder files by recording their checksums."""
+        for import_id in self._file_imports.values():
             imports.seal(self._db, import_id)
-        self._unsealed.clear()
+        self._file_imports.clear()
 
     def _store(self, ladder: Ladder, files: Sequence[Reading], run_import: int) -> int:
         import_ids = [self._import_of(each) for each in files if each in self._files]
@@ -78,7 +84,7 @@ class LadderWriter:
         self._known.add(self._db, [ladder_id])
         return ladder_id
 
-    def _correct(self, ladder: Ladder, ladder_id: int) -> int | None:
+    def _repeat_corrections(self, ladder: Ladder, ladder_id: int) -> int | None:
         """Repeat for a ladder that has just been stored the corrections of its twin, and return the twin's id."""
         if twin := self._corrected.twin(ladder):
             own = ladders.twin_markers(self._db, twin, ladder_id)
@@ -90,9 +96,9 @@ class LadderWriter:
         return twin
 
     def _import_of(self, reading: Reading) -> int:
-        if reading not in self._unsealed:
-            self._unsealed[reading] = begin_import(self._db, reading, "ladder", {})
-        return self._unsealed[reading]
+        if reading not in self._file_imports:
+            self._file_imports[reading] = begin_import(self._db, reading, "ladder", {})
+        return self._file_imports[reading]
 
 
 def indexes_alike(db: Db, run_id: int, peaks: pd.DataFrame) -> bool:

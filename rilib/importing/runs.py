@@ -69,7 +69,9 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
     known = read_before.get((source.id, method.id)) or KnownLadders(db, source.id, method.id)
     read_before[source.id, method.id] = known
     ladders = LadderWriter(db, known, ladder_files, day)
-    indexed = index_runs(peaks, ladder_files, index, earlier=list(known.corrected), is_corrected=ladders.is_corrected)
+    indexed = index_runs(
+        peaks, ladder_files, index, earlier=list(known.as_corrected), is_corrected=ladders.is_corrected
+    )
     options = stated(
         request.read,
         index,

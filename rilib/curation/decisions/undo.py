@@ -5,7 +5,7 @@
 
 from rilib.compounds.refresh import refresh_identities
 from rilib.curation.decisions.decide import decided
-from rilib.importing.carried_decisions import Injections, carry_decisions
+from rilib.importing.carried_decisions import StoredInjections, carry_decisions
 from rilib.importing.table_rows import Comparison
 from rilib.model.decisions import (
     Acceptance,
@@ -132,8 +132,8 @@ def _decisions_for_returning(db: Db, replacement: Replacement) -> list[Finding]:
     found = Comparison(returning, successors, by_time=False)
     table = rows_of(db, {row.import_id for row in returning})
     heirs = found.unchanged + found.changed
-    injections = Injections([(row, row) for row in table if row.status != "withdrawn"] + heirs, returning)
-    return carry_decisions(db, heirs, injections.mates, "for the values that came back")
+    injections = StoredInjections([(row, row) for row in table if row.status != "withdrawn"] + heirs, returning)
+    return carry_decisions(db, heirs, injections.joining, "for the values that came back")
 
 
 def _undo_import(db: Db, import_id: int, reason: str) -> Report:
