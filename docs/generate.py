@@ -6,8 +6,8 @@ from pathlib import Path
 import typer
 
 import rilib
-from rilib.cli import PANELS, app
-from rilib.cli.command import placeholder
+from rilib.cli import app
+from rilib.cli.command import PANELS, placeholder
 
 TWINS = {"list": ["records"], "phase": ["phase", "define_phase"]}
 SHARED = {
@@ -20,7 +20,9 @@ SHARED = {
 
 def commands():
     """Each command's full name, panel and definition."""
-    for name, command in typer.main.get_command(app).commands.items():
+    program = typer.main.get_command(app)
+    for name in program.list_commands(None):
+        command = program.commands[name]
         parts = getattr(command, "commands", {"": command})
         yield from ((f"{name} {part}".strip(), command.rich_help_panel, each) for part, each in parts.items())
 

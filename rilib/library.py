@@ -1,32 +1,20 @@
 """Library, the Python API. Every command has its twin here, which opens a transaction and calls one job.
 
+A method's parameters are the fields of its request, and the first paragraph of its docstring is the command's help.
 Jobs are imported when they are called, so that a search does not wait for pandas.
 """
 
-import datetime as dt
 import getpass
 import os
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from rilib.model import requests
-from rilib.model.doubts import Codes
-from rilib.model.options import (
-    DETECT,
-    USUAL,
-    Files,
-    IndexOptions,
-    PathLike,
-    ReadOptions,
-    Records,
-    Regime,
-    Selection,
-    SourceKind,
-)
+from rilib.model.declaring import takes
+from rilib.model.options import PathLike
 from rilib.model.report import Report
-from rilib.model.requests import DESCRIBED, arguments
 from rilib.store import session, upkeep
 from rilib.store.db import Db
 from rilib.store.location import Location
@@ -47,7 +35,7 @@ class Library:
         return f"Library({str(self._location)!r})"
 
     def _write(self, job: Callable[[Db], Report], *, create: bool = False, dry_run: bool = False) -> Report:
-        """A library of an older format is upgraded first; for a dry run, only a copy of it is."""
+        """Run a job that writes. A library of an older format is upgraded first; for a dry run, only a copy is."""
         opened = session.creating if create else partial(session.transaction, write=True)
 
         def write(location: Location) -> Report:
@@ -76,122 +64,55 @@ class Library:
         with session.transaction(self._location) as db:
             return job(db)
 
-    def import_run(
-        self,
-        peaks: Files,
-        *,
-        ladder: Files = (),
-        raw: Files = (),
-        source: str,
-        phase: str | None = None,
-        method: str | None = None,
-        temperature: float | None = None,
-        date: str | dt.date | None = None,
-        operator: str | None = None,
-        skip_bad: bool = False,
-        replace: bool = False,
-        replace_import: int | None = None,
-        replicate: bool = False,
-        curate: bool = True,
-        dry_run: bool = False,
-        read: ReadOptions = DETECT,
-        index: IndexOptions = USUAL,
-        confirm: Codes = (),
-    ) -> Report:
-        """Import peak tables of standard runs, indexed with their ladders. `raw` runs give them their spectra."""
-        request = requests.ImportRunRequest(**arguments(locals()))
+    @takes(requests.ImportRunRequest)
+    def import_run(self, request: requests.ImportRunRequest) -> Report:
+        """Import standard runs: rilib checks the ladder and computes the RIs."""
         from rilib.importing.runs import import_run
 
-        return self._import(lambda db: import_run(db, request), curate, dry_run)
+        return self._import(lambda db: import_run(db, request), request.curate, request.dry_run)
 
-    def import_values(
-        self,
-        files: Files,
-        *,
-        source: str | None = None,
-        phase: str | None = None,
-        method: str | None = None,
-        scale: str | None = None,
-        regime: Regime | None = None,
-        temperature: float | None = None,
-        skip_bad: bool = False,
-        replace: bool = False,
-        replace_import: int | None = None,
-        replicate: bool = False,
-        curate: bool = True,
-        dry_run: bool = False,
-        read: ReadOptions = DETECT,
-        confirm: Codes = (),
-    ) -> Report:
-        """Import ready-made RIs from tables and libraries. The options stand in where a row does not say."""
-        request = requests.ImportValuesRequest(**arguments(locals()))
+    @takes(requests.ImportValuesRequest)
+    def import_values(self, request: requests.ImportValuesRequest) -> Report:
+        """Import ready-made RIs. The options stand in wherever a row does not say for itself."""
         from rilib.importing.values import import_values
 
-        return self._import(lambda db: import_values(db, request), curate, dry_run)
+        return self._import(lambda db: import_values(db, request), request.curate, request.dry_run)
 
-    def import_manifest(
-        self,
-        file: PathLike,
-        *,
-        skip_bad: bool = False,
-        replace: bool = False,
-        curate: bool = True,
-        dry_run: bool = False,
-        confirm: Codes = (),
-    ) -> Report:
-        """Import the phases, sources, methods, runs and values that a TOML manifest describes."""
+    @takes(requests.ImportManifestRequest)
+    def import_manifest(self, request: requests.ImportManifestRequest) -> Report:
+        """Import sources, methods and a whole campaign at once."""
         from rilib.importing.manifest import import_manifest
 
-        return self._import(
-            lambda db: import_manifest(db, Path(file), skip_bad=skip_bad, replace=replace, confirm=confirm),
-            curate,
-            dry_run,
+        job = partial(
+            import_manifest,
+            path=Path(request.file),
+            skip_bad=request.skip_bad,
+            replace=request.replace,
+            confirm=request.confirm,
         )
+        return self._import(job, request.curate, request.dry_run)
 
-    def import_compounds(
-        self,
-        file: PathLike,
-        *,
-        reason: str = DESCRIBED,
-        dry_run: bool = False,
-        read: ReadOptions = DETECT,
-        confirm: Codes = (),
-    ) -> Report:
-        """Set what `compound` sets from a table, also for compounds that have no RI yet. It is one decision."""
-        request = requests.ImportCompoundsRequest(**arguments(locals()))
+    @takes(requests.ImportCompoundsRequest)
+    def import_compounds(self, request: requests.ImportCompoundsRequest) -> Report:
+        """Import compounds' names, CAS numbers, structures and properties, also of those that have no RI yet."""
         from rilib.curation.decisions.import_compounds import import_compounds
 
-        return self._import(lambda db: import_compounds(db, request), True, dry_run)
+        return self._import(lambda db: import_compounds(db, request), curate=True, dry_run=request.dry_run)
 
-    def compound(
-        self,
-        compound: str,
-        *,
-        name: str | None = None,
-        cas: str | None = None,
-        smiles: str | None = None,
-        inchi: str | None = None,
-        synonyms: str | Sequence[str] = (),
-        properties: Mapping[str, str] | None = None,
-        remove: str | Sequence[str] = (),
-        reason: str = DESCRIBED,
-        dry_run: bool = False,
-    ) -> Report:
-        """A compound's names, identifiers and properties, after any changes; a row for each, with its origin.
-
-        `remove` takes a property's name, a synonym, "name", "cas" or "structure".
-        """
-        request = requests.CompoundRequest(**arguments(locals()))
+    @takes(requests.CompoundRequest)
+    def compound(self, request: requests.CompoundRequest) -> Report:
+        """Show where a compound's names and identifiers came from, or set them and its properties."""
         from rilib.curation.after_change import importing
         from rilib.curation.decisions import describe
 
         job = partial(describe.compound, request=request)
         if not request.changes_anything:
             return self._read(job)
-        return self._write(lambda db: importing(db, job, dry_run=dry_run), dry_run=dry_run)
+        return self._write(lambda db: importing(db, job, dry_run=request.dry_run), dry_run=request.dry_run)
 
-    def lookup(self, output: PathLike | None = None, *, dry_run: bool = False) -> Report:
-        """Ask PubChem for the structures that are lacking, and write proposals for `import_compounds` to `output`.
+    @takes(requests.LookupRequest)
+    def lookup(self, request: requests.LookupRequest) -> Report:
+        """Ask PubChem for the structures that are lacking, and write a table of proposals. Names leave the lab.
 
         This alone uses a network, and says so on standard error first. $RILIB_PUBCHEM_URL names another address.
         """
@@ -202,92 +123,49 @@ class Library:
         with session.transaction(self._location) as db:
             questions = questions_for(db)
         tell = partial(print, file=sys.stderr, flush=True)
-        return lookup(questions, Path(output or "proposals.csv"), pubchem, tell, dry_run=dry_run)
+        return lookup(questions, Path(request.output or "proposals.csv"), pubchem, tell, dry_run=request.dry_run)
 
-    def phase(self, names: str | Sequence[str]) -> Report:
-        """What column names mean. Works without a library, too."""
+    @takes(requests.PhaseRequest)
+    def phase(self, request: requests.PhaseRequest) -> Report:
+        """Say what column names mean. This works without a library, too."""
         from rilib.importing.phases import phases
 
         if not session.revision_of(self._location):
-            return phases(None, names)
-        return self._read(lambda db: phases(db, names))
+            return phases(None, request.names)
+        return self._read(lambda db: phases(db, request.names))
 
-    def define_phase(
-        self,
-        names: str | Sequence[str],
-        *,
-        like: str | None = None,
-        family: str | None = None,
-        phase_class: str | None = None,
-        chiral: bool = False,
-    ) -> Report:
+    @takes(requests.DefinePhaseRequest)
+    def define_phase(self, request: requests.DefinePhaseRequest) -> Report:
         """Define column names of your own: like a known phase, or in a new family."""
-        request = requests.DefinePhaseRequest(**arguments(locals()))
         from rilib.importing.phases import define_phases
 
         return self._write(lambda db: define_phases(db, request), create=True)
 
-    def source(
-        self,
-        name: str,
-        *,
-        kind: SourceKind | None = None,
-        private: bool | None = None,
-        citation: str | None = None,
-        doi: str | None = None,
-        licence: str | None = None,
-        reason: str = DESCRIBED,
-    ) -> Report:
-        """A source, after any changes given."""
-        request = requests.SourceRequest(**arguments(locals()))
+    @takes(requests.SourceRequest)
+    def source(self, request: requests.SourceRequest) -> Report:
+        """Show a source, or mark it as reference-grade, literature or private."""
         from rilib.curation.after_change import importing
         from rilib.importing.sources import source
 
-        if all(each is None for each in (kind, private, citation, doi, licence)):
-            return self._read(lambda db: source(db, request))
-        return self._write(lambda db: importing(db, lambda db: source(db, request)))
+        job = partial(source, request=request)
+        if request == requests.SourceRequest(request.name, reason=request.reason):
+            return self._read(job)
+        return self._write(lambda db: importing(db, job))
 
-    def method(
-        self,
-        name: str,
-        *,
-        phase: str | None = None,
-        regime: Regime | None = None,
-        temperature: float | None = None,
-        length_m: float | None = None,
-        diameter_mm: float | None = None,
-        film_um: float | None = None,
-        column_lot: str | None = None,
-        carrier_gas: str | None = None,
-        flow_ml_min: float | None = None,
-        programme: str | None = None,
-        dead_time: float | None = None,
-        instrument: str | None = None,
-    ) -> Report:
-        """A method, after making it or adding to what is known of it."""
-        request = requests.MethodRequest(**arguments(locals()))
+    @takes(requests.MethodRequest)
+    def method(self, request: requests.MethodRequest) -> Report:
+        """Show a method, describe a new one, or add to what is known of one."""
         from rilib.curation.after_change import importing
         from rilib.importing.methods import method
 
-        if request == requests.MethodRequest(name):
-            return self._read(lambda db: method(db, request))
-        return self._write(lambda db: importing(db, lambda db: method(db, request)), create=True)
+        job = partial(method, request=request)
+        if request == requests.MethodRequest(request.name):
+            return self._read(job)
+        return self._write(lambda db: importing(db, job), create=True)
 
-    def check(
-        self,
-        file: PathLike,
-        *,
-        source: str | None = None,
-        phase: str | None = None,
-        scale: str | None = None,
-        regime: Regime | None = None,
-        method: str | None = None,
-        temperature: float | None = None,
-        align: bool = False,
-        read: ReadOptions = DETECT,
-    ) -> Report:
-        """Score a table's values against the library, storing nothing; a row per input row."""
-        request = requests.CheckRequest(**arguments(locals()))
+    @takes(requests.CheckRequest)
+    def check(self, request: requests.CheckRequest) -> Report:
+        """Score a table's values against the library, storing nothing."""
         from rilib.importing.check import check
 
         return self._read(lambda db: check(db, request))
@@ -298,417 +176,257 @@ class Library:
 
         return self._write(curate)
 
-    def flags(
-        self,
-        *,
-        rule: str | None = None,
-        source: str | None = None,
-        phase: str | None = None,
-        accepted: bool = False,
-        limit: int | None = None,
-    ) -> Report:
-        """The open flags, the worst first; with `accepted`, those too."""
-        request = requests.FlagsRequest(**arguments(locals()))
+    @takes(requests.FlagsRequest)
+    def flags(self, request: requests.FlagsRequest) -> Report:
+        """List what a curator should look at, the worst first."""
         from rilib.curation.flags.listing import list_flags
 
         return self._read(lambda db: list_flags(db, request))
 
-    def validate(self, *, phase: str | None = None, folds: int = 5, seed: int = 0) -> Report:
-        """Cross-validate the tolerances by source and by batch, beside the usual rules."""
-        request = requests.ValidateRequest(**arguments(locals()))
+    @takes(requests.ReviewRequest)
+    def review(self, request: requests.ReviewRequest) -> Report:
+        """Show one flag, with the values that it is about and those around them. Without one, list the open flags."""
+        from rilib.curation.flags.listing import review
+
+        flag = request.flag
+        return self.flags() if flag is None else self._read(lambda db: review(db, flag))
+
+    @takes(requests.ValidateRequest)
+    def validate(self, request: requests.ValidateRequest) -> Report:
+        """Test the tolerances on sources and batches left out of the fit, beside the usual rules."""
         from rilib.studies.validate import validate
 
         return self._read(lambda db: validate(db, request))
 
-    def policy(
-        self,
-        *,
-        centre: str | None = None,
-        window: float | None = None,
-        sd: float | None = None,
-        reset: bool = False,
-        reason: str | None = None,
-    ) -> Report:
-        """Show the rule for the consensus and its tolerance, after any change."""
-        request = requests.PolicyRequest(**arguments(locals()))
+    @takes(requests.PolicyRequest)
+    def policy(self, request: requests.PolicyRequest) -> Report:
+        """Show or set the rule for the consensus and its tolerance, where a procedure demands one."""
         from rilib.curation.curate import policy
 
-        run = self._write if centre or window or sd or reset else self._read
+        run = self._write if request.centre or request.window or request.sd or request.reset else self._read
         return run(lambda db: policy(db, request))
 
     def duplicates(self) -> Report:
-        """Propose compounds to merge, from their names, structures and RIs."""
+        """Propose compounds to merge, from their names, structures and RIs. Nothing is merged."""
         from rilib.compounds.duplicates import duplicates
 
         return self._read(duplicates)
 
-    def review(self, flag: int) -> Report:
-        """One flag, with the values that it is about and those around them."""
-        from rilib.curation.flags.listing import review
-
-        return self._read(lambda db: review(db, flag))
-
-    def exclude(self, which: Selection, *, reason: str, dry_run: bool = False) -> Report:
-        """Keep values out of the consensus. Here and below, the rows are the consensus values that moved."""
+    @takes(requests.ExcludeRequest)
+    def exclude(self, request: requests.ExcludeRequest) -> Report:
+        """Keep values out of the consensus. They stay in the library, marked."""
         from rilib.curation.decisions.decide import exclude
 
-        return self._decide(lambda db: exclude(db, which, reason), dry_run)
+        return self._decide(lambda db: exclude(db, request.which, request.reason), request.dry_run)
 
-    def accept(
-        self, flags: Sequence[int] = (), *, reason: str, rule: str | None = None, source: str | None = None
-    ) -> Report:
-        """Close flags and keep their values: by number, or all that are open of a rule or a source. One decision."""
+    @takes(requests.AcceptRequest)
+    def accept(self, request: requests.AcceptRequest) -> Report:
+        """Close flags and keep their values; those held back then count. However many they are, it is one decision."""
         from rilib.curation.decisions.decide import accept
 
-        return self._write(lambda db: accept(db, flags, rule, source, reason))
+        return self._write(lambda db: accept(db, request.flags, request.rule, request.source, request.reason))
 
-    def merge(self, compound: str, into: str, *, reason: str, dry_run: bool = False) -> Report:
-        """Make two compounds one, under the second's name."""
+    @takes(requests.MergeRequest)
+    def merge(self, request: requests.MergeRequest) -> Report:
+        """Make two compounds one."""
         from rilib.curation.decisions.decide import merge
 
-        return self._decide(lambda db: merge(db, compound, into, reason), dry_run)
+        return self._decide(lambda db: merge(db, request.compound, request.into, request.reason), request.dry_run)
 
-    def split(self, first: str, second: str, *, reason: str, dry_run: bool = False) -> Report:
+    @takes(requests.SplitRequest)
+    def split(self, request: requests.SplitRequest) -> Report:
         """Part two names that rilib joined, or keep two compounds apart. It holds for later imports too."""
         from rilib.curation.decisions.decide import split
 
-        return self._decide(lambda db: split(db, first, second, reason), dry_run)
+        return self._decide(lambda db: split(db, request.first, request.second, request.reason), request.dry_run)
 
-    def correct_marker(
-        self,
-        marker: str,
-        *,
-        reason: str,
-        ladders: Sequence[int] = (),
-        source: str | None = None,
-        method: str | None = None,
-        drop: bool = False,
-        rt_min: float | None = None,
-        to: str | None = None,
-        and_later: bool = False,
-        dry_run: bool = False,
-    ) -> Report:
-        """Drop, move or renumber a marker in some ladders, and recompute every RI that rests on them."""
-        request = requests.CorrectMarkerRequest(**arguments(locals()))
+    @takes(requests.CorrectMarkerRequest)
+    def correct_marker(self, request: requests.CorrectMarkerRequest) -> Report:
+        """Correct a marker in one ladder, or in all of a source's or method's, and recompute their RIs."""
         from rilib.curation.decisions.correct import correct_marker
 
-        return self._decide(lambda db: correct_marker(db, request), dry_run)
+        return self._decide(lambda db: correct_marker(db, request), request.dry_run)
 
-    def correct_name(
-        self,
-        which: Selection,
-        to: str,
-        *,
-        reason: str,
-        cas: str | None = None,
-        smiles: str | None = None,
-        dry_run: bool = False,
-    ) -> Report:
+    @takes(requests.CorrectNameRequest)
+    def correct_name(self, request: requests.CorrectNameRequest) -> Report:
         """Give values the right identity."""
-        request = requests.CorrectNameRequest(**arguments(locals()))
         from rilib.curation.decisions.correct import correct_name
 
-        return self._decide(lambda db: correct_name(db, request), dry_run)
+        return self._decide(lambda db: correct_name(db, request), request.dry_run)
 
-    def correct_phase(self, which: Selection, to: str, *, reason: str, dry_run: bool = False) -> Report:
-        """Move values to the phase that they were really measured on."""
+    @takes(requests.CorrectPhaseRequest)
+    def correct_phase(self, request: requests.CorrectPhaseRequest) -> Report:
+        """Move a run's values, or any others, to the phase that they were really measured on."""
         from rilib.curation.decisions.correct import correct_phase
 
-        return self._decide(lambda db: correct_phase(db, which, to, reason), dry_run)
+        return self._decide(lambda db: correct_phase(db, request.which, request.to, request.reason), request.dry_run)
 
-    def correct_method(self, which: Selection, to: str, *, reason: str, dry_run: bool = False) -> Report:
-        """Move values to another method, or to a new one: those since a column was replaced, say."""
+    @takes(requests.CorrectMethodRequest)
+    def correct_method(self, request: requests.CorrectMethodRequest) -> Report:
+        """Move runs to a method of their own, such as those since a column was replaced."""
         from rilib.curation.decisions.correct import correct_method
 
-        return self._decide(lambda db: correct_method(db, which, to, reason), dry_run)
+        return self._decide(lambda db: correct_method(db, request.which, request.to, request.reason), request.dry_run)
 
-    def undo(
-        self, decision: int | None = None, *, import_id: int | None = None, reason: str, dry_run: bool = False
-    ) -> Report:
-        """Take back a decision or a whole import."""
+    @takes(requests.UndoRequest)
+    def undo(self, request: requests.UndoRequest) -> Report:
+        """Take back a decision or a whole import. The log keeps both."""
         from rilib.curation.decisions.undo import undo
 
-        return self._decide(lambda db: undo(db, decision, import_id, reason), dry_run)
+        return self._decide(lambda db: undo(db, request.decision, request.import_id, request.reason), request.dry_run)
 
     def log(self) -> Report:
-        """Every import and decision, oldest first."""
+        """List every import and decision: who, when, what and why."""
         from rilib.curation.decisions.undo import log
 
         return self._read(log)
 
-    def interlab(
-        self,
-        *,
-        phase: str | None = None,
-        scale: str | None = None,
-        regime: Regime | None = None,
-        by: str = "analyte",
-        sigma: float | None = None,
-        min_sources: int = 2,
-        anonymous: bool = False,
-        title: str | None = None,
-        plot: PathLike | None = None,
-        report: PathLike | None = None,
-    ) -> Report:
-        """Compare the sources by ISO 5725-2 and ISO 13528; a row by analyte, source or result."""
-        request = requests.InterlabRequest(**arguments(locals()))
+    @takes(requests.InterlabRequest)
+    def interlab(self, request: requests.InterlabRequest) -> Report:
+        """Compare the sources: precision by ISO 5725-2, and z-scores by ISO 13528."""
         from rilib.studies.interlab import interlab
 
         return self._read(lambda db: interlab(db, request))
 
-    def qc(
-        self,
-        *,
-        method: str | None = None,
-        source: str | None = None,
-        controls: Sequence[str] = (),
-        since: str | None = None,
-        until: str | None = None,
-        strict: bool = False,
-        plot: PathLike | None = None,
-        report: PathLike | None = None,
-    ) -> Report:
-        """Follow marker times and control compounds over time, against the lab's limits."""
-        request = requests.QcRequest(**arguments(locals()))
+    @takes(requests.QcRequest)
+    def qc(self, request: requests.QcRequest) -> Report:
+        """Watch each method over time: control charts, drift, and the lab's limits."""
         from rilib.studies.qc.qc import qc
 
         return self._read(lambda db: qc(db, request))
 
-    def limits(self, changes: Mapping[str, float | None] | None = None, *, reason: str | None = None) -> Report:
-        """Show the quality limits, after any changes; None restores a limit's default."""
+    @takes(requests.LimitsRequest)
+    def limits(self, request: requests.LimitsRequest) -> Report:
+        """Show or set the quality limits that `qc` applies.
+
+        In `changes`, None restores a limit's default.
+        """
         from rilib.curation.lab_settings import limits
 
-        run = self._write if changes else self._read
-        return run(lambda db: limits(db, changes or {}, reason))
+        run = self._write if request.changes else self._read
+        return run(lambda db: limits(db, request.changes or {}, request.reason))
 
-    def transfer(
-        self,
-        to: str | None = None,
-        *,
-        from_: str | None = None,
-        both: PathLike | None = None,
-        phase: str | None = None,
-        scale: str | None = None,
-        degree: int | None = None,
-        plot: PathLike | None = None,
-        read: ReadOptions = DETECT,
-        confirm: Codes = (),
-    ) -> Report:
-        """Predict the library on another method or source; or, by a run with `both` series, on the alkane scale."""
-        request = requests.TransferRequest(**arguments(locals()))
+    @takes(requests.TransferRequest)
+    def transfer(self, request: requests.TransferRequest) -> Report:
+        """Carry the library over to another method, or to the alkane scale."""
         from rilib.studies.transfer import transfer
 
         return self._read(lambda db: transfer(db, request))
 
-    def search(
-        self,
-        ri: float | Sequence[float],
-        phase: str | Sequence[str] = (),
-        *,
-        window: float | None = None,
-        source: str | None = None,
-        scale: str | None = None,
-        regime: Regime | None = None,
-        method: str | None = None,
-        temperature: float | None = None,
-        formula: str | None = None,
-        derivative: str | None = None,
-        min_sources: int = 1,
-    ) -> Report:
-        """The analytes that fit an RI on a phase, or one RI on each of several phases; best first."""
-        request = requests.SearchRequest(**arguments(locals()))
+    @takes(requests.SearchRequest)
+    def search(self, request: requests.SearchRequest) -> Report:
+        """List the compounds that fit an RI, best first. RI alone gives candidates, never an identification."""
         from rilib.identify.search import search
 
         return self._read(lambda db: search(db, request))
 
-    def show(self, compound: str, *, method: str | None = None, ladder: int | PathLike | None = None) -> Report:
-        """A compound by name, CAS or InChIKey: a row per measurement, the rest in the summary."""
+    @takes(requests.ShowRequest)
+    def show(self, request: requests.ShowRequest) -> Report:
+        """Show a compound: its consensus, when each method elutes it, each value to file and line, and its history."""
         from rilib.identify.show import show
 
-        return self._read(lambda db: show(db, compound, method, ladder))
+        return self._read(lambda db: show(db, request.compound, request.method, request.ladder))
 
-    def separate(self, first: str, second: str) -> Report:
-        """On which phases two compounds are best told apart."""
+    @takes(requests.SeparateRequest)
+    def separate(self, request: requests.SeparateRequest) -> Report:
+        """Show on which of the library's phases two compounds are best told apart."""
         from rilib.identify.show import separate
 
-        return self._read(lambda db: separate(db, first, second))
+        return self._read(lambda db: separate(db, request.first, request.second))
 
-    def calc(
-        self,
-        peaks: Files,
-        *,
-        anchors: PathLike,
-        phase: str,
-        regime: Regime | None = None,
-        degree: int = 1,
-        plot: PathLike | None = None,
-        read: ReadOptions = DETECT,
-        index: IndexOptions = USUAL,
-        output: PathLike | None = None,
-        confirm: Codes = (),
-    ) -> Report:
-        """Estimate RIs from a few known peaks, looking up those that state no RI. With a ladder, use `rilib.calc`."""
-        request = requests.CalcRequest(**arguments(locals()))
+    @takes(requests.CalcRequest)
+    def calc(self, request: requests.CalcRequest) -> Report:
+        """Calculate retention indices from a ladder, from markers among the peaks, or from a few known compounds.
+
+        The library is opened only to look up, on `phase`, the `anchors` that state no RI.
+        """
+        from rilib.indexing.calc import calc
         from rilib.indexing.calc_with_library import calc_with_library
 
-        return self._read(lambda db: calc_with_library(db, request))
+        if request.phase and request.anchors and not request.ladder:
+            return self._read(lambda db: calc_with_library(db, request))
+        return calc(**{name: value for name, value in vars(request).items() if name not in ("phase", "regime")})
 
-    def annotate(
-        self,
-        peaks: Files,
-        phase: str | None = None,
-        *,
-        ladder: Files = (),
-        raw: Files = (),
-        source: str | None = None,
-        method: str | None = None,
-        regime: Regime | None = None,
-        temperature: float | None = None,
-        window: float | None = None,
-        top: int | None = None,
-        align: bool | None = None,
-        ppm: float = 5.0,
-        plot: PathLike | None = None,
-        read: ReadOptions = DETECT,
-        index: IndexOptions = USUAL,
-        confirm: Codes = (),
-    ) -> Report:
-        """Ranked candidates for every peak; a peak that has none keeps a row with the reason.
-
-        A run that is clearly shifted is aligned. `align=True` aligns every run, and `align=False` none.
-        """
-        request = requests.AnnotateRequest(**arguments(locals()))
+    @takes(requests.AnnotateRequest)
+    def annotate(self, request: requests.AnnotateRequest) -> Report:
+        """Rank the candidates for every peak, by RI and by any hit, spectrum, accurate mass or second time."""
         from rilib.identify.annotate.annotate import annotate
 
         return self._read(lambda db: annotate(db, request))
 
-    def filter(
-        self,
-        hits: PathLike,
-        phase: str | None = None,
-        *,
-        out_dir: PathLike | None = None,
-        ladder: Files = (),
-        tolerance: float | str | None = None,
-        source: str | None = None,
-        regime: Regime | None = None,
-        method: str | None = None,
-        temperature: float | None = None,
-        top: int | None = None,
-        degree: int | None = None,
-        min_match: float | None = None,
-        plot: PathLike | None = None,
-        read: ReadOptions = DETECT,
-        index: IndexOptions = USUAL,
-        confirm: Codes = (),
-    ) -> Report:
-        """A verdict on every spectral hit, by its RI. `tolerance` is in index units, or text such as "10%"."""
-        request = requests.FilterRequest(**arguments(locals()))
+    @takes(requests.FilterRequest)
+    def filter(self, request: requests.FilterRequest) -> Report:
+        """Keep the spectral hits whose RI fits, as the GNPS Kovats filter does; with a ladder or without."""
         from rilib.identify.filter_hits import filter_hits
 
         return self._read(lambda db: filter_hits(db, request))
 
-    def export(
-        self,
-        file: PathLike,
-        *,
-        format: str | None = None,
-        level: str = "consensus",
-        phase: str | None = None,
-        scale: str | None = None,
-        regime: Regime | None = None,
-        method: str | None = None,
-        temperature: float | None = None,
-        min_sources: int = 1,
-        with_spectrum: bool = False,
-        into: PathLike | None = None,
-        ladder: int | PathLike | None = None,
-        source: str | None = None,
-        max_change: float | None = None,
-        private: requests.Private | None = None,
-        confirm: Codes = (),
-    ) -> Report:
-        """Write the consensus or the measurements; or the RIs `into` a copy of an MSP file; or a stored `ladder`.
-
-        If the library has private sources, `private` says whether to write it "with" or "without" them.
-        """
-        request = requests.ExportRequest(**arguments(locals()))
+    @takes(requests.ExportRequest)
+    def export(self, request: requests.ExportRequest) -> Report:
+        """Write the library to `file`: as a table, or for NIST, MS-DIAL, MZmine, matchms, AMDIS or GNPS."""
         from rilib.publishing.export.export import export_library
 
         return export_library(self._location, request)
 
-    def publish(
-        self,
-        folder: PathLike,
-        *,
-        version: str | None = None,
-        with_text: bool = False,
-        dry_run: bool = False,
-        since: PathLike | None = None,
-        confirm: Codes = (),
-    ) -> Report:
-        """Write a release into a new folder, without what is private. The version is today's date unless given.
-
-        `with_text` adds the lab's own text. A dry run tells what would change `since` a release, or the last one.
-        """
-        request = requests.PublishRequest(**arguments(locals()))
+    @takes(requests.PublishRequest)
+    def publish(self, request: requests.PublishRequest) -> Report:
+        """Write a release: public sources' values, refitted, without the lab's text, with downloads and checksums."""
         from rilib.publishing.release.publish import publish
 
         return publish(self._location, request)
 
-    def properties(self, name: str | None = None, *, private: bool | None = None, reason: str = DESCRIBED) -> Report:
-        """The kinds of property that compounds have; or one of them, after making it public or private."""
+    @takes(requests.PropertiesRequest)
+    def properties(self, request: requests.PropertiesRequest) -> Report:
+        """List the kinds of property that compounds have, or let one go into every release."""
         from rilib.curation.lab_settings import properties
 
-        return (self._read if private is None else self._write)(lambda db: properties(db, name, private, reason))
+        run = self._read if request.private is None else self._write
+        return run(lambda db: properties(db, request.name, request.private, request.reason))
 
-    def diff(self, before: PathLike, after: PathLike | None = None) -> Report:
-        """What differs, and why, from one release or library to another; by default to this one."""
+    @takes(requests.DiffRequest)
+    def diff(self, request: requests.DiffRequest) -> Report:
+        """Tell which consensus values were added, removed or moved from A to B, and why."""
         from rilib.publishing.diff.diff import diff
 
-        return diff(Location.of(before), Location.of(after) if after else self._location)
+        return diff(Location.of(request.before), Location.of(request.after) if request.after else self._location)
 
-    def init(
-        self,
-        *,
-        name: str | None = None,
-        description: str | None = None,
-        licence: str | None = None,
-        citation: str | None = None,
-        lab: str | None = None,
-    ) -> Report:
-        """Make an empty library, or change what an existing one says about itself.
-
-        `lab` is the source whose windows apply unless another is named, and that settles ties;
-        "none" goes back to the consensus.
-        """
-        about, existed = arguments(locals()), session.revision_of(self._location) is not None
-        job = partial(upkeep.init, location=self._location, existed=existed, **about)
-        return self._import(job, curate=True, dry_run=False) if lab and existed else self._write(job, create=True)
+    @takes(requests.InitRequest)
+    def init(self, request: requests.InitRequest) -> Report:
+        """Make an empty library, or name an existing one. Importing makes one too."""
+        existed = session.revision_of(self._location) is not None
+        job = partial(upkeep.init, location=self._location, existed=existed, **vars(request))
+        if request.lab and existed:
+            return self._import(job, curate=True, dry_run=False)
+        return self._write(job, create=True)
 
     def status(self) -> Report:
-        """What the library holds, and whether its consensus is current."""
+        """Say what the library holds, and whether its consensus is current."""
         return self._read(lambda db: upkeep.status(db, str(self._location)))
 
-    def records(self, kind: Records) -> Report:
-        """The sources, methods, phases, runs, ladders or imports, with their numbers. The twin of `rilib list`."""
-        return self._read(lambda db: upkeep.list_records(db, kind))
+    @takes(requests.RecordsRequest)
+    def records(self, request: requests.RecordsRequest) -> Report:
+        """List the sources, methods, phases, runs, ladders or imports, with their numbers."""
+        return self._read(lambda db: upkeep.list_records(db, request.kind))
 
     def upgrade(self) -> Report:
-        """Bring a library of an older rilib to the current format, after backing it up. Any write does so too."""
+        """Bring a library of an older rilib to the current format, after backing it up."""
         from rilib.curation.upgrade import upgrade
 
         return upgrade(self._location)
 
     def verify(self) -> Report:
-        """Check integrity, recompute every RI, and look for edits made outside rilib. See `summary["ok"]`."""
+        """Check integrity, recompute every RI, and look for edits made outside rilib. Exits 1 on a fault.
+
+        In Python, `summary["ok"]` tells whether all is well.
+        """
         from rilib.curation.verify import verify
 
         return self._read(verify)
 
-    def backup(self, file: PathLike | None = None) -> Report:
-        """Save a consistent copy as a new SQLite file; by default a dated one beside the library."""
-        return upkeep.backup(self._location, Path(file) if file else None)
+    @takes(requests.BackupRequest)
+    def backup(self, request: requests.BackupRequest) -> Report:
+        """Save a consistent copy, even while others are writing."""
+        return upkeep.backup(self._location, Path(request.file) if request.file else None)
 
     def copy(self, to: PathLike) -> Report:
         """Copy the whole library to a new file or an empty PostgreSQL database."""

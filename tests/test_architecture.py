@@ -59,10 +59,10 @@ def test_sql_would_be_noticed(code):
 
 
 def test_only_the_command_line_spells_out_options():
-    """The descriptions of tables are documentation, not messages."""
+    """The descriptions of tables and the help of options are documentation, not messages."""
     spelled = [
         (name, node.lineno)
-        for name, tree in modules("cli/", "store/tables/", "model/message.py")
+        for name, tree in modules("cli/", "store/tables/", "model/message.py", "model/options.py", "model/requests/")
         for node in texts(tree)
         if OPTION.search(node.value)
     ]

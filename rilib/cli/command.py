@@ -1,31 +1,43 @@
-"""Turns a function that returns a Report into a command.
+"""Makes a command of a `Library` method, and runs it.
 
-    @command("search", examples=["rilib search 1030 --phase DB-5"], columns=["name", "ri"])
-    def search(library: Library, ri: float, phase: Phase) -> Report: ...
+    command("search", Library.search, examples=["rilib search 1030 --phase DB-5"], columns="name ri")
 
-A parameter of type Library, ReadOptions, IndexOptions or Selection becomes its group of options (see options.py).
-`--json` and `-o` are added. A function with a parameter `output` is given the value of `-o`; if it writes the file
-itself, it says so in `summary["output"]`.
+The command's options are the fields of the method's request, with `--db`, `-o` and `--json` added.
 The exit code is 1 after a RilibError, or when the report has a finding of severity error.
 """
 
 import inspect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup, TyperOption
 
-from rilib.cli import display
-from rilib.cli.options import GROUPS, reporting
-from rilib.files import one_path, scratch_file, with_home, writing_to
+from rilib.cli import display, parameters
+from rilib.files import scratch_file, with_home, writing_to
 from rilib.formats.output import table_suffix, write_table
+from rilib.library import Library
+from rilib.model.declaring import request_type_of
 from rilib.model.doubts import Doubt, DoubtError, doubts_among
 from rilib.model.errors import InputError, RilibError
 from rilib.model.report import Report
 
 Job = Callable[..., Report]
+
+# What `rilib --help` lists, panel by panel.
+PANELS = {
+    "Everyday work": "demo open calc import status search show annotate review export publish backup",
+    "More for analysts": "separate ladder inspect filter qc limits transfer",
+    "More for curators: build the library": "phase source method check compound lookup",
+    "More for curators: review and decide": (
+        "curate flags validate policy exclude accept duplicates merge split undo log interlab correct"
+    ),
+    "More for publishers": "properties diff serve",
+    "Looking after a library": "init list verify copy upgrade",
+}
+_PANEL_OF = {name: panel for panel, names in PANELS.items() for name in names.split()}
 
 
 class _Group(TyperGroup):
@@ -33,9 +45,14 @@ class _Group(TyperGroup):
         return _with_placeholders(super().get_params(ctx))
 
 
+class _Program(_Group):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [name for name in _PANEL_OF if name in self.commands]
+
+
 app = typer.Typer(
     name="rilib",
-    cls=_Group,
+    cls=_Program,
     epilog="New here? Run: rilib demo",
     no_args_is_help=True,
     add_completion=False,
@@ -83,15 +100,16 @@ class _Command(TyperCommand):
         return _with_placeholders(super().get_params(ctx))
 
 
-def _with_placeholders(parameters: list[Any]) -> list[Any]:
+def _with_placeholders(found: list[Any]) -> list[Any]:
     """Help shows `--window WINDOW`, not Python's types."""
-    for each in parameters:
+    for each in found:
         if isinstance(each, TyperOption) and each.metavar is None:
             each.metavar = placeholder(each)
-    return parameters
+    return found
 
 
 def placeholder(option: TyperOption) -> str:
+    """What the help calls an option's value."""
     choices = "|".join(map(str, option.type_descriptor.choices or ()))
     return "" if option.is_flag else option.metavar or choices or option.opts[-1].split("-")[-1].upper()
 
@@ -99,62 +117,74 @@ def placeholder(option: TyperOption) -> str:
 def group(name: str, description: str) -> typer.Typer:
     """Register a command that has commands under it."""
     made = typer.Typer(cls=_Group, help=description, no_args_is_help=True)
-    app.add_typer(made, name=name)
+    app.add_typer(made, name=name, rich_help_panel=_PANEL_OF[name])
     return made
 
 
 def command(
-    name: str, *, examples: Sequence[str], columns: display.Columns = (), under: typer.Typer = app
-) -> Callable[[Job], Job]:
-    """Register a command. `columns` are those that the table for people shows; files and JSON have them all."""
+    name: str,
+    job: Job,
+    *,
+    examples: Sequence[str],
+    columns: display.Columns = "",
+    through: Job | None = None,
+    under: typer.Typer = app,
+) -> None:
+    """Register a command. Its help is the first paragraph of the job's docstring.
 
-    def register(job: Job) -> Job:
-        own = _parameters(job)
-        groups = {each.name: GROUPS[each.annotation] for each in own if each.annotation in GROUPS}
-        plain = [each for each in own if each.name not in groups and each.name != "output"]
-        writes_itself = any(each.name == "output" for each in own)
-
-        def run(as_json: bool, output: Path | None, **given: Any) -> None:
-            output = with_home(output) if output else None
-
-            def work() -> Report:
-                if output:
-                    _check_output(output, given, any_format=writes_itself)
-                arguments = {each.name: _expanded(given[each.name]) for each in plain}
-                for parameter, build in groups.items():
-                    arguments[parameter] = build(
-                        **{each.name: _expanded(given[each.name]) for each in _parameters(build)}
-                    )
-                with writing_to([output] if output else []):
-                    report = job(**arguments, output=output) if writes_itself else job(**arguments)
-                if output and "output" not in report.summary:
-                    write_table(output, report.rows, report.summary)
-                    report.summary["output"] = str(output)
-                return report
-
-            _finish(work, as_json, columns)
-
-        shared = [each for build in (*groups.values(), reporting) for each in _parameters(build)]
-        signature = [each.replace(kind=each.KEYWORD_ONLY) for each in (*plain, *shared)]
-        run.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]
-        run.__annotations__ = {each.name: each.annotation for each in signature}
-        epilog = "\n\n".join(["Examples:", *examples])
-        under.command(name, help=inspect.getdoc(job), epilog=epilog, cls=_Command)(run)
-        return job
-
-    return register
+    The job is a `Library` method, or a function with any of the parameters `library`, `request` and `output`.
+    Such a function is given as `through` where the command adds a step to the method. A job that receives `output` and
+    writes that file itself says so in `summary["output"]`.
+    `columns` are those that the table for people shows; files and JSON have them all.
+    """
+    under.command(
+        name,
+        cls=_Command,
+        help=(job.__doc__ or "").partition("\n\n")[0],
+        epilog="\n\n".join(["Examples:", *examples]),
+        rich_help_panel=_PANEL_OF[name] if under is app else None,
+    )(_Runner(inspect.unwrap(through or job), columns))
 
 
-def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
-    return list(inspect.signature(function).parameters.values())
+class _Runner:
+    """What Typer calls with a command's options. Their signature is made only for a command that is used."""
 
+    def __init__(self, job: Job, columns: display.Columns) -> None:
+        self._job, self._columns, self._request_type = job, columns, request_type_of(job)
+        self.__annotations__ = {}
 
-def _expanded(value: Any) -> Any:
-    """A parameter for one file may be a pattern too. Lists of files are expanded by the job."""
-    return one_path(value) if isinstance(value, Path) else value
+    @cached_property
+    def _wanted(self) -> list[str]:
+        """The job's parameters. A method's `self` is the library."""
+        return ["library" if name == "self" else name for name in inspect.signature(self._job).parameters]
+
+    @cached_property
+    def __signature__(self) -> inspect.Signature:
+        return parameters.signature(self._request_type, with_db="library" in self._wanted)
+
+    def __call__(self, as_json: bool, output: Path | None, **typed: Any) -> None:
+        _finish(lambda: self._work(with_home(output) if output else None, typed), as_json, self._columns)
+
+    def _work(self, output: Path | None, typed: dict[str, Any]) -> Report:
+        if output:
+            if "output" not in self._wanted and not parameters.has_output(self._request_type):
+                table_suffix(output)
+            _check_output(output, parameters.paths_among(typed))
+        available = {
+            "request": self._request_type and parameters.request_from(self._request_type, typed, output),
+            "library": Library(typed["db"]) if "library" in self._wanted else None,
+            "output": output,
+        }
+        with writing_to([output] if output else []):
+            report = self._job(*(available[name] for name in self._wanted))
+        if output and "output" not in report.summary:
+            write_table(output, report.rows, report.summary)
+            report.summary["output"] = str(output)
+        return report
 
 
 def _finish(work: Callable[[], Report], as_json: bool, columns: display.Columns) -> None:
+    """Do a command's work, print its report or its refusal, and set the exit code."""
     try:
         with display.progress():
             report = work()
@@ -192,12 +222,10 @@ def _ask(doubts: list[Doubt]) -> None:
     raise _Answered(words)
 
 
-def _check_output(output: Path, given: dict[str, Any], *, any_format: bool) -> None:
-    """Before any work is done: the file can be written, and is none of the inputs."""
-    if not any_format:
-        table_suffix(output)
+def _check_output(output: Path, inputs: Iterable[Path]) -> None:
+    """Refuse, before any work is done, a file that cannot be written or that is one of the inputs."""
     try:
-        if output.exists() and any(path.exists() and path.samefile(output) for path in _paths(list(given.values()))):
+        if output.exists() and any(path.exists() and path.samefile(output) for path in inputs):
             raise InputError("This is one of the input files. Give -o another name.", file=str(output))
         if output.exists():
             output.open("ab").close()
@@ -213,11 +241,3 @@ def _check_output(output: Path, given: dict[str, Any], *, any_format: bool) -> N
             "or give -o another name, in a folder that you may write to."
         )
         raise InputError(message, code="cannot_write", file=str(output)) from error
-
-
-def _paths(value: Any) -> Iterator[Path]:
-    if isinstance(value, Path):
-        yield value
-    elif isinstance(value, list | tuple):
-        for item in value:
-            yield from _paths(item)

@@ -3,7 +3,6 @@
 import re
 import sys
 import time
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,12 +16,14 @@ from rich.text import Text
 from rilib.model.doubts import Doubt, doubts_among
 from rilib.model.errors import Finding
 from rilib.model.report import Report, Row
+from rilib.model.wording import by_kind
 from rilib.progress import listener
 
-# Of the table; or of "rows" and of tables in the summary; or a function that gives the report as people see it.
-Columns = Sequence[str] | Mapping[str, Sequence[str]] | Callable[[Report], Report]
+# What people see of a report: the names of its columns, parted by spaces; or such names for "rows" and for each table
+# in the summary; or a function that makes a report for people.
+Columns = str | Mapping[str, str] | Callable[[Report], Report]
 
-_FEW = {"error": 20, "warning": 5, "info": 3}  # findings of one kind that are printed
+_FEW = {"info": 3, "warning": 5, "error": 20}  # findings of one kind that are printed; the worst come last
 _COLOURS = {"error": "bold red", "warning": "yellow", "info": "dim"}
 # Rich lays out about a thousand rows a second, so longer tables are only aligned.
 _RICH_ROWS, _WRAPPED_ROWS = 60, 400  # where no text needs wrapping, and where some does
@@ -70,17 +71,14 @@ def progress() -> Iterator[None]:
 
 def show_findings(findings: Sequence[Finding]) -> None:
     """Many findings of one kind print as the first few and a count. Doubts come last, each with its ways out."""
-    kinds = defaultdict(list)
-    for finding in findings:
-        if not isinstance(finding, Doubt):
-            kinds[finding.severity, finding.code].append(finding)
-    for (severity, code), group in sorted(kinds.items(), key=lambda kind: -list(_FEW).index(kind[0][0])):
-        shown = group if len(group) <= _FEW[severity] + 1 else group[: _FEW[severity]]
-        lines = [str(finding) for finding in shown]
-        if rest := group[len(shown) :]:
-            lines.append(f"... and {len(rest):,} more of this kind ({code}). --json lists them all.")
-        for line in lines:
-            say(Text.assemble((f"{severity}: ", _COLOURS[severity]), cell(line)))
+    for severity, few in _FEW.items():
+        alike = [each for each in findings if each.severity == severity and not isinstance(each, Doubt)]
+        for shown, more in by_kind(alike, few + 1):
+            lines = list(map(str, shown))
+            if more:  # the count takes the last one's line
+                lines[-1] = f"... and {more + 1:,} more of this kind ({shown[0].code}). --json lists them all."
+            for line in lines:
+                say(Text.assemble((f"{severity}: ", _COLOURS[severity]), cell(line)))
     for doubt in doubts_among(findings):
         show_doubt(doubt)
 
@@ -94,19 +92,19 @@ def show_doubt(doubt: Doubt, *, numbered: bool = False) -> None:
         say(Text.assemble(f"  {mark} {cell(choice.label)}: ", (cell(choice.pasted), "bold")), wrap=False)
 
 
-def show(report: Report, columns: Columns = ()) -> None:
+def show(report: Report, columns: Columns = "") -> None:
     """The table (unless it went to a file), then the summary. Lists of rows in the summary are tables of their own."""
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
     if callable(columns):
-        report, columns = columns(report), ()
+        report, columns = columns(report), ""
     wanted = columns if isinstance(columns, Mapping) else {"rows": columns}
     if "output" not in report.summary:
-        _show_table(console, report.rows, wanted.get("rows", ()))
+        _show_table(console, report.rows, wanted.get("rows", "").split())
     facts = {key.replace("_", " "): value for key, value in report.summary.items() if value not in (None, [], {})}
     tables = {key: value for key, value in facts.items() if isinstance(value, list) and isinstance(value[0], dict)}
     for title, rows in tables.items():
         console.print(Text(title[0].upper() + title[1:], style="bold"))
-        _show_table(console, rows, wanted.get(title.replace(" ", "_"), ()))
+        _show_table(console, rows, wanted.get(title.replace(" ", "_"), "").split())
     width = max(map(len, facts.keys() - tables.keys()), default=0)
     for key, value in facts.items():
         if key not in tables:

@@ -12,18 +12,21 @@ from rilib.model.errors import RilibError
 from rilib.model.options import Selection
 from rilib.model.report import Report
 
+EVIDENCE = "flagged side measurement_id name_as_typed source ri consensus_ri delta status ladder_id file line"
+MOVED = "name phase_family ri_before ri moved tolerance_before tolerance n_before n"  # the columns after a decision
+
 _CHOICES = {"e": "excluded", "a": "accepted", "n": "renamed", "p": "moved", "s": "skipped", "q": "quit"}
 _QUESTION = "(e)xclude, (a)ccept, correct the (n)ame or (p)hase, (s)kip, (q)uit"
 _SCREENFUL = 12
 
 
-def walk(library: Library, evidence_columns: Sequence[str], moved_columns: Sequence[str]) -> Report:
-    """Each decision is stored at once, and may close other flags, so the list is read again after each."""
+def walk(library: Library) -> Report:
+    """Ask about each open flag in turn. A decision is stored at once and may close others, so the list is reread."""
     seen: set[int] = set()
     tally: Counter[str] = Counter()
     while waiting := [row["flag_id"] for row in library.flags().rows if row["flag_id"] not in seen]:
         flag = library.review(waiting[0])
-        _present(flag, len(waiting), evidence_columns)
+        _present(flag, len(waiting))
         try:
             while (choice := _CHOICES.get(typer.prompt(_QUESTION, default="s").strip().lower()[:1])) is None:
                 pass
@@ -33,7 +36,7 @@ def walk(library: Library, evidence_columns: Sequence[str], moved_columns: Seque
                 outcome = _decide(library, flag, choice)
                 progress.step(None)
                 display.show_findings(outcome.findings)
-                display.show(Report(outcome.summary, outcome.rows[:_SCREENFUL]), moved_columns)
+                display.show(Report(outcome.summary, outcome.rows[:_SCREENFUL]), MOVED)
         except typer.Abort:
             break
         except RilibError as refusal:
@@ -45,15 +48,15 @@ def walk(library: Library, evidence_columns: Sequence[str], moved_columns: Seque
     return Report({**tally, "open_flags": len(library.flags().rows)})
 
 
-def _present(flag: Report, waiting: int, columns: Sequence[str]) -> None:
-    """Of many values: the flagged ones first, then an even sample of the others."""
+def _present(flag: Report, waiting: int) -> None:
+    """Print a flag and its values. Of many, print a screenful of the flagged ones and an even sample of the others."""
     flagged = [row for row in flag.rows if row["flagged"]][:_SCREENFUL]
     others = [row for row in flag.rows if not row["flagged"]]
     shown = flagged + others[:: len(others) // _SCREENFUL + 1]
     progress.step(None)
     typer.secho(f"\nFlag {flag.summary['flag_id']} ({flag.summary['rule']}), {waiting} to go", bold=True)
     rest = {"not_shown": f"{len(flag.rows) - len(shown)} more values"} if len(shown) < len(flag.rows) else {}
-    display.show(Report(rest, [row for row in flag.rows if row in shown]), columns)
+    display.show(Report(rest, [row for row in flag.rows if row in shown]), EVIDENCE)
     display.say(display.cell(flag.summary["message"]))
 
 

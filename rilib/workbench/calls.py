@@ -2,35 +2,21 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
 from rilib.library import Library
+from rilib.model.declaring import Argument, Declared, Group, declared, request_type_of
 from rilib.model.message import command, parameter, quoted
-from rilib.model.options import Selection, given
+from rilib.model.options import given
 from rilib.model.report import Report
 from rilib.store.location import FILE_NAME, Location
 
-# Where the command line's word is not Python's.
-_COMMANDS = {"define_phase": "phase"}
-_OPTIONS = {
-    "columns": "column",
-    "drop_markers": "drop_marker",
-    "file": "o",
-    "import_id": "import",
-    "known_markers": "known_marker",
-    "ladder_runs": "ladder_run",
-    "ladders": "ladder",
-    "properties": "property",
-    "rt_min": "rt",
-    "synonyms": "synonym",
-}
-_OPPOSITES = {"private": "public", "align": "no_align"}
+_COMMANDS = {"define_phase": "phase"}  # where the command's name is not the method's
 
 
 class Call:
-    """What is given by position is an argument of the command, and what is given by name an option."""
+    """A method of `Library` by name, with its arguments. Options that are None are left out."""
 
     def __init__(self, method: str, /, *arguments: Any, **options: Any) -> None:
         self.method, self.arguments, self.options = method, arguments, given(**options)
@@ -42,44 +28,36 @@ class Call:
         report: Report = getattr(library, self.method)(*self.arguments, **self.options)
         return report
 
-    def command(self, location: Location) -> str:
-        """As it would be typed in the folder where the workbench was started."""
-        is_usual = location.path == Path(FILE_NAME) and "RILIB_DB" not in os.environ
-        words = [
-            _COMMANDS.get(self.method, self.method.replace("_", " ")),
-            *(word for argument in self.arguments for word in _argument(argument)),
-            *(word for name, value in self.options.items() for word in _option(name, value)),
-            *_option("db", None if is_usual else str(location)),
-        ]
+    def command(self, location: Location, output: str | None = None) -> str:
+        """The command as it would be typed in the folder where the workbench was started, with `output` for -o."""
+        request_type = request_type_of(getattr(Library, self.method))
+        fields = {each.name: each for each in declared(request_type)} if request_type else {}
+        values = dict(zip(fields, self.arguments, strict=False)) | self.options
+        words = [_COMMANDS.get(self.method, self.method.replace("_", " "))]
+        words += [word for name, value in values.items() for word in _words(fields[name], value)]
+        if output:
+            words.append(parameter("o", quoted(output)))
+        if location.path != Path(FILE_NAME) or "RILIB_DB" in os.environ:
+            words.append(parameter("db", quoted(str(location))))
         return str(command(" ".join(words), quoted=False))
 
 
-def _argument(value: Any) -> Iterator[str]:
-    if isinstance(value, Selection):
-        yield from map(str, value.measurements)
-        yield from _options_in(value, but="measurements")
-    else:
-        yield from map(_quoted, value if isinstance(value, list | tuple) else [value])
-
-
-def _options_in(group: Any, but: str = "") -> Iterator[str]:
-    for each in fields(group):
-        if each.name != but:
-            yield from _option(each.name, getattr(group, each.name))
-
-
-def _option(name: str, value: Any) -> Iterator[str]:
-    if is_dataclass(value):
-        yield from _options_in(value)
+def _words(field: Declared, value: Any) -> Iterator[str]:
+    """What is typed to give a field this value."""
+    if isinstance(field.declaration, Group):
+        for each in declared(field.type):
+            yield from _words(each, getattr(value, each.name))
     elif isinstance(value, Mapping):
-        yield from _option(name, [f"{key}={each}" for key, each in value.items()])
+        yield from _words(field, [f"{key}={each}" for key, each in value.items()])
     elif isinstance(value, list | tuple):
-        yield from (word for each in value for word in _option(name, each))
+        for item in value:
+            yield from _words(field, item)
     elif isinstance(value, bool):
-        if switch := name if value else _OPPOSITES.get(name):
-            yield str(parameter(switch))
+        if value != field.default:
+            switches = field.spellings[0].split("/")
+            yield switches[0] if value else switches[-1]
     elif value is not None:
-        yield f"{parameter(_OPTIONS.get(name, name))} {_quoted(value)}"
+        yield _quoted(value) if isinstance(field.declaration, Argument) else f"{field.spellings[0]} {_quoted(value)}"
 
 
 def _quoted(value: object) -> str:

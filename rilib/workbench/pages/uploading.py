@@ -153,7 +153,7 @@ def _try_identifying(visit: BenchVisit, draft: Draft) -> Trial[Identified]:
             index=inputs.index,
         )
         report, chart = with_chart(lambda file: call.also(plot=file).run(visit.bench.library))
-        command = call.also(file=_WORKBOOK).command(visit.bench.location)
+        command = call.command(visit.bench.location, _WORKBOOK)
         return Identified(report, command, overview.first_sheet(report.rows), chart)
 
     return visit.run_in_background(draft.as_json(), lambda: try_draft(draft, annotate))
