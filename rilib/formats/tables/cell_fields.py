@@ -67,7 +67,7 @@ class Rows:
     """The table's own cells, and beside them a text column for each field. Both are indexed by line."""
 
     cells: pd.DataFrame
-    typed_rows: pd.DataFrame
+    typed: pd.DataFrame
     findings: tuple[Finding, ...] = ()
 
 
