@@ -64,7 +64,7 @@ class Record:
 
     line: int
     last_line: int
-    field_values: list[Field] = field(default_factory=list)
+    fields: list[Field] = field(default_factory=list)
     known: Row = field(default_factory=dict)
     fallback_name: Field | None = None  # serves if no key gives a name
 
