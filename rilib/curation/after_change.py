@@ -1,4 +1,4 @@
-"""Keeping the consensus current after a change, and telling what the change moved."""
+"""Keeps the consensus current after an import or a decision, and reports what the change moved."""
 
 from collections.abc import Callable
 
@@ -16,11 +16,14 @@ from rilib.store.db import Db
 from rilib.store.decision_effects import count_changed_by
 
 _NOTICEABLE = 0.05  # index units: a smaller move does not show at one decimal
-_MOVES = ["ri_before", "ri", "moved", "tolerance_before", "tolerance", "n_before", "n"]
+_MOVE_COLUMNS = ["ri_before", "ri", "moved", "tolerance_before", "tolerance", "n_before", "n"]
 
 
 def importing(db: Db, job: Callable[[Db], Report], *, curate_now: bool = True, dry_run: bool = False) -> Report:
-    """Import, apply the decisions that bear on the new values, and refit; or else mark the consensus stale."""
+    """Run an import `job`, apply the decisions that bear on its values, and refit.
+
+    Without `curate_now`, the consensus is only marked as stale.
+    """
     decided_before, sources_before = decisions.count(db), records.every(db, Source)
     report = job(db)
     report.findings += new_private_sources(db, sources_before)
@@ -37,7 +40,7 @@ def importing(db: Db, job: Callable[[Db], Report], *, curate_now: bool = True, d
 
 
 def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -> Report:
-    """Make a decision and follow it through. The rows are the consensus values that it moved, furthest first."""
+    """Record a decision, carry it out and refit. The rows are the consensus values that moved, furthest first."""
     before = consensus.undisputed_indices(db)
     report = decide(db)
     touched = replay(db)
@@ -53,7 +56,10 @@ def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -
 
 
 def _moves(before: pd.DataFrame, after: pd.DataFrame, touched: set[int]) -> tuple[pd.DataFrame, float]:
-    """The consensus values that changed with their own values; and the most that source effects moved any other."""
+    """List the consensus values whose own measurements changed, and give the largest move among all the others.
+
+    The others move only because the sources' offsets were refitted.
+    """
     both = before.merge(after, "outer", on=["analyte_id", *CONDITION_COLUMNS], suffixes=("_before", ""))
     both = both.assign(name=both["name"].fillna(both["name_before"]), moved=both["ri"] - both["ri_before"])
     widened = both["tolerance"] - both["tolerance_before"]
@@ -61,7 +67,9 @@ def _moves(before: pd.DataFrame, after: pd.DataFrame, touched: set[int]) -> tupl
     unchanged = (both["moved"].abs() < _NOTICEABLE) & (widened.abs() < _NOTICEABLE) & ~recounted
     direct = both["analyte_id"].isin(touched) | recounted
     moves = both[direct & ~unchanged].sort_values("moved", key=abs, ascending=False, na_position="first", kind="stable")
-    moves = moves[["analyte_id", "name", *CONDITION_COLUMNS, *_MOVES]].astype({"n_before": "Int64", "n": "Int64"})
+    moves = moves[["analyte_id", "name", *CONDITION_COLUMNS, *_MOVE_COLUMNS]].astype(
+        {"n_before": "Int64", "n": "Int64"}
+    )
     return moves.round(2), float(both["moved"][~direct].abs().max())
 
 

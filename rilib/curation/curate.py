@@ -1,7 +1,4 @@
-"""Refit the consensus, the tolerances and the flags from the values in use.
-
-`policy`: a lab whose procedures demand it takes its consensus and tolerance by a rule of its own.
-"""
+"""`curate` refits the consensus, the tolerances and the flags. `policy` lets a lab prescribe the first two."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -29,11 +26,11 @@ from rilib.store.db import Db
 LARGE = 100_000  # values; a larger library keeps its models, so that a small change need not refit them
 _SMALL_CHANGE = 10  # a change is small if it touches at most one in so many analytes
 
-_NARROWEST = 0.1  # of a window, in alkane units, and of a number of SDs
+_SMALLEST_TOLERANCE = 0.1  # that a policy may set, in alkane units or in SDs
 
 
 def curate(db: Db) -> Report:
-    """Learn everything afresh. A row per phase family, scale and regime."""
+    """Refit everything from the values in use. The report has a row for each set of conditions."""
     progress.step("Reading the values")
     values = values_to_fit(db)
     fits = _fits(db, values, models={})
@@ -48,8 +45,8 @@ def curate(db: Db) -> Report:
 def refresh(db: Db, analyte_ids: Collection[int]) -> Report:
     """Bring the consensus up to date after these analytes' values changed.
 
-    That is a full fit, unless the library is large and was current, few of its analytes are touched, and the change has
-    no bearing on which values are held back.
+    Usually that is a full fit. Only these analytes are refitted if the library is large and was up to date, they are
+    few, and the change has no bearing on which values are held back.
     """
     stored = settings.get(db, "models", {})
     small_change = len(analyte_ids) <= consensus.count_analytes(db) / _SMALL_CHANGE
@@ -70,12 +67,12 @@ def stored_policy(db: Db) -> Policy:
 
 
 def _premises(db: Db) -> list[object]:
-    """What decided which values the last full fit held back."""
+    """Return what decides which values are held back. Once it changes, only a full fit will do."""
     return [[flag.id for flag in accepted_shifts(db)], values_in_use.fingerprint_of_shifted_sources(db)]
 
 
 def _fits(db: Db, values: Mapping[Conditions, pd.DataFrame], models: Mapping[str, Model]) -> dict[Conditions, Fit]:
-    """Conditions that have no model yet learn one."""
+    """Fit each set of conditions with its stored model, or learn a model where there is none."""
     sources, fits = sources_to_fit(db), {}
     for conditions in values:
         progress.step(f"Fitting the consensus on {conditions.phase_family}")
@@ -86,7 +83,7 @@ def _fits(db: Db, values: Mapping[Conditions, pd.DataFrame], models: Mapping[str
 def _store(
     db: Db, values: Mapping[Conditions, pd.DataFrame], fits: Mapping[Conditions, Fit], analytes: Collection[int] | None
 ) -> None:
-    """Store the fits and their flags. `analytes` are those that the values are of; None for all."""
+    """Store the fits and raise their flags. `analytes` are those that were fitted, or None for all."""
     progress.step("Storing the consensus")
     store_fits(db, fits, stored_policy(db), analytes)
     if analytes is None:  # like the source effects, the ranges rest on all analytes
@@ -119,7 +116,7 @@ def _counts(fitted: Fit) -> Row:
 
 
 def policy(db: Db, request: PolicyRequest) -> Report:
-    """Change what is given, starting from the default if `reset`, and refit. With nothing given, only show it."""
+    """Show the policy, or change it and refit. With `reset`, the changes start from the default policy."""
     _check_policy(request)
     before = stored_policy(db)
     after = _changed_policy(Policy() if request.reset else before, request)
@@ -139,12 +136,12 @@ def _check_policy(request: PolicyRequest) -> None:
         choose = advice(" Give ", parameter("window"), " or ", parameter("sd"), ", not both.")
         raise InputError("A tolerance is a fixed window or a number of SDs." + choose)
     for name, value in (("window", request.window), ("sd", request.sd)):
-        if value is not None and not _NARROWEST <= value < math.inf:
-            raise InputError(parameter(name) + f" must be a number of at least {_NARROWEST}, not {value:g}.")
+        if value is not None and not _SMALLEST_TOLERANCE <= value < math.inf:
+            raise InputError(parameter(name) + f" must be a number of at least {_SMALLEST_TOLERANCE}, not {value:g}.")
 
 
 def _changed_policy(start: Policy, request: PolicyRequest) -> Policy:
-    """A window takes the place of a number of SDs, and the reverse."""
+    """Apply the request to a policy. A fixed window replaces a number of SDs, and the reverse."""
     centre = cast(Centre, request.centre or start.centre)
     if request.window or request.sd:
         return Policy(centre, request.window, request.sd)

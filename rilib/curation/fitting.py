@@ -1,6 +1,6 @@
-"""What a fit starts from: the values in use, and what is known of their sources.
+"""Carries the library's values to `stats/`, and the fits back into the library.
 
-Storing fits: each analyte's consensus, each source's and method's value of it, and their effects.
+The statistics work in alkane units, whereas the library stores each index on its own scale.
 """
 
 from collections.abc import Collection, Mapping
@@ -24,9 +24,9 @@ from rilib.store.methods import own_lab
 
 
 def values_to_fit(db: Db, analytes: Collection[int] | None = None) -> dict[Conditions, pd.DataFrame]:
-    """`values_in_use.by_conditions` in alkane units, with all else that `fit` takes. The most values come first.
+    """Read the values in use, in alkane units and with the columns that `fit` takes, the largest set first.
 
-    In a fit of only some analytes, the values that the last full fit held back stay so.
+    When only some `analytes` are fitted, the values that the last full fit held back stay held back.
     """
     found = values_in_use.by_conditions(db, analytes)
     names, compiled = pool_names(db, analytes), values_in_use.compilations(db, analytes)
@@ -46,18 +46,21 @@ def values_to_fit(db: Db, analytes: Collection[int] | None = None) -> dict[Condi
 
 
 def accepted_shifts(db: Db) -> list[AcceptedFlag]:
-    """The flags in which a curator accepted that a source, batch or run lies apart from the majority."""
+    """List the accepted flags which say that a source, batch or run lies apart from the majority."""
     return [flag for flag in flags.accepted(db) if flag.rule in SHIFTS.values() and not flag.has_sides]
 
 
 def sources_to_fit(db: Db) -> Sources:
-    """The sources in the order of their names, which does not depend on the order of imports."""
+    """Describe the sources to the fit. They are sorted by name, so that the order of imports plays no part."""
     by_name, lab = sorted(records.every(db, Source), key=lambda source: source.name), own_lab(db)
     return Sources({source.id: source.kind for source in by_name}, lab.id if lab else None)
 
 
 def store_fits(db: Db, fits: Mapping[Conditions, Fit], policy: Policy, analytes: Collection[int] | None) -> None:
-    """Replace all that is derived; or, given the analytes that were fitted, just their rows."""
+    """Replace the stored consensus, each source's and method's values, and their offsets.
+
+    If only some `analytes` were fitted, only their rows are replaced.
+    """
     consensus.clear(db, analytes)
     for conditions, fit in fits.items():
         summary = summarise(fit, policy)
@@ -73,14 +76,17 @@ def store_fits(db: Db, fits: Mapping[Conditions, Fit], policy: Policy, analytes:
 
 
 def _settled(fit: Fit) -> pd.Series:
-    """For each source value, whether it is its source's one value. The consensus chooses for a divided source."""
+    """Tell for each source value whether it is the one value that its source stands for.
+
+    Where a source's values fall into two groups, that is the group which agrees with an undisputed consensus.
+    """
     own = fit.source_values
     is_consensus = own["is_chosen"] & ~fit.analytes["disputed"].to_numpy()[own["analyte_row"]]
     return (own["share"] == 1) | (is_consensus & ~own.duplicated(["group", "source"], keep=False))
 
 
 def _source_values(fit: Fit, of_methods: pd.DataFrame) -> pd.DataFrame:
-    """Each with the widest window of its methods, or else with that for a new source."""
+    """List each source's values. The tolerance is the widest among its methods, or else that for a new source."""
     windows = of_methods.groupby("source_value_row")[["tolerance", "assumed"]].max()
     own = fit.source_values[_settled(fit)].join(windows)
     own = own.assign(tolerance=own["tolerance"].fillna(own["group_tolerance"]), assumed=own["assumed"].astype(bool))
@@ -88,7 +94,7 @@ def _source_values(fit: Fit, of_methods: pd.DataFrame) -> pd.DataFrame:
 
 
 def _method_values(fit: Fit, own: pd.DataFrame) -> pd.DataFrame:
-    """Those of named methods. Of a divided method's, only the one that its source's value agrees with."""
+    """List the values of named methods. Of two groups of values, the one that agrees with the source's is kept."""
     source_value = own["source_value_row"]
     agrees = (own["ri"] - fit.source_values["ri"].to_numpy()[source_value]).abs() <= GAP
     own = own[(own["method"] > 0) & ((own["share"] == 1) | (agrees & _settled(fit).to_numpy()[source_value]))]
@@ -96,7 +102,7 @@ def _method_values(fit: Fit, own: pd.DataFrame) -> pd.DataFrame:
 
 
 def _method_effects(fit: Fit, source_effects: pd.DataFrame, policy: Policy) -> pd.DataFrame:
-    """A policy's window is not widened for a value that is borrowed."""
+    """List each method's offset and the tolerance it adds to a borrowed value. Under a policy it adds none."""
     effects = method_effects(fit.levels).merge(source_effects[["source", "bias"]])
     effects["bias"] += effects.pop("offset")
     return effects.assign(tolerance=0.0) if policy.window or policy.sd else effects
@@ -110,7 +116,7 @@ def _source_effects(fit: Fit) -> pd.DataFrame:
 
 
 def _as_stored(rows: pd.DataFrame, scale: str) -> pd.DataFrame:
-    """From alkane units to the scale's own. Every column of floats is an index, or a difference of indices."""
+    """Convert from alkane units to the scale's own. Every column of floats is an index or a difference of indices."""
     unit = units_per_alkane_unit(scale)
     # Rounding twice keeps the last bits of a sum, which depend on the order of imports, from deciding a half.
     # Adding zero turns -0.0 into 0.0.

@@ -1,7 +1,4 @@
-"""The quality limits: the usual ones, unless the lab has set its own.
-
-`properties`: the kinds of property that compounds have, and which of them go into releases.
-"""
+"""`limits` and `properties`: the lab's quality limits, and which kinds of property go into its releases."""
 
 import math
 from collections import Counter
@@ -17,7 +14,7 @@ from rilib.model.report import Report
 from rilib.store import compounds, decisions, settings
 from rilib.store.db import Db
 
-_SETTING = "public_properties"
+_PUBLIC_PROPERTIES = "public_properties"
 
 
 def _limit(default: float, unit: str, meaning: str) -> Any:
@@ -26,7 +23,7 @@ def _limit(default: float, unit: str, meaning: str) -> Any:
 
 @dataclass(frozen=True)
 class Limits:
-    """Limits on indices are in alkane units, and are scaled for other scales where they are used."""
+    """The quality limits, with their usual values. Those on indices are in alkane units."""
 
     within_day: float = _limit(1.0, "RI", "95% of replicates lie this close to their day's mean")
     across_days: float = _limit(2.0, "RI", "95% of the days' means lie this close to their own mean")
@@ -64,7 +61,7 @@ def limits(db: Db, changes: Mapping[str, float | None], reason: str | None = Non
 
 
 def _with_changes(stored: Mapping[str, float], changes: Mapping[str, float | None]) -> dict[str, float]:
-    """The limits that the lab has set itself, after these changes."""
+    """Return the limits that the lab has set itself, with these changes checked and applied."""
     own, names = dict(stored), [each.name for each in fields(Limits)]
     for typed, value in changes.items():
         name = typed.strip().lower().replace("-", "_")
@@ -83,11 +80,12 @@ def _with_changes(stored: Mapping[str, float], changes: Mapping[str, float | Non
 
 
 def public_kinds(db: Db) -> list[str]:
-    return [kind for kind, public in settings.get(db, _SETTING, {}).items() if public]
+    """List the kinds of property, such as odour, that go into releases."""
+    return [kind for kind, public in settings.get(db, _PUBLIC_PROPERTIES, {}).items() if public]
 
 
 def properties(db: Db, name: str | None, private: bool | None, reason: str) -> Report:
-    """A row for each kind of property, or for the one that is named, after making it public or private."""
+    """List the kinds of property, or only the one named, which `private` first makes private or public."""
     counts = Counter(each.key for each in compounds.all_statements(db) if each.kind == "property" and each.text)
     kinds = sorted({*counts, *public_kinds(db)})
     if name is not None:
@@ -97,8 +95,8 @@ def properties(db: Db, name: str | None, private: bool | None, reason: str) -> R
         kinds = [kind]
         if private is not None and private == (kind in public_kinds(db)):
             description = f"Made the property {kind} {'private' if private else 'public'}"
-            decisions.record(db, SettingChange(_SETTING, {kind: not private}), description, reason)
-            settings.update(db, _SETTING, {kind: not private})
+            decisions.record(db, SettingChange(_PUBLIC_PROPERTIES, {kind: not private}), description, reason)
+            settings.update(db, _PUBLIC_PROPERTIES, {kind: not private})
     elif private is not None:
         raise InputError("Name the property, such as odour.")
     public = public_kinds(db)

@@ -1,4 +1,4 @@
-"""`upgrade`: bringing a library of an older format up to date. The first write to one does it unasked."""
+"""`upgrade` brings a library of an older format up to date. The first command that writes to one does so too."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,10 @@ from rilib.store.migrate import join_twin_sources, migrating
 
 
 def upgrade(location: Location) -> Report:
-    """After a backup beside the file or, for PostgreSQL, in the working folder. A release is left as it is."""
+    """Back the library up, migrate it and refit it. A release is left as it is.
+
+    The backup lies beside the file or, for PostgreSQL, in the working folder.
+    """
     if session.is_outdated(location):
         with migrating(location) as migration:
             # Asked again with the lock held: another curator's first write may have come before.
@@ -30,7 +33,10 @@ def upgrade(location: Location) -> Report:
 
 
 def write_to_outdated(location: Location, write: Callable[[Location], Report], *, dry_run: bool) -> Report:
-    """The upgrade stands even if the write is then refused, so the refusal tells of it too."""
+    """Upgrade the library and then `write` to it. A dry run does both on a scratch copy.
+
+    The upgrade stands even if the write is refused, so the refusal tells of it too.
+    """
     if dry_run:
         with upkeep.scratch_copy(location) as copy:
             upgrade_scratch_copy(copy)
@@ -46,7 +52,7 @@ def write_to_outdated(location: Location, write: Callable[[Location], Report], *
 
 
 def upgrade_scratch_copy(copy: Location) -> None:
-    """For work that must leave the library itself alone."""
+    """Upgrade a temporary copy, which needs no backup."""
     if session.is_outdated(copy):
         with migrating(copy) as migration:
             migration.run()
@@ -54,7 +60,7 @@ def upgrade_scratch_copy(copy: Location) -> None:
 
 
 def _derive_again(db: Db) -> list[Finding]:
-    """By today's rules for names, decisions and statistics. What was imported and decided is untouched."""
+    """Derive compounds, decisions' effects and the consensus by today's rules. What was observed is untouched."""
     joined = join_twin_sources(db)
     mark_suspect_ladders(db)
     upgrade_identities(db)

@@ -1,4 +1,4 @@
-"""`verify`: is the library intact, and does everything in it still follow from what was imported and decided?"""
+"""`verify` checks that the library is intact, and that all of it follows from what was imported and decided."""
 
 from collections.abc import Iterator
 
@@ -17,13 +17,13 @@ _NAMED_AT_MOST = 100  # edited measurements, of each piece that is read
 
 
 def verify(db: Db) -> Report:
-    """A row per check; each fault is an error among the findings."""
+    """Run the checks, and report a row for each. Each fault is an error among the findings."""
     checks = {
-        "database structure": _structure,
-        "imports unchanged": _imports,
-        "decisions unchanged": _decisions,
-        "markers follow from decisions": _markers,
-        "RIs follow from times, ladders and decisions": _measurements,
+        "database structure": _damage,
+        "imports unchanged": _edited_imports,
+        "decisions unchanged": _edited_decisions,
+        "markers follow from decisions": _edited_markers,
+        "RIs follow from times, ladders and decisions": _edited_measurements,
     }
     report = Report(findings=settings.staleness(db))
     for name, check in checks.items():
@@ -47,34 +47,34 @@ def _fault(code: str, message: str, file: str | None = None, line: int | None = 
     return Finding("error", code, f"{message} {_RESTORE}", file, line)
 
 
-def _structure(db: Db) -> Iterator[Finding]:
+def _damage(db: Db) -> Iterator[Finding]:
     for said in checksums.damaged_pages(db):
         yield _fault("damaged", f"SQLite reports: {said}.")
     for table, parent in checksums.broken_references(db):
         yield _fault("removed", f"Rows of {table} refer to a {parent} that has been removed.")
 
 
-def _imports(db: Db) -> Iterator[Finding]:
+def _edited_imports(db: Db) -> Iterator[Finding]:
     undone = replay.undone_imports(decisions.in_force(db))
     for each in records.every(db, Import):
         if each.digest != import_digest(db, each.id) or each.withdrawn != (each.id in undone):
             message = f"A measurement or other record of import {each.id} was edited, added or removed outside rilib."
             yield _fault("edited", message, each.file_name)
-    yield from _seal(db, "import")
+    yield from _broken_seal(db, "import")
 
 
-def _decisions(db: Db) -> Iterator[Finding]:
+def _edited_decisions(db: Db) -> Iterator[Finding]:
     for decision_id in decisions.edited(db):
         yield _fault("edited", f"Decision {decision_id} was edited outside rilib.")
-    yield from _seal(db, "decision")
+    yield from _broken_seal(db, "decision")
 
 
-def _seal(db: Db, table: checksums.Sealed) -> Iterator[Finding]:
+def _broken_seal(db: Db, table: checksums.Sealed) -> Iterator[Finding]:
     if not checksums.seal_is_intact(db, table):
         yield _fault("removed", f"The list of {table}s is not what rilib wrote: one was removed or added outside it.")
 
 
-def _markers(db: Db) -> Iterator[Finding]:
+def _edited_markers(db: Db) -> Iterator[Finding]:
     if sealed := settings.get(db, AS_DECIDED):  # a release cannot replay the decisions that it leaves out
         if sealed != decided_digest(db):
             yield _fault("edited", "A marker, or a value's status, name, phase or method, was edited outside rilib.")
@@ -85,7 +85,7 @@ def _markers(db: Db) -> Iterator[Finding]:
         yield _fault("edited", f"The marker {marker.name} of ladder {marker.ladder_id} was edited outside rilib.")
 
 
-def _measurements(db: Db) -> Iterator[Finding]:
+def _edited_measurements(db: Db) -> Iterator[Finding]:
     for table, number in decision_effects.on_unexplained_method(db):
         yield _fault("edited", f"The method of {table} {number} was edited outside rilib.")
     every = decisions.every(db)

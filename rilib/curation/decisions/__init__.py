@@ -1,1 +1,1 @@
-"""What curators decide, and carrying it out."""
+"""A curator's decisions. Each is added to a log, and replay.py applies the log to what was imported."""

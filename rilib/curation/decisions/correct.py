@@ -1,9 +1,4 @@
-"""`correct name` and `correct phase`. What was imported stays; the correction lies over it.
-
-`correct method`: values move to another method, such as all those since a column was replaced.
-
-`correct marker`: drop a marker, move it in time or renumber it, in each chosen ladder that has it.
-"""
+"""`correct name`, `phase`, `method` and `marker`. What was imported stays, and the correction is laid over it."""
 
 import math
 from collections.abc import Sequence
@@ -21,6 +16,7 @@ from rilib.model.options import Selection
 from rilib.model.records import Measurement, Method, Source
 from rilib.model.report import Report
 from rilib.model.requests import CorrectMarkerRequest, CorrectNameRequest
+from rilib.model.wording import first_few
 from rilib.retention.ladder import Ladder, Marker, matching
 from rilib.retention.scales import carbons_of, index_of
 from rilib.retention.series import read_name
@@ -33,13 +29,13 @@ _MOST_CARBONS = 199
 
 
 def correct_name(db: Db, request: CorrectNameRequest) -> Report:
-    """The values get a new identity; none of the old one's identifiers carries over."""
+    """Give the chosen values another name. None of their old identifiers carries over."""
     values, conditions = selected(db, request.which)
     if not (name := request.to.strip()):
         raise InputError("Give the right name with " + parameter("to") + ".")
     if len(names := sorted({each.name for each in values})) > 1:
         narrow = advice(" Narrow them down with ", parameter("compound"), " or their numbers.")
-        raise InputError(f"These values are of {len(names)} analytes ({', '.join(names[:3])}...)." + narrow)
+        raise InputError(f"These values are of {len(names)} analytes ({first_few(names)})." + narrow)
     places = pd.DataFrame(values)[["source_id", "file", "line", "ri"]].astype({"ri": float})
     labels, findings = store_labels(
         db, places.assign(name=name, cas=request.cas or None, smiles=request.smiles or None)
@@ -50,6 +46,7 @@ def correct_name(db: Db, request: CorrectNameRequest) -> Report:
 
 
 def correct_phase(db: Db, which: Selection, phase: str, reason: str) -> Report:
+    """Move the chosen values to another phase."""
     values, conditions = selected(db, which)
     right = resolve_phase(db, phase)
     if not (values := [each for each in values if each.phase != right.name]):
@@ -60,7 +57,7 @@ def correct_phase(db: Db, which: Selection, phase: str, reason: str) -> Report:
 
 
 def correct_method(db: Db, which: Selection, to: str, reason: str) -> Report:
-    """A method that is new takes the values' phase and oven. Their runs and ladders go with them."""
+    """Move the chosen values, with their runs and ladders, to another method, as after a change of column."""
     values, conditions = selected(db, which)
     if not to.strip():
         raise InputError("Name the method with " + parameter("to") + ".", code="no_method")
@@ -85,7 +82,7 @@ def correct_method(db: Db, which: Selection, to: str, reason: str) -> Report:
 
 
 def _new_method(db: Db, name: str, values: Sequence[Measurement]) -> Method:
-    """Of the old method's details it keeps only the temperature: any other may be what changed."""
+    """Make a method with the values' phase, regime and temperature. Any other detail may be what has changed."""
     old = records.by_id(db, Method, {each.method_id for each in values if each.method_id})
     temperatures = {old[each.method_id].isothermal_c if each.method_id else None for each in values}
     if len(temperatures) > 1:
@@ -97,6 +94,7 @@ def _new_method(db: Db, name: str, values: Sequence[Measurement]) -> Method:
 
 
 def correct_marker(db: Db, request: CorrectMarkerRequest) -> Report:
+    """Drop a marker, move it in time or renumber it, in each of the chosen ladders that has it."""
     ways = [request.drop, request.rt_min is not None, bool(request.to)]
     if sum(ways) != 1 or (request.and_later and not request.to):
         choices = parameter("drop") + ", " + parameter("rt", "MINUTES") + ", or " + parameter("to", "MARKER")
@@ -137,7 +135,7 @@ def _chosen_ladders(db: Db, request: CorrectMarkerRequest) -> dict[int, Ladder]:
 def _marker_changes(
     ladder: Ladder, marker: Marker, ids: dict[float, int], request: CorrectMarkerRequest
 ) -> list[MarkerChange]:
-    """`ids` are those of the ladder's markers, by index."""
+    """List the changes to one ladder. `ids` gives its markers' ids by their index."""
     if request.to:
         renumbered = _renumbered(ladder, marker, request.to, request.and_later)
         return [MarkerChange(ids[old], ri=new) for old, new in renumbered.items()]
@@ -147,7 +145,7 @@ def _marker_changes(
 
 
 def _renumbered(ladder: Ladder, first: Marker, to: str, and_later: bool) -> dict[float, float]:
-    """Old and new index of each marker that changes."""
+    """Map the old index of each marker that is renumbered to its new one."""
     was, now = carbons_of(ladder.scale, first.index), int(to) if to.isdecimal() else read_name(to).number
     markers = [each for each in ladder.markers if each == first or (and_later and each.index > first.index)]
     changes = {}
@@ -167,7 +165,6 @@ def _marker_correction_in_words(request: CorrectMarkerRequest) -> str:
     if request.drop:
         return f"Dropped {request.marker}"
     if request.to:
-        return (
-            f"Renumbered {request.marker} to {request.to}{' and later markers likewise' if request.and_later else ''}"
-        )
+        later = " and later markers likewise" if request.and_later else ""
+        return f"Renumbered {request.marker} to {request.to}{later}"
     return f"Moved {request.marker} to {request.rt_min:g} min"

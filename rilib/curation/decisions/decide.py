@@ -1,7 +1,4 @@
-"""`exclude`, `accept` and `merge`. Each only records its decision; replay.py carries it out.
-
-`split`: two names are different compounds, and stay so.
-"""
+"""`exclude`, `accept`, `merge` and `split`. Each records a decision, which replay.py then carries out."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -29,10 +26,12 @@ _SEE_LOG = advice(" ", command("log"), " shows by which decision.")
 
 
 def decided(db: Db, change: Change, description: str, reason: str) -> Report:
+    """Add a decision to the log, and start its report."""
     return Report({"decision_id": decisions.record(db, change, description, reason), "decided": description})
 
 
 def exclude(db: Db, which: Selection, reason: str) -> Report:
+    """Take the chosen values out of use. They stay in the library."""
     values, conditions = selected(db, which)
     if not (values := [each for each in values if each.status != "excluded"]):
         raise InputError("These values are excluded already." + _SEE_LOG)
@@ -41,7 +40,7 @@ def exclude(db: Db, which: Selection, reason: str) -> Report:
 
 
 def accept(db: Db, flag_ids: Sequence[int], rule: str | None, source: str | None, reason: str) -> Report:
-    """The flags close and their values stay. Those that were held back now count. It is one decision."""
+    """Close flags and keep their values, as one decision. Values that were held back now count."""
     chosen = _open_flags(db, flag_ids, rule, source)
     ris = flags.flagged_ris(db, [flag.id for flag in chosen])
     accepted = [AcceptedFlag.of(flag, ris[flag.id]) for flag in chosen]
@@ -62,7 +61,7 @@ def accepted_in_words(accepted: Sequence[Flag]) -> str:
 
 
 def _open_flags(db: Db, flag_ids: Sequence[int], rule: str | None, source: str | None) -> list[Flag]:
-    """Those that meet every condition given."""
+    """Find the open flags that meet every condition given."""
     if not (flag_ids or rule or source):
         others = advice(", or ", parameter("rule"), " or ", parameter("source"))
         raise InputError("Say which flags: give their numbers" + others + ".")
@@ -80,7 +79,7 @@ def _open_flags(db: Db, flag_ids: Sequence[int], rule: str | None, source: str |
 
 
 def merge(db: Db, compound: str, into: str, reason: str) -> Report:
-    """Two compounds become one, under the second's name and number."""
+    """Make two compounds one, under the name and number of `into`."""
     going, staying = whole_compound(db, compound), whole_compound(db, into)
     if going.id == staying.id:
         raise InputError(f'"{compound}" and "{into}" are one compound already: {staying.name}.')
@@ -95,13 +94,16 @@ def merge(db: Db, compound: str, into: str, reason: str) -> Report:
 
 
 def split(db: Db, first: str, second: str, reason: str) -> Report:
-    """Of two names of one compound, one leaves it. Two compounds that are apart are kept so."""
+    """Declare two names to be different compounds, now and for later imports.
+
+    If the library has them as one compound, one of the names leaves it.
+    """
     one, other = one_compound(db, first), one_compound(db, second)
     if one.pool_id == other.pool_id:
-        staying, leaving = _parted(one, _labels(db, one), first, second)
+        staying, leaving = _parted(one, _labels_in_use(db, one), first, second)
         description = f"Split {leaving[0].text} from {staying[0].text}"
     else:
-        staying, leaving = _labels(db, one), _labels(db, other)
+        staying, leaving = _labels_in_use(db, one), _labels_in_use(db, other)
         if any(sides.part(staying, leaving) for sides in split_sides(db)):
             raise InputError(f"{one.name} and {other.name} are kept apart already.")
         description = f"Kept {other.name} apart from {one.name}"
@@ -119,14 +121,17 @@ def split(db: Db, first: str, second: str, reason: str) -> Report:
     return report
 
 
-def _labels(db: Db, compound: Compound) -> list[Label]:
-    """Those in use, with its mirror image's."""
+def _labels_in_use(db: Db, compound: Compound) -> list[Label]:
+    """List the labels in use of a compound and of its other enantiomer."""
     return [each for each in labels.with_ids(db, labels_of_pool(db, compound.pool_id)) if not each.withdrawn]
 
 
 def _parted(compound: Compound, own: Sequence[Label], first: str, second: str) -> tuple[list[Label], list[Label]]:
-    """Those that stay and those that leave. The second name leaves, unless the compound is called by it."""
-    ones, others = _called(own, first), _called(own, second)
+    """Divide a compound's labels into those that stay and those that leave.
+
+    The second name leaves, unless it is the name that the compound is shown by.
+    """
+    ones, others = _labels_called(own, first), _labels_called(own, second)
     if not ones or not others or not set(ones).isdisjoint(others):
         names = "; ".join(sorted({label.text for label in own}))
         message = f"Give two of the names that values of {compound.name} came under. It has: {names}."
@@ -139,8 +144,8 @@ def _parted(compound: Compound, own: Sequence[Label], first: str, second: str) -
     return ones + [each for each in rest if not sides.leaves(each)], others + list(filter(sides.leaves, rest))
 
 
-def _called(own: Sequence[Label], text: str) -> list[Label]:
-    """By that very spelling, or else by that name."""
+def _labels_called(own: Sequence[Label], text: str) -> list[Label]:
+    """Find the labels with exactly this spelling or, if there are none, with another spelling of this name."""
     name = read_name(text)
     tests: list[Callable[[Label], bool]] = [
         lambda label: label.text.casefold() == name.text.casefold(),
@@ -150,6 +155,7 @@ def _called(own: Sequence[Label], text: str) -> list[Label]:
 
 
 def _joined_by_curator(db: Db, compound: Compound, sides: Sides) -> InputError:
+    """Explain that an earlier merge or synonym holds the two names together, and how to take it back."""
     merges = [
         each
         for each in decisions.of_kind(db, Merge)

@@ -1,4 +1,7 @@
-"""`compound`: a curator's word on a compound's name, identifiers and properties."""
+"""`compound` shows a compound, and sets its name, identifiers, synonyms and properties.
+
+Each thing that a curator says of a compound is a `Statement`. It outranks what any source says.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -18,13 +21,15 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command
 from rilib.model.report import Report
 from rilib.model.requests import CompoundRequest
-from rilib.store import compounds as statements
 from rilib.store import decisions, labels, records
 from rilib.store.compounds import (
+    all_statements,
     identifiers_in_use,
+    labels_in_force,
     mere_synonyms_of,
     names_of,
     one_compound,
+    statements_about,
     whole_compound,
     with_search_keys,
 )
@@ -34,8 +39,8 @@ _WORDS = {"name": "name", "cas": "CAS number", "structure": "structure", "synony
 _IF_ONE = advice(" If they are one compound, use ", command("merge"), ".")
 
 
-class Wish(NamedTuple):
-    """What is to be stated about one compound, and where a table says so."""
+class CompoundEdit(NamedTuple):
+    """The statements to be made about one compound and, if they come from a table, their place in it."""
 
     compound: Compound
     statements: Sequence[Statement]
@@ -45,22 +50,22 @@ class Wish(NamedTuple):
 
 
 def compound(db: Db, request: CompoundRequest) -> Report:
-    """The compound after any changes: a row for each name, identifier and property, with its origin."""
+    """Make the changes asked for, if any. Then list each name, identifier and property with its origin."""
     if not request.changes_anything:
         return origins(db, one_compound(db, request.compound))
     found = whole_compound(db, request.compound)
     label = labels.standing_for(db, found.id)
-    wishes = only_changes(db, [Wish(found, _stated(db, found, request))])
-    if not wishes:
+    edits = only_changes(db, [CompoundEdit(found, _stated(db, found, request))])
+    if not edits:
         return replace(origins(db, found), findings=[Finding("info", "unchanged", "It is so already.")])
-    description = in_words([(found.name, wishes[0].statements)])
-    decision_id, findings = describe(db, wishes, description, request.reason)
+    description = in_words([(found.name, edits[0].statements)])
+    decision_id, findings = describe(db, edits, description, request.reason)
     report = origins(db, records.numbered(db, Compound, *labels.compounds_named_by(db, [label])))
     return Report(report.summary | {"decision_id": decision_id, "decided": description}, report.rows, findings)
 
 
 def in_words(described: Sequence[tuple[str, Sequence[Statement]]]) -> str:
-    """Of compounds, by name, and what is stated about each."""
+    """Word a decision for the log, from each compound's name and the statements about it."""
     if len(described) != 1:
         return f"Described {len(described):,} compounds"
     ((name, stated),) = described
@@ -77,45 +82,49 @@ def changes_in_words(stated: Sequence[Statement]) -> str:
     return "; ".join(map(words, stated))
 
 
-def only_changes(db: Db, wishes: Sequence[Wish]) -> list[Wish]:
-    """Without what is stated already. A stated name that values came under stays as a synonym when it is replaced."""
-    ruling = {(each.compound_id, each.kind, each.key): each.text for each in statements.all_statements(db)}
+def only_changes(db: Db, edits: Sequence[CompoundEdit]) -> list[CompoundEdit]:
+    """Drop the statements that are in force already.
+
+    When a curator's name is replaced by another, it stays as a synonym if values came under it.
+    """
+    in_force = {(each.compound_id, each.kind, each.key): each.text for each in all_statements(db)}
     changes = []
-    for wish in wishes:
-        number = wish.compound.id
-        new = {each.topic: each for each in wish.statements if ruling.get((number, *each.topic), "") != each.text}
-        if ("name", "") in new and (was := ruling.get((number, "name", ""))):
+    for edit in edits:
+        number = edit.compound.id
+        new = {each.topic: each for each in edit.statements if in_force.get((number, *each.topic), "") != each.text}
+        if ("name", "") in new and (was := in_force.get((number, "name", ""))):
             in_use = {label.name.key for label in labels.of_compounds(db, [number]) if not label.withdrawn}
             if read_name(was).key in in_use and len(in_use) > 1:
                 new.setdefault(Statement.synonym(was).topic, Statement.synonym(was))
-        if new or wish.new_labels:
-            changes.append(wish._replace(statements=list(new.values())))
+        if new or edit.new_labels:
+            changes.append(edit._replace(statements=list(new.values())))
     return changes
 
 
-def describe(db: Db, wishes: Sequence[Wish], description: str, reason: str) -> tuple[int, list[Finding]]:
-    """Make one decision of them all. Returns its id, and what the curator should look at."""
-    refuse([*_taken_identifiers(db, wishes), *_taken_names(db, wishes)])
-    before = statements.labels_in_force(db)
+def describe(db: Db, edits: Sequence[CompoundEdit], description: str, reason: str) -> tuple[int, list[Finding]]:
+    """Record all the edits as one decision. Returns its id, and what the curator should look at."""
+    refuse_faults([*_taken_identifiers(db, edits), *_taken_names(db, edits)])
+    before = labels_in_force(db)
     standing = {each.compound_id: each.label_id for each in reversed(before)}
-    entries = [DescriptionEntry(standing[each.compound.id], each.statements, each.new_labels) for each in wishes]
+    entries = [DescriptionEntry(standing[each.compound.id], each.statements, each.new_labels) for each in edits]
     compounds = {each.id: each for each in records.every(db, Compound)}
     decision_id = decisions.record(db, Description(entries), description, reason)
     findings = refresh_identities(db, [entry.label for entry in entries])
-    now = {each.label_id: each for each in statements.labels_in_force(db)}
+    now = {each.label_id: each for each in labels_in_force(db)}
     pools = defaultdict(set)
     for each in before:
         pools[now[each.label_id].pool_id].add(each.pool_id)
-    for wish, entry in zip(wishes, entries, strict=True):
-        for other in pools[now[entry.label].pool_id] - {wish.compound.pool_id}:
+    for edit, entry in zip(edits, entries, strict=True):
+        for other in pools[now[entry.label].pool_id] - {edit.compound.pool_id}:
             message = f"A source gives that name or identifier to {compounds[other].name}." + _IF_ONE
-            raise InputError(message, code="taken", file=wish.file, line=wish.line)
+            raise InputError(message, code="taken", file=edit.file, line=edit.line)
     described = records.by_id(db, Compound, [now[entry.label].compound_id for entry in entries])
     results = [described[now[entry.label].compound_id] for entry in entries]
-    return decision_id, [*findings, *_doubts(wishes, results)]
+    return decision_id, [*findings, *_dictionary_warnings(edits, results)]
 
 
-def refuse(faults: Sequence[Finding]) -> None:
+def refuse_faults(faults: Sequence[Finding]) -> None:
+    """Raise one error that lists all the faults, if there are any."""
     if len(faults) == 1:
         raise InputError(faults[0].message, code=faults[0].code, file=faults[0].file, line=faults[0].line)
     if faults:
@@ -124,7 +133,7 @@ def refuse(faults: Sequence[Finding]) -> None:
 
 
 def contradictions(identities: Sequence[TypedIdentity]) -> list[str | None]:
-    """For each, how its name and identifiers contradict each other by the rules of an import."""
+    """Say for each identity how its name and identifiers contradict each other, as an import would; or None."""
     weighed = [Label(0, each, read_name(each.name)) for each in identities]
     add_evidence(weighed)
     return [label.evidence.conflict for label in weighed]
@@ -139,9 +148,9 @@ def _stated(db: Db, found: Compound, request: CompoundRequest) -> list[Statement
         stated.insert(0, typed.cas_statement(request.cas))
     if request.name is not None:
         stated.insert(0, typed.name_statement(request.name))
-    ruling = statements.statements_about(db, found.id)
+    in_force = statements_about(db, found.id)
     for text in _listed(request.remove):
-        if (topic := _to_remove(db, found, ruling, text)) in {each.topic for each in stated if each.text}:
+        if (topic := _to_remove(db, found, in_force, text)) in {each.topic for each in stated if each.text}:
             raise InputError(f'"{text}" is both set and removed. Do one or the other.')
         stated.append(Statement(*topic, None))
     return stated
@@ -151,9 +160,10 @@ def _listed(texts: str | Sequence[str]) -> Sequence[str]:
     return [texts] if isinstance(texts, str) else texts
 
 
-def _to_remove(db: Db, found: Compound, ruling: Sequence[RulingRow], text: str) -> Topic:
+def _to_remove(db: Db, found: Compound, in_force: Sequence[RulingRow], text: str) -> Topic:
+    """Find out what `--remove` means by this text: an identifier, the curator's name, a property or a synonym."""
     key, folded = typed.property_key(text), text.strip().casefold()
-    stated = {(each.kind, each.key) for each in ruling if each.text}
+    stated = {(each.kind, each.key) for each in in_force if each.text}
     if key in ("structure", "smiles", "inchi", "inchikey"):
         return "structure", ""
     if key == "cas":
@@ -168,32 +178,32 @@ def _to_remove(db: Db, found: Compound, ruling: Sequence[RulingRow], text: str) 
         message = f'"{text}" is a name that {found.name} goes by, not a synonym that was added.'
         raise InputError(message + advice(" If it is another compound, use ", command("split"), "."))
     own = "".join(
-        f", {each.key or each.kind}" for each in ruling if each.text and each.kind not in ("cas", "structure")
+        f", {each.key or each.kind}" for each in in_force if each.text and each.kind not in ("cas", "structure")
     )
     raise InputError(f'{found.name} has no "{text}" to remove. Give one of: cas, structure{own}.')
 
 
-def _taken_identifiers(db: Db, wishes: Sequence[Wish]) -> Iterator[Finding]:
-    """One that a compound gives up in the same decision is free."""
+def _taken_identifiers(db: Db, edits: Sequence[CompoundEdit]) -> Iterator[Finding]:
+    """Find the identifiers that another compound has. One that is given up in the same decision is free."""
     owners = identifiers_in_use(db)
-    claims = [(wish, each) for wish in wishes for each in wish.statements if each.kind in ("cas", "structure")]
-    for wish, statement in claims:
-        owners.pop((wish.compound.cas if statement.kind == "cas" else wish.compound.inchikey) or "", None)
-    for wish, statement in claims:
+    claims = [(edit, each) for edit in edits for each in edit.statements if each.kind in ("cas", "structure")]
+    for edit, statement in claims:
+        owners.pop((edit.compound.cas if statement.kind == "cas" else edit.compound.inchikey) or "", None)
+    for edit, statement in claims:
         if identifier := statement.structure.inchikey if statement.structure else statement.text:
             if identifier in owners:
                 message = f"{identifier} belongs to {owners[identifier]}, and two compounds cannot share it."
                 remedy = _IF_ONE + " Otherwise correct or remove it there first."
-                yield Finding("error", "taken", message + remedy, wish.file, wish.line)
-            owners.setdefault(identifier, wish.compound.name)
+                yield Finding("error", "taken", message + remedy, edit.file, edit.line)
+            owners.setdefault(identifier, edit.compound.name)
 
 
-def _taken_names(db: Db, wishes: Sequence[Wish]) -> Iterator[Finding]:
-    """A compound may be called by any name that it has. One that another has is taken, but for a mirror image's."""
+def _taken_names(db: Db, edits: Sequence[CompoundEdit]) -> Iterator[Finding]:
+    """Find the names that another compound has. A name that two enantiomers share is free to both."""
     claimed: dict[tuple[str, str], Compound] = {}
-    for wish in wishes:
-        own = wish.compound
-        for text in (each.text for each in wish.statements if each.kind in ("name", "synonym") and each.text):
+    for edit in edits:
+        own = edit.compound
+        for text in (each.text for each in edit.statements if each.kind in ("name", "synonym") and each.text):
             name = read_name(text)
             having = records.by_id(db, Compound, with_search_keys(db, [name.key]))
             rivals = [
@@ -204,18 +214,18 @@ def _taken_names(db: Db, wishes: Sequence[Wish]) -> Iterator[Finding]:
             first = claimed.setdefault((name.key, name.configuration), own)
             if rivals := rivals or [each for each in [first] if each.id != own.id]:
                 message = f'"{text}" names another compound already: {rivals[0].name} (#{rivals[0].id}).'
-                yield Finding("error", "taken", message + _IF_ONE, wish.file, wish.line)
+                yield Finding("error", "taken", message + _IF_ONE, edit.file, edit.line)
 
 
-def _doubts(wishes: Sequence[Wish], results: Sequence[Compound]) -> Iterator[Finding]:
-    """The curator has the last word, but is told where the dictionary disagrees."""
+def _dictionary_warnings(edits: Sequence[CompoundEdit], results: Sequence[Compound]) -> Iterator[Finding]:
+    """Warn where the dictionary disagrees with the result. The curator's word stands all the same."""
     changed = [
-        (wish, result)
-        for wish, result in zip(wishes, results, strict=True)
-        if any(each.text and each.kind in ("name", "cas", "structure") for each in wish.statements)
+        (edit, result)
+        for edit, result in zip(edits, results, strict=True)
+        if any(each.text and each.kind in ("name", "cas", "structure") for each in edit.statements)
     ]
     found = contradictions([TypedIdentity(each.name, cas=each.cas, smiles=each.smiles) for _, each in changed])
-    for (wish, result), doubt in zip(changed, found, strict=True):
+    for (edit, result), doubt in zip(changed, found, strict=True):
         if doubt:
             message = f"{result.name}: {doubt}. Your word stands, but check its name, CAS number and structure."
-            yield Finding("warning", "dictionary_differs", message, wish.file, wish.line)
+            yield Finding("warning", "dictionary_differs", message, edit.file, edit.line)

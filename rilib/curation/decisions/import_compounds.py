@@ -1,4 +1,4 @@
-"""`import compounds`: a table of what `compound` sets, as one decision."""
+"""`import compounds` reads a table of names, identifiers and properties, and applies it as one decision."""
 
 import re
 from collections import defaultdict
@@ -16,7 +16,7 @@ from rilib.compounds import statements as typed
 from rilib.compounds.matching import match_rows
 from rilib.compounds.refresh import store_labels
 from rilib.curation.decisions import describe
-from rilib.curation.decisions.describe import Wish
+from rilib.curation.decisions.describe import CompoundEdit
 from rilib.formats import compound_table
 from rilib.formats.compound_table import CompoundRow, CompoundTable
 from rilib.model.decisions import Statement, Topic
@@ -24,27 +24,26 @@ from rilib.model.doubts import settle
 from rilib.model.errors import Finding, InputError, RilibError
 from rilib.model.report import Report, Row
 from rilib.model.requests import ImportCompoundsRequest
-from rilib.store import compounds as statements
 from rilib.store import records
-from rilib.store.compounds import find_compounds, one_compound
+from rilib.store.compounds import find_compounds, labels_in_force, one_compound
 from rilib.store.db import Db
 
 
 @dataclass
 class _Line:
-    """A row of the table, on its way."""
+    """A row of the table, with what it states and the label of the compound that it is about."""
 
     row: CompoundRow
     statements: list[Statement] = field(default_factory=list)
-    label: int = 0  # one of its compound's
-    is_new: bool = False  # the label is the table's own
+    label: int = 0  # any label of its compound; 0 until it is found
+    is_new: bool = False  # whether this table brought the label into the library
 
 
 def import_compounds(db: Db, request: ImportCompoundsRequest) -> Report:
-    """A row for each compound that it changes. An empty cell changes nothing."""
+    """Apply the table, and report a row for each compound that it changes. An empty cell changes nothing."""
     table = compound_table.read(Path(request.file), request.read)
     lines = [_Line(row) for row in table.rows if not row.says_nothing]
-    known = _Known(db, [line.row for line in lines])
+    known = _KnownCompounds(db, [line.row for line in lines])
     faults = []
     for line in lines:
         try:
@@ -52,26 +51,26 @@ def import_compounds(db: Db, request: ImportCompoundsRequest) -> Report:
             known.place(line)
         except RilibError as refusal:
             faults.append(Finding("error", refusal.code, refusal.findings[-1].message, table.file, line.row.line))
-    describe.refuse(faults)
+    describe.refuse_faults(faults)
     _add_compounds(db, [line for line in lines if not line.label])
-    wished = _wishes(db, table.file, lines)
-    wishes = describe.only_changes(db, wished)
-    rows = [_as_row(wish, is_new=wish.compound.id not in known.compounds) for wish in wishes]
+    asked = _edits(db, table.file, lines)
+    edits = describe.only_changes(db, asked)
+    rows = [_as_row(edit, is_new=edit.compound.id not in known.compounds) for edit in edits]
     summary: Row = {
         "file": table.file,
         "sheet": table.sheet,
         "columns": [{"column": header, "read_as": meaning} for header, meaning in table.read_as.items()],
         "rows": len(table.rows),
         "passed_over": len(table.rows) - len(lines),
-        "unchanged": len(wished) - len(wishes),
-        "changed": len(wishes),
+        "unchanged": len(asked) - len(edits),
+        "changed": len(edits),
         "new_compounds": sum(row["new"] for row in rows),
         "decision_id": None,
     }
     findings = settle([*table.findings, *_without_structure(table)], request.confirm)
-    if wishes:
-        description = describe.in_words([(wish.compound.name, wish.statements) for wish in wishes])
-        summary["decision_id"], doubts = describe.describe(db, wishes, f"{description} ({table.file})", request.reason)
+    if edits:
+        description = describe.in_words([(edit.compound.name, edit.statements) for edit in edits])
+        summary["decision_id"], doubts = describe.describe(db, edits, f"{description} ({table.file})", request.reason)
         findings += doubts
     return Report(summary, rows, findings)
 
@@ -88,13 +87,13 @@ def _stated(row: CompoundRow) -> list[Statement]:
     return stated + typed.property_statements(row.properties)
 
 
-class _Known:
-    """The library's compounds, before the table."""
+class _KnownCompounds:
+    """The library's compounds as they were before the table, for finding the one that each row means."""
 
     def __init__(self, db: Db, rows: Sequence[CompoundRow]) -> None:
         self._db = db
         self.compounds = {each.id: each for each in records.every(db, Compound) if not each.withdrawn}
-        self._label_of = {each.compound_id: each.label_id for each in statements.labels_in_force(db)}
+        self._label_of = {each.compound_id: each.label_id for each in labels_in_force(db)}
         self._having: dict[str, list[int]] = defaultdict(list)
         for each in self.compounds.values():
             for text in filter(None, (each.name.casefold(), each.cas, each.inchikey)):
@@ -106,7 +105,7 @@ class _Known:
             self._matches = {name: int(match) for name, match in zip(names, matches, strict=True) if pd.notna(match)}
 
     def place(self, line: _Line) -> None:
-        """Give it the label of the compound that its name means, or else its identifiers. A new one gets none."""
+        """Give the line a label of its compound, found by name or else by identifier. A new compound gets none."""
         name = line.row.compound
         if name and (number := self._named(name)):
             line.label = self._label_of[number]
@@ -116,7 +115,7 @@ class _Known:
         elif not name or not is_identity(read_name(name).text):
             raise InputError("The library does not have this compound, and a new one needs a name of its own.")
         else:
-            typed.name_statement(name)
+            typed.name_statement(name)  # only to refuse a name that is not allowed
 
     def _named(self, name: str) -> int | None:
         called = self._having.get(name.casefold(), [])
@@ -144,21 +143,21 @@ class _Known:
 
 
 def _add_compounds(db: Db, lines: Sequence[_Line]) -> None:
-    """Each gets a label of its name alone, so that its identifiers can be corrected like any other's."""
+    """Store a label with only the name of each new compound, so that its identifiers can be corrected later."""
     if lines:
         label_ids, _ = store_labels(db, pd.DataFrame({"name": [line.row.compound for line in lines]}))
         for line, label in zip(lines, label_ids.tolist(), strict=True):
             line.label, line.is_new = label, True
 
 
-def _wishes(db: Db, file: str, lines: Sequence[_Line]) -> list[Wish]:
-    """One for each compound. Its rows must not contradict each other."""
-    compound_of = {each.label_id: each.compound_id for each in statements.labels_in_force(db)}
+def _edits(db: Db, file: str, lines: Sequence[_Line]) -> list[CompoundEdit]:
+    """Gather the lines into one edit for each compound. Lines that contradict each other are refused."""
+    compound_of = {each.label_id: each.compound_id for each in labels_in_force(db)}
     by_compound = defaultdict(list)
     for line in lines:
         by_compound[compound_of[line.label]].append(line)
     compounds = records.by_id(db, Compound, by_compound)
-    wishes, faults = [], []
+    edits, faults = [], []
     for number, own in by_compound.items():
         stated: dict[Topic, tuple[Statement, int]] = {}
         for statement, at in ((statement, line.row.line) for line in own for statement in line.statements):
@@ -167,18 +166,20 @@ def _wishes(db: Db, file: str, lines: Sequence[_Line]) -> list[Wish]:
                 message = f"Line {first_at} gives {compounds[number].name} another {first.key or first.kind}. Keep one."
                 faults.append(Finding("error", "contradicting_rows", message, file, at))
         new_labels = sorted({line.label for line in own if line.is_new})
-        wishes.append(Wish(compounds[number], [each for each, _ in stated.values()], new_labels, file, own[0].row.line))
-    describe.refuse(faults)
-    return wishes
+        edits.append(
+            CompoundEdit(compounds[number], [each for each, _ in stated.values()], new_labels, file, own[0].row.line)
+        )
+    describe.refuse_faults(faults)
+    return edits
 
 
-def _as_row(wish: Wish, *, is_new: bool) -> Row:
+def _as_row(edit: CompoundEdit, *, is_new: bool) -> Row:
     return {
-        "line": wish.line,
-        "compound_id": wish.compound.id,
-        "compound": wish.compound.name,
+        "line": edit.line,
+        "compound_id": edit.compound.id,
+        "compound": edit.compound.name,
         "new": is_new,
-        "changes": describe.changes_in_words(wish.statements),
+        "changes": describe.changes_in_words(edit.statements),
     }
 
 

@@ -1,4 +1,4 @@
-"""What the decisions in force make of what was imported. It is worked out afresh each time, so an undo is exact."""
+"""Applies the decisions in force to what was imported. It starts afresh each time, so that an undo is exact."""
 
 from collections.abc import Iterable, Sequence
 
@@ -30,22 +30,20 @@ def replay(db: Db) -> set[int]:
     """Bring markers, measurements and identities in line with the decisions. Returns the analytes that changed."""
     every = decisions.every(db)
     in_force = [decision for decision in every if not decision.undone]
-    # An undone correction's ladder must go back to what was imported.
-    ladder_ids = [
-        ladder for each in every if isinstance(each.change, MarkerCorrection) for ladder in each.change.ladders
-    ]
+    # Undone decisions count here too, since their ladders and values must go back to what was imported.
+    changes = [decision.change for decision in every]
+    ladder_ids = [ladder for each in changes if isinstance(each, MarkerCorrection) for ladder in each.ladders]
     markers = decision_effects.marker_rows(db, ladder_ids)
     decision_effects.update_markers(db, differing(markers, expected_markers(markers, in_force)))
     decision_effects.withdraw_imports(db, undone_imports(in_force))
 
-    # So must the values of an undone decision.
-    named = [value for each in every if isinstance(each.change, AboutValues) for value in each.change.measurements]
+    named = [value for each in changes if isinstance(each, AboutValues) for value in each.measurements]
     stored = decision_effects.touched_measurements(db, named, ladders.runs_on(db, ladder_ids), undone_imports(in_force))
     changed = differing(stored, expected_measurements(db, stored, every))
     decision_effects.update_measurements(db, changed)
-    moved = [value for each in every if isinstance(each.change, PhaseCorrection) for value in each.change.measurements]
+    moved = [value for each in changes if isinstance(each, PhaseCorrection) for value in each.measurements]
     decision_effects.update_methods(db, moved)
-    moved = [value for each in every if isinstance(each.change, MethodCorrection) for value in each.change.measurements]
+    moved = [value for each in changes if isinstance(each, MethodCorrection) for value in each.measurements]
     decision_effects.update_methods_of_runs(db, moved)
     if changed.empty:
         return set()
@@ -59,12 +57,12 @@ def replay(db: Db) -> set[int]:
 
 
 def undone_imports(in_force: Iterable[Decision[Change]]) -> dict[int, int]:
-    """The id of each undone import, with that of the decision."""
+    """Map the id of each undone import to that of the decision which undid it."""
     return {each.change.import_id: each.id for each in in_force if isinstance(each.change, ImportUndo)}
 
 
 def expected_markers(markers: pd.DataFrame, in_force: Iterable[Decision[Change]]) -> pd.DataFrame:
-    """`id` and MARKER_STATE, row for row."""
+    """Work out what the markers should be: their `id` and MARKER_STATE, in the same order of rows."""
     expected = pd.DataFrame({"id": markers["id"]} | {name: markers[f"imported_{name}"] for name in MARKER_STATE})
     changes = [
         change for each in in_force if isinstance(each.change, MarkerCorrection) for change in each.change.markers
@@ -76,7 +74,10 @@ def expected_markers(markers: pd.DataFrame, in_force: Iterable[Decision[Change]]
 
 
 def expected_measurements(db: Db, stored: pd.DataFrame, every: Sequence[Decision[Change]]) -> pd.DataFrame:
-    """`id` and the columns that decisions change, row for row. Each calculated RI is taken anew from its time."""
+    """Work out what the measurements should be: their `id` and the columns that decisions change.
+
+    The rows are in the order of `stored`. Each calculated RI is taken anew from its time and its ladder.
+    """
     expected = stored[["id", "extrapolated"]].assign(
         label_id=stored["imported_label_id"],
         phase_id=stored["imported_phase_id"],
@@ -119,7 +120,7 @@ def expected_measurements(db: Db, stored: pd.DataFrame, every: Sequence[Decision
 
 
 def _replaced(every: Sequence[Decision[Change]]) -> dict[int, int]:
-    """Each value that a replacement, or the undoing of one, has withdrawn, with the id of that decision."""
+    """Map each value that a replacement, or the undoing of one, has withdrawn to the id of that decision."""
     undo_of = {each.change.decision_id: each.id for each in every if isinstance(each.change, DecisionUndo)}
     withdrawn: dict[int, int] = {}
     for each in every:
@@ -131,7 +132,7 @@ def _replaced(every: Sequence[Decision[Change]]) -> dict[int, int]:
 
 
 def differing(stored: pd.DataFrame, expected: pd.DataFrame) -> pd.DataFrame:
-    """The expected rows that are not what is stored."""
+    """Return the expected rows that differ from the stored ones."""
     same = np.ones(len(stored), dtype=bool)
     for name, column in expected.items():
         if name == "status":

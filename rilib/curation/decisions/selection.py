@@ -1,4 +1,4 @@
-"""Which measurements a decision is about."""
+"""Finds the measurements that a decision is about."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, joined, parameter
 from rilib.model.options import Selection, iso_day
 from rilib.model.records import Flag, Import, Measurement, Method, Run, Source
+from rilib.model.wording import first_few
 from rilib.store import flags, measurements, records
 from rilib.store.compounds import one_compound, peaks_named
 from rilib.store.db import Db
@@ -16,7 +17,7 @@ from rilib.store.methods import resolve_phase
 
 
 def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
-    """The values in force that meet every condition given, and how to speak of those conditions."""
+    """Find the values in force that meet every condition given. Also return those conditions in words."""
     for each in which.measurements:
         records.require(db, "measurement", each)
     compound = one_compound(db, which.compound) if which.compound else None
@@ -30,7 +31,7 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
     method = records.find_by_name(db, Method, which.method) if which.method else None
     family = resolve_phase(db, which.phase).family if which.phase else None
     since, until = iso_day("since", which.since), iso_day("until", which.until)
-    said = [
+    conditions = [
         compound and f"of {which.compound if peaks else compound.name}",
         source and f"from {source.name}",
         method and f"by {method.name}",
@@ -43,7 +44,7 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
         which.side and f"on side {which.side}",
         which.rule and f"under open flags of the rule {which.rule}",
     ]
-    words = [each for each in said if each]
+    words = [each for each in conditions if each]
     if not words and not which.measurements:
         options = joined(", ", map(parameter, ["flag", "rule", "run", "import", "source", "method"]))
         others = advice(", or ", options, " or ", parameter("compound"))
@@ -71,7 +72,10 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
 
 
 def _on_one_side(db: Db, values: list[Measurement], flag_ids: Sequence[int], which: Selection) -> list[Measurement]:
-    """Narrow the values to the chosen side. A flag with sides blames none, so it never stands for them all."""
+    """Narrow the values to the side of a flag that the curator chose.
+
+    A flag has sides when it cannot tell which values are wrong. A selection that takes all its sides is refused.
+    """
     with_sides = flags.sides_among(db, flag_ids, which.rule)
     if which.side is not None:
         if len(flag_ids) != 1 or not with_sides.keys() >= set(flag_ids):
@@ -80,23 +84,23 @@ def _on_one_side(db: Db, values: list[Measurement], flag_ids: Sequence[int], whi
             raise InputError(f"Flag {flag_ids[0]} has the sides 1 to {max(sides.values())}, and no side {which.side}.")
         return [each for each in values if sides[each.measurement_id] == which.side]
     ids = {each.measurement_id for each in values}
-    open_to = [
+    undecided = [
         flag_id
         for flag_id, sides in with_sides.items()
         if {side for each, side in sides.items() if each in ids} == set(sides.values())
     ]
-    if open_to and list(flag_ids) == open_to[:1]:
-        sides_in_words = enumerate(records.numbered(db, Flag, open_to[0]).sides, 1)
-        n = Counter(side for each, side in with_sides[open_to[0]].items() if each in ids)
+    if undecided and list(flag_ids) == undecided[:1]:
+        sides_in_words = enumerate(records.numbered(db, Flag, undecided[0]).sides, 1)
+        n = Counter(side for each, side in with_sides[undecided[0]].items() if each in ids)
         choices = [
             Choice.of(f"The wrong side is {words} ({n[side]:,} of {n.total():,} values)", side=side)
             for side, words in sides_in_words
         ]
-        evidence = f"Flag {open_to[0]} cannot tell which side is wrong."
+        evidence = f"Flag {undecided[0]} cannot tell which side is wrong."
         raise DoubtError([doubt("which_side", evidence, *choices, as_read=None)])
-    if open_to:
+    if undecided:
         raise InputError(
-            f"Some of these flags cannot tell which side is wrong: {', '.join(map(str, open_to))}. Take each by itself"
+            f"Some of these flags cannot tell which side is wrong: {first_few(undecided, 10)}. Take each by itself"
             + advice(", with ", parameter("flag"), " and ", parameter("side"))
             + ", and choose a side.",
             code="which_side",
@@ -105,6 +109,7 @@ def _on_one_side(db: Db, values: list[Measurement], flag_ids: Sequence[int], whi
 
 
 def in_words(values: Sequence[Measurement], conditions: str) -> str:
+    """Name the values for the log, such as "12 values from Lab A" or "value 7 (linalool at 1099.0, Lab A)"."""
     if len(values) > 1:
         return f"{len(values):,} values {conditions}".strip()
     (value,) = values

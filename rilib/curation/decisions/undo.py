@@ -1,7 +1,4 @@
-"""`log`: every import and decision, oldest first.
-
-`undo`: taking back a decision or a whole import, which is one more decision.
-"""
+"""`log` lists every import and decision. `undo` takes one back, which is itself a decision."""
 
 from rilib.compounds.refresh import refresh_identities
 from rilib.curation.decisions.decide import decided
@@ -32,6 +29,7 @@ from rilib.store.methods import phase_names
 
 
 def log(db: Db) -> Report:
+    """List the imports and the decisions, oldest first."""
     imports = [_import_as_row(each) for each in records.every(db, Import) if each.kind != "ladder"]
     made = log_rows(db, decisions.every(db))
     rows = sorted(imports + made, key=lambda row: row["when"])
@@ -52,6 +50,7 @@ def _import_as_row(imported: Import) -> Row:
 
 
 def undo(db: Db, decision_id: int | None, import_id: int | None, reason: str) -> Report:
+    """Take back either a decision or a whole import."""
     if decision_id is not None and import_id is None:
         return _undo_decision(db, decision_id, reason)
     if import_id is not None and decision_id is None:
@@ -84,7 +83,7 @@ def _undo_decision(db: Db, decision_id: int, reason: str) -> Report:
 
 
 def _take_back(db: Db, decision: Decision[Change], reason: str) -> Report:
-    """With the copies of it that later imports were given."""
+    """Undo a decision, and the copies of it that were carried over to later imports."""
     later = [each for each in decisions.in_force(db) if each.id > decision.id]
     if resting := [each for each in later if _rests_on(each.change, decision.change)]:
         message = (
@@ -106,7 +105,11 @@ def _also_taken_back(db: Db, decision: Decision[Change], reason: str) -> list[Fi
 
 
 def _rests_on(later: Change, earlier: Change) -> bool:
-    """A marker's new number or time was chosen for its ladder as it then stood; a replaced value was then in force."""
+    """Tell whether a later decision makes sense only while an earlier one stands.
+
+    A marker's new number or time was chosen for its ladder as it then stood. A replacement withdrew values that an
+    earlier replacement may have brought.
+    """
     if isinstance(later, MarkerCorrection) and isinstance(earlier, MarkerCorrection):
         only_drops = all(each.dropped for each in later.markers)
         return not only_drops and not set(later.ladders).isdisjoint(earlier.ladders)
@@ -116,7 +119,7 @@ def _rests_on(later: Change, earlier: Change) -> bool:
 
 
 def _moved_back_with_method(db: Db, correction: PhaseCorrection, reason: str) -> list[Finding]:
-    """Values that were imported under a corrected method took its phase. They go back with it, as a decision."""
+    """Move back, as a new decision, the values that were imported later under a method whose phase was corrected."""
     still_moved = [value for each in decisions.changes_in_force(db, PhaseCorrection) for value in each.measurements]
     findings = []
     for phase_id, values in decision_effects.on_corrected_method(db, correction, still_moved).items():
@@ -127,7 +130,7 @@ def _moved_back_with_method(db: Db, correction: PhaseCorrection, reason: str) ->
 
 
 def _decisions_for_returning(db: Db, replacement: Replacement) -> list[Finding]:
-    """What was decided since of their successors, or of their injections, holds for the values that come back."""
+    """Carry what was decided about the replacing values, or their injections, over to the values that come back."""
     returning, successors = (rows_with_ids(db, each) for each in (replacement.replaced, replacement.successors))
     found = Comparison(returning, successors, by_time=False)
     table = rows_of(db, {row.import_id for row in returning})
@@ -137,7 +140,7 @@ def _decisions_for_returning(db: Db, replacement: Replacement) -> list[Finding]:
 
 
 def _undo_import(db: Db, import_id: int, reason: str) -> Report:
-    """What it replaced comes back."""
+    """Withdraw an import's values. The values that it replaced come back."""
     imported = records.numbered(db, Import, import_id)
     if imported.kind == "ladder":
         instead = advice(" Use ", command("correct marker"), ", or undo the imports of its runs.")

@@ -1,1 +1,1 @@
-"""Flags: what a curator should look at."""
+"""Flags, which tell a curator what to look at."""

@@ -1,9 +1,4 @@
-"""Cutting each method's batches into periods, at the changes that nobody named.
-
-Values that rest on a suspect marker which nobody has confirmed. Only a library of an older format can hold them.
-
-What a flag rule looks at, and what it returns.
-"""
+"""What a flag rule is given, `FittedValues`, and what it returns, a `Suspicion`."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -32,6 +27,8 @@ _WORST_ERROR = 100  # alkane units: beyond this, one wrong value is as wrong as 
 
 
 class MethodChange(NamedTuple):
+    """A lasting shift in a method's batches, as after a new column that was given no method of its own."""
+
     source: int
     method: Method | None
     day: str | None  # of the first batch after it
@@ -40,7 +37,7 @@ class MethodChange(NamedTuple):
 
 
 def unnamed_changes(db: Db, values: pd.DataFrame, levels: Levels) -> Iterator[MethodChange]:
-    """Batches are in the order of their dates or, unless all have one, of their imports."""
+    """Find the lasting shifts in each method. Batches are ordered by date or, unless all have one, by import."""
     often = levels.method_values["n_batches"] >= FEWEST_BATCHES
     if not often.any():
         return
@@ -64,6 +61,8 @@ def unnamed_changes(db: Db, values: pd.DataFrame, levels: Levels) -> Iterator[Me
 
 
 class OnSuspectMarker(NamedTuple):
+    """A ladder's marker that is out of line, and that nobody has confirmed. Only an upgraded library has such."""
+
     ladder_id: int
     marker: SuspectMarker
     measurements: list[int]  # those whose RI it moves
@@ -105,7 +104,7 @@ class Suspicion:
 def undecided(
     rule: Rule, subject: str, score: float, message: str, evidence: Mapping[str, Any], sides: Sequence[tuple[str, Ints]]
 ) -> Suspicion:
-    """A suspicion that blames none of its sides. Each is given in words and by its rows, from the lowest up."""
+    """Make a suspicion that blames none of its sides. Each side is given in words and as rows, the lowest first."""
     words, rows = zip(*sides, strict=True)
     return Suspicion(rule, subject, score, message, {**evidence, "sides": words}, np.concatenate(rows), rows)
 
@@ -154,65 +153,55 @@ class FittedValues:
 
     @cached_property
     def unit(self) -> float:
-        """What an alkane unit is on the conditions' scale."""
+        """The size of an alkane unit on the conditions' scale."""
         return units_per_alkane_unit(self.conditions.scale)
 
     def having(self, columns: pd.DataFrame) -> pd.DataFrame:
-        """The values that a frame indexed by measurement has a row for, with its columns beside their own."""
+        """Join a frame that is indexed by measurement to the values, and keep only those that it has a row for."""
         return self.values.join(columns, on="id", how="inner")
 
     def unexplained(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Keep the rows that no earlier flag accounts for."""
         return rows[~self.explained[rows.index]]
 
     def mostly_explained(self, key: str) -> Bools:
-        """For each `batch_row` or `source_value_row`."""
+        """Tell for each `batch_row`, or each `source_value_row`, whether flags account for half of its values."""
         group = self.values[key].to_numpy()
         return sums(group, self.explained) >= np.bincount(group) / 2
 
     def indices(self, **values: float) -> dict[str, Any]:
-        """For a flag's evidence."""
+        """Put indices on the conditions' scale, for a flag's evidence."""
         return {name: round(float(value) * self.unit, 1) for name, value in values.items()}
 
     def text(self, ri: float) -> str:
+        """Word an index on the conditions' scale, such as "1028.5"."""
         return f"{ri * self.unit:.1f}".removesuffix(".0")
 
     def amount(self, delta: float) -> str:
-        """Such as "12.5 above"."""
+        """Word a difference, such as "12.5 above"."""
         return f"{self.text(abs(delta))} {'above' if delta > 0 else 'below'}"
 
     def about(self, value: Any) -> str:
-        """Of a row of `values`: "limonene from Lab A"."""
+        """Name a row of `values`, such as "limonene from Lab A"."""
         return f"{self.names[int(value.analyte)]} from {self.sources[int(value.source)]}"
 
     def batch_name(self, value: Any) -> str:
-        """Of a row of `values`: "batch May" or "file may.csv"."""
+        """Name the batch of a row of `values`, such as "batch May" or "file may.csv"."""
         return self.batches[int(value.batch)]
 
     def run_name(self, value: Any) -> str:
-        """Of a row of `values`: "run Mix 1"."""
+        """Name the run of a row of `values`, such as "run Mix 1"."""
         return f"run {self.runs[int(value.run)]}"
 
 
 def score(error: float, compounds: int = 1, *, doubts_consensus: bool = False) -> float:
-    """How bad a flag is: the error in alkane units, times √compounds; twice that if the consensus may be wrong."""
+    """Rank a flag: its error in alkane units, times √compounds, and doubled if the consensus may be wrong."""
     return float(min(abs(error), _WORST_ERROR) * compounds**0.5 * (2 if doubts_consensus else 1))
 
 
 def grouped(rows: pd.DataFrame, keys: list[str]) -> Iterable[list[Any]]:
-    """Groups as lists of named tuples: a large library has too many for a frame each."""
+    """Group rows into lists of named tuples. A large library has too many groups for a frame each."""
     groups: dict[int, list[Any]] = {}
     for group, row in zip(rows.groupby(keys).ngroup().tolist(), rows.itertuples(), strict=True):
         groups.setdefault(group, []).append(row)
     return groups.values()
-
-
-def listed(names: Iterable[str]) -> str:
-    """Such as "A, B and C", in order; of more than three, the first two and how many others."""
-    *first, last = names = sorted(set(names))
-    if len(names) > MANY:
-        first, last = names[: MANY - 1], f"{len(names) - MANY + 1} others"
-    return f"{', '.join(first)} and {last}" if first else last
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -1,7 +1,4 @@
-"""`flags`: what a curator should look at, the worst first.
-
-`review`: a flag with the evidence around it.
-"""
+"""`flags` lists what a curator should look at, the worst first. `review` shows one flag with its evidence."""
 
 import json
 from collections import Counter
@@ -21,7 +18,7 @@ _SHOWN = ("measurement_id", "name_as_typed", "source", "phase", "ri", "status", 
 
 
 def list_flags(db: Db, request: FlagsRequest) -> Report:
-    """The open flags, or with `accepted` all. Each is shown by one value; `measurement_ids` has all that it covers."""
+    """List the open flags, or with `accepted` all. A row shows one value, and `measurement_ids` has them all."""
     require_rule(request.rule)
     if request.limit is not None and request.limit < 1:
         raise InputError(parameter("limit") + " must be 1 or more.")
@@ -48,7 +45,7 @@ def _flag_row(flag: ListedFlag, measurement_ids: list[int]) -> Row:
 
 
 def review(db: Db, flag_id: int) -> Report:
-    """The flag's values beside their consensus and, if it is about one analyte, that analyte's other values."""
+    """List a flag's values beside their consensus and, if it is about one analyte, that analyte's other values."""
     flag = records.numbered(db, Flag, flag_id)
     flagged = set(flags.members(db, [flag_id])[flag_id])
     values = _with_peers(db, measurements.with_ids(db, flagged))
@@ -72,7 +69,7 @@ def review(db: Db, flag_id: int) -> Report:
 
 
 def _with_peers(db: Db, values: list[Measurement]) -> list[Measurement]:
-    """If they all belong to one consensus, all of its values; otherwise just themselves."""
+    """Add the other values of the same consensus, if these all belong to one."""
     subjects = {(value.analyte_id, value.conditions) for value in values}
     if len(subjects) != 1:
         return values

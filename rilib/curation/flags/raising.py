@@ -1,6 +1,6 @@
-"""Raising flags. A flag tells a curator where to look. Only that of a gross shift keeps values from counting.
+"""Gathers the evidence, applies the flag rules to it in order, and stores the flags. No rule reads the library.
 
-Gathering what the flag rules look at, so that no rule reads the library itself.
+A flag only tells a curator where to look. That of a gross shift alone keeps values from counting.
 """
 
 import json
@@ -34,7 +34,7 @@ from rilib.store.consensus import ranges_of_consensus
 from rilib.store.db import Db
 from rilib.store.flags import NewFlag
 
-_NUMBERS = ("id", "source", "run")
+_ID_COLUMNS = ("id", "source", "run")
 
 # One cause gives one flag: a value that one of these accounts for is not shown to those after it.
 _RULES_IN_ORDER = (
@@ -62,14 +62,17 @@ _RULES_IN_ORDER = (
 def replace_flags(
     db: Db, values: Mapping[Conditions, pd.DataFrame], fits: Mapping[Conditions, Fit], analytes: Collection[int] | None
 ) -> None:
-    """All flags; or, given the analytes that were fitted, those that concern no other. The fits must be stored."""
+    """Raise all flags anew or, if only some `analytes` were fitted, those that concern no other analyte.
+
+    The fits must have been stored.
+    """
     explained: set[int] = set()
     if analytes is None:
         flags.delete_all(db)
     else:
         explained = _delete_within(db, analytes)
     raised: list[NewFlag] = []
-    for fitted in fitted_values(db, values, fits, analytes, explained):
+    for fitted in _evidence(db, values, fits, analytes, explained):
         raised += _apply_rules(fitted)
     _tell_apart(raised)
     kept = flags.stored_keys(db, [flag.key for flag in raised])
@@ -88,7 +91,10 @@ def _tell_apart(raised: list[NewFlag]) -> None:
 
 
 def _delete_within(db: Db, analytes: Collection[int]) -> set[int]:
-    """Delete the flags that concern only these analytes and hold none back. Returns what the others account for."""
+    """Delete the flags that concern only these analytes and hold no value back.
+
+    Returns the measurements that the remaining flags account for.
+    """
     members = flags.members_among(db, analytes)
     touched = {member.flag_id for member in members}
     remaining = flags.reaching_beyond(db, touched, analytes) | set(flags.held_back(db, analytes).values())
@@ -98,13 +104,13 @@ def _delete_within(db: Db, analytes: Collection[int]) -> set[int]:
 
 
 def _apply_rules(fitted: FittedValues) -> Iterator[NewFlag]:
-    is_held = fitted.fit.is_held
-    of_all, of_kept = ([each[name].to_numpy() for name in _NUMBERS] for each in (fitted.every_value, fitted.values))
+    """Gross shifts come first, and are the only flags that cover values which are held back."""
+    of_all, of_kept = ([each[name].to_numpy() for name in _ID_COLUMNS] for each in (fitted.every_value, fitted.values))
     for found in shifted_values.gross(fitted):
-        fitted.explained[np.isin(of_kept[0], of_all[0][found.rows])] = True
-        yield _new_flag(found, fitted.conditions, *of_all)._replace(
-            held_back=set(of_all[0][found.rows[is_held[found.rows]]].tolist())
-        )
+        ids = of_all[0][found.rows]
+        fitted.explained[np.isin(of_kept[0], ids)] = True
+        held_back = set(ids[fitted.fit.is_held[found.rows]].tolist())
+        yield _new_flag(found, fitted.conditions, *of_all)._replace(held_back=held_back)
     for rule in _RULES_IN_ORDER:
         for found in rule(fitted):
             fitted.explained[found.rows] = True
@@ -127,14 +133,14 @@ def _new_flag(found: Suspicion, conditions: Conditions, ids: Ints, source_ids: I
     )
 
 
-def fitted_values(
+def _evidence(
     db: Db,
     values: Mapping[Conditions, pd.DataFrame],
     fits: Mapping[Conditions, Fit],
     analytes: Collection[int] | None,
     explained: Collection[int],
 ) -> Iterator[FittedValues]:
-    """For each of the conditions in turn. `explained` are the measurements that a stored flag accounts for."""
+    """Gather what the rules look at, by conditions. `explained` are the values that a stored flag accounts for."""
     stored = {conditions: consensus.names_and_indices(db, conditions, analytes) for conditions in fits}
     sources = {source.id: source.name for source in records.every(db, Source)}
     conflicts = values_in_use.identity_conflicts(db, analytes)
@@ -179,6 +185,7 @@ def fitted_values(
 
 
 def _beside_their_fit(values: pd.DataFrame, fit: Fit, changes: list[MethodChange]) -> pd.DataFrame:
+    """Add to each value the columns from the fit that `FittedValues` describes."""
     source_value, batch = (fit.levels.values[name].to_numpy() for name in ("source_value_row", "batch_row"))
     own, batches = fit.source_values, fit.levels.batches
     analyte = own["analyte_row"].to_numpy()
@@ -199,10 +206,11 @@ def _beside_their_fit(values: pd.DataFrame, fit: Fit, changes: list[MethodChange
 
 
 def _peers(ids: pd.Series, levels: Levels, changes: list[MethodChange]) -> dict[str, Any]:
-    """`peers_row`, `own_ri` and `n_batches`: a batch's peers are its method's batches between two unnamed changes.
+    """Find the batches that each batch is compared with, as the columns `peers_row`, `own_ri` and `n_batches`.
 
-    No change of method explains a gross distance from the source's value, so those are judged by that value's batches.
-    So is the losing side of a divided method.
+    They are those of the same method, between the same two unnamed changes. But no method explains a gross distance
+    from its source's value, so such a method's batches are compared with those of the source's nearest method. So is
+    the smaller group of a method whose values fall into two.
     """
     methods, batches, batch_row = levels.method_values, levels.batches, levels.values["batch_row"].to_numpy()
     source_value, ri = methods["source_value_row"].to_numpy(), methods["ri"].to_numpy()
@@ -220,7 +228,7 @@ def _peers(ids: pd.Series, levels: Levels, changes: list[MethodChange]) -> dict[
 
 
 def _batch_names(db: Db, values: pd.DataFrame) -> dict[int, str]:
-    """By batch: "batch May", or "file may.csv" for one that has no name."""
+    """Name each batch, such as "batch May", or "file may.csv" for one that has no name."""
     firsts = values[["id", "batch"]].drop_duplicates("batch")
     number = dict(zip(firsts["id"].tolist(), firsts["batch"].tolist(), strict=True))
     return {

@@ -1,4 +1,4 @@
-"""The names that flags go by. A rule can raise no other: mypy holds it to this list."""
+"""The names of the flag rules. A rule can raise no other: mypy holds it to this list."""
 
 from typing import Literal, get_args
 

@@ -1,4 +1,4 @@
-"""A source's value against the other sources."""
+"""Flag rules that compare a source's value with those of the other sources."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, counted, grouped, listed, score, undecided
+from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, grouped, score, undecided
+from rilib.model.wording import counted, first_few
 from rilib.stats.constants import GROSS
 from rilib.stats.groups import Ints, sums
 
@@ -19,7 +20,7 @@ _TWO_COMPOUNDS = "Either may be wrong, or one name may stand for two compounds, 
 
 
 def disputes(fitted: FittedValues) -> Iterator[Suspicion]:
-    """An analyte whose values fall into groups with no majority, even if the library's lab or a reference decides."""
+    """Flag an analyte whose values fall into groups with no majority, even if the lab or a reference decides."""
     values = fitted.values[~fitted.values["has_majority"]]
     values = values[~fitted.explained[values.index] | values["is_accepted"]]
     own = fitted.fit.source_values[["group", "group_ri", "is_chosen"]]
@@ -34,8 +35,8 @@ def disputes(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def erratic_sources(fitted: FittedValues) -> Iterator[Suspicion]:
-    """A source whose values are often far off, in no common direction."""
-    source_values = _disputable(fitted).query("n_voters >= @MANY")
+    """Flag a source whose values are often far off, in no common direction."""
+    source_values = _open_to_judgement(fitted).query("n_voters >= @MANY")
     compared = source_values["source"].value_counts()
     far = source_values[source_values["delta"].abs() > fitted.fit.model.shift_limit]
     count = far.groupby("source")["delta"].transform("size")
@@ -55,11 +56,11 @@ def erratic_sources(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def source_outliers(fitted: FittedValues) -> Iterator[Suspicion]:
-    """A value that its source's offset and scatter do not explain. Several that form a group are a second cluster.
+    """Flag a value that its source's offset and scatter do not explain. Several together are a second cluster.
 
     Where all the values that make a consensus lie out, as two can, the flag blames none of them.
     """
-    source_values, shift_limit = _disputable(fitted), fitted.fit.model.shift_limit
+    source_values, shift_limit = _open_to_judgement(fitted), fitted.fit.model.shift_limit
     distance = source_values["delta"].abs()
     right_as_it_is = (source_values["offset"].abs() > shift_limit) & (distance <= shift_limit)
     beyond_limit = source_values["residual"].abs().round(6) > source_values["limit"]
@@ -76,10 +77,11 @@ def source_outliers(fitted: FittedValues) -> Iterator[Suspicion]:
                 yield _outlier_flag(fitted, [each for each in group if each.original == original])
 
 
-def _disputable(fitted: FittedValues) -> pd.DataFrame:
-    """The source values that no flag explains, where a majority gives a consensus that is not itself all flagged.
+def _open_to_judgement(fitted: FittedValues) -> pd.DataFrame:
+    """Select the source values that no flag explains, and whose consensus has a majority with unflagged values.
 
-    Adds `consensus`, and how many independent values the analyte has (`n_voters`), and the group (`n_in_group`).
+    The added columns are `consensus`, and the number of independent values of the analyte (`n_voters`) and of the
+    value's group (`n_in_group`).
     """
     own, explained = fitted.fit.source_values, fitted.mostly_explained("source_value_row")
     analyte, group, is_chosen = (own[name].to_numpy() for name in ("analyte_row", "group", "is_chosen"))
@@ -94,7 +96,7 @@ def _disputable(fitted: FittedValues) -> pd.DataFrame:
 
 
 def _with_rows(fitted: FittedValues, source_values: pd.DataFrame) -> pd.DataFrame:
-    """Adds `rows`: the unexplained values behind each, the farthest from the consensus first."""
+    """Add the column `rows`: the unexplained values behind each, the farthest from the consensus first."""
     values = fitted.unexplained(fitted.values[fitted.values["source_value_row"].isin(source_values.index)])
     values = values.assign(distance=(values["ri"] - values["consensus"]).abs()).sort_values("distance", ascending=False)
     rows, places = values.index.to_numpy(), values.groupby("source_value_row").indices
@@ -106,7 +108,7 @@ def _rows(source_values: list[Any]) -> Ints:
 
 
 def _split_flag(fitted: FittedValues, outliers: list[Any]) -> Iterator[Suspicion]:
-    """The sides are the source values below their consensus, and those above it."""
+    """Flag outliers on both sides of their own consensus, with one side for those below and one for those above."""
     sides = [[each for each in outliers if (each.residual > 0) == high] for high in (False, True)]
     if all(sides):
         values = [
@@ -117,10 +119,11 @@ def _split_flag(fitted: FittedValues, outliers: list[Any]) -> Iterator[Suspicion
 
 
 def _tie_flag(fitted: FittedValues, values: list[Any], outcome: str = "") -> Suspicion:
-    """The values have their `side` and its `side_ri`, and are in order of that."""
+    """Make a flag with sides. The values have the columns `side` and `side_ri`, and are sorted by the latter."""
     sides = [list(side) for _, side in groupby(values, key=attrgetter("side"))]
     words = [
-        f"{fitted.text(side[0].side_ri)} from {listed(fitted.sources[each.source] for each in side)}" for side in sides
+        f"{fitted.text(side[0].side_ri)} from {first_few(sorted({fitted.sources[each.source] for each in side}))}"
+        for side in sides
     ]
     analyte, gap = values[0].analyte, values[-1].side_ri - values[0].side_ri
     return undecided(
@@ -131,7 +134,7 @@ def _tie_flag(fitted: FittedValues, values: list[Any], outcome: str = "") -> Sus
         + _TWO_COMPOUNDS
         + outcome,
         fitted.indices(delta=gap),
-        [(said, np.array([each.Index for each in side])) for said, side in zip(words, sides, strict=True)],
+        [(in_words, np.array([each.Index for each in side])) for in_words, side in zip(words, sides, strict=True)],
     )
 
 
@@ -143,7 +146,7 @@ def _cluster_flag(fitted: FittedValues, cluster: list[Any]) -> Suspicion:
         f"analyte {first.analyte}",
         score(centre - first.consensus, doubts_consensus=True),
         f"{fitted.names[first.analyte]} has two values: {fitted.text(centre)} from "
-        f"{listed(each.source_name for each in cluster)}, and {fitted.text(first.consensus)} from "
+        f"{first_few(sorted({each.source_name for each in cluster}))}, and {fitted.text(first.consensus)} from "
         f"{counted(others, 'other source')}. {_TWO_COMPOUNDS}",
         fitted.indices(expected=first.consensus, delta=centre - first.consensus) | {"other_sources": others},
         _rows(cluster),

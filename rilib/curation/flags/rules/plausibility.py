@@ -1,9 +1,4 @@
-"""What chemistry says an index must be: a marker's by definition, and a homologue's from its series.
-
-Values that lie far from those under their NIST class. The two never pool, but each can check the other.
-
-A consensus that its compound's structure makes implausible.
-"""
+"""Flag rules that judge an index by chemistry: by definition, homologous series, class of phase, or structure."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -13,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import class_allowance
-from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, counted, grouped, listed, score
+from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, grouped, score
+from rilib.model.wording import counted, first_few
 from rilib.retention.series import alkane_name, defined_indices
 from rilib.stats.constants import FEWEST, GAP, GROSS
 
@@ -35,7 +31,7 @@ class _Homologue(NamedTuple):
 
 
 def markers(fitted: FittedValues) -> Iterator[Suspicion]:
-    """An n-alkane on the alkane scale, or a FAME on a FAME scale, away from the index that defines it."""
+    """Flag an n-alkane on the alkane scale, or a FAME on a FAME scale, that is away from its defined index."""
     scale = fitted.conditions.scale
     defined = defined_indices(fitted.names, scale)
     values = fitted.unexplained(fitted.values[fitted.values["analyte"].isin(defined)])
@@ -57,12 +53,12 @@ def markers(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def may_have_homologues(scale: str, names: Iterable[str]) -> bool:
-    """Whether a CH2 adds about 100 on this scale, and any of the names has a chain."""
+    """Tell whether a CH2 adds about 100 on this scale, and any of the names has a carbon chain."""
     return scale in ("alkane", "fame") and bool(_STEM.search("\n".join(names).lower()))
 
 
 def homologues(fitted: FittedValues) -> Iterator[Suspicion]:
-    """A consensus that is out of step with the compounds whose names differ from its own only in a chain's length."""
+    """Flag a consensus that is out of step with the compounds whose names differ only in a chain's length."""
     for members in _series(fitted.possible_homologues):
         for analyte, ri, expected in _out_of_line(members):
             rows = fitted.unexplained(fitted.values[fitted.values["analyte"].to_numpy() == analyte])
@@ -81,7 +77,10 @@ def homologues(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def _series(consensus: pd.DataFrame) -> list[list[_Homologue]]:
-    """All but that of the n-alkanes, which `markers` judges. A series' pattern is its names with # for the chain."""
+    """Group the compounds into series by name: hexanal and octanal are both "#anal".
+
+    The n-alkanes are left to `markers`.
+    """
     series: dict[str, list[_Homologue]] = {}
     for analyte, name, ri in zip(*(consensus[column].tolist() for column in ("analyte", "name", "ri")), strict=True):
         plain = name.lower().removeprefix("n-")
@@ -92,7 +91,7 @@ def _series(consensus: pd.DataFrame) -> list[list[_Homologue]]:
 
 
 def _out_of_line(members: list[_Homologue]) -> Iterator[tuple[int, float, float]]:
-    """By a median line, where most of the series lies on it: each outlier's analyte, RI and expected RI."""
+    """Yield the analyte, RI and expected RI of each member that is off a line on which most of the series lies."""
     analyte, carbons, ri = map(np.array, zip(*members, strict=True))
     first, second = np.nonzero(carbons[:, None] < carbons)
     steps = (ri[second] - ri[first]) / (carbons[second] - carbons[first])
@@ -109,9 +108,10 @@ def _out_of_line(members: list[_Homologue]) -> Iterator[tuple[int, float, float]
 
 
 def unlike_class(fitted: FittedValues) -> Iterator[Suspicion]:
-    """The flag is on the column's values; but on the class's, where three sources or more bear the column's out.
+    """Flag values on a phase family that lie far from those under its NIST class, such as "standard polar".
 
-    Many of one source that stray to one side have one cause, and one flag.
+    The class's values are flagged instead if three sources or more agree on the family's. Many values of one source
+    that stray to one side get one flag.
     """
     pairs = fitted.beside_class
     is_class = pairs["phase_class"] == fitted.conditions.phase_family
@@ -141,7 +141,7 @@ def unlike_class(fitted: FittedValues) -> Iterator[Suspicion]:
 def _class_flag(fitted: FittedValues, rows: pd.DataFrame, subject: str) -> Suspicion:
     worst = rows.iloc[0]
     more = [fitted.names[each] for each in rows["analyte"].unique()[1:]]
-    also = f" So do {counted(len(more), 'more compound')}: {listed(more)}." if more else ""
+    also = f" So do {counted(len(more), 'more compound')}: {first_few(sorted(set(more)))}." if more else ""
     return Suspicion(
         "unlike_class",
         subject,
@@ -154,7 +154,7 @@ def _class_flag(fitted: FittedValues, rows: pd.DataFrame, subject: str) -> Suspi
 
 
 def implausible_structures(fitted: FittedValues) -> Iterator[Suspicion]:
-    """The flag covers the values that lie outside the expected range on the same side as their consensus."""
+    """Flag a consensus outside the range that its structure predicts, with the values that lie out on that side."""
     ranges = fitted.structure_ranges
     outside = ranges[~ranges["stored_ri"].between(ranges["low"], ranges["high"])]
     if outside.empty:

@@ -1,9 +1,4 @@
-"""Doubts that came with the values: contradictory identifiers, extrapolation, and poor peaks.
-
-Within a run, the index must rise with the retention time.
-
-A change of column or oven programme that was not given a method's name of its own.
-"""
+"""Flag rules for faults of a run or its table: identifiers, ladder, peak shape, elution order and a changed method."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
@@ -11,8 +6,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, counted, score
+from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, score
 from rilib.model.message import command, parameter
+from rilib.model.wording import counted
 from rilib.stats.groups import Floats, Ints
 
 # Each is as bad as an error of so many alkane units.
@@ -29,7 +25,7 @@ _CLOSEST = 0.01  # minutes: peaks at one time count as this far apart
 
 
 def identity_conflicts(fitted: FittedValues) -> Iterator[Suspicion]:
-    """One flag for each label whose name, CAS number and structure do not agree, and for each unlikely second peak."""
+    """Flag each label whose name, CAS number and structure disagree, and each unlikely second peak of a name."""
     if fitted.conflicts.empty:
         return
     for subject, rows in fitted.unexplained(fitted.having(fitted.conflicts)).groupby("subject"):
@@ -45,7 +41,7 @@ def identity_conflicts(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def suspect_markers(fitted: FittedValues) -> Iterator[Suspicion]:
-    """One flag for each marker of a ladder that is out of line, on the values whose RIs it moves."""
+    """Flag each marker of a ladder that is out of line. The flag covers the values whose RIs it moves."""
     for ladder_id, found, measurements in fitted.suspect_markers:
         rows = fitted.values[fitted.values["id"].isin(measurements)]
         if len(rows):
@@ -63,7 +59,7 @@ def suspect_markers(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def extrapolations(fitted: FittedValues) -> Iterator[Suspicion]:
-    """One flag for a batch: its ladder was too short."""
+    """Flag each batch that has peaks outside its ladder."""
     values = fitted.values[fitted.values["id"].isin(fitted.extrapolated)]
     for _, rows in values.groupby(["source", "batch"]):
         rows = rows.sort_values("ri", ascending=False)
@@ -85,7 +81,7 @@ def _first_and_others(fitted: FittedValues, rows: pd.DataFrame) -> str:
 
 
 def poor_peaks(fitted: FittedValues) -> Iterator[Suspicion]:
-    """One flag for a batch in which most peaks are poor, and otherwise one for each compound of a source."""
+    """Flag peaks that fail the limits on shape: once for a batch if most of its peaks do, or else by compound."""
     limits = fitted.limits
     ranges = {
         "asymmetry": (limits.asymmetry_min, limits.asymmetry_max),
@@ -101,37 +97,30 @@ def poor_peaks(fitted: FittedValues) -> Iterator[Suspicion]:
     poor_compounds = values["analyte"].where(poor).groupby(batch).transform("nunique")
     in_poor_batch = (poor.groupby(batch).transform("mean") > 0.5) & (poor_compounds >= MANY)
     for _, rows in values[poor & in_poor_batch].groupby(["source", "batch"]):
-        yield _poor_batch(fitted, rows, _faults(rows, ranges))
+        source, name, faults = int(rows["source"].iloc[0]), fitted.batch_name(rows.iloc[0]), _faults(rows, ranges)
+        yield Suspicion(
+            "poor_peak",
+            f"{source}, {name}",
+            score(_POOR_PEAK_SCORE, rows["analyte"].nunique()),
+            f"{fitted.sources[source]}, {name}: most peaks are poor ({faults}). Check the liner and the column.",
+            {"worst": faults},
+            rows.index.to_numpy(),
+        )
     for _, rows in values[poor & ~in_poor_batch].groupby(["source", "analyte"]):
-        yield _poor_compound(fitted, rows, _faults(rows, ranges))
-
-
-def _poor_batch(fitted: FittedValues, rows: pd.DataFrame, faults: str) -> Suspicion:
-    source, batch = int(rows["source"].iloc[0]), fitted.batch_name(rows.iloc[0])
-    return Suspicion(
-        "poor_peak",
-        f"{source}, {batch}",
-        score(_POOR_PEAK_SCORE, rows["analyte"].nunique()),
-        f"{fitted.sources[source]}, {batch}: most peaks are poor ({faults}). Check the liner and the column.",
-        {"worst": faults},
-        rows.index.to_numpy(),
-    )
-
-
-def _poor_compound(fitted: FittedValues, rows: pd.DataFrame, faults: str) -> Suspicion:
-    return Suspicion(
-        "poor_peak",
-        f"{rows['source'].iloc[0]}, analyte {rows['analyte'].iloc[0]}",
-        _POOR_PEAK_SCORE,
-        f"{fitted.about(rows.iloc[0])}: {counted(len(rows), 'poor peak')} ({faults}). "
-        "Overload, activity or co-elution may have moved the apex.",
-        {"worst": faults},
-        rows.index.to_numpy(),
-    )
+        faults = _faults(rows, ranges)
+        yield Suspicion(
+            "poor_peak",
+            f"{rows['source'].iloc[0]}, analyte {rows['analyte'].iloc[0]}",
+            _POOR_PEAK_SCORE,
+            f"{fitted.about(rows.iloc[0])}: {counted(len(rows), 'poor peak')} ({faults}). "
+            "Overload, activity or co-elution may have moved the apex.",
+            {"worst": faults},
+            rows.index.to_numpy(),
+        )
 
 
 def _faults(rows: pd.DataFrame, ranges: _Ranges) -> str:
-    """The worst of each measure that is out of range."""
+    """Word the worst value of each measure that is out of range, such as "tailing 2.1, over 1.5"."""
     faults = []
     for measure, (lowest, highest) in ranges.items():
         low, high = rows[measure].min(), rows[measure].max()
@@ -143,7 +132,7 @@ def _faults(rows: pd.DataFrame, ranges: _Ranges) -> str:
 
 
 def elution_order(fitted: FittedValues) -> Iterator[Suspicion]:
-    """For runs whose indices were given beside their times; calculated ones cannot be out of order."""
+    """Flag given indices that do not rise with their retention times. Calculated ones always do."""
     if fitted.given_with_times.empty:
         return
     peaks = fitted.given_with_times.assign(ri=fitted.given_with_times["ri"] / fitted.unit)
@@ -159,7 +148,7 @@ def elution_order(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def _out_of_order(run: pd.DataFrame) -> pd.DataFrame:
-    """The fewest peaks without which the index rises, by measurement: `rt_min`, and the RI `expected` there."""
+    """Find the fewest peaks without which the index rises. Each has its `rt_min` and the RI `expected` there."""
     rt, ri = run["rt_min"].to_numpy(), run["ri"].to_numpy()
     keeping_later = _rising(ri)
     keeping_earlier = len(ri) - 1 - _rising(-ri[::-1])[::-1]  # the same search, from the end of the run
@@ -170,7 +159,7 @@ def _out_of_order(run: pd.DataFrame) -> pd.DataFrame:
 
 
 def _rising(values: Floats) -> Ints:
-    """The positions of a longest subsequence that never falls. Of two rivals it keeps the later."""
+    """Find the positions of a longest subsequence that never falls. Of two rivals it keeps the later."""
     ends: list[int] = []  # for each length, where the subsequence of that length with the lowest last value ends
     before = []  # for each position, the one before it in its subsequence
     for place, value in enumerate(values):
@@ -184,7 +173,7 @@ def _rising(values: Floats) -> Ints:
 
 
 def _roughness(rt: Floats, ri: Floats) -> float:
-    """Least when the index rises at a steady rate."""
+    """Measure how unevenly the index rises with time. A steady rate gives the least."""
     return float((np.diff(ri) ** 2 / np.maximum(np.diff(rt), _CLOSEST)).sum() / max(np.ptp(ri), 1) ** 2 * np.ptp(rt))
 
 
@@ -203,7 +192,10 @@ def _order_flag(fitted: FittedValues, rows: pd.DataFrame, subject: str) -> Suspi
 
 
 def method_changes(fitted: FittedValues) -> Iterator[Suspicion]:
-    """One flag for each, which covers the method's values from then until the next change."""
+    """Flag each change of column or oven programme that was given no method of its own.
+
+    The flag covers the method's values from then until the next change.
+    """
     for each in fitted.method_changes:
         rows = fitted.values.iloc[pd.Index(fitted.values["id"]).get_indexer(pd.Index(each.measurements))]
         steps, source = each.change.steps, fitted.sources[each.source]

@@ -1,4 +1,7 @@
-"""A whole source, batch or run, or a stretch of one, that lies too high or too low. stats/shifts.py finds them."""
+"""Flag rules for a source, batch or run that lies too high or too low, wholly or over a stretch of the index.
+
+stats/ finds the shifts. This module words them, and suggests their cause.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,14 +11,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, counted, listed, score, undecided
+from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, score, undecided
 from rilib.curation.flags.rule_names import SHIFTS
+from rilib.model.wording import counted, first_few
 from rilib.stats.groups import Bools
 from rilib.stats.shifts import LEVELS, Level, Peers, Shift, Tie, shifts, ties
 
 _WITHIN_A_LAB = 10.0  # no run may lie farther than this from its lab's others, however much they scatter
-# By level: the columns that count the voters, and that say what a contest is, its sides, and their RIs.
+# By level, the column that counts the sources, batches or runs that a value is compared with.
 _VOTERS = {"source": "n_sources", "batch": "n_batches", "run": "n_in_batch"}
+# A contest is a vote on one RI that has no majority, being tied or between a pair.
+# By level: the columns that identify a contest, the column for a value's side in it, and that for the side's RI.
 _TIED = {
     "source": (["analyte"], "group", "group_ri"),
     "batch": (["analyte", "source"], "source_value_row", "source_ri"),
@@ -39,7 +45,7 @@ _ELSEWHERE_SHARE, _ELSEWHERE_DISTANCE = 1 / 3, 30  # values fit elsewhere within
 
 
 def gross(fitted: FittedValues) -> Iterator[Suspicion]:
-    """The shifts of over 50 that the fit found. Unlike any other rule's, its rows are of `every_value`."""
+    """Flag the shifts of over 50 that the fit found. Unlike any other rule's, its rows are of `every_value`."""
     for shift in fitted.fit.gross_shifts:
         is_held = fitted.fit.is_held[shift.covered].any()
         more = " They give no answers until this flag is accepted." if is_held else ""
@@ -47,7 +53,7 @@ def gross(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def shifted(fitted: FittedValues) -> Iterator[Suspicion]:
-    """The smaller shifts that a majority shows. A value's own lab goes before other sources."""
+    """Flag the smaller shifts that a majority shows. A value is compared with its own lab before other sources."""
     values = fitted.values
     peers = []
     for level, says in zip(reversed(LEVELS), ("batch_ri", "own_ri", "consensus"), strict=True):
@@ -58,7 +64,7 @@ def shifted(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def tied(fitted: FittedValues) -> Iterator[Suspicion]:
-    """Two sources, batches or runs, or two equal camps of them, that are shifted against each other: one flag."""
+    """Flag two sources, batches or runs, or two equal groups of them, that are shifted against each other."""
     values = fitted.values
     alone = np.ones(len(values), bool)
     for level in LEVELS:
@@ -76,7 +82,7 @@ def _limit(fitted: FittedValues, level: Level) -> pd.Series:
 
 
 def _is_divided(fitted: FittedValues, level: Level) -> Bools:
-    """For each value: whether the vote of its analyte's sources, its source's batches or its batch's runs is tied."""
+    """Tell for each value whether the vote is tied among its sources, its source's batches or its batch's runs."""
     fit, values = fitted.fit, fitted.values
     if level == "source":
         return ~values["has_majority"].to_numpy()
@@ -85,7 +91,7 @@ def _is_divided(fitted: FittedValues, level: Level) -> Bools:
 
 
 def _contests(fitted: FittedValues, level: Level) -> pd.DataFrame:
-    """The values that are in a tied vote at this level, or else in one of only two: `contest`, `side` and its `ri`."""
+    """Select the values that are in a contest at this level, as the columns `contest`, `side` and `ri`."""
     own = fitted.fit.source_values[["group", "group_ri", "original", "ri"]].rename(columns={"ri": "source_ri"})
     values = fitted.values.assign(value=fitted.values.index).join(own, on="source_value_row")
     is_tied = _is_divided(fitted, level)
@@ -121,11 +127,11 @@ def _shift_flag(fitted: FittedValues, values: pd.DataFrame, shift: Shift, more: 
 def _tie_flag(fitted: FittedValues, tie: Tie) -> Suspicion:
     values, keys = fitted.values, list(LEVELS[: LEVELS.index(tie.level) + 1])
     parties = [list(values.loc[side].drop_duplicates(keys).itertuples()) for side in tie.sides]
-    words = [listed(_who(fitted, each, tie.level) for each in party) for party in parties]
+    words = [first_few(sorted({_who(fitted, each, tie.level) for each in party})) for party in parties]
     size = float(np.median(tie.gaps))
     mad, lowest = float(np.median(abs(tie.gaps - size))), values.loc[tie.sides[0]]
     span = "" if tie.is_whole else f" from {fitted.text(lowest['ri'].min())} to {fitted.text(lowest['ri'].max())}"
-    between = f" Those of {listed(words[1:-1])} lie between." if len(words) > 2 else ""
+    between = f" Those of {first_few(sorted(set(words[1:-1])))} lie between." if len(words) > 2 else ""
     causes = [_cause(fitted, values.loc[tie.sides[end]], sign * size, mad) for end, sign in ((0, -1), (-1, 1))]
     cause = causes[0] if causes[0] == causes[1] and not between else _USUAL_CAUSES
     return undecided(
@@ -140,7 +146,7 @@ def _tie_flag(fitted: FittedValues, tie: Tie) -> Suspicion:
 
 
 def _who(fitted: FittedValues, value: Any, level: Level) -> str:
-    """The source, batch or run of a row of the values, in words."""
+    """Name the source, batch or run of a value, for a message."""
     source = fitted.sources[int(value.source)]
     if level == "source":
         return source
@@ -148,13 +154,14 @@ def _who(fitted: FittedValues, value: Any, level: Level) -> str:
 
 
 def _subject(fitted: FittedValues, value: Any, level: Level) -> str:
-    """The same for a flag's key."""
+    """Name the source, batch or run of a value, for a flag's key."""
     if level == "batch":
         return f"{value.source:.0f}, {fitted.batch_name(value)}"
     return f"{value.source if level == 'source' else value.run:.0f}"
 
 
 def _cause(fitted: FittedValues, shifted: pd.DataFrame, shift: float, mad: float) -> str:
+    """Suggest what caused a shift: another phase or scale, or a misnumbered ladder."""
     if other := _fits_elsewhere(fitted, shifted, shift):
         return f"They fit the library's values on {other}: check which column and scale they were measured on."
     scale, carbons = fitted.conditions.scale, round(abs(shift) / _CARBON)
@@ -172,7 +179,7 @@ def _cause(fitted: FittedValues, shifted: pd.DataFrame, shift: float, mad: float
 
 
 def _fits_elsewhere(fitted: FittedValues, shifted: pd.DataFrame, shift: float) -> str | None:
-    """Another phase family or scale on which the library has these compounds at these indices."""
+    """Name another phase family or scale on which the library has these compounds at these indices, if any."""
     here = shifted.groupby("analyte")["ri"].median().to_dict()
     distances: dict[tuple[str, str], list[tuple[int, float]]] = defaultdict(list)  # by family and scale
     for other, stored in fitted.consensus.items():

@@ -1,4 +1,4 @@
-"""A replicate against its own source: a value against its batch, and a batch against its method's other batches."""
+"""Flag rules that compare a source with itself: a value with its batch, and a batch with the method's others."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -17,7 +17,7 @@ _TOGETHER = 10  # outliers on one side make one flag if they are MANY, and one i
 
 
 def outlying_replicates(fitted: FittedValues) -> Iterator[Suspicion]:
-    """Many that lie out together make one flag."""
+    """Flag values that lie far from the other replicates in their batch. Many on one side get one flag."""
     values = fitted.unexplained(fitted.values[fitted.values["n_in_batch"] > 1])
     values = values.assign(
         centre=values["batch_ri"],
@@ -36,7 +36,7 @@ def outlying_replicates(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def outlying_batches(fitted: FittedValues) -> Iterator[Suspicion]:
-    """All batches in which an analyte lies out on the same side make one flag."""
+    """Flag batches in which an analyte lies far from the method's other batches. Those on one side get one flag."""
     values = fitted.values[fitted.values["n_batches"] > 1]
     batches = values.drop_duplicates("batch_row")
     batches = batches[~fitted.mostly_explained("batch_row")[batches["batch_row"]]]
@@ -57,23 +57,25 @@ def outlying_batches(fitted: FittedValues) -> Iterator[Suspicion]:
 
 
 def _own_limit(values: pd.DataFrame) -> pd.Series:
-    """The limit that a compound's own replicates call for, where they are many: an overloaded peak wanders."""
+    """Derive a limit from a compound's own replicates, where it has many: an overloaded peak wanders more."""
     distance = (values["ri"] - values["batch_ri"]).abs().groupby(values["source_value_row"])
     limit = OUTLIER_SDS * MAD_TO_SD * distance.transform("median")
     return limit.where(distance.transform("size") >= _ENOUGH_FOR_OWN_LIMIT, 0)
 
 
 def _where_others_expect(fitted: FittedValues, values: pd.DataFrame) -> pd.Series:
-    """The consensus plus the offset of each value's source, where other sources have a part in it; or else NaN."""
+    """Return the consensus plus the source's offset; NaN unless a majority of several sources gives it."""
     offset = fitted.fit.source_values["offset"].to_numpy()[values["source_value_row"]]
     return values["consensus"].add(offset).where((values["n_sources"] > 1) & values["has_majority"])
 
 
 def _outliers(rows: pd.DataFrame, parent: str) -> pd.DataFrame:
-    """Rows whose `ri` is beyond `limit` from `centre`. Adds `n`, the parent's rows; `high`, `is_far`, `is_tie`.
+    """Keep the rows whose `ri` is over `limit` from `centre`. The column `parent` says which rows are peers.
 
-    Of two that are too far apart, it is the one farther from `expected`, and its `centre` is the other. Where nothing
-    tells them apart, it is both, as a tie. So it is if a parent's rows all lie out, on either side.
+    Of just two peers that are too far apart, the outlier is the one farther from `expected`, and its `centre` is the
+    other. If nothing tells them apart, both are kept as a tie; so are peers that all lie out, on either side.
+
+    The added columns are `n` (the number of peers), `high`, `is_far` and `is_tie`.
     """
     rows = rows.assign(n=rows.groupby(parent)["ri"].transform("size"))
     pair = rows["n"] == 2
