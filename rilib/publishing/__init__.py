@@ -1,1 +1,1 @@
-"""Exports and releases."""
+"""What leaves the library: exports and releases, and the differences between releases."""

@@ -1,4 +1,4 @@
-"""Noticing the name of a private source or of a person in text that is about to leave the lab.
+"""Notices the name of a private source or of a person in text that is about to leave the lab.
 
 A name is known by its distinctive words: "Zorbex" of "Zorbex Ltd". One that has none, such as "Client X", is known
 only as a whole. The words that are not distinctive stand in common_words.txt.
@@ -13,6 +13,7 @@ from rilib.chemistry.names.parsing import read_name, well_known
 from rilib.chemistry.structures.dictionary import look_up
 from rilib.model.doubts import Doubt, doubt
 from rilib.model.records import Source
+from rilib.model.wording import first_few
 from rilib.store import records
 from rilib.store.db import Db
 from rilib.store.release import outgoing
@@ -25,14 +26,14 @@ _WORD = re.compile(r"[^\W\d_]+")
 _PREFIX = re.compile(r"[^\W\d_]+(?=\d{5})")  # of an accession number, such as PMC2900066
 _UNSPACED = re.compile(r"[\u3040-\ud7af]{2}")  # Chinese, Japanese and Korean
 _CAPITAL_INSIDE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
-_WAYS_OUT = {
+_WORDING = {
     "private_name": ("the private source", "This text may go out"),
     "persons_name": ("the person", "This name may go out"),
 }
 
 
 class PrivateNames:
-    """The private sources and the people of a library. Make it before they are removed from a copy."""
+    """The names of a library's private sources and people. Make it before they are removed from a copy."""
 
     def __init__(self, db: Db) -> None:
         common = set(Path(__file__).with_name("common_words.txt").read_text(encoding="utf-8").split())
@@ -43,7 +44,7 @@ class PrivateNames:
         self._patterns = [(name, code, pattern) for name, code in names.items() if (pattern := _pattern(name, common))]
 
     def doubts(self, texts: Iterable[tuple[str, str]]) -> list[Doubt]:
-        """A doubt for each name that the texts give away. Each text comes after where it stands, in words."""
+        """Return a doubt for each name that the texts give away. Each comes as its place, in words, and its text."""
         if not self._patterns:
             return []
         any_name = re.compile("|".join(pattern for _, _, pattern in self._patterns))
@@ -53,16 +54,15 @@ class PrivateNames:
         for name, code, pattern in self._patterns:
             found = [text for text in suspects if text not in chemicals and re.search(pattern, _folded(text))]
             if found:
-                shown = [f'{suspects[text]} "{_excerpt(text, pattern)}"' for text in found[:_TEXTS_SHOWN]]
-                more = f"; and {len(found) - len(shown):,} more" if len(found) > len(shown) else ""
-                whose, as_read = _WAYS_OUT[code]
-                evidence = f'Text that would go out may name {whose} "{name}": {"; ".join(shown)}{more}.'
+                shown = first_few((f'{suspects[text]} "{_excerpt(text, pattern)}"' for text in found), _TEXTS_SHOWN)
+                whose, as_read = _WORDING[code]
+                evidence = f'Text that would go out may name {whose} "{name}": {shown}.'
                 doubts.append(doubt(code, evidence + " Change or remove it if it must stay in.", as_read=as_read))
         return doubts
 
 
 def _pattern(name: str, common: set[str]) -> str:
-    """What finds the name in folded text; empty if nothing can."""
+    """Build a regular expression that finds the name in folded text. It is empty if nothing is distinctive."""
     as_typed, folded = _WORD.findall(_folded(name.lower())), _folded(name)
     words = {*as_typed, *_WORD.findall(folded)} - common
     patterns = [
@@ -78,7 +78,7 @@ def _pattern(name: str, common: set[str]) -> str:
 
 
 def _folded(text: str) -> str:
-    """The text in lower case and without accents, with words that were run together, as in JaneOkafor, apart."""
+    """Put text in lower case without accents, and part words that were run together, as in JaneOkafor."""
     if not text.isascii():
         text = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
         text = unicodedata.normalize("NFC", text)
@@ -86,7 +86,7 @@ def _folded(text: str) -> str:
 
 
 def _excerpt(text: str, pattern: str) -> str:
-    """Of a long text, the stretch around the name."""
+    """Cut a long text down to the stretch around the name."""
     found = re.search(pattern, _folded(text))
     start = max(found.start() - _CHARACTERS_SHOWN // 2, 0) if found and len(text) > _CHARACTERS_SHOWN else 0
     end = start + _CHARACTERS_SHOWN

@@ -1,4 +1,4 @@
-"""A scratch copy of a library without its hidden values: those that are private, undone or replaced.
+"""Makes a scratch copy of a library without its hidden values: those that are private, undone or replaced.
 
 Compounds keep their numbers and their public values. Names, synonyms and structures come from the public labels and
 from curators alone.
@@ -25,7 +25,7 @@ from rilib.store.release.outgoing import NOT_PUBLISHED
 
 @contextmanager
 def without_private_sources(library: Location) -> Iterator[Db]:
-    """The library as if its private sources had never been in it, refitted. The lab's own text is kept."""
+    """Open a refitted copy, as if the private sources had never been imported. The lab's own text is kept."""
     with opened_copy(library) as db:
         remove_hidden(db)
         curate(db)
@@ -34,7 +34,7 @@ def without_private_sources(library: Location) -> Iterator[Db]:
 
 @contextmanager
 def opened_copy(library: Location) -> Iterator[Db]:
-    """A whole copy, in today's format. It holds what is private, so it lies in the system's temporary folder."""
+    """Open a whole copy in today's format. It holds what is private, so it lies in the system's temporary folder."""
     with upkeep.scratch_copy(library) as copy:
         upgrade_scratch_copy(copy)
         with scratch.opened(copy) as db:
@@ -61,9 +61,9 @@ def remove_hidden(db: Db) -> None:
 
 
 def restated(db: Db, log: Sequence[Decision[Change]], public: Collection[int]) -> list[Decision[Change]]:
-    """The log, with each description cut down to what `statement` holds of it, and said of `public` labels.
+    """Rewrite the log's descriptions of compounds so that they hold only what is in force, on `public` labels.
 
-    So what was undone, replaced or removed is gone. A description of which nothing is left goes altogether.
+    A statement that was undone, replaced or removed is thus gone, and so is a description of which nothing is left.
     """
     structures = {
         statement.text: statement.structure
@@ -73,10 +73,10 @@ def restated(db: Db, log: Sequence[Decision[Change]], public: Collection[int]) -
         for statement in entry.statements
         if statement.structure
     }
-    ruling = compounds.all_statements(db)
-    labels_of = _by_compound(db, public) if ruling else {}
+    in_force = compounds.all_statements(db)
+    labels_of = _by_compound(db, public) if in_force else {}
     stated: dict[int, dict[int, list[Statement]]] = defaultdict(lambda: defaultdict(list))  # by decision and label
-    for each in ruling:
+    for each in in_force:
         if own := labels_of.get(each.compound_id):
             structure = structures.get(each.text) if each.kind == "structure" else None
             stated[each.decision_id][own[0]].append(Statement(each.kind, each.key, each.text, structure))
@@ -92,7 +92,10 @@ def restated(db: Db, log: Sequence[Decision[Change]], public: Collection[int]) -
 
 
 def _decisions_on_public_labels(db: Db) -> list[Decision[Change]]:
-    """The log without the merges and splits that name a hidden label. Stand-ins at its end have their effect."""
+    """Rewrite the log so that no merge or split names a hidden label.
+
+    New merges and splits of public labels, at the end of the log, have the same effect as those that are left out.
+    """
     log, public = decisions.every(db), hidden.carried_labels(db)
     kept = [
         each
@@ -119,7 +122,7 @@ def _decisions_on_public_labels(db: Db) -> list[Decision[Change]]:
 
 
 def _by_compound(db: Db, public: Collection[int]) -> dict[int, list[int]]:
-    """The public labels of each compound that has any. The first is that by which a decision names it."""
+    """List the public labels of each compound that has any. A decision names a compound by the first."""
     found = defaultdict(list)
     for each in compounds.labels_in_force(db):
         if each.label_id in public:

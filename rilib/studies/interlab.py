@@ -1,4 +1,4 @@
-"""`interlab`: the library as an inter-laboratory study, by ISO 5725-2 and ISO 13528."""
+"""`interlab` treats the library as an inter-laboratory study, by ISO 5725-2 and ISO 13528."""
 
 import hashlib
 import math
@@ -33,7 +33,10 @@ _COLUMNS = {
 
 
 def interlab(db: Db, request: InterlabRequest) -> Report:
-    """Precision, screening and proficiency scores, on every value that no curator has excluded."""
+    """Compute precision, outlier tests and proficiency scores from every value that no curator has excluded.
+
+    The library's consensus plays no part. Values that it holds back do count, since a study is meant to show them up.
+    """
     _check(request)
     progress.step("Comparing the sources")
     family = resolve_phase(db, request.phase).family if request.phase else None
@@ -89,7 +92,7 @@ def _draw(request: InterlabRequest, analytes: pd.DataFrame, sources: pd.DataFram
 
 
 def _study(db: Db, values: pd.DataFrame, sigma: float | None) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row per level, and a row per source's result for one."""
+    """Return two frames: a row for each level, and a row for each source's result at a level."""
     levels = values.groupby("level")[[*CONDITION_COLUMNS, "analyte_id"]].first()
     levels["name"] = values_in_use.analyte_names(db, levels["analyte_id"], levels["phase_family"])
     step = rounding_step(values["ri"], values["source_id"])
@@ -101,13 +104,12 @@ def _study(db: Db, values: pd.DataFrame, sigma: float | None) -> tuple[pd.DataFr
     results = study.cells.join(levels.assign(assigned=study.levels["assigned"]), on="level")
     results["source"] = results["lab"].map({source.id: source.name for source in records.every(db, Source)})
     analytes = levels.join(study.levels.rename(columns={"p": "n_sources"})).join(_tally(results, ["level"]))
-    return analytes.sort_values([*CONDITION_COLUMNS, "assigned", "name"]), results.sort_values(
-        [*CONDITION_COLUMNS, "source", "assigned"]
-    )
+    analytes = analytes.sort_values([*CONDITION_COLUMNS, "assigned", "name"])
+    return analytes, results.sort_values([*CONDITION_COLUMNS, "source", "assigned"])
 
 
 def _tally(results: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """For each group of results: how many have each signal, and each verdict of Grubbs' or Cochran's test."""
+    """Count, for each group of results, the scores' signals and the verdicts of Grubbs' and Cochran's tests."""
     tests = results[["grubbs_verdict", "cochran_verdict"]]
     outlier = (tests == "outlier").any(axis=1)
     marks = results[by].assign(
@@ -129,7 +131,7 @@ def _sources(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def _codes(results: pd.DataFrame) -> dict[str, str]:
-    """A code for each source, in an order that neither the names nor the order of import give away."""
+    """Give each source a code, in an order that neither the names nor the order of import give away."""
     totals = results.groupby("source")["mean"].sum()
     names = sorted(totals.index, key=lambda name: hashlib.sha256(f"{name} {totals[name]:.6f}".encode()).digest())
     return {name: f"Lab {number:0{len(str(len(names)))}}" for number, name in enumerate(names, 1)}

@@ -1,8 +1,7 @@
-"""`transfer`: the library as a new system would measure it, from the compounds that both have measured.
+"""`transfer` predicts the library's indices on another system, or on the alkane scale.
 
-`transfer --both`: FAME and Fiehn values on the alkane scale, through a run that holds both series.
-
-What a transfer starts from, and the rows that it gives.
+To another method or source, a curve is fitted through the compounds that both have measured. FAME and Fiehn values go
+to the alkane scale through a run that holds both series.
 """
 
 from collections.abc import Collection
@@ -40,14 +39,12 @@ from rilib.store.methods import resolve_phase
 _FEW_PAIRS = 8  # with fewer, a mapping's leave-one-out error is itself uncertain
 _SPARE_PAIRS = 3  # beyond the degree: one fixes the curve, one is left out, and one shows the scatter
 
-_IDENTITY = ["cas", "inchikey", "derivative"]
-_WORKING = ["before", "miss", "note"]
 _ACCEPT = advice(" If the shift is real, find its flag with ", command("flags"), " and ", command("accept"), " it.")
 
 
 @dataclass(frozen=True)
 class _System:
-    """A method, a source or the rest of the library. `values` has the columns of `compared_values.of_method`."""
+    """A method, a source or the rest of the library, with a row of `values` for each measurement in use."""
 
     name: str
     values: pd.DataFrame
@@ -55,7 +52,7 @@ class _System:
 
     @property
     def conditions(self) -> list[Conditions]:
-        """All that it has values under, sorted."""
+        """The conditions that it has values under, sorted."""
         distinct = self.values[CONDITION_COLUMNS].drop_duplicates()
         return sorted(map(Conditions.of, distinct.to_dict("records")), key=Conditions.sort_key)
 
@@ -89,18 +86,18 @@ class _System:
 
 
 def transfer(db: Db, request: TransferRequest) -> Report:
-    """To another system or, by a run that holds `both` FAMEs and n-alkanes, to the alkane scale."""
+    """Transfer `to` another system or, through a run that holds `both` series, to the alkane scale."""
     if request.to and not request.both:
         return _to_system(db, request, request.to)
     if request.both and request.phase and not (request.to or request.from_ or request.degree is not None):
-        return convert(db, request, request.both, request.phase)
+        return _to_alkane_scale(db, request, request.both, request.phase)
     to_system = parameter("to", "NAME") + " (with " + parameter("from") + ", if you wish)"
     to_alkane_scale = parameter("both", "FILE") + " with " + parameter("phase")
     raise InputError("Give either " + to_system + ", or " + to_alkane_scale + ".")
 
 
 def _to_system(db: Db, request: TransferRequest, to: str) -> Report:
-    """A row per analyte of the old system, which without `from_` is the rest of the library.
+    """Predict each analyte of the old system on the new one. Without `from_`, the old is the rest of the library.
 
     The old indices are never the consensus: the new system has shaped that, through its values and the source effects.
     """
@@ -110,7 +107,7 @@ def _to_system(db: Db, request: TransferRequest, to: str) -> Report:
     old = _system(db, request.from_) if request.from_ else _rest_of_library(db, new)
     family = resolve_phase(db, request.phase).family if request.phase else None
     old_conditions, new_conditions = _matching_conditions(old, new, family, scale_name(request.scale))
-    library, scale, held = consensus_of(db, old_conditions), old_conditions.scale, held_back(db).keys()
+    library, scale, held = _consensus(db, old_conditions), old_conditions.scale, held_back(db).keys()
     old, new = old.under(old_conditions, held), new.under(new_conditions, held)
     if old.values["id"].isin(new.values["id"]).any():
         raise InputError(f"{old.name} and {new.name} share values. Name two separate methods or sources.")
@@ -133,7 +130,7 @@ def _to_system(db: Db, request: TransferRequest, to: str) -> Report:
 
         plot_mapping(pairs, mapping, old.name, new.name, request.plot)
     source = f"transferred from {old.name} to {new.name}"
-    rows = exported(table, source, new.values["phase"].mode()[0], new_conditions, "transferred")
+    rows = _importable_rows(table, source, new.values["phase"].mode()[0], new_conditions, "transferred")
     elsewhere = len(library) - len(table) - len(disputed) if request.from_ else 0
     findings = settings.staleness(db) + _findings(table, pairs, mapping, elsewhere) + _left_out_as_disputed(disputed)
     if n_held := old.n_held + new.n_held:
@@ -142,13 +139,8 @@ def _to_system(db: Db, request: TransferRequest, to: str) -> Report:
     return Report(_summary(old, new, mapping, len(rows)), rows, findings)
 
 
-def _left_out_as_disputed(disputed: pd.DataFrame) -> list[Finding]:
-    message = f"Left out, because their values are disputed: {first_few(sorted(disputed['name']))}."
-    return [Finding("warning", "disputed", message + advice(" See ", command("flags"), "."))] if len(disputed) else []
-
-
 def _mapped(table: pd.DataFrame, pairs: pd.DataFrame, mapping: Mapping) -> pd.DataFrame:
-    """With each `ri` and `tolerance` on the new system, a shared compound's `miss`, and a `note`."""
+    """Add each analyte's `ri` and `tolerance` on the new system, a shared compound's `miss`, and a `note`."""
     table = table.assign(
         ri=mapping.predict(table["before"]),
         tolerance=np.hypot(table["tolerance"], mapping.half_width(table["before"])),
@@ -160,7 +152,7 @@ def _mapped(table: pd.DataFrame, pairs: pd.DataFrame, mapping: Mapping) -> pd.Da
 
 
 def _defines_scale(table: pd.DataFrame, scale: str) -> pd.Series:
-    """Which rows are the scale's own markers. They keep their index on any system, and say nothing about a shift."""
+    """Tell which rows are the scale's own markers. They keep their index anywhere, so they show no shift."""
 
     def own_index(name: str) -> float | None:
         naming = read_name(name)
@@ -171,7 +163,7 @@ def _defines_scale(table: pd.DataFrame, scale: str) -> pd.Series:
 
 
 def _system(db: Db, name: str) -> _System:
-    """The method of this name, or else the source."""
+    """Find the method of this name, or else the source."""
     if method := records.known_by_name(db, Method, name):
         kind, system = "method", _System(method.name, values_in_use.values_of_method(db, method.id))
     elif source := records.known_by_name(db, Source, name):
@@ -198,7 +190,7 @@ def _rest_of_library(db: Db, new: _System) -> _System:
 def _matching_conditions(
     old: _System, new: _System, family: str | None, scale: str | None
 ) -> tuple[Conditions, Conditions]:
-    """Those to map from and to. Only the oven may differ, and only if it must."""
+    """Choose the conditions to map from and to. Only the oven may differ, and only if it must."""
     held = f"The values of {old.name} are on {old.conditions_in_words}; "
     held += f"those of {new.name} on {new.conditions_in_words}."
     pairs = list(product(old.conditions, new.conditions))
@@ -265,18 +257,15 @@ def _findings(table: pd.DataFrame, pairs: pd.DataFrame, mapping: Mapping, elsewh
     return findings
 
 
-def convert(db: Db, request: TransferRequest, both: PathLike, phase: str) -> Report:
-    """Each index becomes a time by the run's FAMEs, and that time an index by its n-alkanes.
-
-    `both` and `phase` are the request's, which must have them.
-    """
+def _to_alkane_scale(db: Db, request: TransferRequest, both: PathLike, phase: str) -> Report:
+    """Turn each index into a time by the FAMEs of the run `both`, and that time into an index by its n-alkanes."""
     known = resolve_phase(db, phase)
     conditions, table = _to_convert(db, known.family, scale_name(request.scale))
     disputed, table = table[table["ri"].isna()], table.dropna(subset="ri")
     scale, reading = conditions.scale, registry.read(both, request.read)
-    fames, about_fames = _ladder(reading, "fame", scale)
-    alkanes, about_alkanes = _ladder(reading, "alkane", "alkane")
-    markers = _markers(fames, alkanes)
+    fames, about_fames = _ladder_of_series(reading, "fame", scale)
+    alkanes, about_alkanes = _ladder_of_series(reading, "alkane", "alkane")
+    markers = _fames_among_alkanes(fames, alkanes)
     if len(markers) < FEWEST_PAIRS:
         message = f"A conversion needs {FEWEST_PAIRS} FAMEs that elute among the n-alkanes, and it has {len(markers)}."
         raise InputError(message, code="too_few_pairs", file=reading.file)
@@ -299,7 +288,9 @@ def convert(db: Db, request: TransferRequest, both: PathLike, phase: str) -> Rep
 
         plot_conversion(markers, scale, request.plot)
     source = f"converted from the {scale} scale by {Path(both).name}"
-    rows = exported(table.dropna(subset="ri"), source, known.name, conditions._replace(scale="alkane"), "converted")
+    rows = _importable_rows(
+        table.dropna(subset="ri"), source, known.name, conditions._replace(scale="alkane"), "converted"
+    )
     summary = {
         "from": f"{scale} scale",
         "to": "alkane scale",
@@ -313,13 +304,13 @@ def convert(db: Db, request: TransferRequest, both: PathLike, phase: str) -> Rep
 
 
 def _on_alkane_scale(index: pd.Series, fames: Ladder, alkanes: Ladder) -> pd.Series:
-    """NaN outside the range that both series cover."""
+    """Convert indices from the FAMEs' scale. Outside the range that both series cover, the result is NaN."""
     times = np.interp(index, fames.indices, fames.times, left=np.nan, right=np.nan)
     return pd.Series(Calibration(alkanes).indices(times)[0], index=index.index)
 
 
-def _markers(fames: Ladder, alkanes: Ladder) -> pd.DataFrame:
-    """The FAMEs among the n-alkanes: `name`, own index `before`, alkane `ri`, and the `miss` when it is left out."""
+def _fames_among_alkanes(fames: Ladder, alkanes: Ladder) -> pd.DataFrame:
+    """List those FAMEs by `name`, with their own index `before`, their alkane `ri`, and the `miss` if left out."""
     markers = pd.DataFrame({"name": map(fames.label, fames.markers), "before": fames.indices})
     times_by_others = fames.times - interpolation_errors(fames.indices, fames.times)
     markers["ri"] = _on_alkane_scale(markers["before"], fames, alkanes)
@@ -328,9 +319,9 @@ def _markers(fames: Ladder, alkanes: Ladder) -> pd.DataFrame:
 
 
 def _to_convert(db: Db, family: str, scale: str | None) -> tuple[Conditions, pd.DataFrame]:
-    """The conditions to convert from, and their consensus values."""
+    """Find the conditions to convert from, and their consensus values."""
     possible = [Conditions(family, each, "programmed") for each in ("fame", "fiehn") if scale in (None, each)]
-    tables = {conditions: consensus_of(db, conditions) for conditions in possible}
+    tables = {conditions: _consensus(db, conditions) for conditions in possible}
     held = [(conditions, table) for conditions, table in tables.items() if table["ri"].notna().any()]
     if not held:
         raise InputError(
@@ -346,8 +337,8 @@ def _to_convert(db: Db, family: str, scale: str | None) -> tuple[Conditions, pd.
     return held[0]
 
 
-def _ladder(reading: Reading, series: str, scale: str) -> tuple[Ladder, list[Finding]]:
-    """One series, known by its members' names, and checked as any ladder is."""
+def _ladder_of_series(reading: Reading, series: str, scale: str) -> tuple[Ladder, list[Finding]]:
+    """Pick one series out of the run by its members' names, and check it as any ladder is."""
     own = reading.column("name").map(lambda name: read_name(name).series, na_action="ignore") == series
     if own.sum() < 2:
         example = "methyl decanoate or FAME C10" if series == "fame" else "decane or n-C10"
@@ -360,18 +351,24 @@ def _ladder(reading: Reading, series: str, scale: str) -> tuple[Ladder, list[Fin
     return ladders[0], findings
 
 
-def consensus_of(db: Db, conditions: Conditions) -> pd.DataFrame:
-    """The candidates, by analyte: name, cas, inchikey, derivative, ri (none if disputed), tolerance."""
+def _consensus(db: Db, conditions: Conditions) -> pd.DataFrame:
+    """Read the consensus by analyte: name, cas, inchikey, derivative, tolerance, and ri unless it is disputed."""
     if settings.consensus_state(db) == "stale":
         message = "The library has changed since its consensus was fitted. Run " + command("curate") + " first."
         raise InputError(message, code="stale_consensus")
     return consensus.with_identifiers(db, conditions)
 
 
-def exported(table: pd.DataFrame, source: str, phase: str, conditions: Conditions, origin: str) -> list[Row]:
-    """Rows that `import values` reads back, and that their origin keeps out of any consensus."""
+def _left_out_as_disputed(disputed: pd.DataFrame) -> list[Finding]:
+    message = f"Left out, because their values are disputed: {first_few(sorted(disputed['name']))}."
+    return [Finding("warning", "disputed", message + advice(" See ", command("flags"), "."))] if len(disputed) else []
+
+
+def _importable_rows(table: pd.DataFrame, source: str, phase: str, conditions: Conditions, origin: str) -> list[Row]:
+    """Make rows that `import values` reads back. Their `origin` keeps them out of any consensus."""
     table = table.assign(source=source, phase=phase, origin=origin, **conditions.as_row())
-    columns = ["name", "ri", "tolerance", "origin", "source", "phase", "scale", "regime", *_IDENTITY, *_WORKING]
+    columns = ["name", "ri", "tolerance", "origin", "source", "phase", "scale", "regime"]
+    columns += ["cas", "inchikey", "derivative", "before", "miss", "note"]
     if conditions.temperature_c is not None:
         columns.append("temperature_c")
     return rows_of(table.reindex(columns=columns).sort_values(["ri", "name"]).round(2))

@@ -1,4 +1,4 @@
-"""`validate`: how well this library's windows hold values that they were not fitted to."""
+"""`validate` measures how well this library's windows hold values that they were not fitted to."""
 
 from collections.abc import Iterator
 
@@ -59,7 +59,7 @@ def validate(db: Db, request: ValidateRequest) -> Report:
 def _without_sources(
     conditions: Conditions, values: pd.DataFrame, sources: Sources, policy: Policy, request: ValidateRequest
 ) -> Iterator[pd.DataFrame]:
-    """Each fold's cases: its sources' values, against what the other sources predict."""
+    """Yield each fold's cases: its sources' values, beside what the other sources predict."""
     if values.groupby("analyte")["source"].nunique().max() < 2:
         return
     present = set(values["source"].unique().tolist())
@@ -72,7 +72,7 @@ def _without_sources(
 def _without_batches(
     conditions: Conditions, values: pd.DataFrame, sources: Sources, policy: Policy, request: ValidateRequest
 ) -> Iterator[pd.DataFrame]:
-    """Each fold's cases: its batches' values, against what their own source's other batches predict."""
+    """Yield each fold's cases: its batches' values, beside what their own source's other batches predict."""
     repeated = values[values.groupby(["analyte", "source"])["batch"].transform("nunique") > 1]
     if repeated.empty:
         return
@@ -93,7 +93,7 @@ def _if_rough(conditions: Conditions, left_out: str, cases: pd.DataFrame) -> lis
 
 
 def _headline(cases: pd.DataFrame, scores: pd.DataFrame, unit: float, left_out: str) -> Row:
-    """Ratios are rilib's figure over the other's: under 1 is better."""
+    """Sum one test up. Each ratio is rilib's figure over its rival's, so under 1 is better."""
     ours = scores[(scores["group"] == "all") & (scores["method"] == OURS)].iloc[0]
     after = validation.scores(validation.aligned(cases)).iloc[0]
     resampled = ["source"] if left_out == "sources" else ["source", "batch"]

@@ -1,4 +1,4 @@
-"""Why a consensus differs between two libraries, from the values behind it on each side."""
+"""Explains why a consensus differs between two libraries, from the values behind it on each side."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from rilib.model.wording import first_few
 from rilib.publishing.diff.side import IDENTIFIERS, Side
 
-_NAMES_SHOWN = 3
 _ROUNDING = 1e-6  # RI units; a value that differs by less was not recomputed
 
 
@@ -19,7 +19,7 @@ class _Cause(NamedTuple):
 
 
 def causes(before: Side, after: Side, values: pd.DataFrame, changes: pd.DataFrame) -> list[str]:
-    """For each of the `changes`, which pair a consensus before with the one after.
+    """Word the causes of each of the `changes`, whose rows pair a consensus before with the one after.
 
     `values` pairs those of the two sides, and has `partner`: the `row` that a value would be in if it had stayed.
     In both frames, the columns of the first side end in `_before`.
@@ -33,16 +33,16 @@ def causes(before: Side, after: Side, values: pd.DataFrame, changes: pd.DataFram
 
 
 def _refit(before: Side, after: Side) -> str:
-    """The cause that is left where there is no other."""
+    """Word the cause that is left where there is no other: the refit itself."""
     kinds = {source.name: source.kind for source in before.sources}
     regraded = [
         f"{each.name} is now {each.kind}" for each in after.sources if kinds.get(each.name, each.kind) != each.kind
     ]
-    return "same values; source effects and windows were refitted" + (f" ({_few(regraded)})" if regraded else "")
+    return "same values; source effects and windows were refitted" + (f" ({first_few(regraded)})" if regraded else "")
 
 
 def _merges(before: Side, after: Side, changes: pd.DataFrame) -> Iterator[_Cause]:
-    """Those that only one side has in force. A decision is known again by its number and its time."""
+    """Yield the merges that only one side has in force. A decision is recognised by its number and its time."""
     for side, other, column, prefix in (
         (after, before, "compound_id", ""),
         (before, after, "compound_id_before", "no longer "),
@@ -55,7 +55,7 @@ def _merges(before: Side, after: Side, changes: pd.DataFrame) -> Iterator[_Cause
 
 
 def _renamings(changes: pd.DataFrame) -> Iterator[_Cause]:
-    """New names and identifiers."""
+    """Yield the changes of name and identifier."""
     for row, was, now in changes[["row", "name_before", "name"]].dropna().itertuples(index=False):
         if was != now:
             yield _Cause(row, f"was named {was}")
@@ -67,7 +67,7 @@ def _renamings(changes: pd.DataFrame) -> Iterator[_Cause]:
 
 
 def _of_values(before: Side, after: Side, values: pd.DataFrame) -> Iterator[_Cause]:
-    """What happened to the values that came into, left or changed in each consensus."""
+    """Yield what happened to the values that came into, left or changed in each consensus."""
     values = values[(values["partner"] != values["row"]) | ((values["ri"] - values["ri_before"]).abs() > _ROUNDING)]
     values = values.assign(source=values["source"].fillna(values["source_before"]))
     private = values["source"].isin({each.name for each in (*before.sources, *after.sources) if each.private})
@@ -77,7 +77,7 @@ def _of_values(before: Side, after: Side, values: pd.DataFrame) -> Iterator[_Cau
     was_in_use, is_in_use = values["row_before"].notna(), values["row"].notna()
 
     def decided(column: str) -> pd.Series:
-        """The decision that has come into force since, or else the one that has been taken back."""
+        """Word the decision that has come into force since, or else the one that has been taken back."""
         was, now = values[f"{column}_before"].map(before.decisions), values[column].map(after.decisions)
         taken_back = ("no longer " + was.astype("str")).where(values[f"{column}_before"] != values[column])
         is_new = values[column].notna() & ~(values[column] < values[f"{column}_before"])
@@ -99,36 +99,27 @@ def _of_values(before: Side, after: Side, values: pd.DataFrame) -> Iterator[_Cau
     yield from tell(went & gone & private, "partner", "{n} private {values} from {sources} left out")
     destination = _consensus_in_words(after, values["row"], decided("moved_by"))
     yield from tell(went & is_in_use, "partner", "{n} {values} went to {detail}", destination)
-    why = (
-        values["decision_id"]
-        .map(after.decisions)
-        .astype("str")
-        .fillna(decided("decision_id"))
-        .fillna("not yet refitted")
-    )
+    put_out_by = values["decision_id"].map(after.decisions).astype("str")
+    why = put_out_by.fillna(decided("decision_id")).fillna("not yet refitted")
     yield from tell(went & ~gone & ~is_in_use, "partner", "{n} {values} out of use: {detail}", why)
 
-    yield from tell(
-        stayed, "row", "{n} {values} recomputed: {detail}", decided("recomputed_by").fillna("a ladder differs")
-    )
+    why = decided("recomputed_by").fillna("a ladder differs")
+    yield from tell(stayed, "row", "{n} {values} recomputed: {detail}", why)
 
 
 def _summarised(rows: pd.Series, sources: pd.Series, details: pd.Series, template: str) -> Iterator[_Cause]:
-    """One cause for all the values that share a consensus and a detail."""
+    """Yield one cause for all the values that share a consensus and a detail."""
     groups: dict[tuple[int, str], list[str]] = defaultdict(list)
     for row, detail, source in zip(rows.tolist(), details.tolist(), sources.tolist(), strict=True):
         groups[int(row), detail].append(source)
     for (row, detail), names in groups.items():
         noun = "values" if len(names) > 1 else "value"
-        yield _Cause(row, template.format(n=len(names), values=noun, detail=detail, sources=_few(sorted(set(names)))))
+        yield _Cause(
+            row, template.format(n=len(names), values=noun, detail=detail, sources=first_few(sorted(set(names))))
+        )
 
 
 def _consensus_in_words(side: Side, rows: pd.Series, decided: pd.Series) -> pd.Series:
-    """Each value's consensus on that side, with the decision that moved it."""
+    """Name each value's consensus on that side, with the decision that moved it."""
     named = rows.map(side.consensus["name"] + " on " + side.consensus["phase_family"]).astype("str")
     return named + (": " + decided).fillna("")
-
-
-def _few(names: list[str]) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")

@@ -1,4 +1,4 @@
-"""`diff`: what was added, removed or moved between two libraries. No number of a record is trusted to be the same."""
+"""`diff` lists what was added, removed or moved between two libraries. Their records' numbers need not agree."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -27,7 +27,7 @@ _COLUMNS = ["change", "name", *CONDITION_COLUMNS, *_INDICES, *_COUNTS, "why"]
 
 
 def diff(first: Location, second: Location) -> Report:
-    """A row per consensus that differs. It has `moved` if its RI did, and otherwise `changed` in name or evidence."""
+    """Report each consensus that differs. It has `moved` if its RI did, or else `changed` in name or evidence."""
     sides, ends = [], {}
     for end, location in (("from", first), ("to", second)):
         with opened_side(location) as db:
@@ -38,7 +38,7 @@ def diff(first: Location, second: Location) -> Report:
 
 
 def compare(before: Side, after: Side) -> Report:
-    """The rows of `diff`, with a count of each kind of change in the summary."""
+    """Make the rows of `diff`, with a count of each kind of change in the summary."""
     progress.step("Comparing")
     before, after = before.with_own_names_of(after), after.with_own_names_of(before)
     values = paired_values(before, after)
@@ -54,7 +54,7 @@ def compare(before: Side, after: Side) -> Report:
 
 @contextmanager
 def opened_side(location: Location) -> Iterator[Db]:
-    """A release or library to be compared. Of one whose consensus is stale, that is a refitted copy."""
+    """Open a release or library to be compared. If its consensus is stale, open a refitted copy instead."""
     progress.step(f"Reading {location}")
     try:
         with session.transaction(location) as db:
@@ -74,7 +74,7 @@ def opened_side(location: Location) -> Iterator[Db]:
 def _compared(
     before: pd.DataFrame, after: pd.DataFrame, partner: pd.Series, identifiers: Iterable[str]
 ) -> pd.DataFrame:
-    """A row for each consensus of either side, beside its partner, with how far it `moved` and its `change`."""
+    """Set each consensus of either side beside its partner, with how far it `moved` and its kind of `change`."""
     old = before.add_suffix("_before").assign(row=partner, row_before=before.index)
     pairs = old.merge(after.assign(row=after.index), "outer", on="row")
     moved = (pairs["ri"] - pairs["ri_before"]).round(2)
@@ -90,7 +90,7 @@ def _compared(
 
 
 def _listed(changes: pd.DataFrame) -> pd.DataFrame:
-    """By kind of change, the largest move first. What was removed goes by the name and conditions that it had."""
+    """Sort by kind of change, the largest move first. What was removed keeps the name and conditions that it had."""
     named = {column: changes[column].fillna(changes[f"{column}_before"]) for column in ("name", *CONDITION_COLUMNS)}
     changes = changes.assign(**named, largest_first=-changes["moved"].abs())
     ordered = changes.sort_values(["change", "largest_first", "name", *CONDITION_COLUMNS])
@@ -98,9 +98,9 @@ def _listed(changes: pd.DataFrame) -> pd.DataFrame:
 
 
 def _partners(before: pd.DataFrame, after: pd.DataFrame, values: pd.DataFrame) -> pd.Series:
-    """For each consensus of before, the index of the same one after; a negative number of its own if there is none.
+    """Find for each consensus before the index of the same one after, or a negative number of its own.
 
-    The same is that of the same name; else the one that has most of its values; else that of the same structure.
+    The same one is that with the same name; or else that with most of its values; or else that of the same structure.
     """
     partner = pd.Series(-1 - before.index, index=before.index)
     for match in (
@@ -114,7 +114,7 @@ def _partners(before: pd.DataFrame, after: pd.DataFrame, values: pd.DataFrame) -
 
 
 def _with_equal(columns: list[str], before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    """Pairs of `row_before` and `row` that alone have those columns and conditions. The first must be known."""
+    """Pair `row_before` with `row` where both alone have these columns and conditions. The first must be known."""
     key = [*columns, *CONDITION_COLUMNS]
     old, new = (
         side.dropna(subset=key[0]).drop_duplicates(key, keep=False).reset_index(names="row") for side in (before, after)
@@ -123,7 +123,7 @@ def _with_equal(columns: list[str], before: pd.DataFrame, after: pd.DataFrame) -
 
 
 def _with_most_values(values: pd.DataFrame, before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    """Pairs of `row_before` and `row`, under the same conditions, that share the most values."""
+    """Pair `row_before` with the `row`, under the same conditions, with which it shares the most values."""
     shared = values[values["row_before"].isin(before.index) & values["row"].isin(after.index)]
     pairs = shared[["row_before", "row"]].astype(int).value_counts().reset_index()
     old = before.loc[pairs["row_before"], CONDITION_COLUMNS].reset_index(drop=True)

@@ -1,4 +1,4 @@
-"""One of the two libraries that are compared."""
+"""Reads one of the two libraries that are compared, and pairs its values with the other's."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -29,7 +29,7 @@ class MergeInForce(NamedTuple):
 
 @dataclass(frozen=True)
 class Side:
-    """`consensus` is as `store.diff.consensus` gives it. `values` has a row per measurement, with the columns:
+    """One library or release. `consensus` is as the store gives it. `values` has a row per measurement, with:
 
     by_number, by_name              each stands for the value as imported: in a library and its releases, and in any
     source                          by name
@@ -48,7 +48,7 @@ class Side:
     families: dict[int, str]  # by phase
 
     def with_own_names_of(self, other: "Side") -> "Side":
-        """This side, with each phase family that a release has given a neutral name called as on the other."""
+        """Undo a release's neutral names, such as "Column 3", by calling each phase family as the other side does."""
         shipped = families()
         own = {f"{NEUTRAL_COLUMN}{number}": name for number, name in other.families.items() if name not in shipped}
         return replace(self, consensus=self.consensus.replace({"phase_family": own}))
@@ -77,9 +77,10 @@ def read_side(db: Db) -> Side:
 
 
 def paired_values(before: Side, after: Side) -> pd.DataFrame:
-    """A row for each value of either side, beside the same of the other. The first side's columns end in `_before`.
+    """Set each value of either side beside the same one of the other. The first side's columns end in `_before`.
 
-    Values are the same by their numbers, or else by their names. A release lacks the names that were corrected.
+    Values are paired by their numbers, or else by their names. Numbers go first, since a release lacks the names that
+    were corrected.
     """
     keyed = []
     for values, others in ((before.values, after.values), (after.values, before.values)):

@@ -1,1 +1,1 @@
-"""The library as a table, or as another program's library."""
+"""Exports: the library's values as tables, or as other programs' libraries."""

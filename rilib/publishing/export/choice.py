@@ -1,4 +1,4 @@
-"""Which values an export takes: the answers of `store/candidates.py`, under the conditions that were asked for."""
+"""Chooses the values of an export: the answers that `search` would give, under the conditions asked for."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
@@ -9,11 +9,12 @@ from rilib.formats.writers.entry import Entry
 from rilib.identify.cautions import assumed_windows, cautions, disputed
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.errors import Finding, InputError, Severity
-from rilib.model.message import Message, advice, command, joined, parameter
+from rilib.model.message import advice, command, joined, parameter
 from rilib.model.options import Regime, given, require_choice, scale_name
 from rilib.model.records import Method
 from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
+from rilib.model.wording import counted
 from rilib.publishing.export import extra_fields
 from rilib.store import candidates, exports, measurements, methods, records
 from rilib.store.candidates import Candidate
@@ -24,7 +25,7 @@ from rilib.store.flags import held_back
 from rilib.store.measurements import any_spectra, best_spectra
 from rilib.store.methods import phase_of_family, resolve_phase
 
-# Those that choose each of the conditions.
+# The parameter that chooses each of the conditions.
 _PARAMETERS = {"phase_family": "phase", "scale": "scale", "regime": "regime", "temperature_c": "temperature"}
 _ANALYTES_AT_ONCE = 2_000  # whose spectra are held in memory
 _STATISTICS = ("median", "mad", "mean", "sd", "minimum", "maximum", "uncertainty", "sd_within", "sd_between")
@@ -32,10 +33,10 @@ _NO_STATISTICS = dict.fromkeys(_STATISTICS)
 
 
 def choose(db: Db, request: ExportRequest, *, may_mix: bool, labels_temperatures: bool = False) -> Choice:
-    """The request's phase is a trade name or a family, and stands for its whole family.
+    """Work out the conditions and the answers that a request asks for. Its phase stands for the whole family.
 
-    Unless values `may_mix`, the choice has all its conditions filled in, and is refused if there could be several.
-    A format that `labels_temperatures` may hold several of those.
+    Unless the format `may_mix` unlike values, a request that fits several sets of conditions is refused. A format that
+    `labels_temperatures` may hold several temperatures all the same.
     """
     require_choice(parameter("regime"), request.regime, Regime)
     consensus = request.level == "consensus"
@@ -68,20 +69,20 @@ def choose(db: Db, request: ExportRequest, *, may_mix: bool, labels_temperatures
 
 
 def _answers(db: Db, comparison: Comparison, min_sources: int) -> list[Candidate]:
-    """By temperature, an unknown one last, and then in the order of elution."""
+    """List the answers by temperature, an unknown one last, and then in the order of elution."""
     found = (each for each in candidates.among(db, comparison) if each.n_sources >= min_sources)
     return sorted(found, key=lambda each: (each.temperature_c is None, each.temperature_c, each.ri, each.name))
 
 
 def stated_conditions(choice: Choice) -> Row:
-    """For a report's summary."""
+    """Say under which conditions and for whom the values were chosen, for a report's summary."""
     lab = choice.comparisons[0].source
     whose = choice.comparison.whose() if choice.comparison else {"source": lab and lab.name}
     return given(**choice.conditions._asdict(), **whose)
 
 
 def consensus_rows(db: Db, choice: Choice) -> Iterator[Row]:
-    """A row for each answer, with the other columns of the flat table; by conditions, then in the order of elution.
+    """Yield a row for each answer, with all the columns of the consensus table, in the order of elution.
 
     A disputed analyte has a row for each side. `consensus_ri` and the statistics are those of all sources' values.
     """
@@ -97,13 +98,13 @@ def consensus_rows(db: Db, choice: Choice) -> Iterator[Row]:
 
 
 def consensus_table(db: Db, choice: Choice) -> Table:
-    """`consensus_rows`, for writing."""
+    """Return `consensus_rows` as a table for writing."""
     rows = list(consensus_rows(db, choice))
     return Table(list(rows[0]) if rows else ["analyte_id"], (tuple(row.values()) for row in rows))
 
 
 def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
-    """One RI for each analyte, in the order of elution. A disputed one has none."""
+    """Yield one entry for each analyte, in the order of elution. A disputed analyte has none."""
     spectra = spectra and any_spectra(db)
     stated = extra_fields.properties_by_analyte(db)
     found = (
@@ -117,13 +118,8 @@ def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
             yield entry._replace(spectrum=best[entry.analyte_id].peaks) if entry.analyte_id in best else entry
 
 
-def disputed_analytes(db: Db, choice: Choice) -> set[int]:
-    """Those to which `entries` gives no RI, because their values are disputed."""
-    return {each.analyte_id for answers in choice.answers for each in answers if each.disputed}
-
-
 def remarks(db: Db, choice: Choice, *, one_ri: bool) -> Report:
-    """What the export's report says of its values, and of those that it lacks. `one_ri`: it is made of `entries`."""
+    """Report the cautions on an export's values, and what it leaves out. A format with `one_ri` lacks disputes."""
     findings, rows = list(choice.notes), list[Row]()
     for comparison, answers in zip(choice.comparisons, choice.answers, strict=True):
         isothermal = comparison.conditions.regime == "isothermal"
@@ -150,7 +146,7 @@ def _left_out(db: Db, choice: Choice) -> list[Finding]:
     findings = []
     families = {family for each in choice.comparisons for family in each.families}
     if held := sum(each.phase_family in families for each in measurements.with_ids(db, held_back(db))):
-        message = f"Held back as grossly shifted, until a curator accepts them: {held:,} values."
+        message = f"Held back as grossly shifted, until a curator accepts them: {counted(held, 'value')}."
         findings.append(Finding("warning", "held_back", message + advice(" See ", command("flags"), ".")))
     if nameless := sum(candidates.count_nameless_of_others(db, each) for each in choice.comparisons):
         remedy = advice(
@@ -165,7 +161,7 @@ def _left_out(db: Db, choice: Choice) -> list[Finding]:
 def _described(
     db: Db, comparison: Comparison, with_spectrum: bool
 ) -> tuple[list[str], dict[int, dict[float | None, tuple[Any, ...]]]]:
-    """The flat table's columns, and its rows by analyte and temperature: on the phase family, or else on its class."""
+    """Read the consensus table's columns, and its rows by analyte and temperature. A class's only fill gaps."""
     found = {}
     for family in reversed(comparison.families):
         wanted = ConditionsFilter(family, *comparison.conditions[1:3])
@@ -177,7 +173,7 @@ def _described(
 
 
 def _served_by_class(db: Db, held: Sequence[Conditions], wanted: ConditionsFilter) -> Sequence[Conditions]:
-    """The conditions that are held, with those on the wanted family's class counted as that family's."""
+    """Count the conditions on the wanted family's class, such as "standard polar", as that family's own."""
     if not (family := wanted.phase_family):
         return held
     its_class = phase_of_family(db, family).phase_class
@@ -185,7 +181,7 @@ def _served_by_class(db: Db, held: Sequence[Conditions], wanted: ConditionsFilte
 
 
 def _wanted(db: Db, request: ExportRequest, held: Sequence[Conditions]) -> ConditionsFilter:
-    """At any temperature. A method gives its phase and regime, and its scale if it has only one."""
+    """Read the wanted conditions, but for the temperature. A method gives its phase, regime and only scale."""
     family, scale, regime = request.phase or None, scale_name(request.scale), request.regime
     if family and family not in {each.phase_family for each in held}:
         family = resolve_phase(db, family).family
@@ -205,18 +201,12 @@ def _nothing_on(wanted: ConditionsFilter, held: Sequence[Conditions]) -> str:
 
 
 def _require_one(found: Sequence[Conditions]) -> None:
-    if len(set(found)) > 1:
-        raise InputError(_choose_among(found), code="choose_phase")
-
-
-def _choose_among(found: Sequence[Conditions]) -> Message:
-    open_choices = []
+    """Refuse several sets of conditions, and name the parameters that would choose among them."""
+    choices = []
     for field, name in _PARAMETERS.items():
         values = dict.fromkeys(getattr(each, field) for each in found)
         if len(values) > 1:
-            open_choices.append(parameter(name) + f" ({', '.join(str(each) for each in values if each is not None)})")
-    return (
-        "This export has one RI per analyte, so unlike values must not mix. Choose "
-        + joined(" and ", open_choices)
-        + "."
-    )
+            choices.append(parameter(name) + f" ({', '.join(str(each) for each in values if each is not None)})")
+    if choices:
+        message = "This export has one RI per analyte, so unlike values must not mix. Choose "
+        raise InputError(message + joined(" and ", choices) + ".", code="choose_phase")

@@ -1,4 +1,4 @@
-"""`export`: the consensus or the measurements, as a table or as another program's library."""
+"""`export` writes the consensus or the measurements, as a table or as another program's library."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from rilib.formats.writers import gnps, mgf, msl, msp, sdf
 from rilib.formats.writers.entry import Entry
 from rilib.formats.writers.ladders import write_ladder
 from rilib.identify.expected_times import TIMES, with_times
-from rilib.model.doubts import Choice as Way
+from rilib.model.doubts import Choice as DoubtChoice
 from rilib.model.doubts import DoubtError, doubt, settle
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import Message, parameter
@@ -69,7 +69,7 @@ _SQLITE_HEADER = b"SQLite format 3"
 
 
 def export_library(library: Location, request: ExportRequest) -> Report:
-    """`export`, of the library or of a copy without its private sources. If it has any, the request must say which."""
+    """Export from the library, or from a copy without its private sources. If it has any, the user must choose."""
     require_choice(parameter("private"), request.private, Private)
     with session.transaction(library) as db:
         private = [source.name for source in records.every(db, Source) if source.private]
@@ -77,7 +77,10 @@ def export_library(library: Location, request: ExportRequest) -> Report:
             return export(db, request)
         if not request.private:
             evidence = f"The library has private sources ({', '.join(private)}). Is this file for the lab alone?"
-            choices = Way.of("Include them", private="with"), Way.of("Leave them out", private="without")
+            choices = (
+                DoubtChoice.of("Include them", private="with"),
+                DoubtChoice.of("Leave them out", private="without"),
+            )
             raise DoubtError([doubt("private_sources", evidence, *choices, as_read=None)])
         from rilib.publishing.private_names import PrivateNames  # these load pandas
         from rilib.publishing.without_private import without_private_sources
@@ -88,9 +91,9 @@ def export_library(library: Location, request: ExportRequest) -> Report:
 
 
 def export(db: Db, request: ExportRequest, names: "PrivateNames | None" = None) -> Report:
-    """The library's values; or its RIs `into` a copy of a spectral library; or a stored `ladder`.
+    """Write the library's values, or its RIs `into` a copy of a spectral library, or a stored `ladder`.
 
-    Text that gives one of the private sources in `names` away is a doubt.
+    Text that names one of the private sources in `names` is a doubt.
     """
     file = Path(request.file)
     _refuse_database(file)
@@ -100,7 +103,7 @@ def export(db: Db, request: ExportRequest, names: "PrivateNames | None" = None) 
         request.into or request.level != "consensus" or _format_of(file, request.format) not in _TABLES
     ):
         raise InputError("Expected times, on a " + parameter("ladder") + ", go into a consensus as csv, tsv or xlsx.")
-    stale = [_stale(each) if each.severity == "warning" else each for each in settings.staleness(db)]
+    stale = [_as_doubt(each) if each.severity == "warning" else each for each in settings.staleness(db)]
     if not request.into:
         return _export_values(db, request, stale, names)
     if request.level != "consensus":
@@ -112,12 +115,12 @@ def export(db: Db, request: ExportRequest, names: "PrivateNames | None" = None) 
     return export_into(db, request, Path(request.into), dialect if request.format else None, stale)
 
 
-def _stale(warning: Finding) -> Finding:
-    return doubt(warning.code, warning.message, as_read="Write the values of the last fit")
+def _as_doubt(stale: Finding) -> Finding:
+    return doubt(stale.code, stale.message, as_read="Write the values of the last fit")
 
 
 def _export_values(db: Db, request: ExportRequest, stale: list[Finding], names: "PrivateNames | None") -> Report:
-    """Tables may hold any mixture of conditions, since each row names its own; other formats hold one."""
+    """Write a table, which may mix conditions since each row names its own, or a format that holds only one set."""
     file, level = Path(request.file), request.level
     format = _format_of(file, request.format)
     if level not in _LEVELS:
@@ -133,38 +136,40 @@ def _export_values(db: Db, request: ExportRequest, stale: list[Finding], names: 
             written, findings = gnps.write_library(scratch, entries(db, choice, spectra=False))
             outcome = Report({"written": written}, findings=findings)
         else:
-            outcome = _write_records(scratch, format, _own_records(db, choice).added_to(entries(db, choice)))
+            outcome = _write_records(scratch, format, OwnRecords(db, choice).added_to(entries(db, choice)))
+        remarked = remarks(db, choice, one_ri=format not in _TABLES) if level == "consensus" else Report()
         if not outcome.summary["written"]:
-            loosen = Message("Loosen ", parameter("min_sources"), " or ", parameter("with_spectrum"), ".")
-            if choice.comparison and request.min_sources == 1 and not request.with_spectrum:
-                loosen = Message("Check ", parameter("method" if request.method else "temperature"), ".")
-            lacking = remarks(db, choice, one_ri=format not in _TABLES).findings if level == "consensus" else []
-            if any(each.code == "disputed" for each in lacking):
-                loosen = Message("Settle the disputes, or export a table, which has every side.")
-            raise InputError("No value meets these conditions. " + loosen, code="empty", findings=lacking)
+            raise _nothing_to_write(request, choice, remarked.findings)
         findings = [*(stale if level == "consensus" else []), *outcome.findings]
         if names:
             findings += [each for each in names.doubts(_lines(scratch, format)) if each.code == "private_name"]
         findings = settle(findings, request.confirm)
     summary = {"output": str(file), "format": format, "level": level, **stated_conditions(choice), **outcome.summary}
-    said = remarks(db, choice, one_ri=format not in _TABLES) if level == "consensus" else Report()
-    return Report(summary | said.summary, findings=findings + said.findings)
+    return Report(summary | remarked.summary, findings=findings + remarked.findings)
+
+
+def _nothing_to_write(request: ExportRequest, choice: Choice, findings: list[Finding]) -> InputError:
+    if any(each.code == "disputed" for each in findings):
+        remedy = Message("Settle the disputes, or export a table, which has every side.")
+    elif choice.comparison and request.min_sources == 1 and not request.with_spectrum:
+        remedy = Message("Check ", parameter("method" if request.method else "temperature"), ".")
+    else:
+        remedy = Message("Loosen ", parameter("min_sources"), " or ", parameter("with_spectrum"), ".")
+    return InputError("No value meets these conditions. " + remedy, code="empty", findings=findings)
 
 
 def _lines(written: Path, format: str) -> Iterator[tuple[str, str]]:
-    """Each line of an export, after where it stands."""
+    """Yield each line of a written export, with its place in words."""
     content = written.read_bytes()
     texts = [sheet.text for sheet in workbook.sheets(content, written.name)] if format == "xlsx" else [content.decode()]
     return ((f"line {number}", line) for text in texts for number, line in enumerate(text.splitlines(), 1))
 
 
-def _own_records(db: Db, choice: Choice) -> OwnRecords:
-    return OwnRecords(db, choice.conditions, choice.comparison.method if choice.comparison else None)
-
-
 def _export_ladder(db: Db, request: ExportRequest, number: int | PathLike) -> Report:
-    """A stored ladder, with its corrections."""
-    if request.into or _chooses_values(request):
+    """Write a stored ladder, with its corrections."""
+    conditions = (request.phase, scale_name(request.scale), request.regime, request.temperature)
+    is_narrowed = request.level != "consensus" or request.min_sources != 1 or request.with_spectrum
+    if request.into or is_narrowed or any(each is not None for each in conditions):
         only = Message("Give it only with ", parameter("format"), " and ", parameter("o"), ".")
         raise InputError(parameter("ladder") + " writes one stored ladder, whole. " + only)
     ladder = stored_ladder(db, number)
@@ -177,18 +182,8 @@ def _export_ladder(db: Db, request: ExportRequest, number: int | PathLike) -> Re
     return Report(summary, findings=findings)
 
 
-def _chooses_values(request: ExportRequest) -> bool:
-    conditions = (request.phase, scale_name(request.scale), request.regime, request.temperature)
-    return (
-        any(each is not None for each in conditions)
-        or request.level != "consensus"
-        or request.min_sources != 1
-        or request.with_spectrum
-    )
-
-
 def _format_of(file: Path, format: str | None) -> str:
-    """The format asked for, or else the one that the file's suffix names."""
+    """Return the format asked for, or else the one that the file's suffix names."""
     implied = _SUFFIXES.get(file.suffix.lower().removeprefix("."))
     chosen = format.lower() if format else implied
     if chosen is None or chosen not in FORMATS:
@@ -222,7 +217,7 @@ def _write_table(db: Db, path: Path, format: str, request: ExportRequest, choice
         table = consensus_table(db, choice)
     if level == "consensus":
         table = extra_fields.with_properties(
-            _own_records(db, choice).added_to_table(table), extra_fields.properties_by_analyte(db)
+            OwnRecords(db, choice).added_to_table(table), extra_fields.properties_by_analyte(db)
         )
     if format != "xlsx":
         outcome.summary["written"] = write_rows(path, table.columns, table.rows, "," if format == "csv" else "\t")
@@ -245,7 +240,7 @@ def _write_table(db: Db, path: Path, format: str, request: ExportRequest, choice
 def _target_list(
     db: Db, choice: Choice, comparison: Comparison, ladder: int | PathLike | None
 ) -> tuple[exports.Table, Report]:
-    """Where a method, or an oven at some temperature, is expected to give each analyte. A method's has times too."""
+    """Tabulate where a method, or an oven at one temperature, should give each analyte. A method adds times."""
     rows = [row | comparison.whose() for row in consensus_rows(db, choice)]
     columns, outcome = [name for name in _TARGET_LIST if name not in (*TIMES, "source", "method")], Report()
     if method := comparison.method:
@@ -270,11 +265,11 @@ def _write_records(path: Path, name: str, chosen: Iterable[Entry]) -> Report:
     report = Report({"written": written, "without_spectrum": without_spectrum}, findings=notes)
     if len(known := sorted(each for each in temperatures if each is not None)) > 1:
         evidence = "These isothermal RIs are of several temperatures, and other programs do not tell them apart."
-        choices = [Way.of(f"Write the RIs at {each:g} °C", temperature=f"{each:g}") for each in known]
+        choices = [DoubtChoice.of(f"Write the RIs at {each:g} °C", temperature=f"{each:g}") for each in known]
         report.findings.append(doubt("several_temperatures", evidence, *choices, as_read="Write them all, labelled"))
     if name == "msp-nist" and written > msp.NIST_RECORDS:
         evidence = f"Lib2NIST takes at most {msp.NIST_RECORDS:,} spectra, and these are {written:,}."
-        fewer = Way.of("Write only compounds that have two sources", min_sources=2)
+        fewer = DoubtChoice.of("Write only compounds that have two sources", min_sources=2)
         report.findings.append(doubt("too_many_for_nist", evidence, fewer, as_read="Write them all"))
     if without_spectrum and format.needs_peaks:
         message = Message(

@@ -1,7 +1,4 @@
-"""The synonyms and free properties that curators have given, as further columns or keys of an export.
-
-Gives each exported compound the other fields of the library record that it was imported from.
-"""
+"""The further fields of an export: curators' synonyms and properties, and the other fields of imported records."""
 
 import json
 import re
@@ -14,11 +11,10 @@ from rilib.formats.cells import headers
 from rilib.formats.compound_table import PROPERTY_PREFIX
 from rilib.formats.writers.entry import Entry, OwnFields, number, own_fields_of
 from rilib.formats.writers.indices import Index, in_text
-from rilib.model.conditions import Conditions, ConditionsFilter
-from rilib.model.records import Method
+from rilib.model.conditions import Conditions
 from rilib.store import compounds, measurements, methods
 from rilib.store.db import Db
-from rilib.store.exports import Table, compounds_of_analytes
+from rilib.store.exports import Choice, Table, compounds_of_analytes
 from rilib.store.measurements import StoredRecord
 from rilib.store.methods import own_phases
 
@@ -28,7 +24,10 @@ _COLUMNS = ("record_rt_min", "quantifier", "kegg", "comment", "other_fields")
 
 
 def properties_by_analyte(db: Db) -> dict[int, dict[str, str]]:
-    """A property's key has a prefix, so that no reader takes it for a field of its own, such as the phase."""
+    """Collect the curators' synonyms and properties, by analyte and key.
+
+    A property's key has a prefix, so that no reader takes it for a field of its own, such as the phase.
+    """
     texts: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for each in compounds.all_statements(db):
         if each.text and each.kind in ("synonym", "property"):
@@ -41,7 +40,7 @@ def properties_by_analyte(db: Db) -> dict[int, dict[str, str]]:
 
 
 def with_properties(table: Table, stated: dict[int, dict[str, str]]) -> Table:
-    """`stated` is by analyte. A library that has none exports no further column."""
+    """Add a column for each key of `properties_by_analyte`, if there are any."""
     if not stated:
         return table
     keys, at = sorted({key for own in stated.values() for key in own}), table.columns.index("analyte_id")
@@ -50,16 +49,17 @@ def with_properties(table: Table, stated: dict[int, dict[str, str]]) -> Table:
 
 
 class OwnRecords:
-    """A record under the exported conditions gives all its fields; another only those that hold on any column.
+    """Gives each exported compound the other fields of the spectral library's record that it was imported from.
 
-    Retention times of two labs must not stand in one library, so only one source's are written as times: the lab's
-    own, or else those of the source that has most. For a `method`, only the times that were measured under it are.
+    A record under the exported conditions gives all its fields; any other only those that hold on every column.
+    Retention times of two labs must not stand in one library, so only one source's are written as times: the lab's own,
+    or else those of the source that has most. For a method, only the times measured under it are.
     """
 
-    def __init__(self, db: Db, conditions: ConditionsFilter, method: Method | None) -> None:
-        self._db, self._method = db, method
+    def __init__(self, db: Db, choice: Choice) -> None:
+        self._db, self._method = db, choice.comparison.method if choice.comparison else None
         self._any = measurements.any_library_records(db)
-        timed = measurements.sources_with_times(db, conditions) if self._any else []
+        timed = measurements.sources_with_times(db, choice.conditions) if self._any else []
         lab = methods.own_lab(db)
         self._timed_source = lab.id if lab and lab.id in timed else next(iter(timed), None)
         self._phases = own_phases(db)
@@ -75,7 +75,7 @@ class OwnRecords:
                 yield entry._replace(own=self._fields(entry, records)) if records else entry
 
     def added_to_table(self, table: Table) -> Table:
-        """A library that has no records exports no further column."""
+        """Add the records' fields as columns, if the library has any records."""
         if not self._any:
             return table
         rows = list(table.rows)
@@ -100,7 +100,7 @@ class OwnRecords:
         return own._replace(rt_min=record.rt_min if has_time else None, comment=comment, others=others)
 
     def _names_other_phase(self, key: str, value: str, family: str) -> bool:
-        """So it is once a curator has corrected the phase."""
+        """Tell whether a field names a phase of another family, as it does once a curator has corrected the phase."""
         phase = any(each.field == "phase" for each in headers.meanings(key)) and find_phase(value, self._phases)
         return bool(phase and phase.family != family)
 

@@ -25,7 +25,7 @@ Aspect = TypeVar("Aspect")
 
 @dataclass
 class FileRecord:
-    """One record, with its RI under the exported conditions, and what is to become of it."""
+    """One record of the file, with its RI under the exported conditions and what is to become of it."""
 
     line: int
     name: str | None
@@ -42,10 +42,11 @@ class FileRecord:
 
 
 class FileRecords:
-    """An imported record is known by its name and its RI or spectrum, in any copy of its file and in any order.
+    """The records of a spectral library, each matched to what the library knows of it.
 
-    It is then what the library has made of it, with every correction. Any other is matched as an import would match
-    it, and is under the conditions that it states, or else under those of most of the file.
+    A record that was imported is recognised by its name and its RI or spectrum, in any copy of its file and in any
+    order, and has all the corrections made since. Any other is matched as an import would match it. It is under the
+    conditions that it states, or else under those of most of the file.
     """
 
     def __init__(self, db: Db, reading: Reading) -> None:
@@ -68,17 +69,17 @@ class FileRecords:
 
     @property
     def usual_conditions(self) -> Conditions | None:
-        """Those under which most of the file's RIs were imported, if there are such."""
+        """The conditions under which most of the file's RIs were imported, if any."""
         most = self._of_most(lambda value: value.conditions)
         return most.pop() if len(most) == 1 else None
 
     @property
     def imports(self) -> set[int]:
-        """Those that brought most of the file's RIs."""
+        """The imports that brought most of the file's RIs."""
         return self._of_most(lambda value: value.import_id)
 
     def under(self, conditions: Conditions) -> list[FileRecord]:
-        """The records in the file's order. Those that cannot take an RI under these conditions have their action."""
+        """List the records in the file's order. One that cannot take an RI under these conditions has its `action`."""
         phase, usual = phase_of_family(self._db, conditions.phase_family), self.usual_conditions
         places = defaultdict(list)
         for at, row in enumerate(self._rows):
@@ -112,7 +113,7 @@ class FileRecords:
         return record
 
     def _imported_as(self, at: int, wanted: Conditions) -> list[ImportedValue]:
-        """The values that this very record gave: those with its name and RI, or failing that its name and spectrum."""
+        """Find the values that this very record gave: those with its name and RI, or else its name and spectrum."""
         spectrum = self._rows[at]["spectrum"]
         values = [each for each in self._same_ri[at] or self._namesakes[at] if _are_alike(each.conditions, wanted)]
         same_spectrum = [each for each in values if spectrum and self._spectra.get(each.id) == spectrum]
@@ -133,7 +134,7 @@ class FileRecords:
                 record.leave("other_peak")
 
     def _fits(self, at: int, wanted: Conditions, phase: Phase, usual: Conditions | None) -> bool:
-        """Whether this RI, or the lack of one, is under the wanted conditions."""
+        """Tell whether this row's RI, or its lack of one, is under the wanted conditions."""
         row, stated = self._rows[at], self._phases.get(self._rows[at]["phase"])
         if self._same_ri[at] and not self._names_a_class(row):
             return any(_are_alike(value.conditions, wanted) for value in self._same_ri[at])
@@ -153,6 +154,6 @@ class FileRecords:
 
 
 def _are_alike(one: Conditions, other: Conditions) -> bool:
-    """A temperature that is not known contradicts none."""
+    """Tell whether two sets of conditions agree. A temperature that is not known agrees with any."""
     temperatures = {one.temperature_c, other.temperature_c} - {None}
     return one[:3] == other[:3] and (one.regime == "programmed" or len(temperatures) < 2)

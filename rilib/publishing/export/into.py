@@ -19,8 +19,8 @@ from rilib.model.message import advice, command, parameter
 from rilib.model.options import DETECT, scale_name
 from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
-from rilib.model.wording import lines_in_words
-from rilib.publishing.export.choice import choose, disputed_analytes, entries, stated_conditions
+from rilib.model.wording import first_few, lines_in_words
+from rilib.publishing.export.choice import choose, entries, stated_conditions
 from rilib.publishing.export.file_records import FileRecord, FileRecords
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.store import candidates, measurements, methods
@@ -43,7 +43,7 @@ _REASONS = {
 
 
 def export_into(db: Db, request: ExportRequest, existing: Path, dialect: str | None, stale: list[Finding]) -> Report:
-    """A row per record. Without a `dialect`, the copy is in that of the `existing` file's format."""
+    """Write the copy, and report a row for each record. Without a `dialect`, it takes the `existing` file's."""
     reading = read(existing, DETECT, scale_name(request.scale), needs="ri")
     format = _format_of_copy(existing, reading, dialect)
     file = FileRecords(db, reading)
@@ -54,7 +54,7 @@ def export_into(db: Db, request: ExportRequest, existing: Path, dialect: str | N
 
     records = file.under(conditions)
     _leave_other_peaks(records, library, _SAME_PEAK * unit)
-    _give_values(records, library, disputed_analytes(db, choice))
+    _give_values(records, library, {each.analyte_id for answers in choice.answers for each in answers if each.disputed})
     if not request.method:  # a method's RIs are those to expect on it, also of compounds that it has not measured
         _keep_own_values(db, records, conditions, file.imports)
     for record in records:
@@ -91,7 +91,7 @@ def _format_of_copy(existing: Path, reading: Reading, dialect: str | None) -> st
 
 
 def _with_conditions_of_file(db: Db, request: ExportRequest, usual: Conditions | None) -> ExportRequest:
-    """The user need not say again what a file was imported as."""
+    """Fill in the conditions that the file was imported under, so that the user need not give them again."""
     if not usual or request.method or usual not in candidates.held_conditions(db):
         return request
     regime = request.regime or (usual.regime if request.temperature is None else None)
@@ -100,7 +100,7 @@ def _with_conditions_of_file(db: Db, request: ExportRequest, usual: Conditions |
 
 
 def _leave_other_peaks(records: Sequence[FileRecord], library: Mapping[int, Entry], near: float) -> None:
-    """Of the records that match one analyte, only replicates of one peak may share its RI."""
+    """Where several records match one analyte, leave alone all but the replicates of the library's peak."""
     rivals = defaultdict(list)
     for record in records:
         if not record.action and record.analyte_id and record.analyte_id in library:
@@ -114,7 +114,7 @@ def _leave_other_peaks(records: Sequence[FileRecord], library: Mapping[int, Entr
 
 
 def _peak_among(rivals: Sequence[FileRecord], entry: Entry, near: float) -> set[int]:
-    """The lines of the records that are the library's peak; none if that cannot be told.
+    """Return the lines of the records that are the library's peak, or none if that cannot be told.
 
     That is the record whose RI is clearly the closest, with its replicates. Records without an RI go by their names.
     """
@@ -134,7 +134,7 @@ def _peak_among(rivals: Sequence[FileRecord], entry: Entry, near: float) -> set[
 
 
 def _is_replicate(record: FileRecord, other: FileRecord, near: float) -> bool:
-    """Two names are one peak's only if an import has found them to be."""
+    """Tell whether two records are one peak. With different names, they are only if an import found them to be."""
     is_named_alike = _name_key(record.name) == _name_key(other.name) or bool(record.imported and other.imported)
     return is_named_alike and (not record.ri or abs(record.ri - (other.ri or 0)) <= near)
 
@@ -144,7 +144,7 @@ def _name_key(name: str | None) -> str:
 
 
 def _give_values(records: Sequence[FileRecord], library: Mapping[int, Entry], disputed: set[int]) -> None:
-    """A value that stands for a whole class of columns fills a gap, but replaces no RI."""
+    """Give each record the library's RI. A value for a whole class of columns fills a gap, but replaces no RI."""
     for record in records:
         entry = library.get(record.analyte_id or 0)
         if record.action:
@@ -158,7 +158,7 @@ def _give_values(records: Sequence[FileRecord], library: Mapping[int, Entry], di
 
 
 def _keep_own_values(db: Db, records: Sequence[FileRecord], conditions: Conditions, imports: set[int]) -> None:
-    """Where the library knows no more of a compound than this file told it, each record keeps the value that it gave.
+    """Let records keep their own RI where the library knows no more of the compound than this file told it.
 
     Replicates are then not averaged, no digit is rounded, and a record that gave no value gets no other record's.
     Other sources do not count beside the lab's own. `imports` are those of the file.
@@ -202,7 +202,7 @@ def _unknown_columns(records: Sequence[FileRecord], conditions: Conditions, file
 
 
 def _large_changes(records: Sequence[FileRecord], limit: float, file: str) -> list[Finding]:
-    """A change that a curator has brought about, by excluding the record's value, is no doubt."""
+    """Raise a doubt about large changes, except those that a curator caused by excluding the record's value."""
     large = [
         record
         for record in _by_change(records)
@@ -210,7 +210,7 @@ def _large_changes(records: Sequence[FileRecord], limit: float, file: str) -> li
     ]
     if not large:
         return []
-    some = "; ".join(f"{each.name} (line {each.line}) from {each.ri:g} to {each.new_ri:g}" for each in large[:3])
+    some = first_few(f"{each.name} (line {each.line}) from {each.ri:g} to {each.new_ri:g}" for each in large)
     evidence = (
         f"{len(large):,} of the {len(records):,} records would change by more than {limit:.0f}: {some}. "
         "They may be of another column, scale or derivative than the library's values."
@@ -226,7 +226,7 @@ def _mixed_with_others(db: Db, conditions: Conditions) -> list[Finding]:
 
 
 def _by_change(records: Sequence[FileRecord]) -> list[FileRecord]:
-    """Those whose RI is replaced by another, the largest change first."""
+    """List the records whose RI is replaced by another, the largest change first."""
     return sorted((each for each in records if each.ri and _differs(each)), key=lambda each: -abs(_change(each)))
 
 

@@ -1,4 +1,4 @@
-"""Finding the releases that a library has had."""
+"""Finds the latest release that was published from a library."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -20,9 +20,9 @@ class Release(NamedTuple):
 
 
 def last_release(library: Location, beside: Iterable[Path] = ()) -> Release | None:
-    """The library's latest, of those in its own folder, in `releases` there, and in the folders `beside`.
+    """Look for the latest release in the library's folder, in `releases` there, and in the folders `beside`.
 
-    A release is known as the library's by an import that they share.
+    A release counts as this library's if the two share an import.
     """
     home = library.path.absolute().parent if library.path else Path.cwd()
     found: list[Release] = []

@@ -1,7 +1,4 @@
-"""The texts that go with a release: what it is, its licence, and how to cite it.
-
-What Datasette is told about a library.
-"""
+"""The texts that go with a release: its README, licence and citation, and Datasette's metadata."""
 
 import json
 from typing import Any
@@ -41,7 +38,7 @@ Or with Datasette alone:       datasette -i rilib.db -m metadata.json
 
 
 def texts(db: Db, counts: Counts) -> dict[str, str]:
-    """By file name. The setting "release" must have been made."""
+    """Return the README, licence and citation by file name. The setting "release" must have been made."""
     about, release = settings.get(db, "about", {}), settings.get(db, "release")
     name, version, day = about.get("name", "Retention index library"), release["version"], release["published_at"][:10]
     citation = f"{about.get('citation', name).rstrip('.')}. Version {version}, {day}."
@@ -76,14 +73,8 @@ def texts(db: Db, counts: Counts) -> dict[str, str]:
 
 def _licence(db: Db, title: str, licence: str | None) -> str:
     terms = f"Licence: {licence}" if licence else "No licence is stated. Ask the publisher before you reuse these data."
-    lines = [
-        title,
-        "",
-        terms,
-        "",
-        "The values come from these sources. A source's own licence applies to its values.",
-        "",
-    ]
+    sources = "The values come from these sources. A source's own licence applies to its values."
+    lines = [f"{title}\n\n{terms}\n\n{sources}\n"]
     for source in sorted(records.every(db, Source), key=lambda source: source.name):
         credit = {"citation": source.citation, "doi": source.doi, "licence": source.licence}
         stated = [f"{key}: {text}" for key, text in credit.items() if text]
@@ -92,7 +83,7 @@ def _licence(db: Db, title: str, licence: str | None) -> str:
 
 
 def datasette_metadata(db: Db) -> dict[str, Any]:
-    """The shipped datasette-metadata.json, for a database named `rilib`, with what this library says of itself."""
+    """Fill in the shipped datasette-metadata.json with what this library says of itself."""
     metadata: dict[str, Any] = json.loads(shipped("datasette-metadata.json").read_text(encoding="utf-8"))
     about, version = settings.get(db, "about", {}), settings.get(db, "release", {}).get("version")
     own = {

@@ -1,8 +1,7 @@
-"""Turning a scratch copy of a library into what a release holds. store/release/outgoing.py lists what that is.
+"""Turns a scratch copy of a library into what a release holds. store/release/outgoing.py lists what that is.
 
-The decisions as a release shows them: what kind was made, when, and about which records.
-
-One that names a hidden record is left out. What it did to public values stands.
+Of each decision, a release shows its kind, its date and the records that it is about. A decision that names a hidden
+record is left out, but what it did to public values stands.
 """
 
 import json
@@ -35,6 +34,7 @@ from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
 from rilib.model.message import advice, command
 from rilib.model.records import Import
+from rilib.model.wording import first_few
 from rilib.publishing.without_private import remove_hidden, restated
 from rilib.store import checksums, decisions, imports, records, settings
 from rilib.store.db import Db
@@ -101,7 +101,7 @@ def make_public(db: Db, *, with_text: bool) -> list[Finding]:
     holding = hidden.no_longer_holding(db, library_flags)
     unknown_flags = hidden.keep_library_flags(db, library_flags)
     outgoing.finish(db)
-    keep_public_decisions(db, last_decision)
+    _keep_public_decisions(db, last_decision)
     doubts = [_unseen_flags(unknown_flags)] if was_stale and unknown_flags else []
     return [*doubts, _held_back_values(holding)] if holding else doubts
 
@@ -115,12 +115,12 @@ def seal(db: Db) -> None:
 
 
 def without_folders(text: str) -> str:
-    """The text, with only the file's name left of each path in it."""
+    """Shorten each path in the text to its file's name."""
     return _FOLDERS.sub("", text) or outgoing.NOT_PUBLISHED
 
 
 def _without_people_and_folders(fields: str) -> str:
-    """Clean a record's other fields, which are pairs of key and value as JSON."""
+    """Remove people and folders from a record's other fields, which are pairs of key and value as JSON."""
     pairs = [(key, _PERSON_IN_COMMENT.sub("", value)) for key, value in json.loads(fields)]
     kept = [(key, without_folders(text)) for key, text in pairs if text and not _KEY_OF_A_PERSON.search(key)]
     return json.dumps(kept, ensure_ascii=False)
@@ -136,18 +136,21 @@ def _unseen_flags(count: int) -> Finding:
 
 def _held_back_values(flags: Sequence[int]) -> Finding:
     evidence = (
-        f"The library holds values back as grossly shifted (flag {', '.join(map(str, flags))}), and without the "
+        f"The library holds values back as grossly shifted (flag {first_few(flags, 10)}), and without the "
         "private values nothing shows that. The release would give them as answers, unmarked."
     )
     remedy = advice(" ", command("review"), " lets you exclude or accept them.")
     return doubt("held_back_values", evidence + remedy, as_read="Publish them as they are")
 
 
-def keep_public_decisions(db: Db, last: int) -> None:
-    """After the refit, which needs them all. `last` is the number of the library's latest decision."""
+def _keep_public_decisions(db: Db, last: int) -> None:
+    """Reduce the log to what a release shows. This follows the refit, which needs all decisions.
+
+    `last` is the number of the library's latest decision; later ones are the copy's own stand-ins.
+    """
     kept: dict[int, Decision[Change]] = {}
     for decision in restated(db, decisions.every(db), hidden.carried_labels(db)):
-        change = _public(db, decision.change)
+        change = _public_change(db, decision.change)
         if change is None or decision.id > last:
             continue
         if isinstance(change, DecisionUndo) and change.decision_id not in kept:
@@ -160,8 +163,8 @@ def keep_public_decisions(db: Db, last: int) -> None:
     hidden.unlink_missing_decisions(db)
 
 
-def _public(db: Db, change: Change) -> Change | None:
-    """The change without any text, but for statements. None if it names a hidden record, or is not listed here."""
+def _public_change(db: Db, change: Change) -> Change | None:
+    """Strip a change of all text but statements. Returns None if it names a hidden record, or is not listed here."""
     match change:
         case Exclusion(values):
             return _if_all_remain(db, Exclusion(values), {"measurement": values})

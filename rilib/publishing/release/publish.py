@@ -1,4 +1,4 @@
-"""`publish`: a release, which is a folder that stands alone and never changes."""
+"""`publish` writes a release, which is a folder that stands alone and never changes."""
 
 import hashlib
 import json
@@ -21,6 +21,7 @@ from rilib.model.message import command, parameter
 from rilib.model.records import Source
 from rilib.model.report import Report, Row
 from rilib.model.requests import DESCRIBED, ExportRequest, PublishRequest
+from rilib.model.wording import counted
 from rilib.publishing.diff.diff import compare, opened_side
 from rilib.publishing.diff.side import read_side
 from rilib.publishing.export.export import export
@@ -51,9 +52,10 @@ _PLACES = {
 
 
 def publish(library: Location, request: PublishRequest) -> Report:
-    """The library itself is only read. A row per file written or, for a dry run, per typed text that would go out.
+    """Write a release, and report a row for each of its files. The library itself is only read.
 
-    A dry run lists its doubts among its findings, and tells what would change since the last release.
+    A dry run instead reports each typed text that would go out, and what would change since the last release. It lists
+    its doubts among its findings.
     """
     version, target = _version(request.version), Path(request.folder).resolve()
     _require_free(target)
@@ -73,7 +75,7 @@ def publish(library: Location, request: PublishRequest) -> Report:
             "private_values_left_out": private_values,
         }
         texts = list(outgoing.typed_texts(db, with_own=request.with_text))
-        findings += [*_notes(db, counts), *names.doubts([("the version", version), *_with_places(texts)])]
+        findings += [*_warnings(db, counts), *names.doubts([("the version", version), *_with_places(texts)])]
         if not request.dry_run:
             findings = settle(findings, request.confirm)
             return Report(summary, _release(db, target, version, counts), findings)
@@ -84,7 +86,7 @@ def publish(library: Location, request: PublishRequest) -> Report:
 
 
 def _with_places(texts: Iterable[Text]) -> Iterator[tuple[str, str]]:
-    """Each text after where it stands, in words. rilib's own words name nobody: Lee is a scale."""
+    """Pair each text with its place, in words. rilib's own words are skipped: the scale Lee names nobody."""
     for table, column, text, _ in texts:
         if text not in (*SERIES, DESCRIBED):
             yield f"{_PLACES.get(table, f'a {table}')}'s {_PLACES.get(column, column.replace('_', ' '))}", text
@@ -93,7 +95,7 @@ def _with_places(texts: Iterable[Text]) -> Iterator[tuple[str, str]]:
 def _since_last_release(
     db: Db, library: Location, request: PublishRequest, private: list[Source]
 ) -> tuple[Row, set[str]]:
-    """How the release in `db` differs from the last one, for the summary, and the texts that the last one has."""
+    """Compare the release in `db` with the last one. Returns entries for the summary, and the last one's texts."""
     last = None if request.since else last_release(library, [Path(request.folder).absolute().parent])
     if not (folder := request.since or (last and last.folder)):
         return {"last_release": None}, set()
@@ -108,6 +110,7 @@ def _since_last_release(
 
 
 def _release(db: Db, target: Path, version: str, counts: Counts) -> list[Row]:
+    """Write the release under a scratch name, and rename it once it is complete."""
     with whole(target) as draft:
         _write(db, draft, version, counts)
         rows = _checksums(draft)
@@ -146,7 +149,7 @@ def _require_free(target: Path) -> None:
 
 @contextmanager
 def _scratch_copy(library: Location, target: Path) -> Iterator[Db]:
-    """It still holds what is private, so it is never put beside the release, where a crash could leave it."""
+    """Open a copy to work on. It still holds what is private, so a crash must not leave it beside the release."""
     try:
         with opened_copy(library) as db:
             yield db
@@ -202,13 +205,12 @@ def _checksums(folder: Path) -> list[Row]:
     return rows
 
 
-def _notes(db: Db, counts: Counts) -> list[Finding]:
+def _warnings(db: Db, counts: Counts) -> list[Finding]:
     findings = []
     if counts.open_flags:
-        noun = "flags" if counts.open_flags > 1 else "flag"
         rules = ", ".join(f"{count:,} {rule}" for rule, count in scratch.open_flags_by_rule(db).items())
         remedy = command("review") + " goes through them."
-        message = f"The release has {counts.open_flags:,} open {noun} ({rules}). " + remedy
+        message = f"The release has {counted(counts.open_flags, 'open flag')} ({rules}). " + remedy
         findings.append(Finding("warning", "open_flags", message))
     if not settings.get(db, "about", {}).get("licence"):
         remedy = "Set one: " + command("init " + parameter("licence", '"CC BY 4.0"'), quoted=False) + "."

@@ -1,7 +1,4 @@
-"""Marker times and control compounds' indices as control charts: each alone, and all together.
-
-Markers and control compounds against the lab's limits.
-"""
+"""Control charts of marker times and control compounds' indices, and their checks against the lab's limits."""
 
 import math
 from dataclasses import dataclass
@@ -45,7 +42,7 @@ class Chart:
 
     @cached_property
     def drift(self) -> float:
-        """The steady change, in `drift_unit`."""
+        """The steady change over time, in `drift_unit`."""
         if len(self.points) <= 2:
             return np.nan
         between_points = np.ptp(self.points["time"].to_numpy()) / max(np.ptp(self.points.index), 1)
@@ -65,7 +62,10 @@ class Chart:
 
 @dataclass(frozen=True)
 class Charts:
-    """`together` follows the median of each one's distance from its own usual value; None for fewer than two."""
+    """A chart for each marker or compound and, if there are several, one for all `together`.
+
+    That one follows the median of each one's distance from its own usual value.
+    """
 
     each: list[Chart]
     together: Chart | None
@@ -96,7 +96,7 @@ def charts_of(rows: pd.DataFrame, together: str, unit: str, dated: bool, least: 
 
 
 def _common_shift(table: pd.DataFrame) -> pd.Series:
-    """Each row's effect by median polish, which neither a missing nor a wrong value disturbs."""
+    """Find each point's common shift by median polish, which neither a missing nor a wrong value disturbs."""
     shift = pd.Series(0.0, index=table.index)
     for _ in range(_POLISH_ROUNDS):
         shift = (table - table.sub(shift, axis="index").median()).median(axis="columns")
@@ -118,7 +118,7 @@ class Check:
 
     @property
     def excess(self) -> float:
-        """Above zero, the limit is not met."""
+        """How far the value is past the limit. It is zero or less if the limit is met."""
         beyond = self.limit - self.value if self.name.endswith("_min") else abs(self.value) - self.limit
         return round(beyond, 9) if self.applies else -math.inf
 
@@ -134,7 +134,7 @@ def marker_checks(chart: Chart, limits: Limits) -> list[Check]:
 
 
 def control_checks(chart: Chart, limits: Limits, unit: float) -> list[Check]:
-    """`unit` is an alkane unit on the chart's scale."""
+    """Check a control compound against each limit that it has data for. `unit` is an alkane unit on its scale."""
     rows, ri = chart.rows, chart.rows["value"].to_numpy()
     day = rows["day"].factorize()[0]
     replicates = np.bincount(day)
@@ -164,7 +164,7 @@ def control_checks(chart: Chart, limits: Limits, unit: float) -> list[Check]:
 
 
 def _holding_95(deviations: Floats) -> float:
-    """The half-width that holds 95% of them; of twenty or fewer, the largest."""
+    """Return the half-width that holds 95% of the deviations. Of twenty or fewer, that is the largest."""
     return float(np.quantile(np.abs(deviations), 0.95, method="higher")) if len(deviations) else math.nan
 
 

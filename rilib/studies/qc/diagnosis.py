@@ -1,10 +1,11 @@
-"""From the patterns in a method's control charts to their likely causes. One cause gives one finding."""
+"""Suggests the likely causes of the patterns in a method's control charts. One cause gives one finding."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from rilib.model.errors import Finding
+from rilib.model.wording import first_few
 from rilib.stats.control import FEWEST_POINTS, Pattern
 from rilib.studies.qc.control_charts import Chart, Charts
 
@@ -35,7 +36,7 @@ class _Diagnosis(NamedTuple):
 
 
 def diagnose(markers: Charts, controls: Charts, least_ri: float, carbon: float) -> list[Finding]:
-    """A warning for each trend, step and cycle, and for each injection that stands out.
+    """Return a warning for each trend, step and cycle, and for each injection that stands out.
 
     `least_ri` is the smallest change of RI that matters, and `carbon` what one more carbon adds on this scale.
     """
@@ -76,7 +77,7 @@ def _step_in_times(jumps: list[_Jump], least_ri: float, carbon: float) -> _Diagn
 
 
 def _change_in_indices(markers: Charts, controls: Charts, pattern: Pattern, carbon: float) -> _Diagnosis:
-    """One that no change in marker times accounts for."""
+    """Diagnose a change in the controls' RIs that no change in marker times accounts for."""
     if any(len(each.points) >= FEWEST_POINTS for each in markers.each):
         remark = "Marker times do not show it. "
         cause = _CAUSES["cycle"] if pattern.kind == "cycle" else "an active liner or column"
@@ -96,7 +97,7 @@ def _finding(who: str, chart: Chart, pattern: Pattern, diagnosis: _Diagnosis) ->
 
 
 def _changes(charts: Charts) -> list[tuple[Chart, Pattern]]:
-    """What all show together; failing that, the clearest of each kind that any one shows."""
+    """List the patterns that all charts show together, or else the clearest of each kind that any one shows."""
     if charts.together and charts.together.fit.patterns:
         return [(charts.together, pattern) for pattern in charts.together.fit.patterns]
     found = [(chart, pattern) for chart in charts.each for pattern in chart.fit.patterns]
@@ -113,7 +114,7 @@ def _is_one_carbon(change: float, carbon: float) -> bool:
 
 
 def _not_in_every_ladder(markers: Charts, controls: list[Chart]) -> list[Chart]:
-    """Such markers next to these controls. With and without one, the same peak gets another index."""
+    """Find markers next to these controls that only some ladders have. Each gives the same peak another index."""
     indices = [chart.rows["subject"].iloc[0] for chart in markers.each]
     after = np.searchsorted(indices, [chart.fit.centre for chart in controls])
     ladders = len(markers.all[0].points) if markers.all else 0
@@ -147,13 +148,11 @@ def _amount(size: float, unit: str) -> str:
 
 
 def _listed(charts: list[Chart]) -> str:
-    names, more = [chart.name for chart in charts[:_MOST_NAMED]], len(charts) - _MOST_NAMED
-    comma = "; " if any("," in name for name in names) else ", "
-    return comma.join(names) + (f" and {more} more" if more > 0 else "")
+    return first_few((chart.name for chart in charts), _MOST_NAMED)
 
 
 def _jumps(controls: Charts, marker: Chart, step: Pattern) -> list[_Jump]:
-    """Of the controls that were measured on both sides of a step in marker times; all together first."""
+    """Measure how the controls changed across a step in marker times, starting with all of them together."""
     first = marker.points.index[step.at or 0]
     ladders = marker.rows.groupby("ladder_id")["point"].first()
     jumps = []
@@ -171,7 +170,7 @@ def _jumps(controls: Charts, marker: Chart, step: Pattern) -> list[_Jump]:
 
 
 def _outlying(charts: Charts, remedy: str) -> list[Finding]:
-    """One finding for an injection, however many of its values stand out."""
+    """Return one finding for each injection that is out of line, however many of its values are."""
     found: dict[str, list[tuple[Chart, float]]] = {}
     for chart in charts.all:
         for at in chart.fit.outliers:

@@ -1,4 +1,4 @@
-"""What each method's ladders and runs have shown, in the order in which they were injected."""
+"""Reads what each method's ladders and runs have shown, in the order in which they were injected."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ class History:
 
 
 def histories(db: Db, request: QcRequest) -> list[History]:
-    """The one with the most injections first."""
+    """List the history of each method and lab, the one with the most injections first."""
     method_id = records.find_by_name(db, Method, request.method).id if request.method else None
     source_id = records.find_by_name(db, Source, request.source).id if request.source else None
     markers = _within_dates(values_in_use.marker_times(db, method_id, source_id), request)
@@ -79,7 +79,7 @@ def _history(key: Sequence[str], markers: pd.DataFrame, peaks: pd.DataFrame) -> 
 
 
 def _placed(rows: pd.DataFrame, point: pd.Series, dated: bool) -> pd.DataFrame:
-    """The rows in order, each at its point: by date if all have one, else by order of import; then by position."""
+    """Give each row its place on a chart: by date if all have one, or else by import, and then by position."""
     order = ["acquired_at" if dated else "sequence", "position", "injection"]
     rows = rows.assign(point=point).sort_values(order, kind="stable")
     rows["point"] = rows["point"].factorize()[0]
@@ -95,7 +95,7 @@ def _placed(rows: pd.DataFrame, point: pd.Series, dated: bool) -> pd.DataFrame:
 
 
 def _days_since_1970(acquired_at: pd.Series) -> pd.Series:
-    """Of times in order. Those that are the same, as when dates have no hour, are spread over up to half a day."""
+    """Convert sorted times to days. Equal ones, as when dates have no hour, are spread over up to half a day."""
     when = pd.to_datetime(acquired_at.str[:19], format="ISO8601", utc=True)
     time: pd.Series = (when - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
     same = time.groupby(time)

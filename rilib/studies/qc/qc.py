@@ -1,4 +1,4 @@
-"""`qc`: each method's health over time, from its ladders and its control compounds."""
+"""`qc` follows each method's health over time, from its ladders and its control compounds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ _NOT_YET = "too few"
 
 @dataclass(frozen=True)
 class Health:
-    """All that is found about one History."""
+    """The charts, checks and changes that were found in one method's history."""
 
     history: History
     markers: Charts
@@ -71,7 +71,7 @@ class Health:
 
 
 def qc(db: Db, request: QcRequest) -> Report:
-    """A row per marker and control compound. With `strict`, a failed limit is an error rather than a warning."""
+    """Report a row for each marker and control. With `strict`, a failed limit is an error rather than a warning."""
     progress.step("Reading the runs")
     found = histories(db, request)
     if not found:
@@ -106,7 +106,7 @@ def _why_none(request: QcRequest) -> str:
 
 
 def _analytes_named(db: Db, names: Sequence[str], found: list[History]) -> set[int]:
-    """Each name is an analyte's as the rows give it, or any of a compound's, which stands for all its derivatives."""
+    """Find the controls by name. A compound's name, as opposed to an analyte's, stands for all its derivatives."""
     measured = pd.concat([history.peaks[["subject", "name"]] for history in found]).drop_duplicates()
     chosen: set[int] = set()
     for name in names:
@@ -131,7 +131,7 @@ def _health(history: History, chosen: set[int], limits: Limits) -> Health:
 
 
 def _usual_controls(peaks: pd.DataFrame) -> set[int]:
-    """The analytes that are found, within the ladder, in at least half as many runs as the commonest."""
+    """Choose the analytes that are found, within the ladder, in at least half as many runs as the commonest."""
     runs = peaks[~peaks["extrapolated"]].groupby("subject")["injection"].nunique()
     return set(runs.index[runs >= runs.max() / 2])
 
