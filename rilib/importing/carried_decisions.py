@@ -9,13 +9,12 @@ from rilib.importing.table_rows import Pair, circumstances_of, injection_of, sam
 from rilib.model.decisions import Decision, Exclusion, MethodCorrection, NameCorrection, PhaseCorrection
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding
+from rilib.model.message import advice, command
 from rilib.store import decisions, measurements
 from rilib.store.db import Db
 from rilib.store.imports import TableRow
 from rilib.store.methods import phase_names
 from rilib.store.records import name_key
-
-_MENDED = 10  # RI units: an excluded value that is edited by more than this is another value, and counts
 
 _Carried = Exclusion | NameCorrection | PhaseCorrection | MethodCorrection
 
@@ -101,9 +100,12 @@ def _repeat(db: Db, decision: Decision[Any], pairs: list[Pair], occasion: str) -
         change = replace(change, labels=[label_of[old.id] for _, old in pairs])
     description = f"{decision.description}; again, {occasion}"
     number = decisions.record(db, change, description, decision.reason, carried_from=decision.id)
-    what = "stays excluded" if isinstance(change, Exclusion) else "is corrected too"
-    message = f"{_named(decision)} applies again, as decision {number}: {_first(pairs)} {what}."
-    return Finding("info", "decision_carried", message)
+    again = f"{_named(decision)} applies again, as decision {number}: {_first(pairs)}"
+    if not isinstance(change, Exclusion):
+        return Finding("info", "decision_carried", f"{again} is corrected too.")
+    undo = advice(" If that is no longer right, ", command(f"undo {number} --reason ..."), " ends the exclusion.")
+    is_edited = any(new.ri != old.ri for new, old in pairs)  # perhaps in order to mend it
+    return Finding("warning" if is_edited else "info", "decision_carried", f"{again} stays excluded." + undo)
 
 
 def _applies(db: Db, change: _Carried, new: TableRow, old: TableRow) -> bool:
@@ -115,8 +117,7 @@ def _applies(db: Db, change: _Carried, new: TableRow, old: TableRow) -> bool:
     same_name = name_key(new.name) == name_key(old.name)
     if isinstance(change, NameCorrection):
         return same_name
-    if abs(new.ri - old.ri) > _MENDED and (new.rt_min is None or new.rt_min != old.rt_min):
-        return False
+    # An exclusion holds however far the value has moved, as long as it is the same compound's.
     return same_name or len({each.compound_id for each in measurements.with_ids(db, [new.id, old.id])}) == 1
 
 

@@ -142,7 +142,7 @@ class Curators(RuleBasedStateMachine):
         if report := self.import_sheet(source, file, sheet, replace=True):
             assert report.summary["replaced"] == len(before - self.in_force(source))
             assert (name, ri) not in self.in_force(source)
-            assert by != 0 or not was_excluded or (source, *sheet[-1]) in self.observed("excluded")
+            assert by is None or not was_excluded or (source, *sheet[-1]) in self.observed("excluded")
 
     @rule(source=sources)
     def reuse_a_file_name(self, source):

@@ -63,9 +63,9 @@ def test_changed_and_vanished_rows_are_listed_and_replaced_only_when_asked(libra
     assert library.import_values(mended, replace=True, dry_run=True, **US).summary["replaced"] == 2
     report = library.import_values(mended, replace=True, **US)
     assert [report.summary[key] for key in ("imported", "changed", "vanished", "replaced")] == [2, 1, 1, 2]
-    assert "does not apply to camphor 1145" in messages(report, "decision_not_carried")[0]
-    assert states(library, "camphor") == [(1145, "used")] and library.search(1166, "DB-5", window=1).rows == []
-    assert in_force(library) == {1: False, 2: True}
+    assert "camphor 1145 stays excluded" in messages(report, "decision_carried")[0]
+    assert states(library, "camphor") == [(1145, "excluded")] and library.search(1166, "DB-5", window=1).rows == []
+    assert in_force(library) == {1: False, 2: True, 3: True}
     assert codes(library.import_values(mended, **US)) == ["already_imported"]
 
     library.undo(2, **WHY)

@@ -258,12 +258,19 @@ def test_a_dated_day_with_the_numbers_of_an_undated_one_is_a_doubt(ours):
     assert doubted(ours, "mix 2026-01-06.csv", MONDAY) == ["same_numbers"]
 
 
-def test_an_excluded_value_stays_excluded_when_its_row_is_edited(library, ours):
+@pytest.mark.parametrize("edited", [1150.2, 1099, 1950])
+def test_an_excluded_value_stays_excluded_however_far_its_row_is_edited(library, ours, edited):
     ours("t.csv", MONDAY | {"linalool": 1150})
     library.exclude(Selection(compound="linalool"), **WHY)
-    report = ours("t.csv", MONDAY | {"linalool": 1150.2, "thymol": 1291, "carvone": 1244}, replace=True)
-    assert shown(library, "linalool", "ri", "status") == [(1150.2, "excluded")]
-    assert any("linalool 1150.2 stays excluded" in each.message for each in report.findings)
+    report = ours("t.csv", MONDAY | {"linalool": edited, "thymol": 1291, "carvone": 1244}, replace=True)
+    assert shown(library, "linalool", "ri", "status") == [(edited, "excluded")]
+    (said,) = (each for each in report.findings if each.code == "decision_carried")
+    assert said.severity == "warning" and f"linalool {edited} stays excluded" in said.message
+    assert "rilib undo 3 --reason" in said.message
+    library.undo(3, **WHY)
+    assert shown(library, "linalool", "ri", "status") == [(edited, "used")]
+    ours("t.csv", MONDAY | {"linalool": 1100}, replace=True)
+    assert shown(library, "linalool", "ri", "status") == [(1100, "used")]
 
 
 def test_decisions_follow_rows_that_are_edited_after_their_import_was_undone(library, ours):
