@@ -28,7 +28,7 @@ from rilib.importing.stated_options import contradictions_of_run, contradictions
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.ladder_files import read_ladder_files
 from rilib.indexing.raw_spectra import RawFile, with_spectra
-from rilib.model.doubts import described, doubt, listed
+from rilib.model.doubts import Doubt, doubt, listed
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions, Regime, given, stated
@@ -90,6 +90,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
     refuse_bad(files, request.skip_bad)
 
     campaign, stored_runs = manifest or Campaign({each.path for each in files}), 0
+    with_peaks = _runs_in(files, indexed.runs)
     for incoming in files:
         again = ImportAgain(db, incoming, request, campaign)
         if len(incoming.rows):
@@ -111,9 +112,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
             incoming.findings += spectrum_findings(db, incoming)
             stored_runs += len(run_ids)
         again.finish()
-    of_indices = [*indexed.findings, *raw.findings]
-    if not any(each.import_id for each in files):  # no stored value rests on them
-        of_indices = described(of_indices)
+    of_indices = _asked_of_new_runs([*indexed.findings, *raw.findings], with_peaks, _runs_in(files, indexed.runs))
     findings = [*of_indices, *correction_notes(db, method), *dict.fromkeys(ladders.findings)]
     phase = phase_names(db)[method.phase_id]
     for reading in peaks:
@@ -128,6 +127,23 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
         done.add_file(incoming, _NOT_FROM_PEAKS, indexed.units[incoming.reading])
     done.readings += [HowRead.of(each, _NOT_FROM_LADDERS, indexed.units[each], is_ladder=True) for each in ladder_files]
     return done
+
+
+def _runs_in(files: Sequence[IncomingFile], runs: Sequence[IndexedRun]) -> list[IndexedRun]:
+    """The runs that still have rows in these files."""
+    return [runs[place] for file in files for place in file.rows["place"].unique()]
+
+
+def _asked_of_new_runs(findings: list[Finding], given: list[IndexedRun], stored: list[IndexedRun]) -> list[Finding]:
+    """Make a warning of each doubt on which no new value rests. Of the runs `given`, the `stored` have new values."""
+    of_given, of_stored = ({each for run in runs for each in run.ladder_findings} for runs in (given, stored))
+    harmless = of_given - of_stored if stored else set(findings)
+    return [
+        Finding("warning", each.code, each.evidence, each.file, each.line)
+        if isinstance(each, Doubt) and each in harmless
+        else each
+        for each in findings
+    ]
 
 
 def _raw_options(files: Sequence[RawFile]) -> dict[str, list[str]]:

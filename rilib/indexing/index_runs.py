@@ -5,7 +5,7 @@ Indexing without a ladder file: markers injected with the sample, or else a ladd
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 
 import numpy as np
 import pandas as pd
@@ -51,6 +51,7 @@ class IndexedRun:
     ladder_files: tuple[Reading, ...]
     after_files: tuple[Reading, ...]
     rows: pd.DataFrame
+    ladder_findings: tuple[Finding, ...] = ()  # those of `Indexed.findings` that concern its ladders, or their choice
 
 
 @dataclass(frozen=True)
@@ -97,8 +98,8 @@ def index_runs(
     found = [each.ladder for each in chosen.found]
     suspects = check_ladders(chosen.used, [*earlier, *found])
     suspects = {ladder: [] if marked and is_corrected(ladder) else marked for ladder, marked in suspects.items()}
-    findings += chosen.findings + unused_drops(found, index) + _marker_findings(chosen, suspects)
-    findings += choice_findings(chosen.by_run)
+    of_markers, of_choice = _marker_findings(chosen, suspects), choice_findings(chosen.by_run)
+    findings += [*chosen.findings, *unused_drops(found, index), *chain(*of_markers.values(), *of_choice.values())]
     if all(each.unit != "s" for each in true_ladders):
         ladder_of = {run.reading: choice.before.ladder for run, choice in chosen.by_run.items()}
         findings += [each for pair in ladder_of.items() for each in injections.indices_taken_for_times(*pair)]
@@ -109,8 +110,12 @@ def index_runs(
     by_run: dict[Injection, IndexedRun] = {}
     for (_, choice), group in groups.items():
         indexed = _index_together(group, choice, index, suspects, as_given)
-        by_run.update(zip(group, indexed.runs, strict=True))
         findings += indexed.findings
+        of_ladders = [*indexed.findings]
+        for each in choice.ladders:
+            of_ladders += chain(each.findings, of_markers[each], *(file.findings for file in each.files))
+        for run, indexed_run in zip(group, indexed.runs, strict=True):
+            by_run[run] = replace(indexed_run, ladder_findings=(*of_ladders, *of_choice[run]))
     units = {given: true.unit for true, given in as_given.items()}
     return Indexed([by_run[run] for run in runs], list(dict.fromkeys(findings)), units)
 
@@ -127,21 +132,22 @@ def _choose_from_files(runs: list[Injection], ladder_files: list[Reading], index
     return ChosenLadders(found, {run: ladder_choice.choose(run, runs, found) for run in runs}, findings)
 
 
-def _marker_findings(chosen: ChosenLadders, suspects: Suspects) -> list[Finding]:
+def _marker_findings(chosen: ChosenLadders, suspects: Suspects) -> dict[FoundLadder, list[Finding]]:
     """A doubt for each suspect marker that moves a peak of the runs that it indexes, and a note for each other."""
     runs_of: dict[FoundLadder, list[Injection]] = {}
     for run, choice in chosen.by_run.items():
         for each in choice.ladders:
             runs_of.setdefault(each, []).append(run)
-    given, findings = [each.ladder for each in chosen.found], list[Finding]()
+    given = [each.ladder for each in chosen.found]
+    findings: dict[FoundLadder, list[Finding]] = {found: [] for found in runs_of}
     for found, runs in runs_of.items():
         for marker in suspects[found.ladder]:
             times = np.concatenate([run.times for run in runs])
             if marker.moves(times[~np.isin(times, found.ladder.times)]).any():
-                findings.append(marker_doubt(marker, given))
+                findings[found].append(marker_doubt(marker, given))
             else:
                 message = marker.evidence + " No peak here depends on it."
-                findings.append(Finding("info", "suspect_marker", message, found.ladder.name))
+                findings[found].append(Finding("info", "suspect_marker", message, found.ladder.name))
     return findings
 
 
@@ -231,7 +237,7 @@ def _by_chance(run: Injection, held: Markers) -> bool:
 
 def _own_ladder(run: Injection, held: Markers, index: IndexOptions) -> FoundLadder:
     try:
-        return FoundLadder(make_ladder(run, held, index), (run,))
+        return FoundLadder(make_ladder(run, held, index), (run,), tuple(held.findings))
     except InputError as refusal:
         message = "No ladder was given, and the markers among its peaks make none."
         message += advice(" Give one with ", parameter("ladder", "FILE"), ".")

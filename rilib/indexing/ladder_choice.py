@@ -175,16 +175,16 @@ def _share_of_sequence(run: Injection, runs: Sequence[Injection]) -> float:
     return (runs.index(run) + 1) / (len(runs) + 1)
 
 
-def choice_findings(choices: Mapping[Injection, LadderChoice]) -> list[Finding]:
+def choice_findings(choices: Mapping[Injection, LadderChoice]) -> dict[Injection, list[Finding]]:
     """`choices` are in the order in which the runs were given."""
     is_order_plain = not seem_sorted_as_text([run for run, choice in choices.items() if choice.by == BY_ORDER])
-    findings: list[Finding] = []
+    findings: dict[Injection, list[Finding]] = {}
     for run, choice in choices.items():
         brackets_by_name = choice.by == BY_ORDER and in_named_order(choice.rivals) and is_order_plain
         if not brackets_by_name and (move := _telling_difference(run, choice.rivals)):
-            findings.append(_unpaired(run, choice, move))
+            findings[run] = [_unpaired(run, choice, move)]
         else:
-            findings += [*_note(run, choice), *_old_ladder(run, choice), *_ladder_moved(choice)]
+            findings[run] = [*_note(run, choice), *_old_ladder(run, choice), *_ladder_moved(choice)]
     return findings
 
 

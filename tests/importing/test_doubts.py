@@ -122,6 +122,35 @@ def test_a_terminal_asks_and_goes_on_with_the_answer(rilib, write, monkeypatch):
     assert ris(Library(), "camphor") == [pytest.approx(1145)]
 
 
+@pytest.mark.parametrize("as_manifest", [False, True], ids=["campaign", "manifest"])
+@pytest.mark.parametrize(
+    ("doubtful", "code"),
+    [(SUSPECT, "suspect_marker"), (SOUND.replace("15,25", "15,2x"), "bad_marker")],
+    ids=["suspect", "unreadable"],
+)
+def test_importing_again_asks_only_about_the_ladders_of_new_values(local, write, tmp_path, as_manifest, doubtful, code):
+    entry = '[[run]]\nfiles = "*/peaks.csv"\nladder = "*/ladder.csv"\nsource = "Us"\nphase = "DB-5"\n'
+
+    def add_day(folder, markers, peak):
+        write(f"{folder}/ladder.csv", markers), write(f"{folder}/peaks.csv", f"compound,rt_min\n{peak}\n")
+
+    def import_all(**options):
+        if as_manifest:
+            return local.import_manifest(write("m.toml", entry), **options)
+        return local.import_run(tmp_path / "*/peaks.csv", ladder=tmp_path / "*/ladder.csv", **US, **options)
+
+    add_day("a", doubtful, "linalool,12.97")
+    assert doubted(import_all) == [code]
+    import_all(confirm=code)
+    assert import_all().summary["already_imported"] == 1
+    add_day("b", SOUND, "camphor,14.35")
+    again = import_all()
+    assert (again.summary["imported"], ris(local, "camphor")) == (1, [pytest.approx(1145)])
+    assert [each.severity for each in again.findings if each.code == code] == ["warning"]
+    add_day("c", doubtful, "borneol,14.98")
+    assert doubted(import_all) == [code]
+
+
 def test_a_manifest_is_told_the_key_to_add(local, write):
     write("p.csv", PEAKS), write("l.csv", SUSPECT)
     entry = '[[run]]\nfiles = "p.csv"\nladder = "l.csv"\nsource = "Us"\nphase = "DB-5"\n'

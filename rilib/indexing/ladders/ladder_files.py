@@ -37,6 +37,7 @@ class FoundLadder:
 
     ladder: Ladder
     injections: tuple[Injection, ...] = ()
+    findings: tuple[Finding, ...] = ()  # about how its markers were told from the other rows
 
     @property
     def batch(self) -> str | None:
@@ -63,7 +64,7 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
             [run] = split_injections(reading)
             first_carbon = first_carbons.pop(0) if first_carbons and (one_each or not reading.chain) else None
             held = raw_markers(run, reading, index, first_carbon)
-            found.append(FoundLadder(make_ladder(run, held, index), (run,)))
+            found.append(FoundLadder(make_ladder(run, held, index), (run,), tuple(held.findings)))
             findings += held.findings
             continue
         markers_of = {
@@ -79,7 +80,7 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
                 if pick:
                     previous = found[-1].ladder.markers if found else ()
                     held = picked_markers(run, index.scale or "alkane", first_carbon, index.known_markers, previous)
-                found.append(FoundLadder(make_ladder(run, held, index), (run,)))
+                found.append(FoundLadder(make_ladder(run, held, index), (run,), tuple(held.findings)))
                 findings += held.findings
             except InputError as refusal:
                 refusal.findings = [*held.findings, *refusal.findings]
@@ -196,7 +197,7 @@ def _join_halves(found: list[FoundLadder]) -> tuple[list[FoundLadder], list[Find
         markers = low.markers + tuple(marker for marker in high.markers if marker.index > low.markers[-1].index)
         name = f"{low.name} + {high.name}"
         ladder = replace(first.ladder, markers=markers, name=name, dropped=low.dropped + high.dropped)
-        joined.append(FoundLadder(ladder, first.injections + each.injections))
+        joined.append(FoundLadder(ladder, first.injections + each.injections, first.findings + each.findings))
         findings.append(Finding("info", "joined", f"{low.span} and {high.span} make up one ladder.", name))
     return joined, findings
 
