@@ -55,15 +55,17 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
     # All of the file is examined, since its only accent may be in the last line. Padding at its end is not.
     length = len(content.rstrip(b"\0\x1a")) or 1
     found = chardet.detect(content, include_encodings=_ENCODINGS, max_bytes=length, compat_names=False)["encoding"]
-    encoding = found if found in _SELF_DECLARED else encoding or ("utf-8" if found == "ascii" else found)
-    if not encoding:
-        raise _not_text(file)
+    if found in _SELF_DECLARED or not encoding:
+        # chardet names none for binary data, and for short text with a control character in it.
+        encoding = found if found and found != "ascii" else "utf-8"
     try:
         text = content.decode(encoding)
     except LookupError:
         message = parameter("encoding", encoding) + " is unknown. Usual ones are utf-8, utf-16 and cp1252."
         raise InputError(message) from None
     except ValueError as error:
+        if not found:
+            raise _not_text(file) from None
         other = advice(", or name its encoding with ", parameter("encoding"))
         raise InputError(
             f"This line is not {encoding} text. Save the file again as UTF-8" + other + ".",
@@ -71,7 +73,7 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
             file=file,
             line=content.count(b"\n", 0, getattr(error, "start", 0)) + 1,
         ) from None
-    if "\0" in text.rstrip("\0"):
+    if "\0" in text.rstrip("\0") or text.startswith("%PDF"):
         raise _not_text(file)
     size_limits.require_short_lines(text, file)
     return text, encoding

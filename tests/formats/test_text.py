@@ -81,6 +81,10 @@ def test_other_kinds_of_file(read, content):
         read(content)
 
 
+def test_a_control_character_does_not_make_a_short_table_binary(read):
+    assert values(read("name,ri\na\x1bb,932\n"), "name") == ["a\x1bb"]
+
+
 def test_a_missing_file(tmp_path):
     with pytest.raises(InputError, match="no such file"):
         registry.read(tmp_path / "absent.csv")
