@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, legend_entries, new_figure
+from rilib.charts.figure import ACCENT, ALERT, BAND, INK, MUTED, legend_entries, new_figure, shortened
 from rilib.chemistry.spectra import CONFIDENT, RI_ONLY
 from rilib.retention.anchors import AnchorFit
 from rilib.retention.calibration import Calibration
@@ -85,7 +85,7 @@ def _draw_names(axes: Axes, peaks: pd.DataFrame) -> None:
     positions = _pushed_apart(peaks["ri"].to_numpy(float), *axes.get_xlim())
     rows = peaks[["name", "sure", "ri", "height"]].itertuples(index=False)
     for (name, sure, ri, height), x in zip(rows, positions, strict=True):
-        short = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+        short = shortened(name, _LONGEST_NAME)
         axes.plot([ri, ri, x], [height + 2, _BEND, _NAMES - 2], color=MUTED, linewidth=0.4, alpha=0.6, scalex=False)
         axes.text(
             x, _NAMES, short if sure else f"{short}?", rotation=90, ha="center", va="bottom", fontsize=8, color=INK

@@ -8,7 +8,7 @@ from typing import Any, Self, TypeVar
 from jinja2 import ChoiceLoader, FileSystemLoader
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from rilib.model.errors import Finding
+from rilib.model.errors import Finding, RilibError
 from rilib.model.report import Report
 from rilib.store.db import Db
 from rilib.web import rendering
@@ -53,6 +53,13 @@ class BenchVisit(Visit):
         """Run a slow job while the page shows progress. Its result is kept under `key` until the library changes."""
         return self.bench.tasks.read((key, self.state), job)
 
+    def dry_run_in_background(self, key: Hashable, job: Callable[[], Report]) -> Report:
+        """Like `run_in_background`, but a refusal becomes the report's findings, so that the page is still shown."""
+        try:
+            return self.run_in_background(key, job)
+        except RilibError as refusal:
+            return Report(findings=refusal.findings)
+
     def page_number(self, last: int) -> int:
         """Take a page past the end for the last one, since decisions make lists shorter."""
         return min(self.query.count("page") or 1, last)
@@ -81,6 +88,8 @@ class BenchVisit(Visit):
         return Form(self.bench.tokens.issue(self.state), typed, findings)
 
     def html(self, template: str, status: int = 200, **context: Any) -> Response:
+        """Render a template. It also gets `visit`, and `query(**changes)` to make links to this page with."""
+
         def query(**changes: object) -> str:
             return self.bench.root + self.address(None, **changes)
 
@@ -118,11 +127,12 @@ class BenchVisit(Visit):
 class Page:
     """An address of the workbench. `show` answers a GET, and `buttons` has what each button does, by its action.
 
-    `path` may hold {id:number} or {key:key}, which `visit.route` then gives. A button's function runs in the
-    background, and whatever it refuses is shown in its form. To add a page, write its functions and its template, and
-    add it to its module's `PAGES`; bench.py has the menu, and app.py the list of modules.
+    To add a page, write those functions and its template, and put it in the `PAGES` of a module in pages/:
 
         Page("work/compound/{id:number}", show_compound, {"merge": _merge})
+
+    `visit.route` gives the variable parts of the path, whose patterns are in app.py. A button's function runs in the
+    background, and whatever it refuses is shown in its form. The menu is in bench.py.
     """
 
     path: str

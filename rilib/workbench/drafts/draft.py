@@ -27,6 +27,8 @@ from rilib.workbench.forms import SentFile
 _SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xls", "ods", "msp", "msl", "mgf", "sdf", "cal", "elu", "jdx")
 _RAW_SUFFIXES = ("cdf", "mzml", "ms")
 _LONGEST_STEM = 40
+
+# Groups of a form's fields, by their names or the beginnings of those.
 _NOT_CHOICES = ("token", "form", "action", "asked_by", "previewed", "pasted_ladder", "header:", "meaning:", "shown:")
 _OF_THE_LADDER = ("carbons:", "chosen", "confirm", "drop_marker", "known_marker", "ladder_run")
 _LAYOUT = ("sheet", "header_line", "read_as")  # with another of these, the table has other columns
@@ -90,6 +92,8 @@ def _digest(content: bytes, length: int) -> str:
 
 @dataclass(frozen=True)
 class Draft:
+    """The files of one import or identification, and its form as it was last sent."""
+
     folder: Path  # the workbench's
     purpose: str  # import or identify
     key: str
@@ -131,8 +135,7 @@ class Draft:
     def fingerprint(self) -> str:
         """A digest that is equal for drafts that would import the same, however their options were entered."""
         options = {name: sorted(values) for name, values in self.typed.items() if name != "chosen"}
-        said = json.dumps([self.tables, self.ladders, options, self.columns], sort_keys=True)
-        return hashlib.sha256(said.encode()).hexdigest()[:16]
+        return _digest(json.dumps([self.tables, self.ladders, options, self.columns], sort_keys=True).encode(), 16)
 
     def paths(self, files: list[Upload]) -> list[Path]:
         return [self.folder / each.path for each in files]
@@ -184,11 +187,15 @@ def with_form_choices(draft: Draft, form: Fields, files: Sequence[SentFile]) -> 
 
 
 def _columns(draft: Draft, form: Fields) -> dict[str, str]:
-    """Turn the lists above the columns into options. A meaning that the user left alone is left to the reader."""
+    """Turn the lists above the columns into options. A meaning that the user left alone is left to the reader.
+
+    If "KI" was shown as the RI and the user picks "LRI" instead, that gives {"ri": "LRI"}. If "KI" is merely set to
+    "not used", it gives {"ri": NONE}, unless another column is still an RI.
+    """
     places = [name.removeprefix("header:") for name in form.values if name.startswith("header:")]
     meanings = [(form.all(f"header:{at}")[0], form.text(f"shown:{at}"), form.text(f"meaning:{at}")) for at in places]
     given_up = {shown: NONE for _, shown, chosen in meanings if shown and shown != chosen}
-    left = {chosen: header for header, _, chosen in meanings if chosen and chosen in given_up}  # of several for RIs
+    left = {chosen: header for header, _, chosen in meanings if chosen and chosen in given_up}
     named = {chosen: header for header, shown, chosen in meanings if chosen and chosen != shown}
     columns = draft.columns | given_up | left | named
     for meaning in named:  # an option names one column, so only the reader can take several again
@@ -216,7 +223,7 @@ def _choices_file(draft: Draft, table: grid.Grid) -> Path | None:
     """Where the choices for a table with these headers are saved. None if it has no headers."""
     if not table.headers or table.format == headless.FORMAT:
         return None
-    digest = hashlib.sha256(json.dumps(table.headers).encode()).hexdigest()[:16]
+    digest = _digest(json.dumps(table.headers).encode(), 16)
     return draft.folder / "choices" / f"{draft.purpose}-{digest}.json"
 
 

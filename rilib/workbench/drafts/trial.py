@@ -57,6 +57,7 @@ class Trial(Generic[R]):
 
 
 def try_draft(draft: Draft, job: Callable[[Inputs], R]) -> Trial[R]:
+    """Read a draft's table and ladder, and run `job` on them. What was gathered before a refusal is kept."""
     trial: Trial[R] = Trial()
     try:
         needs: Need = "rt_min" if draft.is_run else "ri"
@@ -77,6 +78,7 @@ def try_draft(draft: Draft, job: Callable[[Inputs], R]) -> Trial[R]:
 
 
 def inputs_of(draft: Draft) -> Inputs:
+    """Turn a draft's form into options, with the ladder as the user has corrected it."""
     if not draft.is_run:
         return Inputs(draft.paths(draft.tables), [], draft.read, replace(USUAL, scale=draft.fields.text("scale")))
     index = _index(draft)

@@ -5,10 +5,11 @@ import json
 from starlette.responses import Response
 
 from rilib.model.decisions import Exclusion
-from rilib.model.errors import NotFoundError, RilibError
+from rilib.model.errors import NotFoundError
 from rilib.model.options import Selection
 from rilib.model.records import Import, Measurement
 from rilib.model.report import Report, Row
+from rilib.model.wording import counted
 from rilib.store import decisions, measurements, records
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts.draft import kept_upload
@@ -16,7 +17,7 @@ from rilib.workbench.tasks import Outcome
 from rilib.workbench.visit import BenchVisit, Page, download
 
 _A_PAGE = 40
-_FINAL = ("undo", "set")  # these are made again, not undone
+_FINAL = ("undo", "set")  # decisions that cannot be undone, but only made anew
 
 
 def show_history(visit: BenchVisit) -> Response:
@@ -53,6 +54,7 @@ def _entries(visit: BenchVisit) -> list[Row]:
 
 
 def download_upload(visit: BenchVisit) -> Response:
+    """Send the workbench's copy of the file that an import read."""
     with visit.bench.reading() as db:
         imported = records.numbered(db, Import, visit.number)
     if not (file := kept_upload(visit.bench.folder, imported.path)):
@@ -63,10 +65,7 @@ def download_upload(visit: BenchVisit) -> Response:
 def show_undo(visit: BenchVisit) -> Response:
     """Show a decision or an import, and what undoing it would change."""
     entry, trial = _entry(visit), _undo_call(visit).also(reason="Preview", dry_run=True)
-    try:
-        effect = visit.run_in_background(visit.path, lambda: trial.run(visit.bench.library))
-    except RilibError as refusal:
-        effect = Report(findings=refusal.findings)
+    effect = visit.dry_run_in_background(visit.path, lambda: trial.run(visit.bench.library))
     return visit.html("undo.html", entry=entry, effect=effect, others=len(_excluded_with(visit)))
 
 
@@ -94,7 +93,7 @@ def _restore(visit: BenchVisit) -> Outcome:
     again = Call("exclude", Selection(others), reason=_entry(visit)["reason"])
     undone = _undo(visit)
     again.run(visit.bench.library)
-    report = Report({"decided": f"Restored one value. The other {len(others):,} stay excluded."})
+    report = Report({"decided": f"Restored one value. {counted(len(others), 'other stays', 'others stay')} excluded."})
     return Outcome(report, f"{undone.command}\n{again.command(visit.bench.location)}", undone.then)
 
 

@@ -9,9 +9,8 @@ from typing import get_args
 
 from starlette.responses import Response
 
-from rilib.model.errors import InputError, RilibError
+from rilib.model.errors import InputError
 from rilib.model.options import SourceKind
-from rilib.model.report import Report
 from rilib.publishing.release.last_release import Release, last_release
 from rilib.store import settings
 from rilib.workbench.bench import Bench, require_state
@@ -26,13 +25,10 @@ _ABOUT = ("name", "description", "licence", "citation")
 def show_publish(visit: BenchVisit) -> Response:
     bench, with_text = visit.bench, visit.query.has("with_text")
     last = last_release(bench.location)
-    try:
-        trial = visit.run_in_background(
-            ("publish", last, with_text),
-            lambda: bench.library.publish(bench.folder / "trial", with_text=with_text, dry_run=True),
-        )
-    except RilibError as refusal:
-        trial = Report(findings=refusal.findings)
+    trial = visit.dry_run_in_background(
+        ("publish", last, with_text),
+        lambda: bench.library.publish(bench.folder / "trial", with_text=with_text, dry_run=True),
+    )
     return visit.html(
         "publish.html",
         trial=trial,
