@@ -65,6 +65,7 @@ def test_from_an_empty_folder_to_a_release(page, tmp_path, rilib, monkeypatch):
     def preview():
         page.get_by_role("button", name="Preview").click()
         page.get_by_role("heading", name="What the columns are").wait_for()
+        page.wait_for_load_state()  # the script that follows each choice is deferred
 
     page.get_by_label("Name of the library").fill("Our oils")
     press("Make the library", "The library is made")

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
-from starlette.responses import FileResponse, Response
+from starlette.responses import Response
 
 from rilib.model.errors import NotFoundError, RilibError
 from rilib.publishing.release.last_release import last_release
@@ -67,8 +67,8 @@ def wait_for_work(visit: BenchVisit) -> Response:
     return visit.redirect(f"{address}{'&' if '?' in address else '?'}done={sent.number}{anchor}")
 
 
-def _static(file: Path, media_type: str) -> Callable[[BenchVisit], Response]:
-    return lambda visit: FileResponse(file, media_type=media_type)
+def _static(file: Path, media_type: str, caching: str = "no-store") -> Callable[[BenchVisit], Response]:
+    return lambda visit: Response(file.read_bytes(), headers={"cache-control": caching}, media_type=media_type)
 
 
 def draw_structure(visit: BenchVisit) -> Response:
@@ -90,5 +90,5 @@ PAGES = [
     Page("work/workbench.css", _static(_STATIC / "workbench.css", "text/css"), at_any_time=True),
     Page("work/workbench.js", _static(_STATIC / "workbench.js", "text/javascript"), at_any_time=True),
     # The site's own stylesheet is served here too, for there is no site until there is a library.
-    Page("-/rilib.css", _static(LAYOUT / "site.css", "text/css"), at_any_time=True),
+    Page("-/rilib.css", _static(LAYOUT / "site.css", "text/css", "max-age=86400"), at_any_time=True),
 ]
