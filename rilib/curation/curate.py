@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import asdict
-from typing import cast
 
 import pandas as pd
 
@@ -142,7 +141,7 @@ def _check_policy(request: PolicyRequest) -> None:
 
 def _changed_policy(start: Policy, request: PolicyRequest) -> Policy:
     """Apply the request to a policy. A fixed window replaces a number of SDs, and the reverse."""
-    centre = cast(Centre, request.centre or start.centre)
+    centre = request.centre or start.centre
     if request.window or request.sd:
         return Policy(centre, request.window, request.sd)
     return Policy(centre, start.window, start.sd)

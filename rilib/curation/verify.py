@@ -86,6 +86,7 @@ def _edited_markers(db: Db) -> Iterator[Finding]:
 
 
 def _edited_measurements(db: Db) -> Iterator[Finding]:
+    """Find the measurements that differ from what their imports and the decisions give."""
     for table, number in decision_effects.on_unexplained_method(db):
         yield _fault("edited", f"The method of {table} {number} was edited outside rilib.")
     every = decisions.every(db)

@@ -69,7 +69,7 @@ class _System:
         return _System(self.name, values[~is_held], int(is_held.sum()))
 
     def indices(self, consensus_ri: pd.Series, gap: float) -> pd.Series:
-        """Each analyte's index: the median within each source, and then the median of the sources.
+        """Return each analyte's index: the median within each source, and then the median of the sources.
 
         Two middle values that lie over `gap` apart are never averaged. Of 1167 and 1257, the one nearer the
         library's consensus is taken, and neither if that is disputed.

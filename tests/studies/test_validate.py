@@ -21,6 +21,7 @@ def test_on_published_values_it_beats_the_median_and_a_fixed_window(data, tmp_pa
         low, high = headline[f"{name}_interval"]
         assert headline[name] - 4 < low < headline[name] < high < headline[name] + 3
     assert all(row["coverage"] >= 90 for row in ours(report, "sources").values())
+    assert ours(report, "sources")["1"]["coverage"] >= 95
     assert headline["width_vs_fixed"] < 1
     assert headline["error_vs_median"] <= 0.97
     assert headline["error_vs_median_few"] <= 0.94

@@ -12,7 +12,7 @@ from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.describing import RulingRow
 from rilib.chemistry.identity.labels import Label, TypedIdentity
 from rilib.chemistry.names.parsing import read_name
-from rilib.compounds import statements as typed
+from rilib.compounds import statements
 from rilib.compounds.labelling import add_evidence
 from rilib.compounds.refresh import refresh_identities
 from rilib.compounds.statements import origins
@@ -140,14 +140,14 @@ def contradictions(identities: Sequence[TypedIdentity]) -> list[str | None]:
 
 
 def _stated(db: Db, found: Compound, request: CompoundRequest) -> list[Statement]:
-    stated = [*map(typed.synonym_statement, _listed(request.synonyms))]
-    stated += typed.property_statements(request.properties or {})
+    stated = [*map(statements.synonym_statement, _listed(request.synonyms))]
+    stated += statements.property_statements(request.properties or {})
     if request.smiles is not None or request.inchi is not None:
-        stated.insert(0, typed.structure_statement(request.smiles, request.inchi))
+        stated.insert(0, statements.structure_statement(request.smiles, request.inchi))
     if request.cas is not None:
-        stated.insert(0, typed.cas_statement(request.cas))
+        stated.insert(0, statements.cas_statement(request.cas))
     if request.name is not None:
-        stated.insert(0, typed.name_statement(request.name))
+        stated.insert(0, statements.name_statement(request.name))
     in_force = statements_about(db, found.id)
     for text in _listed(request.remove):
         if (topic := _to_remove(db, found, in_force, text)) in {each.topic for each in stated if each.text}:
@@ -162,7 +162,7 @@ def _listed(texts: str | Sequence[str]) -> Sequence[str]:
 
 def _to_remove(db: Db, found: Compound, in_force: Sequence[RulingRow], text: str) -> Topic:
     """Find out what `--remove` means by this text: an identifier, the curator's name, a property or a synonym."""
-    key, folded = typed.property_key(text), text.strip().casefold()
+    key, folded = statements.property_key(text), text.strip().casefold()
     stated = {(each.kind, each.key) for each in in_force if each.text}
     if key in ("structure", "smiles", "inchi", "inchikey"):
         return "structure", ""

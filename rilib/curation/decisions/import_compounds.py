@@ -12,7 +12,7 @@ from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.labels import TypedIdentity
 from rilib.chemistry.names.parsing import read_name
 from rilib.chemistry.names.spelling import is_identity
-from rilib.compounds import statements as typed
+from rilib.compounds import statements
 from rilib.compounds.matching import match_rows
 from rilib.compounds.refresh import store_labels
 from rilib.curation.decisions import describe
@@ -78,13 +78,13 @@ def import_compounds(db: Db, request: ImportCompoundsRequest) -> Report:
 def _stated(row: CompoundRow) -> list[Statement]:
     if row.problem:
         raise InputError(row.problem, code="bad_row")
-    stated = [typed.name_statement(row.preferred_name)] if row.preferred_name else []
+    stated = [statements.name_statement(row.preferred_name)] if row.preferred_name else []
     if row.cas:
-        stated.append(typed.cas_statement(row.cas))
+        stated.append(statements.cas_statement(row.cas))
     if row.smiles or row.inchi:
-        stated.append(typed.structure_statement(row.smiles, row.inchi, row.inchikey, row.formula))
-    stated += map(typed.synonym_statement, (row.synonyms or "").splitlines())
-    return stated + typed.property_statements(row.properties)
+        stated.append(statements.structure_statement(row.smiles, row.inchi, row.inchikey, row.formula))
+    stated += map(statements.synonym_statement, (row.synonyms or "").splitlines())
+    return stated + statements.property_statements(row.properties)
 
 
 class _KnownCompounds:
@@ -111,11 +111,11 @@ class _KnownCompounds:
             line.label = self._label_of[number]
         elif number := self._identified(line):
             line.label = self._label_of[number]
-            line.statements += [typed.synonym_statement(name)] if name else []
+            line.statements += [statements.synonym_statement(name)] if name else []
         elif not name or not is_identity(read_name(name).text):
             raise InputError("The library does not have this compound, and a new one needs a name of its own.")
         else:
-            typed.name_statement(name)  # only to refuse a name that is not allowed
+            statements.name_statement(name)  # only to refuse a name that is not allowed
 
     def _named(self, name: str) -> int | None:
         called = self._having.get(name.casefold(), [])

@@ -60,6 +60,7 @@ def undo(db: Db, decision_id: int | None, import_id: int | None, reason: str) ->
 
 
 def _undo_decision(db: Db, decision_id: int, reason: str) -> Report:
+    """Take a decision back, with the effects that a replay does not reverse: on flags, compounds and methods."""
     records.require(db, "decision", decision_id)
     decision = next(each for each in decisions.every(db) if each.id == decision_id)
     if decision.undone:

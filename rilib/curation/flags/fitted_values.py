@@ -139,7 +139,7 @@ class FittedValues:
     runs: Mapping[int, str]
 
     # As stored, each index on its own scale. The first two have `analyte`, `name` and `ri`;
-    # store/flag_evidence.py describes the others, which may also hold values that are not in `values`.
+    # store/values_in_use.py describes the others, which may also hold values that are not in `values`.
     consensus: Mapping[Conditions, pd.DataFrame]  # of all that was fitted, under these conditions and others
     possible_homologues: pd.DataFrame  # the whole consensus under these conditions, or none if no name has a chain
     beside_class: pd.DataFrame
@@ -148,7 +148,7 @@ class FittedValues:
     extrapolated: Collection[int]
     suspect_markers: Sequence[OnSuspectMarker]
     peak_shapes: pd.DataFrame
-    structure_ranges: pd.DataFrame  # see store/structure_check.py
+    structure_ranges: pd.DataFrame  # see store/consensus.py
     limits: Limits
 
     @cached_property

@@ -94,6 +94,7 @@ def paired_values(before: Side, after: Side) -> pd.DataFrame:
 
 
 def _values(db: Db, consensus: pd.DataFrame) -> pd.DataFrame:
+    """Read the frame that `Side.values` describes, a piece at a time."""
     index = pd.MultiIndex.from_frame(consensus[["analyte_id", *CONDITION_COLUMNS]])
     moved: dict[int, int] = {}  # by measurement
     recomputed: dict[int, int] = {}  # by run

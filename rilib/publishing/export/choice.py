@@ -15,7 +15,7 @@ from rilib.model.records import Method
 from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
 from rilib.model.wording import counted
-from rilib.publishing.export import extra_fields
+from rilib.publishing.export.extra_fields import properties_by_analyte
 from rilib.store import candidates, exports, measurements, methods, records
 from rilib.store.candidates import Candidate
 from rilib.store.comparison import Comparison, comparison_for, comparison_under, family_of
@@ -106,7 +106,7 @@ def consensus_table(db: Db, choice: Choice) -> Table:
 def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
     """Yield one entry for each analyte, in the order of elution. A disputed analyte has none."""
     spectra = spectra and any_spectra(db)
-    stated = extra_fields.properties_by_analyte(db)
+    stated = properties_by_analyte(db)
     found = (
         Entry(**{name: row[name] for name in Entry._fields if name in row}, stated=stated.get(row["analyte_id"]))
         for row in consensus_rows(db, choice)

@@ -21,9 +21,8 @@ from rilib.model.options import PathLike, require_choice, scale_name
 from rilib.model.records import Source
 from rilib.model.report import Report
 from rilib.model.requests import ExportRequest, Private
-from rilib.publishing.export import extra_fields
 from rilib.publishing.export.choice import choose, consensus_rows, consensus_table, entries, remarks, stated_conditions
-from rilib.publishing.export.extra_fields import OwnRecords
+from rilib.publishing.export.extra_fields import OwnRecords, properties_by_analyte, with_properties
 from rilib.store import exports, records, session, settings
 from rilib.store.comparison import Comparison
 from rilib.store.db import Db
@@ -208,6 +207,7 @@ def _refuse_database(file: Path) -> None:
 
 
 def _write_table(db: Db, path: Path, format: str, request: ExportRequest, choice: Choice) -> Report:
+    """Write a csv, tsv or xlsx file. A workbook gets a second sheet, about the library and the conditions."""
     level, outcome = request.level, Report()
     if level != "consensus":
         table = exports.measurements_table(db, choice)
@@ -216,9 +216,7 @@ def _write_table(db: Db, path: Path, format: str, request: ExportRequest, choice
     else:
         table = consensus_table(db, choice)
     if level == "consensus":
-        table = extra_fields.with_properties(
-            OwnRecords(db, choice).added_to_table(table), extra_fields.properties_by_analyte(db)
-        )
+        table = with_properties(OwnRecords(db, choice).added_to_table(table), properties_by_analyte(db))
     if format != "xlsx":
         outcome.summary["written"] = write_rows(path, table.columns, table.rows, "," if format == "csv" else "\t")
         return outcome
@@ -250,6 +248,7 @@ def _target_list(
 
 
 def _write_records(path: Path, name: str, chosen: Iterable[Entry]) -> Report:
+    """Write a record for each analyte, and report what the program that reads them may get wrong."""
     format, notes = _RECORD_FORMATS[name], []
     written = without_spectrum = 0
     temperatures = set()

@@ -94,6 +94,7 @@ class FileRecords:
         return {each for each, count in counts.items() if count > half}
 
     def _record(self, places: list[int], wanted: Conditions, phase: Phase, usual: Conditions | None) -> FileRecord:
+        """Make one record from its rows, of which it has one for each phase that it gives an RI on."""
         rows = [self._rows[at] for at in places]
         record = FileRecord(rows[0]["line"], rows[0]["name"], rows[0]["ri"], has_others=len(rows) > 1)
         fitting = [at for at in places if self._fits(at, wanted, phase, usual)]

@@ -90,7 +90,7 @@ LISTED = {
     "analyte": Columns("id compound_id name derivative peak_label pool_id pool_name peak_of"),
     "synonym": Columns("compound_id text kind key"),
     "decision": Columns(
-        "id decided_at action target_kind target_id details digest",  # publishing/release/log.py lists the details
+        "id decided_at action target_kind target_id details digest",  # public_copy.py lists the details
         own_text={"reason": f"'{NOT_PUBLISHED}'"},
         stays_in={"decided_by": "NULL", "description": "''"},
     ),

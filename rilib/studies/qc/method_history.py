@@ -59,7 +59,7 @@ def _within_dates(rows: pd.DataFrame, request: QcRequest) -> pd.DataFrame:
 
 
 def _day(rows: pd.DataFrame) -> pd.Series:
-    """Such as 2025-03-31."""
+    """Return each row's date without its time, such as 2025-03-31."""
     return rows["acquired_at"].str[:10]
 
 

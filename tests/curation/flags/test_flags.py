@@ -42,7 +42,7 @@ def test_errors_of_8_sd_are_flagged_and_clean_values_are_not(loaded):
         ({"sources": 5, "replicates": 3}, 1, 0),
         ({"sources": 6}, 0.45, 2),
     ]
-    clean = []
+    errors, clean = [], []
     for design, sd, digits in designs:
         values, random = study(sd=sd, **{"analytes": 200} | design), np.random.default_rng(1)
         planted = random.random(len(values)) < 0.03
@@ -51,8 +51,10 @@ def test_errors_of_8_sd_are_flagged_and_clean_values_are_not(loaded):
         flagged = np.isin(values.index + 1, [member for row in rows for member in row["measurement_ids"]])
         print(f"flagged {sum(flagged[planted])} of {sum(planted)}, clean {sum(flagged[~planted])} of {sum(~planted)}")
         assert flagged[planted].mean() >= 0.95, design
+        errors += flagged[planted].tolist()
         clean += flagged[~planted].tolist()
-    assert np.mean(clean) <= 0.001
+    assert (len(errors), len(clean)) == (336, 12_132)
+    assert sum(errors) >= 333 and sum(clean) <= 3  # as docs/validation.md claims
 
 
 def test_a_peak_that_always_wanders_is_judged_by_its_own_scatter(loaded):

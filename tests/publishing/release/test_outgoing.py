@@ -237,7 +237,7 @@ def test_every_table_and_column_is_classified(local, tmp_path):
 
 
 def test_every_text_in_a_decision_is_classified():
-    """A new one must be left out, or let through, in rilib/publishing/release/log.py."""
+    """A new one must be left out, or let through, in rilib/publishing/release/public_copy.py."""
     kinds = [each for each in vars(decisions).values() if is_dataclass(each) and each.__module__ == decisions.__name__]
     may_be_text = {
         kind.__name__: names

@@ -105,6 +105,7 @@ def _contests(fitted: FittedValues, level: Level) -> pd.DataFrame:
 
 
 def _shift_flag(fitted: FittedValues, values: pd.DataFrame, shift: Shift, more: str = "") -> Suspicion:
+    """Word a shift that a majority shows. The value with the median shift stands for all that the flag covers."""
     shown = values.loc[shift.shown_by, ["analyte", "ri"]].assign(delta=shift.delta)
     lead = shown.sort_values(["delta", "ri"]).index[len(shown) // 2]
     first, low, high = values.loc[lead], shown["ri"].min(), shown["ri"].max()
@@ -125,6 +126,7 @@ def _shift_flag(fitted: FittedValues, values: pd.DataFrame, shift: Shift, more: 
 
 
 def _tie_flag(fitted: FittedValues, tie: Tie) -> Suspicion:
+    """Word a shift between sides of which none has a majority."""
     values, keys = fitted.values, list(LEVELS[: LEVELS.index(tie.level) + 1])
     parties = [list(values.loc[side].drop_duplicates(keys).itertuples()) for side in tie.sides]
     words = [first_few(sorted({_who(fitted, each, tie.level) for each in party})) for party in parties]

@@ -108,6 +108,7 @@ def _tie_flag(fitted: FittedValues, rows: list[Any], peers: str) -> Suspicion:
 
 
 def _flag(fitted: FittedValues, rows: list[Any], peers: str) -> Suspicion:
+    """Word outliers on one side. If they are many and far off, they are a second cluster of the source's values."""
     lead = sorted(rows, key=lambda each: each.ri)[len(rows) // 2]
     delta, total = lead.ri - lead.centre, int(fitted.fit.source_values["n"].to_numpy()[lead.source_value_row])
     cluster = lead.is_far and len(rows) >= max(2, _SECOND_CLUSTER * total)
