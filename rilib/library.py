@@ -83,14 +83,7 @@ class Library:
         """Import sources, methods and a whole campaign at once."""
         from rilib.importing.manifest import import_manifest
 
-        job = partial(
-            import_manifest,
-            path=Path(request.file),
-            skip_bad=request.skip_bad,
-            replace=request.replace,
-            confirm=request.confirm,
-        )
-        return self._import(job, request.curate, request.dry_run)
+        return self._import(lambda db: import_manifest(db, request), request.curate, request.dry_run)
 
     @takes(requests.ImportCompoundsRequest)
     def import_compounds(self, request: requests.ImportCompoundsRequest) -> Report:
@@ -217,28 +210,28 @@ class Library:
         """Keep values out of the consensus. They stay in the library, marked."""
         from rilib.curation.decisions.decide import exclude
 
-        return self._decide(lambda db: exclude(db, request.which, request.reason), request.dry_run)
+        return self._decide(lambda db: exclude(db, request), request.dry_run)
 
     @takes(requests.AcceptRequest)
     def accept(self, request: requests.AcceptRequest) -> Report:
         """Close flags and keep their values; those held back then count. However many they are, it is one decision."""
         from rilib.curation.decisions.decide import accept
 
-        return self._write(lambda db: accept(db, request.flags, request.rule, request.source, request.reason))
+        return self._write(lambda db: accept(db, request))
 
     @takes(requests.MergeRequest)
     def merge(self, request: requests.MergeRequest) -> Report:
         """Make two compounds one."""
         from rilib.curation.decisions.decide import merge
 
-        return self._decide(lambda db: merge(db, request.compound, request.into, request.reason), request.dry_run)
+        return self._decide(lambda db: merge(db, request), request.dry_run)
 
     @takes(requests.SplitRequest)
     def split(self, request: requests.SplitRequest) -> Report:
         """Part two names that rilib joined, or keep two compounds apart. It holds for later imports too."""
         from rilib.curation.decisions.decide import split
 
-        return self._decide(lambda db: split(db, request.first, request.second, request.reason), request.dry_run)
+        return self._decide(lambda db: split(db, request), request.dry_run)
 
     @takes(requests.CorrectMarkerRequest)
     def correct_marker(self, request: requests.CorrectMarkerRequest) -> Report:
@@ -259,21 +252,21 @@ class Library:
         """Move a run's values, or any others, to the phase that they were really measured on."""
         from rilib.curation.decisions.correct import correct_phase
 
-        return self._decide(lambda db: correct_phase(db, request.which, request.to, request.reason), request.dry_run)
+        return self._decide(lambda db: correct_phase(db, request), request.dry_run)
 
     @takes(requests.CorrectMethodRequest)
     def correct_method(self, request: requests.CorrectMethodRequest) -> Report:
         """Move runs to a method of their own, such as those since a column was replaced."""
         from rilib.curation.decisions.correct import correct_method
 
-        return self._decide(lambda db: correct_method(db, request.which, request.to, request.reason), request.dry_run)
+        return self._decide(lambda db: correct_method(db, request), request.dry_run)
 
     @takes(requests.UndoRequest)
     def undo(self, request: requests.UndoRequest) -> Report:
         """Take back a decision or a whole import. The log keeps both."""
         from rilib.curation.decisions.undo import undo
 
-        return self._decide(lambda db: undo(db, request.decision, request.import_id, request.reason), request.dry_run)
+        return self._decide(lambda db: undo(db, request), request.dry_run)
 
     def log(self) -> Report:
         """List every import and decision: who, when, what and why."""
@@ -304,7 +297,7 @@ class Library:
         from rilib.curation.lab_settings import limits
 
         run = self._write if request.changes else self._read
-        return run(lambda db: limits(db, request.changes or {}, request.reason))
+        return run(lambda db: limits(db, request))
 
     @takes(requests.TransferRequest)
     def transfer(self, request: requests.TransferRequest) -> Report:
@@ -325,14 +318,14 @@ class Library:
         """Show a compound: its consensus, when each method elutes it, each value to file and line, and its history."""
         from rilib.identify.show import show
 
-        return self._read(lambda db: show(db, request.compound, request.method, request.ladder))
+        return self._read(lambda db: show(db, request))
 
     @takes(requests.SeparateRequest)
     def separate(self, request: requests.SeparateRequest) -> Report:
         """Show on which of the library's phases two compounds are best told apart."""
         from rilib.identify.show import separate
 
-        return self._read(lambda db: separate(db, request.first, request.second))
+        return self._read(lambda db: separate(db, request))
 
     @takes(requests.CalcRequest)
     def calc(self, request: requests.CalcRequest) -> Report:
@@ -340,12 +333,12 @@ class Library:
 
         The library is opened only to look up, on `phase`, the `anchors` that state no RI.
         """
-        from rilib.indexing.calc import calc
+        from rilib.indexing.calc import calculate
         from rilib.indexing.calc_with_library import calc_with_library
 
         if request.phase and request.anchors and not request.ladder:
             return self._read(lambda db: calc_with_library(db, request))
-        return calc(**{name: value for name, value in vars(request).items() if name not in ("phase", "regime")})
+        return calculate(request)
 
     @takes(requests.AnnotateRequest)
     def annotate(self, request: requests.AnnotateRequest) -> Report:
@@ -381,7 +374,7 @@ class Library:
         from rilib.curation.lab_settings import properties
 
         run = self._read if request.private is None else self._write
-        return run(lambda db: properties(db, request.name, request.private, request.reason))
+        return run(lambda db: properties(db, request))
 
     @takes(requests.DiffRequest)
     def diff(self, request: requests.DiffRequest) -> Report:

@@ -28,14 +28,14 @@ Job = Callable[..., Report]
 
 # What `rilib --help` lists, panel by panel.
 PANELS = {
-    "Everyday work": "demo open calc import status search show annotate review export publish backup",
+    "Everyday work": "demo open import review undo calc search show annotate export publish backup",
     "More for analysts": "separate ladder inspect filter qc limits transfer",
     "More for curators: build the library": "phase source method check compound lookup",
     "More for curators: review and decide": (
-        "curate flags validate policy exclude accept duplicates merge split undo log interlab correct"
+        "curate flags validate policy exclude accept duplicates merge split log interlab correct"
     ),
     "More for publishers": "properties diff serve",
-    "Looking after a library": "init list verify copy upgrade",
+    "Looking after a library": "init status list verify copy upgrade",
 }
 _PANEL_OF = {name: panel for panel, names in PANELS.items() for name in names.split()}
 

@@ -14,11 +14,11 @@ from rilib.model.conditions import Conditions
 from rilib.model.decisions import SettingChange
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
-from rilib.model.options import require_choice
+from rilib.model.options import Centre, require_choice
 from rilib.model.report import Report, Row
 from rilib.model.requests import PolicyRequest
 from rilib.stats.model import Fit, Model, fit
-from rilib.stats.summary import Centre, Policy
+from rilib.stats.summary import Policy
 from rilib.store import consensus, decisions, flags, settings, values_in_use
 from rilib.store.db import Db
 

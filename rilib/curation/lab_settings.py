@@ -11,6 +11,7 @@ from rilib.model.decisions import SettingChange
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command
 from rilib.model.report import Report
+from rilib.model.requests import LimitsRequest, PropertiesRequest
 from rilib.store import compounds, decisions, settings
 from rilib.store.db import Db
 
@@ -42,14 +43,14 @@ def limits_of(db: Db) -> Limits:
     return Limits(**settings.get(db, "limits", {}))
 
 
-def limits(db: Db, changes: Mapping[str, float | None], reason: str | None = None) -> Report:
+def limits(db: Db, request: LimitsRequest) -> Report:
     """List the limits, after making any changes. None restores a limit's default."""
-    own = _with_changes(settings.get(db, "limits", {}), changes)
+    own = _with_changes(settings.get(db, "limits", {}), request.changes or {})
     before, after = asdict(limits_of(db)), asdict(Limits(**own))
     moved = {name: value for name, value in after.items() if value != before[name]}
     if moved:
         moves = ", ".join(f"{name} from {before[name]:g} to {value:g}" for name, value in moved.items())
-        decisions.record(db, SettingChange("limits", moved), f"Set the limit {moves}", reason or "not stated")
+        decisions.record(db, SettingChange("limits", moved), f"Set the limit {moves}", request.reason or "not stated")
         settings.put(db, "limits", own)
         if any(name.endswith(("_min", "_max")) for name in moved):  # the flags on peak shape rest on these
             settings.mark_stale(db)
@@ -84,8 +85,9 @@ def public_kinds(db: Db) -> list[str]:
     return [kind for kind, public in settings.get(db, _PUBLIC_PROPERTIES, {}).items() if public]
 
 
-def properties(db: Db, name: str | None, private: bool | None, reason: str) -> Report:
+def properties(db: Db, request: PropertiesRequest) -> Report:
     """List the kinds of property, or only the one named, which `private` first makes private or public."""
+    name, private = request.name, request.private
     counts = Counter(each.key for each in compounds.all_statements(db) if each.kind == "property" and each.text)
     kinds = sorted({*counts, *public_kinds(db)})
     if name is not None:
@@ -95,7 +97,7 @@ def properties(db: Db, name: str | None, private: bool | None, reason: str) -> R
         kinds = [kind]
         if private is not None and private == (kind in public_kinds(db)):
             description = f"Made the property {kind} {'private' if private else 'public'}"
-            decisions.record(db, SettingChange(_PUBLIC_PROPERTIES, {kind: not private}), description, reason)
+            decisions.record(db, SettingChange(_PUBLIC_PROPERTIES, {kind: not private}), description, request.reason)
             settings.update(db, _PUBLIC_PROPERTIES, {kind: not private})
     elif private is not None:
         raise InputError("Name the property, such as odour.")

@@ -17,6 +17,7 @@ from rilib.model.message import command, parameter
 from rilib.model.options import PathLike
 from rilib.model.records import Method
 from rilib.model.report import Report, Row
+from rilib.model.requests import SeparateRequest, ShowRequest
 from rilib.store import candidates, measurements, methods, records, settings
 from rilib.store.candidates import Candidate, held_conditions
 from rilib.store.comparison import comparison_for, comparison_under
@@ -31,12 +32,12 @@ _NO_MIDDLE = dict.fromkeys(["ri", "tolerance", "median", "mean"])
 _IDENTIFIERS = ("name", "cas", "formula", "exact_mass", "inchikey", "inchi", "smiles")
 
 
-def show(db: Db, text: str, method: str | None = None, ladder: int | PathLike | None = None) -> Report:
+def show(db: Db, request: ShowRequest) -> Report:
     """A row per measurement; the summary has the identifiers, consensus values, methods, flags and decisions.
 
     Where a lab's own value or a dispute makes what other commands use differ from the consensus, `answers` has that.
     """
-    return dossier(db, one_compound(db, text), method, ladder)
+    return dossier(db, one_compound(db, request.compound), request.method, request.ladder)
 
 
 def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int | PathLike | None = None) -> Report:
@@ -126,11 +127,11 @@ def _borrowed(
     return rows, findings + notes + cautions(comparison, rows)
 
 
-def separate(db: Db, first: str, second: str) -> Report:
+def separate(db: Db, request: SeparateRequest) -> Report:
     """A row for each phase family that has both, best first. `separation` over 1: their windows do not meet."""
-    compounds = [one_compound(db, text) for text in (first, second)]
+    compounds = [one_compound(db, text) for text in (request.first, request.second)]
     if compounds[0].id == compounds[1].id:
-        raise InputError(f'"{first}" and "{second}" are one compound: {compounds[0].name}.')
+        raise InputError(f'"{request.first}" and "{request.second}" are one compound: {compounds[0].name}.')
     ones, others = (analytes_of_compound(db, each.id) for each in compounds)
     tables, findings = [], settings.staleness(db)
     for conditions in dict.fromkeys(each._replace(temperature_c=None) for each in held_conditions(db, ones + others)):

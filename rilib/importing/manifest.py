@@ -8,6 +8,7 @@ import datetime as dt
 import json
 import re
 import tomllib
+from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
@@ -23,12 +24,19 @@ from rilib.importing.phases import define_phases
 from rilib.importing.runs import store_runs
 from rilib.importing.sources import MANIFEST_REASON, describe_in_manifest
 from rilib.importing.values import store_value_files
-from rilib.model.doubts import Choice, Codes, Doubt, confirming, doubts_among, listed
+from rilib.model.declaring import field_spelled
+from rilib.model.doubts import Choice, Doubt, confirming, doubts_among, listed
 from rilib.model.errors import Finding, InputError, NotFoundError
-from rilib.model.message import advice, command
+from rilib.model.message import advice, command, parameter
 from rilib.model.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, SourceKind, Unit
 from rilib.model.report import Report
-from rilib.model.requests import DefinePhaseRequest, ImportRunRequest, ImportValuesRequest, SourceRequest
+from rilib.model.requests import (
+    DefinePhaseRequest,
+    ImportManifestRequest,
+    ImportRunRequest,
+    ImportValuesRequest,
+    SourceRequest,
+)
 from rilib.store import settings
 from rilib.store.db import Db
 from rilib.store.imports import stored_path
@@ -37,8 +45,6 @@ _ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) el
 Texts = Annotated[list[str], _ONE_OR_MORE]
 
 _DESCRIPTIONS, _DATA = ("phase", "source", "method"), ("run", "values")
-# A choice's option, where an entry's key for it is another word. The others in an entry are the option's own.
-_KEYS = {"drop_marker": "drop_markers", "known_marker": "known_markers", "ladder_run": "ladder_runs"}
 _OF_THE_COMMAND = ("confirm", "replace", "skip_bad")
 
 
@@ -196,10 +202,9 @@ def _explain(fault: Any) -> str:
     return f"`{key}` is not known here. " + (f"Did you mean `{near[0]}`?" if near else f"Use: {', '.join(known)}.")
 
 
-def import_manifest(
-    db: Db, path: Path, *, skip_bad: bool = False, replace: bool = False, confirm: Codes = ()
-) -> Report:
-    return reported(db, lambda: _store_entries(db, path, skip_bad, replace, listed(confirm)), confirm)
+def import_manifest(db: Db, request: ImportManifestRequest) -> Report:
+    path, confirm = Path(request.file), listed(request.confirm)
+    return reported(db, lambda: _store_entries(db, path, request.skip_bad, request.replace, confirm), confirm)
 
 
 def _store_entries(db: Db, path: Path, skip_bad: bool, replace: bool, confirm: list[str]) -> Imported:
@@ -255,8 +260,9 @@ def _as_keys(choice: Choice) -> str:
     for name, [first, *rest] in values.items():
         if name == "column":
             name, first = (f"columns.{first}").split("=", 1)
-        value = [first, *rest] if name in _KEYS else first or True
-        keys.append(f"{_KEYS.get(name, name)} = {json.dumps(value, ensure_ascii=False)}")
+        field = field_spelled(IndexOptions, parameter(name))
+        value = [first, *rest] if field and field.type == Sequence[str] else first or True
+        keys.append(f"{field.name if field else name} = {json.dumps(value, ensure_ascii=False)}")
     return " and ".join(keys)
 
 

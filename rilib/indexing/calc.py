@@ -26,6 +26,7 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions
 from rilib.model.report import Report, rows_of
+from rilib.model.requests import CalcRequest
 
 
 def calc(
@@ -46,23 +47,45 @@ def calc(
     Rows keep the input's order and columns. `lookup` gives the RIs of anchors that state none. `output` is
     written as a table, or, if it is named like the MSP, MSL or MGF file given, as a copy of that with the RIs put in.
     """
-    if anchors is not None and paths(ladder):
+    request = CalcRequest(
+        peaks,
+        ladder=ladder,
+        anchors=anchors,
+        degree=degree,
+        plot=plot,
+        read=read,
+        index=index,
+        output=output,
+        confirm=confirm,
+    )
+    return calculate(request, lookup)
+
+
+def calculate(request: CalcRequest, lookup: Lookup | None = None) -> Report:
+    """Do what `calc` describes, for a request."""
+    anchors, ladders, output = request.anchors, paths(request.ladder), request.output
+    read, index = request.read, request.index
+    if anchors is not None and ladders:
         either = parameter("ladder") + " or " + parameter("anchors")
         raise InputError("Give either " + either + ": a ladder measures what anchors only estimate.")
-    if anchors is None and degree != 1:
+    if anchors is None and request.degree != 1:
         message = parameter("degree") + " belongs to " + parameter("anchors") + "."
         raise InputError(message + " With a ladder, choose the curve with " + parameter("formula") + ".")
-    readings = [registry.read(path, read, needs="rt_min") for path in paths(peaks)]
+    readings = [registry.read(path, read, needs="rt_min") for path in paths(request.peaks)]
     if not readings:
         raise InputError("Give at least one peak table.")
     if anchors is not None and len(readings) > 1:
         raise InputError("Anchors belong to one run. Give one peak table.")
     if output is not None:
-        require_writable(Path(output), readings, [*paths(peaks), *paths(ladder), *paths(anchors or ())])
+        require_writable(Path(output), readings, [*paths(request.peaks), *ladders, *paths(anchors or ())])
     if anchors is not None:
-        report = calc_from_anchors(readings[0], AnchorsRequest(anchors, degree, plot, read, index, lookup, confirm))
+        report = calc_from_anchors(
+            readings[0], AnchorsRequest(anchors, request.degree, request.plot, read, index, lookup, request.confirm)
+        )
     else:
-        report = _calc_from_ladders(readings, read_ladder_files(paths(ladder), read, index), index, plot, confirm)
+        report = _calc_from_ladders(
+            readings, read_ladder_files(ladders, read, index), index, request.plot, request.confirm
+        )
     if output is not None:
         write_output(Path(output), report, readings[0], isothermal=index.formula == "kovats")
     return report

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from rilib.compounds.matching import match_rows
-from rilib.indexing.calc import calc
+from rilib.indexing.calc import calculate
 from rilib.model.errors import Finding, InputError
 from rilib.model.report import Report
 from rilib.model.requests import CalcRequest
@@ -28,17 +28,7 @@ def calc_with_library(db: Db, request: CalcRequest) -> Report:
         findings.extend(_not_used(each) for each in known if each.disputed)
         return analytes.map({each.analyte_id: each.ri for each in used}).astype(float)
 
-    report = calc(
-        request.peaks,
-        anchors=request.anchors,
-        degree=request.degree,
-        plot=request.plot,
-        read=request.read,
-        index=request.index,
-        lookup=lookup,
-        output=request.output,
-        confirm=request.confirm,
-    )
+    report = calculate(request, lookup)
     if whose := "; ".join(f"{each.name} {each.ri:g} ({each.basis})" for each in used if each.basis):
         findings.append(Finding("info", "anchors_looked_up", f"From the library: {whose}."))
     report.findings += findings + settings.staleness(db)

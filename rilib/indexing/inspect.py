@@ -5,10 +5,11 @@ from rilib.formats.raw.runs import RawRun, is_raw, read_run
 from rilib.indexing.injections import assumed_unit, split_injections
 from rilib.indexing.ladders.raw_runs import raw_ladder
 from rilib.indexing.peak_table import bad_rows
+from rilib.model.declaring import function_takes
 from rilib.model.doubts import described
 from rilib.model.errors import Finding, InputError
-from rilib.model.options import DETECT, PathLike, ReadOptions
 from rilib.model.report import Report, Row, rows_of
+from rilib.model.requests import InspectRequest
 from rilib.signal import traces
 
 _ALWAYS = ["name", "cas", "rt_min", "ri"]
@@ -16,11 +17,12 @@ _MOST_PEAKS = 50  # of a raw run
 _SMALLEST_PEAK = 0.01  # of the third highest: the solvent may be the first
 
 
-def inspect(file: PathLike, *, read: ReadOptions = DETECT) -> Report:
+@function_takes(InspectRequest)
+def inspect(request: InspectRequest) -> Report:
     """The file's format, encoding, columns and time unit, and a row for each peak, marker or value as it was read."""
-    if is_raw(file):
-        return _inspect_raw(read_run(file))
-    reading = registry.read(file, read)
+    if is_raw(request.file):
+        return _inspect_raw(read_run(request.file))
+    reading = registry.read(request.file, request.read)
     rows = reading.rows.reindex(columns=list(dict.fromkeys([*_ALWAYS, *reading.rows])))
     if "carbon" in rows and reading.kind == "ladder":
         rows["ri"] = rows["ri"].fillna(100 * rows["carbon"])

@@ -18,11 +18,13 @@ from rilib.indexing.ladders.raw_runs import BY_ION, read_raw_ladder
 from rilib.indexing.ladders.suspect_markers import SuspectMarker, Suspects, check_ladders, marker_doubt
 from rilib.indexing.ladders.typed_markers import unused_drops
 from rilib.indexing.peak_table import RI_DECIMALS
+from rilib.model.declaring import function_takes
 from rilib.model.doubts import described
 from rilib.model.errors import InputError
 from rilib.model.message import advice, parameter
-from rilib.model.options import DETECT, USUAL, Files, IndexOptions, PathLike, ReadOptions
+from rilib.model.options import PathLike
 from rilib.model.report import Report, Row
+from rilib.model.requests import LadderRequest
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder
 
@@ -32,27 +34,20 @@ if TYPE_CHECKING:
 MOST_LOOKUP_ROWS = 1_000_000  # what a worksheet holds
 
 
-def ladder(
-    files: Files,
-    *,
-    lookup_table: float | None = None,
-    format: str | None = None,
-    output: PathLike | None = None,
-    plot: PathLike | None = None,
-    read: ReadOptions = DETECT,
-    index: IndexOptions = USUAL,
-) -> Report:
+@function_takes(LadderRequest)
+def ladder(request: LadderRequest) -> Report:
     """A row for each marker; or, with `lookup_table`, the RI at every step of so many minutes.
 
     With `format` (amdis, msdial or gnps), the ladder is also written to `output` for that program.
     """
-    if format and (output is None or lookup_table is not None):
+    if request.format and (request.output is None or request.lookup_table is not None):
         remedy = "give " + parameter("o", "FILE") + ", and no " + parameter("lookup_table") + "."
         raise InputError(parameter("format") + " writes the markers to a file: " + remedy)
-    read = replace(read, unit=index.ladder_unit or read.unit)
+    index = request.index
+    read = replace(request.read, unit=index.ladder_unit or request.read.unit)
     readings = [
         read_raw_ladder(path, index.scale) if is_raw(path) else registry.read(path, read, index.scale)
-        for path in paths(files)
+        for path in paths(request.files)
     ]
     found, findings = find_ladders(readings, index)
     ladders = [each.ladder for each in found]
@@ -66,17 +61,17 @@ def ladder(
     if any(each.raw_runs for each in found):
         for row, how in zip(rows, (how for each in found for how in _numbered_by(each)), strict=True):
             row["numbered_by"] = how
-    if lookup_table is not None or index.formula:
+    if request.lookup_table is not None or index.formula:
         calibration = calibrate(_only(ladders), index)
         findings += formula_findings(calibration, index, (ladders[0].times[1:] + ladders[0].times[:-1]) / 2)
         summary |= {"formula": calibration.formula, "dead_time": calibration.dead_time}
-        if lookup_table is not None:
-            rows = _lookup_table(calibration, lookup_table)
-    if plot is not None:
-        _draw(found, suspects, plot)
-    if format and output is not None:
-        findings += write_ladder(_only(ladders), format, output)
-        summary["output"] = str(output)
+        if request.lookup_table is not None:
+            rows = _lookup_table(calibration, request.lookup_table)
+    if request.plot is not None:
+        _draw(found, suspects, request.plot)
+    if request.format and request.output is not None:
+        findings += write_ladder(_only(ladders), request.format, request.output)
+        summary["output"] = str(request.output)
     return Report(summary, rows, described(findings))
 
 

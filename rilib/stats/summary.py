@@ -1,18 +1,16 @@
 """Add plain statistics and a grade to each consensus, and apply a policy that replaces its centre or tolerance."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rilib.model.options import Centre
 from rilib.stats.constants import GAP, NARROWEST, NORMAL_95
 from rilib.stats.groups import Floats, medians, ranges, sums
 from rilib.stats.model import Fit
 from rilib.stats.robust import algorithm_a_by
-
-Centre = Literal["weighted", "median", "mean", "algorithm-a"]
 
 
 @dataclass(frozen=True)

@@ -23,11 +23,13 @@ from datasette.database import Database
 from datasette.plugins import pm
 
 from rilib import progress
-from rilib.model.doubts import Codes, DoubtError, doubt, listed
+from rilib.model.declaring import function_takes
+from rilib.model.doubts import DoubtError, doubt, listed
 from rilib.model.errors import InputError
 from rilib.model.message import Message, command, parameter
 from rilib.model.options import PathLike
 from rilib.model.report import Report
+from rilib.model.requests import ServeRequest
 from rilib.publishing.release.notices import datasette_metadata
 from rilib.store import session, settings, upkeep
 from rilib.store.location import FILE_NAME, Location
@@ -45,32 +47,29 @@ _EVIDENCE = Message(
 )
 
 
-def serve(
-    folder: PathLike | None = None,
-    *,
-    db: PathLike | None = None,
-    port: int = 8001,
-    host: str = "127.0.0.1",
-    base_url: str = "/",
-    open_browser: bool = False,
-    confirm: Codes = (),
-) -> Report:
+@function_takes(ServeRequest)
+def serve(request: ServeRequest) -> Report:
     """Serve the release in `folder`, or else preview the library `db`, until Ctrl-C. Port 0 takes any free port.
 
     A preview is for this computer alone. To show it to others is a doubt.
     """
-    is_private = not folder and _EXPOSED not in listed(confirm)
-    if is_private and host.strip() and not guards.is_this_computer(host):
+    is_private = not request.folder and _EXPOSED not in listed(request.confirm)
+    if is_private and request.host.strip() and not guards.is_this_computer(request.host):
         raise DoubtError([doubt(_EXPOSED, _EVIDENCE, as_read="They may all read it")])
-    with site(folder, db=db, base_url=base_url) as datasette, listening(host, port) as listener:
+    with (
+        site(request.folder, db=request.db, base_url=request.base_url) as datasette,
+        listening(request.host, request.port) as listener,
+    ):
         address, port = listener.getsockname()[:2]
-        shown = "localhost" if ipaddress.ip_address(address).is_unspecified else _in_url(host)
+        shown = "localhost" if ipaddress.ip_address(address).is_unspecified else _in_url(request.host)
         url = f"http://{shown}:{port}{datasette.setting('base_url')}"
-        served = f"the release {folder}" if folder else f"a read-only preview of {Location.of(db)}"
+        served = (
+            f"the release {request.folder}" if request.folder else f"a read-only preview of {Location.of(request.db)}"
+        )
         progress.step(None)
         print(f"Serving {served} at {url} - press Ctrl-C to stop.", file=sys.stderr, flush=True)
         app = guards.for_this_computer(datasette.app()) if is_private else datasette.app()
-        run_server(app, listener, url if open_browser else None, lifespan="on")
+        run_server(app, listener, url if request.open_browser else None, lifespan="on")
     return Report({"served": served, "url": url})
 
 

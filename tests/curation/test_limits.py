@@ -2,22 +2,23 @@ import pytest
 
 from rilib.curation.lab_settings import limits, limits_of
 from rilib.model.errors import InputError
+from rilib.model.requests import LimitsRequest
 
 
 def test_a_limit_is_kept_logged_and_restored(db):
-    limits(db, {"Marker-RSD": 0.1}, "our SOP")
+    limits(db, LimitsRequest({"Marker-RSD": 0.1}, reason="our SOP"))
     assert (limits_of(db).marker_rsd, limits_of(db).control) == (0.1, 10)
     assert db.rows("SELECT description, reason FROM decision") == [
         {"description": "Set the limit marker_rsd from 0.5 to 0.1", "reason": "our SOP"}
     ]
-    limits(db, {"marker_rsd": None})
+    limits(db, LimitsRequest({"marker_rsd": None}))
     assert limits_of(db).marker_rsd == 0.5
 
 
 @pytest.mark.parametrize("change", [{"rsd": 1}, {"control": 0}, {"control": float("nan")}, {"tailing_min": 2}])
 def test_a_senseless_limit_is_refused(db, change):
     with pytest.raises(InputError):
-        limits(db, change)
+        limits(db, LimitsRequest(change))
 
 
 def test_a_limit_without_a_number_is_wrong_usage(rilib):

@@ -12,10 +12,9 @@ from rilib.importing.methods import describe_method
 from rilib.model.decisions import MarkerChange, MarkerCorrection, MethodCorrection, NameCorrection, PhaseCorrection
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
-from rilib.model.options import Selection
 from rilib.model.records import Measurement, Method, Source
 from rilib.model.report import Report
-from rilib.model.requests import CorrectMarkerRequest, CorrectNameRequest
+from rilib.model.requests import CorrectMarkerRequest, CorrectMethodRequest, CorrectNameRequest, CorrectPhaseRequest
 from rilib.model.wording import first_few
 from rilib.retention.ladder import Ladder, Marker, matching
 from rilib.retention.scales import carbons_of, index_of
@@ -45,28 +44,28 @@ def correct_name(db: Db, request: CorrectNameRequest) -> Report:
     return Report(report.summary, findings=findings)
 
 
-def correct_phase(db: Db, which: Selection, phase: str, reason: str) -> Report:
+def correct_phase(db: Db, request: CorrectPhaseRequest) -> Report:
     """Move the chosen values to another phase."""
-    values, conditions = selected(db, which)
-    right = resolve_phase(db, phase)
+    values, conditions = selected(db, request.which)
+    right = resolve_phase(db, request.to)
     if not (values := [each for each in values if each.phase != right.name]):
         raise InputError(f"These values are on {right.name} already.")
-    correction = PhaseCorrection([each.measurement_id for each in values], store_phase(db, right, phase))
+    correction = PhaseCorrection([each.measurement_id for each in values], store_phase(db, right, request.to))
     was = ", ".join(sorted({each.phase for each in values}))
-    return decided(db, correction, f"Moved {in_words(values, conditions)} from {was} to {right.name}", reason)
+    return decided(db, correction, f"Moved {in_words(values, conditions)} from {was} to {right.name}", request.reason)
 
 
-def correct_method(db: Db, which: Selection, to: str, reason: str) -> Report:
+def correct_method(db: Db, request: CorrectMethodRequest) -> Report:
     """Move the chosen values, with their runs and ladders, to another method, as after a change of column."""
-    values, conditions = selected(db, which)
-    if not to.strip():
+    values, conditions = selected(db, request.which)
+    if not request.to.strip():
         raise InputError("Name the method with " + parameter("to") + ".", code="no_method")
     if len(ovens := sorted({f"{each.phase_family}, {each.regime}" for each in values})) > 1:
         narrow = advice(" Narrow them down with ", parameter("method"), " or ", parameter("phase"), ".")
         raise InputError(f"One method cannot hold values on {' and on '.join(ovens)}." + narrow, code="method_differs")
-    method, findings = records.by_name(db, Method).get(records.name_key(to)), []
+    method, findings = records.by_name(db, Method).get(records.name_key(request.to)), []
     if method is None:
-        method = _new_method(db, to, values)
+        method = _new_method(db, request.to, values)
         describe = advice(
             " Describe it with ", command("method"), ", and import its next runs with ", parameter("method"), "."
         )
@@ -77,7 +76,9 @@ def correct_method(db: Db, which: Selection, to: str, reason: str) -> Report:
     if not (values := [each for each in values if each.method_id != method.id]):
         raise InputError(f'These values have the method "{method.name}" already.')
     correction = MethodCorrection([each.measurement_id for each in values], method.id)
-    report = decided(db, correction, f"Moved {in_words(values, conditions)} to the method {method.name}", reason)
+    report = decided(
+        db, correction, f"Moved {in_words(values, conditions)} to the method {method.name}", request.reason
+    )
     return Report(report.summary | {"method": method.name}, findings=findings)
 
 

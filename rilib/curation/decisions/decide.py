@@ -15,9 +15,9 @@ from rilib.curation.flags.rule_names import require_rule
 from rilib.model.decisions import Acceptance, AcceptedFlag, Change, Exclusion, Merge, Split
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
-from rilib.model.options import Selection
 from rilib.model.records import Flag, Source
 from rilib.model.report import Report
+from rilib.model.requests import AcceptRequest, ExcludeRequest, MergeRequest, SplitRequest
 from rilib.store import decisions, flags, labels, records
 from rilib.store.compounds import labels_of_pool, one_compound, pools_of, whole_compound
 from rilib.store.db import Db
@@ -30,21 +30,21 @@ def decided(db: Db, change: Change, description: str, reason: str) -> Report:
     return Report({"decision_id": decisions.record(db, change, description, reason), "decided": description})
 
 
-def exclude(db: Db, which: Selection, reason: str) -> Report:
+def exclude(db: Db, request: ExcludeRequest) -> Report:
     """Take the chosen values out of use. They stay in the library."""
-    values, conditions = selected(db, which)
+    values, conditions = selected(db, request.which)
     if not (values := [each for each in values if each.status != "excluded"]):
         raise InputError("These values are excluded already." + _SEE_LOG)
     exclusion = Exclusion([each.measurement_id for each in values])
-    return decided(db, exclusion, f"Excluded {in_words(values, conditions)}", reason)
+    return decided(db, exclusion, f"Excluded {in_words(values, conditions)}", request.reason)
 
 
-def accept(db: Db, flag_ids: Sequence[int], rule: str | None, source: str | None, reason: str) -> Report:
+def accept(db: Db, request: AcceptRequest) -> Report:
     """Close flags and keep their values, as one decision. Values that were held back now count."""
-    chosen = _open_flags(db, flag_ids, rule, source)
+    chosen = _open_flags(db, request.flags, request.rule, request.source)
     ris = flags.flagged_ris(db, [flag.id for flag in chosen])
     accepted = [AcceptedFlag.of(flag, ris[flag.id]) for flag in chosen]
-    made = decided(db, Acceptance(accepted), accepted_in_words(chosen), reason).summary
+    made = decided(db, Acceptance(accepted), accepted_in_words(chosen), request.reason).summary
     if set(flags.held_back(db).values()).isdisjoint(flag.id for flag in chosen):
         flags.mark_accepted(db)
     else:
@@ -78,13 +78,13 @@ def _open_flags(db: Db, flag_ids: Sequence[int], rule: str | None, source: str |
     return chosen
 
 
-def merge(db: Db, compound: str, into: str, reason: str) -> Report:
+def merge(db: Db, request: MergeRequest) -> Report:
     """Make two compounds one, under the name and number of `into`."""
-    going, staying = whole_compound(db, compound), whole_compound(db, into)
+    going, staying = whole_compound(db, request.compound), whole_compound(db, request.into)
     if going.id == staying.id:
-        raise InputError(f'"{compound}" and "{into}" are one compound already: {staying.name}.')
+        raise InputError(f'"{request.compound}" and "{request.into}" are one compound already: {staying.name}.')
     change = Merge(labels.standing_for(db, going.id), labels.standing_for(db, staying.id))
-    report = decided(db, change, f"Merged {going.name} into {staying.name}", reason)
+    report = decided(db, change, f"Merged {going.name} into {staying.name}", request.reason)
     if going.smiles and staying.smiles and going.smiles != staying.smiles:
         both = " and ".join(str(each.inchikey or each.smiles) for each in (going, staying))
         message = f"They have different structures ({both}). If that is news, undo this decision."
@@ -93,14 +93,14 @@ def merge(db: Db, compound: str, into: str, reason: str) -> Report:
     return report
 
 
-def split(db: Db, first: str, second: str, reason: str) -> Report:
+def split(db: Db, request: SplitRequest) -> Report:
     """Declare two names to be different compounds, now and for later imports.
 
     If the library has them as one compound, one of the names leaves it.
     """
-    one, other = one_compound(db, first), one_compound(db, second)
+    one, other = one_compound(db, request.first), one_compound(db, request.second)
     if one.pool_id == other.pool_id:
-        staying, leaving = _parted(one, _labels_in_use(db, one), first, second)
+        staying, leaving = _parted(one, _labels_in_use(db, one), request.first, request.second)
         description = f"Split {leaving[0].text} from {staying[0].text}"
     else:
         staying, leaving = _labels_in_use(db, one), _labels_in_use(db, other)
@@ -108,7 +108,7 @@ def split(db: Db, first: str, second: str, reason: str) -> Report:
             raise InputError(f"{one.name} and {other.name} are kept apart already.")
         description = f"Kept {other.name} apart from {one.name}"
     change = Split([label.id for label in staying], [label.id for label in leaving])
-    report = decided(db, change, description, reason)
+    report = decided(db, change, description, request.reason)
     report.findings += refresh_identities(db, change.labels)
     stayed, left = (pools_of(db, side) for side in (change.staying, change.leaving))
     if not stayed.isdisjoint(left):

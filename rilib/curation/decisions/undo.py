@@ -21,6 +21,7 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.records import Import
 from rilib.model.report import Report, Row
+from rilib.model.requests import UndoRequest
 from rilib.store import decision_effects, decisions, flags, records
 from rilib.store.db import Db
 from rilib.store.decision_effects import log_rows
@@ -49,12 +50,12 @@ def _import_as_row(imported: Import) -> Row:
     }
 
 
-def undo(db: Db, decision_id: int | None, import_id: int | None, reason: str) -> Report:
+def undo(db: Db, request: UndoRequest) -> Report:
     """Take back either a decision or a whole import."""
-    if decision_id is not None and import_id is None:
-        return _undo_decision(db, decision_id, reason)
-    if import_id is not None and decision_id is None:
-        return _undo_import(db, import_id, reason)
+    if request.decision is not None and request.import_id is None:
+        return _undo_decision(db, request.decision, request.reason)
+    if request.import_id is not None and request.decision is None:
+        return _undo_import(db, request.import_id, request.reason)
     see = advice(" (see ", command("log"), ")")
     raise InputError("Give either a decision's number" + see + " or " + parameter("import") + " with an import's.")
 

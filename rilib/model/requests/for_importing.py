@@ -150,7 +150,7 @@ class DefinePhaseRequest(PhaseRequest):
 class SourceRequest:
     name: Annotated[str, Argument("A lab or publication that is in the library.")]
     _: KW_ONLY
-    kind: Annotated[SourceKind | None, Option("reference values weigh more, literature less.")] = None
+    kind: Annotated[SourceKind | None, Option("reference values weigh more.")] = None
     private: Annotated[bool | None, Option("Releases leave a private source out.", "--private/--public")] = None
     citation: Annotated[str | None, Option("How to cite it.")] = None
     doi: Annotated[str | None, Option("Its DOI.")] = None
