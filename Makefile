@@ -38,10 +38,11 @@ lowest-test: $(LOWEST)/.ready
 matchms-test: $(READY)
 	RILIB_MATCHMS="$(CURDIR)/.venv-matchms" $(BIN)/pytest tests/publishing -k matchms_reads
 
-# Rewrites the files that follow from the code: schema.sql, Datasette's metadata, and the two references in docs/.
+# Rewrites the files that follow from the code: schema.sql, Datasette's metadata, and the references in docs/.
 generate: $(READY)
 	$(BIN)/python schema/generate.py
 	$(BIN)/python docs/generate.py
+	$(BIN)/python -m tests.cli.tour
 
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/speed.py

@@ -1,4 +1,7 @@
-"""Writes commands.md, the command reference, from the commands themselves."""
+"""Writes commands.md, the command reference, from the commands themselves.
+
+It holds every option and every Python signature, so its diff shows any change that would break a user's script.
+"""
 
 import inspect
 from pathlib import Path
@@ -10,6 +13,7 @@ from rilib.cli import app
 from rilib.cli.command import PANELS, placeholder
 
 TWINS = {"list": ["records"], "phase": ["phase", "define_phase"]}
+TYPES = ["Library", "ReadOptions", "IndexOptions", "Selection", "Report", "Finding", "RilibError"]
 SHARED = {
     "Library and output": "library and output",
     "Reading files": "reading files",
@@ -42,7 +46,6 @@ def signature(function):
     for default, name in (
         (rilib.ReadOptions(), "ReadOptions()"),
         (rilib.IndexOptions(), "IndexOptions()"),
-        (print, "print"),
     ):
         text = text.replace(repr(default), name)
     return text
@@ -80,6 +83,7 @@ def reference():
     lines += ["## Shared options", ""]
     for panel, parameters in shared.items():
         lines += [f"### {SHARED[panel].capitalize()}", "", *table(parameters.values())]
+    lines += ["## Python's types", "", *(f"- `rilib.{name}{signature(getattr(rilib, name))}`" for name in TYPES), ""]
     return "\n".join(lines)
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import rilib as package
+from tests.transcripts import missing, steps
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -30,17 +31,21 @@ def example(tmp_path_factory):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCKS.search(text_of(page))], ids=lambda page: page.name)
 def test_the_commands_and_code_of_a_page_run_in_order(page, rilib, request, tmp_path, monkeypatch):
-    """The `rilib` fixture asserts that each command exits with 0."""
+    """The `rilib` fixture asserts that each command exits with 0. Its sample output must be what it prints."""
     if page.name != "README.md":
         shutil.copytree(request.getfixturevalue("example"), tmp_path, dirs_exist_ok=True)
     for language, block in BLOCKS.findall(text_of(page)):
         if language == "python":
             exec(block, {})
             continue
-        for line in re.findall(r"^\$ (.*)", block.replace("\\\n", ""), re.M):
+        for line, sample in steps(block):
             program, *arguments = shlex.split(line, comments=True)
             assert program in ("rilib", "cd")
-            monkeypatch.chdir(*arguments) if program == "cd" else rilib(*arguments)
+            if program == "cd":
+                monkeypatch.chdir(*arguments)
+                continue
+            printed = rilib(*arguments).output
+            assert missing(sample, printed) == [], f"{line}\n{printed}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -8,7 +8,7 @@ import pytest
 
 from rilib import Library
 from tests.compounds.peaks import analytes, stored_values
-from tests.released.kept_release import KEPT
+from tests.store.kept_release import KEPT
 
 
 @pytest.fixture

@@ -13,8 +13,8 @@ from rilib import IndexOptions, Library, ReadOptions, calc, inspect, ladder
 from rilib.cli import display
 from rilib.model.doubts import DoubtError
 from tests.builders import codes, doubted, doubts, ris, table
-from tests.released.kept_release import KEPT
 from tests.retention.ovens import random_ladder
+from tests.store.kept_release import KEPT
 
 US = {"source": "Us", "phase": "DB-5"}
 S = ("--source", "Us", "--phase", "DB-5")

@@ -10,7 +10,7 @@ import pytest
 
 from rilib import Library, StoreError
 from tests.builders import ris, values
-from tests.released.kept_release import KEPT
+from tests.store.kept_release import KEPT
 
 GUIDE = Path(__file__).parents[2] / "docs" / "curators.md"
 

@@ -12,7 +12,7 @@ import pytest
 from rilib import InputError, Library, Selection, StoreError
 from rilib.store.db import Db
 from tests.builders import codes, ris, values
-from tests.released.kept_release import KEPT, checksums, rebuild_release
+from tests.store.kept_release import KEPT, checksums, rebuild_release
 from tests.store.test_upkeep import content
 
 WHY = {"reason": "Later"}

@@ -9,7 +9,7 @@ from rilib.model.doubts import DoubtError
 from rilib.model.options import Selection
 from rilib.publishing.release.public_copy import without_folders
 from rilib.publishing.without_private import without_private_sources
-from tests.released.kept_release import KEPT, rebuild_release
+from tests.store.kept_release import KEPT, rebuild_release
 
 LADDER = "carbon,rt\n10,6.0\n11,8.0\n12,9.5\n13,10.9\n"
 PUBLIC = [

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.released.kept_release import checksums, rebuild_release
+from tests.store.kept_release import checksums, rebuild_release
 
 
 @pytest.fixture(scope="module")

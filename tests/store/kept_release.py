@@ -8,7 +8,7 @@ import stat
 from contextlib import closing
 from pathlib import Path
 
-KEPT = Path(__file__).parents[1] / "store" / "released"
+KEPT = Path(__file__).with_name("released")
 
 
 def rebuild_release(folder, revision="0001"):

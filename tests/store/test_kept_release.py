@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from rilib import Library, RilibError, Selection
-from tests.released.kept_release import KEPT, checksums
+from tests.store.kept_release import KEPT, checksums
 
 CONSENSUS = {
     ("limonene", "5% phenyl", "programmed"): 1029,

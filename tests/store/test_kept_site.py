@@ -1,15 +1,15 @@
 """The released addresses still answer, on the kept release: from `rilib serve`, and from Datasette with the plugin."""
 
 import csv
+import json
 import re
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import httpx
 import pytest
-
-from tests.released.pins import FINDING_KEYS, lost_keys, pinned
 
 SEARCH = "ri=1032&phase=DB-5"
 PAGES = {
@@ -48,7 +48,8 @@ SEARCHES = {
     "sort=-delta": ["limonene", "1,8-cineole"],
     "sort=sources": ["limonene", "1,8-cineole"],
 }
-JSON_KEYS = pinned("site_keys")
+FINDING_KEYS = {"severity", "code", "message", "file", "line"}
+JSON_KEYS = json.loads(Path(__file__).with_name("site_keys.json").read_text(encoding="utf-8"))
 
 
 @pytest.fixture(scope="module", params=["rilib serve", "plugin"])
@@ -72,6 +73,26 @@ def site(request, release, tmp_path_factory):
                 yield client
         finally:
             server.terminate()
+
+
+def keys(value, path=""):
+    """{"rows": [{"ri": 1}]} gives {"": {"rows"}, ".rows[]": {"ri"}}: the keys found at each place."""
+    found = {path: set(value)} if isinstance(value, dict) else {}
+    inside = [(f"{path}.{key}", item) for key, item in value.items()] if isinstance(value, dict) else []
+    if isinstance(value, list):
+        inside = [(f"{path}[]", item) for item in value]
+    for place, item in inside:
+        for deeper, names in keys(item, place).items():
+            found.setdefault(deeper, set()).update(names)
+    return found
+
+
+def lost_keys(report, released):
+    """The released keys that a report lacks. Which findings it has may change, but not their keys."""
+    found = keys(report)
+    lost = [f"{place}.{key}" for place, names in released.items() for key in names if key not in found.get(place, ())]
+    lost += [f".{key}" for key in ("summary", "rows", "findings") if key not in report]
+    return lost + [f".findings[].{key}" for each in report.get("findings", ()) for key in FINDING_KEYS - set(each)]
 
 
 def get(site, address, kind, status=200):
