@@ -1,4 +1,4 @@
-"""What an answer must say of the library's values in it: which are assumed, flagged, disputed or borrowed."""
+"""Cautions about the library's values in an answer: which of them are assumed, flagged, disputed or borrowed."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,6 +7,7 @@ from rilib.model.errors import Finding
 from rilib.model.message import advice, command, parameter
 from rilib.model.records import GRADE_MEANINGS
 from rilib.model.report import Row
+from rilib.model.wording import first_few
 from rilib.stats.temperature import FARTHEST
 from rilib.store import candidates, methods
 from rilib.store.comparison import Comparison
@@ -27,7 +28,7 @@ _BETWEEN_TEMPERATURES = {
 
 
 def cautions(comparison: Comparison, rows: Iterable[Row]) -> list[Finding]:
-    """Each row has the library's `name` and the MARKS."""
+    """Name the rows whose values are flagged, interpolated or borrowed. Each row has its `name` and the MARKS."""
     rows = [row for row in rows if row["ri_from"]]
     findings = flagged(rows) + _of_temperatures(comparison, rows)
     if borrowed := [row for row in rows if row["ri_from"] == "other methods"]:
@@ -49,36 +50,37 @@ def disputes(db: Db, comparison: Comparison, rows: Iterable[Row]) -> list[Findin
 
 
 def disputed(sides: Iterable[Row], what_follows: str = "") -> list[Finding]:
-    """Each row is an answer with its `name`, `ri` and `basis`. Those that are not disputed are passed over."""
+    """Warn of the disputed ones among these rows, each of which has its `name`, `ri` and `basis`."""
     values = defaultdict(list)
     for row in sides:
         if row["disputed"]:
             values[row["name"]].append(f"{row['ri']:.1f}".removesuffix(".0") + f" ({row['basis']})")
-    listed = _named([{"name": f"{name}, {' or '.join(each)}"} for name, each in values.items()])
+    listed = first_few((f"{name}, {' or '.join(each)}" for name, each in values.items()), _MOST_NAMED)
     message = f"Disputed, since their values disagree and none has a majority: {listed}." + what_follows
     remedy = advice(" ", command("review"), " settles it.")
     return [Finding("warning", "disputed", message + remedy)] if values else []
 
 
 def flagged(rows: Iterable[Row]) -> list[Finding]:
+    """Warn of the rows that rest on flagged values."""
     doubted = [row for row in rows if row["flagged"] and not row["disputed"]]
     message = f"These rest on values that are flagged: {_named(doubted)}." + advice(" See ", command("flags"), ".")
     return [Finding("warning", "flagged_consensus", message)] if doubted else []
 
 
 def assumed_windows(rows: Iterable[Row]) -> str | None:
-    """For a summary's `windows`. A row without `ri_from` is a consensus."""
+    """Say why some of the rows' windows are assumed, if any are. A row without `ri_from` is a consensus."""
     reasons = {_WHY_ASSUMED[row.get("ri_from", "consensus")] for row in rows if row["assumed"]}
     return f"assumed, not learnt, where {'; and where '.join(sorted(reasons))}" if reasons else None
 
 
 def grades_explained(rows: Iterable[Row]) -> str | None:
-    """Those that the rows have."""
+    """Say what each grade that occurs in the rows means."""
     return "; ".join(f"{grade}: {GRADE_MEANINGS[grade]}" for grade in sorted({row["grade"] for row in rows})) or None
 
 
 def narrower_for_the_only_lab(db: Db, comparison: Comparison) -> list[Finding]:
-    """Where the windows are those for a new lab, and the library holds one."""
+    """If the windows are those for a new lab and the library holds only one, say how to get that lab's own."""
     sources = [] if comparison.source else methods.sources_under(db, comparison.conditions)
     if len(sources) != 1:
         return []
@@ -90,6 +92,7 @@ def narrower_for_the_only_lab(db: Db, comparison: Comparison) -> list[Finding]:
 
 
 def _of_temperatures(comparison: Comparison, rows: list[Row]) -> list[Finding]:
+    """Name the isothermal values that were not measured at the temperature asked for, or warn that none was."""
     findings = [
         Finding("info", how, f"{words}: {_named(some)}.")
         for how, words in _BETWEEN_TEMPERATURES.items()
@@ -105,6 +108,4 @@ def _of_temperatures(comparison: Comparison, rows: list[Row]) -> list[Finding]:
 
 
 def _named(rows: list[Row]) -> str:
-    names = list(dict.fromkeys(row["name"] for row in rows))
-    more = len(names) - _MOST_NAMED
-    return "; ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    return first_few(dict.fromkeys(row["name"] for row in rows), _MOST_NAMED)

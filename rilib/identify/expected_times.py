@@ -1,4 +1,4 @@
-"""When a method elutes an RI and the two ends of its window: for target lists and SIM windows."""
+"""The times at which a method elutes an RI and the two ends of its window, for target lists and SIM windows."""
 
 from dataclasses import replace
 
@@ -21,7 +21,7 @@ _DECIMALS = 4
 def with_times(
     db: Db, rows: list[Row], method: Method, source_id: int | None, scale: str, ladder: int | PathLike | None
 ) -> tuple[list[Row], list[Finding]]:
-    """Rows with `ri` and `tolerance` get the TIMES and the name of the `ladder`, which is by default the latest."""
+    """Add the TIMES to rows that have `ri` and `tolerance`. The `ladder` is by default the method's latest."""
     calibration, findings = _calibration(db, method, source_id, scale, ladder)
     if calibration is None:
         message = f'There are no expected times, as the method "{method.name}" has no ladder.'
@@ -44,7 +44,7 @@ def with_times(
 def _calibration(
     db: Db, method: Method, source_id: int | None, scale: str, given: int | PathLike | None
 ) -> tuple[Calibration | None, list[Finding]]:
-    """With the formula of the method's latest run."""
+    """The calibration for the ladder given, or else for the latest, with the formula of the method's latest run."""
     run = methods.latest_indexed_run(db, method.id, source_id, scale)
     latest = ladders.calibrations(db, [run]).get(run.id) if run else None
     if given is None:

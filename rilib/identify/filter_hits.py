@@ -1,7 +1,4 @@
-"""`filter`: keep the spectral hits whose compound elutes where the peak does. It reads and writes GNPS's tables.
-
-The two tables that GNPS's own RI filter writes: the hits that were kept, and all of them.
-"""
+"""`filter`: keeping the spectral hits whose compound elutes where the peak does. It reads and writes GNPS's tables."""
 
 import math
 import re
@@ -58,10 +55,10 @@ class _Tolerance(NamedTuple):
 
 
 def filter_hits(db: Db, request: FilterRequest) -> Report:
-    """A row per hit, in the file's order. `error` is GNPS's: |ri - library_ri| / library_ri."""
+    """Give each hit a verdict, in the file's order. `error` is GNPS's: |ri - library_ri| / library_ri."""
     tolerance = None if request.tolerance is None else _read_tolerance(request.tolerance)
     require_top(request.top)
-    files = files_to_write(request)
+    files = _gnps_files(request)
     reading = registry.read(request.hits, request.read)
     peaks = _peaks(db, reading, request)
     hits, fits, findings = _with_library_values(db, peaks), list[RunFit](), list(peaks.findings)
@@ -87,7 +84,7 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
     if request.plot is not None:
         _draw(hits, peaks, fits, request.plot)
     if files:
-        write(hits, hits["verdict"] == KEPT, *files)
+        _write_gnps_tables(hits, hits["verdict"] == KEPT, *files)
     summary = {
         "hits": len(hits),
         **{verdict: counts[verdict] for verdict in VERDICTS},
@@ -117,7 +114,10 @@ def _read_tolerance(given: float | str) -> _Tolerance:
 
 
 def _peaks(db: Db, reading: Reading, request: FilterRequest) -> Peaks:
-    """A hit that names an alkane is to be judged, so only rows without a match factor can be the table's markers."""
+    """The hits with their RIs.
+
+    Only rows without a match factor can be markers, since a hit on an alkane is to be judged.
+    """
     ladders = read_ladder_files(paths(request.ladder), request.read, request.index)
     if reading.rows.reindex(columns=IDENTIFYING_COLUMNS).isna().all(axis=None):
         remedy = " Name their column with " + parameter("column", "name=HEADER")
@@ -152,7 +152,7 @@ def _unused_options(request: FilterRequest) -> list[Finding]:
 
 
 def _compared(hits: pd.DataFrame, tolerance: _Tolerance | None) -> pd.DataFrame:
-    """Adds `window delta error fits`. An RI from a fit has a `half_width`, which widens the compound's own window."""
+    """Add `window`, `delta`, `error` and `fits`. The `half_width` of an RI from a fit widens the compound's window."""
     window = hits["tolerance"].to_numpy(float)
     if tolerance is not None:
         window = tolerance.units + tolerance.share * hits["library_ri"].to_numpy(float)
@@ -166,7 +166,7 @@ def _compared(hits: pd.DataFrame, tolerance: _Tolerance | None) -> pd.DataFrame:
 
 
 def _verdicts(hits: pd.DataFrame, conditions: Conditions, top: int | None) -> pd.DataFrame:
-    """`verdict` and `reason`, from the first case that applies."""
+    """Each hit's `verdict` and `reason`, from the first case that applies."""
     best_first = hits[hits["fits"]].sort_values(["match", "error"], ascending=[False, True])
     better_hits = best_first.groupby("peak_number").cumcount()
     surplus = hits.index.isin(best_first.index[better_hits >= (top or len(hits))])
@@ -203,7 +203,7 @@ def _shifted_runs(hits: pd.DataFrame, conditions: Conditions) -> list[Finding]:
 
 
 def _several_temperatures(hits: pd.DataFrame, comparison: Comparison) -> list[Finding]:
-    """A hit would be kept if it fits at any of them."""
+    """A doubt if no temperature was given and the library has several, since a hit that fits at any is kept."""
     temperatures = sorted(hits["temperature_c"].dropna().unique())
     if not comparison.at_every_temperature or len(temperatures) < 2:
         return []
@@ -213,6 +213,7 @@ def _several_temperatures(hits: pd.DataFrame, comparison: Comparison) -> list[Fi
 
 
 def _not_judged(counts: Counter[str], file: str, *, writes_files: bool) -> list[Finding]:
+    """Say how many hits have no library RI. If that is all of them, GNPS's tables would mislead, which is a doubt."""
     if not counts[NOT_IN_LIBRARY]:
         return []
     message = f"{counts[NOT_IN_LIBRARY]:,} of {counts.total():,} hits have no library RI to be judged by."
@@ -240,8 +241,8 @@ def _draw(hits: pd.DataFrame, peaks: Peaks, fits: list[RunFit], plot: PathLike) 
     figure.save(chart.draw_verdicts(hits, [each.fit for each in fits], peaks.calibrations), plot)
 
 
-def files_to_write(request: FilterRequest) -> list[Path]:
-    """That of the kept hits and that of all; or none, if the request names no folder."""
+def _gnps_files(request: FilterRequest) -> list[Path]:
+    """The paths for the table of kept hits and for that of all hits; none if the request names no folder."""
     if request.out_dir is None:
         return []
     folder, option = Path(request.out_dir), parameter("out_dir")
@@ -256,8 +257,8 @@ def files_to_write(request: FilterRequest) -> list[Path]:
     return files
 
 
-def write(hits: pd.DataFrame, kept: pd.Series, kept_file: Path, all_file: Path) -> None:
-    """In GNPS's units: the cosine from 0 to 1, and seconds."""
+def _write_gnps_tables(hits: pd.DataFrame, kept: pd.Series, kept_file: Path, all_file: Path) -> None:
+    """Write the two tables of GNPS's own RI filter, in its units: the cosine from 0 to 1, and seconds."""
     columns = {
         "#Scan#": hits["scan"],
         "CAS": hits["cas"],

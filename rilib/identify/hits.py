@@ -1,9 +1,7 @@
-"""Where the library expects each analyte, and which of them a file's hits name.
+"""Matching the compounds that a file's hits name with the library's values, and wording a run's shift from those.
 
-Throughout `annotate` and `filter`, the frame `expected` has a row per analyte: or several, for the sides of a dispute,
-and for its temperatures where none was given. A column `candidate` holds a position in that frame.
-
-What `annotate`, `filter` and `check` say of a run that lies to one side of the library.
+Throughout `annotate` and `filter`, the frame `expected` has a row for each analyte. An analyte has several if it is
+disputed, or was measured at several temperatures. A column `candidate` holds a position in that frame.
 """
 
 import re
@@ -38,7 +36,7 @@ _NEAR_A_CARBON = 20.0  # alkane units
 
 
 def expected_for(db: Db, comparison: Comparison) -> pd.DataFrame:
-    """`candidates.frame`, with its `ri` as `library_ri`."""
+    """The library's values for a comparison, with the RI in the column `library_ri`."""
     progress.step(f"Reading the library's values on {comparison.phase_family}")
     return candidates.frame(db, comparison).rename(columns={"ri": "library_ri"})
 
@@ -46,7 +44,7 @@ def expected_for(db: Db, comparison: Comparison) -> pd.DataFrame:
 def match_hits(
     db: Db, comparison: Comparison, rows: pd.DataFrame, expected: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """`expected` with the n-alkanes that the rows name; and for each row its `candidate` and `matched_by`.
+    """Return `expected` with any n-alkanes that the rows name, and each row's `candidate` and `matched_by`.
 
     `matched_by` is set even where the compound has no value under these conditions, and so is no candidate.
     """
@@ -83,7 +81,7 @@ def match_hits(
 def nearest_values(
     analytes: pd.Series, ris: pd.Series, library_analytes: pd.Series, library_ris: pd.Series
 ) -> pd.Series:
-    """For each row whose analyte the library has, the label of that one of its values which is nearest to the RI."""
+    """For each row whose analyte the library has, the label of that analyte's value that is nearest in RI."""
     rows = pd.DataFrame({"analyte": analytes.astype("Int64"), "ri": ris}).dropna(subset="analyte")
     values = pd.DataFrame({"analyte": library_analytes, "library_ri": library_ris}).reset_index(names="value")
     pairs = rows.reset_index(names="row").merge(values)
@@ -92,7 +90,7 @@ def nearest_values(
 
 
 def why_no_candidate(matched_by: pd.Series, conditions: Conditions) -> pd.Series:
-    """For each row, words that follow "the hit" or "the compound"."""
+    """Why each row has no candidate, in words that follow "the hit" or "the compound"."""
     no_value = f"has no {conditions.regime} value on {conditions.phase_family}, {conditions.scale} scale"
     if conditions.temperature_c is not None:
         no_value += f", near {conditions.temperature_c:g} °C"
@@ -101,15 +99,17 @@ def why_no_candidate(matched_by: pd.Series, conditions: Conditions) -> pd.Series
 
 
 def _with_derivatives(hits: pd.DataFrame) -> pd.DataFrame:
-    """A derivative often carries its parent's InChI and CAS, so what the name says of it must go with these."""
+    """Fill in each hit's derivative and peak from its name, since a derivative often has its parent's InChI and CAS."""
     names = [read_name(name) for name in hits["name"]]
     said = {"derivative": [name.derivative for name in names], "peak_label": [name.peak_label for name in names]}
     return hits.fillna(pd.DataFrame(said, dtype="str")).replace({"name": {"": np.nan}})
 
 
 def _by_identifiers(db: Db, hits: pd.DataFrame, chiral: bool) -> pd.DataFrame:
-    """`compound_id`, `analyte_id` and `matched_by`. The first kind of identifier that the library knows decides the
-    compound. A later one may still tell its analyte, as the name "glucose 2" does beside a CAS number.
+    """Each hit's `compound_id`, `analyte_id` and `matched_by`.
+
+    The first kind of identifier that the library knows decides the compound. A later one may still tell its analyte, as
+    the name "glucose 2" does beside a CAS number.
     """
     found = pd.DataFrame(index=hits.index, columns=["compound_id", "analyte_id"], dtype="Int64").assign(matched_by=None)
     if not has_analytes(db):
@@ -136,7 +136,7 @@ def _nearest_peaks(hits: pd.DataFrame, matched: pd.DataFrame, expected: pd.DataF
 
 
 def _alkane_carbons(hits: pd.DataFrame) -> pd.Series:
-    """Of the hits that are n-alkanes: by InChI, else by CAS, else by name."""
+    """The carbon numbers of the hits that are n-alkanes, going by InChI, or else CAS number, or else name."""
     inchi = "InChI=" + hits["inchi"].str.extract(r"(1S?/[^\s\"]+)")[0]
     cas = hits["cas"][inchi.isna()].dropna().map(_first_cas)
     inchi_of_cas = {record.cas: record.inchi for records in look_up(cas).values() for record in records}
@@ -178,11 +178,12 @@ def lies(run: str, shift: float) -> str:
 
 
 def likely_cause(shift: float, unit: float) -> str:
-    """Of a gross shift."""
+    """Suggest what has shifted a run grossly. `unit` is one alkane unit on the run's scale."""
     if abs(abs(shift / unit) - 100) <= _NEAR_A_CARBON:
         return "That is about one carbon: the ladder may be misnumbered."
     return "No sound run lies so far off: check the ladder, the phase and the scale."
 
 
 def line_as_row(line: Alignment) -> Row:
+    """The offset and slope that were taken out of a run, for a summary."""
     return {"at_ri": round(line.centre), "offset": round(line.offset, 2), "slope": round(line.slope, 4)}

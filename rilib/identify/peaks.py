@@ -9,6 +9,7 @@ import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
+from rilib.indexing.calibrating import for_isothermal_oven
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.injections import split_injections
 from rilib.indexing.ladders.corrected_ladders import CorrectedLadders
@@ -34,10 +35,11 @@ _NO_RI = "the file gives no RI"
 
 @dataclass(frozen=True)
 class Peaks:
-    """`rows` has a row per input row, in order, with every field of a Reading and these:
+    """The peaks of some files, and the library's values to compare them with.
 
-    `file` and `run` (names); `run_number` and `peak_number` (from 0; rival hits share theirs); `is_marker`; and
-    `flags`, which says what is doubtful about an RI or why there is none. `calibrations` are those of the ladders used.
+    `rows` has a row for each input row, in order, with every field of a Reading and these: `file` and `run` (names);
+    `run_number` and `peak_number` (from 0; rival hits share theirs); `is_marker`; and `flags`, which says what is
+    doubtful about an RI or why there is none. `calibrations` are those of the ladders used.
     """
 
     rows: pd.DataFrame
@@ -63,7 +65,7 @@ def peaks_of(
     *,
     markers: Markers = "any",
 ) -> Peaks:
-    """A ladder goes before a file's own RIs, and those before the `markers` among its rows."""
+    """Give the peaks their RIs: from the ladders, or else as their file states, or else from `markers` among them."""
     for reading in readings:
         _require_times_or_ris(reading)
     corrected = CorrectedLadders(db)
@@ -88,7 +90,7 @@ def peaks_of(
 
 
 def _doubt_if_other_oven(note: Finding) -> Finding:
-    """Nothing says that the run is isothermal, and the library has only such values."""
+    """Make a doubt of the note that the library has only isothermal values, for a run not said to be isothermal."""
     if note.code != "isothermal_only":
         return note
     evidence = note.message + " They do not hold for a programmed oven."
@@ -97,12 +99,11 @@ def _doubt_if_other_oven(note: Finding) -> Finding:
 
 
 def _as_the_oven_needs(db: Db, request: AnnotateRequest | FilterRequest) -> IndexOptions:
-    """An isothermal method, or a temperature, calls for the Kovats formula; the method lends its dead time."""
+    """The options for indexing. An isothermal method, or a temperature, calls for the Kovats formula."""
     index, method = request.index, records.find_by_name(db, Method, request.method) if request.method else None
     if method and method.regime == "isothermal":
-        dead_time = method.dead_time_min if index.dead_time is None else index.dead_time
-        return replace(index, formula=index.formula or "kovats", dead_time=dead_time)
-    return index if request.temperature is None else replace(index, formula=index.formula or "kovats")
+        return for_isothermal_oven(index, method.dead_time_min)
+    return index if request.temperature is None else for_isothermal_oven(index, None)
 
 
 def _require_times_or_ris(reading: Reading) -> None:
@@ -119,7 +120,7 @@ def _indexed_runs(
     markers: Markers,
     corrected: CorrectedLadders,
 ) -> tuple[list[list[IndexedRun]], list[Finding]]:
-    """The runs of each reading; none where it is to be taken as it stands."""
+    """The indexed runs of each reading. A reading whose own RIs are to be taken has none."""
     to_index: dict[int, Reading] = {}
     for position, reading in enumerate(readings):
         if ladders:
@@ -143,7 +144,7 @@ def _indexed_runs(
 
 
 def _hits_unnamed(reading: Reading, markers: Markers) -> Reading:
-    """Hide the names that must not serve as markers. Alkanes have much the same spectrum, so a rival hit cannot."""
+    """Hide the names that must not serve as markers. A rival hit must not, since alkanes' spectra are much alike."""
     scored = reading.column("match").notna()
     positions = reading.rows[scored].reindex(columns=["run", "rt_min", "rt2_s"]).dropna(subset="rt_min")
     names = reading.column("name")
@@ -197,7 +198,7 @@ def _the_only(field: Literal["scale", "regime", "temperature_c"], rows: pd.DataF
 
 
 def _without_other_phases(db: Db, rows: pd.DataFrame, phase: str) -> tuple[pd.DataFrame, list[Finding]]:
-    """A row that names a column of another family loses its RI, which would mean nothing on this one."""
+    """Take the RI from each row that names a column of another family, since it means nothing on this one."""
     own, findings = own_phases(db), []
     meant = known_phase(phase, own)
     for typed in rows["phase"].dropna().unique():
@@ -215,7 +216,7 @@ def _without_other_phases(db: Db, rows: pd.DataFrame, phase: str) -> tuple[pd.Da
 
 
 def _peak_numbers(rows: pd.DataFrame) -> pd.Series:
-    """Rows of a run at one place are rival hits if they share a scan or, without one, have a time and a match."""
+    """Number the peaks. Rows at one place in a run are hits for one peak if they have a scan, or a time and a match."""
     may_be_rivals = rows["scan"].notna() | (rows["match"].notna() & rows["rt_min"].notna())
     keys = rows[["run_number", "scan", "rt_min", "rt2_s", "ri"]].assign(own_row=np.where(may_be_rivals, -1, rows.index))
     return keys.groupby(list(keys), sort=False, dropna=False).ngroup()

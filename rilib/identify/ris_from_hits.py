@@ -30,6 +30,8 @@ _REMEDY = advice(
 
 @dataclass(frozen=True)
 class RunFit:
+    """The fit of RI on time for one run."""
+
     run: str
     hits: pd.DataFrame  # all that it gives an RI to, on the curve or not
     fit: AnchorFit
@@ -101,7 +103,7 @@ def _fit(hits: pd.DataFrame, unit: float, request: FilterRequest) -> AnchorFit:
 
 
 def _doubts(run: RunFit, prefix: str, file: str, unit: float) -> list[Finding]:
-    """A fit that was not refused can still be too thin or too loose to trust."""
+    """The doubts about a fit that rests on too few hits, or from which the hits scatter too widely."""
     known, findings = run.hits.dropna(subset=["rt_min", "library_ri"]), list[Finding]()
     used, available = len(run.fit.times), known["rt_min"].nunique()
     if used < min(_ENOUGH_PEAKS, available):

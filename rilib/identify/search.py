@@ -12,6 +12,7 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, joined, parameter
 from rilib.model.report import Report, Row
 from rilib.model.requests import SearchRequest
+from rilib.model.wording import first_few
 from rilib.stats.plausibility import plausibility
 from rilib.stats.temperature import FARTHEST
 from rilib.store import candidates, settings
@@ -35,7 +36,7 @@ class _Fit(NamedTuple):
 
 
 def search(db: Db, request: SearchRequest) -> Report:
-    """Best first. A second phase adds the columns `ri_2`, `tolerance_2`, `delta_2` and so on."""
+    """List the compounds that fit, best first. A second phase adds the columns `ri_2`, `delta_2` and so on."""
     ris = request.ri if isinstance(request.ri, Sequence) else [request.ri]
     phases = [request.phase] if isinstance(request.phase, str) else request.phase
     if request.method and not phases:
@@ -104,7 +105,6 @@ def why_empty(db: Db, comparison: Comparison) -> str:
         return f"{lacks} It has: {'; '.join(ovens)}."
     if on_family := [each for each in held if each.phase_family in comparison.families]:
         options = (parameter("scale", each.scale) + " " + parameter("regime", each.regime) for each in on_family)
-
         lacks = f"On {family} the library has no {conditions.regime} values on the {conditions.scale} scale."
         return f"{lacks} It has values for " + joined(" or ", dict.fromkeys(options)) + "."
     families = ", ".join(dict.fromkeys(each.phase_family for each in held))
@@ -121,7 +121,7 @@ def _require_ris(ris: Sequence[float], phases: Sequence[str]) -> None:
 
 
 def _comparisons(db: Db, phases: Sequence[str], request: SearchRequest) -> tuple[list[Comparison], list[Finding]]:
-    """One for each phase. A method holds on its own phase only."""
+    """The comparison for each phase. A method applies on its own phase only."""
     comparisons, findings = [], settings.staleness(db)
     families = [resolve_phase(db, phase).family for phase in phases]
     own = family_of(db, request.method) if request.method else None
@@ -162,7 +162,7 @@ def _why_none_fits(db: Db, comparison: Comparison, ri: float, window: float | No
 
 
 def _on_both(fits: list[_Fit], others: list[_Fit]) -> list[_Fit]:
-    """Those that fit on the other phase too. How often a compound is reported counts once, on the first phase."""
+    """Keep the candidates that fit on another phase too. How often a compound is reported counts only once."""
     by_analyte = {other.candidate.analyte_id: other for other in sorted(others, key=lambda other: other.score)}
     on_both = []
     for fit in fits:
@@ -173,19 +173,19 @@ def _on_both(fits: list[_Fit], others: list[_Fit]) -> list[_Fit]:
 
 
 def _untested(db: Db, fits: list[_Fit], comparison: Comparison) -> list[Finding]:
-    """Name those that have no value on the other phase: they are not listed, but cannot be ruled out."""
+    """Name the candidates that have no value on the other phase. They are not listed, but cannot be ruled out."""
     names = {fit.candidate.analyte_id: fit.candidate.name for fit in fits}
     measured = {each.analyte_id for each in candidates.among(db, comparison, names)}
     untested = sorted(name for analyte_id, name in names.items() if analyte_id not in measured)
     if not untested:
         return []
-    listed = "; ".join(untested[:_MOST_NAMED]) + ("..." if len(untested) > _MOST_NAMED else ".")
-    message = f"{len(untested)} more fit on the first phase but have no value on {comparison.phase_family}: {listed}"
+    listed = first_few(untested, _MOST_NAMED)
+    message = f"{len(untested)} more fit on the first phase but have no value on {comparison.phase_family}: {listed}."
     return [Finding("info", "not_on_both", message)]
 
 
 def _filters(request: SearchRequest) -> dict[str, Callable[[Candidate], bool]]:
-    """Whether to keep a candidate, by the option that asks."""
+    """The tests that a candidate must pass, each under the option that asks for it."""
     filters: dict[str, Callable[[Candidate], bool]] = {}
     if request.formula:
         atoms = _atoms(request.formula)
@@ -201,14 +201,14 @@ def _filters(request: SearchRequest) -> dict[str, Callable[[Candidate], bool]]:
 
 
 def _atoms(formula: str) -> list[tuple[str, int]]:
-    """So that C10H18O, c10h18o1 and C₁₀H₁₈O are one formula."""
+    """The elements of a formula with their counts, so that C10H18O, c10h18o1 and C₁₀H₁₈O compare equal."""
     plain = unicodedata.normalize("NFKC", formula)
     pattern = r"([a-z]+)(\d*)" if plain.islower() else r"([A-Z][a-z]?)(\d*)"
     return sorted((element.capitalize(), int(count or 1)) for element, count in re.findall(pattern, plain))
 
 
 def _rows(db: Db, fits: list[_Fit]) -> list[Row]:
-    """Best first, with each score as a share of them all."""
+    """The report's rows, best first, with each score as a share of their total."""
     fits = sorted(fits, key=lambda fit: (-fit.score, fit.candidate.name))
     total = sum(fit.score for fit in fits) or 1.0
     rows = []

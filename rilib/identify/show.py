@@ -1,7 +1,4 @@
-"""`show` and `separate`: what the library knows of one compound, and which phase separates two best.
-
-Where its structure says that a compound would elute, on the phases on which it has no value.
-"""
+"""`show` and `separate`: what the library knows of one compound, and which phase separates two best."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -41,7 +38,7 @@ def show(db: Db, request: ShowRequest) -> Report:
 
 
 def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int | PathLike | None = None) -> Report:
-    """On achiral phases this takes in the compound's mirror image, whose consensus it shares."""
+    """What `show` reports of a compound. On achiral phases that includes its enantiomer, whose consensus it shares."""
     analytes = analytes_of_compound(db, compound.id)
     values = measurements.of_analytes(db, analytes)
     if db.is_format_0001:  # its consensus is of all temperatures together
@@ -65,7 +62,7 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
         "grades": grades_explained(consensus),
         "methods": by_method,
         "windows": assumed_windows([*consensus, *by_method]),
-        "estimated_from_structure": estimated_ranges(db, analytes),
+        "estimated_from_structure": _estimated_ranges(db, analytes),
         "flags": [{"flag_id": f.id, "rule": f.rule, "status": f.status, "message": f.message} for f in flags],
         "decisions": log_rows(db, decisions_about(db, values, compound)),
     }
@@ -80,6 +77,24 @@ def _consensus(db: Db, analytes: list[int]) -> list[Row]:
     return [
         each._asdict() | {"disputed": bool(each.disputed)} | (_NO_MIDDLE if each.disputed else {})
         for each in statistics_of(db, analytes)
+    ]
+
+
+def _estimated_ranges(db: Db, analytes: Collection[int]) -> list[Row]:
+    """Where the structure says that the compound would elute, on the phases on which it has no value.
+
+    Each estimate is only a range, since its middle could pass for a measured value.
+    """
+    return [
+        {
+            "name": each.name,
+            **each.conditions.as_row(),
+            "low": each.low,
+            "high": each.high,
+            "basis": f"structure and RI on {each.helped_by}" if each.helped_by else "structure",
+            "most_alike": each.alike,
+        }
+        for each in estimates_from_structure(db, analytes)
     ]
 
 
@@ -117,7 +132,7 @@ def _by_method(
 def _borrowed(
     db: Db, analytes: Sequence[int], method: Method, ladder: int | PathLike | None
 ) -> tuple[list[Row], list[Finding]]:
-    """For a method that has not measured them."""
+    """Where and when the analytes are expected under a method that has not measured them."""
     scale = next(iter(methods.scales_of(db, method.id)), None)
     comparison, findings = comparison_for(db, None, scale, method=method.name)
     rows = [row | comparison.whose() for row in candidates.as_rows(db, candidates.among(db, comparison, analytes))]
@@ -128,7 +143,10 @@ def _borrowed(
 
 
 def separate(db: Db, request: SeparateRequest) -> Report:
-    """A row for each phase family that has both, best first. `separation` over 1: their windows do not meet."""
+    """A row for each phase family that has both compounds, best first.
+
+    Where `separation` is over 1, their windows do not meet.
+    """
     compounds = [one_compound(db, text) for text in (request.first, request.second)]
     if compounds[0].id == compounds[1].id:
         raise InputError(f'"{request.first}" and "{request.second}" are one compound: {compounds[0].name}.')
@@ -173,18 +191,3 @@ def _separation(one: Candidate, other: Candidate) -> Row:
         "basis_2": other.basis,
         "disputed": one.disputed or other.disputed or None,
     }
-
-
-def estimated_ranges(db: Db, analytes: Collection[int]) -> list[Row]:
-    """For one compound's analytes, as stored at the last full fit. There is no middle, which could pass for a value."""
-    return [
-        {
-            "name": each.name,
-            **each.conditions.as_row(),
-            "low": each.low,
-            "high": each.high,
-            "basis": f"structure and RI on {each.helped_by}" if each.helped_by else "structure",
-            "most_alike": each.alike,
-        }
-        for each in estimates_from_structure(db, analytes)
-    ]

@@ -1,7 +1,4 @@
-"""What every import does with a file's rows: sort out those to keep, and account for the rest.
-
-Storing a file's rows as measurements.
-"""
+"""What every import does with a file's rows: keep the sound ones, count the others by reason, and store the values."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
@@ -17,7 +14,7 @@ from rilib.compounds.refresh import store_labels
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding, InputError, Severity
 from rilib.model.message import advice, parameter
-from rilib.model.wording import lines_in_words
+from rilib.model.wording import counted, lines_in_words
 from rilib.store import imports
 from rilib.store.db import Db
 from rilib.store.imports import TableRow, stored_path
@@ -48,7 +45,7 @@ _STORED_AS_THEY_ARE = (
 
 @dataclass
 class IncomingFile:
-    """One file on its way in. `rows` are those still to be stored: a Reading's, plus what the importer adds."""
+    """One file that is being imported. `rows` are those still to be stored, with the columns added so far."""
 
     reading: Reading
     rows: pd.DataFrame
@@ -66,6 +63,7 @@ class IncomingFile:
         self.modified = datetime.fromtimestamp(saved, UTC).isoformat() if saved else None
 
     def column(self, name: str) -> pd.Series:
+        """A column of the remaining rows. It is empty if the file does not have it."""
         return self.rows[name] if name in self.rows else self.reading.column(name).reindex(self.rows.index)
 
     def assign(self, **columns: "pd.Series | str | int") -> None:
@@ -75,12 +73,13 @@ class IncomingFile:
         self.findings.append(Finding(severity, code, message, self.reading.file, line))
 
     def pass_over(self, which: "pd.Series | np.ndarray", outcome: str) -> None:
+        """Leave rows out, and count them under one of the OUTCOMES."""
         if count := int(which.sum()):
             self.counts[outcome] += count
             self.rows = self.rows[~which]
 
     def reject(self, which: pd.Series, code: str, why: str | pd.Series) -> None:
-        """Set rows aside as bad, for one reason or each for its own."""
+        """Leave rows out as bad. `why` is one message for all of them, or a message for each row."""
         if not which.any():
             return
         rows = self.rows[which]
@@ -92,7 +91,7 @@ class IncomingFile:
 
 
 def screen(incoming: IncomingFile) -> None:
-    """Leave the rows that are sound and have an identity and an RI; of rival hits for one peak, the best."""
+    """Keep the rows that are sound and have a name and an RI. Of several hits for one peak, keep the best."""
     if incoming.rows.columns.intersection(["name", *_IDENTIFIERS]).empty:
         how = advice(" If a column holds the names, say which with ", parameter("column", "compound=HEADER"), ".")
         raise InputError("It names no compounds." + how, code="no_names", file=incoming.reading.file)
@@ -105,10 +104,28 @@ def screen(incoming: IncomingFile) -> None:
     incoming.pass_over(incoming.column("name").isna(), "no_name")
     lacking = incoming.column("ri").isna()
     if lacking.any() and not lacking.all():
-        incoming.note(
-            "info", "no_ri", f"Passed over for having no RI: {lines_in_words(incoming.rows['line'][lacking])}."
-        )
+        lines = lines_in_words(incoming.rows["line"][lacking])
+        incoming.note("info", "no_ri", f"Passed over for having no RI: {lines}.")
     incoming.pass_over(lacking, "no_ri")
+
+
+def refuse_bad(files: list[IncomingFile], skip_bad: bool) -> None:
+    """Refuse the import, listing the bad rows of all its files at once, unless they are to be skipped."""
+    bad = [finding for file in files for finding in sorted(file.bad.values(), key=lambda each: (each.file, each.line))]
+    if bad and not skip_bad:
+        count = counted(len(bad), "bad row")
+        skip = advice(", or use ", parameter("skip_bad"), " to import the rest")
+        raise InputError(f"{count}, so nothing was imported. Mend the file" + skip + ".", code="bad_rows", findings=bad)
+
+
+def name_by_identifiers(incoming: IncomingFile) -> None:
+    """Name the rows that have no name by their CAS number or InChIKey. A row with only a structure gets ""."""
+    names = incoming.column("name")
+    for identifier in _IDENTIFIERS:
+        if identifier in incoming.rows and names.hasnans:
+            given = incoming.rows[identifier]
+            names = names.fillna(given if identifier in ("cas", "inchikey") else given.str[:0])
+    incoming.assign(name=names)
 
 
 def _pass_over_guesses(incoming: IncomingFile) -> None:
@@ -125,7 +142,7 @@ def _pass_over_guesses(incoming: IncomingFile) -> None:
 
 
 def _guessed(cells: pd.DataFrame) -> pd.Series | None:
-    """Which rows are guesses, if this is a table of `annotate`, `filter` or `search`."""
+    """Which rows are guesses, if this is a table that `annotate`, `filter` or `search` wrote; otherwise None."""
     if "confidence" in cells and ({"library_ri", "window"} <= set(cells) or cells["confidence"].eq(RI_ONLY).any()):
         is_best = cells["rank"].isin(["1", "1.0"]) if "rank" in cells else True
         return ~(cells["confidence"].isin(CONFIDENT) & is_best)
@@ -134,32 +151,15 @@ def _guessed(cells: pd.DataFrame) -> pd.Series | None:
     return pd.Series(True, index=cells.index) if {"tolerance", "delta", "score"} <= set(cells) else None
 
 
-def name_by_identifiers(incoming: IncomingFile) -> None:
-    """A CAS number or an InChIKey may stand in place of a name. A structure may not, and leaves the name empty."""
-    names = incoming.column("name")
-    for identifier in _IDENTIFIERS:
-        if identifier in incoming.rows and names.hasnans:
-            given = incoming.rows[identifier]
-            names = names.fillna(given if identifier in ("cas", "inchikey") else given.str[:0])
-    incoming.assign(name=names)
-
-
 def _lesser_hits(incoming: IncomingFile) -> pd.Series:
+    """Which rows are not the best match among the hits for their peak."""
     best_first = incoming.rows.loc[incoming.column("match").sort_values(ascending=False, kind="stable").index]
     peak = [name for name in ("run", "scan", "rt_min") if name in best_first]
     return (best_first.duplicated(peak) & best_first["scan"].notna()).reindex(incoming.rows.index)
 
 
-def refuse_bad(files: list[IncomingFile], skip_bad: bool) -> None:
-    """All bad rows of all files at once."""
-    bad = [finding for file in files for finding in sorted(file.bad.values(), key=lambda each: (each.file, each.line))]
-    if bad and not skip_bad:
-        count = "1 bad row" if len(bad) == 1 else f"{len(bad):,} bad rows"
-        skip = advice(", or use ", parameter("skip_bad"), " to import the rest")
-        raise InputError(f"{count}, so nothing was imported. Mend the file" + skip + ".", code="bad_rows", findings=bad)
-
-
 def begin_import(db: Db, reading: Reading, kind: str, options: Mapping[str, Any], continues: int | None = None) -> int:
+    """Record that a file is being imported, and return the import's id. It `continues` an earlier one's table."""
     return imports.begin(
         db,
         file_name=reading.file,
@@ -173,20 +173,20 @@ def begin_import(db: Db, reading: Reading, kind: str, options: Mapping[str, Any]
 
 
 def begin_table(db: Db, incoming: IncomingFile, continues: int | None) -> int:
-    """The time at which the file was saved tells it from a later one that has the same numbers."""
+    """Begin a table's import. Its file's time of saving is kept, to tell it from a later file with the same bytes."""
     options = {**incoming.options, "modified": incoming.modified}
     return begin_import(db, incoming.reading, incoming.kind, options, continues)
 
 
-def join_runs(incoming: IncomingFile, mates: Mapping[int, TableRow]) -> None:
-    """Put rows, given by their places, into the run and under the method of a stored value."""
-    mates = {place: mate for place, mate in mates.items() if place in incoming.rows.index}
-    if mates:
-        incoming.rows.loc[list(mates), ["run_id", "method_id"]] = [(m.run_id, m.method_id) for m in mates.values()]
+def join_runs(incoming: IncomingFile, stored: Mapping[int, TableRow]) -> None:
+    """Put rows into stored runs. `stored` has, by each row's place, a value whose run and method it is to take."""
+    ids = {place: (each.run_id, each.method_id) for place, each in stored.items() if place in incoming.rows.index}
+    if ids:
+        incoming.rows.loc[list(ids), ["run_id", "method_id"]] = list(ids.values())
 
 
 def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) -> None:
-    """The rows need `source_id`, `phase_id`, `scale` and `regime` by now. This finishes the import."""
+    """Store the rows as measurements and finish the import. They need `source_id`, `phase_id`, `scale` and `regime`."""
     rows = incoming.rows
     progress.step(f"Identifying the compounds of {incoming.reading.file}")
     label_ids, findings = store_labels(db, rows if "file" in rows else rows.assign(file=incoming.reading.file))

@@ -1,7 +1,4 @@
-"""What an import tells of itself: how each file was read, what became of its rows, and of its names.
-
-Why a file gave no value.
-"""
+"""An import's report: how each file was read, what became of its rows, and which of its names were joined to others."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -20,6 +17,7 @@ from rilib.model.errors import Finding
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import Unit
 from rilib.model.report import Report, Row
+from rilib.model.wording import counted
 from rilib.store import imports, labels, measurements
 from rilib.store.db import Db
 from rilib.store.imports import NameInUse
@@ -27,7 +25,7 @@ from rilib.store.imports import NameInUse
 FIRST_VALUES = 5  # of each file
 _NEVER_STORED = ("library_ri", "height", "mz", "carbon")
 
-_TOLD_ELSEWHERE = ("imported", "already_imported", "undone")
+_GAVE_VALUES = ("imported", "already_imported", "undone")
 _REASONS = {
     "no_name": "without a compound's name",
     "no_ri": "without an RI",
@@ -40,25 +38,27 @@ _REASONS = {
 
 
 class HowRead(NamedTuple):
-    """Which column of a file gave which field. For a library, the columns are its keys."""
+    """Which column of a file gave which field. For a spectral library, the columns are its keys."""
 
     file: str
     sheet: str | None
+    encoding: str | None  # of a text file
     is_ladder: bool
     unit: Unit | None  # of its times
     columns: dict[str, str]  # field -> header
     other_columns: list[str]  # not used
-    others_kept: bool  # as a library's are, for exports
+    others_kept: bool  # a spectral library's other keys are stored, for exports
 
     @staticmethod
     def of(reading: Reading, ignored: Collection[str], unit: Unit | None, *, is_ladder: bool = False) -> "HowRead":
-        """`ignored` are the fields that the reader knows and the job has no use for."""
+        """Describe a reading. `ignored` are the fields that the reader knows and this import has no use for."""
         blocks = (reading.columns, *reading.later_blocks)
         columns = {name: ", ".join(each[name] for each in blocks if name in each) for name in reading.columns}
         used = {name: header for name, header in columns.items() if name not in ignored}
         others = [header for header in columns.values() if header not in used.values()]
         kept = reading.record_fields is not None and reading.kind == "values"
-        return HowRead(reading.file, reading.sheet, is_ladder, unit, used, [*others, *reading.unused], kept)
+        unused = [*others, *reading.unused]
+        return HowRead(reading.file, reading.sheet, reading.encoding, is_ladder, unit, used, unused, kept)
 
 
 class StoredValue(NamedTuple):
@@ -100,11 +100,11 @@ class Imported:
     summary: Row = field(default_factory=dict)  # what only this kind of import has to tell
 
     def add_file(self, file: IncomingFile, ignored: Collection[str] = (), unit: Unit | None = None) -> None:
-        """`unit` is that of its times, if the job has settled it otherwise than the reader."""
+        """Add a finished file. `unit` is that of its times, if the import settled on another than the reader."""
         about = {"import_id": file.import_id, "file": file.reading.file, "format": file.reading.format}
         self.files.append(about | {"rows": len(file.reading.rows)} | file.counts)
         self.readings.append(HowRead.of(file.reading, {*_NEVER_STORED, *ignored}, unit or file.reading.unit))
-        self.findings += [*file.findings, *why_nothing(file)]
+        self.findings += [*file.findings, *_why_nothing(file)]
         self.findings += [
             replace(each, severity="warning", message="Skipped. " + each.message) for each in file.bad.values()
         ]
@@ -153,9 +153,9 @@ def _stored_values(db: Db, ids: Iterable[int]) -> list[StoredValue]:
 
 
 def _joined_names(names: Iterable[NameInUse], known: Mapping[int, str]) -> list[JoinedName]:
-    """The names that now stand under another, the most surprising first.
+    """The names that are now shown under another name, the most surprising first.
 
-    A new name may have become the compound's own. It was then joined to the one that it was `known` by.
+    If a new name has become its compound's preferred one, it was joined to the name that the compound was `known` by.
     """
     joined: dict[tuple[str, str], JoinedName] = {}
     for each in names:
@@ -163,37 +163,37 @@ def _joined_names(names: Iterable[NameInUse], known: Mapping[int, str]) -> list[
         others = [each.shown] if before == each.compound_name else [each.shown, before]
         other = next((name for name in others if _differ(each.typed, name)), None)
         if other and not each.conflict:  # a conflict keeps a name apart
-            joined.setdefault((_letters(each.typed), other), JoinedName(each.file, each.line, each.typed, other))
-    return sorted(joined.values(), key=_sameness)
+            joined.setdefault((_bare_letters(each.typed), other), JoinedName(each.file, each.line, each.typed, other))
+    return sorted(joined.values(), key=_surprising_first)
 
 
-def _sameness(joined: JoinedName) -> tuple[bool, bool]:
-    """Sorts first what only an identifier or the dictionary joins, then well-known synonyms, then spellings."""
-    one, other = _read(joined.name), _read(joined.joined_to)
+def _surprising_first(joined: JoinedName) -> tuple[bool, bool]:
+    """A sort key: names that only an identifier or the dictionary joins, then known synonyms, then spellings."""
+    one, other = _without_peak_number(joined.name), _without_peak_number(joined.joined_to)
     return one.key == other.key, name_key(tidy(one.text))[0] == name_key(tidy(other.text))[0]
 
 
 def _differ(one: str, other: str) -> bool:
-    """For speed, most names are not read: they differ in case at most."""
-    return one.lower() != other.lower() and _letters(one) != _letters(other)
+    """Whether two names differ in more than their wording. The first test spares most names a slow parse."""
+    return one.lower() != other.lower() and _bare_letters(one) != _bare_letters(other)
 
 
-def _letters(name: str) -> str:
-    """Case, punctuation, alpha for α and the wording of a derivative or peak do not make another name."""
-    return re.sub(r"[^a-z0-9]", "", in_ascii(_read(name).text).lower())
+def _bare_letters(name: str) -> str:
+    """A name without what does not matter: case, punctuation, α for alpha, and its derivative or peak."""
+    return re.sub(r"[^a-z0-9]", "", in_ascii(_without_peak_number(name).text).lower())
 
 
-def _read(name: str) -> Name:
+def _without_peak_number(name: str) -> Name:
     """Read a name without the number of its peak, as in "L-histidine [1]"."""
     return read_name(re.sub(r" \[\d\]", "", name))
 
 
-def why_nothing(file: IncomingFile) -> list[Finding]:
-    """No finding for a file that gave values, at this import or an earlier one. It is a doubt if values may be lost."""
-    if any(file.counts[outcome] for outcome in _TOLD_ELSEWHERE):
+def _why_nothing(file: IncomingFile) -> list[Finding]:
+    """Explain why a file gave no value, now or at an earlier import. That is a doubt if values may be lost."""
+    if any(file.counts[outcome] for outcome in _GAVE_VALUES):
         return []
     counts = {outcome: file.counts[outcome] for outcome in _REASONS if file.counts[outcome]}
-    reasons = [f"{count:,} {'row' if count == 1 else 'rows'} {_REASONS[outcome]}" for outcome, count in counts.items()]
+    reasons = [f"{counted(count, 'row')} {_REASONS[outcome]}" for outcome, count in counts.items()]
     message = f"Nothing was imported: it has only {', and '.join(reasons)}."
     if file.counts["no_ri"] and not file.counts["guessed"]:
         why, choices = _for_lack_of_ris(file)
@@ -203,6 +203,7 @@ def why_nothing(file: IncomingFile) -> list[Finding]:
 
 
 def _remedy(commonest: str) -> str:
+    """Advice for the commonest of the reasons why rows were passed over."""
     if commonest == "no_name":
         return advice(" If another column holds the names, give ", parameter("column", "compound=HEADER"), ".")
     if commonest == "markers":
@@ -211,7 +212,7 @@ def _remedy(commonest: str) -> str:
 
 
 def _for_lack_of_ris(file: IncomingFile) -> tuple[str, list[Choice]]:
-    """Why its named rows have no RI, and the choices that would give them one."""
+    """Why a file's named rows have no RI, and the choices that would give them one."""
     reading = file.reading
     has_times = reading.column("rt_min").notna().any()
     if "is_marker" in file.rows:  # a run, whose RIs come from its times
@@ -222,7 +223,6 @@ def _for_lack_of_ris(file: IncomingFile) -> tuple[str, list[Choice]]:
     if has_times:
         return " It has retention times: import it as a run, with a ladder.", []
     if reading.column("library_ri").notna().any() and (header := reading.columns.get("library_ri")):
-        return f" {header!r} holds a library's RI, not a measured one.", [
-            Choice.of("Read it anyway", column=f"ri={header}")
-        ]
+        why = f" {header!r} holds a library's RI, not a measured one."
+        return why, [Choice.of("Read it anyway", column=f"ri={header}")]
     return " If a column or key does hold RIs, say which.", []

@@ -36,7 +36,7 @@ class LadderWriter:
     """Stores the ladders of an import's runs. One that is known under their method is not stored again."""
 
     def __init__(self, db: Db, known: KnownLadders, files: Sequence[Reading], day: str | None) -> None:
-        self._db, self._known, self._files, self._day = db, known, files, day
+        self._db, self.known, self._files, self._day = db, known, files, day
         self._corrected = CorrectedLadders(db)
         self._file_imports: dict[Reading, int] = {}  # those that are begun, and not yet sealed
         self._reported: set[int] = set()
@@ -53,8 +53,8 @@ class LadderWriter:
         run.
         """
         if not files:  # it is one of the library's
-            return self._known.as_corrected[ladder]
-        known = self._known.as_imported.get(marker_set(ladder))
+            return self.known.as_corrected[ladder]
+        known = self.known.as_imported.get(marker_set(ladder))
         ladder_id = known or self._store(ladder, files, run_import)
         if ladder_id not in self._reported:
             self._reported.add(ladder_id)
@@ -78,10 +78,10 @@ class LadderWriter:
             self._db,
             replace(ladder, acquired_at=ladder.acquired_at or self._day),
             import_id=import_ids[0] if import_ids else run_import,
-            source_id=self._known.source_id,
-            method_id=self._known.method_id,
+            source_id=self.known.source_id,
+            method_id=self.known.method_id,
         )
-        self._known.add(self._db, [ladder_id])
+        self.known.add(self._db, [ladder_id])
         return ladder_id
 
     def _repeat_corrections(self, ladder: Ladder, ladder_id: int) -> int | None:

@@ -1,7 +1,4 @@
-"""What a manifest may say, and reading one.
-
-`import manifest`: sources, methods and a whole campaign at once.
-"""
+"""`import manifest`: a TOML file that lists phases, sources, methods and a whole campaign of files."""
 
 import dataclasses
 import datetime as dt
@@ -45,10 +42,12 @@ _ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) el
 Texts = Annotated[list[str], _ONE_OR_MORE]
 
 _DESCRIPTIONS, _DATA = ("phase", "source", "method"), ("run", "values")
-_OF_THE_COMMAND = ("confirm", "replace", "skip_bad")
+_OF_THE_COMMAND = ("confirm", "replace", "skip_bad")  # options that `import manifest` itself takes
 
 
 class Entry(BaseModel):
+    """A table of the manifest. Each subclass lists the keys that one kind of table may have."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
 
 
@@ -151,7 +150,7 @@ _ENTRIES: dict[Any, type[Entry]] = {
 
 
 def read_manifest(path: Path) -> tuple[Manifest, list[str]]:
-    """The manifest, and its lines for pointing at."""
+    """Read and validate a manifest. Its lines are returned too, so that messages can point at one."""
     text = re.sub(r"\r\n?", "\n", read_text(path)[0]).replace("\N{NO-BREAK SPACE}", " ")
     lines = text.split("\n")
     try:
@@ -167,13 +166,13 @@ def read_manifest(path: Path) -> tuple[Manifest, list[str]]:
         ) from None
     except ValidationError as error:
         faults = [
-            Finding("error", "bad_manifest", _explain(each), path.name, line_of(lines, *each["loc"]))
+            Finding("error", "bad_manifest", _explain(each), path.name, _line_of(lines, *each["loc"]))
             for each in error.errors()
         ]
         raise InputError("Nothing was imported. Mend the manifest.", file=path.name, findings=faults) from None
 
 
-def line_of(lines: list[str], *where: str | int) -> int | None:
+def _line_of(lines: list[str], *where: str | int) -> int | None:
     """The line of a table, such as ("run", 2), or of a key in it, such as ("run", 2, "date")."""
     table, *rest = where
     nth = rest.pop(0) if rest and isinstance(rest[0], int) else 0
@@ -191,6 +190,7 @@ def line_of(lines: list[str], *where: str | int) -> int | None:
 
 
 def _explain(fault: Any) -> str:
+    """Word one of pydantic's validation errors for the user."""
     table, *keys = [part for part in fault["loc"] if isinstance(part, str)]
     key = keys[0] if keys else table
     if fault["type"] == "missing":
@@ -203,12 +203,12 @@ def _explain(fault: Any) -> str:
 
 
 def import_manifest(db: Db, request: ImportManifestRequest) -> Report:
-    path, confirm = Path(request.file), listed(request.confirm)
-    return reported(db, lambda: _store_entries(db, path, request.skip_bad, request.replace, confirm), confirm)
+    return reported(db, lambda: _store_entries(db, request), request.confirm)
 
 
-def _store_entries(db: Db, path: Path, skip_bad: bool, replace: bool, confirm: list[str]) -> Imported:
-    """Every entry is tried, so that one refusal lists all that is wrong."""
+def _store_entries(db: Db, request: ImportManifestRequest) -> Imported:
+    """Import the descriptions and then the data. Every entry is tried, so that one refusal lists all faults."""
+    path = Path(request.file)
     manifest, lines = read_manifest(path)
     if not manifest.model_fields_set:
         see = advice(" ", command("demo"), " leaves a template in its folder templates.")
@@ -222,14 +222,14 @@ def _store_entries(db: Db, path: Path, skip_bad: bool, replace: bool, confirm: l
         for table in tables:
             for nth, entry in enumerate(getattr(manifest, table)):
                 try:
-                    done = _import(db, entry, path, campaign, skip_bad, replace, confirm)
+                    done = _import_entry(db, entry, request, campaign)
                     done.findings = confirming(done.findings, getattr(entry, "confirm", ()))
                     if doubts_among(done.findings):
-                        place = f"{path.name} line {line_of(lines, table, nth)}"
-                        done.findings = [_as_of_entry(each, place) for each in done.findings]
+                        place = f"{path.name} line {_line_of(lines, table, nth)}"
+                        done.findings = [_with_keys_to_add(each, place) for each in done.findings]
                     whole.extend(done)
                 except (InputError, NotFoundError) as refusal:
-                    line = line_of(lines, table, nth)
+                    line = _line_of(lines, table, nth)
                     faults += [
                         each if each.file else dataclasses.replace(each, file=path.name, line=line)
                         for each in refusal.findings
@@ -241,8 +241,8 @@ def _store_entries(db: Db, path: Path, skip_bad: bool, replace: bool, confirm: l
     return dataclasses.replace(whole, findings=list(dict.fromkeys(whole.findings)))
 
 
-def _as_of_entry(finding: Finding, place: str) -> Finding:
-    """A doubt's choices that the command cannot take are told as keys to add to the entry at this place."""
+def _with_keys_to_add(finding: Finding, place: str) -> Finding:
+    """Reword the choices of a doubt that the command cannot take, as keys to add to the entry at this place."""
     if not isinstance(finding, Doubt):
         return finding
     offered = [each for each in finding.choices if each.parameters[0].name in _OF_THE_COMMAND]
@@ -252,7 +252,7 @@ def _as_of_entry(finding: Finding, place: str) -> Finding:
 
 
 def _as_keys(choice: Choice) -> str:
-    """Such as `drop_markers = ["C11"]`."""
+    """A choice as the keys of an entry, such as `drop_markers = ["C11"]`."""
     values: dict[str, list[str]] = {}
     for each in choice.parameters:
         values.setdefault(each.name, []).append(each.value)
@@ -266,23 +266,21 @@ def _as_keys(choice: Choice) -> str:
     return " and ".join(keys)
 
 
-def _import(
-    db: Db, entry: Entry, manifest: Path, campaign: Campaign, skip_bad: bool, replace: bool, confirm: list[str]
-) -> Imported:
-    said = entry.model_dump()
+def _import_entry(db: Db, entry: Entry, request: ImportManifestRequest, campaign: Campaign) -> Imported:
+    manifest, said = Path(request.file), entry.model_dump()
     match entry:
         case PhaseEntry():
             define_phases(db, DefinePhaseRequest(said.pop("name"), **said))
         case SourceEntry():
-            request = SourceRequest(reason=MANIFEST_REASON + manifest.name, **said)
-            return Imported(findings=describe_in_manifest(db, request))
+            source = SourceRequest(reason=MANIFEST_REASON + manifest.name, **said)
+            return Imported(findings=describe_in_manifest(db, source))
         case MethodEntry():
             describe_method(db, **said)
         case FilesEntry():
             files, read = _files(manifest, said.pop("files")), ReadOptions(**_pop_fields(said, ReadOptions))
-            said["skip_bad"] |= skip_bad
-            said["replace"] = replace
-            said["confirm"] += confirm
+            said["skip_bad"] |= request.skip_bad
+            said["replace"] = request.replace
+            said["confirm"] += listed(request.confirm)
             if isinstance(entry, ValuesEntry):
                 return store_value_files(db, ImportValuesRequest(files, read=read, **said), campaign)
             ladders, index = _files(manifest, said.pop("ladder")), IndexOptions(**_pop_fields(said, IndexOptions))
@@ -292,9 +290,10 @@ def _import(
 
 
 def _pop_fields(said: dict[str, Any], group: Any) -> dict[str, Any]:
+    """Take the keys that belong to a group of options, such as ReadOptions, out of an entry's."""
     return {field.name: said.pop(field.name) for field in dataclasses.fields(group)}
 
 
 def _files(manifest: Path, names: list[str]) -> list[Path]:
-    """Paths are relative to the manifest."""
+    """The files that an entry names. Its paths are relative to the manifest."""
     return paths([manifest.parent / name.replace("\\", "/") for name in names])

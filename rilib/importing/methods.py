@@ -21,7 +21,7 @@ _POSITIVE = ("length_m", "diameter_mm", "film_um", "flow_ml_min", "dead_time")
 
 
 def method(db: Db, request: MethodRequest) -> Report:
-    """One row: the method, after any details given. A new one needs its phase."""
+    """Show a method, after adding any details that are given. A new one needs its phase."""
     details = asdict(request)
     name, phase, regime = (details.pop(each) for each in ("name", "phase", "regime"))
     require_choice("regime", regime, Regime)
@@ -89,7 +89,7 @@ def usual_method(db: Db, source: str, phase: str, regime: Regime, temperature: f
 
 
 def correction_notes(db: Db, method: Method) -> list[Finding]:
-    """What an import under a corrected method must say."""
+    """Warn that new values go to another phase than was stated, if the method's phase has been corrected."""
     if method.phase_id == method.imported_phase_id:
         return []
     phases = phase_names(db)

@@ -13,7 +13,7 @@ from rilib.store.methods import known_phase, own_phases, store_phase
 
 
 def phases(db: Db | None, names: str | Sequence[str]) -> Report:
-    """A row per name, in order; an unknown one has an empty row, and an error among the findings."""
+    """Say what each column name means. An unknown one gets an empty row, and an error among the findings."""
     own, report = own_phases(db) if db else {}, Report()
     for name in _each(names):
         row: Row = {"name": name} | dict.fromkeys(("phase", "family", "class", "usp_code", "mcreynolds", "chiral"))
@@ -35,7 +35,7 @@ def phases(db: Db | None, names: str | Sequence[str]) -> Report:
 
 
 def define_phases(db: Db, request: DefinePhaseRequest) -> Report:
-    """Each is `like` a known phase, or in a `family`, which may be new."""
+    """Define the lab's own column names. Each is `like` a known phase, or in a `family`, which may be new."""
     for name in _each(request.names):
         _define(db, " ".join(name.split()), request)
     return phases(db, request.names)
@@ -58,6 +58,7 @@ def _define(db: Db, name: str, request: DefinePhaseRequest) -> None:
 
 
 def _as_requested(name: str, request: DefinePhaseRequest, own: dict[str, Phase]) -> Phase:
+    """The phase that the request describes. A known family's class and chirality cannot be changed."""
     if not name or bool(request.like) == bool(request.family):
         either = parameter("like", "KNOWN_PHASE") + " or " + parameter("family", "NEW_FAMILY")
         raise InputError("To define a phase, give its name and either " + either + ".")

@@ -19,24 +19,28 @@ from rilib.store.comparison import any_under, comparison_for
 from rilib.store.db import Db
 
 # Median distances from the consensus, in units of the alkane scale.
-FAR = 50  # a value further off than this counts as wrong wherever tolerances are measured
-FITTING = 25
-FEWEST = 3  # compounds that the library knows
+_FAR = 50  # a value further off than this counts as wrong wherever tolerances are measured
+_FITTING = 25
+_FEWEST = 3  # compounds that the library knows
 _AT_ITS_INDEX = 20  # a scale's marker lies within this of the index that defines it
-_FAME_BELOW = (305, 345)  # the alkane scale, on a non-polar phase
+_FAME_BELOW = (305, 345)  # how far the fame scale lies below the alkane scale, on a non-polar phase
 _MOST_ROWS = 300  # that are compared, spread over the file
 _LEAST_RI = 100
 _AS_STATED = ["phase", "scale", "regime"]
 
 
 class _Compared(NamedTuple):
+    """The library's values for some rows of a table."""
+
     phase: str
     consensus: pd.Series  # for each row whose compound the library knows
     compounds: int
-    unit: float  # of their scale, in which one alkane unit is measured
+    unit: float  # one alkane unit, on their scale
 
 
 class _Misfit(NamedTuple):
+    """How far the RI column lies from the library, and how far another column that fits better."""
+
     phase: str
     compounds: int
     distance: float
@@ -59,9 +63,8 @@ def scale_doubts(db: Db, reading: Reading, rows: pd.DataFrame) -> list[Doubt]:
         if len(at_hundreds) > len(markers) / 2:
             first = at_hundreds.drop_duplicates("name").head(3)
             some = "; ".join(f"{name} {ri:g}" for name, ri in zip(first["name"], first["ri"], strict=True))
-            return [
-                other_scale(scale, f"It states no scale, and its markers lie at whole hundreds ({some}).", reading.file)
-            ]
+            evidence = f"It states no scale, and its markers lie at whole hundreds ({some})."
+            return [other_scale(scale, evidence, reading.file)]
     for _, alike in _sample(rows).groupby(_AS_STATED, dropna=False, sort=False):
         compared = _compared(db, alike)
         below = compared.consensus - alike["ri"][compared.consensus.index] if compared else pd.Series()
@@ -79,32 +82,33 @@ def column_doubts(db: Db, reading: Reading, rows: pd.DataFrame, read: ReadOption
     if reading.cells is None or "ri" in columns.wanted(read) or "ri" not in reading.columns:
         return []
     sample = _sample(rows)
-    if len(sample) < FEWEST:
+    if len(sample) < _FEWEST:
         return []
     others = _numbers_like_ris(reading.cells.loc[sample.index].drop(columns=reading.columns["ri"], errors="ignore"))
     if not others:
         return []
     misfits = (_misfit(db, alike, others) for _, alike in sample.groupby(_AS_STATED, dropna=False, sort=False))
-    return [_question(reading, each) for each in misfits if each]
+    return [_column_doubt(reading, each) for each in misfits if each]
 
 
 def _sample(rows: pd.DataFrame) -> pd.DataFrame:
+    """A few hundred rows, spread evenly over the file."""
     return rows.iloc[:: len(rows) // _MOST_ROWS + 1].dropna(subset=["name", "ri", "phase"])
 
 
 def _numbers_like_ris(cells: pd.DataFrame) -> dict[str, pd.Series]:
-    """By header. A column is read with the decimal mark that gives more such numbers."""
+    """The columns that could hold RIs, by header. Each is read with the decimal mark that gives it more of them."""
     found = {}
     for header, column in cells.loc[:, cells.apply(lambda each: each.str.contains(r"\d{3}").any())].items():
         values = max((numbers.parse(column, mark).values for mark in (".", ",")), key=lambda v: (v >= _LEAST_RI).sum())
-        if (values >= _LEAST_RI).sum() >= FEWEST:
+        if (values >= _LEAST_RI).sum() >= _FEWEST:
             found[str(header)] = pd.Series(np.where(values >= _LEAST_RI, values, np.nan), index=cells.index)
     return found
 
 
 def _compared(db: Db, rows: pd.DataFrame) -> _Compared | None:
     """The library's values for rows that state the same conditions; None if it knows too few of their compounds."""
-    if len(rows) < FEWEST:
+    if len(rows) < _FEWEST:
         return None
     phase, scale, regime = (None if pd.isna(each) else each for each in rows.iloc[0][_AS_STATED])
     try:
@@ -117,7 +121,7 @@ def _compared(db: Db, rows: pd.DataFrame) -> _Compared | None:
     known = {each.analyte_id: each.ri for each in candidates.among(db, comparison, analytes.unique())}
     consensus = analytes.map(known).astype(float).dropna()
     compounds, unit = analytes[consensus.index].nunique(), units_per_alkane_unit(comparison.conditions.scale)
-    return _Compared(str(phase), consensus, compounds, unit) if compounds >= FEWEST else None
+    return _Compared(str(phase), consensus, compounds, unit) if compounds >= _FEWEST else None
 
 
 def _misfit(db: Db, rows: pd.DataFrame, others: dict[str, pd.Series]) -> _Misfit | None:
@@ -127,16 +131,16 @@ def _misfit(db: Db, rows: pd.DataFrame, others: dict[str, pd.Series]) -> _Misfit
     phase, consensus, compounds, unit = compared
 
     def distance(values: pd.Series) -> float:
-        """Infinite for a column that is empty for most of them."""
+        """The median distance from the library. It is infinite for a column that is mostly empty."""
         differences = (values[consensus.index] - consensus).abs().dropna()
-        return float(differences.median()) if len(differences) >= max(FEWEST, len(consensus) / 2) else np.inf
+        return float(differences.median()) if len(differences) >= max(_FEWEST, len(consensus) / 2) else np.inf
 
     other = min(others, key=lambda header: distance(others[header]))
     misfit = _Misfit(phase, compounds, distance(rows["ri"]), other, distance(others[other]))
-    return misfit if misfit.distance > FAR * unit and misfit.other_distance <= FITTING * unit else None
+    return misfit if misfit.distance > _FAR * unit and misfit.other_distance <= _FITTING * unit else None
 
 
-def _question(reading: Reading, misfit: _Misfit) -> Doubt:
+def _column_doubt(reading: Reading, misfit: _Misfit) -> Doubt:
     present = reading.columns["ri"]
     is_one_column = reading.cells is not None and present in reading.cells
     message = (

@@ -1,7 +1,4 @@
-"""`import run`: peak tables of standard runs, indexed with their ladders.
-
-Whether a spectrum from a raw run can be that of the compound that it is named as.
-"""
+"""`import run`: peak tables of standard runs, indexed with their ladders."""
 
 import datetime as dt
 import math
@@ -25,6 +22,7 @@ from rilib.importing.ladders import KnownLadders, LadderWriter, indexes_alike
 from rilib.importing.methods import correction_notes, describe_method, usual_method
 from rilib.importing.sources import sources_named
 from rilib.importing.stated_options import contradictions_of_run, contradictions_of_sheet
+from rilib.indexing.calibrating import for_isothermal_oven
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.ladder_files import read_ladder_files
 from rilib.indexing.raw_spectra import RawFile, with_spectra
@@ -45,7 +43,7 @@ from rilib.store.methods import phase_names
 _NOT_FROM_PEAKS = ("ri", "source", "citation", "doi", "licence", "phase", "method", "scale", "regime", "temperature_c")
 _NOT_FROM_LADDERS = ("library_ri", "match", "mz", "spectrum", "asymmetry", "tailing", "resolution", "purity")
 
-UNLIKE = 700  # of 1000; two instruments' spectra of one compound seldom match less
+_UNLIKE = 700  # of 1000; two instruments' spectra of one compound seldom match less
 _ISOTOPES = 4  # m/z above the molecular ion that 13C, 30Si and 34S reach; each Cl or Br adds two
 _TELLING = 0.02  # of the base peak: a smaller ion may be the background's
 
@@ -55,12 +53,12 @@ def import_run(db: Db, request: ImportRunRequest) -> Report:
 
 
 def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = None) -> Imported:
-    """`date` and `operator` stand in where a file does not give its own."""
+    """Index the peak tables and store their named peaks. `date` and `operator` stand in where a file gives none."""
     source = sources_named(db, {request.source: {}})[request.source]
     methods_before = {each.id for each in records.every(db, Method)}
     method = _method(db, request)
-    index = _as_the_method_says(request.index, method)
-    day = _iso(request.date)
+    index = _index_options(request.index, method)
+    day = _iso_date(request.date)
     tables = [registry.read(path, request.read, needs="rt_min") for path in paths(request.peaks)]
     ladder_files = read_ladder_files(paths(request.ladder), request.read, index)
     raw = with_spectra(tables, ladder_files, paths(request.raw), only_named=True)
@@ -72,6 +70,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
     indexed = index_runs(
         peaks, ladder_files, index, earlier=list(known.as_corrected), is_corrected=ladders.is_corrected
     )
+    runs = [replace(run, operator=run.operator or request.operator) for run in indexed.runs]
     options = stated(
         request.read,
         index,
@@ -84,35 +83,22 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
         confirm=listed(request.confirm),
     ) | given(temperature=request.temperature)
     files = [
-        _screened(reading, indexed.runs, source, method, options | _raw_options(raw.raw_files.get(table, [])))
+        _screened(reading, runs, source, method, options | _raw_options(raw.raw_files.get(table, [])))
         for reading, table in zip(peaks, raw.readings, strict=True)
     ]
     refuse_bad(files, request.skip_bad)
 
     campaign, stored_runs = manifest or Campaign({each.path for each in files}), 0
-    with_peaks = _runs_in(files, indexed.runs)
+    with_peaks = _runs_in(files, runs)
     for incoming in files:
         again = ImportAgain(db, incoming, request, campaign)
         if len(incoming.rows):
             import_id = begin_table(db, incoming, again.continued)
-            run_ids, joining = {}, dict[int, TableRow]()
-            for place, rows in incoming.rows.groupby("place", sort=False):
-                mate, run = again.injections.runs.get(rows.index[0]), indexed.runs[rows["place"].iloc[0]]
-                if mate and mate.run_id and indexes_alike(db, mate.run_id, rows):
-                    joining |= dict.fromkeys(rows.index, mate)
-                    continue
-                record = _as_record(run, ladders, import_id, source, method)
-                named, batched = (name in rows and bool(rows[name].notna().any()) for name in ("run", "batch"))
-                record = record._replace(operator=run.operator or request.operator)
-                run_ids[place] = imports.add_run(db, record, sample_stated=named, batch_stated=batched)
-            ladders.seal()
-            incoming.assign(run_id=incoming.rows["place"].map(run_ids).astype("Int64"))
-            join_runs(incoming, joining)
+            stored_runs += _assign_runs(db, incoming, import_id, runs, again.injections.runs, ladders)
             store_values(db, incoming, import_id, "calculated")
-            incoming.findings += spectrum_findings(db, incoming)
-            stored_runs += len(run_ids)
+            incoming.findings += _spectrum_doubts(db, incoming, import_id)
         again.finish()
-    of_indices = _asked_of_new_runs([*indexed.findings, *raw.findings], with_peaks, _runs_in(files, indexed.runs))
+    of_indices = _asked_of_new_runs([*indexed.findings, *raw.findings], with_peaks, _runs_in(files, runs))
     findings = [*of_indices, *correction_notes(db, method), *dict.fromkeys(ladders.findings)]
     phase = phase_names(db)[method.phase_id]
     for reading in peaks:
@@ -129,29 +115,8 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
     return done
 
 
-def _runs_in(files: Sequence[IncomingFile], runs: Sequence[IndexedRun]) -> list[IndexedRun]:
-    """The runs that still have rows in these files."""
-    return [runs[place] for file in files for place in file.rows["place"].unique()]
-
-
-def _asked_of_new_runs(findings: list[Finding], given: list[IndexedRun], stored: list[IndexedRun]) -> list[Finding]:
-    """Make a warning of each doubt on which no new value rests. Of the runs `given`, the `stored` have new values."""
-    of_given, of_stored = ({each for run in runs for each in run.ladder_findings} for runs in (given, stored))
-    harmless = of_given - of_stored if stored else set(findings)
-    return [
-        Finding("warning", each.code, each.evidence, each.file, each.line)
-        if isinstance(each, Doubt) and each in harmless
-        else each
-        for each in findings
-    ]
-
-
-def _raw_options(files: Sequence[RawFile]) -> dict[str, list[str]]:
-    """For the import's record, which its checksum covers."""
-    return {"raw": [each.file for each in files], "raw_sha256": [each.sha256 for each in files]} if files else {}
-
-
 def _method(db: Db, request: ImportRunRequest) -> Method:
+    """The method that the request names, or else the source's usual one on the phase. A new one is made."""
     name, phase, temperature = request.method, request.phase, request.temperature
     if name and not phase:
         known = records.find_by_name(db, Method, name)
@@ -167,11 +132,10 @@ def _method(db: Db, request: ImportRunRequest) -> Method:
     return usual_method(db, request.source, phase, regime, temperature)
 
 
-def _as_the_method_says(index: IndexOptions, method: Method) -> IndexOptions:
-    """An isothermal method takes the Kovats formula and lends its dead time; a programmed one cannot take it."""
+def _index_options(index: IndexOptions, method: Method) -> IndexOptions:
+    """Fit the options to the method's oven. A programmed one cannot take the Kovats formula."""
     if method.regime == "isothermal":
-        dead_time = method.dead_time_min if index.dead_time is None else index.dead_time
-        return replace(index, formula=index.formula or "kovats", dead_time=dead_time)
+        return for_isothermal_oven(index, method.dead_time_min)
     if index.formula == "kovats":
         raise InputError(
             f'The Kovats formula is for an isothermal oven, and the method "{method.name}" is programmed.'
@@ -181,7 +145,7 @@ def _as_the_method_says(index: IndexOptions, method: Method) -> IndexOptions:
     return index
 
 
-def _iso(day: str | dt.date | None) -> str | None:
+def _iso_date(day: str | dt.date | None) -> str | None:
     if day is None or isinstance(day, dt.date):
         return day.isoformat() if day else None
     try:
@@ -195,6 +159,11 @@ def _dated(reading: Reading, day: str | None) -> Reading:
     if not day:
         return reading
     return replace(reading, rows=reading.rows.assign(acquired_at=reading.column("acquired_at").fillna(day)))
+
+
+def _raw_options(files: Sequence[RawFile]) -> dict[str, list[str]]:
+    """The raw runs' names and checksums, which are recorded with the import."""
+    return {"raw": [each.file for each in files], "raw_sha256": [each.sha256 for each in files]} if files else {}
 
 
 def _screened(
@@ -216,8 +185,55 @@ def _screened(
     return incoming
 
 
-def _as_record(run: IndexedRun, ladders: LadderWriter, import_id: int, source: Source, method: Method) -> Run:
-    """Its ladders are stored on the way. A run's batch is the one that its file names, its day, or else its ladder."""
+def _runs_in(files: Sequence[IncomingFile], runs: Sequence[IndexedRun]) -> list[IndexedRun]:
+    """The runs that still have rows in these files."""
+    return [runs[place] for file in files for place in file.rows["place"].unique()]
+
+
+def _asked_of_new_runs(findings: list[Finding], given: list[IndexedRun], stored: list[IndexedRun]) -> list[Finding]:
+    """Make a warning of each doubt on which no new value rests. Of the runs `given`, the `stored` have new values."""
+    of_given, of_stored = ({each for run in runs for each in run.ladder_findings} for runs in (given, stored))
+    harmless = of_given - of_stored if stored else set(findings)
+    return [
+        Finding("warning", each.code, each.evidence, each.file, each.line)
+        if isinstance(each, Doubt) and each in harmless
+        else each
+        for each in findings
+    ]
+
+
+def _assign_runs(
+    db: Db,
+    incoming: IncomingFile,
+    import_id: int,
+    runs: Sequence[IndexedRun],
+    stored: Mapping[int, TableRow],
+    ladders: LadderWriter,
+) -> int:
+    """Give each row its `run_id`, and return how many runs are new.
+
+    `stored` has, by a row's place, a value of its injection. The row joins that value's run if it gives the same RI.
+    """
+    run_ids, joining = {}, dict[int, TableRow]()
+    for place, rows in incoming.rows.groupby("place", sort=False):
+        value, run = stored.get(rows.index[0]), runs[rows["place"].iloc[0]]
+        if value and value.run_id and indexes_alike(db, value.run_id, rows):
+            joining |= dict.fromkeys(rows.index, value)
+        else:
+            record = _as_record(run, ladders, import_id)
+            named, batched = (name in rows and bool(rows[name].notna().any()) for name in ("run", "batch"))
+            run_ids[place] = imports.add_run(db, record, sample_stated=named, batch_stated=batched)
+    ladders.seal()
+    incoming.assign(run_id=incoming.rows["place"].map(run_ids).astype("Int64"))
+    join_runs(incoming, joining)
+    return len(run_ids)
+
+
+def _as_record(run: IndexedRun, ladders: LadderWriter, import_id: int) -> Run:
+    """The record of a run, whose ladders are stored on the way.
+
+    Its batch is the one that its file names, or else its day, or else its ladder.
+    """
     calibration = run.calibration
     ladder_id = ladders.id_of(calibration.ladder, run.ladder_files, import_id)
     after_id = ladders.id_of(calibration.after, run.after_files[::-1], import_id) if calibration.after else None
@@ -225,8 +241,8 @@ def _as_record(run: IndexedRun, ladders: LadderWriter, import_id: int, source: S
     return Run(
         id=0,
         import_id=import_id,
-        source_id=source.id,
-        method_id=method.id,
+        source_id=ladders.known.source_id,
+        method_id=ladders.known.method_id,
         sample=run.name,
         batch=next(iter(batches), run.acquired_at[:10] if run.acquired_at else f"ladder {ladder_id}"),
         acquired_at=run.acquired_at,
@@ -242,14 +258,14 @@ def _as_record(run: IndexedRun, ladders: LadderWriter, import_id: int, source: S
     )
 
 
-def spectrum_findings(db: Db, incoming: IncomingFile) -> list[Finding]:
-    """For a file that has just been stored. A spectrum need not have its molecular ion."""
-    if "raw_file" not in incoming.rows or incoming.import_id is None:
+def _spectrum_doubts(db: Db, incoming: IncomingFile, import_id: int) -> list[Finding]:
+    """The doubts about spectra from raw runs, just stored, that can hardly be those of the compounds named."""
+    if "raw_file" not in incoming.rows:
         return []
     rows = incoming.rows[incoming.rows["raw_file"].notna()].set_index("measurement_id")
     typed = dict(zip(rows.index, rows[["name", "rt_min", "line"]].itertuples(index=False), strict=True))
     new = measurements.spectra_with_formulas(db, list(typed))
-    known = measurements.best_spectra(db, {each.analyte_id for each in new}, but_import=incoming.import_id)
+    known = measurements.best_spectra(db, {each.analyte_id for each in new}, but_import=import_id)
     findings: list[Finding] = []
     for each in new:
         (name, rt_min, line), best = typed[each.measurement_id], known.get(each.analyte_id)
@@ -262,6 +278,7 @@ def spectrum_findings(db: Db, incoming: IncomingFile) -> list[Finding]:
 
 
 def _too_heavy(spectrum: NamedSpectrum) -> str | None:
+    """Describe the ions that are heavier than the molecule, if there are any. The molecular ion may be absent."""
     mass = (spectrum.exact_mass or math.nan) + added_mass(spectrum.derivative or "")
     halogens = sum(int(count or 1) for count in re.findall(r"(?:Cl|Br)(\d*)", spectrum.formula or ""))
     mz, intensity = np.array(spectrum.peaks.replace(":", " ").split(), float).reshape(-1, 2).T
@@ -275,8 +292,9 @@ def _too_heavy(spectrum: NamedSpectrum) -> str | None:
 
 
 def _unlike(spectrum: NamedSpectrum, best: measurements.BestSpectrum) -> str | None:
+    """Describe the mismatch with the library's best spectrum of the compound, if there is one."""
     match = spectra.cosine(spectra.weighted(spectrum.peaks), spectra.weighted(best.peaks))
-    if not match < UNLIKE:
+    if not match < _UNLIKE:
         return None
     return (
         f"has a spectrum unlike the library's for this compound (match {match:.0f} of 1000, with value "

@@ -18,14 +18,20 @@ MANIFEST_REASON = "Described in "  # and the manifest's name
 
 
 def source(db: Db, request: SourceRequest) -> Report:
-    """Only one that is there: a slip in the name must not make a new source private and leave the real one public."""
+    """Show or change a source that exists.
+
+    It never makes one: a mistyped name would become a private source, and leave the real one public.
+    """
     records.find_by_name(db, Source, request.name)
-    described = describe_source(db, request)._asdict()
+    described = _describe(db, request)._asdict()
     return Report(rows=[{"source_id": described.pop("id")} | described])
 
 
 def describe_in_manifest(db: Db, request: SourceRequest) -> list[Finding]:
-    """A manifest never makes a private source public, and never changes back what a curator has set by command."""
+    """Describe a source as a manifest says.
+
+    A manifest never makes a private source public, and never changes back what a curator has set by command.
+    """
     known = records.known_by_name(db, Source, request.name)
     kept: dict[str, Any] = {}
     if known:
@@ -42,7 +48,7 @@ def describe_in_manifest(db: Db, request: SourceRequest) -> list[Finding]:
             for column in sorted(protected)
             if getattr(request, column) not in (None, getattr(known, column))
         }
-    describe_source(db, replace(request, **kept))
+    _describe(db, replace(request, **kept))
     how = advice(" ", command("source"), " changes that.")
     return [
         Finding("warning", "source_kept", f"{request.name} {_kept(column, value)}, whatever the manifest says." + how)
@@ -54,7 +60,7 @@ def _kept(column: str, value: object) -> str:
     return "stays private" if column == "private" else f"keeps its {column}, {value}"
 
 
-def describe_source(db: Db, request: SourceRequest) -> Source:
+def _describe(db: Db, request: SourceRequest) -> Source:
     """Make a source, or change what is said of one. A change goes into the log, since it can move a consensus."""
     require_choice("kind", request.kind, SourceKind)
     stated = given(
@@ -71,9 +77,9 @@ def describe_source(db: Db, request: SourceRequest) -> Source:
 
 
 def sources_named(db: Db, details: Mapping[str, Mapping[str, object]]) -> dict[str, Source]:
-    """The source of each name. A new one is made with its details, which are by column.
+    """Find or make the source of each name. `details` has, by name, the columns to give a new one.
 
-    Unless they say otherwise, it is private if any source is: it may be a client under another name.
+    Unless they say otherwise, a new source is private if any source is, since it may be a client under another name.
     """
     sources = records.every(db, Source)
     known = {records.source_key(each.name): each for each in sources}

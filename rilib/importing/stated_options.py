@@ -1,4 +1,4 @@
-"""The options of an import, against what its file says. An option stands in for the rows that do not say."""
+"""Reconciling an import's options with what its file says. An option stands in for the rows that say nothing."""
 
 from collections.abc import Mapping, Sequence
 
@@ -16,17 +16,17 @@ from rilib.store.records import known_by_name, name_key, source_key
 
 
 def apply_option(typed: pd.Series, name: str, option: str | None, file: str) -> tuple[pd.Series, list[Finding]]:
-    """A column with the option in its empty cells, and what there is to say if other cells name something else."""
+    """Put an option into a column's empty cells. The findings tell of other cells that name something else."""
     if not option:
         return typed, []
     key = source_key if name == "source" else name_key
     others = [text for text in typed.dropna().unique() if key(text) != key(option)]
     contradicted = name == "source" or typed.isin(others).all()
-    return typed.fillna(option), _kept(name, option, others, file, contradicted=bool(contradicted))
+    return typed.fillna(option), _own_values_kept(name, option, others, file, contradicted=bool(contradicted))
 
 
 def apply_phase_option(db: Db, typed: pd.Series, phase: str, file: str) -> tuple[pd.Series, list[Finding]]:
-    """The phase also replaces a name that says less than it does."""
+    """Put a phase into the empty cells, and into those that say less than it does, such as "5% phenyl" for DB-5."""
     own = own_phases(db)
     meant, spellings = known_phase(phase, own), typed.dropna().unique().tolist()
     replaced = _replaced_by(meant, spellings, own)
@@ -36,12 +36,12 @@ def apply_phase_option(db: Db, typed: pd.Series, phase: str, file: str) -> tuple
         findings.append(Finding("warning", "phase_overridden", taken + parameter("phase") + " says.", file))
     others = [text for text in spellings if text not in replaced]
     contradicted = typed.isin([text for text in others if _is_unlike(find_phase(text, own), meant)]).all()
-    findings += _kept("phase", phase, others, file, contradicted=bool(contradicted))
+    findings += _own_values_kept("phase", phase, others, file, contradicted=bool(contradicted))
     return typed.mask(typed.isin(replaced)).fillna(phase), findings
 
 
-def _kept(name: str, option: str, others: Sequence[str], file: str, *, contradicted: bool) -> list[Finding]:
-    """Rows keep the source, phase or method that they name. Where that contradicts the option, it is a doubt."""
+def _own_values_kept(name: str, option: str, others: Sequence[str], file: str, *, contradicted: bool) -> list[Finding]:
+    """Say that rows keep the source, phase or method that they name. That is a doubt if it contradicts the option."""
     if not others:
         return []
     if not contradicted:
@@ -52,32 +52,20 @@ def _kept(name: str, option: str, others: Sequence[str], file: str, *, contradic
 
 
 def contradictions_of_run(db: Db, reading: Reading, source: str, phase: str) -> list[Doubt]:
-    """A run is stored under one source and phase. These are the doubts if its peak table names another."""
+    """The doubts if a peak table names another source or phase than the one that its run is to be stored under."""
     own = own_phases(db)
-    meant = known_phase(phase, own)
-    others = {
-        "source": [
-            text for text in reading.column("source").dropna().unique() if source_key(text) != source_key(source)
-        ],
-        "phase": [
-            text for text in reading.column("phase").dropna().unique() if _is_unlike(find_phase(text, own), meant)
-        ],
-    }
+    meant, sources, phases = known_phase(phase, own), reading.column("source"), reading.column("phase")
+    other_sources = [text for text in sources.dropna().unique() if source_key(text) != source_key(source)]
+    other_phases = [text for text in phases.dropna().unique() if _is_unlike(find_phase(text, own), meant)]
     return [
-        doubt(
-            f"own_{name}",
-            f'The {name} was given as "{option}", but its rows name "{others[name][0]}".',
-            Choice.of(f"Take {others[name][0]}", **{name: others[name][0]}),
-            as_read=f"Take {option}",
-            file=reading.file,
-        )
-        for name, option in (("source", source), ("phase", phase))
-        if others[name]
+        _either(f"own_{name}", name, option, others[0], f'its rows name "{others[0]}"', reading.file)
+        for name, option, others in (("source", source, other_sources), ("phase", phase, other_phases))
+        if others
     ]
 
 
 def contradictions_of_sheet(db: Db, reading: Reading, source: str | None, phase: str | None) -> list[Doubt]:
-    """The doubts if a sheet whose rows do not say is named after another phase or source than the option's."""
+    """The doubts if a sheet is named after another phase or source than the option gives to its rows."""
     if not reading.sheet:
         return []
     own, named = own_phases(db), {}
@@ -88,16 +76,14 @@ def contradictions_of_sheet(db: Db, reading: Reading, source: str | None, phase:
     other = known_by_name(db, Source, reading.sheet)
     if source and other and source_key(other.name) != source_key(source) and reading.column("source").hasnans:
         named["source"] = (source, other.name)
-    return [
-        doubt(
-            "sheet_name",
-            f'The {name} was given as "{option}", but the sheet is named "{reading.sheet}".',
-            Choice.of(f"Take {other}", **{name: other}),
-            as_read=f"Take {option}",
-            file=reading.file,
-        )
-        for name, (option, other) in named.items()
-    ]
+    where = f'the sheet is named "{reading.sheet}"'
+    return [_either("sheet_name", name, *both, where, reading.file) for name, both in named.items()]
+
+
+def _either(code: str, name: str, option: str, other: str, evidence: str, file: str) -> Doubt:
+    """The doubt whether to take the option's source or phase, or the `other` that the file names."""
+    evidence = f'The {name} was given as "{option}", but {evidence}.'
+    return doubt(code, evidence, Choice.of(f"Take {other}", **{name: other}), as_read=f"Take {option}", file=file)
 
 
 def _phase_in(title: str, own: Mapping[str, Phase]) -> Phase | None:
@@ -114,7 +100,7 @@ def _is_unlike(phase: Phase | None, meant: Phase) -> bool:
 
 
 def _replaced_by(meant: Phase, spellings: Sequence[str], own: Mapping[str, Phase]) -> list[str]:
-    """Its own name, its family, its class, or the file's one unknown name."""
+    """The spellings that a phase replaces: its own name, its family, its class, or the file's one unknown name."""
     broader = (meant.name, meant.family, meant.phase_class)
     phases = {text: find_phase(text, own) for text in spellings}
     return [text for text, phase in phases.items() if (phase.name in broader if phase else len(spellings) == 1)]

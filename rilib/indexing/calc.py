@@ -1,9 +1,10 @@
-"""Retention indices for a peak table, without a library.
+"""`calc`: retention indices for a peak table, without a library.
 
-The file that `calc` writes: its table, or a copy of the MSP, MSL or MGF file with the RIs put in.
+The result is a table, or a copy of an MSP, MSL or MGF file with the RIs put in.
 """
 
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from rilib.formats.output import table_suffix, write_table
 from rilib.formats.reading import Reading
 from rilib.formats.writers.indices import Index
 from rilib.formats.writers.library_copy import EDITABLE, SUFFIXES, write_copy
-from rilib.indexing.from_anchors import AnchorsRequest, Lookup, calc_from_anchors
+from rilib.indexing.from_anchors import Lookup, calc_from_anchors
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.ladder_files import read_ladder_files
 from rilib.indexing.peak_table import bad_rows, peak_table
@@ -62,40 +63,34 @@ def calc(
 
 
 def calculate(request: CalcRequest, lookup: Lookup | None = None) -> Report:
-    """Do what `calc` describes, for a request."""
-    anchors, ladders, output = request.anchors, paths(request.ladder), request.output
-    read, index = request.read, request.index
-    if anchors is not None and ladders:
+    """Do `calc` for a request. Its `phase` and `regime` matter only to the `lookup` that the caller gives."""
+    anchors, peak_files, ladder_files = request.anchors, paths(request.peaks), paths(request.ladder)
+    if anchors is not None and ladder_files:
         either = parameter("ladder") + " or " + parameter("anchors")
         raise InputError("Give either " + either + ": a ladder measures what anchors only estimate.")
     if anchors is None and request.degree != 1:
         message = parameter("degree") + " belongs to " + parameter("anchors") + "."
         raise InputError(message + " With a ladder, choose the curve with " + parameter("formula") + ".")
-    readings = [registry.read(path, read, needs="rt_min") for path in paths(request.peaks)]
+    readings = [registry.read(path, request.read, needs="rt_min") for path in peak_files]
     if not readings:
         raise InputError("Give at least one peak table.")
     if anchors is not None and len(readings) > 1:
         raise InputError("Anchors belong to one run. Give one peak table.")
-    if output is not None:
-        require_writable(Path(output), readings, [*paths(request.peaks), *ladders, *paths(anchors or ())])
+    if request.output is not None:
+        _require_writable(Path(request.output), readings, [*peak_files, *ladder_files, *paths(anchors or ())])
     if anchors is not None:
-        report = calc_from_anchors(
-            readings[0], AnchorsRequest(anchors, request.degree, request.plot, read, index, lookup, request.confirm)
-        )
+        report = calc_from_anchors(readings[0], anchors, request, lookup)
     else:
-        report = _calc_from_ladders(
-            readings, read_ladder_files(ladders, read, index), index, request.plot, request.confirm
-        )
-    if output is not None:
-        write_output(Path(output), report, readings[0], isothermal=index.formula == "kovats")
+        report = _calc_from_ladders(readings, request)
+    if request.output is not None:
+        _write_output(Path(request.output), report, readings[0], isothermal=request.index.formula == "kovats")
     return report
 
 
-def _calc_from_ladders(
-    readings: list[Reading], ladder_files: list[Reading], index: IndexOptions, plot: PathLike | None, confirm: Codes
-) -> Report:
-    indexed = index_runs(readings, ladder_files, index)
-    findings = settle([*(each for reading in readings for each in bad_rows(reading)), *indexed.findings], confirm)
+def _calc_from_ladders(readings: list[Reading], request: CalcRequest) -> Report:
+    ladder_files = read_ladder_files(paths(request.ladder), request.read, request.index)
+    indexed = index_runs(readings, ladder_files, request.index)
+    findings = settle([*chain(*map(bad_rows, readings)), *indexed.findings], request.confirm)
     runs_of: dict[Reading, list[IndexedRun]] = {reading: [] for reading in readings}
     for run in indexed.runs:
         runs_of[run.reading].append(run)
@@ -103,13 +98,13 @@ def _calc_from_ladders(
     if len(tables) > 1:
         tables = [table.assign(peak_file=each.file) for table, each in zip(tables, readings, strict=True)]
     table = pd.concat(tables, ignore_index=True)
-    if plot is not None:
-        _draw(indexed.runs, plot)
+    if request.plot is not None:
+        _draw(indexed.runs, request.plot)
     return Report(_summary(indexed.runs, table), rows_of(table), findings)
 
 
 def _table(runs: list[IndexedRun]) -> pd.DataFrame:
-    """The runs of one file. Scale, regime and origin get a column only where they may not be the usual ones."""
+    """The result for the runs of one file. Scale, regime and origin get a column only if they may be unusual."""
     rows = pd.concat([run.rows for run in runs])
     computed = rows[["rt_min", "ri", "flags"]]
     scales = np.repeat([run.calibration.ladder.scale for run in runs], [len(run.rows) for run in runs])
@@ -146,8 +141,8 @@ def _draw(runs: list[IndexedRun], plot: PathLike) -> None:
     figure.save(ladder.draw_peaks(ladders, peaks["rt_min"].to_numpy(float), peaks["ri"].to_numpy(float)), plot)
 
 
-def require_writable(output: Path, readings: Sequence[Reading], inputs: Sequence[Path]) -> None:
-    """Before any work is done: the name is no input's, and is that of a table or of a copy of the one reading."""
+def _require_writable(output: Path, readings: Sequence[Reading], inputs: Sequence[Path]) -> None:
+    """Refuse an output that would overwrite an input, or whose ending suits neither a table nor a copy."""
     with writing_to([output]):
         for path in inputs:
             require_not_output(path)
@@ -164,13 +159,13 @@ def require_writable(output: Path, readings: Sequence[Reading], inputs: Sequence
         raise InputError(message, file=str(output))
 
 
-def write_output(output: Path, report: Report, reading: Reading, *, isothermal: bool) -> None:
-    """The report's rows are the reading's, row for row, unless a table is written."""
+def _write_output(output: Path, report: Report, reading: Reading, *, isothermal: bool) -> None:
+    """Write the report as a table, or write its RIs into a copy of the file, whose records are its rows."""
     if output.suffix.lower() in TABLE_SUFFIXES or reading.path is None:
         write_table(output, report.rows, report.summary)
     else:
         indices = {
-            line: Index(row["ri"], about=_about(row.get("scale"), row.get("origin"), isothermal))
+            line: Index(row["ri"], about=_keys_beside_ri(row.get("scale"), row.get("origin"), isothermal))
             for line, row in zip(reading.rows["line"].tolist(), report.rows, strict=True)
             if row["ri"] is not None
         }
@@ -180,14 +175,14 @@ def write_output(output: Path, report: Report, reading: Reading, *, isothermal: 
     report.summary["output"] = str(output)
 
 
-def _about(scale: str | None, origin: str | None, isothermal: bool) -> dict[str, str]:
-    """So that an import of the copy does not take an estimate for a measurement, or one scale for another."""
+def _keys_beside_ri(scale: str | None, origin: str | None, isothermal: bool) -> dict[str, str]:
+    """The keys that keep an import of the copy from taking an estimate for a measurement, or one scale for another."""
     regime = "isothermal" if isothermal else "programmed"
     return {"RI_scale": scale or "alkane", "RI_origin": origin or "measured", "Regime": regime}
 
 
 def _old_indices(reading: Reading, written: list[int]) -> list[Finding]:
-    """What became of the RIs that the records had."""
+    """Say what became of the RIs that the records had before."""
     lines = reading.rows["line"][reading.column("ri").notna()].drop_duplicates()
     replaced, kept = lines[lines.isin(written)], lines[~lines.isin(written)]
     findings = []

@@ -1,4 +1,4 @@
-"""`calc` from anchors on a named phase: those that state no index take the library's, unless it is disputed."""
+"""`calc` from anchors on a named phase. An anchor that states no RI takes the library's, unless that is disputed."""
 
 import pandas as pd
 

@@ -26,6 +26,12 @@ def calibrate(ladder: Ladder, index: IndexOptions, after: Ladder | None = None, 
     return Calibration(ladder, after, weight, formula, dead_time, index.extrapolate)
 
 
+def for_isothermal_oven(index: IndexOptions, dead_time: float | None) -> IndexOptions:
+    """The options with the Kovats formula and a method's dead time, unless they state their own."""
+    dead_time = dead_time if index.dead_time is None else index.dead_time
+    return replace(index, formula=index.formula or "kovats", dead_time=dead_time)
+
+
 def formula_findings(calibration: Calibration, index: IndexOptions, rt_min: Floats) -> list[Finding]:
     """Say what dead time was estimated; or raise a doubt, if the other formula suits better and moves these times."""
     name = calibration.ladder.name
@@ -51,9 +57,8 @@ def _rival_formula(calibration: Calibration, index: IndexOptions) -> tuple[Calib
         return None
     ladder = calibration.at_run
     if calibration.formula == "linear" and index.dead_time is not None:
-        return replace(
-            calibration, formula="kovats", dead_time=index.dead_time
-        ), "A dead time is for an isothermal oven"
+        kovats = replace(calibration, formula="kovats", dead_time=index.dead_time)
+        return kovats, "A dead time is for an isothermal oven"
     if len(ladder.markers) < FEWEST_MARKERS:
         return None
     spacing = np.diff(ladder.times) / np.diff(ladder.indices)

@@ -1,29 +1,24 @@
-"""`calc` with anchors: estimate every peak's index from a few peaks whose indices are known.
-
-The anchors of a run: peaks whose time and index are both known.
-
-Say what is doubtful about a fit to anchors.
-"""
+"""`calc` with anchors: estimating every peak's RI from a few peaks whose times and RIs are both known."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.indexing import injections
 from rilib.indexing.index_runs import require_times
-from rilib.indexing.injections import split_injections
+from rilib.indexing.injections import assumed_unit, reconcile, split_injections
 from rilib.indexing.ladders.ladder_files import for_ladder_unit, without_layout
 from rilib.indexing.peak_flags import NO_TIME
 from rilib.indexing.peak_table import bad_rows, peak_table
-from rilib.model.doubts import Choice, Codes, doubt, settle
+from rilib.model.doubts import Choice, doubt, settle
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
-from rilib.model.options import IndexOptions, PathLike, ReadOptions
+from rilib.model.options import PathLike
 from rilib.model.report import Report, rows_of
+from rilib.model.requests import CalcRequest
 from rilib.retention.anchors import AnchorFit, fit_anchors
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.retention.series import alkane_carbons
@@ -35,27 +30,15 @@ Lookup = Callable[[pd.DataFrame], pd.Series]  # anchors' rows, as read -> their 
 LARGEST_S = 3.0  # alkane units; with a larger residual SD, the anchors do not lie on one curve
 
 
-@dataclass(frozen=True)
-class AnchorsRequest:
-    """The arguments of `calc` that an estimate from anchors takes."""
-
-    anchors: PathLike
-    degree: int
-    plot: PathLike | None
-    read: ReadOptions
-    index: IndexOptions
-    lookup: Lookup | None
-    confirm: Codes
-
-
-def calc_from_anchors(peaks: Reading, request: AnchorsRequest) -> Report:
-    """An anchor that has no time takes that of the peak of its name. One that has no RI is looked up."""
+def calc_from_anchors(peaks: Reading, file: PathLike, request: CalcRequest, lookup: Lookup | None) -> Report:
+    """Fit RI on time to the anchors in a file, and estimate each peak's RI with its 95% prediction interval."""
     require_times(peaks)
-    [peaks], [given], findings = injections.reconcile([peaks], [_read_anchors(request)])
+    read = without_layout(replace(request.read, unit=request.index.ladder_unit or request.read.unit))
+    [peaks], [given], findings = reconcile([peaks], [for_ladder_unit(registry.read(file, read))])
     findings += [*peaks.findings, *given.findings, *bad_rows(peaks)]
-    findings += injections.assumed_unit(peaks, "unit") + injections.assumed_unit(given, "ladder_unit")
+    findings += assumed_unit(peaks, "unit") + assumed_unit(given, "ladder_unit")
     scale = request.index.scale or next(iter(given.column("scale").dropna()), "alkane")
-    anchors, unused = usable_anchors(given, peaks, scale, request.lookup)
+    anchors, unused = _usable_anchors(given, peaks, scale, lookup)
     findings += unused
     try:
         fit = fit_anchors(anchors["rt_min"].to_numpy(float), anchors["ri"].to_numpy(float), request.degree)
@@ -66,7 +49,7 @@ def calc_from_anchors(peaks: Reading, request: AnchorsRequest) -> Report:
     estimates = _estimates(peaks.rows["rt_min"], fit)
     if scale != "alkane" or "scale" in peaks.rows:
         estimates["scale"] = scale
-    findings += fit_findings(fit, anchors, scale, given.file) + _peak_findings(peaks, estimates)
+    findings += _fit_findings(fit, anchors, scale, given.file) + _peak_findings(peaks, estimates)
     findings = settle(findings, request.confirm)
     if request.plot is not None:
         _draw(fit, anchors, estimates, request.plot)
@@ -84,54 +67,10 @@ def calc_from_anchors(peaks: Reading, request: AnchorsRequest) -> Report:
     return Report(summary, rows_of(peak_table(peaks, estimates)), findings)
 
 
-def _read_anchors(request: AnchorsRequest) -> Reading:
-    """The sheet, format and headers that the user names are the peak table's."""
-    unit = request.index.ladder_unit or request.read.unit
-    return for_ladder_unit(registry.read(request.anchors, without_layout(replace(request.read, unit=unit))))
-
-
-def _estimates(rt_min: pd.Series, fit: AnchorFit) -> pd.DataFrame:
-    t = rt_min.to_numpy(float)
-    ri = fit.predict(t)
-    ri = np.where(fit.rises(t) & (ri > 0), ri, np.nan)  # beyond the anchors, a polynomial may turn back
-    half_width = fit.half_width(t) if fit.freedom else np.nan
-    outside = (t < fit.times.min()) | (t > fit.times.max())
-    flags = np.select([np.isnan(t), np.isnan(ri), outside], [NO_TIME, OUTSIDE, f"estimated; {OUTSIDE}"], "estimated")
-    columns = {
-        "rt_min": t,
-        "ri": ri,
-        "flags": flags,
-        "lower_95": (ri - half_width).round(2),
-        "upper_95": (ri + half_width).round(2),
-        "origin": np.where(np.isnan(ri), "", "estimated"),
-    }
-    return pd.DataFrame(columns, index=rt_min.index)
-
-
-def _peak_findings(peaks: Reading, estimates: pd.DataFrame) -> list[Finding]:
-    findings = []
-    if outside := int(estimates["flags"].str.endswith(OUTSIDE).sum()):
-        message = (
-            f"Outside the anchors' span, where estimates are less certain: {outside:,} of {len(estimates):,} peaks."
-        )
-        findings.append(Finding("warning" if 2 * outside > len(estimates) else "info", "outside", message, peaks.file))
-    if (runs := len(split_injections(peaks))) > 1:
-        message = f"It holds {runs} runs, and one fit serves them all. Drift between them is not corrected."
-        findings.append(doubt("several_runs", message, file=peaks.file))
-    return findings
-
-
-def _draw(fit: AnchorFit, anchors: pd.DataFrame, estimates: pd.DataFrame, plot: PathLike) -> None:
-    from rilib.charts import figure
-    from rilib.charts.ladder import draw_anchor_fit
-
-    figure.save(draw_anchor_fit(fit, anchors["name"].tolist(), estimates["rt_min"].to_numpy(float)), plot)
-
-
-def usable_anchors(
+def _usable_anchors(
     given: Reading, peaks: Reading, scale: str, lookup: Lookup | None
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    """`name, rt_min, ri, line` of the usable anchors, in order of time, and a warning for each of the others."""
+    """The `name`, `rt_min`, `ri` and `line` of the usable anchors in order of time, and a warning for each other."""
     anchors = pd.DataFrame(
         {
             "name": given.column("name").fillna(""),
@@ -158,7 +97,7 @@ def usable_anchors(
 
 
 def _indices(given: Reading, scale: str, lookup: Lookup | None) -> pd.Series:
-    """As stated; else by definition, for an n-alkane; else looked up."""
+    """Each anchor's RI: as stated, or else by definition for an n-alkane, or else looked up."""
     ri = given.column("ri").fillna(given.column("library_ri"))
     if scale == "alkane":
         ri = ri.fillna(100 * given.column("name").fillna("").map(alkane_carbons).astype(float))
@@ -168,15 +107,33 @@ def _indices(given: Reading, scale: str, lookup: Lookup | None) -> pd.Series:
 
 
 def _times(given: Reading, peaks: Reading) -> pd.Series:
-    """As stated; else that of the only peak with the anchor's name."""
+    """Each anchor's time: as stated, or else that of the only peak with its name."""
     peak_names = peaks.column("name").str.casefold()
     sole = peak_names.notna() & ~peak_names.duplicated(keep=False)
     time_of = dict(zip(peak_names[sole], peaks.rows["rt_min"][sole], strict=True))
     return given.column("rt_min").fillna(given.column("name").str.casefold().map(time_of).astype(float))
 
 
-def fit_findings(fit: AnchorFit, anchors: pd.DataFrame, scale: str, file: str) -> list[Finding]:
-    """`anchors` has the `name`, `line` and `residual` of each anchor of the fit."""
+def _estimates(rt_min: pd.Series, fit: AnchorFit) -> pd.DataFrame:
+    t = rt_min.to_numpy(float)
+    ri = fit.predict(t)
+    ri = np.where(fit.rises(t) & (ri > 0), ri, np.nan)  # beyond the anchors, a polynomial may turn back
+    half_width = fit.half_width(t) if fit.freedom else np.nan
+    outside = (t < fit.times.min()) | (t > fit.times.max())
+    flags = np.select([np.isnan(t), np.isnan(ri), outside], [NO_TIME, OUTSIDE, f"estimated; {OUTSIDE}"], "estimated")
+    columns = {
+        "rt_min": t,
+        "ri": ri,
+        "flags": flags,
+        "lower_95": (ri - half_width).round(2),
+        "upper_95": (ri + half_width).round(2),
+        "origin": np.where(np.isnan(ri), "", "estimated"),
+    }
+    return pd.DataFrame(columns, index=rt_min.index)
+
+
+def _fit_findings(fit: AnchorFit, anchors: pd.DataFrame, scale: str, file: str) -> list[Finding]:
+    """Say what is doubtful about a fit. `anchors` has the `name`, `line` and `residual` of each."""
     names = [name or f"the anchor at {t:.4g} min" for name, t in zip(anchors["name"], fit.times, strict=True)]
     lines = anchors["line"].tolist()
     findings: list[Finding] = []
@@ -200,3 +157,23 @@ def fit_findings(fit: AnchorFit, anchors: pd.DataFrame, scale: str, file: str) -
         bent = [Choice.of("The oven's rate changes between them", degree=degree)] if fit.freedom > 1 else []
         findings.append(doubt("anchor_fit", message + " Check the anchors.", *bent, file=file, line=lines[worst]))
     return findings
+
+
+def _peak_findings(peaks: Reading, estimates: pd.DataFrame) -> list[Finding]:
+    findings = []
+    if outside := int(estimates["flags"].str.endswith(OUTSIDE).sum()):
+        message = (
+            f"Outside the anchors' span, where estimates are less certain: {outside:,} of {len(estimates):,} peaks."
+        )
+        findings.append(Finding("warning" if 2 * outside > len(estimates) else "info", "outside", message, peaks.file))
+    if (runs := len(split_injections(peaks))) > 1:
+        message = f"It holds {runs} runs, and one fit serves them all. Drift between them is not corrected."
+        findings.append(doubt("several_runs", message, file=peaks.file))
+    return findings
+
+
+def _draw(fit: AnchorFit, anchors: pd.DataFrame, estimates: pd.DataFrame, plot: PathLike) -> None:
+    from rilib.charts import figure
+    from rilib.charts.ladder import draw_anchor_fit
+
+    figure.save(draw_anchor_fit(fit, anchors["name"].tolist(), estimates["rt_min"].to_numpy(float)), plot)

@@ -1,7 +1,4 @@
-"""Give every peak of every run its retention index.
-
-Indexing without a ladder file: markers injected with the sample, or else a ladder that is already known.
-"""
+"""Giving every peak of every run its retention index: find the ladders, choose one for each run, and apply it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +9,7 @@ import pandas as pd
 
 from rilib import progress
 from rilib.formats.reading import Reading
-from rilib.indexing import injections, ladder_choice, peak_flags
+from rilib.indexing import injections, peak_flags
 from rilib.indexing.calibrating import calibrate, formula_findings
 from rilib.indexing.injections import Injection, split_injections
 from rilib.indexing.ladder_choice import ChosenLadders, LadderChoice, around, choice_findings, choose, unclear_date
@@ -33,7 +30,7 @@ _ABOUT_STATED_INDICES = ("doubtful_ri", "fame_scale", "likely_fame_scale", "mixe
 
 @dataclass(frozen=True)
 class IndexedRun:
-    """`rows` are this run's rows of the reading, under the same index.
+    """One run with its RIs. `rows` are its rows of the reading, under the same labels.
 
     `rt_min` is in true minutes and `ri` is the computed one, NaN where there is none. Added are `extrapolated`,
     `is_marker` (the row served as a marker) and `flags` (text, empty for none).
@@ -56,7 +53,7 @@ class IndexedRun:
 
 @dataclass(frozen=True)
 class Indexed:
-    """The findings include the readers' own, for peak tables and ladders alike, but not the rows' `problem`s."""
+    """The indexed runs. The findings include the readers' own, but not the `problem` of each bad row."""
 
     runs: list[IndexedRun]
     findings: list[Finding]
@@ -72,7 +69,9 @@ def index_runs(
     is_corrected: Callable[[Ladder], bool] = lambda _: False,
     as_corrected: Callable[[Ladder], Ladder] | None = None,
 ) -> Indexed:
-    """Without ladder files, the markers are among the peaks, or else one of the `earlier` ladders serves.
+    """Index the runs in some peak tables.
+
+    Without ladder files, the markers are among the peaks, or else one of the library's `earlier` ladders serves.
 
     A ladder that `is_corrected` will get a curator's corrections, so its markers raise no doubt. `as_corrected` gives
     it those corrections here and now, for a job that stores nothing.
@@ -90,9 +89,10 @@ def index_runs(
 
     runs = [run for reading in true_peaks for run in split_injections(reading)]
     if ladder_files:
-        chosen = _choose_from_files(runs, true_ladders, index)
+        in_files, notes = find_ladders(true_ladders, index)
+        chosen = ChosenLadders(in_files, {run: choose(run, runs, in_files) for run in runs}, notes)
     else:
-        chosen = choose_without_files(runs, index, earlier)
+        chosen = _choose_without_files(runs, index, earlier)
     if as_corrected:
         chosen = chosen.with_ladders(as_corrected)
     found = [each.ladder for each in chosen.found]
@@ -127,9 +127,70 @@ def require_times(reading: Reading) -> None:
         raise InputError("It has no retention times." + remedy, code="no_times", file=reading.file)
 
 
-def _choose_from_files(runs: list[Injection], ladder_files: list[Reading], index: IndexOptions) -> ChosenLadders:
-    found, findings = find_ladders(ladder_files, index)
-    return ChosenLadders(found, {run: ladder_choice.choose(run, runs, found) for run in runs}, findings)
+def _choose_without_files(runs: Sequence[Injection], index: IndexOptions, earlier: Sequence[Ladder]) -> ChosenLadders:
+    """Index each run with its own markers; or else with those of other runs in its file; or else with the library's."""
+    stored = _dated_ladders(earlier, index.scale)
+    markers_of = {run: markers_among_peaks(run, index.scale) for run in runs}
+    most_in_file: dict[Reading, int] = {}
+    for run, held in markers_of.items():
+        most_in_file[run.reading] = max(most_in_file.get(run.reading, 0), len(held.markers))
+
+    own: dict[Injection, FoundLadder] = {}
+    findings: list[Finding] = []
+    for run, held in markers_of.items():
+        count = len(held.markers)
+        has_other_ladder = most_in_file[run.reading] > 2 * count or bool(stored and run.acquired_at)
+        if count < 2 or ((has_other_ladder or count == 2) and _are_there_by_chance(run, held)):
+            continue
+        own[run] = _own_ladder(run, held, index)
+        message = f"Its own peaks {own[run].ladder.span} were used as the ladder."
+        findings += [*held.findings, Finding("info", "own_markers", message, run.place)]
+    choices = {run: LadderChoice(own[run]) if run in own else _borrowed_ladder(run, runs, own, stored) for run in runs}
+    return ChosenLadders(list(own.values()), choices, findings)
+
+
+def _dated_ladders(earlier: Sequence[Ladder], scale: str | None) -> list[FoundLadder]:
+    """The library's dated ladders on the scale asked for, or else on that of the latest."""
+    dated = sorted((ladder for ladder in earlier if ladder.acquired_at), key=lambda ladder: ladder.acquired_at or "")
+    return [FoundLadder(ladder) for ladder in dated if ladder.scale == (scale or dated[-1].scale)]
+
+
+def _are_there_by_chance(run: Injection, held: Markers) -> bool:
+    """Whether these are only a few alkanes that the sample happens to hold, which leave its other peaks outside."""
+    times = [marker.rt_min for marker in held.markers]
+    others = run.rows["rt_min"][~run.rows["rt_min"].isin(times)].dropna()
+    return bool(others.between(min(times), max(times)).mean() < 0.5)
+
+
+def _own_ladder(run: Injection, held: Markers, index: IndexOptions) -> FoundLadder:
+    try:
+        return FoundLadder(make_ladder(run, held, index), (run,), tuple(held.findings))
+    except InputError as refusal:
+        message = "No ladder was given, and the markers among its peaks make none."
+        message += advice(" Give one with ", parameter("ladder", "FILE"), ".")
+        raise InputError(message, code=refusal.code, file=run.place, findings=refusal.findings) from None
+
+
+def _borrowed_ladder(
+    run: Injection, runs: Sequence[Injection], own: Mapping[Injection, FoundLadder], stored: list[FoundLadder]
+) -> LadderChoice:
+    """Choose for a run that has no markers of its own: among those of its file, or else among the `stored` ladders."""
+    if in_file := [ladder for other, ladder in own.items() if other.reading is run.reading]:
+        reason = "its place in the file"
+        if run.position is None and run.acquired_at is None and run.batch is None:
+            order = {each: float(place) for place, each in enumerate(runs)}
+            return around(order[run], [order[each.injections[0]] for each in in_file], in_file, reason)
+        choice = choose(run, runs, in_file)
+    elif stored and run.acquired_at:
+        choice, reason = choose(run, runs, stored), "date"
+    elif stored and (unclear := unclear_date([run.reading])):
+        raise DoubtError([unclear])
+    else:
+        undated = ", and it has no date by which to choose one of the library's ladders" if stored else ""
+        message = f"No ladder is named among its peaks{undated}."
+        message += advice(" Give the ladder with ", parameter("ladder", "FILE"), ".")
+        raise InputError(message, code="no_ladder", file=run.place)
+    return replace(choice, by=choice.by or reason)
 
 
 def _marker_findings(chosen: ChosenLadders, suspects: Suspects) -> dict[FoundLadder, list[Finding]]:
@@ -158,16 +219,18 @@ def _index_together(
     suspects: Suspects,
     as_given: Mapping[Reading, Reading],
 ) -> Indexed:
-    """Runs of one file that share a calibration. `as_given` leads from a reading in true minutes to the caller's."""
+    """Index the runs of one file that share a calibration.
+
+    `as_given` leads from each reading in true minutes back to the one that the caller gave.
+    """
     before, after = choice.before.ladder, choice.after.ladder if choice.after else None
     calibration = calibrate(before, index, after, choice.weight)
     reading = runs[0].reading
     places = np.concatenate([run.rows.index for run in runs])
     together = runs[0] if len(runs) == 1 else Injection(reading, reading.rows.take(places))
     rows = peak_flags.indexed_rows(together, calibration, suspects, _own_markers(reading, choice))
-    findings = formula_findings(calibration, index, together.times) + peak_flags.run_findings(
-        together, rows, calibration
-    )
+    findings = formula_findings(calibration, index, together.times)
+    findings += peak_flags.run_findings(together, rows, calibration)
 
     def files_of(ladder: FoundLadder | None) -> tuple[Reading, ...]:
         return tuple(as_given[each] for each in ladder.files) if ladder else ()
@@ -198,69 +261,3 @@ def _own_markers(reading: Reading, choice: LadderChoice) -> set[tuple[int | None
         if any((file.sha256, file.sheet) == (reading.sha256, reading.sheet) for file in found.files)
         for marker in (*found.ladder.markers, *found.ladder.dropped)
     }
-
-
-def choose_without_files(runs: Sequence[Injection], index: IndexOptions, earlier: Sequence[Ladder]) -> ChosenLadders:
-    """Each run's own markers; failing that, those of other runs in its file; failing that, the library's ladders."""
-    stored = _dated(earlier, index.scale)
-    markers_of = {run: markers_among_peaks(run, index.scale) for run in runs}
-    most_in_file: dict[Reading, int] = {}
-    for run, held in markers_of.items():
-        most_in_file[run.reading] = max(most_in_file.get(run.reading, 0), len(held.markers))
-
-    own: dict[Injection, FoundLadder] = {}
-    findings: list[Finding] = []
-    for run, held in markers_of.items():
-        count = len(held.markers)
-        has_other_ladder = most_in_file[run.reading] > 2 * count or bool(stored and run.acquired_at)
-        if count < 2 or ((has_other_ladder or count == 2) and _by_chance(run, held)):
-            continue
-        own[run] = _own_ladder(run, held, index)
-        message = f"Its own peaks {own[run].ladder.span} were used as the ladder."
-        findings += [*held.findings, Finding("info", "own_markers", message, run.place)]
-    choices = {run: LadderChoice(own[run]) if run in own else _borrowed(run, runs, own, stored) for run in runs}
-    return ChosenLadders(list(own.values()), choices, findings)
-
-
-def _dated(earlier: Sequence[Ladder], scale: str | None) -> list[FoundLadder]:
-    """The library's dated ladders on the scale asked for, or else on that of the latest."""
-    dated = sorted((ladder for ladder in earlier if ladder.acquired_at), key=lambda ladder: ladder.acquired_at or "")
-    return [FoundLadder(ladder) for ladder in dated if ladder.scale == (scale or dated[-1].scale)]
-
-
-def _by_chance(run: Injection, held: Markers) -> bool:
-    """Whether these are only a few alkanes that the sample happens to hold, which leave its other peaks outside."""
-    times = [marker.rt_min for marker in held.markers]
-    others = run.rows["rt_min"][~run.rows["rt_min"].isin(times)].dropna()
-    return bool(others.between(min(times), max(times)).mean() < 0.5)
-
-
-def _own_ladder(run: Injection, held: Markers, index: IndexOptions) -> FoundLadder:
-    try:
-        return FoundLadder(make_ladder(run, held, index), (run,), tuple(held.findings))
-    except InputError as refusal:
-        message = "No ladder was given, and the markers among its peaks make none."
-        message += advice(" Give one with ", parameter("ladder", "FILE"), ".")
-        raise InputError(message, code=refusal.code, file=run.place, findings=refusal.findings) from None
-
-
-def _borrowed(
-    run: Injection, runs: Sequence[Injection], own: Mapping[Injection, FoundLadder], stored: list[FoundLadder]
-) -> LadderChoice:
-    """For a run that has no markers of its own."""
-    if in_file := [ladder for other, ladder in own.items() if other.reading is run.reading]:
-        reason = "its place in the file"
-        if run.position is None and run.acquired_at is None and run.batch is None:
-            order = {each: float(place) for place, each in enumerate(runs)}
-            return around(order[run], [order[each.injections[0]] for each in in_file], in_file, reason)
-        choice = choose(run, runs, in_file)
-    elif stored and run.acquired_at:
-        choice, reason = choose(run, runs, stored), "date"
-    elif stored and (unclear := unclear_date([run.reading])):
-        raise DoubtError([unclear])
-    else:
-        undated = ", and it has no date by which to choose one of the library's ladders" if stored else ""
-        message = f"No ladder is named among its peaks{undated}."
-        message += advice(" Give the ladder with ", parameter("ladder", "FILE"), ".")
-        raise InputError(message, code="no_ladder", file=run.place)
-    return replace(choice, by=choice.by or reason)

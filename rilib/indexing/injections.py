@@ -1,6 +1,6 @@
-"""Split a reading into its injections.
+"""The injections in a file, and the unit of their times.
 
-Minutes or seconds: decide a unit that a reader had to assume, by whether the peaks then fall inside the ladder.
+Where a file states no unit, minutes and seconds are told apart by whether the peaks then fall inside the ladder.
 """
 
 from collections.abc import Sequence
@@ -58,7 +58,7 @@ class Injection:
 
     @property
     def place(self) -> str:
-        """Where to find it, for messages."""
+        """Its file, and its name if the file has several runs, for messages."""
         one_of_several = self.label and len(self.rows) < len(self.reading.rows)
         return f"{self.reading.file} ({self.label})" if one_of_several else self.reading.file
 
@@ -71,7 +71,10 @@ def day_of(acquired_at: str | None) -> float | None:
 
 
 def split_injections(reading: Reading) -> list[Injection]:
-    """In the file's order. Rows belong together when they agree on batch, run, date and position."""
+    """Split a file into its injections, in order.
+
+    Rows belong together if they agree on batch, run, date and position.
+    """
     rows = reading.rows
     differing = [field for field in _RUN_FIELDS if field in rows and rows[field].nunique() > 1]
     if not differing:
@@ -80,7 +83,7 @@ def split_injections(reading: Reading) -> list[Injection]:
 
 
 def _injection(reading: Reading, rows: pd.DataFrame, differing: list[str]) -> Injection:
-    """A run that has no name is labelled by the fields that differ from run to run."""
+    """Make an injection of some rows. One without a name is labelled by the fields that differ from run to run."""
 
     def first(field: str) -> Any:
         return next((each for each in rows[field].array if not pd.isna(each)), None) if field in rows else None
@@ -101,7 +104,10 @@ def _date_in_name(reading: Reading) -> str | None:
 def reconcile(
     peaks: Sequence[Reading], ladders: Sequence[Reading]
 ) -> tuple[list[Reading], list[Reading], list[Finding]]:
-    """The same readings with times in true minutes. A mix-up that cannot be undone is refused."""
+    """Return the peak tables and ladders with their times in true minutes.
+
+    If the peaks fit the ladder only when multiplied or divided by 60, a unit that was merely assumed is changed.
+    """
     peaks, ladders = list(peaks), list(ladders)
     findings = []
     for number, reading in enumerate(peaks):
@@ -171,7 +177,7 @@ def _in_other_unit(reading: Reading, factor: float) -> Reading:
 
 
 def _mix_up(reading: Reading, ladders: Sequence[Reading], markers: Floats, factor: float) -> Finding:
-    """A doubt if every unit was stated; otherwise the refusal."""
+    """Report a mix-up of units that cannot be undone: as a doubt if every unit was stated, or else by refusing."""
     times = _times(reading)
     message = (
         f"Its peaks ({times.min():.4g} to {times.max():.4g} min) miss the ladder ({markers.min():.4g} to "

@@ -1,4 +1,4 @@
-"""Show how a file is read, before anything is done with it."""
+"""`inspect`: showing how a file is read, before anything is done with it."""
 
 from rilib.formats import registry
 from rilib.formats.raw.runs import RawRun, is_raw, read_run
@@ -46,7 +46,7 @@ def inspect(request: InspectRequest) -> Report:
 
 
 def _inspect_raw(run: RawRun) -> Report:
-    """A row for each marker if it is a ladder, and else for each of its highest peaks."""
+    """Describe a raw run, with a row for each marker if it is a ladder, and else for each of its highest peaks."""
     scans, (lowest, highest) = run.scans, run.scans.mass_range
     try:
         ladder = raw_ladder(run, None)

@@ -1,7 +1,4 @@
-"""Which ladder, or which two, each run is indexed with: by name, batch, folder, position in the sequence, or date.
-
-Tell which ladder each run was indexed with, and raise a doubt where another may be the right one.
-"""
+"""Choosing the ladder, or the two ladders, that each run is indexed with, and doubting a choice that may be wrong."""
 
 import math
 import re
@@ -25,14 +22,13 @@ BRACKET_DAYS = 14  # among many ladders, two no further apart than this bracket 
 BY_ORDER = "order given"
 _EARLY = {"before", "begin", "beginning", "first", "initial", "pre", "start"}
 _LATE = {"after", "end", "final", "last", "post"}
-
 MUCH_DRIFT = 20.0  # alkane units between the ladders before and after a run
 _LADDERS_OFFERED = 4
 
 
 @dataclass(frozen=True)
 class LadderChoice:
-    """The ladder; or the ladders before and after, and how far along between them the run lies."""
+    """A run's ladder; or the ladders before and after it, with `weight` for how far along between them it lies."""
 
     before: FoundLadder
     after: FoundLadder | None = None
@@ -71,7 +67,10 @@ class ChosenLadders:
 
 
 def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLadder]) -> LadderChoice:
-    """`runs` are all the runs that are being indexed, in the order given."""
+    """Choose a run's ladder by name, batch, folder, position in the sequence or date, in that order.
+
+    `runs` are all the runs that are being indexed, in the order given.
+    """
     if len(ladders) > 1 and run.label:
         namesakes = [each for each in ladders if each.injections and each.injections[0].label == run.label]
         if len(namesakes) == 1 and namesakes[0].batch in (None, run.batch):
@@ -92,16 +91,36 @@ def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLad
     return _in_sequence(run, runs, ladders)
 
 
+def around(
+    at: float, places: list[float], ladders: Sequence[FoundLadder], by: str, widest: float = math.inf
+) -> LadderChoice:
+    """Choose the ladders on either side of a run, which lies `at` a date or position. `places` are the ladders'.
+
+    If they are more than `widest` apart, the one before is taken alone, unless it is old and the next is nearer.
+    """
+    in_order = sorted(zip(places, ladders, strict=True), key=lambda each: each[0])
+    earlier = [(place, ladder) for place, ladder in in_order if place <= at]
+    later = [(place, ladder) for place, ladder in in_order if place > at]
+    if not earlier or not later:
+        _, nearest = earlier[-1] if earlier else later[0]
+        return LadderChoice(nearest, by=by)
+    (start, before), (end, after) = earlier[-1], later[0]
+    if at > start and end - start <= widest:
+        return LadderChoice(before, after, (at - start) / (end - start), by, bracket=(before, after))
+    return LadderChoice(after if at - start > max(OLD_DAYS, end - at) else before, by=by, bracket=(before, after))
+
+
 def _only_one_beside(run: Injection, ladders: Sequence[FoundLadder]) -> FoundLadder | None:
     """The ladder in the run's own folder, if nothing dates the run and each ladder lies in a folder of its own."""
     if run.acquired_at or run.position is not None or not run.reading.path:
         return None
     by_folder = {file.path.parent: each for each in ladders for file in each.files[:1] if file.path}
-    is_sequence = len(ladders) == 2 and in_named_order(ladders)
+    is_sequence = len(ladders) == 2 and _in_named_order(ladders)
     return by_folder.get(run.reading.path.parent) if len(by_folder) == len(ladders) and not is_sequence else None
 
 
 def _in_sequence(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLadder]) -> LadderChoice:
+    """Choose by position or date. Two ladders that have neither are taken to have run before and after all the runs."""
     days = _if_they_differ([day_of(each.ladder.acquired_at) for each in ladders])
     positions = _if_they_differ([each.ladder.position for each in ladders])
     day = day_of(run.acquired_at)
@@ -113,29 +132,18 @@ def _in_sequence(run: Injection, runs: Sequence[Injection], ladders: Sequence[Fo
     if len(ladders) > 2:
         return LadderChoice(ladders[0], rivals=tuple(ladders))
     first, second = days or positions or (0, 1)
-    named = None if days or positions else in_named_order(ladders)
+    named = None if days or positions else _in_named_order(ladders)
     before, after = named or (ladders if first < second else ladders[::-1])
     return LadderChoice(before, after, _share_of_sequence(run, runs), BY_ORDER, rivals=(before, after))
 
 
-def in_named_order(pair: Sequence[FoundLadder]) -> tuple[FoundLadder, FoundLadder] | None:
+def _in_named_order(pair: Sequence[FoundLadder]) -> tuple[FoundLadder, FoundLadder] | None:
     """The two ladders, the earlier first, if their names say which that is: before.csv and after.csv."""
     for before, after in permutations(pair):
         one, other = (set(_words(each.ladder.name)) for each in (before, after))
         if (one - other) & _EARLY and (other - one) & _LATE:
             return before, after
     return None
-
-
-def seem_sorted_as_text(runs: Sequence[Injection]) -> bool:
-    """Whether only the order given places the runs, and that has run10 before run2, as a Unix shell sorts them."""
-    if all(run.position is not None for run in runs) or len({run.acquired_at for run in runs} - {None}) == len(runs):
-        return False
-    for first, second in pairwise(_words(f"{run.reading.path} {run.label}") for run in runs):
-        one, other = next(((a, b) for a, b in zip(first, second, strict=False) if a != b), ("", ""))
-        if one.isdecimal() and other.isdecimal() and int(one) > int(other) and one[: len(other)] <= other:
-            return True
-    return False
 
 
 def _words(name: str) -> list[str]:
@@ -149,22 +157,6 @@ def _if_they_differ(places: Sequence[float | None]) -> list[float]:
     return known if len(known) == len(places) and len(set(known)) > 1 else []
 
 
-def around(
-    at: float, places: list[float], ladders: Sequence[FoundLadder], by: str, widest: float = math.inf
-) -> LadderChoice:
-    """Between the ladders on either side; failing that the last one before, unless it is old and the next is nearer."""
-    in_order = sorted(zip(places, ladders, strict=True), key=lambda each: each[0])
-    earlier = [(place, ladder) for place, ladder in in_order if place <= at]
-    later = [(place, ladder) for place, ladder in in_order if place > at]
-    if not earlier or not later:
-        _, nearest = earlier[-1] if earlier else later[0]
-        return LadderChoice(nearest, by=by)
-    (start, before), (end, after) = earlier[-1], later[0]
-    if at > start and end - start <= widest:
-        return LadderChoice(before, after, (at - start) / (end - start), by, bracket=(before, after))
-    return LadderChoice(after if at - start > max(OLD_DAYS, end - at) else before, by=by, bracket=(before, after))
-
-
 def _share_of_sequence(run: Injection, runs: Sequence[Injection]) -> float:
     """How far along the run lies, if one ladder came just before all the runs and one just after."""
     positions = [each.position for each in runs if each.position is not None]
@@ -176,12 +168,12 @@ def _share_of_sequence(run: Injection, runs: Sequence[Injection]) -> float:
 
 
 def choice_findings(choices: Mapping[Injection, LadderChoice]) -> dict[Injection, list[Finding]]:
-    """`choices` are in the order in which the runs were given."""
-    is_order_plain = not seem_sorted_as_text([run for run, choice in choices.items() if choice.by == BY_ORDER])
+    """For each run, say which ladder was chosen, or raise a doubt. `choices` are in the order of the runs as given."""
+    is_order_plain = not _seem_sorted_as_text([run for run, choice in choices.items() if choice.by == BY_ORDER])
     findings: dict[Injection, list[Finding]] = {}
     for run, choice in choices.items():
-        brackets_by_name = choice.by == BY_ORDER and in_named_order(choice.rivals) and is_order_plain
-        if not brackets_by_name and (move := _telling_difference(run, choice.rivals)):
+        brackets_by_name = choice.by == BY_ORDER and _in_named_order(choice.rivals) and is_order_plain
+        if not brackets_by_name and (move := _noticeable_difference(run, choice.rivals)):
             findings[run] = [_unpaired(run, choice, move)]
         else:
             findings[run] = [*_note(run, choice), *_old_ladder(run, choice), *_ladder_moved(choice)]
@@ -196,13 +188,25 @@ def unclear_date(readings: Sequence[Reading], *, as_read: str | None = None) -> 
     return doubt("ambiguous_date", evidence, *choices, as_read=as_read, file=file) if file else None
 
 
-def _telling_difference(run: Injection, ladders: Sequence[FoundLadder]) -> float:
+def _seem_sorted_as_text(runs: Sequence[Injection]) -> bool:
+    """Whether only the order given places the runs, and that has run10 before run2, as a Unix shell sorts them."""
+    if all(run.position is not None for run in runs) or len({run.acquired_at for run in runs} - {None}) == len(runs):
+        return False
+    for first, second in pairwise(_words(f"{run.reading.path} {run.label}") for run in runs):
+        one, other = next(((a, b) for a, b in zip(first, second, strict=False) if a != b), ("", ""))
+        if one.isdecimal() and other.isdecimal() and int(one) > int(other) and one[: len(other)] <= other:
+            return True
+    return False
+
+
+def _noticeable_difference(run: Injection, ladders: Sequence[FoundLadder]) -> float:
     """By how much the run's RIs differ between the first ladder and another; 0 if none moves one noticeably."""
     moves = (apart(ladders[0].ladder, other.ladder, run.times).max() for other in ladders[1:])
     return next((float(move) for move in moves if move > NEGLIGIBLE), 0.0)
 
 
 def _unpaired(run: Injection, choice: LadderChoice, move: float) -> Doubt:
+    """The doubt for a run that nothing pairs with one of several ladders. `move` is how far its RIs depend on that."""
     names = [each.ladder.name for each in choice.rivals]
     as_read = f"{names[0]} ran before the runs and {names[1]} after, in the order given" if choice.after else None
     if dated := unclear_date([run.reading, *(file for each in choice.rivals for file in each.files)], as_read=as_read):
@@ -212,10 +216,10 @@ def _unpaired(run: Injection, choice: LadderChoice, move: float) -> Doubt:
         f"Its RIs differ by {move:.0f} between them. Give runs and ladders a date, position or batch, "
         "or take each ladder with its own runs."
     )
-    return doubt("which_ladder", evidence, *_only(choice.rivals), as_read=as_read, file=run.place)
+    return doubt("which_ladder", evidence, *_choices_of_one(choice.rivals), as_read=as_read, file=run.place)
 
 
-def _only(ladders: Sequence[FoundLadder]) -> list[Choice]:
+def _choices_of_one(ladders: Sequence[FoundLadder]) -> list[Choice]:
     """A choice for each of the first few ladders that came from a file."""
     names = dict.fromkeys(each.injections[0].place for each in ladders[:_LADDERS_OFFERED] if each.injections)
     return [Choice.of(f"Use only {name}", ladder_run=name) for name in names if len(names) > 1]
@@ -240,7 +244,7 @@ def _old_ladder(run: Injection, choice: LadderChoice) -> list[Doubt]:
     used = [each.ladder for each in choice.ladders]
     ages = [(day - then, ladder) for ladder in used if day and (then := day_of(ladder.acquired_at))]
     days, ladder = min(ages, key=lambda each: abs(each[0]), default=(0.0, used[0]))
-    if round(abs(days)) <= OLD_DAYS or (choice.bracket and not _telling_difference(run, choice.bracket)):
+    if round(abs(days)) <= OLD_DAYS or (choice.bracket and not _noticeable_difference(run, choice.bracket)):
         return []
     evidence = (
         f"Its ladder, {ladder.name}, was run {abs(days):,.0f} days {'before' if days > 0 else 'after'} it. "
@@ -262,4 +266,4 @@ def _ladder_moved(choice: LadderChoice) -> list[Doubt]:
         f"Its markers lie {moved:.0f} index units from those of {before.name}. That is more than drift: "
         "if the column or the method changed in between, only one of the two applies."
     )
-    return [doubt("ladder_moved", evidence, *_only(choice.ladders), file=after.name)]
+    return [doubt("ladder_moved", evidence, *_choices_of_one(choice.ladders), file=after.name)]

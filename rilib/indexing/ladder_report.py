@@ -1,4 +1,4 @@
-"""The `ladder` job: read and check a ladder; tabulate it, draw it, or write it for another program."""
+"""`ladder`: reading and checking a ladder, and tabulating it, drawing it or writing it for another program."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -52,9 +52,8 @@ def ladder(request: LadderRequest) -> Report:
     found, findings = find_ladders(readings, index)
     ladders = [each.ladder for each in found]
     suspects = check_ladders(ladders, ladders)
-    findings += [marker_doubt(each, ladders) for found in suspects.values() for each in found] + unused_drops(
-        ladders, index
-    )
+    findings += [marker_doubt(each, ladders) for marked in suspects.values() for each in marked]
+    findings += unused_drops(ladders, index)
     findings += [note for reading in readings for note in assumed_unit(reading, "unit")]
     summary = _summary(ladders, suspects)
     rows = [row for each in ladders for row in _markers(each, suspects[each], len(ladders) > 1)]
@@ -113,13 +112,13 @@ def _markers(ladder: Ladder, suspects: Sequence[SuspectMarker], one_of_many: boo
 
 
 def _numbered_by(found: FoundLadder) -> list[str | None]:
-    """For each marker, if it is a raw run's."""
+    """How each marker got its number, or None for one that is not from a raw run."""
     how = {time: raw.numbered_by(time) for raw in found.raw_runs for time in raw.rows["rt_min"]}
     return [how.get(marker.rt_min) for marker in found.ladder.markers]
 
 
 def _chromatogram(found: FoundLadder) -> "Chromatogram | None":
-    """Of a ladder that was run in halves, the higher of the two at each time."""
+    """The total ion current of a ladder's raw run. Of one that was run in halves, it is the higher of the two."""
     from rilib.charts.ladder import Chromatogram
 
     if not found.raw_runs:
@@ -130,7 +129,7 @@ def _chromatogram(found: FoundLadder) -> "Chromatogram | None":
 
 
 def _lookup_table(calibration: Calibration, step: float) -> list[Row]:
-    """Every multiple of the step that lies inside the ladder, once."""
+    """The RI at every multiple of the step that lies inside the ladder."""
     first, last = calibration.at_run.times[[0, -1]]
     if not (last - first) / MOST_LOOKUP_ROWS <= step <= last - first:
         message = parameter("lookup_table") + " takes a step in minutes, such as 0.01."

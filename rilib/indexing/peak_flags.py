@@ -1,4 +1,4 @@
-"""What to know about each peak's index, and about a run's peaks as a whole."""
+"""The flags on a peak's RI, such as "extrapolated" or "wide bracket", and the findings that sum them up for a run."""
 
 import numpy as np
 import pandas as pd

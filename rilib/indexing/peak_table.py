@@ -10,9 +10,9 @@ _NOT_SHOWN = ("line", "problem", "spectrum", "synonyms", "name", "rt_min")
 
 
 def peak_table(reading: Reading, computed: pd.DataFrame) -> pd.DataFrame:
-    """`computed` has `rt_min`, `ri`, `flags` and the like, row for row.
+    """Put the `computed` columns, such as `rt_min`, `ri` and `flags`, in front of the input's own.
 
-    The input's own columns follow. One that has a computed column's header, such as `RI`, becomes `input RI`.
+    An input column that has a computed one's header, such as `RI`, becomes `input RI`.
     """
     front = computed.assign(rt_min=computed["rt_min"].round(9), ri=computed["ri"].round(RI_DECIMALS))
     front.insert(0, "name", reading.column("name"))
@@ -43,7 +43,7 @@ def bad_rows(reading: Reading) -> list[Finding]:
 
 
 def _repeated(reading: Reading, cells: pd.DataFrame) -> list[str]:
-    """The input's name and time columns, if they bear our headers and hold nothing that ours lack."""
+    """The input's name and time columns, if they would only repeat the computed ones."""
     return [
         field
         for field in ("name", "rt_min")

@@ -43,7 +43,7 @@ class WithSpectra(NamedTuple):
 def with_spectra(
     peaks: Sequence[Reading], ladders: Sequence[Reading], raw: Sequence[Path], *, only_named: bool = False
 ) -> WithSpectra:
-    """Times stay the table's own, and so do a date, shape or purity that it states."""
+    """Add to each peak what its raw run shows. A time, date, shape or purity that the table states is kept."""
     if not raw:
         return WithSpectra(list(peaks), {}, [])
     for reading in peaks:
@@ -65,7 +65,7 @@ def with_spectra(
 
 
 def _paired(runs: list[Injection], raw: Sequence[Path]) -> tuple[dict[Injection, Path], list[Finding]]:
-    """By name; or, if there are as many of each and no name speaks against it, in the order given."""
+    """Pair runs with raw files by name; or, if there are as many of each and no name is against it, in order."""
     namesakes = [[run for run in runs if _stem(run.name) == _stem(name_of(path))] for path in raw]
     by_name = {found[0]: path for found, path in zip(namesakes, raw, strict=True) if len(found) == 1}
     if len(by_name) == len(raw):
@@ -90,6 +90,7 @@ def _stem(name: str) -> str:
 
 
 def _read_full_scans(path: Path) -> RawRun:
+    """Read a raw run, and refuse one that monitored only selected ions."""
     run = read_run(path)
     seen = np.zeros(run.scans.mass_range[1] + 1, bool)
     seen[run.scans.masses] = True
@@ -129,7 +130,7 @@ def _from_raw(run: Injection, raw: RawRun, only_named: bool) -> tuple[pd.DataFra
 
 
 def _remarks(peak: PeakSpectrum | None, time: float, raw: RawRun) -> dict[str, str]:
-    """By code: the rest of a sentence that begins with the peak."""
+    """What is wrong with a peak, by code. Each text continues a sentence that begins with the peak's name."""
     if peak is None:
         first, last = raw.scans.times[[0, -1]]
         where = f"has no peak within {NEAR_MIN:g} min in {raw.file}"
@@ -151,7 +152,7 @@ def _remarks(peak: PeakSpectrum | None, time: float, raw: RawRun) -> dict[str, s
 
 
 def _with_columns(reading: Reading, added: pd.DataFrame) -> Reading:
-    """A spectrum from the raw run replaces the table's."""
+    """Fill the reading's empty cells from the raw run. Only a spectrum replaces the table's own."""
     added = added.reindex(reading.rows.index).dropna(axis="columns", how="all")
     columns = {}
     for name in map(str, added):

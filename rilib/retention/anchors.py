@@ -18,7 +18,10 @@ HIGHEST_DEGREE = 5
 
 @dataclass(frozen=True)
 class AnchorFit:
-    """`s` is the residual SD on `freedom` degrees of freedom; NaN where the curve has to pass through every anchor."""
+    """A polynomial of RI on time.
+
+    `s` is the residual SD on `freedom` degrees of freedom. It is NaN if the curve has to pass through every anchor.
+    """
 
     curve: Polynomial
     times: Floats
@@ -28,7 +31,7 @@ class AnchorFit:
 
     @property
     def coefficients(self) -> list[float]:
-        """From the intercept up, for times in minutes."""
+        """The coefficients from the intercept up, for times in minutes."""
         terms: list[float] = self.curve.convert().coef.astype(float).tolist()
         return terms + [0.0] * (self.curve.degree() + 1 - len(terms))
 
@@ -36,7 +39,7 @@ class AnchorFit:
         return np.asarray(self.curve(t), dtype=float)
 
     def half_width(self, t: Floats) -> Floats:
-        """Of the 95% prediction interval: t s sqrt(1 + x'(X'X)^-1 x)."""
+        """The half-width of the 95% prediction interval: t s sqrt(1 + x'(X'X)^-1 x)."""
         from scipy.special import stdtrit
 
         offset, factor = self.curve.mapparms()
@@ -50,7 +53,7 @@ class AnchorFit:
 
 
 def fit_anchors(times: Floats, indices: Floats, degree: int = 1) -> AnchorFit:
-    """Refuses a fit that is not determined, or along which the index does not rise."""
+    """Fit RI on time by least squares. Refuse a fit that is not determined, or along which the RI does not rise."""
     if not 1 <= degree <= HIGHEST_DEGREE:
         raise InputError(parameter("degree") + f" must be from 1 to {HIGHEST_DEGREE}, not {degree}.")
     if (distinct := len(np.unique(times))) <= degree:

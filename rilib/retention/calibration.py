@@ -19,10 +19,10 @@ _STEPS_OF_A_SPLINE = 200  # between two markers
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """`weight` places the run between `ladder` (0) and `after` (1).
+    """A ladder and a formula. With two ladders, `weight` places the run between `ladder` (0) and `after` (1).
 
-    For `kovats`, a dead time that is None, or marked as estimated, is estimated from the markers; so a calibration
-    made again with a corrected ladder has the dead time that goes with it.
+    For `kovats`, a dead time that is None, or marked as estimated, is estimated from the markers; so a calibration made
+    again with a corrected ladder has the dead time that goes with it.
 
     A calibration is equal only to itself, and can serve as a key for the runs that were indexed together.
     """
@@ -83,7 +83,10 @@ class Calibration:
 
 
 def between(before: Ladder, after: Ladder, weight: float) -> Ladder:
-    """Each marker at t = t_before + weight (t_after - t_before). One that a ladder lacks drifts as its neighbours."""
+    """The ladder at a moment between two others: t = t_before + weight (t_after - t_before) for each marker.
+
+    A marker that one of the two lacks is taken to drift as its neighbours do.
+    """
     _, in_before, in_after = np.intersect1d(before.indices, after.indices, return_indices=True)
     if before.scale != after.scale or not len(in_before):
         raise InputError(

@@ -24,7 +24,7 @@ class Marker:
 
 @dataclass(frozen=True)
 class Ladder:
-    """Markers may be given in any order, and are kept by index. A ladder that cannot be used cannot be made."""
+    """The markers of one injection, sorted by index. Making a ladder that cannot be used raises InputError."""
 
     scale: str
     markers: tuple[Marker, ...]

@@ -48,7 +48,7 @@ def is_alike(ladder: Ladder, reference: Ladder) -> bool:
 
 
 def suspects_against(ladder: Ladder, references: Sequence[Ladder]) -> list[Suspect]:
-    """The markers that most of the references speak against. Each must be alike."""
+    """The markers that most of the references speak against. Each reference must be alike, by `is_alike`."""
     votes: dict[tuple[Marker, int], list[Suspect]] = {}
     for reference in references:
         for suspect in _suspects(ladder, reference):
@@ -82,7 +82,7 @@ def _suspects(ladder: Ladder, reference: Ladder) -> Iterator[Suspect]:
 
 
 def _is_level(moved: Floats) -> bool:
-    """Misnumbering moves the whole ladder by the same amount; another column length or gas flow does not."""
+    """Whether all markers moved by the same amount, as misnumbering makes them, and another column or flow does not."""
     return bool(np.median(np.abs(moved - moved[0])) < ALIKE)
 
 

@@ -60,7 +60,10 @@ def _levels(sizes: Floats) -> Floats:
 
 
 def _best_chain(t: Floats, level: Floats, worth: Floats) -> list[tuple[int, int]]:
-    """Dynamic programming. At [m, j, k] is the best chain that ends with peaks j and k, missing m members between."""
+    """Find the best chain by dynamic programming.
+
+    At [m, j, k] is the best chain that ends with peaks j and k, and lacks m members between them.
+    """
     n = len(t)
     ordered = t[None, :] > t[:, None]
     spacing = np.log(np.where(ordered, t[None, :] - t[:, None], 1.0) / np.array([1, 2])[:, None, None])

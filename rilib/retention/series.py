@@ -1,7 +1,4 @@
-"""Which member of which marker series a name stands for: `Tridecane (C13)`, `KW 800`, `FAME_12`, `C16:0`.
-
-Which of a library's compounds are a scale's own markers, and so have their index by definition.
-"""
+"""Reading markers' names, such as `Tridecane (C13)`, `KW 800`, `FAME_12` or `C16:0`, for their series and number."""
 
 import re
 import unicodedata
@@ -162,7 +159,7 @@ def other_scale(scale: str, evidence: str, file: str) -> Doubt:
 
 
 def defined_indices(names: Mapping[int, str], scale: str) -> dict[int, float]:
-    """By the keys of `names`, for the markers among them. A series of the lab's own has none that are known."""
+    """The index that a scale defines for each of the `names` that is one of its markers, under the same key."""
     if scale not in SERIES:
         return {}
     series, defined = SERIES[scale], {}

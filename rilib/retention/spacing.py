@@ -57,13 +57,18 @@ _SPIKE = _Threshold(0.3, 0.0)  # one step far wider than both its neighbours, ho
 
 @dataclass(frozen=True)
 class _Repair:
+    """A change that might mend a ladder: dropping the marker at `place`, renumbering from it on, or both."""
+
     place: int
     drop: bool
     renumber: int
     threshold: _Threshold
 
     def head_start(self, step: int) -> float:
-        """For close calls. That a whole carbon fits is evidence in itself; dropping the first marker always fits."""
+        """A bonus that decides close calls.
+
+        That a whole carbon fits is evidence; dropping the first marker always fits.
+        """
         if self.drop:
             return -0.1 if self.place == 0 else 0.0
         return 0.1 if self.renumber <= step else -0.3  # two markers are seldom missed in a row
@@ -93,7 +98,10 @@ def suspects(ladder: Ladder) -> list[Suspect]:
 
 
 def _best_repair(c: Floats, t: Floats, step: int, rounding: float) -> _Repair | None:
-    """Once some repair clears its threshold, a wrong peak beside it need not, to be the better explanation."""
+    """The repair that best explains the bends, or None if none clears its threshold.
+
+    Once one does, dropping a peak beside it competes too, without having to clear its own.
+    """
     bends = _bends(c, t, step)
     tried = {repair: _gain(repair, c, t, bends, step, rounding) for repair in _repairs(c, step)}
     sure = [repair for repair, (gain, needed) in tried.items() if gain > needed]
@@ -115,6 +123,7 @@ def _expected_time(c: Floats, t: Floats, repair: _Repair) -> float:
 
 
 def _repairs(c: Floats, step: int) -> Iterator[_Repair]:
+    """Every repair that is worth trying, each with its threshold."""
     last = len(c) - 1
     yield _Repair(0, True, 0, _WRONG_PEAK["first"])
     yield _Repair(last, True, 0, _LAST_PEAK)

@@ -1,8 +1,7 @@
-"""Peaks of n-alkanes or FAMEs, told by their fragment ions, and the carbon numbers that their molecular ions give.
+"""Finding the n-alkanes or FAMEs in a raw run by their fragment ions, and giving them their carbon numbers.
 
-Carbon numbers for a run's homologues: by their molecular ions, and from those, by their neighbours.
-
-Throughout, `chain` maps carbon numbers to peaks, and a step is the minutes per carbon from one member to the next.
+The numbers come from their molecular ions and, where those are missing, from their neighbours' spacing. Throughout,
+`chain` maps carbon numbers to peaks, and a step is the minutes per carbon from one member to the next.
 """
 
 import math
@@ -27,10 +26,22 @@ _DWARFS = 100  # times the height of the median marker
 _CLEAR = 2  # a molecular ion is this many times any ion just below it, and its own background
 _SURE = 3  # and, to number a peak by itself, this many times any heavier ion
 
+FEWEST_IONS = 3  # markers with sure molecular ions: it takes two steps to show how the steps grow
+TRACE = 0.1  # of its neighbours' height: a lower peak is an impurity
+_LAST_TRACE = 0.03  # the same at either end, where markers fade
+_SOLVENT = 30  # times the height of the markers after it
+_BROAD = 4  # or, since the detector cuts it off, times the width of the next
+_ISOMER = 0.3  # of the highest peak with the same molecular ion
+# How far a step may be from the expected one, as |ln(step / expected)|. One carbon for two makes that 0.7.
+_SAME_STRIDE, _OTHER_STRIDE, _WITH_ION = 0.3, 0.1, 0.35
+_BY_WIDTHS = 0.25  # the same for the resolution
+_NARROWER = 0.3  # |ln| of two neighbours' widths: a faster ramp has begun, after which no spacing is certain
+_BETWEEN = 0.15  # carbons: how near to a whole number a peak between two markers must lie
+
 
 @dataclass(frozen=True)
 class Series:
-    """The molecular ion of the member with n carbons is at m/z 14n + `offset`."""
+    """A homologous series and its typical `ions`. The member with n carbons has its molecular ion at 14n + `offset`."""
 
     name: str
     ions: tuple[int, ...]
@@ -44,7 +55,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Homologue:
-    """`carbons` is what its molecular ion says, if it has one. Unless `sure`, that ion is barely above the noise."""
+    """A peak of a series. `carbons` is what its molecular ion says; unless `sure`, that is barely above the noise."""
 
     rt_min: float
     height: float
@@ -53,8 +64,11 @@ class Homologue:
     sure: bool
 
 
+Chain = dict[int, Homologue]
+
+
 def _like_alkane(spectrum: Floats) -> bool:
-    """The ions CnH2n+1 (57, 71, 85...) make up most of it, and fall off steadily: a branch makes one stand out."""
+    """Whether the ions CnH2n+1 (57, 71, 85...) dominate and fall off steadily. A branch makes one stand out."""
     alkyl, compared = spectrum[57::CH2], spectrum[_FIRST_COMPARED:]
     base = alkyl[:3].max()
     branched = (alkyl[4:] > 1.5 * alkyl[3:-1] + 0.02 * base).any()
@@ -64,7 +78,10 @@ def _like_alkane(spectrum: Floats) -> bool:
 
 
 def _like_fame(spectrum: Floats) -> bool:
-    """m/z 74 or 87 is the base peak, and the other is strong. In an unsaturated ester, 55, 67 or 79 is larger."""
+    """Whether m/z 74 or 87 is the base peak and the other is strong.
+
+    In an unsaturated ester, 55, 67 or 79 is larger.
+    """
     weaker, stronger = sorted(spectrum[[74, 87]])
     return bool(stronger >= spectrum[_FIRST_COMPARED:].max() and weaker > 0.2 * stronger)
 
@@ -135,24 +152,9 @@ def stand_out(scans: Scans, markers: Sequence[Homologue]) -> bool:
     return len(others) <= len(markers) and not dwarfed
 
 
-Chain = dict[int, Homologue]
-
-FEWEST_IONS = 3  # markers with sure molecular ions: it takes two steps to show how the steps grow
-TRACE = 0.1  # of its neighbours' height: a lower peak is an impurity
-_LAST_TRACE = 0.03  # the same at either end, where markers fade
-_SOLVENT = 30  # times the height of the markers after it
-_BROAD = 4  # or, since the detector cuts it off, times the width of the next
-_ISOMER = 0.3  # of the highest peak with the same molecular ion
-# How far a step may be from the expected one, as |ln(step / expected)|. One carbon for two makes that 0.7.
-_SAME_STRIDE, _OTHER_STRIDE, _WITH_ION = 0.3, 0.1, 0.35
-_BY_WIDTHS = 0.25  # the same for the resolution
-_NARROWER = 0.3  # |ln| of two neighbours' widths: a faster ramp has begun, after which no spacing is certain
-_BETWEEN = 0.15  # carbons: how near to a whole number a peak between two markers must lie
-
-
 def numbered(peaks: Sequence[Homologue]) -> Chain:
     """The markers in order of carbon number; empty if too few have a sure molecular ion."""
-    chain = by_molecular_ions(peaks)
+    chain = _longest_sure_chain(peaks)
     if len(chain) < FEWEST_IONS:
         return {}
     for direction in (1, -1):
@@ -163,7 +165,7 @@ def numbered(peaks: Sequence[Homologue]) -> Chain:
     return chain
 
 
-def by_molecular_ions(peaks: Sequence[Homologue]) -> Chain:
+def _longest_sure_chain(peaks: Sequence[Homologue]) -> Chain:
     """The longest chain whose sure numbers rise with time. Of isomers, the straight chain elutes last."""
     isomers: dict[int, list[Homologue]] = {}
     for peak in peaks:
@@ -186,7 +188,7 @@ def _weight(chain: Chain) -> tuple[int, float]:
 
 
 def _without_strays(chain: Chain) -> Chain:
-    """Without an alkane that is the solvent, and without traces of members that are not in the mixture."""
+    """The chain without an alkane that is the solvent, and without traces of members that are not in the mixture."""
     while len(chain) > 2:
         numbers, h = list(chain), [peak.height for peak in chain.values()]
         least = [_LAST_TRACE * h[1], *(TRACE * min(a, b) for a, b in zip(h, h[2:], strict=False)), _LAST_TRACE * h[-2]]
@@ -292,7 +294,7 @@ def left_out(chain: Chain, peaks: Sequence[Homologue]) -> list[Homologue]:
 
 
 def without_traces(peaks: Sequence[Homologue]) -> list[Homologue]:
-    """Those that could be markers by their height, where no ion says so. The highest may be the solvent."""
+    """The peaks that could be markers by their height alone. The highest may be the solvent."""
     heights = sorted((peak.height for peak in peaks), reverse=True)
     usual = heights[min(2, len(heights) - 1)] if heights else 0
     return [peak for peak in peaks if _LAST_TRACE * usual < peak.height < _SOLVENT * usual]

@@ -15,7 +15,7 @@ _BELOW_NOMINAL = 0.3  # m/z 365.7 to 366.7 is 366: plain rounding would put C26'
 
 
 def nominal(mz: NDArray[np.floating]) -> Masses:
-    """⌊m/z + 0.3⌋"""
+    """The nominal mass of each ion: ⌊m/z + 0.3⌋."""
     return (mz + _BELOW_NOMINAL).astype(np.uint16)
 
 

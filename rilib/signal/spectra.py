@@ -26,7 +26,7 @@ FRONTING = 0.5  # an asymmetry below this is an overloaded column's
 
 @dataclass(frozen=True, eq=False)
 class PeakSpectrum:
-    """The base peak's intensity is 999. `purity` is in per cent. A peak of too few scans has no shape."""
+    """A peak's spectrum, with its base peak at 999, and its purity in per cent. A peak of few scans has no shape."""
 
     rt_min: float
     masses: NDArray[np.int64]
@@ -96,6 +96,7 @@ def _above_background(block: Floats, noise: Floats, width: int) -> Floats:
 
 
 def _chosen(y: Floats, times: Floats, rt_min: float, near_min: float) -> traces.Peak | None:
+    """The peak that the time lies high on, unless that is tiny; or else the highest peak near the time."""
     found = traces.peaks(y, max(3 * float(np.median(y)), 1e-4 * y.max(), 1e-30), len(y))
     nearby = [peak for peak in found if abs(times[peak.apex] - rt_min) <= near_min]
     highest = max(nearby, key=lambda peak: peak.height, default=None)

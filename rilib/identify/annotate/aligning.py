@@ -1,8 +1,7 @@
-"""Aligning for `annotate`: a run's own offset and slope against the library are taken out of its RIs.
+"""Aligning runs for `annotate`: taking a run's own offset and slope against the library out of its RIs.
 
-Confident peaks are a frame with a row per peak, indexed by its position: `library_ri`, `tolerance`, `own` and `delta`.
-
-The shift at which a run's bare RIs, as a pattern, fall on the library's compounds.
+They are fitted to its confident peaks, which are a frame with a row for each, under its position among all peaks, and
+the columns `library_ri`, `tolerance`, `own` and `delta`.
 """
 
 from dataclasses import dataclass
@@ -14,9 +13,9 @@ import pandas as pd
 
 from rilib import progress
 from rilib.chemistry.spectra import GOOD
-from rilib.identify import hits as run_shift
-from rilib.identify.annotate.ranking import Evidence, ranked, total_plausibility
-from rilib.identify.hits import NO_CANDIDATE
+from rilib.identify.annotate.ranking import Evidence, ranked
+from rilib.identify.annotate.windows import total_plausibility
+from rilib.identify.hits import NO_CANDIDATE, lies, likely_cause, line_as_row
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding
 from rilib.model.message import advice, parameter
@@ -37,6 +36,8 @@ _UNEXPLAINED = 0.1  # the share of a run's peaks that are taken not to be in the
 
 
 class _Run(NamedTuple):
+    """One run's peaks, the `confident` ones among them, and `by` what those were identified."""
+
     title: str
     peaks: pd.DataFrame
     by: Literal["hits", "spectra", "best candidates"]
@@ -45,6 +46,7 @@ class _Run(NamedTuple):
     is_sure: bool = True  # whether `confident` can be trusted unasked
 
     def shift(self, unit: float) -> float | None:
+        """The shift that the confident peaks show, unless most of the witnesses lie nearer to no shift at all."""
         peaks, others = self.confident, self.witnesses["delta"]
         others = others[~alignment.is_gross(others, unit)]  # a wrong hit is no witness
         shift = alignment.shown_shift(peaks["library_ri"], peaks["delta"], peaks["tolerance"], unit)
@@ -76,38 +78,41 @@ def align_runs(evidence: Evidence, align: bool | None) -> tuple[pd.Series, list[
         correction[run.peaks.index] = line.at((run.peaks["ri"] - line.offset).clip(*span))
         correction[used.index] = line.correction
         correction[run.peaks.index[run.peaks["is_marker"]]] = 0.0
-        rows.append({"run": run.title, "by": run.by, "peaks": len(used), **run_shift.line_as_row(line)})
+        rows.append({"run": run.title, "by": run.by, "peaks": len(used), **line_as_row(line)})
         if shift is not None or alignment.is_gross(line.offset, evidence.unit):
             findings.append(_taken_out(run, len(used), line.offset, evidence.unit))
     return correction, rows, findings
 
 
 def _taken_out(run: _Run, peaks: int, offset: float, unit: float) -> Finding:
-    lies = f"{run_shift.lies(run.title, offset)}, by the {run.by} of {peaks} peaks."
+    """Say that a shift was taken out. A gross one is a doubt."""
+    shifted = f"{lies(run.title, offset)}, by the {run.by} of {peaks} peaks."
     if alignment.is_gross(offset, unit):
-        evidence = f"{lies} {run_shift.likely_cause(offset, unit)}"
+        evidence = f"{shifted} {likely_cause(offset, unit)}"
         return doubt("large_shift", evidence, AS_MEASURED, as_read="Take the shift out")
     declining = advice(" ", parameter("no_align"), " leaves it in.")
-    return Finding("info", "aligned", f"{lies} That was taken out before its peaks were compared." + declining)
+    return Finding("info", "aligned", f"{shifted} That was taken out before its peaks were compared." + declining)
 
 
 def _far_off(run: _Run, hits: pd.DataFrame, unit: float) -> list[Finding]:
+    """A doubt if a run's hits lie far from the library without agreeing on one shift."""
     if (shift := alignment.scattered_shift(hits["library_ri"], hits["delta"], unit)) is None:
         return []
-    evidence = f"{run_shift.lies(run.title, shift)}, and its hits agree on no one shift. The phase may be wrong."
+    evidence = f"{lies(run.title, shift)}, and its hits agree on no one shift. The phase may be wrong."
     return [doubt("large_shift", evidence, AS_MEASURED, as_read="I have checked; go on")]
 
 
 def _left_shifted(run: _Run, shift: float) -> Finding:
-    lies = run_shift.lies(run.title, shift)
+    """Say that a run is shifted and was not aligned."""
+    shifted = lies(run.title, shift)
     if run.is_sure:
-        return Finding("warning", "shifted_run", f"{lies}, and was not aligned, as you asked.")
-    message = f"{lies}, if the pattern of its RIs can be trusted. It was not aligned."
+        return Finding("warning", "shifted_run", f"{shifted}, and was not aligned, as you asked.")
+    message = f"{shifted}, if the pattern of its RIs can be trusted. It was not aligned."
     return Finding("info", "maybe_shifted", message + advice(" ", parameter("align"), " takes that out."))
 
 
 def _runs(evidence: Evidence, hits: pd.DataFrame, *, by_any_pattern: bool) -> list[_Run]:
-    """Each run with its confident peaks: those with a good hit. A table of several sources' values is several runs."""
+    """Split the peaks into runs, each with its confident peaks. A table of several sources' values is several runs."""
     runs = []
     for _, peaks in evidence.peaks.dropna(subset="ri").groupby(["run_number", "source"], dropna=False, sort=False):
         title = ", ".join(peaks[["source", "run"]].iloc[0].dropna())
@@ -119,9 +124,10 @@ def _runs(evidence: Evidence, hits: pd.DataFrame, *, by_any_pattern: bool) -> li
 
 
 def _judged_by(run: _Run, confident: pd.DataFrame, unit: float) -> _Run:
-    """The run with these of its peaks, if they agree. The lab's own values decide alone where they suffice.
+    """Give a run those of the `confident` peaks that are its own, if they agree with each other.
 
-    A lab may always lie to one side of the literature, and its runs are none the more shifted for that.
+    Peaks with a value of the lab's own decide alone if there are enough of them. A lab may always lie to one side of
+    the literature, and that is no shift of its runs.
     """
     peaks = confident[confident.index.isin(run.peaks.index)]
     own = peaks[peaks["own"].eq(True).fillna(False)]
@@ -132,7 +138,7 @@ def _judged_by(run: _Run, confident: pd.DataFrame, unit: float) -> _Run:
 
 
 def _by_library(evidence: Evidence, runs: list[_Run], by_any_pattern: bool) -> list[_Run]:
-    """For runs with too few hits. Each is first moved to where the library explains its RIs best.
+    """Find confident peaks for runs with too few hits. Each run is first moved to where the library explains it best.
 
     Its confident peaks are then those with a matching spectrum or, failing that, with one clear candidate.
     """
@@ -161,9 +167,9 @@ def _by_library(evidence: Evidence, runs: list[_Run], by_any_pattern: bool) -> l
 
 
 def _good_hits(evidence: Evidence) -> pd.DataFrame:
-    """Confident peaks, by the best of their hits that the library knows. A hit without a match factor is good.
+    """The peaks that a good hit identifies, each by the best of its hits that the library knows.
 
-    One on an n-alkane is not, since the spectra of n-alkanes are much alike.
+    A hit without a match factor counts as good. One on an n-alkane does not, since their spectra are much alike.
     """
     peaks, hits, expected = evidence.peaks, evidence.hits, evidence.expected
     on_marker = peaks["is_marker"].to_numpy()[hits["peak"]]
@@ -176,14 +182,17 @@ def _good_hits(evidence: Evidence) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Pattern:
-    """The library's compounds around the RIs of all runs. `expected` and `unit` are those of `Evidence`."""
+    """Finds the shift at which a run's bare RIs fall best on the library's compounds.
+
+    `ri` has the RIs of all runs. `expected` and `unit` are those of `Evidence`.
+    """
 
     ri: Floats
     expected: pd.DataFrame
     unit: float
 
     def likeliest_shift(self, ri: Floats) -> tuple[float, float]:
-        """Of one run's RIs, with the logarithm of its odds. A small shift is likelier.
+        """The likeliest shift of one run's RIs, and the logarithm of its odds. A small shift is likelier.
 
         The odds are against the likelier of two rivals: that the run is not shifted, and that its peaks are not the
         library's compounds at all. Some shift always suits such peaks best.
@@ -199,7 +208,7 @@ class Pattern:
 
     @cached_property
     def _at_whole_units(self) -> tuple[Floats, Floats]:
-        """For speed, all runs share one table of how well the library explains a peak at each RI."""
+        """How well the library explains a peak at each whole RI that is tried. For speed, all runs share this."""
         grid = np.unique(self._shifted(np.unique(np.round(self.ri / self.unit)) * self.unit))
         return grid, total_plausibility(grid * self.unit, self.expected)
 

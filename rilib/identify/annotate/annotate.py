@@ -1,10 +1,6 @@
-"""`annotate`: ranked candidates for every peak of a run.
-
-Why each row of an annotation is there, in words.
-"""
+"""`annotate`: ranked candidates for every peak of a run, each with its reason in words."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -50,14 +46,12 @@ rt2_s rt2_delta_s reason flags candidates tolerance n_sources grade formula cas 
 temperature_c basis ri_from assumed flagged disputed
 """
 _DECIMALS = dict.fromkeys(["correction", "library_ri", "delta", "window", "tolerance", "ppm"], 2)
+_DECIMALS |= {"ri": RI_DECIMALS, "rt_min": 6, "score": 3, "match": 0, "cosine": 0, "rt2_delta_s": 3}
+_INTEGERS = dict.fromkeys(["rank", "n_sources", "analyte_id"], "Int64")
 
 _IN_TOLERANCE = "RI within its tolerance"
 _IN_WINDOW = "RI just outside its tolerance, within the window"
 _MOST_ISOMERS = 5  # named in one reason
-
-
-_DECIMALS |= {"ri": RI_DECIMALS, "rt_min": 6, "score": 3, "match": 0, "cosine": 0, "rt2_delta_s": 3}
-_INTEGERS = dict.fromkeys(["rank", "n_sources", "analyte_id"], "Int64")
 
 
 def annotate(db: Db, request: AnnotateRequest) -> Report:
@@ -67,17 +61,16 @@ def annotate(db: Db, request: AnnotateRequest) -> Report:
     else to show.
     Columns for what the input lacks, such as `cosine` and `ppm`, are left out.
     """
-    _require_options(request)
     readings = [registry.read(path, request.read) for path in paths(request.peaks)]
-    _require_tables(readings)
     ladders = read_ladder_files(paths(request.ladder), request.read, request.index)
     return annotate_readings(db, readings, ladders, request)
 
 
 def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], request: AnnotateRequest) -> Report:
-    """For peaks and ladders that are read already; they stand in for the request's files."""
+    """Annotate peaks and ladders that have been read already. They stand in for the request's files."""
     _require_options(request)
-    _require_tables(readings)
+    if not readings:
+        raise InputError("Give at least one peak table.")
     raw = with_spectra(readings, ladders, paths(request.raw))
     given = peaks_of(db, raw.readings, ladders, request)
     conditions = given.comparison.conditions
@@ -137,11 +130,6 @@ def _require_options(request: AnnotateRequest) -> None:
     require_top(request.top)
 
 
-def _require_tables(readings: Sequence[Reading]) -> None:
-    if not readings:
-        raise InputError("Give at least one peak table.")
-
-
 def _evidence(db: Db, given: Peaks, request: AnnotateRequest) -> tuple[Evidence, list[Finding]]:
     comparison, findings = given.comparison, list(given.findings)
     unit = units_per_alkane_unit(comparison.conditions.scale)
@@ -156,7 +144,7 @@ def _evidence(db: Db, given: Peaks, request: AnnotateRequest) -> tuple[Evidence,
 
 
 def _windows(expected: pd.DataFrame, peaks: pd.DataFrame, request: AnnotateRequest, unit: float) -> pd.Series | float:
-    """Peaks of two-dimensional GC get a least window, unless their source is named."""
+    """Each candidate's half-width. Peaks of two-dimensional GC get a minimum width, unless their source is named."""
     if request.window is not None:
         return request.window
     windows = expected["tolerance"] * np.where(expected["n_sources"] >= _WELL_ATTESTED, _WIDER, 1)
@@ -166,7 +154,7 @@ def _windows(expected: pd.DataFrame, peaks: pd.DataFrame, request: AnnotateReque
 
 
 def _unlike_search(table: pd.DataFrame, top: int | None) -> list[Finding]:
-    """Where these lists are not the ones that `search` gives for the same RIs."""
+    """Say where the lists differ from those that `search` gives for the same RIs."""
     inside, findings = table[table["within"].eq(True)], []
     attested = inside[inside["n_sources"] >= _WELL_ATTESTED]
     if wider := int((attested["delta"].abs() > attested["tolerance"] + EDGE).sum()):
@@ -187,7 +175,7 @@ def _unlike_search(table: pd.DataFrame, top: int | None) -> list[Finding]:
 
 
 def _rows(table: pd.DataFrame, *, files: int, runs: int, aligned: bool) -> list[Row]:
-    """Without the columns that would say nothing."""
+    """The report's rows, without the columns that would say nothing."""
     needless = {"file": files == 1, "run": runs == 1, "correction": not aligned}
     needless |= {name: not table[name].count() for name in ("hit", "match", "rt2_s", "area", "temperature_c")}
     table = table[[name for name in _COLUMNS.split() if name in table and not needless.get(name)]]
@@ -204,7 +192,7 @@ def _draw(table: pd.DataFrame, title: str, plot: PathLike) -> None:
 
 
 def reasons(table: pd.DataFrame, expected: pd.DataFrame, conditions: Conditions) -> pd.Series:
-    """For the rows of `ranking.ranked`. Each step overwrites the rows that it has more to say about."""
+    """Say why each row of `ranked` is listed. Each step overwrites the rows that it has more to say about."""
     distance, is_hit = table["delta"].abs(), table["hit"].notna()
     only_in_window = (distance > table["tolerance"] + EDGE) & table["within"].eq(True)
     text = pd.Series(np.where(only_in_window, _IN_WINDOW, _IN_TOLERANCE), index=table.index, dtype=object)
@@ -229,6 +217,7 @@ def reasons(table: pd.DataFrame, expected: pd.DataFrame, conditions: Conditions)
 
 
 def _in_full(row: dict[Any, Any], on_ri: str) -> str:
+    """The reason for a row that has a hit or other evidence. `on_ri` is what to say if its RI fits."""
     clauses = []
     if pd.notna(row["hit"]):
         clauses.append("the peak's hit" + (f", match {row['match']:.0f}" if pd.notna(row["match"]) else ""))
@@ -255,7 +244,7 @@ def _in_full(row: dict[Any, Any], on_ri: str) -> str:
 
 
 def _nearest(ri: Floats, expected: pd.DataFrame) -> list[str]:
-    """The reason for each of these peaks, which no window holds."""
+    """The reason for each peak that no window holds, which names the nearest compound."""
     if not len(ri):
         return []
     if expected.empty:

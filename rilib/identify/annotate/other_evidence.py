@@ -28,7 +28,7 @@ _MOST_DISAGREEING = 0.75  # of the peaks; beyond this share, the column is more 
 
 @dataclass(frozen=True)
 class OtherEvidence:
-    """`peaks` has a row per peak, and those of the columns `spectrum`, `mz` and `rt2_s` that are of use."""
+    """The peaks' other evidence. `peaks` has those of the columns `spectrum`, `mz` and `rt2_s` that can be used."""
 
     db: Db
     peaks: pd.DataFrame
@@ -37,11 +37,11 @@ class OtherEvidence:
 
     @property
     def present(self) -> Bools:
-        """Which peaks have any."""
+        """Which peaks have any other evidence."""
         return np.asarray(self.peaks.notna().any(axis="columns"), bool)
 
     def compare(self, pairs: pd.DataFrame, expected: pd.DataFrame) -> pd.DataFrame:
-        """For rows of `peak` and `candidate`: those of `cosine ppm ion rt2_delta_s` that there is evidence for.
+        """Compare pairs of `peak` and `candidate`, giving `cosine`, `ppm`, `ion` and `rt2_delta_s` where possible.
 
         `ppm_off` and `rt2_delta_s_off` say whether these are beyond their limits; `agree` and `disagree` count them.
         """
@@ -67,7 +67,7 @@ class OtherEvidence:
 def other_evidence(
     db: Db, comparison: Comparison, peaks: pd.DataFrame, request: AnnotateRequest
 ) -> tuple[OtherEvidence, list[Finding]]:
-    """The findings say what the peaks have that cannot be used, and why."""
+    """Gather the peaks' other evidence. The findings say what cannot be used, and why."""
     given, method = peaks[["spectrum", "mz", "rt2_s"]].dropna(axis="columns", how="all"), request.method
     second_times = _second_times(db, comparison, method) if method or "rt2_s" in given else pd.Series(dtype=float)
     unused = {}
@@ -84,7 +84,7 @@ def other_evidence(
 
 
 def masses_disagree(table: pd.DataFrame, ppm: float) -> list[Finding]:
-    """A column of base peaks, taken for molecular ions, would reject every candidate. `table` is from `ranked`."""
+    """A doubt if the masses would reject the candidates of most peaks, as a column of base peaks does."""
     if "ppm" not in table:
         return []
     all_off = table[table["ppm"].notna()].groupby("peak_number")["ppm_off"].all()
@@ -96,7 +96,7 @@ def masses_disagree(table: pd.DataFrame, ppm: float) -> list[Finding]:
 
 
 def _second_times(db: Db, comparison: Comparison, method: str | None) -> pd.Series:
-    """Each analyte's median under the method; with none named, under the source's only two-dimensional one."""
+    """Each analyte's median second-dimension time under the method, or else under the source's only such method."""
     if method:
         column, wanted = "method_id", records.find_by_name(db, Method, method).id
     elif comparison.source_id:
@@ -127,7 +127,7 @@ def _cosines(db: Db, observed: pd.Series, analytes: pd.Series) -> pd.Series:
 
 
 def _stored_spectra(db: Db, analytes: pd.Series) -> dict[int, list[spectra.Spectrum]]:
-    """The latest of each analyte that has any. A spectrum without ions does not count."""
+    """The latest spectra of each analyte that has any. A spectrum without ions does not count."""
     stored: dict[int, list[spectra.Spectrum]] = defaultdict(list)
     for analyte, text in measurements.spectra_of_analytes(db, analytes.unique()):
         if len(stored.get(analyte, ())) < _MOST_SPECTRA:

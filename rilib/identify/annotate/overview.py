@@ -40,7 +40,7 @@ def _lines(rows: Sequence[Row], columns: Sequence[str], most_named: int | None) 
 
 
 def _line(rows: list[Row], most_named: int | None) -> Row:
-    """Of one peak's rows, which come best first."""
+    """Sum up one peak's rows, which come best first: its best candidate, the rivals, and a note."""
     best, *others = rows
     if best["rank"] is None:
         line = {name: value if name in _KEPT_WITHOUT_CANDIDATE else None for name, value in best.items()}

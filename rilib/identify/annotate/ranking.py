@@ -1,17 +1,9 @@
-"""Which of the library's windows hold each of many RIs, and how plausible each of those candidates is.
-
-`expected` has `library_ri`, `window`, `tolerance` and `n_sources`. Trying every peak with every window would be too
-slow for a large library, so neighbouring peaks are tried together, with only the windows that reach them.
-
-Putting each peak's candidates in order, from the RI and whatever else the peak has.
+"""Putting each peak's candidates in order, from the RI and whatever other evidence the peak has.
 
 A pair is a peak and one of its candidates: the columns `peak` and `candidate` are positions in `peaks` and `expected`.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,12 +12,10 @@ from rilib.chemistry import spectra
 from rilib.chemistry.names.parsing import read_name
 from rilib.chemistry.names.spelling import is_identity
 from rilib.identify.annotate.other_evidence import OtherEvidence
+from rilib.identify.annotate.windows import in_windows
 from rilib.identify.hits import NO_CANDIDATE
-from rilib.stats.groups import Bools, Floats, Ints
+from rilib.stats.groups import Bools, Floats
 from rilib.stats.plausibility import EDGE, plausibility
-
-_MOST_NEIGHBOURS = 32  # peaks that are tried together
-_STRETCHES = 200  # the library's range is cut into at most so many, and neighbours lie in one of them
 
 # Unless the user says, a list ends where the rest have this share of the score together, within these lengths.
 _SHARE_LEFT_OUT = 0.05
@@ -42,79 +32,6 @@ _PAIR = ["peak", "candidate"]
 _OF_PEAK = ["file", "run", "run_number", "rt_min", "rt2_s", "ri", "correction", "flags", "area", "candidates"]
 
 
-class InWindows(NamedTuple):
-    pairs: pd.DataFrame  # `peak` and `candidate`: positions in the RIs and in `expected`
-    counts: Ints  # for each RI, how many windows hold it
-    score_left_out: Floats  # for each RI, the summed plausibility of those that are not among the pairs
-
-
-class _Block(NamedTuple):
-    """Neighbouring peaks, and the candidates whose windows reach them."""
-
-    peaks: Ints
-    candidates: Ints
-    scores: Floats  # by peak and candidate; 0 outside the window
-
-
-def in_windows(ri: Floats, expected: pd.DataFrame, most: Ints) -> InWindows:
-    """For each RI, at least its `most` best candidates, if it has so many."""
-    counts, total = np.zeros(len(ri), int), np.zeros(len(ri))
-    peaks, candidates, scores = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
-    for block in _blocks(ri, expected):
-        counts[block.peaks] = np.count_nonzero(block.scores, axis=1)
-        total[block.peaks] = block.scores.sum(axis=1)
-        row, column = _highest(block.scores, most[block.peaks].max())
-        peaks.append(block.peaks[row])
-        candidates.append(block.candidates[column])
-        scores.append(block.scores[row, column])
-    pairs = pd.DataFrame({"peak": np.concatenate(peaks), "candidate": np.concatenate(candidates)})
-    kept = np.bincount(pairs["peak"], np.concatenate(scores), len(ri))
-    return InWindows(pairs, counts, np.maximum(total - kept, 0))
-
-
-def total_plausibility(ri: Floats, expected: pd.DataFrame) -> Floats:
-    """Of all the candidates at each RI: how well the library explains a peak there."""
-    total = np.zeros(len(ri))
-    for block in _blocks(ri, expected):
-        total[block.peaks] = block.scores.sum(axis=1)
-    return total
-
-
-def _highest(scores: Floats, most: int) -> tuple[Ints, ...]:
-    """The rows and columns of each row's `most` highest scores above 0, with any that tie with them."""
-    surplus = scores.shape[1] - most
-    lowest_kept = np.partition(scores, surplus, axis=1)[:, [surplus]] if surplus > 0 else 0
-    return np.nonzero(scores >= np.maximum(lowest_kept, np.finfo(float).tiny))
-
-
-def _blocks(ri: Floats, expected: pd.DataFrame) -> Iterator[_Block]:
-    if expected.empty:
-        return
-    by_ri = np.argsort(expected["library_ri"].to_numpy(float), kind="stable")
-    columns = expected[["library_ri", "window", "tolerance", "n_sources"]].to_numpy(float)
-    centre, window, tolerance, n_sources = columns[by_ri].T
-    window = window + EDGE
-    widest = window.max()
-    for peaks in _neighbours(ri, stretch=max(widest, np.ptp(centre) / _STRETCHES, 1)):
-        lowest, highest = ri[peaks[0]], ri[peaks[-1]]
-        first, last = np.searchsorted(centre, [lowest - widest, highest + widest])
-        near = slice(first, last)
-        reaches = (centre[near] + window[near] >= lowest) & (centre[near] - window[near] <= highest)
-        reaching = first + np.flatnonzero(reaches)
-        delta = ri[peaks, None] - centre[reaching]
-        scores = plausibility(delta, tolerance[reaching], n_sources[reaching]) * (abs(delta) <= window[reaching])
-        yield _Block(peaks, by_ri[reaching], scores)
-
-
-def _neighbours(ri: Floats, stretch: float) -> Iterator[Ints]:
-    """The positions of the RIs that are not NaN, by rising RI, in small groups that span at most `stretch` units."""
-    order = np.argsort(ri, kind="stable")[: np.isfinite(ri).sum()]
-    in_new_stretch = np.diff(ri[order] // stretch, prepend=-np.inf) > 0
-    starts = np.flatnonzero(in_new_stretch | (np.arange(len(order)) % _MOST_NEIGHBOURS == 0))
-    for start, end in pairwise([*starts, len(order)]):
-        yield order[start:end]
-
-
 @dataclass(frozen=True)
 class Evidence:
     """All that a ranking rests on."""
@@ -127,7 +44,7 @@ class Evidence:
 
 
 def hits_of(rows: pd.DataFrame) -> pd.DataFrame:
-    """`peak candidate hit match matched_by line` of the rows that name a compound, best first, and each pair once.
+    """The rows that name a compound, best first, and each pair of `peak` and `candidate` once.
 
     `rows` are those of `Peaks`, with what `match_hits` found.
     """
@@ -188,7 +105,7 @@ def _deltas(pairs: pd.DataFrame, ri: Floats, expected: pd.DataFrame) -> Floats:
 
 
 def _isomers(hits: pd.DataFrame, ri: Floats, expected: pd.DataFrame) -> pd.DataFrame:
-    """`peak candidate name isomer_of`, nearest first, of the analytes with a hit's formula whose window fits."""
+    """The isomers of these hits whose windows hold the peak's RI, nearest first. `isomer_of` is the hit's candidate."""
     same = ["formula", "derivative"]
     formulas = expected["formula"].iloc[hits["candidate"]].dropna()
     analytes = expected[expected["formula"].isin(formulas) & (expected["n_sources"] > 0)]
@@ -201,7 +118,7 @@ def _isomers(hits: pd.DataFrame, ri: Floats, expected: pd.DataFrame) -> pd.DataF
 
 
 def _judged(pairs: pd.DataFrame, evidence: Evidence, fixed_window: bool) -> pd.DataFrame:
-    """Adds `is_marker`, `within` (the window), `confidence` and `admitted` (to the ranking)."""
+    """Add `is_marker`, `within` (the window), `confidence` and `admitted` (to the ranking)."""
     is_marker = evidence.peaks["is_marker"].to_numpy(bool)[pairs["peak"]]
     delta = pairs["delta"].to_numpy()
     within = abs(delta) <= evidence.expected["window"].to_numpy(float)[pairs["candidate"]] + EDGE
@@ -217,7 +134,7 @@ def _judged(pairs: pd.DataFrame, evidence: Evidence, fixed_window: bool) -> pd.D
 
 
 def _match_factors(pairs: pd.DataFrame) -> Floats:
-    """The file's own, or else the cosine with the library's spectra. NaN for neither."""
+    """Each pair's match factor: the file's own, or else the cosine with the library's spectra, or else NaN."""
     return pairs["match"].fillna(pairs.get("cosine", np.nan)).to_numpy(float)
 
 
@@ -237,7 +154,7 @@ def _scores(pairs: pd.DataFrame, expected: pd.DataFrame) -> pd.Series:
 
 
 def _tiers(pairs: pd.DataFrame) -> pd.Series:
-    """A lower tier goes first, whatever the score: the confident in order, other hits, the rest, the rejected."""
+    """Each pair's tier, which outranks its score: the confident by level, other hits, the rest, and the rejected."""
     confidence = pairs["confidence"].to_numpy()
     in_order: list[Bools] = [confidence == level for level in spectra.CONFIDENT]
     in_order.append(pairs["hit"].notna().to_numpy() & (confidence != spectra.ISOMER))
@@ -247,7 +164,7 @@ def _tiers(pairs: pd.DataFrame) -> pd.Series:
 
 
 def _in_order(pairs: pd.DataFrame, score_left_out: Floats) -> pd.DataFrame:
-    """By peak, tier, score and match. Adds `share_before`, and makes `score` a share of the peak's total.
+    """Sort by peak, tier, score and match. Make `score` a share of the peak's total, and add `share_before`.
 
     `place` numbers the admitted candidates, and `rank` those that are not rejected either.
     """
@@ -262,7 +179,7 @@ def _in_order(pairs: pd.DataFrame, score_left_out: Floats) -> pd.DataFrame:
 
 
 def _likely(pairs: pd.DataFrame) -> pd.Series:
-    """Which are listed where the user does not say how many."""
+    """Which pairs are listed if the user does not say how many."""
     needed = (pairs["share_before"] < 1 - _SHARE_LEFT_OUT) | (pairs["place"] <= _SHORTEST_LIST) | (pairs["agree"] > 0)
     return needed & (pairs["place"] <= _LONGEST_LIST)
 

@@ -1,7 +1,4 @@
-"""Find the ladders in files: one for each injection, or for two that cover different ranges.
-
-From files to checked ladders.
-"""
+"""Reading ladder files, and finding the ladders in them: one for each injection, or for two that are its halves."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -33,7 +30,7 @@ MOST_OVERLAP = 2  # markers that both halves of a ladder may have
 
 @dataclass(frozen=True, eq=False)
 class FoundLadder:
-    """A ladder, and the injection (or two) that it was found in; none for one of the library's."""
+    """A ladder, with the one or two injections that it was found in. One of the library's has none."""
 
     ladder: Ladder
     injections: tuple[Injection, ...] = ()
@@ -52,8 +49,24 @@ class FoundLadder:
         return [each for each in self.files if isinstance(each, RawLadder)]
 
 
+def read_ladder_files(paths: Iterable[PathLike], read: ReadOptions, index: IndexOptions) -> list[Reading]:
+    """Read the ladder files that go with a peak table.
+
+    They never take the peak table's time unit, and take its headers and sheet only if they need them.
+    """
+    return [for_ladder_unit(_read_ladder(path, replace(read, unit=index.ladder_unit), index.scale)) for path in paths]
+
+
+def ladders_of(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[Ladder], list[Finding]]:
+    """Find and check every ladder in these files."""
+    found, findings = find_ladders(readings, index)
+    ladders = [each.ladder for each in found]
+    doubts = [marker_doubt(each, ladders) for found in check_ladders(ladders, ladders).values() for each in found]
+    return ladders, findings + doubts + unused_drops(ladders, index)
+
+
 def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[FoundLadder], list[Finding]]:
-    """The ladders as the files give them, not yet checked."""
+    """Find the ladders as the files give them, without checking for suspect markers."""
     found: list[FoundLadder] = []
     findings = [finding for reading in readings for finding in reading.findings]
     first_carbons = list(index.first_carbon)
@@ -87,7 +100,7 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
                 refusals.append(refusal)
         if len(refusals) == len(markers_of):
             raise refusals[0]
-        findings += map(_passed_over, refusals)
+        findings += map(_run_not_used, refusals)
     if first_carbons:
         raise InputError(parameter("first_carbon") + " was given more often than there are ladder files without names.")
     found = [each for each in found if not named or each.files[0] in named]
@@ -101,7 +114,7 @@ def find_ladders(readings: Sequence[Reading], index: IndexOptions) -> tuple[list
 
 
 def make_ladder(run: Injection, held: Markers, index: IndexOptions) -> Ladder:
-    """An injection's ladder, less the markers that are to be dropped. A row given twice counts once."""
+    """Make an injection's ladder, without the markers that are to be dropped. A row given twice counts once."""
     from_last = {(marker.index, marker.rt_min): marker for marker in reversed(held.markers)}  # so the first row wins
     markers = list(reversed(from_last.values()))
     dropped = [marker for typed in index.drop_markers for marker in to_drop(typed, markers, held.scale)]
@@ -129,13 +142,16 @@ def _names_file(reading: Reading, wanted: Sequence[str]) -> bool:
 
 
 def _answers_to(run: Injection, typed: str) -> bool:
-    """By name, with or without its ending; by batch; or by date."""
+    """Whether the user's text means this run: its name, with or without the ending, its batch or its date."""
     names = (run.label, run.place, PurePath(run.label or "").stem, run.batch, run.acquired_at, run.date)
     return typed.strip().casefold() in [name.casefold() for name in names if name]
 
 
 def _is_to_be_picked(reading: Reading, markers_of: Mapping[Injection, Markers], *, asked: bool) -> bool:
-    """A list of peaks is, if the user asks or it names no markers. A list of markers, of whatever series, is not."""
+    """Whether the markers must be picked out from unnamed peaks.
+
+    That is so for a list of peaks that names no markers, or if the user asks. It is never so for a list of markers.
+    """
     if reading.kind == "ladder" and ("carbon" in reading.rows or any(held.markers for held in markers_of.values())):
         return False
     named = any(len(held.markers) >= 2 for held in markers_of.values())
@@ -154,8 +170,8 @@ def _first_carbon_unused(reading: Reading, markers_of: Mapping[Injection, Marker
     return [] if first_carbon in own else [doubt("unused_option", evidence, as_read=as_read, file=reading.file)]
 
 
-def _passed_over(refusal: InputError) -> Finding:
-    """For a run that makes no usable ladder, in a file where another does. A sample among ladders is no doubt."""
+def _run_not_used(refusal: InputError) -> Finding:
+    """Tell of a run that makes no ladder, in a file where another does. A faulty ladder is a doubt; a sample is not."""
     reason = refusal.findings[-1]
     if reason.code in ("bad_marker", "duplicate_marker", "marker_order"):
         evidence = (
@@ -166,7 +182,7 @@ def _passed_over(refusal: InputError) -> Finding:
 
 
 def _without_tables_of_raw_runs(found: list[FoundLadder]) -> tuple[list[FoundLadder], list[Finding]]:
-    """A table of the same injection as a raw run is no second ladder: it is compared with the run."""
+    """Leave out each table that lists a raw run's own markers, and say where the two disagree."""
     raw = [each.ladder for each in found if each.raw_runs]
     kept, findings = [], []
     for each in found:
@@ -185,7 +201,7 @@ def _require_one_scale(found: list[FoundLadder]) -> None:
 
 
 def _join_halves(found: list[FoundLadder]) -> tuple[list[FoundLadder], list[Finding]]:
-    """Neighbouring injections that cover different ranges, such as C8-C20 and C21-C40, make up one ladder."""
+    """Join neighbouring injections that cover different ranges, such as C8-C20 and C21-C40, into one ladder."""
     joined: list[FoundLadder] = []
     findings = []
     for each in found:
@@ -212,18 +228,13 @@ def _are_halves(first: FoundLadder, second: FoundLadder) -> bool:
     return overlap <= MOST_OVERLAP and 2 * overlap < min(len(low), len(high))
 
 
-def read_ladder_files(paths: Iterable[PathLike], read: ReadOptions, index: IndexOptions) -> list[Reading]:
-    """Read ladders that go with a peak table. Its unit is not theirs; its headers and sheet only if they need them."""
-    return [for_ladder_unit(_read_ladder(path, replace(read, unit=index.ladder_unit), index.scale)) for path in paths]
-
-
 def without_layout(read: ReadOptions) -> ReadOptions:
     """The options that also hold for a file other than the peak table."""
     return replace(read, sheet=None, columns={}, header_line=None, read_as=None)
 
 
 def for_ladder_unit(reading: Reading) -> Reading:
-    """Beside a peak table, a file's unit is stated with `ladder_unit`, so its messages must name that."""
+    """Reword a ladder file's messages for use beside a peak table, where its unit is given with `ladder_unit`."""
     findings = tuple(map(_beside_peaks, (each for each in reading.findings if each.code != "sheet_left")))
     if "problem" not in reading.rows:
         return replace(reading, findings=findings)
@@ -232,7 +243,7 @@ def for_ladder_unit(reading: Reading) -> Reading:
 
 
 def _beside_peaks(finding: Finding) -> Finding:
-    """The options for a file's layout go to the peak table, so a doubt about this file cannot offer them."""
+    """Reword one finding. A doubt loses the choice of a header line, which would go to the peak table."""
     if isinstance(finding, Doubt):
         return finding.offering(each for each in finding.choices if each.parameters[0].name != "header_line")
     return replace(finding, message=_naming_ladder_unit(finding.message))
@@ -248,6 +259,7 @@ def _naming_ladder_unit(message: str) -> str:
 
 
 def _read_ladder(path: PathLike, read: ReadOptions, scale: str | None) -> Reading:
+    """Read a ladder file. Of a workbook with several sheets, take the only one that holds a ladder."""
     if is_raw(path):
         return read_raw_ladder(path, scale)
     own = without_layout(read)
@@ -273,11 +285,3 @@ def _ladder_sheets(path: PathLike, read: ReadOptions, scale: str | None) -> list
             if refusal.code == "no_sheet":
                 break
     return [sheet for sheet in sheets if sheet.kind == "ladder"]
-
-
-def ladders_of(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[Ladder], list[Finding]]:
-    """Every ladder in these files, and what there is to say about them."""
-    found, findings = find_ladders(readings, index)
-    ladders = [each.ladder for each in found]
-    doubts = [marker_doubt(each, ladders) for found in check_ladders(ladders, ladders).values() for each in found]
-    return ladders, findings + doubts + unused_drops(ladders, index)

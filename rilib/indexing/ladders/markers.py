@@ -1,9 +1,4 @@
-"""The rows of an injection that may be markers, with what each one's name says.
-
-Which rows of an injection are markers, by their names, carbon numbers or stated indices.
-
-Which scale a ladder is on: the one that is stated, if its markers allow it, or else the one that they show.
-"""
+"""Telling which rows of an injection are markers, by their names, carbon numbers or indices, and on which scale."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -23,13 +18,13 @@ from rilib.retention.series import MOST_CARBONS, Naming, read_name
 MOST_INDEX = 100 * MOST_CARBONS  # on any scale but fiehn
 _AT_A_MARKER = 0.15  # carbons
 
-_PLURAL = {"alkane": "n-alkanes", "fame": "FAMEs", "pah": "Lee's aromatic markers"}
+SERIES_NAMES = {"alkane": "n-alkanes", "fame": "FAMEs", "pah": "Lee's aromatic markers"}
 _USUAL_SCALE = {"alkane": "alkane", "fame": "fame", "pah": "lee"}
 
 
 @dataclass(frozen=True)
 class NamedRow:
-    """`carbon` and `ri` are as the file's columns state them."""
+    """A row that may be a marker. `naming` is what its name says; `carbon` and `ri` are what its columns say."""
 
     name: str
     naming: Naming
@@ -37,6 +32,15 @@ class NamedRow:
     line: int
     carbon: float | None
     ri: float | None
+
+
+@dataclass(frozen=True)
+class Markers:
+    """The markers of an injection, before they are known to make a usable ladder."""
+
+    scale: str
+    markers: list[Marker]
+    findings: list[Finding]
 
 
 def named_rows(rows: pd.DataFrame) -> list[NamedRow]:
@@ -54,20 +58,11 @@ def named_rows(rows: pd.DataFrame) -> list[NamedRow]:
     ]
 
 
-@dataclass(frozen=True)
-class Markers:
-    """What an injection holds, before it is known to make a usable ladder."""
-
-    scale: str
-    markers: list[Marker]
-    findings: list[Finding]
-
-
 def ladder_markers(run: Injection, scale: str | None) -> Markers:
     """The markers of a file that was given as a ladder."""
     file, rows = run.reading.file, named_rows(run.rows)
     stated = run.rows["scale"].dropna() if "scale" in run.rows else ()
-    scale, findings = choose_scale(rows, scale or next(iter(stated), None), file)
+    scale, findings = _choose_scale(rows, scale or next(iter(stated), None), file)
     named = sum(row.naming.series == SERIES.get(scale, "") for row in rows) >= 2
     sized_as_fiehn = any((row.ri or 0) > MOST_INDEX for row in rows)
     if not named and scale in SERIES and sized_as_fiehn != (scale == "fiehn"):
@@ -93,13 +88,13 @@ def ladder_markers(run: Injection, scale: str | None) -> Markers:
 def markers_among_peaks(run: Injection, scale: str | None) -> Markers:
     """The markers that were injected with a sample. Only their names can tell them from its other peaks."""
     rows = [replace(row, carbon=None, ri=None) for row in named_rows(run.rows) if row.naming.number]
-    scale, findings = choose_scale(rows, scale, run.reading.file)
+    scale, findings = _choose_scale(rows, scale, run.reading.file)
     indexed = [(row, _index(row, scale, named=True)) for row in rows]
     return Markers(scale, [Marker(row.name, index, row.rt_min, row.line) for row, index in indexed if index], findings)
 
 
 def _on_other_scale(row: NamedRow, scale: str, file: str) -> NamedRow:
-    """A FAME's index on the one FAME scale stands for its carbon number, and so serves for the other."""
+    """Turn a FAME's index on the fame or fiehn scale into its carbon number, which serves for the other scale."""
     if not row.ri:
         return row
     carbons = carbons_of("fame" if scale == "fiehn" else "fiehn", row.ri)
@@ -110,7 +105,7 @@ def _on_other_scale(row: NamedRow, scale: str, file: str) -> NamedRow:
 
 
 def _index(row: NamedRow, scale: str, named: bool) -> float | None:
-    """A row's index, or None if it is no marker. `named`: other rows are named as members of the scale's series."""
+    """A row's index, or None if it is no marker. `named` says that other rows are named as markers of this scale."""
     naming, series = row.naming, SERIES.get(scale)
     of_other_series = series is not None and (naming.other_compound or naming.series not in (None, series))
     defined = row.ri is not None and carbons_of(scale, row.ri) is not None
@@ -127,7 +122,7 @@ def _index(row: NamedRow, scale: str, named: bool) -> float | None:
 
 
 def _claims_to_be_one(row: NamedRow, scale: str, in_ladder: bool) -> bool:
-    """A row with a carbon number, or an unknown name in a list of markers; not a member of a second series."""
+    """Whether a row that gave no index was meant as a marker: it has a number, or stands in a list of markers."""
     if row.naming.series not in (None, SERIES.get(scale)):
         return bool(row.carbon)
     return bool(row.carbon or row.naming.label or row.naming.series or (row.name and in_ladder))
@@ -168,7 +163,7 @@ def _contradiction(row: NamedRow, index: float, scale: str, file: str) -> list[F
 
 
 def _without_time(run: Injection) -> list[Finding]:
-    """A marker whose time could not be read is a doubt; an empty cell only means that it was not measured."""
+    """A doubt for each marker whose time could not be read. An empty cell only means that it was not measured."""
     if "problem" not in run.rows:
         return []
     bad = run.rows[run.rows["problem"].notna()]
@@ -178,10 +173,11 @@ def _without_time(run: Injection) -> list[Finding]:
     ]
 
 
-def choose_scale(rows: list[NamedRow], stated: str | None, file: str) -> tuple[str, list[Finding]]:
+def _choose_scale(rows: list[NamedRow], stated: str | None, file: str) -> tuple[str, list[Finding]]:
+    """The scale that is stated, if the markers allow it; or else the one that their indices or names show."""
     members = {(row.naming.series, row.naming.number or row.carbon) for row in rows}
     counts = Counter[str](series or "numbered" for series, number in members if number)
-    commonest = max(_PLURAL, key=lambda series: counts[series])
+    commonest = max(SERIES_NAMES, key=lambda series: counts[series])
     shown = commonest if counts[commonest] else None  # None: no name tells a series
     own_indices = any(_has_own_index(row) for row in rows if row.naming.series == shown)
     if stated:
@@ -198,9 +194,9 @@ def choose_scale(rows: list[NamedRow], stated: str | None, file: str) -> tuple[s
 
 
 def _by_names(counts: Counter[str], commonest: str, file: str) -> tuple[str, list[Finding]]:
-    """`counts` has the markers of each series. Where there are enough n-alkanes, they come first."""
+    """The scale that the names show. `counts` has the markers of each series; enough n-alkanes always win."""
     other = max(("fame", "pah"), key=lambda series: counts[series])
-    instead = parameter("scale", _USUAL_SCALE[other]) + f" uses its {_PLURAL[other]} instead."
+    instead = parameter("scale", _USUAL_SCALE[other]) + f" uses its {SERIES_NAMES[other]} instead."
     if commonest == "alkane" or counts["alkane"] >= max(3, counts[commonest] / 2):
         if counts[other] < 3:
             return "alkane", []
@@ -208,19 +204,18 @@ def _by_names(counts: Counter[str], commonest: str, file: str) -> tuple[str, lis
     if counts["numbered"] > counts[commonest] == 1:
         return "alkane", []
     if counts["numbered"] > counts[commonest]:
-        evidence = (
-            f"Some markers are {_PLURAL[commonest]}, but most have only a carbon number, and were taken for n-alkanes."
-        )
-        choice = Choice.of(f"They are all {_PLURAL[commonest]}", scale=_USUAL_SCALE[commonest])
+        series = SERIES_NAMES[commonest]
+        evidence = f"Some markers are {series}, but most have only a carbon number, and were taken for n-alkanes."
+        choice = Choice.of(f"They are all {series}", scale=_USUAL_SCALE[commonest])
         return "alkane", [doubt("scale", evidence, choice, as_read="The others are n-alkanes", file=file)]
     scale = _USUAL_SCALE[commonest]
-    message = f"Its markers are {_PLURAL[commonest]}, so RIs are on the {scale} scale, not the alkane scale."
+    message = f"Its markers are {SERIES_NAMES[commonest]}, so RIs are on the {scale} scale, not the alkane scale."
     return scale, [Finding("info", "scale", message, file)]
 
 
 def _clash(stated: str, series: str, file: str) -> Finding:
-    """Refuse one known scale for another's markers. A scale of the user's own may be a slip of the keys."""
-    message = f"Its markers are {_PLURAL[series]}, whose scale is {_USUAL_SCALE[series]}, not {stated}."
+    """Refuse a known scale that is stated for another's markers. An unknown scale may be a typo, and is a doubt."""
+    message = f"Its markers are {SERIES_NAMES[series]}, whose scale is {_USUAL_SCALE[series]}, not {stated}."
     if stated not in SERIES:
         choice = Choice.of(f"Use the {_USUAL_SCALE[series]} scale", scale=_USUAL_SCALE[series])
         return doubt("scale", f"{message} RIs on a scale of another name are kept apart.", choice, file=file)

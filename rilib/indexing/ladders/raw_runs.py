@@ -1,7 +1,4 @@
-"""A ladder from a raw run: the n-alkanes or FAMEs in it, and how each got its number.
-
-A table of markers that is given beside the raw run that it was made from: where the two disagree.
-"""
+"""Ladders from raw runs: finding the n-alkanes or FAMEs, numbering them, and comparing them with a table of the run."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -14,7 +11,7 @@ import pandas as pd
 from rilib.formats.raw.runs import RawRun, read_run
 from rilib.formats.reading import Reading
 from rilib.indexing.injections import Injection
-from rilib.indexing.ladders.markers import Markers, ladder_markers
+from rilib.indexing.ladders.markers import SERIES_NAMES, Markers, ladder_markers
 from rilib.indexing.ladders.typed_markers import nearest_time, timed_marker
 from rilib.indexing.ladders.unnamed_peaks import picked_markers
 from rilib.model.doubts import doubt
@@ -31,7 +28,6 @@ from rilib.signal import homologues
 from rilib.signal.homologues import ALKANES, FAMES, Chain, Homologue, Series, find_homologues, stand_out
 
 BY_ION, BY_NEIGHBOURS, BY_USER = "molecular ion", "neighbours", "marker given"
-_PLURAL = {ALKANES: "n-alkanes", FAMES: "FAMEs"}
 
 SAME_PEAK = 0.05  # of the time from one marker to the next
 SAME_TIME_MIN = 0.02  # a table has the integrator's time, which is within a scan or two of the apex
@@ -39,7 +35,10 @@ SAME_TIME_MIN = 0.02  # a table has the integrator's time, which is within a sca
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RawLadder(Reading):
-    """`rows` are its markers; or, where the ions do not number them and `chain` is empty, all the series' peaks."""
+    """A raw run read as a ladder.
+
+    `rows` are its markers. If the molecular ions number too few, `chain` is empty and `rows` are all the series' peaks.
+    """
 
     series: Series
     peaks: Sequence[Homologue]
@@ -58,7 +57,10 @@ def read_raw_ladder(path: PathLike, scale: str | None) -> RawLadder:
 
 
 def raw_ladder(run: RawRun, scale: str | None) -> RawLadder:
-    """Of the scale's series; with none stated, of the n-alkanes, or else of the FAMEs. Refused if it is no ladder."""
+    """Find the markers of a scale in a raw run; with no scale, n-alkanes or else FAMEs.
+
+    Refuse a run that is no ladder.
+    """
     if scale and SERIES.get(scale) not in (ALKANES.name, FAMES.name):
         message = f"In a raw run, rilib finds n-alkanes and FAMEs. For the {scale} scale, give a table of the markers."
         raise InputError(message, code="wrong_series", file=run.file)
@@ -99,13 +101,14 @@ def _name(series: Series, carbons: int) -> str:
 
 
 def raw_markers(run: Injection, raw: RawLadder, index: IndexOptions, first_carbon: int | None) -> Markers:
-    """The markers as their ions number them; failing that, as a marker that the user gives does."""
+    """The markers as their molecular ions number them, or else as counted from a marker that the user gives."""
     scale = index.scale or raw.series.name
     if SERIES[scale] != raw.series.name:
-        message = f"Its markers are {_PLURAL[raw.series]}, whose scale is {raw.series.name}, not {scale}. Check "
+        series = raw.series.name
+        message = f"Its markers are {SERIES_NAMES[series]}, whose scale is {series}, not {scale}. Check "
         raise InputError(message + parameter("scale") + ".", code="wrong_series", file=raw.file)
     if not raw.chain:
-        return _as_the_user_says(run, raw, scale, index.known_markers, first_carbon)
+        return _counted_from_given_marker(run, raw, scale, index.known_markers, first_carbon)
     held = ladder_markers(run, index.scale or (scale if raw.series is ALKANES else None))
     findings = [_how_numbered(raw), *_unnumbered_peaks(raw), *_contradicted(raw, held, index, first_carbon)]
     return Markers(held.scale, [replace(each, line=None) for each in held.markers], findings + held.findings)
@@ -117,20 +120,20 @@ def _how_numbered(raw: RawLadder) -> Finding:
     if others:
         how = f"{len(raw.chain) - len(others)} numbered by their molecular ions, and by their neighbours' spacing: "
         how += ", ".join(others)
-    return Finding("info", "numbered", f"Found {len(raw.chain)} {_PLURAL[raw.series]}, {how}.", raw.file)
+    return Finding("info", "numbered", f"Found {len(raw.chain)} {SERIES_NAMES[raw.series.name]}, {how}.", raw.file)
 
 
 def _unnumbered_peaks(raw: RawLadder) -> list[Finding]:
     times = [f"{peak.rt_min:.3f}" for peak in homologues.left_out(raw.chain, raw.peaks)]
     message = (
-        f"Peaks that look like {_PLURAL[raw.series]} could not be numbered for certain, and were left out "
+        f"Peaks that look like {SERIES_NAMES[raw.series.name]} could not be numbered for certain, and were left out "
         f"({first_few(times, 6)} min). If they are markers, give a table of the markers instead."
     )
     return [Finding("warning", "unnumbered_peaks", message, raw.file)] if times else []
 
 
 def _contradicted(raw: RawLadder, held: Markers, index: IndexOptions, first_carbon: int | None) -> list[Finding]:
-    """What the user gives is not needed, but is a doubt where the ions say otherwise."""
+    """A doubt for each carbon number that the user gives and the molecular ions contradict."""
     first, times = next(iter(raw.chain)), raw.rows["rt_min"].to_numpy()
     wrong = [(f"The first marker was given as C{first_carbon}", first)] if first_carbon not in (None, first) else []
     for typed in index.known_markers:
@@ -138,27 +141,21 @@ def _contradicted(raw: RawLadder, held: Markers, index: IndexOptions, first_carb
         at = nearest_time(times, minutes)
         if at is not None and times[at] not in [each.rt_min for each in matching(name, held.markers, held.scale)]:
             wrong.append((f"A marker was given as {typed}", list(raw.chain)[at]))
-    return [
-        doubt(
-            "unused_option",
-            f"{said}, but by the molecular ions that peak is C{n}.",
-            as_read="Go by the ions",
-            file=raw.file,
-        )
-        for said, n in wrong
-    ]
+    evidence = [f"{said}, but by the molecular ions that peak is C{carbons}." for said, carbons in wrong]
+    return [doubt("unused_option", each, as_read="Go by the ions", file=raw.file) for each in evidence]
 
 
-def _as_the_user_says(
+def _counted_from_given_marker(
     run: Injection, raw: RawLadder, scale: str, known_markers: Sequence[str], first_carbon: int | None
 ) -> Markers:
-    """Counted along the series. Any molecular ion that there is must agree, and the spacing too."""
+    """Number the peaks by counting along the series. Any molecular ion must agree, and so must the spacing."""
     example = parameter("known_marker", "C12=9.2") + " " + parameter("known_marker", "C20=18.6")
+    series = SERIES_NAMES[raw.series.name]
     two = advice(" Give two markers and their times in minutes, as in ", example, ".")
     if first_carbon is None and not known_markers:
         times = first_few([f"{peak.rt_min:.3f}" for peak in raw.peaks], 6)
         message = (
-            f"It has {len(raw.peaks)} peaks like {_PLURAL[raw.series]} ({times} min), but too few show a molecular "
+            f"It has {len(raw.peaks)} peaks like {series} ({times} min), but too few show a molecular "
             "ion to number them for certain: the scan may end too low, or the threshold be too high."
         )
         raise InputError(message + two, code="unnamed_ladder", file=raw.file)
@@ -177,9 +174,7 @@ def _as_the_user_says(
     if may_skip or not homologues.is_evenly_resolved(chain) or any(each.renumber for each in spacing.suspects(ladder)):
         message = "Counted from the marker given, its peaks are not spaced as their numbers say."
         raise InputError(message + two + " Or give a table of the markers.", code="unnamed_ladder", file=raw.file)
-    message = (
-        f"Found {len(markers)} {_PLURAL[raw.series]}, numbered from the marker given: too few show a molecular ion."
-    )
+    message = f"Found {len(markers)} {series}, numbered from the marker given: too few show a molecular ion."
     check = advice(" Check them with ", command(f"ladder {parameter('plot')}"), ".")
     return Markers(scale, markers, [Finding("info", "numbered", message + check, raw.file), *held.findings])
 
@@ -195,7 +190,7 @@ def is_table_of(table: Ladder, raw: Ladder) -> bool:
 
 
 def disagreements(table: Ladder, raw: Ladder) -> list[Finding]:
-    """The raw run's markers are the ones that are used."""
+    """Say where a table of markers differs from the raw run that it was made from, whose markers are used."""
     pairs = {marker: _same_peak(marker, raw) for marker in table.markers}
     renumbered, moved, shifts = [], [], Counter[int]()
     for marker, peak in pairs.items():
@@ -233,6 +228,7 @@ def disagreements(table: Ladder, raw: Ladder) -> list[Finding]:
 
 
 def _same_peak(marker: Marker, raw: Ladder) -> Marker | None:
+    """The raw run's marker at the time of this one, if there is any."""
     distances = np.abs(raw.times - marker.rt_min)
     nearest = int(distances.argmin())
     step = np.gradient(raw.times)[nearest]

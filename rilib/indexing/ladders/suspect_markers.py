@@ -32,9 +32,8 @@ class SuspectMarker:
     def evidence(self) -> str:
         marker = self.suspect.marker
         explain = _wrong_number if self.suspect.renumber else _wrong_peak
-        return f"{self.ladder.label(marker)} ({marker.rt_min:.5g} min) " + explain(
-            self.ladder, self.suspect, self.going_by
-        )
+        why = explain(self.ladder, self.suspect, self.going_by)
+        return f"{self.ladder.label(marker)} ({marker.rt_min:.5g} min) {why}"
 
     def moves(self, rt_min: Floats) -> NDArray[np.bool_]:
         """Which of these times would get a noticeably different RI if the marker is wrong."""
@@ -75,7 +74,7 @@ def marker_doubt(found: SuspectMarker, given: Sequence[Ladder]) -> Doubt:
 
 
 def _trusted_markers(ladder: Ladder, suspects: Sequence[Suspect]) -> Ladder | None:
-    """Without wrong peaks, and only up to the first doubtful number. None if too little is left to compare."""
+    """The ladder without its wrong peaks, and only up to its first doubtful number; None if too little is left."""
     limit = min((suspect.marker.index for suspect in suspects if suspect.renumber), default=np.inf)
     wrong = [suspect.marker for suspect in suspects]
     doubtful = [marker for marker in ladder.markers if marker in wrong or marker.index >= limit]
@@ -101,6 +100,7 @@ def _called(references: Sequence[Ladder]) -> str:
 
 
 def _wrong_number(ladder: Ladder, suspect: Suspect, evidence: str) -> str:
+    """Explain a marker that seems misnumbered, and what that does to the RIs."""
     marker = suspect.marker
     label, place = ladder.label(marker), ladder.markers.index(marker)
     carbons = (carbons_of(ladder.scale, marker.index) or 0) + suspect.renumber
@@ -125,6 +125,7 @@ def _wrong_number(ladder: Ladder, suspect: Suspect, evidence: str) -> str:
 
 
 def _wrong_peak(ladder: Ladder, suspect: Suspect, evidence: str) -> str:
+    """Explain a marker that seems to be the wrong peak, and what that does to the RIs."""
     marker = suspect.marker
     place = ladder.markers.index(marker)
     times, indices = np.delete(ladder.times, place), np.delete(ladder.indices, place)

@@ -1,7 +1,4 @@
-"""A marker and its time as the user types them, `C19=24.5`, and the peak that is meant.
-
-The markers that the user asks to leave out of a ladder.
-"""
+"""Markers as the user types them in options, such as `C9` or `C19=24.5`, and the peaks that are meant."""
 
 from collections.abc import Sequence
 
@@ -33,13 +30,13 @@ def not_a_timed_marker(typed: str, option: str) -> InputError:
 
 
 def nearest_time(times: Floats, minutes: float) -> int | None:
-    """Which of the times a user means by this one."""
+    """The place of the time that the user means by this rounded one, or None if no time is near."""
     distance = np.abs(times - minutes)
     return int(distance.argmin()) if len(times) and distance.min() <= max(NEAR_MIN, NEAR_SHARE * minutes) else None
 
 
 def to_drop(typed: str, markers: Sequence[Marker], scale: str) -> list[Marker]:
-    """`C9` is every marker of that name; `C9=8.6` is the one near that time."""
+    """The markers that the user's text drops: for `C9` all of that name, and for `C9=8.6` the one near that time."""
     if "=" not in typed:
         return matching(typed, markers, scale)
     name, minutes = timed_marker(typed, "drop_marker")

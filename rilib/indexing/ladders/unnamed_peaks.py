@@ -1,9 +1,7 @@
-"""Markers from a raw peak list: pick out the series, number it, and say what was uncertain.
+"""Markers from a list of unnamed peaks: picking out the series, numbering it, and saying what was uncertain.
 
-Carbon numbers for a series of unnamed peaks, from the one or two that the user gives or from the ladder before.
-
-`members` says, for each peak of the series, how many members after the first it comes. `given` has the carbon numbers
-that the user gives, by the peak's place in the series. `place` names the injection in messages.
+Throughout, `members` says for each peak of the series how many members after the first it comes. `given` has the carbon
+numbers that the user gives, by the peak's place in the series. `place` names the injection in messages.
 """
 
 from collections.abc import Mapping, Sequence
@@ -46,7 +44,7 @@ class _Peaks(NamedTuple):
 def picked_markers(
     run: Injection, scale: str, first_carbon: int | None, known_markers: Sequence[str], previous: Sequence[Marker]
 ) -> Markers:
-    """`previous` holds the markers of the previous injection, which number this one if nothing else does."""
+    """Pick out and number the markers. If the user gives no number, the `previous` injection's markers may."""
     place = run.place
     if scale == "lee":
         raise InputError("Lee's markers are unevenly spaced, so they cannot be picked out. Name them.", file=place)
@@ -61,10 +59,10 @@ def picked_markers(
     given = _given_numbers(picked, known, first_carbon, place)
     is_mixture = SERIES.get(scale) == "fame" and len(given) == 1 and set(given.values()) <= set(FIEHN)
     if is_mixture:
-        carbons = as_fame_mixture(len(picked), given, place)
+        carbons = _numbered_as_fame_mixture(len(picked), given, place)
     elif given:
-        carbons = evenly(members, given, place)
-    elif (following := numbered_like_previous(peaks.times[picked], members, previous, scale)) is not None:
+        carbons = _numbered_evenly(members, given, place)
+    elif (following := _numbered_like_previous(peaks.times[picked], members, previous, scale)) is not None:
         carbons = following
     else:
         raise _unnumbered(place, has_known_markers=bool(known_markers))
@@ -120,6 +118,43 @@ def _given_numbers(picked: list[int], known: Mapping[int, int], first_carbon: in
     return given
 
 
+def _numbered_as_fame_mixture(peaks: int, given: Mapping[int, int], place: str) -> Integers:
+    """Number the peaks as the FAMEs of the Fiehn scale, given one of them."""
+    [(which, carbons)] = given.items()
+    start = list(FIEHN).index(carbons) - which
+    if start < 0 or start + peaks > len(FIEHN):
+        message = f"Its series of {peaks} peaks is not part of the usual FAME mixture, C8 to C30. Name the markers."
+        raise InputError(message, code="unnamed_ladder", file=place)
+    return np.array(list(FIEHN)[start : start + peaks])
+
+
+def _numbered_evenly(members: Integers, given: Mapping[int, int], place: str) -> Integers:
+    """One given number counts the series a carbon at a time; two can show that it has only every other carbon."""
+    first, last = min(given), max(given)
+    step = (given[last] - given[first]) // (members[last] - members[first]) if last > first else 1
+    carbons: Integers = given[first] + step * (members - members[first])
+    if step < 1 or any(carbons[which] != number for which, number in given.items()):
+        raise InputError("The carbon numbers given do not fit one evenly numbered series of its peaks.", file=place)
+    return carbons
+
+
+def _numbered_like_previous(
+    times: Floats, members: Integers, previous: Sequence[Marker], scale: str
+) -> Integers | None:
+    """Number a series that repeats the previous injection's, or carries on where that one ended; else None."""
+    if len(previous) < 2:
+        return None
+    numbers = np.array([carbons_of(scale, marker.index) or np.nan for marker in previous], float)
+    apparent = linear(times, np.array([marker.rt_min for marker in previous]), numbers)
+    near = (apparent > numbers[0] - REACH) & (apparent < numbers[-1] + REACH)
+    if not near.any():
+        return None
+    step = np.median(np.diff(numbers))
+    starts = (apparent - step * members)[near]
+    start = np.round(np.median(starts))
+    return np.asarray(start + step * members, dtype=int) if np.abs(starts - start).max() < AGREEMENT else None
+
+
 def _unnumbered(place: str, *, has_known_markers: bool) -> InputError:
     message = "Its peaks are not named as markers."
     if has_known_markers:
@@ -171,38 +206,3 @@ def _why_unsure(peaks: _Peaks, picked: list[int]) -> str | None:
     rivals = rivals[rivals > SOLVENT_TIME * times[picked[0]]]
     listed = ", ".join(f"{each:.6g}" for each in np.sort(rivals)[:5])
     return f"Peaks as large as the markers were left out ({listed} min)." if len(rivals) else None
-
-
-def as_fame_mixture(peaks: int, given: Mapping[int, int], place: str) -> Integers:
-    """Number the peaks as the FAMEs of the Fiehn scale, given one of them."""
-    [(which, carbons)] = given.items()
-    start = list(FIEHN).index(carbons) - which
-    if start < 0 or start + peaks > len(FIEHN):
-        message = f"Its series of {peaks} peaks is not part of the usual FAME mixture, C8 to C30. Name the markers."
-        raise InputError(message, code="unnamed_ladder", file=place)
-    return np.array(list(FIEHN)[start : start + peaks])
-
-
-def evenly(members: Integers, given: Mapping[int, int], place: str) -> Integers:
-    """One given number counts the series a carbon at a time; two can show that it has only every other carbon."""
-    first, last = min(given), max(given)
-    step = (given[last] - given[first]) // (members[last] - members[first]) if last > first else 1
-    carbons: Integers = given[first] + step * (members - members[first])
-    if step < 1 or any(carbons[which] != number for which, number in given.items()):
-        raise InputError("The carbon numbers given do not fit one evenly numbered series of its peaks.", file=place)
-    return carbons
-
-
-def numbered_like_previous(times: Floats, members: Integers, previous: Sequence[Marker], scale: str) -> Integers | None:
-    """Number a series that repeats the previous injection's, or carries on where that one ended; else None."""
-    if len(previous) < 2:
-        return None
-    numbers = np.array([carbons_of(scale, marker.index) or np.nan for marker in previous], float)
-    apparent = linear(times, np.array([marker.rt_min for marker in previous]), numbers)
-    near = (apparent > numbers[0] - REACH) & (apparent < numbers[-1] + REACH)
-    if not near.any():
-        return None
-    step = np.median(np.diff(numbers))
-    starts = (apparent - step * members)[near]
-    start = np.round(np.median(starts))
-    return np.asarray(start + step * members, dtype=int) if np.abs(starts - start).max() < AGREEMENT else None
