@@ -182,4 +182,4 @@ def test_a_list_on_the_wrong_phase_gets_one_flag_from_the_class(loaded, write):
     ours = write("ours.csv", "name,ri\nlimonene,1029\nlinalool,1099\ncamphor,1145\nnerol,1830\n")
     library.import_values(ours, source="Us", phase="DB-Wax")
     (flag,) = library.flags().rows
-    assert "So do 2 more compounds: camphor and limonene." in flag["message"]
+    assert "So do 2 more compounds: camphor, limonene." in flag["message"]
