@@ -9,7 +9,7 @@ from rilib.curation.decisions.replay import replay
 from rilib.importing.sources import new_private_sources
 from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.errors import Finding
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.model.report import Report, rows_of
 from rilib.store import consensus, decisions, labels, ladders, records, settings
 from rilib.store.db import Db

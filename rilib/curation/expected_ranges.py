@@ -10,7 +10,7 @@ import pandas as pd
 from rilib import progress
 from rilib.chemistry.phases.catalogue import families
 from rilib.model.conditions import Conditions
-from rilib.model.records import Descriptors
+from rilib.model.record_types import Descriptors
 from rilib.retention.scales import SERIES, units_per_alkane_unit
 from rilib.stats.structure_model import ALIKE, FEWEST, Structures, ranges
 from rilib.store import consensus

@@ -10,7 +10,7 @@ import pandas as pd
 from rilib.curation.flags.rule_names import SHIFTS
 from rilib.model.conditions import Conditions
 from rilib.model.decisions import AcceptedFlag
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.retention.series import defined_indices
 from rilib.stats.constants import GAP

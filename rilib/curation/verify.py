@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rilib import progress
 from rilib.curation.decisions import replay
 from rilib.model.errors import Finding, RilibError
-from rilib.model.records import Import
+from rilib.model.record_types import Import
 from rilib.model.report import Report, rows_of
 from rilib.store import checksums, decision_effects, decisions, measurements, records, settings
 from rilib.store.checksums import AS_DECIDED, decided_digest, import_digest

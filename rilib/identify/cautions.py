@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from rilib.model.errors import Finding
 from rilib.model.message import advice, command, parameter
-from rilib.model.records import GRADE_MEANINGS
+from rilib.model.record_types import GRADE_MEANINGS
 from rilib.model.report import Row
 from rilib.model.wording import first_few
 from rilib.stats.temperature import FARTHEST

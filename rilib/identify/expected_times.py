@@ -7,7 +7,7 @@ import numpy as np
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import DETECT, Formula, IndexOptions, PathLike
-from rilib.model.records import Method
+from rilib.model.record_types import Method
 from rilib.model.report import Row
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder

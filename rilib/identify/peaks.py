@@ -18,7 +18,7 @@ from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions
-from rilib.model.records import Method
+from rilib.model.record_types import Method
 from rilib.model.requests import AnnotateRequest, FilterRequest
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder

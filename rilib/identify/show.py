@@ -12,7 +12,7 @@ from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, parameter
 from rilib.model.options import PathLike
-from rilib.model.records import Method
+from rilib.model.record_types import Method
 from rilib.model.report import Report, Row
 from rilib.model.requests import SeparateRequest, ShowRequest
 from rilib.store import candidates, measurements, methods, records, settings

@@ -18,7 +18,7 @@ from rilib.model.doubts import described
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import given
-from rilib.model.records import Method, Source
+from rilib.model.record_types import Method, Source
 from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import CheckRequest
 from rilib.model.wording import first_few

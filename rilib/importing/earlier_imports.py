@@ -10,7 +10,7 @@ from typing import Any
 from rilib.formats.cells.dates import date_in_name
 from rilib.importing.file_rows import IncomingFile
 from rilib.importing.table_rows import EXACT, Comparison, Pair, circumstances_of, comparable, injection_of
-from rilib.model.records import Import
+from rilib.model.record_types import Import
 from rilib.store import imports
 from rilib.store.db import Db
 from rilib.store.imports import TableRow

@@ -17,7 +17,7 @@ from rilib.model.decisions import ImportUndo, Replacement
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import InputError
 from rilib.model.message import advice, command, parameter
-from rilib.model.records import Import
+from rilib.model.record_types import Import
 from rilib.model.requests import ImportRunRequest, ImportValuesRequest
 from rilib.model.wording import counted
 from rilib.store import decisions, imports, records

@@ -11,7 +11,7 @@ from rilib.importing.file_rows import begin_import
 from rilib.indexing.ladders.corrected_ladders import CorrectedLadders, marker_set
 from rilib.model.decisions import MarkerCorrection
 from rilib.model.errors import Finding
-from rilib.model.records import Run
+from rilib.model.record_types import Run
 from rilib.retention.ladder import Ladder
 from rilib.store import decisions, imports, ladders, records
 from rilib.store.db import Db

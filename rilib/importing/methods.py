@@ -9,7 +9,7 @@ from rilib.model.conditions import require_temperature
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
 from rilib.model.options import Regime, given, require_choice
-from rilib.model.records import Method, Source
+from rilib.model.record_types import Method, Source
 from rilib.model.report import Report
 from rilib.model.requests import MethodRequest
 from rilib.store import records, settings, upkeep

@@ -16,7 +16,7 @@ from rilib.model.doubts import Doubt
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import PathLike, Regime, require_choice, scale_name
-from rilib.model.records import Method
+from rilib.model.record_types import Method
 from rilib.model.requests import CheckRequest, ImportValuesRequest
 from rilib.retention.scales import SERIES
 from rilib.store import records

@@ -30,7 +30,7 @@ from rilib.model.doubts import Doubt, doubt, listed
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions, Regime, given, stated
-from rilib.model.records import Method, Run, Source
+from rilib.model.record_types import Method, Run, Source
 from rilib.model.report import Report
 from rilib.model.requests import ImportRunRequest
 from rilib.store import imports, measurements, records

@@ -8,7 +8,7 @@ from rilib.model.decisions import SourceChange
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter, quoted
 from rilib.model.options import SourceKind, given, require_choice
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.model.report import Report
 from rilib.model.requests import SourceRequest
 from rilib.store import decisions, records, settings

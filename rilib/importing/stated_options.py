@@ -9,7 +9,7 @@ from rilib.formats.reading import Reading
 from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.model.errors import Finding
 from rilib.model.message import parameter
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.store.db import Db
 from rilib.store.methods import known_phase, own_phases
 from rilib.store.records import known_by_name, name_key, source_key

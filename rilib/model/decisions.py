@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 from rilib.model.options import given
-from rilib.model.records import Flag
+from rilib.model.record_types import Flag
 from rilib.model.report import Row
 
 _UNMOVED = 0.05  # RI units: half of the one decimal that is shown

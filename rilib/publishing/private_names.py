@@ -12,7 +12,7 @@ from pathlib import Path
 from rilib.chemistry.names.parsing import read_name, well_known
 from rilib.chemistry.structures.dictionary import look_up
 from rilib.model.doubts import Doubt, doubt
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.model.wording import first_few
 from rilib.store import records
 from rilib.store.db import Db

@@ -15,7 +15,7 @@ from rilib.compounds.refresh import refresh_identities
 from rilib.curation.curate import curate
 from rilib.curation.upgrade import upgrade_scratch_copy
 from rilib.model.decisions import Change, Decision, Description, DescriptionEntry, Merge, Split, Statement
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.store import compounds, decisions, labels, methods, records, settings, upkeep
 from rilib.store.db import Db
 from rilib.store.location import Location

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 from threadpoolctl import threadpool_limits
 
-from rilib.model.records import Descriptors
+from rilib.model.record_types import Descriptors
 from rilib.stats.groups import Floats, Ints
 
 # The amplitudes of the kernels, and the Matérn kernel's lengths. docs/equations.md gives each constant's origin.

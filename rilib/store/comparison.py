@@ -7,7 +7,7 @@ from rilib.model.conditions import Conditions, require_temperature
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import Regime, require_choice, scale_name
-from rilib.model.records import Method, Source
+from rilib.model.record_types import Method, Source
 from rilib.model.report import Row
 from rilib.store import methods, records
 from rilib.store.conditions import at_any_temperature

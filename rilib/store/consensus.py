@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from rilib.model.conditions import CONDITION_COLUMNS, CONDITION_TYPES, Conditions
 from rilib.model.options import Regime
-from rilib.model.records import Descriptors
+from rilib.model.record_types import Descriptors
 from rilib.store.conditions import columns_of, only, same_conditions, under_conditions, with_conditions
 from rilib.store.db import Db
 from rilib.store.labels import shown_name

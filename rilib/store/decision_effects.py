@@ -26,7 +26,7 @@ from rilib.model.decisions import (
     SourceChange,
     Split,
 )
-from rilib.model.records import Measurement, Run
+from rilib.model.record_types import Measurement, Run
 from rilib.model.report import Row
 from rilib.store import compounds, decisions, flags, records
 from rilib.store.db import Db

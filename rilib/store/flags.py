@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rilib.model.conditions import Conditions
 from rilib.model.decisions import Acceptance, AcceptedFlag
 from rilib.model.options import Regime
-from rilib.model.records import Flag
+from rilib.model.record_types import Flag
 from rilib.store import decisions, records, settings
 from rilib.store.conditions import columns_of, only, same_conditions, temperature_of, under_conditions
 from rilib.store.db import Db

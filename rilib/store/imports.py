@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from rilib.model.records import Import, Run
+from rilib.model.record_types import Import, Run
 from rilib.store import checksums, decisions, records
 from rilib.store.db import Db
 from rilib.store.labels import shown_name

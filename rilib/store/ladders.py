@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rilib.model.errors import InputError
 from rilib.model.message import command
-from rilib.model.records import Run
+from rilib.model.record_types import Run
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder, Marker
 from rilib.store.conditions import only

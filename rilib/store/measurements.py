@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.options import Regime
-from rilib.model.records import Measurement
+from rilib.model.record_types import Measurement
 from rilib.store.conditions import at_any_temperature, taken_by_filter, temperature_for, with_conditions
 from rilib.store.db import Db
 from rilib.store.labels import shown_name

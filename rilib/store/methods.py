@@ -7,7 +7,7 @@ from rilib.chemistry.phases.catalogue import Phase, find_phase, phase_key, sugge
 from rilib.model.conditions import Conditions
 from rilib.model.errors import NotFoundError
 from rilib.model.message import advice, command, parameter
-from rilib.model.records import Method, Run, Source
+from rilib.model.record_types import Method, Run, Source
 from rilib.store import records, settings
 from rilib.store.conditions import at_any_temperature, columns_of, same_conditions
 from rilib.store.db import Db

@@ -11,7 +11,7 @@ from sqlalchemy.exc import DBAPIError
 
 from rilib.files import shipped
 from rilib.model.errors import StoreError
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.store import checksums, records, settings
 from rilib.store.db import Db
 from rilib.store.location import CHECK_DB, Location

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from rilib.model.errors import NotFoundError
 from rilib.model.message import advice, command
-from rilib.model.records import Flag, Import, Method, Run, Source
+from rilib.model.record_types import Flag, Import, Method, Run, Source
 from rilib.store.db import HIGHEST_INTEGER, Db
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from rilib import progress
 from rilib.files import whole
 from rilib.model.errors import Finding, StoreError
 from rilib.model.options import Records, require_choice
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.model.report import Report
 from rilib.store import records, session, settings
 from rilib.store.db import Db

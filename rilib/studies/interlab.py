@@ -11,7 +11,7 @@ from rilib.model.conditions import CONDITION_COLUMNS, ConditionsFilter
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import Regime, require_choice
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import InterlabRequest
 from rilib.retention.scales import units_per_alkane_unit

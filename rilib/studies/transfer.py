@@ -20,7 +20,7 @@ from rilib.model.doubts import settle
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import IndexOptions, PathLike, scale_name
-from rilib.model.records import Method, Source
+from rilib.model.record_types import Method, Source
 from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import TransferRequest
 from rilib.model.wording import counted, first_few

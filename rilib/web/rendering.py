@@ -15,7 +15,7 @@ from markupsafe import Markup, escape
 from rilib.formats.output import delimited
 from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding
-from rilib.model.records import GRADE_MEANINGS
+from rilib.model.record_types import GRADE_MEANINGS
 from rilib.model.report import Report
 from rilib.model.wording import by_kind, counted, first_few
 from rilib.version import __version__

@@ -10,7 +10,7 @@ from rilib.library import Library
 from rilib.model.errors import InputError, StoreError
 from rilib.model.message import parameter
 from rilib.model.options import PathLike, Records
-from rilib.model.records import Import
+from rilib.model.record_types import Import
 from rilib.model.report import Report
 from rilib.store import decisions, records, session, settings
 from rilib.store.db import Db

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple, TypeVar
 
-from rilib.model.records import Measurement
+from rilib.model.record_types import Measurement
 from rilib.model.report import Row
 from rilib.store import consensus, measurements
 from rilib.store.consensus import statistics_of

@@ -7,7 +7,7 @@ from rdkit.Chem import rdFingerprintGenerator, rdMolDescriptors
 
 from rilib.chemistry.names.derivatives import ADDED_ATOMS, group_counts
 from rilib.chemistry.structures.molecules import Mol
-from rilib.model.records import FINGERPRINT_BITS, Descriptors
+from rilib.model.record_types import FINGERPRINT_BITS, Descriptors
 
 # McGowan's volumes, in mL/mol: the sum over the atoms, less _BOND for each bond.
 _VOLUMES = {"H": 8.71, "C": 16.35, "N": 14.39, "O": 12.43, "F": 10.48, "Si": 26.83, "P": 24.87, "S": 22.91}

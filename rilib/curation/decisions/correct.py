@@ -12,7 +12,7 @@ from rilib.importing.methods import describe_method
 from rilib.model.decisions import MarkerChange, MarkerCorrection, MethodCorrection, NameCorrection, PhaseCorrection
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
-from rilib.model.records import Measurement, Method, Source
+from rilib.model.record_types import Measurement, Method, Source
 from rilib.model.report import Report
 from rilib.model.requests import CorrectMarkerRequest, CorrectMethodRequest, CorrectNameRequest, CorrectPhaseRequest
 from rilib.model.wording import first_few

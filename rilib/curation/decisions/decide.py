@@ -15,7 +15,7 @@ from rilib.curation.flags.rule_names import require_rule
 from rilib.model.decisions import Acceptance, AcceptedFlag, Change, Exclusion, Merge, Split
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
-from rilib.model.records import Flag, Source
+from rilib.model.record_types import Flag, Source
 from rilib.model.report import Report
 from rilib.model.requests import AcceptRequest, ExcludeRequest, MergeRequest, SplitRequest
 from rilib.store import decisions, flags, labels, records

@@ -19,7 +19,7 @@ from rilib.model.decisions import (
     PhaseCorrection,
     Replacement,
 )
-from rilib.model.records import Run
+from rilib.model.record_types import Run
 from rilib.store import decision_effects, decisions, ladders, records
 from rilib.store.db import Db
 from rilib.store.decision_effects import MARKER_STATE

@@ -8,7 +8,7 @@ from rilib.model.doubts import Choice, DoubtError, doubt
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, joined, parameter
 from rilib.model.options import Selection, iso_day
-from rilib.model.records import Flag, Import, Measurement, Method, Run, Source
+from rilib.model.record_types import Flag, Import, Measurement, Method, Run, Source
 from rilib.model.wording import first_few
 from rilib.store import flags, measurements, records
 from rilib.store.compounds import one_compound, peaks_named

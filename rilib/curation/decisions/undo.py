@@ -19,7 +19,7 @@ from rilib.model.decisions import (
 )
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
-from rilib.model.records import Import
+from rilib.model.record_types import Import
 from rilib.model.report import Report, Row
 from rilib.model.requests import UndoRequest
 from rilib.store import decision_effects, decisions, flags, records

@@ -12,7 +12,7 @@ from rilib.curation.flags.rule_names import Rule
 from rilib.curation.lab_settings import Limits
 from rilib.indexing.ladders.suspect_markers import MOST_TRIED, SuspectMarker, check_ladders
 from rilib.model.conditions import Conditions
-from rilib.model.records import Method
+from rilib.model.record_types import Method
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.flag_limits import FEWEST_BATCHES, Change, changes
 from rilib.stats.groups import Bools, Ints, sums

@@ -6,7 +6,7 @@ from collections import Counter
 from rilib.curation.flags.rule_names import require_rule
 from rilib.model.errors import InputError
 from rilib.model.message import parameter
-from rilib.model.records import Flag, Measurement, Source
+from rilib.model.record_types import Flag, Measurement, Source
 from rilib.model.report import Report, Row
 from rilib.model.requests import FlagsRequest
 from rilib.store import consensus, flags, measurements, records, settings

@@ -23,7 +23,7 @@ from rilib.curation.flags.rules import between_sources, plausibility, run_faults
 from rilib.curation.flags.rules.plausibility import may_have_homologues
 from rilib.curation.lab_settings import limits_of
 from rilib.model.conditions import Conditions
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.stats.constants import GAP, GROSS
 from rilib.stats.flag_limits import Repeatability
 from rilib.stats.groups import Ints, medians, number_pairs

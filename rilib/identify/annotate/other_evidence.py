@@ -12,7 +12,7 @@ from rilib.chemistry.structures.ions import mass_errors
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
-from rilib.model.records import Method
+from rilib.model.record_types import Method
 from rilib.model.requests import AnnotateRequest
 from rilib.stats.groups import Bools
 from rilib.stats.plausibility import EDGE

@@ -10,7 +10,7 @@ from rilib.chemistry.phases.catalogue import families
 from rilib.curation.curate import stored_policy
 from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.decisions import MarkerCorrection, Merge, MethodCorrection, NameCorrection, PhaseCorrection
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.store import decisions, exports, ladders, records, settings
 from rilib.store.db import Db
 from rilib.store.release.outgoing import NEUTRAL_COLUMN, NOT_PUBLISHED

@@ -11,7 +11,7 @@ from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.errors import Finding, InputError, Severity
 from rilib.model.message import advice, command, joined, parameter
 from rilib.model.options import Regime, given, require_choice, scale_name
-from rilib.model.records import Method
+from rilib.model.record_types import Method
 from rilib.model.report import Report, Row
 from rilib.model.requests import ExportRequest
 from rilib.model.wording import counted

@@ -18,7 +18,7 @@ from rilib.model.doubts import DoubtError, doubt, settle
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import Message, parameter
 from rilib.model.options import PathLike, require_choice, scale_name
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.model.report import Report
 from rilib.model.requests import ExportRequest, Private
 from rilib.publishing.export.choice import choose, consensus_rows, consensus_table, entries, remarks, stated_conditions

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rilib.model.errors import RilibError
-from rilib.model.records import Import
+from rilib.model.record_types import Import
 from rilib.store import records, session, settings
 from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location

@@ -5,7 +5,7 @@ from typing import Any
 
 from rilib.files import shipped
 from rilib.model.message import command
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.store import records, settings
 from rilib.store.db import Db
 from rilib.store.release.scratch import Counts

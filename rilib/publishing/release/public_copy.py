@@ -33,7 +33,7 @@ from rilib.model.decisions import (
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
 from rilib.model.message import advice, command
-from rilib.model.records import Import
+from rilib.model.record_types import Import
 from rilib.model.wording import first_few
 from rilib.publishing.without_private import remove_hidden, restated
 from rilib.store import checksums, decisions, imports, records, settings

@@ -18,7 +18,7 @@ from rilib.model.conditions import ConditionsFilter
 from rilib.model.doubts import asked_once, confirming, settle
 from rilib.model.errors import Finding, InputError, StoreError
 from rilib.model.message import command, parameter
-from rilib.model.records import Source
+from rilib.model.record_types import Source
 from rilib.model.report import Report, Row
 from rilib.model.requests import DESCRIBED, ExportRequest, PublishRequest
 from rilib.model.wording import counted

@@ -2,7 +2,7 @@
 
 from sqlalchemy import Index, false
 
-from rilib.model.records import GRADE_MEANINGS
+from rilib.model.record_types import GRADE_MEANINGS
 from rilib.store.tables.base import Table, col, one_of, positive, ref, serial
 
 _TEMPERATURE = "Temperature of an isothermal oven, where it is known, °C"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rilib.model.options import iso_day
-from rilib.model.records import Method, Source
+from rilib.model.record_types import Method, Source
 from rilib.model.requests import QcRequest
 from rilib.retention.scales import carbons_of
 from rilib.store import records, values_in_use

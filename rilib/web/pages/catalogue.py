@@ -13,7 +13,7 @@ from datasette.utils import tilde_decode
 
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.options import Regime, scale_name
-from rilib.model.records import Import, Method, Source
+from rilib.model.record_types import Import, Method, Source
 from rilib.store import candidates, records, site
 from rilib.store.candidates import Candidate
 from rilib.store.comparison import comparison_under

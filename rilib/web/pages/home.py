@@ -11,7 +11,7 @@ from datasette.utils.asgi import AsgiFileDownload
 from rilib.chemistry.identity.deriving import Compound
 from rilib.curation.curate import stored_policy
 from rilib.model.errors import NotFoundError
-from rilib.model.records import Method, Source
+from rilib.model.record_types import Method, Source
 from rilib.model.report import Report
 from rilib.store import methods, records, site, upkeep
 from rilib.store.db import Db

@@ -13,7 +13,7 @@ from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, RilibError
 from rilib.model.message import Message
 from rilib.model.options import USUAL, IndexOptions, ReadOptions
-from rilib.model.records import Measurement
+from rilib.model.record_types import Measurement
 from rilib.model.report import Report, rows_of
 from rilib.store import consensus, flags, measurements, records
 from rilib.store.db import Db

@@ -7,7 +7,7 @@ from starlette.responses import Response
 from rilib.model.decisions import Exclusion
 from rilib.model.errors import NotFoundError
 from rilib.model.options import Selection
-from rilib.model.records import Import, Measurement
+from rilib.model.record_types import Import, Measurement
 from rilib.model.report import Report, Row
 from rilib.model.wording import counted
 from rilib.store import decisions, measurements, records
