@@ -148,3 +148,8 @@ def test_a_release_is_checked_on_a_phase_that_it_has_never_used_and_stays_as_it_
     before = release.read_bytes()
     report = Library(release).check(write("new.csv", values(("Z", "linalool", "Rtx-5", 1101))))
     assert column(report, "verdict") == ["ok"] and release.read_bytes() == before
+
+
+def test_a_table_without_any_name_gets_its_verdicts(loaded, write):
+    report = loaded(three_labs(linalool=1099)).check(write("new.csv", "ri,x\n1101,1\n"), phase="DB-5")
+    assert column(report, "verdict") == ["no_name"]
