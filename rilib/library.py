@@ -141,7 +141,7 @@ class Library:
         from rilib.importing.sources import source
 
         job = partial(source, request=request)
-        if request == requests.SourceRequest(request.name, reason=request.reason):
+        if not request.changes_anything:
             return self._read(job)
         return self._write(lambda db: importing(db, job))
 
@@ -152,7 +152,7 @@ class Library:
         from rilib.importing.methods import method
 
         job = partial(method, request=request)
-        if request == requests.MethodRequest(request.name):
+        if not request.changes_anything:
             return self._read(job)
         return self._write(lambda db: importing(db, job), create=True)
 

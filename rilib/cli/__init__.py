@@ -30,6 +30,11 @@ def _options(
 def _app_for(words: list[str]) -> typer.Typer:
     """Narrow the app to the command that is asked for, since Typer takes time to build each one that it has."""
     narrowed = copy(app)
+    if words in ([], ["-h"], ["--help"]):  # the list of commands needs none of their options
+        narrowed.registered_commands = [copy(each) for each in app.registered_commands]
+        for each in narrowed.registered_commands:
+            each.callback = lambda: None
+        return narrowed
     narrowed.registered_commands = [each for each in app.registered_commands if each.name in words[:1]]
     narrowed.registered_groups = [each for each in app.registered_groups if each.name in words[:1]]
     return narrowed if narrowed.registered_commands or narrowed.registered_groups else app

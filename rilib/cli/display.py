@@ -1,4 +1,4 @@
-"""Reports for people: results on standard output, findings and progress on standard error."""
+"""Prints reports for people: results on standard output, findings and progress on standard error."""
 
 import re
 import sys
@@ -46,7 +46,7 @@ def attended() -> bool:
 
 @contextmanager
 def progress() -> Iterator[None]:
-    """A spinner with the current step in a terminal; in a log, the steps of work that has taken a while."""
+    """Show the current step beside a spinner. Outside a terminal, print a step once two seconds have passed."""
     console, quiet_since = Console(stderr=True), time.monotonic()
     status = console.status("") if console.is_terminal else None
 
@@ -93,7 +93,7 @@ def show_doubt(doubt: Doubt, *, numbered: bool = False) -> None:
 
 
 def show(report: Report, columns: Columns = "") -> None:
-    """The table (unless it went to a file), then the summary. Lists of rows in the summary are tables of their own."""
+    """Print the table, unless it went to a file, then the summary. A list of rows in the summary is a table too."""
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
     if callable(columns):
         report, columns = columns(report), ""
@@ -112,7 +112,7 @@ def show(report: Report, columns: Columns = "") -> None:
 
 
 def _show_table(console: Console, rows: Sequence[Row], wanted: Sequence[str]) -> None:
-    """To fit a terminal: say once what all rows share, break headings, wrap texts, and at last leave columns out."""
+    """Print a table. To fit a terminal, say shared values once, break headings, wrap texts, and then drop columns."""
     if not rows:
         return
     filled = [name for name in rows[0] if any(row.get(name) not in (None, "") for row in rows)]

@@ -1,7 +1,6 @@
 """The commands about a library as a whole: making it, exporting, publishing, serving and copying it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Annotated
 
 from typer import BadParameter
@@ -11,7 +10,7 @@ from rilib.cli.command import command
 from rilib.cli.for_identifying import CANDIDATES
 from rilib.library import Library
 from rilib.model import requests
-from rilib.model.declaring import Argument
+from rilib.model.declaring import Argument, request_class
 from rilib.model.report import Report, Row
 
 _FILES_OR_TEXTS = "file bytes table column text n"
@@ -63,7 +62,7 @@ def _export(library: Library, request: requests.ExportRequest) -> Report:
     return library.export(**vars(request))
 
 
-@dataclass(frozen=True)
+@request_class
 class _CopyRequest:
     places: Annotated[
         Sequence[str],

@@ -1,9 +1,10 @@
-"""An import's report as people see it: no zeros, and files that were read alike told of once."""
+"""Shortens an import's report for people: it leaves out zeros, and describes files that were read alike once."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from rilib.model.report import Report, Row
+from rilib.model.wording import first_few
 
 _ALWAYS = ("import_id", "file", "format", "rows", "imported")
 _FIELDS = {
@@ -58,13 +59,8 @@ def _meanings(reading: Row) -> list[tuple[str, str]]:
     return [(header, words.get(name, name.replace("_", " "))) for name, header in reading["columns"].items()]
 
 
-def _listed(headers: Sequence[str]) -> str:
-    more = len(headers) - _MOST_HEADERS
-    return "; ".join(headers[:_MOST_HEADERS]) + (f"; and {more:,} more" if more > 0 else "")
-
-
 def _columns(readings: Sequence[Row]) -> list[Row]:
-    """For one file, a line for each column."""
+    """Describe how one file was read, with a line for each column."""
     rows = []
     for reading in readings:
         rows += [{"read as": meaning, "column": header} for header, meaning in _meanings(reading)]
@@ -72,38 +68,34 @@ def _columns(readings: Sequence[Row]) -> list[Row]:
             rows.append(
                 {
                     "read as": "kept for exports" if reading["others_kept"] else "not used",
-                    "column": _listed(reading["other_columns"]),
+                    "column": first_few(reading["other_columns"], _MOST_HEADERS),
                 }
             )
     return rows
 
 
 def _layouts(readings: Sequence[Row]) -> list[Row]:
-    """For several, a line for each way of reading."""
+    """Describe how several files were read, with a line for each way of reading."""
     alike: dict[tuple[bool, str, str], list[str]] = {}
     for reading in readings:
         read = "; ".join(_as(header, meaning) for header, meaning in _meanings(reading))
-        unused = "" if reading["others_kept"] else _listed(reading["other_columns"])
+        unused = "" if reading["others_kept"] else first_few(reading["other_columns"], _MOST_HEADERS)
         alike.setdefault((reading["is_ladder"], read, unused), []).append(reading["file"])
     return [
-        {"file": _files(files, is_ladder), "columns": read, "not used": unused}
+        {"file": first_few(files, 1) + (" (ladder)" if is_ladder else ""), "columns": read, "not used": unused}
         for (is_ladder, read, unused), files in alike.items()
     ]
 
 
 def _as(header: str, meaning: str) -> str:
+    """Such as "Apex as retention time"; or the header alone, if it says the same."""
     return (
         header if meaning.casefold() in (header.casefold(), f"{header} number".casefold()) else f"{header} as {meaning}"
     )
 
 
-def _files(names: list[str], is_ladder: bool) -> str:
-    more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
-    return names[0] + more + (" (ladder)" if is_ladder else "")
-
-
 def _values(values: Sequence[Row], several: bool) -> list[Row]:
-    """The more files, the fewer of each."""
+    """Pick the first few values of each file, and the columns that say something unusual about them."""
     of_each = max(1, _MOST_VALUES // 2 // max(1, len({value["import_id"] for value in values})))
     seen: Counter[int] = Counter()
     shown: list[Row] = []

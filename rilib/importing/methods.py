@@ -30,7 +30,7 @@ def method(db: Db, request: MethodRequest) -> Report:
             raise InputError(parameter(field) + f" must be a number above zero, not {details[field]:g}.")
     details["isothermal_c"], details["dead_time_min"] = details.pop("temperature"), details.pop("dead_time")
     existed = records.name_key(name) in records.by_name(db, Method)
-    if request == MethodRequest(name):
+    if not request.changes_anything:
         found = records.find_by_name(db, Method, name)
     elif not existed and not phase:
         raise InputError(f'"{name}" is a new method. Name its column with ' + parameter("phase") + ".", code="no_phase")

@@ -1,4 +1,4 @@
-"""Conditions: what two retention indices must share before they are compared or pooled."""
+"""The conditions that two retention indices must share before they are compared or pooled."""
 
 import math
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ _COLDEST, _HOTTEST = -100, 500  # °C: of any oven
 
 
 class Conditions(NamedTuple):
-    """Values under different conditions never mix. The fields are named as the columns of tables and reports."""
+    """A phase family, a scale and a kind of oven. The fields are named as the columns of tables and reports."""
 
     phase_family: str
     scale: str
@@ -33,11 +33,11 @@ class Conditions(NamedTuple):
 
     @property
     def oven(self) -> str:
-        """Such as "programmed" or "isothermal at 100 °C"."""
+        """The oven in words, such as "programmed" or "isothermal at 100 °C"."""
         return self.regime if self.temperature_c is None else f"{self.regime} at {self.temperature_c:g} °C"
 
     def sort_key(self) -> tuple[str, str, str, float]:
-        """An unknown temperature comes last."""
+        """Sort by the fields in order, with an unknown temperature last."""
         return (*self[:3], math.inf if self.temperature_c is None else self.temperature_c)
 
     def rows_in(self, table: "pd.DataFrame") -> "pd.DataFrame":
@@ -47,7 +47,7 @@ class Conditions(NamedTuple):
         return table
 
     def __str__(self) -> str:
-        """Libraries store this, in the keys of their flags and models."""
+        """Such as wax/alkane/isothermal/120. It must not change: libraries store it in their flags and models."""
         at = "" if self.temperature_c is None else f"/{self.temperature_c:g}"
         return f"{self.phase_family}/{self.scale}/{self.regime}{at}"
 
@@ -57,7 +57,7 @@ CONDITION_TYPES = {"phase_family": "str", "scale": "str", "regime": "str", "temp
 
 
 class ConditionsFilter(NamedTuple):
-    """A choice among conditions. None takes any."""
+    """Chooses among conditions. A field that is None accepts any value."""
 
     phase_family: str | None = None
     scale: str | None = None
@@ -69,5 +69,6 @@ class ConditionsFilter(NamedTuple):
 
 
 def require_temperature(temperature: float | None) -> None:
+    """Refuse a temperature that no oven has."""
     if temperature is not None and not _COLDEST <= temperature <= _HOTTEST:
         raise InputError(parameter("temperature") + f" is that of the oven in °C, such as 120; not {temperature:g}.")

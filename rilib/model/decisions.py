@@ -13,11 +13,13 @@ _UNMOVED = 0.05  # RI units: half of the one decimal that is shown
 
 @dataclass(frozen=True)
 class Exclusion:
+    """Some values are kept out of the consensus."""
+
     action: ClassVar = "exclude"
     measurements: Sequence[int]
 
     def of_only(self, ids: Mapping[int, int]) -> "Exclusion":
-        """Here and below: the same for some of its measurements, each under the id that it is mapped to."""
+        """Repeat the decision for values that were imported again. `ids` maps their old numbers to their new ones."""
         return Exclusion(list(ids.values()))
 
 
@@ -40,11 +42,11 @@ class AcceptedFlag:
         return self.key.split()[0]
 
     def covers(self, values: Mapping[int, float]) -> bool:
-        """Whether these values, RIs by measurement, are all among those that were accepted, and have not moved."""
+        """Whether all these values were accepted and have not moved since. `values` has the RI of each measurement."""
         return len(self.unmoved(values)) == len(values)
 
     def unmoved(self, values: Mapping[int, float]) -> list[int]:
-        """Those of these values, RIs by measurement, that were accepted as they are now."""
+        """The measurements among `values` that were accepted, and still have the RI that they had then."""
         if self.ris is None:
             return [each for each in self.measurements if each in values]
         then = zip(self.measurements, self.ris, strict=True)
@@ -65,9 +67,9 @@ class Acceptance:
 
 @dataclass(frozen=True)
 class Replacement:
-    """A table that was saved again takes the place of the values that changed or vanished in it.
+    """A new version of a table withdraws the earlier values that it changes or lacks.
 
-    Undone, those come back, and their `successors` go.
+    Undoing it brings the `replaced` values back, and withdraws their `successors`.
     """
 
     action: ClassVar = "replace"
@@ -82,7 +84,7 @@ class Replacement:
 
 @dataclass(frozen=True)
 class Merge:
-    """The compound of one label becomes that of another."""
+    """Two compounds become one. Each is named by one of its labels, an identity as it was typed."""
 
     action: ClassVar = "merge"
     label: int
@@ -95,7 +97,7 @@ class Merge:
 
 @dataclass(frozen=True)
 class Split:
-    """Some labels are of another compound than some others. So are later ones of the same names."""
+    """Two sets of labels name different compounds. That holds for later labels with the same names, too."""
 
     action: ClassVar = "split"
     staying: Sequence[int]
@@ -125,7 +127,7 @@ Topic = tuple[StatementKind, str]
 
 @dataclass(frozen=True)
 class Statement:
-    """One thing that a curator says of a compound. On each topic the latest rules."""
+    """One thing that a curator says of a compound. It replaces any earlier statement on the same topic."""
 
     kind: StatementKind
     key: str  # a property's name, or a synonym in lower case; empty for the others
@@ -164,6 +166,8 @@ class Description:
 
 @dataclass(frozen=True)
 class NameCorrection:
+    """Some values get another identity."""
+
     action: ClassVar = "correct"
     measurements: Sequence[int]
     labels: Sequence[int]  # the new one of each measurement
@@ -175,6 +179,8 @@ class NameCorrection:
 
 @dataclass(frozen=True)
 class PhaseCorrection:
+    """Some values move to another phase."""
+
     action: ClassVar = "correct"
     measurements: Sequence[int]
     phase_id: int
@@ -185,6 +191,8 @@ class PhaseCorrection:
 
 @dataclass(frozen=True)
 class MethodCorrection:
+    """Some values move to another method."""
+
     action: ClassVar = "correct"
     measurements: Sequence[int]
     method_id: int
@@ -195,7 +203,7 @@ class MethodCorrection:
 
 @dataclass(frozen=True)
 class MarkerChange:
-    """None leaves a marker's value as it is."""
+    """The new values of one marker. None leaves a value as it is."""
 
     id: int
     ri: float | None = None
@@ -204,12 +212,14 @@ class MarkerChange:
 
     @property
     def values(self) -> dict[str, Any]:
-        """Those that it sets, by column."""
+        """The values that it sets, by column."""
         return given(ri=self.ri, rt_min=self.rt_min, dropped=self.dropped)
 
 
 @dataclass(frozen=True)
 class MarkerCorrection:
+    """Markers of some ladders are dropped, moved or renumbered."""
+
     action: ClassVar = "correct"
     ladders: Sequence[int]
     markers: Sequence[MarkerChange]
@@ -241,7 +251,7 @@ class SettingChange:
     values: Mapping[str, Any]
 
 
-# Those that name measurements one by one.
+# The decisions that name measurements one by one.
 AboutValues = Exclusion | Acceptance | NameCorrection | PhaseCorrection | MethodCorrection | Replacement
 Change = (
     AboutValues

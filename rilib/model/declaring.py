@@ -1,6 +1,6 @@
 """How an option is declared: once, as a field of a request, with its type, its default and its help.
 
-    @dataclass(frozen=True)
+    @request_class
     class ShowRequest:
         compound: Annotated[str, Argument("A name, CAS number or InChIKey.")]
         _: KW_ONLY
@@ -12,9 +12,9 @@ On the command line, cli/parameters.py makes them arguments and options: `rilib 
 
 import inspect
 from collections.abc import Callable, Iterator
-from dataclasses import fields
+from dataclasses import MISSING, dataclass, fields
 from functools import wraps
-from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, get_args
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, dataclass_transform, get_args
 
 from rilib.model.message import Parameter
 
@@ -67,13 +67,19 @@ class Declared(NamedTuple):
         return (spelled or Parameter(self.name).option).split()
 
 
+@dataclass_transform(frozen_default=True)
+def request_class(cls: type[Request]) -> type[Request]:
+    """Make a request: a frozen dataclass without `==` or a repr, which would slow the start of every command."""
+    cls.__doc__ = cls.__doc__ or cls.__name__  # or `dataclass` would spell out all its fields
+    return dataclass(frozen=True, repr=False, eq=False, match_args=False)(cls)
+
+
 def declared(request_type: Any) -> Iterator[Declared]:
     """The fields of a request, or of a group of options, in order."""
-    parameters = inspect.signature(request_type).parameters
     for each in fields(request_type):
         value_type, declaration = get_args(each.type)
-        default = each.default_factory() if callable(each.default_factory) else parameters[each.name].default
-        yield Declared(each.name, value_type, default, declaration)
+        default = each.default_factory() if callable(each.default_factory) else each.default
+        yield Declared(each.name, value_type, inspect.Parameter.empty if default is MISSING else default, declaration)
 
 
 def field_spelled(request_type: Any, option: str) -> Declared | None:
@@ -91,7 +97,7 @@ def takes(
         def with_fields(self: Owner, /, *arguments: Fields.args, **options: Fields.kwargs) -> Result:
             return method(self, request_type(*arguments, **options))
 
-        _show_fields(with_fields, request_type)
+        _show_fields(with_fields, request_type, "self")
         return with_fields
 
     return decorate
@@ -118,11 +124,10 @@ def request_type_of(function: Callable[..., Any]) -> Any:
     return function.__annotations__.get("request")
 
 
-def _show_fields(function: Any, request_type: Callable[..., Any]) -> None:
-    """Have help() and Jupyter show the request's fields, with plain types, in place of the last parameter."""
-    own = inspect.signature(function)
-    shown = [
-        each.replace(annotation=get_args(each.annotation)[0])
-        for each in inspect.signature(request_type).parameters.values()
-    ]
-    function.__signature__ = own.replace(parameters=[*list(own.parameters.values())[:-1], *shown])
+def _show_fields(function: Any, request_type: Any, *leading: str) -> None:
+    """Have help() and Jupyter show the request's fields, with plain types, after the `leading` parameters."""
+    shown = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_ONLY) for name in leading]
+    for field, each in zip(fields(request_type), declared(request_type), strict=True):
+        kind = inspect.Parameter.KEYWORD_ONLY if field.kw_only else inspect.Parameter.POSITIONAL_OR_KEYWORD
+        shown.append(inspect.Parameter(each.name, kind, default=each.default, annotation=each.type))
+    function.__signature__ = inspect.Signature(shown, return_annotation=function.__annotations__["return"])

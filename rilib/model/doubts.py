@@ -27,7 +27,7 @@ class Choice:
 
     @classmethod
     def of(cls, label: str, **options: object) -> "Choice":
-        """A value of True stands for an option that takes no value, and a list for one that is repeated."""
+        """Make a choice. True stands for an option that takes no value, and a list for one that is repeated."""
         parameters = [
             Parameter(name, "" if value is True else str(value))
             for name, values in options.items()
@@ -58,7 +58,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Doubt(Finding):
-    """Its `message` is the evidence and then a line for each choice, worded for the command line."""
+    """A finding that offers choices. Its `message` is the evidence, then a line for each choice with its options."""
 
     evidence: str = ""
     choices: tuple[Choice, ...] = ()
@@ -90,7 +90,7 @@ def doubt(
     file: str | None = None,
     line: int | None = None,
 ) -> Doubt:
-    """`as_read` labels the last choice, `--confirm CODE`. It is None where only one of the other choices will do."""
+    """Make a doubt. `as_read` labels its last choice, `--confirm CODE`; None leaves that choice out."""
     if as_read:
         choices = (*choices, Choice.of(as_read, confirm=code))
     message = evidence + "".join(f"\n{each.label}: {each.pasted}" for each in choices)
@@ -130,7 +130,7 @@ def described(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def asked_once(findings: Iterable[Finding]) -> list[Finding]:
-    """The findings, with the doubts last. Those that ask the same question, as of a campaign's files, become one."""
+    """The findings, with the doubts last. Doubts that ask the same question, of many files say, become one."""
     others: list[Finding] = []
     questions: dict[tuple[str, ...], list[Doubt]] = {}
     for each in dict.fromkeys(findings):
@@ -142,7 +142,7 @@ def asked_once(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def _as_one(alike: list[Doubt]) -> Doubt:
-    """The first doubt, with the evidence of the next few. Each of its choices settles them all."""
+    """Join doubts into one, with the evidence of the first few. Each of its choices settles them all."""
     first, *rest = alike
     evidence = [first.evidence, *(str(replace(each, message=each.evidence)) for each in rest[: _EVIDENCE_SHOWN - 1])]
     if more := len(alike) - len(evidence):
@@ -159,4 +159,5 @@ def doubts_among(findings: Iterable[Finding]) -> list[Doubt]:
 
 
 def listed(codes: Codes) -> list[str]:
+    """One code or several, as a list."""
     return [codes] if isinstance(codes, str) else list(codes)

@@ -1,4 +1,4 @@
-"""RilibError and its kinds: everything that rilib refuses on purpose."""
+"""Findings, which tell the user something, and the errors that rilib raises when it refuses on purpose."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

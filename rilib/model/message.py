@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Parameter:
-    """`name` is the option's, with underscores: ladder_unit for --ladder-unit."""
+    """An option that a message names, perhaps with a value. `name` has underscores: ladder_unit for --ladder-unit."""
 
     name: str
     value: str = ""
@@ -72,7 +72,7 @@ class Message(str):
         return Message(other, self) if isinstance(other, str) else NotImplemented
 
     def parameters(self) -> Iterator[Parameter]:
-        """Those that settle what the message is about, in the order in which it names them."""
+        """The options that the message names, in order, including those in its advice."""
         for part in self.parts:
             if isinstance(part, Parameter):
                 yield part
@@ -80,7 +80,7 @@ class Message(str):
                 yield from part.message.parameters()
 
     def for_form(self, labels: Mapping[str, str], called: Callable[[Parameter, str], str] = Parameter.called) -> str:
-        """Worded for a form whose fields have these labels, by parameter. `called` words one, given its label."""
+        """Word the message for a form. `labels` names its fields by parameter, and `called` words one of them."""
         words = []
         for part in self.parts:
             if isinstance(part, Advice):
@@ -107,18 +107,18 @@ def command(words: str, *, quoted: bool = True) -> Message:
 
 
 def advice(*pieces: str) -> Message:
-    """Left out by a form that lacks a field for one of its parameters; by any form, if it names a command."""
+    """Mark advice that a form leaves out if it names a command, or an option that the form has no field for."""
     return Message(Advice(Message(*pieces)))
 
 
 def joined(separator: str, messages: Iterable[str]) -> Message:
-    """Like `separator.join`, which would keep only the text."""
+    """Join messages and keep their parts, which `separator.join` would lose."""
     pieces = [piece for message in messages for piece in (separator, message)]
     return Message(*pieces[1:])
 
 
 def quoted(word: str) -> str:
-    """A word as a command line needs it. Double quotes serve in every shell, unless a character is live inside them."""
+    """Quote a word for a command line: in double quotes, unless the shell would expand something inside them."""
     if re.fullmatch(r"[\w./:=+-]+", word):
         return word
     if os.name == "nt":

@@ -1,9 +1,4 @@
-"""The library's records, as the store returns them. store/tables/ describes each field.
-
-What the grade of a consensus means. `stats/summary.py` gives the grades.
-
-Descriptors: a structure as numbers. chemistry/ makes them, store/ keeps them and stats/ fits the RI to them.
-"""
+"""The library's records, as the store returns them. store/tables/ describes each field."""
 
 import json
 from typing import NamedTuple
@@ -11,6 +6,7 @@ from typing import NamedTuple
 from rilib.model.conditions import Conditions
 from rilib.model.options import Formula, Regime, SourceKind
 
+# What the grade of a consensus means. stats/summary.py gives the grades.
 GRADE_MEANINGS = {
     "A": "five or more sources agree",
     "B": "three or four sources agree, or as many values of a compilation",
@@ -66,7 +62,7 @@ class Import(NamedTuple):
 
     @property
     def table(self) -> int:
-        """The imports of a table that was saved again and again share this number."""
+        """The number of the table's first import, which the imports of its later versions share."""
         return self.continues or self.id
 
 
@@ -103,7 +99,7 @@ class Flag(NamedTuple):
 
     @property
     def sides(self) -> list[str]:
-        """Each side in words, where the flag cannot tell which of several is wrong."""
+        """The groups of values that disagree, in words, if the flag cannot tell which group is wrong."""
         return list(json.loads(self.evidence).get("sides", []))
 
 
@@ -153,6 +149,8 @@ class Measurement(NamedTuple):
 
 
 class Descriptors(NamedTuple):
+    """A structure as numbers. chemistry/ makes them, store/ keeps them, and stats/ fits the RI to them."""
+
     connectivity: str  # SMILES without stereochemistry or isotopes, and any derivative: all the rest follows from it
     alkane_ri: float  # the index of the n-alkane of the same volume
     properties: list[float]  # such as polar surface and refractivity, scaled

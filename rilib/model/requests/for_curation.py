@@ -1,15 +1,15 @@
 """The requests by which curators look at flags, decide on values, and set the lab's rules."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import Annotated
 
-from rilib.model.declaring import Argument, Option
+from rilib.model.declaring import Argument, Option, request_class
 from rilib.model.options import Centre
 from rilib.model.requests.shared import DryRun, MethodName, OptionalReason, PhaseName, Reason, SourceName, WhichValues
 
 
-@dataclass(frozen=True)
+@request_class
 class FlagsRequest:
     _: KW_ONLY
     rule: Annotated[str | None, Option("Only the flags of this rule, such as source_outlier.")] = None
@@ -19,12 +19,12 @@ class FlagsRequest:
     limit: Annotated[int | None, Option("Only the worst N.", metavar="N", min=1)] = None
 
 
-@dataclass(frozen=True)
+@request_class
 class ReviewRequest:
     flag: Annotated[int | None, Argument("Only show this flag's evidence.", "[FLAG_ID]")] = None
 
 
-@dataclass(frozen=True)
+@request_class
 class ExcludeRequest:
     which: WhichValues
     _: KW_ONLY
@@ -32,7 +32,7 @@ class ExcludeRequest:
     dry_run: DryRun = False
 
 
-@dataclass(frozen=True)
+@request_class
 class AcceptRequest:
     flags: Annotated[Sequence[int], Argument("Flags, by their numbers.", "[FLAG_ID]...")] = ()
     _: KW_ONLY
@@ -41,7 +41,7 @@ class AcceptRequest:
     source: Annotated[str | None, Option("The open flags about this source.")] = None
 
 
-@dataclass(frozen=True)
+@request_class
 class MergeRequest:
     compound: Annotated[str, Argument("The compound that goes: name, CAS, InChIKey or #number.")]
     into: Annotated[str, Argument("The compound that stays, and gives the name.")]
@@ -50,7 +50,7 @@ class MergeRequest:
     dry_run: DryRun = False
 
 
-@dataclass(frozen=True)
+@request_class
 class SplitRequest:
     first: Annotated[str, Argument("A name, or a compound's #number.")]
     second: Annotated[str, Argument("The name that means another compound.")]
@@ -59,7 +59,7 @@ class SplitRequest:
     dry_run: DryRun = False
 
 
-@dataclass(frozen=True)
+@request_class
 class CorrectMarkerRequest:
     marker: Annotated[str, Argument("The marker that is wrong, such as C9.")]
     _: KW_ONLY
@@ -76,7 +76,7 @@ class CorrectMarkerRequest:
     dry_run: DryRun = False
 
 
-@dataclass(frozen=True)
+@request_class
 class CorrectNameRequest:
     which: WhichValues
     to: Annotated[str, Option("The right name, with its derivative if it has one.")]
@@ -87,7 +87,7 @@ class CorrectNameRequest:
     dry_run: DryRun = False
 
 
-@dataclass(frozen=True)
+@request_class
 class CorrectPhaseRequest:
     which: WhichValues
     to: Annotated[str, Option("The right phase.")]
@@ -96,7 +96,7 @@ class CorrectPhaseRequest:
     dry_run: DryRun = False
 
 
-@dataclass(frozen=True)
+@request_class
 class CorrectMethodRequest:
     which: WhichValues
     to: Annotated[str, Option("The right method; a new name makes one.")]
@@ -105,7 +105,7 @@ class CorrectMethodRequest:
     dry_run: DryRun = False
 
 
-@dataclass(frozen=True)
+@request_class
 class UndoRequest:
     decision: Annotated[int | None, Argument("A decision, by its number in the log.", "[DECISION_ID]")] = None
     _: KW_ONLY
@@ -114,7 +114,7 @@ class UndoRequest:
     dry_run: DryRun = False
 
 
-@dataclass(frozen=True)
+@request_class
 class PolicyRequest:
     _: KW_ONLY
     centre: Annotated[
@@ -126,7 +126,7 @@ class PolicyRequest:
     reason: OptionalReason = None
 
 
-@dataclass(frozen=True)
+@request_class
 class LimitsRequest:
     changes: Annotated[
         Mapping[str, float | None] | None, Argument("New values. LIMIT=default restores one.", "[LIMIT=VALUE]...")

@@ -1,10 +1,10 @@
 """The requests that turn times into indices, and ask which compounds fit a peak, a run or a table."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import Annotated, Literal
 
-from rilib.model.declaring import Argument, Option
+from rilib.model.declaring import Argument, Option, request_class
 from rilib.model.options import DETECT, USUAL, Files, PathLike
 from rilib.model.requests.shared import (
     CompoundName,
@@ -27,14 +27,14 @@ OwnMethod = Annotated[str | None, Option("The method that ran the sample: use it
 FixedWindow = Annotated[float | None, Option("A fixed half-width, instead of each candidate's own tolerance.", min=0)]
 
 
-@dataclass(frozen=True)
+@request_class
 class InspectRequest:
     file: Annotated[PathLike, Argument("Any file that rilib reads.")]
     _: KW_ONLY
     read: HowToRead = DETECT
 
 
-@dataclass(frozen=True)
+@request_class
 class LadderRequest:
     files: Annotated[
         Files, Argument("A ladder, as a table or a raw run, or the injections that make one up.", "FILE...")
@@ -52,7 +52,7 @@ class LadderRequest:
     index: HowToIndex = USUAL
 
 
-@dataclass(frozen=True)
+@request_class
 class CalcRequest:
     peaks: Annotated[Files, Argument("Peak tables, MSP or MGF files, in the order of injection.", "PEAKS...")]
     _: KW_ONLY
@@ -70,7 +70,7 @@ class CalcRequest:
     confirm: Confirm = ()
 
 
-@dataclass(frozen=True)
+@request_class
 class SearchRequest:
     ri: Annotated[float | Sequence[float], Argument("The peak's RI, or its RI on each of two phases.")]
     phase: Annotated[str | Sequence[str], Option("The column's trade name, or a phase family; once for each RI.")] = ()
@@ -86,7 +86,7 @@ class SearchRequest:
     min_sources: MinSources = 1
 
 
-@dataclass(frozen=True)
+@request_class
 class ShowRequest:
     compound: CompoundName
     _: KW_ONLY
@@ -96,13 +96,13 @@ class ShowRequest:
     ] = None
 
 
-@dataclass(frozen=True)
+@request_class
 class SeparateRequest:
     first: CompoundName
     second: Annotated[str, Argument("Another.")]
 
 
-@dataclass(frozen=True)
+@request_class
 class AnnotateRequest:
     peaks: Annotated[Files, Argument("Peak tables, with retention times or RIs.", "PEAKS...")]
     phase: PhaseName = None
@@ -128,7 +128,7 @@ class AnnotateRequest:
     confirm: Confirm = ()
 
 
-@dataclass(frozen=True)
+@request_class
 class FilterRequest:
     hits: Annotated[PathLike, Argument("Spectral hits: a GNPS table, or any peak table that names compounds.")]
     phase: PhaseName = None
@@ -162,7 +162,7 @@ class FilterRequest:
     confirm: Confirm = ()
 
 
-@dataclass(frozen=True)
+@request_class
 class CheckRequest:
     file: Annotated[PathLike, Argument("A table or library with names and RIs.", "FILE")]
     _: KW_ONLY

@@ -2,10 +2,10 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import Annotated
 
-from rilib.model.declaring import Argument, Option
+from rilib.model.declaring import Argument, Option, request_class
 from rilib.model.options import DETECT, USUAL, Files, PathLike, SourceKind
 from rilib.model.requests.shared import (
     DESCRIBED,
@@ -34,7 +34,7 @@ Replicate = Annotated[bool, Option("These are new measurements, even if an earli
 Curate = Annotated[bool, Option("Leave the consensus stale until `rilib curate`.", "--no-curate")]
 
 
-@dataclass(frozen=True)
+@request_class
 class ImportRunRequest:
     peaks: Annotated[Files, Argument("Peak tables with compound names and retention times.")]
     _: KW_ONLY
@@ -59,7 +59,7 @@ class ImportRunRequest:
     index: HowToIndex = USUAL
 
 
-@dataclass(frozen=True)
+@request_class
 class ImportValuesRequest:
     files: Annotated[Files, Argument("Tables, MSP, MSL, MGF or SDF libraries, or folders of MassBank records.")]
     _: KW_ONLY
@@ -79,7 +79,7 @@ class ImportValuesRequest:
     read: HowToRead = DETECT
 
 
-@dataclass(frozen=True)
+@request_class
 class ImportManifestRequest:
     file: Annotated[PathLike, Argument("A TOML file; `rilib demo` leaves an example and a template.")]
     _: KW_ONLY
@@ -90,7 +90,7 @@ class ImportManifestRequest:
     dry_run: DryRun = False
 
 
-@dataclass(frozen=True)
+@request_class
 class ImportCompoundsRequest:
     file: Annotated[PathLike, Argument("A table with a row for each compound.")]
     _: KW_ONLY
@@ -100,7 +100,7 @@ class ImportCompoundsRequest:
     read: HowToRead = DETECT
 
 
-@dataclass(frozen=True)
+@request_class
 class CompoundRequest:
     compound: Annotated[str, Argument("A name, CAS number, InChIKey or #number.")]
     _: KW_ONLY
@@ -125,19 +125,19 @@ class CompoundRequest:
         return any(each is not None for each in texts) or bool(self.synonyms or self.properties or self.remove)
 
 
-@dataclass(frozen=True)
+@request_class
 class LookupRequest:
     output: OutputFile = None
     _: KW_ONLY
     dry_run: DryRun = False
 
 
-@dataclass(frozen=True)
+@request_class
 class PhaseRequest:
     names: Annotated[str | Sequence[str], Argument("Column names, as typed.")]
 
 
-@dataclass(frozen=True)
+@request_class
 class DefinePhaseRequest(PhaseRequest):
     _: KW_ONLY
     like: Annotated[str | None, Option("Define the name, as equivalent to this known phase.")] = None
@@ -146,7 +146,7 @@ class DefinePhaseRequest(PhaseRequest):
     chiral: Annotated[bool, Option("The new family separates enantiomers.")] = False
 
 
-@dataclass(frozen=True)
+@request_class
 class SourceRequest:
     name: Annotated[str, Argument("A lab or publication that is in the library.")]
     _: KW_ONLY
@@ -157,8 +157,12 @@ class SourceRequest:
     licence: Annotated[str | None, Option("Licence of its values.")] = None
     reason: Reason = DESCRIBED
 
+    @property
+    def changes_anything(self) -> bool:
+        return any(each is not None for each in (self.kind, self.private, self.citation, self.doi, self.licence))
 
-@dataclass(frozen=True)
+
+@request_class
 class MethodRequest:
     name: Annotated[str, Argument("Your own name for a column and the way in which it is run.")]
     _: KW_ONLY
@@ -174,3 +178,7 @@ class MethodRequest:
     programme: Annotated[str | None, Option("The oven programme, in words.")] = None
     dead_time: Annotated[float | None, Option("In minutes, for the Kovats formula.")] = None
     instrument: Annotated[str | None, Option("Which instrument.")] = None
+
+    @property
+    def changes_anything(self) -> bool:
+        return any(value is not None for field, value in vars(self).items() if field != "name")

@@ -1,9 +1,9 @@
 """The requests about a library as a whole: making it, exporting, publishing, serving and copying it."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import Annotated, Literal
 
-from rilib.model.declaring import Argument, Option
+from rilib.model.declaring import Argument, Option, request_class
 from rilib.model.options import PathLike, Records
 from rilib.model.requests.shared import (
     DESCRIBED,
@@ -25,7 +25,7 @@ _FORMATS = (
 )
 
 
-@dataclass(frozen=True)
+@request_class
 class ExportRequest:
     file: Annotated[PathLike, OUTPUT]
     _: KW_ONLY
@@ -61,7 +61,7 @@ class ExportRequest:
     confirm: Confirm = ()
 
 
-@dataclass(frozen=True)
+@request_class
 class PublishRequest:
     folder: Annotated[PathLike, Argument("A new or empty folder.", "DIR")]
     _: KW_ONLY
@@ -76,7 +76,7 @@ class PublishRequest:
     confirm: Confirm = ()
 
 
-@dataclass(frozen=True)
+@request_class
 class PropertiesRequest:
     name: Annotated[str | None, Argument("A kind of property, such as odour.")] = None
     _: KW_ONLY
@@ -86,7 +86,7 @@ class PropertiesRequest:
     reason: Reason = DESCRIBED
 
 
-@dataclass(frozen=True)
+@request_class
 class DiffRequest:
     before: Annotated[PathLike, Argument("A release's folder, or a library's file or URL.", "A", may_be_url=True)]
     after: Annotated[PathLike | None, Argument("Another; by default the library of --db.", "[B]", may_be_url=True)] = (
@@ -94,7 +94,7 @@ class DiffRequest:
     )
 
 
-@dataclass(frozen=True)
+@request_class
 class ServeRequest:
     folder: Annotated[
         PathLike | None, Argument("A release. Without it, the working library is previewed.", "[DIR]")
@@ -108,7 +108,7 @@ class ServeRequest:
     confirm: Confirm = ()
 
 
-@dataclass(frozen=True)
+@request_class
 class OpenRequest:
     db: LibraryPlace = None
     _: KW_ONLY
@@ -116,12 +116,12 @@ class OpenRequest:
     open_browser: Annotated[bool, Option("Only print the link.", "--no-browser")] = True
 
 
-@dataclass(frozen=True)
+@request_class
 class DemoRequest:
     folder: Annotated[PathLike, Argument("A new folder; nothing is ever overwritten.")] = "rilib-demo"
 
 
-@dataclass(frozen=True)
+@request_class
 class InitRequest:
     _: KW_ONLY
     name: Annotated[str | None, Option("The library's name, for its releases and its site.")] = None
@@ -133,11 +133,11 @@ class InitRequest:
     ] = None
 
 
-@dataclass(frozen=True)
+@request_class
 class RecordsRequest:
     kind: Annotated[Records, Argument("What to list.")]
 
 
-@dataclass(frozen=True)
+@request_class
 class BackupRequest:
     file: Annotated[PathLike | None, Argument("A new file; by default a dated one beside the library.")] = None

@@ -1,10 +1,10 @@
 """The requests that study the library's values: between labs, over time, and from one system to another."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import Annotated, Literal
 
-from rilib.model.declaring import Option
+from rilib.model.declaring import Option, request_class
 from rilib.model.options import DETECT, PathLike
 from rilib.model.requests.shared import (
     Confirm,
@@ -23,7 +23,7 @@ ReportFile = Annotated[
 ]
 
 
-@dataclass(frozen=True)
+@request_class
 class ValidateRequest:
     _: KW_ONLY
     phase: PhaseName = None
@@ -31,7 +31,7 @@ class ValidateRequest:
     seed: Annotated[int, Option("Another number deals them differently.", min=0)] = 0
 
 
-@dataclass(frozen=True)
+@request_class
 class InterlabRequest:
     _: KW_ONLY
     phase: PhaseName = None
@@ -51,7 +51,7 @@ class InterlabRequest:
     report: ReportFile = None
 
 
-@dataclass(frozen=True)
+@request_class
 class QcRequest:
     _: KW_ONLY
     method: MethodName = None
@@ -67,7 +67,7 @@ class QcRequest:
     report: ReportFile = None
 
 
-@dataclass(frozen=True)
+@request_class
 class TransferRequest:
     to: Annotated[str | None, Option("The new system: a method or a source.", metavar="NAME")] = None
     _: KW_ONLY
