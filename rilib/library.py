@@ -315,7 +315,9 @@ class Library:
 
     @takes(requests.ShowRequest)
     def show(self, request: requests.ShowRequest) -> Report:
-        """Show a compound: its consensus, when each method elutes it, each value to file and line, and its history."""
+        """Show a compound: its consensus, when each method elutes it, each value down to file and line, and its
+        history.
+        """
         from rilib.identify.show import show
 
         return self._read(lambda db: show(db, request))
@@ -363,7 +365,9 @@ class Library:
 
     @takes(requests.PublishRequest)
     def publish(self, request: requests.PublishRequest) -> Report:
-        """Write a release: public sources' values, refitted, without the lab's text, with downloads and checksums."""
+        """Write a release: public sources' values, refitted, without the lab's own text, with downloads and
+        checksums.
+        """
         from rilib.publishing.release.publish import publish
 
         return publish(self._location, request)

@@ -140,7 +140,7 @@ def command(
     under.command(
         name,
         cls=_Command,
-        help=(job.__doc__ or "").partition("\n\n")[0],
+        help=" ".join((job.__doc__ or "").partition("\n\n")[0].split()),
         epilog="\n\n".join(["Examples:", *examples]),
         rich_help_panel=_PANEL_OF[name] if under is app else None,
     )(_Runner(inspect.unwrap(through or job), columns))

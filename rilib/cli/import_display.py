@@ -40,6 +40,8 @@ def for_people(report: Report) -> Report:
     }
     if len(joins) > _MOST_JOINS:
         facts = {"names_joined": f"{len(joins):,}, of which {_MOST_JOINS} are shown; --json lists them all"} | facts
+    if len(readings) == 1:
+        facts = {"encoding": readings[0]["encoding"]} | facts
     if facts["imported"]:
         facts["new_compounds"] = facts["new_compounds"] or "none"
     facts = {key: value for key, value in _without(facts, "files", several).items() if value}
@@ -76,14 +78,19 @@ def _columns(readings: Sequence[Row]) -> list[Row]:
 
 def _layouts(readings: Sequence[Row]) -> list[Row]:
     """Describe how several files were read, with a line for each way of reading."""
-    alike: dict[tuple[bool, str, str], list[str]] = {}
+    alike: dict[tuple[bool, str, str, str | None], list[str]] = {}
     for reading in readings:
         read = "; ".join(_as(header, meaning) for header, meaning in _meanings(reading))
         unused = "" if reading["others_kept"] else first_few(reading["other_columns"], _MOST_HEADERS)
-        alike.setdefault((reading["is_ladder"], read, unused), []).append(reading["file"])
+        alike.setdefault((reading["is_ladder"], read, unused, reading["encoding"]), []).append(reading["file"])
     return [
-        {"file": first_few(files, 1) + (" (ladder)" if is_ladder else ""), "columns": read, "not used": unused}
-        for (is_ladder, read, unused), files in alike.items()
+        {
+            "file": first_few(files, 1) + (" (ladder)" if is_ladder else ""),
+            "columns": read,
+            "not used": unused,
+            "encoding": encoding,
+        }
+        for (is_ladder, read, unused, encoding), files in alike.items()
     ]
 
 
