@@ -196,7 +196,7 @@ def _finish(work: Callable[[], Report], as_json: bool, columns: display.Columns)
         display.say("Stopped. Nothing was left half-written.")
         raise typer.Exit(130) from None
     display.show_findings(report.findings)
-    if any(each.severity == "error" for each in doubts_among(report.findings)):
+    if doubts_among(report.findings):
         display.say("Nothing was changed. Mend the input, or add one choice for each doubt to the command.")
     if as_json:
         print(report.to_json())

@@ -9,6 +9,7 @@ from rilib.compounds.statements import properties, structure_from
 from rilib.identify.cautions import assumed_windows, cautions, disputed, flagged, grades_explained
 from rilib.identify.expected_times import with_times
 from rilib.model.conditions import Conditions
+from rilib.model.doubts import described
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, parameter
 from rilib.model.options import PathLike
@@ -45,7 +46,8 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
         values = [value._replace(temperature_c=None) for value in values]
     answers = list(candidates.as_rows(db, candidates.of_analytes(db, analytes)))
     consensus = _consensus(db, analytes)
-    by_method, findings = _by_method(db, analytes, method, ladder)
+    by_method, of_ladder = _by_method(db, analytes, method, ladder)
+    findings = described(of_ladder)
     flags = flags_on(db, [value.measurement_id for value in values])
     identifiers = {name: getattr(compound, name) for name in _IDENTIFIERS}
     stated = statements_about(db, compound.id)

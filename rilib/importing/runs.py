@@ -194,12 +194,7 @@ def _asked_of_new_runs(findings: list[Finding], given: list[IndexedRun], stored:
     """Make a warning of each doubt on which no new value rests. Of the runs `given`, the `stored` have new values."""
     of_given, of_stored = ({each for run in runs for each in run.ladder_findings} for runs in (given, stored))
     harmless = of_given - of_stored if stored else set(findings)
-    return [
-        Finding("warning", each.code, each.evidence, each.file, each.line)
-        if isinstance(each, Doubt) and each in harmless
-        else each
-        for each in findings
-    ]
+    return [each.as_warning() if isinstance(each, Doubt) and each in harmless else each for each in findings]
 
 
 def _assign_runs(

@@ -67,6 +67,11 @@ class Doubt(Finding):
         """The same doubt with other choices, and perhaps other evidence."""
         return doubt(self.code, evidence or self.evidence, *choices, as_read=None, file=self.file, line=self.line)
 
+    def as_warning(self) -> Finding:
+        """The same finding where it stops nothing, and so there is nothing to confirm."""
+        others = self.offering(each for each in self.choices if each.parameters[0].name != "confirm")
+        return Finding("warning", self.code, others.message, self.file, self.line)
+
     def is_confirmed_by(self, codes: Codes) -> bool:
         offered = any(Parameter("confirm", self.code) in choice.parameters for choice in self.choices)
         return offered and self.code in listed(codes)
@@ -126,7 +131,7 @@ def settle(findings: Iterable[Finding], codes: Codes) -> list[Finding]:
 
 def described(findings: Iterable[Finding]) -> list[Finding]:
     """The findings, with each doubt as a warning: for a command that only describes, and so never refuses."""
-    return [replace(each, severity="warning") if isinstance(each, Doubt) else each for each in findings]
+    return [each.as_warning() if isinstance(each, Doubt) else each for each in findings]
 
 
 def asked_once(findings: Iterable[Finding]) -> list[Finding]:

@@ -140,7 +140,7 @@ def spectra_of_analytes(db: Db, analytes: Iterable[int]) -> Iterator[tuple[int, 
     """Pairs of analyte and spectrum for the values in use, newest first."""
     sql = """SELECT m.analyte_id, s.peaks FROM spectrum s JOIN measurement m ON m.id = s.measurement_id
              WHERE m.analyte_id IN :analytes AND m.status = 'used' ORDER BY m.id DESC"""
-    return iter(db.execute(sql, analytes=analytes))
+    yield from db.execute(sql, analytes=analytes)
 
 
 class StoredRecord(NamedTuple):

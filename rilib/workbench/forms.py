@@ -77,7 +77,7 @@ class Form:
 
     @property
     def doubts(self) -> list[Doubt]:
-        return [each for each in doubts_among(self.findings) if each.severity == "error"]
+        return doubts_among(self.findings)
 
     @property
     def answers(self) -> list[Choice]:

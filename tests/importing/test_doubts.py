@@ -100,7 +100,10 @@ def test_annotate_and_filter_refuse_too_and_ladder_and_inspect_only_describe(loc
         assert doubted(job, peaks, "DB-5", ladder=markers) == ["suspect_marker"]
         assert job(peaks, "DB-5", ladder=markers, confirm="suspect_marker").rows
     two_tables = write("t.csv", VALUES + "\nname,RI,area\nthymol,1290,3\n")
-    for report in (ladder(markers), inspect(two_tables), local.check(two_tables, phase="DB-5")):
+    local.import_values(write("m.csv", "compound,ri\nnerol,1228\n"), method="GC 1", **US)
+    shown = local.show("nerol", method="GC 1", ladder=markers)
+    for report in (ladder(markers), inspect(two_tables), local.check(two_tables, phase="DB-5"), shown):
+        assert not any("--confirm" in each.message for each in report.findings)
         assert {each.severity for each in report.findings} & {"warning", "error"} == {"warning"}
 
 

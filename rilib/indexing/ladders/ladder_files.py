@@ -61,7 +61,7 @@ def ladders_of(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[L
     """Find and check every ladder in these files."""
     found, findings = find_ladders(readings, index)
     ladders = [each.ladder for each in found]
-    doubts = [marker_doubt(each, ladders) for found in check_ladders(ladders, ladders).values() for each in found]
+    doubts = [marker_doubt(each, given=()) for found in check_ladders(ladders, ladders).values() for each in found]
     return ladders, findings + doubts + unused_drops(ladders, index)
 
 
