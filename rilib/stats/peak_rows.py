@@ -1,0 +1,307 @@
+"""Putting the same compound's peaks from many runs into one row of a table.
+
+A peak of run r that belongs to row k lies at
+
+    ri = centre_k + drift_r(ri) + slope_k * load + spread_k * t
+
+where t follows Student's distribution, and `load` grows with the area of the peak and of those just before it: an
+overloaded peak runs late, and so does one on its tail. Two steps alternate. `_fit` learns these terms from the rows as
+they stand. `_match` then gives each run's peaks to the rows afresh, in order of elution, by the odds that the RI, the
+area, the hit and the spectrum give. All runs are treated at once and alike. RIs are in alkane units.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rilib.stats.groups import Bools, Floats, Ints, in_order, medians, renumbered, starts, sums
+from rilib.stats.study_peaks import NO_HIT, NO_ROW, NU, PRIOR_PEAKS, StudyPeaks, by_area, by_identity, log_t
+
+_FIRST_SPREADS = (2.5, 1.5, 1.0)  # the least usual spread in the first rounds, while the drift is not yet known
+_ROUNDS = 9
+_DIVIDING = (3, 5)  # after these rounds rows may be divided, and after the others joined
+_LEAST_SPREAD = 0.4
+_WIDEST = 3  # times the spread that is assumed of a row
+_NEAREST_ROWS = 14  # those that are tried for a peak
+_FARTHEST = 40  # no run is shifted further, and no peak lies further from its row
+_SUREST = 10  # the highest odds that a run has a row's compound
+_DRIFT_REACH = 120.0  # a run's drift at an RI is judged by its peaks within about this distance
+_DELAY_ERROR = 0.2  # the share of an expected delay by which it may be wrong
+_FIRST_DELAY = 15.0  # the delay that is allowed for in the largest peak, until the runs show it
+_CLOSE_CALL = np.log(10)  # a peak is doubtful unless its row is so much likelier than any other place
+
+
+class Grouping(NamedTuple):
+    """Each field has a value for each peak."""
+
+    row: Ints  # numbered from 0, in order of elution
+    drift: Floats  # of its run, at its RI
+    is_doubtful: Bools  # whether another row, or one of its own, would suit it nearly as well
+
+
+@dataclass(frozen=True)
+class _Model:
+    """What the rows and runs are like."""
+
+    row: Ints  # by peak, as are the next four
+    drift: Floats
+    position: Floats  # the RI without the drift
+    size: Floats  # the log area without its run's level
+    residual: Floats
+    count: Floats  # by row, as are the next four
+    centre: Floats
+    load: Floats  # at which the row lies at its centre
+    slope: Floats
+    spread: Floats
+    usual_spread: float
+
+
+def group_peaks(peaks: StudyPeaks) -> Grouping:
+    """Find the rows. Each has at most one peak of a run, and every run passes through them in its order of elution."""
+    fullest = peaks.run == peaks.per_run.argmax()
+    drift = _rough_drifts(peaks, peaks.ri[fullest])
+    model = _start(peaks, fullest, drift)
+    for number in range(_ROUNDS):
+        row, margin = _match(peaks, model)
+        row = _with_new_rows(peaks, model, row)
+        least = _FIRST_SPREADS[number] if number < len(_FIRST_SPREADS) else _LEAST_SPREAD
+        model = _fit(peaks, row, model.drift, least)
+        if number < _ROUNDS - 1:
+            changed = _divided(peaks, model) if number in _DIVIDING else _joined(peaks, model)
+            model = _fit(peaks, changed, model.drift, least)
+    drift = model.drift - np.median(model.drift)
+    return Grouping(row, drift, margin < _CLOSE_CALL)
+
+
+def _rough_drifts(peaks: StudyPeaks, reference: Floats) -> Floats:
+    """For each peak, the shift that lays its run's peaks best on the reference's.
+
+    Each stretch of a run votes on every shift. The path through the stretches with the most votes wins, where a large
+    shift costs some, and so does a change of shift from one stretch to the next.
+    """
+    runs, shifts = len(peaks.per_run), np.arange(-_FARTHEST, _FARTHEST + 1.0)
+    whole, which = np.unique(peaks.ri.round(), return_inverse=True)
+    moved = whole[:, None] - shifts
+    nearest = reference[np.searchsorted((reference[1:] + reference[:-1]) / 2, moved)]
+    nearness = np.exp(-(((moved - nearest) / 2) ** 2) / 2)
+    along = (peaks.ri - whole[0]) / max(2 * _DRIFT_REACH, np.ptp(whole) / 20)
+    stretch = along.round().astype(int)
+    stretches = stretch.max() + 1
+    votes = np.column_stack([sums(stretch * runs + peaks.run, each[which], stretches * runs) for each in nearness.T])
+    votes = votes.reshape(stretches, runs, -1) - (shifts / 8) ** 2 / 2 / stretches
+    cost = abs(shifts[:, None] - shifts) ** 2 / 8
+    for number in range(1, stretches):
+        votes[number] += np.array([(before - cost).max(axis=1) for before in votes[number - 1]])
+    path = [votes[-1].argmax(axis=1)]
+    for before in votes[-2::-1]:
+        path.append((before - cost[path[-1]]).argmax(axis=1))
+    by_run = zip(np.split(along, starts(peaks.per_run)[1:]), shifts[np.array(path[::-1]).T], strict=True)
+    return np.concatenate([np.interp(places, np.arange(stretches), shift) for places, shift in by_run])
+
+
+def _start(peaks: StudyPeaks, fullest: Bools, drift: Floats) -> _Model:
+    """The rows at first are the peaks of the fullest run, with wide spreads."""
+    row = np.where(fullest, peaks.place, NO_ROW)
+    load, spread = peaks.load[fullest], _FIRST_SPREADS[0]
+    count = np.full(len(load), len(peaks.per_run) / 2 + 1)
+    size = peaks.size - np.nan_to_num(_medians(peaks.run, peaks.size))[peaks.run]
+    spreads = np.hypot(spread, _FIRST_DELAY * load / 2)
+    return _Model(row, drift, peaks.ri - drift, size, 0 * drift, count, peaks.ri[fullest], load, 0 * load, spreads, spread)
+
+
+def _fit(peaks: StudyPeaks, row: Ints, drift: Floats, least_spread: float) -> _Model:
+    """Learn the terms of the equation from these rows, which are numbered afresh by their centres."""
+    count = np.bincount(row).astype(float)
+    shared = count[row] > 1
+    residual = peaks.ri - drift - medians(row, peaks.ri - drift)[row]
+    scale = np.hypot(max(least_spread, _robust_sd(residual[shared])), _FIRST_DELAY * peaks.load / 2)
+    for _ in range(3):
+        weight = (NU + 1) / (NU + (residual / scale) ** 2)
+        centre, load = (sums(row, weight * each) / sums(row, weight) for each in (peaks.ri - drift, peaks.load))
+        more_load = peaks.load - load[row]
+        slope = _slopes(row, more_load, peaks.ri - drift - centre[row], weight)
+        delay = slope[row] * more_load
+        drift = _drifts(peaks, peaks.ri - centre[row] - delay, weight / scale**2 * (1 - 1 / count[row]))
+        residual = peaks.ri - drift - centre[row] - delay
+        usual = max(least_spread, _robust_sd((residual * np.sqrt(count / np.maximum(count - 1, 1))[row])[shared]))
+        assumed = usual**2 + (_DELAY_ERROR * slope * load) ** 2
+        spread = np.sqrt((PRIOR_PEAKS * assumed + sums(row, weight * residual**2)) / (PRIOR_PEAKS + count - 1))
+        spread = spread.clip(least_spread, _WIDEST * np.sqrt(assumed)) * np.sqrt(1 + 1 / count)
+        scale = np.hypot(spread[row], _DELAY_ERROR * delay)
+    against_row = np.where(shared, peaks.size - _medians(row, peaks.size)[row], np.nan)
+    size = peaks.size - np.nan_to_num(_medians(peaks.run, against_row))[peaks.run]
+    order = np.argsort(centre, kind="stable")
+    by_row = (each[order] for each in (count, centre, load, slope, spread))
+    return _Model(np.argsort(order)[row], drift, peaks.ri - drift, size, residual, *by_row, usual)  # type: ignore[call-arg]
+
+
+def _slopes(row: Ints, load: Floats, offset: Floats, weight: Floats) -> Floats:
+    """Each row's delay per unit of load, drawn towards that of all rows. No peak runs early for being large."""
+    products, squares = sums(row, weight * load * offset), sums(row, weight * load**2)
+    common = products.sum() / (squares.sum() + 1e-3)
+    return np.asarray(((products + 0.01 * common) / (squares + 0.01)).clip(0, 2 * max(common, 0) + 2))
+
+
+def _drifts(peaks: StudyPeaks, offset: Floats, weight: Floats) -> Floats:
+    """Each run's drift at each of its peaks: a straight line through the offsets, bent by those near the peak."""
+    steps, step = np.unique((peaks.ri * 4 / _DRIFT_REACH).round(), return_inverse=True)
+    cell, shape = peaks.run * len(steps) + step, (len(peaks.per_run), len(steps))
+    total, weights = (sums(cell, each, shape[0] * shape[1]).reshape(shape) for each in (weight * offset, weight))
+    one_peak = weight.mean() + 1e-9  # so much weight draws the line towards 0, and the bends towards the line
+    whole = weights.sum(axis=1) + one_peak / 4
+    along = (steps - (weights @ steps / (weights.sum(axis=1) + 1e-9))[:, None]) / 4
+    tilt = (total * along).sum(axis=1) / ((weights * along**2).sum(axis=1) + 10 * one_peak)
+    line = (total.sum(axis=1) / whole)[:, None] + tilt[:, None] * along
+    kernel = np.exp(-(((steps[:, None] - steps) / 4) ** 2) / 2)
+    drift = line + (total - weights * line) @ kernel / (weights @ kernel + one_peak)
+    return np.asarray((drift - np.median(drift, axis=0))[peaks.run, step])
+
+
+def _match(peaks: StudyPeaks, model: _Model) -> tuple[Ints, Floats]:
+    """Each peak's row, or NO_ROW; and the log odds by which that beats the peak's next best place."""
+    rows, runs, width = len(model.centre), len(peaks.per_run), min(_NEAREST_ROWS, len(model.centre))
+    first = (np.searchsorted(model.centre, model.position) - width // 2).clip(0, rows - width)
+    first = np.maximum.accumulate(first + peaks.run * rows) - peaks.run * rows
+    tried = first[:, None] + np.arange(width)
+
+    is_own = tried == model.row[:, None]
+    others = model.count[tried] - is_own
+    delay = model.slope[tried] * (peaks.load[:, None] - model.load[tried])
+    scale = np.hypot(model.spread[tried], _DELAY_ERROR * delay)
+    offset = model.position[:, None] - model.centre[tried]
+    strays = ((model.count == 1).sum() / runs + 0.5) / (np.ptp(peaks.ri) + 1000)  # in each run and unit of RI
+    present = np.minimum(np.maximum(others, 0.5) / np.maximum(runs - others, 1), _SUREST)
+    gain = np.log(present / strays) + log_t(offset - delay, scale)
+    # A row of one peak draws neither that peak nor an earlier one that is alone too, or the two would swap for ever.
+    is_alone = (model.count[model.row] == 1) & (model.row != NO_ROW)
+    gain[is_alone[:, None] & (model.count[tried] == 1) & (tried >= model.row[:, None])] = -np.inf
+    gain[abs(offset) > _FARTHEST] = -np.inf
+    peak, column = np.nonzero(gain > -5)
+    pairs = model.row, peak, tried[peak, column]
+    gain[peak, column] += by_area(model.size, *pairs) + by_identity(peaks, *pairs)
+    gain[is_own & is_alone[:, None]] = 1e-6
+
+    row = _best_in_order(peaks, first, gain)
+    chosen = tried == row[:, None]
+    # A row that another peak of the run has taken is no rival.
+    taken = np.zeros((runs, rows + 1), bool)
+    taken[peaks.run, row] = True
+    rival = np.where(taken[peaks.run[:, None], tried], -np.inf, gain).max(axis=1)
+    won = np.where(chosen & (others > 0), gain, 0).sum(axis=1)
+    return row, np.where(won > 0, won - rival.clip(0), -rival)
+
+
+def _best_in_order(peaks: StudyPeaks, first: Ints, gain: Floats) -> Ints:
+    """The rows that give each run the highest sum of gains, where a later peak must have a later row.
+
+    `gain[i, j]` is that of peak i in row `first[i] + j`. This is dynamic programming, for all runs at once:
+    `best[r, j]` is the highest sum that run r's peaks so far reach in the rows before `first[i] + j`.
+    """
+    runs, width = len(peaks.per_run), gain.shape[1]
+    columns, start = np.arange(width + 1), starts(peaks.per_run)
+    advance = np.where(peaks.place > 0, np.diff(first, prepend=0), 0)
+    best, last_used = np.zeros((runs, width + 1)), np.zeros((len(first), width + 1), np.int8)
+    steps = [np.flatnonzero(peaks.per_run > place) for place in range(peaks.per_run.max())]
+    for place, run in enumerate(steps):
+        peak = start[run] + place
+        without = best[run[:, None], np.minimum(columns + advance[peak, None], width)]
+        with_peak = without.copy()
+        with_peak[:, 1:] = without[:, :-1] + gain[peak]
+        best[run] = reached = np.maximum(without, np.maximum.accumulate(with_peak, axis=1))
+        last_used[peak] = np.maximum.accumulate(columns * (with_peak == reached), axis=1) * (reached > without)
+
+    row, column = np.full(len(first), NO_ROW), np.full(runs, width)
+    for place, run in reversed(list(enumerate(steps))):
+        peak = start[run] + place
+        used = last_used[peak, column[run]].astype(int)
+        row[peak] = np.where(used > 0, first[peak] + used - 1, NO_ROW)
+        column[run] = np.minimum(np.where(used > 0, used - 1, column[run]) + advance[peak], width)
+    return row
+
+
+def _with_new_rows(peaks: StudyPeaks, model: _Model, row: Ints) -> Ints:
+    """Give rows to the peaks that have none: neighbours from different runs share one. All are numbered in order."""
+    rows = len(model.centre)
+    lift = peaks.run * (rows + 1)
+    after = np.maximum.accumulate(row + lift) - lift  # the row of the last peak before it that has one
+    before = np.minimum.accumulate((np.where(row == NO_ROW, rows, row) + lift)[::-1])[::-1] - lift
+    gap = np.searchsorted(model.centre, model.position).clip(after + 1, before)  # gap k lies just before row k
+    position = np.maximum.accumulate(model.position + peaks.run * 1e6) - peaks.run * 1e6
+    loose = np.flatnonzero(row == NO_ROW)
+    loose = loose[np.lexsort((position[loose].round(6), gap[loose]))]
+    new, number = np.zeros(len(row), int), 0
+    runs, kind, start = set[int](), (-1, False), 0.0  # of the row that is being filled
+    columns = (loose, peaks.run[loose], position[loose], gap[loose], peaks.bleed[loose] > 0)
+    for peak, run, ri, where, is_bleed in zip(*(each.tolist() for each in columns), strict=True):
+        if run in runs or (where, is_bleed) != kind or ri - start > model.usual_spread:
+            number, runs, kind, start = number + 1, set(), (where, is_bleed), ri
+        runs.add(run)
+        new[peak] = number
+    key = np.where(row == NO_ROW, gap * (number + 2) + new, row * (number + 2) + number + 1)
+    return np.asarray(np.unique(key, return_inverse=True)[1])
+
+
+def _joined(peaks: StudyPeaks, model: _Model) -> Ints:
+    """Join neighbouring rows that are one compound: they lie close, look alike, and hardly any run has both."""
+    row, count, rows = model.row, model.count, len(model.count)
+    held = np.zeros((len(peaks.per_run), rows), bool)
+    held[peaks.run, row] = True
+    fewer = np.minimum(count[1:], count[:-1])
+    is_apart = (held[:, 1:] & held[:, :-1]).sum(axis=0) > 0.1 * fewer
+    delay = (model.slope[1:] + model.slope[:-1]) / 2 * np.diff(model.load)
+    distance = np.minimum(np.diff(model.centre), abs(np.diff(model.centre) - delay))
+    reach = np.maximum(peaks.resolution * 0.75, 2 * np.hypot(model.spread[1:], model.spread[:-1]))
+    is_near = ~is_apart & (distance < reach)
+
+    earlier = np.flatnonzero(np.append(is_near, False)[row])
+    later = np.flatnonzero(np.append(False, is_near)[row])
+    peak, pair = np.append(earlier, later), np.append(row[earlier], row[later] - 1)
+    likeness = by_identity(peaks, row, peak, np.append(row[earlier] + 1, row[later] - 1))
+    is_near &= sums(pair, likeness, rows - 1) > -(count[1:] + count[:-1])
+    ratio = np.concatenate([[np.inf], np.where(is_near, distance / reach, np.inf), [np.inf]])
+    is_joined = is_near & (ratio[1:-1] < ratio[:-2]) & (ratio[1:-1] <= ratio[2:])  # a row joins one neighbour a round
+    return renumbered((np.arange(rows) - np.append(False, is_joined))[row])
+
+
+def _divided(peaks: StudyPeaks, model: _Model) -> Ints:
+    """Divide the rows that hold two compounds, of which no run has both.
+
+    Their peaks fall into two clusters, further apart than two peaks of a run can be. Less is enough if the hits differ.
+    """
+    row, residual = model.row, model.residual
+    order = in_order(row, residual)
+    start = starts(np.bincount(row))[row[order]]
+    below = np.arange(1, len(row) + 1) - start  # how many lie below a cut just after each peak
+    running = np.cumsum(residual[order])
+    excess = running - np.append(0, running)[start] - below * (sums(row, residual) / model.count)[row[order]]
+    above = model.count[row[order]] - below
+    explained = np.where(np.minimum(below, above) > 1, excess**2 / np.maximum(below * above, 1), -1)
+    cut = order[in_order(row[order], explained)[np.cumsum(np.bincount(row)) - 1]]
+    is_late = residual > residual[cut][row]
+
+    has_hit = peaks.hit != NO_HIT
+    alike = np.unique(row * (peaks.hit.max() + 2) + peaks.hit + 1, return_inverse=True)[1]
+    commonest = peaks.hit[in_order(row, np.bincount(alike)[alike] * has_hit + peaks.hit / 1e6)[np.cumsum(np.bincount(row)) - 1]]
+    is_other = has_hit & (peaks.hit != commonest[row])
+    by_ri, by_hit = _lie_apart(model, is_late, peaks.resolution, 5), _lie_apart(model, is_other, 1, 3)
+    return renumbered(2 * row + np.where(by_hit[row], is_other, by_ri[row] & is_late))
+
+
+def _lie_apart(model: _Model, is_second: Bools, least: float, spreads: float) -> Bools:
+    """For each row, whether its two parts lie further apart than `least`, and than so many of their spreads."""
+    part, rows = 2 * model.row + is_second, len(model.count)
+    middle = medians(part, model.residual, 2 * rows)
+    squares = sums(model.row, (model.residual - middle[part]) ** 2)
+    spread = np.sqrt((PRIOR_PEAKS * model.usual_spread**2 + squares) / (PRIOR_PEAKS + np.maximum(model.count - 2, 0)))
+    return np.asarray(abs(middle[1::2] - middle[::2]) > np.maximum(least, spreads * spread))
+
+
+def _robust_sd(residuals: Floats) -> float:
+    return 1.48 * float(np.median(abs(residuals))) if len(residuals) else 0.0
+
+
+def _medians(group: Ints, values: Floats) -> Floats:
+    """Each group's median of the values that are not NaN."""
+    known = ~np.isnan(values)
+    return medians(group[known], values[known], group.max() + 1)
