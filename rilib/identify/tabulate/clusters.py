@@ -1,0 +1,145 @@
+"""Gathering a study's peaks into clusters, one for each compound, and pooling what their runs say of each.
+
+A cluster becomes a row of the table unless it is left out, as bleed is.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from rilib import progress
+from rilib.chemistry import spectra
+from rilib.identify.hits import NO_CANDIDATE
+from rilib.identify.paper_table import BLEED
+from rilib.model.doubts import doubt
+from rilib.model.errors import Finding
+from rilib.model.wording import first_few
+from rilib.stats.groups import Bools, Floats
+from rilib.stats.peak_rows import group_peaks
+from rilib.stats.study_peaks import NO_HIT, StudyPeaks
+
+_FOLDED = 127  # spectra are compared with their m/z taken modulo this, which keeps them small
+_SILOXANE_IONS = [mz + isotope for mz in (207, 221, 267, 281, 341, 355, 429, 503) for isotope in range(3)]
+_OF_SILOXANE = 0.7  # a spectrum is that of bleed if those ions have this share of its squared weights
+_WEAK_VOTE = 0.25  # what a run's weak hit counts, against 1 for a strong one
+_FEWEST_VOTES = 0.25  # of the commonest hit's: a cluster's rarer hits are passed over
+_PER_E_FOLD = 50.0  # a hit's match factor falls by this much for each factor e by which it is rarer
+_MUCH_DRIFT = 10.0  # alkane units
+_SAME_PLACE = 3.0  # alkane units
+_FEWEST_SHARED = 5  # peaks; fewer say nothing of a run's ladder
+
+
+class Spectra(NamedTuple):
+    """A vector of length 1 for each peak, or of zeros; and whether it is that of a siloxane."""
+
+    vectors: NDArray[np.float32] | None
+    is_siloxane: Bools
+
+
+def clustered(peaks: pd.DataFrame, hits: pd.DataFrame, unit: float) -> pd.DataFrame:
+    """The peaks with `cluster`, `drift`, `doubtful`, `is_bleed` and `unlikeness`, by which the most typical is found.
+
+    `hits` are those of `hits_of`. A peak without an RI is in no cluster.
+    """
+    progress.step(f"Grouping {len(peaks):,} peaks")
+    own = peaks[peaks["ri"].notna()]
+    best = hits.drop_duplicates("peak").set_index("peak").reindex(own.index)
+    is_strong = (best["hit"].notna() & ~(best["match"] < spectra.GOOD)).to_numpy()
+    seen = _spectra(own["spectrum"])
+    is_bleed = best["hit"].isin([name for name in hits["hit"].unique() if BLEED.search(name)]).to_numpy()
+    study = StudyPeaks(
+        run=pd.factorize(own["run_number"])[0],
+        ri=own["ri"].to_numpy() / unit,
+        area=own["area"].to_numpy(float),
+        hit=np.where(is_strong, pd.factorize(identities(best))[0], NO_HIT),
+        bleed=np.select([is_strong & is_bleed, is_strong, seen.is_siloxane], [1, -1, 1], 0),
+        spectra=seen.vectors,
+    )
+    grouping = group_peaks(study)
+    position = pd.Series(study.ri - grouping.drift, own.index)
+    unlikeness = (position - position.groupby(grouping.row).transform("median")).abs() / 100 + grouping.is_doubtful
+    if seen.vectors is not None:
+        means = pd.DataFrame(seen.vectors).groupby(grouping.row).mean().to_numpy()
+        unlikeness += 2 - 2 * np.einsum("ij,ij->i", seen.vectors, means[grouping.row])
+    found = {
+        "cluster": grouping.row,
+        "drift": grouping.drift * unit,
+        "doubtful": grouping.is_doubtful,
+        "is_bleed": np.select([study.bleed != 0, is_bleed, best["hit"].notna()], [study.bleed, _WEAK_VOTE, -_WEAK_VOTE]),
+        "unlikeness": unlikeness.round(6),
+    }
+    return peaks.join(pd.DataFrame(found, own.index))
+
+
+def _spectra(texts: pd.Series) -> Spectra:
+    is_siloxane = np.zeros(len(texts), bool)
+    if texts.isna().all():
+        return Spectra(None, is_siloxane)
+    vectors = np.zeros((len(texts), _FOLDED), np.float32)
+    of_siloxane = np.isin(np.arange(max(_SILOXANE_IONS) + 2), _SILOXANE_IONS)
+    for place, text in enumerate(texts.tolist()):
+        masses, weights = spectra.weighted(text if isinstance(text, str) else "")
+        if len(masses):
+            squares = weights**2 / (weights @ weights)
+            vectors[place] = np.sqrt(np.bincount(masses % _FOLDED, squares, _FOLDED))
+            marked = of_siloxane.take(masses, mode="clip")
+            is_siloxane[place] = squares[marked].sum() > _OF_SILOXANE and len(set(masses[marked] // 10)) > 1
+    return Spectra(vectors, is_siloxane)
+
+
+def identities(hits: pd.DataFrame) -> pd.Series:
+    """The same text for hits of one compound: by the library's word where it has one, or else by name."""
+    by_name = hits["hit"].astype("str").str.casefold()
+    return by_name.where(hits["candidate"].fillna(NO_CANDIDATE) == NO_CANDIDATE, "#" + hits["candidate"].astype("str"))
+
+
+def pooled_hits(hits: pd.DataFrame, cluster: pd.Series) -> pd.DataFrame:
+    """The hits of each cluster, as if it were one peak. `cluster` is that of each peak that has a say.
+
+    A hit's match factor is the upper quartile of its runs', since small peaks give poor spectra. It is lowered if
+    another hit is commoner.
+    """
+    hits = hits.assign(peak=hits["peak"].map(cluster), identity=identities(hits)).dropna(subset="peak")
+    hits = hits.assign(peak=hits["peak"].astype(int), vote=np.where(hits["match"] < spectra.GOOD, _WEAK_VOTE, 1))
+    alike = hits.groupby(["peak", "identity"])
+    pooled = alike[["candidate", "hit", "matched_by", "line"]].first()
+    votes = alike["vote"].sum()
+    share = votes / votes.groupby("peak").transform("max")
+    pooled["match"] = alike["match"].quantile(0.75) + _PER_E_FOLD * np.log(share)
+    pooled = pooled[(share >= _FEWEST_VOTES) & (pooled["match"].notna() | (share == 1))]
+    return pooled.reset_index().sort_values("match", ascending=False, kind="stable")
+
+
+def drift_findings(peaks: pd.DataFrame, unit: float) -> list[Finding]:
+    """Name the runs that lie far from the others. One that lies a whole carbon off is in doubt."""
+    peaks = peaks.dropna(subset="cluster")
+    drift = peaks.groupby("sample", sort=False)["drift"].median()
+    findings = []
+    if far := [f"{sample} ({shift:+.0f})" for sample, shift in drift[drift.abs() > _MUCH_DRIFT * unit].items()]:
+        message = f"These lie far from the other runs, which was allowed for; check their ladders: {first_few(far)}."
+        findings.append(Finding("warning", "drifted_run", message))
+
+    size = peaks.groupby("cluster")["cluster"].transform("size")
+    typical = (size - 1).groupby(peaks["sample"], sort=False).sum().idxmax()
+    reference = peaks.loc[peaks["sample"] == typical, ["cluster", "ri"]]
+    shared = peaks["cluster"].isin(reference["cluster"]).groupby(peaks["sample"], sort=False).sum()
+    count = peaks.groupby("sample", sort=False).size().clip(upper=len(reference))
+    for sample in shared.index[shared < count / 2]:
+        ri = peaks["ri"][peaks["sample"] == sample].to_numpy() / unit
+        for shift in (-100, 100):
+            fitting = _coinciding(ri - shift, reference["ri"].to_numpy() / unit)
+            if fitting >= max(_FEWEST_SHARED, 0.7 * count[sample], 2 * shared[sample]):
+                evidence = (
+                    f'The peaks of "{sample}" fit those of "{typical}" only if they lie one carbon too '
+                    f"{'high' if shift > 0 else 'low'}. The ladder of one of the two may be misnumbered."
+                )
+                findings.append(doubt("large_shift", evidence, as_read="I have checked; go on"))
+    return findings
+
+
+def _coinciding(ri: Floats, reference: Floats) -> int:
+    """How many of the reference's peaks have one of these at the same place, at the best of some small shifts."""
+    gaps = ri[:, None] - reference
+    return max(int((abs(gaps - shift) <= _SAME_PLACE / 2).any(axis=0).sum()) for shift in np.arange(-10, 11))
