@@ -142,8 +142,11 @@ def _matching(path: Path) -> list[Path]:
     *folders, name = (part.replace("[", "[[]") for part in path.parts[wild:])
     pattern = [*(part if part == "**" else _STARS.sub("*", part) for part in folders), _STARS.sub("*", name)]
     found = Path(*path.parts[:wild]).glob("/".join(pattern))
-    return sorted((each for each in found if name.startswith(".") or not each.name.startswith(".")), key=_by_number)
+    return sorted(
+        (each for each in found if name.startswith(".") or not each.name.startswith(".")), key=in_natural_order
+    )
 
 
-def _by_number(path: Path) -> str:
-    return re.sub(r"\d+", lambda number: number[0].zfill(20), path.as_posix().casefold())
+def in_natural_order(name: PathLike) -> str:
+    """A key for sorting that puts run2 before run10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), str(name).replace(os.sep, "/").casefold())

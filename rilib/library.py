@@ -349,6 +349,13 @@ class Library:
 
         return self._read(lambda db: annotate(db, request))
 
+    @takes(requests.TabulateRequest)
+    def tabulate(self, request: requests.TabulateRequest) -> Report:
+        """Make one table of compounds by samples from a study's runs, as a paper prints it."""
+        from rilib.identify.tabulate.tabulate import tabulate
+
+        return self._read(lambda db: tabulate(db, request))
+
     @takes(requests.FilterRequest)
     def filter(self, request: requests.FilterRequest) -> Report:
         """Keep the spectral hits whose RI fits, as the GNPS Kovats filter does; with a ladder or without."""

@@ -57,16 +57,18 @@ def _draw_deltas(axes: Axes, best: pd.DataFrame, without_candidate: pd.DataFrame
     axes.vlines(best["ri"], -best["window"], best["window"], color=BAND, linewidth=5, label="its window")
     axes.axhline(0, color=MUTED, linewidth=0.8)
     sure, by_ri_only = best["sure"], best["confidence"].isin([RI_ONLY, "marker"])
+    by_ms_only = best["delta"].isna()
     for label, peaks, marker, colour, fill in (
         ("spectrum and RI agree", best[sure], "o", ACCENT, ACCENT),
         (RI_ONLY, best[by_ri_only], "o", ACCENT, "white"),
-        ("low", best[~sure & ~by_ri_only], "^", ALERT, ALERT),
+        ("its own hit only", best[by_ms_only].assign(delta=0.0), "s", MUTED, "white"),
+        ("low", best[~sure & ~by_ri_only & ~by_ms_only], "^", ALERT, ALERT),
         ("none, or all rejected", without_candidate.assign(delta=0.0), "x", MUTED, MUTED),
     ):
         if len(peaks):
             axes.plot(peaks["ri"], peaks["delta"], marker, color=colour, markerfacecolor=fill, ms=5, label=label)
     axes.set(xlabel="Retention index", ylabel="Peak minus best candidate")
-    axes.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=5)
+    axes.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=6)
 
 
 def _worth_naming(best: pd.DataFrame, span: float) -> pd.DataFrame:

@@ -29,7 +29,9 @@ def draw_study(peaks: pd.DataFrame, table: pd.DataFrame, title: str) -> Figure:
     panels = min(math.ceil(len(table) / _ROWS_A_PANEL) or 1, _MOST_PANELS)
     height = 1.6 + 0.13 * min(len(names), _MOST_RUNS_NAMED)
     figure, every = new_figure(panels, size=(12, 0.9 + panels * height), title=title)
-    inner = [(part.min() + before.max()) / 2 for before, part in zip(*_pairs(table["ri"].to_numpy(), panels), strict=True)]
+    inner = [
+        (part.min() + before.max()) / 2 for before, part in zip(*_pairs(table["ri"].to_numpy(), panels), strict=True)
+    ]
     edges = [peaks["ri"].min() - 5, *inner, peaks["ri"].max() + 5]
     for axes, low, high in zip(every, edges, edges[1:], strict=False):
         margin = (high - low) / 100

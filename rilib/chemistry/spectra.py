@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Spectrum = tuple[NDArray[np.int64], NDArray[np.float64]]  # nominal masses, rising, and their weights
 
-RI_ONLY, REJECT, ISOMER = "RI only", "reject", "low: suspect an isomer"
+RI_ONLY, MS_ONLY, REJECT, ISOMER = "RI only", "MS only", "reject", "low: suspect an isomer"
 CONFIDENT = ("very high", "high", "moderate")
 NEAR, FAR = 10.0, 20.0  # alkane units
 GOOD, EXCELLENT = 800.0, 900.0  # match factors

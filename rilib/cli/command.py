@@ -28,7 +28,7 @@ Job = Callable[..., Report]
 
 # What `rilib --help` lists, panel by panel.
 PANELS = {
-    "Everyday work": "demo open import review undo calc search show annotate export publish backup",
+    "Everyday work": "demo open import review undo calc search show annotate tabulate export publish backup",
     "More for analysts": "separate ladder inspect filter qc limits transfer",
     "More for curators: build the library": "phase source method check compound lookup",
     "More for curators: review and decide": (

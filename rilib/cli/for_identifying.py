@@ -6,8 +6,9 @@ from typer import BadParameter
 
 import rilib
 from rilib.cli.command import command
-from rilib.formats.output import table_suffix, write_table
+from rilib.formats.output import table_suffix
 from rilib.identify.annotate import overview
+from rilib.identify.tabulate import workbook
 from rilib.library import Library
 from rilib.model import requests
 from rilib.model.report import Report
@@ -30,7 +31,7 @@ _FILTERED = {
 _INSPECTED = "line run name cas carbon rt_min ri library_ri match source phase scale base_peak numbered_by"
 
 
-def _require_phase(request: requests.SearchRequest | requests.AnnotateRequest | requests.FilterRequest) -> None:
+def _require_phase(request: requests.SearchRequest | requests.NamingRequest | requests.FilterRequest) -> None:
     if not request.phase and not request.method:
         raise BadParameter("name the column, or give --method", param_hint="--phase")
 
@@ -46,14 +47,19 @@ def _filter(library: Library, request: requests.FilterRequest) -> Report:
 
 
 def _annotate(library: Library, request: requests.AnnotateRequest, output: Path | None) -> Report:
-    """A workbook gets an overview of the peaks as its first sheet."""
+    """A workbook gets the table for a paper as its first sheet."""
     _require_phase(request)
     as_workbook = output and table_suffix(output) == ".xlsx"
     report = library.annotate(**vars(request))
     if output and as_workbook:
-        write_table(output, report.rows, report.summary, overview=overview.first_sheet(report.rows))
+        overview.write_annotation(output, report)
         report.summary["output"] = str(output)
     return report
+
+
+def _tabulate(library: Library, request: requests.TabulateRequest) -> Report:
+    _require_phase(request)
+    return library.tabulate(**vars(request))
 
 
 def _ladder(request: requests.LadderRequest) -> Report:
@@ -118,6 +124,17 @@ command(
         "rilib annotate oil.csv --ladder alkanes.csv --phase HP-5MS --top 3",
         'rilib annotate oil.csv --ladder alkanes.csv --phase HP-5MS --source "Our lab" --plot oil.png',
         "rilib annotate indexed.xlsx --phase DB-Wax --align --top 1 -o supplement.xlsx",
+    ],
+)
+command(
+    "tabulate",
+    Library.tabulate,
+    through=_tabulate,
+    columns=workbook.on_screen,
+    examples=[
+        "rilib tabulate runs/*.csv --ladder alkanes.csv --phase HP-5MS -o table.xlsx",
+        "rilib tabulate --samples samples.csv --phase HP-5MS --edits edits.csv -o table.xlsx --plot runs.png",
+        "rilib tabulate --samples samples.csv --phase HP-5MS --min-samples 3 -o matrix.csv",
     ],
 )
 command(

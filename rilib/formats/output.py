@@ -17,7 +17,7 @@ from rilib.model.options import PathLike
 from rilib.model.report import Row
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
-_SHEET_ROWS = 1_048_575
+SHEET_ROWS = 1_048_575
 _CELL_CHARACTERS = 32_767
 _FORMULA_START = frozenset("=+-@\t\r")
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|-")
@@ -32,14 +32,13 @@ def write_table(
     about: Mapping[str, Any] | None = None,
     *,
     columns: Sequence[str] = (),
-    overview: Sequence[Row] = (),
 ) -> None:
-    """Write rows in the format that the suffix names. A workbook opens with `overview`, and ends with `about`."""
+    """Write rows in the format that the suffix names. A workbook ends with `about`."""
     suffix = table_suffix(path)
     columns = columns or list(dict.fromkeys(name for names in dict.fromkeys(map(tuple, rows)) for name in names))
     with whole(path) as scratch:
         if suffix == ".xlsx":
-            write_workbook(scratch, columns, rows, about or {}, overview)
+            write_workbook(scratch, columns, rows, about or {})
         else:
             write_delimited(scratch, columns, rows, "," if suffix == ".csv" else "\t")
 
@@ -76,23 +75,19 @@ def _guarded_column(values: list[Any]) -> Iterable[Any]:
     return map(_guarded, values)
 
 
-def write_workbook(
-    path: Path, columns: Sequence[str], rows: Iterable[Row], about: Mapping[str, Any], overview: Sequence[Row] = ()
-) -> int:
-    """Write a workbook of the overview, the rows and a sheet about them. Return the number of rows."""
+def write_workbook(path: Path, columns: Sequence[str], rows: Iterable[Row], about: Mapping[str, Any]) -> int:
+    """Write a workbook of the rows and a sheet about them. Return the number of rows."""
     import xlsxwriter
 
     plain = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "constant_memory": True}
     with path.open("wb") as file, xlsxwriter.Workbook(file, plain) as book:
-        if overview:
-            _write_sheet(book, "overview", list(overview[0]), overview)
         count = _write_sheet(book, "rilib", columns, rows)
         if about:
             notes = book.add_worksheet("about")
             notes.set_column(0, 0, 24, book.add_format({"bold": True}))
             notes.set_column(1, 1, 80, book.add_format({"align": "left"}))
             for number, pair in enumerate(about.items()):
-                _write_row(notes, number, pair)
+                write_cells(notes, number, pair)
     return count
 
 
@@ -103,17 +98,18 @@ def _write_sheet(book: Any, title: str, columns: Sequence[str], rows: Iterable[R
     for place, name in enumerate(columns):
         longest = max((len(str(row.get(name) or "")) for row in first), default=0)
         sheet.set_column(place, place, min(max(longest, len(name) + 2) + 2, 50))
-    _write_row(sheet, 0, columns, book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1}))
+    write_cells(sheet, 0, columns, book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1}))
     for count, row in enumerate(chain(first, rows), 1):
-        if count > _SHEET_ROWS:
-            raise InputError(f"A worksheet holds only {_SHEET_ROWS:,} rows. Write a .csv file instead.")
-        _write_row(sheet, count, map(row.get, columns))
+        if count > SHEET_ROWS:
+            raise InputError(f"A worksheet holds only {SHEET_ROWS:,} rows. Write a .csv file instead.")
+        write_cells(sheet, count, map(row.get, columns))
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, count, max(len(columns) - 1, 0))
     return count
 
 
-def _write_row(sheet: Any, number: int, values: Iterable[Any], style: Any = None) -> None:
+def write_cells(sheet: Any, number: int, values: Iterable[Any], style: Any = None) -> None:
+    """Write one row of a worksheet, in which text stays text."""
     for place, value in enumerate(map(_flat, values)):
         if isinstance(value, str):  # write() would still take "{=...}" for a formula
             sheet.write_string(number, place, value[:_CELL_CHARACTERS], style)

@@ -38,8 +38,11 @@ def read_list(path: Path, required: Sequence[str]) -> dict[int, dict[str, str]]:
     else:
         content = text.decode(raw, path.name)[0]
     reader = csv.reader(io.StringIO(content, newline=None), delimiter=separator_of(content.lstrip().partition("\n")[0]))
+    lines = {}
     try:
-        lines = {reader.line_num: [_unguarded(cell.strip()) for cell in row] for row in reader if "".join(row).strip()}
+        for row in reader:
+            if "".join(row).strip():
+                lines[reader.line_num] = [_unguarded(cell.strip()) for cell in row]
     except csv.Error as error:
         message = f"This line cannot be read ({error}). Check its quotation marks."
         raise InputError(message, file=path.name, line=reader.line_num) from None

@@ -1,4 +1,4 @@
-"""The composition table that a paper prints, and its caption. The workbooks of `tabulate` and `annotate` open with it."""
+"""The composition table that a paper prints, and its caption. `tabulate` and `annotate` both write it."""
 
 import math
 import re
@@ -100,7 +100,7 @@ def composition(
         for row, text, own in zip(rows, remarks, amounts, strict=True)
     ]
     totals = []
-    if any(amount is not None and amount > 0 for own in amounts for amount in own) and summary.get("totals", True):
+    if any(amount is not None and amount > 0 for own in amounts for amount in own):
         for name in dict.fromkeys(filter(None, (row.get("class") for row in rows))):
             totals.append(total(f"Total {name}", [row.get("class") == name for row in rows]))
         totals.append(total("Total identified", [is_identified(row) for row in rows]))
@@ -150,7 +150,7 @@ def _legend(rows: Sequence[Row], body: Sequence[Sequence[Any]], columns: Sequenc
     used = {part for row in rows for part in (row["identified_by"] or "").split(", ")}
     used |= {cell for line in body for cell in line[len(HEADERS) :] if isinstance(cell, str)}
     signs = _EVIDENCE | {"tr": f"under {trace:g}%", "–": "not found", "+": "found, with no area"}
-    sentences = ["Amounts are per cent of each sample's total peak area."]
+    sentences = ["Amounts are per cent of each sample's total peak area."] if columns else []
     if any(len(each.samples) > 1 for each in columns):
         sentences.append("In a mean, a sample that lacks the compound counts as 0.")
     if explained := [f"{sign}: {words}" for sign, words in signs.items() if sign in used]:

@@ -19,7 +19,7 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions
 from rilib.model.record_types import Method
-from rilib.model.requests import AnnotateRequest, FilterRequest
+from rilib.model.requests import NamingRequest, FilterRequest
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder
 from rilib.store import records, settings
@@ -61,7 +61,7 @@ def peaks_of(
     db: Db,
     readings: Sequence[Reading],
     ladders: Sequence[Reading],
-    request: AnnotateRequest | FilterRequest,
+    request: NamingRequest | FilterRequest,
     *,
     markers: Markers = "any",
 ) -> Peaks:
@@ -98,7 +98,7 @@ def _doubt_if_other_oven(note: Finding) -> Finding:
     return doubt(note.code, evidence, isothermal, Choice.of("It is programmed", regime="programmed"), as_read=None)
 
 
-def _as_the_oven_needs(db: Db, request: AnnotateRequest | FilterRequest) -> IndexOptions:
+def _as_the_oven_needs(db: Db, request: NamingRequest | FilterRequest) -> IndexOptions:
     """The options for indexing. An isothermal method, or a temperature, calls for the Kovats formula."""
     index, method = request.index, records.find_by_name(db, Method, request.method) if request.method else None
     if method and method.regime == "isothermal":

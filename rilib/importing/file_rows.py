@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rilib import progress
-from rilib.chemistry.spectra import CONFIDENT, RI_ONLY
+from rilib.chemistry.spectra import CONFIDENT, MS_ONLY, RI_ONLY
 from rilib.compounds.refresh import store_labels
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding, InputError, Severity
@@ -142,10 +142,13 @@ def _pass_over_guesses(incoming: IncomingFile) -> None:
 
 
 def _guessed(cells: pd.DataFrame) -> pd.Series | None:
-    """Which rows are guesses, if this is a table that `annotate`, `filter` or `search` wrote; otherwise None."""
+    """Which rows are guesses, if this is a table that `annotate`, `tabulate`, `filter` or `search` wrote; else None."""
     if "confidence" in cells and ({"library_ri", "window"} <= set(cells) or cells["confidence"].eq(RI_ONLY).any()):
         is_best = cells["rank"].isin(["1", "1.0"]) if "rank" in cells else True
-        return ~(cells["confidence"].isin(CONFIDENT) & is_best)
+        return ~(cells["confidence"].isin([*CONFIDENT, MS_ONLY]) & is_best)
+    for header, beside in (("identified_by", {"row"}), ("Identified by", {"RI library", "% of area", "Why"})):
+        if header in cells and beside & set(cells):
+            return cells[header].fillna("").isin(["RI", "RI (standard)", "marker", ""])
     if {"verdict", "library_ri", "window"} <= set(cells):
         return cells["verdict"] == "rejected"
     return pd.Series(True, index=cells.index) if {"tolerance", "delta", "score"} <= set(cells) else None

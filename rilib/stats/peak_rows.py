@@ -107,7 +107,9 @@ def _start(peaks: StudyPeaks, fullest: Bools, drift: Floats) -> _Model:
     count = np.full(len(load), len(peaks.per_run) / 2 + 1)
     size = peaks.size - np.nan_to_num(_medians(peaks.run, peaks.size))[peaks.run]
     spreads = np.hypot(spread, _FIRST_DELAY * load / 2)
-    return _Model(row, drift, peaks.ri - drift, size, 0 * drift, count, peaks.ri[fullest], load, 0 * load, spreads, spread)
+    return _Model(
+        row, drift, peaks.ri - drift, size, 0 * drift, count, peaks.ri[fullest], load, 0 * load, spreads, spread
+    )
 
 
 def _fit(peaks: StudyPeaks, row: Ints, drift: Floats, least_spread: float) -> _Model:
@@ -282,7 +284,9 @@ def _divided(peaks: StudyPeaks, model: _Model) -> Ints:
 
     has_hit = peaks.hit != NO_HIT
     alike = np.unique(row * (peaks.hit.max() + 2) + peaks.hit + 1, return_inverse=True)[1]
-    commonest = peaks.hit[in_order(row, np.bincount(alike)[alike] * has_hit + peaks.hit / 1e6)[np.cumsum(np.bincount(row)) - 1]]
+    commonest = peaks.hit[
+        in_order(row, np.bincount(alike)[alike] * has_hit + peaks.hit / 1e6)[np.cumsum(np.bincount(row)) - 1]
+    ]
     is_other = has_hit & (peaks.hit != commonest[row])
     by_ri, by_hit = _lie_apart(model, is_late, peaks.resolution, 5), _lie_apart(model, is_other, 1, 3)
     return renumbered(2 * row + np.where(by_hit[row], is_other, by_ri[row] & is_late))

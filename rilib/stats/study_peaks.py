@@ -1,6 +1,6 @@
 """The peaks of a study's runs, and how far a peak resembles those of a row in area, hit and spectrum.
 
-Each comparison gives log odds, for pairs of a `peak` and a `row`. `now` is the row that each of the study's peaks is in.
+Each comparison gives log odds, for pairs of a `peak` and a `row`. `now` has the present row of every peak.
 """
 
 from dataclasses import dataclass
@@ -93,7 +93,9 @@ def _by_hits(peaks: StudyPeaks, now: Ints, peak: Ints, row: Ints) -> Floats:
     alike = np.where(pairs[place] == row * kinds + hit, counts[place], 0) - is_own
     others = np.bincount(now[known], minlength=now.max() + 1)[row] - is_own
     variety = np.bincount(pairs // kinds, minlength=now.max() + 1)[row].clip(1) / 4
-    odds = (20 * alike.clip(0) + variety) / (others.clip(0) + variety)  # by chance, one neighbour in 20 has the same hit
+    odds = (20 * alike.clip(0) + variety) / (
+        others.clip(0) + variety
+    )  # by chance, one neighbour in 20 has the same hit
     return np.where(hit == NO_HIT, 0, np.log(odds))
 
 

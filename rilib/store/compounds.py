@@ -243,6 +243,13 @@ def statements_about(db: Db, compound_id: int) -> list[RulingRow]:
     return sorted(db.records(RulingRow, f"{_STATEMENTS} WHERE compound_id = :id", id=compound_id))
 
 
+def property_of_each(db: Db, names: Sequence[str]) -> dict[int, str]:
+    """The value of the property that goes by one of these lower-case names, for each compound that has it."""
+    sql = """SELECT compound_id, text FROM statement
+             WHERE kind = 'property' AND LOWER(key) IN :names AND text IS NOT NULL ORDER BY decision_id"""
+    return dict(db.execute(sql, names=list(names)))
+
+
 def labels_in_force(db: Db) -> list[LabelOfCompound]:
     """All labels that are not withdrawn. Each compound's first is the one that `labels.standing_for` gives."""
     sql = """SELECT l.id, c.id, c.pool_id FROM label l JOIN analyte a ON a.id = l.analyte_id

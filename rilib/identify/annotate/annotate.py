@@ -12,10 +12,12 @@ from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.identify.annotate.aligning import align_runs
+from rilib.identify.annotate.naming import named
 from rilib.identify.annotate.other_evidence import masses_disagree, other_evidence
-from rilib.identify.annotate.ranking import Evidence, hits_of, ranked
+from rilib.identify.annotate.ranking import Evidence, hits_of
 from rilib.identify.cautions import MARKS, assumed_windows, cautions, disputes
 from rilib.identify.hits import NO_CANDIDATE, expected_for, match_hits, why_no_candidate
+from rilib.identify.paper_table import caption
 from rilib.identify.peaks import Peaks, peaks_of, require_top
 from rilib.identify.search import require_window, why_empty
 from rilib.indexing.ladders.ladder_files import read_ladder_files
@@ -27,11 +29,13 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import PathLike
 from rilib.model.report import Report, Row, rows_of
-from rilib.model.requests import AnnotateRequest
+from rilib.model.requests import AnnotateRequest, NamingRequest
+from rilib.model.wording import first_few
 from rilib.retention.scales import units_per_alkane_unit
 from rilib.stats.groups import Floats
 from rilib.stats.plausibility import EDGE
 from rilib.store import settings
+from rilib.store.comparison import Comparison, phase_or_that_of
 from rilib.store.db import Db
 from rilib.store.upkeep import last_changed
 
@@ -41,9 +45,9 @@ _WIDER = 1.5  # times the tolerance; docs/validation.md has what it gains
 _WORTH_A_CAUTION = 0.05  # score: the findings name no less likely candidate, though its row has the marks
 
 _COLUMNS = """
-file run peak line rt_min ri correction rank name library_ri delta window confidence score hit match cosine ppm ion
-rt2_s rt2_delta_s reason flags candidates tolerance n_sources grade formula cas analyte_id area library_version
-temperature_c basis ri_from assumed flagged disputed
+file run peak line rt_min ri correction rank name identified_by rivals library_ri delta window confidence score hit
+match cosine ppm ion rt2_s rt2_delta_s reason flags candidates tolerance n_sources grade formula cas analyte_id area
+library_version temperature_c basis ri_from assumed flagged disputed
 """
 _DECIMALS = dict.fromkeys(["correction", "library_ri", "delta", "window", "tolerance", "ppm"], 2)
 _DECIMALS |= {"ri": RI_DECIMALS, "rt_min": 6, "score": 3, "match": 0, "cosine": 0, "rt2_delta_s": 3}
@@ -57,8 +61,8 @@ _MOST_ISOMERS = 5  # named in one reason
 def annotate(db: Db, request: AnnotateRequest) -> Report:
     """A row per peak and candidate: peaks in the input's order, and each peak's best first.
 
-    A row without a `rank` is a rejected candidate, a hit that the RI contradicts or cannot test, or a peak with nothing
-    else to show.
+    A row without a `rank` is a rejected candidate, a hit that does not name the peak and that the RI contradicts or
+    cannot test, or belongs to a peak that gets no name.
     Columns for what the input lacks, such as `cosine` and `ppm`, are left out.
     """
     readings = [registry.read(path, request.read) for path in paths(request.peaks)]
@@ -68,29 +72,33 @@ def annotate(db: Db, request: AnnotateRequest) -> Report:
 
 def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], request: AnnotateRequest) -> Report:
     """Annotate peaks and ladders that have been read already. They stand in for the request's files."""
-    _require_options(request)
+    require_options(request)
     if not readings:
         raise InputError("Give at least one peak table.")
     raw = with_spectra(readings, ladders, paths(request.raw))
     given = peaks_of(db, raw.readings, ladders, request)
-    conditions = given.comparison.conditions
-    evidence, findings = _evidence(db, given, request)
-    findings += raw.findings
+    comparison, conditions = given.comparison, given.comparison.conditions
+    findings = given.findings + raw.findings
+    expected = expected_for(db, comparison)
+    if expected.empty:
+        findings.append(Finding("warning", "nothing_to_compare", why_empty(db, comparison)))
+    expected, matched = match_hits(db, comparison, given.rows, expected)
+    peaks = given.rows.drop_duplicates("peak_number").reset_index(drop=True)
+    evidence, notes = evidence_for(db, comparison, peaks, hits_of(given.rows.join(matched)), expected, request)
+    findings += notes
 
     correction, aligned, notes = align_runs(evidence, request.align)
     findings += notes
     progress.step(f"Ranking the candidates for {len(evidence.peaks):,} peaks")
-    table = ranked(evidence, correction, top=request.top, fixed_window=request.window is not None)
+    table = named(evidence, correction, top=request.top, fixed_window=request.window is not None)
     findings += masses_disagree(table, request.ppm)
     if request.window is None:
         findings += _unlike_search(table, request.top)
 
-    in_the_running = (table["rank"] == 1) | (table["score"] >= _WORTH_A_CAUTION) | table["hit"].notna()
-    listed = rows_of(table.loc[in_the_running, ["name", "analyte_id", *MARKS]].drop_duplicates())
-    findings += cautions(given.comparison, listed) + disputes(db, given.comparison, listed)
-    findings = settle(findings, request.confirm)
+    findings = settle(findings + library_findings(db, comparison, table), request.confirm)
+    about = about_comparison(db, given, request, aligned)
     table["reason"] = reasons(table, evidence.expected, conditions)
-    table["library_version"] = version = library_version(db)
+    table["library_version"] = about["library_version"]
     if request.plot is not None:
         _draw(table, f"Candidates on {conditions.phase_family}", request.plot)
     best, runs = table[table["rank"] == 1], int(given.rows["run_number"].nunique())
@@ -100,16 +108,36 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
         "with_candidates": len(best),
         "confident": int(best["confidence"].isin(CONFIDENT).sum()),
         "without_ri": int(evidence.peaks["ri"].isna().sum()),
-        **conditions.as_row(),
-        **given.comparison.whose(),
-        "window": request.window,
-        "windows": assumed_windows(listed) if request.window is None else None,
-        "library_version": version,
-        "alignments": aligned,
+        **about,
+        "windows": assumed_windows(_in_the_running(table)) if request.window is None else None,
     }
     return Report(
         summary, _rows(table, files=len(readings), runs=runs, aligned=bool(aligned or request.align)), findings
     )
+
+
+def about_comparison(db: Db, given: Peaks, request: NamingRequest, aligned: list[Row]) -> Row:
+    """What a summary says of how the RIs came about and what they were compared with, and the same as a `caption`."""
+    about = {
+        "phase": phase_or_that_of(db, request.phase, request.method),
+        **given.comparison.conditions.as_row(),
+        **given.comparison.whose(),
+        "window": request.window,
+        "library_version": library_version(db),
+        "alignments": aligned,
+    }
+    return about | {"caption": caption(about, given.calibrations)}
+
+
+def library_findings(db: Db, comparison: Comparison, table: pd.DataFrame) -> list[Finding]:
+    """What must be said of the library's values for the likely candidates."""
+    listed = _in_the_running(table)
+    return cautions(comparison, listed) + disputes(db, comparison, listed)
+
+
+def _in_the_running(table: pd.DataFrame) -> list[Row]:
+    likely = (table["rank"] == 1) | (table["score"] >= _WORTH_A_CAUTION) | table["hit"].notna()
+    return rows_of(table.loc[likely, ["name", "analyte_id", *MARKS]].drop_duplicates())
 
 
 def library_version(db: Db) -> str:
@@ -123,27 +151,29 @@ def library_version(db: Db) -> str:
     return ", ".join(filter(None, [name, state, stale]))
 
 
-def _require_options(request: AnnotateRequest) -> None:
+def require_options(request: NamingRequest) -> None:
     if not 0 < request.ppm < math.inf:
         raise InputError(parameter("ppm") + f" must be a number above 0, such as 5; not {request.ppm:g}.")
     require_window(request.window)
-    require_top(request.top)
+    require_top(request.top if isinstance(request, AnnotateRequest) else None)
 
 
-def _evidence(db: Db, given: Peaks, request: AnnotateRequest) -> tuple[Evidence, list[Finding]]:
-    comparison, findings = given.comparison, list(given.findings)
+def evidence_for(
+    db: Db,
+    comparison: Comparison,
+    peaks: pd.DataFrame,
+    hits: pd.DataFrame,
+    expected: pd.DataFrame,
+    request: NamingRequest,
+) -> tuple[Evidence, list[Finding]]:
+    """Give each analyte its window, and add what the peaks have besides RIs and hits."""
     unit = units_per_alkane_unit(comparison.conditions.scale)
-    expected = expected_for(db, comparison)
-    if expected.empty:
-        findings.append(Finding("warning", "nothing_to_compare", why_empty(db, comparison)))
-    expected, matched = match_hits(db, comparison, given.rows, expected)
-    expected["window"] = _windows(expected, given.rows, request, unit)
-    peaks = given.rows.drop_duplicates("peak_number").reset_index(drop=True)
+    expected = expected.assign(window=_windows(expected, peaks, request, unit))
     other, unused = other_evidence(db, comparison, peaks, request)
-    return Evidence(peaks, hits_of(given.rows.join(matched)), other, expected, unit), findings + unused
+    return Evidence(peaks, hits, other, expected, unit), unused
 
 
-def _windows(expected: pd.DataFrame, peaks: pd.DataFrame, request: AnnotateRequest, unit: float) -> pd.Series | float:
+def _windows(expected: pd.DataFrame, peaks: pd.DataFrame, request: NamingRequest, unit: float) -> pd.Series | float:
     """Each candidate's half-width. Peaks of two-dimensional GC get a minimum width, unless their source is named."""
     if request.window is not None:
         return request.window
@@ -192,7 +222,7 @@ def _draw(table: pd.DataFrame, title: str, plot: PathLike) -> None:
 
 
 def reasons(table: pd.DataFrame, expected: pd.DataFrame, conditions: Conditions) -> pd.Series:
-    """Say why each row of `ranked` is listed. Each step overwrites the rows that it has more to say about."""
+    """Say why each row of `named` is listed. Each step overwrites the rows that it has more to say about."""
     distance, is_hit = table["delta"].abs(), table["hit"].notna()
     only_in_window = (distance > table["tolerance"] + EDGE) & table["within"].eq(True)
     text = pd.Series(np.where(only_in_window, _IN_WINDOW, _IN_TOLERANCE), index=table.index, dtype=object)
@@ -208,6 +238,13 @@ def reasons(table: pd.DataFrame, expected: pd.DataFrame, conditions: Conditions)
     bare = no_candidate & ~is_hit & table["ri"].notna()
     corrected = (table["ri"] - table["correction"])[bare].to_numpy(float)
     text[bare] = _nearest(corrected, expected[expected["n_sources"] > 0])
+
+    for column, words in (
+        ("named_instead", "it names the peak at {:.1f}"),
+        ("contested_by", "the peak at {:.1f} fits it too"),
+    ):
+        other = table[column].dropna()
+        text[other.index] += "; " + other.map(words.format).astype(object)
 
     flags = table["flags"].astype(object)
     flagged, no_ri = flags != "", table["ri"].isna()
@@ -230,8 +267,7 @@ def _in_full(row: dict[Any, Any], on_ri: str) -> str:
     else:
         clauses.append(f"the RI contradicts it, by {row['delta']:+.0f}")
     if isinstance(isomers := row["isomers"], list):
-        more = f" and {len(isomers) - _MOST_ISOMERS} more" if len(isomers) > _MOST_ISOMERS else ""
-        clauses.append(f"isomers that fit: {', '.join(isomers[:_MOST_ISOMERS])}{more}")
+        clauses.append(f"isomers that fit: {first_few(isomers, _MOST_ISOMERS)}")
     if pd.notna(row.get("cosine")):
         clauses.append(f"spectrum {row['cosine']:.0f}")
     if pd.notna(row.get("ppm")):

@@ -137,7 +137,9 @@ def _ranked_anew(table: pd.DataFrame, chosen: Bools, has_rank: Bools, odds: Floa
     peak, is_new = table["peak_number"].to_numpy(), chosen & table["score"].isna().to_numpy()
     total = np.bincount(peak, odds * has_rank)[peak]
     score = table["score"].mask(np.isin(peak, peak[is_new]), odds / np.maximum(total, 1e-300))
-    table = table.assign(rank=has_rank, score=score.where(has_rank), identified_by=table["identified_by"].where(has_rank))
+    table = table.assign(
+        rank=has_rank, score=score.where(has_rank), identified_by=table["identified_by"].where(has_rank)
+    )
     table = table.take(np.lexsort((~has_rank, ~chosen, peak))).reset_index(drop=True)
     place = table.groupby("peak_number").cumcount() + 1
     table["rank"] = place.where(table["rank"])

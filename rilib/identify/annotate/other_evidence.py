@@ -13,7 +13,7 @@ from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.record_types import Method
-from rilib.model.requests import AnnotateRequest
+from rilib.model.requests import NamingRequest
 from rilib.stats.groups import Bools
 from rilib.stats.plausibility import EDGE
 from rilib.store import measurements, records, values_in_use
@@ -65,7 +65,7 @@ class OtherEvidence:
 
 
 def other_evidence(
-    db: Db, comparison: Comparison, peaks: pd.DataFrame, request: AnnotateRequest
+    db: Db, comparison: Comparison, peaks: pd.DataFrame, request: NamingRequest
 ) -> tuple[OtherEvidence, list[Finding]]:
     """Gather the peaks' other evidence. The findings say what cannot be used, and why."""
     given, method = peaks[["spectrum", "mz", "rt2_s"]].dropna(axis="columns", how="all"), request.method

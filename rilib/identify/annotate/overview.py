@@ -1,26 +1,23 @@
 """An annotation as one line a peak, for people. The command line imports this, so it loads no pandas."""
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
 
+from rilib.formats.own_tables import Worksheet, write_worksheets
+from rilib.identify.paper_table import BLEED, Column, composition, marks
 from rilib.model.message import parameter
+from rilib.model.options import PathLike
 from rilib.model.report import Report, Row
 
-_RIVAL_SHARE = 0.1  # of the best candidate's score: one that has this much cannot be told from it
-_NAMED_ON_SCREEN = 2  # rivals
-_MARKS = {"disputed": "its library RI is disputed", "flagged": "its library RI rests on flagged values"}
 _OF_PEAK = ["file", "run", "peak", "rt_min", "ri", "correction"]
-_ON_SCREEN = [*_OF_PEAK[1:], "name", "temperature_c", "delta", "basis", "confidence", "score", "rivals", "note"]
-_IN_WORKBOOK = [*_OF_PEAK, "area", "name", "library_ri", "basis", "delta", "window", "confidence", "score"]
-_IN_WORKBOOK += ["rivals", "note", "candidates", "match", "cosine", "ppm", "n_sources", "grade", "formula", "cas"]
-_IN_WORKBOOK += ["temperature_c", "ri_from", "assumed", "flagged", "disputed", "library_version"]
-_KEPT_WITHOUT_CANDIDATE = {*_OF_PEAK, "area", "candidates", "library_version"}
+_ON_SCREEN = [*_OF_PEAK[1:], "name", "temperature_c", "delta", "basis", "identified_by", "rivals", "note"]
 
 
 def on_screen(report: Report) -> Report:
     """What the terminal shows of `annotate`'s report."""
-    lines = _lines(report.rows, _ON_SCREEN, _NAMED_ON_SCREEN)
-    summary = dict(report.summary)
+    lines = [{name: line[name] for name in _ON_SCREEN if name in line} for line in _lines(report.rows)]
+    summary = {key: value for key, value in report.summary.items() if key not in ("caption", "phase")}
     if len(report.rows) > len(lines) and "output" not in summary:
         summary["all_candidates"] = (
             f"{len(report.rows):,} rows: add " + parameter("o", "FILE") + ", or " + parameter("json")
@@ -28,31 +25,55 @@ def on_screen(report: Report) -> Report:
     return Report(summary, lines, report.findings)
 
 
-def first_sheet(rows: Sequence[Row]) -> list[Row]:
-    """What a workbook of `annotate`'s rows opens with."""
-    return _lines(rows, _IN_WORKBOOK, most_named=None)
+def write_annotation(path: PathLike, report: Report) -> None:
+    """Write a workbook: the table for a paper, every candidate, and the summary."""
+    candidates = Worksheet("rilib", list(report.rows[0]), (list(row.values()) for row in report.rows))
+    write_worksheets(path, [first_sheet(report), candidates, Worksheet("about", ["About", ""], report.summary.items())])
 
 
-def _lines(rows: Sequence[Row], columns: Sequence[str], most_named: int | None) -> list[Row]:
-    peaks = groupby(rows, lambda row: [row.get(name) for name in _OF_PEAK])
-    lines = [_line(list(of_peak), most_named) for _, of_peak in peaks]
-    return [{name: line[name] for name in columns if name in line} for line in lines]
+def first_sheet(report: Report) -> Worksheet:
+    """The table for a paper, with a line for each peak. Several runs stand one below another, without totals."""
+    runs: dict[str, list[Row]] = {}
+    for line in _lines(report.rows):
+        runs.setdefault(", ".join(line[name] for name in ("file", "run") if name in line), []).append(line)
+    lines, amounts, titles, remark = [], [], [], ""
+    for title, own in runs.items():
+        counted = [line for line in own if line["ri"] is not None and not BLEED.search(line["hit_or_name"])]
+        total = math.fsum(line.get("area") or 0 for line in counted)
+        lines += sorted(counted, key=lambda line: line["ri"])
+        amounts += [
+            [100 * line["area"] / total if total and line["area"] is not None else math.nan]
+            for line in lines[len(amounts) :]
+        ]
+        titles += [title] * len(counted)
+        if len(counted) < len(own):
+            remark = " Siloxane bleed and peaks without an RI are left out."
+    summary = report.summary | {"caption": report.summary["caption"] + remark}
+    sheet = composition(lines, amounts, [Column("Area", [0])] if "area" in report.rows[0] else [], summary)
+    if len(runs) == 1:
+        return sheet
+    rows = [[*row, title] for row, title in zip(sheet.rows, titles, strict=True)]
+    return sheet._replace(headers=[*sheet.headers, "Run"], rows=rows, totals=())
 
 
-def _line(rows: list[Row], most_named: int | None) -> Row:
-    """Sum up one peak's rows, which come best first: its best candidate, the rivals, and a note."""
-    best, *others = rows
+def _lines(rows: Sequence[Row]) -> list[Row]:
+    return [_line(list(of_peak)) for _, of_peak in groupby(rows, lambda row: [row.get(name) for name in _OF_PEAK])]
+
+
+def _line(rows: list[Row]) -> Row:
+    """Sum up one peak's rows, which come best first: its name, the rivals, and a note."""
+    best, hit = rows[0], _own_hit(rows)
+    seen = {"hit_or_name": (best["name"] if best["rank"] else hit and hit["hit"]) or ""}
     if best["rank"] is None:
-        line = {name: value if name in _KEPT_WITHOUT_CANDIDATE else None for name, value in best.items()}
-        return line | {"rivals": None, "note": _note(_own_hit(rows) or best)}
-    rivals = [row["name"] for row in others if row["rank"] and row["score"] >= _RIVAL_SHARE * best["score"]]
-    rivals = [name for name in dict.fromkeys(rivals) if name != best["name"]]  # a compound may fit with two values
-    named = rivals[:most_named]
-    more = f" and {len(rivals) - len(named)} more" if len(rivals) > len(named) else ""
-    hit = _own_hit(rows)
-    mark = next((words for column, words in _MARKS.items() if best.get(column)), None)
-    notes = [_note(hit) if hit and hit is not best else None, best["flags"], mark]
-    return best | {"rivals": "; ".join(named) + more or None, "note": "; ".join(filter(None, notes)) or None}
+        line = {name: value if name in (*_OF_PEAK, "area") else None for name, value in best.items()}
+        return line | seen | {"note": _note(hit or best)}
+    is_special = best["library_ri"] is None or "fits it too" in best["reason"]
+    notes = [
+        _note(hit) if hit and hit is not best else None,
+        best["reason"] if is_special else best["flags"],
+        *marks(best),
+    ]
+    return best | seen | {"note": "; ".join(filter(None, notes)) or None}
 
 
 def _own_hit(rows: list[Row]) -> Row | None:

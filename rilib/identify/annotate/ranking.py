@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from rilib.chemistry import spectra
 from rilib.chemistry.names.parsing import read_name
@@ -28,6 +29,8 @@ _UNSCORED_HIT = 850.0  # what a hit without a match factor counts as
 _ISOMER_OF_HIT = 800.0  # and an isomer of a hit that lies far off
 _AGREEMENT = 50.0  # a mass or a second time that agrees multiplies the score by this; one that does not divides it
 
+BY_RI_ALONE = len(spectra.CONFIDENT) + 1  # the tier of a candidate that is neither confident nor a hit
+
 _PAIR = ["peak", "candidate"]
 _OF_PEAK = ["file", "run", "run_number", "rt_min", "rt2_s", "ri", "correction", "flags", "area", "candidates"]
 
@@ -46,7 +49,7 @@ class Evidence:
 def hits_of(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows that name a compound, best first, and each pair of `peak` and `candidate` once.
 
-    `rows` are those of `Peaks`, with what `match_hits` found.
+    `rows` are those of `Peaks`, with what `match_hits` found. None of these is `stated`, as an analyst's name is.
     """
     identities = [name for name in rows["name"].dropna().unique() if is_identity(read_name(name).text)]
     hits = rows[rows["name"].isin(identities) | rows["matched_by"].notna()]
@@ -55,7 +58,7 @@ def hits_of(rows: pd.DataFrame) -> pd.DataFrame:
         hits["hit"] = hits["hit"].fillna(hits[identifier])
     hits = hits.sort_values("match", ascending=False, kind="stable")
     repeated = hits.duplicated(_PAIR) & (hits["candidate"] != NO_CANDIDATE)
-    return hits.loc[~repeated, [*_PAIR, "hit", "match", "matched_by", "line"]]
+    return hits.loc[~repeated, [*_PAIR, "hit", "match", "matched_by", "line"]].assign(stated=False)
 
 
 def ranked(
@@ -143,14 +146,16 @@ def _scores(pairs: pd.DataFrame, expected: pd.DataFrame) -> pd.Series:
     tolerance, n_sources = expected[["tolerance", "n_sources"]].to_numpy(float)[pairs["candidate"]].T
     by_ri = plausibility(pairs["delta"].to_numpy(), tolerance, np.maximum(n_sources, 1))  # an n-alkane may have none
     match = _match_factors(pairs)
-    match = np.select(
-        [~np.isnan(match), pairs["hit"].notna(), pairs["isomer"]],
-        [match, _UNSCORED_HIT, _ISOMER_OF_HIT],
-        _NEUTRAL_MATCH,
+    match = np.where(
+        np.isnan(match) & pairs["hit"].isna(), np.where(pairs["isomer"], _ISOMER_OF_HIT, _NEUTRAL_MATCH), match
     )
-    support = np.exp((match - _NEUTRAL_MATCH) / _MATCH_PER_E_FOLD) * _AGREEMENT ** (pairs["agree"] - pairs["disagree"])
-    scores: pd.Series = by_ri * support
+    scores: pd.Series = by_ri * support(match) * _AGREEMENT ** (pairs["agree"] - pairs["disagree"])
     return scores.where(pairs["admitted"], 0.0)
+
+
+def support(match: ArrayLike) -> Floats:
+    """What a match factor multiplies a score by. NaN stands for a hit that has none."""
+    return np.asarray(np.exp((np.nan_to_num(match, nan=_UNSCORED_HIT) - _NEUTRAL_MATCH) / _MATCH_PER_E_FOLD))
 
 
 def _tiers(pairs: pd.DataFrame) -> pd.Series:
@@ -158,15 +163,15 @@ def _tiers(pairs: pd.DataFrame) -> pd.Series:
     confidence = pairs["confidence"].to_numpy()
     in_order: list[Bools] = [confidence == level for level in spectra.CONFIDENT]
     in_order.append(pairs["hit"].notna().to_numpy() & (confidence != spectra.ISOMER))
-    the_rest = len(in_order)
-    tier = np.select([confidence == spectra.REJECT, *in_order], [the_rest + 1, *range(the_rest)], the_rest)
-    return pd.Series(tier, index=pairs.index).where(pairs["admitted"], the_rest + 2)
+    tier = np.select([confidence == spectra.REJECT, *in_order], [BY_RI_ALONE + 1, *range(BY_RI_ALONE)], BY_RI_ALONE)
+    return pd.Series(tier, index=pairs.index).where(pairs["admitted"], BY_RI_ALONE + 2)
 
 
 def _in_order(pairs: pd.DataFrame, score_left_out: Floats) -> pd.DataFrame:
-    """Sort by peak, tier, score and match. Make `score` a share of the peak's total, and add `share_before`.
+    """Sort by peak, tier, score and match. The score becomes `weight`, and `score` its share of the peak's total.
 
-    `place` numbers the admitted candidates, and `rank` those that are not rejected either.
+    `place` numbers the admitted candidates, and `rank` those that are not rejected either. `share_before` sums the
+    scores of the better ones.
     """
     last_key_first = (-pairs["match"].fillna(0), -pairs["score"], pairs["tier"], pairs["peak"])
     pairs = pairs.take(np.lexsort(last_key_first))
@@ -175,7 +180,9 @@ def _in_order(pairs: pd.DataFrame, score_left_out: Floats) -> pd.DataFrame:
     share = (pairs["score"] / total[pairs["peak"]]).where(stands)
     place = (pairs.groupby("peak").cumcount() + 1).where(pairs["admitted"])
     share_before = share.groupby(pairs["peak"]).cumsum() - share
-    return pairs.assign(score=share, place=place, rank=place.where(stands), share_before=share_before)
+    return pairs.assign(
+        weight=pairs["score"], score=share, place=place, rank=place.where(stands), share_before=share_before
+    )
 
 
 def _likely(pairs: pd.DataFrame) -> pd.Series:

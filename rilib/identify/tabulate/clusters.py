@@ -67,7 +67,9 @@ def clustered(peaks: pd.DataFrame, hits: pd.DataFrame, unit: float) -> pd.DataFr
         "cluster": grouping.row,
         "drift": grouping.drift * unit,
         "doubtful": grouping.is_doubtful,
-        "is_bleed": np.select([study.bleed != 0, is_bleed, best["hit"].notna()], [study.bleed, _WEAK_VOTE, -_WEAK_VOTE]),
+        "is_bleed": np.select(
+            [study.bleed != 0, is_bleed, best["hit"].notna()], [study.bleed, _WEAK_VOTE, -_WEAK_VOTE]
+        ),
         "unlikeness": unlikeness.round(6),
     }
     return peaks.join(pd.DataFrame(found, own.index))

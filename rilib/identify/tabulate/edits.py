@@ -93,7 +93,9 @@ def _problem(edit: Edit) -> str | None:
         return "To fuse two rows, name a peak of the other row under `to`."
     for text in [edit.peak, *filter(None, [edit.to])]:
         if not _PEAK.fullmatch(text):
-            return f"{text!r} names no peak. Write its sample and its time or RI: oil 3 @ 12.345 min, or oil 3 @ RI 1029."
+            return (
+                f"{text!r} names no peak. Write its sample and its time or RI: oil 3 @ 12.345 min, or oil 3 @ RI 1029."
+            )
     return None
 
 

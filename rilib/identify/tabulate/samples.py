@@ -92,7 +92,9 @@ def _listed(request: TabulateRequest) -> dict[Path, list[Listed]]:
     for file in paths(request.peaks):
         listed.setdefault(file.resolve(), [Listed(file, ladders)])
     if not listed:
-        raise InputError("Give the runs' peak tables" + advice(", or a sheet of them with ", parameter("samples")) + ".")
+        raise InputError(
+            "Give the runs' peak tables" + advice(", or a sheet of them with ", parameter("samples")) + "."
+        )
     return listed
 
 
@@ -101,8 +103,12 @@ def _read_sheet(sheet: Path, usual_ladders: tuple[Path, ...]) -> list[Listed]:
     for line, row in read_list(sheet, ["file"]).items():
         blank = row.get("blank", "").lower()
         if blank not in _YES | _NO:
-            raise InputError(f"{row['blank']!r} does not say whether it is a blank. Write yes or no.", file=sheet.name, line=line)
-        ladders = tuple(file for cell in row.get("ladder", "").split(";") if cell.strip() for file in _beside(sheet, line, cell))
+            raise InputError(
+                f"{row['blank']!r} does not say whether it is a blank. Write yes or no.", file=sheet.name, line=line
+            )
+        ladders = tuple(
+            file for cell in row.get("ladder", "").split(";") if cell.strip() for file in _beside(sheet, line, cell)
+        )
         about = row.get("sample", ""), row.get("group", ""), blank in _YES, line
         listed += [Listed(file, ladders or usual_ladders, *about) for file in _beside(sheet, line, row["file"])]
     return listed
@@ -149,7 +155,9 @@ def _samples(runs: list[tuple[Listed, str]]) -> pd.DataFrame:
         alike = [place for place in by_path if runs[place][1] == name]
         stems, folders = [files[each].stem for each in alike], [files[each].parent.name for each in alike]
         numbers = [str(number) for number in range(1, len(alike) + 1)]
-        for place, mark in zip(alike, next(each for each in (stems, folders, numbers) if len(set(each)) == len(alike)), strict=True):
+        for place, mark in zip(
+            alike, next(each for each in (stems, folders, numbers) if len(set(each)) == len(alike)), strict=True
+        ):
             names[place] = f"{name} ({mark})"
     samples = pd.DataFrame(
         {
@@ -180,7 +188,9 @@ def _doubt_if_bad_row(finding: Finding) -> Finding:
     """A peak that is read in part changes every percentage of its sample."""
     if finding.code != "bad_row":
         return finding
-    return doubt(finding.code, finding.message, as_read="Go on without what cannot be read", file=finding.file, line=finding.line)
+    return doubt(
+        finding.code, finding.message, as_read="Go on without what cannot be read", file=finding.file, line=finding.line
+    )
 
 
 def _copies(readings: list[Reading]) -> list[Finding]:
@@ -188,7 +198,11 @@ def _copies(readings: list[Reading]) -> list[Finding]:
     for reading in readings:
         alike.setdefault(reading.sha256, []).append(reading.file)
     return [
-        Finding("warning", "same_content", f"These are copies of one file, and each counts as a sample: {first_few(sorted(names))}.")
+        Finding(
+            "warning",
+            "same_content",
+            f"These are copies of one file, and each counts as a sample: {first_few(sorted(names))}.",
+        )
         for names in alike.values()
         if len(names) > 1
     ]

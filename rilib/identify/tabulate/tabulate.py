@@ -230,7 +230,12 @@ def _recurring(peaks: pd.DataFrame, table: pd.DataFrame, samples: pd.DataFrame) 
 
 
 def _report(
-    study: Study, peaks: pd.DataFrame, table: pd.DataFrame, about: Row, request: TabulateRequest, findings: list[Finding]
+    study: Study,
+    peaks: pd.DataFrame,
+    table: pd.DataFrame,
+    about: Row,
+    request: TabulateRequest,
+    findings: list[Finding],
 ) -> Report:
     names = table[["name", "identified_by"]].reindex(peaks["cluster"]).set_axis(peaks.index)
     peaks = peaks.join(names.mask(peaks["dropped"], axis="index"))
@@ -247,7 +252,10 @@ def _report(
     samples = samples.sort_values("line", kind="stable").drop(columns="line").round(_DECIMALS)
     if doubtful := sum(bool(row["doubts"]) for row in in_table):
         message = f"{counted(doubtful, 'row is', 'rows are')} worth a look; each says why."
-        findings = [*findings, Finding("info", "doubtful_rows", message + advice(" ", parameter("edits"), " keeps your word on them."))]
+        findings = [
+            *findings,
+            Finding("info", "doubtful_rows", message + advice(" ", parameter("edits"), " keeps your word on them.")),
+        ]
     summary = {
         "runs": len(samples),
         "peaks": len(peaks),

@@ -94,7 +94,9 @@ def _findings(peaks: pd.DataFrame, table: pd.DataFrame) -> list[Finding]:
         findings.append(doubt("markers_in_total", evidence, added, as_read="They are part of the samples"))
     whole = peaks.groupby("sample", sort=False)["area"].sum()
     for reason in ("blank", "bleed", "no RI"):
-        share = 100 * peaks["area"].where(peaks["left_out"] == reason).groupby(peaks["sample"], sort=False).sum() / whole
+        share = (
+            100 * peaks["area"].where(peaks["left_out"] == reason).groupby(peaks["sample"], sort=False).sum() / whole
+        )
         if much := [f"{sample} ({each:.0f}%)" for sample, each in share[share > _MUCH].items()]:
             message = f"Much of the area is left out of the totals, as {_IN_CAPTION[reason]}: {first_few(much)}."
             findings.append(Finding("warning", "much_left_out", message))

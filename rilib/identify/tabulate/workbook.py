@@ -86,12 +86,17 @@ def first_sheet(report: Report) -> Worksheet:
 
 def on_screen(report: Report) -> Report:
     """The table's rows, with their mean share in place of the samples."""
-    summary = {key: value for key, value in report.summary.items() if key not in ("table", "samples", "caption", "trace")}
+    summary = {
+        key: value for key, value in report.summary.items() if key not in ("table", "samples", "caption", "trace")
+    }
     reasons = [row["left_out"] for row in report.rows if row["left_out"]]
     summary["left_out"] = "; ".join(f"{each}: {reasons.count(each):,}" for each in _WHY if each in reasons) or None
     if "output" not in summary:
         summary["by_sample"] = "add " + parameter("o", "table.xlsx")
-    rows = [{key: _rounded(row[key], 2 if key == "mean_percent" else 1) for key in _ON_SCREEN} for row in report.summary["table"]]
+    rows = [
+        {key: _rounded(row[key], 2 if key == "mean_percent" else 1) for key in _ON_SCREEN}
+        for row in report.summary["table"]
+    ]
     return Report(summary, rows, report.findings)
 
 

@@ -24,6 +24,7 @@ from rilib.model.requests.shared import (
 
 OwnSource = Annotated[str | None, Option("The lab that ran the sample: use its own, narrower windows.")]
 OwnMethod = Annotated[str | None, Option("The method that ran the sample: use its own values and windows.")]
+MassLimit = Annotated[float, Option("The limit for an accurate mass, in parts per million.")]
 FixedWindow = Annotated[float | None, Option("A fixed half-width, instead of each candidate's own tolerance.", min=0)]
 
 
@@ -121,11 +122,52 @@ class AnnotateRequest:
         bool | None,
         Option("Correct every run by its own peaks, or none. By default, shifted runs.", "--align/--no-align"),
     ] = None
-    ppm: Annotated[float, Option("The limit for an accurate mass, in parts per million.")] = 5.0
+    ppm: MassLimit = 5.0
     plot: PlotFile = None
     read: HowToRead = DETECT
     index: HowToIndex = USUAL
     confirm: Confirm = ()
+
+
+@request_class
+class TabulateRequest:
+    peaks: Annotated[Files, Argument("The runs' peak tables, unless a sample sheet lists them.", "[PEAKS]...")] = ()
+    phase: PhaseName = None
+    _: KW_ONLY
+    samples: Annotated[
+        PathLike | None,
+        Option("A sheet with the columns file and ladder, and any of sample, group and blank.", metavar="SHEET"),
+    ] = None
+    ladder: LadderFiles = ()
+    edits: Annotated[
+        PathLike | None,
+        Option("Your word on the table: rows to name, confirm or fuse, peaks to move or drop.", metavar="FILE"),
+    ] = None
+    min_samples: Annotated[int, Option("List only rows that N samples or more have.", metavar="N", min=1)] = 1
+    min_percent: Annotated[float, Option("List only rows that reach this share of some sample's area.", min=0)] = 0.0
+    trace: Annotated[float, Option("Print shares under this one as tr.", metavar="PERCENT", min=0)] = 0.05
+    without_markers: Annotated[bool, Option("The ladder's markers were added to the samples: leave them out.")] = False
+    raw: RawRuns = ()
+    source: OwnSource = None
+    method: OwnMethod = None
+    regime: OvenRegime = None
+    temperature: Temperature = None
+    window: FixedWindow = None
+    align: Annotated[
+        bool | None,
+        Option(
+            "Take out the study's shift against the library, or not. By default, a clear one.", "--align/--no-align"
+        ),
+    ] = None
+    ppm: MassLimit = 5.0
+    plot: PlotFile = None
+    read: HowToRead = DETECT
+    index: HowToIndex = USUAL
+    output: OutputFile = None
+    confirm: Confirm = ()
+
+
+NamingRequest = AnnotateRequest | TabulateRequest
 
 
 @request_class
