@@ -62,7 +62,7 @@ def caption(about: Row, calibrations: Sequence["Calibration"]) -> str:
         ladders = {each for used in calibrations for each in (used.ladder, used.after) if each}
         named = first_few(sorted({f"{each.name} ({each.span})".strip() for each in ladders}), _MOST_LADDERS)
         formulas = " and ".join(sorted({_FORMULAS[each.formula] for each in calibrations}))
-        measured = f"by {formulas}, against {named}"
+        measured = f"by {formulas}, against {f'{len(ladders):,} ladders: ' * (len(ladders) > 1)}{named}"
     whose = f", with the values of {about['source']} first" if about["source"] else ""
     text = f"Retention indices (RI) on {about['phase']} ({family}{oven}), on the {about['scale']} scale, {measured}. "
     text += f"Library: {about['library_version']}{whose}."

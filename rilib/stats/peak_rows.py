@@ -60,7 +60,7 @@ class _Model:
 def group_peaks(peaks: StudyPeaks) -> Grouping:
     """Find the rows. Each has at most one peak of a run, and every run passes through them in its order of elution."""
     fullest = peaks.run == peaks.per_run.argmax()
-    drift = _rough_drifts(peaks, peaks.ri[fullest])
+    drift = _rough_drifts(peaks, fullest)
     model = _start(peaks, fullest, drift)
     for number in range(_ROUNDS):
         row, margin = _match(peaks, model)
@@ -74,23 +74,29 @@ def group_peaks(peaks: StudyPeaks) -> Grouping:
     return Grouping(row, drift, margin < _CLOSE_CALL)
 
 
-def _rough_drifts(peaks: StudyPeaks, reference: Floats) -> Floats:
-    """For each peak, the shift that lays its run's peaks best on the reference's.
+def _rough_drifts(peaks: StudyPeaks, is_reference: Bools) -> Floats:
+    """For each peak, the shift that lays its run's peaks best on those of the reference run.
 
-    Each stretch of a run votes on every shift. The path through the stretches with the most votes wins, where a large
-    shift costs some, and so does a change of shift from one stretch to the next.
+    Each stretch of a run votes on every shift: each peak for those that lay it on another, and a large peak again for
+    those that lay it on a large one. The path through the stretches with the most votes wins, where a large shift costs
+    some, and so does a change of shift from one stretch to the next.
     """
     runs, shifts = len(peaks.per_run), np.arange(-_FARTHEST, _FARTHEST + 1.0)
     whole, which = np.unique(peaks.ri.round(), return_inverse=True)
-    moved = whole[:, None] - shifts
-    nearest = reference[np.searchsorted((reference[1:] + reference[:-1]) / 2, moved)]
-    nearness = np.exp(-(((moved - nearest) / 2) ** 2) / 2)
     along = (peaks.ri - whole[0]) / max(2 * _DRIFT_REACH, np.ptp(whole) / 20)
     stretch = along.round().astype(int)
     stretches = stretch.max() + 1
-    votes = np.column_stack([sums(stretch * runs + peaks.run, each[which], stretches * runs) for each in nearness.T])
+    rank = np.argsort(np.lexsort((-np.nan_to_num(peaks.area), peaks.run))) - starts(peaks.per_run)[peaks.run]
+    is_large = (rank < peaks.per_run[peaks.run] / 4) & (peaks.area > 0)
+    votes, moved = np.zeros((stretches * runs, len(shifts))), whole[:, None] - shifts
+    for voting, width in ((np.ones(len(rank), bool), 1.5), (is_large, 3.0)):
+        if len(reference := peaks.ri[voting & is_reference]):
+            nearest = reference[np.searchsorted((reference[1:] + reference[:-1]) / 2, moved)]
+            cell, at = (stretch * runs + peaks.run)[voting], which[voting]
+            for column, nearness in enumerate(np.exp(-(((moved - nearest) / width) ** 2) / 2).T):
+                votes[:, column] += sums(cell, nearness[at], stretches * runs)
     votes = votes.reshape(stretches, runs, -1) - (shifts / 8) ** 2 / 2 / stretches
-    cost = abs(shifts[:, None] - shifts) ** 2 / 8
+    cost = (shifts[:, None] - shifts) ** 2 / 24
     for number in range(1, stretches):
         votes[number] += np.array([(before - cost).max(axis=1) for before in votes[number - 1]])
     path = [votes[-1].argmax(axis=1)]
@@ -105,7 +111,7 @@ def _start(peaks: StudyPeaks, fullest: Bools, drift: Floats) -> _Model:
     row = np.where(fullest, peaks.place, NO_ROW)
     load, spread = peaks.load[fullest], _FIRST_SPREADS[0]
     count = np.full(len(load), len(peaks.per_run) / 2 + 1)
-    size = peaks.size - np.nan_to_num(_medians(peaks.run, peaks.size))[peaks.run]
+    size = peaks.size - np.log(sums(peaks.run, np.nan_to_num(peaks.area).clip(0)).clip(1e-300))[peaks.run]
     spreads = np.hypot(spread, _FIRST_DELAY * load / 2)
     return _Model(
         row, drift, peaks.ri - drift, size, 0 * drift, count, peaks.ri[fullest], load, 0 * load, spreads, spread

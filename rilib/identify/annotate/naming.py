@@ -45,7 +45,7 @@ def named(
     holder = _row_of(compound, chosen)
     best = _row_of(peak, chosen)
     is_taken = stands & ~chosen & (holder >= 0) & (holder != best)
-    is_rival = stands & (best >= 0) & (holder < 0) & (odds >= _RIVAL_SHARE * odds[best]) & ~stated[best]
+    is_rival = eligible & (best >= 0) & (holder < 0) & (odds >= _RIVAL_SHARE * odds[best]) & ~stated[best]
     contests = is_taken & (best < 0) & (tier <= tier[holder]) & (claim >= _CONTESTING * claim[holder])
     names, ri = table["name"].fillna(table["hit"]), table["ri"].to_numpy()
     table = table.assign(

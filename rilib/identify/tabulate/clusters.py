@@ -27,7 +27,6 @@ _WEAK_VOTE = 0.25  # what a run's weak hit counts, against 1 for a strong one
 _FEWEST_VOTES = 0.25  # of the commonest hit's: a cluster's rarer hits are passed over
 _PER_E_FOLD = 50.0  # a hit's match factor falls by this much for each factor e by which it is rarer
 _MUCH_DRIFT = 10.0  # alkane units
-_SAME_PLACE = 3.0  # alkane units
 _FEWEST_SHARED = 5  # peaks; fewer say nothing of a run's ladder
 
 
@@ -125,23 +124,20 @@ def drift_findings(peaks: pd.DataFrame, unit: float) -> list[Finding]:
 
     size = peaks.groupby("cluster")["cluster"].transform("size")
     typical = (size - 1).groupby(peaks["sample"], sort=False).sum().idxmax()
-    reference = peaks.loc[peaks["sample"] == typical, ["cluster", "ri"]]
-    shared = peaks["cluster"].isin(reference["cluster"]).groupby(peaks["sample"], sort=False).sum()
-    count = peaks.groupby("sample", sort=False).size().clip(upper=len(reference))
-    for sample in shared.index[shared < count / 2]:
-        ri = peaks["ri"][peaks["sample"] == sample].to_numpy() / unit
-        for shift in (-100, 100):
-            fitting = _coinciding(ri - shift, reference["ri"].to_numpy() / unit)
-            if fitting >= max(_FEWEST_SHARED, 0.7 * count[sample], 2 * shared[sample]):
-                evidence = (
-                    f'The peaks of "{sample}" fit those of "{typical}" only if they lie one carbon too '
-                    f"{'high' if shift > 0 else 'low'}. The ladder of one of the two may be misnumbered."
-                )
-                findings.append(doubt("large_shift", evidence, as_read="I have checked; go on"))
+    by_sample = {sample: ri.to_numpy() / unit for sample, ri in peaks.groupby("sample", sort=False)["ri"]}
+    for sample, ri in by_sample.items():
+        low, level, high = _coinciding(ri, by_sample[typical])
+        if max(low, high) >= max(_FEWEST_SHARED, 0.6 * min(len(ri), len(by_sample[typical])), 1.5 * level):
+            evidence = (
+                f'The peaks of "{sample}" lie one carbon {"above" if high > low else "below"} those of "{typical}". '
+                "The ladder of one of the two may be misnumbered."
+            )
+            findings.append(doubt("large_shift", evidence, as_read="I have checked; go on"))
     return findings
 
 
-def _coinciding(ri: Floats, reference: Floats) -> int:
-    """How many of the reference's peaks have one of these at the same place, at the best of some small shifts."""
-    gaps = ri[:, None] - reference
-    return max(int((abs(gaps - shift) <= _SAME_PLACE / 2).any(axis=0).sum()) for shift in np.arange(-10, 11))
+def _coinciding(ri: Floats, reference: Floats) -> list[int]:
+    """How many peaks of two runs coincide, at the best shift within 10 units of -100, of 0 and of 100."""
+    gaps = np.histogram(ri[:, None] - reference, 240, (-120, 120))[0]
+    within_three = np.convolve(gaps, [1, 1, 1], "same")
+    return [int(within_three[middle - 10 : middle + 10].max()) for middle in (20, 120, 220)]

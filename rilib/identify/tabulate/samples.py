@@ -1,5 +1,6 @@
 """The samples of a study: which files hold them, with which ladders, and all their peaks with RIs."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +24,7 @@ from rilib.model.requests import TabulateRequest
 from rilib.model.wording import first_few
 from rilib.store.db import Db
 
+_INSTRUMENT_FOLDER = re.compile(r"(?<=.)\.[dD]$")  # Agilent names a run after its folder, such as oil.D
 _YES, _NO = {"yes", "y", "true", "1", "x", "blank"}, {"", "no", "n", "false", "0", "-"}
 
 
@@ -71,7 +73,7 @@ def read_study(db: Db, request: TabulateRequest) -> Study:
         file_of_row = np.repeat(np.arange(len(own)), [len(readings[file].rows) for file in own])
         firsts = part.rows["run_number"].drop_duplicates().sort_values().index
         for number, names in part.rows["run"][firsts].groupby(file_of_row[firsts]):
-            runs += _described(names.tolist(), listed[own[number]], request)  # type: ignore[call-overload]
+            runs += _described([_INSTRUMENT_FOLDER.sub("", name) for name in names], listed[own[number]], request)  # type: ignore[call-overload]
     if len({part.comparison for part in parts}) > 1:
         message = "The runs' RIs are not all on one scale and of one kind of oven. Make a table of each kind."
         raise InputError(message, code="other_scale")
@@ -109,7 +111,7 @@ def _read_sheet(sheet: Path, usual_ladders: tuple[Path, ...]) -> list[Listed]:
         ladders = tuple(
             file for cell in row.get("ladder", "").split(";") if cell.strip() for file in _beside(sheet, line, cell)
         )
-        about = row.get("sample", ""), row.get("group", ""), blank in _YES, line
+        about = _INSTRUMENT_FOLDER.sub("", row.get("sample", "")), row.get("group", ""), blank in _YES, line
         listed += [Listed(file, ladders or usual_ladders, *about) for file in _beside(sheet, line, row["file"])]
     return listed
 

@@ -65,7 +65,7 @@ def tabulate(db: Db, request: TabulateRequest) -> Report:
 
     progress.step(f"Naming {counted(len(table), 'row')}")
     table, aligned, notes = _with_names(db, study, peaks, table, hits, expected, request)
-    table["doubts"] = _doubts(peaks, table, unit)
+    table["doubts"] = _doubts(peaks, table, unit, request.trace)
     table["recurring_unknown"] = _recurring(peaks, table, study.samples)
     findings = settle(list(dict.fromkeys(findings + notes)), request.confirm)
 
@@ -192,10 +192,12 @@ def _with_stated(hits: pd.DataFrame, typed: pd.DataFrame) -> pd.DataFrame:
     return both[both.groupby(same).cumcount() == 0].drop(columns="identity")
 
 
-def _doubts(peaks: pd.DataFrame, table: pd.DataFrame, unit: float) -> list[str | None]:
-    """Why the analyst should look at each row, in words. One that is confirmed needs no second look at its name."""
+def _doubts(peaks: pd.DataFrame, table: pd.DataFrame, unit: float, trace: float) -> list[str | None]:
+    """Why the analyst should look at each row, in words. A confirmed row needs no second look, nor does a trace."""
     counted_peaks = peaks[peaks["row"].notna()]
-    misplaced = counted_peaks.groupby("cluster")["doubtful"].sum()
+    matters = ~(counted_peaks["percent"] < trace)
+    misplaced = (counted_peaks["doubtful"] & matters).groupby(counted_peaks["cluster"]).sum()
+    is_above_trace = matters.groupby(counted_peaks["cluster"]).any()
     runs = counted_peaks.groupby("cluster")["run_number"].agg(set)
     doubled = counted_peaks.groupby("cluster").size() - runs.map(len)
     doubts = []
@@ -209,7 +211,7 @@ def _doubts(peaks: pd.DataFrame, table: pd.DataFrame, unit: float) -> list[str |
             if misplaced[cluster] and row["n_samples"] > 1:
                 words.append(f"{counted(misplaced[cluster], 'peak')} may belong elsewhere")
             for other in (cluster - 1, cluster + 1):
-                if other not in runs.index or runs[other] & runs[cluster]:
+                if other not in runs.index or runs[other] & runs[cluster] or not is_above_trace[[cluster, other]].all():
                     continue
                 if abs(table["position"][other] - row["position"]) < _NEIGHBOURING * unit:
                     words.append(f"it may be one with row {table['row'][other]}: no sample has both")
@@ -225,7 +227,7 @@ def _recurring(peaks: pd.DataFrame, table: pd.DataFrame, samples: pd.DataFrame) 
     held = peaks.loc[peaks["row"].notna(), ["cluster", "run_number"]].drop_duplicates()
     counts = held.groupby(["cluster", held["run_number"].map(group).rename("group")]).size()
     share = counts.div(group.value_counts(), level="group").groupby("cluster").max().reindex(table.index)
-    is_unknown = [not is_identified(row) for row in rows_of(table[["name"]])]
+    is_unknown = np.array([not is_identified(row) for row in rows_of(table[["name"]])])
     return (share >= 0.5) & (table["n_samples"] > 1) & is_unknown
 
 

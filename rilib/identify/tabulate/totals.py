@@ -9,9 +9,7 @@ import pandas as pd
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding
 from rilib.model.requests import TabulateRequest
-from rilib.model.wording import first_few
-
-STILL_COUNTED = ("rare", "trace")
+from rilib.model.wording import first_few, lines_in_words
 
 # A blank may hold a little of the last sample. So a cluster is a contaminant only if no sample has ten times the
 # blanks' largest area of it; in any other, only the peaks of up to three times that area are.
@@ -100,10 +98,12 @@ def _findings(peaks: pd.DataFrame, table: pd.DataFrame) -> list[Finding]:
         if much := [f"{sample} ({each:.0f}%)" for sample, each in share[share > _MUCH].items()]:
             message = f"Much of the area is left out of the totals, as {_IN_CAPTION[reason]}: {first_few(much)}."
             findings.append(Finding("warning", "much_left_out", message))
-    in_rows = peaks[peaks["row"].notna()]
-    if in_rows["percent"].count() and len(lacking := in_rows["sample"][in_rows["percent"].isna()].unique()):
-        message = f"Peaks without an area are in the table, but in no total: {first_few(lacking)}."
-        findings.append(Finding("warning", "no_area", message))
+    for sample, own in peaks[peaks["row"].notna() & peaks["percent"].isna()].groupby("sample", sort=False):
+        if own["total_area"].max() > 0:
+            evidence = f'In "{sample}", no area can be read on {lines_in_words(own["line"])}, so its total is too low.'
+            findings.append(doubt("no_area", evidence, as_read="Total the other peaks"))
+        elif peaks["percent"].count():
+            findings.append(Finding("warning", "no_area", f'"{sample}" has no areas, and so no percentages.'))
     return findings
 
 

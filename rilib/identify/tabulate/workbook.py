@@ -56,7 +56,7 @@ _SAMPLES = {
     "file": "File",
     "ladder": "Ladder",
 }
-_DECIMALS = {"ri": 1, "library_ri": 1, "ri_sd": 1, "drift": 1, "rt_min": 4, "percent": 3}
+_DECIMALS = {"ri": 1, "library_ri": 1, "ri_sd": 1, "drift": 1, "rt_min": 4, "percent": 3, "total_area": 4}
 _ON_SCREEN = ["row", "name", "ri", "library_ri", "identified_by", "n_samples", "mean_percent", "doubts"]
 
 

@@ -83,7 +83,7 @@ def test_every_clue_works_on_both_databases(library, tmp_path, write):
 def test_window_top_and_source(annotate):
     assert cells(annotate("ri\n1029\n", window=30), "name") == [("limonene",), ("1,8-cineole",), ("γ-terpinene",)]
     assert cells(annotate("ri\n1029\n", window=0), "name") == [("limonene",)]
-    assert cells(annotate("ri\n1031\n1031\n", top=1), "line", "name") == [(2, "1,8-cineole"), (3, "1,8-cineole")]
+    assert cells(annotate("ri\n1031\n1099\n", top=1), "line", "name") == [(2, "1,8-cineole"), (3, "linalool")]
     assert cells(annotate("ri\n1101\n", source="C"), "library_ri", "delta") == [(1101, 0)]
 
 
@@ -109,7 +109,9 @@ def test_each_run_of_a_file_takes_its_own_ladder(annotate):
 
 
 def test_a_hit_is_graded_by_the_confidence_table(annotate):
-    report = annotate("ri,name,match\n1101,linalool,950\n1114,linalool,950\n1101,linalool,850\n1101,linalool,700\n")
+    report = annotate(
+        "run,ri,name,match\na,1101,linalool,950\nb,1114,linalool,950\nc,1101,linalool,850\nd,1101,linalool,700"
+    )
     assert cells(report, "rank", "confidence") == [(1, "very high"), (1, "high"), (1, "moderate"), (None, "reject")]
 
 
@@ -152,22 +154,53 @@ def test_a_rejected_candidate_keeps_its_row_without_a_rank_or_a_score(annotate, 
 
 def test_people_get_one_line_a_peak_with_the_rivals_that_cannot_be_told_from_the_best(annotate):
     peaks = ["1030,,,", "1030,limonene,950,", "1145,thymol,900,", f"1024,,,{SPECTRA['1,8-cineole']}", "1500,,,"]
-    report = annotate("\n".join(["ri,name,match,spectrum", *peaks]))
-    for lines in (on_screen(report).rows, first_sheet(report.rows)):
-        assert [(line["name"], line["confidence"], line["rivals"]) for line in lines] == [
-            ("limonene", "RI only", "1,8-cineole"),
-            ("limonene", "very high", None),
-            ("camphor", "RI only", None),
-            (None, None, None),
-            (None, None, None),
-        ]
-        assert [line["note"] for line in lines[:4]] == [
-            None,
-            None,
-            "thymol: the peak's hit, match 900; the RI contradicts it, by -146",
-            "limonene: RI within its tolerance; spectrum 0; rejected",
-        ]
-        assert lines[4]["note"].startswith("no candidate: the nearest is thymol")
+    report = annotate(
+        "\n".join(["run,ri,name,match,spectrum", *(f"s{n},{peak}" for n, peak in enumerate(peaks))]), top=1
+    )
+    lines = on_screen(report).rows
+    assert [(line["name"], line["identified_by"], line["rivals"]) for line in lines] == [
+        ("limonene", "RI", "1,8-cineole"),
+        ("limonene", "RI, MS", None),
+        ("camphor", "RI", None),
+        (None, None, None),
+        (None, None, None),
+    ]
+    assert [line["note"] for line in lines[:4]] == [
+        None,
+        None,
+        "thymol: the peak's hit, match 900; the RI contradicts it, by -146",
+        "limonene: RI within its tolerance; spectrum 0; rejected",
+    ]
+    assert lines[4]["note"].startswith("no candidate: the nearest is thymol")
+    assert first_sheet(report).rows[0] == ["limonene", 1030, 1029, "RI", "or 1,8-cineole", "s0"]
+
+
+def test_a_strong_hit_that_the_library_lacks_keeps_its_name(loaded, write):
+    library = loaded("name,ri\nborneol,1167\nlinalool,1099\n", source="S", phase="DB-5")
+    siloxane = "Cyclopentasiloxane, decamethyl-"
+
+    def names(*peaks):
+        report = library.annotate(write("p.csv", "\n".join(["name,ri,match", *peaks])), "DB-5")
+        return [(row["ri"], row["name"], row["identified_by"]) for row in report.rows if row["rank"] == 1]
+
+    assert names(f'"{siloxane}",1166,960', "Linalool,1100,950") == [
+        (1166, siloxane, "MS"),
+        (1100, "linalool", "RI, MS"),
+    ]
+    assert names(f'"{siloxane}",1166,900', f'"{siloxane}",1300,960') == [(1300, siloxane, "MS")]
+    assert names(f'"{siloxane}",1166,650') == [(1166, "borneol", "RI")]
+    assert names("vanillin,1166,") == [(1166, "vanillin", "as given")]
+
+
+def test_a_compound_names_one_peak_of_a_run(loaded, write, annotate):
+    library = loaded("name,ri\n11-MeC25,2533\n", source="S", phase="DB-5")
+    report = library.annotate(write("p.csv", "ri,area\n2529,5000\n2533.2,800000\n"), "DB-5")
+    assert cells(report, "ri", "rank", "identified_by") == [(2529, None, None), (2533.2, 1, "RI")]
+    assert report.rows[0]["reason"].endswith("it names the peak at 2533.2")
+    # The second peak is nearest to limonene, but then the first would have to be the later compound.
+    assert cells(annotate("ri\n1027\n1030.4\n", top=1), "name") == [("limonene",), ("1,8-cineole",)]
+    assert "fits it too" in on_screen(annotate("ri\n1097.8\n1100\n")).rows[1]["note"]
+    assert cells(annotate("run,ri\na,1099\nb,1099\n"), "rank", "name") == [(1, "linalool")] * 2
 
 
 @pytest.mark.parametrize("named", [True, False])
@@ -231,18 +264,16 @@ def test_other_phases_and_scales_are_never_compared(annotate):
 
 
 def test_the_workbook_is_fit_for_a_supplement(rilib, path, write, tmp_path):
-    peaks = write("peaks.csv", "ri,name,match\n1101,linalool,950\n1500,,\n")
+    peaks = write("peaks.csv", "ri,name,match,area\n1101,linalool,950,6\n1500,,,2\n1600,hexamethyldisiloxane,900,2\n")
     rilib("annotate", peaks, "--phase", "DB-5", "--db", path, "--top", 1, "-o", "out.xlsx", "--plot", "out.svg")
-    header, first, _ = openpyxl.load_workbook(tmp_path / "out.xlsx").worksheets[0].values
-    row = dict(zip(header, first, strict=True))
-    assert [row[key] for key in ("name", "ri", "library_ri", "delta", "confidence")] == [
-        "linalool",
-        1101,
-        1099,
-        2,
-        "very high",
+    *lines, (caption, *_) = filter(any, openpyxl.load_workbook(tmp_path / "out.xlsx").worksheets[0].values)
+    assert lines == [
+        ("Compound", "RI measured", "RI library", "Identified by", "Area, %"),
+        ("linalool", 1101, 1099, "RI, MS", 75),
+        ("Unknown", 1500, None, None, 25),
+        ("Total identified", None, None, None, 75),
     ]
-    assert row["library_version"].startswith("unpublished, as of 20")
+    assert "on DB-5" in caption and "unpublished, as of 20" in caption and "bleed" in caption
     assert "linalool" in (tmp_path / "out.svg").read_text(encoding="utf-8")
 
 

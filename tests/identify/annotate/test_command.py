@@ -14,7 +14,8 @@ def test_the_terminal_and_the_workbook_lead_with_one_line_a_peak_and_the_rest_ke
 
     rilib(*annotate, "-o", "out.xlsx")
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
-    assert [(sheet.title, sheet.max_row - 1) for sheet in book.worksheets[:2]] == [("overview", 2), ("rilib", 3)]
+    assert book.sheetnames[:2] == ["Table", "rilib"] and book["rilib"].max_row - 1 == 3
+    assert [cell.value for cell in book["Table"]["A"][1:4]] == ["limonene", "linalool", None]
     rilib(*annotate, "-o", "out.csv")
     in_csv = list(csv.DictReader((tmp_path / "out.csv").read_text(encoding="utf-8").splitlines()))
     assert len(in_csv) == len(rilib(*annotate, "--json").report["rows"]) == 3
