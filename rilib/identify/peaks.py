@@ -19,7 +19,7 @@ from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions
 from rilib.model.record_types import Method
-from rilib.model.requests import NamingRequest, FilterRequest
+from rilib.model.requests import FilterRequest, NamingRequest
 from rilib.retention.calibration import Calibration
 from rilib.retention.ladder import Ladder
 from rilib.store import records, settings
