@@ -54,7 +54,7 @@ def _draw_sticks(axes: Axes, best: pd.DataFrame, without_candidate: pd.DataFrame
 
 
 def _draw_deltas(axes: Axes, best: pd.DataFrame, without_candidate: pd.DataFrame) -> None:
-    axes.vlines(best["ri"], -best["window"], best["window"], color=BAND, linewidth=5, label="its window")
+    axes.vlines(best["ri"], -best["tolerance"], best["tolerance"], color=BAND, linewidth=5, label="its tolerance")
     axes.axhline(0, color=MUTED, linewidth=0.8)
     sure, by_ri_only = best["sure"], best["confidence"].isin([RI_ONLY, "marker"])
     by_ms_only = best["delta"].isna()

@@ -290,6 +290,6 @@ def _nearest(ri: Floats, expected: pd.DataFrame) -> list[str]:
     midpoints = (centres[1:] + centres[:-1]) / 2
     nearest = expected.take(np.searchsorted(midpoints, ri))
     return [
-        f"no candidate: the nearest is {name}, at {centre:.1f} ± {window:.1f}"
-        for name, centre, window in nearest[["name", "library_ri", "window"]].itertuples(index=False)
+        f"no candidate: the nearest is {name}, at {centre:.1f} ± {tolerance:.1f}"
+        for name, centre, tolerance in nearest[["name", "library_ri", "tolerance"]].itertuples(index=False)
     ]

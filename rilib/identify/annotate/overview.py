@@ -16,7 +16,7 @@ _ON_SCREEN = [*_OF_PEAK[1:], "name", "temperature_c", "delta", "basis", "identif
 
 def on_screen(report: Report) -> Report:
     """What the terminal shows of `annotate`'s report."""
-    lines = [{name: line[name] for name in _ON_SCREEN if name in line} for line in _lines(report.rows)]
+    lines = [{name: line[name] for name in _ON_SCREEN if name in line} for line in peak_lines(report.rows)]
     summary = {key: value for key, value in report.summary.items() if key not in ("caption", "phase")}
     if len(report.rows) > len(lines) and "output" not in summary:
         summary["all_candidates"] = (
@@ -34,7 +34,7 @@ def write_annotation(path: PathLike, report: Report) -> None:
 def first_sheet(report: Report) -> Worksheet:
     """The table for a paper, with a line for each peak. Several runs stand one below another, without totals."""
     runs: dict[str, list[Row]] = {}
-    for line in _lines(report.rows):
+    for line in peak_lines(report.rows):
         runs.setdefault(", ".join(line[name] for name in ("file", "run") if name in line), []).append(line)
     lines, amounts, titles, remark = [], [], [], ""
     for title, own in runs.items():
@@ -56,7 +56,8 @@ def first_sheet(report: Report) -> Worksheet:
     return sheet._replace(headers=[*sheet.headers, "Run"], rows=rows, totals=())
 
 
-def _lines(rows: Sequence[Row]) -> list[Row]:
+def peak_lines(rows: Sequence[Row]) -> list[Row]:
+    """A line for each peak of an annotation: the row that names it, with a `note`."""
     return [_line(list(of_peak)) for _, of_peak in groupby(rows, lambda row: [row.get(name) for name in _OF_PEAK])]
 
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from starlette.responses import Response
 
-from rilib.formats.output import write_table
 from rilib.identify.annotate import overview
 from rilib.model.errors import InputError
 from rilib.model.message import parameter
@@ -133,7 +132,7 @@ def download_workbook(visit: BenchVisit) -> Response:
         raise InputError("This run has not been identified. Its page says what is lacking.")
     with TemporaryDirectory(prefix="rilib-") as folder:
         file = Path(folder, _WORKBOOK)
-        write_table(file, result.report.rows, result.report.summary, overview=result.peaks)
+        overview.write_annotation(file, result.report)
         return download(_WORKBOOK, file.read_bytes())
 
 
@@ -154,7 +153,7 @@ def _try_identifying(visit: BenchVisit, draft: Draft) -> Trial[Identified]:
         )
         report, chart = with_chart(lambda file: call.also(plot=file).run(visit.bench.library))
         command = call.command(visit.bench.location, _WORKBOOK)
-        return Identified(report, command, overview.first_sheet(report.rows), chart)
+        return Identified(report, command, overview.peak_lines(report.rows), chart)
 
     return visit.run_in_background(draft.as_json(), lambda: try_draft(draft, annotate))
 
