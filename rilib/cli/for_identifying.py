@@ -18,7 +18,7 @@ _FITS = "ri tolerance delta basis ri_2 tolerance_2 delta_2 basis_2"
 CANDIDATES = f"name temperature_c {_FITS} n n_sources compiled_n compiled_sd {_MARKS} formula cas"
 _SHOWN = {
     "rows": "measurement_id name_as_typed derivative source phase temperature_c ri compiled_n compiled_sd status "
-    "held_back ladder file line",
+    "held_back obtained_from ladder file line",
     "answers": "name phase_family scale regime temperature_c ri tolerance basis assumed flagged disputed",
     "consensus": f"name phase_family scale regime temperature_c ri tolerance n n_sources median sd {_MARKS}",
     "methods": "name source method temperature_c ri tolerance assumed n_batches rt_min rt_from_min rt_to_min ladder",

@@ -109,3 +109,9 @@ def _of_temperatures(comparison: Comparison, rows: list[Row]) -> list[Finding]:
 
 def _named(rows: list[Row]) -> str:
     return first_few(dict.fromkeys(row["name"] for row in rows), _MOST_NAMED)
+
+
+def samples_giving_way(count: int) -> list[Finding]:
+    """Say how many values from samples are kept without counting."""
+    message = f"Kept, but in no consensus while there is a standard's value: {counted(count, 'value')} from samples."
+    return [Finding("info", "samples_give_way", message)] if count else []

@@ -6,7 +6,7 @@ from itertools import product
 
 from rilib.chemistry.identity.deriving import Compound
 from rilib.compounds.statements import properties, structure_from
-from rilib.identify.cautions import assumed_windows, cautions, disputed, flagged, grades_explained
+from rilib.identify.cautions import assumed_windows, cautions, disputed, flagged, grades_explained, samples_giving_way
 from rilib.identify.expected_times import with_times
 from rilib.model.conditions import Conditions
 from rilib.model.doubts import described
@@ -70,6 +70,7 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
     }
     held = held_back(db, analytes)
     findings = settings.staleness(db) + flagged(answers) + disputed(answers) + _held_back(held) + findings
+    findings += samples_giving_way(len(measurements.giving_way(db, analytes)))
     rows = [value._asdict() | {"held_back": value.measurement_id in held or None} for value in values]
     return Report(summary, [row for row in rows if row["status"] != "withdrawn"], findings)
 

@@ -16,7 +16,7 @@ from rilib.store.db import Db
 from rilib.store.imports import TableRow
 
 _UPLOADED = re.compile(r"[/\\]uploads[/\\][0-9a-f]{16}[/\\]")  # the workbench keeps each version in a folder of its own
-_READ_OPTIONS = ("columns", "header_line", "read_as", "encoding", "decimal", "unit", "raw_sha256")
+_READ_OPTIONS = ("obtained_from", "columns", "header_line", "read_as", "encoding", "decimal", "unit", "raw_sha256")
 _ROUGHLY = 2  # index units
 _FEWEST_COPIED = 3  # rows: two sources may well agree on fewer
 

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from rilib.compounds.refresh import store_labels
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding, InputError, Severity
 from rilib.model.message import advice, parameter
+from rilib.model.options import ObtainedFrom, require_choice
 from rilib.model.wording import counted, lines_in_words
 from rilib.store import imports
 from rilib.store.db import Db
@@ -39,7 +40,7 @@ _IDENTIFIERS = ("cas", "inchikey", "inchi", "smiles")
 
 _STORED_AS_THEY_ARE = (
     *("line", "source_id", "phase_id", "scale", "regime", "ri", "method_id", "run_id"),
-    *("rt_min", "rt2_s", "area", "asymmetry", "tailing", "resolution", "purity"),
+    *("rt_min", "rt2_s", "area", "asymmetry", "tailing", "resolution", "purity", "obtained_from"),
 )
 
 
@@ -109,6 +110,15 @@ def screen(incoming: IncomingFile) -> None:
     incoming.pass_over(lacking, "no_ri")
 
 
+def state_obtained_from(incoming: IncomingFile, option: str | None) -> None:
+    """Give the rows what the option or their own cells say: standard, sample or literature."""
+    require_choice(parameter("obtained_from"), option, ObtainedFrom)
+    typed = incoming.column("obtained_from").astype("str").str.lower()
+    incoming.assign(obtained_from=option or typed)
+    unknown = incoming.rows["obtained_from"].notna() & ~incoming.rows["obtained_from"].isin(get_args(ObtainedFrom))
+    incoming.reject(unknown, "bad_row", "Under `obtained from`, write standard, sample or literature.")
+
+
 def refuse_bad(files: list[IncomingFile], skip_bad: bool) -> None:
     """Refuse the import, listing the bad rows of all its files at once, unless they are to be skipped."""
     bad = [finding for file in files for finding in sorted(file.bad.values(), key=lambda each: (each.file, each.line))]
@@ -139,6 +149,7 @@ def _pass_over_guesses(incoming: IncomingFile) -> None:
         message = f"Not stored, since rilib gave or rejected their names by RI, and no spectrum confirms them: {lines}."
         incoming.note("warning", "guessed", message)
     incoming.pass_over(guessed, "guessed")
+    incoming.assign(obtained_from="sample")  # its peaks had to be identified
 
 
 def _guessed(cells: pd.DataFrame) -> pd.Series | None:

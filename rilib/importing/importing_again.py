@@ -40,7 +40,13 @@ _CONFIRMING = {
     "same_numbers": "It is that table; store only new rows",
     "imported_differently": "Both are right; store it too",
 }
-_FIELD_NAMES = {"rt_min": "time", "rt2_s": "second time", "acquired_at": "date", "cas": "CAS number"}
+_FIELD_NAMES = {
+    "rt_min": "time",
+    "rt2_s": "second time",
+    "acquired_at": "date",
+    "cas": "CAS number",
+    "obtained_from": "origin",
+}
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,17 @@ from rilib.model.declaring import field_spelled
 from rilib.model.doubts import Choice, Doubt, confirming, doubts_among, listed
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
-from rilib.model.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, SourceKind, Unit
+from rilib.model.options import (
+    DateOrder,
+    Decimal,
+    Formula,
+    IndexOptions,
+    ObtainedFrom,
+    ReadOptions,
+    Regime,
+    SourceKind,
+    Unit,
+)
 from rilib.model.report import Report
 from rilib.model.requests import (
     DefinePhaseRequest,
@@ -96,6 +106,7 @@ class FilesEntry(Entry):
     phase: str | None = None
     method: str | None = None
     scale: str | None = None
+    obtained_from: ObtainedFrom | None = None
     skip_bad: bool = False
     replicate: bool = False
     confirm: Texts = []

@@ -15,7 +15,15 @@ from rilib.chemistry.structures.ions import added_mass
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
-from rilib.importing.file_rows import IncomingFile, begin_table, join_runs, refuse_bad, screen, store_values
+from rilib.importing.file_rows import (
+    IncomingFile,
+    begin_table,
+    join_runs,
+    refuse_bad,
+    screen,
+    state_obtained_from,
+    store_values,
+)
 from rilib.importing.import_report import HowRead, Imported, reported
 from rilib.importing.importing_again import Campaign, ImportAgain
 from rilib.importing.ladders import KnownLadders, LadderWriter, indexes_alike
@@ -78,6 +86,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
         phase=request.phase,
         method=request.method,
         ladders=[each.file for each in ladder_files],
+        obtained_from=request.obtained_from,
         skip_bad=request.skip_bad,
         replicate=request.replicate,
         confirm=listed(request.confirm),
@@ -182,6 +191,7 @@ def _screened(
     incoming.rows = incoming.rows.assign(method=options.get("method"), temperature_c=method.isothermal_c)
     incoming.pass_over(incoming.rows["is_marker"], "markers")
     screen(incoming)
+    state_obtained_from(incoming, options.get("obtained_from"))
     return incoming
 
 

@@ -14,7 +14,7 @@ Pair = tuple[TableRow, TableRow]  # a new row, and the stored row that it corres
 EXACT = 1e-6  # index units: two RIs as near as this are the same
 
 _IDENTIFIERS = ("synonyms", "cas", "inchi", "inchikey", "smiles", "formula", "derivative", "peak_label", "origin")
-_DETAILS = ("rt_min", "rt2_s", "area", "compiled_n", "compiled_sd", "spectrum", "record_fields")
+_DETAILS = ("rt_min", "rt2_s", "area", "compiled_n", "compiled_sd", "spectrum", "record_fields", "obtained_from")
 _INJECTION = ("run", "batch", "acquired_at")
 _CONDITIONS = ("source_id", "phase_id", "scale", "regime", "method", "temperature_c")
 

@@ -9,7 +9,15 @@ import pandas as pd
 from rilib.files import paths
 from rilib.formats.cells.dates import date_in_name
 from rilib.formats.reading import Reading
-from rilib.importing.file_rows import IncomingFile, begin_table, join_runs, refuse_bad, screen, store_values
+from rilib.importing.file_rows import (
+    IncomingFile,
+    begin_table,
+    join_runs,
+    refuse_bad,
+    screen,
+    state_obtained_from,
+    store_values,
+)
 from rilib.importing.import_report import Imported, reported
 from rilib.importing.importing_again import Campaign, ImportAgain
 from rilib.importing.methods import describe_method, usual_method
@@ -25,12 +33,14 @@ from rilib.importing.preparation import (
 from rilib.importing.sources import sources_named
 from rilib.model.doubts import listed
 from rilib.model.options import given, scale_name, stated
+from rilib.model.record_types import Source
 from rilib.model.report import Report
 from rilib.model.requests import ImportValuesRequest
-from rilib.store import imports
+from rilib.store import imports, records, settings
 from rilib.store.db import Db
 from rilib.store.imports import TableRow
 from rilib.store.methods import known_phase, own_phases, store_phase
+from rilib.store.records import source_key
 
 _SAME_RUN = ["source_id", "method_id", "run", "batch", "acquired_at"]
 
@@ -49,6 +59,7 @@ def store_value_files(db: Db, request: ImportValuesRequest, manifest: Campaign |
         method=request.method,
         scale=scale_name(request.scale),
         regime=request.regime,
+        obtained_from=request.obtained_from,
         skip_bad=request.skip_bad,
         replicate=request.replicate,
         confirm=listed(request.confirm),
@@ -63,6 +74,7 @@ def store_value_files(db: Db, request: ImportValuesRequest, manifest: Campaign |
             incoming.findings += ri_doubts(db, incoming, request)
             import_id = begin_table(db, incoming, again.continued)
             _store_runs(db, incoming, import_id, again.injections.runs)
+            _take_others_as_literature(db, incoming)
             store_values(db, incoming, import_id, "given")
         again.finish()
         done.add_file(incoming)
@@ -75,6 +87,7 @@ def _prepared(db: Db, path: Path, request: ImportValuesRequest, options: Mapping
     if incoming.reading.column("acquired_at").isna().all() and not _is_spectral_library(incoming.reading):
         incoming.day = date_in_name(incoming.reading.file)
     screen(incoming)
+    state_obtained_from(incoming, request.obtained_from)
     fill_in(incoming, "source", request.source)
     require_column(incoming, "source", "It names no source. Add a source column")
     assign_conditions(db, incoming, request)
@@ -104,6 +117,15 @@ def _assign_sources(db: Db, incoming: IncomingFile) -> None:
                 details[str(name)][column] = "; ".join(texts)
     ids = {name: source.id for name, source in sources_named(db, details).items()}
     incoming.assign(source_id=_numbered(rows["source"], ids))
+
+
+def _take_others_as_literature(db: Db, incoming: IncomingFile) -> None:
+    """In a library that has a lab, ready-made RIs are the literature's unless they are that lab's, or a reference's."""
+    if lab := settings.get(db, "lab"):
+        sources, stated_kind = records.every(db, Source), incoming.rows["obtained_from"]
+        own = [each.id for each in sources if each.kind == "reference" or source_key(each.name) == source_key(lab)]
+        is_others = stated_kind.isna() & ~incoming.rows["source_id"].isin(own)
+        incoming.assign(obtained_from=stated_kind.mask(is_others, "literature"))
 
 
 def _numbered(names: pd.Series, ids: dict[str, int]) -> pd.Series:

@@ -4,7 +4,7 @@ import json
 from typing import NamedTuple
 
 from rilib.model.conditions import Conditions
-from rilib.model.options import Formula, Regime, SourceKind
+from rilib.model.options import Formula, ObtainedFrom, Regime, SourceKind
 
 # What the grade of a consensus means. stats/summary.py gives the grades.
 GRADE_MEANINGS = {
@@ -142,6 +142,7 @@ class Measurement(NamedTuple):
     temperature_c: float | None = None
     compiled_n: int | None = None  # in a compilation: the number of values that it sums up, and their deviation
     compiled_sd: float | None = None
+    obtained_from: ObtainedFrom = "standard"
 
     @property
     def conditions(self) -> Conditions:

@@ -24,6 +24,7 @@ from rilib.store.comparison import Comparison, comparison_under
 from rilib.store.conditions import (
     at_any_temperature,
     columns_of,
+    obtained_from,
     only,
     same_conditions,
     temperature_for,
@@ -170,11 +171,20 @@ def among(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None)
 
 
 def frame(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None) -> "pd.DataFrame":
-    """The answers of `among` as a frame, with the columns of `_IN_A_FRAME`."""
+    """The answers of `among` as a frame, with the columns of `_IN_A_FRAME`.
+
+    `standard` is added: whether the RI is the lab's own, and that of a standard.
+    """
     import pandas as pd
 
     found = pd.DataFrame(among(db, comparison, analytes), columns=Candidate._fields)
-    return found[list(_IN_A_FRAME)].astype(_IN_A_FRAME)
+    found = found[list(_IN_A_FRAME)].astype(_IN_A_FRAME)
+    own = found["analyte_id"][found["own"]].tolist()
+    sql = f"""SELECT DISTINCT m.analyte_id FROM measurement m JOIN phase p ON p.id = m.phase_id
+              WHERE m.analyte_id IN :own AND m.source_id = :source_id AND m.status = 'used' AND m.scale = :scale
+              AND m.regime = :regime AND p.family IN :families AND {obtained_from("m")} = 'standard'"""
+    of_standards = db.column(sql, own=own, families=comparison.families, **_parameters(comparison)) if own else []
+    return found.assign(standard=found["own"] & found["analyte_id"].isin(of_standards))
 
 
 def fitting(db: Db, comparison: Comparison, ri: float, window: float | None = None) -> list[Candidate]:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 AS_DECIDED = "seal.decided"  # the setting in which a release keeps its `decided_digest`
 _ITS_VALUES = "FROM measurement WHERE import_id = :id"
-_ADDED_LATER = ("compiled_n", "compiled_sd")  # they count only where filled, so that older checksums hold
+_ADDED_LATER = ("compiled_n", "compiled_sd", "obtained_from")  # they count only where filled, so older checksums hold
 _OF_ITS_VALUES = f"measurement_id BETWEEN (SELECT MIN(id) {_ITS_VALUES}) AND (SELECT MAX(id) {_ITS_VALUES})"
 # For each table: which rows belong to an import, and its columns that never change, as numbers and as text.
 _OBSERVED = {
@@ -27,7 +27,7 @@ _OBSERVED = {
         "import_id = :id",
         "id line source_id imported_method_id run_id imported_ri imported_label_id imported_phase_id rt_min rt2_s "
         "area match_factor asymmetry tailing resolution purity compiled_n compiled_sd",
-        "scale regime origin file_in_folder",
+        "scale regime origin file_in_folder obtained_from",
     ),
     "label": ("id IN :labels", "id", "name synonyms cas inchi inchikey smiles formula derivative peak_label"),
     "run": (
@@ -62,11 +62,10 @@ def import_digest(db: Db, import_id: int, measurements: "pd.DataFrame | None" = 
             rows = _filled_columns(db, names, f"FROM {table} WHERE {belongs}", id=import_id, labels=labels)
         if table == "measurement":
             labels = rows["imported_label_id"].unique().tolist()
-        for name in numbers.split():
-            if name in _ADDED_LATER and rows[name].isna().all():
-                continue
+        unfilled = [name for name in _ADDED_LATER if name in rows and rows[name].isna().all()]
+        for name in (each for each in numbers.split() if each not in unfilled):
             digest.update((rows[name].to_numpy(dtype="<f8", na_value=-math.inf) + 0.0).tobytes())  # + 0.0: no -0.0
-        for name in texts.split():
+        for name in (each for each in texts.split() if each not in unfilled):
             places, distinct = pd.factorize(rows[name])  # numbered as they first appear; -1 where there is none
             digest.update(places.astype("<i8").tobytes() + "\x1f".join(distinct.tolist()).encode())
     return digest.hexdigest()

@@ -28,6 +28,27 @@ def temperature_for(db: Db, measurement: str) -> str:
     return "CAST(NULL AS FLOAT)" if db.is_format_0001 else temperature_of(measurement)
 
 
+def obtained_from(measurement: str) -> str:
+    """Whether a value is that of a standard, of a sample or of the literature: as imported, or else as is usual."""
+    m = measurement
+    published = f"""{m}.compiled_n IS NOT NULL OR {m}.source_id IN (SELECT id FROM source WHERE kind = 'literature')
+        OR {m}.origin <> 'calculated' AND {m}.source_id IN (SELECT id FROM source WHERE doi IS NOT NULL)"""
+    return f"COALESCE({m}.obtained_from, CASE WHEN {published} THEN 'literature' ELSE 'standard' END)"
+
+
+def gives_way(measurement: str) -> str:
+    """A test that a value is a sample's and counts for nothing, since a better one is in use under its conditions.
+
+    A standard's is better, whoever measured it, and so is any other of the same source that is not a sample's.
+    """
+    m, family = measurement, "(SELECT family FROM phase WHERE phase.id = {}.phase_id)"
+    return f"""(COALESCE({m}.obtained_from, '') = 'sample' AND EXISTS (
+        SELECT 1 FROM measurement b WHERE b.analyte_id = {m}.analyte_id AND b.status = 'used'
+        AND {obtained_from("b")} IN ('standard', CASE WHEN b.source_id = {m}.source_id THEN 'literature' END)
+        AND b.scale = {m}.scale AND b.regime = {m}.regime AND {family.format("b")} = {family.format(m)}
+        AND COALESCE({temperature_of("b")}, {_NONE}) = COALESCE({temperature_of(m)}, {_NONE})))"""
+
+
 def under_conditions(table: str) -> str:
     """A test that a row has the given conditions. Its parameters are `Conditions.as_row()`."""
     return f"{at_any_temperature(table)} AND {at_temperature(table)}"

@@ -33,7 +33,7 @@ MEASUREMENTS = f"""
 SELECT e.measurement_id, e.analyte_id, e.name, e.source, e.phase, e.phase_family, e.scale, e.ri, e.status, e.regime,
        e.origin, e.extrapolated, e.derivative, e.peak_label, c.cas, c.inchikey, e.name_as_typed, e.rt_min, e.rt2_s,
        e.method, e.run, e.acquired_at, e.ladder, e.ri_formula, e.file, e.line, e.temperature_c,
-       e.compiled_n, e.compiled_sd
+       e.compiled_n, e.compiled_sd, e.obtained_from
 FROM ({PROVENANCE}) e JOIN compound c ON c.id = e.compound_id
 WHERE e.status <> 'withdrawn'
 """

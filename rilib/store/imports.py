@@ -13,6 +13,7 @@ import pandas as pd
 
 from rilib.model.record_types import Import, Run
 from rilib.store import checksums, decisions, records
+from rilib.store.conditions import obtained_from
 from rilib.store.db import Db
 from rilib.store.labels import shown_name
 from rilib.version import __version__
@@ -125,6 +126,7 @@ class TableRow(NamedTuple):
     compiled_sd: float | None
     spectrum: str | None
     record_fields: str | None
+    obtained_from: str | None  # a stored row always has it
     # Only a stored row has the rest. Those that end in _now are as decisions have left them.
     import_id: int = 0
     run_id: int | None = None
@@ -136,12 +138,13 @@ class TableRow(NamedTuple):
     ri_now: float | None = None
 
 
-_ROWS = """
+_ROWS = f"""
 SELECT m.id, m.line, l.name, l.synonyms, l.cas, l.inchi, l.inchikey, l.smiles, l.formula, l.derivative, l.peak_label,
        NULLIF(NULLIF(m.origin, 'given'), 'calculated'), m.source_id, m.imported_phase_id, m.scale, m.regime,
        me.name, me.isothermal_c, CASE WHEN r.sample_stated THEN r.sample END, CASE WHEN r.batch_stated THEN r.batch END,
        r.acquired_at, r.position, m.imported_ri, m.rt_min, m.rt2_s, m.area, m.compiled_n, m.compiled_sd, sp.peaks,
-       lr.fields, m.import_id, m.run_id, m.imported_method_id, m.status, l_now.name, m.phase_id, me_now.name, m.ri
+       lr.fields, {obtained_from("m")},
+       m.import_id, m.run_id, m.imported_method_id, m.status, l_now.name, m.phase_id, me_now.name, m.ri
 FROM measurement m JOIN label l ON l.id = m.imported_label_id JOIN label l_now ON l_now.id = m.label_id
 LEFT JOIN method me ON me.id = m.imported_method_id LEFT JOIN method me_now ON me_now.id = m.method_id
 LEFT JOIN run r ON r.id = m.run_id LEFT JOIN spectrum sp ON sp.measurement_id = m.id

@@ -11,7 +11,14 @@ from typing import NamedTuple
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.options import Regime
 from rilib.model.record_types import Measurement
-from rilib.store.conditions import at_any_temperature, taken_by_filter, temperature_for, with_conditions
+from rilib.store.conditions import (
+    at_any_temperature,
+    gives_way,
+    obtained_from,
+    taken_by_filter,
+    temperature_for,
+    with_conditions,
+)
 from rilib.store.db import Db
 from rilib.store.labels import shown_name
 from rilib.store.methods import own_lab
@@ -24,7 +31,8 @@ SELECT m.id AS measurement_id, m.analyte_id, a.compound_id,
        m.extrapolated, m.rt_min, m.rt2_s, l.name AS name_as_typed, me.name AS method, r.sample AS run, r.acquired_at,
        la.name AS ladder, r.formula AS ri_formula, COALESCE(m.file_in_folder, i.file_name) AS file, m.line,
        m.source_id, m.phase_id, m.method_id, m.run_id, r.ladder_id, m.import_id, m.label_id, m.decision_id,
-       CASE WHEN m.regime = 'isothermal' THEN me.isothermal_c END AS temperature_c, m.compiled_n, m.compiled_sd
+       CASE WHEN m.regime = 'isothermal' THEN me.isothermal_c END AS temperature_c, m.compiled_n, m.compiled_sd,
+       {obtained_from("m")} AS obtained_from
 FROM measurement m
 JOIN analyte a ON a.id = m.analyte_id
 JOIN source s ON s.id = m.source_id
@@ -54,9 +62,11 @@ _NARROWED_BY = {
 # What is not stated counts as middling.
 _USUAL_PURITY = 90  # %
 _USUAL_MATCH_FACTOR = 800  # of 1000
-# Sorts values `m` by how well their spectra `sp` stand for the analyte. It prefers, in turn: the lab's own; no open
-# flag, since a flagged value may be another compound; a reference source; purity; match factor; more peaks; age.
-_BEST_LAST = f"""m.source_id = :lab,
+# Sorts values `m` by how well their spectra `sp` stand for the analyte. It prefers, in turn: not a sample's; the
+# lab's own; no open flag, since a flagged value may be another compound; a reference source; purity; match factor; more
+# peaks; age.
+_OF_SAMPLE = "COALESCE(m.obtained_from, '') = 'sample'"
+_BEST_LAST = f"""NOT {_OF_SAMPLE}, m.source_id = :lab,
          NOT EXISTS (SELECT 1 FROM flag_member fm JOIN flag f ON f.id = fm.flag_id
                      WHERE fm.measurement_id = m.id AND f.status = 'open'),
          (SELECT kind = 'reference' FROM source WHERE id = m.source_id),
@@ -83,6 +93,12 @@ def in_force(db: Db, **wanted: int | str | Collection[int] | None) -> list[Measu
     given = {name: value for name, value in wanted.items() if value is not None}
     tests = ["status <> 'withdrawn'", *(_NARROWED_BY[name] for name in given)]
     return db.records(Measurement, f"SELECT * FROM ({PROVENANCE}) e WHERE {' AND '.join(tests)} ORDER BY 1", **given)
+
+
+def giving_way(db: Db, analytes: Iterable[int]) -> list[int]:
+    """The ids of these analytes' values from samples that count for nothing, since there is a standard's."""
+    sql = f"SELECT id FROM measurement m WHERE analyte_id IN :analytes AND status = 'used' AND {gives_way('m')}"
+    return db.column(sql, analytes=analytes)
 
 
 def count_by_origin(db: Db) -> Counter[str]:
@@ -137,9 +153,9 @@ def spectra_of_measurements(db: Db, ids: Iterable[int]) -> dict[int, str]:
 
 
 def spectra_of_analytes(db: Db, analytes: Iterable[int]) -> Iterator[tuple[int, str]]:
-    """Pairs of analyte and spectrum for the values in use, newest first."""
-    sql = """SELECT m.analyte_id, s.peaks FROM spectrum s JOIN measurement m ON m.id = s.measurement_id
-             WHERE m.analyte_id IN :analytes AND m.status = 'used' ORDER BY m.id DESC"""
+    """Pairs of analyte and spectrum for the values in use: newest first, and samples' last."""
+    sql = f"""SELECT m.analyte_id, s.peaks FROM spectrum s JOIN measurement m ON m.id = s.measurement_id
+             WHERE m.analyte_id IN :analytes AND m.status = 'used' ORDER BY {_OF_SAMPLE}, m.id DESC"""
     yield from db.execute(sql, analytes=analytes)
 
 

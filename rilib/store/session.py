@@ -48,7 +48,8 @@ _STAND_INS: dict[str, dict[str, str]] = {
         "ladder": "SELECT *, FALSE AS suspect FROM {table}",
         "flag_member": f"SELECT *, {_NO_NUMBER} AS side, FALSE AS held_back FROM {{table}}",
         "disputed_value": "SELECT *, 0 AS side FROM source_value WHERE FALSE",
-        "measurement": f"SELECT *, {_NO_NUMBER} AS compiled_n, CAST(NULL AS FLOAT) AS compiled_sd FROM {{table}}",
+        "measurement": f"SELECT *, {_NO_NUMBER} AS compiled_n, CAST(NULL AS FLOAT) AS compiled_sd, "
+        "CAST(NULL AS TEXT) AS obtained_from FROM {table}",
     },
 }
 

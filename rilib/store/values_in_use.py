@@ -11,7 +11,7 @@ import pandas as pd
 
 from rilib.model.conditions import CONDITION_COLUMNS, CONDITION_TYPES, Conditions, ConditionsFilter
 from rilib.store import identities, labels
-from rilib.store.conditions import at_temperature, only, taken_by_filter, temperature_of
+from rilib.store.conditions import at_temperature, gives_way, only, taken_by_filter, temperature_of
 from rilib.store.db import Db
 from rilib.store.labels import shown_name
 
@@ -24,7 +24,7 @@ _PEAK_SHAPE = ["asymmetry", "tailing", "resolution", "purity"]
 _WITH_CONDITIONS = f"""(
 SELECT m.id, m.analyte_id, m.source_id, m.method_id, m.ri, p.name AS phase, p.family AS phase_family, m.scale, m.regime,
        {temperature_of("m")} AS temperature_c
-FROM measurement m JOIN phase p ON p.id = m.phase_id WHERE m.status = 'used') v"""
+FROM measurement m JOIN phase p ON p.id = m.phase_id WHERE m.status = 'used' AND NOT {gives_way("m")}) v"""
 _CONDITIONS = ", ".join(CONDITION_COLUMNS)
 
 _CHOSEN = "me.id = COALESCE(:method_id, me.id) AND s.id = COALESCE(:source_id, s.id)"
@@ -66,9 +66,10 @@ _TYPES = {"acquired_at": "str", "position": "float64", "value": "float64"}
 def by_conditions(db: Db, analytes: Collection[int] | None = None) -> dict[Conditions, pd.DataFrame]:
     """What a consensus is fitted to: `id`, `analyte`, `source`, `method` and `run` (0 for none), `ri` and `batch`.
 
-    A batch is a number: it stands for a run's own batch, or else for the import.
+    A batch is a number: it stands for a run's own batch, or else for the import. Samples' values that give way to
+    standards' are left out.
     """
-    used = f"FROM measurement m WHERE {_in_use(analytes)}"
+    used = f"FROM measurement m WHERE {_in_use(analytes)} AND NOT {gives_way('m')}"
     phases = db.frame("SELECT id, family FROM phase")
     found = {}
     ovens = db.execute(f"SELECT DISTINCT scale, regime, {temperature_of('m')} {used}", analytes=analytes).fetchall()

@@ -13,6 +13,7 @@ def upgrade() -> None:
     _tables_imported_again()
     _peaks()
     _disputes()
+    op.add_column("measurement", sa.Column("obtained_from", sa.String(), nullable=True))
     op.add_column("ladder", sa.Column("suspect", sa.Boolean(), nullable=False, server_default=sa.false()))
 
 

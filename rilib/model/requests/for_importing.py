@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY
 from typing import Annotated
 
 from rilib.model.declaring import Argument, Option, request_class
-from rilib.model.options import DETECT, USUAL, Files, PathLike, SourceKind
+from rilib.model.options import DETECT, USUAL, Files, ObtainedFrom, PathLike, SourceKind
 from rilib.model.requests.shared import (
     DESCRIBED,
     Confirm,
@@ -31,6 +31,10 @@ ReplaceImport = Annotated[
     int | None, Option("Like --replace, for the table of this import. See `rilib list imports`.", metavar="N")
 ]
 Replicate = Annotated[bool, Option("These are new measurements, even if an earlier import has the same numbers.")]
+ValuesOf = Annotated[
+    ObtainedFrom | None,
+    Option("What the RIs are of; a sample's gives way to a standard's. Default: standard, or literature if published."),
+]
 Curate = Annotated[bool, Option("Leave the consensus stale until `rilib curate`.", "--no-curate")]
 
 
@@ -48,6 +52,7 @@ class ImportRunRequest:
         str | dt.date | None, Option("When they were run, such as 2026-03-31, if the files do not say.")
     ] = None
     operator: Annotated[str | None, Option("Who ran them. Never published.")] = None
+    obtained_from: ValuesOf = None
     skip_bad: SkipBad = False
     replace: Replace = False
     replace_import: ReplaceImport = None
@@ -69,6 +74,7 @@ class ImportValuesRequest:
     temperature: Temperature = None
     scale: ScaleName = None
     regime: OvenRegime = None
+    obtained_from: ValuesOf = None
     skip_bad: SkipBad = False
     replace: Replace = False
     replace_import: ReplaceImport = None

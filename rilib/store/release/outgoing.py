@@ -73,7 +73,7 @@ LISTED = {
     "measurement": Columns(
         "id analyte_id source_id phase_id regime ri status origin extrapolated label_id decision_id import_id line "
         "method_id run_id imported_ri imported_label_id imported_phase_id imported_method_id rt_min rt2_s area "
-        "match_factor asymmetry tailing resolution purity compiled_n compiled_sd",
+        "match_factor asymmetry tailing resolution purity compiled_n compiled_sd obtained_from",
         typed="scale",
         own_text={"file_in_folder": "NULL"},
     ),

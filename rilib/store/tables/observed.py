@@ -140,6 +140,10 @@ class Measurement(Table, table=True):
     imported_method_id: int | None = col("Number of its method as imported")
     compiled_n: int | None = col("In a compilation: the number of values that it sums up")
     compiled_sd: float | None = col("In a compilation: the deviation of those values")
+    obtained_from: str | None = col(
+        "standard, sample or literature. If empty: literature for a compilation, a source of that kind, or the "
+        "ready-made RIs of a source with a DOI; otherwise standard"
+    )
 
 
 class Spectrum(Table, table=True):
