@@ -475,6 +475,7 @@ CREATE TABLE measurement (
     imported_method_id INTEGER,
     compiled_n INTEGER,
     compiled_sd FLOAT,
+    obtained_from VARCHAR,
     CONSTRAINT pk_measurement PRIMARY KEY (id),
     CONSTRAINT ck_measurement_regime CHECK (regime = 'programmed' OR regime = 'isothermal'),
     CONSTRAINT ck_measurement_origin CHECK (origin = 'given' OR origin = 'calculated' OR origin = 'estimated' OR origin = 'converted' OR origin = 'transferred'),

@@ -7,7 +7,7 @@ from rilib.model.errors import Finding
 from rilib.model.message import advice, command, parameter
 from rilib.model.record_types import GRADE_MEANINGS
 from rilib.model.report import Row
-from rilib.model.wording import first_few
+from rilib.model.wording import counted, first_few
 from rilib.stats.temperature import FARTHEST
 from rilib.store import candidates, methods
 from rilib.store.comparison import Comparison
