@@ -110,8 +110,12 @@ def _write_sheet(book: Any, title: str, columns: Sequence[str], rows: Iterable[R
 
 def write_cells(sheet: Any, number: int, values: Iterable[Any], style: Any = None) -> None:
     """Write one row of a worksheet, in which text stays text."""
-    for place, value in enumerate(map(_flat, values)):
-        if isinstance(value, str):  # write() would still take "{=...}" for a formula
+    for place, value in enumerate(values):
+        if value is None:
+            continue
+        if type(value) in (int, float) and value == value:  # for speed: most cells are numbers
+            sheet.write_number(number, place, value)
+        elif isinstance(value := _flat(value), str):  # write() would still take "{=...}" for a formula
             sheet.write_string(number, place, value[:_CELL_CHARACTERS], style)
         elif value is not None:
             sheet.write(number, place, value)

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from rilib.files import whole
 from rilib.formats import text, workbook
 from rilib.formats.output import SHEET_ROWS, write_cells
-from rilib.formats.tables.grid import separator_of
 from rilib.model.errors import InputError
 from rilib.model.options import PathLike
 
@@ -37,7 +36,8 @@ def read_list(path: Path, required: Sequence[str]) -> dict[int, dict[str, str]]:
         content = next((each.text for each in workbook.sheets(raw, path.name) if not each.hidden), "")
     else:
         content = text.decode(raw, path.name)[0]
-    reader = csv.reader(io.StringIO(content, newline=None), delimiter=separator_of(content.lstrip().partition("\n")[0]))
+    separator = max(",;\t", key=content.lstrip().partition("\n")[0].count)
+    reader = csv.reader(io.StringIO(content, newline=None), delimiter=separator)
     lines = {}
     try:
         for row in reader:
@@ -66,7 +66,7 @@ def write_worksheets(path: PathLike, sheets: Iterable[Worksheet]) -> None:
     """Write a workbook in which text stays text."""
     import xlsxwriter
 
-    options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
+    options = {"nan_inf_to_errors": True, "constant_memory": True}
     with whole(path) as scratch, scratch.open("wb") as file, xlsxwriter.Workbook(file, options) as book:
         for sheet in sheets:
             _write(book, sheet)

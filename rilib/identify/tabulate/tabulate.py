@@ -36,14 +36,16 @@ _CLASS_PROPERTIES = ("class", "compound class", "chemical class")
 _NEIGHBOURING = 5.0  # alkane units: rows this close, of which no sample has both, may be one compound
 
 _OF_PEAK = "run_number rt_min rt2_s ri area name match spectrum mz is_marker flags line"
-_OF_NAME = "name library_ri delta identified_by rivals match analyte_id compound_id cas formula basis flagged disputed"
+_OF_NAME = """
+name library_ri tolerance delta identified_by rivals match analyte_id compound_id cas formula basis flagged disputed
+"""
 _PEAK_COLUMNS = "sample rt_min rt2_s ri area percent row name identified_by cluster left_out doubtful hit match line"
 _ROW_COLUMNS = """
-row cluster name ri ri_sd rt_min library_ri delta identified_by rivals match n_samples mean_percent class analyte_id cas
-formula basis flagged disputed spectrum peak doubts confirmed recurring_unknown left_out
+row cluster name ri ri_sd rt_min library_ri tolerance delta identified_by rivals match n_samples mean_percent class
+analyte_id cas formula basis flagged disputed spectrum peak doubts confirmed recurring_unknown left_out
 """
 _DECIMALS = {"ri": RI_DECIMALS, "rt_min": 6, "percent": 6, "mean_percent": 4, "match": 0}
-_DECIMALS |= dict.fromkeys(["ri_sd", "library_ri", "delta", "drift"], 2)
+_DECIMALS |= dict.fromkeys(["ri_sd", "library_ri", "tolerance", "delta", "drift"], 2)
 
 
 def tabulate(db: Db, request: TabulateRequest) -> Report:
