@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from urllib.parse import parse_qsl, urlencode
 
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import Parameter, quoted
+from rilib.model.message import Parameter, joined, quoted
 
 Codes = str | Sequence[str]  # of the doubts that the user has checked
 _REPEATABLE = ("column", "confirm", "drop_marker", "known_marker", "ladder_run")
@@ -149,14 +149,14 @@ def asked_once(findings: Iterable[Finding]) -> list[Finding]:
 def _as_one(alike: list[Doubt]) -> Doubt:
     """Join doubts into one, with the evidence of the first few. Each of its choices settles them all."""
     first, *rest = alike
-    evidence = [first.evidence, *(str(replace(each, message=each.evidence)) for each in rest[: _EVIDENCE_SHOWN - 1])]
+    evidence = [first.evidence, *(replace(each, message=each.evidence).placed for each in rest[: _EVIDENCE_SHOWN - 1])]
     if more := len(alike) - len(evidence):
         evidence.append(f"The same goes for {more:,} more.")
     choices = [
         Choice(same[0].label, tuple(dict.fromkeys(each for choice in same for each in choice.parameters)))
         for same in zip(*(each.choices for each in alike), strict=True)
     ]
-    return first.offering(choices, "\n".join(evidence))
+    return first.offering(choices, joined("\n", evidence))
 
 
 def doubts_among(findings: Iterable[Finding]) -> list[Doubt]:

@@ -21,6 +21,11 @@ class Finding:
     line: int | None = None
 
     def __str__(self) -> str:
+        return self.placed
+
+    @property
+    def placed(self) -> str:
+        """The message, after its file and line."""
         place = " ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
         return f"{place}: " + self.message if place else self.message
 

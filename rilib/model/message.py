@@ -4,6 +4,8 @@
 
 As text this reads as on the command line: `The unit is not stated. Give --unit s.` A form with that field shows
 `Give “Unit” s.`, and a form without it leaves the advice out. `+` keeps the parts; an f-string keeps only the text.
+
+A page never shows an option or a command. Where one is not marked as advice, its whole sentence is left out.
 """
 
 import os
@@ -11,6 +13,10 @@ import re
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+
+_UNSAID = "\0"  # stands for a part that a page has no field or button for
+_SENTENCE_END = re.compile(r"(?<=[.?])(?=\s)")
+_QUOTED_COMMAND = re.compile(r"`rilib ([^`]+)`")
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,11 @@ class Parameter:
     def option(self) -> str:
         return ("-" if len(self.name) == 1 else "--") + self.name.replace("_", "-")
 
+    @property
+    def label(self) -> str:
+        """What a page would call its field, such as “Ladder unit”."""
+        return f"“{self.name.replace('_', ' ').capitalize()}”"
+
     def called(self, label: str) -> str:
         return f"{label} {self.value}" if self.value else label
 
@@ -37,6 +48,10 @@ class Command:
 
     words: str
     quoted: bool = True
+
+    @property
+    def name(self) -> str:
+        return self.words.partition(" ")[0]
 
     def __str__(self) -> str:
         return f"`rilib {self.words}`" if self.quoted else f"rilib {self.words}"
@@ -79,23 +94,50 @@ class Message(str):
             elif isinstance(part, Advice):
                 yield from part.message.parameters()
 
-    def for_form(self, labels: Mapping[str, str], called: Callable[[Parameter, str], str] = Parameter.called) -> str:
-        """Word the message for a form. `labels` names its fields by parameter, and `called` words one of them."""
-        words = []
-        for part in self.parts:
-            if isinstance(part, Advice):
-                words.append(part.message.for_form(labels, called) if part.message._can_be_followed(labels) else "")
-            elif isinstance(part, Parameter) and part.name in labels:
-                words.append(called(part, labels[part.name]))
-            else:
-                words.append(str(part))
-        return "".join(words)
+    def for_form(
+        self,
+        labels: Mapping[str, str],
+        called: Callable[[Parameter, str], str] = Parameter.called,
+        pages: Mapping[str, str] | None = None,
+    ) -> str:
+        """Word the message for a page, and leave out each remedy that cannot be followed there.
 
-    def _can_be_followed(self, labels: Mapping[str, str]) -> bool:
-        return not any(
-            isinstance(part, Command) or (isinstance(part, Parameter) and part.name not in labels)
-            for part in self.parts
-        )
+        `labels` names the page's fields by parameter, and `called` words one of them. `pages` names the pages that do
+        the work of commands. The first sentence tells what is wrong, so it always stays.
+        """
+        lacking: list[str] = []
+
+        def worded(part: Part) -> str:
+            if isinstance(part, Advice):
+                before = len(lacking)
+                text = "".join(map(worded, part.message.parts))
+                del lacking[before:]
+                return "" if _UNSAID in text else text
+            if isinstance(part, str):
+                return part.replace(_UNSAID, "")
+            if isinstance(part, Parameter) and part.name in labels:
+                return called(part, labels[part.name])
+            if isinstance(part, Command) and pages and part.name in pages:
+                return pages[part.name]
+            lacking.append(part.called(part.label) if isinstance(part, Parameter) else f"“{part.name}”")
+            return _UNSAID
+
+        first, *others = map(_without_unsaid_clause, _SENTENCE_END.split("".join(map(worded, self.parts))))
+        for words in lacking:
+            first = first.replace(_UNSAID, words, 1)
+        return "".join([first, *(each for each in others if _UNSAID not in each)])
+
+
+def _without_unsaid_clause(sentence: str) -> str:
+    """End a sentence at the semicolon before a part that cannot be said, as in "They are disputed; see ..."."""
+    return re.sub(rf"^([^{_UNSAID}]*); [^{_UNSAID}]*{_UNSAID}.*", r"\1.", sentence, flags=re.S)
+
+
+def as_message(text: str) -> Message:
+    """A message as it is, or plain text with the commands that it quotes. A flag's stored message is plain text."""
+    if isinstance(text, Message):
+        return text
+    return Message(*(Command(each) if at % 2 else each for at, each in enumerate(_QUOTED_COMMAND.split(text))))
 
 
 def parameter(name: str, value: object = "") -> Message:

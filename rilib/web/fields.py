@@ -8,10 +8,14 @@ from urllib.parse import parse_qsl
 
 from rilib.model.doubts import Choice, with_choices
 from rilib.model.errors import InputError
-from rilib.model.message import Message, parameter
+from rilib.model.message import as_message, parameter
 
 _NUMBER = re.compile(r"[+-]?(\d{1,9}([.,]\d*)?|[.,]\d+)", re.ASCII)
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+# What people type around a number, as in "±5" or "120 °C".
+_AROUND_NUMBER = re.compile(r"^(±|\+/?[-−])\s*|\s*°\s*C?$")
+# An RI with a separator of thousands. None is under 100 and given to three decimals, so 1,030 can only be 1030.
+_GROUPED = re.compile(r"([1-9]\d?(?=[.,])|[1-9]\d{0,2}(?=[\s'’]))([.,\s'’])(\d{3}(?:(?!\2)[.,]\d+)?)")
+_EITHER_WAY = re.compile(r"[1-9]\d\d,\d{3}")  # an RI with three decimals, or one on Fiehn's scale
 _IRREGULAR_LABELS = {"ri": "RI", "ri_2": "Second RI", "phase_2": "Second phase", "q": "The name", "like": "The name"}
 # The parameters of jobs for which the search page or the calculator has a field of the same name.
 _FIELDS = (
@@ -76,9 +80,22 @@ class Fields:
 
     def number(self, name: str) -> float | None:
         """Read a number that has a decimal point or a decimal comma."""
-        if (text := self.text(name)) and not _NUMBER.fullmatch(text):
-            raise self._unusable(name, text, "Write a number, such as 12.5.")
-        return float(text.replace(",", ".")) if text else None
+        text = self.text(name)
+        return self._number(name, _AROUND_NUMBER.sub("", text).replace("−", "-")) if text else None
+
+    def ri(self, name: str) -> float | None:
+        """Read a retention index, which may have a separator of thousands."""
+        if not (text := self.text(name)):
+            return None
+        if _EITHER_WAY.fullmatch(text):
+            raise self._unusable(name, text, f"Write {text.replace(',', '')} or {text.replace(',', '.')}.")
+        grouped = _GROUPED.fullmatch(text)
+        return self._number(name, grouped[1] + grouped[3] if grouped else text)
+
+    def _number(self, name: str, bare: str) -> float:
+        if not _NUMBER.fullmatch(bare):
+            raise self._unusable(name, self.text(name) or "", "Write a number, such as 12.5.")
+        return float(bare.replace(",", "."))
 
     def counts(self, name: str) -> list[int]:
         """Read each value of a field as a whole number, 1 or more."""
@@ -117,12 +134,10 @@ class SiteFields(Fields):
             raise InputError(f"{label(name)} is too long: it may have {longest:,} characters.")
         return text or None
 
-    def number(self, name: str) -> float | None:
-        """Read a number of 0 or more. An RI of 1,030 could be read in two ways, and so is refused."""
-        if (text := self.text(name)) and (not _NUMBER.fullmatch(text) or text[0] == "-" or _THOUSANDS.fullmatch(text)):
-            remedy = "Write a number of 0 or more, with no separator of thousands, such as 1030 or 12.5."
-            raise self._unusable(name, text, remedy)
-        return super().number(name)
+    def _number(self, name: str, bare: str) -> float:
+        if (number := super()._number(name, bare)) < 0:
+            raise self._unusable(name, bare, "Write a number of 0 or more.")
+        return number
 
     def _called(self, name: str) -> str:
         return label(name)
@@ -135,6 +150,4 @@ def label(field: str) -> str:
 
 def for_forms(message: str) -> str:
     """Word a message for the site: name fields instead of options, and drop advice that no field can follow."""
-    if isinstance(message, Message):
-        return message.for_form({field: f"“{label(field)}”" for field in _FIELDS})
-    return message
+    return as_message(message).for_form({field: f"“{label(field)}”" for field in _FIELDS}).replace("`", "")

@@ -1,7 +1,5 @@
 """Wrappers around every request to the site, Datasette's own pages included: limits, headers and the path prefix."""
 
-import csv
-import io
 import ipaddress
 import re
 import sqlite3
@@ -12,9 +10,6 @@ from datasette import NotFound, Response
 from datasette.app import Datasette
 from datasette.url_builder import Urls
 from datasette.utils import PrefixedUrlString
-
-from rilib.formats.output import delimited
-from rilib.model.message import command
 
 Message = dict[str, Any]
 Send = Callable[[Message], Awaitable[None]]
@@ -28,8 +23,8 @@ _HEADERS = {
 }
 
 
-def guarded(app: App, base_url: str) -> App:
-    """Refuse large requests, add the security headers, and make Datasette's CSV safe to open in a spreadsheet."""
+def guarded(app: App) -> App:
+    """Refuse large requests, and add the security headers."""
 
     async def guard(scope: Message, receive: Any, send: Send) -> None:
         if scope["type"] != "http":
@@ -37,9 +32,7 @@ def guarded(app: App, base_url: str) -> App:
         if refusal := _too_large(scope):
             await refusal.asgi_send(send)
             return None
-        path = scope["path"].removeprefix(base_url).lstrip("/")
-        is_table = path.startswith(("rilib/", "rilib.")) and path.endswith(".csv")
-        return await app(scope, receive, _with_headers(_text_stays_text(send) if is_table else send))
+        return await app(scope, receive, _with_headers(send))
 
     return guard
 
@@ -83,7 +76,7 @@ def _too_large(scope: Message) -> Response | None:
     if b"transfer-encoding" in headers:
         return Response.text("A request must state its Content-Length.", status=411)
     if int(headers.get(b"content-length", 0)) > REQUEST_BYTES:
-        message = f"That is more than {REQUEST_BYTES:,} bytes. Go back and paste less, or use {command('annotate')}."
+        message = f"That is more than {REQUEST_BYTES:,} bytes. Go back and paste less."
         return Response.text(message, status=413)
     return None
 
@@ -92,23 +85,6 @@ def _with_headers(send: Send) -> Send:
     async def sending(message: Message) -> None:
         if message["type"] == "http.response.start":
             message = message | {"headers": [*message.get("headers", ()), *_HEADERS.items()]}
-        await send(message)
-
-    return sending
-
-
-def _text_stays_text(send: Send) -> Send:
-    """Rewrite Datasette's CSV as it is sent, so that a spreadsheet does not run a name such as =1+1."""
-    is_csv = False
-
-    async def sending(message: Message) -> None:
-        nonlocal is_csv
-        if message["type"] == "http.response.start":
-            is_csv = message["status"] == 200
-        elif is_csv and (body := message.get("body")):
-            csv.field_size_limit(max(len(body), csv.field_size_limit()))
-            rows = csv.reader(io.StringIO(body.decode(), newline=""))
-            message = message | {"body": "".join(delimited(row, []) for row in rows).encode()}
         await send(message)
 
     return sending

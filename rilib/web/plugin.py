@@ -16,8 +16,8 @@ from rilib.model.errors import Finding, InputError, NotFoundError, RilibError
 from rilib.model.report import Report
 from rilib.store.db import Db
 from rilib.store.site import borrowed
-from rilib.web import guards, rendering
-from rilib.web.fields import SiteFields
+from rilib.web import guards, rendering, table_downloads
+from rilib.web.fields import SiteFields, for_forms
 from rilib.web.pages import calculator, catalogue, compounds, home, search
 from rilib.web.visit import DATABASE, SiteVisit, about
 
@@ -46,6 +46,7 @@ _BUSY = "The library is busy at the moment. Try again shortly."
 @hookimpl  # type: ignore[untyped-decorator]
 def register_routes() -> list[tuple[str, Callable[..., Any]]]:
     pages = [(f"{path}$", _view(page)) for path, page in _PAGES.items()]
+    pages.append((rf"/{DATABASE}(/(?P<saved>{table_downloads.SAVED_QUERY}))?\.csv$", table_downloads.whole_query))
     return [(r"/-/rilib\.css$", home.stylesheet), (r"/-/(databases|threads)(\.json)?$", guards.hidden), *pages]
 
 
@@ -59,12 +60,13 @@ def prepare_connection(conn: sqlite3.Connection, database: str) -> None:
 def prepare_jinja2_environment(env: Any, datasette: Any) -> None:
     """Give Datasette's own pages, which extend base.html, the site's frame."""
     env.loader = ChoiceLoader([FileSystemLoader(rendering.LAYOUT), env.loader])
+    env.filters["for_forms"] = for_forms
     env.globals.update(rendering.SHARED, site_about=partial(_about, datasette))
 
 
 @hookimpl  # type: ignore[untyped-decorator]
 def asgi_wrapper(datasette: Any) -> Callable[[guards.App], guards.App]:
-    return partial(guards.guarded, base_url=datasette.setting("base_url"))
+    return lambda app: guards.guarded(table_downloads.whole_tables(app, datasette.setting("base_url")))
 
 
 @hookimpl  # type: ignore[untyped-decorator]

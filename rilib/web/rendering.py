@@ -3,9 +3,10 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from datasette import Response
 from datasette.utils import format_bytes, tilde_encode
@@ -15,6 +16,7 @@ from markupsafe import Markup, escape
 from rilib.formats.output import delimited
 from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding
+from rilib.model.message import Message
 from rilib.model.record_types import GRADE_MEANINGS
 from rilib.model.report import Report
 from rilib.model.wording import by_kind, counted, first_few
@@ -26,6 +28,7 @@ STYLESHEET = (LAYOUT / "site.css").read_text(encoding="utf-8")
 SHARED = {"css_version": hashlib.sha256(STYLESHEET.encode()).hexdigest()[:8], "rilib_version": __version__}
 
 _POLICY = "default-src 'none'; style-src 'self'; img-src 'self' data:; form-action 'self'; base-uri 'none'"
+_LONGEST_NAME = 100  # characters of a download's name
 _WHOLE_FROM = 10_000  # an RI this large is on a scale such as Fiehn's, where a decimal means nothing
 
 
@@ -54,21 +57,33 @@ def as_json(report: Report, status: int = 200) -> Response:
     return Response(report.to_json(), status=status, content_type="application/json; charset=utf-8")
 
 
-def as_csv(name: str, report: Report, usual: Sequence[str] = ("ri",)) -> Response:
-    """A report's rows as a download. `usual` gives the header if there are no rows.
+def as_csv(name: Sequence[str | None], report: Report, usual: Sequence[str] = ("ri",)) -> Response:
+    """A report's rows as a download. `name` has the words of its name, and `usual` the header if there are no rows.
 
     The file outlives the page, so each row carries the page's warnings, such as that the consensus is stale. Text
     beyond ASCII gets the byte-order mark that Excel needs.
     """
     first_of_kind = {each.code: each for each in reversed(report.findings) if each.severity != "info"}
-    warnings = " ".join(str(replace(each, message=for_forms(each.message))) for each in first_of_kind.values())
+    warnings = " ".join(for_forms(each.placed) for each in first_of_kind.values())
     rows = [row | {"warning": warnings} for row in report.rows] if warnings else report.rows
     content = delimited(list(rows[0]) if rows else usual, rows)
     return Response(
         content.encode("ascii" if content.isascii() else "utf-8-sig"),
-        headers={"content-disposition": f'attachment; filename="{name}.csv"'},
+        headers={"content-disposition": attachment(file_name(*name) + ".csv")},
         content_type="text/csv; charset=utf-8",
     )
+
+
+def file_name(*words: object) -> str:
+    """A name for a download, without its suffix, that any system accepts: "DB-5", "5% phenyl" give DB-5-5-phenyl."""
+    text = " ".join(str(each) for each in words if each)
+    return "-".join(re.findall(r"\w+(?:[.,]\w+)*", text))[:_LONGEST_NAME].rstrip("-.,") or "rilib"
+
+
+def attachment(name: str) -> str:
+    """The header that makes a browser save a response under this name."""
+    escaped = quote(name, safe="")
+    return f'attachment; filename="{name}"' if escaped == name else f"attachment; filename*=UTF-8''{escaped}"
 
 
 def plain_text(markup: str) -> str:
@@ -109,13 +124,18 @@ def _unusual(conditions: Conditions) -> str:
     return ", ".join(words)
 
 
+def _printed(value: Any) -> Any:
+    """What a template prints for a value. Every message is worded for pages, so that none can show an option."""
+    return for_forms(value) if isinstance(value, Message) else "" if value is None else value
+
+
 # Not Datasette's environment, which renders asynchronously: this one is faster, and runs in the page's own thread.
 environment = Environment(
     loader=FileSystemLoader([Path(__file__).parent / "templates", LAYOUT]),
     autoescape=True,
     trim_blocks=True,
     lstrip_blocks=True,
-    finalize=lambda value: "" if value is None else value,
+    finalize=_printed,
     auto_reload=False,
 )
 environment.globals.update(SHARED, label=label, by_kind=by_kind, grades=GRADE_MEANINGS)

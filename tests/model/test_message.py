@@ -4,7 +4,7 @@ import pickle
 import pytest
 
 from rilib import Finding, InputError
-from rilib.model.message import advice, command, joined, parameter
+from rilib.model.message import advice, as_message, command, joined, parameter
 from rilib.model.wording import lines_in_words
 
 MESSAGE = (
@@ -47,3 +47,18 @@ def test_a_finding_can_be_copied_and_sent_to_another_process(clone):
 def test_lines_are_named_once_each_and_a_long_list_is_counted():
     assert lines_in_words([37, 37]) == "line 37"
     assert lines_in_words(range(2, 15)) == "lines 2, 3, 4, 5, 6, 7, 8, 9, 10, 11 and 3 more"
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        ("No ladder. Give " + parameter("decimal", ".") + " or 2.5. Or paste one.", "No ladder. Or paste one."),
+        ("They cannot be read; " + command("inspect") + " says why. Mend them.", "They cannot be read. Mend them."),
+        ("5 fit, but " + parameter("min_sources", 3) + " leaves none.", "5 fit, but “Min sources” 3 leaves none."),
+        ("A; b" + advice(" ", parameter("o")) + " " + parameter("phase") + ".", "A; b Column."),
+        ("Disputed. " + command("review") + " settles it.", "Disputed. Review settles it."),
+        ("C11 is late. Mend it with `rilib correct marker C11 --ladder 3`, or accept it.", "C11 is late."),
+    ],
+)
+def test_a_page_shows_no_option_or_command(message, shown):
+    assert as_message(message).for_form({"phase": "Column"}, pages={"review": "Review"}) == shown

@@ -48,7 +48,7 @@ def test_names_are_text_on_every_page(ask):
     ],
 )
 def test_names_are_text_in_a_spreadsheet(ask, path):
-    rows = csv.DictReader(io.StringIO(ask(path).text))
+    rows = csv.DictReader(io.StringIO(ask(path).content.decode("utf-8-sig")))
     assert {f"'{FORMULA}", SCRIPT, QUOTE} <= {row["name"] for row in rows}
 
 
@@ -56,7 +56,7 @@ def test_names_are_text_in_a_spreadsheet(ask, path):
     ("path", "advice"),
     [
         ("/search?ri=abc&phase=DB-5", 'RI cannot be "abc"'),
-        ("/search?ri=1,030&phase=DB-5", "no separator of thousands"),
+        ("/search?ri=935,125&phase=DB-5", "Write 935125 or 935.125"),
         ("/search?ri=inf&phase=DB-5", "Write a number"),
         ("/search?ri=0&phase=DB-5", "An RI cannot be 0"),
         ("/search?ri=1030", "Give an RI and a phase"),

@@ -14,7 +14,7 @@ from rilib.indexing.index_runs import index_runs
 from rilib.indexing.peak_table import RI_DECIMALS, bad_rows
 from rilib.model.doubts import Choice, DoubtError, settle
 from rilib.model.errors import InputError, RilibError
-from rilib.model.message import command, parameter
+from rilib.model.message import parameter
 from rilib.model.options import DateOrder, Decimal, Formula, IndexOptions, ReadOptions, Regime, Scale, Unit
 from rilib.model.report import Report, rows_of
 from rilib.model.requests import AnnotateRequest
@@ -56,7 +56,7 @@ def calculator(visit: SiteVisit) -> Response:
     except RilibError as refusal:
         return visit.html("calculator.html", 400, findings=refusal.findings, **form)
     if wants_file:
-        return rendering.as_csv("retention-indices", report)
+        return rendering.as_csv(["retention indices", visit.query.text("phase")], report)
     peaks = [list(rows) for _, rows in groupby(report.rows, lambda row: (row.get("run"), row["line"], row["rt_min"]))]
     analytes = {row["analyte_id"] for row in report.rows if row.get("analyte_id")}
     return visit.html(
@@ -130,6 +130,6 @@ def _pasted(typed: SiteFields, field: str, unit: str) -> Reading:
     )
     reading = read_pasted(text, name, options)
     if len(reading.rows) > PASTED_ROWS:
-        message = f"It has more than {PASTED_ROWS:,} rows. Paste fewer, or use " + command("annotate") + "."
+        message = f"It has more than {PASTED_ROWS:,} rows. Paste fewer at a time."
         raise InputError(message, file=name)
     return reading

@@ -23,6 +23,10 @@ from rilib.web.visit import SiteVisit
 _ROWS_A_PAGE = 25
 _NEIGHBOURS = 6
 _TILES_A_PAGE = 48
+_LISTED = (
+    *("name", "source", "phase", "ri", "consensus_ri", "tolerance", "delta", "status", "name_as_typed", "method"),
+    *("run", "ladder", "rt_min", "file", "line"),
+)
 
 
 class Group(NamedTuple):
@@ -54,10 +58,10 @@ def compound(visit: SiteVisit) -> Response:
     report = report_on(db, found)
     if visit.route["format"] == "json":
         return rendering.as_json(report)
-    if visit.route["format"] == "csv":
-        return rendering.as_csv(f"compound-{found.id}", report)
     groups = _groups(report)
-    values = [row | {"delta": _delta(row, group.consensus)} for group in groups for row in group.values]
+    values = [_as_listed(row, group.consensus) for group in groups for row in group.values]
+    if visit.route["format"] == "csv":
+        return rendering.as_csv([found.name, "values"], Report(rows=values, findings=report.findings))
     return visit.html(
         "compound.html",
         compound=report.summary,
@@ -99,8 +103,12 @@ def _key(row: Row) -> tuple[int, Conditions]:
     return row["analyte_id"], Conditions.of(row)
 
 
-def _delta(value: Row, consensus: Row | None) -> float | None:
-    return value["ri"] - consensus["ri"] if value["ri"] and consensus else None
+def _as_listed(value: Row, consensus: Row | None) -> Row:
+    """A value with its consensus and its distance from that. The page's columns come first, in their order."""
+    centre, tolerance = (consensus["ri"], consensus["tolerance"]) if consensus else (None, None)
+    delta = round(value["ri"] - centre, 2) + 0.0 if value["ri"] and centre else None
+    row = value | {"consensus_ri": centre, "tolerance": tolerance, "delta": delta}
+    return {column: row[column] for column in _LISTED} | row
 
 
 def _section(db: Db, group: Group) -> Section | None:

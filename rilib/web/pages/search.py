@@ -30,7 +30,9 @@ def results(visit: SiteVisit) -> Response:
     if visit.route["format"] == "json":
         return rendering.as_json(_candidates(visit))
     if visit.route["format"] == "csv":
-        return rendering.as_csv("candidates", _candidates(visit), _COLUMNS)
+        report, (ris, phases) = _candidates(visit), _ris_and_phases(visit)
+        asked = [f"{ri:g} on {phase}" for ri, phase in zip(ris, phases, strict=True)]
+        return rendering.as_csv(["candidates for", *asked], report, _COLUMNS)
     offered = visit.remembered(choices)
     if not visit.query.values:
         return visit.html("search.html", choices=offered)
@@ -39,7 +41,7 @@ def results(visit: SiteVisit) -> Response:
         page = visit.paged(report.rows, _ROWS_A_PAGE)
     except RilibError as refusal:
         return visit.html("search.html", 400, choices=offered, findings=refusal.findings)
-    ri = visit.query.number("ri") or 0.0
+    ri = visit.query.ri("ri") or 0.0
     compounds = records.by_id(visit.db, Compound, [row["compound_id"] for row in page.rows])
     return visit.html(
         "search.html",
@@ -80,8 +82,8 @@ def _candidates(visit: SiteVisit) -> Report:
 
 
 def _ris_and_phases(visit: SiteVisit) -> tuple[list[float], list[str]]:
-    ri, phase = visit.query.number("ri"), visit.query.text("phase")
-    second_ri, second_phase = visit.query.number("ri_2"), visit.query.text("phase_2")
+    ri, phase = visit.query.ri("ri"), visit.query.text("phase")
+    second_ri, second_phase = visit.query.ri("ri_2"), visit.query.text("phase_2")
     if ri is None or phase is None:
         raise InputError("Give an RI and a phase, such as ri=1030 and phase=DB-5.")
     if second_ri is None and second_phase is None:
