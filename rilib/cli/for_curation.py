@@ -17,7 +17,7 @@ command("curate", Library.curate, examples=["rilib curate"])
 command(
     "flags",
     Library.flags,
-    columns="flag_id rule n message",
+    columns="flag_id rule n answers message",
     examples=["rilib flags --limit 10", "rilib flags --rule two_clusters --phase DB-5"],
 )
 command(
@@ -57,7 +57,11 @@ command(
     "undo",
     Library.undo,
     columns=MOVED,
-    examples=['rilib undo 2 --reason "Wrong value"', 'rilib undo --import 5 --reason "Wrong file"'],
+    examples=[
+        'rilib undo 2 --reason "Wrong value"',
+        'rilib undo 2 --value 412 --reason "Run before the leak"',
+        'rilib undo --import 5 --reason "Wrong file"',
+    ],
 )
 command(
     "log",

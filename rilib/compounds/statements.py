@@ -80,10 +80,10 @@ def structure_statement(
 def property_statements(properties: Mapping[str, str]) -> list[Statement]:
     statements = []
     for name, value in properties.items():
-        key, text = property_key(name), _one_line(str(value))
+        key, text = _property_name(name), _one_line(str(value))
         if not re.search(r"\w", key) or len(key) > _LONGEST_KEY:
             raise InputError(f'"{name[:80]}" cannot name a property. Give a word or a few, such as odour.')
-        if key in _IDENTIFIERS:
+        if property_key(name) in _IDENTIFIERS:
             raise InputError(f'"{name}" is not a free property. Set it as what it is, or give it another name.')
         if not text or len(text) > _LONGEST_VALUE:
             raise InputError(f'The property "{key}" needs a value, of at most {_LONGEST_VALUE:,} characters.')
@@ -92,8 +92,14 @@ def property_statements(properties: Mapping[str, str]) -> list[Statement]:
 
 
 def property_key(name: str) -> str:
-    """A property's name as it is stored: without regard to case, spacing and underscores."""
+    """A property's name as it is compared: without regard to case, spacing and underscores."""
     return _one_line(name.replace("_", " ")).lower()
+
+
+def _property_name(name: str) -> str:
+    """A property's name as it is stored. Case is kept where it can mean something, as in pH or °C, but not in Odour."""
+    typed = _one_line(name.replace("_", " "))
+    return typed.lower() if typed == typed.capitalize() else typed
 
 
 def _name(text: str) -> str:

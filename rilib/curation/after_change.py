@@ -11,7 +11,7 @@ from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.errors import Finding
 from rilib.model.record_types import Source
 from rilib.model.report import Report, rows_of
-from rilib.store import consensus, decisions, labels, ladders, records, settings
+from rilib.store import consensus, decisions, flags, labels, ladders, records, settings
 from rilib.store.db import Db
 from rilib.store.decision_effects import count_changed_by
 
@@ -40,8 +40,11 @@ def importing(db: Db, job: Callable[[Db], Report], *, curate_now: bool = True, d
 
 
 def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -> Report:
-    """Record a decision, carry it out and refit. The rows are the consensus values that moved, furthest first."""
-    before = consensus.undisputed_indices(db)
+    """Record a decision, carry it out and refit. The rows are the consensus values that moved, furthest first.
+
+    The summary lists the flags that the decision closes, and those that it raises.
+    """
+    before, were_open = consensus.undisputed_indices(db), flags.open_ids(db)
     report = decide(db)
     touched = replay(db)
     if count := count_changed_by(db, report.summary["decision_id"]):
@@ -50,6 +53,8 @@ def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -
     moves, indirect = _moves(before, consensus.undisputed_indices(db), touched)
     report.rows = rows_of(moves)
     report.summary["consensus_changed"] = len(moves)
+    are_open = flags.open_ids(db)
+    report.summary |= {"closed_flags": sorted(were_open - are_open), "new_flags": sorted(are_open - were_open)}
     if indirect >= _NOTICEABLE:
         report.summary["others_moved_at_most"] = round(indirect, 2)
     return _noting_dry_run(report, dry_run)

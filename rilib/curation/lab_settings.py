@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from rilib.compounds.statements import property_key
-from rilib.model.decisions import SettingChange
+from rilib.model.decisions import Description, SettingChange
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command
 from rilib.model.report import Report
@@ -49,7 +49,7 @@ def limits(db: Db, request: LimitsRequest) -> Report:
     before, after = asdict(limits_of(db)), asdict(Limits(**own))
     moved = {name: value for name, value in after.items() if value != before[name]}
     if moved:
-        moves = ", ".join(f"{name} from {before[name]:g} to {value:g}" for name, value in moved.items())
+        moves = ", ".join(f"{_in_words(name)} from {before[name]:g} to {value:g}" for name, value in moved.items())
         decisions.record(db, SettingChange("limits", moved), f"Set the limit {moves}", request.reason or "not stated")
         settings.put(db, "limits", own)
         if any(name.endswith(("_min", "_max")) for name in moved):  # the flags on peak shape rest on these
@@ -59,6 +59,10 @@ def limits(db: Db, request: LimitsRequest) -> Report:
         for each in fields(Limits)
     ]
     return Report({"changed": len(moved)}, rows, settings.staleness(db) if moved else [])
+
+
+def _in_words(limit: str) -> str:
+    return limit.replace("_rsd", " RSD").replace("_min", " minimum").replace("_max", " maximum").replace("_", " ")
 
 
 def _with_changes(stored: Mapping[str, float], changes: Mapping[str, float | None]) -> dict[str, float]:
@@ -85,13 +89,20 @@ def public_kinds(db: Db) -> list[str]:
     return [kind for kind, public in settings.get(db, _PUBLIC_PROPERTIES, {}).items() if public]
 
 
+def property_spellings(db: Db) -> dict[str, str]:
+    """Map each kind of property, in lower case, to the spelling with which it came into the library."""
+    entries = [entry for each in decisions.changes_in_force(db, Description) for entry in each.entries]
+    stated = [each.key for entry in entries for each in entry.statements if each.kind == "property"]
+    return {kind.lower(): kind for kind in (*stated, *public_kinds(db))}
+
+
 def properties(db: Db, request: PropertiesRequest) -> Report:
     """List the kinds of property, or only the one named, which `private` first makes private or public."""
     name, private = request.name, request.private
     counts = Counter(each.key for each in compounds.all_statements(db) if each.kind == "property" and each.text)
     kinds = sorted({*counts, *public_kinds(db)})
     if name is not None:
-        if (kind := property_key(name)) not in kinds:
+        if (kind := property_spellings(db).get(property_key(name), "")) not in kinds:
             see = advice(" ", command("properties"), " lists them.")
             raise NotFoundError(f'No compound has a property "{name}".' + see, code="unknown_property")
         kinds = [kind]

@@ -1,5 +1,6 @@
 """Sources: made by an import that names them, or described by a curator."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,8 @@ from rilib.store import decisions, records, settings
 from rilib.store.db import Db
 
 MANIFEST_REASON = "Described in "  # and the manifest's name
+_DOI = re.compile(r"10\.\d+/\S+")
+_KINDS = {"lab": "a laboratory", "literature": "literature", "reference": "reference-grade"}
 
 
 def source(db: Db, request: SourceRequest) -> Report:
@@ -23,6 +26,9 @@ def source(db: Db, request: SourceRequest) -> Report:
     It never makes one: a mistyped name would become a private source, and leave the real one public.
     """
     records.find_by_name(db, Source, request.name)
+    if request.doi and not _DOI.search(request.doi):
+        example = "A DOI looks like 10.1000/xyz123."
+        raise InputError(parameter("doi") + f' cannot be "{request.doi}". {example}', code="bad_doi")
     described = _describe(db, request)._asdict()
     return Report(rows=[{"source_id": described.pop("id")} | described])
 
@@ -69,11 +75,21 @@ def _describe(db: Db, request: SourceRequest) -> Source:
     found = sources_named(db, {request.name: stated})[request.name]
     changes = {column: value for column, value in stated.items() if getattr(found, column) != value}
     if changes:
-        said = ", ".join(f"{column} to {value}" for column, value in changes.items())
-        decisions.record(db, SourceChange(found.id, changes), f"Set {found.name}'s {said}", request.reason)
+        said = ". ".join(_in_words(found.name, column, value) for column, value in changes.items())
+        decisions.record(db, SourceChange(found.id, changes), said, request.reason)
     if "kind" in changes:
         settings.mark_stale(db)
     return records.update_named(db, found, changes)
+
+
+def _in_words(name: str, column: str, value: object) -> str:
+    """Word a change of a source for the log."""
+    if column == "private":
+        return f"Made {name} {'private' if value else 'public'}"
+    if column == "kind":
+        return f"Marked {name} as {_KINDS[str(value)]}"
+    what = "DOI" if column == "doi" else column
+    return f'Gave {name} the {what} "{value}"' if value else f"Removed the {what} of {name}"
 
 
 def sources_named(db: Db, details: Mapping[str, Mapping[str, object]]) -> dict[str, Source]:

@@ -106,11 +106,11 @@ class Fit:
     method_values: pd.DataFrame
 
 
-def fit(values: pd.DataFrame, sources: Sources, model: Model | None = None) -> Fit:
+def fit(values: pd.DataFrame, sources: Sources, model: Model | None = None, *, seek_shifts: bool = True) -> Fit:
     """Fit the consensus of a frame of `analyte`, `source`, `batch` and `ri`, learning the model unless it is given.
 
     Values may also have `method` and `run` (0 for none), `is_marker`, `compiled_n` and `compiled_sd`. One that
-    `is_accepted` is never held back, and one that `is_held` already stays so.
+    `is_accepted` is never held back, and one that `is_held` already stays so. Without `seek_shifts`, no other is.
     """
     values = values.reset_index(drop=True)
     values = values.assign(**{name: default for name, default in _DEFAULTS.items() if name not in values})
@@ -119,7 +119,7 @@ def fit(values: pd.DataFrame, sources: Sources, model: Model | None = None) -> F
         position = np.flatnonzero(~is_held)
         kept = values.take(position).reset_index(drop=True)
         pooled = pool(kept, sources, model)
-        for shift in _gross_shifts(kept, pooled, is_explained[position]):
+        for shift in _gross_shifts(kept, pooled, is_explained[position]) if seek_shifts else ():
             gross_shifts.append(shift._replace(shown_by=position[shift.shown_by], covered=position[shift.covered]))
             is_explained[position[shift.covered]] = True
         is_held |= is_explained & ~values["is_accepted"].to_numpy()

@@ -4,7 +4,7 @@ Each such column stands beside an `imported_` one, from which `curation/decision
 """
 
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from rilib.chemistry.identity.deriving import Compound
 from rilib.model.decisions import (
@@ -158,6 +158,23 @@ def log_rows(db: Db, shown: Sequence[Decision[Change]]) -> list[Row]:
         return not decision.undone and (bool(ruling) or not subjects) and _has_effect(db, decision, ruling)
 
     return [decision.as_row(in_force=in_force(decision)) for decision in shown]
+
+
+class Contents(NamedTuple):
+    """The values that an import brought, withdrawn or not: their number, analytes and sources, in the file's order."""
+
+    n: int
+    names: list[str]
+    sources: list[str]
+
+
+def contents_of_imports(db: Db, imports: Collection[int]) -> dict[int, Contents]:
+    """What each of these imports brought, for the log. One that brought no value is left out."""
+    counts = db.mapping("SELECT import_id, COUNT(*) FROM measurement WHERE import_id IN :ids GROUP BY 1", ids=imports)
+    sql = """SELECT m.import_id, t.name FROM measurement m JOIN {0} t ON t.id = m.{0}_id
+             WHERE m.import_id IN :ids GROUP BY 1, 2 ORDER BY MIN(m.id)"""
+    names, sources = (db.groups(sql.format(table), ids=imports) for table in ("analyte", "source"))
+    return {number: Contents(n, names[number], sources[number]) for number, n in counts.items()}
 
 
 def _subjects(change: Change) -> Iterable[_Subject]:

@@ -134,6 +134,10 @@ def count_open(db: Db) -> int:
     return int(db.value("SELECT COUNT(*) FROM flag WHERE status = 'open'"))
 
 
+def open_ids(db: Db) -> set[int]:
+    return set(db.column("SELECT id FROM flag WHERE status = 'open'"))
+
+
 def flagged_ris(db: Db, flag_ids: Iterable[int]) -> dict[int, dict[int, float]]:
     """For each flag, its values' RIs by measurement, oldest first."""
     found: dict[int, dict[int, float]] = {flag_id: {} for flag_id in flag_ids}

@@ -8,7 +8,7 @@ from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
 from rilib.formats.tables.columns import NONE, field_named
 from rilib.model.doubts import Choice, Doubt, doubts_among
 from rilib.model.errors import Finding, Severity
-from rilib.model.message import Message, Parameter
+from rilib.model.message import Message, Parameter, parameter
 from rilib.model.wording import by_kind
 from rilib.web.fields import Fields
 
@@ -39,6 +39,7 @@ MEANINGS = _USUAL_MEANINGS | {
 }
 
 _SHOWN_OF_A_KIND = 4
+_WAS = "was:"  # before a field's name: the hidden one with the text that the page showed in it
 # The field that settles a finding, by its code, where its message names no parameter that a form has.
 _SETTLED_BY = {
     "unknown_phase": "phase",
@@ -94,6 +95,21 @@ class Form:
         self.shown.add((name, str(value)))
         return value
 
+    def hold(self, name: str, held: str | None) -> None:
+        """Let a form that has come back show what the library holds now, in a field that the user had left alone.
+
+        Where both the user and someone else have changed it, the user's text stays, with a warning.
+        """
+        if not self.typed:
+            return
+        if name not in changes(self.typed):
+            self.typed = Fields({**self.typed.values, name: [held or ""], _WAS + name: [held or ""]})
+        elif _as_shown(held) != _as_shown(self.typed.text(_WAS + name)):
+            now = f'made it "{held}"' if held else "emptied it"
+            message = "Someone has changed " + parameter(name) + f" meanwhile, and {now}. Yours would replace that."
+            if (warning := Finding("warning", f"changed_{name}", message)) not in self.findings:
+                self.findings = [*self.findings, warning]
+
     def is_ticked(self, name: str, value: object = "yes", usual: bool = False) -> bool:
         self.shown.add((name, str(value)))
         return str(value) in self.typed.all(name) if self.typed else usual
@@ -114,6 +130,17 @@ class Form:
     def _field_of(self, finding: Finding) -> str | None:
         named = [each.name for each in finding.message.parameters()] if isinstance(finding.message, Message) else []
         return next((name for name in [_SETTLED_BY.get(finding.code), *named] if name in self.labels), None)
+
+
+def changes(sent: Fields) -> dict[str, str | None]:
+    """The fields whose text differs from what the page showed in them. None stands for an emptied one."""
+    names = dict.fromkeys(name.removeprefix(_WAS) for name in sent.values)
+    return {name: sent.text(name) for name in names if _as_shown(sent.text(name)) != _as_shown(sent.text(_WAS + name))}
+
+
+def _as_shown(text: str | None) -> str:
+    """A browser drops the line breaks of a text that it shows in a field."""
+    return (text or "").replace("\r", "").replace("\n", "").strip()
 
 
 def notices(findings: Sequence[Finding], labels: dict[str, str] | None = None) -> list[Notice]:

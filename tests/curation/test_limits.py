@@ -9,7 +9,7 @@ def test_a_limit_is_kept_logged_and_restored(db):
     limits(db, LimitsRequest({"Marker-RSD": 0.1}, reason="our SOP"))
     assert (limits_of(db).marker_rsd, limits_of(db).control) == (0.1, 10)
     assert db.rows("SELECT description, reason FROM decision") == [
-        {"description": "Set the limit marker_rsd from 0.5 to 0.1", "reason": "our SOP"}
+        {"description": "Set the limit marker RSD from 0.5 to 0.1", "reason": "our SOP"}
     ]
     limits(db, LimitsRequest({"marker_rsd": None}))
     assert limits_of(db).marker_rsd == 0.5

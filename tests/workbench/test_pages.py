@@ -140,7 +140,7 @@ def test_a_value_is_excluded_and_restored_on_its_compounds_page(tab, held):
 
 def test_one_of_several_excluded_values_is_restored(tab, held):
     held.exclude(Selection(source="Lab B"), reason="A leak")
-    tab.get("compound?q=camphor").follow("Edit, exclude").follow("Restore").send("undo", "restore", reason="Run before")
+    tab.get("compound?q=camphor").follow("Edit, exclude").follow("Restore").send("undo", "undo", reason="Run before")
     assert statuses(held, "camphor")["Lab B"] == "used" and held.status().summary["excluded"] == 4
     assert held.log().rows[-1]["reason"] == "A leak"
 
@@ -158,7 +158,7 @@ def test_publishing_lists_the_text_and_what_would_change_in_the_release(tab, hel
     tab.get("work/review/1").send("decide", "exclude", reason="Ask the client")
     page = tab.get("work/publish")
     assert "Ask the client" not in page.text and "From version 1.0" in page.text
-    assert "never overwrites" in page.send("release", "publish", version="1.0").beside("version")
+    assert "published already" in page.send("release", "publish", version="1.0").beside("version")
     page = page.follow("Add them to this release")
     assert "Ask the client" in page.text
     assert "--with-text" in page.send("release", "publish", version="1.1").command

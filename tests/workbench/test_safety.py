@@ -70,7 +70,7 @@ def test_a_form_sent_twice_acts_once(tab, held):
     address, fields = exclusion(tab)
     tab.request("POST", address, data=fields, follow_redirects=False)
     again = tab.waited(tab.request("POST", address, data=fields))
-    assert "Excluded value" in again.text and "sent twice, and acted once" in again.text
+    assert "Excluded linalool" in again.text and "sent twice, and acted once" in again.text
     assert decisions(held) == 1
 
 
@@ -90,7 +90,7 @@ def test_a_form_made_stale_by_someone_else_says_so(tab, held):
     assert "The library was changed" in stale.text and decisions(held) == 1
     assert "The library was changed" in publishing.send("release", "publish").text
     assert not (tab.bench.folder.parent / "releases").exists()
-    assert "Excluded value" in stale.send("decide", "exclude").text  # the reason is still there
+    assert "Excluded linalool" in stale.send("decide", "exclude").text  # the reason is still there
 
 
 def test_an_upload_past_the_stated_limit_is_refused_unread(tab):

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from rilib.compounds.refresh import store_labels
+from rilib.compounds.statements import cas_statement, structure_statement
 from rilib.curation.decisions.decide import decided
 from rilib.curation.decisions.selection import in_words, selected
 from rilib.importing.methods import describe_method
@@ -35,13 +37,17 @@ def correct_name(db: Db, request: CorrectNameRequest) -> Report:
     if len(names := sorted({each.name for each in values})) > 1:
         narrow = advice(" Narrow them down with ", parameter("compound"), " or their numbers.")
         raise InputError(f"These values are of {len(names)} analytes ({first_few(names)})." + narrow)
+    if request.cas:
+        cas_statement(request.cas)  # refuses a wrong one, as does the next
+    if request.smiles:
+        structure_statement(request.smiles, None)
     places = pd.DataFrame(values)[["source_id", "file", "line", "ri"]].astype({"ri": float})
     labels, findings = store_labels(
         db, places.assign(name=name, cas=request.cas or None, smiles=request.smiles or None)
     )
     correction = NameCorrection([each.measurement_id for each in values], labels.tolist())
     report = decided(db, correction, f"Renamed {in_words(values, conditions)} to {name}", request.reason)
-    return Report(report.summary, findings=findings)
+    return Report(report.summary, findings=[replace(each, file=None, line=None) for each in findings])
 
 
 def correct_phase(db: Db, request: CorrectPhaseRequest) -> Report:

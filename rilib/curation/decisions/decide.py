@@ -1,6 +1,5 @@
 """`exclude`, `accept`, `merge` and `split`. Each records a decision, which replay.py then carries out."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 
 from rilib.chemistry.identity.compound_forms import Sides
@@ -18,7 +17,7 @@ from rilib.model.message import advice, command, parameter
 from rilib.model.record_types import Flag, Source
 from rilib.model.report import Report
 from rilib.model.requests import AcceptRequest, ExcludeRequest, MergeRequest, SplitRequest
-from rilib.store import decisions, flags, labels, records
+from rilib.store import decisions, flags, labels, measurements, records
 from rilib.store.compounds import labels_of_pool, one_compound, pools_of, whole_compound
 from rilib.store.db import Db
 
@@ -44,20 +43,20 @@ def accept(db: Db, request: AcceptRequest) -> Report:
     chosen = _open_flags(db, request.flags, request.rule, request.source)
     ris = flags.flagged_ris(db, [flag.id for flag in chosen])
     accepted = [AcceptedFlag.of(flag, ris[flag.id]) for flag in chosen]
-    made = decided(db, Acceptance(accepted), accepted_in_words(chosen), request.reason).summary
+    made = decided(db, Acceptance(accepted), _accepted_in_words(db, chosen), request.reason).summary
     if set(flags.held_back(db).values()).isdisjoint(flag.id for flag in chosen):
         flags.mark_accepted(db)
     else:
         curate(db)
-    rows = [made | {"decided": accepted_in_words([flag]), "flag_id": flag.id} for flag in chosen]
+    rows = [made | {"decided": _accepted_in_words(db, [flag]), "flag_id": flag.id} for flag in chosen]
     return Report({"open_flags": flags.count_open(db), "decision_id": made["decision_id"]}, rows)
 
 
-def accepted_in_words(accepted: Sequence[Flag]) -> str:
+def _accepted_in_words(db: Db, accepted: Sequence[Flag]) -> str:
     if len(accepted) == 1:
         return f"Accepted flag {accepted[0].id}: {accepted[0].message}"
-    rules = Counter(flag.rule for flag in accepted)
-    return f"Accepted {len(accepted):,} flags ({', '.join(f'{count:,} {rule}' for rule, count in rules.items())})"
+    covered = [each for ids in flags.members(db, [flag.id for flag in accepted]).values() for each in ids]
+    return f"Accepted {len(accepted):,} flags, on {in_words(measurements.with_ids(db, covered), '')}"
 
 
 def _open_flags(db: Db, flag_ids: Sequence[int], rule: str | None, source: str | None) -> list[Flag]:

@@ -16,11 +16,13 @@ from rilib.compounds import statements
 from rilib.compounds.labelling import add_evidence
 from rilib.compounds.refresh import refresh_identities
 from rilib.compounds.statements import origins
+from rilib.curation.lab_settings import property_spellings
 from rilib.model.decisions import Description, DescriptionEntry, Statement, Topic
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import advice, command
+from rilib.model.message import advice, command, parameter
 from rilib.model.report import Report
 from rilib.model.requests import CompoundRequest
+from rilib.model.wording import first_few
 from rilib.store import decisions, labels, records
 from rilib.store.compounds import (
     all_statements,
@@ -67,7 +69,7 @@ def compound(db: Db, request: CompoundRequest) -> Report:
 def in_words(described: Sequence[tuple[str, Sequence[Statement]]]) -> str:
     """Word a decision for the log, from each compound's name and the statements about it."""
     if len(described) != 1:
-        return f"Described {len(described):,} compounds"
+        return f"Described {len(described):,} compounds: {first_few(name for name, _ in described)}".removesuffix(": ")
     ((name, stated),) = described
     return f"Described {name}: {changes_in_words(stated)}".removesuffix(": ")
 
@@ -85,13 +87,18 @@ def changes_in_words(stated: Sequence[Statement]) -> str:
 def only_changes(db: Db, edits: Sequence[CompoundEdit]) -> list[CompoundEdit]:
     """Drop the statements that are in force already.
 
-    When a curator's name is replaced by another, it stays as a synonym if values came under it.
+    When a curator's name is replaced by another, it stays as a synonym if values came under it. A property that the
+    library knows keeps the spelling that it has.
     """
     in_force = {(each.compound_id, each.kind, each.key): each.text for each in all_statements(db)}
-    changes = []
+    spellings, changes = property_spellings(db), []
     for edit in edits:
         number = edit.compound.id
-        new = {each.topic: each for each in edit.statements if in_force.get((number, *each.topic), "") != each.text}
+        stated = [
+            replace(each, key=spellings.setdefault(each.key.lower(), each.key)) if each.kind == "property" else each
+            for each in edit.statements
+        ]
+        new = {each.topic: each for each in stated if in_force.get((number, *each.topic), "") != each.text}
         if ("name", "") in new and (was := in_force.get((number, "name", ""))):
             in_use = {label.name.key for label in labels.of_compounds(db, [number]) if not label.withdrawn}
             if read_name(was).key in in_use and len(in_use) > 1:
@@ -120,7 +127,7 @@ def describe(db: Db, edits: Sequence[CompoundEdit], description: str, reason: st
             raise InputError(message, code="taken", file=edit.file, line=edit.line)
     described = records.by_id(db, Compound, [now[entry.label].compound_id for entry in entries])
     results = [described[now[entry.label].compound_id] for entry in entries]
-    return decision_id, [*findings, *_dictionary_warnings(edits, results)]
+    return decision_id, [*findings, *_dropped_cas_numbers(edits, results), *_dictionary_warnings(edits, results)]
 
 
 def refuse_faults(faults: Sequence[Finding]) -> None:
@@ -150,7 +157,8 @@ def _stated(db: Db, found: Compound, request: CompoundRequest) -> list[Statement
         stated.insert(0, statements.name_statement(request.name))
     in_force = statements_about(db, found.id)
     for text in _listed(request.remove):
-        if (topic := _to_remove(db, found, in_force, text)) in {each.topic for each in stated if each.text}:
+        kind, key = topic = _to_remove(db, found, in_force, text)
+        if any(each.text and (each.kind, each.key.lower()) == (kind, key.lower()) for each in stated):
             raise InputError(f'"{text}" is both set and removed. Do one or the other.')
         stated.append(Statement(*topic, None))
     return stated
@@ -170,8 +178,8 @@ def _to_remove(db: Db, found: Compound, in_force: Sequence[RulingRow], text: str
         return "cas", ""
     if key == "name" and ("name", "") in stated:
         return "name", ""
-    if ("property", key) in stated:
-        return "property", key
+    if spelled := [each for kind, each in stated if kind == "property" and each.lower() == key]:
+        return "property", spelled[0]
     if ("synonym", folded) in stated or folded in map(str.casefold, mere_synonyms_of(db, found.id)):
         return "synonym", folded
     if folded in map(str.casefold, names_of(db, found.id)):
@@ -215,6 +223,15 @@ def _taken_names(db: Db, edits: Sequence[CompoundEdit]) -> Iterator[Finding]:
             if rivals := rivals or [each for each in [first] if each.id != own.id]:
                 message = f'"{text}" names another compound already: {rivals[0].name} (#{rivals[0].id}).'
                 yield Finding("error", "taken", message + _IF_ONE, edit.file, edit.line)
+
+
+def _dropped_cas_numbers(edits: Sequence[CompoundEdit], results: Sequence[Compound]) -> Iterator[Finding]:
+    """Warn where a new structure has removed a CAS number that was only looked up for the old one."""
+    for edit, result in zip(edits, results, strict=True):
+        if (cas := edit.compound.cas) and not result.cas and all(each.kind != "cas" for each in edit.statements):
+            message = f"{result.name} has lost the CAS number {cas}, which was looked up for its old structure."
+            remedy = advice(" If it is still right, give it with ", parameter("cas", cas), ".")
+            yield Finding("warning", "cas_dropped", message + remedy, edit.file, edit.line)
 
 
 def _dictionary_warnings(edits: Sequence[CompoundEdit], results: Sequence[Compound]) -> Iterator[Finding]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from rilib.curation.flags.rule_names import require_rule
+from rilib.curation.flags.rule_names import CAUSES, require_rule
 from rilib.model.doubts import Choice, DoubtError, doubt
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, joined, parameter
@@ -17,7 +17,10 @@ from rilib.store.methods import resolve_phase
 
 
 def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
-    """Find the values in force that meet every condition given. Also return those conditions in words."""
+    """Find the values in force that meet every condition given.
+
+    Also return in words those conditions that the values' names and sources do not show.
+    """
     for each in which.measurements:
         records.require(db, "measurement", each)
     compound = one_compound(db, which.compound) if which.compound else None
@@ -31,20 +34,19 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
     method = records.find_by_name(db, Method, which.method) if which.method else None
     family = resolve_phase(db, which.phase).family if which.phase else None
     since, until = iso_day("since", which.since), iso_day("until", which.until)
-    conditions = [
-        compound and f"of {which.compound if peaks else compound.name}",
-        source and f"from {source.name}",
+    whose = [compound and f"of {which.compound if peaks else compound.name}", source and f"from {source.name}"]
+    circumstances = [
         method and f"by {method.name}",
         family and f"on {family}",
         since and f"run since {since}",
         until and f"run until {until}",
         run and f"in run {run.id} ({run.sample})",
         imported and f"in import {imported.id} ({imported.file_name})",
-        "under " + " or ".join(f"flag {flag.id} ({flag.rule})" for flag in chosen) if chosen else None,
+        f"under {'flags' if chosen[1:] else 'flag'} {first_few(flag.id for flag in chosen)}" if chosen else None,
         which.side and f"on side {which.side}",
-        which.rule and f"under open flags of the rule {which.rule}",
+        which.rule and f'under the open flags "{CAUSES[which.rule].title}"',
     ]
-    words = [each for each in conditions if each]
+    words = [each for each in (*whose, *circumstances) if each]
     if not words and not which.measurements:
         options = joined(", ", map(parameter, ["flag", "rule", "run", "import", "source", "method"]))
         others = advice(", or ", options, " or ", parameter("compound"))
@@ -68,7 +70,7 @@ def selected(db: Db, which: Selection) -> tuple[list[Measurement], str]:
     if not found:
         where = " and ".join(words) or "among these: they were replaced, or their import was undone"
         raise NotFoundError(f"No value in force is {where}.")
-    return found, " ".join(words)
+    return found, " ".join(each for each in circumstances if each)
 
 
 def _on_one_side(db: Db, values: list[Measurement], flag_ids: Sequence[int], which: Selection) -> list[Measurement]:
@@ -108,10 +110,11 @@ def _on_one_side(db: Db, values: list[Measurement], flag_ids: Sequence[int], whi
     return values
 
 
-def in_words(values: Sequence[Measurement], conditions: str) -> str:
-    """Name the values for the log, such as "12 values from Lab A" or "value 7 (linalool at 1099.0, Lab A)"."""
+def in_words(values: Sequence[Measurement], circumstances: str) -> str:
+    """Name the values for the log, such as "3 values of limonene, myrcene from Lab A" or "myrcene at 990.0 from …"."""
+    names, sources = (first_few(dict.fromkeys(getattr(each, field) for each in values)) for field in ("name", "source"))
     if len(values) > 1:
-        return f"{len(values):,} values {conditions}".strip()
+        return f"{len(values):,} values of {names} from {sources} {circumstances}".strip()
     (value,) = values
     ri = "" if value.ri is None else f" at {value.ri:.1f}"
-    return f"value {value.measurement_id} ({value.name_as_typed}{ri}, {value.source})"
+    return f"{value.name_as_typed}{ri} from {sources} (value {value.measurement_id})"

@@ -1,7 +1,10 @@
 """`log` lists every import and decision. `undo` takes one back, which is itself a decision."""
 
+from collections.abc import Sequence
+
 from rilib.compounds.refresh import refresh_identities
 from rilib.curation.decisions.decide import decided
+from rilib.curation.decisions.selection import in_words
 from rilib.importing.carried_decisions import StoredInjections, carry_decisions
 from rilib.importing.table_rows import Comparison
 from rilib.model.decisions import (
@@ -10,6 +13,7 @@ from rilib.model.decisions import (
     Decision,
     DecisionUndo,
     Description,
+    Exclusion,
     ImportUndo,
     MarkerCorrection,
     Merge,
@@ -22,7 +26,8 @@ from rilib.model.message import advice, command, parameter
 from rilib.model.record_types import Import
 from rilib.model.report import Report, Row
 from rilib.model.requests import UndoRequest
-from rilib.store import decision_effects, decisions, flags, records
+from rilib.model.wording import counted, first_few
+from rilib.store import decision_effects, decisions, flags, measurements, records
 from rilib.store.db import Db
 from rilib.store.decision_effects import log_rows
 from rilib.store.imports import imports_of_table, rows_of, rows_with_ids
@@ -53,14 +58,14 @@ def _import_as_row(imported: Import) -> Row:
 def undo(db: Db, request: UndoRequest) -> Report:
     """Take back either a decision or a whole import."""
     if request.decision is not None and request.import_id is None:
-        return _undo_decision(db, request.decision, request.reason)
-    if request.import_id is not None and request.decision is None:
+        return _undo_decision(db, request.decision, request.values, request.reason)
+    if request.import_id is not None and request.decision is None and not request.values:
         return _undo_import(db, request.import_id, request.reason)
     see = advice(" (see ", command("log"), ")")
     raise InputError("Give either a decision's number" + see + " or " + parameter("import") + " with an import's.")
 
 
-def _undo_decision(db: Db, decision_id: int, reason: str) -> Report:
+def _undo_decision(db: Db, decision_id: int, values: Sequence[int], reason: str) -> Report:
     """Take a decision back, with the effects that a replay does not reverse: on flags, compounds and methods."""
     records.require(db, "decision", decision_id)
     decision = next(each for each in decisions.every(db) if each.id == decision_id)
@@ -70,6 +75,8 @@ def _undo_decision(db: Db, decision_id: int, reason: str) -> Report:
         raise InputError("An undo cannot be undone. Make the decision, or import the file, again.")
     if decision.change.action == "set":
         raise InputError("A setting is not undone but set again, with the command that set it.")
+    if values:
+        return _restore(db, decision, set(values), reason)
     report = _take_back(db, decision, reason)
     if isinstance(decision.change, Acceptance):
         flags.mark_accepted(db)
@@ -81,6 +88,22 @@ def _undo_decision(db: Db, decision_id: int, reason: str) -> Report:
         report.findings += refresh_identities(db, decision.change.labels)
     if isinstance(decision.change, PhaseCorrection):
         report.findings += _moved_back_with_method(db, decision.change, reason)
+    return report
+
+
+def _restore(db: Db, decision: Decision[Change], values: set[int], reason: str) -> Report:
+    """Undo an exclusion for some of its values. The others are excluded again, for the reason that was first given."""
+    if not isinstance(decision.change, Exclusion):
+        raise InputError(f"Decision {decision.id} is no exclusion, and so can only be undone as a whole.")
+    if strangers := sorted(values.difference(decision.change.measurements)):
+        raise InputError(f"Decision {decision.id} did not exclude value {first_few(strangers)}.")
+    restored = f"Restored {in_words(measurements.with_ids(db, values), '')}"
+    report = decided(db, DecisionUndo(decision.id), restored, reason)
+    if others := [each for each in decision.change.measurements if each not in values]:
+        again = f"Kept {in_words(measurements.with_ids(db, others), '')} excluded"
+        number = decisions.record(db, Exclusion(others), again, decision.reason, carried_from=decision.carried_from)
+        report.summary["decided"] += f". {counted(len(others), 'other stays', 'others stay')} excluded"
+        report.findings.append(Finding("info", "still_excluded", f"{again}, as decision {number}."))
     return report
 
 
@@ -149,7 +172,9 @@ def _undo_import(db: Db, import_id: int, reason: str) -> Report:
         raise InputError(f"Import {import_id} is a ladder." + instead)
     if imported.withdrawn:
         raise InputError(f"Import {import_id} is undone already.")
-    report = decided(db, ImportUndo(import_id), f"Undid import {import_id}: {imported.file_name}", reason)
+    going = measurements.in_force(db, import_id=import_id)
+    withdrew = f", which withdrew {in_words(going, '')}" if going else ""
+    report = decided(db, ImportUndo(import_id), f"Undid import {import_id}: {imported.file_name}{withdrew}", reason)
     for replacement in decisions.of_kind(db, Replacement):
         if replacement.change.import_id == import_id:
             report.findings += _also_taken_back(db, replacement, reason)

@@ -18,7 +18,10 @@ _SHOWN = ("measurement_id", "name_as_typed", "source", "phase", "ri", "status", 
 
 
 def list_flags(db: Db, request: FlagsRequest) -> Report:
-    """List the open flags, or with `accepted` all. A row shows one value, and `measurement_ids` has them all."""
+    """List the open flags, or with `accepted` all. A row shows one value, and `measurement_ids` has them all.
+
+    `answers` is how many answers a decision on the flag would change; see stakes.py. An older format lacks it.
+    """
     require_rule(request.rule)
     if request.limit is not None and request.limit < 1:
         raise InputError(parameter("limit") + " must be 1 or more.")
@@ -36,9 +39,11 @@ def list_flags(db: Db, request: FlagsRequest) -> Report:
 
 
 def _flag_row(flag: ListedFlag, measurement_ids: list[int]) -> Row:
+    evidence = json.loads(flag.evidence)
     return flag._asdict() | {
+        "answers": evidence.pop("answers", None),
         "ri": flag.ri and round(flag.ri, 2),
-        "evidence": json.loads(flag.evidence),
+        "evidence": evidence,
         "n": len(measurement_ids),
         "measurement_ids": measurement_ids,
     }

@@ -6,11 +6,13 @@ A flag only tells a curator where to look. That of a gross shift alone keeps val
 import json
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rilib.curation.fitting import sources_to_fit
 from rilib.curation.flags.fitted_values import (
     FittedValues,
     MethodChange,
@@ -21,20 +23,20 @@ from rilib.curation.flags.fitted_values import (
 from rilib.curation.flags.rule_names import CAUTIONS
 from rilib.curation.flags.rules import between_sources, plausibility, run_faults, shifted_values, within_source
 from rilib.curation.flags.rules.plausibility import may_have_homologues
+from rilib.curation.flags.stakes import answers_at_stake
 from rilib.curation.lab_settings import limits_of
 from rilib.model.conditions import Conditions
 from rilib.model.record_types import Source
 from rilib.stats.constants import GAP, GROSS
 from rilib.stats.flag_limits import Repeatability
-from rilib.stats.groups import Ints, medians, number_pairs
+from rilib.stats.groups import medians, number_pairs
 from rilib.stats.model import Fit
 from rilib.stats.replicates import Levels
+from rilib.stats.summary import Policy
 from rilib.store import consensus, flags, records, values_in_use
 from rilib.store.consensus import ranges_of_consensus
 from rilib.store.db import Db
 from rilib.store.flags import NewFlag
-
-_ID_COLUMNS = ("id", "source", "run")
 
 # One cause gives one flag: a value that one of these accounts for is not shown to those after it.
 _RULES_IN_ORDER = (
@@ -60,7 +62,11 @@ _RULES_IN_ORDER = (
 
 
 def replace_flags(
-    db: Db, values: Mapping[Conditions, pd.DataFrame], fits: Mapping[Conditions, Fit], analytes: Collection[int] | None
+    db: Db,
+    values: Mapping[Conditions, pd.DataFrame],
+    fits: Mapping[Conditions, Fit],
+    policy: Policy,
+    analytes: Collection[int] | None,
 ) -> None:
     """Raise all flags anew or, if only some `analytes` were fitted, those that concern no other analyte.
 
@@ -72,8 +78,10 @@ def replace_flags(
     else:
         explained = _delete_within(db, analytes)
     raised: list[NewFlag] = []
+    sources = sources_to_fit(db)
     for fitted in _evidence(db, values, fits, analytes, explained):
-        raised += _apply_rules(fitted)
+        found = list(_apply_rules(fitted))
+        raised += _new_flags(found, answers_at_stake(found, fitted.every_value, fitted.fit, sources, policy), fitted)
     _tell_apart(raised)
     kept = flags.stored_keys(db, [flag.key for flag in raised])
     worst_first = sorted(raised, key=lambda flag: (-flag.score, flag.message))
@@ -103,34 +111,34 @@ def _delete_within(db: Db, analytes: Collection[int]) -> set[int]:
     return {each.measurement_id for each in members if each.flag_id in remaining and each.rule not in CAUTIONS}
 
 
-def _apply_rules(fitted: FittedValues) -> Iterator[NewFlag]:
-    """Gross shifts come first, and are the only flags that cover values which are held back."""
-    of_all, of_kept = ([each[name].to_numpy() for name in _ID_COLUMNS] for each in (fitted.every_value, fitted.values))
+def _apply_rules(fitted: FittedValues) -> Iterator[Suspicion]:
+    """Yield what the rules find, with rows of `every_value`. Gross shifts come first, and alone hold values back."""
+    kept = np.flatnonzero(~fitted.fit.is_held)
     for found in shifted_values.gross(fitted):
-        ids = of_all[0][found.rows]
-        fitted.explained[np.isin(of_kept[0], ids)] = True
-        held_back = set(ids[fitted.fit.is_held[found.rows]].tolist())
-        yield _new_flag(found, fitted.conditions, *of_all)._replace(held_back=held_back)
+        fitted.explained[np.isin(kept, found.rows)] = True
+        yield found
     for rule in _RULES_IN_ORDER:
         for found in rule(fitted):
             fitted.explained[found.rows] = True
-            yield _new_flag(found, fitted.conditions, *of_kept)
+            yield replace(found, rows=kept[found.rows], sides=[kept[rows] for rows in found.sides])
 
 
-def _new_flag(found: Suspicion, conditions: Conditions, ids: Ints, source_ids: Ints, run_ids: Ints) -> NewFlag:
-    run, *other_runs = set(run_ids[found.rows].tolist())
-    return NewFlag(
-        key=f"{found.rule} {found.subject} on {conditions}",
-        rule=found.rule,
-        score=round(found.score, 1),
-        message=found.message,
-        evidence=json.dumps(found.evidence),
-        source_id=None if found.sides else int(source_ids[found.rows[0]]),
-        run_id=run if run and not other_runs else None,
-        measurements=ids[found.rows].tolist(),
-        sides={each: side for side, rows in enumerate(found.sides, 1) for each in ids[rows].tolist()},
-        held_back=(),
-    )
+def _new_flags(suspicions: list[Suspicion], at_stake: list[int], fitted: FittedValues) -> Iterator[NewFlag]:
+    ids, source_ids, run_ids = (fitted.every_value[name].to_numpy() for name in ("id", "source", "run"))
+    for found, answers in zip(suspicions, at_stake, strict=True):
+        run, *other_runs = set(run_ids[found.rows].tolist())
+        yield NewFlag(
+            key=f"{found.rule} {found.subject} on {fitted.conditions}",
+            rule=found.rule,
+            score=round(found.score, 1),
+            message=found.message,
+            evidence=json.dumps({**found.evidence, "answers": answers}),
+            source_id=None if found.sides else int(source_ids[found.rows[0]]),
+            run_id=run if run and not other_runs else None,
+            measurements=ids[found.rows].tolist(),
+            sides={each: side for side, rows in enumerate(found.sides, 1) for each in ids[rows].tolist()},
+            held_back=set(ids[found.rows][fitted.fit.is_held[found.rows]].tolist()),
+        )
 
 
 def _evidence(

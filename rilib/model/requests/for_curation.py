@@ -110,6 +110,9 @@ class UndoRequest:
     decision: Annotated[int | None, Argument("A decision, by its number in the log.", "[DECISION_ID]")] = None
     _: KW_ONLY
     import_id: Annotated[int | None, Option("A whole import, by its number in the log.", "--import")] = None
+    values: Annotated[
+        Sequence[int], Option("Of an exclusion, restore only this value. Repeatable.", "--value", metavar="ID")
+    ] = ()
     reason: Reason
     dry_run: DryRun = False
 

@@ -31,7 +31,11 @@ def properties_by_analyte(db: Db) -> dict[int, dict[str, str]]:
     texts: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for each in compounds.all_statements(db):
         if each.text and each.kind in ("synonym", "property"):
-            key = "synonyms" if each.kind == "synonym" else PROPERTY_PREFIX + re.sub(r"\W+", "_", each.key).strip("_")
+            key = (
+                "synonyms"
+                if each.kind == "synonym"
+                else PROPERTY_PREFIX + re.sub(r"\W+", "_", each.key.lower()).strip("_")
+            )
             texts[each.compound_id][key].append(each.text)
     return {
         analyte: {key: " ; ".join(values) for key, values in texts[compound].items()}

@@ -20,7 +20,11 @@ class Release(NamedTuple):
 
 
 def last_release(library: Location, beside: Iterable[Path] = ()) -> Release | None:
-    """Look for the latest release in the library's folder, in `releases` there, and in the folders `beside`.
+    return max(releases(library, beside), default=None)
+
+
+def releases(library: Location, beside: Iterable[Path] = ()) -> list[Release]:
+    """Look for the library's releases in its folder, in `releases` there, and in the folders `beside`.
 
     A release counts as this library's if the two share an import.
     """
@@ -32,7 +36,7 @@ def last_release(library: Location, beside: Iterable[Path] = ()) -> Release | No
                 if (release := settings.get(db, "release")) and _is_of(library, db):
                     written = metadata.stat().st_mtime_ns
                     found.append(Release(release["published_at"], written, release["version"], metadata.parent))
-    return max(found, default=None)
+    return found
 
 
 def _is_of(library: Location, release: Db) -> bool:

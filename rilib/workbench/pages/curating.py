@@ -9,12 +9,14 @@ from rilib.model.options import Selection
 from rilib.model.report import Row
 from rilib.store import records
 from rilib.workbench.calls import Call
+from rilib.workbench.forms import changes
 from rilib.workbench.tasks import Outcome
 from rilib.workbench.visit import BenchVisit, Page
 
 _VALUES_A_PAGE = 50
 _PAIRS_A_PAGE = 8
 _NAMES_A_PAGE = 120
+_PROPERTY = "property:"  # and its name: that of its field
 
 
 def show_compound(visit: BenchVisit) -> Response:
@@ -31,25 +33,24 @@ def show_compound(visit: BenchVisit) -> Response:
 
 
 def _edit(visit: BenchVisit) -> Outcome:
-    """Store only the fields that were changed, so that the others keep their origin. An emptied field is removed."""
-    typed, held = visit.fields, visit.bench.library.compound(f"#{visit.number}").summary
-    identifiers = {"name": typed.required("name"), "cas": typed.text("cas"), "smiles": typed.text("smiles")}
-    properties = {name: typed.text(f"property:{name}") for name in held["properties"]}
+    """Store only the fields that were changed on the page, so that the others stay. An emptied field is removed."""
+    typed, changed = visit.fields, changes(visit.fields)
+    typed.required("name")
+    identifiers = {name: changed[name] for name in ("name", "cas", "smiles") if name in changed}
+    if "smiles" in identifiers and typed.has("cas"):  # a looked-up number would go with the old structure
+        identifiers["cas"] = typed.text("cas")
+    properties = {name.removeprefix(_PROPERTY): text for name, text in changed.items() if name.startswith(_PROPERTY)}
     if typed.has("new_property") or typed.has("new_value"):
         properties[typed.required("new_property")] = typed.required("new_value")
-    emptied = [name for name, text in identifiers.items() if held[name] and not text]
-    emptied += [name for name, text in properties.items() if not text]
-    changes = {
-        **{name: text for name, text in identifiers.items() if text != held[name]},
+    edits = {
+        **identifiers,
         "synonyms": [each.strip() for each in typed.all("synonym")],
-        "properties": {
-            name: text for name, text in properties.items() if text and text != held["properties"].get(name)
-        },
-        "remove": [*emptied, *typed.all("remove")],
+        "properties": {name: text for name, text in properties.items() if text},
+        "remove": [*(name for name, text in (identifiers | properties).items() if not text), *typed.all("remove")],
     }
-    if not any(changes.values()):
+    if not any(edits.values()):
         raise InputError("No field was changed.")
-    return visit.call(Call("compound", f"#{visit.number}", **changes, reason=typed.text("reason")))
+    return visit.call(Call("compound", f"#{visit.number}", **edits, reason=typed.text("reason")))
 
 
 def _split(visit: BenchVisit) -> Outcome:

@@ -4,17 +4,20 @@ import re
 from collections.abc import Callable
 from datetime import date
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import get_args
 
 from starlette.responses import Response
 
 from rilib.model.errors import InputError
+from rilib.model.message import parameter
 from rilib.model.options import SourceKind
-from rilib.publishing.release.last_release import Release, last_release
+from rilib.publishing.release.last_release import Release, last_release, releases
 from rilib.store import settings
 from rilib.workbench.bench import Bench, require_state
 from rilib.workbench.calls import Call
+from rilib.workbench.forms import changes
 from rilib.workbench.tasks import Outcome
 from rilib.workbench.visit import BenchVisit, Page
 
@@ -29,8 +32,11 @@ def show_publish(visit: BenchVisit) -> Response:
         ("publish", last, with_text),
         lambda: bench.library.publish(bench.folder / "trial", with_text=with_text, dry_run=True),
     )
+    with bench.reading() as db:
+        about = settings.get(db, "about", {})
     return visit.html(
         "publish.html",
+        about={name: about.get(name) for name in _ABOUT},
         trial=trial,
         last=last,
         with_text=with_text,
@@ -42,11 +48,10 @@ def show_publish(visit: BenchVisit) -> Response:
 
 
 def _describe(visit: BenchVisit) -> Outcome:
-    """Save the library's name, description, licence and citation. An emptied field removes its text."""
-    with visit.bench.reading() as db:
-        said = settings.get(db, "about", {})
-    typed = {name: visit.fields.text(name) or ("" if name in said else None) for name in _ABOUT}
-    return visit.call(Call("init", **typed))
+    """Save what was changed of the library's name, description, licence and citation. An emptied field is removed."""
+    if not (changed := {name: text or "" for name, text in changes(visit.fields).items() if name in _ABOUT}):
+        raise InputError("No field was changed.")
+    return visit.call(Call("init", **changed))
 
 
 def _describe_source(visit: BenchVisit) -> Outcome:
@@ -59,11 +64,19 @@ def _describe_source(visit: BenchVisit) -> Outcome:
 
 
 def _set_source(visit: BenchVisit, private: bool) -> Outcome:
-    return visit.call(Call("source", visit.fields.required("source"), private=private))
+    name = visit.fields.required("source")
+    return _saying(visit.call(Call("source", name, private=private)), name, private)
 
 
 def _set_property(visit: BenchVisit, private: bool) -> Outcome:
-    return visit.call(Call("properties", visit.fields.required("property"), private=private))
+    name = visit.fields.required("property")
+    return _saying(visit.call(Call("properties", name, private=private)), f"The property {name}", private)
+
+
+def _saying(outcome: Outcome, subject: str, private: bool) -> Outcome:
+    state = "private, and stays out of" if private else "public, and goes into"
+    outcome.report.summary["decided"] = f"{subject} is {state} the next release."
+    return outcome
 
 
 def _publish(visit: BenchVisit) -> Outcome:
@@ -76,8 +89,13 @@ def _publish(visit: BenchVisit) -> Outcome:
 
 
 def _release_folder(bench: Bench, version: str) -> Path:
-    """The folder for a release, named with those characters of its version that are safe in a path."""
-    return bench.folder.with_name("releases") / ("v" + "-".join(re.findall(r"\w+(?:\.\w+)*", version, re.A))[:60])
+    """A free folder for a new version, named with those of its characters that are safe in a path."""
+    if any(each.version == version for each in releases(bench.location)):
+        message = f"Version {version} is published already, and a release never changes. Give another in "
+        raise InputError(message + parameter("version") + ".", code="exists")
+    name = "v" + "-".join(re.findall(r"\w+(?:\.\w+)*", version))[:60]
+    folders = (bench.folder.with_name("releases") / (f"{name}_{n}" if n > 1 else name) for n in count(1))
+    return next(folder for folder in folders if not folder.exists())
 
 
 def _next_version(last: Release | None) -> str:

@@ -1,68 +1,70 @@
 """Review: the list of open flags, with decisions on many at once, and the page of one flag."""
 
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
 
 from starlette.responses import Response
 
-from rilib.model.errors import InputError
+from rilib.curation.flags.rule_names import CAUSES
+from rilib.model.errors import Finding, InputError
 from rilib.model.options import Selection
 from rilib.model.report import Row
 from rilib.store import measurements
+from rilib.store.flags import held_back
 from rilib.workbench.calls import Call
 from rilib.workbench.charts import flag_chart
 from rilib.workbench.tasks import Outcome
 from rilib.workbench.visit import BenchVisit, Page
 
-_OF_EACH_CAUSE = 5
+_FIRST = 5
+_OF_EACH_CAUSE = 3
 _FLAGS_A_PAGE = 50
 _VALUES_A_PAGE = 15
 
 
-class Cause(NamedTuple):
-    """A flag rule in plain words."""
-
-    title: str
-    meaning: str
-
-
-class _Causes(dict[str, Cause]):
-    def __missing__(self, rule: str) -> Cause:
-        return Cause(rule.replace("_", " ").capitalize(), "")
-
-
-_SHIFT = "Check the ladder, the column and the oven programme."
-CAUSES = _Causes(
-    identity_conflict=Cause("Contradictory identity", "A row's name, identifiers and peak do not agree."),
-    shifted_source=Cause("Shifted source", f"A source's values lie to one side of the others'. {_SHIFT}"),
-    shifted_batch=Cause("Shifted batch", f"A whole batch lies to one side. {_SHIFT}"),
-    shifted_run=Cause("Shifted run", f"A whole run lies to one side. {_SHIFT}"),
-    elution_order=Cause("Out of elution order", "An RI does not rise with the retention time. It is often a misprint."),
-    marker_index=Cause("Marker off its index", "An n-alkane or other marker is not at the index that defines it."),
-    replicate_outlier=Cause("Outlier among replicates", "A value strays from the same source's other values."),
-    erratic_source=Cause("Erratic source", "Many of a source's values are far off, in no common direction."),
-    source_outlier=Cause("Outlier among sources", "One source's value strays from those of the others."),
-    two_clusters=Cause("Two values for one name", "One name may stand for two compounds, such as isomers."),
-    homologous_series=Cause("Off its homologous series", "A consensus does not lie in line with its homologues."),
-    implausible_structure=Cause("Unlike its structure", "A consensus lies far from those of similar compounds."),
-    unlike_class=Cause("Unlike its class", "A column's value lies far from the one stored under its NIST class."),
-    method_change=Cause("Change in a method", "A method's values have moved on some day, and stayed there."),
-    extrapolated=Cause("Outside the ladder", "These RIs were extrapolated, and so are less sure."),
-    poor_peak=Cause("Poor peak", "Shape, resolution or purity is outside the lab's limits."),
-)
-
-
 def show_flags(visit: BenchVisit) -> Response:
-    rule, groups = visit.query.text("rule"), _flags_by_rule(visit)
-    pages = {name: visit.paged(flags, _FLAGS_A_PAGE if rule else _OF_EACH_CAUSE) for name, flags in groups.items()}
-    return visit.html("review.html", rule=rule, pages=pages, causes=CAUSES)
+    """Show first the few flags that change most answers, then the others by cause; those that change none, folded."""
+    flags = _open_flags(visit)
+    weighty = [flag for flag in flags if flag["answers"] != 0]
+    if rule := visit.query.text("rule"):
+        page = visit.paged(flags, _FLAGS_A_PAGE)
+        first, listed = [], page.rows
+    else:
+        page, first, listed = None, weighty[:_FIRST], flags[min(len(weighty), _FIRST) :]
+    return visit.html(
+        "review.html",
+        rule=rule,
+        flags=flags,
+        n_weighty=len(weighty),
+        of_cause=Counter(flag["rule"] for flag in flags),
+        first=first,
+        others=_by_cause(flag for flag in listed if flag["answers"] != 0),
+        folded=_by_cause(flag for flag in listed if flag["answers"] == 0),
+        most=_FLAGS_A_PAGE if rule else _OF_EACH_CAUSE,
+        page=page,
+        holding=_holding_back(visit),
+        causes=CAUSES,
+    )
 
 
-def _flags_by_rule(visit: BenchVisit) -> dict[str, list[Row]]:
-    """The open flags, or those of the rule in the address. The cause with the worst flag comes first."""
+def _open_flags(visit: BenchVisit) -> list[Row]:
+    """The open flags, or those of the rule in the address: by the answers that they change, then the worst first."""
+    flags = visit.bench.library.flags(rule=visit.query.text("rule")).rows
+    return sorted(flags, key=lambda flag: -(flag["answers"] or 0))
+
+
+def _by_cause(flags: Iterable[Row]) -> dict[str, list[Row]]:
     groups: dict[str, list[Row]] = {}
-    for flag in visit.bench.library.flags(rule=visit.query.text("rule")).rows:
+    for flag in flags:
         groups.setdefault(flag["rule"], []).append(flag)
     return groups
+
+
+def _holding_back(visit: BenchVisit) -> set[int]:
+    """The flags whose values give no answers. For those it is accepting, and not excluding, that changes answers."""
+    with visit.bench.reading() as db:
+        return set(held_back(db).values())
 
 
 def _ticked(visit: BenchVisit) -> tuple[list[int], str | None]:
@@ -86,7 +88,7 @@ def _accept_ticked(visit: BenchVisit) -> Outcome:
 
 def show_flag(visit: BenchVisit) -> Response:
     """Show a flag's chart, its values and its remedies."""
-    flags = [flag for group in _flags_by_rule(visit).values() for flag in group]
+    flags = _open_flags(visit)
     numbers = [flag["flag_id"] for flag in flags]
     if visit.number not in numbers:  # a decision has closed it
         return visit.redirect(visit.address("work/review", done=visit.query.text("done"), page=None))
@@ -100,6 +102,7 @@ def show_flag(visit: BenchVisit) -> Response:
         "flag.html",
         flag=flag,
         cause=CAUSES[flag["rule"]],
+        is_holding=visit.number in _holding_back(visit),
         place=place + 1,
         total=len(flags),
         previous=_flag_address(visit, numbers[place - 1]) if place else None,
@@ -123,8 +126,14 @@ def _flagged_values(visit: BenchVisit) -> Selection:
 
 
 def _decide(visit: BenchVisit, call: Call) -> Outcome:
-    """Make a decision with the reason that was typed, and go on to the next flag."""
-    return visit.call(call.also(reason=visit.reason), then=_flag_address(visit, visit.fields.count("following")))
+    """Make a decision with the reason that was typed, and go on to the next flag if that has closed this one."""
+    outcome = visit.call(call.also(reason=visit.reason), then=_flag_address(visit, visit.fields.count("following")))
+    if visit.number in outcome.report.summary.get("closed_flags", [visit.number]):  # to accept always closes it
+        return outcome
+    stays = "would stay" if visit.fields.has("preview") else "is still"
+    message = f"Flag {visit.number} {stays} open: this does not mend what it is about."
+    outcome.report.findings.append(Finding("warning", "still_open", message))
+    return replace(outcome, then=None)
 
 
 def _exclude(visit: BenchVisit) -> Outcome:

@@ -26,6 +26,13 @@ for (const all of document.querySelectorAll("[data-ticks]")) {
   });
 }
 
+// A form that has come back shows its answer, however long the form is.
+addEventListener("load", () => {
+  const form = document.getElementById(decodeURIComponent(location.hash.slice(1)));
+  const answer = form?.matches("form:not(.draft)") && form.querySelector(".trial, [role=alert]");
+  if (answer) answer.scrollIntoView({ block: "nearest" });
+});
+
 // A preview follows each choice from a list, and keeps its place on the page.
 const draft = document.querySelector("form.draft");
 if (draft) {

@@ -154,11 +154,15 @@ def _class_flag(fitted: FittedValues, rows: pd.DataFrame, subject: str) -> Suspi
 
 
 def implausible_structures(fitted: FittedValues) -> Iterator[Suspicion]:
-    """Flag a consensus outside the range that its structure predicts, with the values that lie out on that side."""
+    """Flag a consensus outside the range that its structure predicts, with the values that lie out on that side.
+
+    A consensus that is well supported is likelier to be right than the prediction, and is left alone.
+    """
     ranges = fitted.structure_ranges
     outside = ranges[~ranges["stored_ri"].between(ranges["low"], ranges["high"])]
     if outside.empty:
         return
+    outside = outside[~outside.index.isin(_well_supported(fitted, outside["stored_ri"] / fitted.unit))]
     values = fitted.unexplained(fitted.values.join(outside, on="analyte", how="inner"))
     ri = values["ri"] * fitted.unit
     same_side = np.where(values["stored_ri"] > values["high"], ri > values["high"], ri < values["low"])
@@ -178,3 +182,20 @@ def implausible_structures(fitted: FittedValues) -> Iterator[Suspicion]:
             | {"alike": first.alike},
             np.array([row.Index for row in rows]),
         )
+
+
+def _well_supported(fitted: FittedValues, consensus: pd.Series) -> set[int]:
+    """Find the analytes on whose `consensus` three measurements agree, or a compilation of several, or its class.
+
+    A value that one source has copied from another is no further measurement.
+    """
+    values = fitted.values[fitted.values["analyte"].isin(consensus.index)]
+    is_original = (
+        fitted.fit.source_values["original"].to_numpy()[values["source_value_row"]] == values["source_value_row"]
+    )
+    agreeing = values[is_original & ((values["ri"] - values["analyte"].map(consensus)).abs() <= GAP)]
+    is_compiled = (agreeing["compiled_n"] > 1) | (agreeing["compiled_sd"] > 0)
+    is_repeated = agreeing.groupby("analyte")["ri"].transform("size") >= MANY
+    pairs = fitted.beside_class[fitted.beside_class["phase_family"] == fitted.conditions.phase_family]
+    like_class = pairs[(pairs["family_ri"] - pairs["class_ri"]).abs() <= GAP * fitted.unit]
+    return {*agreeing["analyte"][is_compiled | is_repeated], *like_class["analyte"]}

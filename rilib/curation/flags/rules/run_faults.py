@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, score
-from rilib.model.message import command, parameter
 from rilib.model.wording import counted
 from rilib.stats.groups import Floats, Ints
 
@@ -34,7 +33,7 @@ def identity_conflicts(fitted: FittedValues) -> Iterator[Suspicion]:
             "identity_conflict",
             str(subject),
             _CONFLICT_SCORE,
-            f"{conflict}. Settle it with {command('correct name')}, or exclude the {counted(len(rows), 'value')}.",
+            f"{conflict}. Correct the name, or exclude the {counted(len(rows), 'value')}.",
             {"conflict": conflict},
             rows.index.to_numpy(),
         )
@@ -46,13 +45,12 @@ def suspect_markers(fitted: FittedValues) -> Iterator[Suspicion]:
         rows = fitted.values[fitted.values["id"].isin(measurements)]
         if len(rows):
             label = found.ladder.label(found.suspect.marker)
-            mend = command(f"correct marker {label} " + parameter("ladder", ladder_id))
             yield Suspicion(
                 "suspect_marker",
                 f"ladder {ladder_id}, {label}",
                 score(_SUSPECT_MARKER_SCORE, rows["analyte"].nunique()),
                 f"{_first_and_others(fitted, rows)} from {fitted.sources[int(rows['source'].iloc[0])]}: in ladder "
-                f"{ladder_id}, {found.evidence} Mend it with {mend}, or accept this flag if the ladder is right.",
+                f"{ladder_id}, {found.evidence} Correct that marker, or accept this flag if the ladder is right.",
                 {"ladder_id": ladder_id, "marker": label},
                 rows.index.to_numpy(),
             )
@@ -207,9 +205,7 @@ def method_changes(fitted: FittedValues) -> Iterator[Suspicion]:
             f"{each.source}, method {each.method.id if each.method else 0}, since {since}",
             score(steps.abs().median(), len(steps), doubts_consensus=True),
             f"{who}: since {since}, {len(steps)} of {each.change.compared} compounds have moved, by {moves}, for good. "
-            "If the column or the oven programme was changed, give those runs a method of their own: "
-            + command("correct method " + parameter("flag", "N") + " " + parameter("to", "NAME"))
-            + ", with this flag's number.",
+            "If the column or the oven programme was changed, correct the method: give these runs one of their own.",
             fitted.indices(shift=steps.median(), lowest=steps.min(), highest=steps.max())
             | {"since": each.day, "compounds": len(steps), "method": each.method and each.method.name},
             rows.index.to_numpy(),
