@@ -24,7 +24,8 @@ _REGIMES = ("programmed", "isothermal")
 _COLDEST_C, _HOTTEST_C = -100, 500
 _LEAST_MILLISECONDS = 10_000  # the middle time of a run
 _MOST_COMPILED = 1e9  # values behind one RI
-_TWO_TIMES = re.compile(r"^\s*(\d+(?:[.,]\d+)?)(?: ?, | ,|\s*;\s*|,(?=\d\d?\.))\s*(\d+(?:[.,]\d+)?)\s*$")
+_TIME = r"(?:\d+:)?\d+(?:[.,]\d+)?(?: ?(?:min|sec|s))?"
+_TWO_TIMES = re.compile(rf"^\s*({_TIME})(?: ?, | ,|\s*;\s*|,(?=\d\d?\.))\s*({_TIME})\s*$")
 _MARKER = re.compile(r"(?i)^\[?(n-?)?C ?\d+(\]|$)|\(C\d+\)$|^(n-)?[a-z]+(an|ane|ano)$")
 
 
@@ -108,7 +109,7 @@ def interpret(
         rows["rt_min"] = times.values
         findings += _mark_faults(document, rows, typed["rt_min"], times.faults)
     if "rt2_s" in rows and headers.unit_of((columns or {}).get("rt2_s") or (columns or {}).get("rt_min", "")) == "min":
-        rows["rt2_s"] *= 60
+        rows["rt2_s"] *= np.where(parsed["rt2_s"].units == "", 60, 1)
     if "scan" in rows:
         _tell_peaks_apart(rows)
     return Reading(

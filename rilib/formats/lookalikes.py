@@ -1,4 +1,4 @@
-"""Files that are easily taken for a ladder or a peak table. Each is refused, with what to give instead."""
+"""Files that are easily taken for a table. Each is refused, with what to give instead."""
 
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
@@ -18,6 +18,14 @@ _REFUSALS = {
         "unknown_format",
         "This is ChemStation's printed library search report, which cuts names short. "
         "Export the library search results to CSV or xls, and give that file.",
+    ),
+    r'^\s*(\[\s*)?\{\s*("|$)': (
+        "unknown_format",
+        "JSON is not read. Download the library as MSP, which MoNA and GNPS offer too, or save the table as CSV.",
+    ),
+    r"^\s*<(\?xml|!DOCTYPE html|html)\b": (
+        "unknown_format",
+        "XML and web pages are not read. Export the table as CSV, or open it in a spreadsheet and save it as xlsx.",
     ),
 }
 

@@ -14,7 +14,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from rilib.chemistry.names.derivatives import derivative_of, peak_label_of
+from rilib.chemistry.names.derivatives import derivative_of, peak_label_beside, peak_label_of
 from rilib.chemistry.names.parsing import Name
 from rilib.chemistry.structures.registry_numbers import find_inchikey
 
@@ -147,9 +147,10 @@ class Label:
 
     @property
     def peak_label(self) -> str | None:
-        """The peak label from its own column, or else from the name."""
+        """The peak label from its own column, or else from the name or the derivative's column."""
         column = peak_label_of(self.typed.peak_label) if self.typed.peak_label else None
-        return column or self.name.peak_label
+        beside = peak_label_beside(self.typed.derivative) if self.typed.derivative else None
+        return column or self.name.peak_label or beside
 
 
 class Taken(NamedTuple):

@@ -86,11 +86,21 @@ def tagged_ri(name: str) -> float | None:
 
 def derivative_of(text: str) -> str | None:
     """A derivative in one spelling, such as "1 MEOX 5 TMS"; "n TMS" where the count is not known."""
-    text = " ".join(text.split())
-    if _NONE.fullmatch(text):
+    text = _split_cell(text)[0]
+    if not text or _NONE.fullmatch(text):
         return None
     counted = _counted(text)
     return (text.lower() if counted is None else counted) or None
+
+
+def peak_label_beside(derivative: str) -> str | None:
+    """The peak label that a file gives with the derivative or in its place, as in "5 TMS [major]"."""
+    return _split_cell(derivative)[1]
+
+
+def _split_cell(derivative: str) -> tuple[str, str | None]:
+    text, peak = _without_peak("- " + " ".join(derivative.split()))  # the dash stands for a name
+    return text[2:], peak
 
 
 def group_counts(derivative: str) -> dict[str, int] | None:

@@ -64,6 +64,8 @@ _VARIANTS = {
 }
 _VARIANT = re.compile("|".join(map(re.escape, _VARIANTS)))
 _ALCOHOL_ESTER = re.compile(r"(?<!di)(?<!tri)(?<!glyc)(?:[ieo]?ol)[ -](?=\S*(?:acet|form|ano|benzo|tigl)ate$)")
+# These acids bear a group without a locant, so only the space tells phenyl methylcarbamate from phenylmethyl carbamate.
+_GROUP_ON_ACID = re.compile(r"(?<=[l)]) (?:[np](?:,n)?-)?(?=[a-z]+yl ?(?:carbam|phosphon)\w*ate$)")
 _EPI_AND_GREEK = re.compile(r"(?:(?:\d+(?:,\d+)*-)?(?:di-?)?epi[- ]?|[α-ω][- ]?){2,}")
 
 _GROUP = r"(?:(?:tert|sec)-)?[a-z]*?(?:yl|oxy|chloro|bromo|fluoro|iodo|nitro|amino)"
@@ -93,7 +95,8 @@ _UNLIKE_POSITIONS = (
 _LIKE_POSITIONS = "benzene?$|pyrazine?$|cyclo(?:pent|hex)ane?$"  # only a second group needs a locant
 _SUBSTITUTED = re.compile(
     r"(?P<placed>(?:[\dα-ω']|\b[a-z]|ortho|meta|para)[-)]*-[(\[]*[a-z]*?|penta|hexa|hepta|octa|per)?"
-    rf"(?:(?:{_SUBSTITUENT}\)?-?)+(?:[\d,]+-)?(?:{_UNLIKE_POSITIONS})|(?=di|tri|tetra){_SUBSTITUENT}(?:{_LIKE_POSITIONS}))"
+    rf"(?:(?:{_SUBSTITUENT}\)?-?)+(?:[\d,]+-)?(?:{_UNLIKE_POSITIONS})"
+    rf"|(?:(?=di|tri|tetra)|{_SUBSTITUENT}-?){_SUBSTITUENT}(?:{_LIKE_POSITIONS}))"
 )
 _OF_SEVERAL_WORDS = ("ate", "ester", "ether", "ketone", "ide", "amine")  # here a space parts two groups
 
@@ -199,6 +202,8 @@ def _usual_acids_and_esters(text: str) -> str:
 
 def _usual_alkyl_groups(text: str) -> str:
     text = re.sub(r"(?<![a-z])amyl|(?<=\d-)amyl", "pentyl", text)
+    text = _GROUP_ON_ACID.sub(" n-", text)
+    text = re.sub(r"(?<![a-z])phenylmethyl(?![a-z])", "benzyl", text)
     text = re.sub(r"^(?:β-)?phenyl ?ethyl(?= ?(?:alcohol|\w+ate))", "2-phenylethyl", text)
     if text.endswith("mercaptan"):
         return re.sub(rf"^(m?eth|{CHAIN})yl ?mercaptan$", r"\1anethiol", text)

@@ -27,10 +27,12 @@ _UNITS: tuple[Unit, ...] = ("min", "s")
 SYMBOLS = "*†‡§¶¥#"
 _SUPERSCRIPTS = re.compile("[ª¹²³\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1dbf\u2070-\u2079]+")
 _ABBREVIATION = re.compile(r"\b([a-h]?)([LKR]?RI|KI|IR|IK|AI|RT|Rt|tR|TR)([A-Za-z]*\d?)\b")
-_MARK = re.compile(rf"(?<=[ ,])(?<![:=] )\(?([A-Za-z]|\d)\)?(?=[ ,]|$)|(?<=\.)([a-h])$|(?<=.)([{SYMBOLS}]+)")
+_MARK = re.compile(
+    rf"(?<=[ ,])(?<![:=] )\(?([A-Za-z]|\d)\)?(?=[ ,]|$)|(?<=\.)([a-h]|(?<=[a-zS]\.)\d)$|(?<=.)([{SYMBOLS}]+)"
+)
 _REPEAT = re.compile(r" \(\d+\)$")  # as grid.unique numbers them
 _SHORT_INDEX = re.compile(r"\b(?:AI|IR)\b")  # also words for other things, so the cells have to bear them out
-_MARKED_FIELDS = ("name", "cas", "ri", "library_ri", "rt_min", "area", "formula")
+_MARKED_FIELDS = ("name", "cas", "ri", "library_ri", "rt_min", "area", "height", "formula", "match")
 _LONGEST_MARKED = 200  # characters
 
 

@@ -40,6 +40,7 @@ CLASSES = {
     "p": "standard polar",
 }
 _BY_CLASS = re.compile(r'(?i)(?<!\w)(SemiStdNP|StdNP|StdPolar|Polar|Any|User|Unspecified|[snpa])=([^\s"|;]+)')
+_CLASS_IN_COMMENT = re.compile(r"(?<!\w)(?:SemiStdNP|StdNP|StdPolar|Any)=\d[\d./]*")
 _COMPILED = re.compile(r"([\d.,]+)(?:/([\d.,]*)/(\d*)| ?± ?([\d.,]+) ?\((\d+)\))")
 
 
@@ -56,6 +57,11 @@ def indices_by_class(value: str) -> list[tuple[str | None, str]]:
         return [(None, value)]
     found = _BY_CLASS.findall(value) if "=" in value else []
     return [(CLASSES.get(prefix.lower()), ri if compiled(ri) else ri.partition("/")[0]) for prefix, ri in found]
+
+
+def classes_in_comment(comment: str) -> str:
+    """The values by class in a comment, without its other words."""
+    return " ".join(_CLASS_IN_COMMENT.findall(comment))
 
 
 def compiled(cell: str) -> tuple[str, str, str] | None:

@@ -26,7 +26,11 @@ _QUANTIFIER_AS_RSN = re.compile(r"\bQI=(\d+\.\d+);.*\n(?:[A-Z]+:.*\n){0,8}RSN: *
 def recognises(document: Document) -> bool:
     name = document.line_with(r"^\s*(compound_?)?name *:")
     keyed = sum(bool(re.match(r"[A-Za-z][^:,;\t]*:|\s*$", line)) for line in document.head)
-    return bool(document.line_with(r"^\s*Num[ _.]*Peaks *:") or (name and keyed > 0.8 * len(document.head)))
+    if document.line_with(r"^\s*Num[ _.]*Peaks *:") or (name and keyed > 0.8 * len(document.head)):
+        return True
+    records = split("\n".join(document.head)) if name else ()  # their peaks may have no count
+    keys = (each.key for record in records if record.known.keys() == {"spectrum"} for each in record.fields)
+    return any(headers.fields_of(key) & {"ri", "rt_min"} for key in keys)
 
 
 def read(document: Document, options: ReadOptions) -> Reading:

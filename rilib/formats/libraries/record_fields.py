@@ -24,7 +24,6 @@ from rilib.model.options import ReadOptions, Unit
 
 COMMENTS = ("comment", "comments")
 
-_CLASS_IN_COMMENT = re.compile(r"(?<!\w)(?:SemiStdNP|StdNP|StdPolar|Any)=\d[\d./]*")
 _PAIR_IN_COMMENT = re.compile(r'"([^"=]+)=([^"]*)"|\b(\w+)=(?:"([^"]*)"|(.*?)(?=[;,]?\s+\w+=|; |[|"\n]|;?$))')
 _PAIR_ON_A_LINE = re.compile(r"^([\w ]+)=(.*)$", re.MULTILINE)
 _RI_IN_COMMENT = re.compile(r"(?:^|\||[;,] )(?:RI|Retention[ _]index): ?(\d+(?:[.,]\d+)?)", re.IGNORECASE)
@@ -190,8 +189,8 @@ def pairs(fields: Iterable[tuple[str, str]]) -> Iterator[Pair]:
 def _in_comment(comment: str) -> list[tuple[str, str]]:
     found = [("RI", ri) for ri in _RI_IN_COMMENT.findall(comment)[:1]]
     found += [("derivative", derivative) for derivative in _DERIVATIVE_IN_COMMENT.findall(comment)]
-    if by_class := _CLASS_IN_COMMENT.findall(comment):
-        found.append(("RI", " ".join(by_class)))
+    if by_class := terms.classes_in_comment(comment):
+        found.append(("RI", by_class))
     if "\n" in comment:
         return found + _PAIR_ON_A_LINE.findall(comment)
     return found + [(each[0] or each[2], each[1] or each[3] or each[4]) for each in _PAIR_IN_COMMENT.findall(comment)]

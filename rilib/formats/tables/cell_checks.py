@@ -32,7 +32,7 @@ def fields_shown_by_cells(cells: pd.DataFrame, chosen: Mapping[str, str], closed
     found = {}
     if "name" not in closed and len(names := _better_names(cells, chosen.get("name"), spare)) == 1:
         found["name"] = names[0]
-    for field in _USUAL.keys() - {*chosen, *closed} if "ri" in chosen else ():
+    for field in [each for each in _USUAL if each not in {*chosen, *closed}] if "ri" in chosen else ():
         stating = [header for header, column in spare.items() if _only_states(field, column)]
         if len(stating) == 1:
             found[field] = stating[0]

@@ -16,7 +16,7 @@ from rilib.formats.tables import column_content, grid, printed
 from rilib.formats.tables.columns import Columns
 from rilib.formats.tables.ri_columns import Footnotes
 from rilib.model.errors import Finding
-from rilib.model.wording import lines_in_words
+from rilib.model.wording import first_few, lines_in_words
 
 _SLIPPED = "Its RI looks like a percentage. Check that the row's cells are in the right columns."
 
@@ -86,8 +86,12 @@ def typed_rows(
     """
     cells = table.cells
     fields = pd.DataFrame({field: cells[header] for field, header in chosen.headers.items()})
+    if chosen.comment:
+        commented = words.per_distinct(cells[chosen.comment], terms.classes_in_comment)
+        is_own = words.per_distinct(fields["ri"], words.plain).notna() & (chosen.headers["ri"] != chosen.comment)
+        fields["ri"] = fields["ri"].where(is_own, commented)
     for field, stated in given.items():
-        if field not in fields and any(stated):
+        if any(stated) and not (field in fields and any(fields[field])):
             fields[field] = pd.Series(stated, index=fields.index, dtype="str")
     if table.problems:
         fields["problem"] = pd.Series(table.problems, dtype="str").reindex(fields.index)
@@ -101,9 +105,13 @@ def typed_rows(
     rows = _data_only(document, Rows(cells, fields), chosen) if as_printed else Rows(cells, fields)
     if chosen.phases:
         rows = _row_per_phase(rows, chosen.phases)
+    elif chosen.runs:
+        rows = _row_per_run(rows, chosen.runs)
     if "problem" in rows.typed:
         rows.typed.loc[rows.typed["problem"].notna().to_numpy(), rows.typed.columns.intersection(["rt_min", "ri"])] = ""
-    if "ri" in rows.typed and any(map(terms.indices_by_class, column_content.first_cells(rows.typed["ri"]))):
+    if "ri" in rows.typed and (
+        chosen.comment or any(map(terms.indices_by_class, column_content.first_cells(rows.typed["ri"])))
+    ):
         rows = _row_per_class(rows)
     return _without_marks(document, rows, notes) if as_printed else rows
 
@@ -132,7 +140,7 @@ def _data_only(document: Document, rows: Rows, chosen: Columns) -> Rows:
         fields = fields.assign(phase=phases)
     indexed = "ri" in fields and (document.needs == "ri" or "rt_min" not in fields)
     own = ["ri"] if indexed else [field for field in ("rt_min", "ri") if field in fields]
-    numeric = cells[list(chosen.phases) or [chosen.headers[field] for field in own]]
+    numeric = cells[list(chosen.phases) or chosen.runs["rt_min"]] if chosen.phases or chosen.runs else fields[own]
     left = printed.not_data(cells, fields, numeric, indices=indexed and not document.scale)
     if "problem" in fields:  # a sentence with commas in it may be a footnote, but so may a row that does not fit
         left &= fields["problem"].isna().to_numpy()
@@ -142,15 +150,19 @@ def _data_only(document: Document, rows: Rows, chosen: Columns) -> Rows:
 
 
 def _without_marks(document: Document, rows: Rows, notes: Footnotes) -> Rows:
-    fields = rows.typed.copy()
+    fields, findings = rows.typed.copy(), rows.findings
     if "name" in fields:
         in_headers = {mark for header in rows.cells for mark in headers.split_marks(str(header))[1]}
         fields["name"] = printed.names_without_marks(fields["name"], notes, in_headers)
+        pairs = dict.fromkeys(zip(rows.typed["name"], fields["name"], strict=True))
+        if marked := [repr(typed) for typed, bare in pairs if typed != bare]:
+            message = f"A footnote's mark was taken off the end of {first_few(marked, 5)}."
+            findings += (document.finding("info", "name_marks", message),)
     if "ri" in fields:
         fields["ri"] = words.per_distinct(fields["ri"], lambda cell: printed.ri_without_mark(cell, notes))
         if "scale" not in fields and not document.scale and (slipped := printed.percentages(fields["ri"])).any():
             fields.loc[slipped, ["problem", "ri"]] = [_SLIPPED, ""]
-    return Rows(rows.cells, fields, rows.findings)
+    return Rows(rows.cells, fields, findings)
 
 
 def _row_per_phase(rows: Rows, phases: Mapping[str, str]) -> Rows:
@@ -161,6 +173,16 @@ def _row_per_phase(rows: Rows, phases: Mapping[str, str]) -> Rows:
     if len(phases) > 1:  # none of these can belong to every phase
         fields = fields.drop(columns=["rt_min", "library_ri", "compiled_n", "compiled_sd"], errors="ignore")
     return Rows(rows.cells.iloc[repeated], fields, rows.findings)
+
+
+def _row_per_run(rows: Rows, runs: Mapping[str, list[str]]) -> Rows:
+    """Give each time its own row, run after run. An empty cell only says that the run lacks the peak."""
+    count, names = len(rows.cells), runs["rt_min"]
+    repeated = np.tile(np.arange(count), len(names))
+    own = {field: rows.cells[each].to_numpy().ravel("F") for field, each in runs.items()}
+    fields = rows.typed.iloc[repeated].assign(**{"run": np.repeat(names, count), **own})
+    found = words.per_distinct(fields["rt_min"], words.plain).notna().to_numpy()
+    return Rows(rows.cells.iloc[repeated[found]], fields[found], rows.findings)
 
 
 def _row_per_class(rows: Rows) -> Rows:

@@ -48,6 +48,13 @@ def suits(field: str, column: pd.Series) -> bool:
     return True
 
 
+def may_hold(field: str, column: pd.Series) -> bool:
+    """Whether the cells leave it possible that the column gives this field. An index may be written 1.234."""
+    if field == "ri":
+        return suits(field, column) or bool(numbers.ambiguous(column.iloc[:ROWS]))
+    return suits("library_ri", column) if field == "rt_min" else bool(first_cells(column))
+
+
 def like_indices(cells: Sequence[str]) -> bool:
     """Whether most of these cells hold a number of the size of a usual retention index."""
     found = leading_numbers(cells)

@@ -1,5 +1,6 @@
 """Decide which of a table's columns gives which field, and refuse where two could."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -7,11 +8,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase
-from rilib.formats.cells import headers, numbers, words
+from rilib.formats.cells import headers, words
 from rilib.formats.cells.headers import printed_meanings
 from rilib.formats.document import Document
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
-from rilib.formats.tables import cell_checks, column_content, ri_columns
+from rilib.formats.tables import cell_checks, column_content, ri_columns, time_columns
 from rilib.formats.tables.ri_columns import NO_NOTES, Footnotes
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
@@ -23,18 +24,28 @@ _FIELDS = [field for field in (*TEXT_FIELDS, *NUMBER_FIELDS) if field != "proble
 _SHORT_NAMES = {"rt_min": "rt", "rt2_s": "rt2", "acquired_at": "date", "temperature_c": "temperature"}
 _IN_WORDS = {"rt_min": "retention time", "ri": "retention index", "phase": "phase"}
 _NUMBERS = ("ri", "rt_min")
+_OF_ONE_RUN = ("rt_min", "rt2_s", "ri", "area", "height", "run", "acquired_at", "position")
+_TWO_DIMENSIONS = 0.05  # GCxGC's two times lie further than this share from their mean
 
 Rivals = dict[str, headers.Meaning]  # by header
 
 
 @dataclass(frozen=True)
 class Columns:
-    """The header of each field. `phases` has the RI columns whose headers name a phase."""
+    """The header of each field. A table may also have an RI column for each phase, or a time column for each run."""
 
     headers: dict[str, str]
     phases: dict[str, str]  # header -> phase
+    runs: dict[str, list[str]]  # field -> its header for each run
+    comment: str | None  # the header of comments that stand in for missing RIs
     findings: tuple[Finding, ...]
     declined: Collection[str]  # the fields that the user wants from nowhere in the table
+
+    @property
+    def by_field(self) -> dict[str, list[str]]:
+        """All the headers that each field is read from."""
+        several = self.runs | ({"ri": list(self.phases)} if self.phases else {})
+        return {field: [header] for field, header in self.headers.items()} | several
 
 
 def choose(
@@ -55,7 +66,14 @@ def choose(
     findings: list[Finding] = []
     phases: dict[str, str] = {}
     by_phase = document.needs != "rt_min" and "phase" not in declined(options)
-    for field, rivals in _candidates(cells, notes).items():
+    candidates = _candidates(cells, notes)
+    runs = _runs(document, cells, options, candidates) if "rt_min" in named or "rt_min" not in fixed else {}
+    if runs:
+        chosen |= {field: each[0] for field, each in runs.items()}
+        candidates = {field: rivals for field, rivals in candidates.items() if field not in _OF_ONE_RUN}
+        message = f"Each of these columns was read as a run: {listed(runs['rt_min'])}."
+        findings.append(document.finding("info", "runs_side_by_side", message))
+    for field, rivals in candidates.items():
         rivals = {header: meaning for header, meaning in rivals.items() if header not in chosen.values()}
         if field in chosen or field in fixed or not rivals:
             continue
@@ -70,9 +88,7 @@ def choose(
         elif header := _time_or_ri_column(document, cells, field, rivals, notes, findings):
             chosen[field] = header
     both = [chosen[field] for field in ("rt_min", "rt2_s") if field in chosen]
-    if (
-        "rt_min" not in named and len(both) == 2 and _hold_same_times(cells, *both)
-    ):  # replicates, not GCxGC's two dimensions
+    if "rt_min" not in named and time_columns.agree(cells, both, _TWO_DIMENSIONS):
         if document.needs != "ri":
             raise ambiguous(document, "rt_min", both)
         del chosen["rt_min"], chosen["rt2_s"]
@@ -82,6 +98,9 @@ def choose(
         phases = _headed_by_phase(document, cells.drop(columns=list(chosen.values())), findings)
         if phases:
             chosen["ri"] = next(iter(phases))
+    is_open = not (phases or runs or "ri" in fixed or document.needs == "rt_min")
+    if comment := ri_columns.comment_with_indices(cells) if is_open else None:
+        chosen.setdefault("ri", comment)
     if "ri" in chosen and len(phases) < 2 and document.needs != "rt_min":
         spare = ri_columns.count_and_deviation(cells, chosen["ri"]).items()
         chosen |= {
@@ -90,12 +109,12 @@ def choose(
     chosen |= cell_checks.fields_shown_by_cells(cells, chosen, {*named, *fixed})
     if len(phases) == 1 and "phase" in {*chosen, *declined(options)}:
         phases = {}
-    return Columns(chosen, phases, tuple(findings), declined(options))
+    return Columns(chosen, phases, runs, comment, tuple(findings), declined(options))
 
 
 def named_by_user(document: Document, cells: pd.DataFrame, options: ReadOptions) -> dict[str, str]:
     """The table's own header for each field that the user has given a column."""
-    return {field: _header_named(document, cells, header) for field, header in wanted(options).items()}
+    return {field: _headers_named(document, cells, field, typed)[0] for field, typed in wanted(options).items()}
 
 
 def wanted(options: ReadOptions) -> dict[str, str]:
@@ -135,9 +154,31 @@ def listed(names: Iterable[object]) -> str:
     return first_few((repr(str(name)[:40]) for name in names), 25)
 
 
+def _headers_named(document: Document, cells: pd.DataFrame, field: str, typed: str) -> list[str]:
+    """Find the column that the user means. For times, that may be a list with a column for each run."""
+    is_list = field == "rt_min" and headers.key(typed) not in map(headers.key, map(str, cells))
+    return [_header_named(document, cells, each.strip()) for each in (typed.split(",") if is_list else [typed])]
+
+
+def _runs(
+    document: Document, cells: pd.DataFrame, options: ReadOptions, candidates: Mapping[str, Rivals]
+) -> dict[str, list[str]]:
+    """In a table with a time column for each run, find those, and other fields that have a column for each."""
+    if document.needs == "ri":
+        return {}
+    typed = wanted(options).get("rt_min")
+    times = _headers_named(document, cells, "rt_min", typed) if typed else time_columns.replicates(cells)
+    if len(times) < 2:
+        return {}
+    open_fields = [field for field in _OF_ONE_RUN if field not in {*wanted(options), *declined(options)}]
+    others = {field: [each for each in candidates.get(field, ()) if each not in times] for field in open_fields}
+    return {field: each for field, each in others.items() if len(each) == len(times)} | {"rt_min": times}
+
+
 def _header_named(document: Document, cells: pd.DataFrame, wanted: str) -> str:
-    if wanted in cells:
-        return wanted
+    repeated = re.sub(r"\.(\d{1,4})$", lambda found: f" ({int(found[1]) + 1})", wanted)  # R's RI.1 is shown as RI (2)
+    if exact := next((each for each in (wanted, repeated) if each in cells), None):
+        return exact
     alike = [str(header) for header in cells if headers.key(str(header)) == headers.key(wanted)]
     if not alike and wanted.isdecimal() and 0 < int(wanted) <= cells.shape[1]:
         return str(cells.columns[int(wanted) - 1])
@@ -148,20 +189,16 @@ def _header_named(document: Document, cells: pd.DataFrame, wanted: str) -> str:
 
 
 def _candidates(cells: pd.DataFrame, notes: Footnotes) -> dict[str, Rivals]:
+    """List the columns that could give each field. One whose cells cannot be of it is no rival to one whose can."""
     candidates: dict[str, Rivals] = defaultdict(dict)
     for header in map(str, cells):
         for meaning in printed_meanings(header):
             if meaning.rank == 1 or column_content.suits(meaning.field, cells[header]):
                 candidates[meaning.field][header] = meaning
     candidates["ri"] |= ri_columns.defined_by_notes(cells, notes)
-    for field in _NUMBERS:  # a column without numbers is no rival
-        rivals = candidates[field]
-        filled = (
-            [header for header in rivals if column_content.suits("library_ri", cells[header])]
-            if len(rivals) > 1
-            else []
-        )
-        candidates[field] = {header: rivals[header] for header in map(str, cells) if header in (filled or rivals)}
+    for field, rivals in candidates.items():
+        able = [each for each in rivals if len(rivals) > 1 and column_content.may_hold(field, cells[each])]
+        candidates[field] = {header: rivals[header] for header in map(str, cells) if header in (able or rivals)}
     if len(candidates["ri"]) > 1 or not candidates["library_ri"]:
         for header in list(candidates["ri"]):
             if ri_columns.provenance(header, cells[header], notes) == "library":
@@ -221,16 +258,6 @@ def _family(cell: str) -> str | None:
     return phase.family if (phase := find_phase(cell)) else None
 
 
-def _hold_same_times(cells: pd.DataFrame, first: str, second: str) -> bool:
-    """Whether two columns hold nearly the same times, each in its own unit."""
-    one, other = (
-        numbers.parse(cells[header].iloc[: column_content.ROWS].str.replace(",", "."), ".").values
-        / (60 if headers.unit_of(header) == "s" else 1)
-        for header in (first, second)
-    )
-    return bool((abs(one - other) < 0.1 * one).sum() > (one > 0).sum() / 2)
-
-
 def _time_or_ri_column(
     document: Document, cells: pd.DataFrame, field: str, rivals: Rivals, notes: Footnotes, findings: list[Finding]
 ) -> str | None:
@@ -238,9 +265,10 @@ def _time_or_ri_column(
     best = _likeliest(cells, field, rivals, notes, strict=document.needs == "ri")
     in_two_units = len(best) == 2 and {headers.unit_of(header) for header in best} == {"min", "s"}
     needed = document.needs in (None, field)
-    if len(best) > 1 and not (in_two_units and _hold_same_times(cells, *best)):
+    if len(best) > 1 and not (in_two_units and time_columns.agree(cells, best)):
         if needed:
-            raise ambiguous(document, field, best)
+            by_sample = all(rivals[header].qualifier for header in best) and time_columns.agree(cells, best)
+            raise ambiguous(document, field, best, as_runs=by_sample)
         return None
     others = [header for header, each in rivals.items() if header not in best and (each.qualifier or field == "ri")]
     if needed and (others or rivals[best[0]].qualifier):
@@ -264,8 +292,14 @@ def _likeliest(cells: pd.DataFrame, field: str, rivals: Rivals, notes: Footnotes
     return [header for header in rivals if header in best or (strict and headers.key(header) != "index")]
 
 
-def ambiguous(document: Document, field: str, rivals: list[str]) -> InputError:
+def runs_advice(names: list[str]) -> str:
+    return advice(" If each column has one run's times, give ", parameter("column", f'"rt={", ".join(names)}"'), ".")
+
+
+def ambiguous(document: Document, field: str, rivals: list[str], *, as_runs: bool = False) -> InputError:
     option = parameter("column", f'"{_SHORT_NAMES.get(field, field)}={rivals[0]}"')
     message = f"Several columns could be the {_IN_WORDS[field]}: {listed(rivals)}."
     message += advice(" Choose one: ", option, ".")
+    if field == "rt_min" and as_runs:
+        message += runs_advice(rivals)
     return document.refusal("ambiguous_column", message)

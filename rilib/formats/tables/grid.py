@@ -90,7 +90,7 @@ def read_table(document: Document, header: Header) -> Table:
     for own in own_rows or [header.names]:
         if any(start := own[: max(2, len(own) - 1)]):
             passed_over |= _rows_equal(cells, start)
-    cells = cells.iloc[:, :width].set_axis(unique(header.names), axis=1)
+    cells = cells.iloc[:, :width].set_axis(unique(_as_first_typed(header.names)), axis=1)
     findings = []
     edges = sorted({0, *range(max(0, len(cells) - _EDGE_ROWS), len(cells))})
     for at, row in zip(edges, cells.iloc[edges].to_numpy(), strict=True):
@@ -101,6 +101,16 @@ def read_table(document: Document, header: Header) -> Table:
         elif all(_DECORATION.fullmatch(cell) and len(cell) > 2 for cell in filled):  # a rule drawn across the table
             passed_over[at] = True
     return Table(cells[~passed_over] if passed_over.any() else cells, problems, tuple(findings))
+
+
+def _as_first_typed(names: list[str]) -> list[str]:
+    """The headers without the numbers by which R and pandas tell repeated ones apart, as in `RI.1` and `RI...3`."""
+    typed = set(names)
+    numbered = (re.fullmatch(r"(.*?)(\.|\.\.\.)\d+", name) for name in names)
+    return [
+        found[1] if found and (found[2] == "..." or (found[1] and found[1] in typed)) else name
+        for name, found in zip(names, numbered, strict=True)
+    ]
 
 
 def _has_row_numbers(body: str, header: Header) -> bool:

@@ -19,6 +19,8 @@ _ROWS_SEEN = 12  # below a header
 _WIDEST_LOOK = 200  # cells
 _TIME_OR_RI = {"rt_min", "ri", "library_ri"}
 _NUMBER_IN_ROW = re.compile(r"[,;|] ?\d")  # of a line that was split at another separator than its own
+_WORD_THEN_NUMBER = re.compile(r"[^\W\d][,;|] ?\d")  # likewise
+_INDEX = re.compile(r"\d[., ]?\d{3}\b|\d{3}\b")
 
 Row = list[str]
 
@@ -113,14 +115,26 @@ def _is_footnote(lines: list[str], rows: list[Row], at: int) -> bool:
 
 def _is_title(names: Row, below: list[Row]) -> bool:
     """Whether another header stands between this row and the first numbers."""
-    between = (cell for row in takewhile(lambda row: not _has_number(row), below) if row != names for cell in row)
-    return any(map(_is_surely_time_or_ri, between))
+    between = [row for row in takewhile(lambda row: not _has_number(row), below) if row != names]
+    several = (sum(map(bool, row)) > 1 or _WORD_THEN_NUMBER.search(row[0]) for row in between)
+    if sum(map(bool, names)) == 1 and any(several):
+        return True
+    return any(_is_surely_time_or_ri(cell) for row in between for cell in _spelt_out(row, below))
+
+
+def _spelt_out(names: Row, below: list[Row]) -> Row:
+    """A header's names, in which a bare phase that stands over indices, such as "DB-5", has become "RI"."""
+    columns = zip_longest(names[:_WIDEST_LOOK], *(row[: len(names)] for row in below), fillvalue="")
+    return ["RI" if name and any(map(_INDEX.match, cells)) and find_phase(name) else name for name, *cells in columns]
 
 
 def _possible_headers(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
     """Yield a header's names and depth: alone, and joined with rows below that hold units, phases or more words."""
     names, depth = row, 1
     for under in below[: _DEEPEST - 1] if sum(map(bool, row)) > 1 or not row[0] else []:
+        if _numbers_the_runs(names, under):
+            names, depth = _joined(names, under)[0], depth + 1
+            break
         if not _may_be_header(under, []) or _has_values(names, under):
             break
         joined, completes = _joined(names, under)
@@ -135,6 +149,13 @@ def _possible_headers(row: Row, below: list[Row]) -> Iterator[tuple[Row, int]]:
     yield names, depth
 
 
+def _numbers_the_runs(names: Row, under: Row) -> bool:
+    """Whether a row only counts 1, 2, 3 under a header that spans those columns."""
+    counts = list(filter(None, under))
+    spanned = any(cell == "2" and not top for top, cell in zip_longest(names, under, fillvalue=""))
+    return spanned and not under[0] and all(b in ("1", str(int(a) + 1)) for a, b in pairwise(["0", *counts]))
+
+
 def _has_values(names: Row, row: Row) -> bool:
     """Whether it has a number where the header names a time or an index."""
     numbered = (name for name, cell in zip(names, row[:_WIDEST_LOOK], strict=False) if _is_number(cell))
@@ -142,8 +163,10 @@ def _has_values(names: Row, row: Row) -> bool:
 
 
 def _is_lower_half(names: Row, under: Row) -> bool:
-    """Whether a row is a header's second line: it is empty under the name column, or else under the RT and RI."""
+    """Whether a row is a header's second line: it has the time's unit, or no name, or else no RT and RI."""
     cells = list(zip_longest(names[:_WIDEST_LOOK], under[:_WIDEST_LOOK], fillvalue=""))
+    if any("rt_min" in headers.fields_of(top) and headers.unit_of_word(headers.key(cell)) for top, cell in cells):
+        return True
     for fields in ({"name"}, _TIME_OR_RI):
         if below := [cell for top, cell in cells if headers.fields_of(top) & fields]:
             return not any(below) and not under[0] and not _has_number(under)
@@ -190,7 +213,7 @@ def _score(names: Row, wanted: set[str], below: list[Row]) -> _HeaderScore:
     several = sum(map(bool, names)) > 1
     first = below[0] if below else []
     least_weight = 1 if several else 2  # a cell that stands alone has to be surer
-    weights = {name: weight for name in names[:_WIDEST_LOOK] if (weight := _weight(name)) >= least_weight}
+    weights = {name: weight for name in _spelt_out(names, below) if (weight := _weight(name)) >= least_weight}
     named = sum(headers.key(name) in wanted for name in names if name) if wanted else 0
     if not several and not (named or any(map(numbers.is_number, first[: len(names)])) or len(first) == len(names)):
         return _HeaderScore()

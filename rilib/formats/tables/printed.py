@@ -29,6 +29,7 @@ _MARKED_NAME = re.compile(r"(.*?\w{2}\)?) +((?:[a-zA-Z\d], ?)*[a-zA-Z\d])")
 _GLUED_MARK = re.compile(r"(.*(?:[ae]ne|ol|one|ate|al|ide|hyde|acid))([a-df-h])")
 _CITATION = re.compile(r" +\[\d[\d,–-]*\]$")
 _PART_OF_NAMES = "ABCDEILVXZ"  # germacrene B, caryophyllenol I, linalool L
+_TRANS = "t"  # or τ, as in cadinol t
 
 
 def notes_of(cells: pd.DataFrame) -> Footnotes:
@@ -97,17 +98,19 @@ def _phase_heading(row: Iterable[str]) -> str | None:
 
 
 def _name(cell: str, notes: Footnotes, header_marks: set[str]) -> str:
+    """Take a mark off a name if a footnote explains it, it is one of a list, or a well-known name is whole without."""
     text = _CITATION.sub("", cell.strip()) if cell.endswith("]") else cell
     found = _MARKED_NAME.fullmatch(text.strip()[:300]) or (_GLUED_MARK.fullmatch(text[:300]) if notes.text else None)
     if not found or not is_identity(found[1]):
         return text
     name, mark = found[1], found[2][0]
-    if mark not in header_marks and notes.of_mark(mark) and column_content.looks_chemical(name) and not mark.isupper():
+    noted = mark not in header_marks and notes.of_mark(mark)
+    if noted and column_content.looks_chemical(name) and not mark.isupper():
         return text if " " in text and _is_lettered(name, mark) else name
-    if found.re is _GLUED_MARK or mark.isdigit() or mark in _PART_OF_NAMES:
+    if found.re is _GLUED_MARK or mark.isdigit() or mark in _PART_OF_NAMES or (mark == _TRANS and not noted):
         return text
-    unlike_names = mark.islower() and mark.upper() not in _PART_OF_NAMES and column_content.looks_chemical(name)
-    return name if unlike_names or (_is_known(name) and not _is_lettered(name, mark)) else text
+    several = len(found[2]) > 1 and mark.islower()
+    return name if several or (_is_known(name) and not _is_lettered(name, mark)) else text
 
 
 def _is_known(name: str) -> bool:

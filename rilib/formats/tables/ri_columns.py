@@ -8,7 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase, phases_mentioned
-from rilib.formats.cells import headers
+from rilib.formats.cells import headers, terms
 from rilib.formats.cells.headers import Meaning
 from rilib.formats.tables import column_content
 
@@ -44,7 +44,7 @@ class Footnotes:
     def of_mark(self, mark: str) -> str:
         """What stands after a mark such as b or †; "" if the mark has no note."""
         glued = _GLUED_WORD if mark.islower() else "[A-Z][a-z]|[LR]?RI|KI"
-        gap = r"(?![*†‡])" if mark[0] in headers.SYMBOLS else rf"(?:\)? ?[=:—–]|[.)]? (?=[^\W\d]|%)|(?={glued}))"
+        gap = r"(?![*†‡])" if mark[0] in headers.SYMBOLS else rf"(?:\)? ?[=:—–]|[.)]? (?=[^\W\d]|[%(]|\d-[A-Z])|(?={glued}))"
         return self._after(rf"\(?{re.escape(mark)}{gap}")
 
     def of_header(self, header: str) -> str:
@@ -110,6 +110,16 @@ def phase_columns(rivals: Rivals, notes: Footnotes) -> dict[str, str]:
     if len(families) == len(noted) > 1:
         return noted
     return typed if all(typed.values()) and any(map(find_phase, typed.values())) else {}
+
+
+def names_phase(header: str) -> bool:
+    return any(find_phase(each.qualifier) for each in headers.printed_meanings(header))
+
+
+def comment_with_indices(cells: pd.DataFrame) -> str | None:
+    """Find a column of comments that has NIST's values by class, as a library has that was saved as a table."""
+    comments = (header for header in map(str, cells) if headers.is_listed(header, "comment"))
+    return next((header for header in comments if any(map(terms.classes_in_comment, cells[header]))), None)
 
 
 def only_measured_column(cells: pd.DataFrame, said: Mapping[str, Provenance | None]) -> str | None:

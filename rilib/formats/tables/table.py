@@ -10,7 +10,7 @@ from rilib.formats import field_values, size_limits
 from rilib.formats.cells import headers
 from rilib.formats.document import Document
 from rilib.formats.reading import Kind, Reading
-from rilib.formats.tables import cell_fields, column_content, columns, grid, header, printed, spaced
+from rilib.formats.tables import cell_fields, column_content, columns, grid, header, printed, spaced, time_columns
 from rilib.formats.tables.ri_columns import Footnotes
 from rilib.model.doubts import Choice, Doubt
 from rilib.model.message import advice, parameter
@@ -74,6 +74,8 @@ def read_cells(
     states outside the table, for all rows or row for row.
     """
     size_limits.require_within(len(table.cells), size_limits.ROWS, "rows", document.file)
+    if table.cells.empty:
+        raise document.refusal("empty", "It has a header but no rows. Check that it is the right file.")
     notes = printed.notes_of(table.cells)
     parts, used, findings = [], [], list(table.findings)
     for cells, chosen in _blocks(document, table.cells, options, fixed or {}, notes):
@@ -86,8 +88,9 @@ def read_cells(
         used.append(chosen)
         findings += [*chosen.findings, *part.findings]
     whole = cell_fields.stacked(document, parts, used)
-    read_from, *later_blocks = (each.headers | ({"ri": ", ".join(each.phases)} if each.phases else {}) for each in used)
-    unit = headers.unit_of(read_from.get("rt_min", "")) or unit
+    read_from, *later_blocks = ({field: ", ".join(names) for field, names in each.by_field.items()} for each in used)
+    unit = headers.unit_of(used[0].headers.get("rt_min", "")) or unit
+    taken = [name for each in used for names in (*each.by_field.values(), [each.comment or ""]) for name in names]
     reading = field_values.interpret(
         document, whole.typed, options, format=format, kind=kind, unit=unit, columns=read_from
     )
@@ -95,7 +98,7 @@ def read_cells(
         reading,
         cells=whole.cells.reset_index(drop=True),
         later_blocks=tuple(later_blocks),
-        unused=columns.unused(table.cells, [name for each in used for name in (*each.headers.values(), *each.phases)]),
+        unused=columns.unused(table.cells, taken),
         findings=(*findings, *whole.findings, *reading.findings),
     )
 
@@ -136,13 +139,19 @@ def _are_one_list(found: list[tuple[pd.DataFrame, columns.Columns]]) -> bool:
 def _require_numbers(document: Document, cells: pd.DataFrame, chosen: Mapping[str, str], notes: Footnotes) -> None:
     if "ri" in chosen or ("rt_min" in chosen and not (document.needs == "ri" and "library_ri" in chosen)):
         return
+    named = [name for name in map(str, cells) if headers.fields_of(name) & {"rt_min", "ri"}]
     if library := chosen.get("library_ri"):
         message = f"{library!r} holds a library's RI, not a measured one."
         if note := notes.of_header(library):
             message += f" Its footnote says: {note[:200]!r}."
         message += advice(" To read it anyway: ", parameter("column", f'"ri={library}"'), ".")
+    elif unfit := [name for name in named if not column_content.may_hold("rt_min", cells[name])]:
+        message = f"No retention time or index was found: the cells under {columns.listed(unfit)} are not numbers."
+        message += advice(" Correct them, or name another column with ", parameter("column"), ".")
     else:
         time, index = parameter("column", "rt=HEADER"), parameter("column", "ri=HEADER")
         message = f"No retention time or index was found among {columns.listed(cells)}."
         message += advice(" Name its column with ", time, " or ", index, ".")
+        if document.needs != "ri" and (alike := time_columns.alike_columns(cells)):
+            message += columns.runs_advice(alike)
     raise document.refusal("no_column", message)

@@ -1,0 +1,54 @@
+"""Tell whether several columns of times are the same peaks in several runs, as in `compound, RT 1, RT 2, RT 3`."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from rilib.formats.cells import headers, numbers
+from rilib.formats.tables import column_content, ri_columns
+
+_COUNTER = re.compile(r"\d+|\b[A-Z]\b")
+_DRIFT = 0.02  # of a time, between injections on one method
+_FEWEST_SAMPLES = 3  # two columns with words of their own may be two detectors, or a sample and a standard
+
+
+def replicates(cells: pd.DataFrame) -> list[str]:
+    """The columns that each hold one run's times; none if the table is not laid out so.
+
+    Their times agree, and their headers differ only by a counter, or else each has its sample's name.
+    """
+    times = [name for name in map(str, cells) if headers.fields_of(name) & {"rt_min", "rt2_s"}]
+    series = defaultdict(list)
+    for name in times:
+        series[headers.key(_COUNTER.sub("", name))].append(name)
+    by_sample = len(times) >= _FEWEST_SAMPLES and all(headers.printed_meanings(name)[0].qualifier for name in times)
+    found = times if by_sample else max(series.values(), key=len, default=[])
+    found = [name for name in found if column_content.first_cells(cells[name])]
+    one_unit = len(set(map(headers.unit_of, found))) == 1
+    return found if one_unit and agree(cells, found) and not any(map(ri_columns.names_phase, found)) else []
+
+
+def alike_columns(cells: pd.DataFrame) -> list[str]:
+    """The columns of numbers, whatever their headers, if they agree as one peak's times do from run to run."""
+    found = [
+        name for name in map(str, cells) if not headers.fields_of(name) and column_content.suits("area", cells[name])
+    ]
+    return found if agree(cells, found) else []
+
+
+def agree(cells: pd.DataFrame, names: Sequence[str], within: float = _DRIFT) -> bool:
+    """Whether two or more columns hold nearly the same times in most rows, each in its own unit."""
+    if len(names) < 2:
+        return False
+    times = pd.DataFrame({name: _minutes(cells[name], name) for name in names})
+    shared = times[(times > 0).sum(axis=1) > 1]
+    off = shared.div(shared.median(axis=1), axis=0).sub(1).abs()
+    return len(shared) > 0 and not (off.median() > within).any()
+
+
+def _minutes(column: pd.Series, header: str) -> numbers.Floats:
+    values = numbers.parse(column.iloc[: column_content.ROWS].str.replace(",", "."), ".").values
+    return np.where(values > 0, values, np.nan) / (60 if headers.unit_of(header) == "s" else 1)
