@@ -16,6 +16,8 @@ def peak_table(reading: Reading, computed: pd.DataFrame) -> pd.DataFrame:
     """
     front = computed.assign(rt_min=computed["rt_min"].round(9), ri=computed["ri"].round(RI_DECIMALS))
     front.insert(0, "name", reading.column("name"))
+    if reading.cells is not None and "run" not in reading.columns and reading.column("run").nunique() > 1:
+        front["run"] = reading.rows["run"]  # no column of the input tells its runs apart
     if reading.cells is None:
         own = reading.rows.drop(columns=list(_NOT_SHOWN), errors="ignore")
     else:

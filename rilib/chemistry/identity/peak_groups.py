@@ -242,7 +242,7 @@ def _records(
     In a spectral library each name is a record of its own, however close it lies to another.
     """
     is_library = all(row.spectrum for row in rows)
-    by_name = grouped(rows, lambda row: letters(labels[row.label_id].typed.name) if is_library else "")
+    by_name = grouped(rows, lambda row: _record_name(labels[row.label_id]) if is_library else "")
     gap = _REPLICATES if is_library else gap
     if len(by_name) == len(_replicates(rows, gap)) == 1:
         return [Record(rows)]
@@ -254,6 +254,11 @@ def _records(
         peaks = [each for each in groups if len(each) >= usual and FEW * len(each) > most]
         records += [Record(each, name) for each in peaks or [max(groups, key=len)]]
     return records
+
+
+def _record_name(label: Label) -> str:
+    """A library record's name with its peak label, whether that stands in the name or in a field of its own."""
+    return letters(label.typed.name + ("" if label.name.peak_label else label.peak_label or ""))
 
 
 def _replicates(values: Iterable[Value], gap: float, *, by_spectrum: bool = False) -> list[list[Value]]:

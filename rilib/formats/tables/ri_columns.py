@@ -44,7 +44,11 @@ class Footnotes:
     def of_mark(self, mark: str) -> str:
         """What stands after a mark such as b or †; "" if the mark has no note."""
         glued = _GLUED_WORD if mark.islower() else "[A-Z][a-z]|[LR]?RI|KI"
-        gap = r"(?![*†‡])" if mark[0] in headers.SYMBOLS else rf"(?:\)? ?[=:—–]|[.)]? (?=[^\W\d]|[%(]|\d-[A-Z])|(?={glued}))"
+        gap = (
+            r"(?![*†‡])"
+            if mark[0] in headers.SYMBOLS
+            else rf"(?:\)? ?[=:—–]|[.)]? (?=[^\W\d]|[%(]|\d-[A-Z])|(?={glued}))"
+        )
         return self._after(rf"\(?{re.escape(mark)}{gap}")
 
     def of_header(self, header: str) -> str:
