@@ -32,6 +32,7 @@ TEXT_FIELDS = {
     "scale": "alkane, fame, fiehn or lee, where the file states it or the values' size proves it",
     "regime": "programmed or isothermal, where the file says",
     "origin": "estimated, extrapolated, converted or transferred, where the file marks the RI as not measured",
+    "obtained_from": "standard, sample or literature, as rilib's own exports say",
     "status": "in lower case; rilib's own exports mark values as excluded here",
     "run": "which injection (or detector signal) the row belongs to, in a file that holds several",
     "batch": "which batch or sequence the run belongs to",

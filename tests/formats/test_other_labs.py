@@ -254,6 +254,11 @@ def test_a_name_without_locants_gets_no_other_compounds_structure(imported, tmp_
     assert library.import_values(tmp_path / "b.csv", source="Them", phase="DB-5").summary["new_compounds"] == 1
 
 
+def test_a_marker_without_a_time_is_named(write):
+    report = calc(write("p.csv", "name,rt\nhexanal,2.5\n"), ladder=write("l.csv", LADDER.replace("3.15", "#N/A")))
+    assert any("no time: C12." in each.message for each in report.findings)
+
+
 def test_times_by_run_do_not_hold_up_a_table_of_values(write):
     path = write("t.csv", "compound,RT 1,RT 2,RI\nhexanal,2.50,2.51,801\n")
     assert values(registry.read(path, ReadOptions(), needs="ri"), "ri", "rt_min") == [(801, None)]

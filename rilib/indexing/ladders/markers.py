@@ -163,14 +163,22 @@ def _contradiction(row: NamedRow, index: float, scale: str, file: str) -> list[F
 
 
 def _without_time(run: Injection) -> list[Finding]:
-    """A doubt for each marker whose time could not be read. An empty cell only means that it was not measured."""
-    if "problem" not in run.rows:
-        return []
-    bad = run.rows[run.rows["problem"].notna()]
-    return [
+    """A doubt for each marker whose time could not be read. One with no time, or `#N/A`, is only named."""
+    rows = run.rows.reindex(columns=["line", "problem", "name", "carbon", "ri", "rt_min"])
+    bad = rows[rows["problem"].notna()]
+    findings: list[Finding] = [
         doubt("bad_marker", str(problem), as_read="Leave this row out", file=run.reading.file, line=int(line))
         for problem, line in zip(bad["problem"], bad["line"], strict=True)
     ]
+    untimed = rows.loc[rows["problem"].isna() & rows["rt_min"].isna(), ["name", "carbon", "ri"]].dropna(how="all")
+    names = [
+        name if isinstance(name, str) else f"C{carbon:g}" if carbon > 0 else f"RI {ri:.10g}"
+        for name, carbon, ri in untimed.itertuples(index=False)
+    ]
+    if names:
+        message = f"Left out of the ladder for having no time: {first_few(names, 8)}."
+        findings.append(Finding("info", "marker_without_time", message, run.place))
+    return findings
 
 
 def _choose_scale(rows: list[NamedRow], stated: str | None, file: str) -> tuple[str, list[Finding]]:

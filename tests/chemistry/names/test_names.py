@@ -35,6 +35,8 @@ SPELLINGS = [
     "germacrene D|Germacrene-D|D-germacrene|germacren D",
     "fructose 6-phosphate|D-Fructose-6-phosphate|[69507] D-fructose 6-phosphate 1 [21.350]",
     "pyruvate|Pyruvic acid",
+    "benzyl acetate|Acetic acid, phenylmethyl ester",
+    "phenyl methylcarbamate|phenyl N-methylcarbamate|Carbamic acid, methyl-, phenyl ester",
     "4-ethylphenol|p-ethylphenol|para-Ethylphenol|Phenol, p-ethyl-",
     "1,3-dichlorobenzene|m-dichlorobenzene|meta-dichlorobenzene",
     "2'-hydroxyacetophenone|o-hydroxyacetophenone",
@@ -60,6 +62,9 @@ DIFFERENT = [
     "3-hexenol|hexen-3-ol|3-hexanol|hexanol",
     "2-methylpentanone|methyl-2-pentanone",
     "phenyl acetate|phenylacetate",
+    "phenyl methylcarbamate|phenylmethyl carbamate|methyl phenylcarbamate",
+    "cyclohexyl methylphosphonate|cyclohexylmethyl phosphonate",
+    "phenyl ethylcarbamate|phenethyl carbamate",
     "methyl benzoate|methylbenzoic acid",
     "methyl malonate|methylmalonate",
     "N-butylacetamide|butylacetamide",
@@ -206,7 +211,7 @@ def test_any_other_name_is_an_identity(name):
 
 def test_a_name_that_fits_several_positional_isomers_lacks_a_locant():
     vague = "methylbutanol|methyl-1-butanol|dimethylpyrazine|hexenal|octen-3-ol|heptanone|chlorophenol"
-    vague += "|ethyl methylbutanoate"
+    vague += "|ethyl methylbutanoate|isopropylmethylpyrazine|ethylmethylbenzene"
     whole = "hexanol|butanone|ethylbenzene|methylpyrazine|ethyl butanoate|methyl propyl disulfide|N-methylaniline"
     whole += "|2,4-di-tert-butylphenol|pentachlorophenol|cyclohexene|(2E)-hexenal|p-vinylphenol|phenylacetaldehyde"
     names = [(text, read_name(text)) for text in f"{vague}|{whole}".split("|")]
