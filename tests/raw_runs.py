@@ -90,34 +90,57 @@ def simulate(peaks, seed=0, *, bleed=2000, solvent=3e6, ceiling=8e6, threshold=1
     return Run(seconds, np.where(grid < threshold, 0, grid.clip(max=ceiling)).round())
 
 
-def andi(scans, scale_factor=1.0):
+def selected(scans, masses, later=0.0):
+    """What monitoring only these ions would have recorded, so many seconds later."""
+    for second, mz, sizes in scans:
+        yield (
+            second + later,
+            np.array(masses) + 0.1,
+            np.array([sizes[abs(mz - each) < 0.4].sum() + 20 for each in masses]),
+        )
+
+
+def in_turns(*kinds_of_scan):
+    return sorted((scan for scans in kinds_of_scan for scan in scans), key=lambda scan: scan[0])
+
+
+def andi(scans, scale_factor=1.0, flags=0, without=(), changed=(), **attributes):
+    """Each scan is followed by so many `flags`. The variables named in `without` are left out."""
     seconds, masses, intensities = zip(*scans, strict=True)
-    counts, stream = [len(each) for each in masses], io.BytesIO()
+    room, stream = np.array([len(each) + flags for each in masses]), io.BytesIO()
     cdf = netcdf_file(stream, "w")
-    cdf.experiment_date_time_stamp = "20260331140500+0200"
-    cdf.createDimension("scan_number", len(counts))
-    cdf.createDimension("point_number", sum(counts))
-    cdf.createVariable("scan_acquisition_time", "d", ["scan_number"])[:] = seconds
-    cdf.createVariable("scan_index", "i", ["scan_number"])[:] = np.cumsum(counts) - counts
-    cdf.createVariable("point_count", "i", ["scan_number"])[:] = counts
-    cdf.createVariable("mass_values", "f", ["point_number"])[:] = np.concatenate(masses) / scale_factor
-    cdf.variables["mass_values"].scale_factor = scale_factor
-    cdf.createVariable("intensity_values", "f", ["point_number"])[:] = np.concatenate(intensities)
+    for name, text in ({"experiment_date_time_stamp": "20260331140500+0200"} | attributes).items():
+        setattr(cdf, name, text)
+    cdf.createDimension("scan_number", len(room))
+    cdf.createDimension("point_number", int(room.sum()))
+    of_scans = {"scan_acquisition_time": seconds, "scan_index": room.cumsum() - room, "point_count": room - flags}
+    for name, values in (of_scans | {"flag_count": [flags] * len(room)} | dict(changed)).items():
+        if name not in without:
+            cdf.createVariable(name, "d" if "time" in name else "i", ["scan_number"])[:] = values
+    for name, values, factor in (("mass_values", masses, scale_factor), ("intensity_values", intensities, 1.0)):
+        with_flags = np.concatenate([np.append(each, [99] * flags) for each in values])
+        cdf.createVariable(name, "f", ["point_number"])[:] = with_flags / factor
+        cdf.variables[name].scale_factor = factor
     cdf.flush()
     return stream.getvalue()
 
 
-def mzml(scans, compress=True):
+def mzml(scans, compress=True, stamp="2026-03-31T14:05:00+02:00", terms=lambda number: ()):
+    """`terms` gives the further accessions of the scan with each number."""
+
+    def params(accessions):
+        return "".join(f'<cvParam cvRef="MS" accession="{each}"/>' for each in accessions)
+
     def array(accession, values, kind, precision):
         packed = np.asarray(values, kind).tobytes()
         text = base64.b64encode(zlib.compress(packed) if compress else packed).decode()
-        terms = (accession, precision, "MS:1000574" if compress else "MS:1000576")
-        params = "".join(f'<cvParam cvRef="MS" accession="{each}"/>' for each in terms)
-        return f"<binaryDataArray>{params}<binary>{text}</binary></binaryDataArray>"
+        about = params([accession, precision, "MS:1000574" if compress else "MS:1000576"])
+        return f"<binaryDataArray>{about}<binary>{text}</binary></binaryDataArray>"
 
     spectra = [
         f'<spectrum index="{number}" defaultArrayLength="{len(masses)}"><referenceableParamGroupRef ref="ms1"/>'
-        f'<scanList><scan><cvParam accession="MS:1000016" value="{second}" unitAccession="UO:0000010"/></scan>'
+        f"{params(terms(number))}<scanList><scan>"
+        f'<cvParam accession="MS:1000016" value="{second}" unitAccession="UO:0000010"/></scan>'
         f"</scanList><binaryDataArrayList>{array('MS:1000514', masses, '<f8', 'MS:1000523')}"
         f"{array('MS:1000515', intensities, '<f4', 'MS:1000521')}</binaryDataArrayList></spectrum>"
         for number, (second, masses, intensities) in enumerate(scans)
@@ -125,7 +148,7 @@ def mzml(scans, compress=True):
     return (
         '<?xml version="1.0" encoding="utf-8"?><mzML xmlns="http://psi.hupo.org/ms/mzml"><referenceableParamGroupList>'
         '<referenceableParamGroup id="ms1"><cvParam accession="MS:1000511" value="1"/></referenceableParamGroup>'
-        '</referenceableParamGroupList><run startTimeStamp="2026-03-31T14:05:00+02:00">'
+        f'</referenceableParamGroupList><run startTimeStamp="{stamp}">'
         f"<spectrumList>{''.join(spectra)}</spectrumList></run></mzML>"
     ).encode()
 

@@ -66,11 +66,12 @@ def _inspect_raw(run: RawRun) -> Report:
         "series": ladder.series.name if ladder else None,
         "sha256": run.sha256,
     }
+    notes = list(run.clock_notes)
     if ladder and ladder.chain:
         rows = ladder.rows[["name", "carbon", "rt_min", "height"]]
-        return Report(summary, rows_of(rows.assign(numbered_by=rows["rt_min"].map(ladder.numbered_by))))
-    note = Finding("info", "highest_peaks", "The rows are its highest peaks, by total ion current.", run.file)
-    return Report(summary, _highest_peaks(run), [note])
+        return Report(summary, rows_of(rows.assign(numbered_by=rows["rt_min"].map(ladder.numbered_by))), notes)
+    notes.append(Finding("info", "highest_peaks", "The rows are its highest peaks, by total ion current.", run.file))
+    return Report(summary, _highest_peaks(run), notes)
 
 
 def _highest_peaks(run: RawRun) -> list[Row]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, permutations
@@ -128,13 +129,22 @@ def _in_sequence(run: Injection, runs: Sequence[Injection], ladders: Sequence[Fo
     if run.position is not None and len(set(positions)) == len(ladders) and not clock_decides:
         return around(run.position, positions, ladders, "position")
     if day is not None and days:
-        return around(day, days, ladders, "date", BRACKET_DAYS if len(ladders) > 2 else math.inf)
+        choice = around(day, days, ladders, "date", BRACKET_DAYS if len(ladders) > 2 else math.inf)
+        near = tuple(each for each, then in zip(ladders, days, strict=True) if abs(then - day) < 1)
+        return replace(choice, rivals=near) if len(near) > 1 and _on_two_clocks(run, near) else choice
     if len(ladders) > 2:
         return LadderChoice(ladders[0], rivals=tuple(ladders))
     first, second = days or positions or (0, 1)
     named = None if days or positions else _in_named_order(ladders)
     before, after = named or (ladders if first < second else ladders[::-1])
     return LadderChoice(before, after, _share_of_sequence(run, runs), BY_ORDER, rivals=(before, after))
+
+
+def _on_two_clocks(run: Injection, ladders: Sequence[FoundLadder]) -> bool:
+    """Whether just some are stamped in UTC, on a computer that runs on UTC and so does not know the lab's time zone."""
+    files = [run.reading, *(file for each in ladders for file in each.files)]
+    in_utc = {any(each.code == "utc_stamp" for each in file.findings) for file in files}
+    return len(in_utc) > 1 and not time.timezone and not time.daylight
 
 
 def _in_named_order(pair: Sequence[FoundLadder]) -> tuple[FoundLadder, FoundLadder] | None:
@@ -208,6 +218,14 @@ def _noticeable_difference(run: Injection, ladders: Sequence[FoundLadder]) -> fl
 def _unpaired(run: Injection, choice: LadderChoice, move: float) -> Doubt:
     """The doubt for a run that nothing pairs with one of several ladders. `move` is how far its RIs depend on that."""
     names = [each.ladder.name for each in choice.rivals]
+    if choice.by == "date":
+        evidence = (
+            f"Of this run and its ladders ({first_few(names, 3)}), only some are stamped in UTC. This computer runs on "
+            f"UTC too, so it cannot tell their order, and the RIs differ by {move:.0f} between the ladders. "
+            "Set it to the lab's time zone."
+        )
+        choices = _choices_of_one(choice.rivals)
+        return doubt("two_clocks", evidence, *choices, as_read="The lab's clock shows UTC", file=run.place)
     as_read = f"{names[0]} ran before the runs and {names[1]} after, in the order given" if choice.after else None
     if dated := unclear_date([run.reading, *(file for each in choice.rivals for file in each.files)], as_read=as_read):
         return dated

@@ -5,11 +5,10 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from rilib import progress
-from rilib.formats.raw.container import EXPORT
+from rilib.formats.raw.container import no_run
 from rilib.formats.raw.runs import RawRun, name_of, read_run
 from rilib.formats.reading import IDENTITY_FIELDS, Reading
 from rilib.indexing import injections
@@ -19,10 +18,11 @@ from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
 from rilib.model.wording import first_few
+from rilib.signal.acquisition import modulation_period
 from rilib.signal.spectra import FRONTING, NEAR_MIN, PeakSpectrum, peak_near
 
 PURE = 90  # per cent; a spectrum of less is mixed
-_FEWEST_MASSES = 20  # in the whole run; with fewer it monitored selected ions
+_SELECTED = "only selected ions (SIM), which make no spectrum"
 _WRONG_TIME = ("no_peak", "same_peak")  # of a standard, whose RI rests on the time that was typed
 _RUN_ENDINGS = (".d", ".cdf", ".mzml", ".ms", ".qgd", ".raw")
 
@@ -52,14 +52,15 @@ def with_spectra(
     raw_of, findings = _paired([run for reading in in_minutes for run in split_injections(reading)], raw)
     done = WithSpectra([], {}, findings)
     for given, reading in zip(peaks, in_minutes, strict=True):
-        parts, files = [], []
+        parts, files, clock_notes = [], [], list[Finding]()
         for run in (each for each in raw_of if each.reading is reading):
             raw_run = _read_full_scans(raw_of[run])
             rows, notes = _from_raw(run, raw_run, only_named)
             parts.append(rows)
             files.append(RawFile(raw_run.file, raw_run.sha256))
             done.findings.extend(notes)
-        done.readings.append(_with_columns(given, pd.concat(parts)) if parts else given)
+            clock_notes += () if run.acquired_at else raw_run.clock_notes
+        done.readings.append(_with_columns(given, pd.concat(parts), clock_notes) if parts else given)
         done.raw_files[done.readings[-1]] = files
     return done
 
@@ -90,13 +91,16 @@ def _stem(name: str) -> str:
 
 
 def _read_full_scans(path: Path) -> RawRun:
-    """Read a raw run, and refuse one that monitored only selected ions."""
+    """Read a raw run, and refuse one that says it monitored only selected ions, or that is modulated."""
     run = read_run(path)
-    seen = np.zeros(run.scans.mass_range[1] + 1, bool)
-    seen[run.scans.masses] = True
-    if seen.sum() < _FEWEST_MASSES and np.ptp(np.diff(run.scans.starts)) == 0:
-        message = f"It has only {seen.sum()} selected ions, which make no spectrum. {EXPORT}, from a full-scan run."
-        raise InputError(message, code="no_spectra", file=run.file)
+    if run.selected_ions:
+        raise no_run(_SELECTED, run.file)
+    if period := modulation_period(run.scans):
+        message = (
+            f"This is a GCxGC run: its peaks come in slices, {period:.1f} s apart, and one time does not tell which "
+            "is meant. Export the spectra with the peak table, and leave out "
+        )
+        raise InputError(message + parameter("raw") + ".", code="gcxgc", file=run.file)
     return run
 
 
@@ -107,12 +111,14 @@ def _from_raw(run: Injection, raw: RawRun, only_named: bool) -> tuple[pd.DataFra
     if only_named:
         rows = rows[rows.reindex(columns=list(IDENTITY_FIELDS)).notna().any(axis="columns")]
     peak_at = {time: peak_near(raw.scans, time) for time in rows["rt_min"].unique()}
+    if {peak.selected for peak in peak_at.values() if peak} == {True}:
+        raise no_run(_SELECTED, raw.file)
     added, findings = {}, list[Finding]()
     taken: dict[float, float] = {}  # the time that led to each apex
     for place, name, time, line in rows.reindex(columns=["name", "rt_min", "line"]).itertuples():
         peak, what = peak_at[time], f"{name if isinstance(name, str) else 'The peak'} at {time:.6g} min"
         remarks = _remarks(peak, time, raw)
-        if peak:
+        if peak and not peak.selected:
             added[place] = (peak.text, peak.purity, peak.asymmetry, peak.tailing)
             if (other := taken.setdefault(peak.rt_min, time)) != time:
                 remarks["same_peak"] = (
@@ -137,6 +143,8 @@ def _remarks(peak: PeakSpectrum | None, time: float, raw: RawRun) -> dict[str, s
         if not first <= time <= last:
             where = f"lies outside {raw.file}, which runs from {first:.2f} to {last:.2f} min"
         return {"no_peak": f"{where}, and so gets no spectrum. Check the time, and that it is the right run."}
+    if peak.selected:
+        return {"selected_ions": f"lies where {raw.file} has {_SELECTED}."}
     remarks = {}
     if peak.saturated:
         remarks["overload"] = "is overloaded: it saturated the detector, so its spectrum is from its flanks. Dilute it."
@@ -151,7 +159,7 @@ def _remarks(peak: PeakSpectrum | None, time: float, raw: RawRun) -> dict[str, s
     return remarks
 
 
-def _with_columns(reading: Reading, added: pd.DataFrame) -> Reading:
+def _with_columns(reading: Reading, added: pd.DataFrame, notes: list[Finding]) -> Reading:
     """Fill the reading's empty cells from the raw run. Only a spectrum replaces the table's own."""
     added = added.reindex(reading.rows.index).dropna(axis="columns", how="all")
     columns = {}
@@ -159,4 +167,4 @@ def _with_columns(reading: Reading, added: pd.DataFrame) -> Reading:
         own = reading.column(name)
         new = added[name].astype(own.dtype)
         columns[name] = new.fillna(own) if name == "spectrum" else own.fillna(new)
-    return replace(reading, rows=reading.rows.assign(**columns))
+    return replace(reading, rows=reading.rows.assign(**columns), findings=(*reading.findings, *notes))

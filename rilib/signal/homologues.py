@@ -18,8 +18,6 @@ from rilib.signal.scans import Floats, Scans
 CH2 = 14
 _FIRST_COMPARED = 50  # m/z; below it lie air and water, and many labs do not scan
 _HEAVIEST_TRUSTED = 600  # m/z; beyond it, the mass defect carries hydrocarbon ions into the next nominal mass
-_HIGHEST = 6  # peaks; the solvent and its impurities may be the first few
-_SMALLEST = 0.005  # of the last of those: a lower peak is not looked at
 _MOST_PEAKS = 400
 _WIDEST = 500  # scans on either side of an apex
 _DWARFS = 100  # times the height of the median marker
@@ -95,9 +93,8 @@ def find_homologues(scans: Scans, series: Series) -> list[Homologue]:
     if scans.mass_range[1] < max(series.ions):
         return []
     y = scans.trace(series.ions)
-    least = _SMALLEST * min((peak.height for peak in traces.peaks(y, 0, _HIGHEST)), default=0)
     found = []
-    for peak in traces.peaks(y, least, _MOST_PEAKS):
+    for peak in traces.clear_peaks(y, _MOST_PEAKS):
         left, right = max(peak.left, peak.apex - _WIDEST), min(peak.right, peak.apex + _WIDEST)
         block = scans.block(left, right + 1)
         top = block[peak.apex - left - 1 : peak.apex - left + 2]
@@ -109,11 +106,8 @@ def find_homologues(scans: Scans, series: Series) -> list[Homologue]:
             rt_min = float(
                 np.interp(traces.centre(y, peak.apex), range(left, right + 1), scans.times[left : right + 1])
             )
-            above_feet = y[peak.left : peak.right + 1] - (y[peak.apex] - peak.height)
-            rise, fall = traces.crossings(above_feet, peak.apex - peak.left, 0.5) or (left, right)
-            found.append(
-                Homologue(rt_min, peak.height, fall - rise, *_by_molecular_ion(spectrum, top, background, series))
-            )
+            carbons, sure = _by_molecular_ion(spectrum, top, background, series)
+            found.append(Homologue(rt_min, peak.height, traces.width(y, peak), carbons, sure))
     return found
 
 

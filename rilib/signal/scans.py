@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Masses = NDArray[np.uint16]
 
@@ -17,6 +19,13 @@ _BELOW_NOMINAL = 0.3  # m/z 365.7 to 366.7 is 366: plain rounding would put C26'
 def nominal(mz: NDArray[np.floating]) -> Masses:
     """The nominal mass of each ion: ⌊m/z + 0.3⌋."""
     return (mz + _BELOW_NOMINAL).astype(np.uint16)
+
+
+def places_of(starts: NDArray[np.int64], counts: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The places of the ions of some scans, one scan after the other. Scan i has `counts[i]`, from `starts[i]` on."""
+    places = np.repeat(starts - (counts.cumsum() - counts), counts)
+    places += np.arange(len(places))
+    return places
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +53,20 @@ class Scans:
     @cached_property
     def total(self) -> Floats:
         """The total ion current of each scan."""
+        return self.summed(self.intensities, np.float32)
+
+    def summed(self, values: NDArray[Any], kind: type[np.number]) -> Floats:
+        """Add up a value of each ion for each scan, in numbers of this kind."""
         filled = np.diff(self.starts) > 0
-        current = np.zeros(len(self.times))
-        current[filled] = np.add.reduceat(self.intensities, self.starts[:-1][filled])
-        return current
+        sums = np.zeros(len(self.times))
+        sums[filled] = np.add.reduceat(values, self.starts[:-1][filled], dtype=kind)
+        return sums
+
+    def only(self, scans: NDArray[np.int64]) -> "Scans":
+        """The scans with these numbers, in this order."""
+        counts = np.diff(self.starts)[scans]
+        ions = places_of(self.starts[scans], counts)
+        return Scans(self.times[scans], np.append(0, counts.cumsum()), self.masses[ions], self.intensities[ions])
 
     def trace(self, masses: Sequence[int]) -> Floats:
         """The summed intensity of these ions in each scan."""

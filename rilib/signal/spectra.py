@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import grey_opening
 
 from rilib.signal import traces
-from rilib.signal.scans import Floats, Scans
-
-Bools = NDArray[np.bool_]
+from rilib.signal.acquisition import is_selected
+from rilib.signal.scans import Bools, Floats, Scans
 
 NEAR_MIN = 0.05  # how far from the given time the apex may be, or three scans if that is more
 _AROUND_MIN = 0.75  # the stretch on either side that shows the background; no peak is wider than this
@@ -35,6 +34,7 @@ class PeakSpectrum:
     asymmetry: float | None
     tailing: float | None
     saturated: bool
+    selected: bool  # only selected ions were recorded, so that these are no spectrum
 
     @property
     def text(self) -> str:
@@ -73,6 +73,7 @@ def peak_near(scans: Scans, rt_min: float) -> PeakSpectrum | None:
         _purity(x[:, real].clip(0), noise[real], masses[real] / max(np.ptp(scans.mass_range), 1)),
         *_shape(x[:, real].sum(axis=1)),
         saturated=bool(clipped.any()),
+        selected=is_selected(scans, first + peak.apex, first + peak.left, first + peak.right),
     )
 
 

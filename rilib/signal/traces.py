@@ -7,6 +7,10 @@ import numpy as np
 from rilib.signal.scans import Floats
 
 _SEPARATE = 0.7  # of a maximum's height: unless the trace dips below this before it rises higher, it is a ripple
+_HIGHEST = 6  # peaks; the solvent and its impurities may be the first few
+_SMALLEST = 0.005  # of the last of those: a lower peak is not looked at
+_ABOVE_NOISE = 8  # standard deviations; in thousands of scans, noise rises by six from a trough to a crest
+_SPIKE = 1.1  # scans at half height: what is no wider was seen in one scan only
 
 
 class Peak(NamedTuple):
@@ -38,6 +42,28 @@ def peaks(y: Floats, least: float, most: int) -> list[Peak]:
             if len(found) == most:
                 break
     return sorted(found)
+
+
+def clear_peaks(y: Floats, most: int) -> list[Peak]:
+    """The peaks that stand clear of the noise, last for more than a scan, and are not tiny beside the highest."""
+    tiny = _SMALLEST * min((peak.height for peak in peaks(y, 0, _HIGHEST)), default=0)
+    return [peak for peak in peaks(y, max(tiny, _ABOVE_NOISE * _noise(y)), most) if width(y, peak) > _SPIKE]
+
+
+def _noise(y: Floats) -> float:
+    """The standard deviation of a trace, from the median change between scans, which peaks hardly move.
+
+    A trace that touches zero hides its noise under the instrument's threshold, and half of that is taken.
+    """
+    threshold = y[y > 0].min() if y.any() and not y.all() else 0
+    return float(max(1.05 * np.median(np.abs(np.diff(y))), threshold / 2))
+
+
+def width(y: Floats, peak: Peak) -> float:
+    """A peak's width at half its height."""
+    above_feet = y[peak.left : peak.right + 1] - (y[peak.apex] - peak.height)
+    rise, fall = crossings(above_feet, peak.apex - peak.left, 0.5) or (peak.left, peak.right)
+    return fall - rise
 
 
 def _foot(y: list[float], apex: int, step: int) -> int:

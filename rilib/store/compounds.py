@@ -330,16 +330,18 @@ class Mention(NamedTuple):
     compound_formula: str | None
     name: str
     cas: str | None
+    derivative: str | None
     public: bool  # a source that is not private has such a value
 
 
 def mentions_without_structure(db: Db) -> list[Mention]:
     """The labels of the compounds that lack a structure, the most used first. Unknowns are left out."""
-    sql = """SELECT c.id, c.name, c.cas, c.formula, l.name, l.cas, MIN(CASE WHEN s.private THEN 1 ELSE 0 END) = 0
+    sql = """SELECT c.id, c.name, c.cas, c.formula, l.name, l.cas, a.derivative,
+                    MIN(CASE WHEN s.private THEN 1 ELSE 0 END) = 0
              FROM measurement m JOIN source s ON s.id = m.source_id JOIN label l ON l.id = m.label_id
              JOIN analyte a ON a.id = l.analyte_id JOIN compound c ON c.id = a.compound_id
              WHERE m.status = 'used' AND c.smiles IS NULL AND l.source_id IS NULL
-             GROUP BY c.id, c.name, c.cas, c.formula, l.name, l.cas
+             GROUP BY c.id, c.name, c.cas, c.formula, l.name, l.cas, a.derivative
              ORDER BY COUNT(*) DESC, l.name, COALESCE(l.cas, '')"""
     return db.records(Mention, sql)
 

@@ -2,11 +2,15 @@
 
 import csv
 import json
+import shutil
+import ssl
+import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs
 
 import pytest
+from rdkit import Chem
 
 from rilib.compounds.lookup import lookup, questions_for
 from rilib.compounds.pubchem import PubChem
@@ -55,6 +59,10 @@ class Handler(BaseHTTPRequestHandler):
             self.send_header(*header)
         self.end_headers()
         self.wfile.write((content if isinstance(content, str) else json.dumps(content)).encode())
+
+    def do_GET(self):
+        self.server.asked.append("GET")
+        self.send_error(404)
 
     def log_message(self, *_):
         """The tests' output stays clean."""
@@ -194,3 +202,97 @@ def test_a_dry_run_or_a_foreign_file_sends_and_writes_nothing(fill, look_up, moc
         look_up("values.csv")
     assert mock.asked == [] and not (tmp_path / "proposals.csv").exists()
     assert (tmp_path / "values.csv").read_text(encoding="utf-8").startswith("source,")
+
+
+def drawn(title, smiles):
+    mol = Chem.MolFromSmiles(smiles)
+    return record(7, title, None, smiles, Chem.MolToInchi(mol), Chem.MolToInchiKey(mol))
+
+
+def canonical(smiles):
+    return Chem.CanonSmiles(smiles)
+
+
+@pytest.mark.parametrize("is_the_parents", [False, True])
+def test_a_number_beside_a_derivative_gives_the_parents_structure(is_the_parents, fill, look_up, mock, tmp_path):
+    fill(("Lab", "zorbic acid 2TMS derivative", "9999999-99-5"))
+    parent, silylated = "CCC(C)(C)CC(O)CCC(=O)O", "CCC(C)(C)CC(O[Si](C)(C)C)CCC(=O)O[Si](C)(C)C"
+    mock.known["9999999-99-5"] = [drawn("Some acid", parent if is_the_parents else silylated)]
+    look_up()
+    row = proposals(tmp_path)["zorbic acid"]
+    assert (row["smiles"], row["formula"]) == (canonical(parent), "C10H20O3")
+    assert row["pubchem_cid"] == ("7" if is_the_parents else "") and row["cas"] == ""
+
+
+def test_the_number_of_a_derivative_that_cannot_be_taken_off_is_not_asked_for(fill, look_up):
+    fill(("Lab", "zorbamine 1TFA", "9999999-99-5"))
+    assert look_up(dry_run=True).rows == [{"compound": "zorbamine", "sends": ["zorbamine"]}]
+
+
+@pytest.mark.parametrize(
+    ("name", "title", "theirs", "ours"),
+    [
+        ("2-zorbenal", "2-Zorbenal", "CCC(C)(C)/C=C/C=O", "CCC(C)(C)C=CC=O"),
+        ("zorbenal", "(E)-Zorbenal", "CCC(C)(C)/C=C/C=O", "CCC(C)(C)C=CC=O"),
+        ("(Z)-2-zorbenal", "2-Zorbenal", "CCC(C)(C)/C=C/C=O", "CCC(C)(C)/C=C\\C=O"),
+        ("2-zorbanol", "(R)-2-Zorbanol", "CCC(C)(C)[C@@H](C)O", "CCC(C)(C)C(C)O"),
+        ("(E)-2-zorbenal", "2-Zorbenal", "CCC(C)(C)/C=C/C=O", None),
+        ("zorbic acid", "Zorbic Acid", "CCC(C)(C)/C=C/C(=O)O", None),
+        ("(R)-2-zorbanol", "2-Zorbanol, (R)-", "CCC(C)(C)[C@@H](C)O", None),
+    ],
+)
+def test_a_match_gets_no_stereochemistry_that_the_name_lacks(name, title, theirs, ours, fill, look_up, mock, tmp_path):
+    """Where the structure is not the record's, neither are the record's numbers."""
+    fill(("Lab", name))
+    mock.known[name] = [drawn(title, theirs)]
+    look_up()
+    (row,) = proposals(tmp_path).values()
+    assert row["smiles"] == canonical(ours or theirs)
+    assert (row["cas"], row["pubchem_cid"]) == (("", "") if ours else ("64-17-5", "7"))
+
+
+def test_a_bad_request_is_an_error_that_holds_up_no_other_and_is_asked_again(fill, look_up, mock, tmp_path):
+    fill(("Lab", "firstol"), ("Lab", "secondol"))
+    mock.known = {"firstol": [ETHANOL], "secondol": [ETHER]}
+    mock.first["firstol"] = [(400, {"Fault": {"Code": "PUGREST.BadRequest", "Message": "Invalid property"}})]
+    with pytest.raises(RilibError, match=r"about firstol \(Invalid property\)"):
+        look_up()
+    assert list(proposals(tmp_path)) == ["secondol"]
+    assert look_up().summary.items() >= {"asked": 1, "proposed": 2, "not_found": 0}.items()
+
+
+@pytest.mark.parametrize("status", [301, 302, 303, 307])
+def test_a_redirect_is_named_and_not_followed(status, mock):
+    mock.first["a"] = [(status, "", ("Location", f"{mock.url}/moved"))]
+    with pytest.raises(RilibError, match=r"sends requests on to .*/moved.*RILIB_PUBCHEM_URL"):
+        mock.client.entries("a")
+    assert mock.asked == ["a"]
+
+
+def test_a_certificate_that_is_not_trusted_is_named_at_once(tmp_path, monkeypatch):
+    if not (openssl := shutil.which("openssl")):
+        pytest.skip("needs openssl to make a certificate")
+    options = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=mock -keyout key -out cert"
+    subprocess.run([openssl, *options.split()], cwd=tmp_path, check=True, capture_output=True)
+    context, waits = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), []
+    context.load_cert_chain(tmp_path / "cert", tmp_path / "key")
+    monkeypatch.setenv("no_proxy", "*")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.socket, server.timeout = context.wrap_socket(server.socket, server_side=True), 5
+        threading.Thread(target=server.handle_request).start()
+        with pytest.raises(RilibError, match="certificate that this computer does not trust"):
+            PubChem(f"https://127.0.0.1:{server.server_port}/pug", sleep=waits.append).entries("a")
+    assert waits == [0.2]
+
+
+def test_requests_slow_down_while_the_service_shows_a_high_load(mock):
+    gauges = "Request Count status: Green (1%), Request Time status: {} (60%), Service status: Green (6%)"
+    colours = ["Yellow", "Red", "Black", "Green", "Green"]
+    mock.first["a"] = [(*NOT_FOUND, ("X-Throttling-Control", gauges.format(colour))) for colour in colours]
+    assert [mock.client.entries("a") for _ in colours] == [[]] * 5
+    assert mock.waits == [0.2, 1, 5, 60, 0.2]
+
+
+def test_every_greek_letter_is_spelt(fill, look_up):
+    fill(("Lab", "Δ9-zorbanol"), ("Lab", "ψ-zorbene"))
+    assert sorted(row["sends"] for row in look_up(dry_run=True).rows) == [["Delta9-zorbanol"], ["psi-zorbene"]]

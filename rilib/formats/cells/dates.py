@@ -46,8 +46,35 @@ def iso_dates(column: pd.Series, order: DateOrder | None, file: str) -> tuple[pd
     if unread:
         message = f"{unread[0]!r} is not a date, so it was left out. Write dates as 2024-03-31."
         findings.append(Finding("warning", "bad_date", message, file))
+    if any(_from_utc(cell) for cell in typed):
+        findings.append(utc_note(file))
     sure = {cell: date for cell, date in best[0].items() if date == best[-1][cell]}
     return words.per_distinct(column, sure.get), findings
+
+
+def lab_time(stamp: str) -> tuple[str | None, bool]:
+    """Read an ISO 8601 stamp by the lab's clock, and say whether it was in UTC. 1970 and before stand for no date.
+
+    A stamp with another offset shows the lab's clock already. One in UTC is brought to this computer's time zone.
+    """
+    try:
+        moment = datetime.fromisoformat(stamp)
+        in_utc = moment.utcoffset() == timedelta(0)
+        local = moment.astimezone() if in_utc else moment
+    except (ValueError, OverflowError, OSError):
+        return None, False
+    if not 1970 < moment.year <= 2200:
+        return None, False
+    return local.replace(tzinfo=None).isoformat(timespec="seconds"), in_utc
+
+
+def utc_note(file: str) -> Finding:
+    return Finding("info", "utc_stamp", "Its time is stamped in UTC, and was read in this computer's time zone.", file)
+
+
+def _from_utc(cell: str) -> str | None:
+    local, in_utc = lab_time(re.sub(r" ?(?:UTC|GMT)$", "Z", cell.strip().upper()))
+    return local if in_utc else None
 
 
 def shown_order(text: str) -> DateOrder | None:
@@ -66,6 +93,8 @@ def date_in_name(file: str) -> str | None:
 
 
 def _iso(cell: str, order: DateOrder) -> str | None:
+    if local := _from_utc(cell):
+        return local
     text = folded(cell).strip()[:80]
     if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's day number
         moment = _EXCEL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))

@@ -4,7 +4,6 @@ Each refusal says how to export the run in a format that rilib does read.
 """
 
 import re
-from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rilib.model.errors import InputError
+from rilib.model.wording import counted
+from rilib.signal.acquisition import selected_between
 from rilib.signal.scans import HIGHEST_MASS, Masses, Scans, nominal
 
 MOST_SCANS = 1_000_000
@@ -20,6 +21,7 @@ EXPORT = "Export the GC-MS run as ANDI netCDF (also called AIA, .cdf) or mzML"
 _FEWEST_SCANS = 5
 _LONGEST_MIN = 10_000
 _HIGHEST_INTENSITY = 1e30
+_IMPOSSIBLE_MASS = 1e6
 
 _MSCONVERT = "ProteoWizard's msconvert writes mzML from it"
 _OLE = rb"\xd0\xcf\x11\xe0"  # which old Excel workbooks are, too
@@ -30,6 +32,7 @@ _FILES = (
     (rb"\x89HDF|CDF\x05", (), "an HDF5 or netCDF-4 file", "choose the classic netCDF format"),
     (rb"(?s)\s*<.*<(mzXML|mzData)\b", (), "an mzXML or mzData file", "OpenChrom and msconvert write mzML"),
     (rb"\x1f\x8b", (".mzml.gz", ".cdf.gz"), "a compressed run", "or unpack this one"),
+    (rb"PK", (".dx",), "an Agilent OpenLab CDS file", "OpenLab exports AIA files"),
     (rb"(?s).*\0", (".peg", ".smp"), "a LECO ChromaTOF file", "ChromaTOF exports ANDI MS"),
     (rb"(?s).*\0", (".sms", ".xms"), "a Varian or Bruker file", "OpenChrom converts it"),
     (rb"(?s).*\0", (".raw", ".wiff", ".qgd"), "an instrument's own file", "its software or OpenChrom does that"),
@@ -39,7 +42,9 @@ _TRACES = ((rb"(\x018|\x02(30|81)|\x03(130|179|181))\0", ()), (_OLE, (".gcd",)))
 
 class Content(NamedTuple):
     scans: Scans
-    acquired_at: str | None
+    acquired_at: str | None  # by the lab's clock
+    stamped_in_utc: bool = False  # so that the lab's clock was taken to be this computer's
+    selected_ions: bool = False  # the file says that it has nothing else
 
 
 class Damaged(Exception):
@@ -54,6 +59,11 @@ def no_spectra(file: str) -> InputError:
     return InputError(message, code="no_spectra", file=file)
 
 
+def no_run(what: str, file: str) -> InputError:
+    """Refuse a sound file that holds something else than the full scans of a GC-MS run."""
+    return InputError(f"It holds {what}. {EXPORT}, with all its full scans.", code="no_spectra", file=file)
+
+
 def require_within(scans: int, ions: int, file: str) -> None:
     for amount, limit, what in ((scans, MOST_SCANS, "scans"), (ions, MOST_IONS, "ions")):
         if amount > limit:
@@ -63,14 +73,24 @@ def require_within(scans: int, ions: int, file: str) -> None:
             raise InputError(message, code="too_large", file=file)
 
 
-def checked_masses(mz: NDArray[Any]) -> Masses:
-    if len(mz) and not (mz.min() >= 0 and mz.max() <= HIGHEST_MASS):
-        raise Damaged(f"it has masses outside m/z 0 to {HIGHEST_MASS}")
+def checked_masses(mz: NDArray[Any], file: str) -> Masses:
+    if len(mz):
+        require_gc_masses(mz.min(), mz.max(), file)
     return nominal(mz)
 
 
+def require_gc_masses(lowest: float, highest: float, file: str) -> None:
+    if not 0 <= lowest <= highest < _IMPOSSIBLE_MASS:
+        raise Damaged("it has impossible masses")
+    if highest > HIGHEST_MASS:
+        raise no_run(f"ions of up to m/z {highest:,.0f}, and no GC-MS scans beyond {HIGHEST_MASS:,}", file)
+
+
 def checked_scans(times: ArrayLike, counts: ArrayLike, masses: Masses, intensities: NDArray[Any], file: str) -> Scans:
-    """Make Scans from `times` in minutes and each scan's count of ions, or refuse. Negative intensities become 0."""
+    """Make Scans from `times` in minutes and each scan's count of ions, or refuse.
+
+    They are sorted by time, selected-ion scans between full scans are left out, and negative intensities become 0.
+    """
     minutes, sizes = np.asarray(times, float), np.asarray(counts, np.int64)
     require_within(len(minutes), len(masses), file)
     if len(minutes) != len(sizes) or (sizes < 0).any() or not sizes.sum() == len(masses) == len(intensities):
@@ -78,24 +98,19 @@ def checked_scans(times: ArrayLike, counts: ArrayLike, masses: Masses, intensiti
     if not len(masses):
         raise no_spectra(file)
     if len(minutes) < _FEWEST_SCANS:
-        message = f"It has only {len(minutes)} scans, and so is no chromatogram. {EXPORT}, with all its scans."
-        raise InputError(message, code="no_spectra", file=file)
-    steps = np.diff(minutes)
-    if not ((steps >= 0).all() and 2 * np.count_nonzero(steps) > len(steps) and 0 <= minutes[0] < minutes[-1]):
-        raise Damaged("its scans' times do not rise")
+        raise no_run(f"only {counted(len(minutes), 'scan')}, and so is no chromatogram", file)
     lowest, highest = float(intensities.min()), float(intensities.max())
-    if not (minutes[-1] < _LONGEST_MIN and -_HIGHEST_INTENSITY < lowest <= highest < _HIGHEST_INTENSITY):
+    if not (np.abs(minutes).max() < _LONGEST_MIN and -_HIGHEST_INTENSITY < lowest <= highest < _HIGHEST_INTENSITY):
         raise Damaged("it has impossible times or intensities")
     intensities = (intensities.clip(0) if lowest < 0 else intensities).astype(np.float32, copy=False)
-    return Scans(minutes, np.concatenate([[0], sizes.cumsum()]), masses, intensities)
-
-
-def moment(year: int, month: int, day: int, hour: int, minute: int, second: int = 0) -> str | None:
-    """Write a time by the instrument's clock in ISO 8601; None if it is no date, or a program's stand-in for none."""
-    try:
-        return datetime(year, month, day, hour, minute, second).isoformat() if year > 1970 else None
-    except ValueError:
-        return None
+    scans = Scans(minutes, np.append(0, sizes.cumsum()), masses, intensities)
+    if (np.diff(minutes) < 0).any():
+        scans = scans.only(np.argsort(minutes, kind="stable"))
+    if (selected := selected_between(scans)).any():
+        scans = scans.only(np.flatnonzero(~selected))
+    if 2 * np.count_nonzero(np.diff(scans.times)) < len(scans.times):
+        raise no_run("spectra of which most have no time of their own, and so is no chromatogram", file)
+    return scans
 
 
 def refuse_file(path: Path, head: bytes) -> None:
@@ -110,7 +125,7 @@ def refuse_file(path: Path, head: bytes) -> None:
 
 
 def refuse_folder(folder: Path, names: list[str]) -> None:
-    """Refuse a vendor's folder that has no data.ms. `names` are those of its files, in lower case."""
+    """Refuse a vendor's folder that has no .ms file. `names` are those of its files, in lower case."""
     if "acqdata" in names:
         raise _unread(folder, "a MassHunter run without a data.ms", _MSCONVERT)
     if "_func001.dat" in names:

@@ -8,14 +8,16 @@ import numpy as np
 
 from rilib import progress
 from rilib.formats import text
+from rilib.formats.cells.dates import utc_note
 from rilib.formats.raw import agilent, andi, mzml
 from rilib.formats.raw.container import EXPORT, Damaged, refuse_file, refuse_folder
-from rilib.model.errors import InputError
+from rilib.model.errors import Finding, InputError
 from rilib.model.options import PathLike
 from rilib.signal.scans import Scans
 
 _CONTAINERS = (andi, mzml, agilent)
 _HEAD_BYTES = 4096
+_AGILENT_SIM = "datasim.ms"  # beside data.ms, in a run of both kinds of scan
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +29,20 @@ class RawRun:
     format: str
     acquired_at: str | None
     scans: Scans
+    stamped_in_utc: bool = False
+    selected_ions: bool = False
+
+    @property
+    def clock_notes(self) -> tuple[Finding, ...]:
+        """A note if its time had to be brought to the lab's clock, by which tables and other raw runs go."""
+        return (utc_note(self.file),) if self.stamped_in_utc else ()
 
 
 def is_raw(path: PathLike) -> bool:
     """Whether it is a run that rilib reads. One in a container that it does not read is refused."""
-    path = _file_with_scans(Path(path))
+    given, path = Path(path), _file_with_scans(Path(path))
+    if path != given:
+        return True
     try:
         if not path.is_file():  # a pipe can be read only once
             return False
@@ -46,9 +57,9 @@ def is_raw(path: PathLike) -> bool:
 
 
 def name_of(path: Path) -> str:
-    """A run's name in messages: that of its file, or of the .D folder for Agilent's data.ms."""
+    """A run's name in messages: that of its file, or of the .D folder for Agilent's .ms file."""
     path = path.absolute()
-    in_folder = path.name.lower() == "data.ms" and path.parent.suffix.lower() == ".d"
+    in_folder = path.suffix.lower() == ".ms" and path.parent.suffix.lower() == ".d"
     return path.parent.name if in_folder else path.name
 
 
@@ -58,24 +69,31 @@ def read_run(path: PathLike) -> RawRun:
     source = _file_with_scans(Path(path))
     content = b"" if source.is_dir() else text.read_bytes(source)
     container = next((each for each in _CONTAINERS if each.recognises(content[:_HEAD_BYTES])), None)
+    if source.name.lower() == "data.ms" and not content[:4].strip(b"\0"):
+        container = agilent  # whose header is written last
     if container is None:
         refuse_file(source, content[:_HEAD_BYTES])
         message = f"This is no raw run that rilib reads. {EXPORT}, or name Agilent's .D folder."
         raise InputError(message, code="unknown_format", file=file)
     try:
         with np.errstate(all="ignore"):  # damaged numbers overflow, and are refused for it
-            scans, acquired_at = container.read(content, file)
+            held = container.read(content, file)
     except Damaged as damage:
         message = f"It is damaged or cut off: {damage}. Copy or export it again, once the run has finished."
         raise InputError(message, code="damaged", file=file) from None
-    return RawRun(file, hashlib.sha256(content).hexdigest(), container.FORMAT, acquired_at, scans)
+    selected_ions = held.selected_ions or source.name.lower() == _AGILENT_SIM
+    sha256 = hashlib.sha256(content).hexdigest()
+    return RawRun(file, sha256, container.FORMAT, held.acquired_at, held.scans, held.stamped_in_utc, selected_ions)
 
 
 def _file_with_scans(path: Path) -> Path:
+    """The path itself, or in an Agilent folder its data.ms, or else the first other .ms file, such as MSD1.MS."""
     try:
         inside = {each.name.lower(): each for each in path.iterdir()}
     except (OSError, ValueError):
         return path
-    if "data.ms" not in inside:
-        refuse_folder(path, list(inside))
-    return inside.get("data.ms", path)
+    others = [name for name in inside if name.endswith(".ms")] if path.absolute().suffix.lower() == ".d" else []
+    if name := "data.ms" if "data.ms" in inside else min(others, default=None):
+        return inside[name]
+    refuse_folder(path, list(inside))
+    return path

@@ -25,6 +25,7 @@ from rilib.retention.ladder import Ladder, Marker, matching
 from rilib.retention.picking import looks_even_only
 from rilib.retention.scales import SERIES, carbons_of
 from rilib.signal import homologues
+from rilib.signal.acquisition import modulation_period
 from rilib.signal.homologues import ALKANES, FAMES, Chain, Homologue, Series, find_homologues, stand_out
 
 BY_ION, BY_NEIGHBOURS, BY_USER = "molecular ion", "neighbours", "marker given"
@@ -69,6 +70,8 @@ def raw_ladder(run: RawRun, scale: str | None) -> RawLadder:
         peaks = [replace(each, rt_min=round(each.rt_min, 5)) for each in find_homologues(run.scans, series)]
         chain, large = homologues.numbered(peaks), homologues.without_traces(peaks)
         markers = list(chain.values()) or large
+        if len(markers) >= homologues.FEWEST_IONS:
+            _refuse_gcxgc(run, series)
         if len(markers) >= homologues.FEWEST_IONS and stand_out(run.scans, markers):
             if chain:
                 return _as_reading(run, series, peaks, chain)
@@ -82,6 +85,16 @@ def raw_ladder(run: RawRun, scale: str | None) -> RawLadder:
     raise InputError(message, code="not_a_ladder", file=run.file)
 
 
+def _refuse_gcxgc(run: RawRun, series: Series) -> None:
+    """Refuse a modulated run: a slice's time includes that on the second column, which a peak table's does not."""
+    if period := modulation_period(run.scans, series.ions):
+        message = (
+            f"This is a GCxGC run: its peaks come in slices, {period:.1f} s apart, and rilib does not join them. "
+            "Give a table of the markers' first-dimension times, from the software that made the peak tables."
+        )
+        raise InputError(message, code="gcxgc", file=run.file)
+
+
 def _as_reading(run: RawRun, series: Series, peaks: Sequence[Homologue], chain: Chain) -> RawLadder:
     listed = list(chain.values()) or peaks
     columns: dict[str, object] = {"line": 0, "rt_min": [p.rt_min for p in listed], "height": [p.height for p in listed]}
@@ -91,7 +104,7 @@ def _as_reading(run: RawRun, series: Series, peaks: Sequence[Homologue], chain: 
         columns["acquired_at"] = run.acquired_at
     rows, chromatogram = pd.DataFrame(columns), (run.scans.times, run.scans.total)
     return RawLadder(
-        run.file, run.sha256, run.format, "ladder", rows, unit="min",
+        run.file, run.sha256, run.format, "ladder", rows, unit="min", findings=run.clock_notes,
         series=series, peaks=peaks, chain=chain, chromatogram=chromatogram,
     )  # fmt: skip
 

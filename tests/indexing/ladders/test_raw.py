@@ -1,3 +1,4 @@
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -5,12 +6,14 @@ import pandas as pd
 import pytest
 
 from rilib import IndexOptions, InputError, calc, inspect, ladder
+from rilib.formats import registry
 from rilib.formats.raw.runs import read_run
 from rilib.indexing.ladders.ladder_files import ladders_of
 from rilib.indexing.ladders.raw_runs import raw_ladder
+from rilib.indexing.raw_spectra import with_spectra
 from rilib.signal.scans import Scans
-from tests.builders import codes
-from tests.raw_runs import WRITERS, Peak, alkane, andi, fame, ladder_peaks, made_up, simulate, time_of
+from tests.builders import codes, doubts
+from tests.raw_runs import WRITERS, Peak, alkane, andi, fame, ladder_peaks, made_up, mzml, simulate, time_of
 
 REAL = {"alkanes-mzml/ladder.mzML": "alkanes-mzml/expected.csv", "fames-agilent.D": "fames-expected.csv"}
 
@@ -153,7 +156,7 @@ def test_a_run_of_other_compounds_is_no_ladder_though_they_are_evenly_spaced():
     ],
 )
 def test_a_table_beside_the_run_is_compared_with_it(rows, code, words, run, write):
-    table = write("markers.csv", "carbon,rt_min\n" + "".join(f"{n},{time:.3f}\n" for n, time in rows.items()))
+    table = write("markers.csv", "carbon,rt_min\n" + "".join(f"{n},{rt_min:.3f}\n" for n, rt_min in rows.items()))
     report = ladder([table, write("alkanes.cdf", andi(run.scans()))])
     assert report.summary["span"] == "C8 to C14"
     assert [words in each.message for each in report.findings if each.code == code] == [True]
@@ -162,3 +165,90 @@ def test_a_table_beside_the_run_is_compared_with_it(rows, code, words, run, writ
 def test_a_table_of_another_day_is_a_ladder_of_its_own(run, write):
     table = write("later.csv", "date,carbon,rt_min\n" + "".join(f"2026-04-02,{n},{time_of(n)}\n" for n in range(8, 15)))
     assert ladder([table, write("alkanes.cdf", andi(run.scans()))]).summary["ladders"] == 2
+
+
+@pytest.mark.parametrize("background", [0, 400], ids=["under the threshold", "above it"])
+@pytest.mark.parametrize("seed", range(3))
+def test_noise_is_no_ladder(background, seed):
+    """Two phenols and no ester, but m/z 74 and 87 flicker."""
+    run = simulate(
+        [Peak(2.5, {81: 0.6, 109: 1, 124: 0.8}, 1e4), Peak(3.6, {135: 0.8, 150: 1}, 1e4)], bleed=0, solvent=0
+    )
+    noise = np.random.default_rng(seed).normal(background, 120, len(run.grid))
+    run.grid[:, [74 - 35, 87 - 35]] = np.outer(np.where(noise > 150, noise, 0), [1, 0.7])
+    with pytest.raises(InputError, match="is no ladder"):
+        markers(run.as_read(), first_carbon=[8])
+
+
+def sliced(peaks, period_s):
+    """What a modulator makes of these peaks: each slice comes 1 s after its period has ended."""
+    ends = np.arange(0, 200, period_s)
+    shares = [
+        (peak, np.exp(-(((ends - period_s / 2 - 60 * peak.rt_min) / (0.6 * period_s)) ** 2) / 2)) for peak in peaks
+    ]
+    return [
+        Peak((end + 1) / 60, peak.spectrum, peak.height * share, sd_s=0.08)
+        for peak, each in shares
+        for end, share in zip(ends, each, strict=True)
+        if share > 0.01
+    ]
+
+
+@pytest.mark.parametrize(("period_s", "without_ion"), [(4, ()), (2.5, range(8, 12))])
+def test_a_gcxgc_run_is_refused_as_a_ladder_and_for_spectra(period_s, without_ion, write):
+    peaks = [Peak(0.8 + 0.41 * (n - 8), alkane(n, 0 if n in without_ion else 0.03)) for n in range(8, 12)]
+    file = write("run.cdf", andi(simulate(sliced(peaks, period_s), scan_s=0.04, minutes=2.2).scans()))
+    with pytest.raises(InputError, match=f"GCxGC run: its peaks come in slices, {period_s:.1f} s apart"):
+        ladder(file, index=IndexOptions(first_carbon=[8]))
+    with pytest.raises(InputError, match="GCxGC run"):
+        with_spectra([registry.read(write("run.csv", "name,rt_min\noctane,0.8\n"))], [], [file])
+
+
+def test_fast_gc_with_narrow_and_evenly_spaced_peaks_is_no_gcxgc():
+    times = {n: 0.8 + 0.1 * (n - 8) for n in range(8, 19) if n != 13}
+    run = simulate([Peak(rt_min, alkane(n), sd_s=0.15) for n, rt_min in times.items()], scan_s=0.05, minutes=2)
+    assert markers(run.as_read()) == pytest.approx(times, abs=0.002)
+
+
+@pytest.fixture
+def time_zone(monkeypatch):
+    if not hasattr(time, "tzset"):
+        pytest.skip("Windows cannot set the time zone of one process")
+
+    def time_zone(name):
+        monkeypatch.setenv("TZ", name)
+        time.tzset()
+
+    yield time_zone
+    monkeypatch.undo()
+    time.tzset()
+
+
+@pytest.fixture
+def between_ladders(run, write):
+    """Index a peak at a time of day. The ladders ran at 09:00 and 17:00 in UTC+10, and the second is 3 s late."""
+    late = [(second + 3, *ions) for second, *ions in run.scans()]
+    ladders = [
+        write("a.mzML", mzml(run.scans(), stamp="2026-03-30T23:00:00Z")),
+        write("b.mzML", mzml(late, stamp="2026-03-31T07:00:00.000Z")),
+    ]
+
+    def between_ladders(date, **options):
+        peaks = write("peaks.csv", f"name,date,rt_min\nx,{date},{time_of(10) + 0.75 / 60}\n")
+        return calc(peaks, ladder=ladders, **options).rows[0]["ri"]
+
+    return between_ladders
+
+
+@pytest.mark.parametrize("date", ["2026-03-31 11:00", "2026-03-31T11:00:00+10:00", "2026-03-31T01:00:00Z"])
+def test_ladders_stamped_in_utc_go_by_the_labs_clock(date, between_ladders, time_zone):
+    """A quarter of the way from one to the other, C10 is 0.75 s late, and so is the peak."""
+    time_zone("LAB-10")
+    assert between_ladders(date) == pytest.approx(1000, abs=0.6)
+
+
+def test_a_computer_on_utc_asks_before_it_mixes_two_clocks(between_ladders, time_zone):
+    time_zone("UTC0")
+    assert [each.code for each in doubts(between_ladders, "2026-03-31 11:00")] == ["two_clocks"]
+    assert between_ladders("2026-03-31 01:00 UTC") == pytest.approx(1000, abs=0.6)
+    assert between_ladders("2026-03-31 01:00", confirm="two_clocks") == pytest.approx(1000, abs=0.6)

@@ -1,0 +1,111 @@
+"""Tell from its scans how a run was acquired: with selected ions (SIM), in profile, or through a GCxGC modulator.
+
+Files seldom say so, or say it wrongly. Yet selected ions make no spectrum, and a modulator's slice is no peak.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rilib.signal import traces
+from rilib.signal.scans import Bools, Scans
+
+_MOST_SELECTED = 64  # ions in a scan; no quadrupole monitors more at once
+_CYCLES = (2, 3, 4)  # scans, of which one is a full scan
+_STEADY = 12  # cycles with the same ions
+_FEWEST_ON_FLANK = 3  # scans
+_VARIED = 5  # full scans that differ from the one before
+
+_PROFILE_STEPS = (0.04, 0.26)  # m/z from one point of a quadrupole's profile to the next
+
+# In seconds.
+_SLOWEST_MODULATED = 0.125  # from scan to scan
+_WIDEST_SLICE = 0.75  # at half its height
+_PERIODS = (1.0, 15.0)
+_MOST_SLICES = 300
+_FEWEST_SLICED = 3  # compounds
+
+
+def selected_between(scans: Scans) -> Bools:
+    """Mark the selected-ion scans of a run in which they take turns with full scans.
+
+    They list the same few masses in each cycle, while the scans between them list many, or others each time. Where ions
+    without a signal are left out, it is enough that their lists stay far shorter than their neighbours'.
+    """
+    counts = np.diff(scans.starts)
+    ion_list = scans.summed(scans.masses, np.uint32) * (_MOST_SELECTED + 1) + counts  # equal for equal lists
+    repeats = np.cumsum(np.diff(ion_list, prepend=-1) == 0)
+    is_short = 2 * counts < np.minimum(np.roll(counts, 1), np.roll(counts, -1))
+    selected = np.zeros(len(counts), bool)
+    for cycle in _CYCLES:
+        changes = (ion_list != np.roll(ion_list, cycle)) & ~(is_short & np.roll(is_short, cycle))
+        full_scans = np.cumsum(changes | (counts > _MOST_SELECTED))
+        for turn in range(cycle):
+            places = np.arange(turn, len(counts), cycle)
+            edges = np.concatenate([[0], 1 + np.flatnonzero(changes[places[1:]]), [len(places)]])
+            for stretch in np.flatnonzero(np.diff(edges) >= _STEADY):
+                steady = places[edges[stretch] : edges[stretch + 1]]
+                first, last = steady[0], steady[-1]
+                takes_turns = repeats[last] == repeats[first] and full_scans[last] - full_scans[first] >= _VARIED
+                selected[steady] |= takes_turns and 0 < counts[first] <= _MOST_SELECTED
+    return selected
+
+
+def is_selected(scans: Scans, apex: int, left: int, right: int) -> bool:
+    """Whether a peak was recorded with selected ions.
+
+    Full scans lose ions as a peak falls. These list the same few down to each foot, or until another group takes over.
+    """
+
+    def listed(scan: int) -> set[int]:
+        return set(scans.masses[scans.starts[scan] : scans.starts[scan + 1]].tolist())
+
+    def stays(flank: range) -> bool:
+        change = next((scan for scan in flank if listed(scan) != top), None)
+        return change is None or (abs(change - apex) > _FEWEST_ON_FLANK and _is_other_group(listed(change), top))
+
+    top = listed(apex)
+    return len(top) <= _MOST_SELECTED and stays(range(apex, left - 1, -1)) and stays(range(apex, right + 1))
+
+
+def _is_other_group(masses: set[int], before: set[int]) -> bool:
+    return bool(masses - before and before - masses)
+
+
+def profile_tops(mz: NDArray[Any], intensities: NDArray[Any]) -> NDArray[Any]:
+    """Keep only each ion's top in a quadrupole's profile, since its flanks reach into the neighbouring masses."""
+    steps = np.abs(np.diff(mz))
+    if not len(steps) or not _PROFILE_STEPS[0] < np.median(steps) < _PROFILE_STEPS[1]:
+        return intensities
+    joined, rises = steps < _PROFILE_STEPS[1], np.diff(intensities) > 0
+    on_flank = np.append(joined & rises, False) | np.append(False, joined & ~rises)
+    return np.where(on_flank, 0, intensities)
+
+
+def modulation_period(scans: Scans, ions: Sequence[int] = ()) -> float | None:
+    """The seconds between a GCxGC run's slices, in these ions or else in all; None for a run on one column.
+
+    Slices are narrow, and most have another just one period before or after them, which chance does not explain.
+    """
+    interval = 60 * scans.interval
+    if interval > _SLOWEST_MODULATED:
+        return None
+    y = scans.trace(ions) if ions else scans.total
+    peaks = traces.clear_peaks(y, _MOST_SLICES)
+    width = interval * float(np.median([traces.width(y, peak) for peak in peaks])) if peaks else np.inf
+    if width > _WIDEST_SLICE:
+        return None
+    seconds, tolerance = 60 * scans.times[[peak.apex for peak in peaks]], max(width / 2, 1.5 * interval)
+    apart = seconds - seconds[:, None]
+    gaps = np.sort(apart[(apart >= max(_PERIODS[0], 4 * width)) & (apart <= _PERIODS[1])])
+    if not len(gaps):
+        return None
+    alike = np.searchsorted(gaps, gaps + tolerance) - np.searchsorted(gaps, gaps - tolerance)
+    period = float(gaps[alike.argmax()])
+    follows = np.abs(apart - period) <= tolerance
+    has_next, has_previous = follows.any(axis=1), follows.any(axis=0)
+    by_chance = len(gaps) * 2 * tolerance / np.ptp(_PERIODS)
+    is_sliced = (has_next | has_previous).mean() > 0.5 and alike.max() > 3 * by_chance
+    return period if is_sliced and (has_next & ~has_previous).sum() >= _FEWEST_SLICED else None

@@ -1,0 +1,84 @@
+"""Selected ions make no spectrum, whether or not the file says that they are selected."""
+
+import pytest
+
+from rilib import InputError
+from rilib.formats import registry
+from rilib.formats.raw.runs import read_run
+from rilib.indexing.raw_spectra import with_spectra
+from tests.raw_runs import WRITERS, Peak, agilent, alkane, andi, in_turns, made_up, mzml, selected, simulate
+
+MANY = [57, 71, 85, 170, *range(201, 243, 2)]
+
+
+@pytest.fixture(scope="module")
+def full():
+    return list(simulate([Peak(1.5, alkane(12)), Peak(2.5, made_up(1))], solvent=0).scans())
+
+
+@pytest.fixture
+def spectra(write):
+    def spectra(content, name="run"):
+        table = registry.read(write("run.csv", "name,rt_min\ndodecane,1.5\nother,2.5\n"))
+        found = with_spectra([table], [], [write(name, content)])
+        return found.readings[0].column("spectrum").fillna("").tolist(), [each.code for each in found.findings]
+
+    return spectra
+
+
+def without_silent_ions(scans):
+    return [(second, mz[sizes > 20], sizes[sizes > 20]) for second, mz, sizes in scans]
+
+
+@pytest.mark.parametrize("container", WRITERS)
+@pytest.mark.parametrize("ions", [[57, 71, 85], MANY], ids=["3 ions", "25 ions"])
+def test_a_run_of_selected_ions_is_refused(container, ions, full, spectra):
+    with pytest.raises(InputError, match=r"only selected ions \(SIM\), which make no spectrum"):
+        spectra(WRITERS[container](selected(full, ions)))
+
+
+def test_so_is_one_whose_groups_of_ions_change_close_to_the_peak(full, spectra):
+    groups = [selected(full[:142], [91, 92]), selected(full[142:158], MANY), selected(full[158:], [300, 302])]
+    with pytest.raises(InputError, match="only selected ions"):
+        spectra(andi(in_turns(*groups)))
+
+
+def test_a_file_that_says_so_is_believed(full, spectra):
+    scans = without_silent_ions(selected(full, MANY))
+    for content, name in [
+        (andi(scans, test_scan_function="Selected Ion Detection"), "run.cdf"),
+        (mzml(scans, terms=lambda _: ["MS:1000582"]), "run.mzML"),
+        (agilent(scans), "run.D/dataSIM.ms"),
+    ]:
+        with pytest.raises(InputError, match="only selected ions"):
+            spectra(content, name)
+
+
+@pytest.mark.parametrize("container", WRITERS)
+@pytest.mark.parametrize("groups", [[[57, 71, 85]], [MANY], [[57, 71], [91, 92, 300]]], ids=["few", "many", "two"])
+def test_selected_ions_between_full_scans_leave_the_full_scans_spectra(container, groups, full, spectra):
+    between = [selected(full, ions, 0.1 * number) for number, ions in enumerate(groups, 1)]
+    assert spectra(WRITERS[container](in_turns(full, *between))) == spectra(WRITERS[container](full))
+
+
+def test_so_do_those_that_leave_out_silent_ions(full, spectra):
+    between = without_silent_ions(selected(full, [57, 71, 85, 73, 355], 0.2))
+    assert spectra(andi(in_turns(full, between))) == spectra(andi(full))
+
+
+def test_so_do_those_that_mzml_marks_wherever_they_stand(full, spectra):
+    scans = [*full, *selected(full[145:153], [57, 71, 85], 0.2)]
+    marked = mzml(scans, terms=lambda number: ["MS:1000582"] * (number >= len(full)))
+    assert spectra(marked) == spectra(mzml(full))
+
+
+def test_only_the_peak_in_a_stretch_of_selected_ions_goes_without(full, spectra):
+    (dodecane, other), codes = spectra(andi([*selected(full[:220], MANY), *full[220:]]))
+    assert (dodecane, codes) == ("", ["selected_ions"]) and other.count(":") > 15
+
+
+@pytest.mark.parametrize("threshold", [100, 3000])
+def test_full_scans_with_few_ions_are_all_kept(threshold, write, spectra):
+    content = andi(scans := list(simulate([Peak(1.5, alkane(12)), Peak(2.5, made_up(1))], threshold=threshold).scans()))
+    assert len(read_run(write("run", content)).scans.times) == len(scans)
+    assert all(spectra(content)[0])
