@@ -18,7 +18,8 @@ import numpy as np
 from rilib.stats.groups import Bools, Floats, Ints, in_order, medians, renumbered, starts, sums
 from rilib.stats.study_peaks import NO_HIT, NO_ROW, NU, PRIOR_PEAKS, StudyPeaks, by_area, by_identity, log_t
 
-_FIRST_SPREADS = (2.5, 1.5, 1.0)  # the least usual spread in the first rounds, while the drift is not yet known
+_FIRST_SPREAD = 2.5  # while the drift is not yet known
+_NARROWING = (1.0, 0.6, 0.4)  # the shares of it that the first rounds keep
 _ROUNDS = 9
 _DIVIDING = (3, 5)  # after these rounds rows may be divided, and after the others joined
 _LEAST_SPREAD = 0.4
@@ -29,6 +30,7 @@ _SUREST = 10  # the highest odds that a run has a row's compound
 _DRIFT_REACH = 120.0  # a run's drift at an RI is judged by its peaks within about this distance
 _DELAY_ERROR = 0.2  # the share of an expected delay by which it may be wrong
 _FIRST_DELAY = 15.0  # the delay that is allowed for in the largest peak, until the runs show it
+_STAYING = 1e-6  # the gain of a peak that stays in a row of its own
 _CLOSE_CALL = np.log(10)  # a peak is doubtful unless its row is so much likelier than any other place
 
 
@@ -55,6 +57,7 @@ class _Model:
     slope: Floats
     spread: Floats
     usual_spread: float
+    strays: float  # how many peaks of a run belong to none of the rows
 
 
 def group_peaks(peaks: StudyPeaks) -> Grouping:
@@ -62,10 +65,11 @@ def group_peaks(peaks: StudyPeaks) -> Grouping:
     fullest = peaks.run == peaks.per_run.argmax()
     drift = _rough_drifts(peaks, fullest)
     model = _start(peaks, fullest, drift)
+    least_spreads = [share * model.usual_spread for share in _NARROWING] + [0.0] * _ROUNDS
     for number in range(_ROUNDS):
         row, margin = _match(peaks, model)
         row = _with_new_rows(peaks, model, row)
-        least = _FIRST_SPREADS[number] if number < len(_FIRST_SPREADS) else _LEAST_SPREAD
+        least = max(least_spreads[number], _LEAST_SPREAD)
         model = _fit(peaks, row, model.drift, least)
         if number < _ROUNDS - 1:
             changed = _divided(peaks, model) if number in _DIVIDING else _joined(peaks, model)
@@ -91,9 +95,8 @@ def _rough_drifts(peaks: StudyPeaks, is_reference: Bools) -> Floats:
     votes, moved = np.zeros((stretches * runs, len(shifts))), whole[:, None] - shifts
     for voting, width in ((np.ones(len(rank), bool), 1.5), (is_large, 3.0)):
         if len(reference := peaks.ri[voting & is_reference]):
-            nearest = reference[np.searchsorted((reference[1:] + reference[:-1]) / 2, moved)]
             cell, at = (stretch * runs + peaks.run)[voting], which[voting]
-            for column, nearness in enumerate(np.exp(-(((moved - nearest) / width) ** 2) / 2).T):
+            for column, nearness in enumerate(np.exp(-(((moved - _nearest(reference, moved)) / width) ** 2) / 2).T):
                 votes[:, column] += sums(cell, nearness[at], stretches * runs)
     votes = votes.reshape(stretches, runs, -1) - np.log1p((shifts / 2) ** 2) / stretches
     cost = (shifts[:, None] - shifts) ** 2 / 24
@@ -107,14 +110,29 @@ def _rough_drifts(peaks: StudyPeaks, is_reference: Bools) -> Floats:
 
 
 def _start(peaks: StudyPeaks, fullest: Bools, drift: Floats) -> _Model:
-    """The rows at first are the peaks of the fullest run, with wide spreads."""
-    row = np.where(fullest, peaks.place, NO_ROW)
-    load, spread = peaks.load[fullest], _FIRST_SPREADS[0]
-    count = np.full(len(load), len(peaks.per_run) / 2 + 1)
-    size = peaks.size - np.log(sums(peaks.run, np.nan_to_num(peaks.area).clip(0)).clip(1e-300))[peaks.run]
-    spreads = np.hypot(spread, _FIRST_DELAY * load / 2)
+    """Take the peaks of the fullest run for the first rows.
+
+    Where the runs are alike, a peak that lies some way off is still likely to be a row's compound, so the rows begin
+    wide. Where they share few peaks, it is more likely another compound, so they begin narrow.
+    """
+    position, centre, load = peaks.ri - drift, peaks.ri[fullest], peaks.load[fullest]
+    others = position[~fullest]
+    alike = ((abs(others - _nearest(centre, others)) < 3).sum() + 1) / (len(others) + 2)
+    width = float(np.interp(alike, [0.5, 0.8], [0.4, 1]))
+    total_area = sums(peaks.run, np.nan_to_num(peaks.area).clip(0))
     return _Model(
-        row, drift, peaks.ri - drift, size, 0 * drift, count, peaks.ri[fullest], load, 0 * load, spreads, spread
+        row=np.where(fullest, peaks.place, NO_ROW),
+        drift=drift,
+        position=position,
+        size=peaks.size - np.log(np.where(total_area > 0, total_area, 1))[peaks.run],
+        residual=np.zeros(len(drift)),
+        count=np.full(len(centre), len(peaks.per_run) / 2 + 1),
+        centre=centre,
+        load=load,
+        slope=np.zeros(len(centre)),
+        spread=width * np.hypot(_FIRST_SPREAD, _FIRST_DELAY * load / 2),
+        usual_spread=width * _FIRST_SPREAD,
+        strays=len(others) * (1 - alike) ** 3 / len(peaks.per_run),
     )
 
 
@@ -140,8 +158,20 @@ def _fit(peaks: StudyPeaks, row: Ints, drift: Floats, least_spread: float) -> _M
     against_row = np.where(shared, peaks.size - _medians(row, peaks.size)[row], np.nan)
     size = peaks.size - np.nan_to_num(_medians(peaks.run, against_row))[peaks.run]
     order = np.argsort(centre, kind="stable")
-    by_row = (each[order] for each in (count, centre, load, slope, spread))
-    return _Model(np.argsort(order)[row], drift, peaks.ri - drift, size, residual, *by_row, usual)  # type: ignore[call-arg]
+    return _Model(
+        row=np.argsort(order)[row],
+        drift=drift,
+        position=peaks.ri - drift,
+        size=size,
+        residual=residual,
+        count=count[order],
+        centre=centre[order],
+        load=load[order],
+        slope=slope[order],
+        spread=spread[order],
+        usual_spread=usual,
+        strays=(count == 1).sum() / len(peaks.per_run),
+    )
 
 
 def _slopes(row: Ints, load: Floats, offset: Floats, weight: Floats) -> Floats:
@@ -173,31 +203,36 @@ def _match(peaks: StudyPeaks, model: _Model) -> tuple[Ints, Floats]:
     first = np.maximum.accumulate(first + peaks.run * rows) - peaks.run * rows
     tried = first[:, None] + np.arange(width)
 
-    is_own = tried == model.row[:, None]
-    others = model.count[tried] - is_own
-    delay = model.slope[tried] * (peaks.load[:, None] - model.load[tried])
-    scale = np.hypot(model.spread[tried], _DELAY_ERROR * delay)
-    offset = model.position[:, None] - model.centre[tried]
-    strays = ((model.count == 1).sum() / runs + 0.5) / (np.ptp(peaks.ri) + 1000)  # in each run and unit of RI
-    present = np.minimum(np.maximum(others, 0.5) / np.maximum(runs - others, 1), _SUREST)
-    gain = np.log(present / strays) + log_t(offset - delay, scale)
-    # A row of one peak draws neither that peak nor an earlier one that is alone too, or the two would swap for ever.
-    is_alone = (model.count[model.row] == 1) & (model.row != NO_ROW)
-    gain[is_alone[:, None] & (model.count[tried] == 1) & (tried >= model.row[:, None])] = -np.inf
-    gain[abs(offset) > _FARTHEST] = -np.inf
-    peak, column = np.nonzero(gain > -5)
-    pairs = model.row, peak, tried[peak, column]
-    gain[peak, column] += by_area(model.size, *pairs) + by_identity(peaks, *pairs)
-    gain[is_own & is_alone[:, None]] = 1e-6
-
+    gain = _gains(peaks, model, tried)
     row = _best_in_order(peaks, first, gain)
     chosen = tried == row[:, None]
     # A row that another peak of the run has taken is no rival.
     taken = np.zeros((runs, rows + 1), bool)
     taken[peaks.run, row] = True
     rival = np.where(taken[peaks.run[:, None], tried], -np.inf, gain).max(axis=1)
-    won = np.where(chosen & (others > 0), gain, 0).sum(axis=1)
+    won = np.where(chosen & (gain > _STAYING), gain, 0).sum(axis=1)
     return row, np.where(won > 0, won - rival.clip(0), -rival)
+
+
+def _gains(peaks: StudyPeaks, model: _Model, tried: Ints) -> Floats:
+    """The log odds that each peak belongs to each of the rows that are tried for it, rather than to a new one."""
+    runs = len(peaks.per_run)
+    is_own = tried == model.row[:, None]
+    others = model.count[tried] - is_own
+    delay = model.slope[tried] * (peaks.load[:, None] - model.load[tried])
+    scale = np.hypot(model.spread[tried], _DELAY_ERROR * delay)
+    offset = model.position[:, None] - model.centre[tried]
+    strays = (model.strays + 0.5) / (np.ptp(peaks.ri) + 200)  # in each run and unit of RI
+    present = np.minimum(np.maximum(others, 0.5) / np.maximum(runs - others, 1), _SUREST)
+    gain = np.where(abs(offset) > _FARTHEST, -np.inf, np.log(present / strays) + log_t(offset - delay, scale))
+    # A row of one peak draws neither that peak nor an earlier one that is alone too, or the two would swap for ever.
+    is_alone = (model.count[model.row] == 1) & (model.row != NO_ROW)
+    gain[is_alone[:, None] & (model.count[tried] == 1) & (tried >= model.row[:, None])] = -np.inf
+    peak, column = np.nonzero(gain > -5)
+    pairs = model.row, peak, tried[peak, column]
+    gain[peak, column] += by_area(model.size, *pairs) + by_identity(peaks, *pairs)
+    gain[is_own & is_alone[:, None]] = _STAYING
+    return gain
 
 
 def _best_in_order(peaks: StudyPeaks, first: Ints, gain: Floats) -> Ints:
@@ -285,14 +320,12 @@ def _divided(peaks: StudyPeaks, model: _Model) -> Ints:
     excess = running - np.append(0, running)[start] - below * (sums(row, residual) / model.count)[row[order]]
     above = model.count[row[order]] - below
     explained = np.where(np.minimum(below, above) > 1, excess**2 / np.maximum(below * above, 1), -1)
-    cut = order[in_order(row[order], explained)[np.cumsum(np.bincount(row)) - 1]]
+    cut = order[_highest(row[order], explained)]
     is_late = residual > residual[cut][row]
 
     has_hit = peaks.hit != NO_HIT
     alike = np.unique(row * (peaks.hit.max() + 2) + peaks.hit + 1, return_inverse=True)[1]
-    commonest = peaks.hit[
-        in_order(row, np.bincount(alike)[alike] * has_hit + peaks.hit / 1e6)[np.cumsum(np.bincount(row)) - 1]
-    ]
+    commonest = peaks.hit[_highest(row, np.bincount(alike)[alike] * has_hit)]
     is_other = has_hit & (peaks.hit != commonest[row])
     by_ri, by_hit = _lie_apart(model, is_late, peaks.resolution, 5), _lie_apart(model, is_other, 1, 3)
     return renumbered(2 * row + np.where(by_hit[row], is_other, by_ri[row] & is_late))
@@ -305,6 +338,15 @@ def _lie_apart(model: _Model, is_second: Bools, least: float, spreads: float) ->
     squares = sums(model.row, (model.residual - middle[part]) ** 2)
     spread = np.sqrt((PRIOR_PEAKS * model.usual_spread**2 + squares) / (PRIOR_PEAKS + np.maximum(model.count - 2, 0)))
     return np.asarray(abs(middle[1::2] - middle[::2]) > np.maximum(least, spreads * spread))
+
+
+def _highest(group: Ints, values: Floats | Ints) -> Ints:
+    """For each group, the position of its highest value."""
+    return np.asarray(np.lexsort((values, group))[np.cumsum(np.bincount(group)) - 1])
+
+
+def _nearest(ordered: Floats, to: Floats) -> Floats:
+    return np.asarray(ordered[np.searchsorted((ordered[1:] + ordered[:-1]) / 2, to)])
 
 
 def _robust_sd(residuals: Floats) -> float:

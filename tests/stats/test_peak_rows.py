@@ -51,6 +51,16 @@ def test_any_runs_pass_through_the_rows_in_order_of_elution(seed):
     assert set(row) == set(range(row.max() + 1))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_runs_that_share_few_compounds_are_not_forced_together(seed):
+    random = np.random.default_rng(seed)
+    centre, size = 900 + np.cumsum(5 + random.exponential(8, 60)), random.normal(0, 1.5, 60)
+    run, compound = np.nonzero(random.random((6, 60)) < 0.25)
+    ri = centre[compound] + random.normal(0, 1, 6)[run] + random.normal(0, 0.4, len(run))
+    peaks = pd.DataFrame({"run": run, "ri": ri, "area": random.lognormal(size[compound], 0.7)})
+    assert max(misplaced_and_mixed(compound, grouped(peaks).row)) <= 0.03 * len(peaks)
+
+
 def test_each_runs_drift_is_found():
     peaks = pd.DataFrame([{"run": run, "ri": ri + shift} for run, shift in enumerate([0, 0, 12]) for ri in BACKGROUND])
     found = grouped(peaks)

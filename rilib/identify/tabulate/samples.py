@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from rilib import progress
 from rilib.files import in_natural_order, paths
 from rilib.formats import registry
 from rilib.formats.own_tables import read_list
-from rilib.formats.reading import Reading
+from rilib.formats.reading import IDENTITY_FIELDS, Reading
 from rilib.identify.peaks import Peaks, peaks_of
 from rilib.indexing.ladders.ladder_files import read_ladder_files
 from rilib.indexing.raw_spectra import with_spectra
@@ -25,6 +25,8 @@ from rilib.model.wording import first_few
 from rilib.store.db import Db
 
 _INSTRUMENT_FOLDER = re.compile(r"(?<=.)\.[dD]$")  # Agilent names a run after its folder, such as oil.D
+_KEPT = [*IDENTITY_FIELDS, "derivative", "peak_label", "match", "spectrum", "mz", "area", "rt_min", "rt2_s", "ri"]
+_KEPT += ["run_number", "peak_number", "is_marker", "line"]
 _YES, _NO = {"yes", "y", "true", "1", "x", "blank"}, {"", "no", "n", "false", "0", "-"}
 
 
@@ -44,7 +46,8 @@ class Study:
     """The runs are numbered by their samples' names, so that nothing depends on the order in which they were given.
 
     `samples` has a row per `run_number`: `sample group blank file ladder`, and `line`, that of the sheet.
-    `peaks.rows` are sorted by run and RI, and their `peak_number` counts in that order.
+    `peaks.rows` have only the columns that a study needs. They are sorted by run and RI,
+    and their `peak_number` counts in that order.
     """
 
     samples: pd.DataFrame
@@ -54,10 +57,16 @@ class Study:
 def read_study(db: Db, request: TabulateRequest) -> Study:
     """Read every file, and index its runs with its own ladders."""
     listed = _listed(request)
-    readings = {}
+    readings, notes = {}, []
     for number, (file, lines) in enumerate(listed.items(), 1):
         progress.step(f"Reading peak table {number:,} of {len(listed):,}")
-        readings[file] = registry.read(lines[0].file, request.read)
+        try:
+            readings[file] = registry.read(lines[0].file, request.read)
+        except InputError as refusal:
+            if refusal.code != "empty" or not lines[0].blank:
+                raise
+            notes.append(Finding("info", "clean_blank", "This blank has no peaks.", file.name))
+    listed = {file: listed[file] for file in readings}
     ladders = {
         files: read_ladder_files(files, request.read, request.index)
         for files in dict.fromkeys(lines[0].ladders for lines in listed.values())
@@ -65,11 +74,11 @@ def read_study(db: Db, request: TabulateRequest) -> Study:
     raw = with_spectra(list(readings.values()), [each for own in ladders.values() for each in own], paths(request.raw))
     readings = dict(zip(readings, raw.readings, strict=True))
 
-    parts, tables, runs = [], [], list[tuple[Listed, str]]()
+    parts, runs = [], list[tuple[Listed, str]]()
     for files, own_ladders in ladders.items():
         own = [file for file, lines in listed.items() if lines[0].ladders == files]
-        parts.append(part := peaks_of(db, [readings[file] for file in own], own_ladders, request))
-        tables.append(part.rows.assign(run_number=part.rows["run_number"] + len(runs)))
+        part = peaks_of(db, [readings[file] for file in own], own_ladders, request)
+        parts.append(replace(part, rows=part.rows[_KEPT].assign(run_number=part.rows["run_number"] + len(runs))))
         file_of_row = np.repeat(np.arange(len(own)), [len(readings[file].rows) for file in own])
         firsts = part.rows["run_number"].drop_duplicates().sort_values().index
         for number, names in part.rows["run"][firsts].groupby(file_of_row[firsts]):
@@ -79,9 +88,9 @@ def read_study(db: Db, request: TabulateRequest) -> Study:
         raise InputError(message, code="other_scale")
 
     samples = _samples(runs)
-    rows = _in_order(pd.concat(tables, ignore_index=True), samples.index.to_numpy().argsort())
+    rows = _in_order(pd.concat([part.rows for part in parts], ignore_index=True), samples.index.to_numpy().argsort())
     findings = [_doubt_if_bad_row(each) for part in parts for each in part.findings]
-    findings += [*raw.findings, *_copies(list(readings.values()))]
+    findings += [*notes, *raw.findings, *_copies(list(readings.values()))]
     calibrations = [each for part in parts for each in part.calibrations]
     return Study(samples.reset_index(drop=True), Peaks(rows, parts[0].comparison, calibrations, findings))
 
@@ -172,7 +181,7 @@ def _samples(runs: list[tuple[Listed, str]]) -> pd.DataFrame:
         }
         for name, (listed, _) in zip(names, runs, strict=True)
     )
-    if samples["blank"].all():
+    if all(listed.blank for listed, _ in runs):
         raise InputError("Every run is marked as a blank, which leaves no sample for the table.", code="no_samples")
     return samples.take(sorted(range(len(names)), key=lambda place: (in_natural_order(names[place]), names[place])))
 

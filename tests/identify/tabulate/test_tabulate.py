@@ -225,6 +225,12 @@ def test_a_bad_sheet_is_refused_by_its_line(empty, runs, write, sheet, said):
         empty.tabulate(phase="DB-5", samples=write("s.csv", sheet))
 
 
+def test_a_clean_blank_takes_nothing_out_and_a_blanks_own_peak_is_no_samples(empty, runs, write):
+    runs(a=[(1029, 50), (1200, 50)], b=[(1029, 50), (1200, 50)], clean=[], dirty=[(1039, 50)])
+    report = empty.tabulate(phase="DB-5", samples=write("s.csv", "file,blank\na.csv\nb.csv\nclean.csv,x\ndirty.csv,x"))
+    assert rows(report, "ri", "mean_percent") == [(1029, 50), (1200, 50)]
+
+
 def test_a_sheet_gives_groups_to_the_runs_of_one_file(empty, write):
     write("all.csv", table("run,ri,area", *((run, 1000, 5) for run in "xyz")))
     report = empty.tabulate(phase="DB-5", samples=write("s.csv", "file,sample,group\nall.csv,z,one\nall.csv,x,two\n"))
