@@ -98,7 +98,7 @@ def _rough_drifts(peaks: StudyPeaks, is_reference: Bools) -> Floats:
             cell, at = (stretch * runs + peaks.run)[voting], which[voting]
             for column, nearness in enumerate(np.exp(-(((moved - _nearest(reference, moved)) / width) ** 2) / 2).T):
                 votes[:, column] += sums(cell, nearness[at], stretches * runs)
-    votes = votes.reshape(stretches, runs, -1) - np.log1p((shifts / 2) ** 2) / stretches
+    votes = votes.reshape(stretches, runs, -1) - 1.5 * np.log1p((shifts / 2) ** 2) / stretches
     cost = (shifts[:, None] - shifts) ** 2 / 24
     for number in range(1, stretches):
         votes[number] += np.array([(before - cost).max(axis=1) for before in votes[number - 1]])

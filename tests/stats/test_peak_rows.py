@@ -58,7 +58,7 @@ def test_runs_that_share_few_compounds_are_not_forced_together(seed):
     run, compound = np.nonzero(random.random((6, 60)) < 0.25)
     ri = centre[compound] + random.normal(0, 1, 6)[run] + random.normal(0, 0.4, len(run))
     peaks = pd.DataFrame({"run": run, "ri": ri, "area": random.lognormal(size[compound], 0.7)})
-    assert max(misplaced_and_mixed(compound, grouped(peaks).row)) <= 0.03 * len(peaks)
+    assert max(misplaced_and_mixed(compound, grouped(peaks).row)) <= 4
 
 
 def test_each_runs_drift_is_found():

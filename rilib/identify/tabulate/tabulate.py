@@ -62,7 +62,7 @@ def tabulate(db: Db, request: TabulateRequest) -> Report:
     findings = given.findings + gathering.drift_findings(peaks, unit)
     edited = apply_edits(peaks, edits, Path(request.edits or "").name)
     peaks, table = _clusters(peaks, edited)
-    peaks, table, notes = leave_out(peaks, table, request)
+    peaks, table, notes = leave_out(peaks, table, unit, request)
     findings += edited.findings + notes
 
     progress.step(f"Naming {counted(len(table), 'row')}")

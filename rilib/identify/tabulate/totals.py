@@ -14,6 +14,7 @@ from rilib.model.wording import first_few, lines_in_words
 # A blank may hold a little of the last sample. So a cluster is a contaminant only if no sample has ten times the
 # blanks' largest area of it; in any other, only the peaks of up to three times that area are.
 _ABOVE_BLANK, _AT_BLANK = 10, 3
+_SAME_PLACE = 6.0  # alkane units: a blank has too few peaks to show a larger drift
 _MUCH = 20.0  # per cent of a sample's area: if so much is left out, the user is told
 _IN_CAPTION = {
     "blank": "peaks that the blanks have too",
@@ -25,12 +26,15 @@ _IN_CAPTION = {
 
 
 def leave_out(
-    peaks: pd.DataFrame, table: pd.DataFrame, request: TabulateRequest
+    peaks: pd.DataFrame, table: pd.DataFrame, unit: float, request: TabulateRequest
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[Finding]]:
     """Add `row` and `left_out` to both; `percent` and `total_area` to the peaks; and `n_samples` and `mean_percent`."""
     cluster, area = peaks["cluster"], peaks["area"].where(peaks["area"] >= 0)
     of_sample = ~peaks["blank"] & ~peaks["dropped"]
-    in_blank = area.fillna(np.inf).where(peaks["blank"] & ~peaks["dropped"]).groupby(cluster).max().reindex(table.index)
+    of_blank = (
+        peaks["blank"] & ~peaks["dropped"] & ((peaks["ri"] - cluster.map(table["ri"])).abs() <= _SAME_PLACE * unit)
+    )
+    in_blank = area.fillna(np.inf).where(of_blank).groupby(cluster).max().reindex(table.index)
     largest = area.fillna(0).where(of_sample).groupby(cluster).max().reindex(table.index)
     unasked = ~table["confirmed"]
     reason = _first(
