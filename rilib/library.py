@@ -78,6 +78,13 @@ class Library:
 
         return self._import(lambda db: import_values(db, request), request.curate, request.dry_run)
 
+    @takes(requests.ImportStudyRequest)
+    def import_study(self, request: requests.ImportStudyRequest) -> Report:
+        """Store a study's confirmed rows and recurring unknowns, as samples' values. Give it what `tabulate` had."""
+        from rilib.importing.study import import_study
+
+        return self._import(lambda db: import_study(db, request), curate=True, dry_run=request.dry_run)
+
     @takes(requests.ImportManifestRequest)
     def import_manifest(self, request: requests.ImportManifestRequest) -> Report:
         """Import sources, methods and a whole campaign at once."""

@@ -18,6 +18,10 @@ FIRST_DAY = dt.date(2026, 1, 12)
 OIL = {"α-pinene": 2.1, "camphene": 0.9, "myrcene": 3.2, "limonene": 4.0, "1,8-cineole": 9.5, "linalool": 34.0}
 OIL |= {"camphor": 6.1, "terpinen-4-ol": 2.7, "linalyl acetate": 29.0, "geranyl acetate": 1.2, "β-caryophyllene": 3.3}
 
+# The study: by group, what differs from OIL. A number is the RI of a compound that no library has.
+GROUPS = {"coast": {1338: 0.6, 1520: 0.8}, "hills": {"camphor": 0.5, "1,8-cineole": 1.1, "myrcene": 0.03, 1520: 1.9}}
+IN_THE_SOLVENT = {1072: 0.5}
+
 
 def ladder_of(carbons: range, ramp: float, rng: random.Random) -> dict[int, float]:
     """A slow start while the oven is cool, then steps that narrow slowly."""
@@ -75,6 +79,7 @@ def campaign(folder: Path, lab: str, column: str, compounds: list[dict], rng: ra
     save(folder / f"lab-{lab}" / f"{column}-standards.csv", peaks)
     if (lab, column) == ("a", "5ms"):
         sample(folder, own, ladder_of(carbons, ramp, rng), rng)
+        study(folder / "study", own, random.Random(23))
 
 
 def named(compound: dict, lab: str) -> dict:
@@ -97,6 +102,35 @@ def sample(folder: Path, own: dict[str, float], ladder: dict[int, float], rng: r
     save(folder / "sample" / "oil.csv", [{"peak": number} | peak for number, peak in enumerate(peaks, 1)])
     save(folder / "sample" / "ladder.csv", [{"carbon": carbon, "rt_min": time} for carbon, time in ladder.items()])
     save(folder / "sample" / "standards.csv", [{"compound": name, "rt_min": time} for name, time in times.items()])
+
+
+def study(folder: Path, own: dict[str, float], rng: random.Random) -> None:
+    """Six oils from two places and a blank, run at Lab A on two days, with the analyst's word on two rows."""
+    days = {day: ladder_of(COLUMNS["5ms"][1], ramp, rng) for day, ramp in (("monday", 4.0), ("friday", 4.03))}
+    for day, ladder in days.items():
+        save(folder / f"alkanes-{day}.csv", [{"carbon": carbon, "rt_min": time} for carbon, time in ladder.items()])
+    runs = [(f"{group}-{number}", group, OIL | GROUPS[group]) for group in GROUPS for number in (1, 2, 3)]
+    sheet, edits = [], []
+    for name, group, amounts in [*runs, ("blank", "", {})]:
+        day, drift = "friday" if group == "hills" else "monday", rng.gauss(0, 0.4)
+        peaks = {
+            compound: {
+                "rt_min": time_of(own.get(compound, compound) + drift + rng.gauss(0, 0.25), days[day]),
+                "area": round(amount * 10_000 * rng.lognormvariate(0, 0.12)),
+            }
+            for compound, amount in (amounts | IN_THE_SOLVENT).items()
+        }
+        save(folder / f"{name}.csv", sorted(peaks.values(), key=lambda peak: peak["rt_min"]))
+        sheet.append(
+            {"file": f"{name}.csv", "ladder": f"alkanes-{day}.csv", "group": group, "blank": "no" if group else "yes"}
+        )
+        for compound in ("linalool", "linalyl acetate") if name == "coast-1" else ():
+            peak = f"{name} @ {peaks[compound]['rt_min']} min"
+            edits.append(
+                {"action": "name", "peak": peak, "to": "", "name": compound, "note": "co-injected (simulated)"}
+            )
+    save(folder / "samples.csv", sheet)
+    save(folder / "edits.csv", edits)
 
 
 def main(folder: Path) -> None:

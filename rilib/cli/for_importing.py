@@ -24,6 +24,15 @@ def _changes(report: Report) -> Report:
     return Report({"how_it_was_read": read} | summary, report.rows[:_MOST_CHANGES])
 
 
+def _of_study(report: Report) -> Report:
+    """Show the rows that were stored, and what they did to the library."""
+    told = ("imported", "already_imported", "replaced", "new_compounds", "open_flags", "dry_run", "output")
+    summary = {key: report.summary[key] for key in told if report.summary.get(key)}
+    if report.rows and not report.summary.get("dry_run"):
+        summary = {"import_id": report.rows[0]["import_id"]} | summary
+    return Report(summary, report.summary.get("stored", []))
+
+
 def _phase(library: Library, request: requests.DefinePhaseRequest) -> Report:
     """Say what a column name means, or define one of your own."""
     if request.like or request.family or request.phase_class or request.chiral:
@@ -31,7 +40,7 @@ def _phase(library: Library, request: requests.DefinePhaseRequest) -> Report:
     return library.phase(request.names)
 
 
-_importing = group("import", "Bring runs, ready-made values, compounds or a whole campaign into the library.")
+_importing = group("import", "Bring runs, ready-made values, a study, compounds or a whole campaign into the library.")
 command(
     "run",
     Library.import_run,
@@ -49,6 +58,13 @@ command(
     under=_importing,
     columns=for_people,
     examples=["rilib import values literature.xlsx", 'rilib import values old.msp --source "Our lab" --phase DB-5'],
+)
+command(
+    "study",
+    Library.import_study,
+    under=_importing,
+    columns=_of_study,
+    examples=['rilib import study --samples samples.csv --phase HP-5MS --edits edits.csv --source "Our lab"'],
 )
 command(
     "manifest",

@@ -42,7 +42,7 @@ name library_ri tolerance delta identified_by rivals match analyte_id compound_i
 _PEAK_COLUMNS = "sample rt_min rt2_s ri area percent row name identified_by cluster left_out doubtful hit match line"
 _ROW_COLUMNS = """
 row cluster name ri ri_sd rt_min library_ri tolerance delta identified_by rivals match n_samples mean_percent class
-analyte_id cas formula basis flagged disputed spectrum peak doubts confirmed recurring_unknown left_out
+analyte_id cas formula basis flagged disputed spectrum origin peak doubts confirmed recurring_unknown left_out
 """
 _DECIMALS = {"ri": RI_DECIMALS, "rt_min": 6, "percent": 6, "mean_percent": 4, "match": 0}
 _DECIMALS |= dict.fromkeys(["ri_sd", "library_ri", "tolerance", "delta", "drift"], 2)
@@ -125,6 +125,7 @@ def _clusters(peaks: pd.DataFrame, edited: Edited) -> tuple[pd.DataFrame, pd.Dat
         is_marker=alike["is_marker"].mean() > 0.5,
         is_bleed=alike["is_bleed"].sum() > 0,
         spectrum=typical["spectrum"].array,
+        origin=typical["flags"].astype("str").str.extract("(extrapolated|estimated|converted|transferred)")[0].array,
         peak=[reference(each) for each in rows_of(typical[["sample", "rt_min", "rt2_s", "ri"]])],
         stated=pd.array([edited.names.get(key) for key in keys], dtype="str"),
         confirmed=[key in edited.confirmed for key in keys],

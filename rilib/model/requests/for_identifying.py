@@ -9,6 +9,7 @@ from rilib.model.options import DETECT, USUAL, Files, PathLike
 from rilib.model.requests.shared import (
     CompoundName,
     Confirm,
+    DryRun,
     HowToIndex,
     HowToRead,
     LadderFiles,
@@ -165,6 +166,15 @@ class TabulateRequest:
     index: HowToIndex = USUAL
     output: OutputFile = None
     confirm: Confirm = ()
+
+
+@request_class
+class ImportStudyRequest(TabulateRequest):
+    _: KW_ONLY
+    source: Annotated[str | None, Option("The lab that ran the study. By default, the library's own.")] = None
+    replace: Annotated[bool, Option("This takes the place of the stored study that has some of its runs.")] = False
+    replicate: Annotated[bool, Option("This is another study than the stored one that has some of its runs.")] = False
+    dry_run: DryRun = False
 
 
 NamingRequest = AnnotateRequest | TabulateRequest
