@@ -35,7 +35,7 @@ from rilib.store.db import Db
 _CLASS_PROPERTIES = ("class", "compound class", "chemical class")
 _NEIGHBOURING = 5.0  # alkane units: rows this close, of which no sample has both, may be one compound
 
-_OF_PEAK = "run_number rt_min rt2_s ri area name match spectrum mz is_marker line"
+_OF_PEAK = "run_number rt_min rt2_s ri area name match spectrum mz is_marker flags line"
 _OF_NAME = """
 name library_ri tolerance delta identified_by rivals match analyte_id compound_id cas formula basis flagged disputed
 """
