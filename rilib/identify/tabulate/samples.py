@@ -26,7 +26,7 @@ from rilib.store.db import Db
 
 _INSTRUMENT_FOLDER = re.compile(r"(?<=.)\.[dD]$")  # Agilent names a run after its folder, such as oil.D
 _KEPT = [*IDENTITY_FIELDS, "derivative", "peak_label", "match", "spectrum", "mz", "area", "rt_min", "rt2_s", "ri"]
-_KEPT += ["run_number", "peak_number", "is_marker", "line"]
+_KEPT += ["run_number", "peak_number", "is_marker", "flags", "line"]
 _YES, _NO = {"yes", "y", "true", "1", "x", "blank"}, {"", "no", "n", "false", "0", "-"}
 
 
