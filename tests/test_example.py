@@ -2,6 +2,7 @@ import csv
 import runpy
 from pathlib import Path
 
+import openpyxl
 import pytest
 from chemicals.identifiers import search_chemical
 from rdkit import Chem
@@ -86,3 +87,13 @@ def test_no_command_overwrites_a_file_of_a_release(built):
     with pytest.raises(StoreError, match="part of a release"):
         Library(built[0]).export(download, level="measurements")
     assert download.read_bytes() == before
+
+
+def test_the_readme_shows_rows_of_the_studys_workbook(built, tmp_path):
+    sheet = built[0] / "simulated" / "study" / "samples.csv"
+    Library(built[0]).tabulate(samples=sheet, phase="HP-5MS", source="Lab A", output=tmp_path / "table.xlsx")
+    rows = openpyxl.load_workbook(tmp_path / "table.xlsx").worksheets[0].values
+    written = [[str(cell) for cell in row if cell is not None] for row in rows]
+    readme = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
+    _, _, *shown = readme.partition("| Compound |")[2].partition("\n\n")[0].splitlines()
+    assert shown and all([cell.strip() for cell in line.split("|") if cell.strip()] in written for line in shown)

@@ -27,7 +27,7 @@ from rilib.store.db import Db
 _INSTRUMENT_FOLDER = re.compile(r"(?<=.)\.[dD]$")  # Agilent names a run after its folder, such as oil.D
 _KEPT = [*IDENTITY_FIELDS, "derivative", "peak_label", "match", "spectrum", "mz", "area", "rt_min", "rt2_s", "ri"]
 _KEPT += ["run_number", "peak_number", "is_marker", "flags", "line"]
-_YES, _NO = {"yes", "y", "true", "1", "x", "blank"}, {"", "no", "n", "false", "0", "-"}
+YES, _NO = {"yes", "y", "true", "1", "x", "blank"}, {"", "no", "n", "false", "0", "-"}
 
 
 class Listed(NamedTuple):
@@ -113,14 +113,14 @@ def _read_sheet(sheet: Path, usual_ladders: tuple[Path, ...]) -> list[Listed]:
     listed = []
     for line, row in read_list(sheet, ["file"]).items():
         blank = row.get("blank", "").lower()
-        if blank not in _YES | _NO:
+        if blank not in YES | _NO:
             raise InputError(
                 f"{row['blank']!r} does not say whether it is a blank. Write yes or no.", file=sheet.name, line=line
             )
         ladders = tuple(
             file for cell in row.get("ladder", "").split(";") if cell.strip() for file in _beside(sheet, line, cell)
         )
-        about = _INSTRUMENT_FOLDER.sub("", row.get("sample", "")), row.get("group", ""), blank in _YES, line
+        about = _INSTRUMENT_FOLDER.sub("", row.get("sample", "")), row.get("group", ""), blank in YES, line
         listed += [Listed(file, ladders or usual_ladders, *about) for file in _beside(sheet, line, row["file"])]
     return listed
 

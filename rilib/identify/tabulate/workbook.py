@@ -10,7 +10,7 @@ from rilib.model.message import parameter
 from rilib.model.options import PathLike
 from rilib.model.report import Report, Row
 
-_WHY = {
+WHY = {
     "blank run": "a peak of a blank",
     "blank": "the blanks have it too",
     "bleed": "siloxane bleed",
@@ -90,7 +90,7 @@ def on_screen(report: Report) -> Report:
         key: value for key, value in report.summary.items() if key not in ("table", "samples", "caption", "trace")
     }
     reasons = [row["left_out"] for row in report.rows if row["left_out"]]
-    summary["left_out"] = "; ".join(f"{each}: {reasons.count(each):,}" for each in _WHY if each in reasons) or None
+    summary["left_out"] = "; ".join(f"{each}: {reasons.count(each):,}" for each in WHY if each in reasons) or None
     if "output" not in summary:
         summary["by_sample"] = "add " + parameter("o", "table.xlsx")
     rows = [
@@ -111,7 +111,7 @@ def _sheets(report: Report) -> Iterator[Worksheet]:
         ]
         yield Worksheet(title, [*_OF_ROW.values(), *names], rows)
     yield _listing("Peaks", report.rows, _PEAKS)
-    left_out = [row | {"why": _WHY[row["left_out"]]} for row in report.rows if row["left_out"]]
+    left_out = [row | {"why": WHY[row["left_out"]]} for row in report.rows if row["left_out"]]
     shown = {key: _PEAKS[key] for key in ("sample", "rt_min", "ri", "area", "name", "identified_by")}
     yield _listing("Left out", left_out, shown | {"why": "Why"})
     yield _listing("Samples", report.summary["samples"], _SAMPLES)
