@@ -13,6 +13,7 @@ from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.describing import RulingRow
 from rilib.chemistry.identity.naming import Synonym
 from rilib.chemistry.names.parsing import Name, read_name, well_known, well_known_cas
+from rilib.chemistry.names.suggestions import keys_like
 from rilib.chemistry.structures.registry_numbers import (
     CONNECTIVITY_LENGTH,
     connectivity,
@@ -28,9 +29,7 @@ from rilib.store import records
 from rilib.store.conditions import columns_of, with_conditions
 from rilib.store.db import Db
 
-_LEAST_LIKENESS = 70  # of 100, for a name to be suggested
-_SHORTEST_FRAGMENT = 4  # letters; fewer are inside too many names
-_MOST_CANDIDATES = 10  # that a message lists, or that suggestions are chosen from
+_MOST_CANDIDATES = 10  # that a message lists
 _MOST_SUGGESTIONS = 5
 
 _STATEMENTS = f"SELECT {', '.join(RulingRow._fields)} FROM statement"
@@ -128,8 +127,9 @@ def find_compounds(db: Db, text: str) -> list[int]:
 
 
 def suggest_names(db: Db, text: str) -> list[str]:
-    """Up to five compounds with a name that is like the text or holds it, the closest first."""
-    keys = _keys_like(db, read_name(text).key)
+    """Up to five compounds with a name or well-known synonym that is like the text or holds it, the closest first."""
+    spellings = db.execute("SELECT text, key FROM synonym WHERE kind = 'name' OR kind = 'synonym'")
+    keys = keys_like(text, dict(spellings))
     sql = """SELECT s.key, s.kind, p.name FROM synonym s JOIN compound c ON c.id = s.compound_id
              JOIN compound p ON p.id = c.pool_id WHERE s.key IN :keys"""
     near = db.records(_NearName, sql, keys=keys)
@@ -142,18 +142,6 @@ def with_search_keys(db: Db, keys: Iterable[str]) -> set[int]:
     if db.is_format_0001:
         keys = {stored for key in keys for stored in (key, *_older_keys(db).get(key, ()))}
     return set(db.column("SELECT compound_id FROM synonym WHERE key IN :keys AND kind <> 'synonym'", keys=keys))
-
-
-def _keys_like(db: Db, key: str) -> list[str]:
-    """The keys of the names that are most like this one, and then of the shortest that hold it."""
-    from rapidfuzz import fuzz, process
-
-    keys = db.column("SELECT DISTINCT key FROM synonym WHERE kind = 'name' OR kind = 'synonym'")
-    scored = process.extract(key, keys, scorer=fuzz.ratio, limit=_MOST_CANDIDATES, score_cutoff=_LEAST_LIKENESS)
-    near = [each for each, _, _ in scored]
-    if len(key) >= _SHORTEST_FRAGMENT:
-        near += sorted((each for each in keys if key in each), key=lambda each: (len(each), each))[:_MOST_CANDIDATES]
-    return near
 
 
 def _by_name(db: Db, text: str, name: Name) -> list[_Hit]:
