@@ -72,3 +72,11 @@ def test_a_refusal_says_why_and_keeps_what_was_pasted(ask, form, advice):
     response = ask("/calculator", 400, form=form)
     assert advice in response.text.partition('role="alert"')[2]
     assert f"{form['times']}</textarea>" in response.text
+
+
+@pytest.mark.parametrize(
+    "times", ["7.5 1,8-cineole", "7,5 1,8-cineole\n8,75 linalyl acetate", "7.5 min 1,8-cineole\n8.2\n8.75 unknown 2"]
+)
+def test_a_time_may_stand_before_its_name(ask, times):
+    first = calculated(ask, times=times)[0]
+    assert (first["hit"], float(first["ri"])) == ("1,8-cineole", 1075)

@@ -1,6 +1,7 @@
 """Read numbers without a header, as they are pasted: times alone, or after a name, carbon number or index."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -16,16 +17,23 @@ from rilib.model.options import DETECT, ReadOptions
 
 FORMAT = "table without a header"
 _WIDEST = 30  # columns
+_LONGEST_TYPED = 300  # characters of a line
 _UNIT = r"(?: ?(?:min|s|sec)\b)?"
 _LAST_NUMBER = {
     ".": re.compile(rf"(?:^|[\s,=]|: )(-?\d[\d.:]*{_UNIT})$"),
     ",": re.compile(rf"(?:^|[\s=]|: )(-?\d[\d,:]*{_UNIT})$"),
 }
+# A time with decimals, and then perhaps a name, which may hold commas but does not end in a further number.
+_TIME_FIRST = re.compile(
+    rf"\s*(\d+[.,]\d+{_UNIT})(?: +(?!.*(?:[ ,]\d{{3,}}|\d[.,]\d+)\s*$)([^\t;]*[^\W\d_][^\t;]*?))?\s*"
+)
 _WORDS = {"name": "name", "carbon": "carbon number", "ri": "index", "rt_min": "retention time", "scan": "peak number"}
 
 
 def recognises(document: Document) -> bool:
     lines = [line for line in document.head if _has_content(line)]
+    if _times_then_names(lines):
+        return True
     if not lines or not _has_number(lines[0]) or sum(map(_has_number, lines)) < 0.6 * len(lines):
         return False
     if len(lines) > 1 and _numbers_in_cells(lines[0]) == 0 and min(map(_numbers_in_cells, lines[1:])) > 1:
@@ -70,7 +78,19 @@ def _has_content(line: str) -> bool:
     return bool(line.strip().strip(",;")) and not line.startswith("#")
 
 
+def _times_then_names(lines: Iterable[str]) -> list[list[str]]:
+    """Split lines such as "8.975 1,8-cineole", if all are like that or a time alone."""
+    rows = []
+    for line in lines:
+        if len(line) > _LONGEST_TYPED or not (found := _TIME_FIRST.fullmatch(line)):
+            return []
+        rows.append([found[1], found[2] or ""])
+    return rows if any(name for _, name in rows) else []
+
+
 def _split(document: Document, lines: dict[int, str], options: ReadOptions) -> dict[int, list[str]]:
+    if typed := _times_then_names(lines.values()):
+        return dict(zip(lines, typed, strict=True))
     for separator in "\t;":
         if any(separator in line.strip() for line in lines.values()):
             return {at: grid.split(line, separator) for at, line in lines.items()}
