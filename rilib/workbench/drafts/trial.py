@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from rilib.chemistry.identity.deriving import Compound
-from rilib.formats.document import Need
 from rilib.formats.tables.columns import field_named
 from rilib.model.conditions import Conditions
 from rilib.model.errors import Finding, RilibError
@@ -22,7 +21,9 @@ from rilib.workbench.bench import Bench, Job, WatchedLibrary
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts import grid, markers
 from rilib.workbench.drafts.draft import Draft
-from rilib.workbench.forms import MEANINGS
+from rilib.workbench.forms import COMPOUND_MEANINGS, MEANINGS
+
+_NOT_FILLED_IN = ("no_source", "no_phase", "no_ladder")  # no fault, until the user has had the form
 
 
 class Result(Protocol):
@@ -41,6 +42,7 @@ class Inputs:
     ladders: list[Path]
     read: ReadOptions
     index: IndexOptions
+    raws: list[Path] = field(default_factory=list)
 
 
 @dataclass
@@ -53,15 +55,20 @@ class Trial(Generic[R]):
     suspects: set[float] = field(default_factory=set)
     result: R | None = None
     findings: list[Finding] = field(default_factory=list)
-    meanings = MEANINGS
+    meanings: dict[str, str] = field(default_factory=lambda: MEANINGS)  # that the list above a column offers
 
 
 def try_draft(draft: Draft, job: Callable[[Inputs], R]) -> Trial[R]:
     """Read a draft's table and ladder, and run `job` on them. What was gathered before a refusal is kept."""
     trial: Trial[R] = Trial()
     try:
-        needs: Need = "rt_min" if draft.is_run else "ri"
-        trial.table = grid.of(draft.paths(draft.tables)[0], draft.read, needs, draft.fields.text("scale"))
+        first = draft.paths(draft.tables)[0]
+        if draft.is_compounds:
+            trial.table, trial.meanings = grid.of_compounds(first, draft.read), COMPOUND_MEANINGS
+        else:
+            trial.table = grid.of(first, draft.read, draft.needs, draft.fields.text("scale"))
+        if trial.table.needs_sheet:  # the page asks for it
+            return trial
         if draft.is_run:
             trial.ladder = markers.listing(draft, _index(draft))
         inputs = inputs_of(draft)
@@ -71,6 +78,8 @@ def try_draft(draft: Draft, job: Callable[[Inputs], R]) -> Trial[R]:
         trial.findings = [each for each in trial.result.report.findings if each.code != "dry_run"]
     except RilibError as refusal:
         trial.findings = _without_needless_total(refusal.findings)
+        if draft.is_untouched:
+            trial.findings = [each for each in trial.findings if each.code not in _NOT_FILLED_IN]
         asked = _fields_asked_about(refusal.findings) - draft.columns.keys()
         meanings = {header: name for header, name in trial.table.meanings.items() if name not in asked}
         trial.table = replace(trial.table, meanings=meanings)
@@ -83,7 +92,7 @@ def inputs_of(draft: Draft) -> Inputs:
         return Inputs(draft.paths(draft.tables), [], draft.read, replace(USUAL, scale=draft.fields.text("scale")))
     index = _index(draft)
     ladders, index = markers.corrected(draft, markers.listing(draft, index), index)
-    return Inputs(draft.paths(draft.tables), ladders, draft.read, index)
+    return Inputs(draft.paths(draft.tables), ladders, draft.read, index, draft.paths(draft.raws))
 
 
 def _index(draft: Draft) -> IndexOptions:
@@ -161,7 +170,7 @@ def preview_import(bench: Bench, call: Call) -> Preview:
 
 
 def _stored(db: Db, report: Report, known: set[int], windows: dict[tuple[int, Conditions], Window]) -> list[Previewed]:
-    imports = [row["import_id"] for row in report.rows if row["import_id"]]
+    imports = [row["import_id"] for row in report.rows if row.get("import_id")]
     values = [value for each in imports for value in measurements.in_force(db, import_id=each)]
     compounds = records.by_id(db, Compound, {value.compound_id for value in values})
     doubts = _flagged(db, values)

@@ -11,7 +11,7 @@ from rilib.model.errors import NotFoundError, RilibError
 from rilib.publishing.release.last_release import last_release
 from rilib.web.pages.home import drawing
 from rilib.web.rendering import LAYOUT
-from rilib.workbench.bench import NO_LIBRARY
+from rilib.workbench.bench import COMMON_PHASES, NO_LIBRARY
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts.draft import unfinished_drafts
 from rilib.workbench.pages import curating, review
@@ -29,7 +29,7 @@ def show_start(visit: BenchVisit) -> Response:
             return visit.redirect(f"work/waiting/{sent.number}")
     visit = visit.with_current_state()
     if visit.state == NO_LIBRARY:
-        return visit.html("new_library.html")
+        return visit.html("new_library.html", phases=COMMON_PHASES)
     bench, pairs = visit.bench, None
     with suppress(StillWorking):
         pairs = len(curating.possible_duplicates(visit))
@@ -48,7 +48,8 @@ def show_start(visit: BenchVisit) -> Response:
 
 
 def _create(visit: BenchVisit) -> Outcome:
-    return visit.call(Call("init", name=visit.fields.required("name")))
+    typed = visit.fields
+    return visit.call(Call("init", name=typed.required("name"), lab=typed.text("lab"), phase=typed.text("phase")))
 
 
 def _curate(visit: BenchVisit) -> Outcome:

@@ -1,4 +1,4 @@
-"""The pages that begin with an upload: importing a table or a run, and identifying a run's peaks."""
+"""The page on which files are uploaded, and identifying a run's peaks."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,20 +12,13 @@ from rilib.model.message import parameter
 from rilib.model.report import Report, Row
 from rilib.workbench.calls import Call
 from rilib.workbench.charts import with_chart
-from rilib.workbench.drafts.draft import (
-    Draft,
-    load_draft,
-    new_draft,
-    receive_uploads,
-    remember_choices,
-    unfinished_drafts,
-    with_form_choices,
-)
-from rilib.workbench.drafts.trial import Inputs, Trial, inputs_of, preview_import, try_draft
+from rilib.workbench.drafts.choices import new_draft, remember_choices, with_form_choices
+from rilib.workbench.drafts.draft import Draft, clear_drafts, load_draft, unfinished_drafts
+from rilib.workbench.drafts.trial import Inputs, Trial, try_draft
+from rilib.workbench.drafts.uploads import kept_upload, receive_uploads
 from rilib.workbench.tasks import Outcome
 from rilib.workbench.visit import BenchVisit, Page, download
 
-_VALUES_A_PAGE = 50
 _PEAKS_A_PAGE = 100
 _WORKBOOK = "identified.xlsx"
 
@@ -41,75 +34,24 @@ def _upload(visit: BenchVisit) -> Outcome:
     if not (tables := receive_uploads(folder, "file", visit.fields, visit.files)):
         raise InputError(parameter("file") + " is empty. Drop a file there, or paste its cells.")
     ladders = receive_uploads(folder, "ladder", visit.fields, visit.files)
-    new = new_draft(folder, visit.route["purpose"], tables, ladders)
+    new = new_draft(folder, visit.route["purpose"], tables, ladders, visit.bench.usual())
     new.save()
     return Outcome(then=new.address)
 
 
 def _discard(visit: BenchVisit) -> Outcome:
-    load_draft(visit.bench.folder, visit.route["purpose"], visit.fields.required("draft")).discard()
+    """Clear the drafts that the page listed, with their uploads. The file of an import stays."""
+    folder, keys = visit.bench.folder, visit.fields.all("draft")
+    drafts = [each for each in unfinished_drafts(folder, visit.route["purpose"]) if each.key in keys]
+    imported = [kept_upload(folder, row["path"]) for row in visit.bench.library.records("imports").rows]
+    clear_drafts(folder, drafts, set(filter(None, imported)))
     return Outcome()
-
-
-def show_import(visit: BenchVisit) -> Response:
-    """Show a draft's columns, choices and ladder, and every row as it would be stored."""
-    draft = _draft(visit)
-    tried = visit.run_in_background(
-        draft.as_json(),
-        lambda: try_draft(draft, lambda inputs: preview_import(visit.bench, _import_call(draft, inputs))),
-    )
-    return visit.html(
-        "import.html",
-        draft=draft,
-        tried=tried,
-        page=visit.paged(tried.result.values if tried.result else [], _VALUES_A_PAGE),
-        known=visit.bench.known_names(),
-    )
 
 
 def _draft(visit: BenchVisit) -> Draft:
     """The draft that the address names, such as work/import/KEY."""
     _, purpose, key, *_ = visit.path.split("/")
     return load_draft(visit.bench.folder, purpose, key)
-
-
-def _import_call(draft: Draft, inputs: Inputs) -> Call:
-    typed = draft.fields
-    shared = {
-        **{name: typed.text(name) for name in ("phase", "method")},
-        "temperature": typed.number("temperature"),
-        **{name: typed.has(name) for name in ("skip_bad", "replace", "replicate")},
-        "confirm": list(typed.all("confirm")),
-        "replace_import": typed.count("replace_import"),
-        "read": inputs.read,
-    }
-    if not draft.is_run:
-        said = {name: typed.text(name) for name in ("source", "scale", "regime")}
-        return Call("import_values", inputs.tables, **said, **shared)
-    said = {"source": typed.required("source"), "date": typed.text("date"), "operator": typed.text("operator")}
-    return Call("import_run", inputs.tables, ladder=inputs.ladders, **said, **shared, index=inputs.index)
-
-
-def _choose(visit: BenchVisit) -> Outcome:
-    with_form_choices(_draft(visit), visit.fields, visit.files).save()
-    return Outcome()
-
-
-def _import(visit: BenchVisit) -> Outcome:
-    """Import a draft, but only if its choices are still those that the preview showed."""
-    draft = with_form_choices(_draft(visit), visit.fields, visit.files)
-    if draft.fingerprint != visit.fields.text("previewed"):
-        draft.save()
-        message = "Nothing was imported yet, since the choices had changed. This is their preview; look, and import."
-        raise InputError(message, code="stale_form")
-    outcome = visit.call(_import_call(draft, inputs_of(draft)), then="work")
-    remember_choices(draft)
-    draft.discard()
-    return outcome
-
-
-def _define_phase(visit: BenchVisit) -> Outcome:
-    return visit.call(Call("define_phase", visit.fields.required("name"), like=visit.fields.required("phase")))
 
 
 class Identified(NamedTuple):
@@ -167,7 +109,6 @@ def _choose_and_remember(visit: BenchVisit) -> Outcome:
 
 PAGES = [
     Page("work/{purpose:purpose}", show_upload, {"upload": _upload, "discard": _discard}),
-    Page("work/import/{key:key}", show_import, {"choose": _choose, "import": _import, "define": _define_phase}),
     Page("work/identify/{key:key}", show_identified, {"choose": _choose_and_remember}),
     Page("work/identify/{key:key}/workbook", download_workbook),
 ]
