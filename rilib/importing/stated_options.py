@@ -70,7 +70,7 @@ def contradictions_of_sheet(db: Db, reading: Reading, source: str | None, phase:
         return []
     own, named = own_phases(db), {}
     if phase and reading.column("phase").hasnans:
-        in_name = _phase_in(reading.sheet, own)
+        in_name = phase_in_title(reading.sheet, own)
         if in_name and _is_unlike(in_name, known_phase(phase, own)):
             named["phase"] = (phase, in_name.name)
     other = known_by_name(db, Source, reading.sheet)
@@ -86,7 +86,7 @@ def _either(code: str, name: str, option: str, other: str, evidence: str, file: 
     return doubt(code, evidence, Choice.of(f"Take {other}", **{name: other}), as_read=f"Take {option}", file=file)
 
 
-def _phase_in(title: str, own: Mapping[str, Phase]) -> Phase | None:
+def phase_in_title(title: str, own: Mapping[str, Phase]) -> Phase | None:
     """The phase that a title is, or the trade name that it holds: "RIs on DB-Wax" has one, and "Leaf wax" has none."""
     words = title.replace("_", " ").split()
     spans = (" ".join(words[start : start + count]).strip("()") for count in (2, 1) for start in range(len(words)))

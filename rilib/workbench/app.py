@@ -28,11 +28,12 @@ from rilib.web.fields import Fields
 from rilib.workbench import guards
 from rilib.workbench.bench import NO_LIBRARY, Bench
 from rilib.workbench.forms import SentFile
-from rilib.workbench.pages import curating, exports, history, publish, review, start, uploading
+from rilib.workbench.pages import curating, exports, history, importing, lab, publish, review, start, uploading
 from rilib.workbench.tasks import StillWorking, unexpected
 from rilib.workbench.visit import BenchVisit, Page
 
-_PAGES = [page for module in (start, uploading, review, curating, history, exports, publish) for page in module.PAGES]
+_MODULES = (start, uploading, importing, review, curating, history, exports, publish, lab)
+_PAGES = [page for module in _MODULES for page in module.PAGES]
 
 
 class _Matching(StringConvertor):

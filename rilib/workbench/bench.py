@@ -9,7 +9,7 @@ from pathlib import Path
 from rilib.library import Library
 from rilib.model.errors import InputError, StoreError
 from rilib.model.message import parameter
-from rilib.model.options import PathLike, Records
+from rilib.model.options import PathLike, Records, given
 from rilib.model.record_types import Import
 from rilib.model.report import Report
 from rilib.store import decisions, records, session, settings
@@ -24,7 +24,7 @@ from rilib.workbench.tasks import Tasks
 Job = Callable[[Db], Report]
 
 NO_LIBRARY = "none"  # the state while there is no library yet
-_COMMON_PHASES = ("DB-1", "DB-5", "DB-5ms", "HP-5MS", "DB-Wax", "HP-INNOWax")
+COMMON_PHASES = ("DB-1", "DB-5", "DB-5ms", "HP-5MS", "DB-Wax", "HP-INNOWax")
 _MENU = (
     ("work", "Start"),
     ("work/import", "Import"),
@@ -35,6 +35,7 @@ _MENU = (
     ("work/history", "History"),
     ("work/export", "Export"),
     ("work/publish", "Publish"),
+    ("work/lab", "Lab"),
 )
 
 
@@ -72,8 +73,13 @@ class Bench:
         def names(kind: Records) -> list[str]:
             return [row["name"] for row in self.library.records(kind).rows]
 
-        phases = list(dict.fromkeys([*names("phases"), *_COMMON_PHASES]))
+        phases = list(dict.fromkeys([*names("phases"), *COMMON_PHASES]))
         return {"source": names("sources"), "method": names("methods"), "phase": phases}
+
+    def usual(self) -> dict[str, str]:
+        """The lab's own `source` and usual `phase`, where it has named them, for a form to start from."""
+        with self.reading() as db:
+            return given(source=settings.get(db, "lab"), phase=settings.get(db, "usual_phase"))
 
     def _require_working_library(self) -> None:
         with self.reading() as db:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
+from urllib.parse import quote
 
 from jinja2 import ChoiceLoader, FileSystemLoader
 from starlette.responses import HTMLResponse, RedirectResponse, Response
@@ -142,6 +143,7 @@ class Page:
 
 
 def download(name: str, content: bytes) -> Response:
-    """Send a file for the browser to save. `name` is not escaped, so it must be one that rilib made."""
-    headers = {"content-disposition": f'attachment; filename="{name}"'}
+    """Send a file for the browser to save."""
+    named = f'filename="{name}"' if quote(name) == name else f"filename*=utf-8''{quote(name)}"
+    headers = {"content-disposition": f"attachment; {named}"}
     return Response(content, headers=headers, media_type="application/octet-stream")

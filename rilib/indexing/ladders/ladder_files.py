@@ -262,6 +262,11 @@ def _read_ladder(path: PathLike, read: ReadOptions, scale: str | None) -> Readin
     """Read a ladder file. Of a workbook with several sheets, take the only one that holds a ladder."""
     if is_raw(path):
         return read_raw_ladder(path, scale)
+    if read.decimal:  # it may be the peak table's alone, so it settles only what the ladder's own numbers leave open
+        with suppress(InputError):
+            by_itself = _read_ladder(path, replace(read, decimal=None), scale)
+            if all(each.code != "decimal_assumed" for each in by_itself.findings):
+                return by_itself
     own = without_layout(read)
     if read.columns:
         with suppress(InputError):  # the headers may be meant for the peak table alone

@@ -21,8 +21,15 @@ from rilib.workbench.bench import Bench, Job, WatchedLibrary
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts import grid, markers
 from rilib.workbench.drafts.draft import Draft
-from rilib.workbench.forms import COMPOUND_MEANINGS, MEANINGS
+from rilib.workbench.forms import MEANINGS
 
+_COMPOUND_MEANINGS = {
+    "compound": "Compound",
+    "preferred_name": "Preferred name",
+    **{name: MEANINGS[name] for name in ("cas", "smiles", "inchi", "inchikey", "formula", "synonyms")},
+    "property": "Property",
+    "note": "Note, not stored",
+}
 _NOT_FILLED_IN = ("no_source", "no_phase", "no_ladder")  # no fault, until the user has had the form
 
 
@@ -64,7 +71,7 @@ def try_draft(draft: Draft, job: Callable[[Inputs], R]) -> Trial[R]:
     try:
         first = draft.paths(draft.tables)[0]
         if draft.is_compounds:
-            trial.table, trial.meanings = grid.of_compounds(first, draft.read), COMPOUND_MEANINGS
+            trial.table, trial.meanings = grid.of_compounds(first, draft.read), _COMPOUND_MEANINGS
         else:
             trial.table = grid.of(first, draft.read, draft.needs, draft.fields.text("scale"))
         if trial.table.needs_sheet:  # the page asks for it
