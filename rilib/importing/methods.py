@@ -3,27 +3,38 @@
 import math
 from dataclasses import asdict
 from itertools import chain, count
-from typing import Any
+from typing import Any, NamedTuple
 
 from rilib.model.conditions import require_temperature
+from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
-from rilib.model.options import Regime, given, require_choice
+from rilib.model.options import Regime, given, iso_day, require_choice
 from rilib.model.record_types import Method, Source
 from rilib.model.report import Report
 from rilib.model.requests import MethodRequest
-from rilib.store import records, settings, upkeep
+from rilib.model.wording import counted
+from rilib.store import measurements, records, settings, upkeep
 from rilib.store.comparison import phase_or_that_of
 from rilib.store.db import Db
 from rilib.store.methods import phase_names, resolve_phase, store_phase
 
 _POSITIVE = ("length_m", "diameter_mm", "film_um", "flow_ml_min", "dead_time")
+_REPLACED = "replaced_methods"  # the setting: by a method's number, that of its successor and the first day of that
+
+
+class Successor(NamedTuple):
+    """The method that took another's place when its column was changed."""
+
+    id: int
+    name: str
+    since: str
 
 
 def method(db: Db, request: MethodRequest) -> Report:
     """Show a method, after adding any details that are given. A new one needs its phase."""
     details = asdict(request)
-    name, phase, regime = (details.pop(each) for each in ("name", "phase", "regime"))
+    name, phase, regime, replaces, since = map(details.pop, ("name", "phase", "regime", "replaces", "since"))
     require_choice("regime", regime, Regime)
     for field in _POSITIVE:
         if details[field] is not None and not 0 < details[field] < math.inf:
@@ -36,8 +47,41 @@ def method(db: Db, request: MethodRequest) -> Report:
         raise InputError(f'"{name}" is a new method. Name its column with ' + parameter("phase") + ".", code="no_phase")
     else:
         found = describe_method(db, name, phase_or_that_of(db, phase, name), regime, **details)
+    if replaces or since:
+        _follow(db, found, replaces, iso_day("since", since))
     rows = [row for row in upkeep.list_records(db, "methods").rows if row["method_id"] == found.id]
     return Report({"method": found.name, "created": not existed}, rows)
+
+
+def _follow(db: Db, new: Method, replaces: str | None, since: str | None) -> None:
+    if not (replaces and since):
+        raise InputError("Give both " + parameter("replaces") + " and " + parameter("since") + ", or neither.")
+    old = records.find_by_name(db, Method, replaces)
+    if old.id == new.id or new.id in successors(db):
+        raise InputError(f'"{new.name}" cannot replace itself, or a method that follows it. Name a new method.')
+    settings.update(db, _REPLACED, {str(old.id): [new.id, since]})
+
+
+def successors(db: Db) -> dict[int, Successor]:
+    """What follows each method whose column was changed, by that method's number."""
+    replaced = settings.get(db, _REPLACED, {})
+    methods = records.by_id(db, Method, [new for new, _ in replaced.values()])
+    return {int(old): Successor(new, methods[new].name, since) for old, (new, since) in replaced.items()}
+
+
+def replaced_method_doubts(db: Db, import_id: int, file: str) -> list[Doubt]:
+    """The doubts if an import has stored values under a method whose column may have been changed before their run."""
+    doubts = []
+    for old, new in successors(db).items():
+        values = measurements.in_force(db, import_id=import_id, method_id=old)
+        if late := [each for each in values if (each.acquired_at or new.since) >= new.since]:
+            evidence = (
+                f'The column of the method "{late[0].method}" was changed on {new.since}, and nothing dates '
+                f"{counted(len(late), 'value')} of this file before that."
+            )
+            choice = Choice.of(f"Take {new.name}", method=new.name)
+            doubts.append(doubt("replaced_method", evidence, choice, as_read="They are of the old column", file=file))
+    return doubts
 
 
 def describe_method(db: Db, name: str, phase: str, regime: Regime | None = None, **details: Any) -> Method:

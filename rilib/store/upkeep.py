@@ -16,7 +16,7 @@ from rilib.model.report import Report
 from rilib.store import records, session, settings
 from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location
-from rilib.store.methods import NO_LAB, own_lab
+from rilib.store.methods import NO_LAB, own_lab, resolve_phase
 
 _IN_FORCE = "FROM measurement WHERE status <> 'withdrawn'"
 _COUNTS = {
@@ -32,13 +32,15 @@ _COUNTS = {
 }
 
 
-def init(db: Db, location: Location, *, existed: bool, lab: str | None, **about: str | None) -> Report:
+def init(db: Db, location: Location, *, existed: bool, lab: str | None, phase: str | None, **about: str | None) -> Report:
     """Set what a library says about itself, and its own lab. Its content stays; an empty text removes an entry."""
     said = settings.get(db, "about", {}) | {key: value for key, value in about.items() if value is not None}
     settings.put(db, "about", {key: value for key, value in said.items() if value.strip()})
     summary = {"library": str(location), "created": not existed} | settings.get(db, "about", {})
     note = Finding("info", "exists", "This library exists already; its content was left as it is.", str(location))
     findings = [note] if existed else []
+    if phase and phase.strip():
+        _set_usual_phase(db, " ".join(phase.split()))
     if lab and lab.strip():
         before = own_lab(db)
         findings += _set_lab(db, " ".join(lab.split()))
@@ -57,6 +59,21 @@ def _set_lab(db: Db, name: str) -> list[Finding]:
     settings.put(db, "lab", source.name if source else name)
     message = f'The library has no source "{name}". Until values are imported under that name, the consensus applies.'
     return [Finding("warning", "new_source", message)] if sources and not source else []
+
+
+def _set_usual_phase(db: Db, name: str) -> None:
+    if records.name_key(name) == NO_LAB:
+        settings.remove(db, "usual_phase")
+    else:
+        resolve_phase(db, name)  # to refuse an unknown one
+        settings.put(db, "usual_phase", name)
+
+
+def backups(location: Location) -> list[Path]:
+    """The dated backups that lie beside the library, the newest first."""
+    beside = (location.path or Path(FILE_NAME)).absolute()
+    found = [each for each in beside.parent.glob("*.db") if each.name.startswith(f"{beside.stem}-backup-")]
+    return sorted(found, key=lambda each: each.stat().st_mtime, reverse=True)
 
 
 def backup(location: Location, file: Path | None, label: str = "backup") -> Report:

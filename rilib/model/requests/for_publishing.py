@@ -131,6 +131,9 @@ class InitRequest:
     lab: Annotated[
         str | None, Option("Your own lab, as a source: answers then use its windows by default. none undoes it.")
     ] = None
+    phase: Annotated[
+        str | None, Option("Your usual column, from which the workbench's forms start. none undoes it.")
+    ] = None
 
 
 @request_class

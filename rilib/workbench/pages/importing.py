@@ -6,7 +6,7 @@ from rilib.model.decisions import Replacement
 from rilib.model.errors import InputError
 from rilib.model.message import parameter
 from rilib.model.options import ReadOptions
-from rilib.model.records import Import
+from rilib.model.record_types import Import
 from rilib.model.report import Report, Row
 from rilib.model.wording import counted
 from rilib.store import decisions, records

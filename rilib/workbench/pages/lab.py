@@ -10,7 +10,7 @@ from rilib.importing.methods import successors
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import parameter
 from rilib.model.options import Selection, iso_day
-from rilib.model.records import Method
+from rilib.model.record_types import Method
 from rilib.model.report import Report, Row
 from rilib.store import measurements, records, upkeep
 from rilib.store.methods import NO_LAB

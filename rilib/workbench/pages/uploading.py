@@ -34,7 +34,9 @@ def _upload(visit: BenchVisit) -> Outcome:
     if not (tables := receive_uploads(folder, "file", visit.fields, visit.files)):
         raise InputError(parameter("file") + " is empty. Drop a file there, or paste its cells.")
     ladders = receive_uploads(folder, "ladder", visit.fields, visit.files)
-    new = new_draft(folder, visit.route["purpose"], tables, ladders, visit.bench.usual())
+    purpose = visit.route["purpose"]
+    usual = {name: value for name, value in visit.bench.usual().items() if purpose == "import" or name == "phase"}
+    new = new_draft(folder, purpose, tables, ladders, usual)
     new.save()
     return Outcome(then=new.address)
 
