@@ -1,6 +1,6 @@
 """What every import does with a file's rows: keep the sound ones, count the others by reason, and store the values."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, Literal, get_args
@@ -91,15 +91,32 @@ class IncomingFile:
         self.pass_over(which, "bad")
 
 
-def screen(incoming: IncomingFile) -> None:
+def lines_to_skip(readings: Sequence[Reading], typed: Sequence[str]) -> dict[Reading, list[int]]:
+    """Find the rows that the user leaves out, each given as "12" or, among several files, as "oils.csv:12"."""
+    lines: dict[Reading, list[int]] = {reading: [] for reading in readings}
+    for place in map(str, [typed] if isinstance(typed, str) else typed):
+        file, _, line = place.rpartition(":")
+        named = [each for each in readings if file in ("", each.file)]
+        if len(named) != 1 or not line.isdecimal() or not named[0].rows["line"].eq(int(line)).any():
+            several = f" Among several files, name one, as in {readings[0].file}:12." if len(readings) > 1 else ""
+            raise InputError(
+                parameter("skip_line", place) + " names no row of one file." + several, code="no_such_line"
+            )
+        lines[named[0]].append(int(line))
+    return lines
+
+
+def screen(incoming: IncomingFile, skipped_lines: Sequence[int]) -> None:
     """Keep the rows that are sound and have a name and an RI. Of several hits for one peak, keep the best."""
     if incoming.rows.columns.intersection(["name", *_IDENTIFIERS]).empty:
         how = advice(" If a column holds the names, say which with ", parameter("column", "compound=HEADER"), ".")
         raise InputError("It names no compounds." + how, code="no_names", file=incoming.reading.file)
-    incoming.reject(incoming.column("problem").notna(), "bad_row", incoming.column("problem"))
+    is_skipped = incoming.rows["line"].isin(skipped_lines)
+    incoming.reject(incoming.column("problem").notna() & ~is_skipped, "bad_row", incoming.column("problem"))
     if "scan" in incoming.rows:
         incoming.pass_over(_lesser_hits(incoming), "lesser_hits")
-    incoming.pass_over(incoming.column("status").isin(["excluded", "withdrawn"]), "marked_excluded")
+    is_marked = incoming.column("status").isin(["excluded", "withdrawn"])
+    incoming.pass_over(is_marked | is_skipped[is_marked.index], "marked_excluded")
     _pass_over_guesses(incoming)
     name_by_identifiers(incoming)
     incoming.pass_over(incoming.column("name").isna(), "no_name")

@@ -32,7 +32,9 @@ _COUNTS = {
 }
 
 
-def init(db: Db, location: Location, *, existed: bool, lab: str | None, phase: str | None, **about: str | None) -> Report:
+def init(
+    db: Db, location: Location, *, existed: bool, lab: str | None, phase: str | None, **about: str | None
+) -> Report:
     """Set what a library says about itself, and its own lab. Its content stays; an empty text removes an entry."""
     said = settings.get(db, "about", {}) | {key: value for key, value in about.items() if value is not None}
     settings.put(db, "about", {key: value for key, value in said.items() if value.strip()})

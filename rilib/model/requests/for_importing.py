@@ -26,6 +26,12 @@ from rilib.model.requests.shared import (
 )
 
 SkipBad = Annotated[bool, Option("Import the good rows and report the bad ones, instead of refusing.")]
+SkipLines = Annotated[
+    Sequence[str],
+    Option(
+        "Leave out the row on this line. Of several files, say which. Repeatable.", "--skip-line", metavar="[FILE:]N"
+    ),
+]
 Replace = Annotated[bool, Option("This is a new version of an earlier table: withdraw its changed and missing rows.")]
 ReplaceImport = Annotated[
     int | None, Option("Like --replace, for the table of this import. See `rilib list imports`.", metavar="N")
@@ -54,6 +60,7 @@ class ImportRunRequest:
     operator: Annotated[str | None, Option("Who ran them. Never published.")] = None
     obtained_from: ValuesOf = None
     skip_bad: SkipBad = False
+    skip_lines: SkipLines = ()
     replace: Replace = False
     replace_import: ReplaceImport = None
     replicate: Replicate = False
@@ -76,6 +83,7 @@ class ImportValuesRequest:
     regime: OvenRegime = None
     obtained_from: ValuesOf = None
     skip_bad: SkipBad = False
+    skip_lines: SkipLines = ()
     replace: Replace = False
     replace_import: ReplaceImport = None
     replicate: Replicate = False
@@ -184,6 +192,10 @@ class MethodRequest:
     programme: Annotated[str | None, Option("The oven programme, in words.")] = None
     dead_time: Annotated[float | None, Option("In minutes, for the Kovats formula.")] = None
     instrument: Annotated[str | None, Option("Which instrument.")] = None
+    replaces: Annotated[
+        str | None, Option("The method whose column was changed. Importing a later run under it is then a doubt.")
+    ] = None
+    since: Annotated[str | dt.date | None, Option("The new column's first day.", metavar="DATE")] = None
 
     @property
     def changes_anything(self) -> bool:

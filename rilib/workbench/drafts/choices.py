@@ -229,7 +229,9 @@ def _with_columns_that_remain(draft: Draft) -> Draft:
     """After a change of layout, keep the choices of columns that the table still has; all, if it cannot be read."""
     with suppress(RilibError):
         if headers := grid.of(draft.paths(draft.tables)[0], replace(draft.read, columns={}), draft.needs).headers:
-            return replace(draft, columns={key: each for key, each in draft.columns.items() if each in (*headers, NONE)})
+            return replace(
+                draft, columns={key: each for key, each in draft.columns.items() if each in (*headers, NONE)}
+            )
     return draft
 
 

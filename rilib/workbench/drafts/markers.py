@@ -63,7 +63,9 @@ def corrected(draft: Draft, listed: Listing, index: IndexOptions) -> tuple[list[
         for number, each in zip(numbers, listed.markers, strict=True)
     ]
     as_read = [(each.carbons, each.marker.rt_min) for each in listed.markers]
-    if not listed.injection or as_read == [(number, each.rt_min) for number, each in zip(numbers, markers, strict=True)]:
+    if not listed.injection or as_read == [
+        (number, each.rt_min) for number, each in zip(numbers, markers, strict=True)
+    ]:
         return draft.paths(draft.ladders), replace(index, drop_markers=dropped)
     content = _as_table(markers, listed.injection, draft.read)
     copy = keep_upload(draft.folder, f"{Path(draft.ladders[0].name).stem} (corrected).tsv", content)

@@ -86,8 +86,12 @@ def _in_words(summary: Row, draft: Draft) -> str:
     if draft.is_compounds:
         return f"Imported {counted(summary['changed'], 'compound')}" + (f", {new:,} of them new." if new else ".")
     spectra = summary.get("spectra")
-    brought = list(filter(None, [new and counted(new, "new compound"), spectra and counted(spectra, "spectrum", "spectra")]))
-    added = f"Imported {counted(summary['imported'], 'value')}" + (f", with {' and '.join(brought)}." if brought else ".")
+    brought = list(
+        filter(None, [new and counted(new, "new compound"), spectra and counted(spectra, "spectrum", "spectra")])
+    )
+    added = f"Imported {counted(summary['imported'], 'value')}" + (
+        f", with {' and '.join(brought)}." if brought else "."
+    )
     withdrawn = f"Withdrew {counted(summary['replaced'], 'earlier value')}."
     return " ".join(words for words, count in ((added, "imported"), (withdrawn, "replaced")) if summary[count])
 

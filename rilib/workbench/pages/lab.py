@@ -25,7 +25,9 @@ _TEXTS = ("column_lot", "carrier_gas", "programme", "instrument")
 def show_lab(visit: BenchVisit) -> Response:
     bench = visit.bench
     backups = [(file, dt.datetime.fromtimestamp(file.stat().st_mtime, dt.UTC).isoformat()) for file in _backups(visit)]
-    return visit.html("lab.html", usual=bench.usual(), known=bench.known_names(), methods=_methods(visit), backups=backups)
+    return visit.html(
+        "lab.html", usual=bench.usual(), known=bench.known_names(), methods=_methods(visit), backups=backups
+    )
 
 
 def _saying(outcome: Outcome, words: str) -> Outcome:
