@@ -19,6 +19,7 @@ from rilib.importing.file_rows import (
     IncomingFile,
     begin_table,
     join_runs,
+    lines_to_skip,
     refuse_bad,
     screen,
     state_obtained_from,
@@ -27,7 +28,7 @@ from rilib.importing.file_rows import (
 from rilib.importing.import_report import HowRead, Imported, reported
 from rilib.importing.importing_again import Campaign, ImportAgain
 from rilib.importing.ladders import KnownLadders, LadderWriter, indexes_alike
-from rilib.importing.methods import correction_notes, describe_method, usual_method
+from rilib.importing.methods import correction_notes, describe_method, replaced_method_doubts, usual_method
 from rilib.importing.sources import sources_named
 from rilib.importing.stated_options import contradictions_of_run, contradictions_of_sheet
 from rilib.indexing.calibrating import for_isothermal_oven
@@ -88,13 +89,18 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
         ladders=[each.file for each in ladder_files],
         obtained_from=request.obtained_from,
         skip_bad=request.skip_bad,
+        skip_lines=request.skip_lines,
         replicate=request.replicate,
         confirm=listed(request.confirm),
     ) | given(temperature=request.temperature)
     files = [
-        _screened(reading, runs, source, method, options | _raw_options(raw.raw_files.get(table, [])))
+        _peaks_of(reading, runs, source, method, options | _raw_options(raw.raw_files.get(table, [])))
         for reading, table in zip(peaks, raw.readings, strict=True)
     ]
+    skipped = lines_to_skip(peaks, request.skip_lines)
+    for incoming in files:
+        screen(incoming, skipped[incoming.reading])
+        state_obtained_from(incoming, request.obtained_from)
     refuse_bad(files, request.skip_bad)
 
     campaign, stored_runs = manifest or Campaign({each.path for each in files}), 0
@@ -105,6 +111,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
             import_id = begin_table(db, incoming, again.continued)
             stored_runs += _assign_runs(db, incoming, import_id, runs, again.injections.runs, ladders)
             store_values(db, incoming, import_id, "calculated")
+            incoming.findings += replaced_method_doubts(db, import_id, incoming.reading.file)
             incoming.findings += _spectrum_doubts(db, incoming, import_id)
         again.finish()
     of_indices = _asked_of_new_runs([*indexed.findings, *raw.findings], with_peaks, _runs_in(files, runs))
@@ -175,10 +182,10 @@ def _raw_options(files: Sequence[RawFile]) -> dict[str, list[str]]:
     return {"raw": [each.file for each in files], "raw_sha256": [each.sha256 for each in files]} if files else {}
 
 
-def _screened(
+def _peaks_of(
     reading: Reading, runs: list[IndexedRun], source: Source, method: Method, options: Mapping[str, Any]
 ) -> IncomingFile:
-    """The file's peaks that are worth storing. Each has the `place` of its run among `runs`."""
+    """The file's peaks, without its markers. Each has the `place` of its run among `runs`."""
     parts = [
         run.rows.assign(place=place, scale=run.calibration.ladder.scale)
         for place, run in enumerate(runs)

@@ -13,6 +13,7 @@ from rilib.importing.file_rows import (
     IncomingFile,
     begin_table,
     join_runs,
+    lines_to_skip,
     refuse_bad,
     screen,
     state_obtained_from,
@@ -20,7 +21,7 @@ from rilib.importing.file_rows import (
 )
 from rilib.importing.import_report import Imported, reported
 from rilib.importing.importing_again import Campaign, ImportAgain
-from rilib.importing.methods import describe_method, usual_method
+from rilib.importing.methods import describe_method, replaced_method_doubts, usual_method
 from rilib.importing.preparation import (
     USUAL_CONDITIONS,
     assign_conditions,
@@ -61,10 +62,14 @@ def store_value_files(db: Db, request: ImportValuesRequest, manifest: Campaign |
         regime=request.regime,
         obtained_from=request.obtained_from,
         skip_bad=request.skip_bad,
+        skip_lines=request.skip_lines,
         replicate=request.replicate,
         confirm=listed(request.confirm),
     ) | given(temperature=request.temperature)
-    files = [_prepared(db, path, request, options) for path in paths(request.files)]
+    files = [read_values(db, path, request, options) for path in paths(request.files)]
+    skipped = lines_to_skip([each.reading for each in files], request.skip_lines)
+    for incoming in files:
+        _prepare(db, incoming, request, skipped[incoming.reading])
     refuse_bad(files, request.skip_bad)
     done, campaign = Imported(), manifest or Campaign({each.path for each in files})
     for incoming in files:
@@ -76,17 +81,17 @@ def store_value_files(db: Db, request: ImportValuesRequest, manifest: Campaign |
             _store_runs(db, incoming, import_id, again.injections.runs)
             _take_others_as_literature(db, incoming)
             store_values(db, incoming, import_id, "given")
+            incoming.findings += replaced_method_doubts(db, import_id, incoming.reading.file)
         again.finish()
         done.add_file(incoming)
     return done
 
 
-def _prepared(db: Db, path: Path, request: ImportValuesRequest, options: Mapping[str, Any]) -> IncomingFile:
-    """Read a file and keep its sound rows, each with its source, phase, scale and regime."""
-    incoming = read_values(db, path, request, options)
+def _prepare(db: Db, incoming: IncomingFile, request: ImportValuesRequest, skipped: list[int]) -> None:
+    """Keep a file's sound rows, each with its source, phase, scale and regime."""
     if incoming.reading.column("acquired_at").isna().all() and not _is_spectral_library(incoming.reading):
         incoming.day = date_in_name(incoming.reading.file)
-    screen(incoming)
+    screen(incoming, skipped)
     state_obtained_from(incoming, request.obtained_from)
     fill_in(incoming, "source", request.source)
     require_column(incoming, "source", "It names no source. Add a source column")
@@ -95,7 +100,6 @@ def _prepared(db: Db, path: Path, request: ImportValuesRequest, options: Mapping
     own, phases = own_phases(db), incoming.rows["phase"]
     ids = {text: store_phase(db, known_phase(text, own), text) for text in phases.unique()}
     incoming.assign(phase_id=_numbered(phases, ids))
-    return incoming
 
 
 def _is_spectral_library(reading: Reading) -> bool:

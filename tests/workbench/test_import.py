@@ -11,6 +11,7 @@ from tests.workbench.conftest import LADDER, PEAKS
 
 TWO_COLUMNS = "Compound\tRI a\tRI b\nmyrcene\t991\t988\nnerol\t1229\t1227\ncamphor\t1190\t1141\n"
 WHENCE = {"source": "Lab E", "phase": "DB-5"}
+FILES = [("a.csv", "myrcene,991", 1290), ("b.csv", "nerol,1229", 1390)]
 
 
 def ris(library, *compounds):
@@ -178,3 +179,154 @@ def test_pasted_cells_may_be_as_large_as_a_file(tab):
 def test_a_damaged_form_is_explained(tab, content_type):
     response = tab.request("POST", "work/import", content=b"no parts here", headers={"content-type": content_type})
     assert response.status_code == 400 and "could not be read" in response.text
+
+
+def workbook(**sheets):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def test_a_chosen_column_outlasts_another_header_line_and_a_new_column_in_the_file(tab, held):
+    def upload(text):
+        return tab.upload(files={"file": ("ours.csv", text.encode())})
+
+    page = upload("Standards\nCompound,RI,Ours\nmyrcene,988,992\n").send("draft", "choose", **WHENCE, **{"meaning:3": "ri"})
+    page.send("draft", "choose", header_line="2").send("draft", "import")
+    page = upload("Standards\nCompound,RI,Ours,Note\nmyrcene,988,992,\nnerol,1227,1231,new\n")
+    assert "RI from the column Ours" in page.text
+    page.send("draft", "import")
+    assert ris(held, "myrcene", "nerol") == [992, 1231]
+    renamed = upload("Standards\nCompound,RI,Found\nthymol,1289,1293\n")
+    assert "no column 'Ours'" in renamed.text and "Import 1" not in renamed.text
+
+
+@pytest.mark.parametrize(("name", "title"), [("second.xlsx", "Measured on DB-Wax"), ("on DB-Wax.xlsx", "Measured")])
+def test_a_phase_is_not_carried_over_to_a_table_that_speaks_of_another(tab, name, title):
+    first = workbook(One=[("Measured",), ("Compound", "RI"), ("myrcene", 991)])
+    page = tab.upload(files={"file": ("first.xlsx", first)})
+    page.send("draft", "choose", **WHENCE, method="GC 1").send("draft", "import")
+    page = tab.upload(files={"file": (name, workbook(One=[(title,), ("Compound", "RI"), ("myrcene", 1160)]))})
+    sends = page.filled("draft", "choose")[1]
+    assert (sends["source"], sends["phase"], sends["method"]) == (["Lab E"], [""], [""])
+    assert "Give the phase" in page.text
+
+
+def test_a_list_above_a_column_overrules_an_earlier_answer(tab):
+    page = tab.upload(pasted_file="Compound\tRI\tSource\nmyrcene\t991\tA paper\n").send("draft", "choose", **WHENCE)
+    page = page.press("chosen", "Take Lab E for all rows")
+    assert "From Lab E" in page.text
+    assert "From A paper" in page.send("draft", "choose", source="", **{"meaning:3": "source"}).text
+
+
+def test_the_other_sheets_are_offered_next_with_the_same_choices(tab, held):
+    header = ("Compound", "RI", "Ours")
+    book = workbook(One=[header, ("myrcene", 988, 992)], Empty=[], Two=[header, ("nerol", 1227, 1231)])
+    page = tab.upload(files={"file": ("ours.xlsx", book)}).press("sheet", "One")
+    page = page.send("draft", "choose", **WHENCE, **{"meaning:3": "ri"}).send("draft", "import")
+    assert "1 more sheet" in page.text
+    assert "more sheet" not in page.press("sheet", "Two", "next").send("draft", "import").text
+    assert ris(held, "myrcene", "nerol") == [992, 1231]
+
+
+def test_a_table_that_only_lost_rows_says_that_it_withdraws_them_and_can_be_undone(tab, held):
+    def previewed(rows):
+        page = tab.upload(files={"file": ("ours.csv", f"compound,ri\n{rows}".encode())})
+        return page.send("draft", "choose", **WHENCE)
+
+    previewed("myrcene,991\nnerol,1229\nthymol,1290\n").send("draft", "import")
+    page = previewed("myrcene,991\nnerol,1229\n").press("chosen", "Replace that table")
+    assert "Withdraw 1 value" in page.text
+    done = page.send("draft", "import")
+    assert "Withdrew 1 earlier value." in done.text and "Imported 0" not in done.text
+    done.follow("Undo").send("undo", "undo", reason="A row was deleted by mistake")
+    assert ris(held, "thymol") == [1290] and "has been undone" in tab.get(done.path).text
+    assert "imported already" in page.send("draft", "import", token=tab.bench.tokens.issue("any")).text
+
+
+@pytest.mark.parametrize(("header", "unit"), [("rt (min)", 1), ("rt (s)", 60)])
+def test_a_markers_time_is_retyped(tab, held, header, unit):
+    times = {9: 5, 10: 7, 11: 9.9, 12: 11, 13: 13, 14: 15}
+    ladder = f"alkane,{header}\n" + "".join(f"C{number},{time * unit}\n" for number, time in times.items())
+    page = tab.upload(pasted_file=PEAKS, pasted_ladder=ladder).send("draft", "choose", **WHENCE, **{"minutes:C11": "x"})
+    assert '"x" cannot be the time of C11' in page.text
+    page.send("draft", "choose", **{"minutes:C11": "9,0"}).send("draft", "import")
+    assert ris(held, "limonene", "camphor") == pytest.approx([1030, 1145])
+
+
+def test_an_unreadable_row_and_a_doubtful_one_are_left_out(tab, held):
+    table = "Compound\tRI\nmyrcene\t991\nnerol\t12x9\ncamphor\t1190\n"
+    page = tab.upload(files={"file": ("Öle 2026.txt", table.encode())}).send("draft", "choose", **WHENCE)
+    assert "Öle 2026.txt, line 3: " in page.text and "Leave out: line 3" in page.text
+    page = page.send("draft", "choose", skip_line="3").send("draft", "choose", skip_line=["3", "4"])
+    assert "2 left out" in page.text and "--skip-line 3 --skip-line 4" in page.command
+    page.send("draft", "import")
+    assert ris(held, "myrcene", "camphor") == [991]
+
+
+def test_a_row_is_left_out_of_one_of_several_files(tab, held):
+    files = [("file", (name, f"compound,ri\n{row}\nthymol,{ri}\n".encode())) for name, row, ri in FILES]
+    page = tab.upload(files=files).send("draft", "choose", **WHENCE)
+    page.send("draft", "choose", skip_line="b.csv:3").send("draft", "import")
+    assert ris(held, "myrcene", "nerol", "thymol") == [991, 1229, 1290]
+
+
+@pytest.mark.parametrize("digits", ["0", "000"])
+def test_a_table_with_decimal_commas_takes_a_ladder_with_points(tab, held, digits):
+    peaks = "compound\trt (min)\nlimonene\t7,600\n"
+    page = tab.upload(pasted_file=peaks, pasted_ladder=LADDER.replace(".0", f".{digits}"))
+    page.send("draft", "choose", **WHENCE, decimal=",").send("draft", "import")
+    assert ris(held, "limonene") == pytest.approx([1030])
+
+
+@pytest.mark.parametrize("table", ["Compound\tRI\nthymol\t1292\n", PEAKS])
+def test_a_fresh_paste_is_asked_for_what_it_lacks_and_not_blamed(tab, table):
+    page = tab.upload(pasted_file=table)
+    assert 'role="alert"' not in page.html and "Give the source and the phase" in page.text
+
+
+def test_all_drafts_are_listed_and_cleared_with_the_uploads_that_nothing_else_needs(tab):
+    pastes = [f"Compound\tRI\nthymol\t{1280 + number}\n" for number in range(12)]
+    tab.upload(pasted_file=pastes[0]).send("draft", "choose", **WHENCE).send("draft", "import")
+    tab.upload("identify", pasted_file=pastes[1])
+    for paste in pastes:
+        tab.upload(pasted_file=paste)
+    page = tab.get("work/import")
+    assert all(f"Pasted cells {number}.txt" in page.text for number in range(1, 13)) and page.html.count("<time") == 12
+    assert "Not imported yet" not in page.send("clear", "discard").text
+    assert {each.read_text(encoding="utf-8") for each in tab.bench.folder.glob("uploads/*/*")} == set(pastes[:2])
+
+
+def test_a_table_of_compounds_is_imported(tab, held):
+    table = "Compound\tCAS\tOdour\tShelf\nlinalool\t78-70-6\tfloral\tB\nsotolon\t28664-35-9\tcurry\tC\n"
+    page = tab.upload(pasted_file=table).send("draft", "choose", **{"meaning:4": ""})
+    assert "Import 2 compounds" in page.text
+    done = page.send("draft", "import")
+    assert "Imported 2 compounds, 1 of them new." in done.text and "Undo" in done.text
+    sotolon = held.compound("sotolon").summary
+    assert sotolon["cas"] == "28664-35-9" and list(sotolon["properties"].values()) == ["curry"]
+
+
+def test_a_table_with_numbers_under_an_unknown_header_is_not_taken_for_one_of_compounds(tab):
+    page = tab.upload(pasted_file="Compound\tCAS\tOurs\nlinalool\t78-70-6\t1099\n")
+    assert page.filled("draft", "choose")[1]["kind"] == ["values"]
+
+
+def test_a_raw_run_gives_the_standards_their_spectra(tab, held):
+    sample = shipped("imports") / "example" / "simulated" / "sample"
+    raw = (sample / "ladder.cdf").read_bytes()  # its alkanes stand in for standards
+    table = ("mix.csv", b"compound,rt (min)\ndecane,10.23\n")
+    ladder = "alkane,rt (min)\nC9,7.0\nC10,10.3\nC11,13.6\nC12,16.9\n"
+    page = tab.upload(files=[("file", table), ("file", ("mix.cdf", raw))], pasted_ladder=ladder)
+    page = page.send("draft", "choose", **WHENCE)
+    assert "1 with a spectrum" in page.text
+    (path,) = re.findall('name="without_raw" value="([^"]*)"', page.html)
+    page = page.send("draft", "choose", without_raw=path)
+    assert "with a spectrum" not in page.text
+    page = page.send("draft", "choose", files={"raw": ("mix.cdf", raw)})
+    assert "1 spectrum" in page.send("draft", "import").text

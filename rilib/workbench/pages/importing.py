@@ -55,7 +55,7 @@ def _import_call(draft: Draft, inputs: Inputs) -> Call:
             raise InputError("Tables of compounds are imported one at a time. Begin again with one of these files.")
         return Call("import_compounds", inputs.tables[0], **reading)
     shared = reading | {
-        **{name: typed.text(name) for name in ("source", "phase", "method")},
+        **{name: typed.text(name) for name in ("source", "phase", "method", "obtained_from")},
         "temperature": typed.number("temperature"),
         **{name: typed.has(name) for name in ("skip_bad", "replace", "replicate")},
         "skip_lines": list(dict.fromkeys(typed.all("skip_line"))),
