@@ -197,8 +197,6 @@ def _peaks_of(
     incoming.assign(source_id=source.id, method_id=method.id, phase_id=method.phase_id, regime=method.regime)
     incoming.rows = incoming.rows.assign(method=options.get("method"), temperature_c=method.isothermal_c)
     incoming.pass_over(incoming.rows["is_marker"], "markers")
-    screen(incoming)
-    state_obtained_from(incoming, options.get("obtained_from"))
     return incoming
 
 

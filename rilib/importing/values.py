@@ -1,8 +1,6 @@
 """`import values`: ready-made retention indices, from tables and libraries."""
 
 from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
 
 import pandas as pd
 

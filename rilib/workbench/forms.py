@@ -39,6 +39,7 @@ MEANINGS = _USUAL_MEANINGS | {
 }
 
 _SHOWN_OF_A_KIND = 4
+_LISTED_OF_A_KIND = 5000  # with those that are folded away
 _WAS = "was:"  # before a field's name: the hidden one with the text that the page showed in it
 # The field that settles a finding, by its code, where its message names no parameter that a form has.
 _SETTLED_BY = {
@@ -60,10 +61,11 @@ class SentFile(NamedTuple):
 
 
 class Notice(NamedTuple):
-    """A finding that also stands for `more` of its kind."""
+    """A finding that also stands for `more` of its kind. A page folds those `others` away under it."""
 
     finding: Finding
-    more: int
+    others: Sequence[Finding] = ()
+    more: int = 0
 
 
 @dataclass
@@ -148,12 +150,14 @@ def notices(findings: Sequence[Finding], labels: dict[str, str] | None = None) -
     shown = []
     findings = [replace(each, message=each.evidence) if isinstance(each, Doubt) else each for each in findings]
     for of_kind, _ in by_kind(sorted(findings, key=lambda each: each.code), len(findings)):
+        worded = [replace(each, message=_worded(each.message, labels or {})) for each in of_kind[:_LISTED_OF_A_KIND]]
         distinct: dict[str, Finding] = {}
-        for each in of_kind:
+        for each in worded:
             distinct.setdefault(each.message, each)
-        *first, last = list(distinct.values())[:_SHOWN_OF_A_KIND]
-        shown += [*(Notice(each, 0) for each in first), Notice(last, len(of_kind) - len(first) - 1)]
-    return [Notice(replace(each, message=_worded(each.message, labels or {})), more) for each, more in shown]
+        *first, last = heads = list(distinct.values())[:_SHOWN_OF_A_KIND]
+        others = [each for each in worded if each not in heads]
+        shown += [*map(Notice, first), Notice(last, others, len(of_kind) - len(heads))]
+    return shown
 
 
 def _worded(message: str, labels: dict[str, str]) -> str:

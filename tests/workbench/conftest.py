@@ -88,6 +88,13 @@ class Page:
         address, fields = self.filled(form, button, **typed)
         return self.tab.waited(self.tab.request("POST", address, data=fields, files=files))
 
+    def press(self, name, words, form="draft"):
+        """Press a button that fills in a field, such as `chosen` for a doubt's choice."""
+        value = unescape(re.search(rf'name="{name}" value="([^"]*)">{re.escape(words)}', self.html)[1])
+        found = _Forms(self.html).forms[form]
+        fields = found["sends"] | {name: [*found["sends"].get(name, []), value]}
+        return self.tab.waited(self.tab.request("POST", found["address"], data=fields))
+
 
 class Tab:
     def __init__(self, app, loop):

@@ -81,10 +81,11 @@ def test_a_sheet_and_a_header_line_are_chosen_and_the_workbook_is_kept(tab, held
         sheet.append(row)
     book.save(saved)
     page = tab.upload(files={"file": ("Oils 2026.xlsx", saved.getvalue())})
-    assert "Several sheets" in page.beside("sheet")
-    page.send("draft", "choose", **WHENCE, sheet="March", header_line="5").send("draft", "import")
+    assert "Several sheets" in page.text
+    page = page.press("sheet", "March")
+    page.send("draft", "choose", **WHENCE, header_line="5").send("draft", "import")
     assert ris(held, "myrcene") == [992]
-    assert tab.get("work/history").follow("Oils-2026").content == saved.getvalue()
+    assert tab.get("work/history").follow("Oils 2026.xlsx").content == saved.getvalue()
 
 
 def test_a_table_that_was_saved_again_replaces_itself(tab, held):
@@ -196,7 +197,9 @@ def test_a_chosen_column_outlasts_another_header_line_and_a_new_column_in_the_fi
     def upload(text):
         return tab.upload(files={"file": ("ours.csv", text.encode())})
 
-    page = upload("Standards\nCompound,RI,Ours\nmyrcene,988,992\n").send("draft", "choose", **WHENCE, **{"meaning:3": "ri"})
+    page = upload("Standards\nCompound,RI,Ours\nmyrcene,988,992\n").send(
+        "draft", "choose", **WHENCE, **{"meaning:3": "ri"}
+    )
     page.send("draft", "choose", header_line="2").send("draft", "import")
     page = upload("Standards\nCompound,RI,Ours,Note\nmyrcene,988,992,\nnerol,1227,1231,new\n")
     assert "RI from the column Ours" in page.text

@@ -1,4 +1,4 @@
-"""Choices that an import must keep, and what it must own up to, in real Chromium. One workbench serves all the tests."""
+"""Choices that an import must keep, and what it must own up to, in real Chromium. The tests share one workbench."""
 
 import io
 import re

@@ -66,7 +66,7 @@ def test_a_changed_column_starts_a_method_which_gets_the_later_runs(tab, held):
     run_of(tab, "2026-03-20", 2).send("draft", "import")
     asked = run_of(tab, "2026-04-05", 3)
     assert "was changed on 2026-04-01" in asked.text and "Import 3" not in asked.text
-    asked.answer("Take GC 1b").send("draft", "import")
+    asked.press("chosen", "Take GC 1b").send("draft", "import")
     old, new = "GC 1", "GC 1b"
     assert methods_of_runs(held) == {"2026-03-01": old, "2026-04-02": new, "2026-03-20": old, "2026-04-05": new}
     assert held.verify().summary["ok"]

@@ -1,5 +1,6 @@
 """Each guard, tried on the application in this process."""
 
+import re
 import threading
 
 import pytest
@@ -101,14 +102,22 @@ def test_an_upload_past_the_stated_limit_is_refused_unread(tab):
 
 
 @pytest.mark.parametrize(
-    "name", ["../../evil.csv", "..\\evil.csv", "/evil.csv", "CON", "~$a*.csv", "数据.csv", "x" * 999]
+    "name", ["../../evil.csv", "..\\evil.csv", "/evil.csv", "CON", "~$a*.csv", "-a.csv", "a:b.exe", "x" * 999]
 )
 def test_a_name_is_never_a_path(tab, tmp_path, name):
     page = tab.upload(files={"file": (name, VALUES.encode())})
     assert "20 rows" in page.text
     (kept,) = [file for file in tmp_path.rglob("*") if file.is_file() and file.read_bytes() == VALUES.encode()]
     assert kept.parents[1] == tmp_path / "rilib-workbench" / "uploads"
-    assert kept.name.isascii() and len(kept.name) < 60 and kept.name not in name
+    assert re.fullmatch(r"\w[\w.]*-[0-9a-f]{6}\.(csv|dat)", kept.name) and len(kept.name) < 70
+
+
+def test_a_harmless_name_is_the_copys_too(tab):
+    tab.upload(files={"file": ("数据 (2).csv", VALUES.encode())}).send("draft", "choose", replicate="yes").send(
+        "draft", "import"
+    )
+    address = tab.get("work/history").follow("数据 (2).csv").path
+    assert "%E6%95%B0%E6%8D%AE%20%282%29.csv" in tab.request("GET", address).headers["content-disposition"]
 
 
 def test_only_an_upload_can_be_fetched_as_an_imports_file(tab):

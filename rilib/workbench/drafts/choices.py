@@ -41,7 +41,7 @@ _OF_THE_SHEET = (
 _OF_THE_COLUMN = ("phase", "method", "temperature", "regime", "formula", "dead_time")  # the one in the oven
 # These carry over to the next such table. Its date, say, or leave to skip bad rows, does not.
 _REMEMBERED = (
-    *("kind", "source", "scale", *_OF_THE_COLUMN),
+    *("kind", "source", "obtained_from", "scale", *_OF_THE_COLUMN),
     *("unit", "ladder_unit", "decimal", "date_order", "encoding", "header_line", "read_as"),
 )
 

@@ -67,7 +67,7 @@ def _fit_for_a_file(name: str) -> str:
 
 
 def _pasted_name(folder: Path, field: str, content: bytes) -> str:
-    """Number each paste, since two files of one name are taken for versions of one table. The same cells keep theirs."""
+    """Number each new paste, since two files of one name are taken for versions of one table."""
     stem = "Pasted ladder" if field == "ladder" else "Pasted cells"
     earlier = list(folder.glob(f"uploads/*/{stem} *.txt"))
     if same := [each for each in earlier if each.parent.name == digest(content)]:

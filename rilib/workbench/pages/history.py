@@ -11,7 +11,7 @@ from rilib.model.wording import counted, first_few
 from rilib.store import measurements, records
 from rilib.store.decision_effects import contents_of_imports
 from rilib.workbench.calls import Call
-from rilib.workbench.drafts.draft import kept_upload
+from rilib.workbench.drafts.uploads import kept_upload
 from rilib.workbench.tasks import Outcome
 from rilib.workbench.visit import BenchVisit, Page, download
 

@@ -33,14 +33,21 @@ addEventListener("load", () => {
   if (answer) answer.scrollIntoView({ block: "nearest" });
 });
 
-// A preview follows each choice from a list, and keeps its place on the page.
+// A preview follows each choice from a list. It keeps its place on the page, unless something new stops the import.
 const draft = document.querySelector("form.draft");
 if (draft) {
-  const place = sessionStorage.getItem(location.pathname);
+  const alerts = [...document.querySelectorAll("[role=alert]")];
+  const before = JSON.parse(sessionStorage.getItem(location.pathname));
   sessionStorage.removeItem(location.pathname);
-  if (place) scrollTo(0, Number(place));
+  if (before) {
+    scrollTo(0, before.place);
+    alerts.find((each) => !before.seen.includes(each.textContent))?.scrollIntoView({ block: "center" });
+  }
   draft.addEventListener("submit", (event) => {
-    if (event.submitter?.value === "choose") sessionStorage.setItem(location.pathname, scrollY);
+    if (event.submitter?.value !== "choose") return;
+    const isAsked = !event.submitter.matches(".unseen") || document.activeElement.matches("input:not([type])");
+    const seen = isAsked ? [] : alerts.map((each) => each.textContent);
+    sessionStorage.setItem(location.pathname, JSON.stringify({ place: scrollY, seen }));
   });
   draft.addEventListener("change", (event) => {
     if (!event.target.matches("select, [type=checkbox], [type=file]")) return;
