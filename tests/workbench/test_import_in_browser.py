@@ -1,5 +1,6 @@
 """Choices that an import must keep, and what it must own up to, in real Chromium. The tests share one workbench."""
 
+import csv
 import io
 import re
 import shutil
@@ -21,18 +22,18 @@ def workbench(tmp_path_factory):
     api = needs_module("playwright.sync_api")
     needs(chromium := shutil.which("chromium"), "chromium on PATH")
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-    library = Library((folder := tmp_path_factory.mktemp("importing")) / "rilib.db")
-    library.init(name="Ours")
+    folder = tmp_path_factory.mktemp("importing")
+    Library(folder / "rilib.db").init(name="Ours")
     with opened(folder) as link, api.sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page()
         page.set_viewport_size({"width": 1280, "height": 800})
-        page.set_default_timeout(60_000)
-        yield Curator(page, link, library)
+        page.set_default_timeout(30_000)
+        yield Curator(page, link, folder)
 
 
 class Curator:
-    def __init__(self, page, link, library):
-        self.page, self.link, self.library = page, link, library
+    def __init__(self, page, link, folder):
+        self.page, self.link, self.folder, self.library = page, link, folder, Library(folder / "rilib.db")
 
     def after(self, action):
         """Do something that sends a form, and wait for the page that it leads to."""
@@ -76,10 +77,9 @@ class Curator:
 
     def stored(self, source):
         """Each phase and RI in force, as a set."""
-        file = self.library._location.path.with_name("values.csv")
-        self.library.export(file, level="measurements", source=source)
-        header, *rows = (line.split(",") for line in file.read_text(encoding="utf-8-sig").splitlines())
-        return {(row[header.index("phase")], float(row[header.index("ri")])) for row in rows}
+        self.library.export(file := self.folder / "values.csv", level="measurements")
+        rows = csv.DictReader(file.read_text(encoding="utf-8-sig").splitlines())
+        return {(row["phase"], float(row["ri"])) for row in rows if row["source"] == source}
 
 
 def test_a_workbook_that_comes_again_keeps_its_sheet_and_column(workbench):
@@ -113,13 +113,13 @@ def test_a_sheet_that_is_named_after_a_phase_is_not_stored_on_the_last_one(workb
     workbench.fill(source="Lab B", phase="DB-5")
     workbench.press("Import 2 values")
     workbench.press("DB-Wax")  # it is offered next
-    assert "From Lab B, on DB-Wax" in workbench.text
+    assert "From Lab B, on DB-WAX" in workbench.text
     workbench.fill(phase="DB-5")
     assert 'the sheet is named "DB-Wax"' in workbench.text and "Import 2 values" not in workbench.text
-    workbench.press("Take DB-Wax")
+    workbench.press("Take DB-WAX")
     workbench.press("Import 2 values")
     assert "more sheet" not in workbench.text
-    assert workbench.stored("Lab B") == {("DB-5", 1012), ("DB-5", 999), ("DB-Wax", 1285), ("DB-Wax", 1122)}
+    assert workbench.stored("Lab B") == {("DB-5", 1012), ("DB-5", 999), ("DB-WAX", 1285), ("DB-WAX", 1122)}
 
 
 def test_button_and_result_count_what_is_withdrawn_and_undo_brings_it_back(workbench):
@@ -157,6 +157,6 @@ def test_the_sheet_is_asked_first_and_a_new_doubt_comes_into_view(workbench):
     assert "Import 60 values" in workbench.text
 
     page.locator("[name=phase]").fill("DB-1")
-    page.get_by_label("Leave out Unknown 29").first.scroll_into_view_if_needed()
+    page.get_by_label("Leave out").last.scroll_into_view_if_needed()
     workbench.press("Update the preview")
     assert 0 <= page.get_by_role("alert").first.bounding_box()["y"] < 700

@@ -30,7 +30,7 @@ def test_a_new_library_asks_for_the_lab_and_its_column_and_forms_start_from_them
     assert library.status().summary["lab"] == "Our lab"
     assert [(row["source"], row["phase"]) for row in library.show("thymol").rows] == [("Our lab", "HP-5MS")]
     own = tab.upload(pasted_file="Compound\tRI\tSource\tPhase\nnerol\t1800\tA paper\tDB-Wax\n")
-    assert "As usual" not in own.text and "From A paper , on DB-Wax" in own.text
+    assert "As usual" not in own.text and "From A paper , on DB-WAX" in own.text
 
 
 def test_the_lab_and_its_column_are_changed_one_by_one_and_emptied(tab, held):
