@@ -1,6 +1,7 @@
 """Read any file that rilib knows, telling its format by its content."""
 
 import hashlib
+import unicodedata
 from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
@@ -124,7 +125,7 @@ def read_pasted(text: str, name: str, options: ReadOptions = DETECT) -> Reading:
 def _read_document(document: Document, options: ReadOptions) -> Reading:
     if not document.text or document.text.isspace():
         raise document.refusal("empty", "It is empty. Check that it is the right file, and that it was saved.")
-    document = replace(document, text=document.text.replace("\xa0", " "))
+    document = replace(document, text=unicodedata.normalize("NFC", document.text.replace("\xa0", " ")))
     if options.header_line:
         document = _from_header(document, options.header_line)
     reading = _format_of(document, options).read(document, options)

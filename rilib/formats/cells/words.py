@@ -1,5 +1,6 @@
 """Clean text cells of the spellings of "no value", and of what programs add to names and identifiers."""
 
+import html
 import re
 from collections.abc import Callable
 
@@ -24,6 +25,7 @@ _NAME_DECORATION = re.compile(
     re.DOTALL,
 )
 _MAY_BE_DECORATED = re.compile(r"[?>;_$:]|\(CAS")
+_TYPEFACE = re.compile(r"</?(?:i|b|em|strong|sub|small)>", re.IGNORECASE)
 _PSEUDO_CAS = re.compile(r"[0\s-]+|-1|.*-N\d+|RT ?[\d.]+|EPA-\d+", re.DOTALL)
 
 
@@ -62,6 +64,8 @@ def is_trace(cell: str) -> bool:
 
 def name(cell: str) -> str | None:
     """A name without a doubtful hit's `? `, synonyms after `$$` or `(CAS)`, `; EI-B; MS` or an appended mass."""
+    if "</" in cell:  # from a web page's table
+        cell = html.unescape(_TYPEFACE.sub("", cell))
     return plain(_NAME_DECORATION.sub("", cell.strip()) if _MAY_BE_DECORATED.search(cell) else cell)
 
 

@@ -98,7 +98,9 @@ def read_table(document: Document, header: Header) -> Table:
         if filled and _TOTAL.fullmatch(filled[0]):
             findings.append(document.finding("info", "total_row", "This total was left out.", int(cells.index[at])))
             passed_over[at] = True
-        elif all(_DECORATION.fullmatch(cell) and len(cell) > 2 for cell in filled):  # a rule drawn across the table
+        elif all(
+            _DECORATION.fullmatch(cell) and len("".join(filled)) > 2 for cell in filled
+        ):  # a rule across the table
             passed_over[at] = True
     return Table(cells[~passed_over] if passed_over.any() else cells, problems, tuple(findings))
 

@@ -9,7 +9,7 @@ from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats import size_limits
 from rilib.formats.cells import headers, numbers, words
 from rilib.formats.document import Document
-from rilib.formats.tables import grid
+from rilib.formats.tables import column_content, grid
 from rilib.formats.tables.grid import Header
 from rilib.model.options import ReadOptions
 
@@ -157,9 +157,12 @@ def _numbers_the_runs(names: Row, under: Row) -> bool:
 
 
 def _has_values(names: Row, row: Row) -> bool:
-    """Whether it has a number where the header names a time or an index."""
-    numbered = (name for name, cell in zip(names, row[:_WIDEST_LOOK], strict=False) if _is_number(cell))
-    return any(headers.fields_of(name) & _TIME_OR_RI for name in numbered)
+    """Whether it has a number where the header names a time or an index, or a compound where it names those."""
+    return any(
+        (_is_number(cell) and headers.fields_of(name) & _TIME_OR_RI)
+        or ("name" in headers.fields_of(name) and column_content.looks_chemical(cell) and not _weight(cell))
+        for name, cell in zip(names, row[:_WIDEST_LOOK], strict=False)
+    )
 
 
 def _is_lower_half(names: Row, under: Row) -> bool:
