@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from pathlib import Path
@@ -13,6 +14,9 @@ from rilib.formats.output import SHEET_ROWS, write_cells
 from rilib.model.errors import InputError
 from rilib.model.options import PathLike
 
+_FURTHEST_HEADER = 20  # lines
+_LONGEST_HEADER = 10_000  # characters
+_AFTER_HEADER = re.compile(r"(?<=\w{4})(?:[ _](?:name|file)|name|[?:])$")
 _SAMPLED = 500  # rows that decide the width of the columns
 _CAPTION_WIDTH = 80  # characters, at least
 
@@ -36,25 +40,37 @@ def read_list(path: Path, required: Sequence[str]) -> dict[int, dict[str, str]]:
         content = next((each.text for each in workbook.sheets(raw, path.name) if not each.hidden), "")
     else:
         content = text.decode(raw, path.name)[0]
-    separator = max(",;\t", key=content.lstrip().partition("\n")[0].count)
-    reader = csv.reader(io.StringIO(content, newline=None), delimiter=separator)
+    typed = io.StringIO(content.replace("\xa0", " "), newline=None).readlines()
+    above = [_headers(line) for line in typed[:_FURTHEST_HEADER]] or [[]]
+    headers = max(above, key=lambda names: len({*names} & {*required}))
+    if lacking := [name for name in required if name not in headers]:
+        message = f"It has no column {lacking[0]!r}. Its header must name the columns: {', '.join(required)}."
+        raise InputError(message, code="no_column", file=path.name)
+    top = above.index(headers) + 1
+    reader = csv.reader(["\n"] * top + typed[top:], delimiter=_separator(typed[top - 1]))
     lines = {}
     try:
         for row in reader:
-            if "".join(row).strip():
+            if "".join(row).strip().strip("`"):
                 lines[reader.line_num] = [_unguarded(cell.strip()) for cell in row]
     except csv.Error as error:
         message = f"This line cannot be read ({error}). Check its quotation marks."
         raise InputError(message, file=path.name, line=reader.line_num) from None
-    headers = [cell.lower() for cell in lines.pop(min(lines))] if lines else []
-    if lacking := [name for name in required if name not in headers]:
-        message = f"It has no column {lacking[0]!r}. Its first line must name the columns: {', '.join(required)}."
-        raise InputError(message, code="no_column", file=path.name)
     for line, cells in lines.items():
         if any(cells[len(headers) :]):
             message = "This row has more cells than the header. Put quotation marks around any cell with a comma in it."
             raise InputError(message, code="bad_row", file=path.name, line=line)
     return {line: dict(zip(headers, cells + [""] * len(headers), strict=False)) for line, cells in lines.items()}
+
+
+def _separator(line: str) -> str:
+    return max(",;\t", key=line.count)
+
+
+def _headers(line: str) -> list[str]:
+    """A line's cells as headers: "Sample name" gives sample, "Ladder file" ladder, and "Blank?" blank."""
+    cells = [cell.strip().lower() for cell in next(csv.reader([line[:_LONGEST_HEADER]], delimiter=_separator(line)))]
+    return [cell if (bare := _AFTER_HEADER.sub("", cell)) in cells else bare for cell in cells]
 
 
 def _unguarded(cell: str) -> str:

@@ -84,6 +84,9 @@ class IndexOptions:
     ] = ()
 
     def __post_init__(self) -> None:
+        for name in ("first_carbon", "known_markers", "drop_markers", "ladder_runs"):  # one value needs no list
+            if isinstance(value := getattr(self, name), int | str):
+                object.__setattr__(self, name, (value,))
         object.__setattr__(self, "scale", scale_name(self.scale))
         require_choice("formula", self.formula, Formula)
         require_choice("ladder_unit", self.ladder_unit, Unit)

@@ -6,8 +6,9 @@ import pytest
 
 from rilib import Library, calc
 from rilib.formats import registry
+from rilib.formats.own_tables import read_list
 from rilib.model.errors import InputError
-from rilib.model.options import ReadOptions
+from rilib.model.options import IndexOptions, ReadOptions
 from tests.formats.readings import values, warnings
 from tests.formats.test_workbooks import xlsx
 
@@ -257,6 +258,35 @@ def test_a_name_without_locants_gets_no_other_compounds_structure(imported, tmp_
 def test_a_marker_without_a_time_is_named(write):
     report = calc(write("p.csv", "name,rt\nhexanal,2.5\n"), ladder=write("l.csv", LADDER.replace("3.15", "#N/A")))
     assert any("no time: C12." in each.message for each in report.findings)
+
+
+def test_a_first_row_without_a_number_is_not_taken_into_the_header(read):
+    first, _ = values(read("compound,ri,source\nα-pinene,inf,A\nlinalool,1099,A\n"), "name", "problem")
+    assert first[0] == "α-pinene"
+    assert "not a number" in first[1]
+
+
+def test_text_as_macos_and_web_pages_have_it(read):
+    text = "compound,rt,source\n<i>trans</i>-anethole&nbsp;,9.5,Mu\u0308ller\n-,-,-\n"
+    assert values(read(text), "name", "source") == [("trans-anethole", "Müller")]
+
+
+def test_a_nul_in_a_table_is_shown_by_its_line(read):
+    with pytest.raises(InputError, match=r"line 3: .*NUL"):
+        read("compound,rt\nnerol,9.1\ncitral\0,9.5\n")
+
+
+@pytest.mark.parametrize("above", ["", "sep=;\n", "Our study, 2026\n\n", "```\n"])
+def test_a_sample_sheet_as_people_keep_it(write, above):
+    sheet = write("sheet.csv", f"{above}File name;Sample Name;Ladder file;Blank?\na.csv;Rose\xa01;l.csv;no\n```\n")
+    row = {"file": "a.csv", "sample": "Rose 1", "ladder": "l.csv", "blank": "no"}
+    assert read_list(sheet, ["file"]) == {2 + above.count("\n"): row}
+
+
+def test_an_option_that_may_be_repeated_takes_one_value(write):
+    ladder, peaks = write("l.csv", "rt\n2.0\n2.6\n3.15\n3.65\n4.1\n"), write("p.csv", "name,rt\nhexanal,2.6\n")
+    for index in (IndexOptions(first_carbon=10), IndexOptions(known_markers="C12=3.15")):
+        assert calc(peaks, ladder=ladder, index=index).rows[0]["ri"] == 1100
 
 
 def test_times_by_run_do_not_hold_up_a_table_of_values(write):
