@@ -100,8 +100,8 @@ def test_each_run_has_its_own_area_and_lacks_its_empty_cells(read, header):
 
 
 def test_a_column_for_each_sample(read):
-    reading = read("compound,RT Rose,RT Mint,RT Sage,Area\nhexanal,2.5,2.51,2.49,100\n")
-    assert values(reading, "run", "rt_min", "area") == [
+    reading = read("compound,RT Rose,RT Mint,RT Sage,Area\nhexanal,2.5,2.51,2.49,100\nnonanal,3.5,3.49,3.51,90\n")
+    assert values(reading, "run", "rt_min", "area")[::2] == [
         ("RT Rose", 2.5, None),
         ("RT Mint", 2.51, None),
         ("RT Sage", 2.49, None),
@@ -117,7 +117,7 @@ def test_columns_that_may_be_runs_are_asked_about(read, header):
     assert values(read(text, columns=dict([advised.split("=")])), "rt_min") == [2.5, 2.51]
 
 
-@pytest.mark.parametrize("header", ["RT DB-5,RT HP-5,RT DB-1", "Exp RT,Actual RT,Area"])
+@pytest.mark.parametrize("header", ["RT DB-5,RT HP-5,RT DB-1", "RTatTop,RTatRight,RTatLeft", "Exp RT,Actual RT,Area"])
 def test_times_on_other_phases_and_expected_times_are_no_runs(read, header):
     with pytest.raises(InputError, match="Several columns"):
         read(f"compound,{header}\nhexanal,2.5,2.51,2.49\n")
@@ -287,6 +287,27 @@ def test_an_option_that_may_be_repeated_takes_one_value(write):
     ladder, peaks = write("l.csv", "rt\n2.0\n2.6\n3.15\n3.65\n4.1\n"), write("p.csv", "name,rt\nhexanal,2.6\n")
     for index in (IndexOptions(first_carbon=10), IndexOptions(known_markers="C12=3.15")):
         assert calc(peaks, ladder=ladder, index=index).rows[0]["ri"] == 1100
+
+
+def test_replicates_keep_their_rows_sample_and_date(read):
+    reading = read("sample,date,compound,RT 1,RT 2\nRose,2026-01-05,hexanal,2.5,2.51\n")
+    assert [(run, day[:10]) for run, day in values(reading, "run", "acquired_at")] == [
+        ("Rose RT 1", "2026-01-05"),
+        ("Rose RT 2", "2026-01-05"),
+    ]
+
+
+def test_a_sample_that_is_named_in_a_merged_cell(read):
+    assert values(read("Sample,Name,RT\nA,a,5.1\n,b,5.5\nB,a,5.1\n,b,5.5\n"), "run") == ["A", "A", "B", "B"]
+
+
+def test_a_bare_phase_beside_times_and_quoted_values(write):
+    path = write("t.csv", "Compound,RT,DB-5 (lit),DB-5,DB-Wax\nnerol,5.1,1227,1228,1797\n")
+    assert values(registry.read(path, needs="ri"), "phase", "ri") == [("DB-5", 1228), ("DB-Wax", 1797)]
+
+
+def test_nists_index_units(read):
+    assert values(read("Name: nerol\nRetention_index: 1228 iu\nNum Peaks: 1\n69 999\n"), "ri") == [1228]
 
 
 def test_times_by_run_do_not_hold_up_a_table_of_values(write):

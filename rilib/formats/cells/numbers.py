@@ -233,7 +233,7 @@ def indices(typed: Numbers, *, own_series: Mask) -> Quantity:
     may_be_thousands = (values >= 1) & (values <= MOST_RI / 1000)
     cause, if_thousands = "The RI {} is impossible on any scale.", "Correct it; if its mark sets off thousands, give "
     faults = [
-        Fault(typed.unreadable | (typed.units != ""), "The RI {} is not a number.", _CORRECT_OR_EMPTY),
+        Fault(typed.unreadable | ~np.isin(typed.units, ("", "iu")), "The RI {} is not a number.", _CORRECT_OR_EMPTY),
         Fault(impossible & may_be_thousands, cause, if_thousands + parameter("decimal") + "."),
         Fault(impossible & ~may_be_thousands, cause, _CORRECT_OR_EMPTY),
     ]

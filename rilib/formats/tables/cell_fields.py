@@ -93,6 +93,8 @@ def typed_rows(
     for field, stated in given.items():
         if any(stated) and not (field in fields and any(fields[field])):
             fields[field] = pd.Series(stated, index=fields.index, dtype="str")
+    if "run" in fields and (runs := fields["run"].mask(fields["run"] == "")).dropna().is_unique:
+        fields["run"] = runs.ffill().fillna("")  # each is named only in its first row, as by a merged cell
     if table.problems:
         fields["problem"] = pd.Series(table.problems, dtype="str").reindex(fields.index)
     if "scale" not in fields and (
@@ -180,7 +182,9 @@ def _row_per_run(rows: Rows, runs: Mapping[str, list[str]]) -> Rows:
     count, names = len(rows.cells), runs["rt_min"]
     repeated = np.tile(np.arange(count), len(names))
     own = {field: rows.cells[each].to_numpy().ravel("F") for field, each in runs.items()}
-    fields = rows.typed.iloc[repeated].assign(**{"run": np.repeat(names, count), **own})
+    fields = rows.typed.iloc[repeated].assign(**own)
+    samples = fields["run"] if "run" in fields else [""] * len(fields)
+    fields["run"] = [f"{sample} {name}".strip() for sample, name in zip(samples, np.repeat(names, count), strict=True)]
     found = words.per_distinct(fields["rt_min"], words.plain).notna().to_numpy()
     return Rows(rows.cells.iloc[repeated[found]], fields[found], rows.findings)
 

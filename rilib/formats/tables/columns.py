@@ -24,7 +24,7 @@ _FIELDS = [field for field in (*TEXT_FIELDS, *NUMBER_FIELDS) if field != "proble
 _SHORT_NAMES = {"rt_min": "rt", "rt2_s": "rt2", "acquired_at": "date", "temperature_c": "temperature"}
 _IN_WORDS = {"rt_min": "retention time", "ri": "retention index", "phase": "phase"}
 _NUMBERS = ("ri", "rt_min")
-_OF_ONE_RUN = ("rt_min", "rt2_s", "ri", "area", "height", "run", "acquired_at", "position")
+_OF_ONE_RUN = ("rt_min", "rt2_s", "ri", "area", "height", "position")  # one column cannot give these to several runs
 _TWO_DIMENSIONS = 0.05  # GCxGC's two times lie further than this share from their mean
 
 Rivals = dict[str, headers.Meaning]  # by header
@@ -94,7 +94,7 @@ def choose(
         del chosen["rt_min"], chosen["rt2_s"]
     if "ri" in named:
         phases = ri_columns.phase_columns({named["ri"]: _ri_meaning(named["ri"])}, notes)
-    elif not {"ri", "rt_min"} & chosen.keys() and "ri" not in declined(options):
+    elif "ri" not in {*chosen, *declined(options)} and ("rt_min" not in chosen or document.needs == "ri"):
         phases = _headed_by_phase(document, cells.drop(columns=list(chosen.values())), findings)
         if phases:
             chosen["ri"] = next(iter(phases))
@@ -170,7 +170,9 @@ def _runs(
     times = _headers_named(document, cells, "rt_min", typed) if typed else time_columns.replicates(cells)
     if len(times) < 2:
         return {}
-    open_fields = [field for field in _OF_ONE_RUN if field not in {*wanted(options), *declined(options)}]
+    open_fields = [
+        field for field in (*_OF_ONE_RUN, "acquired_at") if field not in {*wanted(options), *declined(options)}
+    ]
     others = {field: [each for each in candidates.get(field, ()) if each not in times] for field in open_fields}
     return {field: each for field, each in others.items() if len(each) == len(times)} | {"rt_min": times}
 
@@ -225,8 +227,9 @@ def _ri_meaning(header: str) -> headers.Meaning:
 
 
 def _headed_by_phase(document: Document, spare: pd.DataFrame, findings: list[Finding]) -> dict[str, str]:
-    """Find the RI columns whose header is just a phase, such as "DB-5"."""
-    large = [str(header) for header, column in spare.items() if column_content.suits("ri", column)]
+    """Find the RI columns whose header is just a phase, such as "DB-5". "DB-5 (lit.)" is quoted, and is not one."""
+    own = [header for header in map(str, spare) if not headers.says(header, "library")]
+    large = [header for header in own if column_content.suits("ri", spare[header])]
     phases = {header: header for header in large if find_phase(header)}
     if phases and (unknown := [header for header in large if header not in phases]):
         message = f"These are not known as phases, and were not read as RIs: {listed(unknown)}."

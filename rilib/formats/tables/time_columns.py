@@ -25,7 +25,7 @@ def replicates(cells: pd.DataFrame) -> list[str]:
     for name in times:
         series[headers.key(_COUNTER.sub("", name))].append(name)
     by_sample = len(times) >= _FEWEST_SAMPLES and all(headers.printed_meanings(name)[0].qualifier for name in times)
-    found = times if by_sample else max(series.values(), key=len, default=[])
+    found = times if by_sample and not _may_be_bounds(cells, times) else max(series.values(), key=len, default=[])
     found = [name for name in found if column_content.first_cells(cells[name])]
     one_unit = len(set(map(headers.unit_of, found))) == 1
     return found if one_unit and agree(cells, found) and not any(map(ri_columns.names_phase, found)) else []
@@ -47,6 +47,13 @@ def agree(cells: pd.DataFrame, names: Sequence[str], within: float = _DRIFT) -> 
     shared = times[(times > 0).sum(axis=1) > 1]
     off = shared.div(shared.median(axis=1), axis=0).sub(1).abs()
     return len(shared) > 0 and not (off.median() > within).any()
+
+
+def _may_be_bounds(cells: pd.DataFrame, names: Sequence[str]) -> bool:
+    """Whether these are three times that keep one order in every row, as a peak's start, apex and end do."""
+    times = np.column_stack([_minutes(cells[name], name) for name in names])
+    orders = np.argsort(times[np.isfinite(times).all(axis=1)], kind="stable")
+    return len(names) == 3 and len(np.unique(orders, axis=0)) == 1
 
 
 def _minutes(column: pd.Series, header: str) -> numbers.Floats:
