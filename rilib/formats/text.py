@@ -76,8 +76,8 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
     if text.startswith("%PDF") or "\0" in text.rstrip("\0").partition("\n")[0]:
         raise _not_text(file)
     if (at := text.rstrip("\0").find("\0")) >= 0:
-        message = "This is not a text file, or this line holds a NUL character. If it is text, remove that character."
-        raise InputError(message, code="unknown_format", file=file, line=text.count("\n", 0, at) + 1)
+        cause = "This is not a text file, or this line holds a NUL character. If it is text, remove that character."
+        raise InputError(cause, code="unknown_format", file=file, line=text.count("\n", 0, at) + 1)
     size_limits.require_short_lines(text, file)
     return text, encoding
 

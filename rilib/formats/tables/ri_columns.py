@@ -8,7 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import find_phase, phases_mentioned
-from rilib.formats.cells import headers, terms
+from rilib.formats.cells import headers, terms, words
 from rilib.formats.cells.headers import Meaning
 from rilib.formats.tables import column_content
 
@@ -123,7 +123,8 @@ def names_phase(header: str) -> bool:
 def comment_with_indices(cells: pd.DataFrame) -> str | None:
     """Find a column of comments that has NIST's values by class, as a library has that was saved as a table."""
     comments = (header for header in map(str, cells) if headers.is_listed(header, "comment"))
-    return next((header for header in comments if any(map(terms.classes_in_comment, cells[header]))), None)
+    texts = ((header, "\n".join(words.cells_of(cells[header]))) for header in comments)
+    return next((header for header, text in texts if "=" in text and terms.classes_in_comment(text)), None)
 
 
 def only_measured_column(cells: pd.DataFrame, said: Mapping[str, Provenance | None]) -> str | None:
