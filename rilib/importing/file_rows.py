@@ -121,8 +121,9 @@ def screen(incoming: IncomingFile, skipped_lines: Sequence[int]) -> None:
     name_by_identifiers(incoming)
     incoming.pass_over(incoming.column("name").isna(), "no_name")
     lacking = incoming.column("ri").isna()
-    if lacking.any() and not lacking.all():
-        lines = lines_in_words(incoming.rows["line"][lacking])
+    unused = ~incoming.rows["line"].isin(incoming.rows["line"][~lacking])  # a line may have an RI on another phase
+    if unused.any() and not unused.all():
+        lines = lines_in_words(incoming.rows["line"][unused])
         incoming.note("info", "no_ri", f"Passed over for having no RI: {lines}.")
     incoming.pass_over(lacking, "no_ri")
 

@@ -310,6 +310,13 @@ def test_nists_index_units(read):
     assert values(read("Name: nerol\nRetention_index: 1228 iu\nNum Peaks: 1\n69 999\n"), "ri") == [1228]
 
 
+def test_a_line_with_an_index_on_one_phase_is_not_said_to_have_none(imported):
+    report = imported("Compound,DB-5,DB-Wax\nnerol,1228,\ncitral,,\n")
+    assert [each.message for each in report.findings if each.code == "no_ri"] == [
+        "Passed over for having no RI: line 3."
+    ]
+
+
 def test_times_by_run_do_not_hold_up_a_table_of_values(write):
     path = write("t.csv", "compound,RT 1,RT 2,RI\nhexanal,2.50,2.51,801\n")
     assert values(registry.read(path, ReadOptions(), needs="ri"), "ri", "rt_min") == [(801, None)]
