@@ -11,6 +11,7 @@ from rilib.model.wording import first_few
 from rilib.publishing.diff.side import IDENTIFIERS, Side
 
 _ROUNDING = 1e-6  # RI units; a value that differs by less was not recomputed
+_NO_CONSENSUS = "disputed or held back"  # why values that no decision has set aside can be in no consensus
 
 
 class _Cause(NamedTuple):
@@ -93,6 +94,7 @@ def _of_values(before: Side, after: Side, values: pd.DataFrame) -> Iterator[_Cau
     yield from tell(came & was_in_use, "row", "{n} {values} came from {detail}", origin)
     kept_out_by = values["decision_id_before"].map(before.decisions).astype("str")
     why = ("no longer " + kept_out_by).fillna(decided("decision_id")).fillna("refitted")
+    why = why.mask(values["status_before"] == "used", f"no longer {_NO_CONSENSUS}")
     yield from tell(came & ~new & ~was_in_use, "row", "{n} {values} from {sources} back in use: {detail}", why)
 
     yield from tell(went & gone & ~private, "partner", "{n} {values} from {sources} no longer there")
@@ -100,7 +102,8 @@ def _of_values(before: Side, after: Side, values: pd.DataFrame) -> Iterator[_Cau
     destination = _consensus_in_words(after, values["row"], decided("moved_by"))
     yield from tell(went & is_in_use, "partner", "{n} {values} went to {detail}", destination)
     put_out_by = values["decision_id"].map(after.decisions).astype("str")
-    why = put_out_by.fillna(decided("decision_id")).fillna("not yet refitted")
+    why = put_out_by.fillna(decided("decision_id")).fillna("refitted")
+    why = why.mask(values["status"] == "used", f"now {_NO_CONSENSUS}")
     yield from tell(went & ~gone & ~is_in_use, "partner", "{n} {values} out of use: {detail}", why)
 
     why = decided("recomputed_by").fillna("a ladder differs")

@@ -169,3 +169,18 @@ def test_on_the_essential_oils(data, tmp_path):
     assert (agreed["ri"] - (agreed["low"] + agreed["high"]) / 2).abs().median() <= 15
     assert outside(agreed["ri"]) <= 0.02
     assert min(outside(agreed["ri"] + 200), outside(agreed["ri"] - 200)) >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("offs", "compiled_n", "is_flagged"),
+    [([300, 301], "", True), ([300, 301, 302], "", False), ([300], 1, True), ([300], 2, False)],
+)
+def test_it_is_silent_about_what_three_measurements_or_a_compilation_support(loaded, offs, compiled_n, is_flagged):
+    others = [(*each, "") for each in rows(but=[("ketone", 9)])]
+    strange = [(*row("ketone", 9, source=f"Paper {off}", off=off), compiled_n) for off in offs]
+    assert bool(flagged(loaded(table(HEADER + ",compiled_n", *others, *strange)))) == is_flagged
+
+
+def test_it_is_silent_about_a_value_that_agrees_with_its_class(loaded):
+    of_class = row("ketone", 9, source="Book", phase="semi-standard non-polar", off=303)
+    assert flagged(loaded(table(HEADER, *with_error(), of_class))) == []
