@@ -17,8 +17,8 @@ from rilib.stats.groups import Ints
 from rilib.stats.model import Fit, Sources, fit
 from rilib.stats.summary import Policy, summarise
 
-# A source's value is the median of its replicates, which a smaller share of them cannot move. Leaving such cases
-# untried keeps the work in proportion where a lab has thousands of replicates, and hundreds of flags on them.
+# A source's value is the median of its batches' medians, which a smaller share of the votes hardly moves. Leaving such
+# cases untried keeps the work in proportion where a lab has thousands of replicates, and hundreds of flags on them.
 _TELLING_SHARE = 0.1
 
 
@@ -61,8 +61,9 @@ def _decisions(found: Suspicion, fitted: Fit) -> Iterator[Ints]:
 
 def _cases(decided: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
     """List each `trial` with each `analyte` whose answer it might change, and number these pairs as `case`."""
-    of_source = values.groupby(["analyte", "source"])["row"].transform("size")
-    touched = decided.join(values[["analyte", "source"]].assign(share=1 / of_source), on="row")
+    in_batch = values.groupby(["analyte", "source", "batch"])["row"].transform("size")
+    n_batches = values.groupby(["analyte", "source"])["batch"].transform("nunique")
+    touched = decided.join(values[["analyte", "source"]].assign(share=1 / (in_batch * n_batches)), on="row")
     shares = touched.groupby(["trial", "analyte", "source"], as_index=False)[["share"]].sum()
     cases = shares.loc[shares["share"] >= _TELLING_SHARE, ["trial", "analyte"]].drop_duplicates()
     return cases.assign(case=np.arange(len(cases)))

@@ -47,6 +47,12 @@ def test_values_held_back_count_the_answers_that_only_they_give(loaded, rilib):
     assert library.show("carvone").summary["consensus"][0]["ri"] == 1443
 
 
+def test_one_value_that_is_a_whole_batch_weighs_as_much_as_a_batch_of_many(loaded):
+    many = [("A", "limonene", "DB-5", 1029 + n % 3 / 10, "May", f"run {n}") for n in range(20)]
+    library = loaded(table(HEADER + ",batch,run", *many, ("A", "limonene", "DB-5", 1049, "June", "run 21")))
+    assert at_stake(library) == {"replicate_outlier": 1}
+
+
 def test_an_only_value_is_an_answer(loaded):
     assert at_stake(loaded(table(HEADER, ("A", "dodecane", "DB-5", 1300)))) == {"marker_index": 1}
 
