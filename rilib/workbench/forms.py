@@ -8,7 +8,7 @@ from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS
 from rilib.formats.tables.columns import NONE, field_named
 from rilib.model.doubts import Choice, Doubt, doubts_among
 from rilib.model.errors import Finding, Severity
-from rilib.model.message import Message, Parameter, parameter
+from rilib.model.message import Message, Parameter, as_message, parameter
 from rilib.model.wording import by_kind
 from rilib.web.fields import Fields
 
@@ -38,6 +38,8 @@ MEANINGS = _USUAL_MEANINGS | {
     for name in sorted({*TEXT_FIELDS, *NUMBER_FIELDS} - {*_USUAL_MEANINGS, "problem"})
 }
 
+# The page that does a command's work, as a message calls it.
+_PAGES = {"flags": "“Review”", "review": "“Review”", "log": "“History”", "undo": "“Undo” under “History”"}
 _SHOWN_OF_A_KIND = 4
 _LISTED_OF_A_KIND = 5000  # with those that are folded away
 _WAS = "was:"  # before a field's name: the hidden one with the text that the page showed in it
@@ -161,7 +163,7 @@ def notices(findings: Sequence[Finding], labels: dict[str, str] | None = None) -
 
 
 def _worded(message: str, labels: dict[str, str]) -> str:
-    return (message.for_form(labels, _called) if isinstance(message, Message) else message).replace("`", "")
+    return as_message(message).for_form(labels, _called, _PAGES).replace("`", "")
 
 
 def _called(parameter: Parameter, label: str) -> str:

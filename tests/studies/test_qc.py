@@ -163,7 +163,7 @@ def test_the_report_is_one_file_in_which_names_stay_text(instrument, rilib, tmp_
     page = (tmp_path / "qc.html").read_text(encoding="utf-8")
     assert "the column was trimmed" in page
     assert "&lt;script&gt;" in page
-    assert page.count("<svg") == 4
+    assert page.count("<svg") == 6  # the step and the failed limit; and two each of the markers and the controls
     assert not re.search(r'<script|<link|src=|href="[^#]', page)
     assert (tmp_path / "qc.png").read_bytes().startswith(b"\x89PNG")
 

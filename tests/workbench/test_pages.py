@@ -227,7 +227,7 @@ def test_an_export_asks_about_private_sources(tab, held, write):
 def test_quality_is_charted(tab, held, write):
     held.import_run(write("mix.csv", PEAKS), ladder=write("c.csv", LADDER), source="Lab E", phase="DB-5", method="GC 1")
     page = tab.get("work/qc")
-    assert 'alt="Control charts of GC 1"' in page.html
+    assert 'alt="Control chart: all markers"' in page.html
     assert "GC 1" in page.send("report", "report").follow("Download").text
 
 

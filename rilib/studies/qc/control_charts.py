@@ -3,14 +3,16 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from rilib.curation.lab_settings import Limits
+from rilib.model.errors import Finding
 from rilib.stats.control import FALSE_ALARMS, ControlChart, control_chart
-from rilib.stats.groups import Floats
+from rilib.stats.groups import Bools, Floats
 from rilib.stats.interlab import rounding_step
 
 _MONTH = 30.44  # days
@@ -54,6 +56,11 @@ class Chart:
             return f"{self.unit}/month"
         a_point_per_run = self.rows["injection"].nunique() == len(self.points)
         return f"{self.unit}/{'run' if a_point_per_run else 'batch'}"
+
+    @property
+    def is_shift(self) -> bool:
+        """Whether it follows the common shift of several, rather than one's own values."""
+        return self.rows["subject"].nunique() > 1
 
     @property
     def kinds(self) -> list[str]:
@@ -105,16 +112,34 @@ def _common_shift(table: pd.DataFrame) -> pd.Series:
 
 @dataclass(frozen=True)
 class Check:
-    """One limit on one marker or compound. `value` is what is held against the limit; `where` names its worst run."""
+    """One limit on one marker or compound. `value` is what is held against the limit; `where` names its worst run.
+
+    `series` has the numbers that the value sums up, indexed by time and named for what they are.
+    """
 
     name: str  # of the limit
     title: str
     chart: Chart
+    series: pd.Series
     value: float
     limit: float
     unit: str = ""
     where: str = ""
     applies: bool = True
+
+    @property
+    def bounds(self) -> list[Floats]:
+        """The limit at each time of the series: one line, or one on each side of zero. A drift's lines fan out."""
+        time = self.series.index.to_numpy(float)
+        line = self.limit * ((time - time.min()) / _MONTH if self.name == "drift" else np.ones(len(time)))
+        return [line] if self.name.endswith(("_min", "_max")) else [line, -line]
+
+    @property
+    def past(self) -> Bools:
+        """Which of the series lie beyond the limit's lines. A drift is of the whole series, so none does."""
+        values = self.series.to_numpy(float)
+        beyond = self.limit - values if self.name.endswith("_min") else np.abs(values) - self.limit
+        return (beyond.round(9) > 0) & (self.name != "drift")
 
     @property
     def excess(self) -> float:
@@ -127,38 +152,51 @@ class Check:
         return bool(self.excess > 0)
 
 
+class Panel(NamedTuple):
+    """What one figure shows: a control chart or, given a `check`, its numbers against the limit."""
+
+    chart: Chart
+    check: Check | None = None
+    findings: tuple[Finding, ...] = ()  # what it is the evidence for
+
+
 def marker_checks(chart: Chart, limits: Limits) -> list[Check]:
-    times = chart.rows["value"]
-    rsd = 100 * times.std() / times.mean()
-    return _known([Check("marker_rsd", "RSD of marker times", chart, rsd, limits.marker_rsd, "%")])
+    times = chart.rows["value"].to_numpy()
+    off = pd.Series(100 * (times / times.mean() - 1), chart.rows["time"], name="% from the mean time")
+    return _known([Check("marker_rsd", "RSD of marker times", chart, off, off.std(), limits.marker_rsd, "%")])
 
 
 def control_checks(chart: Chart, limits: Limits, unit: float) -> list[Check]:
     """Check a control compound against each limit that it has data for. `unit` is an alkane unit on its scale."""
-    rows, ri = chart.rows, chart.rows["value"].to_numpy()
+    rows, ri, time = chart.rows, chart.rows["value"].to_numpy(), chart.rows["time"].to_numpy()
     day = rows["day"].factorize()[0]
     replicates = np.bincount(day)
     means = np.bincount(day, ri) / replicates
-    within = _holding_95((ri - means[day])[replicates[day] > 1])
-    across = _holding_95(means - means.mean()) if len(means) > 1 else math.nan
+    in_day = pd.Series(ri - means[day], time, name="RI minus its day's mean")[replicates[day] > 1]
+    of_days = pd.Series(means - means.mean(), np.bincount(day, time) / replicates, name="day's mean minus the mean")
+    within = _holding_95(in_day.to_numpy())
+    across = _holding_95(of_days.to_numpy()) if len(means) > 1 else math.nan
     drift = chart.drift if chart.monthly else math.nan
+    change = pd.Series(ri - chart.fit.centre, time, name="RI minus its starting level")
 
-    def worst(name: str, title: str, column: ArrayLike, limit: float, unit: str = "") -> Check:
+    def worst(name: str, title: str, measure: str, column: ArrayLike, limit: float, unit: str = "") -> Check:
         values = np.asarray(column, float)
         at = int(np.nan_to_num(-values if name.endswith("_min") else np.abs(values), nan=-np.inf).argmax())
-        return Check(name, title, chart, float(values[at]), limit, unit, rows["run"].iloc[at])
+        series = pd.Series(values, time, name=measure)
+        return Check(name, title, chart, series, float(values[at]), limit, unit, rows["run"].iloc[at])
 
+    off, is_sure = ri - rows["library_ri"].to_numpy(), "trend" in chart.kinds
     checks = [
-        Check("within_day", "Replicates within a day", chart, within, limits.within_day * unit, "RI"),
-        Check("across_days", "Means across days", chart, across, limits.across_days * unit, "RI"),
-        worst("control", "Distance from the library", ri - rows["library_ri"].to_numpy(), limits.control * unit, "RI"),
-        Check("drift", "Steady drift", chart, drift, limits.drift * unit, "RI/month", applies="trend" in chart.kinds),
-        worst("asymmetry_min", "Lowest asymmetry", rows["asymmetry"], limits.asymmetry_min),
-        worst("asymmetry_max", "Highest asymmetry", rows["asymmetry"], limits.asymmetry_max),
-        worst("tailing_min", "Lowest tailing factor", rows["tailing"], limits.tailing_min),
-        worst("tailing_max", "Highest tailing factor", rows["tailing"], limits.tailing_max),
-        worst("resolution_min", "Lowest resolution", rows["resolution"], limits.resolution_min),
-        worst("purity_min", "Lowest spectral purity", rows["purity"], limits.purity_min, "%"),
+        Check("within_day", "Replicates within a day", chart, in_day, within, limits.within_day * unit, "RI"),
+        Check("across_days", "Means across days", chart, of_days, across, limits.across_days * unit, "RI"),
+        worst("control", "Distance from the library", "RI minus the library's", off, limits.control * unit, "RI"),
+        Check("drift", "Steady drift", chart, change, drift, limits.drift * unit, "RI/month", applies=is_sure),
+        worst("asymmetry_min", "Lowest asymmetry", "asymmetry", rows["asymmetry"], limits.asymmetry_min),
+        worst("asymmetry_max", "Highest asymmetry", "asymmetry", rows["asymmetry"], limits.asymmetry_max),
+        worst("tailing_min", "Lowest tailing factor", "tailing factor", rows["tailing"], limits.tailing_min),
+        worst("tailing_max", "Highest tailing factor", "tailing factor", rows["tailing"], limits.tailing_max),
+        worst("resolution_min", "Lowest resolution", "resolution", rows["resolution"], limits.resolution_min),
+        worst("purity_min", "Lowest spectral purity", "purity, %", rows["purity"], limits.purity_min, "%"),
     ]
     return _known(checks)
 

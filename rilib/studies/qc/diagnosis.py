@@ -7,7 +7,7 @@ import numpy as np
 from rilib.model.errors import Finding
 from rilib.model.wording import first_few
 from rilib.stats.control import FEWEST_POINTS, Pattern
-from rilib.studies.qc.control_charts import Chart, Charts
+from rilib.studies.qc.control_charts import Chart, Charts, Panel
 
 _CAUSES = {
     "trend": "phase degradation, or contamination",
@@ -35,8 +35,8 @@ class _Diagnosis(NamedTuple):
     explains_indices: bool = False  # whether this change in times accounts for one of its kind in the RIs
 
 
-def diagnose(markers: Charts, controls: Charts, least_ri: float, carbon: float) -> list[Finding]:
-    """Return a warning for each trend, step and cycle, and for each injection that stands out.
+def diagnose(markers: Charts, controls: Charts, least_ri: float, carbon: float) -> list[Panel]:
+    """Return a warning for each trend, step and cycle, and for each injection that stands out, with its chart.
 
     `least_ri` is the smallest change of RI that matters, and `carbon` what one more carbon adds on this scale.
     """
@@ -91,9 +91,9 @@ def _change_in_indices(markers: Charts, controls: Charts, pattern: Pattern, carb
     return _Diagnosis(remark, cause)
 
 
-def _finding(who: str, chart: Chart, pattern: Pattern, diagnosis: _Diagnosis) -> Finding:
+def _finding(who: str, chart: Chart, pattern: Pattern, diagnosis: _Diagnosis) -> Panel:
     message = f"{who}: {_what(chart, pattern)}. {diagnosis.remark}Likely cause: {diagnosis.cause}."
-    return Finding("warning", pattern.kind, message)
+    return Panel(chart, findings=(Finding("warning", pattern.kind, message),))
 
 
 def _changes(charts: Charts) -> list[tuple[Chart, Pattern]]:
@@ -169,7 +169,7 @@ def _jumps(controls: Charts, marker: Chart, step: Pattern) -> list[_Jump]:
     return jumps
 
 
-def _outlying(charts: Charts, remedy: str) -> list[Finding]:
+def _outlying(charts: Charts, remedy: str) -> list[Panel]:
     """Return one finding for each injection that is out of line, however many of its values are."""
     found: dict[str, list[tuple[Chart, float]]] = {}
     for chart in charts.all:
@@ -184,5 +184,5 @@ def _outlying(charts: Charts, remedy: str) -> list[Finding]:
             chart, miss = max(misses, key=lambda pair: abs(pair[1]))
             more = f", and {len(misses) - 1} more"
         message = f"Out of line in {label}: {chart.name} by {_amount(miss, chart.unit)}{more}. Check {remedy}."
-        findings.append(Finding("warning", "out_of_control", message))
+        findings.append(Panel(chart, findings=(Finding("warning", "out_of_control", message),)))
     return findings

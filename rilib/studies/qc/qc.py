@@ -18,7 +18,7 @@ from rilib.store import labels, settings
 from rilib.store.compounds import one_compound
 from rilib.store.db import Db
 from rilib.store.records import name_key
-from rilib.studies.qc.control_charts import Chart, Charts, Check, charts_of, control_checks, marker_checks
+from rilib.studies.qc.control_charts import Chart, Charts, Check, Panel, charts_of, control_checks, marker_checks
 from rilib.studies.qc.diagnosis import diagnose
 from rilib.studies.qc.method_history import History, histories
 
@@ -34,7 +34,37 @@ class Health:
     markers: Charts
     controls: Charts
     checks: list[Check]
-    changes: list[Finding]
+    diagnosed: list[Panel]
+
+    @property
+    def changes(self) -> list[Finding]:
+        return [finding for each in self.diagnosed for finding in each.findings]
+
+    @cached_property
+    def faults(self) -> list[Panel]:
+        """The chart that shows each change, and the worst case of each limit that has failed. Each is given once."""
+        of_charts: dict[int, Panel] = {}
+        for each in self.diagnosed:
+            before = of_charts.get(id(each.chart), Panel(each.chart))
+            of_charts[id(each.chart)] = before._replace(findings=before.findings + each.findings)
+        failed = (checks for checks in self.by_limit if checks[0].failed)
+        return [*of_charts.values(), *(Panel(each[0].chart, each[0], (_past_limit(each),)) for each in failed)]
+
+    @property
+    def panels(self) -> list[Panel]:
+        """The faults, and then the markers and the controls as a whole."""
+        shown = [each.chart for each in self.faults if not each.check]
+        whole = [chart for charts in (self.markers, self.controls) for chart in charts.all[:1]]
+        return self.faults + [Panel(chart) for chart in whole if not any(chart is each for each in shown)]
+
+    @property
+    def notes(self) -> list[Finding]:
+        """What limits the search for patterns."""
+        if self.overview["pattern"] == _NOT_YET:
+            message = f"It takes {FEWEST_POINTS} ladders or runs to find a trend or a step, and ten for a cycle."
+            return [Finding("info", "too_few_runs", message)]
+        message = "Not every run has a date, so they stand in order of import, then of position in their sequence."
+        return [] if self.history.dated else [Finding("info", "undated", message)]
 
     @property
     def title(self) -> str:
@@ -70,21 +100,26 @@ class Health:
         }
 
 
-def qc(db: Db, request: QcRequest) -> Report:
-    """Report a row for each marker and control. With `strict`, a failed limit is an error rather than a warning."""
+def health_of_methods(db: Db, request: QcRequest) -> list[Health]:
+    """Chart and check each method that the request asks for."""
     progress.step("Reading the runs")
     found = histories(db, request)
     if not found:
         raise InputError(_why_none(request), code="no_runs")
     limits, chosen = limits_of(db), _analytes_named(db, request.controls, found)
     progress.step("Looking for trends, steps and cycles")
-    methods = [_health(history, chosen, limits) for history in found]
+    return [_health(history, chosen, limits) for history in found]
+
+
+def qc(db: Db, request: QcRequest) -> Report:
+    """Report a row for each marker and control. With `strict`, a failed limit is an error rather than a warning."""
+    methods = health_of_methods(db, request)
     if request.plot or request.report:
         from rilib.charts import control
 
         progress.step("Drawing")
         if request.plot:
-            control.plot([(each.title, each.markers.all, each.controls.all) for each in methods], request.plot)
+            control.plot([(each.title, each.panels) for each in methods], request.plot)
         if request.report:
             control.report(methods, request.report)
     overviews = [each.overview for each in methods]
@@ -176,20 +211,18 @@ def _pattern(chart: Chart) -> str:
 
 
 def _findings(health: Health, of_failure: Severity) -> list[Finding]:
-    findings = list(health.changes)
-    for checks in health.by_limit:
-        worst, failed = checks[0], sum(check.failed for check in checks)
-        if failed:
-            value = f"{worst.value:.{3 if abs(worst.value) < 100 else 6}g} {worst.unit}".strip()
-            message = (
-                f"{worst.title}: {failed} of {len(checks)} past the limit of {worst.limit:g} ({worst.name}). "
-                f"The worst is {worst.chart.name}, {value}{f' in {worst.where}' if worst.where else ''}."
-            )
-            findings.append(Finding(of_failure, "limit_failed", message))
-    if health.overview["pattern"] == _NOT_YET:
-        message = f"It takes {FEWEST_POINTS} ladders or runs to find a trend or a step, and ten for a cycle."
-        findings.append(Finding("info", "too_few_runs", message))
-    elif not health.history.dated:
-        message = "Not every run has a date, so they stand in order of import, then of position in their sequence."
-        findings.append(Finding("info", "undated", message))
+    """The report's findings. They also give each failed limit's name, by which `rilib limits` changes it."""
+    failed = [_past_limit(checks, f" ({checks[0].name})") for checks in health.by_limit if checks[0].failed]
+    findings = [*health.changes, *(replace(each, severity=of_failure) for each in failed), *health.notes]
     return [replace(finding, message=f"{health.title}. {finding.message}") for finding in findings]
+
+
+def _past_limit(checks: list[Check], aside: str = "") -> Finding:
+    """Say how many of one limit's checks fail. The worst comes first among them."""
+    worst, failed = checks[0], sum(check.failed for check in checks)
+    value = f"{worst.value:.{'3g' if abs(worst.value) < 100 else '0f'}} {worst.unit}".strip()
+    message = (
+        f"{worst.title}: {failed} of {len(checks)} past the limit of {worst.limit:g}{aside}. "
+        f"The worst is {worst.chart.name}, {value}{f' in {worst.where}' if worst.where else ''}."
+    )
+    return Finding("warning", "limit_failed", message)
