@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from urllib.parse import parse_qsl, urlencode
 
 from rilib.model.errors import Finding, InputError
-from rilib.model.message import Parameter, joined, quoted
+from rilib.model.message import Parameter, joined, on_command_line, quoted
 
 Codes = str | Sequence[str]  # of the doubts that the user has checked
 _REPEATABLE = ("column", "confirm", "drop_marker", "known_marker", "ladder_run")
@@ -98,7 +98,7 @@ def doubt(
     """Make a doubt. `as_read` labels its last choice, `--confirm CODE`; None leaves that choice out."""
     if as_read:
         choices = (*choices, Choice.of(as_read, confirm=code))
-    message = evidence + "".join(f"\n{each.label}: {each.pasted}" for each in choices)
+    message = evidence + on_command_line("".join(f"\n{each.label}: {each.pasted}" for each in choices))
     return Doubt("error", code, message, file, line, evidence, choices)
 
 

@@ -62,6 +62,7 @@ class Advice:
     """A sentence or clause that a message can do without, where it cannot be followed."""
 
     message: "Message"
+    for_pages: bool = True
 
     def __str__(self) -> str:
         return str(self.message)
@@ -112,7 +113,7 @@ class Message(str):
                 before = len(lacking)
                 text = "".join(map(worded, part.message.parts))
                 del lacking[before:]
-                return "" if _UNSAID in text else text
+                return text if part.for_pages and _UNSAID not in text else ""
             if isinstance(part, str):
                 return part.replace(_UNSAID, "")
             if isinstance(part, Parameter) and part.name in labels:
@@ -151,6 +152,11 @@ def command(words: str, *, quoted: bool = True) -> Message:
 def advice(*pieces: str) -> Message:
     """Mark advice that a form leaves out if it names a command, or an option that the form has no field for."""
     return Message(Advice(Message(*pieces)))
+
+
+def on_command_line(text: str) -> Message:
+    """Mark text that no page shows, such as options to paste, or a code name."""
+    return Message(Advice(Message(text), for_pages=False))
 
 
 def joined(separator: str, messages: Iterable[str]) -> Message:

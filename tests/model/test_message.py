@@ -4,6 +4,7 @@ import pickle
 import pytest
 
 from rilib import Finding, InputError
+from rilib.model.doubts import Choice, doubt
 from rilib.model.message import advice, as_message, command, joined, parameter
 from rilib.model.wording import lines_in_words
 
@@ -56,6 +57,7 @@ def test_lines_are_named_once_each_and_a_long_list_is_counted():
         ("They cannot be read; " + command("inspect") + " says why. Mend them.", "They cannot be read. Mend them."),
         ("5 fit, but " + parameter("min_sources", 3) + " leaves none.", "5 fit, but “Min sources” 3 leaves none."),
         ("A; b" + advice(" ", parameter("o")) + " " + parameter("phase") + ".", "A; b Column."),
+        (doubt("late", "C11 is late.", Choice.of("Leave it out", drop_marker="C11")).message, "C11 is late."),
         ("Disputed. " + command("review") + " settles it.", "Disputed. Review settles it."),
         ("C11 is late. Mend it with `rilib correct marker C11 --ladder 3`, or accept it.", "C11 is late."),
     ],

@@ -9,7 +9,7 @@ import pandas as pd
 from rilib import progress
 from rilib.curation.lab_settings import Limits, limits_of
 from rilib.model.errors import Finding, InputError, NotFoundError, Severity
-from rilib.model.message import advice, command, joined, parameter
+from rilib.model.message import advice, command, joined, on_command_line, parameter
 from rilib.model.report import Report, Row, rows_of
 from rilib.model.requests import QcRequest
 from rilib.retention.scales import units_per_alkane_unit
@@ -211,18 +211,18 @@ def _pattern(chart: Chart) -> str:
 
 
 def _findings(health: Health, of_failure: Severity) -> list[Finding]:
-    """The report's findings. They also give each failed limit's name, by which `rilib limits` changes it."""
-    failed = [_past_limit(checks, f" ({checks[0].name})") for checks in health.by_limit if checks[0].failed]
+    failed = [finding for each in health.faults if each.check for finding in each.findings]
     findings = [*health.changes, *(replace(each, severity=of_failure) for each in failed), *health.notes]
     return [replace(finding, message=f"{health.title}. {finding.message}") for finding in findings]
 
 
-def _past_limit(checks: list[Check], aside: str = "") -> Finding:
+def _past_limit(checks: list[Check]) -> Finding:
     """Say how many of one limit's checks fail. The worst comes first among them."""
     worst, failed = checks[0], sum(check.failed for check in checks)
     value = f"{worst.value:.{'3g' if abs(worst.value) < 100 else '0f'}} {worst.unit}".strip()
     message = (
-        f"{worst.title}: {failed} of {len(checks)} past the limit of {worst.limit:g}{aside}. "
-        f"The worst is {worst.chart.name}, {value}{f' in {worst.where}' if worst.where else ''}."
+        f"{worst.title}: {failed} of {len(checks)} past the limit of {worst.limit:g}"
+        + on_command_line(f" ({worst.name})")
+        + f". The worst is {worst.chart.name}, {value}{f' in {worst.where}' if worst.where else ''}."
     )
     return Finding("warning", "limit_failed", message)
