@@ -122,7 +122,7 @@ class Targets:
         """Keep a copy of a spectral library, in place of an earlier one of that name, and return the name."""
         sent = Path(re.split(r"[/\\]", sent_name)[-1])
         name = f"{file_name(sent.stem)}.{file_name(sent.suffix).lower()}"
-        refusal = InputError(parameter("own") + f" takes an MSP, MSL or MGF file, and {sent.name} is none.")
+        refusal = InputError(parameter("file") + f" takes an MSP, MSL or MGF file, and {sent.name} is none.")
         with whole(self.folder / "own" / name) as scratch:
             scratch.write_bytes(content)
             try:

@@ -35,6 +35,7 @@ Lab A,{QUOTE},DB-5,1502,
 Lab A,{FORMULA},DB-5,1503,
 """ + "".join(f"Lab A,frobnene {number} of a series,DB-5,{1700 + number},\n" for number in range(30))
 SPECTRUM = "Name: limonene\nRI: 1030\nNum Peaks: 3\n68 999\n93 600\n136 200\n"
+ROWS = 1100  # more than Datasette gives at once
 LADDER = "C10 6.0\nC11 8.0\nC12 9.5\nC13 10.9"
 
 
@@ -68,6 +69,18 @@ def release(working, tmp_path_factory):
     folder = tmp_path_factory.mktemp("releases") / "1.0 #2 100%"
     Library(working).publish(folder, version="1.0")
     return folder
+
+
+@pytest.fixture(scope="session")
+def large_release(tmp_path_factory):
+    """ROWS values of α-pinene, from two papers in turn."""
+    folder = tmp_path_factory.mktemp("large")
+    lines = (f"PMC508068{at % 2},α-pinene,DB-5,{930 + at / 100}\n" for at in range(ROWS))
+    (folder / "values.csv").write_text("source,compound,phase,ri\n" + "".join(lines), encoding="utf-8")
+    library = Library(folder / "rilib.db")
+    library.import_values(folder / "values.csv")
+    library.publish(folder / "release")
+    return folder / "release"
 
 
 class Page(HTMLParser):

@@ -1,11 +1,12 @@
 """The site in real Chromium, served by `rilib serve` under a path prefix."""
 
+import codecs
 import shutil
 
 import pytest
 
 from tests.needs import needs, needs_module
-from tests.web.conftest import LADDER, SCRIPT, serving
+from tests.web.conftest import LADDER, ROWS, SCRIPT, serving
 
 api = needs_module("playwright.sync_api")
 expect = api.expect
@@ -105,3 +106,30 @@ def test_print_keeps_the_results_and_drops_the_controls(visit, home):
     expect(page.get_by_role("link", name="limonene")).to_be_visible()
     expect(page.get_by_text("version 1.0")).to_be_visible()
     expect(page.get_by_role("button", name="Search")).to_be_hidden()
+
+
+@pytest.fixture(scope="module")
+def large(browser, large_release):
+    """Opens an address of a site whose table has more rows than a page."""
+    with serving(large_release) as server:
+        page = browser.new_page()
+        yield lambda address: page.goto(server.url + address) and page
+
+
+@pytest.mark.parametrize(
+    "address",
+    ["rilib/measured_values", "rilib/measured_values?_next=100", "rilib?sql=select+*+from+measured_values"],
+)
+def test_this_data_as_csv_is_all_of_it(large, address):
+    page = large(address)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV", exact=True).click()
+    content = download.value.path().read_bytes()
+    assert content.startswith(codecs.BOM_UTF8) and len(content.splitlines()) == 1 + ROWS
+
+
+def test_a_phone_keeps_a_sources_name_on_one_line(large):
+    page = large("compound/1")
+    page.set_viewport_size({"width": 390, "height": 800})
+    name = page.locator(".provenance").get_by_role("link", name="PMC5080681").first
+    assert name.evaluate("link => link.getClientRects().length") == 1

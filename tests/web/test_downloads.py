@@ -7,22 +7,13 @@ from urllib.parse import unquote
 
 import pytest
 
-from rilib.library import Library
 from rilib.web import table_downloads
-from tests.web.conftest import asking
-
-ROWS = 1100  # more than Datasette gives at once
+from tests.web.conftest import ROWS, asking
 
 
 @pytest.fixture(scope="module")
-def large(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("large")
-    lines = (f"Lab {at % 2},α-pinene,DB-5,{930 + at / 100}\n" for at in range(ROWS))
-    (folder / "values.csv").write_text("source,compound,phase,ri\n" + "".join(lines), encoding="utf-8")
-    library = Library(folder / "rilib.db")
-    library.import_values(folder / "values.csv")
-    library.publish(folder / "release")
-    with asking(folder / "release") as ask:
+def large(large_release):
+    with asking(large_release) as ask:
         yield ask
 
 
@@ -39,7 +30,7 @@ def name(response):
     [
         ("/rilib/measured_values.csv?_size=max", ROWS, "measured_values.csv"),
         ("/rilib/measured_values.csv?_next=100&_size=10&_size=max", ROWS, "measured_values.csv"),
-        ("/rilib/measured_values.csv?source=Lab+1", ROWS / 2, "measured_values-selected-rows.csv"),
+        ("/rilib/measured_values.csv?source=PMC5080681", ROWS / 2, "measured_values-selected-rows.csv"),
         ("/rilib.csv?sql=select+*+from+measured_values+where+ri+>+0+%2B+:low&low=900", ROWS, "query-result.csv"),
         ("/compound/1.csv", ROWS, "α-pinene-values.csv"),
     ],

@@ -17,7 +17,7 @@ def export(tab, **typed):
 
 
 def into(tab, content=OWN, name="our terpenes.msp"):
-    kept = tab.get("work/export").send("keep", "keep", {"own": (name, content)})
+    kept = tab.get("work/export").send("keep", "keep", {"file": (name, content)})
     return kept.send("into", "export", phase="5% phenyl")
 
 
@@ -96,7 +96,7 @@ def test_an_answer_holds_only_while_the_question_is_the_same(tab):
     far = OWN.replace(b"1020", b"1220")
     answer(into(tab, far), "into", "export", "I have checked")
     assert "Made 1 file again" in make_all(tab).text
-    tab.get("work/export").send("keep", "keep", {"own": ("our terpenes.msp", far + b"\nName: myrcene\nRI: 1160\n")})
+    tab.get("work/export").send("keep", "keep", {"file": ("our terpenes.msp", far + b"\nName: myrcene\nRI: 1160\n")})
     assert "2 of the 3 records would change" in make_all(tab).text
 
 
@@ -114,6 +114,6 @@ def test_a_form_names_no_path(tab, tmp_path, write, name):
 
 def test_a_file_that_is_no_spectral_library_does_not_replace_the_labs_own(tab):
     into(tab)
-    page = tab.get("work/export").send("keep", "keep", {"own": ("our terpenes.msp", b"compound,ri\nlimonene,1029\n")})
-    assert "takes an MSP, MSL or MGF file" in page.beside("own")
+    page = tab.get("work/export").send("keep", "keep", {"file": ("our terpenes.msp", b"compound,ri\nlimonene,1029\n")})
+    assert "takes an MSP, MSL or MGF file" in page.beside("file")
     assert (tab.bench.folder / "exports" / "own" / "our-terpenes.msp").read_bytes() == OWN

@@ -117,7 +117,7 @@ def _forget(visit: BenchVisit) -> Outcome:
 
 def _keep_own(visit: BenchVisit) -> Outcome:
     if not visit.files:
-        raise InputError(parameter("own") + " is empty. Choose a file.")
+        raise InputError(parameter("file") + " is empty. Choose a file.")
     name = Targets(visit.bench.folder).keep_own_library(visit.files[0].name, visit.files[0].content)
     return Outcome(then=visit.address(into=name))
 
