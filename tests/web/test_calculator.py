@@ -80,3 +80,8 @@ def test_a_refusal_says_why_and_keeps_what_was_pasted(ask, form, advice):
 def test_a_time_may_stand_before_its_name(ask, times):
     first = calculated(ask, times=times)[0]
     assert (first["hit"], float(first["ri"])) == ("1,8-cineole", 1075)
+
+
+@pytest.mark.parametrize("times", ["7.5 pinene 12345\n8.75 nerol 3444", "1,4 dioxane 7\n1,8 cineole 10"])
+def test_a_number_on_each_side_of_the_name_needs_a_header(ask, times):
+    assert "It has no header" in ask("/calculator", 400, form={"ladder": LADDER, "times": times}).page.text

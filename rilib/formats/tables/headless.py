@@ -23,10 +23,9 @@ _LAST_NUMBER = {
     ".": re.compile(rf"(?:^|[\s,=]|: )(-?\d[\d.:]*{_UNIT})$"),
     ",": re.compile(rf"(?:^|[\s=]|: )(-?\d[\d,:]*{_UNIT})$"),
 }
-# A time with decimals, and then perhaps a name, which may hold commas but does not end in a further number.
-_TIME_FIRST = re.compile(
-    rf"\s*(\d+[.,]\d+{_UNIT})(?: +(?!.*(?:[ ,]\d{{3,}}|\d[.,]\d+)\s*$)([^\t;]*[^\W\d_][^\t;]*?))?\s*"
-)
+# A time with decimals, and then perhaps a name, which may hold commas.
+_TIME_FIRST = re.compile(rf"\s*(\d+[.,]\d+{_UNIT})(?: +(?!(?:min|s|sec) )([^\t;]*[^\W\d_][^\t;]*?))?\s*")
+_THEN_NUMBER = re.compile(r"(.*?)[ ,]+(\d[\d.,]*)")
 _WORDS = {"name": "name", "carbon": "carbon number", "ri": "index", "rt_min": "retention time", "scan": "peak number"}
 
 
@@ -79,13 +78,21 @@ def _has_content(line: str) -> bool:
 
 
 def _times_then_names(lines: Iterable[str]) -> list[list[str]]:
-    """Split lines such as "8.975 1,8-cineole", if all are like that or a time alone."""
+    """Split lines such as "8.975 1,8-cineole", if all are like that or a time alone.
+
+    A further number, such as an area, becomes a third cell, so that a header must say which is the time. Only after
+    a time with a point is a short one part of the name, as in "8.975 unknown 2": the 1,4 of "1,4 dioxane 5" is no time.
+    """
     rows = []
     for line in lines:
         if len(line) > _LONGEST_TYPED or not (found := _TIME_FIRST.fullmatch(line)):
             return []
-        rows.append([found[1], found[2] or ""])
-    return rows if any(name for _, name in rows) else []
+        time, name = found[1], found[2] or ""
+        more = _THEN_NUMBER.fullmatch(name)
+        rows.append([time, *more.groups()] if more and (len(more[2]) > 2 or "," in time) else [time, name, ""])
+    if not any(name for _, name, _ in rows):
+        return []
+    return rows if any(number for _, _, number in rows) else [row[:2] for row in rows]
 
 
 def _split(document: Document, lines: dict[int, str], options: ReadOptions) -> dict[int, list[str]]:
