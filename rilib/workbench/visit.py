@@ -4,7 +4,6 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
-from urllib.parse import quote
 
 from jinja2 import ChoiceLoader, FileSystemLoader
 from starlette.responses import HTMLResponse, RedirectResponse, Response
@@ -144,6 +143,5 @@ class Page:
 
 def download(name: str, content: bytes) -> Response:
     """Send a file for the browser to save."""
-    named = f'filename="{name}"' if quote(name) == name else f"filename*=utf-8''{quote(name)}"
-    headers = {"content-disposition": f"attachment; {named}"}
+    headers = {"content-disposition": rendering.attachment(name)}
     return Response(content, headers=headers, media_type="application/octet-stream")

@@ -131,5 +131,5 @@ def test_this_data_as_csv_is_all_of_it(large, address):
 def test_a_phone_keeps_a_sources_name_on_one_line(large):
     page = large("compound/1")
     page.set_viewport_size({"width": 390, "height": 800})
-    name = page.locator(".provenance").get_by_role("link", name="PMC5080681").first
+    name = page.locator(".provenance").get_by_role("link", name="PMC5080680").first
     assert name.evaluate("link => link.getClientRects().length") == 1

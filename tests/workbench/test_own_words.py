@@ -55,11 +55,11 @@ class Reader:
     def follow_links(self):
         """Read one page of each kind, and each flag. Datasette's tables show the columns by their names."""
         root, seen = self.tab.bench.root, {}
-        waiting = [root + "work"]
+        waiting = [root + page.path for page in _PAGES if "{" not in page.path]
         while waiting:
             address = waiting.pop()
             path, query = urlsplit(address)[2:4]
-            kind = path if "/flag/" in path else re.sub(r"\d+|(?<=phase/).*", "", path), *sorted(parse_qs(query))
+            kind = path if "/review/" in path else re.sub(r"\d+|(?<=phase/).*", "", path), *sorted(parse_qs(query))
             if path.startswith(root) and not path.startswith((root + "rilib", root + "-")) and kind not in seen:
                 page = self.read(self.tab.get(address))
                 seen[kind] = address
@@ -125,6 +125,8 @@ def test_no_page_shows_an_option_a_command_or_a_code_name(reader, held, write):
         reader.read(tab.get(address))
 
     assert not reader.faults, "\n".join(f"{path}: {words}" for words, path in reader.faults.items())
-    assert {page.path for page in _PAGES if re.fullmatch(r"work[a-z/]*", page.path)} <= reader.paths
+    assert {"work/review/1", "work/compound/1", "source/1", "method/1"} <= {
+        re.sub(r"\d+", "1", each) for each in reader.paths
+    }
     for words in ("Leave out C11", "is empty. Fill it in", "placeholder peak", "Disputed", "consensus is stale"):
         assert any(words in text for text in reader.texts), words
