@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from rilib import progress
 from rilib.chemistry import spectra
+from rilib.chemistry.names.parsing import read_name
 from rilib.identify.hits import NO_CANDIDATE
 from rilib.identify.paper_table import BLEED
 from rilib.model.doubts import doubt
@@ -58,14 +59,18 @@ def clustered(peaks: pd.DataFrame, hits: pd.DataFrame, unit: float) -> pd.DataFr
     )
     grouping = group_peaks(study)
     position = pd.Series(study.ri - grouping.drift, own.index)
-    unlikeness = (position - position.groupby(grouping.row).transform("median")).abs() / 100 + grouping.is_doubtful
+    # A name without a match factor is likely the analyst's own, so it is not outvoted in silence.
+    alike = pd.Series(is_strong, own.index).groupby([grouping.row, study.hit]).transform("sum")
+    is_outvoted = is_strong & best["match"].isna() & (alike < alike.groupby(grouping.row).transform("max"))
+    is_doubtful = grouping.is_doubtful | is_outvoted
+    unlikeness = (position - position.groupby(grouping.row).transform("median")).abs() / 100 + is_doubtful
     if seen.vectors is not None:
         means = pd.DataFrame(seen.vectors).groupby(grouping.row).mean().to_numpy()
         unlikeness += 2 - 2 * np.einsum("ij,ij->i", seen.vectors, means[grouping.row])
     found = {
         "cluster": grouping.row,
         "drift": grouping.drift * unit,
-        "doubtful": grouping.is_doubtful,
+        "doubtful": is_doubtful,
         "is_bleed": np.select(
             [study.bleed != 0, is_bleed, best["hit"].notna()], [study.bleed, _WEAK_VOTE, -_WEAK_VOTE]
         ),
@@ -92,7 +97,7 @@ def _spectra(texts: pd.Series) -> Spectra:
 
 def identities(hits: pd.DataFrame) -> pd.Series:
     """The same text for hits of one compound: by the library's word where it has one, or else by name."""
-    by_name = hits["hit"].astype("str").str.casefold()
+    by_name = hits["hit"].map({name: read_name(name).key for name in hits["hit"].dropna().unique()}).astype("str")
     return by_name.where(hits["candidate"].fillna(NO_CANDIDATE) == NO_CANDIDATE, "#" + hits["candidate"].astype("str"))
 
 

@@ -89,7 +89,12 @@ def read_study(db: Db, request: TabulateRequest) -> Study:
 
     samples = _samples(runs)
     rows = _in_order(pd.concat([part.rows for part in parts], ignore_index=True), samples.index.to_numpy().argsort())
-    findings = [_doubt_if_bad_row(each) for part in parts for each in part.findings]
+    findings = [
+        _doubt_if_bad_row(each)
+        for part in parts
+        for each in part.findings
+        if each.code != "unused_option" or all(each in other.findings for other in parts)  # one ladder may need it
+    ]
     findings += [*notes, *raw.findings, *_copies(list(readings.values()))]
     calibrations = [each for part in parts for each in part.calibrations]
     return Study(samples.reset_index(drop=True), Peaks(rows, parts[0].comparison, calibrations, findings))

@@ -208,7 +208,7 @@ def _doubts(peaks: pd.DataFrame, table: pd.DataFrame, unit: float, trace: float)
         words = []
         if row["row"] and not row["confirmed"]:
             words += [f"it may be {row['rivals']}"] if row["rivals"] else []
-            words += [f"the spectra suggest {row['other_hit']}"] if row["other_hit"] else []
+            words += [f"its peaks' hits say {row['other_hit']}"] if row["other_hit"] else []
             words += [f"the row at {row['contested_by']:.0f} fits this name too"] if row["contested_by"] else []
             words += marks(row)
             if misplaced[cluster] and row["n_samples"] > 1:

@@ -4,7 +4,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from rilib import InputError, Library, ReadOptions
+from rilib import IndexOptions, InputError, Library, ReadOptions
 from rilib.identify.tabulate.edits import Edit, add_edit, read_edits, reference
 from tests.builders import LADDER, codes, doubted, table, three_labs
 from tests.studies_of_peaks import simulated_study
@@ -152,12 +152,19 @@ def test_a_row_is_named_once_by_what_most_runs_say(oils, runs):
     assert {row["name"] for row in report.rows if row["row"] == 1} == {"1,8-cineole"}
 
 
+def test_a_name_in_a_peak_table_is_not_outvoted_in_silence(empty, runs):
+    names = ["alpha-Pinene", "α-pinene", "α-pinene", "α-thujene"]
+    report = empty.tabulate(runs(**{f"s{n}": [(935, 9, name)] for n, name in enumerate(names)}), "DB-5")
+    assert rows(report, "identified_by", "doubts") == [("as given", "1 peak may belong elsewhere")]
+    assert [row["doubtful"] for row in report.rows] == [False, False, False, True]
+
+
 def test_rivals_and_contradicted_hits_make_a_row_doubtful(oils, runs):
     peaks = [(1030, 5), (1099, 5, "vanillin", 940), (1145, 5, "myrcene", 930)]
     assert rows(oils.tabulate(runs(a=peaks, b=peaks), "DB-5"), "name", "identified_by", "doubts") == [
         ("limonene", "RI", "it may be 1,8-cineole"),
         ("vanillin", "MS", None),
-        ("camphor", "RI", "the spectra suggest myrcene"),
+        ("camphor", "RI", "its peaks' hits say myrcene"),
     ]
 
 
@@ -229,6 +236,14 @@ def test_a_clean_blank_takes_nothing_out_and_a_blanks_own_peak_is_no_samples(emp
     runs(a=[(1029, 50), (1200, 50)], b=[(1029, 50), (1200, 50)], clean=[], dirty=[(1039, 50)])
     report = empty.tabulate(phase="DB-5", samples=write("s.csv", "file,blank\na.csv\nb.csv\nclean.csv,x\ndirty.csv,x"))
     assert rows(report, "ri", "mean_percent") == [(1029, 50), (1200, 50)]
+
+
+def test_a_marker_may_be_dropped_that_only_one_of_the_ladders_has(empty, write):
+    write("long.csv", LADDER), write("short.csv", "carbon,rt\n10,6\n11,8\n12,9.5\n")
+    write("a.csv", "rt\n7\n"), write("b.csv", "rt\n7.01\n")
+    sheet = write("s.csv", "file,ladder\na.csv,long.csv\nb.csv,short.csv\n")
+    assert empty.tabulate(phase="DB-5", samples=sheet, index=IndexOptions(drop_markers=["C13"])).summary["rows"] == 1
+    assert doubted(empty.tabulate, phase="DB-5", samples=sheet, index=IndexOptions(drop_markers=["C20"])) == ["unused_option"]
 
 
 def test_a_sheet_gives_groups_to_the_runs_of_one_file(empty, write):
