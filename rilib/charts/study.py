@@ -1,6 +1,7 @@
 """The chart of `rilib tabulate`: each run's peaks against their RI, joined into the table's rows."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -29,9 +30,8 @@ def draw_study(peaks: pd.DataFrame, table: pd.DataFrame, title: str) -> Figure:
     panels = min(math.ceil(len(table) / _ROWS_A_PANEL) or 1, _MOST_PANELS)
     height = 1.6 + 0.13 * min(len(names), _MOST_RUNS_NAMED)
     figure, every = new_figure(panels, size=(12, 0.9 + panels * height), title=title)
-    inner = [
-        (part.min() + before.max()) / 2 for before, part in zip(*_pairs(table["ri"].to_numpy(), panels), strict=True)
-    ]
+    parts = np.array_split(np.sort(table["ri"].to_numpy()), panels)
+    inner = [(before[-1] + after[0]) / 2 for before, after in pairwise(parts)]
     edges = [peaks["ri"].min() - 5, *inner, peaks["ri"].max() + 5]
     for axes, low, high in zip(every, edges, edges[1:], strict=False):
         margin = (high - low) / 100
@@ -44,11 +44,6 @@ def draw_study(peaks: pd.DataFrame, table: pd.DataFrame, title: str) -> Figure:
     every[-1].set_xlabel("Retention index, as measured")
     figure.legend(*every[0].get_legend_handles_labels(), frameon=False, loc="outside lower center", ncols=3)
     return figure
-
-
-def _pairs(ri: np.ndarray, panels: int) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    parts = np.array_split(np.sort(ri), panels)
-    return parts[:-1], parts[1:]
 
 
 def _draw_peaks(axes: Axes, peaks: pd.DataFrame, as_picture: bool) -> None:

@@ -59,7 +59,7 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
     tolerance = None if request.tolerance is None else _read_tolerance(request.tolerance)
     require_top(request.top)
     files = _gnps_files(request)
-    reading = registry.read(request.hits, request.read)
+    reading = registry.read(request.hits, request.read, request.index.scale)
     peaks = _peaks(db, reading, request)
     hits, fits, findings = _with_library_values(db, peaks), list[RunFit](), list(peaks.findings)
     if peaks.calibrations or states_ris(reading):

@@ -30,6 +30,7 @@ _SUREST = 10  # the highest odds that a run has a row's compound
 _DRIFT_REACH = 120.0  # a run's drift at an RI is judged by its peaks within about this distance
 _DELAY_ERROR = 0.2  # the share of an expected delay by which it may be wrong
 _FIRST_DELAY = 15.0  # the delay that is allowed for in the largest peak, until the runs show it
+_HOPELESS = -4.0  # log odds by the RI, below which nothing else is compared
 _STAYING = 1e-6  # the gain of a peak that stays in a row of its own
 _CLOSE_CALL = np.log(10)  # a peak is doubtful unless its row is so much likelier than any other place
 
@@ -201,7 +202,7 @@ def _match(peaks: StudyPeaks, model: _Model) -> tuple[Ints, Floats]:
     rows, runs, width = len(model.centre), len(peaks.per_run), min(_NEAREST_ROWS, len(model.centre))
     first = (np.searchsorted(model.centre, model.position) - width // 2).clip(0, rows - width)
     first = np.maximum.accumulate(first + peaks.run * rows) - peaks.run * rows
-    tried = first[:, None] + np.arange(width)
+    tried = (first[:, None] + np.arange(width)).astype(np.int32)
 
     gain = _gains(peaks, model, tried)
     row = _best_in_order(peaks, first, gain)
@@ -216,23 +217,27 @@ def _match(peaks: StudyPeaks, model: _Model) -> tuple[Ints, Floats]:
 
 def _gains(peaks: StudyPeaks, model: _Model, tried: Ints) -> Floats:
     """The log odds that each peak belongs to each of the rows that are tried for it, rather than to a new one."""
-    runs = len(peaks.per_run)
-    is_own = tried == model.row[:, None]
-    others = model.count[tried] - is_own
-    delay = model.slope[tried] * (peaks.load[:, None] - model.load[tried])
-    scale = np.hypot(model.spread[tried], _DELAY_ERROR * delay)
-    offset = model.position[:, None] - model.centre[tried]
-    strays = (model.strays + 0.5) / (np.ptp(peaks.ri) + 200)  # in each run and unit of RI
-    present = np.minimum(np.maximum(others, 0.5) / np.maximum(runs - others, 1), _SUREST)
-    gain = np.where(abs(offset) > _FARTHEST, -np.inf, np.log(present / strays) + log_t(offset - delay, scale))
-    # A row of one peak draws neither that peak nor an earlier one that is alone too, or the two would swap for ever.
-    is_alone = (model.count[model.row] == 1) & (model.row != NO_ROW)
-    gain[is_alone[:, None] & (model.count[tried] == 1) & (tried >= model.row[:, None])] = -np.inf
-    peak, column = np.nonzero(gain > -5)
-    pairs = model.row, peak, tried[peak, column]
+    gain = np.empty(tried.shape, np.float32)
+    for column, row in enumerate(tried.T):
+        gain[:, column] = _by_position(peaks, model, row)
+    peak, column = np.nonzero(gain > _HOPELESS)
+    pairs = model.row, peak, tried[peak, column].astype(int)
     gain[peak, column] += by_area(model.size, *pairs) + by_identity(peaks, *pairs)
-    gain[is_own & is_alone[:, None]] = _STAYING
+    # Of two peaks that are both alone, only the later may join the other, or they would swap places for ever.
+    alone = np.flatnonzero((model.count[model.row] == 1) & (model.row != NO_ROW))
+    own, rows = model.row[alone, None], tried[alone]
+    gain[alone] = np.select([rows == own, (rows > own) & (model.count[rows] == 1)], [_STAYING, -np.inf], gain[alone])
     return gain
+
+
+def _by_position(peaks: StudyPeaks, model: _Model, row: Ints) -> Floats:
+    """Those log odds for one row a peak, from the RI and from how many other runs have the row."""
+    others = model.count[row] - (row == model.row)
+    present = np.minimum(np.maximum(others, 0.5) / np.maximum(len(peaks.per_run) - others, 1), _SUREST)
+    strays = (model.strays + 0.5) / (np.ptp(peaks.ri) + 200)  # in each run and unit of RI
+    offset, delay = model.position - model.centre[row], model.slope[row] * (peaks.load - model.load[row])
+    density = log_t(offset - delay, np.hypot(model.spread[row], _DELAY_ERROR * delay))
+    return np.where(abs(offset) > _FARTHEST, -np.inf, np.log(present / strays) + density)
 
 
 def _best_in_order(peaks: StudyPeaks, first: Ints, gain: Floats) -> Ints:

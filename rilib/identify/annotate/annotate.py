@@ -65,7 +65,7 @@ def annotate(db: Db, request: AnnotateRequest) -> Report:
     cannot test, or belongs to a peak that gets no name.
     Columns for what the input lacks, such as `cosine` and `ppm`, are left out.
     """
-    readings = [registry.read(path, request.read) for path in paths(request.peaks)]
+    readings = [registry.read(path, request.read, request.index.scale) for path in paths(request.peaks)]
     ladders = read_ladder_files(paths(request.ladder), request.read, request.index)
     return annotate_readings(db, readings, ladders, request)
 

@@ -22,8 +22,12 @@ from rilib.stats.peak_rows import group_peaks
 from rilib.stats.study_peaks import NO_HIT, StudyPeaks
 
 _FOLDED = 127  # spectra are compared with their m/z taken modulo this, which keeps them small
-_SILOXANE_IONS = [mz + isotope for mz in (207, 221, 267, 281, 341, 355, 429, 503) for isotope in range(3)]
-_OF_SILOXANE = 0.7  # a spectrum is that of bleed if those ions have this share of its squared weights
+# A spectrum is that of bleed if it has hardly any ions but a polysiloxane's, and two of the main ones. Silyl ethers
+# may have one. The shares are those of its squared weights.
+_MAIN_IONS = [207, 221, 267, 281, 341, 355, 429]
+_OTHER_IONS = [73, 96, 133, 147, 177, 191, 193, 249, 251, 253, 265, 325, 327, 399, 401, 415, 503]
+_SILOXANE_IONS = [mz + isotope for mz in _MAIN_IONS + _OTHER_IONS for isotope in range(3)]
+_OF_SILOXANE, _OF_MAIN_ION = 0.9, 0.08
 _WEAK_VOTE = 0.25  # what a run's weak hit counts, against 1 for a strong one
 _FEWEST_VOTES = 0.25  # of the commonest hit's: a cluster's rarer hits are passed over
 _PER_E_FOLD = 50.0  # a hit's match factor falls by this much for each factor e by which it is rarer
@@ -90,8 +94,8 @@ def _spectra(texts: pd.Series) -> Spectra:
         if len(masses):
             squares = weights**2 / (weights @ weights)
             vectors[place] = np.sqrt(np.bincount(masses % _FOLDED, squares, _FOLDED))
-            marked = of_siloxane.take(masses, mode="clip")
-            is_siloxane[place] = squares[marked].sum() > _OF_SILOXANE and len(set(masses[marked] // 10)) > 1
+            if squares[of_siloxane.take(masses, mode="clip")].sum() > _OF_SILOXANE:
+                is_siloxane[place] = np.isin(masses[squares > _OF_MAIN_ION], _MAIN_IONS).sum() > 1
     return Spectra(vectors, is_siloxane)
 
 

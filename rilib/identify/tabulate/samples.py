@@ -61,7 +61,7 @@ def read_study(db: Db, request: TabulateRequest) -> Study:
     for number, (file, lines) in enumerate(listed.items(), 1):
         progress.step(f"Reading peak table {number:,} of {len(listed):,}")
         try:
-            readings[file] = registry.read(lines[0].file, request.read)
+            readings[file] = registry.read(lines[0].file, request.read, request.index.scale)
         except InputError as refusal:
             if refusal.code != "empty" or not lines[0].blank:
                 raise

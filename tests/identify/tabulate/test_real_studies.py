@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from rilib import Library
 from tests.studies_of_peaks import misplaced_and_mixed
 
 
@@ -24,8 +25,6 @@ def test_the_bumblebees_have_half_of_gcalignrs_errors(empty, data):
 
 @pytest.fixture(scope="module")
 def honeybees(data, tmp_path_factory):
-    from rilib import Library
-
     library, folder = Library(tmp_path_factory.mktemp("bees") / "rilib.db"), data / "studies" / "honeybees"
     library.init()
     peaks = with_truth(library.tabulate(phase="HP-5MS", samples=folder / "samples.csv"), folder)
@@ -43,7 +42,7 @@ def test_one_hives_library_names_anothers_peaks(honeybees, empty, data, tmp_path
     folder = data / "studies" / "honeybees"
     values = honeybees[honeybees["group"].str.startswith(known)]
     values[["sample", "compound", "ri"]].to_csv(tmp_path / "values.csv", index=False)
-    empty.import_values(tmp_path / "values.csv", source="Bees", phase="HP-5MS")
+    empty.import_values(tmp_path / "values.csv", source="Bees", phase="HP-5MS", obtained_from="sample")
     sheet = pd.read_csv(folder / "samples.csv").query("group.str.startswith(@other)")
     sheet.assign(**{name: f"{folder}/" + sheet[name] for name in ("file", "ladder")}).to_csv(
         tmp_path / "s.csv", index=False
@@ -56,10 +55,5 @@ def test_one_hives_library_names_anothers_peaks(honeybees, empty, data, tmp_path
     peaks = peaks[peaks["truth"].isin(pairs["truth_x"][(pairs["centre"] - pairs["ri_y"]).abs() < 3])]
     right = peaks["name"].str.replace(r" \[RI \d+\]", "", regex=True).str.casefold() == peaks["compound"].str.casefold()
     wrong = peaks["name"].notna() & ~right
-    print(
-        len(peaks),
-        right.mean(),
-        wrong.mean(),
-        peaks[~right].groupby(["compound", "name"], dropna=False)["ri"].agg(["size", "median"]),
-    )
+    print(f"{known} to {other}: {len(peaks)} peaks, {right.mean():.1%} right, {wrong.mean():.1%} wrong")
     assert len(peaks) > 250 and right.mean() >= 0.95 and wrong.mean() <= 0.01

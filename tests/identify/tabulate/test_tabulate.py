@@ -182,6 +182,21 @@ def test_bleed_is_known_by_its_spectrum_and_takes_no_name(oils, write):
     ]
 
 
+def test_no_silylated_metabolite_is_taken_for_bleed(empty, data):
+    report = empty.tabulate(data / "libraries" / "PNNLMetV20191015.MSL", "DB-5", index=IndexOptions(scale="fame"))
+    assert len(report.rows) > 1200 and [row["hit"] for row in report.rows if row["left_out"] == "bleed"] == []
+
+
+def test_the_ri_of_the_labs_own_standard_is_told_from_a_samples(empty, runs, write):
+    empty.import_values(
+        write("s.csv", "compound,ri\nnerol,1228\n"), source="Us", phase="DB-5", obtained_from="standard"
+    )
+    empty.import_values(write("o.csv", "compound,ri\nthymol,1291\n"), source="Us", phase="DB-5", obtained_from="sample")
+    files = runs(a=[(1228, 1, "nerol", 950), (1291, 1)])
+    assert rows(empty.tabulate(files, "DB-5", source="Us"), "identified_by") == [("RI (standard), MS",), ("RI",)]
+    assert [row["identified_by"] for row in empty.annotate(files, "DB-5", source="none").rows] == ["RI, MS", "RI"]
+
+
 def test_a_shifted_study_is_aligned_unless_that_is_declined(oils, runs):
     peaks = [(ri + 12, 5, name, 850) for name, ri in RIS.items()]
     aligned, left = (oils.tabulate(runs(a=peaks, b=peaks), "DB-5", align=align) for align in (None, False))
@@ -243,7 +258,9 @@ def test_a_marker_may_be_dropped_that_only_one_of_the_ladders_has(empty, write):
     write("a.csv", "rt\n7\n"), write("b.csv", "rt\n7.01\n")
     sheet = write("s.csv", "file,ladder\na.csv,long.csv\nb.csv,short.csv\n")
     assert empty.tabulate(phase="DB-5", samples=sheet, index=IndexOptions(drop_markers=["C13"])).summary["rows"] == 1
-    assert doubted(empty.tabulate, phase="DB-5", samples=sheet, index=IndexOptions(drop_markers=["C20"])) == ["unused_option"]
+    assert doubted(empty.tabulate, phase="DB-5", samples=sheet, index=IndexOptions(drop_markers=["C20"])) == [
+        "unused_option"
+    ]
 
 
 def test_a_sheet_gives_groups_to_the_runs_of_one_file(empty, write):
