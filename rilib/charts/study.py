@@ -65,8 +65,9 @@ def _draw_names(axes: Axes, rows: pd.DataFrame, room: float) -> None:
     labels: dict[float, str] = {}
     rows = rows.assign(is_named=rows["name"].notna()).sort_values(["is_named", "mean_percent"], ascending=False)
     for number, name, ri in rows[["row", "name", "ri"]].itertuples(index=False):
-        if all(abs(ri - other) >= room for other in labels):
-            labels[ri] = f"{number} {shortened(name, 20)}" if isinstance(name, str) else str(number)
+        nearby = (ri + step * room for step in (0, -0.3, 0.3, -0.6, 0.6))
+        if free := [place for place in nearby if all(abs(place - other) >= room for other in labels)]:
+            labels[free[0]] = f"{number}: {shortened(name, 20)}" if isinstance(name, str) else str(number)
     above = axes.secondary_xaxis("top")
     above.set_xticks(list(labels), list(labels.values()), rotation=90, fontsize=7)
     above.spines["top"].set_visible(False)

@@ -24,6 +24,7 @@ _FORMULAS = {
     "kovats": "the logarithmic formula of Kovats",
     "spline": "a spline through the markers",
 }
+_NOT_MEASURED = ("extrapolated", "estimated", "converted", "transferred")
 _MOST_LADDERS = 6  # named in a caption
 _EVIDENCE = {
     "RI": "retention index",
@@ -80,7 +81,7 @@ def composition(
 ) -> Worksheet:
     """Lay out the table. `amounts` has each row's, by sample; `others` are those of peaks that count and have no row.
 
-    A row has `name ri library_ri identified_by`, and may have `class`, `rivals`, `basis`, `flagged` and `disputed`.
+    A row has `name ri library_ri identified_by`, and may have `class` and what the remarks tell of.
     """
     trace = summary.get("trace", TRACE)
     decimals = max(1, math.ceil(-math.log10(2 * trace))) if trace else 2
@@ -113,7 +114,8 @@ def composition(
 def _remarks(row: Row, summary: Row) -> str | None:
     rivals = [f"or {row['rivals']}"] if row.get("rivals") else []
     whose = [f"library RI: {row['basis']}"] if row.get("basis") not in (None, summary["source"]) else []
-    return "; ".join(rivals + marks(row) + whose) or None
+    origin = [f"RI {how}" for how in _NOT_MEASURED if how in (row.get("origin") or row.get("flags") or "")]
+    return "; ".join(rivals + origin + marks(row) + whose) or None
 
 
 def _titles(column: Column) -> list[str]:

@@ -116,7 +116,8 @@ def _listed(request: TabulateRequest) -> dict[Path, list[Listed]]:
 
 def _read_sheet(sheet: Path, usual_ladders: tuple[Path, ...]) -> list[Listed]:
     listed = []
-    for line, row in read_list(sheet, ["file"]).items():
+    for line, cells in read_list(sheet, ["file"]).items():
+        row = {header.removesuffix("s"): cell for header, cell in cells.items()} | cells  # "blanks" is `blank`
         blank = row.get("blank", "").lower()
         if blank not in YES | _NO:
             raise InputError(

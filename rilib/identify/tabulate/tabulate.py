@@ -160,6 +160,9 @@ def _with_names(
     pooled = gathering.pooled_hits(hits, peaks["cluster"][peaks["has_say"]])
     typed = study.peaks.rows[:0].reindex(run.index).assign(name=stated.where(stated != ""), ri=run["ri"], line=0)
     expected, matched = match_hits(db, comparison, typed, expected)
+    matched["candidate"] = (
+        _as_listed(stated, run["ri"], expected).reindex(run.index).fillna(matched["candidate"]).astype(int)
+    )
     pooled = _with_stated(pooled[~pooled["peak"].map(stated).eq("")], typed.join(matched).dropna(subset="name"))
 
     evidence, notes = evidence_for(db, comparison, run, pooled, expected, request)
@@ -184,6 +187,14 @@ def _require_each_name_once(table: pd.DataFrame) -> None:
         if len(rows) > 1 and is_identity(str(name)):
             message = f"Your edits name more than one row {name!r}: those of {' and '.join(rows)}."
             raise InputError(message + " Fuse them, or give them different names.", code="bad_edit")
+
+
+def _as_listed(stated: pd.Series, ri: pd.Series, expected: pd.DataFrame) -> pd.Series:
+    """The candidate for each name that is the library's own, such as "Unknown 1300", which no look-up would find."""
+    asked = pd.DataFrame({"name": stated, "ri": ri}).dropna().reset_index(names="cluster")
+    pairs = asked.merge(expected[["name", "library_ri"]].astype({"name": "str"}).reset_index(names="candidate"))
+    nearest_first = pairs.take(np.argsort((pairs["ri"] - pairs["library_ri"]).abs().to_numpy(), kind="stable"))
+    return nearest_first.drop_duplicates("cluster").set_index("cluster")["candidate"]
 
 
 def _with_stated(hits: pd.DataFrame, typed: pd.DataFrame) -> pd.DataFrame:

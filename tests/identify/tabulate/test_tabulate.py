@@ -346,3 +346,15 @@ def test_the_librarys_unknowns_name_the_next_studys_rows(library, runs, write):
         ("Unknown 1300", None, True),
     ]
     assert report.summary["named"] == 1
+    edits = write("e.csv", "action,peak,name\nconfirm,a @ RI 1301,Unknown 1300\n")
+    report = library.tabulate(runs(a=[(1298, 5), (1301, 5)]), "DB-5", edits=edits)
+    assert rows(report, "name", "library_ri") == [(None, None), ("Unknown 1300", 1300)]
+
+
+def test_a_table_without_rows_and_an_extrapolated_ri_are_written_as_what_they_are(oils, runs, write, tmp_path):
+    files = {"output": tmp_path / "t.xlsx", "plot": tmp_path / "t.png"}
+    assert oils.tabulate(runs(a=[(1167, 5, D5, 950)]), "DB-5", **files).summary["rows"] == 0
+    assert len(sheets(files["output"])["Left out"]) == 2
+    run, ladder = write("b.csv", "rt,area\n5.8,1\n7.98,3\n"), write("l.csv", LADDER)
+    oils.tabulate(run, "DB-5", ladder=ladder, index=IndexOptions(extrapolate=True), output=files["output"])
+    assert sheets(files["output"])["Table"][1] == ("myrcene", 990, 990, "RI", "RI extrapolated", 25)
