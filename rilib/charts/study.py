@@ -52,11 +52,19 @@ def _draw_peaks(axes: Axes, peaks: pd.DataFrame, as_picture: bool) -> None:
     lines = [points[row == each] for each in np.unique(row)]
     colours = _COLOURS[np.unique(row) % len(_COLOURS)]
     axes.add_collection(LineCollection(lines, colors=colours, linewidths=0.6, alpha=0.6, rasterized=as_picture))
-    axes.scatter(*points.T, in_rows["size"], _COLOURS[row % len(_COLOURS)], linewidths=0, rasterized=as_picture)
+    axes.scatter(
+        in_rows["ri"],
+        in_rows["run_number"],
+        in_rows["size"],
+        _COLOURS[row % len(_COLOURS)],
+        lw=0,
+        rasterized=as_picture,
+    )
     axes.plot([], [], "o-", color=ACCENT, linewidth=0.6, ms=4, label="the peaks of one row")
     doubtful = in_rows[in_rows["doubtful"]]
-    ringed = {"color": ALERT, "markerfacecolor": "none", "ms": 6, "markeredgewidth": 0.7}
-    axes.plot(doubtful["ri"], doubtful["run_number"], "o", label="may belong elsewhere", **ringed)
+    axes.plot(
+        doubtful["ri"], doubtful["run_number"], "o", color=ALERT, mfc="none", mew=0.7, label="may belong elsewhere"
+    )
     axes.plot(left_out["ri"], left_out["run_number"], "x", color=MUTED, ms=3, markeredgewidth=0.6, label="left out")
 
 

@@ -11,7 +11,7 @@ area, the hit and the spectrum give. All runs are treated at once and alike. RIs
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -217,9 +217,9 @@ def _match(peaks: StudyPeaks, model: _Model) -> tuple[Ints, Floats]:
 
 def _gains(peaks: StudyPeaks, model: _Model, tried: Ints) -> Floats:
     """The log odds that each peak belongs to each of the rows that are tried for it, rather than to a new one."""
-    gain = np.empty(tried.shape, np.float32)
-    for column, row in enumerate(tried.T):
-        gain[:, column] = _by_position(peaks, model, row)
+    gain: Any = np.empty(tried.shape, np.float32)  # half the memory
+    for place, row in enumerate(tried.T):
+        gain[:, place] = _by_position(peaks, model, row)
     peak, column = np.nonzero(gain > _HOPELESS)
     pairs = model.row, peak, tried[peak, column].astype(int)
     gain[peak, column] += by_area(model.size, *pairs) + by_identity(peaks, *pairs)
@@ -227,7 +227,7 @@ def _gains(peaks: StudyPeaks, model: _Model, tried: Ints) -> Floats:
     alone = np.flatnonzero((model.count[model.row] == 1) & (model.row != NO_ROW))
     own, rows = model.row[alone, None], tried[alone]
     gain[alone] = np.select([rows == own, (rows > own) & (model.count[rows] == 1)], [_STAYING, -np.inf], gain[alone])
-    return gain
+    return np.asarray(gain)
 
 
 def _by_position(peaks: StudyPeaks, model: _Model, row: Ints) -> Floats:

@@ -103,7 +103,8 @@ def _by_spectra(peaks: StudyPeaks, now: Ints, peak: Ints, row: Ints) -> Floats:
     """A spectrum counts for a row if it matches the row's mean spectrum about as well as the row's own spectra do."""
     if (spectra := peaks.spectra) is None:
         return np.zeros(len(peak))
-    rows, member = now.max() + 1, np.flatnonzero(spectra.any(axis=1) & (now != NO_ROW))
+    has_spectrum = np.asarray(spectra.any(axis=1))
+    rows, member = now.max() + 1, np.flatnonzero(has_spectrum & (now != NO_ROW))
     own = now[member]
     total = np.column_stack([sums(own, ion[member], rows) for ion in spectra.T]).astype(np.float32)
     length = np.linalg.norm(total, axis=1)
@@ -122,7 +123,7 @@ def _by_spectra(peaks: StudyPeaks, now: Ints, peak: Ints, row: Ints) -> Floats:
     usual = (PRIOR_PEAKS * _COSINE + sums(own, among_own, rows)) / count
     sd = np.sqrt((PRIOR_PEAKS * _COSINE_SD**2 + sums(own, (among_own - usual[own]) ** 2, rows)) / count)
     worse = (usual[row] - cosines(peak, row)).clip(0)
-    return np.where(spectra.any(axis=1)[peak], np.nan_to_num(2 * log_t(worse, np.maximum(sd, 0.05)[row])), 0)
+    return np.where(has_spectrum[peak], np.nan_to_num(2 * log_t(worse, np.maximum(sd, 0.05)[row])), 0)
 
 
 def log_t(offset: Floats, scale: Floats | float) -> Floats:

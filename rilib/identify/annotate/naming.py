@@ -38,7 +38,7 @@ def named(
 
     eligible = stands & ~(np.isin(peak, peak[untested]) & (tier > _UNTESTED))
     claim = odds * _prominence(evidence.peaks)[peak]
-    run = evidence.peaks.groupby(["run_number", "source"], dropna=False).ngroup().to_numpy()[peak]
+    run = evidence.peaks.groupby(["run_number", "source"], dropna=False).ngroup().to_numpy(np.int64)[peak]
     compound = _compounds(table, run)
     chosen = _assigned(run, peak, compound, np.log1p(claim) + 50 * (4 ** (BY_RI_ALONE - tier) - 1), eligible)
 
@@ -83,7 +83,8 @@ def _assigned(run: Ints, peak: Ints, compound: Ints, gain: Floats, eligible: Boo
     in_dispute = favourites["run"][favourites.duplicated("compound")].unique()
     chosen = np.zeros(len(peak), bool)
     chosen[favourites.index[~favourites["run"].isin(in_dispute)]] = True
-    for some in pairs.index.groupby(pairs["run"].where(pairs["run"].isin(in_dispute))).values():
+    for _, own in pairs[pairs["run"].isin(in_dispute)].groupby("run"):
+        some = own.index.to_numpy()
         chosen[some] = _best_matching(peak[some], compound[some], gain[some])
     return chosen
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import groupby
+from operator import itemgetter
 
 from rilib.formats.own_tables import Worksheet, write_worksheets
 from rilib.identify.paper_table import BLEED, Column, composition, marks
@@ -36,16 +37,14 @@ def first_sheet(report: Report) -> Worksheet:
     runs: dict[str, list[Row]] = {}
     for line in peak_lines(report.rows):
         runs.setdefault(", ".join(line[name] for name in ("file", "run") if name in line), []).append(line)
-    lines, amounts, titles, remark = [], [], [], ""
+    lines, amounts, titles, remark = list[Row](), list[list[float]](), list[str](), ""
     for title, own in runs.items():
         counted = [line for line in own if line["ri"] is not None and not BLEED.search(line["hit_or_name"])]
         total = math.fsum(line.get("area") or 0 for line in counted)
-        lines += sorted(counted, key=lambda line: line["ri"])
-        amounts += [
-            [100 * line["area"] / total if total and line["area"] is not None else math.nan]
-            for line in lines[len(amounts) :]
-        ]
-        titles += [title] * len(counted)
+        for line in sorted(counted, key=itemgetter("ri")):
+            lines.append(line)
+            amounts.append([100 * line["area"] / total if total and line["area"] is not None else math.nan])
+            titles.append(title)
         if len(counted) < len(own):
             remark = " Siloxane bleed and peaks without an RI are left out."
     summary = report.summary | {"caption": report.summary["caption"] + remark}
@@ -66,7 +65,7 @@ def _line(rows: list[Row]) -> Row:
     best, hit = rows[0], _own_hit(rows)
     seen = {"hit_or_name": (best["name"] if best["rank"] else hit and hit["hit"]) or ""}
     if best["rank"] is None:
-        line = {name: value if name in (*_OF_PEAK, "area") else None for name, value in best.items()}
+        line = {name: value if name in (*_OF_PEAK, "area", "flags") else None for name, value in best.items()}
         return line | seen | {"note": _note(hit or best)}
     is_special = best["library_ri"] is None or "fits it too" in best["reason"]
     notes = [

@@ -132,8 +132,8 @@ def drift_findings(peaks: pd.DataFrame, unit: float) -> list[Finding]:
         findings.append(Finding("warning", "drifted_run", message))
 
     size = peaks.groupby("cluster")["cluster"].transform("size")
-    typical = (size - 1).groupby(peaks["sample"], sort=False).sum().idxmax()
-    by_sample = {sample: ri.to_numpy() / unit for sample, ri in peaks.groupby("sample", sort=False)["ri"]}
+    typical = str((size - 1).groupby(peaks["sample"], sort=False).sum().idxmax())
+    by_sample = {str(sample): ri.to_numpy() / unit for sample, ri in peaks.groupby("sample", sort=False)["ri"]}
     for sample, ri in by_sample.items():
         low, level, high = _coinciding(ri, by_sample[typical])
         if max(low, high) >= max(_FEWEST_SHARED, 0.6 * min(len(ri), len(by_sample[typical])), 1.5 * level):

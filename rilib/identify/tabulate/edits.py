@@ -11,7 +11,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -68,7 +68,8 @@ def read_edits(path: PathLike) -> list[Edit]:
     """Read the file, and refuse a line that cannot be understood."""
     edits = []
     for line, row in read_list(Path(path), _COLUMNS[:2]).items():
-        edit = Edit(row["action"].lower(), *(row.get(name, "") for name in _COLUMNS[1:]), line=line)  # type: ignore[misc]
+        action, peak, to, name, note = (row.get(column, "") for column in _COLUMNS)
+        edit = Edit(action.lower(), peak, to, name, note, line)
         if problem := _problem(edit):
             raise InputError(problem, code="bad_edit", file=Path(path).name, line=line)
         edits.append(edit)
@@ -113,7 +114,7 @@ def apply_edits(peaks: pd.DataFrame, edits: Sequence[Edit], file: str) -> Edited
     return edited
 
 
-def _find(peaks: pd.DataFrame, of_sample: dict, text: str) -> int | None:  # type: ignore[type-arg]
+def _find(peaks: pd.DataFrame, of_sample: dict[Any, Any], text: str) -> int | None:
     """The peak that a reference means: the nearest, if it is within reach."""
     parts = _PEAK.fullmatch(text)
     if not parts or parts["sample"] not in of_sample:
@@ -121,7 +122,7 @@ def _find(peaks: pd.DataFrame, of_sample: dict, text: str) -> int | None:  # typ
     own = peaks.take(of_sample[parts["sample"]]).dropna(subset="cluster")
     given = {name: float(parts[name].replace(",", ".")) for name in _REACH if parts[name]}
     distance = ((own[list(given)] - pd.Series(given)) / pd.Series(_REACH)[list(given)]).abs().max(axis="columns")
-    return int(distance.idxmin()) if (distance <= 1).any() else None
+    return int(distance.index[distance.argmin()]) if (distance <= 1).any() else None
 
 
 def _apply(edited: Edited, edit: Edit, peaks: pd.DataFrame, peak: int, to: int | None) -> None:
@@ -147,7 +148,7 @@ def _apply(edited: Edited, edit: Edit, peaks: pd.DataFrame, peak: int, to: int |
         into, run = edited.key[to], peaks["run_number"].to_numpy()
         for other in np.flatnonzero((edited.key == into) & (run == run[peak]) & ~edited.is_dropped):
             if other != peak:  # the analyst has said which peak of this run belongs here
-                _set_apart(edited, peaks, other)
+                _set_apart(edited, peaks, int(other))
         edited.key[peak], edited.is_placed[peak], edited.is_dropped[peak] = into, True, False
 
 

@@ -79,10 +79,12 @@ def read_study(db: Db, request: TabulateRequest) -> Study:
         own = [file for file, lines in listed.items() if lines[0].ladders == files]
         part = peaks_of(db, [readings[file] for file in own], own_ladders, request)
         parts.append(replace(part, rows=part.rows[_KEPT].assign(run_number=part.rows["run_number"] + len(runs))))
-        file_of_row = np.repeat(np.arange(len(own)), [len(readings[file].rows) for file in own])
+        file_of_row = pd.Series(own).repeat([len(readings[file].rows) for file in own]).to_numpy()
         firsts = part.rows["run_number"].drop_duplicates().sort_values().index
-        for number, names in part.rows["run"][firsts].groupby(file_of_row[firsts]):
-            runs += _described([_INSTRUMENT_FOLDER.sub("", name) for name in names], listed[own[number]], request)  # type: ignore[call-overload]
+        names: dict[Path, list[str]] = {}
+        for file, name in zip(file_of_row[firsts], part.rows["run"][firsts], strict=True):
+            names.setdefault(file, []).append(_INSTRUMENT_FOLDER.sub("", name))
+        runs += [run for file in own for run in _described(names[file], listed[file], request)]
     if len({part.comparison for part in parts}) > 1:
         message = "The runs' RIs are not all on one scale and of one kind of oven. Make a table of each kind."
         raise InputError(message, code="other_scale")

@@ -89,7 +89,7 @@ def _first(reasons: dict[str, pd.Series]) -> pd.Series:
 
 
 def _findings(peaks: pd.DataFrame, table: pd.DataFrame) -> list[Finding]:
-    findings = []
+    findings: list[Finding] = []
     if (peaks["is_marker"] & (peaks["percent"] > 0) & ~peaks["cluster"].map(table["confirmed"]).eq(True)).any():
         evidence = "The ladder's markers are among the peaks. If they were added to the samples, they must not count."
         added = Choice.of("They were added; leave them out", without_markers=True)
