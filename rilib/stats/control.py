@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rilib.stats.groups import Bools, Floats
 from rilib.stats.robust import MAD_TO_SD, generalized_esd
@@ -190,18 +190,35 @@ def _step(basis: Floats, residuals: Floats, used: Bools) -> _Term:
 
 def _cycle(basis: Floats, residuals: Floats, time: Floats, used: Bools) -> _Term:
     """Try every period from two thirds of the series down to two points, then look closer around the best."""
-    gaps = np.diff(time)
+    gaps, n = np.diff(time), len(residuals)
     most = float(np.clip(time[-1] / (2 * np.median(gaps[gaps > 0])), _FEWEST_CYCLES + 1, _MOST_CYCLES))
     turn = 2 * np.pi * time / time[-1]
 
+    series = np.column_stack([residuals, basis]).T
+
     def best(counts: Floats) -> float:
-        angles = np.outer(turn[used], counts)
-        cos, sin = (wave - basis @ (basis.T @ wave) for wave in (np.cos(angles), np.sin(angles)))
-        cc, ss, cs = (cos**2).sum(0) + 1e-6, (sin**2).sum(0) + 1e-6, (cos * sin).sum(0)
-        c, s = residuals @ cos, residuals @ sin
+        """Find the count whose cosine and sine explain most, once the other terms are projected out of both."""
+        sums, [doubled] = _wave_sums(series, turn[used], counts), _wave_sums(np.ones((1, n)), 2 * turn[used], counts)
+        c, s, cos_in_basis, sin_in_basis = sums[0].real, sums[0].imag, sums[1:].real, sums[1:].imag
+        cc = (n + doubled.real) / 2 - (cos_in_basis**2).sum(0) + 1e-6  # as cos²x = (1 + cos 2x) / 2
+        ss = (n - doubled.real) / 2 - (sin_in_basis**2).sum(0) + 1e-6
+        cs = doubled.imag / 2 - (cos_in_basis * sin_in_basis).sum(0)
         return float(counts[np.argmax((c**2 * ss - 2 * c * s * cs + s**2 * cc) / (cc * ss - cs**2))])
 
-    count = best(np.arange(_FEWEST_CYCLES, most, _CYCLE_STEP))
-    count = best(np.clip(count + np.linspace(-_CYCLE_STEP, _CYCLE_STEP, 41), _FEWEST_CYCLES, most))
+    closer = best(np.arange(_FEWEST_CYCLES, most, _CYCLE_STEP)) + np.linspace(-_CYCLE_STEP, _CYCLE_STEP, 41)
+    count = best(closer[(closer >= _FEWEST_CYCLES) & (closer <= most)])
     waves = np.column_stack([np.cos(count * turn), np.sin(count * turn)])
     return _Term(Pattern("cycle", 0.0, period=float(time[-1] / count)), waves, tries=3 * most)
+
+
+def _wave_sums(series: Floats, turn: Floats, counts: Floats) -> NDArray[np.complex128]:
+    """Σ y exp(i · count · turn) over the points, for each row y of `series` and each of some evenly spaced counts.
+
+    For speed, the counts are laid out in a square. A count's wave is that of its row times that of its column, so one
+    matrix product gives all the sums, and no wave is made for each count.
+    """
+    side = int(np.ceil(np.sqrt(len(counts))))
+    steps = np.broadcast_to(np.exp(1j * (counts[1] - counts[0]) * turn), (side, len(turn)))
+    columns = steps.cumprod(axis=0)  # 1 to `side` steps
+    rows = np.vstack([np.exp(1j * counts[0] * turn) / steps[0], *[columns[-1]] * (side - 1)]).cumprod(axis=0)
+    return np.array([((y * rows) @ columns.T).ravel()[: len(counts)] for y in series])
