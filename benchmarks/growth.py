@@ -80,12 +80,15 @@ def small_changes(folder: Path, count: int) -> dict[str, float]:
     table[:2].assign(source="Lab B").to_csv(folder / "two.csv", index=False)
     if not start.exists():
         Library(start).import_values(folder / "values.csv")
-    library, (one, other) = Library(shutil.copy(start, folder / "changed.db")), table["compound"][2:4]
+    library, one = Library(shutil.copy(start, folder / "changed.db")), table["compound"][2]
+    alias = table[2:3].drop(columns="smiles").assign(compound="zorbanol", source="Lab C")
+    alias.to_csv(folder / "alias.csv", index=False)
+    library.import_values(folder / "alias.csv")
     return {
         "two new rows": seconds(lambda: library.import_values(folder / "two.csv")),
         "an exclusion": seconds(lambda: library.exclude(Selection(compound=one), reason="timing")),
         "an undo": seconds(lambda: library.undo(1, reason="timing")),
-        "a merge": seconds(lambda: library.merge(one, other, reason="timing", force=True)),
+        "a merge": seconds(lambda: library.merge("zorbanol", one, reason="timing")),
     }
 
 

@@ -31,7 +31,8 @@ _BRANCHES = {"C": 160, "CC": 245, "O": 290, "Cl": 300, "OC": 260, "C=C": 235, "B
 
 def compounds(count: int) -> pd.DataFrame:
     """Chains with a head and a branch, whose index is the sum of their parts' and a scatter of 10."""
-    every = list(itertools.product(_HEADS, range(1, 11), _BRANCHES, range(3, 16)))
+    tails = range(3, max(16, 4 + count // (len(_HEADS) * 10 * len(_BRANCHES))))
+    every = list(itertools.product(_HEADS, range(1, 11), _BRANCHES, tails))
     random = np.random.default_rng(7)
     chosen = [every[number] for number in random.permutation(len(every))[:count]]
     rows = [

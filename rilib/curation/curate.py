@@ -23,6 +23,7 @@ from rilib.store import consensus, decisions, flags, settings, values_in_use
 from rilib.store.db import Db
 
 LARGE = 100_000  # values; a larger library keeps its models, so that a small change need not refit them
+_VALUES_A_STRUCTURE = 10  # a structure counts as so many more values, since it takes as long to fit
 _SMALL_CHANGE = 10  # a change is small if it touches at most one in so many analytes
 
 _SMALLEST_TOLERANCE = 0.1  # that a policy may set, in alkane units or in SDs
@@ -34,7 +35,7 @@ def curate(db: Db) -> Report:
     values = values_to_fit(db)
     fits = _fits(db, values, models={})
     _store(db, values, fits, analytes=None)
-    large = sum(map(len, values.values())) > LARGE
+    large = sum(map(len, values.values())) + _VALUES_A_STRUCTURE * consensus.count_ranges(db) > LARGE
     models = {str(conditions): fitted.model.to_json() for conditions, fitted in fits.items()}
     settings.put(db, "models", {"models": models, "premises": _premises(db)} if large else {})
     settings.mark_fresh(db)

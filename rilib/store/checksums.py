@@ -6,8 +6,8 @@ digests, or of all the decisions', so that none can be removed or added unnotice
 
 import hashlib
 import json
-import math
 from functools import reduce
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal
 
 from rilib.store import settings
@@ -50,6 +50,7 @@ Sealed = Literal["import", "decision"]
 
 def import_digest(db: Db, import_id: int, measurements: "pd.DataFrame | None" = None) -> str:
     """The checksum of what an import stored, the same on any machine. Given `measurements` are not read back."""
+    import numpy as np
     import pandas as pd
 
     digest = hashlib.sha256()
@@ -57,26 +58,37 @@ def import_digest(db: Db, import_id: int, measurements: "pd.DataFrame | None" = 
     for table, (belongs, numbers, texts) in _OBSERVED.items():
         names = [*numbers.split(), *texts.split()]
         if table == "measurement" and measurements is not None:
-            rows = measurements.reindex(columns=names)
+            known = measurements.reindex(columns=names).dropna(axis="columns", how="all")
+            known = known.astype({name: "Float64" for name in numbers.split() if name in known})
+            count, filled = len(known), {name: known[name] for name in names if name in known}
         else:
-            rows = _filled_columns(db, names, f"FROM {table} WHERE {belongs}", id=import_id, labels=labels)
-        if table == "measurement":
-            labels = rows["imported_label_id"].unique().tolist()
-        unfilled = [name for name in _ADDED_LATER if name in rows and rows[name].isna().all()]
-        for name in (each for each in numbers.split() if each not in unfilled):
-            digest.update((rows[name].to_numpy(dtype="<f8", na_value=-math.inf) + 0.0).tobytes())  # + 0.0: no -0.0
-        for name in (each for each in texts.split() if each not in unfilled):
-            places, distinct = pd.factorize(rows[name])  # numbered as they first appear; -1 where there is none
+            count, filled = _filled_columns(db, names, f"FROM {table} WHERE {belongs}", id=import_id, labels=labels)
+        if table == "measurement" and count:
+            labels = list(map(int, pd.unique(filled["imported_label_id"])))
+        for name in (each for each in numbers.split() if each in filled or each not in _ADDED_LATER):
+            values = np.asarray(filled[name], "<f8") if name in filled else np.full(count, np.nan, "<f8")
+            digest.update((np.where(np.isnan(values), -np.inf, values) + 0.0).tobytes())  # + 0.0: no -0.0
+        for name in (each for each in texts.split() if each in filled or each not in _ADDED_LATER):
+            # Texts are numbered as they first appear; -1 where there is none.
+            places, distinct = pd.factorize(filled[name]) if name in filled else (np.full(count, -1), np.empty(0))
             digest.update(places.astype("<i8").tobytes() + "\x1f".join(distinct.tolist()).encode())
     return digest.hexdigest()
 
 
-def _filled_columns(db: Db, columns: list[str], rows: str, **parameters: Any) -> "pd.DataFrame":
-    """Read these columns, sorted by the first. For speed, those that are empty throughout are not fetched."""
-    first, *others = columns
-    counts = db.execute(f"SELECT {', '.join(f'COUNT({name})' for name in others)} {rows}", **parameters).fetchone()
-    filled = [first, *(name for name, count in zip(others, counts, strict=True) if count)]
-    return db.frame(f"SELECT {', '.join(filled)} {rows} ORDER BY 1", **parameters).reindex(columns=columns)
+def _filled_columns(db: Db, columns: list[str], rows: str, **parameters: Any) -> tuple[int, dict[str, Any]]:
+    """Count the rows, and read as arrays those of these columns that hold anything, sorted by the first.
+
+    For speed no frame is made: that takes longer than reading all of a small import.
+    """
+    import numpy as np
+
+    counts = db.execute(f"SELECT {', '.join(f'COUNT({name})' for name in columns)} {rows}", **parameters).fetchone()
+    filled = [name for name, count in zip(columns, counts, strict=True) if count]
+    if not filled:
+        return 0, {}
+    cursor = db.execute(f"SELECT {', '.join(filled)} {rows} ORDER BY 1", **parameters)
+    cells = np.fromiter(chain.from_iterable(cursor), object).reshape(-1, len(filled))
+    return len(cells), dict(zip(filled, cells.T, strict=True))
 
 
 def decided_digest(db: Db) -> str:

@@ -219,6 +219,10 @@ def keep_descriptors(db: Db, wanted: Mapping[Drawn, Descriptors | None]) -> None
     )
 
 
+def count_ranges(db: Db) -> int:
+    return int(db.value("SELECT COUNT(*) FROM structure_range"))
+
+
 def clear_ranges(db: Db) -> None:
     db.execute("DELETE FROM structure_range")
 
