@@ -47,6 +47,7 @@ generate: $(READY)
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/structures.py
+	$(BIN)/python benchmarks/growth.py
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

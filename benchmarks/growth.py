@@ -3,30 +3,31 @@
 python benchmarks/growth.py [qc verify structures]
 """
 
+import os
 import shutil
+import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import simulated
 from structures import compounds
 
-from rilib import Library, Selection
+from rilib import Library
 
 CONTROLS = {"alpha-pinene": 935.0, "limonene": 1029.0, "linalool": 1099.0, "camphor": 1145.0, "thymol": 1291.0}
 CARBONS = np.arange(8, 17)
 
 
 def seconds(work: Callable[[], object], times: int = 1) -> float:
+    """The least CPU time of some tries, with that of the processes they start. Windows does not count those."""
     spent = []
     for _ in range(times):
-        start = time.process_time()
+        start = sum(os.times()[:4])
         work()
-        spent.append(time.process_time() - start)
+        spent.append(sum(os.times()[:4]) - start)
     return min(spent)
 
 
@@ -74,31 +75,36 @@ def verify(folder: Path) -> bool:
 
 
 def small_changes(folder: Path, count: int) -> dict[str, float]:
-    """Time each small change to a library of so many structures."""
+    """Time the command for each small change to a library of so many structures."""
     table, start = compounds(count + 2).assign(source="Lab A", phase="DB-5"), folder / f"{count}-structures.db"
     table[2:].to_csv(folder / "values.csv", index=False)
     table[:2].assign(source="Lab B").to_csv(folder / "two.csv", index=False)
     if not start.exists():
         Library(start).import_values(folder / "values.csv")
-    library, one = Library(shutil.copy(start, folder / "changed.db")), table["compound"][2]
-    alias = table[2:3].drop(columns="smiles").assign(compound="zorbanol", source="Lab C")
-    alias.to_csv(folder / "alias.csv", index=False)
-    library.import_values(folder / "alias.csv")
+    changed, one = shutil.copy(start, folder / "changed.db"), table["compound"][2]
+    table[2:3].drop(columns="smiles").assign(compound="zorbanol", source="Lab C").to_csv(folder / "c.csv", index=False)
+    Library(changed).import_values(folder / "c.csv")
+
+    def command(*words: object) -> float:
+        line = [Path(sys.executable).with_name("rilib"), *words, "--db", changed]
+        return seconds(lambda: subprocess.run(list(map(str, line)), check=True, capture_output=True))
+
     return {
-        "two new rows": seconds(lambda: library.import_values(folder / "two.csv")),
-        "an exclusion": seconds(lambda: library.exclude(Selection(compound=one), reason="timing")),
-        "an undo": seconds(lambda: library.undo(1, reason="timing")),
-        "a merge": seconds(lambda: library.merge("zorbanol", one, reason="timing")),
+        "two new rows": command("import", "values", folder / "two.csv"),
+        "an exclusion": command("exclude", "--compound", one, "--reason", "timing"),
+        "an undo": command("undo", 1, "--reason", "timing"),
+        "a merge": command("merge", "zorbanol", one, "--reason", "timing"),
     }
 
 
 def structures(folder: Path) -> bool:
-    small_changes(folder, 200)  # which loads what the others need
     few, many = small_changes(folder, 200), small_changes(folder, 20_000)
-    return all([report(f"{work} with 20,000 structures, beside 200", few[work], many[work], 1.5) for work in few])
+    met = [report(f"{work} with 20,000 structures, beside 200", few[work], many[work], 1.5) for work in few]
+    return all(met)
 
 
 if __name__ == "__main__":
     shapes = {each.__name__: each for each in (qc, verify, structures)}
     with tempfile.TemporaryDirectory() as scratch:
-        raise SystemExit(not all([shapes[name](Path(scratch)) for name in sys.argv[1:] or shapes]))
+        met = [shapes[name](Path(scratch)) for name in sys.argv[1:] or shapes]
+    raise SystemExit(not all(met))

@@ -35,7 +35,7 @@ def curate(db: Db) -> Report:
     values = values_to_fit(db)
     fits = _fits(db, values, models={})
     _store(db, values, fits, analytes=None)
-    large = sum(map(len, values.values())) + _VALUES_A_STRUCTURE * consensus.count_ranges(db) > LARGE
+    large = sum(map(len, values.values())) + _VALUES_A_STRUCTURE * consensus.count_with_ranges(db) > LARGE
     models = {str(conditions): fitted.model.to_json() for conditions, fitted in fits.items()}
     settings.put(db, "models", {"models": models, "premises": _premises(db)} if large else {})
     settings.mark_fresh(db)

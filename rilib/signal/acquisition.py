@@ -16,6 +16,8 @@ _MOST_SELECTED = 64  # ions in a scan; no quadrupole monitors more at once
 _CYCLES = (2, 3, 4)  # scans, of which one is a full scan
 _STEADY = 12  # cycles with the same ions
 _FEWEST_ON_FLANK = 3  # scans
+_BASELINE = 12  # scans beyond a foot
+_SAME_MASSES = 0.85  # of those in the peak or in the baseline: the share that is in both
 _VARIED = 5  # full scans that differ from the one before
 
 _PROFILE_STEPS = (0.04, 0.26)  # m/z from one point of a quadrupole's profile to the next
@@ -35,10 +37,12 @@ def selected_between(scans: Scans) -> Bools:
     without a signal are left out, it is enough that their lists stay far shorter than their neighbours'.
     """
     counts = np.diff(scans.starts)
+    selected = np.zeros(len(counts), bool)
+    if np.count_nonzero(counts <= _MOST_SELECTED) < _STEADY:
+        return selected
     ion_list = scans.summed(scans.masses, np.uint32) * (_MOST_SELECTED + 1) + counts  # equal for equal lists
     repeats = np.cumsum(np.diff(ion_list, prepend=-1) == 0)
     is_short = 2 * counts < np.minimum(np.roll(counts, 1), np.roll(counts, -1))
-    selected = np.zeros(len(counts), bool)
     for cycle in _CYCLES:
         changes = (ion_list != np.roll(ion_list, cycle)) & ~(is_short & np.roll(is_short, cycle))
         full_scans = np.cumsum(changes | (counts > _MOST_SELECTED))
@@ -57,17 +61,27 @@ def is_selected(scans: Scans, apex: int, left: int, right: int) -> bool:
     """Whether a peak was recorded with selected ions.
 
     Full scans lose ions as a peak falls. These list the same few down to each foot, or until another group takes over.
+    Where ions without a signal are left out, the baseline beside the peak still shows just those few, now and then.
+    So it does for a shoulder in full scans, but such a run has long scans elsewhere.
     """
 
-    def listed(scan: int) -> set[int]:
-        return set(scans.masses[scans.starts[scan] : scans.starts[scan + 1]].tolist())
+    def listed(first: int, scans_in_all: int = 1) -> set[int]:
+        start, end = scans.starts[np.clip([first, first + scans_in_all], 0, len(scans.times))]
+        return set(scans.masses[start:end].tolist())
 
-    def stays(flank: range) -> bool:
+    def stays(flank: range, baseline: set[int]) -> bool:
         change = next((scan for scan in flank if listed(scan) != top), None)
-        return change is None or (abs(change - apex) > _FEWEST_ON_FLANK and _is_other_group(listed(change), top))
+        brings_no_ions = len(during & baseline) >= _SAME_MASSES * len(during | baseline)
+        if change is None or (brings_no_ions and np.diff(scans.starts).max() <= _MOST_SELECTED):
+            return True
+        return abs(change - apex) > _FEWEST_ON_FLANK and _is_other_group(listed(change), top)
 
-    top = listed(apex)
-    return len(top) <= _MOST_SELECTED and stays(range(apex, left - 1, -1)) and stays(range(apex, right + 1))
+    top, during = listed(apex), listed(left, right + 1 - left)
+    return (
+        len(top) <= _MOST_SELECTED
+        and stays(range(apex, left - 1, -1), listed(left - _BASELINE, _BASELINE))
+        and stays(range(apex, right + 1), listed(right + 1, _BASELINE))
+    )
 
 
 def _is_other_group(masses: set[int], before: set[int]) -> bool:

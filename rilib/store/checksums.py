@@ -70,7 +70,9 @@ def import_digest(db: Db, import_id: int, measurements: "pd.DataFrame | None" = 
             digest.update((np.where(np.isnan(values), -np.inf, values) + 0.0).tobytes())  # + 0.0: no -0.0
         for name in (each for each in texts.split() if each in filled or each not in _ADDED_LATER):
             # Texts are numbered as they first appear; -1 where there is none.
-            places, distinct = pd.factorize(filled[name]) if name in filled else (np.full(count, -1), np.empty(0))
+            places, distinct = (
+                pd.factorize(filled[name]) if name in filled else (np.full(count, -1), np.empty(0, object))
+            )
             digest.update(places.astype("<i8").tobytes() + "\x1f".join(distinct.tolist()).encode())
     return digest.hexdigest()
 

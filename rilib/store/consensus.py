@@ -219,8 +219,9 @@ def keep_descriptors(db: Db, wanted: Mapping[Drawn, Descriptors | None]) -> None
     )
 
 
-def count_ranges(db: Db) -> int:
-    return int(db.value("SELECT COUNT(*) FROM structure_range"))
+def count_with_ranges(db: Db) -> int:
+    """Count the analytes that have an expected range from their structure."""
+    return int(db.value("SELECT COUNT(DISTINCT analyte_id) FROM structure_range"))
 
 
 def clear_ranges(db: Db) -> None:

@@ -17,7 +17,7 @@ _NOT_CURRENT = {
     "partial": Finding(
         "info",
         "partial_consensus",
-        "The latest changes were fitted with the source effects of the last full fit. "
+        "The latest changes were fitted with the source effects and structure ranges of the last full fit. "
         + command("curate")
         + " refits those too.",
     ),

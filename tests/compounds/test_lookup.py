@@ -214,7 +214,9 @@ def canonical(smiles):
 
 
 @pytest.mark.parametrize("is_the_parents", [False, True])
-def test_a_number_beside_a_derivative_gives_the_parents_structure(is_the_parents, fill, look_up, mock, tmp_path):
+def test_a_number_beside_a_derivative_gives_the_parents_structure(
+    is_the_parents, library, fill, look_up, mock, tmp_path
+):
     fill(("Lab", "zorbic acid 2TMS derivative", "9999999-99-5"))
     parent, silylated = "CCC(C)(C)CC(O)CCC(=O)O", "CCC(C)(C)CC(O[Si](C)(C)C)CCC(=O)O[Si](C)(C)C"
     mock.known["9999999-99-5"] = [drawn("Some acid", parent if is_the_parents else silylated)]
@@ -222,6 +224,8 @@ def test_a_number_beside_a_derivative_gives_the_parents_structure(is_the_parents
     row = proposals(tmp_path)["zorbic acid"]
     assert (row["smiles"], row["formula"]) == (canonical(parent), "C10H20O3")
     assert row["pubchem_cid"] == ("7" if is_the_parents else "") and row["cas"] == ""
+    library.import_compounds(tmp_path / "proposals.csv")
+    assert {each["field"]: each["value"] for each in library.compound("zorbic acid").rows}["formula"] == "C10H20O3"
 
 
 def test_the_number_of_a_derivative_that_cannot_be_taken_off_is_not_asked_for(fill, look_up):

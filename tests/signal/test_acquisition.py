@@ -1,11 +1,14 @@
 """Selected ions make no spectrum, whether or not the file says that they are selected."""
 
+import numpy as np
 import pytest
 
 from rilib import InputError
 from rilib.formats import registry
 from rilib.formats.raw.runs import read_run
 from rilib.indexing.raw_spectra import with_spectra
+from rilib.signal import traces
+from rilib.signal.spectra import peak_near
 from tests.raw_runs import WRITERS, Peak, agilent, alkane, andi, in_turns, made_up, mzml, selected, simulate
 
 MANY = [57, 71, 85, 170, *range(201, 243, 2)]
@@ -41,6 +44,16 @@ def test_so_is_one_whose_groups_of_ions_change_close_to_the_peak(full, spectra):
     groups = [selected(full[:142], [91, 92]), selected(full[142:158], MANY), selected(full[158:], [300, 302])]
     with pytest.raises(InputError, match="only selected ions"):
         spectra(andi(in_turns(*groups)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_so_is_one_that_leaves_out_an_ion_whenever_its_noise_is_low(seed, full, spectra):
+    random, scans = np.random.default_rng(seed), []
+    for second, mz, sizes in selected(full, MANY):
+        noisy = sizes + random.normal(0, 60, len(sizes))
+        scans.append((second, mz[noisy > 0], noisy[noisy > 0]))
+    with pytest.raises(InputError, match="only selected ions"):
+        spectra(andi(scans))
 
 
 def test_a_file_that_says_so_is_believed(full, spectra):
@@ -82,3 +95,9 @@ def test_full_scans_with_few_ions_are_all_kept(threshold, write, spectra):
     content = andi(scans := list(simulate([Peak(1.5, alkane(12)), Peak(2.5, made_up(1))], threshold=threshold).scans()))
     assert len(read_run(write("run", content)).scans.times) == len(scans)
     assert all(spectra(content)[0])
+
+
+def test_no_peak_of_a_real_full_scan_run_is_taken_for_selected_ions(data):
+    scans = read_run(data / "raw" / "sample-andi" / "sample.cdf").scans
+    found = [peak_near(scans, scans.times[peak.apex]) for peak in traces.peaks(scans.total, 0, 60)]
+    assert {peak.selected for peak in found if peak} == {False}

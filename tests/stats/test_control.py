@@ -67,3 +67,12 @@ def test_a_change_too_small_to_matter_is_not_reported():
 def test_short_flat_or_rounded_series_are_stable(values):
     chart = control_chart(np.arange(len(values)), values, floor=0.5)
     assert (chart.patterns, chart.outliers) == ((), ())
+
+
+def test_a_short_cycle_is_found_in_a_long_series_at_uneven_times():
+    random = np.random.default_rng(0)
+    time = np.sort(random.uniform(0, 1000, 2000))
+    values = np.sin(2 * np.pi * time / 2.9) + 3 * (time > 400) + random.normal(0, 1, len(time))
+    found = {pattern.kind: pattern for pattern in control_chart(time, values, floor=0.01).patterns}
+    assert found.keys() == {"step", "cycle"}
+    assert (found["cycle"].period, found["cycle"].size) == (pytest.approx(2.9, abs=0.002), pytest.approx(2, abs=0.2))

@@ -141,6 +141,14 @@ def test_a_large_library_judges_a_small_change_by_the_stored_ranges(monkeypatch,
     assert [flag["ri"] for flag in report.rows] == [1890]
 
 
+@pytest.mark.parametrize(("large", "notes"), [(300, ["partial_consensus"]), (1000, [])])
+def test_structures_make_a_library_large_sooner_than_its_values_would(large, notes, monkeypatch, loaded, write):
+    monkeypatch.setattr(curate, "LARGE", large)
+    library = loaded(table(HEADER, *rows()))
+    library.import_values(write("more.csv", table(HEADER, row("ketone", 9, source="Lab B"))))
+    assert [each.code for each in library.flags().findings] == notes
+
+
 def test_a_release_holds_no_trace_of_a_private_structure(tmp_path, loaded):
     library = loaded(table(HEADER, *rows(but=[("ketone", 9)]), row("ketone", 9, source="Client")))
     library.source("Client", private=True)
