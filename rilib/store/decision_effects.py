@@ -177,6 +177,16 @@ def contents_of_imports(db: Db, imports: Collection[int]) -> dict[int, Contents]
     return {number: Contents(n, names[number], sources[number]) for number, n in counts.items()}
 
 
+def names_under(db: Db, change: Change) -> list[str]:
+    """The analytes whose values a change is about, for the log. A change of another kind has none."""
+    sql = """SELECT a.name FROM measurement m JOIN analyte a ON a.id = m.analyte_id
+             WHERE {} GROUP BY 1 ORDER BY MIN(m.id)"""
+    if isinstance(change, MarkerCorrection):
+        runs = "SELECT id FROM run WHERE ladder_id IN :ids OR ladder_after_id IN :ids"
+        return db.column(sql.format(f"m.run_id IN ({runs})"), ids=change.ladders)
+    return db.column(sql.format("m.id IN :ids"), ids=change.measurements) if isinstance(change, AboutValues) else []
+
+
 def _subjects(change: Change) -> Iterable[_Subject]:
     """What a change sets that a later decision may set anew."""
     match change:

@@ -168,6 +168,7 @@ def test_a_preview_says_whether_the_flag_closes_and_a_flag_that_stays_open_stays
     form.locator("[name=reason]").fill("A guess")
     assert f"Flag {flag} would stay open" in press(page, "Show the effect", ".trial") and is_in_view(page, ".trial")
     assert f"Flag {flag} is still open" in press(page, "Correct a marker") and f"/review/{flag}?" in page.url
+    assert "Dropped C10 in ladder 1. This bears on myrcene, limonene" in curator.open("history").inner_text(".log")
     page.locator("summary", has_text="Correct a marker").click()
     form.locator("[name=marker]").fill("C8")
     form.locator("[name=to]").fill("C9")

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 from starlette.responses import Response
 
+from rilib.curation.flags.rule_names import CAUSES
 from rilib.model.errors import NotFoundError
 from rilib.model.record_types import Import, Measurement
 from rilib.model.report import Row
 from rilib.model.wording import counted, first_few
 from rilib.store import measurements, records
-from rilib.store.decision_effects import contents_of_imports
+from rilib.store.decision_effects import Contents, contents_of_imports, names_under
+from rilib.store.decisions import every
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts.uploads import kept_upload
 from rilib.workbench.tasks import Outcome
@@ -52,18 +54,32 @@ def _entries(visit: BenchVisit) -> list[Row]:
 
 
 def _in_words(visit: BenchVisit, entries: Sequence[Row]) -> list[Row]:
-    """Give each import what a decision has: a sentence, `what`, and whether it is `in_force`."""
+    """Give each entry a sentence, `what`, that names its compounds, and say of an import whether it is `in_force`."""
     with visit.bench.reading() as db:
-        held = contents_of_imports(db, [row["number"] for row in entries if row["kind"] == "import"])
+        brought = contents_of_imports(db, [row["number"] for row in entries if row["kind"] == "import"])
+        changes = {each.id: each.change for each in every(db)}
+        return [
+            row | _import_in_words(row, brought.get(row["number"]))
+            if row["kind"] == "import"
+            else row | {"what": _decision_in_words(row["what"], names_under(db, changes[row["number"]]))}
+            for row in entries
+        ]
 
-    def worded(row: Row) -> Row:
-        if not (brought := held.get(row["number"])):
-            what = "Imported a ladder" if row["action"] == "ladder" else "Imported a file that brought no value"
-            return {"what": what, "in_force": not row["undone"]}
-        what = f"Imported {counted(brought.n, 'value')} of {first_few(brought.names)} from {first_few(brought.sources)}"
-        return {"what": what, "in_force": row["n"] > 0, "replaced": brought.n - row["n"]}
 
-    return [row | worded(row) if row["kind"] == "import" else row for row in entries]
+def _import_in_words(row: Row, brought: Contents | None) -> Row:
+    if not brought:
+        what = "Imported a ladder" if row["action"] == "ladder" else "Imported a file that brought no value"
+        return {"what": what, "in_force": not row["undone"]}
+    what = f"Imported {counted(brought.n, 'value')} of {first_few(brought.names)} from {first_few(brought.sources)}"
+    return {"what": what, "in_force": row["n"] > 0, "replaced": brought.n - row["n"]}
+
+
+def _decision_in_words(description: str, names: Sequence[str]) -> str:
+    """Add the compounds to a description that names none. One from an earlier rilib may also hold a rule's code."""
+    for rule, cause in CAUSES.items():
+        description = description.replace(rule, cause.title.lower()) if "_" in rule else description
+    is_named = not names or any(name.casefold() in description.casefold() for name in names)
+    return description if is_named else f"{description}. This bears on {first_few(names)}"
 
 
 def download_upload(visit: BenchVisit) -> Response:
