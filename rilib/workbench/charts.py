@@ -75,6 +75,9 @@ def _by_source(db: Db, flag: Row, flagged: Sequence[Measurement]) -> BySource:
         for each in measurements.of_analytes(db, [first.analyte_id])
         if each.ri and each.conditions == first.conditions and each.status != "withdrawn"
     ]
+    if not in_view:  # a dispute, whose sides must all be on the axis
+        low, high = (end(each.ri or 0 for each in flagged) for end in (min, max))
+        in_view = plots.Window((low + high) / 2, max((high - low) / 2, 1))
     axis, lines = plots.by_source(values, in_view)
     doubted = {(each.source_id, round(each.ri or 0, 1)) for each in flagged}
     for line in lines:

@@ -17,6 +17,12 @@ def test_review_puts_the_weightiest_first_and_folds_what_changes_no_answer(tab, 
     assert "Excluding would change 1 answer" in tab.get("work/review").follow("one by one").text
 
 
+def test_a_disputes_chart_holds_both_sides_and_its_page_names_the_phase(tab, held, write):
+    held.import_values(write("v.csv", "source,compound,phase,ri\nA,nerol,DB-Wax,1600\nB,nerol,DB-Wax,1800\n"))
+    page = tab.get("work/review").follow("nerol has two values")
+    assert "on wax" in page.text and " 1700 " in page.text and "far below" not in page.text
+
+
 def test_history_names_compounds_and_no_code(tab, held):
     held.exclude(Selection(rule="source_outlier"), reason="A misprint")
     held.exclude(Selection(source="Lab B"), reason="A leak")
