@@ -153,7 +153,7 @@ class Targets:
             report = call.run(library)
         after = _indices(file) if before is not None else None
         if before is None or after is None:
-            news, changes = _first_news(report), []
+            news, changes = _first_news(report), list[str]()
         else:
             news, changes = _compared(before, after, is_same=not edited and target.digest == _digest(file))
         codes = set(call.options["confirm"]) - {_ASKED_EACH_TIME}
