@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -127,7 +127,7 @@ def _draw_large(axes: Axes, chart: Chart, check: Check | None, title: str, legen
         axes.set_xlim(time[0] - 2, time[0] + 2)
     axes.set_xlabel("" if chart.dated else "order of injection")
     entries = legend_entries(axes)
-    place = {"loc": "upper left", "bbox_to_anchor": (0, -0.2), "borderpad": 0, "borderaxespad": 0}
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, -0.2), "borderpad": 0, "borderaxespad": 0}
     axes.legend(
         entries.values(),
         entries,
@@ -163,7 +163,7 @@ def _draw_check(axes: Axes, check: Check) -> None:
     axes.plot(time, values, "o", color=ACCENT, markersize=4, markeredgewidth=0, label="measured")
     limit = f"limit: {'± ' if len(check.bounds) > 1 else ''}{check.limit:g} {check.unit}"
     for line in check.bounds:
-        style = {"color": ALERT, "linestyle": "--", "linewidth": 1.2, "label": limit}
+        style: dict[str, Any] = {"color": ALERT, "linestyle": "--", "linewidth": 1.2, "label": limit}
         if np.ptp(line):
             axes.plot(time, line, **style)
         else:

@@ -52,4 +52,5 @@ def test_the_points_of_a_chart_are_those_held_against_the_limit(tab):
 def test_any_compound_can_be_charted(tab, name):
     page = tab.get(f"work/qc?chart={name}")
     assert {alt.rpartition(": ")[2] for alt in charts(page)} == {name}
-    assert "within the limit of 10" in page.text and f"--control {name}" in page.command
+    assert f"--control {name}" in page.command
+    assert ("within the limit of 10" in page.text) == (name == "myrcene")  # nerol has no other value to be held against

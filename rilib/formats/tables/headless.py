@@ -56,7 +56,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
     fixed = _fields(cells)
     if "rt_min" not in fixed and not {"rt_min", "ri"} & columns.wanted(options).keys():
         example = parameter("column", "rt=2")
-        remedy = advice(" Add one (compound, rt), or give the time's column by number, as in ", example, ".")
+        remedy = " Add one (compound, rt)" + advice(", or give the time's column by number, as in ", example) + "."
         raise document.refusal("no_column", "It has no header." + remedy)
     reading = table.read_cells(document, grid.Table(cells), options, format=FORMAT, fixed=fixed)
     taken = ", ".join(f"{name} as the {_WORDS.get(field, field)}" for field, name in reading.columns.items())

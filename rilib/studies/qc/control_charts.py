@@ -139,7 +139,7 @@ class Check:
         """Which of the series lie beyond the limit's lines. A drift is of the whole series, so none does."""
         values = self.series.to_numpy(float)
         beyond = self.limit - values if self.name.endswith("_min") else np.abs(values) - self.limit
-        return np.logical_and(beyond.round(9) > 0, self.name != "drift")
+        return np.asarray((beyond.round(9) > 0) & (self.name != "drift"))
 
     @property
     def excess(self) -> float:
