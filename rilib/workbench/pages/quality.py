@@ -79,7 +79,8 @@ def _panels_of(bench: Bench, health: Health, name: str) -> list[Panel]:
         request = QcRequest(method=health.history.method, source=health.history.source, controls=[name])
         health = next(each for each in _methods(bench, request) if _query_for(each) == _query_for(health))
     chart = next(each for each in health.markers.each + health.controls.each if each.name == name)
-    checks = sorted((each for each in health.checks if each.chart is chart), key=lambda each: not each.failed)
+    checks = [each for each in health.checks if each.chart is chart and each.applies]
+    checks.sort(key=lambda each: not each.failed)
     return [Panel(chart), *(Panel(chart, each) for each in checks)]
 
 
