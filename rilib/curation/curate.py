@@ -89,7 +89,7 @@ def _store(
     if analytes is None:  # like the source effects, the ranges rest on all analytes
         refit_ranges(db, fits.keys())
     progress.step("Looking for values to flag")
-    replace_flags(db, values, fits, stored_policy(db), analytes)
+    replace_flags(db, values, fits, sources_to_fit(db), stored_policy(db), analytes)
 
 
 def _report(db: Db, fits: Mapping[Conditions, Fit]) -> Report:

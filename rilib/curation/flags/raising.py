@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rilib.curation.fitting import sources_to_fit
 from rilib.curation.flags.fitted_values import (
     FittedValues,
     MethodChange,
@@ -30,7 +29,7 @@ from rilib.model.record_types import Source
 from rilib.stats.constants import GAP, GROSS
 from rilib.stats.flag_limits import Repeatability
 from rilib.stats.groups import medians, number_pairs
-from rilib.stats.model import Fit
+from rilib.stats.model import Fit, Sources
 from rilib.stats.replicates import Levels
 from rilib.stats.summary import Policy
 from rilib.store import consensus, flags, records, values_in_use
@@ -65,6 +64,7 @@ def replace_flags(
     db: Db,
     values: Mapping[Conditions, pd.DataFrame],
     fits: Mapping[Conditions, Fit],
+    sources: Sources,
     policy: Policy,
     analytes: Collection[int] | None,
 ) -> None:
@@ -78,7 +78,6 @@ def replace_flags(
     else:
         explained = _delete_within(db, analytes)
     raised: list[NewFlag] = []
-    sources = sources_to_fit(db)
     for fitted in _evidence(db, values, fits, analytes, explained):
         found = list(_apply_rules(fitted))
         raised += _new_flags(found, answers_at_stake(found, fitted.every_value, fitted.fit, sources, policy), fitted)

@@ -36,13 +36,13 @@ def _edit(visit: BenchVisit) -> Outcome:
     """Store only the fields that were changed on the page, so that the others stay. An emptied field is removed."""
     typed, changed = visit.fields, changes(visit.fields)
     typed.required("name")
-    identifiers = {name: changed[name] for name in ("name", "cas", "smiles") if name in changed}
+    identifiers: dict[str, str | None] = {name: changed[name] for name in ("name", "cas", "smiles") if name in changed}
     if "smiles" in identifiers and typed.has("cas"):  # a looked-up number would go with the old structure
         identifiers["cas"] = typed.text("cas")
     properties = {name.removeprefix(_PROPERTY): text for name, text in changed.items() if name.startswith(_PROPERTY)}
     if typed.has("new_property") or typed.has("new_value"):
         properties[typed.required("new_property")] = typed.required("new_value")
-    edits = {
+    edits: dict[str, object] = {
         **identifiers,
         "synonyms": [each.strip() for each in typed.all("synonym")],
         "properties": {name: text for name, text in properties.items() if text},

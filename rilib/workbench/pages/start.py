@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from starlette.responses import Response
 
+from rilib.curation.flags.rule_names import CAUSES
 from rilib.model.errors import NotFoundError, RilibError
 from rilib.publishing.release.last_release import last_release
 from rilib.web.pages.home import drawing
@@ -14,7 +15,7 @@ from rilib.web.rendering import LAYOUT
 from rilib.workbench.bench import COMMON_PHASES, NO_LIBRARY
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts.draft import unfinished_drafts
-from rilib.workbench.pages import curating, review
+from rilib.workbench.pages import curating
 from rilib.workbench.tasks import Outcome, StillWorking
 from rilib.workbench.visit import PAGE_REFUSALS, BenchVisit, Page
 
@@ -38,7 +39,7 @@ def show_start(visit: BenchVisit) -> Response:
         "start.html",
         held=bench.library.status().summary,
         by_rule=bench.library.flags(limit=1).summary["by_rule"],
-        causes=review.CAUSES,
+        causes=CAUSES,
         pairs=pairs,
         without_structure=len(curating.without_structure(visit)),
         last=last,
