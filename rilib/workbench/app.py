@@ -28,11 +28,24 @@ from rilib.web.fields import Fields
 from rilib.workbench import guards
 from rilib.workbench.bench import NO_LIBRARY, Bench
 from rilib.workbench.forms import SentFile
-from rilib.workbench.pages import curating, exports, history, importing, lab, publish, quality, review, start, uploading
+from rilib.workbench.pages import (
+    curating,
+    exports,
+    history,
+    identifying,
+    importing,
+    lab,
+    publish,
+    quality,
+    review,
+    start,
+    study,
+    uploading,
+)
 from rilib.workbench.tasks import StillWorking, unexpected
 from rilib.workbench.visit import BenchVisit, Page
 
-_MODULES = (start, uploading, importing, review, curating, history, exports, quality, publish, lab)
+_MODULES = (start, uploading, importing, identifying, study, review, curating, history, exports, quality, publish, lab)
 _PAGES = [page for module in _MODULES for page in module.PAGES]
 
 

@@ -30,7 +30,7 @@ _MENU = (
     ("work/import", "Import"),
     ("work/review", "Review"),
     ("work/duplicates", "Duplicates"),
-    ("work/identify", "Identify a run"),
+    ("work/identify", "Identify"),
     ("work/qc", "Quality"),
     ("work/history", "History"),
     ("work/export", "Export"),

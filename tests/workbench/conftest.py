@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+import shutil
 import subprocess
 import sys
 from contextlib import ExitStack, closing, contextmanager
@@ -14,6 +15,7 @@ import pytest
 from rilib.library import Library
 from rilib.workbench.app import App
 from rilib.workbench.bench import Bench
+from tests.needs import needs, needs_module
 
 PORT = 8123  # never opened: requests are handed to the application
 # Made-up values. Lab D has misprinted linalool, and Lab C has misspelt an ester.
@@ -159,3 +161,25 @@ def opened(folder):
             yield re.search(r"http://\S+", said)[0]
         finally:
             process.terminate()
+
+
+@pytest.fixture
+def page(tmp_path):
+    """The workbench of an empty folder. Any console error, failed request or outside request fails the test."""
+    api = needs_module("playwright.sync_api")
+    needs(chromium := shutil.which("chromium"), "chromium on PATH")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    (folder := tmp_path / "by-browser").mkdir()
+    faults = []
+    with opened(folder) as link, api.sync_playwright() as playwright:
+        assert link.startswith("http://127.0.0.1:")
+        own = (link.removesuffix("work"), "data:")
+        page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page()
+        page.set_default_timeout(90_000)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        page.on("response", lambda response: response.status >= 400 and faults.append(response.url))
+        page.goto(link)
+        yield page
+    assert not faults

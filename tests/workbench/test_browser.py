@@ -8,35 +8,12 @@ import shutil
 import pytest
 
 from rilib.library import Library
-from tests.needs import needs, needs_module
-from tests.workbench.conftest import LADDER, PEAKS, VALUES, opened
+from tests.workbench.conftest import LADDER, PEAKS, VALUES
 
 # The column that is headed RI holds the literature's values, and the measured ones are under "Found".
 PASTED = "source\tcompound\tphase\tFound\tRI\n" + "".join(
     line.replace(",", "\t") + "\t1111\n" for line in VALUES.splitlines()[1:]
 )
-
-
-@pytest.fixture
-def page(tmp_path):
-    """The workbench of an empty folder. Any console error, failed request or outside request fails the test."""
-    api = needs_module("playwright.sync_api")
-    needs(chromium := shutil.which("chromium"), "chromium on PATH")
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-    (folder := tmp_path / "by-browser").mkdir()
-    faults = []
-    with opened(folder) as link, api.sync_playwright() as playwright:
-        assert link.startswith("http://127.0.0.1:")
-        own = (link.removesuffix("work"), "data:")
-        page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page()
-        page.set_default_timeout(90_000)
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
-        page.on("response", lambda response: response.status >= 400 and faults.append(response.url))
-        page.goto(link)
-        yield page
-    assert not faults
 
 
 def contents(folder):

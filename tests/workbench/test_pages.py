@@ -236,7 +236,7 @@ def test_a_run_is_identified_and_downloaded(tab, held):
     assert "is empty" in page.beside("phase")
     page = page.send("draft", "choose", phase="DB-5")
     assert "1 of 2 peaks" in page.text and "1029.0 limonene" in page.text
-    sheet = openpyxl.load_workbook(io.BytesIO(page.follow("Download the workbook").content)).worksheets[0]
+    sheet = openpyxl.load_workbook(io.BytesIO(tab.get(page.path + "/workbook").content)).worksheets[0]
     assert "limonene" in [cell.value for cell in sheet[2]]
     assert held.status().summary["imports"] == 1
 

@@ -26,6 +26,16 @@ for (const all of document.querySelectorAll("[data-ticks]")) {
   });
 }
 
+// An arrow beside a cell of a grid copies it to all the rows below.
+for (const arrow of document.querySelectorAll("[data-down]")) {
+  arrow.hidden = false;
+  arrow.addEventListener("click", () => {
+    const cell = arrow.previousElementSibling;
+    const column = [...arrow.form.querySelectorAll(`[name^="${cell.name.split(":")[0]}:"]`)];
+    for (const below of column.slice(column.indexOf(cell))) below.value = cell.value;
+  });
+}
+
 // A form that has come back shows its answer, however long the form is.
 addEventListener("load", () => {
   const form = document.getElementById(decodeURIComponent(location.hash.slice(1)));
