@@ -119,12 +119,9 @@ class StudyFiles:
         ladders, seen, names = self.draft.ladders, Counter[str](), {}
         for each in ladders:
             seen[each.name] += 1
-            is_namesake = sum(other.name == each.name for other in ladders) > 1
-            names[each.path] = (
-                f"{each.name} {seen[each.name]}{_first_time(self.draft.folder / each.path)}"
-                if is_namesake
-                else each.name
-            )
+            names[each.path] = each.name
+            if sum(other.name == each.name for other in ladders) > 1:
+                names[each.path] += f" {seen[each.name]}{_first_time(self.draft.folder / each.path)}"
         several = {line.ladder for line in self.lines() if ";" in line.ladder}
         names |= {text: " and ".join(names.get(path, "") for path in text.split(";")) for text in sorted(several)}
         return names | {ALL_LADDERS: "all, by their dates"}
