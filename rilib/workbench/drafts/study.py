@@ -115,7 +115,7 @@ class StudyFiles:
 
     @property
     def ladder_choices(self) -> dict[str, str]:
-        """What a line's `ladder` can be, and how the grid words that. Namesakes are numbered, and show their first time."""
+        """What a line's `ladder` can be, in the grid's words. Namesakes are numbered, and show their first time."""
         ladders, seen, names = self.draft.ladders, Counter[str](), {}
         for each in ladders:
             seen[each.name] += 1

@@ -28,7 +28,7 @@ from rilib.workbench.tasks import Outcome
 from rilib.workbench.visit import BenchVisit, Page
 
 _ROWS_A_PAGE = 200
-_MOST_COLUMNS = 8  # of amounts; a table with more shows only their mean
+_MOST_COLUMNS = 4  # of amounts; a table with more shows only their mean
 _NEIGHBOURS = 4  # on each side: the rows with which one can be fused
 _OWN_ROW = "own"
 _ANY_LAB = "Our lab"
@@ -154,12 +154,17 @@ def show_table(visit: BenchVisit, study: StudyFiles, result: Tabulated) -> Respo
         draft=study.draft,
         result=result,
         titles=[sheet.headers[at] for at in columns],
-        page=visit.paged(sorted(rows, key=lambda row: not row["doubts"]), _ROWS_A_PAGE),
+        page=visit.paged(sorted(rows, key=_doubtful_first), _ROWS_A_PAGE),
         decimals=sheet.decimals,
         caption=summary["caption"],
         edits=study.edits(),
         why=workbook.WHY,
     )
+
+
+def _doubtful_first(row: Row) -> tuple[bool, float]:
+    """A sort key: the doubtful rows, the largest first; then the others as they elute."""
+    return (False, -(row["mean_percent"] or 0)) if row["doubts"] else (True, 0)
 
 
 @_with_table
