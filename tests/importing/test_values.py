@@ -192,3 +192,11 @@ def test_a_record_from_a_folder_leads_back_to_its_own_file(data, tmp_path):
     library.import_values(data / "formats/massbank", skip_bad=True)
     assert [row["file"] for row in library.show("66-71-7").rows] == ["MSBNK-Kazusa-KZ000001.txt"]
     assert library.verify().summary["ok"]
+
+
+@pytest.mark.parametrize("place", ["2", "a.csv:9", "c.csv:2", "a.csv:x"])
+def test_a_line_to_leave_out_must_be_a_row_of_one_file(library, write, place):
+    files = [write(f"{lab}.csv", values((lab, "limonene", "DB-5", 1030), (lab, "nerol", "DB-5", 1229))) for lab in "ab"]
+    with pytest.raises(InputError, match="names no row"):
+        library.import_values(files, skip_lines=[place])
+    assert library.import_values(files, skip_lines=["a.csv:2"]).summary["imported"] == 3

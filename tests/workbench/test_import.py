@@ -333,3 +333,15 @@ def test_a_raw_run_gives_the_standards_their_spectra(tab, held):
     assert "with a spectrum" not in page.text
     page = page.send("draft", "choose", files={"raw": ("mix.cdf", raw)})
     assert "1 spectrum" in page.send("draft", "import").text
+
+
+def test_a_retyped_marker_outlasts_a_page_without_the_ladder_and_serves_the_next_sheet(tab, held):
+    header = ("compound", "rt (min)")
+    book = workbook(One=[header, ("limonene", 7.6)], Two=[header, ("camphor", 9.9)])
+    page = tab.upload(files={"file": ("mixes.xlsx", book)}, pasted_ladder=LADDER.replace("C11,9.0", "C11,9.02"))
+    page = page.press("sheet", "One").send("draft", "choose", **WHENCE, **{"minutes:C11": "9.0"})
+    page = page.send("draft", "choose", kind="values")
+    assert "Not used" in page.text and "Pasted ladder 1.txt" in page.text
+    page = page.send("draft", "choose", kind="run").send("draft", "import")
+    page.press("sheet", "Two", "next").send("draft", "import")
+    assert ris(held, "limonene", "camphor") == pytest.approx([1030, 1145], abs=0.01)

@@ -33,7 +33,8 @@ _NOT_CHOICES = (
     *("token", "form", "action", "asked_by", "previewed", "pasted_ladder", "without_raw"),
     *("header:", "meaning:", "shown:"),
 )
-_OF_THE_LADDER = ("carbons:", "minutes:", "chosen", "confirm", "drop_marker", "known_marker", "ladder_run")
+_OF_THE_MARKERS = ("carbons:", "minutes:", "drop_marker", "and_later")
+_OF_THE_LADDER = (*_OF_THE_MARKERS, "first_carbon", "known_marker", "ladder_run")
 _OF_THE_SHEET = (
     *("kind", "header_line", "read_as", "column", "chosen", "confirm"),
     *("skip_bad", "skip_line", "replace", "replicate"),
@@ -65,9 +66,9 @@ def new_draft(
 
 
 def for_next_sheet(draft: Draft, sheet: str) -> Draft:
-    """Begin a draft of another sheet of the same workbook."""
+    """Begin a draft of another sheet of the same workbook, with the same ladder and its corrections."""
     blank = Draft(draft.folder, draft.purpose, secrets.token_hex(8), draft.tables, draft.ladders, usual=draft.usual)
-    return replace(on_sheet(blank, sheet), is_untouched=True)
+    return replace(on_sheet(replace(blank, typed=_fields(draft, _OF_THE_LADDER)), sheet), is_untouched=True)
 
 
 def on_sheet(draft: Draft, sheet: str | None) -> Draft:
@@ -81,6 +82,10 @@ def on_sheet(draft: Draft, sheet: str | None) -> Draft:
     typed |= own | ({"sheet": [sheet]} if sheet else {}) | ({"kind": ["run"]} if draft.ladders or draft.raws else {})
     columns = own_columns | {each.field: each.value for each in suggestions if each.is_column}
     return replace(draft, typed=typed, columns=columns, suggestions=suggestions)
+
+
+def _fields(draft: Draft, group: tuple[str, ...]) -> dict[str, list[str]]:
+    return {name: values for name, values in draft.typed.items() if name.startswith(group)}
 
 
 def _is_raw(file: Path) -> bool:
@@ -109,7 +114,8 @@ def _suggestions(draft: Draft, table: Grid) -> list[Suggestion]:
     if said := _recalled(draft, own):
         return _as_suggestions(said, table, "As when this table came last")
     for likeness, origin in others:
-        if said := _recalled(draft, likeness):
+        said = _recalled(draft, likeness)
+        if said and (said["typed"].get("kind") == ["compounds"]) == (_kind(draft, table) == "compounds"):
             return _suiting_its_phase(draft, table, _as_suggestions(said, table, origin))
     stated = {*table.gives, *table.meanings.values()}
     usual = [Suggestion(name, value, "As usual for your lab") for name, value in draft.usual.items()]
@@ -148,8 +154,11 @@ def _suiting_its_phase(draft: Draft, table: Grid, suggestions: list[Suggestion])
 def with_form_choices(draft: Draft, form: Fields, files: Sequence[SentFile]) -> Draft:
     """Update a draft from its form. A new ladder or sheet clears the answers that were about the old one."""
     typed = {name: list(values) for name, values in form.values.items() if not name.startswith(_NOT_CHOICES)}
+    if not form.has("shown:markers"):  # a page that could not list them does not take their corrections back
+        typed = _fields(draft, _OF_THE_MARKERS) | typed
     if ladders := receive_uploads(draft.folder, "ladder", form, files):
-        typed = {name: values for name, values in typed.items() if not name.startswith(_OF_THE_LADDER)}
+        stale = (*_OF_THE_LADDER, "chosen", "confirm")
+        typed = {name: values for name, values in typed.items() if not name.startswith(stale)}
     raws = [each for each in draft.raws if each.path not in form.all("without_raw")]
     raws = list(dict.fromkeys(raws + receive_uploads(draft.folder, "raw", form, files)))
     lists = _lists(form)
