@@ -155,7 +155,8 @@ def with_form_choices(draft: Draft, form: Fields, files: Sequence[SentFile]) -> 
     """Update a draft from its form. A new ladder or sheet clears the answers that were about the old one."""
     typed = {name: list(values) for name, values in form.values.items() if not name.startswith(_NOT_CHOICES)}
     if not form.has("shown:markers"):  # a page that could not list them does not take their corrections back
-        typed = _fields(draft, _OF_THE_MARKERS) | typed
+        answered = {each.name for answer in draft.fields.answers for each in answer.parameters}
+        typed = {name: each for name, each in _fields(draft, _OF_THE_MARKERS).items() if name not in answered} | typed
     if ladders := receive_uploads(draft.folder, "ladder", form, files):
         stale = (*_OF_THE_LADDER, "chosen", "confirm")
         typed = {name: values for name, values in typed.items() if not name.startswith(stale)}
