@@ -31,8 +31,8 @@ def temperature_for(db: Db, measurement: str) -> str:
 def obtained_from(measurement: str) -> str:
     """Whether a value is that of a standard, of a sample or of the literature: as imported, or else as is usual."""
     m = measurement
-    published = f"""{m}.compiled_n IS NOT NULL OR {m}.source_id IN (SELECT id FROM source WHERE kind = 'literature')
-        OR {m}.origin <> 'calculated' AND {m}.source_id IN (SELECT id FROM source WHERE doi IS NOT NULL)"""
+    published = f"""{m}.compiled_n IS NOT NULL OR EXISTS (SELECT 1 FROM source its WHERE its.id = {m}.source_id
+        AND (its.kind = 'literature' OR {m}.origin <> 'calculated' AND its.doi IS NOT NULL))"""
     return f"COALESCE({m}.obtained_from, CASE WHEN {published} THEN 'literature' ELSE 'standard' END)"
 
 

@@ -235,7 +235,7 @@ def test_a_run_is_identified_and_downloaded(tab, held):
     page = tab.upload("identify", pasted_file="peak,rt (min)\n1,7.58\n2,14.0\n", pasted_ladder=LADDER)
     assert "is empty" in page.beside("phase")
     page = page.send("draft", "choose", phase="DB-5")
-    assert "1 of 2 peaks" in page.text and "1029.0 limonene" in page.text
+    assert "1 of 2 peaks has a candidate" in page.text and "1029.0 limonene" in page.text
     sheet = openpyxl.load_workbook(io.BytesIO(tab.get(page.path + "/workbook").content)).worksheets[0]
     assert "limonene" in [cell.value for cell in sheet[2]]
     assert held.status().summary["imports"] == 1
