@@ -1,4 +1,4 @@
-"""Take the pictures of workbench.md, from the example library and a made-up table.
+"""Take the pictures of the manual, from the example library and a made-up table.
 
 python docs/pictures.py        needs Playwright, and chromium on PATH
 """
@@ -39,7 +39,7 @@ def take(page, name, first, last):
     clip = {"x": 0, "y": y, "width": WIDTH, "height": bottom["y"] + bottom["height"] + 12 - y}
     picture = Image.open(io.BytesIO(page.screenshot(clip=clip, full_page=True)))
     picture.convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        IMAGES / f"workbench-{name}.png", optimize=True
+        IMAGES / f"{name}.png", optimize=True
     )
 
 
@@ -51,21 +51,32 @@ def preview(page, link, table, ladder=""):
     page.locator("[name=source]").fill("Our lab")
     page.locator("[name=phase]").fill("HP-5MS")
     page.keyboard.press("Enter")
-    page.locator(".stored").wait_for()
+    page.locator(".stored, .doubt").first.wait_for()
 
 
-def walk(page, link):
+def walk(page, link, folder):
     page.goto(link)
-    take(page, "start", ".masthead", ".todo")
+    take(page, "workbench-start", ".masthead", ".todo")
     preview(page, link, MADE_UP)
-    take(page, "columns", "h1", "table.grid")
-    take(page, "rows", "#rows", ".stored")
+    take(page, "workbench-columns", "h1", "table.grid")
+    take(page, "workbench-rows", "#rows", ".stored")
     preview(page, link, PEAKS, LADDER)
-    take(page, "ladder", ".of-ladder", "#about-drop_marker")
+    take(page, "workbench-ladder", ".of-ladder", "table.ladder")
     page.goto(f"{link}/review/1")
-    take(page, "flag", "h1", ".remedies details:last-of-type")
+    take(page, "workbench-flag", "h1", ".remedies details:last-of-type")
     page.goto(f"{link}/duplicates")
-    take(page, "duplicates", ".pair", ".pair")
+    take(page, "workbench-duplicates", ".pair", ".pair")
+    page.goto(f"{link}/identify")
+    study = folder / "simulated" / "study"
+    page.locator("[name=file]").set_input_files([each for each in study.iterdir() if each.stem != "edits"])
+    page.get_by_role("button", name="Go on").click()
+    page.get_by_label("Phase").fill("HP-5MS")
+    page.get_by_role("button", name="Make the table").last.click()
+    take(page, "workbench-study", "h1", ".composition")
+    page.goto(f"{link.removesuffix('work')}compound?q=linalool")
+    page.locator(".workbench").evaluate("menu => menu.remove()")  # as the site shows it
+    page.get_by_role("link", name="Edit, exclude or restore").evaluate("link => link.remove()")
+    take(page, "compound", ".masthead", ".on-phase")
 
 
 def main():
@@ -78,7 +89,7 @@ def main():
                 quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
                 browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
                 page = browser.new_page(viewport={"width": WIDTH, "height": 2400})
-                walk(page, re.search(r"http://\S+", workbench.stderr.readline())[0])
+                walk(page, re.search(r"http://\S+", workbench.stderr.readline())[0], folder)
             finally:
                 workbench.terminate()
 
