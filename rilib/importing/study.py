@@ -82,7 +82,11 @@ def _store(db: Db, study: Report, source: Source, request: ImportStudyRequest) -
 
     compared = Comparison(table_rows(incoming), old, by_time=False)
     incoming.pass_over(incoming.rows.index.isin([new.id for new, _ in compared.unchanged]), "already_imported")
-    vanished = _vanished(db, compared, table, reach, incoming, request)
+    vanished = _superseded(db, compared.missing, table, worthy)
+    lost = [old for old in vanished if all(abs(row["ri"] - old.ri) > reach for row in worthy)]
+    if lost and not request.replace:  # nothing at all is stored in their place
+        incoming.findings.append(_doubt_about(lost))
+        vanished = [old for old in vanished if old not in lost]
     if len(incoming.rows):
         store_values(db, incoming, begin_table(db, incoming, earlier[0].first.id if earlier else None), "given")
     _withdraw(db, incoming, compared, vanished, earlier)
@@ -226,28 +230,25 @@ def _earlier_versions(
     return versions, doubts
 
 
-def _vanished(
-    db: Db, compared: Comparison, table: Sequence[Row], reach: float, new: IncomingFile, request: ImportStudyRequest
-) -> list[TableRow]:
-    """The earlier values to withdraw, other than those that have changed.
+def _superseded(db: Db, values: Sequence[TableRow], table: Sequence[Row], worthy: Sequence[Row]) -> list[TableRow]:
+    """Of the earlier values that have no successor, those that cannot stay.
 
-    A value stays if its row still names its compound, or a curator has excluded it. It goes if its row now has another
-    name. If nothing at all is stored in its place, that is a doubt.
+    One stays if a curator has excluded it, or if its row still names its compound and gives no value this time.
     """
+    stored_rows = {row["row"] for row in worthy}
 
     def stays(value: Measurement) -> bool:
         nearest = min(table, key=lambda row: abs(row["ri"] - (value.ri or 0)), default={})
-        return value.status == "excluded" or nearest.get("analyte_id") == value.analyte_id
+        is_still_named = nearest.get("analyte_id") == value.analyte_id and nearest["row"] not in stored_rows
+        return is_still_named or value.status == "excluded"
 
-    stored = measurements.with_ids(db, [each.id for each in compared.missing])
-    staying = {each.measurement_id for each in stored if stays(each)}
-    going = [each for each in compared.missing if each.id not in staying]
-    lost = [old for old in going if not any(abs(each.ri - old.ri) <= reach for each in compared.new)]
-    if not lost or request.replace:
-        return going
+    staying = {each.measurement_id for each in measurements.with_ids(db, [old.id for old in values]) if stays(each)}
+    return [old for old in values if old.id not in staying]
+
+
+def _doubt_about(lost: Sequence[TableRow]) -> Finding:
     evidence = f"When this study was stored before, it also gave {first_few(each.name for each in lost)}."
-    new.findings.append(doubt("missing_rows", evidence, Choice.of("Withdraw those", replace=True), as_read="Keep them"))
-    return [each for each in going if each not in lost]
+    return doubt("missing_rows", evidence, Choice.of("Withdraw those", replace=True), as_read="Keep them")
 
 
 def _withdraw(

@@ -40,6 +40,9 @@ def test_each_kind_of_import_has_its_default_and_exports_show_it(library, write,
     with (tmp_path / "all.csv").open(encoding="utf-8-sig") as file:
         assert {row["source"]: row["obtained_from"] for row in csv.DictReader(file)} == expected
     library.verify()
+    again = Library(tmp_path / "again.db")
+    again.import_values(tmp_path / "all.csv")
+    assert kinds(again, "linalool") == expected
 
 
 def test_a_source_that_is_said_to_be_literature_makes_its_values_so(library, write):

@@ -86,6 +86,12 @@ def test_the_next_study_finds_the_same_unknowns_under_the_same_names(ours, study
     assert ris(ours, "Unknown 1520") == [1520.2, 1521.45]
 
 
+def test_two_stored_studies_that_are_put_together_become_one(ours, study, tmp_path):
+    for numbers in ((1, 2), (3, 4, 5), (1, 2, 3, 4, 5)):
+        ours.import_study(**study(*numbers))
+    assert held(ours, tmp_path) == [("Unknown 1338", 1338.3), ("Unknown 1520", 1520.3)]
+
+
 def test_a_study_that_shares_only_some_runs_is_a_doubt(ours, study):
     ours.import_study(**study(1, 2, 3))
     assert doubted(ours.import_study, **study(2, 3, 4)) == ["same_runs"]

@@ -53,6 +53,18 @@ def test_no_run_gets_one_of_several_ladders_unasked(tab):
     assert page.path.endswith("/runs") and "Choose a ladder for coast-3, hills-1" in page.text
 
 
+def test_a_ladder_keeps_its_runs_and_its_corrections_when_another_is_added(tab):
+    page = tab.upload(
+        "identify", typed(a="rt,area\n8.0,1\n", b="rt,area\n8.0,2\n", alkanes=LADDER.replace("9.0", "9.1"))
+    )
+    page = page.send("runs", "choose", phase="DB-5", **{"minutes:C11": "9.0"})
+    page = page.send("runs", "choose", typed(later=LADDER.replace(".0", ".2")))
+    assert "2 runs, with 2 ladders" in page.text
+    assert first_sheet(page.send("runs", "tabulate"))[1][1] == 1050
+    tab.get("work/identify").send("draft-", "discard")
+    assert not list(tab.bench.folder.glob("studies/*"))
+
+
 def test_namesakes_are_told_apart_and_a_file_of_many_runs_has_a_line_for_each(tab):
     files = [("file", ("RESULTS.CSV", f"rt,area\n7.58,{area}\n".encode())) for area in (1, 2)]
     files += typed(batch="run,rt,area\nx,7.58,1\nblank 1,8.5,1\n", alkanes=LADDER)

@@ -6,6 +6,7 @@ imported it stays, as a record of what that did.
 
 import json
 import re
+import shutil
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -120,6 +121,11 @@ class Draft:
         return datetime.fromtimestamp(self._file.stat().st_mtime, UTC).isoformat(timespec="seconds")
 
     @property
+    def study_folder(self) -> Path:
+        """Where a draft of many runs has its sample sheet and edits."""
+        return self.folder / "studies" / self.key
+
+    @property
     def _file(self) -> Path:
         return _draft_file(self.folder, _FINISHED if self.result else self.purpose, self.key)
 
@@ -165,6 +171,7 @@ def clear_drafts(folder: Path, drafts: Sequence[Draft], imported: Collection[Pat
     """Discard drafts, and delete their uploads unless another draft has them too, or they are among the `imported`."""
     for draft in drafts:
         draft.discard()
+        shutil.rmtree(draft.study_folder, ignore_errors=True)
     others = "".join(each.read_text(encoding="utf-8", errors="replace") for each in folder.glob("drafts/*.json"))
     for file in {path for draft in drafts for path in draft.paths(draft.files)}:
         if file.parent.name not in others and file not in imported:

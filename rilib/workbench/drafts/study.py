@@ -49,7 +49,7 @@ class Line(NamedTuple):
 
 
 def sort_files(folder: Path, files: Sequence[Upload]) -> Dropped:
-    """Tell ladders, sample sheets and files of edits from peak tables. A lone file is always a peak table."""
+    """Tell ladders, sample sheets and files of edits from peak tables."""
     found = Dropped([], [], [], [])
     for each in sorted(files, key=lambda each: in_natural_order(each.name)):
         path = folder / each.path
@@ -59,7 +59,7 @@ def sort_files(folder: Path, files: Sequence[Upload]) -> Dropped:
             found.sheets.append(path)
         else:
             (found.ladders if _is_ladder(path) else found.tables).append(each)
-    return found if found.tables else found._replace(tables=found.ladders, ladders=[])
+    return found
 
 
 def _has_columns(path: Path, *names: str) -> bool:
@@ -102,7 +102,7 @@ class StudyFiles:
 
     @property
     def sheet(self) -> Path:
-        return self.draft.folder / "studies" / self.draft.key / "samples.csv"
+        return self.draft.study_folder / "samples.csv"
 
     @property
     def edits_file(self) -> Path:

@@ -22,7 +22,7 @@ from rilib.workbench.charts import with_chart
 from rilib.workbench.drafts.choices import remember_choices, with_form_choices
 from rilib.workbench.drafts.study import GRID_FIELDS, StudyFiles, sort_files
 from rilib.workbench.drafts.trial import Inputs, Trial, inputs_of, try_draft
-from rilib.workbench.drafts.uploads import digest, receive_uploads
+from rilib.workbench.drafts.uploads import Upload, digest, receive_uploads
 from rilib.workbench.pages.identifying import as_download, draft_of, naming_options
 from rilib.workbench.tasks import Outcome
 from rilib.workbench.visit import BenchVisit, Page
@@ -128,8 +128,11 @@ def _choose(visit: BenchVisit) -> Outcome:
     draft = replace(draft, tables=list(dict.fromkeys(draft.tables + more.tables)), ladders=ladders)
     if ladders and not study.draft.ladders:
         draft = replace(draft, typed=draft.typed | {"kind": ["run"]})
-    if len(study.draft.ladders) == 1:  # the runs keep the ladder that they had
-        lines = [line._replace(ladder=ladders[0].path) for line in lines]
+    if len(study.draft.ladders) == 1 < len(ladders):  # the runs keep the ladder that they had, as it was corrected
+        [had] = inputs_of(study.draft).ladders or draft.paths(ladders[:1])
+        first = Upload(had.name, had.relative_to(folder).as_posix())
+        draft = replace(draft, ladders=[first, *ladders[1:]])
+        lines = [line._replace(ladder=first.path) for line in lines]
     draft.save()
     remember_choices(draft)
     StudyFiles(draft).save(lines)

@@ -26,6 +26,8 @@ def _upload(visit: BenchVisit) -> Outcome:
     purpose = visit.route["purpose"]
     usual = {name: value for name, value in visit.bench.usual().items() if purpose == "import" or name == "phase"}
     dropped = Dropped(tables, [], [], []) if purpose == "import" or len(tables) == 1 else sort_files(folder, tables)
+    if not dropped.tables:  # samples of alkanes alone look like ladders
+        dropped = dropped._replace(tables=dropped.ladders, ladders=[])
     if not dropped.tables:
         raise InputError(parameter("file") + " has no peak table. Drop the runs' files together with these.")
     new = new_draft(folder, purpose, dropped.tables, list(dict.fromkeys(ladders + dropped.ladders)), usual)
