@@ -140,7 +140,7 @@ def _as_incoming(
     db: Db, study: Report, worthy: Sequence[Row], runs: list[Row], source: Source, request: ImportStudyRequest
 ) -> IncomingFile:
     """The rows as a table to import. A value's line is its row's number, and the import's record has the rest."""
-    about, types = study.summary, {"ri": float, "match": float, "name": "str", "spectrum": "str", "origin": "str"}
+    about, types = study.summary, {"ri": "float", "match": "float", "name": "str", "spectrum": "str", "origin": "str"}
     rows = pd.DataFrame(worthy, columns=["row", *types]).astype(types).rename(columns={"row": "line"})
     phase, regime, temperature = about["phase"], about["regime"], about["temperature_c"]
     method = None

@@ -54,9 +54,8 @@ def test_no_run_gets_one_of_several_ladders_unasked(tab):
 
 
 def test_a_ladder_keeps_its_runs_and_its_corrections_when_another_is_added(tab):
-    page = tab.upload(
-        "identify", typed(a="rt,area\n8.0,1\n", b="rt,area\n8.0,2\n", alkanes=LADDER.replace("9.0", "9.1"))
-    )
+    misread = LADDER.replace("9.0", "9.1")
+    page = tab.upload("identify", typed(a="rt,area\n8.0,1\n", b="rt,area\n8.0,2\n", alkanes=misread))
     page = page.send("runs", "choose", phase="DB-5", **{"minutes:C11": "9.0"})
     page = page.send("runs", "choose", typed(later=LADDER.replace(".0", ".2")))
     assert "2 runs, with 2 ladders" in page.text
