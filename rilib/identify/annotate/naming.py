@@ -9,14 +9,18 @@ import pandas as pd
 
 from rilib.chemistry.spectra import GOOD, ISOMER, MS_ONLY
 from rilib.identify.annotate.ranking import BY_RI_ALONE, Evidence, ranked, support
-from rilib.stats.groups import Bools, Floats, Ints
+from rilib.stats.groups import Bools, Floats, Ints, sums, sums_of_others
 
-_RIVAL_SHARE = 0.1  # of the best candidate's score: one that has this much cannot be told from it
-_CONTESTING = 0.5  # of the claim of a compound's peak: another peak with this much might be the compound instead
+_RIVAL_SHARE = 0.1  # of the chance of a peak's name: a candidate with this much cannot be told from it
+_CONTESTING = 0.25  # of the same: a peak without a name that has this much might be the compound instead
 _MOST_RIVALS = 5  # that are named
 _UNTESTED = BY_RI_ALONE - 0.5  # the tier of a strong hit that the RI cannot test
 _STATED = -1  # and that of a name which the analyst gave
-_AT_THE_EDGE = 0.1  # times 1 / tolerance: about the plausibility of a candidate near the edge of its window
+_CERTAIN = 1e9  # the odds of such a name
+_UNEXPLAINED = (
+    0.1  # how plausible it is that a peak is none of the library's, against a usual candidate that fits exactly
+)
+_ROUNDS = 20
 
 
 def named(
@@ -32,21 +36,23 @@ def named(
     stated = table["stated"].eq(True).to_numpy()
     untested = (table["hit"].notna() & table["delta"].isna() & ~(table["match"] < GOOD)).to_numpy()
     stands = table["rank"].notna().to_numpy() | untested | stated
-    unexplained = _AT_THE_EDGE / (evidence.expected["tolerance"].median() if len(evidence.expected) else 1)
-    odds = (table["weight"] / unexplained).mask(untested, support(table["match"])).fillna(0).to_numpy(float)
+    usual = (evidence.expected["n_sources"].clip(lower=1) / evidence.expected["tolerance"]).median()
+    odds = (table["weight"] / usual / _UNEXPLAINED).mask(untested, support(table["match"])).fillna(0).to_numpy(float)
     tier = np.select([stated, untested], [_STATED, _UNTESTED], table["tier"].to_numpy(float))
 
     eligible = stands & ~(np.isin(peak, peak[untested]) & (tier > _UNTESTED))
-    claim = odds * _prominence(evidence.peaks)[peak]
-    run = evidence.peaks.groupby(["run_number", "source"], dropna=False).ngroup().to_numpy(np.int64)[peak]
-    compound = _compounds(table, run)
-    chosen = _assigned(run, peak, compound, np.log1p(claim) + 50 * (4 ** (BY_RI_ALONE - tier) - 1), eligible)
+    compound = _compounds(table, evidence.peaks)
+    weighed = np.where(stated, _CERTAIN, odds * _prominence(evidence.peaks)[peak] * eligible)
+    chance = _chances(peak, compound, weighed)
+    # A second choice by the RI alone must be likelier than that the peak is none of the library's compounds.
+    rows = np.flatnonzero(eligible & ((tier < BY_RI_ALONE) | (table["rank"] == 1) | (weighed > 1)))
+    chosen = _first_come(peak, compound, rows[np.lexsort((-chance[rows], tier[rows]))])
 
-    holder = _row_of(compound, chosen)
-    best = _row_of(peak, chosen)
-    is_taken = stands & ~chosen & (holder >= 0) & (holder != best)
-    is_rival = eligible & (best >= 0) & (holder < 0) & (odds >= _RIVAL_SHARE * odds[best]) & ~stated[best]
-    contests = is_taken & (best < 0) & (tier <= tier[holder]) & (claim >= _CONTESTING * claim[holder])
+    holder, best = _row_of(compound, chosen), _row_of(peak, chosen)
+    is_taken = stands & (holder >= 0) & (holder != best)
+    is_open = (holder < 0) | (is_taken & (odds > odds[best]))  # one that another peak took, only if it fits better
+    is_rival = eligible & (best >= 0) & is_open & (chance >= _RIVAL_SHARE * chance[best]) & ~stated[best]
+    contests = is_taken & (best < 0) & (chance >= _CONTESTING * chance[holder])
     names, ri = table["name"].fillna(table["hit"]), table["ri"].to_numpy()
     table = table.assign(
         identified_by=_identified_by(table, untested, stated),
@@ -67,37 +73,36 @@ def _prominence(peaks: pd.DataFrame) -> Floats:
     return np.asarray(by_area.clip(0.25, 4).fillna(1) * runs, float)
 
 
-def _compounds(table: pd.DataFrame, run: Ints) -> Ints:
+def _compounds(table: pd.DataFrame, peaks: pd.DataFrame) -> Ints:
     """Number the compounds of each run. The sides of a dispute are one compound, and so are hits of one name."""
+    run = peaks.groupby(["run_number", "source"], dropna=False).ngroup().to_numpy()[table["peak_number"]]
     by_name = table["name"].fillna(table["hit"])[table["analyte_id"].isna()].astype("str").str.casefold()
     keys = pd.DataFrame({"run": run, "analyte": table["analyte_id"], "name": by_name}, index=table.index)
     return np.asarray(keys.groupby(list(keys), dropna=False).ngroup())
 
 
-def _assigned(run: Ints, peak: Ints, compound: Ints, gain: Floats, eligible: Bools) -> Bools:
-    """Choose at most one row for each peak and each compound, such that the sum of the gains is highest."""
-    rows = np.flatnonzero(eligible)
-    pairs = pd.DataFrame({"run": run[rows], "peak": peak[rows], "compound": compound[rows]}, index=rows)
-    pairs = pairs.take(np.argsort(-gain[rows], kind="stable")).drop_duplicates()
-    favourites = pairs.drop_duplicates("peak")
-    in_dispute = favourites["run"][favourites.duplicated("compound")].unique()
-    chosen = np.zeros(len(peak), bool)
-    chosen[favourites.index[~favourites["run"].isin(in_dispute)]] = True
-    for _, own in pairs[pairs["run"].isin(in_dispute)].groupby("run"):
-        some = own.index.to_numpy()
-        chosen[some] = _best_matching(peak[some], compound[some], gain[some])
+def _chances(peak: Ints, compound: Ints, odds: Floats) -> Floats:
+    """The chance of each pair, given that a peak is at most one compound, and a compound at most one peak.
+
+    This is belief propagation: `claim` is a peak's odds on a compound against its other choices, and `free` is the
+    chance that no other peak has the compound.
+    """
+    free = np.ones(len(odds))
+    for _ in range(_ROUNDS):
+        claim = odds / (1 + sums_of_others(peak, odds * free).clip(0))
+        free = 1 / (1 + sums_of_others(compound, claim).clip(0))
+    return odds * free / (1 + sums(peak, odds * free)[peak])
+
+
+def _first_come(peak: Ints, compound: Ints, rows: Ints) -> Bools:
+    """Choose each of these rows in turn, unless its peak or its compound has been chosen already."""
+    chosen, peaks, compounds = np.zeros(len(peak), bool), set[int](), set[int]()
+    for row, its_peak, its_compound in zip(rows.tolist(), peak[rows].tolist(), compound[rows].tolist(), strict=True):
+        if its_peak not in peaks and its_compound not in compounds:
+            chosen[row] = True
+            peaks.add(its_peak)
+            compounds.add(its_compound)
     return chosen
-
-
-def _best_matching(peak: Ints, compound: Ints, gain: Floats) -> Bools:
-    from scipy.sparse import csr_array  # here, since most runs have no two peaks that want one name
-    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
-
-    peak, compound = (np.unique(each, return_inverse=True)[1] for each in (peak, compound))
-    every = np.arange(peak.max() + 1)  # each peak may also take a place of its own, and stay without a name
-    places = np.append(peak, every).astype(np.int32), np.append(compound, compound.max() + 1 + every).astype(np.int32)
-    weights = csr_array((np.append(np.round(gain * 1000) + 2, np.ones(len(every))), places))
-    return np.asarray(min_weight_full_bipartite_matching(weights, maximize=True)[1][peak] == compound)
 
 
 def _row_of(key: Ints, chosen: Bools) -> Ints:

@@ -122,7 +122,7 @@ def _find(peaks: pd.DataFrame, of_sample: dict[Any, Any], text: str) -> int | No
     own = peaks.take(of_sample[parts["sample"]]).dropna(subset="cluster")
     given = {name: float(parts[name].replace(",", ".")) for name in _REACH if parts[name]}
     distance = ((own[list(given)] - pd.Series(given)) / pd.Series(_REACH)[list(given)]).abs().max(axis="columns")
-    return int(distance.index[distance.argmin()]) if (distance <= 1).any() else None
+    return int(distance.index[int(distance.argmin())]) if (distance <= 1).any() else None
 
 
 def _apply(edited: Edited, edit: Edit, peaks: pd.DataFrame, peak: int, to: int | None) -> None:

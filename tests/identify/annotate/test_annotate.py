@@ -200,6 +200,9 @@ def test_a_compound_names_one_peak_of_a_run(loaded, write, annotate):
     # The second peak is nearest to limonene, but then the first would have to be the later compound.
     assert cells(annotate("ri\n1027\n1030.4\n", top=1), "name") == [("limonene",), ("1,8-cineole",)]
     assert "fits it too" in on_screen(annotate("ri\n1097.8\n1100\n")).rows[1]["note"]
+    # A small neighbour does not push a large peak on to a compound that fits it worse, nor take that one.
+    (large, small) = on_screen(annotate("ri,area\n1029.5,900\n1027,2\n")).rows
+    assert (large["name"], large["rivals"], small["name"]) == ("limonene", "1,8-cineole", None)
     assert cells(annotate("run,ri\na,1099\nb,1099\n"), "rank", "name") == [(1, "linalool")] * 2
 
 
