@@ -48,6 +48,7 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/structures.py
 	$(BIN)/python benchmarks/growth.py
+	$(BIN)/python benchmarks/studies.py
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -117,7 +117,7 @@ def _listed(request: TabulateRequest) -> dict[Path, list[Listed]]:
 
 
 def _read_sheet(sheet: Path, usual_ladders: tuple[Path, ...]) -> list[Listed]:
-    listed = []
+    listed, groups = [], dict[str, str]()  # each group as it is first spelled
     for line, cells in read_list(sheet, ["file"]).items():
         row = {header.removesuffix("s"): cell for header, cell in cells.items()} | cells  # "blanks" is `blank`
         blank = row.get("blank", "").lower()
@@ -128,7 +128,8 @@ def _read_sheet(sheet: Path, usual_ladders: tuple[Path, ...]) -> list[Listed]:
         ladders = tuple(
             file for cell in row.get("ladder", "").split(";") if cell.strip() for file in _beside(sheet, line, cell)
         )
-        about = _INSTRUMENT_FOLDER.sub("", row.get("sample", "")), row.get("group", ""), blank in YES, line
+        group = groups.setdefault(row.get("group", "").casefold(), row.get("group", ""))
+        about = _INSTRUMENT_FOLDER.sub("", row.get("sample", "")), group, blank in YES, line
         listed += [Listed(file, ladders or usual_ladders, *about) for file in _beside(sheet, line, row["file"])]
     return listed
 

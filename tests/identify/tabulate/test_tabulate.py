@@ -68,7 +68,7 @@ def test_a_sheet_gives_ladders_groups_and_blanks_and_the_workbook_is_fit_for_a_p
     lines = [
         "later\\c.csv;later/ladder.csv;root;;",
         "a.csv;ladder.csv;;leaf;no",
-        "b.csv;ladder.csv;;leaf;",
+        "b.csv;ladder.csv;;Leaf;",
         "solvent.csv;ladder.csv;;;yes",
     ]
     sheet = write("study/samples.csv", "\n".join(["File;Ladder;Sample;Group;Blank", *lines]))
