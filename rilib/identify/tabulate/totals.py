@@ -79,7 +79,7 @@ def leave_out(
         total_area=total,
     )
     table = table.assign(left_out=reason, row=row, n_samples=n_samples, mean_percent=mean)
-    return peaks, table, _findings(peaks[~peaks["blank"]], table)
+    return peaks, table, _findings(peaks[~peaks["blank"]], table) + _blanks_in_per_cent(peaks)
 
 
 def _first(reasons: dict[str, pd.Series]) -> pd.Series:
@@ -109,6 +109,15 @@ def _findings(peaks: pd.DataFrame, table: pd.DataFrame) -> list[Finding]:
         elif peaks["percent"].count():
             findings.append(Finding("warning", "no_area", f'"{sample}" has no areas, and so no percentages.'))
     return findings
+
+
+def _blanks_in_per_cent(peaks: pd.DataFrame) -> list[Finding]:
+    """A trace that is a blank's only peak is 100% of it, and would take a sample's main compound out of the table."""
+    totals = peaks.groupby("sample", sort=False)["area"].sum()
+    if not (peaks["left_out"] == "blank").any() or not totals.between(99, 101).all():
+        return []
+    evidence = "The areas are per cent of each run, so a blank's cannot be compared with a sample's. Export the areas."
+    return [doubt("blank_in_percent", evidence, as_read="Compare them all the same")]
 
 
 def totals_in_words(peaks: pd.DataFrame, request: TabulateRequest) -> str:

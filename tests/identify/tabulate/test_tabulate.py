@@ -263,6 +263,12 @@ def test_a_marker_may_be_dropped_that_only_one_of_the_ladders_has(empty, write):
     ]
 
 
+def test_a_blank_in_per_cent_does_not_take_out_the_main_compound_unasked(empty, runs, write):
+    runs(a=[(1029, 90), (1200, 10)], solvent=[(1029, 100)])
+    sheet = write("s.csv", "file,blank\na.csv,no\nsolvent.csv,yes")
+    assert doubted(empty.tabulate, phase="DB-5", samples=sheet) == ["blank_in_percent"]
+
+
 def test_a_sheet_gives_groups_to_the_runs_of_one_file(empty, write):
     write("all.csv", table("run,ri,area", *((run, 1000, 5) for run in "xyz")))
     report = empty.tabulate(phase="DB-5", samples=write("s.csv", "file,sample,group\nall.csv,z,one\nall.csv,x,two\n"))
