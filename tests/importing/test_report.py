@@ -87,7 +87,7 @@ def test_a_run_shows_its_ladder_the_unit_taken_and_that_its_own_ris_were_not_use
 def test_people_see_the_reading_and_no_zeros(rilib, write):
     arguments = ("import", "values", write("oil.csv", OIL), "--source", "Us", "--phase", "DB-5", "--no-curate")
     lines = [" ".join(line.split()) for line in rilib(*arguments, "--dry-run").stdout.splitlines()]
-    assert {"RI RI exp", "not used RI lit; Odour", "3 Eucalyptol 1,8-cineole", "new compounds 3"} < set(lines)
+    assert {"RI RI exp", "not used RI lit, Odour", "3 Eucalyptol 1,8-cineole", "new compounds 3"} < set(lines)
     assert "2 Limonene limonene 1031 DB-5 alkane" in lines
     assert not [line for line in lines if line.endswith(" 0")]
     assert rilib(*arguments, "--json").report["summary"]["lesser_hits"] == 0

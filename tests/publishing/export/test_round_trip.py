@@ -76,7 +76,7 @@ def test_a_second_round_loses_nothing_and_repeats_nothing(one_record, exported, 
 
 def test_an_import_says_which_keys_it_keeps(rilib, write):
     printed = rilib("import", "values", write("lab.msp", RECORD), "--source", "Us").stdout
-    assert re.search("kept for exports +Quant ion; KEGG ID", printed)
+    assert re.search("kept for exports +Quant ion, KEGG ID", printed)
 
 
 def test_no_old_ri_stays_in_the_comment(one_record, load, exported):
