@@ -211,6 +211,11 @@ def _cycle(basis: Floats, residuals: Floats, time: Floats, used: Bools) -> _Term
     return _Term(Pattern("cycle", 0.0, period=float(time[-1] / count)), waves, tries=3 * most)
 
 
+def _on_unit_circle(angles: Floats) -> NDArray[np.complex128]:
+    """exp(i angle). NumPy's own complex exponential needs a C function that Wine lacks."""
+    return np.asarray(np.cos(angles) + 1j * np.sin(angles))
+
+
 def _wave_sums(series: Floats, turn: Floats, counts: Floats) -> NDArray[np.complex128]:
     """Σ y exp(i · count · turn) over the points, for each row y of `series` and each of some evenly spaced counts.
 
@@ -218,7 +223,7 @@ def _wave_sums(series: Floats, turn: Floats, counts: Floats) -> NDArray[np.compl
     matrix product gives all the sums, and no wave is made for each count.
     """
     side = int(np.ceil(np.sqrt(len(counts))))
-    steps = np.broadcast_to(np.exp(1j * (counts[1] - counts[0]) * turn), (side, len(turn)))
+    steps = np.broadcast_to(_on_unit_circle((counts[1] - counts[0]) * turn), (side, len(turn)))
     columns = steps.cumprod(axis=0)  # 1 to `side` steps
-    rows = np.vstack([np.exp(1j * counts[0] * turn) / steps[0], *[columns[-1]] * (side - 1)]).cumprod(axis=0)
+    rows = np.vstack([_on_unit_circle(counts[0] * turn) / steps[0], *[columns[-1]] * (side - 1)]).cumprod(axis=0)
     return np.array([((y * rows) @ columns.T).ravel()[: len(counts)] for y in series])
