@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from rilib.chemistry.phases.catalogue import find_phase
+from rilib.chemistry.phases.catalogue import find_phase, is_unlike
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
 from rilib.indexing.calibrating import for_isothermal_oven
 from rilib.indexing.index_runs import IndexedRun, index_runs
@@ -202,8 +202,7 @@ def _without_other_phases(db: Db, rows: pd.DataFrame, phase: str) -> tuple[pd.Da
     own, findings = own_phases(db), []
     meant = known_phase(phase, own)
     for typed in rows["phase"].dropna().unique():
-        stated = find_phase(typed, own)
-        if not stated or stated.family == meant.family or stated.name == meant.phase_class:
+        if not is_unlike(find_phase(typed, own), meant):
             continue
         other = rows["phase"] == typed
         flags = rows["flags"].mask(other, f"measured on {typed}, not on {meant.family}")

@@ -10,6 +10,7 @@ from rilib.chemistry.names.derivatives import derivative_of
 from rilib.identify.cautions import assumed_windows, cautions, disputes, grades_explained, narrower_for_the_only_lab
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import command, joined, parameter
+from rilib.model.options import as_list
 from rilib.model.report import Report, Row
 from rilib.model.requests import SearchRequest
 from rilib.model.wording import first_few
@@ -38,7 +39,7 @@ class _Fit(NamedTuple):
 def search(db: Db, request: SearchRequest) -> Report:
     """List the compounds that fit, best first. A second phase adds the columns `ri_2`, `delta_2` and so on."""
     ris = request.ri if isinstance(request.ri, Sequence) else [request.ri]
-    phases = [request.phase] if isinstance(request.phase, str) else request.phase
+    phases = as_list(request.phase)
     if request.method and not phases:
         phases = [phase_or_that_of(db, None, request.method)]
     _require_ris(ris, phases)

@@ -22,7 +22,7 @@ from rilib.importing.runs import store_runs
 from rilib.importing.sources import MANIFEST_REASON, describe_in_manifest
 from rilib.importing.values import store_value_files
 from rilib.model.declaring import field_spelled
-from rilib.model.doubts import Choice, Doubt, confirming, doubts_among, listed
+from rilib.model.doubts import Choice, Doubt, confirming, doubts_among
 from rilib.model.errors import Finding, InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import (
@@ -35,6 +35,7 @@ from rilib.model.options import (
     Regime,
     SourceKind,
     Unit,
+    as_list,
 )
 from rilib.model.report import Report
 from rilib.model.requests import (
@@ -291,7 +292,7 @@ def _import_entry(db: Db, entry: Entry, request: ImportManifestRequest, campaign
             files, read = _files(manifest, said.pop("files")), ReadOptions(**_pop_fields(said, ReadOptions))
             said["skip_bad"] |= request.skip_bad
             said["replace"] = request.replace
-            said["confirm"] += listed(request.confirm)
+            said["confirm"] += as_list(request.confirm)
             if isinstance(entry, ValuesEntry):
                 return store_value_files(db, ImportValuesRequest(files, read=read, **said), campaign)
             ladders, index = _files(manifest, said.pop("ladder")), IndexOptions(**_pop_fields(said, IndexOptions))

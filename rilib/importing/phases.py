@@ -6,6 +6,7 @@ from dataclasses import replace
 from rilib.chemistry.phases.catalogue import CLASSES, Phase, families, find_phase, phase_key
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.message import advice, command, parameter
+from rilib.model.options import as_list
 from rilib.model.report import Report, Row
 from rilib.model.requests import DefinePhaseRequest
 from rilib.store.db import Db
@@ -15,7 +16,7 @@ from rilib.store.methods import known_phase, own_phases, store_phase
 def phases(db: Db | None, names: str | Sequence[str]) -> Report:
     """Say what each column name means. An unknown one gets an empty row, and an error among the findings."""
     own, report = own_phases(db) if db else {}, Report()
-    for name in _each(names):
+    for name in as_list(names):
         row: Row = {"name": name} | dict.fromkeys(("phase", "family", "class", "usp_code", "mcreynolds", "chiral"))
         try:
             phase = known_phase(name, own)
@@ -36,7 +37,7 @@ def phases(db: Db | None, names: str | Sequence[str]) -> Report:
 
 def define_phases(db: Db, request: DefinePhaseRequest) -> Report:
     """Define the lab's own column names. Each is `like` a known phase, or in a `family`, which may be new."""
-    for name in _each(request.names):
+    for name in as_list(request.names):
         _define(db, " ".join(name.split()), request)
     return phases(db, request.names)
 
@@ -75,7 +76,3 @@ def _as_requested(name: str, request: DefinePhaseRequest, own: dict[str, Phase])
             f"The family {model.family} is {kind}. " + leave_out + ", or name a new " + parameter("family") + "."
         )
     return replace(model, name=name)
-
-
-def _each(names: str | Sequence[str]) -> Sequence[str]:
-    return [names] if isinstance(names, str) else names

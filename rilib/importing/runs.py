@@ -35,10 +35,10 @@ from rilib.indexing.calibrating import for_isothermal_oven
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.ladder_files import read_ladder_files
 from rilib.indexing.raw_spectra import RawFile, with_spectra
-from rilib.model.doubts import Doubt, doubt, listed
+from rilib.model.doubts import Doubt, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
-from rilib.model.options import IndexOptions, Regime, given, stated
+from rilib.model.options import IndexOptions, Regime, as_list, given, stated
 from rilib.model.record_types import Method, Run, Source
 from rilib.model.report import Report
 from rilib.model.requests import ImportRunRequest
@@ -91,7 +91,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
         skip_bad=request.skip_bad,
         skip_lines=request.skip_lines,
         replicate=request.replicate,
-        confirm=listed(request.confirm),
+        confirm=as_list(request.confirm),
     ) | given(temperature=request.temperature)
     files = [
         _peaks_of(reading, runs, source, method, options | _raw_options(raw.raw_files.get(table, [])))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from rilib.chemistry.phases.catalogue import Phase, find_phase
+from rilib.chemistry.phases.catalogue import Phase, find_phase, is_unlike, phase_in_title
 from rilib.formats.reading import Reading
 from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.model.errors import Finding
@@ -35,7 +35,7 @@ def apply_phase_option(db: Db, typed: pd.Series, phase: str, file: str) -> tuple
         taken = f'Its phase "{unknown[0]}" is not known, and was taken as {meant.name}, as '
         findings.append(Finding("warning", "phase_overridden", taken + parameter("phase") + " says.", file))
     others = [text for text in spellings if text not in replaced]
-    contradicted = typed.isin([text for text in others if _is_unlike(find_phase(text, own), meant)]).all()
+    contradicted = typed.isin([text for text in others if is_unlike(find_phase(text, own), meant)]).all()
     findings += _own_values_kept("phase", phase, others, file, contradicted=bool(contradicted))
     return typed.mask(typed.isin(replaced)).fillna(phase), findings
 
@@ -56,7 +56,7 @@ def contradictions_of_run(db: Db, reading: Reading, source: str, phase: str) -> 
     own = own_phases(db)
     meant, sources, phases = known_phase(phase, own), reading.column("source"), reading.column("phase")
     other_sources = [text for text in sources.dropna().unique() if source_key(text) != source_key(source)]
-    other_phases = [text for text in phases.dropna().unique() if _is_unlike(find_phase(text, own), meant)]
+    other_phases = [text for text in phases.dropna().unique() if is_unlike(find_phase(text, own), meant)]
     return [
         _either(f"own_{name}", name, option, others[0], f'its rows name "{others[0]}"', reading.file)
         for name, option, others in (("source", source, other_sources), ("phase", phase, other_phases))
@@ -71,7 +71,7 @@ def contradictions_of_sheet(db: Db, reading: Reading, source: str | None, phase:
     own, named = own_phases(db), {}
     if phase and reading.column("phase").hasnans:
         in_name = phase_in_title(reading.sheet, own)
-        if in_name and _is_unlike(in_name, known_phase(phase, own)):
+        if in_name and is_unlike(in_name, known_phase(phase, own)):
             named["phase"] = (phase, in_name.name)
     other = known_by_name(db, Source, reading.sheet)
     if source and other and source_key(other.name) != source_key(source) and reading.column("source").hasnans:
@@ -84,19 +84,6 @@ def _either(code: str, name: str, option: str, other: str, evidence: str, file: 
     """The doubt whether to take the option's source or phase, or the `other` that the file names."""
     evidence = f'The {name} was given as "{option}", but {evidence}.'
     return doubt(code, evidence, Choice.of(f"Take {other}", **{name: other}), as_read=f"Take {option}", file=file)
-
-
-def phase_in_title(title: str, own: Mapping[str, Phase]) -> Phase | None:
-    """The phase that a title is, or the trade name that it holds: "RIs on DB-Wax" has one, and "Leaf wax" has none."""
-    words = title.replace("_", " ").split()
-    spans = (" ".join(words[start : start + count]).strip("()") for count in (2, 1) for start in range(len(words)))
-    trade_names = (phase for span in spans if (phase := find_phase(span, own)) and phase.name != phase.family)
-    return find_phase(title, own) or next(trade_names, None)
-
-
-def _is_unlike(phase: Phase | None, meant: Phase) -> bool:
-    """Whether a phase is known, and is neither of the family that is meant nor the name of its class."""
-    return phase is not None and phase.family != meant.family and phase.name != meant.phase_class
 
 
 def _replaced_by(meant: Phase, spellings: Sequence[str], own: Mapping[str, Phase]) -> list[str]:

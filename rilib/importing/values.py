@@ -30,8 +30,7 @@ from rilib.importing.preparation import (
     ri_doubts,
 )
 from rilib.importing.sources import sources_named
-from rilib.model.doubts import listed
-from rilib.model.options import given, scale_name, stated
+from rilib.model.options import as_list, given, scale_name, stated
 from rilib.model.record_types import Source
 from rilib.model.report import Report
 from rilib.model.requests import ImportValuesRequest
@@ -62,7 +61,7 @@ def store_value_files(db: Db, request: ImportValuesRequest, manifest: Campaign |
         skip_bad=request.skip_bad,
         skip_lines=request.skip_lines,
         replicate=request.replicate,
-        confirm=listed(request.confirm),
+        confirm=as_list(request.confirm),
     ) | given(temperature=request.temperature)
     files = [read_values(db, path, request, options) for path in paths(request.files)]
     skipped = lines_to_skip([each.reading for each in files], request.skip_lines)

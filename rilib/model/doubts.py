@@ -12,6 +12,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import Parameter, joined, on_command_line, quoted
+from rilib.model.options import as_list
 
 Codes = str | Sequence[str]  # of the doubts that the user has checked
 _REPEATABLE = ("column", "confirm", "drop_marker", "known_marker", "ladder_run")
@@ -74,7 +75,7 @@ class Doubt(Finding):
 
     def is_confirmed_by(self, codes: Codes) -> bool:
         offered = any(Parameter("confirm", self.code) in choice.parameters for choice in self.choices)
-        return offered and self.code in listed(codes)
+        return offered and self.code in as_list(codes)
 
 
 class DoubtError(InputError):
@@ -161,8 +162,3 @@ def _as_one(alike: list[Doubt]) -> Doubt:
 
 def doubts_among(findings: Iterable[Finding]) -> list[Doubt]:
     return [each for each in findings if isinstance(each, Doubt)]
-
-
-def listed(codes: Codes) -> list[str]:
-    """One code or several, as a list."""
-    return [codes] if isinstance(codes, str) else list(codes)

@@ -132,6 +132,11 @@ def iso_day(name: str, typed: str | dt.date | None) -> str | None:
     return day.strftime("%Y-%m-%d") if isinstance(day, dt.date) else None
 
 
+def as_list(texts: str | Sequence[str]) -> list[str]:
+    """An option that takes one text or several, as a list."""
+    return [texts] if isinstance(texts, str) else list(texts)
+
+
 def given(**values: Any) -> dict[str, Any]:
     """The values that are not None, by name."""
     return {name: value for name, value in values.items() if value is not None}

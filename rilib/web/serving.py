@@ -24,10 +24,10 @@ from datasette.plugins import pm
 
 from rilib import progress
 from rilib.model.declaring import function_takes
-from rilib.model.doubts import DoubtError, doubt, listed
+from rilib.model.doubts import DoubtError, doubt
 from rilib.model.errors import InputError
 from rilib.model.message import Message, command, parameter
-from rilib.model.options import PathLike
+from rilib.model.options import PathLike, as_list
 from rilib.model.report import Report
 from rilib.model.requests import ServeRequest
 from rilib.publishing.release.notices import datasette_metadata
@@ -53,7 +53,7 @@ def serve(request: ServeRequest) -> Report:
 
     A preview is for this computer alone. To show it to others is a doubt.
     """
-    is_private = not request.folder and _EXPOSED not in listed(request.confirm)
+    is_private = not request.folder and _EXPOSED not in as_list(request.confirm)
     if is_private and request.host.strip() and not guards.is_this_computer(request.host):
         raise DoubtError([doubt(_EXPOSED, _EVIDENCE, as_read="They may all read it")])
     with (

@@ -89,6 +89,19 @@ def find_phase(text: str, own: Mapping[str, Phase] = NO_PHASES) -> Phase | None:
     return found[0]
 
 
+def phase_in_title(title: str, own: Mapping[str, Phase]) -> Phase | None:
+    """The phase that a title is, or the trade name that it holds: "RIs on DB-Wax" has one, and "Leaf wax" has none."""
+    words = title.replace("_", " ").split()
+    spans = (" ".join(words[start : start + count]).strip("()") for count in (2, 1) for start in range(len(words)))
+    trade_names = (phase for span in spans if (phase := find_phase(span, own)) and phase.name != phase.family)
+    return find_phase(title, own) or next(trade_names, None)
+
+
+def is_unlike(phase: Phase | None, meant: Phase) -> bool:
+    """Whether a phase is known, and is neither of the family that is meant nor the name of its class."""
+    return phase is not None and phase.family != meant.family and phase.name != meant.phase_class
+
+
 def suggest_phases(text: str, own: Mapping[str, Phase] = NO_PHASES) -> list[str]:
     """Up to five known names that look like the text, the closest first."""
     from rapidfuzz import fuzz, process

@@ -20,6 +20,7 @@ from rilib.curation.lab_settings import property_spellings
 from rilib.model.decisions import Description, DescriptionEntry, Statement, Topic
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, command, parameter
+from rilib.model.options import as_list
 from rilib.model.report import Report
 from rilib.model.requests import CompoundRequest
 from rilib.model.wording import first_few
@@ -147,7 +148,7 @@ def contradictions(identities: Sequence[TypedIdentity]) -> list[str | None]:
 
 
 def _stated(db: Db, found: Compound, request: CompoundRequest) -> list[Statement]:
-    stated = [*map(statements.synonym_statement, _listed(request.synonyms))]
+    stated = [*map(statements.synonym_statement, as_list(request.synonyms))]
     stated += statements.property_statements(request.properties or {})
     if request.smiles is not None or request.inchi is not None:
         stated.insert(0, statements.structure_statement(request.smiles, request.inchi))
@@ -156,16 +157,12 @@ def _stated(db: Db, found: Compound, request: CompoundRequest) -> list[Statement
     if request.name is not None:
         stated.insert(0, statements.name_statement(request.name))
     in_force = statements_about(db, found.id)
-    for text in _listed(request.remove):
+    for text in as_list(request.remove):
         kind, key = topic = _to_remove(db, found, in_force, text)
         if any(each.text and (each.kind, each.key.lower()) == (kind, key.lower()) for each in stated):
             raise InputError(f'"{text}" is both set and removed. Do one or the other.')
         stated.append(Statement(*topic, None))
     return stated
-
-
-def _listed(texts: str | Sequence[str]) -> Sequence[str]:
-    return [texts] if isinstance(texts, str) else texts
 
 
 def _to_remove(db: Db, found: Compound, in_force: Sequence[RulingRow], text: str) -> Topic:

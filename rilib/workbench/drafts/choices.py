@@ -12,12 +12,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rilib.chemistry.phases.catalogue import find_phase, phases_mentioned
+from rilib.chemistry.phases.catalogue import find_phase, phase_in_title, phases_mentioned
 from rilib.files import whole
 from rilib.formats.raw.runs import is_raw
 from rilib.formats.tables import headless
 from rilib.formats.tables.columns import NONE, field_named
-from rilib.importing.stated_options import phase_in_title
 from rilib.model.doubts import Choice
 from rilib.model.errors import RilibError
 from rilib.model.options import ReadOptions
