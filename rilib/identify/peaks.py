@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from rilib.chemistry.phases.catalogue import find_phase, is_unlike
+from rilib.chemistry.phases.catalogue import find_phase, is_unlike, phase_in_title
 from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Reading
 from rilib.indexing.calibrating import for_isothermal_oven
 from rilib.indexing.index_runs import IndexedRun, index_runs
@@ -81,7 +81,9 @@ def peaks_of(
     temperature = _the_only("temperature_c", rows, request.temperature) if isothermal else request.temperature
     rows = rows.drop(columns="temperature_c", errors="ignore")
     comparison, notes = comparison_for(db, request.phase, scale, regime, request.source, request.method, temperature)
-    rows, on_other_phases = _without_other_phases(db, rows, phase_or_that_of(db, request.phase, request.method))
+    phase = phase_or_that_of(db, request.phase, request.method)
+    rows, on_other_phases = _without_other_phases(db, rows, phase)
+    findings += _sheets_of_other_phases(db, readings, phase)
     findings += [*settings.staleness(db), *map(_doubt_if_other_oven, notes), *on_other_phases]
     calibrations = [run.calibration for runs in indexed for run in runs]
     for ladder in dict.fromkeys(each for used in calibrations for each in (used.ladder, used.after) if each):
@@ -195,6 +197,19 @@ def _the_only(field: Literal["scale", "regime", "temperature_c"], rows: pd.DataF
         remedy = " Check " + parameter(name) + f", and give each {name}'s peaks on their own."
         raise InputError(message + remedy, code=f"other_{name}")
     return stated[0] if stated else None
+
+
+def _sheets_of_other_phases(db: Db, readings: Sequence[Reading], phase: str) -> list[Finding]:
+    """A doubt for each sheet that is named after a phase of another family, unless all its rows name their own."""
+    own = own_phases(db)
+    findings: list[Finding] = []
+    for reading in readings:
+        named = phase_in_title(reading.sheet, own) if reading.sheet and reading.column("phase").hasnans else None
+        if named and is_unlike(named, known_phase(phase, own)):
+            evidence = f'The phase was given as "{phase}", but the sheet is named "{reading.sheet}".'
+            choice = Choice.of(f"Take {named.name}", phase=named.name)
+            findings.append(doubt("sheet_name", evidence, choice, as_read=f"Take {phase}", file=reading.file))
+    return findings
 
 
 def _without_other_phases(db: Db, rows: pd.DataFrame, phase: str) -> tuple[pd.DataFrame, list[Finding]]:

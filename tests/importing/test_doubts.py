@@ -289,6 +289,9 @@ class TestTablesAndOptions:
         [doubt] = doubts(local.import_values, workbook(DB_Wax=VALUES), **US)
         assert (doubt.code, doubt.choices[0].pasted) == ("sheet_name", "--phase DB-WAX")
         assert local.import_values(workbook(HP_5MS=VALUES), **US).summary["imported"] == 3
+        for job in (local.annotate, local.filter, local.tabulate):
+            assert doubted(job, workbook(DB_Wax=VALUES), phase="DB-5") == ["sheet_name"]
+            assert job(workbook(HP_5MS=VALUES), phase="DB-5").rows
 
     @pytest.mark.parametrize(("column", "cell"), [("source", "A supplier"), ("phase", "DB-Wax")])
     def test_a_column_that_contradicts_the_option(self, local, write, column, cell):
