@@ -1,20 +1,14 @@
-"""Speed and memory, each as a ratio to a peer measured in the same run. For Linux and macOS.
-
-python benchmarks/speed.py [calc msp library search long_search annotate run decide workbench site]
+"""Speed and memory, each as a ratio to a peer measured in the same run.
 
 RIAssigner and matchms are installed into .venv-peers, beside this file, on first use.
 """
 
-import argparse
-import compileall
 import os
 import re
 import shutil
 import sqlite3
 import statistics
 import subprocess
-import sys
-import tempfile
 import time
 import venv
 from collections import Counter
@@ -27,12 +21,11 @@ from pathlib import Path
 import httpx
 import pandas as pd
 import simulated
+from measuring import PYTHON, RILIB, main, process, report, report_memory, timed
 
-import rilib
 from rilib import Library, Selection
 
 LARGE = 100_000  # compounds, with ten values each
-RILIB, PYTHON = str(Path(sys.executable).with_name("rilib")), sys.executable
 PEERS = Path(__file__).absolute().with_name(".venv-peers")
 OILS = Path(__file__).absolute().parents[2] / "shared" / "data" / "essential-oils" / "values.csv"
 PANDAS_IMPORT = """import sqlite3, sys, pandas
@@ -48,42 +41,10 @@ assert {} == 20_000
 print(time.perf_counter() - start)"""
 
 
-def process(*command, times=1, before=lambda: None):
-    """The best wall time of a whole process, in seconds, and its peak memory in GB."""
-    results = []
-    for _ in range(times):
-        before()
-        with tempfile.TemporaryFile() as said:
-            start = time.perf_counter()
-            _, status, usage = os.wait4(subprocess.Popen(map(str, command), stdout=said, stderr=said).pid, 0)
-            results.append((time.perf_counter() - start, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)))
-            said.seek(0)
-            assert status == 0, said.read().decode()
-    return min(results)
-
-
-def timed(work):
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
 def beside_pandas(work, times=9):
     """The best times of `work` and of importing pandas. They take turns, as a machine's speed drifts."""
-    pairs = [(timed(work), process(PYTHON, "-c", "import pandas")[0]) for _ in range(times)]
+    pairs = [(timed(work), process(PYTHON, "-c", "import pandas").seconds) for _ in range(times)]
     return map(min, zip(*pairs, strict=True))
-
-
-def report(work, ours, theirs, limit, memory=None, memory_limit=None):
-    """A limit under 1 is printed as "so many times faster"."""
-    ratio, met = ours / theirs, ours / theirs <= limit and (memory or 0) <= (memory_limit or 0)
-    figure = (
-        f"{1 / ratio:.1f}x faster (target {1 / limit:.0f}x)"
-        if limit < 1
-        else f"{ratio:.2f}x the time (target {limit}x)"
-    )
-    size = f", {memory:.2f} GB (target {memory_limit})" if memory else ""
-    print(f"{work:42}{ours:9.4f} s beside {theirs:9.4f} s   {figure}{size}{'' if met else '   MISSED'}", flush=True)
 
 
 @cache
@@ -96,17 +57,8 @@ def peer(program):
 
 def import_and_curate(compounds, db):
     file = simulated.values(Path(f"values-{compounds}.csv"), compounds)
-    importing = process(
-        RILIB,
-        "import",
-        "values",
-        file,
-        "--no-curate",
-        "--db",
-        db,
-        times=2,
-        before=lambda: Path(db).unlink(missing_ok=True),
-    )
+    command = [RILIB, "import", "values", file, "--no-curate", "--db", db]
+    importing = process(*command, times=2, before=lambda: Path(db).unlink(missing_ok=True))
     return file, importing, process(RILIB, "curate", "--db", db)
 
 
@@ -118,9 +70,9 @@ def large():
 
 def calc():
     peaks, ladder = simulated.peaks(Path("peaks.csv"), 100_000), simulated.ladder(Path("ladder.csv"))
-    ours, _ = process(RILIB, "calc", peaks, "--ladder", ladder, "-o", "ours.csv", times=3)
+    ours = process(RILIB, "calc", peaks, "--ladder", ladder, "-o", "ours.csv", times=3).seconds
     files = ["--reference", ladder, "csv", "min", "--query", peaks, "csv", "min", "--output", "theirs.csv"]
-    theirs, _ = process(peer("riassigner"), "compute", *files, "--method", "kovats")
+    theirs = process(peer("riassigner"), "compute", *files, "--method", "kovats").seconds
     report("calc, 100,000 peaks / riassigner", ours, theirs, 1 / 12)
     difference = (pd.read_csv("ours.csv")["ri"] - pd.read_csv("theirs.csv")["retention_index"]).abs()
     print(f"  largest difference in RI: {difference.max(skipna=False):.4f}")
@@ -140,18 +92,15 @@ def msp():
 
 
 def library():
-    file, (importing, import_memory), (curating, curate_memory) = import_and_curate(LARGE, "large.db")
-    report(
-        "import values, 1,000,000 / pandas",
-        importing,
-        process(PYTHON, "-c", PANDAS_IMPORT, file, times=2)[0],
-        6,
-        import_memory,
-        1.5,
-    )
-    report("curate, 1,000,000 / pandas", curating, process(PYTHON, "-c", PANDAS_CURATE)[0], 10, curate_memory, 2)
-    _, (small_import, _), (small_curate, _) = import_and_curate(LARGE // 10, "tenth.db")
-    report("import and curate / the same at 100,000", importing + curating, small_import + small_curate, 12)
+    file, importing, curating = import_and_curate(LARGE, "large.db")
+    theirs = process(PYTHON, "-c", PANDAS_IMPORT, file, times=2)
+    report("import values, 1,000,000 / pandas", importing.seconds, theirs.seconds, 6)
+    report_memory("import values, 1,000,000", importing.gigabytes, 1.5)
+    report("curate, 1,000,000 / pandas", curating.seconds, process(PYTHON, "-c", PANDAS_CURATE).seconds, 10)
+    report_memory("curate, 1,000,000", curating.gigabytes, 2)
+    _, *tenth = import_and_curate(LARGE // 10, "tenth.db")
+    both = importing.seconds + curating.seconds
+    report("import and curate / the same at 100,000", both, sum(each.seconds for each in tenth), 12)
 
 
 def search():
@@ -193,7 +142,7 @@ def on_a_copy(db, *command):
         shutil.copyfile(db, "copy.db")
         os.sync()
 
-    return process(RILIB, *command, "--db", "copy.db", times=2, before=copy)[0]
+    return process(RILIB, *command, "--db", "copy.db", times=2, before=copy).seconds
 
 
 def run():
@@ -279,19 +228,4 @@ def _pages_and_load(url, ids):
 
 
 if __name__ == "__main__":
-    benchmarks = {
-        each.__name__: each
-        for each in (calc, msp, library, search, long_search, annotate, run, decide, workbench, site)
-    }
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("names", nargs="*", help="which to run; all by default")
-    parser.add_argument("--folder", type=Path, help="keep the data here, to use it again")
-    arguments = parser.parse_args()
-    # pip has compiled the peers. A checkout under PYTHONDONTWRITEBYTECODE would be compiled anew at every start.
-    compileall.compile_dir(Path(rilib.__file__).parent, quiet=1)
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = arguments.folder or Path(scratch)
-        folder.mkdir(exist_ok=True)
-        os.chdir(folder)
-        for name in arguments.names or benchmarks:
-            benchmarks[name]()
+    main(calc, msp, library, search, long_search, annotate, run, decide, workbench, site)

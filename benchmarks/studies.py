@@ -1,29 +1,15 @@
-"""The speed and memory of `tabulate` on simulated studies, by CPU time. For Linux and macOS.
+"""The speed and memory of `tabulate` on simulated studies, by CPU time."""
 
-python benchmarks/studies.py
-"""
-
-import os
-import subprocess
 import sys
-import tempfile
 from pathlib import Path
+
+from measuring import RILIB, main, process, report, report_memory
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from tests.studies_of_peaks import simulated_study
 
 COMPOUNDS = 355  # with the stray peaks, this gives about 300 peaks a run
-
-
-def rilib(*arguments):
-    """The CPU time of a command, in seconds, and its peak memory in GB."""
-    with tempfile.TemporaryFile() as said:
-        process = subprocess.Popen([sys.executable, "-m", "rilib", *arguments], stdout=said, stderr=said)
-        _, status, usage = os.wait4(process.pid, 0)
-        said.seek(0)
-        assert status == 0, said.read().decode()
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
 
 
 def write_study(runs):
@@ -42,15 +28,18 @@ def write_study(runs):
     return [f"run {number + 1}.csv" for number in range(runs)]
 
 
+def tabulate():
+    files = write_study(1000)
+    process(RILIB, "import", "values", "values.csv", "--source", "Simulated", "--phase", "DB-5")
+    options = ["--ladder", "ladder.csv", "-o"]
+    for output in ("out.xlsx", "out.csv"):
+        calc = process(RILIB, "calc", *files[:100], *options, output)
+        few = process(RILIB, "tabulate", *files[:100], "--phase", "DB-5", *options, output)
+        report(f"tabulate 100 runs to {output} / calc", few.cpu_seconds, calc.cpu_seconds, 3)
+    many = process(RILIB, "tabulate", *files, "--phase", "DB-5", *options, "out.csv")
+    report("tabulate 1,000 runs / 100", many.cpu_seconds, few.cpu_seconds, 12)
+    report_memory("tabulate 1,000 runs", many.gigabytes, 1)
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        files = write_study(1000)
-        rilib("import", "values", "values.csv", "--source", "Simulated", "--phase", "DB-5")
-        options = ["--ladder", "ladder.csv", "-o"]
-        for output in ("out.xlsx", "out.csv"):
-            calc, _ = rilib("calc", *files[:100], *options, output)
-            few, _ = rilib("tabulate", *files[:100], "--phase", "DB-5", *options, output)
-            print(f"100 runs to {output}: {few:.1f} s, {few / calc:.1f} times calc's {calc:.1f} s (target 3)")
-        many, memory = rilib("tabulate", *files, "--phase", "DB-5", *options, "out.csv")
-        print(f"1,000 runs: {many:.1f} s, {many / few:.1f} times 100 (target 12), in {memory:.2f} GB (target 1)")
+    main(tabulate)
