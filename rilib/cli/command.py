@@ -15,7 +15,7 @@ from typing import Any
 import typer
 from typer.core import TyperCommand, TyperGroup, TyperOption
 
-from rilib.cli import display, parameters
+from rilib.cli import bars, display, parameters
 from rilib.files import scratch_file, with_home, writing_to
 from rilib.formats.output import table_suffix, write_table
 from rilib.library import Library
@@ -186,7 +186,7 @@ class _Runner:
 def _finish(work: Callable[[], Report], as_json: bool, columns: display.Columns) -> None:
     """Do a command's work, print its report or its refusal, and set the exit code."""
     try:
-        with display.progress():
+        with bars.shown():
             report = work()
     except RilibError as refusal:
         if isinstance(refusal, DoubtError) and display.attended():

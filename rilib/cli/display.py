@@ -1,10 +1,8 @@
-"""Prints reports for people: results on standard output, findings and progress on standard error."""
+"""Prints reports for people: results on standard output, findings on standard error."""
 
 import re
 import sys
-import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,11 +11,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from rilib import progress
 from rilib.model.doubts import Doubt, doubts_among
 from rilib.model.errors import Finding
 from rilib.model.report import Report, Row
 from rilib.model.wording import by_kind
-from rilib.progress import listener
 
 # What people see of a report: the names of its columns, parted by spaces; or such names for "rows" and for each table
 # in the summary; or a function that makes a report for people.
@@ -35,6 +33,7 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 def say(text: str | Text, *, wrap: bool = True) -> None:
     """Print on standard error. What is to be pasted must not `wrap`."""
+    progress.pause()
     console = Console(stderr=True, markup=False, highlight=False, emoji=False)
     console.print(text, soft_wrap=not (wrap and console.is_terminal))
 
@@ -42,31 +41,6 @@ def say(text: str | Text, *, wrap: bool = True) -> None:
 def attended() -> bool:
     """Whether a person is there to answer a question."""
     return sys.stdin.isatty() and sys.stdout.isatty() and "--json" not in sys.argv
-
-
-@contextmanager
-def progress() -> Iterator[None]:
-    """Show the current step beside a spinner. Outside a terminal, print a step once two seconds have passed."""
-    console, quiet_since = Console(stderr=True), time.monotonic()
-    status = console.status("") if console.is_terminal else None
-
-    def announce(doing: str | None) -> None:
-        nonlocal quiet_since
-        if status and doing:
-            status.update(Text(cell(doing)))
-            status.start()
-        elif status:
-            status.stop()
-        elif doing and time.monotonic() - quiet_since > 2:
-            quiet_since = time.monotonic()
-            say(f"{cell(doing)}...")
-
-    token = listener.set(announce)
-    try:
-        yield
-    finally:
-        announce(None)
-        listener.reset(token)
 
 
 def show_findings(findings: Sequence[Finding]) -> None:

@@ -34,13 +34,13 @@ def walk(library: Library) -> Report:
                 break
             if choice != "skipped":
                 outcome = _decide(library, flag, choice)
-                progress.step(None)
+                progress.pause()
                 display.show_findings(outcome.findings)
                 display.show(Report(outcome.summary, outcome.rows[:_SCREENFUL]), MOVED)
         except typer.Abort:
             break
         except RilibError as refusal:
-            progress.step(None)
+            progress.pause()
             display.show_findings(refusal.findings)
         else:
             seen.add(waiting[0])
@@ -53,7 +53,7 @@ def _present(flag: Report, waiting: int) -> None:
     flagged = [row for row in flag.rows if row["flagged"]][:_SCREENFUL]
     others = [row for row in flag.rows if not row["flagged"]]
     shown = flagged + others[:: len(others) // _SCREENFUL + 1]
-    progress.step(None)
+    progress.pause()
     typer.secho(f"\nFlag {flag.summary['flag_id']} ({flag.summary['rule']}), {waiting} to go", bold=True)
     rest = {"not_shown": f"{len(flag.rows) - len(shown)} more values"} if len(shown) < len(flag.rows) else {}
     display.show(Report(rest, [row for row in flag.rows if row in shown]), EVIDENCE)

@@ -66,7 +66,7 @@ def serve(request: ServeRequest) -> Report:
         served = (
             f"the release {request.folder}" if request.folder else f"a read-only preview of {Location.of(request.db)}"
         )
-        progress.step(None)
+        progress.pause()
         print(f"Serving {served} at {url} - press Ctrl-C to stop.", file=sys.stderr, flush=True)
         app = guards.for_this_computer(datasette.app()) if is_private else datasette.app()
         run_server(app, listener, url if request.open_browser else None, lifespan="on")
@@ -174,7 +174,7 @@ def run_server(app: Any, listener: socket.socket, link_to_open: str | None, **op
     if link_to_open:
         threading.Thread(target=webbrowser.open, args=[link_to_open], daemon=True).start()
     config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=3, **options)
-    with ExitStack() as stack, suppress(KeyboardInterrupt):
+    with ExitStack() as stack, suppress(KeyboardInterrupt), progress.watched_by(None):
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
         uvicorn.Server(config).run(sockets=[listener])

@@ -119,7 +119,7 @@ async def _answer(bench: Bench, page: Page, request: Request) -> Response:
         else:
             response = await asyncio.to_thread(_show, page, visit)
     except StillWorking as working:
-        response = visit.html("waiting.html", task=working.task)
+        response = visit.html("waiting.html", watch=working.task.watch)
     except RilibError as refusal:
         status = 404 if isinstance(refusal, NotFoundError) else 400
         response = visit.html("refused.html", status, findings=refusal.findings)
@@ -177,7 +177,7 @@ def open_workbench(db: PathLike | None = None, *, port: int = 0, open_browser: b
         closing(App(Bench(db, listener.getsockname()[1]))) as app,
     ):
         bench = app.bench
-        progress.step(None)
+        progress.pause()
         print(f"The workbench of {bench.location} is at {bench.url} - press Ctrl-C to stop.", file=sys.stderr)
         print("Keep this link to yourself: it lets one change the library.", file=sys.stderr, flush=True)
         serving.run_server(app, listener, bench.url if open_browser else None, lifespan="off", ws="none")

@@ -1,7 +1,6 @@
 """Background work, which goes on whether or not a browser waits for it."""
 
 import threading
-import time
 import traceback
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -15,33 +14,29 @@ from rilib.web.fields import Fields
 
 T = TypeVar("T")
 
-PATIENCE_S = 2.0  # then a page shows progress instead
+PATIENCE_S = progress.PATIENCE_S  # then a page shows progress instead
 _KEPT_CHANGES = 200
 _KEPT_READINGS = 12
 _FAILED = "rilib failed here, and changed nothing. The window in which the workbench was started has the details."
 
 
 class Task(Generic[T]):
-    """A job that runs in a worker thread. `doing` is its latest progress message."""
+    """A job that runs in a worker thread. `watch` has its progress."""
 
     def __init__(self, job: Callable[[], T], worker: ThreadPoolExecutor) -> None:
-        self.doing: str | None = "Waiting for earlier work to end"
-        self._begun = time.monotonic()
+        self.watch = progress.Watch()
+        self.watch.step("Waiting for earlier work to end")
         self._future: Future[T] = worker.submit(self._run, job)
 
     def _run(self, job: Callable[[], T]) -> T:
-        self.doing = None
-        progress.listener.set(lambda doing: setattr(self, "doing", doing))
+        self.watch.step("Working")
         try:
-            return job()
+            with progress.watched_by(self.watch):
+                return job()
         except RilibError:
             raise
         except Exception as error:
             raise unexpected(error) from error
-
-    @property
-    def seconds(self) -> int:
-        return round(time.monotonic() - self._begun)
 
     @property
     def is_done(self) -> bool:

@@ -184,20 +184,21 @@ def test_a_write_that_runs_out_of_space_is_refused_and_leaves_the_state_before(t
 def test_ctrl_c_at_any_step_leaves_the_library_as_it_was(fresh):
     db, folder = fresh()
     before, steps = state(db, folder), []
-    token = progress.listener.set(steps.append)
-    Library(db).import_values(folder / "first.csv", dry_run=True)
-    Library(db).import_values(folder / "more.csv", dry_run=True)
+    watch = progress.Watch()
+    watch.step = steps.append
+    with progress.watched_by(watch):
+        Library(db).import_values(folder / "first.csv", dry_run=True)
+        Library(db).import_values(folder / "more.csv", dry_run=True)
     for fatal in dict.fromkeys(steps[steps.index("Reading more.csv") :]):
 
         def interrupt(step, fatal=fatal):
             if step == fatal:
                 raise KeyboardInterrupt
 
-        progress.listener.set(interrupt)
-        with pytest.raises(KeyboardInterrupt):
+        watch.step = interrupt
+        with pytest.raises(KeyboardInterrupt), progress.watched_by(watch):
             work("import", db, folder)
         assert state(db, folder) == before
-    progress.listener.reset(token)
 
 
 def test_two_imports_at_once_of_the_same_new_compounds_both_land_without_duplicates(library, write):

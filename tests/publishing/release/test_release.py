@@ -107,7 +107,8 @@ def test_a_kill_leaves_no_release_and_nothing_private_beside_it(local, load, tmp
     load(local, VALUES)
     local.source("South", private=True)
     prelude = (
-        f"import os, rilib.progress\nrilib.progress.step = lambda doing: doing == {step!r} and os.kill(os.getpid(), 9)"
+        "import os, rilib.progress\n"
+        f"rilib.progress.Watch.step = lambda watch, doing: doing == {step!r} and os.kill(os.getpid(), 9)"
     )
 
     assert publishing_after(prelude, tmp_path).returncode == -signal.SIGKILL

@@ -1,0 +1,84 @@
+"""Shows the progress of long work on standard error: as bars in a terminal, and elsewhere as a line now and then."""
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.console import Console, Group
+from rich.table import Table
+from rich.text import Text
+
+from rilib import progress
+from rilib.cli.display import cell
+
+if TYPE_CHECKING:
+    from rich.live import Live
+
+_REDRAW_S = 0.2
+_LOG_S = 10  # between two lines of a log
+_BAR_WIDTH = 30
+
+
+@contextmanager
+def shown() -> Iterator[None]:
+    """Show the progress of the block's work, and leave nothing of it on a terminal."""
+    screen, ended = Screen(Console(stderr=True, force_terminal=sys.stderr.isatty())), threading.Event()
+
+    def keep_drawing() -> None:
+        while not ended.wait(_REDRAW_S):
+            screen.draw()
+
+    threading.Thread(target=keep_drawing, daemon=True).start()
+    try:
+        with progress.watched_by(screen):
+            yield
+    finally:
+        ended.set()
+
+
+class Screen(progress.Watch):
+    """A job's progress on a console."""
+
+    def __init__(self, console: Console) -> None:
+        super().__init__(console.get_time)
+        self._console, self._lock = console, threading.Lock()
+        self._live: Live | None = None
+        self._next_line = 0.0
+
+    def draw(self) -> None:
+        with self._lock:
+            if not self.is_due:
+                return
+            if self._console.is_terminal and not self._console.is_dumb_terminal:
+                self._draw_bars()
+            elif self.clock() >= self._next_line:
+                self._next_line = self.clock() + _LOG_S
+                counts = [", ".join(filter(None, [f"{bar.title}: {bar.count}", bar.time_left])) for bar in self.bars()]
+                self._console.out(cell("; ".join(counts) or f"{self.doing}..."), highlight=False)
+
+    def pause(self) -> None:
+        with self._lock:
+            super().pause()
+            if self._live:
+                self._live.stop()
+                self._live = None
+
+    def _draw_bars(self) -> None:
+        from rich.live import Live  # quick commands need neither
+        from rich.progress_bar import ProgressBar
+
+        if not self._live:
+            self._live = Live(console=self._console, auto_refresh=False, transient=True, redirect_stdout=False)
+            self._live.start()
+        table = Table.grid(padding=(0, 2, 0, 0))
+        for bar in self.bars():
+            drawn = ProgressBar(1, bar.fraction, width=_BAR_WIDTH)
+            table.add_row(self._line(bar.title), drawn, self._line(bar.count), self._line(bar.time_left))
+        self._live.update(Group(table, self._line(f"{self.doing} ({self.so_far})", "dim")), refresh=True)
+
+    def _line(self, words: str, style: str = "") -> Text:
+        """Keep words to one line, and to the characters of the console's code page, so that their width is known."""
+        encoding = self._console.encoding
+        return Text(cell(words).encode(encoding, "replace").decode(encoding), style, no_wrap=True, overflow="crop")
