@@ -14,7 +14,7 @@ from rilib.chemistry.names.isomers import enantiomer_descriptors
 from rilib.chemistry.names.parsing import isotopes_in, read_name, well_known, well_known_cas
 from rilib.chemistry.names.spelling import is_identity
 from rilib.chemistry.structures.dictionary import has_connectivity
-from rilib.chemistry.structures.molecules import Structure, bonds_of, inchikey_of, mass_of, read_structure, tautomers
+from rilib.chemistry.structures.molecules import Structure, bonds_of, mass_of, read_structure, tautomers
 from rilib.chemistry.structures.registry_numbers import connectivity, parse_cas
 from rilib.chemistry.structures.trusted import (
     MAIN_NAMES,
@@ -81,7 +81,7 @@ def _read_structures(label: Label, evidence: Evidence) -> list[Claim]:
     for kind, text in label.structures.items():
         if " " not in text and (structure := read_structure(text, derivatised=bool(label.derivative))):
             claims.append(Claim(f"the {kind}", structure, given=True))
-            evidence.aliases += filter(None, [inchikey_of(text)])
+            evidence.aliases += filter(None, [structure.key_as_written])
         else:
             fault = f"The {kind} {text[:_QUOTED_LENGTH]} cannot be read, and was not used."
             evidence.faults.append(("bad_structure", fault))

@@ -50,6 +50,7 @@ _GROUPS = {
 _ADDED_RINGS = {"PFBO": 1}
 _OXIMES = ("MEOX", "PFBO")
 
+_STEREO_OR_ISOTOPE = re.compile(r"[/\\]|@(?:(?:TH|AL|SP|TB|OH)\d+)?|(?<=\[)\d+")  # in a SMILES
 _ATOM_TYPE_PATTERNS = [Chem.MolFromSmarts(smarts) for smarts in _ATOM_TYPES]
 _GROUP_PATTERNS = [Chem.MolFromSmarts(smarts) for smarts in _GROUPS.values()]
 _DONOR = Chem.MolFromSmarts("[#7,#8,#16;!H0]")
@@ -62,8 +63,7 @@ def describe(smiles: str, derivative: str | None = None) -> Descriptors | None:
     None for a mixture, an ion, an element without a volume, or a derivative whose groups are not all counted.
     """
     with rdBase.BlockLogs():
-        drawn = Chem.MolFromSmiles(smiles)
-        mol = drawn and Chem.MolFromSmiles(Chem.MolToSmiles(drawn, isomericSmiles=False))
+        mol = Chem.MolFromSmiles(_STEREO_OR_ISOTOPE.sub("", smiles))
     if mol is None or len(Chem.GetMolFrags(mol)) != 1 or Chem.GetFormalCharge(mol):
         return None
     atoms, added = _atoms(mol), group_counts(derivative or "")

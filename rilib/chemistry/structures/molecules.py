@@ -1,7 +1,7 @@
 """Read and compare structures, to decide whether two are one compound. Importing this module loads RDKit."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import combinations
 from typing import Any
@@ -41,6 +41,7 @@ class Structure:
     shape: str | None  # the same for both enantiomers and a sugar's ring forms; None unless all stereo is stated
     configuration: str  # R or S for one centre, else 0 or 1; empty if none is stated or there is none
     geometry: str  # E or Z, if it has just one such bond
+    key_as_written: str | None = field(compare=False)  # that of the text that it was read from, salt and all
 
 
 @lru_cache(maxsize=4096)
@@ -56,7 +57,10 @@ def read_structure(text: str, *, derivatised: bool = False) -> Structure | None:
         try:
             parent = _neutral(_underivatised(mol) if derivatised else mol)
             inchi = text if parent is mol and text.startswith("InChI=1S/") else Chem.MolToInchi(parent)
-            return _described(parent, inchi) if inchi and Chem.InchiToInchiKey(inchi) else None
+            if not (key := inchi and Chem.InchiToInchiKey(inchi)):
+                return None
+            is_as_written = parent is mol and not text.startswith("InChI=1/")
+            return _described(parent, inchi, key, key if is_as_written else inchikey_of(text))
         except Chem.MolSanitizeException:
             return None
 
@@ -151,8 +155,7 @@ def mass_of(formula: str) -> float | None:
     return round(float(sum(table.GetMostCommonIsotopeMass(symbol) * int(count or 1) for symbol, count in atoms)), 6)
 
 
-def _described(mol: Mol, inchi: str) -> Structure:
-    inchikey = Chem.InchiToInchiKey(inchi)
+def _described(mol: Mol, inchi: str, inchikey: str, key_as_written: str | None) -> Structure:
     centres, bonds = _stereo(mol)
     specific = all(bonds) and (all(centres) or len(centres) == 1 or sum(centres) >= 2)
     chain = _open_chain(mol)
@@ -173,6 +176,7 @@ def _described(mol: Mol, inchi: str) -> Structure:
         shape=_achiral_keys(chain_inchi, len(chain_centres))[0] if complete else None,
         configuration=_configuration(mol, inchi),
         geometry=_geometry(mol) if bonds == [True] else "",
+        key_as_written=key_as_written,
     )
 
 

@@ -1,0 +1,24 @@
+"""Spreading slow work on many items, such as reading structures, over the computer's cores."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import starmap
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+_FEWEST_EACH = 1500  # items: a process takes as long to start as reading some hundred structures does
+_MOST_PROCESSES = 8  # each has its own RDKit and dictionary, of some 200 MB
+
+
+def on_all_cores(function: Callable[..., Result], arguments: Sequence[tuple[Any, ...]]) -> Iterator[Result]:
+    """Call a function with each tuple of arguments, and yield the results in their order.
+
+    The function may run in other processes, so it must change nothing. Unlike Python's own pools, joblib's do not run
+    a user's script again in each of them.
+    """
+    if (processes := len(arguments) // _FEWEST_EACH) < 2:
+        return starmap(function, arguments)
+    from joblib import Parallel, cpu_count, delayed
+
+    pool = Parallel(min(processes, cpu_count(), _MOST_PROCESSES), return_as="generator", max_nbytes=None)
+    return iter(pool(starmap(delayed(function), arguments)))
