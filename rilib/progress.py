@@ -13,7 +13,7 @@ Python API, all of this does nothing.
 
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
@@ -32,11 +32,14 @@ def step(doing: str) -> None:
 
 def each(items: Collection[T], doing: str, size: Callable[[T], int] = lambda item: 1) -> Iterator[T]:
     """Count a loop over `items`. Where they differ much, `size` says for how many each counts, such as its rows."""
-    return each_of(sum(map(size, items)), items, doing, size) if _watch.get() else iter(items)
+    return each_of(sum(map(size, items)) if _watch.get() else 0, items, doing, size)
 
 
 def each_of(total: int, items: Iterable[T], doing: str, size: Callable[[T], int] = lambda item: 1) -> Iterator[T]:
     """Count a loop over items that come one by one, such as pieces of a table. Their sizes add up to `total`."""
+    if not _watch.get():
+        yield from items
+        return
     with counting(doing, total) as count:
         for item in items:
             count.begin(size(item))
@@ -46,33 +49,28 @@ def each_of(total: int, items: Iterable[T], doing: str, size: Callable[[T], int]
 
 @contextmanager
 def stages(doing: str, *shares: int) -> Iterator[None]:
-    """Count the calls of `stage` in a function or block. `shares` are the stages' usual parts of its time."""
-    with counting(doing, sum(shares)) as count:
-        count.shares = shares
+    """Count the calls of `stage` in a function or block. `shares` are the stages' usual parts of its time.
+
+    A stage that will be left out has a share of 0.
+    """
+    watch = _watch.get() or Watch()
+    taken = tuple(filter(None, shares))
+    with watch.counting(_Stages(doing, taken if len(taken) > 1 else (1,), watch.clock)):
         yield
 
 
 def stage(doing: str) -> None:
     """Begin the next of the innermost `stages`."""
     if watch := _watch.get():
-        count = next((count for count in reversed(watch.counts) if count.shares), None)
-        if count and count.stage < len(count.shares):
-            count.begin(count.shares[count.stage])
-            count.stage += 1
+        for count in [count for count in watch.counts if isinstance(count, _Stages)][-1:]:
+            count.begin_next()
         watch.step(doing)
 
 
-@contextmanager
-def counting(doing: str, total: int) -> Iterator["Count"]:
+def counting(doing: str, total: int) -> AbstractContextManager["Count"]:
     """Give a count to a block that moves it on by itself."""
     watch = _watch.get() or Watch()
-    count = Count(doing, total, watch.clock)
-    watch.resume()
-    watch.counts.append(count)
-    try:
-        yield count
-    finally:
-        watch.counts.remove(count)
+    return watch.counting(Count(doing, total, watch.clock))
 
 
 def pause() -> None:
@@ -94,12 +92,10 @@ def watched_by(watch: "Watch | None") -> Iterator[None]:
 
 
 class Count:
-    """How far one loop, or one series of stages, has come."""
+    """How far one loop, or one series of stages, has come. Its items or stages are pieces, each of some size."""
 
     def __init__(self, title: str, total: int, clock: Callable[[], float]) -> None:
         self.title, self.total, self._clock = title, total, clock
-        self.shares: tuple[int, ...] = ()
-        self.stage = 0
         self.doing: str | None = None  # the latest step within it
         self.done = self._under_way = 0
         self.begun = self._moved = clock()
@@ -110,19 +106,67 @@ class Count:
             self._moved = self._clock()
         self.done, self._under_way = self.done + self._under_way, size
 
-    def seconds_left(self, left_within: float | None) -> float | None:
-        """Carry the pace so far on to the end. Without a measured pace, or once the end is overdue, there is no answer.
+    def reach(self, done: int) -> None:
+        self.done, self._moved = done, self._clock()
 
-        The piece under way lasts at least until now, and for as long as the loop within it has left. Where that is
-        slower than the finished pieces were, it sets the pace.
+    @property
+    def in_words(self) -> str:
+        return f"{min(self.done, self.total):,} of {self.total:,}"
+
+    def fraction(self, within: float) -> float:
+        """The part that is done, if the count within the piece under way has come so far."""
+        return min(self.done / self.total, 1)
+
+    def _pace(self) -> float | None:
+        """The seconds that the finished pieces took for each unit of their size."""
+        return (self._moved - self.begun) / self.done if self.done else None
+
+    def seconds_left(self, within: float | None) -> float | None:
+        """Carry the measured pace on to the end. There is no answer without one, nor once the last piece is overdue.
+
+        `within` is the time left of the count within the piece under way. It gives the pace until a piece has ended.
+        A piece that has no such count, and is overdue, shows that the pace is slower than it seemed.
         """
-        done, spent = self.done, self._clock() - self.begun
-        reached = done + self._under_way
-        if not reached or not (done or left_within):
-            return None
-        pace = max((self._moved - self.begun) / done if done else 0, (spent + (left_within or 0)) / reached)
-        left = pace * self.total - spent
-        return left if left > 1e-6 else None
+        now, size, pace = self._clock(), self._under_way, self._pace()
+        spent = now - self._moved
+        if pace is None:
+            if within is None or not size:
+                return None
+            pace = (spent + within) / size
+        due_in = pace * size - spent
+        if within is None and due_in < 0:
+            pace -= due_in / (self.done + size)
+        left = max(within or 0, due_in) + pace * (self.total - self.done - size)
+        return left if left > 0 else None
+
+
+class _Stages(Count):
+    """A count whose pieces are unlike each other. Their sizes are only their usual shares of the time."""
+
+    def __init__(self, title: str, shares: tuple[int, ...], clock: Callable[[], float]) -> None:
+        super().__init__(title, sum(shares), clock)
+        self._shares, self._number, self._furthest = shares, 0, 0.0
+        self._paces: list[float] = []
+
+    def begin_next(self) -> None:
+        if self._under_way:
+            self._paces.append((self._clock() - self._moved) / self._under_way)
+        self._number = min(self._number + 1, len(self._shares))
+        self.begin(self._shares[self._number - 1])
+
+    @property
+    def in_words(self) -> str:
+        return f"step {self._number or 1} of {len(self._shares)}"
+
+    def fraction(self, within: float) -> float:
+        """A stage may hold several loops in turn, and the bar does not go back for the next."""
+        self._furthest = max(self._furthest, min((self.done + within * self._under_way) / self.total, 1))
+        return self._furthest
+
+    def _pace(self) -> float | None:
+        """The median, since one stage may have had far more to do than it usually has."""
+        paces = sorted(self._paces)
+        return paces[(len(paces) - 1) // 2] if paces else None
 
 
 @dataclass(frozen=True)
@@ -145,6 +189,16 @@ class Watch:
     def step(self, doing: str) -> None:
         self.resume()
         self.counts[-1].doing = doing
+
+    @contextmanager
+    def counting(self, count: Count) -> Iterator[Count]:
+        self.resume()
+        self.counts[0].doing = None
+        self.counts.append(count)
+        try:
+            yield count
+        finally:
+            self.counts.remove(count)
 
     def pause(self) -> None:
         self.is_paused, self.counts[0].doing = True, None
@@ -172,13 +226,11 @@ class Watch:
         """The outermost count, and those within it that last. A count of one thing tells nothing, and has no bar."""
         counts = [count for count in self.counts[:] if count.total > 1]
         bars: list[Bar] = []
-        left = None
+        fraction, left = 0.0, None
         for count in reversed(counts):
             if count is counts[0] or self.clock() - count.begun >= _INNER_PATIENCE_S:
-                left = count.seconds_left(left)
-                done = min(count.done, count.total)
-                words = f"step {count.stage or 1} of {len(count.shares)}" if count.shares else None
-                bars.append(Bar(count.title, done / count.total, words or f"{done:,} of {count.total:,}", _about(left)))
+                fraction, left = count.fraction(fraction), count.seconds_left(left)
+                bars.append(Bar(count.title, fraction, count.in_words, _about(left)))
         return bars[::-1]
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import combinations, product
 from typing import NamedTuple
 
+from rilib import progress
 from rilib.chemistry.identity.compound_forms import Sides
 from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.naming import Synonym
@@ -17,7 +18,6 @@ from rilib.compounds.matching import split_sides
 from rilib.model.conditions import Conditions
 from rilib.model.message import command, parameter
 from rilib.model.report import Report, Row
-from rilib.progress import step
 from rilib.store import labels, records, settings
 from rilib.store.compounds import ConsensusValue, PeakTable, consensus_values, peak_tables, synonyms_of_named_compounds
 from rilib.store.db import Db
@@ -108,11 +108,14 @@ class _Proposal:
         }
 
 
+@progress.stages("Looking for duplicates", 1, 4, 1)
 def duplicates(db: Db) -> Report:
     """Pairs of compounds that may be one, the likeliest first. Two peaks of one run or table are never a pair."""
-    step("Comparing names")
+    progress.stage("Reading the names")
     names = list(synonyms_of_named_compounds(db))
+    progress.stage("Comparing the names")
     pairs = _resemblances(names)
+    progress.stage("Weighing the pairs")
     profiles = _profiles(db, {each for pair in pairs for each in pair}, names)
     considered = [_proposal(profiles[one], profiles[other], found) for (one, other), found in pairs.items()]
     proposals = _unambiguous([each for each in considered if each])

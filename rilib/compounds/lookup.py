@@ -111,13 +111,14 @@ def lookup(
         return Report(summary, [{"compound": each.compound, "sends": each.texts} for each in left], [nothing])
     write_table(output, rows, columns=_COLUMNS)  # if it cannot be written, nothing need be sent
     if left:
+        progress.pause()
         tell(
             f"The names and CAS numbers of {len(left):,} of your compounds will leave the lab, for {pubchem.host}. "
             "None that only a private source has is sent, and no retention index."
         )
     refused = {}
-    for number, question in enumerate(left, 1):
-        progress.step(f"Asking PubChem about {question.compound} ({number:,} of {len(left):,})")
+    for question in progress.each(left, "Asking PubChem"):
+        progress.step(f"Asking about {question.compound}")
         proposed = {row[key]: row["compound"] for row in rows for key in ("inchikey", "cas") if row[key]}
         try:
             rows.append(dict.fromkeys(_COLUMNS) | _answer(question, pubchem, {**proposed, **questions.owners}))

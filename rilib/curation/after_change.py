@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from rilib import progress
 from rilib.curation.curate import refresh
 from rilib.curation.decisions.replay import replay
 from rilib.importing.sources import new_private_sources
@@ -24,32 +25,37 @@ def importing(db: Db, job: Callable[[Db], Report], *, curate_now: bool = True, d
 
     Without `curate_now`, the consensus is only marked as stale.
     """
-    decided_before, sources_before = decisions.count(db), records.every(db, Source)
-    report = job(db)
-    report.findings += new_private_sources(db, sources_before)
-    imports = [row["import_id"] for row in report.rows if row.get("import_id")]
-    corrected = replay(db) if decisions.count(db) > decided_before or ladders.any_indexed(db, imports) else set()
-    corrected |= set(settings.take_unfitted(db))
-    if not curate_now:
-        if imports or corrected:
-            settings.mark_stale(db)
-        report.findings += settings.staleness(db)
-    elif imports or corrected or settings.consensus_state(db) == "stale":
-        _refit(db, {*labels.analytes_of_imports(db, imports), *corrected}, report)
+    with progress.stages("Updating the library", 3, 2 * curate_now):
+        progress.stage("Importing")
+        decided_before, sources_before = decisions.count(db), records.every(db, Source)
+        report = job(db)
+        report.findings += new_private_sources(db, sources_before)
+        imports = [row["import_id"] for row in report.rows if row.get("import_id")]
+        corrected = replay(db) if decisions.count(db) > decided_before or ladders.any_indexed(db, imports) else set()
+        corrected |= set(settings.take_unfitted(db))
+        if not curate_now:
+            if imports or corrected:
+                settings.mark_stale(db)
+            report.findings += settings.staleness(db)
+        elif imports or corrected or settings.consensus_state(db) == "stale":
+            _refit(db, {*labels.analytes_of_imports(db, imports), *corrected}, report)
     return _noting_dry_run(report, dry_run)
 
 
+@progress.stages("Updating the library", 1, 4, 1)
 def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -> Report:
     """Record a decision, carry it out and refit. The rows are the consensus values that moved, furthest first.
 
     The summary lists the flags that the decision closes, and those that it raises.
     """
+    progress.stage("Carrying out the decision")
     before, were_open = consensus.undisputed_indices(db), flags.open_ids(db)
     report = decide(db)
     touched = replay(db)
     if count := count_changed_by(db, report.summary["decision_id"]):
         report.summary["values"] = count
     _refit(db, {*touched, *settings.take_unfitted(db)}, report)
+    progress.stage("Listing what has moved")
     moves, indirect = _moves(before, consensus.undisputed_indices(db), touched)
     report.rows = rows_of(moves)
     report.summary["consensus_changed"] = len(moves)
@@ -79,6 +85,7 @@ def _moves(before: pd.DataFrame, after: pd.DataFrame, touched: set[int]) -> tupl
 
 
 def _refit(db: Db, touched: set[int], report: Report) -> None:
+    progress.stage("Curating")
     fitted = refresh(db, touched)
     report.summary |= {key: fitted.summary[key] for key in ("analytes", "open_flags")}
     report.findings += fitted.findings

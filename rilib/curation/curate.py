@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import asdict
+from typing import Any
 
 import pandas as pd
 
@@ -29,9 +30,10 @@ _SMALL_CHANGE = 10  # a change is small if it touches at most one in so many ana
 _SMALLEST_TOLERANCE = 0.1  # that a policy may set, in alkane units or in SDs
 
 
+@progress.stages("Curating", 2, 3, 2, 3)
 def curate(db: Db) -> Report:
     """Refit everything from the values in use. The report has a row for each set of conditions."""
-    progress.step("Reading the values")
+    progress.stage("Reading the values")
     values = values_to_fit(db)
     fits = _fits(db, values, models={})
     _store(db, values, fits, analytes=None)
@@ -52,11 +54,17 @@ def refresh(db: Db, analyte_ids: Collection[int]) -> Report:
     small_change = len(analyte_ids) <= consensus.count_analytes(db) / _SMALL_CHANGE
     if not stored or not small_change or settings.consensus_state(db) == "stale" or stored["premises"] != _premises(db):
         return curate(db)
-    analytes = sorted(map(int, analyte_ids))
+    return _refit_some(db, sorted(map(int, analyte_ids)), stored["models"]) or curate(db)
+
+
+@progress.stages("Curating what has changed", 2, 3, 2, 3)
+def _refit_some(db: Db, analytes: list[int], models: Mapping[str, Any]) -> Report | None:
+    """Refit these analytes with the stored models. If that would hold other values back, do nothing and return None."""
+    progress.stage("Reading the values")
     values = values_to_fit(db, analytes)
-    fits = _fits(db, values, {key: Model.from_json(model) for key, model in stored["models"].items()})
+    fits = _fits(db, values, {key: Model.from_json(model) for key, model in models.items()})
     if any((fits[conditions].is_held != own["is_held"]).any() for conditions, own in values.items()):
-        return curate(db)
+        return None
     _store(db, values, fits, analytes)
     settings.mark_partial(db)
     return _report(db, fits)
@@ -73,8 +81,9 @@ def _premises(db: Db) -> list[object]:
 
 def _fits(db: Db, values: Mapping[Conditions, pd.DataFrame], models: Mapping[str, Model]) -> dict[Conditions, Fit]:
     """Fit each set of conditions with its stored model, or learn a model where there is none."""
+    progress.stage("Fitting the consensus")
     sources, fits = sources_to_fit(db), {}
-    for conditions in values:
+    for conditions in progress.each(values, "Fitting the values", lambda each: len(values[each])):
         progress.step(f"Fitting the consensus on {conditions.phase_family}")
         fits[conditions] = fit(values[conditions], sources, models.get(str(conditions)))
     return fits
@@ -84,11 +93,11 @@ def _store(
     db: Db, values: Mapping[Conditions, pd.DataFrame], fits: Mapping[Conditions, Fit], analytes: Collection[int] | None
 ) -> None:
     """Store the fits and raise their flags. `analytes` are those that were fitted, or None for all."""
-    progress.step("Storing the consensus")
+    progress.stage("Storing the consensus")
     store_fits(db, fits, stored_policy(db), analytes)
     if analytes is None:  # like the source effects, the ranges rest on all analytes
         refit_ranges(db, fits.keys())
-    progress.step("Looking for values to flag")
+    progress.stage("Looking for values to flag")
     replace_flags(db, values, fits, sources_to_fit(db), stored_policy(db), analytes)
 
 

@@ -50,7 +50,7 @@ def _described(db: Db, drawn: list[Drawn]) -> list[Descriptors | None]:
     if new := set(drawn) - known.keys():
         from rilib.chemistry.structures.descriptors import describe
 
-        known |= {each: describe(*each) for each in new}
+        known |= {each: describe(*each) for each in progress.each(new, "Describing the structures")}
     consensus.keep_descriptors(db, {each: known[each] for each in drawn})
     return [known[each] for each in drawn]
 

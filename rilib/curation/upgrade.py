@@ -10,9 +10,8 @@ from rilib.curation.flags.fitted_values import mark_suspect_ladders
 from rilib.model.errors import Finding, RilibError
 from rilib.model.report import Report
 from rilib.store import session, upkeep
-from rilib.store.db import Db
 from rilib.store.location import Location
-from rilib.store.migrate import join_twin_sources, migrating
+from rilib.store.migrate import Migration, join_twin_sources, migrating
 
 
 def upgrade(location: Location) -> Report:
@@ -25,9 +24,7 @@ def upgrade(location: Location) -> Report:
             # Asked again with the lock held: another curator's first write may have come before.
             if (was := session.revision(migration.db, location)) != session.current_revision():
                 backup = upkeep.backup(location, None, label=f"format-{was}").summary["backup"]
-                progress.step("Upgrading")
-                migration.run()
-                return _upgraded(location, str(was), backup, _derive_again(migration.db))
+                return _upgraded(location, str(was), backup, _migrate(migration))
     with session.transaction(location) as db:
         return Report({"library": str(location), "format": session.revision(db, location), "upgraded": False})
 
@@ -55,16 +52,25 @@ def upgrade_scratch_copy(copy: Location) -> None:
     """Upgrade a temporary copy, which needs no backup."""
     if session.is_outdated(copy):
         with migrating(copy) as migration:
-            migration.run()
-            _derive_again(migration.db)
+            _migrate(migration)
 
 
-def _derive_again(db: Db) -> list[Finding]:
-    """Derive compounds, decisions' effects and the consensus by today's rules. What was observed is untouched."""
+@progress.stages("Upgrading", 2, 2, 1, 4)
+def _migrate(migration: Migration) -> list[Finding]:
+    """Alter the tables, and derive compounds, decisions' effects and the consensus by today's rules.
+
+    What was observed is untouched.
+    """
+    db = migration.db
+    progress.stage("Altering the tables")
+    migration.run()
+    progress.stage("Identifying the compounds")
     joined = join_twin_sources(db)
     mark_suspect_ladders(db)
     upgrade_identities(db)
+    progress.stage("Carrying out the decisions")
     replay(db)
+    progress.stage("Curating")
     curate(db)
     return [
         Finding("info", "sources_joined", f'"{twin}" and "{kept}" are now one source, "{kept}".')

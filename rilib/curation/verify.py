@@ -16,6 +16,7 @@ _RESTORE = "Restore the library from a backup."
 _NAMED_AT_MOST = 100  # edited measurements, of each piece that is read
 
 
+@progress.stages("Verifying", 6, 5, 1, 1, 10)
 def verify(db: Db) -> Report:
     """Run the checks, and report a row for each. Each fault is an error among the findings."""
     checks = {
@@ -27,7 +28,7 @@ def verify(db: Db) -> Report:
     }
     report = Report(findings=settings.staleness(db))
     for name, check in checks.items():
-        progress.step(f"Checking: {name}")
+        progress.stage(f"Checking: {name}")
         try:
             faults = list(check(db))
         except (RilibError, LookupError, ValueError, TypeError) as error:  # what was edited may make no sense at all
@@ -56,7 +57,7 @@ def _damage(db: Db) -> Iterator[Finding]:
 
 def _edited_imports(db: Db) -> Iterator[Finding]:
     undone = replay.undone_imports(decisions.in_force(db))
-    for each in records.every(db, Import):
+    for each in progress.each(records.every(db, Import), "Checking the imports"):
         if each.digest != import_digest(db, each.id) or each.withdrawn != (each.id in undone):
             message = f"A measurement or other record of import {each.id} was edited, added or removed outside rilib."
             yield _fault("edited", message, each.file_name)
@@ -90,7 +91,8 @@ def _edited_measurements(db: Db) -> Iterator[Finding]:
     for table, number in decision_effects.on_unexplained_method(db):
         yield _fault("edited", f"The method of {table} {number} was edited outside rilib.")
     every = decisions.every(db)
-    for stored in decision_effects.all_measurements(db):
+    total = measurements.count_by_origin(db).total()
+    for stored in progress.each_of(total, decision_effects.all_measurements(db), "Checking the values", len):
         expected = replay.expected_measurements(db, stored, every)
         if settings.get(db, AS_DECIDED):  # its checksum covers the rest
             expected = expected[["id", "ri", "extrapolated"]].join(stored[["label_id", "phase_id"]])

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from rilib import progress
 from rilib.chemistry.spectra import GOOD
 from rilib.files import paths, whole
 from rilib.formats import registry
@@ -54,14 +55,18 @@ class _Tolerance(NamedTuple):
     share: float = 0.0
 
 
+@progress.stages("Filtering", 1, 3, 1, 1)
 def filter_hits(db: Db, request: FilterRequest) -> Report:
     """Give each hit a verdict, in the file's order. `error` is GNPS's: |ri - library_ri| / library_ri."""
     tolerance = None if request.tolerance is None else _read_tolerance(request.tolerance)
     require_top(request.top)
     files = _gnps_files(request)
+    progress.stage("Reading the hits")
     reading = registry.read(request.hits, request.read, request.index.scale)
     peaks = _peaks(db, reading, request)
+    progress.stage("Looking up the hits")
     hits, fits, findings = _with_library_values(db, peaks), list[RunFit](), list(peaks.findings)
+    progress.stage("Comparing the indices")
     if peaks.calibrations or states_ris(reading):
         ri_from = "a ladder" if peaks.calibrations else "the file"
         findings += _unused_options(request)
@@ -81,6 +86,7 @@ def filter_hits(db: Db, request: FilterRequest) -> Report:
     compared = rows_of(hits[["analyte_id", *MARKS]].assign(name=hits["library_name"]).drop_duplicates())
     findings += cautions(peaks.comparison, compared) + disputes(db, peaks.comparison, compared)
     findings = settle(findings, request.confirm)
+    progress.stage("Listing the verdicts")
     if request.plot is not None:
         _draw(hits, peaks, fits, request.plot)
     if files:

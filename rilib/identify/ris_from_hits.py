@@ -57,10 +57,9 @@ def fit_runs(
     `hits` are the rows of `peaks`, with their `library_ri` and `tolerance`.
     """
     _require_options(request)
-    progress.step("Fitting RI on time")
     file, unit = hits["file"].iloc[0], units_per_alkane_unit(peaks.comparison.conditions.scale)
     fits, findings = [], list[Finding]()
-    for _, run in hits.groupby("run_number"):
+    for _, run in progress.each(list(hits.groupby("run_number")), "Fitting RI on time, run by run"):
         name = run["run"].iloc[0]
         try:
             fits.append(RunFit(name, run, _fit(run, unit, request)))

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rilib import progress
 from rilib.stats.groups import Bools, Floats, Ints, in_order, medians, renumbered, starts, sums
 from rilib.stats.study_peaks import NO_HIT, NO_ROW, NU, PRIOR_PEAKS, StudyPeaks, by_area, by_identity, log_t
 
@@ -67,7 +68,7 @@ def group_peaks(peaks: StudyPeaks) -> Grouping:
     drift = _rough_drifts(peaks, fullest)
     model = _start(peaks, fullest, drift)
     least_spreads = [share * model.usual_spread for share in _NARROWING] + [0.0] * _ROUNDS
-    for number in range(_ROUNDS):
+    for number in progress.each(range(_ROUNDS), "Grouping the peaks, round by round"):
         row, margin = _match(peaks, model)
         row = _with_new_rows(peaks, model, row)
         least = max(least_spreads[number], _LEAST_SPREAD)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 from threadpoolctl import threadpool_limits
 
+from rilib import progress
 from rilib.model.record_types import Descriptors
 from rilib.stats.groups import Floats, Ints
 
@@ -100,7 +101,7 @@ def expectations(structures: Structures, y: Floats, n_sources: Ints) -> pd.DataF
     found = [pd.DataFrame(columns=["expected", "half_width", *ALIKE], dtype=float)]
     blocks = _blocks(structures.positions(), np.flatnonzero(~np.isnan(y)), np.flatnonzero(np.isnan(y)))
     with threadpool_limits(1):  # on matrices this small, threads only wait for each other; on a busy computer, for long
-        for known, unknown in blocks:
+        for known, unknown in progress.each(list(blocks), "Comparing the structures", lambda block: len(block[0])):
             if len(known) >= FEWEST:
                 found += _within_block(structures, known, unknown, y[known], n_sources[known])
     return pd.concat(found).astype(dict.fromkeys(ALIKE, int)).sort_index()

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from rilib import progress
 from rilib.stats.alignment import align
 from rilib.stats.constants import GROSS
 from rilib.stats.groups import Floats, equal_group_weights, sums, weighted_quantile
@@ -123,7 +124,7 @@ def aligned(cases: pd.DataFrame) -> pd.DataFrame:
     """The cases with `expected` and `tolerance` as they are after each run, or each batch without runs, is aligned."""
     expected, tolerance = cases["expected"].to_numpy(copy=True), cases["tolerance"].to_numpy(copy=True)
     ri = cases["ri"].to_numpy()
-    for rows in cases.groupby(["source", "batch", "run"]).indices.values():
+    for rows in progress.each(cases.groupby(["source", "batch", "run"]).indices.values(), "Aligning the values", len):
         if line := align(expected[rows], ri[rows] - expected[rows], tolerance[rows]):
             expected[rows] += line.correction
             tolerance[rows] = line.tolerance

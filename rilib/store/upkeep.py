@@ -1,6 +1,6 @@
 """Work on a library as a whole: `init`, `backup` and `copy`, and what `status` and `list` say that it holds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
 from itertools import count
@@ -18,6 +18,7 @@ from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location
 from rilib.store.methods import NO_LAB, own_lab, resolve_phase
 
+_PAGES_AT_ONCE = 2_000
 _IN_FORCE = "FROM measurement WHERE status <> 'withdrawn'"
 _COUNTS = {
     "compounds": "FROM compound WHERE NOT withdrawn",
@@ -101,14 +102,13 @@ def copy(source: Location, target: Location) -> Report:
     with session.begun(source, write=False) as db:
         counts = {table: db.value(f"SELECT COUNT(*) FROM {table}") for table in session.tables(db)}
         if target.path is None:
-            _copy_rows(db, target, revision)
+            _copy_rows(db, target, revision, counts)
         else:
             with whole(target.path) as scratch:
                 if db.is_sqlite:
-                    with Location(scratch).connect(create=True) as connection:
-                        db.connection.backup(connection)
+                    _copy_pages(db, Location(scratch))
                 else:
-                    _copy_rows(db, Location(scratch), revision)
+                    _copy_rows(db, Location(scratch), revision, counts)
     rows = [{"table": table, "rows": size} for table, size in sorted(counts.items()) if table != "alembic_version"]
     return Report({"from": str(source), "to": str(target)}, rows)
 
@@ -122,7 +122,16 @@ def scratch_copy(location: Location) -> Iterator[Location]:
         yield scratch
 
 
-def _copy_rows(source: Db, target: Location, revision: str) -> None:
+def _copy_pages(source: Db, target: Location) -> None:
+    """Copy a SQLite file in pieces. The source's open transaction holds it still between them."""
+    total = source.value("PRAGMA page_count")
+    with target.connect(create=True) as connection, progress.counting("Copying the library's pages", total) as copied:
+        source.connection.backup(
+            connection, pages=_PAGES_AT_ONCE, progress=lambda _, left, __: copied.reach(total - left)
+        )
+
+
+def _copy_rows(source: Db, target: Location, revision: str, counts: Mapping[str, int]) -> None:
     from rilib.store.migrate import migrate
     from rilib.store.tables import metadata
 
@@ -136,10 +145,10 @@ def _copy_rows(source: Db, target: Location, revision: str) -> None:
         if session.revision_of(target) != revision or any(db.value(f"SELECT 1 FROM {name} LIMIT 1") for name in tables):
             message = "There is a library here, and it is never overwritten. Copy to an empty database."
             raise StoreError(message, code="exists", file=str(target))
-        for table in tables:
-            progress.step(f"Copying the table {table}")
+        for table in progress.each(tables, "Copying the library's rows", counts.__getitem__):
             cursor = source.execute(f"SELECT * FROM {table}")
-            db.insert_rows(table, [column[0] for column in cursor.description], cursor)
+            rows = progress.each_of(counts[table], cursor, f"Copying the table {table}")
+            db.insert_rows(table, [column[0] for column in cursor.description], rows)
         db.execute("COMMIT")
 
 

@@ -32,13 +32,14 @@ _COLUMNS = {
 }
 
 
+@progress.stages("Comparing the sources", 2, 3, 2)
 def interlab(db: Db, request: InterlabRequest) -> Report:
     """Compute precision, outlier tests and proficiency scores from every value that no curator has excluded.
 
     The library's consensus plays no part. Values that it holds back do count, since a study is meant to show them up.
     """
     _check(request)
-    progress.step("Comparing the sources")
+    progress.stage("Reading the values")
     family = resolve_phase(db, request.phase).family if request.phase else None
     values = values_in_use.values_under(db, ConditionsFilter(family, request.scale, request.regime))
     # ISO 5725 calls each material of a study a level. Here that is an analyte under one set of conditions.
@@ -51,6 +52,7 @@ def interlab(db: Db, request: InterlabRequest) -> Report:
             + advice(" For one lab's own precision, use ", command("qc"), "."),
             code="too_few_sources",
         )
+    progress.stage("Scoring")
     analytes, results = _study(db, shared, request.sigma)
     findings = _findings(analytes, results, values["level"].nunique() - len(analytes), request.min_sources)
     if request.anonymous:
@@ -58,6 +60,7 @@ def interlab(db: Db, request: InterlabRequest) -> Report:
         key = "; ".join(f"{code} is {name}" for name, code in codes.items())
         findings.append(Finding("info", "codes", f"The key, which no file holds: {key}."))
         results["source"] = results["source"].map(codes)
+    progress.stage("Summing up")
     sources = _sources(results)
     if request.plot or request.report:
         _draw(request, analytes, sources, results)

@@ -32,18 +32,20 @@ def validate(db: Db, request: ValidateRequest) -> Report:
     family = resolve_phase(db, request.phase).family if request.phase else None
     sources, policy = sources_to_fit(db), stored_policy(db)
     rows, headlines, findings = [], [], []
-    for conditions, values in values_to_fit(db).items():
-        if family not in (None, conditions.phase_family):
-            continue
+    chosen = {each: values for each, values in values_to_fit(db).items() if family in (None, each.phase_family)}
+    for conditions, values in progress.each(chosen.items(), "Validating the values", lambda each: len(each[1])):
         unit = units_per_alkane_unit(conditions.scale)
         for left_out, leave_out in (("sources", _without_sources), ("batches", _without_batches)):
-            folds = list(leave_out(conditions, values, sources, policy, request))
-            if not any(map(len, folds)):  # also if all that share a compound fall into one fold
-                continue
-            cases = pd.concat(folds, ignore_index=True)
-            scores = validation.scores(cases)
-            about = conditions.as_row() | {"left_out": left_out}
-            headlines.append(about | _headline(cases, scores, unit, left_out))
+            with progress.stages(f"Leaving out {left_out} on {conditions.phase_family}", 1, 1):
+                progress.stage("Fitting without each fold")
+                folds = list(leave_out(values, sources, policy, request))
+                if not any(map(len, folds)):  # also if all that share a compound fall into one fold
+                    continue
+                progress.stage("Scoring")
+                cases = pd.concat(folds, ignore_index=True)
+                scores = validation.scores(cases)
+                about = conditions.as_row() | {"left_out": left_out}
+                headlines.append(about | _headline(cases, scores, unit, left_out))
             scores[_INDICES] *= unit
             rows += [about | row for row in rows_of(scores.round(2).round({"coverage": 1, "coverage_by_source": 1}))]
             findings += _if_rough(conditions, left_out, cases)
@@ -57,30 +59,28 @@ def validate(db: Db, request: ValidateRequest) -> Report:
 
 
 def _without_sources(
-    conditions: Conditions, values: pd.DataFrame, sources: Sources, policy: Policy, request: ValidateRequest
+    values: pd.DataFrame, sources: Sources, policy: Policy, request: ValidateRequest
 ) -> Iterator[pd.DataFrame]:
     """Yield each fold's cases: its sources' values, beside what the other sources predict."""
     if values.groupby("analyte")["source"].nunique().max() < 2:
         return
     present = set(values["source"].unique().tolist())
     in_order = [source for source in sources.kinds if source in present]
-    for number, fold in enumerate(folds_of(in_order, request.folds, request.seed), 1):
-        progress.step(f"Leaving out sources on {conditions.phase_family}, fold {number}")
+    for fold in progress.each(folds_of(in_order, request.folds, request.seed), "Fitting without each fold"):
         yield validation.without_sources(values, fold, sources, policy)
 
 
 def _without_batches(
-    conditions: Conditions, values: pd.DataFrame, sources: Sources, policy: Policy, request: ValidateRequest
+    values: pd.DataFrame, sources: Sources, policy: Policy, request: ValidateRequest
 ) -> Iterator[pd.DataFrame]:
     """Yield each fold's cases: its batches' values, beside what their own source's other batches predict."""
     repeated = values[values.groupby(["analyte", "source"])["batch"].transform("nunique") > 1]
     if repeated.empty:
         return
-    progress.step(f"Leaving out batches on {conditions.phase_family}")
     values = values[values["source"].isin(repeated["source"])]
     # Ordered by their values, as the batches' numbers depend on the order of imports.
     batches = values.groupby("batch")["ri"].agg(["size", "median"]).sort_values(["size", "median"]).index.tolist()
-    for fold in folds_of(batches, request.folds, request.seed):
+    for fold in progress.each(folds_of(batches, request.folds, request.seed), "Fitting without each fold"):
         yield validation.without_batches(values, fold, sources, policy)
 
 

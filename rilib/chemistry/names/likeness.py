@@ -8,6 +8,7 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from rilib import progress
 from rilib.chemistry.names.isomers import stem
 
 _MOST_TYPOS = 2  # letters added, dropped, changed or swapped
@@ -28,7 +29,7 @@ def alike(keys: Iterable[str]) -> Iterator[tuple[str, str, int]]:
     by_numbers = defaultdict(list)
     for key in sorted(set(keys)):
         by_numbers[tuple(re.findall(r"\d+", key))].append(key)
-    for group in by_numbers.values():
+    for group in progress.each(by_numbers.values(), "Comparing the names", len):
         if len(group) > 1:
             stems = [stem(key) for key in group]
             for one, other, typos in _close_pairs(stems):

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rilib import progress
 from rilib.chemistry import spectra
 from rilib.chemistry.names.parsing import read_name
 from rilib.identify.hits import NO_CANDIDATE
@@ -47,7 +46,6 @@ def clustered(peaks: pd.DataFrame, hits: pd.DataFrame, unit: float) -> pd.DataFr
 
     `hits` are those of `hits_of`. A peak without an RI is in no cluster.
     """
-    progress.step(f"Grouping {len(peaks):,} peaks")
     own = peaks[peaks["ri"].notna()]
     best = hits.drop_duplicates("peak").set_index("peak").reindex(own.index)
     is_strong = (best["hit"].notna() & ~(best["match"] < spectra.GOOD)).to_numpy()

@@ -58,8 +58,7 @@ def read_study(db: Db, request: TabulateRequest) -> Study:
     """Read every file, and index its runs with its own ladders."""
     listed = _listed(request)
     readings, notes = {}, []
-    for number, (file, lines) in enumerate(listed.items(), 1):
-        progress.step(f"Reading peak table {number:,} of {len(listed):,}")
+    for file, lines in progress.each(listed.items(), "Reading the peak tables"):
         try:
             readings[file] = registry.read(lines[0].file, request.read, request.index.scale)
         except InputError as refusal:
@@ -75,7 +74,7 @@ def read_study(db: Db, request: TabulateRequest) -> Study:
     readings = dict(zip(readings, raw.readings, strict=True))
 
     parts, runs = [], list[tuple[Listed, str]]()
-    for files, own_ladders in ladders.items():
+    for files, own_ladders in progress.each(ladders.items(), "Computing the indices, ladder by ladder"):
         own = [file for file, lines in listed.items() if lines[0].ladders == files]
         part = peaks_of(db, [readings[file] for file in own], own_ladders, request)
         parts.append(replace(part, rows=part.rows[_KEPT].assign(run_number=part.rows["run_number"] + len(runs))))

@@ -51,6 +51,18 @@ _DECIMALS |= dict.fromkeys(["ri_sd", "library_ri", "tolerance", "delta", "drift"
 def tabulate(db: Db, request: TabulateRequest) -> Report:
     """A row per peak, by sample and RI. The summary has the `table`, the clusters `left_out`, and the `samples`."""
     _require_options(request)
+    writing = 0 if request.output is None else 10 if table_suffix(request.output) == ".xlsx" else 1
+    with progress.stages("Tabulating", 8, 6, 2, writing):
+        report = _tabulated(db, request)
+        if request.output is not None:
+            progress.stage("Writing the table")
+            write_study(request.output, report)
+            report.summary["output"] = str(request.output)
+    return report
+
+
+def _tabulated(db: Db, request: TabulateRequest) -> Report:
+    progress.stage("Reading the runs")
     edits = read_edits(request.edits) if request.edits else []
     study = read_study(db, request)
     given, comparison = study.peaks, study.peaks.comparison
@@ -58,6 +70,7 @@ def tabulate(db: Db, request: TabulateRequest) -> Report:
     expected, matched = match_hits(db, comparison, given.rows, expected_for(db, comparison))
     hits = hits_of(given.rows.join(matched))
 
+    progress.stage("Grouping the peaks")
     peaks = gathering.clustered(_one_row_a_peak(study), hits, unit)
     findings = given.findings + gathering.drift_findings(peaks, unit)
     edited = apply_edits(peaks, edits, Path(request.edits or "").name)
@@ -65,7 +78,7 @@ def tabulate(db: Db, request: TabulateRequest) -> Report:
     peaks, table, notes = leave_out(peaks, table, unit, request)
     findings += edited.findings + notes
 
-    progress.step(f"Naming {counted(len(table), 'row')}")
+    progress.stage(f"Naming {counted(len(table), 'row')}")
     table, aligned, notes = _with_names(db, study, peaks, table, hits, expected, request)
     table["doubts"] = _doubts(peaks, table, unit, request.trace)
     table["recurring_unknown"] = _recurring(peaks, table, study.samples)
@@ -75,9 +88,6 @@ def tabulate(db: Db, request: TabulateRequest) -> Report:
     report = _report(study, peaks, table, about, request, findings)
     if request.plot is not None:
         _draw(peaks, table, f"{counted(len(study.samples), 'run')} on {about['phase']}", request)
-    if request.output is not None:
-        write_study(request.output, report)
-        report.summary["output"] = str(request.output)
     return report
 
 

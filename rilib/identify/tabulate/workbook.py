@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from rilib import progress
 from rilib.formats.output import table_suffix, write_table
 from rilib.formats.own_tables import Worksheet, write_worksheets
 from rilib.identify.paper_table import HEADERS, Amount, Column, composition
@@ -119,7 +120,8 @@ def _sheets(report: Report) -> Iterator[Worksheet]:
 
 def _listing(title: str, rows: list[Row], headers: dict[str, str]) -> Worksheet:
     headers = {key: header for key, header in headers.items() if not rows or key in rows[0]}
-    return Worksheet(title, list(headers.values()), (_cells(row, headers) for row in rows))
+    counted = progress.each(rows, f'Writing the sheet "{title}"')
+    return Worksheet(title, list(headers.values()), (_cells(row, headers) for row in counted))
 
 
 def _cells(row: Row, headers: dict[str, str]) -> list[object]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from rilib import progress
 from rilib.curation.lab_settings import Limits
 from rilib.model.errors import Finding
 from rilib.stats.control import FALSE_ALARMS, ControlChart, control_chart
@@ -98,7 +99,8 @@ def charts_of(rows: pd.DataFrame, together: str, unit: str, dated: bool, least: 
     table = rows.pivot_table("value", "point", "subject", aggfunc="mean")
     alpha = FALSE_ALARMS / table.shape[1]  # so that more markers bring no more false alarms
     own, in_elution_order = dict(list(rows.groupby("subject"))), table.median().sort_values().index
-    each = [chart(own[subject]["name"].iloc[0], own[subject], table[subject], alpha) for subject in in_elution_order]
+    subjects = progress.each(in_elution_order, f"Charting {together}")
+    each = [chart(own[subject]["name"].iloc[0], own[subject], table[subject], alpha) for subject in subjects]
     return Charts(each, chart(together, rows, _common_shift(table), FALSE_ALARMS) if len(each) > 1 else None)
 
 

@@ -107,21 +107,22 @@ def health_of_methods(db: Db, request: QcRequest) -> list[Health]:
     if not found:
         raise InputError(_why_none(request), code="no_runs")
     limits, chosen = limits_of(db), _analytes_named(db, request.controls, found)
-    progress.step("Looking for trends, steps and cycles")
-    return [_health(history, chosen, limits) for history in found]
+    return [_health(history, chosen, limits) for history in progress.each(found, "Checking the methods")]
 
 
 def qc(db: Db, request: QcRequest) -> Report:
     """Report a row for each marker and control. With `strict`, a failed limit is an error rather than a warning."""
-    methods = health_of_methods(db, request)
-    if request.plot or request.report:
-        from rilib.charts import control
+    with progress.stages("Checking quality", 1, bool(request.plot or request.report)):
+        progress.stage("Looking for trends, steps and cycles")
+        methods = health_of_methods(db, request)
+        if request.plot or request.report:
+            from rilib.charts import control
 
-        progress.step("Drawing")
-        if request.plot:
-            control.plot([(each.title, each.panels) for each in methods], request.plot)
-        if request.report:
-            control.report(methods, request.report)
+            progress.stage("Drawing")
+            if request.plot:
+                control.plot([(each.title, each.panels) for each in methods], request.plot)
+            if request.report:
+                control.report(methods, request.report)
     overviews = [each.overview for each in methods]
     findings = [finding for each in methods for finding in _findings(each, "error" if request.strict else "warning")]
     summary = {"methods": overviews, "failed": sum(each["failed"] for each in overviews)}
