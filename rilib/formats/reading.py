@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from rilib.model.errors import Finding
 from rilib.model.options import Unit
@@ -99,3 +101,26 @@ class Reading:
             return self.rows[name]
         text = object if name == "problem" else "str"
         return pd.Series(index=self.rows.index, dtype=float if name in NUMBER_FIELDS else text, name=name)
+
+
+def array_of(rows: pd.DataFrame, name: str) -> NDArray[Any]:
+    """A column's bare array, only to be read; all NaN if there is no such column.
+
+    On a small table, any step in pandas costs many times what it does on an array, and a job may read thousands.
+    """
+    return np.asarray(rows[name].values) if name in rows else np.broadcast_to(np.nan, len(rows))
+
+
+def filled(rows: pd.DataFrame, name: str) -> NDArray[np.bool_]:
+    """Which rows have anything in this column."""
+    return ~pd.isna(array_of(rows, name)) if name in rows else np.zeros(len(rows), bool)
+
+
+def distinct_in(rows: pd.DataFrame, name: str) -> list[Any]:
+    """The different values in a column, in the order in which they first appear."""
+    return [each for each in pd.unique(array_of(rows, name)).tolist() if not pd.isna(each)] if name in rows else []
+
+
+def with_none(rows: pd.DataFrame, name: str) -> list[Any]:
+    """A column as Python's own values, with None where one is missing."""
+    return np.where(filled(rows, name), array_of(rows, name), None).tolist() if name in rows else [None] * len(rows)

@@ -5,11 +5,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import pandas as pd
+
 from rilib.chemistry.names.keys import name_key
 from rilib.chemistry.names.parsing import Name, read_name
 from rilib.chemistry.names.spelling import tidy
 from rilib.compounds.refresh import tell_peaks_apart
-from rilib.formats.reading import Reading
+from rilib.formats.reading import Reading, array_of
 from rilib.formats.writers.entry import in_ascii
 from rilib.importing.file_rows import COUNTS, IncomingFile
 from rilib.model.doubts import Choice, Codes, doubt, settle
@@ -109,9 +111,9 @@ class Imported:
             replace(each, severity="warning", message="Skipped. " + each.message) for each in file.bad.values()
         ]
         if file.import_id:
-            ids = file.rows["measurement_id"]
-            self.first_values += ids.head(FIRST_VALUES).tolist()
-            self.first_uses += ids[~file.rows["label_id"].duplicated()].tolist()
+            ids = array_of(file.rows, "measurement_id")
+            self.first_values += ids[:FIRST_VALUES].tolist()
+            self.first_uses += ids[~pd.Index(array_of(file.rows, "label_id")).duplicated()].tolist()
 
     def extend(self, other: "Imported") -> None:
         self.files += other.files

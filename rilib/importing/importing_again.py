@@ -8,6 +8,8 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from rilib.importing.carried_decisions import StoredInjections, carry_decisions
 from rilib.importing.earlier_imports import EarlierTable, own_tables, similar_tables, table_of_another_date
 from rilib.importing.file_rows import IncomingFile
@@ -77,7 +79,8 @@ class ImportAgain:
         self._replacement: Comparison | None = None  # with the table that the file replaces
         if self._rows:
             self._judge()
-            incoming.pass_over(incoming.rows.index.isin([new.id for new, _ in self._unchanged]), "already_imported")
+            unchanged = {new.id for new, _ in self._unchanged}
+            incoming.pass_over(np.array([row.id in unchanged for row in self._rows]), "already_imported")
             self._skip_undone_rows()
             self._note_outcome()
         self.injections = StoredInjections(self._unchanged + self._successors, self._rows)

@@ -1,6 +1,6 @@
 """Storing the ladders of an import's runs. A ladder that is imported again gets the corrections that it had."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -36,7 +36,8 @@ class LadderWriter:
     """Stores the ladders of an import's runs. One that is known under their method is not stored again."""
 
     def __init__(self, db: Db, known: KnownLadders, files: Sequence[Reading], day: str | None) -> None:
-        self._db, self.known, self._files, self._day = db, known, files, day
+        self._db, self.known, self._day = db, known, day
+        self._files = {file: place for place, file in enumerate(files)}
         self._corrected = CorrectedLadders(db)
         self._file_imports: dict[Reading, int] = {}  # those that are begun, and not yet sealed
         self._reported: set[int] = set()
@@ -45,6 +46,10 @@ class LadderWriter:
     def is_corrected(self, ladder: Ladder) -> bool:
         """Whether a ladder from a file will have a curator's corrections once it is stored."""
         return self._corrected.twin(ladder) is not None
+
+    def given(self, files: Iterable[Reading]) -> list[Reading]:
+        """Those of these files that were given as ladder files, each once and in the order given."""
+        return sorted(self._files.keys() & set(files), key=self._files.__getitem__)
 
     def id_of(self, ladder: Ladder, files: Sequence[Reading], run_import: int) -> int:
         """Return a ladder's id, and store it if it is new.

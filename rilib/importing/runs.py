@@ -3,18 +3,20 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rilib import progress
 from rilib.chemistry import spectra
+from rilib.chemistry.identity.peak_groups import grouped
 from rilib.chemistry.structures.ions import added_mass
 from rilib.files import paths
 from rilib.formats import registry
-from rilib.formats.reading import Reading
+from rilib.formats.reading import Reading, array_of, distinct_in, filled
 from rilib.importing.file_rows import (
     IncomingFile,
     begin_table,
@@ -68,7 +70,8 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
     method = _method(db, request)
     index = _index_options(request.index, method)
     day = _iso_date(request.date)
-    tables = [registry.read(path, request.read, needs="rt_min") for path in paths(request.peaks)]
+    given_paths = progress.each(paths(request.peaks), "Reading the peak tables")
+    tables = [registry.read(path, request.read, needs="rt_min") for path in given_paths]
     ladder_files = read_ladder_files(paths(request.ladder), request.read, index)
     raw = with_spectra(tables, ladder_files, paths(request.raw), only_named=True)
     peaks = [_dated(reading, day) for reading in raw.readings]
@@ -86,17 +89,18 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
         source=request.source,
         phase=request.phase,
         method=request.method,
-        ladders=[each.file for each in ladder_files],
         obtained_from=request.obtained_from,
         skip_bad=request.skip_bad,
         skip_lines=request.skip_lines,
         replicate=request.replicate,
         confirm=as_list(request.confirm),
     ) | given(temperature=request.temperature)
-    files = [
-        _peaks_of(reading, runs, source, method, options | _raw_options(raw.raw_files.get(table, [])))
-        for reading, table in zip(peaks, raw.readings, strict=True)
-    ]
+    places_of = grouped(range(len(runs)), lambda place: runs[place].reading)
+    files = []
+    for reading, table in zip(peaks, raw.readings, strict=True):
+        own = {place: runs[place] for place in places_of[reading]}
+        used = _ladder_options(own.values(), ladders) | _raw_options(raw.raw_files.get(table, []))
+        files.append(_peaks_of(reading, own, source, method, options | used))
     skipped = lines_to_skip(peaks, request.skip_lines)
     for incoming in files:
         screen(incoming, skipped[incoming.reading])
@@ -105,7 +109,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
 
     campaign, stored_runs = manifest or Campaign({each.path for each in files}), 0
     with_peaks = _runs_in(files, runs)
-    for incoming in files:
+    for incoming in progress.each(files, "Storing the runs"):
         again = ImportAgain(db, incoming, request, campaign)
         if len(incoming.rows):
             import_id = begin_table(db, incoming, again.continued)
@@ -177,32 +181,42 @@ def _dated(reading: Reading, day: str | None) -> Reading:
     return replace(reading, rows=reading.rows.assign(acquired_at=reading.column("acquired_at").fillna(day)))
 
 
+def _ladder_options(runs: Iterable[IndexedRun], ladders: LadderWriter) -> dict[str, list[str]]:
+    """The names of the ladder files that index these runs, which are recorded with their import."""
+    used = ladders.given(file for run in runs for file in (*run.ladder_files, *run.after_files))
+    return {"ladders": [each.file for each in used]} if used else {}
+
+
 def _raw_options(files: Sequence[RawFile]) -> dict[str, list[str]]:
     """The raw runs' names and checksums, which are recorded with the import."""
     return {"raw": [each.file for each in files], "raw_sha256": [each.sha256 for each in files]} if files else {}
 
 
 def _peaks_of(
-    reading: Reading, runs: list[IndexedRun], source: Source, method: Method, options: Mapping[str, Any]
+    reading: Reading, runs: Mapping[int, IndexedRun], source: Source, method: Method, options: Mapping[str, Any]
 ) -> IncomingFile:
-    """The file's peaks, without its markers. Each has the `place` of its run among `runs`."""
-    parts = [
-        run.rows.assign(place=place, scale=run.calibration.ladder.scale)
-        for place, run in enumerate(runs)
-        if run.reading is reading
-    ]
-    incoming = IncomingFile(reading, pd.concat(parts).sort_index(), options, "run")
-    if reading.column("acquired_at").isna().all():
-        incoming.day = next(run.acquired_at for run in runs if run.reading is reading)
-    incoming.assign(source_id=source.id, method_id=method.id, phase_id=method.phase_id, regime=method.regime)
-    incoming.rows = incoming.rows.assign(method=options.get("method"), temperature_c=method.isothermal_c)
-    incoming.pass_over(incoming.rows["is_marker"], "markers")
+    """The peaks of a file's runs, without its markers. Each has the `place` of its run among those of all files."""
+    sizes = [len(run.rows) for run in runs.values()]
+    rows = pd.concat(run.rows for run in runs.values()).assign(
+        place=np.repeat(list(runs), sizes),
+        scale=np.repeat([run.calibration.ladder.scale for run in runs.values()], sizes),
+        source_id=source.id,
+        method_id=method.id,
+        phase_id=method.phase_id,
+        regime=method.regime,
+        method=options.get("method"),
+        temperature_c=method.isothermal_c,
+    )
+    incoming = IncomingFile(reading, rows.sort_index(), options, "run")
+    if not filled(reading.rows, "acquired_at").any():
+        incoming.day = next(iter(runs.values())).acquired_at
+    incoming.pass_over(array_of(incoming.rows, "is_marker"), "markers")
     return incoming
 
 
 def _runs_in(files: Sequence[IncomingFile], runs: Sequence[IndexedRun]) -> list[IndexedRun]:
     """The runs that still have rows in these files."""
-    return [runs[place] for file in files for place in file.rows["place"].unique()]
+    return [runs[place] for file in files for place in distinct_in(file.rows, "place")]
 
 
 def _asked_of_new_runs(findings: list[Finding], given: list[IndexedRun], stored: list[IndexedRun]) -> list[Finding]:
@@ -224,18 +238,19 @@ def _assign_runs(
 
     `stored` has, by a row's place, a value of its injection. The row joins that value's run if it gives the same RI.
     """
-    run_ids, joining = {}, dict[int, TableRow]()
-    for place, rows in incoming.rows.groupby("place", sort=False):
-        value, run = stored.get(rows.index[0]), runs[rows["place"].iloc[0]]
-        if value and value.run_id and indexes_alike(db, value.run_id, rows):
-            joining |= dict.fromkeys(rows.index, value)
+    rows, run_ids, joining = incoming.rows, {}, dict[int, TableRow]()
+    places, is_named, is_batched = array_of(rows, "place").tolist(), filled(rows, "run"), filled(rows, "batch")
+    for place, own in grouped(range(len(rows)), places.__getitem__).items():
+        value = stored.get(rows.index[own[0]])
+        if value and value.run_id and indexes_alike(db, value.run_id, rows.iloc[own]):
+            joining |= dict.fromkeys(rows.index[own], value)
         else:
-            record = _as_record(run, ladders, import_id)
-            named, batched = (name in rows and bool(rows[name].notna().any()) for name in ("run", "batch"))
+            record = _as_record(runs[place], ladders, import_id)
+            named, batched = bool(is_named[own].any()), bool(is_batched[own].any())
             run_ids[place] = imports.add_run(db, record, sample_stated=named, batch_stated=batched)
     ladders.seal()
-    incoming.assign(run_id=incoming.rows["place"].map(run_ids).astype("Int64"))
-    join_runs(incoming, joining)
+    incoming.assign(run_id=np.array([run_ids.get(place, 0) for place in places]))
+    join_runs(incoming, joining)  # these were the zeros
     return len(run_ids)
 
 
@@ -247,7 +262,7 @@ def _as_record(run: IndexedRun, ladders: LadderWriter, import_id: int) -> Run:
     calibration = run.calibration
     ladder_id = ladders.id_of(calibration.ladder, run.ladder_files, import_id)
     after_id = ladders.id_of(calibration.after, run.after_files[::-1], import_id) if calibration.after else None
-    batches = run.rows["batch"].dropna().tolist() if "batch" in run.rows else []
+    batches = distinct_in(run.rows, "batch")
     return Run(
         id=0,
         import_id=import_id,

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import Phase, find_phase, is_unlike, phase_in_title
-from rilib.formats.reading import Reading
+from rilib.formats.reading import Reading, distinct_in
 from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.model.errors import Finding
 from rilib.model.message import parameter
@@ -53,10 +53,10 @@ def _own_values_kept(name: str, option: str, others: Sequence[str], file: str, *
 
 def contradictions_of_run(db: Db, reading: Reading, source: str, phase: str) -> list[Doubt]:
     """The doubts if a peak table names another source or phase than the one that its run is to be stored under."""
-    own = own_phases(db)
-    meant, sources, phases = known_phase(phase, own), reading.column("source"), reading.column("phase")
-    other_sources = [text for text in sources.dropna().unique() if source_key(text) != source_key(source)]
-    other_phases = [text for text in phases.dropna().unique() if is_unlike(find_phase(text, own), meant)]
+    other_sources = [text for text in distinct_in(reading.rows, "source") if source_key(text) != source_key(source)]
+    phases = distinct_in(reading.rows, "phase")
+    own = own_phases(db) if phases else {}
+    other_phases = [text for text in phases if is_unlike(find_phase(text, own), known_phase(phase, own))]
     return [
         _either(f"own_{name}", name, option, others[0], f'its rows name "{others[0]}"', reading.file)
         for name, option, others in (("source", source, other_sources), ("phase", phase, other_phases))

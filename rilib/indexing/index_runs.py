@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from rilib import progress
+from rilib.chemistry.identity.peak_groups import grouped
 from rilib.formats.reading import Reading
 from rilib.indexing import injections, peak_flags
 from rilib.indexing.calibrating import calibrate, formula_findings
 from rilib.indexing.injections import Injection, split_injections
-from rilib.indexing.ladder_choice import ChosenLadders, LadderChoice, around, choice_findings, choose, unclear_date
+from rilib.indexing.ladder_choice import ChosenLadders, LadderChoice, LadderChooser, Timeline, choice_findings, unclear_date
 from rilib.indexing.ladders.ladder_files import FoundLadder, find_ladders, make_ladder
 from rilib.indexing.ladders.markers import Markers, markers_among_peaks
 from rilib.indexing.ladders.suspect_markers import Suspects, check_ladders, marker_doubt
@@ -90,7 +91,8 @@ def index_runs(
     runs = [run for reading in true_peaks for run in split_injections(reading)]
     if ladder_files:
         in_files, notes = find_ladders(true_ladders, index)
-        chosen = ChosenLadders(in_files, {run: choose(run, runs, in_files) for run in runs}, notes)
+        chooser = LadderChooser(runs, in_files)
+        chosen = ChosenLadders(in_files, {run: chooser.choose(run) for run in runs}, notes)
     else:
         chosen = _choose_without_files(runs, index, earlier)
     if as_corrected:
@@ -108,7 +110,7 @@ def index_runs(
     for run, choice in chosen.by_run.items():
         groups.setdefault((run.reading, choice), []).append(run)
     by_run: dict[Injection, IndexedRun] = {}
-    for (_, choice), group in groups.items():
+    for (_, choice), group in progress.each(groups.items(), "Computing retention indices"):
         indexed = _index_together(group, choice, index, suspects, as_given)
         findings += indexed.findings
         of_ladders = [*indexed.findings]
@@ -145,8 +147,8 @@ def _choose_without_files(runs: Sequence[Injection], index: IndexOptions, earlie
         own[run] = _own_ladder(run, held, index)
         message = f"Its own peaks {own[run].ladder.span} were used as the ladder."
         findings += [*held.findings, Finding("info", "own_markers", message, run.place)]
-    choices = {run: LadderChoice(own[run]) if run in own else _borrowed_ladder(run, runs, own, stored) for run in runs}
-    return ChosenLadders(list(own.values()), choices, findings)
+    choices = {run: LadderChoice(ladder) for run, ladder in own.items()} | _borrowed_ladders(runs, own, stored)
+    return ChosenLadders(list(own.values()), {run: choices[run] for run in runs}, findings)
 
 
 def _dated_ladders(earlier: Sequence[Ladder], scale: str | None) -> list[FoundLadder]:
@@ -171,26 +173,32 @@ def _own_ladder(run: Injection, held: Markers, index: IndexOptions) -> FoundLadd
         raise InputError(message, code=refusal.code, file=run.place, findings=refusal.findings) from None
 
 
-def _borrowed_ladder(
-    run: Injection, runs: Sequence[Injection], own: Mapping[Injection, FoundLadder], stored: list[FoundLadder]
-) -> LadderChoice:
-    """Choose for a run that has no markers of its own: among those of its file, or else among the `stored` ladders."""
-    if in_file := [ladder for other, ladder in own.items() if other.reading is run.reading]:
-        reason = "its place in the file"
-        if run.position is None and run.acquired_at is None and run.batch is None:
-            order = {each: float(place) for place, each in enumerate(runs)}
-            return around(order[run], [order[each.injections[0]] for each in in_file], in_file, reason)
-        choice = choose(run, runs, in_file)
-    elif stored and run.acquired_at:
-        choice, reason = choose(run, runs, stored), "date"
-    elif stored and (unclear := unclear_date([run.reading])):
-        raise DoubtError([unclear])
-    else:
-        undated = ", and it has no date by which to choose one of the library's ladders" if stored else ""
-        message = f"No ladder is named among its peaks{undated}."
-        message += advice(" Give the ladder with ", parameter("ladder", "FILE"), ".")
-        raise InputError(message, code="no_ladder", file=run.place)
-    return replace(choice, by=choice.by or reason)
+def _borrowed_ladders(
+    runs: Sequence[Injection], own: Mapping[Injection, FoundLadder], stored: list[FoundLadder]
+) -> dict[Injection, LadderChoice]:
+    """Choose for the runs without markers of their own: among those of their file, or else the `stored` ladders."""
+    order, of_library = {run: float(place) for place, run in enumerate(runs)}, LadderChooser(runs, stored)
+    choices = {}
+    for of_file in grouped(runs, lambda run: run.reading).values():
+        in_file, reason = [own[run] for run in of_file if run in own], "its place in the file"
+        by_place = Timeline([order[each.injections[0]] for each in in_file], in_file, reason)
+        chooser, reason = (LadderChooser(runs, in_file), reason) if in_file else (of_library, "date")
+        for run in (each for each in of_file if each not in own):
+            if not in_file and not (stored and run.acquired_at):
+                raise _no_ladder(run, library_has_some=bool(stored))
+            is_unplaced = run.position is None and run.acquired_at is None and run.batch is None
+            choice = by_place.around(order[run]) if is_unplaced else chooser.choose(run)
+            choices[run] = replace(choice, by=choice.by or reason)
+    return choices
+
+
+def _no_ladder(run: Injection, *, library_has_some: bool) -> InputError | DoubtError:
+    if library_has_some and (unclear := unclear_date([run.reading])):
+        return DoubtError([unclear])
+    undated = ", and it has no date by which to choose one of the library's ladders" if library_has_some else ""
+    message = f"No ladder is named among its peaks{undated}."
+    message += advice(" Give the ladder with ", parameter("ladder", "FILE"), ".")
+    return InputError(message, code="no_ladder", file=run.place)
 
 
 def _marker_findings(chosen: ChosenLadders, suspects: Suspects) -> dict[FoundLadder, list[Finding]]:

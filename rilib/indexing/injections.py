@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.formats.cells.dates import date_in_name
-from rilib.formats.reading import Reading
+from rilib.formats.reading import Reading, distinct_in
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
@@ -76,7 +76,7 @@ def split_injections(reading: Reading) -> list[Injection]:
     Rows belong together if they agree on batch, run, date and position.
     """
     rows = reading.rows
-    differing = [field for field in _RUN_FIELDS if field in rows and rows[field].nunique() > 1]
+    differing = [field for field in _RUN_FIELDS if len(distinct_in(rows, field)) > 1]
     if not differing:
         return [_injection(reading, rows, differing)]
     return [_injection(reading, run, differing) for _, run in rows.groupby(differing, sort=False, dropna=False)]
@@ -86,7 +86,7 @@ def _injection(reading: Reading, rows: pd.DataFrame, differing: list[str]) -> In
     """Make an injection of some rows. One without a name is labelled by the fields that differ from run to run."""
 
     def first(field: str) -> Any:
-        return next((each for each in rows[field].array if not pd.isna(each)), None) if field in rows else None
+        return next(iter(distinct_in(rows, field)), None)
 
     batch, run, acquired_at, position = (first(field) for field in _RUN_FIELDS)
     position = None if position is None else float(position)
@@ -109,9 +109,8 @@ def reconcile(
     If the peaks fit the ladder only when multiplied or divided by 60, a unit that was merely assumed is changed.
     """
     peaks, ladders = list(peaks), list(ladders)
-    findings = []
+    findings, markers = [], _span(ladders)
     for number, reading in enumerate(peaks):
-        markers = np.concatenate([_times(each) for each in ladders] or [np.empty(0)])
         factor = _factor_to_fit(_times(reading), markers)
         if factor is None:
             continue
@@ -120,6 +119,7 @@ def reconcile(
             peaks[number] = _in_other_unit(reading, factor)
         elif unlike == ladders and number == 0 and all(_may_be_other_unit(each, 1 / factor) for each in ladders):
             ladders = [_in_other_unit(each, 1 / factor) for each in ladders]
+            markers = _span(ladders)
         else:
             findings.append(_mix_up(reading, ladders, markers, factor))
     return peaks, ladders, findings
@@ -152,6 +152,12 @@ def _times(reading: Reading) -> Floats:
     return times[times > 0]
 
 
+def _span(ladders: Sequence[Reading]) -> Floats:
+    """The first and the last time in these files, if they have any."""
+    times = np.concatenate([_times(each) for each in ladders] or [np.empty(0)])
+    return np.array([times.min(), times.max()]) if len(times) else times
+
+
 def _factor_to_fit(times: Floats, markers: Floats) -> float | None:
     """60 or 1/60, if the peaks miss the ladder as they are and fit it when multiplied by that."""
     if not len(times) or not len(markers):
@@ -160,7 +166,7 @@ def _factor_to_fit(times: Floats, markers: Floats) -> float | None:
     def inside(factor: float) -> float:
         return float(np.mean((times * factor >= markers.min()) & (times * factor <= markers.max())))
 
-    return next((factor for factor in (60, 1 / 60) if inside(1) <= MISSING and inside(factor) >= FITTING), None)
+    return next((each for each in (60, 1 / 60) if inside(each) >= FITTING), None) if inside(1) <= MISSING else None
 
 
 def _may_be_other_unit(reading: Reading, factor: float) -> bool:

@@ -3,12 +3,16 @@
 import math
 import re
 import time
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise, permutations
+from pathlib import Path
 
 import numpy as np
 
+from rilib.chemistry.identity.peak_groups import grouped
 from rilib.formats.reading import Reading
 from rilib.indexing.injections import Injection, day_of
 from rilib.indexing.ladders.ladder_files import FoundLadder
@@ -67,77 +71,107 @@ class ChosenLadders:
         return ChosenLadders([new.get(each, each) for each in self.found], by_run, self.findings)
 
 
-def choose(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLadder]) -> LadderChoice:
-    """Choose a run's ladder by name, batch, folder, position in the sequence or date, in that order.
+class Timeline:
+    """Ladders in the order of their dates or positions, which are their `places`. `by` says which, for messages."""
 
-    `runs` are all the runs that are being indexed, in the order given.
+    def __init__(self, places: Sequence[float], ladders: Sequence[FoundLadder], by: str) -> None:
+        self._order = sorted(range(len(places)), key=places.__getitem__)
+        self._places, self._ladders, self._by = sorted(places), ladders, by
+        self.tells_all_apart = len(set(places)) == len(ladders)
+
+    def around(self, at: float, widest: float = math.inf) -> LadderChoice:
+        """Choose the ladders on either side of a run, which lies `at` a date or position.
+
+        If they are more than `widest` apart, the one before is taken alone, unless it is old and the next is nearer.
+        """
+        later, by = bisect_right(self._places, at), self._by
+        if later in (0, len(self._places)):
+            return LadderChoice(self._ladders[self._order[max(later - 1, 0)]], by=by)
+        start, end = self._places[later - 1 : later + 1]
+        before, after = (self._ladders[each] for each in self._order[later - 1 : later + 1])
+        if at > start and end - start <= widest:
+            return LadderChoice(before, after, (at - start) / (end - start), by, bracket=(before, after))
+        return LadderChoice(after if at - start > max(OLD_DAYS, end - at) else before, by=by, bracket=(before, after))
+
+    def within(self, distance: float, at: float) -> tuple[FoundLadder, ...]:
+        """The ladders that lie less than this distance from a run, in the order given."""
+        near = self._order[bisect_right(self._places, at - distance) : bisect_left(self._places, at + distance)]
+        return tuple(self._ladders[each] for each in sorted(near))
+
+
+class LadderChooser:
+    """Chooses among some ladders for any of `runs`, which are all that are being indexed, in the order given.
+
+    The ladders are sorted once, since a lab may have one for each of thousands of days.
     """
-    if len(ladders) > 1 and run.label:
-        namesakes = [each for each in ladders if each.injections and each.injections[0].label == run.label]
-        if len(namesakes) == 1 and namesakes[0].batch in (None, run.batch):
-            return LadderChoice(namesakes[0], by="name")
-    if run.batch and any(each.batch for each in ladders):
-        ladders = [each for each in ladders if each.batch == run.batch]
-        runs = [each for each in runs if each.batch == run.batch]
-        if not ladders:
-            raise InputError(f"No ladder belongs to its batch, {run.batch}.", code="no_ladder", file=run.place)
-        if len(ladders) == 1:
-            return LadderChoice(ladders[0], by="batch")
-    if len(ladders) == 1:
-        return LadderChoice(ladders[0])
-    if beside := _only_one_beside(run, ladders):
-        return LadderChoice(beside, by="folder")
-    if len(batches := {each.batch for each in ladders}) > 1 and None not in batches:
-        return LadderChoice(ladders[0], rivals=tuple(ladders))
-    return _in_sequence(run, runs, ladders)
 
+    def __init__(self, runs: Sequence[Injection], ladders: Sequence[FoundLadder]) -> None:
+        self._runs, self._ladders = runs, tuple(ladders)
+        self._by_label = grouped(ladders, lambda each: each.injections[0].label if each.injections else None)
+        self._by_batch = grouped(ladders, lambda each: each.batch)
+        self._days = _if_they_differ([day_of(each.ladder.acquired_at) for each in ladders])
+        self._positions = _if_they_differ([each.ladder.position for each in ladders])
+        self._by_date = Timeline(self._days, ladders, "date")
+        self._by_position = Timeline(self._positions, ladders, "position")
 
-def around(
-    at: float, places: list[float], ladders: Sequence[FoundLadder], by: str, widest: float = math.inf
-) -> LadderChoice:
-    """Choose the ladders on either side of a run, which lies `at` a date or position. `places` are the ladders'.
+    def choose(self, run: Injection) -> LadderChoice:
+        """Choose a run's ladder by name, batch, folder, position in the sequence or date, in that order."""
+        if len(self._ladders) > 1 and run.label:
+            namesakes = self._by_label.get(run.label, [])
+            if len(namesakes) == 1 and namesakes[0].batch in (None, run.batch):
+                return LadderChoice(namesakes[0], by="name")
+        if run.batch and self._of_batch:
+            if run.batch not in self._of_batch:
+                raise InputError(f"No ladder belongs to its batch, {run.batch}.", code="no_ladder", file=run.place)
+            first, *others = self._by_batch[run.batch]
+            return self._of_batch[run.batch]._by_place(run) if others else LadderChoice(first, by="batch")
+        return self._by_place(run) if len(self._ladders) > 1 else LadderChoice(self._ladders[0])
 
-    If they are more than `widest` apart, the one before is taken alone, unless it is old and the next is nearer.
-    """
-    in_order = sorted(zip(places, ladders, strict=True), key=lambda each: each[0])
-    earlier = [(place, ladder) for place, ladder in in_order if place <= at]
-    later = [(place, ladder) for place, ladder in in_order if place > at]
-    if not earlier or not later:
-        _, nearest = earlier[-1] if earlier else later[0]
-        return LadderChoice(nearest, by=by)
-    (start, before), (end, after) = earlier[-1], later[0]
-    if at > start and end - start <= widest:
-        return LadderChoice(before, after, (at - start) / (end - start), by, bracket=(before, after))
-    return LadderChoice(after if at - start > max(OLD_DAYS, end - at) else before, by=by, bracket=(before, after))
+    def _by_place(self, run: Injection) -> LadderChoice:
+        """Choose by folder, position or date. Two ladders with none of these ran before and after all the runs."""
+        ladders, day = self._ladders, day_of(run.acquired_at)
+        if day is None and run.position is None and run.reading.path and run.reading.path.parent in self._by_folder:
+            return LadderChoice(self._by_folder[run.reading.path.parent], by="folder")
+        if len(self._by_batch) > 1 and None not in self._by_batch:
+            return LadderChoice(ladders[0], rivals=ladders)
+        clock_decides = self._by_date.tells_all_apart and "T" in (run.acquired_at or "")  # it beats a position
+        if run.position is not None and self._by_position.tells_all_apart and not clock_decides:
+            return self._by_position.around(run.position)
+        if day is not None and self._days:
+            choice = self._by_date.around(day, BRACKET_DAYS if len(ladders) > 2 else math.inf)
+            near = self._by_date.within(1, day)
+            return replace(choice, rivals=near) if len(near) > 1 and _on_two_clocks(run, near) else choice
+        if len(ladders) > 2:
+            return LadderChoice(ladders[0], rivals=ladders)
+        first, second = self._days or self._positions or (0, 1)
+        named = None if self._days or self._positions else _in_named_order(ladders)
+        before, after = named or (ladders if first < second else ladders[::-1])
+        return LadderChoice(before, after, self._shares_of_sequence[run], BY_ORDER, rivals=(before, after))
 
+    @cached_property
+    def _of_batch(self) -> dict[str, "LadderChooser"]:
+        """A chooser for each batch that has a ladder."""
+        runs = grouped(self._runs, lambda each: each.batch)
+        return {batch: LadderChooser(runs.get(batch, []), own) for batch, own in self._by_batch.items() if batch}
 
-def _only_one_beside(run: Injection, ladders: Sequence[FoundLadder]) -> FoundLadder | None:
-    """The ladder in the run's own folder, if nothing dates the run and each ladder lies in a folder of its own."""
-    if run.acquired_at or run.position is not None or not run.reading.path:
-        return None
-    by_folder = {file.path.parent: each for each in ladders for file in each.files[:1] if file.path}
-    is_sequence = len(ladders) == 2 and _in_named_order(ladders)
-    return by_folder.get(run.reading.path.parent) if len(by_folder) == len(ladders) and not is_sequence else None
+    @cached_property
+    def _by_folder(self) -> dict[Path, FoundLadder]:
+        """The ladder in each folder, if each lies in a folder of its own."""
+        by_folder = {file.path.parent: each for each in self._ladders for file in each.files[:1] if file.path}
+        is_sequence = len(self._ladders) == 2 and _in_named_order(self._ladders)
+        return by_folder if len(by_folder) == len(self._ladders) and not is_sequence else {}
 
-
-def _in_sequence(run: Injection, runs: Sequence[Injection], ladders: Sequence[FoundLadder]) -> LadderChoice:
-    """Choose by position or date. Two ladders that have neither are taken to have run before and after all the runs."""
-    days = _if_they_differ([day_of(each.ladder.acquired_at) for each in ladders])
-    positions = _if_they_differ([each.ladder.position for each in ladders])
-    day = day_of(run.acquired_at)
-    clock_decides = len(set(days)) == len(ladders) and "T" in (run.acquired_at or "")  # a time of day beats a position
-    if run.position is not None and len(set(positions)) == len(ladders) and not clock_decides:
-        return around(run.position, positions, ladders, "position")
-    if day is not None and days:
-        choice = around(day, days, ladders, "date", BRACKET_DAYS if len(ladders) > 2 else math.inf)
-        near = tuple(each for each, then in zip(ladders, days, strict=True) if abs(then - day) < 1)
-        return replace(choice, rivals=near) if len(near) > 1 and _on_two_clocks(run, near) else choice
-    if len(ladders) > 2:
-        return LadderChoice(ladders[0], rivals=tuple(ladders))
-    first, second = days or positions or (0, 1)
-    named = None if days or positions else _in_named_order(ladders)
-    before, after = named or (ladders if first < second else ladders[::-1])
-    return LadderChoice(before, after, _share_of_sequence(run, runs), BY_ORDER, rivals=(before, after))
+    @cached_property
+    def _shares_of_sequence(self) -> dict[Injection, float]:
+        """How far along each run lies, if one ladder came just before all the runs and one just after."""
+        runs = self._runs
+        positions = {run: run.position for run in runs if run.position is not None}
+        if len(positions) == len(runs):
+            first, last = min(positions.values()), max(positions.values())
+            return {run: (position - first + 1) / (last - first + 2) for run, position in positions.items()}
+        if all(each.acquired_at for each in runs):
+            runs = sorted(runs, key=lambda each: each.acquired_at or "")
+        return {run: number / (len(runs) + 1) for number, run in enumerate(runs, 1)}
 
 
 def _on_two_clocks(run: Injection, ladders: Sequence[FoundLadder]) -> bool:
@@ -165,16 +199,6 @@ def _if_they_differ(places: Sequence[float | None]) -> list[float]:
     """The ladders' dates or positions, if every ladder has one and they are not all the same."""
     known = [place for place in places if place is not None]
     return known if len(known) == len(places) and len(set(known)) > 1 else []
-
-
-def _share_of_sequence(run: Injection, runs: Sequence[Injection]) -> float:
-    """How far along the run lies, if one ladder came just before all the runs and one just after."""
-    positions = [each.position for each in runs if each.position is not None]
-    if run.position is not None and len(positions) == len(runs):
-        return (run.position - min(positions) + 1) / (max(positions) - min(positions) + 2)
-    if all(each.acquired_at for each in runs):
-        runs = sorted(runs, key=lambda each: each.acquired_at or "")
-    return (runs.index(run) + 1) / (len(runs) + 1)
 
 
 def choice_findings(choices: Mapping[Injection, LadderChoice]) -> dict[Injection, list[Finding]]:

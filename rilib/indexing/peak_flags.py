@@ -1,9 +1,13 @@
 """The flags on a peak's RI, such as "extrapolated" or "wide bracket", and the findings that sum them up for a run."""
 
+from collections import Counter
+from statistics import median
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rilib.formats.reading import filled
 from rilib.indexing.injections import Injection
 from rilib.indexing.ladders.suspect_markers import Suspects
 from rilib.model.errors import Finding
@@ -39,13 +43,12 @@ def indexed_rows(
 
 def run_findings(run: Injection, rows: pd.DataFrame, calibration: Calibration) -> list[Finding]:
     """Findings on peaks that got no RI, or a less certain one."""
-    times = rows["rt_min"].dropna().to_numpy(float)
-    counts = rows["flags"].value_counts()
+    peaks, counts = int(filled(rows, "rt_min").sum()), Counter(rows["flags"].tolist())
     findings = []
-    if outside := sum(count for flag, count in counts.items() if str(flag).endswith((BEFORE, AFTER))):
-        findings.append(_outside(run, calibration, outside, len(times)))
-    if wide := sum(count for flag, count in counts.items() if WIDE in str(flag)):
-        message = f"In a wide bracket, where a gap in the ladder makes RIs less sure: {wide:,} of {len(times):,} peaks."
+    if outside := sum(count for flag, count in counts.items() if flag.endswith((BEFORE, AFTER))):
+        findings.append(_outside(run, calibration, outside, peaks))
+    if wide := sum(count for flag, count in counts.items() if WIDE in flag):
+        message = f"In a wide bracket, where a gap in the ladder makes RIs less sure: {wide:,} of {peaks:,} peaks."
         findings.append(Finding("info", "wide_bracket", message, run.place))
     return findings
 
@@ -88,4 +91,4 @@ def _usual_step(steps: NDArray[np.int_], scale: str) -> float:
     """The most carbons from one marker to the next that make no gap: 2 where a mixture has every other member."""
     if SERIES.get(scale) == "fame":
         return 2
-    return min(float(np.median(steps)), 2) if len(steps) > 2 else 1
+    return min(median(steps.tolist()), 2) if len(steps) > 2 else 1

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from rilib.formats.reading import distinct_in, with_none
 from rilib.indexing.injections import Injection
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
@@ -47,22 +48,21 @@ def named_rows(rows: pd.DataFrame) -> list[NamedRow]:
     """The rows that have a time; of rival hits for one peak, the best."""
     if "rt_min" not in rows:
         return []
-    rows = rows[rows["rt_min"] > 0]
     if "scan" in rows and "match" in rows:
         ranked = rows.sort_values("match", ascending=False, kind="stable")
         rows = ranked[ranked["scan"].isna() | ~ranked.duplicated(["scan", "rt_min"])].sort_index()
-    table = rows.reindex(columns=["name", "rt_min", "line", "carbon", "ri"]).astype(object)
+    columns = (with_none(rows, name) for name in ("name", "rt_min", "line", "carbon", "ri"))
     return [
         NamedRow(name or "", read_name(name or ""), rt_min, line, carbon, ri)
-        for name, rt_min, line, carbon, ri in table.where(table.notna(), None).itertuples(index=False)
+        for name, rt_min, line, carbon, ri in zip(*columns, strict=True)
+        if (rt_min or 0) > 0
     ]
 
 
 def ladder_markers(run: Injection, scale: str | None) -> Markers:
     """The markers of a file that was given as a ladder."""
     file, rows = run.reading.file, named_rows(run.rows)
-    stated = run.rows["scale"].dropna() if "scale" in run.rows else ()
-    scale, findings = _choose_scale(rows, scale or next(iter(stated), None), file)
+    scale, findings = _choose_scale(rows, scale or next(iter(distinct_in(run.rows, "scale")), None), file)
     named = sum(row.naming.series == SERIES.get(scale, "") for row in rows) >= 2
     sized_as_fiehn = any((row.ri or 0) > MOST_INDEX for row in rows)
     if not named and scale in SERIES and sized_as_fiehn != (scale == "fiehn"):
@@ -164,17 +164,14 @@ def _contradiction(row: NamedRow, index: float, scale: str, file: str) -> list[F
 
 def _without_time(run: Injection) -> list[Finding]:
     """A doubt for each marker whose time could not be read. One with no time, or `#N/A`, is only named."""
-    rows = run.rows.reindex(columns=["line", "problem", "name", "carbon", "ri", "rt_min"])
-    bad = rows[rows["problem"].notna()]
-    findings: list[Finding] = [
-        doubt("bad_marker", str(problem), as_read="Leave this row out", file=run.reading.file, line=int(line))
-        for problem, line in zip(bad["problem"], bad["line"], strict=True)
-    ]
-    untimed = rows.loc[rows["problem"].isna() & rows["rt_min"].isna(), ["name", "carbon", "ri"]].dropna(how="all")
-    names = [
-        name if isinstance(name, str) else f"C{carbon:g}" if carbon > 0 else f"RI {ri:.10g}"
-        for name, carbon, ri in untimed.itertuples(index=False)
-    ]
+    findings: list[Finding] = []
+    names, file = [], run.reading.file
+    columns = (with_none(run.rows, name) for name in ("line", "problem", "name", "carbon", "ri", "rt_min"))
+    for line, problem, name, carbon, ri, rt_min in zip(*columns, strict=True):
+        if problem is not None:
+            findings.append(doubt("bad_marker", str(problem), as_read="Leave this row out", file=file, line=line))
+        elif rt_min is None and (name or carbon or ri):
+            names.append(name or (f"C{carbon:g}" if carbon else f"RI {ri:.10g}"))
     if names:
         message = f"Left out of the ladder for having no time: {first_few(names, 8)}."
         findings.append(Finding("info", "marker_without_time", message, run.place))

@@ -1,6 +1,6 @@
 """Find a ladder's suspect markers, and say by how much each would move the RIs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from rilib import progress
 from rilib.indexing.injections import day_of
 from rilib.model.doubts import Choice, Doubt, doubt
 from rilib.retention import ladder_comparison, spacing
@@ -50,11 +51,14 @@ Suspects = dict[Ladder, list[SuspectMarker]]
 def check_ladders(ladders: Sequence[Ladder], others: Sequence[Ladder]) -> Suspects:
     """Check each ladder by its own spacing, and what passes against the other ladders of its method."""
     by_spacing = cache(spacing.suspects)
+    trusted_of = cache(lambda ladder: _trusted_markers(ladder, by_spacing(ladder)))
+    latest_first = others[::-1]
+    days = np.array([day_of(each.acquired_at) or 0.0 for each in latest_first])
     suspects = {}
-    for ladder in ladders:
+    for ladder in progress.each(ladders, "Checking the ladders"):
         found = [SuspectMarker(ladder, each, "the spacing of the markers around it") for each in by_spacing(ladder)]
-        trusted = _trusted_markers(ladder, by_spacing(ladder))
-        if trusted and (references := _references(ladder, trusted, others, by_spacing)):
+        nearest = map(trusted_of, islice(_nearest(ladder, latest_first, days), MOST_TRIED))
+        if (trusted := trusted_of(ladder)) and (references := _references(trusted, nearest)):
             by_comparison = ladder_comparison.suspects_against(trusted, references)
             found += [SuspectMarker(ladder, each, _called(references)) for each in by_comparison]
         suspects[ladder] = found
@@ -81,16 +85,16 @@ def _trusted_markers(ladder: Ladder, suspects: Sequence[Suspect]) -> Ladder | No
     return ladder.without(*doubtful) if len(ladder.markers) - len(doubtful) >= 3 else None
 
 
-def _references(
-    ladder: Ladder, trusted: Ladder, others: Sequence[Ladder], by_spacing: Callable[[Ladder], list[Suspect]]
-) -> list[Ladder]:
-    """The trusted markers of the nearest ladders that seem to come from the same oven programme."""
+def _nearest(ladder: Ladder, others: Sequence[Ladder], days: Floats) -> Iterator[Ladder]:
+    """The other ladders of its scale, the nearest in time first. `days` are their dates."""
     day = day_of(ladder.acquired_at)
-    nearest = [other for other in reversed(others) if other is not ladder and other.scale == ladder.scale]
-    if day:
-        nearest.sort(key=lambda other: abs(day - (day_of(other.acquired_at) or 0.0)))
-    candidates = (_trusted_markers(other, by_spacing(other)) for other in nearest[:MOST_TRIED])
-    return list(islice((each for each in candidates if each and ladder_comparison.is_alike(trusted, each)), REFERENCES))
+    order = np.argsort(np.abs(days - day), kind="stable") if day else range(len(others))
+    return (others[at] for at in order if others[at] is not ladder and others[at].scale == ladder.scale)
+
+
+def _references(trusted: Ladder, nearest: Iterator[Ladder | None]) -> list[Ladder]:
+    """Of the nearest ladders' trusted markers, the first that seem to come from the same oven programme."""
+    return list(islice((each for each in nearest if each and ladder_comparison.is_alike(trusted, each)), REFERENCES))
 
 
 def _called(references: Sequence[Ladder]) -> str:
