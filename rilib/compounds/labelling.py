@@ -40,10 +40,10 @@ class LocalLabel(NamedTuple):
 def distinct(rows: pd.DataFrame) -> Distinct:
     """The different identities in rows that have a `name`, and perhaps the other fields of a `TypedIdentity`."""
     given = ["name", *(name for name in TypedIdentity._fields[1:] if name in rows and rows[name].notna().any())]
-    codes = _codes(rows[given])
-    first_rows = rows[given].iloc[pd.Series(codes).drop_duplicates().index]
+    codes = _codes(rows, given)
+    first_rows = np.flatnonzero(~pd.Index(codes).duplicated())
     columns = {name: [None] * len(first_rows) for name in TypedIdentity._fields}
-    texts = {name: _texts(first_rows[name]) for name in given}
+    texts = {name: _texts(np.asarray(rows[name].array, object)[first_rows]) for name in given}
     texts["name"] = [name or "" for name in texts["name"]]
     typed = list(map(TypedIdentity._make, zip(*(columns | texts).values(), strict=True)))
     return Distinct(typed, [_digest(each) for each in typed], codes)
@@ -56,7 +56,8 @@ def unseen_labels(identities: Distinct, seen: Container[str]) -> dict[int, Label
         for code, (typed, digest) in enumerate(zip(identities.typed, identities.digests, strict=True))
         if digest not in seen
     }
-    add_evidence(list(labels.values()))
+    if labels:
+        add_evidence(list(labels.values()))
     return labels
 
 
@@ -68,6 +69,8 @@ def is_local(label: Label) -> bool:
 
 def local_labels(rows: pd.DataFrame, codes: NDArray[np.intp], local: Mapping[int, Label]) -> dict[int, LocalLabel]:
     """Give each row whose code is in `local` a label of its own, by position: its name may stand for many peaks."""
+    if not local:
+        return {}
     positions = np.flatnonzero(np.isin(codes, list(local)))
     origins = rows.iloc[positions].reindex(columns=["source_id", "file", "line", "ri"]).itertuples(index=False)
     found = {}
@@ -88,15 +91,17 @@ def _digest(typed: TypedIdentity, *origin: object) -> str:
     return hashlib.blake2b(text.encode("utf-8"), digest_size=12).hexdigest()
 
 
-def _codes(identities: pd.DataFrame) -> NDArray[np.intp]:
-    """Number the rows so that equal ones share a number. For names alone, factorize is quicker than groupby."""
-    if len(identities.columns) == 1:
-        return pd.factorize(identities["name"], use_na_sentinel=False)[0]
-    return identities.groupby(list(identities.columns), sort=False, dropna=False).ngroup().to_numpy().astype(np.intp)
+def _codes(rows: pd.DataFrame, columns: list[str]) -> NDArray[np.intp]:
+    """Number the rows so that those that are equal in these columns share a number."""
+    codes = np.zeros(len(rows), np.intp)
+    for name in columns:
+        own, texts = pd.factorize(np.asarray(rows[name].array, object), use_na_sentinel=False)
+        codes = pd.factorize(codes * len(texts) + own)[0]
+    return codes
 
 
-def _texts(column: pd.Series) -> list[Any]:
-    return column.astype("str").astype(object).where(column.notna(), None).tolist()
+def _texts(cells: NDArray[np.object_]) -> list[Any]:
+    return [None if is_missing else str(cell) for cell, is_missing in zip(cells, pd.isna(cells), strict=True)]
 
 
 def add_evidence(labels: Sequence[Label]) -> None:

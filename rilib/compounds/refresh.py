@@ -213,9 +213,10 @@ def _replicates_by_table(db: Db) -> Callable[[Table], int]:
 
 def _identifier_warnings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]") -> list[Finding]:
     """A warning for each fault of each label, at the first row that carries it. `rows` may have `file` and `line`."""
+    if not (faulty := labels.faulty(db, label_ids.unique().tolist())):
+        return []
     first_uses = label_ids.reset_index(drop=True).drop_duplicates()
     first_position = pd.Series(first_uses.index, index=first_uses.to_numpy())
-    faulty = labels.faulty(db, first_uses.tolist())
     faulty_ids = [label.id for label in faulty]
     conflicts = labels.conflicts(db, faulty_ids)
     places = rows.iloc[first_position.loc[faulty_ids].to_numpy()].reindex(columns=["file", "line"])

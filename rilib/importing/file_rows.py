@@ -11,7 +11,7 @@ import pandas as pd
 from rilib import progress
 from rilib.chemistry.spectra import CONFIDENT, MS_ONLY, RI_ONLY
 from rilib.compounds.refresh import store_labels
-from rilib.formats.reading import Reading
+from rilib.formats.reading import Reading, array_of, distinct_in, filled
 from rilib.model.errors import Finding, InputError, Severity
 from rilib.model.message import advice, parameter
 from rilib.model.options import ObtainedFrom, require_choice
@@ -40,8 +40,9 @@ _IDENTIFIERS = ("cas", "inchikey", "inchi", "smiles")
 
 _STORED_AS_THEY_ARE = (
     *("line", "source_id", "phase_id", "scale", "regime", "ri", "method_id", "run_id"),
-    *("rt_min", "rt2_s", "area", "asymmetry", "tailing", "resolution", "purity", "obtained_from"),
+    *("rt_min", "rt2_s", "area", "asymmetry", "tailing", "resolution", "purity", "obtained_from", "compiled_sd"),
 )
+_RENAMED = {"phase_id": "imported_phase_id", "ri": "imported_ri", "file": "file_in_folder", "match": "match_factor"}
 
 
 @dataclass
@@ -67,7 +68,7 @@ class IncomingFile:
         """A column of the remaining rows. It is empty if the file does not have it."""
         return self.rows[name] if name in self.rows else self.reading.column(name).reindex(self.rows.index)
 
-    def assign(self, **columns: "pd.Series | str | int") -> None:
+    def assign(self, **columns: "pd.Series | np.ndarray | str | int") -> None:
         self.rows = self.rows.assign(**columns)
 
     def note(self, severity: Severity, code: str, message: str, line: int | None = None) -> None:
@@ -79,7 +80,7 @@ class IncomingFile:
             self.counts[outcome] += count
             self.rows = self.rows[~which]
 
-    def reject(self, which: pd.Series, code: str, why: str | pd.Series) -> None:
+    def reject(self, which: "pd.Series | np.ndarray", code: str, why: str | pd.Series) -> None:
         """Leave rows out as bad. `why` is one message for all of them, or a message for each row."""
         if not which.any():
             return
@@ -108,33 +109,41 @@ def lines_to_skip(readings: Sequence[Reading], typed: Sequence[str]) -> dict[Rea
 
 def screen(incoming: IncomingFile, skipped_lines: Sequence[int]) -> None:
     """Keep the rows that are sound and have a name and an RI. Of several hits for one peak, keep the best."""
-    if incoming.rows.columns.intersection(["name", *_IDENTIFIERS]).empty:
+    if not any(name in incoming.rows for name in ("name", *_IDENTIFIERS)):
         how = advice(" If a column holds the names, say which with ", parameter("column", "compound=HEADER"), ".")
         raise InputError("It names no compounds." + how, code="no_names", file=incoming.reading.file)
-    is_skipped = incoming.rows["line"].isin(skipped_lines)
-    incoming.reject(incoming.column("problem").notna() & ~is_skipped, "bad_row", incoming.column("problem"))
+    if "problem" in incoming.rows:
+        is_bad = filled(incoming.rows, "problem") & ~_among(incoming, "line", skipped_lines)
+        incoming.reject(is_bad, "bad_row", incoming.rows["problem"])
     if "scan" in incoming.rows:
         incoming.pass_over(_lesser_hits(incoming), "lesser_hits")
-    is_marked = incoming.column("status").isin(["excluded", "withdrawn"])
-    incoming.pass_over(is_marked | is_skipped[is_marked.index], "marked_excluded")
+    is_marked = _among(incoming, "status", ["excluded", "withdrawn"])
+    incoming.pass_over(is_marked | _among(incoming, "line", skipped_lines), "marked_excluded")
     _pass_over_guesses(incoming)
     name_by_identifiers(incoming)
-    incoming.pass_over(incoming.column("name").isna(), "no_name")
-    lacking = incoming.column("ri").isna()
-    unused = ~incoming.rows["line"].isin(incoming.rows["line"][~lacking])  # a line may have an RI on another phase
-    if unused.any() and not unused.all():
-        lines = lines_in_words(incoming.rows["line"][unused])
-        incoming.note("info", "no_ri", f"Passed over for having no RI: {lines}.")
+    incoming.pass_over(~filled(incoming.rows, "name"), "no_name")
+    lines, lacking = array_of(incoming.rows, "line"), ~filled(incoming.rows, "ri")
+    unused = lines[lacking][~np.isin(lines[lacking], lines[~lacking])]  # a line may have an RI on another phase
+    if 0 < len(unused) < len(lines):
+        incoming.note("info", "no_ri", f"Passed over for having no RI: {lines_in_words(unused.tolist())}.")
     incoming.pass_over(lacking, "no_ri")
+
+
+def _among(incoming: IncomingFile, name: str, values: Sequence[object]) -> np.ndarray:
+    """Which rows have one of these values in a column."""
+    rows = incoming.rows
+    return rows[name].isin(values).to_numpy() if values and name in rows else np.zeros(len(rows), bool)
 
 
 def state_obtained_from(incoming: IncomingFile, option: str | None) -> None:
     """Give the rows what the option or their own cells say: standard, sample or literature."""
     require_choice(parameter("obtained_from"), option, ObtainedFrom)
-    typed = incoming.column("obtained_from").astype("str").str.lower()
-    incoming.assign(obtained_from=option or typed)
-    unknown = incoming.rows["obtained_from"].notna() & ~incoming.rows["obtained_from"].isin(get_args(ObtainedFrom))
-    incoming.reject(unknown, "bad_row", "Under `obtained from`, write standard, sample or literature.")
+    if option:
+        incoming.assign(obtained_from=option)
+    elif "obtained_from" in incoming.rows:
+        incoming.assign(obtained_from=incoming.rows["obtained_from"].astype("str").str.lower())
+        unknown = filled(incoming.rows, "obtained_from") & ~_among(incoming, "obtained_from", get_args(ObtainedFrom))
+        incoming.reject(unknown, "bad_row", "Under `obtained from`, write standard, sample or literature.")
 
 
 def refuse_bad(files: list[IncomingFile], skip_bad: bool) -> None:
@@ -183,11 +192,13 @@ def _guessed(cells: pd.DataFrame) -> pd.Series | None:
     return pd.Series(True, index=cells.index) if {"tolerance", "delta", "score"} <= set(cells) else None
 
 
-def _lesser_hits(incoming: IncomingFile) -> pd.Series:
+def _lesser_hits(incoming: IncomingFile) -> np.ndarray:
     """Which rows are not the best match among the hits for their peak."""
+    if len(distinct_in(incoming.rows, "scan")) == filled(incoming.rows, "scan").sum():
+        return np.zeros(len(incoming.rows), bool)
     best_first = incoming.rows.loc[incoming.column("match").sort_values(ascending=False, kind="stable").index]
     peak = [name for name in ("run", "scan", "rt_min") if name in best_first]
-    return (best_first.duplicated(peak) & best_first["scan"].notna()).reindex(incoming.rows.index)
+    return (best_first.duplicated(peak) & best_first["scan"].notna()).reindex(incoming.rows.index).to_numpy()
 
 
 def begin_import(db: Db, reading: Reading, kind: str, options: Mapping[str, Any], continues: int | None = None) -> int:
@@ -225,29 +236,34 @@ def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) ->
     incoming.findings += findings
 
     progress.step(f"Storing {len(rows):,} values")
-    said_extrapolated = incoming.column("origin") == "extrapolated"
-    unmeasured = incoming.column("origin").mask(said_extrapolated)
-    measurements = rows[[name for name in _STORED_AS_THEY_ARE if name in rows]].assign(
-        import_id=import_id,
-        analyte_id=analytes_of(db, label_ids, rows["phase_id"]),
-        label_id=label_ids,
-        imported_label_id=label_ids,
-        imported_phase_id=rows["phase_id"],
-        imported_ri=rows["ri"],
-        file_in_folder=rows.get("file"),
-        match_factor=incoming.column("match"),
-        compiled_n=incoming.column("compiled_n").astype("Int64"),
-        compiled_sd=incoming.column("compiled_sd"),
-        origin=unmeasured.fillna(origin),
-        status=unmeasured.mask(unmeasured.notna(), "estimated").fillna("used"),
-        extrapolated=rows.get("extrapolated", said_extrapolated),
-    )
-    if count := unmeasured.count():
+    said_extrapolated = _among(incoming, "origin", ["extrapolated"])
+    unmeasured = filled(rows, "origin") & ~said_extrapolated
+    columns: dict[str, Any] = {name: rows[name].array for name in _STORED_AS_THEY_ARE if name in rows}
+    columns |= {stored: rows[name].array for name, stored in _RENAMED.items() if name in rows}
+    if "compiled_n" in rows:
+        columns["compiled_n"] = rows["compiled_n"].astype("Int64").array
+    columns |= {
+        "import_id": import_id,
+        "analyte_id": analytes_of(db, label_ids, rows["phase_id"]),
+        "label_id": label_ids.array,
+        "imported_label_id": label_ids.array,
+        "origin": _texts_where(unmeasured, array_of(rows, "origin")[unmeasured], origin),
+        "status": _texts_where(unmeasured, "estimated", "used"),
+        "extrapolated": array_of(rows, "extrapolated") if "extrapolated" in rows else said_extrapolated,
+    }
+    if count := unmeasured.sum():
         message = f"Marked as not measured, so kept but in no consensus: {count:,} of its values."
         incoming.note("info", "not_measured", message)
-    stored = imports.add_measurements(db, measurements, incoming.column("spectrum"))
+    stored = imports.add_measurements(db, pd.DataFrame(columns, index=rows.index, copy=False), rows.get("spectrum"))
     if origin == "given" and incoming.reading.record_fields is not None:
         imports.add_library_records(db, stored["id"], incoming.reading.record_fields)
     imports.seal(db, import_id, stored)
     incoming.assign(measurement_id=stored["id"], label_id=label_ids)
     incoming.import_id, incoming.counts["imported"] = import_id, len(rows)
+
+
+def _texts_where(which: np.ndarray, texts: np.ndarray | str, otherwise: str) -> np.ndarray:
+    """A column that has `texts` in these rows, and one text in all others."""
+    column = np.array([otherwise], object).repeat(len(which))
+    column[which] = texts
+    return column

@@ -14,6 +14,7 @@ from rilib import progress
 from rilib.chemistry import spectra
 from rilib.chemistry.identity.peak_groups import grouped
 from rilib.chemistry.structures.ions import added_mass
+from rilib.compounds.refresh import garbage_collection_paused
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading, array_of, distinct_in, filled
@@ -59,6 +60,7 @@ _ISOTOPES = 4  # m/z above the molecular ion that 13C, 30Si and 34S reach; each 
 _TELLING = 0.02  # of the base peak: a smaller ion may be the background's
 
 
+@garbage_collection_paused()
 def import_run(db: Db, request: ImportRunRequest) -> Report:
     return reported(db, lambda: store_runs(db, request), request.confirm)
 

@@ -123,7 +123,7 @@ def _assign_sources(db: Db, incoming: IncomingFile) -> None:
 def _take_others_as_literature(db: Db, incoming: IncomingFile) -> None:
     """In a library that has a lab, ready-made RIs are the literature's unless they are that lab's, or a reference's."""
     if lab := settings.get(db, "lab"):
-        sources, stated_kind = records.every(db, Source), incoming.rows["obtained_from"]
+        sources, stated_kind = records.every(db, Source), incoming.column("obtained_from")
         own = [each.id for each in sources if each.kind == "reference" or source_key(each.name) == source_key(lab)]
         is_others = stated_kind.isna() & ~incoming.rows["source_id"].isin(own)
         incoming.assign(obtained_from=stated_kind.mask(is_others, "literature"))

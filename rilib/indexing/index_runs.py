@@ -13,7 +13,14 @@ from rilib.formats.reading import Reading
 from rilib.indexing import injections, peak_flags
 from rilib.indexing.calibrating import calibrate, formula_findings
 from rilib.indexing.injections import Injection, split_injections
-from rilib.indexing.ladder_choice import ChosenLadders, LadderChoice, LadderChooser, Timeline, choice_findings, unclear_date
+from rilib.indexing.ladder_choice import (
+    ChosenLadders,
+    LadderChoice,
+    LadderChooser,
+    Timeline,
+    choice_findings,
+    unclear_date,
+)
 from rilib.indexing.ladders.ladder_files import FoundLadder, find_ladders, make_ladder
 from rilib.indexing.ladders.markers import Markers, markers_among_peaks
 from rilib.indexing.ladders.suspect_markers import Suspects, check_ladders, marker_doubt

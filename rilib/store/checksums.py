@@ -6,6 +6,8 @@ digests, or of all the decisions', so that none can be removed or added unnotice
 
 import hashlib
 import json
+import math
+import struct
 from functools import reduce
 from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal
@@ -44,13 +46,13 @@ _OBSERVED = {
     "spectrum": (_OF_ITS_VALUES, "measurement_id", "peaks"),
     "library_record": (_OF_ITS_VALUES, "measurement_id", "fields"),
 }
+_NO_NUMBER, _NO_TEXT = struct.pack("<d", -math.inf), struct.pack("<q", -1)
 
 Sealed = Literal["import", "decision"]
 
 
 def import_digest(db: Db, import_id: int, measurements: "pd.DataFrame | None" = None) -> str:
     """The checksum of what an import stored, the same on any machine. Given `measurements` are not read back."""
-    import numpy as np
     import pandas as pd
 
     digest = hashlib.sha256()
@@ -58,23 +60,34 @@ def import_digest(db: Db, import_id: int, measurements: "pd.DataFrame | None" = 
     for table, (belongs, numbers, texts) in _OBSERVED.items():
         names = [*numbers.split(), *texts.split()]
         if table == "measurement" and measurements is not None:
-            known = measurements.reindex(columns=names).dropna(axis="columns", how="all")
-            known = known.astype({name: "Float64" for name in numbers.split() if name in known})
-            count, filled = len(known), {name: known[name] for name in names if name in known}
+            count, given = len(measurements), {name: measurements[name] for name in names if name in measurements}
+            filled = {name: each.values for name, each in given.items() if not pd.isna(each.values).all()}
         else:
             count, filled = _filled_columns(db, names, f"FROM {table} WHERE {belongs}", id=import_id, labels=labels)
-        if table == "measurement" and count:
+        if not count:
+            continue
+        if table == "measurement":
             labels = list(map(int, pd.unique(filled["imported_label_id"])))
         for name in (each for each in numbers.split() if each in filled or each not in _ADDED_LATER):
-            values = np.asarray(filled[name], "<f8") if name in filled else np.full(count, np.nan, "<f8")
-            digest.update((np.where(np.isnan(values), -np.inf, values) + 0.0).tobytes())  # + 0.0: no -0.0
+            digest.update(_numbers_as_bytes(filled[name]) if name in filled else _NO_NUMBER * count)
         for name in (each for each in texts.split() if each in filled or each not in _ADDED_LATER):
-            # Texts are numbered as they first appear; -1 where there is none.
-            places, distinct = (
-                pd.factorize(filled[name]) if name in filled else (np.full(count, -1), np.empty(0, object))
-            )
-            digest.update(places.astype("<i8").tobytes() + "\x1f".join(distinct.tolist()).encode())
+            digest.update(_texts_as_bytes(filled[name]) if name in filled else _NO_TEXT * count)
     return digest.hexdigest()
+
+
+def _numbers_as_bytes(column: Any) -> bytes:
+    import numpy as np
+
+    return (np.fmax(np.asarray(column, "<f8"), -np.inf) + 0.0).tobytes()  # NaN becomes -inf, and -0.0 becomes 0.0
+
+
+def _texts_as_bytes(column: Any) -> bytes:
+    """Number the texts as they first appear, with -1 where there is none, and add the texts themselves."""
+    import numpy as np
+    import pandas as pd
+
+    places, distinct = pd.factorize(np.asarray(column, object))
+    return places.astype("<i8").tobytes() + "\x1f".join(distinct.tolist()).encode()
 
 
 def _filled_columns(db: Db, columns: list[str], rows: str, **parameters: Any) -> tuple[int, dict[str, Any]]:

@@ -9,6 +9,7 @@ import re
 import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -38,14 +39,11 @@ class Db:
         """Run one statement and return its cursor."""
         if self.preamble and sql.lstrip().startswith("SELECT"):
             sql = self.preamble + sql
-        lists = {name: [_plain(item) for item in parameters[name]] for _, name in _LIST.findall(sql)}
-        parameters = {name: _plain(value) for name, value in parameters.items() if name not in lists}
-        if self.is_sqlite:
-            sql = _LIST.sub(r"\1IN (SELECT value FROM json_each(:\2))", sql)
-            return self.connection.execute(sql, parameters | {name: json.dumps(items) for name, items in lists.items()})
-        sql = _LIST.sub(lambda found: f"{'<> ALL' if found[1] else '= ANY'}(:{found[2]})", sql.replace("%", "%%"))
-        sql = _PARAMETER.sub(lambda found: f"%({found[1]})s" if found[1] else found[0], sql)
-        return self.connection.execute(sql, parameters | lists)
+        sql, listed = _for_driver(sql, self.is_sqlite)
+        lists = {name: [_plain(item) for item in parameters[name]] for name in listed}
+        plain = {name: _plain(value) for name, value in parameters.items() if name not in lists}
+        plain |= {name: json.dumps(items) if self.is_sqlite else items for name, items in lists.items()}
+        return self.connection.execute(sql, plain)
 
     def rows(self, sql: str, /, **parameters: Any) -> list[Row]:
         cursor = self.execute(sql, **parameters)
@@ -111,11 +109,13 @@ class Db:
 
     def insert_frame(self, table: str, frame: "pd.DataFrame") -> None:
         """Add a frame's rows; NaN becomes NULL. Give integer columns an integer dtype (Int64 if some are missing)."""
-        known = frame.dropna(axis="columns", how="all")
-        if self.is_sqlite and len(known) > _CHUNK:
-            self._insert_many(table, known)
-        elif len(known):
-            self.insert_rows(table, list(known.columns), _tuples(known))
+        import pandas as pd
+
+        known = {str(name): each.values for name, each in frame.items() if not pd.isna(each.values).all()}
+        if self.is_sqlite and len(frame) > _CHUNK:
+            self._insert_many(table, frame[list(known)])
+        elif known:
+            self.insert_rows(table, list(known), _tuples(list(known.values())))
 
     def _insert_many(self, table: str, frame: "pd.DataFrame") -> None:
         """Insert a large frame quickly.
@@ -135,7 +135,7 @@ class Db:
         indexes = self.rows(sql, table=table) if doubles else []
         for index in indexes:
             self.connection.execute(f"DROP INDEX {index['name']}")
-        varying = frame[[name for name, mark in marks.items() if mark == "?"]]
+        varying = [frame[name].values for name, mark in marks.items() if mark == "?"]
         self._insert_flat(table, marks, chain.from_iterable(_tuples(varying)))
         for index in indexes:
             self.connection.execute(index["sql"])
@@ -157,7 +157,17 @@ class Db:
     def update_frame(self, table: str, frame: "pd.DataFrame") -> None:
         """Set the frame's columns on the rows that its column `id` names."""
         columns = ["id", *(name for name in frame.columns if name != "id")]
-        self.update_rows(table, columns, _tuples(frame[columns]))
+        self.update_rows(table, columns, _tuples([frame[name].values for name in columns]))
+
+
+@lru_cache(maxsize=512)
+def _for_driver(sql: str, is_sqlite: bool) -> tuple[str, frozenset[str]]:
+    """A statement as the driver takes it, and the names of its parameters that are lists."""
+    listed = frozenset(name for _, name in _LIST.findall(sql))
+    if is_sqlite:
+        return _LIST.sub(r"\1IN (SELECT value FROM json_each(:\2))", sql), listed
+    sql = _LIST.sub(lambda found: f"{'<> ALL' if found[1] else '= ANY'}(:{found[2]})", sql.replace("%", "%%"))
+    return _PARAMETER.sub(lambda found: f"%({found[1]})s" if found[1] else found[0], sql), listed
 
 
 def _plain(value: Any) -> Any:
@@ -166,11 +176,14 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and value != value else value
 
 
-def _tuples(frame: "pd.DataFrame") -> Iterator[tuple[Any, ...]]:
-    for start in range(0, len(frame), _CHUNK):
-        piece = frame.iloc[start : start + _CHUNK]
-        columns = (
-            (column.astype(object).where(column.notna(), None) if column.hasnans else column).tolist()
-            for _, column in piece.items()
-        )
-        yield from zip(*columns, strict=True)
+def _tuples(columns: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
+    """The rows of some arrays as Python's own values, with None for those that are missing."""
+    import numpy as np
+    import pandas as pd
+
+    def plain(values: Any) -> Any:
+        missing = pd.isna(values)
+        return (np.where(missing, None, values.astype(object)) if missing.any() else values).tolist()
+
+    for start in range(0, len(columns[0]), _CHUNK):
+        yield from zip(*(plain(each[start : start + _CHUNK]) for each in columns), strict=True)

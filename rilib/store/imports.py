@@ -69,10 +69,11 @@ def add_runs(db: Db, runs: pd.DataFrame) -> "pd.Series[int]":
     return _add_numbered(db, "run", runs)["id"]
 
 
-def add_measurements(db: Db, measurements: pd.DataFrame, spectra: pd.Series) -> pd.DataFrame:
+def add_measurements(db: Db, measurements: pd.DataFrame, spectra: pd.Series | None) -> pd.DataFrame:
     """Add a frame with columns of the table `measurement`, and the spectra beside it. Returns it with `id`."""
     stored = _add_numbered(db, "measurement", measurements)
-    db.insert_frame("spectrum", pd.DataFrame({"measurement_id": stored["id"], "peaks": spectra}).dropna())
+    if spectra is not None:
+        db.insert_frame("spectrum", pd.DataFrame({"measurement_id": stored["id"], "peaks": spectra}).dropna())
     return stored
 
 
