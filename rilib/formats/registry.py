@@ -13,7 +13,6 @@ from rilib.formats.cells import numbers
 from rilib.formats.document import Document, Need, with_line_feeds
 from rilib.formats.ladders import amdis_cal, wide
 from rilib.formats.ladders import msdial as msdial_dictionary
-from rilib.formats.ladders import mzmine as mzmine_ladder
 from rilib.formats.libraries import folder, jcamp, massbank, mgf, msp, sdf
 from rilib.formats.peaks import (
     amdis_elu,
@@ -75,7 +74,6 @@ TABLES: dict[str, Format] = {
     "mzmine-features": mzmine,
     "gnps": gnps,
     "chromeleon": chromeleon,
-    "mzmine-ladder": mzmine_ladder,
     "amdis-cal": amdis_cal,
     "msdial-dictionary": msdial_dictionary,
     "wide-ladder": wide,

@@ -320,3 +320,51 @@ def test_a_line_with_an_index_on_one_phase_is_not_said_to_have_none(imported):
 def test_times_by_run_do_not_hold_up_a_table_of_values(write):
     path = write("t.csv", "compound,RT 1,RT 2,RI\nhexanal,2.50,2.51,801\n")
     assert values(registry.read(path, ReadOptions(), needs="ri"), "ri", "rt_min") == [(801, None)]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Rose RT,Mint RT,Sage RT,Mint Area,Rose Area,Sage Area",
+        "RT (Rose),RT (Mint),RT (Sage),Area (Mint),Area (Rose),Area (Sage)",
+        "RT1 [min],RT2 [min],RT3 [min],Area2 [pA*s],Area1 [pA*s],Area3 [pA*s]",
+        "Rose 1 RT,Rose 2 RT,Mint 1 RT,Rose 2 Peak Area,Rose 1 Peak Area,Mint 1 Peak Area",
+    ],
+)
+def test_an_area_goes_to_the_run_that_its_header_names(read, header):
+    reading = read(f"compound,{header}\nhexanal,2.5,2.51,2.49,20,10,30\nnonanal,3.5,3.49,3.51,21,11,31\n")
+    assert values(reading, "rt_min", "area")[::2] == [(2.5, 10), (2.51, 20), (2.49, 30)]
+
+
+def test_per_cent_is_no_runs_area(read):
+    reading = read("compound,Rose,Mint,Rose Area %,Mint Area %\nhexanal,2.5,2.51,9,8\n", columns={"rt": "Rose, Mint"})
+    assert values(reading, "area") == [None, None]
+
+
+def test_replicate_indices_are_each_a_value(imported, write):
+    text = "compound,RI 1,RI 2,RI 3\nhexanal,801,802,801\nnonanal,1104,1103,\n"
+    reading = registry.read(write("t.csv", text), needs="ri")
+    assert values(reading, "run", "ri") == [("RI 1", 801), ("RI 1", 1104), ("RI 2", 802), ("RI 2", 1103), ("RI 3", 801)]
+    assert imported(text).summary["imported"] == 5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "compound,RI 1,RI 2\nhexanal,801,802\n",
+        "compound,RI 1,RI 2,RI 3\nhexanal,801,806,796\n",
+        "compound,RI 1,RI 2,RI 3\nhexanal,801,802,801\n1 On our column; 2 On another one; 3 On a third one\n",
+    ],
+)
+def test_numbered_indices_that_may_be_quoted_are_asked_about(write, text):
+    path = write("t.csv", text)
+    with pytest.raises(InputError, match="one run's RIs") as refusal:
+        registry.read(path, needs="ri")
+    [advised] = shlex.split(list(refusal.value.findings[-1].message.parameters())[-1].value)
+    reading = registry.read(path, ReadOptions(columns=dict([advised.split("=")])), needs="ri")
+    assert values(reading, "ri") == [int(cell) for cell in text.split("\n")[1].split(",")[1:]]
+
+
+def test_a_short_word_is_not_an_abbreviation_with_a_footnote(read):
+    assert values(read("Name,RT,Sig\nnerol,5.1,1\n"), "match") == [None]
+    assert values(read("Name,RT,SIa\nnerol,5.1,91\n"), "match") == [910]

@@ -216,6 +216,10 @@ def _unglued(found: re.Match[str]) -> str:
 
 
 def _apart(word: str) -> str:
-    """Put a space between a known word and a mark at its end, as in "Compoundsa"."""
-    marked = word[-1] in "abcdefgh123456789" and not is_word(word) and is_word(word[:-1])
-    return f"{word[:-1]} {word[-1]}" if marked else word
+    """Put a space between a known word and a mark at its end, as in "Compoundsa".
+
+    Two letters are a word only in capitals: "SIa" has a mark, and "Sig" has none.
+    """
+    stem, mark = word[:-1], word[-1]
+    marked = mark in "abcdefgh123456789" and not is_word(word) and is_word(stem) and (len(stem) > 2 or stem.isupper())
+    return f"{stem} {mark}" if marked else word

@@ -12,6 +12,7 @@ NO_VALUE = frozenset(
     {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "n.a", "nan", "none", "null", "nd", "n.d.", "n.d", "n/d"}
     | {"−", "‐", "‒", "―"}
     | {"not identified", "not found", "not detected", "not available", "no peak is detected.", "n.b.", "n.f.", "n/f"}
+    | {"no matches found"}
     | {"#n/a", "#nv", "#n/d", "#num!", "#zahl!", "#nombre!", "#¡num!", "#núm!", "<na>", "\\n"}
     | {"#div/0!", "#¡div/0!", "#value!", "#wert!", "#valeur!", "#¡valor!", "#valor!"}
 )

@@ -142,7 +142,8 @@ def _data_only(document: Document, rows: Rows, chosen: Columns) -> Rows:
         fields = fields.assign(phase=phases)
     indexed = "ri" in fields and (document.needs == "ri" or "rt_min" not in fields)
     own = ["ri"] if indexed else [field for field in ("rt_min", "ri") if field in fields]
-    numeric = cells[list(chosen.phases) or chosen.runs["rt_min"]] if chosen.phases or chosen.runs else fields[own]
+    several = list(chosen.phases) or next(iter(chosen.runs.values()), [])
+    numeric = cells[several] if several else fields[own]
     left = printed.not_data(cells, fields, numeric, indices=indexed and not document.scale)
     if "problem" in fields:  # a sentence with commas in it may be a footnote, but so may a row that does not fit
         left &= fields["problem"].isna().to_numpy()
@@ -178,14 +179,14 @@ def _row_per_phase(rows: Rows, phases: Mapping[str, str]) -> Rows:
 
 
 def _row_per_run(rows: Rows, runs: Mapping[str, list[str]]) -> Rows:
-    """Give each time its own row, run after run. An empty cell only says that the run lacks the peak."""
-    count, names = len(rows.cells), runs["rt_min"]
+    """Give each time or RI its own row, run after run. An empty cell only says that the run lacks the peak."""
+    count, (first, names) = len(rows.cells), next(iter(runs.items()))
     repeated = np.tile(np.arange(count), len(names))
     own = {field: rows.cells[each].to_numpy().ravel("F") for field, each in runs.items()}
     fields = rows.typed.iloc[repeated].assign(**own)
     samples = fields["run"] if "run" in fields else [""] * len(fields)
     fields["run"] = [f"{sample} {name}".strip() for sample, name in zip(samples, np.repeat(names, count), strict=True)]
-    found = words.per_distinct(fields["rt_min"], words.plain).notna().to_numpy()
+    found = words.per_distinct(fields[first], words.plain).notna().to_numpy()
     return Rows(rows.cells.iloc[repeated[found]], fields[found], rows.findings)
 
 

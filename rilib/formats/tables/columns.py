@@ -32,11 +32,11 @@ Rivals = dict[str, headers.Meaning]  # by header
 
 @dataclass(frozen=True)
 class Columns:
-    """The header of each field. A table may also have an RI column for each phase, or a time column for each run."""
+    """The header of each field. A table may also have an RI column for each phase, or columns for each run."""
 
     headers: dict[str, str]
     phases: dict[str, str]  # header -> phase
-    runs: dict[str, list[str]]  # field -> its header for each run
+    runs: dict[str, list[str]]  # field -> its header for each run; the first field is the time or the RI
     comment: str | None  # the header of comments that stand in for missing RIs
     findings: tuple[Finding, ...]
     declined: Collection[str]  # the fields that the user wants from nowhere in the table
@@ -67,11 +67,11 @@ def choose(
     phases: dict[str, str] = {}
     by_phase = document.needs != "rt_min" and "phase" not in declined(options)
     candidates = _candidates(cells, notes)
-    runs = _runs(document, cells, options, candidates) if "rt_min" in named or "rt_min" not in fixed else {}
+    runs = _runs(document, cells, options, candidates, {*fixed} - {*named}, notes)
     if runs:
         chosen |= {field: each[0] for field, each in runs.items()}
         candidates = {field: rivals for field, rivals in candidates.items() if field not in _OF_ONE_RUN}
-        message = f"Each of these columns was read as a run: {listed(runs['rt_min'])}."
+        message = f"Each of these columns was read as a run: {listed(next(iter(runs.values())))}."
         findings.append(document.finding("info", "runs_side_by_side", message))
     for field, rivals in candidates.items():
         rivals = {header: meaning for header, meaning in rivals.items() if header not in chosen.values()}
@@ -92,7 +92,9 @@ def choose(
         if document.needs != "ri":
             raise ambiguous(document, "rt_min", both)
         del chosen["rt_min"], chosen["rt2_s"]
-    if "ri" in named:
+    if "ri" in runs:
+        phases = {}
+    elif "ri" in named:
         phases = ri_columns.phase_columns({named["ri"]: _ri_meaning(named["ri"])}, notes)
     elif "ri" not in {*chosen, *declined(options)} and ("rt_min" not in chosen or document.needs == "ri"):
         phases = _headed_by_phase(document, cells.drop(columns=list(chosen.values())), findings)
@@ -101,7 +103,7 @@ def choose(
     is_open = not (phases or runs or "ri" in fixed or document.needs == "rt_min")
     if comment := ri_columns.comment_with_indices(cells) if is_open else None:
         chosen.setdefault("ri", comment)
-    if "ri" in chosen and len(phases) < 2 and document.needs != "rt_min":
+    if "ri" in chosen and "ri" not in runs and len(phases) < 2 and document.needs != "rt_min":
         spare = ri_columns.count_and_deviation(cells, chosen["ri"]).items()
         chosen |= {
             field: each for field, each in spare if field not in {*chosen, *fixed} and each not in chosen.values()
@@ -155,26 +157,40 @@ def listed(names: Iterable[object]) -> str:
 
 
 def _headers_named(document: Document, cells: pd.DataFrame, field: str, typed: str) -> list[str]:
-    """Find the column that the user means. For times, that may be a list with a column for each run."""
-    is_list = field == "rt_min" and headers.key(typed) not in map(headers.key, map(str, cells))
+    """Find the column that the user means. For times or RIs, that may be a list with a column for each run."""
+    is_list = field in _NUMBERS and headers.key(typed) not in map(headers.key, map(str, cells))
     return [_header_named(document, cells, each.strip()) for each in (typed.split(",") if is_list else [typed])]
 
 
 def _runs(
-    document: Document, cells: pd.DataFrame, options: ReadOptions, candidates: Mapping[str, Rivals]
+    document: Document,
+    cells: pd.DataFrame,
+    options: ReadOptions,
+    candidates: Mapping[str, Rivals],
+    fixed: Collection[str],
+    notes: Footnotes,
 ) -> dict[str, list[str]]:
-    """In a table with a time column for each run, find those, and other fields that have a column for each."""
-    if document.needs == "ri":
-        return {}
-    typed = wanted(options).get("rt_min")
-    times = _headers_named(document, cells, "rt_min", typed) if typed else time_columns.replicates(cells)
-    if len(times) < 2:
-        return {}
-    open_fields = [
-        field for field in (*_OF_ONE_RUN, "acquired_at") if field not in {*wanted(options), *declined(options)}
-    ]
-    others = {field: [each for each in candidates.get(field, ()) if each not in times] for field in open_fields}
-    return {field: each for field, each in others.items() if len(each) == len(times)} | {"rt_min": times}
+    """In a table with a column of times or RIs for each run, find those, and the other fields that have one for each.
+
+    Those are paired by their headers' words, or else by their order.
+    """
+    asked, indices = wanted(options), list(candidates["ri"])
+    for field in ("rt_min", "ri"):
+        if field in fixed or document.needs not in (None, field):
+            continue
+        if field in asked:
+            runs = _headers_named(document, cells, field, asked[field])
+        elif field == "rt_min":
+            runs = time_columns.replicates(cells)
+        else:
+            runs = [] if any(map(notes.of_header, indices)) else time_columns.replicate_indices(cells, indices)
+        if len(runs) > 1:
+            others = {other: [each for each in rivals if each not in runs] for other, rivals in candidates.items()}
+            in_order = {other: each for other, each in others.items() if len(each) == len(runs)}
+            paired = in_order | time_columns.companions(cells, runs)
+            open_fields = {*_OF_ONE_RUN, "acquired_at"} - {field, *asked, *declined(options)}
+            return {field: runs} | {other: each for other, each in paired.items() if other in open_fields}
+    return {}
 
 
 def _header_named(document: Document, cells: pd.DataFrame, wanted: str) -> str:
@@ -270,7 +286,8 @@ def _time_or_ri_column(
     needed = document.needs in (None, field)
     if len(best) > 1 and not (in_two_units and time_columns.agree(cells, best)):
         if needed:
-            by_sample = all(rivals[header].qualifier for header in best) and time_columns.agree(cells, best)
+            labelled = all(rivals[header].qualifier or re.search(r"\d", header) for header in best)
+            by_sample = labelled and time_columns.agree(cells, best)
             raise ambiguous(document, field, best, as_runs=by_sample)
         return None
     others = [header for header, each in rivals.items() if header not in best and (each.qualifier or field == "ri")]
@@ -295,14 +312,15 @@ def _likeliest(cells: pd.DataFrame, field: str, rivals: Rivals, notes: Footnotes
     return [header for header in rivals if header in best or (strict and headers.key(header) != "index")]
 
 
-def runs_advice(names: list[str]) -> str:
-    return advice(" If each column has one run's times, give ", parameter("column", f'"rt={", ".join(names)}"'), ".")
+def runs_advice(names: list[str], field: str = "rt_min") -> str:
+    option = parameter("column", f'"{_SHORT_NAMES.get(field, field)}={", ".join(names)}"')
+    return advice(f" If each column has one run's {'RIs' if field == 'ri' else 'times'}, give ", option, ".")
 
 
 def ambiguous(document: Document, field: str, rivals: list[str], *, as_runs: bool = False) -> InputError:
     option = parameter("column", f'"{_SHORT_NAMES.get(field, field)}={rivals[0]}"')
     message = f"Several columns could be the {_IN_WORDS[field]}: {listed(rivals)}."
     message += advice(" Choose one: ", option, ".")
-    if field == "rt_min" and as_runs:
-        message += runs_advice(rivals)
+    if as_runs:
+        message += runs_advice(rivals, field)
     return document.refusal("ambiguous_column", message)

@@ -1,4 +1,4 @@
-"""Tell whether several columns of times are the same peaks in several runs, as in `compound, RT 1, RT 2, RT 3`."""
+"""Tell whether several columns are the same peaks in several runs, as in `compound, RT 1, RT 2, RT 3`."""
 
 import re
 from collections import defaultdict
@@ -11,7 +11,9 @@ from rilib.formats.cells import headers, numbers
 from rilib.formats.tables import column_content, ri_columns
 
 _COUNTER = re.compile(r"\d+|\b[A-Z]\b")
+_WORD = re.compile(r"[^\W\d_]+|\d+")
 _DRIFT = 0.02  # of a time, between injections on one method
+_REPEATABILITY = 0.002  # of an RI: values from the literature seldom come so close
 _FEWEST_SAMPLES = 3  # two columns with words of their own may be two detectors, or a sample and a standard
 
 
@@ -29,6 +31,39 @@ def replicates(cells: pd.DataFrame) -> list[str]:
     found = [name for name in found if column_content.first_cells(cells[name])]
     one_unit = len(set(map(headers.unit_of, found))) == 1
     return found if one_unit and agree(cells, found) and not any(map(ri_columns.names_phase, found)) else []
+
+
+def replicate_indices(cells: pd.DataFrame, names: Sequence[str]) -> list[str]:
+    """The RI columns, if they can only be replicates: three or more, numbered, and as close as one lab's injections.
+
+    Papers also write `RI 1, RI 2`, where the numbers are footnotes and the second column is quoted.
+    """
+    numbered = len(names) > 2 and len({headers.key(re.sub(r"\d+", "", name)) for name in names}) == 1
+    plain = numbered and not any(map(ri_columns.names_phase, names))
+    return list(names) if plain and agree(cells, names, _REPEATABILITY) else []
+
+
+def companions(cells: pd.DataFrame, runs: Sequence[str]) -> dict[str, list[str]]:
+    """Find the fields that have a column for each run, by the words that tell the runs' own headers apart.
+
+    `Rose Area` goes with `Rose RT`, and `RI 2` with `RT 2`, wherever they stand.
+    """
+    typed = {name: set(_WORD.findall(headers.folded(name))) for name in map(str, cells)}
+    shared = set.intersection(*(typed[name] for name in runs))
+    found = defaultdict(list)
+    for run in runs:
+        own = typed[run] - shared
+        theirs = [name for name in typed if name not in runs and own <= typed[name]]
+        meant = [(each.rank, each.field, name) for name in theirs for each in headers.meanings(_without(own, name))]
+        for field, name in {field: name for rank, field, name in sorted(meant, reverse=True) if rank == 1}.items():
+            found[field].append(name)
+    return {field: names for field, names in found.items() if len(set(names)) == len(runs)}
+
+
+def _without(own: set[str], header: str) -> str:
+    """A header without a run's own words, and without a unit in brackets."""
+    rest = _WORD.sub(lambda word: "" if word[0] in own else word[0], headers.folded(header))
+    return re.sub(r"[(\[][^%()\[\]\d]*[*·][^%]*", "", rest)
 
 
 def alike_columns(cells: pd.DataFrame) -> list[str]:

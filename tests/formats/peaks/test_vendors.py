@@ -2,6 +2,7 @@
 
 import pytest
 
+from rilib.indexing.injections import split_injections
 from rilib.model.errors import InputError
 from tests.formats import samples
 from tests.formats.readings import values, warnings
@@ -139,10 +140,8 @@ def test_peak_numbers_are_not_carbon_numbers(read):
 
 @pytest.mark.parametrize("name", ["alkanes_2024-03-15.csv", "20240315 alkanes.csv"])
 def test_an_mzmine_ladder_is_dated_by_its_name(read, name):
-    assert values(read(samples.MZMINE_LADDER, name), "acquired_at", "carbon") == [
-        ("2024-03-15", 10),
-        ("2024-03-15", 11),
-    ]
+    [ladder] = split_injections(read(samples.MZMINE_LADDER, name))
+    assert (ladder.acquired_at, list(ladder.rows["carbon"])) == ("2024-03-15", [10, 11])
 
 
 def test_a_wide_ladder_gives_a_run_for_each_row(read):
