@@ -220,7 +220,7 @@ class Watch:
 
     @property
     def so_far(self) -> str:
-        return f"{_duration(int(self.clock() - self.begun))} so far"
+        return f"{_duration(round(self.clock() - self.begun))} so far"
 
     def bars(self) -> list[Bar]:
         """The outermost count, and those within it that last. A count of one thing tells nothing, and has no bar."""

@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from rich.console import Console, Group
@@ -18,13 +18,14 @@ if TYPE_CHECKING:
 
 _REDRAW_S = 0.2
 _LOG_S = 10  # between two lines of a log
-_BAR_WIDTH = 30
+_BAR_WIDTH, _TIME_WIDTH = 30, len("about 4 min 30 s left")
 
 
 @contextmanager
 def shown() -> Iterator[None]:
     """Show the progress of the block's work, and leave nothing of it on a terminal."""
-    screen, ended = Screen(Console(stderr=True, force_terminal=sys.stderr.isatty())), threading.Event()
+    is_terminal = bool(sys.stderr and sys.stderr.isatty())  # Rich would take a pipe for one, given FORCE_COLOR
+    screen, ended = Screen(Console(stderr=True, force_terminal=is_terminal)), threading.Event()
 
     def keep_drawing() -> None:
         while not ended.wait(_REDRAW_S):
@@ -54,9 +55,7 @@ class Screen(progress.Watch):
             if self._console.is_terminal and not self._console.is_dumb_terminal:
                 self._draw_bars()
             elif self.clock() >= self._next_line:
-                self._next_line = self.clock() + _LOG_S
-                counts = [", ".join(filter(None, [f"{bar.title}: {bar.count}", bar.time_left])) for bar in self.bars()]
-                self._console.out(cell("; ".join(counts) or f"{self.doing}..."), highlight=False)
+                self._log()
 
     def pause(self) -> None:
         with self._lock:
@@ -65,6 +64,12 @@ class Screen(progress.Watch):
                 self._live.stop()
                 self._live = None
 
+    def _log(self) -> None:
+        self._next_line = self.clock() + _LOG_S
+        counts = [", ".join(filter(None, [f"{bar.title}: {bar.count}", bar.time_left])) for bar in self.bars()]
+        with suppress(OSError):  # the work goes on, though nobody reads the log any more
+            print(cell("; ".join(counts) or f"{self.doing}..."), file=self._console.file, flush=True)
+
     def _draw_bars(self) -> None:
         from rich.live import Live  # quick commands need neither
         from rich.progress_bar import ProgressBar
@@ -72,10 +77,13 @@ class Screen(progress.Watch):
         if not self._live:
             self._live = Live(console=self._console, auto_refresh=False, transient=True, redirect_stdout=False)
             self._live.start()
-        table = Table.grid(padding=(0, 2, 0, 0))
-        for bar in self.bars():
-            drawn = ProgressBar(1, bar.fraction, width=_BAR_WIDTH)
-            table.add_row(self._line(bar.title), drawn, self._line(bar.count), self._line(bar.time_left))
+        bars, table = self.bars(), Table.grid(padding=(0, 2, 0, 0))
+        # The counts and times are kept whole. In a narrow window, the titles and bars share what they leave.
+        room = max(0, self._console.width - max((len(bar.count) for bar in bars), default=0) - _TIME_WIDTH - 7)
+        titles = min(max((len(bar.title) for bar in bars), default=0), room * 2 // 3)
+        for bar in bars:
+            drawn = ProgressBar(1, bar.fraction, width=max(1, min(room - titles, _BAR_WIDTH)))
+            table.add_row(self._line(bar.title[:titles]), drawn, self._line(bar.count), self._line(bar.time_left))
         self._live.update(Group(table, self._line(f"{self.doing} ({self.so_far})", "dim")), refresh=True)
 
     def _line(self, words: str, style: str = "") -> Text:

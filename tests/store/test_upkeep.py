@@ -1,7 +1,7 @@
 import shutil
 import sqlite3
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pytest
 
@@ -100,6 +100,23 @@ def test_a_backup_during_a_write_holds_the_state_before_it(filled, where, tmp_pa
         db.execute("UPDATE source SET citation = 'half done'")
         filled.backup(tmp_path / "saved.db")
     assert content(tmp_path / "saved.db") == before != content(where)
+
+
+def test_a_backup_in_pieces_holds_one_state_though_another_writes_between_them(tmp_path, write, monkeypatch):
+    library, counts = Library(tmp_path / "rilib.db"), []
+    library.import_values(write("v.csv", three_labs(limonene=1030)))
+    before = content(tmp_path / "rilib.db")
+
+    def try_to_write(count, done):
+        counts.append(done)
+        with closing(sqlite3.connect(tmp_path / "rilib.db", timeout=0)) as other, suppress(sqlite3.OperationalError):
+            other.execute("UPDATE source SET citation = ?", [str(done)])
+            other.commit()
+
+    monkeypatch.setattr("rilib.store.upkeep._PAGES_AT_ONCE", 10)
+    monkeypatch.setattr("rilib.progress.Count.reach", try_to_write)
+    library.backup(tmp_path / "saved.db")
+    assert content(tmp_path / "saved.db") == before and counts[:3] == [10, 20, 30]
 
 
 def test_upgrade_backs_an_older_library_up_first(filled, where, next_release):

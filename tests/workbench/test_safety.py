@@ -2,6 +2,7 @@
 
 import re
 import threading
+from functools import partial
 
 import pytest
 
@@ -10,6 +11,7 @@ from rilib.library import Library
 from rilib.model.errors import StoreError
 from rilib.web import serving
 from rilib.workbench import guards, tasks
+from tests.test_progress import Clock
 from tests.workbench.conftest import PORT, VALUES
 
 SCRIPT = '<script>alert(1)</script>"><img src=x onerror=alert(1)>'
@@ -172,17 +174,22 @@ def test_long_work_shows_progress_and_needs_no_tab(tab, held, monkeypatch):
     begun, may_end, exclude = threading.Event(), threading.Event(), Library.exclude
 
     def slow(*arguments, **options):
-        progress.step("Refitting at leisure")
-        begun.set()
-        assert may_end.wait(60)
+        for number in progress.each(range(4), "Fitting the values"):
+            progress.step("Refitting at leisure")
+            if number == 3:
+                begun.set()
+                assert may_end.wait(60)
+            clock.now += 5
         return exclude(*arguments, **options)
 
     address, fields = exclusion(tab)
     monkeypatch.setattr(Library, "exclude", slow)
+    monkeypatch.setattr(progress, "Watch", partial(progress.Watch, clock := Clock()))
     monkeypatch.setattr(tasks, "PATIENCE_S", 0.01)
     tab.request("POST", address, data=fields, follow_redirects=False)
     assert begun.wait(60)
     shown = tab.request("GET", "work").text  # in a new tab
     may_end.set()
     tab.bench.tasks.close()
-    assert "Refitting at leisure" in shown and decisions(held) == 1
+    assert "Refitting at leisure (15 s so far)" in shown and decisions(held) == 1
+    assert all(each in shown for each in ("Fitting the values", 'value="0.75"', "3 of 4", "about 5 s left"))
