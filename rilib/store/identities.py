@@ -4,7 +4,6 @@ Only rows that have changed are written. Where a table lists one analyte at seve
 *further peak*, and has an analyte of its own.
 """
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
@@ -33,9 +32,6 @@ _LISTED_TWICE = f"""SELECT DISTINCT m.analyte_id {_FROM} WHERE m.status IN ('use
                     HAVING MAX(m.ri) - MIN(m.ri) > CASE WHEN m.scale = 'lee' THEN 0 ELSE 5 END
                         OR MIN(m.label_id) <> MAX(m.label_id)"""
 _FULLER = "COALESCE(derivative, peak_label, conflict) IS NOT NULL"
-_NAMESAKES_OF_RECORDS = f"""SELECT id FROM label WHERE lower(name) IN (SELECT lower(name) FROM label WHERE {_FULLER})
-                            AND lower(name) IN (SELECT lower(name) FROM label WHERE NOT {_FULLER})
-                            AND id IN ({{labels}})"""
 
 
 class _StoredTable(NamedTuple):
@@ -202,19 +198,22 @@ def labels_in_question(db: Db, imports: Collection[int]) -> set[int]:
     Those are unknowns, analytes that a table lists twice, names that share an identifier with another name, and names
     that come both with and without a derivative.
     """
-    theirs = f"SELECT m.label_id FROM measurement m WHERE {_OF_SAME_FILES}"
-    sql = f"""SELECT l.id, l.source_id, a.id, a.pool_id, s.key FROM label l JOIN analyte a ON a.id = l.analyte_id
-              LEFT JOIN synonym s ON s.compound_id = a.compound_id AND s.kind IN ('cas', 'inchikey')
-              WHERE l.id IN ({theirs})"""
-    analytes = set(db.column(_LISTED_TWICE.format(which=_OF_SAME_FILES), imports=imports))
-    analytes |= set(db.column("SELECT peak_of FROM analyte WHERE peak_of > 0"))
-    found, sharing = set(db.column(_NAMESAKES_OF_RECORDS.format(labels=theirs), imports=imports)), defaultdict(set)
-    for label_id, source_id, analyte_id, pool_id, key in db.execute(sql, imports=imports):
-        if source_id or analyte_id in analytes or pool_id in analytes:
-            found.add(label_id)
-        if key:
-            sharing[key].add(label_id)
-    return found.union(*(own for own in sharing.values() if len(own) > 1))
+    theirs = db.column(f"SELECT DISTINCT m.label_id FROM measurement m WHERE {_OF_SAME_FILES}", imports=imports)
+    analytes = db.column(_LISTED_TWICE.format(which=_OF_SAME_FILES), imports=imports)
+    analytes += db.column("SELECT peak_of FROM analyte WHERE peak_of > 0")
+    sql = """SELECT l.id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :theirs
+             AND (l.source_id IS NOT NULL OR a.id IN :analytes OR a.pool_id IN :analytes OR lower(l.name) IN :names)"""
+    found = set(db.column(sql, theirs=theirs, analytes=analytes, names=_names_of_records_and_others(db)))
+    sql = """SELECT s.key, l.id FROM label l JOIN analyte a ON a.id = l.analyte_id
+             JOIN synonym s ON s.compound_id = a.compound_id WHERE l.id IN :theirs AND s.kind IN ('cas', 'inchikey')"""
+    return found.union(*(own for own in db.groups(sql, theirs=theirs).values() if len(set(own)) > 1))
+
+
+def _names_of_records_and_others(db: Db) -> list[str]:
+    """The names, in lower case, that some labels have with a derivative, peak or conflict, and others without."""
+    if not (fuller := db.column(f"SELECT DISTINCT lower(name) FROM label WHERE {_FULLER}")):
+        return []
+    return db.column(f"SELECT lower(name) FROM label WHERE NOT {_FULLER} AND lower(name) IN :names", names=fuller)
 
 
 def further_peaks(db: Db, analytes: Iterable[int] | None) -> list[Analyte]:
@@ -237,6 +236,8 @@ def unsupported_peaks(db: Db) -> dict[int, str]:
 
 def first_places(db: Db, imports: Collection[int], label_ids: Collection[int]) -> dict[int, tuple[str, int]]:
     """By label, the file and line where these imports first have it."""
+    if not label_ids:
+        return {}
     sql = f"""SELECT m.label_id, COALESCE(m.file_in_folder, i.file_name), m.line {_FROM}
               WHERE m.import_id IN :imports AND m.label_id IN :ids ORDER BY m.id DESC"""
     return {label_id: (file, line) for label_id, file, line in db.execute(sql, imports=imports, ids=label_ids)}
@@ -244,8 +245,9 @@ def first_places(db: Db, imports: Collection[int], label_ids: Collection[int]) -
 
 def further_peak_names(db: Db, imports: Collection[int]) -> list[str]:
     """The names of the further peaks that these imports have values of."""
-    sql = """SELECT name FROM analyte WHERE peak_of > 0
-             AND id IN (SELECT analyte_id FROM measurement WHERE import_id IN :imports) ORDER BY id"""
+    # Adding 0 keeps the database to the index of analytes: a peak has few values, and an import may have a million.
+    sql = """SELECT name FROM analyte a WHERE peak_of > 0
+             AND EXISTS (SELECT 1 FROM measurement WHERE analyte_id = a.id AND import_id + 0 IN :imports) ORDER BY id"""
     return db.column(sql, imports=imports)
 
 
