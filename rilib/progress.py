@@ -214,9 +214,8 @@ class Watch:
 
     @property
     def doing(self) -> str:
-        """The latest step of the innermost count, or else what that counts."""
-        count = self.counts[-1]
-        return count.doing or count.title or "Working"
+        """The latest step of the innermost count that has one."""
+        return next((count.doing for count in self.counts[::-1] if count.doing), "Working")
 
     @property
     def so_far(self) -> str:
