@@ -98,7 +98,7 @@ class Count:
         self.title, self.total, self._clock = title, total, clock
         self.doing: str | None = None  # the latest step within it
         self.done = self._under_way = 0
-        self.begun = self._moved = clock()
+        self.begun = self._moved = self.counted_until = clock()  # the last: when a count within it ended
 
     def begin(self, size: int) -> None:
         """Count the piece that was under way as done, and begin one of this size."""
@@ -125,7 +125,7 @@ class Count:
         """Carry the measured pace on to the end. There is no answer without one, nor once the last piece is overdue.
 
         `within` is the time left of the count within the piece under way. It gives the pace until a piece has ended.
-        A piece that has no such count, and is overdue, shows that the pace is slower than it seemed.
+        A piece that is overdue, with no count to explain it, shows that the pace is slower than it seemed.
         """
         now, size, pace = self._clock(), self._under_way, self._pace()
         spent = now - self._moved
@@ -133,9 +133,9 @@ class Count:
             if within is None or not size:
                 return None
             pace = (spent + within) / size
-        due_in = pace * size - spent
-        if within is None and due_in < 0:
-            pace -= due_in / (self.done + size)
+        due_in, overdue = pace * size - spent, now - max(self._moved, self.counted_until) - pace * size
+        if within is None and overdue > 0:
+            pace += overdue / (self.done + size)
         left = max(within or 0, due_in) + pace * (self.total - self.done - size)
         return left if left > 0 else None
 
@@ -199,6 +199,7 @@ class Watch:
             yield count
         finally:
             self.counts.remove(count)
+            self.counts[-1].counted_until = self.clock()
 
     def pause(self) -> None:
         self.is_paused, self.counts[0].doing = True, None

@@ -116,6 +116,16 @@ def test_one_unusually_long_stage_does_not_set_the_pace(watch, clock):
         assert said(watch) == [("Curating", "step 4 of 4", "about 2 s left")]
 
 
+def test_a_long_loop_within_a_stage_does_not_make_the_later_stages_seem_slow(watch, clock):
+    with progress.stages("Curating", 1, 1, 1):
+        progress.stage("Reading")
+        clock.now += 2
+        progress.stage("Storing")
+        for _ in progress.each(range(60), "Describing"):
+            clock.now += 1
+        assert said(watch) == [("Curating", "step 2 of 3", "about 2 s left")]
+
+
 def test_a_loop_that_is_left_early_leaves_no_count(watch):
     for _ in progress.each(range(5), "Reading"):
         break
