@@ -10,15 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rilib.signal import traces
-from rilib.signal.scans import Bools, Scans
+from rilib.signal.scans import Bools, Floats, Scans
 
 _MOST_SELECTED = 64  # ions in a scan; no quadrupole monitors more at once
+_USUAL_GROUP = 12  # ions; most methods monitor no more at once
 _CYCLES = (2, 3, 4)  # scans, of which one is a full scan
 _STEADY = 12  # cycles with the same ions
 _FEWEST_ON_FLANK = 3  # scans
 _BASELINE = 12  # scans beyond a foot
 _SAME_MASSES = 0.85  # of those in the peak or in the baseline: the share that is in both
 _VARIED = 5  # full scans that differ from the one before
+_AROUND = 100  # scans beyond a foot
+_SHOWS_ISOTOPE = 200  # times the threshold: one carbon atom then puts an ion at twice the threshold, one mass higher
+_EMPTY_RANGE = 20  # times the threshold: a compound that has ions above this has some below it too
 
 _PROFILE_STEPS = (0.04, 0.26)  # m/z from one point of a quadrupole's profile to the next
 
@@ -77,11 +81,39 @@ def is_selected(scans: Scans, apex: int, left: int, right: int) -> bool:
         return abs(change - apex) > _FEWEST_ON_FLANK and _is_other_group(listed(change), top)
 
     top, during = listed(apex), listed(left, right + 1 - left)
-    return (
-        len(top) <= _MOST_SELECTED
-        and stays(range(apex, left - 1, -1), listed(left - _BASELINE, _BASELINE))
-        and stays(range(apex, right + 1), listed(right + 1, _BASELINE))
-    )
+    if len(top) > _MOST_SELECTED:
+        return False
+    before, after = listed(left - _BASELINE, _BASELINE), listed(right + 1, _BASELINE)
+    if stays(range(apex, left - 1, -1), before) and stays(range(apex, right + 1), after):
+        return True
+    thins_out = len(top) < max(len(listed(left)), len(listed(right)))  # under a threshold that rises with the base peak
+    return not thins_out and _is_selected_without_baseline(scans, left, right)
+
+
+def _is_selected_without_baseline(scans: Scans, left: int, right: int) -> bool:
+    """Whether few masses were recorded near a peak, and lack weak ions.
+
+    More than a dozen may be a sparse spectrum, unless the run has every one of them at other times too.
+    """
+    around = scans.highest(left - _AROUND, right + 1 + _AROUND)
+    if np.count_nonzero(around) > _MOST_SELECTED:
+        return False
+    own = scans.highest(left, right + 1)
+    elsewhere = np.maximum(scans.highest(0, left - _BASELINE), scans.highest(right + 1 + _BASELINE, len(scans.times)))
+    if np.count_nonzero(own) > _USUAL_GROUP and not elsewhere[own > 0].all():
+        return False
+    return any(_lacks_weak_ions(each / scans.threshold) for each in (own, around, np.maximum(own, elsewhere)))
+
+
+def _lacks_weak_ions(highest: Floats) -> bool:
+    """Whether a few masses, each at its highest and in units of the threshold, cannot be all that full scans held.
+
+    A threshold takes ions away from the weakest up. Selecting them leaves strong ions without their isotopes, or
+    nothing between the threshold and the strong ones.
+    """
+    seen, strong = highest[highest > 0], np.flatnonzero(highest >= _SHOWS_ISOTOPE)
+    alone = np.append(highest, 0)[strong + 1] == 0
+    return bool(0 < len(seen) <= _MOST_SELECTED and (3 * alone.sum() > len(alone) or seen.min() >= _EMPTY_RANGE))
 
 
 def _is_other_group(masses: set[int], before: set[int]) -> bool:

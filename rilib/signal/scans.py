@@ -51,6 +51,11 @@ class Scans:
         return float(self.intensities.max())
 
     @cached_property
+    def threshold(self) -> float:
+        """The lowest intensity that was recorded, apart from zero."""
+        return float(self.intensities.min(initial=np.inf, where=self.intensities > 0))
+
+    @cached_property
     def total(self) -> Floats:
         """The total ion current of each scan."""
         return self.summed(self.intensities, np.float32)
@@ -73,6 +78,13 @@ class Scans:
         wanted = np.flatnonzero(reduce(np.logical_or, (self.masses == mass for mass in masses)))
         scan = np.repeat(np.arange(len(self.times)), np.diff(np.searchsorted(wanted, self.starts)))
         return np.bincount(scan, self.intensities[wanted], len(self.times)).astype(float)
+
+    def highest(self, first: int, end: int) -> Floats:
+        """The highest intensity of each mass from 0, in the scans from `first` up to `end`."""
+        ions = slice(*self.starts[np.clip([first, end], 0, len(self.times))])
+        highest = np.zeros(self.mass_range[1] + 1, np.float32)
+        np.maximum.at(highest, self.masses[ions], self.intensities[ions])
+        return highest.astype(float)
 
     def block(self, first: int, end: int) -> Floats:
         """The scans from `first` up to `end` as rows, with a column for each mass from 0."""

@@ -8,6 +8,7 @@ from rilib.formats import registry
 from rilib.formats.raw.runs import read_run
 from rilib.indexing.raw_spectra import with_spectra
 from rilib.signal import traces
+from rilib.signal.scans import Scans
 from rilib.signal.spectra import peak_near
 from tests.raw_runs import WRITERS, Peak, agilent, alkane, andi, in_turns, made_up, mzml, selected, simulate
 
@@ -56,6 +57,27 @@ def test_so_is_one_that_leaves_out_an_ion_whenever_its_noise_is_low(seed, full, 
         spectra(andi(scans))
 
 
+@pytest.mark.parametrize("container", WRITERS)
+@pytest.mark.parametrize("ions", [[57, 71, 85], [57, 58], MANY], ids=["3 ions", "an isotope pair", "25 ions"])
+def test_so_is_one_without_any_baseline(container, ions, full, write):
+    scans = read_run(write("run", WRITERS[container](without_silent_ions(selected(full, ions))))).scans
+    assert peak_near(scans, 1.5).selected
+
+
+def test_a_long_list_without_isotopes_is_selected_only_if_every_peak_has_its_masses(spectra):
+    def run(*compounds):
+        seconds, masses = np.arange(60, 180, 0.4), np.arange(41, 141, 2)
+        sizes = sum(
+            np.outer(np.exp(-((seconds - at) ** 2) / 3), each) for at, each in zip((90, 150), compounds, strict=True)
+        )
+        return andi((second, masses[row > 100], row[row > 100]) for second, row in zip(seconds, sizes, strict=True))
+
+    falling, none = np.geomspace(3e5, 500, 20), np.zeros(30)
+    assert all(spectra(run(np.append(falling, none), np.append(none, falling)))[0])
+    with pytest.raises(InputError, match="only selected ions"):
+        spectra(run(np.append(falling, none), np.append(falling[::-1], none)))
+
+
 def test_a_file_that_says_so_is_believed(full, spectra):
     scans = without_silent_ions(selected(full, MANY))
     for content, name in [
@@ -101,3 +123,23 @@ def test_no_peak_of_a_real_full_scan_run_is_taken_for_selected_ions(data):
     scans = read_run(data / "raw" / "sample-andi" / "sample.cdf").scans
     found = [peak_near(scans, scans.times[peak.apex]) for peak in traces.peaks(scans.total, 0, 60)]
     assert {peak.selected for peak in found if peak} == {False}
+
+
+@pytest.mark.parametrize("file", ["sample-andi/sample.cdf", "fames-agilent.D", "alkanes-mzml/ladder.mzML"])
+def test_real_scans_pass_under_any_threshold_and_a_selection_from_them_does_not(data, file):
+    scans = read_run(data / "raw" / file).scans
+    apexes = [peak.apex for peak in traces.peaks(scans.total, 0, 6)]
+    scan = np.repeat(np.arange(len(scans.times)), np.diff(scans.starts))
+    base_peaks = np.zeros(len(scans.times))
+    np.maximum.at(base_peaks, scan, scans.intensities)
+
+    def verdicts(kept):
+        starts = np.append(0, kept.cumsum())[scans.starts]
+        left = Scans(scans.times, starts, scans.masses[kept], scans.intensities[kept])
+        return {peak.selected for apex in apexes if (peak := peak_near(left, scans.times[apex]))}
+
+    usual = np.median(base_peaks[apexes])
+    for threshold in (usual / 30, usual / 300, usual / 3000, base_peaks[scan] / 20):
+        assert verdicts(scans.intensities > threshold) == {False}
+    strongest = np.bincount(scans.masses, scans.intensities * np.isin(scan, apexes)).argsort()[-4:]
+    assert verdicts(np.isin(scans.masses, strongest) & (scans.intensities > usual / 300)) == {True}
