@@ -6,6 +6,7 @@ This is the last step of every reader.
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ import pandas as pd
 from rilib.formats.cells import dates, headers, numbers, spectra, terms, words
 from rilib.formats.cells.numbers import Fault, Numbers
 from rilib.formats.document import Document
-from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading
+from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading, array_of, distinct_in, filled
 from rilib.model.errors import Finding
 from rilib.model.message import parameter
 from rilib.model.options import ReadOptions, Unit
@@ -72,15 +73,17 @@ def interpret(
     `unit` is what the file or its format states, and `kind` what the format holds when it is not a ladder.
     """
     findings: list[Finding] = []
-    rows = pd.DataFrame({"line": typed.index.to_numpy(dtype=int)})
+    texts: dict[str, Any] = {"line": typed.index.to_numpy(dtype=int)}
     typed = _with_plain_numbers(typed.reset_index(drop=True))
-    for field in typed.columns.intersection(list(TEXT_FIELDS)):
+    for field in [each for each in typed if each in TEXT_FIELDS]:
         if field == "acquired_at":
             order = options.date_order or dates.shown_order("\n".join(document.head))
-            rows[field], unread = dates.iso_dates(typed[field], order, document.file)
+            column, unread = dates.iso_dates(typed[field], order, document.file)
             findings += unread
         else:
-            rows[field] = words.per_distinct(typed[field], _CLEANERS.get(field, words.plain))
+            column = words.per_distinct(typed[field], _CLEANERS.get(field, words.plain))
+        texts[field] = column.array
+    rows = pd.DataFrame(texts, index=typed.index)
     if "acquired_at" in rows and "batch" not in rows:
         _keep_days_apart(rows, typed["acquired_at"])
     if "problem" in rows:
@@ -129,7 +132,7 @@ def interpret(
 
 def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
     """Take apart the cells that hold more than a number: two GCxGC times, "C12", "962 ± 3(413)"."""
-    if "rt_min" in typed and typed["rt_min"].iloc[:50].str.match(_TWO_TIMES).any():
+    if any(isinstance(cell, str) and _TWO_TIMES.match(cell) for cell in array_of(typed, "rt_min")[:50]):
         both = typed["rt_min"].str.extract(_TWO_TIMES)
         typed = typed.assign(rt_min=both[0].fillna(typed["rt_min"]), rt2_s=both[1])
     if "ri" in typed:
@@ -158,7 +161,9 @@ def _with_compilations(typed: pd.DataFrame) -> pd.DataFrame:
 
 def _keep_days_apart(rows: pd.DataFrame, typed_dates: pd.Series) -> None:
     """Use dates that could not be read, such as 01/02/2026, as batch names, so that days stay apart."""
-    unread = typed_dates[rows["acquired_at"].isna()].str.extract(r"(\d+\W\d+\W\d+)", expand=False)
+    if (is_read := filled(rows, "acquired_at")).all():
+        return
+    unread = typed_dates[~is_read].str.extract(r"(\d+\W\d+\W\d+)", expand=False)
     if unread.nunique() > 1:
         rows["batch"] = unread
 
@@ -238,6 +243,8 @@ def _mark_fiehn(document: Document, rows: pd.DataFrame, cells: pd.Series, findin
 
 def _tell_peaks_apart(rows: pd.DataFrame) -> None:
     """Renumber rows that share a peak number but not a time, as "7 (2)", since they are not hits for one peak."""
+    if len(distinct_in(rows, "scan")) == filled(rows, "scan").sum():
+        return
     peak = [field for field in ("run", "scan") if field in rows]
     place = "rt_min" if "rt_min" in rows else "ri"
     repeats = rows[rows.duplicated(peak, keep=False)].dropna(subset=["scan", place])
@@ -259,10 +266,10 @@ def _kind(rows: pd.DataFrame, usual: Kind | None, *, timed: bool) -> Kind:
     """Judge whether the rows are a ladder, a peak table or a table of values."""
     if not timed:
         return "values"
-    indices = rows["ri"].dropna() if "ri" in rows else pd.Series()
-    names = rows["name"].iloc[:200].dropna() if "name" in rows else pd.Series()
+    indices = array_of(rows, "ri")[filled(rows, "ri")]
+    names = [name for name in array_of(rows, "name")[:200] if isinstance(name, str)]
     round_indices = len(indices) > 1 and (indices % 100 == 0).all()
-    marker_names = len(names) > 1 and names.map(_MARKER.search).notna().mean() > 0.8
+    marker_names = len(names) > 1 and sum(bool(_MARKER.search(name)) for name in names) / len(names) > 0.8
     if len(indices) and not round_indices and (usual == "values" or {"source", "phase"} & set(rows)):
         return "values"
     return "ladder" if usual == "ladder" or "carbon" in rows or round_indices or marker_names else "peaks"

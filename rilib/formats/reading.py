@@ -123,4 +123,6 @@ def distinct_in(rows: pd.DataFrame, name: str) -> list[Any]:
 
 def with_none(rows: pd.DataFrame, name: str) -> list[Any]:
     """A column as Python's own values, with None where one is missing."""
-    return np.where(filled(rows, name), array_of(rows, name), None).tolist() if name in rows else [None] * len(rows)
+    if name not in rows:
+        return [None] * len(rows)
+    return [None if each != each else each for each in array_of(rows, name).tolist()]  # only NaN differs from itself

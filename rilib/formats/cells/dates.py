@@ -27,7 +27,7 @@ _EXCEL_EPOCH = datetime(1899, 12, 30)
 
 def iso_dates(column: pd.Series, order: DateOrder | None, file: str) -> tuple[pd.Series, list[Finding]]:
     """Read a column of dates. One that is unreadable, or could be either of two days, is left missing and reported."""
-    typed = [cell for cell in column.dropna().unique() if words.plain(cell)]
+    typed = [cell for cell in dict.fromkeys(words.cells_of(column)) if isinstance(cell, str) and words.plain(cell)]
     if not order and all(re.match(r"\s*\d\d?\.\d\d?\.\d", cell) for cell in typed):
         order = "dmy"  # nobody writes month.day.year
     orders: list[DateOrder] = [order] if order else ["dmy", "mdy"]

@@ -143,8 +143,9 @@ def _with_words(core: Meaning, rest: list[re.Match[str]]) -> Meaning | None:
     return Meaning(core.field, QUALIFIED, as_typed) if core.rank == 1 else None
 
 
-def _words(header: str) -> list[str]:
-    return re.findall(r"[^\W_]+|%", folded(header))
+@lru_cache(maxsize=4096)
+def _words(header: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\W_]+|%", folded(header)))
 
 
 @cache

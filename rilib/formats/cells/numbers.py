@@ -3,6 +3,7 @@
 A cell may have a decimal comma, thousands marks or a unit. A time or an index that cannot be right is a `Fault`.
 """
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -31,6 +32,7 @@ _GROUPED = {
 }
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _BARE = re.compile(r"[0-9.]*")
+_PLAIN = re.compile(r"[0-9]{1,20}(?:\.[0-9]+)?")
 
 LONGEST_RUN_MIN = 400
 LEAST_RI, MOST_RI = 50, 15_000
@@ -60,8 +62,10 @@ def parse(column: pd.Series, mark: str, *, strict: bool = False) -> Numbers:
 
 def is_number(cell: str) -> bool:
     """Whether a cell holds a number, bare or with a unit of time."""
+    if _PLAIN.fullmatch(cell):
+        return True
     value, unit = _number(cell, ".", strict=False)
-    return value is not None and not np.isnan(value) and (unit in ("", "%") or headers.unit_of_word(unit) is not None)
+    return value is not None and not math.isnan(value) and (unit in ("", "%") or headers.unit_of_word(unit) is not None)
 
 
 def shown_mark(column: pd.Series) -> str | None:
@@ -89,6 +93,8 @@ def _bare_numbers(cells: list[str]) -> Floats | None:
 
 
 def _tidy(cell: str) -> str:
+    if _BARE.fullmatch(cell):
+        return cell
     text = (words.plain(cell) or "").lower()
     if not text.isascii():
         text = re.sub("[²³¹⁰-₟]", "*", text)  # a footnote's mark must not turn into a digit
@@ -133,7 +139,7 @@ def _number(cell: str, mark: str, strict: bool) -> tuple[float | None, str]:
     if other_mark(mark) in digits or digits.count(mark) > 1:
         return None, ""
     value = float(digits.replace(",", ".") + power)
-    return (value, found["unit"]) if np.isfinite(value) else (None, "")
+    return (value, found["unit"]) if math.isfinite(value) else (None, "")
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,7 @@ def typed_rows(
     In a table that is `as_printed`, sub-headings, totals and footnote marks are removed.
     """
     cells = table.cells
-    fields = pd.DataFrame({field: cells[header] for field, header in chosen.headers.items()})
+    fields = pd.DataFrame({field: cells[header].array for field, header in chosen.headers.items()}, index=cells.index)
     if chosen.comment:
         commented = words.per_distinct(cells[chosen.comment], terms.classes_in_comment)
         is_own = words.per_distinct(fields["ri"], words.plain).notna() & (chosen.headers["ri"] != chosen.comment)
@@ -93,8 +93,9 @@ def typed_rows(
     for field, stated in given.items():
         if any(stated) and not (field in fields and any(fields[field])):
             fields[field] = pd.Series(stated, index=fields.index, dtype="str")
-    if "run" in fields and (runs := fields["run"].mask(fields["run"] == "")).dropna().is_unique:
-        fields["run"] = runs.ffill().fillna("")  # each is named only in its first row, as by a merged cell
+    if "run" in fields and 0 < len(runs := list(filter(None, words.cells_of(fields["run"])))) == len(set(runs)):
+        # Each is named only in its first row, as by a merged cell.
+        fields["run"] = fields["run"].mask(fields["run"] == "").ffill().fillna("")
     if table.problems:
         fields["problem"] = pd.Series(table.problems, dtype="str").reindex(fields.index)
     if "scale" not in fields and (
@@ -143,10 +144,12 @@ def _data_only(document: Document, rows: Rows, chosen: Columns) -> Rows:
     indexed = "ri" in fields and (document.needs == "ri" or "rt_min" not in fields)
     own = ["ri"] if indexed else [field for field in ("rt_min", "ri") if field in fields]
     several = list(chosen.phases) or next(iter(chosen.runs.values()), [])
-    numeric = cells[several] if several else fields[own]
+    numeric = [cells[each] for each in several] or [fields[each] for each in own]
     left = printed.not_data(cells, fields, numeric, indices=indexed and not document.scale)
     if "problem" in fields:  # a sentence with commas in it may be a footnote, but so may a row that does not fit
         left &= fields["problem"].isna().to_numpy()
+    if not left.any():
+        return rows
     worded = [line for line, *row in cells[left].itertuples() if any(map(str.isalpha, "".join(row)))]
     message = f"Passed over as headings, totals or notes: {lines_in_words(worded)}."
     return Rows(cells[~left], fields[~left], (document.finding("info", "not_data", message),) if worded else ())
@@ -157,7 +160,7 @@ def _without_marks(document: Document, rows: Rows, notes: Footnotes) -> Rows:
     if "name" in fields:
         in_headers = {mark for header in rows.cells for mark in headers.split_marks(str(header))[1]}
         fields["name"] = printed.names_without_marks(fields["name"], notes, in_headers)
-        pairs = dict.fromkeys(zip(rows.typed["name"], fields["name"], strict=True))
+        pairs = dict.fromkeys(zip(rows.typed["name"].tolist(), fields["name"].tolist(), strict=True))
         if marked := [repr(typed) for typed, bare in pairs if typed != bare]:
             message = f"A footnote's mark was taken off the end of {first_few(marked, 5)}."
             findings += (document.finding("info", "name_marks", message),)

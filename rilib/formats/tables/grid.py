@@ -90,10 +90,11 @@ def read_table(document: Document, header: Header) -> Table:
     for own in own_rows or [header.names]:
         if any(start := own[: max(2, len(own) - 1)]):
             passed_over |= _rows_equal(cells, start)
-    cells = cells.iloc[:, :width].set_axis(unique(_as_first_typed(header.names)), axis=1)
+    cells = cells.iloc[:, :width] if cells.shape[1] > width else cells
+    cells.columns = pd.Index(unique(_as_first_typed(header.names)), dtype="str")
     findings = []
     edges = sorted({0, *range(max(0, len(cells) - _EDGE_ROWS), len(cells))})
-    for at, row in zip(edges, cells.iloc[edges].to_numpy(), strict=True):
+    for at, row in zip(edges, rows_at(cells, edges), strict=True):
         filled = [cell.strip() for cell in row if cell.strip()]
         if filled and _TOTAL.fullmatch(filled[0]):
             findings.append(document.finding("info", "total_row", "This total was left out.", int(cells.index[at])))
@@ -103,6 +104,11 @@ def read_table(document: Document, header: Header) -> Table:
         ):  # a rule across the table
             passed_over[at] = True
     return Table(cells[~passed_over] if passed_over.any() else cells, problems, tuple(findings))
+
+
+def rows_at(cells: pd.DataFrame, places: Sequence[int] | slice) -> list[tuple[str, ...]]:
+    """The cells of some rows. Going through the columns' arrays is many times quicker than taking rows of a frame."""
+    return list(zip(*(words.cells_of(column)[places] for _, column in cells.items()), strict=True))
 
 
 def _as_first_typed(names: list[str]) -> list[str]:
@@ -170,12 +176,14 @@ def _cells(document: Document, body: str, header: Header, line_count: int) -> pd
 
 
 def _misaligned(cells: pd.DataFrame, width: int, separator: str, multiline: numbers.Mask) -> dict[int, str]:
-    spilt = (cells.iloc[:, width:].to_numpy(dtype=object) != "").any(axis=1)
+    spilt = np.zeros(len(cells), dtype=bool)
+    for name in range(width, cells.shape[1]):
+        spilt |= words.cells_of(cells[name]) != ""
     problems = dict.fromkeys(
         cells.index[spilt],
         f"This row has more cells than the header. Put quotation marks around any cell with {separator!r} in it.",
     )
-    for line, *row in cells[multiline].itertuples():
+    for line, *row in cells[multiline].itertuples() if multiline.any() else ():
         if width > 1 and any("\n" in cell and cell.count(separator) >= width - 1 for cell in row):
             problems[line] = 'A quotation mark (") makes several lines into one cell. Remove it, or add its partner.'
     return problems
@@ -186,6 +194,8 @@ def _rows_equal(cells: pd.DataFrame, row: list[str]) -> numbers.Mask:
     at = np.arange(len(cells))
     for (_, column), expected in zip(cells.items(), row, strict=False):
         at = at[words.cells_of(column)[at] == expected]
+        if not len(at):
+            break
     equal = np.zeros(len(cells), dtype=bool)
     equal[at] = True
     return equal

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice, pairwise, takewhile, zip_longest
 from typing import NamedTuple
 
@@ -74,6 +75,7 @@ def find(document: Document, options: ReadOptions) -> Header | None:
     return best
 
 
+@lru_cache(maxsize=1024)
 def _is_number(cell: str) -> bool:
     return cell[:1].isdigit() and numbers.is_number(cell)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from rilib.chemistry.names.spelling import is_identity
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.cells import headers, numbers, words
 from rilib.formats.reading import IDENTITY_FIELDS
-from rilib.formats.tables import column_content, ri_columns
+from rilib.formats.tables import column_content, grid, ri_columns
 from rilib.formats.tables.ri_columns import Footnotes
 
 _FOOT_ROWS = 40
@@ -34,18 +34,21 @@ _TRANS = "t"  # or τ, as in cadinol t
 
 def notes_of(cells: pd.DataFrame) -> Footnotes:
     """Collect the footnotes: the sentences that stand alone in the last rows."""
-    rows = ([cell for cell in row if cell.strip()] for row in cells.iloc[-_FOOT_ROWS:].to_numpy())
+    rows = ([cell for cell in row if cell.strip()] for row in grid.rows_at(cells, slice(-_FOOT_ROWS, None)))
     return Footnotes("\n".join(row[0] for row in rows if len(set(row)) == 1 and " " in row[0].strip()))
 
 
-def not_data(cells: pd.DataFrame, typed: pd.DataFrame, numeric: pd.DataFrame, *, indices: bool) -> numbers.Mask:
+def not_data(cells: pd.DataFrame, typed: pd.DataFrame, numeric: Sequence[pd.Series], *, indices: bool) -> numbers.Mask:
     """Mark sub-headings, totals, footnotes and numbered blanks. `numeric` has the columns of times, or of `indices`."""
-    named = typed.columns.intersection([*IDENTITY_FIELDS, "carbon"])
-    found = np.zeros(len(cells), dtype=bool)
-    values = np.column_stack([column_content.leading_numbers(list(column)) for _, column in numeric.items()])
+    found, own = np.zeros(len(cells), dtype=bool), np.column_stack([words.cells_of(column) for column in numeric])
+    values = np.column_stack([column_content.leading_numbers(list(column)) for column in own.T])
     indexed = indices and (values > _USUAL_INDEX).any()
-    rows, labels, own = cells.to_numpy(), typed[named].to_numpy(), numeric.to_numpy()
-    for at in np.flatnonzero(~(values > (_LEAST_INDEX if indexed else -1)).any(axis=1) | _has_words(numeric)):
+    doubtful = np.flatnonzero(~(values > (_LEAST_INDEX if indexed else -1)).any(axis=1) | _has_words(own))
+    if not len(doubtful):
+        return found
+    named = typed.columns.intersection([*IDENTITY_FIELDS, "carbon"])
+    rows, labels = cells.to_numpy(), typed[named].to_numpy()
+    for at in doubtful:
         label = next(filter(None, labels[at]), "").strip()
         filled = [cell for cell in rows[at] if cell.strip()]
         stated = " ".join(filter(None, map(words.plain, own[at])))
@@ -122,5 +125,5 @@ def _is_lettered(name: str, mark: str) -> bool:
     return _is_known(f"{name} {mark.upper()}") and read_name(f"{name} {mark.upper()}").key != read_name(name).key
 
 
-def _has_words(numeric: pd.DataFrame) -> numbers.Mask:
-    return np.array([any(_WORD.search(cell) and " " in cell for cell in row) for row in numeric.to_numpy()], dtype=bool)
+def _has_words(rows: np.ndarray) -> numbers.Mask:
+    return np.array([any(" " in cell and _WORD.search(cell) for cell in row) for row in rows.tolist()], dtype=bool)
