@@ -19,6 +19,10 @@ _REFUSALS = {
         "This is ChemStation's printed library search report, which cuts names short. "
         "Export the library search results to CSV or xls, and give that file.",
     ),
+    r'^"Path","File","Date Acquired"|^Time ?\(min\)\tStep ?\(s': (
+        "not_a_peak_table",
+        "This is a chromatogram's trace and not a peak table. Integrate the run, and export its peaks.",
+    ),
     r'^\s*(\[\s*)?\{\s*("|$)': (
         "unknown_format",
         "JSON is not read. Download the library as MSP, which MoNA and GNPS offer too, or save the table as CSV.",
@@ -31,7 +35,7 @@ _REFUSALS = {
 
 
 def recognises(document: Document) -> bool:
-    return any(map(document.line_with, _REFUSALS))
+    return bool(document.line_with("|".join(_REFUSALS)))
 
 
 def read(document: Document, options: ReadOptions) -> Reading:

@@ -113,6 +113,39 @@ RTERES = """\
   2   7.250 16538 16573 16608 rVB    900      2000 100.00%  66.667%
 """
 
+QUANTITATION = """\
+                      Quantitation Report    (Not Reviewed)
+
+  Data Path : D:\\data\\
+  Data File : oil.D
+  Acq On    : 11 Nov 2006  19:38
+
+          Compound                   R.T. QIon  Response  Conc Units Dev(Min)
+   --------------------------------------------------------------------------
+   Internal Standards
+     1) 1,4 Dibromobenzene          5.312  236     1000    20.00 ppb     -0.02
+
+   Target Compounds                                                   Qvalue
+     2) Camphene                    0.000             0      N.D.
+     3) Myrcene                     6.100   93       12      N.D.
+     4) 1,8-Cineole                 7.250   43     2000m   62.38 ppb  #    74
+   --------------------------------------------------------------------------
+"""
+
+BATCH_BY_SAMPLE = """\
+Sample,,,,Limonene Method,Limonene Results,,Qualifier (93.0) Results,,Nonanal Results,
+,Name,Data File,Acq. Date-Time,RT,RT,Resp.,RT,Area,RT,Resp.
+,Rose,a.D,3/14/2024 2:05 PM,7.4,7.412,1000,7.41,5,9.202,30
+!,Rose,b.D,3/14/2024 3:05 PM,7.4,7.415,1100,7.41,6,,
+"""
+
+BATCH_BY_COMPOUND = """\
+Compound Method,,Rose,,Rose,,Qualifier 1 Results,Rose,,Rose,,Qualifier 1 Results
+Name,RT,Data File,Acq. Date-Time,RT,Area,RT,Data File,Acq. Date-Time,RT,Area,RT
+Limonene,7.4,a.D,3/14/2024 2:05 PM,7.412,1000,7.41,b.D,3/14/2024 3:05 PM,7.415,1100,7.41
+Nonanal,9.2,a.D,3/14/2024 2:05 PM,9.202,30,9.2,b.D,3/14/2024 3:05 PM,,,
+"""
+
 MASSHUNTER = """\
 #Peaks: + TIC Scan - a.D (a.D)
 #
@@ -155,13 +188,13 @@ C:\\b.FIN\tLIB-N1001\tAn ester\t9.1\t1100.0\t90%\t300\t9.2\t-2.0\t90\t43
 """
 
 ELU = """\
-NAME: |SC86|CN1|PC16|RT5.3120|IS1000|RI933.3|OR1
+NAME: |SC86|CN1|PC16|RT5.3120|IS900|XN1000|RI933.3|OR1
 RE
 0 808 1259
 NUM PEAKS: 3
 (41,203 )(43,999 )(13,14 N0.3)
 
-NAME: |SC106|CN2|PC98|RT7.2500|IS2000|OR1
+NAME: |SC106|CN2|PC98|RT7.2500|IS2000|XN2000|OR1
 NUM PEAKS: 1
 (93,999 )
 """

@@ -88,6 +88,12 @@ def file_name(path: str) -> str:
     return re.split(r"[\\/]", path.strip().rstrip("\\/"))[-1]
 
 
+def file_names(paths: pd.Series) -> pd.Series:
+    """The files' names, or their whole paths if only those tell the files apart."""
+    names = per_distinct(paths, file_name)
+    return names if names.nunique() == paths.nunique() else paths
+
+
 def identifier(cell: str) -> str | None:
     """An InChI or InChIKey without a link around it."""
     return plain(re.sub(r"</?a\b[^<>]*>|^InChIKey=", "", cell).strip('" '))

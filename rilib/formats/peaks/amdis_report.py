@@ -21,8 +21,6 @@ def recognises(document: Document) -> bool:
 def read(document: Document, options: ReadOptions) -> Reading:
     hits = table.find(document, options)
     reading = table.read_cells(document, hits, options, format="AMDIS report", unit="min", fixed=_FIXED)
-    paths = reading.column("run")
-    names = words.per_distinct(paths, words.file_name)
     findings = reading.findings
     if "RI-RI(lib)" in hits.cells:
         gaps = np.abs(numbers.parse(hits.cells["RI-RI(lib)"], ".").values)
@@ -32,5 +30,5 @@ def read(document: Document, options: ReadOptions) -> Reading:
                 "Compute them again from the times, with this run's ladder."
             )
             findings += (document.doubt("doubtful_ri", message),)
-    rows = reading.rows.assign(run=names if names.nunique() == paths.nunique() else paths)
+    rows = reading.rows.assign(run=words.file_names(reading.column("run")))
     return replace(reading, rows=rows, findings=findings)

@@ -13,6 +13,10 @@ _STYLES = {  # by a row's shape: n is a number, t a type, w words, and _ an empt
     "nn[t_]nnnn": ["Peak", "RetTime", "Type", "Width", "Area", "Height", "Area %"],
     "nn[t_]nnn.": ["Peak", "RetTime", "Type", "Width", "Area", "Area %", "Name"],
     "n[t_][n_]{3}..": ["RetTime", "Type", "Area", "Amt/Area", "Amount", "Grp", "Name"],
+    "n[t_][n_]{4}..": ["RetTime", "Type", "ISTD", "Area", "Amt/Area", "Amount", "Grp", "Name"],
+    # Sorted by time, a report has the peaks of all signals in one table.
+    "nnn[t_]nnn": ["Peak", "RetTime", "Sig", "Type", "Area", "Height", "Area %"],
+    "nn[t_][n_]{3}..": ["RetTime", "Sig", "Type", "Area", "Amt/Area", "Amount", "Grp", "Name"],
 }
 
 
@@ -26,17 +30,19 @@ def read(document: Document, options: ReadOptions) -> Reading:
     peaks = grid.read_table(document, header)
     missing = ~(numbers.parse(peaks.cells["Area"], ".").values > 0)
     peaks.cells.loc[missing, "RetTime"] = ""  # a calibrated compound that was not found has its usual time
-    return table.read_cells(document, peaks, options, format="ChemStation CSV report", unit="min")
+    several = "Sig" in peaks.cells and peaks.cells["Sig"].nunique() > 1
+    given = {"run": list(f"{document.file} " + peaks.cells["Sig"])} if several else {}
+    return table.read_cells(document, peaks, options, format="ChemStation CSV report", unit="min", given=given)
 
 
 def _header(document: Document) -> grid.Header | None:
     """Make the header that the file lacks, from the report style that its rows fit."""
     first = grid.header_at(document, 1)
-    if len(first.names) != 7:
+    if len(first.names) not in (7, 8):
         return None
     shapes = ["".join(map(_shape, grid.split(line, first.separator))) for line in document.head if line]
     fitting = (names for style, names in _STYLES.items() if all(re.fullmatch(style, shape) for shape in shapes))
-    names = next(fitting, None) if any("t" in shape[:3] for shape in shapes) else None
+    names = next(fitting, None) if any("t" in shape[:4] for shape in shapes) else None
     return grid.Header(names, first.separator, 1, 0) if names else None
 
 

@@ -11,12 +11,13 @@ from rilib.formats.reading import Reading
 from rilib.formats.tables import columns, grid, table
 from rilib.model.options import ReadOptions
 
-_TITLE = re.compile(r'"?#Peaks: *(?:.* - )?([^,;\t"(]*)')
+# "#Peaks: + TIC Scan - oil.D (oil.D)". The data file's name may itself have dashes and brackets.
+_TITLE = re.compile(r'"?#Peaks: *(?:.*? - )?(.*?\.[Dd](?![^ ,;\t"])|[^,;\t"(]*)')
 _FIXED = {"mz": ""}  # the base peak, not the molecular ion
 
 
 def recognises(document: Document) -> bool:
-    return bool(document.line_with(r"\b(Center X|Component RT)\b"))
+    return bool(document.line_with(r"\b(Center X|Component RT)\b|^\W*#Peaks:"))
 
 
 def read(document: Document, options: ReadOptions) -> Reading:

@@ -8,7 +8,7 @@ import pandas as pd
 from rilib.formats.cells import headers, words
 from rilib.formats.document import Document
 from rilib.formats.reading import Reading
-from rilib.formats.tables import columns, grid, table
+from rilib.formats.tables import columns, grid, table, time_columns
 from rilib.model.errors import Finding
 from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions
@@ -17,6 +17,7 @@ _TITLE = re.compile(r'"?\[([^\[\]]+)\]"?[\t;, ]*')
 _PEAKS = re.compile(r"Peak Table")
 _TARGETS = re.compile(r"Quantitative Results|Compound Results")
 _HEADER_ROW = re.compile(r'"?(Peak|ID|Spectrum)#')
+_SPECTRA = "Spectrum Process Table"
 _HITS = "MS Similarity Search Results for Spectrum Process Table"
 _FIXED = {"rt_min": "Ret.Time", "ri": "Ret. Index", "scan": "Peak#", "mz": "", "library_ri": "Library RI"}
 
@@ -101,7 +102,8 @@ def _peak_tables(
             findings.append(document.finding("info", "section_left", message))
     if "MC Peak Table" in titles and _HITS in run.sections:
         hits = _cells(document, run.sections[_HITS], findings, {})
-        tables["MC Peak Table"] = _with_hits(tables["MC Peak Table"], hits, _count(run.sections[_HITS]))
+        peaks, spectra = tables["MC Peak Table"], _cells(document, run.sections.get(_SPECTRA, {}), [], {})
+        tables["MC Peak Table"] = _with_hits(peaks, hits, spectra, _count(run.sections[_HITS]))
     name = words.file_name(run.stated("Data File Name")) or run.stated("Sample Name") or document.file
     return [(run, f"{name} {title}" if len(titles) > 1 else name, tables[title]) for title in titles]
 
@@ -131,8 +133,8 @@ def _cells(document: Document, lines: Lines, findings: list[Finding], problems: 
     if separator == "," and not cells["Ret.Time"].str.contains("[.,]").any():
         message = "Commas are both separators and decimal marks here. Export the table again, separated by tabs."
         problems |= dict.fromkeys(cells.index[cells["Ret.Time"].str.isdigit()], message)
-    if names[0] == "ID#":  # a target that was not found has the time 0
-        cells["Ret.Time"] = cells["Ret.Time"].replace(r"^0([.,]0*)?$", "", regex=True)
+    if names[0] == "ID#":  # a target that was not found has the time 0, or a sentence that says why
+        cells["Ret.Time"] = cells["Ret.Time"].where(cells["Ret.Time"].str.contains("[1-9]"), "")
     if (count := _count(lines)) not in (None, len(cells)):
         message = f"This table should have {count} rows, and has {len(cells)}. Check that the file is whole."
         findings.append(document.doubt("row_count", message, line=start))
@@ -150,15 +152,22 @@ def _with_whole_names(names: list[str], lines: Lines) -> dict[int, list[str]]:
     return {at: [cell.strip() for cell in row] for at, row in rows.items()}
 
 
-def _with_hits(peaks: pd.DataFrame, hits: pd.DataFrame, spectra: int | None) -> pd.DataFrame:
-    """Add each peak's library hit. Spectra are not always numbered as the peaks are, so the names must agree."""
-    if not {"Spectrum#", "Name"} <= set(hits) or "Peak#" not in peaks:
+def _with_hits(peaks: pd.DataFrame, hits: pd.DataFrame, spectra: pd.DataFrame, count: int | None) -> pd.DataFrame:
+    """Add each peak's library hit. Where the peaks have names, the hit's must agree.
+
+    Spectra are not always numbered as the peaks are, so they are matched by time if the export has their `spectra`
+    table. Otherwise the numbers give names only if the `count` of spectra is that of the peaks.
+    """
+    if not {"Spectrum#", "Name"} <= set(hits) or not {"Peak#", "Ret.Time"} <= set(peaks):
         return peaks
     hits = hits.rename(columns={"Retention Index": "Library RI"}).assign(Name=hits["Name"].map(words.name).fillna(""))
     names = peaks.get("Name", pd.Series("", index=peaks.index)).map(words.name).fillna("")
-    if names.eq("").all() and spectra == len(peaks):
-        names = peaks["Peak#"].map(hits.groupby("Spectrum#")["Name"].first()).fillna("")
+    pairs = time_columns.nearest_rows(peaks["Ret.Time"], spectra["Top"]) if "Top" in spectra else {}
+    timed = pd.Series({peak: spectra.at[line, "Spectrum#"] for peak, line in pairs.items()}, peaks.index, dtype="str")
+    own = timed.fillna(peaks["Peak#"])
+    if names.eq("").all() and (pairs or count == len(peaks)):
+        names = (timed if pairs else own).map(hits.groupby("Spectrum#")["Name"].first()).fillna("")
     keyed = hits.drop_duplicates(["Spectrum#", "Name"]).set_index(["Spectrum#", "Name"])
-    matched = keyed.reindex(pd.MultiIndex.from_arrays([peaks["Peak#"], names])).set_axis(peaks.index)
+    matched = keyed.reindex(pd.MultiIndex.from_arrays([own, names])).set_axis(peaks.index)
     more = [name for name in ("SI", "CAS #", "Mol.Form", "Library RI") if name in matched and name not in peaks]
     return peaks.assign(Name=names).join(matched[more])

@@ -1,4 +1,4 @@
-"""Tell whether several columns are the same peaks in several runs, as in `compound, RT 1, RT 2, RT 3`."""
+"""Tell whether several columns hold the same peaks, as do the runs of `compound, RT 1, RT 2, RT 3`."""
 
 import re
 from collections import defaultdict
@@ -14,6 +14,7 @@ _COUNTER = re.compile(r"\d+|\b[A-Z]\b")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _DRIFT = 0.02  # of a time, between injections on one method
 _REPEATABILITY = 0.002  # of an RI: values from the literature seldom come so close
+_SAME_PEAK_MIN = 0.02
 _FEWEST_SAMPLES = 3  # two columns with words of their own may be two detectors, or a sample and a standard
 
 
@@ -82,6 +83,17 @@ def agree(cells: pd.DataFrame, names: Sequence[str], within: float = _DRIFT) -> 
     shared = times[(times > 0).sum(axis=1) > 1]
     off = shared.div(shared.median(axis=1), axis=0).sub(1).abs()
     return len(shared) > 0 and not (off.median() > within).any()
+
+
+def nearest_rows(times: pd.Series, others: pd.Series) -> dict[int, int]:
+    """Pair the lines of two columns of minutes that are the same peak. Of several `others`, a peak gets the nearest."""
+    own, theirs = (numbers.parse(each.str.replace(",", "."), ".").values for each in (times, others))
+    gaps = np.nan_to_num(np.abs(own[:, None] - theirs), nan=np.inf)
+    pairs: dict[int, int] = {}
+    for other in np.argsort(gaps.min(axis=0, initial=np.inf), kind="stable"):
+        if gaps[:, other].min(initial=np.inf) <= _SAME_PEAK_MIN:
+            pairs.setdefault(int(times.index[gaps[:, other].argmin()]), int(others.index[other]))
+    return pairs
 
 
 def _may_be_bounds(cells: pd.DataFrame, names: Sequence[str]) -> bool:

@@ -249,3 +249,111 @@ def test_a_short_ladder_in_seconds_is_told_by_its_spacing(read, times, unit):
 
 def test_a_dictionary_headed_fame_is_on_that_scale(read):
     assert values(read("FAME\tRT(min)\n8\t7.8\n9\t9.2\n"), "scale") == ["fame", "fame"]
+
+
+def test_a_component_that_amdis_extracted_twice_is_its_best_model(read):
+    second = "NAME: |SC106|CN1|PC1|RT7.2500|IS20|XN20|OR2\nNUM PEAKS: 1\n(31,999 )\n\n"
+    for text in (second + samples.ELU, f"{samples.ELU}\n{second}"):
+        found = sorted(values(read(text), "rt_min", "area", "spectrum"))
+        assert found == [(5.312, 1000, "41:203 43:999"), (7.25, 2000, "93:999")]
+
+
+def test_a_quantitation_report_has_the_targets_that_were_found(read):
+    reading = read(samples.QUANTITATION)
+    found = [each for each in values(reading, "name", "rt_min", "area") if each[1]]
+    assert found == [("1,4 Dibromobenzene", 5.312, 1000), ("1,8-Cineole", 7.25, 2000)]
+    assert (set(values(reading, "run", "acquired_at")), warnings(reading)) == ({("oil.D", "2006-11-11T19:38:00")}, [])
+
+
+@pytest.mark.parametrize("cut", ["1,2-Dibromo-3-chloropropan", "Benzene, 1-methyl-4-(1..."])
+def test_a_name_that_a_report_cut_short_is_doubted(read, cut):
+    assert warnings(read(samples.QUANTITATION.replace("1,8-Cineole".ljust(26), cut))) == ["names_cut"]
+    assert warnings(read(samples.QUANTITATION.replace("1,8-Cineole", "1,2-Dibromo-3-chloropropane"))) == []
+
+
+def test_data_files_of_one_name_in_two_sequences_are_two_runs(read):
+    text = samples.CHEMSTATION_REPORT + samples.CHEMSTATION_REPORT.replace("DATA", "LATER")
+    assert values(read(text), "run")[2:4] == [r"C:\CHEM32\1\DATA\001F0101.D", r"C:\CHEM32\1\LATER\001F0101.D"]
+
+
+def test_joined_results_keep_their_own_hits(read):
+    later = samples.CHEMSTATION_RESULTS.replace("oil.D", "mint.D").replace("1,8-Cineole $$ Eucalyptol", "Limonene")
+    reading = read(samples.CHEMSTATION_RESULTS + later.replace("An ester", "No matches found"))
+    assert values(reading, "line", "run", "name", "area")[1::3] == [
+        (10, "oil.D", "1,8-Cineole", 2000),
+        (26, "mint.D", "Limonene", 2000),
+    ]
+    assert values(reading, "name")[5:] == [None]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '1,5.3,1,"BB",1000,500,100\n2,7.2,2,"BB",20,9,100\n',
+        '5.3,1,"BB",1000,0.01,10,"","Sabinene"\n7.2,2,"BB",20,0.01,0.2,"","Nerol"\n',
+    ],
+)
+def test_a_csv_report_sorted_by_time_has_a_run_for_each_signal(read, text):
+    assert values(read(text, "r.csv"), "run", "rt_min", "area") == [("r.csv 1", 5.3, 1000), ("r.csv 2", 7.2, 20)]
+
+
+def test_a_csv_report_with_an_internal_standard(read):
+    text = '5.3,"BB",1,1000,0.01,10,"","Sabinene"\n6.1,"",1,0,0,0,"","Myrcene"\n'
+    assert values(read(text), "rt_min", "area", "name") == [(5.3, 1000, "Sabinene"), (None, 0, "Myrcene")]
+
+
+@pytest.mark.parametrize("time", ["Center X", "RT"])
+def test_qualitative_analysis_runs_keep_their_whole_names(read, time):
+    text = samples.MASSHUNTER.replace("a.D", "oil - 1.D").replace("b.D", "mint (2) - 1.D").replace("Center X", time)
+    assert values(read(text), "run", "name", "rt_min") == [("oil - 1.D", None, 5.312), ("mint (2) - 1.D", None, 7.25)]
+
+
+@pytest.mark.parametrize("text", [samples.BATCH_BY_SAMPLE, samples.BATCH_BY_COMPOUND])
+def test_a_batch_table_gives_measured_times_and_no_expected_ones(read, text):
+    assert values(read(text), "run", "acquired_at", "name", "rt_min", "area") == [
+        ("a.D", "2024-03-14T14:05:00", "Limonene", 7.412, 1000),
+        ("a.D", "2024-03-14T14:05:00", "Nonanal", 9.202, 30),
+        ("b.D", "2024-03-14T15:05:00", "Limonene", 7.415, 1100),
+    ]
+    assert values(read(text.replace("Data File", "Level")), "run") == ["Rose", "Rose", "Rose (2)"]
+
+
+def test_a_batch_table_without_measured_times(read):
+    with pytest.raises(InputError, match="no measured times"):
+        read("Sample,Nerol Method,Nerol Results\nData File,RT,Area\na.D,7.4,100\n")
+    assert read("Sample,Compound,RT,Test Results\nRose,nerol,7.4,good\n").format == "table"
+
+
+def test_shimadzu_spectra_go_to_the_peaks_at_their_times(read):
+    text = samples.SHIMADZU.replace(",alpha-Pinene,933", ",,933").replace(",1,8-Cineole,1031", ",,1031")
+    text += "[Spectrum Process Table]\n# of Spectrum,3\nSpectrum#,Top,Start,End\n1,7.247,7.2,7.3\n2,9.103,9,9.2\n"
+    assert values(read(text), "name", "match") == [(None, None), ("alpha-Pinene", 960), ("1,8-Cineole", 910)]
+
+
+def test_a_shimadzu_target_with_a_remark_for_its_time_was_not_found(read):
+    text = samples.LABSOLUTIONS.replace("0.000\t0", "No peak is found in the window.")
+    assert values(read(text, sheet="Compound Results(Ch1)"), "rt_min", "problem")[1] == (None, None)
+
+
+def test_chromeleon_injections_one_after_another(read):
+    first = samples.CHROMELEON.replace("Mix 1", "Mix 1, neat").replace("No.\t", "No. \t")
+    later = first.replace("Mix 1, neat\t", "Mix 2\n\nVial Number:\t\t3\t").replace("15/Mar", "16/Mar")
+    assert values(read(first + later), "run", "acquired_at", "rt_min", "problem") == [
+        ("Mix 1, neat", "2024-03-15T10:31:00", 7.41, None),
+        ("Mix 1, neat", "2024-03-15T10:31:00", None, None),
+        ("Mix 2", "2024-03-16T10:31:00", 7.41, None),
+        ("Mix 2", "2024-03-16T10:31:00", None, None),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("No.\tName\tRet.Time\n\t\tmin\n\t\tNerol\n\t\tFID\n1\tRose\t7.41\n", "summary of a sequence"),
+        ("Date\t02.02.2023\nTime\t16:12:23\n\nRaw Data:\nTime(min)\tStep(sec)\tValue(pA)\n0,1\t0,1\t5\n", "trace"),
+        ('"Path","File","Date Acquired"\n"C:","a.D","11 Nov 2006"\n"Signal: a.D"\n3.000,1000\n', "trace"),
+    ],
+)
+def test_exports_that_are_no_peak_table_are_named(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
