@@ -14,7 +14,7 @@ from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.injections import split_injections
 from rilib.indexing.ladders.corrected_ladders import CorrectedLadders
 from rilib.indexing.peak_table import bad_rows
-from rilib.model.doubts import Choice, doubt
+from rilib.model.doubts import Choice, Doubt, contradiction, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import IndexOptions
@@ -83,7 +83,7 @@ def peaks_of(
     comparison, notes = comparison_for(db, request.phase, scale, regime, request.source, request.method, temperature)
     phase = phase_or_that_of(db, request.phase, request.method)
     rows, on_other_phases = _without_other_phases(db, rows, phase)
-    findings += _sheets_of_other_phases(db, readings, phase)
+    findings += [each for reading in readings for each in sheet_of_other_phase(db, reading, phase)]
     findings += [*settings.staleness(db), *map(_doubt_if_other_oven, notes), *on_other_phases]
     calibrations = [run.calibration for runs in indexed for run in runs]
     for ladder in dict.fromkeys(each for used in calibrations for each in (used.ladder, used.after) if each):
@@ -199,17 +199,16 @@ def _the_only(field: Literal["scale", "regime", "temperature_c"], rows: pd.DataF
     return stated[0] if stated else None
 
 
-def _sheets_of_other_phases(db: Db, readings: Sequence[Reading], phase: str) -> list[Finding]:
-    """A doubt for each sheet that is named after a phase of another family, unless all its rows name their own."""
+def sheet_of_other_phase(db: Db, reading: Reading, phase: str) -> list[Doubt]:
+    """The doubt if a sheet is named after a phase of another family, unless all its rows name their own."""
+    if not reading.sheet or not reading.column("phase").hasnans:
+        return []
     own = own_phases(db)
-    findings: list[Finding] = []
-    for reading in readings:
-        named = phase_in_title(reading.sheet, own) if reading.sheet and reading.column("phase").hasnans else None
-        if named and is_unlike(named, known_phase(phase, own)):
-            evidence = f'The phase was given as "{phase}", but the sheet is named "{reading.sheet}".'
-            choice = Choice.of(f"Take {named.name}", phase=named.name)
-            findings.append(doubt("sheet_name", evidence, choice, as_read=f"Take {phase}", file=reading.file))
-    return findings
+    named = phase_in_title(reading.sheet, own)
+    if not named or not is_unlike(named, known_phase(phase, own)):
+        return []
+    where = f'the sheet is named "{reading.sheet}"'
+    return [contradiction("sheet_name", "phase", phase, named.name, where, reading.file)]
 
 
 def _without_other_phases(db: Db, rows: pd.DataFrame, phase: str) -> tuple[pd.DataFrame, list[Finding]]:

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from rilib.chemistry.phases.catalogue import Phase, find_phase, is_unlike, phase_in_title
+from rilib.chemistry.phases.catalogue import Phase, find_phase, is_unlike
 from rilib.formats.reading import Reading, distinct_in
-from rilib.model.doubts import Choice, Doubt, doubt
+from rilib.identify.peaks import sheet_of_other_phase
+from rilib.model.doubts import Choice, Doubt, contradiction, doubt
 from rilib.model.errors import Finding
 from rilib.model.message import parameter
 from rilib.model.record_types import Source
@@ -35,7 +36,9 @@ def apply_phase_option(db: Db, typed: pd.Series, phase: str, file: str) -> tuple
         taken = f'Its phase "{unknown[0]}" is not known, and was taken as {meant.name}, as '
         findings.append(Finding("warning", "phase_overridden", taken + parameter("phase") + " says.", file))
     others = [text for text in spellings if text not in replaced]
-    contradicted = typed.isin([text for text in others if is_unlike(find_phase(text, own), meant)]).all()
+    unlike = {text: found.family for text in others if (found := find_phase(text, own)) and is_unlike(found, meant)}
+    # A file of several phases cannot be meant to have one, so there the option is only for rows that name none.
+    contradicted = len(set(unlike.values())) == 1 and typed.isin(list(unlike)).all()
     findings += _own_values_kept("phase", phase, others, file, contradicted=bool(contradicted))
     return typed.mask(typed.isin(replaced)).fillna(phase), findings
 
@@ -58,7 +61,7 @@ def contradictions_of_run(db: Db, reading: Reading, source: str, phase: str) -> 
     own = own_phases(db) if phases else {}
     other_phases = [text for text in phases if is_unlike(find_phase(text, own), known_phase(phase, own))]
     return [
-        _either(f"own_{name}", name, option, others[0], f'its rows name "{others[0]}"', reading.file)
+        contradiction(f"own_{name}", name, option, others[0], f'its rows name "{others[0]}"', reading.file)
         for name, option, others in (("source", source, other_sources), ("phase", phase, other_phases))
         if others
     ]
@@ -68,22 +71,12 @@ def contradictions_of_sheet(db: Db, reading: Reading, source: str | None, phase:
     """The doubts if a sheet is named after another phase or source than the option gives to its rows."""
     if not reading.sheet:
         return []
-    own, named = own_phases(db), {}
-    if phase and reading.column("phase").hasnans:
-        in_name = phase_in_title(reading.sheet, own)
-        if in_name and is_unlike(in_name, known_phase(phase, own)):
-            named["phase"] = (phase, in_name.name)
+    doubts = sheet_of_other_phase(db, reading, phase) if phase else []
     other = known_by_name(db, Source, reading.sheet)
     if source and other and source_key(other.name) != source_key(source) and reading.column("source").hasnans:
-        named["source"] = (source, other.name)
-    where = f'the sheet is named "{reading.sheet}"'
-    return [_either("sheet_name", name, *both, where, reading.file) for name, both in named.items()]
-
-
-def _either(code: str, name: str, option: str, other: str, evidence: str, file: str) -> Doubt:
-    """The doubt whether to take the option's source or phase, or the `other` that the file names."""
-    evidence = f'The {name} was given as "{option}", but {evidence}.'
-    return doubt(code, evidence, Choice.of(f"Take {other}", **{name: other}), as_read=f"Take {option}", file=file)
+        where = f'the sheet is named "{reading.sheet}"'
+        doubts.append(contradiction("sheet_name", "source", source, other.name, where, reading.file))
+    return doubts
 
 
 def _replaced_by(meant: Phase, spellings: Sequence[str], own: Mapping[str, Phase]) -> list[str]:

@@ -103,6 +103,12 @@ def doubt(
     return Doubt("error", code, message, file, line, evidence, choices)
 
 
+def contradiction(code: str, name: str, option: str, other: str, evidence: str, file: str) -> Doubt:
+    """Make the doubt whether to take an option's source or phase, or the `other` that the file names."""
+    evidence = f'The {name} was given as "{option}", but {evidence}.'
+    return doubt(code, evidence, Choice.of(f"Take {other}", **{name: other}), as_read=f"Take {option}", file=file)
+
+
 def with_choices(fields: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
     """A form's fields, with the options of each choice that is in its field `chosen` filled in."""
     filled = {name: list(values) for name, values in fields.items()}

@@ -368,3 +368,8 @@ def test_numbered_indices_that_may_be_quoted_are_asked_about(write, text):
 def test_a_short_word_is_not_an_abbreviation_with_a_footnote(read):
     assert values(read("Name,RT,Sig\nnerol,5.1,1\n"), "match") == [None]
     assert values(read("Name,RT,SIa\nnerol,5.1,91\n"), "match") == [910]
+
+
+def test_a_table_of_several_phases_does_not_contradict_the_option(imported):
+    header = "Name,RI.Standard.non.polar,RI.Standard.polar,RI.Standard.non.polar.1"
+    assert imported(f"{header}\nlinalool,1086,1547,NA\nlimonene,NA,1200,1023\n").summary["imported"] == 4
