@@ -3,9 +3,7 @@
 Where a table lists one analyte at several RIs, each but the main one is a *further peak*, and becomes an analyte too.
 """
 
-import gc
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, partial
 from statistics import median
 
@@ -18,6 +16,7 @@ from rilib.chemistry.identity.peak_groups import Peak, Table, grouped, letters, 
 from rilib.chemistry.names.spelling import is_serial
 from rilib.compounds.labelling import add_evidence, distinct, is_local, local_labels, retired_digest, unseen_labels
 from rilib.compounds.matching import decided, relatives
+from rilib.memory import garbage_collection_paused
 from rilib.model.decisions import NameCorrection
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
@@ -31,18 +30,6 @@ _FIRST_NUMBER = 1_000_000_000  # a further peak's number is this plus that of th
 
 _COMPARED = 30  # so many names such as "Compound 12" are enough to show what they are
 _OTHER_PEAK = 20  # alkane units: a value further from its namesakes is taken for another peak
-
-
-@contextmanager
-def garbage_collection_paused() -> Iterator[None]:
-    """Pause Python's cycle collector, which would walk the many new objects again and again and find nothing."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 @garbage_collection_paused()

@@ -12,8 +12,8 @@ from rilib.formats.tables import columns, grid
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import ReadOptions
+from rilib.model.record_types import PROPERTY_PREFIX
 
-PROPERTY_PREFIX = "property_"  # of the columns that exports give properties
 _IDENTIFIERS = ("cas", "smiles", "inchi", "inchikey")
 _FIELDS = ("compound", "preferred_name", *_IDENTIFIERS, "formula", "synonyms", "note")
 _OWN_HEADERS = {

@@ -1,17 +1,15 @@
 """Write rows as CSV, TSV or a formatted workbook, in which a spreadsheet never takes text for a formula."""
 
 import codecs
-import csv
-import io
 import json
 import re
-import shutil
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
-from rilib.files import scratch_file, whole
+from rilib.files import whole
 from rilib.model.errors import InputError
 from rilib.model.options import PathLike
 from rilib.model.report import Row
@@ -22,8 +20,8 @@ _CELL_CHARACTERS = 32_767
 _FORMULA_START = frozenset("=+-@\t\r")
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|-")
 
-_CHUNK = 5_000
-_BLANK_STARTS = ('"\t', '"\r', ",\t", "\n\t")
+_CHUNK = 2_000
+_LINE_LIKE_A_FORMULA = re.compile(r"\n[=+@\t-]")
 
 
 def write_table(
@@ -51,28 +49,80 @@ def table_suffix(path: PathLike) -> str:
 
 
 def write_delimited(path: Path, columns: Sequence[str], rows: Sequence[Row], delimiter: str) -> None:
-    """Write UTF-8, with the byte-order mark that Excel needs if, and only if, there is more than ASCII."""
-    content = delimited(columns, rows, delimiter)
-    path.write_text(content, encoding="ascii" if content.isascii() else "utf-8-sig", newline="")
+    write_rows(path, columns, _in_order(columns, rows), delimiter)
+
+
+def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]], delimiter: str) -> int:
+    """Write the rows as they come, and return their number.
+
+    The file is UTF-8, with the byte-order mark that Excel needs if, and only if, there is more than ASCII.
+    """
+    count, is_ascii = 0, True
+    with path.open("wb+") as file:
+        for chunk in _chunks(columns, rows):
+            text = _lines(chunk, delimiter)
+            if is_ascii and not text.isascii():
+                file.seek(0)
+                so_far, is_ascii = file.read(), False
+                file.seek(0)
+                file.writelines([codecs.BOM_UTF8, so_far])
+            file.write(text.encode())
+            count += len(chunk)
+    return count - 1  # the header
 
 
 def delimited(columns: Sequence[str], rows: Sequence[Row], delimiter: str = ",") -> str:
     """The table as text. A cell that a spreadsheet would run as a formula gets an apostrophe in front."""
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=delimiter)
-    writer.writerow(map(_guarded, columns))
-    writer.writerows(zip(*(_guarded_column([row.get(name) for row in rows]) for name in columns), strict=True))
-    return text.getvalue()
+    return "".join(_lines(chunk, delimiter) for chunk in _chunks(columns, _in_order(columns, rows)))
 
 
-def _guarded_column(values: list[Any]) -> Iterable[Any]:
-    """Guard a column's cells against being run as formulas. For speed, a harmless column is passed as a whole."""
-    kinds = set(map(type, values)) - {type(None)}
-    if kinds <= {int, float, bool} and not any(value != value for value in values):
+def _in_order(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[Sequence[Any]]:
+    return (tuple(map(row.get, columns)) for row in rows)
+
+
+def _chunks(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[list[Sequence[Any]]]:
+    """Yield the header, and then the rows, some at a time."""
+    yield [columns]
+    rows = iter(rows)
+    while columns and (chunk := list(islice(rows, _CHUNK))):
+        yield chunk
+
+
+def _lines(rows: Sequence[Sequence[Any]], delimiter: str) -> str:
+    """Write rows as the module `csv` would. Going by columns takes half its time."""
+    columns = [_cells(column, delimiter) for column in zip(*rows, strict=True)]
+    if len(columns) == 1:  # readers skip an empty line
+        columns = [[cell or '""' for cell in columns[0]]]
+    return "\r\n".join(map(delimiter.join, zip(*columns, strict=True))) + "\r\n"
+
+
+def _cells(values: Sequence[Any], delimiter: str) -> Sequence[str]:
+    """Turn a column's values into text. Numbers, and texts that are all harmless, need no look at each."""
+    if values[0] is None and values.count(None) == len(values):
+        return [""] * len(values)
+    kinds = set(map(type, values))
+    if kinds <= {int, float, bool, NoneType}:
+        return ["" if value is None or value != value else f"{value!r}" for value in values]
+    if kinds == {str} and _are_harmless(values, delimiter):
         return values
-    if kinds == {str} and _FORMULA_START.isdisjoint({value[0] for value in values if value}):
-        return values
-    return map(_guarded, values)
+    return [_cell(value, delimiter) for value in values]
+
+
+def _are_harmless(texts: Sequence[str], delimiter: str) -> bool:
+    return not _needs_quotes("".join(texts), delimiter) and not _LINE_LIKE_A_FORMULA.search("\n" + "\n".join(texts))
+
+
+def _cell(value: Any, delimiter: str) -> str:
+    if value is None or (flat := value if type(value) is str else _flat(value)) is None:
+        return ""
+    text = str(flat)
+    if text[:1] in _FORMULA_START and isinstance(flat, str) and not _NUMBER.fullmatch(text):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if _needs_quotes(text, delimiter) else text
+
+
+def _needs_quotes(text: str, delimiter: str) -> bool:
+    return delimiter in text or '"' in text or "\n" in text or "\r" in text
 
 
 def write_workbook(path: Path, columns: Sequence[str], rows: Iterable[Row], about: Mapping[str, Any]) -> int:
@@ -127,32 +177,3 @@ def _flat(value: Any) -> Any:
     if isinstance(value, dict):
         return json.dumps(value, ensure_ascii=False)
     return None if value != value else value
-
-
-def _guarded(value: Any) -> Any:
-    text = value if isinstance(value, str) else _flat(value)
-    if isinstance(text, str) and text[:1] in _FORMULA_START and not _NUMBER.fullmatch(text):
-        return f"'{text}"
-    return text
-
-
-def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]], delimiter: str) -> int:
-    """Write what `write_delimited` would, as the rows come, so that any length fits. Return the number of rows."""
-    rows, count, is_ascii = iter(rows), 0, True
-    header = delimited(columns, [], delimiter)
-    like_formula = re.compile(rf'[=+@-](?<=[{delimiter}\n"].)')
-    with scratch_file(path) as body:
-        while chunk := list(islice(rows, _CHUNK)):
-            csv.writer(buffer := io.StringIO(), delimiter=delimiter).writerows(chunk)
-            text = buffer.getvalue()
-            # Only where a cell may begin like a formula is each one looked at.
-            if like_formula.search(lines := f"\n{text}") or any(start in lines for start in _BLANK_STARTS):
-                guarded = delimited(columns, [dict(zip(columns, row, strict=True)) for row in chunk], delimiter)
-                text = guarded.removeprefix(header)
-            body.write(text.encode())
-            count, is_ascii = count + len(chunk), is_ascii and text.isascii()
-        body.seek(0)
-        with path.open("wb") as file:
-            file.write((b"" if is_ascii else codecs.BOM_UTF8) + header.encode())
-            shutil.copyfileobj(body, file)
-    return count

@@ -14,7 +14,6 @@ from rilib import progress
 from rilib.chemistry import spectra
 from rilib.chemistry.identity.peak_groups import grouped
 from rilib.chemistry.structures.ions import added_mass
-from rilib.compounds.refresh import garbage_collection_paused
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading, array_of, distinct_in, filled
@@ -38,6 +37,7 @@ from rilib.indexing.calibrating import for_isothermal_oven
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.ladder_files import read_ladder_files
 from rilib.indexing.raw_spectra import RawFile, with_spectra
+from rilib.memory import garbage_collection_paused
 from rilib.model.doubts import Doubt, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter

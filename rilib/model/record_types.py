@@ -6,6 +6,7 @@ from typing import NamedTuple
 from rilib.model.conditions import Conditions
 from rilib.model.options import Formula, ObtainedFrom, Regime, SourceKind
 
+PROPERTY_PREFIX = "property_"  # of the columns that exports give properties
 # What the grade of a consensus means. stats/summary.py gives the grades.
 GRADE_MEANINGS = {
     "A": "five or more sources agree",

@@ -130,13 +130,21 @@ class Side(NamedTuple):
 
 def as_rows(db: Db, found: Sequence[Candidate]) -> Iterator[Row]:
     """Candidates as rows of a report or file. One that rests on a compilation gets `compiled_n` and `compiled_sd`."""
-    compiled = _compilations(db, {each.analyte_id for each in found} if len(found) < _MANY else None)
-    none = dict.fromkeys(["compiled_n", "compiled_sd"])
-    for each in found:
-        rests_on_all = not each.disputed and (not each.own or each.n == 1)
-        row = each._asdict() | (compiled.get((each.analyte_id, each.conditions), none) if rests_on_all else none)
+    for each, (compiled_n, compiled_sd) in zip(found, compiled(db, found), strict=True):
+        row = each._asdict() | {"compiled_n": compiled_n, "compiled_sd": compiled_sd}
         del row["own"]
         yield row
+
+
+def compiled(db: Db, found: Sequence[Candidate]) -> list[tuple[int | None, float | None]]:
+    """For each candidate, the count and SD of the largest compilation that it rests on; None if there is none."""
+    known, none = _compilations(db, {each.analyte_id for each in found} if len(found) < _MANY else None), (None, None)
+    return [
+        known.get((each.analyte_id, each.conditions), none)
+        if known and not each.disputed and (not each.own or each.n == 1)
+        else none
+        for each in found
+    ]
 
 
 def scales_on(db: Db, *families: str) -> list[str]:
@@ -225,8 +233,10 @@ def in_elution_order(db: Db, comparison: Comparison, limit: int, offset: int) ->
 
 def count_nameless_of_others(db: Db, comparison: Comparison) -> int:
     """How many unknown peaks are left out of the answers because they belong to other sources."""
-    sql = f"SELECT COUNT(*) FROM candidate c WHERE {_under(comparison)} AND {_OF_OTHERS}"
-    return int(db.value(sql, **_parameters(comparison)))
+    parameters = _parameters(comparison)
+    nameless = db.column("SELECT id FROM compound WHERE source_id <> :nameless_of", **parameters)
+    sql = f"SELECT COUNT(*) FROM candidate c WHERE {_under(comparison)} AND compound_id IN :nameless"
+    return int(db.value(sql, nameless=nameless, **parameters)) if nameless else 0
 
 
 def sides_of(db: Db, analytes: Iterable[int] | None = None) -> dict[tuple[int, Conditions], list[Side]]:
@@ -285,14 +295,14 @@ def _read(db: Db, comparison: Comparison, test: str, parameters: dict[str, Any])
     ]
 
 
-def _compilations(db: Db, analytes: Iterable[int] | None) -> dict[tuple[int, Conditions], Row]:
+def _compilations(db: Db, analytes: Iterable[int] | None) -> dict[tuple[int, Conditions], tuple[int, float]]:
     """`compiled_n` and `compiled_sd` of the largest compilation in use, by analyte and conditions."""
     sql = f"""SELECT m.compiled_n, m.compiled_sd, m.analyte_id, p.family, m.scale, m.regime, {temperature_for(db, "m")}
               FROM measurement m JOIN phase p ON p.id = m.phase_id
               WHERE m.status = 'used' AND COALESCE(m.compiled_n, m.compiled_sd) IS NOT NULL
               AND {only(analytes)} ORDER BY COALESCE(m.compiled_n, 0), m.id"""
     return {
-        (analyte, Conditions(*conditions)): {"compiled_n": n, "compiled_sd": sd}
+        (analyte, Conditions(*conditions)): (n, sd)
         for n, sd, analyte, *conditions in db.execute(sql, analytes=analytes)
     }
 

@@ -4,9 +4,7 @@ Exports write the two tables, and a release holds them as views, with full-text 
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rilib.model.conditions import CONDITION_TYPES, Conditions, ConditionsFilter
 from rilib.model.errors import Finding
@@ -15,6 +13,9 @@ from rilib.store.comparison import Comparison
 from rilib.store.conditions import same_conditions, taken_by_filter, temperature_for, temperature_of
 from rilib.store.db import HIGHEST_INTEGER, Db
 from rilib.store.measurements import PROVENANCE
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A disputed analyte has no one RI: the table disputed_value has its sides.
 CONSENSUS = f"""
@@ -38,6 +39,12 @@ FROM ({PROVENANCE}) e JOIN compound c ON c.id = e.compound_id
 WHERE e.status <> 'withdrawn'
 """
 VIEWS = {"retention_indices": CONSENSUS, "measured_values": MEASUREMENTS}
+DESCRIPTION = ("peak_label", "inchi", "smiles")  # what an export says of an analyte, and a search does not
+STATISTICS = ("median", "mad", "mean", "sd", "minimum", "maximum", "uncertainty", "sd_within", "sd_between")
+# With `|| ''`, SQLite reads the table in its own order, which is much quicker than in that of an index on the RIs.
+_COMPARED = "x.phase_family || '' IN :families AND x.scale = :scale AND x.regime = :regime"
+_HAS_SPECTRUM = """x.analyte_id IN (SELECT m.analyte_id FROM measurement m
+                   JOIN spectrum sp ON sp.measurement_id = m.id WHERE m.status = 'used')"""
 _SEARCHED = {"candidate": "name, cas, inchikey, formula", "compound": "name, cas, inchikey, formula", "synonym": "text"}
 
 _COMPARED_CONSENSUS = """
@@ -96,50 +103,62 @@ def compounds_of_analytes(db: Db, compound_ids: Iterable[int]) -> dict[int, int]
     return db.mapping("SELECT id, compound_id FROM analyte WHERE compound_id IN :ids", ids=compound_ids)
 
 
-def consensus_table(db: Db, conditions: ConditionsFilter, *, with_spectrum: bool) -> Table:
-    """The rows of `CONSENSUS` that fit. Which RI an export gets is for `publishing/export/choice.py` to say."""
-    return _chosen(db, f"SELECT * FROM ({CONSENSUS}) x", Choice(conditions, 1, with_spectrum), order="analyte_id")
+def descriptions(db: Db, comparison: Comparison, *, with_spectrum: bool) -> dict[int, tuple[Any, ...]]:
+    """The `DESCRIPTION` of each analyte that has a consensus to compare with and, if asked, a spectrum."""
+    sql = f"""SELECT x.analyte_id, a.peak_label, c.inchi, c.smiles FROM candidate x
+              JOIN analyte a ON a.id = x.analyte_id JOIN compound c ON c.id = x.compound_id
+              WHERE {_COMPARED} AND {_HAS_SPECTRUM if with_spectrum else "TRUE"}"""
+    return {row[0]: row[1:] for row in _compared(db, sql, comparison)}
+
+
+def statistics(db: Db, comparison: Comparison) -> dict[tuple[Any, ...], tuple[Any, ...]]:
+    """The consensus RI, unless it is disputed, and the `STATISTICS`, by analyte, phase family and temperature."""
+    sql = f"""SELECT analyte_id, phase_family, temperature_c, CASE WHEN NOT disputed THEN ri END,
+                     {", ".join(STATISTICS)} FROM consensus x WHERE {_COMPARED}"""
+    return {row[:3]: row[3:] for row in _compared(db, sql, comparison)}
+
+
+def classes_of_families(db: Db) -> dict[str, str]:
+    return db.mapping("SELECT family, MIN(phase_class) FROM phase GROUP BY 1")
+
+
+def _compared(db: Db, sql: str, comparison: Comparison) -> Any:
+    return db.execute(sql, families=comparison.families, **comparison.conditions.as_row())
 
 
 def measurements_table(db: Db, choice: Choice) -> Table:
     """The rows of `MEASUREMENTS` that fit the choice, oldest first."""
     method = choice.comparison.method if choice.comparison else None
-    select = f"SELECT * FROM ({MEASUREMENTS}) x"
-    return _chosen(db, select, choice, order="measurement_id", method=method.name if method else None)
-
-
-def _chosen(db: Db, select: str, choice: Choice, order: str, method: str | None = None) -> Table:
     tests = [taken_by_filter("x")]
     if choice.min_sources > 1:
         sources = f"SELECT n_sources FROM consensus o WHERE o.analyte_id = x.analyte_id AND {same_conditions('o', 'x')}"
         tests.append(f"({sources}) >= :min_sources")
     if choice.with_spectrum:
-        tests.append(
-            """x.analyte_id IN (SELECT m.analyte_id FROM measurement m
-               JOIN spectrum sp ON sp.measurement_id = m.id WHERE m.status = 'used')"""
-        )
+        tests.append(_HAS_SPECTRUM)
     if method:
         tests.append("x.method = :method")
     cursor = db.execute(
-        f"{select} WHERE {' AND '.join(tests)} ORDER BY {order}",
+        f"SELECT * FROM ({MEASUREMENTS}) x WHERE {' AND '.join(tests)} ORDER BY measurement_id",
         **choice.conditions._asdict(),
-        method=method,
+        method=method.name if method else None,
         min_sources=min(choice.min_sources, HIGHEST_INTEGER),
     )
     return Table([column[0] for column in cursor.description], cursor)
 
 
-def consensus_to_compare(db: Db) -> pd.DataFrame:
+def consensus_to_compare(db: Db) -> "pd.DataFrame":
     """A row per undisputed consensus, with the columns of `_CONSENSUS_TYPES`, even for an empty library."""
     return db.frame(_COMPARED_CONSENSUS).astype(_CONSENSUS_TYPES)
 
 
-def values_to_compare(db: Db) -> Iterator[pd.DataFrame]:
+def values_to_compare(db: Db) -> Iterator["pd.DataFrame"]:
     """Every measurement, oldest first, in one or more frames.
 
     The columns are those of `_COMPARED_VALUES`, with `phase_family` and the names `source`, `imported_label` and
     `imported_phase`. These are looked up here, so that a million rows share a few thousand strings.
     """
+    import pandas as pd
+
     sources, labels, phases = (
         pd.Series(db.mapping(f"SELECT id, name FROM {table}"), dtype=object) for table in ("source", "label", "phase")
     )

@@ -35,7 +35,7 @@ _SQLITE_FAULTS = {
     "SQLITE_CANTOPEN": ("cannot_open", "The library cannot be opened. Check that the path is a file that you may use."),
 }
 
-sqlite3.register_converter("BOOLEAN", lambda stored: stored != b"0")
+sqlite3.register_converter("BOOLEAN", b"0".__ne__)  # for speed no lambda: it is called for each cell
 
 
 @dataclass(frozen=True)

@@ -126,6 +126,8 @@ def _copy_pages(source: Db, target: Location) -> None:
     """Copy a SQLite file in pieces. The source's open transaction holds it still between them."""
     total = source.value("PRAGMA page_count")
     with target.connect(create=True) as connection, progress.counting("Copying the library's pages", total) as copied:
+        for each in (source.connection, connection):  # a large cache is slow to fill, and of no use here
+            each.execute("PRAGMA cache_size = 100")
         source.connection.backup(
             connection, pages=_PAGES_AT_ONCE, progress=lambda _, left, __: copied.reach(total - left)
         )

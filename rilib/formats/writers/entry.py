@@ -6,10 +6,12 @@ record's own fields, which are written back.
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache, lru_cache
-from typing import NamedTuple
+from itertools import repeat
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from rilib.formats.cells import headers
 from rilib.formats.cells.spectra import PLACEHOLDER
@@ -31,6 +33,13 @@ _NOT_IN_A_KEY = re.compile(r"[^A-Za-z0-9 #./%+'_-]+")
 _LONGEST_KEY = 60
 _WRITTEN_BY_RILIB = re.compile(r'(?:\|RI:[\d.]+\| )?"phase=[^"]*" "scale=')
 _folded = lru_cache(maxsize=4096)(headers.key)
+
+# The fields of an entry that say what its RI means and how sure it is. The first is written as "phase".
+_CONDITIONS = (
+    *("phase_family", "scale", "regime", "temperature_c", "derivative", "peak_label", "tolerance", "n", "n_sources"),
+    *("basis", "compiled_n", "compiled_sd", "assumed", "flagged"),
+)
+_conditions_of = attrgetter(*_CONDITIONS)
 
 _BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 _WITH_EXPONENT = re.compile(r"[\d.]+[eE][+-]?\d+")
@@ -60,7 +69,9 @@ class OwnFields(NamedTuple):
 
     def beside(self, written: Mapping[str, object]) -> dict[str, list[str]]:
         """Group the other fields by key, leaving out those that the writer has `written` a value for."""
-        taken = {_folded(key) for key, value in written.items() if value is not None} if self.others else ()
+        if not self.others:
+            return {}
+        taken = {_folded(key) for key, value in written.items() if value is not None}
         fields: dict[str, list[str]] = {}
         for key, value in self.others:
             if _folded(key) not in taken:
@@ -136,32 +147,20 @@ class Entry(NamedTuple):
 
     @property
     def peaks(self) -> list[str]:
-        """The peaks as "mz:intensity", or the placeholder. No exponents: MS-DIAL would read 1.2e+06 as 1.2."""
+        """The peaks as "mz:intensity", or the placeholder."""
+        return self.peak_lines(":").split()
+
+    def peak_lines(self, separator: str) -> str:
+        """A line for each peak, or for the placeholder. No exponents: MS-DIAL would read 1.2e+06 as 1.2."""
         spectrum = self.spectrum or PLACEHOLDER
-        if "e" in spectrum.lower():
+        if "e" in spectrum or "E" in spectrum:
             spectrum = _WITH_EXPONENT.sub(lambda found: f"{Decimal(found[0]):f}", spectrum)
-        return spectrum.split()
+        return spectrum.replace(" ", "\n").replace(":", separator)
 
     @property
-    def conditions(self) -> dict[str, object]:
+    def conditions(self) -> "Worded":
         """The fields that say what the RI means and how sure it is, and then those that a curator added."""
-        return {
-            "phase": self.phase_family,
-            "scale": self.scale,
-            "regime": self.regime,
-            "temperature_c": None if self.temperature_c is None else number(self.temperature_c),
-            "derivative": self.derivative,
-            "peak_label": self.peak_label,
-            "tolerance": number(self.tolerance),
-            "n": self.n,
-            "n_sources": self.n_sources,
-            "basis": self.basis and _LIKE_A_KEY.sub(" ", self.basis),
-            "compiled_n": self.compiled_n,
-            "compiled_sd": None if self.compiled_sd is None else number(self.compiled_sd),
-            "assumed": "yes" if self.assumed else None,
-            "flagged": "yes" if self.flagged else None,
-            **{key: _LIKE_A_KEY.sub(" ", text) for key, text in (self.stated or {}).items()},
-        }
+        return _worded(_conditions_of(self), tuple(self.stated.items()) if self.stated else ())
 
     @property
     def own_formula(self) -> str | None:
@@ -175,7 +174,7 @@ class Entry(NamedTuple):
     @property
     def own_keys(self) -> list[str]:
         """The keys that an export fills from the library, and never copies from a record."""
-        return [*self.conditions, "placeholder_peak", "cas", "inchikey", "smiles", "minutes_as_recorded"]
+        return [*self.conditions.fields, "placeholder_peak", "cas", "inchikey", "smiles", "minutes_as_recorded"]
 
     @property
     def own_cas(self) -> str | None:
@@ -189,20 +188,48 @@ class Entry(NamedTuple):
 
     def comment(self, more: Mapping[str, object] = {}, last: Mapping[str, object] = {}) -> str:
         """The conditions as `"key=value" "key=value"`, the record's own comment, and then what has no other place."""
-        first = {**self.conditions, **more, "placeholder_peak": None if self.spectrum else "yes"}
         own = self.own.comment or ""
-        rest = [pair for pair in _quoted(last) if pair.strip('"') not in own]
-        return one_line(" ".join(filter(None, [*_quoted(first), own, *rest])))
+        first = [self.conditions.quoted, *_quoted(more)] if more else [self.conditions.quoted]
+        rest = [pair for pair in _quoted(last) if pair.strip('"') not in own] if last else ()
+        return one_line(" ".join(filter(None, [*first, not self.spectrum and '"placeholder_peak=yes"', own, *rest])))
 
 
-def pairs(fields: Mapping[str, object]) -> list[tuple[str, str]]:
+def entries_of(columns: Mapping[str, Iterable[Any]]) -> Iterator[Entry]:
+    """Make entries from columns that are named as their fields. A field that has no column gets its default."""
+    filled = (columns[name] if name in columns else repeat(Entry._field_defaults[name]) for name in Entry._fields)
+    return map(Entry._make, zip(*filled, strict=False))
+
+
+class Worded(NamedTuple):
+    """An entry's conditions, in the two ways in which formats write them."""
+
+    fields: Mapping[str, object]
+    quoted: str  # for a comment
+
+
+@lru_cache(maxsize=4096)  # most entries share theirs with many others
+def _worded(values: tuple[Any, ...], stated: tuple[Pair, ...]) -> Worded:
+    fields = dict(zip(("phase", *_CONDITIONS[1:]), values, strict=True))
+    for key in ("temperature_c", "tolerance", "compiled_sd"):
+        fields[key] = None if fields[key] is None else number(fields[key])
+    for key in ("assumed", "flagged"):
+        fields[key] = "yes" if fields[key] else None
+    for key, text in (("basis", fields["basis"]), *stated):
+        fields[key] = text and _LIKE_A_KEY.sub(" ", text)
+    return Worded(fields, " ".join(_quoted(fields)))
+
+
+def pairs(fields: Mapping[str, object]) -> list[Pair]:
     """Each key with its value on one line. A list repeats its key, and None leaves it out."""
-    return [
-        (key, one_line(value))
-        for key, values in fields.items()
-        if values is not None
-        for value in (values if isinstance(values, list) else [values])
-    ]
+    found = []
+    for key, value in fields.items():
+        if value is None:
+            continue
+        if type(value) is not list:
+            found.append((key, one_line(value)))
+        elif value:
+            found += [(key, one_line(each)) for each in value]
+    return found
 
 
 def _quoted(fields: Mapping[str, object]) -> list[str]:

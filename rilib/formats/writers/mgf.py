@@ -20,12 +20,12 @@ def record(entry: Entry) -> str:
         "INCHIKEY": entry.inchikey,
         "INCHI": entry.inchi,
         "SMILES": entry.smiles,
-        **entry.conditions,
+        **entry.conditions.fields,
         "placeholder_peak": None if entry.spectrum else "yes",
         "SYNON": " ; ".join(entry.own.synonyms) or None,
         "COMMENT": entry.own.comment,
     }
-    others = {key.replace(" ", "_"): " ; ".join(values) for key, values in entry.own.beside(fields).items()}
-    lines = [in_ascii(f"{key.upper()}={value}") for key, value in pairs(fields | others)]
-    peaks = [peak.replace(":", " ") for peak in entry.peaks]
-    return "\n".join(["BEGIN IONS", *lines, *peaks, "END IONS"]) + "\n\n"
+    for key, values in entry.own.beside(fields).items():
+        fields[key.replace(" ", "_")] = " ; ".join(values)
+    lines = in_ascii("".join([f"{key.upper()}={value}\n" for key, value in pairs(fields)]))
+    return f"BEGIN IONS\n{lines}{entry.peak_lines(' ')}\nEND IONS\n\n"

@@ -1,7 +1,5 @@
 """AMDIS MSL: ASCII, with whole masses and a base peak of 999."""
 
-from collections import defaultdict
-
 from rilib.formats.writers.entry import Entry, in_ascii, number, pairs
 
 _PAIRS_ON_A_LINE = 5
@@ -22,19 +20,20 @@ def record(entry: Entry) -> str:
         **{key: others.pop(key, None) for key in _AMDIS_KEYS},
         "COMMENT": entry.comment(identifiers, others),
     }
-    peaks = [f"({mass:>3} {height:>4})" for mass, height in _nominal(entry.peaks)]
-    lines = [f"{key}:{in_ascii(value)}" for key, value in pairs(fields)]
+    peaks = _nominal(entry.peak_lines(" "))
+    lines = list(map(":".join, pairs(fields)))
     lines.append(f"NUM PEAKS:{len(peaks):>4}")
     lines += [" ".join(peaks[at : at + _PAIRS_ON_A_LINE]) for at in range(0, len(peaks), _PAIRS_ON_A_LINE)]
-    return "\n".join(lines) + "\n\n"
+    return in_ascii("\n".join(lines)) + "\n\n"
 
 
-def _nominal(peaks: list[str]) -> list[tuple[int, int]]:
+def _nominal(peaks: str) -> list[str]:
     """Round masses and scale to 999. As in GC-MS software, x.7 rounds up: hydrogen puts large ions above x.5."""
-    summed: dict[int, float] = defaultdict(float)
-    for peak in peaks:
-        mass, _, height = peak.partition(":")
-        summed[int(float(mass) + 0.3)] += float(height)
+    summed: dict[int, float] = {}
+    numbers = map(float, peaks.split())
+    for exact, height in zip(numbers, numbers, strict=True):
+        mass = int(exact + 0.3)
+        summed[mass] = summed.get(mass, 0) + height
     base = max(summed.values())
-    scaled = [(mass, round(999 * height / base) if base else 0) for mass, height in sorted(summed.items())]
-    return [pair for pair in scaled if pair[1]] or scaled
+    scaled = [(mass, round(999 * summed[mass] / base) if base else 0) for mass in sorted(summed)]
+    return ["(%3d %4d)" % pair for pair in scaled if pair[1] or not base]  # noqa: UP031 (twice as quick)

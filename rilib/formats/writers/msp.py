@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
-from rilib.formats.writers.entry import Entry, in_ascii, number, pairs
+from rilib.formats.writers.entry import Entry, Pair, in_ascii, number, pairs
 from rilib.formats.writers.indices import NIST_CLASSES
 from rilib.model.errors import Finding
 from rilib.model.message import parameter
@@ -17,12 +18,14 @@ _KEYS = {"msp-msdial": "RETENTIONINDEX", "msl": "RI"}
 _NIST_KEYS = ("MW", "NIST#", "DB#")  # of a record's own fields; the others go into the comment
 # MS-DIAL 4 takes these, anywhere in a line, for its keys. This finds where to put a space.
 _LIKE_A_KEY = re.compile(r"(RI|RT|index|time|peaks|name|formula|smiles|inchi|inchikey):", re.IGNORECASE)
-_OWN_KEY = re.compile(r"(?i)(?:name|retention_?(?:index|time)|formula|smiles|inchi|inchikey): |comments?: .*")
+_OWN_KEY = re.compile(r"(?i)name|retention_?(?:index|time)|formula|smiles|inchi|inchikey")
+_COMMENT = re.compile(r"(?i)comments?")
+_BELOW_ONE = re.compile(r"\n(?:0[\t.]|\.).*")
 
 
 def plain(entry: Entry) -> str:
     """Write a record in the spelling that MS-DIAL, MZmine and matchms all accept."""
-    return _record(map(_for_msdial, _lines(_fields(entry, "msp"), entry)), entry.peaks)
+    return _record(map(_for_msdial, _with_own(_fields(entry, "msp"), entry)), entry.peak_lines("\t"))
 
 
 def nist(entry: Entry) -> str:
@@ -41,24 +44,26 @@ def nist(entry: Entry) -> str:
         **(dict.fromkeys(["InChIKey", "InChI", "SMILES"]) if entry.derivative else {}),
         "Comments": f"|RI:{number(entry.ri)}| {in_ascii(comment)}"[:_NIST_COMMENT],
     }
-    return in_ascii(_record((f"{key}: {value}" for key, value in pairs(fields)), _strongest(entry.peaks, _NIST_PEAKS)))
+    return in_ascii(_record(pairs(fields), _strongest(entry.peak_lines("\t"), _NIST_PEAKS)))
 
 
 def msdial(entry: Entry) -> str:
-    fields = {key.upper().replace("COMMENTS", "COMMENT"): value for key, value in _fields(entry, "msp-msdial").items()}
-    return _record(map(_for_msdial, _lines(fields, entry)), entry.peaks)
+    fields = _fields(entry, "msp-msdial")
+    fields = dict(zip(map(_in_capitals, fields), fields.values(), strict=True))
+    return _record(map(_for_msdial, _with_own(fields, entry)), entry.peak_lines("\t"))
 
 
 def mzmine(entry: Entry) -> str:
     spelled = {"CAS#": "CAS", "RetentionTime": "RT"}
     fields = {spelled.get(key, key): value for key, value in _fields(entry, "msp-mzmine").items()}
-    return _record(_lines(fields, entry), entry.peaks)
+    return _record(_with_own(fields, entry), entry.peak_lines("\t"))
 
 
 def matchms(entry: Entry) -> str:
     """Write a record in which every fact has a key of its own, and so becomes matchms's metadata."""
-    said = entry.conditions | {"Comments": entry.own.comment, "placeholder_peak": None if entry.spectrum else "yes"}
-    return _record(_lines(_fields(entry, "msp-matchms") | said, entry), entry.peaks)
+    said = {"Comments": entry.own.comment, "placeholder_peak": None if entry.spectrum else "yes"}
+    fields = {**_fields(entry, "msp-matchms"), **entry.conditions.fields, **said}
+    return _record(_with_own(fields, entry), entry.peak_lines("\t"))
 
 
 def reader_notes(entry: Entry, format: str) -> list[Finding]:
@@ -103,26 +108,38 @@ def _fields(entry: Entry, format: str) -> Fields:
     }
 
 
-def _lines(fields: Fields, entry: Entry) -> list[str]:
+def _with_own(fields: Fields, entry: Entry) -> list[Pair]:
     """The fields, and then the record's own."""
-    return [f"{key}: {value}" for key, value in pairs(fields | entry.own.beside(fields))]
+    return pairs(fields | entry.own.beside(fields) if entry.own.others else fields)
 
 
-def _for_msdial(line: str) -> str:
+@lru_cache
+def _in_capitals(key: str) -> str:
+    return key.upper().replace("COMMENTS", "COMMENT")
+
+
+def _for_msdial(pair: Pair) -> Pair:
     """Make a line safe for MS-DIAL: in ASCII, and with nothing that looks like a key but the line's own."""
-    line = in_ascii(line)
-    start = own.end() if (own := _OWN_KEY.match(line)) else 0
-    return line[:start] + _LIKE_A_KEY.sub(r"\1 :", line[start:])
+    key, value = _key_for_msdial(pair[0]), in_ascii(pair[1])
+    return key, _LIKE_A_KEY.sub(r"\1 :", value) if ":" in value and not _COMMENT.fullmatch(key) else value
 
 
-def _strongest(peaks: list[str], most: int) -> list[str]:
-    """Keep the `most` intense peaks, and none below m/z 1, at which Lib2NIST stops."""
-    peaks = [peak for peak in peaks if not peak.startswith(("0:", "0.", "."))] or peaks
-    if len(peaks) <= most:
+@lru_cache(maxsize=4096)
+def _key_for_msdial(key: str) -> str:
+    key = in_ascii(key)
+    return key if _OWN_KEY.fullmatch(key) else _LIKE_A_KEY.sub(r"\1 :", f"{key}:").removesuffix(":")
+
+
+def _strongest(lines: str, most: int) -> str:
+    """Keep the lines of the `most` intense peaks, and none below m/z 1, at which Lib2NIST stops."""
+    peaks = _BELOW_ONE.sub("", f"\n{lines}")[1:] or lines
+    if peaks.count("\n") < most:
         return peaks
-    by_height = sorted(range(len(peaks)), key=lambda place: -float(peaks[place].partition(":")[2]))
-    return [peaks[place] for place in sorted(by_height[:most])]
+    listed = peaks.split("\n")
+    by_height = sorted(range(len(listed)), key=lambda place: -float(listed[place].split()[1]))
+    return "\n".join(listed[place] for place in sorted(by_height[:most]))
 
 
-def _record(lines: Iterable[str], peaks: list[str]) -> str:
-    return "\n".join([*lines, f"Num Peaks: {len(peaks)}", "\n".join(peaks).replace(":", "\t")]) + "\n\n"
+def _record(fields: Iterable[Pair], peaks: str) -> str:
+    count = peaks.count("\n") + 1
+    return "\n".join([*map(": ".join, fields), f"Num Peaks: {count}", peaks, "\n"])

@@ -1,11 +1,9 @@
 """SD files: a drawing of the compound, without its derivative, and then the fields."""
 
-import re
-
 from rilib.formats.writers.entry import Entry, in_ascii, number, pairs
 
 _NO_ATOMS = "\n     rilib          2D\n\n  0  0  0  0  0  0  0  0  0  0999 V2000\nM  END\n"
-_LIKE_MARKUP = re.compile(r"^(?=\$\$\$\$|>|M  )", re.MULTILINE)
+_MARKUP = ("$$$$", ">", "M  ")  # a value that begins so would end the record or start a field, and gets a space first
 _TITLE = 80
 
 
@@ -13,7 +11,7 @@ def record(entry: Entry) -> str:
     fields = {
         "name": entry.name,
         "ri": number(entry.ri),
-        **entry.conditions,
+        **entry.conditions.fields,
         "cas": entry.cas,
         "formula": entry.formula,
         "inchikey": entry.inchikey,
@@ -26,16 +24,12 @@ def record(entry: Entry) -> str:
     }
     texts: dict[str, str] = {}
     for key, value in pairs(fields | entry.own.beside(fields)):  # a repeated key gives further lines
-        texts[key.upper()] = "\n".join(filter(None, [texts.get(key.upper()), _inert(value)]))
+        key, line = key.upper(), f" {value}" if value.startswith(_MARKUP) else value
+        texts[key] = "\n".join(filter(None, [texts[key], line])) if key in texts else line
     if entry.spectrum:
-        texts["MASS SPECTRAL PEAKS"] = "\n".join(entry.peaks).replace(":", " ")
-    data = "".join(f"> <{key}>\n{text}\n\n" for key, text in texts.items())
+        texts["MASS SPECTRAL PEAKS"] = entry.peak_lines(" ")
+    data = "".join([f"> <{key}>\n{text}\n\n" for key, text in texts.items()])
     return f"{in_ascii(texts['NAME'])[:_TITLE]}{_drawing(entry.smiles)}{data}$$$$\n"
-
-
-def _inert(text: str) -> str:
-    """Put a space before a value that would otherwise end the record or start a field."""
-    return _LIKE_MARKUP.sub(" ", text)
 
 
 def _drawing(smiles: str | None) -> str:

@@ -1,11 +1,12 @@
 """Chooses the values of an export: the answers that `search` would give, under the conditions asked for."""
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby, islice
-from operator import itemgetter
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from operator import attrgetter
 from typing import Any
 
-from rilib.formats.writers.entry import Entry
+from rilib.formats.writers.entry import Entry, entries_of
 from rilib.identify.cautions import assumed_windows, cautions, disputed
 from rilib.model.conditions import Conditions, ConditionsFilter
 from rilib.model.errors import Finding, InputError, Severity
@@ -20,7 +21,7 @@ from rilib.store import candidates, exports, measurements, methods, records
 from rilib.store.candidates import Candidate
 from rilib.store.comparison import Comparison, comparison_for, comparison_under, family_of
 from rilib.store.db import Db
-from rilib.store.exports import Choice, Table
+from rilib.store.exports import DESCRIPTION, STATISTICS, Choice, Table
 from rilib.store.flags import held_back
 from rilib.store.measurements import any_spectra, best_spectra
 from rilib.store.methods import phase_of_family, resolve_phase
@@ -28,8 +29,15 @@ from rilib.store.methods import phase_of_family, resolve_phase
 # The parameter that chooses each of the conditions.
 _PARAMETERS = {"phase_family": "phase", "scale": "scale", "regime": "regime", "temperature_c": "temperature"}
 _ANALYTES_AT_ONCE = 2_000  # whose spectra are held in memory
-_STATISTICS = ("median", "mad", "mean", "sd", "minimum", "maximum", "uncertainty", "sd_within", "sd_between")
-_NO_STATISTICS = dict.fromkeys(_STATISTICS)
+_COLUMNS = [  # of the consensus table
+    *("analyte_id", "name", "ri", "tolerance", "n", "n_sources", "grade", "phase_family", "phase_class", "scale"),
+    *("regime", "derivative", "peak_label", "cas", "formula", "exact_mass", "inchikey", "inchi", "smiles"),
+    *(*STATISTICS, "compound_id", "temperature_c", "assumed", "flagged", "disputed", "ri_from", "basis"),
+    *("compiled_n", "compiled_sd", "consensus_ri"),
+]
+_MEASURED = ("consensus", "source", "method")  # the `ri_from` of an answer that calls for no caution
+
+Columns = dict[str, Sequence[Any]]
 
 
 def choose(db: Db, request: ExportRequest, *, may_mix: bool, labels_temperatures: bool = False) -> Choice:
@@ -70,8 +78,9 @@ def choose(db: Db, request: ExportRequest, *, may_mix: bool, labels_temperatures
 
 def _answers(db: Db, comparison: Comparison, min_sources: int) -> list[Candidate]:
     """List the answers by temperature, an unknown one last, and then in the order of elution."""
-    found = (each for each in candidates.among(db, comparison) if each.n_sources >= min_sources)
-    return sorted(found, key=lambda each: (each.temperature_c is None, each.temperature_c, each.ri, each.name))
+    found = [each for each in candidates.among(db, comparison) if each.n_sources >= min_sources]
+    found.sort(key=attrgetter("ri", "name"))
+    return sorted(found, key=lambda each: math.inf if each.temperature_c is None else each.temperature_c)
 
 
 def stated_conditions(choice: Choice) -> Row:
@@ -81,49 +90,60 @@ def stated_conditions(choice: Choice) -> Row:
     return given(**choice.conditions._asdict(), **whose)
 
 
-def consensus_rows(db: Db, choice: Choice) -> Iterator[Row]:
-    """Yield a row for each answer, with all the columns of the consensus table, in the order of elution.
+def consensus_table(db: Db, choice: Choice) -> Table:
+    """Tabulate the answers, in the order of elution.
 
     A disputed analyte has a row for each side. `consensus_ri` and the statistics are those of all sources' values.
     """
+    parts = []
     for comparison, answers in zip(choice.comparisons, choice.answers, strict=True):
-        columns, described = _described(db, comparison, choice.with_spectrum)
-        for answer in candidates.as_rows(db, answers):
-            if not (by_temperature := described.get(answer["analyte_id"])):
-                continue
-            measured = by_temperature.get(answer["temperature_c"])
-            row = dict(zip(columns, measured or next(iter(by_temperature.values())), strict=True))
-            row |= answer | {"consensus_ri": row["ri"] if measured else None}
-            yield row if measured and not answer["disputed"] else row | _NO_STATISTICS
-
-
-def consensus_table(db: Db, choice: Choice) -> Table:
-    """Return `consensus_rows` as a table for writing."""
-    rows = list(consensus_rows(db, choice))
-    return Table(list(rows[0]) if rows else ["analyte_id"], (tuple(row.values()) for row in rows))
+        columns = _described(db, comparison, answers, choice.with_spectrum)
+        stored, none = exports.statistics(db, comparison), (None,) * (1 + len(STATISTICS))
+        keys = zip(columns["analyte_id"], columns["phase_family"], columns["temperature_c"], strict=True)
+        own = [none if side else stored.get(key, none) for key, side in zip(keys, columns["disputed"], strict=True)]
+        columns |= _by_column(("consensus_ri", *STATISTICS), own)
+        parts.append(zip(*(columns[name] for name in _COLUMNS), strict=True))
+    return Table(_COLUMNS, chain.from_iterable(parts))
 
 
 def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
     """Yield one entry for each analyte, in the order of elution. A disputed analyte has none."""
     spectra = spectra and any_spectra(db)
     stated = properties_by_analyte(db)
-    found = (
-        Entry(**{name: row[name] for name in Entry._fields if name in row}, stated=stated.get(row["analyte_id"]))
-        for row in consensus_rows(db, choice)
-        if not row["disputed"]
-    )
-    while some := list(islice(found, _ANALYTES_AT_ONCE)):
-        best = best_spectra(db, [entry.analyte_id for entry in some]) if spectra else {}
-        for entry in some:
-            yield entry._replace(spectrum=best[entry.analyte_id].peaks) if entry.analyte_id in best else entry
+    for comparison, answers in zip(choice.comparisons, choice.answers, strict=True):
+        columns = _described(db, comparison, [each for each in answers if not each.disputed], choice.with_spectrum)
+        columns["stated"] = list(map(stated.get, columns["analyte_id"]))
+        for start in range(0, len(columns["stated"]), _ANALYTES_AT_ONCE):
+            some = {name: column[start : start + _ANALYTES_AT_ONCE] for name, column in columns.items()}
+            best = best_spectra(db, some["analyte_id"]) if spectra else {}
+            some["spectrum"] = [best[each].peaks if each in best else None for each in some["analyte_id"]]
+            yield from entries_of(some)
+
+
+def _described(db: Db, comparison: Comparison, answers: Sequence[Candidate], with_spectrum: bool) -> Columns:
+    """Give the answers by column, with all that both a table and an entry say of each."""
+    known, classes = exports.descriptions(db, comparison, with_spectrum=with_spectrum), exports.classes_of_families(db)
+    answers = [each for each in answers if each.analyte_id in known]
+    columns = _by_column(Candidate._fields, answers)
+    del columns["own"]  # an entry means something else by that
+    return {
+        **columns,
+        **_by_column(DESCRIPTION, [known[each] for each in columns["analyte_id"]]),
+        **_by_column(("compiled_n", "compiled_sd"), candidates.compiled(db, answers)),
+        "phase_class": list(map(classes.get, columns["phase_family"])),
+    }
+
+
+def _by_column(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> Columns:
+    cells = list(chain.from_iterable(rows))
+    return {name: cells[place :: len(names)] for place, name in enumerate(names)}
 
 
 def remarks(db: Db, choice: Choice, *, one_ri: bool) -> Report:
     """Report the cautions on an export's values, and what it leaves out. A format with `one_ri` lacks disputes."""
     findings, rows = list(choice.notes), list[Row]()
     for comparison, answers in zip(choice.comparisons, choice.answers, strict=True):
-        isothermal = comparison.conditions.regime == "isothermal"
-        marked = [each._asdict() for each in answers if each.basis or each.assumed or each.flagged or isothermal]
+        marked = _worth_a_remark(answers)
         findings += cautions(comparison, marked)
         rows += marked
     unsaid = {"temperature_not_given", *([] if choice.comparison else ["borrowed_value"])}
@@ -135,11 +155,18 @@ def remarks(db: Db, choice: Choice, *, one_ri: bool) -> Report:
     findings += disputed(rows, " They are left out, since this format has room for one RI." if one_ri else "")
     has_lab = choice.comparisons[0].source is not None
     summary = {
-        "own_values": sum(row["own"] for row in rows) if has_lab else None,
+        "own_values": sum(each.own for answers in choice.answers for each in answers) if has_lab else None,
         "disputed_left_out": len({row["analyte_id"] for row in rows if row["disputed"] and one_ri}) or None,
         "windows": assumed_windows(rows),
     }
     return Report(summary, findings=findings + _left_out(db, choice))
+
+
+def _worth_a_remark(answers: Sequence[Candidate]) -> list[Row]:
+    """List as rows the answers that a caution names, and one of each kind of the others."""
+    named = [each for each in answers if each.flagged or each.ri_from not in _MEASURED]
+    kinds = {(each.ri_from, each.assumed, each.temperature_c): each for each in answers if not each.flagged}
+    return [each._asdict() for each in (*named, *(each for each in kinds.values() if each.ri_from in _MEASURED))]
 
 
 def _left_out(db: Db, choice: Choice) -> list[Finding]:
@@ -156,20 +183,6 @@ def _left_out(db: Db, choice: Choice) -> list[Finding]:
         severity: Severity = "info" if choice.comparisons[0].source else "warning"
         findings.append(Finding(severity, "nameless_left_out", message + remedy))
     return findings
-
-
-def _described(
-    db: Db, comparison: Comparison, with_spectrum: bool
-) -> tuple[list[str], dict[int, dict[float | None, tuple[Any, ...]]]]:
-    """Read the consensus table's columns, and its rows by analyte and temperature. A class's only fill gaps."""
-    found = {}
-    for family in reversed(comparison.families):
-        wanted = ConditionsFilter(family, *comparison.conditions[1:3])
-        columns, rows = exports.consensus_table(db, wanted, with_spectrum=with_spectrum)
-        analyte, temperature = columns.index("analyte_id"), columns.index("temperature_c")
-        for number, own in groupby(rows, itemgetter(analyte)):
-            found[number] = {row[temperature]: row for row in own}
-    return columns, found
 
 
 def _served_by_class(db: Db, held: Sequence[Conditions], wanted: ConditionsFilter) -> Sequence[Conditions]:

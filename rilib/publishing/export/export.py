@@ -13,6 +13,7 @@ from rilib.formats.writers import gnps, mgf, msl, msp, sdf
 from rilib.formats.writers.entry import Entry
 from rilib.formats.writers.ladders import write_ladder
 from rilib.identify.expected_times import TIMES, with_times
+from rilib.memory import garbage_collection_paused
 from rilib.model.doubts import Choice as DoubtChoice
 from rilib.model.doubts import DoubtError, doubt, settle
 from rilib.model.errors import Finding, InputError
@@ -21,7 +22,7 @@ from rilib.model.options import PathLike, require_choice, scale_name
 from rilib.model.record_types import Source
 from rilib.model.report import Report
 from rilib.model.requests import ExportRequest, Private
-from rilib.publishing.export.choice import choose, consensus_rows, consensus_table, entries, remarks, stated_conditions
+from rilib.publishing.export.choice import choose, consensus_table, entries, remarks, stated_conditions
 from rilib.publishing.export.extra_fields import OwnRecords, properties_by_analyte, with_properties
 from rilib.store import exports, records, session, settings
 from rilib.store.comparison import Comparison
@@ -118,6 +119,7 @@ def _as_doubt(stale: Finding) -> Finding:
     return doubt(stale.code, stale.message, as_read="Write the values of the last fit")
 
 
+@garbage_collection_paused()
 def _export_values(db: Db, request: ExportRequest, stale: list[Finding], names: "PrivateNames | None") -> Report:
     """Write a table, which may mix conditions since each row names its own, or a format that holds only one set."""
     file, level = Path(request.file), request.level
@@ -239,7 +241,8 @@ def _target_list(
     db: Db, choice: Choice, comparison: Comparison, ladder: int | PathLike | None
 ) -> tuple[exports.Table, Report]:
     """Tabulate where a method, or an oven at one temperature, should give each analyte. A method adds times."""
-    rows = [row | comparison.whose() for row in consensus_rows(db, choice)]
+    table, whose = consensus_table(db, choice), comparison.whose()
+    rows = [dict(zip(table.columns, row, strict=True)) | whose for row in table.rows]
     columns, outcome = [name for name in _TARGET_LIST if name not in (*TIMES, "source", "method")], Report()
     if method := comparison.method:
         rows, outcome.findings = with_times(db, rows, method, comparison.source_id, comparison.conditions.scale, ladder)

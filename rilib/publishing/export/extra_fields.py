@@ -5,13 +5,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from operator import itemgetter
 
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats.cells import headers
-from rilib.formats.compound_table import PROPERTY_PREFIX
-from rilib.formats.writers.entry import Entry, OwnFields, number, own_fields_of
+from rilib.formats.writers.entry import Entry, OwnFields, entries_of, number, own_fields_of
 from rilib.formats.writers.indices import Index, in_text
-from rilib.model.conditions import Conditions
+from rilib.model.record_types import PROPERTY_PREFIX
 from rilib.store import compounds, measurements, methods
 from rilib.store.db import Db
 from rilib.store.exports import Choice, Table, compounds_of_analytes
@@ -68,40 +68,43 @@ class OwnRecords:
         self._timed_source = lab.id if lab and lab.id in timed else next(iter(timed), None)
         self._phases = own_phases(db)
 
-    def added_to(self, entries: Iterable[Entry]) -> Iterator[Entry]:
-        entries = iter(entries)
-        while some := list(islice(entries, _AT_ONCE)):
-            stored = (
-                measurements.library_records_of(self._db, [entry.analyte_id for entry in some]) if self._any else {}
-            )
-            for entry in some:
-                records = stored.get(entry.analyte_id)
-                yield entry._replace(own=self._fields(entry, records)) if records else entry
+    def added_to(self, entries: Iterable[Entry]) -> Iterable[Entry]:
+        if not self._any:
+            return entries
+        return (Entry._make((*entry[:-1], own)) for entry, own in self._beside_their_fields(entries))
 
     def added_to_table(self, table: Table) -> Table:
         """Add the records' fields as columns, if the library has any records."""
         if not self._any:
             return table
         rows = list(table.rows)
-        by_name = (dict(zip(table.columns, row, strict=True)) for row in rows)
-        entries = (Entry(**{name: row[name] for name in Entry._fields if name in row}) for row in by_name)
-        cells = (_cells(entry.own) for entry in self.added_to(entries))
-        return Table([*table.columns, *_COLUMNS], ((*row, *more) for row, more in zip(rows, cells, strict=True)))
+        entries = entries_of({name: map(itemgetter(place), rows) for place, name in enumerate(table.columns)})
+        cells = (_cells(own) for _, own in self._beside_their_fields(entries))
+        return Table([*table.columns, *_COLUMNS], (row + more for row, more in zip(rows, cells, strict=True)))
+
+    def _beside_their_fields(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, OwnFields]]:
+        entries = iter(entries)
+        while some := list(islice(entries, _AT_ONCE)):
+            stored = measurements.library_records_of(self._db, [entry.analyte_id for entry in some])
+            for entry in some:
+                records = stored.get(entry.analyte_id)
+                yield entry, self._fields(entry, records) if records else entry.own
 
     def _fields(self, entry: Entry, records: list[StoredRecord]) -> OwnFields:
-        conditions = Conditions.of(entry._asdict())
+        conditions = (entry.phase_family, entry.scale, entry.regime, entry.temperature_c)
         record = next((each for each in records if each.conditions == conditions), records[0])
-        own = own_fields_of(json.loads(record.fields), entry.own_keys)
+        _, quantifier, comment, _, _, others = own_fields_of(json.loads(record.fields), entry.own_keys)
         names = dict.fromkeys([record.name, *(record.synonyms or "").splitlines()])
-        own = own._replace(synonyms=[name for name in names if name and name != entry.name], formula=record.formula)
+        synonyms = [name for name in names if name and name != entry.name]
         if record.conditions != conditions:
-            return own._replace(comment=None, others=[pair for pair in own.others if pair[0] in _ON_ANY_PHASE])
-        others = [pair for pair in own.others if not self._names_other_phase(*pair, entry.phase_family)]
+            others = [pair for pair in others if pair[0] in _ON_ANY_PHASE]
+            return OwnFields(None, quantifier, None, synonyms, record.formula, others)
+        others = [pair for pair in others if not self._names_other_phase(*pair, entry.phase_family)]
         has_time = record.source_id == self._timed_source and (not self._method or record.method_id == self._method.id)
         if record.rt_min and not has_time:
             others.append(("Minutes_as_recorded", number(record.rt_min)))
-        comment = own.comment and in_text(own.comment, Index(entry.ri, entry.alkane_class, before=record.imported_ri))
-        return own._replace(rt_min=record.rt_min if has_time else None, comment=comment, others=others)
+        comment = comment and in_text(comment, Index(entry.ri, entry.alkane_class, before=record.imported_ri))
+        return OwnFields(record.rt_min if has_time else None, quantifier, comment, synonyms, record.formula, others)
 
     def _names_other_phase(self, key: str, value: str, family: str) -> bool:
         """Tell whether a field names a phase of another family, as it does once a curator has corrected the phase."""

@@ -12,7 +12,6 @@ from pathlib import Path
 from tempfile import gettempdir
 
 from rilib import progress
-from rilib.compounds.refresh import garbage_collection_paused
 from rilib.files import whole
 from rilib.model.conditions import ConditionsFilter
 from rilib.model.doubts import asked_once, confirming, settle
@@ -175,7 +174,6 @@ def _write(db: Db, folder: Path, version: str, counts: Counts) -> None:
     scratch.save_as(db, folder / FILE_NAME)
 
 
-@garbage_collection_paused()
 def _downloads(db: Db, folder: Path) -> list[str]:
     """Write both tables, and an MSP for each phase family, scale and regime. Returns the files' names."""
     wanted = {"consensus.csv": ExportRequest(""), "measurements.csv": ExportRequest("", level="measurements")}

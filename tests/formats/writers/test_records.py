@@ -1,8 +1,12 @@
+import csv
+import io
+import re
+
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from rilib.formats.output import write_delimited, write_rows
+from rilib.formats.output import write_rows
 from rilib.formats.writers import gnps, mgf, msl, msp, sdf
 from rilib.formats.writers.entry import Entry, in_ascii
 
@@ -54,10 +58,24 @@ def test_amdis_gets_whole_masses_and_an_id_for_a_derivative():
     st.lists(st.tuples(*[st.text('=+-@\t\r\n",1aα', max_size=3) | st.none() | st.just(-1.5)] * 2), max_size=3),
     st.sampled_from(",\t"),
 )
-def test_a_streamed_table_is_the_same_as_any_other(tmp_path, rows, delimiter):
-    write_rows(tmp_path / "streamed", "ab", rows, delimiter)
-    write_delimited(tmp_path / "plain", "ab", [dict(zip("ab", row, strict=True)) for row in rows], delimiter)
-    assert (tmp_path / "streamed").read_bytes() == (tmp_path / "plain").read_bytes()
+def test_a_table_is_what_the_module_csv_writes_with_formulas_guarded(tmp_path, rows, delimiter):
+    def guarded(cell):
+        is_formula = isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r"))
+        return f"'{cell}" if is_formula and not re.fullmatch(r"-|[+-](1+,?1*|,1+)", cell) else cell
+
+    for width in (1, 2):
+        table = [row[:width] for row in [("a", "b"), *rows]]
+        csv.writer(expected := io.StringIO(), delimiter=delimiter).writerows(map(guarded, row) for row in table)
+        assert write_rows(tmp_path / "table", table[0], table[1:], delimiter) == len(rows)
+        text = expected.getvalue()
+        assert (tmp_path / "table").read_bytes() == text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def test_a_long_table_gets_its_byte_order_mark_from_its_last_row(tmp_path):
+    write_rows(tmp_path / "table", ["name", "ri"], [("pinene", 935.0)] * 9000 + [("α", float("nan"))], ",")
+    assert (tmp_path / "table").read_bytes() == ("name,ri\r\n" + "pinene,935.0\r\n" * 9000 + "α,\r\n").encode(
+        "utf-8-sig"
+    )
 
 
 def test_a_name_cannot_end_an_sdf_record():
