@@ -19,6 +19,7 @@ from rilib.store.location import FILE_NAME, Location
 from rilib.store.methods import NO_LAB, own_lab, resolve_phase
 
 _PAGES_AT_ONCE = 2_000
+_SMALL_CACHE = "PRAGMA cache_size = 100"  # for copying: a large one is slow to fill, and no page is needed twice
 _IN_FORCE = "FROM measurement WHERE status <> 'withdrawn'"
 _COUNTS = {
     "compounds": "FROM compound WHERE NOT withdrawn",
@@ -100,6 +101,8 @@ def copy(source: Location, target: Location) -> Report:
         )
     progress.step(f"Copying to {target}")
     with session.begun(source, write=False) as db:
+        if db.is_sqlite:
+            db.execute(_SMALL_CACHE)
         counts = {table: db.value(f"SELECT COUNT(*) FROM {table}") for table in session.tables(db)}
         if target.path is None:
             _copy_rows(db, target, revision, counts)
@@ -126,8 +129,7 @@ def _copy_pages(source: Db, target: Location) -> None:
     """Copy a SQLite file in pieces. The source's open transaction holds it still between them."""
     total = source.value("PRAGMA page_count")
     with target.connect(create=True) as connection, progress.counting("Copying the library's pages", total) as copied:
-        for each in (source.connection, connection):  # a large cache is slow to fill, and of no use here
-            each.execute("PRAGMA cache_size = 100")
+        connection.execute(_SMALL_CACHE)
         source.connection.backup(
             connection, pages=_PAGES_AT_ONCE, progress=lambda _, left, __: copied.reach(total - left)
         )
