@@ -4,7 +4,7 @@ import re
 
 PLACEHOLDER = "1:999"  # written for an analyte that has no spectrum, since some programs lose a record without peaks
 _SEPARATORS = str.maketrans(dict.fromkeys(",;:()[]{}", " "))
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?0?[0-9]{1,2})?"
 _ONE_NUMBER = re.compile(_NUMBER)
 _DECIMAL_COMMA = re.compile(r"\d,\d+(?::|[ \t]+\d+(?![\d,]))|(?<![\d,])\d+[ \t:]+\d+,\d|\d,\d+\t\d")
 _PAIR = re.compile(r"\s*[\d.]+[,:][\d.]+(?:\s+\D|\s*$)")

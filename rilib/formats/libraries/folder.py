@@ -9,7 +9,7 @@ from pathlib import Path
 from rilib.formats import size_limits, text
 from rilib.formats.document import Document, with_line_feeds
 from rilib.formats.libraries import massbank, record_fields
-from rilib.formats.libraries.record_fields import Record
+from rilib.formats.libraries.record import Record
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns
 from rilib.model.doubts import doubt

@@ -3,16 +3,17 @@
 import re
 from collections.abc import Iterator
 
-from rilib.formats.cells import spectra
+from rilib.chemistry.names.derivatives import split_name
 from rilib.formats.document import Document
 from rilib.formats.libraries import record_fields
-from rilib.formats.libraries.record_fields import Field, Record
+from rilib.formats.libraries.record import Field, Record
 from rilib.formats.reading import Reading
 from rilib.model.options import ReadOptions
 
 FORMAT = "MassBank"
 _FIELD = re.compile(r"([A-Z][A-Z_$]*): ?(.*)")
-_DERIVATIVE_IN_TITLE = re.compile(r"; *((?:\w ?MEOX[ ;,]*)?\w ?(?:TMS|TBDMS))\b")
+_ONE_TEMPERATURE = re.compile(r"COLUMN_TEMPERATURE (\d+(?:\.\d+)?) ?°?C")
+_OVEN_PROGRAMME = ("COLUMN_TEMPERATURE_GRADIENT", "OVEN_TEMPERATURE", "TIME_PROGRAM")
 
 
 def recognises(document: Document) -> bool:
@@ -30,28 +31,40 @@ def split(text: str) -> Iterator[Record]:
     for at, line in enumerate(text.split("\n"), 1):
         if line.startswith("ACCESSION:"):
             if record:
-                yield _finished(record, peaks)
+                yield _finished(record, peaks, is_closed=True)
             record, peaks = Record(at, at), []
         if record and (found := _FIELD.match(line)):
             record.fields.append(Field(found[1], found[2].strip(), at))
             record.last_line = at
         elif record and line.startswith(" ") and record.fields[-1].key == "PK$PEAK":
-            peaks.append(line)
+            peaks.append(" ".join(line.split()[:2]))  # the third number is the relative intensity
             record.last_line = at
     if record:
-        yield _finished(record, peaks)
+        yield _finished(record, peaks, is_closed="\n//" in text[text.rindex("ACCESSION:") :])
 
 
-def _finished(record: Record, peaks: list[str]) -> Record:
+def _finished(record: Record, peaks: list[str], *, is_closed: bool) -> Record:
     stated = {each.key: each.value for each in record.fields}
     if contributor := re.fullmatch(r"MSBNK-(\w+)-\w+", stated["ACCESSION"]):
         record.known["source"] = contributor[1]
-    if derivative := _DERIVATIVE_IN_TITLE.search(stated.get("RECORD_TITLE", "")):
-        record.fields.append(Field("derivative", derivative[1], record.line))
-    spectrum = spectra.from_annotated("\n".join(peaks))
-    count = stated.get("PK$NUM_PEAK", "")
-    if count.isdecimal() and count.lstrip("0") != str(spectra.size(spectrum) or ""):
-        record.known["problem"] = f"PK$NUM_PEAK is {count}, and {spectra.size(spectrum)} peaks can be read. Correct it."
-    elif spectrum:
-        record.known["spectrum"] = spectrum
+    if "DEPRECATED" in stated:  # its content need not be valid any more
+        record.known["status"] = "withdrawn"
+        record.fields = [each for each in record.fields if each.key in ("ACCESSION", "DEPRECATED", "CH$NAME")]
+        return record
+    if derivative := split_name(stated.get("RECORD_TITLE", ""))[1] or _derivative_formula(record, stated):
+        record.fields.append(Field("derivative", derivative, record.line))
+    conditions = [each.value for each in record.fields if each.key == "AC$CHROMATOGRAPHY"]
+    static = next(filter(None, map(_ONE_TEMPERATURE.fullmatch, conditions)), None)
+    if static and not any(each.startswith(_OVEN_PROGRAMME) for each in conditions):
+        record.fields += [Field("regime", "isothermal", record.line), Field("temperature C", static[1], record.line)]
+    count = next((each for each in record.fields if each.key == "PK$NUM_PEAK" and each.value.isdecimal()), None)
+    record.add_spectrum("\n".join(peaks), count)
+    if not (is_closed or count):
+        record.cut_short("// at its end")
     return record
+
+
+def _derivative_formula(record: Record, stated: dict[str, str]) -> str | None:
+    """The formula of a derivative, which tells it from its compound where the record does not name its type."""
+    forms = (each.value.split()[-1] for each in record.fields if each.value.startswith("DERIVATIVE_FORM C"))
+    return next((form for form in forms if form != stated.get("CH$FORMULA")), None)

@@ -7,17 +7,15 @@ from dataclasses import replace
 from rilib.formats.cells import headers, spectra
 from rilib.formats.document import Document
 from rilib.formats.libraries import record_fields
-from rilib.formats.libraries.record_fields import Field, Record
+from rilib.formats.libraries.record import Field, Record
 from rilib.formats.reading import Reading
 from rilib.model.options import ReadOptions
 
 FORMAT = "MGF"
 _FIELD = re.compile(r"([A-Za-z_][^=]{0,60})=(.*)")
 _REMARK = ("#", ";", "!", "/")
-# Converters fill TITLE with where the spectrum came from: "run.12.12.1 File:...", "scan=12", "Feature 7".
-_NAMES_A_SCAN = re.compile(
-    r"(?i)[=|\\]|\.\d+\.\d+\.|\bfile:|\.(raw|d|cdf|mzx?ml)\b|(?<![a-z])(scans?|spectrum|feature|cmpd|id)[\W_]*\d"
-)
+_ADDUCT = re.compile(r" (?:\[?\d?M[+\]-]\S*|M)$")  # GNPS ends every name with one, such as M+H or [M]+
+_FOR_ALL_RECORDS = {"phase", "scale", "regime", "temperature_c", "derivative", "licence"}
 
 
 def recognises(document: Document) -> bool:
@@ -27,7 +25,8 @@ def recognises(document: Document) -> bool:
 def read(document: Document, options: ReadOptions) -> Reading:
     found = list(split(document.text))
     numbering = _number(found)
-    reading = record_fields.read(document, map(_named, found), options, format=FORMAT)
+    defaults = _defaults(document.text)
+    reading = record_fields.read(document, (_completed(each, defaults) for each in found), options, format=FORMAT)
     if not numbering or "scan" not in reading.rows:
         return reading
     unused = tuple(key for key in reading.unused if key.upper() != numbering)
@@ -38,28 +37,29 @@ def split(text: str) -> Iterator[Record]:
     """The records of text whose lines end in a line feed. What stands between records is passed over."""
     record: Record | None = None
     peaks: list[str] = []
+    after = 1  # the line after the last record
     for at, typed in enumerate(text.split("\n"), 1):
         line = typed.strip(" \t,\ufeff")
         if line.upper() == "BEGIN IONS":
             if record:
-                yield _unfinished(record)
+                yield _unfinished(record, "END IONS")
             record, peaks = Record(at, at), []
+        elif line.upper() == "END IONS":
+            yield _finished(record, peaks, at) if record else _unfinished(Record(after, at), "BEGIN IONS")
+            record, after = None, at + 1
         elif not record or not line or line.startswith(_REMARK):
             continue
-        elif line.upper() == "END IONS":
-            record.last_line = at
-            yield _finished(record, peaks)
-            record = None
         elif field := _FIELD.match(typed.strip()):
             record.fields.append(Field(field[1].rstrip(), field[2].strip(), at))
         else:
             peaks.append(line)
     if record:
-        yield _unfinished(record)
+        yield _unfinished(record, "END IONS")
 
 
-def _finished(record: Record, peaks: list[str]) -> Record:
+def _finished(record: Record, peaks: list[str], last_line: int) -> Record:
     """Add the spectrum to its record. A peak's line may go on with its charge or a remark."""
+    record.last_line = last_line
     spectrum = spectra.from_annotated("\n".join(peaks))
     if peaks and spectrum is None:
         record.known["problem"] = "Its spectrum is not pairs of m/z and intensity. Correct the peak lines."
@@ -68,16 +68,27 @@ def _finished(record: Record, peaks: list[str]) -> Record:
     return record
 
 
-def _unfinished(record: Record) -> Record:
-    record.known["problem"] = "This record has no END IONS, and may have been cut short. Complete it, or remove it."
+def _unfinished(record: Record, mark: str) -> Record:
+    record.cut_short(mark)
     return record
 
 
-def _named(record: Record) -> Record:
-    """Let the title serve as the compound's name where no other key gives one, unless it names a scan."""
-    title = next((each for each in record.fields if headers.key(each.key) == "title"), None)
-    if title and not _NAMES_A_SCAN.search(title.value):
-        record.fallback_name = title
+def _defaults(text: str) -> list[Field]:
+    """The conditions that are stated above the first record, and so hold for every record that has none of its own."""
+    head = re.split("(?i)BEGIN IONS|END IONS", text, maxsplit=1)[0].split("\n")
+    found = ((_FIELD.match(line.strip()), at) for at, line in enumerate(head, 1))
+    fields = (Field(field[1].rstrip(), field[2].strip(), at) for field, at in found if field)
+    return [each for each in fields if headers.fields_of(each.key, 1) & _FOR_ALL_RECORDS]
+
+
+def _completed(record: Record, defaults: list[Field]) -> Record:
+    """Add the file's conditions to a record, and find its compound's name."""
+    if any(each.value.startswith("CCMSLIB") for each in record.fields):
+        record.fields = [
+            each._replace(value=_ADDUCT.sub("", each.value)) if each.key == "NAME" else each for each in record.fields
+        ]
+    record.fields += [each for each in defaults if all(own.key.upper() != each.key.upper() for own in record.fields)]
+    record.fall_back_on(*(each for each in record.fields if each.key.upper() == "TITLE"))
     return record
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from rilib.formats.cells import headers, spectra
 from rilib.formats.document import Document
 from rilib.formats.libraries import record_fields
-from rilib.formats.libraries.record_fields import Field, Record
+from rilib.formats.libraries.record import Field, Record
 from rilib.formats.reading import Reading
 from rilib.model.errors import Finding
 from rilib.model.options import ReadOptions
@@ -24,7 +24,7 @@ _QUANTIFIER_AS_RSN = re.compile(r"\bQI=(\d+\.\d+);.*\n(?:[A-Z]+:.*\n){0,8}RSN: *
 
 
 def recognises(document: Document) -> bool:
-    name = document.line_with(r"^\s*(compound_?)?name *:")
+    name = document.line_with(r"^\s*(compound_?|CH\$)?name *:")
     keyed = sum(bool(re.match(r"[A-Za-z][^:,;\t]*:|\s*$", line)) for line in document.head)
     if document.line_with(r"^\s*Num[ _.]*Peaks *:") or (name and keyed > 0.8 * len(document.head)):
         return True
@@ -92,7 +92,7 @@ def split(text: str) -> Iterator[Record]:
 
 @lru_cache(maxsize=1024)
 def is_peak_count(key: str) -> bool:
-    return headers.key(key) in ("numpeaks", "numpeak", "numberofpeaks", "npeaks")
+    return headers.key(key) in ("numpeaks", "numpeak", "numberofpeaks", "npeaks", "pknumpeak")
 
 
 @lru_cache(maxsize=1024)
@@ -114,20 +114,5 @@ def _peak_count(record: Record) -> Field | None:
 
 
 def _finished(record: Record, peaks: list[str]) -> Record:
-    count = _peak_count(record)
-    stated = int(count.value) if count and re.fullmatch("[0-9]{1,9}", count.value) else None
-    text = "\n".join(peaks)
-    spectrum = spectra.from_text(text)
-    if text and (spectrum is None or stated not in (None, spectra.size(spectrum))):
-        annotated = spectra.from_annotated(text)
-        spectrum = annotated if spectrum is None or spectra.size(annotated) == stated else spectrum
-    if text and spectrum is None:
-        record.known.setdefault("problem", "Its spectrum is not pairs of m/z and intensity. Correct the peak lines.")
-    elif count and stated != spectra.size(spectrum):
-        message = (
-            f"Line {count.line} says {count.value!r} peaks, and {spectra.size(spectrum)} follow. Correct Num Peaks."
-        )
-        record.known.setdefault("problem", message)
-    elif spectrum:
-        record.known["spectrum"] = spectrum
+    record.add_spectrum("\n".join(peaks), _peak_count(record))
     return record

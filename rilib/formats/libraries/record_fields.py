@@ -17,19 +17,24 @@ from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats import field_values, size_limits
 from rilib.formats.cells import headers, terms, words
 from rilib.formats.document import Document
+from rilib.formats.libraries.record import Record
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns
+from rilib.model.errors import Finding
 from rilib.model.message import parameter
 from rilib.model.options import ReadOptions, Unit
+from rilib.model.wording import counted, first_few
 
 COMMENTS = ("comment", "comments")
 
 _PAIR_IN_COMMENT = re.compile(r'"([^"=]+)=([^"]*)"|\b(\w+)=(?:"([^"]*)"|(.*?)(?=[;,]?\s+\w+=|; |[|"\n]|;?$))')
 _PAIR_ON_A_LINE = re.compile(r"^([\w ]+)=(.*)$", re.MULTILINE)
+_WORD_BEFORE_RI = re.compile(r"(?i)(?<![^\s;,|(])([a-z]+)\.? ([LK]?RI|KI|index)=")
 _RI_IN_COMMENT = re.compile(r"(?:^|\||[;,] )(?:RI|Retention[ _]index): ?(\d+(?:[.,]\d+)?)", re.IGNORECASE)
 _DERIVATIVE_IN_COMMENT = re.compile(r"\|\[(\d[^\]]*(?:TMS|MEOX)[^\]]*)\]", re.IGNORECASE)
 _BESIDE_CAS = re.compile(r"((?<=\[)(?!CAS)\w+|NIST#)[\]:] *([^\s[;]+)")  # [KEGG] C00198, or NIST#: 7
 _WITH_SUBTAG = ("AC$CHROMATOGRAPHY", "AC$ANALYTICAL_CONDITION", "AC$MASS_SPECTROMETRY", "CH$LINK", "MS$FOCUSED_ION")
+_MASSBANK_GROUP = re.compile(r"^(?:[A-Z]{2}\$\w+:|CH\$(?!IUPAC))")  # as other programs put it before a key
 _GOLM_TAG = re.compile(r"((?:RI|MST|METB|GMD)\b[A-Za-z0-9 ]*): *(.*)")
 _GOLM_NAME = re.compile(r"(?:M\d{6}|NA)_A\d{6}\S*?_(?:NA_)?([\d.,]+|NA)_([A-Z]+)_([A-Z0-9]+)_([A-Z]+)_(.+)")
 _GOLM_FLAG = re.compile(r"RI ([A-Z0-9]+) ([A-Z]+)")
@@ -44,28 +49,19 @@ _TEXT = frozenset(
 # Fields that are kept as typed too, since an export would not otherwise have them. None stands for any unknown key.
 _KEPT = frozenset({None, "phase", "citation", "doi", "licence", "library_ri"})
 _SHAPE = re.compile(r"(?i)num(?:ber of)?[ _.]*peak|npeaks|PK\$|npoints|end$")  # keys that only lay a record out
+# Keys that give one of these fields only if their value is a term for it. An "origin" may be the sample's.
+_BY_TERM = {
+    "origin": ("origin",),
+    **dict.fromkeys(("ritype", "ridatatype", "retentionindextype"), ("scale", "origin", "regime")),
+    **dict.fromkeys(("programtype", "gradientprogramtype"), ("regime",)),
+}
+_IONISATION_KEY = re.compile(r"(?i)\W?(?:AC\$)?(?:ioni[sz]ation(?:[ _]?(?:mode|type))?|instrument[ _]?type):?")
+_NOT_EI = re.compile(r"(?i)^(?!.*\bEI\b).*?(?:\b(?:[PN]I?CI|CI|APCI|APPI|ESI|FI)\b|chemical ioni)")
 _PREDICTED = re.compile(r"(?i)pred|estim")
 _LEADING_NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?: *(?:min|sec|s)\b)?")
 _as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 Row = dict[str, str]
-
-
-class Field(NamedTuple):
-    key: str
-    value: str
-    line: int
-
-
-@dataclass
-class Record:
-    """One entry of a library, on the lines from `line` to `last_line`. `known` has fields that its format settles."""
-
-    line: int
-    last_line: int
-    fields: list[Field] = field(default_factory=list)
-    known: Row = field(default_factory=dict)
-    fallback_name: Field | None = None  # serves if no key gives a name
 
 
 class _Index(NamedTuple):
@@ -83,6 +79,7 @@ class _Keys:
     settled: set[str]  # the fields that no other key gives
     used: Row = field(default_factory=dict)  # field -> its first key
     met: dict[str, bool] = field(default_factory=dict)  # key -> whether any record's was used
+    not_ei: list[str] = field(default_factory=list)  # the ionisation of each record whose spectrum was left out
 
     def use(self, name: str, key: str) -> None:
         self.used.setdefault(name, key)
@@ -115,8 +112,16 @@ def read(
         document, typed, options, format=format, kind="values", unit=unit, columns=keys.used
     )
     unused = tuple(key for key, is_used in keys.met.items() if not is_used and key.lower() not in COMMENTS)
-    reading = replace(reading, unused=unused, record_fields=kept)
+    findings = (*reading.findings, *_spectra_left(document, keys.not_ei))
+    reading = replace(reading, unused=unused, record_fields=kept, findings=findings)
     return reading if files is None else replace(reading, rows=reading.rows.assign(file=files.array))
+
+
+def _spectra_left(document: Document, not_ei: list[str]) -> list[Finding]:
+    marks = first_few(map(repr, dict.fromkeys(not_ei)), 3)
+    message = f"rilib uses only electron-ionisation spectra. Of {counted(len(not_ei), 'record')} marked {marks}, "
+    message += "all but the spectrum was read."
+    return [document.finding("warning", "not_ei", message)] if not_ei else []
 
 
 def _rows(record: Record, keys: _Keys) -> Iterator[Row]:
@@ -128,7 +133,15 @@ def _rows(record: Record, keys: _Keys) -> Iterator[Row]:
         name, rank, about = _meaning(key)
         if keys.chosen and headers.key(key) in keys.chosen:
             name, rank = keys.chosen[headers.key(key)], -1
-        elif name in keys.settled or (name == "origin" and _is_samples_origin(key, value)):
+        elif name == "by term":
+            name, value = _term(key, value)
+        elif name == "ionisation":
+            name = None
+            if _NOT_EI.match(value):
+                keys.not_ei += [value] if row.get("spectrum") else []
+                row["spectrum"] = ""
+                continue
+        if rank >= 0 and name in keys.settled:
             name = None
         if (name is None and aside) or not words.plain(value) or _lays_out(key):
             continue
@@ -191,9 +204,19 @@ def _in_comment(comment: str) -> list[tuple[str, str]]:
     found += [("derivative", derivative) for derivative in _DERIVATIVE_IN_COMMENT.findall(comment)]
     if by_class := terms.classes_in_comment(comment):
         found.append(("RI", by_class))
+    if "I=" in comment or "ndex=" in comment:
+        comment = _WORD_BEFORE_RI.sub(_as_one_key, comment)
     if "\n" in comment:
         return found + _PAIR_ON_A_LINE.findall(comment)
     return found + [(each[0] or each[2], each[1] or each[3] or each[4]) for each in _PAIR_IN_COMMENT.findall(comment)]
+
+
+def _as_one_key(found: re.Match[str]) -> str:
+    """Join a word to the key after it if that changes its meaning, as in "predicted RI=", "Lee RI=" or "delta RI="."""
+    word, key = found.groups()
+    name, _, about = meaning = _meaning(f"{word} {key}")
+    differs = name and meaning != _meaning(key) and "phase" not in dict(about)
+    return f"{word}_{key}=" if differs or headers.says(word, "difference") else found[0]
 
 
 def _golm_method(column: str, markers: str, flag: str) -> list[tuple[str, str]]:
@@ -204,9 +227,11 @@ def _golm_method(column: str, markers: str, flag: str) -> list[tuple[str, str]]:
     ]
 
 
-def _is_samples_origin(key: str, value: str) -> bool:
-    """Whether an ORIGIN field says where the spectrum came from, as in JCAMP-DX, and not how the RI was found."""
-    return headers.key(key) == "origin" and not terms.stated("origin", value)
+def _term(key: str, value: str) -> tuple[str | None, str]:
+    """Find the field that the value is a term for. A scale may be one of its words, as in "based on 9 n-alkanes"."""
+    fields = _BY_TERM[headers.key(_MASSBANK_GROUP.sub("", key))]
+    readings = [(name, value) for name in fields] + [("scale", word) for word in value.split() if "scale" in fields]
+    return next(((name, term) for name, term in readings if terms.stated(name, term)), (None, value))
 
 
 @lru_cache(maxsize=4096)
@@ -216,7 +241,15 @@ def _lays_out(key: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _meaning(key: str) -> tuple[str | None, int, tuple[tuple[str, str], ...]]:
-    """The field that a key gives, its rank, and what else the key says: a unit, a phase, a scale."""
+    """The field that a key gives, its rank, and what else the key says: a unit, a phase, a scale.
+
+    For "by term" and "ionisation", it takes the value to tell.
+    """
+    key = _MASSBANK_GROUP.sub("", key)
+    if headers.key(key) in _BY_TERM:
+        return "by term", 1, ()
+    if _IONISATION_KEY.fullmatch(key):
+        return "ionisation", 1, ()
     for each in headers.meanings(key):
         if each.field in _TEXT and (each.rank == 1 or each.field != "name"):
             return each.field, each.rank, ()
@@ -240,7 +273,10 @@ def _indices(value: str, rank: int, about: Row, *, aside: bool) -> list[_Index]:
     number = _LEADING_NUMBER.match(value)
     if (aside and not number) or re.fullmatch(r"(?:-1|0)(?:[.,]0*)?", value):
         return []
-    return [_Index(rank, about | {"ri": number[0] if aside and number else value})]
+    if not (aside and number):
+        return [_Index(rank, about | {"ri": value})]
+    is_predicted = _PREDICTED.match(value[number.end() :].lstrip(" ([,"))
+    return [_Index(rank, about | {"ri": number[0]} | ({"origin": "estimated"} if is_predicted else {}))]
 
 
 def _row_per_index(row: Row, indices: list[_Index]) -> Iterator[Row]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rilib.files import whole
 from rilib.formats.cells import headers
 from rilib.formats.libraries import mgf, msp
-from rilib.formats.libraries.record_fields import Field, Record
+from rilib.formats.libraries.record import Field, Record
 from rilib.formats.reading import Reading
 from rilib.formats.text import read_bytes
 from rilib.formats.writers.indices import Index, in_field, in_text
