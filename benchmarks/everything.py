@@ -70,7 +70,7 @@ one compound {rare}
 one inspect run.csv
 one ladder ladder.csv
 one calc run.csv --ladder ladder.csv
-one calc sample-1.csv --anchors anchors.csv --phase DB-5
+one calc sample-1.csv --anchors anchors.csv --phase DB-5 --confirm anchor_fit
 one annotate sample-1.csv --ladder ladder.csv --phase DB-5
 one annotate sample-1.csv --ladder ladder.csv --phase DB-5 --method 'GC 1'
 one tabulate --samples samples.csv --phase DB-5
@@ -197,7 +197,7 @@ def daily_runs(table: pd.DataFrame, phase: str, days: range, random: np.random.G
         own = pd.concat([table[:CONTROLS], table[CONTROLS:].sample(PEAKS - CONTROLS, random_state=day)])
         rt = times_of(own[phase] + random.normal(0, 0.5, PEAKS)) + drift
         peaks.append(own[["compound"]].assign(run=f"mix {day}", date=date, rt=rt).sort_values("rt"))
-        markers = {"carbon": simulated.CARBONS, "rt": simulated.MARKER_TIMES + drift}
+        markers = {"carbon": simulated.CARBONS, "rt": random.normal(simulated.MARKER_TIMES + drift, 0.002)}
         ladders.append(pd.DataFrame({"run": f"ladder {day}", "date": date, **markers}))
     pd.concat(peaks).round({"rt": 3}).to_csv("runs.csv", index=False)
     pd.concat(ladders).round({"rt": 3}).to_csv("ladders.csv", index=False)
@@ -213,6 +213,9 @@ def make_decisions(library: Library, table: pd.DataFrame, count: int) -> None:
             which, tenth = Selection([int(values[number])]), number // 10
             if number % 10 == 7:
                 correct.correct_phase(db, requests.CorrectPhaseRequest(which, "Rtx-5", reason="Simulated"))
+            elif number % 20 == 6:
+                request = requests.CorrectMarkerRequest("C40", ladders=[number + 1], drop=True, reason="Simulated")
+                correct.correct_marker(db, request)
             elif number % 20 == 8:
                 decide.accept(db, requests.AcceptRequest([flags[tenth // 2]], reason="Simulated"))
             elif number % 20 == 9:
@@ -254,7 +257,7 @@ def write_inputs() -> None:
     simulated.ladder(Path("ladder.csv"))
     run = table[["compound"]].assign(rt=times_of(table["DB-5"]))
     run.to_csv("run.csv", index=False)
-    run[::13].to_csv("anchors.csv", index=False)
+    run[::8].to_csv("anchors.csv", index=False)
     table.assign(ri=table["DB-5"].round(1))[["compound", "ri"]].to_csv("values.csv", index=False)
     table[["compound"]].assign(odour="citrus").to_csv("odours.csv", index=False)
     samples = [f"sample-{number}.csv" for number in range(1, 7)]

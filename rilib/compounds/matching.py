@@ -100,7 +100,7 @@ def _match_new(db: Db, new: list[Label], *, chiral: bool) -> list[Match]:
 
 def decided(db: Db) -> Decided:
     """The merges, splits and descriptions in force."""
-    in_force = decisions.in_force(db)
+    in_force = decisions.in_force(db, Merge, Split, Description)
     return Decided(
         [each.change for each in in_force if isinstance(each.change, Merge)],
         [each.change for each in in_force if isinstance(each.change, Split)],
@@ -118,7 +118,7 @@ def relatives(db: Db, new: Sequence[Label], stored_ids: Iterable[int] = ()) -> l
     """The stored labels with these ids, those that decisions need, and all that they or `new` could be joined with."""
     if not labels.any_stored(db):
         return []
-    every = decisions.every(db)
+    every = decisions.every(db, Merge, Split, Description)
     joining = [each.change for each in every if isinstance(each.change, Merge | Split) and not each.undone]
     stated: dict[int, list[Statement]] = defaultdict(list)  # by label; an undone one may have had a key withheld
     for entry in (entry for each in every if isinstance(each.change, Description) for entry in each.change.entries):

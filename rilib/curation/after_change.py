@@ -27,11 +27,12 @@ def importing(db: Db, job: Callable[[Db], Report], *, curate_now: bool = True, d
     """
     with progress.stages("Updating the library", 3, 2 * curate_now):
         progress.stage("Importing")
-        decided_before, sources_before = decisions.count(db), records.every(db, Source)
+        last_decision, sources_before = decisions.last_id(db), records.every(db, Source)
         report = job(db)
         report.findings += new_private_sources(db, sources_before)
         imports = [row["import_id"] for row in report.rows if row.get("import_id")]
-        corrected = replay(db) if decisions.count(db) > decided_before or ladders.any_indexed(db, imports) else set()
+        needs_replay = decisions.last_id(db) > last_decision or ladders.any_indexed(db, imports)
+        corrected = replay(db, last_decision, imports) if needs_replay else set()
         corrected |= set(settings.take_unfitted(db))
         if not curate_now:
             if imports or corrected:
@@ -49,9 +50,9 @@ def deciding(db: Db, decide: Callable[[Db], Report], *, dry_run: bool = False) -
     The summary lists the flags that the decision closes, and those that it raises.
     """
     progress.stage("Carrying out the decision")
-    before, were_open = consensus.undisputed_indices(db), flags.open_ids(db)
+    before, were_open, last_decision = consensus.undisputed_indices(db), flags.open_ids(db), decisions.last_id(db)
     report = decide(db)
-    touched = replay(db)
+    touched = replay(db, last_decision)
     if count := count_changed_by(db, report.summary["decision_id"]):
         report.summary["values"] = count
     _refit(db, {*touched, *settings.take_unfitted(db)}, report)

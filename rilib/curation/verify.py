@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rilib import progress
 from rilib.curation.decisions import replay
+from rilib.model.decisions import ImportUndo, MarkerCorrection
 from rilib.model.errors import Finding, RilibError
 from rilib.model.record_types import Import
 from rilib.model.report import Report, rows_of
@@ -56,7 +57,7 @@ def _damage(db: Db) -> Iterator[Finding]:
 
 
 def _edited_imports(db: Db) -> Iterator[Finding]:
-    undone = replay.undone_imports(decisions.in_force(db))
+    undone = replay.undone_imports(decisions.in_force(db, ImportUndo))
     for each in progress.each(records.every(db, Import), "Checking the imports"):
         if each.digest != import_digest(db, each.id) or each.withdrawn != (each.id in undone):
             message = f"A measurement or other record of import {each.id} was edited, added or removed outside rilib."
@@ -81,7 +82,7 @@ def _edited_markers(db: Db) -> Iterator[Finding]:
             yield _fault("edited", "A marker, or a value's status, name, phase or method, was edited outside rilib.")
         return
     markers = decision_effects.marker_rows(db)
-    wrong = replay.differing(markers, replay.expected_markers(markers, decisions.in_force(db)))
+    wrong = replay.differing(markers, replay.expected_markers(markers, decisions.in_force(db, MarkerCorrection)))
     for marker in markers.loc[wrong.index].itertuples():
         yield _fault("edited", f"The marker {marker.name} of ladder {marker.ladder_id} was edited outside rilib.")
 

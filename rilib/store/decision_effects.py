@@ -63,10 +63,17 @@ def all_measurements(db: Db) -> Iterator["pd.DataFrame"]:
 
 
 def touched_measurements(db: Db, ids: Iterable[int], runs: Iterable[int], imports: Iterable[int]) -> "pd.DataFrame":
-    """The values that a decision has changed, and those of these ids, runs and imports; as `_MEASUREMENTS`."""
-    tests = ("id IN :ids", "decision_id IS NOT NULL", "run_id IN :runs", "import_id IN :imports")
+    """The values of these ids, runs and imports, with the columns of `_MEASUREMENTS`."""
+    tests = ("id IN :ids", "run_id IN :runs", "import_id IN :imports")
     sql = " UNION ".join(f"{_MEASUREMENTS} WHERE {test}" for test in tests)  # each can use an index; OR could not
     return db.frame(sql, ids=ids, runs=runs, imports=imports)
+
+
+def ladders_of_imports(db: Db, imports: Iterable[int]) -> set[int]:
+    """The ladders that index these imports' values."""
+    sql = """SELECT ladder_id, ladder_after_id FROM run
+             WHERE id IN (SELECT run_id FROM measurement WHERE import_id IN :ids)"""
+    return {ladder for pair in db.execute(sql, ids=imports) for ladder in pair if ladder}
 
 
 def count_changed_by(db: Db, decision_id: int) -> int:
@@ -150,7 +157,8 @@ def log_rows(db: Db, shown: Sequence[Decision[Change]]) -> list[Row]:
     """
     if not shown:
         return []
-    latest = {subject: each.id for each in decisions.in_force(db) for subject in _subjects(each.change)}
+    rivals = decisions.in_force(db, *{type(each.change) for each in shown})
+    latest = {subject: each.id for each in rivals for subject in _subjects(each.change)}
 
     def in_force(decision: Decision[Change]) -> bool:
         subjects = list(_subjects(decision.change))

@@ -80,21 +80,31 @@ def replace_all(db: Db, decisions: Iterable[Decision[Change]]) -> None:
         _insert(db, decision)
 
 
-def every(db: Db) -> list[Decision[Change]]:
-    """All decisions, undone or not, oldest first."""
-    rows = _rows(db)
-    undone = {row.target_id for row in rows if (row.action, row.target_kind) == ("undo", "decision")}
-    return [_decision(row, undone=row.id in undone) for row in rows]
+def every(db: Db, *kinds: type[Change]) -> list[Decision[Change]]:
+    """All decisions, undone or not, oldest first. If any kinds are named, only those are read."""
+    if not kinds:
+        return _read(db, "TRUE")
+    found = _read(db, "action IN :actions", actions={kind.action for kind in kinds})
+    return [decision for decision in found if isinstance(decision.change, kinds)]
 
 
-def in_force(db: Db) -> list[Decision[Change]]:
-    """The decisions that have not been undone, oldest first."""
-    return [decision for decision in every(db) if not decision.undone]
+def with_ids(db: Db, ids: Iterable[int]) -> list[Decision[Change]]:
+    return _read(db, "id IN :ids", ids=ids)
+
+
+def after(db: Db, decision_id: int) -> list[Decision[Change]]:
+    """The decisions that were made after this one, undone or not, oldest first."""
+    return _read(db, "id > :id", id=decision_id)
+
+
+def in_force(db: Db, *kinds: type[Change]) -> list[Decision[Change]]:
+    """Those of `every` that have not been undone."""
+    return [decision for decision in every(db, *kinds) if not decision.undone]
 
 
 def of_kind(db: Db, kind: type[Kind]) -> list[Decision[Kind]]:
     """The decisions of one kind that have not been undone, oldest first."""
-    return [cast(Decision[Kind], decision) for decision in in_force(db) if isinstance(decision.change, kind)]
+    return cast(list[Decision[Kind]], in_force(db, kind))
 
 
 def changes_in_force(db: Db, kind: type[Kind]) -> list[Kind]:
@@ -105,14 +115,24 @@ def count(db: Db) -> int:
     return int(db.value("SELECT COUNT(*) FROM decision"))
 
 
+def last_id(db: Db) -> int:
+    """The number of the latest decision, or 0."""
+    return db.next_id("decision") - 1
+
+
 def edited(db: Db) -> list[int]:
     """The ids of the decisions that no longer match their digests."""
     written = db.mapping("SELECT id, digest FROM decision")
-    return [row.id for row in _rows(db) if row.digest != written[row.id]]
+    return [row.id for row in _rows(db, "TRUE") if row.digest != written[row.id]]
 
 
-def _rows(db: Db) -> list[_Row]:
-    return db.records(_Row, f"SELECT {', '.join(_Row._fields)} FROM decision ORDER BY id")
+def _read(db: Db, test: str, **parameters: Any) -> list[Decision[Change]]:
+    undone = set(db.column("SELECT target_id FROM decision WHERE action = 'undo' AND target_kind = 'decision'"))
+    return [_decision(row, undone=row.id in undone) for row in _rows(db, test, **parameters)]
+
+
+def _rows(db: Db, test: str, **parameters: Any) -> list[_Row]:
+    return db.records(_Row, f"SELECT {', '.join(_Row._fields)} FROM decision WHERE {test} ORDER BY id", **parameters)
 
 
 def _insert(db: Db, decision: Decision[Change]) -> None:

@@ -68,7 +68,7 @@ def undo(db: Db, request: UndoRequest) -> Report:
 def _undo_decision(db: Db, decision_id: int, values: Sequence[int], reason: str) -> Report:
     """Take a decision back, with the effects that a replay does not reverse: on flags, compounds and methods."""
     records.require(db, "decision", decision_id)
-    decision = next(each for each in decisions.every(db) if each.id == decision_id)
+    (decision,) = decisions.with_ids(db, [decision_id])
     if decision.undone:
         raise InputError(f"Decision {decision_id} is undone already.")
     if decision.change.action == "undo":
@@ -109,7 +109,7 @@ def _restore(db: Db, decision: Decision[Change], values: set[int], reason: str) 
 
 def _take_back(db: Db, decision: Decision[Change], reason: str) -> Report:
     """Undo a decision, and the copies of it that were carried over to later imports."""
-    later = [each for each in decisions.in_force(db) if each.id > decision.id]
+    later = [each for each in decisions.after(db, decision.id) if not each.undone]
     if resting := [each for each in later if _rests_on(each.change, decision.change)]:
         message = (
             f"Decision {resting[-1].id} ({resting[-1].description}) rests on decision {decision.id}. Undo that first."

@@ -11,7 +11,7 @@ from rilib.model.report import Row
 from rilib.model.wording import counted, first_few
 from rilib.store import measurements, records
 from rilib.store.decision_effects import Contents, contents_of_imports, names_under
-from rilib.store.decisions import every
+from rilib.store.decisions import with_ids
 from rilib.workbench.calls import Call
 from rilib.workbench.drafts.uploads import kept_upload
 from rilib.workbench.tasks import Outcome
@@ -57,7 +57,8 @@ def _in_words(visit: BenchVisit, entries: Sequence[Row]) -> list[Row]:
     """Give each entry a sentence, `what`, that names its compounds, and say of an import whether it is `in_force`."""
     with visit.bench.reading() as db:
         brought = contents_of_imports(db, [row["number"] for row in entries if row["kind"] == "import"])
-        changes = {each.id: each.change for each in every(db)}
+        decided = with_ids(db, [row["number"] for row in entries if row["kind"] == "decision"])
+        changes = {each.id: each.change for each in decided}
         return [
             row | _import_in_words(row, brought.get(row["number"]))
             if row["kind"] == "import"
