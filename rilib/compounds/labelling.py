@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rilib import progress
 from rilib.chemistry.identity.labels import Label, TypedIdentity
 from rilib.chemistry.names.isomers import without_configuration, without_geometry
 from rilib.chemistry.names.parsing import general_names, read_name, well_known
 from rilib.chemistry.names.spelling import is_identity
 from rilib.chemistry.structures.dictionary import look_up
 from rilib.chemistry.structures.registry_numbers import parse_cas
+from rilib.parallel import on_all_cores
 
 _GEOMETRY_PREFIX = re.compile(r"(?i)(?:\((?:\d*[EZ],?)+\)|\b(?:[EZ]|cis|trans))-")
 
@@ -53,8 +55,8 @@ def unseen_labels(identities: Distinct, seen: Container[str]) -> dict[int, Label
     """A new label for each identity whose digest is not `seen`, by its code. They are not numbered: every id is 0."""
     labels = {
         code: Label(0, typed, read_name(typed.name))
-        for code, (typed, digest) in enumerate(zip(identities.typed, identities.digests, strict=True))
-        if digest not in seen
+        for code, typed in enumerate(progress.each(identities.typed, "Reading the names"))
+        if identities.digests[code] not in seen
     }
     if labels:
         add_evidence(list(labels.values()))
@@ -113,13 +115,19 @@ def add_evidence(labels: Sequence[Label]) -> None:
     identifiers = {label: _identifiers(label) for label in labels if _gives_more_than_names(label)}
     records = look_up(text for texts in (*identifiers.values(), *spellings.values()) for text in texts)
     shipped = {*well_known(), *general_names()}
+    asked = []
     for label, texts in spellings.items():
         key = label.name.key
         is_shipped = key in shipped or (":" in key and without_geometry(key) in shipped)
         if is_shipped or label in identifiers or not records.keys().isdisjoint(texts):
-            from rilib.chemistry.identity.identifiers import evidence_of
+            own = {text: records[text] for text in (*texts, *identifiers.get(label, ())) if text in records}
+            asked.append((label, texts, own))
+    if asked:
+        from rilib.chemistry.identity.identifiers import evidence_of
 
-            label.evidence = evidence_of(label, texts, records)
+        found = progress.each_of(len(asked), on_all_cores(evidence_of, asked), "Checking the structures")
+        for (label, *_), evidence in zip(asked, found, strict=True):
+            label.evidence = evidence
 
 
 def _spellings(label: Label) -> list[str]:

@@ -11,6 +11,7 @@ from rilib import progress
 from rilib.chemistry.phases.catalogue import families
 from rilib.model.conditions import Conditions
 from rilib.model.record_types import Descriptors
+from rilib.parallel import on_all_cores
 from rilib.retention.scales import SERIES, units_per_alkane_unit
 from rilib.stats.structure_model import ALIKE, FEWEST, Structures, ranges
 from rilib.store import consensus
@@ -47,10 +48,11 @@ def _worth_fitting(db: Db, fitted: Collection[Conditions]) -> dict[Conditions, p
 def _described(db: Db, drawn: list[Drawn]) -> list[Descriptors | None]:
     """Return each structure's descriptors. They are stored, so that RDKit is loaded only for new structures."""
     known = consensus.stored_descriptors(db)
-    if new := set(drawn) - known.keys():
+    if new := list(set(drawn) - known.keys()):
         from rilib.chemistry.structures.descriptors import describe
 
-        known |= {each: describe(*each) for each in progress.each(new, "Describing the structures")}
+        described = progress.each_of(len(new), on_all_cores(describe, new), "Describing the structures")
+        known.update(zip(new, described, strict=True))
     consensus.keep_descriptors(db, {each: known[each] for each in drawn})
     return [known[each] for each in drawn]
 
