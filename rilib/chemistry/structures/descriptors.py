@@ -99,7 +99,6 @@ def _alkane_ri(volume: float) -> float:
 
 def _properties(mol: Mol) -> list[float]:
     """Compute the physical properties, each scaled so that one unit matters about equally to the RI."""
-    log_p, refractivity = rdMolDescriptors.CalcCrippenDescriptors(mol)
     return [
         rdMolDescriptors.CalcTPSA(mol) / 15,
         rdMolDescriptors.CalcNumHBD(mol) / 0.5,
@@ -109,8 +108,6 @@ def _properties(mol: Mol) -> list[float]:
         rdMolDescriptors.CalcNumRotatableBonds(mol) / 5,
         rdMolDescriptors.CalcFractionCSP3(mol) / 0.25,
         rdMolDescriptors.CalcChi1v(mol) / 2.5,
-        log_p / 2,
-        refractivity / 20,
     ]
 
 
