@@ -14,7 +14,7 @@ import pandas as pd
 from rilib.formats.cells import dates, headers, numbers, spectra, terms, words
 from rilib.formats.cells.numbers import Fault, Numbers
 from rilib.formats.document import Document
-from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading, array_of, distinct_in, filled
+from rilib.formats.reading import NUMBER_FIELDS, TEXT_FIELDS, Kind, Reading
 from rilib.model.errors import Finding
 from rilib.model.message import parameter
 from rilib.model.options import ReadOptions, Unit
@@ -132,7 +132,7 @@ def interpret(
 
 def _with_plain_numbers(typed: pd.DataFrame) -> pd.DataFrame:
     """Take apart the cells that hold more than a number: two GCxGC times, "C12", "962 ± 3(413)"."""
-    if any(isinstance(cell, str) and _TWO_TIMES.match(cell) for cell in array_of(typed, "rt_min")[:50]):
+    if "rt_min" in typed and any(_TWO_TIMES.match(str(cell)) for cell in words.cells_of(typed["rt_min"])[:50]):
         both = typed["rt_min"].str.extract(_TWO_TIMES)
         typed = typed.assign(rt_min=both[0].fillna(typed["rt_min"]), rt2_s=both[1])
     if "ri" in typed:
@@ -161,9 +161,9 @@ def _with_compilations(typed: pd.DataFrame) -> pd.DataFrame:
 
 def _keep_days_apart(rows: pd.DataFrame, typed_dates: pd.Series) -> None:
     """Use dates that could not be read, such as 01/02/2026, as batch names, so that days stay apart."""
-    if (is_read := filled(rows, "acquired_at")).all():
+    if not (is_unread := pd.isna(words.cells_of(rows["acquired_at"]))).any():
         return
-    unread = typed_dates[~is_read].str.extract(r"(\d+\W\d+\W\d+)", expand=False)
+    unread = typed_dates[is_unread].str.extract(r"(\d+\W\d+\W\d+)", expand=False)
     if unread.nunique() > 1:
         rows["batch"] = unread
 
@@ -243,7 +243,7 @@ def _mark_fiehn(document: Document, rows: pd.DataFrame, cells: pd.Series, findin
 
 def _tell_peaks_apart(rows: pd.DataFrame) -> None:
     """Renumber rows that share a peak number but not a time, as "7 (2)", since they are not hits for one peak."""
-    if len(distinct_in(rows, "scan")) == filled(rows, "scan").sum():
+    if len(set(words.cells_of(rows["scan"]))) == len(rows):
         return
     peak = [field for field in ("run", "scan") if field in rows]
     place = "rt_min" if "rt_min" in rows else "ri"
@@ -266,8 +266,8 @@ def _kind(rows: pd.DataFrame, usual: Kind | None, *, timed: bool) -> Kind:
     """Judge whether the rows are a ladder, a peak table or a table of values."""
     if not timed:
         return "values"
-    indices = array_of(rows, "ri")[filled(rows, "ri")]
-    names = [name for name in array_of(rows, "name")[:200] if isinstance(name, str)]
+    indices = rows["ri"].dropna().to_numpy() if "ri" in rows else np.empty(0)
+    names = [each for each in words.cells_of(rows["name"])[:200] if isinstance(each, str)] if "name" in rows else []
     round_indices = len(indices) > 1 and (indices % 100 == 0).all()
     marker_names = len(names) > 1 and sum(bool(_MARKER.search(name)) for name in names) / len(names) > 0.8
     if len(indices) and not round_indices and (usual == "values" or {"source", "phase"} & set(rows)):

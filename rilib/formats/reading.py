@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from rilib.formats.arrays import Arrays
 from rilib.model.errors import Finding
 from rilib.model.options import Unit
 
@@ -95,34 +95,13 @@ class Reading:
     sheet: str | None = None  # of a workbook
     path: Path | None = None  # as it was given; None for pasted text
 
+    @cached_property
+    def arrays(self) -> Arrays:
+        return Arrays.of(self.rows)
+
     def column(self, name: str) -> pd.Series:
         """One field of every row; all missing if the file does not have it."""
         if name in self.rows:
             return self.rows[name]
         text = object if name == "problem" else "str"
         return pd.Series(index=self.rows.index, dtype=float if name in NUMBER_FIELDS else text, name=name)
-
-
-def array_of(rows: pd.DataFrame, name: str) -> NDArray[Any]:
-    """A column's bare array, only to be read; all NaN if there is no such column.
-
-    On a small table, any step in pandas costs many times what it does on an array, and a job may read thousands.
-    """
-    return np.asarray(rows[name].values) if name in rows else np.broadcast_to(np.nan, len(rows))
-
-
-def filled(rows: pd.DataFrame, name: str) -> NDArray[np.bool_]:
-    """Which rows have anything in this column."""
-    return ~pd.isna(array_of(rows, name)) if name in rows else np.zeros(len(rows), bool)
-
-
-def distinct_in(rows: pd.DataFrame, name: str) -> list[Any]:
-    """The different values in a column, in the order in which they first appear."""
-    return [each for each in pd.unique(array_of(rows, name)).tolist() if not pd.isna(each)] if name in rows else []
-
-
-def with_none(rows: pd.DataFrame, name: str) -> list[Any]:
-    """A column as Python's own values, with None where one is missing."""
-    if name not in rows:
-        return [None] * len(rows)
-    return [None if each != each else each for each in array_of(rows, name).tolist()]  # only NaN differs from itself

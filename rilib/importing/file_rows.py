@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from rilib import progress
+from rilib.chemistry.identity.labels import TypedIdentity
 from rilib.chemistry.spectra import CONFIDENT, MS_ONLY, RI_ONLY
 from rilib.compounds.refresh import store_labels
-from rilib.formats.reading import Reading, array_of, distinct_in, filled
+from rilib.formats.arrays import Arrays
+from rilib.formats.reading import Reading
 from rilib.model.errors import Finding, InputError, Severity
 from rilib.model.message import advice, parameter
 from rilib.model.options import ObtainedFrom, require_choice
@@ -42,15 +44,16 @@ _STORED_AS_THEY_ARE = (
     *("line", "source_id", "phase_id", "scale", "regime", "ri", "method_id", "run_id"),
     *("rt_min", "rt2_s", "area", "asymmetry", "tailing", "resolution", "purity", "obtained_from", "compiled_sd"),
 )
+_OF_LABELS = (*TypedIdentity._fields, "source_id", "file", "line", "ri")
 _RENAMED = {"phase_id": "imported_phase_id", "ri": "imported_ri", "file": "file_in_folder", "match": "match_factor"}
 
 
 @dataclass
 class IncomingFile:
-    """One file that is being imported. `rows` are those still to be stored, with the columns added so far."""
+    """One file that is being imported. `arrays` has the rows still to be stored, with the columns added so far."""
 
     reading: Reading
-    rows: pd.DataFrame
+    arrays: Arrays
     options: Mapping[str, Any]  # for the import's record
     kind: Literal["values", "run"]
     findings: list[Finding] = field(default_factory=list)
@@ -64,12 +67,17 @@ class IncomingFile:
         saved = self.reading.path.stat().st_mtime if self.reading.path else None
         self.modified = datetime.fromtimestamp(saved, UTC).isoformat() if saved else None
 
+    @property
+    def rows(self) -> pd.DataFrame:
+        """The remaining rows as a frame, only to be read."""
+        return self.arrays.frame
+
     def column(self, name: str) -> pd.Series:
         """A column of the remaining rows. It is empty if the file does not have it."""
         return self.rows[name] if name in self.rows else self.reading.column(name).reindex(self.rows.index)
 
     def assign(self, **columns: "pd.Series | np.ndarray | str | int") -> None:
-        self.rows = self.rows.assign(**columns)
+        self.arrays = self.arrays.assign(**columns)
 
     def note(self, severity: Severity, code: str, message: str, line: int | None = None) -> None:
         self.findings.append(Finding(severity, code, message, self.reading.file, line))
@@ -78,7 +86,7 @@ class IncomingFile:
         """Leave rows out, and count them under one of the OUTCOMES."""
         if count := int(which.sum()):
             self.counts[outcome] += count
-            self.rows = self.rows[~which]
+            self.arrays = self.arrays.where(~np.asarray(which))
 
     def reject(self, which: "pd.Series | np.ndarray", code: str, why: str | pd.Series) -> None:
         """Leave rows out as bad. `why` is one message for all of them, or a message for each row."""
@@ -109,20 +117,20 @@ def lines_to_skip(readings: Sequence[Reading], typed: Sequence[str]) -> dict[Rea
 
 def screen(incoming: IncomingFile, skipped_lines: Sequence[int]) -> None:
     """Keep the rows that are sound and have a name and an RI. Of several hits for one peak, keep the best."""
-    if not any(name in incoming.rows for name in ("name", *_IDENTIFIERS)):
+    if not any(name in incoming.arrays for name in ("name", *_IDENTIFIERS)):
         how = advice(" If a column holds the names, say which with ", parameter("column", "compound=HEADER"), ".")
         raise InputError("It names no compounds." + how, code="no_names", file=incoming.reading.file)
-    if "problem" in incoming.rows:
-        is_bad = filled(incoming.rows, "problem") & ~_among(incoming, "line", skipped_lines)
+    if "problem" in incoming.arrays:
+        is_bad = incoming.arrays.filled("problem") & ~_among(incoming, "line", skipped_lines)
         incoming.reject(is_bad, "bad_row", incoming.rows["problem"])
-    if "scan" in incoming.rows:
+    if "scan" in incoming.arrays:
         incoming.pass_over(_lesser_hits(incoming), "lesser_hits")
     is_marked = _among(incoming, "status", ["excluded", "withdrawn"])
     incoming.pass_over(is_marked | _among(incoming, "line", skipped_lines), "marked_excluded")
     _pass_over_guesses(incoming)
     name_by_identifiers(incoming)
-    incoming.pass_over(~filled(incoming.rows, "name"), "no_name")
-    lines, lacking = array_of(incoming.rows, "line"), ~filled(incoming.rows, "ri")
+    incoming.pass_over(~incoming.arrays.filled("name"), "no_name")
+    lines, lacking = incoming.arrays["line"], ~incoming.arrays.filled("ri")
     unused = lines[lacking][~np.isin(lines[lacking], lines[~lacking])]  # a line may have an RI on another phase
     if 0 < len(unused) < len(lines):
         incoming.note("info", "no_ri", f"Passed over for having no RI: {lines_in_words(unused.tolist())}.")
@@ -131,8 +139,8 @@ def screen(incoming: IncomingFile, skipped_lines: Sequence[int]) -> None:
 
 def _among(incoming: IncomingFile, name: str, values: Sequence[object]) -> np.ndarray:
     """Which rows have one of these values in a column."""
-    rows = incoming.rows
-    return rows[name].isin(values).to_numpy() if values and name in rows else np.zeros(len(rows), bool)
+    rows = incoming.arrays
+    return pd.Index(rows.columns[name]).isin(values) if values and name in rows else np.zeros(len(rows), bool)
 
 
 def state_obtained_from(incoming: IncomingFile, option: str | None) -> None:
@@ -140,9 +148,9 @@ def state_obtained_from(incoming: IncomingFile, option: str | None) -> None:
     require_choice(parameter("obtained_from"), option, ObtainedFrom)
     if option:
         incoming.assign(obtained_from=option)
-    elif "obtained_from" in incoming.rows:
+    elif "obtained_from" in incoming.arrays:
         incoming.assign(obtained_from=incoming.rows["obtained_from"].astype("str").str.lower())
-        unknown = filled(incoming.rows, "obtained_from") & ~_among(incoming, "obtained_from", get_args(ObtainedFrom))
+        unknown = incoming.arrays.filled("obtained_from") & ~_among(incoming, "obtained_from", get_args(ObtainedFrom))
         incoming.reject(unknown, "bad_row", "Under `obtained from`, write standard, sample or literature.")
 
 
@@ -157,12 +165,12 @@ def refuse_bad(files: list[IncomingFile], skip_bad: bool) -> None:
 
 def name_by_identifiers(incoming: IncomingFile) -> None:
     """Name the rows that have no name by their CAS number or InChIKey. A row with only a structure gets ""."""
-    names = incoming.column("name")
+    if "name" not in incoming.arrays:
+        incoming.assign(name=incoming.column("name"))
     for identifier in _IDENTIFIERS:
-        if identifier in incoming.rows and names.hasnans:
-            given = incoming.rows[identifier]
-            names = names.fillna(given if identifier in ("cas", "inchikey") else given.str[:0])
-    incoming.assign(name=names)
+        if identifier in incoming.arrays and not incoming.arrays.filled("name").all():
+            names, given = incoming.rows["name"], incoming.rows[identifier]
+            incoming.assign(name=names.fillna(given if identifier in ("cas", "inchikey") else given.str[:0]))
 
 
 def _pass_over_guesses(incoming: IncomingFile) -> None:
@@ -194,8 +202,8 @@ def _guessed(cells: pd.DataFrame) -> pd.Series | None:
 
 def _lesser_hits(incoming: IncomingFile) -> np.ndarray:
     """Which rows are not the best match among the hits for their peak."""
-    if len(distinct_in(incoming.rows, "scan")) == filled(incoming.rows, "scan").sum():
-        return np.zeros(len(incoming.rows), bool)
+    if len(incoming.arrays.distinct("scan")) == incoming.arrays.filled("scan").sum():
+        return np.zeros(len(incoming.arrays), bool)
     best_first = incoming.rows.loc[incoming.column("match").sort_values(ascending=False, kind="stable").index]
     peak = [name for name in ("run", "scan", "rt_min") if name in best_first]
     return (best_first.duplicated(peak) & best_first["scan"].notna()).reindex(incoming.rows.index).to_numpy()
@@ -223,42 +231,45 @@ def begin_table(db: Db, incoming: IncomingFile, continues: int | None) -> int:
 
 def join_runs(incoming: IncomingFile, stored: Mapping[int, TableRow]) -> None:
     """Put rows into stored runs. `stored` has, by each row's place, a value whose run and method it is to take."""
-    ids = {place: (each.run_id, each.method_id) for place, each in stored.items() if place in incoming.rows.index}
+    ids = {place: (each.run_id, each.method_id) for place, each in stored.items() if place in incoming.arrays.index}
     if ids:
-        incoming.rows.loc[list(ids), ["run_id", "method_id"]] = list(ids.values())
+        joined = incoming.rows[["run_id", "method_id"]].copy()
+        joined.loc[list(ids)] = list(ids.values())
+        incoming.assign(run_id=joined["run_id"], method_id=joined["method_id"])
 
 
 def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) -> None:
     """Store the rows as measurements and finish the import. They need `source_id`, `phase_id`, `scale` and `regime`."""
-    rows = incoming.rows
+    rows = incoming.arrays
     progress.step(f"Identifying the compounds of {incoming.reading.file}")
-    label_ids, findings = store_labels(db, rows if "file" in rows else rows.assign(file=incoming.reading.file))
+    identities = {name: rows.columns[name] for name in _OF_LABELS if name in rows}
+    label_ids, findings = store_labels(db, pd.DataFrame({"file": incoming.reading.file} | identities, copy=False))
     incoming.findings += findings
 
     progress.step(f"Storing {len(rows):,} values")
     said_extrapolated = _among(incoming, "origin", ["extrapolated"])
-    unmeasured = filled(rows, "origin") & ~said_extrapolated
-    columns: dict[str, Any] = {name: rows[name].array for name in _STORED_AS_THEY_ARE if name in rows}
-    columns |= {stored: rows[name].array for name, stored in _RENAMED.items() if name in rows}
+    unmeasured = rows.filled("origin") & ~said_extrapolated
+    columns: dict[str, Any] = {name: rows.columns[name] for name in _STORED_AS_THEY_ARE if name in rows}
+    columns |= {stored: rows.columns[name] for name, stored in _RENAMED.items() if name in rows}
     if "compiled_n" in rows:
-        columns["compiled_n"] = rows["compiled_n"].astype("Int64").array
+        columns["compiled_n"] = pd.array(rows["compiled_n"], "Int64")
     columns |= {
-        "import_id": import_id,
-        "analyte_id": analytes_of(db, label_ids, rows["phase_id"]),
-        "label_id": label_ids.array,
-        "imported_label_id": label_ids.array,
-        "origin": _texts_where(unmeasured, array_of(rows, "origin")[unmeasured], origin),
+        "import_id": np.full(len(rows), import_id),
+        "analyte_id": analytes_of(db, label_ids.to_numpy(), rows["phase_id"]),
+        "label_id": label_ids.to_numpy(),
+        "imported_label_id": label_ids.to_numpy(),
+        "origin": _texts_where(unmeasured, rows["origin"][unmeasured], origin),
         "status": _texts_where(unmeasured, "estimated", "used"),
-        "extrapolated": array_of(rows, "extrapolated") if "extrapolated" in rows else said_extrapolated,
+        "extrapolated": rows.columns.get("extrapolated", said_extrapolated),
     }
     if count := unmeasured.sum():
         message = f"Marked as not measured, so kept but in no consensus: {count:,} of its values."
         incoming.note("info", "not_measured", message)
-    stored = imports.add_measurements(db, pd.DataFrame(columns, index=rows.index, copy=False), rows.get("spectrum"))
+    stored = imports.add_measurements(db, columns, rows.columns.get("spectrum"))
     if origin == "given" and incoming.reading.record_fields is not None:
-        imports.add_library_records(db, stored["id"], incoming.reading.record_fields)
+        imports.add_library_records(db, pd.Series(stored["id"], rows.index), incoming.reading.record_fields)
     imports.seal(db, import_id, stored)
-    incoming.assign(measurement_id=stored["id"], label_id=label_ids)
+    incoming.assign(measurement_id=stored["id"], label_id=stored["label_id"])
     incoming.import_id, incoming.counts["imported"] = import_id, len(rows)
 
 

@@ -11,7 +11,7 @@ from rilib.chemistry.names.keys import name_key
 from rilib.chemistry.names.parsing import Name, read_name
 from rilib.chemistry.names.spelling import tidy
 from rilib.compounds.refresh import tell_peaks_apart
-from rilib.formats.reading import Reading, array_of
+from rilib.formats.reading import Reading
 from rilib.formats.writers.entry import in_ascii
 from rilib.importing.file_rows import COUNTS, IncomingFile
 from rilib.model.doubts import Choice, Codes, doubt, settle
@@ -111,9 +111,9 @@ class Imported:
             replace(each, severity="warning", message="Skipped. " + each.message) for each in file.bad.values()
         ]
         if file.import_id:
-            ids = array_of(file.rows, "measurement_id")
+            ids = file.arrays["measurement_id"]
             self.first_values += ids[:FIRST_VALUES].tolist()
-            self.first_uses += ids[~pd.Index(array_of(file.rows, "label_id")).duplicated()].tolist()
+            self.first_uses += ids[~pd.Index(file.arrays["label_id"]).duplicated()].tolist()
 
     def extend(self, other: "Imported") -> None:
         self.files += other.files
@@ -217,7 +217,7 @@ def _for_lack_of_ris(file: IncomingFile) -> tuple[str, list[Choice]]:
     """Why a file's named rows have no RI, and the choices that would give them one."""
     reading = file.reading
     has_times = reading.column("rt_min").notna().any()
-    if "is_marker" in file.rows:  # a run, whose RIs come from its times
+    if "is_marker" in file.arrays:  # a run, whose RIs come from its times
         if not has_times:
             return " None has a retention time.", []
         why = " Its peaks lie outside the ladder. Check the ladder and the time units."

@@ -88,8 +88,8 @@ class ImportAgain:
 
     def finish(self) -> None:
         """Withdraw the values that were replaced, and repeat for the new values what was decided of the old."""
-        db, incoming = self._db, self._incoming
-        ids = incoming.rows["measurement_id"].to_dict() if incoming.import_id else {}
+        db, incoming, rows = self._db, self._incoming, self._incoming.arrays
+        ids = dict(zip(rows.index, rows["measurement_id"].tolist(), strict=True)) if incoming.import_id else {}
 
         def stored(pairs: list[Pair]) -> list[Pair]:
             return [(new._replace(id=ids[new.id]), old) for new, old in pairs if new.id in ids]
@@ -224,7 +224,7 @@ class ImportAgain:
 
     def _note_outcome(self) -> None:
         incoming, same = self._incoming, " and ".join(map(str, self._same_tables))
-        if same and incoming.rows.empty and not self._replacement:
+        if same and not len(incoming.arrays) and not self._replacement:
             replicate = advice(" If these are new measurements, give ", parameter("replicate"), ".")
             incoming.note("warning", "already_imported", f"This is {same} again, so nothing was added." + replicate)
         elif same:

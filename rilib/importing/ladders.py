@@ -4,8 +4,8 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
+from rilib.formats.arrays import Arrays
 from rilib.formats.reading import Reading
 from rilib.importing.file_rows import begin_import
 from rilib.indexing.ladders.corrected_ladders import CorrectedLadders, marker_set
@@ -106,7 +106,7 @@ class LadderWriter:
         return self._file_imports[reading]
 
 
-def indexes_alike(db: Db, run_id: int, peaks: pd.DataFrame) -> bool:
+def indexes_alike(db: Db, run_id: int, peaks: Arrays) -> bool:
     """Whether a stored run gives these peaks the RIs that they have, by its ladders as imported or as corrected."""
     runs = records.by_id(db, Run, [run_id]).values()
     ways = (ladders.calibrations(db, runs, as_imported=each).get(run_id) for each in (True, False))

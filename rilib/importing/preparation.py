@@ -46,7 +46,7 @@ def read_values(db: Db, path: PathLike, request: ValuesRequest, options: Mapping
         for_ris = " if a column does hold RIs, name it with " + parameter("column", "ri=HEADER") + "."
         raise InputError("It has no RI column." + for_times + for_ris, code="no_ri_column", file=reading.file)
     findings = [*reading.findings, *contradictions_of_sheet(db, reading, request.source, request.phase)]
-    return IncomingFile(reading, reading.rows, options, "values", findings)
+    return IncomingFile(reading, reading.arrays, options, "values", findings)
 
 
 def assign_conditions(db: Db, incoming: IncomingFile, request: ValuesRequest) -> None:

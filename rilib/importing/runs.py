@@ -16,7 +16,8 @@ from rilib.chemistry.identity.peak_groups import grouped
 from rilib.chemistry.structures.ions import added_mass
 from rilib.files import paths
 from rilib.formats import registry
-from rilib.formats.reading import Reading, array_of, distinct_in, filled
+from rilib.formats.arrays import Arrays
+from rilib.formats.reading import Reading
 from rilib.importing.file_rows import (
     IncomingFile,
     begin_table,
@@ -113,7 +114,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
     with_peaks = _runs_in(files, runs)
     for incoming in progress.each(files, "Storing the runs"):
         again = ImportAgain(db, incoming, request, campaign)
-        if len(incoming.rows):
+        if len(incoming.arrays):
             import_id = begin_table(db, incoming, again.continued)
             stored_runs += _assign_runs(db, incoming, import_id, runs, again.injections.runs, ladders)
             store_values(db, incoming, import_id, "calculated")
@@ -130,7 +131,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
     if method.id not in methods_before and not request.method and imports.remove_method_if_unused(db, method.id):
         done.summary["method"] = None  # any peaks are those of stored runs, which have another
     if raw.raw_files:
-        done.summary["spectra"] = sum(int(each.column("raw_file").count()) for each in files if each.import_id)
+        done.summary["spectra"] = sum(int(each.arrays.filled("raw_file").sum()) for each in files if each.import_id)
     for incoming in files:
         done.add_file(incoming, _NOT_FROM_PEAKS, indexed.units[incoming.reading])
     done.readings += [HowRead.of(each, _NOT_FROM_LADDERS, indexed.units[each], is_ladder=True) for each in ladder_files]
@@ -199,9 +200,10 @@ def _peaks_of(
 ) -> IncomingFile:
     """The peaks of a file's runs, without its markers. Each has the `place` of its run among those of all files."""
     sizes = [len(run.rows) for run in runs.values()]
-    rows = pd.concat(run.rows for run in runs.values()).assign(
+    parts = [run.rows for run in runs.values()]
+    rows = Arrays.of(pd.concat(parts) if len(parts) > 1 else parts[0]).assign(
         place=np.repeat(list(runs), sizes),
-        scale=np.repeat([run.calibration.ladder.scale for run in runs.values()], sizes),
+        scale=np.array([run.calibration.ladder.scale for run in runs.values()], object).repeat(sizes),
         source_id=source.id,
         method_id=method.id,
         phase_id=method.phase_id,
@@ -209,16 +211,16 @@ def _peaks_of(
         method=options.get("method"),
         temperature_c=method.isothermal_c,
     )
-    incoming = IncomingFile(reading, rows.sort_index(), options, "run")
-    if not filled(reading.rows, "acquired_at").any():
+    incoming = IncomingFile(reading, rows.where(rows.index.argsort()), options, "run")
+    if not reading.arrays.filled("acquired_at").any():
         incoming.day = next(iter(runs.values())).acquired_at
-    incoming.pass_over(array_of(incoming.rows, "is_marker"), "markers")
+    incoming.pass_over(incoming.arrays["is_marker"], "markers")
     return incoming
 
 
 def _runs_in(files: Sequence[IncomingFile], runs: Sequence[IndexedRun]) -> list[IndexedRun]:
     """The runs that still have rows in these files."""
-    return [runs[place] for file in files for place in distinct_in(file.rows, "place")]
+    return [runs[place] for file in files for place in file.arrays.distinct("place")]
 
 
 def _asked_of_new_runs(findings: list[Finding], given: list[IndexedRun], stored: list[IndexedRun]) -> list[Finding]:
@@ -240,11 +242,11 @@ def _assign_runs(
 
     `stored` has, by a row's place, a value of its injection. The row joins that value's run if it gives the same RI.
     """
-    rows, run_ids, joining = incoming.rows, {}, dict[int, TableRow]()
-    places, is_named, is_batched = array_of(rows, "place").tolist(), filled(rows, "run"), filled(rows, "batch")
+    rows, run_ids, joining = incoming.arrays, {}, dict[int, TableRow]()
+    places, is_named, is_batched = rows["place"].tolist(), rows.filled("run"), rows.filled("batch")
     for place, own in grouped(range(len(rows)), places.__getitem__).items():
         value = stored.get(rows.index[own[0]])
-        if value and value.run_id and indexes_alike(db, value.run_id, rows.iloc[own]):
+        if value and value.run_id and indexes_alike(db, value.run_id, rows.where(np.array(own))):
             joining |= dict.fromkeys(rows.index[own], value)
         else:
             record = _as_record(runs[place], ladders, import_id)
@@ -264,7 +266,7 @@ def _as_record(run: IndexedRun, ladders: LadderWriter, import_id: int) -> Run:
     calibration = run.calibration
     ladder_id = ladders.id_of(calibration.ladder, run.ladder_files, import_id)
     after_id = ladders.id_of(calibration.after, run.after_files[::-1], import_id) if calibration.after else None
-    batches = distinct_in(run.rows, "batch")
+    batches = run.rows["batch"].dropna().tolist() if "batch" in run.rows else []
     return Run(
         id=0,
         import_id=import_id,
@@ -287,7 +289,7 @@ def _as_record(run: IndexedRun, ladders: LadderWriter, import_id: int) -> Run:
 
 def _spectrum_doubts(db: Db, incoming: IncomingFile, import_id: int) -> list[Finding]:
     """The doubts about spectra from raw runs, just stored, that can hardly be those of the compounds named."""
-    if "raw_file" not in incoming.rows:
+    if "raw_file" not in incoming.arrays:
         return []
     rows = incoming.rows[incoming.rows["raw_file"].notna()].set_index("measurement_id")
     typed = dict(zip(rows.index, rows[["name", "rt_min", "line"]].itertuples(index=False), strict=True))

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from rilib.chemistry.phases.catalogue import Phase, find_phase, is_unlike
-from rilib.formats.reading import Reading, distinct_in
+from rilib.formats.reading import Reading
 from rilib.identify.peaks import sheet_of_other_phase
 from rilib.model.doubts import Choice, Doubt, contradiction, doubt
 from rilib.model.errors import Finding
@@ -56,8 +56,8 @@ def _own_values_kept(name: str, option: str, others: Sequence[str], file: str, *
 
 def contradictions_of_run(db: Db, reading: Reading, source: str, phase: str) -> list[Doubt]:
     """The doubts if a peak table names another source or phase than the one that its run is to be stored under."""
-    other_sources = [text for text in distinct_in(reading.rows, "source") if source_key(text) != source_key(source)]
-    phases = distinct_in(reading.rows, "phase")
+    other_sources = [text for text in reading.arrays.distinct("source") if source_key(text) != source_key(source)]
+    phases = reading.arrays.distinct("phase")
     own = own_phases(db) if phases else {}
     other_phases = [text for text in phases if is_unlike(find_phase(text, own), known_phase(phase, own))]
     return [

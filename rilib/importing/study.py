@@ -160,7 +160,7 @@ def _as_incoming(
     options = {"source": source.name, "phase": phase, "caption": about["caption"], "runs": runs, "edits": edits}
     name = "Study of " + first_few([run["sample"] for run in runs], 2)
     reading = Reading(name, _digest([run["peaks"] for run in runs]), FORMAT, "values", rows)
-    return IncomingFile(reading, rows, options, "values")
+    return IncomingFile(reading, reading.arrays, options, "values")
 
 
 def _notes(db: Db, incoming: IncomingFile, table: Sequence[Row], worthy: Sequence[Row]) -> Iterator[Finding]:

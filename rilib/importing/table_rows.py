@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
 from operator import attrgetter
 
-from rilib.formats.reading import with_none
 from rilib.importing.file_rows import IncomingFile
 from rilib.store.imports import TableRow
 from rilib.store.records import name_key
@@ -24,9 +23,9 @@ circumstances_of = attrgetter(*_CONDITIONS, *_INJECTION, "position")  # the rows
 
 def table_rows(incoming: IncomingFile) -> list[TableRow]:
     """The file's rows in the form of stored ones. The `id` of each is its place in the file."""
-    rows, records = incoming.rows, incoming.reading.record_fields
+    rows, records = incoming.arrays, incoming.reading.record_fields
     rows = rows if records is None else rows.assign(record_fields=records)
-    columns = {name: with_none(rows, name) for name in TableRow._fields if name not in TableRow._field_defaults}
+    columns = {name: rows.with_none(name) for name in TableRow._fields if name not in TableRow._field_defaults}
     columns["id"] = rows.index.tolist()
     columns["origin"] = [None if each == "extrapolated" else each for each in columns["origin"]]
     return list(map(TableRow, *columns.values()))

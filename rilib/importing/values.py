@@ -93,7 +93,7 @@ def _prepare(db: Db, incoming: IncomingFile, request: ImportValuesRequest, skipp
     fill_in(incoming, "source", request.source)
     require_column(incoming, "source", "It names no source. Add a source column")
     assign_conditions(db, incoming, request)
-    incoming.rows = incoming.rows.fillna(USUAL_CONDITIONS)
+    incoming.assign(**{name: incoming.rows[name].fillna(usual) for name, usual in USUAL_CONDITIONS.items()})
     own, phases = own_phases(db), incoming.rows["phase"]
     ids = {text: store_phase(db, known_phase(text, own), text) for text in phases.unique()}
     incoming.assign(phase_id=_numbered(phases, ids))

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rilib.formats.arrays import Arrays
 from rilib.formats.cells.dates import date_in_name
-from rilib.formats.reading import Reading, distinct_in
+from rilib.formats.reading import Reading
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
@@ -76,7 +77,7 @@ def split_injections(reading: Reading) -> list[Injection]:
     Rows belong together if they agree on batch, run, date and position.
     """
     rows = reading.rows
-    differing = [field for field in _RUN_FIELDS if len(distinct_in(rows, field)) > 1]
+    differing = [field for field in _RUN_FIELDS if len(reading.arrays.distinct(field)) > 1]
     if not differing:
         return [_injection(reading, rows, differing)]
     return [_injection(reading, run, differing) for _, run in rows.groupby(differing, sort=False, dropna=False)]
@@ -84,9 +85,10 @@ def split_injections(reading: Reading) -> list[Injection]:
 
 def _injection(reading: Reading, rows: pd.DataFrame, differing: list[str]) -> Injection:
     """Make an injection of some rows. One without a name is labelled by the fields that differ from run to run."""
+    arrays = reading.arrays if rows is reading.rows else Arrays.of(rows)
 
     def first(field: str) -> Any:
-        return next(iter(distinct_in(rows, field)), None)
+        return next(iter(arrays.distinct(field)), None)
 
     batch, run, acquired_at, position = (first(field) for field in _RUN_FIELDS)
     position = None if position is None else float(position)
@@ -148,7 +150,7 @@ def indices_taken_for_times(reading: Reading, ladder: Ladder) -> list[Finding]:
 
 
 def _times(reading: Reading) -> Floats:
-    times = reading.column("rt_min").to_numpy(float)
+    times = reading.arrays["rt_min"]
     return times[times > 0]
 
 

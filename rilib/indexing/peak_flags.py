@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rilib.formats.reading import filled
 from rilib.indexing.injections import Injection
 from rilib.indexing.ladders.suspect_markers import Suspects
 from rilib.model.errors import Finding
@@ -43,7 +42,7 @@ def indexed_rows(
 
 def run_findings(run: Injection, rows: pd.DataFrame, calibration: Calibration) -> list[Finding]:
     """Findings on peaks that got no RI, or a less certain one."""
-    peaks, counts = int(filled(rows, "rt_min").sum()), Counter(rows["flags"].tolist())
+    peaks, counts = int((~np.isnan(run.times)).sum()), Counter(rows["flags"].tolist())
     findings = []
     if outside := sum(count for flag, count in counts.items() if flag.endswith((BEFORE, AFTER))):
         findings.append(_outside(run, calibration, outside, peaks))

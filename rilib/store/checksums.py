@@ -10,13 +10,10 @@ import math
 import struct
 from functools import reduce
 from itertools import chain
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from rilib.store import settings
-from rilib.store.db import Db
-
-if TYPE_CHECKING:
-    import pandas as pd
+from rilib.store.db import Columns, Db
 
 AS_DECIDED = "seal.decided"  # the setting in which a release keeps its `decided_digest`
 _ITS_VALUES = "FROM measurement WHERE import_id = :id"
@@ -51,7 +48,7 @@ _NO_NUMBER, _NO_TEXT = struct.pack("<d", -math.inf), struct.pack("<q", -1)
 Sealed = Literal["import", "decision"]
 
 
-def import_digest(db: Db, import_id: int, measurements: "pd.DataFrame | None" = None) -> str:
+def import_digest(db: Db, import_id: int, measurements: Columns | None = None) -> str:
     """The checksum of what an import stored, the same on any machine. Given `measurements` are not read back."""
     import pandas as pd
 
@@ -60,8 +57,8 @@ def import_digest(db: Db, import_id: int, measurements: "pd.DataFrame | None" = 
     for table, (belongs, numbers, texts) in _OBSERVED.items():
         names = [*numbers.split(), *texts.split()]
         if table == "measurement" and measurements is not None:
-            count, given = len(measurements), {name: measurements[name] for name in names if name in measurements}
-            filled = {name: each.values for name, each in given.items() if not pd.isna(each.values).all()}
+            count, given = len(measurements["id"]), [name for name in names if name in measurements]
+            filled = {name: measurements[name] for name in given if not pd.isna(measurements[name]).all()}
         else:
             count, filled = _filled_columns(db, names, f"FROM {table} WHERE {belongs}", id=import_id, labels=labels)
         if not count:

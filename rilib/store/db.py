@@ -8,7 +8,7 @@ import json
 import re
 import sqlite3
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Record = TypeVar("Record")
+Columns = Mapping[str, Any]  # an array of NumPy's or of pandas' for each
 
 HIGHEST_INTEGER = 2**31 - 1  # in PostgreSQL
 _CHUNK = 50_000
@@ -109,16 +110,21 @@ class Db:
 
     def insert_frame(self, table: str, frame: "pd.DataFrame") -> None:
         """Add a frame's rows; NaN becomes NULL. Give integer columns an integer dtype (Int64 if some are missing)."""
+        self.insert_columns(table, columns_of(frame))
+
+    def insert_columns(self, table: str, columns: Columns) -> None:
+        """Add rows that are given as an array for each column. NaN becomes NULL."""
         import pandas as pd
 
-        known = {str(name): each.values for name, each in frame.items() if not pd.isna(each.values).all()}
-        if self.is_sqlite and len(frame) > _CHUNK:
-            self._insert_many(table, frame[list(known)])
-        elif known:
+        known = {name: each for name, each in columns.items() if not pd.isna(each).all()}
+        count = min(map(len, known.values()), default=0)
+        if self.is_sqlite and count > _CHUNK:
+            self._insert_many(table, known, count)
+        elif count:
             self.insert_rows(table, list(known), _tuples(list(known.values())))
 
-    def _insert_many(self, table: str, frame: "pd.DataFrame") -> None:
-        """Insert a large frame quickly.
+    def _insert_many(self, table: str, columns: Columns, count: int) -> None:
+        """Insert many rows quickly.
 
         A value that all rows share is written into the statement once. If the table will at least double, its indexes
         are dropped and made again afterwards.
@@ -126,16 +132,16 @@ class Db:
         import numpy as np
 
         marks = {}
-        for name, column in frame.items():
-            first = column.iloc[0]
-            shared = isinstance(_plain(first), int | str) and (np.asarray(column.array) == first).all()
-            marks[str(name)] = self.value("SELECT quote(:first)", first=first) if shared else "?"
+        for name, column in columns.items():
+            first = column[0]
+            shared = isinstance(_plain(first), int | str) and (np.asarray(column) == first).all()
+            marks[name] = self.value("SELECT quote(:first)", first=first) if shared else "?"
         sql = "SELECT name, sql FROM sqlite_master WHERE type = 'index' AND tbl_name = :table AND sql IS NOT NULL"
-        doubles = not self.value(f"SELECT 1 FROM {table} LIMIT 1 OFFSET :rows", rows=len(frame))
+        doubles = not self.value(f"SELECT 1 FROM {table} LIMIT 1 OFFSET :rows", rows=count)
         indexes = self.rows(sql, table=table) if doubles else []
         for index in indexes:
             self.connection.execute(f"DROP INDEX {index['name']}")
-        varying = [frame[name].values for name, mark in marks.items() if mark == "?"]
+        varying = [columns[name] for name, mark in marks.items() if mark == "?"]
         self._insert_flat(table, marks, chain.from_iterable(_tuples(varying)))
         for index in indexes:
             self.connection.execute(index["sql"])
@@ -158,6 +164,10 @@ class Db:
         """Set the frame's columns on the rows that its column `id` names."""
         columns = ["id", *(name for name in frame.columns if name != "id")]
         self.update_rows(table, columns, _tuples([frame[name].values for name in columns]))
+
+
+def columns_of(frame: "pd.DataFrame") -> Columns:
+    return {str(name): column.values for name, column in frame.items()}
 
 
 @lru_cache(maxsize=512)

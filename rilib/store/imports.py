@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from rilib.model.record_types import Import, Run
 from rilib.store import checksums, decisions, records
 from rilib.store.conditions import obtained_from
-from rilib.store.db import Db
+from rilib.store.db import Columns, Db, columns_of
 from rilib.store.labels import shown_name
 from rilib.version import __version__
 
@@ -51,7 +52,7 @@ def begin(
     )
 
 
-def seal(db: Db, import_id: int, measurements: pd.DataFrame | None = None) -> None:
+def seal(db: Db, import_id: int, measurements: Columns | None = None) -> None:
     """Record the checksum of all that an import added. `measurements`, if just stored, saves reading them back."""
     digest = checksums.import_digest(db, import_id, measurements)
     db.execute("UPDATE import SET digest = :digest WHERE id = :id", digest=digest, id=import_id)
@@ -66,11 +67,11 @@ def add_run(db: Db, run: Run, *, sample_stated: bool, batch_stated: bool) -> int
 
 def add_runs(db: Db, runs: pd.DataFrame) -> "pd.Series[int]":
     """Add a frame with columns of the table `run`, and return the new ids."""
-    return _add_numbered(db, "run", runs)["id"]
+    return pd.Series(_add_numbered(db, "run", columns_of(runs))["id"], runs.index)
 
 
-def add_measurements(db: Db, measurements: pd.DataFrame, spectra: pd.Series | None) -> pd.DataFrame:
-    """Add a frame with columns of the table `measurement`, and the spectra beside it. Returns it with `id`."""
+def add_measurements(db: Db, measurements: Columns, spectra: ArrayLike | None) -> Columns:
+    """Add columns of the table `measurement`, and the spectra beside them. Returns them with `id`."""
     stored = _add_numbered(db, "measurement", measurements)
     if spectra is not None:
         db.insert_frame("spectrum", pd.DataFrame({"measurement_id": stored["id"], "peaks": spectra}).dropna())
@@ -82,9 +83,11 @@ def add_library_records(db: Db, measurement_ids: "pd.Series[int]", fields: pd.Se
     db.insert_frame("library_record", measurement_ids.to_frame("measurement_id").assign(fields=fields))
 
 
-def _add_numbered(db: Db, table: str, rows: pd.DataFrame) -> pd.DataFrame:
-    numbered = rows.assign(id=np.arange(len(rows)) + db.next_id(table), imported_method_id=rows.get("method_id"))
-    db.insert_frame(table, numbered)
+def _add_numbered(db: Db, table: str, columns: Columns) -> Columns:
+    numbered = {**columns, "id": np.arange(len(columns["import_id"])) + db.next_id(table)}
+    if "method_id" in columns:
+        numbered["imported_method_id"] = columns["method_id"]
+    db.insert_columns(table, numbered)
     return numbered
 
 

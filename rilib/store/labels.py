@@ -15,7 +15,6 @@ from rilib.store.db import Db
 
 if TYPE_CHECKING:
     import numpy as np
-    import pandas as pd
     from numpy.typing import NDArray
 
 _WITH_ANALYTES = "label l JOIN analyte a ON a.id = l.analyte_id"
@@ -151,15 +150,16 @@ def pool_names(db: Db, analytes: Iterable[int] | None) -> dict[int, str]:
     return db.mapping(f"SELECT id, pool_name FROM analyte WHERE {only(analytes, 'id')}", analytes=analytes)
 
 
-def analytes_of(db: Db, label_ids: "pd.Series[int]", phase_ids: "pd.Series[int]") -> "NDArray[np.int64]":
+def analytes_of(db: Db, label_ids: "NDArray[np.int64]", phase_ids: "NDArray[np.int64]") -> "NDArray[np.int64]":
     """The analyte that a value belongs to, for each pair of a label and a phase."""
     import numpy as np
+    import pandas as pd
 
     sql = f"""SELECT l.id, {belongs_to("TRUE")}, {belongs_to("FALSE")}
               FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids ORDER BY l.id"""
-    ids, on_chiral, on_achiral = np.array(db.execute(sql, ids=label_ids.unique().tolist()).fetchall(), np.int64).T
-    places = ids.searchsorted(label_ids.to_numpy())
-    chiral = np.isin(phase_ids.to_numpy(), db.column("SELECT id FROM phase WHERE chiral"))
+    ids, on_chiral, on_achiral = np.array(db.execute(sql, ids=pd.unique(label_ids).tolist()).fetchall(), np.int64).T
+    places = ids.searchsorted(label_ids)
+    chiral = np.isin(phase_ids, db.column("SELECT id FROM phase WHERE chiral"))
     return np.where(chiral, on_chiral[places], on_achiral[places])
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from rilib.formats.reading import distinct_in, with_none
+from rilib.formats.arrays import Arrays
 from rilib.indexing.injections import Injection
 from rilib.model.doubts import Choice, doubt
 from rilib.model.errors import Finding, InputError
@@ -51,7 +51,7 @@ def named_rows(rows: pd.DataFrame) -> list[NamedRow]:
     if "scan" in rows and "match" in rows:
         ranked = rows.sort_values("match", ascending=False, kind="stable")
         rows = ranked[ranked["scan"].isna() | ~ranked.duplicated(["scan", "rt_min"])].sort_index()
-    columns = (with_none(rows, name) for name in ("name", "rt_min", "line", "carbon", "ri"))
+    columns = map(Arrays.of(rows).with_none, ("name", "rt_min", "line", "carbon", "ri"))
     return [
         NamedRow(name or "", read_name(name or ""), rt_min, line, carbon, ri)
         for name, rt_min, line, carbon, ri in zip(*columns, strict=True)
@@ -62,7 +62,8 @@ def named_rows(rows: pd.DataFrame) -> list[NamedRow]:
 def ladder_markers(run: Injection, scale: str | None) -> Markers:
     """The markers of a file that was given as a ladder."""
     file, rows = run.reading.file, named_rows(run.rows)
-    scale, findings = _choose_scale(rows, scale or next(iter(distinct_in(run.rows, "scale")), None), file)
+    stated = run.rows["scale"].dropna() if "scale" in run.rows else ()
+    scale, findings = _choose_scale(rows, scale or next(iter(stated), None), file)
     named = sum(row.naming.series == SERIES.get(scale, "") for row in rows) >= 2
     sized_as_fiehn = any((row.ri or 0) > MOST_INDEX for row in rows)
     if not named and scale in SERIES and sized_as_fiehn != (scale == "fiehn"):
@@ -166,7 +167,7 @@ def _without_time(run: Injection) -> list[Finding]:
     """A doubt for each marker whose time could not be read. One with no time, or `#N/A`, is only named."""
     findings: list[Finding] = []
     names, file = [], run.reading.file
-    columns = (with_none(run.rows, name) for name in ("line", "problem", "name", "carbon", "ri", "rt_min"))
+    columns = map(Arrays.of(run.rows).with_none, ("line", "problem", "name", "carbon", "ri", "rt_min"))
     for line, problem, name, carbon, ri, rt_min in zip(*columns, strict=True):
         if problem is not None:
             findings.append(doubt("bad_marker", str(problem), as_read="Leave this row out", file=file, line=line))
