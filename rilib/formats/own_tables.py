@@ -34,19 +34,20 @@ class Worksheet(NamedTuple):
 
 
 def read_list(path: Path, required: Sequence[str]) -> dict[int, dict[str, str]]:
-    """Read a CSV file, or a workbook's first sheet: the rows that are not empty, by line, under lower-case headers."""
+    """Read a CSV file, or a workbook's first such sheet: the filled rows, by line, under lower-case headers."""
     raw = text.read_bytes(path)
     if workbook.recognises(raw):
-        content = next((each.text for each in workbook.sheets(raw, path.name) if not each.hidden), "")
+        contents = [each.text for each in workbook.sheets(raw, path.name) if not each.hidden]
     else:
-        content = text.decode(raw, path.name)[0]
-    typed = io.StringIO(content.replace("\xa0", " "), newline=None).readlines()
-    above = [_headers(line) for line in typed[:_FURTHEST_HEADER]] or [[]]
-    headers = max(above, key=lambda names: len({*names} & {*required}))
+        contents = [text.decode(raw, path.name)[0]]
+    sheets = [io.StringIO(each.replace("\xa0", " "), newline=None).readlines() for each in contents if each.strip()]
+    if not sheets:
+        raise InputError("It is empty. Check that it is the right file.", code="empty", file=path.name)
+    above = [(_headers(line), at, each) for each in sheets for at, line in enumerate(each[:_FURTHEST_HEADER], 1)]
+    headers, top, typed = max(above, key=lambda found: len({*found[0]} & {*required}))
     if lacking := [name for name in required if name not in headers]:
         message = f"It has no column {lacking[0]!r}. Its header must name the columns: {', '.join(required)}."
         raise InputError(message, code="no_column", file=path.name)
-    top = above.index(headers) + 1
     reader = csv.reader(["\n"] * top + typed[top:], delimiter=_separator(typed[top - 1]))
     lines = {}
     try:

@@ -373,3 +373,19 @@ def test_a_short_word_is_not_an_abbreviation_with_a_footnote(read):
 def test_a_table_of_several_phases_does_not_contradict_the_option(imported):
     header = "Name,RI.Standard.non.polar,RI.Standard.polar,RI.Standard.non.polar.1"
     assert imported(f"{header}\nlinalool,1086,1547,NA\nlimonene,NA,1200,1023\n").summary["imported"] == 4
+
+
+def test_a_list_may_stand_on_a_later_sheet_and_may_not_be_empty(write):
+    book = xlsx(Notes=[["Spring study"]], Samples=[["File", "Group"], ["a.csv", "roses"]])
+    assert read_list(write("samples.xlsx", book), ["file"]) == {2: {"file": "a.csv", "group": "roses"}}
+    with pytest.raises(InputError, match="is empty"):
+        read_list(write("samples.csv", ""), ["file"])
+
+
+def test_a_groups_accent_is_the_same_however_it_is_stored(write, tmp_path):
+    library = Library(tmp_path / "lab.db")
+    library.import_values(write("v.csv", "compound,ri\nnerol,1228\n"), source="Us", phase="DB-5")
+    for name, area in (("a.csv", 10), ("b.csv", 20)):
+        write(name, f"compound,ri,area\nnerol,1228,{area}\n")
+    report = library.tabulate(samples=write("s.csv", "file,group\na.csv,Rose\u0301\nb.csv,Rosé\n"), phase="DB-5")
+    assert [each["group"] for each in report.summary["samples"]] == ["Rosé", "Rosé"]

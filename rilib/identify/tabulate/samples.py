@@ -1,6 +1,7 @@
 """The samples of a study: which files hold them, with which ladders, and all their peaks with RIs."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -108,6 +109,9 @@ def _listed(request: TabulateRequest) -> dict[Path, list[Listed]]:
         listed.setdefault(each.file.resolve(), []).append(each)
     for file in paths(request.peaks):
         listed.setdefault(file.resolve(), [Listed(file, ladders)])
+    if not listed and request.samples:
+        message = "It has a header but no rows. Write a row for each run."
+        raise InputError(message, code="empty", file=Path(request.samples).name)
     if not listed:
         raise InputError(
             "Give the runs' peak tables" + advice(", or a sheet of them with ", parameter("samples")) + "."
@@ -127,8 +131,8 @@ def _read_sheet(sheet: Path, usual_ladders: tuple[Path, ...]) -> list[Listed]:
         ladders = tuple(
             file for cell in row.get("ladder", "").split(";") if cell.strip() for file in _beside(sheet, line, cell)
         )
-        group = groups.setdefault(row.get("group", "").casefold(), row.get("group", ""))
-        about = _INSTRUMENT_FOLDER.sub("", row.get("sample", "")), group, blank in YES, line
+        sample, group = (unicodedata.normalize("NFC", row.get(name, "")) for name in ("sample", "group"))
+        about = _INSTRUMENT_FOLDER.sub("", sample), groups.setdefault(group.casefold(), group), blank in YES, line
         listed += [Listed(file, ladders or usual_ladders, *about) for file in _beside(sheet, line, row["file"])]
     return listed
 

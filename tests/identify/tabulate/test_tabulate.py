@@ -238,7 +238,7 @@ def test_runs_of_one_name_stay_apart_and_runs_without_areas_are_listed(empty, wr
         ("file,blank\na.csv,perhaps", "line 2: 'perhaps' does not say"),
         ("file\na.csv\na.csv", "line 3: a.csv is listed twice"),
         ("file,blank\na.csv,yes", "Every run is marked as a blank"),
-        ("file\n", "Give the runs' peak tables"),
+        ("file\n", "header but no rows"),
     ],
 )
 def test_a_bad_sheet_is_refused_by_its_line(empty, runs, write, sheet, said):
