@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from rilib import progress
-from rilib.formats.raw.container import no_run
+from rilib.formats.raw.container import SELECTED_IONS, no_run
 from rilib.formats.raw.runs import RawRun, name_of, read_run
 from rilib.formats.reading import IDENTITY_FIELDS, Reading
 from rilib.indexing import injections
@@ -22,7 +22,6 @@ from rilib.signal.acquisition import modulation_period
 from rilib.signal.spectra import FRONTING, NEAR_MIN, PeakSpectrum, peak_near
 
 PURE = 90  # per cent; a spectrum of less is mixed
-_SELECTED = "only selected ions (SIM), which make no spectrum"
 _WRONG_TIME = ("no_peak", "same_peak")  # of a standard, whose RI rests on the time that was typed
 _RUN_ENDINGS = (".d", ".cdf", ".mzml", ".ms", ".qgd", ".raw")
 
@@ -91,10 +90,10 @@ def _stem(name: str) -> str:
 
 
 def _read_full_scans(path: Path) -> RawRun:
-    """Read a raw run, and refuse one that says it monitored only selected ions, or that is modulated."""
+    """Read a raw run, and refuse one that says it has no electron-ionisation spectra, or that is modulated."""
     run = read_run(path)
-    if run.selected_ions:
-        raise no_run(_SELECTED, run.file)
+    if run.holds:
+        raise no_run(run.holds, run.file)
     if period := modulation_period(run.scans):
         message = (
             f"This is a GCxGC run: its peaks come in slices, {period:.1f} s apart, and one time does not tell which "
@@ -112,7 +111,7 @@ def _from_raw(run: Injection, raw: RawRun, only_named: bool) -> tuple[pd.DataFra
         rows = rows[rows.reindex(columns=list(IDENTITY_FIELDS)).notna().any(axis="columns")]
     peak_at = {time: peak_near(raw.scans, time) for time in rows["rt_min"].unique()}
     if {peak.selected for peak in peak_at.values() if peak} == {True}:
-        raise no_run(_SELECTED, raw.file)
+        raise no_run(SELECTED_IONS, raw.file)
     added, findings = {}, list[Finding]()
     taken: dict[float, float] = {}  # the time that led to each apex
     for place, name, time, line in rows.reindex(columns=["name", "rt_min", "line"]).itertuples():
@@ -144,7 +143,7 @@ def _remarks(peak: PeakSpectrum | None, time: float, raw: RawRun) -> dict[str, s
             where = f"lies outside {raw.file}, which runs from {first:.2f} to {last:.2f} min"
         return {"no_peak": f"{where}, and so gets no spectrum. Check the time, and that it is the right run."}
     if peak.selected:
-        return {"selected_ions": f"lies where {raw.file} has {_SELECTED}."}
+        return {"selected_ions": f"lies where {raw.file} has {SELECTED_IONS}."}
     remarks = {}
     if peak.saturated:
         remarks["overload"] = "is overloaded: it saturated the detector, so its spectrum is from its flanks. Dilute it."

@@ -3,7 +3,7 @@
 Files seldom say so, or say it wrongly. Yet selected ions make no spectrum, and a modulator's slice is no peak.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ _MOST_SELECTED = 64  # ions in a scan; no quadrupole monitors more at once
 _USUAL_GROUP = 12  # ions; most methods monitor no more at once
 _CYCLES = (2, 3, 4)  # scans, of which one is a full scan
 _STEADY = 12  # cycles with the same ions
+_FEWEST_GAPS = 3
 _FEWEST_ON_FLANK = 3  # scans
 _BASELINE = 12  # scans beyond a foot
 _SAME_MASSES = 0.85  # of those in the peak or in the baseline: the share that is in both
@@ -38,27 +39,42 @@ def selected_between(scans: Scans) -> Bools:
     """Mark the selected-ion scans of a run in which they take turns with full scans.
 
     They list the same few masses in each cycle, while the scans between them list many, or others each time. Where ions
-    without a signal are left out, it is enough that their lists stay far shorter than their neighbours'.
+    without a signal are left out, their lists never outgrow their neighbours', and on peaks they stay far shorter.
     """
     counts = np.diff(scans.starts)
-    selected = np.zeros(len(counts), bool)
-    if np.count_nonzero(counts <= _MOST_SELECTED) < _STEADY:
+    selected, is_few = np.zeros(len(counts), bool), counts <= _MOST_SELECTED
+    if np.count_nonzero(is_few) < _STEADY:
         return selected
     ion_list = scans.summed(scans.masses, np.uint32) * (_MOST_SELECTED + 1) + counts  # equal for equal lists
     repeats = np.cumsum(np.diff(ion_list, prepend=-1) == 0)
-    is_short = 2 * counts < np.minimum(np.roll(counts, 1), np.roll(counts, -1))
     for cycle in _CYCLES:
-        changes = (ion_list != np.roll(ion_list, cycle)) & ~(is_short & np.roll(is_short, cycle))
-        full_scans = np.cumsum(changes | (counts > _MOST_SELECTED))
-        for turn in range(cycle):
-            places = np.arange(turn, len(counts), cycle)
-            edges = np.concatenate([[0], 1 + np.flatnonzero(changes[places[1:]]), [len(places)]])
-            for stretch in np.flatnonzero(np.diff(edges) >= _STEADY):
-                steady = places[edges[stretch] : edges[stretch + 1]]
-                first, last = steady[0], steady[-1]
-                takes_turns = repeats[last] == repeats[first] and full_scans[last] - full_scans[first] >= _VARIED
-                selected[steady] |= takes_turns and 0 < counts[first] <= _MOST_SELECTED
-    return selected
+        is_same = is_few & (ion_list == np.roll(ion_list, cycle)) & (np.arange(len(counts)) >= cycle)
+        full_scans = np.cumsum(~is_same)
+        for steady in _stretches(is_same & (counts > 0), cycle):
+            first, last = steady[0] - cycle, steady[-1]
+            if repeats[last] == repeats[first] and full_scans[last] - full_scans[first] >= _VARIED:
+                selected[first : last + 1 : cycle] = True
+    return selected | _far_shorter(np.where(selected, 0, counts))
+
+
+def _far_shorter(counts: NDArray[np.int64]) -> Bools:
+    """Mark the scans whose turn in the cycle has gaps: less than half as many ions as the scans on either side."""
+    shorter = np.zeros(len(counts), bool)
+    for cycle in _CYCLES:
+        before, after = (np.max([np.roll(counts, side * step) for step in range(1, cycle)], axis=0) for side in (1, -1))
+        is_gap = np.minimum(before, after) > np.maximum(2 * counts, _USUAL_GROUP)
+        for steady in _stretches(counts <= np.clip((before + after) / 2, _USUAL_GROUP, _MOST_SELECTED), cycle):
+            gaps = [np.count_nonzero(is_gap[steady[0] + turn : steady[-1] + 1 : cycle]) for turn in range(cycle)]
+            shorter[steady] |= gaps[0] >= _FEWEST_GAPS * (1 + min(gaps))  # the full scans' turn has hardly any
+    return shorter
+
+
+def _stretches(holds: Bools, cycle: int) -> Iterator[NDArray[np.int64]]:
+    """Yield each long series of scans, one from every cycle, for all of which something holds."""
+    for turn in range(cycle):
+        edges = np.flatnonzero(np.diff(holds[turn::cycle], prepend=False, append=False)).reshape(-1, 2)
+        for first, end in edges[edges[:, 1] - edges[:, 0] >= _STEADY - 1]:
+            yield turn + cycle * np.arange(first, end)
 
 
 def is_selected(scans: Scans, apex: int, left: int, right: int) -> bool:
@@ -81,6 +97,8 @@ def is_selected(scans: Scans, apex: int, left: int, right: int) -> bool:
         return abs(change - apex) > _FEWEST_ON_FLANK and _is_other_group(listed(change), top)
 
     top, during = listed(apex), listed(left, right + 1 - left)
+    if _flickers(scans, left, right):
+        return True
     if len(top) > _MOST_SELECTED:
         return False
     before, after = listed(left - _BASELINE, _BASELINE), listed(right + 1, _BASELINE)
@@ -88,6 +106,14 @@ def is_selected(scans: Scans, apex: int, left: int, right: int) -> bool:
         return True
     thins_out = len(top) < max(len(listed(left)), len(listed(right)))  # under a threshold that rises with the base peak
     return not thins_out and _is_selected_without_baseline(scans, left, right)
+
+
+def _flickers(scans: Scans, left: int, right: int) -> bool:
+    """Whether many of a peak's strong ions drop out again and again, as when selected-ion scans are left among them."""
+    x = scans.block(max(left - _BASELINE, 0), min(right + 1 + _BASELINE, len(scans.times)))  # such a scan makes a foot
+    strong = x > max(_EMPTY_RANGE * x.min(initial=np.inf, where=x > 0), x.max() / 100)
+    drops = np.count_nonzero(strong[:-1] & (x[1:] == 0), axis=0)
+    return bool(np.count_nonzero(drops >= _FEWEST_GAPS) > max(np.count_nonzero(strong.any(axis=0)) / 4, 1))
 
 
 def _is_selected_without_baseline(scans: Scans, left: int, right: int) -> bool:

@@ -5,6 +5,7 @@ import pytest
 
 from rilib import InputError
 from rilib.formats import registry
+from rilib.formats.raw.container import checked_scans
 from rilib.formats.raw.runs import read_run
 from rilib.indexing.raw_spectra import with_spectra
 from rilib.signal import traces
@@ -78,12 +79,24 @@ def test_a_long_list_without_isotopes_is_selected_only_if_every_peak_has_its_mas
         spectra(run(np.append(falling, none), np.append(falling[::-1], none)))
 
 
+def test_a_run_from_chemical_ionisation_gives_no_spectra(full, spectra):
+    def from_sources(*accessions):
+        sources = "".join(f'<source><cvParam accession="{each}"/></source>' for each in accessions)
+        return mzml(full).replace(b"<run ", sources.encode() + b"<run ")
+
+    for content in (andi(full, test_ionization_mode="Chemical Ionization"), from_sources("MS:1000071")):
+        with pytest.raises(InputError, match="only electron-ionisation spectra"):
+            spectra(content)
+    for content in (andi(full, test_ionization_mode="Electron Impact"), from_sources("MS:1000071", "MS:1000389")):
+        assert all(spectra(content)[0])
+
+
 def test_a_file_that_says_so_is_believed(full, spectra):
-    scans = without_silent_ions(selected(full, MANY))
     for content, name in [
-        (andi(scans, test_scan_function="Selected Ion Detection"), "run.cdf"),
-        (mzml(scans, terms=lambda _: ["MS:1000582"]), "run.mzML"),
-        (agilent(scans), "run.D/dataSIM.ms"),
+        (andi(full, test_scan_function="Selected Ion Detection"), "run.cdf"),
+        (mzml(full, terms=lambda _: ["MS:1000582"]), "run.mzML"),
+        (mzml(full, terms=lambda _: ["MS:1000583"]), "run.mzML"),
+        (agilent(full), "run.D/dataSIM.ms"),
     ]:
         with pytest.raises(InputError, match="only selected ions"):
             spectra(content, name)
@@ -99,6 +112,28 @@ def test_selected_ions_between_full_scans_leave_the_full_scans_spectra(container
 def test_so_do_those_that_leave_out_silent_ions(full, spectra):
     between = without_silent_ions(selected(full, [57, 71, 85, 73, 355], 0.2))
     assert spectra(andi(in_turns(full, between))) == spectra(andi(full))
+
+
+@pytest.mark.parametrize("groups", [[[57, 71, 85]], [MANY], [[57, 71], [43, 121]]], ids=["few", "many", "two"])
+def test_so_do_those_that_are_empty_between_the_peaks(groups, full, spectra):
+    between = [without_silent_ions(selected(full, ions, 0.1 * number)) for number, ions in enumerate(groups, 1)]
+    assert spectra(andi(in_turns(full, *between)))[0][0] == spectra(andi(full))[0][0]
+
+
+@pytest.mark.parametrize("baseline", [0, 20, 80])
+def test_noisy_ones_give_the_full_scans_spectrum_or_none(baseline, full, write):
+    random, between = np.random.default_rng(0), []
+    for second, mz, sizes in selected(full, MANY, 0.2):
+        noisy = sizes + random.normal(baseline, 60, len(sizes))
+        between.append((second, mz[noisy > 0], noisy[noisy > 0]))
+    peak = peak_near(read_run(write("run", andi(in_turns(full, between)))).scans, 1.5)
+    assert peak.selected or peak.intensities[peak.masses == 43] == pytest.approx([700], abs=10)
+
+
+def test_a_peak_goes_without_if_too_few_stand_between_its_scans_to_be_removed(full, spectra):
+    between = selected(full[146:154], [43, 57, 71, 85], 0.2)
+    (dodecane, other), codes = spectra(andi(in_turns(full, between)))
+    assert (dodecane, codes) == ("", ["selected_ions"]) and other
 
 
 def test_so_do_those_that_mzml_marks_wherever_they_stand(full, spectra):
@@ -143,3 +178,21 @@ def test_real_scans_pass_under_any_threshold_and_a_selection_from_them_does_not(
         assert verdicts(scans.intensities > threshold) == {False}
     strongest = np.bincount(scans.masses, scans.intensities * np.isin(scan, apexes)).argsort()[-4:]
     assert verdicts(np.isin(scans.masses, strongest) & (scans.intensities > usual / 300)) == {True}
+
+
+@pytest.mark.parametrize("file", ["sample-andi/sample.cdf", "fames-agilent.D"])
+def test_a_selection_between_real_scans_leaves_their_spectra(data, file):
+    scans = read_run(data / "raw" / file).scans
+    apexes = [peak.apex for peak in traces.peaks(scans.total, 0, 6)]
+    scan = np.repeat(np.arange(len(scans.times)), np.diff(scans.starts))
+    strongest = np.bincount(scans.masses, scans.intensities * np.isin(scan, apexes)).argsort()[-4:]
+    kept = np.isin(scans.masses, strongest) & (scans.intensities > scans.highest_intensity / 1000)
+    mixed = checked_scans(
+        np.append(scans.times, scans.times + scans.interval / 2),
+        np.append(np.diff(scans.starts), np.bincount(scan[kept], minlength=len(scans.times))),
+        np.append(scans.masses, scans.masses[kept]),
+        np.append(scans.intensities, scans.intensities[kept]),
+        file,
+    )
+    for time in scans.times[apexes]:
+        assert peak_near(mixed, time).text == peak_near(scans, time).text

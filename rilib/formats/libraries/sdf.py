@@ -66,7 +66,8 @@ def _title_and_drawing(entry: str) -> tuple[str, str]:
 
 def _add_fields(record: Record, entry: str) -> dict[str, str]:
     """Add the fields and the spectrum to a record, and return the values of those whose meaning is sure."""
-    given, peaks, count = {}, "", None
+    given: dict[str, str] = {}
+    peaks, count = "", None
     for tag in _TAG.finditer(entry):
         key, value, line = tag[1], tag[2].strip(), record.line + entry.count("\n", 0, tag.start())
         sure = {each.field for each in headers.meanings(key) if each.rank == 1}

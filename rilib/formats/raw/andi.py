@@ -17,7 +17,7 @@ from rilib.signal.scans import places_of
 FORMAT = "andi-netcdf"
 _TIMES, _MASSES, _INTENSITIES = "scan_acquisition_time", "mass_values", "intensity_values"
 _STARTS, _COUNTS, _FLAGS = "scan_index", "point_count", "flag_count"
-_TEXTS = ("experiment_date_time_stamp", "experiment_type", "test_scan_function")
+_TEXTS = ("experiment_date_time_stamp", "experiment_type", "test_scan_function", "test_ionization_mode")
 Counts = NDArray[np.int64]
 
 
@@ -46,7 +46,7 @@ def read(content: bytes, file: str) -> Content:
     try:
         with warnings.catch_warnings(action="ignore"), netcdf_file(_ReadOnce(content), mmap=False) as cdf:
             variables: dict[str, Any] = dict(cdf.variables)
-            stamp, experiment, function = (_text(cdf, name) for name in _TEXTS)
+            stamp, experiment, function, ionisation = (_text(cdf, name) for name in _TEXTS)
     except Exception as error:  # SciPy does not check a header, and fails on a bad one in any way
         raise Damaged("its netCDF header does not fit its content") from error
     if "ordinate_values" in variables and _MASSES not in variables:
@@ -65,7 +65,8 @@ def read(content: bytes, file: str) -> Content:
         intensities = profile_tops(mz, intensities)
     minutes = times[recorded].astype(float) / (1 if _text(variables[_TIMES], "units").startswith("min") else 60)
     scans = container.checked_scans(minutes, counts, container.checked_masses(mz, file), intensities, file)
-    return Content(scans, _date(stamp), selected_ions="selected ion" in function)
+    soft = container.SOFT_IONISATION if re.search("(chemical|field) ioni", ionisation) else None
+    return Content(scans, _date(stamp), holds=container.SELECTED_IONS if "selected ion" in function else soft)
 
 
 def _layout(variables: dict[str, Any], scans: int, room: int) -> tuple[NDArray[np.bool_], Counts, Counts]:

@@ -18,6 +18,8 @@ from rilib.signal.scans import HIGHEST_MASS, Masses, Scans, nominal
 MOST_SCANS = 1_000_000
 MOST_IONS = 100_000_000  # in all the scans together
 EXPORT = "Export the GC-MS run as ANDI netCDF (also called AIA, .cdf) or mzML"
+SELECTED_IONS = "only selected ions (SIM), which make no spectrum"
+SOFT_IONISATION = "scans from chemical or field ionisation, and rilib uses only electron-ionisation spectra"
 _FEWEST_SCANS = 5
 _LONGEST_MIN = 10_000
 _HIGHEST_INTENSITY = 1e30
@@ -44,7 +46,7 @@ class Content(NamedTuple):
     scans: Scans
     acquired_at: str | None  # by the lab's clock
     stamped_in_utc: bool = False  # so that the lab's clock was taken to be this computer's
-    selected_ions: bool = False  # the file says that it has nothing else
+    holds: str | None = None  # SELECTED_IONS or SOFT_IONISATION, if the file says so
 
 
 class Damaged(Exception):

@@ -22,7 +22,9 @@ FORMAT = "mzml"
 Terms = dict[str | None, Element]  # by accession
 
 _LEVEL, _TIME, _MZ, _INTENSITY = "MS:1000511", "MS:1000016", "MS:1000514", "MS:1000515"
-_PROFILE, _SIM_SCAN = "MS:1000128", "MS:1000582"
+_PROFILE, _ELECTRON_IONISATION = "MS:1000128", "MS:1000389"
+_SOFT_IONISATION = frozenset({"MS:1000070", "MS:1000071", "MS:1000258"})  # APCI, chemical and field ionisation
+_SELECTED_SCANS = frozenset({"MS:1000582", "MS:1000583"})  # SIM and SRM
 _ION_TRACES = frozenset({"MS:1001472", "MS:1001473"})  # SIM and SRM, which msconvert writes as chromatograms
 _ZLIB, _UNCOMPRESSED = "MS:1000574", "MS:1000576"
 _NUMPRESS = frozenset({"MS:1002312", "MS:1002313", "MS:1002314"})
@@ -32,7 +34,7 @@ _PER_MINUTE = {"millisecond": 60_000, "second": 60, "minute": 1, "hour": 1 / 60}
 _MOST_ARRAY_BYTES = 16_000_000  # of one scan, unpacked
 _MOST_IONS_A_BYTE = 2  # real files have a tenth to a third; more is packed to blow up
 _CHUNK = 1 << 16
-_OF_USE = ("spectrum", "chromatogram", "offset", "run", "referenceableParamGroup")
+_OF_USE = ("spectrum", "chromatogram", "offset", "run", "referenceableParamGroup", "source")
 
 
 class _Scan(NamedTuple):
@@ -50,10 +52,13 @@ def recognises(head: bytes) -> bool:
 def read(content: bytes, file: str) -> Content:
     groups: dict[str | None, Terms] = {}
     found: list[_Scan] = []
+    sources: Terms = {}
     stamp, ions, instead = "", 0, None
     for name, element in _elements(content, file):
         if name == "referenceableParamGroup":
             groups[element.get("id")] = _terms(element, groups)
+        elif name == "source":
+            sources |= _terms(element, groups)
         elif name == "run":
             stamp = element.get("startTimeStamp", "")
         elif name == "chromatogram" and not _ION_TRACES.isdisjoint(_terms(element, groups)):
@@ -77,7 +82,9 @@ def read(content: bytes, file: str) -> Content:
     )
     counts = list(map(len, masses))
     scans = container.checked_scans(times, counts, np.concatenate(masses), np.concatenate(intensities), file)
-    return Content(scans, *lab_time(stamp.strip()), selected_ions=all(selected))
+    is_soft = _ELECTRON_IONISATION not in sources and not _SOFT_IONISATION.isdisjoint(sources)
+    holds = container.SELECTED_IONS if all(selected) else container.SOFT_IONISATION if is_soft else None
+    return Content(scans, *lab_time(stamp.strip()), holds=holds)
 
 
 def _scan(spectrum: Element, terms: Terms, groups: dict[str | None, Terms], file: str) -> _Scan:
@@ -85,7 +92,7 @@ def _scan(spectrum: Element, terms: Terms, groups: dict[str | None, Terms], file
     if _PROFILE in terms:
         intensities = profile_tops(mz, intensities)
     masses = container.checked_masses(mz, file)
-    return _Scan(_minutes(terms, file), masses, intensities.astype(np.float32), _SIM_SCAN in terms)
+    return _Scan(_minutes(terms, file), masses, intensities.astype(np.float32), not _SELECTED_SCANS.isdisjoint(terms))
 
 
 def _too_packed(what: str, file: str) -> InputError:
@@ -104,8 +111,11 @@ def _elements(content: bytes, file: str) -> Iterator[tuple[str, Element]]:
                 if element.tag.endswith(_OF_USE):
                     yield element.tag.rpartition("}")[2], element
         parser.close()
-    except (ParseError, expat.ExpatError, LookupError, ValueError) as error:
+    except (ParseError, expat.ExpatError) as error:
         raise Damaged(f"its XML is broken ({error})") from None
+    except (LookupError, ValueError):
+        message = "Its first line names an encoding that rilib does not read in mzML. Convert it again, as UTF-8."
+        raise InputError(message, code="unknown_format", file=file) from None
 
 
 def _refuse_entities(content: bytes, file: str) -> None:

@@ -10,7 +10,7 @@ from rilib import progress
 from rilib.formats import text
 from rilib.formats.cells.dates import utc_note
 from rilib.formats.raw import agilent, andi, mzml
-from rilib.formats.raw.container import EXPORT, Damaged, refuse_file, refuse_folder
+from rilib.formats.raw.container import EXPORT, SELECTED_IONS, Damaged, refuse_file, refuse_folder
 from rilib.model.errors import Finding, InputError
 from rilib.model.options import PathLike
 from rilib.signal.scans import Scans
@@ -30,7 +30,7 @@ class RawRun:
     acquired_at: str | None
     scans: Scans
     stamped_in_utc: bool = False
-    selected_ions: bool = False
+    holds: str | None = None  # what it says that it has in place of electron-ionisation spectra
 
     @property
     def clock_notes(self) -> tuple[Finding, ...]:
@@ -81,9 +81,9 @@ def read_run(path: PathLike) -> RawRun:
     except Damaged as damage:
         message = f"It is damaged or cut off: {damage}. Copy or export it again, once the run has finished."
         raise InputError(message, code="damaged", file=file) from None
-    selected_ions = held.selected_ions or source.name.lower() == _AGILENT_SIM
+    holds = SELECTED_IONS if source.name.lower() == _AGILENT_SIM else held.holds
     sha256 = hashlib.sha256(content).hexdigest()
-    return RawRun(file, sha256, container.FORMAT, held.acquired_at, held.scans, held.stamped_in_utc, selected_ions)
+    return RawRun(file, sha256, container.FORMAT, held.acquired_at, held.scans, held.stamped_in_utc, holds)
 
 
 def _file_with_scans(path: Path) -> Path:

@@ -275,3 +275,8 @@ def test_another_container_is_refused_with_the_way_to_export(name, content, word
 def test_a_raw_run_is_no_peak_table(write):
     with pytest.raises(InputError, match=r"integrates no peaks.*--raw"):
         registry.read(write("run.cdf", FILES["andi-netcdf"]))
+
+
+def test_a_sound_file_in_an_unread_encoding_is_not_called_damaged(write):
+    error = refusal(write("run.mzML", FILES["mzml"].replace(b"utf-8", b"Shift_JIS")))
+    assert error.code == "unknown_format" and "as UTF-8" in str(error)
