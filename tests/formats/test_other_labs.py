@@ -389,3 +389,7 @@ def test_a_groups_accent_is_the_same_however_it_is_stored(write, tmp_path):
         write(name, f"compound,ri,area\nnerol,1228,{area}\n")
     report = library.tabulate(samples=write("s.csv", "file,group\na.csv,Rose\u0301\nb.csv,Rosé\n"), phase="DB-5")
     assert [each["group"] for each in report.summary["samples"]] == ["Rosé", "Rosé"]
+
+
+def test_a_repeated_header_with_spaces_after_its_names(read):
+    assert values(read("Name ,RT \na,5.1\nName ,RT \nb,6.1\n"), "name", "rt_min") == [("a", 5.1), ("b", 6.1)]

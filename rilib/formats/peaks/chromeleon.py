@@ -42,14 +42,15 @@ def read(document: Document, options: ReadOptions) -> Reading:
     if len(list(takewhile(_is_heading, times[top.line :]))) > _UNIT_AND_CHANNEL:  # the third names a column's peak
         message = "This is a summary of a sequence, with a row for each injection. Export each injection's peak table."
         raise document.refusal("not_a_peak_table", message, top.line)
-    about, between = {}, []
+    about: dict[int, dict[str, str]] = {}
+    between: set[int] = set()
     for start in [line for line, row in enumerate(rows, 1) if row == top.names]:
         above = list(takewhile(lambda at: not _ends_table(rows[at], times[at]), reversed(range(start - 1))))
         if labelled := _labelled([rows[at] for at in reversed(above)]):  # else the table only goes on over a page
             about[start] = labelled
-        between += range(start - len(above), start + 1)
+        between.update(range(start - len(above), start))
     peaks = table.find(document, options)
-    peaks = replace(peaks, cells=peaks.cells.drop(index=between, errors="ignore"))
+    peaks = replace(peaks, cells=peaks.cells[~peaks.cells.index.isin(between)])
     injections = pd.DataFrame(list(about.values()), index=pd.Index(list(about), dtype=int), dtype="str")
     if len(about) > 1:
         injections["run"] = grid.unique([each.get("run", f"line {line}") for line, each in about.items()])

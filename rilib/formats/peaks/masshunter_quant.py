@@ -18,6 +18,7 @@ from rilib.model.options import ReadOptions
 
 _TITLES = re.compile(r'\W*(?:Sample\W*[,;\t].* Results|Compound Method)"?(?:[,;\t]|$)')
 _NO_PEAK = re.compile(r"Qualifier\b.*|.* Method|ISTD Results")
+_RESULTS = re.compile(r"( \(ISTD\))? Results$")
 _OF_A_PEAK = {"RT": "RT", "RI": "RI", "Area": "Area", "Resp.": "Area", "Height": "Height"}
 _OF_AN_INJECTION = ("Data File", "Acq. Date-Time")
 
@@ -44,8 +45,8 @@ def read(document: Document, options: ReadOptions) -> Reading:
         raise document.refusal("no_column", message)
     if first.title == "Sample":
         samples = grid.unique(list(first.cells.get("Name", "line " + wide.cells.index.astype("str"))))
-        parts = [_peaks(group, group.title.removesuffix(" Results"), first, samples) for group in measured]
-        peaks = pd.concat(parts).sort_index(kind="stable")
+        parts = [_peaks(group, _RESULTS.sub("", group.title), first, samples) for group in measured]
+        peaks = pd.concat(parts).sort_index(kind="stable").drop_duplicates()  # a standard recurs beside each analyte
     else:
         samples, names = grid.unique([group.title for group in measured]), first.cells.get("Name", "")
         peaks = pd.concat(_peaks(group, names, group, sample) for group, sample in zip(measured, samples, strict=True))

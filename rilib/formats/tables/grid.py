@@ -82,12 +82,14 @@ def read_table(document: Document, header: Header) -> Table:
     if len(cells) < line_count:
         spans += sum(column.str.count("\n").to_numpy() for _, column in cells.items())
     cells.index = header.last_line + 1 + np.cumsum(spans) - spans
-    own_rows = [split(line, header.separator) for line in document.head[header.line - 1 : header.last_line]]
+    own_lines = document.head[header.line - 1 : header.last_line]
+    own_rows = [split(line, header.separator) for line in own_lines]
     if own_rows and len(cells) <= MOST_PRINTED_ROWS:
         cells = _realigned(cells, own_rows[0])
     problems = _misaligned(cells, width, header.separator, spans > 1)
     passed_over = _rows_equal(cells, [""] * cells.shape[1])
-    for own in own_rows or [header.names]:
+    padded = [line.split(header.separator) for line in own_lines if f" {header.separator}" in line or line[-1:] == " "]
+    for own in own_rows + [[cell.lstrip() for cell in row] for row in padded] or [header.names]:
         if any(start := own[: max(2, len(own) - 1)]):
             passed_over |= _rows_equal(cells, start)
     cells = cells.iloc[:, :width] if cells.shape[1] > width else cells

@@ -90,9 +90,9 @@ def nearest_rows(times: pd.Series, others: pd.Series) -> dict[int, int]:
     own, theirs = (numbers.parse(each.str.replace(",", "."), ".").values for each in (times, others))
     gaps = np.nan_to_num(np.abs(own[:, None] - theirs), nan=np.inf)
     pairs: dict[int, int] = {}
-    for other in np.argsort(gaps.min(axis=0, initial=np.inf), kind="stable"):
+    for other in np.argsort(gaps.min(axis=0, initial=np.inf), kind="stable").tolist():
         if gaps[:, other].min(initial=np.inf) <= _SAME_PEAK_MIN:
-            pairs.setdefault(int(times.index[gaps[:, other].argmin()]), int(others.index[other]))
+            pairs.setdefault(int(times.index[int(gaps[:, other].argmin())]), int(others.index[other]))
     return pairs
 
 

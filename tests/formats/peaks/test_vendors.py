@@ -357,3 +357,9 @@ def test_chromeleon_injections_one_after_another(read):
 def test_exports_that_are_no_peak_table_are_named(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_an_internal_standard_beside_each_analyte_is_one_peak(read):
+    titles = "Sample,Nerol Results,Decane (ISTD) Results,Citral Results,Decane (ISTD) Results"
+    reading = read(f"{titles}\nData File,RT,RT,RT,RT\na.D,7.4,5.1,8.2,5.1\n")
+    assert values(reading, "name", "rt_min") == [("Nerol", 7.4), ("Decane", 5.1), ("Citral", 8.2)]
