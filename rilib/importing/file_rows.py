@@ -243,7 +243,8 @@ def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) ->
     rows = incoming.arrays
     progress.step(f"Identifying the compounds of {incoming.reading.file}")
     identities = {name: rows.columns[name] for name in _OF_LABELS if name in rows}
-    label_ids, findings = store_labels(db, pd.DataFrame({"file": incoming.reading.file} | identities, copy=False))
+    labelled, findings = store_labels(db, pd.DataFrame({"file": incoming.reading.file} | identities, copy=False))
+    label_ids = labelled.to_numpy()
     incoming.findings += findings
 
     progress.step(f"Storing {len(rows):,} values")
@@ -255,9 +256,9 @@ def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) ->
         columns["compiled_n"] = pd.array(rows["compiled_n"], "Int64")
     columns |= {
         "import_id": np.full(len(rows), import_id),
-        "analyte_id": analytes_of(db, label_ids.to_numpy(), rows["phase_id"]),
-        "label_id": label_ids.to_numpy(),
-        "imported_label_id": label_ids.to_numpy(),
+        "analyte_id": analytes_of(db, label_ids, rows["phase_id"]),
+        "label_id": label_ids,
+        "imported_label_id": label_ids,
         "origin": _texts_where(unmeasured, rows["origin"][unmeasured], origin),
         "status": _texts_where(unmeasured, "estimated", "used"),
         "extrapolated": rows.columns.get("extrapolated", said_extrapolated),

@@ -9,6 +9,7 @@ import re
 import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -22,6 +23,7 @@ Record = TypeVar("Record")
 Columns = Mapping[str, Any]  # an array of NumPy's or of pandas' for each
 
 HIGHEST_INTEGER = 2**31 - 1  # in PostgreSQL
+CACHE_PAGES, _SORTING_CACHE_PAGES = 65_000, 1000  # of 4 kB; for spilling, SQLite takes a multiple of 256 as "never"
 _CHUNK = 50_000
 _ROWS_A_STATEMENT = 100
 _LIST = re.compile(r"(NOT )?IN :(\w+)")
@@ -102,7 +104,7 @@ class Db:
 
     def insert_rows(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         if self.is_sqlite:
-            self._insert_flat(table, dict.fromkeys(columns, "?"), chain.from_iterable(rows))
+            self._insert_in_hundreds(f"{table} ({', '.join(columns)})", "*", len(columns), rows)
             return
         with self.connection.cursor().copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN") as copy:
             for row in rows:
@@ -126,33 +128,50 @@ class Db:
     def _insert_many(self, table: str, columns: Columns, count: int) -> None:
         """Insert many rows quickly.
 
-        A value that all rows share is written into the statement once. If the table will at least double, its indexes
-        are dropped and made again afterwards.
+        A value that all rows share is written into the statement, and an array that serves two columns is handed over
+        once. If the table will at least double, its indexes are dropped and made again afterwards.
         """
         import numpy as np
 
-        marks = {}
-        for name, column in columns.items():
-            first = column[0]
-            shared = isinstance(_plain(first), int | str) and (np.asarray(column) == first).all()
-            marks[name] = self.value("SELECT quote(:first)", first=first) if shared else "?"
+        selected, varying = [], {}
+        for column in columns.values():
+            if isinstance(_plain(column[0]), int | str) and (np.asarray(column) == column[0]).all():
+                selected.append(self.value("SELECT quote(:first)", first=column[0]))
+            else:
+                varying[id(column)] = column
+                selected.append(f"column{list(varying).index(id(column)) + 1}")
         sql = "SELECT name, sql FROM sqlite_master WHERE type = 'index' AND tbl_name = :table AND sql IS NOT NULL"
         doubles = not self.value(f"SELECT 1 FROM {table} LIMIT 1 OFFSET :rows", rows=count)
         indexes = self.rows(sql, table=table) if doubles else []
         for index in indexes:
             self.connection.execute(f"DROP INDEX {index['name']}")
-        varying = [columns[name] for name, mark in marks.items() if mark == "?"]
-        self._insert_flat(table, marks, chain.from_iterable(_tuples(varying)))
-        for index in indexes:
-            self.connection.execute(index["sql"])
+        into = f"{table} ({', '.join(columns)})"
+        self._insert_in_hundreds(into, ", ".join(selected), len(varying), _tuples(list(varying.values())))
+        with self.sorting():
+            for index in indexes:
+                self.connection.execute(index["sql"])
 
-    def _insert_flat(self, table: str, marks: dict[str, str], values: Iterator[Any]) -> None:
-        """Insert a hundred rows a statement. `marks` has each column's SQL, and `values` fill its question marks."""
-        row, width = f"({', '.join(marks.values())})", list(marks.values()).count("?")
+    def _insert_in_hundreds(self, into: str, selected: str, width: int, rows: Iterable[Sequence[Any]]) -> None:
+        """Insert a hundred rows a statement. `selected` is SQL on the rows' `column1`, `column2` and so on."""
+        marks, values = f"({', '.join('?' * width)})", chain.from_iterable(rows)
         while some := list(islice(values, _ROWS_A_STATEMENT * width)):
+            given = ", ".join([marks] * (len(some) // width))
             # OR FAIL spares SQLite a journal for each statement; an error ends the whole transaction anyway.
-            rows = ", ".join([row] * (len(some) // width))
-            self.connection.execute(f"INSERT OR FAIL INTO {table} ({', '.join(marks)}) VALUES {rows}", some)
+            self.connection.execute(f"INSERT OR FAIL INTO {into} SELECT {selected} FROM (VALUES {given})", some)
+
+    @contextmanager
+    def sorting(self) -> Iterator[None]:
+        """Let SQLite sort very many rows twice as fast, within this block.
+
+        It sorts in pieces as large as its cache. Small ones fit the processor's own, and other threads can take them.
+        """
+        if self.is_sqlite:
+            self.connection.execute(f"PRAGMA cache_size = {_SORTING_CACHE_PAGES}")
+        try:
+            yield
+        finally:
+            if self.is_sqlite:
+                self.connection.execute(f"PRAGMA cache_size = {CACHE_PAGES}")
 
     def update_rows(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         """Set these columns to each row's values. The first column is `id`, and says which stored row is meant."""

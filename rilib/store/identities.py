@@ -199,7 +199,8 @@ def labels_in_question(db: Db, imports: Collection[int]) -> set[int]:
     that come both with and without a derivative.
     """
     theirs = db.column(f"SELECT DISTINCT m.label_id FROM measurement m WHERE {_OF_SAME_FILES}", imports=imports)
-    analytes = db.column(_LISTED_TWICE.format(which=_OF_SAME_FILES), imports=imports)
+    with db.sorting():
+        analytes = db.column(_LISTED_TWICE.format(which=_OF_SAME_FILES), imports=imports)
     analytes += db.column("SELECT peak_of FROM analyte WHERE peak_of > 0")
     sql = """SELECT l.id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :theirs
              AND (l.source_id IS NOT NULL OR a.id IN :analytes OR a.pool_id IN :analytes OR lower(l.name) IN :names)"""

@@ -71,8 +71,10 @@ def any_stored(db: Db) -> bool:
 
 def numbered_names(db: Db, imports: Iterable[int]) -> list[tuple[int, str]]:
     """The id and name of these imports' labels that may be like "Compound 12", and have no identifier."""
+    # Adding 0 has the database look at the names first: few labels pass, and an import may have a million values.
     sql = """SELECT id, name FROM label WHERE (lower(name) LIKE 'comp%' OR lower(name) LIKE 'analyte%')
-             AND evidence IS NULL AND id IN (SELECT label_id FROM measurement WHERE import_id IN :ids) ORDER BY id"""
+             AND evidence IS NULL AND id + 0 IN (SELECT label_id FROM measurement WHERE import_id IN :ids)
+             ORDER BY id"""
     return list(db.execute(sql, ids=imports))
 
 

@@ -13,6 +13,7 @@ from urllib.parse import unquote
 from rilib.model.errors import StoreError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import PathLike
+from rilib.store.db import CACHE_PAGES
 
 FILE_NAME = "rilib.db"
 WAIT_S = 60.0  # for another writer of a SQLite file
@@ -89,7 +90,9 @@ class Location:
                 sqlite3.connect(uri, WAIT_S, detect_types=sqlite3.PARSE_DECLTYPES, isolation_level=None, uri=True)
             ) as connection:
                 connection.execute("PRAGMA foreign_keys = ON")
-                connection.execute("PRAGMA cache_size = -262144")
+                connection.execute(f"PRAGMA cache_size = {CACHE_PAGES}")
+                connection.execute(f"PRAGMA cache_spill = {CACHE_PAGES}")  # this and the next: see Db.sorting
+                connection.execute("PRAGMA threads = 2")
                 yield connection
         except sqlite3.DatabaseError as error:
             kind = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
