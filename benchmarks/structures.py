@@ -1,11 +1,7 @@
-"""What the structure check costs, in CPU time, on simulated libraries.
-
-python benchmarks/structures.py
-"""
+"""What structures cost, on simulated libraries: importing many, and checking the indices against them."""
 
 import itertools
 import shutil
-import tempfile
 import time
 import tracemalloc
 from contextlib import nullcontext
@@ -15,6 +11,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 import simulated
+from measuring import PYTHON, RILIB, main, process, report
 
 from rilib.chemistry.structures.descriptors import describe
 from rilib.library import Library
@@ -22,7 +19,10 @@ from rilib.stats.structure_model import Structures, expectations
 from rilib.store.consensus import clear_ranges
 from rilib.store.db import Db
 
-MOST_RATIO = 2.0
+PLAIN_RDKIT = """import csv, sys
+from rdkit import Chem
+for row in csv.DictReader(open(sys.argv[1], encoding="utf-8")):
+    Chem.MolToInchiKey(Chem.MolFromSmiles(row["smiles"]))"""
 # Each part of a SMILES, and what it adds to the index.
 _HEADS = {"C": 100, "O": 270, "O=C": 305, "CC(=O)": 395, "CC(=O)O": 410, "COC(=O)": 425, "Cl": 260, "CO": 230}
 _HEADS |= {"c1ccccc1": 665, "C1CCCCC1": 635}
@@ -44,33 +44,42 @@ def compounds(count: int) -> pd.DataFrame:
     return table.assign(compound=names, ri=(table["ri"] + random.normal(0, 10, count)).round(1))
 
 
+def importing() -> None:
+    """By the clock, since rilib uses every core. The consensus is fitted, and each index checked, as by default."""
+    compounds(30_000).assign(source="Lab A", phase="DB-5").to_csv("structures.csv", index=False)
+    command = [RILIB, "import", "values", "structures.csv", "--db", "structures.db"]
+    ours = process(*command, times=2, before=lambda: Path("structures.db").unlink(missing_ok=True))
+    theirs = process(PYTHON, "-c", PLAIN_RDKIT, "structures.csv", times=2)
+    report("import 30,000 structures / RDKit's parsing and InChIKeys", ours.seconds, theirs.seconds, 5)
+
+
 def _no_ranges(db: Db, _conditions: object) -> None:
     clear_ranges(db)
 
 
-def one_more_run(folder: Path, count: int = 2000, repeats: int = 5) -> tuple[float, float]:
-    """Seconds with the check and without it: the best of some imports of 50 peaks, five of them new structures."""
+def one_more_run(count: int = 2000, repeats: int = 5) -> None:
+    """CPU time with the check and without it: the best of some imports of 50 peaks, five of them new structures."""
     table = compounds(count + 5)
-    table[:count].assign(source="Lab A", phase="DB-5").to_csv(folder / "values.csv", index=False)
-    Library(folder / "start.db").import_values(folder / "values.csv")
+    table[:count].assign(source="Lab A", phase="DB-5").to_csv("values.csv", index=False)
+    Library("start.db").import_values("values.csv")
     peaks = table[table["ri"].between(810, 3900) | (table.index >= count)].tail(50)
     peaks = peaks.assign(rt=np.interp(peaks["ri"], 100 * simulated.CARBONS, simulated.MARKER_TIMES).round(3))
-    peaks.drop(columns="ri").sort_values("rt").to_csv(folder / "run.csv", index=False)
-    ladder = simulated.ladder(folder / "ladder.csv")
+    peaks.drop(columns="ri").sort_values("rt").to_csv("run.csv", index=False)
+    ladder = simulated.ladder(Path("ladder.csv"))
 
     def seconds(check: bool, number: int) -> float:
-        library = Library(shutil.copy(folder / "start.db", folder / f"{check}-{number}.db"))
+        library = Library(shutil.copy("start.db", f"{check}-{number}.db"))
         with nullcontext() if check else mock.patch("rilib.curation.curate.refit_ranges", _no_ranges):
             start = time.process_time()
-            library.import_run(folder / "run.csv", ladder=ladder, source="Lab B", phase="DB-5")
+            library.import_run("run.csv", ladder=ladder, source="Lab B", phase="DB-5")
             return time.process_time() - start
 
     times = [(seconds(True, number), seconds(False, number)) for number in range(repeats)]
     with_check, without = np.min(times, axis=0)
-    return with_check, without
+    report("one more run into 2,000 structures / without their check", with_check, without, 2)
 
 
-def growth(counts: tuple[int, ...] = (2500, 5000, 10_000)) -> None:
+def fitting(counts: tuple[int, ...] = (2500, 5000, 10_000)) -> None:
     table = compounds(max(counts))
     start = time.process_time()
     structures = Structures.of([each for each in map(describe, table["smiles"]) if each])
@@ -85,15 +94,5 @@ def growth(counts: tuple[int, ...] = (2500, 5000, 10_000)) -> None:
         print(f"fitting {count:,} structures: {seconds:.2f} s, {megabytes:.0f} MB")
 
 
-def main() -> int:
-    with tempfile.TemporaryDirectory() as folder:
-        with_check, without = one_more_run(Path(folder))
-    ratio = with_check / without
-    print(f"one more run into 2,000 structures: {with_check:.2f} s, or {without:.2f} s without the check")
-    print(f"ratio {ratio:.2f}; at most {MOST_RATIO}")
-    growth()
-    return int(ratio > MOST_RATIO)
-
-
 if __name__ == "__main__":
-    raise SystemExit(main())
+    main(importing, one_more_run, fitting)
