@@ -1,6 +1,8 @@
-"""Spreading slow work on many items, such as reading structures, over the computer's cores."""
+"""Spreading slow work, such as reading many structures, over the computer's cores."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, partial
 from itertools import starmap
 from typing import Any, TypeVar
 
@@ -22,3 +24,22 @@ def on_all_cores(function: Callable[..., Result], arguments: Sequence[tuple[Any,
 
     pool = Parallel(min(processes, cpu_count(), _MOST_PROCESSES), return_as="generator", max_nbytes=None)
     return iter(pool(starmap(delayed(function), arguments)))
+
+
+@contextmanager
+def meanwhile(function: Callable[..., Result], *arguments: Any, is_slow: bool) -> Iterator[Callable[[], Result]]:
+    """Call a slow function in another process while the block runs, and yield a function that waits for its result.
+
+    A quick one is called only when its result is wanted. The process ends with the block, finished or not.
+    """
+    if not is_slow:
+        yield cache(partial(function, *arguments))
+        return
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    worker = ProcessPoolExecutor(1)
+    future = worker.submit(function, *arguments)
+    try:
+        yield future.result
+    finally:
+        worker.shutdown(kill_workers=not future.done())

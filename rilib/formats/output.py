@@ -20,7 +20,7 @@ _CELL_CHARACTERS = 32_767
 _FORMULA_START = frozenset("=+-@\t\r")
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|-")
 
-_CHUNK = 2_000
+_CHUNK = 500
 _LINE_LIKE_A_FORMULA = re.compile(r"\n[=+@\t-]")
 
 

@@ -45,19 +45,24 @@ def private_sources(db: Db) -> list[Source]:
     return [source for source in records.every(db, Source) if source.private]
 
 
-def remove_hidden(db: Db) -> None:
-    """Remove the hidden values from an opened copy, and all that only they refer to. A refit must follow."""
+def remove_hidden(db: Db) -> set[int]:
+    """Remove the hidden values from an opened copy, and all that only they refer to. A refit must follow.
+
+    Returns the labels that the other values carry.
+    """
     progress.step("Leaving out what is private")
-    touched = hidden.labels_near_hidden(db)
+    public = hidden.public_labels(db)
+    touched = hidden.labels_near_hidden(db, public)
     hidden.remove_values(db)
     if touched:
-        decisions.replace_all(db, _decisions_on_public_labels(db))
-    hidden.remove_unused_records(db)
+        decisions.replace_all(db, _decisions_on_public_labels(db, public))
+    hidden.remove_unused_records(db, public)
     if touched:
         hidden.remove_unlabelled_identities(db)
         refresh_identities(db, touched, for_release=True)
     if not methods.own_lab(db):
         settings.remove(db, "lab")
+    return public
 
 
 def restated(db: Db, log: Sequence[Decision[Change]], public: Collection[int]) -> list[Decision[Change]]:
@@ -91,18 +96,18 @@ def restated(db: Db, log: Sequence[Decision[Change]], public: Collection[int]) -
     return kept
 
 
-def _decisions_on_public_labels(db: Db) -> list[Decision[Change]]:
+def _decisions_on_public_labels(db: Db, public: set[int]) -> list[Decision[Change]]:
     """Rewrite the log so that no merge or split names a hidden label.
 
     New merges and splits of public labels, at the end of the log, have the same effect as those that are left out.
     """
-    log, public = decisions.every(db), hidden.carried_labels(db)
+    log = decisions.every(db)
     kept = [
         each
         for each in restated(db, log, public)
         if not isinstance(each.change, Merge | Split) or public.issuperset(each.change.labels)
     ]
-    regrouped = hidden.merged_or_partly_hidden_compounds(db)
+    regrouped = hidden.merged_or_partly_hidden_compounds(db, public)
     stand_ins: list[Change] = [
         Merge(label, first)
         for compound_id, (first, *others) in _by_compound(db, public).items()

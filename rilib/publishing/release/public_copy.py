@@ -6,10 +6,10 @@ record is left out, but what it did to public values stands.
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from rilib import progress
 from rilib.chemistry.phases.catalogue import shipped_phases
 from rilib.curation.curate import curate
 from rilib.curation.lab_settings import public_kinds
@@ -33,13 +33,12 @@ from rilib.model.decisions import (
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
 from rilib.model.message import advice, command
-from rilib.model.record_types import Import
 from rilib.model.wording import first_few
 from rilib.publishing.without_private import remove_hidden, restated
-from rilib.store import checksums, decisions, imports, records, settings
+from rilib.store import decisions, settings
 from rilib.store.db import Db
 from rilib.store.release import hidden, outgoing
-from rilib.store.release.hidden import Subject
+from rilib.store.release.hidden import LibraryFlags, Subject
 from rilib.store.release.outgoing import NOT_PUBLISHED
 
 _FOLDERS = re.compile(
@@ -78,8 +77,17 @@ _IN_WORDS = {
 }
 
 
-def make_public(db: Db, *, with_text: bool) -> list[Finding]:
-    """Leave in an opened copy only what may go out, and refit it.
+class Noted(NamedTuple):
+    """What the refit must know of the library as it was."""
+
+    last_decision: int
+    was_stale: bool
+    public_labels: set[int]
+    flags: LibraryFlags
+
+
+def leave_out(db: Db, *, with_text: bool) -> Noted:
+    """Leave in an opened copy only what may go out. `refit` must follow.
 
     Deleted rows stay in the file's free pages: only a vacuumed copy of the result may be published.
     """
@@ -87,7 +95,7 @@ def make_public(db: Db, *, with_text: bool) -> list[Finding]:
     properties = public_kinds(db)
 
     outgoing.forget_corrected_names(db)
-    remove_hidden(db)
+    public_labels = remove_hidden(db)
     library_flags = hidden.library_flags(db)
     if with_text:
         outgoing.clean_own_text(db, without_folders, _without_people_and_folders)
@@ -96,22 +104,18 @@ def make_public(db: Db, *, with_text: bool) -> list[Finding]:
         shipped = {name for phase in shipped_phases().values() for name in (phase.name, phase.family)}
         outgoing.neutralise_own_text(db, shipped)
     outgoing.keep_only_listed(db)
+    return Noted(last_decision, was_stale, public_labels, library_flags)
 
+
+def refit(db: Db, library: Noted) -> list[Finding]:
+    """Fit what was left in, and keep those of the library's flags and decisions that may go out. No value changes."""
     curate(db)
-    holding = hidden.no_longer_holding(db, library_flags)
-    unknown_flags = hidden.keep_library_flags(db, library_flags)
+    holding = hidden.no_longer_holding(db, library.flags)
+    unknown_flags = hidden.keep_library_flags(db, library.flags)
     outgoing.finish(db)
-    _keep_public_decisions(db, last_decision)
-    doubts = [_unseen_flags(unknown_flags)] if was_stale and unknown_flags else []
+    _keep_public_decisions(db, library.last_decision, library.public_labels)
+    doubts = [_unseen_flags(unknown_flags)] if library.was_stale and unknown_flags else []
     return [*doubts, _held_back_values(holding)] if holding else doubts
-
-
-def seal(db: Db) -> None:
-    """Record the checksums by which `verify` knows the release."""
-    progress.step("Sealing the imports")
-    for each in records.every(db, Import):
-        imports.seal(db, each.id)
-    settings.put(db, checksums.AS_DECIDED, checksums.decided_digest(db))
 
 
 def without_folders(text: str) -> str:
@@ -143,13 +147,13 @@ def _held_back_values(flags: Sequence[int]) -> Finding:
     return doubt("held_back_values", evidence + remedy, as_read="Publish them as they are")
 
 
-def _keep_public_decisions(db: Db, last: int) -> None:
+def _keep_public_decisions(db: Db, last: int, public_labels: Collection[int]) -> None:
     """Reduce the log to what a release shows. This follows the refit, which needs all decisions.
 
     `last` is the number of the library's latest decision; later ones are the copy's own stand-ins.
     """
     kept: dict[int, Decision[Change]] = {}
-    for decision in restated(db, decisions.every(db), hidden.carried_labels(db)):
+    for decision in restated(db, decisions.every(db), public_labels):
         change = _public_change(db, decision.change)
         if change is None or decision.id > last:
             continue

@@ -2,10 +2,9 @@
 
 import hashlib
 import json
-import re
 import stat
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -13,25 +12,24 @@ from tempfile import gettempdir
 
 from rilib import progress
 from rilib.files import whole
-from rilib.model.conditions import ConditionsFilter
 from rilib.model.doubts import asked_once, confirming, settle
 from rilib.model.errors import Finding, InputError, StoreError
 from rilib.model.message import command, parameter
 from rilib.model.record_types import Source
 from rilib.model.report import Report, Row
-from rilib.model.requests import DESCRIBED, ExportRequest, PublishRequest
+from rilib.model.requests import DESCRIBED, PublishRequest
 from rilib.model.wording import counted
 from rilib.publishing.diff.diff import compare, opened_side
 from rilib.publishing.diff.side import read_side
-from rilib.publishing.export.export import export
 from rilib.publishing.private_names import PrivateNames
 from rilib.publishing.release import notices
+from rilib.publishing.release.downloads import Observed, observed_meanwhile, write_downloads
 from rilib.publishing.release.last_release import last_release
 from rilib.publishing.release.notices import datasette_metadata
-from rilib.publishing.release.public_copy import make_public, seal
+from rilib.publishing.release.public_copy import leave_out, refit
 from rilib.publishing.without_private import opened_copy, private_sources
 from rilib.retention.scales import SERIES
-from rilib.store import candidates, decisions, session, settings
+from rilib.store import decisions, session, settings
 from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location
 from rilib.store.release import hidden, outgoing, scratch
@@ -50,6 +48,7 @@ _PLACES = {
 }
 
 
+@progress.stages("Publishing", 2, 9, 5)
 def publish(library: Location, request: PublishRequest) -> Report:
     """Write a release, and report a row for each of its files. The library itself is only read.
 
@@ -59,10 +58,14 @@ def publish(library: Location, request: PublishRequest) -> Report:
     version, target = _version(request.version), Path(request.folder).resolve()
     _require_free(target)
     _require_working_library(library)
-    with _scratch_copy(library, target) as db:
+    progress.stage("Copying the library")
+    with _scratch_copy(library, target) as db, ExitStack() as stack:
         names, private = PrivateNames(db), private_sources(db)
         private_values = hidden.count_private_values(db)
-        findings = make_public(db, with_text=request.with_text)
+        noted = leave_out(db, with_text=request.with_text)
+        observed = None if request.dry_run else stack.enter_context(observed_meanwhile(db))
+        progress.stage("Fitting what goes out")
+        findings = refit(db, noted)
         counts = scratch.counts(db)
         if not counts.analytes:
             raise InputError("There is nothing to publish: no public source has a value in use.", code="empty")
@@ -75,9 +78,10 @@ def publish(library: Location, request: PublishRequest) -> Report:
         }
         texts = list(outgoing.typed_texts(db, with_own=request.with_text))
         findings += [*_warnings(db, counts), *names.doubts([("the version", version), *_with_places(texts)])]
-        if not request.dry_run:
+        progress.stage("Writing the release" if observed else "Comparing it with the last release")
+        if observed:
             findings = settle(findings, request.confirm)
-            return Report(summary, _release(db, target, version, counts), findings)
+            return Report(summary, _release(db, target, version, counts, observed), findings)
         changes, old_texts = _since_last_release(db, library, request, private)
         rows = [each._asdict() | {"new": each.text not in old_texts} for each in texts]
         findings.append(Finding("info", "dry_run", "This was a dry run: nothing was written."))
@@ -108,10 +112,10 @@ def _since_last_release(
     return summary, old_texts
 
 
-def _release(db: Db, target: Path, version: str, counts: Counts) -> list[Row]:
+def _release(db: Db, target: Path, version: str, counts: Counts, observed: Callable[[], Observed]) -> list[Row]:
     """Write the release under a scratch name, and rename it once it is complete."""
     with whole(target) as draft:
-        _write(db, draft, version, counts)
+        _write(db, draft, version, counts, observed)
         rows = _checksums(draft)
         _require_free(target)
         if target.exists():  # Windows does not rename a folder onto an empty one
@@ -162,9 +166,9 @@ def _scratch_copy(library: Location, target: Path) -> Iterator[Db]:
         raise StoreError(message, code=error.code, file=str(target)) from error
 
 
-def _write(db: Db, folder: Path, version: str, counts: Counts) -> None:
-    seal(db)
-    downloads = _downloads(db, folder / "downloads")
+def _write(db: Db, folder: Path, version: str, counts: Counts, observed: Callable[[], Observed]) -> None:
+    downloads = write_downloads(db, folder / "downloads", observed)
+    scratch.seal(db, observed().digests)
     release = {"version": version, "published_at": decisions.now(), "downloads": downloads}
     settings.put(db, "release", release)
     texts = notices.texts(db, counts) | {"metadata.json": json.dumps(datasette_metadata(db), indent=2) + "\n"}
@@ -172,23 +176,6 @@ def _write(db: Db, folder: Path, version: str, counts: Counts) -> None:
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
     progress.step("Writing the database")
     scratch.save_as(db, folder / FILE_NAME)
-
-
-def _downloads(db: Db, folder: Path) -> list[str]:
-    """Write both tables, and an MSP for each phase family, scale and regime. Returns the files' names."""
-    wanted = {"consensus.csv": ExportRequest(""), "measurements.csv": ExportRequest("", level="measurements")}
-    held = [ConditionsFilter(each.phase_family, each.scale, each.regime) for each in candidates.held_conditions(db)]
-    for each in dict.fromkeys(held):  # the temperatures of isothermal values share a file
-        stem = "-".join(re.findall("[a-z0-9]+", f"{each.phase_family} {each.scale} {each.regime}".lower()))
-        name = f"{stem}-{len(wanted)}.msp" if f"{stem}.msp" in wanted else f"{stem}.msp"
-        wanted[name] = ExportRequest("", phase=each.phase_family, scale=each.scale, regime=each.regime)
-    for name, request in wanted.items():
-        try:
-            export(db, replace(request, file=folder / name, confirm="several_temperatures"))
-        except InputError as refusal:
-            if refusal.code != "empty":  # as where all values are disputed, or of nameless peaks
-                raise
-    return [name for name in wanted if (folder / name).exists()]
 
 
 def _checksums(folder: Path) -> list[Row]:

@@ -1,6 +1,6 @@
 """Removing hidden values, which are private, undone or replaced, and the records and flags that go with them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Literal, NamedTuple
 
 from rilib.store.db import Db
@@ -9,7 +9,6 @@ Subject = Literal["measurement", "label", "source", "import", "ladder", "phase",
 
 _PRIVATE = "source_id IN (SELECT id FROM source WHERE private)"
 _HIDDEN = f"{_PRIVATE} OR status = 'withdrawn'"
-_CARRIED = "SELECT label_id FROM measurement"
 # In this order, each table loses the rows that nothing left refers to.
 _USED_BY = {
     "run": [("measurement", "run_id")],
@@ -44,7 +43,12 @@ def count_private_values(db: Db) -> int:
     return int(db.value(f"SELECT COUNT(*) FROM measurement WHERE {_PRIVATE} AND status <> 'withdrawn'"))
 
 
-def labels_near_hidden(db: Db) -> list[int]:
+def public_labels(db: Db) -> set[int]:
+    """The ids of the labels that some value which is not hidden carries, after corrections."""
+    return set(db.column(f"SELECT id FROM label WHERE id IN (SELECT label_id FROM measurement WHERE NOT ({_HIDDEN}))"))
+
+
+def labels_near_hidden(db: Db, public: Collection[int]) -> list[int]:
     """The labels whose compounds may owe something to a hidden value or an unused label; none if there is neither.
 
     All conflicts and unknowns count too, since a conflict's wording and an unknown's name depend on other labels.
@@ -52,7 +56,8 @@ def labels_near_hidden(db: Db) -> list[int]:
     labels = "FROM label l JOIN analyte a ON a.id = l.analyte_id JOIN compound c ON c.id = a.compound_id"
     pools = db.column(
         f"""SELECT c.pool_id {labels}
-            WHERE l.id IN (SELECT label_id FROM measurement WHERE {_HIDDEN}) OR l.id NOT IN ({_CARRIED})"""
+            WHERE l.id IN (SELECT label_id FROM measurement WHERE {_HIDDEN}) OR l.id NOT IN :public""",
+        public=public,
     )
     sql = f"SELECT l.id {labels} WHERE c.pool_id IN :pools OR l.conflict IS NOT NULL OR l.source_id IS NOT NULL"
     return db.column(sql, pools=pools) if pools else []
@@ -62,19 +67,14 @@ def remove_values(db: Db) -> None:
     db.execute(f"DELETE FROM measurement WHERE {_HIDDEN}")
 
 
-def carried_labels(db: Db) -> set[int]:
-    """The ids of the labels that some value carries, after corrections."""
-    return set(db.column(f"SELECT id FROM label WHERE id IN ({_CARRIED})"))
-
-
-def merged_or_partly_hidden_compounds(db: Db) -> set[int]:
+def merged_or_partly_hidden_compounds(db: Db, public: Collection[int]) -> set[int]:
     """The compounds whose labels may be held together only by a hidden label."""
-    sql = f"""SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id
-              WHERE l.id NOT IN ({_CARRIED}) OR l.compound_number IS NOT a.compound_id"""
-    return set(db.column(sql))
+    sql = """SELECT a.compound_id FROM label l JOIN analyte a ON a.id = l.analyte_id
+              WHERE l.id NOT IN :public OR l.compound_number IS NOT a.compound_id"""
+    return set(db.column(sql, public=public))
 
 
-def remove_unused_records(db: Db) -> None:
+def remove_unused_records(db: Db, public: Collection[int]) -> None:
     """Remove what no value refers to. A label that only a value's earlier name refers to is withdrawn."""
     for table, users in _USED_BY.items():
         unused = " AND ".join(
@@ -83,7 +83,7 @@ def remove_unused_records(db: Db) -> None:
         db.execute(f"DELETE FROM {table} WHERE {unused}")
     for table, owner in _BELONGS_TO.items():
         db.execute(f"DELETE FROM {table} WHERE {owner}_id NOT IN (SELECT id FROM {owner})")
-    db.execute(f"UPDATE label SET withdrawn = TRUE WHERE id NOT IN ({_CARRIED})")
+    db.execute("UPDATE label SET withdrawn = TRUE WHERE id NOT IN :public", public=public)
 
 
 def remove_unlabelled_identities(db: Db) -> None:

@@ -1,11 +1,13 @@
 """Opening the copy, counting what is in it, and saving it as the release's file."""
 
-from collections.abc import Iterator
+import shutil
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from rilib.store import flags
+from rilib.model.errors import StoreError
+from rilib.store import checksums, flags, settings
 from rilib.store.db import Db
 from rilib.store.exports import add_views
 from rilib.store.location import Location
@@ -31,10 +33,26 @@ def opened(location: Location) -> Iterator[Db]:
             db.execute("COMMIT")
 
 
+def snapshot(db: Db) -> Path:
+    """Copy the scratch file as it is now, for another process to read. The copy lies beside it, and goes with it."""
+    db.execute("COMMIT")
+    file = Path(db.value("SELECT file FROM pragma_database_list WHERE name = 'main'"))
+    try:
+        copy = shutil.copyfile(file, file.with_name("snapshot.db"))
+    except OSError as error:
+        raise StoreError(f"Cannot copy it: {error.strerror}.", code="cannot_write", file=str(file)) from error
+    db.execute("BEGIN")
+    return copy
+
+
+def count_values(db: Db) -> int:
+    return int(db.value("SELECT COUNT(*) FROM measurement"))
+
+
 def counts(db: Db) -> Counts:
     return Counts(
         analytes=db.value("SELECT COUNT(DISTINCT analyte_id) FROM candidate"),
-        measurements=db.value("SELECT COUNT(*) FROM measurement"),
+        measurements=count_values(db),
         sources=db.value("SELECT COUNT(*) FROM source"),
         open_flags=flags.count_open(db),
     )
@@ -43,6 +61,14 @@ def counts(db: Db) -> Counts:
 def open_flags_by_rule(db: Db) -> dict[str, int]:
     """How many open flags each rule has raised, the commonest first."""
     return db.mapping("SELECT rule, COUNT(*) FROM flag WHERE status = 'open' GROUP BY 1 ORDER BY 2 DESC, 1")
+
+
+def seal(db: Db, digests: Mapping[int, str]) -> None:
+    """Record the checksums by which `verify` knows the release. `digests` are those of its imports."""
+    db.update_rows("import", ["id", "digest"], digests.items())
+    for digest in digests.values():
+        checksums.add_to_seal(db, "import", digest)
+    settings.put(db, checksums.AS_DECIDED, checksums.decided_digest(db))
 
 
 def save_as(db: Db, file: Path) -> None:

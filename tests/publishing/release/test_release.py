@@ -1,6 +1,7 @@
 import asyncio
 import hashlib
 import json
+import multiprocessing
 import os
 import signal
 import stat
@@ -13,6 +14,7 @@ import pytest
 from rilib.library import Library
 from rilib.model.errors import RilibError
 from rilib.model.options import Selection
+from rilib.parallel import meanwhile
 
 VALUES = [
     ("North", "limonene", "DB-5", 1028),
@@ -132,3 +134,40 @@ def test_a_full_disk_leaves_nothing(local, load, tmp_path, room):
 def test_a_release_is_not_published_again(release, tmp_path):
     with pytest.raises(RilibError, match="a release already"):
         Library(release).publish(tmp_path / "again")
+
+
+def test_a_large_library_gives_the_same_release_with_a_second_process(local, load, tmp_path, monkeypatch):
+    load(local, [*VALUES, ("Zorbex", "limonene", "DB-5", 1033)], file="our secret.csv")
+    local.source("Zorbex", private=True)
+    local.publish(tmp_path / "alone")
+    monkeypatch.setattr("rilib.publishing.release.downloads._MANY", 0)
+
+    local.publish(tmp_path / "two")
+
+    alone, two = ((tmp_path / name / "downloads/measurements.csv").read_text("utf-8-sig") for name in ("alone", "two"))
+    assert two == alone
+    assert len(two.splitlines()) == 1 + len(VALUES)
+    assert "Zorbex" not in two
+    assert "secret" not in two
+    assert Library(tmp_path / "two").verify().summary["ok"]
+
+
+def test_a_refusal_ends_the_second_process_and_leaves_no_copy(local, load, tmp_path, monkeypatch):
+    load(local, [*VALUES, ("Zorbex", "limonene", "DB-5", 1033), ("North", "Zorbex oil", "DB-5", 1500)])
+    local.source("Zorbex", private=True)
+    monkeypatch.setattr("rilib.publishing.release.downloads._MANY", 0)
+    monkeypatch.setattr("tempfile.tempdir", str(temporary := tmp_path / "temporary"))
+    temporary.mkdir()
+
+    with pytest.raises(RilibError, match="Zorbex"):
+        local.publish(tmp_path / "release")
+
+    assert not multiprocessing.active_children()
+    assert not list(temporary.iterdir())
+
+
+def test_a_refusal_in_the_second_process_arrives_whole(tmp_path):
+    with meanwhile(Library(tmp_path / "none.db").status, is_slow=True) as result, pytest.raises(RilibError) as refusal:
+        result()
+    assert refusal.value.code == "no_library"
+    assert "--db" in str(refusal.value.findings[0])
