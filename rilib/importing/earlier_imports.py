@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -133,14 +133,62 @@ def own_tables(db: Db, incoming: IncomingFile, rows: Sequence[TableRow]) -> list
     return tables
 
 
+class TablesByTime:
+    """Finds the few tables that have enough of a run's times to be worth comparing with it.
+
+    A lab's runs have the same times again and again. So the values with the times of any of an import's `files` are
+    read once, and filed under their time and under the field that tells most of the files apart.
+    """
+
+    def __init__(self, db: Db, files: Sequence[IncomingFile]) -> None:
+        self._db, self._files = db, files
+        self._field = max(("area", "acquired_at", "run"), key=lambda name: _kinds_of(name, files))
+        self._tables: dict[float | None, dict[Any, list[int]]] = defaultdict(lambda: defaultdict(list))
+        self._least_size: dict[int, int] = {}  # of each table's imports
+        self._last_read: int | None = None
+
+    def near(self, rows: Sequence[TableRow], day: str | None) -> list[int]:
+        """The tables that may have half of these rows, or half of whose rows may be among them."""
+        self._read_new_values()
+        own, shared = imports.telling_fields(rows, day).get(self._field), Counter[int]()
+        fitting = own and {*own, None}
+        for by_field in (self._tables[time] for time in {row.rt_min for row in rows}):
+            for each in by_field.keys() & fitting if fitting else by_field:
+                shared.update(by_field[each])
+        return [table for table, count in shared.items() if 2 * count >= min(len(rows), self._least_size[table])]
+
+    def _read_new_values(self) -> None:
+        """Catch up with the library, to which the import's earlier files have been added. Values never change."""
+        if self._last_read is None:
+            times = {time for each in self._files for time in each.arrays.distinct("rt_min")}
+            values = imports.timed_values(self._db, self._field, times=times)
+        else:
+            values = imports.timed_values(self._db, self._field, after=self._last_read)
+        self._last_read = imports.last_value(self._db)
+        for table, size, time, telling in values:
+            self._tables[time][telling].append(table)
+            self._least_size[table] = min(size, self._least_size.get(table, size))
+
+
+def _kinds_of(field: str, files: Sequence[IncomingFile]) -> int:
+    """How many different values the files' first rows have in a field."""
+    first = {value for each in files for value in each.arrays.with_none(field)[:1]}
+    return len(first.union(each.day for each in files if field == "acquired_at") - {None})
+
+
 def similar_tables(
-    db: Db, incoming: IncomingFile, rows: Sequence[TableRow], given_together: Collection[str]
+    db: Db,
+    incoming: IncomingFile,
+    rows: Sequence[TableRow],
+    given_together: Collection[str],
+    by_time: TablesByTime | None,
 ) -> Iterator[EarlierTable]:
     """The tables that share many of the file's rows, the most similar first.
 
-    Runs that are given together are separate injections, unless one is a perfect copy of another.
+    A run's are found `by_time`. Runs given together are separate injections, unless one is a perfect copy of another.
     """
-    overlaps = imports.overlaps(db, rows, incoming.day, is_run=incoming.kind == "run")
+    among = by_time.near(rows, incoming.day) if by_time else None
+    overlaps = [] if among == [] else imports.overlaps(db, rows, incoming.day, among)
     has_replicates = sum(each.in_force * 2 > len(rows) for each in overlaps) > 1
     for each in overlaps:
         is_perfect_copy = each.size == len(rows) <= each.shared

@@ -11,7 +11,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rilib.importing.carried_decisions import StoredInjections, carry_decisions
-from rilib.importing.earlier_imports import EarlierTable, own_tables, similar_tables, table_of_another_date
+from rilib.importing.earlier_imports import (
+    EarlierTable,
+    TablesByTime,
+    own_tables,
+    similar_tables,
+    table_of_another_date,
+)
 from rilib.importing.file_rows import IncomingFile
 from rilib.importing.ladders import KnownLadders
 from rilib.importing.table_rows import Comparison, Pair, table_rows
@@ -64,13 +70,19 @@ class ImportAgain:
     """Takes the rows that are stored already out of an incoming file. Call `finish` once the others are stored."""
 
     def __init__(
-        self, db: Db, incoming: IncomingFile, request: ImportRunRequest | ImportValuesRequest, campaign: Campaign
+        self,
+        db: Db,
+        incoming: IncomingFile,
+        request: ImportRunRequest | ImportValuesRequest,
+        campaign: Campaign,
+        by_time: TablesByTime | None = None,
     ) -> None:
         if request.replicate and (request.replace or request.replace_import) and not campaign.is_manifest:
             raise InputError("Give either " + parameter("replace") + " or " + parameter("replicate") + ", not both.")
         if request.replace_import and len(campaign.files) > 1:
             raise InputError(parameter("replace_import") + " names one table, so give one file with it.")
         self._db, self._incoming, self._request, self._campaign = db, incoming, request, campaign
+        self._by_time = by_time  # for a run
         self._rows = table_rows(incoming) if request.replace_import or imports.any_values(db) else []
         self._new_rows = self._rows  # those that no earlier table accounts for so far
         self._same_tables: list[EarlierTable] = []  # several, if sheets were put together; a replaced one is first
@@ -139,7 +151,7 @@ class ImportAgain:
             own = [each for each in own if each.is_untouched and (each.was_replicate or len(campaign.files) > 1)]
         yield from own
         if not request.replicate:
-            similar = similar_tables(db, incoming, self._rows, campaign.files)
+            similar = similar_tables(db, incoming, self._rows, campaign.files, self._by_time)
             yield from (each for each in similar if all(each.number != table.number for table in own))
 
     def _doubt_code(self, table: EarlierTable, compared: Comparison) -> str | None:

@@ -18,6 +18,7 @@ from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.arrays import Arrays
 from rilib.formats.reading import Reading
+from rilib.importing.earlier_imports import TablesByTime
 from rilib.importing.file_rows import (
     IncomingFile,
     begin_table,
@@ -61,11 +62,11 @@ _ISOTOPES = 4  # m/z above the molecular ion that 13C, 30Si and 34S reach; each 
 _TELLING = 0.02  # of the base peak: a smaller ion may be the background's
 
 
-@garbage_collection_paused()
 def import_run(db: Db, request: ImportRunRequest) -> Report:
     return reported(db, lambda: store_runs(db, request), request.confirm)
 
 
+@garbage_collection_paused()
 def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = None) -> Imported:
     """Index the peak tables and store their named peaks. `date` and `operator` stand in where a file gives none."""
     source = sources_named(db, {request.source: {}})[request.source]
@@ -111,9 +112,9 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
     refuse_bad(files, request.skip_bad)
 
     campaign, stored_runs = manifest or Campaign({each.path for each in files}), 0
-    with_peaks = _runs_in(files, runs)
+    with_peaks, by_time = _runs_in(files, runs), TablesByTime(db, files)
     for incoming in progress.each(files, "Storing the runs"):
-        again = ImportAgain(db, incoming, request, campaign)
+        again = ImportAgain(db, incoming, request, campaign, by_time)
         if len(incoming.arrays):
             import_id = begin_table(db, incoming, again.continued)
             stored_runs += _assign_runs(db, incoming, import_id, runs, again.injections.runs, ladders)

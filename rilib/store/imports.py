@@ -165,6 +165,7 @@ _TELLING = {
 # Adding 0.123 avoids halves, which Python and the databases round in different ways.
 _KEY = "|| ' ' || CAST(ROUND(m.{column} * 1000 + 0.123) AS BIGINT) IN :named_{column}"
 _AS_TYPED = f"m.{{column}} IN :{{column}} AND (l.name {_KEY} OR lower(l.name) {_KEY})"
+_SIZE = "{} - {} + 1".format(*(f"(SELECT {end}(id) FROM measurement WHERE import_id = i.id)" for end in ("MAX", "MIN")))
 _OF_THEM = "m.source_id IN :sources AND (m.phase_id IN :phases OR m.imported_phase_id IN :phases)"
 
 
@@ -217,23 +218,52 @@ def latest_named_like(db: Db, pattern: str) -> list[Import]:
     return db.records(Import, sql, pattern=pattern)
 
 
-def overlaps(db: Db, rows: Sequence[TableRow], day: str | None, *, is_run: bool) -> list[Overlap]:
-    """The tables that may have half of these rows, or half of whose rows may be among them; the most alike first.
+class TimedValue(NamedTuple):
+    """A stored value's time, with the table that has it."""
 
-    Rows are alike by name and value as typed, and a run's value is its time. `day` is that of undated rows.
-    A table of other sources or phases must be half alike both ways.
-    """
+    table: int
+    size: int  # of its import
+    rt_min: float | None
+    telling: str | float | None  # one of the fields that tell rows apart
+
+
+def timed_values(db: Db, field: str, *, times: Iterable[float] | None = None, after: int = 0) -> list[TimedValue]:
+    """The values that have one of these `times`, or else those stored `after` a value. `field` is their `telling`."""
+    which = "m.id > :after" if times is None else "m.rt_min IN :times"
+    sql = f"""SELECT COALESCE(i.continues, i.id), {_SIZE}, m.rt_min, {_TELLING[field]}
+              FROM measurement m CROSS JOIN import i LEFT JOIN run r ON r.id = m.run_id
+              WHERE i.id = m.import_id AND {which}"""
+    return db.records(TimedValue, sql, times=times, after=after)
+
+
+def last_value(db: Db) -> int:
+    return db.next_id("measurement") - 1
+
+
+def telling_fields(rows: Sequence[TableRow], day: str | None) -> dict[str, set[Any]]:
+    """What the rows state in each field that tells rows apart and that all of them state. `day` dates undated rows."""
     stated: dict[str, set[Any]] = {field: {getattr(row, field) for row in rows} for field in _TELLING}
     stated["acquired_at"] = {each[:10] if each else day for each in stated["acquired_at"]}
-    telling = {field: values for field, values in stated.items() if None not in values}
+    return {field: values for field, values in stated.items() if None not in values}
+
+
+def overlaps(db: Db, rows: Sequence[TableRow], day: str | None, among: Collection[int] | None) -> list[Overlap]:
+    """The tables that may have half of these rows, or half of whose rows may be among them; the most alike first.
+
+    Rows are alike by name and value as typed. `day` is that of undated rows. A run's value is its time, and a run
+    names the tables `among` which to look. A table of other sources or phases must be half alike both ways.
+    """
+    telling = telling_fields(rows, day)
     tests = [f"({_TELLING[field]} IS NULL OR {_TELLING[field]} IN :{field})" for field in telling]
     by_ri, by_time = (_AS_TYPED.format(column=column) for column in ("imported_ri", "rt_min"))
-    tests.append(by_time if is_run else f"({by_ri} AND i.kind = 'values' OR {by_time} AND i.kind = 'run')")
-    first, last = (f"(SELECT {end}(id) FROM measurement WHERE import_id = i.id)" for end in ("MIN", "MAX"))
+    if among is None:
+        tests.append(f"({by_ri} AND i.kind = 'values' OR {by_time} AND i.kind = 'run')")
+    else:  # the + keeps SQLite from going by the times
+        tests.append(f"m.import_id IN (SELECT id FROM import WHERE id IN :among OR continues IN :among) AND +{by_time}")
     sql = f"""
     SELECT number, MAX(path), MAX(file_name), CAST(SUM(size) AS INTEGER), CAST(SUM(shared) AS INTEGER),
            CAST(SUM(in_force) AS INTEGER)
-    FROM (SELECT COALESCE(i.continues, i.id) AS number, i.path, i.file_name, {last} - {first} + 1 AS size,
+    FROM (SELECT COALESCE(i.continues, i.id) AS number, i.path, i.file_name, {_SIZE} AS size,
                  COUNT(*) AS shared, COUNT(CASE WHEN {_OF_THEM} THEN 1 END) AS own,
                  COUNT(CASE WHEN {_OF_THEM} AND m.status <> 'withdrawn' THEN 1 END) AS in_force
           FROM measurement m CROSS JOIN import i CROSS JOIN label l LEFT JOIN run r ON r.id = m.run_id
@@ -243,7 +273,7 @@ def overlaps(db: Db, rows: Sequence[TableRow], day: str | None, *, is_run: bool)
         OR 2 * SUM(shared) >= SUM(size) AND 2 * SUM(shared) >= :size
     ORDER BY SUM(in_force) DESC, SUM(size), number DESC"""
     typed = _as_typed(rows, "imported_ri", "ri") | _as_typed(rows, "rt_min", "rt_min")
-    return db.records(Overlap, sql, size=len(rows), **typed, **telling, **_sources_and_phases(rows))
+    return db.records(Overlap, sql, size=len(rows), among=among, **typed, **telling, **_sources_and_phases(rows))
 
 
 def _as_typed(rows: Sequence[TableRow], column: str, field: str) -> dict[str, set[Any]]:
