@@ -1,4 +1,4 @@
-"""How costs grow with the shape of a library, in CPU time: many runs, many imports and many structures."""
+"""How costs grow with the shape of a library, in CPU time: many files, runs, imports and structures."""
 
 import shutil
 from pathlib import Path
@@ -50,6 +50,43 @@ def verify() -> None:
     report("verify after 200 imports of a run / after one of 2,000 runs", many, one, 1)
 
 
+def runs_in_files(days: range) -> Path:
+    """Write these days' runs and ladders into a folder: all in one file, and each in its own."""
+    folder = Path(f"{len(days)}-days-from-{days.start}")
+    for kind, file in zip(("peaks", "ladders"), daily_runs(days), strict=True):
+        (folder / kind).mkdir(parents=True, exist_ok=True)
+        for name, rows in pd.read_csv(shutil.copy(file, folder / f"{kind}.csv")).groupby("run"):
+            rows.to_csv(folder / kind / f"{name}.csv", index=False)
+    pd.DataFrame({"carbon": CARBONS, "rt": 4 + 2.5 * (CARBONS - 8)}).to_csv(folder / "ladder.csv", index=False)
+    return folder
+
+
+def importing(folder: Path, peaks: str, ladders: str, into: str = "", times: int = 1) -> float:
+    """Time `import run` into a new library, or `into` a copy of another. The result is in runs.db."""
+
+    def begin() -> None:
+        Path("runs.db").unlink(missing_ok=True)
+        if into:
+            shutil.copy(into, "runs.db")
+
+    options = "--ladder", folder / ladders, "--source", "simulated", "--phase", "DB-5", "--db", "runs.db"
+    return process(RILIB, "import", "run", folder / peaks, *options, times=times, before=begin).cpu_seconds
+
+
+def files() -> None:
+    few, many = runs_in_files(range(5000, 5800)), runs_in_files(range(5000))
+    one, apart = (importing(few, peaks, "ladder.csv", times=2) for peaks in ("peaks.csv", "peaks/*"))
+    report("import run of 800 files / of the same in one", apart, one, 3)
+    again = importing(few, "peaks/*", "ladder.csv", into=shutil.copy("runs.db", "800-files.db"))
+    report("the 800 files again / the same in one, at first", again, one, 3)
+    report("import run of 5,000 files / of 800", importing(many, "peaks/*", "ladder.csv"), apart, 5000 / 800)
+    large = shutil.copy("runs.db", "5000-files.db")
+    one, apart = (importing(few, peaks, "ladder.csv", into=large) for peaks in ("peaks.csv", "peaks/*"))
+    report("800 files after 5,000 imports / the same in one", apart, one, 3)
+    one, apart = importing(few, "peaks.csv", "ladders.csv"), importing(few, "peaks/*", "ladders/*")
+    report("800 files and 800 ladder files / the same in two", apart, one, 3)
+
+
 def small_changes(count: int) -> dict[str, float]:
     """Time the command for each small change to a library of so many structures."""
     table, start = compounds(count + 2).assign(source="Lab A", phase="DB-5"), Path(f"{count}-structures.db")
@@ -79,4 +116,4 @@ def structures() -> None:
 
 
 if __name__ == "__main__":
-    main(qc, verify, structures)
+    main(files, qc, verify, structures)

@@ -62,11 +62,11 @@ _ISOTOPES = 4  # m/z above the molecular ion that 13C, 30Si and 34S reach; each 
 _TELLING = 0.02  # of the base peak: a smaller ion may be the background's
 
 
+@garbage_collection_paused()
 def import_run(db: Db, request: ImportRunRequest) -> Report:
     return reported(db, lambda: store_runs(db, request), request.confirm)
 
 
-@garbage_collection_paused()
 def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = None) -> Imported:
     """Index the peak tables and store their named peaks. `date` and `operator` stand in where a file gives none."""
     source = sources_named(db, {request.source: {}})[request.source]

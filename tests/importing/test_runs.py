@@ -1,10 +1,12 @@
 import csv
+import json
 
 import pytest
 
 from rilib.library import Library
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.options import IndexOptions
+from rilib.store import imports
 from tests.builders import LADDER, codes, ris, table
 
 PEAKS = "compound,rt\nlinalool,7.0\ncamphor,8.75\n"
@@ -131,3 +133,39 @@ def test_a_table_without_names_is_refused_with_the_option_that_settles_it(librar
 def test_a_sample_whose_alkanes_make_no_ladder_is_asked_for_one(library, write):
     with pytest.raises(InputError, match="--ladder FILE"):
         library.import_run(write("p.csv", "compound,rt\ndodecane,6\nlinalool,7\ndecane,8\n"), **ON)
+
+
+def daily_files(write, days):
+    """A file for each of these days of March. All have the same times, as with a locked method."""
+    rows = ("linalool", 7.0), ("camphor", 8.75)
+    return [
+        write(f"{day}.csv", table("date,compound,rt", *((f"2026-03-{day:02}", *row) for row in rows))) for day in days
+    ]
+
+
+def test_runs_of_other_days_are_not_compared_with_each_other(library, write, monkeypatch):
+    ladder, compared, overlaps = write("l.csv", LADDER), [], imports.overlaps
+    monkeypatch.setattr(imports, "overlaps", lambda *given: compared.append(given[-1]) or overlaps(*given))
+    first = library.import_run(daily_files(write, range(1, 9)), ladder=ladder, **ON)
+    library.import_run(daily_files(write, range(9, 17)), ladder=ladder, **ON)
+    assert (compared, ris(library, "camphor")) == ([], [1150] * 16)
+
+    copy = write("copy.csv", daily_files(write, [3])[0].read_text(encoding="utf-8"))
+    report = library.import_run([*daily_files(write, [17]), copy], ladder=ladder, **ON)
+    assert [row["imported"] for row in report.rows] == [2, 0]
+    assert compared == [[first.rows[2]["import_id"]]]
+
+
+def test_a_copy_is_known_among_files_that_are_given_together(library, write):
+    files = daily_files(write, range(1, 6))
+    copy = write("copy.csv", files[3].read_text(encoding="utf-8"))
+    report = library.import_run([*files, copy], ladder=write("l.csv", LADDER), **ON)
+    assert [row["already_imported"] for row in report.rows] == [0, 0, 0, 0, 0, 2]
+
+
+def test_an_import_records_the_ladder_files_that_index_its_own_runs(library, write):
+    ladders = [write(f"ladder 2026-03-{day:02}.csv", LADDER) for day in (5, 3, 1)]
+    library.import_run(daily_files(write, [1, 4]), ladder=ladders, **ON)
+    recorded = {row["file"]: json.loads(row["options"]).get("ladders") for row in library.records("imports").rows}
+    assert recorded["1.csv"] == ["ladder 2026-03-01.csv"]
+    assert recorded["4.csv"] == ["ladder 2026-03-05.csv", "ladder 2026-03-03.csv"]

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from rilib.formats.cells import headers, words
@@ -57,7 +58,7 @@ def read(document: Document, options: ReadOptions) -> Reading:
         "operator": [run.stated("Operator Name", "Analyzed by", "Acquired by") for run, _, _ in found],
     }
     sizes = [len(peaks) for _, _, peaks in found]
-    given = {name: list(pd.Series(values).repeat(sizes)) for name, values in per_table.items()}
+    given = {name: np.repeat(values, sizes).tolist() for name, values in per_table.items()}
     peaks = grid.Table(cells, problems, tuple(dict.fromkeys(findings)))
     fixed = _FIXED | {
         "scan": "ID#" if "ID#" in cells and "Proc.From" not in cells and "I.Time" not in cells else "Peak#"
