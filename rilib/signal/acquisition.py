@@ -63,6 +63,7 @@ def _far_shorter(counts: NDArray[np.int64]) -> Bools:
     for cycle in _CYCLES:
         before, after = (np.max([np.roll(counts, side * step) for step in range(1, cycle)], axis=0) for side in (1, -1))
         is_gap = np.minimum(before, after) > np.maximum(2 * counts, _USUAL_GROUP)
+        is_gap &= np.roll(is_gap, cycle)  # one alone may be chance
         for steady in _stretches(counts <= np.clip((before + after) / 2, _USUAL_GROUP, _MOST_SELECTED), cycle):
             gaps = [np.count_nonzero(is_gap[steady[0] + turn : steady[-1] + 1 : cycle]) for turn in range(cycle)]
             shorter[steady] |= gaps[0] >= _FEWEST_GAPS * (1 + min(gaps))  # the full scans' turn has hardly any
