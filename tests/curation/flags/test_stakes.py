@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from rilib.curation.flags import stakes
 from rilib.library import Library
 from rilib.model.options import Selection
 from rilib.store import consensus, session
@@ -55,6 +56,38 @@ def test_one_value_that_is_a_whole_batch_weighs_as_much_as_a_batch_of_many(loade
 
 def test_an_only_value_is_an_answer(loaded):
     assert at_stake(loaded(table(HEADER, ("A", "dodecane", "DB-5", 1300)))) == {"marker_index": 1}
+
+
+def papers(count, name, ri, first=0):
+    """So many sources, which scatter evenly within 3 of the RI."""
+    return [(f"Paper {n}", name, "DB-5", round(ri + 3 - 6 * (n * 0.618 % 1), 2)) for n in range(first, first + count)]
+
+
+def test_one_source_among_hundreds_is_not_worth_a_trial(loaded, monkeypatch):
+    fitted, fit = [], stakes.fit
+    monkeypatch.setattr(
+        stakes, "fit", lambda values, *rest, **more: fitted.append(values) or fit(values, *rest, **more)
+    )
+    library = loaded(table(HEADER, *papers(200, "linalool", 1099), ("E", "linalool", "DB-5", 1399)))
+    assert (at_stake(library), fitted) == ({"source_outlier": 0}, [])
+    library.policy(centre="mean")  # which the outlier raises by 300 / 201
+    assert at_stake(library) == {"source_outlier": 1}
+    library.policy(reset=True)
+    library.init(lab="E")
+    assert at_stake(library) == {"source_outlier": 1}
+
+
+def test_one_source_among_hundreds_can_tip_a_vote(loaded):
+    """Half the sources agree. Without the one that stands alone, they are the majority."""
+    sides = [*papers(100, "linalool", 1099), *papers(99, "linalool", 1199, first=100), ("E", "linalool", "DB-5", 1399)]
+    assert at_stake(loaded(table(HEADER, *sides))) == {"two_clusters": 1}
+
+
+def test_the_count_is_the_same_however_the_trials_are_divided(loaded, monkeypatch):
+    monkeypatch.setattr(stakes, "_VALUES_A_FIT", 2)
+    only_there = {"carvone": 1243, "eugenol": 1357}
+    shifted = [("E", name, "DB-5", ri + 200) for name, ri in (KNOWN | only_there).items()]
+    assert at_stake(loaded(table(HEADER, *AGREEING, *shifted))) == {"shifted_source": 2}
 
 
 def test_a_decision_lists_the_flags_that_it_closes_and_raises(loaded):
