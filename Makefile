@@ -49,6 +49,7 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/structures.py
 	$(BIN)/python benchmarks/growth.py
 	$(BIN)/python benchmarks/studies.py
+	$(BIN)/python benchmarks/everything.py
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -112,7 +112,7 @@ one method 'GC 4' --phase DB-5 --length-m 30
 one compound {rare} --synonym zorbanol
 one accept {flag} --reason Why
 one exclude --flag {flag} --reason Why
-one undo 1 --reason Why
+one undo 2 --reason Why
 one undo --import {import_id} --reason Why
 one merge {rare} {other} --reason Why
 one split {rare} {other} --reason Why
@@ -156,7 +156,7 @@ all /work/compound/{control_id}
 all /work/duplicates
 all /work/structures
 one /work/history
-one /work/history/decision/1
+one /work/history/decision/2
 all /work/qc
 all /work/export
 all /work/publish
@@ -231,6 +231,7 @@ def build(size: int) -> None:
     """Make built.db and its release in the current folder."""
     library, random = Library("built.db"), np.random.default_rng(8)
     table = every_compound()[: COMPOUNDS * size]
+    library.init(name="Simulated", lab="Us", phase="DB-5")
     with Path("spectra.msp").open("w", encoding="utf-8") as file:
         for name, smiles, ri in table[["compound", "smiles", "DB-5"]].itertuples(index=False):
             pairs = zip(np.sort(random.choice(300, 60, replace=False)) + 40, random.integers(1, 1000, 60), strict=True)
@@ -246,7 +247,6 @@ def build(size: int) -> None:
         library.import_run(peaks, ladder="ladders.csv", source="Us", method=method, phase=phase, curate=False)
     table[::3][["compound"]].assign(odour="green").to_csv("described.csv", index=False)
     library.import_compounds("described.csv")
-    library.init(name="Simulated", lab="Us", phase="DB-5")
     make_decisions(library, table, DECISIONS * size)
     library.publish("release", version="1")
 

@@ -1,10 +1,11 @@
-"""How costs grow with the shape of a library, in CPU time: many files, runs, imports and structures."""
+"""How costs grow with the shape of a library, in CPU time: many files, runs, imports, structures and sources."""
 
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import simulated
 from measuring import RILIB, cpu_seconds, main, process, report
 from structures import compounds
 
@@ -115,5 +116,26 @@ def structures() -> None:
         report(f"{work} with 20,000 structures / with 200", many[work], few[work], 1.5)
 
 
+def survey(papers: int) -> Library:
+    """Sixty compounds from each of so many papers. Of the values 2% are far off, and of the papers 5% shifted."""
+    random, (paper, compound) = np.random.default_rng(1), np.divmod(np.arange(60 * papers), 60)
+    ri = 900 + 15 * compound + random.normal(0, 3, papers)[paper] + random.normal(0, 2, len(paper))
+    ri += (random.random(len(ri)) < 0.02) * random.uniform(60, 200, len(ri)) + 25 * (paper % 20 == 0)
+    table = {
+        "source": [f"Paper {each}" for each in paper],
+        "compound": map(simulated.name, compound),
+        "ri": ri.round(1),
+    }
+    pd.DataFrame(table).to_csv(f"{papers}-papers.csv", index=False)
+    library = Library(f"{papers}-papers.db")
+    library.import_values(f"{papers}-papers.csv", phase="DB-5", curate=False)
+    return library
+
+
+def sources() -> None:
+    few, many = (cpu_seconds(survey(papers).curate, times=2) for papers in (100, 1000))
+    report("curate 60 compounds from 1,000 papers / from 100", many, few, 10)
+
+
 if __name__ == "__main__":
-    main(files, qc, verify, structures)
+    main(files, qc, verify, structures, sources)

@@ -104,7 +104,7 @@ def in_force(db: Db, *kinds: type[Change]) -> list[Decision[Change]]:
 
 def of_kind(db: Db, kind: type[Kind]) -> list[Decision[Kind]]:
     """The decisions of one kind that have not been undone, oldest first."""
-    return cast(list[Decision[Kind]], in_force(db, kind))
+    return cast(list[Decision[Kind]], in_force(db, cast(type[Change], kind)))
 
 
 def changes_in_force(db: Db, kind: type[Kind]) -> list[Kind]:

@@ -138,20 +138,17 @@ def expected_measurements(db: Db, stored: pd.DataFrame, every: Sequence[Decision
     ri, extrapolated = _recalculated(db, stored)
     withdrawn_by = looked_up(undone_imports(in_force), "import_id").fillna(looked_up(_replaced(every)))
     excluded_by, recalculated_by = looked_up(decided.excluded_by), looked_up(decided.run_corrected_by, "run_id")
-    corrected_by = pd.concat([looked_up(decided.corrected_by), recalculated_by], axis="columns").max(axis="columns")
-    cases = {
-        "withdrawn": withdrawn_by.notna(),
-        "excluded": excluded_by.notna(),
-        "outside": np.isnan(ri),
-        "used": stored["origin"].isin(["given", "calculated"]),
-    }
+    corrected_by = looked_up(decided.corrected_by)
+    corrected_by = corrected_by.mask(recalculated_by.fillna(0) > corrected_by.fillna(0), recalculated_by)
+    is_measured = stored["origin"].isin(["given", "calculated"])
+    cases = [withdrawn_by.notna(), excluded_by.notna(), pd.Series(ri).isna(), is_measured]
     return stored[["id"]].assign(
         extrapolated=extrapolated,
         label_id=looked_up(decided.label).fillna(stored["imported_label_id"]).astype(int),
         phase_id=looked_up(decided.phase).fillna(stored["imported_phase_id"]).astype(int),
         method_id=looked_up(decided.method).fillna(stored["imported_method_id"].astype("Int64")),
         ri=ri,
-        status=np.select(list(cases.values()), list(cases), "estimated"),
+        status=np.select(cases, np.array(["withdrawn", "excluded", "outside", "used"]), "estimated"),
         decision_id=withdrawn_by.fillna(excluded_by).fillna(recalculated_by[np.isnan(ri)]).fillna(corrected_by),
     )
 
@@ -187,9 +184,11 @@ def _recalculated(db: Db, stored: pd.DataFrame) -> tuple[Floats, Bools]:
         stored["extrapolated"].to_numpy(bool, copy=True),
     )
     rt_min = stored["rt_min"].to_numpy(float)
-    by_run = stored.groupby(stored["run_id"].where(stored["origin"] == "calculated")).indices
-    calibrations = ladders.calibrations(db, list(records.by_id(db, Run, map(int, by_run)).values()))
-    for run, rows in by_run.items():
-        ri[rows], outside = calibrations[int(run)].indices(rt_min[rows])
+    calculated_in = stored["run_id"].where(stored["origin"] == "calculated")
+    runs, rows_of_run = list(map(int, calculated_in.dropna().unique())), stored.groupby(calculated_in).indices
+    calibrations = ladders.calibrations(db, list(records.by_id(db, Run, runs).values()))
+    for run in runs:
+        rows = rows_of_run[run]
+        ri[rows], outside = calibrations[run].indices(rt_min[rows])
         extrapolated[rows] = outside & ~np.isnan(ri[rows])
     return ri, extrapolated

@@ -93,7 +93,7 @@ def _is_lost_in_crowd(
     weights = {source: scatter**-2 for source, (_, scatter, _) in fitted.model.effects.items()} | {sources.lab: np.inf}
     touched = decided.join(values[["analyte", "source"]], on="row").drop_duplicates(["trial", "analyte", "source"])
     touched = touched.assign(own=touched["source"].map(weights).fillna(np.inf)).join(crowds, on="analyte")
-    shares = np.maximum(touched["own"] / touched["weight"], 1 / touched["n"])
+    shares = (touched["own"] / touched["weight"]).clip(lower=1 / touched["n"])
     share = shares.fillna(1).groupby([touched["trial"], touched["analyte"]]).sum()
     return np.asarray(share.reindex(pd.MultiIndex.from_frame(cases[["trial", "analyte"]])) <= 1 / _CROWD)
 

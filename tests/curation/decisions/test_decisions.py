@@ -1,5 +1,6 @@
 import pytest
 
+from rilib.curation.decisions import replay
 from rilib.model.errors import InputError, NotFoundError
 from rilib.model.options import IndexOptions, Selection
 from tests.builders import LADDER, codes, consensus, ris, table, three_labs, values
@@ -150,6 +151,28 @@ def test_a_later_run_with_the_same_ladder_file_gets_the_correction_too(run, writ
     report = run.import_run(write("p2.csv", "compound,rt\nlinalool,7.2\n"), ladder=write("l.csv", LADDER), **ON)
     assert ris(run, "linalool") == pytest.approx([1150, 1160])
     assert "corrected_ladder" in codes(report)
+
+
+def test_a_decision_or_import_works_out_only_the_values_that_it_bears_on(run, write, monkeypatch):
+    """The first run has values 1 to 3 and a corrected ladder, and the second has 4 to 6."""
+    run.correct_marker("C13", ladders=[1], rt_min=10.95, **WHY)
+    worked_out, expected = [], replay.expected_measurements
+
+    def watched(db, stored, every):
+        worked_out.append(sorted(stored["id"]))
+        return expected(db, stored, every)
+
+    monkeypatch.setattr(replay, "expected_measurements", watched)
+    later = write("l2.csv", table("carbon,rt", (10, 6.01), (11, 8.01), (12, 9.51), (13, 10.91)))
+    second = run.import_run(
+        write("p2.csv", "compound,rt\nmyrcene,6.5\nthymol,9\ncarvone,10\n"), ladder=later, source="B", phase="DB-5"
+    ).rows[0]["import_id"]
+    run.exclude(Selection([1]), **WHY)
+    run.exclude(Selection([5]), **WHY)
+    run.undo(import_id=second, **WHY)
+    run.undo(2, **WHY)
+    assert worked_out == [[], [1], [5], [4, 5, 6], [1]]
+    assert run.verify().summary["ok"]
 
 
 def test_an_undone_import_leaves_the_consensus_and_lends_no_identifier_and_can_come_again(library, write):
