@@ -45,7 +45,7 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
     if db.is_format_0001:  # its consensus is of all temperatures together
         values = [value._replace(temperature_c=None) for value in values]
     answers = list(candidates.as_rows(db, candidates.of_analytes(db, analytes)))
-    consensus = _consensus(db, analytes)
+    consensus = consensus_rows(db, analytes)
     by_method, of_ladder = _by_method(db, analytes, method, ladder)
     findings = described(of_ladder)
     flags = flags_on(db, [value.measurement_id for value in values])
@@ -75,7 +75,7 @@ def dossier(db: Db, compound: Compound, method: str | None = None, ladder: int |
     return Report(summary, [row for row in rows if row["status"] != "withdrawn"], findings)
 
 
-def _consensus(db: Db, analytes: list[int]) -> list[Row]:
+def consensus_rows(db: Db, analytes: list[int]) -> list[Row]:
     """The statistics of all sources' values. Where those are disputed, there is no one RI."""
     return [
         each._asdict() | {"disputed": bool(each.disputed)} | (_NO_MIDDLE if each.disputed else {})

@@ -179,9 +179,12 @@ _LISTS = {
             (SELECT COUNT(*) FROM marker WHERE ladder_id = l.id AND NOT dropped) AS markers,
             (SELECT MIN(ri) FROM marker WHERE ladder_id = l.id AND NOT dropped) AS first,
             (SELECT MAX(ri) FROM marker WHERE ladder_id = l.id AND NOT dropped) AS last,
-            (SELECT COUNT(*) FROM run WHERE l.id IN (ladder_id, ladder_after_id)) AS runs, l.import_id
+            COALESCE(r.n, 0) AS runs, l.import_id
         FROM ladder l JOIN source s ON s.id = l.source_id JOIN method m ON m.id = l.method_id
-        JOIN import i ON i.id = l.import_id ORDER BY l.id""",
+        LEFT JOIN (SELECT ladder_id, COUNT(*) AS n
+                   FROM (SELECT id, ladder_id FROM run UNION SELECT id, ladder_after_id FROM run) u GROUP BY 1) r
+            ON r.ladder_id = l.id
+        ORDER BY l.id""",
     "imports": f"""SELECT i.id AS import_id, i.file_name AS file, i.kind, i.format, COALESCE(n.n, 0) AS n,
             i.imported_at, i.imported_by, i.withdrawn AS undone, i.rilib_version, i.sha256, i.options, i.path
         FROM import i {_counted("import_id", "i")} ORDER BY i.id""",

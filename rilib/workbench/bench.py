@@ -9,13 +9,14 @@ from pathlib import Path
 from rilib.library import Library
 from rilib.model.errors import InputError, StoreError
 from rilib.model.message import parameter
-from rilib.model.options import PathLike, Records, given
-from rilib.model.record_types import Import
+from rilib.model.options import PathLike, given
+from rilib.model.record_types import Import, Method, Source
 from rilib.model.report import Report
 from rilib.store import decisions, records, session, settings
 from rilib.store.db import Db
 from rilib.store.location import Location
 from rilib.store.methods import phase_names
+from rilib.store.site import trade_names
 from rilib.web.rendering import Site
 from rilib.web.visit import with_description
 from rilib.workbench.guards import LOOPBACK, Tokens
@@ -69,12 +70,12 @@ class Bench:
 
     def known_names(self) -> dict[str, list[str]]:
         """The library's own sources, methods and phases, for a field to suggest."""
-
-        def names(kind: Records) -> list[str]:
-            return [row["name"] for row in self.library.records(kind).rows]
-
-        phases = list(dict.fromkeys([*names("phases"), *COMMON_PHASES]))
-        return {"source": names("sources"), "method": names("methods"), "phase": phases}
+        with self.reading() as db:
+            return {
+                "source": [each.name for each in records.every(db, Source)],
+                "method": [each.name for each in records.every(db, Method)],
+                "phase": list(dict.fromkeys([*(each.name for each in trade_names(db).values()), *COMMON_PHASES])),
+            }
 
     def usual(self) -> dict[str, str]:
         """The lab's own `source` and usual `phase`, where it has named them, for a form to start from."""

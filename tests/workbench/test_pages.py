@@ -81,6 +81,7 @@ def test_a_method_and_a_marker_are_corrected_from_a_flag(tab, held, write):
     tab.get("work/review").follow("Lab E").send("method", "method", to="GC 2", reason="The other instrument")
     assert "GC 2" in [row["method"] for row in held.show("camphor").rows]
     flag = tab.get("work/review").follow("Lab E")
+    assert "ladder.csv 6 markers, C8 to C13" in flag.text
     flag.send("marker", "marker", marker="C8", to="C9", and_later="yes", reason="Miscounted")
     assert [row["ri"] for row in held.show("camphor").rows if row["source"] == "Lab E"] == pytest.approx([1145])
 

@@ -3,11 +3,13 @@
 from starlette.responses import Response
 
 from rilib.chemistry.identity.deriving import Compound
+from rilib.identify.show import consensus_rows
 from rilib.model.conditions import Conditions
 from rilib.model.errors import InputError
 from rilib.model.options import Selection
 from rilib.model.report import Row
 from rilib.store import records
+from rilib.store.labels import analytes_of_compound
 from rilib.workbench.calls import Call
 from rilib.workbench.forms import changes
 from rilib.workbench.tasks import Outcome
@@ -71,8 +73,10 @@ def _merge(visit: BenchVisit) -> Outcome:
 def show_duplicates(visit: BenchVisit) -> Response:
     page = visit.paged(possible_duplicates(visit), _PAIRS_A_PAGE)
     numbers = {row[side] for row in page.rows for side in ("compound_id", "into_id")}
-    compounds = {number: visit.bench.library.show(f"#{number}").summary for number in numbers}
-    return visit.html("duplicates.html", page=page, compounds=compounds)
+    with visit.bench.reading() as db:
+        compounds = records.by_id(db, Compound, numbers)
+        consensus = {number: consensus_rows(db, analytes_of_compound(db, number)) for number in numbers}
+    return visit.html("duplicates.html", page=page, compounds=compounds, consensus=consensus)
 
 
 def possible_duplicates(visit: BenchVisit) -> list[Row]:

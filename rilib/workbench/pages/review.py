@@ -12,6 +12,7 @@ from rilib.model.options import Selection
 from rilib.model.report import Row
 from rilib.store import measurements
 from rilib.store.flags import held_back
+from rilib.store.ladders import load_ladders
 from rilib.workbench.calls import Call
 from rilib.workbench.charts import flag_chart
 from rilib.workbench.tasks import Outcome
@@ -97,7 +98,7 @@ def show_flag(visit: BenchVisit) -> Response:
     with visit.bench.reading() as db:
         values = measurements.with_ids(db, flag["measurement_ids"])
         chart = flag_chart(db, flag, values)
-    ladders = {value.ladder_id for value in values}
+        ladders = load_ladders(db, {value.ladder_id for value in values if value.ladder_id})
     return visit.html(
         "flag.html",
         flag=flag,
@@ -111,7 +112,7 @@ def show_flag(visit: BenchVisit) -> Response:
         only=values[0] if len(values) == 1 else None,
         page=visit.paged(sorted(evidence, key=lambda row: not row["flagged"]), _VALUES_A_PAGE),
         compounds={value.compound_id: value.name for value in values},
-        ladders=[row for row in visit.bench.library.records("ladders").rows if row["ladder_id"] in ladders],
+        ladders=ladders,
         has_runs=all(value.run_id for value in values),
         known=visit.bench.known_names(),
     )
