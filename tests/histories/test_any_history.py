@@ -28,6 +28,7 @@ MANIFEST = '[[source]]\nname = "{0}"\nprivate = false\n[[values]]\nfiles = "{0}.
 # What was observed, which stays the same when a value is imported again.
 VALUES = """SELECT m.id, s.name, l.name, COALESCE(m.rt_min, m.imported_ri), m.status FROM measurement m
             JOIN source s ON s.id = m.source_id JOIN label l ON l.id = m.imported_label_id"""
+AS_CORRECTED = VALUES.replace("m.imported_label_id", "m.label_id")  # a release has only a value's corrected name
 NAMES = (
     """SELECT l.name, a.compound_id, a.id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE NOT l.withdrawn"""
 )
@@ -238,14 +239,15 @@ class Curators(RuleBasedStateMachine):
             assert refusal.code == "empty"
             return
         file = release / "rilib.db"
-        public = [row for row in query(self.file, VALUES) if row[1] not in self.private and row[4] != "withdrawn"]
-        assert sorted(query(file, VALUES)) == sorted(public)
+        values = query(self.file, AS_CORRECTED)
+        public = [row for row in values if row[1] not in self.private and row[4] != "withdrawn"]
+        assert sorted(query(file, VALUES)) == sorted(query(file, AS_CORRECTED)) == sorted(public)
         assert set(query(file, NAMES)) <= set(query(self.file, NAMES))
-        self.check_meanings(file)
+        self.check_meanings(file, values=[])  # they are the library's, as has just been checked
         assert Library(release).verify().findings == []
 
-    def check_meanings(self, file):
-        found = {("value", row[0]): row[1:4] for row in query(file, VALUES)}
+    def check_meanings(self, file, values):
+        found = {("value", row[0]): row[1:4] for row in values}
         found |= {
             ("decision", number): rest for number, *rest in query(file, "SELECT id, decided_at, action FROM decision")
         }
@@ -265,7 +267,7 @@ class Curators(RuleBasedStateMachine):
 
     @invariant()
     def numbers_keep_their_meaning_and_nothing_is_lost(self):
-        found = self.check_meanings(self.file)
+        found = self.check_meanings(self.file, query(self.file, VALUES))
         assert {key for key in self.meanings if key[0] in ("value", "decision")} <= found.keys()
         for name, compound, _ in query(self.file, NAMES):
             first = self.meanings.setdefault(("name", name), compound)
@@ -278,3 +280,13 @@ class Curators(RuleBasedStateMachine):
 
 TestCurators = Curators.TestCase
 TestCurators.settings = settings(max_examples=int(os.environ.get("RILIB_HISTORIES", 6)), stateful_step_count=14)
+
+
+def test_a_history_in_which_a_corrected_name_is_published():
+    history = Curators()
+    history.start()
+    history.correct_name(1, "stuff b")
+    assert history.library.log().summary["decisions"] == 1
+    history.publish(None)
+    history.numbers_keep_their_meaning_and_nothing_is_lost()
+    history.teardown()
