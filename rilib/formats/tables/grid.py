@@ -5,7 +5,9 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -45,10 +47,10 @@ class Header:
 
 def split(line: str, separator: str) -> list[str]:
     """One line's cells."""
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        cells = line.split(separator)
+    cells = line.split(separator) if line else []
+    if '"' in line:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     return [cell.strip() for cell in cells]
 
 
@@ -125,10 +127,12 @@ def _as_first_typed(names: list[str]) -> list[str]:
 
 def _has_row_numbers(body: str, header: Header) -> bool:
     """Whether the rows begin with numbers that have no header, as R writes them."""
-    rows = [split(line, header.separator) for line in body.split("\n", _EDGE_ROWS)[:_EDGE_ROWS]]
-    wider = all(len(row) == len(header.names) + 1 for row in rows)
-    counted = len(rows) > 2 and wider and all(row[0] == str(at) and row[-1] for at, row in enumerate(rows, 1))
-    return counted or (body.startswith('"1"') and len(rows[0]) == len(header.names) + 1)
+    lines = body.split("\n", _EDGE_ROWS)[:_EDGE_ROWS]
+    rows = list(
+        takewhile(lambda row: len(row) == len(header.names) + 1, (split(each, header.separator) for each in lines))
+    )
+    counted = len(rows) == len(lines) > 2 and all(row[0] == str(at) and row[-1] for at, row in enumerate(rows, 1))
+    return counted or (body.startswith('"1"') and bool(rows))
 
 
 def _realigned(cells: pd.DataFrame, header: list[str]) -> pd.DataFrame:
