@@ -82,8 +82,9 @@ def files() -> None:
     report("the 800 files again / the same in one, at first", again, one, 3)
     report("import run of 5,000 files / of 800", importing(many, "peaks/*", "ladder.csv"), apart, 5000 / 800)
     large = shutil.copy("runs.db", "5000-files.db")
-    one, apart = (importing(few, peaks, "ladder.csv", into=large) for peaks in ("peaks.csv", "peaks/*"))
-    report("800 files after 5,000 imports / the same in one", apart, one, 3)
+    report(
+        "800 files after 5,000 imports / into a new library", importing(few, "peaks/*", "ladder.csv", large), apart, 1.5
+    )
     one, apart = importing(few, "peaks.csv", "ladders.csv"), importing(few, "peaks/*", "ladders/*")
     report("800 files and 800 ladder files / the same in two", apart, one, 3)
 

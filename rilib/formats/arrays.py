@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-_TEXT = pd.StringDtype(na_value=np.nan)  # "str"
+TEXT = pd.StringDtype(na_value=np.nan)  # the dtype "str", which is slow to look up by that name
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,5 +66,5 @@ class Arrays:
         if isinstance(given, pd.Series):
             return (given if given.index.equals(self.index) else given.reindex(self.index)).values
         if isinstance(given, str):
-            return pd.array([given], _TEXT).repeat(len(self))
+            return pd.array([given], TEXT).repeat(len(self))
         return given if hasattr(given, "__len__") else np.full(len(self), given)

@@ -49,7 +49,7 @@ class Numbers:
     unreadable: Mask
 
 
-def parse(column: pd.Series, mark: str, *, strict: bool = False) -> Numbers:
+def parse(column: pd.Series | list[str], mark: str, *, strict: bool = False) -> Numbers:
     """Read a text column. `mark` is the decimal mark for numbers such as 1,234, or for all numbers if `strict`."""
     codes, distinct = pd.factorize(words.cells_of(column))
     cells = [*distinct, ""]

@@ -39,9 +39,9 @@ def per_distinct(column: pd.Series, clean: Callable[[str], str | None]) -> pd.Se
     return pd.Series(map(changed.get, cells, cells), index=column.index, dtype="str")
 
 
-def cells_of(column: pd.Series) -> npt.NDArray[np.object_]:
+def cells_of(column: pd.Series | list[str]) -> npt.NDArray[np.object_]:
     """A text column's own array, which is much quicker to work on than the column."""
-    return np.asarray(column.array, dtype=object)
+    return np.asarray(column if isinstance(column, list) else column.array, dtype=object)
 
 
 def plain(cell: str) -> str | None:

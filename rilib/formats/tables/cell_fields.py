@@ -156,7 +156,7 @@ def _data_only(document: Document, rows: Rows, chosen: Columns) -> Rows:
 
 
 def _without_marks(document: Document, rows: Rows, notes: Footnotes) -> Rows:
-    fields, findings = rows.typed.copy(), rows.findings
+    fields, findings = rows.typed.copy(deep=False), rows.findings
     if "name" in fields:
         in_headers = {mark for header in rows.cells for mark in headers.split_marks(str(header))[1]}
         fields["name"] = printed.names_without_marks(fields["name"], notes, in_headers)

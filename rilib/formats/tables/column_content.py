@@ -19,7 +19,7 @@ _LEADING_NUMBER = re.compile(r"(?:[A-Za-z]+=)?(\d[\d.,]*)")
 
 def first_cells(column: pd.Series) -> list[str]:
     """The first cells that hold anything."""
-    first = list(filter(None, map(words.plain, column.iloc[:ROWS])))
+    first = list(filter(None, map(words.plain, words.cells_of(column)[:ROWS])))
     return first or list(filter(None, map(words.plain, column.unique())))[:ROWS]
 
 
@@ -64,7 +64,7 @@ def like_indices(cells: Sequence[str]) -> bool:
 def leading_numbers(cells: Sequence[str]) -> numbers.Floats:
     """The number that each cell begins with, as in "932 [37]"; NaN if there is none."""
     leading = [cell if numbers.is_number(cell) else (_LEADING_NUMBER.match(cell) or ["", ""])[1] for cell in cells]
-    return numbers.parse(pd.Series(leading, dtype="str"), ".").values
+    return numbers.parse(leading, ".").values
 
 
 def distance(one: pd.Series, other: pd.Series) -> float:

@@ -79,7 +79,8 @@ def choose(
             continue
         if field == "ri" and by_phase and (phases := ri_columns.phase_columns(rivals, notes)):
             chosen[field] = next(iter(phases))
-        elif field == "run":  # a sample may be injected twice, and then only the file's name tells the runs apart
+        elif field == "run" and len(rivals) > 1:
+            # A sample may be injected twice, and then only the file's name tells the runs apart.
             chosen[field] = max(rivals, key=lambda header: (-rivals[header].rank, cells[header].nunique()))
         elif field == "phase":
             chosen[field] = _phase_column(document, cells, rivals)

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.formats import size_limits
+from rilib.formats.arrays import TEXT
 from rilib.formats.cells import numbers, words
 from rilib.formats.document import Document
 from rilib.model.errors import Finding
@@ -68,7 +69,8 @@ def separator_of(line: str) -> str:
 def table_of(names: Sequence[str], rows: dict[int, list[str]]) -> Table:
     """A table from rows, by line, that a reader has split itself."""
     padded = [[*row, *[""] * (len(names) - len(row))][: len(names)] for row in rows.values()]
-    return Table(pd.DataFrame(padded, index=pd.Index(list(rows), dtype=int), columns=unique(names), dtype="str"))
+    columns = {name: pd.array([row[at] for row in padded], TEXT) for at, name in enumerate(unique(names))}
+    return Table(pd.DataFrame(columns, index=pd.Index(list(rows), dtype=int), copy=False))
 
 
 def read_table(document: Document, header: Header) -> Table:
@@ -95,7 +97,7 @@ def read_table(document: Document, header: Header) -> Table:
         if any(start := own[: max(2, len(own) - 1)]):
             passed_over |= _rows_equal(cells, start)
     cells = cells.iloc[:, :width] if cells.shape[1] > width else cells
-    cells.columns = pd.Index(unique(_as_first_typed(header.names)), dtype="str")
+    cells.columns = pd.Index(unique(_as_first_typed(header.names)), dtype=TEXT)
     findings = []
     edges = sorted({0, *range(max(0, len(cells) - _EDGE_ROWS), len(cells))})
     for at, row in zip(edges, rows_at(cells, edges), strict=True):
@@ -163,7 +165,7 @@ def _cells(document: Document, body: str, header: Header, line_count: int) -> pd
             io.BytesIO(f"{ruler}\n{body}\n".encode(errors="replace")),
             sep=header.separator,
             header=None,
-            dtype="str",
+            dtype=TEXT,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,

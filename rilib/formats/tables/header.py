@@ -203,6 +203,7 @@ def _joined(upper: Row, lower: Row) -> tuple[Row, bool]:
     return joined, completes
 
 
+@lru_cache(maxsize=4096)
 def _weight(name: str) -> int:
     """How surely a header names a field, from 0 to 4."""
     if not (found := headers.printed_meanings(name)):
