@@ -75,7 +75,7 @@ def import_digest(db: Db, import_id: int, measurements: Columns | None = None) -
 def _numbers_as_bytes(column: Any) -> bytes:
     import numpy as np
 
-    return (np.fmax(np.asarray(column, "<f8"), -np.inf) + 0.0).tobytes()  # NaN becomes -inf, and -0.0 becomes 0.0
+    return bytes(np.fmax(np.asarray(column, "<f8"), -np.inf) + 0.0)  # NaN becomes -inf, and -0.0 becomes 0.0
 
 
 def _texts_as_bytes(column: Any) -> bytes:

@@ -212,7 +212,7 @@ def _tuples(columns: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
 
     def plain(values: Any) -> Any:
         missing = pd.isna(values)
-        return (np.where(missing, None, values.astype(object)) if missing.any() else values).tolist()
+        return np.where(missing, np.array(None), values.astype(object)).tolist() if missing.any() else values.tolist()
 
     for start in range(0, len(columns[0]), _CHUNK):
         yield from zip(*(plain(each[start : start + _CHUNK]) for each in columns), strict=True)

@@ -67,7 +67,7 @@ def add_run(db: Db, run: Run, *, sample_stated: bool, batch_stated: bool) -> int
 
 def add_runs(db: Db, runs: pd.DataFrame) -> "pd.Series[int]":
     """Add a frame with columns of the table `run`, and return the new ids."""
-    return pd.Series(_add_numbered(db, "run", columns_of(runs))["id"], runs.index)
+    return pd.Series(_add_numbered(db, "run", columns_of(runs))["id"], runs.index, int)
 
 
 def add_measurements(db: Db, measurements: Columns, spectra: ArrayLike | None) -> Columns:

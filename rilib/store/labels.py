@@ -14,8 +14,7 @@ from rilib.store.conditions import only
 from rilib.store.db import Db
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+    from numpy.typing import ArrayLike, NDArray
 
 _WITH_ANALYTES = "label l JOIN analyte a ON a.id = l.analyte_id"
 
@@ -152,17 +151,18 @@ def pool_names(db: Db, analytes: Iterable[int] | None) -> dict[int, str]:
     return db.mapping(f"SELECT id, pool_name FROM analyte WHERE {only(analytes, 'id')}", analytes=analytes)
 
 
-def analytes_of(db: Db, label_ids: "NDArray[np.int64]", phase_ids: "NDArray[np.int64]") -> "NDArray[np.int64]":
-    """The analyte that a value belongs to, for each pair of a label and a phase."""
+def analytes_of(db: Db, label_ids: "ArrayLike", phase_ids: "ArrayLike") -> "NDArray[Any]":
+    """The analyte that a value belongs to, for each pair of a label and a phase. NaN where the label has none."""
     import numpy as np
     import pandas as pd
 
     sql = f"""SELECT l.id, {belongs_to("TRUE")}, {belongs_to("FALSE")}
-              FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids ORDER BY l.id"""
-    ids, on_chiral, on_achiral = np.array(db.execute(sql, ids=pd.unique(label_ids).tolist()).fetchall(), np.int64).T
-    places = ids.searchsorted(label_ids)
-    chiral = np.isin(phase_ids, db.column("SELECT id FROM phase WHERE chiral"))
-    return np.where(chiral, on_chiral[places], on_achiral[places])
+              FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"""
+    found = db.execute(sql, ids=pd.unique(np.asarray(label_ids)).tolist()).fetchall()
+    ids, *analytes = np.array(found, np.int64).reshape(-1, 3).T
+    places = pd.Index(ids).get_indexer(pd.Index(np.asarray(label_ids)))
+    on_chiral, on_achiral = (np.asarray(pd.api.extensions.take(each, places, allow_fill=True)) for each in analytes)
+    return np.where(np.isin(phase_ids, db.column("SELECT id FROM phase WHERE chiral")), on_chiral, on_achiral)
 
 
 def reassign_measurements(db: Db, analytes: Iterable[int] | None) -> None:

@@ -1,5 +1,6 @@
 import pytest
 
+from rilib.library import Library
 from rilib.model.options import Selection
 from rilib.store.location import Location
 from tests.builders import LADDER, three_labs
@@ -29,6 +30,7 @@ def test_an_untouched_library_passes_every_check(library):
     [
         ("UPDATE measurement SET ri = 1051 WHERE id = 1", "ri is 1051.0 and should be 1050.0"),
         ("UPDATE measurement SET ri = 1040 WHERE id = 5", "should be 1031.0"),
+        ("UPDATE label SET analyte_id = NULL WHERE name = 'camphor'", "Measurement 2 was edited"),
         ("UPDATE measurement SET ri = 1040, imported_ri = 1040 WHERE id = 5", "import 3 was edited"),
         ("UPDATE measurement SET status = 'used' WHERE id = 3", "should be excluded"),
         ("UPDATE measurement SET analyte_id = 1 WHERE id = 5", "analyte_id is 1"),
@@ -54,3 +56,8 @@ def test_an_edit_behind_rilibs_back_is_found(library, where, edit, says):
     report = library.verify()
     assert not report.summary["ok"]
     assert any(says in finding.message and finding.severity == "error" for finding in report.findings), report.findings
+
+
+def test_a_library_without_values_passes(where):
+    Library(where).init()
+    assert Library(where).verify().findings == []

@@ -68,7 +68,7 @@ def replay(db: Db, after: int = 0, imports: Collection[int] = ()) -> set[int]:
     label_ids = {*changed["label_id"], *before["label_id"]}
     decision_effects.withdraw_unused_labels(db, label_ids)
     refresh_identities(db, label_ids)  # any change of a value may change which peak it is
-    return {*before["analyte_id"], *analytes_of(db, changed["label_id"], changed["phase_id"])}
+    return {*before["analyte_id"], *analytes_of(db, changed["label_id"], changed["phase_id"]).tolist()}
 
 
 def _corrected_ladders(made: Iterable[Decision[Change]]) -> set[int]:
