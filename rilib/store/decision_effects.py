@@ -155,9 +155,8 @@ def log_rows(db: Db, shown: Sequence[Decision[Change]]) -> list[Row]:
 
     One that was not undone may still do nothing, because its values are gone or a later decision overrules it.
     """
-    if not shown:
-        return []
-    rivals = decisions.in_force(db, *{type(each.change) for each in shown})
+    overrulable = {type(each.change) for each in shown if _subjects(each.change)}
+    rivals = decisions.in_force(db, *overrulable) if overrulable else []
     latest = {subject: each.id for each in rivals for subject in _subjects(each.change)}
 
     def in_force(decision: Decision[Change]) -> bool:
@@ -262,7 +261,9 @@ def decisions_about(db: Db, values: Sequence[Measurement], compound: Compound) -
                 return decision_id in found
         return isinstance(change, AboutValues) and not ids.isdisjoint(change.measurements)
 
-    for decision in decisions.every(db):
+    possible = decisions.mentioning(db, ids | labels | set(filter(None, ladders)))
+    possible += decisions.with_ids(db, stating - {each.id for each in possible})
+    for decision in sorted(possible, key=lambda each: each.id):
         if decision.id in stating or bears_on_them(decision.change):
             found[decision.id] = decision
     return list(found.values())

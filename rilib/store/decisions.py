@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -36,6 +37,8 @@ from rilib.model.message import advice, parameter
 from rilib.model.options import given
 from rilib.store import checksums
 from rilib.store.db import Db
+
+_NUMBER = re.compile(r"[0-9]+")
 
 
 class _Row(NamedTuple):
@@ -95,6 +98,21 @@ def with_ids(db: Db, ids: Iterable[int]) -> list[Decision[Change]]:
 def after(db: Db, decision_id: int) -> list[Decision[Change]]:
     """The decisions that were made after this one, undone or not, oldest first."""
     return _read(db, "id > :id", id=decision_id)
+
+
+def mentioning(db: Db, numbers: Iterable[int]) -> list[Decision[Change]]:
+    """The undos, and the decisions in which any of these numbers stands, as a record's or as anything else.
+
+    That leaves few to look through for those about certain records, and is far quicker than reading all.
+    """
+    wanted = set(map(str, numbers))
+    texts = db.execute("SELECT id, action, target_id, details FROM decision")
+    ids = [
+        number
+        for number, action, target, details in texts
+        if action == "undo" or not wanted.isdisjoint([str(target), *_NUMBER.findall(details)])
+    ]
+    return with_ids(db, ids)
 
 
 def in_force(db: Db, *kinds: type[Change]) -> list[Decision[Change]]:
