@@ -7,6 +7,7 @@ The exit code is 1 after a RilibError, or when the report has a finding of sever
 """
 
 import inspect
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -22,7 +23,7 @@ from rilib.library import Library
 from rilib.model.declaring import request_type_of
 from rilib.model.doubts import Doubt, DoubtError, doubts_among
 from rilib.model.errors import InputError, RilibError
-from rilib.model.report import Report
+from rilib.model.report import Report, json_pieces, rows_in_turn
 
 Job = Callable[..., Report]
 
@@ -178,7 +179,7 @@ class _Runner:
         with writing_to([output] if output else []):
             report = self._job(*(available[name] for name in self._wanted))
         if output and "output" not in report.summary:
-            write_table(output, report.rows, report.summary)
+            write_table(output, rows_in_turn(report), report.summary)
             report.summary["output"] = str(output)
         return report
 
@@ -199,7 +200,8 @@ def _finish(work: Callable[[], Report], as_json: bool, columns: display.Columns)
     if doubts_among(report.findings):
         display.say("Nothing was changed. Mend the input, or add one choice for each doubt to the command.")
     if as_json:
-        print(report.to_json())
+        sys.stdout.writelines(json_pieces(report))
+        print()
     else:
         display.show(report, columns)
     if any(finding.severity == "error" for finding in report.findings):

@@ -12,7 +12,7 @@ from typing import Any
 from rilib.files import whole
 from rilib.model.errors import InputError
 from rilib.model.options import PathLike
-from rilib.model.report import Row
+from rilib.model.report import Row, Rows
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 SHEET_ROWS = 1_048_575
@@ -26,7 +26,7 @@ _LINE_LIKE_A_FORMULA = re.compile(r"\n[=+@\t-]")
 
 def write_table(
     path: PathLike,
-    rows: Sequence[Row],
+    rows: Rows,
     about: Mapping[str, Any] | None = None,
     *,
     columns: Sequence[str] = (),
@@ -48,7 +48,7 @@ def table_suffix(path: PathLike) -> str:
     return suffix
 
 
-def write_delimited(path: Path, columns: Sequence[str], rows: Sequence[Row], delimiter: str) -> None:
+def write_delimited(path: Path, columns: Sequence[str], rows: Iterable[Row], delimiter: str) -> None:
     write_rows(path, columns, _in_order(columns, rows), delimiter)
 
 

@@ -8,9 +8,11 @@ The first of these that exists is the answer, and its `basis` says which it is:
 """
 
 import math
+import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rilib.chemistry.phases.catalogue import class_allowance
@@ -74,6 +76,12 @@ LEFT JOIN method_value m ON m.analyte_id = c.analyte_id AND m.method_id = me.met
 _NOT_ON_FAMILY = """NOT EXISTS (SELECT 1 FROM candidate o WHERE o.analyte_id = c.analyte_id
                     AND o.phase_family = :family AND o.scale = c.scale AND o.regime = c.regime)"""
 _OF_OTHERS = "EXISTS (SELECT 1 FROM compound k WHERE k.id = c.compound_id AND k.source_id <> :nameless_of)"
+_ROWS_AT_ONCE = 500
+_CONVERTED: dict[str, Callable[[Any], Any]] = {
+    **dict.fromkeys(["phase_family", "scale", "regime", "ri_from"], sys.intern),  # so that all rows share these texts
+    **dict.fromkeys(["assumed", "flagged"], {0: False, 1: True}.get),
+    **dict.fromkeys(["disputed", "own"], bool),
+}
 _IN_A_FRAME = {
     **dict.fromkeys(["analyte_id", "compound_id"], "Int64"),
     **dict.fromkeys(["ri", "tolerance", "exact_mass", "temperature_c"], "float"),
@@ -185,8 +193,9 @@ def frame(db: Db, comparison: Comparison, analytes: Iterable[int] | None = None)
     """
     import pandas as pd
 
-    found = pd.DataFrame(among(db, comparison, analytes), columns=Candidate._fields)
-    found = found[list(_IN_A_FRAME)].astype(_IN_A_FRAME)
+    answers = among(db, comparison, analytes)
+    columns = {name: pd.Series(map(attrgetter(name), answers), dtype=kind) for name, kind in _IN_A_FRAME.items()}
+    found = pd.DataFrame(columns, copy=False)
     own = found["analyte_id"][found["own"]].tolist()
     sql = f"""SELECT DISTINCT m.analyte_id FROM measurement m JOIN phase p ON p.id = m.phase_id
               WHERE m.analyte_id IN :own AND m.source_id = :source_id AND m.status = 'used' AND m.scale = :scale
@@ -273,11 +282,12 @@ def _read(db: Db, comparison: Comparison, test: str, parameters: dict[str, Any])
     lab, others = (comparison.source.name, LITERATURE) if comparison.source else (None, None)
     sql = f"""SELECT {", ".join(Candidate._fields[:-1])} FROM {_FOR_SOURCE if lab else _FOR_NEW_SOURCE} c
               WHERE {_under(comparison)} AND NOT {_OF_OTHERS} AND {test}"""
-    truth = {None: None, 0: False, 1: True}
-    found = [
-        Candidate._make((*row, truth[assumed], truth[flagged], bool(disputed), bool(own), lab if own else others))
-        for *row, assumed, flagged, disputed, own in db.execute(sql, **parameters)
-    ]
+    cursor, found = db.execute(sql, **parameters), list[Candidate]()
+    while rows := cursor.fetchmany(_ROWS_AT_ONCE):
+        columns: dict[str, Any] = dict(zip(Candidate._fields[:-1], zip(*rows, strict=True), strict=True))
+        columns |= {name: list(map(convert, columns[name])) for name, convert in _CONVERTED.items()}
+        basis = [lab if own else others for own in columns["own"]]
+        found += map(Candidate._make, zip(*columns.values(), basis, strict=True))
     if not (in_dispute := [each for each in found if each.disputed]):
         return found
     sides = sides_of(db, [each.analyte_id for each in in_dispute])

@@ -191,7 +191,8 @@ class Entry(NamedTuple):
         own = self.own.comment or ""
         first = [self.conditions.quoted, *_quoted(more)] if more else [self.conditions.quoted]
         rest = [pair for pair in _quoted(last) if pair.strip('"') not in own] if last else ()
-        return one_line(" ".join(filter(None, [*first, not self.spectrum and '"placeholder_peak=yes"', own, *rest])))
+        placeholder = "" if self.spectrum else '"placeholder_peak=yes"'
+        return one_line(" ".join(filter(None, [*first, placeholder, own, *rest])))
 
 
 def entries_of(columns: Mapping[str, Iterable[Any]]) -> Iterator[Entry]:

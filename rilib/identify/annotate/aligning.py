@@ -13,7 +13,7 @@ import pandas as pd
 
 from rilib import progress
 from rilib.chemistry.spectra import GOOD
-from rilib.identify.annotate.ranking import Evidence, ranked
+from rilib.identify.annotate.ranking import Evidence, in_batches, ranked
 from rilib.identify.annotate.windows import total_plausibility
 from rilib.identify.hits import NO_CANDIDATE, lies, likely_cause, line_as_row
 from rilib.model.doubts import Choice, doubt
@@ -151,11 +151,10 @@ def _by_library(evidence: Evidence, runs: list[_Run], by_any_pattern: bool) -> l
     if not runs or not (has_spectra or by_any_pattern or max(log_odds) > _LIKELY):
         return runs
 
-    table = ranked(evidence, rough, top=None if has_spectra else 1)
-    table = table[table["rank"].notna() & table["is_marker"].ne(True) & table["disputed"].ne(True).fillna(True)]
-    table = table.assign(delta=table["ri"] - table["library_ri"]).set_index("peak_number")
-    clear = table[(table["rank"] == 1) & (table["score"] > _CLEAR)]
-    matching = table[table["cosine"] >= GOOD].sort_values("cosine", ascending=False) if has_spectra else table[:0]
+    tables = in_batches(ranked, evidence, rough, top=None if has_spectra else 1)
+    pieces = [_clear_and_matching(table) for table in tables]
+    clear = pd.concat(piece[0] for piece in pieces)
+    matching = pd.concat(piece[1] for piece in pieces).sort_values("cosine", ascending=False)
     matching = matching[~matching.index.duplicated()]  # by the spectrum alone, so that the RI does not judge itself
     found = []
     for run, odds in zip(runs, log_odds, strict=True):
@@ -164,6 +163,14 @@ def _by_library(evidence: Evidence, runs: list[_Run], by_any_pattern: bool) -> l
             judged = _judged_by(judged._replace(by="best candidates", is_sure=odds > _SURE), clear, evidence.unit)
         found.append(judged)
     return found
+
+
+def _clear_and_matching(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of `ranked` that are a peak's one clear candidate, and those whose spectra match; both by peak."""
+    table = table[table["rank"].notna() & table["is_marker"].ne(True) & table["disputed"].ne(True).fillna(True)]
+    table = table.assign(delta=table["ri"] - table["library_ri"]).set_index("peak_number")
+    pairs = table.reindex(columns=[*_OF_CANDIDATE, "delta", "cosine"])
+    return pairs[(table["rank"] == 1) & (table["score"] > _CLEAR)], pairs[pairs["cosine"] >= GOOD]
 
 
 def _good_hits(evidence: Evidence) -> pd.DataFrame:

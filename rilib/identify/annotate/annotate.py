@@ -6,29 +6,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rilib import progress
 from rilib.chemistry.spectra import CONFIDENT, FAR, REJECT
 from rilib.files import paths
 from rilib.formats import registry
 from rilib.formats.reading import Reading
 from rilib.identify.annotate.aligning import align_runs
+from rilib.identify.annotate.answer import Answer
 from rilib.identify.annotate.naming import named
-from rilib.identify.annotate.other_evidence import masses_disagree, other_evidence
-from rilib.identify.annotate.ranking import Evidence, hits_of
+from rilib.identify.annotate.other_evidence import masses_disagree, masses_off, other_evidence
+from rilib.identify.annotate.ranking import Evidence, hits_of, in_batches
 from rilib.identify.cautions import MARKS, assumed_windows, cautions, disputes
 from rilib.identify.hits import NO_CANDIDATE, expected_for, match_hits, why_no_candidate
 from rilib.identify.paper_table import caption
 from rilib.identify.peaks import Peaks, peaks_of, require_top
 from rilib.identify.search import require_window, why_empty
 from rilib.indexing.ladders.ladder_files import read_ladder_files
-from rilib.indexing.peak_table import RI_DECIMALS
 from rilib.indexing.raw_spectra import with_spectra
 from rilib.model.conditions import Conditions
 from rilib.model.doubts import settle
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
 from rilib.model.options import PathLike
-from rilib.model.report import Report, Row, rows_of
+from rilib.model.report import LongReport, Report, Row, rows_of
 from rilib.model.requests import AnnotateRequest, NamingRequest
 from rilib.model.wording import first_few
 from rilib.retention.scales import units_per_alkane_unit
@@ -44,14 +43,7 @@ _WELL_ATTESTED = 5  # sources
 _WIDER = 1.5  # times the tolerance; docs/validation.md has what it gains
 _WORTH_A_CAUTION = 0.05  # score: the findings name no less likely candidate, though its row has the marks
 
-_COLUMNS = """
-file run peak line rt_min ri correction rank name identified_by rivals library_ri delta window confidence score hit
-match cosine ppm ion rt2_s rt2_delta_s reason flags candidates tolerance n_sources grade formula cas analyte_id area
-library_version temperature_c basis ri_from assumed flagged disputed
-"""
-_DECIMALS = dict.fromkeys(["correction", "library_ri", "delta", "window", "tolerance", "ppm"], 2)
-_DECIMALS |= {"ri": RI_DECIMALS, "rt_min": 6, "score": 3, "match": 0, "cosine": 0, "rt2_delta_s": 3}
-_INTEGERS = dict.fromkeys(["rank", "n_sources", "analyte_id"], "Int64")
+_OF_FIRST_ROW = ["ri", "area", "candidates", "rank", "name", "delta", "tolerance", "confidence"]
 
 _IN_TOLERANCE = "RI within its tolerance"
 _IN_WINDOW = "RI just outside its tolerance, within the window"
@@ -89,19 +81,23 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
 
     correction, aligned, notes = align_runs(evidence, request.align)
     findings += notes
-    progress.step(f"Ranking the candidates for {len(evidence.peaks):,} peaks")
-    table = named(evidence, correction, top=request.top, fixed_window=request.window is not None)
-    findings += masses_disagree(table, request.ppm)
-    if request.window is None:
-        findings += _unlike_search(table, request.top)
+    about, runs = about_comparison(db, given, request, aligned), int(given.rows["run_number"].nunique())
+    needless = {"file": len(readings) == 1, "run": runs == 1, "correction": not (aligned or request.align)}
+    answer, of_peaks, of_likely = Answer({name for name in needless if needless[name]}), [], []
+    for table in in_batches(named, evidence, correction, top=request.top, fixed_window=request.window is not None):
+        why = reasons(table, evidence.expected, conditions)
+        answer.add(table.assign(reason=why, library_version=about["library_version"]))
+        of_peaks.append(_by_peak(table))
+        of_likely.append(in_the_running(table))
+    by_peak, likely = pd.concat(of_peaks), pd.concat(of_likely).drop_duplicates()
 
-    findings = settle(findings + library_findings(db, comparison, table), request.confirm)
-    about = about_comparison(db, given, request, aligned)
-    table["reason"] = reasons(table, evidence.expected, conditions)
-    table["library_version"] = about["library_version"]
+    findings += masses_disagree(by_peak["masses_off"], request.ppm)
+    if request.window is None:
+        findings += _unlike_search(by_peak, request.top)
+    findings = settle(findings + library_findings(db, comparison, likely), request.confirm)
     if request.plot is not None:
-        _draw(table, f"Candidates on {conditions.phase_family}", request.plot)
-    best, runs = table[table["rank"] == 1], int(given.rows["run_number"].nunique())
+        _draw(by_peak.reset_index(), f"Candidates on {conditions.phase_family}", request.plot)
+    best = by_peak[by_peak["rank"] == 1]
     summary = {
         "peaks": len(evidence.peaks),
         "runs": runs if runs > 1 else None,
@@ -109,10 +105,18 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
         "confident": int(best["confidence"].isin(CONFIDENT).sum()),
         "without_ri": int(evidence.peaks["ri"].isna().sum()),
         **about,
-        "windows": assumed_windows(_in_the_running(table)) if request.window is None else None,
+        "windows": assumed_windows(rows_of(likely[MARKS].drop_duplicates())) if request.window is None else None,
     }
-    return Report(
-        summary, _rows(table, files=len(readings), runs=runs, aligned=bool(aligned or request.align)), findings
+    return LongReport(summary, answer, findings)
+
+
+def _by_peak(table: pd.DataFrame) -> pd.DataFrame:
+    """Each peak's first row, with `masses_off` and two counts of its rows: `in_window`, and `only_in_wider` ones."""
+    inside, peak = table["within"].eq(True), table["peak_number"]
+    wider = inside & (table["n_sources"] >= _WELL_ATTESTED) & (table["delta"].abs() > table["tolerance"] + EDGE)
+    first = table.drop_duplicates("peak_number").set_index("peak_number")[_OF_FIRST_ROW]
+    return first.assign(
+        masses_off=masses_off(table), in_window=inside.groupby(peak).sum(), only_in_wider=wider.groupby(peak).sum()
     )
 
 
@@ -129,15 +133,16 @@ def about_comparison(db: Db, given: Peaks, request: NamingRequest, aligned: list
     return about | {"caption": caption(about, given.calibrations)}
 
 
-def library_findings(db: Db, comparison: Comparison, table: pd.DataFrame) -> list[Finding]:
-    """What must be said of the library's values for the likely candidates."""
-    listed = _in_the_running(table)
+def library_findings(db: Db, comparison: Comparison, likely: pd.DataFrame) -> list[Finding]:
+    """What must be said of the library's values for the candidates that are `in_the_running`."""
+    listed = rows_of(likely)
     return cautions(comparison, listed) + disputes(db, comparison, listed)
 
 
-def _in_the_running(table: pd.DataFrame) -> list[Row]:
+def in_the_running(table: pd.DataFrame) -> pd.DataFrame:
+    """The likely candidates in a table of `named`, each once, with their marks."""
     likely = (table["rank"] == 1) | (table["score"] >= _WORTH_A_CAUTION) | table["hit"].notna()
-    return rows_of(table.loc[likely, ["name", "analyte_id", *MARKS]].drop_duplicates())
+    return table.loc[likely, ["name", "analyte_id", *MARKS]].drop_duplicates()
 
 
 def library_version(db: Db) -> str:
@@ -176,42 +181,30 @@ def evidence_for(
 def _windows(expected: pd.DataFrame, peaks: pd.DataFrame, request: NamingRequest, unit: float) -> pd.Series | float:
     """Each candidate's half-width. Peaks of two-dimensional GC get a minimum width, unless their source is named."""
     if request.window is not None:
-        return request.window
+        return float(request.window)
     windows = expected["tolerance"] * np.where(expected["n_sources"] >= _WELL_ATTESTED, _WIDER, 1)
     if request.source is None and peaks["rt2_s"].notna().any():
         return windows.clip(lower=FAR * unit)
     return windows
 
 
-def _unlike_search(table: pd.DataFrame, top: int | None) -> list[Finding]:
+def _unlike_search(by_peak: pd.DataFrame, top: int | None) -> list[Finding]:
     """Say where the lists differ from those that `search` gives for the same RIs."""
-    inside, findings = table[table["within"].eq(True)], []
-    attested = inside[inside["n_sources"] >= _WELL_ATTESTED]
-    if wider := int((attested["delta"].abs() > attested["tolerance"] + EDGE).sum()):
+    inside, findings = by_peak[by_peak["in_window"] > 0], []
+    if wider := int(inside["only_in_wider"].sum()):
         message = (
             f"Listed although the RI is outside their tolerance: {wider:,} of the candidates. Unlike a search, "
             f"this gives a compound with {_WELL_ATTESTED} sources or more a window of {_WIDER:g} times its tolerance."
         )
         findings.append(Finding("info", "wider_windows", message))
-    by_peak = inside.groupby("peak_number")["candidates"]
-    fitting, listed = by_peak.max(), by_peak.size()
-    left_out = fitting - listed
+    fitting = inside["candidates"]
+    left_out = fitting - inside["in_window"]
     if top is None and left_out.any():
         counts = f"{left_out.sum():,} in all, on {(left_out > 0).sum():,} of the peaks"
         remedy = advice(" ", parameter("top", fitting.max()), " lists all that fit.")
         message = f"The least likely candidates are not listed: {counts}." + remedy
         findings.append(Finding("info", "lists_shortened", message))
     return findings
-
-
-def _rows(table: pd.DataFrame, *, files: int, runs: int, aligned: bool) -> list[Row]:
-    """The report's rows, without the columns that would say nothing."""
-    needless = {"file": files == 1, "run": runs == 1, "correction": not aligned}
-    needless |= {name: not table[name].count() for name in ("hit", "match", "rt2_s", "area", "temperature_c")}
-    table = table[[name for name in _COLUMNS.split() if name in table and not needless.get(name)]]
-    table = table.round(_DECIMALS).astype(_INTEGERS)
-    table["delta"] += 0.0  # no -0.0
-    return rows_of(table)
 
 
 def _draw(table: pd.DataFrame, title: str, plot: PathLike) -> None:

@@ -1,7 +1,9 @@
 """What a peak has besides its RI and its hits: a spectrum, an accurate mass, a second-dimension time."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -22,8 +24,11 @@ from rilib.store.db import Db
 
 _RT2_LIMIT_S = 0.1  # within this, two second-dimension times of one method agree
 _MOST_SPECTRA = 10  # of an analyte: its latest
+_SPECTRA_KEPT = 20_000  # of the library's, as read, for the next batch of runs
 _FEWEST_MASSES = 4  # peaks; fewer say nothing about the m/z column as a whole
 _MOST_DISAGREEING = 0.75  # of the peaks; beyond this share, the column is more suspect than the candidates
+
+_Weighted = Callable[[str], spectra.Spectrum]
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class OtherEvidence:
     peaks: pd.DataFrame
     second_times: pd.Series  # seconds, by analyte_id
     ppm: float
+    weighted: _Weighted = field(default_factory=lambda: lru_cache(_SPECTRA_KEPT)(spectra.weighted))
 
     @property
     def present(self) -> Bools:
@@ -51,7 +57,7 @@ class OtherEvidence:
         peaks = self.peaks.iloc[pairs["peak"]].set_axis(pairs.index)
         analytes = expected[["analyte_id", "exact_mass", "derivative"]].iloc[pairs["candidate"]].set_axis(pairs.index)
         if "spectrum" in peaks:
-            found["cosine"] = _cosines(self.db, peaks["spectrum"], analytes["analyte_id"])
+            found["cosine"] = _cosines(self, peaks["spectrum"], analytes["analyte_id"])
         if "mz" in peaks:
             found = found.join(mass_errors(peaks["mz"], analytes["exact_mass"], analytes["derivative"], self.ppm))
         if "rt2_s" in peaks:
@@ -83,11 +89,16 @@ def other_evidence(
     return OtherEvidence(db, given.drop(columns=list(unused)), second_times, request.ppm), findings
 
 
-def masses_disagree(table: pd.DataFrame, ppm: float) -> list[Finding]:
-    """A doubt if the masses would reject the candidates of most peaks, as a column of base peaks does."""
+def masses_off(table: pd.DataFrame) -> pd.Series:
+    """For each peak of a ranking whose mass was compared, whether it fits none of its candidates."""
     if "ppm" not in table:
-        return []
-    all_off = table[table["ppm"].notna()].groupby("peak_number")["ppm_off"].all()
+        return pd.Series(dtype=bool)
+    return table[table["ppm"].notna()].groupby("peak_number")["ppm_off"].all()
+
+
+def masses_disagree(off: pd.Series, ppm: float) -> list[Finding]:
+    """A doubt if most of `masses_off` are true, as they are for a column of base peaks."""
+    all_off = off.dropna().astype(bool)
     if len(all_off) < _FEWEST_MASSES or all_off.mean() <= _MOST_DISAGREEING:
         return []
     message = f"On {all_off.sum():,} of {len(all_off):,} peaks, no candidate's molecular ion lies within {ppm:g} ppm."
@@ -112,11 +123,11 @@ def _second_times(db: Db, comparison: Comparison, method: str | None) -> pd.Seri
     return times.groupby("analyte_id")["rt2_s"].median().astype(float)
 
 
-def _cosines(db: Db, observed: pd.Series, analytes: pd.Series) -> pd.Series:
+def _cosines(other: OtherEvidence, observed: pd.Series, analytes: pd.Series) -> pd.Series:
     """Row for row, the best match of the observed spectrum with any of the analyte's stored ones."""
     progress.step("Comparing spectra")
     comparable = observed.notna() & analytes.notna()
-    stored = _stored_spectra(db, analytes[comparable])
+    stored = _stored_spectra(other.db, analytes[comparable], other.weighted)
     comparable &= analytes.isin(list(stored))
     weighted = {text: spectra.weighted(text) for text in observed[comparable].unique()}
     best = [
@@ -126,12 +137,12 @@ def _cosines(db: Db, observed: pd.Series, analytes: pd.Series) -> pd.Series:
     return pd.Series(best, index=observed.index[comparable], dtype=float).round()
 
 
-def _stored_spectra(db: Db, analytes: pd.Series) -> dict[int, list[spectra.Spectrum]]:
+def _stored_spectra(db: Db, analytes: pd.Series, weighted: _Weighted) -> dict[int, list[spectra.Spectrum]]:
     """The latest spectra of each analyte that has any. A spectrum without ions does not count."""
     stored: dict[int, list[spectra.Spectrum]] = defaultdict(list)
     for analyte, text in measurements.spectra_of_analytes(db, analytes.unique()):
         if len(stored.get(analyte, ())) < _MOST_SPECTRA:
-            masses, weights = spectra.weighted(text)
+            masses, weights = weighted(text)
             if len(masses):
                 stored[analyte].append((masses, weights))
     return stored

@@ -1,15 +1,17 @@
 """An annotation as one line a peak, for people. The command line imports this, so it loads no pandas."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
 
+from rilib.formats.output import SHEET_ROWS
 from rilib.formats.own_tables import Worksheet, write_worksheets
 from rilib.identify.paper_table import BLEED, Column, composition, marks
+from rilib.model.errors import InputError
 from rilib.model.message import parameter
 from rilib.model.options import PathLike
-from rilib.model.report import Report, Row
+from rilib.model.report import Report, Row, rows_in_turn
 
 _OF_PEAK = ["file", "run", "peak", "rt_min", "ri", "correction"]
 _ON_SCREEN = [*_OF_PEAK[1:], "name", "temperature_c", "delta", "basis", "identified_by", "rivals", "note"]
@@ -17,25 +19,29 @@ _ON_SCREEN = [*_OF_PEAK[1:], "name", "temperature_c", "delta", "basis", "identif
 
 def on_screen(report: Report) -> Report:
     """What the terminal shows of `annotate`'s report."""
-    lines = [{name: line[name] for name in _ON_SCREEN if name in line} for line in peak_lines(report.rows)]
+    rows = () if "output" in report.summary else rows_in_turn(report)
+    lines = [{name: line[name] for name in _ON_SCREEN if name in line} for line in peak_lines(rows)]
     summary = {key: value for key, value in report.summary.items() if key not in ("caption", "phase")}
-    if len(report.rows) > len(lines) and "output" not in summary:
-        summary["all_candidates"] = (
-            f"{len(report.rows):,} rows: add " + parameter("o", "FILE") + ", or " + parameter("json")
-        )
+    if len(rows) > len(lines):
+        summary["all_candidates"] = f"{len(rows):,} rows: add " + parameter("o", "FILE") + ", or " + parameter("json")
     return Report(summary, lines, report.findings)
 
 
 def write_annotation(path: PathLike, report: Report) -> None:
     """Write a workbook: the table for a paper, every candidate, and the summary."""
-    candidates = Worksheet("rilib", list(report.rows[0]), (list(row.values()) for row in report.rows))
+    rows = rows_in_turn(report)
+    if len(rows) > SHEET_ROWS:
+        remedy = "Write a .csv file instead, or list fewer with " + parameter("top") + "."
+        raise InputError(f"These are {len(rows):,} rows, and a worksheet holds only {SHEET_ROWS:,}. " + remedy)
+    candidates = Worksheet("rilib", list(next(iter(rows))), (list(row.values()) for row in rows))
     write_worksheets(path, [first_sheet(report), candidates, Worksheet("about", ["About", ""], report.summary.items())])
 
 
 def first_sheet(report: Report) -> Worksheet:
     """The table for a paper, with a line for each peak. Several runs stand one below another, without totals."""
     runs: dict[str, list[Row]] = {}
-    for line in peak_lines(report.rows):
+    rows = rows_in_turn(report)
+    for line in peak_lines(rows):
         runs.setdefault(", ".join(line[name] for name in ("file", "run") if name in line), []).append(line)
     lines, amounts, titles, remark = list[Row](), list[list[float]](), list[str](), ""
     for title, own in runs.items():
@@ -48,16 +54,16 @@ def first_sheet(report: Report) -> Worksheet:
         if len(counted) < len(own):
             remark = " Siloxane bleed and peaks without an RI are left out."
     summary = report.summary | {"caption": report.summary["caption"] + remark}
-    sheet = composition(lines, amounts, [Column("Area", [0])] if "area" in report.rows[0] else [], summary)
+    sheet = composition(lines, amounts, [Column("Area", [0])] if "area" in next(iter(rows)) else [], summary)
     if len(runs) == 1:
         return sheet
-    rows = [[*row, title] for row, title in zip(sheet.rows, titles, strict=True)]
-    return sheet._replace(headers=[*sheet.headers, "Run"], rows=rows, totals=())
+    with_run = [[*row, title] for row, title in zip(sheet.rows, titles, strict=True)]
+    return sheet._replace(headers=[*sheet.headers, "Run"], rows=with_run, totals=())
 
 
-def peak_lines(rows: Sequence[Row]) -> list[Row]:
+def peak_lines(rows: Iterable[Row]) -> Iterator[Row]:
     """A line for each peak of an annotation: the row that names it, with a `note`."""
-    return [_line(list(of_peak)) for _, of_peak in groupby(rows, lambda row: [row.get(name) for name in _OF_PEAK])]
+    return (_line(list(of_peak)) for _, of_peak in groupby(rows, lambda row: [*map(row.get, _OF_PEAK)]))
 
 
 def _line(rows: list[Row]) -> Row:

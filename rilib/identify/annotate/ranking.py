@@ -3,19 +3,23 @@
 A pair is a peak and one of its candidates: the columns `peak` and `candidate` are positions in `peaks` and `expected`.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from rilib import progress
 from rilib.chemistry import spectra
 from rilib.chemistry.names.parsing import read_name
 from rilib.chemistry.names.spelling import is_identity
 from rilib.identify.annotate.other_evidence import OtherEvidence
-from rilib.identify.annotate.windows import in_windows
+from rilib.identify.annotate.windows import count_holding, in_windows
 from rilib.identify.hits import NO_CANDIDATE
-from rilib.stats.groups import Bools, Floats
+from rilib.stats.groups import Bools, Floats, Ints
 from rilib.stats.plausibility import EDGE, plausibility
 
 # Unless the user says, a list ends where the rest have this share of the score together, within these lengths.
@@ -31,6 +35,8 @@ _AGREEMENT = 50.0  # a mass or a second time that agrees multiplies the score by
 
 BY_RI_ALONE = len(spectra.CONFIDENT) + 1  # the tier of a candidate that is neither confident nor a hit
 
+_PAIRS_AT_ONCE = 25_000  # each takes about a kilobyte while it is ranked
+
 _PAIR = ["peak", "candidate"]
 _OF_PEAK = ["file", "run", "run_number", "rt_min", "rt2_s", "ri", "correction", "flags", "area", "candidates"]
 
@@ -44,6 +50,38 @@ class Evidence:
     other: OtherEvidence
     expected: pd.DataFrame  # from `match_hits`, with each analyte's `window`
     unit: float  # an alkane unit on the scale of the RIs
+
+    def between(self, start: int, stop: int) -> "Evidence":
+        """The evidence for the peaks at these positions alone. They keep their names."""
+        peaks, other = (each.iloc[start:stop].reset_index(drop=True) for each in (self.peaks, self.other.peaks))
+        peaks["scan"] = _names(peaks["scan"], pd.Series(range(start, stop)))
+        hits = self.hits[self.hits["peak"].between(start, stop - 1)]
+        hits = hits.assign(peak=hits["peak"] - start)
+        return replace(self, peaks=peaks, hits=hits, other=replace(self.other, peaks=other))
+
+
+class _Ranking(Protocol):
+    def __call__(
+        self, evidence: Evidence, correction: pd.Series, *, top: int | None, fixed_window: bool
+    ) -> pd.DataFrame: ...
+
+
+def in_batches(
+    rank: _Ranking, evidence: Evidence, correction: pd.Series, *, top: int | None, fixed_window: bool = False
+) -> Iterator[pd.DataFrame]:
+    """Yield the table of `ranked` or `named` for a few whole runs at a time. No run's names depend on another's."""
+    peaks = evidence.peaks
+    holding = count_holding((peaks["ri"] - correction).to_numpy(float), evidence.expected)
+    pairs_so_far = np.cumsum(1 + np.minimum(holding, _most_kept(evidence, top, fixed_window)))
+    position = pd.Series(range(len(peaks)), peaks.index)
+    last_of_run = position.groupby(peaks["run_number"]).transform("max")
+    ends = np.flatnonzero(last_of_run.cummax() == position)  # a table may mingle its runs' peaks
+    ends = ends[np.diff(pairs_so_far[ends] // _PAIRS_AT_ONCE, append=np.inf) > 0]
+    batches = list(pairwise([0, *(ends + 1).tolist()]))
+    for start, stop in progress.each(batches, "Ranking the peaks' candidates", size=lambda each: each[1] - each[0]):
+        own = correction.iloc[start:stop].reset_index(drop=True)
+        table = rank(evidence.between(start, stop), own, top=top, fixed_window=fixed_window)
+        yield table.assign(peak_number=table["peak_number"] + start)
 
 
 def hits_of(rows: pd.DataFrame) -> pd.DataFrame:
@@ -73,9 +111,7 @@ def ranked(
     """
     peaks, hits, expected = evidence.peaks, evidence.hits, evidence.expected
     ri = (peaks["ri"] - correction).to_numpy(float)
-    longest = top or (len(expected) if fixed_window else _LONGEST_LIST)
-    # Other evidence can lift any candidate to the top, so a peak that has some keeps them all for now.
-    found = in_windows(ri, expected, most=np.where(evidence.other.present, len(expected), longest))
+    found = in_windows(ri, expected, most=_most_kept(evidence, top, fixed_window))
     testable = (hits["candidate"] != NO_CANDIDATE) & ~np.isnan(ri[hits["peak"]])
 
     pairs = _with_hits(found.pairs, hits[testable], ri, evidence)
@@ -87,6 +123,12 @@ def ranked(
     elif not fixed_window:
         pairs = pairs[pairs["hit"].notna() | _likely(pairs)]
     return _table(pairs, hits[~testable], peaks.assign(correction=correction, candidates=found.counts), expected)
+
+
+def _most_kept(evidence: Evidence, top: int | None, fixed_window: bool) -> Ints:
+    """How many candidates each peak starts with. Other evidence can lift any to the top, so then it keeps them all."""
+    every = len(evidence.expected)
+    return np.where(evidence.other.present, every, top or (every if fixed_window else _LONGEST_LIST))
 
 
 def _with_hits(pairs: pd.DataFrame, hits: pd.DataFrame, ri: Floats, evidence: Evidence) -> pd.DataFrame:
@@ -194,7 +236,7 @@ def _likely(pairs: pd.DataFrame) -> pd.Series:
 def _table(pairs: pd.DataFrame, other_hits: pd.DataFrame, peaks: pd.DataFrame, expected: pd.DataFrame) -> pd.DataFrame:
     """The pairs, the hits that the RI cannot test, and the peaks that have neither.
 
-    Here `peak_number` is the peak's position, and `peak` its name: its scan, or else its number from 1.
+    Here `peak_number` is the peak's position, and `peak` its name.
     """
     with_neither = np.setdiff1d(peaks.index, np.concatenate([pairs["peak"], other_hits["peak"]]))
     bare = pd.DataFrame({"peak": with_neither, "candidate": NO_CANDIDATE})
@@ -203,6 +245,11 @@ def _table(pairs: pd.DataFrame, other_hits: pd.DataFrame, peaks: pd.DataFrame, e
     of_peak = peaks.iloc[table["peak_number"]].reset_index(drop=True)
     of_analyte = expected.reindex(table["candidate"]).reset_index(drop=True)
     return table.join([of_peak[_OF_PEAK], of_analyte]).assign(
-        peak=of_peak["scan"].fillna((table["peak_number"] + 1).astype("str")),
+        peak=_names(peaks["scan"], peaks.index.to_series()).array.take(table["peak_number"].to_numpy()),
         line=table["line"].fillna(of_peak["line"]).astype(int),
     )
+
+
+def _names(scans: pd.Series, positions: pd.Series) -> pd.Series:
+    """A peak's name is its scan, or else its number from 1."""
+    return scans.fillna((positions + 1).astype("str"))

@@ -48,6 +48,12 @@ def in_windows(ri: Floats, expected: pd.DataFrame, most: Ints) -> InWindows:
     return InWindows(pairs, counts, np.maximum(total - kept, 0))
 
 
+def count_holding(ri: Floats, expected: pd.DataFrame) -> Ints:
+    """How many windows hold each RI, but for those that end just there. This tries no pair."""
+    centre, window = expected[["library_ri", "window"]].to_numpy(float).T
+    return np.searchsorted(np.sort(centre - window), ri) - np.searchsorted(np.sort(centre + window), ri)
+
+
 def total_plausibility(ri: Floats, expected: pd.DataFrame) -> Floats:
     """How well the library explains a peak at each RI: the sum of all its candidates' plausibilities."""
     total = np.zeros(len(ri))

@@ -10,9 +10,15 @@ from rilib.chemistry.names.spelling import is_identity
 from rilib.chemistry.spectra import GOOD
 from rilib.formats.output import table_suffix
 from rilib.identify.annotate.aligning import align_runs
-from rilib.identify.annotate.annotate import about_comparison, evidence_for, library_findings, require_options
+from rilib.identify.annotate.annotate import (
+    about_comparison,
+    evidence_for,
+    in_the_running,
+    library_findings,
+    require_options,
+)
 from rilib.identify.annotate.naming import named
-from rilib.identify.annotate.other_evidence import masses_disagree
+from rilib.identify.annotate.other_evidence import masses_disagree, masses_off
 from rilib.identify.annotate.ranking import hits_of
 from rilib.identify.hits import expected_for, match_hits
 from rilib.identify.paper_table import is_identified, marks
@@ -178,7 +184,8 @@ def _with_names(
     evidence, notes = evidence_for(db, comparison, run, pooled, expected, request)
     correction, aligned, more = align_runs(evidence, request.align)
     ranking = named(evidence, correction, top=1, fixed_window=request.window is not None)
-    findings = notes + more + masses_disagree(ranking, request.ppm) + library_findings(db, comparison, ranking)
+    findings = notes + more + masses_disagree(masses_off(ranking), request.ppm)
+    findings += library_findings(db, comparison, in_the_running(ranking))
     best = ranking[ranking["rank"] == 1].set_index("peak_number")
     passed_over = ranking[ranking["hit"].notna() & ranking["rank"].isna() & ~(ranking["match"] < GOOD)]
     passed_over = passed_over[~(passed_over["match"] <= passed_over["peak_number"].map(best["match"]))]

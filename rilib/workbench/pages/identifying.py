@@ -9,7 +9,7 @@ from starlette.responses import Response
 
 from rilib.identify.annotate import overview
 from rilib.model.errors import InputError
-from rilib.model.report import Report, Row
+from rilib.model.report import Report, Row, rows_in_turn
 from rilib.web.rendering import file_name
 from rilib.workbench.calls import Call
 from rilib.workbench.charts import with_chart
@@ -86,7 +86,7 @@ def _try_identifying(visit: BenchVisit, draft: Draft) -> Trial[Identified]:
         call = Call("annotate", inputs.tables, ladder=inputs.ladders, **naming_options(draft, inputs))
         report, chart = with_chart(lambda file: call.also(plot=file).run(visit.bench.library))
         command = call.command(visit.bench.location, _workbook(draft, report))
-        return Identified(report, command, overview.peak_lines(report.rows), chart)
+        return Identified(report, command, list(overview.peak_lines(rows_in_turn(report))), chart)
 
     return visit.run_in_background(draft.as_json(), lambda: try_draft(draft, annotate))
 

@@ -1,3 +1,8 @@
+import copy
+import json
+import pickle
+import sys
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -5,7 +10,7 @@ import pytest
 
 from rilib.formats.registry import read_pasted
 from rilib.identify.annotate.annotate import annotate_readings, library_version
-from rilib.identify.annotate.overview import first_sheet, on_screen
+from rilib.identify.annotate.overview import first_sheet, on_screen, write_annotation
 from rilib.identify.annotate.ranking import in_windows
 from rilib.library import Library
 from rilib.model.errors import InputError
@@ -351,3 +356,55 @@ def test_a_ladder_that_was_corrected_in_the_library_is_used_as_corrected(library
     library.correct_marker("C11", drop=True, ladders=[1], reason="A wrong peak")
     for report in (library.annotate(peaks, "DB-5", ladder=ladder), library.filter(peaks, "DB-5", ladder=ladder)):
         assert cells(report, "ri", "delta") == [(1145, 0)] and "corrected_ladder" in codes(report)
+
+
+MINGLED = """run,ri,name,area
+a,935.5,,10
+b,1030,limonene,20
+a,1029.5,,30
+a,1030.5,,5
+b,1700,,1
+c,1031,,7
+c,1099,zorbanol,8
+d,2500,,9
+e,1291,camphor,3
+"""
+
+
+@pytest.mark.parametrize("options", [{}, {"top": 1}, {"window": 50}])
+def test_runs_get_the_same_names_a_few_at_a_time_as_all_at_once(annotate, monkeypatch, options):
+    at_once = annotate(MINGLED, **options)
+    monkeypatch.setattr("rilib.identify.annotate.ranking._PAIRS_AT_ONCE", 1)
+    in_turn = annotate(MINGLED, **options)
+
+    assert in_turn.to_json() == at_once.to_json()
+    named = [(row["run"], row["name"]) for row in in_turn.rows if row["rank"] == 1]
+    assert len(set(named)) == len(named) > 5
+    assert list(dict.fromkeys(row["line"] for row in in_turn.rows)) == list(range(2, 11))
+
+
+def test_the_rows_are_a_list_whose_changes_count(annotate):
+    report = annotate(MINGLED)
+    printed = json.loads(report.to_json())["rows"]
+    assert type(report.rows) is list
+    assert report.rows == printed == copy.deepcopy(report).rows
+    del report.rows[1:]
+    assert json.loads(report.to_json())["rows"] == printed[:1]
+    assert len(report.to_frame()) == 1
+
+
+def test_a_long_answer_takes_a_small_part_of_the_memory_of_its_rows(path, tmp_path):
+    peaks = pd.DataFrame({"run": np.repeat(list("abcdefgh"), 100), "ri": np.tile(np.linspace(930, 1300, 100), 8)})
+    peaks.to_csv(tmp_path / "peaks.csv", index=False)
+    report = Library(path).annotate(tmp_path / "peaks.csv", "DB-5", window=400, align=False)
+    on_screen(report)
+    size = len(pickle.dumps(report))
+    assert len(report.rows) == 800 * len(RIS)
+    assert size < sum(map(sys.getsizeof, report.rows)) / 20
+
+
+def test_too_many_rows_for_a_workbook_are_refused_before_any_is_written(annotate, tmp_path, monkeypatch):
+    monkeypatch.setattr("rilib.identify.annotate.overview.SHEET_ROWS", 3)
+    with pytest.raises(InputError, match="--top"):
+        write_annotation(tmp_path / "all.xlsx", annotate(MINGLED))
+    assert not (tmp_path / "all.xlsx").exists()
