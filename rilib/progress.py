@@ -7,7 +7,7 @@
             progress.step(f"Reading {path.name}")
         progress.stage("Storing")
 
-Loops and stages may lie within each other, and each that lasts gets a bar of its own. Where nobody watches, as in the
+Loops and stages may lie within each other, and a loop that lasts gets a bar of its own. Where nobody watches, as in the
 Python API, all of this does nothing.
 """
 
@@ -44,7 +44,6 @@ def each_of(total: int, items: Iterable[T], doing: str, size: Callable[[T], int]
         for item in items:
             count.begin(size(item))
             yield item
-            count.begin(0)
 
 
 @contextmanager
@@ -223,14 +222,18 @@ class Watch:
         return f"{_duration(round(self.clock() - self.begun))} so far"
 
     def bars(self) -> list[Bar]:
-        """The outermost count, and those within it that last. A count of one thing tells nothing, and has no bar."""
+        """The outermost count, and those within it that last. Stages between two bars only pass their progress on.
+
+        A count of one thing tells nothing, and has no bar.
+        """
         counts = [count for count in self.counts[:] if count.total > 1]
         bars: list[Bar] = []
         fraction, left = 0.0, None
         for count in reversed(counts):
             if count is counts[0] or self.clock() - count.begun >= _INNER_PATIENCE_S:
                 fraction, left = count.fraction(fraction), count.seconds_left(left)
-                bars.append(Bar(count.title, fraction, count.in_words, _about(left)))
+                if count is counts[0] or not (bars and isinstance(count, _Stages)):
+                    bars.append(Bar(count.title, fraction, count.in_words, _about(left)))
         return bars[::-1]
 
 

@@ -43,12 +43,14 @@ class _Group(NamedTuple):
     comparison: Comparison
 
 
+@progress.stages("Checking", 1, 2, 2)
 def check(db: Db, request: CheckRequest) -> Report:
     """Give each row of a table a verdict. Doubts are described, and never refuse.
 
     The verdict is ok, outside or not_in_library; or it says why the row could not be compared: no_name, no_ri, no_phase
     or bad_row.
     """
+    progress.stage("Reading")
     incoming = _prepared(db, request)
     rows, row_findings = _every_row(db, incoming)
     findings = [*incoming.findings, *settings.staleness(db), *row_findings, *ri_doubts(db, incoming, request)]
@@ -58,7 +60,7 @@ def check(db: Db, request: CheckRequest) -> Report:
         findings.append(Finding("warning", "new_source", message))
         source = methods.NO_LAB
 
-    progress.step(f"Matching the compounds of {incoming.reading.file}")
+    progress.stage(f"Matching the compounds of {incoming.reading.file}")
     groups, group_findings = _groups(db, rows.loc[incoming.rows.index], source, request.method)
     rows = rows.drop(columns=CONDITION_COLUMNS, errors="ignore").join(_from_library(db, rows, groups))
     rows["delta"] = (rows["ri"] - rows["consensus_ri"]).mask(rows["is_bad"])
@@ -72,6 +74,7 @@ def check(db: Db, request: CheckRequest) -> Report:
         compared = rows_of(alike[["analyte_id", *MARKS]].assign(name=alike["library_name"]).drop_duplicates())
         findings += cautions(comparison, compared) + disputes(db, comparison, compared)
 
+    progress.stage("Listing the verdicts")
     rows = rows.round(dict.fromkeys(["consensus_ri", "tolerance", "correction", "delta"], 2))
     rows["verdict"] = _verdicts(rows)
     summary: Row = {"rows": len(rows), "ok": 0, "outside": 0, **Counter(rows["verdict"])}

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PositiveFloat, PositiveInt, ValidationError
 
+from rilib import progress
 from rilib.files import paths
 from rilib.formats.text import read_text
 from rilib.importing.import_report import Imported, reported
@@ -232,7 +233,7 @@ def _store_entries(db: Db, request: ImportManifestRequest) -> Imported:
     for tables in (_DESCRIPTIONS, _DATA):
         faults: list[Finding] = []
         for table in tables:
-            for nth, entry in enumerate(getattr(manifest, table)):
+            for nth, entry in enumerate(progress.each(getattr(manifest, table), f"Importing each [[{table}]]")):
                 try:
                     done = _import_entry(db, entry, request, campaign)
                     done.findings = confirming(done.findings, getattr(entry, "confirm", ()))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from rilib import progress
 from rilib.files import paths
 from rilib.formats.cells.dates import date_in_name
 from rilib.formats.reading import Reading
@@ -47,6 +48,7 @@ def import_values(db: Db, request: ImportValuesRequest) -> Report:
     return reported(db, lambda: store_value_files(db, request), request.confirm)
 
 
+@progress.stages("Importing the values", 1, 4)
 def store_value_files(db: Db, request: ImportValuesRequest, manifest: Campaign | None = None) -> Imported:
     """Store the values of each file. The options stand in wherever a row does not say for itself."""
     require_options(db, request)
@@ -63,13 +65,16 @@ def store_value_files(db: Db, request: ImportValuesRequest, manifest: Campaign |
         replicate=request.replicate,
         confirm=as_list(request.confirm),
     ) | given(temperature=request.temperature)
-    files = [read_values(db, path, request, options) for path in paths(request.files)]
+    progress.stage("Reading")
+    given_paths = progress.each(paths(request.files), "Reading the files")
+    files = [read_values(db, path, request, options) for path in given_paths]
     skipped = lines_to_skip([each.reading for each in files], request.skip_lines)
     for incoming in files:
         _prepare(db, incoming, request, skipped[incoming.reading])
     refuse_bad(files, request.skip_bad)
     done, campaign = Imported(), manifest or Campaign({each.path for each in files})
-    for incoming in files:
+    progress.stage("Storing")
+    for incoming in progress.each(files, "Storing the files"):
         _assign_sources(db, incoming)
         again = ImportAgain(db, incoming, request, campaign)
         if len(incoming.rows):

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rilib import progress
 from rilib.files import paths, require_not_output, writing_to
 from rilib.formats import registry
 from rilib.formats.output import SUFFIXES as TABLE_SUFFIXES
@@ -62,6 +63,7 @@ def calc(
     return calculate(request, lookup)
 
 
+@progress.stages("Calculating", 2, 2, 1)
 def calculate(request: CalcRequest, lookup: Lookup | None = None) -> Report:
     """Do `calc` for a request. Its `phase` and `regime` matter only to the `lookup` that the caller gives."""
     anchors, peak_files, ladder_files = request.anchors, paths(request.peaks), paths(request.ladder)
@@ -71,17 +73,21 @@ def calculate(request: CalcRequest, lookup: Lookup | None = None) -> Report:
     if anchors is None and request.degree != 1:
         message = parameter("degree") + " belongs to " + parameter("anchors") + "."
         raise InputError(message + " With a ladder, choose the curve with " + parameter("formula") + ".")
-    readings = [registry.read(path, request.read, needs="rt_min") for path in peak_files]
+    progress.stage("Reading")
+    given_paths = progress.each(peak_files, "Reading the peak tables")
+    readings = [registry.read(path, request.read, needs="rt_min") for path in given_paths]
     if not readings:
         raise InputError("Give at least one peak table.")
     if anchors is not None and len(readings) > 1:
         raise InputError("Anchors belong to one run. Give one peak table.")
     if request.output is not None:
         _require_writable(Path(request.output), readings, [*peak_files, *ladder_files, *paths(anchors or ())])
+    progress.stage("Computing retention indices")
     if anchors is not None:
         report = calc_from_anchors(readings[0], anchors, request, lookup)
     else:
         report = _calc_from_ladders(readings, request)
+    progress.stage("Writing the result")
     if request.output is not None:
         _write_output(Path(request.output), report, readings[0], isothermal=request.index.formula == "kovats")
     return report

@@ -50,9 +50,9 @@ def with_spectra(
     in_minutes, _, _ = injections.reconcile(peaks, ladders)
     raw_of, findings = _paired([run for reading in in_minutes for run in split_injections(reading)], raw)
     done = WithSpectra([], {}, findings)
-    for given, reading in zip(peaks, in_minutes, strict=True):
+    for given, reading in progress.each(list(zip(peaks, in_minutes, strict=True)), "Taking the peak tables' spectra"):
         parts, files, clock_notes = [], [], list[Finding]()
-        for run in (each for each in raw_of if each.reading is reading):
+        for run in progress.each([each for each in raw_of if each.reading is reading], "Reading the raw runs"):
             raw_run = _read_full_scans(raw_of[run])
             rows, notes = _from_raw(run, raw_run, only_named)
             parts.append(rows)
@@ -109,7 +109,7 @@ def _from_raw(run: Injection, raw: RawRun, only_named: bool) -> tuple[pd.DataFra
     rows = run.rows[run.rows["rt_min"] > 0]
     if only_named:
         rows = rows[rows.reindex(columns=list(IDENTITY_FIELDS)).notna().any(axis="columns")]
-    peak_at = {time: peak_near(raw.scans, time) for time in rows["rt_min"].unique()}
+    peak_at = {time: peak_near(raw.scans, time) for time in progress.each(rows["rt_min"].unique(), "Taking spectra")}
     if {peak.selected for peak in peak_at.values() if peak} == {True}:
         raise no_run(SELECTED_IONS, raw.file)
     added, findings = {}, list[Finding]()

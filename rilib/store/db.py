@@ -14,6 +14,7 @@ from functools import lru_cache
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from rilib import progress
 from rilib.model.report import Row
 
 if TYPE_CHECKING:
@@ -148,7 +149,7 @@ class Db:
         into = f"{table} ({', '.join(columns)})"
         self._insert_in_hundreds(into, ", ".join(selected), len(varying), _tuples(list(varying.values())))
         with self.sorting():
-            for index in indexes:
+            for index in progress.each(indexes, "Sorting the rows, index by index"):
                 self.connection.execute(index["sql"])
 
     def _insert_in_hundreds(self, into: str, selected: str, width: int, rows: Iterable[Sequence[Any]]) -> None:
@@ -214,5 +215,7 @@ def _tuples(columns: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
         missing = pd.isna(values)
         return np.where(missing, np.array(None), values.astype(object)).tolist() if missing.any() else values.tolist()
 
-    for start in range(0, len(columns[0]), _CHUNK):
-        yield from zip(*(plain(each[start : start + _CHUNK]) for each in columns), strict=True)
+    with progress.counting("Storing the rows", len(columns[0])) as stored:
+        for start in range(0, len(columns[0]), _CHUNK):
+            stored.reach(start)
+            yield from zip(*(plain(each[start : start + _CHUNK]) for each in columns), strict=True)

@@ -6,6 +6,7 @@ Exports write the two tables, and a release holds them as views, with full-text 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from rilib import progress
 from rilib.model.conditions import CONDITION_TYPES, Conditions, ConditionsFilter
 from rilib.model.errors import Finding
 from rilib.store.candidates import Candidate
@@ -143,7 +144,15 @@ def measurements_table(db: Db, choice: Choice) -> Table:
         method=method.name if method else None,
         min_sources=min(choice.min_sources, HIGHEST_INTEGER),
     )
-    return Table([column[0] for column in cursor.description], cursor)
+    return Table([column[0] for column in cursor.description], _counted(cursor, db.next_id("measurement") - 1))
+
+
+def _counted(cursor: Any, last_id: int) -> Iterator[tuple[Any, ...]]:
+    """Yield measurements, whose rising ids tell how far through all of them the query has come."""
+    with progress.counting("Going through the values", last_id) as count:
+        while rows := cursor.fetchmany(1000):
+            yield from rows
+            count.reach(rows[-1][0])
 
 
 def consensus_to_compare(db: Db) -> "pd.DataFrame":

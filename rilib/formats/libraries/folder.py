@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from rilib import progress
 from rilib.formats import size_limits, text
 from rilib.formats.document import Document, with_line_feeds
 from rilib.formats.libraries import massbank, record_fields
@@ -31,7 +32,7 @@ def read(folder: Path, options: ReadOptions) -> Reading:
     digest, read_files = hashlib.sha256(), set()
 
     def all_records() -> Iterator[Record]:
-        for name in candidates:
+        for name in progress.each(candidates, "Reading the records"):
             content = text.read_bytes(folder / name)
             try:
                 decoded, _ = text.decode(content, name, options.encoding)

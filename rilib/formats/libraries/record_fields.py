@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from rilib import progress
 from rilib.chemistry.phases.catalogue import find_phase
 from rilib.formats import field_values, size_limits
 from rilib.formats.cells import headers, terms, words
@@ -93,11 +94,13 @@ def read(
     wanted = columns.wanted(options)
     keys = _Keys({headers.key(key): name for name, key in wanted.items()}, {*wanted, *columns.declined(options)})
     lines, rows = [], []
-    for record in records:
-        for row in _rows(record, keys):
-            lines.append(record.line)
-            rows.append(row)
-        size_limits.require_within(len(rows), size_limits.ROWS, "records", document.file)
+    with progress.counting("Reading the lines", document.text.count("\n")) as count:
+        for record in records:
+            for row in _rows(record, keys):
+                lines.append(record.line)
+                rows.append(row)
+            size_limits.require_within(len(rows), size_limits.ROWS, "records", document.file)
+            count.reach(record.line)
     for name, key in wanted.items():
         if name not in keys.used:
             message = f"No record has the key {key!r} that " + parameter("column") + " names."

@@ -8,6 +8,7 @@ from pathlib import PurePath
 
 import pandas as pd
 
+from rilib import progress
 from rilib.formats import registry
 from rilib.formats.raw.runs import is_raw
 from rilib.formats.reading import Reading
@@ -54,7 +55,8 @@ def read_ladder_files(paths: Iterable[PathLike], read: ReadOptions, index: Index
 
     They never take the peak table's time unit, and take its headers and sheet only if they need them.
     """
-    return [for_ladder_unit(_read_ladder(path, replace(read, unit=index.ladder_unit), index.scale)) for path in paths]
+    read, given = replace(read, unit=index.ladder_unit), progress.each(list(paths), "Reading the ladders")
+    return [for_ladder_unit(_read_ladder(path, read, index.scale)) for path in given]
 
 
 def ladders_of(readings: Sequence[Reading], index: IndexOptions) -> tuple[list[Ladder], list[Finding]]:

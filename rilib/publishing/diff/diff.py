@@ -26,20 +26,22 @@ _INDICES = ["ri_before", "ri", "moved", "tolerance_before", "tolerance"]
 _COLUMNS = ["change", "name", *CONDITION_COLUMNS, *_INDICES, *_COUNTS, "why"]
 
 
+@progress.stages("Comparing", 3, 3, 1)
 def diff(first: Location, second: Location) -> Report:
     """Report each consensus that differs. It has `moved` if its RI did, or else `changed` in name or evidence."""
     sides, ends = [], {}
     for end, location in (("from", first), ("to", second)):
+        progress.stage(f"Reading {location}")
         with opened_side(location) as db:
             sides.append(side := read_side(db))
         ends[end] = f"{location} (version {side.version})" if side.version else str(location)
+    progress.stage("Comparing")
     changes = compare(*sides)
     return Report(ends | changes.summary, changes.rows)
 
 
 def compare(before: Side, after: Side) -> Report:
     """Make the rows of `diff`, with a count of each kind of change in the summary."""
-    progress.step("Comparing")
     before, after = before.with_own_names_of(after), after.with_own_names_of(before)
     values = paired_values(before, after)
     partner = _partners(before.consensus, after.consensus, values)
@@ -55,7 +57,6 @@ def compare(before: Side, after: Side) -> Report:
 @contextmanager
 def opened_side(location: Location) -> Iterator[Db]:
     """Open a release or library to be compared. If its consensus is stale, open a refitted copy instead."""
-    progress.step(f"Reading {location}")
     try:
         with session.transaction(location) as db:
             if settings.consensus_state(db) != "stale":

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from rilib import progress
 from rilib.chemistry.phases.catalogue import families
 from rilib.curation.curate import stored_policy
 from rilib.model.conditions import CONDITION_COLUMNS
 from rilib.model.decisions import MarkerCorrection, Merge, MethodCorrection, NameCorrection, PhaseCorrection
 from rilib.model.record_types import Source
-from rilib.store import decisions, exports, ladders, records, settings
+from rilib.store import decisions, exports, ladders, measurements, records, settings
 from rilib.store.db import Db
 from rilib.store.release.outgoing import NEUTRAL_COLUMN, NOT_PUBLISHED
 
@@ -103,12 +104,13 @@ def _values(db: Db, consensus: pd.DataFrame) -> pd.DataFrame:
             moved |= dict.fromkeys(decision.change.measurements, decision.id)
         elif isinstance(decision.change, MarkerCorrection):
             recomputed |= dict.fromkeys(ladders.runs_on(db, decision.change.ladders), decision.id)
+    total = measurements.count_by_origin(db).total()
     return pd.concat(
         [
             _compact(piece, index).assign(
                 moved_by=piece["id"].map(moved), recomputed_by=piece["run_id"].map(recomputed)
             )
-            for piece in exports.values_to_compare(db)
+            for piece in progress.each_of(total, exports.values_to_compare(db), "Reading the values", len)
         ],
         ignore_index=True,
     )

@@ -6,6 +6,7 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any
 
+from rilib import progress
 from rilib.formats.writers.entry import Entry, entries_of
 from rilib.identify.cautions import assumed_windows, cautions, disputed
 from rilib.model.conditions import Conditions, ConditionsFilter
@@ -103,7 +104,8 @@ def consensus_table(db: Db, choice: Choice) -> Table:
         own = [none if side else stored.get(key, none) for key, side in zip(keys, columns["disputed"], strict=True)]
         columns |= _by_column(("consensus_ri", *STATISTICS), own)
         parts.append(zip(*(columns[name] for name in _COLUMNS), strict=True))
-    return Table(_COLUMNS, chain.from_iterable(parts))
+    total = sum(map(len, choice.answers))
+    return Table(_COLUMNS, progress.each_of(total, chain.from_iterable(parts), "Writing the rows"))
 
 
 def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
@@ -113,11 +115,13 @@ def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
     for comparison, answers in zip(choice.comparisons, choice.answers, strict=True):
         columns = _described(db, comparison, [each for each in answers if not each.disputed], choice.with_spectrum)
         columns["stated"] = list(map(stated.get, columns["analyte_id"]))
-        for start in range(0, len(columns["stated"]), _ANALYTES_AT_ONCE):
-            some = {name: column[start : start + _ANALYTES_AT_ONCE] for name, column in columns.items()}
-            best = best_spectra(db, some["analyte_id"]) if spectra else {}
-            some["spectrum"] = [best[each].peaks if each in best else None for each in some["analyte_id"]]
-            yield from entries_of(some)
+        with progress.counting("Going through the analytes", len(columns["stated"])) as count:
+            for start in range(0, count.total, _ANALYTES_AT_ONCE):
+                count.reach(start)
+                some = {name: column[start : start + _ANALYTES_AT_ONCE] for name, column in columns.items()}
+                best = best_spectra(db, some["analyte_id"]) if spectra else {}
+                some["spectrum"] = [best[each].peaks if each in best else None for each in some["analyte_id"]]
+                yield from entries_of(some)
 
 
 def _described(db: Db, comparison: Comparison, answers: Sequence[Candidate], with_spectrum: bool) -> Columns:

@@ -120,6 +120,7 @@ def _as_doubt(stale: Finding) -> Finding:
 
 
 @garbage_collection_paused()
+@progress.stages("Exporting", 1, 5)
 def _export_values(db: Db, request: ExportRequest, stale: list[Finding], names: "PrivateNames | None") -> Report:
     """Write a table, which may mix conditions since each row names its own, or a format that holds only one set."""
     file, level = Path(request.file), request.level
@@ -128,8 +129,9 @@ def _export_values(db: Db, request: ExportRequest, stale: list[Finding], names: 
         raise InputError(parameter("level") + f" cannot be {level!r}. Use one of: {', '.join(_LEVELS)}.")
     if level != "consensus" and format not in _TABLES:
         raise InputError(f"{format} holds one RI per analyte. Write the measurements as csv, tsv or xlsx.")
+    progress.stage("Choosing the values")
     choice = choose(db, request, may_mix=format in _TABLES, labels_temperatures=format in _RECORD_FORMATS)
-    progress.step(f"Writing {file.name}")
+    progress.stage(f"Writing {file.name}")
     with whole(file) as scratch:
         if format in _TABLES:
             outcome = _write_table(db, scratch, format, request, choice)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from rilib import progress
 from rilib.formats.reading import Reading
 from rilib.formats.registry import read
 from rilib.formats.writers.entry import Entry
@@ -42,10 +43,13 @@ _REASONS = {
 }
 
 
+@progress.stages("Exporting", 1, 4, 2)
 def export_into(db: Db, request: ExportRequest, existing: Path, dialect: str | None, stale: list[Finding]) -> Report:
     """Write the copy, and report a row for each record. Without a `dialect`, it takes the `existing` file's."""
+    progress.stage("Reading")
     reading = read(existing, DETECT, scale_name(request.scale), needs="ri")
     format = _format_of_copy(existing, reading, dialect)
+    progress.stage("Matching the records")
     file = FileRecords(db, reading)
     choice = choose(db, _with_conditions_of_file(db, request, file.usual_conditions), may_mix=False)
     conditions = Conditions.of(choice.conditions._asdict())
@@ -64,6 +68,7 @@ def export_into(db: Db, request: ExportRequest, existing: Path, dialect: str | N
     findings = settle([*stale, *large, *_unknown_columns(records, conditions, reading.file)], request.confirm)
 
     indices = {record.line: _index(record, library) for record in records if _differs(record)}
+    progress.stage("Writing the copy")
     changed = write_copy(existing, reading, Path(request.file), indices, format)
     for record in records:
         if record.line in indices and record.line not in changed:  # it has room only for another phase's RI
