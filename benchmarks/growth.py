@@ -1,12 +1,14 @@
 """How costs grow with the shape of a library, in CPU time: many files, runs, imports, structures and sources."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import simulated
-from measuring import RILIB, cpu_seconds, main, process, report
+from measuring import OILS, RILIB, cpu_seconds, gigabytes, main, process, report, report_memory
 from structures import compounds
 
 from rilib import Library
@@ -138,5 +140,35 @@ def sources() -> None:
     report("curate 60 compounds from 1,000 papers / from 100", many, few, 10)
 
 
+def samples_of(db: str) -> Path:
+    """Write 200 tables of 100 peaks, which are the library's compounds with their spectra. Returns their pattern."""
+    sql = """SELECT k.ri, MIN(s.peaks) AS spectrum FROM candidate k JOIN measurement m USING (analyte_id)
+             LEFT JOIN spectrum s ON s.measurement_id = m.id WHERE phase_family = '5% phenyl' GROUP BY analyte_id"""
+    with closing(sqlite3.connect(db)) as connection:
+        known = pd.read_sql(sql, connection).dropna(axis="columns", how="all")
+    random, folder = np.random.default_rng(7), Path(f"samples-{Path(db).stem}")
+    folder.mkdir(exist_ok=True)
+    for number in range(200):
+        peaks = known.sample(100, random_state=random)
+        peaks = peaks.assign(ri=random.normal(peaks["ri"], 2).round(1), area=random.integers(1000, 10**6, 100))
+        peaks.sort_values("ri").to_csv(folder / f"sample-{number}.csv", index=False)
+    return folder / "*.csv"
+
+
+def annotate() -> None:
+    """Memory, for answers of half a million to two million rows."""
+    libraries = {
+        "oils.db": lambda: [OILS],
+        "spectra.db": lambda: [simulated.msp(Path("spectra.msp"), 2000), "--source", "Lab A", "--phase", "DB-5"],
+        "large.db": lambda: [simulated.values(Path("values.csv"), 100_000)],
+    }
+    for db in list(libraries)[not OILS.exists() :]:
+        if not Path(db).exists():
+            process(RILIB, "import", "values", *libraries[db](), "--db", db)
+        command = [RILIB, "annotate", samples_of(db), "--phase", "DB-5", "--db", db]
+        for where, options in (("the screen", []), ("JSON", ["--json"]), ("a file", ["-o", "annotated.csv"])):
+            report_memory(f"annotate 200 files of 100 peaks, {db}, to {where}", gigabytes(*command, *options), 0.4)
+
+
 if __name__ == "__main__":
-    main(files, qc, verify, structures, sources)
+    main(files, qc, verify, structures, sources, annotate)

@@ -14,7 +14,9 @@ from typing import NamedTuple
 import rilib
 
 RILIB, PYTHON = str(Path(sys.executable).with_name("rilib")), sys.executable
+OILS = Path(__file__).absolute().parents[2] / "shared" / "data" / "essential-oils" / "values.csv"
 
+_MAXRSS_A_GIGABYTE = 1e9 if sys.platform == "darwin" else 1e6
 _missed: list[str] = []
 
 
@@ -34,11 +36,19 @@ def process(*command: object, times: int = 1, before: Callable[[], object] = lam
         with tempfile.TemporaryFile() as said:
             start = time.perf_counter()
             _, status, usage = os.wait4(subprocess.Popen([*map(str, command)], stdout=said, stderr=said).pid, 0)
-            gigabytes = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-            costs.append(Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, gigabytes))
+            peak = usage.ru_maxrss / _MAXRSS_A_GIGABYTE
+            costs.append(Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak))
             said.seek(0)
             assert status == 0, said.read().decode()
     return min(costs)
+
+
+def gigabytes(*command: object) -> float:
+    """A command's peak memory. A small process starts it, since a process's peak begins at that of its parent."""
+    code = f"""import resource, subprocess
+subprocess.run({[*map(str, command)]}, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+    return int(subprocess.check_output([PYTHON, "-c", code])) / _MAXRSS_A_GIGABYTE
 
 
 def timed(work: Callable[[], object]) -> float:

@@ -21,19 +21,21 @@ from pathlib import Path
 import httpx
 import pandas as pd
 import simulated
-from measuring import PYTHON, RILIB, main, process, report, report_memory, timed
+from measuring import OILS, PYTHON, RILIB, main, process, report, report_memory, timed
 
 from rilib import Library, Selection
 
 LARGE = 100_000  # compounds, with ten values each
 PEERS = Path(__file__).absolute().with_name(".venv-peers")
-OILS = Path(__file__).absolute().parents[2] / "shared" / "data" / "essential-oils" / "values.csv"
 PANDAS_IMPORT = """import sqlite3, sys, pandas
 pandas.read_csv(sys.argv[1]).to_sql("v", sqlite3.connect("pandas.db"), index=False, if_exists="replace")"""
 PANDAS_CURATE = """import sqlite3, pandas
 db = sqlite3.connect("pandas.db")
 by_source = pandas.read_sql("SELECT * FROM v", db).groupby(["compound", "source"]).ri.median()
 by_source.groupby("compound").median().to_sql("consensus", db, if_exists="replace")"""
+PANDAS_EXPORT = """import sqlite3, sys, pandas
+sql = "SELECT * FROM consensus JOIN analyte a ON a.id = analyte_id JOIN compound c ON c.id = compound_id ORDER BY ri"
+pandas.read_sql(sql, sqlite3.connect(sys.argv[1])).to_csv("pandas.csv", index=False)"""
 READ_MSP = """import sys, time
 {}
 start = time.perf_counter()
@@ -103,6 +105,26 @@ def library():
     report("import and curate / the same at 100,000", both, sum(each.seconds for each in tenth), 12)
 
 
+def publish():
+    """The first release, a second one beside it, and one that leaves out a private source."""
+    _, *making = import_and_curate(LARGE, "large.db")
+    shutil.rmtree("releases", ignore_errors=True)
+    shutil.copyfile("large.db", "private.db")
+    process(RILIB, "source", "Lab 7", "--private", "--db", "private.db")
+    for work, db in (("first", "large.db"), ("second", "large.db"), ("private source", "private.db")):
+        cost = process(RILIB, "publish", Path("releases", work), "--db", db)
+        report(f"publish 1,000,000, {work} / import and curate", cost.seconds, sum(each.seconds for each in making), 1)
+        print(f"  in CPU time: {cost.cpu_seconds / sum(each.cpu_seconds for each in making):.2f}x")
+
+
+def export():
+    theirs = process(PYTHON, "-c", PANDAS_EXPORT, large(), times=2).cpu_seconds
+    for format in ("csv", "msp", "msp-nist", "msl", "mgf", "sdf"):
+        command = ["export", "--format", format, "-o", "export.txt", "--confirm", "too_many_for_nist"]
+        ours = process(RILIB, *command, "--db", large(), times=2).cpu_seconds
+        report(f"export 100,000 as {format} / pandas as csv", ours, theirs, 1.5)
+
+
 def search():
     command = [RILIB, "search", 1500, "--phase", "DB-5", "--db", large()]
     report("search, cold process / import pandas", *beside_pandas(lambda: process(*command)), 1)
@@ -125,7 +147,7 @@ def annotate():
         with closing(sqlite3.connect(large())) as connection:
             return [connection.execute(sql, {"ri": ri}).fetchall() for ri in pd.read_csv(peaks)["ri"]]
 
-    best = [min(timed(work) for _ in range(3)) for work in (lambda: ours.annotate(peaks, "DB-5", top=5), bare)]
+    best = [min(timed(work) for _ in range(3)) for work in (lambda: ours.annotate(peaks, "DB-5", top=5).rows, bare)]
     report("annotate 10,000 / a bare query a peak", *best, 1)
 
 
@@ -228,4 +250,4 @@ def _pages_and_load(url, ids):
 
 
 if __name__ == "__main__":
-    main(calc, msp, library, search, long_search, annotate, run, decide, workbench, site)
+    main(calc, msp, library, publish, export, search, long_search, annotate, run, decide, workbench, site)
