@@ -84,7 +84,11 @@ def site(
     """A Datasette that shows the site. The plugin is registered here, so installing rilib changes no other one."""
     if folder and db:
         raise InputError("Give either a release's folder or " + parameter("db") + ", not both.")
-    options = {"base_url": _prefix(base_url), "sql_time_limit_ms": SQL_TIME_LIMIT_MS}
+    options = {
+        "base_url": _prefix(base_url),
+        "sql_time_limit_ms": SQL_TIME_LIMIT_MS,
+        "facet_suggest_time_limit_ms": 5,  # for each of a table's columns, of which there may be thirty
+    }
     with ExitStack() as stack:
         file, metadata = _release(Path(folder)) if folder else _preview(Location.of(db), stack)
         if workbench:
