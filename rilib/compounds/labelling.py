@@ -18,6 +18,7 @@ from rilib.chemistry.names.parsing import general_names, read_name, well_known
 from rilib.chemistry.names.spelling import is_identity
 from rilib.chemistry.structures.dictionary import look_up
 from rilib.chemistry.structures.registry_numbers import parse_cas
+from rilib.formats.arrays import Arrays
 from rilib.parallel import on_all_cores
 
 _GEOMETRY_PREFIX = re.compile(r"(?i)(?:\((?:\d*[EZ],?)+\)|\b(?:[EZ]|cis|trans))-")
@@ -39,13 +40,13 @@ class LocalLabel(NamedTuple):
     label: Label
 
 
-def distinct(rows: pd.DataFrame) -> Distinct:
+def distinct(rows: Arrays) -> Distinct:
     """The different identities in rows that have a `name`, and perhaps the other fields of a `TypedIdentity`."""
-    given = ["name", *(name for name in TypedIdentity._fields[1:] if name in rows and rows[name].notna().any())]
+    given = ["name", *(name for name in TypedIdentity._fields[1:] if name in rows and rows.filled(name).any())]
     codes = _codes(rows, given)
     first_rows = np.flatnonzero(~pd.Index(codes).duplicated())
     columns = {name: [None] * len(first_rows) for name in TypedIdentity._fields}
-    texts = {name: _texts(np.asarray(rows[name].array, object)[first_rows]) for name in given}
+    texts = {name: _texts(rows[name][first_rows]) for name in given}
     texts["name"] = [name or "" for name in texts["name"]]
     typed = list(map(TypedIdentity._make, zip(*(columns | texts).values(), strict=True)))
     return Distinct(typed, [_digest(each) for each in typed], codes)
@@ -69,12 +70,12 @@ def is_local(label: Label) -> bool:
     return not identified and not is_identity(label.name.text)
 
 
-def local_labels(rows: pd.DataFrame, codes: NDArray[np.intp], local: Mapping[int, Label]) -> dict[int, LocalLabel]:
+def local_labels(rows: Arrays, codes: NDArray[np.intp], local: Mapping[int, Label]) -> dict[int, LocalLabel]:
     """Give each row whose code is in `local` a label of its own, by position: its name may stand for many peaks."""
     if not local:
         return {}
     positions = np.flatnonzero(np.isin(codes, list(local)))
-    origins = rows.iloc[positions].reindex(columns=["source_id", "file", "line", "ri"]).itertuples(index=False)
+    origins = zip(*(rows[name][positions].tolist() for name in ("source_id", "file", "line", "ri")), strict=True)
     found = {}
     for position, (source_id, file, line, ri) in zip(positions.tolist(), origins, strict=True):
         label = replace(local[codes[position]], source_id=int(source_id))
@@ -93,11 +94,11 @@ def _digest(typed: TypedIdentity, *origin: object) -> str:
     return hashlib.blake2b(text.encode("utf-8"), digest_size=12).hexdigest()
 
 
-def _codes(rows: pd.DataFrame, columns: list[str]) -> NDArray[np.intp]:
+def _codes(rows: Arrays, columns: list[str]) -> NDArray[np.intp]:
     """Number the rows so that those that are equal in these columns share a number."""
     codes = np.zeros(len(rows), np.intp)
     for name in columns:
-        own, texts = pd.factorize(np.asarray(rows[name].array, object), use_na_sentinel=False)
+        own, texts = pd.factorize(rows[name], use_na_sentinel=False)
         codes = pd.factorize(codes * len(texts) + own)[0]
     return codes
 

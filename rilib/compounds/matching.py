@@ -17,6 +17,7 @@ from rilib.chemistry.identity.naming import search_keys
 from rilib.chemistry.identity.peak_groups import Peak, Record, peak_meant
 from rilib.chemistry.names.parsing import read_name
 from rilib.compounds.labelling import Distinct, distinct, is_local, unseen_labels
+from rilib.formats.arrays import Arrays
 from rilib.model.decisions import Description, Merge, Split, Statement
 from rilib.store import compounds, decisions, identities, labels
 from rilib.store.db import Db
@@ -29,7 +30,7 @@ def match_rows(db: Db, rows: pd.DataFrame, *, chiral: bool = False) -> pd.DataFr
     On an achiral phase an enantiomer matches its mirror image. A new derivative has a compound but no analyte.
     Where a table has listed an analyte as several peaks, the row's name tells which is meant, or else its `ri`.
     """
-    found = distinct(rows if "name" in rows else rows.assign(name=None))
+    found = distinct(Arrays.of(rows))
     ids = labels.ids_by_digest(db, found.digests)
     stored = labels.matches(db, ids.values(), chiral=chiral)
     matches = {digest: stored[label_id] for digest, label_id in ids.items() if label_id in stored}

@@ -16,6 +16,7 @@ from rilib.chemistry.identity.peak_groups import Peak, Table, grouped, letters, 
 from rilib.chemistry.names.spelling import is_serial
 from rilib.compounds.labelling import add_evidence, distinct, is_local, local_labels, retired_digest, unseen_labels
 from rilib.compounds.matching import decided, relatives
+from rilib.formats.arrays import Arrays
 from rilib.memory import garbage_collection_paused
 from rilib.model.decisions import NameCorrection
 from rilib.model.doubts import doubt
@@ -33,7 +34,7 @@ _OTHER_PEAK = 20  # alkane units: a value further from its namesakes is taken fo
 
 
 @garbage_collection_paused()
-def store_labels(db: Db, rows: pd.DataFrame) -> tuple["pd.Series[int]", list[Finding]]:
+def store_labels(db: Db, rows: Arrays) -> tuple["pd.Series[int]", list[Finding]]:
     """The id of each row's label, storing those that are new, and what is wrong with the rows' identifiers.
 
     `rows` has a Reading's columns, with a `name` on every row, and `source_id`, `file`, `line` and `ri`.
@@ -115,7 +116,7 @@ def _make_unknowns(db: Db, nameless: Sequence[Label]) -> None:
     if not (values := sorted(each for each in values if each.label_id in by_id)):
         return
     places = pd.DataFrame(values)[["source_id", "file", "line", "ri"]].astype({"ri": float})
-    new, _ = store_labels(db, places.join(pd.DataFrame([by_id[each.label_id].typed for each in values])))
+    new, _ = store_labels(db, Arrays.of(places.join(pd.DataFrame([by_id[each.label_id].typed for each in values]))))
     labels.set_numbers(db, {own: by_id[each.label_id].numbers for own, each in zip(new, values, strict=True)})
     correction = NameCorrection([each.measurement_id for each in values], new.tolist())
     description = f"Took {counted(len(values), 'value')} of names such as {values[0].name_as_typed} for unknowns"
@@ -198,7 +199,7 @@ def _replicates_by_table(db: Db) -> Callable[[Table], int]:
     return lambda table: of_file(table.import_id).get(table, 1)
 
 
-def _identifier_warnings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]") -> list[Finding]:
+def _identifier_warnings(db: Db, rows: Arrays, label_ids: "pd.Series[int]") -> list[Finding]:
     """A warning for each fault of each label, at the first row that carries it. `rows` may have `file` and `line`."""
     if not (faulty := labels.faulty(db, label_ids.unique().tolist())):
         return []
@@ -206,10 +207,9 @@ def _identifier_warnings(db: Db, rows: pd.DataFrame, label_ids: "pd.Series[int]"
     first_position = pd.Series(first_uses.index, index=first_uses.to_numpy())
     faulty_ids = [label.id for label in faulty]
     conflicts = labels.conflicts(db, faulty_ids)
-    places = rows.iloc[first_position.loc[faulty_ids].to_numpy()].reindex(columns=["file", "line"])
+    places = rows.where(first_position.loc[faulty_ids].to_numpy())
     findings = []
-    for label, (file, line) in zip(faulty, places.itertuples(index=False), strict=True):
-        place = (None if pd.isna(file) else str(file), None if pd.isna(line) else int(line))
+    for label, *place in zip(faulty, places.with_none("file"), places.with_none("line"), strict=True):
         for code, message in label.evidence.faults:
             findings.append(Finding("warning", code, f"{label.typed.name}: {message}".removeprefix(": "), *place))
         if label.id in conflicts:

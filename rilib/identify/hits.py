@@ -16,6 +16,7 @@ from rilib.chemistry.structures.dictionary import look_up
 from rilib.chemistry.structures.registry_numbers import parse_cas
 from rilib.compounds.labelling import distinct
 from rilib.compounds.matching import match_rows
+from rilib.formats.arrays import Arrays
 from rilib.model.conditions import Conditions
 from rilib.model.report import Row
 from rilib.retention.series import alkane_carbons, alkane_name
@@ -53,7 +54,7 @@ def match_hits(
     if named.empty:
         return expected, found
     progress.step("Looking up the hits' compounds")
-    identities = distinct(named)
+    identities = distinct(Arrays.of(named))
     typed = _with_derivatives(pd.DataFrame(identities.typed, dtype="str"))
     hits = typed.iloc[identities.codes].set_axis(named.index).assign(ri=named["ri"])
     matched = _by_identifiers(db, hits, comparison.chiral)

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from rilib import progress
-from rilib.chemistry.identity.labels import TypedIdentity
 from rilib.chemistry.spectra import CONFIDENT, MS_ONLY, RI_ONLY
 from rilib.compounds.refresh import store_labels
 from rilib.formats.arrays import Arrays
@@ -44,7 +43,6 @@ _STORED_AS_THEY_ARE = (
     *("line", "source_id", "phase_id", "scale", "regime", "ri", "method_id", "run_id"),
     *("rt_min", "rt2_s", "area", "asymmetry", "tailing", "resolution", "purity", "obtained_from", "compiled_sd"),
 )
-_OF_LABELS = (*TypedIdentity._fields, "source_id", "file", "line", "ri")
 _RENAMED = {"phase_id": "imported_phase_id", "ri": "imported_ri", "file": "file_in_folder", "match": "match_factor"}
 
 
@@ -242,8 +240,7 @@ def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) ->
     """Store the rows as measurements and finish the import. They need `source_id`, `phase_id`, `scale` and `regime`."""
     rows = incoming.arrays
     progress.step(f"Identifying the compounds of {incoming.reading.file}")
-    identities = {name: rows.columns[name] for name in _OF_LABELS if name in rows}
-    labelled, findings = store_labels(db, pd.DataFrame({"file": incoming.reading.file} | identities, copy=False))
+    labelled, findings = store_labels(db, rows if "file" in rows else rows.assign(file=incoming.reading.file))
     label_ids = labelled.to_numpy()
     incoming.findings += findings
 

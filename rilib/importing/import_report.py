@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import pandas as pd
@@ -180,6 +181,7 @@ def _differ(one: str, other: str) -> bool:
     return one.lower() != other.lower() and _bare_letters(one) != _bare_letters(other)
 
 
+@lru_cache(maxsize=4096)
 def _bare_letters(name: str) -> str:
     """A name without what does not matter: case, punctuation, α for alpha, and its derivative or peak."""
     return re.sub(r"[^a-z0-9]", "", in_ascii(_without_peak_number(name).text).lower())

@@ -212,7 +212,7 @@ def _peaks_of(
         method=options.get("method"),
         temperature_c=method.isothermal_c,
     )
-    incoming = IncomingFile(reading, rows.where(rows.index.argsort()), options, "run")
+    incoming = IncomingFile(reading, rows.where(rows.index.argsort()) if len(parts) > 1 else rows, options, "run")
     if not reading.arrays.filled("acquired_at").any():
         incoming.day = next(iter(runs.values())).acquired_at
     incoming.pass_over(incoming.arrays["is_marker"], "markers")

@@ -261,7 +261,7 @@ def _index_together(
             calibration=calibration,
             ladder_files=files_of(choice.before),
             after_files=files_of(choice.after),
-            rows=rows.iloc[start:end],
+            rows=rows.iloc[start:end] if len(runs) > 1 else rows,
         )
         for run, (start, end) in zip(runs, bounds, strict=True)
     ]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rilib.formats.arrays import TEXT
 from rilib.indexing.injections import Injection
 from rilib.indexing.ladders.suspect_markers import Suspects
 from rilib.model.errors import Finding
@@ -37,7 +38,7 @@ def indexed_rows(
     is_marker = np.zeros(len(t), bool)
     if marker_lines:
         is_marker[:] = [each in marker_lines for each in zip(run.rows["line"].tolist(), t.tolist(), strict=True)]
-    return run.rows.assign(ri=ri, extrapolated=extrapolated, is_marker=is_marker, flags=pd.array(flags, dtype="str"))
+    return run.rows.assign(ri=ri, extrapolated=extrapolated, is_marker=is_marker, flags=pd.array(flags, TEXT))
 
 
 def run_findings(run: Injection, rows: pd.DataFrame, calibration: Calibration) -> list[Finding]:

@@ -158,11 +158,11 @@ def analytes_of(db: Db, label_ids: "ArrayLike", phase_ids: "ArrayLike") -> "NDAr
 
     sql = f"""SELECT l.id, {belongs_to("TRUE")}, {belongs_to("FALSE")}
               FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"""
-    found = db.execute(sql, ids=pd.unique(np.asarray(label_ids)).tolist()).fetchall()
-    ids, *analytes = np.array(found, np.int64).reshape(-1, 3).T
-    places = pd.Index(ids).get_indexer(pd.Index(np.asarray(label_ids)))
-    on_chiral, on_achiral = (np.asarray(pd.api.extensions.take(each, places, allow_fill=True)) for each in analytes)
-    return np.where(np.isin(phase_ids, db.column("SELECT id FROM phase WHERE chiral")), on_chiral, on_achiral)
+    places, ids = pd.factorize(np.asarray(label_ids))
+    found = {label_id: both for label_id, *both in db.execute(sql, ids=ids.tolist())}
+    on_chiral, on_achiral = np.array([found.get(each, [np.nan] * 2) for each in ids.tolist()]).reshape(-1, 2).T
+    chiral = np.isin(phase_ids, db.column("SELECT id FROM phase WHERE chiral"))
+    return np.asarray(np.where(chiral, on_chiral[places], on_achiral[places]))
 
 
 def reassign_measurements(db: Db, analytes: Iterable[int] | None) -> None:

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from rilib.compounds.matching import match_rows
 from rilib.compounds.refresh import refresh_identities, store_labels
+from rilib.formats.arrays import Arrays
 from rilib.importing.sources import sources_named
 from rilib.library import Library
 from rilib.model.decisions import Merge
@@ -55,7 +56,7 @@ def frame(*rows):
 
 def store(db, *rows):
     """What the library then says of each row, and the findings."""
-    ids, findings = store_labels(db, frame(*rows))
+    ids, findings = store_labels(db, Arrays.of(frame(*rows)))
     return db.frame(LABELS).set_index("label").loc[ids].reset_index(), findings
 
 

@@ -13,6 +13,7 @@ from rdkit import Chem
 from rilib.chemistry.identity.deriving import Decided, derive
 from rilib.chemistry.structures.molecules import read_structure, tautomers
 from rilib.compounds.labelling import distinct, unseen_labels
+from rilib.formats.arrays import Arrays
 from tests.builders import codes, ris
 from tests.opsin import opsin
 
@@ -21,7 +22,7 @@ FAULTS = Path(__file__).with_name("faults")
 
 def compounds_of(rows):
     """Each row's compound, the compound that stands for it on achiral phases, and its label."""
-    found = distinct(pd.DataFrame(rows).rename(columns={"compound": "name"}))
+    found = distinct(Arrays.of(pd.DataFrame(rows).rename(columns={"compound": "name"})))
     labels = unseen_labels(found, ())
     for code, label in labels.items():
         label.id = code + 1

@@ -10,6 +10,7 @@ from rilib.compounds.refresh import store_labels
 from rilib.compounds.statements import cas_statement, structure_statement
 from rilib.curation.decisions.decide import decided
 from rilib.curation.decisions.selection import in_words, selected
+from rilib.formats.arrays import Arrays
 from rilib.importing.methods import describe_method
 from rilib.model.decisions import MarkerChange, MarkerCorrection, MethodCorrection, NameCorrection, PhaseCorrection
 from rilib.model.errors import Finding, InputError, NotFoundError
@@ -42,9 +43,8 @@ def correct_name(db: Db, request: CorrectNameRequest) -> Report:
     if request.smiles:
         structure_statement(request.smiles, None)
     places = pd.DataFrame(values)[["source_id", "file", "line", "ri"]].astype({"ri": float})
-    labels, findings = store_labels(
-        db, places.assign(name=name, cas=request.cas or None, smiles=request.smiles or None)
-    )
+    renamed = places.assign(name=name, cas=request.cas or None, smiles=request.smiles or None)
+    labels, findings = store_labels(db, Arrays.of(renamed))
     correction = NameCorrection([each.measurement_id for each in values], labels.tolist())
     report = decided(db, correction, f"Renamed {in_words(values, conditions)} to {name}", request.reason)
     return Report(report.summary, findings=[replace(each, file=None, line=None) for each in findings])

@@ -18,6 +18,7 @@ from rilib.compounds.refresh import store_labels
 from rilib.curation.decisions import describe
 from rilib.curation.decisions.describe import CompoundEdit
 from rilib.formats import compound_table
+from rilib.formats.arrays import Arrays
 from rilib.formats.compound_table import CompoundRow, CompoundTable
 from rilib.model.decisions import Statement, Topic
 from rilib.model.doubts import settle
@@ -145,7 +146,7 @@ class _KnownCompounds:
 def _add_compounds(db: Db, lines: Sequence[_Line]) -> None:
     """Store a label with only the name of each new compound, so that its identifiers can be corrected later."""
     if lines:
-        label_ids, _ = store_labels(db, pd.DataFrame({"name": [line.row.compound for line in lines]}))
+        label_ids, _ = store_labels(db, Arrays.of(pd.DataFrame({"name": [line.row.compound for line in lines]})))
         for line, label in zip(lines, label_ids.tolist(), strict=True):
             line.label, line.is_new = label, True
 
