@@ -32,7 +32,9 @@ def step(doing: str) -> None:
 
 def each(items: Collection[T], doing: str, size: Callable[[T], int] = lambda item: 1) -> Iterator[T]:
     """Count a loop over `items`. Where they differ much, `size` says for how many each counts, such as its rows."""
-    return each_of(sum(map(size, items)) if _watch.get() else 0, items, doing, size)
+    if len(items) < 2 or not _watch.get():
+        return iter(items)
+    return each_of(sum(map(size, items)), items, doing, size)
 
 
 def each_of(total: int, items: Iterable[T], doing: str, size: Callable[[T], int] = lambda item: 1) -> Iterator[T]:

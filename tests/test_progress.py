@@ -90,7 +90,7 @@ def test_a_files_own_steps_and_quick_loops_do_not_hide_the_loop_over_files(watch
 
 
 def test_a_loop_over_one_file_gives_way_to_the_loop_within(watch):
-    for _ in progress.each(["a.csv"], "Reading the files"):
+    for _ in progress.each(["a.csv"], "Reading the files", len):
         for _ in progress.each(range(2), "Reading the rows"):
             assert [bar.title for bar in watch.bars()] == ["Reading the rows"]
 
