@@ -30,21 +30,21 @@ def step(doing: str) -> None:
         watch.step(doing)
 
 
-def each(items: Collection[T], doing: str, size: Callable[[T], int] = lambda item: 1) -> Iterator[T]:
+def each(items: Collection[T], doing: str, size: Callable[[T], int] | None = None) -> Iterator[T]:
     """Count a loop over `items`. Where they differ much, `size` says for how many each counts, such as its rows."""
     if len(items) < 2 or not _watch.get():
         return iter(items)
-    return each_of(sum(map(size, items)), items, doing, size)
+    return each_of(sum(map(size, items)) if size else len(items), items, doing, size)
 
 
-def each_of(total: int, items: Iterable[T], doing: str, size: Callable[[T], int] = lambda item: 1) -> Iterator[T]:
+def each_of(total: int, items: Iterable[T], doing: str, size: Callable[[T], int] | None = None) -> Iterator[T]:
     """Count a loop over items that come one by one, such as pieces of a table. Their sizes add up to `total`."""
     if not _watch.get():
         yield from items
         return
     with counting(doing, total) as count:
         for item in items:
-            count.begin(size(item))
+            count.begin(size(item) if size else 1)
             yield item
 
 

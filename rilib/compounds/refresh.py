@@ -10,6 +10,7 @@ from statistics import median
 import numpy as np
 import pandas as pd
 
+from rilib import progress
 from rilib.chemistry.identity.deriving import Analyte, Identities, analyte_name, derive
 from rilib.chemistry.identity.labels import NO_EVIDENCE, Label, Numbers
 from rilib.chemistry.identity.peak_groups import Peak, Table, grouped, letters, listed_peaks, ri_tags, usual_replicates
@@ -23,7 +24,6 @@ from rilib.model.doubts import doubt
 from rilib.model.errors import Finding
 from rilib.model.message import command
 from rilib.model.wording import counted, first_few
-from rilib.progress import step
 from rilib.store import decisions, identities, labels, measurements, settings
 from rilib.store.db import Db
 
@@ -34,12 +34,13 @@ _OTHER_PEAK = 20  # alkane units: a value further from its namesakes is taken fo
 
 
 @garbage_collection_paused()
+@progress.stages("Identifying the compounds", 3, 2)
 def store_labels(db: Db, rows: Arrays) -> tuple["pd.Series[int]", list[Finding]]:
     """The id of each row's label, storing those that are new, and what is wrong with the rows' identifiers.
 
     `rows` has a Reading's columns, with a `name` on every row, and `source_id`, `file`, `line` and `ri`.
     """
-    step("Resolving names")
+    progress.stage("Resolving names")
     found = distinct(rows)
     ids = labels.ids_by_digest(db, found.digests)
     unseen = unseen_labels(found, ids)
@@ -52,6 +53,7 @@ def store_labels(db: Db, rows: Arrays) -> tuple["pd.Series[int]", list[Finding]]
         if digest not in ids:
             new.setdefault(digest, label)
 
+    progress.stage("Storing the compounds")
     ids |= _add_labels(db, new, labels.reinstate(db, ids.values()))
     row_ids = np.array([ids.get(digest, 0) for digest in found.digests], dtype=np.int64)[found.codes]
     row_ids[list(local_by_row)] = [ids[each.digest] for each in local_by_row.values()]  # these were the zeros
@@ -62,7 +64,7 @@ def store_labels(db: Db, rows: Arrays) -> tuple["pd.Series[int]", list[Finding]]
 @garbage_collection_paused()
 def refresh_identities(db: Db, of: Iterable[int] | None = None, *, for_release: bool = False) -> list[Finding]:
     """Derive again the compounds that these labels bear on, or all. Warns of each conflict that is new."""
-    step("Resolving names")
+    progress.step("Resolving names")
     before = labels.conflicts(db)
     stored = labels.stored_labels(db) if of is None else relatives(db, [], of)
     _refresh(db, stored, {}, every_measurement=of is None, for_release=for_release)

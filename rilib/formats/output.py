@@ -9,6 +9,7 @@ from pathlib import Path
 from types import NoneType
 from typing import Any
 
+from rilib import progress
 from rilib.files import whole
 from rilib.model.errors import InputError
 from rilib.model.options import PathLike
@@ -34,11 +35,12 @@ def write_table(
     """Write rows in the format that the suffix names. A workbook ends with `about`."""
     suffix = table_suffix(path)
     columns = columns or list(dict.fromkeys(name for names in dict.fromkeys(map(tuple, rows)) for name in names))
+    counted = progress.each_of(len(rows), rows, f"Writing the rows of {Path(path).name}")
     with whole(path) as scratch:
         if suffix == ".xlsx":
-            write_workbook(scratch, columns, rows, about or {})
+            write_workbook(scratch, columns, counted, about or {})
         else:
-            write_delimited(scratch, columns, rows, "," if suffix == ".csv" else "\t")
+            write_delimited(scratch, columns, counted, "," if suffix == ".csv" else "\t")
 
 
 def table_suffix(path: PathLike) -> str:

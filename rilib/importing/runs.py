@@ -67,6 +67,7 @@ def import_run(db: Db, request: ImportRunRequest) -> Report:
     return reported(db, lambda: store_runs(db, request), request.confirm)
 
 
+@progress.stages("Importing the runs", 3, 2, 4)
 def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = None) -> Imported:
     """Index the peak tables and store their named peaks. `date` and `operator` stand in where a file gives none."""
     source = sources_named(db, {request.source: {}})[request.source]
@@ -74,11 +75,13 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
     method = _method(db, request)
     index = _index_options(request.index, method)
     day = _iso_date(request.date)
+    progress.stage("Reading")
     given_paths = progress.each(paths(request.peaks), "Reading the peak tables")
     tables = [registry.read(path, request.read, needs="rt_min") for path in given_paths]
     ladder_files = read_ladder_files(paths(request.ladder), request.read, index)
     raw = with_spectra(tables, ladder_files, paths(request.raw), only_named=True)
     peaks = [_dated(reading, day) for reading in raw.readings]
+    progress.stage("Computing retention indices")
     read_before = manifest.ladders if manifest else {}
     known = read_before.get((source.id, method.id)) or KnownLadders(db, source.id, method.id)
     read_before[source.id, method.id] = known
@@ -113,6 +116,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
 
     campaign, stored_runs = manifest or Campaign({each.path for each in files}), 0
     with_peaks, by_time = _runs_in(files, runs), TablesByTime(db, files)
+    progress.stage("Storing")
     for incoming in progress.each(files, "Storing the runs"):
         again = ImportAgain(db, incoming, request, campaign, by_time)
         if len(incoming.arrays):

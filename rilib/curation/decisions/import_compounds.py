@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from rilib import progress
 from rilib.chemistry.identity.deriving import Compound
 from rilib.chemistry.identity.labels import TypedIdentity
 from rilib.chemistry.names.parsing import read_name
@@ -46,7 +47,7 @@ def import_compounds(db: Db, request: ImportCompoundsRequest) -> Report:
     lines = [_Line(row) for row in table.rows if not row.says_nothing]
     known = _KnownCompounds(db, [line.row for line in lines])
     faults = []
-    for line in lines:
+    for line in progress.each(lines, "Reading the rows"):
         try:
             line.statements = _stated(line.row)
             known.place(line)

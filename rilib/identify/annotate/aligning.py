@@ -58,10 +58,9 @@ def align_runs(evidence: Evidence, align: bool | None) -> tuple[pd.Series, list[
 
     `align` is True for every run, False for none, and None for those that their confident peaks show to be shifted.
     """
-    progress.step("Aligning")
     correction, rows, findings = pd.Series(0.0, index=evidence.peaks.index), [], []
     hits = _good_hits(evidence)
-    for run in _runs(evidence, hits, by_any_pattern=bool(align)):
+    for run in progress.each(_runs(evidence, hits, by_any_pattern=bool(align)), "Aligning the runs"):
         shift = run.shift(evidence.unit)
         if shift is None and align is not False:
             findings += _far_off(run, hits[hits.index.isin(run.peaks.index)], evidence.unit)
@@ -144,7 +143,7 @@ def _by_library(evidence: Evidence, runs: list[_Run], by_any_pattern: bool) -> l
     """
     pattern = Pattern(evidence.peaks["ri"].dropna().to_numpy(), evidence.expected, evidence.unit)
     rough, log_odds = pd.Series(0.0, index=evidence.peaks.index), []
-    for run in runs:
+    for run in progress.each(runs, "Comparing the runs with the library"):
         rough[run.peaks.index], odds = pattern.likeliest_shift(run.peaks["ri"].to_numpy())
         log_odds.append(odds)
     has_spectra = "spectrum" in evidence.other.peaks

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rilib import progress
 from rilib.chemistry.spectra import CONFIDENT, FAR, REJECT
 from rilib.files import paths
 from rilib.formats import registry
@@ -57,16 +58,19 @@ def annotate(db: Db, request: AnnotateRequest) -> Report:
     cannot test, or belongs to a peak that gets no name.
     Columns for what the input lacks, such as `cosine` and `ppm`, are left out.
     """
-    readings = [registry.read(path, request.read, request.index.scale) for path in paths(request.peaks)]
+    given_paths = progress.each(paths(request.peaks), "Reading the peak tables")
+    readings = [registry.read(path, request.read, request.index.scale) for path in given_paths]
     ladders = read_ladder_files(paths(request.ladder), request.read, request.index)
     return annotate_readings(db, readings, ladders, request)
 
 
+@progress.stages("Annotating", 1, 1, 4)
 def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], request: AnnotateRequest) -> Report:
     """Annotate peaks and ladders that have been read already. They stand in for the request's files."""
     require_options(request)
     if not readings:
         raise InputError("Give at least one peak table.")
+    progress.stage("Computing retention indices")
     raw = with_spectra(readings, ladders, paths(request.raw))
     given = peaks_of(db, raw.readings, ladders, request)
     comparison, conditions = given.comparison, given.comparison.conditions
@@ -79,8 +83,10 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
     evidence, notes = evidence_for(db, comparison, peaks, hits_of(given.rows.join(matched)), expected, request)
     findings += notes
 
+    progress.stage("Aligning")
     correction, aligned, notes = align_runs(evidence, request.align)
     findings += notes
+    progress.stage("Ranking the candidates")
     about, runs = about_comparison(db, given, request, aligned), int(given.rows["run_number"].nunique())
     needless = {"file": len(readings) == 1, "run": runs == 1, "correction": not (aligned or request.align)}
     answer, of_peaks, of_likely = Answer({name for name in needless if needless[name]}), [], []

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
 
+from rilib import progress
 from rilib.formats.output import SHEET_ROWS
 from rilib.formats.own_tables import Worksheet, write_worksheets
 from rilib.identify.paper_table import BLEED, Column, composition, marks
@@ -33,7 +34,8 @@ def write_annotation(path: PathLike, report: Report) -> None:
     if len(rows) > SHEET_ROWS:
         remedy = "Write a .csv file instead, or list fewer with " + parameter("top") + "."
         raise InputError(f"These are {len(rows):,} rows, and a worksheet holds only {SHEET_ROWS:,}. " + remedy)
-    candidates = Worksheet("rilib", list(next(iter(rows))), (list(row.values()) for row in rows))
+    counted = progress.each_of(len(rows), rows, "Writing the candidates")
+    candidates = Worksheet("rilib", list(next(iter(rows))), (list(row.values()) for row in counted))
     write_worksheets(path, [first_sheet(report), candidates, Worksheet("about", ["About", ""], report.summary.items())])
 
 
@@ -41,7 +43,7 @@ def first_sheet(report: Report) -> Worksheet:
     """The table for a paper, with a line for each peak. Several runs stand one below another, without totals."""
     runs: dict[str, list[Row]] = {}
     rows = rows_in_turn(report)
-    for line in peak_lines(rows):
+    for line in peak_lines(progress.each_of(len(rows), rows, "Summing up the candidates")):
         runs.setdefault(", ".join(line[name] for name in ("file", "run") if name in line), []).append(line)
     lines, amounts, titles, remark = list[Row](), list[list[float]](), list[str](), ""
     for title, own in runs.items():
