@@ -99,7 +99,8 @@ class Count:
         self.title, self.total, self._clock = title, total, clock
         self.doing: str | None = None  # the latest step within it
         self.done = self._under_way = 0
-        self.begun = self._moved = self.counted_until = clock()  # the last: when a count within it ended
+        self.begun = self._moved = clock()
+        self.counted_until = self.begun  # when the latest lasting count within it ended
 
     def begin(self, size: int) -> None:
         """Count the piece that was under way as done, and begin one of this size."""
@@ -109,6 +110,10 @@ class Count:
 
     def reach(self, done: int) -> None:
         self.done, self._moved = done, self._clock()
+
+    @property
+    def has_lasted(self) -> bool:
+        return self._clock() - self.begun >= _INNER_PATIENCE_S
 
     @property
     def in_words(self) -> str:
@@ -123,22 +128,21 @@ class Count:
         return (self._moved - self.begun) / self.done if self.done else None
 
     def seconds_left(self, within: float | None) -> float | None:
-        """Carry the measured pace on to the end. There is no answer without one, nor once the last piece is overdue.
+        """Carry the measured pace on to the end. Without one there is no answer, and once the end is overdue it is 0.
 
-        `within` is the time left of the count within the piece under way. It gives the pace until a piece has ended.
-        A piece that is overdue, with no count to explain it, shows that the pace is slower than it seemed.
+        `within` is the time left of the count within the piece under way. Until a piece has ended, that count gives the
+        pace. A piece that is overdue, with no count to explain it, shows that the pace is slower than it seemed.
         """
         now, size, pace = self._clock(), self._under_way, self._pace()
         spent = now - self._moved
         if pace is None:
-            if within is None or not size:
+            if not size or (within is None and self.counted_until <= self._moved):
                 return None
-            pace = (spent + within) / size
+            pace = (spent + (within or 0)) / size
         due_in, overdue = pace * size - spent, now - max(self._moved, self.counted_until) - pace * size
-        if within is None and overdue > 0:
+        if not within and overdue > 0:
             pace += overdue / (self.done + size)
-        left = max(within or 0, due_in) + pace * (self.total - self.done - size)
-        return left if left > 0 else None
+        return max(0, max(within or 0, due_in) + pace * (self.total - self.done - size))
 
 
 class _Stages(Count):
@@ -200,7 +204,8 @@ class Watch:
             yield count
         finally:
             self.counts.remove(count)
-            self.counts[-1].counted_until = self.clock()
+            if count.has_lasted:
+                self.counts[-1].counted_until = self.clock()
 
     def pause(self) -> None:
         self.is_paused, self.counts[0].doing = True, None
@@ -232,7 +237,7 @@ class Watch:
         bars: list[Bar] = []
         fraction, left = 0.0, None
         for count in reversed(counts):
-            if count is counts[0] or self.clock() - count.begun >= _INNER_PATIENCE_S:
+            if count is counts[0] or count.has_lasted:
                 fraction, left = count.fraction(fraction), count.seconds_left(left)
                 if count is counts[0] or not (bars and isinstance(count, _Stages)):
                     bars.append(Bar(count.title, fraction, count.in_words, _about(left)))
@@ -244,7 +249,7 @@ _watch: ContextVar[Watch | None] = ContextVar("watch", default=None)
 
 def _about(seconds: float | None) -> str:
     """Word a time left no more exactly than it can be known."""
-    if seconds is None:
+    if not seconds:
         return ""
     unit = 1 if seconds < 20 else 5 if seconds < 60 else 10 if seconds < 300 else 60
     return f"about {_duration(max(1, round(seconds / unit)) * unit)} left"

@@ -103,7 +103,7 @@ def test_stages_take_their_pace_from_the_loop_within_and_then_from_those_that_ha
         assert watch.bars()[0] == progress.Bar("Importing", 0.25, "step 1 of 3", "about 12 s left")
         clock.now += 4
         loop.close()
-        assert watch.bars()[0].fraction == 0.25  # it does not go back
+        assert watch.bars() == [progress.Bar("Importing", 0.25, "step 1 of 3", "about 8 s left")]  # it does not go back
         progress.stage("Storing")
         assert watch.bars() == [progress.Bar("Importing", 0.5, "step 2 of 3", "about 8 s left")]
 

@@ -34,13 +34,11 @@ _OTHER_PEAK = 20  # alkane units: a value further from its namesakes is taken fo
 
 
 @garbage_collection_paused()
-@progress.stages("Identifying the compounds", 3, 2)
 def store_labels(db: Db, rows: Arrays) -> tuple["pd.Series[int]", list[Finding]]:
     """The id of each row's label, storing those that are new, and what is wrong with the rows' identifiers.
 
     `rows` has a Reading's columns, with a `name` on every row, and `source_id`, `file`, `line` and `ri`.
     """
-    progress.stage("Resolving names")
     found = distinct(rows)
     ids = labels.ids_by_digest(db, found.digests)
     unseen = unseen_labels(found, ids)
@@ -53,7 +51,7 @@ def store_labels(db: Db, rows: Arrays) -> tuple["pd.Series[int]", list[Finding]]
         if digest not in ids:
             new.setdefault(digest, label)
 
-    progress.stage("Storing the compounds")
+    progress.step("Storing the compounds")
     ids |= _add_labels(db, new, labels.reinstate(db, ids.values()))
     row_ids = np.array([ids.get(digest, 0) for digest in found.digests], dtype=np.int64)[found.codes]
     row_ids[list(local_by_row)] = [ids[each.digest] for each in local_by_row.values()]  # these were the zeros

@@ -25,7 +25,7 @@ def importing(db: Db, job: Callable[[Db], Report], *, curate_now: bool = True, d
 
     Without `curate_now`, the consensus is only marked as stale.
     """
-    with progress.stages("Updating the library", 3, 2 * curate_now):
+    with progress.stages("Updating the library", 2, curate_now):
         progress.stage("Importing")
         last_decision, sources_before = decisions.last_id(db), records.every(db, Source)
         report = job(db)

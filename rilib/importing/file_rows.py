@@ -236,16 +236,15 @@ def join_runs(incoming: IncomingFile, stored: Mapping[int, TableRow]) -> None:
         incoming.assign(run_id=joined["run_id"], method_id=joined["method_id"])
 
 
-@progress.stages("Storing the values", 1, 1)
 def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) -> None:
     """Store the rows as measurements and finish the import. They need `source_id`, `phase_id`, `scale` and `regime`."""
     rows = incoming.arrays
-    progress.stage(f"Identifying the compounds of {incoming.reading.file}")
+    progress.step(f"Identifying the compounds of {incoming.reading.file}")
     labelled, findings = store_labels(db, rows if "file" in rows else rows.assign(file=incoming.reading.file))
     label_ids = labelled.to_numpy()
     incoming.findings += findings
 
-    progress.stage(f"Storing {len(rows):,} values")
+    progress.step(f"Storing {len(rows):,} values")
     said_extrapolated = _among(incoming, "origin", ["extrapolated"])
     unmeasured = rows.filled("origin") & ~said_extrapolated
     columns: dict[str, Any] = {name: rows.columns[name] for name in _STORED_AS_THEY_ARE if name in rows}

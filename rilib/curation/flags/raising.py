@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rilib import progress
 from rilib.curation.flags.fitted_values import (
     FittedValues,
     MethodChange,
@@ -116,7 +117,7 @@ def _apply_rules(fitted: FittedValues) -> Iterator[Suspicion]:
     for found in shifted_values.gross(fitted):
         fitted.explained[np.isin(kept, found.rows)] = True
         yield found
-    for rule in _RULES_IN_ORDER:
+    for rule in progress.each(_RULES_IN_ORDER, "Applying the rules"):
         for found in rule(fitted):
             fitted.explained[found.rows] = True
             yield replace(found, rows=kept[found.rows], sides=[kept[rows] for rows in found.sides])
