@@ -34,7 +34,8 @@ def write_table(
 ) -> None:
     """Write rows in the format that the suffix names. A workbook ends with `about`."""
     suffix = table_suffix(path)
-    columns = columns or list(dict.fromkeys(name for names in dict.fromkeys(map(tuple, rows)) for name in names))
+    scanned = progress.each_of(len(rows), rows, "Looking for the rows' columns")
+    columns = columns or list(dict.fromkeys(name for names in dict.fromkeys(map(tuple, scanned)) for name in names))
     counted = progress.each_of(len(rows), rows, f"Writing the rows of {Path(path).name}")
     with whole(path) as scratch:
         if suffix == ".xlsx":

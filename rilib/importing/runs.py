@@ -67,7 +67,7 @@ def import_run(db: Db, request: ImportRunRequest) -> Report:
     return reported(db, lambda: store_runs(db, request), request.confirm)
 
 
-@progress.stages("Importing the runs", 4, 2, 5)
+@progress.stages("Importing the runs", 5, 1, 3)
 def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = None) -> Imported:
     """Index the peak tables and store their named peaks. `date` and `operator` stand in where a file gives none."""
     source = sources_named(db, {request.source: {}})[request.source]

@@ -48,7 +48,7 @@ def import_values(db: Db, request: ImportValuesRequest) -> Report:
     return reported(db, lambda: store_value_files(db, request), request.confirm)
 
 
-@progress.stages("Importing the values", 1, 5)
+@progress.stages("Importing the values", 1, 7)
 def store_value_files(db: Db, request: ImportValuesRequest, manifest: Campaign | None = None) -> Imported:
     """Store the values of each file. The options stand in wherever a row does not say for itself."""
     require_options(db, request)
