@@ -60,11 +60,11 @@ def stages(doing: str, *shares: int) -> Iterator[None]:
         yield
 
 
-def stage(doing: str) -> None:
-    """Begin the next of the innermost `stages`."""
+def stage(doing: str, times: int = 1) -> None:
+    """Begin the next of the innermost `stages`, which this time has so many `times` its usual work."""
     if watch := _watch.get():
         for count in [count for count in watch.counts if isinstance(count, _Stages)][-1:]:
-            count.begin_next()
+            count.begin_next(times)
         watch.step(doing)
 
 
@@ -153,11 +153,13 @@ class _Stages(Count):
         self._shares, self._number, self._furthest = shares, 0, 0.0
         self._paces: list[float] = []
 
-    def begin_next(self) -> None:
+    def begin_next(self, times: int) -> None:
         if self._under_way:
             self._paces.append((self._clock() - self._moved) / self._under_way)
         self._number = min(self._number + 1, len(self._shares))
-        self.begin(self._shares[self._number - 1])
+        share = self._shares[self._number - 1]
+        self.total += share * (times - 1)
+        self.begin(share * times)
 
     @property
     def in_words(self) -> str:

@@ -108,6 +108,14 @@ def test_stages_take_their_pace_from_the_loop_within_and_then_from_those_that_ha
         assert watch.bars() == [progress.Bar("Importing", 0.5, "step 2 of 3", "about 8 s left")]
 
 
+def test_a_stage_that_has_more_work_than_usual_counts_for_more(watch, clock):
+    with progress.stages("Annotating", 1, 2):
+        progress.stage("Reading raw runs", times=8)
+        advance(begun(loop := progress.each(range(8), "Reading")), clock, 4, seconds=1)
+        assert watch.bars()[0] == progress.Bar("Annotating", 0.4, "step 1 of 2", "about 6 s left")
+        loop.close()
+
+
 def test_one_unusually_long_stage_does_not_set_the_pace(watch, clock):
     with progress.stages("Curating", 1, 1, 1, 1):
         for seconds in (2, 2, 90, 0):

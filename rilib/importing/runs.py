@@ -38,7 +38,7 @@ from rilib.importing.stated_options import contradictions_of_run, contradictions
 from rilib.indexing.calibrating import for_isothermal_oven
 from rilib.indexing.index_runs import IndexedRun, index_runs
 from rilib.indexing.ladders.ladder_files import read_ladder_files
-from rilib.indexing.raw_spectra import RawFile, with_spectra
+from rilib.indexing.raw_spectra import RawFile, with_spectra, work_with
 from rilib.memory import garbage_collection_paused
 from rilib.model.doubts import Doubt, doubt
 from rilib.model.errors import Finding, InputError
@@ -75,7 +75,7 @@ def store_runs(db: Db, request: ImportRunRequest, manifest: Campaign | None = No
     method = _method(db, request)
     index = _index_options(request.index, method)
     day = _iso_date(request.date)
-    progress.stage("Reading")
+    progress.stage("Reading", work_with(request.raw))
     given_paths = progress.each(paths(request.peaks), "Reading the peak tables")
     tables = [registry.read(path, request.read, needs="rt_min") for path in given_paths]
     ladder_files = read_ladder_files(paths(request.ladder), request.read, index)

@@ -17,6 +17,7 @@ from rilib.indexing.injections import Injection, split_injections
 from rilib.model.doubts import doubt
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import parameter
+from rilib.model.options import Files
 from rilib.model.wording import first_few
 from rilib.signal.acquisition import modulation_period
 from rilib.signal.spectra import FRONTING, NEAR_MIN, PeakSpectrum, peak_near
@@ -37,6 +38,11 @@ class WithSpectra(NamedTuple):
     readings: list[Reading]
     raw_files: dict[Reading, list[RawFile]]
     findings: list[Finding]
+
+
+def work_with(raw: Files) -> int:
+    """How many times as long it takes to read peak tables with these raw runs as without."""
+    return 50 if raw else 1
 
 
 def with_spectra(

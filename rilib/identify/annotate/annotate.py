@@ -22,7 +22,7 @@ from rilib.identify.paper_table import caption
 from rilib.identify.peaks import Peaks, peaks_of, require_top
 from rilib.identify.search import require_window, why_empty
 from rilib.indexing.ladders.ladder_files import read_ladder_files
-from rilib.indexing.raw_spectra import with_spectra
+from rilib.indexing.raw_spectra import with_spectra, work_with
 from rilib.model.conditions import Conditions
 from rilib.model.doubts import settle
 from rilib.model.errors import Finding, InputError
@@ -70,7 +70,7 @@ def annotate_readings(db: Db, readings: list[Reading], ladders: list[Reading], r
     require_options(request)
     if not readings:
         raise InputError("Give at least one peak table.")
-    progress.stage("Computing retention indices")
+    progress.stage("Computing retention indices", work_with(request.raw))
     raw = with_spectra(readings, ladders, paths(request.raw))
     given = peaks_of(db, raw.readings, ladders, request)
     comparison, conditions = given.comparison, given.comparison.conditions

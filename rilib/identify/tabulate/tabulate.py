@@ -28,6 +28,7 @@ from rilib.identify.tabulate.samples import Study, read_study
 from rilib.identify.tabulate.totals import leave_out, totals_in_words
 from rilib.identify.tabulate.workbook import write_study
 from rilib.indexing.peak_table import RI_DECIMALS
+from rilib.indexing.raw_spectra import work_with
 from rilib.model.doubts import settle
 from rilib.model.errors import Finding, InputError
 from rilib.model.message import advice, parameter
@@ -57,8 +58,8 @@ _DECIMALS |= dict.fromkeys(["ri_sd", "library_ri", "tolerance", "delta", "drift"
 def tabulate(db: Db, request: TabulateRequest) -> Report:
     """A row per peak, by sample and RI. The summary has the `table`, the clusters `left_out`, and the `samples`."""
     _require_options(request)
-    writing = 0 if request.output is None else 10 if table_suffix(request.output) == ".xlsx" else 1
-    with progress.stages("Tabulating", 8, 6, 2, writing):
+    writing = 0 if request.output is None else 14 if table_suffix(request.output) == ".xlsx" else 1
+    with progress.stages("Tabulating", 6, 6, 2, writing):
         report = _tabulated(db, request)
         if request.output is not None:
             progress.stage("Writing the table")
@@ -68,7 +69,7 @@ def tabulate(db: Db, request: TabulateRequest) -> Report:
 
 
 def _tabulated(db: Db, request: TabulateRequest) -> Report:
-    progress.stage("Reading the runs")
+    progress.stage("Reading the runs", work_with(request.raw))
     edits = read_edits(request.edits) if request.edits else []
     study = read_study(db, request)
     given, comparison = study.peaks, study.peaks.comparison
