@@ -37,7 +37,7 @@ def meanwhile(function: Callable[..., Result], *arguments: Any, is_slow: bool) -
         return
     from joblib.externals.loky import ProcessPoolExecutor
 
-    worker = ProcessPoolExecutor(1)
+    worker = ProcessPoolExecutor(1, timeout=5)  # idle seconds: so it also ends if this process is killed
     future = worker.submit(function, *arguments)
     try:
         yield future.result
