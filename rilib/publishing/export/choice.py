@@ -29,7 +29,7 @@ from rilib.store.methods import phase_of_family, resolve_phase
 
 # The parameter that chooses each of the conditions.
 _PARAMETERS = {"phase_family": "phase", "scale": "scale", "regime": "regime", "temperature_c": "temperature"}
-_ANALYTES_AT_ONCE = 2_000  # whose spectra are held in memory
+_ANALYTES_AT_ONCE = 500
 _COLUMNS = [  # of the consensus table
     *("analyte_id", "name", "ri", "tolerance", "n", "n_sources", "grade", "phase_family", "phase_class", "scale"),
     *("regime", "derivative", "peak_label", "cas", "formula", "exact_mass", "inchikey", "inchi", "smiles"),
@@ -96,16 +96,18 @@ def consensus_table(db: Db, choice: Choice) -> Table:
 
     A disputed analyte has a row for each side. `consensus_ri` and the statistics are those of all sources' values.
     """
-    parts = []
+    return Table(_COLUMNS, chain.from_iterable(_table_in_pieces(db, choice)))
+
+
+def _table_in_pieces(db: Db, choice: Choice) -> Iterator[Iterable[tuple[Any, ...]]]:
     for comparison, answers in zip(choice.comparisons, choice.answers, strict=True):
-        columns = _described(db, comparison, answers, choice.with_spectrum)
         stored, none = exports.statistics(db, comparison), (None,) * (1 + len(STATISTICS))
-        keys = zip(columns["analyte_id"], columns["phase_family"], columns["temperature_c"], strict=True)
-        own = [none if side else stored.get(key, none) for key, side in zip(keys, columns["disputed"], strict=True)]
-        columns |= _by_column(("consensus_ri", *STATISTICS), own)
-        parts.append(zip(*(columns[name] for name in _COLUMNS), strict=True))
-    total = sum(map(len, choice.answers))
-    return Table(_COLUMNS, progress.each_of(total, chain.from_iterable(parts), "Writing the rows"))
+        for columns in _described(db, comparison, answers, choice.with_spectrum):
+            keys = zip(columns["analyte_id"], columns["phase_family"], columns["temperature_c"], strict=True)
+            sides = columns["disputed"]
+            own = [none if is_side else stored.get(key, none) for key, is_side in zip(keys, sides, strict=True)]
+            columns |= _by_column(("consensus_ri", *STATISTICS), own)
+            yield zip(*(columns[name] for name in _COLUMNS), strict=True)
 
 
 def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
@@ -113,34 +115,35 @@ def entries(db: Db, choice: Choice, *, spectra: bool = True) -> Iterator[Entry]:
     spectra = spectra and any_spectra(db)
     stated = properties_by_analyte(db)
     for comparison, answers in zip(choice.comparisons, choice.answers, strict=True):
-        columns = _described(db, comparison, [each for each in answers if not each.disputed], choice.with_spectrum)
-        columns["stated"] = list(map(stated.get, columns["analyte_id"]))
-        with progress.counting("Going through the analytes", len(columns["stated"])) as count:
-            for start in range(0, count.total, _ANALYTES_AT_ONCE):
-                count.reach(start)
-                some = {name: column[start : start + _ANALYTES_AT_ONCE] for name, column in columns.items()}
-                best = best_spectra(db, some["analyte_id"]) if spectra else {}
-                some["spectrum"] = [best[each].peaks if each in best else None for each in some["analyte_id"]]
-                yield from entries_of(some)
+        for columns in _described(
+            db, comparison, [each for each in answers if not each.disputed], choice.with_spectrum
+        ):
+            best = best_spectra(db, columns["analyte_id"]) if spectra else {}
+            columns["spectrum"] = [best[each].peaks if each in best else None for each in columns["analyte_id"]]
+            yield from entries_of({**columns, "stated": map(stated.get, columns["analyte_id"])})
 
 
-def _described(db: Db, comparison: Comparison, answers: Sequence[Candidate], with_spectrum: bool) -> Columns:
-    """Give the answers by column, with all that both a table and an entry say of each."""
+def _described(db: Db, comparison: Comparison, answers: Sequence[Candidate], with_spectrum: bool) -> Iterator[Columns]:
+    """Yield the answers by column, some at a time, with all that both a table and an entry say of each."""
     known, classes = exports.descriptions(db, comparison, with_spectrum=with_spectrum), exports.classes_of_families(db)
     answers = [each for each in answers if each.analyte_id in known]
-    columns = _by_column(Candidate._fields, answers)
-    del columns["own"]  # an entry means something else by that
-    return {
-        **columns,
-        **_by_column(DESCRIPTION, [known[each] for each in columns["analyte_id"]]),
-        **_by_column(("compiled_n", "compiled_sd"), candidates.compiled(db, answers)),
-        "phase_class": list(map(classes.get, columns["phase_family"])),
-    }
+    compiled = candidates.compiled(db, answers)
+    with progress.counting("Going through the analytes", len(answers)) as count:
+        for start in range(0, len(answers), _ANALYTES_AT_ONCE):
+            count.reach(start)
+            some = slice(start, start + _ANALYTES_AT_ONCE)
+            columns = _by_column(Candidate._fields, answers[some])
+            del columns["own"]  # an entry means something else by that
+            yield {
+                **columns,
+                **_by_column(DESCRIPTION, map(known.__getitem__, columns["analyte_id"])),
+                **_by_column(("compiled_n", "compiled_sd"), compiled[some]),
+                "phase_class": list(map(classes.get, columns["phase_family"])),
+            }
 
 
 def _by_column(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> Columns:
-    cells = list(chain.from_iterable(rows))
-    return {name: cells[place :: len(names)] for place, name in enumerate(names)}
+    return dict(zip(names, zip(*rows, strict=True), strict=True))
 
 
 def remarks(db: Db, choice: Choice, *, one_ri: bool) -> Report:
