@@ -23,7 +23,8 @@ def on_all_cores(function: Callable[..., Result], arguments: Sequence[tuple[Any,
     from joblib import Parallel, cpu_count, delayed
 
     pool = Parallel(min(processes, cpu_count(), _MOST_PROCESSES), return_as="generator", max_nbytes=None)
-    return iter(pool(starmap(delayed(function), arguments)))
+    results: Iterator[Result] = pool(starmap(delayed(function), arguments))
+    return results
 
 
 @contextmanager
