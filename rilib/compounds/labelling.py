@@ -43,7 +43,7 @@ class LocalLabel(NamedTuple):
 def distinct(rows: Arrays) -> Distinct:
     """The different identities in rows that have a `name`, and perhaps the other fields of a `TypedIdentity`."""
     given = ["name", *(name for name in TypedIdentity._fields[1:] if name in rows and rows.filled(name).any())]
-    codes = _codes(rows, given)
+    codes = rows.codes(*given)
     first_rows = np.flatnonzero(~pd.Index(codes).duplicated())
     columns = {name: [None] * len(first_rows) for name in TypedIdentity._fields}
     texts = {name: _texts(rows[name][first_rows]) for name in given}
@@ -92,15 +92,6 @@ def _digest(typed: TypedIdentity, *origin: object) -> str:
     """The checksum by which a stored label is found, so it must never change. A name alone skips JSON, for speed."""
     text = json.dumps([*typed, *origin]) if origin or any(typed[1:]) else f" {typed.name}"
     return hashlib.blake2b(text.encode("utf-8"), digest_size=12).hexdigest()
-
-
-def _codes(rows: Arrays, columns: list[str]) -> NDArray[np.intp]:
-    """Number the rows so that those that are equal in these columns share a number."""
-    codes = np.zeros(len(rows), np.intp)
-    for name in columns:
-        own, texts = pd.factorize(rows[name], use_na_sentinel=False)
-        codes = pd.factorize(codes * len(texts) + own)[0]
-    return codes
 
 
 def _texts(cells: NDArray[np.object_]) -> list[Any]:

@@ -70,12 +70,13 @@ def refresh_identities(db: Db, of: Iterable[int] | None = None, *, for_release: 
 
 
 @garbage_collection_paused()
-def tell_peaks_apart(db: Db, imports: Collection[int], first_new_label: int) -> list[Finding]:
+def tell_peaks_apart(db: Db, brought: identities.Brought, first_new_label: int) -> list[Finding]:
     """Once imports' values are stored, derive again what they bear on: their RIs show which rows are one peak.
 
     The labels that they brought give up their numbers first, so that a new row never renumbers the peak that it joins.
     """
-    if not (ids := identities.labels_in_question(db, imports)):
+    imports = brought.imports
+    if not (ids := identities.labels_in_question(db, brought)):
         return _serial_names_doubt(db, imports)
     before, stored = labels.conflicts(db), relatives(db, [], ids)
     for label in stored:

@@ -50,6 +50,13 @@ class Arrays:
         """The different values in a column, in the order in which they first appear."""
         return [each for each in pd.unique(self[name]).tolist() if not pd.isna(each)] if name in self else []
 
+    def codes(self, *names: str) -> NDArray[np.intp]:
+        """Number the rows from 0 as they first appear, so that those that are equal in these columns share a number."""
+        codes, *others = (pd.factorize(self[name], use_na_sentinel=False)[0] for name in names if name in self)
+        for own in others:
+            codes = pd.factorize(codes * len(self) + own)[0]
+        return codes
+
     def with_none(self, name: str) -> list[Any]:
         """A column as Python's own values, with None where one is missing. Only NaN differs from itself."""
         return [None if each != each else each for each in self[name].tolist()] if name in self else [None] * len(self)

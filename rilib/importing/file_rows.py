@@ -267,7 +267,7 @@ def store_values(db: Db, incoming: IncomingFile, import_id: int, origin: str) ->
     if origin == "given" and incoming.reading.record_fields is not None:
         imports.add_library_records(db, pd.Series(stored["id"], rows.index, int), incoming.reading.record_fields)
     imports.seal(db, import_id, stored)
-    incoming.assign(measurement_id=stored["id"], label_id=stored["label_id"])
+    incoming.assign(measurement_id=stored["id"], label_id=label_ids, analyte_id=stored["analyte_id"])
     incoming.import_id, incoming.counts["imported"] = import_id, len(rows)
 
 

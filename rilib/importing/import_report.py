@@ -23,6 +23,7 @@ from rilib.model.report import Report, Row
 from rilib.model.wording import counted
 from rilib.store import imports, labels, measurements
 from rilib.store.db import Db
+from rilib.store.identities import Brought
 from rilib.store.imports import NameInUse
 
 FIRST_VALUES = 5  # of each file
@@ -100,6 +101,7 @@ class Imported:
     findings: list[Finding] = field(default_factory=list)
     first_values: list[int] = field(default_factory=list)  # ids of measurements
     first_uses: list[int] = field(default_factory=list)  # the same, one for each name in each file
+    brought: Brought = field(default_factory=Brought)
     summary: Row = field(default_factory=dict)  # what only this kind of import has to tell
 
     def add_file(self, file: IncomingFile, ignored: Collection[str] = (), unit: Unit | None = None) -> None:
@@ -112,9 +114,13 @@ class Imported:
             replace(each, severity="warning", message="Skipped. " + each.message) for each in file.bad.values()
         ]
         if file.import_id:
-            ids = file.arrays["measurement_id"]
-            self.first_values += ids[:FIRST_VALUES].tolist()
-            self.first_uses += ids[~pd.Index(file.arrays["label_id"]).duplicated()].tolist()
+            rows = file.arrays
+            is_first_use = ~pd.Index(rows["label_id"]).duplicated()
+            self.first_values += rows["measurement_id"][:FIRST_VALUES].tolist()
+            self.first_uses += rows["measurement_id"][is_first_use].tolist()
+            recurs = pd.Index(rows.codes("analyte_id", "source_id", "run_id")).duplicated()
+            label_ids, recurring = rows["label_id"][is_first_use], rows["analyte_id"][recurs]
+            self.brought.update(Brought({file.import_id}, set(label_ids.tolist()), set(recurring.tolist())))
 
     def extend(self, other: "Imported") -> None:
         self.files += other.files
@@ -122,6 +128,7 @@ class Imported:
         self.findings += other.findings
         self.first_values += other.first_values
         self.first_uses += other.first_uses
+        self.brought.update(other.brought)
 
 
 def reported(db: Db, job: Callable[[], Imported], confirm: Codes) -> Report:
@@ -131,7 +138,7 @@ def reported(db: Db, job: Callable[[], Imported], confirm: Codes) -> Report:
     """
     known, first_new_label = imports.compound_names(db), labels.next_id(db)
     done = job()
-    done.findings += tell_peaks_apart(db, [row["import_id"] for row in done.files if row["import_id"]], first_new_label)
+    done.findings += tell_peaks_apart(db, done.brought, first_new_label)
     findings = settle(done.findings, confirm)
     names = imports.names_in_use(db, done.first_uses)
     totals = {name: sum(row[name] for row in done.files) for name in ("rows", *COUNTS)}

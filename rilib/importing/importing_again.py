@@ -100,6 +100,8 @@ class ImportAgain:
 
     def finish(self) -> None:
         """Withdraw the values that were replaced, and repeat for the new values what was decided of the old."""
+        if not self._rows:  # there was nothing to compare them with
+            return
         db, incoming, rows = self._db, self._incoming, self._incoming.arrays
         ids = dict(zip(rows.index, rows["measurement_id"].tolist(), strict=True)) if incoming.import_id else {}
 

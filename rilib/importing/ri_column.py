@@ -7,6 +7,7 @@ import pandas as pd
 
 from rilib.compounds.matching import match_rows
 from rilib.formats.cells import numbers
+from rilib.formats.cells.words import cells_of
 from rilib.formats.reading import Reading
 from rilib.formats.tables import columns
 from rilib.model.doubts import Choice, Doubt, doubt
@@ -55,10 +56,10 @@ def scale_doubts(db: Db, reading: Reading, rows: pd.DataFrame) -> list[Doubt]:
     """
     if any(each.code == "likely_fame_scale" for each in reading.findings):
         return []
-    names = dict(enumerate(rows["name"].dropna().unique()))
+    names = dict(enumerate(name for name in dict.fromkeys(cells_of(rows["name"])) if isinstance(name, str)))
     for scale in ("fame", "lee"):
         defined = {names[key]: index for key, index in defined_indices(names, scale).items()}
-        markers = rows[rows["name"].isin(list(defined))]
+        markers = rows[rows["name"].isin(list(defined))] if defined else rows[:0]
         at_hundreds = markers[(markers["ri"] - markers["name"].map(defined)).abs() <= _AT_ITS_INDEX]
         if len(at_hundreds) > len(markers) / 2:
             first = at_hundreds.drop_duplicates("name").head(3)

@@ -31,6 +31,7 @@ from rilib.importing.preparation import (
     ri_doubts,
 )
 from rilib.importing.sources import sources_named
+from rilib.memory import garbage_collection_paused
 from rilib.model.options import as_list, given, scale_name, stated
 from rilib.model.record_types import Source
 from rilib.model.report import Report
@@ -44,6 +45,7 @@ from rilib.store.records import source_key
 _SAME_RUN = ["source_id", "method_id", "run", "batch", "acquired_at"]
 
 
+@garbage_collection_paused()
 def import_values(db: Db, request: ImportValuesRequest) -> Report:
     return reported(db, lambda: store_value_files(db, request), request.confirm)
 

@@ -5,6 +5,7 @@ Only rows that have changed are written. Where a table lists one analyte at seve
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -26,12 +27,21 @@ _FROM = "FROM measurement m JOIN import i ON i.id = m.import_id"
 _TABLE_OF_VALUE = "COALESCE(i.continues, i.id), m.run_id, m.method_id, m.phase_id"
 _OF_SAME_FILES = """m.import_id IN (SELECT id FROM import WHERE COALESCE(continues, id) IN
                     (SELECT COALESCE(continues, id) FROM import WHERE id IN :imports))"""
-# The analytes that some table gives several values which may be different peaks.
-_LISTED_TWICE = f"""SELECT DISTINCT m.analyte_id {_FROM} WHERE m.status IN ('used', 'excluded') AND {{which}}
-                    GROUP BY m.analyte_id, m.source_id, {_TABLE_OF_VALUE}, m.scale
-                    HAVING MAX(m.ri) - MIN(m.ri) > CASE WHEN m.scale = 'lee' THEN 0 ELSE 5 END
-                        OR MIN(m.label_id) <> MAX(m.label_id)"""
 _FULLER = "COALESCE(derivative, peak_label, conflict) IS NOT NULL"
+
+
+@dataclass
+class Brought:
+    """What some imports have just stored, noted on the way so that a million values need not be read back."""
+
+    imports: set[int] = field(default_factory=set)
+    labels: set[int] = field(default_factory=set)
+    recurring: set[int] = field(default_factory=set)  # the analytes that a file has twice for one source and run
+
+    def update(self, other: "Brought") -> None:
+        self.imports |= other.imports
+        self.labels |= other.labels
+        self.recurring |= other.recurring
 
 
 class _StoredTable(NamedTuple):
@@ -181,7 +191,9 @@ def values_with_repeats(db: Db, import_id: int) -> list[Value]:
     """A file's values, from those sources that may have replicates in it, since half of their names recur."""
     sql = f"""SELECT DISTINCT m.source_id FROM measurement m WHERE {_OF_SAME_FILES} AND m.status <> 'withdrawn'
               GROUP BY m.source_id, m.run_id HAVING 2 * COUNT(*) >= 3 * COUNT(DISTINCT m.label_id)"""
-    if not (sources := db.column(sql, imports=[import_id])):
+    with db.sorting():
+        sources = db.column(sql, imports=[import_id])
+    if not sources:
         return []
     values = _values_where(db, f"{_OF_SAME_FILES} AND m.source_id IN :sources", imports=[import_id], sources=sources)
     return [value for value in values if value.listed]
@@ -189,18 +201,24 @@ def values_with_repeats(db: Db, import_id: int) -> list[Value]:
 
 def listed_twice(db: Db, analytes: Collection[int]) -> list[int]:
     """Those of these analytes that some table may list as several peaks."""
-    return db.column(_LISTED_TWICE.format(which="m.analyte_id IN :ids"), ids=analytes)
+    sql = f"""SELECT DISTINCT m.analyte_id {_FROM} WHERE m.status IN ('used', 'excluded') AND m.analyte_id IN :ids
+              GROUP BY m.analyte_id, m.source_id, {_TABLE_OF_VALUE}, m.scale
+              HAVING MAX(m.ri) - MIN(m.ri) > CASE WHEN m.scale = 'lee' THEN 0 ELSE 5 END
+                  OR MIN(m.label_id) <> MAX(m.label_id)"""
+    return db.column(sql, ids=analytes)
 
 
-def labels_in_question(db: Db, imports: Collection[int]) -> set[int]:
-    """The labels of these imports whose values may change what belongs together.
+def labels_in_question(db: Db, brought: Brought) -> set[int]:
+    """The labels of the imported tables whose values may change what belongs together.
 
     Those are unknowns, analytes that a table lists twice, names that share an identifier with another name, and names
     that come both with and without a derivative.
     """
-    theirs = db.column(f"SELECT DISTINCT m.label_id FROM measurement m WHERE {_OF_SAME_FILES}", imports=imports)
-    with db.sorting():
-        analytes = db.column(_LISTED_TWICE.format(which=_OF_SAME_FILES), imports=imports)
+    sql = """SELECT DISTINCT label_id, analyte_id FROM measurement WHERE import_id IN (SELECT id FROM import
+             WHERE COALESCE(continues, id) IN (SELECT continues FROM import WHERE id IN :imports))"""
+    of_longer_tables = db.execute(sql, imports=brought.imports).fetchall()  # those that earlier imports began
+    theirs = brought.labels | {label_id for label_id, _ in of_longer_tables}
+    analytes = listed_twice(db, brought.recurring | {analyte_id for _, analyte_id in of_longer_tables})
     analytes += db.column("SELECT peak_of FROM analyte WHERE peak_of > 0")
     sql = """SELECT l.id FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :theirs
              AND (l.source_id IS NOT NULL OR a.id IN :analytes OR a.pool_id IN :analytes OR lower(l.name) IN :names)"""

@@ -272,8 +272,17 @@ def overlaps(db: Db, rows: Sequence[TableRow], day: str | None, among: Collectio
     HAVING 2 * SUM(own) >= MIN(size) OR 2 * SUM(own) >= :size
         OR 2 * SUM(shared) >= SUM(size) AND 2 * SUM(shared) >= :size
     ORDER BY SUM(in_force) DESC, SUM(size), number DESC"""
-    typed = _as_typed(rows, "imported_ri", "ri") | _as_typed(rows, "rt_min", "rt_min")
+    possible = _with_stored_values(db, rows) if among is None else rows
+    typed = _as_typed(possible, "imported_ri", "ri") | _as_typed(possible, "rt_min", "rt_min")
     return db.records(Overlap, sql, size=len(rows), among=among, **typed, **telling, **_sources_and_phases(rows))
+
+
+def _with_stored_values(db: Db, rows: Sequence[TableRow]) -> list[TableRow]:
+    """The rows whose RI or time the library has at all. Of a large table, that leaves far fewer to be looked up."""
+    sql = "SELECT DISTINCT {0} FROM measurement WHERE {0} IN :values"
+    ris = set(db.column(sql.format("imported_ri"), values={row.ri for row in rows}))
+    times = set(db.column(sql.format("rt_min"), values={row.rt_min for row in rows} - {None}))
+    return [row for row in rows if row.ri in ris or row.rt_min in times]
 
 
 def _as_typed(rows: Sequence[TableRow], column: str, field: str) -> dict[str, set[Any]]:

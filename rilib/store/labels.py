@@ -159,8 +159,8 @@ def analytes_of(db: Db, label_ids: "ArrayLike", phase_ids: "ArrayLike") -> "NDAr
     sql = f"""SELECT l.id, {belongs_to("TRUE")}, {belongs_to("FALSE")}
               FROM label l JOIN analyte a ON a.id = l.analyte_id WHERE l.id IN :ids"""
     places, ids = pd.factorize(np.asarray(label_ids))
-    found = {label_id: both for label_id, *both in db.execute(sql, ids=ids.tolist())}
-    on_chiral, on_achiral = np.array([found.get(each, [np.nan] * 2) for each in ids.tolist()]).reshape(-1, 2).T
+    found, lacking = {row[0]: row for row in db.execute(sql, ids=ids.tolist())}, [np.nan] * 3
+    _, on_chiral, on_achiral = np.array([found.get(each, lacking) for each in ids.tolist()]).reshape(-1, 3).T
     chiral = np.isin(phase_ids, db.column("SELECT id FROM phase WHERE chiral"))
     return np.asarray(np.where(chiral, on_chiral[places], on_achiral[places]))
 

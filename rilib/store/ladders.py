@@ -99,7 +99,7 @@ def runs_on(db: Db, ladders: Iterable[int]) -> list[int]:
 def any_indexed(db: Db, imports: Iterable[int]) -> bool:
     """Whether a value of these imports is of a run that has a ladder. The run may be an earlier import's."""
     sql = "SELECT 1 FROM measurement m JOIN run r ON r.id = m.run_id WHERE m.import_id IN :ids AND r.ladder_id > 0"
-    return db.exists(sql, ids=imports)
+    return db.exists("SELECT 1 FROM ladder") and db.exists(sql, ids=imports)
 
 
 def calibrations(db: Db, runs: Collection[Run], *, as_imported: bool = False) -> dict[int, Calibration]:
