@@ -1,5 +1,7 @@
 """The command line. Importing the modules `for_...` registers their commands."""
 
+import atexit
+import gc
 import io
 import sys
 from copy import copy
@@ -41,6 +43,7 @@ def _app_for(words: list[str]) -> typer.Typer:
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # else Python ends by searching all its objects for cycles, which can take 0.3 s
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows gives files and pipes a code page that has no α. A terminal that has none gets no traceback.

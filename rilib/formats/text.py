@@ -50,7 +50,11 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str, str]:
     """Return the text and its encoding: that of a byte-order mark, else the user's `encoding`, else the likeliest."""
-    found = _likeliest_encoding(content)
+    import chardet  # here, so that commands that read no file do not load it
+
+    # All of the file is examined, since its only accent may be in the last line. Padding at its end is not.
+    length = len(content.rstrip(b"\0\x1a")) or 1
+    found = chardet.detect(content, include_encodings=_ENCODINGS, max_bytes=length, compat_names=False)["encoding"]
     if found in _SELF_DECLARED or not encoding:
         # chardet names none for binary data, and for short text with a control character in it.
         encoding = found if found and found != "ascii" else "utf-8"
@@ -76,16 +80,6 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
         raise InputError(cause, code="unknown_format", file=file, line=text.count("\n", 0, at) + 1)
     size_limits.require_short_lines(text, file)
     return text, encoding
-
-
-def _likeliest_encoding(content: bytes) -> str | None:
-    if content.isascii() and b"\0" not in content:
-        return "ascii"
-    import chardet  # here, so that commands that read no such file do not load it
-
-    # All of the file is examined, since its only accent may be in the last line. Padding at its end is not.
-    length = len(content.rstrip(b"\0\x1a")) or 1
-    return chardet.detect(content, include_encodings=_ENCODINGS, max_bytes=length, compat_names=False)["encoding"]
 
 
 def code_page_findings(text: str, encoding: str, file: str) -> tuple[Finding, ...]:

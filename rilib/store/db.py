@@ -24,7 +24,7 @@ Record = TypeVar("Record")
 Columns = Mapping[str, Any]  # an array of NumPy's or of pandas' for each
 
 HIGHEST_INTEGER = 2**31 - 1  # in PostgreSQL
-CACHE_PAGES, _SORTING_CACHE_PAGES = 65_000, 1000  # of 4 kB; for spilling, SQLite takes a multiple of 256 as "never"
+CACHE_KB, _SORTING_CACHE_KB = 262_144, 4096
 _CHUNK = 50_000
 _ROWS_A_STATEMENT = 100
 _LIST = re.compile(r"(NOT )?IN :(\w+)")
@@ -167,12 +167,12 @@ class Db:
         It sorts in pieces as large as its cache. Small ones fit the processor's own, and other threads can take them.
         """
         if self.is_sqlite:
-            self.connection.execute(f"PRAGMA cache_size = {_SORTING_CACHE_PAGES}")
+            self.connection.execute(f"PRAGMA cache_size = -{_SORTING_CACHE_KB}")
         try:
             yield
         finally:
             if self.is_sqlite:
-                self.connection.execute(f"PRAGMA cache_size = {CACHE_PAGES}")
+                self.connection.execute(f"PRAGMA cache_size = -{CACHE_KB}")
 
     def update_rows(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         """Set these columns to each row's values. The first column is `id`, and says which stored row is meant."""

@@ -13,7 +13,7 @@ from urllib.parse import unquote
 from rilib.model.errors import StoreError
 from rilib.model.message import advice, command, parameter
 from rilib.model.options import PathLike
-from rilib.store.db import CACHE_PAGES
+from rilib.store.db import CACHE_KB
 
 FILE_NAME = "rilib.db"
 WAIT_S = 60.0  # for another writer of a SQLite file
@@ -89,9 +89,10 @@ class Location:
             with closing(
                 sqlite3.connect(uri, WAIT_S, detect_types=sqlite3.PARSE_DECLTYPES, isolation_level=None, uri=True)
             ) as connection:
+                connection.execute("PRAGMA page_size = 16384")  # of a new file; larger pages make flatter trees
                 connection.execute("PRAGMA foreign_keys = ON")
-                connection.execute(f"PRAGMA cache_size = {CACHE_PAGES}")
-                connection.execute(f"PRAGMA cache_spill = {CACHE_PAGES}")  # this and the next: see Db.sorting
+                connection.execute(f"PRAGMA cache_size = -{CACHE_KB}")
+                connection.execute(f"PRAGMA cache_spill = -{CACHE_KB}")  # this and the next: see Db.sorting
                 connection.execute("PRAGMA threads = 2")
                 yield connection
         except sqlite3.DatabaseError as error:

@@ -18,7 +18,7 @@ from rilib.store.db import Db
 from rilib.store.location import FILE_NAME, Location
 from rilib.store.methods import NO_LAB, own_lab, resolve_phase
 
-_PAGES_AT_ONCE = 2_000
+_PAGES_AT_ONCE = 500
 _SMALL_CACHE = "PRAGMA cache_size = 100"  # for copying: a large one is slow to fill, and no page is needed twice
 _IN_FORCE = "FROM measurement WHERE status <> 'withdrawn'"
 _COUNTS = {

@@ -169,6 +169,7 @@ def _cells(document: Document, body: str, header: Header, line_count: int) -> pd
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
+            low_memory=False,  # so that equal cells are one string, which makes all later steps quicker
         ).iloc[1:]
 
     try:
