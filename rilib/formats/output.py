@@ -1,6 +1,8 @@
 """Write rows as CSV, TSV or a formatted workbook, in which a spreadsheet never takes text for a formula."""
 
 import codecs
+import csv
+import io
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -22,7 +24,7 @@ _FORMULA_START = frozenset("=+-@\t\r")
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|-")
 
 _CHUNK = 500
-_LINE_LIKE_A_FORMULA = re.compile(r"\n[=+@\t-]")
+_LINE_LIKE_A_FORMULA = re.compile(r"\n[=+@\t\r-]")
 
 
 def write_table(
@@ -92,40 +94,28 @@ def _chunks(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[l
 
 
 def _lines(rows: Sequence[Sequence[Any]], delimiter: str) -> str:
-    """Write rows as the module `csv` would. Going by columns takes half its time."""
-    columns = [_cells(column, delimiter) for column in zip(*rows, strict=True)]
-    if len(columns) == 1:  # readers skip an empty line
-        columns = [[cell or '""' for cell in columns[0]]]
-    return "\r\n".join(map(delimiter.join, zip(*columns, strict=True))) + "\r\n"
+    text, columns = io.StringIO(), map(_guarded_column, zip(*rows, strict=True))
+    csv.writer(text, delimiter=delimiter).writerows(zip(*columns, strict=True))
+    return text.getvalue()
 
 
-def _cells(values: Sequence[Any], delimiter: str) -> Sequence[str]:
-    """Turn a column's values into text. Numbers, and texts that are all harmless, need no look at each."""
-    if values[0] is None and values.count(None) == len(values):
-        return [""] * len(values)
-    kinds = set(map(type, values))
-    if kinds <= {int, float, bool, NoneType}:
-        return ["" if value is None or value != value else f"{value!r}" for value in values]
-    if kinds == {str} and _are_harmless(values, delimiter):
+def _guarded_column(values: Sequence[Any]) -> Sequence[Any]:
+    """Guard a column's cells against being run as formulas. For speed, a harmless column is passed as a whole."""
+    kinds = set(map(type, values)) - {NoneType}
+    if kinds <= {int, bool} or (
+        kinds == {str} and not _LINE_LIKE_A_FORMULA.search("\n" + "\n".join(filter(None, values)))
+    ):
         return values
-    return [_cell(value, delimiter) for value in values]
+    if kinds == {float}:
+        return [value if value == value else None for value in values]
+    return list(map(_guarded, values))
 
 
-def _are_harmless(texts: Sequence[str], delimiter: str) -> bool:
-    return not _needs_quotes("".join(texts), delimiter) and not _LINE_LIKE_A_FORMULA.search("\n" + "\n".join(texts))
-
-
-def _cell(value: Any, delimiter: str) -> str:
-    if value is None or (flat := value if type(value) is str else _flat(value)) is None:
-        return ""
-    text = str(flat)
-    if text[:1] in _FORMULA_START and isinstance(flat, str) and not _NUMBER.fullmatch(text):
-        text = f"'{text}"
-    return '"' + text.replace('"', '""') + '"' if _needs_quotes(text, delimiter) else text
-
-
-def _needs_quotes(text: str, delimiter: str) -> bool:
-    return delimiter in text or '"' in text or "\n" in text or "\r" in text
+def _guarded(value: Any) -> Any:
+    flat = value if isinstance(value, str) else _flat(value)
+    if isinstance(flat, str) and flat[:1] in _FORMULA_START and not _NUMBER.fullmatch(flat):
+        return f"'{flat}"
+    return flat
 
 
 def write_workbook(path: Path, columns: Sequence[str], rows: Iterable[Row], about: Mapping[str, Any]) -> int:
