@@ -348,6 +348,28 @@ def test_replicate_indices_are_each_a_value(imported, write):
     assert imported(text).summary["imported"] == 5
 
 
+@pytest.mark.parametrize("header", ["RI{}", "KI_{}", "RI rep. {}", "Retention index {}", "LRI run {}"])
+def test_replicate_indices_under_other_headers(write, header):
+    path = write("t.csv", f"compound,{','.join(map(header.format, '123'))}\nhexanal,801,802,801\n")
+    assert values(registry.read(path, needs="ri"), "ri") == [801, 802, 801]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "RI 100 °C,RI 110 °C,RI 120 °C",
+        "KI 100,KI 110,KI 120",
+        "RI 1 K/min,RI 2 K/min,RI 3 K/min",
+        "RI lab 1,RI lab 2,RI lab 3",
+        "RI col 1,RI col 2,RI col 3",
+        "RI [1],RI [2],RI [3]",
+    ],
+)
+def test_indices_of_several_temperatures_labs_or_papers_are_no_replicates(write, header):
+    with pytest.raises(InputError, match="Several columns could be the retention index"):
+        registry.read(write("t.csv", f"compound,{header}\nhexanal,801,802,802\n"), needs="ri")
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -12,6 +12,7 @@ from rilib.formats.tables import column_content, ri_columns
 
 _COUNTER = re.compile(r"\d+|\b[A-Z]\b")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
+_REPLICATE = re.compile(r"(?i)([a-z]+(?: index)?(?:[ _](?:exp|rep|replicate|run|inj|injection|day))?)[ _.#-]*([0-9]+)")
 _DRIFT = 0.02  # of a time, between injections on one method
 _REPEATABILITY = 0.002  # of an RI: values from the literature seldom come so close
 _SAME_PEAK_MIN = 0.02
@@ -37,9 +38,11 @@ def replicates(cells: pd.DataFrame) -> list[str]:
 def replicate_indices(cells: pd.DataFrame, names: Sequence[str]) -> list[str]:
     """The RI columns, if they can only be replicates: three or more, numbered, and as close as one lab's injections.
 
-    Papers also write `RI 1, RI 2`, where the numbers are footnotes and the second column is quoted.
+    Papers also write `RI 1, RI 2`, where the numbers are footnotes and the second column is quoted. Numbers that do not
+    count from 1, or that stand with other words, may be temperatures, labs or citations: `RI 120 °C`, `RI [3]`.
     """
-    numbered = len(names) > 2 and len({headers.key(re.sub(r"\d+", "", name)) for name in names}) == 1
+    found = [(headers.key(each[1]), int(each[2])) for each in map(_REPLICATE.fullmatch, names) if each]
+    numbered = len(found) > 2 and found == [(found[0][0], number) for number in range(1, len(names) + 1)]
     plain = numbered and not any(map(ri_columns.names_phase, names))
     return list(names) if plain and agree(cells, names, _REPEATABILITY) else []
 
