@@ -13,7 +13,7 @@ from rilib.model.options import ReadOptions
 FORMAT = "MassBank"
 _FIELD = re.compile(r"([A-Z][A-Z_$]*): ?(.*)")
 _ONE_TEMPERATURE = re.compile(r"COLUMN_TEMPERATURE (\d+(?:\.\d+)?) ?°?C")
-_OVEN_PROGRAMME = ("COLUMN_TEMPERATURE_GRADIENT", "OVEN_TEMPERATURE", "TIME_PROGRAM")
+_ABOUT_THE_OVEN = re.compile(r"^(?:COLUMN_TEMPERATURE|OVEN_TEMPERATURE|\w*PROGRAM)|(?<![A-Za-z])[CK℃] ?/ ?min")
 
 
 def recognises(document: Document) -> bool:
@@ -53,15 +53,20 @@ def _finished(record: Record, peaks: list[str], *, is_closed: bool) -> Record:
         return record
     if derivative := split_name(stated.get("RECORD_TITLE", ""))[1] or _derivative_formula(record, stated):
         record.fields.append(Field("derivative", derivative, record.line))
-    conditions = [each.value for each in record.fields if each.key == "AC$CHROMATOGRAPHY"]
-    static = next(filter(None, map(_ONE_TEMPERATURE.fullmatch, conditions)), None)
-    if static and not any(each.startswith(_OVEN_PROGRAMME) for each in conditions):
-        record.fields += [Field("regime", "isothermal", record.line), Field("temperature C", static[1], record.line)]
+    if static := _static_temperature(record):
+        record.fields += [Field("regime", "isothermal", record.line), Field("temperature C", static, record.line)]
     count = next((each for each in record.fields if each.key == "PK$NUM_PEAK" and each.value.isdecimal()), None)
     record.add_spectrum("\n".join(peaks), count)
     if not (is_closed or count):
         record.cut_short("// at its end")
     return record
+
+
+def _static_temperature(record: Record) -> str | None:
+    """The column's temperature, if that is all that the record says of its oven. Else it may be a programme's first."""
+    said = {each.value for each in record.fields if _ABOUT_THE_OVEN.search(each.value)}
+    only = _ONE_TEMPERATURE.fullmatch(said.pop()) if len(said) == 1 else None
+    return only[1] if only else None
 
 
 def _derivative_formula(record: Record, stated: dict[str, str]) -> str | None:

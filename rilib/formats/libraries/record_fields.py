@@ -57,7 +57,8 @@ _BY_TERM = {
     **dict.fromkeys(("programtype", "gradientprogramtype"), ("regime",)),
 }
 _IONISATION_KEY = re.compile(r"(?i)\W?(?:AC\$)?(?:ioni[sz]ation(?:[ _]?(?:mode|type))?|instrument[ _]?type):?")
-_NOT_EI = re.compile(r"(?i)^(?!.*\bEI\b).*?(?:\b(?:[PN]I?CI|CI|APCI|APPI|ESI|FI)\b|chemical ioni)")
+_EI = re.compile(r"(?i)(?<![a-z])EI(?![a-z])|electron[ -](?:impact|ioni)")
+_OTHER_IONISATION = re.compile(r"(?i)(?<![a-z])(?:[PN]I?CI|CI|APCI|APPI|ESI|FI)(?![a-z])|chemical ioni")
 _PREDICTED = re.compile(r"(?i)pred|estim")
 _LEADING_NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?: *(?:min|sec|s)\b)?")
 _as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
@@ -140,7 +141,7 @@ def _rows(record: Record, keys: _Keys) -> Iterator[Row]:
             name, value = _term(key, value)
         elif name == "ionisation":
             name = None
-            if _NOT_EI.match(value):
+            if _OTHER_IONISATION.search(value) and not _EI.search(value):
                 keys.not_ei += [value] if row.get("spectrum") else []
                 row["spectrum"] = ""
                 continue

@@ -209,6 +209,21 @@ def test_massbanks_static_column_temperature_is_an_isothermal_oven(read):
 
 
 @pytest.mark.parametrize(
+    ("line", "regime"),
+    [
+        ("AC$CHROMATOGRAPHY: COLUMN_TEMPERATURE 330 C", None),
+        ("AC$CHROMATOGRAPHY: COLUMN_TEMPERATURE then up to 330 C", None),
+        ("AC$CHROMATOGRAPHY: TEMPERATURE_PROGRAM 80 to 330 C in 20 min", None),
+        ("COMMENT: The oven then rose by 10 °C/min", None),
+        ("AC$CHROMATOGRAPHY: INJECTION_TEMPERATURE 250 C", "isothermal"),
+        ("AC$CHROMATOGRAPHY: FLOW_RATE 1 mL/min", "isothermal"),
+    ],
+)
+def test_a_programmes_first_temperature_is_no_isothermal_oven(read, line, regime):
+    assert values(read(massbank("AC$CHROMATOGRAPHY: COLUMN_TEMPERATURE 80 C", line)), "regime") == [regime]
+
+
+@pytest.mark.parametrize(
     ("lines", "meant"),
     [
         (["Comment: predicted RI=300"], (300, None, None, "estimated")),
@@ -235,9 +250,12 @@ def test_a_spectrum_that_is_not_from_electron_ionisation_is_left_out(read):
         'Comments: "instrument type=GC-APCI-QTOF"',
         "Instrument_type: GC-EI-TOF",
         "Ionization: EI+",
+        "Instrument_type: GC_EI/CI_QQQ",
+        "Ionization: electron impact (switchable to CI)",
+        "Instrument_type: GC_CI_TOF",
     ]
     reading = read("".join(msp("RI: 1101", line) for line in said))
-    assert values(reading, "ri", "spectrum") == [(1101, None)] * 2 + [(1101, "41:999")] * 2
-    assert warnings(reading) == ["not_ei"] and "2 records marked 'CI'" in reading.findings[0].message
+    assert values(reading, "ri", "spectrum") == [(1101, None)] * 2 + [(1101, "41:999")] * 4 + [(1101, None)]
+    assert warnings(reading) == ["not_ei"] and "3 records marked 'CI'" in reading.findings[0].message
     others = [jcamp("a", "##.IONIZATION MODE= CI+"), massbank("AC$INSTRUMENT_TYPE: GC-FI-TOF")]
     assert [values(read(each), "spectrum") for each in others] == [[None], [None]]
