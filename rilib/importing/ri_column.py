@@ -59,7 +59,9 @@ def scale_doubts(db: Db, reading: Reading, rows: pd.DataFrame) -> list[Doubt]:
     names = dict(enumerate(name for name in dict.fromkeys(cells_of(rows["name"])) if isinstance(name, str)))
     for scale in ("fame", "lee"):
         defined = {names[key]: index for key, index in defined_indices(names, scale).items()}
-        markers = rows[rows["name"].isin(list(defined))] if defined else rows[:0]
+        if not defined:
+            continue
+        markers = rows[rows["name"].isin(list(defined))]
         at_hundreds = markers[(markers["ri"] - markers["name"].map(defined)).abs() <= _AT_ITS_INDEX]
         if len(at_hundreds) > len(markers) / 2:
             first = at_hundreds.drop_duplicates("name").head(3)
