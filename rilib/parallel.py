@@ -1,5 +1,6 @@
 """Spreading slow work, such as reading many structures, over the computer's cores."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, partial
@@ -19,12 +20,13 @@ def on_all_cores(function: Callable[..., Result], arguments: Sequence[tuple[Any,
     a user's script again in each of them.
     """
     if (processes := len(arguments) // _FEWEST_EACH) < 2:
-        return starmap(function, arguments)
-    from joblib import Parallel, cpu_count, delayed
+        yield from starmap(function, arguments)
+        return
+    with _ignoring_current_folder():
+        from joblib import Parallel, cpu_count, delayed
 
-    pool = Parallel(min(processes, cpu_count(), _MOST_PROCESSES), return_as="generator", max_nbytes=None)
-    results: Iterator[Result] = pool(starmap(delayed(function), arguments))
-    return results
+        pool = Parallel(min(processes, cpu_count(), _MOST_PROCESSES), return_as="generator", max_nbytes=None)
+        yield from pool(starmap(delayed(function), arguments))
 
 
 @contextmanager
@@ -36,11 +38,24 @@ def meanwhile(function: Callable[..., Result], *arguments: Any, is_slow: bool) -
     if not is_slow:
         yield cache(partial(function, *arguments))
         return
-    from joblib.externals.loky import ProcessPoolExecutor
+    with _ignoring_current_folder():
+        from joblib.externals.loky import ProcessPoolExecutor
 
-    worker = ProcessPoolExecutor(1, timeout=5)  # idle seconds: so it also ends if this process is killed
-    future = worker.submit(function, *arguments)
+        worker = ProcessPoolExecutor(1, timeout=5)  # idle seconds: so it also ends if this process is killed
+        future = worker.submit(function, *arguments)
     try:
         yield future.result
     finally:
         worker.shutdown(kill_workers=not future.done())
+
+
+@contextmanager
+def _ignoring_current_folder() -> Iterator[None]:
+    """Keep processes that start in this block from taking a user's file, such as signal.py, for Python's own module."""
+    was_set = "PYTHONSAFEPATH" in os.environ
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
+    try:
+        yield
+    finally:
+        if not was_set:
+            os.environ.pop("PYTHONSAFEPATH", None)

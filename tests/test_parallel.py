@@ -34,6 +34,22 @@ def test_a_script_needs_no_guard_against_being_run_again(tmp_path):
     assert said.stdout.splitlines() == ["started", "[1, 2, 4, 8, 16]"]
 
 
+@pytest.mark.parametrize(
+    "work",
+    [
+        "print(*parallel.on_all_cores(abs, [(-8,)] * 4))",
+        "with parallel.meanwhile(abs, -8, is_slow=True) as result: print(*[result()] * 4)",
+    ],
+)
+def test_other_processes_run_no_file_of_the_current_folder(tmp_path, write, work):
+    for name in ("random.py", "signal.py"):
+        write(name, "raise SystemExit('A script of the user was run')")
+    script = f"import os\nfrom rilib import parallel\nparallel._FEWEST_EACH = 2\n{work}\n"
+    script += "print(os.getenv('PYTHONSAFEPATH'))"
+    said = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, encoding="utf-8", cwd=tmp_path)
+    assert (said.stdout.splitlines(), said.stderr) == (["8 8 8 8", "None"], "")
+
+
 def test_an_import_stores_the_same_either_way(request, tmp_path, write):
     alcohols = [f"code {chr(97 + n % 26)}{n}x,{'C' * n}O,,{100 * n + 270}" for n in range(4, 48)]
     others = ["limonene,,5989-27-5,1030", "linalool,CCCCO,,1099", ",CC(=O)OCCCC,,812", "salt,CC(=O)[O-].[Na+],,650"]
