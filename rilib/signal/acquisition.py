@@ -120,14 +120,15 @@ def _flickers(scans: Scans, left: int, right: int) -> bool:
 def _is_selected_without_baseline(scans: Scans, left: int, right: int) -> bool:
     """Whether few masses were recorded near a peak, and lack weak ions.
 
-    More than a dozen may be a sparse spectrum, unless the run has every one of them at other times too.
+    More than a dozen may be a sparse spectrum, unless the run has them all at other times too, and few others.
     """
     around = scans.highest(left - _AROUND, right + 1 + _AROUND)
     if np.count_nonzero(around) > _MOST_SELECTED:
         return False
     own = scans.highest(left, right + 1)
     elsewhere = np.maximum(scans.highest(0, left - _BASELINE), scans.highest(right + 1 + _BASELINE, len(scans.times)))
-    if np.count_nonzero(own) > _USUAL_GROUP and not elsewhere[own > 0].all():
+    is_one_list = elsewhere[own > 0].all() and np.count_nonzero(elsewhere) <= _MOST_SELECTED
+    if np.count_nonzero(own) > _USUAL_GROUP and not is_one_list:
         return False
     return any(_lacks_weak_ions(each / scans.threshold) for each in (own, around, np.maximum(own, elsewhere)))
 

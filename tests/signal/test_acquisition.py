@@ -79,6 +79,20 @@ def test_a_long_list_without_isotopes_is_selected_only_if_every_peak_has_its_mas
         spectra(run(np.append(falling, none), np.append(falling[::-1], none)))
 
 
+def test_sparse_spectra_pass_though_a_run_of_many_compounds_has_each_of_their_masses_twice(spectra):
+    seconds, masses = np.arange(60, 400, 0.4), np.arange(41, 241, 2)
+    sizes = np.zeros((len(seconds), len(masses)))
+    for number, at in enumerate(
+        range(90, 390, 30)
+    ):  # each shares ten masses with the next, and the last with the first
+        own = np.roll(np.append(np.geomspace(3e5, 500, 20), np.zeros(80)), 10 * number)
+        sizes += np.outer(np.exp(-((seconds - at) ** 2) / 3), own)
+    found, codes = spectra(
+        andi((at, masses[row > 100], row[row > 100]) for at, row in zip(seconds, sizes, strict=True))
+    )
+    assert all(found) and "selected_ions" not in codes
+
+
 def test_a_run_from_chemical_ionisation_gives_no_spectra(full, spectra):
     def from_sources(*accessions):
         sources = "".join(f'<source><cvParam accession="{each}"/></source>' for each in accessions)
