@@ -150,7 +150,8 @@ def test_a_kill_at_a_random_moment_leaves_the_state_before_or_after(fresh, job):
 
 def _write_half(path, ready):
     with session.transaction(Location(path), write=True) as db:
-        db.execute("PRAGMA cache_size = 1")  # so that the changes reach the file
+        db.execute("PRAGMA cache_size = 1")  # with the next, so that the changes reach the file
+        db.execute("PRAGMA cache_spill = 1")
         db.execute("UPDATE measurement SET ri = ri + 50")
         db.execute("UPDATE label SET name = name || ' changed'")
         ready.set()

@@ -77,8 +77,9 @@ def test_its_release_is_never_upgraded_and_compares_with_a_new_one(old, tmp_path
 def test_changed_rules_for_names_orphan_no_decision(library, write, monkeypatch):
     """The new rule makes "stuff y" a spelling of "stuff x", which takes its values to another analyte."""
     from rilib.chemistry.names.parsing import read_name
-    from rilib.curation.upgrade import _derive_again
+    from rilib.curation.upgrade import _migrate
     from rilib.store import labels
+    from rilib.store.migrate import migrating
 
     rows = [(lab, name, "DB-5", 1100 + step) for step, lab in enumerate("ABCD") for name in ["stuff y"]]
     others = [("E", "stuff y", "DB-5", 1200), ("F", "stuff z", "DB-5", 1102), ("G", "stuff w", "DB-5", 1101)]
@@ -87,7 +88,8 @@ def test_changed_rules_for_names_orphan_no_decision(library, write, monkeypatch)
     library.correct_name(Selection(source="G"), "stuff y", **WHY)
     library.accept(rule="source_outlier", **WHY)
     monkeypatch.setattr(labels, "read_name", lambda text: read_name(text.replace("stuff y", "stuff x")))
-    library._write(lambda db: _derive_again(db))
+    with migrating(library._location) as migration:
+        _migrate(migration)
     assert len(ris(library, "stuff x")) == 8 and library.verify().findings == []
     assert [row["status"] for row in library.flags(accepted=True).rows] == ["accepted"]
     assert all(row["in_force"] for row in library.log().rows if row["action"] != "merge")

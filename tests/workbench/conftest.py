@@ -156,8 +156,10 @@ def opened(folder):
     command = [sys.executable, "-m", "rilib", "open", "--no-browser"]
     with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, encoding="utf-8") as process:
         try:
-            said = process.stderr.readline()
-            assert "http://" in said, said + process.stderr.read()
+            said = ""
+            while "http://" not in said and (line := process.stderr.readline()):  # a slow start says so first
+                said += line
+            assert "http://" in said, said
             yield re.search(r"http://\S+", said)[0]
         finally:
             process.terminate()

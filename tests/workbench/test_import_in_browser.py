@@ -148,13 +148,13 @@ def test_button_and_result_count_what_is_withdrawn_and_undo_brings_it_back(workb
 
 def test_the_sheet_is_asked_first_and_a_new_doubt_comes_into_view(workbench):
     page, names = workbench.page, [f"Unknown {number}" for number in range(30)]
-    rows = [(name, 900 + 20 * at, 1100 + 25 * at) for at, name in enumerate(names)]
-    workbench.upload("both.xlsx", Terpenes=[("Compound", "RI DB-5", "RI DB-Wax"), *rows], Aldehydes=ALDEHYDES)
+    rows = [(name, 1100 + 25 * at, "DB-Wax") for at, name in enumerate(names)]
+    workbench.upload("both.xlsx", Terpenes=[("Compound", "RI", "Phase"), *rows], Aldehydes=ALDEHYDES)
     assert page.get_by_role("button", name="Terpenes").bounding_box()["y"] < 400
     assert not page.locator("select, [role=alert]").count()
     workbench.press("Terpenes")
     workbench.fill(source="Lab D")
-    assert "Import 60 values" in workbench.text
+    assert "Import 30 values" in workbench.text
 
     page.locator("[name=phase]").fill("DB-1")
     page.get_by_label("Leave out").last.scroll_into_view_if_needed()

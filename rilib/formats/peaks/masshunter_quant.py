@@ -32,7 +32,8 @@ class _Group:
 def recognises(document: Document) -> bool:
     if len(document.head) < 2 or not _TITLES.match(document.head[0]):
         return False
-    return not any(map(numbers.is_number, grid.header_at(document, 2).names))
+    names = grid.header_at(document, 2).names
+    return any(names) and not any(map(numbers.is_number, names))
 
 
 def read(document: Document, options: ReadOptions) -> Reading:
