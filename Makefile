@@ -30,6 +30,7 @@ wheel-test: $(READY)
 	&& cd "$$work" && venv/bin/rilib demo && venv/bin/rilib verify --db rilib-demo/rilib.db
 
 # Runs the demo and a quick part of the tests with the lowest versions that pyproject.toml allows.
+# It has pyarrow too, as many users do, since pandas then keeps text in another way.
 lowest-test: $(LOWEST)/.ready
 	work=$$(mktemp -d) && trap 'rm -rf "$$work"' EXIT && $(LOWEST)/bin/rilib demo "$$work/demo" > /dev/null
 	$(LOWEST)/bin/pytest -q --disable-warnings $(QUICK_TESTS)
@@ -59,5 +60,5 @@ $(READY): pyproject.toml constraints.txt
 $(LOWEST)/.ready: pyproject.toml .ci/lowest.py
 	$(PYTHON) -m venv $(LOWEST)
 	$(PYTHON) .ci/lowest.py > $(LOWEST)/lowest.txt
-	$(LOWEST)/bin/pip install --quiet -c $(LOWEST)/lowest.txt -e ".[postgres]" httpx hypothesis openpyxl pytest
+	$(LOWEST)/bin/pip install --quiet -c $(LOWEST)/lowest.txt -e ".[postgres]" httpx hypothesis openpyxl pyarrow pytest
 	touch $@

@@ -7,6 +7,8 @@ from functools import cache, partial
 from itertools import starmap
 from typing import Any, TypeVar
 
+from rilib.model.errors import RilibError
+
 Result = TypeVar("Result")
 
 _FEWEST_EACH = 1500  # items: a process takes as long to start as reading some hundred structures does
@@ -22,7 +24,7 @@ def on_all_cores(function: Callable[..., Result], arguments: Sequence[tuple[Any,
     if (processes := len(arguments) // _FEWEST_EACH) < 2:
         yield from starmap(function, arguments)
         return
-    with _ignoring_current_folder():
+    with _in_other_processes():
         from joblib import Parallel, cpu_count, delayed
 
         pool = Parallel(min(processes, cpu_count(), _MOST_PROCESSES), return_as="generator", max_nbytes=None)
@@ -38,24 +40,32 @@ def meanwhile(function: Callable[..., Result], *arguments: Any, is_slow: bool) -
     if not is_slow:
         yield cache(partial(function, *arguments))
         return
-    with _ignoring_current_folder():
+    with _in_other_processes():
         from joblib.externals.loky import ProcessPoolExecutor
 
         worker = ProcessPoolExecutor(1, timeout=5)  # idle seconds: so it also ends if this process is killed
         future = worker.submit(function, *arguments)
-    try:
-        yield future.result
-    finally:
-        worker.shutdown(kill_workers=not future.done())
+        try:
+            yield future.result
+        finally:
+            worker.shutdown(kill_workers=not future.done())
 
 
 @contextmanager
-def _ignoring_current_folder() -> Iterator[None]:
-    """Keep processes that start in this block from taking a user's file, such as signal.py, for Python's own module."""
+def _in_other_processes() -> Iterator[None]:
+    """Refuse the work if a process that starts in this block is killed.
+
+    PYTHONSAFEPATH keeps such a process from taking a user's file, such as signal.py, for Python's own module.
+    """
+    from concurrent.futures import BrokenExecutor
+
     was_set = "PYTHONSAFEPATH" in os.environ
     os.environ.setdefault("PYTHONSAFEPATH", "1")
     try:
         yield
+    except BrokenExecutor as error:
+        message = "A process that shared the work was ended, perhaps for lack of memory, and nothing was changed. "
+        raise RilibError(message + "Close other programs, and try again.", code="process_ended") from error
     finally:
         if not was_set:
             os.environ.pop("PYTHONSAFEPATH", None)

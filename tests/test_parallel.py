@@ -7,7 +7,7 @@ import sys
 import joblib
 import pytest
 
-from rilib import Library, parallel
+from rilib import Library, RilibError, parallel
 from tests.curation.flags.test_structure import stored
 
 SCRIPT = """from rilib import parallel
@@ -26,6 +26,13 @@ def spread(monkeypatch):
 def test_only_much_work_leaves_this_process(spread):
     assert set(parallel.on_all_cores(os.getpid, [()] * 3)) == {os.getpid()}
     assert os.getpid() not in set(parallel.on_all_cores(os.getpid, [()] * 4))
+
+
+def test_a_process_that_dies_gives_a_refusal(spread):
+    with pytest.raises(RilibError, match="perhaps for lack of memory"):
+        list(parallel.on_all_cores(os._exit, [(1,)] * 4))
+    with pytest.raises(RilibError, match="lack of memory"), parallel.meanwhile(os._exit, 1, is_slow=True) as result:
+        result()
 
 
 def test_a_script_needs_no_guard_against_being_run_again(tmp_path):

@@ -37,7 +37,7 @@ def sheets(content: bytes, file: str) -> list[Sheet]:
         return [
             Sheet(
                 each.name,
-                _text(book.get_sheet_by_name(each.name).to_python(skip_empty_area=False)),
+                _text(book.get_sheet_by_name(each.name, load_merged_cells=False).to_python(skip_empty_area=False)),
                 hidden=each.visible != SheetVisibleEnum.Visible,
             )
             for each in book.sheets_metadata
