@@ -45,12 +45,10 @@ generate: $(READY)
 	$(BIN)/python docs/generate.py
 	$(BIN)/python -m tests.cli.tour
 
+# Runs them all, and fails at the end if a target was missed.
 benchmarks: $(READY)
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/structures.py
-	$(BIN)/python benchmarks/growth.py
-	$(BIN)/python benchmarks/studies.py
-	$(BIN)/python benchmarks/everything.py
+	status=0; for each in speed structures growth studies everything; do \
+		$(BIN)/python benchmarks/$$each.py || status=1; done; exit $$status
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
