@@ -29,6 +29,9 @@ def _options(
     """Keep a lab's gas-chromatography retention indices, with their origin, consensus values and honest tolerances."""
 
 
+_NEW_OBJECTS = 50_000  # between two searches for cycles; at Python's own 700, those slow every start by a tenth
+
+
 def _app_for(words: list[str]) -> typer.Typer:
     """Narrow the app to the command that is asked for, since Typer takes time to build each one that it has."""
     narrowed = copy(app)
@@ -43,6 +46,7 @@ def _app_for(words: list[str]) -> typer.Typer:
 
 
 def main() -> None:
+    gc.set_threshold(_NEW_OBJECTS)
     atexit.register(gc.freeze)  # else Python ends by searching all its objects for cycles, which can take 0.3 s
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -20,6 +20,10 @@ def upgrade() -> None:
 def _compilations() -> None:
     op.add_column("measurement", sa.Column("compiled_n", sa.Integer(), nullable=True))
     op.add_column("measurement", sa.Column("compiled_sd", sa.Float(), nullable=True))
+    where = sa.text("COALESCE(compiled_n, compiled_sd) IS NOT NULL")
+    op.create_index(
+        "ix_measurement_compiled", "measurement", ["analyte_id"], sqlite_where=where, postgresql_where=where
+    )
 
 
 def _disputes() -> None:

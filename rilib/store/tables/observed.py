@@ -8,6 +8,8 @@ from sqlalchemy import CheckConstraint, Index, false, text
 
 from rilib.store.tables.base import Table, col, one_of, positive, ref, serial
 
+_COMPILED = text("COALESCE(compiled_n, compiled_sd) IS NOT NULL")
+
 
 def _sparse_index(table: str, column: str) -> Index:
     known = text(f"{column} IS NOT NULL")
@@ -101,6 +103,7 @@ class Measurement(Table, table=True):
         *positive("ri", "imported_ri", "rt_min"),
         _sparse_index("measurement", "run_id"),
         _sparse_index("measurement", "rt_min"),
+        Index("ix_measurement_compiled", "analyte_id", sqlite_where=_COMPILED, postgresql_where=_COMPILED),
         _sparse_index("measurement", "decision_id"),
     )
 
