@@ -11,6 +11,7 @@ from rilib import progress
 from rilib.curation.expected_ranges import refit_ranges
 from rilib.curation.fitting import accepted_shifts, sources_to_fit, store_fits, values_to_fit
 from rilib.curation.flags.raising import replace_flags
+from rilib.memory import garbage_collection_paused
 from rilib.model.conditions import Conditions
 from rilib.model.decisions import SettingChange
 from rilib.model.errors import InputError
@@ -30,6 +31,7 @@ _SMALL_CHANGE = 10  # a change is small if it touches at most one in so many ana
 _SMALLEST_TOLERANCE = 0.1  # that a policy may set, in alkane units or in SDs
 
 
+@garbage_collection_paused()
 @progress.stages("Curating", 2, 3, 2, 3)
 def curate(db: Db) -> Report:
     """Refit everything from the values in use. The report has a row for each set of conditions."""

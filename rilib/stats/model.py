@@ -26,7 +26,7 @@ from rilib.stats.flag_limits import Repeatability
 from rilib.stats.groups import Bools, Floats, ranges, sums
 from rilib.stats.replicates import Levels, Vote, collapse, vote
 from rilib.stats.shifts import Peers, Shift, shifts
-from rilib.stats.tolerance import Scatter, Window, calibrate, scatters, tolerances, with_windows
+from rilib.stats.tolerance import Scatter, Window, calibrate, tolerances, with_windows
 
 # What a value has unless it says otherwise.
 _DEFAULTS = {"method": 0, "run": 0, "is_marker": False, "is_accepted": False, "is_held": False}
@@ -132,7 +132,8 @@ def fit(values: pd.DataFrame, sources: Sources, model: Model | None = None, *, s
     mu = means.clip(*ranges(groups.group, pooled.voters["ri"].to_numpy()))  # never outside the group's own values
     voters = _beside_consensus(pooled, effects, means, mu).join(_compilations(kept, pooled))
     model = _completed(model or _learnt(pooled, voters), levels, pooled.sources, effects)
-    method_values = with_windows(levels, model.scatters)
+    method_values, scatters = with_windows(levels, model.scatters)
+    model = model._replace(scatters=scatters)
 
     # Nobody is expected to agree with an only source better than it agrees with itself.
     own_window = method_values.groupby("source_value_row")["tolerance"].max().reindex(voters.index, fill_value=0)
@@ -241,11 +242,10 @@ def _learnt(pooled: Pool, voters: pd.DataFrame) -> Model:
 
 
 def _completed(model: Model, levels: Levels, sources: list[int], effects: Effects) -> Model:
-    """Add to the model what these values show of the sources and methods that it does not know yet."""
+    """Add to the model what these values show of the sources that it does not know yet."""
     of_sources = dict(zip(sources, zip(*(each.tolist() for each in effects), strict=True), strict=True))
     return model._replace(
         effects=of_sources | model.effects,
-        scatters=scatters(levels) | model.scatters,
         repeatability=flag_limits.repeatabilities(levels) | model.repeatability,
     )
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.stats.constants import FEWEST, GROSS
-from rilib.stats.groups import Bools, Floats, Ints, in_order, number_pairs, sums
+from rilib.stats.groups import Bools, Floats, Ints, in_order, medians, number_pairs, sums
 
 Level = Literal["source", "batch", "run"]
 LEVELS: tuple[Level, ...] = ("source", "batch", "run")
@@ -65,7 +65,7 @@ def shifts(values: pd.DataFrame, peers: Sequence[Peers], explained: Bools, *, gr
                 facing = rows.assign(z=(side * rows["z"]).mask(explained[rows.index]))
                 for found in shifted_groups(facing) if is_whole else shifted_stretches(facing):
                     own = facing[facing["group"] == facing["group"].iloc[found[0]]]
-                    shown = facing.iloc[found].query("z > @_LEANING")
+                    shown = facing.iloc[found[facing["z"].to_numpy()[found] > _LEANING]]
                     size = shown.groupby("analyte")["delta"].median().median()
                     if (abs(size).round(6) > GROSS) != gross or (is_whole and _has_part_in_place(values, own, level)):
                         continue
@@ -105,10 +105,11 @@ def units(values: pd.DataFrame, level: Level) -> Ints:
 
 def _has_part_in_place(values: pd.DataFrame, own: pd.DataFrame, level: Level) -> bool:
     """Whether one of its batches or runs is not shifted, so that only the others, not the whole, are at fault."""
-    own = own.dropna(subset="z")
+    own = own[own["z"].notna()]
     for part in LEVELS[LEVELS.index(level) + 1 :]:
-        parts = own.groupby(values[part][own.index]).agg(z=("z", "median"), compounds=("analyte", "nunique"))
-        if ((parts["z"].abs() <= _LEANING) & (parts["compounds"] >= FEWEST)).any():
+        number = pd.factorize(values[part].to_numpy()[own.index])[0]
+        compounds = np.bincount(number[number_pairs(number, own["analyte"].to_numpy())[1]])
+        if ((abs(medians(number, own["z"].to_numpy())) <= _LEANING) & (compounds >= FEWEST)).any():
             return True
     return False
 
@@ -127,9 +128,10 @@ def ties(values: pd.DataFrame, level: Level, contests: pd.DataFrame, alone: Bool
     sources; its `side` in that; that side's `ri`; and the `limit` for a gap. `alone` are the values without any peers.
     """
     unit = units(values, level)
-    contests = contests.assign(unit=unit[contests.index], analyte=values["analyte"]).query("unit >= 0")
+    contests = contests[unit[contests.index] >= 0]
     if contests.empty:
         return
+    contests = contests.assign(unit=unit[contests.index], analyte=values["analyte"])
     # A party is a set of sources, batches or runs, and a group a set of parties. Sums of hashes stand for the sets.
     contests = contests.assign(party=_set_of(contests, "side", "unit"))
     contests = contests.assign(group=pd.factorize(_set_of(contests, "contest", "party"))[0])

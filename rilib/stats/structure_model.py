@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.linalg import lapack
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from rilib import progress
 from rilib.model.record_types import Descriptors
@@ -36,6 +36,7 @@ _WIDEST = 250.0  # half-width
 _FEWEST_WITH_GROUP = 2  # other structures with a value, for each functional group that a structure has
 
 _LARGEST_BLOCK = 900  # structures with a value: the time of a fit grows with their cube
+_THREADS = ThreadpoolController()  # of NumPy's and SciPy's linear algebra
 _MOST_ALIKE = 3
 ALIKE = [f"alike_{place}" for place in range(1, _MOST_ALIKE + 1)]
 
@@ -100,7 +101,7 @@ def expectations(structures: Structures, y: Floats, n_sources: Ints) -> pd.DataF
     """
     found = [pd.DataFrame(columns=["expected", "half_width", *ALIKE], dtype=float)]
     blocks = _blocks(structures.positions(), np.flatnonzero(~np.isnan(y)), np.flatnonzero(np.isnan(y)))
-    with threadpool_limits(1):  # on matrices this small, threads only wait for each other; on a busy computer, for long
+    with _THREADS.limit(limits=1):  # on matrices this small, threads only wait for each other, and at times for long
         for known, unknown in progress.each(list(blocks), "Comparing the structures", lambda block: len(block[0])):
             if len(known) >= FEWEST:
                 found += _within_block(structures, known, unknown, y[known], n_sources[known])

@@ -112,7 +112,7 @@ def _variance_of_consensus(fit: Fit) -> Floats:
     """
     row, ri = (fit.levels.values[name].to_numpy() for name in ("source_value_row", "ri"))
     d = ri - fit.source_values["ri"].to_numpy()[row]
-    rows = _independent(fit).query("is_chosen")
+    rows = _independent(fit).loc[lambda each: each["is_chosen"]]
     squares, m = (sums(row, (abs(d) <= GAP) * terms)[rows.index] for terms in (d**2, 1))
     own = (rows["variance"] + squares) / (m.clip(1) * rows["n_batches"])
     analyte, variance = rows["analyte_row"].to_numpy(), rows["variance"].where(rows["compared"] > 0, own)

@@ -10,7 +10,6 @@ method also has a tolerance for its own next run, learnt by leaving its batches 
 A *method* here is one source's: two labs that use the same name do not share a method.
 """
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -120,16 +119,18 @@ class Scatter(NamedTuple):
     is_learnt: bool  # whether it has three batches or more
 
 
-def scatters(levels: Levels) -> dict[tuple[int, int], Scatter]:
-    """The scatter of each method that has measured an analyte twice, by source and method."""
-    groups = _left_out(levels).groupby(METHOD)
-    return {(int(str(source)), int(str(method))): _scatter(cases) for (source, method), cases in groups}
+Scatters = dict[tuple[int, int], Scatter]  # by source and method
 
 
-def with_windows(levels: Levels, known: Mapping[tuple[int, int], Scatter]) -> pd.DataFrame:
-    """`levels.method_values` with the `tolerance` for the method's next run, and whether that is `assumed`."""
-    values = levels.method_values
-    own = _left_out(levels).groupby("method_value_row")[["n", "mean_error"]].first().reindex(values.index)
+def with_windows(levels: Levels, known: Scatters) -> tuple[pd.DataFrame, Scatters]:
+    """`levels.method_values` with the `tolerance` for the method's next run, and whether that is `assumed`.
+
+    Beside it are the scatters that were `known`, and those of the other methods that have measured an analyte twice.
+    """
+    values, cases = levels.method_values, _left_out(levels)
+    by_method = (((int(str(source)), int(str(method))), own) for (source, method), own in cases.groupby(METHOD))
+    known = {method: _scatter(own) for method, own in by_method if method not in known} | known
+    own = cases.groupby("method_value_row")[["n", "mean_error"]].first().reindex(values.index)
     n, a = own["n"].fillna(1).to_numpy(), own["mean_error"].fillna(0).to_numpy()
 
     row, one_each = number_pairs(values["source"].to_numpy(), values["method"].to_numpy())
@@ -145,7 +146,7 @@ def with_windows(levels: Levels, known: Mapping[tuple[int, int], Scatter]) -> pd
     has_decimals = sums(row[levels.values["method_value_row"]], (levels.values["ri"] % 1 > 0).to_numpy()) > 0
     least = np.where(has_decimals, ROUNDING_SD, NARROWEST)[row]
     tolerance = np.clip(h * _g(values["n_batches"].to_numpy()), least, GROSS)
-    return values.assign(tolerance=tolerance, assumed=is_learnt == 0)
+    return values.assign(tolerance=tolerance, assumed=is_learnt == 0), known
 
 
 def method_effects(levels: Levels) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rilib.stats.replicates import collapse
-from rilib.stats.tolerance import scatters, with_windows
+from rilib.stats.tolerance import with_windows
 
 OLD_DAYS = 8
 # SDs: of an injection; of a compound on a day; of all compounds on a day.
@@ -29,7 +29,7 @@ def next_runs(days, replicates, noise, *, change, labs=100, compounds=12, seed=0
     if change:
         values.append(as_values(measured(true - random.uniform(1, 15, true.shape), OLD_DAYS, replicates), method=1))
     levels = collapse(pd.concat(values, ignore_index=True))
-    windows = with_windows(levels, scatters(levels)).query("method == 2")
+    windows = with_windows(levels, {})[0].query("method == 2")
     centre, tolerance = (windows[name].to_numpy().reshape(labs, 1, 1, compounds) for name in ("ri", "tolerance"))
     held = abs(measured(true, 40, 1) - centre) <= tolerance
     return 100 * held.mean(), np.median(tolerance) / (1.96 * np.linalg.norm(sds))

@@ -7,7 +7,7 @@ import pytest
 from rilib.stats.flag_limits import changes
 from rilib.stats.replicates import collapse
 from rilib.stats.temperature import Point, at_temperature
-from rilib.stats.tolerance import scatters, with_windows
+from rilib.stats.tolerance import with_windows
 from tests.stats.one_lab import next_runs
 from tests.stats.simulated import study
 
@@ -26,7 +26,7 @@ def windows(*methods):
         [each.assign(method=number, batch=each["batch"] + 100 * number) for number, each in enumerate(methods, 1)]
     )
     levels = collapse(values.reset_index(drop=True))
-    return with_windows(levels, scatters(levels)).groupby("method").agg({"tolerance": "median", "assumed": "all"})
+    return with_windows(levels, {})[0].groupby("method").agg({"tolerance": "median", "assumed": "all"})
 
 
 def test_a_precise_method_and_a_coarse_one_keep_their_own_windows():

@@ -201,6 +201,8 @@ def score(error: float, compounds: int = 1, *, doubts_consensus: bool = False) -
 
 def grouped(rows: pd.DataFrame, keys: list[str]) -> Iterable[list[Any]]:
     """Group rows into lists of named tuples. A large library has too many groups for a frame each."""
+    if rows.empty:
+        return []
     groups: dict[int, list[Any]] = {}
     for group, row in zip(rows.groupby(keys).ngroup().tolist(), rows.itertuples(), strict=True):
         groups.setdefault(group, []).append(row)

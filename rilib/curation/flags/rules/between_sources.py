@@ -36,7 +36,7 @@ def disputes(fitted: FittedValues) -> Iterator[Suspicion]:
 
 def erratic_sources(fitted: FittedValues) -> Iterator[Suspicion]:
     """Flag a source whose values are often far off, in no common direction."""
-    source_values = _open_to_judgement(fitted).query("n_voters >= @MANY")
+    source_values = _open_to_judgement(fitted).loc[lambda each: each["n_voters"] >= MANY]
     compared = source_values["source"].value_counts()
     far = source_values[source_values["delta"].abs() > fitted.fit.model.shift_limit]
     count = far.groupby("source")["delta"].transform("size")
