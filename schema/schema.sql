@@ -498,6 +498,8 @@ CREATE TABLE measurement (
 
 CREATE INDEX ix_measurement_analyte_id ON measurement (analyte_id);
 
+CREATE INDEX ix_measurement_compiled ON measurement (analyte_id) WHERE COALESCE(compiled_n, compiled_sd) IS NOT NULL;
+
 CREATE INDEX ix_measurement_decision_id ON measurement (decision_id) WHERE decision_id IS NOT NULL;
 
 CREATE INDEX ix_measurement_import_id ON measurement (import_id);
