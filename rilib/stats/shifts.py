@@ -58,7 +58,8 @@ def shifts(values: pd.DataFrame, peers: Sequence[Peers], explained: Bools, *, gr
     `peers` of its level or above that are three or more. Each shift is added to `explained`, whose values take no part.
     """
     ri = values["ri"].to_numpy()
-    levels = {level: _compared(values, peers, level) for level in LEVELS}
+    groups = {level: units(values, level) for level in LEVELS}
+    levels = {level: _compared(values, peers, level, group) for level, group in groups.items() if (group >= 0).any()}
     for is_whole in (True, False):
         for level, rows in levels.items():
             for side in (1, -1) if (rows["z"].abs() > 1).sum() >= FEWEST else ():
@@ -75,7 +76,7 @@ def shifts(values: pd.DataFrame, peers: Sequence[Peers], explained: Bools, *, gr
                     yield Shift(level, is_whole, shown.index.to_numpy(), shown["delta"].to_numpy(), size, covered)
 
 
-def _compared(values: pd.DataFrame, peers: Sequence[Peers], level: Level) -> pd.DataFrame:
+def _compared(values: pd.DataFrame, peers: Sequence[Peers], level: Level, group: Ints) -> pd.DataFrame:
     """The values of each source, batch or run as a `group`, in order of elution, with `analyte`, `delta` and `z`."""
     ri = values["ri"].to_numpy()
     serving = [each for each in peers if LEVELS.index(each.level) <= LEVELS.index(level)]
@@ -86,15 +87,17 @@ def _compared(values: pd.DataFrame, peers: Sequence[Peers], level: Level) -> pd.
     borne_out = np.any([(each.n == 2) & (2 * abs(ri - each.ri) <= _LEANING * each.limit) for each in serving], axis=0)
     z = np.where(np.isnan(z) & borne_out, 0, z).round(6)
     z[values["is_marker"].to_numpy() & (abs(z) <= 1)] = np.nan  # a marker is in place on any column
-    group = units(values, level)
-    rows = values[["analyte"]].assign(group=group, delta=delta, z=z)
-    suspect = (group >= 0) & np.isin(group, group[abs(z) > 1])
-    return rows[suspect].take(in_order(group[suspect], (ri - np.nan_to_num(delta))[suspect]))
+    suspect = np.flatnonzero((group >= 0) & np.isin(group, group[abs(z) > 1]))
+    rows = suspect[in_order(group[suspect], (ri - np.nan_to_num(delta))[suspect])]
+    columns = {"analyte": values["analyte"].to_numpy(), "group": group, "delta": delta, "z": z}
+    return pd.DataFrame({name: column[rows] for name, column in columns.items()}, values.index[rows])
 
 
 def units(values: pd.DataFrame, level: Level) -> Ints:
     """A number for each value's source, batch or run. It is -1 for a source's only batch, and a batch's only run."""
     unit = values["source"].to_numpy()
+    if level == "run" and not values["run"].any():
+        return np.full(len(unit), -1)
     for part in LEVELS[1 : LEVELS.index(level) + 1]:
         whole, (unit, one_each) = unit, number_pairs(unit, values[part].to_numpy())
     if level == "source":

@@ -10,7 +10,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.linalg import lapack
+from scipy.linalg import cholesky, lapack
 from threadpoolctl import ThreadpoolController
 
 from rilib import progress
@@ -192,8 +192,8 @@ def _predict(fit: _Fit, new: Structures, fitted: Structures, tanimoto: Floats) -
 
 def _inverse(covariance: Floats) -> Floats:
     """Invert by Cholesky's method, which takes half the time of a general inverse. LAPACK fills in one triangle."""
-    triangle, _ = lapack.dpotri(np.linalg.cholesky(covariance), lower=True)
-    return np.asarray(triangle + np.tril(triangle, -1).T)
+    triangle, _ = lapack.dpotri(cholesky(covariance, lower=True, check_finite=False), lower=True, overwrite_c=True)
+    return np.asarray(triangle + triangle.T - np.diag(triangle.diagonal()))
 
 
 def _with_added_noise(inverse: Floats, added: Floats) -> Floats:

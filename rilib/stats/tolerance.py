@@ -128,8 +128,9 @@ def with_windows(levels: Levels, known: Scatters) -> tuple[pd.DataFrame, Scatter
     Beside it are the scatters that were `known`, and those of the other methods that have measured an analyte twice.
     """
     values, cases = levels.method_values, _left_out(levels)
-    by_method = (((int(str(source)), int(str(method))), own) for (source, method), own in cases.groupby(METHOD))
-    known = {method: _scatter(own) for method, own in by_method if method not in known} | known
+    methods = sorted(set(zip(cases["source"].tolist(), cases["method"].tolist(), strict=True)) - known.keys())
+    by_method = cases.groupby(METHOD)
+    known = {method: _scatter(by_method.get_group(method)) for method in methods} | known
     own = cases.groupby("method_value_row")[["n", "mean_error"]].first().reindex(values.index)
     n, a = own["n"].fillna(1).to_numpy(), own["mean_error"].fillna(0).to_numpy()
 

@@ -44,6 +44,8 @@ def answers_at_stake(
     cases = _cases(decided, values)
     if policy.centre == "weighted":
         cases = cases[~_is_lost_in_crowd(cases, decided, values, fitted, sources)]
+    if cases.empty:
+        return [0] * len(found)
     before = _answers(fitted, sources, policy).reindex(cases["analyte"]).set_axis(cases["case"])
     after = [before[:0]]
     for _, some in cases.groupby(cases["analyte"].map(values["analyte"].value_counts()).cumsum() // _VALUES_A_FIT):

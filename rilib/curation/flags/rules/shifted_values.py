@@ -15,7 +15,7 @@ from rilib.curation.flags.fitted_values import MANY, FittedValues, Suspicion, sc
 from rilib.curation.flags.rule_names import SHIFTS
 from rilib.model.wording import counted, first_few
 from rilib.stats.groups import Bools
-from rilib.stats.shifts import LEVELS, Level, Peers, Shift, Tie, shifts, ties
+from rilib.stats.shifts import LEVELS, Level, Peers, Shift, Tie, shifts, ties, units
 
 _WITHIN_A_LAB = 10.0  # no run may lie farther than this from its lab's others, however much they scatter
 # By level, the column that counts the sources, batches or runs that a value is compared with.
@@ -69,6 +69,8 @@ def tied(fitted: FittedValues) -> Iterator[Suspicion]:
     alone = np.ones(len(values), bool)
     for level in LEVELS:
         alone &= values[_VOTERS[level]].to_numpy() == 1
+        if (units(values, level) < 0).all():  # no source has two batches, or no batch two runs
+            continue
         contests = _contests(fitted, level).join(_limit(fitted, level).rename("limit"))
         contests = contests[~contests["contest"].isin(contests["contest"][fitted.explained[contests.index]])]
         for tie in ties(values, level, contests, alone & ~fitted.explained):
