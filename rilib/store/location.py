@@ -91,6 +91,7 @@ class Location:
             ) as connection:
                 connection.execute("PRAGMA page_size = 16384")  # of a new file; larger pages make flatter trees
                 connection.execute("PRAGMA foreign_keys = ON")
+                connection.execute("PRAGMA secure_delete = OFF")  # as on Windows; some builds wipe each freed page
                 connection.execute(f"PRAGMA cache_size = -{CACHE_KB}")
                 connection.execute(f"PRAGMA cache_spill = -{CACHE_KB}")  # this and the next: see Db.sorting
                 connection.execute("PRAGMA threads = 2")
