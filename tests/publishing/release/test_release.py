@@ -158,11 +158,12 @@ def test_a_refusal_ends_the_second_process_and_leaves_no_copy(local, load, tmp_p
     monkeypatch.setattr("rilib.publishing.release.downloads._MANY", 0)
     monkeypatch.setattr("tempfile.tempdir", str(temporary := tmp_path / "temporary"))
     temporary.mkdir()
+    idle = set(multiprocessing.active_children())  # other tests may have left joblib's
 
     with pytest.raises(RilibError, match="Zorbex"):
         local.publish(tmp_path / "release")
 
-    assert not multiprocessing.active_children()
+    assert idle.issuperset(multiprocessing.active_children())
     assert not list(temporary.iterdir())
 
 
