@@ -92,7 +92,7 @@ def _edited_measurements(db: Db) -> Iterator[Finding]:
     for table, number in decision_effects.on_unexplained_method(db):
         yield _fault("edited", f"The method of {table} {number} was edited outside rilib.")
     every = decisions.every(db)
-    total = measurements.count_by_origin(db).total()
+    total = measurements.count(db)
     for stored in progress.each_of(total, decision_effects.all_measurements(db), "Checking the values", len):
         expected = replay.expected_measurements(db, stored, every)
         if settings.get(db, AS_DECIDED):  # its checksum covers the rest

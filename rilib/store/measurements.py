@@ -101,6 +101,11 @@ def giving_way(db: Db, analytes: Iterable[int]) -> list[int]:
     return db.column(sql, analytes=analytes)
 
 
+def count(db: Db) -> int:
+    """How many measurements there are, withdrawn or not."""
+    return int(db.value("SELECT COUNT(*) FROM measurement"))
+
+
 def count_by_origin(db: Db) -> Counter[str]:
     return Counter(db.mapping("SELECT origin, COUNT(*) FROM measurement GROUP BY 1"))
 

@@ -104,7 +104,7 @@ def _values(db: Db, consensus: pd.DataFrame) -> pd.DataFrame:
             moved |= dict.fromkeys(decision.change.measurements, decision.id)
         elif isinstance(decision.change, MarkerCorrection):
             recomputed |= dict.fromkeys(ladders.runs_on(db, decision.change.ladders), decision.id)
-    total = measurements.count_by_origin(db).total()
+    total = measurements.count(db)
     return pd.concat(
         [
             _compact(piece, index).assign(

@@ -19,7 +19,7 @@ from rilib.model.record_types import Import
 from rilib.model.requests import ExportRequest
 from rilib.parallel import meanwhile
 from rilib.publishing.export.export import export
-from rilib.store import candidates, checksums, records, session
+from rilib.store import candidates, checksums, measurements, records, session
 from rilib.store.db import Db
 from rilib.store.location import Location
 from rilib.store.release import scratch
@@ -38,7 +38,7 @@ class Observed(NamedTuple):
 @contextmanager
 def observed_meanwhile(db: Db) -> Iterator[Callable[[], Observed]]:
     """Begin with the measurements of a scratch copy that holds only what goes out. Yields a function that waits."""
-    with meanwhile(_observed, scratch.snapshot(db), is_slow=scratch.count_values(db) > _MANY) as result:
+    with meanwhile(_observed, scratch.snapshot(db), is_slow=measurements.count(db) > _MANY) as result:
         yield result
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rilib.model.errors import StoreError
-from rilib.store import checksums, flags, settings
+from rilib.store import checksums, flags, measurements, settings
 from rilib.store.db import Db
 from rilib.store.exports import add_views
 from rilib.store.location import Location
@@ -45,14 +45,10 @@ def snapshot(db: Db) -> Path:
     return copy
 
 
-def count_values(db: Db) -> int:
-    return int(db.value("SELECT COUNT(*) FROM measurement"))
-
-
 def counts(db: Db) -> Counts:
     return Counts(
         analytes=db.value("SELECT COUNT(DISTINCT analyte_id) FROM candidate"),
-        measurements=count_values(db),
+        measurements=measurements.count(db),
         sources=db.value("SELECT COUNT(*) FROM source"),
         open_flags=flags.count_open(db),
     )
