@@ -113,7 +113,7 @@ class Db:
 
     def insert_frame(self, table: str, frame: "pd.DataFrame") -> None:
         """Add a frame's rows; NaN becomes NULL. Give integer columns an integer dtype (Int64 if some are missing)."""
-        self.insert_columns(table, columns_of(frame))
+        self.insert_columns(table, arrays_of(frame))
 
     def insert_columns(self, table: str, columns: Columns) -> None:
         """Add rows that are given as an array for each column. NaN becomes NULL."""
@@ -186,7 +186,7 @@ class Db:
         self.update_rows(table, columns, _tuples([frame[name].values for name in columns]))
 
 
-def columns_of(frame: "pd.DataFrame") -> Columns:
+def arrays_of(frame: "pd.DataFrame") -> Columns:
     return {str(name): column.values for name, column in frame.items()}
 
 

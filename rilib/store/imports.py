@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from rilib.model.record_types import Import, Run
 from rilib.store import checksums, decisions, records
 from rilib.store.conditions import obtained_from
-from rilib.store.db import Columns, Db, columns_of
+from rilib.store.db import Columns, Db, arrays_of
 from rilib.store.labels import shown_name
 from rilib.version import __version__
 
@@ -67,7 +67,7 @@ def add_run(db: Db, run: Run, *, sample_stated: bool, batch_stated: bool) -> int
 
 def add_runs(db: Db, runs: pd.DataFrame) -> "pd.Series[int]":
     """Add a frame with columns of the table `run`, and return the new ids."""
-    return pd.Series(_add_numbered(db, "run", columns_of(runs))["id"], runs.index, int)
+    return pd.Series(_add_numbered(db, "run", arrays_of(runs))["id"], runs.index, int)
 
 
 def add_measurements(db: Db, measurements: Columns, spectra: ArrayLike | None) -> Columns:
